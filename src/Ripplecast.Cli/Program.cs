@@ -1,0 +1,24 @@
+using System.CommandLine;
+using Ripplecast.Cli;
+using Ripplecast.Cli.Verbs;
+
+// Building a verb costs start-up time, so only the one that is asked for is built.
+(string Name, Func<Verb> Create)[] verbs =
+[
+    ("devices", () => new DevicesVerb()),
+    ("decode", () => new DecodeVerb()),
+    ("scan", () => new ScanVerb()),
+    ("simulate", () => new SimulateVerb()),
+];
+
+var root = new RootCommand("Decodes ripple-control telegrams from the mains, and forecasts hourly load a week ahead.");
+bool isNamed = args.Length > 0 && Array.Exists(verbs, verb => verb.Name == args[0]);
+foreach (var (name, create) in verbs)
+{
+    if (!isNamed || name == args[0])
+    {
+        root.Add(create());
+    }
+}
+
+return Verb.Invoke(root, args);

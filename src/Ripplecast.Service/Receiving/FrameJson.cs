@@ -1,0 +1,54 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using Ripplecast.Telegrams;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>The one JSON form of a frame, for `decode`, MQTT and HTTP. Written directly: the serialiser takes longer to start than `decode` to run.</summary>
+internal static class FrameJson
+{
+    /// <summary>Writes a frame as one line. <paramref name="writeMore"/> adds properties.</summary>
+    public static string Write(Frame frame, Action<Utf8JsonWriter>? writeMore = null)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer))
+        {
+            json.WriteStartObject();
+            json.WriteString("type", frame.IsTelegram ? "telegram" : "rejected");
+            json.WriteString("protocol", frame.Protocol.Name);
+            json.WriteNumber("offset_s", Math.Round(frame.OffsetS, 3));
+            json.WriteString("bits", frame.Bits);
+            json.WriteNumber("frequency_hz", Math.Round(frame.FrequencyHz, 3));
+            json.WriteNumber("level_percent", Math.Round(frame.LevelPercent, 4));
+            json.WriteNumber("snr_db", Math.Round(frame.SnrDb, 1));
+            json.WriteNumber("signalling_percent", Math.Round(frame.SignallingPercent, 4));
+            if (frame.Rejection is { } rejection)
+            {
+                json.WriteString("reason", rejection.Reason);
+                json.WriteString("reason_code", rejection.Code);
+            }
+
+            WriteCommands(json, frame.IsTelegram ? Command.Read(frame.Protocol, frame.Bits) : []);
+            writeMore?.Invoke(json);
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(buffer.WrittenSpan);
+    }
+
+    private static void WriteCommands(Utf8JsonWriter json, IReadOnlyList<Command> commands)
+    {
+        json.WriteStartArray("commands");
+        foreach (var command in commands)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", command.Name);
+            json.WriteBoolean("on", command.IsOn);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+}

@@ -1,0 +1,105 @@
+using Ripplecast.Signals;
+
+namespace Ripplecast.Telegrams.Reception;
+
+/// <summary>What a reading must pass before it may switch anything. False telegrams come from transients, and most checks aim at them.</summary>
+internal sealed class FrameChecks(SlotReading reading)
+{
+    /// <summary>The least evidence, either way, on which a slot counts as decided.</summary>
+    private const double LeastEvidence = 2.2;
+    private const double LeastPulseSnr = 9;
+
+    /// <summary>Over all undisturbed slots together. One or two pulses prove little, so they must be strong.</summary>
+    private const double LeastSlotsSnr = 70;
+
+    /// <summary>A burst may lie on one pulse in so many. On more, the bursts may be all that there is.</summary>
+    private const int PulsesPerBurst = 2;
+
+    private readonly MixedSpan _span = reading.Span;
+    private readonly SlotModel _model = reading.Model;
+    private readonly List<Interval> _clean = reading.Pulses.FindAll(pulse => !reading.Model.IsDisturbed(pulse));
+
+    /// <summary>Null if the signal looks like a frame of this raster, whole or only begun.</summary>
+    public Rejection? OfShape() => StrayTone() ?? Transients() ?? UnevenLevels() ?? BrokenStart();
+
+    /// <summary>Null if a whole frame's slots are sure and valid.</summary>
+    public Rejection? OfContent()
+    {
+        int ones = reading.Pulses.Count - 1;
+        if (ones == 0)
+        {
+            return new Rejection("empty", "no slot carries tone");
+        }
+
+        if (reading.Snr < LeastPulseSnr || (_clean.Count - 1) * reading.Snr < LeastSlotsSnr)
+        {
+            return new Rejection("weak", "the pulses are too near the noise");
+        }
+
+        for (int slot = 0; slot < reading.Evidence.Length; slot++)
+        {
+            var window = reading.Raster.Slots[slot];
+            if (Math.Abs(reading.Evidence[slot]) < LeastEvidence || (reading.Evidence[slot] < 0 && IsHalfLoud(window) && !_model.IsDisturbed(window)))
+            {
+                return new Rejection("doubtful", $"slot {slot + 1} is neither tone nor silence");
+            }
+        }
+
+        return reading.Protocol.Ones is { } expected && ones != expected
+            ? new Rejection("pulse_count", $"{ones} slots carry tone, but {reading.Protocol.Name} has {expected}")
+            : null;
+    }
+
+    /// <summary>A click in a gap harms no slot, and clicks are common; only a steady tone there speaks against the raster.</summary>
+    private Rejection? StrayTone()
+    {
+        var model = _model with { Phase = null };
+        foreach (var window in reading.QuietWindows(overlap: 3))
+        {
+            if (IsHalfLoud(window) && model.Evidence(window) > 6 && !_model.IsDisturbed(window))
+            {
+                return new Rejection("stray_tone", $"there is tone outside the slots, {window.MiddleS - reading.Raster.Start.StartS:F1} s after the start");
+            }
+        }
+
+        return null;
+    }
+
+    private Rejection? Transients() =>
+        (reading.Pulses.Count - _clean.Count) * PulsesPerBurst > reading.Pulses.Count || _clean.Exists(IsLopsided)
+            ? new Rejection("transient", "the pulses are no steady tone")
+            : null;
+
+    private Rejection? UnevenLevels()
+    {
+        bool IsOdd(Interval pulse)
+        {
+            double amplitude = _span.Mean(pulse).Amplitude(), noise = Math.Sqrt(_model.NoisePower(pulse));
+            return amplitude + noise < 0.4 * _model.Level || amplitude - noise > 2.2 * _model.Level
+                || Math.Abs(amplitude - _model.Level) > 5 * Math.Sqrt(_model.PulseVariance(pulse));
+        }
+
+        return _clean.Exists(IsOdd) ? new Rejection("uneven", "the pulses differ too much in level") : null;
+    }
+
+    /// <summary>Two slot pulses and the gap between them can pass for a weak start pulse, which would shift every slot.</summary>
+    private Rejection? BrokenStart()
+    {
+        var protocol = reading.Protocol;
+        double level = _model.Level, lengthS = Math.Min(protocol.StartS, protocol.GapS > 0 ? Math.Min(protocol.PulseS, protocol.GapS) : protocol.PulseS);
+        bool IsHole(Interval part) => _span.Mean(part).Amplitude() + _span.ClickAllowance(part, level)
+            < Math.Min(0.55 * level, level - 3.6 * Math.Sqrt(_model.PulseVariance(part)));
+        return reading.Raster.Start.Windows(lengthS, overlap: 3).Any(IsHole) ? new Rejection("uneven", "the start pulse is broken") : null;
+    }
+
+    private bool IsHalfLoud(Interval window) =>
+        _span.Mean(window).Amplitude() > Math.Max(0.35 * _model.Level, 3.6 * Math.Sqrt(_model.NoisePower(window)));
+
+    /// <summary>A burst of another length, or one that a drive sweeps through the band, fills its slot unevenly.</summary>
+    private bool IsLopsided(Interval pulse)
+    {
+        var first = _span.Mean(pulse with { EndS = pulse.MiddleS });
+        var second = _span.Mean(pulse with { StartS = pulse.MiddleS });
+        return (first - second).Amplitude() > 0.4 * (first + second).Amplitude() + 6 * Math.Sqrt(_model.NoisePower(pulse));
+    }
+}

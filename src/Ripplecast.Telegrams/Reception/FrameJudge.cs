@@ -1,0 +1,164 @@
+using Ripplecast.Signals;
+
+namespace Ripplecast.Telegrams.Reception;
+
+/// <summary>A frame, and the energy that it explains.</summary>
+internal sealed record Verdict(StartPulse Start, Frame Frame, double Energy)
+{
+    public double EndS => Frame.OffsetS + Frame.DurationS;
+}
+
+/// <summary>Reads the whole frame that follows a start pulse. Judging frames, not edges, is what reaches the noise limit.</summary>
+internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, List<double> gapsS)
+{
+    /// <summary>Signal after the last pulse that a frame waits for.</summary>
+    private const double TailS = 0.5;
+    private const int MostEnvelopePoints = 1200;
+
+    private readonly MixedSpan _free = new(baseband);
+    private readonly MixedSpan _locked = new(baseband);
+
+    /// <summary>How long after its start a raster ends at the latest, by whichever clock the transmitter keeps.</summary>
+    public double LongestS(Protocol protocol, double startS)
+    {
+        double mainsHz = baseband.Mains.MeanFrequencyHz((long)(startS * baseband.RateHz), baseband.Samples.End - 1);
+        return protocol.DurationS * Math.Clamp(MainsTracker.NominalHz(mainsHz) / mainsHz, 1, 1.08) + RasterFit.MostDriftS(protocol) + TailS;
+    }
+
+    public Verdict Judge(StartPulse start)
+    {
+        var (reading, isClockInDoubt) = Read(start, start.Protocol);
+        var whole = new Interval(reading.Raster.Start.StartS, reading.Raster.Slots[^1].EndS);
+        long first = (long)(whole.StartS * baseband.RateHz), last = Math.Min((long)(whole.EndS * baseband.RateHz), baseband.Samples.End - 1);
+        double percent = 100 / (baseband.Mains.MeanAmplitude(first, last) + 1e-12), levelPercent = percent * SteadyAmplitude(reading);
+        var checks = new FrameChecks(reading);
+        var rejection = OfInput(whole, first, last) ?? checks.OfShape() ?? checks.OfContent();
+        if (isClockInDoubt)
+        {
+            rejection ??= new Rejection("doubtful", "the slots read differently by the clock and by the mains");
+        }
+
+        if (levelPercent < options.MinimumLevelPercent)
+        {
+            rejection ??= new Rejection("below_minimum", $"the level of {levelPercent:G2}% is below the minimum of {options.MinimumLevelPercent}%");
+        }
+
+        var frame = new Frame
+        {
+            Protocol = start.Protocol,
+            OffsetS = whole.StartS,
+            DurationS = whole.LengthS,
+            Bits = reading.Bits,
+            Rejection = rejection,
+            FrequencyHz = reading.Span.FrequencyHz,
+            LevelPercent = levelPercent,
+            SnrDb = 10 * Math.Log10(reading.Snr),
+            SignallingPercent = percent * HighestSignalling(first, last, reading.Span.FrequencyHz),
+            EnvelopePercent = Envelope(reading, whole, percent),
+        };
+        return new Verdict(start, frame, reading.Energy);
+    }
+
+    /// <summary>The energy that a frame still under way explains so far; 0 if it can no longer come to anything.</summary>
+    public double EnergySoFar(StartPulse start)
+    {
+        var protocol = start.Protocol;
+        double elapsedS = (baseband.EndS - start.TimeS) * protocol.DurationS / (LongestS(protocol, start.TimeS) - TailS);
+        int slots = Math.Min(protocol.Slots, (int)Math.Floor((elapsedS - protocol.SlotStartS(0)) / protocol.PitchS));
+        if (slots < 1)
+        {
+            return 0;
+        }
+
+        var (reading, _) = Read(start, protocol with { Slots = slots, Ones = null });
+        return new FrameChecks(reading).OfShape() is null ? reading.Energy : 0;
+    }
+
+    /// <summary>Tone and timing may each run free or follow the mains, so all four ways are tried.</summary>
+    private (SlotReading Reading, bool IsClockInDoubt) Read(StartPulse start, Protocol protocol)
+    {
+        var stretch = new Interval(start.TimeS - StartPulse.LeadInS - 0.5, start.TimeS + LongestS(protocol, start.TimeS));
+        _free.Mix(stretch, start.FrequencyHz);
+        double mainsRatio = MainsHzOver(_free.Extent) / MainsHzOver(Interval.From(start.TimeS, protocol.StartS));
+        _locked.Mix(stretch, start.FrequencyHz * mainsRatio, isLocked: true);
+        double[] byTime = RasterFit.OffsetsByTime(protocol), byMains = RasterFit.OffsetsByMains(protocol, start.TimeS, baseband);
+        bool clocksAgree = Math.Abs(byTime[^1] - byMains[^1]) < protocol.PulseS / 20;
+
+        (SlotReading Reading, bool IsClockInDoubt) ReadOn(MixedSpan span)
+        {
+            var fit = RasterFit.Search(span, start, protocol, byTime);
+            var rival = clocksAgree ? fit : RasterFit.Search(span, start, protocol, byMains);
+            (fit, rival) = rival.Score > fit.Score ? (rival, fit) : (fit, rival);
+            var reading = new SlotReading(span, fit, protocol);
+            bool isShifted = fit.Slots.Zip(rival.Slots).Any(pair =>
+                reading.Pulses.Contains(pair.First) && Math.Abs(pair.First.StartS - pair.Second.StartS) > protocol.PitchS / 2);
+            return (reading, isShifted && fit.Score - rival.Score < 5);
+        }
+
+        var (free, locked) = (ReadOn(_free), ReadOn(_locked));
+        static double Merit(SlotReading reading) => reading.Energy * (reading.Model.Phase is null ? 1 : 1.03);
+        return Merit(locked.Reading) > 1.01 * Merit(free.Reading) ? locked : free;
+    }
+
+    private double MainsHzOver(Interval interval) => Math.Clamp(
+        baseband.Mains.MeanFrequencyHz((long)(interval.StartS * baseband.RateHz) + 1, Math.Min((long)(interval.EndS * baseband.RateHz), baseband.Samples.End - 1)),
+        45,
+        65);
+
+    private Rejection? OfInput(Interval whole, long firstStep, long lastStep)
+    {
+        if (whole.EndS > baseband.EndS + 0.05)
+        {
+            return new Rejection("cut_off", "the input ends before the last slot");
+        }
+
+        if (gapsS.Exists(gapS => gapS > whole.StartS - StartPulse.LeadInS && gapS < whole.EndS))
+        {
+            return new Rejection("gap", "samples were lost during the frame");
+        }
+
+        // The tone dies with the mains, and the slots that it should have filled would read as zeros.
+        double least = 0.3 * baseband.Mains.MeanAmplitude(firstStep, lastStep);
+        foreach (var phasor in baseband.Mains.Phasors.Slice(firstStep, (int)(lastStep - firstStep)))
+        {
+            if (phasor.Amplitude() <= least)
+            {
+                return new Rejection("no_mains", "the mains failed during the frame");
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Leaves out the pulses' edges, which the coupling filter and ours have rounded.</summary>
+    private static double SteadyAmplitude(SlotReading reading)
+    {
+        var cores = reading.CleanPulses().ConvertAll(pulse => pulse.Shrunk(Math.Min(0.06, 0.25 * pulse.LengthS)));
+        return cores.Sum(core => reading.Span.Mean(core).Amplitude() * core.LengthS) / cores.Sum(core => core.LengthS);
+    }
+
+    private double HighestSignalling(long firstStep, long lastStep, double toneHz)
+    {
+        double mainsHz = MainsHzOver(new Interval(firstStep / baseband.RateHz, lastStep / baseband.RateHz)), highest = 0;
+        int steps = (int)(SignallingVoltage.WindowS(mainsHz) * baseband.RateHz) + 1;
+        for (long step = firstStep; step + steps <= lastStep; step += steps)
+        {
+            highest = Math.Max(highest, SignallingVoltage.Measure(baseband.Samples.Slice(step, steps), baseband.RateHz, mainsHz, toneHz));
+        }
+
+        return highest;
+    }
+
+    private static float[] Envelope(SlotReading reading, Interval whole, double percent)
+    {
+        double smoothingS = reading.Protocol.PulseS / 3;
+        var envelope = new float[Math.Min(MostEnvelopePoints, (int)(4 * whole.LengthS / smoothingS))];
+        for (int i = 0; i < envelope.Length; i++)
+        {
+            double timeS = whole.StartS + whole.LengthS * (i + 0.5) / envelope.Length;
+            envelope[i] = (float)(percent * reading.Span.Mean(Interval.From(timeS - smoothingS / 2, smoothingS)).Amplitude());
+        }
+
+        return envelope;
+    }
+}

@@ -1,0 +1,191 @@
+using System.Globalization;
+using YamlDotNet.Core;
+using YamlDotNet.RepresentationModel;
+
+namespace Ripplecast;
+
+/// <summary>Something wrong in a YAML file, and where.</summary>
+internal sealed record YamlError(long Line, string Message)
+{
+    public override string ToString() => $"line {Line}: {Message}";
+}
+
+/// <summary>Reads a YAML mapping key by key. Faults go to one list, so that a user sees all of them at once.</summary>
+internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
+{
+    private const int MostDepth = 32;
+
+    private readonly HashSet<string> _knownKeys = [];
+
+    public IEnumerable<string> Keys => node.Children.Keys.Select(key => key.ToString());
+
+    public static YamlMap Parse(string text, List<YamlError> errors)
+    {
+        var stream = new YamlStream();
+        try
+        {
+            RefuseDeepNesting(text);
+            stream.Load(new StringReader(text));
+        }
+        catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
+        {
+            errors.Add(new YamlError((error as YamlException)?.Start.Line ?? 1, $"not valid YAML: {error.Message}"));
+            return new YamlMap([], errors);
+        }
+
+        var root = stream.Documents.Count > 0 ? stream.Documents[0].RootNode : new YamlMappingNode();
+        if (root is not YamlMappingNode)
+        {
+            errors.Add(new YamlError(root.Start.Line, "expected lines of the form 'key: value'"));
+        }
+
+        return new YamlMap(root as YamlMappingNode ?? [], errors);
+    }
+
+    public bool Has(string key) => Find(key) is not null;
+
+    public bool HoldsMaps(string key) => Find(key) is YamlMappingNode or YamlSequenceNode { Children: [YamlMappingNode, ..] };
+
+    /// <summary>Notes a fault at a key's line, or at the mapping's if the key is absent.</summary>
+    public void Fail(string key, string message) =>
+        errors.Add(new YamlError(Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line), message));
+
+    public void Require(params string[] keys)
+    {
+        foreach (string key in keys.Where(key => !Has(key)))
+        {
+            Fail(key, $"'{key}' is missing");
+        }
+    }
+
+    public string? Text(string key) => Find(key) switch
+    {
+        null => null,
+        YamlScalarNode scalar => scalar.Value,
+        _ => Refuse<string>(key, "a single value"),
+    };
+
+    /// <summary>A value that <paramref name="parse"/> understands. It says why not by throwing a FormatException.</summary>
+    public T? Parsed<T>(string key, Func<string, T> parse) => Text(key) is { } text && TryParse(key, text, parse, out var value) ? value : default;
+
+    public List<T> ParsedList<T>(string key, Func<string, T> parse)
+    {
+        var values = new List<T>();
+        foreach (string text in Texts(key))
+        {
+            if (TryParse(key, text, parse, out var value))
+            {
+                values.Add(value!);
+            }
+        }
+
+        return values;
+    }
+
+    public double? Number(string key, double least = double.MinValue, double most = double.MaxValue) => Text(key) switch
+    {
+        null => null,
+        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && value >= least && value <= most => value,
+        _ => Refuse<double?>(key, most == double.MaxValue ? "a number" : $"a number from {least} to {most}"),
+    };
+
+    public int? Integer(string key, int least, int most) => Text(key) switch
+    {
+        null => null,
+        var text when int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most => value,
+        _ => Refuse<int?>(key, $"a whole number from {least} to {most}"),
+    };
+
+    public bool? Flag(string key) => Text(key)?.ToUpperInvariant() switch
+    {
+        null => null,
+        "TRUE" or "YES" or "ON" => true,
+        "FALSE" or "NO" or "OFF" => false,
+        _ => Refuse<bool?>(key, "true or false"),
+    };
+
+    public T? Choice<T>(string key)
+        where T : struct, Enum => Text(key) switch
+        {
+            null => null,
+            var text when text.All(char.IsLetterOrDigit) && char.IsLetter(text.FirstOrDefault())
+                && Enum.TryParse(text, ignoreCase: true, out T value) => value,
+            _ => Refuse<T?>(key, "one of " + string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()),
+        };
+
+    /// <summary>A list of values; a single one may stand without brackets.</summary>
+    public List<string> Texts(string key) => [.. Items<YamlScalarNode>(key, "a list of values").Select(item => item.Value ?? "")];
+
+    public T? Map<T>(string key, Func<YamlMap, T> read) => Find(key) switch
+    {
+        null => default,
+        YamlMappingNode mapping => new YamlMap(mapping, errors).ReadAll(read),
+        _ => Refuse<T>(key, "a mapping such as { key: value }"),
+    };
+
+    public List<T> Maps<T>(string key, Func<YamlMap, T> read) =>
+        [.. Items<YamlMappingNode>(key, "a list of mappings").Select(item => new YamlMap(item, errors).ReadAll(read))];
+
+    /// <summary>Runs a reader, then notes every key that it did not ask for.</summary>
+    public T ReadAll<T>(Func<YamlMap, T> read)
+    {
+        var result = read(this);
+        foreach (string key in Keys.Where(key => !_knownKeys.Contains(key)))
+        {
+            Fail(key, $"unknown key '{key}'; known here: {string.Join(", ", _knownKeys.Order(StringComparer.Ordinal))}");
+        }
+
+        return result;
+    }
+
+    /// <summary>The loader recurses, and a stack overflow cannot be caught.</summary>
+    private static void RefuseDeepNesting(string text)
+    {
+        var parser = new Parser(new StringReader(text));
+        for (int depth = 0; parser.MoveNext();)
+        {
+            if ((depth += parser.Current!.NestingIncrease) > MostDepth)
+            {
+                throw new YamlException(parser.Current.Start, parser.Current.End, $"nested more than {MostDepth} deep");
+            }
+        }
+    }
+
+    private bool TryParse<T>(string key, string text, Func<string, T> parse, out T? value)
+    {
+        try
+        {
+            value = parse(text);
+            return true;
+        }
+        catch (FormatException error)
+        {
+            Fail(key, $"{key}: {error.Message}");
+            value = default;
+            return false;
+        }
+    }
+
+    private List<T> Items<T>(string key, string expected)
+        where T : YamlNode => Find(key) switch
+        {
+            null => [],
+            T single => [single],
+            YamlSequenceNode list when list.All(item => item is T) => [.. list.Cast<T>()],
+            _ => Refuse<List<T>>(key, expected) ?? [],
+        };
+
+    private YamlNode? Find(string key)
+    {
+        _knownKeys.Add(key);
+        node.Children.TryGetValue(key, out var value);
+        return value is YamlScalarNode { Style: ScalarStyle.Plain, Value: "" or "~" or "null" } ? null : value;
+    }
+
+    private T? Refuse<T>(string key, string expected)
+    {
+        Fail(key, $"'{key}' must be {expected}" + (Find(key) is YamlScalarNode scalar ? $", not '{scalar.Value}'" : ""));
+        return default;
+    }
+}
