@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Ripplecast.Signals;
 
@@ -32,6 +33,7 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
     /// <summary>Returns the sample without the harmonic.</summary>
     /// <param name="sample">The band at one step.</param>
     /// <param name="mainsTurn">The fundamental at that step, scaled to magnitude 1.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Complex Cancel(Complex sample, Complex mainsTurn)
     {
         var reference = Raise(mainsTurn, order);
@@ -70,6 +72,7 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
         _phasor += _error * (Math.Min(1, 6 * _usualErrorPower / power) / (RestingFollowS * stepRateHz));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Complex Raise(Complex value, int exponent)
     {
         Complex result = 1;

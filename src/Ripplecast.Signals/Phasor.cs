@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Ripplecast.Signals;
 
@@ -13,19 +14,21 @@ public static class Phasor
     }
 
     /// <summary>The squared magnitude.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
     /// <summary>The magnitude, without the guards against overflow that signals never need.</summary>
     public static double Amplitude(this Complex value) => Math.Sqrt(value.Power());
 
     /// <summary>The sum of the samples after turning a frequency, in cycles a sample, to rest: one bin of a DFT, anywhere.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Complex Correlate(ReadOnlySpan<Complex> samples, double cyclesPerSample)
     {
-        Complex sum = 0, turn = 1, step = FromCycles(-cyclesPerSample);
-        foreach (var sample in samples)
+        // Horner's rule: one multiplication a sample.
+        Complex sum = 0, step = FromCycles(-cyclesPerSample);
+        for (int i = samples.Length - 1; i >= 0; i--)
         {
-            sum += sample * turn;
-            turn *= step;
+            sum = sum * step + samples[i];
         }
 
         return sum;

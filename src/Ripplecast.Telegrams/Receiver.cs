@@ -133,6 +133,8 @@ public sealed class Receiver
             {
                 Watch(toneHz);
             }
+
+            _channels.RemoveAll(static channel => channel.IsIdle);
         }
 
         foreach (var channel in _channels)

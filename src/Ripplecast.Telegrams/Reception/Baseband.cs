@@ -7,7 +7,7 @@ namespace Ripplecast.Telegrams.Reception;
 internal sealed class Baseband
 {
     /// <summary>A pulse this near a harmonic would be eaten by an ordinary notch.</summary>
-    private const double HarmonicReachHz = 3;
+    public const double HarmonicReachHz = 3;
 
     private readonly FrontEnd _frontEnd;
     private readonly ToneBand _band;

@@ -7,7 +7,6 @@ namespace Ripplecast.Telegrams.Reception;
 internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isProtocolKnown)
 {
     private const double SameStartS = 0.4;
-    private const double RecheckS = 2;
     private const double EqualShare = 0.985;
     private const int MostOpenStarts = 400;
 
@@ -25,7 +24,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     private int _usualCount;
     private double _takenUntilS = double.MinValue;
     private double _reportedUntilS = double.MinValue;
-    private double _nextCheckS;
+    private double _rivalsUntilS;
+    private bool _mayRelease;
 
     public bool IsBusy => _accepted.Count > 0 || _open.Exists(start => start.Snr > LeastReportedSnr);
 
@@ -50,19 +50,19 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             if (isLast || (elapsedS >= start.Protocol.DurationS && elapsedS >= judge.LongestS(start.Protocol, start.TimeS)))
             {
                 _open.RemoveAt(i--);
-                File(judge.Judge(start));
-                _nextCheckS = 0;
-            }
+                if (start.Snr > LeastReportedSnr || judge.HasToneAfter(start))
+                {
+                    File(judge.Judge(start, idleSinceS: _accepted.Count > 0 ? _accepted[^1].EndS : _takenUntilS));
+                }
 
-            // Releasing first spares judging the starts that lie inside the frame.
-            if (_accepted.Count > 0 && baseband.EndS >= _nextCheckS && (isProtocolKnown || !isLast) && TryRelease(frames))
-            {
+                _mayRelease |= start.TimeS < _rivalsUntilS;
                 i = -1;
             }
         }
 
-        while (_accepted.Count > 0 && (isLast || baseband.EndS >= _nextCheckS) && TryRelease(frames))
+        while (_mayRelease)
         {
+            _mayRelease = _accepted.Count > 0 && TryRelease(frames);
         }
 
         if (_rejected.Count > 0 && _accepted.Count == 0)
@@ -75,8 +75,6 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     {
         bool isExpected = isProtocolKnown || verdict.Frame.Protocol == _usualProtocol;
 
-        // Among twenty rasters, any two bursts fit one.
-        bool isTelling = verdict.Frame.Bits.AsSpan().Count('1') >= 3 || verdict.Frame is { SnrDb: > 25, LevelPercent: > 0.3 };
         if (!verdict.Frame.IsTelegram)
         {
             _lastFailure = _lastFailure?.EndS > verdict.Frame.OffsetS && _lastFailure.Energy > verdict.Energy ? _lastFailure : verdict;
@@ -86,14 +84,23 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             return;
         }
 
-        if (verdict.Frame.IsTelegram && (isExpected || isTelling))
+        if (verdict.Frame.IsTelegram && (isExpected || IsTelling(verdict.Frame)))
         {
             _accepted.Add(verdict);
+            _open.RemoveAll(start => start.TimeS > verdict.Frame.OffsetS + SameStartS && start.TimeS < verdict.EndS);
+            _mayRelease = true;
         }
         else if (isExpected && verdict.Start.Snr > LeastReportedSnr)
         {
             _rejected.Add(verdict);
         }
+    }
+
+    /// <summary>With every tone and twenty rasters to choose from, a few faint bursts will always fit one.</summary>
+    private static bool IsTelling(Frame frame)
+    {
+        int ones = frame.Bits.AsSpan().Count('1');
+        return (ones >= 3 && ones * Math.Pow(10, frame.SnrDb / 10) > 250) || frame is { SnrDb: > 25, LevelPercent: > 0.3 };
     }
 
     /// <summary>What is left of a rejected frame must not get through under a later start, with its slots shifted.</summary>
@@ -108,7 +115,6 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         bool isTrusted = isProtocolKnown || (best.Frame.Protocol == _usualProtocol && _usualCount >= TelegramsUntilTrusted);
         if (!isTrusted && HasOpenRival(best))
         {
-            _nextCheckS = baseband.EndS + RecheckS;
             return false;
         }
 
@@ -139,7 +145,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     /// <summary>Drops the longer readings that the signal has ruled out, and tells whether any is left.</summary>
     private bool HasOpenRival(Verdict best)
     {
-        bool IsRival(StartPulse start) => start.TimeS < best.Frame.OffsetS + SameStartS;
+        _rivalsUntilS = best.Frame.OffsetS + SameStartS;
+        bool IsRival(StartPulse start) => start.TimeS < _rivalsUntilS;
         _open.RemoveAll(start => IsRival(start) && judge.EnergySoFar(start) < 0.9 * best.Energy);
         return _open.Exists(IsRival);
     }

@@ -66,7 +66,7 @@ internal sealed class FrameChecks(SlotReading reading)
     }
 
     private Rejection? Transients() =>
-        (reading.Pulses.Count - _clean.Count) * PulsesPerBurst > reading.Pulses.Count || _clean.Exists(IsLopsided)
+        (reading.Pulses.Count - _clean.Count) * PulsesPerBurst > reading.Pulses.Count
             ? new Rejection("transient", "the pulses are no steady tone")
             : null;
 
@@ -94,12 +94,4 @@ internal sealed class FrameChecks(SlotReading reading)
 
     private bool IsHalfLoud(Interval window) =>
         _span.Mean(window).Amplitude() > Math.Max(0.35 * _model.Level, 3.6 * Math.Sqrt(_model.NoisePower(window)));
-
-    /// <summary>A burst of another length, or one that a drive sweeps through the band, fills its slot unevenly.</summary>
-    private bool IsLopsided(Interval pulse)
-    {
-        var first = _span.Mean(pulse with { EndS = pulse.MiddleS });
-        var second = _span.Mean(pulse with { StartS = pulse.MiddleS });
-        return (first - second).Amplitude() > 0.4 * (first + second).Amplitude() + 6 * Math.Sqrt(_model.NoisePower(pulse));
-    }
 }

@@ -13,10 +13,15 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
 {
     /// <summary>Signal after the last pulse that a frame waits for.</summary>
     private const double TailS = 0.5;
+    private const double ContextS = 20;
+
+    /// <summary>Loads make a harmonic flutter by less than this, and no utility sends so faintly on one.</summary>
+    private const double LeastPercentOnHarmonic = 0.25;
     private const int MostEnvelopePoints = 1200;
 
     private readonly MixedSpan _free = new(baseband);
     private readonly MixedSpan _locked = new(baseband);
+    private readonly MixedSpan _before = new(baseband);
 
     /// <summary>How long after its start a raster ends at the latest, by whichever clock the transmitter keeps.</summary>
     public double LongestS(Protocol protocol, double startS)
@@ -25,7 +30,23 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         return protocol.DurationS * Math.Clamp(MainsTracker.NominalHz(mainsHz) / mainsHz, 1, 1.08) + RasterFit.MostDriftS(protocol) + TailS;
     }
 
-    public Verdict Judge(StartPulse start)
+    /// <summary>A quick look for any tone after a start. Noise throws up faint starts all the time, and nothing follows them.</summary>
+    public bool HasToneAfter(StartPulse start)
+    {
+        const double usualSnr = 5, leastExcess = 35;
+        var (protocol, excess) = (start.Protocol, 0.0);
+        _free.Mix(Interval.From(start.TimeS, LongestS(protocol, start.TimeS)), start.FrequencyHz);
+        for (double atS = start.TimeS + protocol.StartS; atS < _free.Extent.EndS; atS += protocol.PulseS / 2)
+        {
+            excess += Math.Max(0, _free.Mean(Interval.From(atS, protocol.PulseS)).Power() * protocol.PulseS / start.NoisePerHz - usualSnr);
+        }
+
+        return excess > leastExcess;
+    }
+
+    /// <param name="start">The start pulse.</param>
+    /// <param name="idleSinceS">When the last telegram ended.</param>
+    public Verdict Judge(StartPulse start, double idleSinceS)
     {
         var (reading, isClockInDoubt) = Read(start, start.Protocol);
         var whole = new Interval(reading.Raster.Start.StartS, reading.Raster.Slots[^1].EndS);
@@ -36,6 +57,12 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         if (isClockInDoubt)
         {
             rejection ??= new Rejection("doubtful", "the slots read differently by the clock and by the mains");
+        }
+
+        double mainsHz = MainsHzOver(whole);
+        if (levelPercent < LeastPercentOnHarmonic && Math.Abs(Math.IEEERemainder(reading.Span.FrequencyHz, mainsHz)) < Baseband.HarmonicReachHz)
+        {
+            rejection ??= new Rejection("weak", "the tone is too faint to be told from the harmonic that it lies on");
         }
 
         if (levelPercent < options.MinimumLevelPercent)
@@ -53,9 +80,14 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
             FrequencyHz = reading.Span.FrequencyHz,
             LevelPercent = levelPercent,
             SnrDb = 10 * Math.Log10(reading.Snr),
-            SignallingPercent = percent * HighestSignalling(first, last, reading.Span.FrequencyHz),
+            SignallingPercent = percent * HighestSignalling(first, last, mainsHz, reading.Span.FrequencyHz),
             EnvelopePercent = Envelope(reading, whole, percent),
         };
+        if (frame.IsTelegram && IsAmidSwell(reading, idleSinceS))
+        {
+            frame = frame with { Rejection = new Rejection("weak", "the tone came and went much like this before the frame") };
+        }
+
         return new Verdict(start, frame, reading.Energy);
     }
 
@@ -74,13 +106,11 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         return new FrameChecks(reading).OfShape() is null ? reading.Energy : 0;
     }
 
-    /// <summary>Tone and timing may each run free or follow the mains, so all four ways are tried.</summary>
+    /// <summary>Tone and timing may each run free or follow the mains, so each way is tried.</summary>
     private (SlotReading Reading, bool IsClockInDoubt) Read(StartPulse start, Protocol protocol)
     {
         var stretch = new Interval(start.TimeS - StartPulse.LeadInS - 0.5, start.TimeS + LongestS(protocol, start.TimeS));
         _free.Mix(stretch, start.FrequencyHz);
-        double mainsRatio = MainsHzOver(_free.Extent) / MainsHzOver(Interval.From(start.TimeS, protocol.StartS));
-        _locked.Mix(stretch, start.FrequencyHz * mainsRatio, isLocked: true);
         double[] byTime = RasterFit.OffsetsByTime(protocol), byMains = RasterFit.OffsetsByMains(protocol, start.TimeS, baseband);
         bool clocksAgree = Math.Abs(byTime[^1] - byMains[^1]) < protocol.PulseS / 20;
 
@@ -95,9 +125,16 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
             return (reading, isShifted && fit.Score - rival.Score < 5);
         }
 
-        var (free, locked) = (ReadOn(_free), ReadOn(_locked));
-        static double Merit(SlotReading reading) => reading.Energy * (reading.Model.Phase is null ? 1 : 1.03);
-        return Merit(locked.Reading) > 1.01 * Merit(free.Reading) ? locked : free;
+        var free = ReadOn(_free);
+        if (free.Reading.Model.Phase is not null)
+        {
+            return free;
+        }
+
+        double mainsRatio = MainsHzOver(_free.Extent) / MainsHzOver(Interval.From(start.TimeS, protocol.StartS));
+        _locked.Mix(stretch, start.FrequencyHz * mainsRatio, isLocked: true);
+        var locked = ReadOn(_locked);
+        return locked.Reading.Energy > (locked.Reading.Model.Phase is null ? 1.01 : 0.98) * free.Reading.Energy ? locked : free;
     }
 
     private double MainsHzOver(Interval interval) => Math.Clamp(
@@ -130,6 +167,26 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         return null;
     }
 
+    /// <summary>
+    /// Narrow-band noise swells and fades, and over ten slots that can pass for pulses. The time before the frame tells,
+    /// since it was not picked for looking like one.
+    /// </summary>
+    private bool IsAmidSwell(SlotReading reading, double idleSinceS)
+    {
+        double startS = reading.Raster.Start.StartS, pulseS = reading.Protocol.PulseS;
+        _before.Mix(new Interval(Math.Clamp(idleSinceS, startS - ContextS, startS), startS + pulseS), reading.Span.FrequencyHz);
+        var context = _before.Extent with { EndS = startS };
+        if (context.LengthS < 6 * pulseS)
+        {
+            return false;
+        }
+
+        // Pulses of a frame that was missed leave most of this time silent. Noise never is.
+        var amplitudes = context.Windows(pulseS / 2, overlap: 2).Select(window => _before.Mean(window).Amplitude()).Order().ToList();
+        double noise = Math.Sqrt(reading.Model.NoisePerHz / (pulseS / 2));
+        return amplitudes[amplitudes.Count / 4] > Math.Max(0.16 * reading.Model.Level, 1.05 * noise);
+    }
+
     /// <summary>Leaves out the pulses' edges, which the coupling filter and ours have rounded.</summary>
     private static double SteadyAmplitude(SlotReading reading)
     {
@@ -137,9 +194,9 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         return cores.Sum(core => reading.Span.Mean(core).Amplitude() * core.LengthS) / cores.Sum(core => core.LengthS);
     }
 
-    private double HighestSignalling(long firstStep, long lastStep, double toneHz)
+    private double HighestSignalling(long firstStep, long lastStep, double mainsHz, double toneHz)
     {
-        double mainsHz = MainsHzOver(new Interval(firstStep / baseband.RateHz, lastStep / baseband.RateHz)), highest = 0;
+        double highest = 0;
         int steps = (int)(SignallingVoltage.WindowS(mainsHz) * baseband.RateHz) + 1;
         for (long step = firstStep; step + steps <= lastStep; step += steps)
         {

@@ -9,8 +9,6 @@ internal readonly record struct Interval(double StartS, double EndS)
 
     public static Interval From(double startS, double lengthS) => new(startS, startS + lengthS);
 
-    public Interval Shifted(double byS) => new(StartS + byS, EndS + byS);
-
     public Interval Shrunk(double marginS) => new(StartS + marginS, EndS - marginS);
 
     /// <summary>Windows of one length, spread evenly from end to end, <paramref name="overlap"/> of them over each point.</summary>

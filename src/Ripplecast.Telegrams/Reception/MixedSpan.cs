@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Ripplecast.Signals;
 
 namespace Ripplecast.Telegrams.Reception;
@@ -35,6 +36,7 @@ internal sealed class MixedSpan(Baseband baseband)
         Retune(frequencyHz);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Retune(double frequencyHz)
     {
         FrequencyHz = frequencyHz;
@@ -64,6 +66,7 @@ internal sealed class MixedSpan(Baseband baseband)
     }
 
     /// <summary>The tone's phasor over an interval. What lies outside the extent counts as silence.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Complex Mean(Interval interval) => (SumUpTo(interval.EndS) - SumUpTo(interval.StartS)) * (1 / (interval.LengthS * baseband.RateHz));
 
     /// <summary>The power in a bin so many interval-widths beside the tone, where a steady pulse leaves none.</summary>
@@ -74,15 +77,20 @@ internal sealed class MixedSpan(Baseband baseband)
     }
 
     /// <summary>The tone's phasor moment by moment, smoothed just enough to shut out the harmonics. Valid until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<Complex> Trace(Interval interval)
     {
         int count = Math.Max(1, (int)Math.Round(interval.LengthS / TraceStepS));
         _trace = _trace.Length < count ? new Complex[2 * count] : _trace;
+
+        // Three overlapping means make a triangle with a double null at 33 Hz, where most tones have an odd harmonic.
+        Complex Box(int point) => Mean(Interval.From(interval.StartS + (point - 1) * TraceStepS, 3 * TraceStepS));
+        Complex before = Box(-1), now = Box(0);
         for (int i = 0; i < count; i++)
         {
-            // A triangle 60 ms wide, with a double null at 33 Hz: the distance from most tones to the odd harmonic beside them.
-            var box = Interval.From(interval.StartS + (i - 2) * TraceStepS, 3 * TraceStepS);
-            _trace[i] = (Mean(box) + Mean(box.Shifted(TraceStepS)) + Mean(box.Shifted(2 * TraceStepS))) * (1 / 3.0);
+            var after = Box(i + 1);
+            _trace[i] = (before + now + after) * (1 / 3.0);
+            (before, now) = (now, after);
         }
 
         return _trace.AsSpan(0, count);
@@ -103,8 +111,10 @@ internal sealed class MixedSpan(Baseband baseband)
 
     private Range StepsOf(Interval interval) => (int)Math.Round(Position(interval.StartS))..(int)Math.Round(Position(interval.EndS));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Position(double timeS) => double.ClampNative(timeS * baseband.RateHz + 0.5 - _firstStep, 0, _length);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Complex SumUpTo(double timeS)
     {
         double position = Position(timeS);

@@ -6,8 +6,9 @@ namespace Ripplecast.Telegrams.Reception;
 /// <summary>Roughly when and where a tone came up, and the noise at that time.</summary>
 /// <param name="TimeS">The rising edge, good to a quarter of a pulse.</param>
 /// <param name="FrequencyHz">Interpolated between the bins.</param>
+/// <param name="Amplitude">The peak in the spectrum, some 15% below the pulse's.</param>
 /// <param name="NoisePerHz">The power of the noise in an average over one second.</param>
-internal readonly record struct Onset(double TimeS, double FrequencyHz, double NoisePerHz);
+internal readonly record struct Onset(double TimeS, double FrequencyHz, double Amplitude, double NoisePerHz);
 
 /// <summary>Watches a band's sliding spectrum for a bin that is louder than it was one start pulse ago.</summary>
 internal sealed class OnsetDetector
@@ -78,7 +79,7 @@ internal sealed class OnsetDetector
         if (bestRise > _previousRise)
         {
             double shift = ToneRefinement.Interpolate(power[(best - 1) & mask], power[best & mask], power[(best + 1) & mask]);
-            _rising = new Onset(_spectrum.Centre / _baseband.RateHz - _pulseS / 2, (best + shift) * _binHz, NoisePerHz);
+            _rising = new Onset(_spectrum.Centre / _baseband.RateHz - _pulseS / 2, (best + shift) * _binHz, Math.Sqrt(power[best & mask]), NoisePerHz);
         }
 
         _previousRise = bestRise;
@@ -97,7 +98,10 @@ internal sealed class OnsetDetector
 
         var bins = _scratch.AsSpan(0, count);
         bins.Sort();
-        double follow = Math.Max(1.0 / _hops, _pulseS / HopsPerPulse / NoiseFollowS);
-        _logNoise += follow * (Math.Log(bins[count / 2] / Math.Log(2) + 1e-24) - _logNoise);
+
+        // Until the window has slid onto the signal, it holds only part of the noise.
+        double filled = Math.Min(1, _hops / (1.5 * HopsPerPulse));
+        double follow = Math.Max(1.0 / Math.Max(1, _hops - HopsPerPulse), _pulseS / HopsPerPulse / NoiseFollowS);
+        _logNoise += follow * (Math.Log(bins[count / 2] / Math.Log(2) / filled + 1e-24) - _logNoise);
     }
 }

@@ -37,7 +37,7 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
     }
 
     /// <summary>Whether the window is far less steady than a pulse or silence would be in this noise.</summary>
-    public bool IsDisturbed(Interval window) => Unrest(Span, window) > 0.03 * Level * Level + 3 * UsualUnrest || IsBroad(window);
+    public bool IsDisturbed(Interval window) => Unrest(Span, window) > 0.03 * Level * Level + 3 * UsualUnrest || IsLopsided(window) || IsBroad(window);
 
     /// <summary>The variance of the tone's phasor within a window.</summary>
     public static double Unrest(MixedSpan span, Interval window)
@@ -59,6 +59,13 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
     public double SilencePower(Interval window) => Math.Max(NoisePower(window), Math.Pow(LeastSilenceSpread * Level, 2));
 
     public double PulseVariance(Interval window) => Math.Max(NoisePower(window) / 2 + FadingVariance, Math.Pow(LeastPulseSpread * Level, 2));
+
+    /// <summary>A click at an edge, a burst of another length or a drive sweeping through the band fills a window unevenly.</summary>
+    private bool IsLopsided(Interval window)
+    {
+        var difference = Span.Mean(window with { EndS = window.MiddleS }) - Span.Mean(window with { StartS = window.MiddleS });
+        return difference.Amplitude() > 0.5 * Level + 6 * Math.Sqrt(NoisePower(window));
+    }
 
     /// <summary>A transient fills the bins on both sides. Another utility's tone fills one side at most.</summary>
     private bool IsBroad(Interval window)

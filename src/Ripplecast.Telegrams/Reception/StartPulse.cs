@@ -4,14 +4,17 @@ using Ripplecast.Signals;
 namespace Ripplecast.Telegrams.Reception;
 
 /// <summary>A pulse that could open a telegram of one protocol.</summary>
-internal sealed record StartPulse(Protocol Protocol, double TimeS, double FrequencyHz, double Amplitude, double Snr)
+internal sealed record StartPulse(Protocol Protocol, double TimeS, double FrequencyHz, double Amplitude, double NoisePerHz)
 {
     /// <summary>The quiet that must come before a telegram.</summary>
     public const double LeadInS = 0.8;
 
-    private const double LeastSnr = 7;
+    /// <summary>For a slot's pulse of the same amplitude.</summary>
+    private const double LeastSlotSnr = 6;
     private const double LeastSnrBesideClicks = 100;
     private const double LeastLeadInS = 0.25;
+
+    public double Snr => Amplitude * Amplitude * Protocol.StartS / NoisePerHz;
 
     /// <summary>How long after an onset the signal is needed to examine it.</summary>
     public static double ExaminedS(Protocol protocol) => 1.6 * protocol.StartS + Math.Min(protocol.StartGapS, protocol.StartS);
@@ -20,6 +23,11 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
     public static StartPulse? Examine(Onset onset, Protocol protocol, MixedSpan span)
     {
         double lengthS = protocol.StartS;
+        if (onset.Amplitude * onset.Amplitude * protocol.PulseS / onset.NoisePerHz < LeastSlotSnr / 4)
+        {
+            return null;
+        }
+
         span.Mix(new Interval(onset.TimeS - 1.6 * lengthS - LeadInS, onset.TimeS + ExaminedS(protocol)), onset.FrequencyHz);
         double timeS = FindEdge(span, protocol, onset.TimeS, 0.6 * lengthS);
         span.RefineOn(Interval.From(timeS, lengthS));
@@ -27,7 +35,7 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
 
         var phasor = span.Mean(Interval.From(timeS, lengthS));
         double amplitude = phasor.Amplitude(), snr = phasor.Power() * lengthS / onset.NoisePerHz;
-        if (snr < LeastSnr || timeS - span.Extent.StartS < LeastLeadInS)
+        if (snr * Math.Min(1, protocol.PulseS / lengthS) < LeastSlotSnr || timeS - span.Extent.StartS < LeastLeadInS)
         {
             return null;
         }
@@ -59,7 +67,7 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
 
         bool standsAlone = IsQuiet(new Interval(timeS - LeadInS, timeS)) && IsQuiet(new Interval(timeS - LeastLeadInS, timeS - 0.02))
             && IsQuiet(Interval.From(timeS + lengthS, Math.Min(protocol.StartGapS, lengthS)).Shrunk(0.02));
-        return standsAlone ? new StartPulse(protocol, timeS, span.FrequencyHz, amplitude, snr) : null;
+        return standsAlone ? new StartPulse(protocol, timeS, span.FrequencyHz, amplitude, onset.NoisePerHz) : null;
     }
 
     /// <summary>Where the first slot may touch the start pulse, only the step up from silence marks the time.</summary>

@@ -7,6 +7,7 @@ internal sealed class ToneChannel
 {
     /// <summary>One detector serves all start pulses within this ratio of the shortest.</summary>
     private const double StartLengthRatio = 2;
+    private const double IdleS = 120;
     private const int RememberedStarts = 256;
 
     private readonly Baseband _baseband;
@@ -43,6 +44,9 @@ internal sealed class ToneChannel
     public bool HasHeardTelegram => _arbiter.LastTelegram is not null;
 
     public bool CanBeClosed => !_arbiter.IsBusy && (IsImage || !(_baseband.EndS - _arbiter.LastTelegram?.OffsetS < TimeSpan.SecondsPerDay));
+
+    /// <summary>A found tone that came to nothing.</summary>
+    public bool IsIdle => _baseband.Samples.End - LastUsefulStep > IdleS * _baseband.RateHz && !HasHeardTelegram && !_arbiter.IsBusy;
 
     public ToneStatus Status
     {

@@ -6,8 +6,12 @@ namespace Ripplecast.Telegrams.Reception;
 internal sealed class ToneFinder(MainsSpectrum spectrum)
 {
     private const double RestingFollowS = 8;
-    private const double LeastPowerOverRest = 14;
-    private const double LeastPowerOverNeighbours = 14;
+    private const double LeastPowerOverRest = 12;
+
+    /// <summary>Among a thousand bins noise reaches anything less than this too often, so a fainter tone must come twice.</summary>
+    private const double SurePowerOverRest = 40;
+    private const double RepeatWithinS = 15;
+    private const double LeastPowerOverNeighbours = 10;
     private const double LeastLevel = 0.0003;
 
     /// <summary>Loads move the harmonics all the time, so a tone on one has to be of a usual strength to be noticed.</summary>
@@ -15,8 +19,9 @@ internal sealed class ToneFinder(MainsSpectrum spectrum)
 
     private readonly double[] _restingPower = new double[spectrum.Power.Length];
     private readonly double[] _restingHarmonics = new double[(int)(MainsSpectrum.TopHz / 45) + 1];
+    private readonly long[] _lastRise = new long[spectrum.Power.Length];
     private readonly List<double> _found = [];
-    private int _spectra;
+    private long _spectra;
 
     /// <summary>Call once for each new spectrum. The list is valid until the next call.</summary>
     public List<double> FindRisingTones()
@@ -32,12 +37,13 @@ internal sealed class ToneFinder(MainsSpectrum spectrum)
     {
         var power = spectrum.Power;
         double leastPower = Math.Pow(LeastLevel * spectrum.Mains.Amplitude, 2);
-        bool isSettling = _spectra <= 3;
+        bool isSettling = _spectra <= 8;
         for (int bin = (int)(ReceiverOptions.LowestToneHz / spectrum.BinHz); bin < power.Length - 1; bin++)
         {
             double now = power[bin], resting = _restingPower[bin];
             if (now > LeastPowerOverRest * resting && now > leastPower && now >= power[bin - 1] && now > power[bin + 1]
-                && !isSettling && !spectrum.IsOnHarmonic(bin * spectrum.BinHz) && IsNarrow(power, bin))
+                && !isSettling && !spectrum.IsOnHarmonic(bin * spectrum.BinHz) && IsNarrow(power, bin)
+                && (IsRepeat(bin) || now > SurePowerOverRest * resting))
             {
                 _found.Add((bin + ToneRefinement.Interpolate(power[bin - 1], now, power[bin + 1])) * spectrum.BinHz);
             }
@@ -61,6 +67,15 @@ internal sealed class ToneFinder(MainsSpectrum spectrum)
 
             _restingHarmonics[order] += follow * change;
         }
+    }
+
+    private bool IsRepeat(int bin)
+    {
+        long last = Math.Max(_lastRise[bin], Math.Max(_lastRise[bin - 1], _lastRise[bin + 1]));
+        _lastRise[bin] = _spectra;
+
+        // Successive windows overlap, and so share their noise.
+        return last > 0 && _spectra - last > 1 && (_spectra - last) * spectrum.HopS < RepeatWithinS;
     }
 
     /// <summary>A transient lifts a wide stretch of bins; beside a tone most stay low.</summary>
