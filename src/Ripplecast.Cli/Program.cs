@@ -9,6 +9,15 @@ using Ripplecast.Cli.Verbs;
     ("decode", () => new DecodeVerb()),
     ("scan", () => new ScanVerb()),
     ("simulate", () => new SimulateVerb()),
+    ("read", () => new ReadVerb()),
+    ("forecast", () => new ForecastVerb()),
+    ("backtest", () => new BacktestVerb()),
+    ("harmonics", () => new HarmonicsVerb()),
+    ("decompose", () => new DecomposeVerb()),
+    ("diagnose", () => new DiagnoseVerb()),
+    ("regress", () => new RegressVerb()),
+    ("arima", () => new ArimaVerb()),
+    ("smooth", () => new SmoothVerb()),
 ];
 
 var root = new RootCommand("Decodes ripple-control telegrams from the mains, and forecasts hourly load a week ahead.");

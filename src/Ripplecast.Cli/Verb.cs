@@ -56,12 +56,12 @@ internal abstract class Verb : Command
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
         {
-            Console.Error.WriteLine($"ripplecast: {error.Message}");
+            Console.Error.WriteLine(Output.Terminal.Plain($"ripplecast: {error.Message}"));
             return Failure;
         }
     }
 
-    public static void Warn(string message) => Console.Error.WriteLine($"warning: {message}");
+    public static void Warn(string message) => Console.Error.WriteLine(Output.Terminal.Plain($"warning: {message}"));
 
     /// <summary>Declares a flag. The function that is returned gives its value while the verb runs.</summary>
     public Func<T> Flag<T>(string name, string description, T fallback = default!, string? valueName = null)

@@ -38,6 +38,15 @@ internal sealed class Figure(int columns = 1)
     public static void Dots(Plot plot, IEnumerable<double> x, IEnumerable<double> y, Color color) =>
         plot.Add.ScatterPoints(x.ToArray(), y.ToArray(), color.WithAlpha(0.6)).MarkerSize = 4;
 
+    public static void Bars(Plot plot, IEnumerable<double> x, IEnumerable<double> y, double width) =>
+        plot.Add.Bars(x.Zip(y, (position, value) => new Bar { Position = position, Value = value, Size = width, FillColor = Blue, LineWidth = 0 }).ToList());
+
+    public static void Band(Plot plot, double[] x, IEnumerable<double> low, IEnumerable<double> high)
+    {
+        var band = plot.Add.FillY(x, [.. low], [.. high]);
+        (band.FillColor, band.LineWidth, band.LegendText) = (Blue.WithAlpha(0.2), 0, "p10 to p90");
+    }
+
     public void Save(string path)
     {
         var figure = new Multiplot();

@@ -1,0 +1,19 @@
+# Tasmota's Time has no zone and may be 1970, so readings are dated by arrival.
+tasmota-energy:
+  read:
+    - { power: ENERGY.Power, import: ENERGY.Total, export: ENERGY.ExportActive }
+  discover: "*SENSOR"
+  example_topic: tele/washer/SENSOR
+  samples:
+    - { payload: '{"ENERGY":{"Total":55.125,"Today":0.4,"Power":[120,30],"ExportActive":[1.5,0.25]}}', power_w: 150, import_kwh: 55.125, export_kwh: 1.75 }
+
+# The author of an SML script picks its names. These are the common ones, under any prefix.
+tasmota-sml:
+  read:
+    - power: ["*.Power_curr", "*.Power_cur", "*.curr_w", "*.power"]
+      import: ["*.Total_in", "*.total_in", "*.total_kwh", "*.energy_imported", "*.energy"]
+      export: ["*.Total_out", "*.total_out", "*.energy_exported"]
+  discover: "*SENSOR"
+  example_topic: tele/reader/SENSOR
+  samples:
+    - { payload: '{"MT681":{"Total_in":9100.25,"Total_out":410.5,"Power_cur":-80}}', power_w: -80, import_kwh: 9100.25, export_kwh: 410.5 }

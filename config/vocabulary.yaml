@@ -1,0 +1,50 @@
+# The words by which the columns of a meter file are understood. They are compared in lower case and without accents.
+# A word of five letters or more also counts inside a longer one, unless it begins with '='. Shorter ones must stand alone.
+
+import: [import, consum, usage, used, offtake, delivered, purchase, bought, from grid, a plus, plus a, 1 8 0, 1 8 1, 1 8 2, 1 29 0, 1 9 0,
+  verbrauch, bezug, bezogen, verbruik, afname, =levering, =geleverd, soutir, consomm, prelev, forbruk, forbrug, forbrukning, uttag, kulutus,
+  pobor, pobran, zuzycie, spotreb, odber, fogyaszt, vetelez, tarbimine, paterin, poraba, potrosnja, suvartot]
+export: [export, inject, return, feed in, feedin, to grid, surplus, sold, received, a minus, minus a, 2 8 0, 2 8 1, 2 8 2, 2 29 0, 2 9 0,
+  einspeis, eingespeist, rucklief, uberschuss, terug, vertid, exced, immess, immission, injec, innmating, inmatning, myynti, palautus,
+  oddan, dodavka, visszatap, betaplal, oddaja]
+# Stands for export only where no column is called that.
+generation: [generat, product, produkt, produks, produc, produz, erzeug, opwek, solar, pv, yield, tuotanto, tootmine, vyroba, termeles]
+net: [net, netto, neto, nette, saldo, balance, bilans]
+load: [load, y, demand, power, leistung, last, vermogen, puissance, potencia, potenza, effekt, teho, moc, vykon, teljesitmeny, charge, carga, mw]
+energy: [energ, electric, elektri, strom, stroom, volume, quantity, amount, menge, maara, mangd, maengde, mengde, volum, cantidad, quantit, attiva, activa, ativa]
+value: [value, state, reading, wert, waarde, valeur, valor, verdi, varde, vaerdi, arvo, wartosc, hodnota, ertek]
+counter: [counter, cumulative, accumulated, lifetime, index, zahlerstand, zaehlerstand, meterstand, stand, meter reading, matarstallning, odczyt]
+total: [total, sum, gesamt, summe, totaal, totale, yhteensa, razem, celkem]
+tariff: [tarif, taryf, rate, peak, offpeak, off, shoulder, day, night, low, high, normal, normaal, ht, nt, hp, hc, hoch, nieder, tag, nacht, dag, dal, piek,
+  laag, hoog, jour, nuit, heures, pleines, creuses, punta, llano, valle, ponta, cheias, vazio, phase, fase, vt, t, l, p, f, a, b, c]
+substitute: [ersatzwert, substitute]
+ignored: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3, cost, price, kosten, preis, prijs, prix, cout, precio, coste, importe, prezzo, pris, hinta, cena,
+  eur, chf, gbp, usd, pence, cent, co2, react, reakt, reatt, reativ, blind, kvar, kvarh, var, varh, apparent, schein, kva, kvah, va, induct, indut, capacit,
+  voltage, spannung, spanning, tension, volt, v, =current, ampere, intensity, frequen, hz, max, min, maximum, minimum, humid, percent, soc,
+  status, quality, qualit, kvalit, laatu, flag, id, ean, mprn, mpan, cups, pod, esiid, serial, number, nummer, tunnus, postcode, duration, interval length, sub metering]
+temperature: [temperat, temp, lampotila, teplota]
+meter: [=meter, unique id, meter id, meter name, lclid]
+category: [register, registre, entity id, statistic id, read type, type, typ, direction, richtung, richting, rodzaj, obis, channel, category, tariff, tarif]
+unit: [unit, units, uom, einheit, eenheid, unite, unidad, unita, enhet, enhed, maleenhed, yksikko, jednost, jednotka]
+
+time: [time, date, ds, stamp, datum, zeit, tijd, heure, horodat, fecha, data, giorno, dato, tid, aika, czas, cas, epoch, unix, changed, period, day, tag, dag, jour, dia]
+hour: [hour, stunde, uur, heure, hora, ora, timme, tunti, godzina, hodina, period, periodo, interval, he]
+start: [start, from, begin, von, ab, van, vanaf, debut, desde, inicio, dal, inizio, fra, fran, alku, alkuaika, od, algus]
+end: [end, ending, until, to, bis, ende, tot, eind, einde, fin, hasta, fim, fine, til, till, slut, loppu, loppuaika, do]
+utc: [utc, gmt]
+missing: [nan, na, n a, null, none, unavailable, unknown]
+
+# Each month's names, by how they begin.
+months:
+  - jan ene gen tammi sty
+  - feb fev helmi lut
+  - mar mrt mrz maa
+  - apr avr abr huhti kwi
+  - may mai mei mag maj touko
+  - jun juin giu kesa cze
+  - jul juil lug heina lip
+  - aug aou ago elo sie
+  - sep set syys wrz
+  - oct okt ott out loka paz
+  - nov marras lis
+  - dec dez dic des joulu gru

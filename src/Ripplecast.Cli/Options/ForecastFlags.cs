@@ -1,0 +1,108 @@
+using System.Runtime.ExceptionServices;
+using Ripplecast.Cli.Output;
+using Ripplecast.Forecasting;
+using Ripplecast.Inputs;
+using Ripplecast.Inputs.Files;
+using Spectre.Console;
+
+namespace Ripplecast.Cli.Options;
+
+internal enum OutputFormat
+{
+    Table,
+    Csv,
+    Json,
+}
+
+/// <summary>What `forecast` and `backtest` share.</summary>
+internal sealed class ForecastFlags(Verb verb)
+{
+    private readonly Func<int?> _horizon = verb.IntegerFlag("--horizon", "Hours to forecast. [default: 168]", 1, Forecaster.LongestHorizon);
+    private readonly Func<OutputFormat?> _format = verb.ChoiceFlag<OutputFormat>("--format", "How to print. [default: table]");
+    private readonly Func<List<double>> _levels = verb.ListFlag("--quantiles", "Levels besides 0.1, 0.5 and 0.9.", "LEVELS", text => Verb.ParseNumber(text, 0.001, 0.999));
+    private readonly Func<double?> _shortCost = verb.NumberFlag("--short-cost", "The price of a kWh that is used but not declared.", "PRICE", 1e-9, 1e9);
+    private readonly Func<double?> _surplusCost = verb.NumberFlag("--surplus-cost", "The price of a kWh that is declared but not used.", "PRICE", 1e-9, 1e9);
+    private readonly Func<string?> _plot = verb.Flag<string?>("--plot", "Save a picture as a PNG.", valueName: "FILE");
+    private readonly Func<string?> _meter = verb.Flag<string?>("--meter", "Only this one of the file's meters.", valueName: "NAME");
+
+    public ModelFlags Model { get; } = new(verb);
+
+    public FileFlags File { get; } = new(verb);
+
+    public int Horizon => _horizon() ?? 168;
+
+    public OutputFormat? Format => _format();
+
+    public string? PlotPath => _plot();
+
+    public ImbalanceCosts? Costs => (_shortCost(), _surplusCost()) switch
+    {
+        (null, null) => null,
+        ({ } whenShort, { } whenOver) => new ImbalanceCosts(whenShort, whenOver),
+        _ => throw new UsageException("--short-cost and --surplus-cost go together."),
+    };
+
+    /// <summary>The columns after the time: the mean, each quantile, and with costs the amount to declare.</summary>
+    public List<(string Name, Func<ForecastHour, double> Value)> Columns()
+    {
+        List<(string, Func<ForecastHour, double>)> columns = [("mean", hour => hour.Mean)];
+        foreach (double level in _levels().Prepend(0.9).Prepend(0.5).Prepend(0.1).Distinct())
+        {
+            columns.Add(($"p{100 * level:0.###}", hour => hour.Quantile(level)));
+        }
+
+        return Costs is { } costs ? [.. columns, ("declared_kwh", costs.BestDeclarationKwh)] : columns;
+    }
+
+    public IReadOnlyList<MeterRecord> ReadMeters()
+    {
+        var file = File.ReadMeters();
+        var meters = _meter() is { } name ? [file.Single(name)] : file.Meters;
+        return meters.Count > 1 && PlotPath is not null ? throw new UsageException("--plot draws one meter; pick it with --meter.") : meters;
+    }
+
+    /// <summary>Works on all meters in parallel, and gives the results in their order. Of several, one that fails is left out with a warning.</summary>
+    public static List<(MeterRecord Meter, T Result)> ForEach<T>(IReadOnlyList<MeterRecord> meters, Func<MeterRecord, T> work)
+    {
+        if (meters is [var only])
+        {
+            return [(only, work(only))];
+        }
+
+        var results = new (T? Result, ExceptionDispatchInfo? Failure)[meters.Count];
+        void Run(ProgressTask? progress) => Parallel.For(0, meters.Count, i =>
+        {
+            try
+            {
+                results[i].Result = work(meters[i]);
+            }
+            catch (InputException error)
+            {
+                results[i].Failure = ExceptionDispatchInfo.Capture(error);
+            }
+
+            progress?.Increment(1);
+        });
+
+        if (Console.IsErrorRedirected)
+        {
+            Run(null);
+        }
+        else
+        {
+            Terminal.Errors.Progress().AutoClear(true).Start(bar => Run(bar.AddTask($"{meters.Count} meters", maxValue: meters.Count)));
+        }
+
+        if (Array.TrueForAll(results, result => result.Failure is not null))
+        {
+            results[0].Failure!.Throw();
+        }
+
+        foreach (var (meter, result) in meters.Zip(results).Where(pair => pair.Second.Failure is not null))
+        {
+            Verb.Warn($"meter '{meter.Name}' is left out: {result.Failure!.SourceException.Message}");
+        }
+
+        return [.. meters.Zip(results).Where(pair => pair.Second.Failure is null).Select(pair => (pair.First, pair.Second.Result!))];
+    }
+}

@@ -1,0 +1,49 @@
+using NodaTime;
+using Spectre.Console;
+
+namespace Ripplecast.Cli.Output;
+
+/// <summary>Readable output.</summary>
+internal static class Terminal
+{
+    public static IAnsiConsole Errors => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
+
+    /// <summary>Prints rows under their headers, numbers to the right. Cells are text, never markup.</summary>
+    public static void Table(IEnumerable<string> headers, IEnumerable<IEnumerable<object?>> rows)
+    {
+        var cells = rows.Select(row => row.ToArray()).ToList();
+        var table = new Table().Border(TableBorder.Simple);
+        foreach (var (column, header) in headers.Index())
+        {
+            var alignment = cells.Exists(row => row[column] is double or int or long) ? Justify.Right : Justify.Left;
+            table.AddColumn(new TableColumn(new Text(header)) { Alignment = alignment });
+        }
+
+        // One number of decimals for a whole column keeps its points in line.
+        string?[] formats = [.. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>()))];
+        cells.ForEach(row => table.AddRow(row.Select((cell, column) => new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}")))));
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Out) });
+        console.Profile.Width = Console.IsOutputRedirected ? 400 : console.Profile.Width;
+        console.Write(table);
+    }
+
+    public static string Number(double number, string? format = null) => double.IsFinite(number) ? number.ToString(format ?? "G6", null) : "-";
+
+    public static string Chance(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
+
+    public static string Local(Instant time, DateTimeZone zone) => time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);
+
+    /// <summary>A name from a file must not be able to steer the terminal.</summary>
+    public static string Plain(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter));
+
+    /// <summary>Console.Out flushes each line, which is slow for thousands.</summary>
+    public static StreamWriter OpenOutput() => new(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
+
+    private static string? FormatFor(IEnumerable<double> numbers)
+    {
+        double[] sizes = [.. numbers.Where(number => double.IsFinite(number) && number != 0).Select(Math.Abs).Order()];
+        return sizes.Length == 0 ? "F0"
+            : sizes[^1] > 1e9 || sizes[^1] < 1e-4 || (sizes.Length < 40 && sizes[^1] > 3000 * sizes[0]) ? null
+            : $"F{Math.Clamp(3 - (int)Math.Floor(Math.Log10(sizes[sizes.Length / 2])), 0, 7)}";
+    }
+}

@@ -1,0 +1,66 @@
+using NodaTime;
+using Ripplecast.Forecasting.Calendars;
+
+namespace Ripplecast.Forecasting;
+
+/// <summary>One forecast of a backtest, beside what came.</summary>
+/// <param name="Forecast">The model's forecast.</param>
+/// <param name="Naive">Seasonal naive's, from the same hours.</param>
+/// <param name="ActualKw">Each hour's load; NaN in a gap.</param>
+public sealed record BacktestRound(Forecast Forecast, Forecast Naive, IReadOnlyList<double> ActualKw);
+
+/// <summary>Replays a record through the live forecaster. At an origin it sees the earlier hours, and of later ones only the temperature.</summary>
+public static class Backtest
+{
+    /// <summary>A forecaster that has learnt the hours before an origin.</summary>
+    public static Forecaster LearnUntil(IEnumerable<LoadHour> hours, Instant origin, SiteCalendar calendar, ForecastOptions options)
+    {
+        var forecaster = new Forecaster(calendar, options);
+        foreach (var hour in hours.TakeWhile(hour => hour.Start < origin))
+        {
+            forecaster.Learn(hour);
+        }
+
+        return forecaster;
+    }
+
+    /// <summary>The temperatures of a record, as a weather forecast.</summary>
+    public static Func<Instant, double> WeatherOf(IEnumerable<LoadHour> hours)
+    {
+        var known = hours.Where(hour => !double.IsNaN(hour.TemperatureC)).ToDictionary(hour => hour.Start, hour => hour.TemperatureC);
+        return start => known.GetValueOrDefault(start, double.NaN);
+    }
+
+    /// <summary>Forecasts from the first origin on, every so many hours, for as long as a whole horizon lies within the load.</summary>
+    /// <param name="hours">The record, oldest first.</param>
+    /// <param name="calendar">The site's calendar.</param>
+    /// <param name="options">The model.</param>
+    /// <param name="from">The first origin. One with no load before it is skipped.</param>
+    /// <param name="everyHours">From one origin to the next.</param>
+    /// <param name="horizon">Hours in each forecast.</param>
+    public static IEnumerable<BacktestRound> Run(
+        IReadOnlyList<LoadHour> hours, SiteCalendar calendar, ForecastOptions options, Instant from, int everyHours, int horizon)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(everyHours);
+        Forecaster forecaster = new(calendar, options), naive = new(calendar, options with { Model = ModelKind.SeasonalNaive });
+        var weather = WeatherOf(hours);
+        var loads = hours.Where(hour => double.IsFinite(hour.LoadKw)).ToDictionary(hour => hour.Start, hour => hour.LoadKw);
+        var last = loads.Keys.DefaultIfEmpty(from - Duration.FromHours(1)).Max();
+        double ActualKw(ForecastHour hour) => options.Excluded.Any(bad => bad.Contains(hour.Time)) ? double.NaN : loads.GetValueOrDefault(hour.Time, double.NaN);
+        int learnt = 0;
+        for (var origin = from; origin + Duration.FromHours(horizon - 1) <= last; origin += Duration.FromHours(everyHours))
+        {
+            for (; hours[learnt].Start < origin; learnt++)
+            {
+                forecaster.Learn(hours[learnt]);
+                naive.Learn(hours[learnt] with { RelayShares = null });
+            }
+
+            if (forecaster.HoursLearnt > 0)
+            {
+                var forecast = forecaster.Forecast(origin, horizon, weather);
+                yield return new BacktestRound(forecast, naive.Forecast(origin, horizon), [.. forecast.Hours.Select(ActualKw)]);
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using System.Collections.Concurrent;
+using NodaTime;
+using PublicHoliday;
+
+namespace Ripplecast.Forecasting.Calendars;
+
+/// <summary>A site's local time and days off. Any number of forecasters on any threads may share one.</summary>
+public sealed class SiteCalendar
+{
+    /// <summary>Local hours are counted from here: a Monday before any meter.</summary>
+    private static readonly LocalDate _firstMonday = new(1900, 1, 1);
+    private static readonly long _firstMondayS = _firstMonday.AtMidnight().InUtc().ToInstant().ToUnixTimeSeconds();
+
+    private readonly IPublicHolidays? _holidays;
+    private readonly IReadOnlyList<DateInterval> _closed;
+    private readonly ConcurrentDictionary<long, Day> _days = new();
+    private readonly Lock _holidaysLock = new();
+
+    /// <param name="zone">The site's time zone.</param>
+    /// <param name="country">ISO 3166, with a region where holidays differ: "CH", "AU-VIC". Null for no public holidays.</param>
+    /// <param name="closedDays">The site's own days off.</param>
+    /// <exception cref="FormatException">The country is no such code, or its region is unknown.</exception>
+    public SiteCalendar(DateTimeZone zone, string? country = null, IEnumerable<DateInterval>? closedDays = null)
+    {
+        Zone = zone;
+        (_holidays, Warning) = country is null ? default : PublicHolidays.Find(country);
+        _closed = [.. closedDays ?? []];
+    }
+
+    /// <summary>The site's time zone.</summary>
+    public DateTimeZone Zone { get; }
+
+    /// <summary>Set if the holidays of the country or region are not known.</summary>
+    public string? Warning { get; }
+
+    /// <summary>Whether a date is a public holiday or one of the site's closed days.</summary>
+    public bool IsHoliday(LocalDate date)
+    {
+        lock (_holidaysLock)
+        {
+            return IsClosed(date) || _holidays?.IsPublicHoliday(date.ToDateTimeUnspecified()) == true;
+        }
+    }
+
+    internal Hour HourAt(Instant start, long index, double temperatureC)
+    {
+        long localIndex = (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds - _firstMondayS) / NodaConstants.SecondsPerHour;
+        return new Hour(index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this), temperatureC);
+    }
+
+    private bool IsClosed(LocalDate date) => _closed.Any(closed => closed.Contains(date));
+
+    private Day Describe(long day)
+    {
+        var date = _firstMonday.PlusDays((int)day);
+        bool IsOff(int daysOn) => date.PlusDays(daysOn).DayOfWeek >= IsoDayOfWeek.Saturday || IsHoliday(date.PlusDays(daysOn));
+        bool isWorkday = !IsOff(0), isBeforeHoliday = IsHoliday(date.PlusDays(1)), isAfterHoliday = IsHoliday(date.PlusDays(-1));
+        return new Day(date)
+        {
+            IsHoliday = IsHoliday(date),
+            IsClosed = IsClosed(date),
+            IsBeforeHoliday = isWorkday && isBeforeHoliday,
+            IsAfterHoliday = isWorkday && isAfterHoliday,
+            IsBridge = isWorkday && IsOff(-1) && IsOff(1),
+        };
+    }
+}

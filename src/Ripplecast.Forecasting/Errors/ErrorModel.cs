@@ -1,0 +1,167 @@
+using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Forecasting.Models;
+
+namespace Ripplecast.Forecasting.Errors;
+
+/// <summary>
+/// Learns how wrong a model is from its claims. The error's size is a log-linear regression on the errors at like hours,
+/// the latest errors and the forecast load; its shape is a histogram for each hour of the day.
+/// </summary>
+internal sealed class ErrorModel
+{
+    private const int Size = 8;
+
+    /// <summary>The next hours, the rest of the day, and the days after.</summary>
+    private const int Groups = 3;
+    private const double SizeHalfLifeHours = 3000;
+
+    /// <summary>In errors of one hour of the day, of which a group of leads adds about four a day.</summary>
+    private const double ShapeHalfLife = 600, PooledShapeWorth = 120;
+    private const double CalibrationRate = 0.005;
+
+    private static readonly float[] _guess = [0, 0.5f, 0.3f, 0.15f, 0.2f, 0.2f, 0, 0];
+    private static readonly double[] _penalties = [.. Enumerable.Repeat(50.0, Size)];
+
+    private readonly DecayingRegression[] _sizes = [.. Enumerable.Range(0, Leads.Count).Select(_ => new DecayingRegression(Size, SizeHalfLifeHours))];
+    private readonly float[][] _weights = [.. Enumerable.Range(0, Leads.Count).Select(_ => _guess.ToArray())];
+    private readonly Ewma[] _byLead = Ewma.Many(Leads.Count, 1.0 / 1000);
+    private readonly Ewma[] _byHour = Ewma.Many(Hour.PerDay, 0.04);
+    private readonly Ewma[] _byLikeHour = Ewma.Many(2 * Hour.PerDay, 0.12);
+    private readonly (float Day, float Week)[] _recentAt = new (float, float)[Leads.Longest + 1];
+    private readonly ErrorShape[] _shapes = [.. Enumerable.Range(0, Groups * Hour.PerDay).Select(_ => new ErrorShape(ShapeHalfLife))];
+    private readonly ErrorShape[] _pooledShapes = [.. Enumerable.Range(0, Groups).Select(_ => new ErrorShape(ShapeHalfLife * Hour.PerDay))];
+    private Ewma _load = new(1.0 / 500), _deviation = new(1.0 / 500), _day = new(1.0 / 12), _week = new(1.0 / 120);
+    private readonly double[] _lowShift = new double[Groups], _highShift = new double[Groups];
+    private readonly float[] _scratch = new float[ErrorShape.Edges];
+
+    /// <summary>About the 5% quantile of the load. What is always on adds no error.</summary>
+    private double _baseKw;
+    private long _lastIndex;
+
+    /// <summary>Keeps logarithms finite when a load is perfectly predictable.</summary>
+    private double FloorKw => 1e-3 * Math.Abs(_load.Value) + 1e-9;
+
+    public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> claims)
+    {
+        Span<float> features = stackalloc float[Size];
+        for (int lead = 0; lead < Leads.Count; lead++)
+        {
+            if (double.IsNaN(claims[lead]))
+            {
+                continue;
+            }
+
+            double error = loadKw - claims[lead], usual = UsualErrorKw(lead);
+            Fill(hour, claims[lead], hour.Index - Leads.Hours[lead], features);
+            double log = LogScale(lead, features), scaled = error / (usual * Math.Exp(log));
+            int bin = ErrorShape.BinOf(scaled), group = GroupOf(lead);
+            if (Leads.Hours[lead] is 1 or 14 or 72 && _byLead[lead].Count > Hour.PerWeek)
+            {
+                Calibrate(group, hour.OfDay, scaled);
+            }
+
+            _shapes[group * Hour.PerDay + hour.OfDay].Add(bin);
+            _pooledShapes[group].Add(bin);
+
+            // A step of Fisher scoring for a scale, capped so that one outlier cannot blow the bands up.
+            _sizes[lead].Add(features, log + Math.Min(Math.Abs(scaled), 5) - 1);
+            _byLead[lead].Add(_byLead[lead].Count < Hour.PerWeek ? Math.Abs(error) : Math.Min(Math.Abs(error), 20 * usual));
+            if (_byLead[lead].Count % Hour.PerDay == 0)
+            {
+                DecayingRegression.Solve([_sizes[lead]], _penalties, _guess, _weights[lead]);
+            }
+        }
+
+        if (!double.IsNaN(claims[Leads.DayAhead]))
+        {
+            double size = Math.Min(Math.Abs(loadKw - claims[Leads.DayAhead]), 4 * Math.Max(UsualErrorKw(Leads.DayAhead), Math.Max(_day.Value, _byHour[hour.OfDay].Value)));
+            _byHour[hour.OfDay].Add(size);
+            _byLikeHour[LikeHour(hour)].Add(size);
+            _day.Add(size);
+            _week.Add(size);
+        }
+
+        _load.Add(loadKw);
+        _deviation.Add(Math.Abs(loadKw - _load.Value));
+        _baseKw = _load.Count == 1 ? loadKw : _baseKw + _deviation.Value * (loadKw > _baseKw ? 0.001 : -0.02);
+        for (long index = Math.Max(_lastIndex + 1, hour.Index - Leads.Longest); index <= hour.Index; index++)
+        {
+            _recentAt[index % _recentAt.Length] = ((float)_day.Value, (float)_week.Value);
+        }
+
+        _lastIndex = hour.Index;
+    }
+
+    /// <summary>The error's distribution for each hour of a forecast.</summary>
+    public ErrorBand[] Bands(ReadOnlySpan<Hour> hours, ReadOnlySpan<LoadParts> parts)
+    {
+        var bands = new ErrorBand[hours.Length];
+        var shapes = new float[]?[_shapes.Length];
+        Span<float> features = stackalloc float[Size];
+        for (int i = 0; i < hours.Length; i++)
+        {
+            var (below, share) = Leads.Locate(hours[i].Index - _lastIndex);
+            Fill(hours[i], parts[i].Total, _lastIndex, features);
+            double scaleKw = double.Lerp(
+                UsualErrorKw(below) * Math.Exp(LogScale(below, features)), UsualErrorKw(below + 1) * Math.Exp(LogScale(below + 1, features)), share);
+            int group = GroupOf(share < 0.5 ? below : below + 1), hourOfDay = hours[i].OfDay;
+            ref float[]? shape = ref shapes[group * Hour.PerDay + hourOfDay];
+            shape ??= ShapeOf(group, hourOfDay, new float[ErrorShape.Edges]);
+            bands[i] = new ErrorBand(shape, scaleKw, _lowShift[group], _highShift[group]);
+        }
+
+        return bands;
+    }
+
+    private float[] ShapeOf(int group, int hourOfDay, float[] cumulative)
+    {
+        ErrorShape At(int offset) => _shapes[group * Hour.PerDay + (hourOfDay + offset + Hour.PerDay) % Hour.PerDay];
+        ErrorShape.Unlearnt.CopyTo(cumulative);
+        _pooledShapes[group].Blend(cumulative, 100);
+        At(0).Blend(cumulative, PooledShapeWorth, At(-1), At(1));
+        return cumulative;
+    }
+
+    /// <summary>Adaptive conformal inference: each tail moves out when it is passed, and creeps back, to be passed one time in ten.</summary>
+    private void Calibrate(int group, int hourOfDay, double scaledError)
+    {
+        var band = new ErrorBand(ShapeOf(group, hourOfDay, _scratch), 1, _lowShift[group], _highShift[group]);
+        _lowShift[group] = Math.Clamp(_lowShift[group] + CalibrationRate * ((scaledError < band.Quantile(0.1) ? 1 : 0) - 0.1), -0.3, 0.6);
+        _highShift[group] = Math.Clamp(_highShift[group] + CalibrationRate * ((scaledError > band.Quantile(0.9) ? 1 : 0) - 0.1), -0.3, 0.6);
+    }
+
+    private static int GroupOf(int lead) => Leads.Hours[lead] <= 2 ? 0 : lead <= Leads.DayAhead ? 1 : 2;
+
+    private static int LikeHour(in Hour hour) => hour.OfDay + (hour.Day.IsOff ? Hour.PerDay : 0);
+
+    private double LogScale(int lead, ReadOnlySpan<float> features) => Math.Clamp(DecayingRegression.Dot(features, _weights[lead]), -4, 4);
+
+    /// <summary>A lead with few errors yet borrows from the next shorter one, and the shortest from the load's own spread.</summary>
+    private double UsualErrorKw(int lead)
+    {
+        var own = _byLead[lead];
+        if (own.Count >= Hour.PerWeek)
+        {
+            return Math.Max(FloorKw, own.Value);
+        }
+
+        double borrowed = lead > 0 ? 1.1 * UsualErrorKw(lead - 1) : 0.5 * _deviation.Value + (_load.Count < Hour.PerDay ? 0.2 * Math.Abs(_load.Value) : 0);
+        return Math.Max(FloorKw, double.Lerp(borrowed, own.Value, Math.Sqrt((double)own.Count / Hour.PerWeek)));
+    }
+
+    private void Fill(in Hour hour, double forecastKw, long originIndex, Span<float> features)
+    {
+        double usual = UsualErrorKw(Leads.DayAhead);
+        float Log(double errorKw) => MathF.Log((float)(0.03 + 0.97 * errorKw / usual));
+        double ByHour(int offset, in Hour hour) => _byHour[(hour.OfDay + offset + Hour.PerDay) % Hour.PerDay].Or(usual);
+        var (day, week) = _day.Count > 0 && _recentAt[originIndex % _recentAt.Length] is { Day: > 0 } recent ? recent : ((float)usual, (float)usual);
+        features[0] = 1;
+        features[1] = Log((ByHour(-1, hour) + 2 * ByHour(0, hour) + ByHour(1, hour)) / 4);
+        features[2] = Log((_byLikeHour[LikeHour(hour)].Or(usual) + 0.2 * ByHour(0, hour)) / 1.2);
+        features[3] = Log(day);
+        features[4] = Log(week);
+        features[5] = MathF.Log((float)((Math.Max(0, forecastKw - _baseKw) + usual / 2) / (Math.Max(0, _load.Value - _baseKw) + usual / 2)));
+        features[6] = hour.Day.IsHoliday || hour.Day.IsChristmasWeek || hour.Day.IsBridge ? 1 : 0;
+        features[7] = hour.Day.IsOff ? 0.7f : -0.3f;
+    }
+}

@@ -1,0 +1,78 @@
+using System.Numerics.Tensors;
+
+namespace Ripplecast.Forecasting.Errors;
+
+/// <summary>The distribution of one hour's error.</summary>
+/// <param name="Cumulative">Of the scaled errors, at the edges of <see cref="ErrorShape"/>'s bins.</param>
+/// <param name="ScaleKw">The expected absolute error.</param>
+/// <param name="LowShift">How far the lower half is stretched, as a logarithm.</param>
+/// <param name="HighShift">The same for the upper half.</param>
+internal readonly record struct ErrorBand(float[] Cumulative, double ScaleKw, double LowShift, double HighShift)
+{
+    public double Quantile(double level)
+    {
+        double median = Scaled(0.5);
+        return ScaleKw * (median + (Scaled(level) - median) * Math.Exp(level < 0.5 ? LowShift : HighShift));
+    }
+
+    private double Scaled(double level)
+    {
+        int found = Array.BinarySearch(Cumulative, (float)level), above = Math.Clamp(found < 0 ? ~found : found, 1, Cumulative.Length - 1);
+        double within = (level - Cumulative[above - 1]) / Math.Max(1e-12, Cumulative[above] - Cumulative[above - 1]);
+        return ErrorShape.ValueAt(above - 1 + Math.Clamp(within, 0, 1));
+    }
+}
+
+/// <summary>A fading histogram of scaled errors. Its bins are fine near 0 and widen outward, for the long tails of a house.</summary>
+internal sealed class ErrorShape(double halfLife)
+{
+    public const int Edges = Bins + 1;
+
+    private const int Bins = 64;
+    private const double Knee = 0.5;
+    private const double BinsPerUnit = 7;
+
+    /// <summary>A logistic distribution with a mean absolute value of 1 stands in until there are errors.</summary>
+    private static readonly float[] _unlearnt = [.. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge)))))];
+
+    private readonly float[] _counts = new float[Bins];
+    private readonly double _growth = Math.Pow(2, 1 / halfLife);
+    private double _weight = 1;
+
+    public static ReadOnlySpan<float> Unlearnt => _unlearnt;
+
+    public static double ValueAt(double position) => Knee * Math.Sinh((position - Bins / 2) / BinsPerUnit);
+
+    public static int BinOf(double scaledError) => (int)Math.Clamp(Math.Asinh(scaledError / Knee) * BinsPerUnit + Bins / 2, 0, Bins - 1);
+
+    public void Add(int bin)
+    {
+        if ((_weight *= _growth) > 1e3)
+        {
+            TensorPrimitives.Divide(_counts, (float)_weight, _counts);
+            _weight = 1;
+        }
+
+        _counts[bin] += (float)_weight;
+    }
+
+    /// <summary>Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at half weight, its neighbours.</summary>
+    public void Blend(Span<float> cumulative, double priorCount, params ReadOnlySpan<ErrorShape> neighbours)
+    {
+        Span<float> counts = stackalloc float[Bins];
+        TensorPrimitives.Multiply(_counts, (float)(1 / _weight), counts);
+        foreach (var neighbour in neighbours)
+        {
+            TensorPrimitives.MultiplyAdd(neighbour._counts, (float)(0.5 / neighbour._weight), counts, counts);
+        }
+
+        float sum = 0;
+        cumulative[0] = 0;
+        for (int bin = 0; bin < Bins; bin++)
+        {
+            cumulative[bin + 1] = (sum += counts[bin]) + (float)priorCount * cumulative[bin + 1];
+        }
+
+        TensorPrimitives.Divide(cumulative, cumulative[^1], cumulative);
+    }
+}

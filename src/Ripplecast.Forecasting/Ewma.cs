@@ -1,0 +1,16 @@
+namespace Ripplecast.Forecasting;
+
+/// <summary>An exponentially weighted mean that is the plain mean until it has seen enough, so its start leaves no mark.</summary>
+/// <param name="rate">The weight of a new value in the long run.</param>
+internal struct Ewma(double rate)
+{
+    public double Value { get; private set; }
+
+    public int Count { get; private set; }
+
+    public static Ewma[] Many(int count, double rate) => [.. Enumerable.Repeat(new Ewma(rate), count)];
+
+    public void Add(double value) => Value += Math.Max(rate, 1.0 / ++Count) * (value - Value);
+
+    public readonly double Or(double fallback) => Count > 0 ? Value : fallback;
+}

@@ -1,0 +1,60 @@
+using NodaTime;
+using Ripplecast.Forecasting.Errors;
+
+namespace Ripplecast.Forecasting;
+
+/// <summary>The load that is expected from an origin on.</summary>
+/// <param name="Origin">The first hour's start.</param>
+/// <param name="Hours">Each hour.</param>
+/// <param name="Days">The energy of each local day, or of the part of it that is forecast.</param>
+/// <param name="IsWarmingUp">Less than a week has been learnt, so the forecast is rough.</param>
+/// <param name="Notes">What its reader should know, in plain words.</param>
+public sealed record Forecast(
+    Instant Origin, IReadOnlyList<ForecastHour> Hours, IReadOnlyList<ForecastDay> Days, bool IsWarmingUp, IReadOnlyList<string> Notes);
+
+/// <summary>The energy of one local day, with an interval from the past errors of whole days.</summary>
+/// <param name="Date">The day.</param>
+/// <param name="Hours">How many of its hours are counted.</param>
+/// <param name="MeanKwh">The expected energy.</param>
+/// <param name="P10Kwh">What it stays below one time in ten.</param>
+/// <param name="P90Kwh">What it passes one time in ten.</param>
+public sealed record ForecastDay(LocalDate Date, int Hours, double MeanKwh, double P10Kwh, double P90Kwh);
+
+/// <summary>The parts that add up to an hour's mean, in kW.</summary>
+/// <param name="Level">The usual load, and how the recent past has moved it.</param>
+/// <param name="Calendar">The effect of hour, weekday, holiday and season.</param>
+/// <param name="Weather">The effect of the temperature being other than usual.</param>
+/// <param name="Relays">The load behind the relays that are expected to be on.</param>
+public readonly record struct LoadParts(double Level, double Calendar, double Weather = 0, double Relays = 0)
+{
+    /// <summary>Their sum.</summary>
+    public double Total => Level + Calendar + Weather + Relays;
+}
+
+/// <summary>The distribution of one hour's mean load, in kW.</summary>
+public sealed class ForecastHour
+{
+    private readonly ErrorBand _band;
+    private readonly double _lowest;
+
+    internal ForecastHour(Instant time, LoadParts parts, ErrorBand band, double lowest)
+    {
+        (Time, _band, _lowest) = (time, band, lowest);
+        Mean = Math.Max(lowest, parts.Total);
+        Parts = parts with { Level = parts.Level + Mean - parts.Total };
+    }
+
+    /// <summary>The hour's start.</summary>
+    public Instant Time { get; }
+
+    /// <summary>The expected load. Means add up to the right energy; on a house, medians add up to too little.</summary>
+    public double Mean { get; }
+
+    /// <summary>What the mean is made of.</summary>
+    public LoadParts Parts { get; }
+
+    /// <summary>The load that is not passed with the given probability. It never falls as that rises.</summary>
+    public double Quantile(double level) => level is > 0 and < 1
+        ? Math.Max(_lowest, Mean + _band.Quantile(level))
+        : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
+}

@@ -1,0 +1,35 @@
+using NodaTime;
+
+namespace Ripplecast.Forecasting;
+
+/// <summary>The models that a <see cref="Forecaster"/> can run.</summary>
+public enum ModelKind
+{
+    /// <summary>Regressions on calendar and weather, corrected by the recent past with weights that are learnt online.</summary>
+    Auto,
+
+    /// <summary>The same hour last week.</summary>
+    SeasonalNaive,
+
+    /// <summary>Trend × hour of day × hour of week, plus the mean error (Tepedino et al.).</summary>
+    DoubleSeasonal,
+
+    /// <summary>The same with a factor for the month.</summary>
+    TripleSeasonal,
+
+    /// <summary>Fourier series for day and week, with the harmonics counted by AIC.</summary>
+    Fourier,
+
+    /// <summary>Taylor's double seasonal Holt-Winters.</summary>
+    HoltWinters,
+}
+
+/// <summary>How a <see cref="Forecaster"/> works. The defaults need no tuning.</summary>
+public sealed record ForecastOptions
+{
+    /// <summary>The model.</summary>
+    public ModelKind Model { get; init; }
+
+    /// <summary>Stretches that are not learnt from.</summary>
+    public IReadOnlyList<Interval> Excluded { get; init; } = [];
+}

@@ -1,0 +1,65 @@
+using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Forecasting.Models;
+
+namespace Ripplecast.Forecasting.Relays;
+
+/// <summary>All of a meter's relays.</summary>
+internal sealed class RelayInputs
+{
+    private readonly SortedList<string, RelayLoad> _relays = new(StringComparer.Ordinal);
+
+    public IReadOnlyDictionary<string, double> Kw => _relays.ToDictionary(relay => relay.Key, relay => relay.Value.Kw);
+
+    public RelayLoad this[string name] => _relays.TryGetValue(name, out var relay) ? relay : _relays[name] = new RelayLoad();
+
+    /// <summary>Learns an hour, and returns the load that the relays' departures from their first day explain.</summary>
+    /// <param name="hour">The hour.</param>
+    /// <param name="shares">The relays whose state is known. Any other is taken to have done as expected.</param>
+    /// <param name="loadKw">Its load, or NaN.</param>
+    /// <param name="claims">Receives the departure that was expected at each lead.</param>
+    public double Learn(in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> claims)
+    {
+        foreach (string name in shares?.Keys ?? [])
+        {
+            _ = this[name];
+        }
+
+        double departureKw = 0;
+        Span<double> departures = stackalloc double[_relays.Count];
+        for (int i = 0; i < _relays.Count; i++)
+        {
+            var relay = _relays.GetValueAtIndex(i);
+            departureKw += departures[i] = relay.DepartureKw(hour, ShareOf(i, shares) ?? relay.ExpectedShare(hour, hour.LocalIndex - 1));
+            for (int lead = 0; lead < Leads.Count && relay.Kw != 0; lead++)
+            {
+                claims[lead] += relay.DepartureKw(hour, relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead]));
+            }
+        }
+
+        for (int i = 0; i < _relays.Count; i++)
+        {
+            if (ShareOf(i, shares) is { } share)
+            {
+                _relays.GetValueAtIndex(i).Learn(hour, share, loadKw - departureKw + departures[i]);
+            }
+        }
+
+        return departureKw;
+    }
+
+    /// <summary>Puts the expected departures back, and moves all of the relays' load into a part of its own.</summary>
+    public LoadParts AddTo(LoadParts parts, in Hour hour, long asOfLocalIndex)
+    {
+        for (int i = 0; i < _relays.Count; i++)
+        {
+            var relay = _relays.GetValueAtIndex(i);
+            double share = relay.ExpectedShare(hour, asOfLocalIndex), controlledKw = relay.Kw * share;
+            parts = parts with { Calendar = parts.Calendar + relay.DepartureKw(hour, share) - controlledKw, Relays = parts.Relays + controlledKw };
+        }
+
+        return parts;
+    }
+
+    private double? ShareOf(int relay, IReadOnlyDictionary<string, double>? shares) =>
+        shares?.TryGetValue(_relays.GetKeyAtIndex(relay), out double share) == true && double.IsFinite(share) ? share : null;
+}

@@ -1,0 +1,67 @@
+using System.Text;
+using NodaTime;
+using Ripplecast.Inputs.Meters;
+
+namespace Ripplecast.Inputs.Tables;
+
+internal enum DateOrder
+{
+    Dmy,
+    Mdy,
+}
+
+/// <summary>What a column's numbers are.</summary>
+internal enum ValueKind
+{
+    /// <summary>The energy, or the mean power, of the interval that the row stands for.</summary>
+    Interval,
+
+    Counter,
+
+    /// <summary>The power at an instant.</summary>
+    Sample,
+}
+
+internal enum StampPosition
+{
+    Start,
+    End,
+}
+
+/// <summary>What a user says about a file. Whatever is left out is worked out from the file.</summary>
+internal sealed record ReadOptions
+{
+    /// <summary>For stamps that name no zone, and for where hours begin.</summary>
+    public DateTimeZone? Zone { get; init; }
+
+    public Encoding? Encoding { get; init; }
+
+    public char? Separator { get; init; }
+
+    public char? DecimalMark { get; init; }
+
+    public string? Sheet { get; init; }
+
+    public int? HeaderLine { get; init; }
+
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>The column with the date, and perhaps a second with the time.</summary>
+    public IReadOnlyList<string> TimeColumns { get; init; } = [];
+
+    public IReadOnlyList<string> ImportColumns { get; init; } = [];
+
+    public IReadOnlyList<string> ExportColumns { get; init; } = [];
+
+    public Unit? Unit { get; init; }
+
+    public ValueKind? Kind { get; init; }
+
+    public StampPosition? Stamps { get; init; }
+
+    public long? IntervalMs { get; init; }
+
+    public long MostBytes { get; init; } = RowSource.MostBytes;
+
+    public CancellationToken Cancellation { get; init; }
+}

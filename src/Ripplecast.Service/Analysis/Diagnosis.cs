@@ -1,0 +1,58 @@
+using Ripplecast.Statistics;
+using Ripplecast.Statistics.Diagnostics;
+
+namespace Ripplecast.Service.Analysis;
+
+/// <summary>One test with its meaning in plain words. If it could not be made it has no numbers, and the verdict says why.</summary>
+internal sealed record Finding(string Test, double? Statistic, double? P, int? Lag, string Verdict);
+
+/// <summary>All that `diagnose` and the dashboard say about a series.</summary>
+internal sealed record Diagnosis(
+    Summary Summary,
+    double[] DurationCurve,
+    double[] Acf,
+    double[] Pacf,
+    Finding LjungBox,
+    Finding BoxPierce,
+    Finding Adf,
+    Finding PhillipsPerron,
+    Finding Terasvirta,
+    Finding LeeWhiteGranger)
+{
+    private const double Significance = 0.05;
+
+    public static Diagnosis Of(double[] values, int lags, int seed)
+    {
+        var summary = Summary.Of(values);
+        var correlation = Autocorrelation.Of(values, lags);
+        (string, string) memory = ("the values depend on those before them", "no sign that the values depend on those before them");
+        (string, string) root = ("stationary: it keeps returning to its trend", "it may wander without returning; consider differencing");
+        (string, string) curve = ("not linear: a straight autoregression misses something", "no sign that the dependence is other than linear");
+        return new Diagnosis(
+            summary,
+            Summary.DurationCurve(values),
+            correlation.Acf,
+            correlation.Pacf,
+            Run("Ljung-Box", () => correlation.LjungBox, memory),
+            Run("Box-Pierce", () => correlation.BoxPierce, memory),
+            Run("Augmented Dickey-Fuller", () => UnitRoot.DickeyFuller(values), root),
+            Run("Phillips-Perron", () => UnitRoot.PhillipsPerron(values), root),
+            Run("Teräsvirta", () => Linearity.Terasvirta(values), curve),
+            Run("Lee-White-Granger", () => Linearity.LeeWhiteGranger(values, seed), curve));
+    }
+
+    public IEnumerable<Finding> Findings() => [LjungBox, BoxPierce, Adf, PhillipsPerron, Terasvirta, LeeWhiteGranger];
+
+    private static Finding Run(string name, Func<TestResult> test, (string IfRejected, string IfNot) verdicts)
+    {
+        try
+        {
+            var result = test();
+            return new Finding(name, result.Statistic, result.P, result.Lag, result.P < Significance ? verdicts.IfRejected : verdicts.IfNot);
+        }
+        catch (AnalysisException error)
+        {
+            return new Finding(name, null, null, null, $"not tested: {error.Message}");
+        }
+    }
+}
