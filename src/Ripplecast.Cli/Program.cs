@@ -5,11 +5,18 @@ using Ripplecast.Cli.Verbs;
 // Building a verb costs start-up time, so only the one that is asked for is built.
 (string Name, Func<Verb> Create)[] verbs =
 [
+    ("demo", () => new DemoVerb()),
+    ("run", () => new RunVerb()),
+    ("check", () => new CheckVerb()),
     ("devices", () => new DevicesVerb()),
     ("decode", () => new DecodeVerb()),
     ("scan", () => new ScanVerb()),
     ("simulate", () => new SimulateVerb()),
     ("read", () => new ReadVerb()),
+    ("discover", () => new DiscoverVerb()),
+    ("import", () => new ImportVerb()),
+    ("export", () => new ExportVerb()),
+    ("backup", () => new BackupVerb()),
     ("forecast", () => new ForecastVerb()),
     ("backtest", () => new BacktestVerb()),
     ("harmonics", () => new HarmonicsVerb()),

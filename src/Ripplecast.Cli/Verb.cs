@@ -94,7 +94,7 @@ internal abstract class Verb : Command
     public Func<T?> ChoiceFlag<T>(string name, string description)
         where T : struct, Enum
     {
-        string[] words = Array.ConvertAll(Enum.GetNames<T>(), Hyphenated);
+        string[] words = YamlMap.Words<T>();
         return ParsedFlag<T?>(name, description, string.Join('|', words), text => Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index
             ? Enum.GetValues<T>()[index]
             : throw new FormatException($"'{text}' is none of {string.Join(", ", words)}"));
@@ -144,7 +144,4 @@ internal abstract class Verb : Command
     }
 
     protected abstract void Run();
-
-    private static string Hyphenated(string name) =>
-        string.Concat(name.Select((letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter)));
 }

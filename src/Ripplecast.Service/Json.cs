@@ -9,11 +9,15 @@ namespace Ripplecast.Service;
 /// <summary>How all JSON is written: snake_case, instants in UTC to the second, and null for a number that is none.</summary>
 internal static class Json
 {
-    public static JsonSerializerOptions Options { get; } = new()
+    public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions());
+
+    public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        Converters = { new InstantConverter(), new DateConverter(), new NumberConverter(), new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower) },
-    };
+        (options.PropertyNamingPolicy, options.NumberHandling) = (JsonNamingPolicy.SnakeCaseLower, JsonNumberHandling.Strict);
+        JsonConverter[] converters = [new InstantConverter(), new DateConverter(), new NumberConverter(), new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower)];
+        Array.ForEach(converters, options.Converters.Add);
+        return options;
+    }
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options);
 

@@ -74,10 +74,11 @@ public sealed class MainsSpectrum
     public float[] PercentWithoutMains()
     {
         var percent = new float[_power.Length];
-        int beside = (int)Math.Ceiling(2 * LineHalfWidthHz / BinHz);
+        int beside = (int)Math.Ceiling(4 * LineHalfWidthHz / BinHz);
         for (int bin = 0; bin < percent.Length && Mains.IsPresent; bin++)
         {
-            double power = IsOnHarmonic(bin * BinHz)
+            // A strong harmonic shows its first side lobes too.
+            double power = Math.Abs(Math.IEEERemainder(bin * BinHz, Mains.FrequencyHz)) < 2 * LineHalfWidthHz
                 ? Math.Min(_power[Math.Max(0, bin - beside)], _power[Math.Min(percent.Length - 1, bin + beside)])
                 : _power[bin];
             percent[bin] = (float)(100 * Math.Sqrt(power) / Mains.Amplitude);

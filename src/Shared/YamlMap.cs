@@ -42,9 +42,12 @@ internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
         return new YamlMap(root as YamlMappingNode ?? [], errors);
     }
 
-    public bool Has(string key) => Find(key) is not null;
+    /// <summary>An enumeration's names as users write them: "seasonal-naive".</summary>
+    public static string[] Words<T>()
+        where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), name =>
+            string.Concat(name.Select((letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter))));
 
-    public bool HoldsMaps(string key) => Find(key) is YamlMappingNode or YamlSequenceNode { Children: [YamlMappingNode, ..] };
+    public bool Has(string key) => Find(key) is not null;
 
     /// <summary>Notes a fault at a key's line, or at the mapping's if the key is absent.</summary>
     public void Fail(string key, string message) =>
@@ -109,9 +112,8 @@ internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
         where T : struct, Enum => Text(key) switch
         {
             null => null,
-            var text when text.All(char.IsLetterOrDigit) && char.IsLetter(text.FirstOrDefault())
-                && Enum.TryParse(text, ignoreCase: true, out T value) => value,
-            _ => Refuse<T?>(key, "one of " + string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()),
+            var text when Array.IndexOf(Words<T>(), text.ToLowerInvariant()) is >= 0 and var index => Enum.GetValues<T>()[index],
+            _ => Refuse<T?>(key, "one of " + string.Join(", ", Words<T>())),
         };
 
     /// <summary>A list of values; a single one may stand without brackets.</summary>

@@ -31,14 +31,7 @@ internal sealed class ScanVerb : Verb
         using var source = _audio.Open();
         var options = new ReceiverOptions { Protocols = _protocols.Candidates, Window = _audio.Window };
         var scanner = AudioFlags.Listen(() => new Scanner(source.Format.RateHz, options, _seconds() ?? 3600));
-        source.Pump(
-            _audio.Channel,
-            samples =>
-            {
-                scanner.Process(samples);
-                return !scanner.IsFull;
-            },
-            CancellationToken.None);
+        source.Pump(_audio.Channel, scanner.Process, CancellationToken.None);
         var report = scanner.Finish();
         if (report.MainsHz == 0)
         {

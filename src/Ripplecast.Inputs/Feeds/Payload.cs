@@ -16,11 +16,15 @@ internal sealed partial class Payload
 
     private Payload(JsonElement root) => _root = root;
 
+    /// <summary>Stands in a queue for a payload that is too large to be held.</summary>
+    public static ReadOnlyMemory<byte> Oversized { get; } = new byte[MostBytes + 1];
+
     /// <summary>Null if it cannot be read, and then <paramref name="skip"/> says why.</summary>
     public static Payload? Parse(ReadOnlySpan<byte> bytes, out Skip skip)
     {
+        bool isTooLarge = bytes.Length > MostBytes;
         bytes = bytes.TrimStart(Encoding.UTF8.Preamble).Trim(" \t\r\n\0"u8);
-        skip = bytes.IsEmpty ? Skip.Empty : bytes.Length > MostBytes ? Skip.TooLarge : Skip.Malformed;
+        skip = isTooLarge ? Skip.TooLarge : bytes.IsEmpty ? Skip.Empty : Skip.Malformed;
         if (skip != Skip.Malformed || !System.Text.Unicode.Utf8.IsValid(bytes))
         {
             return null;

@@ -10,9 +10,6 @@ namespace Ripplecast.Inputs.Files;
 /// <param name="Skips">What was left out.</param>
 internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, IReadOnlyList<string> Conclusions, SkipCounts Skips)
 {
-    /// <summary>Bounds the hours that a few stamps far apart can spread over.</summary>
-    private const long MostHours = 50_000_000;
-
     /// <summary>Opens a file, or standard input for "-", and names it in any complaint.</summary>
     public static T Open<T>(string path, ReadOptions options, Func<RowSource, ReadOptions, T> read)
     {
@@ -68,9 +65,9 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, IReadOnlyLis
             hours += series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0;
         }
 
-        if (meters.Count == 0 || hours > MostHours)
+        if (meters.Count == 0 || hours > options.MostHours)
         {
-            throw new InputException(meters.Count == 0 ? "no row has a usable time" : $"the file spans more than {MostHours} hours over all its meters; split it");
+            throw new InputException(meters.Count == 0 ? "no row has a usable time" : $"the file spans more than {options.MostHours} hours over all its meters; split it");
         }
 
         // What holds for the first meter holds for all, so only its conclusions are kept.

@@ -63,5 +63,8 @@ internal sealed record ReadOptions
 
     public long MostBytes { get; init; } = RowSource.MostBytes;
 
+    /// <summary>Over all series. It bounds the hours that a few stamps far apart can spread over.</summary>
+    public long MostHours { get; init; } = 50_000_000;
+
     public CancellationToken Cancellation { get; init; }
 }

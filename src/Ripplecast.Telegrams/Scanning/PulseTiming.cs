@@ -20,7 +20,10 @@ internal static class PulseTiming
         // Without gaps, neighbouring pulses merge into ones of many lengths.
         bool isGapless = pulses.TrueForAll(IsMultiple) && pulses.Select(pulse => Math.Round(pulse.LengthS / pulseS)).Distinct().Count() > 2;
         double pitchS = isGapless ? pulseS : ClosestSpacingS(pulses, pulseS);
-        if (double.IsNaN(pitchS))
+
+        // Near the noise, pulses break up into pieces of any length, and nothing can be measured.
+        bool IsWhole(Interval pulse) => isGapless || Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
+        if (double.IsNaN(pitchS) || pulses.Count(IsWhole) < 0.85 * pulses.Count)
         {
             return null;
         }

@@ -34,8 +34,8 @@ public sealed class Scanner
     /// <summary>Whether as much has been taken as will be scanned.</summary>
     public bool IsFull => _receiver.ElapsedS >= _mostS;
 
-    /// <summary>Takes any number of samples, full scale being 1.</summary>
-    public void Process(ReadOnlySpan<float> samples)
+    /// <summary>Takes any number of samples, full scale being 1, and tells whether more are wanted.</summary>
+    public bool Process(ReadOnlySpan<float> samples)
     {
         samples = samples[..(int)Math.Clamp(Math.Ceiling((_mostS - _receiver.ElapsedS) * _receiver.SampleRateHz), 0, samples.Length)];
         _receiver.Process(samples, _frames);
@@ -51,6 +51,8 @@ public sealed class Scanner
                 }
             }
         }
+
+        return !IsFull;
     }
 
     /// <summary>Ends the input and reports.</summary>

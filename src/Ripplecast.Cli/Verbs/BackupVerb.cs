@@ -1,0 +1,36 @@
+using Ripplecast.Inputs;
+using Ripplecast.Service.Configuration;
+
+namespace Ripplecast.Cli.Verbs;
+
+internal sealed class BackupVerb : ConfiguredVerb
+{
+    private readonly Func<string> _path;
+
+    public BackupVerb()
+        : base("backup", "Copies the database to a new file, whether or not the service runs.", "copy.db --config ripplecast.yaml") =>
+        _path = Operand("file", "The copy. To restore, stop the service and put it in the place of ripplecast.db.");
+
+    protected override void Run(ServiceSettings settings)
+    {
+        if (Path.Exists(_path()))
+        {
+            throw new InputException($"{_path()} exists already, and is left as it is");
+        }
+
+        // Under its own name the copy is either whole or absent.
+        using var database = OpenExisting(settings);
+        string unfinished = Path.GetFullPath($"{_path()}.{Environment.ProcessId}.part");
+        try
+        {
+            database.BackUp(unfinished);
+            File.Move(unfinished, _path());
+        }
+        finally
+        {
+            File.Delete(unfinished);
+        }
+
+        Console.WriteLine($"{_path()} holds {new FileInfo(_path()).Length / 1e6:F1} MB.");
+    }
+}

@@ -1,0 +1,40 @@
+using Microsoft.Data.Sqlite;
+using Ripplecast.Inputs;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cli.Verbs;
+
+/// <summary>A verb that works on a service's configuration.</summary>
+internal abstract class ConfiguredVerb : Verb
+{
+    private readonly Func<string?> _config;
+
+    protected ConfiguredVerb(string name, string description, string example)
+        : base(name, description, example) => _config = Flag<string?>("--config", "The service's configuration.", valueName: "FILE");
+
+    /// <summary>For verbs that only read: a mistyped path must not yield a new, empty database.</summary>
+    protected static Database OpenExisting(ServiceSettings settings) => File.Exists(settings.DatabasePath)
+        ? Database.Open(settings.DatabasePath)
+        : throw new InputException($"there is no database at {settings.DatabasePath} yet");
+
+    protected abstract void Run(ServiceSettings settings);
+
+    protected sealed override void Run()
+    {
+        var settings = ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."));
+        if (settings.Calendar.Warning is { } warning)
+        {
+            Warn(warning);
+        }
+
+        try
+        {
+            Run(settings);
+        }
+        catch (SqliteException error)
+        {
+            throw new InputException($"the database {settings.DatabasePath} could not do it, and is unchanged: {error.Message}", error);
+        }
+    }
+}

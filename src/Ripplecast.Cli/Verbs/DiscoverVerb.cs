@@ -1,0 +1,54 @@
+using System.Text.Json;
+using Ripplecast.Inputs;
+using Ripplecast.Inputs.Feeds;
+using Ripplecast.Inputs.Meters;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Mqtt;
+
+namespace Ripplecast.Cli.Verbs;
+
+internal sealed class DiscoverVerb : Verb
+{
+    private readonly Func<Uri?> _url;
+    private readonly Func<string?> _config;
+    private readonly Func<double?> _seconds;
+
+    public DiscoverVerb()
+        : base("discover", "Listens to a broker, and prints the configuration for the meters that it recognises.", "--url mqtt://127.0.0.1:1883")
+    {
+        _url = ParsedFlag("--url", "The broker. [default: the configuration's, or mqtt://127.0.0.1:1883]", "URL", NetworkSection.ParseBroker);
+        _config = Flag<string?>("--config", "Take the broker, its login and certificates from here.", valueName: "FILE");
+        _seconds = NumberFlag("--seconds", "How long to listen. [default: 60]", "S", 0.1, 86_400);
+    }
+
+    protected override void Run()
+    {
+        var mqtt = _config() is { } path ? ConfigurationFile.Load(path).Mqtt : new MqttSettings();
+        var url = _url() ?? mqtt.Url ?? new Uri($"mqtt://127.0.0.1:{mqtt.Listen.Port}");
+        double seconds = _seconds() ?? 60;
+        Console.Error.WriteLine($"Listening to {url.Authority} for {seconds} s…");
+        var meters = BrokerListener.DiscoverAsync(mqtt, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();
+        if (meters.Count == 0)
+        {
+            throw new InputException("no meter was recognised. Some report only every five minutes (--seconds 330); for others, docs/meters.md shows how to write a mapping");
+        }
+
+        Console.WriteLine("meters:");
+        meters.ForEach(meter => Console.WriteLine(Describe(meter)));
+    }
+
+    private static string Describe(FoundMeter meter)
+    {
+        // The values were read in the preset's usual unit, and the meter may have named another.
+        var mapping = meter.Preset.Mapping;
+        double scale = meter.Unit is { } named ? named.Kilo / (named.IsEnergy ? mapping.EnergyUnit : mapping.PowerUnit).Kilo : 1;
+        var values = meter.Latest.OrderBy(value => value.Key).Select(value => value.Key switch
+        {
+            Quantity.PowerKw => $"{scale * value.Value:G6} kW",
+            Quantity.ImportKwh => $"import {scale * value.Value:G8} kWh",
+            _ => $"export {scale * value.Value:G8} kWh",
+        });
+        string unit = meter.Unit is null ? "" : $", {(meter.Unit.IsEnergy ? "energy" : "power")}_unit: {meter.Unit.Symbol}";
+        return $"  - {{ name: {meter.Name}, preset: {meter.Preset.Name}, topic: {JsonSerializer.Serialize(meter.Topic)}{unit} }}   # {string.Join(", ", values)}";
+    }
+}

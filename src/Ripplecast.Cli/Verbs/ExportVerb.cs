@@ -1,0 +1,49 @@
+using Ripplecast.Cli.Output;
+using Ripplecast.Inputs;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Metering;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cli.Verbs;
+
+internal sealed class ExportVerb : ConfiguredVerb
+{
+    private readonly Func<string?> _meter, _from, _to;
+    private readonly Func<bool> _telegrams;
+
+    public ExportVerb()
+        : base("export", "Prints stored hours as CSV, or telegrams as lines of JSON, whether or not the service runs.", "--config ripplecast.yaml --meter house --from 2026-01-01")
+    {
+        _meter = Flag<string?>("--meter", "Only this meter. [default: all, with a 'meter' column]", valueName: "NAME");
+        _from = Flag<string?>("--from", "From this time on.", valueName: "TIME");
+        _to = Flag<string?>("--to", "Until before this time.", valueName: "TIME");
+        _telegrams = Flag<bool>("--telegrams", "Telegrams instead of hours.");
+    }
+
+    protected override void Run(ServiceSettings settings)
+    {
+        var from = _from() is { } first ? Parse("--from", first, text => TimeText.Instant(text, settings.Zone)) : Clocks.Beginning;
+        var to = _to() is { } end ? Parse("--to", end, text => TimeText.Instant(text, settings.Zone)) : Clocks.End;
+        using var database = OpenExisting(settings);
+        using var output = Terminal.OpenOutput();
+        if (_telegrams())
+        {
+            database.Read(sql => sql.TelegramsOver(from, to)).ForEach(output.WriteLine);
+            return;
+        }
+
+        var meters = database.Read(sql => sql.Meters()).FindAll(meter => meter.Name == (_meter() ?? meter.Name));
+        if (_meter() is not null && meters.Count == 0)
+        {
+            throw new InputException($"no meter '{_meter()}' is stored");
+        }
+
+        output.WriteLine((_meter() is null ? "meter," : "") + HourCsv.Header);
+        foreach (var meter in meters)
+        {
+            string prefix = _meter() is null ? Csv.Line(meter.Name) + "," : "";
+            database.Read(sql => sql.Hours(meter.Id, from, to)).ForEach(hour => output.WriteLine(prefix + HourCsv.Line(hour)));
+        }
+    }
+}

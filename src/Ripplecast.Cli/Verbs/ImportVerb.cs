@@ -1,0 +1,34 @@
+using Ripplecast.Cli.Options;
+using Ripplecast.Cli.Output;
+using Ripplecast.Inputs;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Metering;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cli.Verbs;
+
+internal sealed class ImportVerb : ConfiguredVerb
+{
+    private readonly Func<string?> _meter, _fileMeter;
+    private readonly FileFlags _file;
+
+    public ImportVerb()
+        : base("import", "Puts a meter file's history into the service's store, whether or not it runs.", "export.csv --meter house --config ripplecast.yaml")
+    {
+        _meter = ParsedFlag("--meter", "The configured meter that the history belongs to.", "NAME", Names.Checked);
+        _fileMeter = Flag<string?>("--file-meter", "Which of the file's meters to take, if it calls it otherwise.", valueName: "NAME");
+        _file = new FileFlags(this);
+    }
+
+    protected override void Run(ServiceSettings settings)
+    {
+        string meter = _meter() ?? throw new UsageException("--meter is required.");
+        var file = _file.ReadMeters(settings.Zone);
+        var record = file.Single(_fileMeter() ?? meter);
+        Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
+        using var database = Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
+        var (hours, temperatures) = Importer.Import(database, settings, meter, record, TimeProvider.System.Now());
+        Console.WriteLine($"{hours} of {record.Hours.Count} hours were new or changed for {meter}" + (temperatures > 0 ? $", and {temperatures} temperatures." : "."));
+    }
+}

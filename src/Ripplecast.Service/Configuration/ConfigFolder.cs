@@ -1,0 +1,23 @@
+using System.Security.Cryptography;
+using Ripplecast.Inputs;
+
+namespace Ripplecast.Service.Configuration;
+
+/// <summary>The configuration's folder, which its paths are relative to.</summary>
+internal sealed class ConfigFolder(string path)
+{
+    public string Resolve(string file) => file.Contains('\0') ? path : Path.GetFullPath(file, path);
+
+    /// <exception cref="FormatException">The file cannot be read, or <paramref name="parse"/> refuses it.</exception>
+    public T Read<T>(string file, Func<string, T> parse)
+    {
+        try
+        {
+            return parse(ConfigurationFile.ReadText(Resolve(file)));
+        }
+        catch (Exception error) when (error is InputException or FormatException or CryptographicException or ArgumentException)
+        {
+            throw new FormatException(error is InputException ? error.Message : $"in {file}: {error.Message}", error);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Ripplecast.Service.Configuration;
+
+/// <summary>A password or token. It prints as stars, so that no log or record can show it by accident.</summary>
+internal sealed class Secret(string value)
+{
+    public string Reveal() => value;
+
+    /// <summary>Takes the same time however much of a guess is right.</summary>
+    public bool Matches(string? guess) => guess is not null && CryptographicOperations.FixedTimeEquals(Hash(guess), Hash(value));
+
+    public override string ToString() => "***";
+
+    private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+}

@@ -1,0 +1,117 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using NodaTime;
+using Ripplecast.Forecasting;
+using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Inputs.Audio;
+using Ripplecast.Inputs.Feeds;
+using Ripplecast.Inputs.Meters;
+using Ripplecast.Telegrams;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Service.Configuration;
+
+/// <summary>A checked configuration. docs/configuration.md explains each key.</summary>
+internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirectory)
+{
+    public HttpSettings Http { get; init; } = new();
+
+    public MqttSettings Mqtt { get; init; } = new();
+
+    /// <summary>Home Assistant's discovery prefix; null if discovery is off.</summary>
+    public string? DiscoveryPrefix { get; init; } = "homeassistant";
+
+    public WeatherSettings Weather { get; init; } = new();
+
+    public double? NominalVoltageV { get; init; }
+
+    public int KeepReadingsDays { get; init; } = 30;
+
+    public int? MostDatabaseMb { get; init; }
+
+    public IReadOnlyList<ReceiverSettings> Receivers { get; init; } = [];
+
+    public IReadOnlyList<RelaySettings> Relays { get; init; } = [];
+
+    public IReadOnlyList<MeterSettings> Meters { get; init; } = [];
+
+    public bool IsSimulated { get; init; }
+
+    public DateTimeZone Zone => Calendar.Zone;
+
+    public HourGrid Grid => HourGrid.Of(Zone);
+
+    public string DatabasePath => Path.Combine(DataDirectory, "ripplecast.db");
+
+    /// <summary>The entry that a meter belongs to: its own, or the fleet with its topic, or else the fleet whose names it fits.</summary>
+    public MeterSettings? EntryOf(string meter, string? topic) => Meters.FirstOrDefault(entry => !entry.Feed.IsFleet && entry.Feed.Name == meter)
+        ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && entry.Feed.Topic == topic)
+        ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && topic is null && meter.StartsWith(entry.Feed.Name, StringComparison.Ordinal));
+}
+
+internal sealed record HttpSettings
+{
+    public IPEndPoint Listen { get; init; } = new(IPAddress.Loopback, 8080);
+
+    public Secret? Token { get; init; }
+
+    /// <summary>Names that the service may be called by, besides its addresses, "localhost" and the machine's own.</summary>
+    public IReadOnlyList<string> Hosts { get; init; } = [];
+
+    public X509Certificate2? Certificate { get; init; }
+}
+
+internal sealed record MqttSettings
+{
+    /// <summary>The outside broker; null for the embedded one.</summary>
+    public Uri? Url { get; init; }
+
+    /// <summary>Where the embedded broker listens.</summary>
+    public IPEndPoint Listen { get; init; } = new(IPAddress.Loopback, 1883);
+
+    public string? Username { get; init; }
+
+    public Secret? Password { get; init; }
+
+    public string? ClientId { get; init; }
+
+    public string TopicPrefix { get; init; } = "ripplecast";
+
+    public bool UsesVersion3 { get; init; }
+
+    public X509Certificate2Collection? Authorities { get; init; }
+
+    public X509Certificate2? Certificate { get; init; }
+}
+
+internal sealed record WeatherSettings
+{
+    public string? Topic { get; init; }
+
+    public string Path { get; init; } = ".";
+
+    /// <summary>Open-Meteo's address with the site's coordinates; null if it is not used.</summary>
+    public Uri? OpenMeteo { get; init; }
+}
+
+/// <param name="Name">Its name in topics and routes.</param>
+/// <param name="Source">Where its samples come from.</param>
+/// <param name="Channel">Counted from 1.</param>
+/// <param name="Options">What it listens for.</param>
+/// <param name="RecordingsMb">How much room the WAV files around its frames may take; 0 keeps none.</param>
+internal sealed record ReceiverSettings(string Name, SourceSettings Source, int Channel, ReceiverOptions Options, double RecordingsMb = 0);
+
+/// <param name="Name">Its name in topics and routes.</param>
+/// <param name="Receiver">The receiver that it obeys; null for any.</param>
+/// <param name="Rule">Which telegrams switch it.</param>
+/// <param name="ToneHz">The tone that it obeys, where a receiver hears several; null for any.</param>
+internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null);
+
+/// <param name="Feed">Its topics and how they are read.</param>
+/// <param name="Forecast">Its model.</param>
+/// <param name="Relays">The relays that may be behind it.</param>
+internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadOnlyList<string> Relays)
+{
+    /// <summary>Stands for all of its meters in metrics.</summary>
+    public string Label => Feed.Name.Length > 0 ? Feed.Name : Feed.Topic;
+}

@@ -1,0 +1,107 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Routing;
+using Ripplecast.Forecasting;
+using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Inputs;
+using Ripplecast.Inputs.Files;
+using Ripplecast.Inputs.Tables;
+using Ripplecast.Service.Analysis;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Storage;
+using Ripplecast.Service.Weather;
+
+namespace Ripplecast.Service.Http;
+
+/// <summary>Analyses uploads and stored meters: one at a time, on a thread of its own, in memory, and within a size and a time.</summary>
+internal sealed class AnalysisApi(ServiceSettings settings, Database database, MeterApi meters, WeatherBook weather)
+{
+    public const int MostBytes = 32 << 20;
+    private const int MostComponents = 20;
+
+    private static readonly TimeSpan _longest = TimeSpan.FromSeconds(60);
+
+    private int _running;
+
+    public void Map(RouteGroupBuilder api)
+    {
+        api.MapPost("/analysis", OfUploadAsync).WithSummary("Analyses the meter file or WAV recording in the body, and keeps nothing");
+        api.MapGet("/meters/{name}/analysis", OfMeterAsync).WithSummary("Analyses a stored meter; 'frequencies' refits just those components");
+    }
+
+    /// <summary>"none" fits the mean alone.</summary>
+    private static double[]? ParseFrequencies(string? text) => RequestException.Parse("frequencies", text, list => list == "none" ? [] : list.Split(',') is { Length: <= MostComponents } items
+        ? Array.ConvertAll(items, item => double.TryParse(item, out double frequency) && frequency is > 0 and <= 0.51 ? frequency : throw new FormatException("expected cycles an hour, up to 0.5"))
+        : throw new FormatException($"at most {MostComponents} can be fitted"));
+
+    private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted) => RunAsync(
+        _ => Task.FromResult<Func<CancellationToken, AnalysisResult>>(cancellation => Analyser.OfLoad(
+            database.Read(sql => sql.Hours(meters.Get(name).Id, Clocks.Beginning, Clocks.End)).ConvertAll(hour => new LoadHour(hour.Start, hour.MeasuredKw, weather.At(hour.Start))),
+            [],
+            settings.Calendar,
+            ParseFrequencies(frequencies),
+            cancellation)),
+        aborted);
+
+    private Task<AnalysisResult> OfUploadAsync(HttpContext context, string? timezone, string? column, string? dates, string? frequencies) => RunAsync(
+        async cancellation =>
+        {
+            context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
+            var upload = new MemoryStream((int)Math.Min(MostBytes, context.Request.ContentLength ?? 0));
+            await context.Request.Body.CopyToAsync(upload, cancellation);
+            upload.Position = 0;
+            var options = new ReadOptions
+            {
+                Zone = RequestException.Parse("timezone", timezone, TimeText.Zone) ?? settings.Zone,
+                ImportColumns = string.IsNullOrEmpty(column) ? [] : [column],
+                DateOrder = dates switch { "dmy" => DateOrder.Dmy, "mdy" => DateOrder.Mdy, _ => null },
+                MostBytes = 4L * MostBytes,
+                MostHours = 20 * Analyser.MostHours,
+                Cancellation = cancellation,
+            };
+            return token => upload.GetBuffer() is [(byte)'R', (byte)'I' or (byte)'F', _, _, ..] && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
+                ? Analyser.OfRecording(upload, token)
+                : OfTable(upload, options, ParseFrequencies(frequencies));
+        },
+        context.RequestAborted);
+
+    private AnalysisResult OfTable(Stream upload, ReadOptions options, double[]? frequencies)
+    {
+        var file = MeterFile.Read(new RowSource(upload, options), options);
+        var meter = file.Meters[0];
+        List<string> notes =
+        [
+            .. file.Conclusions,
+            .. file.Meters.Count > 1 ? [$"Of {file.Meters.Count} meters the first, '{meter.Name}', is analysed."] : Array.Empty<string>(),
+            $"{meter.Hours.Count} hours hold {meter.ImportKwh:F1} kWh of import and {meter.ExportKwh:F1} kWh of export.",
+        ];
+        return Analyser.OfLoad(meter.ToLoadHours(), notes, options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!), frequencies, options.Cancellation);
+    }
+
+    /// <param name="prepare">Takes in the request, and returns the work.</param>
+    /// <param name="aborted">Set when the caller has gone.</param>
+    private async Task<AnalysisResult> RunAsync(Func<CancellationToken, Task<Func<CancellationToken, AnalysisResult>>> prepare, CancellationToken aborted)
+    {
+        if (Interlocked.Exchange(ref _running, 1) == 1)
+        {
+            throw new RequestException(StatusCodes.Status429TooManyRequests, "Another analysis is running. Try again in a moment.");
+        }
+
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted);
+        limit.CancelAfter(_longest);
+        try
+        {
+            var work = await prepare(limit.Token);
+            return await Task.Factory.StartNew(() => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        }
+        catch (OperationCanceledException)
+        {
+            throw new RequestException(StatusCodes.Status408RequestTimeout, $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line.");
+        }
+        finally
+        {
+            _running = 0;
+        }
+    }
+}

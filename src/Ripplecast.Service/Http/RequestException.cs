@@ -1,0 +1,46 @@
+using Microsoft.AspNetCore.Http;
+using NodaTime;
+using Ripplecast.Inputs;
+
+namespace Ripplecast.Service.Http;
+
+/// <summary>Ends a request with a problem that the caller can mend.</summary>
+internal sealed class RequestException(int status, string detail) : Exception(detail)
+{
+    public int Status => status;
+
+    public static RequestException NotFound(string detail) => new(StatusCodes.Status404NotFound, detail);
+
+    /// <summary>Reads a query parameter, or says what is wrong with it.</summary>
+    public static T? Parse<T>(string name, string? text, Func<string, T> parse)
+    {
+        try
+        {
+            return string.IsNullOrEmpty(text) ? default : parse(text);
+        }
+        catch (FormatException error)
+        {
+            throw new RequestException(StatusCodes.Status400BadRequest, $"{name}: {error.Message}");
+        }
+    }
+
+    public static Instant? ParseTime(string name, string? text, DateTimeZone zone) => Parse<Instant?>(name, text, time => TimeText.Instant(time, zone));
+
+    public static int Limit(int? limit, int usual, int most) => limit is null || (limit >= 1 && limit <= most)
+        ? limit ?? usual
+        : throw new RequestException(StatusCodes.Status400BadRequest, $"limit: must be from 1 to {most}");
+
+    /// <summary>Middleware that answers with problem details.</summary>
+    public static async Task HandleAsync(HttpContext context, RequestDelegate next)
+    {
+        try
+        {
+            await next(context);
+        }
+        catch (Exception error) when (error is RequestException or InputException or BadHttpRequestException && !context.Response.HasStarted)
+        {
+            int status = (error as RequestException)?.Status ?? (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status422UnprocessableEntity;
+            await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+using System.Net.ServerSentEvents;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Hosting;
+using NodaTime;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Metering;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Receiving;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Http;
+
+/// <summary>The service at a glance. The two revisions rise when frames or forecasts have changed.</summary>
+internal sealed record SiteStatus(
+    string Version,
+    bool Simulated,
+    string Timezone,
+    Instant Time,
+    IReadOnlyDictionary<string, string> Problems,
+    IReadOnlyList<Alarm> Alarms,
+    IReadOnlyList<ReceiverStatus> Receivers,
+    IReadOnlyList<RelayStatus> Relays,
+    int Meters,
+    long FrameRevision,
+    long ForecastRevision);
+
+/// <summary>Newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
+internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? Next);
+
+internal sealed record SwitchView(Instant Time, bool On);
+
+/// <summary>Oldest first, after the switch that was in force at the start. <paramref name="Next"/> is the next page's 'from'.</summary>
+internal sealed record SwitchPage(IReadOnlyList<SwitchView> Switches, Instant? Next);
+
+/// <summary>The routes for the service as a whole, its telegrams and its relays.</summary>
+internal sealed class SiteApi(
+    ServiceSettings settings,
+    Database database,
+    Health health,
+    Alarms alarms,
+    Reception reception,
+    RelayBoard relays,
+    FrameLog frames,
+    MeterRegistry meters,
+    ForecastLoop forecasts,
+    TimeProvider clock,
+    IHostApplicationLifetime lifetime)
+{
+    private const int MostStreams = 32;
+    private const double TickS = 0.2;
+    private const int TicksPerStatus = 5;
+
+    private int _streams;
+
+    public void Map(RouteGroupBuilder api)
+    {
+        api.MapGet("/status", Status).WithSummary("Problems, alarms, receivers and relays");
+        api.MapGet("/events", Events).WithSummary("Server-sent events: 'status' each second, and with a receiver its 'signal' five times a second");
+        api.MapGet("/telegrams", Telegrams).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
+        api.MapGet("/telegrams/{id:long}/shape", Shape).WithSummary("A frame's slots and envelope");
+        api.MapGet("/relays/{name}/switches", Switches).WithSummary("A relay's switches");
+    }
+
+    private SiteStatus Status() => new(
+        ServiceHost.Version,
+        settings.IsSimulated,
+        settings.Zone.Id,
+        clock.Now(),
+        health.Problems,
+        alarms.Raised,
+        [.. reception.Receivers.Select(reception.StatusOf)],
+        relays.Statuses,
+        meters.Count,
+        frames.Revision,
+        forecasts.Revision);
+
+    private TelegramPage Telegrams(string? receiver, string? type, long? before, int? limit)
+    {
+        bool? isTelegram = type switch
+        {
+            null or "telegram" => true,
+            "rejected" => false,
+            "all" => null,
+            _ => throw new RequestException(StatusCodes.Status400BadRequest, "type: must be telegram, rejected or all"),
+        };
+        int most = RequestException.Limit(limit, usual: 100, most: 1000);
+        var found = database.Read(sql => sql.Frames(receiver, isTelegram, before, most + 1));
+        return new TelegramPage([.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))], found.Count > most ? found[most - 1].Id : null);
+    }
+
+    private FrameShape Shape(long id) => JsonSerializer.Deserialize<FrameShape>(
+        database.Read(sql => sql.FrameShape(id)) ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
+
+    private SwitchPage Switches(string name, string? from, string? to, int? limit)
+    {
+        if (!settings.Relays.Any(relay => relay.Name == name))
+        {
+            throw RequestException.NotFound($"There is no relay '{name}'.");
+        }
+
+        int most = Math.Max(2, RequestException.Limit(limit, usual: 1000, most: 10_000));
+        var found = relays.SwitchesOver(
+            name, RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning, RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
+        return new SwitchPage([.. found.Take(most).Select(change => new SwitchView(change.Time, change.IsOn))], found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
+    }
+
+    private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams
+        ? throw new RequestException(StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
+        : Results.ServerSentEvents(StreamAsync(reception.Receivers.FirstOrDefault(known => known.Name == receiver), aborted));
+
+    /// <summary>Each stream looks at the present state in its own time, so a slow browser holds up nothing and queues nothing.</summary>
+    private async IAsyncEnumerable<SseItem<string>> StreamAsync(LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)
+    {
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
+        Interlocked.Increment(ref _streams);
+        try
+        {
+            SignalStatus? sent = null;
+            for (int tick = 0; await Clocks.PauseAsync(tick == 0 ? 0 : TickS, ended.Token); tick++)
+            {
+                if (tick % TicksPerStatus == 0)
+                {
+                    yield return new SseItem<string>(Json.Write(Status()), "status");
+                }
+
+                watched?.Watch();
+                if (watched?.Signal is { } signal && !ReferenceEquals(signal, sent))
+                {
+                    sent = signal;
+                    yield return new SseItem<string>(Json.Write(new { TimeS = clock.Now().ToUnixTimeMilliseconds() / 1000.0, Signal = signal, watched.Spectrum }), "signal");
+                }
+            }
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _streams);
+        }
+    }
+}

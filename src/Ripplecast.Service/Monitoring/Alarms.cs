@@ -1,0 +1,39 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.Logging;
+using Ripplecast.Service.Mqtt;
+
+namespace Ripplecast.Service.Monitoring;
+
+/// <param name="Kind">One of the constants of <see cref="Alarms"/>.</param>
+/// <param name="Name">The receiver, relay or meter.</param>
+/// <param name="Detail">What is wrong, in plain words.</param>
+internal sealed record Alarm(string Kind, string Name, string Detail);
+
+/// <summary>What is wrong outside the service: with the mains, the utility's signal or a load.</summary>
+internal sealed class Alarms(Publications publications, ServiceMetrics metrics, ILogger logger)
+{
+    public const string MainsLost = "mains_lost";
+    public const string LevelLow = "level_low";
+    public const string TelegramMissed = "telegram_missed";
+    public const string UnusualLoad = "unusual_load";
+
+    private readonly ConcurrentDictionary<(string Kind, string Name), string?> _details = new();
+
+    public List<Alarm> Raised => [.. _details.Where(pair => pair.Value is not null).OrderBy(pair => pair.Key).Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!))];
+
+    /// <summary>Raises an alarm, or with no detail clears it.</summary>
+    public void Set(string kind, string name, string? detail)
+    {
+        bool isKnown = _details.TryGetValue((kind, name), out string? before), isRaised = detail is not null;
+        _details[(kind, name)] = detail;
+        if (!isKnown || before is not null != isRaised)
+        {
+            metrics.Alarm.WithLabels(kind, name).Set(isRaised ? 1 : 0);
+            publications.Retain(Topics.Alarm(kind, name), Topics.Flag(isRaised));
+            if (isKnown || isRaised)
+            {
+                logger.AlarmChanged(kind, name, isRaised);
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using Microsoft.Extensions.Logging;
+
+namespace Ripplecast.Service.Monitoring;
+
+/// <summary>All that the service logs.</summary>
+internal static partial class Log
+{
+    [LoggerMessage(LogLevel.Warning, "{Part}: {Problem}")]
+    public static partial void Failing(this ILogger logger, string part, string problem);
+
+    [LoggerMessage(LogLevel.Information, "{Part} works")]
+    public static partial void Working(this ILogger logger, string part);
+
+    [LoggerMessage(LogLevel.Error, "{Part} failed unexpectedly, and is started again")]
+    public static partial void Crashed(this ILogger logger, string part, Exception error);
+
+    [LoggerMessage(LogLevel.Information, "{Source} is open: {RateHz} Hz, {Channels} channels")]
+    public static partial void SourceOpen(this ILogger logger, string source, int rateHz, int channels);
+
+    [LoggerMessage(LogLevel.Information, "{Receiver} heard {Protocol} {Bits}: {Outcome}")]
+    public static partial void Heard(this ILogger logger, string receiver, string protocol, string bits, string outcome);
+
+    [LoggerMessage(LogLevel.Warning, "alarm {Kind} for {Name} is now {IsRaised}")]
+    public static partial void AlarmChanged(this ILogger logger, string kind, string name, bool isRaised);
+
+    [LoggerMessage(LogLevel.Warning, "the clock stepped by {Seconds:F0} s; {Readings} readings are dated anew")]
+    public static partial void ClockStepped(this ILogger logger, double seconds, int readings);
+}

@@ -1,0 +1,99 @@
+using Prometheus;
+
+namespace Ripplecast.Service.Monitoring;
+
+/// <summary>Every metric. Labels hold only names from the configuration and fixed words, so a fleet counts as one meter.</summary>
+internal sealed class ServiceMetrics
+{
+    public ServiceMetrics()
+    {
+        var factory = Metrics.WithCustomRegistry(Registry);
+        Counter Count(string name, string help, params string[] labels) => factory.CreateCounter($"ripplecast_{name}_total", help, labels);
+        Gauge Measure(string name, string help, params string[] labels) => factory.CreateGauge($"ripplecast_{name}", help, labels);
+
+        CapturedSeconds = Count("captured_seconds", "Signal that was captured.", "receiver");
+        Overruns = Count("capture_overruns", "Times that samples were lost.", "receiver");
+        SourceUp = Measure("capture_up", "1 while the source delivers samples.", "receiver");
+        InputPeak = Measure("input_peak_ratio", "The input's peak over full scale.", "receiver");
+        MainsFrequency = Measure("mains_frequency_hertz", "The mains frequency; 0 without mains.", "receiver");
+        ToneLevel = Measure("tone_level_ratio", "The last telegram's tone over the fundamental.", "receiver");
+        NoiseFloor = Measure("noise_floor_ratio", "The noise in 1 Hz around the tone, over the fundamental.", "receiver");
+        Signalling = Measure("signalling_volts", "The last telegram's signalling voltage by IEC 61000-4-30.", "receiver");
+        Telegrams = Count("telegrams", "Frames, by outcome: accepted, or why not.", "receiver", "outcome");
+        LastTelegram = Measure("last_telegram_timestamp_seconds", "When the last telegram came.", "receiver");
+        RelayState = Measure("relay_on", "1 if the relay is on; absent while that is unknown.", "relay");
+        NextSwitch = Measure("relay_next_switch_timestamp_seconds", "When the relay is expected to switch; 0 if that is unknown.", "relay");
+        Alarm = Measure("alarm", "1 while an alarm is raised.", "kind", "name");
+        Readings = Count("readings", "Readings, by outcome: stored, or why not.", "meter", "outcome");
+        LastReading = Measure("last_reading_timestamp_seconds", "The time of the newest reading.", "meter");
+        Meters = Measure("meters", "Meters of an entry, by whether they have reported in the last two hours.", "meter", "state");
+        Forecasts = Count("forecasts", "Forecasts that were made.", "meter");
+        LastForecast = Measure("last_forecast_timestamp_seconds", "When the stalest forecast of an entry was made.", "meter");
+        Load = Measure("load_watts", "The load in the last whole hour, summed over an entry's meters.", "meter");
+        ForecastLoad = Measure("forecast_watts", "The load forecast for this hour, summed over an entry's meters.", "meter");
+        ForecastError = Measure("forecast_error_watts", "The mean absolute day-ahead error over four weeks, averaged over an entry's meters.", "meter", "model");
+        MqttConnected = Measure("mqtt_connected", "1 while the broker is connected.");
+        MqttConnections = Count("mqtt_connections", "Connections that were made to the broker.");
+        QueueDepth = Measure("queue_depth", "Items that wait in a queue.", "queue");
+        StageSeconds = Count("stage_seconds", "Time spent in a stage.", "stage");
+        Memory = Measure("memory_bytes", "The process's resident memory.");
+        Registry.AddBeforeCollectCallback(() => Memory.Set(Environment.WorkingSet));
+    }
+
+    public CollectorRegistry Registry { get; } = Metrics.NewCustomRegistry();
+
+    public Counter CapturedSeconds { get; }
+
+    public Counter Overruns { get; }
+
+    public Gauge SourceUp { get; }
+
+    public Gauge InputPeak { get; }
+
+    public Gauge MainsFrequency { get; }
+
+    public Gauge ToneLevel { get; }
+
+    public Gauge NoiseFloor { get; }
+
+    public Gauge Signalling { get; }
+
+    public Counter Telegrams { get; }
+
+    public Gauge LastTelegram { get; }
+
+    public Gauge RelayState { get; }
+
+    public Gauge NextSwitch { get; }
+
+    public Gauge Alarm { get; }
+
+    public Counter Readings { get; }
+
+    public Gauge LastReading { get; }
+
+    public Gauge Meters { get; }
+
+    public Counter Forecasts { get; }
+
+    public Gauge LastForecast { get; }
+
+    public Gauge Load { get; }
+
+    public Gauge ForecastLoad { get; }
+
+    public Gauge ForecastError { get; }
+
+    public Gauge MqttConnected { get; }
+
+    public Counter MqttConnections { get; }
+
+    public Gauge QueueDepth { get; }
+
+    public Counter StageSeconds { get; }
+
+    private Gauge Memory { get; }
+
+    /// <summary>Has a queue's depth read at each scrape.</summary>
+    public void WatchQueue(string name, Func<double> depth) => Registry.AddBeforeCollectCallback(() => QueueDepth.WithLabels(name).Set(depth()));
+}

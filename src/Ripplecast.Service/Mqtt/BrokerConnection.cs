@@ -1,0 +1,89 @@
+using System.Security.Cryptography.X509Certificates;
+using MQTTnet;
+using MQTTnet.Formatter;
+using MQTTnet.Protocol;
+using Ripplecast.Inputs;
+using Ripplecast.Service.Configuration;
+
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>Connects clients to a broker, and says in plain words when that fails.</summary>
+internal static class BrokerConnection
+{
+    /// <summary>A broker that takes longer over any one answer has stalled.</summary>
+    public static TimeSpan Patience { get; } = TimeSpan.FromSeconds(10);
+
+    public static MqttClientOptionsBuilder Options(MqttSettings settings, Uri url)
+    {
+        bool isSecure = url.Scheme == "mqtts";
+        var builder = new MqttClientOptionsBuilder()
+            .WithTcpServer(url.IdnHost, url.Port > 0 ? url.Port : isSecure ? 8883 : 1883)
+            .WithProtocolVersion(settings.UsesVersion3 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500)
+            .WithTimeout(Patience)
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(30));
+        if (settings.Username is not null)
+        {
+            builder.WithCredentials(settings.Username, settings.Password?.Reveal());
+        }
+
+        return !isSecure ? builder : builder.WithTlsOptions(tls =>
+        {
+            // A private authority seldom publishes a list of revocations.
+            tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
+            _ = settings.Authorities is null ? tls : tls.WithTrustChain(settings.Authorities);
+            _ = settings.Certificate is null ? tls : tls.WithClientCertificates([settings.Certificate]);
+        });
+    }
+
+    /// <exception cref="InputException">The broker is away, silent or refuses.</exception>
+    public static async Task ConnectAsync(IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
+    {
+        var result = await WithinPatienceAsync(url, token => client.ConnectAsync(options, token), cancellation);
+        if (result.ResultCode != MqttClientConnectResultCode.Success)
+        {
+            throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
+        }
+    }
+
+    public static async Task SubscribeAsync(IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+    {
+        foreach (string[] some in filters.Distinct().Chunk(100))
+        {
+            var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) => builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
+            var result = await WithinPatienceAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
+            if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
+            {
+                throw new InputException($"the broker at {url.Authority} refuses a subscription to {refused.TopicFilter.Topic}: {refused.ResultCode}");
+            }
+        }
+    }
+
+    /// <summary>Returns once the broker has the message.</summary>
+    public static async Task PublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
+    {
+        var message = new MqttApplicationMessageBuilder()
+            .WithTopic(topic).WithPayload(payload).WithRetainFlag(isRetained).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
+        var result = await WithinPatienceAsync(url, token => client.PublishAsync(message, token), CancellationToken.None);
+        if (!result.IsSuccess)
+        {
+            throw new InputException($"the broker at {url.Authority} refuses a message to {topic}: {result.ReasonCode}");
+        }
+    }
+
+    /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
+    private static async Task<T> WithinPatienceAsync<T>(Uri url, Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        patience.CancelAfter(Patience);
+        try
+        {
+            return await call(patience.Token).WaitAsync(patience.Token);
+        }
+        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        {
+            throw new InputException(
+                patience.IsCancellationRequested ? $"the broker at {url.Authority} does not answer" : $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}",
+                error);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Buffers;
+using System.Net;
+using System.Net.NetworkInformation;
+using System.Net.Sockets;
+using Microsoft.Extensions.Hosting;
+using MQTTnet.Protocol;
+using MQTTnet.Server;
+using Ripplecast.Inputs;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Metering;
+
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>The broker that runs when the configuration names no other.</summary>
+internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IHostedService, IDisposable
+{
+    private readonly CancellationTokenSource _stopped = new();
+    private MqttServer? _server;
+
+    /// <summary>Where this machine reaches it, once it has started.</summary>
+    public Uri Url { get; private set; } = new("mqtt://127.0.0.1");
+
+    public async Task StartAsync(CancellationToken cancellationToken)
+    {
+        if (settings.Mqtt.Url is not null)
+        {
+            return;
+        }
+
+        // MQTTnet opens IPv6 to all unless told otherwise, so both families are always named.
+        var (address, port) = (settings.Mqtt.Listen.Address, settings.Mqtt.Listen.Port);
+        bool isLoopback = IPAddress.IsLoopback(address), isAny = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
+        var v4 = address.AddressFamily == AddressFamily.InterNetwork ? address : isAny ? IPAddress.Any : isLoopback ? IPAddress.Loopback : IPAddress.None;
+        var v6 = address.AddressFamily == AddressFamily.InterNetworkV6 ? address : isLoopback && HasIPv6Loopback() ? IPAddress.IPv6Loopback : IPAddress.None;
+        var options = new MqttServerOptionsBuilder()
+            .WithDefaultEndpoint().WithDefaultEndpointPort(port).WithDefaultEndpointBoundIPAddress(v4).WithDefaultEndpointBoundIPV6Address(v6).WithPersistentSessions().Build();
+        _server = new MqttServerFactory().CreateMqttServer(options);
+        _server.ValidatingConnectionAsync += Admit;
+        _server.InterceptingPublishAsync += StoreAsync;
+        try
+        {
+            await _server.StartAsync();
+        }
+        catch (SocketException error)
+        {
+            throw new InputException(
+                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. If a broker runs there, use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'", error);
+        }
+
+        Url = new Uri($"mqtt://{new IPEndPoint(isAny ? IPAddress.Loopback : address, options.DefaultEndpointOptions.Port)}");
+    }
+
+    public async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await _stopped.CancelAsync();
+        await (_server?.StopAsync(new MqttServerStopOptions()) ?? Task.CompletedTask);
+    }
+
+    public void Dispose()
+    {
+        _server?.Dispose();
+        _stopped.Dispose();
+    }
+
+    private static bool HasIPv6Loopback() => NetworkInterface.GetAllNetworkInterfaces()
+        .Any(adapter => adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback)));
+
+    private Task Admit(ValidatingConnectionEventArgs connection)
+    {
+        if (settings.Mqtt.Password is { } password && !(password.Matches(connection.Password) && connection.UserName == settings.Mqtt.Username))
+        {
+            connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
+        }
+
+        return Task.CompletedTask;
+    }
+
+    /// <summary>The broker acknowledges a message when this returns.</summary>
+    private async Task StoreAsync(InterceptingPublishEventArgs published)
+    {
+        var message = published.ApplicationMessage;
+        if (!inbox.Wants(message.Topic))
+        {
+            return;
+        }
+
+        var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        await inbox.AddAsync(message.Topic, message.Payload.ToArray(), isRetained: false, () => Task.FromResult(stored.TrySetResult()), _stopped.Token);
+        if (message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce)
+        {
+            await stored.Task.WaitAsync(_stopped.Token);
+        }
+    }
+}

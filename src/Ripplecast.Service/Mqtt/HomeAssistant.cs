@@ -1,0 +1,130 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>Describes the service to Home Assistant as one device, and takes back whatever has left the configuration.</summary>
+internal sealed class HomeAssistant(ServiceSettings settings, Database database)
+{
+    private const string AnnouncedKey = "announced";
+
+    public string? BirthTopic => settings.DiscoveryPrefix is { } prefix ? $"{prefix}/status" : null;
+
+    private string DeviceId => field ??= $"ripplecast_{database.InstanceId}";
+
+    /// <param name="publishRetained">Publishes to a full topic.</param>
+    public async Task AnnounceAsync(Func<string, string, Task> publishRetained)
+    {
+        var components = Components().ToDictionary();
+        var now = new Announced(
+            settings.DiscoveryPrefix is { } prefix ? $"{prefix}/device/{DeviceId}/config" : null,
+            components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!),
+            [.. RetainedTopics().Select(Full)]);
+        string? stored = database.Read(sql => sql.Setting(AnnouncedKey));
+        var before = stored is null ? now : JsonSerializer.Deserialize<Announced>(stored)!;
+        foreach (string topic in before.RetainedTopics.Append(before.Topic).Except(now.RetainedTopics.Append(now.Topic)).OfType<string>())
+        {
+            await publishRetained(topic, "");
+        }
+
+        if (now.Topic is not null)
+        {
+            // An entity is removed by sending it with nothing but its platform, and then leaving it out.
+            var removed = before.Platforms.ExceptBy(now.Platforms.Keys, old => old.Key).ToDictionary(old => old.Key, old => new JsonObject { ["platform"] = old.Value });
+            if (removed.Count > 0)
+            {
+                await publishRetained(now.Topic, Device(components.Concat(removed)));
+            }
+
+            await publishRetained(now.Topic, Device(components));
+        }
+
+        if (JsonSerializer.Serialize(now) is var text && text != stored)
+        {
+            database.Write(sql => sql.SetSetting(AnnouncedKey, text));
+        }
+    }
+
+    /// <summary>A fleet would swamp Home Assistant, so only meters with an entry of their own are announced.</summary>
+    private IEnumerable<string> Meters => settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => entry.Feed.Name);
+
+    private IEnumerable<(string Kind, string Name)> AllAlarms =>
+    [
+        .. settings.Receivers.SelectMany(receiver => new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }),
+        .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
+        .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
+    ];
+
+    private IEnumerable<string> RetainedTopics() =>
+    [
+        .. settings.Relays.SelectMany(relay => new[] { Topics.Relay(relay.Name), Topics.RelayNext(relay.Name) }),
+        .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
+        .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
+    ];
+
+    private string Full(string topic) => $"{settings.Mqtt.TopicPrefix}/{topic}";
+
+    private string Device(IEnumerable<KeyValuePair<string, JsonObject>> components) => Json.Write(new
+    {
+        Device = new { Identifiers = new[] { DeviceId }, Name = "Ripplecast", SwVersion = ServiceHost.Version },
+        Origin = new { Name = "Ripplecast", SwVersion = ServiceHost.Version },
+        AvailabilityTopic = Full(Topics.Status),
+        Qos = 1,
+        Components = components.ToDictionary(),
+    });
+
+    private IEnumerable<KeyValuePair<string, JsonObject>> Components()
+    {
+        foreach (string name in settings.Receivers.Select(receiver => receiver.Name))
+        {
+            yield return Entity("event", "receiver", name, "telegram", Topics.Telegram(name), ("event_types", new JsonArray("telegram")));
+            yield return Sensor("receiver", name, "mains frequency", Topics.Signal(name), "mains_hz", "Hz", ("device_class", "frequency"), ("state_class", "measurement"));
+            yield return Sensor("receiver", name, "signal level", Topics.Signal(name), "level_percent", "%", ("state_class", "measurement"));
+        }
+
+        foreach (string name in settings.Relays.Select(relay => relay.Name))
+        {
+            yield return Binary("relay", name, "", Topics.Relay(name), "power");
+            yield return Entity("sensor", "relay", name, "next switch", Topics.RelayNext(name), ("device_class", "timestamp"), ("value_template", "{{ value_json.time }}"));
+        }
+
+        // A forecast is no measurement and no total, so these have no state class.
+        foreach (string name in Meters)
+        {
+            string topic = Topics.Summary(name);
+            yield return Sensor("meter", name, "load next hour", topic, "next_hour_kw", "kW", ("device_class", "power"));
+            foreach (string day in (string[])["today", "tomorrow"])
+            {
+                yield return Sensor(
+                    "meter", name, $"energy {day}", topic, $"{day}.kwh", "kWh",
+                    ("device_class", "energy"), ("json_attributes_topic", Full(topic)), ("json_attributes_template", $"{{{{ value_json.{day} | tojson }}}}"));
+            }
+        }
+
+        foreach (var (kind, name) in AllAlarms)
+        {
+            yield return Binary("alarm", name, kind.Replace('_', ' '), Topics.Alarm(kind, name), "problem");
+        }
+    }
+
+    private KeyValuePair<string, JsonObject> Binary(string group, string name, string what, string topic, string deviceClass) =>
+        Entity("binary_sensor", group, name, what, topic, ("payload_on", Topics.Flag(true)), ("payload_off", Topics.Flag(false)), ("device_class", deviceClass));
+
+    private KeyValuePair<string, JsonObject> Sensor(string group, string name, string what, string topic, string path, string unit, params (string, JsonNode)[] more) =>
+        Entity("sensor", group, name, what, topic, [("value_template", $"{{{{ value_json.{path} }}}}"), ("unit_of_measurement", unit), ("suggested_display_precision", 2), .. more]);
+
+    private KeyValuePair<string, JsonObject> Entity(string platform, string group, string name, string what, string topic, params (string Key, JsonNode Value)[] more)
+    {
+        // The name comes last, after fixed words, so that no two entities can get the same key.
+        string key = $"{group}_{(what.Length > 0 ? what.Replace(' ', '_') : "state")}_{name}";
+        var entity = new JsonObject { ["platform"] = platform, ["unique_id"] = $"{DeviceId}_{key}", ["name"] = $"{name} {what}".Trim(), ["state_topic"] = Full(topic) };
+        Array.ForEach(more, option => entity[option.Key] = option.Value);
+        return KeyValuePair.Create(key, entity);
+    }
+
+    /// <summary>What the broker was last told. It is stored, so its names must not change.</summary>
+    private sealed record Announced(string? Topic, Dictionary<string, string> Platforms, List<string> RetainedTopics);
+}

@@ -1,0 +1,27 @@
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>The topics that are published, without their prefix. They are a promise to users: add to them, never change them.</summary>
+internal static class Topics
+{
+    public const string Status = "status";
+
+    public static string Telegram(string receiver) => $"receiver/{receiver}/telegram";
+
+    public static string Rejected(string receiver) => $"receiver/{receiver}/rejected";
+
+    public static string Signal(string receiver) => $"receiver/{receiver}/signal";
+
+    public static string Relay(string relay) => $"relay/{relay}";
+
+    public static string RelayChange(string relay) => $"relay/{relay}/change";
+
+    public static string RelayNext(string relay) => $"relay/{relay}/next";
+
+    public static string Forecast(string meter) => $"meter/{meter}/forecast";
+
+    public static string Summary(string meter) => $"meter/{meter}/summary";
+
+    public static string Alarm(string kind, string name) => $"alarm/{kind}/{name}";
+
+    public static string Flag(bool isSet) => isSet ? "true" : "false";
+}

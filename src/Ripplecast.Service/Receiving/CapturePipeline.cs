@@ -1,0 +1,151 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
+using NodaTime;
+using Ripplecast.Inputs;
+using Ripplecast.Inputs.Audio;
+using Ripplecast.Service.Monitoring;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>One source and the receivers on it. Capture has a thread of its own and never waits for them: it counts an overrun and marks a gap.</summary>
+internal sealed class CapturePipeline(IReadOnlyList<LiveReceiver> receivers, FrameLog log, Health health, ServiceMetrics metrics, TimeProvider clock, ILogger logger)
+{
+    private const double BlockS = 0.1;
+    private const int QueuedBlocks = 100;
+
+    private Channel<Block>? _blocks;
+
+    public int QueueDepth => _blocks?.Reader.Count ?? 0;
+
+    private string Part => $"source of {string.Join(", ", receivers.Select(receiver => receiver.Name))}";
+
+    /// <summary>Reads a file once; reopens anything else whenever it fails.</summary>
+    public Task RunAsync(CancellationToken stopping) => health.KeepTryingAsync(Part, () => RunOnceAsync(stopping), stopping);
+
+    private async Task RunOnceAsync(CancellationToken stopping)
+    {
+        var settings = receivers[0].Settings.Source;
+        settings = settings.Device is null ? settings : settings with { Channels = Math.Max(settings.Channels, receivers.Max(receiver => receiver.Settings.Channel)) };
+        using var source = settings.Open();
+        logger.SourceOpen(Part, source.Format.RateHz, source.Format.Channels);
+        foreach (var receiver in receivers)
+        {
+            try
+            {
+                receiver.Begin(source.Format);
+                health.Recover($"receiver {receiver.Name}");
+            }
+            catch (InputException error)
+            {
+                health.Fail($"receiver {receiver.Name}", error.Message);
+            }
+        }
+
+        using var failed = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        var blocks = _blocks = Channel.CreateBounded<Block>(new BoundedChannelOptions(QueuedBlocks) { SingleReader = true, SingleWriter = true });
+        var capture = Task.Factory.StartNew(() => Capture(source, settings.IsLive, blocks.Writer, failed.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        try
+        {
+            await DecodeAsync(blocks.Reader, source.Format);
+        }
+        finally
+        {
+            await failed.CancelAsync();
+            await capture.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        await capture;
+    }
+
+    private void Capture(AudioSource source, bool isLive, ChannelWriter<Block> blocks, CancellationToken stopping)
+    {
+        int size = (int)((isLive ? BlockS : 1) * source.Format.RateHz) * source.Format.BytesPerFrame, overruns = 0;
+        var counters = receivers.Select(receiver => metrics.Overruns.WithLabels(receiver.Name)).ToArray();
+        bool hasGap = false, hasEnded = false;
+        try
+        {
+            while (!hasEnded)
+            {
+                // A serial port gives a few bytes at a time, so reads are gathered.
+                byte[] bytes = ArrayPool<byte>.Shared.Rent(size);
+                int length = 0;
+                while (length < size && !hasEnded)
+                {
+                    int read = source.Read(bytes.AsSpan(length, size - length), stopping);
+                    (length, hasEnded) = (length + read, read == 0);
+                }
+
+                bool isLost = source.Overruns != overruns;
+                overruns = source.Overruns;
+                var block = new Block(bytes, length, clock.Now(), hasGap || isLost);
+                if (!isLive)
+                {
+                    blocks.WaitToWriteAsync(stopping).AsTask().Wait(stopping);
+                }
+
+                hasGap = !blocks.TryWrite(block);
+                if (isLost || (hasGap && !block.FollowsGap))
+                {
+                    Array.ForEach(counters, counter => counter.Inc());
+                }
+
+                if (hasGap)
+                {
+                    ArrayPool<byte>.Shared.Return(bytes);
+                }
+            }
+        }
+        finally
+        {
+            blocks.Complete();
+        }
+    }
+
+    private async Task DecodeAsync(ChannelReader<Block> blocks, PcmFormat format)
+    {
+        var heard = new List<HeardFrame>();
+        var stage = metrics.StageSeconds.WithLabels("receive");
+        var captured = receivers.Select(receiver => metrics.CapturedSeconds.WithLabels(receiver.Name)).ToArray();
+        bool isUp = false;
+        await foreach (var block in blocks.ReadAllAsync())
+        {
+            if (!isUp)
+            {
+                isUp = true;
+                health.Recover(Part);
+            }
+
+            long started = Stopwatch.GetTimestamp();
+            for (int i = 0; i < receivers.Count; i++)
+            {
+                receivers[i].Process(block.Bytes.AsSpan(0, block.Length), block.Arrival, block.FollowsGap, heard);
+                captured[i].Inc((double)block.Length / format.BytesPerFrame / format.RateHz);
+            }
+
+            ArrayPool<byte>.Shared.Return(block.Bytes);
+            stage.Inc(Stopwatch.GetElapsedTime(started).TotalSeconds);
+            await PassOnAsync(heard);
+        }
+
+        foreach (var receiver in receivers)
+        {
+            receiver.End(clock.Now(), heard);
+        }
+
+        await PassOnAsync(heard);
+    }
+
+    private async ValueTask PassOnAsync(List<HeardFrame> heard)
+    {
+        foreach (var frame in heard)
+        {
+            await log.AddAsync(frame);
+        }
+
+        heard.Clear();
+    }
+
+    private readonly record struct Block(byte[] Bytes, int Length, Instant Arrival, bool FollowsGap);
+}

@@ -1,0 +1,144 @@
+using NodaTime;
+using Ripplecast.Inputs;
+using Ripplecast.Inputs.Audio;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Signals;
+using Ripplecast.Telegrams;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>A receiver's signal at one instant.</summary>
+/// <param name="MainsHz">Null without mains.</param>
+/// <param name="InputPeak">As a share of full scale.</param>
+/// <param name="IsClipping">Whether the input reaches full scale.</param>
+/// <param name="Tones">Each tone that is watched.</param>
+internal sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsClipping, IReadOnlyList<ToneStatus> Tones);
+
+/// <summary>The spectrum without the mains: a byte a bin from 0 Hz on, in half decibels above -100 dB of the fundamental.</summary>
+internal sealed record SpectrumRow(double BinHz, byte[] Levels);
+
+/// <summary>One configured receiver: the library's, on one channel of a source, with its clock, clips and live view.</summary>
+internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirectory, Health health)
+{
+    private const double StatusEveryS = 0.2;
+    private const double WatchedForS = 5;
+
+    private readonly List<Frame> _frames = [];
+    private readonly InputLevel _input = new();
+    private float[] _samples = [];
+    private Receiver? _receiver;
+    private ClipRecorder? _clips;
+    private SampleClock _clock = new();
+    private PcmFormat _format = new(0);
+    private double _nextStatusS;
+    private double _watchedUntilS;
+
+    public ReceiverSettings Settings => settings;
+
+    public string Name => settings.Name;
+
+    /// <summary>Null while no samples come.</summary>
+    public SignalStatus? Signal { get; private set; }
+
+    public SpectrumRow? Spectrum { get; private set; }
+
+    /// <summary>Set when a file has been read to its end.</summary>
+    public bool HasEnded { get; private set; }
+
+    public double ElapsedS => _receiver?.ElapsedS ?? 0;
+
+    /// <summary>Keeps <see cref="Spectrum"/> fresh for a few seconds. Nobody needs it while no dashboard is open.</summary>
+    public void Watch() => _watchedUntilS = ElapsedS + WatchedForS;
+
+    /// <summary>Starts on a source that has just been opened.</summary>
+    /// <exception cref="InputException">The source does not have the channel, or its rate does not fit a tone.</exception>
+    public void Begin(PcmFormat format)
+    {
+        _receiver = null;
+        _ = format.IndexOf(settings.Channel);
+        try
+        {
+            _receiver = new Receiver(format.RateHz, settings.Options with { KeepsSpectrum = settings.Source.IsLive });
+        }
+        catch (ArgumentException error)
+        {
+            throw new InputException(error.Message, error);
+        }
+
+        _clips = settings.RecordingsMb > 0 ? new ClipRecorder(settings, format.RateHz, dataDirectory) : null;
+        (_format, _clock, _nextStatusS, _watchedUntilS) = (format, new SampleClock(), 0, 0);
+    }
+
+    /// <summary>Takes a block of frames that had arrived by an instant, and adds what was heard in it.</summary>
+    public void Process(ReadOnlySpan<byte> block, Instant arrival, bool followsGap, List<HeardFrame> heard)
+    {
+        if (_receiver is null)
+        {
+            return;
+        }
+
+        if (followsGap)
+        {
+            _receiver.MarkGap();
+            _clock.Forget();
+        }
+
+        _samples = _samples.Length < block.Length / _format.BytesPerFrame ? new float[block.Length / _format.BytesPerFrame] : _samples;
+        var samples = _format.Extract(block, settings.Channel - 1, _samples);
+        _receiver.Process(samples, _frames);
+        _clock.Observe(_receiver.ElapsedS, arrival);
+        _clips?.Add(samples);
+        _input.Add(samples);
+        Date(arrival, heard);
+        if (_receiver.ElapsedS >= _nextStatusS)
+        {
+            Snapshot(_receiver);
+        }
+    }
+
+    /// <summary>The source has ended or failed.</summary>
+    public void End(Instant now, List<HeardFrame> heard)
+    {
+        _receiver?.Finish(_frames);
+        Date(now, heard);
+        (HasEnded, Spectrum) = (!settings.Source.IsLive, null);
+        Signal = HasEnded ? Signal : null;
+        if (HasEnded && _receiver is { Mains.WasFound: false })
+        {
+            health.Fail($"receiver {Name}", $"no 50 or 60 Hz mains was found in {settings.Source.Name}");
+        }
+    }
+
+    /// <summary>A file has no clock, so its frames are dated when they are read.</summary>
+    private void Date(Instant now, List<HeardFrame> heard)
+    {
+        foreach (var frame in _frames)
+        {
+            var start = settings.Source.IsLive ? _clock.At(frame.OffsetS) : now;
+            heard.Add(new HeardFrame(Name, frame, start, settings.Source.IsLive ? start + Duration.FromSeconds(frame.DurationS) : now));
+            try
+            {
+                _clips?.Save(frame, start);
+                health.Recover($"recordings of {Name}");
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                health.Fail($"recordings of {Name}", error.Message);
+            }
+        }
+
+        _frames.Clear();
+    }
+
+    private void Snapshot(Receiver receiver)
+    {
+        bool isWatched = receiver.ElapsedS < _watchedUntilS;
+        _nextStatusS = receiver.ElapsedS + (isWatched ? StatusEveryS : 1) - 0.01;
+        Signal = new SignalStatus(receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null, _input.Peak, _input.IsClipping, [.. receiver.Tones]);
+        Spectrum = isWatched && receiver.Spectrum is { } spectrum
+            ? new SpectrumRow(spectrum.BinHz, Array.ConvertAll(spectrum.PercentWithoutMains(), percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
+            : null;
+        _input.Reset();
+    }
+}

@@ -1,0 +1,100 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using NodaTime;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Mqtt;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>A receiver as it is published.</summary>
+/// <param name="Name">The receiver.</param>
+/// <param name="State">"listening", "no_mains", "no_input" or, for a file, "ended".</param>
+/// <param name="MainsHz">The mains frequency.</param>
+/// <param name="FrequencyHz">The last telegram's tone.</param>
+/// <param name="LevelPercent">The last telegram's level.</param>
+/// <param name="NoisePercent">The noise in 1 Hz around the first tone.</param>
+/// <param name="SignallingV">The signalling voltage now, if the nominal voltage is set.</param>
+/// <param name="InputPeak">As a share of full scale.</param>
+/// <param name="Clipping">Whether the input reaches full scale.</param>
+/// <param name="LastTelegram">When the last telegram began.</param>
+internal sealed record ReceiverStatus(
+    string Name, string State, double? MainsHz, double? FrequencyHz, double? LevelPercent, double? NoisePercent, double? SignallingV, double? InputPeak, bool Clipping, Instant? LastTelegram);
+
+/// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
+internal sealed class Reception(
+    ServiceSettings settings,
+    FrameLog log,
+    RelayBoard relays,
+    Publications publications,
+    Alarms alarms,
+    Health health,
+    ServiceMetrics metrics,
+    TimeProvider clock,
+    ILogger logger) : BackgroundService
+{
+    private const int PublishEveryS = 10;
+
+    /// <summary>A source needs a moment to open and to find the mains.</summary>
+    private const int GraceS = 3;
+
+    public IReadOnlyList<LiveReceiver> Receivers { get; } = [.. settings.Receivers.Select(receiver => new LiveReceiver(receiver, settings.DataDirectory, health))];
+
+    public ReceiverStatus StatusOf(LiveReceiver receiver)
+    {
+        static double? Round(double? value) => value is { } number ? Math.Round(number, 4) : null;
+        var (signal, latest) = (receiver.Signal, log.LatestTelegram(receiver.Name));
+        var tone = signal?.Tones is [var first, ..] && signal.MainsHz is not null ? first : (Telegrams.ToneStatus?)null;
+        return new ReceiverStatus(
+            receiver.Name,
+            receiver.HasEnded ? "ended" : signal is null ? "no_input" : signal.MainsHz is null ? "no_mains" : "listening",
+            Round(signal?.MainsHz),
+            Round(latest?.FrequencyHz),
+            Round(latest?.LevelPercent),
+            Round(tone?.NoisePercent),
+            Round(tone?.SignallingPercent / 100 * settings.NominalVoltageV),
+            Round(signal?.InputPeak),
+            signal?.IsClipping ?? false,
+            latest?.Time);
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        var pipelines = Receivers.GroupBy(receiver => receiver.Settings.Source.Name).Select(group => new CapturePipeline([.. group], log, health, metrics, clock, logger)).ToList();
+        metrics.WatchQueue("samples", () => pipelines.Sum(pipeline => pipeline.QueueDepth));
+        return Task.WhenAll([.. pipelines.Select(pipeline => Task.Run(() => pipeline.RunAsync(stoppingToken), CancellationToken.None)), ReportAsync(stoppingToken)]);
+    }
+
+    private async Task ReportAsync(CancellationToken stopping)
+    {
+        var secondsWithoutMains = new int[Receivers.Count];
+        for (int second = 0; await Clocks.PauseAsync(1, stopping); second++)
+        {
+            foreach (var (i, receiver) in Receivers.Index())
+            {
+                var status = StatusOf(receiver);
+                secondsWithoutMains[i] = status.State is "no_mains" or "no_input" ? secondsWithoutMains[i] + 1 : 0;
+                alarms.Set(Alarms.MainsLost, receiver.Name, secondsWithoutMains[i] <= GraceS ? null
+                    : status.State == "no_mains" ? "The input carries no mains. Check the adapter and its cable." : "The source delivers no samples.");
+                Measure(status);
+                if (second % PublishEveryS == 0)
+                {
+                    publications.Set(Topics.Signal(receiver.Name), () => Json.Write(StatusOf(receiver)), isRetained: false);
+                }
+            }
+
+            if (second % PublishEveryS == 0)
+            {
+                relays.Review(clock.Now());
+            }
+        }
+    }
+
+    private void Measure(ReceiverStatus status)
+    {
+        metrics.SourceUp.WithLabels(status.Name).Set(status.State == "no_input" ? 0 : 1);
+        metrics.MainsFrequency.WithLabels(status.Name).Set(status.MainsHz ?? 0);
+        metrics.InputPeak.WithLabels(status.Name).Set(status.InputPeak ?? 0);
+        metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
+    }
+}

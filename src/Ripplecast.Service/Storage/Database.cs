@@ -1,0 +1,159 @@
+using System.Collections.Concurrent;
+using Microsoft.Data.Sqlite;
+using Ripplecast.Inputs;
+
+namespace Ripplecast.Service.Storage;
+
+/// <summary>The SQLite file: one writer at a time, any number of readers, and other processes such as `import` beside them.</summary>
+internal sealed class Database : IDisposable
+{
+    private const int Corrupt = 11, NotADatabase = 26;
+    private const int MostIdleReaders = 4;
+
+    private readonly string _path;
+    private readonly Sql _writer;
+    private readonly Lock _writing = new();
+    private readonly ConcurrentBag<Sql> _readers = [];
+
+    private Database(string path)
+    {
+        _path = path;
+        _writer = Connect(SqliteOpenMode.ReadWriteCreate);
+    }
+
+    /// <summary>Tells this installation from others on a broker.</summary>
+    public string InstanceId => Read(sql => sql.Setting("instance"))!;
+
+    /// <summary>Rises when another process has written.</summary>
+    public long ForeignVersion
+    {
+        get
+        {
+            lock (_writing)
+            {
+                return _writer.Integer("PRAGMA data_version") ?? 0;
+            }
+        }
+    }
+
+    /// <summary>Opens a file, or makes it, and brings it up to date.</summary>
+    /// <exception cref="InputException">It is damaged, foreign or too new. Then nothing in it has been changed.</exception>
+    public static Database Open(string path, int? mostMb = null, IReadOnlyList<string>? steps = null)
+    {
+        steps ??= Schema.Steps;
+        Database? database = null;
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            database = new Database(path);
+            database.Prepare(mostMb, steps);
+            return database;
+        }
+        catch (Exception error) when (error is SqliteException or InputException)
+        {
+            database?.Dispose();
+            throw error switch
+            {
+                SqliteException { SqliteErrorCode: Corrupt or NotADatabase } => Damaged(path, error.Message),
+                SqliteException => new InputException($"cannot open {path}: {error.Message}", error),
+                _ => new InputException(error.Message, error),
+            };
+        }
+    }
+
+    /// <summary>Runs a transaction, which is on the disk when this returns.</summary>
+    /// <param name="work">The changes.</param>
+    /// <param name="committed">Runs after a commit and before any other writer, to keep memory in step with the file.</param>
+    public void Write(Action<Sql> work, Action? committed = null)
+    {
+        lock (_writing)
+        {
+            _writer.Execute("BEGIN IMMEDIATE");
+            try
+            {
+                work(_writer);
+                _writer.Execute("COMMIT");
+            }
+            catch when (_writer.IsInTransaction)
+            {
+                _writer.Execute("ROLLBACK");
+                throw;
+            }
+
+            committed?.Invoke();
+        }
+    }
+
+    /// <summary>Runs work between transactions.</summary>
+    public void Exclusively(Action work)
+    {
+        lock (_writing)
+        {
+            work();
+        }
+    }
+
+    public T Read<T>(Func<Sql, T> work)
+    {
+        var reader = _readers.TryTake(out var idle) ? idle : Connect(SqliteOpenMode.ReadOnly);
+        try
+        {
+            return work(reader);
+        }
+        finally
+        {
+            if (_readers.Count < MostIdleReaders)
+            {
+                _readers.Add(reader);
+            }
+            else
+            {
+                reader.Dispose();
+            }
+        }
+    }
+
+    /// <summary>Writes a consistent copy to a file that must not exist, while writing goes on.</summary>
+    public void BackUp(string path) => Read(sql => sql.Execute("VACUUM INTO ?1", path));
+
+    public void Dispose()
+    {
+        while (_readers.TryTake(out var reader))
+        {
+            reader.Dispose();
+        }
+
+        _writer.Dispose();
+    }
+
+    private static InputException Damaged(string path, string detail) =>
+        new($"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: restore a backup, or move it away to start afresh");
+
+    private void Prepare(int? mostMb, IReadOnlyList<string> steps)
+    {
+        int version = Schema.VersionOf(_writer, _path, steps.Count);
+        if (_writer.Value<string>("PRAGMA quick_check(1)") is not "ok" and var finding)
+        {
+            throw Damaged(_path, finding ?? "");
+        }
+
+        // FULL, since a reading is acknowledged on the strength of its commit, and a Raspberry Pi's power does get pulled.
+        _writer.Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000");
+        if (version < steps.Count)
+        {
+            Write(sql => Schema.Migrate(sql, _path, steps));
+        }
+
+        if (mostMb is { } megabytes)
+        {
+            _writer.Execute($"PRAGMA max_page_count = {((long)megabytes << 20) / _writer.Integer("PRAGMA page_size")}");
+        }
+    }
+
+    private Sql Connect(SqliteOpenMode mode)
+    {
+        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = _path, Mode = mode, Pooling = false, DefaultTimeout = 60 }.ToString());
+        connection.Open();
+        return new Sql(connection);
+    }
+}
