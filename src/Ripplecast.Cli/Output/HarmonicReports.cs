@@ -10,7 +10,7 @@ namespace Ripplecast.Cli.Output;
 internal static class HarmonicReports
 {
     public static object ToData(SeriesFile series, Component component) =>
-        new { component.Frequency, component.Period, PeriodText = Periods.Describe(component.Period, series.UnitS), component.Amplitude, component.PhaseRad, component.P };
+        new { component.Frequency, component.Period, PeriodText = Periods.Describe(component, series), component.Amplitude, component.PhaseRad, component.P };
 
     public static void Print(SeriesFile series, HarmonicAnalysis analysis, double[] ahead)
     {
@@ -23,7 +23,7 @@ internal static class HarmonicReports
         else
         {
             Terminal.Table(["period", FrequencyLabel(series), "amplitude", "phase °", "p"], model.Components.Select(one =>
-                (object?[])[Periods.Describe(one.Period, series.UnitS), $"{one.Frequency:G7}", one.Amplitude, double.RadiansToDegrees(one.PhaseRad), Terminal.Chance(one.P)]));
+                (object?[])[Periods.Describe(one, series), $"{one.Frequency:G7}", one.Amplitude, double.RadiansToDegrees(one.PhaseRad), Terminal.Chance(one.P)]));
         }
 
         var (anova, theil) = (quality.Anova, quality.Theil);
@@ -89,7 +89,7 @@ internal static class HarmonicReports
             window.Analysis?.Quality.ExplainedVariance ?? double.NaN,
             window.Analysis is null
                 ? "too little to analyse"
-                : string.Join(", ", window.Analysis.Model.Components.Take(4).Select(one => $"{Periods.Describe(one.Period, series.UnitS)} ({one.Amplitude:G4})")),
+                : string.Join(", ", window.Analysis.Model.Components.Take(4).Select(one => $"{Periods.Describe(one, series)} ({one.Amplitude:G4})")),
         ])),
         () =>
         {

@@ -106,7 +106,7 @@ internal static class Analyser
             ? HarmonicAnalysis.At(series.T, series.Values, frequencies)
             : HarmonicAnalysis.Of(series.T, series.Values, new HarmonicOptions()) is var found ? (found.Model, found.Quality) : default;
         return new HarmonicView(
-            [.. model.Components.Select(component => new ComponentView(component.Frequency, Periods.Describe(component.Period, series.UnitS), component.Amplitude))],
+            [.. model.Components.Select(component => new ComponentView(component.Frequency, Periods.Describe(component, series), component.Amplitude))],
             quality.ExplainedVariance,
             [.. series.T.TakeLast(ShownHours).Select(t => Math.Round(model.At(t), 4))]);
     }

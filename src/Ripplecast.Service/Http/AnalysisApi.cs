@@ -36,35 +36,39 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
         : throw new FormatException($"at most {MostComponents} can be fitted"));
 
     private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted) => RunAsync(
-        _ => Task.FromResult<Func<CancellationToken, AnalysisResult>>(cancellation => Analyser.OfLoad(
-            database.Read(sql => sql.Hours(meters.Get(name).Id, Clocks.Beginning, Clocks.End)).ConvertAll(hour => new LoadHour(hour.Start, hour.MeasuredKw, weather.At(hour.Start))),
-            [],
-            settings.Calendar,
-            ParseFrequencies(frequencies),
-            cancellation)),
+        _ => Task.CompletedTask,
+        cancellation =>
+        {
+            var hours = database.Read(sql => sql.Hours(meters.Get(name).Id, Clocks.Beginning, Clocks.End)).ConvertAll(hour => new LoadHour(hour.Start, hour.MeasuredKw));
+            var ahead = hours.TakeLast(1).SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
+            var withWeather = hours.Concat(ahead).Select(hour => hour with { TemperatureC = weather.At(hour.Start) });
+            return Analyser.OfLoad([.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
+        },
         aborted);
 
-    private Task<AnalysisResult> OfUploadAsync(HttpContext context, string? timezone, string? column, string? dates, string? frequencies) => RunAsync(
-        async cancellation =>
+    private async Task<AnalysisResult> OfUploadAsync(HttpContext context, string? timezone, string? column, string? dates, string? frequencies)
+    {
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
+        var options = new ReadOptions
         {
-            context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
-            var upload = new MemoryStream((int)Math.Min(MostBytes, context.Request.ContentLength ?? 0));
-            await context.Request.Body.CopyToAsync(upload, cancellation);
-            upload.Position = 0;
-            var options = new ReadOptions
+            Zone = RequestException.Parse("timezone", timezone, TimeText.Zone) ?? settings.Zone,
+            ImportColumns = string.IsNullOrEmpty(column) ? [] : [column],
+            DateOrder = dates switch { "dmy" => DateOrder.Dmy, "mdy" => DateOrder.Mdy, _ => null },
+            MostBytes = 4L * MostBytes,
+            MostHours = 20 * Analyser.MostHours,
+        };
+        using var upload = new MemoryStream();
+        return await RunAsync(
+            cancellation => context.Request.Body.CopyToAsync(upload, cancellation),
+            cancellation =>
             {
-                Zone = RequestException.Parse("timezone", timezone, TimeText.Zone) ?? settings.Zone,
-                ImportColumns = string.IsNullOrEmpty(column) ? [] : [column],
-                DateOrder = dates switch { "dmy" => DateOrder.Dmy, "mdy" => DateOrder.Mdy, _ => null },
-                MostBytes = 4L * MostBytes,
-                MostHours = 20 * Analyser.MostHours,
-                Cancellation = cancellation,
-            };
-            return token => upload.GetBuffer() is [(byte)'R', (byte)'I' or (byte)'F', _, _, ..] && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
-                ? Analyser.OfRecording(upload, token)
-                : OfTable(upload, options, ParseFrequencies(frequencies));
-        },
-        context.RequestAborted);
+                upload.Position = 0;
+                return upload.Length > 12 && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
+                    ? Analyser.OfRecording(upload, cancellation)
+                    : OfTable(upload, options with { Cancellation = cancellation }, ParseFrequencies(frequencies));
+            },
+            context.RequestAborted);
+    }
 
     private AnalysisResult OfTable(Stream upload, ReadOptions options, double[]? frequencies)
     {
@@ -79,9 +83,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
         return Analyser.OfLoad(meter.ToLoadHours(), notes, options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!), frequencies, options.Cancellation);
     }
 
-    /// <param name="prepare">Takes in the request, and returns the work.</param>
-    /// <param name="aborted">Set when the caller has gone.</param>
-    private async Task<AnalysisResult> RunAsync(Func<CancellationToken, Task<Func<CancellationToken, AnalysisResult>>> prepare, CancellationToken aborted)
+    private async Task<AnalysisResult> RunAsync(Func<CancellationToken, Task> receive, Func<CancellationToken, AnalysisResult> work, CancellationToken aborted)
     {
         if (Interlocked.Exchange(ref _running, 1) == 1)
         {
@@ -92,7 +94,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
         limit.CancelAfter(_longest);
         try
         {
-            var work = await prepare(limit.Token);
+            await receive(limit.Token);
             return await Task.Factory.StartNew(() => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         }
         catch (OperationCanceledException)

@@ -15,7 +15,6 @@ namespace Ripplecast.Service.Metering;
 internal sealed class MeterModel(Meter meter, ServiceSettings settings, WeatherBook weather, RelayBoard relays)
 {
     public const int Horizon = 168;
-    private const int ReplayedDays = 28;
 
     private readonly Forecaster _forecaster = new(settings.Calendar, meter.Entry.Forecast);
 
@@ -33,16 +32,15 @@ internal sealed class MeterModel(Meter meter, ServiceSettings settings, WeatherB
         }
 
         var replayed = new List<ForecastHour>();
-        bool replays = LearntUntil is null && hours.Count > 0 && !sql.HasClaimsBefore(meter.Id, hours[^1].Start - Duration.FromDays(1));
         var steps = meter.Entry.Relays.ToDictionary(relay => relay, relay => hours.Count > 0 ? sql.Steps(meter.Id, relay) : []);
         foreach (var hour in hours)
         {
             // The hours of a gap are passed too, for their weather and relays.
             for (var start = Instant.Max(LearntUntil ?? hour.Start, hour.Start - Duration.FromHours(Horizon)); start <= hour.Start; start += Clocks.Hour)
             {
-                if (replays && _forecaster.HoursLearnt >= Horizon && now - start < Duration.FromDays(ReplayedDays) && start.InZone(settings.Zone).Hour == 0)
+                if (_forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && start.InZone(settings.Zone).Hour == 0 && !sql.HasClaim(meter.Id, start))
                 {
-                    replayed.AddRange(_forecaster.Forecast(start, 24, weather.At).Hours.Where(claim => claim.Time <= hours[^1].Start));
+                    replayed.AddRange(_forecaster.Forecast(start, 24, weather.At).Hours.Where(claim => claim.Time < now));
                 }
 
                 Learn(start, start == hour.Start ? hour.LoadKw : double.NaN, steps);

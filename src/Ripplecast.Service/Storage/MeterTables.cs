@@ -128,8 +128,8 @@ internal static class MeterTables
     public static void AddClaim(this Sql sql, long meter, Instant start, double meanKw, double p10Kw, double p90Kw) =>
         sql.Execute("INSERT OR IGNORE INTO claims VALUES (?1, ?2, ?3, ?4, ?5)", meter, start, meanKw, p10Kw, p90Kw);
 
-    public static bool HasClaimsBefore(this Sql sql, long meter, Instant time) =>
-        sql.Integer("SELECT 1 FROM claims WHERE meter_id = ?1 AND start_ms < ?2 LIMIT 1", meter, time) is not null;
+    public static bool HasClaim(this Sql sql, long meter, Instant start) =>
+        sql.Integer("SELECT 1 FROM claims WHERE meter_id = ?1 AND start_ms = ?2", meter, start) is not null;
 
     public static byte[] Deflate(string json)
     {

@@ -9,8 +9,8 @@ namespace Ripplecast.Forecasting.Models.Auto;
 /// </summary>
 internal sealed class Corrector
 {
-    /// <summary>Night from 22:00, then morning, midday and evening.</summary>
-    private const int Parts = 4;
+    /// <summary>Night from 22:00, morning, midday and evening; and the daytime of a day off.</summary>
+    private const int Parts = 5;
     private const double HalfLifeHours = 4380;
     private const double CommonPenaltyHours = 300;
     private const double PartPenaltyHours = 1500;
@@ -64,7 +64,7 @@ internal sealed class Corrector
         }
     }
 
-    private static int PartOf(in Hour hour) => (hour.OfDay + 2) % Hour.PerDay * Parts / Hour.PerDay;
+    private static int PartOf(in Hour hour) => hour is { Day.IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
 
     private Span<float> Weights(int lead, int part) => _weights.AsSpan((lead * Parts + part) * Clues.Count, Clues.Count);
 }

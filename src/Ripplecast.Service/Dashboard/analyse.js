@@ -1,0 +1,131 @@
+import { call, meterRoute } from "./api.js";
+import { lineChart, loadChart } from "./charts.js";
+import { card, columns, el, fill, hint, list, notice, Region, row, stack, table } from "./dom.js";
+import { amount } from "./format.js";
+import { dailyTotals } from "./meter.js";
+
+const MOST_MB = 32;
+
+/** @typedef {(frequencies?: string) => Promise<Analysis>} Request Nothing is kept on the service, so a refit sends the file again. */
+
+/** @param {SiteStatus} status @returns {View} */
+export function analyse(status) {
+  const result = stack();
+  const zone = el("input", { value: status.timezone, size: 18 });
+  const column = el("input", { placeholder: "found by itself", size: 14 });
+  const dates = el("select", {}, el("option", { value: "" }, "found by itself"), el("option", { value: "dmy" }, "day first"), el("option", { value: "mdy" }, "month first"));
+  const picker = el("input", { type: "file", onchange: () => upload(picker.files?.[0]) });
+  const drop = el("div", { className: "drop" }, el("label", {}, "Drop a meter file or a WAV recording here, or choose one:", picker), hint(`At most ${MOST_MB} MB. It is not kept.`));
+  const names = el("datalist", { id: "meter-names" });
+  const stored = el("input", { required: true, size: 18, oninput: suggest });
+  stored.setAttribute("list", names.id);
+  /** @type {File | undefined} */
+  let lastFile;
+
+  async function suggest() {
+    /** @type {MeterPage | null} */
+    const page = await call("meters", { search: stored.value, limit: 20 }).catch(() => null);
+    fill(names, ...(page?.meters ?? []).map((meter) => el("option", { value: meter.name })));
+    stored.value ||= document.activeElement === stored ? "" : (page?.meters[0]?.name ?? "");
+  }
+
+  /** @param {File | undefined} file */
+  function upload(file) {
+    lastFile = file;
+    if (file && file.size > MOST_MB * 2 ** 20) {
+      fill(result, notice("bad", `${file.name} is larger than ${MOST_MB} MB. Use the command line for it.`));
+    } else if (file) {
+      run(file.name, (frequencies) => call("analysis", { timezone: zone.value, column: column.value, dates: dates.value, frequencies }, { method: "POST", body: file }));
+    }
+  }
+
+  /** @param {string} title @param {Request} request */
+  async function run(title, request) {
+    fill(result, notice("info", `Analysing ${title}…`));
+    try {
+      const { load, recording } = await request();
+      fill(result, ...(load ? describeLoad(title, load, request) : recording ? [describeRecording(title, recording)] : []));
+    } catch (error) {
+      fill(result, notice("bad", `${title}: ${error instanceof Error ? error.message : error}`), hint("Zone, column and date order can be set above; the command line has a flag for every guess."));
+    }
+  }
+
+  drop.ondragover = (event) => {
+    event.preventDefault();
+    drop.classList.add("over");
+  };
+  drop.ondragleave = () => drop.classList.remove("over");
+  drop.ondrop = (event) => {
+    event.preventDefault();
+    drop.classList.remove("over");
+    upload(event.dataTransfer?.files[0]);
+  };
+  zone.onchange = column.onchange = dates.onchange = () => upload(lastFile);
+  const form = el("form", {}, row(el("label", {}, "Name", stored), names, el("button", {}, "Analyse")));
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    const name = stored.value;
+    run(name, (frequencies) => call(`${meterRoute(name)}/analysis`, { frequencies }));
+  };
+  suggest();
+  result.ariaLive = "polite";
+  return {
+    element: stack(
+      el("h1", {}, "Analyse"),
+      columns(
+        card("A file", drop, row(el("label", {}, "Zone", zone), el("label", {}, "Column", column), el("label", {}, "Dates", dates))),
+        card("A stored meter", status.meters > 0 ? form : hint("No meter is stored yet.")),
+      ),
+      result,
+    ),
+  };
+}
+
+/** @param {string} title @param {NonNullable<Analysis["recording"]>} recording */
+function describeRecording(title, { notes, telegrams }) {
+  const rows = telegrams.map((one) => [amount(one.offset_s, "s", 2), one.protocol, el("code", {}, one.bits), one.commands.join(", "), amount(one.level_percent, "%")]);
+  return card(title, list(notes), rows.length > 0
+    ? table(["At", "Protocol", "Bits", "Commands", "Level"], rows)
+    : hint("No telegram of a known protocol. Record across a change of tariff, or measure an unknown raster with 'ripplecast scan'."));
+}
+
+/** @param {string} title @param {LoadAnalysis} load @param {Request} request */
+function describeLoad(title, load, request) {
+  const { notes, recent, forecast, harmonics, findings, acf } = load;
+  const chance = (/** @type {number | null} */ p) => (p !== null && p < 0.001 ? "<0.001" : amount(p, "", 3));
+  const correlogram = { title: "Autocorrelation", x: "Lag (hours)", y: "Correlation", unit: "r", lines: [{ label: "Autocorrelation", color: "blue" }] };
+  return [
+    notes.length > 0 && card(`About ${title}`, list(notes)),
+    forecast && card(`Forecast of ${title}`, loadChart(recent.slice(-168), forecast.hours), dailyTotals(forecast)),
+    harmonics && describePeriods(load, harmonics, request),
+    findings && acf && columns(
+      card("Diagnostics", table(["Test", "p", "Verdict"], findings.map((finding) => [finding.test, chance(finding.p), finding.verdict]))),
+      card("Autocorrelation", lineChart(correlogram, [acf.map((_, i) => i + 1), acf]).element),
+    ),
+  ];
+}
+
+/** @param {LoadAnalysis} load @param {Harmonics} found @param {Request} request */
+function describePeriods({ recent }, found, request) {
+  if (found.components.length === 0) {
+    return card("Periods", hint("No period stands out from noise."));
+  }
+
+  const fit = new Region();
+  const boxes = found.components.map(() => el("input", { type: "checkbox", checked: true }));
+  const draw = (/** @type {Harmonics} */ harmonics) => [
+    el("p", {}, `The ticked components explain ${amount(100 * Math.max(0, harmonics.explained_variance), "%", 1)} of the variance.`),
+    lineChart(
+      { title: "The last weeks and their fit", y: "Load", unit: "kW", lines: [{ label: "Actual", color: "muted" }, { label: "Fit", color: "blue" }] },
+      [recent.map((hour) => Date.parse(hour.time) / 1000), recent.map((hour) => hour.kw), harmonics.fitted],
+    ).element,
+  ];
+  const refit = el("button", {}, "Redo the fit");
+  refit.onclick = () => {
+    const frequencies = found.components.filter((_, i) => boxes[i].checked).map((component) => component.frequency).join(",") || "none";
+    fit.show(frequencies, async () => draw((await request(frequencies)).load?.harmonics ?? found));
+  };
+  fit.show(null, () => draw(found));
+  const choices = found.components.map((component, i) => el("label", {}, boxes[i], `${component.period} (${amount(component.amplitude_kw, "kW")})`));
+  return card("Periods", row(...choices, refit), fit.element);
+}

@@ -1,0 +1,35 @@
+export class ApiError extends Error {
+  /** @param {number} status @param {string} message */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** @param {string} route @param {Record<string, string | number | null | undefined>} query */
+export function address(route, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value !== null && value !== undefined && value !== "");
+  return `api/v1/${route}?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}`;
+}
+
+/**
+ * @template T
+ * @param {string} route
+ * @param {Record<string, string | number | null | undefined>} [query]
+ * @param {RequestInit} [request]
+ * @returns {Promise<T>}
+ */
+export async function call(route, query, request) {
+  const reply = await fetch(address(route, query), request).catch(() => {
+    throw new ApiError(0, "The service does not answer. Check that it runs.");
+  });
+  const body = await reply.json().catch(() => null);
+  if (!reply.ok) {
+    throw new ApiError(reply.status, body?.detail ?? `The service answered ${reply.status}.`);
+  }
+
+  return body;
+}
+
+/** @param {string} name */
+export const meterRoute = (name) => `meters/${encodeURIComponent(name)}`;

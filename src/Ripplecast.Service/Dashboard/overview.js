@@ -1,0 +1,88 @@
+import { call, meterRoute } from "./api.js";
+import { loadChart } from "./charts.js";
+import { card, columns, el, figures, hint, link, notice, Region, stack, table } from "./dom.js";
+import { amount, DAY_MS, when } from "./format.js";
+import { describeState } from "./receiver.js";
+
+const SHOWN_METERS = 3;
+
+/** @returns {View} */
+export function overview() {
+  const [health, relays, receivers, meters] = [new Region(), new Region(), new Region(), new Region()];
+  return {
+    element: stack(el("h1", {}, "Overview"), health.element, columns(card("Relays", relays.element), card("Receivers", receivers.element)), meters.element),
+    update(status) {
+      const now = Date.parse(status.time);
+      health.show([status.problems, status.alarms], () => describeHealth(status));
+      relays.show(status.relays, () => [describeRelays(status)]);
+      receivers.show(status.receivers.map((one) => [one.state, one.clipping, one.last_telegram]), () => [describeReceivers(status)]);
+      meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () => describeMeters(now));
+    },
+  };
+}
+
+/** @param {SiteStatus} status */
+function describeHealth(status) {
+  const faults = [
+    ...Object.entries(status.problems).map(([part, problem]) => `${part}: ${problem}. The service keeps trying; its log has more.`),
+    ...status.alarms.map((alarm) => `${alarm.name}: ${alarm.detail}`),
+  ];
+  return faults.length === 0 ? [notice("good", "All is well.")] : faults.map((fault) => notice("bad", fault));
+}
+
+/** @param {SiteStatus} status */
+function describeRelays({ relays }) {
+  if (relays.length === 0) {
+    return hint("No relay is configured. Find your command in the receiver's log, and add it under 'relays'.");
+  }
+
+  return table(["Relay", "State", "Since", "Next switch"], relays.map((relay) => [
+    relay.name,
+    relay.on === null ? "not heard yet" : el("strong", { className: relay.on ? "good" : "muted" }, relay.on ? "on" : "off"),
+    when(relay.since),
+    relay.next_switch === null ? "no pattern yet" : when(relay.next_switch),
+  ]));
+}
+
+/** @param {SiteStatus} status */
+function describeReceivers({ receivers }) {
+  if (receivers.length === 0) {
+    return hint("No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'.");
+  }
+
+  return table(["Receiver", "State", "Last telegram"], receivers.map((one) => [link("receiver", one.name), describeState(one), when(one.last_telegram)]));
+}
+
+/** @param {number} now */
+async function describeMeters(now) {
+  /** @type {MeterPage} */
+  const page = await call("meters", { limit: SHOWN_METERS });
+  if (page.total === 0) {
+    return [card("Load", hint("No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'."))];
+  }
+
+  const cards = await Promise.all(page.meters.map(async (meter) => {
+    if (!meter.summary) {
+      return card(link("meter", meter.name), hint(`Waiting for a whole hour of readings on ${meter.topic}. 'ripplecast import' gives it history at once.`));
+    }
+
+    /** @type {[{ hours: PastHour[] }, Forecast]} */
+    const [past, forecast] = await Promise.all([
+      call(`${meterRoute(meter.name)}/hours`, { from: new Date(now - DAY_MS).toISOString() }),
+      call(`${meterRoute(meter.name)}/forecast`),
+    ]);
+    const loads = past.hours.filter((hour) => hour.quality !== "partial").map((hour) => ({ time: hour.time, kw: hour.load }));
+    return card(link("meter", meter.name), loadFigures(meter), loadChart(loads, forecast.hours.slice(0, 48)));
+  }));
+  return [...cards, page.total > SHOWN_METERS && el("a", { href: "#/meter" }, `All ${page.total} meters`)];
+}
+
+/** @param {MeterView} meter */
+export function loadFigures({ power_kw, summary }) {
+  return figures({
+    ...(power_kw === null ? { "Last hour": amount(summary?.last_hour_kw, "kW") } : { Now: amount(power_kw, "kW") }),
+    "Next hour": amount(summary?.next_hour_kw, "kW"),
+    Today: amount(summary?.today.kwh, "kWh"),
+    Tomorrow: amount(summary?.tomorrow.kwh, "kWh"),
+  });
+}

@@ -1,0 +1,123 @@
+// What the service sends, and what a view is.
+
+declare const uPlot: typeof import("uplot");
+
+interface ReceiverStatus {
+  name: string;
+  state: "listening" | "no_mains" | "no_input" | "ended";
+  mains_hz: number | null;
+  frequency_hz: number | null;
+  level_percent: number | null;
+  noise_percent: number | null;
+  input_peak: number | null;
+  clipping: boolean;
+  last_telegram: string | null;
+}
+
+interface SiteStatus {
+  simulated: boolean;
+  timezone: string;
+  time: string;
+  problems: Record<string, string>;
+  alarms: { kind: string; name: string; detail: string }[];
+  receivers: ReceiverStatus[];
+  relays: { name: string; on: boolean | null; since: string | null; next_switch: string | null }[];
+  meters: number;
+  frame_revision: number;
+  forecast_revision: number;
+}
+
+interface SignalEvent {
+  time_s: number;
+  signal: { tones: { frequency_hz: number; level_percent: number; noise_percent: number }[] };
+  spectrum: { bin_hz: number; levels: string } | null;
+}
+
+interface Telegram {
+  id: number;
+  type: "telegram" | "rejected";
+  time: string;
+  protocol: string;
+  bits: string;
+  frequency_hz: number;
+  level_percent: number;
+  snr_db: number;
+  reason?: string;
+  commands: { name: string; on: boolean }[];
+}
+
+interface FrameShape {
+  duration_s: number;
+  start_s: number;
+  first_slot_s: number;
+  pitch_s: number;
+  pulse_s: number;
+  envelope_percent: number[];
+}
+
+interface MeterView {
+  name: string;
+  topic: string;
+  last_reading: string | null;
+  power_kw: number | null;
+  skipped: Record<string, number>;
+  summary: {
+    warming_up: boolean;
+    last_hour_kw: number | null;
+    next_hour_kw: number;
+    today: { kwh: number };
+    tomorrow: { kwh: number };
+    accuracy: { hours: number; mae_kw: number; naive_mae_kw: number; coverage: number } | null;
+  } | null;
+}
+
+interface MeterPage {
+  meters: MeterView[];
+  total: number;
+  next: string | null;
+}
+
+interface PastHour {
+  time: string;
+  load: number;
+  quality: "measured" | "estimated" | "partial";
+  unusual: boolean;
+}
+
+interface Forecast {
+  notes: string[];
+  relay_kw: Record<string, number>;
+  days: { date: string; hours: number; mean_kwh: number; p10_kwh: number; p90_kwh: number }[];
+  hours: { time: string; mean: number; p10: number; p90: number; controlled: number; base: number }[];
+}
+
+interface Harmonics {
+  components: { frequency: number; period: string; amplitude_kw: number }[];
+  explained_variance: number;
+  fitted: number[];
+}
+
+interface LoadAnalysis {
+  notes: string[];
+  recent: { time: string; kw: number | null }[];
+  forecast: Forecast | null;
+  harmonics: Harmonics | null;
+  findings: { test: string; p: number | null; verdict: string }[] | null;
+  acf: number[] | null;
+}
+
+interface Analysis {
+  load: LoadAnalysis | null;
+  recording: {
+    notes: string[];
+    telegrams: { offset_s: number; protocol: string; bits: string; frequency_hz: number; level_percent: number; commands: string[] }[];
+  } | null;
+}
+
+interface View {
+  element: HTMLElement;
+  /** The receiver whose signal the view wants. */
+  watches?: string;
+  update?(status: SiteStatus): void;
+  signal?(event: SignalEvent): void;
+}
