@@ -25,7 +25,7 @@ public sealed class SlidingSpectrum
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(size, length);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(hop);
-        _window = Windows.Create(shape, length);
+        _window = WindowShapes.Weights(shape, length);
         double sum = _window.Sum();
         for (int i = 0; i < length; i++)
         {

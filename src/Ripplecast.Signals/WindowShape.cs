@@ -14,10 +14,10 @@ public enum WindowShape
 }
 
 /// <summary>Builds the weights of a <see cref="WindowShape"/>.</summary>
-public static class Windows
+public static class WindowShapes
 {
     /// <summary>Symmetric weights with a peak of 1, taken at the middle of each sample so that none is zero.</summary>
-    public static double[] Create(WindowShape shape, int length)
+    public static double[] Weights(WindowShape shape, int length)
     {
         var weights = new double[length];
         for (int i = 0; i < length; i++)

@@ -79,7 +79,18 @@ internal sealed partial class Payload
         _ => double.NaN,
     };
 
-    private JsonElement? Find(string path) => path == "." ? _root.ValueKind == JsonValueKind.Object ? null : _root : Find(_root, path);
+    private JsonElement? Find(string path)
+    {
+        try
+        {
+            return path != "." ? Find(_root, path) : _root.ValueKind == JsonValueKind.Object ? null : _root;
+        }
+        catch (InvalidOperationException)
+        {
+            // A key with half of a surrogate pair parses, and fails only when it is compared.
+            return null;
+        }
+    }
 
     /// <summary>Steps are separated by dots. A key may itself hold dots, "*" is the first key that leads anywhere, and a number is an index.</summary>
     private static JsonElement? Find(JsonElement element, ReadOnlySpan<char> path)

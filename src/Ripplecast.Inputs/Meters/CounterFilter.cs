@@ -68,13 +68,14 @@ internal sealed class CounterFilter
                 (reading, isPossible) = (_readings[i], true);
             }
 
-            if (isPossible)
-            {
-                yield return (last.TimeMs, reading.TimeMs, reading.Value - last.Value);
-            }
-            else if (last.Value != 0 && _limits.IsUsual(_readings[standing], reading))
+            if (last.Value != 0 && !_limits.IsUsual(last, reading) && _limits.IsUsual(_readings[standing], reading)
+                && (!isPossible || RunsOnAtMeanRate(standing, i)))
             {
                 yield return (_readings[standing].TimeMs, reading.TimeMs, reading.Value - last.Value);
+            }
+            else if (isPossible)
+            {
+                yield return (last.TimeMs, reading.TimeMs, reading.Value - last.Value);
             }
             else
             {
@@ -89,6 +90,14 @@ internal sealed class CounterFilter
 
             standing = anchor = i;
         }
+    }
+
+    /// <summary>Whether the counter ran before it stood and runs on after its jump, at about the rate that the jump makes up for.</summary>
+    private bool RunsOnAtMeanRate(int standing, int at)
+    {
+        double Rate(int from, int to) => (_readings[to].Value - _readings[from].Value) / Math.Max(1, _readings[to].TimeMs - _readings[from].TimeMs);
+        bool IsAlike(int step) => Rate(step, step + 1) / Rate(standing, at) is > 0.33 and < 3;
+        return standing > 0 && at + 1 < _readings.Count && IsAlike(standing - 1) && IsAlike(at);
     }
 
     /// <summary>A rise that would be possible is a spike all the same if the next two readings lie below it, on the old course.</summary>

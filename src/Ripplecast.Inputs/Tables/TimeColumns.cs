@@ -65,7 +65,7 @@ internal sealed class TimeColumns
             .ThenBy(column => column.Name.Says(Concept.End) && !column.Name.Says(Concept.Start))
             .ThenByDescending(column => column.Name.Says(Concept.Utc) || Stamp.Parse(column.Sample[0])?.OffsetS is not null)
             .FirstOrDefault();
-        static bool IsNumberedTime(Column column) => column.Kind == CellKind.Number && column.Name.Says(Concept.Time)
+        static bool IsNumberedTime(Column column) => column.Kind == CellKind.Number && (column.Name.Says(Concept.Time) || TicksLikeUnixTime(column))
             && column.Sample.Take(50).Count(text => FromNumber(text) is not null) > Math.Min(50, column.Sample.Count) / 2;
         static bool IsHourNumber(Column column) => column.Kind == CellKind.Number && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
             && Vocabulary.UnitIn(column.Name) is null && column.Sample.Distinct().Count() > 1
@@ -110,6 +110,15 @@ internal sealed class TimeColumns
         return Stamp.Parse(timeText) is { TimeOfDayMs: { } ofDayMs } ofDay
             ? new RowTime(time.LocalMs - (stamp?.TimeOfDayMs ?? 0) + ofDayMs, ofDay.OffsetS ?? time.OffsetS)
             : throw new InputException($"line {row.Line}: '{timeText}' in '{_time.Name}' is no time of day");
+    }
+
+    /// <summary>Whatever it is called: a first column of whole numbers beyond a thousand million that mostly go in one step.</summary>
+    private static bool TicksLikeUnixTime(Column column)
+    {
+        var numbers = column.Sample.Take(50).Select(text => NumberText.Parse(text, '.') ?? 0).ToList();
+        var steps = numbers.Zip(numbers.Skip(1), (before, after) => after - before).ToList();
+        return column.Index == 0 && numbers.TrueForAll(number => number > 1e9 && double.IsInteger(number))
+            && steps.Where(step => step != 0).CountBy(step => step).Any(step => 2 * step.Value > steps.Count);
     }
 
     /// <summary>Unix time in seconds, milliseconds or finer, or a spreadsheet's days.</summary>

@@ -82,6 +82,7 @@ public sealed record HarmonicAnalysis(HarmonicModel Model, FitQuality Quality, P
         var components = new List<Component>();
         double total = values.Sum(value => value * value), left = total;
         int most = Math.Min(options.Number ?? UsualLombComponents, (values.Length - 4) / 3);
+        var (whole, settled) = (values, 1);
         while (components.Count < most && left > Math.Max(1e-12, 1 - (options.CumulativeShare ?? 1)) * total)
         {
             var spectrum = components.Count == 0 ? first : lomb.Of(values);
@@ -93,6 +94,17 @@ public sealed record HarmonicAnalysis(HarmonicModel Model, FitQuality Quality, P
             if (p > options.Significance || spectrum.Power[peak] < (options.LeastShare ?? 0) * total)
             {
                 break;
+            }
+
+            // A line that was fitted while others leaked into it leaves a remnant beside itself, which a joint fit takes away.
+            if (options.Refines && settled < components.Count
+                && components.Exists(known => Math.Abs(known.Frequency - spectrum.FrequencyAt(peak)) * (times[^1] - times[0]) < 0.5))
+            {
+                var joint = new HarmonicFitter(times, whole, hasTrend: false).Refine(components.ConvertAll(known => known.Frequency));
+                components = [.. joint.Components.Zip(components, (better, rough) => better with { P = rough.P })];
+                (values, settled) = (joint.Residuals(times, whole), components.Count);
+                left = values.Sum(value => value * value);
+                continue;
             }
 
             var fitter = new HarmonicFitter(times, values, hasTrend: false);

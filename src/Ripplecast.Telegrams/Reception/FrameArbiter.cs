@@ -16,6 +16,11 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     /// <summary>Below this a start pulse may well be noise, and its frame is not worth a report.</summary>
     private const double LeastReportedSnr = 30;
 
+    /// <summary>So many failed frames within so many frames' time are noise that swells, which now and then fits by chance.</summary>
+    private const int FailuresOfSwell = 3, FramesOfSwell = 9;
+    private const double SnrBeyondSwellDb = 20;
+
+    private readonly Queue<Frame> _lastReported = [];
     private readonly List<StartPulse> _open = [];
     private readonly List<Verdict> _accepted = [];
     private readonly List<Verdict> _rejected = [];
@@ -74,6 +79,10 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     private void File(Verdict verdict)
     {
         bool isExpected = isProtocolKnown || verdict.Frame.Protocol == _usualProtocol;
+        if (verdict.Frame.IsTelegram && FollowsFailures(verdict.Frame))
+        {
+            verdict = verdict with { Frame = verdict.Frame with { Rejection = new Rejection("weak", "several frames as faint as this have just failed") } };
+        }
 
         if (!verdict.Frame.IsTelegram)
         {
@@ -96,6 +105,9 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         }
     }
 
+    private bool FollowsFailures(Frame frame) => frame.SnrDb < SnrBeyondSwellDb && FailuresOfSwell == _lastReported.Count(
+        failed => frame.OffsetS - failed.OffsetS < FramesOfSwell * frame.DurationS && failed.LevelPercent > 0.3 * frame.LevelPercent);
+
     /// <summary>With every tone and twenty rasters to choose from, a few faint bursts will always fit one.</summary>
     private static bool IsTelling(Frame frame)
     {
@@ -103,9 +115,13 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         return (ones >= 3 && ones * Math.Pow(10, frame.SnrDb / 10) > 250) || frame is { SnrDb: > 25, LevelPercent: > 0.3 };
     }
 
-    /// <summary>What is left of a rejected frame must not get through under a later start, with its slots shifted.</summary>
+    /// <summary>
+    /// What is left of a rejected frame must not get through under a later start, with its slots shifted. A longer raster
+    /// that failed on a good telegram is no such frame.
+    /// </summary>
     private bool IsRemnantOfFailure(Verdict verdict) => _lastFailure is { } failure && failure.Energy > verdict.Energy
-        && verdict.Frame.OffsetS > failure.Frame.OffsetS + SameStartS && verdict.Frame.OffsetS < failure.EndS;
+        && verdict.Frame.OffsetS > failure.Frame.OffsetS + SameStartS && verdict.Frame.OffsetS < failure.EndS
+        && failure.Frame.OffsetS > _takenUntilS && !_accepted.Exists(good => Math.Abs(good.Frame.OffsetS - failure.Frame.OffsetS) < SameStartS);
 
     private bool TryRelease(List<Frame> frames)
     {
@@ -160,6 +176,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             {
                 _reportedUntilS = verdict.EndS;
                 frames.Add(verdict.Frame);
+                _lastReported.Enqueue(verdict.Frame);
+                _ = _lastReported.Count > FailuresOfSwell ? _lastReported.Dequeue() : null;
             }
         }
 

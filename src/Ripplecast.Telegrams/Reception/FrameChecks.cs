@@ -56,7 +56,7 @@ internal sealed class FrameChecks(SlotReading reading)
         var model = _model with { Phase = null };
         foreach (var window in reading.QuietWindows(overlap: 3))
         {
-            if (IsHalfLoud(window) && model.Evidence(window) > 6 && !_model.IsDisturbed(window))
+            if (IsHalfLoud(window) && model.Evidence(window) > 6 && (!_model.IsDisturbed(window) || HoldsPartOfPulse(window)))
             {
                 return new Rejection("stray_tone", $"there is tone outside the slots, {window.MiddleS - reading.Raster.Start.StartS:F1} s after the start");
             }
@@ -64,6 +64,10 @@ internal sealed class FrameChecks(SlotReading reading)
 
         return null;
     }
+
+    /// <summary>A pulse of another frame seldom fills a window exactly, and its edge looks like a disturbance.</summary>
+    private bool HoldsPartOfPulse(Interval window) => window.LengthS > 0.4 && window.Windows(0.6 * window.LengthS, overlap: 3)
+        .Any(part => Math.Abs(_span.Mean(part).Amplitude() / _model.Level - 1) < 0.25 && !_model.IsDisturbed(part));
 
     private Rejection? Transients() =>
         (reading.Pulses.Count - _clean.Count) * PulsesPerBurst > reading.Pulses.Count

@@ -126,7 +126,7 @@ public sealed class Scanner
         var train = PulseTrain.Find(span);
         var timing = train is null ? null : PulseTiming.Measure(train.Pulses);
         double[] envelope = [.. train?.Envelope.Select(value => percent * value) ?? []];
-        if (heard.Count == 0)
+        if (heard.Count == 0 || (timing is not null && IsChanceFit(heard, timing, train!)))
         {
             return timing is null || train!.Pulses.Count < 5
                 ? null
@@ -144,6 +144,11 @@ public sealed class Scanner
             heard,
             envelope);
     }
+
+    /// <summary>Part of an unknown raster can fit a known one. Then the pitch differs, and many pulses are left over.</summary>
+    private static bool IsChanceFit(List<Frame> heard, Protocol timing, PulseTrain train) =>
+        heard.TrueForAll(frame => Math.Abs(frame.Protocol.PitchS / timing.PitchS - 1) > 0.1)
+        && train.Pulses.Count(pulse => heard.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS)) < 0.75 * train.Pulses.Count;
 
     private IEnumerable<string> Warnings(double amplitude)
     {

@@ -75,10 +75,18 @@ internal sealed class AutoModel : ILoadModel
             var (below, share) = Leads.Locate(lead);
             double correctionKw = double.Lerp(_corrector.Correction(below, hour, clues), _corrector.Correction(below + 1, hour, clues), share)
                 * Math.Exp(-Math.Max(0, lead - Leads.Longest) / FadeHours);
+            correctionKw = Floored(firstKw + correctionKw, known) - firstKw;
             parts[i] = new LoadParts(origin.MeanKw + correctionKw + _limiter.TrimmedKw, firstKw - weatherKw - origin.MeanKw, weatherKw);
         }
 
         return Math.Sqrt(_weatherSquares.Value);
+    }
+
+    /// <summary>Effects that are added up can undercut what is always on, as when cool weather meets a closed building.</summary>
+    private static double Floored(double loadKw, in HourKnowledge known)
+    {
+        float floorKw = Math.Min(known.Own.Profile.FloorKw, Math.Min(known.Before.Profile.FloorKw, known.After.Profile.FloorKw));
+        return loadKw < floorKw ? double.Lerp(floorKw, loadKw, 0.3) : loadKw;
     }
 
     private void LearnCorrections(in Hour hour, ReadOnlySpan<float> features, double loadKw, double trimmedKw, Span<double> claims)
@@ -90,7 +98,7 @@ internal sealed class AutoModel : ILoadModel
             if (_origins.At(hour.Index - Leads.Hours[lead]) is { } origin && Know(hour, origin) is { } known)
             {
                 double firstKw = Clues.Fill(hour, features, origin, known, clues);
-                claims[lead] = firstKw + _corrector.Correction(lead, hour, clues) + trimmedKw;
+                claims[lead] = Floored(firstKw + _corrector.Correction(lead, hour, clues), known) + trimmedKw;
                 _corrector.Learn(lead, hour, clues, loadKw - firstKw);
             }
         }
