@@ -37,6 +37,9 @@ internal sealed class ForecastLoop(
     /// <summary>Rises whenever hours or forecasts have changed.</summary>
     public long Revision { get; private set; }
 
+    /// <summary>How often all the work that was due has been done.</summary>
+    public long Rounds { get; private set; }
+
     /// <summary>Does all the work that is due.</summary>
     public void RunOnce(CancellationToken stopping)
     {
@@ -59,6 +62,8 @@ internal sealed class ForecastLoop(
 
             Revision++;
         }
+
+        Rounds++;
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

@@ -2,7 +2,9 @@ using System.Buffers;
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Hosting;
+using MQTTnet.Packets;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Ripplecast.Inputs;
@@ -65,8 +67,17 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
     private static bool HasIPv6Loopback() => NetworkInterface.GetAllNetworkInterfaces()
         .Any(adapter => adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback)));
 
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_connectPacket")]
+    private static extern ref MqttConnectPacket PacketOf(ValidatingConnectionEventArgs connection);
+
     private Task Admit(ValidatingConnectionEventArgs connection)
     {
+        // Many clients leave their id to the broker. MQTTnet has no public way to give one to a client of version 3.1.1.
+        if (string.IsNullOrEmpty(connection.ClientId))
+        {
+            PacketOf(connection).ClientId = connection.AssignedClientIdentifier = Guid.NewGuid().ToString("N");
+        }
+
         if (settings.Mqtt.Password is { } password && !(password.Matches(connection.Password) && connection.UserName == settings.Mqtt.Username))
         {
             connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;

@@ -178,32 +178,13 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         var context = _before.Extent with { EndS = startS };
         if (context.LengthS < 6 * pulseS)
         {
-            return startS < 7 * pulseS && IsUneasy(reading);
+            return false;
         }
 
         // Pulses of a frame that was missed leave most of this time silent. Noise never is.
         var amplitudes = context.Windows(pulseS / 2, overlap: 2).Select(window => _before.Mean(window).Amplitude()).Order().ToList();
-        double noise = Math.Sqrt(BroadNoisePerHz(reading, _before, context) / (pulseS / 2));
+        double noise = Math.Sqrt(reading.Model.NoisePerHz / (pulseS / 2));
         return amplitudes[amplitudes.Count / 4] > Math.Max(0.16 * reading.Model.Level, 1.05 * noise);
-    }
-
-    /// <summary>The frame's noise without the swell itself, which the louder side of the tone, 4 Hz away, does not have.</summary>
-    private static double BroadNoisePerHz(SlotReading reading, MixedSpan span, Interval stretch)
-    {
-        const double windowS = 0.5;
-        var windows = stretch.Windows(Math.Min(windowS, stretch.LengthS), overlap: 2).ToList();
-        double Side(int bins) => windows.Select(window => span.PowerBeside(window, bins) * windowS).Order().ElementAt(windows.Count / 2) / Math.Log(2);
-        return Math.Min(reading.Model.NoisePerHz, 2.5 * Math.Max(Side(-2), Side(2)));
-    }
-
-    /// <summary>At the very start of the input there is no time before, so the frame itself must be beyond doubt.</summary>
-    private static bool IsUneasy(SlotReading reading)
-    {
-        var model = reading.Model;
-        var offsets = reading.Raster.Slots.Where(slot => !model.IsDisturbed(slot)).Select(slot =>
-            Math.Abs(reading.Span.Mean(slot.Shrunk(0.2 * slot.LengthS)).Amplitude() - (reading.Pulses.Contains(slot) ? model.Level : 0)));
-        double noise = Math.Sqrt(BroadNoisePerHz(reading, reading.Span, reading.Span.Extent) / reading.Protocol.PulseS);
-        return offsets.DefaultIfEmpty().Average() > Math.Max(0.1 * model.Level, 1.5 * noise);
     }
 
     /// <summary>Leaves out the pulses' edges, which the coupling filter and ours have rounded.</summary>
