@@ -42,6 +42,8 @@ internal sealed class Child : IDisposable
 
     public int ExitCode => _process.ExitCode;
 
+    public JsonElement Json => JsonElement.Parse(Output);
+
     public List<JsonElement> JsonLines => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
 
     public static Child Start(params string[] arguments) => new("dotnet", [Product, .. arguments]);

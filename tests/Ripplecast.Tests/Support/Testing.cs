@@ -49,7 +49,7 @@ internal static class Testing
     /// <summary>Waits for something that must happen. The limit only ends a hang; it measures no speed.</summary>
     public static async Task Until(string what, Func<Task<bool>> holds)
     {
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(120); await Task.Delay(50, Cancellation))
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(60); await Task.Delay(50, Cancellation))
         {
             try
             {
