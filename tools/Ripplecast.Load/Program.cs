@@ -1,0 +1,13 @@
+using Ripplecast.Load;
+
+// Every run is bounded in time, and talks to loopback alone.
+await (args switch
+{
+    ["site"] => SiteRuns.InRealTimeAsync(),
+    ["month"] => SiteRuns.OverMonthAsync(),
+    ["fleet", var meters] => new FleetRun(int.Parse(meters, null)).RunAsync(),
+    ["quiet", var hours] => QuietRun.RunAsync(double.Parse(hours, null)),
+    [ServiceProcess.Verb, var config, var aheadS] => ServiceProcess.ServeAsync(config, double.Parse(aheadS, null)),
+    [SiteRuns.MainsVerb] => SiteRuns.WriteMainsAsync(),
+    _ => Console.Error.WriteLineAsync("Usage: site | month | fleet METERS | quiet HOURS"),
+});
