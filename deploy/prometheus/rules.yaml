@@ -1,0 +1,41 @@
+groups:
+  - name: ripplecast
+    rules:
+      - alert: RipplecastDown
+        expr: up{job="ripplecast"} == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations: { summary: "Ripplecast does not answer." }
+      - alert: RipplecastBrokerAway
+        expr: ripplecast_mqtt_connected == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations: { summary: "The MQTT broker is away, so relays do not follow." }
+      - alert: RipplecastSignalFault
+        expr: ripplecast_alarm{kind!="unusual_load"} == 1
+        for: 2m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.name }}: {{ $labels.kind }}" }
+      - alert: RipplecastLosesSamples
+        expr: increase(ripplecast_capture_overruns_total[15m]) > 3
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.receiver }} loses samples." }
+      - alert: RipplecastInputClips
+        expr: ripplecast_input_peak_ratio > 0.99
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.receiver }} clips; lower the gain." }
+      - alert: RipplecastMeterSilent
+        expr: ripplecast_meters{state="stale"} > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.meter }} has sent nothing for two hours." }
+      - alert: RipplecastForecastStale
+        expr: time() - ripplecast_last_forecast_timestamp_seconds > 2 * 3600
+        labels: { severity: warning }
+        annotations: { summary: "The forecast of {{ $labels.meter }} is not renewed." }
+      - alert: RipplecastBacklog
+        expr: ripplecast_queue_depth{queue=~"readings|outbox"} > 500
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "The queue of {{ $labels.queue }} does not drain." }
