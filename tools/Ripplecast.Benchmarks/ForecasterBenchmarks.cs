@@ -21,9 +21,12 @@ public class ForecasterBenchmarks
     public void Learn()
     {
         (_hours, _next) = (SimulatedLoad.Years(Years), Years * SimulatedLoad.HoursPerYear);
+
+        // The calendar remembers each day, once for all meters, so it is filled first.
+        Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions { Model = ModelKind.SeasonalNaive });
         long before = GC.GetTotalMemory(forceFullCollection: true);
         _forecaster = Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions());
-        Console.WriteLine($"// After {Years} years the model and its calendar hold {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1024} kB.");
+        Console.WriteLine($"// After {Years} years the model holds {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1024} kB.");
     }
 
     [Benchmark]

@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
 using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Statistics.Diagnostics;
@@ -30,8 +32,7 @@ public static class UnitRoot
         AnalysisException.ThrowIfUnfit(values, LeastCount, "the Dickey-Fuller test");
         int lag = (int)Math.Pow(values.Length - 1, 1.0 / 3);
         var change = new Term("change", Smoothing.Difference(values, 1));
-        var fit = LinearFit.Of(change.Values, [.. LevelAndTrend(values), .. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back))]);
-        double statistic = fit.Coefficients[1].T;
+        double statistic = TOfLastTerm(change, [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]);
         return new TestResult(statistic, LookUp(statistic, values.Length - 1), lag);
     }
 
@@ -55,6 +56,23 @@ public static class UnitRoot
         double spread = fit.StandardError / level.Se * Math.Sqrt(1 - 1.0 / count / count);
         double statistic = Math.Sqrt(variance / longRun) * (level.Estimate - 1) / level.Se - count * (longRun - variance) / (2 * spread * Math.Sqrt(longRun));
         return new TestResult(statistic, LookUp(statistic, count), lag);
+    }
+
+    /// <summary>The lags grow with the length, and QR would be most of the time. One t needs only the Cholesky factor's last row.</summary>
+    private static double TOfLastTerm(Term target, Term[] terms)
+    {
+        int[] rows = LinearFit.CompleteRows(target.Values, terms);
+        AnalysisException.ThrowIfFewer(rows.Length, terms.Length + 2, "the Dickey-Fuller test");
+        double[][] columns = [.. terms.Append(target).Select(term => Array.ConvertAll(rows, row => term.Values[row]))];
+        Array.ForEach(columns, column => TensorPrimitives.Subtract(column, column.Average(), column));
+        var products = Matrix<double>.Build.Dense(columns.Length, columns.Length, (i, j) => TensorPrimitives.Dot<double>(columns[i], columns[j]));
+
+        // A trace on the diagonal lets an exact dependence show as a small pivot, not as a failure.
+        var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300)).Cholesky().Factor;
+        int last = terms.Length;
+        return Enumerable.Range(0, columns.Length).All(i => factor[i, i] * factor[i, i] > 1e-11 * products[i, i] && products[i, i] > 0)
+            ? factor[last, last - 1] / factor[last, last] * Math.Sqrt(rows.Length - columns.Length)
+            : throw new AnalysisException("each value follows exactly from those before, which leaves nothing for the Dickey-Fuller test");
     }
 
     private static Term[] LevelAndTrend(double[] values) =>
