@@ -87,7 +87,8 @@ internal abstract class Verb : Command
     public Func<List<T>> ListFlag<T>(string name, string description, string valueName, Func<string, T> parse)
     {
         var texts = Flag<string[]>(name, description, [], valueName);
-        return () => [.. texts().SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).Select(text => Parse(name, text, parse))];
+        return () =>
+            [.. texts().SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).Select(text => Parse(name, text, parse))];
     }
 
     /// <summary>Declares a flag that takes one of an enumeration's names, in lower case with hyphens.</summary>
@@ -95,9 +96,10 @@ internal abstract class Verb : Command
         where T : struct, Enum
     {
         string[] words = YamlMap.Words<T>();
-        return ParsedFlag<T?>(name, description, string.Join('|', words), text => Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index
+        T? Parse(string text) => Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index
             ? Enum.GetValues<T>()[index]
-            : throw new FormatException($"'{text}' is none of {string.Join(", ", words)}"));
+            : throw new FormatException($"'{text}' is none of {string.Join(", ", words)}");
+        return ParsedFlag(name, description, string.Join('|', words), Parse);
     }
 
     /// <summary>Declares a flag for a number within limits.</summary>

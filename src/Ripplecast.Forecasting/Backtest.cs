@@ -9,7 +9,9 @@ namespace Ripplecast.Forecasting;
 /// <param name="ActualKw">Each hour's load; NaN in a gap.</param>
 public sealed record BacktestRound(Forecast Forecast, Forecast Naive, IReadOnlyList<double> ActualKw);
 
-/// <summary>Replays a record through the live forecaster. At an origin it sees the earlier hours, and of later ones only the temperature.</summary>
+/// <summary>
+/// Replays a record through the live forecaster. At an origin it sees the earlier hours, and of later ones only the temperature.
+/// </summary>
 public static class Backtest
 {
     /// <summary>A forecaster that has learnt the hours before an origin.</summary>
@@ -46,7 +48,8 @@ public static class Backtest
         var weather = WeatherOf(hours);
         var loads = hours.Where(hour => double.IsFinite(hour.LoadKw)).ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         var last = loads.Keys.DefaultIfEmpty(from - Duration.FromHours(1)).Max();
-        double ActualKw(ForecastHour hour) => options.Excluded.Any(bad => bad.Contains(hour.Time)) ? double.NaN : loads.GetValueOrDefault(hour.Time, double.NaN);
+        double ActualKw(ForecastHour hour) =>
+            options.Excluded.Any(bad => bad.Contains(hour.Time)) ? double.NaN : loads.GetValueOrDefault(hour.Time, double.NaN);
         int learnt = 0;
         for (var origin = from; origin + Duration.FromHours(horizon - 1) <= last; origin += Duration.FromHours(everyHours))
         {

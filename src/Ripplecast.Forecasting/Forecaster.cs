@@ -64,7 +64,9 @@ public sealed class Forecaster
 
         _lastSeen = hour;
         _hasTemperature |= !double.IsNaN(hour.TemperatureC) && _options.Model == ModelKind.Auto;
-        double loadKw = double.IsFinite(known.LoadKw) && !IsExcluded(known.Start) && _guard.Admits(known.LoadKw) ? known.LoadKw : double.NaN;
+        double loadKw = double.IsFinite(known.LoadKw) && !IsExcluded(known.Start) && _guard.Admits(known.LoadKw)
+            ? known.LoadKw
+            : double.NaN;
         Span<double> claims = stackalloc double[Leads.Count], relayClaims = stackalloc double[Leads.Count];
         _model.Learn(hour, loadKw - _relays.Learn(hour, known.RelayShares, loadKw, relayClaims), claims);
         if (double.IsNaN(loadKw))
@@ -126,7 +128,12 @@ public sealed class Forecaster
         }
 
         bool isWarmingUp = HoursLearnt < Hour.PerWeek;
-        return new Forecast(origin, forecast, Days(hours, forecast), isWarmingUp, [.. Notes(isWarmingUp, hours[0].Index - _lastLearntIndex - 1, withoutWeather, horizon)]);
+        return new Forecast(
+            origin,
+            forecast,
+            Days(hours, forecast),
+            isWarmingUp,
+            [.. Notes(isWarmingUp, hours[0].Index - _lastLearntIndex - 1, withoutWeather, horizon)]);
     }
 
     private Hour HourAt(Instant start, double temperatureC) => _calendar.HourAt(
@@ -152,7 +159,8 @@ public sealed class Forecaster
         {
             if (end == hours.Length || hours[end].Day.Date != hours[first].Day.Date)
             {
-                days.Add(_dailyErrors.Total(hours[first].Day, forecast.AsSpan(first..end), hours[(first + end) / 2].Index - _lastLearntIndex, _lowestKw));
+                days.Add(_dailyErrors.Total(
+                    hours[first].Day, forecast.AsSpan(first..end), hours[(first + end) / 2].Index - _lastLearntIndex, _lowestKw));
                 first = end;
             }
         }

@@ -6,7 +6,8 @@ namespace Ripplecast.Forecasting;
 public sealed record ImbalanceCosts(double ShortPerKwh, double SurplusPerKwh)
 {
     /// <summary>The amount with the least expected cost: one more kWh saves as much as it risks at this quantile.</summary>
-    public double BestDeclarationKwh(ForecastHour hour) => hour.Quantile(Math.Clamp(ShortPerKwh / (ShortPerKwh + SurplusPerKwh), 0.001, 0.999));
+    public double BestDeclarationKwh(ForecastHour hour) =>
+        hour.Quantile(Math.Clamp(ShortPerKwh / (ShortPerKwh + SurplusPerKwh), 0.001, 0.999));
 
     /// <summary>What one hour's declaration turns out to cost.</summary>
     public double CostOf(double declaredKwh, double actualKwh) =>

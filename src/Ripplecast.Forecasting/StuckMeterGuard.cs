@@ -31,7 +31,8 @@ internal sealed class StuckMeterGuard
         }
 
         (_repeats, _lastKw) = (isRepeat ? _repeats + 1 : 0, loadKw);
-        IsStuck = _repeats is >= RepeatsUntilStuck and < RepeatsUntilBelieved && _hoursBeforeRun == LeastHours && _recentRuns < MostRunsWhenLively;
+        IsStuck = _repeats is >= RepeatsUntilStuck and < RepeatsUntilBelieved
+            && _hoursBeforeRun == LeastHours && _recentRuns < MostRunsWhenLively;
         return !IsStuck;
     }
 }

@@ -1,6 +1,8 @@
 namespace Ripplecast.Inputs;
 
-/// <summary>Something is wrong with what the user gave. The message is for them: it names the cause and, if there is one, the cure.</summary>
+/// <summary>
+/// Something is wrong with what the user gave. The message is for them: it names the cause and, if there is one, the cure.
+/// </summary>
 internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
 {
     /// <summary>Opens a file, or standard input for "-".</summary>

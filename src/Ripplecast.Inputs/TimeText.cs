@@ -3,7 +3,10 @@ using Ripplecast.Inputs.Tables;
 
 namespace Ripplecast.Inputs;
 
-/// <summary>Zones, instants and periods as users write them in flags and the configuration. Each method throws a FormatException that says what is wrong.</summary>
+/// <summary>
+/// Zones, instants and periods as users write them in flags and the configuration. Each method throws a FormatException that says
+/// what is wrong.
+/// </summary>
 internal static class TimeText
 {
     public static DateTimeZone Zone(string id) => DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)
@@ -13,7 +16,9 @@ internal static class TimeText
     public static Instant Instant(string text, DateTimeZone zone)
     {
         var (stamp, local) = Read(text);
-        return stamp.OffsetS is { } offsetS ? local.WithOffset(Offset.FromSeconds(offsetS)).ToInstant() : local.InZoneLeniently(zone).ToInstant();
+        return stamp.OffsetS is { } offsetS
+            ? local.WithOffset(Offset.FromSeconds(offsetS)).ToInstant()
+            : local.InZoneLeniently(zone).ToInstant();
     }
 
     /// <summary>"FROM/TO", or one date. A date at the end counts in full.</summary>
@@ -21,8 +26,11 @@ internal static class TimeText
     {
         var (from, to) = Ends(text);
         var (stamp, local) = Read(to);
-        Instant start = Instant(from, zone), end = stamp.TimeOfDayMs is null ? local.Date.PlusDays(1).AtStartOfDayInZone(zone).ToInstant() : Instant(to, zone);
-        return end > start ? new Interval(start, end) : throw new FormatException($"'{text}' is no period FROM/TO that ends after it begins");
+        Instant start = Instant(from, zone),
+            end = stamp.TimeOfDayMs is null ? local.Date.PlusDays(1).AtStartOfDayInZone(zone).ToInstant() : Instant(to, zone);
+        return end > start
+            ? new Interval(start, end)
+            : throw new FormatException($"'{text}' is no period FROM/TO that ends after it begins");
     }
 
     /// <summary>"FIRST/LAST", or one date.</summary>
@@ -35,7 +43,8 @@ internal static class TimeText
 
     private static (string From, string To) Ends(string text) => text.Split('/') is [var from, var to] ? (from, to) : (text, text);
 
-    private static (Stamp Stamp, LocalDateTime Local) Read(string text) => Stamp.Parse(text) is { IsYearFirst: true } stamp && stamp.ToLocalMs(true) is { } localMs
-        ? (stamp, NodaTime.Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime)
-        : throw new FormatException($"'{text}' is no date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
+    private static (Stamp Stamp, LocalDateTime Local) Read(string text) =>
+        Stamp.Parse(text) is { IsYearFirst: true } stamp && stamp.ToLocalMs(true) is { } localMs
+            ? (stamp, NodaTime.Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime)
+            : throw new FormatException($"'{text}' is no date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
 }

@@ -19,5 +19,7 @@ internal static class Csv
     };
 
     private static string Quoted(string text) =>
-        text.Any(letter => letter is ',' or ';' or '"' || char.IsControl(letter)) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        text.Any(letter => letter is ',' or ';' or '"' || char.IsControl(letter))
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
 }

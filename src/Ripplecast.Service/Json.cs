@@ -14,7 +14,13 @@ internal static class Json
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
         (options.PropertyNamingPolicy, options.NumberHandling) = (JsonNamingPolicy.SnakeCaseLower, JsonNumberHandling.Strict);
-        JsonConverter[] converters = [new InstantConverter(), new DateConverter(), new NumberConverter(), new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower)];
+        JsonConverter[] converters =
+        [
+            new InstantConverter(),
+            new DateConverter(),
+            new NumberConverter(),
+            new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower),
+        ];
         Array.ForEach(converters, options.Converters.Add);
         return options;
     }
@@ -25,16 +31,20 @@ internal static class Json
 
     private sealed class InstantConverter : JsonConverter<Instant>
     {
-        public override Instant Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) => Instant.FromDateTimeOffset(reader.GetDateTimeOffset());
+        public override Instant Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+            Instant.FromDateTimeOffset(reader.GetDateTimeOffset());
 
-        public override void Write(Utf8JsonWriter writer, Instant value, JsonSerializerOptions options) => writer.WriteStringValue(Stamp(value));
+        public override void Write(Utf8JsonWriter writer, Instant value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(Stamp(value));
     }
 
     private sealed class DateConverter : JsonConverter<LocalDate>
     {
-        public override LocalDate Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) => LocalDatePattern.Iso.Parse(reader.GetString()!).Value;
+        public override LocalDate Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+            LocalDatePattern.Iso.Parse(reader.GetString()!).Value;
 
-        public override void Write(Utf8JsonWriter writer, LocalDate value, JsonSerializerOptions options) => writer.WriteStringValue(LocalDatePattern.Iso.Format(value));
+        public override void Write(Utf8JsonWriter writer, LocalDate value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(LocalDatePattern.Iso.Format(value));
     }
 
     /// <summary>Twelve digits keep all that was measured, and drop the dust of binary arithmetic.</summary>

@@ -31,7 +31,8 @@ internal sealed class ServiceHost : IAsyncDisposable
     public CancellationToken Stopping => _app.Lifetime.ApplicationStopping;
 
     /// <exception cref="InputException">The data or a port cannot be had. Then nothing is left running.</exception>
-    public static async Task<ServiceHost> StartAsync(ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
+    public static async Task<ServiceHost> StartAsync(
+        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
     {
         var host = new ServiceHost(Build(settings, clock, leastLogged));
         try
@@ -71,7 +72,9 @@ internal sealed class ServiceHost : IAsyncDisposable
         }
         catch (SocketException error)
         {
-            throw new InputException($"HTTP cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. Choose another with 'http.listen'", error);
+            throw new InputException(
+                $"HTTP cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. Choose another with 'http.listen'",
+                error);
         }
     }
 
@@ -82,10 +85,12 @@ internal sealed class ServiceHost : IAsyncDisposable
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections) = (false, 500);
-            kestrel.Listen(settings.Http.Listen, listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
+            kestrel.Listen(
+                settings.Http.Listen, listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
         });
         builder.Logging
-            .AddSimpleConsole(format => (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (true, true, "yyyy-MM-dd'T'HH:mm:ss'Z' "))
+            .AddSimpleConsole(format =>
+                (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (true, true, "yyyy-MM-dd'T'HH:mm:ss'Z' "))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .SetMinimumLevel(leastLogged)
             .AddFilter("Microsoft", LogLevel.Error)
@@ -94,9 +99,19 @@ internal sealed class ServiceHost : IAsyncDisposable
         var services = builder.Services.AddRoutingCore();
         services.AddSingleton(settings).AddSingleton(settings.Http).AddSingleton(clock);
         services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("ripplecast"));
-        services.AddSingleton(_ => new DataDirectoryLock(settings.DataDirectory)).AddSingleton(_ => Database.Open(settings.DatabasePath, settings.MostDatabaseMb));
-        services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>().AddSingleton<HomeAssistant>();
-        services.AddSingleton<RelayBoard>().AddSingleton<WeatherBook>().AddSingleton<MeterRegistry>().AddSingleton<ReadingWriter>().AddSingleton<MeterReports>();
+        services
+            .AddSingleton(_ => new DataDirectoryLock(settings.DataDirectory))
+            .AddSingleton(_ => Database.Open(settings.DatabasePath, settings.MostDatabaseMb));
+        services.AddSingleton<Health>()
+            .AddSingleton<Alarms>()
+            .AddSingleton<ServiceMetrics>()
+            .AddSingleton<Publications>()
+            .AddSingleton<HomeAssistant>();
+        services.AddSingleton<RelayBoard>()
+            .AddSingleton<WeatherBook>()
+            .AddSingleton<MeterRegistry>()
+            .AddSingleton<ReadingWriter>()
+            .AddSingleton<MeterReports>();
         services.AddHttp();
 
         // They stop in the opposite order, so each drains into one that still runs.

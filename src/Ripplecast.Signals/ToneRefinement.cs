@@ -47,7 +47,9 @@ public static class ToneRefinement
         return cyclesPerSample;
     }
 
-    /// <summary>The top of the parabola through three evenly spaced values, in steps from the middle one and at most one step away.</summary>
+    /// <summary>
+    /// The top of the parabola through three evenly spaced values, in steps from the middle one and at most one step away.
+    /// </summary>
     public static double Vertex(double before, double middle, double after)
     {
         double curvature = before - 2 * middle + after;

@@ -63,12 +63,16 @@ public static class Smoothing
     {
         AnalysisException.ThrowIfUnfit(values, 3, "searching a smoothing constant");
         double Error(double alpha) =>
-            Exponential(values, Math.Clamp(alpha, 0, 1)).Zip(values.Skip(1), (level, next) => Math.Pow(next - level, 2)).Where(double.IsFinite).Sum()
+            Exponential(values, Math.Clamp(alpha, 0, 1))
+                .Zip(values.Skip(1), (level, next) => Math.Pow(next - level, 2))
+                .Where(double.IsFinite)
+                .Sum()
             * (1 + Math.Abs(alpha - Math.Clamp(alpha, 0, 1)));
 
         // The error may have several valleys, so a grid picks the one to descend.
         double rough = Enumerable.Range(0, 21).Select(step => step / 20.0).MinBy(Error);
-        return Math.Clamp(GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6).MinimizingPoint, 0, 1);
+        return Math.Clamp(
+            GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6).MinimizingPoint, 0, 1);
     }
 
     /// <summary>Each point from a polynomial fitted to the window around it; near the ends, to the first or last window.</summary>
@@ -81,7 +85,8 @@ public static class Smoothing
 
         AnalysisException.ThrowIfFewer(values.Length, width, $"a window of {width}");
         int half = width / 2;
-        var basis = Matrix<double>.Build.Dense(width, degree + 1, (row, power) => Math.Pow((row - half) / Math.Max(1.0, half), power)).QR().Q;
+        var basis = Matrix<double>.Build.Dense(width, degree + 1, (row, power) => Math.Pow((row - half) / Math.Max(1.0, half), power))
+            .QR().Q;
         double[] WeightsAt(int place) => (basis * basis.Row(place)).AsArray();
         double[] middle = WeightsAt(half), smoothed = new double[values.Length];
         for (int i = 0; i < values.Length; i++)

@@ -12,5 +12,7 @@ public sealed record TestResult(double Statistic, double P, int? Lag = null)
         new(statistic, statistic > 0 ? SpecialFunctions.GammaUpperRegularized(degrees / 2.0, statistic / 2) : 1, lag);
 
     internal static TestResult F(double ratio, double degrees, double errorDegrees) =>
-        new(ratio, SpecialFunctions.BetaRegularized(errorDegrees / 2, degrees / 2, errorDegrees / (errorDegrees + degrees * Math.Max(0, ratio))));
+        new(
+            ratio,
+            SpecialFunctions.BetaRegularized(errorDegrees / 2, degrees / 2, errorDegrees / (errorDegrees + degrees * Math.Max(0, ratio))));
 }

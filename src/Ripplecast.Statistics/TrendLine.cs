@@ -11,7 +11,9 @@ public readonly record struct TrendLine(double Intercept, double Slope)
         double count = 0, meanTime = 0, mean = 0, squares = 0, products = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            (count, meanTime, mean) = double.IsNaN(values[i]) ? (count, meanTime, mean) : (count + 1, meanTime + times[i], mean + values[i]);
+            (count, meanTime, mean) = double.IsNaN(values[i])
+                ? (count, meanTime, mean)
+                : (count + 1, meanTime + times[i], mean + values[i]);
         }
 
         (meanTime, mean) = (meanTime / count, mean / count);

@@ -44,7 +44,8 @@ public sealed class ProtocolCatalog
         map.Require("start_ms", "start_gap_ms", "pulse_ms", "gap_ms", "slots");
         double Seconds(string key, double leastMs) => (map.Number(key, leastMs, 10_000) ?? leastMs) / 1000;
         int slots = map.Integer("slots", 1, 1000) ?? 1;
-        var protocol = new Protocol(name, Seconds("start_ms", 200), Seconds("start_gap_ms", 0), Seconds("pulse_ms", 80), Seconds("gap_ms", 0), slots)
+        var protocol = new Protocol(
+            name, Seconds("start_ms", 200), Seconds("start_gap_ms", 0), Seconds("pulse_ms", 80), Seconds("gap_ms", 0), slots)
         {
             Ones = map.Integer("ones", 1, slots),
             Coding = map.Choice<Coding>("coding") ?? Coding.Slots,

@@ -63,7 +63,9 @@ public sealed class Receiver
     public MainsSpectrum? Spectrum { get; }
 
     /// <summary>The tones that were named, or those found that have carried a telegram, as they are now.</summary>
-    public IEnumerable<ToneStatus> Tones => _channels.Where(channel => _finder is null || channel is { HasHeardTelegram: true, IsImage: false }).Select(channel => channel.Status);
+    public IEnumerable<ToneStatus> Tones => _channels
+        .Where(channel => _finder is null || channel is { HasHeardTelegram: true, IsImage: false })
+        .Select(channel => channel.Status);
 
     /// <summary>Takes any number of samples, full scale being 1, and adds the frames that end in them.</summary>
     public void Process(ReadOnlySpan<float> samples, ICollection<Frame> frames)
@@ -120,7 +122,8 @@ public sealed class Receiver
 
             if (toneHz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz))
             {
-                throw new ArgumentException($"a tone of {toneHz} Hz is outside {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz");
+                throw new ArgumentException(
+                    $"a tone of {toneHz} Hz is outside {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz");
             }
         }
     }

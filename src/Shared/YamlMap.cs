@@ -69,7 +69,8 @@ internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
     };
 
     /// <summary>A value that <paramref name="parse"/> understands. It says why not by throwing a FormatException.</summary>
-    public T? Parsed<T>(string key, Func<string, T> parse) => Text(key) is { } text && TryParse(key, text, parse, out var value) ? value : default;
+    public T? Parsed<T>(string key, Func<string, T> parse) =>
+        Text(key) is { } text && TryParse(key, text, parse, out var value) ? value : default;
 
     public List<T> ParsedList<T>(string key, Func<string, T> parse)
     {

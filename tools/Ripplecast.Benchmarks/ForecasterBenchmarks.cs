@@ -37,5 +37,6 @@ public class ForecasterBenchmarks
     }
 
     [Benchmark]
-    public int BacktestDaily() => Backtest.Run(_hours, _calendar, new ForecastOptions(), SimulatedLoad.At(24), everyHours: 24, horizon: 168).Count();
+    public int BacktestDaily() =>
+        Backtest.Run(_hours, _calendar, new ForecastOptions(), SimulatedLoad.At(24), everyHours: 24, horizon: 168).Count();
 }

@@ -8,7 +8,9 @@ using Ripplecast.Service;
 
 namespace Ripplecast.Load;
 
-/// <summary>A fleet behind one wildcard: a first start, 2,000 readings a second across the turn of an hour, and a restart after a kill.</summary>
+/// <summary>
+/// A fleet behind one wildcard: a first start, 2,000 readings a second across the turn of an hour, and a restart after a kill.
+/// </summary>
 internal sealed class FleetRun(int meters)
 {
     private const string Topic = "meters/+";
@@ -28,7 +30,8 @@ internal sealed class FleetRun(int meters)
         double healthyS = await rig.RestartAsync();
         bool serves = await rig.GetAsync($"/api/v1/meters/m{meters - 1}/forecast") is not null;
         double learntS = await Rig.UntilAsync(async () => await rig.MetricAsync("forecasts_total") >= meters, everyS: 1);
-        Console.WriteLine($"{what}: healthy{(serves ? " and serving forecasts" : "")} after {healthyS:F1} s; every model learnt after {healthyS + learntS:F0} s.");
+        Console.WriteLine(
+            $"{what}: healthy{(serves ? " and serving forecasts" : "")} after {healthyS:F1} s; every model learnt after {healthyS + learntS:F0} s.");
     }
 
     private async Task CrossHourAsync(Rig rig)
@@ -41,13 +44,18 @@ internal sealed class FleetRun(int meters)
             await rig.SendAsync(sender, meters, rig.FirstHour + Duration.FromMinutes(minute));
         }
 
-        await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") >= rig.SentCount && await rig.MetricAsync("queue_depth") == 0);
+        await Rig.UntilAsync(async () =>
+            await rig.MetricAsync("readings_total") >= rig.SentCount && await rig.MetricAsync("queue_depth") == 0);
         var renewedAfterS = new ConcurrentDictionary<string, double>();
         byte[] opening = Encoding.UTF8.GetBytes($"{{\"origin\":\"{Json.Stamp(hour)}\"");
         listener.ApplicationMessageReceivedAsync += received => Task.FromResult(
             received.ApplicationMessage.Payload.Slice(0, opening.Length).ToArray().AsSpan().SequenceEqual(opening)
             && renewedAfterS.TryAdd(received.ApplicationMessage.Topic, (rig.Now - hour).TotalSeconds));
-        await listener.SubscribeAsync(new MqttTopicFilterBuilder().WithTopic("ripplecast/meter/+/forecast").WithRetainHandling(MQTTnet.Protocol.MqttRetainHandling.DoNotSendOnSubscribe).Build());
+        await listener.SubscribeAsync(
+            new MqttTopicFilterBuilder()
+                .WithTopic("ripplecast/meter/+/forecast")
+                .WithRetainHandling(MQTTnet.Protocol.MqttRetainHandling.DoNotSendOnSubscribe)
+                .Build());
 
         rig.SkipTo(hour - Duration.FromSeconds(BeforeHourS));
         var (watch, cpuBeforeS, sentBefore) = (Stopwatch.StartNew(), rig.Service!.CpuS, rig.SentCount);

@@ -19,7 +19,10 @@ internal sealed class Rig : IDisposable
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("ripplecast-load-");
     private readonly Uri _brokerUrl = new($"mqtt://127.0.0.1:{FreePort()}");
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{FreePort()}") };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        BaseAddress = new Uri($"http://127.0.0.1:{FreePort()}"),
+    };
     private readonly ShiftedClock _clock = new();
     private readonly (Instant Time, double Kwh)[] _counters;
     private readonly Random _random = new(1);
@@ -31,9 +34,13 @@ internal sealed class Rig : IDisposable
     public Rig(int meters, string yaml, Func<int, string> topicOf)
     {
         string brokerPath = Path.Combine(_folder.FullName, "mosquitto.conf");
-        File.WriteAllText(brokerPath, $"listener {_brokerUrl.Port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 1000000\nlog_dest none\nset_tcp_nodelay true\n");
+        File.WriteAllText(
+            brokerPath,
+            $"listener {_brokerUrl.Port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 1000000\nlog_dest none\nset_tcp_nodelay true\n");
         _broker = Process.Start(File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto", ["-c", brokerPath]);
-        File.WriteAllText(ConfigPath, $"timezone: Europe/Zurich\ncountry: CH\nhttp: {{ listen: '{_http.BaseAddress!.Authority}' }}\nmqtt: {{ url: '{_brokerUrl}' }}\n{yaml}\n");
+        File.WriteAllText(
+            ConfigPath,
+            $"timezone: Europe/Zurich\ncountry: CH\nhttp: {{ listen: '{_http.BaseAddress!.Authority}' }}\nmqtt: {{ url: '{_brokerUrl}' }}\n{yaml}\n");
 
         // The clock starts on the hour, which leaves the whole hour for starting up.
         FirstHour = new HourGrid(0).StartOf(Now);
@@ -94,7 +101,8 @@ internal sealed class Rig : IDisposable
     public async Task<IMqttClient> ConnectAsync()
     {
         var client = new MqttClientFactory().CreateMqttClient();
-        await BrokerConnection.ConnectAsync(client, BrokerConnection.Options(new MqttSettings(), _brokerUrl).Build(), _brokerUrl, CancellationToken.None);
+        await BrokerConnection.ConnectAsync(
+            client, BrokerConnection.Options(new MqttSettings(), _brokerUrl).Build(), _brokerUrl, CancellationToken.None);
         return client;
     }
 
@@ -149,5 +157,6 @@ internal sealed class Rig : IDisposable
         return ((IPEndPoint)probe.LocalEndpoint).Port;
     }
 
-    private double LoadKw(int meter, Instant time) => (1 + meter % 7) * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0) + 0.4 * _random.NextDouble());
+    private double LoadKw(int meter, Instant time) =>
+        (1 + meter % 7) * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0) + 0.4 * _random.NextDouble());
 }

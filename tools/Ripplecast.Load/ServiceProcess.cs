@@ -5,7 +5,9 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Load;
 
-/// <summary>The service in a process of its own, so that its memory and CPU can be read, on a clock that its parent can put forward.</summary>
+/// <summary>
+/// The service in a process of its own, so that its memory and CPU can be read, on a clock that its parent can put forward.
+/// </summary>
 internal sealed class ServiceProcess(string configPath, double aheadS) : IDisposable
 {
     public const string Verb = "serve";

@@ -11,8 +11,10 @@ internal sealed class AudioFlags(Verb verb)
     private readonly Func<string> _input = verb.Operand("input", "A WAV file, '-' for standard input, or with --device a sound device.");
     private readonly Func<bool> _isDevice = verb.Flag<bool>("--device", "The input is a sound device, as listed by 'devices'.");
     private readonly Func<int?> _channel = verb.IntegerFlag("--channel", "The channel that carries the mains, from 1. [default: 1]", 1, 64);
-    private readonly Func<int?> _rateHz = verb.IntegerFlag("--rate", "The input is raw samples, this many a second.", Receiver.LowestRateHz, Receiver.HighestRateHz);
-    private readonly Func<SampleFormat?> _sample = verb.ChoiceFlag<SampleFormat>("--sample-format", "Of raw samples, little-endian. [default: s16]");
+    private readonly Func<int?> _rateHz = verb.IntegerFlag(
+        "--rate", "The input is raw samples, this many a second.", Receiver.LowestRateHz, Receiver.HighestRateHz);
+    private readonly Func<SampleFormat?> _sample = verb.ChoiceFlag<SampleFormat>(
+        "--sample-format", "Of raw samples, little-endian. [default: s16]");
     private readonly Func<int?> _channels = verb.IntegerFlag("--channels", "Interleaved channels of raw samples. [default: 1]", 1, 64);
     private readonly Func<WindowShape?> _window = verb.ChoiceFlag<WindowShape>("--window", "The sliding FFT's window. [default: hann]");
 

@@ -11,17 +11,21 @@ namespace Ripplecast.Cli.Options;
 internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or NEM12 file, or '-' for standard input.")
 {
     private readonly Func<string> _path = verb.Operand("file", what);
-    private readonly Func<DateTimeZone?> _zone = verb.ParsedFlag("--timezone", "The site's zone: for its calendar, and for times that name none.", "ZONE", TimeText.Zone);
-    private readonly Func<string[]> _import = verb.Flag<string[]>("--column", "The column of load or import. Repeat it to add several up.", [], "NAME");
+    private readonly Func<DateTimeZone?> _zone = verb.ParsedFlag(
+        "--timezone", "The site's zone: for its calendar, and for times that name none.", "ZONE", TimeText.Zone);
+    private readonly Func<string[]> _import = verb.Flag<string[]>(
+        "--column", "The column of load or import. Repeat it to add several up.", [], "NAME");
     private readonly Func<string[]> _export = verb.Flag<string[]>("--export-column", "The column of export, likewise.", [], "NAME");
-    private readonly Func<string[]> _time = verb.Flag<string[]>("--time-column", "The column of dates. Repeat it for the time of day.", [], "NAME");
+    private readonly Func<string[]> _time = verb.Flag<string[]>(
+        "--time-column", "The column of dates. Repeat it for the time of day.", [], "NAME");
     private readonly Func<Unit?> _unit = verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh.", "UNIT", symbol => Unit.Parse(symbol));
     private readonly Func<ValueKind?> _kind = verb.ChoiceFlag<ValueKind>("--values", "What the numbers are.");
     private readonly Func<StampPosition?> _stamps = verb.ChoiceFlag<StampPosition>("--stamps", "Which end of its interval a time marks.");
     private readonly Func<double?> _minutes = verb.NumberFlag("--interval", "The length of a row's interval.", "MINUTES", 0.01, 527_040);
     private readonly Func<DateOrder?> _dateOrder = verb.ChoiceFlag<DateOrder>("--date-order", "Whether day or month comes first.");
     private readonly Func<char?> _decimal = verb.ParsedFlag<char?>("--decimal", "The decimal mark.", "point|comma", ParseDecimalMark);
-    private readonly Func<char?> _separator = verb.ParsedFlag<char?>("--separator", "What stands between cells.", "CHAR|tab", ParseSeparator);
+    private readonly Func<char?> _separator = verb.ParsedFlag<char?>(
+        "--separator", "What stands between cells.", "CHAR|tab", ParseSeparator);
     private readonly Func<Encoding?> _encoding = verb.ParsedFlag("--encoding", "Such as utf-8 or windows-1250.", "NAME", ParseEncoding);
     private readonly Func<int?> _headerLine = verb.IntegerFlag("--header-line", "The line of the header; 0 if there is none.", 0, 1000);
     private readonly Func<string?> _sheet = verb.Flag<string?>("--sheet", "A workbook's sheet. [default: the longest]", valueName: "NAME");
@@ -32,7 +36,8 @@ internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or N
 
     public MeterFile ReadMeters(DateTimeZone? fallbackZone = null) => MeterFile.Open(Path, Options(fallbackZone), MeterFile.Read);
 
-    public SeriesFile ReadSeries(string? meter) => MeterFile.Open(Path, Options(null), (source, options) => SeriesFile.Read(source, options, meter));
+    public SeriesFile ReadSeries(string? meter) =>
+        MeterFile.Open(Path, Options(null), (source, options) => SeriesFile.Read(source, options, meter));
 
     private static char? ParseDecimalMark(string text) => text switch
     {

@@ -19,9 +19,12 @@ internal sealed class ForecastFlags(Verb verb)
 {
     private readonly Func<int?> _horizon = verb.IntegerFlag("--horizon", "Hours to forecast. [default: 168]", 1, Forecaster.LongestHorizon);
     private readonly Func<OutputFormat?> _format = verb.ChoiceFlag<OutputFormat>("--format", "How to print. [default: table]");
-    private readonly Func<List<double>> _levels = verb.ListFlag("--quantiles", "Levels besides 0.1, 0.5 and 0.9.", "LEVELS", text => Verb.ParseNumber(text, 0.001, 0.999));
-    private readonly Func<double?> _shortCost = verb.NumberFlag("--short-cost", "The price of a kWh that is used but not declared.", "PRICE", 1e-9, 1e9);
-    private readonly Func<double?> _surplusCost = verb.NumberFlag("--surplus-cost", "The price of a kWh that is declared but not used.", "PRICE", 1e-9, 1e9);
+    private readonly Func<List<double>> _levels = verb.ListFlag(
+        "--quantiles", "Levels besides 0.1, 0.5 and 0.9.", "LEVELS", text => Verb.ParseNumber(text, 0.001, 0.999));
+    private readonly Func<double?> _shortCost = verb.NumberFlag(
+        "--short-cost", "The price of a kWh that is used but not declared.", "PRICE", 1e-9, 1e9);
+    private readonly Func<double?> _surplusCost = verb.NumberFlag(
+        "--surplus-cost", "The price of a kWh that is declared but not used.", "PRICE", 1e-9, 1e9);
     private readonly Func<string?> _plot = verb.Flag<string?>("--plot", "Save a picture as a PNG.", valueName: "FILE");
     private readonly Func<string?> _meter = verb.Flag<string?>("--meter", "Only this one of the file's meters.", valueName: "NAME");
 
@@ -58,10 +61,14 @@ internal sealed class ForecastFlags(Verb verb)
     {
         var file = File.ReadMeters();
         var meters = _meter() is { } name ? [file.Single(name)] : file.Meters;
-        return meters.Count > 1 && PlotPath is not null ? throw new UsageException("--plot draws one meter; pick it with --meter.") : meters;
+        return meters.Count > 1 && PlotPath is not null
+            ? throw new UsageException("--plot draws one meter; pick it with --meter.")
+            : meters;
     }
 
-    /// <summary>Works on all meters in parallel, and gives the results in their order. Of several, one that fails is left out with a warning.</summary>
+    /// <summary>
+    /// Works on all meters in parallel, and gives the results in their order. Of several, one that fails is left out with a warning.
+    /// </summary>
     public static List<(MeterRecord Meter, T Result)> ForEach<T>(IReadOnlyList<MeterRecord> meters, Func<MeterRecord, T> work)
     {
         if (meters is [var only])

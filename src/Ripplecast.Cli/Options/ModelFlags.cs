@@ -9,9 +9,12 @@ namespace Ripplecast.Cli.Options;
 internal sealed class ModelFlags(Verb verb, string modelDescription = "The model. [default: auto]")
 {
     private readonly Func<ModelKind?> _model = verb.ChoiceFlag<ModelKind>("--model", modelDescription);
-    private readonly Func<string?> _country = verb.Flag<string?>("--country", "For public holidays: ISO 3166, such as CH or AU-VIC.", valueName: "CODE");
-    private readonly Func<List<DateInterval>> _closed = verb.ListFlag("--closed", "The site's own days off: a date, or FIRST/LAST.", "DAYS", TimeText.Days);
-    private readonly Func<List<string>> _excluded = verb.ListFlag("--exclude", "A bad period that is not learnt from.", "FROM/TO", text => text);
+    private readonly Func<string?> _country = verb.Flag<string?>(
+        "--country", "For public holidays: ISO 3166, such as CH or AU-VIC.", valueName: "CODE");
+    private readonly Func<List<DateInterval>> _closed = verb.ListFlag(
+        "--closed", "The site's own days off: a date, or FIRST/LAST.", "DAYS", TimeText.Days);
+    private readonly Func<List<string>> _excluded = verb.ListFlag(
+        "--exclude", "A bad period that is not learnt from.", "FROM/TO", text => text);
 
     public ModelKind? Model => _model();
 

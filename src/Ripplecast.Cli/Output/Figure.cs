@@ -39,7 +39,10 @@ internal sealed class Figure(int columns = 1)
         plot.Add.ScatterPoints(x.ToArray(), y.ToArray(), color.WithAlpha(0.6)).MarkerSize = 4;
 
     public static void Bars(Plot plot, IEnumerable<double> x, IEnumerable<double> y, double width) =>
-        plot.Add.Bars(x.Zip(y, (position, value) => new Bar { Position = position, Value = value, Size = width, FillColor = Blue, LineWidth = 0 }).ToList());
+        plot.Add.Bars(
+            x
+                .Zip(y, (position, value) => new Bar { Position = position, Value = value, Size = width, FillColor = Blue, LineWidth = 0 })
+                .ToList());
 
     public static void Band(Plot plot, double[] x, IEnumerable<double> low, IEnumerable<double> high)
     {

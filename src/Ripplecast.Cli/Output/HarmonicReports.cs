@@ -10,12 +10,23 @@ namespace Ripplecast.Cli.Output;
 internal static class HarmonicReports
 {
     public static object ToData(SeriesFile series, Component component) =>
-        new { component.Frequency, component.Period, PeriodText = Periods.Describe(component, series), component.Amplitude, component.PhaseRad, component.P };
+        new
+        {
+            component.Frequency,
+            component.Period,
+            PeriodText = Periods.Describe(component, series),
+            component.Amplitude,
+            component.PhaseRad,
+            component.P,
+        };
 
     public static void Print(SeriesFile series, HarmonicAnalysis analysis, double[] ahead)
     {
         var (model, quality, spectrum, gain) = analysis;
-        Console.WriteLine($"Baseline {model.Baseline.Intercept:G6}" + (model.Baseline.Slope == 0 ? "" : $" {model.Baseline.Slope:+0.######;-0.######} t"));
+        Console.WriteLine(
+            $"Baseline {model.Baseline.Intercept:G6}" + (model.Baseline.Slope == 0
+                ? ""
+                : $" {model.Baseline.Slope:+0.######;-0.######} t"));
         if (model.Components.Count == 0)
         {
             Console.WriteLine("No component stands out from noise.");
@@ -23,12 +34,15 @@ internal static class HarmonicReports
         else
         {
             Terminal.Table(["period", FrequencyLabel(series), "amplitude", "phase °", "p"], model.Components.Select(one =>
-                (object?[])[Periods.Describe(one, series), $"{one.Frequency:G7}", one.Amplitude, double.RadiansToDegrees(one.PhaseRad), Terminal.Chance(one.P)]));
+                (object?[])[Periods.Describe(one, series), $"{one.Frequency:G7}",
+                one.Amplitude, double.RadiansToDegrees(one.PhaseRad), Terminal.Chance(
+                    one.P)]));
         }
 
         var (anova, theil) = (quality.Anova, quality.Theil);
         Console.WriteLine($"Explained variance {quality.ExplainedVariance:P2}; mean absolute difference {quality.Mad:G5}");
-        Console.WriteLine($"ANOVA: F = {anova.F:G5} on {anova.ModelDegrees} and {anova.ErrorDegrees} degrees of freedom, p {Terminal.Chance(anova.P)}");
+        Console.WriteLine(
+            $"ANOVA: F = {anova.F:G5} on {anova.ModelDegrees} and {anova.ErrorDegrees} degrees of freedom, p {Terminal.Chance(anova.P)}");
         Console.WriteLine($"Theil's U {theil.U:G4}: bias {theil.Bias:P1}, variance {theil.Variance:P1}, covariance {theil.Covariance:P1}");
         Console.WriteLine($"Gini coefficient of the spectrum {spectrum.Gini:F3} (white noise has about 0.5)");
         if (gain is not null)
@@ -47,7 +61,9 @@ internal static class HarmonicReports
     {
         double strongest = spectrum.Power.Max();
         var plot = figure.Panel("Periodogram", FrequencyLabel(series), "Power (dB below the peak)");
-        plot.Add.Signal(Array.ConvertAll(spectrum.Power, power => 10 * Math.Log10(power / strongest + 1e-12)), spectrum.FrequencyStep, Figure.Blue).Data.XOffset = spectrum.FrequencyStep;
+        plot.Add.Signal(Array.ConvertAll(spectrum.Power, power => 10
+            * Math.Log10(power / strongest + 1e-12)), spectrum.FrequencyStep, Figure.Blue).Data.XOffset =
+            spectrum.FrequencyStep;
 
         var lorenz = figure.Panel($"Lorenz curve (Gini {spectrum.Gini:F2})", "Weakest frequencies (%)", "Share of the power");
         Figure.Line(lorenz, [0, 100], [0, 1], Figure.Grey.WithAlpha(0.4));
@@ -64,14 +80,20 @@ internal static class HarmonicReports
             foreach (var season in seasons)
             {
                 string name = Periods.Describe(season.Period, series.UnitS);
-                Figure.Line(figure.Panel($"AIC for {name}", "Harmonics", "AIC"), season.Aic.Select((_, i) => i + 1.0), season.Aic, Figure.Blue);
-                Figure.Line(figure.Panel($"{season.Harmonics} harmonics", "Place in the season", "Effect"), season.Figure.Select((_, i) => (double)i), season.Figure, Figure.Blue);
+                Figure.Line(
+                    figure.Panel($"AIC for {name}", "Harmonics", "AIC"), season.Aic.Select((_, i) => i + 1.0), season.Aic, Figure.Blue);
+                Figure.Line(
+                    figure.Panel($"{season.Harmonics} harmonics", "Place in the season", "Effect"),
+                    season.Figure.Select((_, i) => (double)i),
+                    season.Figure,
+                    Figure.Blue);
             }
 
             return figure;
         });
 
-    public static Report OfWindows(SeriesFile series, string timeLabel, List<(double Start, double End, HarmonicAnalysis? Analysis)> windows) => new(
+    public static Report OfWindows(
+        SeriesFile series, string timeLabel, List<(double Start, double End, HarmonicAnalysis? Analysis)> windows) => new(
         new
         {
             Windows = windows.Select(window => new
@@ -89,16 +111,29 @@ internal static class HarmonicReports
             window.Analysis?.Quality.ExplainedVariance ?? double.NaN,
             window.Analysis is null
                 ? "too little to analyse"
-                : string.Join(", ", window.Analysis.Model.Components.Take(4).Select(one => $"{Periods.Describe(one, series)} ({one.Amplitude:G4})")),
+                : string.Join(
+                    ", ", window.Analysis.Model.Components.Take(4).Select(one => $"{Periods.Describe(one, series)} ({one.Amplitude:G4})")),
         ])),
         () =>
         {
             var figure = new Figure();
-            var points = windows.SelectMany(window => window.Analysis?.Model.Components ?? [], (window, one) => (Time: (window.Start + window.End) / 2, One: one)).ToList();
-            Figure.Dots(figure.Panel("Frequencies over time", timeLabel, FrequencyLabel(series)), points.Select(p => p.Time), points.Select(p => p.One.Frequency), Figure.Blue);
-            Figure.Dots(figure.Panel("Amplitudes over time", timeLabel, "Amplitude"), points.Select(p => p.Time), points.Select(p => p.One.Amplitude), Figure.Blue);
+            var points = windows
+                .SelectMany(
+                    window => window.Analysis?.Model.Components ?? [], (window, one) => (Time: (window.Start + window.End) / 2, One: one))
+                .ToList();
+            Figure.Dots(
+                figure.Panel("Frequencies over time", timeLabel, FrequencyLabel(series)),
+                points.Select(p => p.Time),
+                points.Select(p => p.One.Frequency),
+                Figure.Blue);
+            Figure.Dots(
+                figure.Panel("Amplitudes over time", timeLabel, "Amplitude"),
+                points.Select(p => p.Time),
+                points.Select(p => p.One.Amplitude),
+                Figure.Blue);
             return figure;
         });
 
-    private static string FrequencyLabel(SeriesFile series) => series.UnitS switch { 1 => "frequency (Hz)", 3600 => "cycles an hour", _ => "cycles a step" };
+    private static string FrequencyLabel(SeriesFile series) =>
+        series.UnitS switch { 1 => "frequency (Hz)", 3600 => "cycles an hour", _ => "cycles a step" };
 }

@@ -21,20 +21,24 @@ internal static class Terminal
 
         // One number of decimals for a whole column keeps its points in line.
         string?[] formats = [.. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>()))];
-        cells.ForEach(row => table.AddRow(row.Select((cell, column) => new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}")))));
+        cells.ForEach(row =>
+            table.AddRow(
+                row.Select((cell, column) => new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}")))));
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Out) });
         console.Profile.Width = Console.IsOutputRedirected ? 400 : console.Profile.Width;
         console.Write(table);
     }
 
-    public static string Number(double number, string? format = null) => double.IsFinite(number) ? number.ToString(format ?? "G6", null) : "-";
+    public static string Number(double number, string? format = null) =>
+        double.IsFinite(number) ? number.ToString(format ?? "G6", null) : "-";
 
     public static string Chance(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
 
     public static string Local(Instant time, DateTimeZone zone) => time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);
 
     /// <summary>A name from a file must not be able to steer the terminal.</summary>
-    public static string Plain(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter));
+    public static string Plain(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter));
 
     /// <summary>Console.Out flushes each line, which is slow for thousands.</summary>
     public static StreamWriter OpenOutput() => new(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };

@@ -42,7 +42,8 @@ internal abstract class AnalysisVerb : Verb
 
     protected static Term Regressor(SeriesFile series, string name) => series.Regressors.TryGetValue(name, out double[]? values)
         ? new Term(name, values)
-        : throw new InputException($"there is no regressor '{name}'; the file has: {string.Join(", ", series.Regressors.Keys.DefaultIfEmpty("none"))}");
+        : throw new InputException(
+            $"there is no regressor '{name}'; the file has: {string.Join(", ", series.Regressors.Keys.DefaultIfEmpty("none"))}");
 
     /// <summary>A panel with the series in grey, and a model over it.</summary>
     protected static ScottPlot.Plot DrawFit(Figure figure, SeriesFile series, IEnumerable<double> fitted, string label)

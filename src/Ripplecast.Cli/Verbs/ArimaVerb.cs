@@ -13,12 +13,16 @@ internal sealed class ArimaVerb : AnalysisVerb
     private readonly Func<List<string>> _regressors;
 
     public ArimaVerb()
-        : base("arima", "Fits a seasonal ARIMA model by exact likelihood, and forecasts from it.", "passengers.csv --order 0,1,1 --seasonal 0,1,1,12 --horizon 12")
+        : base(
+            "arima",
+            "Fits a seasonal ARIMA model by exact likelihood, and forecasts from it.",
+            "passengers.csv --order 0,1,1 --seasonal 0,1,1,12 --horizon 12")
     {
         _order = ListFlag("--order", "The plain orders. Left out, all are chosen by AIC.", "p,d,q", text => ParseInteger(text, 0, 50));
         _seasonal = ListFlag("--seasonal", "The seasonal orders and the season's length.", "P,D,Q,S", text => ParseInteger(text, 0, 400));
         _period = IntegerFlag("--period", "The season's length, when orders are chosen.", 1, 400);
-        _regressors = ListFlag("--regressors", "Other columns. Rows with these but no value give them for the forecast.", "NAMES", name => name);
+        _regressors = ListFlag(
+            "--regressors", "Other columns. Rows with these but no value give them for the forecast.", "NAMES", name => name);
         _horizon = IntegerFlag("--horizon", "Forecast so many steps.", 0, 100_000);
     }
 
@@ -33,8 +37,10 @@ internal sealed class ArimaVerb : AnalysisVerb
         {
             ([], []) => ArimaSearch.Best(values, regressors, _period() ?? 1),
             ([var p, var d, var q], []) => ArimaFit.Of(values, regressors, new ArimaOrder(p, d, q)),
-            ([var p, var d, var q], [var sp, var sd, var sq, > 1 and var period]) => ArimaFit.Of(values, regressors, new ArimaOrder(p, d, q, sp, sd, sq, period)),
-            _ => throw new UsageException("--order takes three numbers, and --seasonal, which needs --order, takes four with a length above 1."),
+            ([var p, var d, var q], [var sp, var sd, var sq, > 1 and var period]) =>
+                ArimaFit.Of(values, regressors, new ArimaOrder(p, d, q, sp, sd, sq, period)),
+            _ => throw new UsageException(
+                "--order takes three numbers, and --seasonal, which needs --order, takes four with a length above 1."),
         };
         var (mean, se) = fit.Forecast(_horizon() ?? 0);
         double step = series.T[1] - series.T[0];
@@ -60,12 +66,14 @@ internal sealed class ArimaVerb : AnalysisVerb
 
     private static void Print(SeriesFile series, ArimaFit fit, double[] ahead, double[] mean, double[] se)
     {
-        static IEnumerable<object?[]> Numbered(string name, IEnumerable<double> weights) => weights.Select((weight, i) => (object?[])[$"{name}{i + 1}", weight]);
+        static IEnumerable<object?[]> Numbered(string name, IEnumerable<double> weights) =>
+            weights.Select((weight, i) => (object?[])[$"{name}{i + 1}", weight]);
         Console.WriteLine($"ARIMA{fit.Order}" + (fit.Order.Period > 1 ? $", with a season of {Span(series, fit.Order.Period)}" : ""));
         Terminal.Table(
             ["term", "estimate"],
             [
-                .. Numbered("ar", fit.Ar), .. Numbered("ma", fit.Ma), .. Numbered("sar", fit.SeasonalAr), .. Numbered("sma", fit.SeasonalMa),
+                .. Numbered("ar", fit.Ar), .. Numbered("ma", fit.Ma),
+                .. Numbered("sar", fit.SeasonalAr), .. Numbered("sma", fit.SeasonalMa),
                 .. fit.Intercept is { } level ? [["intercept", level]] : Array.Empty<object?[]>(),
                 .. fit.Regressors.Select(regressor => (object?[])[regressor.Key, regressor.Value]),
             ]);

@@ -19,7 +19,10 @@ internal sealed class BacktestVerb : Verb
     private readonly ForecastFlags _flags;
 
     public BacktestVerb()
-        : base("backtest", "Replays a meter file through the forecaster, and scores it beside seasonal naive.", "load.csv --timezone Europe/Zurich --from 2026-01-01 --every 25")
+        : base(
+            "backtest",
+            "Replays a meter file through the forecaster, and scores it beside seasonal naive.",
+            "load.csv --timezone Europe/Zurich --from 2026-01-01 --every 25")
     {
         _from = Flag<string?>("--from", "The first origin. [default: halfway through]", valueName: "TIME");
         _every = IntegerFlag("--every", "Hours from one origin to the next. [default: 24]", 1, 100_000);
@@ -43,7 +46,9 @@ internal sealed class BacktestVerb : Verb
         void Write(MeterRecord meter, Forecast forecast)
         {
             string prefix = (meters.Count > 1 ? Csv.Line(meter.Name) + "," : "") + Csv.Line(forecast.Origin) + ",";
-            var lines = forecast.Hours.Select(hour => prefix + Csv.Line([hour.Time, .. columns.Select(column => (object)column.Value(hour))])).ToList();
+            var lines = forecast.Hours
+                .Select(hour => prefix + Csv.Line([hour.Time, .. columns.Select(column => (object)column.Value(hour))]))
+                .ToList();
             lock (output!)
             {
                 lines.ForEach(output.WriteLine);
@@ -77,15 +82,19 @@ internal sealed class BacktestVerb : Verb
             return;
         }
 
-        Console.WriteLine($"{scores.Origins} forecasts of {_flags.Horizon} hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW");
+        Console.WriteLine(
+            $"{scores.Origins} forecasts of {_flags.Horizon} hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW");
         Terminal.Table(["model", "leads", "MAE", "RMSE", "MPE %", "CVE", "pinball", "in p10-p90"], scores.Rows());
         if (scores.Cost is { } cost)
         {
-            Terminal.Table(["declaring", "cost of one forecast's hours"], [["the best amounts", cost.Best], ["the mean", cost.Mean], ["last week's load", cost.LastWeek]]);
+            Terminal.Table(
+                ["declaring", "cost of one forecast's hours"],
+                [["the best amounts", cost.Best], ["the mean", cost.Mean], ["last week's load", cost.LastWeek]]);
         }
     }
 
-    private Scores Score(MeterRecord meter, Instant? from, SiteCalendar calendar, ForecastOptions options, Action<MeterRecord, Forecast>? write)
+    private Scores Score(
+        MeterRecord meter, Instant? from, SiteCalendar calendar, ForecastOptions options, Action<MeterRecord, Forecast>? write)
     {
         var hours = meter.ToLoadHours();
         var first = meter.Grid.StartOf(from ?? meter.Hours[meter.Hours.Count / 2].Start);
@@ -116,7 +125,8 @@ internal sealed class BacktestVerb : Verb
     /// <summary>The mean cost of a forecast's hours under each way of declaring.</summary>
     private readonly record struct Costs(double Best, double Mean, double LastWeek);
 
-    private sealed record Scores(string Meter, Accuracy Model, Accuracy SeasonalNaive, Accuracy ModelDayAhead, Accuracy SeasonalNaiveDayAhead)
+    private sealed record Scores(
+        string Meter, Accuracy Model, Accuracy SeasonalNaive, Accuracy ModelDayAhead, Accuracy SeasonalNaiveDayAhead)
     {
         public int Origins { get; private set; }
 
@@ -136,16 +146,27 @@ internal sealed class BacktestVerb : Verb
             if (prices is not null && Cost is var (best, mean, lastWeek))
             {
                 double Averaged(double before, Forecast forecast, Func<ForecastHour, double> declare) =>
-                    before + (forecast.Hours.Zip(round.ActualKw, (hour, actual) => double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual)).Sum() - before) / Origins;
+                    before + (forecast.Hours
+                        .Zip(round.ActualKw, (hour, actual) => double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual))
+                        .Sum() - before) / Origins;
                 Cost = new Costs(
-                    Averaged(best, round.Forecast, prices.BestDeclarationKwh), Averaged(mean, round.Forecast, hour => hour.Mean), Averaged(lastWeek, round.Naive, hour => hour.Mean));
+                    Averaged(best, round.Forecast, prices.BestDeclarationKwh),
+                    Averaged(mean, round.Forecast, hour => hour.Mean),
+                    Averaged(lastWeek, round.Naive, hour => hour.Mean));
             }
         }
 
         public IEnumerable<object?[]> Rows()
         {
-            static object?[] Row(string model, string leads, Accuracy score) => [model, leads, score.Mae, score.Rmse, score.MpePercent, score.Cve, score.Pinball, score.Coverage];
-            return [Row("model", "1-24", ModelDayAhead), Row("seasonal naive", "1-24", SeasonalNaiveDayAhead), Row("model", "all", Model), Row("seasonal naive", "all", SeasonalNaive)];
+            static object?[] Row(string model, string leads, Accuracy score) =>
+                [model, leads, score.Mae, score.Rmse, score.MpePercent, score.Cve, score.Pinball, score.Coverage];
+            return
+            [
+                Row("model", "1-24", ModelDayAhead),
+                Row("seasonal naive", "1-24", SeasonalNaiveDayAhead),
+                Row("model", "all", Model),
+                Row("seasonal naive", "all", SeasonalNaive),
+            ];
         }
     }
 }

@@ -2,7 +2,8 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Cli.Verbs;
 
-internal sealed class CheckVerb() : ConfiguredVerb("check", "Checks a configuration, and lists every error with its line.", "--config ripplecast.yaml")
+internal sealed class CheckVerb()
+    : ConfiguredVerb("check", "Checks a configuration, and lists every error with its line.", "--config ripplecast.yaml")
 {
     protected override void Run(ServiceSettings settings) => Console.WriteLine(
         $"The configuration is valid. Receivers: {settings.Receivers.Count}, relays: {settings.Relays.Count}, meter entries: {settings.Meters.Count}, "

@@ -21,7 +21,8 @@ internal sealed class DecodeVerb : Verb
         : base("decode", "Prints the telegrams in a recording or a pipe.", "mains.wav --protocol decabit --frequency 316.67")
     {
         _protocols = new ProtocolFlags(this, "The protocol. Left out, it is found from the signal.");
-        _frequenciesHz = ListFlag("--frequency", "The nominal tone, or several. Left out, it is found from the signal.", "HZ", text => ParseNumber(text, 1, 1e6));
+        _frequenciesHz = ListFlag(
+            "--frequency", "The nominal tone, or several. Left out, it is found from the signal.", "HZ", text => ParseNumber(text, 1, 1e6));
         _minimumPercent = NumberFlag("--min-level", "Reject weaker frames, in percent of the mains. [default: 0.02]", "PERCENT", 0, 100);
         _json = Flag<bool>("--json", "Print a line of JSON a frame.");
         _audio = new AudioFlags(this);
@@ -66,7 +67,8 @@ internal sealed class DecodeVerb : Verb
         Print(frames);
         if (!_json())
         {
-            Console.Error.WriteLine($"{_telegrams} telegrams and {_rejected} rejected frames in {receiver.ElapsedS:F0} s of {receiver.Mains.FrequencyHz:F1} Hz mains.");
+            Console.Error.WriteLine(
+                $"{_telegrams} telegrams and {_rejected} rejected frames in {receiver.ElapsedS:F0} s of {receiver.Mains.FrequencyHz:F1} Hz mains.");
         }
     }
 

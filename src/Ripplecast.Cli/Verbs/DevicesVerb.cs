@@ -4,7 +4,8 @@ using Ripplecast.Inputs.Audio;
 
 namespace Ripplecast.Cli.Verbs;
 
-internal sealed class DevicesVerb() : Verb("devices", "Lists sound devices and serial ports, each as a source to paste into the configuration.", "")
+internal sealed class DevicesVerb()
+    : Verb("devices", "Lists sound devices and serial ports, each as a source to paste into the configuration.", "")
 {
     protected override void Run()
     {
@@ -20,7 +21,8 @@ internal sealed class DevicesVerb() : Verb("devices", "Lists sound devices and s
 
         foreach (var device in devices)
         {
-            Console.WriteLine($"source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)} }}".PadRight(56) + $" # {device.Description}");
+            Console.WriteLine(
+                $"source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)} }}".PadRight(56) + $" # {device.Description}");
         }
 
         if (devices.Count == 0)

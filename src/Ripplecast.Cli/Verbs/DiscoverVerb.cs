@@ -14,9 +14,13 @@ internal sealed class DiscoverVerb : Verb
     private readonly Func<double?> _seconds;
 
     public DiscoverVerb()
-        : base("discover", "Listens to a broker, and prints the configuration for the meters that it recognises.", "--url mqtt://127.0.0.1:1883")
+        : base(
+            "discover",
+            "Listens to a broker, and prints the configuration for the meters that it recognises.",
+            "--url mqtt://127.0.0.1:1883")
     {
-        _url = ParsedFlag("--url", "The broker. [default: the configuration's, or mqtt://127.0.0.1:1883]", "URL", NetworkSection.ParseBroker);
+        _url = ParsedFlag(
+            "--url", "The broker. [default: the configuration's, or mqtt://127.0.0.1:1883]", "URL", NetworkSection.ParseBroker);
         _config = Flag<string?>("--config", "Take the broker, its login and certificates from here.", valueName: "FILE");
         _seconds = NumberFlag("--seconds", "How long to listen. [default: 60]", "S", 0.1, 86_400);
     }
@@ -30,7 +34,8 @@ internal sealed class DiscoverVerb : Verb
         var meters = BrokerListener.DiscoverAsync(mqtt, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();
         if (meters.Count == 0)
         {
-            throw new InputException("no meter was recognised. Some report only every five minutes (--seconds 330); for others, docs/meters.md shows how to write a mapping");
+            throw new InputException(
+                "no meter was recognised. Some report only every five minutes (--seconds 330); for others, docs/meters.md shows how to write a mapping");
         }
 
         Console.WriteLine("meters:");

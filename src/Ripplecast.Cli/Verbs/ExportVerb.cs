@@ -13,7 +13,10 @@ internal sealed class ExportVerb : ConfiguredVerb
     private readonly Func<bool> _telegrams;
 
     public ExportVerb()
-        : base("export", "Prints stored hours as CSV, or telegrams as lines of JSON, whether or not the service runs.", "--config ripplecast.yaml --meter house --from 2026-01-01")
+        : base(
+            "export",
+            "Prints stored hours as CSV, or telegrams as lines of JSON, whether or not the service runs.",
+            "--config ripplecast.yaml --meter house --from 2026-01-01")
     {
         _meter = Flag<string?>("--meter", "Only this meter. [default: all, with a 'meter' column]", valueName: "NAME");
         _from = Flag<string?>("--from", "From this time on.", valueName: "TIME");

@@ -45,7 +45,10 @@ internal sealed class ForecastVerb : Verb
         {
             case OutputFormat.Csv:
                 // A declaration is sent as it is, so unless a format is named it holds nothing else.
-                PrintCsv(results, _flags.Format is null ? columns.FindAll(column => column.Name == "declared_kwh") : columns, hasNames: meters.Count > 1);
+                PrintCsv(
+                    results,
+                    _flags.Format is null ? columns.FindAll(column => column.Name == "declared_kwh") : columns,
+                    hasNames: meters.Count > 1);
                 break;
             case OutputFormat.Json:
                 results.ForEach(result => Console.WriteLine(ToJson(result.Meter.Name, result.Result, columns)));
@@ -56,7 +59,8 @@ internal sealed class ForecastVerb : Verb
         }
     }
 
-    private static void PrintCsv(List<(MeterRecord Meter, Result Result)> results, List<(string Name, Func<ForecastHour, double> Value)> columns, bool hasNames)
+    private static void PrintCsv(
+        List<(MeterRecord Meter, Result Result)> results, List<(string Name, Func<ForecastHour, double> Value)> columns, bool hasNames)
     {
         using var output = Terminal.OpenOutput();
         output.WriteLine((hasNames ? "meter," : "") + Csv.Line(["time", .. columns.Select(column => column.Name)]));
@@ -64,12 +68,15 @@ internal sealed class ForecastVerb : Verb
         {
             foreach (var hour in result.Forecast.Hours)
             {
-                output.WriteLine((hasNames ? Csv.Line(meter.Name) + "," : "") + Csv.Line([hour.Time, .. columns.Select(column => (object)column.Value(hour))]));
+                output.WriteLine(
+                    (hasNames ? Csv.Line(meter.Name) + "," : "") + Csv.Line(
+                        [hour.Time, .. columns.Select(column => (object)column.Value(hour))]));
             }
         }
     }
 
-    private static string ToJson(string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns) => Json.Write(new
+    private static string ToJson(
+        string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns) => Json.Write(new
     {
         Meter = meter,
         result.Forecast.Origin,
@@ -77,18 +84,22 @@ internal sealed class ForecastVerb : Verb
         result.Forecast.Notes,
         result.RelayKw,
         result.Forecast.Days,
-        Hours = result.Forecast.Hours.Select(hour => columns.Select(column => (column.Name, (object)column.Value(hour))).Prepend(("time", hour.Time)).ToDictionary()),
+        Hours = result.Forecast.Hours.Select(hour =>
+            columns.Select(column => (column.Name, (object)column.Value(hour))).Prepend(("time", hour.Time)).ToDictionary()),
     });
 
-    private static void PrintTable(string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns, DateTimeZone zone)
+    private static void PrintTable(
+        string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns, DateTimeZone zone)
     {
         Console.WriteLine($"Load in kW{(meter.Length > 0 ? $" of {Terminal.Plain(meter)}" : "")}, by the hour's start in {zone.Id}");
         Terminal.Table(
             ["time", .. columns.Select(column => column.Name)],
-            result.Forecast.Hours.Select(hour => (object?[])[Terminal.Local(hour.Time, zone), .. columns.Select(column => (object)column.Value(hour))]));
+            result.Forecast.Hours.Select(hour =>
+                (object?[])[Terminal.Local(hour.Time, zone), .. columns.Select(column => (object)column.Value(hour))]));
         Terminal.Table(
             ["day", "hours", "mean kWh", "p10", "p90"],
-            result.Forecast.Days.Select(day => (object?[])[day.Date.ToString("ddd yyyy-MM-dd", null), day.Hours, day.MeanKwh, day.P10Kwh, day.P90Kwh]));
+            result.Forecast.Days.Select(day =>
+                (object?[])[day.Date.ToString("ddd yyyy-MM-dd", null), day.Hours, day.MeanKwh, day.P10Kwh, day.P90Kwh]));
         foreach (var (relay, kw) in result.RelayKw)
         {
             Console.WriteLine($"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load can be made out behind it" : $"{kw:G3} kW"));
@@ -114,7 +125,8 @@ internal sealed class ForecastVerb : Verb
         var forecaster = Backtest.LearnUntil(hours, origin, calendar, options);
         return forecaster.HoursLearnt > 0
             ? new Result(forecaster.Forecast(origin, _flags.Horizon, Backtest.WeatherOf(hours)), forecaster.RelayKw)
-            : throw new InputException($"there is no measured hour before {Json.Stamp(origin)} to learn from; 'ripplecast read' shows what the file holds");
+            : throw new InputException(
+                $"there is no measured hour before {Json.Stamp(origin)} to learn from; 'ripplecast read' shows what the file holds");
     }
 
     private sealed record Result(Forecast Forecast, IReadOnlyDictionary<string, double> RelayKw);

@@ -29,7 +29,8 @@ internal sealed class HarmonicsVerb : AnalysisVerb
         _horizon = IntegerFlag("--horizon", "Forecast so many steps from the model.", 0, 1_000_000);
         _window = IntegerFlag("--window", "Slide a window of so many points along, to show change.", 8, int.MaxValue);
         _step = IntegerFlag("--step", "Points from one window to the next. [default: half a window]", 1, int.MaxValue);
-        _periods = ListFlag("--periods", "Instead, count the harmonics of these seasons by AIC.", "POINTS", text => ParseInteger(text, 2, 1_000_000));
+        _periods = ListFlag(
+            "--periods", "Instead, count the harmonics of these seasons by AIC.", "POINTS", text => ParseInteger(text, 2, 1_000_000));
         _startS = NumberFlag("--start", "In a WAV file: where the stretch begins. [default: 0]", "S", 0, 1e7);
         _lengthS = NumberFlag("--seconds", "In a WAV file: how long it is. [default: 1]", "S", 0.001, 60);
         _channel = IntegerFlag("--channel", "In a WAV file: which channel. [default: 1]", 1, 64);
@@ -50,7 +51,8 @@ internal sealed class HarmonicsVerb : AnalysisVerb
             _channel() ?? 1,
             samples =>
             {
-                foreach (float sample in samples[(int)Math.Clamp(first - at, 0, samples.Length)..(int)Math.Clamp(end - at, 0, samples.Length)])
+                foreach (float sample in samples[(int)Math.Clamp(first - at, 0, samples.Length)..(int)Math.Clamp(
+                    end - at, 0, samples.Length)])
                 {
                     values.Add(sample);
                 }
@@ -58,7 +60,10 @@ internal sealed class HarmonicsVerb : AnalysisVerb
                 return (at += samples.Length) < end;
             },
             CancellationToken.None);
-        return new SeriesFile([.. values.Select((_, i) => (first + i) / rateHz)], [.. values], new Dictionary<string, double[]>()) { UnitS = 1 };
+        return new SeriesFile([.. values.Select((_, i) => (first + i) / rateHz)], [.. values], new Dictionary<string, double[]>())
+        {
+            UnitS = 1,
+        };
     }
 
     protected override Report Analyse(SeriesFile series)
@@ -76,8 +81,10 @@ internal sealed class HarmonicsVerb : AnalysisVerb
             Oversampling = _oversampling() ?? usual.Oversampling,
             Significance = _significance() ?? usual.Significance,
         };
-        return _periods() is [_, ..] periods ? HarmonicReports.OfSeasons(series, periods.ConvertAll(period => FourierSeason.Fit(series.Evenly().Values, period)))
-            : _window() is { } width ? HarmonicReports.OfWindows(series, TimeLabel(series), [.. HarmonicAnalysis.Slide(series.T, series.Values, options, width, _step() ?? width / 2)])
+        return _periods() is [_, ..] periods ? HarmonicReports.OfSeasons(
+            series, periods.ConvertAll(period => FourierSeason.Fit(series.Evenly().Values, period)))
+            : _window() is { } width ? HarmonicReports.OfWindows(
+                series, TimeLabel(series), [.. HarmonicAnalysis.Slide(series.T, series.Values, options, width, _step() ?? width / 2)])
             : Describe(series, HarmonicAnalysis.Of(series.T, series.Values, options));
     }
 

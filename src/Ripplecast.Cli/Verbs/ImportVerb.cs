@@ -14,7 +14,10 @@ internal sealed class ImportVerb : ConfiguredVerb
     private readonly FileFlags _file;
 
     public ImportVerb()
-        : base("import", "Puts a meter file's history into the service's store, whether or not it runs.", "export.csv --meter house --config ripplecast.yaml")
+        : base(
+            "import",
+            "Puts a meter file's history into the service's store, whether or not it runs.",
+            "export.csv --meter house --config ripplecast.yaml")
     {
         _meter = ParsedFlag("--meter", "The configured meter that the history belongs to.", "NAME", Names.Checked);
         _fileMeter = Flag<string?>("--file-meter", "Which of the file's meters to take, if it calls it otherwise.", valueName: "NAME");
@@ -29,6 +32,8 @@ internal sealed class ImportVerb : ConfiguredVerb
         Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
         using var database = Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
         var (hours, temperatures) = Importer.Import(database, settings, meter, record, TimeProvider.System.Now());
-        Console.WriteLine($"{hours} of {record.Hours.Count} hours were new or changed for {meter}" + (temperatures > 0 ? $", and {temperatures} temperatures." : "."));
+        Console.WriteLine(
+            $"{hours} of {record.Hours.Count} hours were new or changed for {meter}"
+                + (temperatures > 0 ? $", and {temperatures} temperatures." : "."));
     }
 }

@@ -42,7 +42,8 @@ internal sealed class ReadVerb : Verb
 
     private static string ToJson(MeterFile file)
     {
-        static object Hours(MeterRecord meter) => meter.Hours.Select(hour => new { Time = hour.Start, Load = hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality });
+        static object Hours(MeterRecord meter) =>
+            meter.Hours.Select(hour => new { Time = hour.Start, Load = hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality });
         return Json.Write(new
         {
             ImportKwh = file.Meters.Sum(meter => meter.ImportKwh),
@@ -68,7 +69,10 @@ internal sealed class ReadVerb : Verb
     private static void Describe(MeterFile file, DateTimeZone zone)
     {
         Console.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
-        Console.WriteLine("Skipped: " + string.Join(", ", file.Skips.ByLabel().Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}").DefaultIfEmpty("nothing")) + ".");
+        Console.WriteLine(
+            "Skipped: " + string.Join(", ", file.Skips.ByLabel()
+                .Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}")
+                .DefaultIfEmpty("nothing")) + ".");
         Terminal.Table(
             ["Meter", $"From ({zone.Id})", "Until", "Import kWh", "Export kWh", "Measured hours", "Estimated", "Partial", "Missing"],
             file.Meters.Select(meter =>
@@ -77,8 +81,10 @@ internal sealed class ReadVerb : Verb
                 int Count(HourQuality quality) => meter.Hours.Count(hour => hour.Quality == quality);
                 return (object?[])
                 [
-                    meter.Name, Terminal.Local(meter.First, zone), Terminal.Local(end, zone), $"{meter.ImportKwh:F3}", $"{meter.ExportKwh:F3}",
-                    Count(HourQuality.Measured), Count(HourQuality.Estimated), Count(HourQuality.Partial), (int)(end - meter.Hours[0].Start).TotalHours - meter.Hours.Count,
+                    meter.Name, Terminal.Local(meter.First, zone), Terminal.Local(end, zone),
+                    $"{meter.ImportKwh:F3}", $"{meter.ExportKwh:F3}",
+                    Count(HourQuality.Measured), Count(HourQuality.Estimated), Count(HourQuality.Partial),
+                    (int)(end - meter.Hours[0].Start).TotalHours - meter.Hours.Count,
                 ];
             }));
         if (file.Meters is [var only])

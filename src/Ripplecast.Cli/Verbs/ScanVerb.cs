@@ -73,13 +73,16 @@ internal sealed class ScanVerb : Verb
     private static IEnumerable<string> Describe(ScanReport report)
     {
         yield return $"Mains      {report.MainsHz:F3} Hz at {100 * report.MainsAmplitude:F0}% of full scale, over {report.DurationS:F0} s";
-        var harmonics = report.HarmonicsPercent.Where(harmonic => harmonic.Value >= LeastShownPercent).Select(h => $"H{h.Key} {h.Value:F2}%");
+        var harmonics = report.HarmonicsPercent
+            .Where(harmonic => harmonic.Value >= LeastShownPercent)
+            .Select(h => $"H{h.Key} {h.Value:F2}%");
         yield return $"Harmonics  {string.Join(", ", harmonics.DefaultIfEmpty($"none above {LeastShownPercent}%"))}";
         foreach (var tone in report.Tones)
         {
             yield return $"\nTone       {tone.FrequencyHz:F2} Hz at {tone.LevelPercent:F2}% of the mains: {tone.PulseCount} pulses, {tone.Telegrams.Count} telegrams";
             yield return "Timing     " + (tone.Timing is { } timing ? Timing(timing) : "too weak to measure");
-            yield return "Protocols  " + string.Join(", ", tone.Ranking.Select(protocol => protocol.Name).DefaultIfEmpty("none that is known fits"));
+            yield return "Protocols  " + string.Join(
+                ", ", tone.Ranking.Select(protocol => protocol.Name).DefaultIfEmpty("none that is known fits"));
         }
 
         yield return report.Tones.Count > 0

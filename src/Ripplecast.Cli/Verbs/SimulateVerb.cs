@@ -18,10 +18,12 @@ internal sealed class SimulateVerb : Verb
         : base("simulate", "Writes mains voltage with telegrams on it.", "--protocol decabit --telegram 17:on,17:off --out mains.wav")
     {
         _protocols = new ProtocolFlags(this, "The protocol. [default: decabit]");
-        _telegrams = ListFlag("--telegram", "Bits (0110…), slots (5+15), or a command (17:on, A1B8DP5:off). [default: one at random]", "WHAT", text => text);
+        _telegrams = ListFlag(
+            "--telegram", "Bits (0110…), slots (5+15), or a command (17:on, A1B8DP5:off). [default: one at random]", "WHAT", text => text);
         _out = Flag<string?>("--out", "The file to write. [default: standard output]", valueName: "FILE");
         _isRaw = Flag<bool>("--raw", "Write bare 16-bit samples, with no WAV header.");
-        _toneHz = NumberFlag("--frequency", "The tone. [default: 216.67]", "HZ", ReceiverOptions.LowestToneHz, ReceiverOptions.HighestToneHz);
+        _toneHz = NumberFlag(
+            "--frequency", "The tone. [default: 216.67]", "HZ", ReceiverOptions.LowestToneHz, ReceiverOptions.HighestToneHz);
         _levelPercent = NumberFlag("--level", "The tone, in percent of the mains. [default: 1.5]", "PERCENT", 0, 20);
         _mainsHz = NumberFlag("--mains", "The mains frequency. [default: 50]", "HZ", 45, 65);
         _noisePercent = NumberFlag("--noise", "Noise in 1 Hz, in percent of the mains. [default: 0.01]", "PERCENT", 0, 10);
@@ -89,7 +91,9 @@ internal sealed class SimulateVerb : Verb
 
         if (text.Split(':') is [var name, ("on" or "off") and var state] && protocol.Coding is Coding.Decabit or Coding.Hdo)
         {
-            var rule = protocol.Coding == Coding.Hdo ? RelayRule.ForHdo(name) : RelayRule.ForDecabit(ParseInteger(name, 0, Decabit.LastCommand));
+            var rule = protocol.Coding == Coding.Hdo
+                ? RelayRule.ForHdo(name)
+                : RelayRule.ForDecabit(ParseInteger(name, 0, Decabit.LastCommand));
             return WithSlots(protocol, [.. rule.Preselection, .. state == "on" ? rule.OnSlots : rule.OffSlots]);
         }
 

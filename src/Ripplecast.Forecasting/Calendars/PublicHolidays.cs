@@ -51,13 +51,17 @@ internal static class PublicHolidays
         return holidays switch
         {
             AustraliaPublicHoliday => (new AustraliaPublicHoliday { State = Region<AustraliaPublicHoliday.States>(region) }, null),
-            FrancePublicHoliday when !char.IsDigit(region[0]) => (new FrancePublicHoliday { Region = Region<FrancePublicHoliday.Regions>(region) }, null),
+            FrancePublicHoliday when !char.IsDigit(region[0]) =>
+                (new FrancePublicHoliday { Region = Region<FrancePublicHoliday.Regions>(region) }, null),
             GermanPublicHoliday => (new GermanPublicHoliday { State = Region<GermanPublicHoliday.States>(region) }, null),
-            NewZealandPublicHoliday => (new NewZealandPublicHoliday { ProvincialDistrict = Region<NewZealandPublicHoliday.ProvincialDistricts>(region) }, null),
-            PortugalPublicHoliday when !char.IsDigit(region[0]) => (new PortugalPublicHoliday { Region = Region<PortugalPublicHoliday.Regions>(region) }, null),
+            NewZealandPublicHoliday =>
+                (new NewZealandPublicHoliday { ProvincialDistrict = Region<NewZealandPublicHoliday.ProvincialDistricts>(region) }, null),
+            PortugalPublicHoliday when !char.IsDigit(region[0]) =>
+                (new PortugalPublicHoliday { Region = Region<PortugalPublicHoliday.Regions>(region) }, null),
             SwitzerlandPublicHoliday => (new SwitzerlandPublicHoliday { Canton = Region<SwitzerlandPublicHoliday.Cantons>(region) }, null),
             UKBankHoliday => (new UKBankHoliday { UkCountry = Region<UKBankHoliday.UkCountries>(region) }, null),
-            CanadaPublicHoliday => (new CanadaPublicHoliday(_canadianRegions.Contains(region) ? region : throw Unknown(region, _canadianRegions)), null),
+            CanadaPublicHoliday =>
+                (new CanadaPublicHoliday(_canadianRegions.Contains(region) ? region : throw Unknown(region, _canadianRegions)), null),
             _ => (holidays, $"only the national holidays of {parts[0]} are known, not those of {code}"),
         };
     }
@@ -66,5 +70,6 @@ internal static class PublicHolidays
         where T : struct, Enum =>
         char.IsLetter(name[0]) && Enum.TryParse(name, ignoreCase: true, out T region) ? region : throw Unknown(name, Enum.GetNames<T>());
 
-    private static FormatException Unknown(string region, string[] known) => new($"unknown region '{region}'; known: {string.Join(", ", known)}");
+    private static FormatException Unknown(string region, string[] known) =>
+        new($"unknown region '{region}'; known: {string.Join(", ", known)}");
 }

@@ -45,7 +45,8 @@ public sealed class SiteCalendar
     internal Hour HourAt(Instant start, long index, double temperatureC)
     {
         long localIndex = (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds - _firstMondayS) / NodaConstants.SecondsPerHour;
-        return new Hour(index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this), temperatureC);
+        return new Hour(
+            index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this), temperatureC);
     }
 
     private bool IsClosed(LocalDate date) => _closed.Any(closed => closed.Contains(date));

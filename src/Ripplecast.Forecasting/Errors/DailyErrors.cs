@@ -53,8 +53,14 @@ internal sealed class DailyErrors
             float[] sorted = [.. errors];
             Array.Sort(sorted);
             double wholeness = Math.Min(1, (hours.Length - 1.0) / (LeastHours + 1));
-            low = double.Lerp(low, mean + hours.Length * Math.Min(0, SortedArrayStatistics.QuantileCustom(sorted, 0.1, QuantileDefinition.R6)), wholeness);
-            high = double.Lerp(high, mean + hours.Length * Math.Max(0, SortedArrayStatistics.QuantileCustom(sorted, 0.9, QuantileDefinition.R6)), wholeness);
+            low = double.Lerp(
+                low,
+                mean + hours.Length * Math.Min(0, SortedArrayStatistics.QuantileCustom(sorted, 0.1, QuantileDefinition.R6)),
+                wholeness);
+            high = double.Lerp(
+                high,
+                mean + hours.Length * Math.Max(0, SortedArrayStatistics.QuantileCustom(sorted, 0.9, QuantileDefinition.R6)),
+                wholeness);
         }
 
         return new ForecastDay(day.Date, hours.Length, mean, Math.Max(lowestKw * hours.Length, low), high);

@@ -22,7 +22,8 @@ internal sealed class ErrorModel
     private static readonly float[] _guess = [0, 0.5f, 0.3f, 0.15f, 0.2f, 0.2f, 0, 0];
     private static readonly double[] _penalties = [.. Enumerable.Repeat(50.0, Size)];
 
-    private readonly DecayingRegression[] _sizes = [.. Enumerable.Range(0, Leads.Count).Select(_ => new DecayingRegression(Size, SizeHalfLifeHours))];
+    private readonly DecayingRegression[] _sizes =
+        [.. Enumerable.Range(0, Leads.Count).Select(_ => new DecayingRegression(Size, SizeHalfLifeHours))];
     private readonly float[][] _weights = [.. Enumerable.Range(0, Leads.Count).Select(_ => _guess.ToArray())];
     private readonly Ewma[] _byLead = Ewma.Many(Leads.Count, 1.0 / 1000);
     private readonly Ewma[] _byHour = Ewma.Many(Hour.PerDay, 0.04);
@@ -74,7 +75,9 @@ internal sealed class ErrorModel
 
         if (!double.IsNaN(claims[Leads.DayAhead]))
         {
-            double size = Math.Min(Math.Abs(loadKw - claims[Leads.DayAhead]), 4 * Math.Max(UsualErrorKw(Leads.DayAhead), Math.Max(_day.Value, _byHour[hour.OfDay].Value)));
+            double size = Math.Min(
+                Math.Abs(loadKw - claims[Leads.DayAhead]),
+                4 * Math.Max(UsualErrorKw(Leads.DayAhead), Math.Max(_day.Value, _byHour[hour.OfDay].Value)));
             _byHour[hour.OfDay].Add(size);
             _byLikeHour[LikeHour(hour)].Add(size);
             _day.Add(size);
@@ -103,7 +106,9 @@ internal sealed class ErrorModel
             var (below, share) = Leads.Locate(hours[i].Index - _lastIndex);
             Fill(hours[i], parts[i].Total, _lastIndex, features);
             double scaleKw = double.Lerp(
-                UsualErrorKw(below) * Math.Exp(LogScale(below, features)), UsualErrorKw(below + 1) * Math.Exp(LogScale(below + 1, features)), share);
+                UsualErrorKw(below) * Math.Exp(LogScale(below, features)),
+                UsualErrorKw(below + 1) * Math.Exp(LogScale(below + 1, features)),
+                share);
             int group = GroupOf(share < 0.5 ? below : below + 1), hourOfDay = hours[i].OfDay;
             ref float[]? shape = ref shapes[group * Hour.PerDay + hourOfDay];
             shape ??= ShapeOf(group, hourOfDay, new float[ErrorShape.Edges]);
@@ -122,7 +127,9 @@ internal sealed class ErrorModel
         return cumulative;
     }
 
-    /// <summary>Adaptive conformal inference: each tail moves out when it is passed, and creeps back, to be passed one time in ten.</summary>
+    /// <summary>
+    /// Adaptive conformal inference: each tail moves out when it is passed, and creeps back, to be passed one time in ten.
+    /// </summary>
     private void Calibrate(int group, int hourOfDay, double scaledError)
     {
         var band = new ErrorBand(ShapeOf(group, hourOfDay, _scratch), 1, _lowShift[group], _highShift[group]);
@@ -145,7 +152,9 @@ internal sealed class ErrorModel
             return Math.Max(FloorKw, own.Value);
         }
 
-        double borrowed = lead > 0 ? 1.1 * UsualErrorKw(lead - 1) : 0.5 * _deviation.Value + (_load.Count < Hour.PerDay ? 0.2 * Math.Abs(_load.Value) : 0);
+        double borrowed = lead > 0
+            ? 1.1 * UsualErrorKw(lead - 1)
+            : 0.5 * _deviation.Value + (_load.Count < Hour.PerDay ? 0.2 * Math.Abs(_load.Value) : 0);
         return Math.Max(FloorKw, double.Lerp(borrowed, own.Value, Math.Sqrt((double)own.Count / Hour.PerWeek)));
     }
 
@@ -154,13 +163,16 @@ internal sealed class ErrorModel
         double usual = UsualErrorKw(Leads.DayAhead);
         float Log(double errorKw) => MathF.Log((float)(0.03 + 0.97 * errorKw / usual));
         double ByHour(int offset, in Hour hour) => _byHour[(hour.OfDay + offset + Hour.PerDay) % Hour.PerDay].Or(usual);
-        var (day, week) = _day.Count > 0 && _recentAt[originIndex % _recentAt.Length] is { Day: > 0 } recent ? recent : ((float)usual, (float)usual);
+        var (day, week) = _day.Count > 0 && _recentAt[originIndex % _recentAt.Length] is { Day: > 0 } recent
+            ? recent
+            : ((float)usual, (float)usual);
         features[0] = 1;
         features[1] = Log((ByHour(-1, hour) + 2 * ByHour(0, hour) + ByHour(1, hour)) / 4);
         features[2] = Log((_byLikeHour[LikeHour(hour)].Or(usual) + 0.2 * ByHour(0, hour)) / 1.2);
         features[3] = Log(day);
         features[4] = Log(week);
-        features[5] = MathF.Log((float)((Math.Max(0, forecastKw - _baseKw) + usual / 2) / (Math.Max(0, _load.Value - _baseKw) + usual / 2)));
+        features[5] = MathF.Log(
+            (float)((Math.Max(0, forecastKw - _baseKw) + usual / 2) / (Math.Max(0, _load.Value - _baseKw) + usual / 2)));
         features[6] = hour.Day.IsHoliday || hour.Day.IsChristmasWeek || hour.Day.IsBridge ? 1 : 0;
         features[7] = hour.Day.IsOff ? 0.7f : -0.3f;
     }

@@ -33,7 +33,8 @@ internal sealed class ErrorShape(double halfLife)
     private const double BinsPerUnit = 7;
 
     /// <summary>A logistic distribution with a mean absolute value of 1 stands in until there are errors.</summary>
-    private static readonly float[] _unlearnt = [.. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge)))))];
+    private static readonly float[] _unlearnt =
+        [.. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge)))))];
 
     private readonly float[] _counts = new float[Bins];
     private readonly double _growth = Math.Pow(2, 1 / halfLife);
@@ -56,7 +57,9 @@ internal sealed class ErrorShape(double halfLife)
         _counts[bin] += (float)_weight;
     }
 
-    /// <summary>Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at half weight, its neighbours.</summary>
+    /// <summary>
+    /// Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at half weight, its neighbours.
+    /// </summary>
     public void Blend(Span<float> cumulative, double priorCount, params ReadOnlySpan<ErrorShape> neighbours)
     {
         Span<float> counts = stackalloc float[Bins];

@@ -35,7 +35,8 @@ internal sealed class FourierModel : ClockModel
         {
             // Across places that the gaps have left empty, a Fourier series can swing anywhere.
             double range = loads.Where(double.IsFinite).Max() - loads.Where(double.IsFinite).Min();
-            return loads.Length >= 2 * period && FourierSeason.Fit(loads, period, (int)(first % period)).Figure is var figure && figure.Max(Math.Abs) <= range
+            return loads.Length >= 2 * period && FourierSeason.Fit(loads, period, (int)(first % period)).Figure is var figure
+                && figure.Max(Math.Abs) <= range
                 ? figure
                 : null;
         }

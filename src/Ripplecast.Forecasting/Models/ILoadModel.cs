@@ -2,7 +2,9 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models;
 
-/// <summary>A model of the mean load. Quantiles, relays and bad data are the <see cref="Forecaster"/>'s business, the same for every model.</summary>
+/// <summary>
+/// A model of the mean load. Quantiles, relays and bad data are the <see cref="Forecaster"/>'s business, the same for every model.
+/// </summary>
 internal interface ILoadModel
 {
     /// <summary>Learns an hour, later than any before. Its load is NaN if only its temperature is known.</summary>

@@ -66,8 +66,11 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
         }
 
         _trend = known >= LeastHoursForSlope ? TrendLine.Fit(times, loads) : new TrendLine(loads.Where(double.IsFinite).Average(), 0);
-        _form = isPositive && _trend.At(first) > 0 && _trend.At(times[^1] + Hour.PerWeek) > 0 ? SeasonalForm.Multiplicative : SeasonalForm.Additive;
-        double[] daily = Smoothing.CentredMean(loads, Hour.PerDay, MostMissing), weekly = Smoothing.CentredMean(daily, Hour.PerWeek, MostMissing);
+        _form = isPositive && _trend.At(first) > 0 && _trend.At(times[^1] + Hour.PerWeek) > 0
+            ? SeasonalForm.Multiplicative
+            : SeasonalForm.Additive;
+        double[] daily = Smoothing.CentredMean(loads, Hour.PerDay, MostMissing),
+            weekly = Smoothing.CentredMean(daily, Hour.PerWeek, MostMissing);
 
         // Before two days are in, no moving mean covers every hour, and the plain mean stands in.
         _byDay = Figure(loads, known >= 3 * Hour.PerDay ? daily : Array.ConvertAll(times, _trend.At), Hour.PerDay, first);
@@ -81,7 +84,8 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
     }
 
     private double[] Figure(double[] values, double[] movingMean, int period, long first) =>
-        Array.ConvertAll(Decomposition.FigureOf(values, movingMean, period, _form, (int)(first % period)), effect => double.IsFinite(effect) ? effect : Neutral);
+        Array.ConvertAll(Decomposition.FigureOf(values, movingMean, period, _form, (int)(first % period)), effect =>
+            double.IsFinite(effect) ? effect : Neutral);
 
     /// <summary>Each month's load against its trend. A month that was never seen is taken to be like the present one.</summary>
     private double[] MonthEffects(double[] loads, double[] times, int[] months)

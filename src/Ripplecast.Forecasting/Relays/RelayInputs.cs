@@ -54,7 +54,11 @@ internal sealed class RelayInputs
         {
             var relay = _relays.GetValueAtIndex(i);
             double share = relay.ExpectedShare(hour, asOfLocalIndex), controlledKw = relay.Kw * share;
-            parts = parts with { Calendar = parts.Calendar + relay.DepartureKw(hour, share) - controlledKw, Relays = parts.Relays + controlledKw };
+            parts = parts with
+            {
+                Calendar = parts.Calendar + relay.DepartureKw(hour, share) - controlledKw,
+                Relays = parts.Relays + controlledKw,
+            };
         }
 
         return parts;

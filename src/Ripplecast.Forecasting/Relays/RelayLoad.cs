@@ -33,7 +33,9 @@ internal sealed class RelayLoad
     /// <summary>The load by which a share departs from that of the first day.</summary>
     public double DepartureKw(in Hour hour, double share) => Kw * (share - (_firstShares[hour.OfDay] ?? share));
 
-    /// <summary>The share that is expected from the days up to a local index: yesterday's, the last like day's or last week's, as each has done.</summary>
+    /// <summary>
+    /// The share that is expected from the days up to a local index: yesterday's, the last like day's or last week's, as each has done.
+    /// </summary>
     public double ExpectedShare(in Hour hour, long asOfLocalIndex)
     {
         double sum = 0, weights = 0;

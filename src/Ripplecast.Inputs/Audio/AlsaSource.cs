@@ -8,7 +8,15 @@ internal sealed class AlsaSource : AudioSource
 
     /// <summary>ALSA's numbers for our formats, in the order that they are tried.</summary>
     private static readonly (SampleFormat Format, int Code)[] _formats =
-        [(SampleFormat.S16, 2), (SampleFormat.S32, 10), (SampleFormat.S24, 32), (SampleFormat.F32, 14), (SampleFormat.U8, 1), (SampleFormat.U16, 4), (SampleFormat.F64, 16)];
+        [
+            (SampleFormat.S16, 2),
+            (SampleFormat.S32, 10),
+            (SampleFormat.S24, 32),
+            (SampleFormat.F32, 14),
+            (SampleFormat.U8, 1),
+            (SampleFormat.U16, 4),
+            (SampleFormat.F64, 16),
+        ];
 
     private readonly string _device;
     private readonly nint _pcm;
@@ -54,10 +62,12 @@ internal sealed class AlsaSource : AudioSource
 
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
     {
+        // Some plugins deliver nothing if they are asked for more than their buffer holds.
+        int wanted = Math.Min(buffer.Length / Format.BytesPerFrame, Format.RateHz / 10);
         for (int waits = 0; waits < WaitsUntilStalled; waits++)
         {
             cancellation.ThrowIfCancellationRequested();
-            int frames = (int)Alsa.ReadInterleaved(_pcm, buffer, (nuint)(buffer.Length / Format.BytesPerFrame));
+            int frames = (int)Alsa.ReadInterleaved(_pcm, buffer, (nuint)wanted);
             if (frames > 0)
             {
                 return frames * Format.BytesPerFrame;
@@ -113,7 +123,8 @@ internal sealed class AlsaSource : AudioSource
     {
         if (result < 0)
         {
-            throw new InputException($"cannot {verb} the sound device {_device}: {Alsa.Describe(result)}; 'ripplecast devices' lists those present");
+            throw new InputException(
+                $"cannot {verb} the sound device {_device}: {Alsa.Describe(result)}; 'ripplecast devices' lists those present");
         }
     }
 }

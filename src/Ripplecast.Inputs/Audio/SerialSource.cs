@@ -63,9 +63,12 @@ internal sealed class SerialSource : StreamSource
         _port.BaseStream.ReadExactly(bytes);
         double Roughness(int shift)
         {
-            float[] samples = Format.Extract(bytes.AsSpan(shift, bytes.Length - Format.BytesPerFrame), 0, new float[AlignmentFrames]).ToArray();
+            float[] samples =
+                Format.Extract(bytes.AsSpan(shift, bytes.Length - Format.BytesPerFrame), 0, new float[AlignmentFrames]).ToArray();
             double mean = samples.Average();
-            return samples.Zip(samples.Skip(1), (a, b) => Math.Pow(b - a, 2)).Sum() / (samples.Sum(sample => Math.Pow(sample - mean, 2)) + 1e-30);
+            return samples
+                .Zip(samples.Skip(1), (a, b) => Math.Pow(b - a, 2))
+                .Sum() / (samples.Sum(sample => Math.Pow(sample - mean, 2)) + 1e-30);
         }
 
         _port.BaseStream.ReadExactly(bytes, 0, Enumerable.Range(0, Format.BytesPerSample).MinBy(Roughness));

@@ -27,7 +27,9 @@ internal sealed class WasapiSource : AudioSource
             using var devices = new MMDeviceEnumerator();
             var device = name == "default"
                 ? devices.GetDefaultAudioEndpoint(DataFlow.Capture, Role.Console)
-                : devices.EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active).FirstOrDefault(d => d.FriendlyName == name || d.ID == name)
+                : devices
+                    .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
+                    .FirstOrDefault(d => d.FriendlyName == name || d.ID == name)
                     ?? throw new InputException($"there is no sound device '{name}'; 'ripplecast devices' lists those present");
             _recorder = new WasapiRecorderBuilder().WithDevice(device).WithSharedMode().Build();
             var wave = _recorder.WaveFormat is WaveFormatExtensible extensible ? extensible.ToStandardWaveFormat() : _recorder.WaveFormat;
@@ -47,7 +49,9 @@ internal sealed class WasapiSource : AudioSource
     public static List<CaptureDevice> List()
     {
         using var devices = new MMDeviceEnumerator();
-        return [.. devices.EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active).Select(d => new CaptureDevice("device", d.FriendlyName, d.ID))];
+        return [.. devices
+            .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
+            .Select(d => new CaptureDevice("device", d.FriendlyName, d.ID))];
     }
 
     public override int Read(Span<byte> buffer, CancellationToken cancellation)

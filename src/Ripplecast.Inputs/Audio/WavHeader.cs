@@ -5,7 +5,9 @@ using NAudio.Wave;
 namespace Ripplecast.Inputs.Audio;
 
 /// <summary>Reads a WAV or RF64 header without seeking, and leaves the stream at the first sample.</summary>
-/// <remarks>NAudio reads the format. Its WaveFileReader cannot find it for us: that seeks, and trusts the sizes of unfinished files.</remarks>
+/// <remarks>
+/// NAudio reads the format. Its WaveFileReader cannot find it for us: that seeks, and trusts the sizes of unfinished files.
+/// </remarks>
 internal static class WavHeader
 {
     private const int MostFormatBytes = 4096;
@@ -76,7 +78,9 @@ internal static class WavHeader
         var wave = WaveFormat.FromFormatChunk(reader, 16);
 
         // An extensible format names its encoding in the first two bytes of a GUID.
-        var encoding = wave.Encoding == WaveFormatEncoding.Extensible && chunk.Length >= 26 ? (WaveFormatEncoding)BitConverter.ToUInt16(chunk, 24) : wave.Encoding;
+        var encoding = wave.Encoding == WaveFormatEncoding.Extensible && chunk.Length >= 26
+            ? (WaveFormatEncoding)BitConverter.ToUInt16(chunk, 24)
+            : wave.Encoding;
         return wave.Channels is >= 1 and <= MostChannels
             ? new PcmFormat(wave.SampleRate, wave.Channels, SampleFormatOf(encoding, 8 * wave.BlockAlign / wave.Channels, name))
             : throw new InputException($"{name} claims {wave.Channels} channels; 1 to {MostChannels} can be read");

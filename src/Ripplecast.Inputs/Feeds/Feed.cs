@@ -32,7 +32,8 @@ internal sealed class Feed
     {
         (Name, Topic, Mapping) = (name, topic, mapping);
         _nameLevels = new TopicFilter(topic).Wildcards;
-        _routes = [.. mapping.Rules.Select(rule => (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule))];
+        _routes =
+            [.. mapping.Rules.Select(rule => (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule))];
     }
 
     public string Name { get; }
@@ -49,7 +50,9 @@ internal sealed class Feed
     public IEnumerable<string> Filters => _routes.Select(route => route.Filter.Text).Distinct();
 
     public string? KeepAliveTopic => Mapping.KeepAliveTopic is { } template
-        ? Topic.Split('/').Index().Aggregate(template, (topic, level) => topic.Replace($"{{{level.Index + 1}}}", level.Item, StringComparison.Ordinal))
+        ? Topic.Split('/')
+            .Index()
+            .Aggregate(template, (topic, level) => topic.Replace($"{{{level.Index + 1}}}", level.Item, StringComparison.Ordinal))
         : null;
 
     /// <summary>Null if the message is not for this feed.</summary>
@@ -89,7 +92,8 @@ internal sealed class Feed
         {
             Skip? skip = !(Math.Abs(value) < Reading.Largest) ? Skip.NotANumber
                 : ownMs is null && message.IsRetained ? Skip.Retained
-                : timeMs < Reading.EarliestMs || (timeMs > message.ArrivalMs + MostAheadMs && message.ArrivalMs >= Reading.EarliestMs) ? Skip.BadTime
+                : timeMs < Reading.EarliestMs
+                    || (timeMs > message.ArrivalMs + MostAheadMs && message.ArrivalMs >= Reading.EarliestMs) ? Skip.BadTime
                 : null;
             if (skip is { } reason)
             {

@@ -3,11 +3,14 @@ using Ripplecast.Inputs.Meters;
 namespace Ripplecast.Inputs.Feeds;
 
 /// <summary>How the messages of one topic are read.</summary>
-/// <param name="Topic">Empty for the meter's own topic, "/more" for one below it, or any other in full. A "+" in it stands for a part.</param>
+/// <param name="Topic">
+/// Empty for the meter's own topic, "/more" for one below it, or any other in full. A "+" in it stands for a part.
+/// </param>
 /// <param name="Part">Values of different parts are added up; those of one part are the same register.</param>
 /// <param name="Sums">For each quantity, the places to look, of which the first that is there counts.</param>
 /// <param name="TimePath">Where the message says when it was measured; null to take its arrival.</param>
-internal sealed record TopicRule(string Topic, string Part, IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums, string? TimePath)
+internal sealed record TopicRule(
+    string Topic, string Part, IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums, string? TimePath)
 {
     public Unit? PowerUnit { get; init; }
 
@@ -15,7 +18,8 @@ internal sealed record TopicRule(string Topic, string Part, IReadOnlyList<(Quant
 
     public static TopicRule Read(YamlMap map)
     {
-        (string Key, Quantity Quantity)[] keys = [("power", Quantity.PowerKw), ("import", Quantity.ImportKwh), ("export", Quantity.ExportKwh)];
+        (string Key, Quantity Quantity)[] keys =
+            [("power", Quantity.PowerKw), ("import", Quantity.ImportKwh), ("export", Quantity.ExportKwh)];
         var sums = keys.Where(pair => map.Has(pair.Key)).Select(pair => (pair.Quantity, map.ParsedList(pair.Key, ValueSum.Parse))).ToList();
         if (sums.Count == 0)
         {

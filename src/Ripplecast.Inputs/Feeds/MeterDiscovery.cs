@@ -22,7 +22,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
 
     public void Hear(string topic, ReadOnlySpan<byte> bytes)
     {
-        if (_heard.Count + _units.Count >= MostKept || topic.StartsWith("ripplecast/", StringComparison.Ordinal) || Payload.Parse(bytes, out _) is not { } payload)
+        if (_heard.Count + _units.Count >= MostKept || topic.StartsWith("ripplecast/", StringComparison.Ordinal)
+            || Payload.Parse(bytes, out _) is not { } payload)
         {
             return;
         }
@@ -30,7 +31,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         string[] levels = topic.Split('/');
         foreach (var preset in presets)
         {
-            if (preset.UnitTopic is { } below && topic.EndsWith(below, StringComparison.Ordinal) && Unit.Find(Encoding.UTF8.GetString(bytes).Trim('"')) is { } unit)
+            if (preset.UnitTopic is { } below && topic.EndsWith(below, StringComparison.Ordinal)
+                && Unit.Find(Encoding.UTF8.GetString(bytes).Trim('"')) is { } unit)
             {
                 _units[topic[..^below.Length]] = unit;
             }
@@ -54,16 +56,19 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         var names = new HashSet<string>();
         string NameFor(string topic)
         {
-            string name = Names.From(topic.Split(['/', ' ', ':']).Where(level => level is not ("tele" or "SENSOR" or "sensor" or "shellies" or "zigbee2mqtt")));
+            string name = Names.From(
+                topic.Split(['/', ' ', ':']).Where(level => level is not ("tele" or "SENSOR" or "sensor" or "shellies" or "zigbee2mqtt")));
             return names.Add(name) ? name : Names.From([name, $"{names.Count}"]);
         }
 
         return
         [
-            .. _heard.Select(pair => new FoundMeter("", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
+            .. _heard.Select(pair =>
+                new FoundMeter("", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
                 .Where(meter => meter.Preset.UnitTopic is null || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
                 .GroupBy(meter => meter.Topic)
-                .Select(rivals => rivals.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
+                .Select(rivals =>
+                    rivals.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
                 .OrderBy(meter => meter.Topic, StringComparer.Ordinal)
                 .Select(meter => meter with { Name = NameFor(meter.Topic) }),
         ];

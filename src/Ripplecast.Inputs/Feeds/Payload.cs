@@ -61,20 +61,26 @@ internal sealed partial class Payload
             return long.CreateSaturating(number < 1e11 ? 1000 * number : number);
         }
 
-        return Tables.Stamp.Parse(TextOf(element)) is { OffsetS: { } offsetS, IsYearFirst: true } stamp && stamp.ToLocalMs(isDayFirst: true) is { } localMs
+        return Tables.Stamp.Parse(TextOf(element)) is { OffsetS: { } offsetS, IsYearFirst: true } stamp
+            && stamp.ToLocalMs(isDayFirst: true) is { } localMs
             ? localMs - 1000L * offsetS
             : 0;
     }
 
     private static Dictionary<string, string> ObisValues(string telegram) =>
-        ObisLine().Matches(telegram).DistinctBy(line => line.Groups[1].Value).ToDictionary(line => line.Groups[1].Value, line => line.Groups[2].Value);
+        ObisLine()
+            .Matches(telegram)
+            .DistinctBy(line => line.Groups[1].Value)
+            .ToDictionary(line => line.Groups[1].Value, line => line.Groups[2].Value);
 
-    private static string TextOf(JsonElement element) => element.ValueKind == JsonValueKind.String ? element.GetRawText()[1..^1].Replace("\\u002B", "+", StringComparison.Ordinal) : "";
+    private static string TextOf(JsonElement element) =>
+        element.ValueKind == JsonValueKind.String ? element.GetRawText()[1..^1].Replace("\\u002B", "+", StringComparison.Ordinal) : "";
 
     private static double NumberOf(JsonElement element) => element.ValueKind switch
     {
         JsonValueKind.Number when element.TryGetDouble(out double number) => number,
-        JsonValueKind.String when double.TryParse(TextOf(element), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
+        JsonValueKind.String when double.TryParse(TextOf(element), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
+            number,
         JsonValueKind.Array when element.GetArrayLength() > 0 => element.EnumerateArray().Sum(NumberOf),
         _ => double.NaN,
     };
@@ -92,12 +98,15 @@ internal sealed partial class Payload
         }
     }
 
-    /// <summary>Steps are separated by dots. A key may itself hold dots, "*" is the first key that leads anywhere, and a number is an index.</summary>
+    /// <summary>
+    /// Steps are separated by dots. A key may itself hold dots, "*" is the first key that leads anywhere, and a number is an index.
+    /// </summary>
     private static JsonElement? Find(JsonElement element, ReadOnlySpan<char> path)
     {
         int dot = path.IndexOf('.');
         ReadOnlySpan<char> step = dot < 0 ? path : path[..dot], rest = dot < 0 ? [] : path[(dot + 1)..];
-        if (element.ValueKind == JsonValueKind.Array && int.TryParse(step, CultureInfo.InvariantCulture, out int index) && (uint)index < element.GetArrayLength())
+        if (element.ValueKind == JsonValueKind.Array && int.TryParse(step, CultureInfo.InvariantCulture, out int index)
+            && (uint)index < element.GetArrayLength())
         {
             return dot < 0 ? element[index] : Find(element[index], rest);
         }

@@ -11,12 +11,15 @@ internal sealed record PresetSample(string Topic, string Payload, double? PowerW
 /// <param name="Patterns">What its topic usually looks like, for `discover`; "*" is any text.</param>
 /// <param name="ExampleTopic">The meter's topic in the samples.</param>
 /// <param name="Samples">Messages with their right readings.</param>
-internal sealed record Preset(string Name, FeedMapping Mapping, IReadOnlyList<string> Patterns, string ExampleTopic, IReadOnlyList<PresetSample> Samples)
+internal sealed record Preset(
+    string Name, FeedMapping Mapping, IReadOnlyList<string> Patterns, string ExampleTopic, IReadOnlyList<PresetSample> Samples)
 {
     public static ImmutableSortedDictionary<string, Preset> BuiltIn { get; } =
         EmbeddedYaml.Texts("presets/").Aggregate(ImmutableSortedDictionary.Create<string, Preset>(StringComparer.Ordinal), With);
 
-    /// <summary>A topic below the meter's in which the source names its unit. Without that, `discover` cannot tell a meter from a thermometer.</summary>
+    /// <summary>
+    /// A topic below the meter's in which the source names its unit. Without that, `discover` cannot tell a meter from a thermometer.
+    /// </summary>
     public string? UnitTopic { get; init; }
 
     /// <summary>A catalog plus the presets in a YAML text.</summary>
@@ -39,7 +42,14 @@ internal sealed record Preset(string Name, FeedMapping Mapping, IReadOnlyList<st
         map.Require("read");
         string topic = map.Text("example_topic") ?? "";
         var samples = map.Maps("samples", sample => new PresetSample(
-            topic + sample.Text("topic"), sample.Text("payload") ?? "", sample.Number("power_w"), sample.Number("import_kwh"), sample.Number("export_kwh")));
-        return new Preset(name, FeedMapping.Read(map, preset: null), map.Texts("discover"), topic, samples) { UnitTopic = map.Text("unit_topic") };
+            topic + sample.Text("topic"),
+            sample.Text("payload") ?? "",
+            sample.Number("power_w"),
+            sample.Number("import_kwh"),
+            sample.Number("export_kwh")));
+        return new Preset(name, FeedMapping.Read(map, preset: null), map.Texts("discover"), topic, samples)
+        {
+            UnitTopic = map.Text("unit_topic"),
+        };
     }
 }

@@ -10,9 +10,10 @@ internal sealed class TopicFilter(string text)
     public int Wildcards => _levels.Count(level => level == "+");
 
     /// <exception cref="FormatException">It is no filter of this kind.</exception>
-    public static string Checked(string text) => text.Any(char.IsControl) || text.Split('/').Any(level => level != "+" && level.AsSpan().ContainsAny('+', '#'))
-        ? throw new FormatException($"in the topic '{text}', '+' must be a whole level, and '#' cannot be used")
-        : text;
+    public static string Checked(string text) =>
+        text.Any(char.IsControl) || text.Split('/').Any(level => level != "+" && level.AsSpan().ContainsAny('+', '#'))
+            ? throw new FormatException($"in the topic '{text}', '+' must be a whole level, and '#' cannot be used")
+            : text;
 
     /// <summary>The levels that stand at the wildcards; null if the topic does not match.</summary>
     public List<string>? Match(string[] levels)

@@ -11,7 +11,11 @@ internal sealed class ValueSum
         // Keys may hold hyphens, so an operator counts only between spaces.
         var sum = new ValueSum();
         string signed = text.StartsWith("- ", StringComparison.Ordinal) ? text : "+ " + text;
-        foreach (string term in (" " + signed + " ").Replace(" + ", "\n+", StringComparison.Ordinal).Replace(" - ", "\n-", StringComparison.Ordinal).Split('\n').Skip(1))
+        foreach (string term in (" " + signed + " ")
+            .Replace(" + ", "\n+", StringComparison.Ordinal)
+            .Replace(" - ", "\n-", StringComparison.Ordinal)
+            .Split('\n')
+            .Skip(1))
         {
             string path = term.Length > 0 ? term[1..].Trim().TrimEnd('?') : "";
             sum._terms.Add(path.Length > 0

@@ -41,37 +41,60 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, IReadOnlyLis
         bool needsZone = all.Exists(series => series.NeedsZone);
         if (needsZone && options.Zone is null)
         {
-            throw new InputException($"line {table.Rows().First().Line}: the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+            throw new InputException(
+                $"line {table.Rows().First().Line}: the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
         }
 
         table.Conclusions.AddRange(collector.IsDayToRow ? ["Each row holds a whole day."] : []);
-        table.Conclusions.Add((needsZone ? $"They are local times in {options.Zone!.Id}" : "They name their own zone") + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."));
+        table.Conclusions.Add(
+            (needsZone ? $"They are local times in {options.Zone!.Id}" : "They name their own zone")
+                + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."));
         var unitsAbove = table.Above.SelectMany(row => row.Cells).Select(Vocabulary.UnitIn).OfType<Unit>().Distinct().ToList();
-        var hints = new LayoutHints(collector.IsDayToRow ? StampPosition.Start : collector.Times.Position, unitsAbove is [var only] ? only : null, AreAllParts: false);
+        var hints = new LayoutHints(
+            collector.IsDayToRow ? StampPosition.Start : collector.Times.Position,
+            unitsAbove is [var only] ? only : null,
+            AreAllParts: false);
         return Build(meters, options, hints, collector.Times.NumberedMs, skips, table.Conclusions);
     }
 
     /// <summary>The only meter, or the one of that name.</summary>
     public MeterRecord Single(string? name) => Meters.FirstOrDefault(meter => meter.Name == name) ?? (Meters is [var only] ? only
-        : throw new InputException($"the file holds {Meters.Count} meters; pick one with --meter: {Table.Quoted(Meters.Select(meter => meter.Name))}"));
+        : throw new InputException(
+            $"the file holds {Meters.Count} meters; pick one with --meter: {Table.Quoted(Meters.Select(meter => meter.Name))}"));
 
     private static MeterFile Build(
-        Dictionary<string, List<RawSeries>> meters, ReadOptions options, LayoutHints hints, long numberedMs, SkipCounts skips, List<string> conclusions)
+        Dictionary<string, List<RawSeries>> meters,
+        ReadOptions options,
+        LayoutHints hints,
+        long numberedMs,
+        SkipCounts skips,
+        List<string> conclusions)
     {
         long hours = 0;
-        foreach (var series in meters.Values.SelectMany(series => series).Where(series => series.Role != Role.Ignored || options.ImportColumns.Count > 0))
+        foreach (var series in meters.Values
+            .SelectMany(series => series)
+            .Where(series => series.Role != Role.Ignored || options.ImportColumns.Count > 0))
         {
-            series.Settle(options.Zone ?? DateTimeZone.Utc, series.IntervalMs ?? numberedMs, series.Role is Role.Net or Role.Import ? skips : new SkipCounts());
+            series.Settle(
+                options.Zone ?? DateTimeZone.Utc,
+                series.IntervalMs ?? numberedMs,
+                series.Role is Role.Net or Role.Import ? skips : new SkipCounts());
             hours += series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0;
         }
 
         if (meters.Count == 0 || hours > options.MostHours)
         {
-            throw new InputException(meters.Count == 0 ? "no row has a usable time" : $"the file spans more than {options.MostHours} hours over all its meters; split it");
+            throw new InputException(meters.Count == 0
+                ? "no row has a usable time"
+                : $"the file spans more than {options.MostHours} hours over all its meters; split it");
         }
 
         // What holds for the first meter holds for all, so only its conclusions are kept.
-        var records = meters.Select((meter, i) => Named(meter.Key, meters.Count, () => new MeterBuilder(options, hints, skips, i == 0 ? conclusions : []).Build(meter.Key, meter.Value))).ToList();
+        var records = meters
+            .Select((meter, i) =>
+                Named(meter.Key, meters.Count, () =>
+                    new MeterBuilder(options, hints, skips, i == 0 ? conclusions : []).Build(meter.Key, meter.Value)))
+            .ToList();
         return new MeterFile(records, conclusions, skips);
     }
 
@@ -90,7 +113,8 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, IReadOnlyLis
     /// <summary>A pipe can be read only once, and the reader looks at the rows several times.</summary>
     private static FileStream Spool(Stream input, long mostBytes)
     {
-        var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
+        var copy = new FileStream(
+            Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
         var buffer = new byte[1 << 16];
         while (copy.Length <= mostBytes && input.Read(buffer) is > 0 and var count)
         {

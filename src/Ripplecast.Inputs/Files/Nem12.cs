@@ -58,7 +58,8 @@ internal static class Nem12
 
     private static void AddDay(Row row, RawSeries channel)
     {
-        long dayMs = Stamp.Parse(row[1])?.ToLocalMs(isDayFirst: true) ?? throw new InputException($"line {row.Line}: '{row[1]}' is no date");
+        long dayMs = Stamp.Parse(row[1])?.ToLocalMs(isDayFirst: true)
+            ?? throw new InputException($"line {row.Line}: '{row[1]}' is no date");
         long intervalMs = channel.IntervalMs!.Value;
         int count = (int)(Stamp.DayMs / intervalMs);
 

@@ -39,7 +39,9 @@ internal sealed class RawSeries(string column, string category = "")
 
     public string Name => category.Length == 0 ? column : $"{column}: {category}";
 
-    public Role Role { get; set; } = RoleOf(category) is not (Role.Unknown or Role.Net) and var told ? told : RoleOf(column) is not Role.Unknown and var own ? own : RoleOf(category);
+    public Role Role { get; set; } = RoleOf(category) is not (Role.Unknown or Role.Net) and var told
+        ? told
+        : RoleOf(column) is not Role.Unknown and var own ? own : RoleOf(category);
 
     public Unit? Unit { get; set; } = Vocabulary.UnitIn(category) ?? Vocabulary.UnitIn(column);
 
@@ -57,7 +59,8 @@ internal sealed class RawSeries(string column, string category = "")
     public List<Reading> Phantoms { get; } = [];
 
     /// <summary>The local times of day of the first and the last row.</summary>
-    public (long FirstMs, long LastMs) TimesOfDay => (_times.Min(time => time.LocalMs) % Stamp.DayMs, _times.Max(time => time.LocalMs) % Stamp.DayMs);
+    public (long FirstMs, long LastMs) TimesOfDay =>
+        (_times.Min(time => time.LocalMs) % Stamp.DayMs, _times.Max(time => time.LocalMs) % Stamp.DayMs);
 
     public static Role RoleOf(string name) => name switch
     {
@@ -68,7 +71,8 @@ internal sealed class RawSeries(string column, string category = "")
         _ when name.Says(Concept.Import) => name.Says(Concept.Net) ? Role.Net : Role.Import,
         _ when name.Says(Concept.Generation) => Role.Generation,
         _ when Vocabulary.UnitIn(name) is not null
-            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], concept => name.Says(concept)) => Role.Net,
+            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], name.Says) =>
+            Role.Net,
         _ => Role.Unknown,
     };
 
@@ -137,7 +141,8 @@ internal sealed class RawSeries(string column, string category = "")
 
         // A few rising values prove nothing, unless they are huge beside their rise.
         double level = values.Order().ElementAt(values.Length / 2), rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
-        return (rises.Length >= 6 * falls + 6 && rise < 0.5 * level) || (rises.Length > 1.5 * falls && rise < 0.002 * level) || (falls == 0 && rise < 0.02 * level);
+        return (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
+            || (rises.Length > 1.5 * falls && rise < 0.002 * level) || (falls == 0 && rise < 0.02 * level);
     }
 
     /// <summary>A header may carry the meter's number beside its unit, and is a measure all the same.</summary>

@@ -24,13 +24,19 @@ internal sealed class SeriesCollector
         _table = table;
         _dayColumns = FindDayColumns(table, out _dayIntervalMs);
         Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
-            ?? throw new InputException($"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; name it with --time-column");
+            ?? throw new InputException(
+                $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; name it with --time-column");
         var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
-        _meter = rest.Find(column => column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
-        _unit = rest.Find(column => column.Kind == CellKind.Text && Unit.Find(column.Sample[0]) is not null || (column.Kind == CellKind.Text && column.Name.Is(Concept.Unit)));
+        _meter = rest.Find(column =>
+            column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
+                && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
+        _unit = rest.Find(column =>
+            column.Kind == CellKind.Text && Unit.Find(column.Sample[0]) is not null
+                || (column.Kind == CellKind.Text && column.Name.Is(Concept.Unit)));
         _substitute = rest.Find(column => column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty);
         rest.RemoveAll(column => column == _meter || column == _unit || column == _substitute);
-        _categories = rest.FindAll(column => column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column));
+        _categories = rest.FindAll(column =>
+            column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column));
 
         var named = table.Options.ImportColumns.Concat(table.Options.ExportColumns).Select(table.Find).OfType<Column>();
         _values = _dayColumns.Count > 0 ? [] : [.. rest.Where(MayHoldValues).Union(named)];
@@ -60,29 +66,40 @@ internal sealed class SeriesCollector
                 byKey.Add(key, series = Begin(row, key.Item2));
                 if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
                 {
-                    throw new InputException($"line {row.Line}: the file has more than {(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
+                    throw new InputException(
+                        $"line {row.Line}: the file has more than {(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
                 }
             }
 
             for (int i = 0; i < _values.Count; i++)
             {
-                var column = i == 0 && _substitute is not null && row[_values[i].Index].Length == 0 && NumberText.IsNumber(row[_substitute.Index]) ? _substitute : _values[i];
-                series[i].Add(time, series[i].Role is Role.Unknown or Role.Ignored ? NumberText.Parse(row[column.Index], _table.DecimalMark) ?? double.NaN : _table.NumberAt(row, column));
+                var column = i == 0 && _substitute is not null && row[_values[i].Index].Length == 0
+                    && NumberText.IsNumber(row[_substitute.Index]) ? _substitute : _values[i];
+                series[i].Add(time, series[i].Role is Role.Unknown or Role.Ignored
+                    ? NumberText.Parse(row[column.Index], _table.DecimalMark) ?? double.NaN
+                    : _table.NumberAt(row, column));
             }
 
             AddDay(row, time, series);
         }
 
-        return byKey.GroupBy(pair => pair.Key.Meter).ToDictionary(meter => meter.Key, meter => meter.SelectMany(pair => pair.Value).ToList());
+        return byKey
+            .GroupBy(pair => pair.Key.Meter)
+            .ToDictionary(meter => meter.Key, meter => meter.SelectMany(pair => pair.Value).ToList());
     }
 
     /// <summary>Columns named by times of day, or numbered through the day, hold a day to a row.</summary>
     private static List<(Column, long)> FindDayColumns(Table table, out long? intervalMs)
     {
-        var candidates = table.Columns.Where(column => column.Kind is CellKind.Number or CellKind.Empty && !column.Name.StartsWith("column ", StringComparison.Ordinal)).ToList();
-        static Stamp? TimeIn(Column column) => Stamp.Parse(column.Name.AsSpan(Math.Max(0, column.Name.AsSpan().IndexOfAnyInRange('0', '9'))).TrimEnd("kWh ()[]"));
+        var candidates = table.Columns
+            .Where(column =>
+                column.Kind is CellKind.Number or CellKind.Empty && !column.Name.StartsWith("column ", StringComparison.Ordinal))
+            .ToList();
+        static Stamp? TimeIn(Column column) =>
+            Stamp.Parse(column.Name.AsSpan(Math.Max(0, column.Name.AsSpan().IndexOfAnyInRange('0', '9'))).TrimEnd("kWh ()[]"));
         var timed = candidates.FindAll(column => TimeIn(column) is { Year: 0 });
-        var numbered = candidates.Where(column => column.Name.Any(char.IsDigit)).GroupBy(column => string.Concat(column.Name.Where(letter => !char.IsDigit(letter))))
+        var numbered = candidates.Where(column => column.Name.Any(char.IsDigit))
+            .GroupBy(column => string.Concat(column.Name.Where(letter => !char.IsDigit(letter))))
             .MaxBy(group => group.Count())?.ToList() ?? [];
         var columns = timed.Count >= LeastColumnsForDay ? timed : numbered.Count is 24 or 25 or 48 or 50 or 96 or 100 ? numbered : [];
         long stepMs = columns.Count == 0 ? 0 : Stamp.DayMs / (24 * (int)Math.Round(columns.Count / 24.4));
@@ -106,7 +123,8 @@ internal sealed class SeriesCollector
         var kinds = column.Sample.Distinct().ToList();
         bool isNamed = column.Name.Says(Concept.Category);
         return kinds.Count <= MostCategories / 4 && (isNamed || (!column.Name.Says(Concept.Ignored) && column.Kind == CellKind.Text
-            && kinds.TrueForAll(kind => RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation || kind.Says(Concept.Ignored))));
+            && kinds.TrueForAll(kind =>
+                RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation || kind.Says(Concept.Ignored))));
     }
 
     private string CategoryOf(Row row) => (_categories.Count, _unit) switch
@@ -117,7 +135,11 @@ internal sealed class SeriesCollector
     };
 
     private RawSeries[] Begin(Row row, string category) => IsDayToRow
-        ? [new RawSeries("energy by time of day", category) { IntervalMs = _dayIntervalMs, Unit = Vocabulary.UnitIn($"{_dayColumns[0].Column.Name} {category}") }]
+        ? [new RawSeries("energy by time of day", category)
+        {
+            IntervalMs = _dayIntervalMs,
+            Unit = Vocabulary.UnitIn($"{_dayColumns[0].Column.Name} {category}"),
+        }]
         : [.. _values.Select(column => Begin(column, row, category))];
 
     private static RawSeries Begin(Column column, Row row, string category)
@@ -133,7 +155,9 @@ internal sealed class SeriesCollector
         int filled = _dayColumns.FindLastIndex(cell => row[cell.Column.Index].Length > 0) + 1;
         for (int i = 0; i < filled; i++)
         {
-            var time = _dayColumns[0].OfDayMs == 0 ? day with { Number = i + 1 } : day with { LocalMs = day.LocalMs + _dayColumns[i].OfDayMs };
+            var time = _dayColumns[0].OfDayMs == 0
+                ? day with { Number = i + 1 }
+                : day with { LocalMs = day.LocalMs + _dayColumns[i].OfDayMs };
             series[0].Add(time, _table.NumberAt(row, _dayColumns[i].Column));
         }
     }

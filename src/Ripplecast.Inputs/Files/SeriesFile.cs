@@ -27,15 +27,22 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
 
         var table = new Table(source, options);
         var times = TimeColumns.Find(table);
-        var t = times is null ? table.Columns.FirstOrDefault(column => column.Name.Equals("t", StringComparison.OrdinalIgnoreCase) || (column.Kind == CellKind.Number && column.Name.Is(Concept.Time))) : null;
+        var t = times is null
+            ? table.Columns.FirstOrDefault(column =>
+                column.Name.Equals("t", StringComparison.OrdinalIgnoreCase)
+                    || (column.Kind == CellKind.Number && column.Name.Is(Concept.Time)))
+            : null;
         var numbers = table.Columns.Except(times?.Columns ?? []).Where(column => column.Kind == CellKind.Number && column != t).ToList();
         var value = options.ImportColumns is [var named] && (times is null || !times.HasTimeOfDay) ? table.Get(named)
             : options.ImportColumns.Count > 0 ? null
-            : table.Columns.FirstOrDefault(column => column.Name.Equals("value", StringComparison.OrdinalIgnoreCase)) ?? (times?.HasTimeOfDay != true && numbers is [var only] ? only : null);
+            : table.Columns.FirstOrDefault(column => column.Name.Equals("value", StringComparison.OrdinalIgnoreCase))
+                ?? (times?.HasTimeOfDay != true && numbers is [var only] ? only : null);
         bool isMeterFile = times is not null && (value is null || options.Kind is not null || options.Unit is not null
-            || table.Columns.Any(column => column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)));
+            || table.Columns.Any(column =>
+                column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)));
         return isMeterFile ? Of(MeterFile.Read(source, options).Single(meter))
-            : value is null ? throw new InputException($"which column is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
+            : value is null ? throw new InputException(
+                $"which column is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
             : Of(table, value, t, times, numbers.FindAll(column => column != value));
     }
 
@@ -44,14 +51,16 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     public static SeriesFile Of(IReadOnlyList<Forecasting.LoadHour> hours)
     {
         var regressors = hours.SelectMany(hour => hour.RelayShares?.Keys ?? []).Distinct().ToDictionary(
-            relay => RawSeries.RelayPrefix + relay, relay => hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray());
+            relay => RawSeries.RelayPrefix + relay, relay =>
+                hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray());
         if (hours.Any(hour => !double.IsNaN(hour.TemperatureC)))
         {
             regressors["temperature"] = [.. hours.Select(hour => hour.TemperatureC)];
         }
 
         double[] t = [.. hours.Select(hour => 1 + Math.Round((hour.Start - hours[0].Start).TotalHours))];
-        return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors) { UnitS = 3600, Start = hours.Count > 0 ? hours[0].Start : null }.Evenly();
+        return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors) { UnitS = 3600, Start = hours.Count
+            > 0 ? hours[0].Start : null }.Evenly();
     }
 
     /// <summary>The same series with a gap at every missing step.</summary>
@@ -59,9 +68,12 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     public SeriesFile Evenly()
     {
         double step = T.Zip(T.Skip(1), (a, b) => b - a).DefaultIfEmpty(1).Min();
-        if (T.Length == 0 || step <= 0 || (T[^1] - T[0]) / step > MostPoints || T.Any(time => Math.Abs(Math.IEEERemainder(time - T[0], step)) > 0.05 * step))
+        if (T.Length == 0 || step <= 0 || (T[^1] - T[0]) / step > MostPoints
+            || T.Any(time => Math.Abs(Math.IEEERemainder(time - T[0], step)) > 0.05 * step))
         {
-            throw new InputException(T.Length == 0 ? "the series has no points" : "this needs evenly spaced times, perhaps with gaps; 'harmonics' and 'regress' take any");
+            throw new InputException(T.Length == 0
+                ? "the series has no points"
+                : "this needs evenly spaced times, perhaps with gaps; 'harmonics' and 'regress' take any");
         }
 
         int Place(double time) => (int)Math.Round((time - T[0]) / step);
@@ -111,7 +123,9 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         {
             T = Array.ConvertAll(order, i => series.T[i]),
             Values = Cells(0),
-            Regressors = others.Index().DistinctBy(column => column.Item.Name).ToDictionary(column => column.Item.Name, column => Cells(column.Index + 1)),
+            Regressors = others.Index()
+                .DistinctBy(column => column.Item.Name)
+                .ToDictionary(column => column.Item.Name, column => Cells(column.Index + 1)),
         };
     }
 
@@ -121,7 +135,8 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         const double monthMs = 365.25 / 12 * Stamp.DayMs;
         if (times.HasTimeOfDay && table.Options.Zone is null && stamps.Exists(stamp => stamp.OffsetS is null))
         {
-            throw new InputException($"line {table.Rows().First().Line}: the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+            throw new InputException(
+                $"line {table.Rows().First().Line}: the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
         }
 
         long[] instantsMs = LocalClock.ToInstants(stamps, table.Options.Zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
@@ -133,7 +148,15 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         long firstMs = instantsMs.Min();
         double stepMs = Math.Max(1, Spacing.Of([.. instantsMs.Distinct().Order().Select(timeMs => new Reading(timeMs, 0))]).UsualMs);
         stepMs = stepMs >= 28 * Stamp.DayMs ? Math.Round(stepMs / monthMs) * monthMs : stepMs;
-        double Steps(long timeMs) => (timeMs - firstMs) / stepMs is var steps && stepMs >= Stamp.DayMs && Math.Abs(Math.IEEERemainder(steps, 1)) < 0.12 ? Math.Round(steps) : steps;
-        return series with { T = Array.ConvertAll(instantsMs, timeMs => 1 + Steps(timeMs)), UnitS = stepMs / 1000, Start = Instant.FromUnixTimeMilliseconds(firstMs) };
+        double Steps(long timeMs) =>
+            (timeMs - firstMs) / stepMs is var steps && stepMs >= Stamp.DayMs && Math.Abs(Math.IEEERemainder(steps, 1)) < 0.12
+                ? Math.Round(steps)
+                : steps;
+        return series with
+        {
+            T = Array.ConvertAll(instantsMs, timeMs => 1 + Steps(timeMs)),
+            UnitS = stepMs / 1000,
+            Start = Instant.FromUnixTimeMilliseconds(firstMs),
+        };
     }
 }

@@ -11,17 +11,23 @@ internal static class Spacing
     /// <summary>The commonest spacing, and the share of rows that have it; 0 for a single row.</summary>
     public static (long UsualMs, double Share) Of(IReadOnlyList<Reading> readings)
     {
-        var spacings = Enumerable.Range(1, Math.Max(0, readings.Count - 1)).CountBy(i => readings[i].TimeMs - readings[i - 1].TimeMs).ToList();
+        var spacings = Enumerable.Range(1, Math.Max(0, readings.Count - 1))
+            .CountBy(i => readings[i].TimeMs - readings[i - 1].TimeMs)
+            .ToList();
         if (spacings.Count == 0)
         {
             return (0, 1);
         }
 
         long usualMs = spacings.MaxBy(spacing => (spacing.Value, -spacing.Key)).Key;
-        return (usualMs, spacings.Where(spacing => spacing.Key % usualMs == 0 || spacing.Value >= 4 * LeastRun && spacing.Key % 60_000 == 0).Sum(spacing => spacing.Value) / (readings.Count - 1.0));
+        return (usualMs, spacings
+            .Where(spacing => spacing.Key % usualMs == 0 || spacing.Value >= 4 * LeastRun && spacing.Key % 60_000 == 0)
+            .Sum(spacing => spacing.Value) / (readings.Count - 1.0));
     }
 
-    /// <summary>Each row's interval: up to its neighbour on the side that the stamp leaves open, but no longer than is usual there.</summary>
+    /// <summary>
+    /// Each row's interval: up to its neighbour on the side that the stamp leaves open, but no longer than is usual there.
+    /// </summary>
     public static long[] LengthsMs(IReadOnlyList<Reading> readings, long usualMs, bool stampsEnd)
     {
         int count = readings.Count;
@@ -35,7 +41,9 @@ internal static class Spacing
         for (int i = 0; i < count; i++)
         {
             long gapMs = Gap(i);
-            if (!AreAlike(gapMs, currentMs) && (AreAlike(gapMs, usualMs) || (i + LeastRun < count && Enumerable.Range(i, LeastRun).All(later => AreAlike(Gap(later), gapMs)))))
+            if (!AreAlike(gapMs, currentMs)
+                && (AreAlike(gapMs, usualMs)
+                    || (i + LeastRun < count && Enumerable.Range(i, LeastRun).All(later => AreAlike(Gap(later), gapMs)))))
             {
                 currentMs = gapMs;
             }

@@ -95,7 +95,8 @@ internal sealed class CounterFilter
     /// <summary>Whether the counter ran before it stood and runs on after its jump, at about the rate that the jump makes up for.</summary>
     private bool RunsOnAtMeanRate(int standing, int at)
     {
-        double Rate(int from, int to) => (_readings[to].Value - _readings[from].Value) / Math.Max(1, _readings[to].TimeMs - _readings[from].TimeMs);
+        double Rate(int from, int to) =>
+            (_readings[to].Value - _readings[from].Value) / Math.Max(1, _readings[to].TimeMs - _readings[from].TimeMs);
         bool IsAlike(int step) => Rate(step, step + 1) / Rate(standing, at) is > 0.33 and < 3;
         return standing > 0 && at + 1 < _readings.Count && IsAlike(standing - 1) && IsAlike(at);
     }
@@ -114,7 +115,8 @@ internal sealed class CounterFilter
         var last = _readings[anchor];
 
         // Rounding flickers in the last digit, and may stay low for as long as nothing is used.
-        bool IsFlicker(Reading reading) => reading.Value < last.Value && last.Value - reading.Value <= Math.Min(1.01 * ResolutionKwh, 0.01 * last.Value);
+        bool IsFlicker(Reading reading) =>
+            reading.Value < last.Value && last.Value - reading.Value <= Math.Min(1.01 * ResolutionKwh, 0.01 * last.Value);
         int i = at, jumps = 0;
         while (i < _readings.Count && IsFlicker(_readings[i]))
         {

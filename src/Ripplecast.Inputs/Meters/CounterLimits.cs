@@ -17,7 +17,8 @@ internal sealed class CounterLimits
 
     public CounterLimits(IReadOnlyList<Reading> readings, double knownPeakKw)
     {
-        double Rate(int i) => i >= 1 && i < readings.Count ? (readings[i].Value - readings[i - 1].Value) / Hours(readings[i - 1], readings[i]) : 0;
+        double Rate(int i) =>
+            i >= 1 && i < readings.Count ? (readings[i].Value - readings[i - 1].Value) / Hours(readings[i - 1], readings[i]) : 0;
         var ratesKw = new List<double>();
         double sustainedKw = 0, resolutionKwh = double.MaxValue;
         for (int i = 1; i < readings.Count; i++)
@@ -48,11 +49,13 @@ internal sealed class CounterLimits
     public bool IsPossible(Reading from, Reading to)
     {
         double hours = Hours(from, to), burstKw = from.Value == 0 ? 2 * _peakKw : _headroom * _peakKw;
-        return to.Value >= from.Value && to.Value - from.Value <= Math.Max(burstKw, SocketKw) * Math.Min(hours, 1) + 2 * _peakKw * Math.Max(0, hours - 1) + ResolutionKwh;
+        return to.Value >= from.Value && to.Value - from.Value <= Math.Max(burstKw, SocketKw) * Math.Min(hours, 1)
+            + 2 * _peakKw * Math.Max(0, hours - 1) + ResolutionKwh;
     }
 
     /// <summary>Whether that would be nothing remarkable for this meter.</summary>
-    public bool IsUsual(Reading from, Reading to) => to.Value >= from.Value && to.Value - from.Value <= 2 * _peakKw * Hours(from, to) + ResolutionKwh;
+    public bool IsUsual(Reading from, Reading to) =>
+        to.Value >= from.Value && to.Value - from.Value <= 2 * _peakKw * Hours(from, to) + ResolutionKwh;
 
     private static double Hours(Reading from, Reading to) => Math.Max(1, to.TimeMs - from.TimeMs) / (double)HourGrid.HourMs;
 }

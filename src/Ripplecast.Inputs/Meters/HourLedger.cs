@@ -29,7 +29,8 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         foreach (var (fromMs, toMs, kwh) in counter.Increments())
         {
             // Many sources say nothing while the counter stands, and then no hour of the silence is in doubt.
-            AddEnergy(quantity, fromMs, toMs, kwh, isEstimated: toMs - fromMs > ShortGapMs && kwh > Math.Min(0.1, 1.01 * counter.ResolutionKwh));
+            AddEnergy(
+                quantity, fromMs, toMs, kwh, isEstimated: toMs - fromMs > ShortGapMs && kwh > Math.Min(0.1, 1.01 * counter.ResolutionKwh));
         }
     }
 
@@ -37,7 +38,9 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     public void AddEnergy(Quantity quantity, long fromMs, long toMs, double kwh, bool isEstimated) =>
         Spread(quantity == Quantity.ExportKwh ? Book.CountedExport : Book.CountedImport, fromMs, toMs, kwh, isEstimated);
 
-    /// <summary>Books the sum of several streams of power. Each value holds until the next, as devices that report on change mean it.</summary>
+    /// <summary>
+    /// Books the sum of several streams of power. Each value holds until the next, as devices that report on change mean it.
+    /// </summary>
     /// <param name="parts">Each in the order of time.</param>
     /// <param name="longestHoldMs">How long a value may hold; by default half an hour, or more for a meter that reports seldom.</param>
     public void AddPower(IReadOnlyList<IReadOnlyList<Reading>> parts, long? longestHoldMs = null)
@@ -67,13 +70,16 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     public List<MeterHour> Hours() => [.. _entries.OrderBy(entry => entry.Key).Select(entry => Close(entry.Key, entry.Value))];
 
     private static long UsualSpacingMs(IReadOnlyList<Reading> readings) =>
-        readings.Zip(readings.Skip(1), (a, b) => b.TimeMs - a.TimeMs).Take(1000).Order().ToList() is [_, ..] spacings ? spacings[spacings.Count / 2] : 0;
+        readings.Zip(readings.Skip(1), (a, b) => b.TimeMs - a.TimeMs).Take(1000).Order().ToList() is [_, ..] spacings
+            ? spacings[spacings.Count / 2]
+            : 0;
 
     private static MeterHour Close(long startMs, Entry entry)
     {
-        Account Better(Book counted, Book power) => entry[(int)counted].CoveredMs + SlackMs >= entry[(int)power].CoveredMs && entry[(int)counted].CoveredMs > 0
-            ? entry[(int)counted]
-            : entry[(int)power];
+        Account Better(Book counted, Book power) =>
+            entry[(int)counted].CoveredMs + SlackMs >= entry[(int)power].CoveredMs && entry[(int)counted].CoveredMs > 0
+                ? entry[(int)counted]
+                : entry[(int)power];
         Account import = Better(Book.CountedImport, Book.PowerImport), export = Better(Book.CountedExport, Book.PowerExport);
 
         // Import decides, unless the hour has none: an export counter may be silent all night.

@@ -26,5 +26,6 @@ internal sealed class SkipCounts
 
     public void Add(Skip reason, long count = 1) => _counts[(int)reason] += count;
 
-    public Dictionary<string, long> ByLabel() => Enum.GetValues<Skip>().Where(reason => this[reason] > 0).ToDictionary(Label, reason => this[reason]);
+    public Dictionary<string, long> ByLabel() =>
+        Enum.GetValues<Skip>().Where(reason => this[reason] > 0).ToDictionary(Label, reason => this[reason]);
 }

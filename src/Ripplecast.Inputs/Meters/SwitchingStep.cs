@@ -23,13 +23,19 @@ internal static class SwitchingStep
             return null;
         }
 
-        double meanKw = sorted[(sorted.Length / 4)..^(sorted.Length / 4)].Average(), spreadKw = sorted[^(1 + sorted.Length / 4)] - sorted[sorted.Length / 4];
+        double meanKw = sorted[(sorted.Length / 4)..^(sorted.Length / 4)].Average(),
+            spreadKw = sorted[^(1 + sorted.Length / 4)] - sorted[sorted.Length / 4];
         return meanKw > 3 * spreadKw / Math.Sqrt(sorted.Length) ? meanKw : null;
     }
 
     private static double? MeanKw(IReadOnlyList<(Register Register, List<Reading> Readings)> series, long fromMs)
     {
-        var parts = series.Select(one => (one.Register.Quantity, Inside: one.Readings.FindAll(reading => reading.TimeMs >= fromMs && reading.TimeMs <= fromMs + WindowMs))).ToList();
+        var parts = series
+            .Select(one =>
+                (
+                    one.Register.Quantity,
+                    Inside: one.Readings.FindAll(reading => reading.TimeMs >= fromMs && reading.TimeMs <= fromMs + WindowMs)))
+            .ToList();
         var powers = parts.FindAll(part => part.Quantity == Quantity.PowerKw);
         if (powers.Count > 0 && powers.TrueForAll(part => part.Inside.Count > 0))
         {
@@ -38,7 +44,9 @@ internal static class SwitchingStep
 
         var counters = parts.FindAll(part => part.Quantity != Quantity.PowerKw && part.Inside.Count > 1);
         return counters.Exists(part => part.Quantity == Quantity.ImportKwh)
-            ? counters.Sum(part => (part.Quantity == Quantity.ImportKwh ? 1 : -1) * (part.Inside[^1].Value - part.Inside[0].Value) * HourGrid.HourMs / (part.Inside[^1].TimeMs - part.Inside[0].TimeMs))
+            ? counters.Sum(part =>
+                (part.Quantity == Quantity.ImportKwh ? 1 : -1) * (part.Inside[^1].Value - part.Inside[0].Value)
+                    * HourGrid.HourMs / (part.Inside[^1].TimeMs - part.Inside[0].TimeMs))
             : null;
     }
 }

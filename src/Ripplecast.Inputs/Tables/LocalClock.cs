@@ -3,7 +3,9 @@ using NodaTime.TimeZones;
 
 namespace Ripplecast.Inputs.Tables;
 
-/// <summary>Turns the times of one series of rows into instants, through the hour that spring skips and the one that autumn repeats.</summary>
+/// <summary>
+/// Turns the times of one series of rows into instants, through the hour that spring skips and the one that autumn repeats.
+/// </summary>
 internal static class LocalClock
 {
     /// <summary>Stands for the instant of a row that only repeats another.</summary>
@@ -30,7 +32,9 @@ internal static class LocalClock
             // Numbers count the intervals that have passed, unless they run to the usual last on a day that is an hour short.
             var (localMs, offsetS, number) = times[i];
             long laterMs = Math.Max(0, number - 1) * numberedMs;
-            (localMs, laterMs) = number > 0 && lastNumbers[localMs] * numberedMs == Stamp.DayMs ? (localMs + laterMs, 0) : (localMs, laterMs);
+            (localMs, laterMs) = number > 0 && lastNumbers[localMs] * numberedMs == Stamp.DayMs
+                ? (localMs + laterMs, 0)
+                : (localMs, laterMs);
             if (offsetS is not null || (localMs > plain.FromMs && localMs < plain.ToMs))
             {
                 instantsMs[i] = localMs + laterMs - (offsetS * 1000L ?? plain.OffsetMs);
@@ -68,11 +72,15 @@ internal static class LocalClock
 
     /// <summary>Whether a file runs from the newest row to the oldest.</summary>
     public static bool IsNewestFirst(IReadOnlyList<RowTime> times) =>
-        Enumerable.Range(1, Math.Clamp(times.Count - 1, 0, 10_000)).Sum(i => (times[i].LocalMs, times[i].Number).CompareTo((times[i - 1].LocalMs, times[i - 1].Number))) < 0;
+        Enumerable.Range(1, Math.Clamp(times.Count - 1, 0, 10_000))
+            .Sum(i => (times[i].LocalMs, times[i].Number).CompareTo((times[i - 1].LocalMs, times[i - 1].Number))) < 0;
 
-    private static ZoneLocalMapping Map(DateTimeZone zone, long localMs) => zone.MapLocal(Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime);
+    private static ZoneLocalMapping Map(DateTimeZone zone, long localMs) =>
+        zone.MapLocal(Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime);
 
-    /// <summary>Of a time that stands twice, the later row is the later instant. One that stands once is later if the clock has gone back before it.</summary>
+    /// <summary>
+    /// Of a time that stands twice, the later row is the later instant. One that stands once is later if the clock has gone back before it.
+    /// </summary>
     private static void SplitRepeatedHour(IReadOnlyList<RowTime> times, List<int> rows, DateTimeZone zone, long changeMs, long[] instantsMs)
     {
         long earlyMs = zone.GetUtcOffset(Instant.FromUnixTimeMilliseconds(changeMs - 1)).Milliseconds;
@@ -83,7 +91,8 @@ internal static class LocalClock
         }
 
         var byTime = rows.ToLookup(row => times[row].LocalMs);
-        bool endIsRepeated = byTime[changeMs + earlyMs].Count() > byTime[changeMs + lateMs].Count() && byTime[changeMs + lateMs].Any(), hasGoneBack = false;
+        bool endIsRepeated = byTime[changeMs + earlyMs].Count() > byTime[changeMs + lateMs].Count() && byTime[changeMs + lateMs].Any(),
+            hasGoneBack = false;
         long previousMs = long.MinValue;
         foreach (int row in rows.Where(row => times[row].Number == 0 && (times[row].LocalMs < changeMs + earlyMs || endIsRepeated)))
         {

@@ -30,7 +30,8 @@ internal static class NumberText
             char letter = text[i] == '−' ? '-' : text[i];
             if (letter != decimalMark && letter is '.' or ',' or '\'' or '’' or ' ' or '\u00a0' or '\u202f')
             {
-                if (isFraction || DigitsFrom(text, i + 1) != 3 || length == 0 || plain[..length].TrimStart('-') is "0" or "" || (length == i && plain[..length].TrimStart('-').Length > 3))
+                if (isFraction || DigitsFrom(text, i + 1) != 3 || length == 0 || plain[..length].TrimStart('-') is "0" or ""
+                    || (length == i && plain[..length].TrimStart('-').Length > 3))
                 {
                     return null;
                 }
@@ -42,7 +43,8 @@ internal static class NumberText
             plain[length++] = letter == decimalMark ? '.' : letter;
         }
 
-        return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value) ? value : null;
     }
 
     /// <summary>The unit written after a number, as in "0.5 kWh".</summary>
@@ -54,5 +56,6 @@ internal static class NumberText
         return text is [.., 'h' or 'W' or 'H' or 'w'] && UnitOf(text.ToString()) is { } unit ? text[..^unit.Symbol.Length].TrimEnd() : text;
     }
 
-    private static int DigitsFrom(ReadOnlySpan<char> text, int at) => text[at..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var count ? count : text.Length - at;
+    private static int DigitsFrom(ReadOnlySpan<char> text, int at) =>
+        text[at..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var count ? count : text.Length - at;
 }

@@ -55,7 +55,8 @@ internal sealed class RowSource
         }
 
         Separator = options.Separator ?? DetectSeparator(text);
-        Description = $"{_encoding.WebName} text" + Separator switch { '\t' => ", separated by tabs", '\0' => " in one column", _ => $", separated by '{Separator}'" };
+        Description = $"{_encoding.WebName} text" + Separator switch { '\t' =>
+            ", separated by tabs", '\0' => " in one column", _ => $", separated by '{Separator}'" };
     }
 
     public string Description { get; }
@@ -96,7 +97,8 @@ internal sealed class RowSource
             [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
             _ when ZerosAt(1) > zeros => Encoding.Unicode,
             _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
-            _ when Utf8.IsValid(head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) => Encoding.UTF8,
+            _ when Utf8.IsValid(head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
+                Encoding.UTF8,
             _ => Encoding.GetEncoding(head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
         };
     }
@@ -110,7 +112,8 @@ internal sealed class RowSource
         }
 
         // What stands between quotes does not count.
-        var lines = head.Split(['\r', '\n'], 400, StringSplitOptions.RemoveEmptyEntries).Take(300).Where(line => line.Any(char.IsLetterOrDigit))
+        var lines = head.Split(['\r', '\n'], 400, StringSplitOptions.RemoveEmptyEntries)
+            .Take(300).Where(line => line.Any(char.IsLetterOrDigit))
             .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).ToList();
         var body = lines.Skip(lines.Count / 2).ToList();
         char separator = "\t;|,".FirstOrDefault(candidate => 2 * body.Count(line => line.Contains(candidate)) > body.Count);
@@ -122,7 +125,8 @@ internal sealed class RowSource
     private static string TextOf(object? cell) => cell switch
     {
         // Excel keeps times as fractions of a day, a hair off the second; one with no date stands on its first day.
-        DateTime time => new DateTime((time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond, DateTimeKind.Unspecified)
+        DateTime time => new DateTime(
+            (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond, DateTimeKind.Unspecified)
             .ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
         TimeSpan time => $"{(int)Math.Round(time.TotalMinutes) / 60:00}:{(int)Math.Round(time.TotalMinutes) % 60:00}",
         double number when number != Math.Floor(number) => WithoutDecimalMark(number),
@@ -140,7 +144,8 @@ internal sealed class RowSource
 
     private IEnumerable<Row> TextRows()
     {
-        using var reader = new LineLimitedReader(new StreamReader(_stream, _encoding!, detectEncodingFromByteOrderMarks: true, 1 << 16, leaveOpen: true));
+        using var reader = new LineLimitedReader(
+            new StreamReader(_stream, _encoding!, detectEncodingFromByteOrderMarks: true, 1 << 16, leaveOpen: true));
         using var parser = new CsvParser(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = Separator == '\0' ? "\u001f" : $"{Separator}",
@@ -154,7 +159,9 @@ internal sealed class RowSource
             string[] cells = parser.Record!;
             for (int i = 0; i < cells.Length; i++)
             {
-                cells[i] = cells[i].AsSpan().ContainsAny('\uFEFF', '\u200b', '\u001a') ? cells[i].Trim('\uFEFF', '\u200b', '\u001a').Trim() : cells[i].Trim();
+                cells[i] = cells[i].AsSpan().ContainsAny('\uFEFF', '\u200b', '\u001a')
+                    ? cells[i].Trim('\uFEFF', '\u200b', '\u001a').Trim()
+                    : cells[i].Trim();
             }
 
             yield return new Row(parser.RawRow, cells);
@@ -171,7 +178,8 @@ internal sealed class RowSource
         }
 
         _stream.Position = 0;
-        using var reader = Guarded(() => ExcelReaderFactory.CreateReader(_stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
+        using var reader = Guarded(
+            () => ExcelReaderFactory.CreateReader(_stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
         var sheets = new List<(string Name, int Rows)>();
         do
         {

@@ -142,7 +142,8 @@ internal record struct Stamp
     {
         _ = scanner.Skip("Uhr") || scanner.Skip("h");
         scanner.SkipAny(" ");
-        if (scanner.Skip("- ") || scanner.Skip("to ") || scanner.Skip("bis ") || scanner.Skip("–") || (Year == 0 && mayBeRange && scanner.Skip("-")))
+        if (scanner.Skip("- ") || scanner.Skip("to ") || scanner.Skip("bis ")
+            || scanner.Skip("–") || (Year == 0 && mayBeRange && scanner.Skip("-")))
         {
             IsRange = scanner.SkipRest();
             return;
@@ -177,11 +178,13 @@ internal record struct Stamp
 
         public readonly char Peek => IsDone ? '\0' : _text[Position];
 
-        public readonly bool IsAtTime() => _text is [_, ':' or 'h', ..] or [_, _, ':' or 'h', ..] or [_, ' ', _, _] or [_, _, ' ', _, _] && char.IsAsciiDigit(_text[0]);
+        public readonly bool IsAtTime() =>
+            _text is [_, ':' or 'h', ..] or [_, _, ':' or 'h', ..] or [_, ' ', _, _] or [_, _, ' ', _, _] && char.IsAsciiDigit(_text[0]);
 
         public bool Skip(string expected)
         {
-            bool isThere = (Peek | 0x20) == (expected[0] | 0x20) && _text[Position..].StartsWith(expected, StringComparison.OrdinalIgnoreCase);
+            bool isThere = (Peek | 0x20) == (expected[0] | 0x20)
+                && _text[Position..].StartsWith(expected, StringComparison.OrdinalIgnoreCase);
             Position += isThere ? expected.Length : 0;
             return isThere;
         }

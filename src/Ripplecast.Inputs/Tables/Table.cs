@@ -40,7 +40,8 @@ internal sealed class Table
         var data = rows[first..];
         var (names, above) = FindHeader(rows[..first], data);
         (_firstLine, Above) = (data[0].Line, above);
-        Columns = [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => SizeUp(index, names, data))];
+        Columns =
+            [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => SizeUp(index, names, data))];
         NamedWidth = names.Length;
         Conclusions.Add($"The file is {source.Description}, with data from line {_firstLine} on.");
     }
@@ -66,7 +67,8 @@ internal sealed class Table
         ?? (int.TryParse(name, out int number) ? Columns.ElementAtOrDefault(number - 1)
             : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase)).ToList() is [var only] ? only : null);
 
-    public Column Get(string name) => Find(name) ?? throw new InputException($"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}");
+    public Column Get(string name) =>
+        Find(name) ?? throw new InputException($"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}");
 
     public static string Quoted(IEnumerable<string> names) => string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
 
@@ -92,10 +94,13 @@ internal sealed class Table
         {
             // Every number looks like 1.234. The separator's own custom decides, unless 987 beside it speaks for thousands.
             mark = example.Contains(',') ? ',' : '.';
-            bool isCustom = mark == '.' ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers) : _source.Separator != ',' && !hasBareIntegers;
+            bool isCustom = mark == '.'
+                ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers)
+                : _source.Separator != ',' && !hasBareIntegers;
             if (!isCustom)
             {
-                throw new InputException($"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; say which with --decimal point or --decimal comma");
+                throw new InputException(
+                    $"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; say which with --decimal point or --decimal comma");
             }
         }
 
@@ -117,7 +122,8 @@ internal sealed class Table
 
         skips?.Add(text.Length == 0 ? Skip.Empty : Skip.NotANumber);
         return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
-            ? throw new InputException($"line {row.Line}: '{text}' in '{column.Name}' is no number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
+            ? throw new InputException(
+                $"line {row.Line}: '{text}' in '{column.Name}' is no number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
             : double.NaN;
     }
 
@@ -139,10 +145,12 @@ internal sealed class Table
             }
 
             int column = places.CountBy(place => place).MaxBy(count => count.Value).Key;
-            bool IsData(Row row) => KindOf(row[column]) == kind || (kind == CellKind.Number && KindOf(row[column]) == CellKind.Empty && row[column].Length > 0);
+            bool IsData(Row row) =>
+                KindOf(row[column]) == kind || (kind == CellKind.Number && KindOf(row[column]) == CellKind.Empty && row[column].Length > 0);
             bool IsHeader(Row row) => KindOf(row[column]) == CellKind.Text && row[column].Any(char.IsLetter);
             int run = Math.Min(4, rows.Count(IsData));
-            int first = Enumerable.Range(0, rows.Count).FirstOrDefault(i => rows.Skip(i).Take(run).Count(IsData) == run, rows.FindIndex(IsData));
+            int first = Enumerable.Range(0, rows.Count)
+                .FirstOrDefault(i => rows.Skip(i).Take(run).Count(IsData) == run, rows.FindIndex(IsData));
 
             // Rows just before the run that are damaged or have gaps are data still, and must be judged as such.
             int header = rows.FindLastIndex(Math.Max(0, first - 1), IsHeader);
@@ -162,22 +170,33 @@ internal sealed class Table
         }
 
         // A second line of units belongs to the header.
-        bool IsUnits(Row row) => row.Cells.Any(cell => Unit.Find(cell.Trim('(', ')', '[', ']')) is not null) && !row.Cells.Any(cell => cell.Is(Concept.Time));
+        bool IsUnits(Row row) =>
+            row.Cells.Any(cell => Unit.Find(cell.Trim('(', ')', '[', ']')) is not null) && !row.Cells.Any(cell => cell.Is(Concept.Time));
         int first = last > 0 && IsUnits(before[last]) && Filled(before[last - 1]) >= Filled(before[last]) ? last - 1 : last;
         var lines = before[first..].FindAll(row => row == before[first] || IsUnits(row));
-        return ([.. before[first].Cells.Select((_, i) => string.Join(' ', lines.Select(row => row[i])).Trim().TrimStart('#', ' '))], before[..first]);
+        return (
+            [.. before[first].Cells.Select((_, i) => string.Join(' ', lines.Select(row => row[i])).Trim().TrimStart('#', ' '))],
+            before[..first]);
     }
 
     private static Column SizeUp(int index, string[] names, List<Row> data)
     {
         string name = names.ElementAtOrDefault(index) is { Length: > 0 } given ? given.ReplaceLineEndings(" ") : $"column {index + 1}";
         var sample = data.Select(row => row[index]).Where(cell => cell.Length > 0 && cell != name).ToList();
-        var kinds = sample.Where((_, i) => i % (1 + sample.Count / 100) == 0).Select(KindOf).Where(kind => kind != CellKind.Empty).CountBy(kind => kind).ToList();
-        return new Column(index, name, kinds.Count == 0 ? CellKind.Empty : kinds.MaxBy(kind => kind.Value + 0.1 * (int)kind.Key).Key, sample);
+        var kinds = sample
+            .Where((_, i) => i % (1 + sample.Count / 100) == 0)
+            .Select(KindOf)
+            .Where(kind => kind != CellKind.Empty)
+            .CountBy(kind => kind)
+            .ToList();
+        return new Column(
+            index, name, kinds.Count == 0 ? CellKind.Empty : kinds.MaxBy(kind => kind.Value + 0.1 * (int)kind.Key).Key, sample);
     }
 
     /// <summary>A decimal comma in a comma-separated file splits a number in two, and would silently drop its fraction.</summary>
-    private Row Checked(Row row) => _source.Separator == ',' && NamedWidth > 0 && row[NamedWidth] is { Length: > 0 } extra && extra.All(char.IsAsciiDigit)
-        ? throw new InputException($"line {row.Line} has more cells than the header; if its commas are decimal marks, quote the numbers or use ';' between cells")
-        : row;
+    private Row Checked(Row row) =>
+        _source.Separator == ',' && NamedWidth > 0 && row[NamedWidth] is { Length: > 0 } extra && extra.All(char.IsAsciiDigit)
+            ? throw new InputException(
+                $"line {row.Line} has more cells than the header; if its commas are decimal marks, quote the numbers or use ';' between cells")
+            : row;
 }

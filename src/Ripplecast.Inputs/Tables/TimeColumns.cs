@@ -37,8 +37,11 @@ internal sealed class TimeColumns
         Position = _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start) ? StampPosition.Start
             : names.Says(Concept.End) || stamps.Exists(stamp => stamp.TimeOfDayMs == Stamp.DayMs) ? StampPosition.End
             : null;
-        string dayOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false }) ? _isDayFirst ? ", with the day first" : ", with the month first" : "";
-        table.Conclusions.Add($"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.");
+        string dayOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false })
+            ? _isDayFirst ? ", with the day first" : ", with the month first"
+            : "";
+        table.Conclusions.Add(
+            $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.");
     }
 
     public IEnumerable<Column> Columns => _time is null ? [_date] : [_date, _time];
@@ -65,9 +68,11 @@ internal sealed class TimeColumns
             .ThenBy(column => column.Name.Says(Concept.End) && !column.Name.Says(Concept.Start))
             .ThenByDescending(column => column.Name.Says(Concept.Utc) || Stamp.Parse(column.Sample[0])?.OffsetS is not null)
             .FirstOrDefault();
-        static bool IsNumberedTime(Column column) => column.Kind == CellKind.Number && (column.Name.Says(Concept.Time) || TicksLikeUnixTime(column))
+        static bool IsNumberedTime(Column column) =>
+            column.Kind == CellKind.Number && (column.Name.Says(Concept.Time) || TicksLikeUnixTime(column))
             && column.Sample.Take(50).Count(text => FromNumber(text) is not null) > Math.Min(50, column.Sample.Count) / 2;
-        static bool IsHourNumber(Column column) => column.Kind == CellKind.Number && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
+        static bool IsHourNumber(Column column) =>
+            column.Kind == CellKind.Number && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
             && Vocabulary.UnitIn(column.Name) is null && column.Sample.Distinct().Count() > 1
             && column.Sample.All(text => NumberText.Parse(text, '.') is >= 0 and <= 300 and var number && double.IsInteger(number));
 
@@ -78,7 +83,9 @@ internal sealed class TimeColumns
         }
 
         static bool HasTimes(Column column) => column.Sample.Any(text => Stamp.Parse(text)?.TimeOfDayMs > 0);
-        var time = isDayToRow || HasTimes(date) ? null : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay)) ?? table.Columns.FirstOrDefault(IsHourNumber);
+        var time = isDayToRow || HasTimes(date)
+            ? null
+            : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay)) ?? table.Columns.FirstOrDefault(IsHourNumber);
         return new TimeColumns(table, time is null && !isDayToRow && !HasTimes(date) ? Best(dates.Where(HasTimes)) ?? date : date, time);
     }
 
@@ -88,11 +95,14 @@ internal sealed class TimeColumns
     {
         string text = row[_date.Index], timeText = _time is null ? "" : row[_time.Index];
         var stamp = Stamp.Parse(text);
-        var date = stamp?.ToLocalMs(_isDayFirst) is { } localMs ? new RowTime(localMs, stamp.Value.OffsetS) : _date.Kind == CellKind.Number ? FromNumber(text) : null;
+        var date = stamp?.ToLocalMs(_isDayFirst) is { } localMs
+            ? new RowTime(localMs, stamp.Value.OffsetS)
+            : _date.Kind == CellKind.Number ? FromNumber(text) : null;
         if (date is not { } time)
         {
             return text.Length > 0 && char.IsAsciiDigit(text[0]) && row.Cells.Count(cell => cell.Length > 0) > 1
-                ? throw new InputException($"line {row.Line}: '{text}' is no date" + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
+                ? throw new InputException(
+                    $"line {row.Line}: '{text}' is no date" + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
                 : null;
         }
 
@@ -104,7 +114,9 @@ internal sealed class TimeColumns
 
         if (_isNumbered && NumberText.Parse(timeText, '.') is >= 0 and <= 300 and var number)
         {
-            return _numberedFromZeroMs > 0 ? time with { LocalMs = time.LocalMs + (long)number * _numberedFromZeroMs } : time with { Number = (int)number };
+            return _numberedFromZeroMs > 0
+                ? time with { LocalMs = time.LocalMs + (long)number * _numberedFromZeroMs }
+                : time with { Number = (int)number };
         }
 
         return Stamp.Parse(timeText) is { TimeOfDayMs: { } ofDayMs } ofDay
@@ -126,7 +138,8 @@ internal sealed class TimeColumns
     {
         > 30_000 and < 80_000 and var days => new RowTime((long)Math.Round((days - ExcelDaysUntil1970) * 86_400) * 1000, null),
         0 => new RowTime(0, 0),
-        > 3e8 and < 5e18 and var ticks when ticks / Math.Pow(1000, Math.Floor(Math.Log10(ticks / 3e8) / 3)) is < 7e9 and var seconds => new RowTime((long)Math.Round(1000 * seconds), 0),
+        > 3e8 and < 5e18 and var ticks when ticks / Math.Pow(1000, Math.Floor(Math.Log10(ticks / 3e8) / 3)) is < 7e9 and var seconds =>
+            new RowTime((long)Math.Round(1000 * seconds), 0),
         _ => null,
     };
 
@@ -156,9 +169,11 @@ internal sealed class TimeColumns
         }
 
         // Hours of consecutive days are a meter's file; hours of the same day of consecutive months are not.
-        bool AreConsecutive(bool isDayFirst) => seen.Values.Select(stamp => stamp.ToLocalMs(isDayFirst) / Stamp.DayMs).ToList() is var days && days.Max() - days.Min() < 2 * days.Count;
+        bool AreConsecutive(bool isDayFirst) => seen.Values.Select(stamp => stamp.ToLocalMs(isDayFirst) / Stamp.DayMs).ToList() is var days
+            && days.Max() - days.Min() < 2 * days.Count;
         return HasTimeOfDay && AreConsecutive(true) != AreConsecutive(false)
             ? AreConsecutive(true)
-            : throw new InputException($"line {example.Line}: in '{example[_date.Index]}' the day or the month may come first; say which with --date-order dmy or mdy");
+            : throw new InputException(
+                $"line {example.Line}: in '{example[_date.Index]}' the day or the month may come first; say which with --date-order dmy or mdy");
     }
 }

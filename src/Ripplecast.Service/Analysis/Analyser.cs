@@ -22,9 +22,15 @@ internal sealed record HarmonicView(IReadOnlyList<ComponentView> Components, dou
 
 /// <summary>What can be said about a meter's hours. A part that the data does not allow is null, and a note says why.</summary>
 internal sealed record LoadAnalysis(
-    IReadOnlyList<string> Notes, IReadOnlyList<HourLoad> Recent, ForecastView? Forecast, HarmonicView? Harmonics, IReadOnlyList<Finding>? Findings, double[]? Acf);
+    IReadOnlyList<string> Notes,
+    IReadOnlyList<HourLoad> Recent,
+    ForecastView? Forecast,
+    HarmonicView? Harmonics,
+    IReadOnlyList<Finding>? Findings,
+    double[]? Acf);
 
-internal sealed record HeardTelegram(double OffsetS, string Protocol, string Bits, double FrequencyHz, double LevelPercent, IEnumerable<string> Commands);
+internal sealed record HeardTelegram(
+    double OffsetS, string Protocol, string Bits, double FrequencyHz, double LevelPercent, IEnumerable<string> Commands);
 
 internal sealed record RecordingAnalysis(IReadOnlyList<string> Notes, IReadOnlyList<HeardTelegram> Telegrams);
 
@@ -43,7 +49,8 @@ internal static class Analyser
     /// <param name="calendar">The site's calendar.</param>
     /// <param name="frequencies">The components to fit, in cycles an hour; null to find them.</param>
     /// <param name="cancellation">Ends the work.</param>
-    public static AnalysisResult OfLoad(List<LoadHour> hours, List<string> notes, SiteCalendar calendar, double[]? frequencies, CancellationToken cancellation)
+    public static AnalysisResult OfLoad(
+        List<LoadHour> hours, List<string> notes, SiteCalendar calendar, double[]? frequencies, CancellationToken cancellation)
     {
         var end = hours.FindLast(hour => !double.IsNaN(hour.LoadKw)) is { Start: var last } && last != default
             ? last + Clocks.Hour
@@ -72,7 +79,9 @@ internal static class Analyser
         var forecaster = Backtest.LearnUntil(past, end, calendar, new ForecastOptions());
         var forecast = ForecastView.Of(forecaster.Forecast(end, MeterModel.Horizon, Backtest.WeatherOf(hours)), forecaster.RelayKw);
         var recent = series.T.Zip(series.Values, (t, kw) => new HourLoad(series.InstantAt(t)!.Value, kw)).TakeLast(ShownHours).ToList();
-        return new AnalysisResult(new LoadAnalysis([.. notes, .. forecast.Notes], recent, forecast, harmonics, diagnosis?.Findings().ToList(), diagnosis?.Acf), null);
+        return new AnalysisResult(
+            new LoadAnalysis([.. notes, .. forecast.Notes], recent, forecast, harmonics, diagnosis?.Findings().ToList(), diagnosis?.Acf),
+            null);
     }
 
     public static AnalysisResult OfRecording(Stream wav, CancellationToken cancellation)
@@ -80,8 +89,10 @@ internal static class Analyser
         var (format, lengthBytes) = WavHeader.Read(wav, "the file");
         using var source = new StreamSource(wav, format, lengthBytes);
         var scanner = format.RateHz is >= Receiver.LowestRateHz and <= Receiver.HighestRateHz
-            ? new Scanner(format.RateHz, new ReceiverOptions(), Math.Min(MostRecordingS, 1.0 + wav.Length / format.BytesPerFrame / format.RateHz))
-            : throw new InputException($"the sample rate is {format.RateHz} Hz, but must be from {Receiver.LowestRateHz} to {Receiver.HighestRateHz} Hz");
+            ? new Scanner(
+                format.RateHz, new ReceiverOptions(), Math.Min(MostRecordingS, 1.0 + wav.Length / format.BytesPerFrame / format.RateHz))
+            : throw new InputException(
+                $"the sample rate is {format.RateHz} Hz, but must be from {Receiver.LowestRateHz} to {Receiver.HighestRateHz} Hz");
         source.Pump(1, scanner.Process, cancellation);
         var report = scanner.Finish();
         if (report.MainsHz == 0)
@@ -93,10 +104,16 @@ internal static class Analyser
         [
             $"{report.DurationS:F0} s of mains at {report.MainsHz:F3} Hz.",
             .. report.Warnings,
-            .. report.Tones.Select(tone => $"A keyed tone at {tone.FrequencyHz:F2} Hz, with {tone.LevelPercent:F2}% of the mains and {tone.PulseCount} pulses."),
+            .. report.Tones.Select(tone =>
+                $"A keyed tone at {tone.FrequencyHz:F2} Hz, with {tone.LevelPercent:F2}% of the mains and {tone.PulseCount} pulses."),
         ];
         var telegrams = report.Tones.SelectMany(tone => tone.Telegrams).OrderBy(frame => frame.OffsetS).Select(frame => new HeardTelegram(
-            frame.OffsetS, frame.Protocol.Name, frame.Bits, frame.FrequencyHz, frame.LevelPercent, Command.Read(frame.Protocol, frame.Bits).Select(command => command.ToString())));
+            frame.OffsetS,
+            frame.Protocol.Name,
+            frame.Bits,
+            frame.FrequencyHz,
+            frame.LevelPercent,
+            Command.Read(frame.Protocol, frame.Bits).Select(command => command.ToString())));
         return new AnalysisResult(null, new RecordingAnalysis(notes, [.. telegrams]));
     }
 
@@ -106,7 +123,8 @@ internal static class Analyser
             ? HarmonicAnalysis.At(series.T, series.Values, frequencies)
             : HarmonicAnalysis.Of(series.T, series.Values, new HarmonicOptions()) is var found ? (found.Model, found.Quality) : default;
         return new HarmonicView(
-            [.. model.Components.Select(component => new ComponentView(component.Frequency, Periods.Describe(component, series), component.Amplitude))],
+            [.. model.Components.Select(component =>
+                new ComponentView(component.Frequency, Periods.Describe(component, series), component.Amplitude))],
             quality.ExplainedVariance,
             [.. series.T.TakeLast(ShownHours).Select(t => Math.Round(model.At(t), 4))]);
     }

@@ -24,7 +24,8 @@ internal static class ConfigurationFile
         var settings = errors.Count == 0 ? root.ReadAll(map => Read(map, folder)) : null;
         return errors.Count == 0
             ? settings!
-            : throw new InputException($"{path} has {errors.Count} {(errors.Count == 1 ? "error" : "errors")}:\n  {string.Join("\n  ", errors.OrderBy(error => error.Line))}");
+            : throw new InputException(
+                $"{path} has {errors.Count} {(errors.Count == 1 ? "error" : "errors")}:\n  {string.Join("\n  ", errors.OrderBy(error => error.Line))}");
     }
 
     public static string ReadText(string path)
@@ -63,12 +64,15 @@ internal static class ConfigurationFile
         var relays = ReceiverSection.ReadRelays(map, receivers);
         HashSet<string> names = [], topics = [];
         var usual = new ServiceSettings(calendar, folder.Resolve(map.Text("data_dir") ?? "data"));
-        var storage = map.Map("storage", section => (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000)));
+        var storage = map.Map("storage", section =>
+            (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000)));
         return usual with
         {
             Http = map.Map("http", section => NetworkSection.ReadHttp(section, folder)) ?? usual.Http,
             Mqtt = map.Map("mqtt", section => NetworkSection.ReadMqtt(section, folder)) ?? usual.Mqtt,
-            DiscoveryPrefix = map.Has("home_assistant") ? map.Map("home_assistant", section => ReadDiscovery(section, usual.DiscoveryPrefix)) : usual.DiscoveryPrefix,
+            DiscoveryPrefix = map.Has("home_assistant")
+                ? map.Map("home_assistant", section => ReadDiscovery(section, usual.DiscoveryPrefix))
+                : usual.DiscoveryPrefix,
             Weather = map.Map("weather", ReadWeather) ?? usual.Weather,
             NominalVoltageV = map.Number("nominal_voltage_v", 1, 1e6),
             KeepReadingsDays = storage.Days ?? usual.KeepReadingsDays,
@@ -92,16 +96,23 @@ internal static class ConfigurationFile
         OpenMeteo = map.Map("open_meteo", section =>
         {
             section.Require("latitude", "longitude");
-            var address = section.Parsed("url", text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+            var address = section.Parsed("url", text => Uri.TryCreate(text, UriKind.Absolute, out var url)
+                && url.Scheme is "http" or "https"
                 ? url
-                : throw new FormatException("expected an address such as https://api.open-meteo.com/v1/forecast")) ?? new Uri("https://api.open-meteo.com/v1/forecast");
+                : throw new FormatException("expected an address such as https://api.open-meteo.com/v1/forecast"))
+                    ?? new Uri("https://api.open-meteo.com/v1/forecast");
             string place = $"latitude={section.Number("latitude", -90, 90)}&longitude={section.Number("longitude", -180, 180)}";
             return new Uri($"{address}{(address.Query.Length > 0 ? '&' : '?')}{place}");
         }),
     };
 
     private static MeterSettings ReadMeter(
-        YamlMap map, ImmutableSortedDictionary<string, Preset> presets, DateTimeZone zone, List<RelaySettings> relays, HashSet<string> names, HashSet<string> topics)
+        YamlMap map,
+        ImmutableSortedDictionary<string, Preset> presets,
+        DateTimeZone zone,
+        List<RelaySettings> relays,
+        HashSet<string> names,
+        HashSet<string> topics)
     {
         map.Require("topic");
         string topic = map.Parsed("topic", TopicFilter.Checked) ?? "";
@@ -134,6 +145,7 @@ internal static class ConfigurationFile
             Excluded = map.ParsedList("exclude", text => TimeText.Period(text, zone)),
         };
         var known = relays.ConvertAll(relay => relay.Name);
-        return new MeterSettings(feed, options, map.Has("relays") ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay")) : known);
+        return new MeterSettings(
+            feed, options, map.Has("relays") ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay")) : known);
     }
 }

@@ -10,7 +10,12 @@ internal static class NetworkSection
 
     public static HttpSettings ReadHttp(YamlMap map, ConfigFolder folder)
     {
-        var settings = new HttpSettings { Token = ReadSecret(map, "token", folder), Hosts = map.Texts("hosts"), Certificate = ReadCertificate(map, folder) };
+        var settings = new HttpSettings
+        {
+            Token = ReadSecret(map, "token", folder),
+            Hosts = map.Texts("hosts"),
+            Certificate = ReadCertificate(map, folder),
+        };
         settings = settings with { Listen = map.Parsed("listen", ParseEndpoint) ?? settings.Listen };
         RequireGuard(map, settings.Listen, "token", "allow_without_token");
         if (settings.Token?.Reveal().Length < ShortestToken)
@@ -32,7 +37,8 @@ internal static class NetworkSection
             Password = ReadSecret(map, "password", folder),
             ClientId = map.Text("client_id"),
             TopicPrefix = map.Parsed("topic_prefix", CheckedTopic) ?? usual.TopicPrefix,
-            UsesVersion3 = map.Parsed("version", text => text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")),
+            UsesVersion3 = map.Parsed(
+                "version", text => text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")),
             Authorities = map.Parsed("ca_file", file => folder.Read(file, ParseAuthorities)),
             Certificate = ReadCertificate(map, folder),
         };
@@ -56,39 +62,48 @@ internal static class NetworkSection
     }
 
     /// <exception cref="FormatException">It is empty or has a wildcard.</exception>
-    public static string CheckedTopic(string text) => text.Length == 0 || text.Any(letter => letter is '+' or '#' || char.IsControl(letter)) || text.EndsWith('/')
-        ? throw new FormatException($"'{text}' must be a plain topic, without '+', '#' or a closing '/'")
-        : text;
+    public static string CheckedTopic(string text) =>
+        text.Length == 0 || text.Any(letter => letter is '+' or '#' || char.IsControl(letter)) || text.EndsWith('/')
+            ? throw new FormatException($"'{text}' must be a plain topic, without '+', '#' or a closing '/'")
+            : text;
 
-    public static Uri ParseBroker(string text) => !Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Scheme is not ("mqtt" or "mqtts") || url.Host.Length == 0
-        ? throw new FormatException("expected an address such as mqtt://127.0.0.1:1883 or mqtts://broker.example:8883")
-        : url.UserInfo.Length > 0 ? throw new FormatException("a login does not belong in the address; use 'username' with 'password_env' or 'password_file'")
-        : url;
+    public static Uri ParseBroker(string text) =>
+        !Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Scheme is not ("mqtt" or "mqtts") || url.Host.Length == 0
+            ? throw new FormatException("expected an address such as mqtt://127.0.0.1:1883 or mqtts://broker.example:8883")
+            : url.UserInfo.Length > 0 ? throw new FormatException(
+                "a login does not belong in the address; use 'username' with 'password_env' or 'password_file'")
+            : url;
 
-    public static IPEndPoint ParseEndpoint(string text) => IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.Ordinal), out var endpoint)
-        && text.LastIndexOf(':') > text.LastIndexOf(']') && !text.StartsWith(':')
-        ? endpoint
-        : throw new FormatException($"'{text}' is no address and port such as 127.0.0.1:8080");
+    public static IPEndPoint ParseEndpoint(string text) =>
+        IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.Ordinal), out var endpoint)
+            && text.LastIndexOf(':') > text.LastIndexOf(']') && !text.StartsWith(':')
+            ? endpoint
+            : throw new FormatException($"'{text}' is no address and port such as 127.0.0.1:8080");
 
     private static void RequireGuard(YamlMap map, IPEndPoint listen, string secret, string waiver)
     {
         if (map.Flag(waiver) != true && !IPAddress.IsLoopback(listen.Address) && !map.Has($"{secret}_env") && !map.Has($"{secret}_file"))
         {
-            map.Fail("listen", $"{listen} can be reached from other machines, so it needs '{secret}_env' or '{secret}_file', or else '{waiver}: true'");
+            map.Fail(
+                "listen",
+                $"{listen} can be reached from other machines, so it needs '{secret}_env' or '{secret}_file', or else '{waiver}: true'");
         }
     }
 
     private static Secret? ReadSecret(YamlMap map, string name, ConfigFolder folder)
     {
         static Secret NonEmpty(string? value, string where) =>
-            string.IsNullOrWhiteSpace(value) ? throw new FormatException($"{where} is empty or not set") : new Secret(value.TrimEnd('\r', '\n'));
+            string.IsNullOrWhiteSpace(value)
+                ? throw new FormatException($"{where} is empty or not set")
+                : new Secret(value.TrimEnd('\r', '\n'));
         if (map.Keys.Contains(name) && map.Has(name))
         {
             map.Fail(name, $"a {name} does not belong in this file; use '{name}_env' or '{name}_file'");
         }
 
         var fromFile = map.Parsed($"{name}_file", file => folder.Read(file, text => NonEmpty(text, "the file")));
-        return map.Parsed($"{name}_env", variable => NonEmpty(Environment.GetEnvironmentVariable(variable), "that environment variable")) ?? fromFile;
+        return map.Parsed($"{name}_env", variable => NonEmpty(Environment.GetEnvironmentVariable(variable), "that environment variable"))
+            ?? fromFile;
     }
 
     private static X509Certificate2? ReadCertificate(YamlMap map, ConfigFolder folder)

@@ -25,7 +25,8 @@ internal static class ReceiverSection
                 Window = map.Choice<WindowShape>("window") ?? usual.Window,
                 MinimumLevelPercent = map.Number("min_level_percent", 0, 100) ?? usual.MinimumLevelPercent,
             };
-            if (!sources.TryAdd(source.Name, source) && sources[source.Name] is var first && first with { Command = source.Command } != source)
+            if (!sources.TryAdd(source.Name, source) && sources[source.Name] is var first
+                && first with { Command = source.Command } != source)
             {
                 map.Fail("source", $"another receiver reads '{source.Name}' with other settings; write the same for both");
             }
@@ -35,7 +36,8 @@ internal static class ReceiverSection
                 map.Fail("channel", $"the source has only {source.Channels}; set its 'channels'");
             }
 
-            return new ReceiverSettings(ConfigurationFile.UniqueName(map, names), source, channel, options, map.Number("recordings_mb", 0, 1e6) ?? 0);
+            return new ReceiverSettings(
+                ConfigurationFile.UniqueName(map, names), source, channel, options, map.Number("recordings_mb", 0, 1e6) ?? 0);
         });
     }
 
@@ -47,25 +49,38 @@ internal static class ReceiverSection
             string? receiver = map.Parsed("receiver", name => Known(name, receivers.ConvertAll(known => known.Name), "receiver"));
             var rule = ReadRule(map);
             var heard = receivers.Where(known => receiver is null || known.Name == receiver).SelectMany(known => known.Options.Protocols);
-            if (rule is not null && !heard.Any(protocol => (rule.Coding ?? protocol.Coding) == protocol.Coding && rule.LastSlot <= protocol.Slots))
+            if (rule is not null
+                && !heard.Any(protocol => (rule.Coding ?? protocol.Coding) == protocol.Coding && rule.LastSlot <= protocol.Slots))
             {
                 map.Fail("name", "no receiver listens for a protocol that has this relay's command or slots");
             }
 
-            return new RelaySettings(ConfigurationFile.UniqueName(map, names), receiver, rule ?? new RelayRule([], []), map.Parsed<double?>("frequency_hz", text => ParseTone(text, null)));
+            return new RelaySettings(
+                ConfigurationFile.UniqueName(map, names),
+                receiver,
+                rule ?? new RelayRule([], []),
+                map.Parsed<double?>("frequency_hz", text => ParseTone(text, null)));
         });
     }
 
     public static string Known(string name, List<string> names, string kind) =>
-        names.Contains(name) ? name : throw new FormatException($"there is no {kind} '{name}'; there are: {string.Join(", ", names.DefaultIfEmpty("none"))}");
+        names.Contains(name)
+            ? name
+            : throw new FormatException($"there is no {kind} '{name}'; there are: {string.Join(", ", names.DefaultIfEmpty("none"))}");
 
     private static RelayRule? ReadRule(YamlMap map)
     {
         List<int> Slots(string key) => map.ParsedList(key, text => int.TryParse(text, out int slot) && slot is >= 1 and <= 1000
             ? slot
             : throw new FormatException($"'{text}' is no slot; they are counted from 1"));
-        var bySlots = new RelayRule(Slots("on_slots"), Slots("off_slots")) { Preselection = Slots("preselection"), Silent = Slots("silent") };
-        var byCommand = map.Integer("decabit", 0, Decabit.LastCommand) is { } command ? RelayRule.ForDecabit(command) : map.Parsed("hdo", RelayRule.ForHdo);
+        var bySlots = new RelayRule(Slots("on_slots"), Slots("off_slots"))
+        {
+            Preselection = Slots("preselection"),
+            Silent = Slots("silent"),
+        };
+        var byCommand = map.Integer("decabit", 0, Decabit.LastCommand) is { } command
+            ? RelayRule.ForDecabit(command)
+            : map.Parsed("hdo", RelayRule.ForHdo);
         bool isInverted = map.Flag("invert") ?? false;
         if (((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1 || (!map.Has("on_slots") && bySlots.LastSlot > 0))
         {
@@ -81,7 +96,8 @@ internal static class ReceiverSection
         var usual = new SourceSettings();
         var source = new SourceSettings
         {
-            File = map.Parsed("file", file => folder.Resolve(file) is var path && File.Exists(path) ? path : throw new FormatException($"there is no file {path}")),
+            File = map.Parsed("file", file =>
+                folder.Resolve(file) is var path && File.Exists(path) ? path : throw new FormatException($"there is no file {path}")),
             Device = map.Text("device"),
             Serial = map.Text("serial"),
             Command = map.Texts("command"),
@@ -90,7 +106,8 @@ internal static class ReceiverSection
             Channels = map.Integer("channels", 1, 64) ?? usual.Channels,
             Sample = map.Choice<SampleFormat>("format") ?? usual.Sample,
         };
-        if (((string[])["file", "device", "serial", "command"]).Count(map.Has) != 1 || (map.Has("command") && source.Command is [] or ["", ..]))
+        if (((string[])["file", "device", "serial", "command"]).Count(map.Has) != 1
+            || (map.Has("command") && source.Command is [] or ["", ..]))
         {
             map.Fail("device", "a source needs exactly one of 'device', 'serial', 'command' and 'file'");
         }
@@ -103,7 +120,8 @@ internal static class ReceiverSection
     }
 
     private static double ParseTone(string text, int? rateHz) =>
-        !double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double hz) || hz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz)
+        !double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double hz)
+            || hz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz)
             ? throw new FormatException($"'{text}' is no tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz")
             : 2 * hz >= rateHz ? throw new FormatException($"{hz} Hz is above half the sample rate of {rateHz} Hz")
             : hz;

@@ -44,9 +44,11 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     public string DatabasePath => Path.Combine(DataDirectory, "ripplecast.db");
 
     /// <summary>The entry that a meter belongs to: its own, or the fleet with its topic, or else the fleet whose names it fits.</summary>
-    public MeterSettings? EntryOf(string meter, string? topic) => Meters.FirstOrDefault(entry => !entry.Feed.IsFleet && entry.Feed.Name == meter)
+    public MeterSettings? EntryOf(string meter, string? topic) =>
+        Meters.FirstOrDefault(entry => !entry.Feed.IsFleet && entry.Feed.Name == meter)
         ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && entry.Feed.Topic == topic)
-        ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && topic is null && meter.StartsWith(entry.Feed.Name, StringComparison.Ordinal));
+        ?? Meters.FirstOrDefault(entry =>
+            entry.Feed.IsFleet && topic is null && meter.StartsWith(entry.Feed.Name, StringComparison.Ordinal));
 }
 
 internal sealed record HttpSettings

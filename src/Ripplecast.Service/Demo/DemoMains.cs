@@ -6,7 +6,9 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Demo;
 
-/// <summary>Simulated mains in real time, with a Decabit telegram every few seconds. Now and then one is spoilt, to show a rejection.</summary>
+/// <summary>
+/// Simulated mains in real time, with a Decabit telegram every few seconds. Now and then one is spoilt, to show a rejection.
+/// </summary>
 internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
 {
     public const double ToneHz = 316.67;
@@ -15,7 +17,8 @@ internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
     private const double PauseS = 8;
 
     private readonly Protocol _decabit = ProtocolCatalog.BuiltIn.Get("decabit");
-    private readonly Transmitter _transmitter = new(new SimulatedMains { ToneHz = ToneHz, MainsHz = 49.987, NoisePercent = 0.02, TransientsPerS = 0.1 });
+    private readonly Transmitter _transmitter = new(
+        new SimulatedMains { ToneHz = ToneHz, MainsHz = 49.987, NoisePercent = 0.02, TransientsPerS = 0.1 });
     private readonly long _started = Stopwatch.GetTimestamp();
     private double _elapsedS;
     private int _sent;

@@ -24,6 +24,7 @@ internal static class DemoRun
     private const int HistoryDays = 42;
     private const double LiveEveryS = 2;
 
+    private static readonly Protocol _decabit = ProtocolCatalog.BuiltIn.Get("decabit");
     private static readonly Duration _historyStep = Duration.FromMinutes(15);
 
     /// <param name="listen">Where the dashboard is served; null for port 8080, or any other if that is taken.</param>
@@ -43,7 +44,10 @@ internal static class DemoRun
             say("This is a demo: the mains, the meter and the weather are simulated, and nothing is kept.");
             say($"Dashboard: {host.Address}");
             say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
-            host.Get<WeatherBook>().Forecast(Enumerable.Range(0, 24 * (HistoryDays + 9)).Select(hour => first + Duration.FromHours(hour)).Select(start => (start, site.TemperatureC(start))));
+            host.Get<WeatherBook>()
+                .Forecast(Enumerable.Range(0, 24 * (HistoryDays + 9))
+                    .Select(hour => first + Duration.FromHours(hour))
+                    .Select(start => (start, site.TemperatureC(start))));
             var running = Task.WhenAll(SendReadingsAsync(host, site, first), NarrateAsync(host, say));
             await host.WaitForShutdownAsync();
             await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -54,7 +58,8 @@ internal static class DemoRun
         }
     }
 
-    private static ServiceSettings Settings(DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) => new(new SiteCalendar(zone), folder)
+    private static ServiceSettings Settings(
+        DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) => new(new SiteCalendar(zone), folder)
     {
         IsSimulated = true,
         NominalVoltageV = 230,
@@ -66,9 +71,13 @@ internal static class DemoRun
                 "cellar",
                 new SourceSettings { Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())) },
                 Channel: 1,
-                new ReceiverOptions { Protocols = [ProtocolCatalog.BuiltIn.Get("decabit")], FrequenciesHz = [DemoMains.ToneHz] }),
+                new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] }),
         ],
-        Relays = [new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)), new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand))],
+        Relays =
+        [
+            new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
+            new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
+        ],
         Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
     };
 
@@ -117,7 +126,10 @@ internal static class DemoRun
         for (var time = first; !host.Stopping.IsCancellationRequested;)
         {
             double kw = site.LoadKw(time);
-            await client.PublishStringAsync(Topic, Json.Write(new { Time = time, PowerW = Math.Round(1000 * kw), ImportKwh = importKwh }), cancellationToken: host.Stopping);
+            await client.PublishStringAsync(
+                Topic,
+                Json.Write(new { Time = time, PowerW = Math.Round(1000 * kw), ImportKwh = importKwh }),
+                cancellationToken: host.Stopping);
 
             // Around the boiler's switches a reading a minute shows the step.
             bool isNearSwitch = site.IsBoilerOn(time - Duration.FromMinutes(5)) != site.IsBoilerOn(time + _historyStep);
@@ -150,7 +162,7 @@ internal static class DemoRun
                 var frame = System.Text.Json.JsonElement.Parse(json);
                 say(frame.TryGetProperty("reason", out var reason)
                     ? $"Rejected:  {frame.GetProperty("bits")}, {reason}"
-                    : $"Telegram:  {frame.GetProperty("bits")}, Decabit {frame.GetProperty("commands")[0].GetProperty("name")} {(frame.GetProperty("commands")[0].GetProperty("on").GetBoolean() ? "on" : "off")}");
+                    : $"Telegram:  {frame.GetProperty("bits")}, Decabit {Command.Read(_decabit, frame.GetProperty("bits").GetString()!)[0]}");
             }
         }
     }

@@ -27,26 +27,37 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
     public void Map(RouteGroupBuilder api)
     {
         api.MapPost("/analysis", OfUploadAsync).WithSummary("Analyses the meter file or WAV recording in the body, and keeps nothing");
-        api.MapGet("/meters/{name}/analysis", OfMeterAsync).WithSummary("Analyses a stored meter; 'frequencies' refits just those components");
+        api
+            .MapGet("/meters/{name}/analysis", OfMeterAsync)
+            .WithSummary("Analyses a stored meter; 'frequencies' refits just those components");
     }
 
     /// <summary>"none" fits the mean alone.</summary>
-    private static double[]? ParseFrequencies(string? text) => RequestException.Parse("frequencies", text, list => list == "none" ? [] : list.Split(',') is { Length: <= MostComponents } items
-        ? Array.ConvertAll(items, item => double.TryParse(item, out double frequency) && frequency is > 0 and <= 0.51 ? frequency : throw new FormatException("expected cycles an hour, up to 0.5"))
+    private static double[]? ParseFrequencies(string? text) =>
+        RequestException.Parse("frequencies", text, list => list == "none" ? [] : list.Split(',') is { Length: <= MostComponents } items
+        ? Array.ConvertAll(
+            items, item =>
+                double.TryParse(item, out double frequency) && frequency is > 0 and <= 0.51
+                    ? frequency
+                    : throw new FormatException("expected cycles an hour, up to 0.5"))
         : throw new FormatException($"at most {MostComponents} can be fitted"));
 
     private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted) => RunAsync(
         _ => Task.CompletedTask,
         cancellation =>
         {
-            var hours = database.Read(sql => sql.Hours(meters.Get(name).Id, Clocks.Beginning, Clocks.End)).ConvertAll(hour => new LoadHour(hour.Start, hour.MeasuredKw));
-            var ahead = hours.TakeLast(1).SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
+            var hours = database
+                .Read(sql => sql.Hours(meters.Get(name).Id, Clocks.Beginning, Clocks.End))
+                .ConvertAll(hour => new LoadHour(hour.Start, hour.MeasuredKw));
+            var ahead = hours.TakeLast(1)
+                .SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
             var withWeather = hours.Concat(ahead).Select(hour => hour with { TemperatureC = weather.At(hour.Start) });
             return Analyser.OfLoad([.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
         },
         aborted);
 
-    private async Task<AnalysisResult> OfUploadAsync(HttpContext context, string? timezone, string? column, string? dates, string? frequencies)
+    private async Task<AnalysisResult> OfUploadAsync(
+        HttpContext context, string? timezone, string? column, string? dates, string? frequencies)
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
         var options = new ReadOptions
@@ -80,10 +91,16 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
             .. file.Meters.Count > 1 ? [$"Of {file.Meters.Count} meters the first, '{meter.Name}', is analysed."] : Array.Empty<string>(),
             $"{meter.Hours.Count} hours hold {meter.ImportKwh:F1} kWh of import and {meter.ExportKwh:F1} kWh of export.",
         ];
-        return Analyser.OfLoad(meter.ToLoadHours(), notes, options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!), frequencies, options.Cancellation);
+        return Analyser.OfLoad(
+            meter.ToLoadHours(),
+            notes,
+            options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!),
+            frequencies,
+            options.Cancellation);
     }
 
-    private async Task<AnalysisResult> RunAsync(Func<CancellationToken, Task> receive, Func<CancellationToken, AnalysisResult> work, CancellationToken aborted)
+    private async Task<AnalysisResult> RunAsync(
+        Func<CancellationToken, Task> receive, Func<CancellationToken, AnalysisResult> work, CancellationToken aborted)
     {
         if (Interlocked.Exchange(ref _running, 1) == 1)
         {
@@ -95,11 +112,14 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
         try
         {
             await receive(limit.Token);
-            return await Task.Factory.StartNew(() => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            return await Task.Factory.StartNew(
+                () => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         }
         catch (OperationCanceledException)
         {
-            throw new RequestException(StatusCodes.Status408RequestTimeout, $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line.");
+            throw new RequestException(
+                StatusCodes.Status408RequestTimeout,
+                $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line.");
         }
         finally
         {

@@ -16,13 +16,15 @@ namespace Ripplecast.Service.Http;
 /// <param name="PowerKw">The power that it last reported, if that is recent.</param>
 /// <param name="Skipped">What was skipped since the service started, by reason.</param>
 /// <param name="Summary">Null until it has a forecast.</param>
-internal sealed record MeterView(string Name, string Topic, Instant? LastReading, double? PowerKw, IReadOnlyDictionary<string, long> Skipped, MeterDigest? Summary);
+internal sealed record MeterView(
+    string Name, string Topic, Instant? LastReading, double? PowerKw, IReadOnlyDictionary<string, long> Skipped, MeterDigest? Summary);
 
 /// <summary>By name. <paramref name="Next"/> is the next page's 'after'.</summary>
 internal sealed record MeterPage(IReadOnlyList<MeterView> Meters, int Total, string? Next);
 
 /// <summary>An hour, with what was forecast for it a day ahead.</summary>
-internal sealed record PastHour(Instant Time, double Load, double ImportKwh, double ExportKwh, HourQuality Quality, double? Forecast, bool Unusual);
+internal sealed record PastHour(
+    Instant Time, double Load, double ImportKwh, double ExportKwh, HourQuality Quality, double? Forecast, bool Unusual);
 
 /// <summary>Oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
 internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
@@ -72,34 +74,54 @@ internal sealed class MeterApi(ServiceSettings settings, Database database, Mete
     {
         int most = RequestException.Limit(limit, usual: 50, most: 500);
         var matching = meters.All.Where(meter => meter.Name.Contains(search ?? "", StringComparison.OrdinalIgnoreCase)).ToList();
-        var page = matching.Where(meter => string.CompareOrdinal(meter.Name, after) > 0).OrderBy(meter => meter.Name, StringComparer.Ordinal).Take(most + 1).ToList();
+        var page = matching
+            .Where(meter => string.CompareOrdinal(meter.Name, after) > 0)
+            .OrderBy(meter => meter.Name, StringComparer.Ordinal)
+            .Take(most + 1)
+            .ToList();
         return new MeterPage([.. page.Take(most).Select(View)], matching.Count, page.Count > most ? page[most - 1].Name : null);
     }
 
     private List<ScoredHour> ReadHours(string name, string? from, string? to, int limit) => database.Read(sql => sql.ScoredHours(
-        Get(name).Id, RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning, RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End, limit));
+        Get(name).Id,
+        RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
+        RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End,
+        limit));
 
     private HourPage Hours(string name, string? from, string? to, int? limit)
     {
         int most = RequestException.Limit(limit, usual: 10_000, most: 100_000);
         var found = ReadHours(name, from, to, most + 1);
         var hours = found.Take(most).Select(one => new PastHour(
-            one.Hour.Start, one.Hour.LoadKw, one.Hour.ImportKwh, one.Hour.ExportKwh, one.Hour.Quality, double.IsNaN(one.MeanKw) ? null : one.MeanKw, TrackRecord.IsUnusual(one)));
+            one.Hour.Start,
+            one.Hour.LoadKw,
+            one.Hour.ImportKwh,
+            one.Hour.ExportKwh,
+            one.Hour.Quality,
+            double.IsNaN(one.MeanKw) ? null : one.MeanKw,
+            TrackRecord.IsUnusual(one)));
         return new HourPage([.. hours], found.Count > most ? found[most].Hour.Start : null);
     }
 
     private IResult HoursCsv(string name, string? from, string? to) =>
-        Download($"{Get(name).Name}-hours.csv", ReadHours(name, from, to, int.MaxValue).Select(one => HourCsv.Line(one.Hour)).Prepend(HourCsv.Header));
+        Download(
+            $"{Get(name).Name}-hours.csv",
+            ReadHours(name, from, to, int.MaxValue).Select(one => HourCsv.Line(one.Hour)).Prepend(HourCsv.Header));
 
     private ForecastView Forecast(string name) => JsonSerializer.Deserialize<ForecastView>(
-        database.Read(sql => sql.ForecastJson(Get(name).Id)) ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs one whole hour of readings."),
+        database.Read(sql => sql.ForecastJson(Get(name).Id))
+            ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs one whole hour of readings."),
         Json.Options)!;
 
     private IResult ForecastCsv(string name) => Download(
         $"{Get(name).Name}-forecast.csv",
-        Forecast(name).Hours.Select(hour => Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base)).Prepend("time,mean,p10,p50,p90,controlled,base"));
+        Forecast(name).Hours
+            .Select(hour => Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base))
+            .Prepend("time,mean,p10,p50,p90,controlled,base"));
 
-    private EmhassLoad Emhass(string name) => new(Forecast(name).Hours.ToDictionary(hour => Json.Stamp(hour.Time).Replace("Z", "+00:00", StringComparison.Ordinal), hour => Watts(hour.Base)));
+    private EmhassLoad Emhass(string name) =>
+        new(Forecast(name).Hours.ToDictionary(
+            hour => Json.Stamp(hour.Time).Replace("Z", "+00:00", StringComparison.Ordinal), hour => Watts(hour.Base)));
 
     private EosImport Eos(string name)
     {
@@ -112,8 +134,13 @@ internal sealed class MeterApi(ServiceSettings settings, Database database, Mete
     {
         var forecast = Forecast(name);
         var midnight = settings.Grid.StartOf(forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
-        var known = database.Read(sql => sql.Hours(Get(name).Id, midnight, forecast.Origin)).Where(hour => hour.Quality != HourQuality.Partial).ToDictionary(hour => hour.Start, hour => hour.LoadKw);
+        var known = database
+            .Read(sql => sql.Hours(Get(name).Id, midnight, forecast.Origin))
+            .Where(hour => hour.Quality != HourQuality.Partial)
+            .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         var starts = Enumerable.Range(0, 48).Select(hour => midnight + Duration.FromHours(hour));
-        return new EosTotalLoad([.. starts.Select(start => Watts(known.GetValueOrDefault(start, forecast.Hours[((int)(start - forecast.Origin).TotalHours + 168) % 168].Mean)))]);
+        return new EosTotalLoad(
+            [.. starts.Select(start =>
+                Watts(known.GetValueOrDefault(start, forecast.Hours[((int)(start - forecast.Origin).TotalHours + 168) % 168].Mean)))]);
     }
 }

@@ -24,7 +24,8 @@ internal sealed class RequestException(int status, string detail) : Exception(de
         }
     }
 
-    public static Instant? ParseTime(string name, string? text, DateTimeZone zone) => Parse<Instant?>(name, text, time => TimeText.Instant(time, zone));
+    public static Instant? ParseTime(string name, string? text, DateTimeZone zone) =>
+        Parse<Instant?>(name, text, time => TimeText.Instant(time, zone));
 
     public static int Limit(int? limit, int usual, int most) => limit is null || (limit >= 1 && limit <= most)
         ? limit ?? usual
@@ -37,9 +38,11 @@ internal sealed class RequestException(int status, string detail) : Exception(de
         {
             await next(context);
         }
-        catch (Exception error) when (error is RequestException or InputException or BadHttpRequestException && !context.Response.HasStarted)
+        catch (Exception error) when (error is RequestException or InputException or BadHttpRequestException
+            && !context.Response.HasStarted)
         {
-            int status = (error as RequestException)?.Status ?? (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status422UnprocessableEntity;
+            int status = (error as RequestException)?.Status
+                ?? (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status422UnprocessableEntity;
             await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
         }
     }

@@ -16,7 +16,11 @@ internal static class Routes
 
     public static void AddHttp(this IServiceCollection services)
     {
-        services.AddSingleton<RequestGuard>().AddSingleton<SiteApi>().AddSingleton<MeterApi>().AddSingleton<AnalysisApi>().AddProblemDetails();
+        services.AddSingleton<RequestGuard>()
+            .AddSingleton<SiteApi>()
+            .AddSingleton<MeterApi>()
+            .AddSingleton<AnalysisApi>()
+            .AddProblemDetails();
         services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(options => Json.Configure(options.SerializerOptions));
         services.AddOpenApi(options => options
@@ -44,7 +48,8 @@ internal static class Routes
         pages.MapGet("/assets/{name}", Asset);
         pages.MapGet("/healthz", (HttpRequest request, Health health) => CheckHealth(health.Problems, guard.IsAuthorised(request)));
         pages.MapGet("/metrics", (ServiceMetrics metrics, CancellationToken aborted) =>
-            Results.Stream(body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted), "text/plain; version=0.0.4; charset=utf-8"));
+            Results.Stream(
+                body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted), "text/plain; version=0.0.4; charset=utf-8"));
 
         var api = app.MapGroup("/api/v1").WithMetadata(
             new ProducesResponseTypeMetadata(StatusCodes.Status400BadRequest, typeof(ProblemDetails), ["application/problem+json"]),

@@ -59,7 +59,9 @@ internal sealed class SiteApi(
     public void Map(RouteGroupBuilder api)
     {
         api.MapGet("/status", Status).WithSummary("Problems, alarms, receivers and relays");
-        api.MapGet("/events", Events).WithSummary("Server-sent events: 'status' each second, and with a receiver its 'signal' five times a second");
+        api
+            .MapGet("/events", Events)
+            .WithSummary("Server-sent events: 'status' each second, and with a receiver its 'signal' five times a second");
         api.MapGet("/telegrams", Telegrams).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
         api.MapGet("/telegrams/{id:long}/shape", Shape).WithSummary("A frame's slots and envelope");
         api.MapGet("/relays/{name}/switches", Switches).WithSummary("A relay's switches");
@@ -89,11 +91,13 @@ internal sealed class SiteApi(
         };
         int most = RequestException.Limit(limit, usual: 100, most: 1000);
         var found = database.Read(sql => sql.Frames(receiver, isTelegram, before, most + 1));
-        return new TelegramPage([.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))], found.Count > most ? found[most - 1].Id : null);
+        return new TelegramPage(
+            [.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))], found.Count > most ? found[most - 1].Id : null);
     }
 
     private FrameShape Shape(long id) => JsonSerializer.Deserialize<FrameShape>(
-        database.Read(sql => sql.FrameShape(id)) ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
+        database.Read(sql => sql.FrameShape(id))
+            ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
 
     private SwitchPage Switches(string name, string? from, string? to, int? limit)
     {
@@ -104,8 +108,12 @@ internal sealed class SiteApi(
 
         int most = Math.Max(2, RequestException.Limit(limit, usual: 1000, most: 10_000));
         var found = relays.SwitchesOver(
-            name, RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning, RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
-        return new SwitchPage([.. found.Take(most).Select(change => new SwitchView(change.Time, change.IsOn))], found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
+            name,
+            RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
+            RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
+        return new SwitchPage(
+            [.. found.Take(most).Select(change => new SwitchView(change.Time, change.IsOn))],
+            found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
     }
 
     private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams
@@ -131,7 +139,9 @@ internal sealed class SiteApi(
                 if (watched?.Signal is { } signal && !ReferenceEquals(signal, sent))
                 {
                     sent = signal;
-                    yield return new SseItem<string>(Json.Write(new { TimeS = clock.Now().ToUnixTimeMilliseconds() / 1000.0, Signal = signal, watched.Spectrum }), "signal");
+                    yield return new SseItem<string>(
+                        Json.Write(new { TimeS = clock.Now().ToUnixTimeMilliseconds() / 1000.0, Signal = signal, watched.Spectrum }),
+                        "signal");
                 }
             }
         }

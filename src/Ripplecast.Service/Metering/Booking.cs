@@ -4,12 +4,15 @@ using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Metering;
 
-/// <summary>The hours that a meter's new readings touch, worked out afresh from the stored readings. So order and repeats cannot matter.</summary>
+/// <summary>
+/// The hours that a meter's new readings touch, worked out afresh from the stored readings. So order and repeats cannot matter.
+/// </summary>
 /// <param name="From">The first hour that may have changed.</param>
 /// <param name="Hours">The hours from then on that are over, by the readings.</param>
 /// <param name="Series">The readings that went into them.</param>
 /// <param name="Skips">The glitches and steps among the new readings.</param>
-internal sealed record Booking(Instant From, List<MeterHour> Hours, List<(Register Register, List<Reading> Readings)> Series, List<Skip> Skips)
+internal sealed record Booking(
+    Instant From, List<MeterHour> Hours, List<(Register Register, List<Reading> Readings)> Series, List<Skip> Skips)
 {
     /// <summary>How many earlier readings a counter is judged by.</summary>
     public const int ContextReadings = 600;
@@ -35,7 +38,8 @@ internal sealed record Booking(Instant From, List<MeterHour> Hours, List<(Regist
     private static (Booking Booking, long GlitchFromMs) Make(Sql sql, Meter meter, long fromMs, long unbookedFromMs, HourGrid grid)
     {
         var series = meter.Registers.Select(state =>
-            (state.Register, Readings: sql.Readings(state.Id, fromMs, state.Register.Quantity == Quantity.PowerKw ? PowerContextReadings : ContextReadings))).ToList();
+            (state.Register, Readings: sql.Readings(state.Id, fromMs, state.Register.Quantity
+                == Quantity.PowerKw ? PowerContextReadings : ContextReadings))).ToList();
         var skipped = new List<(Skip Reason, long TimeMs)>();
         var ledger = new HourLedger(grid, (reason, timeMs) => skipped.Add((reason, timeMs)));
         double peakKw = sql.PeakKw(meter.Id, fromMs);
@@ -47,14 +51,19 @@ internal sealed record Booking(Instant From, List<MeterHour> Hours, List<(Regist
             int before = readings.FindLastIndex(reading => reading.TimeMs < fromMs);
             if (before >= 0 && glitches.Contains(readings[before].TimeMs))
             {
-                glitchFromMs = Math.Min(glitchFromMs, readings[readings.FindLastIndex(before, reading => !glitches.Contains(reading.TimeMs))].TimeMs);
+                glitchFromMs = Math.Min(
+                    glitchFromMs, readings[readings.FindLastIndex(before, reading => !glitches.Contains(reading.TimeMs))].TimeMs);
             }
         }
 
-        ledger.AddPower([.. series.Where(one => one.Register.Quantity == Quantity.PowerKw).Select(one => one.Readings)], meter.Entry.Feed.Mapping.LongestHoldMs);
+        ledger.AddPower(
+            [.. series.Where(one => one.Register.Quantity == Quantity.PowerKw).Select(one => one.Readings)],
+            meter.Entry.Feed.Mapping.LongestHoldMs);
         var from = Instant.FromUnixTimeMilliseconds(fromMs);
         var open = Instant.FromUnixTimeMilliseconds(grid.StartOf(series.Max(one => one.Readings.LastOrDefault().TimeMs)));
         var hours = ledger.Hours().FindAll(hour => hour.Start >= from && hour.Start < open);
-        return (new Booking(from, hours, series, [.. skipped.Where(skip => skip.TimeMs >= unbookedFromMs).Select(skip => skip.Reason)]), glitchFromMs);
+        return (
+            new Booking(from, hours, series, [.. skipped.Where(skip => skip.TimeMs >= unbookedFromMs).Select(skip => skip.Reason)]),
+            glitchFromMs);
     }
 }

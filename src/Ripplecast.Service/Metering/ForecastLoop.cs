@@ -28,7 +28,9 @@ internal sealed class ForecastLoop(
     private const int MetersPerTransaction = 100;
     private const int DayAhead = 23;
 
-    /// <summary>Most meters close an hour with their first reading after it. The others get a forecast without it after this long.</summary>
+    /// <summary>
+    /// Most meters close an hour with their first reading after it. The others get a forecast without it after this long.
+    /// </summary>
     private static readonly Duration _grace = Duration.FromSeconds(20);
 
     private readonly HourGrid _grid = settings.Grid;
@@ -46,7 +48,10 @@ internal sealed class ForecastLoop(
         TakeImports();
         var now = clock.Now();
         Instant thisHour = _grid.StartOf(now), graceHour = _grid.StartOf(now - _grace);
-        var due = meters.All.Where(meter => meter.IsDue || (meter.RenewedFor != thisHour && meter.RenewedFor != graceHour)).OrderBy(meter => meter.Model is null).ToList();
+        var due = meters.All
+            .Where(meter => meter.IsDue || (meter.RenewedFor != thisHour && meter.RenewedFor != graceHour))
+            .OrderBy(meter => meter.Model is null)
+            .ToList();
         foreach (var some in due.Chunk(MetersPerTransaction).TakeWhile(_ => !stopping.IsCancellationRequested))
         {
             try
@@ -79,7 +84,8 @@ internal sealed class ForecastLoop(
         while (await Clocks.PauseAsync(PollS, stoppingToken));
     }
 
-    private static List<T> InParallel<T>(Meter[] some, Func<Meter, T> work) => some.Length == 1 ? [work(some[0])] : [.. some.AsParallel().AsOrdered().Select(work)];
+    private static List<T> InParallel<T>(Meter[] some, Func<Meter, T> work) =>
+        some.Length == 1 ? [work(some[0])] : [.. some.AsParallel().AsOrdered().Select(work)];
 
     private void MarkAll(Instant from, bool renews)
     {
@@ -107,8 +113,10 @@ internal sealed class ForecastLoop(
     {
         // From here on, a reading that arrives is kept apart, and stays unbooked whether or not this round happens to see it.
         var unbooked = new Dictionary<Meter, long?>();
-        database.Exclusively(() => Array.ForEach(some, meter => (unbooked[meter], meter.FreshFromMs, meter.IsDue) = (meter.UnbookedFromMs, null, false)));
-        var booked = InParallel(some, meter => (Meter: meter, Booking: unbooked[meter] is { } fromMs ? database.Read(sql => Booking.Make(sql, meter, fromMs, _grid)) : null))
+        database.Exclusively(() =>
+            Array.ForEach(some, meter => (unbooked[meter], meter.FreshFromMs, meter.IsDue) = (meter.UnbookedFromMs, null, false)));
+        var booked = InParallel(some, meter =>
+            (Meter: meter, Booking: unbooked[meter] is { } fromMs ? database.Read(sql => Booking.Make(sql, meter, fromMs, _grid)) : null))
             .FindAll(one => one.Booking is not null);
         if (booked.Count == 0)
         {
@@ -134,11 +142,16 @@ internal sealed class ForecastLoop(
     private void SaveSteps(Sql sql, Meter meter, Booking booking)
     {
         var reach = Duration.FromMilliseconds(SwitchingStep.ReachMs);
-        var switches = meter.Entry.Relays.SelectMany(relay => relays.SwitchesOver(relay, booking.From - 2 * reach, Clocks.End), (relay, change) => (Relay: relay, change.Time, change.IsOn)).ToList();
-        foreach (var (relay, time, isOn) in switches.Where(change => change.Time >= booking.From - reach && (change.Time + reach).ToUnixTimeMilliseconds() <= meter.NewestMs))
+        var switches = meter.Entry.Relays
+            .SelectMany(relay => relays.SwitchesOver(relay, booking.From - 2 * reach, Clocks.End), (relay, change) =>
+                (Relay: relay, change.Time, change.IsOn))
+            .ToList();
+        foreach (var (relay, time, isOn) in switches.Where(change =>
+            change.Time >= booking.From - reach && (change.Time + reach).ToUnixTimeMilliseconds() <= meter.NewestMs))
         {
             if (switches.Count(other => other.Time > time - reach && other.Time < time + reach) == 1
-                && SwitchingStep.RiseKw(booking.Series, time.ToUnixTimeMilliseconds()) is { } riseKw && sql.AddStep(meter.Id, relay, time, isOn ? riseKw : -riseKw))
+                && SwitchingStep.RiseKw(booking.Series, time.ToUnixTimeMilliseconds()) is { } riseKw
+                && sql.AddStep(meter.Id, relay, time, isOn ? riseKw : -riseKw))
             {
                 meter.MarkChanged(time + Clocks.Hour, renews: false);
             }
@@ -171,7 +184,9 @@ internal sealed class ForecastLoop(
         (model, meter.Model) = (model ?? new MeterModel(meter, settings, weather, relays), null);
         var replayed = database.Read(sql => model.CatchUp(sql, now));
         meter.Model = model.LearntUntil is null ? null : model;
-        return model.Forecast(now) is { } forecast ? new Renewal(meter, forecast, MeterTables.Deflate(Json.Write(forecast)), replayed) : null;
+        return model.Forecast(now) is { } forecast
+            ? new Renewal(meter, forecast, MeterTables.Deflate(Json.Write(forecast)), replayed)
+            : null;
     }
 
     private void Timed(string stage, Action work)

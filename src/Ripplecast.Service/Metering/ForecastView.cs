@@ -8,7 +8,12 @@ internal readonly record struct HourView(Instant Time, double Mean, double P10, 
 
 /// <summary>A forecast as it is published and stored.</summary>
 internal sealed record ForecastView(
-    Instant Origin, bool WarmingUp, IReadOnlyList<string> Notes, IReadOnlyDictionary<string, double> RelayKw, IReadOnlyList<ForecastDay> Days, IReadOnlyList<HourView> Hours)
+    Instant Origin,
+    bool WarmingUp,
+    IReadOnlyList<string> Notes,
+    IReadOnlyDictionary<string, double> RelayKw,
+    IReadOnlyList<ForecastDay> Days,
+    IReadOnlyList<HourView> Hours)
 {
     public static ForecastView Of(Forecast forecast, IReadOnlyDictionary<string, double> relayKw) => new(
         forecast.Origin,

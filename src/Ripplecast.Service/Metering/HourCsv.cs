@@ -7,5 +7,6 @@ internal static class HourCsv
 {
     public const string Header = "time,load,import_kwh,export_kwh,quality";
 
-    public static string Line(MeterHour hour) => Csv.Line(hour.Start, hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality.ToString().ToLowerInvariant());
+    public static string Line(MeterHour hour) =>
+        Csv.Line(hour.Start, hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality.ToString().ToLowerInvariant());
 }

@@ -11,14 +11,17 @@ namespace Ripplecast.Service.Metering;
 internal static class Importer
 {
     /// <returns>How many hours and temperatures were new or changed.</returns>
-    public static (int Hours, int Temperatures) Import(Database database, ServiceSettings settings, string meter, MeterRecord record, Instant now)
+    public static (int Hours, int Temperatures) Import(
+        Database database, ServiceSettings settings, string meter, MeterRecord record, Instant now)
     {
         var entry = settings.EntryOf(Names.Checked(meter), database.Read(sql => sql.Meters()).Find(stored => stored.Name == meter)?.Topic)
-            ?? throw new InputException($"the configuration has no meter '{meter}'; it has: {string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
+            ?? throw new InputException(
+                $"the configuration has no meter '{meter}'; it has: {string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
         var hours = record.Grid == settings.Grid ? record.Hours : Regrid(record.Hours, settings.Grid);
         if (hours[^1].Start > now + Duration.FromDays(1))
         {
-            throw new InputException($"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; check its dates with 'ripplecast read'");
+            throw new InputException(
+                $"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; check its dates with 'ripplecast read'");
         }
 
         int changed = 0, temperatures = 0;
@@ -26,7 +29,8 @@ internal static class Importer
         {
             long id = sql.EnsureMeter(meter, entry.Feed.Topic);
             changed = hours.Count(hour => sql.SaveHour(id, hour, isImported: true));
-            temperatures = record.TemperaturesC.Count(hour => sql.SaveTemperature(settings.Grid.StartOf(hour.Key), new StoredTemperature(hour.Value, 0, now), replaces: false));
+            temperatures = record.TemperaturesC.Count(hour =>
+                sql.SaveTemperature(settings.Grid.StartOf(hour.Key), new StoredTemperature(hour.Value, 0, now), replaces: false));
 
             // Temperatures are the whole site's.
             if (changed + temperatures > 0)

@@ -11,7 +11,12 @@ namespace Ripplecast.Service.Metering;
 
 /// <summary>Takes messages from the broker, stores them a batch at a time, and only then acknowledges them, in order.</summary>
 internal sealed class Inbox(
-    ServiceSettings settings, ReadingWriter writer, WeatherBook weather, Health health, ServiceMetrics metrics, TimeProvider clock) : BackgroundService
+    ServiceSettings settings,
+    ReadingWriter writer,
+    WeatherBook weather,
+    Health health,
+    ServiceMetrics metrics,
+    TimeProvider clock) : BackgroundService
 {
     private const int Capacity = 4000;
 
@@ -19,8 +24,13 @@ internal sealed class Inbox(
     private const double GatherS = 0.05;
     private const int BusyBatch = 8;
 
-    private readonly Channel<Envelope> _queue = Channel.CreateBounded<Envelope>(new BoundedChannelOptions(Capacity) { SingleReader = true });
-    private readonly List<TopicFilter> _filters = [.. settings.Meters.SelectMany(entry => entry.Feed.Filters).Append(settings.Weather.Topic).OfType<string>().Select(text => new TopicFilter(text))];
+    private readonly Channel<Envelope> _queue = Channel.CreateBounded<Envelope>(
+        new BoundedChannelOptions(Capacity) { SingleReader = true });
+    private readonly List<TopicFilter> _filters = [.. settings.Meters
+        .SelectMany(entry => entry.Feed.Filters)
+        .Append(settings.Weather.Topic)
+        .OfType<string>()
+        .Select(text => new TopicFilter(text))];
 
     public IEnumerable<string> Filters => _filters.Select(filter => filter.Text);
 
@@ -29,7 +39,8 @@ internal sealed class Inbox(
     /// <summary>Waits while the queue is full, which holds the sender back.</summary>
     public ValueTask AddAsync(string topic, byte[] payload, bool isRetained, Func<Task> acknowledge, CancellationToken cancellation)
     {
-        var message = new FeedMessage(topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.Now().ToUnixTimeMilliseconds());
+        var message = new FeedMessage(
+            topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.Now().ToUnixTimeMilliseconds());
         return _queue.Writer.WriteAsync(new Envelope(message, acknowledge), cancellation);
     }
 
@@ -65,7 +76,9 @@ internal sealed class Inbox(
     private void Store(List<Envelope> batch)
     {
         writer.Store(batch.Select(envelope => envelope.Message));
-        foreach (var message in batch.Select(envelope => envelope.Message).Where(message => message.Topic == settings.Weather.Topic && !message.IsRetained))
+        foreach (var message in batch
+            .Select(envelope => envelope.Message)
+            .Where(message => message.Topic == settings.Weather.Topic && !message.IsRetained))
         {
             if (Payload.Parse(message.Payload.Span, out _)?.Number(settings.Weather.Path) is > -90 and < 70 and var celsius)
             {

@@ -14,7 +14,9 @@ internal sealed class RegisterState(long id, Register register)
     public Reading Newest { get; set; }
 }
 
-/// <summary>What the service holds about one meter. The inbox adds work to it and the forecasting loop takes that away, under its lock.</summary>
+/// <summary>
+/// What the service holds about one meter. The inbox adds work to it and the forecasting loop takes that away, under its lock.
+/// </summary>
 internal sealed class Meter(long id, string name, MeterSettings entry)
 {
     /// <summary>A register that has been silent for longer than this no longer holds up the others.</summary>
@@ -55,11 +57,13 @@ internal sealed class Meter(long id, string name, MeterSettings entry)
     public long NewestMs => Registers.Select(register => register.Newest.TimeMs).DefaultIfEmpty().Max();
 
     /// <summary>Up to when every lively register has reported. A later hour may still change, and relearning is dear.</summary>
-    public long SettledMs => Registers.Select(register => register.Newest.TimeMs).Where(timeMs => timeMs >= NewestMs - PatienceMs).DefaultIfEmpty().Min();
+    public long SettledMs =>
+        Registers.Select(register => register.Newest.TimeMs).Where(timeMs => timeMs >= NewestMs - PatienceMs).DefaultIfEmpty().Min();
 
     /// <summary>The power that it last reported, if that was in the last quarter of an hour.</summary>
     public double? PowerKw(Instant now) => Registers.Where(register => register.Register.Quantity == Quantity.PowerKw
-        && now.ToUnixTimeMilliseconds() - register.Newest.TimeMs < 15 * 60_000 && !double.IsNaN(register.Newest.Value)).ToList() is [_, ..] parts
+        && now.ToUnixTimeMilliseconds() - register.Newest.TimeMs < 15 * 60_000
+        && !double.IsNaN(register.Newest.Value)).ToList() is [_, ..] parts
         ? parts.Sum(part => part.Newest.Value)
         : null;
 

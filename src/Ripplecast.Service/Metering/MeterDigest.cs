@@ -20,7 +20,8 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
 
     /// <summary>Whether a load lies outside its band by more than twice the band's width, and by a fifth of the load expected.</summary>
     public static bool IsUnusual(ScoredHour hour) =>
-        Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw) > Math.Max(2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
+        Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw) > Math.Max(
+            2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
 }
 
 internal readonly record struct HourLoad(Instant Time, double Kw);
@@ -32,7 +33,12 @@ internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
     {
         // An hour that is over but not wholly measured counts as it was forecast.
         var hours = past.Where(scored => scored.Hour.Start < forecast.Origin)
-            .Select(scored => new HourLoad(scored.Hour.Start, Math.Round(scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw) ? scored.MeanKw : scored.Hour.LoadKw, 4)))
+            .Select(scored =>
+                new HourLoad(
+                    scored.Hour.Start,
+                    Math.Round(
+                        scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw) ? scored.MeanKw : scored.Hour.LoadKw,
+                        4)))
             .Concat(forecast.Hours.Select(hour => new HourLoad(hour.Time, hour.Mean)))
             .Where(hour => hour.Time.InZone(zone).Date == date).ToList();
         return new DayLoad(Math.Round(hours.Sum(hour => hour.Kw), 3), hours);
@@ -41,7 +47,15 @@ internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
 
 /// <summary>The few figures of a meter that lists, metrics and Home Assistant need.</summary>
 internal sealed record MeterDigest(
-    Instant Made, bool WarmingUp, double? LastHourKw, double ThisHourKw, double NextHourKw, DayLoad Today, DayLoad Tomorrow, TrackRecord? Accuracy, bool Unusual)
+    Instant Made,
+    bool WarmingUp,
+    double? LastHourKw,
+    double ThisHourKw,
+    double NextHourKw,
+    DayLoad Today,
+    DayLoad Tomorrow,
+    TrackRecord? Accuracy,
+    bool Unusual)
 {
     public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)
     {

@@ -36,9 +36,11 @@ internal sealed class MeterModel(Meter meter, ServiceSettings settings, WeatherB
         foreach (var hour in hours)
         {
             // The hours of a gap are passed too, for their weather and relays.
-            for (var start = Instant.Max(LearntUntil ?? hour.Start, hour.Start - Duration.FromHours(Horizon)); start <= hour.Start; start += Clocks.Hour)
+            for (var start = Instant.Max(LearntUntil ?? hour.Start, hour.Start - Duration.FromHours(Horizon)); start <= hour.Start; start +=
+                Clocks.Hour)
             {
-                if (_forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && start.InZone(settings.Zone).Hour == 0 && !sql.HasClaim(meter.Id, start))
+                if (_forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span
+                    && start.InZone(settings.Zone).Hour == 0 && !sql.HasClaim(meter.Id, start))
                 {
                     replayed.AddRange(_forecaster.Forecast(start, 24, weather.At).Hours.Where(claim => claim.Time < now));
                 }

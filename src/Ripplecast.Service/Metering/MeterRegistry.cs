@@ -20,7 +20,9 @@ internal sealed class MeterRegistry
     {
         (_settings, _database) = (settings, database);
         LoadNew();
-        Ensure([.. settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => (entry, entry.Feed.Name, Enumerable.Empty<Register>()))]);
+        Ensure([.. settings.Meters
+            .Where(entry => !entry.Feed.IsFleet)
+            .Select(entry => (entry, entry.Feed.Name, Enumerable.Empty<Register>()))]);
     }
 
     public IEnumerable<Meter> All => _meters.Select(pair => pair.Value);
@@ -49,13 +51,18 @@ internal sealed class MeterRegistry
     /// <summary>Stores the meters and registers that are new, as far as the limits allow, in a transaction of their own.</summary>
     public void Ensure(IReadOnlyList<(MeterSettings Entry, string Name, IEnumerable<Register> Registers)> wanted)
     {
-        var room = _settings.Meters.ToDictionary(entry => (object)entry, entry => entry.Feed.MostMeters - _counts.GetValueOrDefault(entry), ReferenceEqualityComparer.Instance);
+        var room = _settings.Meters.ToDictionary(
+            entry => (object)entry, entry => entry.Feed.MostMeters - _counts.GetValueOrDefault(entry), ReferenceEqualityComparer.Instance);
         var lacking = new List<(MeterSettings Entry, string Name, List<Register> Registers)>();
         foreach (var requests in wanted.GroupBy(request => request.Name))
         {
             var (entry, meter) = (requests.First().Entry, Find(requests.Key));
             var known = meter?.Registers ?? [];
-            var registers = requests.SelectMany(request => request.Registers).Except(known.Select(state => state.Register)).Take(MostRegisters - known.Count).ToList();
+            var registers = requests
+                .SelectMany(request => request.Registers)
+                .Except(known.Select(state => state.Register))
+                .Take(MostRegisters - known.Count)
+                .ToList();
             if (meter is null ? room[entry]-- > 0 : registers.Count > 0 && ReferenceEquals(meter.Entry, entry))
             {
                 lacking.Add((entry, requests.Key, registers));
@@ -71,8 +78,10 @@ internal sealed class MeterRegistry
         _database.Write(
             sql => lacking.ForEach(request =>
             {
-                var meter = Find(request.Name) ?? new Meter(sql.EnsureMeter(request.Name, request.Entry.Feed.Topic), request.Name, request.Entry);
-                made.Add((meter, request.Registers.ConvertAll(register => new RegisterState(sql.EnsureRegister(meter.Id, register), register))));
+                var meter = Find(request.Name)
+                    ?? new Meter(sql.EnsureMeter(request.Name, request.Entry.Feed.Topic), request.Name, request.Entry);
+                made.Add(
+                    (meter, request.Registers.ConvertAll(register => new RegisterState(sql.EnsureRegister(meter.Id, register), register))));
             }),
             () => made.ForEach(one =>
             {

@@ -18,13 +18,23 @@ internal sealed class MeterReports
     private readonly Alarms _alarms;
     private readonly ServiceMetrics _metrics;
 
-    public MeterReports(ServiceSettings settings, Database database, MeterRegistry meters, Publications publications, Alarms alarms, ServiceMetrics metrics, TimeProvider clock)
+    public MeterReports(
+        ServiceSettings settings,
+        Database database,
+        MeterRegistry meters,
+        Publications publications,
+        Alarms alarms,
+        ServiceMetrics metrics,
+        TimeProvider clock)
     {
         (_settings, _database, _publications, _alarms, _metrics) = (settings, database, publications, alarms, metrics);
         foreach (var entry in settings.Meters)
         {
             metrics.Forecasts.WithLabels(entry.Label).Inc(0);
-            foreach (string outcome in Enum.GetValues<Skip>().Where(reason => reason != Skip.NotData).Select(SkipCounts.Label).Prepend("stored"))
+            foreach (string outcome in Enum.GetValues<Skip>()
+                .Where(reason => reason != Skip.NotData)
+                .Select(SkipCounts.Label)
+                .Prepend("stored"))
             {
                 metrics.Readings.WithLabels(entry.Label, outcome).Inc(0);
             }
@@ -43,7 +53,10 @@ internal sealed class MeterReports
         if (!meter.Entry.Feed.IsFleet)
         {
             _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
-            _alarms.Set(Alarms.UnusualLoad, meter.Name, digest.Unusual ? $"The last hour's {digest.LastHourKw:G3} kW is far outside the forecast's band." : null);
+            _alarms.Set(
+                Alarms.UnusualLoad,
+                meter.Name,
+                digest.Unusual ? $"The last hour's {digest.LastHourKw:G3} kW is far outside the forecast's band." : null);
         }
     }
 

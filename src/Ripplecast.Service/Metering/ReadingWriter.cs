@@ -9,7 +9,8 @@ using Ripplecast.Service.Storage;
 namespace Ripplecast.Service.Metering;
 
 /// <summary>Turns messages into stored readings, and notes which meters have hours to book.</summary>
-internal sealed class ReadingWriter(ServiceSettings settings, Database database, MeterRegistry meters, ServiceMetrics metrics, TimeProvider clock, ILogger logger)
+internal sealed class ReadingWriter(
+    ServiceSettings settings, Database database, MeterRegistry meters, ServiceMetrics metrics, TimeProvider clock, ILogger logger)
 {
     private const long LeastStepMs = 60_000;
     private const int MostProvisional = 200_000;
@@ -27,8 +28,14 @@ internal sealed class ReadingWriter(ServiceSettings settings, Database database,
     public void Store(IEnumerable<FeedMessage> messages)
     {
         FollowClock();
-        var results = messages.SelectMany(_ => settings.Meters, (message, entry) => (Entry: entry, Result: entry.Feed.Read(message)!)).Where(read => read.Result is not null).ToList();
-        meters.Ensure([.. results.Where(read => read.Result.Readings.Count > 0).Select(read => (read.Entry, read.Result.Meter, read.Result.Readings.Select(found => found.Register)))]);
+        var results = messages
+            .SelectMany(_ => settings.Meters, (message, entry) => (Entry: entry, Result: entry.Feed.Read(message)!))
+            .Where(read => read.Result is not null)
+            .ToList();
+        meters.Ensure(
+            [.. results
+                .Where(read => read.Result.Readings.Count > 0)
+                .Select(read => (read.Entry, read.Result.Meter, read.Result.Readings.Select(found => found.Register)))]);
 
         var entries = new List<Entry>();
         var skips = new List<(MeterSettings Entry, Meter? Meter, Skip Reason)>();
@@ -69,15 +76,20 @@ internal sealed class ReadingWriter(ServiceSettings settings, Database database,
         }
     }
 
-    /// <summary>If the wall clock has stepped against the steady one soon after the start, it was wrong, and so are the dates that it gave.</summary>
+    /// <summary>
+    /// If the wall clock has stepped against the steady one soon after the start, it was wrong, and so are the dates that it gave.
+    /// </summary>
     private void FollowClock()
     {
         var running = clock.GetElapsedTime(_started);
         long stepMs = clock.Now().ToUnixTimeMilliseconds() - _startedMs - (long)running.TotalMilliseconds;
         if (_provisional is { } misdated && Math.Abs(stepMs) > LeastStepMs)
         {
-            var redated = misdated.ConvertAll(entry => entry with { Reading = entry.Reading with { TimeMs = entry.Reading.TimeMs + stepMs } });
-            var earliest = misdated.Concat(redated).GroupBy(entry => entry.Meter).ToDictionary(group => group.Key, group => _grid.StartOf(group.Min(entry => entry.Reading.TimeMs)));
+            var redated =
+                misdated.ConvertAll(entry => entry with { Reading = entry.Reading with { TimeMs = entry.Reading.TimeMs + stepMs } });
+            var earliest = misdated.Concat(redated)
+                .GroupBy(entry => entry.Meter)
+                .ToDictionary(group => group.Key, group => _grid.StartOf(group.Min(entry => entry.Reading.TimeMs)));
             misdated.ForEach(entry => entry.State.Newest = default);
             Write(redated, sql =>
             {
@@ -128,7 +140,8 @@ internal sealed class ReadingWriter(ServiceSettings settings, Database database,
                     meter.FreshFromMs = Math.Min(reading.TimeMs, meter.FreshFromMs ?? long.MaxValue);
 
                     // Only a reading in another hour than the last, or one that comes late, can change an hour that is over.
-                    meter.IsDue |= _grid.StartOf(reading.TimeMs) != _grid.StartOf(state.Newest.TimeMs) || reading.TimeMs <= state.Newest.TimeMs;
+                    meter.IsDue |= _grid.StartOf(reading.TimeMs) != _grid.StartOf(state.Newest.TimeMs)
+                        || reading.TimeMs <= state.Newest.TimeMs;
                     state.Newest = reading.TimeMs >= state.Newest.TimeMs ? reading : state.Newest;
                 }
             });

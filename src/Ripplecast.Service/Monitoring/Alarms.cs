@@ -19,7 +19,11 @@ internal sealed class Alarms(Publications publications, ServiceMetrics metrics, 
 
     private readonly ConcurrentDictionary<(string Kind, string Name), string?> _details = new();
 
-    public List<Alarm> Raised => [.. _details.Where(pair => pair.Value is not null).OrderBy(pair => pair.Key).Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!))];
+    public List<Alarm> Raised =>
+        [.. _details
+            .Where(pair => pair.Value is not null)
+            .OrderBy(pair => pair.Key)
+            .Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!))];
 
     /// <summary>Raises an alarm, or with no detail clears it.</summary>
     public void Set(string kind, string name, string? detail)

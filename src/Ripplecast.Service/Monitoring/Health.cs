@@ -52,7 +52,8 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
             }
             catch (Exception error)
             {
-                if (error is not (InputException or IOException or SqliteException or UnauthorizedAccessException) && _problems.GetValueOrDefault(part) != error.Message)
+                if (error is not (InputException or IOException or SqliteException or UnauthorizedAccessException)
+                    && _problems.GetValueOrDefault(part) != error.Message)
                 {
                     logger.Crashed(part, error);
                 }
@@ -69,7 +70,9 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
         }
     }
 
-    /// <summary>Runs work that writes to the database until it succeeds, as it will once a full disk has room again. False if cancelled first.</summary>
+    /// <summary>
+    /// Runs work that writes to the database until it succeeds, as it will once a full disk has room again. False if cancelled first.
+    /// </summary>
     public async Task<bool> StoreAsync(string what, Action work, CancellationToken cancellation)
     {
         bool isDone = false;

@@ -31,7 +31,11 @@ internal sealed class ServiceMetrics
         LastForecast = Measure("last_forecast_timestamp_seconds", "When the stalest forecast of an entry was made.", "meter");
         Load = Measure("load_watts", "The load in the last whole hour, summed over an entry's meters.", "meter");
         ForecastLoad = Measure("forecast_watts", "The load forecast for this hour, summed over an entry's meters.", "meter");
-        ForecastError = Measure("forecast_error_watts", "The mean absolute day-ahead error over four weeks, averaged over an entry's meters.", "meter", "model");
+        ForecastError = Measure(
+            "forecast_error_watts",
+            "The mean absolute day-ahead error over four weeks, averaged over an entry's meters.",
+            "meter",
+            "model");
         MqttConnected = Measure("mqtt_connected", "1 while the broker is connected.");
         MqttConnections = Count("mqtt_connections", "Connections that were made to the broker.");
         QueueDepth = Measure("queue_depth", "Items that wait in a queue.", "queue");
@@ -95,5 +99,6 @@ internal sealed class ServiceMetrics
     private Gauge Memory { get; }
 
     /// <summary>Has a queue's depth read at each scrape.</summary>
-    public void WatchQueue(string name, Func<double> depth) => Registry.AddBeforeCollectCallback(() => QueueDepth.WithLabels(name).Set(depth()));
+    public void WatchQueue(string name, Func<double> depth) =>
+        Registry.AddBeforeCollectCallback(() => QueueDepth.WithLabels(name).Set(depth()));
 }

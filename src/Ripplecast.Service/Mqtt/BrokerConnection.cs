@@ -49,11 +49,13 @@ internal static class BrokerConnection
     {
         foreach (string[] some in filters.Distinct().Chunk(100))
         {
-            var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) => builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
+            var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
+                builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
             var result = await WithinPatienceAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
             if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
             {
-                throw new InputException($"the broker at {url.Authority} refuses a subscription to {refused.TopicFilter.Topic}: {refused.ResultCode}");
+                throw new InputException(
+                    $"the broker at {url.Authority} refuses a subscription to {refused.TopicFilter.Topic}: {refused.ResultCode}");
             }
         }
     }
@@ -62,7 +64,11 @@ internal static class BrokerConnection
     public static async Task PublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
     {
         var message = new MqttApplicationMessageBuilder()
-            .WithTopic(topic).WithPayload(payload).WithRetainFlag(isRetained).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
+            .WithTopic(topic)
+            .WithPayload(payload)
+            .WithRetainFlag(isRetained)
+            .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+            .Build();
         var result = await WithinPatienceAsync(url, token => client.PublishAsync(message, token), CancellationToken.None);
         if (!result.IsSuccess)
         {
@@ -82,7 +88,9 @@ internal static class BrokerConnection
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             throw new InputException(
-                patience.IsCancellationRequested ? $"the broker at {url.Authority} does not answer" : $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}",
+                patience.IsCancellationRequested
+                    ? $"the broker at {url.Authority} does not answer"
+                    : $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}",
                 error);
         }
     }

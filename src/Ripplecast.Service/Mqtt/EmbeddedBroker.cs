@@ -32,10 +32,19 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         // MQTTnet opens IPv6 to all unless told otherwise, so both families are always named.
         var (address, port) = (settings.Mqtt.Listen.Address, settings.Mqtt.Listen.Port);
         bool isLoopback = IPAddress.IsLoopback(address), isAny = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
-        var v4 = address.AddressFamily == AddressFamily.InterNetwork ? address : isAny ? IPAddress.Any : isLoopback ? IPAddress.Loopback : IPAddress.None;
-        var v6 = address.AddressFamily == AddressFamily.InterNetworkV6 ? address : isLoopback && HasIPv6Loopback() ? IPAddress.IPv6Loopback : IPAddress.None;
+        var v4 = address.AddressFamily == AddressFamily.InterNetwork
+            ? address
+            : isAny ? IPAddress.Any : isLoopback ? IPAddress.Loopback : IPAddress.None;
+        var v6 = address.AddressFamily == AddressFamily.InterNetworkV6
+            ? address
+            : isLoopback && HasIPv6Loopback() ? IPAddress.IPv6Loopback : IPAddress.None;
         var options = new MqttServerOptionsBuilder()
-            .WithDefaultEndpoint().WithDefaultEndpointPort(port).WithDefaultEndpointBoundIPAddress(v4).WithDefaultEndpointBoundIPV6Address(v6).WithPersistentSessions().Build();
+            .WithDefaultEndpoint()
+            .WithDefaultEndpointPort(port)
+            .WithDefaultEndpointBoundIPAddress(v4)
+            .WithDefaultEndpointBoundIPV6Address(v6)
+            .WithPersistentSessions()
+            .Build();
         _server = new MqttServerFactory().CreateMqttServer(options);
         _server.ValidatingConnectionAsync += Admit;
         _server.InterceptingPublishAsync += StoreAsync;
@@ -46,7 +55,8 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         catch (SocketException error)
         {
             throw new InputException(
-                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. If a broker runs there, use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'", error);
+                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. If a broker runs there, use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'",
+                error);
         }
 
         Url = new Uri($"mqtt://{new IPEndPoint(isAny ? IPAddress.Loopback : address, options.DefaultEndpointOptions.Port)}");
@@ -78,7 +88,8 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
             PacketOf(connection).ClientId = connection.AssignedClientIdentifier = Guid.NewGuid().ToString("N");
         }
 
-        if (settings.Mqtt.Password is { } password && !(password.Matches(connection.Password) && connection.UserName == settings.Mqtt.Username))
+        if (settings.Mqtt.Password is { } password
+            && !(password.Matches(connection.Password) && connection.UserName == settings.Mqtt.Username))
         {
             connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
         }
@@ -96,7 +107,8 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         }
 
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        await inbox.AddAsync(message.Topic, message.Payload.ToArray(), isRetained: false, () => Task.FromResult(stored.TrySetResult()), _stopped.Token);
+        await inbox.AddAsync(
+            message.Topic, message.Payload.ToArray(), isRetained: false, () => Task.FromResult(stored.TrySetResult()), _stopped.Token);
         if (message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce)
         {
             await stored.Task.WaitAsync(_stopped.Token);

@@ -33,7 +33,9 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
         if (now.Topic is not null)
         {
             // An entity is removed by sending it with nothing but its platform, and then leaving it out.
-            var removed = before.Platforms.ExceptBy(now.Platforms.Keys, old => old.Key).ToDictionary(old => old.Key, old => new JsonObject { ["platform"] = old.Value });
+            var removed = before.Platforms
+                .ExceptBy(now.Platforms.Keys, old => old.Key)
+                .ToDictionary(old => old.Key, old => new JsonObject { ["platform"] = old.Value });
             if (removed.Count > 0)
             {
                 await publishRetained(now.Topic, Device(components.Concat(removed)));
@@ -81,14 +83,30 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
         foreach (string name in settings.Receivers.Select(receiver => receiver.Name))
         {
             yield return Entity("event", "receiver", name, "telegram", Topics.Telegram(name), ("event_types", new JsonArray("telegram")));
-            yield return Sensor("receiver", name, "mains frequency", Topics.Signal(name), "mains_hz", "Hz", ("device_class", "frequency"), ("state_class", "measurement"));
-            yield return Sensor("receiver", name, "signal level", Topics.Signal(name), "level_percent", "%", ("state_class", "measurement"));
+            yield return Sensor(
+                "receiver",
+                name,
+                "mains frequency",
+                Topics.Signal(name),
+                "mains_hz",
+                "Hz",
+                ("device_class", "frequency"),
+                ("state_class", "measurement"));
+            yield return Sensor(
+                "receiver", name, "signal level", Topics.Signal(name), "level_percent", "%", ("state_class", "measurement"));
         }
 
         foreach (string name in settings.Relays.Select(relay => relay.Name))
         {
             yield return Binary("relay", name, "", Topics.Relay(name), "power");
-            yield return Entity("sensor", "relay", name, "next switch", Topics.RelayNext(name), ("device_class", "timestamp"), ("value_template", "{{ value_json.time }}"));
+            yield return Entity(
+                "sensor",
+                "relay",
+                name,
+                "next switch",
+                Topics.RelayNext(name),
+                ("device_class", "timestamp"),
+                ("value_template", "{{ value_json.time }}"));
         }
 
         // A forecast is no measurement and no total, so these have no state class.
@@ -100,7 +118,9 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
             {
                 yield return Sensor(
                     "meter", name, $"energy {day}", topic, $"{day}.kwh", "kWh",
-                    ("device_class", "energy"), ("json_attributes_topic", Full(topic)), ("json_attributes_template", $"{{{{ value_json.{day} | tojson }}}}"));
+                    ("device_class", "energy"), ("json_attributes_topic", Full(topic)), (
+                        "json_attributes_template",
+                        $"{{{{ value_json.{day} | tojson }}}}"));
             }
         }
 
@@ -111,16 +131,43 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
     }
 
     private KeyValuePair<string, JsonObject> Binary(string group, string name, string what, string topic, string deviceClass) =>
-        Entity("binary_sensor", group, name, what, topic, ("payload_on", Topics.Flag(true)), ("payload_off", Topics.Flag(false)), ("device_class", deviceClass));
+        Entity(
+            "binary_sensor",
+            group,
+            name,
+            what,
+            topic,
+            ("payload_on", Topics.Flag(true)),
+            ("payload_off", Topics.Flag(false)),
+            ("device_class", deviceClass));
 
-    private KeyValuePair<string, JsonObject> Sensor(string group, string name, string what, string topic, string path, string unit, params (string, JsonNode)[] more) =>
-        Entity("sensor", group, name, what, topic, [("value_template", $"{{{{ value_json.{path} }}}}"), ("unit_of_measurement", unit), ("suggested_display_precision", 2), .. more]);
+    private KeyValuePair<string, JsonObject> Sensor(
+        string group, string name, string what, string topic, string path, string unit, params (string, JsonNode)[] more) =>
+        Entity(
+            "sensor",
+            group,
+            name,
+            what,
+            topic,
+            [
+                ("value_template", $"{{{{ value_json.{path} }}}}"),
+                ("unit_of_measurement", unit),
+                ("suggested_display_precision", 2),
+                .. more,
+            ]);
 
-    private KeyValuePair<string, JsonObject> Entity(string platform, string group, string name, string what, string topic, params (string Key, JsonNode Value)[] more)
+    private KeyValuePair<string, JsonObject> Entity(
+        string platform, string group, string name, string what, string topic, params (string Key, JsonNode Value)[] more)
     {
         // The name comes last, after fixed words, so that no two entities can get the same key.
         string key = $"{group}_{(what.Length > 0 ? what.Replace(' ', '_') : "state")}_{name}";
-        var entity = new JsonObject { ["platform"] = platform, ["unique_id"] = $"{DeviceId}_{key}", ["name"] = $"{name} {what}".Trim(), ["state_topic"] = Full(topic) };
+        var entity = new JsonObject
+        {
+            ["platform"] = platform,
+            ["unique_id"] = $"{DeviceId}_{key}",
+            ["name"] = $"{name} {what}".Trim(),
+            ["state_topic"] = Full(topic),
+        };
         Array.ForEach(more, option => entity[option.Key] = option.Value);
         return KeyValuePair.Create(key, entity);
     }

@@ -43,7 +43,8 @@ internal sealed class MqttLink(
         return base.StartAsync(cancellationToken);
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => health.KeepTryingAsync(Part, () => RunSessionAsync(stoppingToken), stoppingToken);
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        health.KeepTryingAsync(Part, () => RunSessionAsync(stoppingToken), stoppingToken);
 
     private async Task RunSessionAsync(CancellationToken stopping)
     {
@@ -86,14 +87,18 @@ internal sealed class MqttLink(
             .WithWillRetain()
             .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         return (settings.Mqtt.UsesVersion3 ? builder
-            : builder.WithSessionExpiryInterval(SessionExpiryS).WithReceiveMaximum(MostUnacknowledged).WithMaximumPacketSize(MostPacketBytes)).Build();
+            : builder
+                .WithSessionExpiryInterval(SessionExpiryS)
+                .WithReceiveMaximum(MostUnacknowledged)
+                .WithMaximumPacketSize(MostPacketBytes)).Build();
     }
 
     private void Listen(IMqttClient client, CancellationToken ended)
     {
         // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops the socket.
         var room = new SemaphoreSlim(64);
-        client.InspectPacketAsync += packet => packet.Direction == MqttPacketFlowDirection.Inbound && packet.Buffer is [var type, ..] && type >> 4 == PublishPacket
+        client.InspectPacketAsync += packet => packet.Direction == MqttPacketFlowDirection.Inbound
+            && packet.Buffer is [var type, ..] && type >> 4 == PublishPacket
             ? room.WaitAsync(ended)
             : Task.CompletedTask;
         client.DisconnectedAsync += _ =>
@@ -136,7 +141,8 @@ internal sealed class MqttLink(
             if (_owesDiscovery)
             {
                 _owesDiscovery = false;
-                await homeAssistant.AnnounceAsync((topic, payload) => BrokerConnection.PublishAsync(client, topic, payload, isRetained: true, Url));
+                await homeAssistant.AnnounceAsync((topic, payload) =>
+                    BrokerConnection.PublishAsync(client, topic, payload, isRetained: true, Url));
                 publications.ResendAll();
             }
 
@@ -152,7 +158,9 @@ internal sealed class MqttLink(
             // The outbox goes first, so that a relay's state does not overtake the changes that led to it.
             await SendOutboxAsync(client);
             var states = publications.Take(SentAtOnce);
-            await Task.WhenAll(states.Select(state => state.Payload() is { } payload ? PublishAsync(client, state.Topic, payload, state.IsRetained) : Task.CompletedTask));
+            await Task.WhenAll(
+                states.Select(state =>
+                    state.Payload() is { } payload ? PublishAsync(client, state.Topic, payload, state.IsRetained) : Task.CompletedTask));
             await publications.WaitAsync(states.Count > 0 ? TimeSpan.Zero : _keepAliveEvery / 3, stopping);
         }
     }

@@ -10,7 +10,8 @@ internal sealed class Publications
 {
     private readonly Dictionary<string, (Func<string?> Payload, bool IsRetained)> _states = [];
     private readonly HashSet<string> _unsent = [];
-    private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
 
     public int UnsentCount => _unsent.Count;
 

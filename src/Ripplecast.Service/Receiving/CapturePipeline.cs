@@ -9,8 +9,11 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>One source and the receivers on it. Capture has a thread of its own and never waits for them: it counts an overrun and marks a gap.</summary>
-internal sealed class CapturePipeline(IReadOnlyList<LiveReceiver> receivers, FrameLog log, Health health, ServiceMetrics metrics, TimeProvider clock, ILogger logger)
+/// <summary>
+/// One source and the receivers on it. Capture has a thread of its own and never waits for them: it counts an overrun and marks a gap.
+/// </summary>
+internal sealed class CapturePipeline(
+    IReadOnlyList<LiveReceiver> receivers, FrameLog log, Health health, ServiceMetrics metrics, TimeProvider clock, ILogger logger)
 {
     private const double BlockS = 0.1;
     private const int QueuedBlocks = 100;
@@ -27,7 +30,9 @@ internal sealed class CapturePipeline(IReadOnlyList<LiveReceiver> receivers, Fra
     private async Task RunOnceAsync(CancellationToken stopping)
     {
         var settings = receivers[0].Settings.Source;
-        settings = settings.Device is null ? settings : settings with { Channels = Math.Max(settings.Channels, receivers.Max(receiver => receiver.Settings.Channel)) };
+        settings = settings.Device is null
+            ? settings
+            : settings with { Channels = Math.Max(settings.Channels, receivers.Max(receiver => receiver.Settings.Channel)) };
         using var source = settings.Open();
         logger.SourceOpen(Part, source.Format.RateHz, source.Format.Channels);
         foreach (var receiver in receivers)
@@ -44,8 +49,13 @@ internal sealed class CapturePipeline(IReadOnlyList<LiveReceiver> receivers, Fra
         }
 
         using var failed = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        var blocks = _blocks = Channel.CreateBounded<Block>(new BoundedChannelOptions(QueuedBlocks) { SingleReader = true, SingleWriter = true });
-        var capture = Task.Factory.StartNew(() => Capture(source, settings.IsLive, blocks.Writer, failed.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var blocks = _blocks = Channel.CreateBounded<Block>(
+            new BoundedChannelOptions(QueuedBlocks) { SingleReader = true, SingleWriter = true });
+        var capture = Task.Factory.StartNew(
+            () => Capture(source, settings.IsLive, blocks.Writer, failed.Token),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
         try
         {
             await DecodeAsync(blocks.Reader, source.Format);

@@ -6,7 +6,9 @@ using Ripplecast.Telegrams;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Keeps a WAV file of each frame, at a rate just high enough for any tone, and deletes the oldest to stay within a limit.</summary>
+/// <summary>
+/// Keeps a WAV file of each frame, at a rate just high enough for any tone, and deletes the oldest to stay within a limit.
+/// </summary>
 internal sealed class ClipRecorder
 {
     private const double MarginS = 4;
@@ -20,7 +22,8 @@ internal sealed class ClipRecorder
     public ClipRecorder(ReceiverSettings receiver, int rateHz, string dataDirectory)
     {
         _decimator = new Decimator(rateHz, Math.Max(MainsSpectrum.TopHz, 1.06 * receiver.Options.FrequenciesHz.DefaultIfEmpty().Max()));
-        _samples = new History<float>((int)((1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS) + 60) * _decimator.OutputRateHz));
+        _samples = new History<float>(
+            (int)((1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS) + 60) * _decimator.OutputRateHz));
         (_directory, _mostBytes) = (Path.Combine(dataDirectory, "recordings", receiver.Name), receiver.RecordingsMb * (1 << 20));
     }
 
@@ -36,13 +39,16 @@ internal sealed class ClipRecorder
             return;
         }
 
-        var newestFirst = Directory.CreateDirectory(_directory).GetFiles("*.wav").OrderByDescending(file => file.Name, StringComparer.Ordinal);
+        var newestFirst = Directory.CreateDirectory(_directory)
+            .GetFiles("*.wav")
+            .OrderByDescending(file => file.Name, StringComparer.Ordinal);
         foreach (var old in newestFirst.SkipWhile(file => (roomBytes -= file.Length) >= 0))
         {
             old.Delete();
         }
 
-        string name = $"{time.ToString("yyyyMMdd'T'HHmmss'Z'", null)}-{frame.OffsetS:00000000}-{(frame.IsTelegram ? "telegram" : "rejected")}.wav";
+        string name =
+            $"{time.ToString("yyyyMMdd'T'HHmmss'Z'", null)}-{frame.OffsetS:00000000}-{(frame.IsTelegram ? "telegram" : "rejected")}.wav";
         using var output = File.Create(Path.Combine(_directory, name));
         using var wav = WavWriter.Open(output, (int)Math.Round(_decimator.OutputRateHz));
         WavWriter.Write(wav, _samples.Slice(first, (int)(end - first)));

@@ -6,7 +6,9 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>The one JSON form of a frame, for `decode`, MQTT and HTTP. Written directly: the serialiser takes longer to start than `decode` to run.</summary>
+/// <summary>
+/// The one JSON form of a frame, for `decode`, MQTT and HTTP. Written directly: the serialiser takes longer to start than `decode` to run.
+/// </summary>
 internal static class FrameJson
 {
     /// <summary>Writes a frame as one line. <paramref name="writeMore"/> adds properties.</summary>

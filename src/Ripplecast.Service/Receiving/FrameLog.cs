@@ -15,18 +15,26 @@ namespace Ripplecast.Service.Receiving;
 internal sealed record HeardFrame(string Receiver, Frame Frame, Instant Time, Instant End);
 
 /// <summary>A frame's slots and envelope, for drawing.</summary>
-internal sealed record FrameShape(double DurationS, double StartS, double FirstSlotS, double PitchS, double PulseS, IReadOnlyList<double> EnvelopePercent)
+internal sealed record FrameShape(
+    double DurationS, double StartS, double FirstSlotS, double PitchS, double PulseS, IReadOnlyList<double> EnvelopePercent)
 {
     public static FrameShape Of(Frame frame)
     {
         var protocol = frame.Protocol;
         double stretch = frame.DurationS / protocol.DurationS;
         return new FrameShape(
-            frame.DurationS, protocol.StartS, stretch * protocol.SlotStartS(0), stretch * protocol.PitchS, protocol.PulseS, [.. frame.EnvelopePercent.Select(value => Math.Round(value, 4))]);
+            frame.DurationS,
+            protocol.StartS,
+            stretch * protocol.SlotStartS(0),
+            stretch * protocol.PitchS,
+            protocol.PulseS,
+            [.. frame.EnvelopePercent.Select(value => Math.Round(value, 4))]);
     }
 }
 
-/// <summary>Stores each frame, the switches that it causes and their messages in one transaction, so that a crash cannot part them.</summary>
+/// <summary>
+/// Stores each frame, the switches that it causes and their messages in one transaction, so that a crash cannot part them.
+/// </summary>
 internal sealed class FrameLog(
     ServiceSettings settings,
     Database database,
@@ -50,7 +58,8 @@ internal sealed class FrameLog(
 
     public ValueTask AddAsync(HeardFrame frame) => _frames.Writer.WriteAsync(frame);
 
-    public (Instant Time, double FrequencyHz, double LevelPercent)? LatestTelegram(string receiver) => _latest.TryGetValue(receiver, out var latest) ? latest : null;
+    public (Instant Time, double FrequencyHz, double LevelPercent)? LatestTelegram(string receiver) =>
+        _latest.TryGetValue(receiver, out var latest) ? latest : null;
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -101,7 +110,10 @@ internal sealed class FrameLog(
                 sql.Post(frame.IsTelegram ? Topics.Telegram(receiver) : Topics.Rejected(receiver), json, isRetained: false);
                 foreach (var (relay, change) in changes)
                 {
-                    sql.Post(Topics.RelayChange(relay), Json.Write(new { Id = sql.AddSwitch(relay, change), change.Time, On = change.IsOn }), isRetained: false);
+                    sql.Post(
+                        Topics.RelayChange(relay),
+                        Json.Write(new { Id = sql.AddSwitch(relay, change), change.Time, On = change.IsOn }),
+                        isRetained: false);
                     sql.Post(Topics.Relay(relay), Topics.Flag(change.IsOn), isRetained: true);
                 }
             },
@@ -128,7 +140,10 @@ internal sealed class FrameLog(
             _latest[receiver] = latest;
             metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
             metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
-            double[] before = [.. recent.Skip(1).Where(old => Math.Abs(old.FrequencyHz / latest.FrequencyHz - 1) < 0.04).Select(old => old.LevelPercent).Order()];
+            double[] before = [.. recent.Skip(1)
+                .Where(old => Math.Abs(old.FrequencyHz / latest.FrequencyHz - 1) < 0.04)
+                .Select(old => old.LevelPercent)
+                .Order()];
             complaint = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
                 ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, where {before[before.Length / 2]:F2}% is usual."
                 : null;

@@ -135,9 +135,12 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
     {
         bool isWatched = receiver.ElapsedS < _watchedUntilS;
         _nextStatusS = receiver.ElapsedS + (isWatched ? StatusEveryS : 1) - 0.01;
-        Signal = new SignalStatus(receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null, _input.Peak, _input.IsClipping, [.. receiver.Tones]);
+        Signal = new SignalStatus(
+            receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null, _input.Peak, _input.IsClipping, [.. receiver.Tones]);
         Spectrum = isWatched && receiver.Spectrum is { } spectrum
-            ? new SpectrumRow(spectrum.BinHz, Array.ConvertAll(spectrum.PercentWithoutMains(), percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
+            ? new SpectrumRow(
+                spectrum.BinHz, Array.ConvertAll(
+                    spectrum.PercentWithoutMains(), percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
             : null;
         _input.Reset();
     }

@@ -19,7 +19,16 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="Clipping">Whether the input reaches full scale.</param>
 /// <param name="LastTelegram">When the last telegram began.</param>
 internal sealed record ReceiverStatus(
-    string Name, string State, double? MainsHz, double? FrequencyHz, double? LevelPercent, double? NoisePercent, double? SignallingV, double? InputPeak, bool Clipping, Instant? LastTelegram);
+    string Name,
+    string State,
+    double? MainsHz,
+    double? FrequencyHz,
+    double? LevelPercent,
+    double? NoisePercent,
+    double? SignallingV,
+    double? InputPeak,
+    bool Clipping,
+    Instant? LastTelegram);
 
 /// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
 internal sealed class Reception(
@@ -38,7 +47,8 @@ internal sealed class Reception(
     /// <summary>A source needs a moment to open and to find the mains.</summary>
     private const int GraceS = 3;
 
-    public IReadOnlyList<LiveReceiver> Receivers { get; } = [.. settings.Receivers.Select(receiver => new LiveReceiver(receiver, settings.DataDirectory, health))];
+    public IReadOnlyList<LiveReceiver> Receivers { get; } =
+        [.. settings.Receivers.Select(receiver => new LiveReceiver(receiver, settings.DataDirectory, health))];
 
     public ReceiverStatus StatusOf(LiveReceiver receiver)
     {
@@ -60,9 +70,15 @@ internal sealed class Reception(
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var pipelines = Receivers.GroupBy(receiver => receiver.Settings.Source.Name).Select(group => new CapturePipeline([.. group], log, health, metrics, clock, logger)).ToList();
+        var pipelines = Receivers.GroupBy(receiver => receiver.Settings.Source.Name)
+            .Select(group => new CapturePipeline([.. group], log, health, metrics, clock, logger))
+            .ToList();
         metrics.WatchQueue("samples", () => pipelines.Sum(pipeline => pipeline.QueueDepth));
-        return Task.WhenAll([.. pipelines.Select(pipeline => Task.Run(() => pipeline.RunAsync(stoppingToken), CancellationToken.None)), ReportAsync(stoppingToken)]);
+        return Task.WhenAll(
+            [
+                .. pipelines.Select(pipeline => Task.Run(() => pipeline.RunAsync(stoppingToken), CancellationToken.None)),
+                ReportAsync(stoppingToken),
+            ]);
     }
 
     private async Task ReportAsync(CancellationToken stopping)
@@ -75,7 +91,9 @@ internal sealed class Reception(
                 var status = StatusOf(receiver);
                 secondsWithoutMains[i] = status.State is "no_mains" or "no_input" ? secondsWithoutMains[i] + 1 : 0;
                 alarms.Set(Alarms.MainsLost, receiver.Name, secondsWithoutMains[i] <= GraceS ? null
-                    : status.State == "no_mains" ? "The input carries no mains. Check the adapter and its cable." : "The source delivers no samples.");
+                    : status.State == "no_mains"
+                        ? "The input carries no mains. Check the adapter and its cable."
+                        : "The source delivers no samples.");
                 Measure(status);
                 if (second % PublishEveryS == 0)
                 {

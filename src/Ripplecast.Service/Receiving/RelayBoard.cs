@@ -33,7 +33,9 @@ internal sealed class RelayBoard
 
             // Changes go through the outbox. This is for a broker that has forgotten, and waits until the outbox is empty.
             publications.Set(
-                Topics.Relay(name), () => StateOf(name) is { } isOn && database.Read(sql => sql.OutboxLength()) == 0 ? Topics.Flag(isOn) : null, isRetained: true);
+                Topics.Relay(name),
+                () => StateOf(name) is { } isOn && database.Read(sql => sql.OutboxLength()) == 0 ? Topics.Flag(isOn) : null,
+                isRetained: true);
         }
     }
 
@@ -42,7 +44,9 @@ internal sealed class RelayBoard
 
     public IReadOnlyList<RelayStatus> Statuses { get; private set; } = [];
 
-    /// <summary>The relays that a frame switches. A switch is never dated before the one that it follows, whatever the clock has done.</summary>
+    /// <summary>
+    /// The relays that a frame switches. A switch is never dated before the one that it follows, whatever the clock has done.
+    /// </summary>
     public List<(string Relay, RelaySwitch Change)> ChangesBy(string receiver, Frame frame, Instant time)
     {
         lock (_relays)
@@ -50,7 +54,8 @@ internal sealed class RelayBoard
             return
             [
                 .. from relay in _settings.Relays
-                   where (relay.Receiver ?? receiver) == receiver && Math.Abs(frame.FrequencyHz / (relay.ToneHz ?? frame.FrequencyHz) - 1) < 0.04
+                   where (relay.Receiver ?? receiver) == receiver
+                       && Math.Abs(frame.FrequencyHz / (relay.ToneHz ?? frame.FrequencyHz) - 1) < 0.04
                    let state = relay.Rule.StateAfter(frame)
                    let last = _relays[relay.Name].Last
                    where state is not null && state != last?.IsOn
@@ -76,12 +81,17 @@ internal sealed class RelayBoard
         lock (_relays)
         {
             var before = Statuses;
-            Statuses = [.. _relays.Select(pair => new RelayStatus(pair.Key, pair.Value.Last?.IsOn, pair.Value.Last?.Time, pair.Value.Schedule.NextAfter(now)?.Time))];
+            Statuses =
+                [.. _relays.Select(pair =>
+                    new RelayStatus(pair.Key, pair.Value.Last?.IsOn, pair.Value.Last?.Time, pair.Value.Schedule.NextAfter(now)?.Time))];
             foreach (var status in Statuses)
             {
                 var missed = _relays[status.Name].Schedule.MissedBy(now);
                 string due = missed?.Time.InZone(_settings.Zone).ToString("ddd HH:mm", null) ?? "";
-                _alarms.Set(Alarms.TelegramMissed, status.Name, missed is { } change ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}." : null);
+                _alarms.Set(
+                    Alarms.TelegramMissed,
+                    status.Name,
+                    missed is { } change ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}." : null);
                 if (!before.Contains(status))
                 {
                     Report(status);
@@ -96,7 +106,10 @@ internal sealed class RelayBoard
         var end = start + Clocks.Hour;
         var switches = SwitchesOver(relay, start, end);
         return switches is [var first, ..] && first.Time <= start
-            ? switches.Select((change, i) => change.IsOn ? ((i + 1 < switches.Count ? switches[i + 1].Time : end) - Instant.Max(change.Time, start)).TotalHours : 0).Sum()
+            ? switches
+                .Select((change, i) =>
+                    change.IsOn ? ((i + 1 < switches.Count ? switches[i + 1].Time : end) - Instant.Max(change.Time, start)).TotalHours : 0)
+                .Sum()
             : null;
     }
 
@@ -121,7 +134,9 @@ internal sealed class RelayBoard
 
     private void Report(RelayStatus status)
     {
-        _publications.Retain(Topics.RelayNext(status.Name), Json.Write(new { Time = status.NextSwitch, On = status.NextSwitch is null ? null : !status.On }));
+        _publications.Retain(
+            Topics.RelayNext(status.Name),
+            Json.Write(new { Time = status.NextSwitch, On = status.NextSwitch is null ? null : !status.On }));
         _metrics.NextSwitch.WithLabels(status.Name).Set(status.NextSwitch?.ToUnixTimeSeconds() ?? 0);
         if (status.On is { } isOn)
         {
@@ -132,7 +147,8 @@ internal sealed class RelayBoard
     private sealed record Relay(SwitchingSchedule Schedule)
     {
         /// <summary>Never finds a match, so a search ends just after the last switch at or before a time.</summary>
-        public static Comparer<RelaySwitch> AfterEquals { get; } = Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
+        public static Comparer<RelaySwitch> AfterEquals { get; } =
+            Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
 
         public List<RelaySwitch> Switches { get; } = [];
 

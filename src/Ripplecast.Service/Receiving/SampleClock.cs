@@ -2,7 +2,9 @@ using NodaTime;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Ties sample time to the wall clock. A sound card's crystal is off by seconds a day, so the tie is renewed all the time.</summary>
+/// <summary>
+/// Ties sample time to the wall clock. A sound card's crystal is off by seconds a day, so the tie is renewed all the time.
+/// </summary>
 internal sealed class SampleClock
 {
     private const double WindowS = 10;
@@ -11,7 +13,9 @@ internal sealed class SampleClock
     private Instant _nextOrigin = Instant.MaxValue;
     private double _windowEndS;
 
-    /// <summary>Notes that the samples up to a time had arrived by an instant. They arrive late but never early, so the earliest tie is the truest.</summary>
+    /// <summary>
+    /// Notes that the samples up to a time had arrived by an instant. They arrive late but never early, so the earliest tie is the truest.
+    /// </summary>
     public void Observe(double elapsedS, Instant arrival)
     {
         _nextOrigin = Instant.Min(_nextOrigin, arrival - Duration.FromSeconds(elapsedS));

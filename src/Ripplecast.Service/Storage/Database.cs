@@ -138,7 +138,8 @@ internal sealed class Database : IDisposable
         }
 
         // FULL, since a reading is acknowledged on the strength of its commit, and a Raspberry Pi's power does get pulled.
-        _writer.Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000");
+        _writer.Execute(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000");
         if (version < steps.Count)
         {
             Write(sql => Schema.Migrate(sql, _path, steps));
@@ -152,7 +153,8 @@ internal sealed class Database : IDisposable
 
     private Sql Connect(SqliteOpenMode mode)
     {
-        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = _path, Mode = mode, Pooling = false, DefaultTimeout = 60 }.ToString());
+        var connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = _path, Mode = mode, Pooling = false, DefaultTimeout = 60 }.ToString());
         connection.Open();
         return new Sql(connection);
     }

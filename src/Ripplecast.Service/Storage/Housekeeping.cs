@@ -7,7 +7,8 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Storage;
 
 /// <summary>Lets raw readings, rejected frames and envelopes expire. Hours and telegrams never do.</summary>
-internal sealed class Housekeeping(ServiceSettings settings, Database database, MeterRegistry meters, Health health, TimeProvider clock) : BackgroundService
+internal sealed class Housekeeping(ServiceSettings settings, Database database, MeterRegistry meters, Health health, TimeProvider clock)
+    : BackgroundService
 {
     /// <summary>The first round waits until a clock that was wrong at boot has been set.</summary>
     private const double EveryS = 3600;

@@ -20,9 +20,11 @@ internal static class MeterTables
     public static long EnsureMeter(this Sql sql, string name, string topic) => sql.Integer(
         "INSERT INTO meters (name, topic) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET topic = ?2 RETURNING id", name, topic)!.Value;
 
-    public static void SetUnbooked(this Sql sql, long meter, long? fromMs) => sql.Execute("UPDATE meters SET unbooked_from_ms = ?2 WHERE id = ?1", meter, fromMs);
+    public static void SetUnbooked(this Sql sql, long meter, long? fromMs) =>
+        sql.Execute("UPDATE meters SET unbooked_from_ms = ?2 WHERE id = ?1", meter, fromMs);
 
-    public static void AskForRelearning(this Sql sql, long? meter) => sql.Execute("UPDATE meters SET needs_relearning = 1 WHERE id = coalesce(?1, id)", meter);
+    public static void AskForRelearning(this Sql sql, long? meter) =>
+        sql.Execute("UPDATE meters SET needs_relearning = 1 WHERE id = coalesce(?1, id)", meter);
 
     public static List<string> TakeRelearningRequests(this Sql sql) =>
         sql.Query("UPDATE meters SET needs_relearning = 0 WHERE needs_relearning RETURNING name", row => row.GetString(0));
@@ -40,13 +42,20 @@ internal static class MeterTables
 
     /// <summary>False if the same reading is there already. Another value for the same instant is a correction.</summary>
     public static bool AddReading(this Sql sql, long register, Reading reading) => sql.Execute(
-        "INSERT INTO readings VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?3 WHERE value <> ?3", register, reading.TimeMs, reading.Value) > 0;
+        "INSERT INTO readings VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?3 WHERE value <> ?3",
+        register,
+        reading.TimeMs,
+        reading.Value) > 0;
 
-    public static void RemoveReading(this Sql sql, long register, long timeMs) => sql.Execute("DELETE FROM readings WHERE register_id = ?1 AND time_ms = ?2", register, timeMs);
+    public static void RemoveReading(this Sql sql, long register, long timeMs) =>
+        sql.Execute("DELETE FROM readings WHERE register_id = ?1 AND time_ms = ?2", register, timeMs);
 
     /// <summary>The time of the reading so many before an instant, or of the first if there are fewer.</summary>
     public static long? TimeOfEarlierReading(this Sql sql, long register, long beforeMs, int count) => sql.Integer(
-        "SELECT min(time_ms) FROM (SELECT time_ms FROM readings WHERE register_id = ?1 AND time_ms < ?2 ORDER BY time_ms DESC LIMIT ?3)", register, beforeMs, count);
+        "SELECT min(time_ms) FROM (SELECT time_ms FROM readings WHERE register_id = ?1 AND time_ms < ?2 ORDER BY time_ms DESC LIMIT ?3)",
+        register,
+        beforeMs,
+        count);
 
     /// <summary>The readings from an instant on, after so many from before it.</summary>
     public static List<Reading> Readings(this Sql sql, long register, long fromMs, int earlier) => sql.Query(
@@ -142,7 +151,8 @@ internal static class MeterTables
         return packed.ToArray();
     }
 
-    public static void SaveForecast(this Sql sql, long meter, byte[] deflatedJson) => sql.Execute("INSERT OR REPLACE INTO forecasts VALUES (?1, ?2)", meter, deflatedJson);
+    public static void SaveForecast(this Sql sql, long meter, byte[] deflatedJson) =>
+        sql.Execute("INSERT OR REPLACE INTO forecasts VALUES (?1, ?2)", meter, deflatedJson);
 
     /// <summary>Null if there is none, or if it is damaged: the next renewal replaces it.</summary>
     public static string? ForecastJson(this Sql sql, long meter)
@@ -159,5 +169,6 @@ internal static class MeterTables
         }
     }
 
-    private static MeterHour ReadHour(Microsoft.Data.Sqlite.SqliteDataReader row) => new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), (HourQuality)row.GetInt32(3));
+    private static MeterHour ReadHour(Microsoft.Data.Sqlite.SqliteDataReader row) =>
+        new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), (HourQuality)row.GetInt32(3));
 }

@@ -60,7 +60,8 @@ internal static class Schema
 
         return version <= newest
             ? (int)version
-            : throw new InputException($"{path} has format {version}, from a newer Ripplecast; this one reads up to {newest}. Upgrade, or restore a backup");
+            : throw new InputException(
+                $"{path} has format {version}, from a newer Ripplecast; this one reads up to {newest}. Upgrade, or restore a backup");
     }
 
     /// <summary>Takes the steps that a file lacks. The caller holds a transaction, so it gets all of them or none.</summary>

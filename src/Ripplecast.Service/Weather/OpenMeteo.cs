@@ -7,7 +7,9 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Weather;
 
-/// <summary>Fetches temperatures from Open-Meteo, if that is switched on. Without them the service is still well, and forecasts say so.</summary>
+/// <summary>
+/// Fetches temperatures from Open-Meteo, if that is switched on. Without them the service is still well, and forecasts say so.
+/// </summary>
 internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ILogger logger) : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
@@ -47,10 +49,12 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ILog
         var hourly = JsonElement.Parse(json).GetProperty("hourly");
         var points = hourly.GetProperty("time").EnumerateArray().Zip(
             hourly.GetProperty("temperature_2m").EnumerateArray(),
-            (time, value) => (Time: Instant.FromUnixTimeSeconds(time.GetInt64()), Celsius: value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN)).ToList();
+            (time, value) => (Time: Instant.FromUnixTimeSeconds(time.GetInt64()), Celsius: value.ValueKind
+                == JsonValueKind.Number ? value.GetDouble() : double.NaN)).ToList();
         return
         [
-            .. points.Zip(points.Skip(1), (from, to) => (Start: settings.Grid.StartOf(from.Time + Duration.FromMinutes(30)), Celsius: (from.Celsius + to.Celsius) / 2))
+            .. points.Zip(points.Skip(1), (from, to) =>
+                (Start: settings.Grid.StartOf(from.Time + Duration.FromMinutes(30)), Celsius: (from.Celsius + to.Celsius) / 2))
                 .Where(hour => double.IsFinite(hour.Celsius)),
         ];
     }

@@ -5,7 +5,9 @@ using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Weather;
 
-/// <summary>The site's temperature by the hour, past and forecast. An hour that is over is never revised, since models have learnt it.</summary>
+/// <summary>
+/// The site's temperature by the hour, past and forecast. An hour that is over is never revised, since models have learnt it.
+/// </summary>
 internal sealed class WeatherBook(ServiceSettings settings, Database database, TimeProvider clock)
 {
     /// <summary>A weather forecast that has not been renewed for this long is not used.</summary>

@@ -27,7 +27,8 @@ internal sealed class ArimaFilter
     {
         _armaSize = Math.Max(ar.Length, ma.Length + 1);
         _size = _armaSize + differencing.Length;
-        (_ar, _ma, _differencing) = ([.. ar, .. new double[_armaSize - ar.Length]], [1, .. ma, .. new double[_armaSize - ma.Length - 1]], differencing);
+        (_ar, _ma, _differencing) =
+            ([.. ar, .. new double[_armaSize - ar.Length]], [1, .. ma, .. new double[_armaSize - ma.Length - 1]], differencing);
         _states = [.. Enumerable.Range(0, columns).Select(_ => new double[_size])];
         _covariance = [.. Enumerable.Range(0, _size).Select(_ => new double[_size])];
         (_gain, _scratch) = (new double[_size], new double[_size]);
@@ -144,7 +145,9 @@ internal sealed class ArimaFilter
         }
     }
 
-    /// <summary>Solves P = T P Tᵀ + R Rᵀ: the first row follows from the autocovariances, and each other entry from the one below and right.</summary>
+    /// <summary>
+    /// Solves P = T P Tᵀ + R Rᵀ: the first row follows from the autocovariances, and each other entry from the one below and right.
+    /// </summary>
     private void SetStationaryCovariance(int arOrder)
     {
         int size = _armaSize;

@@ -24,7 +24,8 @@ public sealed class ArimaFit
         bool hasMean = order.D + order.SeasonalD == 0;
         var constant = LinearFit.Intercept(regressors.Select(term => term.Values.Length).DefaultIfEmpty(values.Length).Min());
         Term[] terms = hasMean ? [constant, .. regressors] : [.. regressors];
-        var likelihood = new ArimaLikelihood([.. terms.Select(term => term.Values[..values.Length]), Array.ConvertAll(values, value => value - level)], order);
+        var likelihood = new ArimaLikelihood(
+            [.. terms.Select(term => term.Values[..values.Length]), Array.ConvertAll(values, value => value - level)], order);
 
         _coefficients = Maximise(likelihood, order);
         (LogLikelihood, Sigma2, double[] weights, _) = likelihood.Evaluate(_coefficients);
@@ -77,7 +78,8 @@ public sealed class ArimaFit
         AnalysisException.ThrowIfUnfit(values, lost + order.ParameterCount + regressors.Count + 4, $"ARIMA{order}");
         if (lost + Math.Max(order.P + order.SeasonalP * order.Period, order.Q + order.SeasonalQ * order.Period) > MostStates)
         {
-            throw new AnalysisException($"ARIMA{order} reaches back more than {MostStates} points; model so long a season by harmonic regressors");
+            throw new AnalysisException(
+                $"ARIMA{order} reaches back more than {MostStates} points; model so long a season by harmonic regressors");
         }
 
         // This names any regressor that would make the likelihood singular.
@@ -86,7 +88,8 @@ public sealed class ArimaFit
         if (regressors.Count > 0)
         {
             var terms = regressors.Select(term => term with { Values = Differenced(term.Values) }).ToList();
-            _ = LinearFit.Factorise(lost == 0 ? [LinearFit.Intercept(values.Length), .. terms] : terms, LinearFit.CompleteRows(Differenced(values), terms));
+            _ = LinearFit.Factorise(
+                lost == 0 ? [LinearFit.Intercept(values.Length), .. terms] : terms, LinearFit.CompleteRows(Differenced(values), terms));
         }
 
         return new ArimaFit(values, regressors, order);
@@ -96,10 +99,13 @@ public sealed class ArimaFit
     /// <exception cref="AnalysisException">The regressors do not run so far.</exception>
     public (double[] Mean, double[] Se) Forecast(int horizon)
     {
-        double[] ahead = Regressors.Count == 0 ? new double[horizon] : [.. _baseline.Skip(_errors.Length).Take(horizon).TakeWhile(double.IsFinite)];
+        double[] ahead = Regressors.Count == 0
+            ? new double[horizon]
+            : [.. _baseline.Skip(_errors.Length).Take(horizon).TakeWhile(double.IsFinite)];
         if (ahead.Length < horizon)
         {
-            throw new AnalysisException($"a forecast of {horizon} points needs the regressors' values for them, in rows with no value; there are {ahead.Length}");
+            throw new AnalysisException(
+                $"a forecast of {horizon} points needs the regressors' values for them, in rows with no value; there are {ahead.Length}");
         }
 
         var filter = _coefficients.CreateFilter(Order.Period, Order.Differencing(), columns: 1);
@@ -128,16 +134,18 @@ public sealed class ArimaFit
         }
 
         // Measured from the origin and kept near 1, so that the search's relative tolerance means the same for any data.
-        double Cost(Vector<double> free) => likelihood.Evaluate(ArmaCoefficients.FromFree(free.ToArray(), order)).LogLikelihood is var log && double.IsFinite(log)
-            ? 10 + (atOrigin.LogLikelihood - log) / atOrigin.Count
-            : 1e10;
+        double Cost(Vector<double> free) =>
+            likelihood.Evaluate(ArmaCoefficients.FromFree(free.ToArray(), order)).LogLikelihood is var log && double.IsFinite(log)
+                ? 10 + (atOrigin.LogLikelihood - log) / atOrigin.Count
+                : 1e10;
         try
         {
             // A simplex can collapse short of the top, so it is started afresh until that gains nothing.
             var best = origin;
             for (double gain = order.ParameterCount, size = 0.5; gain > 1e-3 / atOrigin.Count; size = 0.2)
             {
-                var result = NelderMeadSimplex.Minimum(ObjectiveFunction.Value(Cost), best, origin + size, 1e-5 / atOrigin.Count, 1500 * order.ParameterCount);
+                var result = NelderMeadSimplex.Minimum(
+                    ObjectiveFunction.Value(Cost), best, origin + size, 1e-5 / atOrigin.Count, 1500 * order.ParameterCount);
                 (gain, best) = (Cost(best) - Cost(result.MinimizingPoint), result.MinimizingPoint);
             }
 

@@ -11,7 +11,10 @@ internal sealed record ArmaCoefficients(double[] Ar, double[] Ma, double[] Seaso
     {
         int used = 0;
         double[] Next(int count, int sign) =>
-            [.. free[used..(used += count)].Select(x => 0.99999 * Math.Tanh(x)).Aggregate(Array.Empty<double>(), Autocorrelation.Extend).Select(c => sign * c)];
+            [.. free[used..(used += count)]
+                .Select(x => 0.99999 * Math.Tanh(x))
+                .Aggregate(Array.Empty<double>(), Autocorrelation.Extend)
+                .Select(c => sign * c)];
         return new ArmaCoefficients(Next(order.P, 1), Next(order.Q, -1), Next(order.SeasonalP, 1), Next(order.SeasonalQ, -1));
     }
 
@@ -40,7 +43,10 @@ internal sealed class ArimaLikelihood
             // Without gaps, differencing beforehand gives the same likelihood from a state half the size.
             double[] weights = _differencing;
             _columns = Array.ConvertAll(columns, column =>
-                column.Skip(weights.Length).Select((value, i) => value - weights.Select((weight, k) => weight * column[i + weights.Length - 1 - k]).Sum()).ToArray());
+                column
+                    .Skip(weights.Length)
+                    .Select((value, i) => value - weights.Select((weight, k) => weight * column[i + weights.Length - 1 - k]).Sum())
+                    .ToArray());
             _differencing = [];
         }
     }

@@ -40,5 +40,6 @@ public sealed record ArimaOrder(int P, int D, int Q, int SeasonalP = 0, int Seas
     }
 
     /// <summary>As statisticians write it: (1,0,1) or (0,1,1)(0,1,1)[12].</summary>
-    public override string ToString() => $"({P},{D},{Q})" + (SeasonalP + SeasonalD + SeasonalQ > 0 ? $"({SeasonalP},{SeasonalD},{SeasonalQ})[{Period}]" : "");
+    public override string ToString() =>
+        $"({P},{D},{Q})" + (SeasonalP + SeasonalD + SeasonalQ > 0 ? $"({SeasonalP},{SeasonalD},{SeasonalQ})[{Period}]" : "");
 }

@@ -21,7 +21,12 @@ public static class ArimaSearch
         for (ArimaFit? previous = null; best != previous;)
         {
             previous = best;
-            var fits = Neighbours(best.Order).Where(tried.Add).ToList().AsParallel().AsOrdered().Select(order => TryFit(values, regressors, order));
+            var fits = Neighbours(best.Order)
+                .Where(tried.Add)
+                .ToList()
+                .AsParallel()
+                .AsOrdered()
+                .Select(order => TryFit(values, regressors, order));
             best = fits.OfType<ArimaFit>().AsEnumerable().Prepend(best).MinBy(fit => fit.Aic)!;
         }
 

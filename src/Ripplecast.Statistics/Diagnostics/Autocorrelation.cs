@@ -9,7 +9,8 @@ namespace Ripplecast.Statistics.Diagnostics;
 public sealed record Autocorrelation(double[] Acf, double[] Pacf, int Count)
 {
     /// <summary>Tests that all these autocorrelations are 0.</summary>
-    public TestResult LjungBox => TestResult.ChiSquared(Count * (Count + 2.0) * Acf.Select((r, i) => r * r / (Count - i - 1)).Sum(), Acf.Length, Acf.Length);
+    public TestResult LjungBox =>
+        TestResult.ChiSquared(Count * (Count + 2.0) * Acf.Select((r, i) => r * r / (Count - i - 1)).Sum(), Acf.Length, Acf.Length);
 
     /// <summary>The same without the correction for short series.</summary>
     public TestResult BoxPierce => TestResult.ChiSquared(Count * Acf.Sum(r => r * r), Acf.Length, Acf.Length);
@@ -21,7 +22,10 @@ public sealed record Autocorrelation(double[] Acf, double[] Pacf, int Count)
         double mean = values.Where(double.IsFinite).Average();
         double[] centred = Array.ConvertAll(values, value => double.IsFinite(value) ? value - mean : 0);
         double squares = TensorPrimitives.SumOfSquares<double>(centred);
-        double[] acf = [.. Enumerable.Range(1, lags).Select(lag => TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag)) / squares)];
+        double[] acf =
+        [
+            .. Enumerable.Range(1, lags).Select(lag => TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag)) / squares),
+        ];
 
         // Durbin and Levinson: each order's predictor from the one before.
         double[] pacf = new double[lags], predictor = [];

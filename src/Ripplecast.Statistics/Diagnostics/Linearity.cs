@@ -15,7 +15,9 @@ public static class Linearity
     public static TestResult Terasvirta(double[] values) =>
         Test(values, "Teräsvirta's test", last => [Array.ConvertAll(last, x => x * x), Array.ConvertAll(last, x => x * x * x)]);
 
-    /// <summary>Lee, White and Granger: do random logistic units? Their first principal component is nearly linear, so the next two are used.</summary>
+    /// <summary>
+    /// Lee, White and Granger: do random logistic units? Their first principal component is nearly linear, so the next two are used.
+    /// </summary>
     public static TestResult LeeWhiteGranger(double[] values, int seed) => Test(values, "the Lee-White-Granger test", last =>
     {
         var random = new Random(seed);

@@ -34,7 +34,8 @@ public sealed record Summary(int Count, double Mean, double Sd, double Median, d
     public static double[] DurationCurve(IEnumerable<double> values)
     {
         double[] sorted = Sorted(values);
-        return [.. Enumerable.Range(0, 101).Select(percent => SortedArrayStatistics.QuantileCustom(sorted, 1 - percent / 100.0, QuantileDefinition.R7))];
+        return [.. Enumerable.Range(0, 101)
+            .Select(percent => SortedArrayStatistics.QuantileCustom(sorted, 1 - percent / 100.0, QuantileDefinition.R7))];
     }
 
     /// <summary>The values in order, each with the standard normal quantile of its rank: the points of a Q-Q plot.</summary>

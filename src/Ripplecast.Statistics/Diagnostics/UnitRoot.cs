@@ -5,7 +5,9 @@ using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Statistics.Diagnostics;
 
-/// <summary>Tests of a unit root against stationarity about a trend. P is read from Fuller's table, and so lies from 0.01 to 0.99.</summary>
+/// <summary>
+/// Tests of a unit root against stationarity about a trend. P is read from Fuller's table, and so lies from 0.01 to 0.99.
+/// </summary>
 public static class UnitRoot
 {
     private const int LeastCount = 10;
@@ -32,7 +34,8 @@ public static class UnitRoot
         AnalysisException.ThrowIfUnfit(values, LeastCount, "the Dickey-Fuller test");
         int lag = (int)Math.Pow(values.Length - 1, 1.0 / 3);
         var change = new Term("change", Smoothing.Difference(values, 1));
-        double statistic = TOfLastTerm(change, [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]);
+        double statistic = TOfLastTerm(
+            change, [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]);
         return new TestResult(statistic, LookUp(statistic, values.Length - 1), lag);
     }
 
@@ -48,13 +51,15 @@ public static class UnitRoot
         double longRun = variance + 2 * Enumerable.Range(1, lag).Sum(distance => (1 - distance / (lag + 1.0)) * Covariance(distance));
         if (variance <= 1e-20 * fit.Anova.ModelSquares)
         {
-            throw new AnalysisException("each value follows exactly from the one before, which leaves nothing for the Phillips-Perron test");
+            throw new AnalysisException(
+                "each value follows exactly from the one before, which leaves nothing for the Phillips-Perron test");
         }
 
         // The determinant of the cross-products, with that of constant and trend in its large-sample form, as R has it.
         var level = fit.Coefficients[1];
         double spread = fit.StandardError / level.Se * Math.Sqrt(1 - 1.0 / count / count);
-        double statistic = Math.Sqrt(variance / longRun) * (level.Estimate - 1) / level.Se - count * (longRun - variance) / (2 * spread * Math.Sqrt(longRun));
+        double statistic = Math.Sqrt(variance / longRun) * (level.Estimate - 1) / level.Se
+            - count * (longRun - variance) / (2 * spread * Math.Sqrt(longRun));
         return new TestResult(statistic, LookUp(statistic, count), lag);
     }
 
@@ -65,7 +70,8 @@ public static class UnitRoot
         AnalysisException.ThrowIfFewer(rows.Length, terms.Length + 2, "the Dickey-Fuller test");
         double[][] columns = [.. terms.Append(target).Select(term => Array.ConvertAll(rows, row => term.Values[row]))];
         Array.ForEach(columns, column => TensorPrimitives.Subtract(column, column.Average(), column));
-        var products = Matrix<double>.Build.Dense(columns.Length, columns.Length, (i, j) => TensorPrimitives.Dot<double>(columns[i], columns[j]));
+        var products = Matrix<double>.Build.Dense(
+            columns.Length, columns.Length, (i, j) => TensorPrimitives.Dot<double>(columns[i], columns[j]));
 
         // A trace on the diagonal lets an exact dependence show as a small pivot, not as a failure.
         var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300)).Cholesky().Factor;
@@ -80,7 +86,8 @@ public static class UnitRoot
 
     private static double LookUp(double statistic, int count)
     {
-        double[] critical = Array.ConvertAll(_criticalValues, bySize => Interpolate.Linear(_sizes, bySize).Interpolate(Math.Clamp(count, _sizes[0], _sizes[^1])));
+        double[] critical = Array.ConvertAll(
+            _criticalValues, bySize => Interpolate.Linear(_sizes, bySize).Interpolate(Math.Clamp(count, _sizes[0], _sizes[^1])));
         return Interpolate.Linear(critical, _levels).Interpolate(Math.Clamp(statistic, critical[0], critical[^1]));
     }
 }

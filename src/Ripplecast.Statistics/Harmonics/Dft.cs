@@ -20,7 +20,8 @@ internal static class Dft
         double[] power = [.. bins.Skip(1).Take((count - 1) / 2).Select(bin => 2 * Math.Pow(bin.Magnitude, 2) / count)];
         var spectrum = new Periodogram(step, power);
         var components = Choose(power, options).Select(index =>
-            Component.From(spectrum.FrequencyAt(index), 2 * bins[index + 1].Real / count, -2 * bins[index + 1].Imaginary / count, times[0]));
+            Component.From(
+                spectrum.FrequencyAt(index), 2 * bins[index + 1].Real / count, -2 * bins[index + 1].Imaginary / count, times[0]));
         return (spectrum, [.. components]);
     }
 

@@ -26,7 +26,8 @@ public sealed record FitQuality(double ExplainedVariance, double Mad, Theil Thei
         double bias = Share(errors.Average()), spread = Share(Math.Sqrt(variance) - fitted.PopulationStandardDeviation());
         var theil = new Theil(Math.Sqrt(meanSquare) / (values.RootMeanSquare() + fitted.RootMeanSquare()), bias, spread, 1 - bias - spread);
         int count = values.Length;
-        var anova = new Anova(count * Math.Max(0, variance - meanSquare), count * meanSquare, parameters, Math.Max(1, count - parameters - 1));
+        var anova = new Anova(
+            count * Math.Max(0, variance - meanSquare), count * meanSquare, parameters, Math.Max(1, count - parameters - 1));
         return new FitQuality(1 - meanSquare / variance, errors.Average(Math.Abs), theil, anova);
     }
 }

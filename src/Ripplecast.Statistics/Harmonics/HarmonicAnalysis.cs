@@ -21,13 +21,16 @@ public sealed record HarmonicAnalysis(HarmonicModel Model, FitQuality Quality, P
             throw new AnalysisException("the series is a straight line, which leaves nothing for a harmonic analysis");
         }
 
-        var (spectrum, components) = options.Method == HarmonicMethod.Dft ? Dft.Analyse(times, rest, options) : RemoveInTurn(times, rest, options);
+        var (spectrum, components) = options.Method == HarmonicMethod.Dft
+            ? Dft.Analyse(times, rest, options)
+            : RemoveInTurn(times, rest, options);
         var model = baseline with { Components = components };
         int parameters = 3 * components.Count + (options.RemovesTrend ? 1 : 0);
         RefinementGain? gain = null;
         if (options.Refines && components.Count > 0)
         {
-            var refined = new HarmonicFitter(times, values, options.RemovesTrend).Refine(components.ConvertAll(component => component.Frequency));
+            var refined = new HarmonicFitter(times, values, options.RemovesTrend).Refine(
+                components.ConvertAll(component => component.Frequency));
             gain = RefinementGain.Of(values, model.Residuals(times, values), refined.Residuals(times, values), parameters);
             model = refined with { Components = [.. refined.Components.Zip(components, (better, rough) => better with { P = rough.P })] };
         }

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Ripplecast.Statistics.Harmonics;
 
-/// <summary>Fits the baseline and all sinusoids together by least squares: linearly at given frequencies, or by Levenberg-Marquardt.</summary>
+/// <summary>
+/// Fits the baseline and all sinusoids together by least squares: linearly at given frequencies, or by Levenberg-Marquardt.
+/// </summary>
 /// <remarks>
 /// The normal equations are summed block by block. MathNet's own minimiser wants the whole Jacobian in memory and
 /// multiplies it without vectors, which takes many seconds on years of hours.
@@ -73,7 +75,8 @@ internal sealed class HarmonicFitter
             throw new AnalysisException($"at most {MostComponents} components can be fitted together, and {frequencies.Count} were chosen");
         }
 
-        AnalysisException.ThrowIfFewer(_values.Length, _baselineTerms + 3 * frequencies.Count + 1, $"a fit of {frequencies.Count} components");
+        AnalysisException.ThrowIfFewer(
+            _values.Length, _baselineTerms + 3 * frequencies.Count + 1, $"a fit of {frequencies.Count} components");
         var start = Vector<double>.Build.Dense([.. new double[_baselineTerms], .. frequencies.SelectMany(f => new[] { 0, 0, f * _span })]);
 
         // At amplitude 0 the frequencies have no slope, so one undamped step moves all else to its optimum.
@@ -126,7 +129,10 @@ internal sealed class HarmonicFitter
     private HarmonicModel ToModel(Vector<double> parameters)
     {
         double slope = _baselineTerms == 2 ? parameters[1] / _span : 0;
-        var components = parameters.Skip(_baselineTerms).Chunk(3).Select(triple => Component.From(triple[2] / _span, triple[0], triple[1], _middle));
+        var components = parameters
+            .Skip(_baselineTerms)
+            .Chunk(3)
+            .Select(triple => Component.From(triple[2] / _span, triple[0], triple[1], _middle));
         return new HarmonicModel(new TrendLine(parameters[0] - slope * _middle, slope), [.. components]);
     }
 }

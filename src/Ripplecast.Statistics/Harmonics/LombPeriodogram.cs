@@ -3,7 +3,9 @@ using FftFlat;
 
 namespace Ripplecast.Statistics.Harmonics;
 
-/// <summary>Lomb's periodogram for one set of times, in the fast form of Press and Rybicki: the values are spread onto a grid for an FFT.</summary>
+/// <summary>
+/// Lomb's periodogram for one set of times, in the fast form of Press and Rybicki: the values are spread onto a grid for an FFT.
+/// </summary>
 internal sealed class LombPeriodogram
 {
     private const int SpreadPoints = 6;

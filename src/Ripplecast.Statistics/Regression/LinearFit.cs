@@ -53,7 +53,8 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
         for (int column = 0; column < all.Length; column++)
         {
             double t = weights[column] / errors[column];
-            coefficients[column] = new Coefficient(all[column].Name, weights[column], errors[column], t, TestResult.F(t * t, 1, anova.ErrorDegrees).P);
+            coefficients[column] = new Coefficient(
+                all[column].Name, weights[column], errors[column], t, TestResult.F(t * t, 1, anova.ErrorDegrees).P);
             System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(all[column].Values, weights[column], fitted, fitted);
         }
 
@@ -80,5 +81,6 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     }
 
     internal static int[] CompleteRows(double[] values, IReadOnlyList<Term> terms) =>
-        [.. Enumerable.Range(0, values.Length).Where(row => double.IsFinite(values[row]) && terms.All(term => double.IsFinite(term.Values[row])))];
+        [.. Enumerable.Range(0, values.Length)
+            .Where(row => double.IsFinite(values[row]) && terms.All(term => double.IsFinite(term.Values[row])))];
 }

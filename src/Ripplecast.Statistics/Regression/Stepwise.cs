@@ -13,7 +13,8 @@ public static class Stepwise
     {
         int[] rows = LinearFit.CompleteRows(values, terms);
         AnalysisException.ThrowIfUnfit(rows.Select(row => values[row]), 4, "stepwise selection");
-        var data = Matrix<double>.Build.DenseOfColumnVectors(terms.Select(term => term.Values).Append(values).Select(column => Standardised(column, rows)));
+        var data = Matrix<double>.Build.DenseOfColumnVectors(
+            terms.Select(term => term.Values).Append(values).Select(column => Standardised(column, rows)));
         var products = data.TransposeThisAndMultiply(data);
         var isIn = new bool[terms.Count];
         int target = terms.Count;

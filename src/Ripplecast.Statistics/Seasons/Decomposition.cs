@@ -56,11 +56,13 @@ public sealed record Decomposition(double[] Trend, TrendLine TrendLine, IReadOnl
         }
 
         double[] times = [.. Enumerable.Range(1, values.Length).Select(time => (double)time)];
-        return new Decomposition(trend, TrendLine.Fit(times, trend), seasons, [.. remainder.Zip(trend, (value, mean) => Remove(value, mean, form))]);
+        return new Decomposition(
+            trend, TrendLine.Fit(times, trend), seasons, [.. remainder.Zip(trend, (value, mean) => Remove(value, mean, form))]);
     }
 
     /// <summary>The mean deviation of the values from a moving mean at each place of a season, centred; NaN where there is none.</summary>
-    public static double[] FigureOf(ReadOnlySpan<double> values, ReadOnlySpan<double> movingMean, int period, SeasonalForm form, int firstPlace)
+    public static double[] FigureOf(
+        ReadOnlySpan<double> values, ReadOnlySpan<double> movingMean, int period, SeasonalForm form, int firstPlace)
     {
         var (sums, counts) = (new double[period], new int[period]);
         for (int i = 0, place = firstPlace; i < values.Length; i++, place = place + 1 == period ? 0 : place + 1)
@@ -78,5 +80,6 @@ public sealed record Decomposition(double[] Trend, TrendLine TrendLine, IReadOnl
         return Array.ConvertAll(figure, effect => Remove(effect, mean, form));
     }
 
-    private static double Remove(double value, double part, SeasonalForm form) => form == SeasonalForm.Additive ? value - part : value / part;
+    private static double Remove(double value, double part, SeasonalForm form) =>
+        form == SeasonalForm.Additive ? value - part : value / part;
 }

@@ -45,8 +45,11 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
         columns -= columns < period && columns % 2 == 0 ? 1 : 0;
 
         // The models are nested, so one QR serves all: each further column explains its projection squared.
-        var qr = Matrix<double>.Build.Dense(period, columns, (place, column) => Math.Sqrt(counts[place]) * Term(place, column, period)).QR();
-        var projections = qr.Q.TransposeThisAndMultiply(Vector<double>.Build.Dense(period, place => sums[place] / Math.Sqrt(Math.Max(1, counts[place]))));
+        var qr = Matrix<double>.Build
+            .Dense(period, columns, (place, column) => Math.Sqrt(counts[place]) * Term(place, column, period))
+            .QR();
+        var projections = qr.Q.TransposeThisAndMultiply(
+            Vector<double>.Build.Dense(period, place => sums[place] / Math.Sqrt(Math.Max(1, counts[place]))));
         int Used(int harmonics) => Math.Min(columns, 1 + 2 * harmonics);
         double[] aic =
         [
@@ -57,11 +60,16 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
 
         int best = 1 + Array.IndexOf(aic, aic.Min()), used = Used(best);
         var weights = qr.R.SubMatrix(0, used, 0, used).Solve(projections.SubVector(0, used));
-        double[] figure = [.. Enumerable.Range(0, period).Select(place => weights.Select((weight, column) => weight * Term(place, column, period)).Sum())];
+        double[] figure =
+        [
+            .. Enumerable.Range(0, period).Select(place => weights.Select((weight, column) => weight * Term(place, column, period)).Sum()),
+        ];
         return new FourierSeason(period, best, aic, figure);
     }
 
     /// <summary>The constant, then cosine and sine of each harmonic.</summary>
     private static double Term(int place, int column, int period) =>
-        column > 0 && column % 2 == 0 ? double.SinPi((double)column * place / period) : double.CosPi((column + 1) / 2 * 2.0 * place / period);
+        column > 0 && column % 2 == 0
+            ? double.SinPi((double)column * place / period)
+            : double.CosPi((column + 1) / 2 * 2.0 * place / period);
 }

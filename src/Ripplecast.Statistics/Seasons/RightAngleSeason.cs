@@ -37,5 +37,6 @@ public sealed record RightAngleSeason(double[] Deviations, double[] Cosines, dou
 
     /// <summary>The deviation at any place, whole or not, counted from 0.</summary>
     public double At(double place) => Cosines.Select((cosine, order) =>
-        cosine * double.CosPi(2 * order * place / Deviations.Length) + Sines[order] * double.SinPi(2 * order * place / Deviations.Length)).Sum();
+        cosine * double.CosPi(2 * order * place / Deviations.Length)
+            + Sines[order] * double.SinPi(2 * order * place / Deviations.Length)).Sum();
 }

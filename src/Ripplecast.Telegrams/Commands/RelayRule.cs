@@ -43,7 +43,9 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
 
     /// <summary>The state that a frame puts the relay in; null if it leaves it alone, as a rejected frame always does.</summary>
     public bool? StateAfter(Frame frame) =>
-        frame.IsTelegram && (Coding is null || Coding == frame.Protocol.Coding) && LastSlot <= frame.Bits.Length ? StateAfter(frame.Bits) : null;
+        frame.IsTelegram && (Coding is null || Coding == frame.Protocol.Coding) && LastSlot <= frame.Bits.Length
+            ? StateAfter(frame.Bits)
+            : null;
 
     internal static RelayRule Hdo(int a, int b, int pair) =>
         new([11 + 2 * pair], [12 + 2 * pair]) { Preselection = [a, 4 + b], Coding = Telegrams.Coding.Hdo };

@@ -70,7 +70,8 @@ public sealed class SwitchingSchedule(DateTimeZone zone)
 
     private static bool IsWeekend(LocalDate date) => date.DayOfWeek >= IsoDayOfWeek.Saturday;
 
-    private bool AreAlike(LocalDate one, LocalDate other) => On(one).Count() == On(other).Count() && On(one).All(change => Recurs(change, other));
+    private bool AreAlike(LocalDate one, LocalDate other) =>
+        On(one).Count() == On(other).Count() && On(one).All(change => Recurs(change, other));
 
     private bool Recurs(RelaySwitch change, LocalDate date)
     {

@@ -38,7 +38,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
 
     public void Add(StartPulse start)
     {
-        bool IsTwin(StartPulse other) => other.Protocol == start.Protocol && Math.Abs(other.TimeS - start.TimeS) < start.Protocol.PulseS / 4;
+        bool IsTwin(StartPulse other) =>
+            other.Protocol == start.Protocol && Math.Abs(other.TimeS - start.TimeS) < start.Protocol.PulseS / 4;
         if (start.TimeS > _takenUntilS && _open.Count < MostOpenStarts && !_open.Exists(IsTwin))
         {
             _open.Add(start);
@@ -81,7 +82,10 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         bool isExpected = isProtocolKnown || verdict.Frame.Protocol == _usualProtocol;
         if (verdict.Frame.IsTelegram && FollowsFailures(verdict.Frame))
         {
-            verdict = verdict with { Frame = verdict.Frame with { Rejection = new Rejection("weak", "several frames as faint as this have just failed") } };
+            verdict = verdict with
+            {
+                Frame = verdict.Frame with { Rejection = new Rejection("weak", "several frames as faint as this have just failed") },
+            };
         }
 
         if (!verdict.Frame.IsTelegram)
@@ -121,7 +125,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     /// </summary>
     private bool IsRemnantOfFailure(Verdict verdict) => _lastFailure is { } failure && failure.Energy > verdict.Energy
         && verdict.Frame.OffsetS > failure.Frame.OffsetS + SameStartS && verdict.Frame.OffsetS < failure.EndS
-        && failure.Frame.OffsetS > _takenUntilS && !_accepted.Exists(good => Math.Abs(good.Frame.OffsetS - failure.Frame.OffsetS) < SameStartS);
+        && failure.Frame.OffsetS > _takenUntilS
+        && !_accepted.Exists(good => Math.Abs(good.Frame.OffsetS - failure.Frame.OffsetS) < SameStartS);
 
     private bool TryRelease(List<Frame> frames)
     {

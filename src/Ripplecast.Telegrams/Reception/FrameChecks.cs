@@ -2,7 +2,9 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Telegrams.Reception;
 
-/// <summary>What a reading must pass before it may switch anything. False telegrams come from transients, and most checks aim at them.</summary>
+/// <summary>
+/// What a reading must pass before it may switch anything. False telegrams come from transients, and most checks aim at them.
+/// </summary>
 internal sealed class FrameChecks(SlotReading reading)
 {
     /// <summary>The least evidence, either way, on which a slot counts as decided.</summary>
@@ -39,7 +41,8 @@ internal sealed class FrameChecks(SlotReading reading)
         for (int slot = 0; slot < reading.Evidence.Length; slot++)
         {
             var window = reading.Raster.Slots[slot];
-            if (Math.Abs(reading.Evidence[slot]) < LeastEvidence || (reading.Evidence[slot] < 0 && IsHalfLoud(window) && !_model.IsDisturbed(window)))
+            if (Math.Abs(reading.Evidence[slot]) < LeastEvidence
+                || (reading.Evidence[slot] < 0 && IsHalfLoud(window) && !_model.IsDisturbed(window)))
             {
                 return new Rejection("doubtful", $"slot {slot + 1} is neither tone nor silence");
             }
@@ -58,7 +61,8 @@ internal sealed class FrameChecks(SlotReading reading)
         {
             if (IsHalfLoud(window) && model.Evidence(window) > 6 && (!_model.IsDisturbed(window) || HoldsPartOfPulse(window)))
             {
-                return new Rejection("stray_tone", $"there is tone outside the slots, {window.MiddleS - reading.Raster.Start.StartS:F1} s after the start");
+                return new Rejection(
+                    "stray_tone", $"there is tone outside the slots, {window.MiddleS - reading.Raster.Start.StartS:F1} s after the start");
             }
         }
 
@@ -90,7 +94,8 @@ internal sealed class FrameChecks(SlotReading reading)
     private Rejection? BrokenStart()
     {
         var protocol = reading.Protocol;
-        double level = _model.Level, lengthS = Math.Min(protocol.StartS, protocol.GapS > 0 ? Math.Min(protocol.PulseS, protocol.GapS) : protocol.PulseS);
+        double level = _model.Level,
+            lengthS = Math.Min(protocol.StartS, protocol.GapS > 0 ? Math.Min(protocol.PulseS, protocol.GapS) : protocol.PulseS);
         bool IsHole(Interval part) => _span.Mean(part).Amplitude() + _span.ClickAllowance(part, level)
             < Math.Min(0.55 * level, level - 3.6 * Math.Sqrt(_model.PulseVariance(part)));
         return reading.Raster.Start.Windows(lengthS, overlap: 3).Any(IsHole) ? new Rejection("uneven", "the start pulse is broken") : null;

@@ -50,7 +50,8 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
     {
         var (reading, isClockInDoubt) = Read(start, start.Protocol);
         var whole = new Interval(reading.Raster.Start.StartS, reading.Raster.Slots[^1].EndS);
-        long first = (long)(whole.StartS * baseband.RateHz), last = Math.Min((long)(whole.EndS * baseband.RateHz), baseband.Samples.End - 1);
+        long first = (long)(whole.StartS * baseband.RateHz),
+            last = Math.Min((long)(whole.EndS * baseband.RateHz), baseband.Samples.End - 1);
         double percent = 100 / (baseband.Mains.MeanAmplitude(first, last) + 1e-12), levelPercent = percent * SteadyAmplitude(reading);
         var checks = new FrameChecks(reading);
         var rejection = OfInput(whole, first, last) ?? checks.OfShape() ?? checks.OfContent();
@@ -60,14 +61,16 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         }
 
         double mainsHz = MainsHzOver(whole);
-        if (levelPercent < LeastPercentOnHarmonic && Math.Abs(Math.IEEERemainder(reading.Span.FrequencyHz, mainsHz)) < Baseband.HarmonicReachHz)
+        if (levelPercent < LeastPercentOnHarmonic
+            && Math.Abs(Math.IEEERemainder(reading.Span.FrequencyHz, mainsHz)) < Baseband.HarmonicReachHz)
         {
             rejection ??= new Rejection("weak", "the tone is too faint to be told from the harmonic that it lies on");
         }
 
         if (levelPercent < options.MinimumLevelPercent)
         {
-            rejection ??= new Rejection("below_minimum", $"the level of {levelPercent:G2}% is below the minimum of {options.MinimumLevelPercent}%");
+            rejection ??= new Rejection(
+                "below_minimum", $"the level of {levelPercent:G2}% is below the minimum of {options.MinimumLevelPercent}%");
         }
 
         var frame = new Frame
@@ -138,7 +141,8 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
     }
 
     private double MainsHzOver(Interval interval) => Math.Clamp(
-        baseband.Mains.MeanFrequencyHz((long)(interval.StartS * baseband.RateHz) + 1, Math.Min((long)(interval.EndS * baseband.RateHz), baseband.Samples.End - 1)),
+        baseband.Mains.MeanFrequencyHz(
+            (long)(interval.StartS * baseband.RateHz) + 1, Math.Min((long)(interval.EndS * baseband.RateHz), baseband.Samples.End - 1)),
         45,
         65);
 

@@ -67,7 +67,8 @@ internal sealed class MixedSpan(Baseband baseband)
 
     /// <summary>The tone's phasor over an interval. What lies outside the extent counts as silence.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Complex Mean(Interval interval) => (SumUpTo(interval.EndS) - SumUpTo(interval.StartS)) * (1 / (interval.LengthS * baseband.RateHz));
+    public Complex Mean(Interval interval) =>
+        (SumUpTo(interval.EndS) - SumUpTo(interval.StartS)) * (1 / (interval.LengthS * baseband.RateHz));
 
     /// <summary>The power in a bin so many interval-widths beside the tone, where a steady pulse leaves none.</summary>
     public double PowerBeside(Interval interval, int bins)

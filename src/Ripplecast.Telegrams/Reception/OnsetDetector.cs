@@ -79,7 +79,8 @@ internal sealed class OnsetDetector
         if (bestRise > _previousRise)
         {
             double shift = ToneRefinement.Interpolate(power[(best - 1) & mask], power[best & mask], power[(best + 1) & mask]);
-            _rising = new Onset(_spectrum.Centre / _baseband.RateHz - _pulseS / 2, (best + shift) * _binHz, Math.Sqrt(power[best & mask]), NoisePerHz);
+            _rising = new Onset(
+                _spectrum.Centre / _baseband.RateHz - _pulseS / 2, (best + shift) * _binHz, Math.Sqrt(power[best & mask]), NoisePerHz);
         }
 
         _previousRise = bestRise;

@@ -11,7 +11,9 @@ namespace Ripplecast.Telegrams.Reception;
 /// <param name="UsualUnrest">The variance within a slot that noise and other tones cause all through the frame.</param>
 internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz, double FadingVariance, double UsualUnrest)
 {
-    /// <summary>However little noise there is, neither silence nor a pulse is expected closer to its ideal than these shares of the level.</summary>
+    /// <summary>
+    /// However little noise there is, neither silence nor a pulse is expected closer to its ideal than these shares of the level.
+    /// </summary>
     private const double LeastSilenceSpread = 0.12;
     private const double LeastPulseSpread = 0.1;
 
@@ -23,7 +25,9 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
 
     /// <summary>The log of how much likelier it is that a window holds a pulse than silence.</summary>
     public double Evidence(Interval window) =>
-        IsDisturbed(window) ? EvidenceUnderBurst(window) : Phase is { } phase ? EvidenceInPhase(window, phase) : EvidenceByAmplitude(window);
+        IsDisturbed(window)
+            ? EvidenceUnderBurst(window)
+            : Phase is { } phase ? EvidenceInPhase(window, phase) : EvidenceByAmplitude(window);
 
     /// <summary>Silence is Rayleigh, and a pulse is Rice, for which a Gaussian stands in.</summary>
     public double EvidenceByAmplitude(Interval window)
@@ -37,7 +41,8 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
     }
 
     /// <summary>Whether the window is far less steady than a pulse or silence would be in this noise.</summary>
-    public bool IsDisturbed(Interval window) => Unrest(Span, window) > 0.03 * Level * Level + 3 * UsualUnrest || IsLopsided(window) || IsBroad(window);
+    public bool IsDisturbed(Interval window) =>
+        Unrest(Span, window) > 0.03 * Level * Level + 3 * UsualUnrest || IsLopsided(window) || IsBroad(window);
 
     /// <summary>The variance of the tone's phasor within a window.</summary>
     public static double Unrest(MixedSpan span, Interval window)
@@ -58,7 +63,8 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
 
     public double SilencePower(Interval window) => Math.Max(NoisePower(window), Math.Pow(LeastSilenceSpread * Level, 2));
 
-    public double PulseVariance(Interval window) => Math.Max(NoisePower(window) / 2 + FadingVariance, Math.Pow(LeastPulseSpread * Level, 2));
+    public double PulseVariance(Interval window) =>
+        Math.Max(NoisePower(window) / 2 + FadingVariance, Math.Pow(LeastPulseSpread * Level, 2));
 
     /// <summary>A click at an edge, a burst of another length or a drive sweeping through the band fills a window unevenly.</summary>
     private bool IsLopsided(Interval window)
@@ -70,7 +76,8 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
     /// <summary>A transient fills the bins on both sides. Another utility's tone fills one side at most.</summary>
     private bool IsBroad(Interval window)
     {
-        double Side(int sign) => (Span.PowerBeside(window, sign) + Span.PowerBeside(window, 2 * sign) + Span.PowerBeside(window, 3 * sign)) / 3;
+        double Side(int sign) =>
+            (Span.PowerBeside(window, sign) + Span.PowerBeside(window, 2 * sign) + Span.PowerBeside(window, 3 * sign)) / 3;
         double limit = 0.15 * Span.Mean(window).Power() + 0.02 * Level * Level + 2.5 * NoisePower(window);
         return Side(-1) > limit && Side(1) > limit;
     }
@@ -78,7 +85,9 @@ internal sealed record SlotModel(MixedSpan Span, double Level, double NoisePerHz
     /// <summary>Only the noise in phase with the tone can mislead, which gains about 1 dB on any envelope detector.</summary>
     private double EvidenceInPhase(Interval window, Complex phase)
     {
-        double inPhase = (Span.Mean(window) * Complex.Conjugate(phase)).Real, silence = SilencePower(window) / 2, variance = PulseVariance(window);
+        double inPhase = (Span.Mean(window) * Complex.Conjugate(phase)).Real,
+            silence = SilencePower(window) / 2,
+            variance = PulseVariance(window);
         double above = Math.Max(0, inPhase), shortfall = Math.Min(0, inPhase - Level);
         return (above * above / silence - shortfall * shortfall / variance + Math.Log(silence / variance)) / 2;
     }

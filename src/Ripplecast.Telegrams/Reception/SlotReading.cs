@@ -64,7 +64,8 @@ internal sealed class SlotReading
         double endS = Math.Min(Span.Extent.EndS, Raster.Slots[^1].EndS + tailS);
         for (int i = 0; i <= Pulses.Count; i++)
         {
-            var quiet = new Interval(i == 0 ? fromS : Pulses[i - 1].EndS, i < Pulses.Count ? Pulses[i].StartS : endS).Shrunk(EdgeS + 0.04 * Protocol.PulseS);
+            var quiet = new Interval(i == 0 ? fromS : Pulses[i - 1].EndS, i < Pulses.Count ? Pulses[i].StartS : endS).Shrunk(
+                EdgeS + 0.04 * Protocol.PulseS);
             if (quiet.LengthS >= ShortestQuietS)
             {
                 windows.AddRange(quiet.Windows(Math.Min(quiet.LengthS, Protocol.PulseS), overlap));
@@ -102,7 +103,8 @@ internal sealed class SlotReading
         double mean = pulses.Sum(pulse => Span.Mean(pulse).Amplitude() * pulse.LengthS) / pulses.Sum(pulse => pulse.LengthS);
 
         // The start pulse is left out: it must prove that it fits, not widen the limits until it does.
-        double scatter = pulses.Sum(pulse => pulse == Raster.Start ? 0 : Math.Pow(Span.Mean(pulse).Amplitude() - mean, 2) - 0.85 * noisePower);
+        double scatter =
+            pulses.Sum(pulse => pulse == Raster.Start ? 0 : Math.Pow(Span.Mean(pulse).Amplitude() - mean, 2) - 0.85 * noisePower);
         double level = Math.Sqrt(Math.Max(mean * mean - noisePower / 2, 1e-24));
         return new SlotModel(Span, level, noisePerHz, Math.Max(0, scatter / Math.Max(1, pulses.Count - 2)), _usualUnrest);
     }
@@ -127,7 +129,9 @@ internal sealed class SlotReading
         return powers.Sum(power => Math.Min(power, cap)) / Math.Max(1, powers.Count) + 1e-24;
     }
 
-    /// <summary>A transmitter that keys a running oscillator keeps its phase through the frame, which also pins the frequency down.</summary>
+    /// <summary>
+    /// A transmitter that keys a running oscillator keeps its phase through the frame, which also pins the frequency down.
+    /// </summary>
     private Complex? FindRunningPhase()
     {
         var pulses = CleanPulses();

@@ -19,7 +19,9 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
     /// <summary>How long after an onset the signal is needed to examine it.</summary>
     public static double ExaminedS(Protocol protocol) => 1.6 * protocol.StartS + Math.Min(protocol.StartGapS, protocol.StartS);
 
-    /// <summary>Times the pulse and refines its tone. Null unless it is steady, of the protocol's length, and has quiet around it.</summary>
+    /// <summary>
+    /// Times the pulse and refines its tone. Null unless it is steady, of the protocol's length, and has quiet around it.
+    /// </summary>
     public static StartPulse? Examine(Onset onset, Protocol protocol, MixedSpan span)
     {
         double lengthS = protocol.StartS;
@@ -54,8 +56,10 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
         }
 
         double Leeway(Interval interval, double deviations) =>
-            deviations * Math.Sqrt(onset.NoisePerHz / interval.LengthS) + (snr > LeastSnrBesideClicks ? span.ClickAllowance(interval, amplitude) : 0);
-        bool IsQuiet(Interval interval) => interval.LengthS < 0.05 || span.Mean(interval).Amplitude() < 0.3 * amplitude + Leeway(interval, 2.2);
+            deviations * Math.Sqrt(onset.NoisePerHz / interval.LengthS)
+                + (snr > LeastSnrBesideClicks ? span.ClickAllowance(interval, amplitude) : 0);
+        bool IsQuiet(Interval interval) =>
+            interval.LengthS < 0.05 || span.Mean(interval).Amplitude() < 0.3 * amplitude + Leeway(interval, 2.2);
         for (int third = 0; third < 3; third++)
         {
             var part = Interval.From(timeS + third * lengthS / 3, lengthS / 3);

@@ -22,13 +22,15 @@ internal static class PulseTiming
         double pitchS = isGapless ? pulseS : ClosestSpacingS(pulses, pulseS);
 
         // Near the noise, pulses break up into pieces of any length, and nothing can be measured.
-        bool IsWhole(Interval pulse) => isGapless || Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
+        bool IsWhole(Interval pulse) =>
+            isGapless || Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
         if (double.IsNaN(pitchS) || pulses.Count(IsWhole) < 0.85 * pulses.Count)
         {
             return null;
         }
 
-        var telegrams = Split(pulses, pitchS, isGapless, startIsLonger: Math.Abs(startS - pulseS) > 0.2 * pulseS).FindAll(telegram => telegram.Count > 1);
+        var telegrams = Split(pulses, pitchS, isGapless, startIsLonger: Math.Abs(startS - pulseS) > 0.2 * pulseS)
+            .FindAll(telegram => telegram.Count > 1);
         if (telegrams.Count == 0)
         {
             return null;
@@ -86,7 +88,9 @@ internal static class PulseTiming
     /// <summary>Counts slots from pulse to pulse, so that the pitch is measured over whole telegrams.</summary>
     private static double RefinePitchS(List<List<Interval>> telegrams, double roughPitchS)
     {
-        var spacingsS = telegrams.SelectMany(pulses => pulses.Skip(1).Zip(pulses.Skip(2), (one, next) => next.MiddleS - one.MiddleS)).ToList();
+        var spacingsS = telegrams
+            .SelectMany(pulses => pulses.Skip(1).Zip(pulses.Skip(2), (one, next) => next.MiddleS - one.MiddleS))
+            .ToList();
         double slots = spacingsS.Sum(spacingS => Math.Round(spacingS / roughPitchS));
         return slots > 0 ? spacingsS.Sum() / slots : roughPitchS;
     }

@@ -3,7 +3,9 @@ using Ripplecast.Telegrams.Reception;
 
 namespace Ripplecast.Telegrams.Scanning;
 
-/// <summary>The pulses of one tone, found by a threshold on its envelope. Unlike the receiver this needs no raster, but a fair signal.</summary>
+/// <summary>
+/// The pulses of one tone, found by a threshold on its envelope. Unlike the receiver this needs no raster, but a fair signal.
+/// </summary>
 internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Interval> Pulses, double[] Envelope)
 {
     private const double StepS = 0.01;
@@ -42,7 +44,9 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
 
         amplitude = sorted[(sorted.Length + Array.FindIndex(sorted, value => value > amplitude / 2)) / 2];
         var pulses = Threshold(envelope, amplitude).FindAll(pulse => pulse.LengthS > Math.Max(0.08, smoothingS) && IsNarrow(span, pulse));
-        return pulses.Count >= 3 && amplitude > LeastAmplitudeOverNoise * noise ? new PulseTrain(span.FrequencyHz, amplitude, pulses, envelope) : null;
+        return pulses.Count >= 3 && amplitude > LeastAmplitudeOverNoise * noise
+            ? new PulseTrain(span.FrequencyHz, amplitude, pulses, envelope)
+            : null;
     }
 
     /// <summary>Edges lie at half the level. A pulse must pass 0.6 of it and ends only below 0.3, so that noise cannot split it.</summary>

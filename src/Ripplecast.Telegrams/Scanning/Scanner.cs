@@ -3,7 +3,9 @@ using Ripplecast.Telegrams.Reception;
 
 namespace Ripplecast.Telegrams.Scanning;
 
-/// <summary>Describes an unknown signal: its mains, its keyed tones and their timing. Memory grows with the stretch that is scanned.</summary>
+/// <summary>
+/// Describes an unknown signal: its mains, its keyed tones and their timing. Memory grows with the stretch that is scanned.
+/// </summary>
 public sealed class Scanner
 {
     private const int MostTones = 24;
@@ -68,7 +70,13 @@ public sealed class Scanner
         double amplitude = _mains.Average(mains => mains.Amplitude);
         var harmonics = _harmonicsPercent.ToDictionary(pair => pair.Key, pair => pair.Value.Order().ElementAt(pair.Value.Count / 2));
         return new ScanReport(
-            _receiver.ElapsedS, _mains.Average(mains => mains.Hz), amplitude, harmonics, KeyedTones(amplitude), [.. Warnings(amplitude)], spectrogram);
+            _receiver.ElapsedS,
+            _mains.Average(mains => mains.Hz),
+            amplitude,
+            harmonics,
+            KeyedTones(amplitude),
+            [.. Warnings(amplitude)],
+            spectrogram);
     }
 
     private static float[] Loudest(float[][] spectra) => [.. spectra[0].Select((_, bin) => spectra.Max(spectrum => spectrum[bin]))];
@@ -111,7 +119,9 @@ public sealed class Scanner
 
         // Keying splatters: beside a strong tone, and mirrored about the harmonics, its edges look like faint pulses.
         double strongest = tones.Select(tone => tone.LevelPercent).DefaultIfEmpty().Max();
-        return [.. tones.Where(tone => tone.Telegrams.Count > 0 || tone.LevelPercent > strongest / 5).OrderByDescending(tone => tone.LevelPercent)];
+        return [.. tones
+            .Where(tone => tone.Telegrams.Count > 0 || tone.LevelPercent > strongest / 5)
+            .OrderByDescending(tone => tone.LevelPercent)];
     }
 
     private KeyedTone? Describe(ToneBand band, List<Frame> heard, double percent)
@@ -148,7 +158,9 @@ public sealed class Scanner
     /// <summary>Part of an unknown raster can fit a known one. Then the pitch differs, and many pulses are left over.</summary>
     private static bool IsChanceFit(List<Frame> heard, Protocol timing, PulseTrain train) =>
         heard.TrueForAll(frame => Math.Abs(frame.Protocol.PitchS / timing.PitchS - 1) > 0.1)
-        && train.Pulses.Count(pulse => heard.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS)) < 0.75 * train.Pulses.Count;
+        && train.Pulses.Count(pulse =>
+            heard.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS))
+        < 0.75 * train.Pulses.Count;
 
     private IEnumerable<string> Warnings(double amplitude)
     {

@@ -14,7 +14,8 @@ public sealed class ForecasterTests
     public void Seasonal_naive_repeats_last_week()
     {
         var hours = Make(3 * Week, _ => 5, noiseKw: 1);
-        AssertClose(hours.TakeLast(Week).Select(hour => hour.LoadKw), After(hours, ModelKind.SeasonalNaive).Hours.Select(hour => hour.Mean), 1e-9);
+        AssertClose(
+            hours.TakeLast(Week).Select(hour => hour.LoadKw), After(hours, ModelKind.SeasonalNaive).Hours.Select(hour => hour.Mean), 1e-9);
     }
 
     [Fact]
@@ -28,7 +29,11 @@ public sealed class ForecasterTests
 
     [Fact]
     public void Quantiles_never_cross_and_parts_add_up_on_any_load() => ForAll(
-        Gen.Select(Gen.Enum<ModelKind>(), Gen.Frequency((8, Gen.Double[-5, 50]), (1, Gen.Const(double.NaN)), (1, Gen.Double[0, 1e6])).Array[1, 500]), 40, drawn =>
+        Gen.Select(
+            Gen.Enum<ModelKind>(),
+            Gen.Frequency((8, Gen.Double[-5, 50]), (1, Gen.Const(double.NaN)), (1, Gen.Double[0, 1e6])).Array[1, 500]),
+        40,
+        drawn =>
         {
             var (model, loads) = drawn;
             foreach (var hour in After([new LoadHour(At(-1), 1), .. loads.Select((kw, i) => new LoadHour(At(i), kw, i % 30))], model).Hours)
@@ -54,14 +59,19 @@ public sealed class ForecasterTests
     {
         var hours = Make(5 * Week, time => Evening(time), 0.3);
         var last = Backtest.Run(hours, Swiss, new ForecastOptions(), At(Week), everyHours: 7, horizon: Week).Last().Forecast;
-        Assert.Equal(After(hours.FindAll(hour => hour.Start < last.Origin)).Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))), last.Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))));
+        Assert.Equal(
+            After(hours.FindAll(hour => hour.Start < last.Origin)).Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))),
+            last.Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))));
     }
 
     [Fact]
     public void Holidays_and_closed_days_are_forecast_as_days_off()
     {
         var calendar = new SiteCalendar(Zurich, "CH-ZH", [new DateInterval(new LocalDate(2026, 3, 31), new LocalDate(2026, 3, 31))]);
-        double Office(Instant time) => time.InZone(Zurich) is { Hour: >= 8 and < 17, DayOfWeek: < IsoDayOfWeek.Saturday, Date: not ({ Month: 3, Day: 31 } or { Month: 4, Day: 3 }) } ? 10 : 2;
+        double Office(Instant time) =>
+            time.InZone(Zurich) is { Hour: >= 8 and < 17, DayOfWeek: < IsoDayOfWeek.Saturday, Date: not ({ Month: 3, Day: 31 } or { Month: 4, Day: 3 }) }
+                ? 10
+                : 2;
         AssertFollows(After(Make(12 * Week - 1, Office), calendar: calendar), Office, 0.6);
     }
 
@@ -79,7 +89,11 @@ public sealed class ForecasterTests
     public void Every_country_code_works_or_is_warned_of()
     {
         var letters = Enumerable.Range('A', 26).Select(letter => (char)letter).ToList();
-        var calendars = letters.SelectMany(_ => letters, (a, b) => $"{a}{b}").Where(code => code != "UK").Select(code => new SiteCalendar(Zurich, code)).ToList();
+        var calendars = letters
+            .SelectMany(_ => letters, (a, b) => $"{a}{b}")
+            .Where(code => code != "UK")
+            .Select(code => new SiteCalendar(Zurich, code))
+            .ToList();
         var year = new DateInterval(new LocalDate(2031, 1, 1), new LocalDate(2031, 12, 31));
         Assert.All(calendars, calendar => Assert.Equal(calendar.Warning is null, year.Any(calendar.IsHoliday)));
         Assert.Throws<FormatException>(() => new SiteCalendar(Zurich, "DE-XY"));
@@ -88,13 +102,18 @@ public sealed class ForecasterTests
     [Fact]
     public void Weather_is_used_and_its_absence_is_said_and_widens_the_band()
     {
-        static double Temperature(Instant time) => 5 + 6 * Math.Sin((time - Start).TotalDays / 1.3) + 3 * Math.Sin((time - Start).TotalDays * 2.1);
+        static double Temperature(Instant time) =>
+            5 + 6 * Math.Sin((time - Start).TotalDays / 1.3) + 3 * Math.Sin((time - Start).TotalDays * 2.1);
         static double Heated(Instant time) => Evening(time) + 0.2 * (17 - Temperature(time));
         var forecaster = Learn(Make(10 * Week, Heated).Select(hour => hour with { TemperatureC = Temperature(hour.Start) }));
         Forecast with = forecaster.Forecast(At(10 * Week), Week, Temperature), without = forecaster.Forecast(At(10 * Week), Week);
         AssertFollows(with, Heated, 0.35);
         Assert.Empty(with.Notes);
-        Assert.InRange(MathNet.Numerics.Statistics.Correlation.Pearson(with.Hours.Select(hour => hour.Parts.Weather), with.Hours.Select(hour => Temperature(hour.Time))), -1, -0.95);
+        Assert.InRange(
+            MathNet.Numerics.Statistics.Correlation.Pearson(
+                with.Hours.Select(hour => hour.Parts.Weather), with.Hours.Select(hour => Temperature(hour.Time))),
+            -1,
+            -0.95);
         Assert.Contains("without weather", Assert.Single(without.Notes));
         static double WidthKw(Forecast forecast) => forecast.Hours.Average(hour => hour.Quantile(0.9) - hour.Quantile(0.1));
         Assert.InRange(WidthKw(without) / WidthKw(with), 3, 30);
@@ -110,7 +129,8 @@ public sealed class ForecasterTests
         int[] firstHours = [.. Enumerable.Range(0, 20).Select(_ => random.Next(0, 14))];
         double Share(Instant time) => time.InZone(Zurich).Hour - firstHours[(time - Start).Days / 12] is >= 0 and < 3 ? 1 : 0;
         List<LoadHour> House(double boilerKw, bool hasRelay) => Make(24 * Week, time => 1 + Evening(time) + boilerKw * Share(time), 0.3)
-            .ConvertAll(hour => hour with { RelayShares = hasRelay ? new Dictionary<string, double> { ["boiler"] = Share(hour.Start) } : null });
+            .ConvertAll(hour =>
+                hour with { RelayShares = hasRelay ? new Dictionary<string, double> { ["boiler"] = Share(hour.Start) } : null });
 
         var forecaster = Learn(House(2, hasRelay: true));
         Assert.Equal(2, forecaster.RelayKw["boiler"], 0.2);
@@ -123,7 +143,9 @@ public sealed class ForecasterTests
     public void The_declaration_is_the_cheapest_one()
     {
         var costs = new ImbalanceCosts(ShortPerKwh: 4, SurplusPerKwh: 1);
-        var pairs = Backtest.Run(Make(30 * Week, _ => 10, noiseKw: 1), Swiss, new ForecastOptions(), At(10 * Week), 24, 24).SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw)).ToList();
+        var pairs = Backtest.Run(Make(30 * Week, _ => 10, noiseKw: 1), Swiss, new ForecastOptions(), At(10 * Week), 24, 24)
+            .SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw))
+            .ToList();
         double Cost(double moreKwh) => pairs.Sum(pair => costs.CostOf(costs.BestDeclarationKwh(pair.First) + moreKwh, pair.Second));
         Assert.Equal(10.8416, pairs.Average(pair => costs.BestDeclarationKwh(pair.First)), 0.08);
         Assert.True(Cost(0) < Math.Min(Cost(-0.25), Cost(0.25)));
@@ -135,7 +157,10 @@ public sealed class ForecasterTests
         var accuracy = new Accuracy();
         var hour = After(Make(2 * Week, _ => 10, 0), ModelKind.SeasonalNaive).Hours[0];
         Array.ForEach([8, 16, double.NaN], actual => accuracy.Add(hour, actual));
-        AssertClose([2, 4, Math.Sqrt(20), 100 * (-0.25 + 0.375) / 2, Math.Sqrt(40) / 12, 0], [accuracy.Count, accuracy.Mae, accuracy.Rmse, accuracy.MpePercent, accuracy.Cve, accuracy.Coverage], 1e-9);
+        AssertClose(
+            [2, 4, Math.Sqrt(20), 100 * (-0.25 + 0.375) / 2, Math.Sqrt(40) / 12, 0],
+            [accuracy.Count, accuracy.Mae, accuracy.Rmse, accuracy.MpePercent, accuracy.Cve, accuracy.Coverage],
+            1e-9);
     }
 
     [Fact]
@@ -153,6 +178,7 @@ public sealed class ForecasterTests
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, hours.Count);
     }
 
-    private static double DayAheadRmse(List<LoadHour> hours) => Math.Sqrt(Backtest.Run(hours, Swiss, new ForecastOptions(), At(8 * Week), 25, 24)
+    private static double DayAheadRmse(List<LoadHour> hours) =>
+        Math.Sqrt(Backtest.Run(hours, Swiss, new ForecastOptions(), At(8 * Week), 25, 24)
         .SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => Math.Pow(hour.Mean - actual, 2))).Average());
 }

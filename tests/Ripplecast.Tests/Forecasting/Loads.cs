@@ -18,7 +18,8 @@ internal static class Loads
     public static double Evening(Instant time, DateTimeZone? zone = null) => time.InZone(zone ?? Zurich).Hour is >= 18 and < 21 ? 2 : 1;
 
     public static List<LoadHour> Make(int hours, Func<Instant, double> kw, double noiseKw = 0.05, Instant? start = null) =>
-        [.. Noise(hours, seed: 1, noiseKw).Select((noise, i) => (start ?? Start) + Duration.FromHours(i) is var time ? new LoadHour(time, kw(time) + noise) : default)];
+        [.. Noise(hours, seed: 1, noiseKw)
+            .Select((noise, i) => (start ?? Start) + Duration.FromHours(i) is var time ? new LoadHour(time, kw(time) + noise) : default)];
 
     public static Forecaster Learn(IEnumerable<LoadHour> hours, ModelKind model = ModelKind.Auto, SiteCalendar? calendar = null) =>
         Backtest.LearnUntil(hours, Instant.MaxValue, calendar ?? Swiss, new ForecastOptions { Model = model });

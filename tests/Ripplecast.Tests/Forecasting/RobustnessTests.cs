@@ -13,7 +13,13 @@ public sealed class RobustnessTests
     public static TheoryData<ModelKind> Models => [.. Enum.GetValues<ModelKind>()];
 
     public static MatrixTheoryData<ModelKind, string> ModelsAndChanges => new(
-        Enum.GetValues<ModelKind>(), ["Europe/Zurich 2026-03-26T00:00Z", "Europe/Zurich 2026-10-22T00:00Z", "Asia/Kolkata 2026-06-01T00:30Z", "Australia/Adelaide 2026-04-02T00:30Z"]);
+        Enum.GetValues<ModelKind>(),
+        [
+            "Europe/Zurich 2026-03-26T00:00Z",
+            "Europe/Zurich 2026-10-22T00:00Z",
+            "Asia/Kolkata 2026-06-01T00:30Z",
+            "Australia/Adelaide 2026-04-02T00:30Z",
+        ]);
 
     [Theory]
     [MemberData(nameof(ModelsAndChanges))]
@@ -21,10 +27,13 @@ public sealed class RobustnessTests
     {
         var zone = DateTimeZoneProviders.Tzdb[change.Split(' ')[0]];
         var origin = Instant.FromDateTimeOffset(DateTimeOffset.Parse(change.Split(' ')[1], null));
-        var forecast = After(Make(6 * Week, time => Evening(time, zone), 0.01, origin - Duration.FromHours(6 * Week)), model, new SiteCalendar(zone));
+        var forecast = After(
+            Make(6 * Week, time => Evening(time, zone), 0.01, origin - Duration.FromHours(6 * Week)), model, new SiteCalendar(zone));
         AssertFollows(forecast, time => Evening(time, zone), 0.08);
         Assert.Equal(
-            forecast.Days.Skip(1).SkipLast(1).Select(day => (int)(zone.AtStartOfDay(day.Date.PlusDays(1)) - zone.AtStartOfDay(day.Date)).TotalHours),
+            forecast.Days.Skip(1)
+                .SkipLast(1)
+                .Select(day => (int)(zone.AtStartOfDay(day.Date.PlusDays(1)) - zone.AtStartOfDay(day.Date)).TotalHours),
             forecast.Days.Skip(1).SkipLast(1).Select(day => day.Hours));
     }
 
@@ -79,7 +88,8 @@ public sealed class RobustnessTests
     [InlineData(1.37)]
     public void A_stuck_meter_is_not_learnt_from(double stuckKw)
     {
-        var hours = Make(6 * Week, time => Evening(time)).ConvertAll(hour => hour.Start >= At(5 * Week + 24) ? hour with { LoadKw = stuckKw } : hour);
+        var hours = Make(6 * Week, time => Evening(time))
+            .ConvertAll(hour => hour.Start >= At(5 * Week + 24) ? hour with { LoadKw = stuckKw } : hour);
         var forecast = After(hours);
         AssertFollows(forecast, time => Evening(time), 0.2);
         Assert.Contains(forecast.Notes, note => note.Contains("stuck", StringComparison.Ordinal));
@@ -97,7 +107,9 @@ public sealed class RobustnessTests
     [InlineData(60, 0.2)]
     public void A_lasting_doubling_is_followed_within_two_weeks(int weeksBefore, double noiseKw)
     {
-        var forecast = After(Make((weeksBefore + 2) * Week, time => Evening(time) * (time >= At(weeksBefore * Week) ? 2 : 1), noiseKw), calendar: new SiteCalendar(Zurich));
+        var forecast = After(
+            Make((weeksBefore + 2) * Week, time => Evening(time) * (time >= At(weeksBefore * Week) ? 2 : 1), noiseKw),
+            calendar: new SiteCalendar(Zurich));
         Assert.Equal(1, forecast.Hours.Sum(hour => hour.Mean) / forecast.Hours.Sum(hour => 2 * Evening(hour.Time)), 0.1);
     }
 
@@ -108,7 +120,8 @@ public sealed class RobustnessTests
         static double Solar(Instant time) => time.InZone(Zurich).Hour is >= 10 and < 15 ? -2 : 0.5;
         AssertFollows(After(Make(5 * Week, Solar, 0.02), model), Solar, 0.12);
 
-        var fading = Make(5 * Week, time => 2 - (time - Start).TotalDays / 15, 0.3).ConvertAll(hour => hour with { LoadKw = Math.Max(0, hour.LoadKw) });
+        var fading = Make(5 * Week, time => 2 - (time - Start).TotalDays / 15, 0.3)
+            .ConvertAll(hour => hour with { LoadKw = Math.Max(0, hour.LoadKw) });
         Assert.All(After(fading, model).Hours, hour => Assert.True(hour.Mean >= 0 && hour.Quantile(0.01) >= 0));
     }
 
@@ -118,6 +131,8 @@ public sealed class RobustnessTests
         var bad = new Interval(At(3 * Week), At(4 * Week));
         var hours = Make(4 * Week + 5, time => bad.Contains(time) ? 50 : Evening(time));
         var forecaster = Backtest.LearnUntil(hours, Instant.MaxValue, Swiss, new ForecastOptions { Excluded = [bad] });
-        Assert.Equal(After(hours.FindAll(hour => !bad.Contains(hour.Start))).Hours.Select(hour => hour.Mean), forecaster.Forecast(At(4 * Week + 5), Week).Hours.Select(hour => hour.Mean));
+        Assert.Equal(
+            After(hours.FindAll(hour => !bad.Contains(hour.Start))).Hours.Select(hour => hour.Mean),
+            forecaster.Forecast(At(4 * Week + 5), Week).Hours.Select(hour => hour.Mean));
     }
 }

@@ -29,7 +29,8 @@ public sealed class AudioTests
         foreach (bool isRf64 in (bool[])[true, false])
         {
             using var bytes = new MemoryStream();
-            using (var writer = new WaveFileWriter(bytes, new WaveFormat(8000, 24, 1), new WaveFileWriterOptions { EnableRf64 = isRf64, Rf64PromotionThreshold = 100 }))
+            using (var writer = new WaveFileWriter(
+                bytes, new WaveFormat(8000, 24, 1), new WaveFileWriterOptions { EnableRf64 = isRf64, Rf64PromotionThreshold = 100 }))
             {
                 writer.AddChunk("note", new byte[64], ChunkPosition.AfterData);
                 writer.WriteSamples(_wave, 0, _wave.Length);
@@ -55,13 +56,14 @@ public sealed class AudioTests
     }
 
     [Fact]
-    public void No_bytes_crash_the_header_reader() => ForAll(Gen.Select(Gen.Select(Gen.Int[0, 90], Gen.Byte).Array[1, 4], Gen.Int[0, 2100]), 3000, drawn =>
-    {
-        byte[] wav = Wav();
-        Array.ForEach(drawn.Item1, hit => wav[hit.Item1] = hit.Item2);
-        var error = Record.Exception(() => Read(wav[..Math.Min(wav.Length, drawn.Item2)]));
-        Assert.True(error is null or InputException, $"{error}");
-    });
+    public void No_bytes_crash_the_header_reader() =>
+        ForAll(Gen.Select(Gen.Select(Gen.Int[0, 90], Gen.Byte).Array[1, 4], Gen.Int[0, 2100]), 3000, drawn =>
+        {
+            byte[] wav = Wav();
+            Array.ForEach(drawn.Item1, hit => wav[hit.Item1] = hit.Item2);
+            var error = Record.Exception(() => Read(wav[..Math.Min(wav.Length, drawn.Item2)]));
+            Assert.True(error is null or InputException, $"{error}");
+        });
 
     private static byte[] Wav()
     {

@@ -9,7 +9,24 @@ public sealed class CounterTests
     private const long StartMs = 1_773_100_800_000, MinuteMs = 60_000;
 
     public static MatrixTheoryData<string, double> Faults => new(
-        ["zeros", "long zeros", "dip", "dip that counts on", "spike", "small spike", "two spikes", "flip", "flicker", "frozen", "zero first", "spike last", "reset", "wrap", "new meter", "rollback"],
+        [
+            "zeros",
+            "long zeros",
+            "dip",
+            "dip that counts on",
+            "spike",
+            "small spike",
+            "two spikes",
+            "flip",
+            "flicker",
+            "frozen",
+            "zero first",
+            "spike last",
+            "reset",
+            "wrap",
+            "new meter",
+            "rollback",
+        ],
         [0.002, 1, 20_000]);
 
     /// <summary>A day of readings every five minutes that add 0.1 each, for a plug, a house and a substation.</summary>
@@ -44,17 +61,21 @@ public sealed class CounterTests
     [Fact]
     public void A_daily_counter_and_a_plug_that_wakes_up_keep_their_energy()
     {
-        var daily = Book(Enumerable.Range(0, 24 * 5 + 1).Select(i => new Reading(StartMs + 60 * MinuteMs * i, i == 0 ? 0 : 0.5 * ((i - 1) % 24 + 1))));
+        var daily = Book(
+            Enumerable.Range(0, 24 * 5 + 1).Select(i => new Reading(StartMs + 60 * MinuteMs * i, i == 0 ? 0 : 0.5 * ((i - 1) % 24 + 1))));
         Assert.Equal(60, daily.Sum(hour => hour.ImportKwh), 1e-9);
 
-        var plug = Book(Enumerable.Range(0, 3000).Select(i => new Reading(StartMs + 5 * MinuteMs * i, 7 + 0.0001 * i + (i >= 2500 ? 0.15 : 0))));
+        var plug = Book(
+            Enumerable.Range(0, 3000).Select(i => new Reading(StartMs + 5 * MinuteMs * i, 7 + 0.0001 * i + (i >= 2500 ? 0.15 : 0))));
         Assert.Equal(0.2999 + 0.15, plug.Sum(hour => hour.ImportKwh), 1e-9);
     }
 
     [Fact]
     public void Counters_are_interpolated_and_a_long_gap_is_kept_but_marked()
     {
-        var hours = Book(new (long Minute, double Kwh)[] { (30, 100), (90, 101), (150, 103), (180, 104), (420, 108), (480, 109) }.Select(one => new Reading(StartMs + one.Minute * MinuteMs, one.Kwh)));
+        var hours = Book(
+            new (long Minute, double Kwh)[] { (30, 100), (90, 101), (150, 103), (180, 104), (420, 108), (480, 109) }.Select(one =>
+                new Reading(StartMs + one.Minute * MinuteMs, one.Kwh)));
         AssertClose([0.5, 1.5, 2, 1, 1, 1, 1, 1], hours.Select(hour => hour.LoadKw), 1e-9);
         Assert.Equal("PMMEEEEM", string.Concat(hours.Select(hour => hour.Quality.ToString()[0])));
     }
@@ -70,7 +91,8 @@ public sealed class CounterTests
     [Fact]
     public void Power_is_held_netted_over_its_parts_and_split_into_import_and_export()
     {
-        static List<Reading> Every(int minutes, Func<int, double> kw) => [.. Enumerable.Range(0, 60 / minutes + 1).Select(i => new Reading(StartMs + i * minutes * MinuteMs, kw(i * minutes)))];
+        static List<Reading> Every(int minutes, Func<int, double> kw) =>
+            [.. Enumerable.Range(0, 60 / minutes + 1).Select(i => new Reading(StartMs + i * minutes * MinuteMs, kw(i * minutes)))];
         var ledger = new HourLedger(default);
         ledger.AddPower([[.. Every(10, minute => minute < 30 ? 3 : 0), new Reading(StartMs + 300 * MinuteMs, 9)], Every(5, _ => -1)]);
         var hour = Assert.Single(ledger.Hours());
@@ -88,16 +110,23 @@ public sealed class CounterTests
     }
 
     [Fact]
-    public void A_clean_counter_keeps_all_its_energy_at_any_spacing() => ForAll(Gen.Select(Gen.Int[1, 200], Gen.Double[0.5, 3]).Array[3, 300], 200, steps =>
-    {
-        var last = new Reading(StartMs, 500);
-        List<Reading> readings = [last, .. steps.Select(step => last = new Reading(last.TimeMs + step.Item1 * MinuteMs, last.Value + step.Item2 * step.Item1 / 60))];
-        Assert.Equal(last.Value - 500, Book(readings).Sum(hour => hour.ImportKwh), 1e-6);
-    });
+    public void A_clean_counter_keeps_all_its_energy_at_any_spacing() =>
+        ForAll(Gen.Select(Gen.Int[1, 200], Gen.Double[0.5, 3]).Array[3, 300], 200, steps =>
+        {
+            var last = new Reading(StartMs, 500);
+            List<Reading> readings =
+            [
+                last,
+                .. steps.Select(step => last = new Reading(last.TimeMs + step.Item1 * MinuteMs, last.Value + step.Item2 * step.Item1 / 60)),
+            ];
+            Assert.Equal(last.Value - 500, Book(readings).Sum(hour => hour.ImportKwh), 1e-6);
+        });
 
     [Fact]
-    public void Any_values_give_finite_energy_that_is_not_negative() => ForAll(Gen.OneOf(Gen.Double[-1e9, 1e9], Gen.Double[0, 2], Gen.Const(0.0)).Array[0, 60], 500, values =>
-        Assert.All(Book(values.Select((value, i) => new Reading(StartMs + i * 7 * MinuteMs, value))), hour => Assert.InRange(hour.ImportKwh, 0, 1e11)));
+    public void Any_values_give_finite_energy_that_is_not_negative() =>
+        ForAll(Gen.OneOf(Gen.Double[-1e9, 1e9], Gen.Double[0, 2], Gen.Const(0.0)).Array[0, 60], 500, values =>
+            Assert.All(Book(values.Select((value, i) => new Reading(StartMs + i * 7 * MinuteMs, value))), hour =>
+                Assert.InRange(hour.ImportKwh, 0, 1e11)));
 
     [Fact]
     public void The_load_behind_a_relay_is_measured_from_steps_if_the_readings_are_fine_enough()
@@ -106,8 +135,14 @@ public sealed class CounterTests
         double? Step(int switching, long everyMs, Quantity quantity)
         {
             long atMs = StartMs + switching * 60 * MinuteMs;
-            double Value(long timeMs) => quantity == Quantity.PowerKw ? (timeMs > atMs ? 2.5 : 0.5) + noise[timeMs / everyMs % noise.Length] : (0.5 * (timeMs - StartMs) + 2 * Math.Max(0, timeMs - atMs)) / 3.6e6;
-            return SwitchingStep.RiseKw([(new Register(quantity), [.. Enumerable.Range(-40, 80).Select(i => new Reading(atMs + i * everyMs, Value(atMs + i * everyMs)))])], atMs);
+            double Value(long timeMs) => quantity == Quantity.PowerKw
+                ? (timeMs > atMs ? 2.5 : 0.5) + noise[timeMs / everyMs % noise.Length]
+                : (0.5 * (timeMs - StartMs) + 2 * Math.Max(0, timeMs - atMs)) / 3.6e6;
+            return SwitchingStep.RiseKw(
+                [(
+                    new Register(quantity),
+                    [.. Enumerable.Range(-40, 80).Select(i => new Reading(atMs + i * everyMs, Value(atMs + i * everyMs)))])],
+                atMs);
         }
 
         Assert.Equal(2, SwitchingStep.Estimate(Enumerable.Range(0, 20).Select(i => Step(i, 10_000, Quantity.PowerKw)!.Value))!.Value, 0.1);

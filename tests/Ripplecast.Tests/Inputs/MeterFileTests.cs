@@ -66,7 +66,8 @@ public sealed class MeterFileTests
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
         var (header, rows) = Write("ZEIT;ÜBERSCHUSS (KWH);BEZUG (KWH)\n{start:dd.MM.yyyy HH:mm};1.000,5;{,kwh}", month: 10);
-        string text = $"Ihr Lastgang, Stand 01.11.2026\r\n\r\n{header}\r\n{string.Join("\r\n;;\r\n", rows.Concat(rows.Take(50)))}\r\nSumme;;99\r\n";
+        string text =
+            $"Ihr Lastgang, Stand 01.11.2026\r\n\r\n{header}\r\n{string.Join("\r\n;;\r\n", rows.Concat(rows.Take(50)))}\r\nSumme;;99\r\n";
         var file = Read([.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]);
         Assert.Equal(Quarters(10).Sum(quarter => quarter.Kwh), file.Meters[0].ImportKwh, 1e-6);
         Assert.Equal(1000.5 * rows.Count, file.Meters[0].ExportKwh, 1e-6);
@@ -89,25 +90,33 @@ public sealed class MeterFileTests
     [Fact]
     public void Nem12_channels_are_import_export_and_reactive()
     {
-        string Channel(string suffix, string unit, double value) => $"200,NMI1,E1B1Q1,1,{suffix},N1,S1,{unit},30,\n300,20260110,{string.Join(',', Enumerable.Repeat(value, 48))},A,,,\n";
-        var meter = Read($"100,NEM12,202601120000,X,Y\n{Channel("B1", "kWh", 0.25)}{Channel("E1", "Wh", 500)}{Channel("E2", "kWh", 0.5)}{Channel("Q1", "kVArh", 9)}900").Meters.Single();
+        string Channel(string suffix, string unit, double value) =>
+            $"200,NMI1,E1B1Q1,1,{suffix},N1,S1,{unit},30,\n300,20260110,{string.Join(',', Enumerable.Repeat(value, 48))},A,,,\n";
+        var meter =
+            Read($"100,NEM12,202601120000,X,Y\n{Channel("B1", "kWh", 0.25)}{Channel("E1", "Wh", 500)}{Channel("E2", "kWh", 0.5)}{Channel("Q1", "kVArh", 9)}900").Meters.Single();
         Assert.Equal((Instant.FromUtc(2026, 1, 9, 14, 0), 48, 12), (meter.First, meter.ImportKwh, meter.ExportKwh));
     }
 
     [Fact]
     public void A_workbook_is_read_with_its_dates_and_numbers()
     {
-        const string main = "xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"", relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        string rows = string.Concat(Enumerable.Range(0, 3).Select(i => $"<row r=\"{i + 2}\"><c r=\"A{i + 2}\" s=\"1\"><v>{46_032 + i / 24.0:R}</v></c><c r=\"B{i + 2}\"><v>{1.234 + i:R}</v></c></row>"));
+        const string main = "xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"",
+            relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        string rows = string.Concat(
+            Enumerable.Range(0, 3)
+                .Select(i =>
+                    $"<row r=\"{i + 2}\"><c r=\"A{i + 2}\" s=\"1\"><v>{46_032 + i / 24.0:R}</v></c><c r=\"B{i + 2}\"><v>{1.234 + i:R}</v></c></row>"));
         using var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
             foreach (var (path, xml) in new Dictionary<string, string>
             {
-                ["xl/workbook.xml"] = $"<workbook {main} xmlns:r=\"{relations}\"><sheets><sheet name=\"Data\" sheetId=\"1\" r:id=\"r1\"/></sheets></workbook>",
+                ["xl/workbook.xml"] =
+                    $"<workbook {main} xmlns:r=\"{relations}\"><sheets><sheet name=\"Data\" sheetId=\"1\" r:id=\"r1\"/></sheets></workbook>",
                 ["xl/_rels/workbook.xml.rels"] = "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
                     + $"<Relationship Id=\"r1\" Type=\"{relations}/worksheet\" Target=\"worksheets/sheet1.xml\"/><Relationship Id=\"r2\" Type=\"{relations}/styles\" Target=\"styles.xml\"/></Relationships>",
-                ["xl/styles.xml"] = $"<styleSheet {main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>",
+                ["xl/styles.xml"] =
+                    $"<styleSheet {main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>",
                 ["xl/worksheets/sheet1.xml"] = $"<worksheet {main}><sheetData><row r=\"1\"><c r=\"A1\" t=\"inlineStr\"><is><t>Zeit</t></is></c>"
                     + $"<c r=\"B1\" t=\"inlineStr\"><is><t>Bezug kWh</t></is></c></row>{rows}</sheetData></worksheet>",
             })
@@ -134,7 +143,10 @@ public sealed class MeterFileTests
             a,2026-01-10T05:00:00Z,,8,
             """);
         var hours = file.Single("a").ToLoadHours();
-        AssertClose([1, -2, 3, double.NaN, 5, 6, double.NaN, 8], hours.Select(hour => hour.LoadKw).Concat(hours.Select(hour => hour.TemperatureC)), 0);
+        AssertClose(
+            [1, -2, 3, double.NaN, 5, 6, double.NaN, 8],
+            hours.Select(hour => hour.LoadKw).Concat(hours.Select(hour => hour.TemperatureC)),
+            0);
         Assert.Equal(0.5, hours[1].RelayShares!["boiler"]);
         Assert.Equal(7, file.Single("b").ImportKwh);
     }
@@ -158,8 +170,18 @@ public sealed class MeterFileTests
     public void A_flag_overrides_each_guess()
     {
         const string text = "when|a|b\n01/02/2026 01:00|1.000|5\n01/02/2026 02:00|3.000|6";
-        Assert.Contains("--timezone", Assert.Throws<InputException>(() => Read(text, new ReadOptions { DateOrder = DateOrder.Dmy, DecimalMark = ',' })).Message);
-        var options = _options with { DateOrder = DateOrder.Mdy, DecimalMark = ',', ImportColumns = ["a"], ExportColumns = ["b"], Unit = Unit.Parse("Wh"), Stamps = StampPosition.End };
+        Assert.Contains(
+            "--timezone",
+            Assert.Throws<InputException>(() => Read(text, new ReadOptions { DateOrder = DateOrder.Dmy, DecimalMark = ',' })).Message);
+        var options = _options with
+        {
+            DateOrder = DateOrder.Mdy,
+            DecimalMark = ',',
+            ImportColumns = ["a"],
+            ExportColumns = ["b"],
+            Unit = Unit.Parse("Wh"),
+            Stamps = StampPosition.End,
+        };
         var meter = Read(text, options with { Kind = ValueKind.Interval }).Meters.Single();
         Assert.Equal((Instant.FromUtc(2026, 1, 1, 23, 0), 4, 0.011), (meter.First, meter.ImportKwh, Math.Round(meter.ExportKwh, 9)));
         Assert.Equal(2, Read(text, options with { Kind = ValueKind.Counter }).Meters.Single().ImportKwh);
@@ -169,21 +191,27 @@ public sealed class MeterFileTests
     public void Limits_of_size_and_line_length_are_named()
     {
         Assert.Contains("limit of 65536", Assert.Throws<InputException>(() => Read("time,load\n" + new string('1', 200_000))).Message);
-        Assert.Contains("limit of 1 MB", Assert.Throws<InputException>(() => Read(new string('\n', 2 << 20), _options with { MostBytes = 1 << 20 })).Message);
+        Assert.Contains(
+            "limit of 1 MB",
+            Assert.Throws<InputException>(() => Read(new string('\n', 2 << 20), _options with { MostBytes = 1 << 20 })).Message);
     }
 
     [Fact]
     public void No_bytes_crash_the_readers()
     {
-        byte[][] files = [.. Layouts.Select(row => Write(row.Data.Item1, 10)).Select(file => Encoding.UTF8.GetBytes($"{file.Header}\n{string.Join('\n', file.Rows.Take(12))}"))];
-        var damage = Gen.Select(Gen.Int[0, 5000], Gen.OneOf(Gen.Byte, Gen.Char["0123456789,;.:-\"\n eT"].Select(letter => (byte)letter))).Array[1, 12];
+        byte[][] files =
+            [.. Layouts.Select(row => Write(row.Data.Item1, 10))
+                .Select(file => Encoding.UTF8.GetBytes($"{file.Header}\n{string.Join('\n', file.Rows.Take(12))}"))];
+        var damage =
+            Gen.Select(Gen.Int[0, 5000], Gen.OneOf(Gen.Byte, Gen.Char["0123456789,;.:-\"\n eT"].Select(letter => (byte)letter))).Array[1, 12];
         ForAll(Gen.Select(Gen.OneOf(files), damage, Gen.Int[0, 1500]), 2000, drawn =>
         {
             byte[] bytes = [.. drawn.Item1];
             Array.ForEach(drawn.Item2, hit => bytes[hit.Item1 % bytes.Length] = hit.Item2);
             bytes = bytes[..Math.Min(bytes.Length, drawn.Item3)];
             var options = _options with { MostHours = 100_000 };
-            foreach (var read in (Func<object>[])[() => Read(bytes, options), () => SeriesFile.Read(new RowSource(new MemoryStream(bytes), options), options, null)])
+            foreach (var read in (Func<object>[])[() => Read(bytes, options), () =>
+                SeriesFile.Read(new RowSource(new MemoryStream(bytes), options), options, null)])
             {
                 var error = Record.Exception(read);
                 Assert.True(error is null or InputException, $"{error}\n{Encoding.UTF8.GetString(bytes)}");
@@ -196,23 +224,33 @@ public sealed class MeterFileTests
     {
         var first = new LocalDate(2026, month, month == 3 ? 28 : 24);
         var (start, end) = (Zurich.AtStartOfDay(first).ToInstant(), Zurich.AtStartOfDay(first.PlusDays(3)).ToInstant());
-        return [.. Enumerable.Range(0, (int)((end - start).TotalMinutes / 15)).Select(i => (start + Duration.FromMinutes(15 * i), (i * 37 % 41 + 1) / 100.0))];
+        return [.. Enumerable.Range(0, (int)((end - start).TotalMinutes / 15))
+            .Select(i => (start + Duration.FromMinutes(15 * i), (i * 37 % 41 + 1) / 100.0))];
     }
 
     private static (string Header, List<string> Rows) Write(string layout, int month)
     {
         int split = layout.LastIndexOf('\n');
         double counter = 7000;
-        return (layout[..split], [.. Quarters(month).SelectMany(quarter => Fill(layout[(split + 1)..], quarter.Start, quarter.Kwh, (counter += quarter.Kwh) - quarter.Kwh).Split('|'))]);
+        return (
+            layout[..split],
+            [.. Quarters(month).SelectMany(quarter =>
+                Fill(layout[(split + 1)..], quarter.Start, quarter.Kwh, (counter += quarter.Kwh) - quarter.Kwh).Split('|'))]);
     }
 
-    private static string Fill(string row, Instant start, double kwh, double counter) => System.Text.RegularExpressions.Regex.Replace(row, "{(,?)([a-z_]+):?([^}]*)}", match =>
+    private static string Fill(
+        string row,
+        Instant start,
+        double kwh,
+        double counter) => System.Text.RegularExpressions.Regex.Replace(row, "{(,?)([a-z_]+):?([^}]*)}", match =>
     {
         ZonedDateTime from = start.InZone(Zurich), to = (start + Duration.FromMinutes(15)).InZone(Zurich);
         string text = match.Groups[2].Value switch
         {
-            "start" or "end" => (match.Groups[2].Value == "start" ? from : to).ToDateTimeUnspecified().ToString(match.Groups[3].Value, null),
-            "offset" or "end_offset" => (match.Groups[2].Value == "offset" ? from : to).ToDateTimeOffset().ToString("yyyy-MM-dd'T'HH:mm:sszzz", null),
+            "start" or "end" =>
+                (match.Groups[2].Value == "start" ? from : to).ToDateTimeUnspecified().ToString(match.Groups[3].Value, null),
+            "offset" or "end_offset" =>
+                (match.Groups[2].Value == "offset" ? from : to).ToDateTimeOffset().ToString("yyyy-MM-dd'T'HH:mm:sszzz", null),
             "utc" => $"{start}",
             "epoch" => $"{start.ToUnixTimeSeconds()}",
             "epoch_ms" => $"{start.ToUnixTimeMilliseconds()}",
@@ -225,5 +263,6 @@ public sealed class MeterFileTests
 
     private static MeterFile Read(string text, ReadOptions? options = null) => Read(Encoding.UTF8.GetBytes(text), options);
 
-    private static MeterFile Read(byte[] bytes, ReadOptions? options = null) => MeterFile.Read(new RowSource(new MemoryStream(bytes), options ?? _options), options ?? _options);
+    private static MeterFile Read(byte[] bytes, ReadOptions? options = null) =>
+        MeterFile.Read(new RowSource(new MemoryStream(bytes), options ?? _options), options ?? _options);
 }

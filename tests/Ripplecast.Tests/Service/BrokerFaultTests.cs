@@ -45,7 +45,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         _broker!.Stop();
 
         string[] sent = [.. Enumerable.Range(0, 4).Select(i => Decabit.Word(17, isOn: i % 2 == 0))];
-        const string yaml = "receivers: [{ name: cellar, source: { file: mains.wav }, protocol: decabit }]\nrelays: [{ name: boiler, decabit: 17 }]";
+        const string yaml =
+            "receivers: [{ name: cellar, source: { file: mains.wav }, protocol: decabit }]\nrelays: [{ name: boiler, decabit: 17 }]";
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), sent), 8000);
         await _site.Configure(yaml, url).StartAsync(waits: false);
         await _site.UntilProblem("cannot reach the broker");
@@ -72,7 +73,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         using (var service = _site.Configure(Site.House, url, ", username: me, password_file: password").Launch())
         {
             await _site.UntilProblem("refuses the connection");
-            Assert.DoesNotContain("horse", await _site.TextAsync("/api/v1/status") + await _site.TextAsync("/metrics") + service.Errors + service.Output);
+            Assert.DoesNotContain(
+                "horse", await _site.TextAsync("/api/v1/status") + await _site.TextAsync("/metrics") + service.Errors + service.Output);
         }
 
         _site.Scratch.Write("password", "right-horse\n");
@@ -185,7 +187,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         await _site.DisposeAsync();
     }
 
-    private async Task<Uri> StartBrokerAsync(string settings = "allow_anonymous true") => (await (_broker = new Mosquitto(_site.Scratch, settings)).StartAsync()).Url;
+    private async Task<Uri> StartBrokerAsync(string settings = "allow_anonymous true") =>
+        (await (_broker = new Mosquitto(_site.Scratch, settings)).StartAsync()).Url;
 
     private long? Count(string table) => _site.Host.Get<Database>().Read(sql => sql.Integer($"SELECT count(*) FROM {table}"));
 }

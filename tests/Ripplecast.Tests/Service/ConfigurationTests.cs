@@ -9,7 +9,8 @@ public sealed class ConfigurationTests : IDisposable
 {
     private readonly Scratch _scratch = new();
 
-    public static TheoryData<string> Examples => [.. Directory.GetFiles(Path.Combine(Root, "config", "examples")).Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> Examples =>
+        [.. Directory.GetFiles(Path.Combine(Root, "config", "examples")).Select(path => Path.GetFileName(path))];
 
     [Fact]
     public void Every_error_is_listed_with_its_line_and_nothing_starts()
@@ -65,7 +66,8 @@ public sealed class ConfigurationTests : IDisposable
     public void Each_example_is_valid(string name)
     {
         var secrets = new Dictionary<string, string> { ["RIPPLECAST_TOKEN"] = "0123456789abcdef", ["MQTT_PASSWORD"] = "secret" };
-        using var check = new Child("dotnet", [Child.Product, "check", "--config", Path.Combine(Root, "config", "examples", name)], secrets).Finish();
+        using var check =
+            new Child("dotnet", [Child.Product, "check", "--config", Path.Combine(Root, "config", "examples", name)], secrets).Finish();
         Assert.Equal((0, ""), (check.ExitCode, check.Errors));
     }
 

@@ -58,7 +58,9 @@ public sealed class HttpTests : IAsyncDisposable
         await _site.Configure("").StartAsync();
         var (document, diagnostic) = OpenApiDocument.Parse(await _site.TextAsync("/api/v1/openapi.json"), "json");
         Assert.Empty(diagnostic!.Errors);
-        Assert.Superset(new HashSet<string> { "/api/v1/telegrams", "/api/v1/meters/{name}/forecast", "/api/v1/meters/{name}/hours" }, document!.Paths.Keys.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "/api/v1/telegrams", "/api/v1/meters/{name}/forecast", "/api/v1/meters/{name}/hours" },
+            document!.Paths.Keys.ToHashSet());
     }
 
     [Fact]
@@ -91,7 +93,12 @@ public sealed class HttpTests : IAsyncDisposable
         using var authority = Certificates.Authority(_site.Scratch, "ca");
         authority.Issue(_site.Scratch, "site");
         await _site.Configure("", http: ", certificate_file: site.pem, key_file: site.key").StartAsync(waits: false);
-        var trust = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, CustomTrustStore = { authority }, RevocationMode = X509RevocationMode.NoCheck };
+        var trust = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            CustomTrustStore = { authority },
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
         using var https = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } });
         Assert.Contains("Ripplecast", await https.GetStringAsync($"https://127.0.0.1:{_site.Port}/", Cancellation));
     }

@@ -40,7 +40,8 @@ public sealed class MeteringTests : IAsyncDisposable
             _clock.Advance(Clocks.Hour);
             await meter.PublishAsync(readings[^(12 - 2 * hour)..^(10 - 2 * hour)]);
             string origin = Json.Stamp(_noon + Duration.FromHours(hour));
-            await Until($"forecast from {origin}", () => meter.JsonOn("ripplecast/meter/house/forecast").Exists(forecast => forecast.Text("origin") == origin));
+            await Until($"forecast from {origin}", () =>
+                meter.JsonOn("ripplecast/meter/house/forecast").Exists(forecast => forecast.Text("origin") == origin));
         }
 
         await _site.UntilBooked(15 * 24);
@@ -110,7 +111,8 @@ public sealed class MeteringTests : IAsyncDisposable
         await meter.PublishAsync(readings);
         await _site.UntilBooked(240);
         _site.Host.Get<Housekeeping>().RunOnce();
-        Assert.InRange(_site.Host.Get<Database>().Read(sql => sql.Integer("SELECT count(*) FROM readings")) ?? 0, 12 * 48, readings.Count / 2);
+        Assert.InRange(
+            _site.Host.Get<Database>().Read(sql => sql.Integer("SELECT count(*) FROM readings")) ?? 0, 12 * 48, readings.Count / 2);
 
         await meter.PublishAsync(readings[50..52]);
         await _site.UntilIdle();
@@ -157,5 +159,6 @@ public sealed class MeteringTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
-    private async Task<Peer> StartAsync(string yaml) => await Peer.ConnectAsync((await _site.Configure(yaml).StartAsync(_clock)).EmbeddedBroker);
+    private async Task<Peer> StartAsync(string yaml) =>
+        await Peer.ConnectAsync((await _site.Configure(yaml).StartAsync(_clock)).EmbeddedBroker);
 }

@@ -21,7 +21,8 @@ public sealed class MqttTests : IAsyncDisposable
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: true)), 8000);
         await _site.Configure($"{Site.House}\n{Receiver}\nrelays: [{{ name: boiler, decabit: 17 }}]", broker.Url).StartAsync();
         await assistant.PublishAsync(History.Counter(Site.ThisHour, 30));
-        await Until("discovery", () => assistant.All.Any(message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal)));
+        await Until(
+            "discovery", () => assistant.All.Any(message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal)));
         string topic = assistant.All.First(message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal)).Topic;
         var device = assistant.JsonOn(topic)[0];
         var entities = device.At("components").EnumerateObject().Select(component => component.Value).ToList();
@@ -78,7 +79,9 @@ public sealed class MqttTests : IAsyncDisposable
             await plug.PublishAsync(topic, payload, isRetained: true);
         }
 
-        await _site.Configure(Child.Succeed("discover", "--url", _site.EmbeddedBroker.OriginalString, "--seconds", "2").Output).StartAsync();
+        await _site
+            .Configure(Child.Succeed("discover", "--url", _site.EmbeddedBroker.OriginalString, "--seconds", "2").Output)
+            .StartAsync();
         using var again = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await again.PublishAsync(topic, payload);
         Assert.Equal(0.25, (await _site.GetAsync("meters")).Number("meters.0.power_kw"));
@@ -89,11 +92,15 @@ public sealed class MqttTests : IAsyncDisposable
     {
         _site.Scratch.Write("password", "right");
         await _site.Configure("", mqtt: ", username: me, password_file: password").StartAsync();
-        var listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => listener.Port == _site.EmbeddedBroker.Port).ToList();
+        var listeners = IPGlobalProperties.GetIPGlobalProperties()
+            .GetActiveTcpListeners()
+            .Where(listener => listener.Port == _site.EmbeddedBroker.Port)
+            .ToList();
         Assert.NotEmpty(listeners);
         Assert.All(listeners, listener => Assert.True(IPAddress.IsLoopback(listener.Address)));
 
-        Task<Peer> LogInAsync(string password) => Peer.ConnectAsync(_site.EmbeddedBroker, settings: new MqttSettings { Username = "me", Password = new Secret(password) });
+        Task<Peer> LogInAsync(string password) =>
+            Peer.ConnectAsync(_site.EmbeddedBroker, settings: new MqttSettings { Username = "me", Password = new Secret(password) });
         await Assert.ThrowsAsync<InputException>(() => Peer.ConnectAsync(_site.EmbeddedBroker));
         await Assert.ThrowsAsync<InputException>(() => LogInAsync("wrong"));
         (await LogInAsync("right")).Dispose();

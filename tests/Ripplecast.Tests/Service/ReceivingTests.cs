@@ -23,7 +23,8 @@ public sealed class ReceivingTests : IAsyncDisposable
         Assert.Null((await _site.GetAsync("status")).At("relays.0.on").GetString());
 
         await _site.Configure($"{FromFile(_off, _on, "1111000000")}\n{Boiler}\nnominal_voltage_v: 230").StartAsync();
-        await Until("rejected frame", async () => await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1);
+        await Until(
+            "rejected frame", async () => await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1);
         var telegrams = (await _site.GetAsync("telegrams")).List("telegrams");
         Assert.Equal([_on, _off], telegrams.Select(telegram => telegram.Text("bits")));
         Assert.Equal(0.015 * 230, telegrams[0].Number("signalling_v"), 0.2);
@@ -40,16 +41,20 @@ public sealed class ReceivingTests : IAsyncDisposable
     public async Task Two_channels_of_one_source_are_heard_apart()
     {
         float[] left = Mains.With(Mains.Decabit, _mains, _on), right = Mains.With(Mains.Decabit, _mains with { ToneHz = 283.33 }, _off);
-        File.WriteAllBytes(_site.Scratch["stereo.raw"], Mains.Raw([.. left.Zip(right).SelectMany(frame => new[] { frame.First, frame.Second })]));
+        File.WriteAllBytes(
+            _site.Scratch["stereo.raw"], Mains.Raw([.. left.Zip(right).SelectMany(frame => new[] { frame.First, frame.Second })]));
         const string source = "source: { file: stereo.raw, rate_hz: 8000, channels: 2 }";
         await _site.Configure($"receivers: [{{ name: a, {source} }}, {{ name: b, {source}, channel: 2 }}]").StartAsync();
-        Assert.Equal([("a", _on), ("b", _off)], (await TelegramsAsync(2)).Select(heard => (heard.Text("receiver"), heard.Text("bits"))).Order());
+        Assert.Equal(
+            [("a", _on), ("b", _off)], (await TelegramsAsync(2)).Select(heard => (heard.Text("receiver"), heard.Text("bits"))).Order());
     }
 
     [Fact]
     public async Task Clips_decode_again_and_stay_within_their_limit()
     {
-        await _site.Configure(FromFile(_on, _on, _on, _on, _off).Replace(Told, $"{Told}, recordings_mb: 0.3", StringComparison.Ordinal)).StartAsync();
+        await _site
+            .Configure(FromFile(_on, _on, _on, _on, _off).Replace(Told, $"{Told}, recordings_mb: 0.3", StringComparison.Ordinal))
+            .StartAsync();
         await TelegramsAsync(5);
         var clips = new DirectoryInfo(_site.Scratch["data/recordings/cellar"]).GetFiles().OrderBy(clip => clip.Name).ToList();
         Assert.InRange(clips.Sum(clip => clip.Length), 100_000, 0.3 * (1 << 20));
@@ -60,7 +65,8 @@ public sealed class ReceivingTests : IAsyncDisposable
     [Fact]
     public async Task A_sunken_level_raises_an_alarm()
     {
-        float[] usual = Mains.With(Mains.Decabit, _mains, _on, _off, _on), faint = Mains.With(Mains.Decabit, _mains with { LevelPercent = 0.5 }, _off);
+        float[] usual = Mains.With(Mains.Decabit, _mains, _on, _off, _on),
+            faint = Mains.With(Mains.Decabit, _mains with { LevelPercent = 0.5 }, _off);
         string file = FromFile();
         Mains.SaveWav(_site.Scratch["mains.wav"], [.. usual, .. faint], _mains.SampleRateHz);
         await _site.Configure(file).StartAsync();
@@ -107,7 +113,9 @@ public sealed class ReceivingTests : IAsyncDisposable
     [Fact]
     public async Task A_source_that_outruns_its_receiver_is_counted_as_overrun()
     {
-        await _site.Configure($"receivers: [{{ name: cellar, source: {{ command: ['{NeedProgram("cat")}', /dev/zero], rate_hz: 8000 }} }}]").StartAsync();
+        await _site
+            .Configure($"receivers: [{{ name: cellar, source: {{ command: ['{NeedProgram("cat")}', /dev/zero], rate_hz: 8000 }} }}]")
+            .StartAsync();
         await Until("overrun", async () => await _site.MetricAsync("capture_overruns_total") > 0);
         await UntilAlarm("mains_lost", "cellar");
     }

@@ -20,7 +20,9 @@ public sealed class StorageTests : IAsyncDisposable
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         await _site.Configure($"{Site.House}\n{receiver}").StartAsync();
         await _site.UntilBooked(48);
-        Assert.Equal([true, false], (await _site.GetAsync("telegrams")).List("telegrams").Select(telegram => telegram.At("commands.0.on").GetBoolean()));
+        Assert.Equal(
+            [true, false],
+            (await _site.GetAsync("telegrams")).List("telegrams").Select(telegram => telegram.At("commands.0.on").GetBoolean()));
         Assert.NotEmpty((await _site.GetAsync("telegrams/1/shape")).List("envelope_percent"));
         Assert.True((await _site.GetAsync("status")).At("relays.0.on").GetBoolean());
         Assert.Equal(168, (await _site.GetAsync("meters/house/forecast")).List("hours").Count);
@@ -96,7 +98,10 @@ public sealed class StorageTests : IAsyncDisposable
         string exported = Verb("export", "--meter", "house").Output;
         Assert.Matches(@"\b0 ", Import(History.Csv(end, 100)).Succeed().Output);
         Assert.Equal(exported, Verb("export", "--meter", "house").Output);
-        Assert.Equal(History.LoadsKw(100).Sum(), Child.Succeed("read", _site.Scratch.Write("out.csv", exported), "--json").Json.Number("import_kwh"), 1e-6);
+        Assert.Equal(
+            History.LoadsKw(100).Sum(),
+            Child.Succeed("read", _site.Scratch.Write("out.csv", exported), "--json").Json.Number("import_kwh"),
+            1e-6);
 
         Verb("backup", _site.Scratch["copy.db"]).Succeed();
         Assert.Equal(1, Verb("backup", _site.Scratch["copy.db"]).ExitCode);

@@ -18,11 +18,13 @@ public sealed class WeatherTests : IAsyncDisposable
     {
         using var standIn = new HttpListener { Prefixes = { $"http://127.0.0.1:{FreePort()}/" } };
         standIn.Start();
-        _site.Configure($"{Site.House}\nweather: {{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
+        _site.Configure(
+            $"{Site.House}\nweather: {{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
         await _site.StartAsync(_clock);
         var call = await standIn.GetContextAsync();
         var query = call.Request.QueryString;
-        Assert.Equal(("47.4", "8.5", "temperature_2m", "unixtime"), (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
+        Assert.Equal(
+            ("47.4", "8.5", "temperature_2m", "unixtime"), (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
         int[] hours = [.. Enumerable.Range(-400, 600)];
         var hourly = new
         {
@@ -40,7 +42,8 @@ public sealed class WeatherTests : IAsyncDisposable
         Assert.DoesNotContain("weather", await _site.TextAsync("/api/v1/meters/house/forecast"));
 
         _clock.Advance(Duration.FromDays(5));
-        await Until("note", async () => (await _site.TextAsync("/api/v1/meters/house/forecast")).Contains("without weather", StringComparison.Ordinal));
+        await Until("note", async () =>
+            (await _site.TextAsync("/api/v1/meters/house/forecast")).Contains("without weather", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -54,7 +54,8 @@ public sealed class SignalTests
     [InlineData(59.97, 1000)]
     public void Mains_is_found_and_measured(double mainsHz, int rateHz)
     {
-        var mains = Track(Samples(rateHz, 3, t => 0.05 + 0.5 * double.SinPi(2 * mainsHz * t) + 0.05 * double.SinPi(6 * mainsHz * t)), rateHz);
+        var mains = Track(
+            Samples(rateHz, 3, t => 0.05 + 0.5 * double.SinPi(2 * mainsHz * t) + 0.05 * double.SinPi(6 * mainsHz * t)), rateHz);
         Assert.True(mains.IsPresent);
         Assert.Equal(mainsHz, mains.FrequencyHz, 0.001);
         Assert.Equal(0.5, mains.Amplitude, 0.001);
@@ -78,7 +79,10 @@ public sealed class SignalTests
         spectrum.Advance(history);
         double[] window = WindowShapes.Weights(WindowShape.Hann, 100);
         var expected = Enumerable.Range(0, 64).Select(bin =>
-            Math.Pow(2 * window.Select((weight, i) => weight * input[50 + i] * Complex.FromPolarCoordinates(1, -Math.Tau * bin * i / 128)).Aggregate(Complex.Add).Magnitude / window.Sum(), 2));
+            Math.Pow(
+                2 * window.Select((weight, i) => weight * input[50 + i] * Complex.FromPolarCoordinates(1, -Math.Tau * bin * i / 128))
+                    .Aggregate(Complex.Add).Magnitude / window.Sum(),
+                2));
         AssertClose(expected, spectrum.Advance(history).ToArray(), 1e-12);
     }
 
@@ -111,7 +115,8 @@ public sealed class SignalTests
         Assert.Equal(2 * Math.Sqrt(share), SignallingVoltage.Measure(band, 1000, mainsHz: 50, toneHz), 0.002);
     }
 
-    private static float[] Samples(int rateHz, int seconds, Func<double, double> at) => [.. Enumerable.Range(0, seconds * rateHz).Select(i => (float)at((double)i / rateHz))];
+    private static float[] Samples(int rateHz, int seconds, Func<double, double> at) =>
+        [.. Enumerable.Range(0, seconds * rateHz).Select(i => (float)at((double)i / rateHz))];
 
     private static MainsTracker Track(float[] samples, int rateHz)
     {

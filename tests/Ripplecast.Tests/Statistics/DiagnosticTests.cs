@@ -13,12 +13,16 @@ public sealed class DiagnosticTests
     public void The_summary_and_the_correlations_match_worked_examples()
     {
         var summary = Summary.Of([1, 1, 1, 5, double.NaN]);
-        AssertClose([2, 2, 1, 2 / Math.Sqrt(3), -2 / 3.0], [summary.Mean, summary.Sd, summary.Median, summary.Skewness, summary.Kurtosis], 1e-12);
+        AssertClose(
+            [2, 2, 1, 2 / Math.Sqrt(3), -2 / 3.0], [summary.Mean, summary.Sd, summary.Median, summary.Skewness, summary.Kurtosis], 1e-12);
         AssertClose([9, 5, 1], Summary.DurationCurve([5, 1, 9]).Where((_, percent) => percent % 50 == 0), 1e-12);
 
         var correlation = Autocorrelation.Of([1, 2, 3, 4, 5], lags: 2);
         AssertClose([0.4, -0.1, 0.4, -0.26 / 0.84], [.. correlation.Acf, .. correlation.Pacf], 1e-12);
-        AssertClose([35 * (0.16 / 4 + 0.01 / 3), 0.85, Math.Exp(-0.425)], [correlation.LjungBox.Statistic, correlation.BoxPierce.Statistic, correlation.BoxPierce.P], 1e-9);
+        AssertClose(
+            [35 * (0.16 / 4 + 0.01 / 3), 0.85, Math.Exp(-0.425)],
+            [correlation.LjungBox.Statistic, correlation.BoxPierce.Statistic, correlation.BoxPierce.P],
+            1e-9);
     }
 
     [Theory]
@@ -26,7 +30,8 @@ public sealed class DiagnosticTests
     [InlineData("terasvirta")]
     public void Linearity_tests_have_their_size_and_power(string test)
     {
-        double Rejected(Func<double, double> next) => RejectedShare(next, (values, seed) => test == "terasvirta" ? Linearity.Terasvirta(values) : Linearity.LeeWhiteGranger(values, seed));
+        double Rejected(Func<double, double> next) => RejectedShare(
+            next, (values, seed) => test == "terasvirta" ? Linearity.Terasvirta(values) : Linearity.LeeWhiteGranger(values, seed));
         Assert.InRange(Rejected(last => 0.6 * last), 0.015, 0.08);
         Assert.InRange(Rejected(last => 0.7 * Math.Abs(last)), 0.9, 1);
     }
@@ -36,7 +41,8 @@ public sealed class DiagnosticTests
     [InlineData("phillips-perron")]
     public void Unit_root_tests_have_their_size_and_power(string test)
     {
-        double Rejected(Func<double, double> next) => RejectedShare(next, (values, _) => test == "dickey-fuller" ? UnitRoot.DickeyFuller(values) : UnitRoot.PhillipsPerron(values));
+        double Rejected(Func<double, double> next) =>
+            RejectedShare(next, (values, _) => test == "dickey-fuller" ? UnitRoot.DickeyFuller(values) : UnitRoot.PhillipsPerron(values));
         Assert.InRange(Rejected(last => last), 0.015, 0.09);
         Assert.InRange(Rejected(last => 0.5 * last), 0.9, 1);
     }
@@ -49,7 +55,8 @@ public sealed class DiagnosticTests
         (values[0], values[20], values[21]) = (double.NaN, double.NaN, double.NaN);
         var fit = ArimaFit.Of(values, [], new ArimaOrder(1, 0, 1));
         var (ar, ma) = (fit.Ar[0], fit.Ma[0]);
-        double Covariance(int lag) => fit.Sigma2 / (1 - ar * ar) * (lag == 0 ? 1 + 2 * ar * ma + ma * ma : (1 + ar * ma) * (ar + ma) * Math.Pow(ar, lag - 1));
+        double Covariance(int lag) =>
+            fit.Sigma2 / (1 - ar * ar) * (lag == 0 ? 1 + 2 * ar * ma + ma * ma : (1 + ar * ma) * (ar + ma) * Math.Pow(ar, lag - 1));
         int[] known = [.. Enumerable.Range(0, 60).Where(i => double.IsFinite(values[i]))];
         var factor = Matrix<double>.Build.Dense(57, 57, (i, j) => Covariance(Math.Abs(known[i] - known[j]))).Cholesky();
         var errors = Vector<double>.Build.Dense(57, i => values[known[i]] - fit.Intercept!.Value);

@@ -17,8 +17,12 @@ public sealed class HarmonicTests
         var random = new Random(1);
         var errorsHz = Enumerable.Range(0, 1000).Select(_ =>
         {
-            double[] volts = [.. times.Select(t => carrierV * double.SinPi(100 * t) + toneV * double.SinPi(2 * 183.3 * t) + spanV * (random.NextDouble() - 0.5))];
-            return Math.Abs(HarmonicAnalysis.Of(times, volts, new HarmonicOptions { Number = 2, Significance = 1 }).Model.Components[1].Frequency - 183.3);
+            double[] volts =
+                [.. times.Select(t =>
+                    carrierV * double.SinPi(100 * t) + toneV * double.SinPi(2 * 183.3 * t) + spanV * (random.NextDouble() - 0.5))];
+            return Math.Abs(
+                HarmonicAnalysis.Of(times, volts, new HarmonicOptions { Number = 2, Significance = 1 }).Model.Components[1].Frequency
+                    - 183.3);
         }).Order().ToList();
         Assert.InRange(errorsHz[500], 0, 1.25);
     }
@@ -29,7 +33,8 @@ public sealed class HarmonicTests
         var random = new Random(2);
         static double Truth(double t) => 7 + 3 * Math.Sin(Math.Tau * 0.0731 * t + 1) + Math.Sin(Math.Tau * 0.31 * t - 2);
         double[] times = [.. Enumerable.Range(0, 600).Select(_ => 500 * random.NextDouble())];
-        var analysis = HarmonicAnalysis.Of(times, [.. times.Zip(Noise(600, 3, 0.1), (t, noise) => Truth(t) + noise)], new HarmonicOptions());
+        var analysis = HarmonicAnalysis.Of(
+            times, [.. times.Zip(Noise(600, 3, 0.1), (t, noise) => Truth(t) + noise)], new HarmonicOptions());
         AssertClose([0.0731, 0.31], analysis.Model.Components.Select(one => one.Frequency), 2e-5);
         AssertClose([3, 1, 1, -2], analysis.Model.Components.SelectMany(one => new[] { one.Amplitude, one.PhaseRad }), 0.04);
         Assert.Equal(Truth(520), analysis.Model.At(520), 0.06);
@@ -53,7 +58,9 @@ public sealed class HarmonicTests
     [Fact]
     public void White_noise_seldom_gives_a_component_and_has_a_gini_of_a_half()
     {
-        var analyses = Enumerable.Range(0, 400).Select(seed => HarmonicAnalysis.Of(Steps(200), Noise(200, seed), new HarmonicOptions())).ToList();
+        var analyses = Enumerable.Range(0, 400)
+            .Select(seed => HarmonicAnalysis.Of(Steps(200), Noise(200, seed), new HarmonicOptions()))
+            .ToList();
         Assert.InRange(analyses.Count(analysis => analysis.Model.Components.Count > 0), 0, 12);
         Assert.Equal(0.5, analyses.Average(analysis => analysis.Spectrum.Gini), 0.02);
     }
@@ -64,7 +71,8 @@ public sealed class HarmonicTests
         // The three lines hold 16, 4 and 1 parts in 21, and the second is the first's neighbour.
         double[] values = [.. Steps(100).Select(t => 4 * double.SinPi(0.2 * t) + 2 * double.SinPi(0.22 * t) + double.SinPi(0.6 * t))];
         IEnumerable<double> Chosen(HarmonicOptions options) =>
-            HarmonicAnalysis.Of(Steps(100), values, options with { Refines = false }).Model.Components.Select(one => Math.Round(one.Frequency, 6));
+            HarmonicAnalysis.Of(Steps(100), values, options with { Refines = false }).Model.Components.Select(one =>
+                Math.Round(one.Frequency, 6));
         Assert.Equal([0.1], Chosen(_dft with { Number = 1 }));
         Assert.Equal([0.1, 0.11, 0.3], Chosen(_dft with { LeastShare = 0.04 }));
         Assert.Equal([0.1, 0.11], Chosen(_dft with { CumulativeShare = 0.8 }));
@@ -107,7 +115,9 @@ public sealed class HarmonicTests
     [Fact]
     public void Aic_counts_a_seasons_harmonics_across_gaps()
     {
-        double[] values = [.. Steps(960).Zip(Noise(960, 1, 0.2), (t, noise) => t % 97 == 0 ? double.NaN : 0.01 * t + double.SinPi(t / 12) + 0.5 * double.CosPi(t / 4) + noise)];
+        double[] values =
+            [.. Steps(960).Zip(Noise(960, 1, 0.2), (t, noise) =>
+                t % 97 == 0 ? double.NaN : 0.01 * t + double.SinPi(t / 12) + 0.5 * double.CosPi(t / 4) + noise)];
         var season = FourierSeason.Fit(values, 24);
         Assert.Equal(3, season.Harmonics);
         AssertClose(Steps(24).Select(t => double.SinPi(t / 12) + 0.5 * double.CosPi(t / 4)), season.Figure, 0.06);
@@ -116,7 +126,8 @@ public sealed class HarmonicTests
     [Fact]
     public void Unfit_data_gets_a_reason()
     {
-        static string Reason(double[] times, double[] values, HarmonicOptions options) => Assert.Throws<AnalysisException>(() => HarmonicAnalysis.Of(times, values, options)).Message;
+        static string Reason(double[] times, double[] values, HarmonicOptions options) =>
+            Assert.Throws<AnalysisException>(() => HarmonicAnalysis.Of(times, values, options)).Message;
         Assert.Contains("too few points", Reason(Steps(3), [1, 2, 1], _dft));
         Assert.Contains("constant", Reason(Steps(20), new double[20], _dft));
         Assert.Contains("evenly spaced", Reason([.. Steps(20).Select(t => t * t)], Noise(20, 1), _dft));

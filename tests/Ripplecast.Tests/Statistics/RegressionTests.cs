@@ -14,7 +14,10 @@ public sealed class RegressionTests
         // Sxx = 10, Sxy = 6, and the squared error is 2.4 on 3 degrees.
         var fit = LinearFit.Of([2, 4, 5, 4, 5, Gap], [new Term("x", [1, 2, 3, 4, 5, 6])]);
         var slope = fit.Coefficients[1];
-        AssertClose([2.2, 0.6, Math.Sqrt(0.08), 0.1240, 0.6, 4.5, 5.8], [fit.Coefficients[0].Estimate, slope.Estimate, slope.Se, slope.P, fit.RSquared, fit.Anova.F, fit.Fitted[5]], 1e-4);
+        AssertClose(
+            [2.2, 0.6, Math.Sqrt(0.08), 0.1240, 0.6, 4.5, 5.8],
+            [fit.Coefficients[0].Estimate, slope.Estimate, slope.Se, slope.P, fit.RSquared, fit.Anova.F, fit.Fitted[5]],
+            1e-4);
     }
 
     [Fact]
@@ -31,7 +34,10 @@ public sealed class RegressionTests
     public void Splines_span_the_truncated_powers(int degree)
     {
         double[] times = [.. Enumerable.Range(0, 101).Select(i => i / 10.0)];
-        double[] values = [.. times.Select(t => Math.Pow(t, degree) - 3 * Math.Pow(Math.Max(0, t - 4), degree) + 5 * Math.Pow(Math.Max(0, t - 7), degree))];
+        double[] values =
+        [
+            .. times.Select(t => Math.Pow(t, degree) - 3 * Math.Pow(Math.Max(0, t - 4), degree) + 5 * Math.Pow(Math.Max(0, t - 7), degree)),
+        ];
         AssertClose(values, LinearFit.Of(values, [.. Terms.BSplines(times, [4, 7], degree)]).Fitted, 1e-9);
     }
 
@@ -40,8 +46,15 @@ public sealed class RegressionTests
     {
         double[] times = [.. Enumerable.Range(0, 300).Select(i => (double)i)];
         var x = new Term("x", Noise(300, 1));
-        double[] values = [.. times.Select((t, i) => 1 + (i % 3 == 2 ? 4 : 0) + (i > 1 ? 2 * x.Values[i - 2] : 99) + 3 * x.Values[i] * double.CosPi(t / 5))];
-        Term[] terms = [.. Terms.Dummies([.. times.Select(t => (int)t % 3)], level => $"{level}"), Terms.Lag(x, 2), Terms.Interaction(x, Terms.Harmonic(times, 10).First())];
+        double[] values =
+            [.. times.Select((t, i) =>
+                1 + (i % 3 == 2 ? 4 : 0) + (i > 1 ? 2 * x.Values[i - 2] : 99) + 3 * x.Values[i] * double.CosPi(t / 5))];
+        Term[] terms =
+        [
+            .. Terms.Dummies([.. times.Select(t => (int)t % 3)], level => $"{level}"),
+            Terms.Lag(x, 2),
+            Terms.Interaction(x, Terms.Harmonic(times, 10).First()),
+        ];
         AssertClose([1, 0, 4, 2, 3], LinearFit.Of(values, terms).Coefficients.Select(term => term.Estimate), 1e-9);
     }
 
@@ -49,7 +62,14 @@ public sealed class RegressionTests
     public void Stepwise_selection_drops_a_stand_in_once_the_true_terms_are_in()
     {
         double[] a = Noise(300, 1), b = Noise(300, 2), blur = Noise(300, 3, 0.5), noise = Noise(300, 4, 0.2);
-        Term[] terms = [new("stand-in", [.. a.Select((value, i) => value + b[i] + blur[i])]), new("a", a), new("idle", Noise(300, 9)), new("b", b), new("twin", a)];
+        Term[] terms =
+        [
+            new("stand-in", [.. a.Select((value, i) => value + b[i] + blur[i])]),
+            new("a", a),
+            new("idle", Noise(300, 9)),
+            new("b", b),
+            new("twin", a),
+        ];
         Assert.Equal(["a", "b"], Stepwise.Select([.. a.Select((value, i) => value + b[i] + noise[i])], terms).Select(term => term.Name));
     }
 

@@ -10,7 +10,8 @@ internal sealed class Child : IDisposable
     private readonly Process _process;
     private readonly ConcurrentQueue<string> _output = [], _errors = [];
 
-    public Child(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
+    public Child(
+        string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -44,7 +45,8 @@ internal sealed class Child : IDisposable
 
     public JsonElement Json => JsonElement.Parse(Output);
 
-    public List<JsonElement> JsonLines => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+    public List<JsonElement> JsonLines =>
+        [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
 
     public static Child Start(params string[] arguments) => new("dotnet", [Product, .. arguments]);
 
@@ -68,6 +70,13 @@ internal sealed class Child : IDisposable
     }
 
     public void Signal(string name) => new Child(NeedProgram("sh"), ["-c", $"kill -{name} {_process.Id}"]).Succeed();
+
+    /// <summary>Asks it to end, so that it can tidy up, and expects success.</summary>
+    public void Stop()
+    {
+        Signal("TERM");
+        Succeed();
+    }
 
     public void Dispose()
     {

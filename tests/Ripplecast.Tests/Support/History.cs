@@ -17,7 +17,9 @@ internal static class History
         return
         [
             .. Enumerable.Range(0, hours * perHour + 1).Select(i =>
-                (end - Duration.FromHours(hours) + i * Duration.FromMinutes(60 / perHour), kwh += i == 0 ? 0 : LoadKw((i - 1) / perHour) / perHour)),
+                (
+                    end - Duration.FromHours(hours) + i * Duration.FromMinutes(60 / perHour),
+                    kwh += i == 0 ? 0 : LoadKw((i - 1) / perHour) / perHour)),
         ];
     }
 
@@ -30,12 +32,15 @@ internal static class History
     }
 
     public static string Csv(Instant end, int hours) =>
-        string.Join('\n', Enumerable.Range(0, hours).Select(i => $"{Json.Stamp(end - Duration.FromHours(hours - i))},{LoadKw(i)}").Prepend("time,load"));
+        string.Join(
+            '\n',
+            Enumerable.Range(0, hours).Select(i => $"{Json.Stamp(end - Duration.FromHours(hours - i))},{LoadKw(i)}").Prepend("time,load"));
 
     /// <summary>Waits until the service has booked just these hours.</summary>
     public static async Task UntilBooked(this Site site, int hours, string meter = "house")
     {
         static bool IsClose(double one, double other) => Math.Abs(one - other) < 1e-5;
-        await Until($"{hours} right hours", async () => await site.LoadsAsync(meter) is var loads && loads.Count == hours && loads.Zip(LoadsKw(hours), IsClose).All(same => same));
+        await Until($"{hours} right hours", async () =>
+            await site.LoadsAsync(meter) is var loads && loads.Count == hours && loads.Zip(LoadsKw(hours), IsClose).All(same => same));
     }
 }

@@ -32,7 +32,8 @@ internal static class Mains
         return samples;
     }
 
-    public static ReceiverOptions Told(Protocol protocol, params double[] tonesHz) => new() { Protocols = [protocol], FrequenciesHz = tonesHz };
+    public static ReceiverOptions Told(Protocol protocol, params double[] tonesHz) =>
+        new() { Protocols = [protocol], FrequenciesHz = tonesHz };
 
     public static List<Frame> Hear(float[] samples, int rateHz, ReceiverOptions options)
     {

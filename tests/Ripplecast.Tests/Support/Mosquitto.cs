@@ -35,11 +35,7 @@ internal sealed class Mosquitto(Scratch scratch, string settings = "allow_anonym
         return this;
     }
 
-    public void Stop()
-    {
-        Process!.Signal("TERM");
-        Process.Finish();
-    }
+    public void Stop() => Process!.Stop();
 
     public void Dispose() => Process?.Dispose();
 }

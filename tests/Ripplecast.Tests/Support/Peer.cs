@@ -28,7 +28,11 @@ internal sealed class Peer : IDisposable
             return Task.CompletedTask;
         };
         var options = BrokerConnection.Options(settings ?? new MqttSettings(), url);
-        await BrokerConnection.ConnectAsync(peer._client, (id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600)).Build(), url, Cancellation);
+        await BrokerConnection.ConnectAsync(
+            peer._client,
+            (id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600)).Build(),
+            url,
+            Cancellation);
         await BrokerConnection.SubscribeAsync(peer._client, filter is null ? [] : [filter], url, Cancellation);
         return peer;
     }
@@ -39,11 +43,13 @@ internal sealed class Peer : IDisposable
 
     public List<JsonElement> JsonOn(string topic) => On(topic).ConvertAll(payload => JsonElement.Parse(payload));
 
-    public Task PublishAsync(string topic, string payload, bool isRetained = false) => BrokerConnection.PublishAsync(_client, topic, payload, isRetained, _url);
+    public Task PublishAsync(string topic, string payload, bool isRetained = false) =>
+        BrokerConnection.PublishAsync(_client, topic, payload, isRetained, _url);
 
     public Task FloodAsync(string topic, string payload) => _client.PublishStringAsync(topic, payload, cancellationToken: Cancellation);
 
-    public Task PublishCounterAsync(string topic, Instant time, double importKwh) => PublishAsync(topic, Json.Write(new { Time = time, ImportKwh = importKwh }));
+    public Task PublishCounterAsync(string topic, Instant time, double importKwh) =>
+        PublishAsync(topic, Json.Write(new { Time = time, ImportKwh = importKwh }));
 
     public void Dispose() => _client.Dispose();
 }

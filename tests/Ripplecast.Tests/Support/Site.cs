@@ -16,7 +16,8 @@ internal sealed class Site : IAsyncDisposable
 
     private ServiceHost? _host;
 
-    public Site() => Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{Port}") };
+    public Site() =>
+        Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{Port}") };
 
     public Scratch Scratch { get; } = new();
 
@@ -39,7 +40,8 @@ internal sealed class Site : IAsyncDisposable
     public Site Configure(string yaml, Uri? broker = null, string mqtt = "", string http = "")
     {
         string where = broker is null ? "listen: \"127.0.0.1:0\"" : $"url: \"{broker}\"";
-        File.WriteAllText(ConfigPath, $"timezone: Europe/Zurich\nhttp: {{ listen: \"127.0.0.1:{Port}\"{http} }}\nmqtt: {{ {where}{mqtt} }}\n{yaml}\n");
+        File.WriteAllText(
+            ConfigPath, $"timezone: Europe/Zurich\nhttp: {{ listen: \"127.0.0.1:{Port}\"{http} }}\nmqtt: {{ {where}{mqtt} }}\n{yaml}\n");
         return this;
     }
 
@@ -59,7 +61,8 @@ internal sealed class Site : IAsyncDisposable
         _host = null;
     }
 
-    public Task UntilHealthy() => Until("healthy service", async () => (await Http.GetAsync("/healthz", Cancellation)).StatusCode == HttpStatusCode.OK);
+    public Task UntilHealthy() =>
+        Until("healthy service", async () => (await Http.GetAsync("/healthz", Cancellation)).StatusCode == HttpStatusCode.OK);
 
     /// <summary>Waits until every reading is booked and every forecast has been made from all hours.</summary>
     public async Task UntilIdle()
@@ -71,18 +74,23 @@ internal sealed class Site : IAsyncDisposable
         await Until("another round", () => loop.Rounds > rounds + 1);
     }
 
-    public Task UntilProblem(string text) => Until($"problem '{text}'", async () => (await TextAsync("/healthz")).Contains(text, StringComparison.Ordinal));
+    public Task UntilProblem(string text) =>
+        Until($"problem '{text}'", async () => (await TextAsync("/healthz")).Contains(text, StringComparison.Ordinal));
 
-    public async Task<string> TextAsync(string route) => await (await Http.GetAsync(route, Cancellation)).Content.ReadAsStringAsync(Cancellation);
+    public async Task<string> TextAsync(string route) =>
+        await (await Http.GetAsync(route, Cancellation)).Content.ReadAsStringAsync(Cancellation);
 
     public async Task<JsonElement> GetAsync(string route) => JsonElement.Parse(await TextAsync($"/api/v1/{route}"));
 
     public async Task<List<double>> LoadsAsync(string meter = "house") =>
-        (await GetAsync($"meters/{meter}/hours")).TryGetProperty("hours", out var hours) ? [.. hours.EnumerateArray().Select(hour => hour.Number("load"))] : [];
+        (await GetAsync($"meters/{meter}/hours")).TryGetProperty("hours", out var hours)
+            ? [.. hours.EnumerateArray().Select(hour => hour.Number("load"))]
+            : [];
 
     /// <summary>The value of the series whose name and labels begin so; 0 if there is none.</summary>
     public async Task<double> MetricAsync(string series) => (await TextAsync("/metrics")).Split('\n')
-        .Where(line => line.StartsWith($"ripplecast_{series}", StringComparison.Ordinal)).Sum(line => double.Parse(line[line.LastIndexOf(' ')..], null));
+        .Where(line => line.StartsWith($"ripplecast_{series}", StringComparison.Ordinal)).Sum(line =>
+            double.Parse(line[line.LastIndexOf(' ')..], null));
 
     public async ValueTask DisposeAsync()
     {
@@ -96,7 +104,8 @@ internal static class JsonPaths
 {
     /// <summary>Follows a dotted path of names and indexes.</summary>
     public static JsonElement At(this JsonElement json, string path) =>
-        path.Split('.').Aggregate(json, (element, step) => element.ValueKind == JsonValueKind.Array ? element[int.Parse(step, null)] : element.GetProperty(step));
+        path.Split('.').Aggregate(
+            json, (element, step) => element.ValueKind == JsonValueKind.Array ? element[int.Parse(step, null)] : element.GetProperty(step));
 
     public static double Number(this JsonElement json, string path) => json.At(path).GetDouble();
 

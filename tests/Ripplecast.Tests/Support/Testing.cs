@@ -19,15 +19,21 @@ internal static class Testing
 
     /// <summary>The path of an outside program. Without it the test is skipped, which in CI is a failure.</summary>
     public static string NeedProgram(string name) => Need(
-        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin".Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists),
+        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin"
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists),
         $"the program {name}");
 
     /// <summary>The path of reference data that is not part of the project, likewise.</summary>
-    public static string NeedShared(string path) => NeedPath(Path.GetFullPath(Path.Combine(Root, "..", "shared", path)), $"../shared/{path}");
+    public static string NeedShared(string path) =>
+        NeedPath(Path.GetFullPath(Path.Combine(Root, "..", "shared", path)), $"../shared/{path}");
 
     public static string NeedPath(string? path, string what) => Need(Path.Exists(path) ? path : null, what);
 
-    /// <summary>A port on loopback that is free now. It lies below those that the system hands out, so nothing takes it by chance.</summary>
+    /// <summary>
+    /// A port on loopback that is free now. It lies below those that the system hands out, so nothing takes it by chance.
+    /// </summary>
     public static int FreePort()
     {
         while (true)
@@ -49,7 +55,7 @@ internal static class Testing
     /// <summary>Waits for something that must happen. The limit only ends a hang; it measures no speed.</summary>
     public static async Task Until(string what, Func<Task<bool>> holds)
     {
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(60); await Task.Delay(50, Cancellation))
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(120); await Task.Delay(50, Cancellation))
         {
             try
             {
@@ -92,5 +98,6 @@ internal static class Testing
         return found!;
     }
 
-    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Streaming.sln")) ? folder.FullName : FindRoot(folder.Parent!);
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "Streaming.sln")) ? folder.FullName : FindRoot(folder.Parent!);
 }

@@ -13,7 +13,8 @@ public sealed class CommandTests
         Assert.Equal(Rows("decabit.csv"), Enumerable.Range(0, 126).Select(command => $"{command},{Decabit.Word(command, isOn: true)}"));
         Assert.Equal(
             Rows("rasters.csv").Select(row => row[..row.LastIndexOf(',')]),
-            ProtocolCatalog.BuiltIn.All.Select(one => $"{one.Name},{1000 * one.StartS:F0},{1000 * one.StartGapS:F0},{1000 * one.PulseS:F0},{1000 * one.GapS:F0},{one.Slots}"));
+            ProtocolCatalog.BuiltIn.All.Select(one =>
+                $"{one.Name},{1000 * one.StartS:F0},{1000 * one.StartGapS:F0},{1000 * one.PulseS:F0},{1000 * one.GapS:F0},{one.Slots}"));
     }
 
     [Fact]
@@ -42,7 +43,8 @@ public sealed class CommandTests
     {
         var rule = new RelayRule([11], [12]) { Preselection = [1, 3], Silent = [2] };
         bool? After(string slots) => rule.StateAfter(FrameOf("ricontic-b", slots));
-        Assert.Equal([true, false, null, null, null, null], new[] { "1 3 11", "1 3 12", "1 3", "1 3 11 12", "1 11", "1 2 3 11" }.Select(After));
+        Assert.Equal(
+            [true, false, null, null, null, null], new[] { "1 3 11", "1 3 12", "1 3", "1 3 11 12", "1 11", "1 2 3 11" }.Select(After));
         Assert.False((rule with { IsInverted = true }).StateAfter(FrameOf("ricontic-b", "1 3 11")));
         Assert.Null(rule.StateAfter(FrameOf("ricontic-b", "1 3 11") with { Rejection = new Rejection("doubtful", "") }));
         Assert.False(new RelayRule([7], []).StateAfter(FrameOf("pulsadis", "4")));
@@ -66,7 +68,9 @@ public sealed class CommandTests
         var schedule = Learn(new LocalDate(2026, 3, 7), days: 21, date => date.DayOfWeek >= IsoDayOfWeek.Saturday ? (13, 20) : (1, 6));
         Assert.Equal(
             ["28T12:00 True", "28T19:00 False", "29T11:00 True", "29T18:00 False", "29T23:00 True", "30T04:00 False"],
-            schedule.Expected(Instant.FromUtc(2026, 3, 27, 12, 0), Instant.FromUtc(2026, 3, 30, 12, 0)).Select(change => $"{change.Time.ToString("dd'T'HH:mm", null)} {change.IsOn}"));
+            schedule
+                .Expected(Instant.FromUtc(2026, 3, 27, 12, 0), Instant.FromUtc(2026, 3, 30, 12, 0))
+                .Select(change => $"{change.Time.ToString("dd'T'HH:mm", null)} {change.IsOn}"));
     }
 
     [Fact]
@@ -84,7 +88,8 @@ public sealed class CommandTests
     {
         var moved = Learn(new LocalDate(2026, 1, 1), days: 22, date => date.Day < 20 ? (2, 6) : (4, 8));
         Assert.Equal(Instant.FromUtc(2026, 1, 23, 3, 0), moved.NextAfter(Instant.FromUtc(2026, 1, 22, 12, 0))?.Time);
-        Assert.Null(Learn(new LocalDate(2026, 1, 1), days: 10, date => (date.Day, date.Day + 10)).NextAfter(Instant.FromUtc(2026, 1, 10, 23, 0)));
+        Assert.Null(
+            Learn(new LocalDate(2026, 1, 1), days: 10, date => (date.Day, date.Day + 10)).NextAfter(Instant.FromUtc(2026, 1, 10, 23, 0)));
     }
 
     private static Frame FrameOf(string name, string slots) => new()

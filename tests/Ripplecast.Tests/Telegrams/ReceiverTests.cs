@@ -21,7 +21,8 @@ public sealed class ReceiverTests
         string bits = Mains.RandomBits(protocol, seed: 1);
         float[] samples = Mains.With(protocol, _mains with { ToneHz = 215.4 }, bits);
         var frames = new List<Frame>();
-        new Receiver(RateHz, Mains.Told(protocol, 216.67)).Process(samples.AsSpan(0, (int)((Mains.FirstS + protocol.DurationS + 2) * RateHz)), frames);
+        new Receiver(RateHz, Mains.Told(protocol, 216.67)).Process(
+            samples.AsSpan(0, (int)((Mains.FirstS + protocol.DurationS + 2) * RateHz)), frames);
 
         var frame = Assert.Single(frames);
         Assert.Equal((bits, true), (frame.Bits, frame.IsTelegram));
@@ -39,7 +40,8 @@ public sealed class ReceiverTests
         float[] samples = Mains.With(Mains.Decabit, _mains with { SampleRateHz = 8000, TransientsPerS = 1 }, Word, "0110001101");
         List<object> HearIn(int[] sizes)
         {
-            var (receiver, frames) = (new Receiver(8000, isTold ? Mains.Told(Mains.Decabit, 216.67) : new ReceiverOptions()), new List<Frame>());
+            var (receiver, frames) =
+                (new Receiver(8000, isTold ? Mains.Told(Mains.Decabit, 216.67) : new ReceiverOptions()), new List<Frame>());
             for (int at = 0, block = 0; at < samples.Length; at += sizes[block++ % sizes.Length])
             {
                 receiver.Process(samples.AsSpan(at, Math.Min(sizes[block % sizes.Length], samples.Length - at)), frames);
@@ -65,14 +67,18 @@ public sealed class ReceiverTests
     {
         var protocol = Mains.Get(name);
         string[] sent = [Mains.RandomBits(protocol, 1), Mains.RandomBits(protocol, 2)];
-        var frames = Mains.Hear(Mains.With(protocol, _mains with { ToneHz = toneHz, MainsHz = mainsHz }, sent), RateHz, new ReceiverOptions { Window = window });
+        var frames = Mains.Hear(
+            Mains.With(protocol, _mains with { ToneHz = toneHz, MainsHz = mainsHz }, sent),
+            RateHz,
+            new ReceiverOptions { Window = window });
         Assert.Equal(sent.Select(bits => (name, bits)), frames.Select(frame => (frame.Protocol.Name, frame.Bits)));
     }
 
     [Fact]
     public void Two_tones_are_heard_on_one_input()
     {
-        float[] one = Mains.With(Mains.Decabit, _mains, Word), other = Mains.With(Mains.Decabit, _mains with { ToneHz = 316.67, Seed = 2 }, "0110001101");
+        float[] one = Mains.With(Mains.Decabit, _mains, Word),
+            other = Mains.With(Mains.Decabit, _mains with { ToneHz = 316.67, Seed = 2 }, "0110001101");
         var frames = Mains.Hear([.. one.Zip(other, (a, b) => (a + b) / 2)], RateHz, Mains.Told(Mains.Decabit, 216.67, 316.67));
         Assert.Equal([(217.0, Word), (317.0, "0110001101")], frames.Select(frame => (Math.Round(frame.FrequencyHz), frame.Bits)).Order());
     }
@@ -135,8 +141,10 @@ public sealed class ReceiverTests
         var protocol = Mains.Get(name);
         ForAll(Gen.Select(Gen.Int[0, 1000], Gen.Double[0.1, 0.6]), 6, drawn =>
         {
-            float[] samples = Mains.With(protocol, _mains with { NoisePercent = 0.04 }, Mains.RandomBits(protocol, drawn.Item1), Mains.RandomBits(protocol, 7));
-            var frames = Mains.Hear(samples[(int)((Mains.FirstS + drawn.Item2 * protocol.DurationS) * RateHz)..], RateHz, Mains.Told(protocol, 216.67));
+            float[] samples = Mains.With(
+                protocol, _mains with { NoisePercent = 0.04 }, Mains.RandomBits(protocol, drawn.Item1), Mains.RandomBits(protocol, 7));
+            var frames = Mains.Hear(
+                samples[(int)((Mains.FirstS + drawn.Item2 * protocol.DurationS) * RateHz)..], RateHz, Mains.Told(protocol, 216.67));
             Assert.Equal([Mains.RandomBits(protocol, 7)], frames.Where(frame => frame.IsTelegram).Select(frame => frame.Bits));
         });
     }
@@ -155,7 +163,8 @@ public sealed class ReceiverTests
         }
 
         // Noise on the very tone gives itself away only by going on, so the first half minute is beyond judging.
-        Assert.DoesNotContain(Mains.Hear(samples, 1000, Mains.Told(Mains.Decabit, 183.33)), frame => frame is { IsTelegram: true, OffsetS: > 30 });
+        Assert.DoesNotContain(
+            Mains.Hear(samples, 1000, Mains.Told(Mains.Decabit, 183.33)), frame => frame is { IsTelegram: true, OffsetS: > 30 });
         Assert.DoesNotContain(Mains.Hear(samples, 1000, new ReceiverOptions()), frame => frame.IsTelegram);
     }
 
@@ -181,7 +190,9 @@ public sealed class ReceiverTests
 
     [Fact]
     public void A_tone_above_half_the_rate_is_refused() =>
-        Assert.Contains("above half the sample rate", Assert.Throws<ArgumentException>(() => new Receiver(400, Mains.Told(Mains.Decabit, 216.67))).Message);
+        Assert.Contains(
+            "above half the sample rate",
+            Assert.Throws<ArgumentException>(() => new Receiver(400, Mains.Told(Mains.Decabit, 216.67))).Message);
 
     private static void AddTone(float[] samples, double fromS, double lengthS, double amplitude, double turns)
     {

@@ -11,10 +11,13 @@ public sealed class ScannerTests
     [InlineData(1.25, 0.9, 0.24, 0.46, 30)]
     [InlineData(3.0, 0.5, 0.8, 0.25, 24)]
     [InlineData(0.4, 0, 0.4, 0, 12)]
-    public void An_unknown_raster_is_measured_well_enough_to_be_received(double startS, double startGapS, double pulseS, double gapS, int slots)
+    public void An_unknown_raster_is_measured_well_enough_to_be_received(
+        double startS, double startGapS, double pulseS, double gapS, int slots)
     {
         var protocol = new Protocol("unknown", startS, startGapS, pulseS, gapS, slots);
-        string[] sent = [.. Enumerable.Range(1, 3).Select(seed => $"11{Mains.RandomBits(protocol with { Slots = slots - 5, Ones = (slots - 5) / 2 }, seed)}011")];
+        string[] sent =
+            [.. Enumerable.Range(1, 3)
+                .Select(seed => $"11{Mains.RandomBits(protocol with { Slots = slots - 5, Ones = (slots - 5) / 2 }, seed)}011")];
         float[] samples = Mains.With(protocol, _mains, sent);
         var report = Scan(samples);
         var tone = Assert.Single(report.Tones);
@@ -25,7 +28,8 @@ public sealed class ScannerTests
         Assert.Empty(report.Warnings);
 
         var timing = tone.Timing!;
-        AssertClose([startS, startGapS, pulseS, gapS, slots], [timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots], 0.015);
+        AssertClose(
+            [startS, startGapS, pulseS, gapS, slots], [timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots], 0.015);
         Assert.Equal(sent, Mains.Hear(samples, 2000, Mains.Told(timing, tone.FrequencyHz)).Select(frame => frame.Bits));
     }
 
@@ -33,7 +37,9 @@ public sealed class ScannerTests
     public void Rasters_that_are_nearly_alike_are_ranked()
     {
         var protocol = Mains.Get("semagyr-50a");
-        var ranking = Assert.Single(Scan(Mains.With(protocol, _mains, Mains.RandomBits(protocol, 1))).Tones).Ranking.Select(ranked => ranked.Name).ToList();
+        var ranking = Assert.Single(Scan(Mains.With(protocol, _mains, Mains.RandomBits(protocol, 1))).Tones).Ranking
+            .Select(ranked => ranked.Name)
+            .ToList();
         Assert.Equal("semagyr-50a", ranking[0]);
         Assert.Contains("landis-gyr", ranking);
     }

@@ -2,7 +2,9 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>Regressions on calendar and weather for each hour of the day, and a second stage that corrects them by the recent past.</summary>
+/// <summary>
+/// Regressions on calendar and weather for each hour of the day, and a second stage that corrects them by the recent past.
+/// </summary>
 internal sealed class AutoModel : ILoadModel
 {
     private const double WeeklyRate = 0.4;
@@ -73,7 +75,8 @@ internal sealed class AutoModel : ILoadModel
             double firstKw = Clues.Fill(hour, features, origin, known, clues), weatherKw = _hourly[hour.OfDay].WeatherEffectKw(features);
             long lead = hour.Index - origin.Index;
             var (below, share) = Leads.Locate(lead);
-            double correctionKw = double.Lerp(_corrector.Correction(below, hour, clues), _corrector.Correction(below + 1, hour, clues), share)
+            double correctionKw = double.Lerp(
+                _corrector.Correction(below, hour, clues), _corrector.Correction(below + 1, hour, clues), share)
                 * Math.Exp(-Math.Max(0, lead - Leads.Longest) / FadeHours);
             correctionKw = Floored(firstKw + correctionKw, known) - firstKw;
             parts[i] = new LoadParts(origin.MeanKw + correctionKw + _limiter.TrimmedKw, firstKw - weatherKw - origin.MeanKw, weatherKw);

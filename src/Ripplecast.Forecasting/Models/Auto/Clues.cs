@@ -8,7 +8,8 @@ namespace Ripplecast.Forecasting.Models.Auto;
 /// <param name="After">The hour after it.</param>
 /// <param name="WeeklyResidualKw">The smoothed residual at its hour of the week.</param>
 /// <param name="WeeklyLoadKw">The smoothed load there; NaN if it has not been seen.</param>
-internal readonly record struct HourKnowledge(HourlySnapshot Own, HourlySnapshot Before, HourlySnapshot After, float WeeklyResidualKw, float WeeklyLoadKw);
+internal readonly record struct HourKnowledge(
+    HourlySnapshot Own, HourlySnapshot Before, HourlySnapshot After, float WeeklyResidualKw, float WeeklyLoadKw);
 
 /// <summary>The second stage's inputs: each is a reason to think that the slow regression will be off, in kW.</summary>
 internal static class Clues
@@ -69,7 +70,8 @@ internal static class Clues
     public static void Guess(int leadHours, Span<float> weights)
     {
         float fresh = MathF.Exp(-leadHours / 3f), later = 1 - fresh, level = MathF.Exp(-leadHours / 72f);
-        ReadOnlySpan<float> first = [0.9f * fresh, 0.3f * level * later, 0.3f * later, 0.3f * later, 0.15f * later, 0.15f * later, 0.1f * later, 0.1f * later];
+        ReadOnlySpan<float> first =
+            [0.9f * fresh, 0.3f * level * later, 0.3f * later, 0.3f * later, 0.15f * later, 0.15f * later, 0.1f * later, 0.1f * later];
         weights.Clear();
         first.CopyTo(weights);
     }

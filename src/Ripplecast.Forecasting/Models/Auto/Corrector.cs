@@ -18,14 +18,17 @@ internal sealed class Corrector
     /// <summary>Errors at a long lead overlap in time, so as many of them say less.</summary>
     private const double PenaltyGrowthPerLeadHour = 0.06;
 
-    private readonly DecayingRegression[] _sums = [.. Enumerable.Range(0, Leads.Count * Parts).Select(_ => new DecayingRegression(Clues.Count, HalfLifeHours / Parts))];
+    private readonly DecayingRegression[] _sums =
+        [.. Enumerable.Range(0, Leads.Count * Parts).Select(_ => new DecayingRegression(Clues.Count, HalfLifeHours / Parts))];
     private readonly float[] _weights = new float[Leads.Count * Parts * Clues.Count];
 
     public Corrector() => Refit();
 
-    public double Correction(int lead, in Hour hour, ReadOnlySpan<float> clues) => DecayingRegression.Dot(clues, Weights(lead, PartOf(hour)));
+    public double Correction(int lead, in Hour hour, ReadOnlySpan<float> clues) =>
+        DecayingRegression.Dot(clues, Weights(lead, PartOf(hour)));
 
-    public void Learn(int lead, in Hour hour, ReadOnlySpan<float> clues, double errorKw) => _sums[lead * Parts + PartOf(hour)].Add(clues, errorKw);
+    public void Learn(int lead, in Hour hour, ReadOnlySpan<float> clues, double errorKw) =>
+        _sums[lead * Parts + PartOf(hour)].Add(clues, errorKw);
 
     public void Refit()
     {
@@ -50,7 +53,8 @@ internal sealed class Corrector
 
             for (int clue = 0; clue < Clues.Count; clue++)
             {
-                meanSquares[clue] = (meanSquares[clue] + 0.3 * overall) / weight * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
+                meanSquares[clue] =
+                    (meanSquares[clue] + 0.3 * overall) / weight * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
             }
 
             Clues.Guess(Leads.Hours[lead], guess);
@@ -64,7 +68,8 @@ internal sealed class Corrector
         }
     }
 
-    private static int PartOf(in Hour hour) => hour is { Day.IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
+    private static int PartOf(in Hour hour) =>
+        hour is { Day.IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
 
     private Span<float> Weights(int lead, int part) => _weights.AsSpan((lead * Parts + part) * Clues.Count, Clues.Count);
 }

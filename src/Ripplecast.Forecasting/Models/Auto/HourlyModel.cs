@@ -7,7 +7,10 @@ namespace Ripplecast.Forecasting.Models.Auto;
 internal readonly record struct DayProfile(int Days, float Load, float Residual, float LastResidual)
 {
     public DayProfile After(float loadKw, float residualKw, float rate) => new(
-        Days + 1, float.Lerp(Load, loadKw, Math.Max(rate, 1f / (Days + 1))), float.Lerp(Residual, residualKw, Math.Max(0.25f, 1f / (Days + 1))), residualKw);
+        Days + 1,
+        float.Lerp(Load, loadKw, Math.Max(rate, 1f / (Days + 1))),
+        float.Lerp(Residual, residualKw, Math.Max(0.25f, 1f / (Days + 1))),
+        residualKw);
 }
 
 /// <summary>The profiles of one hour of the day, the usual size of its residual, and its lowest load of the last months.</summary>
@@ -17,9 +20,15 @@ internal readonly record struct HourlyProfile(DayProfile AnyDay, DayProfile Work
     {
         // A kind of day that has not come yet is taken to be like any.
         var any = AnyDay.After(loadKw, residualKw, 0.15f);
-        DayProfile Next(DayProfile kind, bool isToday) => isToday ? kind.After(loadKw, residualKw, 0.25f) : kind.Days > 0 ? kind : kind with { Load = any.Load };
+        DayProfile Next(DayProfile kind, bool isToday) =>
+            isToday ? kind.After(loadKw, residualKw, 0.25f) : kind.Days > 0 ? kind : kind with { Load = any.Load };
         float spreadKw = float.Lerp(SpreadKw, Math.Abs(residualKw), Math.Max(0.05f, 1f / any.Days));
-        return new(any, Next(Workday, !isOff), Next(DayOff, isOff), spreadKw, any.Days == 1 ? loadKw : Math.Min(loadKw, float.Lerp(FloorKw, loadKw, 0.01f)));
+        return new(
+            any,
+            Next(Workday, !isOff),
+            Next(DayOff, isOff),
+            spreadKw,
+            any.Days == 1 ? loadKw : Math.Min(loadKw, float.Lerp(FloorKw, loadKw, 0.01f)));
     }
 }
 

@@ -48,7 +48,8 @@ internal sealed class OriginHistory
     public OriginState Latest { get; private set; }
 
     /// <summary>Null if that hour was a gap.</summary>
-    public OriginState? At(long index) => index > 0 && _states[index % _states.Length].Index == index ? _states[index % _states.Length] : null;
+    public OriginState? At(long index) =>
+        index > 0 && _states[index % _states.Length].Index == index ? _states[index % _states.Length] : null;
 
     public void Add(long index, double loadKw, double slowKw, double fastKw)
     {
@@ -56,12 +57,14 @@ internal sealed class OriginHistory
         _mean.Add(loadKw);
         _swing.Add(Math.Abs(slowKw - _mean.Value));
         _spread.Add(Math.Abs(residual));
-        float swing = (float)(_swing.Value + 0.3 * _spread.Value + 1e-20), shaped = residual * Math.Clamp((float)(slowKw - _mean.Value) / swing, -3, 3);
+        float swing = (float)(_swing.Value + 0.3 * _spread.Value + 1e-20),
+            shaped = residual * Math.Clamp((float)(slowKw - _mean.Value) / swing, -3, 3);
 
         // Over a gap each mean fades as if the missing residuals had been 0.
         var old = Latest;
         long missed = Math.Max(0, index - old.Index - 1);
-        float Follow(float mean, float hours, float value) => mean * (missed == 0 ? 1 - 1 / hours : MathF.Pow(1 - 1 / hours, missed + 1)) + value / hours;
+        float Follow(float mean, float hours, float value) =>
+            mean * (missed == 0 ? 1 - 1 / hours : MathF.Pow(1 - 1 / hours, missed + 1)) + value / hours;
         _states[index % _states.Length] = Latest = new OriginState
         {
             Index = index,

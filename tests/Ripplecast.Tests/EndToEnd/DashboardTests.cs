@@ -1,0 +1,105 @@
+using System.Text;
+using Microsoft.Playwright;
+
+namespace Ripplecast.Tests.EndToEnd;
+
+[Collection(nameof(Demo))]
+public sealed class DashboardTests(Demo demo)
+{
+    [Theory]
+    [InlineData(1280, ColorScheme.Light)]
+    [InlineData(390, ColorScheme.Dark)]
+    public async Task Every_view_fits_and_has_no_error_and_no_outside_request(int width, ColorScheme scheme)
+    {
+        await using var page = await demo.NewPageAsync(width, scheme);
+        var faults = new List<string>();
+        page.PageError += (_, error) => faults.Add(error);
+        page.Console += (_, message) => faults.AddRange(message.Type == "error" ? [message.Text] : []);
+        page.Request += (_, request) =>
+            faults.AddRange(request.Url.StartsWith(demo.Address, StringComparison.Ordinal) ? [] : [request.Url]);
+        await page.GotoAsync(demo.Address);
+        foreach (var (view, text) in new[]
+        {
+            ("Receiver", "Relay boiler"),
+            ("Meter", "Daily totals"),
+            ("Analyse", "A stored meter"),
+            ("Overview", "Tomorrow"),
+        })
+        {
+            await page.GetByRole(AriaRole.Link, new() { Name = view, Exact = true }).PressAsync("Enter");
+            await See(page, text);
+            Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, width);
+        }
+
+        await See(page, "Simulated data");
+        Assert.Empty(faults);
+    }
+
+    [Fact]
+    public async Task One_click_shows_a_frame_and_the_hours_can_be_downloaded()
+    {
+        await using var page = await demo.NewPageAsync();
+        await page.GotoAsync($"{demo.Address}#/receiver");
+        await page.Locator("button.link").First.ClickAsync();
+        await See(page, "Frame of");
+
+        await page.GotoAsync($"{demo.Address}#/meter");
+        var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Hours as CSV").ClickAsync());
+        Assert.InRange(File.ReadAllLines(await download.PathAsync()).Length, 42 * 24, 43 * 24);
+    }
+
+    [Fact]
+    public async Task An_upload_is_analysed_refitted_and_its_names_stay_text()
+    {
+        await using var page = await demo.NewPageAsync();
+        await page.GotoAsync($"{demo.Address}#/analyse");
+        Task UploadAsync(string name, byte[] bytes) =>
+            page.SetInputFilesAsync("input[type=file]", new FilePayload { Name = name, MimeType = "text/plain", Buffer = bytes });
+        await UploadAsync(
+            "<img src=x>.csv",
+            Encoding.UTF8.GetBytes(History.Csv(SettableClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)));
+        await See(page, "Forecast of <img src=x>.csv");
+        await See(page, "<b>load</b>");
+        Assert.Equal(0, await page.Locator("main img, main b").CountAsync());
+
+        string before = await page.GetByText("of the variance").InnerTextAsync();
+        await page.GetByRole(AriaRole.Checkbox).First.UncheckAsync();
+        await page.GetByText("Redo the fit").ClickAsync();
+        await Until("new fit", async () => await page.GetByText("of the variance").InnerTextAsync() != before);
+
+        using var scratch = new Scratch();
+        await UploadAsync(
+            "mains.wav", File.ReadAllBytes(Mains.SaveWav(scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "1001110010"), 8000)));
+        await See(page, "1001110010");
+    }
+
+    [Fact]
+    public async Task It_logs_in_says_what_to_do_when_empty_and_recovers_from_a_restart()
+    {
+        await using var page = await demo.NewPageAsync();
+        await using var site = new Site();
+        site.Scratch.Write("token", "correct-horse-battery");
+        await site.Configure("", http: ", token_file: token").StartAsync();
+        await page.GotoAsync($"{site.Http.BaseAddress}");
+        await page.GetByLabel("Token").FillAsync("correct-horse-battery");
+        await page.Keyboard.PressAsync("Enter");
+        await See(page, "Run 'ripplecast discover'");
+
+        await site.StopAsync();
+        await See(page, "The service does not answer");
+        await site.Configure("meters: [{ preset: json, topic: fleet/+ }]", http: ", token_file: token").StartAsync();
+        using var meters = await Peer.ConnectAsync(site.EmbeddedBroker, filter: null);
+        foreach (int meter in Enumerable.Range(100, 70))
+        {
+            await meters.PublishAsync($"fleet/m{meter}", """{"power_w":1}""");
+        }
+
+        await page.GetByText("All 70 meters").ClickAsync();
+        await page.GetByRole(AriaRole.Button, new() { Name = "Next" }).ClickAsync();
+        await See(page, "Page 2 of");
+        await page.GetByLabel("Search").FillAsync("103");
+        await See(page, "m103");
+    }
+
+    private static Task See(IPage page, string text) => page.GetByText(text).First.WaitForAsync();
+}
