@@ -41,8 +41,9 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
             || table.Columns.Any(column =>
                 column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)));
         return isMeterFile ? Of(MeterFile.Read(source, options).Single(meter))
-            : value is null ? throw new InputException(
-                $"which column is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
+            : value is null ? throw new InputException(numbers.Count == 0
+                ? "there is no column of values"
+                : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
             : Of(table, value, t, times, numbers.FindAll(column => column != value));
     }
 
