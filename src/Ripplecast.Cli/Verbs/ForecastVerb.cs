@@ -77,16 +77,16 @@ internal sealed class ForecastVerb : Verb
 
     private static string ToJson(
         string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns) => Json.Write(new
-    {
-        Meter = meter,
-        result.Forecast.Origin,
-        WarmingUp = result.Forecast.IsWarmingUp,
-        result.Forecast.Notes,
-        result.RelayKw,
-        result.Forecast.Days,
-        Hours = result.Forecast.Hours.Select(hour =>
-            columns.Select(column => (column.Name, (object)column.Value(hour))).Prepend(("time", hour.Time)).ToDictionary()),
-    });
+        {
+            Meter = meter,
+            result.Forecast.Origin,
+            WarmingUp = result.Forecast.IsWarmingUp,
+            result.Forecast.Notes,
+            result.RelayKw,
+            result.Forecast.Days,
+            Hours = result.Forecast.Hours.Select(hour =>
+                columns.Select(column => (column.Name, (object)column.Value(hour))).Prepend(("time", hour.Time)).ToDictionary()),
+        });
 
     private static void PrintTable(
         string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns, DateTimeZone zone)

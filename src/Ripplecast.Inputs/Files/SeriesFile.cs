@@ -60,8 +60,12 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         }
 
         double[] t = [.. hours.Select(hour => 1 + Math.Round((hour.Start - hours[0].Start).TotalHours))];
-        return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors) { UnitS = 3600, Start = hours.Count
-            > 0 ? hours[0].Start : null }.Evenly();
+        return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors)
+        {
+            UnitS = 3600,
+            Start = hours.Count
+            > 0 ? hours[0].Start : null
+        }.Evenly();
     }
 
     /// <summary>The same series with a gap at every missing step.</summary>

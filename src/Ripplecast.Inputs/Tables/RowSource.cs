@@ -55,8 +55,13 @@ internal sealed class RowSource
         }
 
         Separator = options.Separator ?? DetectSeparator(text);
-        Description = $"{_encoding.WebName} text" + Separator switch { '\t' =>
-            ", separated by tabs", '\0' => " in one column", _ => $", separated by '{Separator}'" };
+        Description = $"{_encoding.WebName} text" + Separator switch
+        {
+            '\t' =>
+            ", separated by tabs",
+            '\0' => " in one column",
+            _ => $", separated by '{Separator}'"
+        };
     }
 
     public string Description { get; }

@@ -60,12 +60,12 @@ internal static class DemoRun
 
     private static ServiceSettings Settings(
         DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) => new(new SiteCalendar(zone), folder)
-    {
-        IsSimulated = true,
-        NominalVoltageV = 230,
-        Http = new HttpSettings { Listen = listen },
-        Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, IsFree(1883) ? 1883 : 0) },
-        Receivers =
+        {
+            IsSimulated = true,
+            NominalVoltageV = 230,
+            Http = new HttpSettings { Listen = listen },
+            Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, IsFree(1883) ? 1883 : 0) },
+            Receivers =
         [
             new ReceiverSettings(
                 "cellar",
@@ -73,13 +73,13 @@ internal static class DemoRun
                 Channel: 1,
                 new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] }),
         ],
-        Relays =
+            Relays =
         [
             new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
             new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
         ],
-        Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
-    };
+            Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
+        };
 
     private static bool IsFree(int port)
     {
