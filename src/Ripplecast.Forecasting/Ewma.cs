@@ -1,16 +1,21 @@
+using System.Runtime.InteropServices;
+
 namespace Ripplecast.Forecasting;
 
 /// <summary>An exponentially weighted mean that is the plain mean until it has seen enough, so its start leaves no mark.</summary>
 /// <param name="rate">The weight of a new value in the long run.</param>
+[StructLayout(LayoutKind.Auto)]
 internal struct Ewma(double rate)
 {
+    private readonly float _rate = (float)rate;
+
     public double Value { get; private set; }
 
     public int Count { get; private set; }
 
     public static Ewma[] Many(int count, double rate) => [.. Enumerable.Repeat(new Ewma(rate), count)];
 
-    public void Add(double value) => Value += Math.Max(rate, 1.0 / ++Count) * (value - Value);
+    public void Add(double value) => Value += Math.Max(_rate, 1.0 / ++Count) * (value - Value);
 
     public readonly double Or(double fallback) => Count > 0 ? Value : fallback;
 }

@@ -61,9 +61,8 @@ internal static class HarmonicReports
     {
         double strongest = spectrum.Power.Max();
         var plot = figure.Panel("Periodogram", FrequencyLabel(series), "Power (dB below the peak)");
-        plot.Add.Signal(Array.ConvertAll(spectrum.Power, power => 10
-            * Math.Log10(power / strongest + 1e-12)), spectrum.FrequencyStep, Figure.Blue).Data.XOffset =
-            spectrum.FrequencyStep;
+        double[] levelsDb = Array.ConvertAll(spectrum.Power, power => 10 * Math.Log10(power / strongest + 1e-12));
+        plot.Add.Signal(levelsDb, spectrum.FrequencyStep, Figure.Blue).Data.XOffset = spectrum.FrequencyStep;
 
         var lorenz = figure.Panel($"Lorenz curve (Gini {spectrum.Gini:F2})", "Weakest frequencies (%)", "Share of the power");
         Figure.Line(lorenz, [0, 100], [0, 1], Figure.Grey.WithAlpha(0.4));

@@ -83,8 +83,8 @@ internal sealed class DiagnoseVerb : AnalysisVerb
         {
             var plot = figure.Panel(title, "Lag (steps)", "Correlation");
             Figure.Bars(plot, correlations.Select((_, i) => i + 1.0), correlations, width: 0.8);
-            plot.Add.VerticalSpan(-1.96 / Math.Sqrt(summary.Count), 1.96
-                / Math.Sqrt(summary.Count), Figure.Orange.WithAlpha(0.25)).LineWidth = 0;
+            double noiseBound = 1.96 / Math.Sqrt(summary.Count);
+            plot.Add.VerticalSpan(-noiseBound, noiseBound, Figure.Orange.WithAlpha(0.25)).LineWidth = 0;
         }
 
         int stride = 1 + series.Values.Length / MostDots;

@@ -75,8 +75,8 @@ internal sealed class ForecastVerb : Verb
         }
     }
 
-    private static string ToJson(
-        string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns) => Json.Write(new
+    private static string ToJson(string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns) =>
+        Json.Write(new
         {
             Meter = meter,
             result.Forecast.Origin,

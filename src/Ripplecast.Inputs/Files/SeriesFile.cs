@@ -63,8 +63,7 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors)
         {
             UnitS = 3600,
-            Start = hours.Count
-            > 0 ? hours[0].Start : null
+            Start = hours.Count > 0 ? hours[0].Start : null,
         }.Evenly();
     }
 

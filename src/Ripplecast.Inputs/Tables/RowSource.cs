@@ -57,10 +57,9 @@ internal sealed class RowSource
         Separator = options.Separator ?? DetectSeparator(text);
         Description = $"{_encoding.WebName} text" + Separator switch
         {
-            '\t' =>
-            ", separated by tabs",
+            '\t' => ", separated by tabs",
             '\0' => " in one column",
-            _ => $", separated by '{Separator}'"
+            _ => $", separated by '{Separator}'",
         };
     }
 

@@ -58,26 +58,26 @@ internal static class DemoRun
         }
     }
 
-    private static ServiceSettings Settings(
-        DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) => new(new SiteCalendar(zone), folder)
+    private static ServiceSettings Settings(DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) =>
+        new(new SiteCalendar(zone), folder)
         {
             IsSimulated = true,
             NominalVoltageV = 230,
             Http = new HttpSettings { Listen = listen },
             Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, IsFree(1883) ? 1883 : 0) },
             Receivers =
-        [
-            new ReceiverSettings(
-                "cellar",
-                new SourceSettings { Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())) },
-                Channel: 1,
-                new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] }),
-        ],
+            [
+                new ReceiverSettings(
+                    "cellar",
+                    new SourceSettings { Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())) },
+                    Channel: 1,
+                    new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] }),
+            ],
             Relays =
-        [
-            new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
-            new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
-        ],
+            [
+                new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
+                new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
+            ],
             Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
         };
 

@@ -37,9 +37,8 @@ internal sealed record Booking(
 
     private static (Booking Booking, long GlitchFromMs) Make(Sql sql, Meter meter, long fromMs, long unbookedFromMs, HourGrid grid)
     {
-        var series = meter.Registers.Select(state =>
-            (state.Register, Readings: sql.Readings(state.Id, fromMs, state.Register.Quantity
-                == Quantity.PowerKw ? PowerContextReadings : ContextReadings))).ToList();
+        static int Context(RegisterState state) => state.Register.Quantity == Quantity.PowerKw ? PowerContextReadings : ContextReadings;
+        var series = meter.Registers.Select(state => (state.Register, Readings: sql.Readings(state.Id, fromMs, Context(state)))).ToList();
         var skipped = new List<(Skip Reason, long TimeMs)>();
         var ledger = new HourLedger(grid, (reason, timeMs) => skipped.Add((reason, timeMs)));
         double peakKw = sql.PeakKw(meter.Id, fromMs);

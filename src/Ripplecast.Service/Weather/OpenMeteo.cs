@@ -46,11 +46,11 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ILog
     /// <summary>The service gives instants, and an hour's mean lies between two of them. Any value may be null.</summary>
     private List<(Instant Start, double Celsius)> ReadHours(string json)
     {
+        static double OrNaN(JsonElement value) => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN;
         var hourly = JsonElement.Parse(json).GetProperty("hourly");
         var points = hourly.GetProperty("time").EnumerateArray().Zip(
             hourly.GetProperty("temperature_2m").EnumerateArray(),
-            (time, value) => (Time: Instant.FromUnixTimeSeconds(time.GetInt64()), Celsius: value.ValueKind
-                == JsonValueKind.Number ? value.GetDouble() : double.NaN)).ToList();
+            (time, value) => (Time: Instant.FromUnixTimeSeconds(time.GetInt64()), Celsius: OrNaN(value))).ToList();
         return
         [
             .. points.Zip(points.Skip(1), (from, to) =>

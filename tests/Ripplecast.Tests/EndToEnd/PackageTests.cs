@@ -69,6 +69,10 @@ public sealed partial class PackageTests : IDisposable
             .ToList();
         var usings = examples.SelectMany(example => example.Groups[1].Value.Split('\n')).Distinct();
         string program = string.Join('\n', usings.Concat(examples.Select(example => $"{{{example.Groups[2]}}}")));
+
+        // The libraries' own dependencies come from what the build has restored, so nothing is fetched.
+        string? restored = typeof(PackageTests).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
+            .Single(entry => entry.Key == "PackageRoot").Value;
         Directory.CreateDirectory(_scratch["examples"]);
         _scratch.Write("examples/Program.cs", program);
         _scratch.Write("examples/Examples.csproj", $"""
@@ -76,7 +80,8 @@ public sealed partial class PackageTests : IDisposable
               <PropertyGroup>
                 <OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings>
                 <InvariantGlobalization>true</InvariantGlobalization><PredefinedCulturesOnly>false</PredefinedCulturesOnly>
-                <RestorePackagesPath>{_scratch["packages"]}</RestorePackagesPath><RestoreAdditionalProjectSources>{feed}</RestoreAdditionalProjectSources>
+                <RestorePackagesPath>{_scratch["packages"]}</RestorePackagesPath>
+                <RestoreSources>{feed};{restored}</RestoreSources>
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
               <ItemGroup>{string.Concat(_libraries.Select(library => $"<PackageReference Include='Ripplecast.{library}' Version='{_version}' />"))}</ItemGroup>

@@ -19,7 +19,7 @@ internal static class Clues
     /// <summary>Fills the clues and returns the slow regression's forecast. Those that <see cref="Guess"/> weighs come first.</summary>
     public static double Fill(in Hour hour, ReadOnlySpan<float> features, in OriginState origin, in HourKnowledge known, Span<float> clues)
     {
-        static float Fit(float[] weights, ReadOnlySpan<float> features) => (float)DecayingRegression.Dot(weights, features);
+        static float Fit(ReadOnlySpan<float> weights, ReadOnlySpan<float> features) => (float)DecayingRegression.Dot(weights, features);
         float slow = Fit(known.Own.Slow, features), fast = Fit(known.Own.Fast, features);
 
         // The neighbours' regressions smooth out the noise in this hour's own.

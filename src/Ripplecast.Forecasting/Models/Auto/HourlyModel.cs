@@ -37,9 +37,12 @@ internal sealed class HourlySnapshot
 {
     public long Index { get; set; }
 
-    public float[] Slow { get; set; } = [];
+    /// <summary>Both regressions' weights in one array, since a fleet has millions of these.</summary>
+    public float[] Weights { get; set; } = [];
 
-    public float[] Fast { get; set; } = [];
+    public Span<float> Slow => Weights.AsSpan(0, Weights.Length / 2);
+
+    public Span<float> Fast => Weights.AsSpan(Weights.Length / 2);
 
     public HourlyProfile Profile { get; set; }
 }
@@ -48,7 +51,7 @@ internal sealed class HourlySnapshot
 /// <remarks>The last week's states are kept, so that the second stage can learn from what was known at any lead.</remarks>
 internal sealed class HourlyModel
 {
-    private const int KeptDays = 9;
+    private const int KeptDays = 8;
     private const double SlowHalfLifeDays = 540;
     private const double FastHalfLifeDays = 12;
     private const double FastPenaltyShare = 0.6;
@@ -77,7 +80,7 @@ internal sealed class HourlyModel
     /// <summary>The effect of the weather being other than it has lately been at this hour.</summary>
     public double WeatherEffectKw(ReadOnlySpan<float> features)
     {
-        float[] weights = Latest?.Slow ?? [];
+        var weights = Latest is { } latest ? latest.Slow : [];
         double effect = 0;
         for (int i = Features.CalendarCount; i < weights.Length; i++)
         {
@@ -105,7 +108,7 @@ internal sealed class HourlyModel
         (snapshot.Index, snapshot.Profile) = (hour.Index, profile);
         if (snapshot.Slow.Length != features.Length)
         {
-            (snapshot.Slow, snapshot.Fast) = (new float[features.Length], new float[features.Length]);
+            snapshot.Weights = new float[2 * features.Length];
         }
 
         _slow.Add(features, loadKw);
