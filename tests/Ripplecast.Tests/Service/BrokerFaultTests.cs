@@ -147,7 +147,10 @@ public sealed class BrokerFaultTests : IAsyncDisposable
     public async Task A_signal_drains_says_offline_and_exits_with_0(string signal)
     {
         var url = await StartBrokerAsync();
-        using var service = _site.Configure(Site.House, url).Launch();
+
+        // A shell makes whatever it runs in the background ignore Ctrl+C, and children inherit that.
+        string config = _site.Configure(Site.House, url).ConfigPath;
+        using var service = new Child(NeedProgram("env"), ["--default-signal=INT", "dotnet", Child.Product, "run", "--config", config]);
         await _site.UntilHealthy();
         using var meter = await Peer.ConnectAsync(url);
         await meter.PublishAsync(History.Counter(Site.ThisHour, 50));
