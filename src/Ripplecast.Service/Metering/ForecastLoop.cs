@@ -126,9 +126,12 @@ internal sealed class ForecastLoop(
         database.Write(
             sql => booked.ForEach(one =>
             {
-                foreach (var hour in one.Booking!.Hours.Where(hour => sql.SaveHour(one.Meter.Id, hour, isImported: false)).ToList().Take(1))
+                foreach (var hour in one.Booking!.Hours)
                 {
-                    one.Meter.MarkChanged(hour.Start, renews: false);
+                    if (sql.SaveHour(one.Meter.Id, hour, isImported: false))
+                    {
+                        one.Meter.MarkChanged(hour.Start, renews: false);
+                    }
                 }
 
                 SaveSteps(sql, one.Meter, one.Booking);

@@ -141,7 +141,7 @@ internal sealed class FrameLog(
             metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
             metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
             double[] before = [.. recent.Skip(1)
-                .Where(old => Math.Abs(old.FrequencyHz / latest.FrequencyHz - 1) < 0.04)
+                .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
                 .Select(old => old.LevelPercent)
                 .Order()];
             complaint = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]

@@ -55,7 +55,7 @@ internal sealed class RelayBoard
             [
                 .. from relay in _settings.Relays
                    where (relay.Receiver ?? receiver) == receiver
-                       && Math.Abs(frame.FrequencyHz / (relay.ToneHz ?? frame.FrequencyHz) - 1) < 0.04
+                       && Tones.AreSame(frame.FrequencyHz, relay.ToneHz ?? frame.FrequencyHz)
                    let state = relay.Rule.StateAfter(frame)
                    let last = _relays[relay.Name].Last
                    where state is not null && state != last?.IsOn

@@ -182,7 +182,10 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
                 _reportedUntilS = verdict.EndS;
                 frames.Add(verdict.Frame);
                 _lastReported.Enqueue(verdict.Frame);
-                _ = _lastReported.Count > FailuresOfSwell ? _lastReported.Dequeue() : null;
+                if (_lastReported.Count > FailuresOfSwell)
+                {
+                    _lastReported.Dequeue();
+                }
             }
         }
 
