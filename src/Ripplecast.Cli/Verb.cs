@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using Ripplecast.Inputs;
 
 namespace Ripplecast.Cli;
 

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Attributes;
-using Ripplecast.Inputs.Files;
-using Ripplecast.Inputs.Tables;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Benchmarks;
 

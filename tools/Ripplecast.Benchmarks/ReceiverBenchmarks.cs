@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 

@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using MQTTnet;
 using NodaTime;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Mqtt;

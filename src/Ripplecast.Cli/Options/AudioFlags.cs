@@ -1,5 +1,4 @@
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 

@@ -1,9 +1,9 @@
 using System.Text;
 using NodaTime;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Files;
-using Ripplecast.Inputs.Meters;
-using Ripplecast.Inputs.Tables;
+using Ripplecast.Metering;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Cli.Options;
 

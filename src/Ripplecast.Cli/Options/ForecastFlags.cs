@@ -1,8 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Spectre.Console;
 
 namespace Ripplecast.Cli.Options;

@@ -1,7 +1,7 @@
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Inputs;
+using Ripplecast.Metering;
 
 namespace Ripplecast.Cli.Options;
 

@@ -1,4 +1,3 @@
-using Ripplecast.Inputs;
 using Ripplecast.Telegrams;
 
 namespace Ripplecast.Cli.Options;

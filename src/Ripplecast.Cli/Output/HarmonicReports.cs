@@ -1,5 +1,5 @@
 using Ripplecast.Cli.Verbs;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Service.Analysis;
 using Ripplecast.Statistics.Harmonics;
 using Ripplecast.Statistics.Seasons;

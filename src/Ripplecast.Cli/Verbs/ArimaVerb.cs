@@ -1,5 +1,5 @@
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Statistics.Arima;
 
 namespace Ripplecast.Cli.Verbs;

@@ -3,8 +3,8 @@ using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering;
+using Ripplecast.Metering.Files;
 using Ripplecast.Service;
 
 namespace Ripplecast.Cli.Verbs;

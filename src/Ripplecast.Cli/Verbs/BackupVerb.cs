@@ -1,4 +1,3 @@
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Cli.Verbs;

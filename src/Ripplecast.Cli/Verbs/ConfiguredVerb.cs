@@ -1,5 +1,4 @@
 using Microsoft.Data.Sqlite;
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Storage;
 

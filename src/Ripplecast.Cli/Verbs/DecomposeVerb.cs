@@ -1,5 +1,5 @@
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Statistics.Seasons;
 
 namespace Ripplecast.Cli.Verbs;

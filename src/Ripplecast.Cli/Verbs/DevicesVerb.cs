@@ -1,6 +1,5 @@
 using System.Text.Json;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 
 namespace Ripplecast.Cli.Verbs;
 

@@ -1,7 +1,7 @@
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Service.Analysis;
 using Ripplecast.Statistics.Diagnostics;
 

@@ -1,7 +1,6 @@
 using System.Text.Json;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Feeds;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Mqtt;
 

@@ -1,8 +1,8 @@
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs;
+using Ripplecast.Metering;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Cli.Verbs;

@@ -3,9 +3,9 @@ using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Files;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service;
 
 namespace Ripplecast.Cli.Verbs;

@@ -1,6 +1,6 @@
+using Ripplecast.Audio;
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs.Audio;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Statistics.Harmonics;
 using Ripplecast.Statistics.Seasons;
 

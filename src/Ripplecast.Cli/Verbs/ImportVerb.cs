@@ -1,9 +1,8 @@
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Cli.Verbs;

@@ -1,8 +1,8 @@
 using NodaTime;
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs.Files;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service;
 
 namespace Ripplecast.Cli.Verbs;

@@ -1,7 +1,6 @@
 using NodaTime;
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Cli.Verbs;

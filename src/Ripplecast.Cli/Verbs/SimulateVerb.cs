@@ -1,5 +1,5 @@
+using Ripplecast.Audio;
 using Ripplecast.Cli.Options;
-using Ripplecast.Inputs.Audio;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

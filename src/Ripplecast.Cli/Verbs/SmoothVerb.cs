@@ -1,6 +1,5 @@
 using Ripplecast.Cli.Output;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Service;
 using Ripplecast.Statistics;
 

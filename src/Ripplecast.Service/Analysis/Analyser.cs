@@ -1,10 +1,9 @@
 using NodaTime;
+using Ripplecast.Audio;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Audio;
-using Ripplecast.Inputs.Files;
-using Ripplecast.Service.Metering;
+using Ripplecast.Metering.Files;
+using Ripplecast.Service.Meters;
 using Ripplecast.Statistics;
 using Ripplecast.Statistics.Harmonics;
 using Ripplecast.Telegrams;

@@ -1,4 +1,4 @@
-using Ripplecast.Inputs.Files;
+using Ripplecast.Metering.Files;
 using Ripplecast.Statistics.Harmonics;
 
 namespace Ripplecast.Service.Analysis;

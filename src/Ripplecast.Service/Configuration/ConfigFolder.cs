@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using Ripplecast.Inputs;
 
 namespace Ripplecast.Service.Configuration;
 

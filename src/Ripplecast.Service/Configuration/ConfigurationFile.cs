@@ -2,8 +2,8 @@ using System.Collections.Immutable;
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Feeds;
+using Ripplecast.Metering;
+using Ripplecast.Metering.Feeds;
 using Ripplecast.Telegrams;
 
 namespace Ripplecast.Service.Configuration;

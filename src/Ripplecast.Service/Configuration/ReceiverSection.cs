@@ -1,4 +1,4 @@
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;

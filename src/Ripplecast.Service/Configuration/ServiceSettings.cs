@@ -1,11 +1,11 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using NodaTime;
+using Ripplecast.Audio;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Inputs.Audio;
-using Ripplecast.Inputs.Feeds;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

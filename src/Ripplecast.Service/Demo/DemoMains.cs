@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

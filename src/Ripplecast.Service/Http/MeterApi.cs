@@ -3,9 +3,9 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using NodaTime;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Http;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using NodaTime;
-using Ripplecast.Inputs;
+using Ripplecast.Metering;
 
 namespace Ripplecast.Service.Http;
 

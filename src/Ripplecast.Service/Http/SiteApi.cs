@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Hosting;
 using NodaTime;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Storage;

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
-using Ripplecast.Inputs;
 
 namespace Ripplecast.Service.Monitoring;
 

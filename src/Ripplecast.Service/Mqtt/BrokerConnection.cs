@@ -2,7 +2,6 @@ using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Mqtt;

@@ -1,6 +1,6 @@
 using System.Buffers;
 using MQTTnet;
-using Ripplecast.Inputs.Feeds;
+using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Mqtt;

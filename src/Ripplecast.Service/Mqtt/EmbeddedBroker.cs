@@ -7,9 +7,8 @@ using Microsoft.Extensions.Hosting;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 
 namespace Ripplecast.Service.Mqtt;
 

@@ -3,9 +3,8 @@ using Microsoft.Extensions.Hosting;
 using MQTTnet;
 using MQTTnet.Diagnostics.PacketInspection;
 using MQTTnet.Protocol;
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Storage;
 

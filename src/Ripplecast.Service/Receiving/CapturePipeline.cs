@@ -3,8 +3,7 @@ using System.Diagnostics;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using NodaTime;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Receiving;

@@ -1,5 +1,5 @@
 using NodaTime;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;

@@ -1,6 +1,5 @@
 using NodaTime;
-using Ripplecast.Inputs;
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Signals;

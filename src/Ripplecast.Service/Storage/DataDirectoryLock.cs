@@ -1,5 +1,3 @@
-using Ripplecast.Inputs;
-
 namespace Ripplecast.Service.Storage;
 
 /// <summary>Keeps a second service off the same data. The system lets go of it when the process dies, however it dies.</summary>

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.Data.Sqlite;
-using Ripplecast.Inputs;
 
 namespace Ripplecast.Service.Storage;
 

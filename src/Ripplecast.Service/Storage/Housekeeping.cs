@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using NodaTime;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Storage;

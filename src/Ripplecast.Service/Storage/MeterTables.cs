@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using NodaTime;
-using Ripplecast.Inputs.Meters;
+using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Service.Storage;
 

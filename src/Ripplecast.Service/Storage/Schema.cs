@@ -1,5 +1,3 @@
-using Ripplecast.Inputs;
-
 namespace Ripplecast.Service.Storage;
 
 /// <summary>The database's tables, as the steps that lead to them. A released step is never edited; a change is a new step.</summary>

@@ -1,4 +1,4 @@
-using Ripplecast.Inputs.Audio;
+using Ripplecast.Audio;
 using Ripplecast.Telegrams;
 
 namespace Ripplecast.Tests.EndToEnd;

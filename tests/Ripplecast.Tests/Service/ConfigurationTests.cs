@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Tests.Service;

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Text;
-using Ripplecast.Inputs;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Telegrams.Commands;
 

@@ -1,6 +1,5 @@
 using Microsoft.Data.Sqlite;
 using NodaTime;
-using Ripplecast.Inputs;
 using Ripplecast.Service;
 using Ripplecast.Service.Storage;
 

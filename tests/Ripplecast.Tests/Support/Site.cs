@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Metering;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Tests.Support;
@@ -31,7 +31,7 @@ internal sealed class Site : IAsyncDisposable
 
     public Uri EmbeddedBroker => Host.Get<EmbeddedBroker>().Url;
 
-    public static Instant ThisHour => new Ripplecast.Inputs.Meters.HourGrid(0).StartOf(TimeProvider.System.Now());
+    public static Instant ThisHour => new Ripplecast.Metering.Hours.HourGrid(0).StartOf(TimeProvider.System.Now());
 
     /// <param name="yaml">The rest of the configuration.</param>
     /// <param name="broker">Null for the embedded one.</param>

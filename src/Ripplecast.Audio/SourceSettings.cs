@@ -1,0 +1,60 @@
+using System.IO.Ports;
+
+namespace Ripplecast.Audio;
+
+/// <summary>Something to capture from.</summary>
+/// <param name="Kind">The configuration's key for it: "device" or "serial".</param>
+/// <param name="Name">The value for that key.</param>
+/// <param name="Description">What the system says about it.</param>
+internal sealed record CaptureDevice(string Kind, string Name, string Description)
+{
+    public static List<CaptureDevice> ListSoundCards() => OperatingSystem.IsWindows() ? WasapiSource.List() : AlsaSource.List();
+
+    public static List<CaptureDevice> ListSerialPorts() =>
+        [.. SerialPort.GetPortNames().Order(StringComparer.Ordinal).Select(name => new CaptureDevice("serial", name, "serial port"))];
+}
+
+/// <summary>Where samples come from. Exactly one of the four places is set.</summary>
+internal sealed record SourceSettings
+{
+    private const int UsualRateHz = 48_000;
+
+    public string? File { get; init; }
+
+    public string? Device { get; init; }
+
+    public string? Serial { get; init; }
+
+    public IReadOnlyList<string> Command { get; init; } = [];
+
+    public int Baud { get; init; } = 115_200;
+
+    /// <summary>Asked of a sound card, and taken on trust for raw samples. For a file it says that there is no header.</summary>
+    public int? RateHz { get; init; }
+
+    public int Channels { get; init; } = 1;
+
+    public SampleFormat Sample { get; init; } = SampleFormat.S16;
+
+    /// <summary>Stands in for hardware in the demo and in tests.</summary>
+    public Func<AudioSource>? Simulation { get; init; }
+
+    /// <summary>A live source runs by its own clock and never ends; a file is read once, at full speed.</summary>
+    public bool IsLive => File is null;
+
+    /// <summary>Receivers whose sources have the same name share one capture.</summary>
+    public string Name => File ?? Device ?? Serial ?? (Simulation is null ? string.Join(' ', Command) : "simulation");
+
+    public AudioSource Open()
+    {
+        var format = new PcmFormat(RateHz ?? UsualRateHz, Channels, Sample);
+        return this switch
+        {
+            { Simulation: { } simulate } => simulate(),
+            { File: { } path } => StreamSource.OpenFile(path, RateHz is null ? null : format),
+            { Device: { } device } => OperatingSystem.IsWindows() ? new WasapiSource(device) : new AlsaSource(device, format),
+            { Serial: { } port } => SerialSource.Open(port, Baud, format),
+            _ => CommandSource.Start(Command, format),
+        };
+    }
+}

@@ -1,0 +1,23 @@
+namespace Ripplecast;
+
+/// <summary>
+/// Something is wrong with what the user gave. The message is for them: it names the cause and, if there is one, the cure.
+/// </summary>
+internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
+{
+    /// <summary>Opens a file, or standard input for "-".</summary>
+    public static Stream OpenRead(string path)
+    {
+        try
+        {
+            return path == "-"
+                ? Console.OpenStandardInput()
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            string why = Directory.Exists(path) ? "it is a folder" : !File.Exists(path) ? "there is no such file" : error.Message;
+            throw new InputException($"cannot read {path}: {why}", error);
+        }
+    }
+}

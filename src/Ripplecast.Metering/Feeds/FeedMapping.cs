@@ -1,0 +1,80 @@
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Metering.Feeds;
+
+/// <summary>How the messages of one topic are read.</summary>
+/// <param name="Topic">
+/// Empty for the meter's own topic, "/more" for one below it, or any other in full. A "+" in it stands for a part.
+/// </param>
+/// <param name="Part">Values of different parts are added up; those of one part are the same register.</param>
+/// <param name="Sums">For each quantity, the places to look, of which the first that is there counts.</param>
+/// <param name="TimePath">Where the message says when it was measured; null to take its arrival.</param>
+internal sealed record TopicRule(
+    string Topic, string Part, IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums, string? TimePath)
+{
+    public Unit? PowerUnit { get; init; }
+
+    public Unit? EnergyUnit { get; init; }
+
+    public static TopicRule Read(YamlMap map)
+    {
+        (string Key, Quantity Quantity)[] keys =
+            [("power", Quantity.PowerKw), ("import", Quantity.ImportKwh), ("export", Quantity.ExportKwh)];
+        var sums = keys.Where(pair => map.Has(pair.Key)).Select(pair => (pair.Quantity, map.ParsedList(pair.Key, ValueSum.Parse))).ToList();
+        if (sums.Count == 0)
+        {
+            map.Fail("power", "say where to find 'power', 'import' or 'export'");
+        }
+
+        return new TopicRule(map.Parsed("topic", TopicFilter.Checked) ?? "", map.Text("part") ?? "", sums, map.Text("time"))
+        {
+            PowerUnit = map.Parsed("power_unit", symbol => Unit.Parse(symbol, isEnergy: false)),
+            EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)),
+        };
+    }
+}
+
+/// <summary>How a kind of meter's messages become readings.</summary>
+internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
+{
+    public Unit PowerUnit { get; init; } = Unit.W;
+
+    public Unit EnergyUnit { get; init; } = Unit.Kwh;
+
+    /// <summary>Multiplies every value, as for a current transformer.</summary>
+    public double Scale { get; init; } = 1;
+
+    /// <summary>How long a power value holds, for a source that is silent while nothing changes.</summary>
+    public long? LongestHoldMs { get; init; }
+
+    /// <summary>A topic that must be written to for the device to keep talking. "{2}" is the second level of the meter's topic.</summary>
+    public string? KeepAliveTopic { get; init; }
+
+    /// <summary>Reads the keys that presets and users' meters share, over what a preset has said.</summary>
+    public static FeedMapping Read(YamlMap map, FeedMapping? preset)
+    {
+        var mapping = preset ?? new FeedMapping([]);
+        return new FeedMapping([.. mapping.Rules, .. map.Maps("read", TopicRule.Read)])
+        {
+            PowerUnit = map.Parsed("power_unit", symbol => Unit.Parse(symbol, isEnergy: false)) ?? mapping.PowerUnit,
+            EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)) ?? mapping.EnergyUnit,
+            Scale = map.Number("scale", 1e-9, 1e9) ?? mapping.Scale,
+            LongestHoldMs = map.Integer("hold_minutes", 1, 10_080) * 60_000L ?? mapping.LongestHoldMs,
+            KeepAliveTopic = map.Text("keep_alive") ?? mapping.KeepAliveTopic,
+        };
+    }
+
+    /// <summary>The values that a rule finds in a payload, in kW and kWh; NaN for one that is no number.</summary>
+    public IEnumerable<(Quantity Quantity, double Value)> Values(TopicRule rule, Payload payload)
+    {
+        foreach (var (quantity, places) in rule.Sums)
+        {
+            var found = places.Select(place => place.Evaluate(payload)).OfType<double>().ToList();
+            if (found.Count > 0)
+            {
+                var unit = quantity == Quantity.PowerKw ? rule.PowerUnit ?? PowerUnit : rule.EnergyUnit ?? EnergyUnit;
+                yield return (quantity, found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace Ripplecast.Metering.Feeds;
+
+/// <summary>An MQTT filter whose "+" levels are captured.</summary>
+internal sealed class TopicFilter(string text)
+{
+    private readonly string[] _levels = text.Split('/');
+
+    public string Text => text;
+
+    public int Wildcards => _levels.Count(level => level == "+");
+
+    /// <exception cref="FormatException">It is no filter of this kind.</exception>
+    public static string Checked(string text) =>
+        text.Any(char.IsControl) || text.Split('/').Any(level => level != "+" && level.AsSpan().ContainsAny('+', '#'))
+            ? throw new FormatException($"in the topic '{text}', '+' must be a whole level, and '#' cannot be used")
+            : text;
+
+    /// <summary>The levels that stand at the wildcards; null if the topic does not match.</summary>
+    public List<string>? Match(string[] levels)
+    {
+        for (int i = 0; i < _levels.Length; i++)
+        {
+            if (levels.Length != _levels.Length || (_levels[i] != "+" && _levels[i] != levels[i]))
+            {
+                return null;
+            }
+        }
+
+        return [.. levels.Where((_, i) => _levels[i] == "+")];
+    }
+}

@@ -1,0 +1,39 @@
+using NodaTime;
+using Ripplecast.Forecasting;
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>What a file holds about one meter.</summary>
+/// <param name="Name">Empty if the file names none.</param>
+/// <param name="Grid">Where its hours begin.</param>
+/// <param name="Hours">Oldest first.</param>
+/// <param name="First">When the first interval with a value begins.</param>
+/// <param name="TemperaturesC">By hour; may run on past the load.</param>
+/// <param name="RelayShares">By hour, then by relay.</param>
+internal sealed record MeterRecord(
+    string Name,
+    HourGrid Grid,
+    IReadOnlyList<MeterHour> Hours,
+    Instant First,
+    IReadOnlyDictionary<Instant, double> TemperaturesC,
+    IReadOnlyDictionary<Instant, Dictionary<string, double>> RelayShares)
+{
+    public double ImportKwh => Hours.Sum(hour => hour.ImportKwh);
+
+    public double ExportKwh => Hours.Sum(hour => hour.ExportKwh);
+
+    /// <summary>Every hour of which anything is known, as the forecaster takes it.</summary>
+    public List<LoadHour> ToLoadHours()
+    {
+        var loads = Hours.ToDictionary(hour => hour.Start, hour => hour.MeasuredKw);
+        return
+        [
+            .. loads.Keys.Union(TemperaturesC.Keys).Union(RelayShares.Keys).Order().Select(start =>
+                new LoadHour(start, loads.GetValueOrDefault(start, double.NaN), TemperaturesC.GetValueOrDefault(start, double.NaN))
+                {
+                    RelayShares = RelayShares.GetValueOrDefault(start),
+                }),
+        ];
+    }
+}

@@ -1,0 +1,75 @@
+using System.Globalization;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>Australia's NEM12: a 200 record opens a channel, and each 300 record is one of its days, always in UTC+10.</summary>
+internal static class Nem12
+{
+    private const int MarketOffsetS = 10 * 3600;
+
+    /// <summary>Some retailers leave out the 100 record that should come first.</summary>
+    public static bool Matches(RowSource source) => source.Rows().Take(3).ToList() is var rows
+        && (rows.Exists(row => row[0] == "100" && row[1].Equals("NEM12", StringComparison.OrdinalIgnoreCase))
+            || (rows is [{ Cells: ["200", _, _, _, _, _, _, _, _, ..] }, { Cells: ["300", ..] }, ..]));
+
+    public static Dictionary<string, List<RawSeries>> Collect(RowSource source)
+    {
+        var meters = new Dictionary<string, List<RawSeries>>();
+        RawSeries? channel = null;
+        foreach (var row in source.Rows())
+        {
+            if (row[0] == "200")
+            {
+                meters.TryAdd(row[1], []);
+                channel = Open(row, meters[row[1]]);
+            }
+            else if (row[0] == "300")
+            {
+                AddDay(row, channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record"));
+            }
+        }
+
+        return meters;
+    }
+
+    /// <summary>The suffix tells the direction: E is taken from the grid, B is fed into it, and the rest is reactive.</summary>
+    private static RawSeries Open(Row row, List<RawSeries> channels)
+    {
+        long intervalMs = int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes) && minutes > 0 && 1440 % minutes == 0
+            ? minutes * 60_000L
+            : throw new InputException($"line {row.Line}: '{row[8]}' is no interval length in minutes");
+        var unit = Unit.Find(row[7]);
+        string category = $"{row[4]}, every {minutes} min, in {row[7]}";
+        if (channels.Find(known => known.Category == category) is not { } channel)
+        {
+            var role = (unit, row[4].ToUpperInvariant()) switch
+            {
+                (not null, ['E', ..]) => Role.Import,
+                (not null, ['B', ..]) => Role.Export,
+                _ => Role.Ignored,
+            };
+            channels.Add(channel = new RawSeries("channel", category) { Role = role, Unit = unit, IntervalMs = intervalMs });
+        }
+
+        return channel;
+    }
+
+    private static void AddDay(Row row, RawSeries channel)
+    {
+        long dayMs = Stamp.Parse(row[1])?.ToLocalMs(isDayFirst: true)
+            ?? throw new InputException($"line {row.Line}: '{row[1]}' is no date");
+        long intervalMs = channel.IntervalMs!.Value;
+        int count = (int)(Stamp.DayMs / intervalMs);
+
+        // Quality N says that the zeros stand for no data.
+        bool isNull = row[2 + count] == "N";
+        for (int i = 0; i < count; i++)
+        {
+            double value = row[2 + i].Length == 0 && row.Cells.Length > 2 + count ? double.NaN : NumberText.Parse(row[2 + i], '.')
+                ?? throw new InputException($"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is no number");
+            channel.Add(new RowTime(dayMs + i * intervalMs, MarketOffsetS), isNull ? double.NaN : value);
+        }
+    }
+}

@@ -1,0 +1,166 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>A series for analysis: a plain table's 'value' column, or any meter file's hourly load.</summary>
+/// <param name="T">Each point's time: the 't' column, or steps counted from 1.</param>
+/// <param name="Values">NaN marks a gap.</param>
+/// <param name="Regressors">The other columns of numbers.</param>
+internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary<string, double[]> Regressors)
+{
+    private const int MostPoints = 20_000_000;
+
+    /// <summary>The seconds in one unit of <see cref="T"/>, if it is a time.</summary>
+    public double? UnitS { get; init; }
+
+    /// <summary>The instant at which <see cref="T"/> is 1, if the file has dates.</summary>
+    public Instant? Start { get; init; }
+
+    public static SeriesFile Read(RowSource source, ReadOptions options, string? meter)
+    {
+        if (Nem12.Matches(source))
+        {
+            return Of(MeterFile.Read(source, options).Single(meter));
+        }
+
+        var table = new Table(source, options);
+        var times = TimeColumns.Find(table);
+        var t = times is null
+            ? table.Columns.FirstOrDefault(column =>
+                column.Name.Equals("t", StringComparison.OrdinalIgnoreCase)
+                    || (column.Kind == CellKind.Number && column.Name.Is(Concept.Time)))
+            : null;
+        var numbers = table.Columns.Except(times?.Columns ?? []).Where(column => column.Kind == CellKind.Number && column != t).ToList();
+        var value = options.ImportColumns is [var named] && (times is null || !times.HasTimeOfDay) ? table.Get(named)
+            : options.ImportColumns.Count > 0 ? null
+            : table.Columns.FirstOrDefault(column => column.Name.Equals("value", StringComparison.OrdinalIgnoreCase))
+                ?? (times?.HasTimeOfDay != true && numbers is [var only] ? only : null);
+        bool isMeterFile = times is not null && (value is null || options.Kind is not null || options.Unit is not null
+            || table.Columns.Any(column =>
+                column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)));
+        return isMeterFile ? Of(MeterFile.Read(source, options).Single(meter))
+            : value is null ? throw new InputException(numbers.Count == 0
+                ? "there is no column of values"
+                : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
+            : Of(table, value, t, times, numbers.FindAll(column => column != value));
+    }
+
+    public static SeriesFile Of(MeterRecord meter) => Of(meter.ToLoadHours());
+
+    public static SeriesFile Of(IReadOnlyList<Forecasting.LoadHour> hours)
+    {
+        var regressors = hours.SelectMany(hour => hour.RelayShares?.Keys ?? []).Distinct().ToDictionary(
+            relay => RawSeries.RelayPrefix + relay, relay =>
+                hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray());
+        if (hours.Any(hour => !double.IsNaN(hour.TemperatureC)))
+        {
+            regressors["temperature"] = [.. hours.Select(hour => hour.TemperatureC)];
+        }
+
+        double[] t = [.. hours.Select(hour => 1 + Math.Round((hour.Start - hours[0].Start).TotalHours))];
+        return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors)
+        {
+            UnitS = 3600,
+            Start = hours.Count > 0 ? hours[0].Start : null,
+        }.Evenly();
+    }
+
+    /// <summary>The same series with a gap at every missing step.</summary>
+    /// <exception cref="InputException">Its times lie on no even grid.</exception>
+    public SeriesFile Evenly()
+    {
+        double step = T.Zip(T.Skip(1), (a, b) => b - a).DefaultIfEmpty(1).Min();
+        if (T.Length == 0 || step <= 0 || (T[^1] - T[0]) / step > MostPoints
+            || T.Any(time => Math.Abs(Math.IEEERemainder(time - T[0], step)) > 0.05 * step))
+        {
+            throw new InputException(T.Length == 0
+                ? "the series has no points"
+                : "this needs evenly spaced times, perhaps with gaps; 'harmonics' and 'regress' take any");
+        }
+
+        int Place(double time) => (int)Math.Round((time - T[0]) / step);
+        double[] Spread(double[] column)
+        {
+            double[] even = [.. Enumerable.Repeat(double.NaN, Place(T[^1]) + 1)];
+            for (int i = 0; i < T.Length; i++)
+            {
+                even[Place(T[i])] = column[i];
+            }
+
+            return even;
+        }
+
+        return this with
+        {
+            T = [.. Enumerable.Range(0, Place(T[^1]) + 1).Select(place => T[0] + place * step)],
+            Values = Spread(Values),
+            Regressors = Regressors.ToDictionary(column => column.Key, column => Spread(column.Value)),
+        };
+    }
+
+    public Instant? InstantAt(double t) => Start + Duration.FromSeconds((t - 1) * (UnitS ?? 0));
+
+    private static SeriesFile Of(Table table, Column value, Column? t, TimeColumns? times, List<Column> others)
+    {
+        table.ChooseDecimalMark([value, .. others, .. t is null ? (Column[])[] : [t]]);
+        var stamps = new List<RowTime>();
+        var rows = new List<(double T, double[] Cells)>();
+        foreach (var row in table.Rows().Where(row => row[value.Index] != value.Name && !row[0].StartsWith('#')))
+        {
+            // A row with words where its time should be is a sum or a remark.
+            double time = t is null ? rows.Count + 1 : table.NumberAt(row, t);
+            var stamp = times?.Read(row);
+            if (!double.IsNaN(time) && (times is null || stamp is not null) && !row[0].Says(Concept.Total))
+            {
+                stamps.AddRange(stamp is null ? [] : [stamp.Value]);
+                rows.Add((time, [.. others.Prepend(value).Select(column => table.NumberAt(row, column))]));
+            }
+        }
+
+        var series = new SeriesFile([.. rows.Select(row => row.T)], [], new Dictionary<string, double[]>());
+        series = times is null || rows.Count == 0 ? series : Dated(series, stamps, times, table);
+        int[] order = [.. Enumerable.Range(0, rows.Count).OrderBy(i => series.T[i])];
+        double[] Cells(int column) => Array.ConvertAll(order, i => rows[i].Cells[column]);
+        return series with
+        {
+            T = Array.ConvertAll(order, i => series.T[i]),
+            Values = Cells(0),
+            Regressors = others.Index()
+                .DistinctBy(column => column.Item.Name)
+                .ToDictionary(column => column.Item.Name, column => Cells(column.Index + 1)),
+        };
+    }
+
+    /// <summary>Counts the usual spacing as one step. Months, quarters and years are whole steps, though their lengths differ.</summary>
+    private static SeriesFile Dated(SeriesFile series, List<RowTime> stamps, TimeColumns times, Table table)
+    {
+        const double monthMs = 365.25 / 12 * Stamp.DayMs;
+        if (times.HasTimeOfDay && table.Options.Zone is null && stamps.Exists(stamp => stamp.OffsetS is null))
+        {
+            throw new InputException(
+                $"line {table.Rows().First().Line}: the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+        }
+
+        long[] instantsMs = LocalClock.ToInstants(stamps, table.Options.Zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
+        if (instantsMs.Contains(LocalClock.Dropped))
+        {
+            throw new InputException("a time stands more than twice in the hour that autumn repeats");
+        }
+
+        long firstMs = instantsMs.Min();
+        double stepMs = Math.Max(1, Spacing.Of([.. instantsMs.Distinct().Order().Select(timeMs => new Reading(timeMs, 0))]).UsualMs);
+        stepMs = stepMs >= 28 * Stamp.DayMs ? Math.Round(stepMs / monthMs) * monthMs : stepMs;
+        double Steps(long timeMs) =>
+            (timeMs - firstMs) / stepMs is var steps && stepMs >= Stamp.DayMs && Math.Abs(Math.IEEERemainder(steps, 1)) < 0.12
+                ? Math.Round(steps)
+                : steps;
+        return series with
+        {
+            T = Array.ConvertAll(instantsMs, timeMs => 1 + Steps(timeMs)),
+            UnitS = stepMs / 1000,
+            Start = Instant.FromUnixTimeMilliseconds(firstMs),
+        };
+    }
+}

@@ -1,0 +1,39 @@
+using NodaTime;
+
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>How well an hour is known. The numbers are stored, and must not change.</summary>
+internal enum HourQuality
+{
+    Measured = 0,
+
+    /// <summary>The energy is real, but was spread over a long gap.</summary>
+    Estimated = 1,
+
+    /// <summary>Only part of the hour is covered.</summary>
+    Partial = 2,
+}
+
+/// <summary>One hour's energy. Only a measured hour is learnt from.</summary>
+internal readonly record struct MeterHour(Instant Start, double ImportKwh, double ExportKwh, HourQuality Quality)
+{
+    public double LoadKw => ImportKwh - ExportKwh;
+
+    public double MeasuredKw => Quality == HourQuality.Measured ? LoadKw : double.NaN;
+}
+
+/// <summary>Where hours begin: on the whole hour of UTC, or some minutes after it in a zone such as India's.</summary>
+internal readonly record struct HourGrid(long PhaseMs)
+{
+    public const long HourMs = 3_600_000;
+
+    /// <summary>By the zone's standard time, so that a half-hour clock change cannot move the grid.</summary>
+    public static HourGrid Of(DateTimeZone zone) =>
+        Through(-zone.GetZoneInterval(Instant.FromUtc(2020, 1, 1, 0, 0)).StandardOffset.Milliseconds);
+
+    public static HourGrid Through(long timeMs) => new((timeMs % HourMs + HourMs) % HourMs);
+
+    public long StartOf(long timeMs) => timeMs - Through(timeMs - PhaseMs).PhaseMs;
+
+    public Instant StartOf(Instant time) => Instant.FromUnixTimeMilliseconds(StartOf(time.ToUnixTimeMilliseconds()));
+}

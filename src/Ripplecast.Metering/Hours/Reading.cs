@@ -1,0 +1,22 @@
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>What a meter reports. The numbers are stored, and must not change.</summary>
+internal enum Quantity
+{
+    PowerKw = 0,
+    ImportKwh = 1,
+    ExportKwh = 2,
+}
+
+/// <summary>One stream of a meter's values. Parts of one quantity, such as tariffs or phases, are added up.</summary>
+internal readonly record struct Register(Quantity Quantity, string Part = "");
+
+/// <summary>A register's value at an instant, in Unix milliseconds.</summary>
+internal readonly record struct Reading(long TimeMs, double Value)
+{
+    /// <summary>A device without a set clock counts from 1970; nothing that it stamps before 1980 is true.</summary>
+    public const long EarliestMs = 315_532_800_000;
+
+    /// <summary>Beyond any grid: a marker for "no value", or damage.</summary>
+    public const double Largest = 1e13;
+}

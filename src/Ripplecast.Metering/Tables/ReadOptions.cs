@@ -1,0 +1,70 @@
+using System.Text;
+using NodaTime;
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Metering.Tables;
+
+internal enum DateOrder
+{
+    Dmy,
+    Mdy,
+}
+
+/// <summary>What a column's numbers are.</summary>
+internal enum ValueKind
+{
+    /// <summary>The energy, or the mean power, of the interval that the row stands for.</summary>
+    Interval,
+
+    Counter,
+
+    /// <summary>The power at an instant.</summary>
+    Sample,
+}
+
+internal enum StampPosition
+{
+    Start,
+    End,
+}
+
+/// <summary>What a user says about a file. Whatever is left out is worked out from the file.</summary>
+internal sealed record ReadOptions
+{
+    /// <summary>For stamps that name no zone, and for where hours begin.</summary>
+    public DateTimeZone? Zone { get; init; }
+
+    public Encoding? Encoding { get; init; }
+
+    public char? Separator { get; init; }
+
+    public char? DecimalMark { get; init; }
+
+    public string? Sheet { get; init; }
+
+    public int? HeaderLine { get; init; }
+
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>The column with the date, and perhaps a second with the time.</summary>
+    public IReadOnlyList<string> TimeColumns { get; init; } = [];
+
+    public IReadOnlyList<string> ImportColumns { get; init; } = [];
+
+    public IReadOnlyList<string> ExportColumns { get; init; } = [];
+
+    public Unit? Unit { get; init; }
+
+    public ValueKind? Kind { get; init; }
+
+    public StampPosition? Stamps { get; init; }
+
+    public long? IntervalMs { get; init; }
+
+    public long MostBytes { get; init; } = RowSource.MostBytes;
+
+    /// <summary>Over all series. It bounds the hours that a few stamps far apart can spread over.</summary>
+    public long MostHours { get; init; } = 50_000_000;
+
+    public CancellationToken Cancellation { get; init; }
+}

@@ -1,0 +1,251 @@
+using System.Globalization;
+using System.IO.Compression;
+using System.Text;
+using System.Text.Unicode;
+using CsvHelper;
+using CsvHelper.Configuration;
+using ExcelDataReader;
+
+namespace Ripplecast.Metering.Tables;
+
+/// <summary>One row that is not empty, with its cells trimmed. A cell beyond its end is empty.</summary>
+internal readonly record struct Row(int Line, string[] Cells)
+{
+    public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
+}
+
+/// <summary>The rows of a CSV, TSV or Excel file, as often as they are asked for. It works out encoding and separator.</summary>
+internal sealed class RowSource
+{
+    public const long MostBytes = 2L << 30;
+    public const int MostLineLength = 65_536;
+
+    private const int HeadBytes = 1 << 20;
+    private const int MostColumns = 3000;
+
+    private readonly Stream _stream;
+    private readonly ReadOptions _options;
+    private readonly Encoding? _encoding;
+
+    /// <param name="stream">Must be able to seek.</param>
+    /// <param name="options">What the user has said about the file.</param>
+    public RowSource(Stream stream, ReadOptions options)
+    {
+        (_stream, _options) = (stream, options);
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        if (stream.Length > options.MostBytes)
+        {
+            throw TooLarge();
+        }
+
+        var head = new byte[Math.Min(stream.Length, HeadBytes)];
+        stream.Position = 0;
+        stream.ReadExactly(head);
+        if (head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            Description = "an Excel workbook";
+            return;
+        }
+
+        _encoding = options.Encoding ?? DetectEncoding(head);
+        string text = _encoding.GetString(head).TrimStart('\uFEFF');
+        if (text.Count(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)) > 2 + text.Length / 100)
+        {
+            throw new InputException("this is no table: it is neither text nor an Excel workbook");
+        }
+
+        Separator = options.Separator ?? DetectSeparator(text);
+        Description = $"{_encoding.WebName} text" + Separator switch
+        {
+            '\t' => ", separated by tabs",
+            '\0' => " in one column",
+            _ => $", separated by '{Separator}'",
+        };
+    }
+
+    public string Description { get; }
+
+    /// <summary>'\0' if there is none.</summary>
+    public char Separator { get; }
+
+    public bool IsWorkbook => _encoding is null;
+
+    public IEnumerable<Row> Rows()
+    {
+        _stream.Position = 0;
+        foreach (var row in IsWorkbook ? SheetRows() : TextRows())
+        {
+            _options.Cancellation.ThrowIfCancellationRequested();
+            if (row.Cells.Length > MostColumns)
+            {
+                throw new InputException($"line {row.Line} has more than {MostColumns} columns");
+            }
+
+            if (Array.Exists(row.Cells, cell => cell.Length > 0))
+            {
+                yield return row;
+            }
+        }
+    }
+
+    private static Encoding DetectEncoding(byte[] head)
+    {
+        int ZerosAt(int parity) => head.Take(400).Where((value, i) => i % 2 == parity && value == 0).Count();
+        int zeros = Math.Min(head.Length, 400) / 5;
+
+        // The head may end inside a character. Of the code pages only the header's words depend on the choice.
+        return head switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            _ when ZerosAt(1) > zeros => Encoding.Unicode,
+            _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
+            _ when Utf8.IsValid(head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
+                Encoding.UTF8,
+            _ => Encoding.GetEncoding(head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
+        };
+    }
+
+    /// <summary>The first candidate that most lines hold. A comma comes last, since it may be a decimal mark.</summary>
+    private static char DetectSeparator(string head)
+    {
+        if (head.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && head.Length > 4)
+        {
+            return head[4];
+        }
+
+        // What stands between quotes does not count.
+        var lines = head.Split(['\r', '\n'], 400, StringSplitOptions.RemoveEmptyEntries)
+            .Take(300).Where(line => line.Any(char.IsLetterOrDigit))
+            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).ToList();
+        var body = lines.Skip(lines.Count / 2).ToList();
+        char separator = "\t;|,".FirstOrDefault(candidate => 2 * body.Count(line => line.Contains(candidate)) > body.Count);
+        bool isDecimalComma = separator == ',' && body.TrueForAll(line => NumberText.Parse(line.Trim(), ',') is not null)
+            && lines.TakeWhile(line => !NumberText.IsNumber(line.Trim())).LastOrDefault()?.Contains(',') == false;
+        return isDecimalComma ? '\0' : separator;
+    }
+
+    private static string TextOf(object? cell) => cell switch
+    {
+        // Excel keeps times as fractions of a day, a hair off the second; one with no date stands on its first day.
+        DateTime time => new DateTime(
+            (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond, DateTimeKind.Unspecified)
+            .ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+        TimeSpan time => $"{(int)Math.Round(time.TotalMinutes) / 60:00}:{(int)Math.Round(time.TotalMinutes) % 60:00}",
+        double number when number != Math.Floor(number) => WithoutDecimalMark(number),
+        _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
+    };
+
+    /// <summary>1.25 as "125E-2", which reads the same whatever decimal mark the sheet's text cells use.</summary>
+    private static string WithoutDecimalMark(double number)
+    {
+        string[] parts = number.ToString("E14", CultureInfo.InvariantCulture).Split('E');
+        return $"{parts[0].Replace(".", "", StringComparison.Ordinal)}E{int.Parse(parts[1], CultureInfo.InvariantCulture) - 14}";
+    }
+
+    private InputException TooLarge() => new($"the file is larger than the limit of {_options.MostBytes >> 20} MB; split it");
+
+    private IEnumerable<Row> TextRows()
+    {
+        using var reader = new LineLimitedReader(
+            new StreamReader(_stream, _encoding!, detectEncodingFromByteOrderMarks: true, 1 << 16, leaveOpen: true));
+        using var parser = new CsvParser(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = Separator == '\0' ? "\u001f" : $"{Separator}",
+            BadDataFound = null,
+            MaxFieldSize = MostLineLength,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = [' '],
+        });
+        while (Guarded(parser.Read, () => $"a quote near line {parser.RawRow} is never closed"))
+        {
+            string[] cells = parser.Record!;
+            for (int i = 0; i < cells.Length; i++)
+            {
+                cells[i] = cells[i].AsSpan().ContainsAny('\uFEFF', '\u200b', '\u001a')
+                    ? cells[i].Trim('\uFEFF', '\u200b', '\u001a').Trim()
+                    : cells[i].Trim();
+            }
+
+            yield return new Row(parser.RawRow, cells);
+        }
+    }
+
+    /// <summary>The chosen sheet, or else the longest: a workbook often begins with a cover.</summary>
+    private IEnumerable<Row> SheetRows()
+    {
+        static string Damaged() => "the workbook is damaged, locked by a password, or no workbook at all";
+        if (_stream.ReadByte() == 0x50 && Guarded(UnpackedBytes, Damaged) > _options.MostBytes)
+        {
+            throw TooLarge();
+        }
+
+        _stream.Position = 0;
+        using var reader = Guarded(
+            () => ExcelReaderFactory.CreateReader(_stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
+        var sheets = new List<(string Name, int Rows)>();
+        do
+        {
+            sheets.Add((reader.Name, reader.RowCount));
+        }
+        while (Guarded(reader.NextResult, Damaged));
+
+        string name = _options.Sheet ?? sheets.MaxBy(sheet => sheet.Rows).Name;
+        for (reader.Reset(); reader.Name != name;)
+        {
+            if (!reader.NextResult())
+            {
+                throw new InputException($"there is no sheet '{name}'; there are: {string.Join(", ", sheets.Select(sheet => sheet.Name))}");
+            }
+        }
+
+        for (int line = 1; Guarded(reader.Read, Damaged); line++)
+        {
+            yield return new Row(line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]);
+        }
+    }
+
+    private long UnpackedBytes()
+    {
+        using var archive = new ZipArchive(_stream, ZipArchiveMode.Read, leaveOpen: true);
+        return archive.Entries.Sum(entry => entry.Length);
+    }
+
+    /// <summary>On damaged input the libraries throw whatever they stumble over.</summary>
+    private static T Guarded<T>(Func<T> read, Func<string> explain)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
+        {
+            throw new InputException(explain(), error);
+        }
+    }
+
+    private sealed class LineLimitedReader(TextReader inner) : TextReader
+    {
+        private int _lineLength;
+
+        public override int Read(char[] buffer, int index, int count)
+        {
+            int read = inner.Read(buffer, index, Math.Min(count, MostLineLength));
+            var text = buffer.AsSpan(index, read);
+            if (_lineLength + (text.IndexOfAny('\r', '\n') is >= 0 and var first ? first : read) > MostLineLength)
+            {
+                throw new InputException($"a line is longer than the limit of {MostLineLength} characters");
+            }
+
+            _lineLength = text.LastIndexOfAny('\r', '\n') is >= 0 and var last ? read - last - 1 : _lineLength + read;
+            return read;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            inner.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

@@ -1,0 +1,202 @@
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Metering.Tables;
+
+/// <summary>What most of a column's cells hold.</summary>
+internal enum CellKind
+{
+    Empty,
+    Text,
+    Number,
+    Date,
+    TimeOfDay,
+}
+
+/// <param name="Index">Its place, from 0.</param>
+/// <param name="Name">Its header, or "column 3".</param>
+/// <param name="Kind">What it holds.</param>
+/// <param name="Sample">Its first cells that hold anything.</param>
+internal sealed record Column(int Index, string Name, CellKind Kind, IReadOnlyList<string> Sample);
+
+/// <summary>A file's rows with the header found and the columns sized up.</summary>
+internal sealed class Table
+{
+    private const int SampleRows = 2000;
+    private const int MostLinesAbove = 200;
+
+    private readonly RowSource _source;
+    private readonly int _firstLine;
+
+    public Table(RowSource source, ReadOptions options)
+    {
+        (_source, Options) = (source, options);
+        var rows = source.Rows().Take(SampleRows).ToList();
+        int first = options.HeaderLine is { } line ? rows.FindIndex(row => row.Line > line) : FindFirstData(rows);
+        if (first < 0)
+        {
+            throw new InputException(rows.Count == 0 ? "the file is empty" : "no rows of dates or numbers were found");
+        }
+
+        var data = rows[first..];
+        var (names, above) = FindHeader(rows[..first], data);
+        (_firstLine, Above) = (data[0].Line, above);
+        Columns =
+            [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => SizeUp(index, names, data))];
+        NamedWidth = names.Length;
+        Conclusions.Add($"The file is {source.Description}, with data from line {_firstLine} on.");
+    }
+
+    public ReadOptions Options { get; }
+
+    public IReadOnlyList<Column> Columns { get; }
+
+    /// <summary>The rows above the header.</summary>
+    public IReadOnlyList<Row> Above { get; }
+
+    /// <summary>What has been worked out about the file, in plain words.</summary>
+    public List<string> Conclusions { get; } = [];
+
+    public char DecimalMark { get; private set; } = '.';
+
+    private int NamedWidth { get; }
+
+    public IEnumerable<Row> Rows() => _source.Rows().Where(row => row.Line >= _firstLine).Select(Checked);
+
+    /// <summary>A column by its name, a part of it that no other has, or its number from 1.</summary>
+    public Column? Find(string name) => Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? (int.TryParse(name, out int number) ? Columns.ElementAtOrDefault(number - 1)
+            : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase)).ToList() is [var only] ? only : null);
+
+    public Column Get(string name) =>
+        Find(name) ?? throw new InputException($"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}");
+
+    public static string Quoted(IEnumerable<string> names) => string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
+
+    /// <summary>Settles the decimal mark by the first number that allows only one, which may be far down.</summary>
+    public void ChooseDecimalMark(IReadOnlyList<Column> columns)
+    {
+        char? mark = Options.DecimalMark;
+        (int Line, string Text)? doubt = null;
+        bool hasBareIntegers = false;
+        foreach (var (line, text) in mark is null ? Rows().SelectMany(row => columns.Select(column => (row.Line, row[column.Index]))) : [])
+        {
+            double? byPoint = NumberText.Parse(text, '.'), byComma = NumberText.Parse(text, ',');
+            hasBareIntegers |= byPoint > 0 && byPoint == byComma && byPoint >= 10;
+            doubt ??= byPoint != byComma ? (line, text) : null;
+            if (byPoint is null != byComma is null)
+            {
+                mark = byPoint is null ? ',' : '.';
+                break;
+            }
+        }
+
+        if (mark is null && doubt is var (at, example))
+        {
+            // Every number looks like 1.234. The separator's own custom decides, unless 987 beside it speaks for thousands.
+            mark = example.Contains(',') ? ',' : '.';
+            bool isCustom = mark == '.'
+                ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers)
+                : _source.Separator != ',' && !hasBareIntegers;
+            if (!isCustom)
+            {
+                throw new InputException(
+                    $"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; say which with --decimal point or --decimal comma");
+            }
+        }
+
+        DecimalMark = mark ?? '.';
+        if (!_source.IsWorkbook)
+        {
+            Conclusions.Add($"Numbers have a decimal {(DecimalMark == '.' ? "point" : "comma")}.");
+        }
+    }
+
+    /// <summary>A cell's number; NaN if it holds none, which is counted. Digits that make no number are an error.</summary>
+    public double NumberAt(Row row, Column column, SkipCounts? skips = null)
+    {
+        string text = row[column.Index];
+        if (NumberText.Parse(text, DecimalMark) is { } number && Math.Abs(number) < 1e100)
+        {
+            return number;
+        }
+
+        skips?.Add(text.Length == 0 ? Skip.Empty : Skip.NotANumber);
+        return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
+            ? throw new InputException(
+                $"line {row.Line}: '{text}' in '{column.Name}' is no number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
+            : double.NaN;
+    }
+
+    private static CellKind KindOf(string text) => NumberText.IsMissing(text) ? CellKind.Empty
+        : Stamp.Parse(text) is { } stamp && (stamp.Year == 0 || stamp.ToLocalMs(true) is not null || stamp.ToLocalMs(false) is not null)
+            ? stamp.Year == 0 ? CellKind.TimeOfDay : CellKind.Date
+        : NumberText.IsNumber(text) ? CellKind.Number : CellKind.Text;
+
+    /// <summary>Lines above the header may hold dates and numbers too, but not in the same column for several rows on end.</summary>
+    private static int FindFirstData(List<Row> rows)
+    {
+        var late = rows.Take(2 * MostLinesAbove).TakeLast(Math.Max(1, Math.Min(rows.Count, 2 * MostLinesAbove) / 2)).ToList();
+        foreach (var kind in (CellKind[])[CellKind.Date, CellKind.Number])
+        {
+            var places = late.Select(row => Array.FindIndex(row.Cells, cell => KindOf(cell) == kind)).Where(place => place >= 0).ToList();
+            if (places.Count == 0 || (kind == CellKind.Date && 3 * places.Count < late.Count))
+            {
+                continue;
+            }
+
+            int column = places.CountBy(place => place).MaxBy(count => count.Value).Key;
+            bool IsData(Row row) =>
+                KindOf(row[column]) == kind || (kind == CellKind.Number && KindOf(row[column]) == CellKind.Empty && row[column].Length > 0);
+            bool IsHeader(Row row) => KindOf(row[column]) == CellKind.Text && row[column].Any(char.IsLetter);
+            int run = Math.Min(4, rows.Count(IsData));
+            int first = Enumerable.Range(0, rows.Count)
+                .FirstOrDefault(i => rows.Skip(i).Take(run).Count(IsData) == run, rows.FindIndex(IsData));
+
+            // Rows just before the run that are damaged or have gaps are data still, and must be judged as such.
+            int header = rows.FindLastIndex(Math.Max(0, first - 1), IsHeader);
+            return header >= first ? first : rows.FindIndex(header + 1, row => row[column].Any(char.IsDigit) || IsData(row) || header >= 0);
+        }
+
+        return -1;
+    }
+
+    private static (string[] Names, List<Row> Above) FindHeader(List<Row> before, List<Row> data)
+    {
+        static int Filled(Row row) => row.Cells.Count(cell => cell.Length > 0);
+        int least = Math.Min(2, data.Take(20).Max(Filled)), last = before.FindLastIndex(row => Filled(row) >= least);
+        if (last < 0)
+        {
+            return ([], before);
+        }
+
+        // A second line of units belongs to the header.
+        bool IsUnits(Row row) =>
+            row.Cells.Any(cell => Unit.Find(cell.Trim('(', ')', '[', ']')) is not null) && !row.Cells.Any(cell => cell.Is(Concept.Time));
+        int first = last > 0 && IsUnits(before[last]) && Filled(before[last - 1]) >= Filled(before[last]) ? last - 1 : last;
+        var lines = before[first..].FindAll(row => row == before[first] || IsUnits(row));
+        return (
+            [.. before[first].Cells.Select((_, i) => string.Join(' ', lines.Select(row => row[i])).Trim().TrimStart('#', ' '))],
+            before[..first]);
+    }
+
+    private static Column SizeUp(int index, string[] names, List<Row> data)
+    {
+        string name = names.ElementAtOrDefault(index) is { Length: > 0 } given ? given.ReplaceLineEndings(" ") : $"column {index + 1}";
+        var sample = data.Select(row => row[index]).Where(cell => cell.Length > 0 && cell != name).ToList();
+        var kinds = sample
+            .Where((_, i) => i % (1 + sample.Count / 100) == 0)
+            .Select(KindOf)
+            .Where(kind => kind != CellKind.Empty)
+            .CountBy(kind => kind)
+            .ToList();
+        return new Column(
+            index, name, kinds.Count == 0 ? CellKind.Empty : kinds.MaxBy(kind => kind.Value + 0.1 * (int)kind.Key).Key, sample);
+    }
+
+    /// <summary>A decimal comma in a comma-separated file splits a number in two, and would silently drop its fraction.</summary>
+    private Row Checked(Row row) =>
+        _source.Separator == ',' && NamedWidth > 0 && row[NamedWidth] is { Length: > 0 } extra && extra.All(char.IsAsciiDigit)
+            ? throw new InputException(
+                $"line {row.Line} has more cells than the header; if its commas are decimal marks, quote the numbers or use ';' between cells")
+            : row;
+}

@@ -1,0 +1,50 @@
+using NodaTime;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering;
+
+/// <summary>
+/// Zones, instants and periods as users write them in flags and the configuration. Each method throws a FormatException that says
+/// what is wrong.
+/// </summary>
+internal static class TimeText
+{
+    public static DateTimeZone Zone(string id) => DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)
+        ?? throw new FormatException($"'{id}' is no time zone; expected a name such as Europe/Zurich, or UTC or UTC+01");
+
+    /// <summary>An ISO date or time. Without an offset it is local to the zone.</summary>
+    public static Instant Instant(string text, DateTimeZone zone)
+    {
+        var (stamp, local) = Read(text);
+        return stamp.OffsetS is { } offsetS
+            ? local.WithOffset(Offset.FromSeconds(offsetS)).ToInstant()
+            : local.InZoneLeniently(zone).ToInstant();
+    }
+
+    /// <summary>"FROM/TO", or one date. A date at the end counts in full.</summary>
+    public static Interval Period(string text, DateTimeZone zone)
+    {
+        var (from, to) = Ends(text);
+        var (stamp, local) = Read(to);
+        Instant start = Instant(from, zone),
+            end = stamp.TimeOfDayMs is null ? local.Date.PlusDays(1).AtStartOfDayInZone(zone).ToInstant() : Instant(to, zone);
+        return end > start
+            ? new Interval(start, end)
+            : throw new FormatException($"'{text}' is no period FROM/TO that ends after it begins");
+    }
+
+    /// <summary>"FIRST/LAST", or one date.</summary>
+    public static DateInterval Days(string text)
+    {
+        var (from, to) = Ends(text);
+        LocalDate first = Read(from).Local.Date, last = Read(to).Local.Date;
+        return last >= first ? new DateInterval(first, last) : throw new FormatException($"'{text}' ends before it begins");
+    }
+
+    private static (string From, string To) Ends(string text) => text.Split('/') is [var from, var to] ? (from, to) : (text, text);
+
+    private static (Stamp Stamp, LocalDateTime Local) Read(string text) =>
+        Stamp.Parse(text) is { IsYearFirst: true } stamp && stamp.ToLocalMs(true) is { } localMs
+            ? (stamp, NodaTime.Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime)
+            : throw new FormatException($"'{text}' is no date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
+}

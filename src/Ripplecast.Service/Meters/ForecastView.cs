@@ -1,0 +1,37 @@
+using NodaTime;
+using Ripplecast.Forecasting;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>One forecast hour as it is published, in kW.</summary>
+internal readonly record struct HourView(Instant Time, double Mean, double P10, double P50, double P90, double Controlled, double Base);
+
+/// <summary>A forecast as it is published and stored.</summary>
+internal sealed record ForecastView(
+    Instant Origin,
+    bool WarmingUp,
+    IReadOnlyList<string> Notes,
+    IReadOnlyDictionary<string, double> RelayKw,
+    IReadOnlyList<ForecastDay> Days,
+    IReadOnlyList<HourView> Hours)
+{
+    public static ForecastView Of(Forecast forecast, IReadOnlyDictionary<string, double> relayKw) => new(
+        forecast.Origin,
+        forecast.IsWarmingUp,
+        forecast.Notes,
+        relayKw.ToDictionary(relay => relay.Key, relay => Round(relay.Value)),
+        [.. forecast.Days.Select(day => day with { MeanKwh = Round(day.MeanKwh), P10Kwh = Round(day.P10Kwh), P90Kwh = Round(day.P90Kwh) })],
+        [
+            .. forecast.Hours.Select(hour => new HourView(
+                hour.Time,
+                Round(hour.Mean),
+                Round(hour.Quantile(0.1)),
+                Round(hour.Quantile(0.5)),
+                Round(hour.Quantile(0.9)),
+                Round(hour.Parts.Relays),
+                Round(hour.Mean - hour.Parts.Relays))),
+        ]);
+
+    /// <summary>To a tenth of a watt.</summary>
+    private static double Round(double kw) => Math.Round(kw, 4);
+}

@@ -1,0 +1,75 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>How the day-ahead forecasts of the last four weeks have done, beside last week's load, on the hours that have both.</summary>
+internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, double Coverage)
+{
+    public static Duration Span { get; } = Duration.FromDays(28);
+
+    public static TrackRecord? Of(IEnumerable<ScoredHour> hours) =>
+        hours.Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw)).ToList() is [_, ..] scored
+            ? new TrackRecord(
+                scored.Count,
+                scored.Average(one => Math.Abs(one.Hour.LoadKw - one.MeanKw)),
+                scored.Average(one => Math.Abs(one.Hour.LoadKw - one.WeekBeforeKw)),
+                scored.Average(one => one.Hour.LoadKw >= one.P10Kw && one.Hour.LoadKw <= one.P90Kw ? 1 : 0))
+            : null;
+
+    /// <summary>Whether a load lies outside its band by more than twice the band's width, and by a fifth of the load expected.</summary>
+    public static bool IsUnusual(ScoredHour hour) =>
+        Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw) > Math.Max(
+            2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
+}
+
+internal readonly record struct HourLoad(Instant Time, double Kw);
+
+/// <summary>A local day: the hours that are over as measured, and the others as forecast.</summary>
+internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
+{
+    public static DayLoad Of(LocalDate date, DateTimeZone zone, IEnumerable<ScoredHour> past, ForecastView forecast)
+    {
+        // An hour that is over but not wholly measured counts as it was forecast.
+        var hours = past.Where(scored => scored.Hour.Start < forecast.Origin)
+            .Select(scored =>
+                new HourLoad(
+                    scored.Hour.Start,
+                    Math.Round(
+                        scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw) ? scored.MeanKw : scored.Hour.LoadKw,
+                        4)))
+            .Concat(forecast.Hours.Select(hour => new HourLoad(hour.Time, hour.Mean)))
+            .Where(hour => hour.Time.InZone(zone).Date == date).ToList();
+        return new DayLoad(Math.Round(hours.Sum(hour => hour.Kw), 3), hours);
+    }
+}
+
+/// <summary>The few figures of a meter that lists, metrics and Home Assistant need.</summary>
+internal sealed record MeterDigest(
+    Instant Made,
+    bool WarmingUp,
+    double? LastHourKw,
+    double ThisHourKw,
+    double NextHourKw,
+    DayLoad Today,
+    DayLoad Tomorrow,
+    TrackRecord? Accuracy,
+    bool Unusual)
+{
+    public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)
+    {
+        var today = forecast.Origin.InZone(zone).Date;
+        ScoredHour? last = past is [.., var latest] && forecast.Origin - latest.Hour.Start <= 2 * Clocks.Hour ? latest : null;
+        return new MeterDigest(
+            now,
+            forecast.WarmingUp,
+            last?.Hour.LoadKw,
+            forecast.Hours[0].Mean,
+            forecast.Hours[1].Mean,
+            DayLoad.Of(today, zone, past.TakeLast(25), forecast),
+            DayLoad.Of(today.PlusDays(1), zone, [], forecast),
+            TrackRecord.Of(past),
+            last is { } hour && TrackRecord.IsUnusual(hour));
+    }
+}
