@@ -4,7 +4,6 @@ namespace Ripplecast.Audio;
 internal sealed class AlsaSource : AudioSource
 {
     private const int WaitMs = 200;
-    private const int WaitsUntilStalled = 25;
 
     /// <summary>ALSA's numbers for our formats, in the order that they are tried.</summary>
     private static readonly (SampleFormat Format, int Code)[] _formats =
@@ -12,6 +11,7 @@ internal sealed class AlsaSource : AudioSource
             (SampleFormat.S16, 2),
             (SampleFormat.S32, 10),
             (SampleFormat.S24, 32),
+            (SampleFormat.S24In32, 6),
             (SampleFormat.F32, 14),
             (SampleFormat.U8, 1),
             (SampleFormat.U16, 4),
@@ -64,7 +64,7 @@ internal sealed class AlsaSource : AudioSource
     {
         // Some plugins deliver nothing if they are asked for more than their buffer holds.
         int wanted = Math.Min(buffer.Length / Format.BytesPerFrame, Format.RateHz / 10);
-        for (int waits = 0; waits < WaitsUntilStalled; waits++)
+        while (true)
         {
             cancellation.ThrowIfCancellationRequested();
             int frames = (int)Alsa.ReadInterleaved(_pcm, buffer, (nuint)wanted);
@@ -85,8 +85,6 @@ internal sealed class AlsaSource : AudioSource
             Check(Alsa.Start(_pcm), "restart");
             Overruns++;
         }
-
-        throw new InputException($"the sound device {_device} delivers no samples");
     }
 
     public override void Dispose() => _ = Alsa.Close(_pcm);

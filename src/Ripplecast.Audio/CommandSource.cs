@@ -4,15 +4,20 @@ using System.Diagnostics;
 namespace Ripplecast.Audio;
 
 /// <summary>Raw samples from a program's standard output. The program is started directly, with no shell.</summary>
-internal sealed class CommandSource : StreamSource
+internal sealed class CommandSource : AudioSource
 {
+    /// <summary>What a pipe holds on Linux.</summary>
+    private const int PipeBytes = 65_536;
+
     private readonly Process _process;
+    private readonly byte[] _unread = new byte[PipeBytes];
+    private int _unreadCount;
     private volatile string _lastComplaint = "";
 
     private CommandSource(Process process, PcmFormat format)
-        : base(process.StandardOutput.BaseStream, format)
     {
         _process = process;
+        Format = format;
         process.ErrorDataReceived += (_, line) =>
         {
             _lastComplaint = line.Data ?? _lastComplaint;
@@ -22,6 +27,8 @@ internal sealed class CommandSource : StreamSource
         };
         process.BeginErrorReadLine();
     }
+
+    public override PcmFormat Format { get; }
 
     public static CommandSource Start(IReadOnlyList<string> command, PcmFormat format)
     {
@@ -38,19 +45,33 @@ internal sealed class CommandSource : StreamSource
 
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
     {
-        // A read from a pipe returns only when the writer writes or dies.
-        using var stop = cancellation.UnsafeRegister(static process => ((Process)process!).Kill(entireProcessTree: true), _process);
-        int count = base.Read(buffer, cancellation);
         cancellation.ThrowIfCancellationRequested();
-        return count > 0 ? count : throw new InputException(_process.WaitForExit(1000)
-            ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastComplaint}".TrimEnd()
-            : $"'{_process.StartInfo.FileName}' closed its output");
+        while (_unreadCount < Format.BytesPerFrame)
+        {
+            _unreadCount += ReadPipe(cancellation);
+        }
+
+        int count = Math.Min(_unreadCount, buffer.Length) / Format.BytesPerFrame * Format.BytesPerFrame;
+        _unread.AsSpan(0, count).CopyTo(buffer);
+        _unread.AsSpan(count.._unreadCount).CopyTo(_unread);
+        _unreadCount -= count;
+        return count;
     }
 
     public override void Dispose()
     {
         _process.Kill(entireProcessTree: true);
-        base.Dispose();
+        _process.StandardOutput.Dispose();
         _process.Dispose();
+    }
+
+    /// <summary>Killing the program would not end a blocking read, since a child that it left behind may hold the pipe.</summary>
+    private int ReadPipe(CancellationToken cancellation)
+    {
+        var reading = _process.StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation).AsTask();
+        int count = reading.WaitAsync(cancellation).GetAwaiter().GetResult();
+        return count > 0 ? count : throw new InputException(_process.WaitForExit(1000)
+            ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastComplaint}".TrimEnd()
+            : $"'{_process.StartInfo.FileName}' closed its output");
     }
 }

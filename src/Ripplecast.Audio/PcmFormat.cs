@@ -12,6 +12,9 @@ internal enum SampleFormat
     S16,
     U16,
     S24,
+
+    /// <summary>24 bits in the low three bytes of four: ALSA's S24_LE.</summary>
+    S24In32,
     S32,
     F32,
     F64,
@@ -49,7 +52,7 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
                 SampleFormat.U8 => (bytes[0] - 128) / 128f,
                 SampleFormat.S16 => BinaryPrimitives.ReadInt16LittleEndian(bytes) / 32768f,
                 SampleFormat.U16 => (BinaryPrimitives.ReadUInt16LittleEndian(bytes) - 32768) / 32768f,
-                SampleFormat.S24 => (bytes[0] << 8 | bytes[1] << 16 | bytes[2] << 24) / 2147483648f,
+                SampleFormat.S24 or SampleFormat.S24In32 => (bytes[0] << 8 | bytes[1] << 16 | bytes[2] << 24) / 2147483648f,
                 SampleFormat.S32 => BinaryPrimitives.ReadInt32LittleEndian(bytes) / 2147483648f,
                 SampleFormat.F32 => BinaryPrimitives.ReadSingleLittleEndian(bytes),
                 _ => (float)BinaryPrimitives.ReadDoubleLittleEndian(bytes),

@@ -2,28 +2,42 @@ using System.IO.Ports;
 
 namespace Ripplecast.Audio;
 
-/// <summary>Raw samples from an ADC on a serial port.</summary>
-internal sealed class SerialSource : StreamSource
+/// <summary>Raw samples from an ADC on a serial port. The port may open in mid-sample, and the line may lose or add a byte.</summary>
+internal sealed class SerialSource : AudioSource
 {
-    private const int SilenceMs = 3000;
-    private const int AlignmentFrames = 200;
+    /// <summary>A start bit, eight of data and a stop bit.</summary>
+    private const int BitsPerByte = 10;
+
+    /// <summary>How soon a read notices that it is cancelled.</summary>
+    private const int WaitMs = 200;
 
     private readonly SerialPort _port;
-    private bool _isAligned;
+    private readonly ByteAligner _aligner;
+    private readonly byte[] _block;
+    private int _handedOver;
+    private bool _hasBegun;
 
     private SerialSource(SerialPort port, PcmFormat format)
-        : base(port.BaseStream, format)
     {
         _port = port;
+        Format = format;
+        _aligner = new ByteAligner(format);
+        _block = new byte[ByteAligner.BlockFrames * format.BytesPerFrame];
+        _handedOver = _block.Length;
         port.ErrorReceived += (_, _) => Overruns++;
     }
 
+    public override PcmFormat Format { get; }
+
+    public static long LeastBaud(PcmFormat format) => (long)BitsPerByte * format.BytesPerFrame * format.RateHz;
+
     public static SerialSource Open(string name, int baud, PcmFormat format)
     {
-        var port = new SerialPort(name, baud) { ReadTimeout = SilenceMs };
+        var port = new SerialPort(name, baud) { ReadTimeout = WaitMs };
         try
         {
             port.Open();
+            RaiseDtr(port);
             return new SerialSource(port, format);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
@@ -35,43 +49,63 @@ internal sealed class SerialSource : StreamSource
 
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
     {
+        if (_handedOver == _block.Length)
+        {
+            ReadAlignedBlock(cancellation);
+        }
+
+        int count = Math.Min(_block.Length - _handedOver, buffer.Length / Format.BytesPerFrame * Format.BytesPerFrame);
+        _block.AsSpan(_handedOver, count).CopyTo(buffer);
+        _handedOver += count;
+        return count;
+    }
+
+    public override void Dispose() => _port.Dispose();
+
+    /// <summary>A Raspberry Pi Pico sends nothing until DTR is set.</summary>
+    private static void RaiseDtr(SerialPort port)
+    {
         try
         {
-            if (!_isAligned)
+            port.DtrEnable = true;
+        }
+        catch (IOException)
+        {
+            // A pseudo-terminal has no such line, and needs none.
+        }
+    }
+
+    private void ReadAlignedBlock(CancellationToken cancellation)
+    {
+        Fill(from: 0, cancellation);
+        if (_aligner.Offset(_block) is > 0 and var offset)
+        {
+            _block.AsSpan(offset).CopyTo(_block);
+            Fill(from: _block.Length - offset, cancellation);
+            Overruns += _hasBegun ? 1 : 0;
+        }
+
+        _hasBegun = true;
+        _handedOver = 0;
+    }
+
+    private void Fill(int from, CancellationToken cancellation)
+    {
+        for (int length = from; length < _block.Length;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            try
             {
-                Align();
+                length += _port.Read(_block, length, _block.Length - length);
             }
-
-            return base.Read(buffer, cancellation);
+            catch (TimeoutException)
+            {
+                // How long silence may last is the watchdog's to say.
+            }
+            catch (Exception error) when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
+            {
+                throw new InputException($"the serial port {_port.PortName} stopped delivering: {error.Message}", error);
+            }
         }
-        catch (Exception error) when (error is IOException or TimeoutException or InvalidOperationException or UnauthorizedAccessException)
-        {
-            throw new InputException($"the serial port {_port.PortName} stopped delivering: {error.Message}", error);
-        }
-    }
-
-    public override void Dispose()
-    {
-        _port.Dispose();
-        base.Dispose();
-    }
-
-    /// <summary>The port may open in the middle of a sample. Read from the right byte mains is smooth; from a wrong one, noise.</summary>
-    private void Align()
-    {
-        var bytes = new byte[(AlignmentFrames + 1) * Format.BytesPerFrame];
-        _port.BaseStream.ReadExactly(bytes);
-        double Roughness(int shift)
-        {
-            float[] samples =
-                Format.Extract(bytes.AsSpan(shift, bytes.Length - Format.BytesPerFrame), 0, new float[AlignmentFrames]).ToArray();
-            double mean = samples.Average();
-            return samples
-                .Zip(samples.Skip(1), (a, b) => Math.Pow(b - a, 2))
-                .Sum() / (samples.Sum(sample => Math.Pow(sample - mean, 2)) + 1e-30);
-        }
-
-        _port.BaseStream.ReadExactly(bytes, 0, Enumerable.Range(0, Format.BytesPerSample).MinBy(Roughness));
-        _isAligned = true;
     }
 }

@@ -45,16 +45,22 @@ internal sealed record SourceSettings
     /// <summary>Receivers whose sources have the same name share one capture.</summary>
     public string Name => File ?? Device ?? Serial ?? (Simulation is null ? string.Join(' ', Command) : "simulation");
 
-    public AudioSource Open()
+    /// <summary>No error, since a microcontroller's own USB port takes no notice of the baud rate.</summary>
+    public string? Warning => Serial is not null && Baud < SerialSource.LeastBaud(Format)
+        ? $"{Baud} baud cannot carry the samples of {Serial}, which need {SerialSource.LeastBaud(Format)}; "
+            + "raise 'baud' or lower 'rate_hz', unless the port is a microcontroller's own USB"
+        : null;
+
+    private PcmFormat Format => new(RateHz ?? UsualRateHz, Channels, Sample);
+
+    public AudioSource Open() =>
+        File is { } path ? StreamSource.OpenFile(path, RateHz is null ? null : Format) : new WatchedSource(OpenLive(), $"'{Name}'");
+
+    private AudioSource OpenLive() => this switch
     {
-        var format = new PcmFormat(RateHz ?? UsualRateHz, Channels, Sample);
-        return this switch
-        {
-            { Simulation: { } simulate } => simulate(),
-            { File: { } path } => StreamSource.OpenFile(path, RateHz is null ? null : format),
-            { Device: { } device } => OperatingSystem.IsWindows() ? new WasapiSource(device) : new AlsaSource(device, format),
-            { Serial: { } port } => SerialSource.Open(port, Baud, format),
-            _ => CommandSource.Start(Command, format),
-        };
-    }
+        { Simulation: { } simulate } => simulate(),
+        { Device: { } device } => OperatingSystem.IsWindows() ? new WasapiSource(device) : new AlsaSource(device, Format),
+        { Serial: { } port } => SerialSource.Open(port, Baud, Format),
+        _ => CommandSource.Start(Command, Format),
+    };
 }

@@ -11,13 +11,13 @@ namespace Ripplecast.Audio;
 internal sealed class WasapiSource : AudioSource
 {
     private const int QueuedPackets = 400;
-    private const int SilenceMs = 5000;
 
     private readonly string _name;
     private readonly WasapiRecorder _recorder;
     private readonly BlockingCollection<(byte[] Bytes, bool FollowsLoss)> _packets = new(QueuedPackets);
     private ReadOnlyMemory<byte> _unread;
     private bool _hasLost;
+    private volatile Exception? _stopCause;
 
     public WasapiSource(string name)
     {
@@ -31,12 +31,9 @@ internal sealed class WasapiSource : AudioSource
                     .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
                     .FirstOrDefault(d => d.FriendlyName == name || d.ID == name)
                     ?? throw new InputException($"there is no sound device '{name}'; 'ripplecast devices' lists those present");
-            _recorder = new WasapiRecorderBuilder().WithDevice(device).WithSharedMode().Build();
+            _recorder = StartRawIfPossible(device);
             var wave = _recorder.WaveFormat is WaveFormatExtensible extensible ? extensible.ToStandardWaveFormat() : _recorder.WaveFormat;
             Format = new PcmFormat(wave.SampleRate, wave.Channels, WavHeader.SampleFormatOf(wave.Encoding, wave.BitsPerSample, name));
-            _recorder.DataAvailable += (bytes, flags, _, _) =>
-                _hasLost = !_packets.TryAdd((bytes.ToArray(), _hasLost || flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity)));
-            _recorder.StartRecording();
         }
         catch (COMException error)
         {
@@ -58,9 +55,9 @@ internal sealed class WasapiSource : AudioSource
     {
         while (_unread.IsEmpty)
         {
-            if (!_packets.TryTake(out var packet, SilenceMs, cancellation))
+            if (!_packets.TryTake(out var packet, Timeout.Infinite, cancellation))
             {
-                throw new InputException($"the sound device '{_name}' delivers no samples");
+                throw new InputException($"the sound device '{_name}' stopped recording. {_stopCause?.Message}".TrimEnd(), _stopCause);
             }
 
             _unread = packet.Bytes;
@@ -75,7 +72,46 @@ internal sealed class WasapiSource : AudioSource
 
     public override void Dispose()
     {
+        _recorder.RecordingStopped -= NoteStop;
         _recorder.Dispose();
         _packets.Dispose();
+    }
+
+    /// <summary>Raw mode keeps Windows's noise suppression and gain control off the signal, but not every driver has it.</summary>
+    private WasapiRecorder StartRawIfPossible(MMDevice device)
+    {
+        try
+        {
+            return Start(new WasapiRecorderBuilder().WithDevice(device).WithSharedMode().WithRawMode());
+        }
+        catch (Exception error) when (error is InvalidOperationException or COMException)
+        {
+            return Start(new WasapiRecorderBuilder().WithDevice(device).WithSharedMode());
+        }
+    }
+
+    private WasapiRecorder Start(WasapiRecorderBuilder builder)
+    {
+        var recorder = builder.Build();
+        try
+        {
+            recorder.DataAvailable += (bytes, flags, _, _) =>
+                _hasLost = !_packets.TryAdd((bytes.ToArray(), _hasLost || flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity)));
+            recorder.RecordingStopped += NoteStop;
+            recorder.StartRecording();
+            return recorder;
+        }
+        catch
+        {
+            recorder.RecordingStopped -= NoteStop;
+            recorder.Dispose();
+            throw;
+        }
+    }
+
+    private void NoteStop(object? sender, StoppedEventArgs stop)
+    {
+        _stopCause = stop.Exception;
+        _packets.CompleteAdding();
     }
 }
