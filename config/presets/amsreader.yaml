@@ -2,7 +2,7 @@
 # The meter's own clock has been seen an hour off, so readings are dated by arrival.
 amsreader:
   read:
-    - { power: ["data.P - data.PO?", "P - PO"], import: [data.tPI, tPI], export: [data.tPO, tPO] }
+    - { power: ["data.P - data.PO?", "P - PO?"], import: [data.tPI, tPI], export: [data.tPO, tPO] }
     - { topic: /list1, power: data.P }
     - { topic: /list2, power: "data.P - data.PO?" }
     - { topic: /list3, power: "data.P - data.PO?", import: data.tPI, export: data.tPO }
@@ -13,6 +13,7 @@ amsreader:
   example_topic: ams
   samples:
     - { payload: '{"data":{"P":0,"PO":300,"tPI":500.5,"tPO":20}}', power_w: -300, import_kwh: 500.5, export_kwh: 20 }
+    - { payload: '{"P":640}', power_w: 640 }
     - { topic: /energy, payload: '{"tPI":501.75,"tPO":20}', import_kwh: 501.75, export_kwh: 20 }
 
 amsreader-raw:

@@ -1,5 +1,7 @@
 # One entity of the statestream. It is sent only on change, so a power value may hold for hours.
+# With publish_attributes the sensor names its unit, which then holds in place of the configuration's.
 ha-energy:
+  hold_minutes: 720
   read:
     - { topic: /state, import: . }
   discover: "*/sensor/*"

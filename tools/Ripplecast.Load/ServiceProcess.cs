@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
 
 namespace Ripplecast.Load;
 

@@ -10,6 +10,8 @@ internal sealed class BackupVerb : ConfiguredVerb
         : base("backup", "Copies the database to a new file, whether or not the service runs.", "copy.db --config ripplecast.yaml") =>
         _path = Operand("file", "The copy. To restore, stop the service and put it in the place of ripplecast.db.");
 
+    protected override bool ReadsSecrets => false;
+
     protected override void Run(ServiceSettings settings)
     {
         if (Path.Exists(_path()))

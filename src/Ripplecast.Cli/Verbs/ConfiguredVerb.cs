@@ -12,6 +12,9 @@ internal abstract class ConfiguredVerb : Verb
     protected ConfiguredVerb(string name, string description, string example)
         : base(name, description, example) => _config = Flag<string?>("--config", "The service's configuration.", valueName: "FILE");
 
+    /// <summary>A verb that only works on the stored data needs no password or key.</summary>
+    protected virtual bool ReadsSecrets => true;
+
     /// <summary>For verbs that only read: a mistyped path must not yield a new, empty database.</summary>
     protected static Database OpenExisting(ServiceSettings settings) => File.Exists(settings.DatabasePath)
         ? Database.Open(settings.DatabasePath)
@@ -21,8 +24,8 @@ internal abstract class ConfiguredVerb : Verb
 
     protected sealed override void Run()
     {
-        var settings = ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."));
-        if (settings.Calendar.Warning is { } warning)
+        var settings = ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."), ReadsSecrets);
+        foreach (string warning in settings.Warnings)
         {
             Warn(warning);
         }
@@ -31,7 +34,7 @@ internal abstract class ConfiguredVerb : Verb
         {
             Run(settings);
         }
-        catch (SqliteException error)
+        catch (Exception error) when (error is SqliteException or StorageException)
         {
             throw new InputException($"the database {settings.DatabasePath} could not do it, and is unchanged: {error.Message}", error);
         }

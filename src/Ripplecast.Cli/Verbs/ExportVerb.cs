@@ -24,6 +24,8 @@ internal sealed class ExportVerb : ConfiguredVerb
         _telegrams = Flag<bool>("--telegrams", "Telegrams instead of hours.");
     }
 
+    protected override bool ReadsSecrets => false;
+
     protected override void Run(ServiceSettings settings)
     {
         var from = _from() is { } first ? Parse("--from", first, text => TimeText.Instant(text, settings.Zone)) : Clocks.Beginning;
@@ -46,7 +48,8 @@ internal sealed class ExportVerb : ConfiguredVerb
         foreach (var meter in meters)
         {
             string prefix = _meter() is null ? Csv.Line(meter.Name) + "," : "";
-            database.Read(sql => sql.Hours(meter.Id, from, to)).ForEach(hour => output.WriteLine(prefix + HourCsv.Line(hour)));
+            database.Read(sql => sql.Hours(sql.MeterId(meter.Name), from, to))
+                .ForEach(recorded => output.WriteLine(prefix + HourCsv.Line(recorded.Hour)));
         }
     }
 }

@@ -23,6 +23,8 @@ internal sealed class ImportVerb : ConfiguredVerb
         _file = new FileFlags(this);
     }
 
+    protected override bool ReadsSecrets => false;
+
     protected override void Run(ServiceSettings settings)
     {
         string meter = _meter() ?? throw new UsageException("--meter is required.");
@@ -30,7 +32,8 @@ internal sealed class ImportVerb : ConfiguredVerb
         var record = file.Single(_fileMeter() ?? meter);
         Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
         using var database = Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
-        var (hours, temperatures) = Importer.Import(database, settings, meter, record, TimeProvider.System.Now());
+        var (hours, temperatures) =
+            Importer.ImportAsync(database, settings, meter, record, TimeProvider.System.Now()).GetAwaiter().GetResult();
         Console.WriteLine(
             $"{hours} of {record.Hours.Count} hours were new or changed for {meter}"
                 + (temperatures > 0 ? $", and {temperatures} temperatures." : "."));

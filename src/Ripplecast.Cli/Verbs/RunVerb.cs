@@ -1,5 +1,5 @@
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
 
 namespace Ripplecast.Cli.Verbs;
 

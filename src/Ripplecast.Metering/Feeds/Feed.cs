@@ -2,27 +2,33 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Feeds;
 
-/// <summary>An MQTT message as it arrived.</summary>
+/// <summary>An MQTT message as it arrived. Its arrival may be on any scale of time, since it is only passed on.</summary>
 internal readonly record struct FeedMessage(string Topic, ReadOnlyMemory<byte> Payload, bool IsRetained, long ArrivalMs);
 
+/// <summary>A reading as its message gave it.</summary>
+/// <param name="Register">What it is of.</param>
+/// <param name="Reading">In the mapping's units.</param>
+/// <param name="IsStamped">Whether its time is the device's own; otherwise it is the message's arrival.</param>
+internal readonly record struct FeedReading(Register Register, Reading Reading, bool IsStamped);
+
 /// <summary>What one message says about one meter.</summary>
-internal sealed record FeedResult(string Meter)
+internal sealed record FeedResult(string Meter, long ArrivalMs)
 {
-    public List<(Register Register, Reading Reading)> Readings { get; } = [];
+    public List<FeedReading> Readings { get; } = [];
 
     public List<Skip> Skips { get; } = [];
 
-    /// <summary>Whether the times are our own clock's, not the device's.</summary>
-    public bool IsDatedByArrival { get; set; }
+    /// <summary>The unit that the sensor names, if the message is about that.</summary>
+    public string? UnitSymbol { get; init; }
 }
 
 /// <summary>One entry of the configuration: a meter, or with wildcards in its topic a fleet of them.</summary>
 internal sealed class Feed
 {
-    /// <summary>A clock may run a little ahead of ours, but a reading from next year would block every later one.</summary>
-    private const long MostAheadMs = 24 * HourGrid.HourMs;
+    private const int LongestUnitSymbol = 16;
 
     private readonly List<(TopicFilter Filter, TopicRule Rule)> _routes;
+    private readonly TopicFilter? _unitFilter;
     private readonly int _nameLevels;
 
     /// <param name="name">The meter's name; for a fleet what its meters' names begin with, or empty.</param>
@@ -30,8 +36,11 @@ internal sealed class Feed
     /// <param name="mapping">How its messages are read.</param>
     public Feed(string name, string topic, FeedMapping mapping)
     {
-        (Name, Topic, Mapping) = (name, topic, mapping);
+        Name = name;
+        Topic = topic;
+        Mapping = mapping;
         _nameLevels = new TopicFilter(topic).Wildcards;
+        _unitFilter = mapping.UnitTopic is { } below ? new TopicFilter(topic + below) : null;
         _routes =
             [.. mapping.Rules.Select(rule => (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule))];
     }
@@ -47,7 +56,9 @@ internal sealed class Feed
     /// <summary>How many meters a fleet may grow to.</summary>
     public int MostMeters { get; init; } = 1;
 
-    public IEnumerable<string> Filters => _routes.Select(route => route.Filter.Text).Distinct();
+    /// <summary>The unit comes first, so that a broker's retained one is known before any value.</summary>
+    public IEnumerable<string> Filters =>
+        _routes.Select(route => route.Filter).Prepend(_unitFilter).OfType<TopicFilter>().Select(filter => filter.Text).Distinct();
 
     public string? KeepAliveTopic => Mapping.KeepAliveTopic is { } template
         ? Topic.Split('/')
@@ -59,6 +70,12 @@ internal sealed class Feed
     public FeedResult? Read(FeedMessage message)
     {
         string[] levels = message.Topic.Split('/');
+        if (_unitFilter?.Match(levels) is { } names)
+        {
+            string? symbol = Payload.Parse(message.Payload.Span, out _)?.Text;
+            return new FeedResult(MeterName(names), message.ArrivalMs) { UnitSymbol = symbol?.Length <= LongestUnitSymbol ? symbol : null };
+        }
+
         FeedResult? result = null;
         Payload? payload = null;
         foreach (var (filter, rule) in _routes)
@@ -68,7 +85,7 @@ internal sealed class Feed
                 continue;
             }
 
-            result ??= new FeedResult(IsFleet ? Names.From(captures.Take(_nameLevels).Prepend(Name)) : Name);
+            result ??= new FeedResult(MeterName(captures), message.ArrivalMs);
             var why = Skip.Malformed;
             payload ??= Payload.Parse(message.Payload.Span, out why);
             if (payload is null)
@@ -83,25 +100,26 @@ internal sealed class Feed
         return result;
     }
 
+    private string MeterName(List<string> captures) => IsFleet ? Names.From(captures.Take(_nameLevels).Prepend(Name)) : Name;
+
     private void Collect(TopicRule rule, Payload payload, FeedMessage message, string part, FeedResult result)
     {
-        long? ownMs = rule.TimePath is null ? null : payload.TimeMs(rule.TimePath);
-        result.IsDatedByArrival = ownMs is null;
-        long timeMs = ownMs ?? message.ArrivalMs;
+        long? stampMs = rule.TimePath is null ? null : payload.TimeMs(rule.TimePath);
+        Skip? undated = stampMs is null ? message.IsRetained ? Skip.Retained : null
+            : stampMs is < Reading.EarliestMs or >= Reading.LatestMs ? Skip.BadTime : null;
         foreach (var (quantity, value) in Mapping.Values(rule, payload))
         {
-            Skip? skip = !(Math.Abs(value) < Reading.Largest) ? Skip.NotANumber
-                : ownMs is null && message.IsRetained ? Skip.Retained
-                : timeMs < Reading.EarliestMs
-                    || (timeMs > message.ArrivalMs + MostAheadMs && message.ArrivalMs >= Reading.EarliestMs) ? Skip.BadTime
-                : null;
-            if (skip is { } reason)
+            bool isNumber = Math.Abs(value) < Reading.Largest;
+            if ((isNumber ? undated : Skip.NotANumber) is { } reason)
             {
                 result.Skips.Add(reason);
             }
-            else
+
+            // Power that may hold for hours must stop holding when its sensor becomes unavailable.
+            if (undated is null && (isNumber || (quantity == Quantity.PowerKw && Mapping.LongestHoldMs is not null)))
             {
-                result.Readings.Add((new Register(quantity, part), new Reading(timeMs, value)));
+                var reading = new Reading(stampMs ?? message.ArrivalMs, isNumber ? value : Reading.NoValue);
+                result.Readings.Add(new FeedReading(new Register(quantity, part), reading, IsStamped: stampMs is not null));
             }
         }
     }

@@ -41,6 +41,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
 
     public Unit EnergyUnit { get; init; } = Unit.Kwh;
 
+    /// <summary>The unit of power that comes as a bare whole number, where a device's configurations differ in that.</summary>
+    public Unit? WholePowerUnit { get; init; }
+
     /// <summary>Multiplies every value, as for a current transformer.</summary>
     public double Scale { get; init; } = 1;
 
@@ -50,6 +53,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
     /// <summary>A topic that must be written to for the device to keep talking. "{2}" is the second level of the meter's topic.</summary>
     public string? KeepAliveTopic { get; init; }
 
+    /// <summary>A topic below the meter's in which the sensor names its unit, which then holds in place of ours.</summary>
+    public string? UnitTopic { get; init; }
+
     /// <summary>Reads the keys that presets and users' meters share, over what a preset has said.</summary>
     public static FeedMapping Read(YamlMap map, FeedMapping? preset)
     {
@@ -57,12 +63,28 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
         return new FeedMapping([.. mapping.Rules, .. map.Maps("read", TopicRule.Read)])
         {
             PowerUnit = map.Parsed("power_unit", symbol => Unit.Parse(symbol, isEnergy: false)) ?? mapping.PowerUnit,
+            WholePowerUnit = map.Parsed("whole_power_unit", symbol => Unit.Parse(symbol, isEnergy: false))
+                ?? (map.Has("power_unit") ? null : mapping.WholePowerUnit),
             EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)) ?? mapping.EnergyUnit,
             Scale = map.Number("scale", 1e-9, 1e9) ?? mapping.Scale,
             LongestHoldMs = map.Integer("hold_minutes", 1, 10_080) * 60_000L ?? mapping.LongestHoldMs,
             KeepAliveTopic = map.Text("keep_alive") ?? mapping.KeepAliveTopic,
+            UnitTopic = map.Parsed("unit_topic", TopicFilter.Checked) ?? mapping.UnitTopic,
         };
     }
+
+    /// <summary>What corrects a quantity's values for the unit that the sensor names; NaN if that is no unit for them.</summary>
+    public double Correction(Quantity quantity, string? unitSymbol)
+    {
+        var own = quantity == Quantity.PowerKw ? PowerUnit : EnergyUnit;
+        var named = UnitTopic is null || unitSymbol is null ? own : Unit.Find(unitSymbol);
+        return named?.IsEnergy == own.IsEnergy ? named.Kilo / own.Kilo : double.NaN;
+    }
+
+    /// <summary>A number that changes whenever a counter's unit or scale does.</summary>
+    public double CounterScale(string? unitSymbol) =>
+        Scale * Rules.Select(rule => (rule.EnergyUnit ?? EnergyUnit).Kilo).Distinct().Sum()
+            * (Correction(Quantity.ImportKwh, unitSymbol) is > 0 and var correction ? correction : 1);
 
     /// <summary>The values that a rule finds in a payload, in kW and kWh; NaN for one that is no number.</summary>
     public IEnumerable<(Quantity Quantity, double Value)> Values(TopicRule rule, Payload payload)
@@ -72,7 +94,8 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
             var found = places.Select(place => place.Evaluate(payload)).OfType<double>().ToList();
             if (found.Count > 0)
             {
-                var unit = quantity == Quantity.PowerKw ? rule.PowerUnit ?? PowerUnit : rule.EnergyUnit ?? EnergyUnit;
+                var unit = quantity != Quantity.PowerKw ? rule.EnergyUnit ?? EnergyUnit
+                    : rule.PowerUnit ?? (WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit);
                 yield return (quantity, found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
             }
         }

@@ -28,27 +28,37 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
             return;
         }
 
-        string[] levels = topic.Split('/');
         foreach (var preset in presets)
         {
-            if (preset.UnitTopic is { } below && topic.EndsWith(below, StringComparison.Ordinal)
+            if (preset.Mapping.UnitTopic is { } below && topic.EndsWith(below, StringComparison.Ordinal)
                 && Unit.Find(Encoding.UTF8.GetString(bytes).Trim('"')) is { } unit)
             {
                 _units[topic[..^below.Length]] = unit;
             }
 
-            foreach (var rule in preset.Mapping.Rules)
+            foreach (var (rule, meterTopic) in Readers(preset, topic))
             {
-                int own = levels.Length - rule.Topic.Count(letter => letter == '/');
-                string meterTopic = string.Join('/', levels.Take(own));
-                if (own > 0 && new TopicFilter(meterTopic + rule.Topic).Match(levels) is not null
-                    && preset.Patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, meterTopic)))
+                if (preset.Patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, meterTopic)))
                 {
                     Note(meterTopic, preset, preset.Mapping.Values(rule, payload));
                 }
             }
         }
     }
+
+    /// <summary>The presets that find a value in a message, each with the topic to give it.</summary>
+    public static List<(string Preset, string Topic)> Fitting(IEnumerable<Preset> presets, string topic, Payload payload) =>
+    [
+        .. presets
+            .SelectMany(preset => Readers(preset, topic), (preset, reader) => (
+                preset.Name,
+                reader.MeterTopic,
+                Values: preset.Mapping.Values(reader.Rule, payload).Count(found => double.IsFinite(found.Value))))
+            .Where(fit => fit.Values > 0)
+            .OrderByDescending(fit => fit.Values)
+            .Select(fit => (fit.Name, fit.MeterTopic))
+            .Distinct(),
+    ];
 
     /// <summary>For each topic the preset that reads most of it.</summary>
     public List<FoundMeter> Found()
@@ -65,13 +75,22 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         [
             .. _heard.Select(pair =>
                 new FoundMeter("", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
-                .Where(meter => meter.Preset.UnitTopic is null || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
+                .Where(meter => meter.Preset.Mapping.UnitTopic is null || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
                 .GroupBy(meter => meter.Topic)
                 .Select(rivals =>
                     rivals.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
                 .OrderBy(meter => meter.Topic, StringComparer.Ordinal)
                 .Select(meter => meter with { Name = NameFor(meter.Topic) }),
         ];
+    }
+
+    /// <summary>A preset's rules that a topic can be meant for, each with the meter's topic that makes it so.</summary>
+    private static IEnumerable<(TopicRule Rule, string MeterTopic)> Readers(Preset preset, string topic)
+    {
+        string[] levels = topic.Split('/');
+        return preset.Mapping.Rules
+            .Select(rule => (Rule: rule, MeterTopic: string.Join('/', levels.SkipLast(rule.Topic.Count(letter => letter == '/')))))
+            .Where(reader => reader.MeterTopic.Length > 0 && new TopicFilter(reader.MeterTopic + reader.Rule.Topic).Match(levels) is not null);
     }
 
     private void Note(string topic, Preset preset, IEnumerable<(Quantity Quantity, double Value)> values)

@@ -19,6 +19,9 @@ internal sealed partial class Payload
     /// <summary>Stands in a queue for a payload that is too large to be held.</summary>
     public static ReadOnlyMemory<byte> Oversized { get; } = new byte[MostBytes + 1];
 
+    /// <summary>The payload itself, if it is a bare or quoted word.</summary>
+    public string? Text => TextOf(_root) is { Length: > 0 } text ? text : null;
+
     /// <summary>Null if it cannot be read, and then <paramref name="skip"/> says why.</summary>
     public static Payload? Parse(ReadOnlySpan<byte> bytes, out Skip skip)
     {
@@ -65,6 +68,22 @@ internal sealed partial class Payload
             && stamp.ToLocalMs(isDayFirst: true) is { } localMs
             ? localMs - 1000L * offsetS
             : 0;
+    }
+
+    /// <summary>The paths of its values, to show a user whose mapping finds none.</summary>
+    public List<string> Paths(int most)
+    {
+        static IEnumerable<string> Below(JsonElement element, string path) => element.ValueKind == JsonValueKind.Object
+            ? element.EnumerateObject().SelectMany(property => Below(property.Value, $"{path}.{property.Name}"))
+            : [path.Length > 0 ? path[1..] : "."];
+        try
+        {
+            return [.. Below(_root, "").Take(most)];
+        }
+        catch (InvalidOperationException)
+        {
+            return [];
+        }
     }
 
     private static Dictionary<string, string> ObisValues(string telegram) =>

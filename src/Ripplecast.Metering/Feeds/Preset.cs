@@ -17,11 +17,6 @@ internal sealed record Preset(
     public static ImmutableSortedDictionary<string, Preset> BuiltIn { get; } =
         EmbeddedYaml.Texts("presets/").Aggregate(ImmutableSortedDictionary.Create<string, Preset>(StringComparer.Ordinal), With);
 
-    /// <summary>
-    /// A topic below the meter's in which the source names its unit. Without that, `discover` cannot tell a meter from a thermometer.
-    /// </summary>
-    public string? UnitTopic { get; init; }
-
     /// <summary>A catalog plus the presets in a YAML text.</summary>
     /// <exception cref="FormatException">The text has faults; the message lists each with its line.</exception>
     public static ImmutableSortedDictionary<string, Preset> With(ImmutableSortedDictionary<string, Preset> catalog, string yaml)
@@ -47,9 +42,6 @@ internal sealed record Preset(
             sample.Number("power_w"),
             sample.Number("import_kwh"),
             sample.Number("export_kwh")));
-        return new Preset(name, FeedMapping.Read(map, preset: null), map.Texts("discover"), topic, samples)
-        {
-            UnitTopic = map.Text("unit_topic"),
-        };
+        return new Preset(name, FeedMapping.Read(map, preset: null), map.Texts("discover"), topic, samples);
     }
 }

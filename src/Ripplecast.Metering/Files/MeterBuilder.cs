@@ -1,5 +1,6 @@
 using NodaTime;
 using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Hours.Counters;
 using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
@@ -34,6 +35,9 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
             : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
         var ledger = new HourLedger(grid, (reason, _) => skips.Add(reason));
         long[] lengthsMs = kind == ValueKind.Interval ? Spacing.LengthsMs(rows, usualMs, stampsEnd) : [];
+        var qualities = all.Find(series => series.Role == Role.Quality)?.Readings
+            .Where(reading => reading.Value > 0)
+            .ToDictionary(reading => reading.TimeMs, reading => (HourQuality)reading.Value) ?? [];
         foreach (var series in chosen)
         {
             series.Unit = options.Unit ?? series.Unit ?? hints.Unit ?? DefaultUnit(series, kind);
@@ -41,11 +45,11 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
             skips.Add(Skip.Empty, series.Readings.Count(reading => double.IsNaN(reading.Value)));
             if (kind == ValueKind.Counter)
             {
-                ledger.AddCounter(export.Contains(series) ? Quantity.ExportKwh : Quantity.ImportKwh, Known(series));
+                ledger.AddCounter(export.Contains(series) ? Quantity.ExportKwh : Quantity.ImportKwh, InOneUnit(series));
             }
             else if (kind == ValueKind.Interval)
             {
-                BookIntervals(ledger, series, export.Contains(series), rows, lengthsMs, stampsEnd);
+                BookIntervals(ledger, series, export.Contains(series), rows, lengthsMs, stampsEnd, qualities);
             }
         }
 
@@ -92,7 +96,7 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
 
     /// <summary>Whole days that begin one interval after midnight and end on midnight are stamped at their ends.</summary>
     private static StampPosition GuessStamps(RawSeries series, long usualMs) =>
-        series.Column != "load" && usualMs < Stamp.DayMs && series.TimesOfDay == (usualMs, 0) ? StampPosition.End : StampPosition.Start;
+        series.Column != "load" && series.IntervalMs is null && usualMs < Stamp.DayMs && series.TimesOfDay == (usualMs, 0) ? StampPosition.End : StampPosition.Start;
 
     private static Unit DefaultUnit(RawSeries series, ValueKind kind) => kind == ValueKind.Counter
         || (kind == ValueKind.Interval && !series.Name.Says(Concept.Load)
@@ -125,7 +129,27 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
             .Where(reading => Math.Abs(reading.Value) < Reading.Largest)
             .Select(reading => reading with { Value = series.Unit!.Kilo * reading.Value })];
 
-    private void BookIntervals(HourLedger ledger, RawSeries series, bool isExport, List<Reading> rows, long[] lengthsMs, bool stampsEnd)
+    private List<Reading> InOneUnit(RawSeries counter)
+    {
+        var readings = Known(counter);
+        var changes = UnitChanges.Find(readings, known: [], fromMs: long.MinValue);
+        if (changes is [var first, ..])
+        {
+            conclusions.Add(
+                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, and is read in its first one throughout.");
+        }
+
+        return UnitChanges.Apply(readings, changes);
+    }
+
+    private void BookIntervals(
+        HourLedger ledger,
+        RawSeries series,
+        bool isExport,
+        List<Reading> rows,
+        long[] lengthsMs,
+        bool stampsEnd,
+        Dictionary<long, HourQuality> qualities)
     {
         foreach (var readings in (List<Reading>[])[series.Readings, series.Phantoms])
         {
@@ -140,10 +164,11 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
                 long lengthMs = options.IntervalMs ?? series.IntervalMs ?? lengthsMs[row], fromMs = stampsEnd ? timeMs - lengthMs : timeMs;
                 double kwh = value * series.Unit!.Kilo * (series.Unit.IsEnergy ? 1 : (double)lengthMs / HourGrid.HourMs);
                 bool isEstimated = lengthMs > HourLedger.ShortGapMs || readings == series.Phantoms;
-                ledger.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + lengthMs, isExport ? Math.Abs(kwh) : Math.Max(0, -kwh), isEstimated);
+                var quality = qualities.GetValueOrDefault(timeMs).Worse(isEstimated ? HourQuality.Estimated : HourQuality.Measured);
+                ledger.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + lengthMs, isExport ? Math.Abs(kwh) : Math.Max(0, -kwh), quality);
                 if (!isExport)
                 {
-                    ledger.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), isEstimated);
+                    ledger.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), quality);
                 }
             }
         }

@@ -26,7 +26,8 @@ internal sealed record MeterRecord(
     /// <summary>Every hour of which anything is known, as the forecaster takes it.</summary>
     public List<LoadHour> ToLoadHours()
     {
-        var loads = Hours.ToDictionary(hour => hour.Start, hour => hour.MeasuredKw);
+        var learnable = new LearnableHours();
+        var loads = Hours.ToDictionary(hour => hour.Start, hour => learnable.LoadKw(hour));
         return
         [
             .. loads.Keys.Union(TemperaturesC.Keys).Union(RelayShares.Keys).Order().Select(start =>

@@ -17,6 +17,9 @@ internal enum Role
     Generation,
     Temperature,
     Relay,
+
+    /// <summary>Each row's <see cref="HourQuality"/>, as `export` writes it.</summary>
+    Quality,
     Ignored,
 }
 

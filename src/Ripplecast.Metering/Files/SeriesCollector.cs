@@ -17,6 +17,7 @@ internal sealed class SeriesCollector
     private readonly Column? _meter;
     private readonly Column? _unit;
     private readonly Column? _substitute;
+    private readonly Column? _quality;
     private readonly long? _dayIntervalMs;
 
     public SeriesCollector(Table table)
@@ -34,6 +35,8 @@ internal sealed class SeriesCollector
             column.Kind == CellKind.Text && Unit.Find(column.Sample[0]) is not null
                 || (column.Kind == CellKind.Text && column.Name.Is(Concept.Unit)));
         _substitute = rest.Find(column => column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty);
+        _quality = rest.Find(column =>
+            column is { Name: "quality", Kind: CellKind.Text } && column.Sample.All(cell => QualityOf(cell) is not null));
         rest.RemoveAll(column => column == _meter || column == _unit || column == _substitute);
         _categories = rest.FindAll(column =>
             column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column));
@@ -63,7 +66,7 @@ internal sealed class SeriesCollector
             var key = (_meter is null ? "" : row[_meter.Index], CategoryOf(row));
             if (!byKey.TryGetValue(key, out var series))
             {
-                byKey.Add(key, series = Begin(row, key.Item2));
+                byKey.Add(key, series = [.. Begin(row, key.Item2), .. QualitySeries(key.Item2)]);
                 if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
                 {
                     throw new InputException(
@@ -81,6 +84,10 @@ internal sealed class SeriesCollector
             }
 
             AddDay(row, time, series);
+            if (_quality is not null)
+            {
+                series[^1].Add(time, (int)(QualityOf(row[_quality.Index]) ?? HourQuality.Estimated));
+            }
         }
 
         return byKey
@@ -109,6 +116,9 @@ internal sealed class SeriesCollector
         long firstMs = columns == timed && TimeIn(timed[0])!.Value.TimeOfDayMs is { } ofDayMs && ofDayMs > stepMs ? ofDayMs : 0;
         return [.. columns.Select((column, i) => (column, firstMs + i * stepMs))];
     }
+
+    private static HourQuality? QualityOf(string cell) =>
+        char.IsLetter(cell.FirstOrDefault()) && Enum.TryParse(cell, ignoreCase: true, out HourQuality quality) ? quality : null;
 
     private static bool MayHoldValues(Column column) => RawSeries.RoleOf(column.Name) switch
     {
@@ -142,9 +152,13 @@ internal sealed class SeriesCollector
         }]
         : [.. _values.Select(column => Begin(column, row, category))];
 
-    private static RawSeries Begin(Column column, Row row, string category)
+    private RawSeries[] QualitySeries(string category) => _quality is null ? [] : [new(_quality.Name, category) { Role = Role.Quality }];
+
+    private RawSeries Begin(Column column, Row row, string category)
     {
-        var series = new RawSeries(column.Name, category);
+        // The rows of our own exports are hours, however many are missing between them.
+        bool isOwnExport = _quality is not null && _table.Find("load") is not null && _table.Find("import_kwh") is not null;
+        var series = new RawSeries(column.Name, category) { IntervalMs = isOwnExport ? HourGrid.HourMs : null };
         series.Unit ??= NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : row[column.Index]);
         return series;
     }

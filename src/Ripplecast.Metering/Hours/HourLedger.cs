@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
-using NodaTime;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Metering.Hours.Power;
 
 namespace Ripplecast.Metering.Hours;
 
@@ -8,127 +9,246 @@ namespace Ripplecast.Metering.Hours;
 /// <param name="onSkip">Told of each reading that is left out, with its time.</param>
 internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = null)
 {
-    /// <summary>Energy across a longer gap is kept, but nobody knows in which hour it was used.</summary>
+    /// <summary>Of a longer interval the energy is kept, but nobody knows in which hour it was used.</summary>
     public const long ShortGapMs = 90 * 60_000;
 
-    private const long ShortPowerGapMs = 30 * 60_000;
-    private const long SlackMs = 90_000;
+    /// <summary>How long a glitch may last, and how long a silent part is still missed.</summary>
+    public const long MemoryMs = 14 * 24 * HourGrid.HourMs;
 
-    private readonly Dictionary<long, Entry> _entries = [];
+    /// <summary>A new reading can change the verdict on so many stretches before it, if they are this recent.</summary>
+    private const int RevisedStretches = 3;
+    private const long RevisedMs = 3 * HourGrid.HourMs;
 
-    /// <summary>When the first stretch with a value begins.</summary>
+    private readonly Dictionary<long, HourSheet> _sheets = [];
+    private readonly List<Counter> _counters = [];
+    private PowerCurve _power = new([]);
+    private List<Standstill> _standstills = [];
+    private MeterSources _sources;
+
+    /// <summary>Of the meter's hours before those that are asked for.</summary>
+    public MeterHabits Habits { get; init; }
+
+    /// <summary>Energy across a longer gap is not spread over it, since one false date would invent years of hours.</summary>
+    public long LongestGapMs { get; init; } = long.MaxValue;
+
+    /// <summary>When the first stretch with a value begins; known once the hours are closed.</summary>
     public long? FirstMs { get; private set; }
 
-    /// <summary>Books a counter, interpolated to the hours' edges.</summary>
+    /// <summary>Up to when each counter has told the energy.</summary>
+    public IEnumerable<long> CountedUntilMs => _counters.Select(counter => counter.LastMs);
+
+    /// <summary>Adds a counter, which is interpolated to the hours' edges.</summary>
     /// <param name="quantity">Import or export.</param>
-    /// <param name="readings">In the order of time.</param>
-    /// <param name="knownPeakKw">The highest load in the meter's earlier history, if that is long.</param>
-    public void AddCounter(Quantity quantity, IReadOnlyList<Reading> readings, double knownPeakKw = 0)
+    /// <param name="readings">In the order of time, and in one unit. Without any, it still says that the meter has this quantity.</param>
+    public void AddCounter(Quantity quantity, IReadOnlyList<Reading> readings)
     {
-        var counter = new CounterFilter(readings, knownPeakKw, onSkip);
-        foreach (var (fromMs, toMs, kwh) in counter.Increments())
+        if (readings.Count > 0)
         {
-            // Many sources say nothing while the counter stands, and then no hour of the silence is in doubt.
-            AddEnergy(
-                quantity, fromMs, toMs, kwh, isEstimated: toMs - fromMs > ShortGapMs && kwh > Math.Min(0.1, 1.01 * counter.ResolutionKwh));
+            _counters.Add(new Counter(quantity, readings, grid, Habits.KnownPeakKw, onSkip));
         }
+
+        _sources = quantity == Quantity.ImportKwh
+            ? _sources with { CountsImport = true }
+            : _sources with { CountsExport = _sources.CountsExport || readings.Count > 0 };
     }
 
-    /// <summary>Books the energy of one stretch of time, spread evenly over it.</summary>
-    public void AddEnergy(Quantity quantity, long fromMs, long toMs, double kwh, bool isEstimated) =>
-        Spread(quantity == Quantity.ExportKwh ? Book.CountedExport : Book.CountedImport, fromMs, toMs, kwh, isEstimated);
-
-    /// <summary>
-    /// Books the sum of several streams of power. Each value holds until the next, as devices that report on change mean it.
-    /// </summary>
-    /// <param name="parts">Each in the order of time.</param>
-    /// <param name="longestHoldMs">How long a value may hold; by default half an hour, or more for a meter that reports seldom.</param>
-    public void AddPower(IReadOnlyList<IReadOnlyList<Reading>> parts, long? longestHoldMs = null)
+    /// <summary>Adds the energy of one interval, spread evenly over it.</summary>
+    public void AddEnergy(Quantity quantity, long fromMs, long toMs, double kwh, HourQuality quality)
     {
-        var all = parts.SelectMany((readings, part) => readings.Select(reading => (reading.TimeMs, reading.Value, Part: part))).ToList();
-        if (parts.Count > 1)
+        _sources = quantity == Quantity.ImportKwh ? _sources with { CountsImport = true } : _sources;
+        for (long startMs = grid.StartOf(fromMs); startMs < toMs; startMs += HourGrid.HourMs)
         {
-            all.Sort((a, b) => a.TimeMs.CompareTo(b.TimeMs));
-        }
+            var covered = Coverage.Of(fromMs - startMs, toMs - startMs);
+            var sheet = SheetOf(startMs, fromMs);
+            ref var account = ref sheet.Counted(quantity);
+            account.Kwh += kwh * InsideMs(startMs, fromMs, toMs) / (toMs - fromMs);
+            account.Covered = account.Covered.With(covered);
+            account.Limit = account.Limit.Worse(quality);
 
-        long holdMs = longestHoldMs ?? Math.Clamp(parts.Select(UsualSpacingMs).DefaultIfEmpty().Min() * 5 / 2, ShortPowerGapMs, ShortGapMs);
-        var heldKw = new double[parts.Count];
-        for (int i = 0; i + 1 < all.Count; i++)
-        {
-            heldKw[all[i].Part] = all[i].Value;
-            var (fromMs, toMs) = (all[i].TimeMs, all[i + 1].TimeMs);
-            if (toMs - fromMs <= holdMs)
+            // Some files leave out the direction in which nothing flowed.
+            if (quantity == Quantity.ExportKwh && kwh > 0)
             {
-                double kwh = heldKw.Sum() * (toMs - fromMs) / HourGrid.HourMs;
-                Spread(Book.PowerImport, fromMs, toMs, Math.Max(0, kwh), isEstimated: false);
-                Spread(Book.PowerExport, fromMs, toMs, Math.Max(0, -kwh), isEstimated: false);
+                sheet.CountedImport.Covered = sheet.CountedImport.Covered.With(covered);
+                sheet.CountedImport.Limit = sheet.CountedImport.Limit.Worse(quality);
             }
         }
     }
 
-    /// <summary>Every hour of which anything is known, oldest first.</summary>
-    public List<MeterHour> Hours() => [.. _entries.OrderBy(entry => entry.Key).Select(entry => Close(entry.Key, entry.Value))];
-
-    private static long UsualSpacingMs(IReadOnlyList<Reading> readings) =>
-        readings.Zip(readings.Skip(1), (a, b) => b.TimeMs - a.TimeMs).Take(1000).Order().ToList() is [_, ..] spacings
-            ? spacings[spacings.Count / 2]
-            : 0;
-
-    private static MeterHour Close(long startMs, Entry entry)
+    /// <summary>Adds the meter's streams of power, which are summed.</summary>
+    /// <param name="parts">Each in the order of time.</param>
+    /// <param name="longestHoldMs">How long a value may hold; by default half an hour, or more for a meter that reports seldom.</param>
+    public void AddPower(IReadOnlyList<IReadOnlyList<Reading>> parts, long? longestHoldMs = null)
     {
-        Account Better(Book counted, Book power) =>
-            entry[(int)counted].CoveredMs + SlackMs >= entry[(int)power].CoveredMs && entry[(int)counted].CoveredMs > 0
-                ? entry[(int)counted]
-                : entry[(int)power];
-        Account import = Better(Book.CountedImport, Book.PowerImport), export = Better(Book.CountedExport, Book.PowerExport);
+        _power = new PowerCurve([.. parts.Select(readings => new PowerPart(readings, longestHoldMs, onSkip))]);
 
-        // Import decides, unless the hour has none: an export counter may be silent all night.
-        var quality = (import.CoveredMs > 0 ? import : export).CoveredMs < HourGrid.HourMs - SlackMs ? HourQuality.Partial
-            : import.IsEstimated || export.IsEstimated ? HourQuality.Estimated
-            : HourQuality.Measured;
-        return new MeterHour(Instant.FromUnixTimeMilliseconds(startMs), import.Kwh, export.Kwh, quality);
+        // A meter whose power has long been gone still has import, of which its export counter says nothing.
+        bool hasPower = parts.Any(readings => readings.Count > 0);
+        _sources = _sources with { HasPower = hasPower, CountsImport = _sources.CountsImport || (parts.Count > 0 && !hasPower) };
     }
 
-    private void Spread(Book book, long fromMs, long toMs, double kwh, bool isEstimated)
+    /// <summary>Every hour of which anything is known, oldest first.</summary>
+    public List<MeterHour> Hours() => Close(long.MinValue, long.MaxValue).ConvertAll(booked => booked.Hour);
+
+    /// <summary>Books all that was added, once, and gives the hours that begin in a stretch of time.</summary>
+    public List<BookedHour> Close(long fromMs, long toMs)
     {
-        FirstMs = toMs > fromMs ? Math.Min(fromMs, FirstMs ?? fromMs) : FirstMs;
-        for (long startMs = grid.StartOf(fromMs); startMs < toMs && toMs > fromMs; startMs += HourGrid.HourMs)
+        SilentCounters.Explain(_counters);
+        _sources = _sources with { RunsBackwards = _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }) };
+        BookPower();
+        var coverages = _counters.ConvertAll(BookCounter);
+        RequireEveryPart(coverages);
+        MarkStuckCounters();
+
+        var referee = new HourReferee(_sources, Habits);
+        var hours = new List<BookedHour>();
+        foreach (var (startMs, sheet) in _sheets.Where(entry => entry.Key < toMs).OrderBy(entry => entry.Key))
         {
-            long beginMs = Math.Max(fromMs, startMs), endMs = Math.Min(toMs, startMs + HourGrid.HourMs);
-            ref var account = ref CollectionsMarshal.GetValueRefOrAddDefault(_entries, startMs, out _)[(int)book];
-            account.Kwh += kwh * (endMs - beginMs) / (toMs - fromMs);
-            account.IsEstimated |= isEstimated && endMs - beginMs > SlackMs;
-            account.Cover(beginMs - startMs, endMs - startMs);
+            if (startMs < fromMs)
+            {
+                referee.Compare(sheet);
+            }
+            else if (referee.Decide(startMs, sheet, _sheets.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
+            {
+                hours.Add(hour);
+            }
+        }
+
+        return hours;
+    }
+
+    /// <summary>How far back the readings from an instant on have changed what is known; to be asked once the hours are closed.</summary>
+    public long RevisedFromMs(long newFromMs)
+    {
+        var startsMs = new List<long> { newFromMs };
+        foreach (var stretches in _counters.Select(counter => counter.Stretches.FindAll(stretch => stretch.ToMs <= counter.LastMs)))
+        {
+            int firstNew = stretches.FindIndex(stretch => stretch.ToMs >= newFromMs);
+            startsMs.AddRange(stretches
+                .Take(Math.Max(0, firstNew - RevisedStretches)..(firstNew + 1))
+                .Where(stretch => stretch.ToMs >= newFromMs - RevisedMs && stretch.LengthMs <= LongestGapMs)
+                .Select(stretch => stretch.FromMs));
+        }
+
+        startsMs.AddRange(_power.Spans.Where(span => span.ToMs >= newFromMs).Take(1).Select(span => span.FromMs));
+        startsMs.AddRange(_standstills
+            .Where(still => still.ResumedMs >= newFromMs || still.FromMs >= newFromMs - RevisedMs)
+            .Select(still => still.FromMs));
+        return startsMs.Min();
+    }
+
+    private static long InsideMs(long startMs, long fromMs, long toMs) =>
+        Math.Max(0, Math.Min(toMs, startMs + HourGrid.HourMs) - Math.Max(fromMs, startMs));
+
+    private HourSheet SheetOf(long startMs, long valueFromMs)
+    {
+        FirstMs = Math.Min(valueFromMs, FirstMs ?? valueFromMs);
+        return CollectionsMarshal.GetValueRefOrAddDefault(_sheets, startMs, out _) ??= new HourSheet();
+    }
+
+    private void BookPower()
+    {
+        foreach (var span in _power.Spans)
+        {
+            for (long startMs = grid.StartOf(span.FromMs); startMs < span.ToMs; startMs += HourGrid.HourMs)
+            {
+                var sheet = SheetOf(startMs, span.FromMs);
+                double kwh = span.Kw * InsideMs(startMs, span.FromMs, span.ToMs) / HourGrid.HourMs;
+                double doubtKwh = span.DoubtKw * InsideMs(startMs, Math.Max(span.FromMs, span.DoubtFromMs), span.ToMs) / HourGrid.HourMs;
+                var covered = span.IsWhole ? Coverage.Of(span.FromMs - startMs, span.ToMs - startMs) : default;
+                void Add(ref Account account, double ownKwh)
+                {
+                    account.Kwh += Math.Max(0, ownKwh);
+                    account.DoubtKwh += doubtKwh;
+                    account.Covered = account.Covered.With(covered);
+                }
+
+                Add(ref sheet.PowerImport, kwh);
+                Add(ref sheet.PowerExport, -kwh);
+                sheet.LacksPart |= !span.IsWhole;
+                sheet.LeastPowerKw = Math.Min(sheet.LeastPowerKw, Math.Abs(span.Kw));
+                sheet.PeakPowerKw = Math.Max(sheet.PeakPowerKw, Math.Abs(span.Kw));
+            }
         }
     }
 
-    private enum Book
+    /// <summary>Returns what it covers of each hour.</summary>
+    private Dictionary<long, Coverage> BookCounter(Counter counter)
     {
-        CountedImport,
-        CountedExport,
-        PowerImport,
-        PowerExport,
+        // Export has no other meaning than its own, so a minus before a lone export counter is only the device's way to write it.
+        bool isLoneExport = counter.Quantity == Quantity.ExportKwh && _counters.TrueForAll(one => one.Quantity != counter.Quantity || one.IsNegated);
+        int sign = counter.IsNegated && !isLoneExport ? -1 : 1;
+        var coverage = new Dictionary<long, Coverage>();
+        foreach (var (i, stretch) in counter.Stretches.Index())
+        {
+            if ((stretch.LengthMs > LongestGapMs && stretch.Basis != Basis.Idle) || stretch is { IsKnown: false, Kwh: 0 })
+            {
+                continue;
+            }
+
+            for (long startMs = grid.StartOf(stretch.FromMs); startMs < stretch.ToMs; startMs += HourGrid.HourMs)
+            {
+                var sheet = SheetOf(startMs, stretch.FromMs);
+                ref var account = ref sheet.Counted(counter.Quantity);
+                long insideMs = InsideMs(startMs, stretch.FromMs, stretch.ToMs);
+                double kwh = stretch.Kwh * insideMs / stretch.LengthMs;
+                bool isBackward = kwh < 0 && sign > 0 && counter.Quantity == Quantity.ImportKwh;
+                account.Kwh += isBackward ? 0 : sign * kwh;
+                sheet.BackwardKwh += isBackward ? -kwh : 0;
+                account.DoubtKwh += counter.DoubtKwh(i, insideMs);
+                account.QuantumKwh = Math.Max(account.QuantumKwh, stretch.QuantumKwh);
+                sheet.IsCorrected |= stretch.Basis == Basis.Corrected;
+                if (stretch.IsKnown)
+                {
+                    coverage[startMs] = coverage.GetValueOrDefault(startMs).With(Coverage.Of(stretch.FromMs - startMs, stretch.ToMs - startMs));
+                }
+            }
+        }
+
+        return coverage;
     }
 
-    [System.Runtime.CompilerServices.InlineArray(4)]
-    private struct Entry
+    /// <summary>A direction is covered where each of its counters is, from its first reading until it has long been gone.</summary>
+    private void RequireEveryPart(List<Dictionary<long, Coverage>> coverages)
     {
-        private Account _first;
+        foreach (var parts in _counters.Zip(coverages).GroupBy(part => part.First.Quantity))
+        {
+            foreach (var (startMs, sheet) in _sheets)
+            {
+                Coverage reported = default, missing = default, expected = default;
+                foreach (var (counter, coverage) in parts)
+                {
+                    var life = Coverage.Of(counter.FirstMs - startMs, counter.LastMs + MemoryMs - startMs);
+                    reported = reported.With(coverage.GetValueOrDefault(startMs));
+                    missing = missing.With(life.Without(coverage.GetValueOrDefault(startMs)));
+                    expected = expected.With(life);
+                }
+
+                // A meter has export only from when it first reports some, but import always.
+                var exempt = parts.Key == Quantity.ExportKwh && _sources.CountsImport && !_sources.HasPower
+                    ? Coverage.Of(0, HourGrid.HourMs).Without(expected)
+                    : default;
+                sheet.Counted(parts.Key).Covered = reported.Without(missing).With(exempt);
+                sheet.LacksPart |= reported.IsWhole && !reported.Without(missing).IsWhole;
+            }
+        }
     }
 
-    private struct Account
+    private void MarkStuckCounters()
     {
-        private const long SliceMs = 30_000;
-
-        public double Kwh;
-        public bool IsEstimated;
-
-        /// <summary>A bit for each half minute, since tariffs may cover the same time or take turns.</summary>
-        private UInt128 _slices;
-
-        public readonly long CoveredMs => (long)UInt128.PopCount(_slices) * SliceMs;
-
-        public void Cover(long beginMs, long endMs) =>
-            _slices |= (UInt128.One << (int)((endMs + SliceMs - 1) / SliceMs)) - (UInt128.One << (int)(beginMs / SliceMs));
+        _standstills = Standstill.Of(_counters);
+        bool countsImport = _counters.Exists(counter => counter.Quantity == Quantity.ImportKwh);
+        foreach (var still in _standstills)
+        {
+            // The move that ends it may hold what was missed.
+            bool isContradicted = still.IsContradictedBy(_power, countsImport, _sources.CountsExport || _sources.RunsBackwards);
+            for (long startMs = grid.StartOf(still.FromMs); startMs < (still.ResumedMs ?? still.ToMs); startMs += HourGrid.HourMs)
+            {
+                if (_sheets.TryGetValue(startMs, out var sheet))
+                {
+                    sheet.AreCountersStuck |= isContradicted;
+                    sheet.HiddenKw = Math.Max(sheet.HiddenKw, still.HiddenKw);
+                }
+            }
+        }
     }
 }

@@ -7,17 +7,24 @@ internal enum HourQuality
 {
     Measured = 0,
 
-    /// <summary>The energy is real, but was spread over a long gap.</summary>
+    /// <summary>It is covered, but may be off by more than the <see cref="Tolerance"/>.</summary>
     Estimated = 1,
 
     /// <summary>Only part of the hour is covered.</summary>
     Partial = 2,
 }
 
-/// <summary>One hour's energy. Only a measured hour is learnt from.</summary>
+internal static class HourQualities
+{
+    public static HourQuality Worse(this HourQuality one, HourQuality other) => one > other ? one : other;
+}
+
+/// <summary>One hour's energy.</summary>
 internal readonly record struct MeterHour(Instant Start, double ImportKwh, double ExportKwh, HourQuality Quality)
 {
     public double LoadKw => ImportKwh - ExportKwh;
+
+    public double FlowKw => ImportKwh + ExportKwh;
 
     public double MeasuredKw => Quality == HourQuality.Measured ? LoadKw : double.NaN;
 }
@@ -34,6 +41,9 @@ internal readonly record struct HourGrid(long PhaseMs)
     public static HourGrid Through(long timeMs) => new((timeMs % HourMs + HourMs) % HourMs);
 
     public long StartOf(long timeMs) => timeMs - Through(timeMs - PhaseMs).PhaseMs;
+
+    /// <summary>Whether a reading can change an hour that is over: it lies in another than the one before it, or corrects that.</summary>
+    public bool CanChangeHours(long previousMs, long timeMs) => StartOf(timeMs) != StartOf(previousMs) || timeMs <= previousMs;
 
     public Instant StartOf(Instant time) => Instant.FromUnixTimeMilliseconds(StartOf(time.ToUnixTimeMilliseconds()));
 }

@@ -17,6 +17,15 @@ internal readonly record struct Reading(long TimeMs, double Value)
     /// <summary>A device without a set clock counts from 1970; nothing that it stamps before 1980 is true.</summary>
     public const long EarliestMs = 315_532_800_000;
 
+    /// <summary>Nor is anything from 2100 on.</summary>
+    public const long LatestMs = 4_102_444_800_000;
+
     /// <summary>Beyond any grid: a marker for "no value", or damage.</summary>
     public const double Largest = 1e13;
+
+    /// <summary>Stored for power that has become unknown, so that the value before it stops holding.</summary>
+    public const double NoValue = Largest;
 }
+
+/// <summary>A register's readings, in the order of time.</summary>
+internal sealed record RegisterSeries(Register Register, List<Reading> Readings);

@@ -14,6 +14,9 @@ internal enum Skip
     NotData,
     TooLarge,
     TooManyMeters,
+
+    /// <summary>The sensor names a unit that is not one of its quantity.</summary>
+    WrongUnit,
 }
 
 internal sealed class SkipCounts
@@ -24,7 +27,7 @@ internal sealed class SkipCounts
 
     public static string Label(Skip reason) => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString());
 
-    public void Add(Skip reason, long count = 1) => _counts[(int)reason] += count;
+    public void Add(Skip reason, long count = 1) => Interlocked.Add(ref _counts[(int)reason], count);
 
     public Dictionary<string, long> ByLabel() =>
         Enum.GetValues<Skip>().Where(reason => this[reason] > 0).ToDictionary(Label, reason => this[reason]);

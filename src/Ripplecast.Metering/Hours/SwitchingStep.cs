@@ -11,7 +11,7 @@ internal static class SwitchingStep
     private const int LeastSteps = 6, MostSteps = 60;
 
     /// <summary>How far the load rose across the end of a telegram; null if the readings are too coarse to tell.</summary>
-    public static double? RiseKw(IReadOnlyList<(Register Register, List<Reading> Readings)> series, long timeMs) =>
+    public static double? RiseKw(IReadOnlyList<RegisterSeries> series, long timeMs) =>
         MeanKw(series, timeMs + SettlingMs) - MeanKw(series, timeMs - TelegramMs - WindowMs);
 
     /// <summary>The mean of the middle half of the latest steps, which other appliances disturb; null until it stands clear of 0.</summary>
@@ -28,14 +28,11 @@ internal static class SwitchingStep
         return meanKw > 3 * spreadKw / Math.Sqrt(sorted.Length) ? meanKw : null;
     }
 
-    private static double? MeanKw(IReadOnlyList<(Register Register, List<Reading> Readings)> series, long fromMs)
+    private static double? MeanKw(IReadOnlyList<RegisterSeries> series, long fromMs)
     {
-        var parts = series
-            .Select(one =>
-                (
-                    one.Register.Quantity,
-                    Inside: one.Readings.FindAll(reading => reading.TimeMs >= fromMs && reading.TimeMs <= fromMs + WindowMs)))
-            .ToList();
+        bool IsInside(Reading reading) =>
+            reading.TimeMs >= fromMs && reading.TimeMs <= fromMs + WindowMs && reading.Value != Reading.NoValue;
+        var parts = series.Select(one => (one.Register.Quantity, Inside: one.Readings.FindAll(IsInside))).ToList();
         var powers = parts.FindAll(part => part.Quantity == Quantity.PowerKw);
         if (powers.Count > 0 && powers.TrueForAll(part => part.Inside.Count > 0))
         {

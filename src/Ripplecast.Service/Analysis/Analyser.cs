@@ -4,6 +4,7 @@ using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering.Files;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Statistics;
 using Ripplecast.Statistics.Harmonics;
 using Ripplecast.Telegrams;

@@ -3,8 +3,12 @@ using System.Security.Cryptography;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>The configuration's folder, which its paths are relative to.</summary>
-internal sealed class ConfigFolder(string path)
+/// <param name="path">The folder.</param>
+/// <param name="readsSecrets">False for a verb that talks to nobody, and must work for a user who has no passwords or keys.</param>
+internal sealed class ConfigFolder(string path, bool readsSecrets)
 {
+    public bool ReadsSecrets => readsSecrets;
+
     public string Resolve(string file) => file.Contains('\0') ? path : Path.GetFullPath(file, path);
 
     /// <exception cref="FormatException">The file cannot be read, or <paramref name="parse"/> refuses it.</exception>

@@ -16,10 +16,10 @@ internal static class ConfigurationFile
     private const int LargestFleetSize = 100_000;
 
     /// <exception cref="InputException">It has faults; the message lists each with its line.</exception>
-    public static ServiceSettings Load(string path)
+    public static ServiceSettings Load(string path, bool readsSecrets = true)
     {
         var errors = new List<YamlError>();
-        var folder = new ConfigFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        var folder = new ConfigFolder(Path.GetDirectoryName(Path.GetFullPath(path))!, readsSecrets);
         var root = YamlMap.Parse(ReadText(path), errors);
         var settings = errors.Count == 0 ? root.ReadAll(map => Read(map, folder)) : null;
         return errors.Count == 0
@@ -77,6 +77,7 @@ internal static class ConfigurationFile
             NominalVoltageV = map.Number("nominal_voltage_v", 1, 1e6),
             KeepReadingsDays = storage.Days ?? usual.KeepReadingsDays,
             MostDatabaseMb = storage.Mb,
+            Presets = [.. presets.Values],
             Receivers = receivers,
             Relays = relays,
             Meters = map.Maps("meters", entry => ReadMeter(entry, presets, zone, relays, names, topics)),
@@ -145,7 +146,7 @@ internal static class ConfigurationFile
             Excluded = map.ParsedList("exclude", text => TimeText.Period(text, zone)),
         };
         var known = relays.ConvertAll(relay => relay.Name);
-        return new MeterSettings(
-            feed, options, map.Has("relays") ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay")) : known);
+        var own = map.Has("relays") ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay")) : known;
+        return new MeterSettings(feed, options, own) { SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L };
     }
 }

@@ -39,7 +39,7 @@ internal static class NetworkSection
             TopicPrefix = map.Parsed("topic_prefix", CheckedTopic) ?? usual.TopicPrefix,
             UsesVersion3 = map.Parsed(
                 "version", text => text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")),
-            Authorities = map.Parsed("ca_file", file => folder.Read(file, ParseAuthorities)),
+            Authorities = map.Parsed("ca_file", file => folder.ReadsSecrets ? folder.Read(file, ParseAuthorities) : null),
             Certificate = ReadCertificate(map, folder),
         };
         RequireGuard(map, settings.Listen, "password", "allow_without_password");
@@ -101,6 +101,12 @@ internal static class NetworkSection
             map.Fail(name, $"a {name} does not belong in this file; use '{name}_env' or '{name}_file'");
         }
 
+        if (!folder.ReadsSecrets)
+        {
+            _ = (map.Text($"{name}_file"), map.Text($"{name}_env"));
+            return null;
+        }
+
         var fromFile = map.Parsed($"{name}_file", file => folder.Read(file, text => NonEmpty(text, "the file")));
         return map.Parsed($"{name}_env", variable => NonEmpty(Environment.GetEnvironmentVariable(variable), "that environment variable"))
             ?? fromFile;
@@ -114,7 +120,7 @@ internal static class NetworkSection
         }
 
         // Windows cannot use a key that was never in a PKCS #12 container.
-        string? key = map.Parsed("key_file", file => folder.Read(file, text => text));
+        string? key = map.Parsed("key_file", file => folder.ReadsSecrets ? folder.Read(file, text => text) : null);
         return key is null ? null : map.Parsed("certificate_file", file => folder.Read(file, text =>
             X509CertificateLoader.LoadPkcs12(X509Certificate2.CreateFromPem(text, key).Export(X509ContentType.Pkcs12), null)));
     }

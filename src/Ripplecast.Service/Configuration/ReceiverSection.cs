@@ -59,7 +59,10 @@ internal static class ReceiverSection
                 ConfigurationFile.UniqueName(map, names),
                 receiver,
                 rule ?? new RelayRule([], []),
-                map.Parsed<double?>("frequency_hz", text => ParseTone(text, null)));
+                map.Parsed<double?>("frequency_hz", text => ParseTone(text, null)))
+            {
+                Initial = map.Flag("initial"),
+            };
         });
     }
 

@@ -35,11 +35,17 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public IReadOnlyList<MeterSettings> Meters { get; init; } = [];
 
+    /// <summary>All that are known, the user's too.</summary>
+    public IReadOnlyList<Preset> Presets { get; init; } = [];
+
     public bool IsSimulated { get; init; }
+
+    /// <summary>What is allowed, but likely to be a mistake.</summary>
+    public IEnumerable<string> Warnings => Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).OfType<string>().Distinct();
 
     public DateTimeZone Zone => Calendar.Zone;
 
-    public HourGrid Grid => HourGrid.Of(Zone);
+    public HourGrid Grid { get; } = HourGrid.Of(Calendar.Zone);
 
     public string DatabasePath => Path.Combine(DataDirectory, "ripplecast.db");
 
@@ -107,13 +113,23 @@ internal sealed record ReceiverSettings(string Name, SourceSettings Source, int 
 /// <param name="Receiver">The receiver that it obeys; null for any.</param>
 /// <param name="Rule">Which telegrams switch it.</param>
 /// <param name="ToneHz">The tone that it obeys, where a receiver hears several; null for any.</param>
-internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null);
+internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null)
+{
+    /// <summary>Its state until it is first heard; null to publish none.</summary>
+    public bool? Initial { get; init; }
+}
 
 /// <param name="Feed">Its topics and how they are read.</param>
 /// <param name="Forecast">Its model.</param>
 /// <param name="Relays">The relays that may be behind it.</param>
 internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadOnlyList<string> Relays)
 {
+    /// <summary>After how long without a reading a meter counts as silent; null to go by how often it reports.</summary>
+    public long? SilentAfterMs { get; init; }
+
     /// <summary>Stands for all of its meters in metrics.</summary>
     public string Label => Feed.Name.Length > 0 ? Feed.Name : Feed.Topic;
+
+    /// <summary>The same in topics.</summary>
+    public string AlarmName => Feed.Name.Length > 0 ? Feed.Name : Names.From(Feed.Topic.Split('/').Where(level => level != "+"));
 }

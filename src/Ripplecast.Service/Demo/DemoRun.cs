@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 using NodaTime;
@@ -8,6 +7,7 @@ using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.Storage;
@@ -36,7 +36,7 @@ internal static class DemoRun
         var folder = Directory.CreateTempSubdirectory("ripplecast-demo-");
         try
         {
-            var settings = Settings(site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, IsFree(8080) ? 8080 : 0));
+            var settings = Settings(site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
             var now = TimeProvider.System.Now();
             var first = settings.Grid.StartOf(now) - Duration.FromDays(HistoryDays);
             SeedSwitches(settings, site, first, now);
@@ -44,8 +44,8 @@ internal static class DemoRun
             say("This is a demo: the mains, the meter and the weather are simulated, and nothing is kept.");
             say($"Dashboard: {host.Address}");
             say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
-            host.Get<WeatherBook>()
-                .Forecast(Enumerable.Range(0, 24 * (HistoryDays + 9))
+            await host.Get<WeatherBook>()
+                .ForecastAsync(Enumerable.Range(0, 24 * (HistoryDays + 9))
                     .Select(hour => first + Duration.FromHours(hour))
                     .Select(start => (start, site.TemperatureC(start))));
             var running = Task.WhenAll(SendReadingsAsync(host, site, first), NarrateAsync(host, say));
@@ -64,7 +64,7 @@ internal static class DemoRun
             IsSimulated = true,
             NominalVoltageV = 230,
             Http = new HttpSettings { Listen = listen },
-            Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, IsFree(1883) ? 1883 : 0) },
+            Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(1883) ? 1883 : 0) },
             Receivers =
             [
                 new ReceiverSettings(
@@ -80,25 +80,6 @@ internal static class DemoRun
             ],
             Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
         };
-
-    private static bool IsFree(int port)
-    {
-        static bool IsTaken(IPAddress address, int port)
-        {
-            try
-            {
-                using var probe = new TcpListener(address, port);
-                probe.Start();
-                return false;
-            }
-            catch (SocketException error)
-            {
-                return error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied;
-            }
-        }
-
-        return !IsTaken(IPAddress.Loopback, port) && !IsTaken(IPAddress.IPv6Loopback, port);
-    }
 
     /// <summary>Weeks of mains would take too long to simulate, so the boiler's past switches are stored directly.</summary>
     private static void SeedSwitches(ServiceSettings settings, DemoSite site, Instant first, Instant now)
@@ -140,17 +121,19 @@ internal static class DemoRun
                 next = TimeProvider.System.Now();
             }
 
-            (importKwh, time) = (importKwh + kw * (next - time).TotalHours, next);
+            importKwh += kw * (next - time).TotalHours;
+            time = next;
         }
     }
 
     private static async Task NarrateAsync(ServiceHost host, Action<string> say)
     {
-        var (house, database) = (host.Get<MeterRegistry>().Find("house")!, host.Get<Database>());
+        var house = host.Get<MeterDirectory>().Find("house")!;
+        var database = host.Get<Database>();
         bool hasForecast = false;
         for (long told = 0; await Clocks.PauseAsync(0.2, host.Stopping);)
         {
-            if (!hasForecast && house.Digest is { LastHourKw: not null } digest)
+            if (!hasForecast && house.Snapshot.Digest is { LastHourKw: not null } digest)
             {
                 hasForecast = true;
                 say($"Forecast:  {digest.NextHourKw:F2} kW next hour, {digest.Tomorrow.Kwh:F1} kWh tomorrow");

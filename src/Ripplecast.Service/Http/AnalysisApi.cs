@@ -6,6 +6,7 @@ using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Analysis;
 using Ripplecast.Service.Configuration;
@@ -15,7 +16,7 @@ using Ripplecast.Service.Weather;
 namespace Ripplecast.Service.Http;
 
 /// <summary>Analyses uploads and stored meters: one at a time, on a thread of its own, in memory, and within a size and a time.</summary>
-internal sealed class AnalysisApi(ServiceSettings settings, Database database, MeterApi meters, WeatherBook weather)
+internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, WeatherBook weather)
 {
     public const int MostBytes = 32 << 20;
     private const int MostComponents = 20;
@@ -42,19 +43,22 @@ internal sealed class AnalysisApi(ServiceSettings settings, Database database, M
                     : throw new FormatException("expected cycles an hour, up to 0.5"))
         : throw new FormatException($"at most {MostComponents} can be fitted"));
 
-    private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted) => RunAsync(
-        _ => Task.CompletedTask,
-        cancellation =>
-        {
-            var hours = database
-                .Read(sql => sql.Hours(meters.Get(name).Id, Clocks.Beginning, Clocks.End))
-                .ConvertAll(hour => new LoadHour(hour.Start, hour.MeasuredKw));
-            var ahead = hours.TakeLast(1)
-                .SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
-            var withWeather = hours.Concat(ahead).Select(hour => hour with { TemperatureC = weather.At(hour.Start) });
-            return Analyser.OfLoad([.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
-        },
-        aborted);
+    private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
+    {
+        List<RecordedHour> recorded = [];
+        return RunAsync(
+            async _ => recorded = await store.HoursAsync(meters.Get(name).Name, Clocks.Beginning, Clocks.End),
+            cancellation =>
+            {
+                var learnable = new LearnableHours();
+                var hours = recorded.ConvertAll(one => new LoadHour(one.Hour.Start, learnable.LoadKw(one.Hour)));
+                var ahead = hours.TakeLast(1)
+                    .SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
+                var withWeather = hours.Concat(ahead).Select(hour => hour with { TemperatureC = weather.At(hour.Start) });
+                return Analyser.OfLoad([.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
+            },
+            aborted);
+    }
 
     private async Task<AnalysisResult> OfUploadAsync(
         HttpContext context, string? timezone, string? column, string? dates, string? frequencies)

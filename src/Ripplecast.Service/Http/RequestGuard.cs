@@ -7,20 +7,25 @@ namespace Ripplecast.Service.Http;
 /// <summary>
 /// Stands before every route: it turns away foreign hosts and origins, asks for the token, and sets the security headers.
 /// </summary>
-internal sealed class RequestGuard(HttpSettings settings)
+internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 {
     private const string Cookie = "ripplecast_token";
     private const string Policy =
         "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+
+    private static readonly TimeSpan _sessionLife = TimeSpan.FromDays(365);
 
     private readonly HashSet<string> _hosts = new(
         ["localhost", Environment.MachineName, $"{Environment.MachineName}.local", .. settings.Hosts], StringComparer.OrdinalIgnoreCase);
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) =
-            (Policy, "nosniff", "no-store", "same-origin");
+        var request = context.Request;
+        var headers = context.Response.Headers;
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Referrer-Policy"] = "same-origin";
 
         // A foreign page can reach a private address only under a name of its own, so addresses are always safe.
         if (!_hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
@@ -42,28 +47,37 @@ internal sealed class RequestGuard(HttpSettings settings)
             return Refuse(context, StatusCodes.Status401Unauthorized, "Send the token as 'Authorization: Bearer …'.");
         }
 
+        // A browser may still hold the token itself as its cookie.
+        if (settings.Token?.Matches(request.Cookies[Cookie]) == true)
+        {
+            LogIn(context);
+        }
+
         return next(context);
     }
 
     public bool IsAuthorised(HttpRequest request) => settings.Token is not { } token
+        || IsSession(request.Cookies[Cookie], token)
         || token.Matches(request.Cookies[Cookie])
         || (request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]] && token.Matches(given));
 
-    /// <summary>An event stream cannot send a header, so the dashboard trades the token for a cookie.</summary>
+    /// <summary>
+    /// An event stream cannot send a header, so the dashboard trades the token for a cookie. Browsers hand cookies to every port
+    /// of a host, so it holds only its own end, signed with the token.
+    /// </summary>
     public void LogIn(HttpContext context) => context.Response.Cookies.Append(
         Cookie,
-        settings.Token?.Reveal() ?? "",
-        new CookieOptions
-        {
-            HttpOnly = true,
-            SameSite = SameSiteMode.Strict,
-            Secure = context.Request.IsHttps,
-            MaxAge = TimeSpan.FromDays(365),
-        });
+        settings.Token is { } token ? Session((clock.GetUtcNow() + _sessionLife).ToUnixTimeSeconds(), token) : "",
+        new CookieOptions { HttpOnly = true, SameSite = SameSiteMode.Strict, Secure = context.Request.IsHttps, MaxAge = _sessionLife });
+
+    private static string Session(long endS, Secret token) => $"{endS}.{token.Sign($"session until {endS}")}";
 
     /// <summary>The dashboard's own files hold no data, and a supervisor must be able to ask for health.</summary>
     private static bool IsOpen(PathString path) => path == "/" || path == "/healthz" || path.StartsWithSegments("/assets");
 
     private static Task Refuse(HttpContext context, int status, string detail) =>
         Results.Problem(detail, statusCode: status).ExecuteAsync(context);
+
+    private bool IsSession(string? cookie, Secret token) => long.TryParse(cookie?.Split('.')[0], out long endS)
+        && endS > clock.GetUtcNow().ToUnixTimeSeconds() && new Secret(Session(endS, token)).Matches(cookie);
 }

@@ -31,7 +31,7 @@ internal static class Routes
             })
             .AddDocumentTransformer((document, _, _) =>
             {
-                document.Info = new OpenApiInfo { Title = "Ripplecast", Version = ServiceHost.Version };
+                document.Info = new OpenApiInfo { Title = "Ripplecast", Version = Product.Version };
                 return Task.CompletedTask;
             }));
     }

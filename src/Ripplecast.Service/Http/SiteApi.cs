@@ -25,6 +25,7 @@ internal sealed record SiteStatus(
     IReadOnlyList<ReceiverStatus> Receivers,
     IReadOnlyList<RelayStatus> Relays,
     int Meters,
+    IReadOnlyList<FeedStatus> Feeds,
     long FrameRevision,
     long ForecastRevision);
 
@@ -45,8 +46,9 @@ internal sealed class SiteApi(
     Reception reception,
     RelayBoard relays,
     FrameLog frames,
-    MeterRegistry meters,
-    ForecastLoop forecasts,
+    MeterDirectory meters,
+    FeedWatch feeds,
+    Renewals forecasts,
     TimeProvider clock,
     IHostApplicationLifetime lifetime)
 {
@@ -68,7 +70,7 @@ internal sealed class SiteApi(
     }
 
     private SiteStatus Status() => new(
-        ServiceHost.Version,
+        Product.Version,
         settings.IsSimulated,
         settings.Zone.Id,
         clock.Now(),
@@ -77,6 +79,7 @@ internal sealed class SiteApi(
         [.. reception.Receivers.Select(reception.StatusOf)],
         relays.Statuses,
         meters.Count,
+        feeds.Statuses,
         frames.Revision,
         forecasts.Revision);
 

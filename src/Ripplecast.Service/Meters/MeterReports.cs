@@ -1,55 +1,71 @@
+using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Tells MQTT, the alarms and the metrics about meters.</summary>
+/// <summary>Tells MQTT, the alarms, the log and the metrics about meters.</summary>
 internal sealed class MeterReports
 {
     private const long StaleAfterMs = 2 * HourGrid.HourMs;
+    private const string Stored = "stored";
 
-    private readonly ServiceSettings _settings;
-    private readonly Database _database;
+    private readonly IMeterStore _store;
     private readonly Publications _publications;
     private readonly Alarms _alarms;
     private readonly ServiceMetrics _metrics;
+    private readonly ILogger _logger;
 
-    public MeterReports(
-        ServiceSettings settings,
-        Database database,
-        MeterRegistry meters,
-        Publications publications,
-        Alarms alarms,
-        ServiceMetrics metrics,
-        TimeProvider clock)
+    public MeterReports(MeterSite site, MeterDirectory meters, Publications publications, Alarms alarms, ServiceMetrics metrics, ILogger logger)
     {
-        (_settings, _database, _publications, _alarms, _metrics) = (settings, database, publications, alarms, metrics);
-        foreach (var entry in settings.Meters)
+        _store = site.Store;
+        _publications = publications;
+        _alarms = alarms;
+        _metrics = metrics;
+        _logger = logger;
+        var outcomes = Enum.GetValues<Skip>().Where(reason => reason != Skip.NotData).Select(SkipCounts.Label).Prepend(Stored).ToList();
+        foreach (var entry in site.Settings.Meters)
         {
             metrics.Forecasts.WithLabels(entry.Label).Inc(0);
-            foreach (string outcome in Enum.GetValues<Skip>()
-                .Where(reason => reason != Skip.NotData)
-                .Select(SkipCounts.Label)
-                .Prepend("stored"))
-            {
-                metrics.Readings.WithLabels(entry.Label, outcome).Inc(0);
-            }
+            outcomes.ForEach(outcome => metrics.Readings.WithLabels(entry.Label, outcome).Inc(0));
         }
 
-        metrics.Registry.AddBeforeCollectCallback(() => Measure(meters, clock.Now()));
+        metrics.Registry.AddBeforeCollectCallback(() => Measure(meters, site.Clock.Now));
     }
 
-    /// <summary>Announces a forecast that has been stored.</summary>
-    public void Publish(Meter meter, ForecastView forecast, Instant now)
+    /// <summary>For readings that belong to no meter.</summary>
+    public void Count(MeterSettings entry, List<Skip> skips) =>
+        skips.ForEach(reason => _metrics.Readings.WithLabels(entry.Label, SkipCounts.Label(reason)).Inc());
+
+    public void Count(MeterHandle meter, List<Receipt> receipts)
     {
-        var past = _database.Read(sql => sql.ScoredHours(meter.Id, forecast.Origin - TrackRecord.Span, forecast.Origin, int.MaxValue));
-        var digest = meter.Digest = MeterDigest.Of(forecast, past, now, _settings.Zone);
+        foreach (var receipt in receipts)
+        {
+            _metrics.Readings.WithLabels(meter.Entry.Label, Stored).Inc(receipt.Stored);
+            receipt.Skips.ForEach(reason => meter.Skips.Add(reason));
+            Count(meter.Entry, receipt.Skips);
+        }
+    }
+
+    /// <summary>Tells of a renewal: its new notes, and its forecast if one was stored.</summary>
+    public void Announce(MeterHandle meter, MeterDigest? digest, IReadOnlyList<string> notesBefore)
+    {
+        foreach (string note in meter.Snapshot.Notes.Except(notesBefore))
+        {
+            _logger.MeterNote(meter.Name, note);
+        }
+
+        if (digest is null)
+        {
+            return;
+        }
+
         _metrics.Forecasts.WithLabels(meter.Entry.Label).Inc();
-        _publications.Set(Topics.Forecast(meter.Name), () => _database.Read(sql => sql.ForecastJson(meter.Id)), isRetained: true);
+        _publications.Set(new Publication(Topics.Forecast(meter.Name), () => new(_store.ForecastJsonAsync(meter.Name)), IsRetained: true));
         if (!meter.Entry.Feed.IsFleet)
         {
             _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
@@ -60,9 +76,10 @@ internal sealed class MeterReports
         }
     }
 
-    private void Measure(MeterRegistry meters, Instant now)
+    private void Measure(MeterDirectory meters, Instant now)
     {
-        foreach (var entry in meters.All.GroupBy(meter => meter.Entry.Label))
+        _metrics.MetersHeld.Set(meters.Count);
+        foreach (var entry in meters.All.GroupBy(meter => meter.Entry.Label, meter => meter.Snapshot))
         {
             int fresh = entry.Count(meter => now.ToUnixTimeMilliseconds() - meter.NewestMs < StaleAfterMs);
             _metrics.Meters.WithLabels(entry.Key, "fresh").Set(fresh);

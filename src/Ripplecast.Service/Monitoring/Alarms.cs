@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
-using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Service.Monitoring;
 
@@ -16,6 +15,7 @@ internal sealed class Alarms(Publications publications, ServiceMetrics metrics, 
     public const string LevelLow = "level_low";
     public const string TelegramMissed = "telegram_missed";
     public const string UnusualLoad = "unusual_load";
+    public const string MeterSilent = "meter_silent";
 
     private readonly ConcurrentDictionary<(string Kind, string Name), string?> _details = new();
 

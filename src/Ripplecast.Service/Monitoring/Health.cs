@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 
 namespace Ripplecast.Service.Monitoring;
@@ -22,6 +21,33 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
         {
             _problems[part] = problem;
             logger.Failing(part, problem);
+        }
+    }
+
+    /// <summary>An error that nothing outside explains is a defect, and is logged with its trace, once.</summary>
+    public void Fail(string part, Exception error)
+    {
+        if (error is not (InputException or IOException or UnauthorizedAccessException) && _problems.GetValueOrDefault(part) != error.Message)
+        {
+            logger.Crashed(part, error);
+        }
+
+        Fail(part, error.Message);
+    }
+
+    /// <summary>Runs work once. If it fails, that is named and goes no further.</summary>
+    public async Task<bool> ContainAsync(string part, Func<Task> work)
+    {
+        try
+        {
+            await work();
+            Recover(part);
+            return true;
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            Fail(part, error);
+            return false;
         }
     }
 
@@ -51,13 +77,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
             }
             catch (Exception error)
             {
-                if (error is not (InputException or IOException or SqliteException or UnauthorizedAccessException)
-                    && _problems.GetValueOrDefault(part) != error.Message)
-                {
-                    logger.Crashed(part, error);
-                }
-
-                Fail(part, error.Message);
+                Fail(part, error);
             }
 
             wait = clock.GetElapsedTime(started) > 4 * _longestWait ? _firstWait : wait;
@@ -67,23 +87,5 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
                 return;
             }
         }
-    }
-
-    /// <summary>
-    /// Runs work that writes to the database until it succeeds, as it will once a full disk has room again. False if cancelled first.
-    /// </summary>
-    public async Task<bool> StoreAsync(string what, Action work, CancellationToken cancellation)
-    {
-        bool isDone = false;
-        await KeepTryingAsync(
-            $"storage of {what}",
-            () =>
-            {
-                work();
-                isDone = true;
-                return Task.CompletedTask;
-            },
-            cancellation);
-        return isDone;
     }
 }

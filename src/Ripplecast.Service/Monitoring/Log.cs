@@ -11,7 +11,7 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "{Part} works")]
     public static partial void Working(this ILogger logger, string part);
 
-    [LoggerMessage(LogLevel.Error, "{Part} failed unexpectedly, and is started again")]
+    [LoggerMessage(LogLevel.Error, "{Part} failed unexpectedly")]
     public static partial void Crashed(this ILogger logger, string part, Exception error);
 
     [LoggerMessage(LogLevel.Information, "{Source} is open: {RateHz} Hz, {Channels} channels")]
@@ -23,6 +23,9 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "alarm {Kind} for {Name} is now {IsRaised}")]
     public static partial void AlarmChanged(this ILogger logger, string kind, string name, bool isRaised);
 
-    [LoggerMessage(LogLevel.Warning, "the clock stepped by {Seconds:F0} s; {Readings} readings are dated anew")]
-    public static partial void ClockStepped(this ILogger logger, double seconds, int readings);
+    [LoggerMessage(LogLevel.Warning, "the clock stepped by {Seconds:F0} s; {Consequence}")]
+    public static partial void ClockStepped(this ILogger logger, double seconds, string consequence);
+
+    [LoggerMessage(LogLevel.Warning, "meter {Meter}: {Note}")]
+    public static partial void MeterNote(this ILogger logger, string meter, string note);
 }

@@ -27,6 +27,7 @@ internal sealed class ServiceMetrics
         Readings = Count("readings", "Readings, by outcome: stored, or why not.", "meter", "outcome");
         LastReading = Measure("last_reading_timestamp_seconds", "The time of the newest reading.", "meter");
         Meters = Measure("meters", "Meters of an entry, by whether they have reported in the last two hours.", "meter", "state");
+        MetersHeld = Measure("meters_held", "Meters that this process owns.");
         Forecasts = Count("forecasts", "Forecasts that were made.", "meter");
         LastForecast = Measure("last_forecast_timestamp_seconds", "When the stalest forecast of an entry was made.", "meter");
         Load = Measure("load_watts", "The load in the last whole hour, summed over an entry's meters.", "meter");
@@ -78,6 +79,8 @@ internal sealed class ServiceMetrics
 
     public Gauge Meters { get; }
 
+    public Gauge MetersHeld { get; }
+
     public Counter Forecasts { get; }
 
     public Gauge LastForecast { get; }
@@ -94,9 +97,12 @@ internal sealed class ServiceMetrics
 
     public Gauge QueueDepth { get; }
 
-    public Counter StageSeconds { get; }
+    private Counter StageSeconds { get; }
 
     private Gauge Memory { get; }
+
+    /// <summary>Adds the time until the result is disposed of to a stage's.</summary>
+    public IDisposable TimeStage(string stage) => StageSeconds.WithLabels(stage).NewTimer();
 
     /// <summary>Has a queue's depth read at each scrape.</summary>
     public void WatchQueue(string name, Func<double> depth) =>

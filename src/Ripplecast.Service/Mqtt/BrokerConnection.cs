@@ -9,6 +9,9 @@ namespace Ripplecast.Service.Mqtt;
 /// <summary>Connects clients to a broker, and says in plain words when that fails.</summary>
 internal static class BrokerConnection
 {
+    /// <summary>Keeps a packet small.</summary>
+    private const int FiltersAtOnce = 20;
+
     /// <summary>A broker that takes longer over any one answer has stalled.</summary>
     public static TimeSpan Patience { get; } = TimeSpan.FromSeconds(10);
 
@@ -35,32 +38,61 @@ internal static class BrokerConnection
     }
 
     /// <exception cref="InputException">The broker is away, silent or refuses.</exception>
-    public static async Task ConnectAsync(IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
+    public static async Task<MqttClientConnectResult> ConnectAsync(
+        IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
     {
         var result = await WithinPatienceAsync(url, token => client.ConnectAsync(options, token), cancellation);
-        if (result.ResultCode != MqttClientConnectResultCode.Success)
-        {
-            throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
-        }
+        return result.ResultCode == MqttClientConnectResultCode.Success
+            ? result
+            : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
     }
 
     public static async Task SubscribeAsync(IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
     {
-        foreach (string[] some in filters.Distinct().Chunk(100))
+        if (await TrySubscribeAsync(client, filters, url, cancellation) is [var refused, ..])
+        {
+            throw new InputException($"the broker at {url.Authority} refuses a subscription to {refused}");
+        }
+    }
+
+    /// <summary>Returns the filters that the broker refuses, each with its reason.</summary>
+    public static async Task<List<string>> TrySubscribeAsync(
+        IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+    {
+        var refused = new List<string>();
+        foreach (string[] some in filters.Distinct().Chunk(FiltersAtOnce))
         {
             var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
                 builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
             var result = await WithinPatienceAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
-            if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
-            {
-                throw new InputException(
-                    $"the broker at {url.Authority} refuses a subscription to {refused.TopicFilter.Topic}: {refused.ResultCode}");
-            }
+            refused.AddRange(result.Items
+                .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
+                .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})"));
+        }
+
+        return refused;
+    }
+
+    public static async Task UnsubscribeAsync(IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+    {
+        foreach (string[] some in filters.Chunk(FiltersAtOnce))
+        {
+            var options = new MqttClientUnsubscribeOptions { TopicFilters = [.. some] };
+            await WithinPatienceAsync(url, token => client.UnsubscribeAsync(options, token), cancellation);
         }
     }
 
     /// <summary>Returns once the broker has the message.</summary>
     public static async Task PublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
+    {
+        if (await TryPublishAsync(client, topic, payload, isRetained, url) is { } reason)
+        {
+            throw new InputException($"the broker at {url.Authority} refuses a message to {topic}: {reason}");
+        }
+    }
+
+    /// <summary>Returns why the broker refuses the message; null once it has it.</summary>
+    public static async Task<string?> TryPublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
     {
         var message = new MqttApplicationMessageBuilder()
             .WithTopic(topic)
@@ -69,10 +101,7 @@ internal static class BrokerConnection
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
         var result = await WithinPatienceAsync(url, token => client.PublishAsync(message, token), CancellationToken.None);
-        if (!result.IsSuccess)
-        {
-            throw new InputException($"the broker at {url.Authority} refuses a message to {topic}: {result.ReasonCode}");
-        }
+        return result.IsSuccess ? null : result.ReasonCode.ToString();
     }
 
     /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
@@ -86,11 +115,9 @@ internal static class BrokerConnection
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
-            throw new InputException(
-                patience.IsCancellationRequested
-                    ? $"the broker at {url.Authority} does not answer"
-                    : $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}",
-                error);
+            throw patience.IsCancellationRequested
+                ? new InputException($"the broker at {url.Authority} does not answer", new TimeoutException(error.Message, error))
+                : new InputException($"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}", error);
         }
     }
 }

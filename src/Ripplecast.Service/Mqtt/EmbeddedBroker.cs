@@ -106,9 +106,10 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         }
 
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Device;
         await inbox.AddAsync(
-            message.Topic, message.Payload.ToArray(), isRetained: false, () => Task.FromResult(stored.TrySetResult()), _stopped.Token);
-        if (message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce)
+            message.Topic, message.Payload.ToArray(), isRetained: false, sender, () => Task.FromResult(stored.TrySetResult()), _stopped.Token);
+        if (sender == Sender.Device)
         {
             await stored.Task.WaitAsync(_stopped.Token);
         }

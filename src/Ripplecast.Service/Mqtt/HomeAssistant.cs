@@ -13,14 +13,16 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
 
     public string? BirthTopic => settings.DiscoveryPrefix is { } prefix ? $"{prefix}/status" : null;
 
+    public string? DeviceTopic => settings.DiscoveryPrefix is { } prefix ? $"{prefix}/device/{DeviceId}/config" : null;
+
     private string DeviceId => field ??= $"ripplecast_{database.InstanceId}";
 
-    /// <param name="publishRetained">Publishes to a full topic.</param>
-    public async Task AnnounceAsync(Func<string, string, Task> publishRetained)
+    /// <param name="publishRetained">Publishes to a full topic, and tells whether the broker took it.</param>
+    public async Task AnnounceAsync(Func<string, string, Task<bool>> publishRetained)
     {
         var components = Components().ToDictionary();
         var now = new Announced(
-            settings.DiscoveryPrefix is { } prefix ? $"{prefix}/device/{DeviceId}/config" : null,
+            DeviceTopic,
             components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!),
             [.. RetainedTopics().Select(Full)]);
         string? stored = database.Read(sql => sql.Setting(AnnouncedKey));
@@ -41,12 +43,16 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
                 await publishRetained(now.Topic, Device(components.Concat(removed)));
             }
 
-            await publishRetained(now.Topic, Device(components));
+            // What the broker never took need not be cleared later.
+            if (!await publishRetained(now.Topic, Device(components)))
+            {
+                now = now with { Topic = stored is null ? null : before.Topic, Platforms = stored is null ? [] : before.Platforms };
+            }
         }
 
         if (JsonSerializer.Serialize(now) is var text && text != stored)
         {
-            database.Write(sql => sql.SetSetting(AnnouncedKey, text));
+            await database.WriteAsync(sql => sql.SetSetting(AnnouncedKey, text));
         }
     }
 
@@ -58,6 +64,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
         .. settings.Receivers.SelectMany(receiver => new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }),
         .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
         .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
+        .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
     ];
 
     private IEnumerable<string> RetainedTopics() =>
@@ -67,12 +74,12 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
         .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
     ];
 
-    private string Full(string topic) => $"{settings.Mqtt.TopicPrefix}/{topic}";
+    private string Full(string topic) => Topics.Full(settings.Mqtt.TopicPrefix, topic);
 
     private string Device(IEnumerable<KeyValuePair<string, JsonObject>> components) => Json.Write(new
     {
-        Device = new { Identifiers = new[] { DeviceId }, Name = "Ripplecast", SwVersion = ServiceHost.Version },
-        Origin = new { Name = "Ripplecast", SwVersion = ServiceHost.Version },
+        Device = new { Identifiers = new[] { DeviceId }, Name = "Ripplecast", SwVersion = Product.Version },
+        Origin = new { Name = "Ripplecast", SwVersion = Product.Version },
         AvailabilityTopic = Full(Topics.Status),
         Qos = 1,
         Components = components.ToDictionary(),

@@ -1,10 +1,9 @@
 using System.Buffers;
-using System.Diagnostics;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
-using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
@@ -12,7 +11,13 @@ namespace Ripplecast.Service.Receiving;
 /// One source and the receivers on it. Capture has a thread of its own and never waits for them: it counts an overrun and marks a gap.
 /// </summary>
 internal sealed class CapturePipeline(
-    IReadOnlyList<LiveReceiver> receivers, FrameLog log, Health health, ServiceMetrics metrics, TimeProvider clock, ILogger logger)
+    IReadOnlyList<LiveReceiver> receivers,
+    FrameLog log,
+    Database database,
+    WallClock clock,
+    Health health,
+    ServiceMetrics metrics,
+    ILogger logger)
 {
     private const double BlockS = 0.1;
     private const int QueuedBlocks = 100;
@@ -23,7 +28,7 @@ internal sealed class CapturePipeline(
 
     private string Part => $"source of {string.Join(", ", receivers.Select(receiver => receiver.Name))}";
 
-    /// <summary>Reads a file once; reopens anything else whenever it fails.</summary>
+    /// <summary>Reads a file once; reopens anything else whenever it fails or stalls.</summary>
     public Task RunAsync(CancellationToken stopping) => health.KeepTryingAsync(Part, () => RunOnceAsync(stopping), stopping);
 
     private async Task RunOnceAsync(CancellationToken stopping)
@@ -38,7 +43,7 @@ internal sealed class CapturePipeline(
         {
             try
             {
-                receiver.Begin(source.Format);
+                receiver.Begin(source.Format, settings.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
                 health.Recover($"receiver {receiver.Name}");
             }
             catch (InputException error)
@@ -57,7 +62,7 @@ internal sealed class CapturePipeline(
             TaskScheduler.Default);
         try
         {
-            await DecodeAsync(blocks.Reader, source.Format);
+            await DecodeAsync(blocks.Reader, source.Format, settings.IsLive, stopping);
         }
         finally
         {
@@ -83,12 +88,13 @@ internal sealed class CapturePipeline(
                 while (length < size && !hasEnded)
                 {
                     int read = source.Read(bytes.AsSpan(length, size - length), stopping);
-                    (length, hasEnded) = (length + read, read == 0);
+                    length += read;
+                    hasEnded = read == 0;
                 }
 
                 bool isLost = source.Overruns != overruns;
                 overruns = source.Overruns;
-                var block = new Block(bytes, length, clock.Now(), hasGap || isLost);
+                var block = new Block(bytes, length, clock.SteadyMs, hasGap || isLost);
                 if (!isLive)
                 {
                     blocks.WaitToWriteAsync(stopping).AsTask().Wait(stopping);
@@ -112,13 +118,12 @@ internal sealed class CapturePipeline(
         }
     }
 
-    private async Task DecodeAsync(ChannelReader<Block> blocks, PcmFormat format)
+    private async Task DecodeAsync(ChannelReader<Block> blocks, PcmFormat format, bool isLive, CancellationToken stopping)
     {
         var heard = new List<HeardFrame>();
-        var stage = metrics.StageSeconds.WithLabels("receive");
         var captured = receivers.Select(receiver => metrics.CapturedSeconds.WithLabels(receiver.Name)).ToArray();
         bool isUp = false;
-        await foreach (var block in blocks.ReadAllAsync())
+        await foreach (var block in blocks.ReadAllAsync(CancellationToken.None))
         {
             if (!isUp)
             {
@@ -126,35 +131,35 @@ internal sealed class CapturePipeline(
                 health.Recover(Part);
             }
 
-            long started = Stopwatch.GetTimestamp();
-            for (int i = 0; i < receivers.Count; i++)
+            using (metrics.TimeStage("receive"))
             {
-                receivers[i].Process(block.Bytes.AsSpan(0, block.Length), block.Arrival, block.FollowsGap, heard);
-                captured[i].Inc((double)block.Length / format.BytesPerFrame / format.RateHz);
+                for (int i = 0; i < receivers.Count; i++)
+                {
+                    receivers[i].Process(block.Bytes.AsSpan(0, block.Length), block.ArrivalMs, block.FollowsGap, heard);
+                    captured[i].Inc((double)block.Length / format.BytesPerFrame / format.RateHz);
+                }
             }
 
             ArrayPool<byte>.Shared.Return(block.Bytes);
-            stage.Inc(Stopwatch.GetElapsedTime(started).TotalSeconds);
-            await PassOnAsync(heard);
+            PassOn(heard);
+            while (!isLive && log.IsBacklogged && await Clocks.PauseAsync(BlockS, stopping))
+            {
+            }
         }
 
         foreach (var receiver in receivers)
         {
-            receiver.End(clock.Now(), heard);
+            receiver.End(heard);
         }
 
-        await PassOnAsync(heard);
+        PassOn(heard);
     }
 
-    private async ValueTask PassOnAsync(List<HeardFrame> heard)
+    private void PassOn(List<HeardFrame> heard)
     {
-        foreach (var frame in heard)
-        {
-            await log.AddAsync(frame);
-        }
-
+        heard.ForEach(log.Add);
         heard.Clear();
     }
 
-    private readonly record struct Block(byte[] Bytes, int Length, Instant Arrival, bool FollowsGap);
+    private readonly record struct Block(byte[] Bytes, int Length, long ArrivalMs, bool FollowsGap);
 }

@@ -1,154 +1,189 @@
-using System.Collections.Concurrent;
+using System.Text.Json;
 using System.Threading.Channels;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.Storage;
-using Ripplecast.Telegrams;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>A frame with its receiver, and with its start and end by the wall clock.</summary>
-internal sealed record HeardFrame(string Receiver, Frame Frame, Instant Time, Instant End);
-
-/// <summary>A frame's slots and envelope, for drawing.</summary>
-internal sealed record FrameShape(
-    double DurationS, double StartS, double FirstSlotS, double PitchS, double PulseS, IReadOnlyList<double> EnvelopePercent)
-{
-    public static FrameShape Of(Frame frame)
-    {
-        var protocol = frame.Protocol;
-        double stretch = frame.DurationS / protocol.DurationS;
-        return new FrameShape(
-            frame.DurationS,
-            protocol.StartS,
-            stretch * protocol.SlotStartS(0),
-            stretch * protocol.PitchS,
-            protocol.PulseS,
-            [.. frame.EnvelopePercent.Select(value => Math.Round(value, 4))]);
-    }
-}
-
 /// <summary>
-/// Stores each frame, the switches that it causes and their messages in one transaction, so that a crash cannot part them.
+/// Lets each frame switch its relays at once, whatever the disk does. The frame, its switches and their messages then follow in
+/// one transaction, so that a crash cannot part them.
 /// </summary>
 internal sealed class FrameLog(
     ServiceSettings settings,
     Database database,
     RelayBoard relays,
+    LevelWatch levels,
     Publications publications,
-    Alarms alarms,
+    WallClock clock,
+    ClockWatch clockWatch,
     Health health,
     ServiceMetrics metrics,
-    TimeProvider clock,
     ILogger logger) : BackgroundService
 {
-    /// <summary>The level has sunk when a telegram has less than this share of the median of those before it.</summary>
-    private const double LeastLevelShare = 0.5;
-    private const int ComparedTelegrams = 100, LeastCompared = 3;
+    /// <summary>Weeks of telegrams. If the disk stays full for longer, the oldest go.</summary>
+    private const int MostUnstored = 2000;
 
-    private readonly Channel<HeardFrame> _frames = Channel.CreateBounded<HeardFrame>(1000);
-    private readonly ConcurrentDictionary<string, (Instant Time, double FrequencyHz, double LevelPercent)> _latest = new();
+    /// <summary>More than the two days in which a clock is still expected to be set.</summary>
+    private const int MostRedated = 10_000;
+
+    private const string OutboxPart = "outbox";
+
+    /// <summary>Null asks for a look at the clock.</summary>
+    private readonly Channel<Entry?> _unstored = Channel.CreateBounded<Entry?>(
+        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+
+    /// <summary>The frames that the clock's present era has dated.</summary>
+    private readonly Queue<(long Id, long StartMs)> _dated = [];
+    private ClockState _datedBy;
 
     /// <summary>Rises with each frame that is stored.</summary>
     public long Revision { get; private set; }
 
-    public ValueTask AddAsync(HeardFrame frame) => _frames.Writer.WriteAsync(frame);
+    /// <summary>A file is read no faster than its frames are stored. A live source never waits.</summary>
+    public bool IsBacklogged => _unstored.Reader.Count > MostUnstored / 2;
 
-    public (Instant Time, double FrequencyHz, double LevelPercent)? LatestTelegram(string receiver) =>
-        _latest.TryGetValue(receiver, out var latest) ? latest : null;
+    public void Add(HeardFrame heard)
+    {
+        var frame = heard.Frame;
+        _unstored.Writer.TryWrite(new Entry(heard, relays.Switch(heard)));
+        logger.Heard(heard.Receiver, frame.Protocol.Name, frame.Bits, frame.Rejection?.Reason ?? "accepted");
+    }
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        metrics.WatchQueue("frames", () => _frames.Reader.Count);
+        metrics.WatchQueue("frames", () => _unstored.Reader.Count);
         foreach (string receiver in settings.Receivers.Select(receiver => receiver.Name))
         {
             metrics.Telegrams.WithLabels(receiver, "accepted").Inc(0);
-            ReviewLevel(receiver);
+            levels.Review(receiver);
         }
 
-        relays.Review(clock.Now());
+        clockWatch.Changed += () => _unstored.Writer.TryWrite(null);
+        relays.Review();
         return base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var stop = stoppingToken.Register(() => _frames.Writer.TryComplete());
-        await foreach (var heard in _frames.Reader.ReadAllAsync(CancellationToken.None))
+        using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
+        await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
-            await health.StoreAsync("frames", () => Store(heard), stoppingToken);
-            logger.Heard(heard.Receiver, heard.Frame.Protocol.Name, heard.Frame.Bits, heard.Frame.Rejection?.Reason ?? "accepted");
+            await health.ContainAsync("frames", () => health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken));
         }
     }
 
-    private void Store(HeardFrame heard)
+    private async Task<bool> StoreAsync(Entry? entry)
     {
-        var (receiver, frame, time, end) = heard;
-        var changes = relays.ChangesBy(receiver, frame, end);
-        double? signallingV = frame.SignallingPercent / 100 * settings.NominalVoltageV;
-        string Describe(long id) => FrameJson.Write(frame, json =>
+        var state = await FollowClockAsync();
+        if (entry is not var (heard, switches))
         {
-            json.WriteNumber("id", id);
-            json.WriteString("time", Json.Stamp(time));
-            json.WriteString("receiver", receiver);
+            return false;
+        }
 
-            // Home Assistant's event entity goes by this.
-            json.WriteString("event_type", frame.IsTelegram ? "telegram" : "rejected");
-            if (signallingV is { } volts)
-            {
-                json.WriteNumber("signalling_v", Math.Round(volts, 3));
-            }
-        });
-
-        database.Write(
-            sql =>
-            {
-                string json = sql.AddFrame(receiver, time, frame, Describe, Json.Write(FrameShape.Of(frame)));
-                sql.Post(frame.IsTelegram ? Topics.Telegram(receiver) : Topics.Rejected(receiver), json, isRetained: false);
-                foreach (var (relay, change) in changes)
-                {
-                    sql.Post(
-                        Topics.RelayChange(relay),
-                        Json.Write(new { Id = sql.AddSwitch(relay, change), change.Time, On = change.IsOn }),
-                        isRetained: false);
-                    sql.Post(Topics.Relay(relay), Topics.Flag(change.IsOn), isRetained: true);
-                }
-            },
-            () => changes.ForEach(change => relays.Apply(change.Relay, change.Change)));
-
-        publications.Ring();
-        relays.Review(clock.Now());
-        ReviewLevel(receiver);
-        metrics.Telegrams.WithLabels(receiver, frame.Rejection?.Code ?? "accepted").Inc();
-        if (frame.IsTelegram && signallingV is not null)
+        var (id, switchIds, dropped) = await database.WriteAsync(sql => Write(sql, heard, state.At(heard.StartMs), switches));
+        switches.Zip(switchIds).ToList().ForEach(stored => stored.First.Id = stored.Second);
+        _dated.Enqueue((id, heard.StartMs));
+        if (_dated.Count > MostRedated)
         {
-            metrics.Signalling.WithLabels(receiver).Set(signallingV.Value);
+            _dated.Dequeue();
+        }
+
+        Report(heard, dropped);
+        return true;
+    }
+
+    private async Task<ClockState> FollowClockAsync()
+    {
+        var state = clock.Read();
+        if (state.Era != _datedBy.Era)
+        {
+            _dated.Clear();
+        }
+        else if (state.CorrectionMs != _datedBy.CorrectionMs)
+        {
+            var switches = relays.Redate(state).FindAll(change => change.Id is not null);
+            await database.WriteAsync(sql =>
+            {
+                _dated.ToList().ForEach(frame => sql.RedateFrame(frame.Id, state.At(frame.StartMs)));
+                switches.ForEach(change => sql.RedateSwitch(change.Id!.Value, change.Change.Time));
+                return switches.Count;
+            });
+            settings.Receivers.ToList().ForEach(receiver => levels.Review(receiver.Name));
+            Revision++;
+        }
+
+        _datedBy = state;
+        return state;
+    }
+
+    private (long Id, List<long> SwitchIds, int Dropped) Write(Sql sql, HeardFrame heard, Instant time, List<HeardSwitch> switches)
+    {
+        var frame = heard.Frame;
+        var (id, json) = sql.AddFrame(heard.Receiver, time, frame, own => Describe(heard, own, time), Json.Write(FrameShape.Of(frame)));
+        int dropped = sql.Post(frame.IsTelegram ? Topics.Telegram(heard.Receiver) : Topics.Rejected(heard.Receiver), json, isVital: false);
+        var switchIds = new List<long>();
+        foreach (var (relay, change) in switches.Select(one => (one.Relay, one.Change)))
+        {
+            switchIds.Add(sql.AddSwitch(relay, change));
+            dropped += sql.Post(Topics.RelayChange(relay), Json.Write(new { Id = switchIds[^1], change.Time, On = change.IsOn }), isVital: true);
+        }
+
+        if (heard.Played is { } played)
+        {
+            sql.SetSetting(PlayedFile.KeyOf(heard.Receiver), JsonSerializer.Serialize(played));
+        }
+
+        return (id, switchIds, dropped);
+    }
+
+    private string Describe(HeardFrame heard, long id, Instant time) => FrameJson.Write(heard.Frame, json =>
+    {
+        json.WriteNumber("id", id);
+        json.WriteString("time", Json.Stamp(time));
+        json.WriteString("receiver", heard.Receiver);
+
+        // Home Assistant's event entity goes by this.
+        json.WriteString("event_type", heard.Frame.IsTelegram ? "telegram" : "rejected");
+        if (SignallingV(heard) is { } volts)
+        {
+            json.WriteNumber("signalling_v", Math.Round(volts, 3));
+        }
+    });
+
+    private double? SignallingV(HeardFrame heard) => heard.Frame.SignallingPercent / 100 * settings.NominalVoltageV;
+
+    private void Report(HeardFrame heard, int dropped)
+    {
+        publications.Bell.Ring();
+        if (dropped > 0)
+        {
+            health.Fail(OutboxPart, $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest go; relay changes go last");
+        }
+        else
+        {
+            health.Recover(OutboxPart);
+        }
+
+        metrics.Telegrams.WithLabels(heard.Receiver, heard.Frame.Rejection?.Code ?? "accepted").Inc();
+        if (heard.Frame.IsTelegram && SignallingV(heard) is { } volts)
+        {
+            metrics.Signalling.WithLabels(heard.Receiver).Set(volts);
         }
 
         Revision++;
-    }
 
-    private void ReviewLevel(string receiver)
-    {
-        var recent = database.Read(sql => sql.RecentLevels(receiver, ComparedTelegrams));
-        string? complaint = null;
-        if (recent is [var latest, ..])
+        // The frame is stored, and must not be again because this read fails.
+        _ = health.ContainAsync($"levels of {heard.Receiver}", () =>
         {
-            _latest[receiver] = latest;
-            metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
-            metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
-            double[] before = [.. recent.Skip(1)
-                .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
-                .Select(old => old.LevelPercent)
-                .Order()];
-            complaint = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
-                ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, where {before[before.Length / 2]:F2}% is usual."
-                : null;
-        }
-
-        alarms.Set(Alarms.LevelLow, receiver, complaint);
+            levels.Review(heard.Receiver);
+            return Task.CompletedTask;
+        });
     }
+
+    private sealed record Entry(HeardFrame Heard, List<HeardSwitch> Switches);
 }

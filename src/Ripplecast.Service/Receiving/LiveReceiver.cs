@@ -1,4 +1,3 @@
-using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
@@ -18,7 +17,7 @@ internal sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsCl
 internal sealed record SpectrumRow(double BinHz, byte[] Levels);
 
 /// <summary>One configured receiver: the library's, on one channel of a source, with its clock, clips and live view.</summary>
-internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirectory, Health health)
+internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirectory, WallClock clock, Health health)
 {
     private const double StatusEveryS = 0.2;
     private const double WatchedForS = 5;
@@ -28,7 +27,9 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
     private float[] _samples = [];
     private Receiver? _receiver;
     private ClipRecorder? _clips;
-    private SampleClock _clock = new();
+    private SampleClock _sampleClock = new();
+    private PlayedFile? _played;
+    private long _heardAtMs = Environment.TickCount64;
     private PcmFormat _format = new(0);
     private double _nextStatusS;
     private double _watchedUntilS;
@@ -42,6 +43,9 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
 
     public SpectrumRow? Spectrum { get; private set; }
 
+    /// <summary>For how long no samples have come, in real time.</summary>
+    public double SilentS => (Environment.TickCount64 - _heardAtMs) / 1000.0;
+
     /// <summary>Set when a file has been read to its end.</summary>
     public bool HasEnded { get; private set; }
 
@@ -52,7 +56,7 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
 
     /// <summary>Starts on a source that has just been opened.</summary>
     /// <exception cref="InputException">The source does not have the channel, or its rate does not fit a tone.</exception>
-    public void Begin(PcmFormat format)
+    public void Begin(PcmFormat format, PlayedFile? played)
     {
         _receiver = null;
         _ = format.IndexOf(settings.Channel);
@@ -66,11 +70,14 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
         }
 
         _clips = settings.RecordingsMb > 0 ? new ClipRecorder(settings, format.RateHz, dataDirectory) : null;
-        (_format, _clock, _nextStatusS, _watchedUntilS) = (format, new SampleClock(), 0, 0);
+        _format = format;
+        _played = played;
+        _sampleClock = new SampleClock();
+        _nextStatusS = _watchedUntilS = 0;
     }
 
-    /// <summary>Takes a block of frames that had arrived by an instant, and adds what was heard in it.</summary>
-    public void Process(ReadOnlySpan<byte> block, Instant arrival, bool followsGap, List<HeardFrame> heard)
+    /// <summary>Takes a block of frames that had arrived by a time on the steady clock, and adds what was heard in it.</summary>
+    public void Process(ReadOnlySpan<byte> block, long arrivalMs, bool followsGap, List<HeardFrame> heard)
     {
         if (_receiver is null)
         {
@@ -80,16 +87,17 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
         if (followsGap)
         {
             _receiver.MarkGap();
-            _clock.Forget();
+            _sampleClock.Forget();
         }
 
         _samples = _samples.Length < block.Length / _format.BytesPerFrame ? new float[block.Length / _format.BytesPerFrame] : _samples;
         var samples = _format.Extract(block, settings.Channel - 1, _samples);
         _receiver.Process(samples, _frames);
-        _clock.Observe(_receiver.ElapsedS, arrival);
+        _sampleClock.Observe(_receiver.ElapsedS, arrivalMs);
+        _heardAtMs = Environment.TickCount64;
         _clips?.Add(samples);
         _input.Add(samples);
-        Date(arrival, heard);
+        Date(arrivalMs, heard);
         if (_receiver.ElapsedS >= _nextStatusS)
         {
             Snapshot(_receiver);
@@ -97,11 +105,12 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
     }
 
     /// <summary>The source has ended or failed.</summary>
-    public void End(Instant now, List<HeardFrame> heard)
+    public void End(List<HeardFrame> heard)
     {
         _receiver?.Finish(_frames);
-        Date(now, heard);
-        (HasEnded, Spectrum) = (!settings.Source.IsLive, null);
+        Date(clock.SteadyMs, heard);
+        HasEnded = !settings.Source.IsLive;
+        Spectrum = null;
         Signal = HasEnded ? Signal : null;
         if (HasEnded && _receiver is { Mains.WasFound: false })
         {
@@ -110,15 +119,17 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
     }
 
     /// <summary>A file has no clock, so its frames are dated when they are read.</summary>
-    private void Date(Instant now, List<HeardFrame> heard)
+    private void Date(long nowMs, List<HeardFrame> heard)
     {
-        foreach (var frame in _frames)
+        foreach (var frame in _frames.Where(frame => _played?.Covers(frame.OffsetS) != true))
         {
-            var start = settings.Source.IsLive ? _clock.At(frame.OffsetS) : now;
-            heard.Add(new HeardFrame(Name, frame, start, settings.Source.IsLive ? start + Duration.FromSeconds(frame.DurationS) : now));
+            long startMs = settings.Source.IsLive ? _sampleClock.SteadyMsAt(frame.OffsetS) : nowMs;
+            long endMs = settings.Source.IsLive ? _sampleClock.SteadyMsAt(frame.OffsetS + frame.DurationS) : nowMs;
+            var played = frame.IsTelegram && _played is not null ? _played with { UntilS = frame.OffsetS } : null;
+            heard.Add(new HeardFrame(Name, frame, startMs, endMs) { Played = played });
             try
             {
-                _clips?.Save(frame, start);
+                _clips?.Save(frame, clock.Read().At(startMs));
                 health.Recover($"recordings of {Name}");
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)

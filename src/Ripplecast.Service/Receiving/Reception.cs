@@ -3,7 +3,7 @@ using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Mqtt;
+using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
@@ -33,13 +33,15 @@ internal sealed record ReceiverStatus(
 /// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
 internal sealed class Reception(
     ServiceSettings settings,
+    Database database,
     FrameLog log,
+    LevelWatch levels,
     RelayBoard relays,
     Publications publications,
     Alarms alarms,
     Health health,
     ServiceMetrics metrics,
-    TimeProvider clock,
+    WallClock clock,
     ILogger logger) : BackgroundService
 {
     private const int PublishEveryS = 10;
@@ -47,13 +49,17 @@ internal sealed class Reception(
     /// <summary>A source needs a moment to open and to find the mains.</summary>
     private const int GraceS = 3;
 
+    /// <summary>Buffers on the way may hold samples back for this long.</summary>
+    private const double LongestPauseS = 2;
+
     public IReadOnlyList<LiveReceiver> Receivers { get; } =
-        [.. settings.Receivers.Select(receiver => new LiveReceiver(receiver, settings.DataDirectory, health))];
+        [.. settings.Receivers.Select(receiver => new LiveReceiver(receiver, settings.DataDirectory, clock, health))];
 
     public ReceiverStatus StatusOf(LiveReceiver receiver)
     {
         static double? Round(double? value) => value is { } number ? Math.Round(number, 4) : null;
-        var (signal, latest) = (receiver.Signal, log.LatestTelegram(receiver.Name));
+        var signal = receiver.HasEnded || receiver.SilentS < LongestPauseS ? receiver.Signal : null;
+        var latest = levels.LatestTelegram(receiver.Name);
         var tone = signal?.Tones is [var first, ..] && signal.MainsHz is not null ? first : (Telegrams.ToneStatus?)null;
         return new ReceiverStatus(
             receiver.Name,
@@ -71,7 +77,7 @@ internal sealed class Reception(
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var pipelines = Receivers.GroupBy(receiver => receiver.Settings.Source.Name)
-            .Select(group => new CapturePipeline([.. group], log, health, metrics, clock, logger))
+            .Select(group => new CapturePipeline([.. group], log, database, clock, health, metrics, logger))
             .ToList();
         metrics.WatchQueue("samples", () => pipelines.Sum(pipeline => pipeline.QueueDepth));
         return Task.WhenAll(
@@ -90,20 +96,21 @@ internal sealed class Reception(
             {
                 var status = StatusOf(receiver);
                 secondsWithoutMains[i] = status.State is "no_mains" or "no_input" ? secondsWithoutMains[i] + 1 : 0;
-                alarms.Set(Alarms.MainsLost, receiver.Name, secondsWithoutMains[i] <= GraceS ? null
+                bool isLost = secondsWithoutMains[i] > GraceS || (second >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS);
+                alarms.Set(Alarms.MainsLost, receiver.Name, !isLost ? null
                     : status.State == "no_mains"
                         ? "The input carries no mains. Check the adapter and its cable."
                         : "The source delivers no samples.");
                 Measure(status);
                 if (second % PublishEveryS == 0)
                 {
-                    publications.Set(Topics.Signal(receiver.Name), () => Json.Write(StatusOf(receiver)), isRetained: false);
+                    publications.Set(new Publication(Topics.Signal(receiver.Name), () => new(Json.Write(StatusOf(receiver))), IsRetained: false));
                 }
             }
 
             if (second % PublishEveryS == 0)
             {
-                relays.Review(clock.Now());
+                relays.Review();
             }
         }
     }

@@ -1,89 +1,120 @@
 using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.Storage;
-using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
 /// <param name="Name">The relay.</param>
-/// <param name="On">Null until it has been heard.</param>
+/// <param name="On">Its initial state until it has been heard; null if it has none.</param>
 /// <param name="Since">When it last switched.</param>
 /// <param name="NextSwitch">When it is expected to switch; null until it shows a pattern.</param>
 internal sealed record RelayStatus(string Name, bool? On, Instant? Since, Instant? NextSwitch);
 
-/// <summary>Every relay's history and expected schedule.</summary>
+/// <summary>A switch of this run, with what is needed to date it anew.</summary>
+internal sealed class HeardSwitch(string relay, long steadyMs, int era)
+{
+    public string Relay => relay;
+
+    public long SteadyMs => steadyMs;
+
+    public int Era => era;
+
+    public RelaySwitch Change { get; set; }
+
+    /// <summary>Null until it is stored.</summary>
+    public long? Id { get; set; }
+}
+
+/// <summary>Every relay's state, history and expected schedule.</summary>
 internal sealed class RelayBoard
 {
     private readonly ServiceSettings _settings;
+    private readonly WallClock _clock;
     private readonly Publications _publications;
     private readonly Alarms _alarms;
     private readonly ServiceMetrics _metrics;
-    private readonly Dictionary<string, Relay> _relays = [];
+    private readonly Dictionary<string, RelayHistory> _relays = [];
+    private readonly List<HeardSwitch> _ofEra = [];
 
-    public RelayBoard(ServiceSettings settings, Database database, Publications publications, Alarms alarms, ServiceMetrics metrics)
+    public RelayBoard(ServiceSettings settings, Database database, WallClock clock, Publications publications, Alarms alarms, ServiceMetrics metrics)
     {
-        (_settings, _publications, _alarms, _metrics) = (settings, publications, alarms, metrics);
-        foreach (string name in settings.Relays.Select(relay => relay.Name))
+        _settings = settings;
+        _clock = clock;
+        _publications = publications;
+        _alarms = alarms;
+        _metrics = metrics;
+        foreach (var relay in settings.Relays)
         {
-            var relay = _relays[name] = new Relay(new SwitchingSchedule(settings.Zone));
-            database.Read(sql => sql.Switches(name)).ForEach(relay.Add);
-
-            // Changes go through the outbox. This is for a broker that has forgotten, and waits until the outbox is empty.
-            publications.Set(
-                Topics.Relay(name),
-                () => StateOf(name) is { } isOn && database.Read(sql => sql.OutboxLength()) == 0 ? Topics.Flag(isOn) : null,
-                isRetained: true);
+            var history = _relays[relay.Name] = new RelayHistory(settings.Zone);
+            database.Read(sql => sql.Switches(relay.Name)).ForEach(history.Add);
+            if ((history.Last?.IsOn ?? relay.Initial) is { } isOn)
+            {
+                publications.RetainUrgently(Topics.Relay(relay.Name), Topics.Flag(isOn));
+            }
         }
     }
 
-    /// <summary>Raised with the time of a switch.</summary>
+    /// <summary>Raised with the earliest time for which the switches have changed. Handlers only take note.</summary>
     public event Action<Instant>? Switched;
 
     public IReadOnlyList<RelayStatus> Statuses { get; private set; } = [];
 
-    /// <summary>
-    /// The relays that a frame switches. A switch is never dated before the one that it follows, whatever the clock has done.
-    /// </summary>
-    public List<(string Relay, RelaySwitch Change)> ChangesBy(string receiver, Frame frame, Instant time)
+    /// <summary>Switches the relays that a frame concerns, and publishes their states.</summary>
+    public List<HeardSwitch> Switch(HeardFrame heard)
     {
         lock (_relays)
         {
-            return
-            [
-                .. from relay in _settings.Relays
-                   where (relay.Receiver ?? receiver) == receiver
-                       && Tones.AreSame(frame.FrequencyHz, relay.ToneHz ?? frame.FrequencyHz)
-                   let state = relay.Rule.StateAfter(frame)
-                   let last = _relays[relay.Name].Last
-                   where state is not null && state != last?.IsOn
-                   select (relay.Name, new RelaySwitch(Instant.Max(time, last?.Time ?? time), state.Value)),
-            ];
+            var clock = _clock.Read();
+            var switches = new List<HeardSwitch>();
+            foreach (var relay in _settings.Relays.Where(relay => Obeys(relay, heard)))
+            {
+                if (relay.Rule.StateAfter(heard.Frame) is { } isOn && isOn != _relays[relay.Name].Last?.IsOn)
+                {
+                    _publications.RetainUrgently(Topics.Relay(relay.Name), Topics.Flag(isOn));
+                    switches.Add(new HeardSwitch(relay.Name, heard.EndMs, clock.Era));
+                    Date(switches[^1], isOn, clock);
+                }
+            }
+
+            _ofEra.RemoveAll(old => old.Era != clock.Era);
+            _ofEra.AddRange(switches);
+            if (switches.Count > 0)
+            {
+                Review();
+            }
+
+            return switches;
         }
     }
 
-    /// <summary>Takes in a change that has been stored.</summary>
-    public void Apply(string relay, RelaySwitch change)
+    /// <summary>Dates the switches of the clock's present era by its latest offset, and returns them.</summary>
+    public List<HeardSwitch> Redate(ClockState clock)
     {
         lock (_relays)
         {
-            _relays[relay].Add(change);
-        }
+            _ofEra.RemoveAll(old => old.Era != clock.Era);
+            foreach (var heard in _ofEra)
+            {
+                _relays[heard.Relay].Remove(heard.Change);
+                Switched?.Invoke(heard.Change.Time);
+            }
 
-        Switched?.Invoke(change.Time);
+            _ofEra.ForEach(heard => Date(heard, heard.Change.IsOn, clock));
+            Review();
+            return [.. _ofEra];
+        }
     }
 
     /// <summary>Renews the expected switches and the alarms.</summary>
-    public void Review(Instant now)
+    public void Review()
     {
         lock (_relays)
         {
+            var now = _clock.Now;
             var before = Statuses;
-            Statuses =
-                [.. _relays.Select(pair =>
-                    new RelayStatus(pair.Key, pair.Value.Last?.IsOn, pair.Value.Last?.Time, pair.Value.Schedule.NextAfter(now)?.Time))];
+            Statuses = [.. _settings.Relays.Select(relay => StatusOf(relay, now))];
             foreach (var status in Statuses)
             {
                 var missed = _relays[status.Name].Schedule.MissedBy(now);
@@ -118,18 +149,28 @@ internal sealed class RelayBoard
     {
         lock (_relays)
         {
-            var all = _relays[relay].Switches;
-            int first = ~all.BinarySearch(new RelaySwitch(from, true), Relay.AfterEquals) - 1;
-            return [.. all.Skip(first).TakeWhile(change => change.Time < to)];
+            return _relays[relay].Over(from, to);
         }
     }
 
-    private bool? StateOf(string relay)
+    private static bool Obeys(RelaySettings relay, HeardFrame heard) =>
+        (relay.Receiver ?? heard.Receiver) == heard.Receiver && Tones.AreSame(heard.Frame.FrequencyHz, relay.ToneHz ?? heard.Frame.FrequencyHz);
+
+    /// <summary>Neither a clock that is behind nor two receivers' small differences may put a switch before the one that it follows.</summary>
+    private void Date(HeardSwitch heard, bool isOn, ClockState clock)
     {
-        lock (_relays)
-        {
-            return _relays[relay].Last?.IsOn;
-        }
+        var history = _relays[heard.Relay];
+        var time = clock.At(heard.SteadyMs);
+        var previous = history.Over(clock.IsTrusted ? clock.Now : Clocks.End, Clocks.End).Take(1).Select(change => change.Time);
+        heard.Change = new RelaySwitch(previous.Where(other => !clock.IsTrusted || other <= clock.Now).Append(time).Max(), isOn);
+        history.Add(heard.Change);
+        Switched?.Invoke(heard.Change.Time);
+    }
+
+    private RelayStatus StatusOf(RelaySettings relay, Instant now)
+    {
+        var history = _relays[relay.Name];
+        return new RelayStatus(relay.Name, history.Last?.IsOn ?? relay.Initial, history.Last?.Time, history.Schedule.NextAfter(now)?.Time);
     }
 
     private void Report(RelayStatus status)
@@ -141,23 +182,6 @@ internal sealed class RelayBoard
         if (status.On is { } isOn)
         {
             _metrics.RelayState.WithLabels(status.Name).Set(isOn ? 1 : 0);
-        }
-    }
-
-    private sealed record Relay(SwitchingSchedule Schedule)
-    {
-        /// <summary>Never finds a match, so a search ends just after the last switch at or before a time.</summary>
-        public static Comparer<RelaySwitch> AfterEquals { get; } =
-            Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
-
-        public List<RelaySwitch> Switches { get; } = [];
-
-        public RelaySwitch? Last => Switches.Count > 0 ? Switches[^1] : null;
-
-        public void Add(RelaySwitch change)
-        {
-            Switches.Add(change);
-            Schedule.Add(change);
         }
     }
 }

@@ -1,33 +1,33 @@
-using NodaTime;
-
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Ties sample time to the wall clock. A sound card's crystal is off by seconds a day, so the tie is renewed all the time.
+/// Ties sample time to the machine's steady clock. A sound card's crystal is off by seconds a day, so the tie is renewed all the time.
 /// </summary>
 internal sealed class SampleClock
 {
     private const double WindowS = 10;
 
-    private Instant _origin = Instant.MaxValue;
-    private Instant _nextOrigin = Instant.MaxValue;
+    private long _originMs = long.MaxValue;
+    private long _nextOriginMs = long.MaxValue;
     private double _windowEndS;
 
     /// <summary>
     /// Notes that the samples up to a time had arrived by an instant. They arrive late but never early, so the earliest tie is the truest.
     /// </summary>
-    public void Observe(double elapsedS, Instant arrival)
+    public void Observe(double elapsedS, long arrivalMs)
     {
-        _nextOrigin = Instant.Min(_nextOrigin, arrival - Duration.FromSeconds(elapsedS));
-        _origin = Instant.Min(_origin, _nextOrigin);
+        _nextOriginMs = Math.Min(_nextOriginMs, arrivalMs - (long)(1000 * elapsedS));
+        _originMs = Math.Min(_originMs, _nextOriginMs);
         if (elapsedS >= _windowEndS)
         {
-            (_origin, _nextOrigin, _windowEndS) = (_nextOrigin, Instant.MaxValue, elapsedS + WindowS);
+            _originMs = _nextOriginMs;
+            _nextOriginMs = long.MaxValue;
+            _windowEndS = elapsedS + WindowS;
         }
     }
 
     /// <summary>After lost samples, all that came before says nothing.</summary>
-    public void Forget() => (_origin, _nextOrigin) = (Instant.MaxValue, Instant.MaxValue);
+    public void Forget() => _originMs = _nextOriginMs = long.MaxValue;
 
-    public Instant At(double offsetS) => _origin + Duration.FromSeconds(offsetS);
+    public long SteadyMsAt(double offsetS) => _originMs + (long)(1000 * offsetS);
 }

@@ -11,6 +11,7 @@ internal sealed class Database : IDisposable
 
     private readonly string _path;
     private readonly Sql _writer;
+    private readonly GroupCommit _groups;
     private readonly Lock _writing = new();
     private readonly ConcurrentBag<Sql> _readers = [];
 
@@ -18,22 +19,11 @@ internal sealed class Database : IDisposable
     {
         _path = path;
         _writer = Connect(SqliteOpenMode.ReadWriteCreate);
+        _groups = new GroupCommit(Write);
     }
 
     /// <summary>Tells this installation from others on a broker.</summary>
     public string InstanceId => Read(sql => sql.Setting("instance"))!;
-
-    /// <summary>Rises when another process has written.</summary>
-    public long ForeignVersion
-    {
-        get
-        {
-            lock (_writing)
-            {
-                return _writer.Integer("PRAGMA data_version") ?? 0;
-            }
-        }
-    }
 
     /// <summary>Opens a file, or makes it, and brings it up to date.</summary>
     /// <exception cref="InputException">It is damaged, foreign or too new. Then nothing in it has been changed.</exception>
@@ -61,36 +51,24 @@ internal sealed class Database : IDisposable
     }
 
     /// <summary>Runs a transaction, which is on the disk when this returns.</summary>
-    /// <param name="work">The changes.</param>
-    /// <param name="committed">Runs after a commit and before any other writer, to keep memory in step with the file.</param>
-    public void Write(Action<Sql> work, Action? committed = null)
+    /// <exception cref="StorageException">The file cannot be written for now.</exception>
+    public void Write(Action<Sql> work)
     {
         lock (_writing)
         {
-            _writer.Execute("BEGIN IMMEDIATE");
             try
             {
-                work(_writer);
-                _writer.Execute("COMMIT");
+                Transact(work);
             }
-            catch when (_writer.IsInTransaction)
+            catch (SqliteException error) when (StorageException.IsPassing(error))
             {
-                _writer.Execute("ROLLBACK");
-                throw;
+                throw new StorageException($"cannot write {_path}: {error.Message}", error);
             }
-
-            committed?.Invoke();
         }
     }
 
-    /// <summary>Runs work between transactions.</summary>
-    public void Exclusively(Action work)
-    {
-        lock (_writing)
-        {
-            work();
-        }
-    }
+    /// <summary>The same, sharing its commit with whatever else waits. The work may run twice, so it changes nothing else.</summary>
+    public Task<T> WriteAsync<T>(Func<Sql, T> work) => _groups.WriteAsync(work);
 
     public T Read<T>(Func<Sql, T> work)
     {
@@ -98,6 +76,10 @@ internal sealed class Database : IDisposable
         try
         {
             return work(reader);
+        }
+        catch (SqliteException error) when (StorageException.IsPassing(error))
+        {
+            throw new StorageException($"cannot read {_path}: {error.Message}", error);
         }
         finally
         {
@@ -117,6 +99,7 @@ internal sealed class Database : IDisposable
 
     public void Dispose()
     {
+        _groups.Dispose();
         while (_readers.TryTake(out var reader))
         {
             reader.Dispose();
@@ -127,6 +110,21 @@ internal sealed class Database : IDisposable
 
     private static InputException Damaged(string path, string detail) =>
         new($"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: restore a backup, or move it away to start afresh");
+
+    private void Transact(Action<Sql> work)
+    {
+        _writer.Execute("BEGIN IMMEDIATE");
+        try
+        {
+            work(_writer);
+            _writer.Execute("COMMIT");
+        }
+        catch when (_writer.IsInTransaction)
+        {
+            _writer.Execute("ROLLBACK");
+            throw;
+        }
+    }
 
     private void Prepare(int? mostMb, IReadOnlyList<string> steps)
     {
@@ -141,7 +139,7 @@ internal sealed class Database : IDisposable
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000");
         if (version < steps.Count)
         {
-            Write(sql => Schema.Migrate(sql, _path, steps));
+            Transact(sql => Schema.Migrate(sql, _path, steps));
         }
 
         if (mostMb is { } megabytes)

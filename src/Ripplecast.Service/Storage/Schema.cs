@@ -44,6 +44,21 @@ internal static class Schema
         CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL, payload TEXT NOT NULL, is_retained INTEGER NOT NULL);
         INSERT INTO settings VALUES ('instance', lower(hex(randomblob(4))));
         """,
+        """
+        ALTER TABLE meters ADD COLUMN unit_symbol TEXT;     -- as its sensor last named it
+        ALTER TABLE meters ADD COLUMN counter_scale REAL;   -- what its counters' numbers were last multiplied by
+        CREATE TABLE unit_changes (           -- from when a counter's readings are to be multiplied by a factor
+            register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, factor REAL NOT NULL, is_declared INTEGER NOT NULL,
+            PRIMARY KEY (register_id, time_ms)) WITHOUT ROWID;
+        CREATE TABLE waiting_readings (       -- until the clock is set; arrival_ms is by the steady clock of that run
+            meter_id INTEGER NOT NULL, quantity INTEGER NOT NULL, part TEXT NOT NULL, value REAL NOT NULL, stamp_ms INTEGER,
+            run INTEGER NOT NULL, arrival_ms INTEGER NOT NULL);
+        CREATE INDEX waiting_by_meter ON waiting_readings (meter_id);
+        CREATE TABLE imports (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT, changed_hours INTEGER, failure TEXT);
+        ALTER TABLE outbox ADD COLUMN is_vital INTEGER NOT NULL DEFAULT FALSE;
+        UPDATE outbox SET is_vital = TRUE WHERE topic LIKE 'relay/%';
+        DELETE FROM outbox WHERE is_retained; -- a relay's state is published from its last switch
+        """,
     ];
 
     /// <summary>The version that a file has; 0 for a new one.</summary>

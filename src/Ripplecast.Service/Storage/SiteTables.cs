@@ -4,25 +4,31 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Storage;
 
-/// <summary>A message that waits for the broker. Its topic is given without the prefix.</summary>
-internal sealed record OutboxMessage(long Id, string Topic, string Payload, bool IsRetained);
-
 /// <summary>An hour's temperature.</summary>
 /// <param name="Celsius">Its mean.</param>
 /// <param name="Samples">How many readings of a thermometer that is; 0 if it comes from a weather service or a file.</param>
 /// <param name="Updated">When it was last set.</param>
 internal readonly record struct StoredTemperature(double Celsius, long Samples, Instant Updated);
 
-/// <summary>The statements on what all meters share: frames, relays, weather, the outbox and settings.</summary>
+/// <summary>The statements on what all meters share: frames, relays, weather and settings.</summary>
 internal static class SiteTables
 {
     public static string? Setting(this Sql sql, string key) => sql.Value<string>("SELECT value FROM settings WHERE key = ?1", key);
 
-    public static void SetSetting(this Sql sql, string key, string value) =>
+    public static int SetSetting(this Sql sql, string key, string value) =>
         sql.Execute("INSERT OR REPLACE INTO settings VALUES (?1, ?2)", key, value);
 
-    /// <summary>Stores a frame, whose JSON holds its id, and returns that JSON.</summary>
-    public static string AddFrame(this Sql sql, string receiver, Instant time, Frame frame, Func<long, string> jsonWithId, string shapeJson)
+    /// <summary>The time of the newest reading or relay switch.</summary>
+    public static Instant? RecordedUntil(this Sql sql) => sql.Integer(
+        """
+        SELECT max(time_ms) FROM (
+            SELECT (SELECT max(time_ms) FROM readings WHERE register_id = registers.id) AS time_ms FROM registers
+            UNION ALL SELECT time_ms FROM relay_switches WHERE id = (SELECT max(id) FROM relay_switches))
+        """) is { } timeMs ? Instant.FromUnixTimeMilliseconds(timeMs) : null;
+
+    /// <summary>Stores a frame, whose JSON holds its id.</summary>
+    public static (long Id, string Json) AddFrame(
+        this Sql sql, string receiver, Instant time, Frame frame, Func<long, string> jsonWithId, string shapeJson)
     {
         long id = sql.Integer(
             "INSERT INTO frames VALUES (NULL, ?1, ?2, ?3, ?4, ?5, '', ?6) RETURNING id",
@@ -34,8 +40,11 @@ internal static class SiteTables
             shapeJson)!.Value;
         string json = jsonWithId(id);
         sql.Execute("UPDATE frames SET json = ?2 WHERE id = ?1", id, json);
-        return json;
+        return (id, json);
     }
+
+    public static void RedateFrame(this Sql sql, long id, Instant time) =>
+        sql.Execute("UPDATE frames SET time_ms = ?2, json = json_set(json, '$.time', ?3) WHERE id = ?1", id, time, Json.Stamp(time));
 
     /// <summary>Newest first. A null filter lets all through.</summary>
     public static List<(long Id, string Json)> Frames(
@@ -62,26 +71,20 @@ internal static class SiteTables
         count);
 
     /// <summary>Old telegrams stay, without their envelopes; old rejected frames go.</summary>
-    public static void ExpireFrames(this Sql sql, Instant before) => sql.Execute(
+    public static int ExpireFrames(this Sql sql, Instant before) => sql.Execute(
         "DELETE FROM frames WHERE time_ms < ?1 AND NOT is_telegram; UPDATE frames SET shape_json = NULL WHERE time_ms < ?1 AND shape_json IS NOT NULL",
         before);
 
     public static long AddSwitch(this Sql sql, string relay, RelaySwitch change) =>
         sql.Integer("INSERT INTO relay_switches VALUES (NULL, ?1, ?2, ?3) RETURNING id", relay, change.Time, change.IsOn)!.Value;
 
+    public static void RedateSwitch(this Sql sql, long id, Instant time) =>
+        sql.Execute("UPDATE relay_switches SET time_ms = ?2 WHERE id = ?1", id, time);
+
     /// <summary>In the order that they were heard.</summary>
     public static List<RelaySwitch> Switches(this Sql sql, string relay) => sql.Query(
         "SELECT time_ms, is_on FROM relay_switches WHERE relay = ?1 ORDER BY id",
         row => new RelaySwitch(row.GetInstant(0), row.GetBoolean(1)),
-        relay);
-
-    public static bool AddStep(this Sql sql, long meter, string relay, Instant time, double kw) =>
-        sql.Execute("INSERT OR IGNORE INTO relay_steps VALUES (?1, ?2, ?3, ?4)", meter, relay, time, kw) > 0;
-
-    public static List<(Instant Time, double Kw)> Steps(this Sql sql, long meter, string relay) => sql.Query(
-        "SELECT time_ms, kw FROM relay_steps WHERE meter_id = ?1 AND relay = ?2 ORDER BY time_ms",
-        row => (row.GetInstant(0), row.GetDouble(1)),
-        meter,
         relay);
 
     public static List<KeyValuePair<Instant, StoredTemperature>> Temperatures(this Sql sql) => sql.Query(
@@ -95,16 +98,4 @@ internal static class SiteTables
         temperature.Samples,
         temperature.Updated,
         replaces) > 0;
-
-    public static void Post(this Sql sql, string topic, string payload, bool isRetained) =>
-        sql.Execute("INSERT INTO outbox VALUES (NULL, ?1, ?2, ?3)", topic, payload, isRetained);
-
-    public static List<OutboxMessage> Outbox(this Sql sql, int limit) => sql.Query(
-        "SELECT id, topic, payload, is_retained FROM outbox ORDER BY id LIMIT ?1",
-        row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2), row.GetBoolean(3)),
-        limit);
-
-    public static long OutboxLength(this Sql sql) => sql.Integer("SELECT count(*) FROM outbox") ?? 0;
-
-    public static void RemoveFromOutbox(this Sql sql, long id) => sql.Execute("DELETE FROM outbox WHERE id = ?1", id);
 }

@@ -32,7 +32,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ILog
             try
             {
                 using var reply = await http.GetAsync(new Uri(address + Query), stoppingToken);
-                book.Forecast(ReadHours(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync(stoppingToken)));
+                await book.ForecastAsync(ReadHours(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync(stoppingToken)));
                 (waitS, retryS) = (EveryS, FirstRetryS);
             }
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)

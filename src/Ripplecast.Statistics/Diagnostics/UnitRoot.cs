@@ -70,8 +70,9 @@ public static class UnitRoot
         AnalysisException.ThrowIfFewer(rows.Length, terms.Length + 2, "the Dickey-Fuller test");
         double[][] columns = [.. terms.Append(target).Select(term => Array.ConvertAll(rows, row => term.Values[row]))];
         Array.ForEach(columns, column => TensorPrimitives.Subtract(column, column.Average(), column));
-        var products = Matrix<double>.Build.Dense(
-            columns.Length, columns.Length, (i, j) => TensorPrimitives.Dot<double>(columns[i], columns[j]));
+        var lower = Matrix<double>.Build.Dense(
+            columns.Length, columns.Length, (i, j) => i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0);
+        var products = lower + lower.StrictlyLowerTriangle().Transpose();
 
         // A trace on the diagonal lets an exact dependence show as a small pivot, not as a failure.
         var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300)).Cholesky().Factor;

@@ -139,7 +139,7 @@ public sealed class CounterTests
                 ? (timeMs > atMs ? 2.5 : 0.5) + noise[timeMs / everyMs % noise.Length]
                 : (0.5 * (timeMs - StartMs) + 2 * Math.Max(0, timeMs - atMs)) / 3.6e6;
             return SwitchingStep.RiseKw(
-                [(
+                [new RegisterSeries(
                     new Register(quantity),
                     [.. Enumerable.Range(-40, 80).Select(i => new Reading(atMs + i * everyMs, Value(atMs + i * everyMs)))])],
                 atMs);

@@ -124,7 +124,7 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         using var meter = await Peer.ConnectAsync(url, filter: null);
         string padding = new(' ', 1000);
         using var flooded = new ManualResetEventSlim();
-        var blocked = Task.Factory.StartNew(() => _site.Host.Get<Database>().Exclusively(flooded.Wait), TaskCreationOptions.LongRunning);
+        var blocked = Task.Factory.StartNew(() => _site.Host.Get<Database>().Write(_ => flooded.Wait()), TaskCreationOptions.LongRunning);
         for (int i = 0; i < 100_000; i++)
         {
             await meter.FloodAsync("home/meter", $$"""{"power_w":1{{padding}}}""");

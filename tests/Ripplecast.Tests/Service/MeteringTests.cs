@@ -1,5 +1,6 @@
 using NodaTime;
 using Ripplecast.Service;
+using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Tests.Service;
@@ -110,7 +111,7 @@ public sealed class MeteringTests : IAsyncDisposable
         var readings = History.Counter(_noon, 240, perHour: 12);
         await meter.PublishAsync(readings);
         await _site.UntilBooked(240);
-        _site.Host.Get<Housekeeping>().RunOnce();
+        await _site.Host.Get<Housekeeping>().RunOnceAsync();
         Assert.InRange(
             _site.Host.Get<Database>().Read(sql => sql.Integer("SELECT count(*) FROM readings")) ?? 0, 12 * 48, readings.Count / 2);
 

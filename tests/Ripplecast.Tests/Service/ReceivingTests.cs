@@ -123,16 +123,16 @@ public sealed class ReceivingTests : IAsyncDisposable
     [Theory]
     [InlineData(200e-6)]
     [InlineData(-200e-6)]
-    public void Stamps_follow_the_wall_clock_through_a_day_of_a_wrong_crystal(double error)
+    public void Stamps_follow_the_machines_clock_through_a_day_of_a_wrong_crystal(double error)
     {
         var (clock, random) = (new SampleClock(), new Random(1));
-        Instant Truth(double sampleS) => SettableClock.Noon + Duration.FromSeconds(sampleS * (1 + error));
+        long TruthMs(double sampleS) => (long)(1000 * sampleS * (1 + error));
         for (double sampleS = 0.1; sampleS < 86_400; sampleS += 0.1)
         {
-            clock.Observe(sampleS, Truth(sampleS) + Duration.FromSeconds(0.3 * random.NextDouble()));
+            clock.Observe(sampleS, TruthMs(sampleS) + random.Next(300));
         }
 
-        Assert.Equal(0, (clock.At(86_390) - Truth(86_390)).TotalSeconds, 0.02);
+        Assert.InRange(clock.SteadyMsAt(86_390) - TruthMs(86_390), -20, 20);
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

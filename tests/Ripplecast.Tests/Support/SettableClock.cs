@@ -5,22 +5,42 @@ namespace Ripplecast.Tests.Support;
 /// <summary>A wall clock that stands where it is put, and a steady clock beside it.</summary>
 internal sealed class SettableClock(Instant now) : TimeProvider
 {
+    private readonly Lock _gate = new();
     private long _unixMs = now.ToUnixTimeMilliseconds();
-    private long _passedTicks;
+    private long _passedMs;
 
     public static Instant Noon { get; } = Instant.FromUtc(2026, 3, 10, 12, 0);
 
+    public override long TimestampFrequency => 1000;
+
     /// <summary>Steps the wall clock alone, as setting the time does.</summary>
-    public void Step(Duration step) => Interlocked.Add(ref _unixMs, (long)step.TotalMilliseconds);
+    public void Step(Duration step) => Move(wall: step, steady: Duration.Zero);
 
     /// <summary>Lets time pass on both clocks.</summary>
-    public void Advance(Duration time)
+    public void Advance(Duration time) => Move(wall: time, steady: time);
+
+    public override DateTimeOffset GetUtcNow()
     {
-        Interlocked.Add(ref _passedTicks, (long)(time.TotalSeconds * TimestampFrequency));
-        Step(time);
+        lock (_gate)
+        {
+            return DateTimeOffset.FromUnixTimeMilliseconds(_unixMs);
+        }
     }
 
-    public override DateTimeOffset GetUtcNow() => DateTimeOffset.FromUnixTimeMilliseconds(Interlocked.Read(ref _unixMs));
+    public override long GetTimestamp()
+    {
+        lock (_gate)
+        {
+            return _passedMs;
+        }
+    }
 
-    public override long GetTimestamp() => Interlocked.Read(ref _passedTicks);
+    private void Move(Duration wall, Duration steady)
+    {
+        lock (_gate)
+        {
+            _unixMs += (long)wall.TotalMilliseconds;
+            _passedMs += (long)steady.TotalMilliseconds;
+        }
+    }
 }

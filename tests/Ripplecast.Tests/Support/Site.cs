@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters;
+using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Tests.Support;
@@ -65,14 +65,7 @@ internal sealed class Site : IAsyncDisposable
         Until("healthy service", async () => (await Http.GetAsync("/healthz", Cancellation)).StatusCode == HttpStatusCode.OK);
 
     /// <summary>Waits until every reading is booked and every forecast has been made from all hours.</summary>
-    public async Task UntilIdle()
-    {
-        // The loop says that it is done with a meter before it is, so it must be seen to begin another round.
-        var loop = Host.Get<ForecastLoop>();
-        await Until("idle service", () => Host.Get<MeterRegistry>().All.All(meter => !meter.IsDue && meter.RenewedFor is not null));
-        long rounds = loop.Rounds;
-        await Until("another round", () => loop.Rounds > rounds + 1);
-    }
+    public Task UntilIdle() => Until("idle service", async () => await MetricAsync("queue_depth{queue=\"meters") == 0);
 
     public Task UntilProblem(string text) =>
         Until($"problem '{text}'", async () => (await TextAsync("/healthz")).Contains(text, StringComparison.Ordinal));

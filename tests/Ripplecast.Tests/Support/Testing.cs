@@ -25,9 +25,13 @@ internal static class Testing
             .FirstOrDefault(File.Exists),
         $"the program {name}");
 
-    /// <summary>The path of reference data that is not part of the project, likewise.</summary>
-    public static string NeedShared(string path) =>
-        NeedPath(Path.GetFullPath(Path.Combine(Root, "..", "shared", path)), $"../shared/{path}");
+    /// <summary>The path of reference data that is not part of the project. Without any, the test is skipped, in CI too.</summary>
+    public static string NeedShared(string path)
+    {
+        string shared = Path.GetFullPath(Path.Combine(Root, "..", "shared"));
+        Assert.SkipUnless(Directory.Exists(shared), $"Needs ../shared/{path}.");
+        return NeedPath(Path.Combine(shared, path), $"../shared/{path}");
+    }
 
     public static string NeedPath(string? path, string what) => Need(Path.Exists(path) ? path : null, what);
 

@@ -1,4 +1,3 @@
-using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -7,22 +6,23 @@ using Microsoft.Extensions.Logging;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Http;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
 
-namespace Ripplecast.Service;
+namespace Ripplecast.Service.Hosting;
 
 /// <summary>The running service.</summary>
 internal sealed class ServiceHost : IAsyncDisposable
 {
+    private const int MostConnections = 500;
+
     private readonly WebApplication _app;
 
     private ServiceHost(WebApplication app) => _app = app;
-
-    public static string Version { get; } = typeof(ServiceHost).Assembly.GetName().Version!.ToString(3);
 
     public Uri Address => new(_app.Urls.First());
 
@@ -64,12 +64,7 @@ internal sealed class ServiceHost : IAsyncDisposable
     /// <summary>The web server starts last, and by then the pipelines would be under way.</summary>
     private static void RequirePort(System.Net.IPEndPoint endpoint)
     {
-        try
-        {
-            using var probe = new TcpListener(endpoint);
-            probe.Start();
-        }
-        catch (SocketException error)
+        if (Ports.Refusal(endpoint) is { } error)
         {
             throw new InputException(
                 $"HTTP cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. Choose another with 'http.listen'",
@@ -83,13 +78,18 @@ internal sealed class ServiceHost : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
-            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections) = (false, 500);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxConcurrentConnections = MostConnections;
             kestrel.Listen(
                 settings.Http.Listen, listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
         });
         builder.Logging
             .AddSimpleConsole(format =>
-                (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (true, true, "yyyy-MM-dd'T'HH:mm:ss'Z' "))
+            {
+                format.SingleLine = true;
+                format.UseUtcTimestamp = true;
+                format.TimestampFormat = "yyyy-MM-dd'T'HH:mm:ss'Z' ";
+            })
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .SetMinimumLevel(leastLogged)
             .AddFilter("Microsoft", LogLevel.Error)
@@ -99,29 +99,34 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton(settings).AddSingleton(settings.Http).AddSingleton(clock);
         services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("ripplecast"));
         services
-            .AddSingleton(_ => new DataDirectoryLock(settings.DataDirectory))
+            .AddSingleton(_ => DataDirectoryLock.Take(settings.DataDirectory))
             .AddSingleton(_ => Database.Open(settings.DatabasePath, settings.MostDatabaseMb));
-        services.AddSingleton<Health>()
-            .AddSingleton<Alarms>()
-            .AddSingleton<ServiceMetrics>()
-            .AddSingleton<Publications>()
-            .AddSingleton<HomeAssistant>();
-        services.AddSingleton<RelayBoard>()
-            .AddSingleton<WeatherBook>()
-            .AddSingleton<MeterRegistry>()
-            .AddSingleton<ReadingWriter>()
-            .AddSingleton<MeterReports>();
+        services.AddSingleton<IMeterStore, SqliteMeterStore>().AddSingleton(provider => new WallClock(
+            clock,
+            provider.GetRequiredService<Database>().Read(sql => sql.RecordedUntil()),
+
+            // What the system knows is about its own clock only.
+            clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
+            provider.GetRequiredService<ILogger>()));
+        services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();
+        services.AddSingleton<RelayBoard>().AddSingleton<LevelWatch>().AddSingleton<WeatherBook>();
+        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>();
+        services.AddSingleton<HomeAssistant>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
         services.AddHttp();
 
         // They stop in the opposite order, so each drains into one that still runs.
         void Run<T>()
             where T : class, IHostedService => services.AddSingleton<T>().AddHostedService(provider => provider.GetRequiredService<T>());
+        Run<Renewals>();
         Run<EmbeddedBroker>();
-        Run<MqttLink>();
-        Run<ForecastLoop>();
+        Run<MqttPublisher>();
+        Run<MqttSubscriber>();
         Run<Inbox>();
+        Run<FeedWatch>();
+        Run<ImportDesk>();
         Run<FrameLog>();
         Run<Reception>();
+        Run<ClockWatch>();
         Run<OpenMeteo>();
         Run<Housekeeping>();
         return builder.Build();

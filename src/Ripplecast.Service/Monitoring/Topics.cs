@@ -1,9 +1,11 @@
-namespace Ripplecast.Service.Mqtt;
+namespace Ripplecast.Service.Monitoring;
 
 /// <summary>The topics that are published, without their prefix. They are a promise to users: add to them, never change them.</summary>
 internal static class Topics
 {
     public const string Status = "status";
+
+    public static string Full(string prefix, string topic) => $"{prefix}/{topic}";
 
     public static string Telegram(string receiver) => $"receiver/{receiver}/telegram";
 

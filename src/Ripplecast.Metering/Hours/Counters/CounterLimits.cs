@@ -1,0 +1,96 @@
+namespace Ripplecast.Metering.Hours.Counters;
+
+/// <summary>What a counter can have added between two readings, judged by its own history.</summary>
+internal sealed class CounterLimits
+{
+    /// <summary>However idle a meter has been, any socket can draw this.</summary>
+    private const double SocketKw = 3.7;
+
+    /// <summary>How far a load may pass its peak so far: a short history has not seen the car being charged yet.</summary>
+    private const double HeadroomAtFirst = 50, HeadroomAfterWeek = 8;
+
+    /// <summary>Up to this many times the peak, a load is nothing remarkable.</summary>
+    private const double UsualHeadroom = 2;
+
+    /// <summary>With no history at all, only the absurd is refused.</summary>
+    private const double UnknownPeakKw = 20;
+
+    /// <summary>A step is a rate too, and must not vouch for itself: the highest rates are left out unless they lasted.</summary>
+    private const double UsualPeakQuantile = 0.98;
+    private const int LeastRatesLeftOut = 3;
+
+    /// <summary>So many rates over a week have shown the meter's peak.</summary>
+    private const int RatesOfLongHistory = 100;
+
+    /// <summary>A glitch or a reset is one fall, and two may meet. More in a row are export.</summary>
+    private const int FallsOfBackwardRun = 3;
+
+    private readonly double _peakKw;
+    private readonly double _headroom;
+
+    /// <param name="readings">In the order of time.</param>
+    /// <param name="knownPeakKw">The highest load in the meter's earlier history; 0 if there is little.</param>
+    public CounterLimits(IReadOnlyList<Reading> readings, double knownPeakKw)
+    {
+        RunsBackwards = HasBackwardRun(readings, Math.Max(knownPeakKw * HeadroomAfterWeek, UnknownPeakKw * HeadroomAtFirst));
+        double Rate(int i) =>
+            i >= 1 && i < readings.Count ? (readings[i].Value - readings[i - 1].Value) / Hours(readings[i - 1], readings[i]) : 0;
+        var ratesKw = new List<double>();
+        double sustainedKw = 0, resolutionKwh = double.MaxValue;
+        for (int i = 1; i < readings.Count; i++)
+        {
+            // A rise next to a fall may be half of a glitch, and one from zero the end of a reboot.
+            int sign = RunsBackwards && Rate(i) < 0 ? -1 : 1;
+            double rateKw = sign * Rate(i), nextKw = sign * Rate(i + 1);
+            if (rateKw > 0 && sign * Rate(i - 1) >= 0 && nextKw >= 0 && readings[i - 1].Value != 0 && readings[i].Value != 0)
+            {
+                ratesKw.Add(rateKw);
+                sustainedKw = Math.Max(sustainedKw, Math.Min(rateKw, Math.Min(nextKw, sign * Rate(i + 2))));
+                resolutionKwh = Math.Min(resolutionKwh, Math.Abs(readings[i].Value - readings[i - 1].Value));
+            }
+        }
+
+        ratesKw.Sort();
+        int usualRank = (int)(UsualPeakQuantile * ratesKw.Count) - Math.Min(LeastRatesLeftOut, ratesKw.Count / 2);
+        double usualPeakKw = ratesKw.Count > 1 ? ratesKw[Math.Max(0, usualRank)] : 0;
+        _peakKw = Math.Max(Math.Max(usualPeakKw, sustainedKw), knownPeakKw) is > 0 and var peakKw ? peakKw : UnknownPeakKw;
+        bool isLong = knownPeakKw > 0 || (ratesKw.Count > RatesOfLongHistory && Hours(readings[0], readings[^1]) > 7 * 24);
+        _headroom = isLong ? HeadroomAfterWeek : HeadroomAtFirst;
+        ResolutionKwh = ratesKw.Count > 0 ? resolutionKwh : 0;
+    }
+
+    /// <summary>Whether it is a net total, which export takes down.</summary>
+    public bool RunsBackwards { get; }
+
+    /// <summary>The smallest rise that was seen.</summary>
+    public double ResolutionKwh { get; }
+
+    /// <summary>Whether the meter could have got from one reading to the other. Only the first hour may be far above the peak.</summary>
+    public bool IsPossible(Reading from, Reading to)
+    {
+        double hours = Hours(from, to);
+        double burstKw = Math.Max(SocketKw, (from.Value == 0 ? UsualHeadroom : _headroom) * _peakKw);
+        return IsWithin(from, to, burstKw * Math.Min(hours, 1) + UsualHeadroom * _peakKw * Math.Max(0, hours - 1));
+    }
+
+    /// <summary>Whether that would be nothing remarkable for this meter.</summary>
+    public bool IsUsual(Reading from, Reading to) => IsWithin(from, to, UsualHeadroom * _peakKw * Hours(from, to));
+
+    private static bool HasBackwardRun(IReadOnlyList<Reading> readings, double mostKw)
+    {
+        int falls = 0;
+        for (int i = 1; i < readings.Count && falls < FallsOfBackwardRun; i++)
+        {
+            double fallKwh = readings[i - 1].Value - readings[i].Value;
+            bool isExport = fallKwh > 0 && readings[i].Value != 0 && fallKwh < mostKw * Hours(readings[i - 1], readings[i]);
+            falls = isExport ? falls + 1 : fallKwh == 0 ? falls : 0;
+        }
+
+        return falls == FallsOfBackwardRun;
+    }
+
+    private static double Hours(Reading from, Reading to) => Math.Max(1, to.TimeMs - from.TimeMs) / (double)HourGrid.HourMs;
+
+    private bool IsWithin(Reading from, Reading to, double mostKwh) =>
+        (RunsBackwards || to.Value >= from.Value) && Math.Abs(to.Value - from.Value) <= mostKwh + ResolutionKwh;
+}

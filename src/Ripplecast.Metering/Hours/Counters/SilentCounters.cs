@@ -1,0 +1,76 @@
+namespace Ripplecast.Metering.Hours.Counters;
+
+/// <summary>
+/// Tells a counter that is silent because it stands from one whose readings are lost. Import and export take turns, and so do
+/// tariffs, so while one of them runs it bears witness that the others stand.
+/// </summary>
+internal static class SilentCounters
+{
+    /// <summary>A counter that has stood comes back with one ordinary step: at most this many times its neighbours'.</summary>
+    private const double MostOrdinaryStep = 1.5;
+    private const int NeighbouringSteps = 2;
+
+    /// <summary>Witnesses must run for this share of a silence. Below the load, a silence needs none.</summary>
+    private const double LeastWitnessedShare = 0.5, NegligibleKw = 0.05;
+
+    /// <summary>Parts that run together for more than this share of the time are phases or circuits, not tariffs.</summary>
+    private const double MostSharedTime = 0.2;
+
+    /// <summary>A counter that is read often stands between the ticks of its last digit, and runs all the same.</summary>
+    private const long LongestTickMs = 10 * 60_000;
+
+    public static void Explain(List<Counter> counters)
+    {
+        var running = counters.ConvertAll(counter => counters.Count > 1 ? Running(counter) : new TimeSet([]));
+        long endMs = counters.Select(counter => counter.LastMs).DefaultIfEmpty().Max();
+        foreach (var (i, counter) in counters.Index())
+        {
+            var witnesses = new TimeSet(
+                Enumerable.Range(0, counters.Count)
+                    .Where(other => other != i && (counters[other].Quantity != counter.Quantity || TakeTurns(running[i], running[other])))
+                    .SelectMany(other => running[other].Spans),
+                LongestTickMs);
+            bool isSoleImport = counter.Quantity == Quantity.ImportKwh && counters.Count(one => one.Quantity == counter.Quantity) == 1;
+            bool isUnused = !isSoleImport && counter.Stretches.TrueForAll(stretch => stretch.IsStanding)
+                && (counter.Stretches.Count > 0 || counter.Quantity == Quantity.ExportKwh);
+            var idle = isUnused ? [(counter.LastMs, endMs)] : counter.RunsBackwards ? [] : witnesses.Within(counter.LastMs, endMs);
+            counter.Stretches =
+            [
+                .. Enumerable.Range(0, counter.Stretches.Count).SelectMany(index => Split(counter, index, witnesses)),
+                .. idle.Where(span => span.ToMs > span.FromMs).Select(span => new Stretch(span.FromMs, span.ToMs, 0, Basis.Idle)),
+            ];
+        }
+    }
+
+    private static TimeSet Running(Counter counter) => new(
+        counter.Stretches.Where((stretch, i) => stretch.Kwh != 0 && !counter.IsSilence(i)).Select(stretch => (stretch.FromMs, stretch.ToMs)),
+        LongestTickMs);
+
+    private static bool TakeTurns(TimeSet one, TimeSet other) => one.Spans.Count > 0
+        && one.Spans.Sum(span => other.OverlapMs(span.FromMs, span.ToMs)) <= MostSharedTime * one.Spans.Sum(span => span.ToMs - span.FromMs);
+
+    /// <summary>If the counter stood through a silence, its energy belongs to the last spacing before the reading.</summary>
+    private static Stretch[] Split(Counter counter, int index, TimeSet witnesses)
+    {
+        var stretch = counter.Stretches[index];
+        if (stretch is not { Basis: Basis.Counted, Kwh: > 0, QuantumKwh: < 1 } || !counter.IsSilence(index))
+        {
+            return [stretch];
+        }
+
+        long wakingMs = stretch.ToMs - counter.SpacingMs(index);
+        double ordinaryKwh = Enumerable.Range(index - NeighbouringSteps, 2 * NeighbouringSteps + 1)
+            .Where(other => other >= 0 && other < counter.Stretches.Count && !counter.IsSilence(other))
+            .Select(other => counter.Stretches[other].Kwh)
+            .DefaultIfEmpty()
+            .Max();
+
+        // If the witnesses took over only later, the energy may just as well belong to the start.
+        bool RunUntil(long endMs) => witnesses.OverlapMs(stretch.FromMs, endMs) >= LeastWitnessedShare * (endMs - stretch.FromMs);
+        bool isWitnessed = RunUntil(wakingMs) && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
+        bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourLedger.MemoryMs;
+        return stretch.Kwh <= MostOrdinaryStep * ordinaryKwh && (isWitnessed || isNegligible)
+            ? [new Stretch(stretch.FromMs, wakingMs, 0, Basis.Idle), stretch with { FromMs = wakingMs }]
+            : [stretch];
+    }
+}

@@ -1,0 +1,148 @@
+using NodaTime;
+
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>An hour as it was worked out from readings.</summary>
+/// <param name="Hour">The result.</param>
+/// <param name="IsRetraction">Whether readings that an earlier result may rest on have proved false.</param>
+/// <param name="Findings">What is odd about the meter in this hour.</param>
+internal readonly record struct BookedHour(MeterHour Hour, bool IsRetraction = false, Findings Findings = Findings.None);
+
+/// <summary>Which kinds of value a meter has.</summary>
+internal readonly record struct MeterSources(bool CountsImport, bool CountsExport, bool RunsBackwards, bool HasPower);
+
+/// <summary>Lets counters and power check each other, hour after hour, and gives each hour the one that deserves trust.</summary>
+/// <param name="sources">What the meter reports.</param>
+/// <param name="habits">Of the hours before the first.</param>
+internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
+{
+    /// <summary>Sampled power misses a kettle now and then. Off by more over the last hours, it measures something else.</summary>
+    private const double MostPowerRatio = 1.5, LeastComparedKwh = 0.5;
+    private const int ComparedHours = 3;
+
+    /// <summary>Halfway to a factor of 1000: beyond it, one of the two is in the wrong unit.</summary>
+    private const double UnitRatio = 30;
+
+    /// <summary>Where a meter without history most likely lies.</summary>
+    private const double LeastLikelyKw = 0.005, MostLikelyKw = 100;
+
+    private readonly Queue<(double CountedKwh, double PowerKwh)> _comparisons = [];
+    private MeterHabits _habits = habits;
+
+    private bool PowerAgrees
+    {
+        get
+        {
+            double countedKwh = _comparisons.Sum(one => one.CountedKwh), powerKwh = _comparisons.Sum(one => one.PowerKwh);
+            return Math.Max(countedKwh, powerKwh) <= Math.Max(LeastComparedKwh, MostPowerRatio * Math.Min(countedKwh, powerKwh));
+        }
+    }
+
+    /// <summary>Takes note of an hour that is only there to show how counter and power agree.</summary>
+    public void Compare(HourSheet sheet)
+    {
+        if (!sheet.AreCountersStuck && sheet.CountedImport.Quality == HourQuality.Measured && sheet.PowerImport.Quality == HourQuality.Measured)
+        {
+            _comparisons.Enqueue((sheet.CountedImport.Kwh, sheet.PowerImport.Kwh));
+            if (_comparisons.Count > ComparedHours)
+            {
+                _comparisons.Dequeue();
+            }
+        }
+    }
+
+    /// <summary>Null if nothing is known of the load.</summary>
+    public BookedHour? Decide(long startMs, HourSheet sheet, HourSheet? next)
+    {
+        Compare(sheet);
+        bool isStuck = sheet.AreCountersStuck || (_habits.NeverRests && sheet.HiddenKw > _habits.LeastFlowKw / 2);
+        var (countedImport, countedExport) = Counted(sheet, isStuck);
+        bool isPowerStrange = IsPowerInWrongUnit(sheet, next);
+        var powerLimit = isPowerStrange ? HourQuality.Estimated : HourQuality.Measured;
+        var import = Choose(countedImport, sheet.PowerImport with { Limit = powerLimit }, isStuck);
+        var export = Choose(countedExport, sheet.PowerExport with { Limit = powerLimit }, isStuck);
+        bool knowsImport = sources.CountsImport || sources.HasPower;
+        if ((knowsImport ? import : export).Covered.LengthMs == 0 && import.Kwh == 0 && export.Kwh == 0)
+        {
+            return null;
+        }
+
+        // A subtracted counter can take either direction below zero.
+        double importKwh = Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh), exportKwh = Math.Max(0, export.Kwh) + Math.Max(0, -import.Kwh);
+        var quality = knowsImport ? import.Quality.Worse(NeedsExport(sheet) ? export.Quality : HourQuality.Measured) : export.Quality;
+        var hour = new MeterHour(Instant.FromUnixTimeMilliseconds(startMs), importKwh, exportKwh, quality);
+        bool isOutOfRange = _habits.IsAbsurd(hour.FlowKw) || (isPowerStrange && quality != HourQuality.Measured);
+        hour = hour with { Quality = quality.Worse(isOutOfRange ? HourQuality.Estimated : HourQuality.Measured) };
+        _habits = _habits.With(hour);
+
+        bool isDoubtful = hour.Quality != HourQuality.Measured;
+        var findings = (isDoubtful && Math.Max(import.QuantumKwh, export.QuantumKwh) >= 1 ? Findings.Coarse : 0)
+            | (sheet.AreCountersStuck || (isDoubtful && isStuck) ? Findings.Stuck : 0)
+            | (isDoubtful && sheet.LacksPart ? Findings.SilentPart : 0)
+            | (PowerAgrees ? 0 : Findings.Disagreement)
+            | (isOutOfRange ? Findings.OutOfRange : 0);
+        return new BookedHour(hour, isStuck || sheet.IsCorrected || (findings & (Findings.Coarse | Findings.OutOfRange)) != 0, findings);
+    }
+
+    /// <summary>Standby is low for minutes, so a low value counts only if a whole hour, this one or the next, stays that low.</summary>
+    private bool IsPowerInWrongUnit(HourSheet sheet, HourSheet? next)
+    {
+        bool IsLow(HourSheet? whole) => whole is not null && _habits.IsThousandth(whole.PowerImport.Kwh + whole.PowerExport.Kwh);
+        return _habits.IsAbsurd(sheet.PeakPowerKw) || IsLow(sheet) || (IsLow(next) && _habits.IsThousandth(sheet.LeastPowerKw));
+    }
+
+    /// <summary>Without a counter for it, export matters only where the power has shown some.</summary>
+    private bool NeedsExport(HourSheet sheet) => sources.CountsExport || sources.RunsBackwards
+        || sheet.PowerExport.Kwh > Tolerance.LeastKwh || (sources.HasPower && _habits.HasExported);
+
+    private (Account Import, Account Export) Counted(HourSheet sheet, bool isStuck)
+    {
+        Account import = sheet.CountedImport, export = sheet.CountedExport;
+        if (sources.RunsBackwards && (import.Kwh + sheet.BackwardKwh > 0 || !sources.CountsExport))
+        {
+            // A net total holds the whole load. An export counter beside it only tells how much went each way.
+            export = import with { Kwh = Math.Max(sheet.BackwardKwh, export.Kwh) };
+            import.Kwh += export.Kwh - sheet.BackwardKwh;
+        }
+
+        var limit = isStuck ? HourQuality.Estimated : HourQuality.Measured;
+        return (import with { Limit = import.Limit.Worse(limit) }, export with { Limit = export.Limit.Worse(limit) });
+    }
+
+    private Account Choose(Account counted, Account power, bool isStuck)
+    {
+        if (counted.Quality == HourQuality.Measured)
+        {
+            return power.Quality != HourQuality.Measured ? counted
+                : Math.Abs(counted.Kwh - power.Kwh) < counted.QuantumKwh ? power
+                : SettleUnit(counted, power);
+        }
+
+        bool isOffCoarseCounter = counted is { QuantumKwh: > 0, Covered.IsWhole: true } && !isStuck
+            && Math.Abs(counted.Kwh - power.Kwh) > counted.QuantumKwh + counted.DoubtKwh + Tolerance.Kwh(counted.Kwh);
+        power.Limit = power.Limit.Worse(PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated);
+        bool isPowerBetter = power.Quality != counted.Quality ? power.Quality < counted.Quality
+            : power.Quality == HourQuality.Partial ? power.Covered.LengthMs > counted.Covered.LengthMs
+            : isStuck;
+        return isPowerBetter ? power : counted;
+    }
+
+    /// <summary>A sound counter beats sampled power, unless it is the one in the wrong unit.</summary>
+    private Account SettleUnit(Account counted, Account power)
+    {
+        bool differsByUnit = Math.Min(counted.Kwh, power.Kwh) > 0 && Math.Max(counted.Kwh, power.Kwh) > Tolerance.LeastKwh
+            && counted.Kwh / power.Kwh is > UnitRatio or < 1 / UnitRatio;
+        if (!differsByUnit)
+        {
+            return counted;
+        }
+
+        if (_habits.KnowsSize)
+        {
+            bool IsStrange(double kw) => _habits.IsAbsurd(kw) || _habits.IsThousandth(kw);
+            return IsStrange(counted.Kwh) && !IsStrange(power.Kwh) ? power : counted;
+        }
+
+        return counted.Kwh is > LeastLikelyKw and < MostLikelyKw ? counted : power with { Limit = HourQuality.Estimated };
+    }
+}

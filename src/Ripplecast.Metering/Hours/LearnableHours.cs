@@ -1,0 +1,29 @@
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>
+/// Says which hours a model learns: the measured ones. A meter that has hardly any, as one that counts whole kWh, would then never
+/// get a forecast, so its estimated hours count too.
+/// </summary>
+internal struct LearnableHours
+{
+    private const double LeastMeasuredShare = 0.25;
+
+    /// <summary>The share is a running mean over about four weeks, so that the longest gap does not tip it.</summary>
+    private const int RememberedHours = 4 * 168;
+
+    private double _measuredShare;
+    private int _hours;
+
+    /// <summary>Takes a meter's next hour, and returns its load if it is to be learnt; otherwise NaN.</summary>
+    public double LoadKw(MeterHour hour)
+    {
+        if (hour.Quality == HourQuality.Partial)
+        {
+            return double.NaN;
+        }
+
+        _hours = Math.Min(_hours + 1, RememberedHours);
+        _measuredShare += ((hour.Quality == HourQuality.Measured ? 1 : 0) - _measuredShare) / _hours;
+        return hour.Quality == HourQuality.Measured || _measuredShare < LeastMeasuredShare ? hour.LoadKw : double.NaN;
+    }
+}

@@ -1,0 +1,38 @@
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>What a meter's measured hours have been like. A flow is an hour's import plus its export.</summary>
+internal readonly record struct MeterHabits(int Hours, double LeastFlowKw, double PeakFlowKw, double PeakExportKw)
+{
+    /// <summary>How many of the latest measured hours count: eight weeks.</summary>
+    public const int RememberedHours = 8 * 168;
+
+    /// <summary>A day shows a meter's size and whether it ever rests; its peak takes a week.</summary>
+    private const int HoursForSize = 24, HoursForPeak = 168;
+
+    /// <summary>No house is without this much standby.</summary>
+    private const double LeastStandbyKw = 0.02;
+
+    /// <summary>A load beyond both of these is in the wrong unit, rather than a new car.</summary>
+    private const double AbsurdKw = 50, AbsurdHeadroom = 50;
+
+    public bool KnowsSize => Hours >= HoursForSize;
+
+    /// <summary>0 while it is not known.</summary>
+    public double KnownPeakKw => Hours >= HoursForPeak ? PeakFlowKw : 0;
+
+    public bool NeverRests => KnowsSize && LeastFlowKw > LeastStandbyKw;
+
+    public bool HasExported => PeakExportKw > Tolerance.LeastKwh;
+
+    public MeterHabits With(MeterHour hour) => hour.Quality != HourQuality.Measured ? this : new MeterHabits(
+        Hours + 1,
+        Hours == 0 ? hour.FlowKw : Math.Min(LeastFlowKw, hour.FlowKw),
+        Math.Max(PeakFlowKw, hour.FlowKw),
+        Math.Max(PeakExportKw, hour.ExportKwh));
+
+    public bool IsAbsurd(double flowKw) => KnowsSize && flowKw > Math.Max(AbsurdKw, AbsurdHeadroom * PeakFlowKw);
+
+    /// <summary>Whether a flow is far below any so far, and would be an ordinary one if kW had been taken for W.</summary>
+    public bool IsThousandth(double flowKw) =>
+        NeverRests && flowKw < LeastFlowKw / AbsurdHeadroom && 1000 * flowKw > LeastFlowKw / 2 && 1000 * flowKw < 2 * PeakFlowKw;
+}

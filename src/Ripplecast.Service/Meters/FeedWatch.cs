@@ -1,0 +1,158 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+
+namespace Ripplecast.Service.Meters;
+
+internal enum FeedState
+{
+    /// <summary>Nothing has come on its topics since the service started.</summary>
+    NoMessage,
+
+    /// <summary>Messages come, and none has given a reading.</summary>
+    NoMatch,
+    Reading,
+
+    /// <summary>Its meter, or some of its fleet, have stopped.</summary>
+    Silent,
+}
+
+/// <summary>How one entry of the configuration's meters is doing.</summary>
+/// <param name="Name">The meter, or what stands for a fleet in alarms.</param>
+/// <param name="Topic">As configured.</param>
+/// <param name="State">In a word.</param>
+/// <param name="Detail">In plain words, with what to do; null while all is well.</param>
+/// <param name="Keys">The paths in the last message that gave no reading.</param>
+/// <param name="Presets">The presets that would read it.</param>
+internal sealed record FeedStatus(
+    string Name, string Topic, FeedState State, string? Detail, IReadOnlyList<string> Keys, IReadOnlyList<string> Presets);
+
+/// <summary>Shows a mistake in a meter's topic or mapping for what it is, and raises an alarm for a meter that falls silent.</summary>
+internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters, WallClock clock, Alarms alarms, ILogger logger)
+    : BackgroundService
+{
+    private const double ReviewEveryS = 5;
+    private const int ShownKeys = 20, LongestKey = 60, ShownNames = 3;
+
+    /// <summary>Tasmota reports every five minutes, so no message before then is no news.</summary>
+    private const long FirstMessageMs = 6 * 60_000;
+
+    private readonly ConcurrentDictionary<MeterSettings, Heard> _heard = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<string, FeedState> _logged = [];
+    private readonly Bell _news = new();
+
+    /// <summary>In the order of the configuration.</summary>
+    public IReadOnlyList<FeedStatus> Statuses { get; private set; } = [];
+
+    public void Hear(MeterSettings entry, FeedMessage message, FeedResult result)
+    {
+        var before = _heard.GetValueOrDefault(entry);
+        bool hasRead = result.Readings.Count > 0;
+        if (result.UnitSymbol is null && before?.HasRead != true)
+        {
+            _heard[entry] = new Heard(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault());
+            if (before is null || hasRead)
+            {
+                _news.Ring();
+            }
+        }
+    }
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        Review();
+        return base.StartAsync(cancellationToken);
+    }
+
+    /// <summary>Silence sends no message, so it is looked for.</summary>
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        while (await _news.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
+        {
+            Review();
+        }
+    }
+
+    private static string Listed(IEnumerable<string> items, int most) =>
+        string.Join(", ", items.Take(most)) + (items.Skip(most).Any() ? " and more" : "");
+
+    private void Review()
+    {
+        long steadyMs = clock.SteadyMs;
+        var silent = meters.All
+            .Where(meter => steadyMs - (meter.Pulse.HeardAtMs ?? 0) > meter.Pulse.SilentAfterMs)
+            .ToLookup(meter => meter.Entry.AlarmName);
+        Statuses = [.. settings.Meters.Select(entry => StatusOf(entry, [.. silent[entry.AlarmName]], steadyMs))];
+        foreach (var status in Statuses)
+        {
+            alarms.Set(Alarms.MeterSilent, status.Name, silent[status.Name].Any() ? status.Detail : null);
+            bool isNews = status.State != FeedState.NoMessage || steadyMs > FirstMessageMs;
+            if (isNews && (!_logged.TryGetValue(status.Name, out var logged) || logged != status.State))
+            {
+                _logged[status.Name] = status.State;
+                if (status.Detail is { } detail)
+                {
+                    logger.MeterNote(status.Name, detail);
+                }
+            }
+        }
+    }
+
+    private FeedStatus StatusOf(MeterSettings entry, List<MeterHandle> silent, long steadyMs)
+    {
+        var status = new FeedStatus(entry.AlarmName, entry.Feed.Topic, FeedState.Reading, null, [], []);
+        return (_heard.GetValueOrDefault(entry), silent) switch
+        {
+            (null, _) => status with
+            {
+                State = FeedState.NoMessage,
+                Detail = $"No message has come on {Listed(entry.Feed.Filters, ShownNames)} since the service started. "
+                    + "'ripplecast discover' lists the meters on the broker.",
+            },
+            ({ HasRead: false } heard, _) => Mismatch(status, heard),
+            (_, []) => status,
+            (_, [var only]) when !entry.Feed.IsFleet => status with
+            {
+                State = FeedState.Silent,
+                Detail = $"No reading has come for {(steadyMs - (only.Pulse.HeardAtMs ?? 0)) / 60_000} minutes.",
+            },
+            _ => status with
+            {
+                State = FeedState.Silent,
+                Detail = $"{silent.Count} of its meters have fallen silent: {Listed(silent.Select(meter => meter.Name).Order(), ShownNames)}.",
+            },
+        };
+    }
+
+    private FeedStatus Mismatch(FeedStatus status, Heard heard)
+    {
+        string topic = heard.Last.Topic;
+        var payload = Payload.Parse(heard.Last.Payload.Span, out _);
+        var keys = payload?.Paths(ShownKeys).ConvertAll(path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" ")) ?? [];
+        var fitting = payload is null || heard.Reason is not null ? [] : MeterDiscovery.Fitting(settings.Presets, topic, payload);
+        string cause = heard.Reason switch
+        {
+            Skip.Retained => "The last was a retained one, whose age is unknown; the next live one will be read.",
+            { } reason => $"The last was skipped as '{SkipCounts.Label(reason)}'.",
+            null => $"The last had {(keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", keys)}")}. " + (fitting.Count > 0
+                ? $"It would be read by {Listed(fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"), ShownNames)}."
+                : "No preset fits; say under 'read' where the values are."),
+        };
+        return status with
+        {
+            State = FeedState.NoMatch,
+            Detail = $"Messages come on {topic}, and none matches. {cause}",
+            Keys = keys,
+            Presets = [.. fitting.Select(fit => fit.Preset).Distinct()],
+        };
+    }
+
+    /// <param name="HasRead">Whether any message has given a reading.</param>
+    /// <param name="Last">Until then, the last one.</param>
+    /// <param name="Reason">Why that was skipped; null if it held nothing that was looked for.</param>
+    private sealed record Heard(bool HasRead, FeedMessage Last, Skip? Reason);
+}

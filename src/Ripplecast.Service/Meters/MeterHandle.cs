@@ -1,0 +1,85 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>Hosts a meter's owner in this process, and lets one message at a time through to it.</summary>
+internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite site) : IDisposable
+{
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly Lock _gate = new();
+    private MeterOwner? _owner;
+    private Instant? _inputsChangedFrom;
+    private bool _isQueued;
+
+    public string Name => name;
+
+    public MeterSettings Entry => entry;
+
+    /// <summary>As the owner's last message left it.</summary>
+    public MeterSnapshot Snapshot { get; private set; } = new(0, null, [], null);
+
+    /// <summary>What has been heard from it, stored or not.</summary>
+    public MeterPulse Pulse { get; } = new(entry);
+
+    /// <summary>Since the service started.</summary>
+    public SkipCounts Skips { get; } = new();
+
+    public bool IsDue { get; private set; }
+
+    /// <summary>The power that it last reported, if that is recent.</summary>
+    public double? PowerKw(long steadyMs) =>
+        Pulse.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, Snapshot.UnitSymbol) is { } kw and not double.NaN ? kw : null;
+
+    public async Task<T> CallAsync<T>(Func<MeterOwner, Task<T>> message)
+    {
+        await _turn.WaitAsync();
+        try
+        {
+            _owner ??= await MeterOwner.OpenAsync(name, entry, site);
+            var result = await message(_owner);
+            Snapshot = _owner.Snapshot;
+            IsDue = _owner.IsDue;
+            return result;
+        }
+        catch (Exception error) when (error is not StorageException)
+        {
+            // Whatever state it was left in, the store has a sound one.
+            _owner = null;
+            throw;
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    /// <summary>Leaves word for the next renewal that the weather or the relays have changed.</summary>
+    public void NoteChange(Instant from)
+    {
+        lock (_gate)
+        {
+            _inputsChangedFrom = Instant.Min(from, _inputsChangedFrom ?? from);
+        }
+    }
+
+    /// <summary>False if it is in the queue for renewal already.</summary>
+    public bool EnterQueue() => !Interlocked.Exchange(ref _isQueued, true);
+
+    /// <summary>Returns the word that was left.</summary>
+    public Instant? LeaveQueue()
+    {
+        lock (_gate)
+        {
+            var from = _inputsChangedFrom;
+            _inputsChangedFrom = null;
+            _isQueued = false;
+            return from;
+        }
+    }
+
+    public void Dispose() => _turn.Dispose();
+}

@@ -1,0 +1,89 @@
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>A meter's signs of life, noted as its messages arrive. Readings may wait a while before they are stored.</summary>
+internal sealed class MeterPulse(MeterSettings entry)
+{
+    /// <summary>A meter is silent after so many of its longest pauses, but no sooner than this.</summary>
+    private const int PausesOfSilence = 3;
+    private const long ShortestSilenceMs = 15 * 60_000;
+
+    /// <summary>Until so many pauses have shown its pace, it may be one that reports by the hour.</summary>
+    private const int PausesOfPace = 5;
+    private const long FirstSilenceMs = 2 * HourGrid.HourMs + ShortestSilenceMs;
+
+    /// <summary>Messages this close are one report, sent on several topics.</summary>
+    private const long ReportMs = 500;
+
+    private const long PowerLifeMs = 15 * 60_000;
+    private const int MostRegisters = 48;
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<Register, (long TimeMs, long ArrivalMs, double Value)> _latest = [];
+    private long _longestPauseMs;
+    private int _pauses;
+
+    /// <summary>When its last reading arrived, by the steady clock; null if none has in this run.</summary>
+    public long? HeardAtMs { get; private set; }
+
+    public long SilentAfterMs => entry.SilentAfterMs ?? Math.Max(
+        entry.Feed.Mapping.LongestHoldMs ?? 0,
+        _pauses < PausesOfPace ? FirstSilenceMs : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
+
+    /// <summary>Returns whether the message may complete or correct an hour, and so should not wait.</summary>
+    public bool Hear(FeedResult message, long offsetMs, HourGrid grid)
+    {
+        lock (_gate)
+        {
+            bool isUrgent = message.UnitSymbol is not null;
+            foreach (var (register, reading, isStamped) in message.Readings)
+            {
+                long timeMs = isStamped ? reading.TimeMs : reading.TimeMs + offsetMs;
+                bool isKnown = _latest.TryGetValue(register, out var last);
+                isUrgent |= grid.CanChangeHours(last.TimeMs, timeMs);
+
+                // An old reading that is handed in late is not the power now.
+                bool isPresent = Math.Abs(message.ArrivalMs + offsetMs - timeMs) < PowerLifeMs && reading.Value != Reading.NoValue;
+                if (isKnown || _latest.Count < MostRegisters)
+                {
+                    _latest[register] = (timeMs, message.ArrivalMs, isPresent ? reading.Value : double.NaN);
+                }
+            }
+
+            if (message.Readings.Exists(found => found.Reading.Value != Reading.NoValue))
+            {
+                NotePause(message.ArrivalMs - HeardAtMs ?? 0);
+                HeardAtMs = message.ArrivalMs;
+            }
+
+            return isUrgent;
+        }
+    }
+
+    /// <summary>The sum of the parts that have reported in the last quarter of an hour, in the mapping's unit.</summary>
+    public double? PowerKw(long steadyMs)
+    {
+        lock (_gate)
+        {
+            var parts = _latest
+                .Where(one => one.Key.Quantity == Quantity.PowerKw && steadyMs - one.Value.ArrivalMs < PowerLifeMs)
+                .Select(one => one.Value.Value)
+                .Where(double.IsFinite)
+                .ToList();
+            return parts.Count > 0 ? parts.Sum() : null;
+        }
+    }
+
+    private void NotePause(long pauseMs)
+    {
+        if (pauseMs >= ReportMs)
+        {
+            // One outage must not teach it to put up with the next, but pauses that keep coming do.
+            _longestPauseMs = Math.Max(_longestPauseMs, Math.Min(pauseMs, SilentAfterMs));
+            _pauses++;
+        }
+    }
+}

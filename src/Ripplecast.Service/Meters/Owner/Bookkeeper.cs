@@ -1,0 +1,183 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters.Owner;
+
+/// <summary>What booking has found.</summary>
+internal sealed class Booking
+{
+    /// <summary>The glitches and steps among the new readings.</summary>
+    public List<Skip> Skips { get; } = [];
+
+    /// <summary>What the latest hour shows about the meter, in plain words.</summary>
+    public List<string> Notes { get; set; } = [];
+
+    /// <summary>Up to when every lively register has told its energy. A later hour may still change, and relearning is dear.</summary>
+    public long SettledMs { get; set; }
+
+    /// <summary>Whether readings within the present hour may yet improve the last one.</summary>
+    public bool IsUnsettled { get; set; }
+}
+
+/// <summary>
+/// Works out afresh, from the stored readings, the hours that a meter's new readings touch. So order and repeats cannot matter.
+/// </summary>
+/// <param name="meter">The meter.</param>
+/// <param name="onChanged">Told of the earliest hour that each save has changed.</param>
+internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
+{
+    /// <summary>Of a register, at a time: about six hours of a meter that reports each second.</summary>
+    private const int MostReadings = 20_000;
+
+    /// <summary>Enough to show a register's spacing and its last hourly renewal.</summary>
+    private const int MarginReadings = 100;
+    private const long MarginMs = 70 * 60_000;
+
+    /// <summary>A register that has been silent for longer than this no longer holds up the others.</summary>
+    private const long PatienceMs = 65 * 60_000;
+
+    public async Task<Booking> BookAsync(long nowMs)
+    {
+        long newestMs = meter.State.NewestMs;
+        var booking = new Booking { SettledMs = newestMs };
+        if (newestMs == 0)
+        {
+            return booking;
+        }
+
+        // An hour is booked once it is over, both by the readings and by the clock.
+        long bookedUntilMs = Math.Min(newestMs, nowMs), openMs = meter.Grid.StartOf(bookedUntilMs);
+        long newFromMs = Math.Min(bookedUntilMs, meter.State.Marks.UnbookedFromMs ?? long.MaxValue);
+        var pass = await PassAsync(meter.Grid.StartOf(newFromMs) - HourGrid.HourMs, openMs);
+
+        // The end of a glitch, a gap or a standstill changes the hours since it began.
+        if (meter.Grid.StartOf(pass.Ledger.RevisedFromMs(newFromMs)) is var revisedMs && revisedMs < pass.FromMs)
+        {
+            pass = await PassAsync(revisedMs, openMs);
+        }
+
+        while (true)
+        {
+            bool isLast = pass.Window.UntilMs is not { } untilMs || untilMs >= openMs;
+            await SaveAsync(pass, unbookedFromMs: isLast ? bookedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value));
+            booking.Skips.AddRange(pass.Skips
+                .Where(skip => skip.TimeMs > newFromMs && skip.TimeMs >= pass.FromMs && !(skip.TimeMs >= pass.Window.UntilMs))
+                .Select(skip => skip.Reason));
+            if (isLast)
+            {
+                Conclude(booking, pass, openMs);
+                return booking;
+            }
+
+            pass = await PassAsync(pass.Window.UntilMs!.Value, openMs);
+        }
+    }
+
+    private static Instant At(long timeMs) => Instant.FromUnixTimeMilliseconds(timeMs);
+
+    private async Task<Pass> PassAsync(long fromMs, long openMs)
+    {
+        var plan = new WindowPlan(MostReadings, MarginMs, MarginReadings, HourLedger.MemoryMs, meter.Grid);
+        var window = await meter.Store.WindowAsync(meter.Name, fromMs, plan);
+        var skips = new List<(Skip Reason, long TimeMs)>();
+        var ledger = new HourLedger(meter.Grid, (reason, timeMs) => skips.Add((reason, timeMs)))
+        {
+            Habits = await meter.Store.HabitsAsync(meter.Name, At(fromMs)),
+            LongestGapMs = HourLedger.MemoryMs,
+        };
+        var series = new List<RegisterSeries>();
+        var unitChanges = new Dictionary<Register, List<UnitChange>>();
+        foreach (var (register, readings) in window.Series.Where(one => one.Register.Quantity != Quantity.PowerKw))
+        {
+            unitChanges[register] = UnitChanges.Find(readings, window.UnitChanges[register], fromMs - MarginMs);
+            series.Add(new RegisterSeries(register, UnitChanges.Apply(readings, unitChanges[register])));
+            ledger.AddCounter(register.Quantity, series[^1].Readings);
+        }
+
+        var power = window.Series.FindAll(one => one.Register.Quantity == Quantity.PowerKw);
+        ledger.AddPower(power.ConvertAll(one => one.Readings), meter.Entry.Feed.Mapping.LongestHoldMs);
+        var hours = ledger.Close(fromMs, Math.Min(openMs, window.UntilMs ?? openMs));
+        return new Pass(fromMs, window, ledger, hours, [.. series, .. power], unitChanges, skips);
+    }
+
+    private async Task SaveAsync(Pass pass, long unbookedFromMs)
+    {
+        var marks = meter.State.Marks;
+        var change = new MeterChange();
+        var recorded = (await meter.Store.HoursAsync(meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
+            .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
+        change.Hours.AddRange(pass.Hours
+            .Where(booked => HourPrecedence.Admits(booked, recorded.GetValueOrDefault(booked.Hour.Start), marks.KeptFromMs))
+            .Select(booked => new RecordedHour(booked.Hour, IsImported: false)));
+        foreach (var (register, found) in pass.UnitChanges)
+        {
+            // Beyond the window the readings were too sparse to time a change.
+            bool IsBeyond(UnitChange one) => one.TimeMs >= pass.Window.UntilMs;
+            List<UnitChange> changes = [.. found.Where(one => !IsBeyond(one)), .. pass.Window.UnitChanges[register].Where(IsBeyond)];
+            if (!changes.SequenceEqual(pass.Window.UnitChanges[register]))
+            {
+                change.UnitChanges[register] = changes;
+            }
+        }
+
+        change.Steps.AddRange(await NewStepsAsync(pass));
+        await meter.SaveAsync(change, meter.State with { Marks = marks with { UnbookedFromMs = unbookedFromMs } });
+        foreach (var start in change.Hours.Select(hour => hour.Hour.Start).Take(1).Concat(change.Steps.Select(step => step.Time + Clocks.Hour)))
+        {
+            onChanged(start);
+        }
+    }
+
+    /// <summary>A step that two relays share cannot be put down to either.</summary>
+    private async Task<List<RelayStep>> NewStepsAsync(Pass pass)
+    {
+        var reach = Duration.FromMilliseconds(SwitchingStep.ReachMs);
+        Instant from = At(pass.FromMs) - reach, until = At(pass.Window.UntilMs ?? meter.State.NewestMs) - reach;
+        var switches = meter.Entry.Relays
+            .SelectMany(relay => meter.Site.Relays.SwitchesOver(relay, from - reach, Clocks.End), (relay, change) => (Relay: relay, change.Time, change.IsOn))
+            .ToList();
+        var steps = new List<RelayStep>();
+        foreach (var own in switches.Where(change => change.Time >= from && change.Time <= until).GroupBy(change => change.Relay))
+        {
+            var known = (await meter.Store.StepsAsync(meter.Name, own.Key)).Select(step => step.Time).ToHashSet();
+            foreach (var (relay, time, isOn) in own.Where(change => !known.Contains(change.Time)))
+            {
+                if (switches.Count(other => other.Time > time - reach && other.Time < time + reach) == 1
+                    && SwitchingStep.RiseKw(pass.Series, time.ToUnixTimeMilliseconds()) is { } riseKw)
+                {
+                    steps.Add(new RelayStep(relay, time, isOn ? riseKw : -riseKw));
+                }
+            }
+        }
+
+        return steps;
+    }
+
+    private void Conclude(Booking booking, Pass pass, long openMs)
+    {
+        long newestMs = meter.State.NewestMs;
+        booking.SettledMs = meter.State.Newest.Values.Select(reading => reading.TimeMs)
+            .Concat(pass.Ledger.CountedUntilMs)
+            .Where(timeMs => timeMs >= newestMs - PatienceMs)
+            .Min();
+        booking.IsUnsettled = booking.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
+        booking.Notes = [.. pass.Hours.LastOrDefault().Findings.Texts()];
+        foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault()).Where(change => change.Factor is not (0 or 1)))
+        {
+            booking.Notes.Add(
+                $"A counter changed its unit at {Json.Stamp(At(change.TimeMs))}, and is multiplied by {change.Factor:G3} to keep its old one.");
+        }
+    }
+
+    /// <summary>One window of readings and the hours that come of it.</summary>
+    private sealed record Pass(
+        long FromMs,
+        ReadingWindow Window,
+        HourLedger Ledger,
+        List<BookedHour> Hours,
+        List<RegisterSeries> Series,
+        Dictionary<Register, List<UnitChange>> UnitChanges,
+        List<(Skip Reason, long TimeMs)> Skips);
+}

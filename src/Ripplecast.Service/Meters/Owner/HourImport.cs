@@ -1,0 +1,21 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters.Owner;
+
+internal static class HourImport
+{
+    /// <summary>Puts a file's hours on record, all or none, and returns those that were new or changed. Only a meter's owner may.</summary>
+    public static async Task<List<Instant>> MergeAsync(IMeterStore store, string meter, IReadOnlyList<MeterHour> hours)
+    {
+        var recorded = (await store.HoursAsync(meter, hours[0].Start, hours[^1].Start + Clocks.Hour))
+            .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
+        var change = new MeterChange();
+        change.Hours.AddRange(hours
+            .Where(hour => HourPrecedence.Admits(hour, recorded.GetValueOrDefault(hour.Start)))
+            .Select(hour => new RecordedHour(hour, IsImported: true)));
+        await store.SaveAsync(meter, change);
+        return change.Hours.ConvertAll(hour => hour.Hour.Start);
+    }
+}

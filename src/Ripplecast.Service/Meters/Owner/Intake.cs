@@ -1,0 +1,250 @@
+using NodaTime;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters.Owner;
+
+/// <summary>What became of some readings.</summary>
+internal sealed class Receipt
+{
+    public int Stored { get; set; }
+
+    public List<Skip> Skips { get; } = [];
+
+    /// <summary>Whether one of them may have completed or corrected an hour.</summary>
+    public bool TouchesHours { get; set; }
+}
+
+/// <summary>Dates a meter's readings and stores them, or keeps them waiting while that cannot be done.</summary>
+internal sealed class Intake(MeterContext meter)
+{
+    /// <summary>A wildcard for parts must not let a stray publisher grow a meter without bound.</summary>
+    private const int MostRegisters = 48;
+
+    /// <summary>Two days of three values a second.</summary>
+    private const int MostWaiting = 520_000;
+
+    /// <summary>Two readings of the clock may differ by this much without any step.</summary>
+    private const long JitterMs = 1000;
+
+    /// <summary>Home Assistant sends a state first and its new unit right after.</summary>
+    private const long UnitLagMs = 2000;
+
+    /// <summary>If the service was away for longer, a value that may hold for hours has missed its end.</summary>
+    private const long LongestUnwatchedMs = 30 * 60_000;
+
+    private readonly Dictionary<Register, (FeedReading Found, long ArrivalMs)> _lastHeard = [];
+
+    /// <summary>For each register, the first reading that the clock has dated in its present era.</summary>
+    public Dictionary<Register, long> DatedFromMs { get; } = [];
+
+    private FeedMapping Mapping => meter.Entry.Feed.Mapping;
+
+    public async Task<Receipt> TakeAsync(IReadOnlyList<FeedResult> messages, ClockState clock)
+    {
+        var batch = new Batch(meter.State, clock);
+        var heard = new Dictionary<Register, (FeedReading Found, long ArrivalMs)>(_lastHeard);
+        foreach (var message in messages)
+        {
+            List<(FeedReading Found, long ArrivalMs)> arrived = [.. message.Readings.Select(found => (found, message.ArrivalMs))];
+            if (message.UnitSymbol is { } symbol && symbol != batch.State.Marks.UnitSymbol)
+            {
+                batch.State = batch.State with { Marks = batch.State.Marks with { UnitSymbol = symbol } };
+                arrived.AddRange(heard.Values.Where(last => message.ArrivalMs - last.ArrivalMs <= UnitLagMs));
+            }
+
+            if (await IsBackdatedAsync(message, batch.State))
+            {
+                batch.Receipt.Skips.AddRange(message.Readings.Select(_ => Skip.BadTime));
+                continue;
+            }
+
+            await DeclareScaleAsync(batch, arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min());
+            foreach (var (found, arrivalMs) in arrived)
+            {
+                EndUnwatchedHold(batch, found, isFirst: !heard.ContainsKey(found.Register));
+                heard[found.Register] = (found, arrivalMs);
+                await AdmitConvertedAsync(batch, found, arrivalMs);
+            }
+
+            batch.Receipt.Skips.AddRange(message.Skips);
+        }
+
+        await SaveAsync(batch);
+        foreach (var (register, last) in heard.Where(one => meter.State.Newest.ContainsKey(one.Key)))
+        {
+            _lastHeard[register] = last;
+        }
+
+        return batch.Receipt;
+    }
+
+    /// <summary>Judges the waiting readings again.</summary>
+    public async Task<Receipt> ReleaseAsync(ClockState clock)
+    {
+        var batch = new Batch(meter.State with { WaitingCount = 0 }, clock);
+        batch.Change.ClearsWaiting = true;
+        foreach (var waiting in await meter.Store.WaitingAsync(meter.Name))
+        {
+            // Of an earlier run, all that is known is that it came before this one.
+            bool isOurs = waiting.Run == meter.Site.Clock.Run;
+            if (isOurs || waiting.Found.IsStamped)
+            {
+                await AdmitAsync(batch, waiting.Found, isOurs ? waiting.ArrivalMs : 0);
+            }
+            else
+            {
+                batch.Receipt.Skips.Add(Skip.BadTime);
+            }
+        }
+
+        await SaveAsync(batch);
+        return batch.Receipt;
+    }
+
+    /// <summary>A device whose clock has fallen back gives itself away by its counter, which was lower at any later time on record.</summary>
+    private async Task<bool> IsBackdatedAsync(FeedResult message, MeterState state)
+    {
+        foreach (var (register, reading, _) in message.Readings.Where(found => Admission.HasPresentValue(found, state)))
+        {
+            var later = await meter.Store.ReadingAfterAsync(meter.Name, register, reading.TimeMs) ?? state.Newest[register];
+            var same = await meter.Store.ReadingBeforeAsync(meter.Name, register, reading.TimeMs + 1);
+            if (later.Value < reading.Value && same != reading)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>A unit that the user or the sensor has changed is meant, and must not be taken for a fault of the counter.</summary>
+    private async Task DeclareScaleAsync(Batch batch, long arrivalMs)
+    {
+        var marks = batch.State.Marks;
+        double scale = Mapping.CounterScale(marks.UnitSymbol);
+        if (marks.CounterScale == scale)
+        {
+            return;
+        }
+
+        batch.State = batch.State with { Marks = marks with { CounterScale = scale } };
+        foreach (var (register, newest) in batch.State.Newest.Where(one => marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw))
+        {
+            long fromMs = Math.Min(newest.TimeMs + 1, arrivalMs + batch.Clock.OffsetMs - JitterMs);
+            var known = batch.Change.UnitChanges.GetValueOrDefault(register) ?? await meter.Store.UnitChangesAsync(meter.Name, register);
+            batch.Change.UnitChanges[register] = [.. known.Where(change => change.TimeMs < fromMs), new UnitChange(fromMs, 1, IsDeclared: true)];
+        }
+    }
+
+    private void EndUnwatchedHold(Batch batch, FeedReading found, bool isFirst)
+    {
+        if (isFirst && !found.IsStamped && found.Register.Quantity == Quantity.PowerKw && Mapping.LongestHoldMs is not null
+            && batch.State.Newest.TryGetValue(found.Register, out var last) && last.TimeMs > 0
+            && batch.Clock.OffsetMs - last.TimeMs > LongestUnwatchedMs)
+        {
+            batch.Add(found.Register, new Reading(last.TimeMs + 1, Reading.NoValue), meter.Grid);
+        }
+    }
+
+    private async Task AdmitConvertedAsync(Batch batch, FeedReading found, long arrivalMs)
+    {
+        double value = found.Reading.Value;
+        value *= value == Reading.NoValue ? 1 : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
+        if (double.IsNaN(value))
+        {
+            batch.Receipt.Skips.Add(Skip.WrongUnit);
+            return;
+        }
+
+        await AdmitAsync(batch, found with { Reading = found.Reading with { Value = value } }, arrivalMs);
+    }
+
+    private async Task AdmitAsync(Batch batch, FeedReading found, long arrivalMs)
+    {
+        var (register, reading, isStamped) = found;
+        if (batch.State.Newest.Count >= MostRegisters && !batch.State.Newest.ContainsKey(register))
+        {
+            batch.Receipt.Skips.Add(Skip.TooManyMeters);
+            return;
+        }
+
+        long wallMs = arrivalMs + batch.Clock.OffsetMs, newestMs = batch.State.Newest.GetValueOrDefault(register).TimeMs;
+        reading = isStamped ? reading : reading with { TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs };
+        var verdict = isStamped ? Admission.OfStamped(reading, wallMs, batch.Clock, batch.State)
+            : !batch.Clock.IsTrusted ? Verdict.Wait
+            : await IsOnRecordAsync(reading.TimeMs, newestMs) ? Verdict.BadTime : Verdict.Store;
+        if (verdict == Verdict.Store)
+        {
+            batch.Add(register, reading, meter.Grid);
+            batch.DatedFromMs.AddRange(isStamped ? [] : [(register, reading.TimeMs)]);
+        }
+        else if (verdict == Verdict.Wait && batch.State.WaitingCount < MostWaiting)
+        {
+            batch.Change.Waiting.Add(new WaitingReading(found, meter.Site.Clock.Run, arrivalMs));
+            batch.State = batch.State with { WaitingCount = batch.State.WaitingCount + 1 };
+        }
+        else
+        {
+            batch.Receipt.Skips.Add(Skip.BadTime);
+        }
+    }
+
+    /// <summary>Our own clock cannot date a reading into a time that has been recorded already.</summary>
+    private async Task<bool> IsOnRecordAsync(long timeMs, long newestMs)
+    {
+        if (timeMs >= newestMs)
+        {
+            return false;
+        }
+
+        var start = Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(timeMs));
+        return timeMs < meter.State.Marks.KeptFromMs || newestMs - timeMs < HourGrid.HourMs
+            || (await meter.Store.HoursAsync(meter.Name, start, start + Clocks.Hour)).Exists(hour => hour.Hour.Quality == HourQuality.Measured);
+    }
+
+    private async Task SaveAsync(Batch batch)
+    {
+        batch.Receipt.Stored = await meter.SaveAsync(batch.Change, batch.State);
+        batch.Receipt.Skips.AddRange(Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Receipt.Stored));
+        batch.DatedFromMs.ForEach(dated => DatedFromMs.TryAdd(dated.Register, dated.TimeMs));
+    }
+
+    /// <summary>Readings on their way into one transaction, with the state that they lead to.</summary>
+    private sealed class Batch
+    {
+        private readonly Dictionary<Register, Reading> _newest;
+
+        public Batch(MeterState state, ClockState clock)
+        {
+            _newest = new(state.Newest);
+            State = state with { Newest = _newest };
+            Clock = clock;
+        }
+
+        public MeterState State { get; set; }
+
+        public ClockState Clock { get; }
+
+        public MeterChange Change { get; } = new();
+
+        public Receipt Receipt { get; } = new();
+
+        public List<(Register Register, long TimeMs)> DatedFromMs { get; } = [];
+
+        public void Add(Register register, Reading reading, HourGrid grid)
+        {
+            var newest = _newest.GetValueOrDefault(register);
+            Change.Readings.Add((register, reading));
+            Receipt.TouchesHours |= grid.CanChangeHours(newest.TimeMs, reading.TimeMs);
+            _newest[register] = reading.TimeMs >= newest.TimeMs ? reading : newest;
+            if (!(State.Marks.UnbookedFromMs <= reading.TimeMs))
+            {
+                State = State with { Marks = State.Marks with { UnbookedFromMs = reading.TimeMs } };
+            }
+        }
+    }
+}

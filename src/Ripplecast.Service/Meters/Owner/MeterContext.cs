@@ -1,0 +1,36 @@
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Receiving;
+using Ripplecast.Service.Storage;
+using Ripplecast.Service.Weather;
+
+namespace Ripplecast.Service.Meters.Owner;
+
+/// <summary>What all meters of a service share.</summary>
+internal sealed record MeterSite(ServiceSettings Settings, IMeterStore Store, WallClock Clock, WeatherBook Weather, RelayBoard Relays);
+
+/// <summary>One meter as the parts of its owner see it. Its state follows the store: it changes only once a save has succeeded.</summary>
+internal sealed class MeterContext(string name, MeterSettings entry, MeterSite site, MeterState state)
+{
+    public string Name => name;
+
+    public MeterSettings Entry => entry;
+
+    public MeterSite Site => site;
+
+    public IMeterStore Store => site.Store;
+
+    public HourGrid Grid => site.Settings.Grid;
+
+    public MeterState State { get; set; } = state;
+
+    /// <summary>Returns how many of the change's readings were new.</summary>
+    public async Task<int> SaveAsync(MeterChange change, MeterState next)
+    {
+        change.Marks = next.Marks == State.Marks ? null : next.Marks;
+        int added = change.IsEmpty ? 0 : await Store.SaveAsync(name, change);
+        State = next;
+        return added;
+    }
+}

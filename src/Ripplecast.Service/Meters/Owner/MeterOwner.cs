@@ -1,0 +1,198 @@
+using NodaTime;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters.Owner;
+
+/// <summary>What others may know of a meter without waiting for its owner.</summary>
+/// <param name="NewestMs">The time of its newest reading; 0 if there is none.</param>
+/// <param name="UnitSymbol">The unit that its sensor names.</param>
+/// <param name="Notes">What is odd about it, in plain words.</param>
+/// <param name="Digest">Null until the first forecast of this run.</param>
+internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnlyList<string> Notes, MeterDigest? Digest);
+
+/// <summary>What a renewal has brought. The digest is that of a new forecast, if one was stored.</summary>
+internal sealed record Renewal(List<Receipt> Receipts, MeterDigest? Digest);
+
+/// <summary>
+/// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else changes its state.
+/// Its host calls it one message at a time. After a <see cref="StorageException"/> the same call may be made again.
+/// </summary>
+internal sealed class MeterOwner
+{
+    /// <summary>What is left of a register when all else has expired, by which its next readings are judged.</summary>
+    private const int KeptReadings = 600;
+
+    private const int DayAhead = 23;
+
+    /// <summary>How often an hour that may yet improve is booked again.</summary>
+    private const long RecheckMs = 5 * 60_000;
+
+    private readonly MeterContext _meter;
+    private readonly Intake _intake;
+    private readonly Bookkeeper _bookkeeper;
+    private readonly List<Receipt> _receipts = [];
+    private ClockState? _clock;
+    private Booking _booking = new();
+    private long _bookedAtMs;
+    private MeterModel? _model;
+    private MeterDigest? _digest;
+    private Instant? _changedFrom;
+    private Instant? _renewedFor;
+
+    private MeterOwner(MeterContext meter)
+    {
+        _meter = meter;
+        _intake = new Intake(meter);
+        _bookkeeper = new Bookkeeper(meter, NoteChange);
+    }
+
+    /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
+    public bool IsDue { get; private set; } = true;
+
+    public MeterSnapshot Snapshot => new(_meter.State.NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest);
+
+    private IEnumerable<string> Notes => _meter.State.WaitingCount > 0
+        ? _booking.Notes.Append("Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set.")
+        : _booking.Notes;
+
+    public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site) =>
+        new(new MeterContext(name, entry, site, await site.Store.OpenAsync(name, entry.Feed.Topic)));
+
+    /// <summary>Returns once the readings are on the disk.</summary>
+    public async Task<List<Receipt>> TakeAsync(IReadOnlyList<FeedResult> messages)
+    {
+        var clock = await FollowClockAsync();
+        Note(await _intake.TakeAsync(messages, clock));
+        IsDue |= _booking.IsUnsettled && _meter.State.NewestMs - _bookedAtMs >= RecheckMs;
+        return TakeReceipts();
+    }
+
+    /// <returns>How many hours were new or changed.</returns>
+    public async Task<int> ImportAsync(IReadOnlyList<MeterHour> hours)
+    {
+        var changed = await HourImport.MergeAsync(_meter.Store, _meter.Name, hours);
+        if (changed is [var first, ..])
+        {
+            NoteChange(first);
+            IsDue = true;
+        }
+
+        return changed.Count;
+    }
+
+    /// <summary>Books the hours that are over, lets the model learn them, and stores a new forecast if anything has changed.</summary>
+    /// <param name="inputsChangedFrom">From when the weather or the relays have changed since the last call, if they have.</param>
+    public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
+    {
+        if (inputsChangedFrom is { } from)
+        {
+            NoteChange(from);
+        }
+
+        // A wrong clock would forecast a week that is long over, in place of the stored one.
+        var clock = await FollowClockAsync();
+        var thisHour = _meter.Grid.StartOf(clock.Now);
+        if (!clock.IsTrusted || (!IsDue && _changedFrom is null && _renewedFor == thisHour))
+        {
+            IsDue = false;
+            return new Renewal(TakeReceipts(), null);
+        }
+
+        _booking = await _bookkeeper.BookAsync(clock.NowMs);
+        _bookedAtMs = _meter.State.NewestMs;
+        _receipts.Add(new Receipt());
+        _receipts[^1].Skips.AddRange(_booking.Skips);
+        var digest = await ForecastAsync(clock.Now, isStale: _changedFrom is not null || _renewedFor != thisHour);
+        _changedFrom = null;
+        _renewedFor = thisHour;
+        IsDue = false;
+        return new Renewal(TakeReceipts(), digest);
+    }
+
+    /// <summary>Lets old readings go, but none that is yet to be booked.</summary>
+    public async Task<MeterMarks> ExpireAsync(Instant before)
+    {
+        long beforeMs = Math.Min(before.ToUnixTimeMilliseconds(), _meter.State.Marks.UnbookedFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
+        _meter.State = _meter.State with { Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings) };
+        return _meter.State.Marks;
+    }
+
+    private void NoteChange(Instant from) => _changedFrom = Instant.Min(from, _changedFrom ?? from);
+
+    private void Note(Receipt receipt)
+    {
+        _receipts.Add(receipt);
+        IsDue |= receipt.TouchesHours;
+    }
+
+    private List<Receipt> TakeReceipts()
+    {
+        List<Receipt> receipts = [.. _receipts];
+        _receipts.Clear();
+        return receipts;
+    }
+
+    /// <summary>Before anything is dated, what the clock dated wrongly is moved, and what waited for it is let in.</summary>
+    private async Task<ClockState> FollowClockAsync()
+    {
+        var clock = _meter.Site.Clock.Read();
+        if (clock.Era != _clock?.Era)
+        {
+            _intake.DatedFromMs.Clear();
+        }
+        else if (!clock.IsTrusted)
+        {
+            return clock;
+        }
+        else if (clock.CorrectionMs - _clock.Value.CorrectionMs is not 0 and var stepMs && _intake.DatedFromMs.Count > 0)
+        {
+            NoteChange(await Redating.MoveAsync(_meter, _intake.DatedFromMs, stepMs, clock.NowMs));
+            _intake.DatedFromMs.Keys.ToList().ForEach(register => _intake.DatedFromMs[register] += stepMs);
+
+            // The move is made, and must not be again if the release below fails.
+            _clock = _clock.Value with { CorrectionMs = clock.CorrectionMs, IsTrusted = false };
+        }
+
+        if (!clock.IsLike(_clock))
+        {
+            if (clock.IsTrusted && _meter.State.WaitingCount > 0)
+            {
+                Note(await _intake.ReleaseAsync(clock));
+            }
+
+            IsDue |= clock.IsTrusted;
+        }
+
+        _clock = clock;
+        return clock;
+    }
+
+    private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
+    {
+        // The model is taken away while it learns, so that one which fails halfway is built anew.
+        bool isSound = !(_changedFrom < _model?.LearntUntil) && !(_model?.LearntUntil > now);
+        var model = (isSound ? _model : null) ?? new MeterModel(_meter);
+        var learntBefore = model.LearntUntil;
+        _model = null;
+        var change = new MeterChange();
+        change.Predictions.AddRange(await model.CatchUpAsync(now, _booking.SettledMs));
+        _model = model.LearntUntil is null ? null : model;
+        if ((!isStale && model.LearntUntil == learntBefore) || model.Forecast(now) is not { } forecast)
+        {
+            return null;
+        }
+
+        // Should the save fail, the next call must not think this forecast stored.
+        _renewedFor = null;
+        var dayAhead = forecast.Hours[DayAhead];
+        change.Predictions.Insert(0, new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90));
+        change.ForecastJson = Json.Write(forecast);
+        await _meter.SaveAsync(change, _meter.State);
+        var past = await _meter.Store.ScoredHoursAsync(_meter.Name, forecast.Origin - TrackRecord.Span, forecast.Origin, int.MaxValue);
+        return _digest = MeterDigest.Of(forecast, past, now, _meter.Site.Settings.Zone);
+    }
+}

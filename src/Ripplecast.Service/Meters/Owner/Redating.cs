@@ -1,0 +1,41 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters.Owner;
+
+/// <summary>Moves what a wrong clock has dated to where it belongs, and takes back the hours that were made of it.</summary>
+internal static class Redating
+{
+    /// <param name="meter">The meter.</param>
+    /// <param name="datedFromMs">For each register, the first reading that the wrong clock dated.</param>
+    /// <param name="stepMs">How far the clock has been put forward since.</param>
+    /// <param name="nowMs">By the clock as it is now.</param>
+    /// <returns>The first hour that may have changed.</returns>
+    public static async Task<Instant> MoveAsync(MeterContext meter, IReadOnlyDictionary<Register, long> datedFromMs, long stepMs, long nowMs)
+    {
+        var change = new MeterChange();
+        var newest = new Dictionary<Register, Reading>(meter.State.Newest);
+        long firstMs = datedFromMs.Values.Min(), lastMs = nowMs - stepMs;
+
+        // Energy may have been spread over the gap that the wrong dates opened after the last right reading.
+        long? lastRightMs = null;
+        foreach (var (register, fromMs) in datedFromMs)
+        {
+            var misdated = await meter.Store.ReadingsAsync(meter.Name, register, fromMs, lastMs);
+            var before = await meter.Store.ReadingBeforeAsync(meter.Name, register, fromMs);
+            change.RemovedReadings.Add((register, fromMs, lastMs));
+            change.Readings.AddRange(misdated.Select(reading => (register, reading with { TimeMs = reading.TimeMs + stepMs })));
+            lastRightMs = lastRightMs > before?.TimeMs ? lastRightMs : before?.TimeMs ?? lastRightMs;
+            newest[register] = misdated.Count > 0 && newest[register].TimeMs <= lastMs ? change.Readings[^1].Reading : newest[register];
+        }
+
+        var marks = meter.State.Marks;
+        long removedFromMs = meter.Grid.StartOf(Math.Max(Math.Min(firstMs, lastRightMs ?? firstMs), marks.KeptFromMs));
+        long unbookedFromMs = Math.Min(Math.Min(removedFromMs, firstMs + stepMs), marks.UnbookedFromMs ?? long.MaxValue);
+        change.RemovedHours = new Interval(Instant.FromUnixTimeMilliseconds(removedFromMs), Instant.FromUnixTimeMilliseconds(lastMs + 1));
+        change.RemovedResultsFrom = Instant.FromUnixTimeMilliseconds(Math.Min(firstMs, firstMs + stepMs));
+        await meter.SaveAsync(change, meter.State with { Newest = newest, Marks = marks with { UnbookedFromMs = unbookedFromMs } });
+        return Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(unbookedFromMs));
+    }
+}

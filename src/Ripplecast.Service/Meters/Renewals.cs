@@ -1,0 +1,81 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Hosting;
+using NodaTime;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>
+/// Asks the meters that are due to renew their forecasts, a few at a time, so that a fleet's owners are free for their readings.
+/// </summary>
+internal sealed class Renewals(
+    MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health, ServiceMetrics metrics) : BackgroundService
+{
+    /// <summary>More than the cores, since each spends part of its time waiting for a commit.</summary>
+    private static readonly int _workers = 3 * Environment.ProcessorCount;
+
+    /// <summary>Bounded by the number of meters, each of which is in it at most once.</summary>
+    private readonly Channel<MeterHandle> _due = Channel.CreateUnbounded<MeterHandle>();
+    private int _pending;
+    private long _revision;
+
+    /// <summary>Rises whenever hours or forecasts may have changed.</summary>
+    public long Revision => _revision;
+
+    public void Request(MeterHandle meter)
+    {
+        if (meter.EnterQueue())
+        {
+            Interlocked.Increment(ref _pending);
+            _due.Writer.TryWrite(meter);
+        }
+    }
+
+    /// <summary>For a change of the weather, which all meters share.</summary>
+    public void RequestAll(Instant? changedFrom = null)
+    {
+        foreach (var meter in meters.All)
+        {
+            if (changedFrom is { } from)
+            {
+                meter.NoteChange(from);
+            }
+
+            Request(meter);
+        }
+    }
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await meters.LoadAsync();
+        site.Weather.Changed += from => RequestAll(from);
+        site.Relays.Switched += time => meters.All.ToList().ForEach(meter => meter.NoteChange(time));
+        clock.Changed += () => RequestAll();
+        clock.HourTurned += () => RequestAll();
+        metrics.WatchQueue("meters", () => _pending);
+        RequestAll();
+        await base.StartAsync(cancellationToken);
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => Parallel.ForEachAsync(
+        _due.Reader.ReadAllAsync(stoppingToken),
+        new ParallelOptions { MaxDegreeOfParallelism = _workers, CancellationToken = stoppingToken },
+        async (meter, stopping) =>
+        {
+            await health.ContainAsync($"hours of {meter.Name}", () => RenewAsync(meter, stopping));
+            Interlocked.Increment(ref _revision);
+            Interlocked.Decrement(ref _pending);
+        });
+
+    private async Task RenewAsync(MeterHandle meter, CancellationToken stopping)
+    {
+        using var timer = metrics.TimeStage("forecast");
+        var changedFrom = meter.LeaveQueue();
+        var notesBefore = meter.Snapshot.Notes;
+        var renewal = await health.StoreAsync("hours and forecasts", () => meter.CallAsync(owner => owner.RenewAsync(changedFrom)), stopping);
+        reports.Count(meter, renewal.Receipts);
+        reports.Announce(meter, renewal.Digest, notesBefore);
+    }
+}

@@ -1,0 +1,59 @@
+using Microsoft.Extensions.Hosting;
+using NodaTime;
+using Ripplecast.Service.Configuration;
+
+namespace Ripplecast.Service.Monitoring;
+
+/// <summary>Looks at the wall clock, which tells nobody when it is set, and rings for those who wait on it.</summary>
+internal sealed class ClockWatch(ServiceSettings settings, WallClock clock, Health health) : BackgroundService
+{
+    private const string Part = "clock";
+    private const double EveryS = 0.5;
+
+    /// <summary>Most meters close an hour with their first reading after it. The hour turns for the others after this long.</summary>
+    private static readonly Duration _grace = Duration.FromSeconds(20);
+
+    /// <summary>Raised when the clock has stepped, or is worth more or less than before. Handlers only queue work.</summary>
+    public event Action? Changed;
+
+    public event Action? HourTurned;
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        Report(clock.Read());
+        return base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        ClockState before = default;
+        do
+        {
+            var state = clock.Read();
+            if (!state.IsLike(before))
+            {
+                Report(state);
+                Changed?.Invoke();
+            }
+            else if (settings.Grid.StartOf(state.Now - _grace) != settings.Grid.StartOf(before.Now - _grace))
+            {
+                HourTurned?.Invoke();
+            }
+
+            before = state;
+        }
+        while (await Clocks.PauseAsync(EveryS, stoppingToken));
+    }
+
+    private void Report(ClockState state)
+    {
+        if (state.IsTrusted)
+        {
+            health.Recover(Part);
+        }
+        else
+        {
+            health.Fail(Part, $"it reads {Json.Stamp(state.Now)}, earlier than what is on record; readings wait until it is set");
+        }
+    }
+}

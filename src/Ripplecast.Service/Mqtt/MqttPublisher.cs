@@ -1,0 +1,249 @@
+using System.Text;
+using Microsoft.Extensions.Hosting;
+using MQTTnet;
+using MQTTnet.Protocol;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>
+/// The connection on which the service speaks. Readings come on another, which is left unread when they cannot be stored, so
+/// that nothing about them can hold up a relay.
+/// </summary>
+internal sealed class MqttPublisher(
+    ServiceSettings settings,
+    EmbeddedBroker broker,
+    Database database,
+    Publications publications,
+    HomeAssistant homeAssistant,
+    RetiredTopics retired,
+    DeviceKeepAlive keepAlive,
+    Health health,
+    ServiceMetrics metrics) : BackgroundService
+{
+    private const string Part = "mqtt";
+    private const int StatesAtOnce = 16, EventsAtOnce = 100;
+
+    /// <summary>The fixed header, the lengths and the packet's id.</summary>
+    private const int PacketOverheadBytes = 12;
+
+    /// <summary>A broker's rules may be changed while it runs.</summary>
+    private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(5);
+
+    private readonly Refusals _refusals = new(health);
+    private volatile bool _owesDiscovery;
+
+    /// <summary>Kept here too, since a full disk may not even let sent events be deleted.</summary>
+    private long _sentUpToId;
+
+    private Uri Url => settings.Mqtt.Url ?? broker.Url;
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        health.Starting(Part);
+        metrics.WatchQueue("outbox", () => database.Read(sql => sql.OutboxLength()));
+        metrics.WatchQueue("states", () => publications.UnsentCount);
+        return base.StartAsync(cancellationToken);
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{database.InstanceId}"}-out";
+        return health.KeepTryingAsync(Part, () => RunSessionAsync(clientId, stoppingToken), stoppingToken);
+    }
+
+    private async Task RunSessionAsync(string clientId, CancellationToken stopping)
+    {
+        using var client = new MqttClientFactory().CreateMqttClient();
+        Listen(client);
+        try
+        {
+            var result = await BrokerConnection.ConnectAsync(client, Options(clientId), Url, stopping);
+            _refusals.MostPacketBytes = result.MaximumPacketSize is > 0 and { } bytes ? bytes : long.MaxValue;
+
+            // Without Home Assistant's birth, its retained discovery still does.
+            await BrokerConnection.TrySubscribeAsync(client, homeAssistant.BirthTopic is { } birth ? [birth] : [], Url, stopping);
+            await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
+            metrics.MqttConnections.Inc();
+            metrics.MqttConnected.Set(1);
+            health.Recover(Part);
+            publications.KeepOnlyLatestUrgent();
+            _owesDiscovery = true;
+            await SendUntilStoppedAsync(client, stopping);
+            while (await SendSomeAsync(client, mostStates: 0))
+            {
+            }
+
+            await SendAsync(client, Full(Topics.Status), "offline", isRetained: true);
+            await client.DisconnectAsync(cancellationToken: CancellationToken.None).WaitAsync(BrokerConnection.Patience, CancellationToken.None);
+        }
+        finally
+        {
+            metrics.MqttConnected.Set(0);
+        }
+    }
+
+    private MqttClientOptions Options(string clientId) => BrokerConnection.Options(settings.Mqtt, Url)
+        .WithClientId(clientId)
+        .WithWillTopic(Full(Topics.Status))
+        .WithWillPayload("offline")
+        .WithWillRetain()
+        .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+        .Build();
+
+    private void Listen(IMqttClient client)
+    {
+        client.DisconnectedAsync += _ =>
+        {
+            publications.Bell.Ring();
+            return Task.CompletedTask;
+        };
+        client.ApplicationMessageReceivedAsync += received =>
+        {
+            if (received.ApplicationMessage is { Retain: false } message && message.ConvertPayloadToString() == "online")
+            {
+                _owesDiscovery = true;
+                publications.Bell.Ring();
+            }
+
+            return Task.CompletedTask;
+        };
+    }
+
+    private async Task SendUntilStoppedAsync(IMqttClient client, CancellationToken stopping)
+    {
+        long retriedAt = TimeProvider.System.GetTimestamp();
+        bool hasSent;
+        do
+        {
+            if (!client.IsConnected)
+            {
+                throw new InputException($"the connection to the broker at {Url.Authority} broke");
+            }
+
+            if (_owesDiscovery)
+            {
+                _owesDiscovery = false;
+                publications.Resend(_ => true);
+                await AnnounceAsync(client);
+            }
+            else if (TimeProvider.System.GetElapsedTime(retriedAt) >= _retryRefusedEvery)
+            {
+                retriedAt = TimeProvider.System.GetTimestamp();
+                await (homeAssistant.DeviceTopic is { } device && _refusals.IsRefused(device) ? AnnounceAsync(client) : Task.CompletedTask);
+                publications.Resend(topic => _refusals.IsRefused(Full(topic)));
+            }
+
+            foreach (var (topic, payload) in keepAlive.TakeDue())
+            {
+                await SendAsync(client, topic, payload, isRetained: false);
+            }
+
+            hasSent = await SendSomeAsync(client, _refusals.HasSuspects ? 1 : StatesAtOnce);
+        }
+        while (hasSent ? !stopping.IsCancellationRequested : await publications.Bell.WaitAsync(DeviceKeepAlive.Every, stopping));
+    }
+
+    private async Task AnnounceAsync(IMqttClient client)
+    {
+        async Task<bool> RetainAsync(string topic, string payload)
+        {
+            await SendUrgentAsync(client);
+            return await SendAsync(client, topic, payload, isRetained: true);
+        }
+
+        await WithoutStoreAsync("announcements", () => homeAssistant.AnnounceAsync(RetainAsync));
+        await WithoutStoreAsync("retired topics", () => retired.ClearAsync(RetainAsync));
+    }
+
+    /// <summary>Returns whether there was anything to send.</summary>
+    private async Task<bool> SendSomeAsync(IMqttClient client, int mostStates)
+    {
+        await SendUrgentAsync(client);
+        long sentBeforeId = _sentUpToId;
+        await WithoutStoreAsync("the outbox", () => SendEventsAsync(client));
+        var states = publications.Take(mostStates);
+        await Task.WhenAll(states.Select(state => WithoutStoreAsync("states", () => SendAsync(client, state))));
+        return states.Count > 0 || _sentUpToId > sentBeforeId;
+    }
+
+    private async Task SendUrgentAsync(IMqttClient client)
+    {
+        while (publications.TakeUrgent() is { } state)
+        {
+            await SendAsync(client, state);
+        }
+    }
+
+    /// <summary>An event that the broker refuses is passed over, so that the rest go on.</summary>
+    private async Task SendEventsAsync(IMqttClient client)
+    {
+        var events = database.Read(sql => sql.Outbox(_sentUpToId, EventsAtOnce));
+        foreach (var message in events)
+        {
+            await SendUrgentAsync(client);
+            await SendAsync(client, Full(message.Topic), message.Payload, isRetained: false);
+            _sentUpToId = message.Id;
+        }
+
+        // Not waited for: a slow disk must not hold up the next relay.
+        if (events is [.., var last])
+        {
+            _ = health.ContainAsync("storage of the outbox", () => database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
+        }
+    }
+
+    /// <summary>The store's trouble is named as such, and is no reason to drop the connection.</summary>
+    private async Task WithoutStoreAsync(string what, Func<Task> work)
+    {
+        try
+        {
+            await work();
+            health.Recover($"storage for {what}");
+        }
+        catch (Exception error) when (error is StorageException or Microsoft.Data.Sqlite.SqliteException)
+        {
+            health.Fail($"storage for {what}", error.Message);
+        }
+    }
+
+    private async Task SendAsync(IMqttClient client, Publication state)
+    {
+        if (await state.Payload() is { } payload)
+        {
+            await SendAsync(client, Full(state.Topic), payload, state.IsRetained);
+        }
+    }
+
+    /// <summary>Returns whether the broker took it.</summary>
+    private async Task<bool> SendAsync(IMqttClient client, string topic, string payload, bool isRetained)
+    {
+        int bytes = Encoding.UTF8.GetByteCount(topic) + Encoding.UTF8.GetByteCount(payload) + PacketOverheadBytes;
+        bool wasConnected = client.IsConnected;
+        if (!_refusals.Allows(topic, bytes))
+        {
+            return false;
+        }
+
+        try
+        {
+            if (await BrokerConnection.TryPublishAsync(client, topic, payload, isRetained, Url) is { } reason)
+            {
+                _refusals.NoteRefusal(topic, reason);
+                return false;
+            }
+
+            _refusals.NoteAccepted(topic);
+            return true;
+        }
+        catch (InputException error) when (wasConnected && error.InnerException is not TimeoutException)
+        {
+            _refusals.NoteBreak(topic, bytes);
+            throw;
+        }
+    }
+
+    private string Full(string topic) => Topics.Full(settings.Mqtt.TopicPrefix, topic);
+}

@@ -1,0 +1,144 @@
+using System.Buffers;
+using System.Text.Json;
+using Microsoft.Extensions.Hosting;
+using MQTTnet;
+using MQTTnet.Diagnostics.PacketInspection;
+using MQTTnet.Protocol;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>
+/// The connection on which readings come from an outside broker, on a persistent session. The embedded broker hands them over itself.
+/// </summary>
+internal sealed class MqttSubscriber(
+    ServiceSettings settings, Database database, Inbox inbox, HomeAssistant homeAssistant, DeviceKeepAlive keepAlive, Health health)
+    : BackgroundService
+{
+    private const string Part = "mqtt readings", RefusedPart = "mqtt subscriptions";
+    private const string SubscribedKey = "subscribed";
+    private const ushort MostUnacknowledged = 2000;
+    private const uint MostPacketBytes = 128 << 10;
+    private const uint SessionExpiryS = 7 * 86_400;
+    private const int PublishPacket = 3;
+
+    /// <summary>Messages that MQTTnet may hold beyond the inbox.</summary>
+    private const int MostBuffered = 64;
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        if (settings.Mqtt.Url is not null && (inbox.Filters.Any() || Subscribed().Count > 0))
+        {
+            health.Starting(Part);
+            await base.StartAsync(cancellationToken);
+        }
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        health.KeepTryingAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
+
+    /// <summary>If the connection has broken since, the broker sends the message again, and storing it twice changes nothing.</summary>
+    private static async Task AcknowledgeAsync(MqttApplicationMessageReceivedEventArgs received, CancellationToken ended)
+    {
+        async Task SendAsync() => await received.AcknowledgeAsync(ended).WaitAsync(ended);
+        await SendAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task RunSessionAsync(Uri url, CancellationToken stopping)
+    {
+        using var client = new MqttClientFactory().CreateMqttClient();
+        using var ended = new CancellationTokenSource();
+        var broken = new Bell();
+        Listen(client, broken, ended.Token);
+        try
+        {
+            await BrokerConnection.ConnectAsync(client, Options(url), url, stopping);
+            await SubscribeAsync(client, url, stopping);
+            health.Recover(Part);
+            keepAlive.AskForEverything();
+            while (client.IsConnected && await broken.WaitAsync(Timeout.InfiniteTimeSpan, stopping))
+            {
+            }
+
+            if (!stopping.IsCancellationRequested)
+            {
+                throw new InputException($"the connection to the broker at {url.Authority} broke");
+            }
+
+            var goodbye = new MqttClientDisconnectOptions { SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS };
+            await client.DisconnectAsync(goodbye, CancellationToken.None).WaitAsync(BrokerConnection.Patience, CancellationToken.None);
+        }
+        finally
+        {
+            await ended.CancelAsync();
+        }
+    }
+
+    private MqttClientOptions Options(Uri url)
+    {
+        var builder = BrokerConnection.Options(settings.Mqtt, url)
+            .WithClientId(settings.Mqtt.ClientId ?? $"ripplecast-{database.InstanceId}")
+            .WithCleanStart(false);
+        return (settings.Mqtt.UsesVersion3 ? builder
+            : builder
+                .WithSessionExpiryInterval(SessionExpiryS)
+                .WithReceiveMaximum(MostUnacknowledged)
+                .WithMaximumPacketSize(MostPacketBytes)).Build();
+    }
+
+    /// <summary>The session outlasts the configuration, so what has left that is taken out of it.</summary>
+    private async Task SubscribeAsync(IMqttClient client, Uri url, CancellationToken stopping)
+    {
+        List<string> filters = [.. inbox.Filters], before = Subscribed();
+        await BrokerConnection.UnsubscribeAsync(client, before.Except(filters), url, stopping);
+        if (await BrokerConnection.TrySubscribeAsync(client, filters, url, stopping) is [_, ..] refused)
+        {
+            health.Fail(RefusedPart, $"the broker refuses {string.Join("; ", refused)}");
+        }
+        else
+        {
+            health.Recover(RefusedPart);
+        }
+
+        if (!before.SequenceEqual(filters))
+        {
+            await health.ContainAsync(
+                "storage of subscriptions", () => database.WriteAsync(sql => sql.SetSetting(SubscribedKey, JsonSerializer.Serialize(filters))));
+        }
+    }
+
+    /// <summary>Data of format 1 has no list, and its session may hold any preset's topics for its meters.</summary>
+    private List<string> Subscribed() => database.Read(sql => sql.Setting(SubscribedKey) is { } stored
+        ? JsonSerializer.Deserialize<List<string>>(stored)!
+        : [.. sql.Meters().Select(meter => meter.Topic).Distinct()
+            .SelectMany(_ => settings.Presets, (topic, preset) => new Feed("", topic, preset.Mapping))
+            .SelectMany(feed => feed.Filters.Append(homeAssistant.BirthTopic ?? feed.Topic))
+            .Distinct()]);
+
+    private void Listen(IMqttClient client, Bell broken, CancellationToken ended)
+    {
+        // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops the socket.
+        var room = new SemaphoreSlim(MostBuffered);
+        client.InspectPacketAsync += packet => packet.Direction == MqttPacketFlowDirection.Inbound
+            && packet.Buffer is [var type, ..] && type >> 4 == PublishPacket
+            ? room.WaitAsync(ended)
+            : Task.CompletedTask;
+        client.DisconnectedAsync += _ =>
+        {
+            broken.Ring();
+            return Task.CompletedTask;
+        };
+        client.ApplicationMessageReceivedAsync += async received =>
+        {
+            var message = received.ApplicationMessage;
+            var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Broker;
+            received.AutoAcknowledge = false;
+            await inbox.AddAsync(message.Topic, message.Payload.ToArray(), message.Retain, sender, () => AcknowledgeAsync(received, ended), ended);
+            room.Release();
+        };
+    }
+}

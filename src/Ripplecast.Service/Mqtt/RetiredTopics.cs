@@ -1,0 +1,23 @@
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Mqtt;
+
+/// <summary>Clears the retained forecast of each meter that has left the configuration, a fleet's too. Its hours stay.</summary>
+internal sealed class RetiredTopics(ServiceSettings settings, IMeterStore store)
+{
+    /// <param name="retain">Publishes to a full topic, and tells whether the broker took it.</param>
+    public async Task ClearAsync(Func<string, string, Task<bool>> retain)
+    {
+        foreach (var meter in (await store.MetersAsync()).Where(meter => settings.EntryOf(meter.Name, meter.Topic) is null))
+        {
+            // The stored forecast goes last, and so marks what is yet to be done.
+            if (await store.ForecastJsonAsync(meter.Name) is not null
+                && await retain(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Forecast(meter.Name)), ""))
+            {
+                await store.SaveAsync(meter.Name, new MeterChange { ForecastJson = "" });
+            }
+        }
+    }
+}

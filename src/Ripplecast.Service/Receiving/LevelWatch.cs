@@ -1,0 +1,40 @@
+using System.Collections.Concurrent;
+using NodaTime;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has sunk.</summary>
+internal sealed class LevelWatch(Database database, Alarms alarms, ServiceMetrics metrics)
+{
+    /// <summary>The level has sunk when a telegram has less than this share of the median of those before it.</summary>
+    private const double LeastLevelShare = 0.5;
+    private const int ComparedTelegrams = 100, LeastCompared = 3;
+
+    private readonly ConcurrentDictionary<string, (Instant Time, double FrequencyHz, double LevelPercent)> _latest = new();
+
+    public (Instant Time, double FrequencyHz, double LevelPercent)? LatestTelegram(string receiver) =>
+        _latest.TryGetValue(receiver, out var latest) ? latest : null;
+
+    public void Review(string receiver)
+    {
+        var recent = database.Read(sql => sql.RecentLevels(receiver, ComparedTelegrams));
+        string? complaint = null;
+        if (recent is [var latest, ..])
+        {
+            _latest[receiver] = latest;
+            metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
+            metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
+            double[] before = [.. recent.Skip(1)
+                .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
+                .Select(old => old.LevelPercent)
+                .Order()];
+            complaint = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
+                ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, where {before[before.Length / 2]:F2}% is usual."
+                : null;
+        }
+
+        alarms.Set(Alarms.LevelLow, receiver, complaint);
+    }
+}
