@@ -122,7 +122,7 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
             && Math.Abs(counted.Kwh - power.Kwh) > counted.QuantumKwh + counted.DoubtKwh + Tolerance.Kwh(counted.Kwh);
         power.Limit = power.Limit.Worse(PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated);
         bool isPowerBetter = power.Quality != counted.Quality ? power.Quality < counted.Quality
-            : power.Quality == HourQuality.Partial ? power.Covered.LengthMs > counted.Covered.LengthMs
+            : power.Quality == HourQuality.Partial ? (power.Covered.LengthMs, power.Kwh).CompareTo((counted.Covered.LengthMs, counted.Kwh)) > 0
             : isStuck;
         return isPowerBetter ? power : counted;
     }

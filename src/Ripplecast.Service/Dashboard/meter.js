@@ -72,7 +72,8 @@ function describeNow(view) {
   const download = (/** @type {string} */ file, /** @type {string} */ text) => el("a", { href: address(`${meterRoute(view.name)}/${file}`) }, text);
   return [
     row(el("h1", {}, `Meter ${view.name}`), download("hours.csv", "Hours as CSV"), view.summary !== null && download("forecast.csv", "Forecast as CSV")),
-    card("Load", loadFigures(view), hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : `No reading yet on ${view.topic}. Check it with 'ripplecast discover'.`)),
+    ...view.notes.map((note) => notice("info", note)),
+    card("Load", loadFigures(view), hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : `No reading yet on ${view.topic}.`)),
   ];
 }
 

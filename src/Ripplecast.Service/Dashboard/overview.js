@@ -13,7 +13,7 @@ export function overview() {
     element: stack(el("h1", {}, "Overview"), health.element, columns(card("Relays", relays.element), card("Receivers", receivers.element)), meters.element),
     update(status) {
       const now = Date.parse(status.time);
-      health.show([status.problems, status.alarms], () => describeHealth(status));
+      health.show([status.problems, status.alarms, status.feeds], () => describeHealth(status));
       relays.show(status.relays, () => [describeRelays(status)]);
       receivers.show(status.receivers.map((one) => [one.state, one.clipping, one.last_telegram]), () => [describeReceivers(status)]);
       meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () => describeMeters(now));
@@ -27,7 +27,13 @@ function describeHealth(status) {
     ...Object.entries(status.problems).map(([part, problem]) => `${part}: ${problem}. The service keeps trying; its log has more.`),
     ...status.alarms.map((alarm) => `${alarm.name}: ${alarm.detail}`),
   ];
-  return faults.length === 0 ? [notice("good", "All is well.")] : faults.map((fault) => notice("bad", fault));
+  const alarmed = status.alarms.map((alarm) => alarm.detail);
+  const waits = status.feeds.filter((feed) => feed.detail !== null && !alarmed.includes(feed.detail));
+  const notices = [
+    ...faults.map((fault) => notice("bad", fault)),
+    ...waits.map((feed) => notice(feed.state === "no_match" ? "bad" : "info", `${feed.name}: ${feed.detail}`)),
+  ];
+  return notices.length === 0 ? [notice("good", "All is well.")] : notices;
 }
 
 /** @param {SiteStatus} status */

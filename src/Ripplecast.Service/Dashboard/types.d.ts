@@ -23,6 +23,7 @@ interface SiteStatus {
   receivers: ReceiverStatus[];
   relays: { name: string; on: boolean | null; since: string | null; next_switch: string | null }[];
   meters: number;
+  feeds: { name: string; state: "no_message" | "no_match" | "reading" | "silent"; detail: string | null }[];
   frame_revision: number;
   forecast_revision: number;
 }
@@ -61,6 +62,7 @@ interface MeterView {
   last_reading: string | null;
   power_kw: number | null;
   skipped: Record<string, number>;
+  notes: string[];
   summary: {
     warming_up: boolean;
     last_hour_kw: number | null;

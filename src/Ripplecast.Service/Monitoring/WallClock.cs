@@ -64,6 +64,7 @@ internal sealed class WallClock
         _recordedUntilMs = recordedUntil?.ToUnixTimeMilliseconds() ?? 0;
         _awaitsTimeServer = isSynchronised() == false;
         _state = new ClockState { OffsetMs = time.GetUtcNow().ToUnixTimeMilliseconds() };
+        Read();
     }
 
     /// <summary>Tells this run's steady times from another's.</summary>

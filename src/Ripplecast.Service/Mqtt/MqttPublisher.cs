@@ -29,11 +29,17 @@ internal sealed class MqttPublisher(
     /// <summary>The fixed header, the lengths and the packet's id.</summary>
     private const int PacketOverheadBytes = 12;
 
+    /// <summary>Time to connect again after a refusal has cost the connection, before everybody is told that we are offline.</summary>
+    private const uint WillDelayS = 2;
+    private const double ReconnectAfterS = 0.05;
+
     /// <summary>A broker's rules may be changed while it runs.</summary>
-    private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(15);
 
     private readonly Refusals _refusals = new(health);
-    private volatile bool _owesDiscovery;
+    private volatile bool _owesEverything;
+    private bool _owesAnnouncement;
+    private long _retriedAt = TimeProvider.System.GetTimestamp();
 
     /// <summary>Kept here too, since a full disk may not even let sent events be deleted.</summary>
     private long _sentUpToId;
@@ -51,10 +57,29 @@ internal sealed class MqttPublisher(
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
         string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{database.InstanceId}"}-out";
-        return health.KeepTryingAsync(Part, () => RunSessionAsync(clientId, stoppingToken), stoppingToken);
+        return health.KeepTryingAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
     }
 
-    private async Task RunSessionAsync(string clientId, CancellationToken stopping)
+    /// <summary>A connection that a message has cost is made again at once. Any other break is an outage.</summary>
+    private async Task KeepSessionAsync(string clientId, CancellationToken stopping)
+    {
+        _refusals.Release();
+        for (bool followsOutage = true; ; followsOutage = false)
+        {
+            int lessons = _refusals.Lessons;
+            try
+            {
+                await RunSessionAsync(clientId, followsOutage, stopping);
+                return;
+            }
+            catch (InputException) when (_refusals.Lessons > lessons && !stopping.IsCancellationRequested)
+            {
+                await Clocks.PauseAsync(ReconnectAfterS, stopping);
+            }
+        }
+    }
+
+    private async Task RunSessionAsync(string clientId, bool followsOutage, CancellationToken stopping)
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         Listen(client);
@@ -70,7 +95,7 @@ internal sealed class MqttPublisher(
             metrics.MqttConnected.Set(1);
             health.Recover(Part);
             publications.KeepOnlyLatestUrgent();
-            _owesDiscovery = true;
+            _owesEverything |= followsOutage;
             await SendUntilStoppedAsync(client, stopping);
             while (await SendSomeAsync(client, mostStates: 0))
             {
@@ -85,13 +110,17 @@ internal sealed class MqttPublisher(
         }
     }
 
-    private MqttClientOptions Options(string clientId) => BrokerConnection.Options(settings.Mqtt, Url)
-        .WithClientId(clientId)
-        .WithWillTopic(Full(Topics.Status))
-        .WithWillPayload("offline")
-        .WithWillRetain()
-        .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-        .Build();
+    private MqttClientOptions Options(string clientId)
+    {
+        var builder = BrokerConnection.Options(settings.Mqtt, Url)
+            .WithClientId(clientId)
+            .WithWillTopic(Full(Topics.Status))
+            .WithWillPayload("offline")
+            .WithWillRetain()
+            .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+        return (settings.Mqtt.UsesVersion3 ? builder
+            : builder.WithCleanStart(false).WithWillDelayInterval(WillDelayS).WithSessionExpiryInterval(2 * WillDelayS)).Build();
+    }
 
     private void Listen(IMqttClient client)
     {
@@ -104,7 +133,7 @@ internal sealed class MqttPublisher(
         {
             if (received.ApplicationMessage is { Retain: false } message && message.ConvertPayloadToString() == "online")
             {
-                _owesDiscovery = true;
+                _owesEverything = true;
                 publications.Bell.Ring();
             }
 
@@ -114,7 +143,6 @@ internal sealed class MqttPublisher(
 
     private async Task SendUntilStoppedAsync(IMqttClient client, CancellationToken stopping)
     {
-        long retriedAt = TimeProvider.System.GetTimestamp();
         bool hasSent;
         do
         {
@@ -123,17 +151,24 @@ internal sealed class MqttPublisher(
                 throw new InputException($"the connection to the broker at {Url.Authority} broke");
             }
 
-            if (_owesDiscovery)
+            if (_owesEverything)
             {
-                _owesDiscovery = false;
+                _owesEverything = false;
+                _owesAnnouncement = true;
                 publications.Resend(_ => true);
-                await AnnounceAsync(client);
             }
-            else if (TimeProvider.System.GetElapsedTime(retriedAt) >= _retryRefusedEvery)
+            else if (TimeProvider.System.GetElapsedTime(_retriedAt) >= _retryRefusedEvery)
             {
-                retriedAt = TimeProvider.System.GetTimestamp();
-                await (homeAssistant.DeviceTopic is { } device && _refusals.IsRefused(device) ? AnnounceAsync(client) : Task.CompletedTask);
-                publications.Resend(topic => _refusals.IsRefused(Full(topic)));
+                _retriedAt = TimeProvider.System.GetTimestamp();
+                var refused = _refusals.Release();
+                _owesAnnouncement |= refused.Count > 0;
+                publications.Resend(topic => refused.Contains(Full(topic)));
+            }
+
+            if (_owesAnnouncement)
+            {
+                await AnnounceAsync(client);
+                _owesAnnouncement = false;
             }
 
             foreach (var (topic, payload) in keepAlive.TakeDue())
@@ -211,9 +246,17 @@ internal sealed class MqttPublisher(
 
     private async Task SendAsync(IMqttClient client, Publication state)
     {
-        if (await state.Payload() is { } payload)
+        try
         {
-            await SendAsync(client, Full(state.Topic), payload, state.IsRetained);
+            if (await state.Payload() is { } payload)
+            {
+                await SendAsync(client, Full(state.Topic), payload, state.IsRetained);
+            }
+        }
+        catch (InputException)
+        {
+            publications.Resend(topic => topic == state.Topic);
+            throw;
         }
     }
 

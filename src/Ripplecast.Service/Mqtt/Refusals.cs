@@ -3,8 +3,8 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>
-/// The topics that the broker does not take, named as one problem. Some brokers say no; others just drop the connection, and then
-/// the message that does it every time is held back.
+/// The topics that the broker does not take, named as one problem and held back. Some brokers say no, some just drop the
+/// connection, and some do both, so each new try may cost the connection.
 /// </summary>
 internal sealed class Refusals(Health health)
 {
@@ -18,45 +18,48 @@ internal sealed class Refusals(Health health)
     private const int LargeBytes = 1024;
     private const double AlikeSize = 0.8;
 
-    /// <summary>Each new try of a fatal message costs the connection.</summary>
-    private static readonly TimeSpan _heldFor = TimeSpan.FromHours(1);
-
     private readonly Lock _gate = new();
     private readonly SortedDictionary<string, string> _reasons = new(StringComparer.Ordinal);
+    private readonly HashSet<string> _held = [];
     private readonly Dictionary<string, int> _breaks = [];
-    private int _fatalBytes = int.MaxValue;
-    private long _fatalSince;
+    private int? _fatalBytes;
 
     /// <summary>What the broker has said it takes.</summary>
     public long MostPacketBytes { get; set; } = long.MaxValue;
 
+    /// <summary>Rises with each refusal, and with each break that a message may have caused.</summary>
+    public int Lessons { get; private set; }
+
     /// <summary>Whether messages should go one at a time, to find the one that breaks the connection.</summary>
-    public bool HasSuspects => Locked(() => _breaks.Values.Any(breaks => breaks < FatalBreaks));
+    public bool HasSuspects => _breaks.Count > 0;
 
-    public bool IsRefused(string topic) => Locked(() => _reasons.ContainsKey(topic));
+    /// <summary>Lets everything be tried again, and returns what was refused.</summary>
+    public HashSet<string> Release()
+    {
+        lock (_gate)
+        {
+            _held.Clear();
+            _breaks.Clear();
+            _fatalBytes = null;
+            return [.. _reasons.Keys];
+        }
+    }
 
-    /// <summary>Whether a message is worth sending. If not, that is noted.</summary>
+    /// <summary>Whether a message is worth sending. If it is too large, that is noted.</summary>
     public bool Allows(string topic, int bytes)
     {
         lock (_gate)
         {
-            if (_fatalSince != 0 && TimeProvider.System.GetElapsedTime(_fatalSince) > _heldFor)
+            if (bytes > MostPacketBytes || bytes >= AlikeSize * _fatalBytes)
             {
-                _breaks.Clear();
-                _fatalBytes = int.MaxValue;
-                _fatalSince = 0;
+                _breaks.Remove(topic);
+                Name(topic, bytes > MostPacketBytes
+                    ? $"its packet is larger than the broker's limit of {MostPacketBytes} bytes"
+                    : $"a packet of {_fatalBytes} bytes makes it drop the connection");
+                return false;
             }
 
-            string? reason = bytes > MostPacketBytes ? $"its packet is larger than the broker's limit of {MostPacketBytes} bytes"
-                : bytes >= _fatalBytes ? $"a packet of about {_fatalBytes / AlikeSize:F0} bytes makes it drop the connection"
-                : _breaks.GetValueOrDefault(topic) >= FatalBreaks ? "it drops the connection"
-                : null;
-            if (reason is not null)
-            {
-                NoteRefusal(topic, reason);
-            }
-
-            return reason is null;
+            return !_held.Contains(topic);
         }
     }
 
@@ -76,15 +79,10 @@ internal sealed class Refusals(Health health)
     {
         lock (_gate)
         {
-            if (_breaks.GetValueOrDefault(topic) < FatalBreaks)
-            {
-                _breaks.Remove(topic);
-            }
-
-            if (_reasons.TryAdd(topic, reason))
-            {
-                Report();
-            }
+            Lessons++;
+            _breaks.Remove(topic);
+            _held.Add(topic);
+            Name(topic, reason);
         }
     }
 
@@ -93,20 +91,24 @@ internal sealed class Refusals(Health health)
     {
         lock (_gate)
         {
+            Lessons++;
             _breaks[topic] = _breaks.GetValueOrDefault(topic) + 1;
-            if (_breaks[topic] == FatalBreaks)
+            if (_breaks[topic] == FatalBreaks && bytes > LargeBytes)
             {
-                _fatalBytes = bytes > LargeBytes ? Math.Min(_fatalBytes, (int)(AlikeSize * bytes)) : _fatalBytes;
-                _fatalSince = TimeProvider.System.GetTimestamp();
+                _fatalBytes = bytes;
+            }
+            else if (_breaks[topic] == FatalBreaks)
+            {
+                NoteRefusal(topic, "it drops the connection");
             }
         }
     }
 
-    private T Locked<T>(Func<T> read)
+    private void Name(string topic, string reason)
     {
-        lock (_gate)
+        if (_reasons.TryAdd(topic, reason))
         {
-            return read();
+            Report();
         }
     }
 

@@ -78,13 +78,13 @@ public sealed class CaptureTests : IAsyncDisposable
     }
 
     [Fact]
-    public async Task A_serial_port_is_read_even_from_the_middle_of_a_sample()
+    public async Task A_serial_port_is_read_from_the_middle_of_a_sample_and_after_a_lost_byte()
     {
         string port = _site.Scratch["tty"];
         using var adc = new Child(NeedProgram("socat"), ["-u", "STDIN", $"PTY,link={port},rawer"]);
         await Until("terminal", () => File.Exists(port));
         using var source = new SourceSettings { Serial = port, RateHz = 8000 }.Open();
-        var sending = Task.Run(() => adc.Input.Write(_raw.AsSpan(1)), Cancellation);
+        var sending = Task.Run(() => adc.Input.Write([.. _raw[1..20_000], .. _raw[20_001..]]), Cancellation);
         var bytes = new byte[_raw.Length - 16_000];
         for (int length = 0; length < bytes.Length;)
         {
@@ -92,8 +92,35 @@ public sealed class CaptureTests : IAsyncDisposable
         }
 
         await sending;
+        Assert.Equal(1, source.Overruns);
         float[] samples = [.. source.Format.Extract(bytes, 0, new float[bytes.Length / 2])];
         Assert.Equal(Word, Assert.Single(Mains.Hear(samples, 8000, new ReceiverOptions())).Bits);
+    }
+
+    [Fact]
+    public async Task A_command_that_hangs_raises_the_alarm_and_is_started_again()
+    {
+        File.WriteAllBytes(_site.Scratch["mains.raw"], _raw[..64_000]);
+        string script = _site.Scratch.Write("adc.sh", $"cd '{_site.Scratch.Folder}'; echo >> starts; cat mains.raw; exec sleep 100");
+        await _site.Configure($"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]").StartAsync();
+        using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
+        await Until("alarm", () => peer.On("ripplecast/alarm/mains_lost/cellar").Contains("true"));
+        await Until("second start", () => File.ReadAllText(_site.Scratch["starts"]).Length > 1);
+    }
+
+    [Fact]
+    public async Task ALSA_delivers_S24_LE()
+    {
+        NeedPath("/usr/share/alsa/alsa.conf", "ALSA");
+        File.WriteAllBytes(_site.Scratch["mains.raw"], _raw);
+        string config = _site.Scratch.Write("asound.conf", $$"""
+            pcm.mains { type linear slave { format S16_LE pcm { type file slave.pcm { type null } file "/dev/null" infile "{{_site.Scratch["mains.raw"]}}" } } }
+            """);
+        using var decode = new Child(
+            "dotnet",
+            [Child.Product, "decode", "--device", "mains", "--rate", "8000", "--sample-format", "s24-in32", "--protocol", "decabit"],
+            new Dictionary<string, string> { ["ALSA_CONFIG_PATH"] = config });
+        await Until("telegram", () => decode.Output.Contains(Word, StringComparison.Ordinal));
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

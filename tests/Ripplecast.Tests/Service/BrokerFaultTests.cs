@@ -53,7 +53,6 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         await Until("telegrams", () => Count("frames") == sent.Length);
         var stored = (await _site.GetAsync("telegrams")).List("telegrams").Select(telegram => telegram.GetRawText()).Reverse();
 
-        Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         await _site.StartAsync(waits: false);
         await _broker.StartAsync();
         using var listener = await Peer.ConnectAsync(url, id: "listener");

@@ -61,13 +61,13 @@ public sealed class MeasuredPromiseTests
         { true, "import falls silent", 1 },
     };
 
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("SEEDS") ?? "40", null))];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 40)];
 
     [Theory]
     [MemberData(nameof(Cases))]
     public async Task A_faulty_feed_gives_no_wrong_measured_hour_and_keeps_those_that_can_be_known(bool isSolar, string faults, double share)
     {
-        foreach (int seed in Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("CASESEEDS") ?? "2", null)))
+        foreach (int seed in Enumerable.Range(1, 2))
         {
             var house = new FaultyMeter(seed, Days, isSolar).With(faults.Split(", "));
             using var meter = await new OwnedMeter(_start).RestartAsync();

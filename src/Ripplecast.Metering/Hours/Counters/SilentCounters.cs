@@ -10,7 +10,7 @@ internal static class SilentCounters
     private const double MostOrdinaryStep = 1.5;
     private const int NeighbouringSteps = 2;
 
-    /// <summary>Witnesses must run for this share of a silence. Below the load, a silence needs none.</summary>
+    /// <summary>Witnesses must run for this share of a silence. Where there are none, the load must be negligible.</summary>
     private const double LeastWitnessedShare = 0.5, NegligibleKw = 0.05;
 
     /// <summary>Parts that run together for more than this share of the time are phases or circuits, not tariffs.</summary>
@@ -68,7 +68,8 @@ internal static class SilentCounters
         // If the witnesses took over only later, the energy may just as well belong to the start.
         bool RunUntil(long endMs) => witnesses.OverlapMs(stretch.FromMs, endMs) >= LeastWitnessedShare * (endMs - stretch.FromMs);
         bool isWitnessed = RunUntil(wakingMs) && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
-        bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourLedger.MemoryMs;
+        bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourLedger.MemoryMs
+            && witnesses.OverlapMs(stretch.FromMs, wakingMs) == 0;
         return stretch.Kwh <= MostOrdinaryStep * ordinaryKwh && (isWitnessed || isNegligible)
             ? [new Stretch(stretch.FromMs, wakingMs, 0, Basis.Idle), stretch with { FromMs = wakingMs }]
             : [stretch];
