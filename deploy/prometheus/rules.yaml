@@ -12,7 +12,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The MQTT broker is away, so relays do not follow." }
       - alert: RipplecastSignalFault
-        expr: ripplecast_alarm{kind!="unusual_load"} == 1
+        expr: ripplecast_alarm{kind!~"unusual_load|meter_silent"} == 1
         for: 2m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.name }}: {{ $labels.kind }}" }

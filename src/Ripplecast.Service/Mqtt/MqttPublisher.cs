@@ -64,12 +64,13 @@ internal sealed class MqttPublisher(
     private async Task KeepSessionAsync(string clientId, CancellationToken stopping)
     {
         _refusals.Release();
-        for (bool followsOutage = true; ; followsOutage = false)
+        _owesEverything = true;
+        while (true)
         {
             int lessons = _refusals.Lessons;
             try
             {
-                await RunSessionAsync(clientId, followsOutage, stopping);
+                await RunSessionAsync(clientId, stopping);
                 return;
             }
             catch (InputException) when (_refusals.Lessons > lessons && !stopping.IsCancellationRequested)
@@ -79,7 +80,7 @@ internal sealed class MqttPublisher(
         }
     }
 
-    private async Task RunSessionAsync(string clientId, bool followsOutage, CancellationToken stopping)
+    private async Task RunSessionAsync(string clientId, CancellationToken stopping)
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         Listen(client);
@@ -95,7 +96,6 @@ internal sealed class MqttPublisher(
             metrics.MqttConnected.Set(1);
             health.Recover(Part);
             publications.KeepOnlyLatestUrgent();
-            _owesEverything |= followsOutage;
             await SendUntilStoppedAsync(client, stopping);
             while (await SendSomeAsync(client, mostStates: 0))
             {

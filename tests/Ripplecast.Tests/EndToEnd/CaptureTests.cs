@@ -112,9 +112,9 @@ public sealed class CaptureTests : IAsyncDisposable
     public async Task ALSA_delivers_S24_LE()
     {
         NeedPath("/usr/share/alsa/alsa.conf", "ALSA");
-        File.WriteAllBytes(_site.Scratch["mains.raw"], _raw);
+        File.WriteAllBytes(_site.Scratch["mains.raw"], [.. _raw.Chunk(2).SelectMany(sample => new byte[] { 0, sample[0], sample[1], 0 })]);
         string config = _site.Scratch.Write("asound.conf", $$"""
-            pcm.mains { type linear slave { format S16_LE pcm { type file slave.pcm { type null } file "/dev/null" infile "{{_site.Scratch["mains.raw"]}}" } } }
+            pcm.mains { type file slave.pcm { type null } file "/dev/null" infile "{{_site.Scratch["mains.raw"]}}" }
             """);
         using var decode = new Child(
             "dotnet",

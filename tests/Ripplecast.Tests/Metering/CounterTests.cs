@@ -104,8 +104,8 @@ public sealed class CounterTests
     {
         var ledger = new HourLedger(HourGrid.Of(DateTimeZoneProviders.Tzdb["Asia/Kolkata"]));
         ledger.AddCounter(Quantity.ImportKwh, [new Reading(StartMs + 30 * MinuteMs, 10), new Reading(StartMs + 90 * MinuteMs, 12)]);
-        ledger.AddPower([[.. Enumerable.Range(3, 13).Select(i => new Reading(StartMs + 10 * MinuteMs * i, 5))]]);
-        AssertClose([2, 5], ledger.Hours().Select(hour => hour.MeasuredKw), 1e-9);
+        ledger.AddPower([[.. Enumerable.Range(3, 13).Select(i => new Reading(StartMs + 10 * MinuteMs * i, 2.5))]]);
+        AssertClose([2, 2.5], ledger.Hours().Select(hour => hour.MeasuredKw), 1e-9);
         Assert.All(ledger.Hours(), hour => Assert.Equal(30, hour.Start.InUtc().Minute));
     }
 

@@ -42,8 +42,11 @@ internal static class SilentCounters
         }
     }
 
+    /// <summary>Of a silence, only its end is sure.</summary>
     private static TimeSet Running(Counter counter) => new(
-        counter.Stretches.Where((stretch, i) => stretch.Kwh != 0 && !counter.IsSilence(i)).Select(stretch => (stretch.FromMs, stretch.ToMs)),
+        from one in counter.Stretches.Index()
+        where one.Item.Kwh != 0
+        select (counter.IsSilence(one.Index) ? one.Item.ToMs - counter.SpacingMs(one.Index) : one.Item.FromMs, one.Item.ToMs),
         LongestTickMs);
 
     private static bool TakeTurns(TimeSet one, TimeSet other) => one.Spans.Count > 0
