@@ -20,3 +20,6 @@ rwe-modified:        { start_ms: 1560, start_gap_ms: 431, pulse_ms: 150, gap_ms:
 sauter:              { start_ms: 600, start_gap_ms: 650, pulse_ms: 400, gap_ms: 850, slots: 144 }
 telenerg-50:         { start_ms: 1650, start_gap_ms: 600, pulse_ms: 400, gap_ms: 600, slots: 50 }
 telenerg-29:         { start_ms: 1650, start_gap_ms: 600, pulse_ms: 400, gap_ms: 600, slots: 29 }
+semagyr-50c:         { start_ms: 460, start_gap_ms: 695, pulse_ms: 110, gap_ms: 467, slots: 50 }
+zag-60:              { start_ms: 1665, start_gap_ms: 0, pulse_ms: 2500, gap_ms: 0, slots: 22 }
+zag-180:             { start_ms: 5000, start_gap_ms: 0, pulse_ms: 7500, gap_ms: 0, slots: 22 }

@@ -11,6 +11,7 @@ using Ripplecast.Cli.Verbs;
     ("devices", () => new DevicesVerb()),
     ("decode", () => new DecodeVerb()),
     ("scan", () => new ScanVerb()),
+    ("identify", () => new IdentifyVerb()),
     ("simulate", () => new SimulateVerb()),
     ("read", () => new ReadVerb()),
     ("discover", () => new DiscoverVerb()),

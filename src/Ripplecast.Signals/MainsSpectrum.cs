@@ -5,8 +5,11 @@ namespace Ripplecast.Signals;
 /// <summary>The sliding spectrum of the whole ripple-control band, and what in it belongs to the mains.</summary>
 public sealed class MainsSpectrum
 {
-    /// <summary>The highest tone in use, 1600 Hz, and some room.</summary>
+    /// <summary>The highest tone in use.</summary>
     public const double TopHz = 1650;
+
+    /// <summary>A tone may follow the mains up by 4%, and the decimator still passes that.</summary>
+    private const double Headroom = 1.05;
 
     private readonly FrontEnd _frontEnd;
     private readonly SlidingSpectrum _spectrum;
@@ -22,7 +25,7 @@ public sealed class MainsSpectrum
         BinHz = frontEnd.RateHz / size;
         HopS = length * 5 / 8 / frontEnd.RateHz;
         LineHalfWidthHz = (window == WindowShape.Parzen ? 3 : 2) * frontEnd.RateHz / length;
-        _power = new double[Math.Min(size / 2, (int)(TopHz / BinHz) + 1)];
+        _power = new double[Math.Min(size / 2, (int)(Headroom * TopHz / BinHz) + 1)];
     }
 
     /// <summary>From one bin to the next.</summary>

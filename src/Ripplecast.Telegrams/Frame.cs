@@ -3,6 +3,9 @@ namespace Ripplecast.Telegrams;
 /// <summary>What the receiver made of a start pulse and the slots after it: a telegram, or a rejected frame.</summary>
 public sealed record Frame
 {
+    /// <summary>The <see cref="Confidence"/> from which a telegram switches a relay, unless that asks for another.</summary>
+    public const double SureConfidence = 0.99;
+
     /// <summary>The raster that it was read by.</summary>
     public required Protocol Protocol { get; init; }
 
@@ -20,6 +23,9 @@ public sealed record Frame
 
     /// <summary>Whether the frame passed every check.</summary>
     public bool IsTelegram => Rejection is null;
+
+    /// <summary>The probability that all the bits are right, with the evidence of an earlier frame that this one repeats.</summary>
+    public double Confidence { get; init; } = 1;
 
     /// <summary>The tone's measured frequency.</summary>
     public double FrequencyHz { get; init; }

@@ -18,6 +18,12 @@ public sealed class ProtocolCatalog
     public Protocol Get(string name) => All.FirstOrDefault(protocol => protocol.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new FormatException($"unknown protocol '{name}'; known: {string.Join(", ", All.Select(protocol => protocol.Name))}");
 
+    /// <summary>This catalog as it applies in a country: EJP is a French tariff, and elsewhere its slots mean something else.</summary>
+    /// <param name="country">ISO 3166, with or without a region; null if it is not known.</param>
+    public ProtocolCatalog ForCountry(string? country) => country is null || country.Split('-')[0].Equals("FR", StringComparison.OrdinalIgnoreCase)
+        ? this
+        : new ProtocolCatalog([.. All.Select(protocol => protocol.Coding == Coding.Ejp ? protocol with { Coding = Coding.Slots } : protocol)]);
+
     /// <summary>This catalog plus the protocols in a YAML text. One with a known name replaces the old.</summary>
     /// <exception cref="FormatException">The text has faults; the message lists each with its line.</exception>
     public ProtocolCatalog With(string yaml)

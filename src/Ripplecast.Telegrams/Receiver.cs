@@ -13,23 +13,35 @@ public sealed class Receiver
     public const int HighestRateHz = 384_000;
 
     /// <summary>How far back a newly found tone is replayed, so that the telegram which gave it away is heard too.</summary>
-    private const double ReplayS = 30;
+    private const double ReplayS = 110, ShortReplayS = 20;
+
+    /// <summary>A tone this much weaker than another that starts with it is a by-product, wherever it lies.</summary>
+    private const double ImageShare = 1 / 3.0;
+    private const double SameToneHz = 2;
+
+    /// <summary>A channel that has a tone just outside its range hears it at least this much weaker than the one that has it inside.</summary>
+    private const double BandEdgeLoss = 1.5;
     private const int MostFoundTones = 6;
 
     private readonly ReceiverOptions _options;
     private readonly FrontEnd _frontEnd;
     private readonly ToneFinder? _finder;
+
+    /// <summary>For faint tones that no utility is known to use: seconds of replay, and frames read. One telegram takes some 100.</summary>
+    private readonly Allowance _replays = new(earnedPerS: 0.5, mostSaved: 3 * ReplayS), _readings = new(earnedPerS: 0.03, mostSaved: 120);
     private readonly List<ToneChannel> _channels = [];
     private readonly List<double> _gapsS = [];
     private readonly List<Frame> _fresh = [];
     private readonly double _historyS;
+    private readonly InputLevel? _input;
     private long _sampleCount;
 
     /// <exception cref="ArgumentException">The rate is out of range, or a tone does not fit it.</exception>
     public Receiver(int sampleRateHz, ReceiverOptions options)
     {
         Validate(sampleRateHz, options);
-        (SampleRateHz, _options) = (sampleRateHz, options);
+        SampleRateHz = sampleRateHz;
+        _options = options;
         var bands = options.FrequenciesHz.Select(ToneBand.Nominal).ToList();
         bool isBlind = bands.Count == 0;
         double topHz = isBlind || options.KeepsSpectrum ? MainsSpectrum.TopHz : 0, stepRateHz = 100;
@@ -40,13 +52,16 @@ public sealed class Receiver
         }
 
         // A short frame may wait for the longest raster to end, and is measured only then.
-        _historyS = 1.15 * options.Protocols.Max(protocol => protocol.DurationS) + ReplayS;
-        _frontEnd = new FrontEnd(sampleRateHz, topHz, stepRateHz, isBlind ? ReplayS : 1, _historyS);
+        double examinedS = options.Protocols.Max(StartPulse.ExaminedS) + options.Protocols.Max(protocol => protocol.StartS);
+        _historyS = 1.15 * options.Protocols.Max(protocol => protocol.DurationS) + FrameJudge.ContextS + examinedS;
+        double replayS = isBlind ? ReplayS : 0;
+        _frontEnd = new FrontEnd(sampleRateHz, topHz, stepRateHz, replayS + examinedS + LoadWitness.LookBackS, replayS + _historyS);
+        _input = bands.Count > 1 ? new InputLevel() : null;
         Spectrum = isBlind || options.KeepsSpectrum ? new MainsSpectrum(_frontEnd, options.Window) : null;
         _finder = isBlind ? new ToneFinder(Spectrum!) : null;
         foreach (var band in bands)
         {
-            _channels.Add(new ToneChannel(_frontEnd, band, options, _gapsS, firstStep: 0, _historyS));
+            _channels.Add(new ToneChannel(_frontEnd, band, options, _gapsS, firstStep: 0, _historyS, readings: null));
         }
     }
 
@@ -75,6 +90,7 @@ public sealed class Receiver
         {
             int count = Math.Min(samples.Length, FrontEnd.MostSamplesPerPush);
             _frontEnd.Push(samples[..count]);
+            _input?.Add(samples[..count]);
             samples = samples[count..];
             while (_frontEnd.TryStep())
             {
@@ -166,8 +182,10 @@ public sealed class Receiver
 
         if (_channels.Count < MostFoundTones || (idlest is not null && _channels.Remove(idlest)))
         {
-            long firstStep = Math.Max(0, _frontEnd.Steps - (long)(ReplayS * _frontEnd.StepRateHz));
-            _channels.Add(new ToneChannel(_frontEnd, ToneBand.Found(toneHz), _options, _gapsS, firstStep, _historyS));
+            bool isWorthIt = UsualTones.IsNear(toneHz) || _replays.TrySpend(ReplayS, _frontEnd.Steps / _frontEnd.StepRateHz);
+            double replayS = isWorthIt ? ReplayS : ShortReplayS;
+            long firstStep = Math.Max(0, _frontEnd.Steps - (long)(replayS * _frontEnd.StepRateHz));
+            _channels.Add(new ToneChannel(_frontEnd, ToneBand.Found(toneHz), _options, _gapsS, firstStep, _historyS, _readings));
         }
     }
 
@@ -175,8 +193,9 @@ public sealed class Receiver
     {
         foreach (var frame in _fresh)
         {
-            source.IsImage = frame.IsTelegram ? _finder is not null && IsImage(frame, source) : source.IsImage;
-            if (!source.IsImage)
+            bool isImage = IsImage(frame, source);
+            source.IsImage = frame.IsTelegram ? isImage : source.IsImage;
+            if (!isImage && !source.IsImage)
             {
                 frames.Add(frame);
             }
@@ -185,9 +204,24 @@ public sealed class Receiver
         _fresh.Clear();
     }
 
-    /// <summary>Clipping and rectifier loads mirror a tone about the harmonics, and two found bands may overlap.</summary>
-    private bool IsImage(Frame frame, ToneChannel source) =>
-        _channels.Exists(other => other != source && other.Outweighs(frame, isOlder: _channels.IndexOf(other) < _channels.IndexOf(source)));
+    /// <summary>Whether a telegram is another channel's over again: its image, or its own tone where two found bands overlap.</summary>
+    private bool IsImage(Frame frame, ToneChannel source)
+    {
+        // Named tones may well carry one telegram together, so there only clipping makes images.
+        if (!(_finder is not null || _input?.IsClipping == true) || source.StartAt(frame.OffsetS, frame.Protocol) is not { } own)
+        {
+            return false;
+        }
+
+        bool Outweighs(StartPulse other, bool isOlder) =>
+            Math.Abs(other.FrequencyHz - own.FrequencyHz) < SameToneHz
+                ? other.Amplitude > BandEdgeLoss * own.Amplitude
+                    || (isOlder && other.Protocol == frame.Protocol && BandEdgeLoss * other.Amplitude > own.Amplitude)
+            : Images.AreMirrored(other.FrequencyHz, own.FrequencyHz, Mains.FrequencyHz) ? other.Amplitude > own.Amplitude
+            : ImageShare * other.Amplitude > own.Amplitude;
+        return _channels.Index().Any(other => other.Item != source && other.Item.StartAt(frame.OffsetS, frame.Protocol) is { } start
+            && Outweighs(start, isOlder: other.Index < _channels.IndexOf(source)));
+    }
 }
 
 /// <summary>One tone at one instant.</summary>

@@ -8,9 +8,12 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Cli.Options;
 
 /// <summary>A table's path, and a flag for each thing that the reader would otherwise work out.</summary>
-internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or NEM12 file, or '-' for standard input.")
+/// <param name="verb">The verb that takes them.</param>
+/// <param name="what">Describes the file.</param>
+/// <param name="flag">The flag that names the file; null if it is the verb's operand.</param>
+internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or NEM12 file, or '-' for standard input.", string? flag = null)
 {
-    private readonly Func<string> _path = verb.Operand("file", what);
+    private readonly Func<string?> _path = flag is null ? verb.Operand("file", what) : verb.Flag<string?>(flag, what, valueName: "FILE");
     private readonly Func<DateTimeZone?> _zone = verb.ParsedFlag(
         "--timezone", "The site's zone: for its calendar, and for times that name none.", "ZONE", TimeText.Zone);
     private readonly Func<string[]> _import = verb.Flag<string[]>(
@@ -30,11 +33,15 @@ internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or N
     private readonly Func<int?> _headerLine = verb.IntegerFlag("--header-line", "The line of the header; 0 if there is none.", 0, 1000);
     private readonly Func<string?> _sheet = verb.Flag<string?>("--sheet", "A workbook's sheet. [default: the longest]", valueName: "NAME");
 
-    public string Path => _path();
+    public bool IsGiven => _path() is not null;
+
+    public string Path => _path()!;
 
     public DateTimeZone? Zone => _zone();
 
     public MeterFile ReadMeters(DateTimeZone? fallbackZone = null) => MeterFile.Open(Path, Options(fallbackZone), MeterFile.Read);
+
+    public MeterFile ReadTraces() => MeterFile.Open(Path, Options(null) with { KeepsTrace = true }, MeterFile.Read);
 
     public SeriesFile ReadSeries(string? meter) =>
         MeterFile.Open(Path, Options(null), (source, options) => SeriesFile.Read(source, options, meter));

@@ -12,7 +12,13 @@ internal sealed class ProtocolFlags(Verb verb, string description)
 
     public Protocol? Chosen => _name() is { } name ? Verb.Parse("--protocol", name, Catalog.Get) : null;
 
-    public IReadOnlyList<Protocol> Candidates => Chosen is { } protocol ? [protocol] : Catalog.All;
+    public IReadOnlyList<Protocol> Candidates => CandidatesIn(country: null);
+
+    public IReadOnlyList<Protocol> CandidatesIn(string? country)
+    {
+        var catalog = Catalog.ForCountry(country);
+        return Chosen is { } protocol ? [catalog.Get(protocol.Name)] : catalog.All;
+    }
 
     private ProtocolCatalog Load()
     {

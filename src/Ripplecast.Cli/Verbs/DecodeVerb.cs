@@ -1,4 +1,6 @@
+using NodaTime;
 using Ripplecast.Cli.Options;
+using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
@@ -13,6 +15,7 @@ internal sealed class DecodeVerb : Verb
     private readonly ProtocolFlags _protocols;
     private readonly Func<List<double>> _frequenciesHz;
     private readonly Func<double?> _minimumPercent;
+    private readonly Func<string?> _country;
     private readonly Func<bool> _json;
     private int _telegrams;
     private int _rejected;
@@ -24,13 +27,15 @@ internal sealed class DecodeVerb : Verb
         _frequenciesHz = ListFlag(
             "--frequency", "The nominal tone, or several. Left out, it is found from the signal.", "HZ", text => ParseNumber(text, 1, 1e6));
         _minimumPercent = NumberFlag("--min-level", "Reject weaker frames, in percent of the mains. [default: 0.02]", "PERCENT", 0, 100);
+        _country = ParsedFlag("--country", "ISO 3166. Outside France, Pulsadis telegrams get no EJP labels.", "CODE", CheckedCountry);
         _json = Flag<bool>("--json", "Print a line of JSON a frame.");
         _audio = new AudioFlags(this);
     }
 
     protected override void Run()
     {
-        var options = new ReceiverOptions { Protocols = _protocols.Candidates, FrequenciesHz = _frequenciesHz(), Window = _audio.Window };
+        var protocols = _protocols.CandidatesIn(_country());
+        var options = new ReceiverOptions { Protocols = protocols, FrequenciesHz = _frequenciesHz(), Window = _audio.Window };
         options = options with { MinimumLevelPercent = _minimumPercent() ?? options.MinimumLevelPercent };
         using var source = _audio.Open();
         var receiver = AudioFlags.Listen(() => new Receiver(source.Format.RateHz, options));
@@ -72,6 +77,8 @@ internal sealed class DecodeVerb : Verb
         }
     }
 
+    private static string? CheckedCountry(string code) => new SiteCalendar(DateTimeZone.Utc, code).Country;
+
     private void Print(List<Frame> frames)
     {
         foreach (var frame in frames)
@@ -89,6 +96,8 @@ internal sealed class DecodeVerb : Verb
         string meaning = frame.Rejection is { } rejection ? $"rejected: {rejection.Reason}"
             : commands.Count > 0 ? string.Join(", ", commands)
             : "slots " + string.Join(' ', Enumerable.Range(1, frame.Bits.Length).Where(slot => frame.Bits[slot - 1] == '1'));
-        return $"{frame.OffsetS,9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  {frame.SnrDb:F0} dB  {frame.Bits}  {meaning}";
+        string doubt = frame is { IsTelegram: true, Confidence: < Frame.SureConfidence } ? $"  (only {Math.Floor(100 * frame.Confidence)}% sure)" : "";
+        return $"{frame.OffsetS,9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  {frame.SnrDb:F0} dB  "
+            + $"{frame.Bits}  {meaning}{doubt}";
     }
 }

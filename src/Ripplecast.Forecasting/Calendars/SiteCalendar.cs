@@ -23,6 +23,7 @@ public sealed class SiteCalendar
     public SiteCalendar(DateTimeZone zone, string? country = null, IEnumerable<DateInterval>? closedDays = null)
     {
         Zone = zone;
+        Country = country;
         (_holidays, Warning) = country is null ? default : PublicHolidays.Find(country);
         _closed = [.. closedDays ?? []];
     }
@@ -30,15 +31,21 @@ public sealed class SiteCalendar
     /// <summary>The site's time zone.</summary>
     public DateTimeZone Zone { get; }
 
+    /// <summary>The country's code as it was given; null if none was.</summary>
+    public string? Country { get; }
+
     /// <summary>Set if the holidays of the country or region are not known.</summary>
     public string? Warning { get; }
 
     /// <summary>Whether a date is a public holiday or one of the site's closed days.</summary>
-    public bool IsHoliday(LocalDate date)
+    public bool IsHoliday(LocalDate date) => IsClosed(date) || IsPublicHoliday(date);
+
+    /// <summary>Whether a date is a public holiday.</summary>
+    public bool IsPublicHoliday(LocalDate date)
     {
         lock (_holidaysLock)
         {
-            return IsClosed(date) || _holidays?.IsPublicHoliday(date.ToDateTimeUnspecified()) == true;
+            return _holidays?.IsPublicHoliday(date.ToDateTimeUnspecified()) == true;
         }
     }
 

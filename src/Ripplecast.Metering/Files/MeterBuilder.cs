@@ -33,7 +33,7 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
         var grid = kind == ValueKind.Interval && usualMs == HourGrid.HourMs && rows[0].TimeMs % 900_000 == 0
             ? HourGrid.Through(rows[0].TimeMs)
             : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
-        var ledger = new HourLedger(grid, (reason, _) => skips.Add(reason));
+        var ledger = new HourLedger(grid, (reason, _) => skips.Add(reason)) { Trace = options.KeepsTrace ? new LoadTrace() : null };
         long[] lengthsMs = kind == ValueKind.Interval ? Spacing.LengthsMs(rows, usualMs, stampsEnd) : [];
         var qualities = all.Find(series => series.Role == Role.Quality)?.Readings
             .Where(reading => reading.Value > 0)
@@ -78,7 +78,10 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
             Instant.FromUnixTimeMilliseconds(
                 ledger.FirstMs ?? throw new InputException("the file has too few readings for any energy to be worked out")),
             all.Find(series => series.Role == Role.Temperature) is { } temperature ? Celsius(temperature, Hourly(temperature)) : [],
-            relays);
+            relays)
+        {
+            Trace = ledger.Trace,
+        };
     }
 
     private static ValueKind KindOf(List<RawSeries> chosen, double evenShare)

@@ -19,6 +19,9 @@ internal sealed record MeterRecord(
     IReadOnlyDictionary<Instant, double> TemperaturesC,
     IReadOnlyDictionary<Instant, Dictionary<string, double>> RelayShares)
 {
+    /// <summary>Null unless it was asked for.</summary>
+    public LoadTrace? Trace { get; init; }
+
     public double ImportKwh => Hours.Sum(hour => hour.ImportKwh);
 
     public double ExportKwh => Hours.Sum(hour => hour.ExportKwh);

@@ -31,6 +31,9 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     /// <summary>Energy across a longer gap is not spread over it, since one false date would invent years of hours.</summary>
     public long LongestGapMs { get; init; } = long.MaxValue;
 
+    /// <summary>If set, it is given the load at the readings' own fineness too.</summary>
+    public LoadTrace? Trace { get; init; }
+
     /// <summary>When the first stretch with a value begins; known once the hours are closed.</summary>
     public long? FirstMs { get; private set; }
 
@@ -56,6 +59,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     public void AddEnergy(Quantity quantity, long fromMs, long toMs, double kwh, HourQuality quality)
     {
         _sources = quantity == Quantity.ImportKwh ? _sources with { CountsImport = true } : _sources;
+        Trace?.Add(fromMs, toMs, quantity == Quantity.ImportKwh ? kwh : -kwh);
         for (long startMs = grid.StartOf(fromMs); startMs < toMs; startMs += HourGrid.HourMs)
         {
             var covered = Coverage.Of(fromMs - startMs, toMs - startMs);
@@ -98,6 +102,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         var coverages = _counters.ConvertAll(BookCounter);
         RequireEveryPart(coverages);
         MarkStuckCounters();
+        Trace?.Add(_power, _counters, fromMs, toMs);
 
         var referee = new HourReferee(_sources, Habits);
         var hours = new List<BookedHour>();

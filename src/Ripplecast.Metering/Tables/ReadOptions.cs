@@ -61,6 +61,9 @@ internal sealed record ReadOptions
 
     public long? IntervalMs { get; init; }
 
+    /// <summary>Whether each meter's load is kept minute by minute too.</summary>
+    public bool KeepsTrace { get; init; }
+
     public long MostBytes { get; init; } = RowSource.MostBytes;
 
     /// <summary>Over all series. It bounds the hours that a few stamps far apart can spread over.</summary>

@@ -60,6 +60,7 @@ internal static class ConfigurationFile
         map.ParsedList("protocol_files", file => protocols = folder.Read(file, protocols.With));
         map.ParsedList("preset_files", file => presets = folder.Read(file, text => Preset.With(presets, text)));
 
+        protocols = protocols.ForCountry(calendar.Country);
         var receivers = ReceiverSection.ReadReceivers(map, protocols, folder);
         var relays = ReceiverSection.ReadRelays(map, receivers);
         HashSet<string> names = [], topics = [];
@@ -77,6 +78,7 @@ internal static class ConfigurationFile
             NominalVoltageV = map.Number("nominal_voltage_v", 1, 1e6),
             KeepReadingsDays = storage.Days ?? usual.KeepReadingsDays,
             MostDatabaseMb = storage.Mb,
+            Protocols = protocols,
             Presets = [.. presets.Values],
             Receivers = receivers,
             Relays = relays,

@@ -62,6 +62,7 @@ internal static class ReceiverSection
                 map.Parsed<double?>("frequency_hz", text => ParseTone(text, null)))
             {
                 Initial = map.Flag("initial"),
+                MinConfidence = map.Number("min_confidence", 0, 1) ?? Frame.SureConfidence,
             };
         });
     }

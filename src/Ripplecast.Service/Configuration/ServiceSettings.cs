@@ -36,6 +36,9 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     public IReadOnlyList<MeterSettings> Meters { get; init; } = [];
 
     /// <summary>All that are known, the user's too.</summary>
+    public ProtocolCatalog Protocols { get; init; } = ProtocolCatalog.BuiltIn;
+
+    /// <summary>Likewise.</summary>
     public IReadOnlyList<Preset> Presets { get; init; } = [];
 
     public bool IsSimulated { get; init; }
@@ -117,6 +120,9 @@ internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Ru
 {
     /// <summary>Its state until it is first heard; null to publish none.</summary>
     public bool? Initial { get; init; }
+
+    /// <summary>A telegram that is less sure switches it only when a repeat confirms it.</summary>
+    public double MinConfidence { get; init; } = Frame.SureConfidence;
 }
 
 /// <param name="Feed">Its topics and how they are read.</param>

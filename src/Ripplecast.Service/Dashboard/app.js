@@ -7,6 +7,7 @@ import { useZone } from "./format.js";
 import { meter } from "./meter.js";
 import { overview } from "./overview.js";
 import { receiver } from "./receiver.js";
+import { relays } from "./relays.js";
 
 const RETRY_MS = 2000;
 
@@ -14,7 +15,7 @@ const RETRY_MS = 2000;
 const SILENCE_MS = 10_000;
 
 /** @type {Map<string, (status: SiteStatus, name: string) => View>} */
-const views = new Map([["overview", overview], ["receiver", receiver], ["meter", meter], ["analyse", analyse]]);
+const views = new Map([["overview", overview], ["receiver", receiver], ["relays", relays], ["meter", meter], ["analyse", analyse]]);
 const [main, connection, siteLabel] = ["view", "connection", "site"].map((id) => /** @type {HTMLElement} */ (document.getElementById(id)));
 
 /** @type {EventSource | undefined} */

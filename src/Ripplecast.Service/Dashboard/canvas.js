@@ -2,10 +2,14 @@
 
 import { color, followWidth } from "./charts.js";
 import { el } from "./dom.js";
-import { site } from "./format.js";
+import { day, DAY_MS, hourOfDay, site } from "./format.js";
 
 const LEFT = 54;
 const BOTTOM = 38;
+
+/** Local times are slow to work out, and the relays of one page share them.
+ * @type {{ now: number, count: number, all: { at: number, day: string, from: number }[] }} */
+let cells = { now: 0, count: 0, all: [] };
 
 /** @param {string} title @param {number} height @param {(pen: CanvasRenderingContext2D, width: number) => void} paint */
 function picture(title, height, paint) {
@@ -44,6 +48,23 @@ export function weekPicture(title, days, bars) {
       pen.fillRect(x(bar.from), days.indexOf(bar.day) * rowHeight, Math.max(1, x(bar.to) - x(bar.from)), rowHeight - 2);
     }
   }).element;
+}
+
+/** When a relay was on and off in the last days. @param {string} title @param {Switch[]} switches @param {number} now @param {number} count */
+export function relayPicture(title, switches, now, count) {
+  const stepMs = 300_000;
+  const from = now - count * DAY_MS;
+  const changes = switches.map((change) => ({ at: Date.parse(change.time), on: change.on }));
+  if (cells.now !== now || cells.count !== count) {
+    const times = Array.from({ length: (count * DAY_MS) / stepMs + 1 }, (_, i) => from + i * stepMs);
+    cells = { now, count, all: times.map((at) => ({ at, day: day(at), from: Math.floor(12 * hourOfDay(at)) / 12 })) };
+  }
+
+  const bars = cells.all.flatMap((cell) => {
+    const state = changes.findLast((change) => change.at <= cell.at);
+    return state ? [{ day: cell.day, from: cell.from, to: cell.from + 1 / 12, strength: state.on ? 1 : 0 }] : [];
+  });
+  return weekPicture(title, [...new Set(cells.all.map((cell) => cell.day))].slice(-count), bars);
 }
 
 /** The last minute of the spectrum, newest at the top. */

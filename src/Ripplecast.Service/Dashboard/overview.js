@@ -39,7 +39,7 @@ function describeHealth(status) {
 /** @param {SiteStatus} status */
 function describeRelays({ relays }) {
   if (relays.length === 0) {
-    return hint("No relay is configured. Find your command in the receiver's log, and add it under 'relays'.");
+    return hint("No relay is configured. The Relays page lists those on this grid, each with the line to paste.");
   }
 
   return table(["Relay", "State", "Since", "Next switch"], relays.map((relay) => [

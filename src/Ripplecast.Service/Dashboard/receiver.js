@@ -1,8 +1,8 @@
 import { call } from "./api.js";
-import { waterfall, weekPicture } from "./canvas.js";
+import { relayPicture, waterfall } from "./canvas.js";
 import { color, lineChart } from "./charts.js";
 import { card, columns, el, figures, hint, link, notice, Region, row, stack, table } from "./dom.js";
-import { amount, clock, day, DAY_MS, hourOfDay, when } from "./format.js";
+import { amount, clock, day, DAY_MS, when } from "./format.js";
 
 const SHOWN_FRAMES = 10;
 const LIVE_POINTS = 300;
@@ -130,20 +130,11 @@ function describeFrame(frame, shape) {
 
 /** @param {SiteStatus} status */
 async function describeWeeks({ relays, time }) {
-  const stepMs = 300_000;
   const now = Date.parse(time);
-  const times = Array.from({ length: (7 * DAY_MS) / stepMs + 1 }, (_, i) => now - 7 * DAY_MS + i * stepMs);
-  const days = [...new Set(times.map(day))].slice(-7);
   const cards = await Promise.all(relays.map(async ({ name }) => {
-    /** @type {{ switches: { time: string, on: boolean }[] }} */
-    const { switches } = await call(`relays/${encodeURIComponent(name)}/switches`, { from: new Date(times[0]).toISOString(), limit: 10_000 });
-    const changes = switches.map((change) => ({ at: Date.parse(change.time), on: change.on }));
-    const bars = times.flatMap((at) => {
-      const state = changes.findLast((change) => change.at <= at);
-      const from = Math.floor(12 * hourOfDay(at)) / 12;
-      return state ? [{ day: day(at), from, to: from + 1 / 12, strength: state.on ? 1 : 0 }] : [];
-    });
-    return card(`Relay ${name}`, weekPicture(`The week of relay ${name}`, days, bars), hint("Solid: on. Faint: off. Blank: not heard."));
+    /** @type {{ switches: Switch[] }} */
+    const { switches } = await call(`relays/${encodeURIComponent(name)}/switches`, { from: new Date(now - 7 * DAY_MS).toISOString(), limit: 10_000 });
+    return card(`Relay ${name}`, relayPicture(`The week of relay ${name}`, switches, now, 7), hint("Solid: on. Faint: off. Blank: not heard."));
   }));
   return cards.length > 0 ? [columns(...cards)] : [];
 }

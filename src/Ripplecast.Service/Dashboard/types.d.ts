@@ -123,3 +123,18 @@ interface View {
   update?(status: SiteStatus): void;
   signal?(event: SignalEvent): void;
 }
+
+interface Switch { time: string; on: boolean }
+
+interface FoundRelay {
+  name: string;
+  configuration: string;
+  first: Switch | null;
+  switches: Switch[];
+  expected: Switch[];
+  step_kw: number | null;
+  is_yours: boolean;
+  alike: string[];
+}
+
+interface GridReport { telegrams: number; notes: string[]; relays: FoundRelay[] }

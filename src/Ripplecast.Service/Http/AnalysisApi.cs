@@ -15,15 +15,11 @@ using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Service.Http;
 
-/// <summary>Analyses uploads and stored meters: one at a time, on a thread of its own, in memory, and within a size and a time.</summary>
-internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, WeatherBook weather)
+/// <summary>Analyses uploads and stored meters, in memory and within a size.</summary>
+internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, WeatherBook weather, HeavyWork work)
 {
     public const int MostBytes = 32 << 20;
     private const int MostComponents = 20;
-
-    private static readonly TimeSpan _longest = TimeSpan.FromSeconds(60);
-
-    private int _running;
 
     public void Map(RouteGroupBuilder api)
     {
@@ -46,7 +42,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
     private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
     {
         List<RecordedHour> recorded = [];
-        return RunAsync(
+        return work.RunAsync(
             async _ => recorded = await store.HoursAsync(meters.Get(name).Name, Clocks.Beginning, Clocks.End),
             cancellation =>
             {
@@ -73,7 +69,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
             MostHours = 20 * Analyser.MostHours,
         };
         using var upload = new MemoryStream();
-        return await RunAsync(
+        return await work.RunAsync(
             cancellation => context.Request.Body.CopyToAsync(upload, cancellation),
             cancellation =>
             {
@@ -101,33 +97,5 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
             options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!),
             frequencies,
             options.Cancellation);
-    }
-
-    private async Task<AnalysisResult> RunAsync(
-        Func<CancellationToken, Task> receive, Func<CancellationToken, AnalysisResult> work, CancellationToken aborted)
-    {
-        if (Interlocked.Exchange(ref _running, 1) == 1)
-        {
-            throw new RequestException(StatusCodes.Status429TooManyRequests, "Another analysis is running. Try again in a moment.");
-        }
-
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-        limit.CancelAfter(_longest);
-        try
-        {
-            await receive(limit.Token);
-            return await Task.Factory.StartNew(
-                () => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        }
-        catch (OperationCanceledException)
-        {
-            throw new RequestException(
-                StatusCodes.Status408RequestTimeout,
-                $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line.");
-        }
-        finally
-        {
-            _running = 0;
-        }
     }
 }

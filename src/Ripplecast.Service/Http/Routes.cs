@@ -18,6 +18,8 @@ internal static class Routes
     {
         services.AddSingleton<RequestGuard>()
             .AddSingleton<SiteApi>()
+            .AddSingleton<RelayApi>()
+            .AddSingleton<HeavyWork>()
             .AddSingleton<MeterApi>()
             .AddSingleton<AnalysisApi>()
             .AddProblemDetails();
@@ -56,6 +58,7 @@ internal static class Routes
             new ProducesResponseTypeMetadata(StatusCodes.Status404NotFound, typeof(ProblemDetails), ["application/problem+json"]));
         api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
         app.Services.GetRequiredService<SiteApi>().Map(api);
+        app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
         app.Services.GetRequiredService<AnalysisApi>().Map(api);
         app.MapOpenApi("/api/{documentName}/openapi.json");

@@ -32,12 +32,7 @@ internal sealed record SiteStatus(
 /// <summary>Newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
 internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? Next);
 
-internal sealed record SwitchView(Instant Time, bool On);
-
-/// <summary>Oldest first, after the switch that was in force at the start. <paramref name="Next"/> is the next page's 'from'.</summary>
-internal sealed record SwitchPage(IReadOnlyList<SwitchView> Switches, Instant? Next);
-
-/// <summary>The routes for the service as a whole, its telegrams and its relays.</summary>
+/// <summary>The routes for the service as a whole and its telegrams.</summary>
 internal sealed class SiteApi(
     ServiceSettings settings,
     Database database,
@@ -66,7 +61,6 @@ internal sealed class SiteApi(
             .WithSummary("Server-sent events: 'status' each second, and with a receiver its 'signal' five times a second");
         api.MapGet("/telegrams", Telegrams).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
         api.MapGet("/telegrams/{id:long}/shape", Shape).WithSummary("A frame's slots and envelope");
-        api.MapGet("/relays/{name}/switches", Switches).WithSummary("A relay's switches");
     }
 
     private SiteStatus Status() => new(
@@ -101,23 +95,6 @@ internal sealed class SiteApi(
     private FrameShape Shape(long id) => JsonSerializer.Deserialize<FrameShape>(
         database.Read(sql => sql.FrameShape(id))
             ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
-
-    private SwitchPage Switches(string name, string? from, string? to, int? limit)
-    {
-        if (!settings.Relays.Any(relay => relay.Name == name))
-        {
-            throw RequestException.NotFound($"There is no relay '{name}'.");
-        }
-
-        int most = Math.Max(2, RequestException.Limit(limit, usual: 1000, most: 10_000));
-        var found = relays.SwitchesOver(
-            name,
-            RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
-            RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
-        return new SwitchPage(
-            [.. found.Take(most).Select(change => new SwitchView(change.Time, change.IsOn))],
-            found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
-    }
 
     private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams
         ? throw new RequestException(StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")

@@ -19,6 +19,8 @@ internal static class Topics
 
     public static string RelayNext(string relay) => $"relay/{relay}/next";
 
+    public static string RelaySchedule(string relay) => $"relay/{relay}/schedule";
+
     public static string Forecast(string meter) => $"meter/{meter}/forecast";
 
     public static string Summary(string meter) => $"meter/{meter}/summary";

@@ -69,7 +69,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
 
     private IEnumerable<string> RetainedTopics() =>
     [
-        .. settings.Relays.SelectMany(relay => new[] { Topics.Relay(relay.Name), Topics.RelayNext(relay.Name) }),
+        .. settings.Relays.SelectMany(relay => new[] { Topics.Relay(relay.Name), Topics.RelayNext(relay.Name), Topics.RelaySchedule(relay.Name) }),
         .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
         .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
     ];
@@ -113,6 +113,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
                 "next switch",
                 Topics.RelayNext(name),
                 ("device_class", "timestamp"),
+                ("json_attributes_topic", Full(Topics.RelaySchedule(name))),
                 ("value_template", "{{ value_json.time }}"));
         }
 

@@ -22,6 +22,9 @@ internal static class FrameJson
             json.WriteString("protocol", frame.Protocol.Name);
             json.WriteNumber("offset_s", Math.Round(frame.OffsetS, 3));
             json.WriteString("bits", frame.Bits);
+
+            // Rounded down, so that it never passes a limit which the telegram itself does not.
+            json.WriteNumber("confidence", Math.Floor(1e4 * frame.Confidence) / 1e4);
             json.WriteNumber("frequency_hz", Math.Round(frame.FrequencyHz, 3));
             json.WriteNumber("level_percent", Math.Round(frame.LevelPercent, 4));
             json.WriteNumber("snr_db", Math.Round(frame.SnrDb, 1));

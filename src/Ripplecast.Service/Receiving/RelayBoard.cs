@@ -30,12 +30,17 @@ internal sealed class HeardSwitch(string relay, long steadyMs, int era)
 /// <summary>Every relay's state, history and expected schedule.</summary>
 internal sealed class RelayBoard
 {
+    /// <summary>A year of a busy grid's, and a second of a small machine's start.</summary>
+    private const int MostReplayedTelegrams = 20_000;
+
     private readonly ServiceSettings _settings;
     private readonly WallClock _clock;
     private readonly Publications _publications;
     private readonly Alarms _alarms;
     private readonly ServiceMetrics _metrics;
     private readonly Dictionary<string, RelayHistory> _relays = [];
+    private readonly Dictionary<string, RelayGate> _gates;
+    private readonly Dictionary<string, WeekAhead> _weeks = [];
     private readonly List<HeardSwitch> _ofEra = [];
 
     public RelayBoard(ServiceSettings settings, Database database, WallClock clock, Publications publications, Alarms alarms, ServiceMetrics metrics)
@@ -45,10 +50,11 @@ internal sealed class RelayBoard
         _publications = publications;
         _alarms = alarms;
         _metrics = metrics;
-        foreach (var relay in settings.Relays)
+        _gates = settings.Relays.ToDictionary(relay => relay.Name, relay => new RelayGate(relay));
+        foreach (var (relay, switches) in ReadPasts(settings, database))
         {
-            var history = _relays[relay.Name] = new RelayHistory(settings.Zone);
-            database.Read(sql => sql.Switches(relay.Name)).ForEach(history.Add);
+            var history = _relays[relay.Name] = new RelayHistory(settings.Calendar);
+            switches.ForEach(history.Add);
             if ((history.Last?.IsOn ?? relay.Initial) is { } isOn)
             {
                 publications.RetainUrgently(Topics.Relay(relay.Name), Topics.Flag(isOn));
@@ -68,9 +74,9 @@ internal sealed class RelayBoard
         {
             var clock = _clock.Read();
             var switches = new List<HeardSwitch>();
-            foreach (var relay in _settings.Relays.Where(relay => Obeys(relay, heard)))
+            foreach (var relay in _settings.Relays)
             {
-                if (relay.Rule.StateAfter(heard.Frame) is { } isOn && isOn != _relays[relay.Name].Last?.IsOn)
+                if (_gates[relay.Name].Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != _relays[relay.Name].Last?.IsOn)
                 {
                     _publications.RetainUrgently(Topics.Relay(relay.Name), Topics.Flag(isOn));
                     switches.Add(new HeardSwitch(relay.Name, heard.EndMs, clock.Era));
@@ -123,11 +129,20 @@ internal sealed class RelayBoard
                     Alarms.TelegramMissed,
                     status.Name,
                     missed is { } change ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}." : null);
+                PublishWeek(status.Name, now);
                 if (!before.Contains(status))
                 {
                     Report(status);
                 }
             }
+        }
+    }
+
+    public WeekAhead WeekOf(string relay)
+    {
+        lock (_relays)
+        {
+            return new WeekAhead(SwitchView.WeekOf(_relays[relay].Schedule, _clock.Now));
         }
     }
 
@@ -153,8 +168,16 @@ internal sealed class RelayBoard
         }
     }
 
-    private static bool Obeys(RelaySettings relay, HeardFrame heard) =>
-        (relay.Receiver ?? heard.Receiver) == heard.Receiver && Tones.AreSame(heard.Frame.FrequencyHz, relay.ToneHz ?? heard.Frame.FrequencyHz);
+    /// <summary>Each relay's own switches, after what it would have done with the telegrams from before it was added.</summary>
+    private static IEnumerable<(RelaySettings Relay, List<RelaySwitch> Switches)> ReadPasts(ServiceSettings settings, Database database)
+    {
+        static Instant FirstOf(List<RelaySwitch> switches) => switches is [var first, ..] ? first.Time : Clocks.End;
+        var own = settings.Relays.Select(relay => (Relay: relay, Switches: database.Read(sql => sql.Switches(relay.Name)))).ToList();
+        var until = own.Select(one => FirstOf(one.Switches)).DefaultIfEmpty(Clocks.Beginning).Max();
+        var lines = database.Read(sql => sql.LatestTelegramsBefore(until, MostReplayedTelegrams));
+        var telegrams = LoggedTelegram.ParseStored(lines, settings.Protocols);
+        return own.Select(one => (one.Relay, (List<RelaySwitch>)[.. RelayGate.Past(one.Relay, telegrams, FirstOf(one.Switches)), .. one.Switches]));
+    }
 
     /// <summary>Neither a clock that is behind nor two receivers' small differences may put a switch before the one that it follows.</summary>
     private void Date(HeardSwitch heard, bool isOn, ClockState clock)
@@ -171,6 +194,16 @@ internal sealed class RelayBoard
     {
         var history = _relays[relay.Name];
         return new RelayStatus(relay.Name, history.Last?.IsOn ?? relay.Initial, history.Last?.Time, history.Schedule.NextAfter(now)?.Time);
+    }
+
+    private void PublishWeek(string relay, Instant now)
+    {
+        var week = new WeekAhead(SwitchView.WeekOf(_relays[relay].Schedule, now));
+        if (!_weeks.TryGetValue(relay, out var published) || !published.Switches.SequenceEqual(week.Switches))
+        {
+            _weeks[relay] = week;
+            _publications.Retain(Topics.RelaySchedule(relay), Json.Write(week));
+        }
     }
 
     private void Report(RelayStatus status)

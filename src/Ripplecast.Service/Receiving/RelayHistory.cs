@@ -1,10 +1,11 @@
 using NodaTime;
+using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>One relay's switches. Its state is that of the last one heard, even if a wrong clock has dated another after it.</summary>
-internal sealed class RelayHistory(DateTimeZone zone)
+internal sealed class RelayHistory(SiteCalendar calendar)
 {
     /// <summary>Never finds a match, so a search ends just after the last switch at or before a time.</summary>
     private static readonly Comparer<RelaySwitch> _afterEquals = Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
@@ -34,7 +35,7 @@ internal sealed class RelayHistory(DateTimeZone zone)
 
     private SwitchingSchedule Learn()
     {
-        var schedule = new SwitchingSchedule(zone);
+        var schedule = new SwitchingSchedule(calendar.Zone, calendar.IsPublicHoliday);
         if (Last is { } last)
         {
             Over(last.Time - SwitchingSchedule.Memory, last.Time + Duration.Epsilon).ForEach(schedule.Add);

@@ -60,6 +60,13 @@ internal static class SiteTables
         sql.Query(
             "SELECT json FROM frames WHERE is_telegram AND time_ms >= ?1 AND time_ms < ?2 ORDER BY id", row => row.GetString(0), from, to);
 
+    /// <summary>In the order that they were heard.</summary>
+    public static List<string> LatestTelegramsBefore(this Sql sql, Instant time, int count) => sql.Query(
+        "SELECT json FROM (SELECT id, json FROM frames WHERE is_telegram AND time_ms < ?1 ORDER BY id DESC LIMIT ?2) ORDER BY id",
+        row => row.GetString(0),
+        time,
+        count);
+
     public static string? FrameShape(this Sql sql, long id) => sql.Value<string>("SELECT shape_json FROM frames WHERE id = ?1", id);
 
     /// <summary>The latest telegrams of a receiver, newest first.</summary>

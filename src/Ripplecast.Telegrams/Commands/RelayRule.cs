@@ -30,15 +30,24 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
         return new RelayRule(SlotsOf(true), SlotsOf(false)) { Coding = Telegrams.Coding.Decabit };
     }
 
-    /// <summary>The relay of an HDO code such as A1B8DP5.</summary>
+    /// <summary>The relay of an HDO code such as A1B8DP5, or of its three digits such as 405.</summary>
     /// <exception cref="FormatException">The code is none.</exception>
     public static RelayRule ForHdo(string code)
     {
+        // Bills number the commands in a row, from 101 for A1B1DP1.
+        const int firstNumber = 101, pairs = 16, groups = 8, lastNumber = firstNumber + 4 * groups * pairs - 1;
+        if (int.TryParse(code, NumberStyles.None, null, out int number) && number is >= firstNumber and <= lastNumber)
+        {
+            var (group, pair) = Math.DivRem(number - firstNumber, pairs);
+            return Hdo(1 + group / groups, 1 + group % groups, 1 + pair);
+        }
+
         var match = HdoCode().Match(code);
         int Number(int group) => int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
         return match.Success
             ? Hdo(Number(1), Number(2), Number(3))
-            : throw new FormatException($"'{code}' is no HDO code; expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5");
+            : throw new FormatException(
+                $"'{code}' is no HDO code; expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}");
     }
 
     /// <summary>The state that a frame puts the relay in; null if it leaves it alone, as a rejected frame always does.</summary>

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Telegrams.Scheduling;
 
 namespace Ripplecast.Telegrams.Commands;
 
@@ -7,79 +8,81 @@ namespace Ripplecast.Telegrams.Commands;
 /// <param name="IsOn">The state after it.</param>
 public readonly record struct RelaySwitch(Instant Time, bool IsOn);
 
-/// <summary>Learns at which local times a relay switches, day by day and week by week.</summary>
+/// <summary>Learns at which local times a relay switches: by a vote of the last like days, with holidays and the drift of dusk.</summary>
 /// <param name="zone">Utilities switch by the local clock.</param>
-public sealed class SwitchingSchedule(DateTimeZone zone)
+/// <param name="isHoliday">Tells the public holidays, which many relays treat as Sundays.</param>
+public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> isHoliday)
 {
+    private readonly List<RelaySwitch> _switches = [];
+    private readonly Dictionary<LocalDate, List<Appointment>> _appointments = [];
+    private LikeDays? _likeDays;
+
+    /// <summary>A schedule that knows no holidays.</summary>
+    /// <param name="zone">Utilities switch by the local clock.</param>
+    public SwitchingSchedule(DateTimeZone zone)
+        : this(zone, _ => false)
+    {
+    }
+
     /// <summary>Switches this near in the time of day are the same appointment, and a later one is missed.</summary>
     public static Duration Tolerance { get; } = Duration.FromMinutes(15);
 
-    /// <summary>How far back switches count.</summary>
-    public static Duration Memory { get; } = Duration.FromDays(22);
-
-    private readonly List<RelaySwitch> _switches = [];
+    /// <summary>How far back switches count: far enough to have seen what the relay does on holidays.</summary>
+    public static Duration Memory { get; } = Duration.FromDays(200);
 
     /// <summary>Notes a change of state. Changes come in the order of time.</summary>
     public void Add(RelaySwitch change)
     {
-        _switches.RemoveAll(old => old.Time < change.Time - Memory);
         _switches.Add(change);
+        _switches.RemoveRange(0, _switches.FindIndex(old => old.Time >= change.Time - Memory));
+        _appointments.Clear();
+        _likeDays = null;
     }
 
     /// <summary>The first expected switch after an instant that would change the state; null if there is no pattern yet.</summary>
-    public RelaySwitch? NextAfter(Instant time) => Expected(time, time + Duration.FromDays(7))
-        .Where(change => change.IsOn != _switches[^1].IsOn)
-        .Cast<RelaySwitch?>()
-        .FirstOrDefault();
+    public RelaySwitch? NextAfter(Instant time) => NextAppointment(time)?.Switch;
 
-    /// <summary>The first switch that was due since the last one heard and has not come.</summary>
-    public RelaySwitch? MissedBy(Instant now) =>
-        _switches.Count > 0 && NextAfter(_switches[^1].Time) is { } due && due.Time + Tolerance < now ? due : null;
+    /// <summary>The first switch that was due since the last one heard and has not come, if the relay keeps that one without fail.</summary>
+    public RelaySwitch? MissedBy(Instant now)
+    {
+        if (_switches.Count == 0)
+        {
+            return null;
+        }
+
+        var last = _switches[^1];
+        var due = Appointments(last.Time, Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7)))
+            .FirstOrDefault(one => one.IsSure && one.Switch.IsOn != last.IsOn);
+        return due?.Switch;
+    }
 
     /// <summary>The switches expected in a stretch of time, in order.</summary>
-    public IEnumerable<RelaySwitch> Expected(Instant from, Instant to)
+    public IEnumerable<RelaySwitch> Expected(Instant from, Instant to) => Appointments(from, to).Select(one => one.Switch);
+
+    private Appointment? NextAppointment(Instant time) =>
+        Appointments(time, time + Duration.FromDays(7)).FirstOrDefault(one => one.Switch.IsOn != _switches[^1].IsOn);
+
+    private IEnumerable<Appointment> Appointments(Instant from, Instant to)
     {
-        for (var date = from.InZone(zone).Date; _switches.Count > 0 && date <= to.InZone(zone).Date; date = date.PlusDays(1))
+        // A drifting switch may leave its day on either side.
+        var lastDate = to.InZone(zone).Date.PlusDays(1);
+        for (var date = from.InZone(zone).Date.PlusDays(-1); _switches.Count > 0 && date <= lastDate; date = date.PlusDays(1))
         {
-            foreach (var change in ExpectedOn(date).Where(change => change.Time > from && change.Time <= to))
+            foreach (var appointment in On(date).Where(one => one.Switch.Time > from && one.Switch.Time <= to))
             {
-                yield return change;
+                yield return appointment;
             }
         }
     }
 
-    /// <summary>
-    /// An appointment holds if it was kept on both of the last two like days. Those are the same weekday once it has been
-    /// seen twice, unless the latest days show that the times have moved since.
-    /// </summary>
-    private List<RelaySwitch> ExpectedOn(LocalDate date)
+    private List<Appointment> On(LocalDate date)
     {
-        LocalDate first = DateOf(_switches[0]), today = DateOf(_switches[^1]);
-        var past = Enumerable.Range(1, 21).Select(back => LocalDate.Min(date, today).PlusDays(-back)).Where(day => day >= first).ToList();
-        var weekly = past.Where(day => day.DayOfWeek == date.DayOfWeek).Take(2).ToList();
-        var daily = past.Where(day => IsWeekend(day) == IsWeekend(date)).Take(2).ToList();
-        bool haveTimesMoved = daily.Count == 2 && daily.TrueForAll(day => day.PlusDays(-7) > first && !AreAlike(day, day.PlusDays(-7)));
-        var days = weekly.Count == 2 && !haveTimesMoved ? weekly : daily.Count == 2 ? daily : past.Take(2).ToList();
-        return days.Count < 2 ? [] :
-        [
-            .. from change in On(days[0])
-               where Recurs(change, days[1])
-               select change with { Time = date.At(change.Time.InZone(zone).TimeOfDay).InZoneLeniently(zone).ToInstant() },
-        ];
+        if (!_appointments.TryGetValue(date, out var appointments))
+        {
+            _likeDays ??= new LikeDays(new RelayDiary(_switches, zone), isHoliday);
+            _appointments[date] = appointments = new DayPlanner(_likeDays, zone).Plan(date);
+        }
+
+        return appointments;
     }
-
-    private static bool IsWeekend(LocalDate date) => date.DayOfWeek >= IsoDayOfWeek.Saturday;
-
-    private bool AreAlike(LocalDate one, LocalDate other) =>
-        On(one).Count() == On(other).Count() && On(one).All(change => Recurs(change, other));
-
-    private bool Recurs(RelaySwitch change, LocalDate date)
-    {
-        var due = date.At(change.Time.InZone(zone).TimeOfDay).InZoneLeniently(zone).ToInstant();
-        return _switches.Exists(other => other.IsOn == change.IsOn && other.Time > due - Tolerance && other.Time < due + Tolerance);
-    }
-
-    private IEnumerable<RelaySwitch> On(LocalDate date) => _switches.Where(change => DateOf(change) == date);
-
-    private LocalDate DateOf(RelaySwitch change) => change.Time.InZone(zone).Date;
 }

@@ -4,7 +4,7 @@ namespace Ripplecast.Telegrams.Reception;
 /// Every pulse may be a start, under any protocol, so readings of one tone overlap. This lets each run to its end and
 /// releases the one that explains most, preferring the shortest raster among equals.
 /// </summary>
-internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isProtocolKnown)
+internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isProtocolKnown, Allowance? readings)
 {
     private const double SameStartS = 0.4;
     private const double EqualShare = 0.985;
@@ -20,6 +20,16 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     private const int FailuresOfSwell = 3, FramesOfSwell = 9;
     private const double SnrBeyondSwellDb = 20;
 
+    /// <summary>What must follow a start, in pulses' energy over the noise, for its frame to be read: under the usual raster, or another.</summary>
+    private const double LeastToneAfter = 35, LeastToneAfterStranger = 80;
+
+    /// <summary>With every tone and all rasters to choose from, the pulses must add up to this much; on a tone that is in use, to less.</summary>
+    private const double TellingSnr = 250, TellingSnrOnUsualTone = 100;
+
+    /// <summary>Transmitters arrive with 0.5% and more as a rule, and appliances' own tones far below.</summary>
+    private const double PlainLevelPercent = 0.3;
+
+    private readonly RepeatMemory _repeats = new();
     private readonly Queue<Frame> _lastReported = [];
     private readonly List<StartPulse> _open = [];
     private readonly List<Verdict> _accepted = [];
@@ -56,9 +66,10 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             if (isLast || (elapsedS >= start.Protocol.DurationS && elapsedS >= judge.LongestS(start.Protocol, start.TimeS)))
             {
                 _open.RemoveAt(i--);
-                if (start.Snr > LeastReportedSnr || judge.HasToneAfter(start))
+                if (IsWorthReading(start))
                 {
-                    File(judge.Judge(start, idleSinceS: _accepted.Count > 0 ? _accepted[^1].EndS : _takenUntilS));
+                    double idleSinceS = _accepted.Count > 0 ? _accepted[^1].EndS : _takenUntilS;
+                    File(_repeats.Combine(judge.Judge(start, idleSinceS, IsExpected(start.Protocol))));
                 }
 
                 _mayRelease |= start.TimeS < _rivalsUntilS;
@@ -77,10 +88,23 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         }
     }
 
+    /// <summary>A shorter start pulse within this frame's is another reading of the same start.</summary>
+    private static double RivalsUntilS(Frame frame) => frame.OffsetS + Math.Max(SameStartS, frame.Protocol.StartS / 2);
+
+    private bool IsExpected(Protocol protocol) => isProtocolKnown || protocol == _usualProtocol;
+
+    /// <summary>A clear start of the expected raster is read in any case, so that its failure is reported.</summary>
+    private bool IsWorthReading(StartPulse start) => IsExpected(start.Protocol)
+        ? start.Snr > LeastReportedSnr || judge.ToneAfter(start) > LeastToneAfter
+        : judge.ToneAfter(start) > LeastToneAfterStranger && (IsLikely(start) || readings?.TrySpend(1, baseband.EndS) != false);
+
+    private bool IsLikely(StartPulse start) => LastTelegram is not null || UsualTones.Include(start.FrequencyHz, baseband.Mains.FrequencyHz)
+        || 100 * start.Amplitude > PlainLevelPercent * baseband.Mains.Amplitude;
+
     private void File(Verdict verdict)
     {
-        bool isExpected = isProtocolKnown || verdict.Frame.Protocol == _usualProtocol;
-        if (verdict.Frame.IsTelegram && FollowsFailures(verdict.Frame))
+        bool isExpected = IsExpected(verdict.Frame.Protocol);
+        if (verdict.Frame.IsTelegram && !verdict.IsRepeat && FollowsFailures(verdict.Frame))
         {
             verdict = verdict with
             {
@@ -97,26 +121,43 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             return;
         }
 
-        if (verdict.Frame.IsTelegram && (isExpected || IsTelling(verdict.Frame)))
+        if (verdict.Frame.IsTelegram && (isExpected || IsTelling(verdict)))
         {
             _accepted.Add(verdict);
-            _open.RemoveAll(start => start.TimeS > verdict.Frame.OffsetS + SameStartS && start.TimeS < verdict.EndS);
+            _open.RemoveAll(start => start.TimeS > RivalsUntilS(verdict.Frame) && start.TimeS < verdict.EndS);
             _mayRelease = true;
         }
         else if (isExpected && verdict.Start.Snr > LeastReportedSnr)
         {
             _rejected.Add(verdict);
         }
+        else if (verdict.Frame.IsTelegram)
+        {
+            var rejection = new Rejection("unconfirmed", "too little to go by while tone and protocol are unknown; name them, or wait for a repeat");
+            _rejected.Add(verdict with { Frame = verdict.Frame with { Rejection = rejection } });
+        }
     }
 
     private bool FollowsFailures(Frame frame) => frame.SnrDb < SnrBeyondSwellDb && FailuresOfSwell == _lastReported.Count(
         failed => frame.OffsetS - failed.OffsetS < FramesOfSwell * frame.DurationS && failed.LevelPercent > 0.3 * frame.LevelPercent);
 
-    /// <summary>With every tone and twenty rasters to choose from, a few faint bursts will always fit one.</summary>
-    private static bool IsTelling(Frame frame)
+    /// <summary>With every tone and so many rasters to choose from, a few faint bursts will always fit one.</summary>
+    private bool IsTelling(Verdict verdict)
     {
+        const int leastPulses = 3, leastRuns = 2;
+        var frame = verdict.Frame;
         int ones = frame.Bits.AsSpan().Count('1');
-        return (ones >= 3 && ones * Math.Pow(10, frame.SnrDb / 10) > 250) || frame is { SnrDb: > 25, LevelPercent: > 0.3 };
+
+        // Without gaps or a fixed number of pulses, any tone that comes once and lasts is a frame.
+        if (frame.Protocol is { GapS: 0, Ones: null } && frame.Bits.AsSpan().Count("01") < leastRuns && !verdict.IsRepeat)
+        {
+            return false;
+        }
+
+        double snr = ones * Math.Pow(10, frame.SnrDb / 10);
+        return UsualTones.Include(frame.FrequencyHz, baseband.Mains.FrequencyHz)
+            ? snr > TellingSnrOnUsualTone * (ones >= leastPulses || verdict.IsRepeat ? 1 : 2)
+            : (ones >= leastPulses && (snr > TellingSnr || verdict.IsRepeat)) || frame is { SnrDb: > 25, LevelPercent: > PlainLevelPercent };
     }
 
     /// <summary>
@@ -166,7 +207,7 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     /// <summary>Drops the longer readings that the signal has ruled out, and tells whether any is left.</summary>
     private bool HasOpenRival(Verdict best)
     {
-        _rivalsUntilS = best.Frame.OffsetS + SameStartS;
+        _rivalsUntilS = RivalsUntilS(best.Frame);
         bool IsRival(StartPulse start) => start.TimeS < _rivalsUntilS;
         _open.RemoveAll(start => IsRival(start) && judge.EnergySoFar(start) < 0.9 * best.Energy);
         return _open.Exists(IsRival);

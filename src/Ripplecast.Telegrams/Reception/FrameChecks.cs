@@ -21,8 +21,12 @@ internal sealed class FrameChecks(SlotReading reading)
     private readonly SlotModel _model = reading.Model;
     private readonly List<Interval> _clean = reading.Pulses.FindAll(pulse => !reading.Model.IsDisturbed(pulse));
 
+    /// <summary>Whether the frame has pulses enough to be worth adding to a repeat, and no slot that is half a pulse.</summary>
+    public bool IsAtWorstFaint => reading.Snr >= LeastPulseSnr / 2 && (_clean.Count - 1) * reading.Snr >= LeastSlotsSnr
+        && !Enumerable.Range(0, reading.Evidence.Length).Any(IsHalfPulse);
+
     /// <summary>Null if the signal looks like a frame of this raster, whole or only begun.</summary>
-    public Rejection? OfShape() => StrayTone() ?? Transients() ?? UnevenLevels() ?? BrokenStart();
+    public Rejection? OfShape() => StrayTone() ?? Transients() ?? UnevenLevels() ?? BrokenStart() ?? BrokenLongPulse();
 
     /// <summary>Null if a whole frame's slots are sure and valid.</summary>
     public Rejection? OfContent()
@@ -40,9 +44,7 @@ internal sealed class FrameChecks(SlotReading reading)
 
         for (int slot = 0; slot < reading.Evidence.Length; slot++)
         {
-            var window = reading.Raster.Slots[slot];
-            if (Math.Abs(reading.Evidence[slot]) < LeastEvidence
-                || (reading.Evidence[slot] < 0 && IsHalfLoud(window) && !_model.IsDisturbed(window)))
+            if (Math.Abs(reading.Evidence[slot]) < LeastEvidence || IsHalfPulse(slot))
             {
                 return new Rejection("doubtful", $"slot {slot + 1} is neither tone nor silence");
             }
@@ -100,6 +102,32 @@ internal sealed class FrameChecks(SlotReading reading)
             < Math.Min(0.55 * level, level - 3.6 * Math.Sqrt(_model.PulseVariance(part)));
         return reading.Raster.Start.Windows(lengthS, overlap: 3).Any(IsHole) ? new Rejection("uneven", "the start pulse is broken") : null;
     }
+
+    /// <summary>
+    /// A slot of several seconds is mostly filled by any tone of about its length, so its pulse must hold from end to end. The
+    /// gaps of another raster of the same pitch come at the same place in every slot, and show in their mean even near the noise.
+    /// </summary>
+    private Rejection? BrokenLongPulse()
+    {
+        const double windowS = SlotReading.LongestWindowS / 2;
+        if (reading.Protocol.PulseS <= 2 * SlotReading.LongestWindowS)
+        {
+            return null;
+        }
+
+        bool IsHole(List<Interval> parts) =>
+            parts.Average(part => _span.Mean(part).Amplitude() + _span.ClickAllowance(part, _model.Level))
+            < Math.Min(0.65 * _model.Level, _model.Level - 4.5 * Math.Sqrt(_model.PulseVariance(parts[0]) / parts.Count));
+        var windows = reading.Pulses.ConvertAll(pulse => pulse.Shrunk(0.04 * pulse.LengthS).Windows(windowS, overlap: 2).ToList());
+        var ofSlots = windows[1..];
+        int places = ofSlots.Count == 0 ? 0 : ofSlots.Min(parts => parts.Count);
+        bool isBroken = windows.Exists(parts => parts.Exists(part => IsHole([part])))
+            || Enumerable.Range(0, places).Any(place => IsHole(ofSlots.ConvertAll(parts => parts[place])));
+        return isBroken ? new Rejection("uneven", "a pulse is broken") : null;
+    }
+
+    private bool IsHalfPulse(int slot) =>
+        reading.Evidence[slot] < 0 && IsHalfLoud(reading.Raster.Slots[slot]) && !_model.IsDisturbed(reading.Raster.Slots[slot]);
 
     private bool IsHalfLoud(Interval window) =>
         _span.Mean(window).Amplitude() > Math.Max(0.35 * _model.Level, 3.6 * Math.Sqrt(_model.NoisePower(window)));

@@ -6,6 +6,12 @@ namespace Ripplecast.Telegrams.Reception;
 internal sealed record Verdict(StartPulse Start, Frame Frame, double Energy)
 {
     public double EndS => Frame.OffsetS + Frame.DurationS;
+
+    /// <summary>For each slot; null unless the frame is sound but for being faint, so that a repeat can build on it.</summary>
+    public double[]? Evidence { get; init; }
+
+    /// <summary>Whether an earlier frame has confirmed it.</summary>
+    public bool IsRepeat { get; init; }
 }
 
 /// <summary>Reads the whole frame that follows a start pulse. Judging frames, not edges, is what reaches the noise limit.</summary>
@@ -13,10 +19,12 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
 {
     /// <summary>Signal after the last pulse that a frame waits for.</summary>
     private const double TailS = 0.5;
-    private const double ContextS = 20;
+
+    /// <summary>How long before a frame the tone is looked at.</summary>
+    public const double ContextS = 20;
 
     /// <summary>Loads make a harmonic flutter by less than this, and no utility sends so faintly on one.</summary>
-    private const double LeastPercentOnHarmonic = 0.25;
+    public const double LeastPercentOnHarmonic = 0.25;
     private const int MostEnvelopePoints = 1200;
 
     private readonly MixedSpan _free = new(baseband);
@@ -30,23 +38,32 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         return protocol.DurationS * Math.Clamp(MainsTracker.NominalHz(mainsHz) / mainsHz, 1, 1.08) + RasterFit.MostDriftS(protocol) + TailS;
     }
 
-    /// <summary>A quick look for any tone after a start. Noise throws up faint starts all the time, and nothing follows them.</summary>
-    public bool HasToneAfter(StartPulse start)
+    /// <summary>
+    /// A quick look for pulses like the start after it, and how far they stand above the noise in all. Noise throws up starts
+    /// all the time, and nothing of the kind follows them.
+    /// </summary>
+    public double ToneAfter(StartPulse start)
     {
-        const double usualSnr = 5, leastExcess = 35;
-        var (protocol, excess) = (start.Protocol, 0.0);
+        const double usualSnr = 5, faintestShare = 0.3, loudestShare = 3;
+        var protocol = start.Protocol;
+        double excess = 0;
         _free.Mix(Interval.From(start.TimeS, LongestS(protocol, start.TimeS)), start.FrequencyHz);
-        for (double atS = start.TimeS + protocol.StartS; atS < _free.Extent.EndS; atS += protocol.PulseS / 2)
+
+        // A long pulse's tone may wander with the mains.
+        double lengthS = Math.Min(protocol.PulseS, SlotReading.LongestWindowS);
+        for (double atS = start.TimeS + protocol.StartS; atS < _free.Extent.EndS; atS += lengthS / 2)
         {
-            excess += Math.Max(0, _free.Mean(Interval.From(atS, protocol.PulseS)).Power() * protocol.PulseS / start.NoisePerHz - usualSnr);
+            double power = _free.Mean(Interval.From(atS, lengthS)).Power(), share = Math.Sqrt(power) / start.Amplitude;
+            excess += share is > faintestShare and < loudestShare ? Math.Max(0, power * lengthS / start.NoisePerHz - usualSnr) : 0;
         }
 
-        return excess > leastExcess;
+        return excess;
     }
 
     /// <param name="start">The start pulse.</param>
     /// <param name="idleSinceS">When the last telegram ended.</param>
-    public Verdict Judge(StartPulse start, double idleSinceS)
+    /// <param name="isFailureReported">Whether a frame that fails is worth measuring.</param>
+    public Verdict Judge(StartPulse start, double idleSinceS, bool isFailureReported)
     {
         var (reading, isClockInDoubt) = Read(start, start.Protocol);
         var whole = new Interval(reading.Raster.Start.StartS, reading.Raster.Slots[^1].EndS);
@@ -54,7 +71,8 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
             last = Math.Min((long)(whole.EndS * baseband.RateHz), baseband.Samples.End - 1);
         double percent = 100 / (baseband.Mains.MeanAmplitude(first, last) + 1e-12), levelPercent = percent * SteadyAmplitude(reading);
         var checks = new FrameChecks(reading);
-        var rejection = OfInput(whole, first, last) ?? checks.OfShape() ?? checks.OfContent();
+        var rejection = OfInput(whole, first, last) ?? checks.OfShape();
+        var faintness = rejection is null ? checks.OfContent() : null;
         if (isClockInDoubt)
         {
             rejection ??= new Rejection("doubtful", "the slots read differently by the clock and by the mains");
@@ -79,19 +97,29 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
             OffsetS = whole.StartS,
             DurationS = whole.LengthS,
             Bits = reading.Bits,
-            Rejection = rejection,
+            Rejection = rejection ?? faintness,
+            Confidence = SlotOdds.Confidence(reading.CautiousEvidence(), start.Protocol.Ones),
             FrequencyHz = reading.Span.FrequencyHz,
             LevelPercent = levelPercent,
             SnrDb = 10 * Math.Log10(reading.Snr),
-            SignallingPercent = percent * HighestSignalling(first, last, mainsHz, reading.Span.FrequencyHz),
-            EnvelopePercent = Envelope(reading, whole, percent),
         };
-        if (frame.IsTelegram && IsAmidSwell(reading, idleSinceS))
+        if (rejection is null || isFailureReported)
         {
-            frame = frame with { Rejection = new Rejection("weak", "the tone came and went much like this before the frame") };
+            frame = frame with
+            {
+                SignallingPercent = percent * HighestSignalling(first, last, mainsHz, reading.Span.FrequencyHz),
+                EnvelopePercent = Envelope(reading, whole, percent),
+            };
         }
 
-        return new Verdict(start, frame, reading.Energy);
+        bool isSound = rejection is null && checks.IsAtWorstFaint;
+        if ((frame.IsTelegram || isSound) && IsAmidSwell(reading, idleSinceS))
+        {
+            frame = frame with { Rejection = new Rejection("weak", "the tone came and went much like this before the frame") };
+            isSound = false;
+        }
+
+        return new Verdict(start, frame, reading.Energy) { Evidence = isSound ? reading.CautiousEvidence() : null };
     }
 
     /// <summary>The energy that a frame still under way explains so far; 0 if it can no longer come to anything.</summary>

@@ -6,12 +6,22 @@ namespace Ripplecast.Telegrams.Reception;
 /// <summary>Decides which slots of a fitted raster carry tone. Decisions and the frame's own level and noise refine each other.</summary>
 internal sealed class SlotReading
 {
+    /// <summary>Silence is checked in windows no longer than this, so that a stray second of tone shows beside the longest pulses.</summary>
+    public const double LongestWindowS = 1;
+
+    /// <summary>Evidence under a burst rests on a cruder model, and is worth this much less.</summary>
+    private const double BurstDiscount = 0.3;
+
+    /// <summary>Noise alone does not make a slot look so much like a pulse.</summary>
+    private const double ClearEvidence = 9;
+
     /// <summary>The filters round a pulse's edges over about this long.</summary>
     private const double EdgeS = 0.03;
     private const double TailS = 0.4;
     private const double ShortestQuietS = 0.08;
 
     private readonly double _usualUnrest;
+    private double[]? _cautiousEvidence;
 
     public SlotReading(MixedSpan span, RasterFit raster, Protocol protocol)
     {
@@ -28,6 +38,12 @@ internal sealed class SlotReading
         if (FindRunningPhase() is { } phase)
         {
             Settle(phase);
+        }
+
+        // The phase held over the first pulses, but a tone that follows the mains has left it by a late one.
+        if (Model.Phase is not null && Enumerable.Range(0, Evidence.Length).Any(IsOutOfPhase))
+        {
+            Settle(phase: null);
         }
     }
 
@@ -47,10 +63,14 @@ internal sealed class SlotReading
 
     public double Snr => Model.Level * Model.Level * Protocol.PulseS / Model.NoisePerHz;
 
-    public string Bits => new(Array.ConvertAll(Evidence, evidence => evidence > 0 ? '1' : '0'));
+    public string Bits => SlotOdds.Bits(Evidence);
 
     /// <summary>The energy that the pulses account for: what readings of the same signal are ranked by.</summary>
     public double Energy => Pulses.Sum(pulse => Span.Mean(pulse).Power() * pulse.LengthS);
+
+    /// <summary>The evidence as far as odds may be built on it.</summary>
+    public double[] CautiousEvidence() =>
+        _cautiousEvidence ??= [.. Raster.Slots.Zip(Evidence, (slot, evidence) => Model.IsDisturbed(slot) ? BurstDiscount * evidence : evidence)];
 
     /// <summary>The pulses that no burst lies on; the start pulse if there is none.</summary>
     public List<Interval> CleanPulses() => Pulses.FindAll(pulse => !Model.IsDisturbed(pulse)) is [_, ..] clean ? clean : [Raster.Start];
@@ -68,12 +88,17 @@ internal sealed class SlotReading
                 EdgeS + 0.04 * Protocol.PulseS);
             if (quiet.LengthS >= ShortestQuietS)
             {
-                windows.AddRange(quiet.Windows(Math.Min(quiet.LengthS, Protocol.PulseS), overlap));
+                windows.AddRange(quiet.Windows(Math.Min(quiet.LengthS, Math.Min(Protocol.PulseS, LongestWindowS)), overlap));
             }
         }
 
         return windows;
     }
+
+    private bool IsOutOfPhase(int slot) =>
+        Evidence[slot] < 0 && Model.EvidenceByAmplitude(Raster.Slots[slot]) > ClearEvidence && IsSteady(Raster.Slots[slot]);
+
+    private bool IsSteady(Interval slot) => SlotModel.Unrest(Span, slot) < 0.2 * Span.Mean(slot).Power();
 
     private void Settle(Complex? phase)
     {
@@ -147,7 +172,7 @@ internal sealed class SlotReading
         var phase = sum / sum.Amplitude();
         Complex Turned(Interval pulse) => Span.Mean(pulse) * Complex.Conjugate(phase);
         if (pulses.Average(pulse => Math.Pow(Turned(pulse).Imaginary, 2) / (Model.SilencePower(pulse) / 2)) < 2.5
-            && !pulses.Exists(pulse => Model.EvidenceByAmplitude(pulse) > 9 && Turned(pulse).Real < 0.6 * Turned(pulse).Amplitude()))
+            && !pulses.Exists(pulse => Model.EvidenceByAmplitude(pulse) > ClearEvidence && Turned(pulse).Real < 0.6 * Turned(pulse).Amplitude()))
         {
             return phase;
         }

@@ -8,21 +8,27 @@ internal sealed class ToneChannel
     /// <summary>One detector serves all start pulses within this ratio of the shortest.</summary>
     private const double StartLengthRatio = 2;
     private const double IdleS = 120;
+    private const double SameStartS = 0.2;
     private const int RememberedStarts = 256;
 
     private readonly Baseband _baseband;
     private readonly MixedSpan _span;
+    private readonly OnsetScreen _screen;
     private readonly FrameArbiter _arbiter;
     private readonly List<(OnsetDetector Detector, List<Protocol> Protocols)> _detectors = [];
     private readonly List<(Onset Onset, Protocol Protocol)> _onsets = [];
     private readonly Queue<StartPulse> _recentStarts = new();
 
-    public ToneChannel(FrontEnd frontEnd, ToneBand band, ReceiverOptions options, List<double> gapsS, long firstStep, double historyS)
+    public ToneChannel(
+        FrontEnd frontEnd, ToneBand band, ReceiverOptions options, List<double> gapsS, long firstStep, double historyS, Allowance? readings)
     {
-        (Band, LastUsefulStep) = (band, frontEnd.Steps);
+        Band = band;
+        LastUsefulStep = frontEnd.Steps;
         _baseband = new Baseband(frontEnd, band, firstStep, historyS);
         _span = new MixedSpan(_baseband);
-        _arbiter = new FrameArbiter(_baseband, new FrameJudge(_baseband, options, gapsS), isProtocolKnown: options.Protocols.Count == 1);
+        _screen = new OnsetScreen(_baseband, new LoadWitness(frontEnd));
+        var judge = new FrameJudge(_baseband, options, gapsS);
+        _arbiter = new FrameArbiter(_baseband, judge, isProtocolKnown: options.Protocols.Count == 1, readings);
         var rest = new List<Protocol>(options.Protocols);
         rest.Sort((a, b) => a.StartS.CompareTo(b.StartS));
         while (rest.Count > 0)
@@ -87,18 +93,19 @@ internal sealed class ToneChannel
 
     public void Finish(List<Frame> frames) => _arbiter.Advance(frames, isLast: true);
 
-    /// <summary>Whether a frame heard on another channel is this one's tone over again, or a faint mirror image of it.</summary>
-    public bool Outweighs(Frame frame, bool isOlder) => _recentStarts.Any(start =>
-        Math.Abs(start.TimeS - frame.OffsetS) < 0.2 && (Math.Abs(start.FrequencyHz - frame.FrequencyHz) < 2
-            ? isOlder && start.Protocol == frame.Protocol
-            : 100 * start.Amplitude / _baseband.Mains.Amplitude > 3 * frame.LevelPercent));
+    /// <summary>The strongest start pulse that was seen here at a time.</summary>
+    public StartPulse? StartAt(double timeS, Protocol protocol) => _recentStarts
+        .Where(start => Math.Abs(start.TimeS - timeS) < Math.Max(SameStartS, protocol.StartS / 3))
+        .MaxBy(start => (start.Protocol == protocol, start.Amplitude));
 
     private void DetectOnsets()
     {
         foreach (var (detector, protocols) in _detectors)
         {
-            if (detector.Advance() is { } onset)
+            // A named tone's faint frames on a harmonic are read, so that their rejection says why.
+            if (detector.Advance() is { } found && (Band.IsNominal || !_screen.IsFlutter(found.FrequencyHz, found.Amplitude)))
             {
+                var onset = _screen.WithLocalNoise(found);
                 foreach (var protocol in protocols)
                 {
                     _onsets.Add((onset, protocol));
@@ -118,7 +125,8 @@ internal sealed class ToneChannel
             }
 
             _onsets.RemoveAt(i--);
-            if (onset.TimeS > _baseband.FirstStep / _baseband.RateHz && StartPulse.Examine(onset, protocol, _span) is { } start)
+            if (onset.TimeS > _baseband.FirstStep / _baseband.RateHz && StartPulse.Examine(onset, protocol, _span) is { } start
+                && !_screen.IsLoad(start))
             {
                 _arbiter.Add(start);
                 _recentStarts.Enqueue(start);

@@ -13,32 +13,32 @@ internal static class PulseTiming
             return null;
         }
 
+        return GaplessTiming.Measure(pulses) ?? MeasureWithGaps(pulses);
+    }
+
+    private static Protocol? MeasureWithGaps(List<Interval> pulses)
+    {
         double startS = pulses[0].LengthS, shortestS = pulses.Skip(1).Min(pulse => pulse.LengthS);
         double pulseS = pulses.Skip(1).Where(pulse => pulse.LengthS < 1.4 * shortestS).Average(pulse => pulse.LengthS);
-        bool IsMultiple(Interval pulse) => Math.Abs(Math.IEEERemainder(pulse.LengthS, pulseS)) < 0.15 * pulseS;
-
-        // Without gaps, neighbouring pulses merge into ones of many lengths.
-        bool isGapless = pulses.TrueForAll(IsMultiple) && pulses.Select(pulse => Math.Round(pulse.LengthS / pulseS)).Distinct().Count() > 2;
-        double pitchS = isGapless ? pulseS : ClosestSpacingS(pulses, pulseS);
+        double pitchS = ClosestSpacingS(pulses, pulseS);
 
         // Near the noise, pulses break up into pieces of any length, and nothing can be measured.
-        bool IsWhole(Interval pulse) =>
-            isGapless || Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
+        bool IsWhole(Interval pulse) => Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
         if (double.IsNaN(pitchS) || pulses.Count(IsWhole) < 0.85 * pulses.Count)
         {
             return null;
         }
 
-        var telegrams = Split(pulses, pitchS, isGapless, startIsLonger: Math.Abs(startS - pulseS) > 0.2 * pulseS)
+        var telegrams = Split(pulses, pitchS, startIsLonger: Math.Abs(startS - pulseS) > 0.2 * pulseS)
             .FindAll(telegram => telegram.Count > 1);
         if (telegrams.Count == 0)
         {
             return null;
         }
 
-        startS = isGapless ? pulseS : telegrams.Average(telegram => telegram[0].LengthS);
-        pitchS = isGapless ? pitchS : RefinePitchS(telegrams, pitchS);
-        double firstSlotS = isGapless ? startS : telegrams.Min(telegram => telegram[1].StartS - telegram[0].StartS);
+        startS = telegrams.Average(telegram => telegram[0].LengthS);
+        pitchS = RefinePitchS(telegrams, pitchS);
+        double firstSlotS = telegrams.Min(telegram => telegram[1].StartS - telegram[0].StartS);
         int slots = telegrams.Max(telegram => 1 + (int)Math.Round((telegram[^1].EndS - pulseS - telegram[0].StartS - firstSlotS) / pitchS));
         static double Rounded(double seconds) => Math.Max(0, Math.Round(seconds, 3));
         return new Protocol("measured", Rounded(startS), Rounded(firstSlotS - startS), Rounded(pulseS), Rounded(pitchS - pulseS), slots);
@@ -63,7 +63,7 @@ internal static class PulseTiming
         return double.NaN;
     }
 
-    private static List<List<Interval>> Split(List<Interval> pulses, double pitchS, bool isGapless, bool startIsLonger)
+    private static List<List<Interval>> Split(List<Interval> pulses, double pitchS, bool startIsLonger)
     {
         List<List<Interval>> telegrams = [[pulses[0]]];
         foreach (var pulse in pulses.Skip(1))
@@ -71,9 +71,7 @@ internal static class PulseTiming
             var current = telegrams[^1];
             double spacingS = pulse.StartS - current[^1].StartS;
             bool isOffRaster = current.Count > 1 && Math.Abs(Math.IEEERemainder(spacingS, pitchS)) > 0.25 * pitchS;
-            bool isStart = isGapless ? pulse.StartS - current[^1].EndS > 5.5 * pitchS
-                : startIsLonger ? Math.Abs(pulse.LengthS / pulses[0].LengthS - 1) < 0.1
-                : isOffRaster || spacingS > 25 * pitchS;
+            bool isStart = startIsLonger ? Math.Abs(pulse.LengthS / pulses[0].LengthS - 1) < 0.1 : isOffRaster || spacingS > 25 * pitchS;
             if (isStart)
             {
                 telegrams.Add([]);

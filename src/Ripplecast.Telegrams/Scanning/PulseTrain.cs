@@ -74,6 +74,10 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
         return pulses;
     }
 
-    private static bool IsNarrow(MixedSpan span, Interval pulse) =>
-        span.PowerBeside(pulse, -2) + span.PowerBeside(pulse, 2) < 0.2 * span.Mean(pulse).Power();
+    /// <summary>Over many seconds a tone wanders with the mains, so only the middle of a long pulse is looked at.</summary>
+    private static bool IsNarrow(MixedSpan span, Interval pulse)
+    {
+        var middle = pulse.Shrunk(Math.Max(0, pulse.LengthS - SlotReading.LongestWindowS) / 2);
+        return span.PowerBeside(middle, -2) + span.PowerBeside(middle, 2) < 0.2 * span.Mean(middle).Power();
+    }
 }

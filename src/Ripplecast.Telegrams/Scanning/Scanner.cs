@@ -136,31 +136,29 @@ public sealed class Scanner
         var train = PulseTrain.Find(span);
         var timing = train is null ? null : PulseTiming.Measure(train.Pulses);
         double[] envelope = [.. train?.Envelope.Select(value => percent * value) ?? []];
-        if (heard.Count == 0 || (timing is not null && IsChanceFit(heard, timing, train!)))
+        var ranking = heard.SelectMany(frame => frame.Ranking.Index())
+            .GroupBy(place => place.Item)
+            .OrderByDescending(places => places.Count())
+            .ThenBy(places => places.Sum(place => place.Index))
+            .Select(places => places.Key)
+            .Where(protocol => timing is null || RasterCover.Explains(protocol, heard, train!.Pulses))
+            .ToList();
+        if (ranking.Count == 0 || (timing is not null && RasterCover.IsChanceFit(heard, timing, train!.Pulses)))
         {
             return timing is null || train!.Pulses.Count < 5
                 ? null
                 : new KeyedTone(train.FrequencyHz, percent * train.Amplitude, train.Pulses.Count, timing, [], [], envelope);
         }
 
-        var ranking = heard.SelectMany(frame => frame.Ranking.Index()).GroupBy(place => place.Item)
-            .OrderByDescending(places => places.Count()).ThenBy(places => places.Sum(place => place.Index)).Select(places => places.Key);
         return new KeyedTone(
             heard.Average(frame => frame.FrequencyHz),
             heard.Average(frame => frame.LevelPercent),
             train?.Pulses.Count ?? heard.Sum(frame => 1 + frame.Bits.AsSpan().Count('1')),
             timing,
-            [.. ranking],
+            ranking,
             heard,
             envelope);
     }
-
-    /// <summary>Part of an unknown raster can fit a known one. Then the pitch differs, and many pulses are left over.</summary>
-    private static bool IsChanceFit(List<Frame> heard, Protocol timing, PulseTrain train) =>
-        heard.TrueForAll(frame => Math.Abs(frame.Protocol.PitchS / timing.PitchS - 1) > 0.1)
-        && train.Pulses.Count(pulse =>
-            heard.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS))
-        < 0.75 * train.Pulses.Count;
 
     private IEnumerable<string> Warnings(double amplitude)
     {

@@ -1,0 +1,114 @@
+using System.Runtime.InteropServices;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Metering.Hours.Power;
+
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>A meter's net load minute by minute, as far as its readings tell it: what a relay's steps are looked for in.</summary>
+internal sealed class LoadTrace
+{
+    public const long MinuteMs = 60_000;
+
+    /// <summary>A longer stretch does not say what the load was at any minute of it, unless there was next to none.</summary>
+    private const long LongestStretchMs = 2 * HourGrid.HourMs, LongestIdleMs = 96 * HourGrid.HourMs;
+    private const double IdleKwh = 0.1;
+
+    /// <summary>Short enough that few other appliances switch in it, long enough to average their flicker.</summary>
+    private const long LeastWindowMinutes = 3;
+
+    private readonly Dictionary<long, Minute> _minutes = [];
+    private readonly SortedDictionary<long, double> _kwhBySpacing = [];
+
+    /// <summary>How far apart the readings are that most of the energy was told by; 0 if there are none.</summary>
+    public long SpacingMinutes
+    {
+        get
+        {
+            double restKwh = _kwhBySpacing.Values.Sum() / 2;
+            return _kwhBySpacing.FirstOrDefault(spacing => (restKwh -= spacing.Value) <= 0).Key;
+        }
+    }
+
+    /// <summary>Adds the energy of a stretch, negative if it was exported. Stretches of several parts add up.</summary>
+    public void Add(long fromMs, long toMs, double kwh)
+    {
+        long spacingMinutes = Math.Max(1, (toMs - fromMs + MinuteMs / 2) / MinuteMs);
+        _kwhBySpacing[spacingMinutes] = _kwhBySpacing.GetValueOrDefault(spacingMinutes) + Math.Abs(kwh);
+        bool isTelling = toMs - fromMs <= (Math.Abs(kwh) <= IdleKwh ? LongestIdleMs : LongestStretchMs);
+        for (long minute = fromMs / MinuteMs; isTelling && minute * MinuteMs < toMs; minute++)
+        {
+            long insideMs = Math.Min(toMs, (minute + 1) * MinuteMs) - Math.Max(fromMs, minute * MinuteMs);
+            ref var entry = ref CollectionsMarshal.GetValueRefOrAddDefault(_minutes, minute, out _);
+            entry.Kwh += kwh * insideMs / (toMs - fromMs);
+            entry.HasReading |= minute == fromMs / MinuteMs;
+        }
+    }
+
+    /// <summary>Adds what begins in a stretch of time. Power shows a step best, so the counters serve only where there is none.</summary>
+    public void Add(PowerCurve power, List<Counter> counters, long fromMs, long toMs)
+    {
+        var byPower = power.Spans.Where(span => span.IsWhole)
+            .Select(span => new Stretch(span.FromMs, span.ToMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs));
+        var stretches = byPower.Any() ? byPower : counters.SelectMany(FromTickToTick);
+        foreach (var stretch in stretches.Where(stretch => stretch.FromMs >= fromMs && stretch.FromMs < toMs))
+        {
+            Add(stretch.FromMs, stretch.ToMs, stretch.Kwh);
+        }
+    }
+
+    /// <summary>How far the load rose from before one instant to after another; null where the readings have a gap.</summary>
+    public double? RiseKw(long beforeMs, long afterMs, long spacingMinutes)
+    {
+        // A coarse reading that spans the switch is a blend of both loads, so the windows begin at readings.
+        long window = Math.Max(LeastWindowMinutes, spacingMinutes), slack = spacingMinutes / 6;
+        long end = NearestReading(beforeMs / MinuteMs + slack, -1, spacingMinutes);
+        long start = NearestReading((afterMs + MinuteMs - 1) / MinuteMs - slack, 1, spacingMinutes);
+        return MeanKw(start, window) - MeanKw(end - window, window);
+    }
+
+    /// <summary>A coarse counter stands still between its ticks, though the load does not.</summary>
+    private static IEnumerable<Stretch> FromTickToTick(Counter counter)
+    {
+        int sign = counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1;
+        long? stillFromMs = null;
+        foreach (var stretch in counter.Stretches)
+        {
+            if (stretch is { IsKnown: true, Kwh: not 0 })
+            {
+                yield return new Stretch(stillFromMs ?? stretch.FromMs, stretch.ToMs, sign * stretch.Kwh);
+            }
+
+            stillFromMs = stretch.IsStanding ? stillFromMs ?? stretch.FromMs : null;
+        }
+    }
+
+    private long NearestReading(long minute, int direction, long reach)
+    {
+        for (long distance = 0; distance < reach; distance++)
+        {
+            if (_minutes.GetValueOrDefault(minute + direction * distance).HasReading)
+            {
+                return minute + direction * distance;
+            }
+        }
+
+        return minute;
+    }
+
+    private double? MeanKw(long first, long count)
+    {
+        double? kwh = 0;
+        for (long minute = first; minute < first + count; minute++)
+        {
+            kwh += _minutes.TryGetValue(minute, out var entry) ? entry.Kwh : null;
+        }
+
+        return kwh * 60 / count;
+    }
+
+    private struct Minute
+    {
+        public double Kwh;
+        public bool HasReading;
+    }
+}

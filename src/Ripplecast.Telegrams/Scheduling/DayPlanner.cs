@@ -1,0 +1,125 @@
+using NodaTime;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Telegrams.Scheduling;
+
+/// <summary>An expected switch.</summary>
+/// <param name="Switch">Its time and state.</param>
+/// <param name="IsSure">Whether it is kept so well that its absence is worth an alarm.</param>
+internal sealed record Appointment(RelaySwitch Switch, bool IsSure);
+
+/// <summary>Turns the vote for a date into switches, and times each by how it has been kept.</summary>
+internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
+{
+    private const int TimedDays = 8, LeastDaysOfDrift = 4;
+
+    /// <summary>Dusk moves by up to four minutes a day where people live. Below the lesser figure a fixed time does as well.</summary>
+    private const double LeastDriftMinutes = 0.4, MostDriftMinutes = 4;
+
+    /// <summary>Dusk jumps by an hour when the clocks change.</summary>
+    private const double ReachMinutes = 90;
+
+    public List<Appointment> Plan(LocalDate date)
+    {
+        var appointments = Plan(date, likeDays.Grouping);
+        if (likeDays.IsHoliday(date) && likeDays.Grouping != DayGrouping.EveryDay)
+        {
+            // Utilities observe some holidays and not others, so only what holds either way is sure.
+            var other = Plan(date, likeDays.Grouping == DayGrouping.Weekdays ? DayGrouping.WorkingDays : DayGrouping.Weekdays);
+            return appointments.ConvertAll(one => one with { IsSure = one.IsSure && other.Exists(twin => AreSame(one, twin)) });
+        }
+
+        return appointments;
+    }
+
+    private static bool AreSame(Appointment one, Appointment other) => one.Switch.IsOn == other.Switch.IsOn
+        && Math.Abs((one.Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
+
+    private static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2;
+    }
+
+    /// <summary>Theil and Sen's line through the sightings in sun time, which a missed telegram does not bend.</summary>
+    private static Timing? FitDrift(List<Sighting> sightings)
+    {
+        if (sightings.Count < LeastDaysOfDrift)
+        {
+            return null;
+        }
+
+        double slope = Median(
+            from one in sightings
+            from other in sightings
+            where one.Day < other.Day
+            select (other.SunMinutes - one.SunMinutes) / (other.Day - one.Day));
+        double minutes = Median(sightings.Select(seen => seen.SunMinutes - slope * seen.Day));
+        return Math.Abs(slope) is >= LeastDriftMinutes and <= MostDriftMinutes
+            ? new Timing(minutes, sightings.ConvertAll(seen => Math.Abs(seen.SunMinutes - slope * seen.Day - minutes)))
+            : null;
+    }
+
+    private List<Appointment> Plan(LocalDate date, DayGrouping grouping)
+    {
+        var days = likeDays.Before(date, grouping, TimedDays);
+        sbyte[] states = likeDays.Vote(date, grouping);
+        sbyte before = likeDays.Vote(date.PlusDays(-1), grouping)[^1];
+        var appointments = new List<Appointment>();
+        for (int minute = 0; minute < states.Length; minute++)
+        {
+            if (states[minute] != RelayDiary.Unknown && states[minute] != before
+                && Time(date + LocalTime.FromMinutesSinceMidnight(minute), states[minute] == RelayDiary.On, days) is { } appointment)
+            {
+                appointments.Add(appointment);
+            }
+
+            before = states[minute];
+        }
+
+        appointments.Sort((one, other) => one.Switch.Time.CompareTo(other.Switch.Time));
+        return appointments;
+    }
+
+    /// <summary>Null if the like days agree on no time for it.</summary>
+    private Appointment? Time(LocalDateTime voted, bool isOn, List<LocalDate> days)
+    {
+        var known = days.FindAll(day => likeDays.Diary.StatesOn(day)[RelayDiary.MinuteOf(voted)] != RelayDiary.Unknown);
+        var sightings = known.Select(day => Sight(voted, isOn, day)).OfType<Sighting>().ToList();
+        if (sightings.Count < LikeDays.LeastVoters)
+        {
+            return null;
+        }
+
+        double clockMinutes = Median(sightings.Take(LikeDays.Voters).Select(seen => seen.ClockMinutes));
+        var timing = new Timing(clockMinutes, sightings.ConvertAll(seen => Math.Abs(seen.ClockMinutes - clockMinutes)));
+        timing = FitDrift(sightings) is { } drift && Median(drift.MissesMinutes) < Median(timing.MissesMinutes) ? drift : timing;
+
+        var voters = known.Take(LikeDays.Voters).ToList();
+        int kept = sightings.Where((seen, i) => voters.Contains(voted.Date.PlusDays(seen.Day))
+            && timing.MissesMinutes[i] < SwitchingSchedule.Tolerance.TotalMinutes).Count();
+        var time = voted.InZoneLeniently(zone).ToInstant() + Duration.FromSeconds(Math.Round(60 * timing.Minutes));
+
+        // One missed telegram among a full vote does not shake an appointment.
+        bool isSure = kept == voters.Count || kept >= LikeDays.Voters - 1;
+        return kept < LikeDays.LeastVoters ? null : new Appointment(new RelaySwitch(time, isOn), isSure);
+    }
+
+    private Sighting? Sight(LocalDateTime voted, bool isOn, LocalDate day)
+    {
+        int daysOn = Period.DaysBetween(voted.Date, day);
+        var byClock = (day + voted.TimeOfDay).InZoneLeniently(zone).ToInstant();
+        var bySun = voted.InZoneLeniently(zone).ToInstant() + Duration.FromDays(daysOn);
+        return likeDays.Diary.SwitchesAround(day)
+            .Where(change => change.IsOn == isOn)
+            .Select(change => new Sighting(daysOn, (change.Time - byClock).TotalMinutes, (change.Time - bySun).TotalMinutes))
+            .Where(seen => Math.Abs(seen.ClockMinutes) < ReachMinutes)
+            .MinBy(seen => Math.Abs(seen.ClockMinutes));
+    }
+
+    /// <summary>The voted switch on a past day, counted from the date, and how late it came: by the local clock, and by UTC.</summary>
+    private sealed record Sighting(int Day, double ClockMinutes, double SunMinutes);
+
+    /// <summary>How long after the voted minute the switch is expected, and by how much that rule missed each sighting.</summary>
+    private sealed record Timing(double Minutes, List<double> MissesMinutes);
+}

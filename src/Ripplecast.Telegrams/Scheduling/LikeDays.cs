@@ -1,0 +1,98 @@
+using NodaTime;
+
+namespace Ripplecast.Telegrams.Scheduling;
+
+/// <summary>Which days a relay treats alike.</summary>
+internal enum DayGrouping
+{
+    EveryDay,
+    WorkingDays,
+    Weekdays,
+    DayOfWeek,
+}
+
+/// <summary>Finds the past days that a date will be like. What "like" means is chosen for each relay by its own past errors.</summary>
+internal sealed class LikeDays
+{
+    /// <summary>Two odd days are outvoted, and new times win on the third.</summary>
+    public const int Voters = 5;
+    public const int LeastVoters = 2;
+    private const int ScoredDays = 28;
+
+    private readonly Func<LocalDate, bool> _isHoliday;
+    private readonly Dictionary<LocalDate, bool> _holidays = [];
+
+    public LikeDays(RelayDiary diary, Func<LocalDate, bool> isHoliday)
+    {
+        Diary = diary;
+        _isHoliday = isHoliday;
+        var scored = diary.Dates.Where((date, age) => age < ScoredDays || IsHoliday(date)).ToList();
+        Grouping = Enum.GetValues<DayGrouping>().MinBy(grouping => Handicap(grouping) * scored.Sum(date => WrongMinutes(date, grouping)));
+    }
+
+    public RelayDiary Diary { get; }
+
+    public DayGrouping Grouping { get; }
+
+    public bool IsHoliday(LocalDate date) => _holidays.TryGetValue(date, out bool known) ? known : _holidays[date] = _isHoliday(date);
+
+    /// <summary>Newest first. A grouping that has too few gives way to a coarser one.</summary>
+    public List<LocalDate> Before(LocalDate date, DayGrouping grouping, int most)
+    {
+        int kind = KindOf(date, grouping);
+        var days = Diary.Dates.Where(day => day < date && KindOf(day, grouping) == kind).Take(most).ToList();
+        return days.Count >= LeastVoters || grouping == DayGrouping.EveryDay
+            ? days
+            : Before(date, grouping == DayGrouping.DayOfWeek ? DayGrouping.WorkingDays : DayGrouping.EveryDay, most);
+    }
+
+    /// <summary>The state that most like days had in each minute; the latest breaks a tie.</summary>
+    public sbyte[] Vote(LocalDate date, DayGrouping grouping)
+    {
+        var days = Before(date, grouping, Voters + 1).ConvertAll(Diary.StatesOn);
+        var states = new sbyte[RelayDiary.Minutes];
+        for (int minute = 0; minute < states.Length; minute++)
+        {
+            int sum = 0, votes = 0, latest = 0;
+            for (int day = 0; day < days.Count && votes < Voters; day++)
+            {
+                sbyte state = days[day][minute];
+                sum += state;
+                votes += Math.Abs(state);
+                latest = latest == 0 ? state : latest;
+            }
+
+            states[minute] = (sbyte)Math.Sign(2 * sum + latest);
+        }
+
+        return states;
+    }
+
+    /// <summary>A finer grouping follows a change of times more slowly, so it has to be clearly better.</summary>
+    private static double Handicap(DayGrouping grouping) => grouping switch
+    {
+        DayGrouping.EveryDay => 1,
+        DayGrouping.DayOfWeek => 1.5,
+        _ => 1.1,
+    };
+
+    private int KindOf(LocalDate date, DayGrouping grouping) => grouping switch
+    {
+        DayGrouping.EveryDay => 0,
+        DayGrouping.WorkingDays => date.DayOfWeek >= IsoDayOfWeek.Saturday || IsHoliday(date) ? 1 : 0,
+        DayGrouping.Weekdays => date.DayOfWeek >= IsoDayOfWeek.Saturday ? 1 : 0,
+        _ => (int)(IsHoliday(date) ? IsoDayOfWeek.Sunday : date.DayOfWeek),
+    };
+
+    private int WrongMinutes(LocalDate date, DayGrouping grouping)
+    {
+        sbyte[] voted = Vote(date, grouping), real = Diary.StatesOn(date);
+        int wrong = 0;
+        for (int minute = 0; minute < voted.Length; minute++)
+        {
+            wrong += voted[minute] * real[minute] < 0 ? 1 : 0;
+        }
+
+        return wrong;
+    }
+}

@@ -1,0 +1,59 @@
+using NodaTime;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Telegrams.Scheduling;
+
+/// <summary>What a relay did, day by day and minute by minute of the local clock.</summary>
+internal sealed class RelayDiary
+{
+    public const int Minutes = NodaConstants.MinutesPerDay;
+    public const sbyte On = 1, Off = -1, Unknown = 0;
+
+    /// <summary>No relay with a weekly pattern rests this long, so nobody was listening.</summary>
+    private static readonly Duration _longestRest = Duration.FromDays(8);
+
+    private readonly Dictionary<LocalDate, sbyte[]> _states = [];
+    private readonly ILookup<LocalDate, RelaySwitch> _switches;
+
+    /// <param name="switches">In the order of time, and at least one.</param>
+    /// <param name="zone">The local clock.</param>
+    public RelayDiary(List<RelaySwitch> switches, DateTimeZone zone)
+    {
+        _switches = switches.ToLookup(change => change.Time.InZone(zone).Date);
+        foreach (var (change, next) in switches.Zip(switches.Skip(1)).Where(pair => pair.Second.Time - pair.First.Time < _longestRest))
+        {
+            Fill(change.Time.InZone(zone).LocalDateTime, next.Time.InZone(zone).LocalDateTime, change.IsOn);
+        }
+
+        // The ends are known for as long as two switches count as the same.
+        var firstTime = switches[0].Time.InZone(zone).LocalDateTime;
+        var lastTime = switches[^1].Time.InZone(zone).LocalDateTime;
+        long edgeMinutes = (long)SwitchingSchedule.Tolerance.TotalMinutes;
+        Fill(firstTime.PlusMinutes(-edgeMinutes), firstTime, !switches[0].IsOn);
+        Fill(lastTime, lastTime.PlusMinutes(edgeMinutes), switches[^1].IsOn);
+        Dates = [.. _states.Keys.OrderDescending()];
+    }
+
+    /// <summary>The days of which anything is known, newest first.</summary>
+    public List<LocalDate> Dates { get; }
+
+    public static int MinuteOf(LocalDateTime time) => 60 * time.Hour + time.Minute;
+
+    public sbyte[] StatesOn(LocalDate date) => _states[date];
+
+    public IEnumerable<RelaySwitch> SwitchesAround(LocalDate date) =>
+        _switches[date.PlusDays(-1)].Concat(_switches[date]).Concat(_switches[date.PlusDays(1)]);
+
+    private void Fill(LocalDateTime from, LocalDateTime to, bool isOn)
+    {
+        for (var date = from.Date; date <= to.Date; date = date.PlusDays(1))
+        {
+            int first = date == from.Date ? MinuteOf(from) : 0, end = date == to.Date ? MinuteOf(to) : Minutes;
+            if (end > first)
+            {
+                _states.TryAdd(date, new sbyte[Minutes]);
+                _states[date].AsSpan(first..end).Fill(isOn ? On : Off);
+            }
+        }
+    }
+}
