@@ -12,7 +12,7 @@ namespace Ripplecast.Service.Demo;
 internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
 {
     public const double ToneHz = 316.67;
-    public const int BoilerCommand = 17, HeatPumpCommand = 42;
+    public const int BoilerCommand = 17, HeatPumpCommand = 42, LightsCommand = 63, TariffCommand = 8;
 
     private const double PauseS = 8;
 

@@ -39,7 +39,7 @@ internal static class DemoRun
             var settings = Settings(site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
             var now = TimeProvider.System.Now();
             var first = settings.Grid.StartOf(now) - Duration.FromDays(HistoryDays);
-            SeedSwitches(settings, site, first, now);
+            DemoPast.Store(settings, site, first, now);
             await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System, LogLevel.Warning);
             say("This is a demo: the mains, the meter and the weather are simulated, and nothing is kept.");
             say($"Dashboard: {host.Address}");
@@ -81,22 +81,6 @@ internal static class DemoRun
             Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
         };
 
-    /// <summary>Weeks of mains would take too long to simulate, so the boiler's past switches are stored directly.</summary>
-    private static void SeedSwitches(ServiceSettings settings, DemoSite site, Instant first, Instant now)
-    {
-        using var database = Database.Open(settings.DatabasePath);
-        database.Write(sql =>
-        {
-            for (var start = first; start <= now; start += Clocks.Hour)
-            {
-                if (start == first || site.IsBoilerOn(start) != site.IsBoilerOn(start - Clocks.Hour))
-                {
-                    sql.AddSwitch("boiler", new RelaySwitch(start, site.IsBoilerOn(start)));
-                }
-            }
-        });
-    }
-
     /// <summary>Publishes the history as fast as it is taken, and then goes on in real time.</summary>
     private static async Task SendReadingsAsync(ServiceHost host, DemoSite site, Instant first)
     {
@@ -131,7 +115,8 @@ internal static class DemoRun
         var house = host.Get<MeterDirectory>().Find("house")!;
         var database = host.Get<Database>();
         bool hasForecast = false;
-        for (long told = 0; await Clocks.PauseAsync(0.2, host.Stopping);)
+        long told = database.Read(sql => sql.Frames(null, null, null, limit: 1))[0].Id;
+        while (await Clocks.PauseAsync(0.2, host.Stopping))
         {
             if (!hasForecast && house.Snapshot.Digest is { LastHourKw: not null } digest)
             {

@@ -9,6 +9,10 @@ internal sealed class DemoSite(DateTimeZone zone)
 
     public bool IsBoilerOn(Instant time) => time.InZone(zone).Hour is >= 23 or < 3 or 13;
 
+    public bool AreLightsOn(Instant time) => time.InZone(zone).Hour is >= 18 or < 7;
+
+    public bool IsTariffLow(Instant time) => time.InZone(zone) is { Hour: >= 21 or < 6 } or { DayOfWeek: >= IsoDayOfWeek.Saturday };
+
     public double TemperatureC(Instant time)
     {
         double days = time.ToUnixTimeSeconds() / 86_400.0;

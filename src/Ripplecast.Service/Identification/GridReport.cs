@@ -99,6 +99,10 @@ internal sealed record GridReport(int Telegrams, Instant? From, Instant? Until, 
         {
             yield return $"Too early to tell: the meter's readings must cover at least {LoadSteps.LeastSteps} starts of a relay.";
         }
+        else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsSuspect) is { } suspect)
+        {
+            yield return $"{suspect.Relay.Name} may switch about {suspect.Steps!.Kw:F1} kW here, but the steps are too few or uneven to be sure.";
+        }
         else if (yours.Count == 0)
         {
             yield return untested == 0

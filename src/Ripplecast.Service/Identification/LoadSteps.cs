@@ -12,8 +12,11 @@ internal sealed class LoadSteps
     /// <summary>Utilities switch boilers, heat pumps and storage heaters. A smaller step is the household's own routine.</summary>
     public const double LeastKw = 0.4;
 
+    /// <summary>Few routines make a step of this size day after day.</summary>
+    private const double LargeKw = 1;
+
     /// <summary>A heater's power follows the voltage, and the rest of the house is never quite still.</summary>
-    private const double AgreementShare = 0.25;
+    public const double AgreementShare = 0.25;
 
     /// <summary>A boiler may still be hot when its relay closes, and other appliances spoil some steps.</summary>
     private const double LeastAgreeingShare = 0.5;
@@ -53,6 +56,7 @@ internal sealed class LoadSteps
         double chanceShare = (controls.Count(kw => Agrees(kw)) + 1.0) / (controls.Count + 2);
         double chance = 1 - MathNet.Numerics.Distributions.Binomial.CDF(chanceShare, Count, Agreeing.Count - 1);
         IsClear = Kw >= LeastKw && Agreeing.Count >= LeastAgreeingShare * Count && chance < MostChance;
+        IsSuspect = medianKw >= LargeKw && 3 * steps.Count(step => step.Kw > medianKw / 2) >= 2 * Count;
     }
 
     /// <summary>How many switches the readings cover.</summary>
@@ -67,14 +71,17 @@ internal sealed class LoadSteps
     /// <summary>Whether the load rises with this relay beyond doubt. It may still do so because another switches with it.</summary>
     public bool IsClear { get; }
 
+    /// <summary>Whether the load mostly rises by much with it, though perhaps too unevenly to be clear.</summary>
+    public bool IsSuspect { get; }
+
     /// <summary>Of relays that share switches, the true one has a step at all of its own and misses none.</summary>
     public int Support => 2 * Agreeing.Count - Count;
 
     /// <summary>A restless house blurs even a large step. A small one gets no such leeway, since routines make those.</summary>
     private static double ToleranceKw(double stepKw, List<double> controlsKw)
     {
-        const double largeKw = 1, mostShare = 0.5;
-        double unrestKw = stepKw < largeKw ? 0 : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
+        const double mostShare = 0.5;
+        double unrestKw = stepKw < LargeKw ? 0 : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
         return Math.Clamp(unrestKw, AgreementShare * stepKw, mostShare * stepKw);
     }
 }

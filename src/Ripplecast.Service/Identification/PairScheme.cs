@@ -15,28 +15,31 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
     /// <summary>Null if the telegrams are not of this kind.</summary>
     public static PairScheme? Find(SlotLog log)
     {
-        var schemes = Enumerable.Range(0, Math.Clamp(log.Slots - 1, 0, LongestField + 1))
+        var readings = Enumerable.Range(0, Math.Clamp(log.Slots - 1, 0, LongestField + 1))
             .Where(length => length == 0 || IsField(log.Words, length))
-            .Select(length => Read(log.Words, length))
-            .Where(scheme => scheme.Explained >= LeastExplained)
+            .Select(length => (Length: length, Scheme: Read(log.Words, length)))
             .ToList();
+        double least = Math.Max(LeastExplained, AsWellExplained * readings.Select(one => one.Scheme.Explained).DefaultIfEmpty().Max());
 
         // The slots of a 1-of-n field pass for pairs too, so of the readings that explain as much, the longest field is the true one.
-        return schemes.FindLast(scheme => scheme.Explained >= AsWellExplained * schemes.Max(other => other.Explained));
+        return readings.Where(one => one.Scheme.Explained >= least)
+            .OrderBy(one => HoldsPair(log.Words, one.Length))
+            .ThenByDescending(one => one.Length)
+            .Select(one => one.Scheme)
+            .FirstOrDefault();
     }
 
     private static int Weight(string word, Range slots) => word.AsSpan(slots).Count('1');
 
-    private static bool IsField(List<string> words, int length)
-    {
-        bool HasFixedWeight(Range slots) => words.CountBy(word => Weight(word, slots))
-            .Any(weight => weight.Key > 0 && weight.Value >= LeastRegularShare * words.Count);
+    private static bool HasFixedWeight(List<string> words, int length) => words.CountBy(word => Weight(word, ..length))
+        .Any(weight => weight.Key > 0 && weight.Value >= LeastRegularShare * words.Count);
 
-        // A pair that is in every telegram has a fixed weight too.
-        bool EndsField(int end) => end > 2 && HasFixedWeight(..(end - 2)) && words.Select(word => word[(end - 2)..end]).Distinct().Count() > 1;
-        int commanding = words.Count(word => Weight(word, length..) > 0);
-        return HasFixedWeight(..length) && commanding >= LeastRegularShare * words.Count && !Enumerable.Range(0, length + 1).Any(EndsField);
-    }
+    private static bool IsField(List<string> words, int length) =>
+        HasFixedWeight(words, length) && words.Count(word => Weight(word, length..) > 0) >= LeastRegularShare * words.Count;
+
+    /// <summary>A pair that is in every telegram has a fixed weight too, and so can pass for the end of the field.</summary>
+    private static bool HoldsPair(List<string> words, int length) => Enumerable.Range(1, Math.Max(0, length - 2)).Any(first =>
+        HasFixedWeight(words, first) && HasFixedWeight(words, first + 2) && words.DistinctBy(word => word[first..(first + 2)]).Count() > 1);
 
     private static PairScheme Read(List<string> words, int fieldLength)
     {

@@ -78,7 +78,8 @@ internal static class RuleFinder
         var states = Enumerable.Range(1, log.Slots)
             .Where(slot => log.Changes(slot) > 0 && !commands.Exists(rule => rule.OnSlots![0] == slot || rule.OffSlots![0] == slot))
             .ToList();
-        if (states.RemoveAll(log.CarriesData) is > 0 and var count)
+        bool isData = 2 * states.Count(log.CarriesData) > states.Count;
+        if (states.RemoveAll(slot => isData || log.CarriesData(slot)) is > 0 and var count)
         {
             notes.Add($"{count} slots change at random, as in Versacom and other data frames, and are left out.");
         }

@@ -35,9 +35,22 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
             return 0;
         }
 
-        double kw = steps.Select(step => step.Kw!.Value).Order().ElementAt((steps.Count - 1) / 2);
+        // A timer makes the same step each day, which other appliances do not.
+        int Agreeing(double usualKw) => steps.Count(step => Math.Abs(step.Kw!.Value - usualKw) <= LoadSteps.AgreementShare * usualKw);
+        double kw = steps.Select(step => step.Kw!.Value).MaxBy(Agreeing);
+        bool isRegular = kw >= LoadSteps.LeastKw && Agreeing(kw) >= Math.Max(LeastDays, steps.Count / 2.0);
         var sure = steps.FindAll(step => SurelyDidNotStartAt(step.Time));
-        return kw >= LoadSteps.LeastKw && sure.Count > 0 && 2 * sure.Count(step => step.Kw > kw / 2) >= sure.Count ? kw : 0;
+        bool isWitnessed = sure.Count > 0 && 2 * sure.Count(step => step.Kw > kw / 2) >= sure.Count;
+        return isRegular && isWitnessed && !FollowsRelay(days.ConvertAll(day => day.Time), kw) ? kw : 0;
+    }
+
+    /// <summary>Whether the whole usual step also comes when the relay starts at other times, where no timer adds to it.</summary>
+    private bool FollowsRelay(List<Instant> usualTimes, double timerKw)
+    {
+        var stepsKw = _starts.ToLookup(start => usualTimes.Exists(time => IsNear(start, time)), start => riseKw(start, 0));
+        var (usual, odd) = (stepsKw[true].OfType<double>().Order().ToList(), stepsKw[false].OfType<double>().ToList());
+        double usualKw = usual.ElementAtOrDefault(usual.Count / 2);
+        return 2 * odd.Count(kw => kw > usualKw - timerKw / 2) > odd.Count;
     }
 
     /// <summary>A telegram that the receiver missed looks just like a timer. Then the load is on already when its repeat comes.</summary>

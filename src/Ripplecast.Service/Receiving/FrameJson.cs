@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using NodaTime;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 
@@ -42,6 +43,21 @@ internal static class FrameJson
 
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
     }
+
+    /// <summary>Writes a frame as the service stores and publishes it.</summary>
+    public static string Write(Frame frame, long id, Instant time, string receiver, double? signallingV) => Write(frame, json =>
+    {
+        json.WriteNumber("id", id);
+        json.WriteString("time", Json.Stamp(time));
+        json.WriteString("receiver", receiver);
+
+        // Home Assistant's event entity goes by this.
+        json.WriteString("event_type", frame.IsTelegram ? "telegram" : "rejected");
+        if (signallingV is { } volts)
+        {
+            json.WriteNumber("signalling_v", Math.Round(volts, 3));
+        }
+    });
 
     private static void WriteCommands(Utf8JsonWriter json, IReadOnlyList<Command> commands)
     {

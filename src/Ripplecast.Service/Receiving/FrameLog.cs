@@ -124,7 +124,8 @@ internal sealed class FrameLog(
     private (long Id, List<long> SwitchIds, int Dropped) Write(Sql sql, HeardFrame heard, Instant time, List<HeardSwitch> switches)
     {
         var frame = heard.Frame;
-        var (id, json) = sql.AddFrame(heard.Receiver, time, frame, own => Describe(heard, own, time), Json.Write(FrameShape.Of(frame)));
+        string Describe(long id) => FrameJson.Write(frame, id, time, heard.Receiver, SignallingV(heard));
+        var (id, json) = sql.AddFrame(heard.Receiver, time, frame, Describe, Json.Write(FrameShape.Of(frame)));
         int dropped = sql.Post(frame.IsTelegram ? Topics.Telegram(heard.Receiver) : Topics.Rejected(heard.Receiver), json, isVital: false);
         var switchIds = new List<long>();
         foreach (var (relay, change) in switches.Select(one => (one.Relay, one.Change)))
@@ -140,20 +141,6 @@ internal sealed class FrameLog(
 
         return (id, switchIds, dropped);
     }
-
-    private string Describe(HeardFrame heard, long id, Instant time) => FrameJson.Write(heard.Frame, json =>
-    {
-        json.WriteNumber("id", id);
-        json.WriteString("time", Json.Stamp(time));
-        json.WriteString("receiver", heard.Receiver);
-
-        // Home Assistant's event entity goes by this.
-        json.WriteString("event_type", heard.Frame.IsTelegram ? "telegram" : "rejected");
-        if (SignallingV(heard) is { } volts)
-        {
-            json.WriteNumber("signalling_v", Math.Round(volts, 3));
-        }
-    });
 
     private double? SignallingV(HeardFrame heard) => heard.Frame.SignallingPercent / 100 * settings.NominalVoltageV;
 

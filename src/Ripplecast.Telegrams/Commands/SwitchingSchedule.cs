@@ -68,7 +68,9 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         var lastDate = to.InZone(zone).Date.PlusDays(1);
         for (var date = from.InZone(zone).Date.PlusDays(-1); _switches.Count > 0 && date <= lastDate; date = date.PlusDays(1))
         {
-            foreach (var appointment in On(date).Where(one => one.Switch.Time > from && one.Switch.Time <= to))
+            // A switch at midnight may be voted into both days.
+            var fresh = On(date).Where(one => !On(date.PlusDays(-1)).Exists(one.IsSameAs));
+            foreach (var appointment in fresh.Where(one => one.Switch.Time > from && one.Switch.Time <= to))
             {
                 yield return appointment;
             }

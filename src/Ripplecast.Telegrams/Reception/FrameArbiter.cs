@@ -16,10 +16,6 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     /// <summary>Below this a start pulse may well be noise, and its frame is not worth a report.</summary>
     private const double LeastReportedSnr = 30;
 
-    /// <summary>So many failed frames within so many frames' time are noise that swells, which now and then fits by chance.</summary>
-    private const int FailuresOfSwell = 3, FramesOfSwell = 9;
-    private const double SnrBeyondSwellDb = 20;
-
     /// <summary>What must follow a start, in pulses' energy over the noise, for its frame to be read: under the usual raster, or another.</summary>
     private const double LeastToneAfter = 35, LeastToneAfterStranger = 80;
 
@@ -30,7 +26,7 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     private const double PlainLevelPercent = 0.3;
 
     private readonly RepeatMemory _repeats = new();
-    private readonly Queue<Frame> _lastReported = [];
+    private readonly SwellWatch _swell = new();
     private readonly List<StartPulse> _open = [];
     private readonly List<Verdict> _accepted = [];
     private readonly List<Verdict> _rejected = [];
@@ -104,7 +100,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     private void File(Verdict verdict)
     {
         bool isExpected = IsExpected(verdict.Frame.Protocol);
-        if (verdict.Frame.IsTelegram && !verdict.IsRepeat && FollowsFailures(verdict.Frame))
+        bool isBeyondChance = verdict.IsRepeat && verdict.Frame.Bits.Length >= RepeatMemory.SlotsBeyondChance;
+        if (verdict.Frame.IsTelegram && !isBeyondChance && _swell.FollowsFailures(verdict.Frame))
         {
             verdict = verdict with
             {
@@ -115,6 +112,7 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         if (!verdict.Frame.IsTelegram)
         {
             _lastFailure = _lastFailure?.EndS > verdict.Frame.OffsetS && _lastFailure.Energy > verdict.Energy ? _lastFailure : verdict;
+            _swell.NoteFailure(verdict.Frame);
         }
         else if (IsRemnantOfFailure(verdict))
         {
@@ -137,9 +135,6 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             _rejected.Add(verdict with { Frame = verdict.Frame with { Rejection = rejection } });
         }
     }
-
-    private bool FollowsFailures(Frame frame) => frame.SnrDb < SnrBeyondSwellDb && FailuresOfSwell == _lastReported.Count(
-        failed => frame.OffsetS - failed.OffsetS < FramesOfSwell * frame.DurationS && failed.LevelPercent > 0.3 * frame.LevelPercent);
 
     /// <summary>With every tone and so many rasters to choose from, a few faint bursts will always fit one.</summary>
     private bool IsTelling(Verdict verdict)
@@ -222,11 +217,6 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             {
                 _reportedUntilS = verdict.EndS;
                 frames.Add(verdict.Frame);
-                _lastReported.Enqueue(verdict.Frame);
-                if (_lastReported.Count > FailuresOfSwell)
-                {
-                    _lastReported.Dequeue();
-                }
             }
         }
 

@@ -4,13 +4,13 @@ namespace Ripplecast.Telegrams.Reception;
 internal sealed class RepeatMemory
 {
     /// <summary>A repeat follows within this long of the end of the first.</summary>
-    private const double WithinS = 300;
+    private const double WithinS = 300, ShortWithinS = 30;
 
     /// <summary>Blind, a frame is read by several rasters.</summary>
     private const int MostRemembered = 40;
 
     /// <summary>Frames of noise share this many slots only by a chance of one in a million.</summary>
-    private const int SlotsBeyondChance = 20;
+    public const int SlotsBeyondChance = 20;
 
     private readonly List<Verdict> _recent = [];
 
@@ -24,8 +24,11 @@ internal sealed class RepeatMemory
 
         var frame = verdict.Frame;
         _recent.RemoveAll(old => old.EndS < frame.OffsetS - WithinS);
-        var (bits, confidence) = _recent
-            .Where(old => old.Frame.Protocol == frame.Protocol && old.EndS < frame.OffsetS)
+        var earlier = _recent.FindAll(old => old.Frame.Protocol == frame.Protocol && old.EndS < frame.OffsetS);
+
+        // Among many short frames of noise one will always fit, so those count only if the repeat follows at once.
+        var (bits, confidence) = earlier
+            .Where(old => evidence.Length >= SlotsBeyondChance || (old == earlier[^1] && frame.OffsetS - old.EndS < ShortWithinS))
             .Select(old => (Earlier: old, Odds: SlotOdds.WithEarlier(evidence, old.Evidence!, frame.Protocol.Ones)))
             .Where(pair => Resembles(pair.Odds.Bits, pair.Earlier.Evidence!) && Resembles(pair.Odds.Bits, evidence))
             .Select(pair => pair.Odds)

@@ -4,7 +4,7 @@ namespace Ripplecast.Telegrams.Reception;
 internal static class SlotOdds
 {
     /// <summary>Level, noise and timing are themselves estimates, so the evidence overstates. Found on simulated frames.</summary>
-    private const double Temper = 0.9;
+    private const double Temper = 0.8;
 
     /// <summary>What the next telegram is, soon after another: the same again, one with a few slots changed, or any.</summary>
     private const double SamePrior = 0.5, NearPrior = 0.25, OtherPrior = 0.25;

@@ -6,7 +6,11 @@ namespace Ripplecast.Telegrams.Scheduling;
 /// <summary>An expected switch.</summary>
 /// <param name="Switch">Its time and state.</param>
 /// <param name="IsSure">Whether it is kept so well that its absence is worth an alarm.</param>
-internal sealed record Appointment(RelaySwitch Switch, bool IsSure);
+internal sealed record Appointment(RelaySwitch Switch, bool IsSure)
+{
+    public bool IsSameAs(Appointment other) =>
+        Switch.IsOn == other.Switch.IsOn && Math.Abs((Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
+}
 
 /// <summary>Turns the vote for a date into switches, and times each by how it has been kept.</summary>
 internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
@@ -26,14 +30,11 @@ internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
         {
             // Utilities observe some holidays and not others, so only what holds either way is sure.
             var other = Plan(date, likeDays.Grouping == DayGrouping.Weekdays ? DayGrouping.WorkingDays : DayGrouping.Weekdays);
-            return appointments.ConvertAll(one => one with { IsSure = one.IsSure && other.Exists(twin => AreSame(one, twin)) });
+            return appointments.ConvertAll(one => one with { IsSure = one.IsSure && other.Exists(one.IsSameAs) });
         }
 
         return appointments;
     }
-
-    private static bool AreSame(Appointment one, Appointment other) => one.Switch.IsOn == other.Switch.IsOn
-        && Math.Abs((one.Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
 
     private static double Median(IEnumerable<double> values)
     {

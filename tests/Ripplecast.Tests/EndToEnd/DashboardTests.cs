@@ -21,6 +21,7 @@ public sealed class DashboardTests(Demo demo)
         foreach (var (view, text) in new[]
         {
             ("Receiver", "Relay boiler"),
+            ("Relays", "name: decabit_"),
             ("Meter", "Daily totals"),
             ("Analyse", "A stored meter"),
             ("Overview", "Tomorrow"),

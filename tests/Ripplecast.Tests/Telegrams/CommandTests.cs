@@ -12,9 +12,9 @@ public sealed class CommandTests
         static IEnumerable<string> Rows(string file) => File.ReadLines(NeedShared($"ripple/{file}")).Skip(1);
         Assert.Equal(Rows("decabit.csv"), Enumerable.Range(0, 126).Select(command => $"{command},{Decabit.Word(command, isOn: true)}"));
         Assert.Equal(
-            Rows("rasters.csv").Select(row => row[..row.LastIndexOf(',')]),
+            Rows("rasters.csv").Concat(Rows("rasters-more.csv")).Select(row => row[..row.LastIndexOf(',')]).Order(),
             ProtocolCatalog.BuiltIn.All.Select(one =>
-                $"{one.Name},{1000 * one.StartS:F0},{1000 * one.StartGapS:F0},{1000 * one.PulseS:F0},{1000 * one.GapS:F0},{one.Slots}"));
+                $"{one.Name},{1000 * one.StartS:F0},{1000 * one.StartGapS:F0},{1000 * one.PulseS:F0},{1000 * one.GapS:F0},{one.Slots}").Order());
     }
 
     [Fact]

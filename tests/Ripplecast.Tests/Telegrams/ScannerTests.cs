@@ -11,6 +11,9 @@ public sealed class ScannerTests
     [InlineData(1.25, 0.9, 0.24, 0.46, 30)]
     [InlineData(3.0, 0.5, 0.8, 0.25, 24)]
     [InlineData(0.4, 0, 0.4, 0, 12)]
+    [InlineData(2.1, 0, 3.4, 0, 16)]
+    [InlineData(1.665, 0.8, 1.7, 0.8, 22)]
+    [InlineData(6.0, 2.0, 4.0, 2.0, 14)]
     public void An_unknown_raster_is_measured_well_enough_to_be_received(
         double startS, double startGapS, double pulseS, double gapS, int slots)
     {
