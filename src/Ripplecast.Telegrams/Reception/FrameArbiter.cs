@@ -150,7 +150,11 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         }
 
         double snr = ones * Math.Pow(10, frame.SnrDb / 10);
-        return UsualTones.Include(frame.FrequencyHz, baseband.Mains.FrequencyHz)
+
+        // Only the time before a short frame tells it from noise that swells.
+        bool isCheckable = frame.Bits.Length >= RepeatMemory.SlotsBeyondChance
+            || frame.OffsetS - baseband.FirstStep / baseband.RateHz > FrameJudge.ContextS;
+        return isCheckable && UsualTones.Include(frame.FrequencyHz, baseband.Mains.FrequencyHz)
             ? snr > TellingSnrOnUsualTone * (ones >= leastPulses || verdict.IsRepeat ? 1 : 2)
             : (ones >= leastPulses && (snr > TellingSnr || verdict.IsRepeat)) || frame is { SnrDb: > 25, LevelPercent: > PlainLevelPercent };
     }
