@@ -20,9 +20,12 @@ public sealed class ProtocolCatalog
 
     /// <summary>This catalog as it applies in a country: EJP is a French tariff, and elsewhere its slots mean something else.</summary>
     /// <param name="country">ISO 3166, with or without a region; null if it is not known.</param>
-    public ProtocolCatalog ForCountry(string? country) => country is null || country.Split('-')[0].Equals("FR", StringComparison.OrdinalIgnoreCase)
-        ? this
-        : new ProtocolCatalog([.. All.Select(protocol => protocol.Coding == Coding.Ejp ? protocol with { Coding = Coding.Slots } : protocol)]);
+    public ProtocolCatalog ForCountry(string? country)
+    {
+        static Protocol WithoutEjp(Protocol protocol) => protocol.Coding == Coding.Ejp ? protocol with { Coding = Coding.Slots } : protocol;
+        bool mayBeFrance = country is null || country.Split('-')[0].Equals("FR", StringComparison.OrdinalIgnoreCase);
+        return mayBeFrance ? this : new ProtocolCatalog([.. All.Select(WithoutEjp)]);
+    }
 
     /// <summary>This catalog plus the protocols in a YAML text. One with a known name replaces the old.</summary>
     /// <exception cref="FormatException">The text has faults; the message lists each with its line.</exception>
@@ -61,7 +64,8 @@ public sealed class ProtocolCatalog
             map.Fail("slots", $"a telegram may last {LongestTelegramS} s at most");
         }
 
-        if (protocol is { Coding: Coding.Decabit, Slots: not 10 } or { Coding: Coding.Hdo, Slots: not 44 } or { Coding: Coding.Ejp, Slots: < 15 })
+        if (protocol is { Coding: Coding.Decabit, Slots: not 10 } or { Coding: Coding.Hdo, Slots: not 44 }
+            or { Coding: Coding.Ejp, Slots: < 15 })
         {
             map.Fail("coding", "decabit needs 10 slots, hdo 44, and ejp at least 15");
         }

@@ -19,7 +19,9 @@ public sealed class Receiver
     private const double ImageShare = 1 / 3.0;
     private const double SameToneHz = 2;
 
-    /// <summary>A channel that has a tone just outside its range hears it at least this much weaker than the one that has it inside.</summary>
+    /// <summary>
+    /// A channel that has a tone just outside its range hears it at least this much weaker than the one that has it inside.
+    /// </summary>
     private const double BandEdgeLoss = 1.5;
     private const int MostFoundTones = 6;
 
@@ -133,7 +135,8 @@ public sealed class Receiver
             if (toneHz >= sampleRateHz / 2.0)
             {
                 throw new ArgumentException(
-                    $"a tone of {toneHz} Hz is above half the sample rate of {sampleRateHz} Hz; record at {Math.Ceiling(2.2 * toneHz)} Hz or more");
+                    $"a tone of {toneHz} Hz is above half the sample rate of {sampleRateHz} Hz; "
+                        + $"record at {Math.Ceiling(2.2 * toneHz)} Hz or more");
             }
 
             if (toneHz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz))
@@ -153,7 +156,10 @@ public sealed class Receiver
                 Watch(toneHz);
             }
 
-            _channels.RemoveAll(static channel => channel.IsIdle);
+            while (_channels.Find(static channel => channel.IsIdle) is { } idle)
+            {
+                Close(idle);
+            }
         }
 
         foreach (var channel in _channels)
@@ -180,13 +186,20 @@ public sealed class Receiver
             }
         }
 
-        if (_channels.Count < MostFoundTones || (idlest is not null && _channels.Remove(idlest)))
+        if (_channels.Count < MostFoundTones || (idlest is not null && Close(idlest)))
         {
             bool isWorthIt = UsualTones.IsNear(toneHz) || _replays.TrySpend(ReplayS, _frontEnd.Steps / _frontEnd.StepRateHz);
             double replayS = isWorthIt ? ReplayS : ShortReplayS;
             long firstStep = Math.Max(0, _frontEnd.Steps - (long)(replayS * _frontEnd.StepRateHz));
-            _channels.Add(new ToneChannel(_frontEnd, ToneBand.Found(toneHz), _options, _gapsS, firstStep, _historyS, _readings));
+            var band = ToneBand.Found(toneHz);
+            _channels.Add(new ToneChannel(_frontEnd, band, _options, _gapsS, firstStep, _historyS, _readings) { Elders = [.. _channels] });
         }
+    }
+
+    private bool Close(ToneChannel closed)
+    {
+        _channels.ForEach(channel => channel.Elders.Remove(closed));
+        return _channels.Remove(closed);
     }
 
     private void Deliver(ToneChannel source, ICollection<Frame> frames)

@@ -54,7 +54,8 @@ internal sealed class Rig : IDisposable
                 long id = sql.EnsureMeter($"m{meter}", topicOf(meter));
                 for (var start = FirstHour - Duration.FromHours(HistoryHours); start < FirstHour; start += Clocks.Hour)
                 {
-                    sql.SaveHour(id, new RecordedHour(new MeterHour(start, LoadKw(meter, start), 0, HourQuality.Measured), IsImported: true));
+                    sql.SaveHour(
+                        id, new RecordedHour(new MeterHour(start, LoadKw(meter, start), 0, HourQuality.Measured), IsImported: true));
                 }
             }
         });

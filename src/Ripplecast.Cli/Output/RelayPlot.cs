@@ -61,7 +61,8 @@ internal static class RelayPlot
     {
         const int mostLabelledDays = 10;
         var labelled = days.Index().Where(day => days.Count <= mostLabelledDays || day.Item.DayOfWeek == IsoDayOfWeek.Monday);
-        plot.Axes.Left.TickGenerator = new NumericManual([.. labelled.Select(day => new Tick(-day.Index - 0.5, day.Item.ToString("ddd d MMM", null)))]);
+        plot.Axes.Left.TickGenerator =
+            new NumericManual([.. labelled.Select(day => new Tick(-day.Index - 0.5, day.Item.ToString("ddd d MMM", null)))]);
         plot.Axes.Bottom.TickGenerator = new NumericFixedInterval(6);
         plot.Axes.SetLimits(0, 24, -days.Count, 0);
         plot.HideGrid();

@@ -83,7 +83,8 @@ internal sealed class BacktestVerb : Verb
         }
 
         Console.WriteLine(
-            $"{scores.Origins} forecasts of {_flags.Horizon} hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW");
+            $"{scores.Origins} forecasts of {_flags.Horizon} "
+                + $"hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW");
         Terminal.Table(["model", "leads", "MAE", "RMSE", "MPE %", "CVE", "pinball", "in p10-p90"], scores.Rows());
         if (scores.Cost is { } cost)
         {

@@ -73,7 +73,8 @@ internal sealed class DecodeVerb : Verb
         if (!_json())
         {
             Console.Error.WriteLine(
-                $"{_telegrams} telegrams and {_rejected} rejected frames in {receiver.ElapsedS:F0} s of {receiver.Mains.FrequencyHz:F1} Hz mains.");
+                $"{_telegrams} telegrams and {_rejected} rejected frames in {receiver.ElapsedS:F0} s of "
+                    + $"{receiver.Mains.FrequencyHz:F1} Hz mains.");
         }
     }
 
@@ -96,7 +97,9 @@ internal sealed class DecodeVerb : Verb
         string meaning = frame.Rejection is { } rejection ? $"rejected: {rejection.Reason}"
             : commands.Count > 0 ? string.Join(", ", commands)
             : "slots " + string.Join(' ', Enumerable.Range(1, frame.Bits.Length).Where(slot => frame.Bits[slot - 1] == '1'));
-        string doubt = frame is { IsTelegram: true, Confidence: < Frame.SureConfidence } ? $"  (only {Math.Floor(100 * frame.Confidence)}% sure)" : "";
+        string doubt = frame is { IsTelegram: true, Confidence: < Frame.SureConfidence }
+            ? $"  (only {Math.Floor(100 * frame.Confidence)}% sure)"
+            : "";
         return $"{frame.OffsetS,9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  {frame.SnrDb:F0} dB  "
             + $"{frame.Bits}  {meaning}{doubt}";
     }

@@ -53,12 +53,14 @@ internal sealed class DecomposeVerb : AnalysisVerb
         Console.WriteLine(
             $"Trend line {parts.TrendLine.Intercept:G7} {parts.TrendLine.Slope:+0.######;-0.######} t, where the first point is t = 1");
         Console.WriteLine(
-            $"The remainder has a standard deviation of {MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Remainder.Where(double.IsFinite)):G4}");
+            $"The remainder has a standard deviation of "
+                + $"{MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Remainder.Where(double.IsFinite)):G4}");
         foreach (var (period, figure) in parts.Seasons)
         {
             int low = Array.IndexOf(figure, figure.Min()), high = Array.IndexOf(figure, figure.Max());
             Console.WriteLine(
-                $"Season of {Span(series, period)}: lowest {figure[low]:G5} at place {low + 1}, highest {figure[high]:G5} at place {high + 1}");
+                $"Season of {Span(series, period)}: lowest {figure[low]:G5} at place {low + 1}, "
+                    + $"highest {figure[high]:G5} at place {high + 1}");
             if (period <= MostShownPlaces)
             {
                 Terminal.Table(["place", "figure"], figure.Select((effect, place) => (object?[])[place + 1, effect]));

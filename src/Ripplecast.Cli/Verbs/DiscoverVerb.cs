@@ -34,7 +34,8 @@ internal sealed class DiscoverVerb : Verb
         if (meters.Count == 0)
         {
             throw new InputException(
-                "no meter was recognised. Some report only every five minutes (--seconds 330); for others, docs/meters.md shows how to write a mapping");
+                "no meter was recognised. Some report only every five minutes (--seconds 330); for others, "
+                    + "docs/meters.md shows how to write a mapping");
         }
 
         Console.WriteLine("meters:");
@@ -53,6 +54,7 @@ internal sealed class DiscoverVerb : Verb
             _ => $"export {scale * value.Value:G8} kWh",
         });
         string unit = meter.Unit is null ? "" : $", {(meter.Unit.IsEnergy ? "energy" : "power")}_unit: {meter.Unit.Symbol}";
-        return $"  - {{ name: {meter.Name}, preset: {meter.Preset.Name}, topic: {JsonSerializer.Serialize(meter.Topic)}{unit} }}   # {string.Join(", ", values)}";
+        return $"  - {{ name: {meter.Name}, preset: {meter.Preset.Name}, topic: "
+            + $"{JsonSerializer.Serialize(meter.Topic)}{unit} }}   # {string.Join(", ", values)}";
     }
 }

@@ -44,7 +44,8 @@ internal sealed class IdentifyVerb : Verb
         var at = _at() is { } text ? Parse("--at", text, time => TimeText.Instant(time, zone)) : (Instant?)null;
         var telegrams = ReadTelegrams(zone);
         var report = GridReport.Of(telegrams, ReadLoad(), calendar, at ?? telegrams.Max(telegram => telegram.Time));
-        if ((calendar.Warning ?? (_load.Zone is null ? "without --timezone, days and clock changes are those of UTC" : null)) is { } warning)
+        if ((calendar.Warning
+            ?? (_load.Zone is null ? "without --timezone, days and clock changes are those of UTC" : null)) is { } warning)
         {
             Warn(warning);
         }

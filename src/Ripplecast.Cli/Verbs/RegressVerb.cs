@@ -68,7 +68,8 @@ internal sealed class RegressVerb : AnalysisVerb
                     ["source", "squares", "degrees"],
                     [["model", anova.ModelSquares, anova.ModelDegrees], ["error", anova.ErrorSquares, anova.ErrorDegrees]]);
                 Console.WriteLine(
-                    $"F = {anova.F:G6}, p {Terminal.Chance(anova.P)}; R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; standard error {fit.StandardError:G6}");
+                    $"F = {anova.F:G6}, p {Terminal.Chance(anova.P)}; R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; "
+                        + $"standard error {fit.StandardError:G6}");
                 _periods()
                     .ForEach(period => Console.WriteLine($"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}."));
             },

@@ -75,7 +75,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         [
             .. _heard.Select(pair =>
                 new FoundMeter("", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
-                .Where(meter => meter.Preset.Mapping.UnitTopic is null || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
+                .Where(meter => meter.Preset.Mapping.UnitTopic is null
+                    || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
                 .GroupBy(meter => meter.Topic)
                 .Select(rivals =>
                     rivals.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
@@ -90,7 +91,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         string[] levels = topic.Split('/');
         return preset.Mapping.Rules
             .Select(rule => (Rule: rule, MeterTopic: string.Join('/', levels.SkipLast(rule.Topic.Count(letter => letter == '/')))))
-            .Where(reader => reader.MeterTopic.Length > 0 && new TopicFilter(reader.MeterTopic + reader.Rule.Topic).Match(levels) is not null);
+            .Where(reader => reader.MeterTopic.Length > 0
+                && new TopicFilter(reader.MeterTopic + reader.Rule.Topic).Match(levels) is not null);
     }
 
     private void Note(string topic, Preset preset, IEnumerable<(Quantity Quantity, double Value)> values)

@@ -99,7 +99,9 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
 
     /// <summary>Whole days that begin one interval after midnight and end on midnight are stamped at their ends.</summary>
     private static StampPosition GuessStamps(RawSeries series, long usualMs) =>
-        series.Column != "load" && series.IntervalMs is null && usualMs < Stamp.DayMs && series.TimesOfDay == (usualMs, 0) ? StampPosition.End : StampPosition.Start;
+        series.Column != "load" && series.IntervalMs is null && usualMs < Stamp.DayMs && series.TimesOfDay == (usualMs, 0)
+            ? StampPosition.End
+            : StampPosition.Start;
 
     private static Unit DefaultUnit(RawSeries series, ValueKind kind) => kind == ValueKind.Counter
         || (kind == ValueKind.Interval && !series.Name.Says(Concept.Load)
@@ -112,7 +114,8 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
         if (kind != ValueKind.Interval && series.Unit!.IsEnergy != (kind == ValueKind.Counter))
         {
             throw new InputException(
-                $"'{series.Name}' is in {series.Unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; see --unit and --values");
+                $"'{series.Name}' is in {series.Unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; "
+                    + "see --unit and --values");
         }
     }
 
@@ -139,7 +142,8 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
         if (changes is [var first, ..])
         {
             conclusions.Add(
-                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, and is read in its first one throughout.");
+                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, "
+                    + "and is read in its first one throughout.");
         }
 
         return UnitChanges.Apply(readings, changes);
@@ -191,12 +195,14 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
         {
             ValueKind.Counter => "The values are a counter's readings.",
             ValueKind.Sample => "The values are the power at uneven instants; each holds until the next.",
-            _ => $"Each value stands for {Spacing.Describe(usualMs)}{string.Concat(others)}, and is stamped at its {(stampsEnd ? "end" : "start")}.",
+            _ => $"Each value stands for {Spacing.Describe(usualMs)}{string.Concat(others)}, "
+                + $"and is stamped at its {(stampsEnd ? "end" : "start")}.",
         });
         if (import.Exists(series => series.Phantoms.Count > 0))
         {
             conclusions.Add(
-                "The hour that spring skips has values, which are added to the next. If the file ignores daylight saving, give a fixed zone such as UTC+01.");
+                "The hour that spring skips has values, which are added to the next. If the file ignores daylight saving, "
+                    + "give a fixed zone such as UTC+01.");
         }
     }
 }

@@ -126,7 +126,8 @@ internal sealed class RawSeries(string column, string category = "")
 
         if (conflicts > 2 + MostConflicts * Readings.Count)
         {
-            throw new InputException($"{conflicts} times stand more than once in '{Name}' with different values. If the file holds several meters, "
+            throw new InputException(
+                $"{conflicts} times stand more than once in '{Name}' with different values. If the file holds several meters, "
                 + "call their column 'meter'; if the time of day has a column of its own, name both with --time-column");
         }
     }

@@ -39,7 +39,8 @@ internal static class SeriesChoice
             all.FindAll(series => name.Equals(series.Column, StringComparison.OrdinalIgnoreCase)
                 || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase)) is [_, ..] exact ? exact
             : all.FindAll(series => series.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [_] part ? part
-            : throw new InputException($"no single column is called '{name}'; there are: {Table.Quoted(all.Select(series => series.Name))}")).Distinct(),
+            : throw new InputException(
+                $"no single column is called '{name}'; there are: {Table.Quoted(all.Select(series => series.Name))}")).Distinct(),
     ];
 
     private static List<RawSeries> Narrow(List<RawSeries> series, bool areAllParts, string flag)

@@ -26,7 +26,8 @@ internal sealed class SeriesCollector
         _dayColumns = FindDayColumns(table, out _dayIntervalMs);
         Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
             ?? throw new InputException(
-                $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; name it with --time-column");
+                $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; "
+                    + "name it with --time-column");
         var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
         _meter = rest.Find(column =>
             column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
@@ -70,7 +71,8 @@ internal sealed class SeriesCollector
                 if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
                 {
                     throw new InputException(
-                        $"line {row.Line}: the file has more than {(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
+                        $"line {row.Line}: "
+                            + $"the file has more than {(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
                 }
             }
 

@@ -97,7 +97,8 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     public List<BookedHour> Close(long fromMs, long toMs)
     {
         SilentCounters.Explain(_counters);
-        _sources = _sources with { RunsBackwards = _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }) };
+        _sources =
+            _sources with { RunsBackwards = _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }) };
         BookPower();
         var coverages = _counters.ConvertAll(BookCounter);
         RequireEveryPart(coverages);
@@ -180,7 +181,8 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     private Dictionary<long, Coverage> BookCounter(Counter counter)
     {
         // Export has no other meaning than its own, so a minus before a lone export counter is only the device's way to write it.
-        bool isLoneExport = counter.Quantity == Quantity.ExportKwh && _counters.TrueForAll(one => one.Quantity != counter.Quantity || one.IsNegated);
+        bool isLoneExport = counter.Quantity == Quantity.ExportKwh
+            && _counters.TrueForAll(one => one.Quantity != counter.Quantity || one.IsNegated);
         int sign = counter.IsNegated && !isLoneExport ? -1 : 1;
         var coverage = new Dictionary<long, Coverage>();
         foreach (var (i, stretch) in counter.Stretches.Index())
@@ -204,7 +206,8 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
                 sheet.IsCorrected |= stretch.Basis == Basis.Corrected;
                 if (stretch.IsKnown)
                 {
-                    coverage[startMs] = coverage.GetValueOrDefault(startMs).With(Coverage.Of(stretch.FromMs - startMs, stretch.ToMs - startMs));
+                    coverage[startMs] = coverage.GetValueOrDefault(startMs)
+                        .With(Coverage.Of(stretch.FromMs - startMs, stretch.ToMs - startMs));
                 }
             }
         }

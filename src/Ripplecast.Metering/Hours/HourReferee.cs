@@ -41,7 +41,8 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
     /// <summary>Takes note of an hour that is only there to show how counter and power agree.</summary>
     public void Compare(HourSheet sheet)
     {
-        if (!sheet.AreCountersStuck && sheet.CountedImport.Quality == HourQuality.Measured && sheet.PowerImport.Quality == HourQuality.Measured)
+        if (!sheet.AreCountersStuck && sheet.CountedImport.Quality == HourQuality.Measured
+            && sheet.PowerImport.Quality == HourQuality.Measured)
         {
             _comparisons.Enqueue((sheet.CountedImport.Kwh, sheet.PowerImport.Kwh));
             if (_comparisons.Count > ComparedHours)
@@ -68,7 +69,8 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
         }
 
         // A subtracted counter can take either direction below zero.
-        double importKwh = Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh), exportKwh = Math.Max(0, export.Kwh) + Math.Max(0, -import.Kwh);
+        double importKwh =
+            Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh), exportKwh = Math.Max(0, export.Kwh) + Math.Max(0, -import.Kwh);
         var quality = knowsImport ? import.Quality.Worse(NeedsExport(sheet) ? export.Quality : HourQuality.Measured) : export.Quality;
         var hour = new MeterHour(Instant.FromUnixTimeMilliseconds(startMs), importKwh, exportKwh, quality);
         bool isOutOfRange = _habits.IsAbsurd(hour.FlowKw) || (isPowerStrange && quality != HourQuality.Measured);
@@ -122,7 +124,8 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
             && Math.Abs(counted.Kwh - power.Kwh) > counted.QuantumKwh + counted.DoubtKwh + Tolerance.Kwh(counted.Kwh);
         power.Limit = power.Limit.Worse(PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated);
         bool isPowerBetter = power.Quality != counted.Quality ? power.Quality < counted.Quality
-            : power.Quality == HourQuality.Partial ? (power.Covered.LengthMs, power.Kwh).CompareTo((counted.Covered.LengthMs, counted.Kwh)) > 0
+            : power.Quality == HourQuality.Partial
+                ? (power.Covered.LengthMs, power.Kwh).CompareTo((counted.Covered.LengthMs, counted.Kwh)) > 0
             : isStuck;
         return isPowerBetter ? power : counted;
     }

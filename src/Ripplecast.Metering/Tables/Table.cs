@@ -100,7 +100,8 @@ internal sealed class Table
             if (!isCustom)
             {
                 throw new InputException(
-                    $"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; say which with --decimal point or --decimal comma");
+                    $"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; "
+                        + "say which with --decimal point or --decimal comma");
             }
         }
 
@@ -123,7 +124,8 @@ internal sealed class Table
         skips?.Add(text.Length == 0 ? Skip.Empty : Skip.NotANumber);
         return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
             ? throw new InputException(
-                $"line {row.Line}: '{text}' in '{column.Name}' is no number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
+                $"line {row.Line}: "
+                    + $"'{text}' in '{column.Name}' is no number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
             : double.NaN;
     }
 
@@ -197,6 +199,7 @@ internal sealed class Table
     private Row Checked(Row row) =>
         _source.Separator == ',' && NamedWidth > 0 && row[NamedWidth] is { Length: > 0 } extra && extra.All(char.IsAsciiDigit)
             ? throw new InputException(
-                $"line {row.Line} has more cells than the header; if its commas are decimal marks, quote the numbers or use ';' between cells")
+                $"line {row.Line} has more cells than the header; if its commas are decimal marks, "
+                    + "quote the numbers or use ';' between cells")
             : row;
 }

@@ -41,7 +41,8 @@ internal sealed class TimeColumns
             ? _isDayFirst ? ", with the day first" : ", with the month first"
             : "";
         table.Conclusions.Add(
-            $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.");
+            $"Times are in "
+                + $"{Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.");
     }
 
     public IEnumerable<Column> Columns => _time is null ? [_date] : [_date, _time];
@@ -174,6 +175,7 @@ internal sealed class TimeColumns
         return HasTimeOfDay && AreConsecutive(true) != AreConsecutive(false)
             ? AreConsecutive(true)
             : throw new InputException(
-                $"line {example.Line}: in '{example[_date.Index]}' the day or the month may come first; say which with --date-order dmy or mdy");
+                $"line {example.Line}: in '{example[_date.Index]}' the day or the month may come first; "
+                    + "say which with --date-order dmy or mdy");
     }
 }

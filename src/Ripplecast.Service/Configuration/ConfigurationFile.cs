@@ -25,7 +25,8 @@ internal static class ConfigurationFile
         return errors.Count == 0
             ? settings!
             : throw new InputException(
-                $"{path} has {errors.Count} {(errors.Count == 1 ? "error" : "errors")}:\n  {string.Join("\n  ", errors.OrderBy(error => error.Line))}");
+                $"{path} has {errors.Count} {(errors.Count == 1 ? "error" : "errors")}:\n  "
+                    + $"{string.Join("\n  ", errors.OrderBy(error => error.Line))}");
     }
 
     public static string ReadText(string path)

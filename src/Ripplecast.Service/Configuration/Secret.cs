@@ -12,7 +12,8 @@ internal sealed class Secret(string value)
     public bool Matches(string? guess) => guess is not null && CryptographicOperations.FixedTimeEquals(Hash(guess), Hash(value));
 
     /// <summary>Proves that a text was issued by someone who knows the secret, without giving that away.</summary>
-    public string Sign(string text) => Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(value), Encoding.UTF8.GetBytes(text)));
+    public string Sign(string text) =>
+        Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(value), Encoding.UTF8.GetBytes(text)));
 
     public override string ToString() => "***";
 

@@ -44,7 +44,8 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     public bool IsSimulated { get; init; }
 
     /// <summary>What is allowed, but likely to be a mistake.</summary>
-    public IEnumerable<string> Warnings => Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).OfType<string>().Distinct();
+    public IEnumerable<string> Warnings =>
+        Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).OfType<string>().Distinct();
 
     public DateTimeZone Zone => Calendar.Zone;
 

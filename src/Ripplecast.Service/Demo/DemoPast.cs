@@ -42,6 +42,7 @@ internal static class DemoPast
             LevelPercent = new SimulatedMains().LevelPercent,
         };
         var time = end - Duration.FromSeconds(Math.Ceiling(frame.DurationS));
-        sql.AddFrame(receiver.Name, time, frame, id => FrameJson.Write(frame, id, time, receiver.Name, null), Json.Write(FrameShape.Of(frame)));
+        sql.AddFrame(
+            receiver.Name, time, frame, id => FrameJson.Write(frame, id, time, receiver.Name, null), Json.Write(FrameShape.Of(frame)));
     }
 }

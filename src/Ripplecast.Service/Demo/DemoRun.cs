@@ -36,7 +36,8 @@ internal static class DemoRun
         var folder = Directory.CreateTempSubdirectory("ripplecast-demo-");
         try
         {
-            var settings = Settings(site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
+            var settings = Settings(
+                site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
             var now = TimeProvider.System.Now();
             var first = settings.Grid.StartOf(now) - Duration.FromDays(HistoryDays);
             DemoPast.Store(settings, site, first, now);
@@ -130,7 +131,8 @@ internal static class DemoRun
                 var frame = System.Text.Json.JsonElement.Parse(json);
                 say(frame.TryGetProperty("reason", out var reason)
                     ? $"Rejected:  {frame.GetProperty("bits")}, {reason}"
-                    : $"Telegram:  {frame.GetProperty("bits")}, Decabit {Command.Read(_decabit, frame.GetProperty("bits").GetString()!)[0]}");
+                    : $"Telegram:  {frame.GetProperty("bits")}, "
+                        + $"Decabit {Command.Read(_decabit, frame.GetProperty("bits").GetString()!)[0]}");
             }
         }
     }

@@ -9,7 +9,8 @@ namespace Ripplecast.Service.Hosting;
 
 /// <summary>Lets raw readings, rejected frames and envelopes expire. Hours and telegrams never do.</summary>
 internal sealed class Housekeeping(
-    ServiceSettings settings, Database database, IMeterStore store, MeterDirectory meters, WallClock clock, Health health) : BackgroundService
+    ServiceSettings settings, Database database, IMeterStore store, MeterDirectory meters, WallClock clock,
+        Health health) : BackgroundService
 {
     /// <summary>The first round waits as long, by when a clock that was wrong at boot has mostly been set.</summary>
     private const double EveryS = 3600;

@@ -60,7 +60,8 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, Mete
         meter.MapGet("/forecast.csv", ForecastCsvAsync).WithSummary("The same as CSV").Produces<string>(contentType: "text/csv");
         meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
         meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
-        meter.MapGet("/forecast/eos-total-load", EosTotalAsync).WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
+        meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
+            .WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
     }
 
     public MeterHandle Get(string name) => meters.Find(name) ?? throw RequestException.NotFound($"There is no meter '{name}'.");

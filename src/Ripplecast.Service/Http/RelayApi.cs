@@ -39,7 +39,8 @@ internal sealed class RelayApi(
             Known(name),
             RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
             RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
-        return new SwitchPage([.. found.Take(most).Select(SwitchView.Of)], found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
+        return new SwitchPage(
+            [.. found.Take(most).Select(SwitchView.Of)], found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
     }
 
     private Task<GridReport> IdentifyAsync(string? meter, string? receiver, int? days, CancellationToken aborted)

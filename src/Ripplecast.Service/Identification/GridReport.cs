@@ -37,7 +37,8 @@ internal sealed record FoundRelay(
 /// <param name="Until">The last.</param>
 /// <param name="Notes">The conclusion, and what limits it, in plain words.</param>
 /// <param name="Relays">The relays.</param>
-internal sealed record GridReport(int Telegrams, Instant? From, Instant? Until, IReadOnlyList<string> Notes, IReadOnlyList<FoundRelay> Relays)
+internal sealed record GridReport(
+    int Telegrams, Instant? From, Instant? Until, IReadOnlyList<string> Notes, IReadOnlyList<FoundRelay> Relays)
 {
     /// <summary>From here on a step is blurred with whatever else happens between two readings.</summary>
     private const long CoarseMinutes = 5;
@@ -90,8 +91,10 @@ internal sealed record GridReport(int Telegrams, Instant? From, Instant? Until, 
         foreach (var (relay, steps, _, alike) in yours.DistinctBy(one => one.Alike.Append(one.Relay).Min(other => other.Name)))
         {
             string doubt = alike.Count == 0 ? ""
-                : $" It cannot yet be told from {string.Join(", ", alike.Select(other => other.Name))}; a day on which they differ will tell.";
-            yield return $"{relay.Name} switches {steps!.Kw:F1} kW here: the load rose by that at {steps.Agreeing.Count} of its {steps.Count} starts.{doubt}";
+                : $" It cannot yet be told from {string.Join(", ", alike.Select(other => other.Name))}; "
+                    + "a day on which they differ will tell.";
+            yield return $"{relay.Name} switches {steps!.Kw:F1} kW here: "
+                + $"the load rose by that at {steps.Agreeing.Count} of its {steps.Count} starts.{doubt}";
         }
 
         int untested = findings.Count(finding => finding.Steps!.Count < LoadSteps.LeastSteps);
@@ -101,7 +104,8 @@ internal sealed record GridReport(int Telegrams, Instant? From, Instant? Until, 
         }
         else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsSuspect) is { } suspect)
         {
-            yield return $"{suspect.Relay.Name} may switch about {suspect.Steps!.Kw:F1} kW here, but the steps are too few or uneven to be sure.";
+            yield return $"{suspect.Relay.Name} may switch about {suspect.Steps!.Kw:F1} kW here, "
+                + "but the steps are too few or uneven to be sure.";
         }
         else if (yours.Count == 0)
         {
@@ -116,7 +120,8 @@ internal sealed record GridReport(int Telegrams, Instant? From, Instant? Until, 
         < CoarseMinutes => [],
         <= 60 =>
         [
-            $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, and cannot part relays "
+            $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, "
+                + "and cannot part relays "
                 + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
         ],
         _ => [$"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. An hour is the most; a minute is best."],

@@ -38,7 +38,8 @@ internal sealed class LoadSteps
             spacingMinutes);
         var starts = relay.Starts;
         var timer = new TimerCheck(relay, log, RiseKw);
-        var steps = starts.Select(start => (start.Time, Kw: RiseKw(start, 0) - timer.KwAt(start))).Where(step => step.Kw is not null).ToList();
+        var steps = starts.Select(start => (start.Time, Kw: RiseKw(start, 0) - timer.KwAt(start))).Where(step => step.Kw is not null)
+            .ToList();
         Count = steps.Count;
         if (Count < LeastSteps)
         {

@@ -24,7 +24,6 @@ internal static class Ownership
     public static List<Finding> Of(List<HeardRelay> relays, List<LoggedTelegram> log, LoadTrace trace)
     {
         long spacingMinutes = trace.SpacingMinutes;
-        double sameMinutes = Math.Max(SameMinutes, spacingMinutes);
         Finding Measure(HeardRelay relay) => new(relay, new LoadSteps(relay, log, trace, spacingMinutes), false, []);
         var upright = relays.ConvertAll(Measure);
         var clear = upright.Concat(relays.Select(relay => Measure(relay.Inverted())))
@@ -35,16 +34,15 @@ internal static class Ownership
         while (clear is [var best, ..])
         {
             // Relays that switch with the best one show its steps too. A second load shows at instants of its own.
-            var explained = clear.FindAll(other => 2 * Shared(other.Steps!.Agreeing, best.Steps!.Agreeing, sameMinutes) > other.Steps!.Agreeing.Count);
-            var alike = explained.FindAll(other => best.Steps!.Support - other.Steps!.Support < DecisiveSwitches);
+            var explained = clear.FindAll(other => SharesSteps(other.Steps!, best.Steps!, spacingMinutes));
+            var alike = AsGood(explained, best);
+            var unclaimed = upright.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
+            alike.AddRange([.. unclaimed.Where(other => FallTogether(best.Relay, other.Relay, spacingMinutes))]);
+            foreach (var one in alike)
+            {
+                yours.Add(one with { IsYours = true, Alike = [.. alike.Except([one]).Select(other => other.Relay)] });
+            }
 
-            // A state and its complement often have a slot each, and the upright one is the likelier.
-            alike.RemoveAll(one => one.Relay.Rule.Invert && alike.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support));
-
-            // Coarse readings show a switch early in their interval more clearly than a later one, whichever is the cause.
-            alike.AddRange(upright.Where(other => spacingMinutes > SameMinutes && !alike.Concat(yours).Any(one => one.Relay.Name == other.Relay.Name)
-                && Coincide(best.Relay, other.Relay, sameMinutes - SameMinutes)));
-            yours.AddRange(alike.OrderBy(one => one.Relay.Rule.Invert).Select(one => one with { IsYours = true, Alike = [.. alike.Except([one]).Select(other => other.Relay)] }));
             clear.RemoveAll(other => explained.Contains(other) || alike.Exists(one => one.Relay.Name == other.Relay.Name));
         }
 
@@ -53,17 +51,36 @@ internal static class Ownership
     }
 
     /// <summary>Without a meter, relays are alike if they have always switched together.</summary>
-    public static List<Finding> Unknown(List<HeardRelay> relays) => relays.ConvertAll(relay => WithTwins(new(relay, null, false, []), relays));
+    public static List<Finding> Unknown(List<HeardRelay> relays) =>
+        relays.ConvertAll(relay => WithTwins(new(relay, null, false, []), relays));
 
     private static Finding WithTwins(Finding finding, List<HeardRelay> relays) => finding with
     {
-        Alike = relays.FindAll(other => other != finding.Relay && other.Switches.Count > 0 && other.Switches.SequenceEqual(finding.Relay.Switches)),
+        Alike = relays.FindAll(
+            other => other != finding.Relay && other.Switches.Count > 0 && other.Switches.SequenceEqual(finding.Relay.Switches)),
     };
 
-    private static bool Coincide(HeardRelay one, HeardRelay other, double withinMinutes)
+    private static bool SharesSteps(LoadSteps own, LoadSteps other, long spacingMinutes) =>
+        2 * Shared(own.Agreeing, other.Agreeing, Math.Max(SameMinutes, spacingMinutes)) > own.Agreeing.Count;
+
+    /// <summary>A state and its complement often have a slot each, and the upright one is then the likelier.</summary>
+    private static List<Finding> AsGood(List<Finding> rivals, Finding best)
+    {
+        bool HasUprightEqual(Finding one) => rivals.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
+        return
+        [
+            .. rivals.Where(one => best.Steps!.Support - one.Steps!.Support < DecisiveSwitches)
+                .Where(one => !one.Relay.Rule.Invert || !HasUprightEqual(one))
+                .OrderBy(one => one.Relay.Rule.Invert),
+        ];
+    }
+
+    /// <summary>Coarse readings show a switch early in their interval more clearly than a later one, whichever is the cause.</summary>
+    private static bool FallTogether(HeardRelay one, HeardRelay other, long spacingMinutes)
     {
         List<Instant> own = one.Starts.ConvertAll(start => start.Time), others = other.Starts.ConvertAll(start => start.Time);
-        return Math.Max(own.Count, others.Count) - Shared(own, others, withinMinutes) < DecisiveSwitches;
+        return spacingMinutes > SameMinutes
+            && Math.Max(own.Count, others.Count) - Shared(own, others, spacingMinutes - SameMinutes) < DecisiveSwitches;
     }
 
     private static int Shared(List<Instant> times, List<Instant> others, double withinMinutes) =>

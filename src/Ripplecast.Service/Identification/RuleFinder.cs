@@ -17,7 +17,8 @@ internal static class RuleFinder
         foreach (var tone in tones)
         {
             double? toneHz = tones.Count > 1 ? Math.Round(tone.Average(telegram => telegram.Frame.FrequencyHz), 1) : null;
-            var byCoding = tone.ToLookup(telegram => telegram.Frame.Protocol.Coding is Coding.Ejp ? Coding.Slots : telegram.Frame.Protocol.Coding);
+            var byCoding =
+                tone.ToLookup(telegram => telegram.Frame.Protocol.Coding is Coding.Ejp ? Coding.Slots : telegram.Frame.Protocol.Coding);
             RuleKeys[] found =
             [
                 .. Commands(byCoding[Coding.Decabit]).Select(int.Parse).Order().Select(command => new RuleKeys { Decabit = command }),

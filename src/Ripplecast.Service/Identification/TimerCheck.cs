@@ -3,7 +3,9 @@ using Ripplecast.Service.Receiving;
 
 namespace Ripplecast.Service.Identification;
 
-/// <summary>A timer in the house can be set to a relay's usual time. It gives itself away on the days when the relay does not start.</summary>
+/// <summary>
+/// A timer in the house can be set to a relay's usual time. It gives itself away on the days when the relay does not start.
+/// </summary>
 /// <param name="relay">The relay.</param>
 /// <param name="log">All telegrams, in the order of time.</param>
 /// <param name="riseKw">The load's step at a telegram, so many hours later.</param>
@@ -27,7 +29,8 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
     private double Measure(LoggedTelegram start)
     {
         int firstDay = (int)(log[0].Time - start.Time).TotalDays, lastDay = (int)(log[^1].Time - start.Time).TotalDays;
-        var days = Enumerable.Range(firstDay, lastDay - firstDay + 1).Select(day => (Day: day, Time: start.Time + Duration.FromDays(day))).ToList();
+        var days = Enumerable.Range(firstDay, lastDay - firstDay + 1).Select(day => (Day: day, Time: start.Time + Duration.FromDays(day)))
+            .ToList();
         var without = days.FindAll(day => !_starts.Exists(other => IsNear(other, day.Time)));
         var steps = without.Select(day => (day.Time, Kw: riseKw(start, 24 * day.Day))).Where(step => step.Kw is not null).ToList();
         if (days.Count - without.Count < LoadSteps.LeastSteps || steps.Count < LeastDays)
@@ -56,5 +59,6 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
     /// <summary>A telegram that the receiver missed looks just like a timer. Then the load is on already when its repeat comes.</summary>
     private bool SurelyDidNotStartAt(Instant time) => relay.WasOnAt(time)
         || log.Exists(telegram => IsNear(telegram, time))
-        || (_starts.Find(start => start.Time > time) is { } late && (late.Time - time).TotalHours < LateHours && riseKw(late, 0) > LoadSteps.LeastKw);
+        || (_starts.Find(start => start.Time > time) is { } late && (late.Time - time).TotalHours < LateHours
+            && riseKw(late, 0) > LoadSteps.LeastKw);
 }

@@ -123,7 +123,8 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
             _ => status with
             {
                 State = FeedState.Silent,
-                Detail = $"{silent.Count} of its meters have fallen silent: {Listed(silent.Select(meter => meter.Name).Order(), ShownNames)}.",
+                Detail = $"{silent.Count} of its meters have fallen silent: "
+                    + $"{Listed(silent.Select(meter => meter.Name).Order(), ShownNames)}.",
             },
         };
     }

@@ -6,7 +6,8 @@ using Ripplecast.Service.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands what `import` has queued to the meters' owners. It is woken by a file that `import` touches.</summary>
-internal sealed class ImportDesk(MeterSite site, Database database, MeterDirectory meters, Renewals renewals, Health health) : BackgroundService
+internal sealed class ImportDesk(
+    MeterSite site, Database database, MeterDirectory meters, Renewals renewals, Health health) : BackgroundService
 {
     public const string BellFile = "imports.bell";
 

@@ -25,7 +25,8 @@ internal static class Importer
     {
         var entry = settings.EntryOf(Names.Checked(meter), database.Read(sql => sql.TopicOf(meter)))
             ?? throw new InputException(
-                $"the configuration has no meter '{meter}'; it has: {string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
+                $"the configuration has no meter '{meter}'; it has: "
+                    + $"{string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
         var hours = record.Grid == settings.Grid ? record.Hours : Regrid(record.Hours, settings.Grid);
         if (hours[^1].Start > now + Duration.FromDays(1))
         {
@@ -72,7 +73,8 @@ internal static class Importer
         {
             using (var alone = DataDirectoryLock.TryTake(directory))
             {
-                await (alone is null ? Task.CompletedTask : TakeAllAsync(database, import => MergeAsync(new SqliteMeterStore(database), import)));
+                await (alone is null ? Task.CompletedTask : TakeAllAsync(
+                    database, import => MergeAsync(new SqliteMeterStore(database), import)));
             }
 
             if (database.Read(sql => sql.ImportOutcome(id)) is { } outcome)

@@ -52,7 +52,8 @@ internal sealed class Inbox(
     /// <summary>With the time to store it, a reading is on the disk within 30 s.</summary>
     private static readonly TimeSpan _longestWait = TimeSpan.FromSeconds(25);
 
-    private readonly Channel<Envelope> _queue = Channel.CreateBounded<Envelope>(new BoundedChannelOptions(Capacity) { SingleReader = true });
+    private readonly Channel<Envelope> _queue =
+        Channel.CreateBounded<Envelope>(new BoundedChannelOptions(Capacity) { SingleReader = true });
     private readonly List<TopicFilter> _filters = [.. settings.Meters
         .SelectMany(entry => entry.Feed.Filters)
         .Append(settings.Weather.Topic)
@@ -66,7 +67,8 @@ internal sealed class Inbox(
     public bool Wants(string topic) => topic.Split('/') is var levels && _filters.Exists(filter => filter.Match(levels) is not null);
 
     /// <summary>Waits while the queue is full, which holds the sender back.</summary>
-    public ValueTask AddAsync(string topic, byte[] payload, bool isRetained, Sender sender, Func<Task> acknowledge, CancellationToken cancellation)
+    public ValueTask AddAsync(
+        string topic, byte[] payload, bool isRetained, Sender sender, Func<Task> acknowledge, CancellationToken cancellation)
     {
         var message = new FeedMessage(topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.SteadyMs);
         return _queue.Writer.WriteAsync(new Envelope(message, sender, acknowledge), cancellation);
@@ -156,7 +158,8 @@ internal sealed class Inbox(
     private async Task StoreAsync(Batch batch, CancellationToken stopping)
     {
         using var timer = metrics.TimeStage("store");
-        var deliveries = batch.Messages.GroupBy(one => one.Meter, one => one.Message).Select(own => DeliverAsync(own.Key, [.. own], stopping));
+        var deliveries = batch.Messages.GroupBy(one => one.Meter, one => one.Message)
+            .Select(own => DeliverAsync(own.Key, [.. own], stopping));
         var measuring = batch.Temperatures.Count == 0 ? Task.CompletedTask : health.ContainAsync(
             "temperatures", () => health.StoreAsync("temperatures", () => weather.MeasureAsync(batch.Temperatures), stopping));
         await Task.WhenAll([.. deliveries, measuring]);

@@ -32,7 +32,9 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
 
     /// <summary>The power that it last reported, if that is recent.</summary>
     public double? PowerKw(long steadyMs) =>
-        Pulse.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, Snapshot.UnitSymbol) is { } kw and not double.NaN ? kw : null;
+        Pulse.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, Snapshot.UnitSymbol) is { } kw and not double.NaN
+            ? kw
+            : null;
 
     public async Task<T> CallAsync<T>(Func<MeterOwner, Task<T>> message)
     {

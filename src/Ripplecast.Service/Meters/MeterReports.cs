@@ -20,7 +20,8 @@ internal sealed class MeterReports
     private readonly ServiceMetrics _metrics;
     private readonly ILogger _logger;
 
-    public MeterReports(MeterSite site, MeterDirectory meters, Publications publications, Alarms alarms, ServiceMetrics metrics, ILogger logger)
+    public MeterReports(
+        MeterSite site, MeterDirectory meters, Publications publications, Alarms alarms, ServiceMetrics metrics, ILogger logger)
     {
         _store = site.Store;
         _publications = publications;

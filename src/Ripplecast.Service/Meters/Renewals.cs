@@ -11,7 +11,8 @@ namespace Ripplecast.Service.Meters;
 /// Asks the meters that are due to renew their forecasts, a few at a time, so that a fleet's owners are free for their readings.
 /// </summary>
 internal sealed class Renewals(
-    MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health, ServiceMetrics metrics) : BackgroundService
+    MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health,
+        ServiceMetrics metrics) : BackgroundService
 {
     /// <summary>More than the cores, since each spends part of its time waiting for a commit.</summary>
     private static readonly int _workers = 3 * Environment.ProcessorCount;
@@ -74,7 +75,8 @@ internal sealed class Renewals(
         using var timer = metrics.TimeStage("forecast");
         var changedFrom = meter.LeaveQueue();
         var notesBefore = meter.Snapshot.Notes;
-        var renewal = await health.StoreAsync("hours and forecasts", () => meter.CallAsync(owner => owner.RenewAsync(changedFrom)), stopping);
+        var renewal =
+            await health.StoreAsync("hours and forecasts", () => meter.CallAsync(owner => owner.RenewAsync(changedFrom)), stopping);
         reports.Count(meter, renewal.Receipts);
         reports.Announce(meter, renewal.Digest, notesBefore);
     }

@@ -27,7 +27,8 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     /// <summary>An error that nothing outside explains is a defect, and is logged with its trace, once.</summary>
     public void Fail(string part, Exception error)
     {
-        if (error is not (InputException or IOException or UnauthorizedAccessException) && _problems.GetValueOrDefault(part) != error.Message)
+        if (error is not (InputException or IOException or UnauthorizedAccessException)
+            && _problems.GetValueOrDefault(part) != error.Message)
         {
             logger.Crashed(part, error);
         }

@@ -34,7 +34,9 @@ internal sealed class WallClock
     /// <summary>A smaller difference is drift, or a busy machine.</summary>
     private const long LeastStepMs = 60_000;
 
-    /// <summary>A time server answers within minutes of a boot. Where the system says that none has, the network may be away for days.</summary>
+    /// <summary>
+    /// A time server answers within minutes of a boot. Where the system says that none has, the network may be away for days.
+    /// </summary>
     private const long ProvisionalMs = 15 * 60_000, UnsynchronisedMs = 2 * 86_400_000;
 
     /// <summary>Older than this program.</summary>
@@ -92,7 +94,8 @@ internal sealed class WallClock
             // If the clock stays behind the record for all that time, it was the record that was misdated.
             bool isProvisional = ageMs < ProvisionalMs || _awaitsTimeServer;
             bool isTrusted = wallMs >= _earliestMs && (wallMs >= _recordedUntilMs - SlackMs || !isProvisional);
-            _state = _state with { SteadyMs = steadyMs, OffsetMs = wallMs - steadyMs, IsProvisional = isProvisional, IsTrusted = isTrusted };
+            long offsetMs = wallMs - steadyMs;
+            _state = _state with { SteadyMs = steadyMs, OffsetMs = offsetMs, IsProvisional = isProvisional, IsTrusted = isTrusted };
             return _state;
         }
     }
@@ -110,7 +113,9 @@ internal sealed class WallClock
         }
     }
 
-    /// <summary>A step corrects the past if the clock was yet to be set. Otherwise the machine has slept, or the clock has gone wrong.</summary>
+    /// <summary>
+    /// A step corrects the past if the clock was yet to be set. Otherwise the machine has slept, or the clock has gone wrong.
+    /// </summary>
     private void NoteStep(long steadyMs, long stepMs, bool hasJustSynchronised)
     {
         bool undoesEarlier = Math.Abs(_openingStepMs + _state.CorrectionMs + stepMs) < LeastStepMs;

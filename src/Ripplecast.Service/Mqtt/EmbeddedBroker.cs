@@ -54,7 +54,8 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         catch (SocketException error)
         {
             throw new InputException(
-                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. If a broker runs there, use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'",
+                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. If a broker runs there, "
+                    + $"use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'",
                 error);
         }
 
@@ -108,7 +109,8 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Device;
         await inbox.AddAsync(
-            message.Topic, message.Payload.ToArray(), isRetained: false, sender, () => Task.FromResult(stored.TrySetResult()), _stopped.Token);
+            message.Topic, message.Payload.ToArray(), isRetained: false, sender, () =>
+                Task.FromResult(stored.TrySetResult()), _stopped.Token);
         if (sender == Sender.Device)
         {
             await stored.Task.WaitAsync(_stopped.Token);

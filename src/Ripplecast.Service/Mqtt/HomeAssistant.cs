@@ -69,7 +69,8 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
 
     private IEnumerable<string> RetainedTopics() =>
     [
-        .. settings.Relays.SelectMany(relay => new[] { Topics.Relay(relay.Name), Topics.RelayNext(relay.Name), Topics.RelaySchedule(relay.Name) }),
+        .. settings.Relays.SelectMany(
+            relay => new[] { Topics.Relay(relay.Name), Topics.RelayNext(relay.Name), Topics.RelaySchedule(relay.Name) }),
         .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
         .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
     ];

@@ -102,7 +102,8 @@ internal sealed class MqttPublisher(
             }
 
             await SendAsync(client, Full(Topics.Status), "offline", isRetained: true);
-            await client.DisconnectAsync(cancellationToken: CancellationToken.None).WaitAsync(BrokerConnection.Patience, CancellationToken.None);
+            await client.DisconnectAsync(cancellationToken: CancellationToken.None)
+                .WaitAsync(BrokerConnection.Patience, CancellationToken.None);
         }
         finally
         {

@@ -107,7 +107,8 @@ internal sealed class MqttSubscriber(
         if (!before.SequenceEqual(filters))
         {
             await health.ContainAsync(
-                "storage of subscriptions", () => database.WriteAsync(sql => sql.SetSetting(SubscribedKey, JsonSerializer.Serialize(filters))));
+                "storage of subscriptions", () =>
+                    database.WriteAsync(sql => sql.SetSetting(SubscribedKey, JsonSerializer.Serialize(filters))));
         }
     }
 
@@ -137,7 +138,8 @@ internal sealed class MqttSubscriber(
             var message = received.ApplicationMessage;
             var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Broker;
             received.AutoAcknowledge = false;
-            await inbox.AddAsync(message.Topic, message.Payload.ToArray(), message.Retain, sender, () => AcknowledgeAsync(received, ended), ended);
+            await inbox.AddAsync(
+                message.Topic, message.Payload.ToArray(), message.Retain, sender, () => AcknowledgeAsync(received, ended), ended);
             room.Release();
         };
     }

@@ -131,7 +131,8 @@ internal sealed class FrameLog(
         foreach (var (relay, change) in switches.Select(one => (one.Relay, one.Change)))
         {
             switchIds.Add(sql.AddSwitch(relay, change));
-            dropped += sql.Post(Topics.RelayChange(relay), Json.Write(new { Id = switchIds[^1], change.Time, On = change.IsOn }), isVital: true);
+            dropped += sql.Post(
+                Topics.RelayChange(relay), Json.Write(new { Id = switchIds[^1], change.Time, On = change.IsOn }), isVital: true);
         }
 
         if (heard.Played is { } played)

@@ -18,9 +18,11 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
     public static LoggedTelegram? Parse(string line, ProtocolCatalog protocols, DateTimeZone zone)
     {
         var json = ParseObject(line);
-        string? Text(string key) => json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.String ? value.GetString() : null;
+        string? Text(string key) =>
+            json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.String ? value.GetString() : null;
         string Required(string key) => Text(key) ?? throw new FormatException($"it has no text '{key}'");
-        double? Number(string key) => json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.Number ? value.GetDouble() : null;
+        double? Number(string key) =>
+            json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.Number ? value.GetDouble() : null;
         if (Text("type") is not (null or "telegram"))
         {
             return null;
@@ -61,7 +63,9 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
     {
         try
         {
-            return JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } json ? json : throw new FormatException("it is no JSON object");
+            return JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } json
+                ? json
+                : throw new FormatException("it is no JSON object");
         }
         catch (JsonException error)
         {

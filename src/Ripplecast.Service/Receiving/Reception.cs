@@ -104,7 +104,8 @@ internal sealed class Reception(
                 Measure(status);
                 if (second % PublishEveryS == 0)
                 {
-                    publications.Set(new Publication(Topics.Signal(receiver.Name), () => new(Json.Write(StatusOf(receiver))), IsRetained: false));
+                    publications.Set(
+                        new Publication(Topics.Signal(receiver.Name), () => new(Json.Write(StatusOf(receiver))), IsRetained: false));
                 }
             }
 

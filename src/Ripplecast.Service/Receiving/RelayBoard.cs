@@ -43,7 +43,8 @@ internal sealed class RelayBoard
     private readonly Dictionary<string, WeekAhead> _weeks = [];
     private readonly List<HeardSwitch> _ofEra = [];
 
-    public RelayBoard(ServiceSettings settings, Database database, WallClock clock, Publications publications, Alarms alarms, ServiceMetrics metrics)
+    public RelayBoard(
+        ServiceSettings settings, Database database, WallClock clock, Publications publications, Alarms alarms, ServiceMetrics metrics)
     {
         _settings = settings;
         _clock = clock;
@@ -76,7 +77,8 @@ internal sealed class RelayBoard
             var switches = new List<HeardSwitch>();
             foreach (var relay in _settings.Relays)
             {
-                if (_gates[relay.Name].Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != _relays[relay.Name].Last?.IsOn)
+                if (_gates[relay.Name].Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn
+                    && isOn != _relays[relay.Name].Last?.IsOn)
                 {
                     _publications.RetainUrgently(Topics.Relay(relay.Name), Topics.Flag(isOn));
                     switches.Add(new HeardSwitch(relay.Name, heard.EndMs, clock.Era));
@@ -176,10 +178,13 @@ internal sealed class RelayBoard
         var until = own.Select(one => FirstOf(one.Switches)).DefaultIfEmpty(Clocks.Beginning).Max();
         var lines = database.Read(sql => sql.LatestTelegramsBefore(until, MostReplayedTelegrams));
         var telegrams = LoggedTelegram.ParseStored(lines, settings.Protocols);
-        return own.Select(one => (one.Relay, (List<RelaySwitch>)[.. RelayGate.Past(one.Relay, telegrams, FirstOf(one.Switches)), .. one.Switches]));
+        return own.Select(
+            one => (one.Relay, (List<RelaySwitch>)[.. RelayGate.Past(one.Relay, telegrams, FirstOf(one.Switches)), .. one.Switches]));
     }
 
-    /// <summary>Neither a clock that is behind nor two receivers' small differences may put a switch before the one that it follows.</summary>
+    /// <summary>
+    /// Neither a clock that is behind nor two receivers' small differences may put a switch before the one that it follows.
+    /// </summary>
     private void Date(HeardSwitch heard, bool isOn, ClockState clock)
     {
         var history = _relays[heard.Relay];

@@ -52,5 +52,6 @@ internal sealed class RelayGate(RelaySettings relay)
     }
 
     private bool Listens(string? receiver, Frame frame) =>
-        (relay.Receiver is null || relay.Receiver == receiver) && (relay.ToneHz is not { } toneHz || Tones.AreSame(frame.FrequencyHz, toneHz));
+        (relay.Receiver is null || relay.Receiver == receiver)
+            && (relay.ToneHz is not { } toneHz || Tones.AreSame(frame.FrequencyHz, toneHz));
 }

@@ -8,7 +8,8 @@ namespace Ripplecast.Service.Receiving;
 internal sealed class RelayHistory(SiteCalendar calendar)
 {
     /// <summary>Never finds a match, so a search ends just after the last switch at or before a time.</summary>
-    private static readonly Comparer<RelaySwitch> _afterEquals = Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
+    private static readonly Comparer<RelaySwitch> _afterEquals =
+        Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
 
     /// <summary>In the order of time.</summary>
     private readonly List<RelaySwitch> _switches = [];
@@ -29,7 +30,8 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     public void Remove(RelaySwitch change) => _switches.RemoveAt(_switches.LastIndexOf(change));
 
     /// <summary>The switches in a stretch of time, after the one that was in force at its start.</summary>
-    public List<RelaySwitch> Over(Instant from, Instant to) => [.. _switches.Skip(CountUntil(from) - 1).TakeWhile(change => change.Time < to)];
+    public List<RelaySwitch> Over(Instant from, Instant to) =>
+        [.. _switches.Skip(CountUntil(from) - 1).TakeWhile(change => change.Time < to)];
 
     private int CountUntil(Instant time) => ~_switches.BinarySearch(new RelaySwitch(time, true), _afterEquals);
 

@@ -109,7 +109,8 @@ internal sealed class Database : IDisposable
     }
 
     private static InputException Damaged(string path, string detail) =>
-        new($"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: restore a backup, or move it away to start afresh");
+        new($"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: restore a backup, "
+            + "or move it away to start afresh");
 
     private void Transact(Action<Sql> work)
     {

@@ -15,7 +15,10 @@ internal static class ReadingTables
         "SELECT id FROM registers WHERE meter_id = ?1 AND quantity = ?2 AND part = ?3", meter, (int)register.Quantity, register.Part);
 
     public static long EnsureRegister(this Sql sql, long meter, Register register) => sql.RegisterId(meter, register) ?? sql.Integer(
-        "INSERT INTO registers (meter_id, quantity, part) VALUES (?1, ?2, ?3) RETURNING id", meter, (int)register.Quantity, register.Part)!.Value;
+        "INSERT INTO registers (meter_id, quantity, part) VALUES (?1, ?2, ?3) RETURNING id",
+        meter,
+        (int)register.Quantity,
+        register.Part)!.Value;
 
     public static Dictionary<Register, Reading> NewestReadings(this Sql sql, long meter) =>
         sql.Registers(meter).ToDictionary(one => one.Register, one => sql.ReadingBefore(one.Id, long.MaxValue) ?? default);
@@ -53,7 +56,10 @@ internal static class ReadingTables
 
     /// <summary>The time of the reading that has so many between an instant and itself; null if there are fewer.</summary>
     public static long? TimeOfLaterReading(this Sql sql, long register, long fromMs, int count) => sql.Integer(
-        "SELECT time_ms FROM readings WHERE register_id = ?1 AND time_ms >= ?2 ORDER BY time_ms LIMIT 1 OFFSET ?3", register, fromMs, count);
+        "SELECT time_ms FROM readings WHERE register_id = ?1 AND time_ms >= ?2 ORDER BY time_ms LIMIT 1 OFFSET ?3",
+        register,
+        fromMs,
+        count);
 
     /// <summary>From one time to another, both included.</summary>
     public static List<Reading> Readings(this Sql sql, long register, long fromMs, long toMs) => sql.Query(
@@ -67,7 +73,8 @@ internal static class ReadingTables
     {
         long firstMs = sql.TimeOfEarlierReading(id, fromMs - plan.MarginMs, plan.MarginReadings) ?? fromMs - plan.MarginMs;
         firstMs = Math.Max(firstMs, fromMs - plan.ReachMs);
-        long lastMs = (untilMs is { } endMs ? sql.TimeOfLaterReading(id, endMs + plan.MarginMs, plan.MarginReadings) : null) ?? long.MaxValue;
+        long lastMs = (untilMs is { } endMs ? sql.TimeOfLaterReading(id, endMs + plan.MarginMs, plan.MarginReadings) : null)
+            ?? long.MaxValue;
         var dense = sql.Readings(id, firstMs, lastMs);
         return register.Quantity == Quantity.PowerKw ? dense :
         [

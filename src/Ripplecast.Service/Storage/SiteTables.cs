@@ -49,7 +49,8 @@ internal static class SiteTables
     /// <summary>Newest first. A null filter lets all through.</summary>
     public static List<(long Id, string Json)> Frames(
         this Sql sql, string? receiver, bool? isTelegram, long? beforeId, int limit) => sql.Query(
-        "SELECT id, json FROM frames WHERE receiver = coalesce(?1, receiver) AND is_telegram = coalesce(?2, is_telegram) AND id < ?3 ORDER BY id DESC LIMIT ?4",
+        "SELECT id, json FROM frames WHERE receiver = coalesce(?1, receiver) AND is_telegram = coalesce(?2, "
+            + "is_telegram) AND id < ?3 ORDER BY id DESC LIMIT ?4",
         row => (row.GetInt64(0), row.GetString(1)),
         receiver,
         isTelegram,
@@ -79,7 +80,8 @@ internal static class SiteTables
 
     /// <summary>Old telegrams stay, without their envelopes; old rejected frames go.</summary>
     public static int ExpireFrames(this Sql sql, Instant before) => sql.Execute(
-        "DELETE FROM frames WHERE time_ms < ?1 AND NOT is_telegram; UPDATE frames SET shape_json = NULL WHERE time_ms < ?1 AND shape_json IS NOT NULL",
+        "DELETE FROM frames WHERE time_ms < ?1 AND NOT is_telegram; "
+            + "UPDATE frames SET shape_json = NULL WHERE time_ms < ?1 AND shape_json IS NOT NULL",
         before);
 
     public static long AddSwitch(this Sql sql, string relay, RelaySwitch change) =>

@@ -91,7 +91,8 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
 
     public Task<List<WaitingReading>> WaitingAsync(string meter) => ReadAsync(meter, (sql, id) => sql.Waiting(id));
 
-    public Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => ReadAsync(meter, (sql, id) => sql.Hours(id, from, to));
+    public Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) =>
+        ReadAsync(meter, (sql, id) => sql.Hours(id, from, to));
 
     public Task<MeterHabits> HabitsAsync(string meter, Instant before) => ReadAsync(meter, (sql, id) => sql.Habits(id, before));
 
@@ -124,5 +125,6 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
         }
     }
 
-    private Task<T> ReadAsync<T>(string meter, Func<Sql, long, T> read) => Task.FromResult(database.Read(sql => read(sql, sql.MeterId(meter))));
+    private Task<T> ReadAsync<T>(string meter, Func<Sql, long, T> read) =>
+        Task.FromResult(database.Read(sql => read(sql, sql.MeterId(meter))));
 }

@@ -53,7 +53,8 @@ internal sealed class WeatherBook(ServiceSettings settings, Database database, W
     {
         var state = clock.Read();
         var fresh = hours
-            .Where(hour => !_hours.TryGetValue(hour.Start, out var known) || (known.Samples == 0 && state.IsTrusted && hour.Start > state.Now))
+            .Where(hour => !_hours.TryGetValue(hour.Start, out var known)
+                || (known.Samples == 0 && state.IsTrusted && hour.Start > state.Now))
             .DistinctBy(hour => hour.Start)
             .ToDictionary(hour => hour.Start, hour => new StoredTemperature(hour.Celsius, 0, state.Now));
         if (await SaveAsync(fresh) > 0)

@@ -42,7 +42,9 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     /// <summary>The first expected switch after an instant that would change the state; null if there is no pattern yet.</summary>
     public RelaySwitch? NextAfter(Instant time) => NextAppointment(time)?.Switch;
 
-    /// <summary>The first switch that was due since the last one heard and has not come, if the relay keeps that one without fail.</summary>
+    /// <summary>
+    /// The first switch that was due since the last one heard and has not come, if the relay keeps that one without fail.
+    /// </summary>
     public RelaySwitch? MissedBy(Instant now)
     {
         if (_switches.Count == 0)

@@ -16,10 +16,14 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
     /// <summary>Below this a start pulse may well be noise, and its frame is not worth a report.</summary>
     private const double LeastReportedSnr = 30;
 
-    /// <summary>What must follow a start, in pulses' energy over the noise, for its frame to be read: under the usual raster, or another.</summary>
+    /// <summary>
+    /// What must follow a start, in pulses' energy over the noise, for its frame to be read: under the usual raster, or another.
+    /// </summary>
     private const double LeastToneAfter = 35, LeastToneAfterStranger = 80;
 
-    /// <summary>With every tone and all rasters to choose from, the pulses must add up to this much; on a tone that is in use, to less.</summary>
+    /// <summary>
+    /// With every tone and all rasters to choose from, the pulses must add up to this much; on a tone that is in use, to less.
+    /// </summary>
     private const double TellingSnr = 250, TellingSnrOnUsualTone = 100;
 
     /// <summary>Transmitters arrive with 0.5% and more as a rule, and appliances' own tones far below.</summary>
@@ -131,7 +135,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
         }
         else if (verdict.Frame.IsTelegram)
         {
-            var rejection = new Rejection("unconfirmed", "too little to go by while tone and protocol are unknown; name them, or wait for a repeat");
+            var rejection =
+                new Rejection("unconfirmed", "too little to go by while tone and protocol are unknown; name them, or wait for a repeat");
             _rejected.Add(verdict with { Frame = verdict.Frame with { Rejection = rejection } });
         }
     }
@@ -156,7 +161,8 @@ internal sealed class FrameArbiter(Baseband baseband, FrameJudge judge, bool isP
             || frame.OffsetS - baseband.FirstStep / baseband.RateHz > FrameJudge.ContextS;
         return isCheckable && UsualTones.Include(frame.FrequencyHz, baseband.Mains.FrequencyHz)
             ? snr > TellingSnrOnUsualTone * (ones >= leastPulses || verdict.IsRepeat ? 1 : 2)
-            : (ones >= leastPulses && (snr > TellingSnr || verdict.IsRepeat)) || frame is { SnrDb: > 25, LevelPercent: > PlainLevelPercent };
+            : (ones >= leastPulses && (snr > TellingSnr || verdict.IsRepeat))
+            || frame is { SnrDb: > 25, LevelPercent: > PlainLevelPercent };
     }
 
     /// <summary>

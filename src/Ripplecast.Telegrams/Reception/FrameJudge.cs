@@ -25,6 +25,9 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
 
     /// <summary>Loads make a harmonic flutter by less than this, and no utility sends so faintly on one.</summary>
     public const double LeastPercentOnHarmonic = 0.25;
+
+    /// <summary>Neither swelling noise nor a row of appliances makes many pulses so even, with such silence between them.</summary>
+    private const double PlainSnrDb = 24;
     private const int MostEnvelopePoints = 1200;
 
     private readonly MixedSpan _free = new(baseband);
@@ -79,8 +82,9 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         }
 
         double mainsHz = MainsHzOver(whole);
-        if (levelPercent < LeastPercentOnHarmonic
-            && Math.Abs(Math.IEEERemainder(reading.Span.FrequencyHz, mainsHz)) < Baseband.HarmonicReachHz)
+        double snrDb = 10 * Math.Log10(reading.Snr);
+        bool mayBeLoads = levelPercent < LeastPercentOnHarmonic || (start.Protocol is { GapS: 0, Ones: null } && snrDb < PlainSnrDb);
+        if (mayBeLoads && Math.Abs(Math.IEEERemainder(reading.Span.FrequencyHz, mainsHz)) < Baseband.HarmonicReachHz)
         {
             rejection ??= new Rejection("weak", "the tone is too faint to be told from the harmonic that it lies on");
         }
@@ -101,7 +105,7 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
             Confidence = SlotOdds.Confidence(reading.CautiousEvidence(), start.Protocol.Ones),
             FrequencyHz = reading.Span.FrequencyHz,
             LevelPercent = levelPercent,
-            SnrDb = 10 * Math.Log10(reading.Snr),
+            SnrDb = snrDb,
         };
         if (rejection is null || isFailureReported)
         {
@@ -113,7 +117,8 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         }
 
         bool isSound = rejection is null && checks.IsAtWorstFaint;
-        if ((frame.IsTelegram || isSound) && IsAmidSwell(reading, idleSinceS))
+        bool isPlain = snrDb > PlainSnrDb && start.Protocol.Slots >= RepeatMemory.SlotsBeyondChance;
+        if ((frame.IsTelegram || isSound) && !isPlain && IsAmidSwell(reading, idleSinceS))
         {
             frame = frame with { Rejection = new Rejection("weak", "the tone came and went much like this before the frame") };
             isSound = false;

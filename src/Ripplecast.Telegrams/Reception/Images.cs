@@ -8,5 +8,6 @@ internal static class Images
 
     /// <summary>Whether the sum or the difference of two different tones is a multiple of the mains.</summary>
     public static bool AreMirrored(double oneHz, double otherHz, double mainsHz) => Math.Abs(oneHz - otherHz) > mainsHz / 10
-        && (Math.Abs(Math.IEEERemainder(oneHz + otherHz, mainsHz)) < ToleranceHz || Math.Abs(Math.IEEERemainder(oneHz - otherHz, mainsHz)) < ToleranceHz);
+        && (Math.Abs(Math.IEEERemainder(oneHz + otherHz, mainsHz)) < ToleranceHz
+            || Math.Abs(Math.IEEERemainder(oneHz - otherHz, mainsHz)) < ToleranceHz);
 }

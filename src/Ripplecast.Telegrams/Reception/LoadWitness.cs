@@ -40,7 +40,8 @@ internal sealed class LoadWitness(FrontEnd frontEnd)
         }
 
         int orders = Math.Min(HighestOrder, (int)(HighestShareOfRate * frontEnd.RateHz / mainsHz));
-        Span<Complex> earlier = stackalloc Complex[orders + 1], before = stackalloc Complex[orders + 1], during = stackalloc Complex[orders + 1];
+        Span<Complex> earlier =
+            stackalloc Complex[orders + 1], before = stackalloc Complex[orders + 1], during = stackalloc Complex[orders + 1];
         MeasureHarmonics(timeS - 2 * (WindowS + EdgeS), earlier);
         MeasureHarmonics(timeS - WindowS - EdgeS, before);
         MeasureHarmonics(timeS + EdgeS, during);

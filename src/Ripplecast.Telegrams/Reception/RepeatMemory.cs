@@ -1,6 +1,8 @@
 namespace Ripplecast.Telegrams.Reception;
 
-/// <summary>Utilities send a telegram two or three times. This adds up the evidence of such frames, so that two faint ones make one sure.</summary>
+/// <summary>
+/// Utilities send a telegram two or three times. This adds up the evidence of such frames, so that two faint ones make one sure.
+/// </summary>
 internal sealed class RepeatMemory
 {
     /// <summary>A repeat follows within this long of the end of the first.</summary>

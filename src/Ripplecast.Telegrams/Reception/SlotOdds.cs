@@ -15,14 +15,17 @@ internal static class SlotOdds
     /// <summary>The probability that the bits are right, by one frame alone.</summary>
     /// <param name="evidence">For each slot.</param>
     /// <param name="ones">How many slots carry tone in every valid telegram, if that is fixed.</param>
-    public static double Confidence(double[] evidence, int? ones) => Weigh(Bits(evidence), ones, slot => (Tone(evidence[slot]), 1 - Tone(evidence[slot])));
+    public static double Confidence(double[] evidence, int? ones) =>
+        Weigh(Bits(evidence), ones, slot => (Tone(evidence[slot]), 1 - Tone(evidence[slot])));
 
     /// <summary>A frame's bits and their probability, given an earlier frame that it may repeat.</summary>
     public static (string Bits, double Confidence) WithEarlier(double[] evidence, double[] earlier, int? ones)
     {
         string bits = Bits([.. evidence.Zip(earlier, (own, other) => own + other)]);
         double right = 0, all = 0;
-        foreach (var (prior, change) in (ReadOnlySpan<(double, double)>)[(SamePrior, 0), (NearPrior, Math.Min(0.5, ChangedSlots / evidence.Length)), (OtherPrior, 0.5)])
+        (double Prior, double Change)[] sequels =
+            [(SamePrior, 0), (NearPrior, Math.Min(0.5, ChangedSlots / evidence.Length)), (OtherPrior, 0.5)];
+        foreach (var (prior, change) in sequels)
         {
             (double Tone, double Silence) Likelihood(int slot)
             {
@@ -43,7 +46,8 @@ internal static class SlotOdds
         ones is { } count && bits.AsSpan().Count('1') != count ? 0 : Product(bits, likelihood) / Total(bits.Length, ones, likelihood);
 
     private static double Product(string bits, Func<int, (double Tone, double Silence)> likelihood) =>
-        bits.Select((bit, slot) => bit == '1' ? likelihood(slot).Tone : likelihood(slot).Silence).Aggregate(1.0, (product, factor) => product * factor);
+        bits.Select((bit, slot) => bit == '1' ? likelihood(slot).Tone : likelihood(slot).Silence)
+            .Aggregate(1.0, (product, factor) => product * factor);
 
     /// <summary>The sum over all valid words, built up slot by slot for each number of pulses so far.</summary>
     private static double Total(int slots, int? ones, Func<int, (double Tone, double Silence)> likelihood)

@@ -6,7 +6,9 @@ namespace Ripplecast.Telegrams.Reception;
 /// <summary>Decides which slots of a fitted raster carry tone. Decisions and the frame's own level and noise refine each other.</summary>
 internal sealed class SlotReading
 {
-    /// <summary>Silence is checked in windows no longer than this, so that a stray second of tone shows beside the longest pulses.</summary>
+    /// <summary>
+    /// Silence is checked in windows no longer than this, so that a stray second of tone shows beside the longest pulses.
+    /// </summary>
     public const double LongestWindowS = 1;
 
     /// <summary>Evidence under a burst rests on a cruder model, and is worth this much less.</summary>
@@ -70,7 +72,8 @@ internal sealed class SlotReading
 
     /// <summary>The evidence as far as odds may be built on it.</summary>
     public double[] CautiousEvidence() =>
-        _cautiousEvidence ??= [.. Raster.Slots.Zip(Evidence, (slot, evidence) => Model.IsDisturbed(slot) ? BurstDiscount * evidence : evidence)];
+        _cautiousEvidence ??= [.. Raster.Slots.Zip(
+            Evidence, (slot, evidence) => Model.IsDisturbed(slot) ? BurstDiscount * evidence : evidence)];
 
     /// <summary>The pulses that no burst lies on; the start pulse if there is none.</summary>
     public List<Interval> CleanPulses() => Pulses.FindAll(pulse => !Model.IsDisturbed(pulse)) is [_, ..] clean ? clean : [Raster.Start];
@@ -172,7 +175,8 @@ internal sealed class SlotReading
         var phase = sum / sum.Amplitude();
         Complex Turned(Interval pulse) => Span.Mean(pulse) * Complex.Conjugate(phase);
         if (pulses.Average(pulse => Math.Pow(Turned(pulse).Imaginary, 2) / (Model.SilencePower(pulse) / 2)) < 2.5
-            && !pulses.Exists(pulse => Model.EvidenceByAmplitude(pulse) > ClearEvidence && Turned(pulse).Real < 0.6 * Turned(pulse).Amplitude()))
+            && !pulses.Exists(
+                pulse => Model.EvidenceByAmplitude(pulse) > ClearEvidence && Turned(pulse).Real < 0.6 * Turned(pulse).Amplitude()))
         {
             return phase;
         }

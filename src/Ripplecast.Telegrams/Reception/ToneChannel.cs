@@ -41,6 +41,9 @@ internal sealed class ToneChannel
 
     public ToneBand Band { get; }
 
+    /// <summary>Found bands overlap. A tone that one of these covers is left to it, which has heard more of it.</summary>
+    public List<ToneChannel> Elders { get; init; } = [];
+
     /// <summary>When the spectrum last showed a tone here.</summary>
     public long LastUsefulStep { get; set; }
 
@@ -98,6 +101,8 @@ internal sealed class ToneChannel
         .Where(start => Math.Abs(start.TimeS - timeS) < Math.Max(SameStartS, protocol.StartS / 3))
         .MaxBy(start => (start.Protocol == protocol, start.Amplitude));
 
+    private bool IsLeftToElder(double frequencyHz) => Elders.Exists(elder => elder.Band.Covers(frequencyHz));
+
     private void DetectOnsets()
     {
         foreach (var (detector, protocols) in _detectors)
@@ -126,7 +131,7 @@ internal sealed class ToneChannel
 
             _onsets.RemoveAt(i--);
             if (onset.TimeS > _baseband.FirstStep / _baseband.RateHz && StartPulse.Examine(onset, protocol, _span) is { } start
-                && !_screen.IsLoad(start))
+                && !IsLeftToElder(start.FrequencyHz) && !_screen.IsLoad(start))
             {
                 _arbiter.Add(start);
                 _recentStarts.Enqueue(start);

@@ -8,7 +8,9 @@ internal static class GaplessTiming
     /// <summary>In pitches: how well pulses and silences must fit.</summary>
     private const double Tolerance = 0.1;
 
-    /// <summary>In pitches: the longest silence within a telegram, where the start pulse looks like any other, and where it does not.</summary>
+    /// <summary>
+    /// In pitches: the longest silence within a telegram, where the start pulse looks like any other, and where it does not.
+    /// </summary>
     private const double LongestSilence = 5.5, LongestSilenceBeforeMarkedStart = 20;
 
     /// <summary>Of all pulses; the others are starts.</summary>
@@ -23,10 +25,13 @@ internal static class GaplessTiming
             .Select(pitchS => (PitchS: pitchS, Telegrams: Split(pulses, pitchS)))
             .MinBy(fit => (fit.Telegrams.Count, -fit.PitchS));
         var joined = telegrams.SelectMany(telegram => telegram.Skip(1)).ToList();
-        return joined.Count >= LeastJoinedShare * pulses.Count && HaveMerged(joined, pulses[0], pitchS) ? Describe(telegrams, pitchS) : null;
+        return joined.Count >= LeastJoinedShare * pulses.Count && HaveMerged(joined, pulses[0], pitchS)
+            ? Describe(telegrams, pitchS)
+            : null;
     }
 
-    private static IEnumerable<double> SilencesS(List<Interval> pulses) => pulses.Zip(pulses.Skip(1), (one, next) => next.StartS - one.EndS);
+    private static IEnumerable<double> SilencesS(List<Interval> pulses) =>
+        pulses.Zip(pulses.Skip(1), (one, next) => next.StartS - one.EndS);
 
     private static bool IsMultiple(double spanS, double pitchS) =>
         spanS > pitchS / 2 && Math.Abs(Math.IEEERemainder(spanS, pitchS)) < Tolerance * pitchS + 0.01 * spanS;

@@ -164,7 +164,8 @@ public sealed class Scanner
     {
         if (_input.IsClipping)
         {
-            yield return $"The input clips ({_input.ClippedShare:P1} of the samples), which makes harmonics near the tones. Lower the gain.";
+            yield return $"The input clips ({_input.ClippedShare:P1} of the samples), "
+                + "which makes harmonics near the tones. Lower the gain.";
         }
 
         if (amplitude < InputLevel.WeakAmplitude)
@@ -177,7 +178,8 @@ public sealed class Scanner
         double swing = amplitudes[^(1 + amplitudes.Length / 20)] / amplitudes[amplitudes.Length / 20] - 1;
         if (swing > 0.1)
         {
-            yield return $"The mains level drifts by {swing:P0}, which points to automatic gain. Switch off 'Auto Gain Control' in the mixer.";
+            yield return $"The mains level drifts by {swing:P0}, which points to automatic gain. "
+                + "Switch off 'Auto Gain Control' in the mixer.";
         }
     }
 }

@@ -9,7 +9,8 @@ namespace Ripplecast.Telegrams.Scheduling;
 internal sealed record Appointment(RelaySwitch Switch, bool IsSure)
 {
     public bool IsSameAs(Appointment other) =>
-        Switch.IsOn == other.Switch.IsOn && Math.Abs((Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
+        Switch.IsOn == other.Switch.IsOn
+            && Math.Abs((Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
 }
 
 /// <summary>Turns the vote for a date into switches, and times each by how it has been kept.</summary>

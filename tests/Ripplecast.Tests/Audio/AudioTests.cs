@@ -18,7 +18,8 @@ public sealed class AudioTests
     public void The_third_channel_of_what_sox_writes_is_read(string encoding, double tolerance)
     {
         using var scratch = new Scratch();
-        new Child(NeedProgram("sox"), ["-D", Mains.SaveWav(scratch["in.wav"], _wave, 8000), .. encoding.Split(' '), scratch["out.wav"], "remix", "0", "0", "1"]).Succeed();
+        new Child(NeedProgram("sox"), ["-D", Mains.SaveWav(
+            scratch["in.wav"], _wave, 8000), .. encoding.Split(' '), scratch["out.wav"], "remix", "0", "0", "1"]).Succeed();
         AssertClose(_wave.Select(sample => (double)sample), Read(File.ReadAllBytes(scratch["out.wav"]), channel: 3), tolerance);
     }
 

@@ -67,7 +67,8 @@ public sealed class CaptureTests : IAsyncDisposable
 
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw);
         var before = DateTimeOffset.UtcNow;
-        new Child(NeedProgram("pacat"), ["--raw", "--rate=8000", "--channels=1", "--device=sink", _site.Scratch["mains.raw"]], environment).Succeed();
+        new Child(NeedProgram("pacat"), ["--raw", "--rate=8000", "--channels=1", "--device=sink", _site.Scratch["mains.raw"]], environment)
+            .Succeed();
         await Until("telegram", async () => (await _site.GetAsync("telegrams")).List("telegrams").Count > 0);
         var telegram = (await _site.GetAsync("telegrams")).At("telegrams.0");
         Assert.Equal(Word, telegram.Text("bits"));
@@ -102,7 +103,8 @@ public sealed class CaptureTests : IAsyncDisposable
     {
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw[..64_000]);
         string script = _site.Scratch.Write("adc.sh", $"cd '{_site.Scratch.Folder}'; echo >> starts; cat mains.raw; exec sleep 100");
-        await _site.Configure($"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]").StartAsync();
+        await _site.Configure($"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]")
+            .StartAsync();
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await Until("alarm", () => peer.On("ripplecast/alarm/mains_lost/cellar").Contains("true"));
         await Until("second start", () => File.ReadAllText(_site.Scratch["starts"]).Length > 1);

@@ -116,7 +116,8 @@ public sealed class MeterFileTests
                     + $"<Relationship Id=\"r1\" Type=\"{relations}/worksheet\" Target=\"worksheets/sheet1.xml\"/><Relationship Id=\"r2\" Type=\"{relations}/styles\" Target=\"styles.xml\"/></Relationships>",
                 ["xl/styles.xml"] =
                     $"<styleSheet {main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>",
-                ["xl/worksheets/sheet1.xml"] = $"<worksheet {main}><sheetData><row r=\"1\"><c r=\"A1\" t=\"inlineStr\"><is><t>Zeit</t></is></c>"
+                ["xl/worksheets/sheet1.xml"] =
+                    $"<worksheet {main}><sheetData><row r=\"1\"><c r=\"A1\" t=\"inlineStr\"><is><t>Zeit</t></is></c>"
                     + $"<c r=\"B1\" t=\"inlineStr\"><is><t>Bezug kWh</t></is></c></row>{rows}</sheetData></worksheet>",
             })
             {
@@ -202,7 +203,8 @@ public sealed class MeterFileTests
             [.. Layouts.Select(row => Write(row.Data.Item1, 10))
                 .Select(file => Encoding.UTF8.GetBytes($"{file.Header}\n{string.Join('\n', file.Rows.Take(12))}"))];
         var damage =
-            Gen.Select(Gen.Int[0, 5000], Gen.OneOf(Gen.Byte, Gen.Char["0123456789,;.:-\"\n eT"].Select(letter => (byte)letter))).Array[1, 12];
+            Gen.Select(Gen.Int[0, 5000], Gen.OneOf(Gen.Byte, Gen.Char["0123456789,;.:-\"\n eT"].Select(letter => (byte)letter)))
+                .Array[1, 12];
         ForAll(Gen.Select(Gen.OneOf(files), damage, Gen.Int[0, 1500]), 2000, drawn =>
         {
             byte[] bytes = [.. drawn.Item1];

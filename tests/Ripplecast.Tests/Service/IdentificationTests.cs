@@ -24,10 +24,12 @@ public sealed class IdentificationTests
         string[] fields = groups.Split(' ');
         var log = Daily(fields.Index().SelectMany(field => new[]
         {
-            (60 * field.Index, $"{field.Item}001000"), (60 * field.Index + 300, $"{field.Item}000110"), (60 * field.Index + 600, $"{field.Item}000001"),
+            (60 * field.Index, $"{field.Item}001000"), (60 * field.Index + 300, $"{field.Item}000110"),
+            (60 * field.Index + 600, $"{field.Item}000001"),
         }));
         var expected = fields.SelectMany(_ => (int[])[fieldLength + 3, fieldLength + 5], (field, on) =>
-            Json.Write(new { Preselection = Enumerable.Range(1, fieldLength).Where(slot => field[slot - 1] == '1'), OnSlots = (int[])[on], OffSlots = (int[])[on + 1] }));
+            Json.Write(new { Preselection = Enumerable.Range(1, fieldLength)
+                .Where(slot => field[slot - 1] == '1'), OnSlots = (int[])[on], OffSlots = (int[])[on + 1] }));
         var relays = Identify(log).Relays;
         Assert.Equal(expected.Order(), relays.Select(relay => Json.Write(relay.Rule)).Order());
         Assert.All(relays, relay => Assert.Equal(2 * Days - 1, relay.Switches.Count));
@@ -37,7 +39,8 @@ public sealed class IdentificationTests
     public void Pairs_without_a_preselection_are_told_from_states()
     {
         Assert.Equal(["pair_1_2", "pair_3_4"], Names(Daily([(0, "1000"), (1, "1000"), (200, "0010"), (400, "0100"), (600, "0001")])));
-        Assert.Equal(["slot_1", "slot_2"], Names(Daily(Enumerable.Range(0, 24).Select(hour => (60 * hour, hour < 6 ? "1000" : hour < 9 ? "0100" : "0000")))));
+        Assert.Equal(["slot_1", "slot_2"], Names(
+            Daily(Enumerable.Range(0, 24).Select(hour => (60 * hour, hour < 6 ? "1000" : hour < 9 ? "0100" : "0000")))));
     }
 
     [Fact]
@@ -82,7 +85,8 @@ public sealed class IdentificationTests
         var report = Identify(States(), Load(minute => (IsOn(1, minute) ? 2 : 0) + (IsOn(4, minute) ? 0 : 1.2)));
         Assert.Equal(
             ["slot_1 False slot_3", "slot_3 False slot_1", "slot_4 True "],
-            report.Relays.Where(relay => relay.IsYours).Select(relay => $"{relay.Name} {relay.Rule.Invert} {string.Concat(relay.Alike)}").Order());
+            report.Relays.Where(relay => relay.IsYours).Select(relay => $"{relay.Name} {relay.Rule.Invert} {string.Concat(relay.Alike)}")
+                .Order());
     }
 
     [Fact]
@@ -110,13 +114,15 @@ public sealed class IdentificationTests
         var rows = Enumerable.Range(0, Days * MinutesPerDay)
             .Select(minute => $"{Json.Stamp(_first + Duration.FromMinutes(minute))},{(IsOn(2, minute - 2) ? 2300 : 300)}");
         scratch.Write("load.csv", string.Join('\n', rows.Prepend("time,power_w")));
-        var run = Child.Succeed("identify", scratch["log"], "--load", scratch["load.csv"], "--timezone", "UTC", "--plot", scratch["map.png"]);
+        var run =
+            Child.Succeed("identify", scratch["log"], "--load", scratch["load.csv"], "--timezone", "UTC", "--plot", scratch["map.png"]);
         Assert.Contains("slot_2 switches 2.0 kW", run.Output);
         Assert.Contains("1 of the lines", run.Errors);
         Assert.True(File.ReadAllBytes(scratch["map.png"]).AsSpan(1).StartsWith("PNG"u8));
 
         string pasted = run.Output[run.Output.IndexOf("relays:", StringComparison.Ordinal)..];
-        Child.Succeed("check", "--config", scratch.Write("c.yaml", $"timezone: UTC\nreceivers: [{{ name: a, source: {{ device: x }} }}]\n{pasted}"));
+        Child.Succeed(
+            "check", "--config", scratch.Write("c.yaml", $"timezone: UTC\nreceivers: [{{ name: a, source: {{ device: x }} }}]\n{pasted}"));
         Assert.Contains("line 1: it is no JSON", Child.Run("identify", scratch["load.csv"]).Errors);
     }
 
@@ -151,7 +157,8 @@ public sealed class IdentificationTests
         new Frame { Protocol = protocol ?? new Protocol("own", 1, 0, 1, 0, bits.Length), OffsetS = 0, Bits = bits });
 
     private static List<LoggedTelegram> Daily(IEnumerable<(int Minute, string Bits)> day, Protocol? protocol = null) =>
-        [.. Enumerable.Range(0, Days).SelectMany(_ => day, (date, sent) => Telegram(date * MinutesPerDay + sent.Minute, sent.Bits, protocol))];
+        [.. Enumerable.Range(0, Days)
+            .SelectMany(_ => day, (date, sent) => Telegram(date * MinutesPerDay + sent.Minute, sent.Bits, protocol))];
 
     private static GridReport Identify(List<LoggedTelegram> log, LoadTrace? load = null) =>
         GridReport.Of(log, load, new SiteCalendar(DateTimeZone.Utc), _first + Duration.FromDays(Days));

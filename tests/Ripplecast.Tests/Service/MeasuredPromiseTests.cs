@@ -65,14 +65,17 @@ public sealed class MeasuredPromiseTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public async Task A_faulty_feed_gives_no_wrong_measured_hour_and_keeps_those_that_can_be_known(bool isSolar, string faults, double share)
+    public async Task A_faulty_feed_gives_no_wrong_measured_hour_and_keeps_those_that_can_be_known(
+        bool isSolar, string faults, double share)
     {
         foreach (int seed in Enumerable.Range(1, 2))
         {
             var house = new FaultyMeter(seed, Days, isSolar).With(faults.Split(", "));
             using var meter = await new OwnedMeter(_start).RestartAsync();
-            await PlayAsync(house, meter, isStamped: true, i => i % (seed % 2 == 0 ? house.PerHour : 100) == 0 ? meter.DeliverAsync() : Task.CompletedTask);
-            Assert.True((await RightHoursAsync(house, meter, $"seed {seed}")).Count >= share * 24 * Days, $"seed {seed}: {await meter.QualitiesAsync()}");
+            await PlayAsync(house, meter, isStamped: true, i =>
+                i % (seed % 2 == 0 ? house.PerHour : 100) == 0 ? meter.DeliverAsync() : Task.CompletedTask);
+            Assert.True((await RightHoursAsync(house, meter, $"seed {seed}"))
+                .Count >= share * 24 * Days, $"seed {seed}: {await meter.QualitiesAsync()}");
         }
     }
 
@@ -90,9 +93,11 @@ public sealed class MeasuredPromiseTests
         {
             var now = _start + i * Duration.FromHours(1) / house.PerHour;
 
-            // Only by a counter that has just passed all its earlier values can a false date in the past be told from history that is handed in late.
+            // Only by a counter that has just passed all its earlier values can a false date in the past be told from history that
+            // is handed in late.
             bool hasMoved = i > 3 * house.PerHour && house.ImportKwh[i] > house.ImportKwh[..i].Max() && house.ImportKwh[i - 1] > 0;
-            if (isStamped && hasMoved && random.Next(40) == 0 && house.Payload(i, (now + DrawClockError(random)).ToUnixTimeSeconds() + 7) is { } stray)
+            if (isStamped && hasMoved && random.Next(40) == 0
+                && house.Payload(i, (now + DrawClockError(random)).ToUnixTimeSeconds() + 7) is { } stray)
             {
                 meter.Hear(stray);
             }
@@ -129,7 +134,8 @@ public sealed class MeasuredPromiseTests
         async Task CheckOldHoursAsync(Instant before)
         {
             var hours = (await RightHoursAsync(house, meter, $"{story}, stamped {isStamped}", before)).ToDictionary(hour => hour.Start);
-            var changed = old.Values.Where(hour => hour != hours.GetValueOrDefault(hour.Start)).Select(hour => (hour.Start - _start).TotalHours);
+            var changed = old.Values.Where(hour => hour != hours.GetValueOrDefault(hour.Start))
+                .Select(hour => (hour.Start - _start).TotalHours);
             Assert.False(changed.Any(), $"{story}, stamped {isStamped}: these hours have changed: {string.Join(' ', changed)}");
             old = hours;
         }
@@ -143,7 +149,8 @@ public sealed class MeasuredPromiseTests
         string[] faults =
         [
             hasPower
-                ? Pick("saturated", "whole kWh", "hourly register", "frozen for a while", "kWh become MWh", "kWh become Wh", "long zeros", "runs backwards")
+                ? Pick("saturated", "whole kWh", "hourly register", "frozen for a while", "kWh become MWh", "kWh become Wh", "long zeros",
+                    "runs backwards")
                 : Pick("kWh become Wh", "a new meter", "a reset", "resets at midnight", "runs backwards", "sent on change"),
             Pick("zeros at boot", "lost messages", "an outage", "import falls silent", "export falls silent"),
             hasPower ? Pick("power markers", "power is stuck on a marker") : "no power",
@@ -151,7 +158,8 @@ public sealed class MeasuredPromiseTests
         return (new FaultyMeter(seed, Days, isSolar).With(faults), $"{(isSolar ? "solar, " : "")}{string.Join(", ", faults)}");
     }
 
-    private static Duration DrawClockError(Random random) => Duration.FromHours(random.GetItems([-230_000, -2400, -30, -3, 3, 30, 9000], 1)[0]);
+    private static Duration DrawClockError(Random random) =>
+        Duration.FromHours(random.GetItems([-230_000, -2400, -30, -3, 3, 30, 9000], 1)[0]);
 
     private static async Task PlayAsync(FaultyMeter house, OwnedMeter meter, bool isStamped, Func<int, Task> afterReading)
     {
@@ -177,7 +185,8 @@ public sealed class MeasuredPromiseTests
         {
             int index = (int)(hour.Start - _start).TotalHours;
             double trueKw = index >= 0 && index < house.TrueKw.Length ? house.TrueKw[index] : double.NaN;
-            Assert.True(Math.Abs(hour.LoadKw - trueKw) <= MostErrorKw, $"{story}: hour {index} is {hour.ImportKwh:F3} - {hour.ExportKwh:F3} kW for {trueKw:F3}");
+            Assert.True(Math.Abs(hour.LoadKw - trueKw) <= MostErrorKw,
+                $"{story}: hour {index} is {hour.ImportKwh:F3} - {hour.ExportKwh:F3} kW for {trueKw:F3}");
         }
 
         return measured;

@@ -63,7 +63,8 @@ public sealed class MeterOwnerTests
     [InlineData(4, 4 * 24.0, "E", 4 * 24)]
     [InlineData(4, 43_000, "", 0)]
     [InlineData(20, 20 * 24.0, "", 0)]
-    public async Task Energy_is_spread_over_a_bounded_gap_only_and_a_new_meter_leaves_it_empty(int days, double kwh, string letter, int count)
+    public async Task Energy_is_spread_over_a_bounded_gap_only_and_a_new_meter_leaves_it_empty(
+        int days, double kwh, string letter, int count)
     {
         using var meter = await new OwnedMeter(_noon).RestartAsync();
         await PlayAsync(meter, 9, i => $$"""{"import_kwh":{{9000 + i / 4.0}},"export_kwh":0}""");
@@ -112,7 +113,8 @@ public sealed class MeterOwnerTests
             meter.Hear($"{(unit.IsEnergy ? 4000 + i * 1.7 / 4 : 1.7) / unit.Kilo}", "m/state");
 
             // The unit comes after the state, and need not come again after a restart.
-            Array.ForEach(i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(), symbol => meter.Hear(symbol, "m/unit_of_measurement"));
+            Array.ForEach(
+                i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(), symbol => meter.Hear(symbol, "m/unit_of_measurement"));
             await meter.DeliverAsync();
             await (i == 15 ? meter.RestartAsync() : Task.CompletedTask);
         }
@@ -203,14 +205,16 @@ public sealed class MeterOwnerTests
     private static async Task<OwnedMeter> WithOldHistoryAsync()
     {
         var meter = await new OwnedMeter(_noon).RestartAsync();
-        Enumerable.Range(0, 2881).Reverse().ToList().ForEach(i => meter.Hear(Stamped(_noon - i * _quarter, $"\"import_kwh\":{9000 - i / 4.0}")));
+        Enumerable.Range(0, 2881).Reverse().ToList()
+            .ForEach(i => meter.Hear(Stamped(_noon - i * _quarter, $"\"import_kwh\":{9000 - i / 4.0}")));
         await meter.DeliverAsync();
         await meter.Owner.ExpireAsync(_noon - Duration.FromDays(2));
         Assert.Equal(new string('M', 720), await meter.QualitiesAsync());
         return meter;
     }
 
-    private static async Task PlayAsync(OwnedMeter meter, int count, Func<int, string> payload, Duration? spacing = null, string topic = "m")
+    private static async Task PlayAsync(
+        OwnedMeter meter, int count, Func<int, string> payload, Duration? spacing = null, string topic = "m")
     {
         for (int i = 0; i < count; i++)
         {

@@ -96,7 +96,8 @@ public sealed class MistakeTests : IAsyncDisposable
         for (int second = 1; second <= 50; second++)
         {
             await meter.FloodAsync("home/meter", Reading(second));
-            await Until("live power", async () => Math.Abs((await _site.GetAsync("meters/house")).Number("power_kw") - second / 1e3) < 1e-9);
+            await Until(
+                "live power", async () => Math.Abs((await _site.GetAsync("meters/house")).Number("power_kw") - second / 1e3) < 1e-9);
         }
 
         Assert.InRange(Commits() - before, 0, 20);
@@ -128,7 +129,8 @@ public sealed class MistakeTests : IAsyncDisposable
     public void Check_warns_when_the_baud_rate_cannot_carry_the_samples()
     {
         string Warnings(int rateHz) => Child.Succeed(
-            "check", "--config", _site.Configure($"receivers: [{{ name: r, source: {{ serial: /dev/ttyAMA0, rate_hz: {rateHz} }} }}]").ConfigPath).Errors;
+            "check", "--config", _site.Configure($"receivers: [{{ name: r, source: {{ serial: /dev/ttyAMA0, rate_hz: {rateHz} }} }}]")
+                .ConfigPath).Errors;
         Assert.Contains("need 160000", Warnings(8000));
         Assert.Empty(Warnings(5000));
     }
@@ -139,7 +141,8 @@ public sealed class MistakeTests : IAsyncDisposable
         const string token = "correct-horse-battery";
         _site.Scratch.Write("token", token);
         await _site.Configure("", http: ", token_file: token").StartAsync(_clock);
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false }) { BaseAddress = _site.Http.BaseAddress };
+        using var http =
+            new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false }) { BaseAddress = _site.Http.BaseAddress };
         async Task<HttpResponseMessage> PostAsync(string header, string value)
         {
             using var request = new HttpRequestMessage(HttpMethod.Post, "/api/v1/session") { Headers = { { header, value } } };
@@ -149,7 +152,8 @@ public sealed class MistakeTests : IAsyncDisposable
         string cookie = (await PostAsync("Authorization", $"Bearer {token}")).Headers.GetValues("Set-Cookie").Single().Split(';')[0];
         Assert.DoesNotContain(token, cookie);
         Assert.Equal(HttpStatusCode.OK, (await PostAsync("Cookie", cookie)).StatusCode);
-        Assert.Equal(HttpStatusCode.Unauthorized, (await PostAsync("Cookie", cookie.Replace("=1", "=2", StringComparison.Ordinal))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Unauthorized, (await PostAsync("Cookie", cookie.Replace("=1", "=2", StringComparison.Ordinal))).StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await PostAsync("Authorization", $"Bearer {cookie.Split('=')[1]}")).StatusCode);
         _clock.Advance(Duration.FromDays(366));
         Assert.Equal(HttpStatusCode.Unauthorized, (await PostAsync("Cookie", cookie)).StatusCode);

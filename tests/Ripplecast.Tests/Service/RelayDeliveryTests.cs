@@ -158,7 +158,8 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
     }
 
     private void Record(params bool[] states) =>
-        Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), [.. states.Select(isOn => Decabit.Word(17, isOn))]), 8000);
+        Mains.SaveWav(
+            _site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), [.. states.Select(isOn => Decabit.Word(17, isOn))]), 8000);
 
     /// <summary>A telegram that a receiver has decoded arrives now.</summary>
     private void Hear(bool isOn)

@@ -25,7 +25,8 @@ internal sealed class FaultyMeter
         ["no export counter"] = m => m.Change(m.ExportKwh, (_, _) => double.NaN),
         ["import falls silent"] = m => m.Change(m.ImportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 9) ? double.NaN : kwh),
         ["export falls silent"] = m => m.Change(m.ExportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 20) ? double.NaN : kwh),
-        ["power markers"] = m => m.Change(m.PowerW, (i, w) => i % 131 == 77 && !double.IsNaN(w) ? m.Pick(65_535, -32_768, uint.MaxValue, -9999e3) : w),
+        ["power markers"] = m =>
+            m.Change(m.PowerW, (i, w) => i % 131 == 77 && !double.IsNaN(w) ? m.Pick(65_535, -32_768, uint.MaxValue, -9999e3) : w),
         ["power is stuck on a marker"] = m => m.Change(m.PowerW, (i, w) => m.IsJustAfterOnset(i, hours: 6) ? 65_535 + 0 * w : w),
         ["W become mW"] = m => m.Change(m.PowerW, (i, w) => i >= m.Onset ? 1000 * w : w),
         ["W become kW"] = m => m.Change(m.PowerW, (i, w) => i >= m.Onset ? w / 1000 : w),
@@ -80,7 +81,8 @@ internal sealed class FaultyMeter
     /// <summary>A message of the preset "json"; null if it would be empty.</summary>
     public string? Payload(int index, long? stampS)
     {
-        (string Key, double Value)[] fields = [("power_w", PowerW[index]), ("import_kwh", ImportKwh[index]), ("export_kwh", ExportKwh[index])];
+        (string Key, double Value)[] fields =
+            [("power_w", PowerW[index]), ("import_kwh", ImportKwh[index]), ("export_kwh", ExportKwh[index])];
         var pairs = fields.Where(field => !double.IsNaN(field.Value)).Select(field => $"\"{field.Key}\":{field.Value:F4}").ToList();
         return pairs.Count == 0 ? null : $"{{{string.Join(',', stampS is null ? pairs : pairs.Append($"\"time\":{stampS}"))}}}";
     }

@@ -47,7 +47,8 @@ internal sealed class OwnedMeter : IDisposable
         var clock = new WallClock(Clock, _database.Read(sql => sql.RecordedUntil()), () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
         var publications = new Publications();
-        var relays = new RelayBoard(settings, _database, clock, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var relays =
+            new RelayBoard(settings, _database, clock, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
         _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new WeatherBook(settings, _database, clock, Clock), relays);
         Owner = await MeterOwner.OpenAsync("house", settings.Meters[0], _site);
         return this;

@@ -14,7 +14,8 @@ public sealed class CommandTests
         Assert.Equal(
             Rows("rasters.csv").Concat(Rows("rasters-more.csv")).Select(row => row[..row.LastIndexOf(',')]).Order(),
             ProtocolCatalog.BuiltIn.All.Select(one =>
-                $"{one.Name},{1000 * one.StartS:F0},{1000 * one.StartGapS:F0},{1000 * one.PulseS:F0},{1000 * one.GapS:F0},{one.Slots}").Order());
+                $"{one.Name},{1000 * one.StartS:F0},{1000 * one.StartGapS:F0},{1000 * one.PulseS:F0},{1000 * one.GapS:F0},{one.Slots}")
+                    .Order());
     }
 
     [Fact]

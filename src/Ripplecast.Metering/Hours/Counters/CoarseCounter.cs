@@ -24,7 +24,8 @@ internal static class CoarseCounter
             return stretches;
         }
 
-        var moves = Enumerable.Range(0, stretches.Count).Where(i => stretches[i] is { Kwh: not 0, Basis: not (Basis.Bridged or Basis.Step) }).ToList();
+        var moves = Enumerable.Range(0, stretches.Count)
+            .Where(i => stretches[i] is { Kwh: not 0, Basis: not (Basis.Bridged or Basis.Step) }).ToList();
         var spread = new List<Stretch>();
         double quantumKwh = 0;
         for (int i = 0, move = 0; i < stretches.Count; i++)

@@ -56,7 +56,8 @@ internal sealed class Counter
     /// <summary>The median length of the stretches around one.</summary>
     public long SpacingMs(int index)
     {
-        var around = CollectionsMarshal.AsSpan(Stretches)[Math.Max(0, index - Neighbours)..Math.Min(Stretches.Count, index + Neighbours + 1)];
+        var around =
+            CollectionsMarshal.AsSpan(Stretches)[Math.Max(0, index - Neighbours)..Math.Min(Stretches.Count, index + Neighbours + 1)];
         Span<long> lengthsMs = stackalloc long[around.Length];
         for (int i = 0; i < around.Length; i++)
         {
@@ -67,7 +68,8 @@ internal sealed class Counter
         return lengthsMs[(around.Length - 1) / 2];
     }
 
-    public bool IsSilence(int index) => Stretches[index].LengthMs > BriefGapMs && Stretches[index].LengthMs > SpacingsOfSilence * SpacingMs(index);
+    public bool IsSilence(int index) =>
+        Stretches[index].LengthMs > BriefGapMs && Stretches[index].LengthMs > SpacingsOfSilence * SpacingMs(index);
 
     /// <summary>By how much the share of a stretch that falls into one hour may be wrong.</summary>
     public double DoubtKwh(int index, long insideMs)

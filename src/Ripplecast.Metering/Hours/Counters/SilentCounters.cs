@@ -50,7 +50,8 @@ internal static class SilentCounters
         LongestTickMs);
 
     private static bool TakeTurns(TimeSet one, TimeSet other) => one.Spans.Count > 0
-        && one.Spans.Sum(span => other.OverlapMs(span.FromMs, span.ToMs)) <= MostSharedTime * one.Spans.Sum(span => span.ToMs - span.FromMs);
+        && one.Spans.Sum(span => other.OverlapMs(span.FromMs, span.ToMs))
+            <= MostSharedTime * one.Spans.Sum(span => span.ToMs - span.FromMs);
 
     /// <summary>If the counter stood through a silence, its energy belongs to the last spacing before the reading.</summary>
     private static Stretch[] Split(Counter counter, int index, TimeSet witnesses)

@@ -58,7 +58,8 @@ internal readonly record struct Standstill(long FromMs, long ToMs, long? Resumed
             if (isAlone || !stretch.IsKnown || stretch.QuantumKwh >= 1 || !counter.IsSilence(i))
             {
                 double nextKw = stretches[Math.Min(i + 1, stretches.Count - 1)].Kw;
-                yield return (stretch.FromMs, stretch.ToMs, Math.Max(0, Math.Abs(stretch.Kw) - Math.Abs(nextKw)) * stretch.LengthMs / HourGrid.HourMs);
+                double excessKw = Math.Max(0, Math.Abs(stretch.Kw) - Math.Abs(nextKw));
+                yield return (stretch.FromMs, stretch.ToMs, excessKw * stretch.LengthMs / HourGrid.HourMs);
             }
         }
     }

@@ -42,7 +42,9 @@ internal static class UnitChanges
         return scaled;
     }
 
-    /// <summary>All changes in the order of time. Known ones stand if they were declared or lie before an instant; others are found anew.</summary>
+    /// <summary>
+    /// All changes in the order of time. Known ones stand if they were declared or lie before an instant; others are found anew.
+    /// </summary>
     public static List<UnitChange> Find(IReadOnlyList<Reading> readings, IReadOnlyList<UnitChange> known, long fromMs)
     {
         var changes = new List<UnitChange>();
@@ -108,8 +110,11 @@ internal static class UnitChanges
         }
     }
 
-    private static double Rate(Reading one, Reading other) => Math.Abs((other.Value - one.Value) / (other.TimeMs - one.TimeMs)) * HourGrid.HourMs;
+    private static double Rate(Reading one, Reading other) =>
+        Math.Abs((other.Value - one.Value) / (other.TimeMs - one.TimeMs)) * HourGrid.HourMs;
 
     private static double MedianRate(IEnumerable<double> rates) =>
-        rates.Where(rate => rate > 0).Take(MostRises).Order().ToList() is { Count: >= LeastRises } moving ? moving[moving.Count / 2] : double.NaN;
+        rates.Where(rate => rate > 0).Take(MostRises).Order().ToList() is { Count: >= LeastRises } moving
+            ? moving[moving.Count / 2]
+            : double.NaN;
 }

@@ -23,7 +23,8 @@ internal static class PowerMarkers
     /// <summary>The readings with <see cref="Reading.NoValue"/> in place of each marker.</summary>
     public static List<Reading> Blank(IReadOnlyList<Reading> readings, Action<Skip, long>? onSkip)
     {
-        var ordinaryKw = readings.Select(reading => Math.Abs(reading.Value)).Where(kw => kw < Reading.NoValue && !IsLimit(kw)).Order().ToList();
+        var ordinaryKw = readings.Select(reading => Math.Abs(reading.Value)).Where(kw => kw < Reading.NoValue && !IsLimit(kw)).Order()
+            .ToList();
         double highKw = ordinaryKw.Count > 0 ? ordinaryKw[(int)(HighQuantile * (ordinaryKw.Count - 1))] : 0;
         double absurdKw = Math.Max(AbsurdKw, AbsurdHeadroom * highKw);
         double peakKw = ordinaryKw.LastOrDefault(kw => kw <= absurdKw);

@@ -106,7 +106,8 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
     {
         var marks = meter.State.Marks;
         var change = new MeterChange();
-        var recorded = (await meter.Store.HoursAsync(meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
+        var recorded =
+            (await meter.Store.HoursAsync(meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
             .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
         change.Hours.AddRange(pass.Hours
             .Where(booked => HourPrecedence.Admits(booked, recorded.GetValueOrDefault(booked.Hour.Start), marks.KeptFromMs))
@@ -124,7 +125,8 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
 
         change.Steps.AddRange(await NewStepsAsync(pass));
         await meter.SaveAsync(change, meter.State with { Marks = marks with { UnbookedFromMs = unbookedFromMs } });
-        foreach (var start in change.Hours.Select(hour => hour.Hour.Start).Take(1).Concat(change.Steps.Select(step => step.Time + Clocks.Hour)))
+        foreach (var start in change.Hours.Select(hour => hour.Hour.Start).Take(1)
+            .Concat(change.Steps.Select(step => step.Time + Clocks.Hour)))
         {
             onChanged(start);
         }
@@ -136,7 +138,8 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
         var reach = Duration.FromMilliseconds(SwitchingStep.ReachMs);
         Instant from = At(pass.FromMs) - reach, until = At(pass.Window.UntilMs ?? meter.State.NewestMs) - reach;
         var switches = meter.Entry.Relays
-            .SelectMany(relay => meter.Site.Relays.SwitchesOver(relay, from - reach, Clocks.End), (relay, change) => (Relay: relay, change.Time, change.IsOn))
+            .SelectMany(relay => meter.Site.Relays.SwitchesOver(relay, from - reach, Clocks.End), (relay, change) =>
+                (Relay: relay, change.Time, change.IsOn))
             .ToList();
         var steps = new List<RelayStep>();
         foreach (var own in switches.Where(change => change.Time >= from && change.Time <= until).GroupBy(change => change.Relay))
@@ -164,10 +167,12 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
             .Min();
         booking.IsUnsettled = booking.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
         booking.Notes = [.. pass.Hours.LastOrDefault().Findings.Texts()];
-        foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault()).Where(change => change.Factor is not (0 or 1)))
+        foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault())
+            .Where(change => change.Factor is not (0 or 1)))
         {
             booking.Notes.Add(
-                $"A counter changed its unit at {Json.Stamp(At(change.TimeMs))}, and is multiplied by {change.Factor:G3} to keep its old one.");
+                $"A counter changed its unit at {Json.Stamp(At(change.TimeMs))}, "
+                    + $"and is multiplied by {change.Factor:G3} to keep its old one.");
         }
     }
 

@@ -105,7 +105,9 @@ internal sealed class Intake(MeterContext meter)
         return batch.Receipt;
     }
 
-    /// <summary>A device whose clock has fallen back gives itself away by its counter, which was lower at any later time on record.</summary>
+    /// <summary>
+    /// A device whose clock has fallen back gives itself away by its counter, which was lower at any later time on record.
+    /// </summary>
     private async Task<bool> IsBackdatedAsync(FeedResult message, MeterState state)
     {
         foreach (var (register, reading, _) in message.Readings.Where(found => Admission.HasPresentValue(found, state)))
@@ -132,11 +134,13 @@ internal sealed class Intake(MeterContext meter)
         }
 
         batch.State = batch.State with { Marks = marks with { CounterScale = scale } };
-        foreach (var (register, newest) in batch.State.Newest.Where(one => marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw))
+        foreach (var (register, newest) in batch.State.Newest.Where(
+            one => marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw))
         {
             long fromMs = Math.Min(newest.TimeMs + 1, arrivalMs + batch.Clock.OffsetMs - JitterMs);
             var known = batch.Change.UnitChanges.GetValueOrDefault(register) ?? await meter.Store.UnitChangesAsync(meter.Name, register);
-            batch.Change.UnitChanges[register] = [.. known.Where(change => change.TimeMs < fromMs), new UnitChange(fromMs, 1, IsDeclared: true)];
+            batch.Change.UnitChanges[register] =
+                [.. known.Where(change => change.TimeMs < fromMs), new UnitChange(fromMs, 1, IsDeclared: true)];
         }
     }
 
@@ -203,7 +207,8 @@ internal sealed class Intake(MeterContext meter)
 
         var start = Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(timeMs));
         return timeMs < meter.State.Marks.KeptFromMs || newestMs - timeMs < HourGrid.HourMs
-            || (await meter.Store.HoursAsync(meter.Name, start, start + Clocks.Hour)).Exists(hour => hour.Hour.Quality == HourQuality.Measured);
+            || (await meter.Store.HoursAsync(meter.Name, start, start + Clocks.Hour))
+            .Exists(hour => hour.Hour.Quality == HourQuality.Measured);
     }
 
     private async Task SaveAsync(Batch batch)

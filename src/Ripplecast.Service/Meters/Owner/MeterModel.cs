@@ -34,7 +34,8 @@ internal sealed class MeterModel(MeterContext meter)
             return [];
         }
 
-        var predicted = await meter.Store.PredictedHoursAsync(meter.Name, Instant.Max(now - TrackRecord.Span, LearntUntil ?? Clocks.Beginning));
+        var predicted =
+            await meter.Store.PredictedHoursAsync(meter.Name, Instant.Max(now - TrackRecord.Span, LearntUntil ?? Clocks.Beginning));
         var steps = new Dictionary<string, List<RelayStep>>();
         foreach (string relay in meter.Entry.Relays)
         {

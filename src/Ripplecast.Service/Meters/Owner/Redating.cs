@@ -12,7 +12,8 @@ internal static class Redating
     /// <param name="stepMs">How far the clock has been put forward since.</param>
     /// <param name="nowMs">By the clock as it is now.</param>
     /// <returns>The first hour that may have changed.</returns>
-    public static async Task<Instant> MoveAsync(MeterContext meter, IReadOnlyDictionary<Register, long> datedFromMs, long stepMs, long nowMs)
+    public static async Task<Instant> MoveAsync(
+        MeterContext meter, IReadOnlyDictionary<Register, long> datedFromMs, long stepMs, long nowMs)
     {
         var change = new MeterChange();
         var newest = new Dictionary<Register, Reading>(meter.State.Newest);
