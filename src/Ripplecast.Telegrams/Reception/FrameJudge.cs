@@ -27,7 +27,7 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
     public const double LeastPercentOnHarmonic = 0.25;
 
     /// <summary>Neither swelling noise nor a row of appliances makes many pulses so even, with such silence between them.</summary>
-    private const double PlainSnrDb = 24;
+    private const double PlainSnrDb = 24, PlainFading = 0.1;
     private const int MostEnvelopePoints = 1200;
 
     private readonly MixedSpan _free = new(baseband);
@@ -83,10 +83,11 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
 
         double mainsHz = MainsHzOver(whole);
         double snrDb = 10 * Math.Log10(reading.Snr);
-        bool mayBeLoads = levelPercent < LeastPercentOnHarmonic || (start.Protocol is { GapS: 0, Ones: null } && snrDb < PlainSnrDb);
+        bool isEven = snrDb > PlainSnrDb && Math.Sqrt(reading.Model.FadingVariance) < PlainFading * reading.Model.Level;
+        bool mayBeLoads = levelPercent < LeastPercentOnHarmonic || (start.Protocol is { GapS: 0, Ones: null } && !isEven);
         if (mayBeLoads && Math.Abs(Math.IEEERemainder(reading.Span.FrequencyHz, mainsHz)) < Baseband.HarmonicReachHz)
         {
-            rejection ??= new Rejection("weak", "the tone is too faint to be told from the harmonic that it lies on");
+            rejection ??= new Rejection("weak", "the tone is too faint or uneven to be told from the harmonic that it lies on");
         }
 
         if (levelPercent < options.MinimumLevelPercent)
@@ -117,7 +118,7 @@ internal sealed class FrameJudge(Baseband baseband, ReceiverOptions options, Lis
         }
 
         bool isSound = rejection is null && checks.IsAtWorstFaint;
-        bool isPlain = snrDb > PlainSnrDb && start.Protocol.Slots >= RepeatMemory.SlotsBeyondChance;
+        bool isPlain = isEven && start.Protocol.Slots >= RepeatMemory.SlotsBeyondChance;
         if ((frame.IsTelegram || isSound) && !isPlain && IsAmidSwell(reading, idleSinceS))
         {
             frame = frame with { Rejection = new Rejection("weak", "the tone came and went much like this before the frame") };

@@ -25,6 +25,9 @@ internal sealed class LoadWitness(FrontEnd frontEnd)
     /// <summary>The others together move by several times the tone under a load, and by a fifth of it on an input that clips.</summary>
     private const double MostOthersOverTone = 0.5;
 
+    /// <summary>What the window keeps of a tone that lies as far beside its harmonic as any is witnessed.</summary>
+    private const double LeastEdgeShare = 0.5;
+
     /// <summary>A harmonic counts as far as it moves more than this many times what it did just before.</summary>
     private const double UnrestMargin = 2;
 
@@ -54,7 +57,9 @@ internal sealed class LoadWitness(FrontEnd frontEnd)
             movedPower += order == toneOrder ? 0 : Math.Pow(order == 1 ? FundamentalWeight * moved : moved, 2);
         }
 
-        return Math.Sqrt(movedPower) > MostOthersOverTone * amplitude;
+        // Loads that overlap can pass for a long pulse that begins where none of them switched.
+        bool hasEdge = toneOrder > orders || (during[toneOrder] - before[toneOrder]).Amplitude() > LeastEdgeShare * amplitude;
+        return !hasEdge || Math.Sqrt(movedPower) > MostOthersOverTone * amplitude;
     }
 
     /// <summary>Each harmonic's phasor over one window, by its order, in the mains' own phase.</summary>
