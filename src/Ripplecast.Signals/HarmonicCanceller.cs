@@ -37,8 +37,8 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
     public Complex Cancel(Complex sample, Complex mainsTurn)
     {
         var reference = Raise(mainsTurn, order);
-        var rest = sample - _phasor * reference;
-        var error = rest * Complex.Conjugate(reference);
+        var rest = sample - _phasor.Times(reference);
+        var error = rest.Times(Complex.Conjugate(reference));
         _error += (error - _error) * (1 / (SmoothingS * stepRateHz));
         if (_settlingSteps < SettlingS * stepRateHz)
         {
@@ -76,9 +76,9 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
     private static Complex Raise(Complex value, int exponent)
     {
         Complex result = 1;
-        for (; exponent > 0; exponent >>= 1, value *= value)
+        for (; exponent > 0; exponent >>= 1, value = value.Times(value))
         {
-            result = (exponent & 1) == 1 ? result * value : result;
+            result = (exponent & 1) == 1 ? result.Times(value) : result;
         }
 
         return result;

@@ -17,6 +17,11 @@ public static class Phasor
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
+    /// <summary>The product. The operator is too large to be inlined, and its call costs more than the arithmetic.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex Times(this Complex a, Complex b) =>
+        new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Imaginary * b.Real + a.Real * b.Imaginary);
+
     /// <summary>The magnitude, without the guards against overflow that signals never need.</summary>
     public static double Amplitude(this Complex value) => Math.Sqrt(value.Power());
 
@@ -24,13 +29,15 @@ public static class Phasor
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Complex Correlate(ReadOnlySpan<Complex> samples, double cyclesPerSample)
     {
-        // Horner's rule: one multiplication a sample.
-        Complex sum = 0, step = FromCycles(-cyclesPerSample);
-        for (int i = samples.Length - 1; i >= 0; i--)
+        // Horner's rule on the even and the odd samples apart, so that two multiplications run side by side.
+        Complex step = FromCycles(-cyclesPerSample), twoSteps = step.Times(step);
+        Complex even = samples.Length % 2 == 1 ? samples[^1] : 0, odd = 0;
+        for (int i = samples.Length / 2 * 2 - 2; i >= 0; i -= 2)
         {
-            sum = sum * step + samples[i];
+            even = even.Times(twoSteps) + samples[i];
+            odd = odd.Times(twoSteps) + samples[i + 1];
         }
 
-        return sum;
+        return even + odd.Times(step);
     }
 }

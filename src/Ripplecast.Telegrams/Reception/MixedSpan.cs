@@ -43,11 +43,12 @@ internal sealed class MixedSpan(Baseband baseband)
         var input = baseband.Samples.Slice(_firstStep, _length);
         var cycles = baseband.Mains.Cycles.Slice(_firstStep, _length);
         double perMainsCycle = frequencyHz / baseband.Mains.MeanFrequencyHz(_firstStep, _firstStep + _length - 1);
-        Complex turn = 1, step = Phasor.FromCycles(-frequencyHz / baseband.RateHz);
-        for (int i = 0; i < input.Length; i++, turn *= step)
+        Complex sum = 0, turn = 1, step = Phasor.FromCycles(-frequencyHz / baseband.RateHz);
+        for (int i = 0; i < input.Length; i++, turn = turn.Times(step))
         {
-            _samples[i] = input[i] * (_isLocked ? Phasor.FromCycles(-perMainsCycle * (cycles[i] - cycles[0])) : turn);
-            _sums[i + 1] = _sums[i] + _samples[i];
+            _samples[i] = input[i].Times(_isLocked ? Phasor.FromCycles(-perMainsCycle * (cycles[i] - cycles[0])) : turn);
+            sum += _samples[i];
+            _sums[i + 1] = sum;
         }
 
         _samples[_length] = 0;
