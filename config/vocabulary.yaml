@@ -23,6 +23,7 @@ ignored: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3, cost, pri
   voltage, spannung, spanning, tension, volt, v, =current, ampere, intensity, frequen, hz, max, min, maximum, minimum, humid, percent, soc,
   status, quality, qualit, kvalit, laatu, flag, id, ean, mprn, mpan, cups, pod, esiid, serial, number, nummer, tunnus, postcode, duration, interval length, sub metering]
 temperature: [temperat, temp, lampotila, teplota]
+irradiance: [irradia, radiation, ghi, strahlung, straling, rayonnement, radiacion, irraggiamento, w m 2]
 meter: [=meter, unique id, meter id, meter name, lclid]
 category: [register, registre, entity id, statistic id, read type, type, typ, direction, richtung, richting, rodzaj, obis, channel, category, tariff, tarif]
 unit: [unit, units, uom, einheit, eenheid, unite, unidad, unita, enhet, enhed, maleenhed, yksikko, jednost, jednotka]

@@ -10,7 +10,7 @@ namespace Ripplecast.Forecasting;
 public sealed record BacktestRound(Forecast Forecast, Forecast Naive, IReadOnlyList<double> ActualKw);
 
 /// <summary>
-/// Replays a record through the live forecaster. At an origin it sees the earlier hours, and of later ones only the temperature.
+/// Replays a record through the live forecaster. At an origin it sees the earlier hours, and of later ones only the weather.
 /// </summary>
 public static class Backtest
 {
@@ -33,6 +33,13 @@ public static class Backtest
         return start => known.GetValueOrDefault(start, double.NaN);
     }
 
+    /// <summary>The temperatures and sunshine of a record, as a weather forecast.</summary>
+    public static Func<Instant, HourWeather> FullWeatherOf(IEnumerable<LoadHour> hours)
+    {
+        var known = hours.ToDictionary(hour => hour.Start, hour => new HourWeather(hour.TemperatureC, hour.IrradianceWPerM2));
+        return start => known.GetValueOrDefault(start, HourWeather.Unknown);
+    }
+
     /// <summary>Forecasts from the first origin on, every so many hours, for as long as a whole horizon lies within the load.</summary>
     /// <param name="hours">The record, oldest first.</param>
     /// <param name="calendar">The site's calendar.</param>
@@ -45,7 +52,7 @@ public static class Backtest
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(everyHours);
         Forecaster forecaster = new(calendar, options), naive = new(calendar, options with { Model = ModelKind.SeasonalNaive });
-        var weather = WeatherOf(hours);
+        var weather = FullWeatherOf(hours);
         var loads = hours.Where(hour => double.IsFinite(hour.LoadKw)).ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         var last = loads.Keys.DefaultIfEmpty(from - Duration.FromHours(1)).Max();
         double ActualKw(ForecastHour hour) =>
@@ -61,7 +68,7 @@ public static class Backtest
 
             if (forecaster.HoursLearnt > 0)
             {
-                var forecast = forecaster.Forecast(origin, horizon, weather);
+                var forecast = forecaster.ForecastIn(weather, origin, horizon);
                 yield return new BacktestRound(forecast, naive.Forecast(origin, horizon), [.. forecast.Hours.Select(ActualKw)]);
             }
         }

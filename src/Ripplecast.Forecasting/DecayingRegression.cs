@@ -27,11 +27,8 @@ internal sealed class DecayingRegression(int size, double halfLife)
     /// <summary>The faded number of rows.</summary>
     public double Weight => _weight / _scale;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => VectorDot(a, b[..a.Length]);
-
-    /// <summary>The faded mean of a feature, if the first is the constant 1.</summary>
-    public double Mean(int feature) => _weight > 0 ? _products[feature * (feature + 1) / 2] / _weight : 0;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => VectorDot(a, b[..a.Length]);
 
     public double SumOfSquares(int feature) => _products[feature * (feature + 3) / 2] / _scale;
 
@@ -40,6 +37,23 @@ internal sealed class DecayingRegression(int size, double halfLife)
     {
         Array.Resize(ref _products, newSize * (newSize + 1) / 2);
         Array.Resize(ref _targets, newSize);
+    }
+
+    /// <summary>Makes a feature, in all rows so far, the sum of some others.</summary>
+    public void Redefine(int feature, int[] summands)
+    {
+        ref float Product(int a, int b) => ref _products[Math.Max(a, b) * (Math.Max(a, b) + 1) / 2 + Math.Min(a, b)];
+        if (feature >= Size)
+        {
+            return;
+        }
+
+        foreach (int other in Enumerable.Range(0, Size).Where(other => other != feature).Append(feature))
+        {
+            Product(feature, other) = summands.Sum(summand => Product(summand, other));
+        }
+
+        _targets[feature] = summands.Sum(summand => _targets[summand]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

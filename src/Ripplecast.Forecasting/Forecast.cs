@@ -23,7 +23,7 @@ public sealed record ForecastDay(LocalDate Date, int Hours, double MeanKwh, doub
 /// <summary>The parts that add up to an hour's mean, in kW.</summary>
 /// <param name="Level">The usual load, and how the recent past has moved it.</param>
 /// <param name="Calendar">The effect of hour, weekday, holiday and season.</param>
-/// <param name="Weather">The effect of the temperature being other than usual.</param>
+/// <param name="Weather">The effect of temperature and sunshine being other than usual.</param>
 /// <param name="Relays">The load behind the relays that are expected to be on.</param>
 public readonly record struct LoadParts(double Level, double Calendar, double Weather = 0, double Relays = 0)
 {
@@ -35,13 +35,24 @@ public readonly record struct LoadParts(double Level, double Calendar, double We
 public sealed class ForecastHour
 {
     private readonly ErrorBand _band;
-    private readonly double _lowest;
+    private readonly LoadRange _range;
 
-    internal ForecastHour(Instant time, LoadParts parts, ErrorBand band, double lowest)
+    internal ForecastHour(Instant time, LoadParts parts, ErrorBand band, LoadRange range)
     {
-        (Time, _band, _lowest) = (time, band, lowest);
-        Mean = Math.Max(lowest, parts.Total);
+        _band = band;
+        _range = range;
+        Time = time;
+        Mean = range.Confine(parts.Total);
         Parts = parts with { Level = parts.Level + Mean - parts.Total };
+    }
+
+    private ForecastHour(ForecastHour hour, Instant time, double offsetKw)
+    {
+        _band = hour._band;
+        _range = hour._range.With(Math.Max(hour._range.FloorKw, hour.Mean + offsetKw));
+        Time = time;
+        Mean = hour.Mean + offsetKw;
+        Parts = hour.Parts with { Calendar = hour.Parts.Calendar + offsetKw };
     }
 
     /// <summary>The hour's start.</summary>
@@ -53,8 +64,11 @@ public sealed class ForecastHour
     /// <summary>What the mean is made of.</summary>
     public LoadParts Parts { get; }
 
+    /// <summary>A step within this hour, whose mean and band lie so far from the hour's, as a <see cref="QuarterPattern"/> tells.</summary>
+    public ForecastHour Step(Instant start, double offsetKw) => new(this, start, offsetKw);
+
     /// <summary>The load that is not passed with the given probability. It never falls as that rises.</summary>
     public double Quantile(double level) => level is > 0 and < 1
-        ? Math.Max(_lowest, Mean + _band.Quantile(level))
+        ? _range.Confine(Mean + _band.Quantile(level))
         : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
 }

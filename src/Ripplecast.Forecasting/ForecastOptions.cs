@@ -5,7 +5,7 @@ namespace Ripplecast.Forecasting;
 /// <summary>The models that a <see cref="Forecaster"/> can run.</summary>
 public enum ModelKind
 {
-    /// <summary>Regressions on calendar and weather, corrected by the recent past with weights that are learnt online.</summary>
+    /// <summary>Regressions on calendar and weather, corrected by the recent past and blended with simpler forecasts.</summary>
     Auto,
 
     /// <summary>The same hour last week.</summary>
@@ -32,4 +32,7 @@ public sealed record ForecastOptions
 
     /// <summary>Stretches that are not learnt from.</summary>
     public IReadOnlyList<Interval> Excluded { get; init; } = [];
+
+    /// <summary>Local days, past or future, on which nobody is there. They are forecast as standby, and teach nothing else.</summary>
+    public IReadOnlyList<DateInterval> Away { get; init; } = [];
 }

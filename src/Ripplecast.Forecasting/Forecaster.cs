@@ -1,8 +1,8 @@
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Forecasting.Errors;
 using Ripplecast.Forecasting.Models;
 using Ripplecast.Forecasting.Models.Auto;
+using Ripplecast.Forecasting.Models.Auto.Blending;
 using Ripplecast.Forecasting.Relays;
 
 namespace Ripplecast.Forecasting;
@@ -13,33 +13,32 @@ public sealed class Forecaster
     /// <summary>The longest horizon, in hours.</summary>
     public const int LongestHorizon = 366 * Hour.PerDay;
 
+    /// <summary>A record that opens with this many zeros opens before its sensor existed. A solar roof's night is shorter.</summary>
+    private const int ZerosBeforeSensor = Hour.PerDay;
+
     private readonly SiteCalendar _calendar;
     private readonly ForecastOptions _options;
-    private readonly ILoadModel _model;
-    private readonly ErrorModel _errors = new();
-    private readonly DailyErrors _dailyErrors = new();
+    private readonly Func<ILoadModel> _newModel;
     private readonly RelayInputs _relays = new();
     private readonly StuckMeterGuard _guard = new();
+    private Learner _learner;
     private Instant _first;
-    private Hour? _lastSeen;
+    private long _lastSeenIndex;
     private long _lastLearntIndex;
-    private bool _hasTemperature;
-    private double _lowestKw;
+    private bool _hasTemperature, _hasSun;
 
     /// <summary>Starts with nothing learnt.</summary>
     public Forecaster(SiteCalendar calendar, ForecastOptions? options = null)
+        : this(calendar, options ?? new ForecastOptions(), () => NewModel(options?.Model ?? ModelKind.Auto))
     {
-        (_calendar, _options) = (calendar, options ?? new ForecastOptions());
-        _model = _options.Model switch
-        {
-            ModelKind.Auto => new AutoModel(),
-            ModelKind.SeasonalNaive => new SeasonalNaive(),
-            ModelKind.DoubleSeasonal => new SeasonalFactors(hasMonths: false),
-            ModelKind.TripleSeasonal => new SeasonalFactors(hasMonths: true),
-            ModelKind.Fourier => new FourierModel(),
-            ModelKind.HoltWinters => new HoltWinters(),
-            _ => throw new ArgumentOutOfRangeException(nameof(options)),
-        };
+    }
+
+    internal Forecaster(SiteCalendar calendar, ForecastOptions options, Func<ILoadModel> newModel)
+    {
+        _calendar = calendar;
+        _options = options;
+        _newModel = newModel;
+        _learner = new Learner(newModel(), _relays);
     }
 
     /// <summary>How many hours of load have been learnt. A forecast needs at least one.</summary>
@@ -48,6 +47,10 @@ public sealed class Forecaster
     /// <summary>The load behind each relay; 0 while none can be made out.</summary>
     public IReadOnlyDictionary<string, double> RelayKw => _relays.Kw;
 
+    /// <summary>The days on which the site rests: Saturday and Sunday, until its load shows others.</summary>
+    public IReadOnlyList<IsoDayOfWeek> RestDays =>
+        [.. Enumerable.Range(0, WorkWeek.Days).Where(_learner.Week.Rests).Select(day => (IsoDayOfWeek)(day + 1))];
+
     /// <summary>Gives a relay's load as measured elsewhere, in place of the estimate from hours; null goes back to that.</summary>
     public void SetRelayKw(string relay, double? kw) => _relays[relay].MeasuredKw = kw;
 
@@ -55,34 +58,29 @@ public sealed class Forecaster
     /// <exception cref="ArgumentException">It is not later than the one before.</exception>
     public void Learn(LoadHour known)
     {
-        _first = _lastSeen is null ? known.Start : _first;
-        var hour = HourAt(known.Start, known.TemperatureC);
-        if (hour.Index <= _lastSeen?.Index)
+        _first = _lastSeenIndex == 0 ? known.Start : _first;
+        var hour = HourAt(known.Start, known.TemperatureC, known.IrradianceWPerM2);
+        if (hour.Index <= _lastSeenIndex)
         {
             throw new ArgumentException($"Hours must be learnt in order, and {known.Start} is not after the last.", nameof(known));
         }
 
-        _lastSeen = hour;
+        _lastSeenIndex = hour.Index;
         _hasTemperature |= !double.IsNaN(hour.TemperatureC) && _options.Model == ModelKind.Auto;
-        double loadKw = double.IsFinite(known.LoadKw) && !IsExcluded(known.Start) && _guard.Admits(known.LoadKw)
-            ? known.LoadKw
-            : double.NaN;
-        Span<double> claims = stackalloc double[Leads.Count], relayClaims = stackalloc double[Leads.Count];
-        _model.Learn(hour, loadKw - _relays.Learn(hour, known.RelayShares, loadKw, relayClaims), claims);
-        if (double.IsNaN(loadKw))
+        _hasSun |= !double.IsNaN(hour.Sun) && _options.Model == ModelKind.Auto;
+        if (!double.IsFinite(known.LoadKw) || IsExcluded(known.Start))
         {
-            return;
+            _learner.Learn(hour, double.NaN, known.RelayShares);
         }
-
-        (HoursLearnt, _lastLearntIndex) = (HoursLearnt + 1, hour.Index);
-        _lowestKw = loadKw < 0 ? double.NegativeInfinity : _lowestKw;
-        for (int lead = 0; lead < Leads.Count; lead++)
+        else if (IsAway(hour.Day) && HoursLearnt > 0)
         {
-            claims[lead] = Math.Max(_lowestKw, claims[lead] + relayClaims[lead]);
+            _learner.LearnAway(hour, known.LoadKw, known.RelayShares);
+            _lastLearntIndex = hour.Index;
         }
-
-        _errors.Learn(hour, loadKw, claims);
-        _dailyErrors.Learn(hour, loadKw, claims);
+        else
+        {
+            LearnAtHome(hour, known);
+        }
     }
 
     /// <summary>Forecasts the hours from an origin on.</summary>
@@ -90,87 +88,79 @@ public sealed class Forecaster
     /// <param name="horizon">How many hours.</param>
     /// <param name="temperatureC">The weather forecast: an hour's temperature by its start, or NaN.</param>
     /// <exception cref="InvalidOperationException">Nothing has been learnt.</exception>
-    public Forecast Forecast(Instant origin, int horizon, Func<Instant, double>? temperatureC = null)
+    public Forecast Forecast(Instant origin, int horizon, Func<Instant, double>? temperatureC = null) =>
+        ForecastIn(start => new HourWeather(temperatureC?.Invoke(start) ?? double.NaN, double.NaN), origin, horizon);
+
+    /// <summary>The same, with sunshine too.</summary>
+    /// <param name="weather">The weather forecast, by an hour's start.</param>
+    /// <param name="origin">The first hour's start, after the last hour that was learnt.</param>
+    /// <param name="horizon">How many hours.</param>
+    /// <exception cref="InvalidOperationException">Nothing has been learnt.</exception>
+    public Forecast ForecastIn(Func<Instant, HourWeather> weather, Instant origin, int horizon)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(horizon);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(horizon, LongestHorizon);
-        if (HoursLearnt == 0 || _lastSeen is not { } last)
+        if (HoursLearnt == 0)
         {
             throw new InvalidOperationException("No hour of load has been learnt yet.");
         }
 
-        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(HourAt(origin, double.NaN).Index, last.Index, nameof(origin));
         var hours = new Hour[horizon];
         for (int i = 0; i < horizon; i++)
         {
             var start = origin + Duration.FromHours(i);
-            hours[i] = HourAt(start, temperatureC?.Invoke(start) ?? double.NaN);
+            var (temperatureC, irradianceWPerM2) = weather(start);
+            hours[i] = HourAt(start, temperatureC, irradianceWPerM2);
         }
 
-        var parts = new LoadParts[horizon];
-        double weatherSpreadKw = _model.Predict(hours, parts);
-        for (int i = 0; i < horizon; i++)
-        {
-            parts[i] = _relays.AddTo(parts[i], hours[i], last.LocalIndex);
-        }
-
-        var bands = _errors.Bands(hours, parts);
-        var forecast = new ForecastHour[horizon];
-        int unknownRun = 0, withoutWeather = 0;
-        for (int i = 0; i < horizon; i++)
-        {
-            // The errors were learnt with the weather known. Without it they grow, the longer it has been missing.
-            unknownRun = _hasTemperature && double.IsNaN(hours[i].TemperatureC) ? unknownRun + 1 : 0;
-            withoutWeather += Math.Sign(unknownRun);
-            double addedKw = 0.8 * weatherSpreadKw * unknownRun / (unknownRun + 12.0);
-            var band = bands[i] with { ScaleKw = double.Hypot(bands[i].ScaleKw, addedKw) };
-            forecast[i] = new ForecastHour(origin + Duration.FromHours(i), parts[i], band, _lowestKw);
-        }
-
-        bool isWarmingUp = HoursLearnt < Hour.PerWeek;
-        return new Forecast(
-            origin,
-            forecast,
-            Days(hours, forecast),
-            isWarmingUp,
-            [.. Notes(isWarmingUp, hours[0].Index - _lastLearntIndex - 1, withoutWeather, horizon)]);
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hours[0].Index, _lastSeenIndex, nameof(origin));
+        var forecast = _learner.Forecast(origin, hours, IsAway);
+        return new Forecast(origin, forecast, _learner.Days(hours, forecast, IsAway), HoursLearnt < Hour.PerWeek, [.. Notes(hours)]);
     }
 
-    private Hour HourAt(Instant start, double temperatureC) => _calendar.HourAt(
-        start, 1 + (long)Math.Round((start - _first).TotalHours), temperatureC is > -90 and < 70 ? temperatureC : double.NaN);
-
-    private bool IsExcluded(Instant start)
+    private static ILoadModel NewModel(ModelKind kind) => kind switch
     {
-        for (int i = 0; i < _options.Excluded.Count; i++)
+        ModelKind.Auto => new AutoModel(BlendNetwork.Trained),
+        ModelKind.SeasonalNaive => new SeasonalNaive(),
+        ModelKind.DoubleSeasonal => new SeasonalFactors(hasMonths: false),
+        ModelKind.TripleSeasonal => new SeasonalFactors(hasMonths: true),
+        ModelKind.Fourier => new FourierModel(),
+        ModelKind.HoltWinters => new HoltWinters(),
+        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+    };
+
+    private void LearnAtHome(in Hour hour, LoadHour known)
+    {
+        if (known.LoadKw != 0 && _learner.Range is { LeastKw: 0, MostKw: 0, Hours: >= ZerosBeforeSensor })
         {
-            if (_options.Excluded[i].Contains(start))
-            {
-                return true;
-            }
+            _learner = new Learner(_newModel(), _relays);
+            HoursLearnt = 0;
         }
 
-        return false;
-    }
-
-    private List<ForecastDay> Days(Hour[] hours, ForecastHour[] forecast)
-    {
-        var days = new List<ForecastDay>();
-        for (int first = 0, end = 1; end <= hours.Length; end++)
+        bool isBelieved = _guard.Admits(known.LoadKw);
+        _learner.Learn(hour, isBelieved ? known.LoadKw : double.NaN, known.RelayShares);
+        if (isBelieved)
         {
-            if (end == hours.Length || hours[end].Day.Date != hours[first].Day.Date)
-            {
-                days.Add(_dailyErrors.Total(
-                    hours[first].Day, forecast.AsSpan(first..end), hours[(first + end) / 2].Index - _lastLearntIndex, _lowestKw));
-                first = end;
-            }
+            HoursLearnt++;
+            _lastLearntIndex = hour.Index;
         }
-
-        return days;
     }
 
-    private IEnumerable<string> Notes(bool isWarmingUp, long missingHours, int withoutWeather, int horizon)
+    private Hour HourAt(Instant start, double temperatureC, double irradianceWPerM2) =>
+        _calendar.HourAt(start, 1 + (long)Math.Round((start - _first).TotalHours)) with
+        {
+            TemperatureC = HourWeather.IsTemperature(temperatureC) ? temperatureC : double.NaN,
+            Sun = HourWeather.IsIrradiance(irradianceWPerM2) ? Math.Max(0, irradianceWPerM2) / 1000 : double.NaN,
+            Week = _learner.Week,
+        };
+
+    private bool IsExcluded(Instant start) => _options.Excluded.Count > 0 && _options.Excluded.Any(period => period.Contains(start));
+
+    private bool IsAway(Day day) => _options.Away.Count > 0 && _options.Away.Any(days => days.Contains(day.Date));
+
+    private IEnumerable<string> Notes(Hour[] hours)
     {
-        if (isWarmingUp)
+        if (HoursLearnt < Hour.PerWeek)
         {
             yield return $"Warming up: the forecast is rough until a week is learnt, and {HoursLearnt} hours are.";
         }
@@ -179,14 +169,29 @@ public sealed class Forecaster
         {
             yield return "The meter seems stuck: it repeats one value, which is not learnt from.";
         }
-        else if (missingHours >= Hour.PerDay)
+        else if (hours[0].Index - _lastLearntIndex - 1 is >= Hour.PerDay and var missingHours)
         {
             yield return $"The last {missingHours} hours before the forecast are missing.";
         }
 
-        if (withoutWeather > 0)
+        if (_learner.IsHabitInDoubt)
         {
-            yield return $"Forecast without weather for {withoutWeather} of {horizon} hours: the usual temperatures stand in.";
+            yield return "The last days differ from the usual ones. The band is wider until it is clear whether a habit has changed.";
+        }
+
+        if (_options.Away.Count > 0 && hours.Count(hour => IsAway(hour.Day)) is > 0 and var awayHours)
+        {
+            yield return $"Nobody is there for {awayHours} of {hours.Length} hours, which are forecast as standby.";
+        }
+
+        if (_hasTemperature && hours.Count(hour => double.IsNaN(hour.TemperatureC)) is > 0 and var withoutTemperature)
+        {
+            yield return $"Forecast without weather for {withoutTemperature} of {hours.Length} hours: the usual temperatures stand in.";
+        }
+
+        if (_hasSun && hours.Count(hour => double.IsNaN(hour.Sun)) is > 0 and var withoutSun)
+        {
+            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: the usual stands in, with a wider band by day.";
         }
     }
 }

@@ -45,7 +45,7 @@ internal sealed class ForecastFlags(Verb verb)
     };
 
     /// <summary>The columns after the time: the mean, each quantile, and with costs the amount to declare.</summary>
-    public List<(string Name, Func<ForecastHour, double> Value)> Columns()
+    public List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes = 60)
     {
         List<(string, Func<ForecastHour, double>)> columns = [("mean", hour => hour.Mean)];
         foreach (double level in _levels().Prepend(0.9).Prepend(0.5).Prepend(0.1).Distinct())
@@ -53,7 +53,7 @@ internal sealed class ForecastFlags(Verb verb)
             columns.Add(($"p{100 * level:0.###}", hour => hour.Quantile(level)));
         }
 
-        return Costs is { } costs ? [.. columns, ("declared_kwh", costs.BestDeclarationKwh)] : columns;
+        return Costs is { } costs ? [.. columns, ("declared_kwh", step => costs.BestDeclarationKwh(step) * (stepMinutes / 60.0))] : columns;
     }
 
     public IReadOnlyList<MeterRecord> ReadMeters()

@@ -13,6 +13,9 @@ internal sealed class ModelFlags(Verb verb, string modelDescription = "The model
         "--country", "For public holidays: ISO 3166, such as CH or AU-VIC.", valueName: "CODE");
     private readonly Func<List<DateInterval>> _closed = verb.ListFlag(
         "--closed", "The site's own days off: a date, or FIRST/LAST.", "DAYS", TimeText.Days);
+    private readonly Func<List<DateInterval>> _away = verb.ListFlag(
+        "--away", "Days, past or future, on which nobody is there: a date, or FIRST/LAST.", "DAYS", TimeText.Days);
+
     private readonly Func<List<string>> _excluded = verb.ListFlag(
         "--exclude", "A bad period that is not learnt from.", "FROM/TO", text => text);
 
@@ -29,6 +32,6 @@ internal sealed class ModelFlags(Verb verb, string modelDescription = "The model
             Verb.Warn(warning);
         }
 
-        return (calendar, new ForecastOptions { Model = Model ?? ModelKind.Auto, Excluded = excluded });
+        return (calendar, new ForecastOptions { Model = Model ?? ModelKind.Auto, Excluded = excluded, Away = _away() });
     }
 }

@@ -14,6 +14,7 @@ internal sealed class ForecastVerb : Verb
 {
     private readonly Func<string?> _at;
     private readonly Func<bool> _explains;
+    private readonly Func<int?> _step;
     private readonly ForecastFlags _flags;
 
     public ForecastVerb()
@@ -21,8 +22,12 @@ internal sealed class ForecastVerb : Verb
     {
         _at = Flag<string?>("--at", "The first hour to forecast, from the hours before it. [default: after the last]", valueName: "TIME");
         _explains = Flag<bool>("--explain", "Split the mean into level, calendar, weather and relays.");
+        _step = ParsedFlag<int?>("--step", "Minutes from one row to the next. [default: 60]", "15|30|60", text =>
+            text is "15" or "30" or "60" ? int.Parse(text, null) : throw new FormatException($"'{text}' is none of 15, 30 and 60"));
         _flags = new ForecastFlags(this);
     }
+
+    private int StepMinutes => _step() ?? 60;
 
     protected override void Run()
     {
@@ -31,7 +36,7 @@ internal sealed class ForecastVerb : Verb
         var columns = Columns();
         var meters = _flags.ReadMeters();
         var results = ForecastFlags.ForEach(meters, meter => Make(meter, at, calendar, options));
-        foreach (var (meter, (forecast, _)) in results)
+        foreach (var (meter, (forecast, _, _)) in results)
         {
             forecast.Notes.ToList().ForEach(note => Warn(meters.Count > 1 ? $"{Terminal.Plain(meter.Name)}: {note}" : note));
         }
@@ -66,7 +71,7 @@ internal sealed class ForecastVerb : Verb
         output.WriteLine((hasNames ? "meter," : "") + Csv.Line(["time", .. columns.Select(column => column.Name)]));
         foreach (var (meter, result) in results)
         {
-            foreach (var hour in result.Forecast.Hours)
+            foreach (var hour in result.Steps)
             {
                 output.WriteLine(
                     (hasNames ? Csv.Line(meter.Name) + "," : "") + Csv.Line(
@@ -84,17 +89,17 @@ internal sealed class ForecastVerb : Verb
             result.Forecast.Notes,
             result.RelayKw,
             result.Forecast.Days,
-            Hours = result.Forecast.Hours.Select(hour =>
+            Hours = result.Steps.Select(hour =>
                 columns.Select(column => (column.Name, (object)column.Value(hour))).Prepend(("time", hour.Time)).ToDictionary()),
         });
 
     private static void PrintTable(
         string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns, DateTimeZone zone)
     {
-        Console.WriteLine($"Load in kW{(meter.Length > 0 ? $" of {Terminal.Plain(meter)}" : "")}, by the hour's start in {zone.Id}");
+        Console.WriteLine($"Load in kW{(meter.Length > 0 ? $" of {Terminal.Plain(meter)}" : "")}, by each step's start in {zone.Id}");
         Terminal.Table(
             ["time", .. columns.Select(column => column.Name)],
-            result.Forecast.Hours.Select(hour =>
+            result.Steps.Select(hour =>
                 (object?[])[Terminal.Local(hour.Time, zone), .. columns.Select(column => (object)column.Value(hour))]));
         Terminal.Table(
             ["day", "hours", "mean kWh", "p10", "p90"],
@@ -109,13 +114,13 @@ internal sealed class ForecastVerb : Verb
     private List<(string Name, Func<ForecastHour, double> Value)> Columns() => _explains()
         ?
         [
-            .. _flags.Columns(),
+            .. _flags.Columns(StepMinutes),
             ("level", hour => hour.Parts.Level),
             ("calendar", hour => hour.Parts.Calendar),
             ("weather", hour => hour.Parts.Weather),
             ("relays", hour => hour.Parts.Relays),
         ]
-        : _flags.Columns();
+        : _flags.Columns(StepMinutes);
 
     private Result Make(MeterRecord meter, Instant? at, SiteCalendar calendar, ForecastOptions options)
     {
@@ -123,11 +128,18 @@ internal sealed class ForecastVerb : Verb
         var origin = at is { } time ? meter.Grid.StartOf(time)
             : meter.Hours.LastOrDefault(hour => hour.Quality != HourQuality.Partial, meter.Hours[^1]).Start + Duration.FromHours(1);
         var forecaster = Backtest.LearnUntil(hours, origin, calendar, options);
-        return forecaster.HoursLearnt > 0
-            ? new Result(forecaster.Forecast(origin, _flags.Horizon, Backtest.WeatherOf(hours)), forecaster.RelayKw)
-            : throw new InputException(
+        if (forecaster.HoursLearnt == 0)
+        {
+            throw new InputException(
                 $"there is no measured hour before {Json.Stamp(origin)} to learn from; 'ripplecast read' shows what the file holds");
+        }
+
+        var forecast = forecaster.ForecastIn(Backtest.FullWeatherOf(hours), origin, _flags.Horizon);
+        var pattern = meter.Hours.TakeWhile(hour => hour.Start < origin).Pattern(calendar);
+        var steps = pattern.OffsetsKw(origin, [.. forecast.Hours.Select(hour => hour.Mean)], StepMinutes)
+            .Select((offsetKw, i) => forecast.Hours[i * StepMinutes / 60].Step(origin + Duration.FromMinutes(i * StepMinutes), offsetKw));
+        return new Result(forecast, StepMinutes == 60 ? forecast.Hours : [.. steps], forecaster.RelayKw);
     }
 
-    private sealed record Result(Forecast Forecast, IReadOnlyDictionary<string, double> RelayKw);
+    private sealed record Result(Forecast Forecast, IReadOnlyList<ForecastHour> Steps, IReadOnlyDictionary<string, double> RelayKw);
 }

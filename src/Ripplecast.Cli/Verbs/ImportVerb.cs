@@ -32,10 +32,10 @@ internal sealed class ImportVerb : ConfiguredVerb
         var record = file.Single(_fileMeter() ?? meter);
         Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
         using var database = Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
-        var (hours, temperatures) =
+        var (hours, weatherHours) =
             Importer.ImportAsync(database, settings, meter, record, TimeProvider.System.Now()).GetAwaiter().GetResult();
         Console.WriteLine(
             $"{hours} of {record.Hours.Count} hours were new or changed for {meter}"
-                + (temperatures > 0 ? $", and {temperatures} temperatures." : "."));
+                + (weatherHours > 0 ? $", and {weatherHours} values of weather." : "."));
     }
 }

@@ -2,7 +2,7 @@ using NodaTime;
 
 namespace Ripplecast.Forecasting.Calendars;
 
-/// <summary>What is known of a local day in advance.</summary>
+/// <summary>What is known of a local day in advance, for every meter of a site alike.</summary>
 internal sealed record Day(LocalDate Date)
 {
     /// <summary>A public holiday or a closed day.</summary>
@@ -10,40 +10,52 @@ internal sealed record Day(LocalDate Date)
 
     public bool IsClosed { get; init; }
 
-    public bool IsBeforeHoliday { get; init; }
+    public bool PrecedesHoliday { get; init; }
 
-    public bool IsAfterHoliday { get; init; }
-
-    /// <summary>A workday between two days off.</summary>
-    public bool IsBridge { get; init; }
+    public bool FollowsHoliday { get; init; }
 
     public bool IsChristmasWeek { get; } = Date is { Month: 12, Day: >= 24 } or { Month: 1, Day: <= 2 };
 
     /// <summary>The day of the year as a unit phasor.</summary>
     public System.Numerics.Complex Season { get; } = Signals.Phasor.FromCycles(Date.DayOfYear / 365.25);
 
-    /// <summary>0 for Monday to 6 for Sunday, which a holiday counts as.</summary>
-    public int Weekday => IsHoliday ? 6 : TrueWeekday;
-
-    public bool IsOff => Weekday >= 5;
-
-    private int TrueWeekday { get; } = (int)Date.DayOfWeek - 1;
+    /// <summary>0 for Monday to 6 for Sunday.</summary>
+    public int Weekday { get; } = (int)Date.DayOfWeek - 1;
 }
 
 /// <summary>One hour as models see it.</summary>
 /// <param name="Index">Hours that have passed since the meter's first.</param>
 /// <param name="LocalIndex">Hours on the local clock since a Monday's midnight. A clock change skips or repeats one.</param>
 /// <param name="Day">Its local day.</param>
-/// <param name="TemperatureC">NaN if it is not known.</param>
-internal readonly record struct Hour(long Index, long LocalIndex, Day Day, double TemperatureC)
+internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
 {
     public const int PerDay = 24;
     public const int PerWeek = 168;
+
+    /// <summary>NaN if it is not known.</summary>
+    public double TemperatureC { get; init; }
+
+    /// <summary>The irradiance in kW/m², which is about 1 in full sun; NaN if it is not known.</summary>
+    public double Sun { get; init; }
+
+    /// <summary>The meter's week, as far as it has been learnt.</summary>
+    public WorkWeek Week { get; init; }
 
     public int OfDay => (int)(LocalIndex % PerDay);
 
     public int OfWeek => (int)(LocalIndex % PerWeek);
 
-    /// <summary>The hour of the week, with a holiday as Sunday.</summary>
-    public int OfLikeWeek => Day.Weekday * PerDay + OfDay;
+    /// <summary>The weekday, or on a holiday the one that it is most like.</summary>
+    public int LikeWeekday => Day.IsHoliday ? Week.QuietestDay : Day.Weekday;
+
+    public int OfLikeWeek => LikeWeekday * PerDay + OfDay;
+
+    public bool IsOff => Week.Rests(LikeWeekday);
+
+    /// <summary>A workday between two days off.</summary>
+    public bool IsBridge =>
+        !IsOff && (Day.FollowsHoliday || Week.Rests((Day.Weekday + 6) % 7)) && (Day.PrecedesHoliday || Week.Rests((Day.Weekday + 1) % 7));
+
+    /// <summary>The hour of the day so many hours from another, around midnight too.</summary>
+    public static int Beside(int hourOfDay, int offset) => (hourOfDay + offset + PerDay) % PerDay;
 }

@@ -47,29 +47,27 @@ internal static class PublicHolidays
             return (holidays, null);
         }
 
-        region = _regionNames.GetValueOrDefault(code, region);
-        return holidays switch
-        {
-            AustraliaPublicHoliday => (new AustraliaPublicHoliday { State = Region<AustraliaPublicHoliday.States>(region) }, null),
-            FrancePublicHoliday when !char.IsDigit(region[0]) =>
-                (new FrancePublicHoliday { Region = Region<FrancePublicHoliday.Regions>(region) }, null),
-            GermanPublicHoliday => (new GermanPublicHoliday { State = Region<GermanPublicHoliday.States>(region) }, null),
-            NewZealandPublicHoliday =>
-                (new NewZealandPublicHoliday { ProvincialDistrict = Region<NewZealandPublicHoliday.ProvincialDistricts>(region) }, null),
-            PortugalPublicHoliday when !char.IsDigit(region[0]) =>
-                (new PortugalPublicHoliday { Region = Region<PortugalPublicHoliday.Regions>(region) }, null),
-            SwitzerlandPublicHoliday => (new SwitzerlandPublicHoliday { Canton = Region<SwitzerlandPublicHoliday.Cantons>(region) }, null),
-            UKBankHoliday => (new UKBankHoliday { UkCountry = Region<UKBankHoliday.UkCountries>(region) }, null),
-            CanadaPublicHoliday =>
-                (new CanadaPublicHoliday(_canadianRegions.Contains(region) ? region : throw Unknown(region, _canadianRegions)), null),
-            _ => (holidays, $"only the national holidays of {parts[0]} are known, not those of {code}"),
-        };
+        return Regional(holidays, _regionNames.GetValueOrDefault(code, region)) is { } regional
+            ? (regional, null)
+            : (holidays, $"only the national holidays of {parts[0]} are known, not those of {code}");
     }
 
-    private static T Region<T>(string name)
-        where T : struct, Enum =>
-        char.IsLetter(name[0]) && Enum.TryParse(name, ignoreCase: true, out T region) ? region : throw Unknown(name, Enum.GetNames<T>());
+    private static IPublicHolidays? Regional(IPublicHolidays national, string name) => national switch
+    {
+        AustraliaPublicHoliday when IsRegion(name, out AustraliaPublicHoliday.States state) => new AustraliaPublicHoliday { State = state },
+        FrancePublicHoliday when IsRegion(name, out FrancePublicHoliday.Regions region) => new FrancePublicHoliday { Region = region },
+        GermanPublicHoliday when IsRegion(name, out GermanPublicHoliday.States state) => new GermanPublicHoliday { State = state },
+        NewZealandPublicHoliday when IsRegion(name, out NewZealandPublicHoliday.ProvincialDistricts district) =>
+            new NewZealandPublicHoliday { ProvincialDistrict = district },
+        PortugalPublicHoliday when IsRegion(name, out PortugalPublicHoliday.Regions region) => new PortugalPublicHoliday { Region = region },
+        SwitzerlandPublicHoliday when IsRegion(name, out SwitzerlandPublicHoliday.Cantons canton) =>
+            new SwitzerlandPublicHoliday { Canton = canton },
+        UKBankHoliday when IsRegion(name, out UKBankHoliday.UkCountries country) => new UKBankHoliday { UkCountry = country },
+        CanadaPublicHoliday when _canadianRegions.Contains(name) => new CanadaPublicHoliday(name),
+        _ => null,
+    };
 
-    private static FormatException Unknown(string region, string[] known) =>
-        new($"unknown region '{region}'; known: {string.Join(", ", known)}");
+    /// <summary>A region that is a number would parse as whichever has that place in the library's list.</summary>
+    private static bool IsRegion<T>(string name, out T region)
+        where T : struct, Enum => Enum.TryParse(name, ignoreCase: true, out region) && char.IsLetter(name[0]);
 }

@@ -19,7 +19,7 @@ public sealed class SiteCalendar
     /// <param name="zone">The site's time zone.</param>
     /// <param name="country">ISO 3166, with a region where holidays differ: "CH", "AU-VIC". Null for no public holidays.</param>
     /// <param name="closedDays">The site's own days off.</param>
-    /// <exception cref="FormatException">The country is no such code, or its region is unknown.</exception>
+    /// <exception cref="FormatException">The country is no such code.</exception>
     public SiteCalendar(DateTimeZone zone, string? country = null, IEnumerable<DateInterval>? closedDays = null)
     {
         Zone = zone;
@@ -49,11 +49,10 @@ public sealed class SiteCalendar
         }
     }
 
-    internal Hour HourAt(Instant start, long index, double temperatureC)
+    internal Hour HourAt(Instant start, long index)
     {
         long localIndex = (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds - _firstMondayS) / NodaConstants.SecondsPerHour;
-        return new Hour(
-            index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this), temperatureC);
+        return new Hour(index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this));
     }
 
     private bool IsClosed(LocalDate date) => _closed.Any(closed => closed.Contains(date));
@@ -61,15 +60,12 @@ public sealed class SiteCalendar
     private Day Describe(long day)
     {
         var date = _firstMonday.PlusDays((int)day);
-        bool IsOff(int daysOn) => date.PlusDays(daysOn).DayOfWeek >= IsoDayOfWeek.Saturday || IsHoliday(date.PlusDays(daysOn));
-        bool isWorkday = !IsOff(0), isBeforeHoliday = IsHoliday(date.PlusDays(1)), isAfterHoliday = IsHoliday(date.PlusDays(-1));
         return new Day(date)
         {
             IsHoliday = IsHoliday(date),
             IsClosed = IsClosed(date),
-            IsBeforeHoliday = isWorkday && isBeforeHoliday,
-            IsAfterHoliday = isWorkday && isAfterHoliday,
-            IsBridge = isWorkday && IsOff(-1) && IsOff(1),
+            PrecedesHoliday = IsHoliday(date.PlusDays(1)),
+            FollowsHoliday = IsHoliday(date.PlusDays(-1)),
         };
     }
 }

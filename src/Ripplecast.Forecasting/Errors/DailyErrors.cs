@@ -15,11 +15,11 @@ internal sealed class DailyErrors
     private readonly Queue<float>[] _meanErrorsKw = [.. Enumerable.Range(0, Leads.Count).Select(_ => new Queue<float>())];
     private long _day;
 
-    public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> claims)
+    public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> predictions)
     {
         bool isNewDay = hour.LocalIndex / Hour.PerDay != _day;
         _day = hour.LocalIndex / Hour.PerDay;
-        for (int lead = 0; lead < Leads.Count; lead++)
+        for (int lead = Leads.DayAhead; lead < Leads.Count; lead++)
         {
             ref var today = ref _today[lead];
             if (isNewDay && today.Hours >= LeastHours)
@@ -32,20 +32,30 @@ internal sealed class DailyErrors
             }
 
             today = isNewDay ? default : today;
-            today = double.IsNaN(claims[lead]) ? today : (today.SumKw + loadKw - claims[lead], today.Hours + 1);
+            today = double.IsNaN(predictions[lead]) ? today : (today.SumKw + loadKw - predictions[lead], today.Hours + 1);
         }
+    }
+
+    /// <summary>A day's total as if its hours erred wholly together.</summary>
+    public static ForecastDay SumOfBands(Day day, ReadOnlySpan<ForecastHour> hours)
+    {
+        double meanKwh = 0, lowKwh = 0, highKwh = 0;
+        foreach (var hour in hours)
+        {
+            meanKwh += hour.Mean;
+            lowKwh += hour.Quantile(0.1);
+            highKwh += hour.Quantile(0.9);
+        }
+
+        return new ForecastDay(day.Date, hours.Length, meanKwh, lowKwh, highKwh);
     }
 
     /// <summary>A day's total from its hours, whose middle lies so far ahead.</summary>
     public ForecastDay Total(Day day, ReadOnlySpan<ForecastHour> hours, long leadHours, double lowestKw)
     {
-        double mean = 0, low = 0, high = 0;
-        foreach (var hour in hours)
-        {
-            (mean, low, high) = (mean + hour.Mean, low + hour.Quantile(0.1), high + hour.Quantile(0.9));
-        }
+        var (_, _, mean, low, high) = SumOfBands(day, hours);
 
-        // Claims at one short lead come from many origins, and would flatter a day that is forecast from a single one.
+        // Predictions at one short lead come from many origins, and would flatter a day that is forecast from a single one.
         var errors = _meanErrorsKw[Math.Max(Leads.DayAhead, Leads.Locate(leadHours).Below + 1)];
         if (errors.Count >= LeastDays)
         {

@@ -4,8 +4,8 @@ using Ripplecast.Forecasting.Models;
 namespace Ripplecast.Forecasting.Errors;
 
 /// <summary>
-/// Learns how wrong a model is from its claims. The error's size is a log-linear regression on the errors at like hours,
-/// the latest errors and the forecast load; its shape is a histogram for each hour of the day.
+/// Learns how wrong a model is from its predictions. The error's size is a log-linear regression on the errors at like hours,
+/// the latest errors and the forecast load; its shape is a histogram for each two hours of the day.
 /// </summary>
 internal sealed class ErrorModel
 {
@@ -15,22 +15,27 @@ internal sealed class ErrorModel
     private const int Groups = 3;
     private const double SizeHalfLifeHours = 3000;
 
-    /// <summary>In errors of one hour of the day, of which a group of leads adds about four a day.</summary>
-    private const double ShapeHalfLife = 600, PooledShapeWorth = 120;
+    private const int SlotHours = 2, Slots = Hour.PerDay / SlotHours;
+
+    /// <summary>In errors of one slot of the day, of which a group of leads adds about six a day.</summary>
+    private const double ShapeHalfLife = 900, PooledShapeWorth = 120;
+
+    /// <summary>Of the load, until a whole day has been seen: a house's hours lie about that far from any typical day.</summary>
+    private const double FirstDayErrorShare = 0.35;
     private const double CalibrationRate = 0.005;
 
-    private static readonly float[] _guess = [0, 0.5f, 0.3f, 0.15f, 0.2f, 0.2f, 0, 0];
+    private static readonly float[] _prior = [0, 0.5f, 0.3f, 0.15f, 0.2f, 0.2f, 0, 0];
     private static readonly double[] _penalties = [.. Enumerable.Repeat(50.0, Size)];
 
     private readonly DecayingRegression[] _sizes =
         [.. Enumerable.Range(0, Leads.Count).Select(_ => new DecayingRegression(Size, SizeHalfLifeHours))];
-    private readonly float[][] _weights = [.. Enumerable.Range(0, Leads.Count).Select(_ => _guess.ToArray())];
+    private readonly float[][] _weights = [.. Enumerable.Range(0, Leads.Count).Select(_ => _prior.ToArray())];
     private readonly Ewma[] _byLead = Ewma.Many(Leads.Count, 1.0 / 1000);
     private readonly Ewma[] _byHour = Ewma.Many(Hour.PerDay, 0.04);
     private readonly Ewma[] _byLikeHour = Ewma.Many(2 * Hour.PerDay, 0.12);
     private readonly (float Day, float Week)[] _recentAt = new (float, float)[Leads.Longest + 1];
-    private readonly ErrorShape[] _shapes = [.. Enumerable.Range(0, Groups * Hour.PerDay).Select(_ => new ErrorShape(ShapeHalfLife))];
-    private readonly ErrorShape[] _pooledShapes = [.. Enumerable.Range(0, Groups).Select(_ => new ErrorShape(ShapeHalfLife * Hour.PerDay))];
+    private readonly ErrorShape[] _shapes = [.. Enumerable.Range(0, Groups * Slots).Select(_ => new ErrorShape(ShapeHalfLife))];
+    private readonly ErrorShape[] _pooledShapes = [.. Enumerable.Range(0, Groups).Select(_ => new ErrorShape(ShapeHalfLife * Slots))];
     private Ewma _load = new(1.0 / 500), _deviation = new(1.0 / 500), _day = new(1.0 / 12), _week = new(1.0 / 120);
     private readonly double[] _lowShift = new double[Groups], _highShift = new double[Groups];
     private readonly float[] _scratch = new float[ErrorShape.Edges];
@@ -42,26 +47,26 @@ internal sealed class ErrorModel
     /// <summary>Keeps logarithms finite when a load is perfectly predictable.</summary>
     private double FloorKw => 1e-3 * Math.Abs(_load.Value) + 1e-9;
 
-    public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> claims)
+    public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> predictions)
     {
         Span<float> features = stackalloc float[Size];
         for (int lead = 0; lead < Leads.Count; lead++)
         {
-            if (double.IsNaN(claims[lead]))
+            if (double.IsNaN(predictions[lead]))
             {
                 continue;
             }
 
-            double error = loadKw - claims[lead], usual = UsualErrorKw(lead);
-            Fill(hour, claims[lead], hour.Index - Leads.Hours[lead], features);
+            double error = loadKw - predictions[lead], usual = UsualErrorKw(lead);
+            Fill(hour, predictions[lead], hour.Index - Leads.Hours[lead], features);
             double log = LogScale(lead, features), scaled = error / (usual * Math.Exp(log));
             int bin = ErrorShape.BinOf(scaled), group = GroupOf(lead);
             if (Leads.Hours[lead] is 1 or 14 or 72 && _byLead[lead].Count > Hour.PerWeek)
             {
-                Calibrate(group, hour.OfDay, scaled);
+                Calibrate(group, hour.OfDay / SlotHours, scaled);
             }
 
-            _shapes[group * Hour.PerDay + hour.OfDay].Add(bin);
+            _shapes[group * Slots + hour.OfDay / SlotHours].Add(bin);
             _pooledShapes[group].Add(bin);
 
             // A step of Fisher scoring for a scale, capped so that one outlier cannot blow the bands up.
@@ -69,14 +74,14 @@ internal sealed class ErrorModel
             _byLead[lead].Add(_byLead[lead].Count < Hour.PerWeek ? Math.Abs(error) : Math.Min(Math.Abs(error), 20 * usual));
             if (_byLead[lead].Count % Hour.PerDay == 0)
             {
-                DecayingRegression.Solve([_sizes[lead]], _penalties, _guess, _weights[lead]);
+                DecayingRegression.Solve([_sizes[lead]], _penalties, _prior, _weights[lead]);
             }
         }
 
-        if (!double.IsNaN(claims[Leads.DayAhead]))
+        if (!double.IsNaN(predictions[Leads.DayAhead]))
         {
             double size = Math.Min(
-                Math.Abs(loadKw - claims[Leads.DayAhead]),
+                Math.Abs(loadKw - predictions[Leads.DayAhead]),
                 4 * Math.Max(UsualErrorKw(Leads.DayAhead), Math.Max(_day.Value, _byHour[hour.OfDay].Value)));
             _byHour[hour.OfDay].Add(size);
             _byLikeHour[LikeHour(hour)].Add(size);
@@ -95,32 +100,12 @@ internal sealed class ErrorModel
         _lastIndex = hour.Index;
     }
 
-    /// <summary>The error's distribution for each hour of a forecast.</summary>
-    public ErrorBand[] Bands(ReadOnlySpan<Hour> hours, ReadOnlySpan<LoadParts> parts)
-    {
-        var bands = new ErrorBand[hours.Length];
-        var shapes = new float[]?[_shapes.Length];
-        Span<float> features = stackalloc float[Size];
-        for (int i = 0; i < hours.Length; i++)
-        {
-            var (below, share) = Leads.Locate(hours[i].Index - _lastIndex);
-            Fill(hours[i], parts[i].Total, _lastIndex, features);
-            double scaleKw = double.Lerp(
-                UsualErrorKw(below) * Math.Exp(LogScale(below, features)),
-                UsualErrorKw(below + 1) * Math.Exp(LogScale(below + 1, features)),
-                share);
-            int group = GroupOf(share < 0.5 ? below : below + 1), hourOfDay = hours[i].OfDay;
-            ref float[]? shape = ref shapes[group * Hour.PerDay + hourOfDay];
-            shape ??= ShapeOf(group, hourOfDay, new float[ErrorShape.Edges]);
-            bands[i] = new ErrorBand(shape, scaleKw, _lowShift[group], _highShift[group]);
-        }
+    /// <summary>For the hours of one forecast.</summary>
+    public BandSource Bands() => new(this);
 
-        return bands;
-    }
-
-    private float[] ShapeOf(int group, int hourOfDay, float[] cumulative)
+    private float[] ShapeOf(int group, int slot, float[] cumulative)
     {
-        ErrorShape At(int offset) => _shapes[group * Hour.PerDay + (hourOfDay + offset + Hour.PerDay) % Hour.PerDay];
+        ErrorShape At(int offset) => _shapes[group * Slots + (slot + offset + Slots) % Slots];
         ErrorShape.Unlearnt.CopyTo(cumulative);
         _pooledShapes[group].Blend(cumulative, 100);
         At(0).Blend(cumulative, PooledShapeWorth, At(-1), At(1));
@@ -130,16 +115,16 @@ internal sealed class ErrorModel
     /// <summary>
     /// Adaptive conformal inference: each tail moves out when it is passed, and creeps back, to be passed one time in ten.
     /// </summary>
-    private void Calibrate(int group, int hourOfDay, double scaledError)
+    private void Calibrate(int group, int slot, double scaledError)
     {
-        var band = new ErrorBand(ShapeOf(group, hourOfDay, _scratch), 1, _lowShift[group], _highShift[group]);
+        var band = new ErrorBand(ShapeOf(group, slot, _scratch), 1, _lowShift[group], _highShift[group]);
         _lowShift[group] = Math.Clamp(_lowShift[group] + CalibrationRate * ((scaledError < band.Quantile(0.1) ? 1 : 0) - 0.1), -0.3, 0.6);
         _highShift[group] = Math.Clamp(_highShift[group] + CalibrationRate * ((scaledError > band.Quantile(0.9) ? 1 : 0) - 0.1), -0.3, 0.6);
     }
 
     private static int GroupOf(int lead) => Leads.Hours[lead] <= 2 ? 0 : lead <= Leads.DayAhead ? 1 : 2;
 
-    private static int LikeHour(in Hour hour) => hour.OfDay + (hour.Day.IsOff ? Hour.PerDay : 0);
+    private static int LikeHour(in Hour hour) => hour.OfDay + (hour.IsOff ? Hour.PerDay : 0);
 
     private double LogScale(int lead, ReadOnlySpan<float> features) => Math.Clamp(DecayingRegression.Dot(features, _weights[lead]), -4, 4);
 
@@ -154,7 +139,7 @@ internal sealed class ErrorModel
 
         double borrowed = lead > 0
             ? 1.1 * UsualErrorKw(lead - 1)
-            : 0.5 * _deviation.Value + (_load.Count < Hour.PerDay ? 0.2 * Math.Abs(_load.Value) : 0);
+            : 0.5 * _deviation.Value + (_load.Count < Hour.PerDay ? FirstDayErrorShare * Math.Abs(_load.Value) : 0);
         return Math.Max(FloorKw, double.Lerp(borrowed, own.Value, Math.Sqrt((double)own.Count / Hour.PerWeek)));
     }
 
@@ -173,7 +158,26 @@ internal sealed class ErrorModel
         features[4] = Log(week);
         features[5] = MathF.Log(
             (float)((Math.Max(0, forecastKw - _baseKw) + usual / 2) / (Math.Max(0, _load.Value - _baseKw) + usual / 2)));
-        features[6] = hour.Day.IsHoliday || hour.Day.IsChristmasWeek || hour.Day.IsBridge ? 1 : 0;
-        features[7] = hour.Day.IsOff ? 0.7f : -0.3f;
+        features[6] = hour.Day.IsHoliday || hour.Day.IsChristmasWeek || hour.IsBridge ? 1 : 0;
+        features[7] = hour.IsOff ? 0.7f : -0.3f;
+    }
+
+    /// <summary>Gives hours their error distributions, and lets those that have the same shape share it.</summary>
+    internal sealed class BandSource(ErrorModel errors)
+    {
+        private readonly float[]?[] _shapes = new float[errors._shapes.Length][];
+        private readonly double[] _usualKw = [.. Enumerable.Range(0, Leads.Count).Select(errors.UsualErrorKw)];
+
+        public ErrorBand At(in Hour hour, double meanKw)
+        {
+            Span<float> features = stackalloc float[Size];
+            var (below, share) = Leads.Locate(hour.Index - errors._lastIndex);
+            errors.Fill(hour, meanKw, errors._lastIndex, features);
+            double logScale = double.Lerp(errors.LogScale(below, features), errors.LogScale(below + 1, features), share);
+            double scaleKw = double.Lerp(_usualKw[below], _usualKw[below + 1], share) * Math.Exp(logScale);
+            int group = GroupOf(share < 0.5 ? below : below + 1), slot = hour.OfDay / SlotHours;
+            float[] shape = _shapes[group * Slots + slot] ??= errors.ShapeOf(group, slot, new float[ErrorShape.Edges]);
+            return new ErrorBand(shape, scaleKw, errors._lowShift[group], errors._highShift[group]);
+        }
     }
 }

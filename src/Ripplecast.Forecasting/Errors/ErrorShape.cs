@@ -58,7 +58,7 @@ internal sealed class ErrorShape(double halfLife)
     }
 
     /// <summary>
-    /// Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at half weight, its neighbours.
+    /// Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at a quarter of the weight, its neighbours.
     /// </summary>
     public void Blend(Span<float> cumulative, double priorCount, params ReadOnlySpan<ErrorShape> neighbours)
     {
@@ -66,7 +66,7 @@ internal sealed class ErrorShape(double halfLife)
         TensorPrimitives.Multiply(_counts, (float)(1 / _weight), counts);
         foreach (var neighbour in neighbours)
         {
-            TensorPrimitives.MultiplyAdd(neighbour._counts, (float)(0.5 / neighbour._weight), counts, counts);
+            TensorPrimitives.MultiplyAdd(neighbour._counts, (float)(0.25 / neighbour._weight), counts, counts);
         }
 
         float sum = 0;

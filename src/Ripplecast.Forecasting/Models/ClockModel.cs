@@ -2,14 +2,16 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models;
 
-/// <summary>A model that needs only the local clock, and so can write its claims down in advance.</summary>
+/// <summary>A model that needs only the local clock, and so can write its predictions down in advance.</summary>
 internal abstract class ClockModel : ILoadModel
 {
     private const int Rows = Leads.Longest + 1;
 
-    private readonly (long Index, double LoadKw)[] _claims = new (long, double)[Rows * Leads.Count];
+    /// <summary>A row for each of the last week's origins.</summary>
+    private readonly float[] _predictionsKw = new float[Rows * Leads.Count];
+    private readonly long[] _origins = new long[Rows];
 
-    public void Learn(in Hour hour, double loadKw, Span<double> claims)
+    public void Learn(in Hour hour, double loadKw, Span<double> predictions)
     {
         if (double.IsNaN(loadKw))
         {
@@ -19,26 +21,27 @@ internal abstract class ClockModel : ILoadModel
         Update(hour, loadKw);
         for (int lead = 0; lead < Leads.Count; lead++)
         {
-            var (index, claim) = _claims[hour.Index % Rows * Leads.Count + lead];
-            claims[lead] = index == hour.Index && index > 0 ? claim : double.NaN;
             int ahead = Leads.Hours[lead];
+            long origin = hour.Index - ahead;
+            bool isKnown = origin > 0 && _origins[origin % Rows] == origin;
+            predictions[lead] = isKnown ? _predictionsKw[origin % Rows * Leads.Count + lead] : double.NaN;
             var target = hour with { Index = hour.Index + ahead, LocalIndex = hour.LocalIndex + ahead };
-            _claims[target.Index % Rows * Leads.Count + lead] = (target.Index, At(target).Total);
+            _predictionsKw[hour.Index % Rows * Leads.Count + lead] = (float)At(target).Total;
         }
+
+        _origins[hour.Index % Rows] = hour.Index;
     }
 
-    public double Predict(ReadOnlySpan<Hour> hours, Span<LoadParts> parts)
+    public void Predict(ReadOnlySpan<Hour> hours, Span<Expectation> expectations)
     {
         for (int i = 0; i < hours.Length; i++)
         {
-            parts[i] = At(hours[i]);
+            expectations[i] = new Expectation(At(hours[i]));
         }
-
-        return 0;
     }
 
-    protected abstract void Update(in Hour hour, double loadKw);
-
     /// <summary>The forecast for an hour, by its indexes alone.</summary>
-    protected abstract LoadParts At(in Hour hour);
+    public abstract LoadParts At(in Hour hour);
+
+    protected abstract void Update(in Hour hour, double loadKw);
 }

@@ -27,7 +27,7 @@ internal sealed class FourierModel : ClockModel
         }
     }
 
-    protected override LoadParts At(in Hour hour) => new(_level.Value, Seasons(hour));
+    public override LoadParts At(in Hour hour) => new(_level.Value, Seasons(hour));
 
     private static double[]? Figure(double[] loads, int period, long first)
     {

@@ -31,16 +31,16 @@ internal sealed class HoltWinters : ClockModel
         }
     }
 
-    protected override LoadParts At(in Hour hour) => _bank[_best].At(hour);
+    public override LoadParts At(in Hour hour) => _bank[_best].At(hour);
 
     private sealed class Smoother(double levelRate, double dailyRate, double weeklyRate)
     {
         private const double ErrorRate = 1.0 / (6 * Hour.PerWeek);
 
-        private readonly double[] _byDay = new double[Hour.PerDay];
-        private readonly double[] _byWeek = new double[Hour.PerWeek];
-        private readonly double[] _levelByDay = new double[Hour.PerDay];
-        private readonly int[] _daysSeen = new int[Hour.PerDay];
+        private readonly float[] _byDay = new float[Hour.PerDay];
+        private readonly float[] _byWeek = new float[Hour.PerWeek];
+        private readonly float[] _levelByDay = new float[Hour.PerDay];
+        private readonly byte[] _daysSeen = new byte[Hour.PerDay];
         private Ewma _dayAheadSquares = new(ErrorRate), _errorSquares = new(ErrorRate), _errorProducts = new(ErrorRate);
         private double _level = double.NaN;
         private double _lastError;
@@ -52,19 +52,21 @@ internal sealed class HoltWinters : ClockModel
         {
             _level = double.IsNaN(_level) ? loadKw : _level;
             double error = loadKw - _level - _byDay[hour.OfDay] - _byWeek[hour.OfWeek];
-            int seen = ++_daysSeen[hour.OfDay];
+            int seen = _daysSeen[hour.OfDay] = (byte)Math.Min(byte.MaxValue, _daysSeen[hour.OfDay] + 1);
             if (seen > 1)
             {
                 _dayAheadSquares.Add(Math.Pow(error + _level - _levelByDay[hour.OfDay], 2));
                 _errorSquares.Add(error * error);
                 _errorProducts.Add(hour.Index == _lastIndex + 1 ? error * _lastError : 0);
                 _level += levelRate * error;
-                _byWeek[hour.OfWeek] += seen > 7 ? weeklyRate * error : 0;
+                _byWeek[hour.OfWeek] += seen > 7 ? (float)(weeklyRate * error) : 0;
             }
 
             // The first days are averaged, in place of a separate start-up fit.
-            _byDay[hour.OfDay] += Math.Max(dailyRate, 1.0 / seen) * error;
-            (_levelByDay[hour.OfDay], _lastError, _lastIndex) = (_level, seen > 1 ? error : 0, hour.Index);
+            _byDay[hour.OfDay] += (float)(Math.Max(dailyRate, 1.0 / seen) * error);
+            _levelByDay[hour.OfDay] = (float)_level;
+            _lastError = seen > 1 ? error : 0;
+            _lastIndex = hour.Index;
         }
 
         public LoadParts At(in Hour hour)

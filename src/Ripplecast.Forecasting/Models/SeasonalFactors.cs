@@ -37,7 +37,7 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
         }
     }
 
-    protected override LoadParts At(in Hour hour)
+    public override LoadParts At(in Hour hour)
     {
         double trend = _trend.At(hour.LocalIndex);
         return new LoadParts(trend + _meanError, Fitted(hour.LocalIndex, MonthAt(hour.LocalIndex)) - trend);

@@ -16,6 +16,6 @@ internal sealed class SeasonalNaive : ClockModel
         _level.Add(loadKw);
     }
 
-    protected override LoadParts At(in Hour hour) =>
+    public override LoadParts At(in Hour hour) =>
         new(_level.Value, (_byWeek[hour.OfWeek] ?? _byDay[hour.OfDay] ?? _lastKw) - _level.Value);
 }

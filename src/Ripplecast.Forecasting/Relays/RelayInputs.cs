@@ -16,8 +16,8 @@ internal sealed class RelayInputs
     /// <param name="hour">The hour.</param>
     /// <param name="shares">The relays whose state is known. Any other is taken to have done as expected.</param>
     /// <param name="loadKw">Its load, or NaN.</param>
-    /// <param name="claims">Receives the departure that was expected at each lead.</param>
-    public double Learn(in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> claims)
+    /// <param name="predictions">Receives the departure that was expected at each lead.</param>
+    public double Learn(in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> predictions)
     {
         foreach (string name in shares?.Keys ?? [])
         {
@@ -32,7 +32,7 @@ internal sealed class RelayInputs
             departureKw += departures[i] = relay.DepartureKw(hour, ShareOf(i, shares) ?? relay.ExpectedShare(hour, hour.LocalIndex - 1));
             for (int lead = 0; lead < Leads.Count && relay.Kw != 0; lead++)
             {
-                claims[lead] += relay.DepartureKw(hour, relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead]));
+                predictions[lead] += relay.DepartureKw(hour, relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead]));
             }
         }
 

@@ -61,7 +61,7 @@ internal sealed class RelayLoad
             _guessSquares[guess].Add(Math.Pow(share - (Guess(guess, hour, hour.LocalIndex - 1) ?? 0.5), 2));
         }
 
-        _shares[hour.LocalIndex % KeptHours] = (hour.LocalIndex, (float)share, hour.Day.IsOff);
+        _shares[hour.LocalIndex % KeptHours] = (hour.LocalIndex, (float)share, hour.IsOff);
         _firstShares[hour.OfDay] ??= share;
         if (!double.IsNaN(loadKw))
         {
@@ -103,7 +103,7 @@ internal sealed class RelayLoad
         long first = hour.LocalIndex - (hour.LocalIndex - asOfLocalIndex + stride - 1) / stride * stride;
         for (long index = Math.Min(first, hour.LocalIndex - stride); index > asOfLocalIndex - KeptHours; index -= stride)
         {
-            if (_shares[index % KeptHours] is var day && day.LocalIndex == index && (kind != 1 || day.IsOff == hour.Day.IsOff))
+            if (_shares[index % KeptHours] is var day && day.LocalIndex == index && (kind != 1 || day.IsOff == hour.IsOff))
             {
                 return day.Share;
             }

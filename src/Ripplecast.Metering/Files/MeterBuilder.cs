@@ -81,6 +81,7 @@ internal sealed class MeterBuilder(ReadOptions options, LayoutHints hints, SkipC
             relays)
         {
             Trace = ledger.Trace,
+            IrradiancesWPerM2 = all.Find(series => series.Role == Role.Irradiance) is { } sunshine ? Hourly(sunshine) : [],
         };
     }
 

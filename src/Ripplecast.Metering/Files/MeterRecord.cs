@@ -22,6 +22,9 @@ internal sealed record MeterRecord(
     /// <summary>Null unless it was asked for.</summary>
     public LoadTrace? Trace { get; init; }
 
+    /// <summary>By hour; may run on past the load.</summary>
+    public IReadOnlyDictionary<Instant, double> IrradiancesWPerM2 { get; init; } = new Dictionary<Instant, double>();
+
     public double ImportKwh => Hours.Sum(hour => hour.ImportKwh);
 
     public double ExportKwh => Hours.Sum(hour => hour.ExportKwh);
@@ -33,9 +36,10 @@ internal sealed record MeterRecord(
         var loads = Hours.ToDictionary(hour => hour.Start, hour => learnable.LoadKw(hour));
         return
         [
-            .. loads.Keys.Union(TemperaturesC.Keys).Union(RelayShares.Keys).Order().Select(start =>
+            .. loads.Keys.Union(TemperaturesC.Keys).Union(IrradiancesWPerM2.Keys).Union(RelayShares.Keys).Order().Select(start =>
                 new LoadHour(start, loads.GetValueOrDefault(start, double.NaN), TemperaturesC.GetValueOrDefault(start, double.NaN))
                 {
+                    IrradianceWPerM2 = IrradiancesWPerM2.GetValueOrDefault(start, double.NaN),
                     RelayShares = RelayShares.GetValueOrDefault(start),
                 }),
         ];

@@ -16,6 +16,7 @@ internal enum Role
     Export,
     Generation,
     Temperature,
+    Irradiance,
     Relay,
 
     /// <summary>Each row's <see cref="HourQuality"/>, as `export` writes it.</summary>
@@ -69,6 +70,7 @@ internal sealed class RawSeries(string column, string category = "")
     {
         _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
         _ when name.Says(Concept.Temperature) => Role.Temperature,
+        _ when name.Says(Concept.Irradiance) => Role.Irradiance,
         _ when name.Says(Concept.Ignored) && !(Vocabulary.UnitIn(name) is { IsEnergy: true } && IsOnlyIdentified(name)) => Role.Ignored,
         _ when name.Says(Concept.Export) => Role.Export,
         _ when name.Says(Concept.Import) => name.Says(Concept.Net) ? Role.Net : Role.Import,

@@ -59,6 +59,11 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
             regressors["temperature"] = [.. hours.Select(hour => hour.TemperatureC)];
         }
 
+        if (hours.Any(hour => !double.IsNaN(hour.IrradianceWPerM2)))
+        {
+            regressors["irradiance"] = [.. hours.Select(hour => hour.IrradianceWPerM2)];
+        }
+
         double[] t = [.. hours.Select(hour => 1 + Math.Round((hour.Start - hours[0].Start).TotalHours))];
         return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors)
         {

@@ -68,6 +68,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
             account.Kwh += kwh * InsideMs(startMs, fromMs, toMs) / (toMs - fromMs);
             account.Covered = account.Covered.With(covered);
             account.Limit = account.Limit.Worse(quality);
+            sheet.CountedQuarters.Add(fromMs - startMs, toMs - startMs, quantity == Quantity.ImportKwh ? kwh : -kwh);
 
             // Some files leave out the direction in which nothing flowed.
             if (quantity == Quantity.ExportKwh && kwh > 0)
@@ -88,6 +89,18 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         // A meter whose power has long been gone still has import, of which its export counter says nothing.
         bool hasPower = parts.Any(readings => readings.Count > 0);
         _sources = _sources with { HasPower = hasPower, CountsImport = _sources.CountsImport || (parts.Count > 0 && !hasPower) };
+    }
+
+    /// <summary>The mean net load since an instant, however briefly it is known; null if it is not at all.</summary>
+    public double? MeanKwSince(long fromMs)
+    {
+        static double? MeanKw(IEnumerable<Stretch> stretches) =>
+            stretches.ToList() is [_, ..] known ? known.Sum(one => one.Kwh) * HourGrid.HourMs / known.Sum(one => one.LengthMs) : null;
+        var byPower = _power.Spans.Where(span => span.ToMs > fromMs)
+            .Select(span => new Stretch(span.FromMs, span.ToMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs));
+        var byCounters = _counters.Select(counter => (counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1)
+            * MeanKw(counter.Stretches.Where(stretch => stretch.IsKnown && stretch.ToMs > fromMs))).OfType<double>().ToList();
+        return MeanKw(byPower) ?? (byCounters.Count > 0 ? byCounters.Sum() : null);
     }
 
     /// <summary>Every hour of which anything is known, oldest first.</summary>
@@ -170,6 +183,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
 
                 Add(ref sheet.PowerImport, kwh);
                 Add(ref sheet.PowerExport, -kwh);
+                sheet.PowerQuarters.Add(span.FromMs - startMs, span.ToMs - startMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs);
                 sheet.LacksPart |= !span.IsWhole;
                 sheet.LeastPowerKw = Math.Min(sheet.LeastPowerKw, Math.Abs(span.Kw));
                 sheet.PeakPowerKw = Math.Max(sheet.PeakPowerKw, Math.Abs(span.Kw));
@@ -184,6 +198,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         bool isLoneExport = counter.Quantity == Quantity.ExportKwh
             && _counters.TrueForAll(one => one.Quantity != counter.Quantity || one.IsNegated);
         int sign = counter.IsNegated && !isLoneExport ? -1 : 1;
+        int netSign = counter.Quantity == Quantity.ImportKwh ? sign : -sign;
         var coverage = new Dictionary<long, Coverage>();
         foreach (var (i, stretch) in counter.Stretches.Index())
         {
@@ -201,6 +216,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
                 bool isBackward = kwh < 0 && sign > 0 && counter.Quantity == Quantity.ImportKwh;
                 account.Kwh += isBackward ? 0 : sign * kwh;
                 sheet.BackwardKwh += isBackward ? -kwh : 0;
+                sheet.CountedQuarters.Add(stretch.FromMs - startMs, stretch.ToMs - startMs, netSign * stretch.Kwh);
                 account.DoubtKwh += counter.DoubtKwh(i, insideMs);
                 account.QuantumKwh = Math.Max(account.QuantumKwh, stretch.QuantumKwh);
                 sheet.IsCorrected |= stretch.Basis == Basis.Corrected;

@@ -13,7 +13,7 @@ internal static class HourPrecedence
 
     /// <summary>Whether a file's hour goes on record. The user has chosen that file, so it wins unless it knows less.</summary>
     public static bool Admits(MeterHour imported, RecordedHour? recorded) =>
-        recorded is not { Hour: var old } || (imported.Quality <= old.Quality && Differ(imported, old));
+        recorded is not { Hour: var old } || (imported.Quality <= old.Quality && (Differ(imported, old) || AddsQuarters(imported, old)));
 
     /// <summary>Whether an hour that was worked out from readings goes on record.</summary>
     /// <param name="booked">The new result.</param>
@@ -32,6 +32,8 @@ internal static class HourPrecedence
         return hasAllReadings && Differ(hour, old)
             && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || booked.IsRetraction);
     }
+
+    private static bool AddsQuarters(MeterHour hour, MeterHour old) => hour.Quarters is not null && old.Quarters is null;
 
     private static bool Differ(MeterHour one, MeterHour other)
     {

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Forecasting;
 
 namespace Ripplecast.Metering.Hours;
 
@@ -75,6 +76,7 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
         var hour = new MeterHour(Instant.FromUnixTimeMilliseconds(startMs), importKwh, exportKwh, quality);
         bool isOutOfRange = _habits.IsAbsurd(hour.FlowKw) || (isPowerStrange && quality != HourQuality.Measured);
         hour = hour with { Quality = quality.Worse(isOutOfRange ? HourQuality.Estimated : HourQuality.Measured) };
+        hour = hour with { Quarters = hour.Quality == HourQuality.Measured ? QuartersOf(sheet, hour) : null };
         _habits = _habits.With(hour);
 
         bool isDoubtful = hour.Quality != HourQuality.Measured;
@@ -84,6 +86,17 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
             | (PowerAgrees ? 0 : Findings.Disagreement)
             | (isOutOfRange ? Findings.OutOfRange : 0);
         return new BookedHour(hour, isStuck || sheet.IsCorrected || (findings & (Findings.Coarse | Findings.OutOfRange)) != 0, findings);
+    }
+
+    /// <summary>By whichever source gave the hour's energy; by the power too, where it agrees and the counters are too slow.</summary>
+    private static QuarterOffsets? QuartersOf(HourSheet sheet, MeterHour hour)
+    {
+        bool Fits(Account import, double exportKwh) =>
+            import.Covered.IsWhole && Math.Abs(import.Kwh - exportKwh - hour.LoadKw) <= Tolerance.Kwh(hour.FlowKw);
+        var counted = sheet.CountedImport.QuantumKwh == 0 && Fits(sheet.CountedImport, sheet.CountedExport.Kwh + sheet.BackwardKwh)
+            ? sheet.CountedQuarters.Offsets
+            : null;
+        return counted ?? (Fits(sheet.PowerImport, sheet.PowerExport.Kwh) ? sheet.PowerQuarters.Offsets : null);
     }
 
     /// <summary>Standby is low for minutes, so a low value counts only if a whole hour, this one or the next, stays that low.</summary>

@@ -14,6 +14,9 @@ internal struct LearnableHours
     private double _measuredShare;
     private int _hours;
 
+    /// <summary>For a fleet's sum, which one meter among thousands makes estimated.</summary>
+    public bool TakesEstimates { get; init; }
+
     /// <summary>Takes a meter's next hour, and returns its load if it is to be learnt; otherwise NaN.</summary>
     public double LoadKw(MeterHour hour)
     {
@@ -24,6 +27,6 @@ internal struct LearnableHours
 
         _hours = Math.Min(_hours + 1, RememberedHours);
         _measuredShare += ((hour.Quality == HourQuality.Measured ? 1 : 0) - _measuredShare) / _hours;
-        return hour.Quality == HourQuality.Measured || _measuredShare < LeastMeasuredShare ? hour.LoadKw : double.NaN;
+        return hour.Quality == HourQuality.Measured || TakesEstimates || _measuredShare < LeastMeasuredShare ? hour.LoadKw : double.NaN;
     }
 }

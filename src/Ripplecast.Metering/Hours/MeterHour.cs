@@ -1,4 +1,6 @@
 using NodaTime;
+using Ripplecast.Forecasting;
+using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Metering.Hours;
 
@@ -14,14 +16,32 @@ internal enum HourQuality
     Partial = 2,
 }
 
-internal static class HourQualities
+internal static class MeterHours
 {
+    /// <summary>What these hours, oldest first, show of the quarters.</summary>
+    public static QuarterPattern Pattern(this IEnumerable<MeterHour> hours, SiteCalendar calendar)
+    {
+        var pattern = new QuarterPattern(calendar);
+        foreach (var hour in hours)
+        {
+            if (hour.Quarters is { } quarters)
+            {
+                pattern.Learn(hour.Start, hour.LoadKw, quarters);
+            }
+        }
+
+        return pattern;
+    }
+
     public static HourQuality Worse(this HourQuality one, HourQuality other) => one > other ? one : other;
 }
 
 /// <summary>One hour's energy.</summary>
 internal readonly record struct MeterHour(Instant Start, double ImportKwh, double ExportKwh, HourQuality Quality)
 {
+    /// <summary>Null unless it is measured, by readings that are fine enough.</summary>
+    public QuarterOffsets? Quarters { get; init; }
+
     public double LoadKw => ImportKwh - ExportKwh;
 
     public double FlowKw => ImportKwh + ExportKwh;

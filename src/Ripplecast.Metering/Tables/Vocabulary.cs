@@ -19,6 +19,7 @@ internal enum Concept
     Substitute,
     Ignored,
     Temperature,
+    Irradiance,
     Meter,
     Category,
     Unit,

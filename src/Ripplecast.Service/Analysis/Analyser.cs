@@ -77,7 +77,7 @@ internal static class Analyser
         var diagnosis = Try(() => Diagnosis.Of(series.Values, Math.Clamp(past.Count / 4, 1, 168), seed: 1));
         cancellation.ThrowIfCancellationRequested();
         var forecaster = Backtest.LearnUntil(past, end, calendar, new ForecastOptions());
-        var forecast = ForecastView.Of(forecaster.Forecast(end, MeterModel.Horizon, Backtest.WeatherOf(hours)), forecaster.RelayKw);
+        var forecast = ForecastView.Of(forecaster.ForecastIn(Backtest.FullWeatherOf(hours), end, MeterModel.Horizon), forecaster.RelayKw);
         var recent = series.T.Zip(series.Values, (t, kw) => new HourLoad(series.InstantAt(t)!.Value, kw)).TakeLast(ShownHours).ToList();
         return new AnalysisResult(
             new LoadAnalysis([.. notes, .. forecast.Notes], recent, forecast, harmonics, diagnosis?.Findings().ToList(), diagnosis?.Acf),

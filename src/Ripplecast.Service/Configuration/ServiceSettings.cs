@@ -98,13 +98,19 @@ internal sealed record MqttSettings
 
 internal sealed record WeatherSettings
 {
-    public string? Topic { get; init; }
+    public WeatherSensor? Thermometer { get; init; }
 
-    public string Path { get; init; } = ".";
+    public WeatherSensor? Pyranometer { get; init; }
 
-    /// <summary>Open-Meteo's address with the site's coordinates; null if it is not used.</summary>
-    public Uri? OpenMeteo { get; init; }
+    public string? ForecastTopic { get; init; }
+
+    public OpenMeteoSettings? OpenMeteo { get; init; }
 }
+
+internal sealed record WeatherSensor(string Topic, string Path);
+
+/// <summary>The two addresses, each with the site's coordinates.</summary>
+internal sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);
 
 /// <param name="Name">Its name in topics and routes.</param>
 /// <param name="Source">Where its samples come from.</param>
@@ -131,6 +137,17 @@ internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Ru
 /// <param name="Relays">The relays that may be behind it.</param>
 internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadOnlyList<string> Relays)
 {
+    /// <summary>What stands for a sum's topic.</summary>
+    public const string NoTopic = "";
+
+    /// <summary>What it is the sum of; empty for a meter with a feed of its own.</summary>
+    public List<SumTerm> Terms { get; } = [];
+
+    public bool IsSum => Terms.Count > 0;
+
+    /// <summary>Whether a fleet is among its parts, or theirs.</summary>
+    public bool HasFleet => Terms.Exists(term => term.Part.Feed.IsFleet || term.Part.HasFleet);
+
     /// <summary>After how long without a reading a meter counts as silent; null to go by how often it reports.</summary>
     public long? SilentAfterMs { get; init; }
 
@@ -140,3 +157,7 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
     /// <summary>The same in topics.</summary>
     public string AlarmName => Feed.Name.Length > 0 ? Feed.Name : Names.From(Feed.Topic.Split('/').Where(level => level != "+"));
 }
+
+/// <param name="Part">A meter or a fleet.</param>
+/// <param name="Sign">1 to add it, -1 to subtract it.</param>
+internal sealed record SumTerm(MeterSettings Part, int Sign);

@@ -24,7 +24,7 @@ export function overview() {
 /** @param {SiteStatus} status */
 function describeHealth(status) {
   const faults = [
-    ...Object.entries(status.problems).map(([part, problem]) => `${part}: ${problem}. The service keeps trying; its log has more.`),
+    ...Object.entries(status.problems).map(([part, problem]) => `${part}: ${problem.replace(/\.$/, "")}. The log has more.`),
     ...status.alarms.map((alarm) => `${alarm.name}: ${alarm.detail}`),
   ];
   const alarmed = status.alarms.map((alarm) => alarm.detail);

@@ -46,9 +46,9 @@ internal static class DemoRun
             say($"Dashboard: {host.Address}");
             say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
             await host.Get<WeatherBook>()
-                .ForecastAsync(Enumerable.Range(0, 24 * (HistoryDays + 9))
+                .TakeAsync([.. Enumerable.Range(0, 24 * (HistoryDays + 9))
                     .Select(hour => first + Duration.FromHours(hour))
-                    .Select(start => (start, site.TemperatureC(start))));
+                    .Select(start => (start, HourWeather.Unknown with { TemperatureC = site.TemperatureC(start) }))]);
             var running = Task.WhenAll(SendReadingsAsync(host, site, first), NarrateAsync(host, say));
             await host.WaitForShutdownAsync();
             await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

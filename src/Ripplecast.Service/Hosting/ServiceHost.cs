@@ -109,8 +109,8 @@ internal sealed class ServiceHost : IAsyncDisposable
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
             provider.GetRequiredService<ILogger>()));
         services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();
-        services.AddSingleton<RelayBoard>().AddSingleton<LevelWatch>().AddSingleton<WeatherBook>();
-        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>();
+        services.AddSingleton<RelayBoard>().AddSingleton<LevelWatch>().AddSingleton<WeatherBook>().AddSingleton<WeatherTopics>();
+        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodDesk>();
         services.AddSingleton<HomeAssistant>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
         services.AddHttp();
 

@@ -50,7 +50,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
                 var hours = recorded.ConvertAll(one => new LoadHour(one.Hour.Start, learnable.LoadKw(one.Hour)));
                 var ahead = hours.TakeLast(1)
                     .SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
-                var withWeather = hours.Concat(ahead).Select(hour => hour with { TemperatureC = weather.At(hour.Start) });
+                var withWeather = hours.Concat(ahead).Select(hour => hour.In(weather.At(hour.Start)));
                 return Analyser.OfLoad([.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
             },
             aborted);

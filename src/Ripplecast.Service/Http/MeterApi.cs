@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -37,15 +36,6 @@ internal sealed record PastHour(
 /// <summary>Oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
 internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
 
-/// <summary>The body of EMHASS's day-ahead optimisation: watts by time, without the loads behind relays.</summary>
-internal sealed record EmhassLoad(IReadOnlyDictionary<string, double> LoadPowerForecast);
-
-/// <summary>The body of Akkudoktor-EOS's LoadImport.</summary>
-internal sealed record EosImport(Instant StartDatetime, string Interval, IReadOnlyList<double> LoadforecastPowerW);
-
-/// <summary>For Akkudoktor-EOS's direct optimisation: 48 hours of watts from midnight today.</summary>
-internal sealed record EosTotalLoad(IReadOnlyList<double> TotalLoad);
-
 /// <summary>The routes for meters.</summary>
 internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, MeterDirectory meters, FeedWatch feeds, WallClock clock)
 {
@@ -56,19 +46,11 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, Mete
         meter.MapGet("", (string name) => View(Get(name))).WithSummary("One meter");
         meter.MapGet("/hours", HoursAsync).WithSummary("Hours from 'from' until before 'to', oldest first");
         meter.MapGet("/hours.csv", HoursCsvAsync).WithSummary("The same as CSV, without paging").Produces<string>(contentType: "text/csv");
-        meter.MapGet("/forecast", ForecastAsync).WithSummary("The next 168 hours, in kW");
-        meter.MapGet("/forecast.csv", ForecastCsvAsync).WithSummary("The same as CSV").Produces<string>(contentType: "text/csv");
-        meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
-        meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
-        meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
-            .WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
     }
 
     public MeterHandle Get(string name) => meters.Find(name) ?? throw RequestException.NotFound($"There is no meter '{name}'.");
 
-    private static double Watts(double kw) => Math.Round(1000 * kw, 1);
-
-    private static IResult Download(string name, IEnumerable<string> lines) =>
+    public static IResult Download(string name, IEnumerable<string> lines) =>
         Results.File(System.Text.Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n"), "text/csv", name);
 
     private MeterView View(MeterHandle meter)
@@ -122,40 +104,4 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, Mete
         Download(
             $"{Get(name).Name}-hours.csv",
             (await ReadHoursAsync(name, from, to, int.MaxValue)).Select(one => HourCsv.Line(one.Hour)).Prepend(HourCsv.Header));
-
-    private async Task<ForecastView> ForecastAsync(string name) => JsonSerializer.Deserialize<ForecastView>(
-        await store.ForecastJsonAsync(Get(name).Name)
-            ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs one whole hour of readings."),
-        Json.Options)!;
-
-    private async Task<IResult> ForecastCsvAsync(string name) => Download(
-        $"{Get(name).Name}-forecast.csv",
-        (await ForecastAsync(name)).Hours
-            .Select(hour => Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base))
-            .Prepend("time,mean,p10,p50,p90,controlled,base"));
-
-    private async Task<EmhassLoad> EmhassAsync(string name) =>
-        new((await ForecastAsync(name)).Hours.ToDictionary(
-            hour => Json.Stamp(hour.Time).Replace("Z", "+00:00", StringComparison.Ordinal), hour => Watts(hour.Base)));
-
-    private async Task<EosImport> EosAsync(string name)
-    {
-        var forecast = await ForecastAsync(name);
-        return new EosImport(forecast.Origin, "1 hour", [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
-    }
-
-    /// <summary>The optimiser counts places, so an hour of today that was not measured takes the forecast of a week later.</summary>
-    private async Task<EosTotalLoad> EosTotalAsync(string name)
-    {
-        var forecast = await ForecastAsync(name);
-        var midnight = settings.Grid.StartOf(forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
-        var known = (await store.HoursAsync(name, midnight, forecast.Origin))
-            .Select(recorded => recorded.Hour)
-            .Where(hour => hour.Quality != HourQuality.Partial)
-            .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
-        var starts = Enumerable.Range(0, 48).Select(hour => midnight + Duration.FromHours(hour));
-        return new EosTotalLoad(
-            [.. starts.Select(start =>
-                Watts(known.GetValueOrDefault(start, forecast.Hours[((int)(start - forecast.Origin).TotalHours + 168) % 168].Mean)))]);
-    }
 }

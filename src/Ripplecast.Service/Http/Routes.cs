@@ -21,6 +21,8 @@ internal static class Routes
             .AddSingleton<RelayApi>()
             .AddSingleton<HeavyWork>()
             .AddSingleton<MeterApi>()
+            .AddSingleton<ForecastApi>()
+            .AddSingleton<PeriodApi>()
             .AddSingleton<AnalysisApi>()
             .AddProblemDetails();
         services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
@@ -48,7 +50,7 @@ internal static class Routes
         var pages = app.MapGroup("").ExcludeFromDescription();
         pages.MapGet("/", () => Asset("index.html"));
         pages.MapGet("/assets/{name}", Asset);
-        pages.MapGet("/healthz", (HttpRequest request, Health health) => CheckHealth(health.Problems, guard.IsAuthorised(request)));
+        pages.MapGet("/healthz", (HttpRequest request, Health health) => CheckHealth(health, guard.IsAuthorised(request)));
         pages.MapGet("/metrics", (ServiceMetrics metrics, CancellationToken aborted) =>
             Results.Stream(
                 body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted), "text/plain; version=0.0.4; charset=utf-8"));
@@ -60,15 +62,17 @@ internal static class Routes
         app.Services.GetRequiredService<SiteApi>().Map(api);
         app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
+        app.Services.GetRequiredService<ForecastApi>().Map(api);
+        app.Services.GetRequiredService<PeriodApi>().Map(api);
         app.Services.GetRequiredService<AnalysisApi>().Map(api);
         app.MapOpenApi("/api/{documentName}/openapi.json");
     }
 
     /// <summary>Without the token it says only whether all is well.</summary>
-    private static IResult CheckHealth(IReadOnlyDictionary<string, string> problems, bool isAuthorised) => Results.Json(
-        new { Status = problems.Count == 0 ? "ok" : "failing", Problems = isAuthorised ? problems : null },
+    private static IResult CheckHealth(Health health, bool isAuthorised) => Results.Json(
+        new { Status = health.IsWell ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
         Json.Options,
-        statusCode: problems.Count == 0 ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+        statusCode: health.IsWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
 
     private static IResult Asset(string name) => typeof(Routes).Assembly.GetManifestResourceStream($"dashboard/{name}") is { } content
         ? Results.Stream(content, (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")

@@ -32,6 +32,21 @@ internal sealed record ForecastView(
                 Round(hour.Mean - hour.Parts.Relays))),
         ]);
 
+    /// <summary>The same with a row for each step. The band is the hour's, moved with the mean.</summary>
+    public ForecastView InSteps(QuarterPattern pattern, int minutes)
+    {
+        double floorKw = Hours.Any(hour => hour.P10 < 0 || hour.Mean < 0) ? double.NegativeInfinity : 0;
+        var steps = pattern.OffsetsKw(Origin, [.. Hours.Select(hour => hour.Mean)], minutes).Select((offsetKw, i) =>
+        {
+            double Moved(double kw) => Round(Math.Max(floorKw, kw + offsetKw));
+            var hour = Hours[i * minutes / 60];
+            double baseKw = Math.Max(Math.Min(floorKw, hour.Base), hour.Base + offsetKw), meanKw = Moved(hour.Mean);
+            return new HourView(
+                Origin + Duration.FromMinutes(i * minutes), meanKw, Moved(hour.P10), Moved(hour.P50), Moved(hour.P90), Round(meanKw - baseKw), Round(baseKw));
+        });
+        return this with { Hours = [.. steps] };
+    }
+
     /// <summary>To a tenth of a watt.</summary>
     private static double Round(double kw) => Math.Round(kw, 4);
 }

@@ -53,6 +53,7 @@ internal sealed class ImportDesk(
                 site.Weather.Reload();
             }
 
+            site.Weather.NewHistory.Ring();
             if (meter is not null && !stopping.IsCancellationRequested)
             {
                 renewals.Request(meter);

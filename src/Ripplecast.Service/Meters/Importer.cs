@@ -19,14 +19,19 @@ internal static class Importer
 
     private static readonly Duration _slack = Duration.FromMilliseconds(WallClock.SlackMs);
 
-    /// <returns>How many hours and temperatures were new or changed.</returns>
-    public static async Task<(int Hours, int Temperatures)> ImportAsync(
+    /// <returns>How many hours and values of weather were new or changed.</returns>
+    public static async Task<(int Hours, int Weather)> ImportAsync(
         Database database, ServiceSettings settings, string meter, MeterRecord record, Instant now)
     {
         var entry = settings.EntryOf(Names.Checked(meter), database.Read(sql => sql.TopicOf(meter)))
             ?? throw new InputException(
                 $"the configuration has no meter '{meter}'; it has: "
                     + $"{string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
+        if (entry.IsSum)
+        {
+            throw new InputException($"'{meter}' is a sum, whose hours come from its parts; import into one of those");
+        }
+
         var hours = record.Grid == settings.Grid ? record.Hours : Regrid(record.Hours, settings.Grid);
         if (hours[^1].Start > now + Duration.FromDays(1))
         {
@@ -36,15 +41,16 @@ internal static class Importer
 
         // An hour that is not over yet is not known, whatever a file says of it.
         hours = [.. hours.Select(hour => hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour)];
-        var (id, temperatures) = await database.WriteAsync(sql =>
+        var (id, weather) = await database.WriteAsync(sql =>
         {
-            int added = record.TemperaturesC.Count(hour =>
-                sql.SaveTemperature(settings.Grid.StartOf(hour.Key), new StoredTemperature(hour.Value, 0, now), replaces: false));
+            int Add(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) => values.Count(hour =>
+                sql.SaveWeather(kind, settings.Grid.StartOf(hour.Key), new StoredWeather(hour.Value, 0, now), replaces: false));
+            int added = Add(WeatherKind.TemperatureC, record.TemperaturesC) + Add(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
             return (sql.AddImport(new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, BringsWeather: added > 0)), added);
         });
         var (changed, failure) = await AwaitOutcomeAsync(database, settings.DataDirectory, id);
         database.Write(sql => sql.RemoveImport(id));
-        return failure is null ? (changed, temperatures) : throw new InputException($"no hour was imported: {failure}");
+        return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
     }
 
     /// <summary>Works through the queue. An import that fails is answered with its cause, and holds up no other.</summary>

@@ -32,7 +32,8 @@ internal sealed class Inbox(
     Renewals renewals,
     MeterReports reports,
     FeedWatch feeds,
-    WeatherBook weather,
+    WeatherTopics weather,
+    PeriodDesk periods,
     WallClock clock,
     Health health,
     ServiceMetrics metrics) : BackgroundService
@@ -56,15 +57,16 @@ internal sealed class Inbox(
         Channel.CreateBounded<Envelope>(new BoundedChannelOptions(Capacity) { SingleReader = true });
     private readonly List<TopicFilter> _filters = [.. settings.Meters
         .SelectMany(entry => entry.Feed.Filters)
-        .Append(settings.Weather.Topic)
-        .OfType<string>()
+        .Concat(weather.Topics)
         .Select(text => new TopicFilter(text))];
 
+    private readonly HashSet<string> _weatherTopics = [.. weather.Topics];
     private long _acknowledgedAtMs = long.MinValue / 2;
 
     public IEnumerable<string> Filters => _filters.Select(filter => filter.Text).Distinct();
 
-    public bool Wants(string topic) => topic.Split('/') is var levels && _filters.Exists(filter => filter.Match(levels) is not null);
+    public bool Wants(string topic) =>
+        topic.Split('/') is var levels && (_filters.Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels));
 
     /// <summary>Waits while the queue is full, which holds the sender back.</summary>
     public ValueTask AddAsync(
@@ -127,10 +129,17 @@ internal sealed class Inbox(
         batch.Count++;
         batch.IsUrgent |= envelope.Sender == Sender.Device;
         batch.Acknowledgements.AddRange(envelope.Sender == Sender.Nobody ? [] : [envelope.Acknowledge]);
-        if (message.Topic == settings.Weather.Topic && !message.IsRetained
-            && Payload.Parse(message.Payload.Span, out _)?.Number(settings.Weather.Path) is { } celsius)
+        if (_weatherTopics.Contains(message.Topic))
         {
-            batch.Temperatures.Add((message.ArrivalMs, celsius));
+            batch.Weather.Add(message);
+            batch.IsUrgent |= message.Topic == settings.Weather.ForecastTopic;
+        }
+
+        if (message.Topic.StartsWith(settings.Mqtt.TopicPrefix, StringComparison.Ordinal) && periods.Wants(message.Topic.Split('/')))
+        {
+            batch.Periods.Add(message);
+            batch.IsUrgent = true;
+            return;
         }
 
         foreach (var entry in settings.Meters)
@@ -160,9 +169,16 @@ internal sealed class Inbox(
         using var timer = metrics.TimeStage("store");
         var deliveries = batch.Messages.GroupBy(one => one.Meter, one => one.Message)
             .Select(own => DeliverAsync(own.Key, [.. own], stopping));
-        var measuring = batch.Temperatures.Count == 0 ? Task.CompletedTask : health.ContainAsync(
-            "temperatures", () => health.StoreAsync("temperatures", () => weather.MeasureAsync(batch.Temperatures), stopping));
-        await Task.WhenAll([.. deliveries, measuring]);
+        Task KeepAsync(string part, Func<Task> work) => health.ContainAsync(part, () => health.StoreAsync(part, async () =>
+        {
+            await work();
+            return true;
+        }, stopping));
+        await Task.WhenAll([.. deliveries, batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather))]);
+        foreach (var message in batch.Periods)
+        {
+            await KeepAsync("periods", () => periods.TakeAsync(message));
+        }
     }
 
     /// <summary>What fails for any reason but the store is that meter's loss alone, and is acknowledged so that the others go on.</summary>
@@ -186,7 +202,9 @@ internal sealed class Inbox(
 
         public List<(MeterHandle Meter, FeedResult Message)> Messages { get; } = [];
 
-        public List<(long ArrivalMs, double Celsius)> Temperatures { get; } = [];
+        public List<FeedMessage> Weather { get; } = [];
+
+        public List<FeedMessage> Periods { get; } = [];
 
         public List<Func<Task>> Acknowledgements { get; } = [];
     }

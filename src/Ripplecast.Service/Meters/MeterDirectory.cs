@@ -16,6 +16,11 @@ internal sealed class MeterDirectory(MeterSite site)
 
     public MeterHandle? Find(string name) => _meters.GetValueOrDefault(name);
 
+    /// <summary>The sums that a meter or a fleet is a part of.</summary>
+    public IEnumerable<MeterHandle> SumsOf(MeterSettings part) => site.Settings.Meters
+        .Where(entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, part)))
+        .Select(entry => _meters[entry.Feed.Name]);
+
     /// <summary>Takes in the meters that have an entry of their own, and the fleets' stored ones.</summary>
     public async Task LoadAsync()
     {

@@ -59,7 +59,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
     }
 
-    /// <summary>Leaves word for the next renewal that the weather or the relays have changed.</summary>
+    /// <summary>Leaves word for the next renewal that the weather, the relays or a sum's parts have changed.</summary>
     public void NoteChange(Instant from)
     {
         lock (_gate)

@@ -79,5 +79,15 @@ internal sealed class Renewals(
             await health.StoreAsync("hours and forecasts", () => meter.CallAsync(owner => owner.RenewAsync(changedFrom)), stopping);
         reports.Count(meter, renewal.Receipts);
         reports.Announce(meter, renewal.Digest, notesBefore);
+
+        // A new meter's sum has only its parts' first forecasts to go by.
+        if ((renewal.ChangedFrom ?? (renewal.Digest is { WarmingUp: true } ? site.Clock.Now : null)) is { } from)
+        {
+            foreach (var sum in meters.SumsOf(meter.Entry))
+            {
+                sum.NoteChange(from);
+                Request(sum);
+            }
+        }
     }
 }

@@ -8,21 +8,21 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
 {
     private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25), _longestWait = TimeSpan.FromSeconds(15);
 
-    private readonly ConcurrentDictionary<string, string> _problems = new();
+    private readonly ConcurrentDictionary<string, string> _problems = new(), _advice = new();
 
-    public IReadOnlyDictionary<string, string> Problems => new SortedDictionary<string, string>(_problems, StringComparer.Ordinal);
+    /// <summary>What fails, and what is only <see cref="Advise"/>d.</summary>
+    public IReadOnlyDictionary<string, string> Problems =>
+        new SortedDictionary<string, string>(_problems.UnionBy(_advice, one => one.Key).ToDictionary(), StringComparer.Ordinal);
+
+    public bool IsWell => _problems.IsEmpty;
+
+    /// <summary>Names a problem that no restart would mend, and that leaves the service well.</summary>
+    public void Advise(string part, string problem) => Note(_advice, part, problem);
 
     /// <summary>Marks a part as not ready, without a word in the log.</summary>
     public void Starting(string part) => _problems[part] = "starting";
 
-    public void Fail(string part, string problem)
-    {
-        if (_problems.GetValueOrDefault(part) != problem)
-        {
-            _problems[part] = problem;
-            logger.Failing(part, problem);
-        }
-    }
+    public void Fail(string part, string problem) => Note(_problems, part, problem);
 
     /// <summary>An error that nothing outside explains is a defect, and is logged with its trace, once.</summary>
     public void Fail(string part, Exception error)
@@ -54,7 +54,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
 
     public void Recover(string part)
     {
-        if (_problems.TryRemove(part, out _))
+        if (_problems.TryRemove(part, out _) | _advice.TryRemove(part, out _))
         {
             logger.Working(part);
         }
@@ -87,6 +87,15 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
             {
                 return;
             }
+        }
+    }
+
+    private void Note(ConcurrentDictionary<string, string> problems, string part, string problem)
+    {
+        if (problems.GetValueOrDefault(part) != problem)
+        {
+            problems[part] = problem;
+            logger.Failing(part, problem);
         }
     }
 }

@@ -25,6 +25,9 @@ internal static class Topics
 
     public static string Summary(string meter) => $"meter/{meter}/summary";
 
+    /// <summary>The only ones that are subscribed to.</summary>
+    public static string Periods(string meter, string kind, string change) => $"meter/{meter}/{kind}/{change}";
+
     public static string Alarm(string kind, string name) => $"alarm/{kind}/{name}";
 
     public static string Flag(bool isSet) => isSet ? "true" : "false";

@@ -16,8 +16,13 @@ namespace Ripplecast.Service.Mqtt;
 /// The connection on which readings come from an outside broker, on a persistent session. The embedded broker hands them over itself.
 /// </summary>
 internal sealed class MqttSubscriber(
-    ServiceSettings settings, Database database, Inbox inbox, HomeAssistant homeAssistant, DeviceKeepAlive keepAlive, Health health)
-    : BackgroundService
+    ServiceSettings settings,
+    Database database,
+    Inbox inbox,
+    PeriodDesk periods,
+    HomeAssistant homeAssistant,
+    DeviceKeepAlive keepAlive,
+    Health health) : BackgroundService
 {
     private const string Part = "mqtt readings", RefusedPart = "mqtt subscriptions";
     private const string SubscribedKey = "subscribed";
@@ -93,15 +98,21 @@ internal sealed class MqttSubscriber(
     /// <summary>The session outlasts the configuration, so what has left that is taken out of it.</summary>
     private async Task SubscribeAsync(IMqttClient client, Uri url, CancellationToken stopping)
     {
-        List<string> filters = [.. inbox.Filters], before = Subscribed();
+        List<string> filters = [.. inbox.Filters, .. periods.Filters], before = Subscribed();
         await BrokerConnection.UnsubscribeAsync(client, before.Except(filters), url, stopping);
-        if (await BrokerConnection.TrySubscribeAsync(client, filters, url, stopping) is [_, ..] refused)
+        if (await BrokerConnection.TrySubscribeAsync(client, inbox.Filters, url, stopping) is [_, ..] refused)
         {
             health.Fail(RefusedPart, $"the broker refuses {string.Join("; ", refused)}");
         }
         else
         {
             health.Recover(RefusedPart);
+        }
+
+        // A broker's rules may well have been written without these, and the meters do not need them.
+        if (await BrokerConnection.TrySubscribeAsync(client, periods.Filters, url, stopping) is [_, ..] spared)
+        {
+            health.Advise("mqtt periods", $"the broker refuses {string.Join("; ", spared)}");
         }
 
         if (!before.SequenceEqual(filters))

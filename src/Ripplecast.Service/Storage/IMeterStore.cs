@@ -36,6 +36,9 @@ internal interface IMeterStore
 
     Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to);
 
+    /// <summary>The sums over all meters of a topic, oldest first.</summary>
+    Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from);
+
     /// <summary>Of the latest <see cref="MeterHabits.RememberedHours"/> measured hours before an instant.</summary>
     Task<MeterHabits> HabitsAsync(string meter, Instant before);
 

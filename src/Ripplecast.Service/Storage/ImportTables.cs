@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Storage;
 /// <summary>A file's hours on their way to a meter's owner.</summary>
 /// <param name="Meter">With the topic of its entry.</param>
 /// <param name="Hours">Oldest first.</param>
-/// <param name="BringsWeather">Whether temperatures were stored with it, which concern every meter.</param>
+/// <param name="BringsWeather">Whether weather was stored with it, which concerns every meter.</param>
 internal sealed record PendingImport(StoredMeter Meter, IReadOnlyList<MeterHour> Hours, bool BringsWeather);
 
 /// <summary>The statements on the queue through which `import` reaches a running service.</summary>

@@ -14,7 +14,8 @@ internal sealed record StoredMeter(string Name, string Topic);
 /// <param name="KeptFromMs">Readings before this have expired.</param>
 /// <param name="UnitSymbol">The unit that its sensor last named.</param>
 /// <param name="CounterScale">What its counters' numbers were last multiplied by to make kWh.</param>
-internal sealed record MeterMarks(long? UnbookedFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale);
+/// <param name="PeriodsJson">The periods that its user has declared.</param>
+internal sealed record MeterMarks(long? UnbookedFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale, string? PeriodsJson);
 
 /// <summary>What an owner starts from.</summary>
 /// <param name="Marks">As stored.</param>

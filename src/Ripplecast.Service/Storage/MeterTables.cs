@@ -1,5 +1,6 @@
 using Microsoft.Data.Sqlite;
 using NodaTime;
+using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Service.Storage;
@@ -23,28 +24,47 @@ internal static class MeterTables
         "INSERT INTO meters (name, topic) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET topic = ?2 RETURNING id", name, topic)!.Value;
 
     public static MeterMarks Marks(this Sql sql, long meter) => sql.Query(
-        "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale FROM meters WHERE id = ?1",
+        "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json FROM meters WHERE id = ?1",
         row => new MeterMarks(
-            row.GetInt64OrNull(0), row.GetInt64OrNull(1) ?? 0, row.GetValue(2) as string, row.IsDBNull(3) ? null : row.GetDouble(3)),
+            row.GetInt64OrNull(0), row.GetInt64OrNull(1) ?? 0, row.GetValue(2) as string, row.GetValue(3) as double?, row.GetValue(4) as string),
         meter)[0];
 
     public static void SetMarks(this Sql sql, long meter, MeterMarks marks) => sql.Execute(
-        "UPDATE meters SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5 WHERE id = ?1",
+        "UPDATE meters SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5, periods_json = ?6 WHERE id = ?1",
         meter,
         marks.UnbookedFromMs,
         marks.KeptFromMs,
         marks.UnitSymbol,
-        marks.CounterScale);
+        marks.CounterScale,
+        marks.PeriodsJson);
 
     public static List<RecordedHour> Hours(this Sql sql, long meter, Instant from, Instant to) => sql.Query(
         """
-        SELECT start_ms, import_kwh, export_kwh, quality, is_imported FROM hours
+        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
         WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 ORDER BY start_ms
         """,
-        row => new RecordedHour(ReadHour(row), row.GetBoolean(4)),
+        row => new RecordedHour(ReadHourWithQuarters(row), row.GetBoolean(4)),
         meter,
         from,
         to);
+
+    public static List<FleetHour> FleetHours(this Sql sql, string topic, Instant from) => sql.Query(
+        """
+        SELECT start_ms, sum(import_kwh), sum(export_kwh), max(quality), count(*),
+            sum(first_quarter_kw), sum(second_quarter_kw), sum(third_quarter_kw)
+        FROM meters CROSS JOIN hours ON meter_id = meters.id
+        WHERE topic = ?1 AND start_ms >= ?2 AND quality <> ?3 GROUP BY start_ms ORDER BY start_ms
+        """,
+        row => new FleetHour(ReadHourWithQuarters(row), row.GetInt32(4)),
+        topic,
+        from,
+        (int)HourQuality.Partial);
+
+    /// <summary>Of any meter.</summary>
+    public static Instant? EarliestHour(this Sql sql) =>
+        sql.Integer("SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = meters.id)) FROM meters") is { } startMs
+            ? Instant.FromUnixTimeMilliseconds(startMs)
+            : null;
 
     public static List<ScoredHour> ScoredHours(this Sql sql, long meter, Instant from, Instant to, int limit) => sql.Query(
         """
@@ -74,16 +94,22 @@ internal static class MeterTables
         MeterHabits.RememberedHours)[0];
 
     public static void SaveHour(this Sql sql, long meter, RecordedHour recorded) => sql.Execute(
-        "INSERT OR REPLACE INTO hours VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+        "INSERT OR REPLACE INTO hours VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
         meter,
         recorded.Hour.Start,
         recorded.Hour.ImportKwh,
         recorded.Hour.ExportKwh,
         (int)recorded.Hour.Quality,
-        recorded.IsImported);
+        recorded.IsImported,
+        (double?)recorded.Hour.Quarters?.FirstKw,
+        (double?)recorded.Hour.Quarters?.SecondKw,
+        (double?)recorded.Hour.Quarters?.ThirdKw);
 
     public static void RemoveBookedHours(this Sql sql, long meter, Interval starts) => sql.Execute(
         "DELETE FROM hours WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported", meter, starts.Start, starts.End);
+
+    private static MeterHour ReadHourWithQuarters(SqliteDataReader row) =>
+        ReadHour(row) with { Quarters = row.IsDBNull(5) ? null : new QuarterOffsets(row.GetFloat(5), row.GetFloat(6), row.GetFloat(7)) };
 
     private static MeterHour ReadHour(SqliteDataReader row) =>
         new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), (HourQuality)row.GetInt32(3));

@@ -47,6 +47,12 @@ internal static class Schema
         """
         ALTER TABLE meters ADD COLUMN unit_symbol TEXT;     -- as its sensor last named it
         ALTER TABLE meters ADD COLUMN counter_scale REAL;   -- what its counters' numbers were last multiplied by
+        ALTER TABLE meters ADD COLUMN periods_json TEXT;    -- days away and periods to exclude, as declared while the service ran
+        ALTER TABLE hours ADD COLUMN first_quarter_kw REAL; -- each less the hour's mean; the fourth makes them add up to zero
+        ALTER TABLE hours ADD COLUMN second_quarter_kw REAL;
+        ALTER TABLE hours ADD COLUMN third_quarter_kw REAL;
+        CREATE TABLE irradiances (
+            start_ms INTEGER PRIMARY KEY, w_per_m2 REAL NOT NULL, samples INTEGER NOT NULL, updated_ms INTEGER NOT NULL);
         CREATE TABLE unit_changes (           -- from when a counter's readings are to be multiplied by a factor
             register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, factor REAL NOT NULL, is_declared INTEGER NOT NULL,
             PRIMARY KEY (register_id, time_ms)) WITHOUT ROWID;

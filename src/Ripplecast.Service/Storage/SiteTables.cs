@@ -4,13 +4,7 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Storage;
 
-/// <summary>An hour's temperature.</summary>
-/// <param name="Celsius">Its mean.</param>
-/// <param name="Samples">How many readings of a thermometer that is; 0 if it comes from a weather service or a file.</param>
-/// <param name="Updated">When it was last set.</param>
-internal readonly record struct StoredTemperature(double Celsius, long Samples, Instant Updated);
-
-/// <summary>The statements on what all meters share: frames, relays, weather and settings.</summary>
+/// <summary>The statements on what all meters share: frames, relays and settings.</summary>
 internal static class SiteTables
 {
     public static string? Setting(this Sql sql, string key) => sql.Value<string>("SELECT value FROM settings WHERE key = ?1", key);
@@ -95,16 +89,4 @@ internal static class SiteTables
         "SELECT time_ms, is_on FROM relay_switches WHERE relay = ?1 ORDER BY id",
         row => new RelaySwitch(row.GetInstant(0), row.GetBoolean(1)),
         relay);
-
-    public static List<KeyValuePair<Instant, StoredTemperature>> Temperatures(this Sql sql) => sql.Query(
-        "SELECT start_ms, celsius, samples, updated_ms FROM temperatures",
-        row => KeyValuePair.Create(row.GetInstant(0), new StoredTemperature(row.GetDouble(1), row.GetInt64(2), row.GetInstant(3))));
-
-    public static bool SaveTemperature(this Sql sql, Instant start, StoredTemperature temperature, bool replaces) => sql.Execute(
-        "INSERT INTO temperatures VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET celsius = ?2, samples = ?3, updated_ms = ?4 WHERE ?5",
-        start,
-        temperature.Celsius,
-        temperature.Samples,
-        temperature.Updated,
-        replaces) > 0;
 }

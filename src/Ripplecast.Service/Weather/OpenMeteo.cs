@@ -1,61 +1,120 @@
-using System.Text.Json;
+using System.Net;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 using NodaTime;
+using Ripplecast.Forecasting;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Weather;
 
 /// <summary>
-/// Fetches temperatures from Open-Meteo, if that is switched on. Without them the service is still well, and forecasts say so.
+/// Fetches the weather ahead from Open-Meteo, and that of stored history from its archive, if that is switched on. Without it the
+/// service is still well, and forecasts say so.
 /// </summary>
-internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ILogger logger) : BackgroundService
+internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, Database database, WallClock clock, Health health)
+    : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
-    private const int MostBytes = 4 << 20;
 
-    /// <summary>In Unix time, since the service labels local times with one offset even across a clock change.</summary>
-    private const string Query = "&hourly=temperature_2m&timeformat=unixtime&timezone=GMT&past_days=92&forecast_days=9";
+    /// <summary>The shortest of its limits is by the minute.</summary>
+    private const double RetryAfterLimitS = 70;
+
+    /// <summary>Each fortnight counts as a call, so a year is 27 of the 600 a minute, and all years together under the 5,000 an hour.</summary>
+    private const double BetweenYearsS = 3;
+
+    /// <summary>The archive runs about five days behind; the forecast's past covers those.</summary>
+    private const int ArchiveLagDays = 7, FirstArchiveYear = 1940;
+
+    /// <summary>Asked for once a run, so that what the archive itself lacks is not asked for again and again.</summary>
+    private readonly HashSet<DateInterval> _asked = [];
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        if (settings.Weather.OpenMeteo is not { } address)
+        if (settings.Weather.OpenMeteo is not { } service)
         {
             return;
         }
 
-        using var http = new HttpClient { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = MostBytes };
-        double waitS = 0, retryS = FirstRetryS;
-        while (await Clocks.PauseAsync(waitS, stoppingToken))
+        using var client = new OpenMeteoClient(settings.Grid);
+        var isAheadKnown = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        async Task FetchAheadAsync()
         {
             try
             {
-                using var reply = await http.GetAsync(new Uri(address + Query), stoppingToken);
-                await book.ForecastAsync(ReadHours(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync(stoppingToken)));
-                (waitS, retryS) = (EveryS, FirstRetryS);
+                await book.TakeAsync(await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken));
             }
-            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
+            finally
             {
-                logger.Failing($"weather from {address.Host}", error.Message);
-                (waitS, retryS) = (retryS, Math.Min(2 * retryS, EveryS));
+                isAheadKnown.TrySetResult();
+            }
+        }
+
+        var ahead = RepeatAsync($"weather from {service.Forecast.Host}", FetchAheadAsync, new Bell(), stoppingToken);
+        await Task.WhenAny(isAheadKnown.Task, ahead);
+        await RepeatAsync(
+            $"past weather from {service.Archive.Host}", () => FillInAsync(client, service.Archive, stoppingToken), book.NewHistory, stoppingToken);
+        await ahead;
+    }
+
+    /// <summary>Works now, every few hours and whenever the bell rings; after a failure, ever later.</summary>
+    private async Task RepeatAsync(string part, Func<Task> work, Bell bell, CancellationToken stopping)
+    {
+        for (double retryS = FirstRetryS; !stopping.IsCancellationRequested;)
+        {
+            try
+            {
+                await work();
+                health.Recover(part);
+                retryS = FirstRetryS;
+                await bell.WaitAsync(TimeSpan.FromSeconds(EveryS), stopping);
+            }
+            catch (Exception error) when (!stopping.IsCancellationRequested)
+            {
+                health.Advise(part, error.Message);
+                bool isLimited = error is HttpRequestException { StatusCode: HttpStatusCode.TooManyRequests };
+                await Clocks.PauseAsync(Math.Max(retryS, isLimited ? RetryAfterLimitS : 0), stopping);
+                retryS = Math.Min(2 * retryS, EveryS);
             }
         }
     }
 
-    /// <summary>The service gives instants, and an hour's mean lies between two of them. Any value may be null.</summary>
-    private List<(Instant Start, double Celsius)> ReadHours(string json)
+    /// <summary>Models learn again after each change, so the book gets all years at once, or as many as came before a failure.</summary>
+    private async Task FillInAsync(OpenMeteoClient client, Uri archive, CancellationToken stopping)
     {
-        static double OrNaN(JsonElement value) => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN;
-        var hourly = JsonElement.Parse(json).GetProperty("hourly");
-        var points = hourly.GetProperty("time").EnumerateArray().Zip(
-            hourly.GetProperty("temperature_2m").EnumerateArray(),
-            (time, value) => (Time: Instant.FromUnixTimeSeconds(time.GetInt64()), Celsius: OrNaN(value))).ToList();
-        return
-        [
-            .. points.Zip(points.Skip(1), (from, to) =>
-                (Start: settings.Grid.StartOf(from.Time + Duration.FromMinutes(30)), Celsius: (from.Celsius + to.Celsius) / 2))
-                .Where(hour => double.IsFinite(hour.Celsius)),
-        ];
+        var found = new List<(Instant Start, HourWeather Weather)>();
+        try
+        {
+            foreach (var days in Wanted())
+            {
+                await Clocks.PauseAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
+
+                // An hour's mean needs the stamp at its end, which for a day's last lies in the next.
+                found.AddRange(await client.GetAsync(archive, $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}", stopping));
+                _asked.Add(days);
+            }
+        }
+        finally
+        {
+            await book.TakeAsync(found);
+        }
+    }
+
+    /// <summary>For each year, newest first, the days from the first to the last that lack weather while there is history.</summary>
+    private List<DateInterval> Wanted()
+    {
+        var state = clock.Read();
+        if (!state.IsTrusted || database.Read(sql => sql.EarliestHour()) is not { } earliest)
+        {
+            return [];
+        }
+
+        var lacking = Enumerable.Range(0, Math.Max(0, (int)(state.Now - earliest).TotalHours - 24 * ArchiveLagDays))
+            .Select(hour => earliest + hour * Clocks.Hour)
+            .Where(start => book.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2))
+            .Select(start => start.InUtc().Date)
+            .Distinct()
+            .Where(date => date.Year >= FirstArchiveYear && !_asked.Any(days => days.Contains(date)));
+        return [.. lacking.GroupBy(date => date.Year).Select(dates => new DateInterval(dates.Min(), dates.Max())).Reverse()];
     }
 }

@@ -45,7 +45,10 @@ public sealed class RobustnessTests
         {
             var forecast = After(Make(hours, time => Evening(time), 0), model);
             Assert.True(forecast.IsWarmingUp);
-            AssertFollows(forecast, time => hours == 1 ? 1 : Evening(time), model == ModelKind.Fourier ? 0.9 : 0.3);
+
+            // From one hour, auto gives a typical day.
+            bool isRough = model == ModelKind.Fourier || (model == ModelKind.Auto && hours == 1);
+            AssertFollows(forecast, time => hours == 1 ? 1 : Evening(time), isRough ? 0.9 : 0.3);
             Assert.All(forecast.Hours, hour => Assert.InRange(hour.Quantile(0.9) - hour.Quantile(0.1), 0.01, 5));
         }
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using NodaTime;
+using Ripplecast.Forecasting;
 using Ripplecast.Service;
 using Ripplecast.Service.Weather;
 
@@ -24,18 +25,19 @@ public sealed class WeatherTests : IAsyncDisposable
         var call = await standIn.GetContextAsync();
         var query = call.Request.QueryString;
         Assert.Equal(
-            ("47.4", "8.5", "temperature_2m", "unixtime"), (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
+            ("47.4", "8.5", "temperature_2m,shortwave_radiation", "unixtime"), (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
         int[] hours = [.. Enumerable.Range(-400, 600)];
         var hourly = new
         {
             time = hours.Select(hour => _noon.ToUnixTimeSeconds() + 3600 * hour),
             temperature_2m = hours.Select(hour => hour == -50 ? null : (double?)Math.Abs(hour % 10)),
+            shortwave_radiation = hours.Select(hour => Math.Abs(hour)),
         };
         call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { latitude = 47.4, utc_offset_seconds = 0, hourly }), willBlock: true);
 
         var book = _site.Host.Get<WeatherBook>();
-        await Until("temperature", () => book.At(_noon + Duration.FromHours(3)) == 3.5);
-        Assert.Equal(double.NaN, book.At(_noon - Duration.FromHours(50)));
+        await Until("temperature", () => book.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
+        Assert.Equal(double.NaN, book.At(_noon - Duration.FromHours(50)).TemperatureC);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await meter.PublishAsync(History.Counter(_noon, 360, perHour: 1));
         await _site.UntilIdle();
@@ -57,7 +59,54 @@ public sealed class WeatherTests : IAsyncDisposable
         }
 
         _clock.Advance(Clocks.Hour);
-        Assert.Equal(5.5, _site.Host.Get<WeatherBook>().At(_noon));
+        Assert.Equal(5.5, _site.Host.Get<WeatherBook>().At(_noon).TemperatureC);
+    }
+
+    [Fact]
+    public async Task Imported_history_gets_its_weather_from_the_archive_year_by_year_and_a_refusal_is_named()
+    {
+        using var standIn = new HttpListener { Prefixes = { $"http://127.0.0.1:{FreePort()}/" } };
+        standIn.Start();
+        _site.Configure($"{Site.House}\nweather: {{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
+        await _site.StartAsync(_clock);
+        var refused = (await standIn.GetContextAsync()).Response;
+        refused.StatusCode = 429;
+        refused.Close("""{"error": true, "reason": "Minutely API request limit exceeded."}"""u8.ToArray(), willBlock: true);
+        await _site.UntilProblem("status 429: Minutely API request limit exceeded.");
+        await _site.UntilHealthy();
+
+        var first = Instant.FromUtc(_noon.InUtc().Year - 1, 12, 30, 0, 0);
+        string history = _site.Scratch.Write("old.csv", History.Csv(first + Duration.FromDays(1), 24));
+        Child.Succeed("import", history, "--meter", "house", "--config", _site.ConfigPath);
+        foreach (var start in (Instant[])[first + Duration.FromDays(2), first])
+        {
+            var call = await standIn.GetContextAsync();
+            Assert.Equal(("/v1/archive", $"{start.InUtc().Date:R}"), (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
+            int[] hours = [.. Enumerable.Range(0, 72)];
+            var hourly = new { time = hours.Select(hour => start.ToUnixTimeSeconds() + 3600 * hour), temperature_2m = hours, shortwave_radiation = hours };
+            call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
+        }
+
+        await Until("past weather", () => _site.Host.Get<WeatherBook>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11));
+    }
+
+    [Fact]
+    public async Task Weather_ahead_comes_over_MQTT_and_a_mistake_in_it_is_named()
+    {
+        await _site.Configure("weather: { forecast_topic: sky }").StartAsync(_clock);
+        using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
+        foreach (string wrong in (string[])["rain", "[5]", "{}", """[{"time": "soon", "temperature": 3}]""", """[{"time": "2026-01-01"}]"""])
+        {
+            await peer.PublishAsync("sky", wrong);
+            await _site.UntilProblem("weather on sky");
+        }
+
+        string At(int hours) => Json.Stamp(_noon + Duration.FromHours(hours));
+        await peer.PublishAsync(
+            "sky", $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}""");
+        var book = _site.Host.Get<WeatherBook>();
+        Assert.Equal([new(3, 250), new HourWeather(5, double.NaN)], [book.At(_noon + Clocks.Hour), book.At(_noon + 2 * Clocks.Hour)]);
+        Assert.DoesNotContain("sky", await _site.TextAsync("/healthz"));
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

@@ -1,119 +1,172 @@
 using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Forecasting.Models.Auto.Blending;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>
-/// Regressions on calendar and weather for each hour of the day, and a second stage that corrects them by the recent past.
-/// </summary>
-internal sealed class AutoModel : ILoadModel
-{
-    private const double WeeklyRate = 0.4;
+/// <summary>Shown each case as it is learnt, with the load that came.</summary>
+internal delegate void CaseObserver(in BlendCase seen, TrackRecord record, int leadHours, float loadKw);
 
-    /// <summary>Beyond the longest lead that is learnt, what was recent fades over so many hours.</summary>
+/// <summary>
+/// Regressions on calendar and weather for each hour of the day; a second stage that corrects them by the recent past; and a third
+/// that blends the result with simpler forecasts.
+/// </summary>
+internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = null) : ILoadModel
+{
+    /// <summary>Beyond the longest lead that is learnt, the blend gives way to the slow regression over so many hours.</summary>
     private const double FadeHours = 1500;
 
+    /// <summary>Penalties grow with the square of the share of noise in the load: from about 0.5 for a grid to 4 for a house.</summary>
+    private const double LeastPenaltyFactor = 0.2, PenaltyFactorOfPureNoise = 18;
+
+    /// <summary>The second stage is solved daily, and more often while it still learns fast.</summary>
+    private const int YoungRefitHours = 6, YoungHours = 2 * Hour.PerWeek;
+
     private readonly HourlyModel[] _hourly = [.. Enumerable.Range(0, Hour.PerDay).Select(_ => new HourlyModel())];
+    private readonly WeeklyState[] _weekly = [.. Enumerable.Repeat(WeeklyState.Unseen, Hour.PerWeek)];
+    private readonly RecentDays _recentDays = new();
     private readonly Corrector _corrector = new();
+    private readonly HoltWinters _holtWinters = new();
+    private readonly Scorekeeper _scores = new();
+    private readonly Hedge _hedge = new();
     private readonly Thermometer _thermometer = new();
+    private readonly SunGauge _sun = new();
     private readonly OriginHistory _origins = new();
     private readonly OutlierLimiter _limiter = new();
-    private readonly Ewma[] _weeklyResidual = Ewma.Many(Hour.PerWeek, WeeklyRate);
-    private readonly Ewma[] _weeklyLoad = Ewma.Many(Hour.PerWeek, WeeklyRate);
-    private Ewma _weatherSquares = new(1.0 / 700);
+    private Ewma _temperatureSquares = new(1.0 / 700);
+    private WorkWeek _week = WorkWeek.Usual;
+    private bool _hasWeather;
     private int _learnt;
 
-    private int FeatureCount => _thermometer.HasReadings ? Features.Count : Features.CalendarCount;
-
-    public void Learn(in Hour hour, double loadKw, Span<double> claims)
+    public void Learn(in Hour hour, double loadKw, Span<double> predictions)
     {
-        _thermometer.Learn(hour);
+        LearnSetting(hour);
         if (double.IsNaN(loadKw))
         {
             return;
         }
 
-        Span<float> features = stackalloc float[FeatureCount];
-        Features.Fill(hour.Day, _thermometer.Latest, features);
-        var model = _hourly[hour.OfDay];
-        var state = model.Latest;
-        double slowKw = state is null ? loadKw : DecayingRegression.Dot(state.Slow, features);
-        double fastKw = state is null ? loadKw : DecayingRegression.Dot(state.Fast, features);
+        var conditions = new Conditions(hour, Felt(_thermometer.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
         double trimmedKw = _limiter.TrimmedKw;
-        loadKw = state is null ? loadKw : _limiter.Limit(hour, loadKw, fastKw, _origins.Latest.MeanKw);
+        var outcome = Measure(hour, conditions, (float)loadKw);
 
-        // The second stage goes first, while nothing has seen this hour yet.
-        LearnCorrections(hour, features, loadKw, trimmedKw, claims);
-        _origins.Add(hour.Index, loadKw, slowKw, fastKw);
-        _weatherSquares.Add(Math.Pow(model.WeatherEffectKw(features), 2));
-        _weeklyLoad[hour.OfLikeWeek].Add(loadKw);
-        _weeklyResidual[hour.OfLikeWeek].Add(loadKw - slowKw);
+        // The later stages go first, while nothing has seen this hour yet.
+        _holtWinters.Learn(hour, loadKw, predictions);
+        LearnLeads(hour, conditions, outcome, (float)trimmedKw, predictions);
+        _scores.Advance(hour.Index);
+        var loads = _recentDays.Add(hour, outcome.LoadKw, conditions.Sun, conditions.TemperatureC);
+        _origins.Add(hour, outcome, _recentDays);
+        _weekly[hour.OfLikeWeek] = _weekly[hour.OfLikeWeek].After(outcome.LoadKw, outcome.LimitedKw - outcome.SlowKw);
 
-        // From about 0.5 for a grid to 4 for a house.
         double noiseShare = _limiter.LongRunErrorKw / (_limiter.LongRunErrorKw + _origins.Latest.SwingKw);
-        model.Learn(hour, features, loadKw, loadKw - slowKw, noise: 0.2 + 18 * noiseShare * noiseShare);
-        if (++_learnt % (_learnt < 2 * Hour.PerWeek ? 6 : Hour.PerDay) == 0)
+        double penaltyFactor = LeastPenaltyFactor + PenaltyFactorOfPureNoise * noiseShare * noiseShare;
+        _hourly[hour.OfDay].Learn(hour, conditions.Regressors, outcome.LimitedKw, loads, penaltyFactor);
+        if (++_learnt % (_learnt < YoungHours ? YoungRefitHours : Hour.PerDay) == 0)
         {
             _corrector.Refit();
         }
     }
 
-    public double Predict(ReadOnlySpan<Hour> hours, Span<LoadParts> parts)
+    public void Predict(ReadOnlySpan<Hour> hours, Span<Expectation> expectations)
     {
-        Span<float> features = stackalloc float[FeatureCount], clues = stackalloc float[Clues.Count];
-        var (temperatures, origin) = (_thermometer.Latest, _origins.Latest);
+        Span<float> regressors = stackalloc float[Regressors.Count], recent = stackalloc float[RecentRegressors.Count];
+        Span<float> activations = stackalloc float[BlendNetwork.ActivationCount];
+        ref readonly var origin = ref _origins.Latest;
+        var record = _scores.AsOf(origin.Index);
+        var temperatures = _thermometer.Latest;
+        var sun = _sun.Latest;
+        double temperatureSpreadKw = Math.Sqrt(_temperatureSquares.Value);
+        BlendCase blend = default;
         for (int i = 0; i < hours.Length; i++)
         {
             ref readonly var hour = ref hours[i];
             temperatures = temperatures.After(_thermometer.At(hour));
-            Features.Fill(hour.Day, temperatures, features);
-            if (Know(hour, origin) is not { } known)
+            sun = sun.After(_sun.At(hour));
+            if (_hourly[hour.OfDay].IsEmpty)
             {
-                parts[i] = new LoadParts(origin.MeanKw, 0);
+                float typicalKw = TypicalDay.LoadKw(origin.TypicalScaleKw, hour.OfDay);
+                expectations[i] = new Expectation(new LoadParts(origin.MeanKw, typicalKw - origin.MeanKw));
                 continue;
             }
 
-            double firstKw = Clues.Fill(hour, features, origin, known, clues), weatherKw = _hourly[hour.OfDay].WeatherEffectKw(features);
-            long lead = hour.Index - origin.Index;
-            var (below, share) = Leads.Locate(lead);
-            double correctionKw = double.Lerp(
-                _corrector.Correction(below, hour, clues), _corrector.Correction(below + 1, hour, clues), share)
-                * Math.Exp(-Math.Max(0, lead - Leads.Longest) / FadeHours);
-            correctionKw = Floored(firstKw + correctionKw, known) - firstKw;
-            parts[i] = new LoadParts(origin.MeanKw + correctionKw + _limiter.TrimmedKw, firstKw - weatherKw - origin.MeanKw, weatherKw);
+            var conditions = new Conditions(hour, Felt(temperatures), sun, regressors);
+            var known = new Situation(hour, origin, _hourly, _weekly[hour.OfLikeWeek], conditions);
+            RecentRegressors.Fill(known, recent);
+            var (below, share) = Leads.Locate(known.LeadHours);
+            float correctionKw =
+                float.Lerp(_corrector.CorrectionKw(below, hour, recent), _corrector.CorrectionKw(below + 1, hour, recent), (float)share);
+            blend.Fill(known, known.SlowKw + correctionKw + (float)_limiter.TrimmedKw, (float)_holtWinters.At(hour).Total, record);
+            float blendKw = network.BlendKw(blend, record, activations);
+            double departureKw = blendKw + _hedge.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
+            departureKw *= known.LeadHours > Leads.Longest ? Math.Exp((Leads.Longest - known.LeadHours) / FadeHours) : 1;
+            var parts = new LoadParts(origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
+            expectations[i] = new Expectation(parts, temperatureSpreadKw, Math.Abs(known.Own.Loads.KwPerSun) * _sun.Spread(hour));
+        }
+    }
+
+    private Temperatures? Felt(in Temperatures temperatures) => _thermometer.HasReadings ? temperatures : null;
+
+    /// <summary>Follows the weather and the week, which are known even of an hour whose load is not.</summary>
+    private void LearnSetting(in Hour hour)
+    {
+        _thermometer.Learn(hour);
+        _sun.Learn(hour);
+        if (!_hasWeather && (_thermometer.HasReadings || _sun.HasReadings))
+        {
+            _hasWeather = true;
+            Array.ForEach(_hourly, model => model.AddWeather());
         }
 
-        return Math.Sqrt(_weatherSquares.Value);
+        if (hour.Week != _week)
+        {
+            _week = hour.Week;
+            Array.ForEach(_hourly, model => model.Adopt(_week));
+        }
     }
 
-    /// <summary>Effects that are added up can undercut what is always on, as when cool weather meets a closed building.</summary>
-    private static double Floored(double loadKw, in HourKnowledge known)
+    private Outcome Measure(in Hour hour, in Conditions conditions, float loadKw)
     {
-        float floorKw = Math.Min(known.Own.Profile.FloorKw, Math.Min(known.Before.Profile.FloorKw, known.After.Profile.FloorKw));
-        return loadKw < floorKw ? double.Lerp(floorKw, loadKw, 0.3) : loadKw;
+        if (_hourly[hour.OfDay].IsEmpty)
+        {
+            return new Outcome(loadKw, loadKw, loadKw, loadKw);
+        }
+
+        var known = new Situation(hour, _origins.Latest, _hourly, _weekly[hour.OfLikeWeek], conditions);
+        ref readonly var loads = ref known.Own.Loads;
+        _temperatureSquares.Add(Math.Pow(known.WeatherKw - known.SunKw, 2));
+        return new Outcome(loadKw, (float)_limiter.Limit(hour, loadKw, known.FastKw, known.Origin.MeanKw), known.SlowKw, known.FastKw)
+        {
+            YesterdayKw = loads.Yesterday + known.SunKw,
+            Mean7Kw = loads.Mean7 + known.SunKw,
+            Like28Kw = (hour.IsOff ? loads.DayOff28 : loads.Workday28) + known.SunKw,
+            WeekAgoKw = known.Weekly.LastKw,
+        };
     }
 
-    private void LearnCorrections(in Hour hour, ReadOnlySpan<float> features, double loadKw, double trimmedKw, Span<double> claims)
+    /// <summary>Takes Holt-Winters' predictions for the hour, and puts the blend's in their place.</summary>
+    private void LearnLeads(in Hour hour, in Conditions conditions, in Outcome outcome, float trimmedKw, Span<double> predictions)
     {
-        Span<float> clues = stackalloc float[Clues.Count];
+        Span<float> recent = stackalloc float[RecentRegressors.Count], activations = stackalloc float[BlendNetwork.ActivationCount];
+        BlendCase blend = default;
         for (int lead = 0; lead < Leads.Count; lead++)
         {
-            claims[lead] = double.NaN;
-            if (_origins.At(hour.Index - Leads.Hours[lead]) is { } origin && Know(hour, origin) is { } known)
+            long originIndex = hour.Index - Leads.Hours[lead];
+            var origin = _origins.At(originIndex);
+            if (origin.IsEmpty || _hourly[hour.OfDay].AsOf(originIndex).IsEmpty)
             {
-                double firstKw = Clues.Fill(hour, features, origin, known, clues);
-                claims[lead] = Floored(firstKw + _corrector.Correction(lead, hour, clues), known) + trimmedKw;
-                _corrector.Learn(lead, hour, clues, loadKw - firstKw);
+                predictions[lead] = double.NaN;
+                continue;
             }
+
+            var known = new Situation(hour, origin[0], _hourly, _weekly[hour.OfLikeWeek], conditions);
+            var record = _scores.AsOf(originIndex);
+            RecentRegressors.Fill(known, recent);
+            blend.Fill(known, known.SlowKw + _corrector.CorrectionKw(lead, hour, recent) + trimmedKw, (float)predictions[lead], record);
+            float blendKw = network.BlendKw(blend, record, activations);
+            predictions[lead] = blendKw + _hedge.ShiftKw(lead, blend, blendKw);
+            _hedge.Learn(lead, blend, blendKw, outcome.LoadKw);
+            observer?.Invoke(blend, record, known.LeadHours, outcome.LoadKw);
+            _scores.Score(known.LeadHours, blend.CandidatesKw, outcome.LoadKw);
+            _corrector.Learn(lead, hour, recent, outcome.LimitedKw - known.SlowKw);
         }
     }
-
-    /// <summary>Null if this hour of the day had not been seen by the origin.</summary>
-    private HourKnowledge? Know(in Hour hour, in OriginState origin) => _hourly[hour.OfDay].AsOf(origin.Index) is { } own
-        ? new HourKnowledge(
-            own,
-            _hourly[(hour.OfDay + Hour.PerDay - 1) % Hour.PerDay].AsOf(origin.Index) ?? own,
-            _hourly[(hour.OfDay + 1) % Hour.PerDay].AsOf(origin.Index) ?? own,
-            (float)_weeklyResidual[hour.OfLikeWeek].Value,
-            (float)_weeklyLoad[hour.OfLikeWeek].Or(double.NaN))
-        : null;
 }

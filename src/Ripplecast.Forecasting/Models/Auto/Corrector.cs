@@ -4,13 +4,14 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Forecasting.Models.Auto;
 
 /// <summary>
-/// The second stage: for each lead, a regression of the first stage's error on what was known at the origin. Each part
-/// of the day has weights of its own, which shrink toward a common set, which shrinks toward a sensible guess.
+/// The second stage: for each lead, a regression of the first stage's error on what was known at the origin. Up to a day ahead
+/// each part of the day has weights of its own, which shrink toward a common set, which shrinks toward a prior.
 /// </summary>
 internal sealed class Corrector
 {
     /// <summary>Night from 22:00, morning, midday and evening; and the daytime of a day off.</summary>
     private const int Parts = 5;
+    private const int Size = RecentRegressors.Count;
     private const double HalfLifeHours = 4380;
     private const double CommonPenaltyHours = 300;
     private const double PartPenaltyHours = 1500;
@@ -18,58 +19,69 @@ internal sealed class Corrector
     /// <summary>Errors at a long lead overlap in time, so as many of them say less.</summary>
     private const double PenaltyGrowthPerLeadHour = 0.06;
 
-    private readonly DecayingRegression[] _sums =
-        [.. Enumerable.Range(0, Leads.Count * Parts).Select(_ => new DecayingRegression(Clues.Count, HalfLifeHours / Parts))];
-    private readonly float[] _weights = new float[Leads.Count * Parts * Clues.Count];
+    /// <summary>Of all regressors' mean size, added to each one's own, so that one which has hardly moved cannot get a huge weight.</summary>
+    private const double SharedSize = 0.3;
 
-    public Corrector() => Refit();
+    private readonly DecayingRegression[][] _sums = new DecayingRegression[Leads.Count][];
+    private readonly float[][] _weights = new float[Leads.Count][];
 
-    public double Correction(int lead, in Hour hour, ReadOnlySpan<float> clues) =>
-        DecayingRegression.Dot(clues, Weights(lead, PartOf(hour)));
+    public Corrector()
+    {
+        for (int lead = 0; lead < Leads.Count; lead++)
+        {
+            int parts = lead <= Leads.DayAhead ? Parts : 1;
+            _sums[lead] = [.. Enumerable.Range(0, parts).Select(_ => new DecayingRegression(Size, HalfLifeHours / parts))];
+            _weights[lead] = new float[parts * Size];
+        }
 
-    public void Learn(int lead, in Hour hour, ReadOnlySpan<float> clues, double errorKw) =>
-        _sums[lead * Parts + PartOf(hour)].Add(clues, errorKw);
+        Refit();
+    }
+
+    public float CorrectionKw(int lead, in Hour hour, ReadOnlySpan<float> regressors) =>
+        DecayingRegression.Dot(regressors, _weights[lead].AsSpan(PartOf(lead, hour) * Size));
+
+    public void Learn(int lead, in Hour hour, ReadOnlySpan<float> regressors, double errorKw) =>
+        _sums[lead][PartOf(lead, hour)].Add(regressors, errorKw);
 
     public void Refit()
     {
-        Span<double> meanSquares = stackalloc double[Clues.Count], penalties = stackalloc double[Clues.Count];
-        Span<float> guess = stackalloc float[Clues.Count], common = stackalloc float[Clues.Count];
+        Span<double> meanSquares = stackalloc double[Size], penalties = stackalloc double[Size];
+        Span<float> prior = stackalloc float[Size], common = stackalloc float[Size];
         for (int lead = 0; lead < Leads.Count; lead++)
         {
-            var sums = _sums.AsSpan(lead * Parts, Parts);
-
-            // Penalties are in hours of evidence, so they go by each clue's own size and hold for watts and gigawatts alike.
-            double weight = 1e-30, overall = 0;
-            meanSquares.Clear();
-            foreach (var part in sums)
-            {
-                weight += part.Weight;
-                for (int clue = 0; clue < Clues.Count; clue++)
-                {
-                    meanSquares[clue] += part.SumOfSquares(clue);
-                    overall += part.SumOfSquares(clue) / Clues.Count;
-                }
-            }
-
-            for (int clue = 0; clue < Clues.Count; clue++)
-            {
-                meanSquares[clue] =
-                    (meanSquares[clue] + 0.3 * overall) / weight * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
-            }
-
-            Clues.Guess(Leads.Hours[lead], guess);
+            MeasureRegressors(lead, meanSquares);
+            RecentRegressors.Prior(Leads.Hours[lead], prior);
             TensorPrimitives.Multiply(meanSquares, CommonPenaltyHours, penalties);
-            DecayingRegression.Solve(sums, penalties, guess, common);
+            DecayingRegression.Solve(_sums[lead], penalties, prior, common);
             TensorPrimitives.Multiply(meanSquares, PartPenaltyHours, penalties);
-            for (int part = 0; part < Parts; part++)
+            for (int part = 0; part < _sums[lead].Length; part++)
             {
-                DecayingRegression.Solve([sums[part]], penalties, common, Weights(lead, part));
+                DecayingRegression.Solve([_sums[lead][part]], penalties, common, _weights[lead].AsSpan(part * Size));
             }
         }
     }
 
-    private static int PartOf(in Hour hour) =>
-        hour is { Day.IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
+    private static int PartOf(int lead, in Hour hour) =>
+        lead > Leads.DayAhead ? 0 : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
 
-    private Span<float> Weights(int lead, int part) => _weights.AsSpan((lead * Parts + part) * Clues.Count, Clues.Count);
+    /// <summary>Penalties are in hours of evidence, so they go by each regressor's own size and hold for watts and gigawatts alike.</summary>
+    private void MeasureRegressors(int lead, Span<double> meanSquares)
+    {
+        double weight = 1e-30, overall = 0;
+        meanSquares.Clear();
+        foreach (var part in _sums[lead])
+        {
+            weight += part.Weight;
+            for (int i = 0; i < Size; i++)
+            {
+                meanSquares[i] += part.SumOfSquares(i);
+                overall += part.SumOfSquares(i) / Size;
+            }
+        }
+
+        for (int i = 0; i < Size; i++)
+        {
+            meanSquares[i] = (meanSquares[i] + SharedSize * overall) / weight * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
+        }
+    }
 }

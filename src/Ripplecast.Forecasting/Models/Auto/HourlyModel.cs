@@ -1,124 +1,123 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>The recent past of one hour of the day, on one kind of day, in kW.</summary>
-internal readonly record struct DayProfile(int Days, float Load, float Residual, float LastResidual)
+[InlineArray(Regressors.Count)]
+internal struct RegressionWeights
 {
-    public DayProfile After(float loadKw, float residualKw, float rate) => new(
-        Days + 1,
-        float.Lerp(Load, loadKw, Math.Max(rate, 1f / (Days + 1))),
-        float.Lerp(Residual, residualKw, Math.Max(0.25f, 1f / (Days + 1))),
-        residualKw);
-}
-
-/// <summary>The profiles of one hour of the day, the usual size of its residual, and its lowest load of the last months.</summary>
-internal readonly record struct HourlyProfile(DayProfile AnyDay, DayProfile Workday, DayProfile DayOff, float SpreadKw, float FloorKw)
-{
-    public HourlyProfile After(bool isOff, float loadKw, float residualKw)
-    {
-        // A kind of day that has not come yet is taken to be like any.
-        var any = AnyDay.After(loadKw, residualKw, 0.15f);
-        DayProfile Next(DayProfile kind, bool isToday) =>
-            isToday ? kind.After(loadKw, residualKw, 0.25f) : kind.Days > 0 ? kind : kind with { Load = any.Load };
-        float spreadKw = float.Lerp(SpreadKw, Math.Abs(residualKw), Math.Max(0.05f, 1f / any.Days));
-        return new(
-            any,
-            Next(Workday, !isOff),
-            Next(DayOff, isOff),
-            spreadKw,
-            any.Days == 1 ? loadKw : Math.Min(loadKw, float.Lerp(FloorKw, loadKw, 0.01f)));
-    }
+    private float _first;
 }
 
 /// <summary>All that one hour of the day knew after one day.</summary>
-internal sealed class HourlySnapshot
+internal struct HourlyState
 {
-    public long Index { get; set; }
+    public int Index;
+    public RegressionWeights Weights;
+    public LoadProfile Loads;
 
-    /// <summary>Both regressions' weights in one array, since a fleet has millions of these.</summary>
-    public float[] Weights { get; set; } = [];
+    /// <summary>The slow regression's residuals in kW: the last, and smoothed over all days and over each kind.</summary>
+    public float LastResidual, Residual, WorkdayResidual, DayOffResidual;
 
-    public Span<float> Slow => Weights.AsSpan(0, Weights.Length / 2);
+    /// <summary>What the slow regression has lately put down to the weather.</summary>
+    public float UsualWeatherKw;
 
-    public Span<float> Fast => Weights.AsSpan(Weights.Length / 2);
+    public readonly float SlowKw(ReadOnlySpan<float> regressors) => DecayingRegression.Dot(Weights[..Regressors.SlowCount], regressors);
 
-    public HourlyProfile Profile { get; set; }
+    /// <summary>What the fast regression adds to the slow one.</summary>
+    public readonly float DriftKw(ReadOnlySpan<float> regressors) =>
+        DecayingRegression.Dot(Weights[Regressors.SlowCount..], regressors[Regressors.SlowCount..]);
+
+    public readonly float WeatherKw(ReadOnlySpan<float> regressors) =>
+        DecayingRegression.Dot(Weights[Regressors.CalendarCount..Regressors.SlowCount], regressors[Regressors.CalendarCount..]);
 }
 
-/// <summary>The first stage for one local hour of the day: a slow and a fast regression on calendar and weather.</summary>
-/// <remarks>The last week's states are kept, so that the second stage can learn from what was known at any lead.</remarks>
+/// <summary>The first stage for one local hour of the day: a slow regression on calendar and weather, and a fast one on its residuals.</summary>
+/// <remarks>The last week's states are kept, so that the later stages can learn from what was known at any lead.</remarks>
 internal sealed class HourlyModel
 {
-    private const int KeptDays = 8;
+    private const int KeptDays = 7;
     private const double SlowHalfLifeDays = 540;
     private const double FastHalfLifeDays = 12;
-    private const double FastPenaltyShare = 0.6;
 
-    private readonly DecayingRegression _slow = new(Features.CalendarCount, SlowHalfLifeDays);
-    private readonly DecayingRegression _fast = new(Features.CalendarCount, FastHalfLifeDays);
-    private readonly HourlySnapshot[] _snapshots = [.. Enumerable.Range(0, KeptDays).Select(_ => new HourlySnapshot())];
+    /// <summary>The weight of a new day in the smoothed residuals, and in the usual weather.</summary>
+    private const float ResidualRate = 0.25f, WeatherRate = 0.08f;
+
+    private readonly DecayingRegression _slow = new(Regressors.CalendarCount, SlowHalfLifeDays);
+    private readonly DecayingRegression _fast = new(Regressors.FastCount, FastHalfLifeDays);
+    private readonly HourlyState[] _states = new HourlyState[KeptDays];
+    private readonly float[] _usualWeather = new float[Regressors.SlowCount - Regressors.CalendarCount];
     private int _days;
 
-    public HourlySnapshot? Latest => AsOf(long.MaxValue);
+    public bool IsEmpty => _days == 0;
 
-    /// <summary>The state after the last day that was learnt by an hour's index; null if there was none.</summary>
-    public HourlySnapshot? AsOf(long index)
+    public ref readonly HourlyState Latest => ref _states[(_days + KeptDays - 1) % KeptDays];
+
+    /// <summary>The state after the last day that was learnt by an hour's index; empty if there was none.</summary>
+    public ReadOnlySpan<HourlyState> AsOf(long index)
     {
         for (int day = _days - 1; day >= Math.Max(0, _days - KeptDays); day--)
         {
-            if (_snapshots[day % KeptDays].Index <= index)
+            if (_states[day % KeptDays].Index <= index)
             {
-                return _snapshots[day % KeptDays];
+                return _states.AsSpan(day % KeptDays, 1);
             }
         }
 
-        return null;
+        return [];
     }
 
-    /// <summary>The effect of the weather being other than it has lately been at this hour.</summary>
-    public double WeatherEffectKw(ReadOnlySpan<float> features)
+    /// <summary>Lets the slow regression take in the weather, which has counted as 0 so far.</summary>
+    public void AddWeather() => _slow.Widen(Regressors.SlowCount);
+
+    /// <summary>Recasts what has been learnt as if these had always been the days off.</summary>
+    public void Adopt(WorkWeek week)
     {
-        var weights = Latest is { } latest ? latest.Slow : [];
-        double effect = 0;
-        for (int i = Features.CalendarCount; i < weights.Length; i++)
+        _slow.Redefine(Regressors.DayOff, [.. Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).Select(day => Regressors.FirstWeekday + day)]);
+        foreach (int interaction in Regressors.OffInteractions)
         {
-            effect += weights[i] * (features[i] - _fast.Mean(i));
+            _slow.Redefine(interaction, []);
         }
 
-        return effect;
+        _fast.Redefine(Regressors.DayOff, []);
     }
 
     /// <param name="hour">The hour.</param>
-    /// <param name="features">Its regressors.</param>
+    /// <param name="regressors">Its regressors.</param>
     /// <param name="loadKw">Its load.</param>
-    /// <param name="residualKw">The slow regression's error on it.</param>
-    /// <param name="noise">Scales the penalties: a noisy load needs more evidence for the same effect.</param>
-    public void Learn(in Hour hour, ReadOnlySpan<float> features, double loadKw, double residualKw, double noise)
+    /// <param name="loads">The profile with this day in it.</param>
+    /// <param name="penaltyFactor">A noisy load needs more evidence for the same effect.</param>
+    public void Learn(in Hour hour, ReadOnlySpan<float> regressors, double loadKw, in LoadProfile loads, double penaltyFactor)
     {
-        if (features.Length > _slow.Size)
+        var state = Latest;
+        float residualKw = IsEmpty ? 0 : (float)loadKw - state.SlowKw(regressors);
+        float rate = Math.Max(ResidualRate, 1f / (_days + 1));
+        ref float likeResidual = ref hour.IsOff ? ref state.DayOffResidual : ref state.WorkdayResidual;
+        likeResidual = float.Lerp(likeResidual, residualKw, ResidualRate);
+        state.Residual = float.Lerp(state.Residual, residualKw, rate);
+        state.LastResidual = residualKw;
+        state.Index = (int)hour.Index;
+        state.Loads = loads;
+
+        _slow.Add(regressors, loadKw);
+        Solve(_slow, Regressors.SlowPenalties, penaltyFactor, state.Weights);
+        _fast.Add(regressors[Regressors.SlowCount..], loadKw - state.SlowKw(regressors));
+        Solve(_fast, Regressors.FastPenalties, penaltyFactor, state.Weights[Regressors.SlowCount..]);
+
+        for (int i = 0; i < _usualWeather.Length; i++)
         {
-            _slow.Widen(features.Length);
-            _fast.Widen(features.Length);
+            _usualWeather[i] += (regressors[Regressors.CalendarCount + i] - _usualWeather[i]) * Math.Max(WeatherRate, 1f / (_days + 1));
         }
 
-        var profile = (Latest?.Profile ?? default).After(hour.Day.IsOff, (float)loadKw, (float)residualKw);
-        var snapshot = _snapshots[_days++ % KeptDays];
-        (snapshot.Index, snapshot.Profile) = (hour.Index, profile);
-        if (snapshot.Slow.Length != features.Length)
-        {
-            snapshot.Weights = new float[2 * features.Length];
-        }
+        state.UsualWeatherKw = DecayingRegression.Dot(_usualWeather, state.Weights[Regressors.CalendarCount..]);
+        _states[_days++ % KeptDays] = state;
+    }
 
-        _slow.Add(features, loadKw);
-        _fast.Add(features, loadKw);
-        Span<double> penalties = stackalloc double[features.Length];
-        TensorPrimitives.Multiply(Features.Penalties[..features.Length], noise, penalties);
-        DecayingRegression.Solve([_slow], penalties, stackalloc float[features.Length], snapshot.Slow);
-
-        // The fast one starts from the slow one, and needs to learn only what has changed.
-        TensorPrimitives.Multiply(penalties, FastPenaltyShare, penalties);
-        DecayingRegression.Solve([_fast], penalties, snapshot.Slow, snapshot.Fast);
+    private static void Solve(DecayingRegression regression, ReadOnlySpan<double> penalties, double factor, Span<float> weights)
+    {
+        Span<double> scaled = stackalloc double[regression.Size];
+        TensorPrimitives.Multiply(penalties[..scaled.Length], factor, scaled);
+        DecayingRegression.Solve([regression], scaled, stackalloc float[scaled.Length], weights);
     }
 }

@@ -1,40 +1,42 @@
+using Ripplecast.Forecasting.Calendars;
+
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>How the load had run against the first stage up to one hour: residuals in kW, smoothed over ever longer times.</summary>
-internal readonly record struct OriginState
+/// <summary>How the load had run up to one hour, in kW.</summary>
+internal struct OriginState
 {
-    public long Index { get; init; }
+    /// <summary>0 for an hour that was not learnt.</summary>
+    public int Index;
 
-    public float Last { get; init; }
+    /// <summary>The slow regression's residuals, smoothed over ever longer times.</summary>
+    public float Last, BeforeLast, Hours, HalfDay, Days, Week;
 
-    public float BeforeLast { get; init; }
-
-    public float Hours { get; init; }
-
-    public float HalfDay { get; init; }
-
-    public float Days { get; init; }
-
-    public float Week { get; init; }
-
-    /// <summary>Against the fast regression, where the others are against the slow one.</summary>
-    public float FastDay { get; init; }
-
-    public float FastWeek { get; init; }
+    /// <summary>The fast regression's.</summary>
+    public float FastDay;
 
     /// <summary>Weighted by how far the hour stands above the mean: positive when the peaks have grown.</summary>
-    public float ShapedDay { get; init; }
+    public float ShapedDay, ShapedWeek;
 
-    public float ShapedWeek { get; init; }
+    /// <summary>Against the mean of four weeks at the same hour.</summary>
+    public float ProfileDay;
 
-    /// <summary>The mean load.</summary>
-    public float MeanKw { get; init; }
+    /// <summary>The last load, the mean one, and how far the expected load usually is from that.</summary>
+    public float LoadKw, MeanKw, SwingKw;
 
-    /// <summary>How far the expected load usually is from the mean.</summary>
-    public float SwingKw { get; init; }
+    /// <summary>How far the load usually is from the week's mean at the same hour: the unit in which meters are compared.</summary>
+    public float NoiseKw;
 
-    /// <summary>The usual size of a residual.</summary>
-    public float SpreadKw { get; init; }
+    /// <summary>The last hour less the one a day before; the last day's mean less the day's before, and less that a week before.</summary>
+    public float HourOnDay, DayOnDay, DayOnWeek;
+
+    /// <summary>The usual load of the quietest hour of the day: what a building falls back to on a day off that it has not shown yet.</summary>
+    public float BaseKw;
+
+    /// <summary>See <see cref="RecentDays.DaytimeKw"/>.</summary>
+    public float DaytimeKw;
+
+    /// <summary>The load over <see cref="TypicalDay"/>'s in the hours that have been seen.</summary>
+    public float TypicalScaleKw;
 }
 
 /// <summary>The state at each of the last week's hours, so that every lead can learn from what was known at its origin.</summary>
@@ -42,45 +44,83 @@ internal sealed class OriginHistory
 {
     private const double MeanRate = 1.0 / 500;
 
+    /// <summary>Of the mean load: no load is taken to be more regular than this, so that nothing is divided by zero.</summary>
+    private const float LeastNoiseShare = 1e-4f;
+
+    /// <summary>In swings. Beyond it an hour's height tells no more.</summary>
+    private const float HighestShape = 3;
+
     private readonly OriginState[] _states = new OriginState[Leads.Longest + 1];
-    private Ewma _mean = new(MeanRate), _swing = new(MeanRate), _spread = new(MeanRate);
+    private Ewma _mean = new(MeanRate), _swing = new(MeanRate), _noise = new(MeanRate);
+    private Ewma _weekKw = new(1.0 / Hour.PerWeek), _weekShape = new(1.0 / Hour.PerWeek);
+    private int _latest;
 
-    public OriginState Latest { get; private set; }
+    public ref readonly OriginState Latest => ref _states[_latest % _states.Length];
 
-    /// <summary>Null if that hour was a gap.</summary>
-    public OriginState? At(long index) =>
-        index > 0 && _states[index % _states.Length].Index == index ? _states[index % _states.Length] : null;
+    /// <summary>Empty if that hour was a gap.</summary>
+    public ReadOnlySpan<OriginState> At(long index) =>
+        index > 0 && _states[index % _states.Length].Index == index ? _states.AsSpan((int)(index % _states.Length), 1) : [];
 
-    public void Add(long index, double loadKw, double slowKw, double fastKw)
+    public void Add(in Hour hour, in Outcome outcome, RecentDays recent)
     {
-        float residual = (float)(loadKw - slowKw), fastResidual = (float)(loadKw - fastKw);
-        _mean.Add(loadKw);
-        _swing.Add(Math.Abs(slowKw - _mean.Value));
-        _spread.Add(Math.Abs(residual));
-        float swing = (float)(_swing.Value + 0.3 * _spread.Value + 1e-20),
-            shaped = residual * Math.Clamp((float)(slowKw - _mean.Value) / swing, -3, 3);
+        var old = Latest;
+        float residual = outcome.LimitedKw - outcome.SlowKw;
+        _mean.Add(outcome.LimitedKw);
+        _swing.Add(Math.Abs(outcome.SlowKw - _mean.Value));
+        _noise.Add(Math.Abs(outcome.LoadKw - (float.IsNaN(outcome.Mean7Kw) ? _mean.Value : outcome.Mean7Kw)));
+        _weekKw.Add(outcome.LoadKw);
+        _weekShape.Add(TypicalDay.ShapeAt(hour.OfDay));
+        float noiseKw = (float)(_noise.Value + LeastNoiseShare * Math.Abs(_mean.Value)) + 1e-9f;
+        float swingKw = (float)_swing.Value + 0.3f * noiseKw;
+        float shaped = residual * Math.Clamp((float)(outcome.SlowKw - _mean.Value) / swingKw, -HighestShape, HighestShape);
 
         // Over a gap each mean fades as if the missing residuals had been 0.
-        var old = Latest;
-        long missed = Math.Max(0, index - old.Index - 1);
+        long missed = Math.Max(0, hour.Index - old.Index - 1);
+        float loadKw = outcome.LoadKw;
         float Follow(float mean, float hours, float value) =>
             mean * (missed == 0 ? 1 - 1 / hours : MathF.Pow(1 - 1 / hours, missed + 1)) + value / hours;
-        _states[index % _states.Length] = Latest = new OriginState
+        float Rise(float fromKw) => float.IsNaN(fromKw) ? 0 : loadKw - fromKw;
+
+        _latest = (int)hour.Index;
+        _states[_latest % _states.Length] = new OriginState
         {
-            Index = index,
+            Index = _latest,
             Last = residual,
             BeforeLast = missed == 0 ? old.Last : residual,
             Hours = Follow(old.Hours, 3, residual),
             HalfDay = Follow(old.HalfDay, 10, residual),
             Days = Follow(old.Days, 36, residual),
             Week = Follow(old.Week, 150, residual),
-            FastDay = Follow(old.FastDay, 20, fastResidual),
-            FastWeek = Follow(old.FastWeek, 100, fastResidual),
+            FastDay = Follow(old.FastDay, 20, outcome.LimitedKw - outcome.FastKw),
             ShapedDay = Follow(old.ShapedDay, 20, shaped),
             ShapedWeek = Follow(old.ShapedWeek, 100, shaped),
+            ProfileDay = Follow(old.ProfileDay, 24, Rise(outcome.Like28Kw)),
+            LoadKw = loadKw,
             MeanKw = (float)_mean.Value,
-            SwingKw = swing,
-            SpreadKw = (float)_spread.Value + 1e-20f,
+            SwingKw = swingKw,
+            NoiseKw = noiseKw,
+            HourOnDay = Rise(outcome.YesterdayKw),
+            DayOnDay = Follow(old.DayOnDay, 36, Rise(outcome.YesterdayKw)),
+            DayOnWeek = Follow(old.DayOnWeek, 24, Rise(outcome.WeekAgoKw)),
+            BaseKw = recent.BaseKw,
+            DaytimeKw = recent.DaytimeKw,
+            TypicalScaleKw = (float)(_weekKw.Value / _weekShape.Value),
         };
     }
+}
+
+/// <summary>An hour's load beside what stood ready for it an hour before. What was not known yet is NaN.</summary>
+/// <param name="LoadKw">As it was.</param>
+/// <param name="LimitedKw">Pulled in, if it was wild.</param>
+/// <param name="SlowKw">The slow regression's prediction.</param>
+/// <param name="FastKw">With the fast one's.</param>
+internal readonly record struct Outcome(float LoadKw, float LimitedKw, float SlowKw, float FastKw)
+{
+    public float YesterdayKw { get; init; } = float.NaN;
+
+    public float Mean7Kw { get; init; } = float.NaN;
+
+    public float Like28Kw { get; init; } = float.NaN;
+
+    public float WeekAgoKw { get; init; } = float.NaN;
 }

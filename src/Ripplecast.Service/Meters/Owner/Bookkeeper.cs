@@ -19,6 +19,9 @@ internal sealed class Booking
 
     /// <summary>Whether readings within the present hour may yet improve the last one.</summary>
     public bool IsUnsettled { get; set; }
+
+    /// <summary>The mean load of the last hour's readings, however few: all that a new meter's first forecast has to go by.</summary>
+    public double? PresentKw { get; set; }
 }
 
 /// <summary>
@@ -166,6 +169,9 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
             .Where(timeMs => timeMs >= newestMs - PatienceMs)
             .Min();
         booking.IsUnsettled = booking.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
+        var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw).SelectMany(one => one.Readings.TakeLast(1));
+        booking.PresentKw = pass.Ledger.MeanKwSince(newestMs - HourGrid.HourMs)
+            ?? (powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last ? last.Sum(one => one.Value) : null);
         booking.Notes = [.. pass.Hours.LastOrDefault().Findings.Texts()];
         foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault())
             .Where(change => change.Factor is not (0 or 1)))

@@ -13,11 +13,23 @@ internal sealed class MeterModel(MeterContext meter)
 {
     public const int Horizon = 168;
 
-    private readonly Forecaster _forecaster = new(meter.Site.Settings.Calendar, meter.Entry.Forecast);
-    private LearnableHours _learnable;
+    private readonly Forecaster _forecaster = NewForecaster(meter);
+    private LearnableHours _learnable = new() { TakesEstimates = meter.Entry.HasFleet };
 
     /// <summary>The end of the last hour that was learnt.</summary>
     public Instant? LearntUntil { get; private set; }
+
+    /// <summary>For a meter that has no whole hour yet: a typical day, at the level of its first readings.</summary>
+    public static ForecastView FirstForecast(MeterContext meter, double presentKw, Instant now)
+    {
+        var thisHour = meter.Grid.StartOf(now);
+        var forecaster = new Forecaster(meter.Site.Settings.Calendar);
+        forecaster.Learn(new LoadHour(thisHour - Clocks.Hour, presentKw));
+        return ForecastView.Of(forecaster.Forecast(thisHour, Horizon), forecaster.RelayKw) with
+        {
+            Notes = ["Warming up: there is no whole hour yet, so this is a typical day at the level of the first readings."],
+        };
+    }
 
     /// <summary>Learns the stored hours that are new to it, over by the clock, and settled.</summary>
     /// <returns>For history that the service has not forecast itself, what it would have said each day ahead.</returns>
@@ -66,11 +78,15 @@ internal sealed class MeterModel(MeterContext meter)
     /// <summary>From the present hour on; null while nothing has been learnt.</summary>
     public ForecastView? Forecast(Instant now) => _forecaster.HoursLearnt == 0
         ? null
-        : ForecastView.Of(_forecaster.Forecast(meter.Grid.StartOf(now), Horizon, meter.Site.Weather.At), _forecaster.RelayKw);
+        : ForecastView.Of(_forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), _forecaster.RelayKw);
+
+    private static Forecaster NewForecaster(MeterContext meter) => new(
+        meter.Site.Settings.Calendar,
+        Declarations.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, meter.Site.Settings.Zone));
 
     private IEnumerable<Prediction> Replay(Instant start, Instant now) =>
         _forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && start.InZone(meter.Site.Settings.Zone).Hour == 0
-            ? _forecaster.Forecast(start, 24, meter.Site.Weather.At).Hours
+            ? _forecaster.ForecastIn(meter.Site.Weather.At, start, 24).Hours
                 .Where(hour => hour.Time < now)
                 .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)))
             : [];
@@ -90,7 +106,7 @@ internal sealed class MeterModel(MeterContext meter)
             }
         }
 
-        _forecaster.Learn(new LoadHour(start, loadKw, meter.Site.Weather.At(start)) { RelayShares = shares });
+        _forecaster.Learn(new LoadHour(start, loadKw) { RelayShares = shares }.In(meter.Site.Weather.At(start)));
         LearntUntil = start + Clocks.Hour;
     }
 }

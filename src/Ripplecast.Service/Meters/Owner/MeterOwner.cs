@@ -14,8 +14,11 @@ namespace Ripplecast.Service.Meters.Owner;
 /// <param name="Digest">Null until the first forecast of this run.</param>
 internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnlyList<string> Notes, MeterDigest? Digest);
 
-/// <summary>What a renewal has brought. The digest is that of a new forecast, if one was stored.</summary>
-internal sealed record Renewal(List<Receipt> Receipts, MeterDigest? Digest);
+/// <summary>What a renewal has brought.</summary>
+/// <param name="Receipts">Of the readings that it has judged.</param>
+/// <param name="Digest">That of a new forecast, if one was stored.</param>
+/// <param name="ChangedFrom">From when its hours may have changed since the last renewal.</param>
+internal sealed record Renewal(List<Receipt> Receipts, MeterDigest? Digest, Instant? ChangedFrom = null);
 
 /// <summary>
 /// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else changes its state.
@@ -31,6 +34,9 @@ internal sealed class MeterOwner
     /// <summary>How often an hour that may yet improve is booked again.</summary>
     private const long RecheckMs = 5 * 60_000;
 
+    /// <summary>How often a meter without any forecast is tried: a counter's first reading says nothing, but its second does.</summary>
+    private const long FirstRecheckMs = 5000;
+
     private readonly MeterContext _meter;
     private readonly Intake _intake;
     private readonly Bookkeeper _bookkeeper;
@@ -42,12 +48,16 @@ internal sealed class MeterOwner
     private MeterDigest? _digest;
     private Instant? _changedFrom;
     private Instant? _renewedFor;
+    private Instant? _unsummedFrom;
 
     private MeterOwner(MeterContext meter)
     {
         _meter = meter;
         _intake = new Intake(meter);
         _bookkeeper = new Bookkeeper(meter, NoteChange);
+
+        // Its parts may have changed while it was not there to hear of it.
+        _unsummedFrom = Clocks.Beginning;
     }
 
     /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
@@ -55,19 +65,26 @@ internal sealed class MeterOwner
 
     public MeterSnapshot Snapshot => new(_meter.State.NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest);
 
+    public Declarations Declared => Declarations.Parse(_meter.State.Marks.PeriodsJson);
+
     private IEnumerable<string> Notes => _meter.State.WaitingCount > 0
         ? _booking.Notes.Append("Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set.")
         : _booking.Notes;
 
-    public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site) =>
-        new(new MeterContext(name, entry, site, await site.Store.OpenAsync(name, entry.Feed.Topic)));
+    public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site)
+    {
+        await (entry.IsSum ? SumKeeper.RequireFreeNameAsync(site.Store, name) : Task.CompletedTask);
+        return new MeterOwner(new MeterContext(name, entry, site, await site.Store.OpenAsync(name, entry.Feed.Topic)));
+    }
 
     /// <summary>Returns once the readings are on the disk.</summary>
     public async Task<List<Receipt>> TakeAsync(IReadOnlyList<FeedResult> messages)
     {
         var clock = await FollowClockAsync();
         Note(await _intake.TakeAsync(messages, clock));
-        IsDue |= _booking.IsUnsettled && _meter.State.NewestMs - _bookedAtMs >= RecheckMs;
+        long sinceBookingMs = _meter.State.NewestMs - _bookedAtMs;
+        IsDue |= (_booking.IsUnsettled || _model is null) && sinceBookingMs >= RecheckMs;
+        IsDue |= _digest is null && _booking.PresentKw is null && sinceBookingMs >= FirstRecheckMs;
         return TakeReceipts();
     }
 
@@ -84,13 +101,29 @@ internal sealed class MeterOwner
         return changed.Count;
     }
 
+    /// <summary>Changes its days away or its periods to exclude, after which it learns all its hours again.</summary>
+    public async Task<Declarations> DeclareAsync(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    {
+        var declared = Declared.With(kind, change, periods);
+        if (!declared.Of(kind).SequenceEqual(Declared.Of(kind)))
+        {
+            await _meter.SaveAsync(new MeterChange(), _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
+            _model = null;
+            _renewedFor = null;
+            IsDue = true;
+        }
+
+        return declared;
+    }
+
     /// <summary>Books the hours that are over, lets the model learn them, and stores a new forecast if anything has changed.</summary>
-    /// <param name="inputsChangedFrom">From when the weather or the relays have changed since the last call, if they have.</param>
+    /// <param name="inputsChangedFrom">From when the weather, the relays or a sum's parts have changed since the last call, if they have.</param>
     public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
     {
         if (inputsChangedFrom is { } from)
         {
             NoteChange(from);
+            _unsummedFrom = Instant.Min(from, _unsummedFrom ?? from);
         }
 
         // A wrong clock would forecast a week that is long over, in place of the stored one.
@@ -102,15 +135,16 @@ internal sealed class MeterOwner
             return new Renewal(TakeReceipts(), null);
         }
 
-        _booking = await _bookkeeper.BookAsync(clock.NowMs);
+        _booking = _meter.Entry.IsSum ? await SumAsync() : await _bookkeeper.BookAsync(clock.NowMs);
         _bookedAtMs = _meter.State.NewestMs;
         _receipts.Add(new Receipt());
         _receipts[^1].Skips.AddRange(_booking.Skips);
         var digest = await ForecastAsync(clock.Now, isStale: _changedFrom is not null || _renewedFor != thisHour);
+        var renewal = new Renewal(TakeReceipts(), digest, _changedFrom);
         _changedFrom = null;
         _renewedFor = thisHour;
         IsDue = false;
-        return new Renewal(TakeReceipts(), digest);
+        return renewal;
     }
 
     /// <summary>Lets old readings go, but none that is yet to be booked.</summary>
@@ -171,6 +205,17 @@ internal sealed class MeterOwner
         return clock;
     }
 
+    private async Task<Booking> SumAsync()
+    {
+        if (_unsummedFrom is { } from && await SumKeeper.BookAsync(_meter, _meter.Grid.StartOf(from)) is { } changedFrom)
+        {
+            NoteChange(changedFrom);
+        }
+
+        _unsummedFrom = null;
+        return new Booking { PresentKw = _model is null ? await SumKeeper.PresentKwAsync(_meter) : null };
+    }
+
     private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
     {
         // The model is taken away while it learns, so that one which fails halfway is built anew.
@@ -181,7 +226,13 @@ internal sealed class MeterOwner
         var change = new MeterChange();
         change.Predictions.AddRange(await model.CatchUpAsync(now, _booking.SettledMs));
         _model = model.LearntUntil is null ? null : model;
-        if ((!isStale && model.LearntUntil == learntBefore) || model.Forecast(now) is not { } forecast)
+        if (_model is not null && !isStale && model.LearntUntil == learntBefore)
+        {
+            return null;
+        }
+
+        var learnt = model.Forecast(now);
+        if ((learnt ?? (_booking.PresentKw is { } presentKw ? MeterModel.FirstForecast(_meter, presentKw, now) : null)) is not { } forecast)
         {
             return null;
         }
@@ -189,7 +240,7 @@ internal sealed class MeterOwner
         // Should the save fail, the next call must not think this forecast stored.
         _renewedFor = null;
         var dayAhead = forecast.Hours[DayAhead];
-        change.Predictions.Insert(0, new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90));
+        change.Predictions.InsertRange(0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);
         change.ForecastJson = Json.Write(forecast);
         await _meter.SaveAsync(change, _meter.State);
         var past = await _meter.Store.ScoredHoursAsync(_meter.Name, forecast.Origin - TrackRecord.Span, forecast.Origin, int.MaxValue);

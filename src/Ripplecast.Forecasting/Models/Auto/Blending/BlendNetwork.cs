@@ -1,0 +1,147 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Ripplecast.Forecasting.Models.Auto.Blending;
+
+/// <summary>
+/// The third stage: a small network, trained across many meters, that says how much to trust each candidate. The forecast is their
+/// weighted mean plus a share of the weather's effects, so whatever it is shown, it cannot leave their range by much.
+/// </summary>
+/// <remarks>
+/// Each layer has <see cref="Width"/> outputs. The last one's are a score for each candidate, how much each kind of handicap counts
+/// against it, and the shares of the effects. Sums are taken in a fixed order, so that a rebuilt model gives the same bits.
+/// </remarks>
+/// <param name="weights">Layer by layer: a row of biases, then a row for each input.</param>
+internal sealed class BlendNetwork(float[] weights)
+{
+    public const int Width = 32;
+    public const int Layers = 3;
+    public const int FirstHandicap = BlendCase.CandidateCount, FirstEffect = FirstHandicap + TrackRecord.Kinds;
+    public const int WeightCount = (BlendCase.InputCount + 1 + (Layers - 1) * (Width + 1)) * Width;
+
+    /// <summary>Room for all that one case works out: each layer's outputs, and the candidates' shares.</summary>
+    public const int ActivationCount = Layers * Width + BlendCase.CandidateCount;
+
+    private static readonly Lazy<BlendNetwork> _trained = new(() =>
+    {
+        using var stream = typeof(BlendNetwork).Assembly.GetManifestResourceStream("blend.weights")!;
+        float[] stored = new float[WeightCount];
+        stream.ReadExactly(MemoryMarshal.AsBytes(stored.AsSpan()));
+        return new BlendNetwork(stored);
+    });
+
+    /// <summary>As tools/Ripplecast.Trainer made it.</summary>
+    public static BlendNetwork Trained => _trained.Value;
+
+    public float[] Weights => weights;
+
+    /// <summary>Where a layer's weights begin.</summary>
+    public static int StartOf(int layer) => layer == 0 ? 0 : (BlendCase.InputCount + 1 + (layer - 1) * (Width + 1)) * Width;
+
+    /// <summary>Never negative, so that a candidate which has done worse never gains by it.</summary>
+    public static float Severity(float output) => output * output;
+
+    /// <summary>From -1 to 1.</summary>
+    public static float EffectShare(float output) => output / (1 + Math.Abs(output));
+
+    public float BlendKw(in BlendCase hour, TrackRecord record, Span<float> activations)
+    {
+        ReadOnlySpan<float> outputs = hour.Inputs;
+        for (int layer = 0; layer < Layers; layer++)
+        {
+            var next = activations.Slice(layer * Width, Width);
+            Apply(weights.AsSpan(StartOf(layer)), outputs, floor: layer < Layers - 1 ? 0 : float.MinValue, next);
+            outputs = next;
+        }
+
+        var shares = activations.Slice(Layers * Width, BlendCase.CandidateCount);
+        Share(outputs, record.Handicaps, shares);
+        float blendKw = hour.AnchorKw + Mix(shares, hour);
+        for (int i = 0; i < BlendCase.EffectCount; i++)
+        {
+            blendKw += EffectShare(outputs[FirstEffect + i]) * hour.EffectsKw[i];
+        }
+
+        return blendKw;
+    }
+
+    /// <summary>The candidates' weighted mean distance from the anchor.</summary>
+    public static float Mix(ReadOnlySpan<float> shares, in BlendCase hour)
+    {
+        var sums = Vector256<float>.Zero;
+        for (int i = 0; i < BlendCase.CandidateCount; i += Vector256<float>.Count)
+        {
+            sums += Vector256.Create(shares[i..]) * (Vector256.Create<float>(hour.CandidatesKw[i..]) - Vector256.Create(hour.AnchorKw));
+        }
+
+        return Vector256.Sum(sums);
+    }
+
+    private static void Apply(ReadOnlySpan<float> layer, ReadOnlySpan<float> inputs, float floor, Span<float> outputs)
+    {
+        var rows = MemoryMarshal.Cast<float, Row>(layer)[..(inputs.Length + 1)];
+        var (a, b, c, d) = rows[0];
+        rows = rows[1..];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            var input = Vector256.Create(inputs[i]);
+            ref readonly var row = ref rows[i];
+            a += row.A * input;
+            b += row.B * input;
+            c += row.C * input;
+            d += row.D * input;
+        }
+
+        var least = Vector256.Create(floor);
+        MemoryMarshal.Cast<float, Row>(outputs)[0] =
+            new Row(Vector256.MaxNative(a, least), Vector256.MaxNative(b, least), Vector256.MaxNative(c, least), Vector256.MaxNative(d, least));
+    }
+
+    /// <summary>A softmax of the scores less the handicaps.</summary>
+    private static void Share(ReadOnlySpan<float> outputs, ReadOnlySpan<float> handicaps, Span<float> shares)
+    {
+        var scores = MemoryMarshal.Cast<float, Vector256<float>>(shares);
+        var against = MemoryMarshal.Cast<float, Vector256<float>>(handicaps);
+        outputs[..shares.Length].CopyTo(shares);
+        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        {
+            float severity = Severity(outputs[FirstHandicap + kind]);
+            for (int i = 0; i < scores.Length; i++)
+            {
+                scores[i] -= against[kind * scores.Length + i] * severity;
+            }
+        }
+
+        var highest = Vector256.Create(System.Numerics.Tensors.TensorPrimitives.Max(shares));
+        var sums = Vector256<float>.Zero;
+        foreach (ref var score in scores)
+        {
+            score = Exp(score - highest);
+            sums += score;
+        }
+
+        float scale = 1 / Vector256.Sum(sums);
+        foreach (ref var score in scores)
+        {
+            score *= scale;
+        }
+    }
+
+    /// <summary>As (1 + x/256)^256, for x ≤ 0: near enough for shares, and several times as fast.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Exp(Vector256<float> exponents)
+    {
+        // Below this the share is nothing anyway, and denormal numbers are slow.
+        const float lowestExponent = -30;
+        var powers = Vector256<float>.One + Vector256.MaxNative(exponents, Vector256.Create(lowestExponent)) * (1 / 256f);
+        for (int i = 0; i < 8; i++)
+        {
+            powers *= powers;
+        }
+
+        return powers;
+    }
+
+    private readonly record struct Row(Vector256<float> A, Vector256<float> B, Vector256<float> C, Vector256<float> D);
+}

@@ -1,0 +1,100 @@
+using System.Runtime.Intrinsics;
+using Ripplecast.Forecasting.Calendars;
+
+namespace Ripplecast.Forecasting.Models.Auto.Blending;
+
+/// <summary>How each candidate had done on this meter by one day.</summary>
+internal sealed class TrackRecord
+{
+    /// <summary>Up to two days ahead, over the last days, weeks and months; the next hours; and the days after.</summary>
+    public const int Kinds = 5;
+
+    /// <summary>For each kind and candidate, the logarithm of its squared errors over the best candidate's.</summary>
+    public float[] Handicaps { get; } = new float[Kinds * BlendCase.CandidateCount];
+
+    /// <summary>Logarithms of ratios of squared errors: the best candidate's of late over its usual.</summary>
+    public float Surprise { get; set; }
+
+    /// <summary>The plain mean's over the best candidate's.</summary>
+    public float Regularity { get; set; }
+
+    /// <summary>The week's profile's over the regressions'.</summary>
+    public float RegressionSkill { get; set; }
+}
+
+/// <summary>Scores the candidates hour by hour, and keeps the last week's daily records.</summary>
+internal sealed class Scorekeeper
+{
+    private const int KeptDays = 8;
+    private const int Size = BlendCase.CandidateCount;
+    private const int Lately = 0, Weeks = 1, Months = 2, NextHours = 3, DaysAfter = 4;
+
+    /// <summary>Every candidate starts with so many errors of the best one's mean size, so that the first few decide little.</summary>
+    private const float PriorErrors = 12;
+
+    private readonly float[] _squares = new float[TrackRecord.Kinds * Size];
+    private readonly float[] _counts = new float[TrackRecord.Kinds];
+    private readonly TrackRecord[] _records = [.. Enumerable.Range(0, KeptDays).Select(_ => new TrackRecord())];
+    private long _day;
+
+    /// <summary>What is left of each kind's errors after a day.</summary>
+    private static ReadOnlySpan<float> Fading => [0.6f, 0.9f, 0.983f, 0.95f, 0.97f];
+
+    /// <summary>As it was published before an origin, which is at most a week before the last hour.</summary>
+    public TrackRecord AsOf(long index) => _records[index / Hour.PerDay % KeptDays];
+
+    /// <summary>Publishes a record when an hour opens a new day.</summary>
+    public void Advance(long index)
+    {
+        long day = index / Hour.PerDay;
+        if (day == _day)
+        {
+            return;
+        }
+
+        _day = day;
+        Publish(AsOf(index));
+        for (int i = 0; i < _squares.Length; i++)
+        {
+            _squares[i] *= Fading[i / Size];
+        }
+
+        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        {
+            _counts[kind] *= Fading[kind];
+        }
+    }
+
+    public void Score(int leadHours, ReadOnlySpan<float> candidatesKw, float loadKw)
+    {
+        foreach (int kind in (ReadOnlySpan<int>)(leadHours <= 4 ? [NextHours] : leadHours <= 48 ? [Lately, Weeks, Months] : [DaysAfter]))
+        {
+            _counts[kind]++;
+            for (int i = 0; i < Size; i += Vector256<float>.Count)
+            {
+                var errors = Vector256.Create(candidatesKw[i..]) - Vector256.Create(loadKw);
+                (Vector256.Create(_squares, kind * Size + i) + errors * errors).CopyTo(_squares, kind * Size + i);
+            }
+        }
+    }
+
+    private void Publish(TrackRecord record)
+    {
+        Span<float> best = stackalloc float[TrackRecord.Kinds];
+        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        {
+            var squares = _squares.AsSpan(kind * Size, Size);
+            float least = System.Numerics.Tensors.TensorPrimitives.Min(squares) + 1e-18f;
+            best[kind] = least / Math.Max(1, _counts[kind]);
+            float prior = PriorErrors * best[kind];
+            for (int i = 0; i < Size; i++)
+            {
+                record.Handicaps[kind * Size + i] = MathF.Log((squares[i] + prior) / (least + prior));
+            }
+        }
+
+        record.Surprise = MathF.Log(best[Lately] / best[Months]);
+        record.Regularity = record.Handicaps[Weeks * Size + BlendCase.PlainMean] - 1;
+        record.RegressionSkill = 4 * (record.Handicaps[Months * Size + BlendCase.Mean7] - record.Handicaps[Months * Size + BlendCase.Corrected]);
+    }
+}

@@ -1,0 +1,88 @@
+using Ripplecast.Forecasting.Calendars;
+
+namespace Ripplecast.Forecasting.Models.Auto;
+
+/// <summary>
+/// The regressors that are known in advance: the slow regression's calendar and weather, then the few of the fast one.
+/// Each has a ridge penalty, in days of evidence.
+/// </summary>
+internal static class Regressors
+{
+    public const int CalendarCount = 22;
+    public const int SlowCount = CalendarCount + 18;
+    public const int FastCount = 8;
+    public const int Count = SlowCount + FastCount;
+    public const int DayOff = 1, FirstWeekday = 2;
+
+    /// <summary>About the share of days that are off. Taken off the flag, it leaves the other regressors their meaning for any day.</summary>
+    private const float OffShare = 0.3f;
+
+    /// <summary>Sunshine is a clean cause, and at dawn a small one, so it needs little evidence.</summary>
+    private const double SunPenalty = 0.02;
+
+    private static readonly double[] _slowPenalties =
+    [
+        1e-4, // constant
+        0.5, // day off
+        .. Enumerable.Repeat(10.0, 7), // weekdays
+        .. Enumerable.Repeat(2.0, 7), // special days
+        10, 10, 20, 20, // the year's harmonics
+        20, 20, // the first again for days off
+        .. Enumerable.Repeat(1.0, 16), // temperatures
+        SunPenalty, SunPenalty,
+    ];
+
+    private static readonly double[] _fastPenalties = [1e-4, 0.3, 3, 0.4, 0.4, 0.4, SunPenalty, SunPenalty];
+
+    public static ReadOnlySpan<double> SlowPenalties => _slowPenalties;
+
+    public static ReadOnlySpan<double> FastPenalties => _fastPenalties;
+
+    /// <summary>The slow regressors that are products with the day off.</summary>
+    public static ReadOnlySpan<int> OffInteractions => [13, 15, 20, 21, 36, 37];
+
+    /// <summary>Piecewise-linear in each temperature, in tens of degrees, bending where heating and cooling set in.</summary>
+    /// <param name="hour">The hour.</param>
+    /// <param name="temperatures">Null if the meter has never had one.</param>
+    /// <param name="sun">Zero if the meter has never had any.</param>
+    /// <param name="regressors">Receives them.</param>
+    public static void Fill(in Hour hour, in Temperatures? temperatures, Sunshine sun, Span<float> regressors)
+    {
+        static float Flag(bool isSet) => isSet ? 1 : 0;
+        float perDegree = temperatures is null ? 0 : 0.1f;
+        float Above(double temperatureC, double kneeC) => perDegree * float.MaxNative(0, (float)(temperatureC - kneeC));
+        float Below(double temperatureC, double kneeC) => Above(kneeC, temperatureC);
+
+        var day = hour.Day;
+        var (now, hours, today, days) = temperatures.GetValueOrDefault();
+        float off = Flag(hour.IsOff), work = 1 - off, centredOff = off - OffShare;
+        float yearCos = (float)day.Season.Real, yearSin = (float)day.Season.Imaginary;
+        ReadOnlySpan<float> all =
+        [
+            1,
+            off,
+            0, 0, 0, 0, 0, 0, 0,
+            Flag(day.IsHoliday),
+            Flag(day.IsClosed),
+            Flag(day.PrecedesHoliday) * work,
+            Flag(day.FollowsHoliday) * work,
+            Flag(hour.IsBridge),
+            Flag(day.IsChristmasWeek),
+            Flag(day.IsChristmasWeek) * work,
+            yearCos, yearSin, yearCos * yearCos - yearSin * yearSin, 2 * yearCos * yearSin,
+            centredOff * yearCos, centredOff * yearSin,
+
+            Below(now, 17), Above(now, 17),
+            Below(hours, 4), Below(hours, 12), Below(hours, 17), Above(hours, 17), Above(hours, 22), Above(hours, 28),
+            Below(today, 8), Below(today, 16), Above(today, 16), Above(today, 22),
+            Below(days, 16), Above(days, 16),
+            centredOff * Below(hours, 17), centredOff * Above(hours, 17),
+            sun.Now, sun.ThreeHours,
+
+            1, off, Flag(hour.LikeWeekday == hour.Week.QuietestDay),
+            Below(hours, 17), Above(hours, 19), Below(today, 15), sun.Now, sun.ThreeHours,
+        ];
+        all.CopyTo(regressors);
+        regressors[FirstWeekday + hour.LikeWeekday] = 1;
+    }
+}

@@ -1,0 +1,60 @@
+using NodaTime;
+using Ripplecast.Forecasting;
+
+namespace Ripplecast.Metering.Hours;
+
+/// <summary>What a fleet's meters add up to in one hour.</summary>
+/// <param name="Hour">The sum of those that have the whole hour, with the worst of their qualities.</param>
+/// <param name="Meters">How many those are.</param>
+internal readonly record struct FleetHour(MeterHour Hour, int Meters);
+
+/// <summary>Makes hours of other meters' hours.</summary>
+internal static class HourSum
+{
+    /// <summary>A fleet's meter that has had no hour for this long has left it.</summary>
+    public static readonly Duration FleetMemory = Duration.FromHours(24);
+
+    /// <summary>With fewer of a fleet's meters than this, the others cannot stand in for the rest.</summary>
+    private const double LeastFleetShare = 0.9;
+
+    /// <summary>The net load of all parts, with the worst of their qualities. An hour that a part lacks is partial.</summary>
+    /// <param name="parts">Each with 1 to add it, or -1 to subtract it.</param>
+    public static List<MeterHour> Of(IReadOnlyList<(int Sign, List<MeterHour> Hours)> parts) =>
+    [
+        .. parts.SelectMany(part => part.Hours, (part, hour) => (part.Sign, Hour: hour))
+            .GroupBy(term => term.Hour.Start)
+            .OrderBy(terms => terms.Key)
+            .Select(terms =>
+            {
+                double netKwh = terms.Sum(term => term.Sign * term.Hour.LoadKw);
+                var quality = terms.Count() < parts.Count ? HourQuality.Partial : terms.Max(term => term.Hour.Quality);
+                float Offset(Func<QuarterOffsets, float> quarter) => terms.Sum(term => term.Sign * quarter(term.Hour.Quarters ?? default));
+                return new MeterHour(terms.Key, Math.Max(0, netKwh), Math.Max(0, -netKwh), quality)
+                {
+                    Quarters = terms.Any(term => term.Hour.Quarters is not null)
+                        ? new QuarterOffsets(Offset(one => one.FirstKw), Offset(one => one.SecondKw), Offset(one => one.ThirdKw))
+                        : null,
+                };
+            }),
+    ];
+
+    /// <summary>
+    /// A fleet as one part. Among thousands some meter is always late, so a few that are missing are taken to be like the others,
+    /// and the hour is then estimated.
+    /// </summary>
+    /// <param name="hours">Oldest first.</param>
+    public static List<MeterHour> OfFleet(List<FleetHour> hours) =>
+    [
+        .. hours.Select((present, i) =>
+        {
+            var hour = present.Hour;
+            int expected = hours.Take(Math.Max(0, i - (int)FleetMemory.TotalHours)..(i + 1))
+                .Where(earlier => hour.Start - earlier.Hour.Start <= FleetMemory)
+                .Max(earlier => earlier.Meters);
+            double share = (double)present.Meters / expected;
+            return share == 1 ? hour
+                : share < LeastFleetShare ? hour with { Quality = HourQuality.Partial }
+                : hour with { ImportKwh = hour.ImportKwh / share, ExportKwh = hour.ExportKwh / share, Quality = HourQuality.Estimated };
+        }),
+    ];
+}

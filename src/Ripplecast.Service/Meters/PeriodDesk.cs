@@ -1,0 +1,68 @@
+using System.Text;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Monitoring;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>Hands days away and periods to exclude to a meter's owner, whether they come over HTTP or MQTT.</summary>
+internal sealed class PeriodDesk(ServiceSettings settings, MeterDirectory meters, Renewals renewals, Health health)
+{
+    private const string Part = "periods over MQTT";
+
+    /// <summary>The meter and the change are the wildcards.</summary>
+    private readonly Dictionary<PeriodKind, TopicFilter> _filters = Enum.GetValues<PeriodKind>()
+        .Where(_ => settings.Meters.Count > 0)
+        .ToDictionary(kind => kind, kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
+
+    public IEnumerable<string> Filters => _filters.Values.Select(filter => filter.Text);
+
+    public static string Word(PeriodKind kind) => kind.ToString().ToLowerInvariant();
+
+    public bool Wants(string[] levels) => _filters.Values.Any(filter => filter.Match(levels) is not null);
+
+    /// <summary>Returns once it is stored; the forecast follows within seconds.</summary>
+    /// <exception cref="InputException">The text holds no periods, or too many.</exception>
+    public async Task ChangeAsync(MeterHandle meter, PeriodKind kind, PeriodChange change, string text)
+    {
+        var periods = Declarations.ReadPeriods(kind, text, settings.Zone);
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none");
+        }
+
+        await meter.CallAsync(owner => owner.DeclareAsync(kind, change, periods));
+        renewals.Request(meter);
+    }
+
+    /// <summary>An empty message only clears a retained one. A mistake is named in the problems, since MQTT has no answer.</summary>
+    public async Task TakeAsync(FeedMessage message)
+    {
+        foreach (var (kind, filter) in _filters)
+        {
+            if (message.Payload.IsEmpty || filter.Match(message.Topic.Split('/')) is not [var name, var verb])
+            {
+                continue;
+            }
+
+            try
+            {
+                var change = verb switch
+                {
+                    "add" => PeriodChange.Add,
+                    "remove" => PeriodChange.Remove,
+                    "set" => PeriodChange.Set,
+                    _ => throw new InputException("the topic must end in add, remove or set"),
+                };
+                var meter = meters.Find(name) ?? throw new InputException("there is no such meter");
+                await ChangeAsync(meter, kind, change, Encoding.UTF8.GetString(message.Payload.Span));
+                health.Recover(Part);
+            }
+            catch (InputException error)
+            {
+                health.Advise(Part, $"{message.Topic}: {error.Message}");
+            }
+        }
+    }
+}
