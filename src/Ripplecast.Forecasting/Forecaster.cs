@@ -129,6 +129,20 @@ public sealed class Forecaster
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 
+    /// <summary>As LINQ's, but it is asked every hour and must not allocate.</summary>
+    private static bool Any<TPeriod, TTime>(IReadOnlyList<TPeriod> periods, TTime time, Func<TPeriod, TTime, bool> contains)
+    {
+        for (int i = 0; i < periods.Count; i++)
+        {
+            if (contains(periods[i], time))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private void LearnAtHome(in Hour hour, LoadHour known)
     {
         if (known.LoadKw != 0 && _learner.Range is { LeastKw: 0, MostKw: 0, Hours: >= ZerosBeforeSensor })
@@ -154,9 +168,9 @@ public sealed class Forecaster
             Week = _learner.Week,
         };
 
-    private bool IsExcluded(Instant start) => _options.Excluded.Count > 0 && _options.Excluded.Any(period => period.Contains(start));
+    private bool IsExcluded(Instant start) => Any(_options.Excluded, start, static (period, start) => period.Contains(start));
 
-    private bool IsAway(Day day) => _options.Away.Count > 0 && _options.Away.Any(days => days.Contains(day.Date));
+    private bool IsAway(Day day) => Any(_options.Away, day.Date, static (days, date) => days.Contains(date));
 
     private IEnumerable<string> Notes(Hour[] hours)
     {

@@ -18,7 +18,7 @@ internal sealed record Lesson(string Source, SiteCalendar Calendar, IReadOnlyLis
 {
     /// <summary>How often each lead is drawn: a day ahead and the rest of the week count alike.</summary>
     private static readonly Dictionary<int, double> _leadShares =
-        new() { [1] = 0.04, [2] = 0.04, [4] = 0.07, [8] = 0.12, [14] = 0.17, [24] = 0.13, [30] = 0.11, [72] = 0.19, [168] = 0.13 };
+        new() { [1] = 0.04, [2] = 0.04, [4] = 0.07, [8] = 0.12, [14] = 0.17, [24] = 0.13, [30] = 0.11, [60] = 0.15, [120] = 0.17 };
 
     /// <summary>Errors are measured against the lesson's best candidate, so that each counts as a ratio, whatever its size.</summary>
     public Example[] Draw(int seed)

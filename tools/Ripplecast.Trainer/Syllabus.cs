@@ -26,6 +26,7 @@ internal sealed class Syllabus(int seed)
             for (int i = 0; i < ChangesPerMeter; i++)
             {
                 yield return Changed(meter.Source, meter.Calendar, Excerpt(meter, _random.Next(6, 24) * Week));
+                yield return Wild(meter.Source, meter.Calendar, Excerpt(meter, _random.Next(2, 10) * Week));
             }
         }
 
@@ -46,6 +47,7 @@ internal sealed class Syllabus(int seed)
             yield return i % 2 == 0
                 ? new Lesson("", _nowhere, Regular(_random.Next(4, 12) * Week), 2 * Day, 400)
                 : Changed("", _nowhere, Regular(_random.Next(6, 24) * Week));
+            yield return Wild("", _nowhere, Regular(_random.Next(2, 10) * Week));
         }
     }
 
@@ -86,27 +88,39 @@ internal sealed class Syllabus(int seed)
         }
     }
 
-    /// <summary>A new load comes or an old one goes: for some hours of most days, or all the time; for good, or for one day.</summary>
+    /// <summary>A new load comes or an old one goes: for some hours of most days, or all the time.</summary>
     private Lesson Changed(string source, SiteCalendar calendar, List<LoadHour> hours)
     {
-        bool isOneDay = _random.Next(4) == 0, isConstant = _random.Next(3) == 0, goes = !isOneDay && _random.Next(4) == 0;
-        int from = isOneDay ? _random.Next(Day, 3 * Week) : Math.Max(Day, hours.Count - _random.Next(2 * Week, 5 * Week));
-        int until = isOneDay ? from + Day : hours.Count;
-        int firstHour = _random.Next(Day), length = isConstant ? Day : _random.Next(2, 8);
-        double kw = Scatter(hours) * (isConstant ? LogBetween(0.7, 5) : LogBetween(2, 20));
-        double shareOfDays = isOneDay || isConstant || _random.Next(2) == 0 ? 1 : Between(0.3, 1);
-        bool runsToday = true;
+        bool goes = _random.Next(4) == 0, runsToday = true;
+        int from = Math.Max(Day, hours.Count - _random.Next(2 * Week, 5 * Week));
+        var (firstHour, length, kw) = Appliance(Scatter(hours));
+        double shareOfDays = length == Day || _random.Next(2) == 0 ? 1 : Between(0.3, 1);
         var changed = new List<LoadHour>();
-        foreach (var (i, hour) in hours.Take(isOneDay ? until + 2 * Week : until).Index())
+        foreach (var (i, hour) in hours.Index())
         {
             int hourOfRun = (int)((hour.Start.ToUnixTimeSeconds() / 3600 + firstHour) % Day);
             runsToday = hourOfRun == 0 ? _random.NextDouble() < shareOfDays : runsToday;
-            bool isThere = (i >= from && i < until) != goes;
-            changed.Add(hour with { LoadKw = hour.LoadKw + (isThere && runsToday && hourOfRun < length ? kw : 0) });
+            changed.Add(hour with { LoadKw = hour.LoadKw + ((i >= from) != goes && runsToday && hourOfRun < length ? kw : 0) });
         }
 
-        return new Lesson(source, calendar, changed, isOneDay ? until : from + Day, 300);
+        // What has happened once has mostly not become a habit, so the day after is not held against the network.
+        return new Lesson(source, calendar, changed, from + 2 * Day, 300);
     }
+
+    /// <summary>The week after one wild day, or after an outage.</summary>
+    private Lesson Wild(string source, SiteCalendar calendar, List<LoadHour> hours)
+    {
+        var (_, length, kw) = Appliance(Scatter(hours));
+        int from = _random.Next(Day, hours.Count - Week - Day);
+        bool isOutage = _random.Next(5) == 0;
+        var wild = hours.Take(from + length + Week)
+            .Select((hour, i) => i < from || i >= from + length ? hour : hour with { LoadKw = isOutage ? 0 : hour.LoadKw + kw });
+        return new Lesson(source, calendar, [.. wild], from + length, 200);
+    }
+
+    private (int FirstHour, int Hours, double Kw) Appliance(double scatterKw) => _random.Next(3) == 0
+        ? (0, Day, scatterKw * LogBetween(0.7, 5))
+        : (_random.Next(Day), _random.Next(2, 8), scatterKw * LogBetween(2, 20));
 
     /// <summary>With a heat pump, air conditioning and a solar roof of any size, which run by the meter's real weather.</summary>
     private List<LoadHour> Weathered(List<LoadHour> hours)

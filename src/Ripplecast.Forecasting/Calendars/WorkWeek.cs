@@ -66,21 +66,33 @@ internal sealed class WorkWeekFinder
 
     private void Reconsider()
     {
-        double weeks = Math.Min(WeeksRemembered, _loadKw.Min(block => block.Count));
-        if (weeks == 0)
+        double weeks = WeeksRemembered;
+        foreach (var block in _loadKw)
         {
-            return;
+            weeks = Math.Min(weeks, block.Count);
         }
 
-        byte best = (byte)Enumerable.Range(1, (1 << WorkWeek.Days) - 1)
-            .Where(days => BitOperations.PopCount((uint)days) <= MostRestDays)
-            .MinBy(Unexplained);
-        double now = Unexplained(Week.RestDays), then = Unexplained(best), byChance = Blocks * _scatter.Value / weeks;
-        if (now > (LeastGain + FirstWeekGain / (weeks * weeks)) * then && now - then > LeastSignificance * byChance)
+        double now = Unexplained(Week.RestDays), least = now, byChance = Blocks * _scatter.Value / Math.Max(1, weeks);
+        byte best = Week.RestDays;
+        for (byte days = 1; days < 1 << WorkWeek.Days && weeks > 0; days++)
         {
-            var week = new WorkWeek(best, 0);
-            Week = week with { QuietestDay = (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).MaxBy(day => Contrast(day, best)) };
+            if (BitOperations.PopCount(days) <= MostRestDays && Unexplained(days) is var squares && squares < least)
+            {
+                least = squares;
+                best = days;
+            }
         }
+
+        if (least < now / (LeastGain + FirstWeekGain / (weeks * weeks)) && now - least > LeastSignificance * byChance)
+        {
+            Adopt(best);
+        }
+    }
+
+    private void Adopt(byte restDays)
+    {
+        var week = new WorkWeek(restDays, 0);
+        Week = week with { QuietestDay = (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).MaxBy(day => Contrast(day, restDays)) };
     }
 
     /// <summary>The squared distances of all days from the mean of their own kind.</summary>

@@ -61,7 +61,7 @@ internal sealed class ErrorModel
             Fill(hour, predictions[lead], hour.Index - Leads.Hours[lead], features);
             double log = LogScale(lead, features), scaled = error / (usual * Math.Exp(log));
             int bin = ErrorShape.BinOf(scaled), group = GroupOf(lead);
-            if (Leads.Hours[lead] is 1 or 14 or 72 && _byLead[lead].Count > Hour.PerWeek)
+            if (Leads.Hours[lead] is 1 or 14 or 60 && _byLead[lead].Count > Hour.PerWeek)
             {
                 Calibrate(group, hour.OfDay / SlotHours, scaled);
             }

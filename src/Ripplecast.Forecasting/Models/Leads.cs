@@ -6,12 +6,14 @@ namespace Ripplecast.Forecasting.Models;
 internal static class Leads
 {
     public const int Count = 9;
-    public const int Longest = Hour.PerWeek;
+
+    /// <summary>Later hours hardly differ from it, and each further day would have to be remembered.</summary>
+    public const int Longest = 5 * Hour.PerDay;
 
     /// <summary>The place in <see cref="Hours"/> of the day-ahead lead.</summary>
     public const int DayAhead = 5;
 
-    public static ReadOnlySpan<int> Hours => [1, 2, 4, 8, 14, 24, 30, 72, Longest];
+    public static ReadOnlySpan<int> Hours => [1, 2, 4, 8, 14, 24, 30, 60, Longest];
 
     /// <summary>The place of the lead at or below this one, and how far it is toward the next.</summary>
     public static (int Below, double Share) Locate(long lead)

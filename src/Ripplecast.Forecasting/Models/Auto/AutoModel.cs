@@ -12,7 +12,7 @@ internal delegate void CaseObserver(in BlendCase seen, TrackRecord record, int l
 /// </summary>
 internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = null) : ILoadModel
 {
-    /// <summary>Beyond the longest lead that is learnt, the blend gives way to the slow regression over so many hours.</summary>
+    /// <summary>Beyond a week, the blend gives way to the slow regression over so many hours.</summary>
     private const double FadeHours = 1500;
 
     /// <summary>Penalties grow with the square of the share of noise in the load: from about 0.5 for a grid to 4 for a house.</summary>
@@ -97,7 +97,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             blend.Fill(known, known.SlowKw + correctionKw + (float)_limiter.TrimmedKw, (float)_holtWinters.At(hour).Total, record);
             float blendKw = network.BlendKw(blend, record, activations);
             double departureKw = blendKw + _hedge.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
-            departureKw *= known.LeadHours > Leads.Longest ? Math.Exp((Leads.Longest - known.LeadHours) / FadeHours) : 1;
+            departureKw *= known.LeadHours > Hour.PerWeek ? Math.Exp((Hour.PerWeek - known.LeadHours) / FadeHours) : 1;
             var parts = new LoadParts(origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
             expectations[i] = new Expectation(parts, temperatureSpreadKw, Math.Abs(known.Own.Loads.KwPerSun) * _sun.Spread(hour));
         }

@@ -34,10 +34,10 @@ internal struct HourlyState
 }
 
 /// <summary>The first stage for one local hour of the day: a slow regression on calendar and weather, and a fast one on its residuals.</summary>
-/// <remarks>The last week's states are kept, so that the later stages can learn from what was known at any lead.</remarks>
+/// <remarks>The last days' states are kept, so that the later stages can learn from what was known at any lead.</remarks>
 internal sealed class HourlyModel
 {
-    private const int KeptDays = 7;
+    private const int KeptDays = Leads.Longest / Hour.PerDay;
     private const double SlowHalfLifeDays = 540;
     private const double FastHalfLifeDays = 12;
 

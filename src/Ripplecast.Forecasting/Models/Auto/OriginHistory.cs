@@ -39,7 +39,7 @@ internal struct OriginState
     public float TypicalScaleKw;
 }
 
-/// <summary>The state at each of the last week's hours, so that every lead can learn from what was known at its origin.</summary>
+/// <summary>The state at each of the last days' hours, so that every lead can learn from what was known at its origin.</summary>
 internal sealed class OriginHistory
 {
     private const double MeanRate = 1.0 / 500;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto.Blending;
 
@@ -63,7 +64,7 @@ internal struct BlendCase
         bool isOff = known.Hour.IsOff, hasWeek = known.Weekly.Weeks > 0;
         float sunKw = known.SunKw, like28Kw = (isOff ? own.DayOff28 : own.Workday28) + sunKw;
         float weekAgoKw = hasWeek ? known.Weekly.LastKw : like28Kw;
-        int daysAhead = (Math.Min(known.LeadHours, Leads.Longest) + 23) / 24;
+        int daysAhead = (Math.Min(known.LeadHours, Hour.PerWeek) + 23) / 24;
         ReadOnlySpan<float> all =
         [
             correctedKw,

@@ -22,10 +22,10 @@ internal sealed class TrackRecord
     public float RegressionSkill { get; set; }
 }
 
-/// <summary>Scores the candidates hour by hour, and keeps the last week's daily records.</summary>
+/// <summary>Scores the candidates hour by hour, and keeps the last days' records.</summary>
 internal sealed class Scorekeeper
 {
-    private const int KeptDays = 8;
+    private const int KeptDays = Leads.Longest / Hour.PerDay + 1;
     private const int Size = BlendCase.CandidateCount;
     private const int Lately = 0, Weeks = 1, Months = 2, NextHours = 3, DaysAfter = 4;
 
@@ -40,7 +40,7 @@ internal sealed class Scorekeeper
     /// <summary>What is left of each kind's errors after a day.</summary>
     private static ReadOnlySpan<float> Fading => [0.6f, 0.9f, 0.983f, 0.95f, 0.97f];
 
-    /// <summary>As it was published before an origin, which is at most a week before the last hour.</summary>
+    /// <summary>As it was published before an origin, which is at most the longest lead before the last hour.</summary>
     public TrackRecord AsOf(long index) => _records[index / Hour.PerDay % KeptDays];
 
     /// <summary>Publishes a record when an hour opens a new day.</summary>
