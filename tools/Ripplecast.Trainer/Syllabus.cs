@@ -8,14 +8,16 @@ namespace Ripplecast.Trainer;
 internal sealed class Syllabus(int seed)
 {
     private const int Day = 24, Week = 168;
-    private const int YoungStartsPerMeter = 10, ChangesPerMeter = 5, PortfoliosPerSource = 4, SimulatedSeries = 500, SimulatedWorkplaces = 300;
+    private const int YoungStartsPerMeter = 10, ChangesPerMeter = 5, PortfoliosPerSource = 4, ClimatesPerPortfolio = 5;
+    private const int SimulatedSeries = 500, SimulatedWorkplaces = 300;
 
     private readonly Random _random = new(seed);
     private readonly SiteCalendar _nowhere = new(DateTimeZone.Utc);
 
     public IEnumerable<Lesson> Lessons(List<PanelMeter> panel)
     {
-        foreach (var meter in panel.Concat(panel.GroupBy(meter => meter.Source).SelectMany(source => Portfolios([.. source]))))
+        var portfolios = panel.GroupBy(meter => meter.Source).SelectMany(source => Portfolios([.. source])).ToList();
+        foreach (var meter in panel.Concat(portfolios))
         {
             yield return new Lesson(meter.Source, meter.Calendar, meter.Hours, 4 * Week, 9000);
             for (int i = 0; i < YoungStartsPerMeter; i++)
@@ -30,7 +32,9 @@ internal sealed class Syllabus(int seed)
             }
         }
 
-        foreach (var meter in panel.Where(meter => meter.Hours.Exists(hour => double.IsFinite(hour.TemperatureC))))
+        // Grids are smooth and driven by the weather, and the panel has only one.
+        var weathered = panel.Concat(Enumerable.Repeat(portfolios, ClimatesPerPortfolio).SelectMany(all => all));
+        foreach (var meter in weathered.Where(meter => meter.Hours.Exists(hour => double.IsFinite(hour.TemperatureC))))
         {
             var hours = Weathered(meter.Hours);
             yield return new Lesson(meter.Source, meter.Calendar, hours, 4 * Week, 2000);

@@ -96,7 +96,7 @@ public sealed class ForecasterTests
             .ToList();
         var year = new DateInterval(new LocalDate(2031, 1, 1), new LocalDate(2031, 12, 31));
         Assert.All(calendars, calendar => Assert.Equal(calendar.Warning is null, year.Any(calendar.IsHoliday)));
-        Assert.Throws<FormatException>(() => new SiteCalendar(Zurich, "DE-XY"));
+        Assert.Throws<FormatException>(() => new SiteCalendar(Zurich, "DEU"));
     }
 
     [Fact]

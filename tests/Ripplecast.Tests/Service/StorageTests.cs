@@ -11,10 +11,13 @@ public sealed class StorageTests : IAsyncDisposable
 
     private string DatabasePath => _site.Scratch["data/ripplecast.db"];
 
-    [Fact]
-    public async Task A_database_of_format_1_opens_whole()
+    public static TheoryData<int> Formats => [.. Enumerable.Range(1, Schema.Steps.Count)];
+
+    [Theory]
+    [MemberData(nameof(Formats))]
+    public async Task A_database_of_each_format_opens_whole(int format)
     {
-        CopyFixture();
+        CopyFixture(format);
         const string receiver = "receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: boiler, decabit: 17 }]";
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         await _site.Configure($"{Site.House}\n{receiver}").StartAsync();
@@ -120,9 +123,9 @@ public sealed class StorageTests : IAsyncDisposable
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
     /// <summary>It holds two telegrams for the relay "boiler", and 48 hours of <see cref="History"/> as the meter "house".</summary>
-    private void CopyFixture()
+    private void CopyFixture(int format = 1)
     {
         Directory.CreateDirectory(_site.Scratch["data"]);
-        File.Copy(Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-1.db"), DatabasePath);
+        File.Copy(Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", $"format-{format}.db"), DatabasePath);
     }
 }

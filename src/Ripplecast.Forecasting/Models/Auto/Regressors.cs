@@ -1,4 +1,6 @@
+using System.Numerics;
 using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Signals;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
@@ -26,20 +28,19 @@ internal static class Regressors
         0.5, // day off
         .. Enumerable.Repeat(10.0, 7), // weekdays
         .. Enumerable.Repeat(2.0, 7), // special days
-        10, 10, 20, 20, // the year's harmonics
-        20, 20, // the first again for days off
+        10, 10, 20, 20, 40, 40, // the year's harmonics
         .. Enumerable.Repeat(1.0, 16), // temperatures
         SunPenalty, SunPenalty,
     ];
 
-    private static readonly double[] _fastPenalties = [1e-4, 0.3, 3, 0.4, 0.4, 0.4, SunPenalty, SunPenalty];
+    private static readonly double[] _fastPenalties = [1e-4, 0.3, 1.5, 0.25, 0.25, 0.25, SunPenalty, SunPenalty];
 
     public static ReadOnlySpan<double> SlowPenalties => _slowPenalties;
 
     public static ReadOnlySpan<double> FastPenalties => _fastPenalties;
 
     /// <summary>The slow regressors that are products with the day off.</summary>
-    public static ReadOnlySpan<int> OffInteractions => [13, 15, 20, 21, 36, 37];
+    public static ReadOnlySpan<int> OffInteractions => [13, 15, 36, 37];
 
     /// <summary>Piecewise-linear in each temperature, in tens of degrees, bending where heating and cooling set in.</summary>
     /// <param name="hour">The hour.</param>
@@ -56,7 +57,7 @@ internal static class Regressors
         var day = hour.Day;
         var (now, hours, today, days) = temperatures.GetValueOrDefault();
         float off = Flag(hour.IsOff), work = 1 - off, centredOff = off - OffShare;
-        float yearCos = (float)day.Season.Real, yearSin = (float)day.Season.Imaginary;
+        Complex year = day.Season, halfYear = year.Times(year), thirdYear = halfYear.Times(year);
         ReadOnlySpan<float> all =
         [
             1,
@@ -69,8 +70,9 @@ internal static class Regressors
             Flag(hour.IsBridge),
             Flag(day.IsChristmasWeek),
             Flag(day.IsChristmasWeek) * work,
-            yearCos, yearSin, yearCos * yearCos - yearSin * yearSin, 2 * yearCos * yearSin,
-            centredOff * yearCos, centredOff * yearSin,
+            (float)year.Real, (float)year.Imaginary,
+            (float)halfYear.Real, (float)halfYear.Imaginary,
+            (float)thirdYear.Real, (float)thirdYear.Imaginary,
 
             Below(now, 17), Above(now, 17),
             Below(hours, 4), Below(hours, 12), Below(hours, 17), Above(hours, 17), Above(hours, 22), Above(hours, 28),

@@ -9,7 +9,7 @@ internal sealed class Hedge
     private const double HalfLifeHours = 2000;
 
     /// <summary>In errors of the blend's usual size: a rival must save this many squares before it gets half its due.</summary>
-    private const double PenaltyErrors = 15;
+    private const double PenaltyErrors = 25;
 
     /// <summary>Errors at a long lead overlap in time, so as many of them say less.</summary>
     private const double PenaltyGrowthPerLeadHour = 0.03;
