@@ -9,6 +9,9 @@ export: [export, inject, return, feed in, feedin, to grid, surplus, sold, receiv
   oddan, dodavka, visszatap, betaplal, oddaja]
 # Stands for export only where no column is called that.
 generation: [generat, product, produkt, produks, produc, produz, erzeug, opwek, solar, pv, yield, tuotanto, tootmine, vyroba, termeles]
+# Of several columns of import or of export, the grid's is preferred, and what stays inside the house comes last.
+grid: [import, export, grid, offtake, purchase, bought, sold, bezug, netz, einspeis, afname, rete, reseau, soutir, prelev]
+inside: [self consum, selfconsum, eigenverbrauch, direktverbrauch, autoconsum, batter, speicher, accu]
 net: [net, netto, neto, nette, saldo, balance, bilans]
 load: [load, y, demand, power, leistung, last, vermogen, puissance, potencia, potenza, effekt, teho, moc, vykon, teljesitmeny, charge, carga, mw]
 energy: [energ, electric, elektri, strom, stroom, volume, quantity, amount, menge, maara, mangd, maengde, mengde, volum, cantidad, quantit, attiva, activa, ativa]
@@ -17,15 +20,18 @@ counter: [counter, cumulative, accumulated, lifetime, index, zahlerstand, zaehle
 total: [total, sum, gesamt, summe, totaal, totale, yhteensa, razem, celkem]
 tariff: [tarif, taryf, rate, peak, offpeak, off, shoulder, day, night, low, high, normal, normaal, ht, nt, hp, hc, hoch, nieder, tag, nacht, dag, dal, piek,
   laag, hoog, jour, nuit, heures, pleines, creuses, punta, llano, valle, ponta, cheias, vazio, phase, fase, vt, t, l, p, f, a, b, c]
+phase: [phase, fase, l 1, l 2, l 3]
+factor: [factor, faktor, multiplier, scale, wandlerfaktor, meter multiplier]
 substitute: [ersatzwert, substitute]
-ignored: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3, cost, price, kosten, preis, prijs, prix, cout, precio, coste, importe, prezzo, pris, hinta, cena,
+ignored: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3, cost, costs, tax, price, kosten, preis, prijs, prix, cout, precio, coste, =importe, prezzo, pris, hinta, cena,
   eur, chf, gbp, usd, pence, cent, co2, react, reakt, reatt, reativ, blind, kvar, kvarh, var, varh, apparent, schein, kva, kvah, va, induct, indut, capacit,
   voltage, spannung, spanning, tension, volt, v, =current, ampere, intensity, frequen, hz, max, min, maximum, minimum, humid, percent, soc,
   status, quality, qualit, kvalit, laatu, flag, id, ean, mprn, mpan, cups, pod, esiid, serial, number, nummer, tunnus, postcode, duration, interval length, sub metering]
 temperature: [temperat, temp, lampotila, teplota]
 irradiance: [irradia, radiation, ghi, strahlung, straling, rayonnement, radiacion, irraggiamento, w m 2]
 meter: [=meter, unique id, meter id, meter name, lclid]
-category: [register, registre, entity id, statistic id, read type, type, typ, direction, richtung, richting, rodzaj, obis, channel, category, tariff, tarif]
+category: [register, registre, entity id, statistic id, read type, type, typ, direction, richtung, richting, rodzaj, obis, channel, category, tariff, tarif,
+  device, sensor, gerat, geraet]
 unit: [unit, units, uom, einheit, eenheid, unite, unidad, unita, enhet, enhed, maleenhed, yksikko, jednost, jednotka]
 
 time: [time, date, ds, stamp, datum, zeit, tijd, heure, horodat, fecha, data, giorno, dato, tid, aika, czas, cas, epoch, unix, changed, period, day, tag, dag, jour, dia]
@@ -34,6 +40,9 @@ start: [start, from, begin, von, ab, van, vanaf, debut, desde, inicio, dal, iniz
 end: [end, ending, until, to, bis, ende, tot, eind, einde, fin, hasta, fim, fine, til, till, slut, loppu, loppuaika, do]
 utc: [utc, gmt]
 missing: [nan, na, n a, null, none, unavailable, unknown]
+# What a logger of samples writes between them, and calls the time of one that it writes only on change.
+unavailable: [unavailable, unknown]
+changed: [last changed, last updated]
 
 # Each month's names, by how they begin.
 months:

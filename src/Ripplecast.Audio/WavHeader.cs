@@ -33,8 +33,10 @@ internal static class WavHeader
         byte[] riff = Take(stream, 12);
         if (Tag(riff, 0) is not ("RIFF" or "RF64" or "BW64") || Tag(riff, 8) != "WAVE")
         {
-            throw new InputException(Tag(riff, 0) is "fLaC" or "OggS"
-                ? $"{name} is compressed audio; pipe it through a decoder, such as 'flac -dc FILE | ripplecast decode -'"
+            throw new InputException(FileKinds.CompressedAudioOf(riff) is { } audio
+                ? $"{name} is {audio}, which is compressed; pipe it through a decoder, such as "
+                    + $"'{(Tag(riff, 0) == "fLaC" ? "flac -dc FILE" : "ffmpeg -i FILE -f wav -")} | ripplecast decode -'"
+                : FileKinds.Of(riff) is { } kind ? $"{name} is {kind}, and not a WAV file"
                 : $"{name} is not a WAV file; for raw samples give their rate (--rate)");
         }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
@@ -11,7 +12,7 @@ internal sealed record YamlError(long Line, string Message)
 }
 
 /// <summary>Reads a YAML mapping key by key. Faults go to one list, so that a user sees all of them at once.</summary>
-internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
+internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
 {
     private const int MostDepth = 32;
 
@@ -22,6 +23,14 @@ internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
     public static YamlMap Parse(string text, List<YamlError> errors)
     {
         var stream = new YamlStream();
+
+        // YAML takes it for a letter, and what fails then is some other line.
+        if (LineOf(NoBreakSpace(), text) is { } spaceLine)
+        {
+            errors.Add(new YamlError(spaceLine, "not valid YAML: a no-break space, as web pages have, stands for an ordinary one"));
+            return new YamlMap([], errors);
+        }
+
         try
         {
             RefuseDeepNesting(text);
@@ -29,7 +38,9 @@ internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            errors.Add(new YamlError((error as YamlException)?.Start.Line ?? 1, $"not valid YAML: {error.Message}"));
+            errors.Add(LineOf(IndentingTab(), text) is { } tabLine
+                ? new YamlError(tabLine, "not valid YAML: a tab indents this line, where only spaces may")
+                : new YamlError((error as YamlException)?.Start.Line ?? 1, $"not valid YAML: {error.Message}"));
             return new YamlMap([], errors);
         }
 
@@ -141,6 +152,16 @@ internal sealed class YamlMap(YamlMappingNode node, List<YamlError> errors)
 
         return result;
     }
+
+    private static int? LineOf(Regex pattern, string text) =>
+        pattern.Match(text) is { Success: true } match ? 1 + text.AsSpan(0, match.Index).Count('\n') : null;
+
+    /// <summary>In a line's indentation, or after the dash or the key that opens it.</summary>
+    [GeneratedRegex(@"^[ -]*(?:[\w.]+: *)?[\u00a0\u202f\u2007]", RegexOptions.Multiline)]
+    private static partial Regex NoBreakSpace();
+
+    [GeneratedRegex(@"^ *\t[ \t]*[^\s#]", RegexOptions.Multiline)]
+    private static partial Regex IndentingTab();
 
     /// <summary>The loader recurses, and a stack overflow cannot be caught.</summary>
     private static void RefuseDeepNesting(string text)

@@ -11,17 +11,22 @@ namespace Ripplecast.Cli.Options;
 /// <param name="verb">The verb that takes them.</param>
 /// <param name="what">Describes the file.</param>
 /// <param name="flag">The flag that names the file; null if it is the verb's operand.</param>
-internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or NEM12 file, or '-' for standard input.", string? flag = null)
+internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKinds, string? flag = null)
 {
+    private const string MeterFileKinds = "CSV, Excel, JSON, NEM12, Green Button, MSCONS or EIEP13A, bare or in zip or gzip; or '-' for standard input.";
+
     private readonly Func<string?> _path = flag is null ? verb.Operand("file", what) : verb.Flag<string?>(flag, what, valueName: "FILE");
     private readonly Func<DateTimeZone?> _zone = verb.ParsedFlag(
         "--timezone", "The site's zone: for its calendar, and for times that name none.", "ZONE", TimeText.Zone);
     private readonly Func<string[]> _import = verb.Flag<string[]>(
-        "--column", "The column of load or import. Repeat it to add several up.", [], "NAME");
-    private readonly Func<string[]> _export = verb.Flag<string[]>("--export-column", "The column of export, likewise.", [], "NAME");
+        "--column", "The column of load or import, by name or by position from 1. Repeat it to add several up.", [], "NAME");
+    private readonly Func<string[]> _export = verb.Flag<string[]>("--export-column", "The column of export, likewise; or 'none'.", [], "NAME");
+    private readonly Func<string[]> _where = verb.Flag<string[]>(
+        "--where", "Only the rows that have this value in this column. Repeat it for more.", [], "COLUMN=VALUE");
+    private readonly Func<string?> _entry = verb.Flag<string?>("--entry", "Which of a zip archive's files.", valueName: "NAME");
     private readonly Func<string[]> _time = verb.Flag<string[]>(
         "--time-column", "The column of dates. Repeat it for the time of day.", [], "NAME");
-    private readonly Func<Unit?> _unit = verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh.", "UNIT", symbol => Unit.Parse(symbol));
+    private readonly Func<Unit?> _unit = verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh, perhaps with a factor: 0.1kWh.", "UNIT", symbol => Unit.Parse(symbol));
     private readonly Func<ValueKind?> _kind = verb.ChoiceFlag<ValueKind>("--values", "What the numbers are.");
     private readonly Func<StampPosition?> _stamps = verb.ChoiceFlag<StampPosition>("--stamps", "Which end of its interval a time marks.");
     private readonly Func<double?> _minutes = verb.NumberFlag("--interval", "The length of a row's interval.", "MINUTES", 0.01, 527_040);
@@ -39,12 +44,19 @@ internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or N
 
     public DateTimeZone? Zone => _zone();
 
-    public MeterFile ReadMeters(DateTimeZone? fallbackZone = null) => MeterFile.Open(Path, Options(fallbackZone), MeterFile.Read);
+    public MeterFile ReadMeters(DateTimeZone? fallbackZone = null) => Read(Options(fallbackZone));
 
-    public MeterFile ReadTraces() => MeterFile.Open(Path, Options(null) with { KeepsTrace = true }, MeterFile.Read);
+    public MeterFile ReadTraces() => Read(Options(null) with { KeepsTrace = true });
 
-    public SeriesFile ReadSeries(string? meter) =>
-        MeterFile.Open(Path, Options(null), (source, options) => SeriesFile.Read(source, options, meter));
+    public SeriesFile ReadSeries(string? meter)
+    {
+        var series = MeterFile.Open(Path, Options(null), (stream, options) => SeriesFile.Read(stream, options, meter));
+        series.Warnings.ToList().ForEach(Verb.Warn);
+        return series;
+    }
+
+    private static (string Column, string Value) ParseFilter(string text) =>
+        text.Split('=', 2) is [[_, ..] column, var value] ? (column.Trim(), value.Trim()) : throw new FormatException($"'{text}' is not COLUMN=VALUE");
 
     private static char? ParseDecimalMark(string text) => text switch
     {
@@ -72,6 +84,13 @@ internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or N
         }
     }
 
+    private MeterFile Read(ReadOptions options)
+    {
+        var file = MeterFile.Open(Path, options, MeterFile.Read);
+        file.Evidence.Warnings.ForEach(Verb.Warn);
+        return file;
+    }
+
     private ReadOptions Options(DateTimeZone? fallbackZone) => new()
     {
         Zone = Zone ?? fallbackZone,
@@ -88,5 +107,7 @@ internal sealed class FileFlags(Verb verb, string what = "A CSV, TSV, Excel or N
         Encoding = _encoding(),
         HeaderLine = _headerLine(),
         Sheet = _sheet(),
+        Entry = _entry(),
+        RowFilters = [.. _where().Select(text => Verb.Parse("--where", text, ParseFilter))],
     };
 }

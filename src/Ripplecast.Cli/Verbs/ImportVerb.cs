@@ -29,7 +29,7 @@ internal sealed class ImportVerb : ConfiguredVerb
     {
         string meter = _meter() ?? throw new UsageException("--meter is required.");
         var file = _file.ReadMeters(settings.Zone);
-        var record = file.Single(_fileMeter() ?? meter);
+        var record = file.Single(_fileMeter() ?? meter, "--file-meter");
         Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
         using var database = Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
         var (hours, weatherHours) =

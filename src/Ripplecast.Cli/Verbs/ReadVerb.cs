@@ -50,6 +50,8 @@ internal sealed class ReadVerb : Verb
             ExportKwh = file.Meters.Sum(meter => meter.ExportKwh),
             First = file.Meters.Min(meter => meter.First),
             file.Conclusions,
+            Evidence = file.Evidence.Conclusions,
+            file.Evidence.Warnings,
             Skipped = file.Skips.ByLabel(),
             Meters = file.Meters.Select(meter => new { meter.Name, meter.ImportKwh, meter.ExportKwh, meter.First, Hours = Hours(meter) }),
         });
@@ -68,7 +70,8 @@ internal sealed class ReadVerb : Verb
 
     private static void Describe(MeterFile file, DateTimeZone zone)
     {
-        Console.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
+        file.Evidence.Conclusions.ForEach(conclusion =>
+            Console.WriteLine(Terminal.Plain($"{conclusion.Ground.ToString().ToLowerInvariant(),-8} {conclusion.Text}")));
         Console.WriteLine(
             "Skipped: " + string.Join(", ", file.Skips.ByLabel()
                 .Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}")

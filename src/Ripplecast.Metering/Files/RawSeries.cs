@@ -36,18 +36,67 @@ internal sealed class RawSeries(string column, string category = "")
 
     private readonly List<RowTime> _times = [];
     private readonly List<double> _values = [];
+    private readonly List<int> _estimatedRows = [];
+    private (int Rises, int Falls, bool? IsCounter)? _shape;
 
     public string Column => column;
 
     public string Category => category;
 
-    public string Name => category.Length == 0 ? column : $"{column}: {category}";
+    /// <summary>Its place among the file's columns or channels, from 1.</summary>
+    public int Position { get; set; }
+
+    /// <summary>Whether another column has the same header.</summary>
+    public bool SharesColumnName { get; init; }
+
+    /// <summary>No other series of its meter has it.</summary>
+    public string Name => (SharesColumnName ? $"{column} (column {Position})" : column) + (category.Length == 0 ? "" : $": {category}");
 
     public Role Role { get; set; } = RoleOf(category) is not (Role.Unknown or Role.Net) and var told
         ? told
         : RoleOf(column) is not Role.Unknown and var own ? own : RoleOf(category);
 
-    public Unit? Unit { get; set; } = Vocabulary.UnitIn(category) ?? Vocabulary.UnitIn(column);
+    public UnitText UnitText { get; set; } = UnitText.In(category) is { IsGiven: true } given ? given : UnitText.In(column);
+
+    public Unit? Unit => UnitText.Unit;
+
+    /// <summary>From a column beside it; negative for export.</summary>
+    public double Factor { get; set; } = 1;
+
+    /// <summary>What its format says that the numbers are.</summary>
+    public ValueKind? Kind { get; init; }
+
+    /// <summary>Which end of its interval a stamp marks, if the file says.</summary>
+    public StampPosition? Stamps { get; set; }
+
+    /// <summary>The same, as a counter beside it shows.</summary>
+    public StampPosition? StampsByCounter { get; set; }
+
+    /// <summary>Set by a format whose registers are sure to add up.</summary>
+    public string? Register { get; init; }
+
+    /// <summary>Whether only its place or a code tells it from its siblings, so that nothing says how they belong together.</summary>
+    public bool IsUnlabelled { get; init; }
+
+    /// <summary>Whether its logger writes a row only when the value changes.</summary>
+    public bool IsOnChange { get; init; }
+
+    public bool HasUnavailable { get; set; }
+
+    /// <summary>From a row of sums.</summary>
+    public double? StatedTotal { get; set; }
+
+    public SkippedRows SkippedRows { get; init; } = new();
+
+    /// <summary>What is to be said if it is used.</summary>
+    public List<string> Warnings { get; } = [];
+
+    public int Duplicates { get; private set; }
+
+    public int StrayCount { get; private set; }
+
+    /// <summary>The instants of the values that the file itself calls estimates.</summary>
+    public HashSet<long> EstimatedMs { get; } = [];
 
     /// <summary>The length of its intervals, where the file states it.</summary>
     public long? IntervalMs { get; init; }
@@ -59,6 +108,12 @@ internal sealed class RawSeries(string column, string category = "")
     /// <summary>In the order of time and without repeats, once <see cref="Settle"/> has run. NaN marks a row without a value.</summary>
     public List<Reading> Readings { get; } = [];
 
+    public IEnumerable<Reading> Values => Readings.Where(reading => !double.IsNaN(reading.Value));
+
+    /// <summary>The rows without a value between its first and its last.</summary>
+    public int EmptyCount => Readings.FindLastIndex(reading => !double.IsNaN(reading.Value)) + 1
+        - Math.Max(0, Readings.FindIndex(reading => !double.IsNaN(reading.Value))) - Values.Count();
+
     /// <summary>Rows in the hour that spring skips, at the instants of the real rows that follow it.</summary>
     public List<Reading> Phantoms { get; } = [];
 
@@ -66,32 +121,40 @@ internal sealed class RawSeries(string column, string category = "")
     public (long FirstMs, long LastMs) TimesOfDay =>
         (_times.Min(time => time.LocalMs) % Stamp.DayMs, _times.Max(time => time.LocalMs) % Stamp.DayMs);
 
-    public static Role RoleOf(string name) => name switch
+    public static Role RoleOf(string name) => Vocabulary.WithoutDuration(name) switch
     {
         _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
-        _ when name.Says(Concept.Temperature) => Role.Temperature,
-        _ when name.Says(Concept.Irradiance) => Role.Irradiance,
-        _ when name.Says(Concept.Ignored) && !(Vocabulary.UnitIn(name) is { IsEnergy: true } && IsOnlyIdentified(name)) => Role.Ignored,
-        _ when name.Says(Concept.Export) => Role.Export,
-        _ when name.Says(Concept.Import) => name.Says(Concept.Net) ? Role.Net : Role.Import,
-        _ when name.Says(Concept.Generation) => Role.Generation,
-        _ when Vocabulary.UnitIn(name) is not null
-            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], name.Says) =>
-            Role.Net,
+        var words when words.Says(Concept.Temperature) => Role.Temperature,
+        var words when words.Says(Concept.Irradiance) => Role.Irradiance,
+        var words when words.Says(Concept.Ignored) && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) => Role.Ignored,
+        var words when words.Says(Concept.Export) => Role.Export,
+
+        // Some call any amount a usage, that of a roof too.
+        var words when words.Says(Concept.Generation) && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
+            Role.Generation,
+        var words when words.Says(Concept.Import) => words.Says(Concept.Net) ? Role.Net : Role.Import,
+        var words when UnitText.In(words).IsGiven
+            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], words.Says) => Role.Net,
         _ => Role.Unknown,
     };
 
-    public void Add(RowTime time, double value)
+    public void Add(RowTime time, double value, bool isEstimated = false)
     {
+        if (isEstimated)
+        {
+            _estimatedRows.Add(_times.Count);
+        }
+
         _times.Add(time);
         _values.Add(value);
     }
 
-    /// <summary>Places the rows in time, sorts them and drops repeats.</summary>
-    public void Settle(DateTimeZone zone, long numberedMs, SkipCounts skips)
+    /// <summary>Places the rows in time, sorts them, and drops repeats and lone dates far from the rest.</summary>
+    public void Settle(DateTimeZone zone, long numberedMs)
     {
         var skipped = new HashSet<int>();
         long[] instantsMs = LocalClock.ToInstants(_times, zone, numberedMs, skipped);
+        EstimatedMs.UnionWith(_estimatedRows.Select(row => instantsMs[row]));
         int[] order = [.. Enumerable.Range(0, instantsMs.Length)];
         if (Enumerable.Range(1, Math.Max(0, order.Length - 1)).Any(i => instantsMs[i] < instantsMs[i - 1]))
         {
@@ -112,13 +175,14 @@ internal sealed class RawSeries(string column, string category = "")
                 // The clock never showed one of the two. If that one holds energy too, the energy is real, and stays.
                 var (phantom, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
                 Phantoms.AddRange(phantom.Value is 0 or double.NaN ? [] : [phantom]);
-                (Readings[^1], kept) = (real, skipped.Contains(row) ? kept : row);
+                Readings[^1] = real;
+                kept = skipped.Contains(row) ? kept : row;
             }
             else if (!double.IsNaN(reading.Value))
             {
                 bool replaces = reading.TimeMs != LocalClock.Dropped;
                 conflicts += replaces && Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value) ? 1 : 0;
-                skips.Add(Skip.Duplicate);
+                Duplicates++;
                 if (replaces)
                 {
                     Readings[^1] = reading;
@@ -129,26 +193,45 @@ internal sealed class RawSeries(string column, string category = "")
         if (conflicts > 2 + MostConflicts * Readings.Count)
         {
             throw new InputException(
-                $"{conflicts} times stand more than once in '{Name}' with different values. If the file holds several meters, "
-                + "call their column 'meter'; if the time of day has a column of its own, name both with --time-column");
+                $"{conflicts} times stand more than once in '{Name}' with different values, and nothing tells the rows apart. "
+                + "If a column does, pick its rows with --where; if the time of day has a column of its own, name both with --time-column");
         }
+
+        Warnings.AddRange(conflicts > 0 ? [$"{conflicts} times stand twice in '{Name}' with different values; the later row counts."] : []);
+        DropStrays();
     }
 
     /// <summary>Whether the values climb as a counter's do; null if they never change, which says nothing.</summary>
-    public bool? LooksLikeCounter()
+    public bool? LooksLikeCounter() => (_shape ??= Shape()).IsCounter;
+
+    /// <summary>Whether they fall too often for any counter, even one that starts afresh each day.</summary>
+    public bool Fluctuates() => (_shape ??= Shape()) is { IsCounter: false, Falls: >= 3 } shape && 4 * shape.Falls > shape.Rises;
+
+    private (int Rises, int Falls, bool? IsCounter) Shape()
     {
         double[] values = [.. Readings.Select(reading => reading.Value).Where(double.IsFinite).Take(200_000)];
         double[] rises = [.. values.Zip(values.Skip(1), (a, b) => b - a).Where(change => change > 0).Order()];
         int falls = values.Zip(values.Skip(1), (a, b) => b < a).Count(isFall => isFall);
         if (rises.Length + falls == 0)
         {
-            return null;
+            return (0, 0, null);
         }
 
         // A few rising values prove nothing, unless they are huge beside their rise.
         double level = values.Order().ElementAt(values.Length / 2), rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
-        return (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
+        bool isCounter = (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
             || (rises.Length > 1.5 * falls && rise < 0.002 * level) || (falls == 0 && rise < 0.02 * level);
+        return (rises.Length, falls, isCounter);
+    }
+
+    private void DropStrays()
+    {
+        var (first, count) = Strays.Kept(Readings.Count, row => Readings[row].TimeMs).GetOffsetAndLength(Readings.Count);
+        Warnings.AddRange(Readings.Take(first).Concat(Readings.Skip(first + count)).Select(stray => Strays.Warning(stray.TimeMs)));
+        StrayCount = Readings.Count - count;
+        Readings.RemoveRange(first + count, Readings.Count - first - count);
+        Readings.RemoveRange(0, first);
+        Phantoms.RemoveAll(phantom => phantom.TimeMs < Readings[0].TimeMs || phantom.TimeMs > Readings[^1].TimeMs);
     }
 
     /// <summary>A header may carry the meter's number beside its unit, and is a measure all the same.</summary>

@@ -3,90 +3,203 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Files;
 
 /// <summary>Picks the series that make up a meter's import and export, and refuses to guess between unlike ones.</summary>
-internal static class SeriesChoice
+internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, SeriesEnergies energies)
 {
-    public static (List<RawSeries> Import, List<RawSeries> Export) Of(List<RawSeries> all, ReadOptions options, bool areAllParts)
-    {
-        var filled = all.FindAll(series => series.Readings.Exists(reading => !double.IsNaN(reading.Value)));
-        List<RawSeries> With(Role role) => filled.FindAll(series => series.Role == role);
-        List<RawSeries> FirstOf(params Role[] roles) => roles.Select(With).FirstOrDefault(found => found.Count > 0) ?? [];
+    /// <summary>Given as the export column, it says that there is none.</summary>
+    public const string None = "none";
+    private const string ImportFlag = "--column", ExportFlag = "--export-column";
 
-        var export = options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns) : null;
-        var import = options.ImportColumns.Count > 0 ? Named(all, options.ImportColumns) : null;
+    /// <summary>Among more, nobody could check a sum either.</summary>
+    private const int MostCompared = 8;
+
+    public (List<RawSeries> Import, List<RawSeries> Export) Of(List<RawSeries> all)
+    {
+        var filled = all.FindAll(series => series.Values.Any());
+        FindDirections(filled);
+        var import = options.ImportColumns.Count > 0 ? Named(all, options.ImportColumns, ImportFlag) : null;
+        var export = options.ExportColumns is [None] ? [] : options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns, ExportFlag) : null;
         filled.RemoveAll(series => export?.Contains(series) == true || import?.Contains(series) == true);
+        List<RawSeries> FirstOf(params Role[] roles) =>
+            roles.Select(role => filled.FindAll(series => series.Role == role)).FirstOrDefault(found => found.Count > 0) ?? [];
 
-        // A column that the user names stands alone: what looks like its export may belong to another.
-        export ??= import is not null ? [] : Narrow(FirstOf(Role.Export, Role.Generation), areAllParts, "--export-column");
-        import ??= Narrow(
-            export.Count > 0 ? FirstOf(Role.Import, Role.Net) : FirstOf(Role.Import, Role.Net, Role.Unknown), areAllParts, "--column");
-        if (options.ImportColumns.Count == 0
-            && import.Exists(series => series.Name.Says(Concept.Net) || series.Readings.Exists(reading => reading.Value < 0)))
+        // Our own export has its load beside its import; any other column beside a plain load is only a part of it.
+        bool isPlain = !filled.Exists(series => series.Column == "import_kwh") && filled.Exists(series => series.Column == "load");
+        var loads = isPlain ? FirstOf(Role.Net) : FirstOf(Role.Import, Role.Net);
+        bool hasExport = export?.Count > 0 || FirstOf(Role.Export, Role.Generation).Count > 0;
+        import ??= Narrow(loads.Count > 0 || hasExport ? loads : FirstOf(Role.Unknown), ImportFlag);
+
+        // Net values hold the export already.
+        bool isWhole = import.Exists(series => series.Role is Role.Export or Role.Generation
+            || (series.Role == Role.Net && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))));
+        export ??= isWhole ? [] : Narrow(options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation), ExportFlag);
+        if (import.Count + export.Count == 0 || !import.Concat(export).Any(series => series.Values.Any()))
         {
-            // Net values hold the export already.
-            export = options.ExportColumns.Count > 0 || !import.Exists(series => series.Role == Role.Net) ? export : [];
+            throw new InputException(all.Count == 0
+                ? $"no column of load or energy was found; name it with {ImportFlag}"
+                : $"there are no values of electricity in {Table.Quoted(all.Select(series => series.Name))}");
         }
 
-        return import.Count + export.Count > 0
-            ? (import, export)
-            : throw new InputException(all.Count == 0
-                ? "no column of load or energy was found; name it with --column"
-                : $"there are no values in {Table.Quoted(all.Select(series => series.Name))}");
-    }
-
-    private static List<RawSeries> Named(List<RawSeries> all, IReadOnlyList<string> names) =>
-    [
-        .. names.SelectMany(name =>
-            all.FindAll(series => name.Equals(series.Column, StringComparison.OrdinalIgnoreCase)
-                || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase)) is [_, ..] exact ? exact
-            : all.FindAll(series => series.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [_] part ? part
-            : throw new InputException(
-                $"no single column is called '{name}'; there are: {Table.Quoted(all.Select(series => series.Name))}")).Distinct(),
-    ];
-
-    private static List<RawSeries> Narrow(List<RawSeries> series, bool areAllParts, string flag)
-    {
-        if (areAllParts)
-        {
-            return series;
-        }
-
-        // The same energy may stand in a file twice: as power, as a counter, or as a total beside its parts.
-        series = Prefer(series, one => one.Column.Equals("load", StringComparison.OrdinalIgnoreCase));
-        series = Prefer(series, one => one.Unit?.IsEnergy == true);
-        series = series.Exists(one => one.LooksLikeCounter() == false) ? series.FindAll(one => one.LooksLikeCounter() != true) : series;
-        series = series.Count > 1 && series.Find(one => IsSumOf(one, series.FindAll(other => other != one))) is { } total
-            && (series.Count > 2 || total.Name.Says(Concept.Total))
-            ? [total]
-            : Prefer(series, one => one.Name.Says(Concept.Total));
-        bool AreParts() => series.Select(one => Vocabulary.Stem(one.Name)).Distinct().Count() == 1
-            && series.Select(one => one.Unit).Distinct().Count() == 1
-            && series.TrueForAll(one => one.Role != Role.Unknown);
-        bool TakeTurns() => series
-            .SelectMany(one => one.Readings.Where(reading => reading.Value is not (0 or double.NaN)).Select(reading => reading.TimeMs))
-            .CountBy(time => time)
-            .All(time => time.Value == 1)
-            && series.TrueForAll(one =>
-                one.LooksLikeCounter() != true && one.Unit == series[0].Unit
-                    && (one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null));
-        return series.Count <= 1 || AreParts() || TakeTurns()
-            ? series
-            : throw new InputException(
-                $"which column is meant: {Table.Quoted(series.Select(one => one.Name))}? Name it with {flag}, or several to add them up");
+        OwnUp(import, export, filled);
+        return (import, export);
     }
 
     private static List<RawSeries> Prefer(List<RawSeries> series, Predicate<RawSeries> isBetter) =>
         series.FindAll(isBetter) is [_, ..] better ? better : series;
 
-    private static bool IsSumOf(RawSeries total, List<RawSeries> parts)
+    private static bool Has(RawSeries series, int sign) => series.Values.Any(reading => Math.Sign(reading.Value) == sign);
+
+    /// <summary>Where nothing is called export, one of several series may prove to be it: by its sign, or by their difference.</summary>
+    private void FindDirections(List<RawSeries> filled)
     {
-        var sums = parts
-            .SelectMany(part => part.Readings.Take(5000))
-            .Where(reading => !double.IsNaN(reading.Value))
-            .AggregateBy(reading => reading.TimeMs, 0.0, (sum, reading) => sum + reading.Value)
-            .ToDictionary();
-        var values = total.Readings.Take(1000).Where(reading => !double.IsNaN(reading.Value)).ToList();
-        return values.Exists(reading => reading.Value != 0)
-            && values.Sum(reading => Math.Abs(reading.Value - sums.GetValueOrDefault(reading.TimeMs))) <= 0.01 * values.Sum(reading =>
-                Math.Abs(reading.Value));
+        var loads = filled.FindAll(series => series.Role is Role.Import or Role.Net or Role.Unknown);
+        if (loads.Count is < 2 or > MostCompared || filled.Exists(series => series.Role == Role.Export))
+        {
+            return;
+        }
+
+        var positive = loads.FindAll(series => !Has(series, -1));
+        var triples =
+            from net in loads.Except(positive)
+            from import in positive
+            from export in loads
+            where export != net && export != import && Has(export, 1) != Has(export, -1) && Has(import, 1) && energies.IsDifference(net, import, export)
+            select (net, import, export);
+        if (triples.Take(1).ToList() is [var (difference, taken, fed)])
+        {
+            difference.Role = Role.Ignored;
+            taken.Role = Role.Import;
+            fed.Role = Role.Export;
+            evidence.Note($"'{difference.Name}' is '{taken.Name}' less '{fed.Name}'.", Ground.Proved);
+        }
+        else if (loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }] && loads.Except(positive).ToList() is [var negative] && !Has(negative, 1))
+        {
+            negative.Role = Role.Export;
+            evidence.Note($"'{negative.Name}' is never positive, and so is export.", Ground.Proved);
+        }
     }
+
+    /// <summary>A column may hold rows of several kinds, among which the usual choice is then made.</summary>
+    private List<RawSeries> Named(List<RawSeries> all, IReadOnlyList<string> names, string flag)
+    {
+        List<RawSeries> Matching(string name) => new Predicate<RawSeries>[]
+        {
+            series => name.Equals(series.Name, StringComparison.OrdinalIgnoreCase),
+            series => name.Equals(series.Column, StringComparison.OrdinalIgnoreCase) || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase),
+            series => name == $"{series.Position}",
+            series => !name.All(char.IsDigit) && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only] && only == series,
+        }.Select(all.FindAll).FirstOrDefault(found => found.Count > 0)
+            ?? throw Refusal($"no single column is called '{name}'; there are:", all.FindAll(series => series.Values.Any()), flag);
+        bool Fits(RawSeries series) => flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
+        return [.. names.SelectMany(name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct()];
+    }
+
+    private List<RawSeries> Narrow(List<RawSeries> series, string flag)
+    {
+        if (series.Count <= 1)
+        {
+            return series;
+        }
+
+        if (series.TrueForAll(one => one.Register is not null) && series.DistinctBy(one => one.Register).Count() > 1)
+        {
+            return [.. series.GroupBy(one => one.Register).SelectMany(register => Narrow([.. register], flag))];
+        }
+
+        // The same energy may stand in a file twice: as power, as a counter, or as a total beside its parts.
+        series = Prefer(series, one => one.Column.Equals("load", StringComparison.OrdinalIgnoreCase));
+        series = Prefer(series, one => !one.Name.Says(Concept.Inside));
+        series = Prefer(series, one => one.Name.Says(Concept.Grid));
+        series = Prefer(series, one => one.Unit?.IsEnergy == true);
+        series = series.Exists(one => one.LooksLikeCounter() == false) ? series.FindAll(one => one.LooksLikeCounter() != true) : series;
+        series = series.Count > MostCompared ? series : WithoutParts(WithoutCopies(series));
+        return series.Count == 1 || AreParts(series)
+            ? series
+            : throw Refusal("which series is meant? Name one, or several to add them up:", series, flag);
+    }
+
+    /// <summary>Two phases may well draw alike, but two columns that nothing tells apart are then one.</summary>
+    private List<RawSeries> WithoutCopies(List<RawSeries> series)
+    {
+        var kept = new List<RawSeries>(series);
+        foreach (var copy in Enumerable.Reverse(series))
+        {
+            bool IsOriginal(RawSeries other) => other != copy
+                && (energies.IsCoarserCopy(copy, other) || (!copy.Name.Says(Concept.Tariff) && !energies.IsCoarserCopy(other, copy) && energies.IsSum(copy, [other])));
+            if (kept.Find(IsOriginal) is { } original)
+            {
+                kept.Remove(copy);
+                evidence.Note($"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.", Ground.Proved);
+                if (energies.HoursOf(copy).Count > energies.HoursOf(original).Count + 24)
+                {
+                    evidence.Warn($"'{copy.Name}' covers more time than the finer '{original.Name}'. To have that instead, name it with {ImportFlag}.");
+                }
+            }
+        }
+
+        return kept;
+    }
+
+    private List<RawSeries> WithoutParts(List<RawSeries> series)
+    {
+        if (series.Count > 2 && series.Find(one => energies.IsSum(one, series.Where(other => other != one))) is { } total)
+        {
+            evidence.Note($"'{total.Name}' is the sum of the other series.", Ground.Proved);
+            return [total];
+        }
+
+        return Prefer(series, one => one.Name.Says(Concept.Total));
+    }
+
+    /// <summary>Names that match prove nothing. They must name tariffs or phases, or else the series must take turns.</summary>
+    private bool AreParts(List<RawSeries> series)
+    {
+        if (series.Exists(one => one.IsUnlabelled || one.Role == Role.Unknown) || series.DistinctBy(one => one.Unit).Count() > 1)
+        {
+            return false;
+        }
+
+        string names = Table.Quoted(series.Select(one => one.Name));
+        bool areAlike = series.DistinctBy(one => Vocabulary.Stem(one.Name)).Count() == 1;
+        bool areCalledParts = areAlike && series.TrueForAll(one => one.Name.Says(Concept.Tariff));
+        bool takeTurns = energies.TakeTurns(series);
+        if (takeTurns && areAlike)
+        {
+            evidence.Note($"{names} take turns, and are added up.", Ground.Proved);
+        }
+        else if (areCalledParts && series.TrueForAll(one => one.Name.Says(Concept.Phase)))
+        {
+            evidence.Note($"{names} are phases, and are added up.", Ground.Said);
+        }
+        else if (areCalledParts || (takeTurns && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)))
+        {
+            evidence.Assume($"{names} are added up.", $"To have one alone, name it with {ImportFlag}.");
+        }
+        else
+        {
+            return false;
+        }
+
+        return true;
+    }
+
+    private void OwnUp(List<RawSeries> import, List<RawSeries> export, List<RawSeries> others)
+    {
+        if (options.ExportColumns.Count == 0 && export is [{ Role: Role.Generation } generation, ..])
+        {
+            evidence.Assume($"'{generation.Name}' is taken as export.", $"If it is the roof's whole output, only the net load is right; see {ExportFlag}.");
+        }
+        else if (options.ImportColumns.Count == 0 && export.Count > 0 && import is [var used, ..] && !used.Name.Says(Concept.Grid)
+            && others.Exists(series => series.Role == Role.Generation))
+        {
+            evidence.Assume($"'{used.Name}' is taken as import from the grid.", $"If it holds solar power too, name the generation with {ExportFlag}.");
+        }
+
+        if (options.ImportColumns.Count == 0 && import.Count == 0)
+        {
+            evidence.Warn($"No import was found, only export. If there is some, name it with {ImportFlag}.");
+        }
+    }
+
+    private InputException Refusal(string question, List<RawSeries> series, string flag) =>
+        Choices.Refusal(question, series.Select(one => (flag, one.Name, energies.Describe(one))));
 }

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Metering.Formats;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 
@@ -18,14 +19,21 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     /// <summary>The instant at which <see cref="T"/> is 1, if the file has dates.</summary>
     public Instant? Start { get; init; }
 
-    public static SeriesFile Read(RowSource source, ReadOptions options, string? meter)
+    /// <summary>What its reader should know of how it was read.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public static SeriesFile Read(Stream stream, ReadOptions options, string? meter) => Archive.Read(
+        stream, options, content => Read(content, meter) with { Warnings = content.Evidence.Warnings }, series => $"{series.T.Length} points");
+
+    private static SeriesFile Read(FileContent content, string? meter)
     {
-        if (Nem12.Matches(source))
+        if (IMeterFormat.All.First(format => format.Matches(content)) is not TableFormat)
         {
-            return Of(MeterFile.Read(source, options).Single(meter));
+            return Of(MeterFile.Of(content).Single(meter));
         }
 
-        var table = new Table(source, options);
+        var options = content.Options;
+        var table = new Table(content);
         var times = TimeColumns.Find(table);
         var t = times is null
             ? table.Columns.FirstOrDefault(column =>
@@ -40,7 +48,7 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         bool isMeterFile = times is not null && (value is null || options.Kind is not null || options.Unit is not null
             || table.Columns.Any(column =>
                 column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)));
-        return isMeterFile ? Of(MeterFile.Read(source, options).Single(meter))
+        return isMeterFile ? Of(MeterFile.Of(content).Single(meter))
             : value is null ? throw new InputException(numbers.Count == 0
                 ? "there is no column of values"
                 : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
@@ -111,6 +119,7 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     {
         table.ChooseDecimalMark([value, .. others, .. t is null ? (Column[])[] : [t]]);
         var stamps = new List<RowTime>();
+        var skippedLines = new List<int>();
         var rows = new List<(double T, double[] Cells)>();
         foreach (var row in table.Rows().Where(row => row[value.Index] != value.Name && !row[0].StartsWith('#')))
         {
@@ -122,6 +131,23 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
                 stamps.AddRange(stamp is null ? [] : [stamp.Value]);
                 rows.Add((time, [.. others.Prepend(value).Select(column => table.NumberAt(row, column))]));
             }
+            else
+            {
+                skippedLines.Add(row.Line);
+            }
+        }
+
+        if (skippedLines is [var firstSkipped, ..])
+        {
+            table.Evidence.Warn($"Skipped: {skippedLines.Count} not data. See line {firstSkipped}.");
+        }
+
+        long[] sortedMs = [.. stamps.Select(stamp => stamp.LocalMs).Order()];
+        foreach (long strayMs in sortedMs.Except(sortedMs[Strays.Kept(sortedMs.Length, i => sortedMs[i])]))
+        {
+            table.Evidence.Warn(Strays.Warning(strayMs));
+            rows = [.. rows.Where((_, i) => stamps[i].LocalMs != strayMs)];
+            stamps.RemoveAll(stamp => stamp.LocalMs == strayMs);
         }
 
         var series = new SeriesFile([.. rows.Select(row => row.T)], [], new Dictionary<string, double[]>());
@@ -144,8 +170,7 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         const double monthMs = 365.25 / 12 * Stamp.DayMs;
         if (times.HasTimeOfDay && table.Options.Zone is null && stamps.Exists(stamp => stamp.OffsetS is null))
         {
-            throw new InputException(
-                $"line {table.Rows().First().Line}: the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+            throw Table.NoZone($"line {table.Rows().First().Line}: ");
         }
 
         long[] instantsMs = LocalClock.ToInstants(stamps, table.Options.Zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());

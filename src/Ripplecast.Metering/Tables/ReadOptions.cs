@@ -42,6 +42,12 @@ internal sealed record ReadOptions
 
     public string? Sheet { get; init; }
 
+    /// <summary>Which of an archive's files.</summary>
+    public string? Entry { get; init; }
+
+    /// <summary>Only rows with these values. Of several for one column, any will do.</summary>
+    public IReadOnlyList<(string Column, string Value)> RowFilters { get; init; } = [];
+
     public int? HeaderLine { get; init; }
 
     public DateOrder? DateOrder { get; init; }
@@ -64,7 +70,7 @@ internal sealed record ReadOptions
     /// <summary>Whether each meter's load is kept minute by minute too.</summary>
     public bool KeepsTrace { get; init; }
 
-    public long MostBytes { get; init; } = RowSource.MostBytes;
+    public long MostBytes { get; init; } = FileContent.MostBytes;
 
     /// <summary>Over all series. It bounds the hours that a few stamps far apart can spread over.</summary>
     public long MostHours { get; init; } = 50_000_000;

@@ -1,7 +1,4 @@
 using System.Globalization;
-using System.IO.Compression;
-using System.Text;
-using System.Text.Unicode;
 using CsvHelper;
 using CsvHelper.Configuration;
 using ExcelDataReader;
@@ -14,53 +11,38 @@ internal readonly record struct Row(int Line, string[] Cells)
     public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
 }
 
-/// <summary>The rows of a CSV, TSV or Excel file, as often as they are asked for. It works out encoding and separator.</summary>
+/// <summary>The rows of a CSV, TSV, Excel or JSON file, as often as they are asked for. It works out the separator.</summary>
 internal sealed class RowSource
 {
-    public const long MostBytes = 2L << 30;
     public const int MostLineLength = 65_536;
-
-    private const int HeadBytes = 1 << 20;
     private const int MostColumns = 3000;
 
-    private readonly Stream _stream;
-    private readonly ReadOptions _options;
-    private readonly Encoding? _encoding;
+    private readonly FileContent _content;
+    private readonly JsonRows? _json;
 
-    /// <param name="stream">Must be able to seek.</param>
-    /// <param name="options">What the user has said about the file.</param>
-    public RowSource(Stream stream, ReadOptions options)
+    public RowSource(FileContent content)
     {
-        (_stream, _options) = (stream, options);
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        if (stream.Length > options.MostBytes)
-        {
-            throw TooLarge();
-        }
-
-        var head = new byte[Math.Min(stream.Length, HeadBytes)];
-        stream.Position = 0;
-        stream.ReadExactly(head);
-        if (head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        _content = content;
+        if (IsWorkbook)
         {
             Description = "an Excel workbook";
-            return;
         }
-
-        _encoding = options.Encoding ?? DetectEncoding(head);
-        string text = _encoding.GetString(head).TrimStart('\uFEFF');
-        if (text.Count(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)) > 2 + text.Length / 100)
+        else if (content.Initial == '{' || (content.Initial == '[' && content.Head.TrimStart()[1..].TrimStart() is ['{' or '[' or ']', ..]))
         {
-            throw new InputException("this is no table: it is neither text nor an Excel workbook");
+            _json = new JsonRows(content);
+            Separator = ',';
+            Description = "JSON";
         }
-
-        Separator = options.Separator ?? DetectSeparator(text);
-        Description = $"{_encoding.WebName} text" + Separator switch
+        else
         {
-            '\t' => ", separated by tabs",
-            '\0' => " in one column",
-            _ => $", separated by '{Separator}'",
-        };
+            Separator = content.Options.Separator ?? DetectSeparator(content.Head);
+            Description = $"{content.Encoding!.WebName} text" + Separator switch
+            {
+                '\t' => ", separated by tabs",
+                '\0' => " in one column",
+                _ => $", separated by '{Separator}'",
+            };
+        }
     }
 
     public string Description { get; }
@@ -68,14 +50,13 @@ internal sealed class RowSource
     /// <summary>'\0' if there is none.</summary>
     public char Separator { get; }
 
-    public bool IsWorkbook => _encoding is null;
+    public bool IsWorkbook => _content.Encoding is null;
 
     public IEnumerable<Row> Rows()
     {
-        _stream.Position = 0;
-        foreach (var row in IsWorkbook ? SheetRows() : TextRows())
+        foreach (var row in _json?.Rows() ?? (IsWorkbook ? SheetRows() : TextRows()))
         {
-            _options.Cancellation.ThrowIfCancellationRequested();
+            _content.Options.Cancellation.ThrowIfCancellationRequested();
             if (row.Cells.Length > MostColumns)
             {
                 throw new InputException($"line {row.Line} has more than {MostColumns} columns");
@@ -86,25 +67,6 @@ internal sealed class RowSource
                 yield return row;
             }
         }
-    }
-
-    private static Encoding DetectEncoding(byte[] head)
-    {
-        int ZerosAt(int parity) => head.Take(400).Where((value, i) => i % 2 == parity && value == 0).Count();
-        int zeros = Math.Min(head.Length, 400) / 5;
-
-        // The head may end inside a character. Of the code pages only the header's words depend on the choice.
-        return head switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-            _ when ZerosAt(1) > zeros => Encoding.Unicode,
-            _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
-            _ when Utf8.IsValid(head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
-                Encoding.UTF8,
-            _ => Encoding.GetEncoding(head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
-        };
     }
 
     /// <summary>The first candidate that most lines hold. A comma comes last, since it may be a decimal mark.</summary>
@@ -144,12 +106,9 @@ internal sealed class RowSource
         return $"{parts[0].Replace(".", "", StringComparison.Ordinal)}E{int.Parse(parts[1], CultureInfo.InvariantCulture) - 14}";
     }
 
-    private InputException TooLarge() => new($"the file is larger than the limit of {_options.MostBytes >> 20} MB; split it");
-
     private IEnumerable<Row> TextRows()
     {
-        using var reader = new LineLimitedReader(
-            new StreamReader(_stream, _encoding!, detectEncodingFromByteOrderMarks: true, 1 << 16, leaveOpen: true));
+        using var reader = new LineLimitedReader(_content.OpenText());
         using var parser = new CsvParser(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = Separator == '\0' ? "\u001f" : $"{Separator}",
@@ -176,14 +135,9 @@ internal sealed class RowSource
     private IEnumerable<Row> SheetRows()
     {
         static string Damaged() => "the workbook is damaged, locked by a password, or no workbook at all";
-        if (_stream.ReadByte() == 0x50 && Guarded(UnpackedBytes, Damaged) > _options.MostBytes)
-        {
-            throw TooLarge();
-        }
-
-        _stream.Position = 0;
+        _content.Stream.Position = 0;
         using var reader = Guarded(
-            () => ExcelReaderFactory.CreateReader(_stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
+            () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
         var sheets = new List<(string Name, int Rows)>();
         do
         {
@@ -191,7 +145,7 @@ internal sealed class RowSource
         }
         while (Guarded(reader.NextResult, Damaged));
 
-        string name = _options.Sheet ?? sheets.MaxBy(sheet => sheet.Rows).Name;
+        string name = _content.Options.Sheet ?? sheets.MaxBy(sheet => sheet.Rows).Name;
         for (reader.Reset(); reader.Name != name;)
         {
             if (!reader.NextResult())
@@ -204,12 +158,6 @@ internal sealed class RowSource
         {
             yield return new Row(line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]);
         }
-    }
-
-    private long UnpackedBytes()
-    {
-        using var archive = new ZipArchive(_stream, ZipArchiveMode.Read, leaveOpen: true);
-        return archive.Entries.Sum(entry => entry.Length);
     }
 
     /// <summary>On damaged input the libraries throw whatever they stumble over.</summary>

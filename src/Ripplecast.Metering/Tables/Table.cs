@@ -27,44 +27,67 @@ internal sealed class Table
     private readonly RowSource _source;
     private readonly int _firstLine;
 
-    public Table(RowSource source, ReadOptions options)
+    public Table(FileContent content)
     {
-        (_source, Options) = (source, options);
-        var rows = source.Rows().Take(SampleRows).ToList();
-        int first = options.HeaderLine is { } line ? rows.FindIndex(row => row.Line > line) : FindFirstData(rows);
+        _source = content.Rows;
+        Options = content.Options;
+        Evidence = content.Evidence;
+        var rows = _source.Rows().Take(SampleRows).ToList();
+        int first = Options.HeaderLine is { } line ? rows.FindIndex(row => row.Line > line) : FindFirstData(rows);
         if (first < 0)
         {
             throw new InputException(rows.Count == 0 ? "the file is empty" : "no rows of dates or numbers were found");
         }
 
         var data = rows[first..];
-        var (names, above) = FindHeader(rows[..first], data);
-        (_firstLine, Above) = (data[0].Line, above);
+        (string[] names, Above) = FindHeader(rows[..first], data);
+        _firstLine = data[0].Line;
         Columns =
             [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => SizeUp(index, names, data))];
+        Whole = this;
         NamedWidth = names.Length;
-        Conclusions.Add($"The file is {source.Description}, with data from line {_firstLine} on.");
+        Evidence.Note($"The file is {_source.Description}, with data from line {_firstLine} on.", Ground.Said);
     }
 
     public ReadOptions Options { get; }
 
-    public IReadOnlyList<Column> Columns { get; }
+    public IReadOnlyList<Column> Columns { get; private set; }
+
+    /// <summary>Itself, unless it is one of several side by side.</summary>
+    public Table Whole { get; }
 
     /// <summary>The rows above the header.</summary>
     public IReadOnlyList<Row> Above { get; }
 
-    /// <summary>What has been worked out about the file, in plain words.</summary>
-    public List<string> Conclusions { get; } = [];
+    public Evidence Evidence { get; }
 
     public char DecimalMark { get; private set; } = '.';
 
     private int NamedWidth { get; }
 
-    public IEnumerable<Row> Rows() => _source.Rows().Where(row => row.Line >= _firstLine).Select(Checked);
+    public static InputException NoZone(string place) =>
+        new($"{place}the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+
+    /// <summary>Those that the user's filters let through.</summary>
+    public IEnumerable<Row> Rows()
+    {
+        var filters = Options.RowFilters.ToLookup(filter => Whole.Get(filter.Column).Index, filter => filter.Value);
+        var rows = _source.Rows().Where(row => row.Line >= _firstLine).Select(Checked);
+        rows = Whole == this ? rows : rows.Where(row => Columns.Any(column => row[column.Index].Length > 0));
+        return filters.Count == 0 ? rows : rows.Where(row => filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase)));
+    }
+
+    /// <summary>Some of its columns as a table of their own.</summary>
+    public Table Part(List<Column> columns)
+    {
+        var part = (Table)MemberwiseClone();
+        part.Columns = columns;
+        return part;
+    }
 
     /// <summary>A column by its name, a part of it that no other has, or its number from 1.</summary>
     public Column? Find(string name) => Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? (int.TryParse(name, out int number) ? Columns.ElementAtOrDefault(number - 1)
+        ?? (int.TryParse(name, out int number) ? Columns.FirstOrDefault(column => column.Index == number - 1)
             : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase)).ToList() is [var only] ? only : null);
 
     public Column Get(string name) =>
@@ -90,6 +113,7 @@ internal sealed class Table
             }
         }
 
+        var ground = Options.DecimalMark is null ? Ground.Proved : Ground.Told;
         if (mark is null && doubt is var (at, example))
         {
             // Every number looks like 1.234. The separator's own custom decides, unless 987 beside it speaks for thousands.
@@ -97,6 +121,7 @@ internal sealed class Table
             bool isCustom = mark == '.'
                 ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers)
                 : _source.Separator != ',' && !hasBareIntegers;
+            ground = _source.Separator == ',' ? Ground.Said : Ground.Assumed;
             if (!isCustom)
             {
                 throw new InputException(
@@ -106,14 +131,19 @@ internal sealed class Table
         }
 
         DecimalMark = mark ?? '.';
-        if (!_source.IsWorkbook)
+        string conclusion = $"Numbers have a decimal {(DecimalMark == '.' ? "point" : "comma")}.";
+        if (ground == Ground.Assumed)
         {
-            Conclusions.Add($"Numbers have a decimal {(DecimalMark == '.' ? "point" : "comma")}.");
+            Evidence.Assume(conclusion, $"If it marks thousands, give --decimal {(DecimalMark == '.' ? "comma" : "point")}.");
+        }
+        else if (!_source.IsWorkbook)
+        {
+            Evidence.Note(conclusion, ground);
         }
     }
 
-    /// <summary>A cell's number; NaN if it holds none, which is counted. Digits that make no number are an error.</summary>
-    public double NumberAt(Row row, Column column, SkipCounts? skips = null)
+    /// <summary>A cell's number; NaN if it holds none. Digits that make no number are an error.</summary>
+    public double NumberAt(Row row, Column column)
     {
         string text = row[column.Index];
         if (NumberText.Parse(text, DecimalMark) is { } number && Math.Abs(number) < 1e100)
@@ -121,7 +151,6 @@ internal sealed class Table
             return number;
         }
 
-        skips?.Add(text.Length == 0 ? Skip.Empty : Skip.NotANumber);
         return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
             ? throw new InputException(
                 $"line {row.Line}: "

@@ -40,9 +40,9 @@ internal sealed class TimeColumns
         string dayOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false })
             ? _isDayFirst ? ", with the day first" : ", with the month first"
             : "";
-        table.Conclusions.Add(
-            $"Times are in "
-                + $"{Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.");
+        table.Evidence.Note(
+            $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.",
+            table.Options.DateOrder is not null ? Ground.Told : dayOrder.Length > 0 ? Ground.Proved : Ground.Said);
     }
 
     public IEnumerable<Column> Columns => _time is null ? [_date] : [_date, _time];
@@ -74,7 +74,7 @@ internal sealed class TimeColumns
             && column.Sample.Take(50).Count(text => FromNumber(text) is not null) > Math.Min(50, column.Sample.Count) / 2;
         static bool IsHourNumber(Column column) =>
             column.Kind == CellKind.Number && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
-            && Vocabulary.UnitIn(column.Name) is null && column.Sample.Distinct().Count() > 1
+            && UnitText.In(column.Name).Unit is null && column.Sample.Distinct().Count() > 1
             && column.Sample.All(text => NumberText.Parse(text, '.') is >= 0 and <= 300 and var number && double.IsInteger(number));
 
         var dates = table.Columns.Where(column => column.Kind == CellKind.Date).ToList();
@@ -99,6 +99,12 @@ internal sealed class TimeColumns
         var date = stamp?.ToLocalMs(_isDayFirst) is { } localMs
             ? new RowTime(localMs, stamp.Value.OffsetS)
             : _date.Kind == CellKind.Number ? FromNumber(text) : null;
+        if (date is null && stamp?.Year is > 0 and (< 1600 or >= 2200))
+        {
+            // A slip in the year, which is skipped as any time before the meters is.
+            return new RowTime(0, 0);
+        }
+
         if (date is not { } time)
         {
             return text.Length > 0 && char.IsAsciiDigit(text[0]) && row.Cells.Count(cell => cell.Length > 0) > 1

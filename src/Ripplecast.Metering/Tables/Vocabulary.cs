@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Tables;
@@ -9,6 +10,8 @@ internal enum Concept
     Import,
     Export,
     Generation,
+    Grid,
+    Inside,
     Net,
     Load,
     Energy,
@@ -16,6 +19,8 @@ internal enum Concept
     Counter,
     Total,
     Tariff,
+    Phase,
+    Factor,
     Substitute,
     Ignored,
     Temperature,
@@ -29,10 +34,12 @@ internal enum Concept
     End,
     Utc,
     Missing,
+    Unavailable,
+    Changed,
 }
 
 /// <summary>Understands the words in headers and cells.</summary>
-internal static class Vocabulary
+internal static partial class Vocabulary
 {
     private const int LeastLettersInside = 5;
 
@@ -60,18 +67,21 @@ internal static class Vocabulary
     public static bool Is(this string text, Concept concept) =>
         _words[(int)concept].Exists(word => $" {word.TrimStart('=')} " == Fold(text));
 
-    /// <summary>The last unit that is named. One in brackets comes last, and "kWh/h" is still energy.</summary>
-    public static Unit? UnitIn(string text) => Fold(text).Split(' ').Select(Unit.Find).LastOrDefault(unit => unit is not null);
-
     /// <summary>A name without its numbers and the words for tariffs and phases: what the parts of one sum have in common.</summary>
     public static string Stem(string text) => string.Join(' ', Fold(text).Split(' ', StringSplitOptions.RemoveEmptyEntries)
         .Where(word => !char.IsDigit(word[0]) && !word.Says(Concept.Tariff) && Unit.Find(word) is null));
 
+    /// <summary>The "min" of "15 min" is no minimum.</summary>
+    public static string WithoutDuration(string text) => Duration().Replace(text, " ");
+
     /// <summary>1 to 12, or 0.</summary>
     public static int Month(string word) => Array.Find(_months, month => Fold(word).AsSpan(1).StartsWith(month.Beginning)).Month;
 
+    [GeneratedRegex("[0-9][ _-]?min(?![a-z])", RegexOptions.IgnoreCase)]
+    private static partial Regex Duration();
+
     /// <summary>Lower case without accents, with a space around every word and number. "GridImportT1" is " grid import t 1 ".</summary>
-    private static string Fold(string text)
+    public static string Fold(string text)
     {
         var folded = new StringBuilder(" ");
         for (int i = 0; i < text.Length; i++)

@@ -27,7 +27,11 @@ internal sealed record LoadAnalysis(
     ForecastView? Forecast,
     HarmonicView? Harmonics,
     IReadOnlyList<Finding>? Findings,
-    double[]? Acf);
+    double[]? Acf)
+{
+    /// <summary>What was assumed or skipped in reading an upload.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
 
 internal sealed record HeardTelegram(
     double OffsetS, string Protocol, string Bits, double FrequencyHz, double LevelPercent, IEnumerable<string> Commands);

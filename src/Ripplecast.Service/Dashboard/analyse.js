@@ -91,10 +91,11 @@ function describeRecording(title, { notes, telegrams }) {
 
 /** @param {string} title @param {LoadAnalysis} load @param {Request} request */
 function describeLoad(title, load, request) {
-  const { notes, recent, forecast, harmonics, findings, acf } = load;
+  const { notes, warnings, recent, forecast, harmonics, findings, acf } = load;
   const chance = (/** @type {number | null} */ p) => (p !== null && p < 0.001 ? "<0.001" : amount(p, "", 3));
   const correlogram = { title: "Autocorrelation", x: "Lag (hours)", y: "Correlation", unit: "r", lines: [{ label: "Autocorrelation", color: "blue" }] };
   return [
+    ...warnings.map((warning) => notice("bad", warning)),
     notes.length > 0 && card(`About ${title}`, list(notes)),
     forecast && card(`Forecast of ${title}`, loadChart(recent.slice(-168), forecast.hours), dailyTotals(forecast)),
     harmonics && describePeriods(load, harmonics, request),

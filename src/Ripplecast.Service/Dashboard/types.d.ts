@@ -101,6 +101,7 @@ interface Harmonics {
 
 interface LoadAnalysis {
   notes: string[];
+  warnings: string[];
   recent: { time: string; kw: number | null }[];
   forecast: Forecast | null;
   harmonics: Harmonics | null;

@@ -83,7 +83,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
 
     private AnalysisResult OfTable(Stream upload, ReadOptions options, double[]? frequencies)
     {
-        var file = MeterFile.Read(new RowSource(upload, options), options);
+        var file = MeterFile.Read(upload, options);
         var meter = file.Meters[0];
         List<string> notes =
         [
@@ -91,11 +91,12 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
             .. file.Meters.Count > 1 ? [$"Of {file.Meters.Count} meters the first, '{meter.Name}', is analysed."] : Array.Empty<string>(),
             $"{meter.Hours.Count} hours hold {meter.ImportKwh:F1} kWh of import and {meter.ExportKwh:F1} kWh of export.",
         ];
-        return Analyser.OfLoad(
+        var result = Analyser.OfLoad(
             meter.ToLoadHours(),
             notes,
             options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!),
             frequencies,
             options.Cancellation);
+        return result with { Load = result.Load! with { Warnings = file.Evidence.Warnings } };
     }
 }

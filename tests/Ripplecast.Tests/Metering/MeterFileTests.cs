@@ -154,7 +154,7 @@ public sealed class MeterFileTests
     [Theory]
     [InlineData("date,kWh\n01/02/2026,5\n01/03/2026,6", "line 2", "--date-order")]
     [InlineData("time;W\n2026-01-10T00:00Z;1.234\n2026-01-10T01:00Z;987", "line 2", "--decimal")]
-    [InlineData("time,Kitchen kWh,Garage kWh\n2026-01-10T00:00Z,1,2\n2026-01-10T01:00Z,3,1", "'Kitchen kWh', 'Garage kWh'", "--column")]
+    [InlineData("time,Kitchen kWh,Garage kWh\n2026-01-10T00:00Z,1,2\n2026-01-10T01:00Z,3,1", "--column 'Kitchen kWh'   4 kWh", "--column 'Garage kWh'   3 kWh")]
     [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1.2.3x", "line 3", "no number")]
     [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1\n2026-13-45T02:00Z,1", "line 4", "no date")]
     [InlineData("time,load\n2026-01-10T00:00Z,1,5\n2026-01-10T01:00Z,2,5", "line 2", "more cells")]
@@ -212,7 +212,7 @@ public sealed class MeterFileTests
             bytes = bytes[..Math.Min(bytes.Length, drawn.Item3)];
             var options = _options with { MostHours = 100_000 };
             foreach (var read in (Func<object>[])[() => Read(bytes, options), () =>
-                SeriesFile.Read(new RowSource(new MemoryStream(bytes), options), options, null)])
+                SeriesFile.Read(new MemoryStream(bytes), options, null)])
             {
                 var error = Record.Exception(read);
                 Assert.True(error is null or InputException, $"{error}\n{Encoding.UTF8.GetString(bytes)}");
@@ -265,5 +265,5 @@ public sealed class MeterFileTests
     private static MeterFile Read(string text, ReadOptions? options = null) => Read(Encoding.UTF8.GetBytes(text), options);
 
     private static MeterFile Read(byte[] bytes, ReadOptions? options = null) =>
-        MeterFile.Read(new RowSource(new MemoryStream(bytes), options ?? _options), options ?? _options);
+        MeterFile.Read(new MemoryStream(bytes), options ?? _options);
 }

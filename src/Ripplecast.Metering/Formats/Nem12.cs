@@ -1,29 +1,29 @@
 using System.Globalization;
-using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Tables;
 
-namespace Ripplecast.Metering.Files;
+namespace Ripplecast.Metering.Formats;
 
 /// <summary>Australia's NEM12: a 200 record opens a channel, and each 300 record is one of its days, always in UTC+10.</summary>
-internal static class Nem12
+internal sealed class Nem12 : IMeterFormat
 {
     private const int MarketOffsetS = 10 * 3600;
 
     /// <summary>Some retailers leave out the 100 record that should come first.</summary>
-    public static bool Matches(RowSource source) => source.Rows().Take(3).ToList() is var rows
+    public bool Matches(FileContent content) => content.Rows.Rows().Take(3).ToList() is var rows
         && (rows.Exists(row => row[0] == "100" && row[1].Equals("NEM12", StringComparison.OrdinalIgnoreCase))
             || (rows is [{ Cells: ["200", _, _, _, _, _, _, _, _, ..] }, { Cells: ["300", ..] }, ..]));
 
-    public static Dictionary<string, List<RawSeries>> Collect(RowSource source)
+    public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
-        var meters = new Dictionary<string, List<RawSeries>>();
+        content.Evidence.Note("The file is NEM12, whose times are UTC+10 all year.", Ground.Said);
+        var channels = new Channels(content);
         RawSeries? channel = null;
-        foreach (var row in source.Rows())
+        foreach (var row in content.Rows.Rows())
         {
             if (row[0] == "200")
             {
-                meters.TryAdd(row[1], []);
-                channel = Open(row, meters[row[1]]);
+                channel = Open(row, channels);
             }
             else if (row[0] == "300")
             {
@@ -31,29 +31,24 @@ internal static class Nem12
             }
         }
 
-        return meters;
+        return channels.Settle(null);
     }
 
     /// <summary>The suffix tells the direction: E is taken from the grid, B is fed into it, and the rest is reactive.</summary>
-    private static RawSeries Open(Row row, List<RawSeries> channels)
+    private static RawSeries Open(Row row, Channels channels)
     {
         long intervalMs = int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes) && minutes > 0 && 1440 % minutes == 0
             ? minutes * 60_000L
             : throw new InputException($"line {row.Line}: '{row[8]}' is no interval length in minutes");
-        var unit = Unit.Find(row[7]);
-        string category = $"{row[4]}, every {minutes} min, in {row[7]}";
-        if (channels.Find(known => known.Category == category) is not { } channel)
+        var unit = UnitText.OfCell(row[7]);
+        var role = (row[7].Contains("VA", StringComparison.OrdinalIgnoreCase), row[4].ToUpperInvariant()) switch
         {
-            var role = (unit, row[4].ToUpperInvariant()) switch
-            {
-                (not null, ['E', ..]) => Role.Import,
-                (not null, ['B', ..]) => Role.Export,
-                _ => Role.Ignored,
-            };
-            channels.Add(channel = new RawSeries("channel", category) { Role = role, Unit = unit, IntervalMs = intervalMs });
-        }
-
-        return channel;
+            (false, ['E', ..]) => Role.Import,
+            (false, ['B', ..]) => Role.Export,
+            _ => Role.Ignored,
+        };
+        return channels.Get(row[1], $"{row[4]}, every {minutes} min, in {row[7]}", category =>
+            new RawSeries("channel", category) { Role = role, UnitText = unit, IntervalMs = intervalMs, Register = row[4] });
     }
 
     private static void AddDay(Row row, RawSeries channel)

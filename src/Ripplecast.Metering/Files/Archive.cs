@@ -1,0 +1,187 @@
+using System.IO.Compression;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>Takes a file out of zip and gzip, within limits on depth and on all that is unpacked.</summary>
+/// <param name="options">Its limit on size holds for what is unpacked too.</param>
+/// <param name="packedBytes">The size of the outermost file.</param>
+internal sealed class Archive(ReadOptions options, long packedBytes)
+{
+    private const int MostDepth = 3, MostEntries = 100;
+
+    /// <summary>Meter files shrink up to about a hundredfold. What shrinks far more is made to fill a disk.</summary>
+    private const long MostRatio = 200, FreeBytes = 32 << 20;
+
+    private readonly long _mostBytes = Math.Min(options.MostBytes, FreeBytes + MostRatio * packedBytes);
+    private long _unpackedBytes;
+    private int _entries;
+
+    /// <summary>Copies a stream that can be read only once, up to a little over a limit, since the reader looks at rows several times.</summary>
+    public static FileStream Spool(Stream input, long mostBytes)
+    {
+        var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
+        try
+        {
+            var buffer = new byte[1 << 16];
+            while (copy.Length <= mostBytes && input.Read(buffer) is > 0 and var count)
+            {
+                copy.Write(buffer, 0, count);
+            }
+
+            return copy;
+        }
+        catch
+        {
+            copy.Dispose();
+            throw;
+        }
+    }
+
+    /// <param name="stream">Must be able to seek.</param>
+    /// <param name="options">What the user has said about the file.</param>
+    /// <param name="read">Reads what is no archive.</param>
+    /// <param name="describe">Sums up a result, for a choice among several.</param>
+    public static T Read<T>(Stream stream, ReadOptions options, Func<FileContent, T> read, Func<T, string> describe)
+    {
+        try
+        {
+            return stream.Length <= options.MostBytes
+                ? new Archive(options, stream.Length).Read(stream, read, describe, depth: 0)
+                : throw new InputException($"the file is larger than the limit of {options.MostBytes >> 20} MB; split it");
+        }
+        catch (LimitException error)
+        {
+            throw new InputException(error.Message, error);
+        }
+    }
+
+    private T Read<T>(Stream stream, Func<FileContent, T> read, Func<T, string> describe, int depth)
+    {
+        var head = new byte[4];
+        stream.Position = 0;
+        stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        stream.Position = 0;
+        T Inner(Func<Stream> open, long leastBytes)
+        {
+            using var unpacked = depth < MostDepth ? Unpack(open) : throw new LimitException($"archives are nested more than {MostDepth} deep");
+            return unpacked.Length >= leastBytes ? Read(unpacked, read, describe, depth + 1) : throw new InputException("the archive is cut short");
+        }
+
+        if (head is [0x1F, 0x8B, ..])
+        {
+            return Inner(() => new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true), leastBytes: StatedSize(stream));
+        }
+
+        if (head is [0x50, 0x4B, 3 or 5, 4 or 6])
+        {
+            using var zip = Guarded(() => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true));
+            var entries = Guarded(() => zip.Entries);
+            if (!entries.Any(entry => entry.FullName.StartsWith("xl/workbook.", StringComparison.OrdinalIgnoreCase)))
+            {
+                return OneOf(Candidates(entries), entry => Inner(entry.Open, entry.Length), describe);
+            }
+
+            entries.ToList().ForEach(entry => Charge(entry.Length));
+        }
+
+        return read(new FileContent(stream, options));
+    }
+
+    private static T Guarded<T>(Func<T> unpack)
+    {
+        try
+        {
+            return unpack();
+        }
+        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or ArgumentException or NotSupportedException)
+        {
+            throw new InputException("the archive is damaged, cut short, or packed in a way that cannot be read", error);
+        }
+    }
+
+    /// <summary>The framework takes a gzip that is cut short for a whole one. A whole one ends in its unpacked size.</summary>
+    private static uint StatedSize(Stream gzip)
+    {
+        var size = new byte[4];
+        gzip.Position = Math.Max(0, gzip.Length - size.Length);
+        gzip.ReadAtLeast(size, size.Length, throwOnEndOfStream: false);
+        gzip.Position = 0;
+        return System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(size);
+    }
+
+    private List<ZipArchiveEntry> Candidates(IReadOnlyCollection<ZipArchiveEntry> entries)
+    {
+        if (entries.Any(entry => entry.FullName is "content.xml" or "word/document.xml"))
+        {
+            throw FileContent.Unreadable("an OpenDocument or Word file");
+        }
+
+        var files = entries.Where(entry => entry.Length > 0 && !entry.Name.StartsWith('.')).ToList();
+        if ((_entries += files.Count) > MostEntries)
+        {
+            throw new LimitException($"the archive holds more than {MostEntries} files");
+        }
+
+        var named = files.FindAll(entry => entry.FullName == options.Entry);
+        return files.Exists(entry => entry.IsEncrypted) ? throw new InputException("the archive is locked by a password")
+            : named.Count > 0 ? named
+            : files.Count > 0 ? files
+            : throw new InputException("the archive is empty");
+    }
+
+    /// <summary>Of an archive's files the one that can be read, which passes over a note beside it, or the gas.</summary>
+    private static T OneOf<T>(List<ZipArchiveEntry> entries, Func<ZipArchiveEntry, T> read, Func<T, string> describe)
+    {
+        var results = new List<(string Name, T Result)>();
+        var failures = new List<string>();
+        foreach (var entry in entries.OrderByDescending(entry => entry.Length))
+        {
+            try
+            {
+                results.Add((entry.FullName, read(entry)));
+            }
+            catch (InputException error)
+            {
+                failures.Add($"{entry.FullName}: {error.Message}");
+            }
+        }
+
+        return results switch
+        {
+            [] => throw new InputException(failures[0]),
+            [var only] => only.Result,
+            _ => throw Choices.Refusal("which file of the archive is meant?", results.Select(one => ("--entry", one.Name, describe(one.Result)))),
+        };
+    }
+
+    private FileStream Unpack(Func<Stream> open)
+    {
+        var unpacked = Guarded(() =>
+        {
+            using var packed = open();
+            return Spool(packed, _mostBytes - _unpackedBytes);
+        });
+        long length = unpacked.Length;
+        if (length > _mostBytes - _unpackedBytes)
+        {
+            unpacked.Dispose();
+        }
+
+        Charge(length);
+        return unpacked;
+    }
+
+    private void Charge(long bytes)
+    {
+        if (bytes < 0 || bytes > _mostBytes - _unpackedBytes)
+        {
+            throw new LimitException($"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; unpack or split it");
+        }
+
+        _unpackedBytes += bytes;
+    }
+
+    /// <summary>Ends the whole reading, where an <see cref="InputException"/> ends only that of one file in the archive.</summary>
+    private sealed class LimitException(string message) : Exception(message);
+}

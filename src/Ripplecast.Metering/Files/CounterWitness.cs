@@ -1,0 +1,77 @@
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>A counter beside interval values shows which interval each stands for, and what an empty cell held.</summary>
+internal static class CounterWitness
+{
+    /// <summary>One side must fit within this share of the energy, and the other several times worse.</summary>
+    private const double MostMisfit = 0.05, LeastContrast = 3;
+
+    public static void Hear(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
+    {
+        var counters = all.FindAll(other => other != series && other.Category == series.Category && other.Readings.Count == series.Readings.Count
+            && (other.Role == series.Role || (other.Role == Role.Net && series.Role == Role.Import)) && other.LooksLikeCounter() == true);
+        if (counters.Count == 0 || series.LooksLikeCounter() != false || series.Unit is { IsEnergy: false } || options.Kind is not (null or ValueKind.Interval))
+        {
+            return;
+        }
+
+        var (counter, fit) = counters.Select(other => (other, Fit: Compare(series, other))).MinBy(one => Math.Min(one.Fit.AsStart, one.Fit.AsEnd));
+        if (Math.Min(fit.AsStart, fit.AsEnd) > MostMisfit)
+        {
+            // Beside one tariff's values the counter may well be that of all.
+            if (!series.Name.Says(Concept.Tariff) && counters.Count == 1 && options.ImportColumns.Count == 0)
+            {
+                evidence.Warn($"'{series.Name}' is not what the counter '{counter.Name}' rises by. To go by that, name it with --column.");
+            }
+
+            return;
+        }
+
+        evidence.Note($"'{series.Name}' is what the counter '{counter.Name}' rises by.", Ground.Proved);
+        if (series.Unit is { } own && counter.Unit is { } other && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit)
+        {
+            evidence.Warn($"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; see --unit.");
+        }
+
+        series.UnitText = series.UnitText.IsGiven ? series.UnitText : new UnitText(counter.Unit?.Times(1 / fit.Scale));
+        if (Math.Max(fit.AsStart, fit.AsEnd) > LeastContrast * Math.Min(fit.AsStart, fit.AsEnd))
+        {
+            series.StampsByCounter = fit.AsEnd < fit.AsStart ? StampPosition.End : StampPosition.Start;
+            FillIn(series, counter, fit.AsEnd < fit.AsStart ? 0 : 1, fit.Scale, evidence);
+        }
+    }
+
+    /// <summary>The counter's rise up to a row; NaN at the ends, and where either reading is missing.</summary>
+    private static double Rise(RawSeries counter, int row) =>
+        row >= 1 && row < counter.Readings.Count ? counter.Readings[row].Value - counter.Readings[row - 1].Value : double.NaN;
+
+    /// <summary>The two may differ by a factor of a thousand.</summary>
+    private static (double AsStart, double AsEnd, double Scale) Compare(RawSeries series, RawSeries counter)
+    {
+        var rows = Enumerable.Range(0, series.Readings.Count)
+            .Where(row => Rise(counter, row) >= 0 && Rise(counter, row + 1) >= 0 && !double.IsNaN(series.Readings[row].Value))
+            .ToList();
+        double total = rows.Sum(row => Math.Abs(series.Readings[row].Value)), risen = rows.Sum(row => Rise(counter, row));
+        double scale = Math.Pow(1000, Math.Round(Math.Log10(total / risen) / 3));
+        double Misfit(int later) => total > 0 && risen > 0
+            ? rows.Sum(row => Math.Abs(series.Readings[row].Value - scale * Rise(counter, row + later))) / total
+            : double.MaxValue;
+        return (Misfit(1), Misfit(0), scale);
+    }
+
+    /// <summary>Only where the counter stood still, since a rise across an empty cell may be a longer gap's.</summary>
+    private static void FillIn(RawSeries series, RawSeries counter, int later, double scale, Evidence evidence)
+    {
+        var rows = Enumerable.Range(0, series.Readings.Count)
+            .Where(row => double.IsNaN(series.Readings[row].Value) && scale * Rise(counter, row + later) == 0)
+            .ToList();
+        rows.ForEach(row => series.Readings[row] = new Reading(series.Readings[row].TimeMs, 0));
+        if (rows.Count > 0)
+        {
+            evidence.Note($"{rows.Count} empty cells are zero, since the counter did not move.", Ground.Proved);
+        }
+    }
+}

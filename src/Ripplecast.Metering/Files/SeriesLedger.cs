@@ -1,0 +1,135 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>Books the series of a meter's import and export into hours.</summary>
+internal sealed class SeriesLedger
+{
+    /// <summary>A logger that writes only changes may be silent all day, and one that is away for a moment has lost nothing.</summary>
+    private const long OnChangeHoldMs = Stamp.DayMs, BriefOutageMs = 30 * 60_000;
+
+    private readonly ReadOptions _options;
+    private readonly Evidence _evidence;
+    private readonly SeriesMeaning _meaning;
+    private readonly HourLedger _ledger;
+    private readonly Dictionary<long, HourQuality> _qualities;
+
+    public SeriesLedger(
+        List<RawSeries> import, List<RawSeries> export, ReadOptions options, Evidence evidence, SkipCounts skips, RawSeries? quality = null)
+    {
+        _options = options;
+        _evidence = evidence;
+        _meaning = new SeriesMeaning(import, export, options, evidence);
+        _qualities = quality?.Values.Where(row => row.Value > 0).ToDictionary(row => row.TimeMs, row => (HourQuality)row.Value) ?? [];
+
+        // Whole hours keep their own edges; moving them to the zone's would blur each into two.
+        Grid = _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs } && _meaning.Rows[0].TimeMs % 900_000 == 0
+            ? HourGrid.Through(_meaning.Rows[0].TimeMs)
+            : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
+        _ledger = new HourLedger(Grid, (reason, _) => skips.Add(reason)) { Trace = options.KeepsTrace ? new LoadTrace() : null };
+        var powers = new List<List<Reading>>();
+        foreach (var series in import.Concat(export))
+        {
+            bool isExport = export.Contains(series);
+            skips.Add(Skip.Empty, _meaning.OwnLengthMs(series) is null ? series.EmptyCount : 0);
+            switch (_meaning.KindOf(series))
+            {
+                case ValueKind.Counter:
+                    _ledger.AddCounter(isExport ? Quantity.ExportKwh : Quantity.ImportKwh, InOneUnit(series));
+                    break;
+                case ValueKind.Interval:
+                    BookIntervals(series, isExport);
+                    break;
+                default:
+                    powers.Add(Samples(series, isExport));
+                    break;
+            }
+        }
+
+        if (powers.Count > 0)
+        {
+            _ledger.AddPower(powers, import.Concat(export).All(series => series.IsOnChange) ? OnChangeHoldMs : null);
+        }
+
+        Hours = _ledger.Hours();
+        if (powers.Count > 0 && Hours is [var first, .., var last]
+            && (last.Start - first.Start).TotalHours - 1 - Hours[1..^1].Count(hour => hour.Quality != HourQuality.Partial) is > 0 and var lacking)
+        {
+            evidence.Warn($"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part.");
+        }
+    }
+
+    public HourGrid Grid { get; }
+
+    public List<MeterHour> Hours { get; }
+
+    public long? FirstMs => _ledger.FirstMs;
+
+    public LoadTrace? Trace => _ledger.Trace;
+
+    public bool StampsEnd => _meaning.StampsEnd;
+
+    private List<Reading> Known(RawSeries series) => _meaning.UnitOf(series).Kilo is var kilo
+        ? [.. series.Values.Where(reading => Math.Abs(reading.Value) < Reading.Largest).Select(reading => reading with { Value = kilo * reading.Value })]
+        : [];
+
+    private List<Reading> Samples(RawSeries series, bool isExport)
+    {
+        var outages = series.Readings.Zip(series.Readings.Skip(1))
+            .Where(pair => series.IsOnChange && double.IsNaN(pair.First.Value) && pair.Second.TimeMs - pair.First.TimeMs > BriefOutageMs)
+            .Select(pair => pair.First with { Value = Reading.NoValue });
+        var known = Known(series).Select(reading => isExport ? reading with { Value = -Math.Abs(reading.Value) } : reading);
+        return [.. known.Concat(outages).OrderBy(reading => reading.TimeMs)];
+    }
+
+    private List<Reading> InOneUnit(RawSeries counter)
+    {
+        var readings = Known(counter);
+        var changes = UnitChanges.Find(readings, known: [], fromMs: long.MinValue);
+        if (changes is [var first, ..])
+        {
+            _evidence.Assume(
+                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, and is read in its first one throughout.",
+                "Check that --unit is that one.");
+        }
+
+        return UnitChanges.Apply(readings, changes);
+    }
+
+    private void BookIntervals(RawSeries series, bool isExport)
+    {
+        var unit = _meaning.UnitOf(series);
+        long? fixedMs = _options.IntervalMs ?? series.IntervalMs ?? _meaning.OwnLengthMs(series);
+        foreach (var readings in (List<Reading>[])[series.Readings, series.Phantoms])
+        {
+            int row = 0;
+            foreach (var (timeMs, value) in readings.Where(reading => Math.Abs(reading.Value) < Reading.Largest))
+            {
+                while (_meaning.Rows[row].TimeMs < timeMs)
+                {
+                    row++;
+                }
+
+                long lengthMs = fixedMs ?? _meaning.LengthsMs[row], fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
+                double kwh = value * unit.Kilo * (unit.IsEnergy ? 1 : (double)lengthMs / HourGrid.HourMs);
+                bool isEstimated = lengthMs > HourLedger.ShortGapMs || readings == series.Phantoms || series.EstimatedMs.Contains(timeMs);
+                var quality = _qualities.GetValueOrDefault(timeMs).Worse(isEstimated ? HourQuality.Estimated : HourQuality.Measured);
+                _ledger.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + lengthMs, isExport ? Math.Abs(kwh) : Math.Max(0, -kwh), quality);
+                if (!isExport)
+                {
+                    _ledger.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), quality);
+                }
+            }
+        }
+
+        if (series.Phantoms.Count > 0)
+        {
+            _evidence.Assume(
+                "The hour that spring skips has values, which are added to the next.",
+                "If the file ignores daylight saving, give a fixed zone such as --timezone UTC+01.");
+        }
+    }
+}

@@ -1,0 +1,217 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>Settles what the chosen series' numbers are: their kind, unit, interval and the stamps' meaning; and on what ground.</summary>
+internal sealed class SeriesMeaning
+{
+    /// <summary>Power with fewer of its rows evenly spaced is samples; a number with fewer still, and no unit, could be anything.</summary>
+    private const double LeastEvenPower = 0.8, LeastEvenEnergy = 0.5;
+
+    /// <summary>A series whose values come this regularly, but in only some of the rows, has a longer interval of its own.</summary>
+    private const double LeastOwnRegularity = 0.95;
+
+    private readonly ReadOptions _options;
+    private readonly Evidence _evidence;
+    private readonly Dictionary<RawSeries, Unit> _units = [];
+
+    public SeriesMeaning(List<RawSeries> import, List<RawSeries> export, ReadOptions options, Evidence evidence)
+    {
+        _options = options;
+        _evidence = evidence;
+        List<RawSeries> chosen = [.. import, .. export];
+
+        // Tariffs may take turns, so the spacing is that of all rows together.
+        Rows = chosen is [var only]
+            ? only.Readings
+            : [.. chosen.SelectMany(series => series.Readings).DistinctBy(reading => reading.TimeMs).OrderBy(reading => reading.TimeMs)];
+        var (spacingMs, evenShare) = Spacing.Of(Rows);
+        UsualMs = options.IntervalMs ?? chosen[0].IntervalMs ?? (spacingMs > 0 ? spacingMs : HourGrid.HourMs);
+        (Kind, var ground) = options.Kind is { } told ? (told, Ground.Told) : FindKind(chosen, evenShare);
+        chosen.ForEach(series => _units[series] = FindUnit(series));
+        NoteSum("Import", import);
+        NoteSum("Export", export);
+        if (Kind != ValueKind.Interval)
+        {
+            NoteKind(ground);
+        }
+
+        if (chosen.Find(series => KindOf(series) == ValueKind.Interval) is { } intervals)
+        {
+            StampsEnd = FindStamps(intervals) == StampPosition.End;
+            LengthsMs = Spacing.LengthsMs(Rows, UsualMs, StampsEnd);
+            NoteLengths(intervals, isGuessed: spacingMs == 0, evenShare);
+        }
+    }
+
+    public ValueKind Kind { get; }
+
+    /// <summary>Every time at which any of the series has a row.</summary>
+    public List<Reading> Rows { get; }
+
+    public long UsualMs { get; }
+
+    /// <summary>Each row's interval.</summary>
+    public long[] LengthsMs { get; } = [];
+
+    public bool StampsEnd { get; }
+
+    /// <summary>A series that goes up and down is no counter, whatever stands beside it.</summary>
+    public ValueKind KindOf(RawSeries series) =>
+        Kind == ValueKind.Counter && _options.Kind is null && series.Fluctuates() ? ValueKind.Interval : Kind;
+
+    public Unit UnitOf(RawSeries series) => _units[series];
+
+    /// <summary>For hourly values in a table of quarter hours; otherwise null.</summary>
+    public long? OwnLengthMs(RawSeries series)
+    {
+        int count = series.Values.Count();
+        if (Kind != ValueKind.Interval || count < 4 || 3 * count > 2 * Rows.Count)
+        {
+            return null;
+        }
+
+        var spacings = series.Values.Zip(series.Values.Skip(1), (a, b) => b.TimeMs - a.TimeMs).CountBy(ms => ms).MaxBy(ms => ms.Value);
+        return spacings.Key > UsualMs && spacings.Key <= HourGrid.HourMs && spacings.Value >= LeastOwnRegularity * (count - 1) ? spacings.Key : null;
+    }
+
+    private static bool IsPlain(RawSeries series) => series.Column.Equals("load", StringComparison.OrdinalIgnoreCase);
+
+    private (ValueKind, Ground) FindKind(List<RawSeries> chosen, double evenShare)
+    {
+        Unit? Given(RawSeries series) => _options.Unit ?? series.Unit;
+        if (chosen[0].Kind is { } said)
+        {
+            return (said, Ground.Said);
+        }
+
+        if (chosen.TrueForAll(series => Given(series) is { IsEnergy: false } || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)))
+        {
+            return chosen[0].IntervalMs is not null ? (ValueKind.Interval, Ground.Said)
+                : chosen.Exists(series => series.IsOnChange || series.HasUnavailable) ? (ValueKind.Sample, Ground.Said)
+                : (evenShare < LeastEvenPower ? ValueKind.Sample : ValueKind.Interval, Ground.Proved);
+        }
+
+        var looks = chosen.ConvertAll(series => series.LooksLikeCounter());
+        bool isCalledCounter = chosen.TrueForAll(series => series.Name.Says(Concept.Counter) || series.Name.Says(Concept.Total));
+        return chosen[0].IntervalMs is null && looks.Contains(true) ? (ValueKind.Counter, Ground.Proved)
+            : chosen[0].IntervalMs is null && isCalledCounter && !looks.Contains(false) ? (ValueKind.Counter, Ground.Assumed)
+            : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange) || chosen.TrueForAll(series => Given(series) is not null)
+                ? (ValueKind.Interval, Ground.Proved)
+            : throw new InputException($"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh");
+    }
+
+    private Unit FindUnit(RawSeries series)
+    {
+        var kind = KindOf(series);
+        bool isEnergy = kind == ValueKind.Counter || (kind == ValueKind.Interval && !series.Name.Says(Concept.Load)
+            && (series.Role is Role.Import or Role.Export or Role.Generation || series.Name.Says(Concept.Energy) || series.Factor != 1));
+        var unit = _options.Unit ?? series.Unit ?? (series.UnitText.Unknown is { } unknown
+            ? throw new InputException(
+                $"'{series.Name}' is in '{unknown}', which is not understood; if it is electricity, say what one count is with --unit, such as 0.1kWh")
+            : isEnergy ? Unit.Kwh : Unit.Kw);
+        if (kind != ValueKind.Interval && unit.IsEnergy != (kind == ValueKind.Counter))
+        {
+            throw new InputException($"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; see --unit and --values");
+        }
+
+        bool isAssumed = _options.Unit is null && series.Unit is null;
+        if (Math.Abs(series.Factor) != 1 && _options.Unit is null && !isAssumed)
+        {
+            _evidence.Assume(
+                $"'{series.Name}' is taken to hold its factor of {Math.Abs(series.Factor)} already.",
+                $"If not, give --unit {unit.Times(Math.Abs(series.Factor)).Symbol}.");
+        }
+
+        unit = isAssumed ? unit.Times(Math.Abs(series.Factor)) : unit;
+        if (isAssumed && !IsPlain(series))
+        {
+            _evidence.Assume($"'{series.Name}' names no unit, and is taken as {unit.Symbol}.", "Give it with --unit.");
+        }
+
+        return unit;
+    }
+
+    private StampPosition FindStamps(RawSeries series)
+    {
+        var (byDays, isSure) = ByWholeDays(series);
+        (StampPosition Position, Ground Ground) found = _options.Stamps is { } told ? (told, Ground.Told)
+            : series.Stamps is { } said ? (said, Ground.Said)
+            : IsPlain(series) || series.IntervalMs is not null || UsualMs >= Stamp.DayMs - HourGrid.HourMs ? (StampPosition.Start, Ground.Said)
+            : series.StampsByCounter is { } counted ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
+            : (byDays, isSure ? Ground.Proved : Ground.Assumed);
+        bool isEnd = found.Position == StampPosition.End;
+        string text = $"Each value is stamped at the {(isEnd ? "end" : "start")} of its interval.";
+        if (found.Ground == Ground.Assumed)
+        {
+            _evidence.Assume(text, $"That is a guess; say --stamps {(isEnd ? "start" : "end")} if it is wrong.");
+        }
+        else
+        {
+            _evidence.Note(text, found.Ground);
+        }
+
+        return found.Position;
+    }
+
+    /// <summary>
+    /// Exports hold whole days. Stamped at their ends, they begin one step after midnight and end on it: on the clock that they are
+    /// written by, or on the site's. One end alone is only a hint.
+    /// </summary>
+    private (StampPosition Position, bool IsSure) ByWholeDays(RawSeries series)
+    {
+        long OfDayMs(long timeMs) => Instant.FromUnixTimeMilliseconds(timeMs).InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay / TimeSpan.TicksPerMillisecond;
+        (long FirstMs, long LastMs)[] spans =
+        [
+            series.TimesOfDay,
+            (OfDayMs(Rows[0].TimeMs), OfDayMs(Rows[^1].TimeMs)),
+            (OfDayMs(series.Values.FirstOrDefault(Rows[0]).TimeMs), OfDayMs(series.Values.LastOrDefault(Rows[^1]).TimeMs)),
+        ];
+        bool isStart = spans.Contains((0, Stamp.DayMs - UsualMs)), isEnd = spans.Contains((UsualMs, 0));
+        return isStart || isEnd ? (isStart ? StampPosition.Start : StampPosition.End, isStart != isEnd)
+            : (spans[0].FirstMs != 0 && spans[1].FirstMs == UsualMs ? StampPosition.End : StampPosition.Start, false);
+    }
+
+    private void NoteSum(string direction, List<RawSeries> parts)
+    {
+        if (parts.Count > 0)
+        {
+            _evidence.Note(
+                $"{direction} is {string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
+                _options.Unit is not null ? Ground.Told : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said : Ground.Assumed);
+        }
+    }
+
+    private void NoteKind(Ground ground)
+    {
+        string text = Kind == ValueKind.Counter ? "The values are a counter's readings." : "The values are the power at instants; each holds until the next.";
+        if (ground == Ground.Assumed)
+        {
+            _evidence.Assume(text, "If not, say so with --values.");
+        }
+        else
+        {
+            _evidence.Note(text, ground);
+        }
+    }
+
+    private void NoteLengths(RawSeries series, bool isGuessed, double evenShare)
+    {
+        var others = LengthsMs.CountBy(length => length)
+            .Where(length => length.Key != UsualMs && length.Value > 20)
+            .Take(3)
+            .Select(length => $", in part {Spacing.Describe(length.Key)}");
+        string text = $"Each value stands for {Spacing.Describe(OwnLengthMs(series) ?? UsualMs)}{string.Concat(others)}.";
+        var ground = _options.IntervalMs is not null ? Ground.Told : series.IntervalMs is not null ? Ground.Said : Ground.Proved;
+        if (ground == Ground.Proved && !IsPlain(series) && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs)))
+        {
+            _evidence.Assume(text, "The times do not show that; see --interval and --values.");
+        }
+        else
+        {
+            _evidence.Note(text, ground);
+        }
+    }
+}

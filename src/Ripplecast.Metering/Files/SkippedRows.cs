@@ -1,0 +1,20 @@
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>The rows of one table that gave no series anything. They count only if a series of that table is used.</summary>
+internal sealed class SkippedRows
+{
+    private const int NamedLines = 5;
+
+    public Dictionary<Skip, long> Counts { get; } = [];
+
+    /// <summary>The first few.</summary>
+    public List<int> Lines { get; } = [];
+
+    public void Add(Skip reason, int line)
+    {
+        Counts[reason] = Counts.GetValueOrDefault(reason) + 1;
+        Lines.AddRange(Lines.Count < NamedLines ? [line] : []);
+    }
+}

@@ -1,0 +1,67 @@
+using NodaTime;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Formats;
+
+/// <summary>New Zealand's EIEP13A: a HDR record, then a DET record for each interval of each register, which starts a second late.</summary>
+internal sealed class Eiep13A : IMeterFormat
+{
+    private const int Icp = 2, Clock = 4, Serial = 5, Direction = 6, Register = 7, Start = 9, End = 10, Status = 11, Kwh = 12;
+    private const int StandardOffsetS = 12 * 3600;
+    private const long HalfHourMs = HourGrid.HourMs / 2;
+
+    public bool Matches(FileContent content) => content.Rows.Rows().FirstOrDefault() is { Cells: [var record, var type, ..] }
+        && $"{record},{type}".Equals("HDR,ICPCONS", StringComparison.OrdinalIgnoreCase);
+
+    public Dictionary<string, List<RawSeries>> Collect(FileContent content)
+    {
+        var channels = new Channels(content);
+
+        // A record without a start answers for a connection that has no data.
+        foreach (var row in content.Rows.Rows().Where(row => row[0].Equals("DET", StringComparison.OrdinalIgnoreCase) && row[Start].Length > 0))
+        {
+            Add(row, channels);
+        }
+
+        content.Evidence.Note("The file is EIEP13A, in New Zealand's time.", Ground.Said);
+        var meters = channels.Settle(DateTimeZoneProviders.Tzdb["Pacific/Auckland"]);
+
+        // The readings for billing hold the same energy as the half hours.
+        foreach (var direction in meters.Values.SelectMany(meter => meter.GroupBy(channel => channel.Role)))
+        {
+            foreach (var channel in direction.Where(channel => channel.IntervalMs is null && direction.Any(other => other.IntervalMs is not null)))
+            {
+                channel.Role = Role.Ignored;
+                content.Evidence.Note($"'{channel.Name}' is left out, since there are finer readings.", Ground.Said);
+            }
+        }
+
+        return meters;
+    }
+
+    private static void Add(Row row, Channels channels)
+    {
+        long MinuteMs(int cell) => Stamp.Parse(row[cell])?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
+            ? (localMs + 30_000) / 60_000 * 60_000
+            : throw new InputException($"line {row.Line}: '{row[cell]}' is no time");
+        long startMs = MinuteMs(Start), spanMs = MinuteMs(End) - startMs;
+
+        // Across a clock change a half hour seems an hour longer or shorter.
+        long? lengthMs = Channels.FixedLengthMs(Math.Abs(spanMs - HalfHourMs) == HourGrid.HourMs ? HalfHourMs : spanMs);
+        var role = row[Direction].ToUpperInvariant() switch
+        {
+            "X" => Role.Import,
+            "I" => Role.Export,
+            _ => throw new InputException($"line {row.Line}: the direction '{row[Direction]}' is neither X nor I"),
+        };
+        string register = $"{row[Serial]} {row[Direction]} {row[Register]}";
+        var channel = channels.Get(row[Icp], $"{register}, {Channels.Describe(lengthMs)}", name =>
+            new RawSeries(name) { Role = role, UnitText = new UnitText(Unit.Kwh), IntervalMs = lengthMs, Kind = ValueKind.Interval, Register = register });
+        double kwh = row[Kwh].Length == 0
+            ? double.NaN
+            : NumberText.Parse(row[Kwh], '.') ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is no number");
+        channel.Add(new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null), kwh, isEstimated: row[Status] == "ES");
+    }
+}

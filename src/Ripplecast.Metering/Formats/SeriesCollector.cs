@@ -1,0 +1,279 @@
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Formats;
+
+/// <summary>Splits a table into series: one for each meter, column of numbers and kind of row.</summary>
+internal sealed class SeriesCollector
+{
+    private const int MostCategories = 200;
+    private const int MostMeters = 100_000;
+    private const int LeastColumnsForDay = 23;
+
+    /// <summary>Each is tried by reading the whole file again.</summary>
+    private const int MostSplitsTried = 6;
+
+    private readonly Table _table;
+    private readonly List<Column> _values;
+    private readonly List<Column> _categories;
+    private readonly List<Column> _others;
+    private readonly List<(Column Column, long OfDayMs)> _dayColumns;
+    private readonly Column? _meter;
+    private readonly Column? _unit;
+    private readonly List<Column> _units;
+    private readonly Column? _factor;
+    private readonly Column? _substitute;
+    private readonly Column? _quality;
+    private readonly long? _dayIntervalMs;
+
+    public SeriesCollector(Table table)
+    {
+        _table = table;
+        _dayColumns = FindDayColumns(table, out _dayIntervalMs);
+        Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
+            ?? throw new InputException(
+                $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; "
+                    + "name it with --time-column");
+        var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
+        _meter = rest.Find(column =>
+            column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
+                && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
+        _units = rest.FindAll(column => column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)
+            || (column.Name.Says(Concept.Unit) && UnitText.In(column.Sample[0]).IsGiven)));
+        _unit = _units is [var only] ? only : null;
+        _factor = rest.Find(column => column.Kind == CellKind.Number && column.Name.Is(Concept.Factor));
+        _substitute = rest.Find(column => column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty);
+        _quality = rest.Find(column =>
+            column is { Name: "quality", Kind: CellKind.Text } && column.Sample.All(cell => QualityOf(cell) is not null));
+        rest.RemoveAll(column => column == _meter || _units.Contains(column) || column == _substitute || column == _factor);
+        _categories = rest.FindAll(column =>
+            column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column));
+
+        var named = table.Options.ImportColumns.Concat(table.Options.ExportColumns).Select(table.Find).OfType<Column>();
+        _values = _dayColumns.Count > 0 ? [] : [.. rest.Where(MayHoldValues).Union(named)];
+        table.ChooseDecimalMark([.. _values, .. _dayColumns.Select(day => day.Column)]);
+        _others = [.. rest.Except(_categories).Except(_values.Where(column => RawSeries.RoleOf(column.Name) != Role.Unknown))];
+        if (IsDayToRow)
+        {
+            table.Evidence.Note("Each row holds a whole day.", Ground.Said);
+        }
+    }
+
+    public TimeColumns Times { get; }
+
+    public bool IsDayToRow => _dayColumns.Count > 0;
+
+    /// <summary>The ways in which rows might be told apart, likeliest first.</summary>
+    public IEnumerable<RowSplit> Splits() => _others
+        .Where(column => column.Kind is CellKind.Text or CellKind.Number && column.Sample.Distinct().Count() <= MostCategories / 4)
+        .OrderBy(column => column.Sample.Distinct().Count() == 1)
+        .ThenBy(column => column.Kind)
+        .Take(MostSplitsTried)
+        .Select(column => new RowSplit(column))
+        .Prepend(RowSplit.None)
+        .Append(new RowSplit(null, IsByBlock: true));
+
+    /// <summary>The series, each with its meter; that is "" if no column names it.</summary>
+    public List<(string Meter, RawSeries Series)> Collect(RowSplit split)
+    {
+        var byKey = new Dictionary<(string Meter, string Category), RawSeries[]>();
+        var values = _values.FindAll(column => column != split.Column);
+        var skipped = new SkippedRows();
+        var blocks = new BlockCounter(_table.Above);
+        RawSeries[]? series = null;
+        foreach (var row in _table.Rows())
+        {
+            var read = Times.Read(row);
+            if (read is not { LocalMs: >= Reading.EarliestMs } time)
+            {
+                skipped.Add(read is null ? Skip.NotData : Skip.BadTime, row.Line);
+                blocks.Interrupt(row);
+                NoteTotals(row, values, byKey.Count == 1 ? series! : []);
+                continue;
+            }
+
+            blocks.Add(time);
+            string label = split.IsByBlock ? blocks.Name : split.Column is { } code ? row[code.Index] : "";
+            var key = (_meter is null ? "" : row[_meter.Index], label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim());
+            if (!byKey.TryGetValue(key, out series))
+            {
+                byKey.Add(key, series = Begin(row, values, key.Item2, skipped, isUnlabelled: split != RowSplit.None));
+                if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
+                {
+                    return split != RowSplit.None ? [] : throw new InputException(
+                        $"line {row.Line}: the file has more than {(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
+                }
+            }
+
+            AddRow(row, time, values, series);
+        }
+
+        return byKey.Count == 0 && _table.Options.RowFilters is [var (name, _), ..]
+            ? throw new InputException($"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}")
+            : [.. byKey.SelectMany(pair => pair.Value, (pair, one) => (pair.Key.Meter, one))];
+    }
+
+    /// <summary>Columns named by times of day, or numbered through the day, hold a day to a row.</summary>
+    private static List<(Column, long)> FindDayColumns(Table table, out long? intervalMs)
+    {
+        var candidates = table.Columns
+            .Where(column =>
+                column.Kind is CellKind.Number or CellKind.Empty && !column.Name.StartsWith("column ", StringComparison.Ordinal))
+            .ToList();
+        static Stamp? TimeIn(Column column) =>
+            Stamp.Parse(column.Name.AsSpan(Math.Max(0, column.Name.AsSpan().IndexOfAnyInRange('0', '9'))).TrimEnd("kWh ()[]"));
+        var timed = candidates.FindAll(column => TimeIn(column) is { Year: 0 });
+        var numbered = candidates.Where(column => column.Name.Any(char.IsDigit))
+            .GroupBy(column => string.Concat(column.Name.Where(letter => !char.IsDigit(letter))))
+            .MaxBy(group => group.Count())?.ToList() ?? [];
+        var columns = timed.Count >= LeastColumnsForDay ? timed : numbered.Count is 24 or 25 or 48 or 50 or 96 or 100 ? numbered : [];
+        long stepMs = columns.Count == 0 ? 0 : Stamp.DayMs / (24 * (int)Math.Round(columns.Count / 24.4));
+        intervalMs = columns.Count > 0 ? stepMs : null;
+
+        // Whether the names mark starts or ends, the columns run through the day in order.
+        long firstMs = columns == timed && TimeIn(timed[0])!.Value.TimeOfDayMs is { } ofDayMs && ofDayMs > stepMs ? ofDayMs : 0;
+        return [.. columns.Select((column, i) => (column, firstMs + i * stepMs))];
+    }
+
+    private static HourQuality? QualityOf(string cell) =>
+        char.IsLetter(cell.FirstOrDefault()) && Enum.TryParse(cell, ignoreCase: true, out HourQuality quality) ? quality : null;
+
+    private static bool MayHoldValues(Column column) => RawSeries.RoleOf(column.Name) switch
+    {
+        Role.Ignored => false,
+        Role.Unknown => column.Kind == CellKind.Number && !column.Name.Says(Concept.Time) && !column.Name.Says(Concept.Category)
+            && !column.Sample.All(cell => cell.Count(char.IsDigit) >= 10 && !cell.AsSpan().ContainsAny(".,E")),
+        _ => column.Kind is CellKind.Number or CellKind.Empty && !column.Name.Is(Concept.Category),
+    };
+
+    private static bool TellsKindOfRow(Column column)
+    {
+        var kinds = column.Sample.Distinct().ToList();
+        bool isNamed = column.Name.Says(Concept.Category);
+        return kinds.Count <= MostCategories / 4 && (isNamed || (!column.Name.Says(Concept.Ignored) && column.Kind == CellKind.Text
+            && kinds.TrueForAll(kind =>
+                RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation || RawSeries.RoleOf(kind) == Role.Ignored)));
+    }
+
+    private string CategoryOf(Row row) => (_categories.Count, _unit) switch
+    {
+        (0, null) => "",
+        (1, null) => row[_categories[0].Index],
+        _ => string.Join(' ', _categories.Append(_unit).Select(column => column is null ? "" : row[column.Index])).Trim(),
+    };
+
+    private void AddRow(Row row, RowTime time, List<Column> values, RawSeries[] series)
+    {
+        for (int i = 0; i < values.Count; i++)
+        {
+            bool isSubstituted = i == 0 && _substitute is not null && row[values[i].Index].Length == 0 && NumberText.IsNumber(row[_substitute.Index]);
+            series[i].Add(time, ValueOf(row, isSubstituted ? _substitute! : values[i], series[i]));
+        }
+
+        AddDay(row, time, series);
+        if (_quality is not null)
+        {
+            series[^1].Add(time, (int)(QualityOf(row[_quality.Index]) ?? HourQuality.Estimated));
+        }
+    }
+
+    /// <summary>Only in the load is a cell that makes no number an error.</summary>
+    private double ValueOf(Row row, Column column, RawSeries series)
+    {
+        string text = row[column.Index];
+        bool isWeather = series.Role is Role.Temperature or Role.Irradiance;
+        double value = isWeather || series.Role is Role.Unknown or Role.Ignored
+            ? NumberText.Parse(text, _table.DecimalMark) ?? double.NaN
+            : _table.NumberAt(row, column);
+        if (double.IsNaN(value) && text.Length > 0)
+        {
+            series.HasUnavailable = series.HasUnavailable || text.Is(Concept.Unavailable);
+            if (series.Warnings.Count == 0 && !NumberText.IsMissing(text) && (isWeather || text.Any(char.IsDigit)))
+            {
+                series.Warnings.Add($"Line {row.Line}: '{text}' in '{column.Name}' is no number; such cells are skipped.");
+            }
+        }
+
+        return value;
+    }
+
+    /// <summary>Only a file's one row of sums is of all its rows.</summary>
+    private void NoteTotals(Row row, List<Column> values, RawSeries[] series)
+    {
+        foreach (var (column, one) in row.Cells.Any(cell => cell.Says(Concept.Total)) ? values.Zip(series) : [])
+        {
+            one.StatedTotal = one.StatedTotal is null ? NumberText.Parse(row[column.Index], _table.DecimalMark) : double.NaN;
+        }
+    }
+
+    private RawSeries[] Begin(Row row, List<Column> values, string category, SkippedRows skipped, bool isUnlabelled)
+    {
+        RawSeries[] quality = _quality is null ? [] : [new(_quality.Name, category) { Role = Role.Quality }];
+        if (!IsDayToRow)
+        {
+            return [.. values.Select(column => Begin(column, row, category, skipped, isUnlabelled)), .. quality];
+        }
+
+        var day = new RawSeries("energy by time of day", category)
+        {
+            IntervalMs = _dayIntervalMs,
+            Stamps = StampPosition.Start,
+            SkippedRows = skipped,
+            IsUnlabelled = isUnlabelled,
+            UnitText = UnitOf(_dayColumns[0].Column, row, UnitText.In($"{_dayColumns[0].Column.Name} {category}")),
+        };
+        return [day, .. quality];
+    }
+
+    private RawSeries Begin(Column column, Row row, string category, SkippedRows skipped, bool isUnlabelled)
+    {
+        // The rows of our own exports are hours, however many are missing between them.
+        bool isOwnExport = _quality is not null && _table.Find("load") is not null && _table.Find("import_kwh") is not null;
+        bool sharesName = _table.Whole.Columns.Any(other => other.Index != column.Index && other.Name == column.Name);
+        var series = new RawSeries(column.Name, sharesName ? $"{TitleAbove(column)} {category}".Trim() : category)
+        {
+            Position = column.Index + 1,
+            SharesColumnName = sharesName,
+            IsUnlabelled = isUnlabelled || sharesName,
+            IntervalMs = isOwnExport ? HourGrid.HourMs : null,
+            Stamps = Times.Position,
+            IsOnChange = Times.Columns.Any(time => time.Name.Says(Concept.Changed)),
+            SkippedRows = skipped,
+        };
+        series.UnitText = UnitOf(column, row, series.UnitText);
+        if (_factor is not null && (NumberText.Parse(row[_factor.Index], '.') ?? NumberText.Parse(row[_factor.Index], ',')) is { } factor and not 0)
+        {
+            series.Factor = factor;
+            series.Role = factor < 0 && series.Role is Role.Net or Role.Unknown ? Role.Export : series.Role;
+        }
+
+        return series;
+    }
+
+    /// <summary>Of several columns of units, each belongs to the values just before it.</summary>
+    private UnitText UnitOf(Column column, Row row, UnitText named)
+    {
+        var units = _unit ?? _units.Find(unit => unit.Index == column.Index + 1);
+        var cell = units is null ? default : UnitText.OfCell(_unit is null ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "") : row[units.Index]);
+        return named.IsGiven ? named : cell.IsGiven ? cell : new UnitText(NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : ""));
+    }
+
+    /// <summary>A title stands over the first of the columns that it spans.</summary>
+    private string TitleAbove(Column column) => _table.Above
+        .Select(row => row.Cells.Take(column.Index + 1).LastOrDefault(cell => cell.Length > 0, ""))
+        .LastOrDefault(title => RawSeries.RoleOf(title) is Role.Import or Role.Export or Role.Generation, "");
+
+    /// <summary>A row that is short or long by an hour is a day with a clock change, whose cells count the time that has passed.</summary>
+    private void AddDay(Row row, RowTime day, RawSeries[] series)
+    {
+        int filled = _dayColumns.FindLastIndex(cell => row[cell.Column.Index].Length > 0) + 1;
+        for (int i = 0; i < filled; i++)
+        {
+            var time = _dayColumns[0].OfDayMs == 0
+                ? day with { Number = i + 1 }
+                : day with { LocalMs = day.LocalMs + _dayColumns[i].OfDayMs };
+            series[0].Add(time, _table.NumberAt(row, _dayColumns[i].Column));
+        }
+    }
+}

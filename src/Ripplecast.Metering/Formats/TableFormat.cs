@@ -1,0 +1,97 @@
+using NodaTime;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Formats;
+
+/// <summary>Any table with a header: text, a workbook or JSON. It may be several, side by side or one below the other.</summary>
+internal sealed class TableFormat : IMeterFormat
+{
+    public bool Matches(FileContent content) => true;
+
+    public Dictionary<string, List<RawSeries>> Collect(FileContent content)
+    {
+        var whole = new Table(content);
+        var tables = SideBySide(whole);
+        if (tables.Count > 1)
+        {
+            content.Evidence.Note($"It holds {tables.Count} tables side by side.", Ground.Said);
+        }
+
+        var found = tables.SelectMany(Settled).ToList();
+        var all = found.ConvertAll(one => one.Series);
+        bool needsZone = all.Exists(series => series.NeedsZone);
+        content.Evidence.Note(
+            (needsZone ? $"They are local times in {content.Options.Zone!.Id}" : "They name their own zone")
+                + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."),
+            needsZone ? Ground.Told : Ground.Said);
+
+        if (whole.Above.SelectMany(row => row.Cells).Select(UnitText.In).Where(unit => unit.IsGiven).Distinct().ToList() is [var above])
+        {
+            all.ForEach(series => series.UnitText = series.UnitText.IsGiven ? series.UnitText : above);
+        }
+
+        return found.GroupBy(one => one.Meter, one => one.Series).ToDictionary(meter => meter.Key, meter => meter.ToList());
+    }
+
+    /// <summary>Another table begins where a column of dates comes again after some numbers, under the same name or with fewer rows.</summary>
+    private static List<Table> SideBySide(Table table)
+    {
+        List<List<Column>> groups = [[]];
+        foreach (var column in table.Columns)
+        {
+            var dates = groups[^1].Find(earlier => earlier.Kind == CellKind.Date);
+            bool begins = column.Kind == CellKind.Date && dates is not null
+                && groups[^1].Exists(earlier => earlier.Index > dates.Index && earlier.Kind == CellKind.Number)
+                && table.Columns.Any(later => later.Index > column.Index && later.Kind == CellKind.Number)
+                && (Vocabulary.Stem(column.Name) == Vocabulary.Stem(dates.Name)
+                    || (column.Name.Says(Concept.Time) && column.Sample.Distinct().Count() == column.Sample.Count
+                        && Math.Abs(column.Sample.Count - dates.Sample.Count) > 2));
+            groups.AddRange(begins ? [[]] : []);
+            groups[^1].Add(column);
+        }
+
+        return groups.Count == 1 || table.Options.TimeColumns.Count > 0 ? [table] : groups.ConvertAll(table.Part);
+    }
+
+    /// <summary>Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell apart.</summary>
+    private static List<(string Meter, RawSeries Series)> Settled(Table table)
+    {
+        var collector = new SeriesCollector(table);
+        InputException? first = null;
+        foreach (var split in collector.Splits())
+        {
+            var found = collector.Collect(split);
+            if (found.Count == 0 && first is not null)
+            {
+                continue;
+            }
+
+            if (table.Options.Zone is null && found.Exists(one => one.Series.NeedsZone))
+            {
+                throw Table.NoZone($"line {table.Rows().First().Line}: ");
+            }
+
+            try
+            {
+                foreach (var (_, series) in found.Where(one => one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0))
+                {
+                    series.Settle(table.Options.Zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
+                }
+
+                if (split != RowSplit.None)
+                {
+                    table.Evidence.Note($"Rows of the same time are told apart by {split.Name}.", Ground.Proved);
+                }
+
+                return found;
+            }
+            catch (InputException error)
+            {
+                first ??= error;
+            }
+        }
+
+        throw first!;
+    }
+}

@@ -1,0 +1,87 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace Ripplecast.Metering.Tables;
+
+/// <summary>An unpacked file, as often as it is asked for: its beginning to know it by, its text, or its rows.</summary>
+internal sealed class FileContent
+{
+    public const long MostBytes = 2L << 30;
+    private const int HeadBytes = 1 << 20;
+
+    private RowSource? _rows;
+
+    /// <param name="stream">Must be able to seek.</param>
+    /// <param name="options">What the user has said about the file.</param>
+    /// <exception cref="InputException">It is neither text nor a workbook.</exception>
+    public FileContent(Stream stream, ReadOptions options)
+    {
+        Stream = stream;
+        Options = options;
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        var head = new byte[Math.Min(stream.Length, HeadBytes)];
+        stream.Position = 0;
+        stream.ReadExactly(head);
+        if (head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            return;
+        }
+
+        if (FileKinds.Of(head) is { } kind)
+        {
+            throw Unreadable(kind);
+        }
+
+        Encoding = options.Encoding ?? DetectEncoding(head);
+        Head = Encoding.GetString(head).TrimStart('\uFEFF');
+        if (Head.Count(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)) > 2 + Head.Length / 100)
+        {
+            throw new InputException("this is no table: it is neither text nor an Excel workbook");
+        }
+    }
+
+    public Stream Stream { get; }
+
+    public ReadOptions Options { get; }
+
+    /// <summary>Null for a workbook.</summary>
+    public Encoding? Encoding { get; }
+
+    /// <summary>How its text begins; empty for a workbook.</summary>
+    public string Head { get; } = "";
+
+    /// <summary>Its first letter that is no space.</summary>
+    public char Initial => Head.FirstOrDefault(letter => !char.IsWhiteSpace(letter));
+
+    public Evidence Evidence { get; } = new();
+
+    public RowSource Rows => _rows ??= new RowSource(this);
+
+    public static InputException Unreadable(string kind) =>
+        new($"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, bare or in zip or gzip");
+
+    public StreamReader OpenText()
+    {
+        Stream.Position = 0;
+        return new StreamReader(Stream, Encoding!, detectEncodingFromByteOrderMarks: true, 1 << 16, leaveOpen: true);
+    }
+
+    private static Encoding DetectEncoding(byte[] head)
+    {
+        int ZerosAt(int parity) => head.Take(400).Where((value, i) => i % 2 == parity && value == 0).Count();
+        int zeros = Math.Min(head.Length, 400) / 5;
+
+        // The head may end inside a character. Of the code pages only the header's words depend on the choice.
+        return head switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            _ when ZerosAt(1) > zeros => Encoding.Unicode,
+            _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
+            _ when Utf8.IsValid(head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
+                Encoding.UTF8,
+            _ => Encoding.GetEncoding(head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
+        };
+    }
+}

@@ -1,0 +1,28 @@
+namespace Ripplecast.Metering.Tables;
+
+/// <summary>Finds the lone dates at either end of a series, years from the rest, that a slip of the finger makes.</summary>
+internal static class Strays
+{
+    private const long LeastGapMs = 300 * Stamp.DayMs;
+    private const int MostAtOneEnd = 3, LeastOthers = 6;
+
+    /// <summary>A gap must also be this many times the series' own usual step, which may be a year.</summary>
+    private const int LeastGapSteps = 20;
+
+    /// <summary>The places that are kept, of times in their order.</summary>
+    public static Range Kept(int count, Func<int, long> timeMs)
+    {
+        int first = 0, end = count;
+        for (int lone = 1; lone <= MostAtOneEnd && count - 2 * lone >= LeastOthers; lone++)
+        {
+            long leastGapMs = Math.Max(LeastGapMs, LeastGapSteps * (timeMs(count / 2) - timeMs(count / 2 - 1)));
+            first = timeMs(lone) - timeMs(lone - 1) > leastGapMs ? lone : first;
+            end = timeMs(count - lone) - timeMs(count - lone - 1) > leastGapMs ? count - lone : end;
+        }
+
+        return first..end;
+    }
+
+    public static string Warning(long timeMs) =>
+        $"A row dated {NodaTime.Instant.FromUnixTimeMilliseconds(timeMs)} lies far from all others, and is skipped.";
+}

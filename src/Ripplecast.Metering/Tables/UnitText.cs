@@ -1,0 +1,80 @@
+using System.Text.RegularExpressions;
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Metering.Tables;
+
+/// <summary>What a header or a cell says of its unit: one that is understood, or words that must not be passed over.</summary>
+internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = null)
+{
+    public bool IsGiven => Unit is not null || Unknown is not null;
+
+    /// <summary>The last unit that is named. One in brackets comes last, and "kWh/h" is still energy.</summary>
+    public static UnitText In(string text)
+    {
+        if (Named(text) is not { Unit: { } unit } named)
+        {
+            return new UnitText(null, Named(text).Unknown ?? (OtherUnit().Match(text) is { Success: true } other ? other.Value : null));
+        }
+
+        return DoubtfulFactor().Match(text) is { Success: true } doubtful ? new UnitText(null, $"{unit.Symbol} {doubtful.Value.Trim()}")
+            : Factor().Match(text) is { Success: true } factor ? new UnitText(unit.Times(PowerOfTen(factor.Groups[1].Value)))
+            : named;
+    }
+
+    /// <summary>A cell that stands for a unit and nothing else, so that anything in it is one.</summary>
+    public static UnitText OfCell(string cell) =>
+        In(cell) is { IsGiven: true } given ? given : new UnitText(null, NumberText.IsMissing(cell) ? null : cell);
+
+    private static UnitText Named(string text)
+    {
+        // Case tells milli from mega, and folding would part a prefix from its unit.
+        if (Prefixed().Match(text) is { Success: true } prefixed && !prefixed.Value.StartsWith('k'))
+        {
+            return Unit.Find(prefixed.Value) is { } known ? new UnitText(known) : new UnitText(null, prefixed.Value);
+        }
+
+        string folded = Vocabulary.Fold(Apart().Replace(text, "$1h"));
+        if (Spelt().Match(folded) is { Success: true } spelt)
+        {
+            string prefix = spelt.Groups[1].Value switch
+            {
+                "milli" => "m",
+                "centi" => "c",
+                "deci" or "dezi" => "d",
+                "deca" or "deka" => "da",
+                "hecto" or "hekto" => "h",
+                var name => name.Length == 0 ? "" : name[..1].ToUpperInvariant(),
+            };
+            return new UnitText(Unit.Find(prefix + (spelt.Groups[2].Success ? "Wh" : "W")));
+        }
+
+        string[] words = folded.Split(' ');
+        return words.Select(Unit.Find).LastOrDefault(unit => unit is not null) is { } last
+            ? new UnitText(last)
+            : new UnitText(null, words.LastOrDefault(word => word.EndsWith("wh", StringComparison.Ordinal) || word.Contains("watt")));
+    }
+
+    private static double PowerOfTen(string text) => text.Split('/') is [_, var divisor]
+        ? 1 / double.Parse(divisor, null)
+        : double.Parse(text.Replace("10^", "1e", StringComparison.Ordinal).Replace(',', '.'), null);
+
+    [GeneratedRegex(@"(?<![\p{L}])(?:da|[a-zµμ])Wh?(?![a-z])")]
+    private static partial Regex Prefixed();
+
+    [GeneratedRegex(@"(?<![\p{L}])([kMG]?W)[ ·.*-]h\b")]
+    private static partial Regex Apart();
+
+    [GeneratedRegex(@" (milli|centi|de[cz]i|de[ck]a|he[ck]to|kilo|mega|giga|) ?watts?( ?(?:hours?|hrs?|h|stunden?|uur|heures?|timm?er?))? ")]
+    private static partial Regex Spelt();
+
+    /// <summary>"[0.1 kWh]", "in 100 Wh", "(x10 W)", "1/10 kWh".</summary>
+    [GeneratedRegex(@"(?:^|[(\[]|\bin |\b[xX]|[×*]) *(10{1,9}|0[.,]0{0,8}1|1/10{1,9}|10\^-?[0-9]) *[a-zA-Z]{0,2}[wW][hH]?\b")]
+    private static partial Regex Factor();
+
+    /// <summary>"kWh x 1000" is used both ways round.</summary>
+    [GeneratedRegex(@"(?<=[wW][hH]?[)\]]?) *[(\[]?[x×*/] *[01][0-9.,^-]*0*(?![0-9]| ?[a-zA-Z])|(?i:tenths?|hundredths?|thousand|tausend|zehntel)")]
+    private static partial Regex DoubtfulFactor();
+
+    [GeneratedRegex(@"\b(?:[kMG]J|(?i:therms?|[cm]cf|m?m?btu|kcal|joules?|pulses|impulse|gal|gallons|lit(?:er|re)s))\b")]
+    private static partial Regex OtherUnit();
+}
