@@ -205,7 +205,8 @@ public sealed class Forecaster
 
         if (_hasSun && hours.Count(hour => double.IsNaN(hour.Sun)) is > 0 and var withoutSun)
         {
-            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: the usual stands in, with a wider band by day.";
+            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: the usual stands in, with a wider band "
+                + $"by day.";
         }
     }
 }

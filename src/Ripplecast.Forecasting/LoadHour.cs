@@ -15,5 +15,6 @@ public readonly record struct LoadHour(Instant Start, double LoadKw, double Temp
     public IReadOnlyDictionary<string, double>? RelayShares { get; init; }
 
     /// <summary>The same hour in this weather.</summary>
-    public LoadHour In(HourWeather weather) => this with { TemperatureC = weather.TemperatureC, IrradianceWPerM2 = weather.IrradianceWPerM2 };
+    public LoadHour In(HourWeather weather) =>
+        this with { TemperatureC = weather.TemperatureC, IrradianceWPerM2 = weather.IrradianceWPerM2 };
 }

@@ -20,7 +20,9 @@ public readonly record struct QuarterOffsets(float FirstKw, float SecondKw, floa
     }
 }
 
-/// <summary>Shares forecast hours out into shorter steps: by the meter's own pattern as far as it is known, and otherwise smoothly.</summary>
+/// <summary>
+/// Shares forecast hours out into shorter steps: by the meter's own pattern as far as it is known, and otherwise smoothly.
+/// </summary>
 public sealed class QuarterPattern(SiteCalendar calendar)
 {
     /// <summary>The pattern follows about the last four weeks.</summary>

@@ -50,7 +50,8 @@ internal sealed class Standby
     /// <summary>The usual error; under a roof, clouds keep it as it is at home.</summary>
     public double ErrorKw(in Hour hour, double homeErrorKw) => IsSolar(hour.OfDay)
         ? homeErrorKw
-        : double.Lerp(FirstErrorShare * Math.Abs(DarkHours().QuietKw), _errorKw.Value, _errorKw.Count / (double)(_errorKw.Count + Hour.PerDay));
+        : double.Lerp(
+            FirstErrorShare * Math.Abs(DarkHours().QuietKw), _errorKw.Value, _errorKw.Count / (double)(_errorKw.Count + Hour.PerDay));
 
     private bool IsSolar(int hourOfDay) => _solarDaysLeft[hourOfDay] > 0;
 
@@ -58,7 +59,7 @@ internal sealed class Standby
     private double UnlearntKw(int hourOfDay, double homeKw)
     {
         var (quietKw, meanKw) = DarkHours();
-        return Math.Min(quietKw, IsSolar(hourOfDay) ? homeKw - (meanKw - quietKw) : quietKw);
+        return IsSolar(hourOfDay) ? Math.Min(quietKw, homeKw - (meanKw - quietKw)) : quietKw;
     }
 
     /// <summary>Of the hours that no roof distorts, and that are not beside such.</summary>

@@ -26,7 +26,7 @@ public class ForecasterBenchmarks
         Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions { Model = ModelKind.SeasonalNaive });
         long before = GC.GetTotalMemory(forceFullCollection: true);
         _forecaster = Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions());
-        Console.WriteLine($"// After {Years} years the model holds {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1024} kB.");
+        Console.WriteLine($"// After {Years} years the model holds {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1000} kB.");
     }
 
     [Benchmark]

@@ -26,9 +26,11 @@ internal sealed record PanelMeter(string Name, string Kind, SiteCalendar Calenda
             meter.Name,
             meter.Value.GetProperty("kind").GetString()!,
             new SiteCalendar(
-                DateTimeZoneProviders.Tzdb[meter.Value.GetProperty("timezone").GetString()!], meter.Value.GetProperty("country").GetString()),
+                DateTimeZoneProviders.Tzdb[meter.Value.GetProperty("timezone").GetString()!], meter.Value.GetProperty("country")
+                    .GetString()),
             ReadHours(Path.Combine(folder, "panel", $"{meter.Name}.csv.gz")),
-            [.. PanelScore.Measures.Select(measure => meter.Value.GetProperty(measure).EnumerateObject().Min(peer => peer.Value.GetDouble()))])),
+            [.. PanelScore.Measures.Select(
+                measure => meter.Value.GetProperty(measure).EnumerateObject().Min(peer => peer.Value.GetDouble()))])),
     ];
 
     private static List<LoadHour> ReadHours(string path)
@@ -39,7 +41,9 @@ internal sealed record PanelMeter(string Name, string Kind, SiteCalendar Calenda
         while (reader.ReadLine()?.Split(',') is { } cells)
         {
             double Cell(string name) =>
-                double.TryParse(cells.ElementAtOrDefault(header.IndexOf(name)), CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+                double.TryParse(cells.ElementAtOrDefault(header.IndexOf(name)), CultureInfo.InvariantCulture, out double value)
+                    ? value
+                    : double.NaN;
             var start = InstantPattern.General.Parse(cells[0]).Value;
             hours.Add(new LoadHour(start, Cell("load"), Cell("temperature")) { IrradianceWPerM2 = Cell("irradiance") });
         }

@@ -4,7 +4,9 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Trainer;
 
-/// <summary>Makes lessons of the panel, and of what it has too little of: first weeks, new habits, portfolios, strong weather and regular series.</summary>
+/// <summary>
+/// Makes lessons of the panel, and of what it has too little of: first weeks, new habits, portfolios, strong weather and regular series.
+/// </summary>
 internal sealed class Syllabus(int seed)
 {
     private const int Day = 24, Week = 168;
@@ -136,7 +138,9 @@ internal sealed class Syllabus(int seed)
         {
             feltC += double.IsFinite(hour.TemperatureC) ? (hour.TemperatureC - feltC) / lagHours : 0;
             double climateKw = heatingKwPerC * Math.Max(0, heatsBelowC - feltC) + coolingKwPerC * Math.Max(0, feltC - coolsAboveC);
-            double solarKw = double.IsFinite(hour.IrradianceWPerM2) ? roofKw * hour.IrradianceWPerM2 / 1000 * (1 + roofNoise * Normal()) : 0;
+            double solarKw = double.IsFinite(hour.IrradianceWPerM2)
+                ? roofKw * hour.IrradianceWPerM2 / 1000 * (1 + roofNoise * Normal())
+                : 0;
             return hour with { LoadKw = hour.LoadKw + climateKw - solarKw };
         });
     }
@@ -173,7 +177,8 @@ internal sealed class Syllabus(int seed)
             shape = [.. shape.Select((value, hour) => value + size * double.CosPi(2.0 * order * hour / Day + phase))];
         }
 
-        double noise = LogBetween(0.003, 0.5), persistence = _random.Next(3) == 0 ? 0 : Between(0.5, 0.98), weekendShare = Between(0.3, 0.9);
+        double noise = LogBetween(0.003, 0.5), persistence = _random.Next(3) == 0 ? 0 : Between(0.5, 0.98);
+        double weekendShare = Between(0.3, 0.9);
         double slope = _random.Next(2) * Normal() * LogBetween(0.0003, 0.006), wander = _random.Next(2) * noise * LogBetween(0.02, 0.5);
         double level = 8, error = 0;
         bool isMultiplicative = _random.Next(2) == 0;

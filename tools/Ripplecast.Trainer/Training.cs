@@ -61,7 +61,8 @@ internal sealed class Training
     private void AddGradient(in Example example)
     {
         var hour = example.Case;
-        TensorPrimitives.MultiplyAdd(_noise.AsSpan(_random.Next(NoiseCount - BlendCase.InputCount), BlendCase.InputCount), InputNoise, hour.Inputs, hour.Inputs);
+        TensorPrimitives.MultiplyAdd(
+            _noise.AsSpan(_random.Next(NoiseCount - BlendCase.InputCount), BlendCase.InputCount), InputNoise, hour.Inputs, hour.Inputs);
         float errorKw = _network.BlendKw(hour, example.Record, _activations) - example.LoadKw;
         float slope = errorKw * example.Weight;
         ReadOnlySpan<float> outputs = _activations.AsSpan((Layers - 1) * Width, Width), shares = _activations.AsSpan(Layers * Width);

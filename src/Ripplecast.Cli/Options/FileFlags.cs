@@ -13,20 +13,23 @@ namespace Ripplecast.Cli.Options;
 /// <param name="flag">The flag that names the file; null if it is the verb's operand.</param>
 internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKinds, string? flag = null)
 {
-    private const string MeterFileKinds = "CSV, Excel, JSON, NEM12, Green Button, MSCONS or EIEP13A, bare or in zip or gzip; or '-' for standard input.";
+    private const string MeterFileKinds =
+        "CSV, Excel, JSON, NEM12, Green Button, MSCONS or EIEP13A, bare or in zip or gzip; or '-' for standard input.";
 
     private readonly Func<string?> _path = flag is null ? verb.Operand("file", what) : verb.Flag<string?>(flag, what, valueName: "FILE");
     private readonly Func<DateTimeZone?> _zone = verb.ParsedFlag(
         "--timezone", "The site's zone: for its calendar, and for times that name none.", "ZONE", TimeText.Zone);
     private readonly Func<string[]> _import = verb.Flag<string[]>(
         "--column", "The column of load or import, by name or by position from 1. Repeat it to add several up.", [], "NAME");
-    private readonly Func<string[]> _export = verb.Flag<string[]>("--export-column", "The column of export, likewise; or 'none'.", [], "NAME");
+    private readonly Func<string[]> _export =
+        verb.Flag<string[]>("--export-column", "The column of export, likewise; or 'none'.", [], "NAME");
     private readonly Func<string[]> _where = verb.Flag<string[]>(
         "--where", "Only the rows that have this value in this column. Repeat it for more.", [], "COLUMN=VALUE");
     private readonly Func<string?> _entry = verb.Flag<string?>("--entry", "Which of a zip archive's files.", valueName: "NAME");
     private readonly Func<string[]> _time = verb.Flag<string[]>(
         "--time-column", "The column of dates. Repeat it for the time of day.", [], "NAME");
-    private readonly Func<Unit?> _unit = verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh, perhaps with a factor: 0.1kWh.", "UNIT", symbol => Unit.Parse(symbol));
+    private readonly Func<Unit?> _unit =
+        verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh, perhaps with a factor: 0.1kWh.", "UNIT", symbol => Unit.Parse(symbol));
     private readonly Func<ValueKind?> _kind = verb.ChoiceFlag<ValueKind>("--values", "What the numbers are.");
     private readonly Func<StampPosition?> _stamps = verb.ChoiceFlag<StampPosition>("--stamps", "Which end of its interval a time marks.");
     private readonly Func<double?> _minutes = verb.NumberFlag("--interval", "The length of a row's interval.", "MINUTES", 0.01, 527_040);
@@ -56,7 +59,9 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     }
 
     private static (string Column, string Value) ParseFilter(string text) =>
-        text.Split('=', 2) is [[_, ..] column, var value] ? (column.Trim(), value.Trim()) : throw new FormatException($"'{text}' is not COLUMN=VALUE");
+        text.Split('=', 2) is [[_, ..] column, var value]
+            ? (column.Trim(), value.Trim())
+            : throw new FormatException($"'{text}' is not COLUMN=VALUE");
 
     private static char? ParseDecimalMark(string text) => text switch
     {

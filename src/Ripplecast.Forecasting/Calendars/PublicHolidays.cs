@@ -59,7 +59,8 @@ internal static class PublicHolidays
         GermanPublicHoliday when IsRegion(name, out GermanPublicHoliday.States state) => new GermanPublicHoliday { State = state },
         NewZealandPublicHoliday when IsRegion(name, out NewZealandPublicHoliday.ProvincialDistricts district) =>
             new NewZealandPublicHoliday { ProvincialDistrict = district },
-        PortugalPublicHoliday when IsRegion(name, out PortugalPublicHoliday.Regions region) => new PortugalPublicHoliday { Region = region },
+        PortugalPublicHoliday when IsRegion(name, out PortugalPublicHoliday.Regions region) =>
+            new PortugalPublicHoliday { Region = region },
         SwitzerlandPublicHoliday when IsRegion(name, out SwitzerlandPublicHoliday.Cantons canton) =>
             new SwitzerlandPublicHoliday { Canton = canton },
         UKBankHoliday when IsRegion(name, out UKBankHoliday.UkCountries country) => new UKBankHoliday { UkCountry = country },

@@ -14,7 +14,9 @@ internal readonly record struct WorkWeek(byte RestDays, byte QuietestDay)
     public bool Rests(int weekday) => (RestDays >> weekday & 1) == 1;
 }
 
-/// <summary>Learns which days a site rests: the few that differ from the others, if they explain its week far better than the last.</summary>
+/// <summary>
+/// Learns which days a site rests: the few that differ from the others, if they explain its week far better than the last.
+/// </summary>
 internal sealed class WorkWeekFinder
 {
     /// <summary>Days are compared in blocks of hours, which evens out a house's noise.</summary>

@@ -58,7 +58,8 @@ internal sealed class ErrorShape(double halfLife)
     }
 
     /// <summary>
-    /// Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at a quarter of the weight, its neighbours.
+    /// Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at a quarter of the weight, its
+    /// neighbours.
     /// </summary>
     public void Blend(Span<float> cumulative, double priorCount, params ReadOnlySpan<ErrorShape> neighbours)
     {

@@ -8,7 +8,9 @@ internal sealed class HabitWatch
     /// <summary>The weight of a new day at one hour: in what is recent, and in what is usual.</summary>
     private const double RecentRate = 0.4, UsualRate = 1 / 40.0;
 
-    /// <summary>Recent errors over the usual ones, as root mean squares. An ordinary house passes it on about one day in a hundred.</summary>
+    /// <summary>
+    /// Recent errors over the usual ones, as root mean squares. An ordinary house passes it on about one day in a hundred.
+    /// </summary>
     private const double DoubtfulRatio = 2.2;
 
     /// <summary>A square counts toward the usual up to so many times that, so that a change does not at once become ordinary.</summary>
@@ -34,7 +36,8 @@ internal sealed class HabitWatch
         }
 
         _loadKw.Add(Math.Abs(loadKw));
-        double square = Math.Pow(loadKw - dayAheadKw, 2), usual = Math.Max(_usualSquares.Value, Math.Pow(LeastErrorShare * _loadKw.Value, 2));
+        double square = Math.Pow(loadKw - dayAheadKw, 2);
+        double usual = Math.Max(_usualSquares.Value, Math.Pow(LeastErrorShare * _loadKw.Value, 2));
         bool isSettled = _usualSquares.Count >= LeastHours;
         _recentSquares[hour.OfDay].Add(square);
         _usualSquares.Add(isSettled ? Math.Min(square, MostUsualSquares * usual) : square);

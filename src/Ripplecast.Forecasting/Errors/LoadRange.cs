@@ -15,7 +15,8 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
     /// <summary>A load that was never negative is never forecast so.</summary>
     public double FloorKw => LeastKw < 0 ? double.NegativeInfinity : 0;
 
-    private double MarginKw => MarginShare * (MostKw - LeastKw) + YoungMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
+    private double MarginKw =>
+        MarginShare * (MostKw - LeastKw) + YoungMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
 
     public LoadRange With(double loadKw) =>
         Hours == 0 ? new(loadKw, loadKw, 1) : new(Math.Min(LeastKw, loadKw), Math.Max(MostKw, loadKw), Hours + 1);

@@ -17,10 +17,13 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     private long _unpackedBytes;
     private int _entries;
 
-    /// <summary>Copies a stream that can be read only once, up to a little over a limit, since the reader looks at rows several times.</summary>
+    /// <summary>
+    /// Copies a stream that can be read only once, up to a little over a limit, since the reader looks at rows several times.
+    /// </summary>
     public static FileStream Spool(Stream input, long mostBytes)
     {
-        var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
+        var copy =
+            new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
         try
         {
             var buffer = new byte[1 << 16];
@@ -64,8 +67,12 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         stream.Position = 0;
         T Inner(Func<Stream> open, long leastBytes)
         {
-            using var unpacked = depth < MostDepth ? Unpack(open) : throw new LimitException($"archives are nested more than {MostDepth} deep");
-            return unpacked.Length >= leastBytes ? Read(unpacked, read, describe, depth + 1) : throw new InputException("the archive is cut short");
+            using var unpacked = depth < MostDepth
+                ? Unpack(open)
+                : throw new LimitException($"archives are nested more than {MostDepth} deep");
+            return unpacked.Length >= leastBytes
+                ? Read(unpacked, read, describe, depth + 1)
+                : throw new InputException("the archive is cut short");
         }
 
         if (head is [0x1F, 0x8B, ..])
@@ -151,7 +158,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             [] => throw new InputException(failures[0]),
             [var only] => only.Result,
-            _ => throw Choices.Refusal("which file of the archive is meant?", results.Select(one => ("--entry", one.Name, describe(one.Result)))),
+            _ => throw Choices.Refusal(
+                "which file of the archive is meant?", results.Select(one => ("--entry", one.Name, describe(one.Result)))),
         };
     }
 
@@ -176,7 +184,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     {
         if (bytes < 0 || bytes > _mostBytes - _unpackedBytes)
         {
-            throw new LimitException($"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; unpack or split it");
+            throw new LimitException(
+                $"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; unpack or split it");
         }
 
         _unpackedBytes += bytes;

@@ -11,14 +11,17 @@ internal static class CounterWitness
 
     public static void Hear(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
     {
-        var counters = all.FindAll(other => other != series && other.Category == series.Category && other.Readings.Count == series.Readings.Count
+        var counters =
+            all.FindAll(other => other != series && other.Category == series.Category && other.Readings.Count == series.Readings.Count
             && (other.Role == series.Role || (other.Role == Role.Net && series.Role == Role.Import)) && other.LooksLikeCounter() == true);
-        if (counters.Count == 0 || series.LooksLikeCounter() != false || series.Unit is { IsEnergy: false } || options.Kind is not (null or ValueKind.Interval))
+        if (counters.Count == 0 || series.LooksLikeCounter() != false || series.Unit is { IsEnergy: false }
+            || options.Kind is not (null or ValueKind.Interval))
         {
             return;
         }
 
-        var (counter, fit) = counters.Select(other => (other, Fit: Compare(series, other))).MinBy(one => Math.Min(one.Fit.AsStart, one.Fit.AsEnd));
+        var (counter, fit) = counters.Select(other => (other, Fit: Compare(series, other)))
+            .MinBy(one => Math.Min(one.Fit.AsStart, one.Fit.AsEnd));
         if (Math.Min(fit.AsStart, fit.AsEnd) > MostMisfit)
         {
             // Beside one tariff's values the counter may well be that of all.
@@ -33,14 +36,15 @@ internal static class CounterWitness
         evidence.Note($"'{series.Name}' is what the counter '{counter.Name}' rises by.", Ground.Proved);
         if (series.Unit is { } own && counter.Unit is { } other && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit)
         {
-            evidence.Warn($"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; see --unit.");
+            evidence.Warn(
+                $"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; see --unit.");
         }
 
         series.UnitText = series.UnitText.IsGiven ? series.UnitText : new UnitText(counter.Unit?.Times(1 / fit.Scale));
         if (Math.Max(fit.AsStart, fit.AsEnd) > LeastContrast * Math.Min(fit.AsStart, fit.AsEnd))
         {
             series.StampsByCounter = fit.AsEnd < fit.AsStart ? StampPosition.End : StampPosition.Start;
-            FillIn(series, counter, fit.AsEnd < fit.AsStart ? 0 : 1, fit.Scale, evidence);
+            FillIn(series, counter, fit.AsEnd < fit.AsStart ? 0 : 1, evidence);
         }
     }
 
@@ -63,10 +67,10 @@ internal static class CounterWitness
     }
 
     /// <summary>Only where the counter stood still, since a rise across an empty cell may be a longer gap's.</summary>
-    private static void FillIn(RawSeries series, RawSeries counter, int later, double scale, Evidence evidence)
+    private static void FillIn(RawSeries series, RawSeries counter, int later, Evidence evidence)
     {
         var rows = Enumerable.Range(0, series.Readings.Count)
-            .Where(row => double.IsNaN(series.Readings[row].Value) && scale * Rise(counter, row + later) == 0)
+            .Where(row => double.IsNaN(series.Readings[row].Value) && Rise(counter, row + later) == 0)
             .ToList();
         rows.ForEach(row => series.Readings[row] = new Reading(series.Readings[row].TimeMs, 0));
         if (rows.Count > 0)

@@ -37,14 +37,18 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         Dictionary<Instant, double> Hourly(IEnumerable<Reading> readings) => readings.Where(reading => !double.IsNaN(reading.Value))
             .GroupBy(reading => ledger.Grid.StartOf(reading.TimeMs - (ledger.StampsEnd ? 1 : 0)))
             .ToDictionary(hour => Instant.FromUnixTimeMilliseconds(hour.Key), hour => hour.Average(reading => reading.Value));
-        Dictionary<Instant, double> Weather(Role role) => all.Find(series => series.Role == role) is { } series ? Hourly(Possible(series)) : [];
+        Dictionary<Instant, double> Weather(Role role) =>
+            all.Find(series => series.Role == role) is { } series ? Hourly(Possible(series)) : [];
         var relays = all.Where(series => series.Role == Role.Relay)
             .SelectMany(series => Hourly(series.Readings)
                 .Select(hour => (Start: hour.Key, Relay: series.Column[RawSeries.RelayPrefix.Length..], Share: hour.Value)))
             .GroupBy(hour => hour.Start)
-            .ToDictionary(hour => hour.Key, hour => hour.DistinctBy(one => one.Relay).ToDictionary(one => one.Relay, one => CheckedShare(one.Relay, one.Share)));
+            .ToDictionary(hour => hour.Key, hour =>
+                hour.DistinctBy(one => one.Relay).ToDictionary(one => one.Relay, one => CheckedShare(one.Relay, one.Share)));
         var first = Instant.FromUnixTimeMilliseconds(
-            ledger.Hours.Count > 0 ? ledger.FirstMs!.Value : throw new InputException("the file has too few readings for any energy to be worked out"));
+            ledger.Hours.Count > 0
+                ? ledger.FirstMs!.Value
+                : throw new InputException("the file has too few readings for any energy to be worked out"));
         CheckSize(ledger.Hours, chosen[0]);
         CheckNet(ledger.Hours, all.Except(chosen), energies);
         return new MeterRecord(name, ledger.Grid, ledger.Hours, first, Weather(Role.Temperature), relays)
@@ -88,7 +92,9 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         bool isFahrenheit = series.Role == Role.Temperature && (series.Name.Contains("°F", StringComparison.Ordinal)
             || series.Name.EndsWith("(F)", StringComparison.Ordinal) || series.Name.EndsWith("_f", StringComparison.OrdinalIgnoreCase));
         var readings = series.Values.Select(reading => isFahrenheit ? reading with { Value = (reading.Value - 32) / 1.8 } : reading)
-            .ToLookup(reading => series.Role == Role.Temperature ? HourWeather.IsTemperature(reading.Value) : HourWeather.IsIrradiance(reading.Value));
+            .ToLookup(reading => series.Role == Role.Temperature
+                ? HourWeather.IsTemperature(reading.Value)
+                : HourWeather.IsIrradiance(reading.Value));
         series.Warnings.ForEach(evidence.Warn);
         if (readings[false].ToList() is [var first, ..] odd)
         {
@@ -114,7 +120,8 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
 
     private void CheckNet(List<MeterHour> hours, IEnumerable<RawSeries> others, SeriesEnergies energies)
     {
-        if (options.ImportColumns.Count == 0 && others.FirstOrDefault(series => series.Role == Role.Net && series.Name.Says(Concept.Net)) is { } net
+        if (options.ImportColumns.Count == 0
+            && others.FirstOrDefault(series => series.Role == Role.Net && series.Name.Says(Concept.Net)) is { } net
             && energies.HoursOf(net) is [_, ..] netHours)
         {
             if (SeriesEnergies.Agree(netHours, hours) || SeriesEnergies.Agree(netHours.ConvertAll(SeriesEnergies.Negated), hours))

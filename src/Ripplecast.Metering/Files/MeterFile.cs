@@ -47,7 +47,8 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
 
         var file = new MeterFile([], content.Evidence, new SkipCounts());
         var counted = new HashSet<SkippedRows>();
-        var records = meters.Select((meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i)).ToList();
+        var records = meters.Select((meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i))
+            .ToList();
         if (file.Skips.ByLabel() is { Count: > 0 } skips)
         {
             var lines = counted.SelectMany(rows => rows.Lines).Distinct().Order().ToList();
@@ -64,16 +65,19 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
     /// <param name="flag">What a user gives the name with.</param>
     public MeterRecord Single(string? name, string flag = "--meter") =>
         Meters.FirstOrDefault(meter => meter.Name == name) ?? (Meters is [var only] ? only : throw Choices.Refusal(
-            $"the file holds {Meters.Count} meters; pick one:", Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
+            $"the file holds {Meters.Count} meters; pick one:",
+                Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
 
     /// <summary>What holds for the first meter mostly holds for all, so of the others only new warnings are kept.</summary>
-    private MeterRecord Build(string name, List<RawSeries> series, ReadOptions options, HashSet<SkippedRows> counted, bool isOneOfSeveral, int place)
+    private MeterRecord Build(
+        string name, List<RawSeries> series, ReadOptions options, HashSet<SkippedRows> counted, bool isOneOfSeveral, int place)
     {
         var own = place == 0 ? Evidence : new Evidence();
         try
         {
             var record = new MeterBuilder(options, own, Skips, counted).Build(name, series);
-            foreach (string warning in own.Warnings.Except(Evidence.Warnings).Take(Math.Max(0, MostMetersWarnedOf - Evidence.Warnings.Count)).ToList())
+            foreach (string warning in own.Warnings.Except(Evidence.Warnings)
+                .Take(Math.Max(0, MostMetersWarnedOf - Evidence.Warnings.Count)).ToList())
             {
                 Evidence.Warn($"Meter '{name}': {warning}");
             }

@@ -126,15 +126,18 @@ internal sealed class RawSeries(string column, string category = "")
         _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
         var words when words.Says(Concept.Temperature) => Role.Temperature,
         var words when words.Says(Concept.Irradiance) => Role.Irradiance,
-        var words when words.Says(Concept.Ignored) && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) => Role.Ignored,
+        var words when words.Says(Concept.Ignored) && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) =>
+            Role.Ignored,
         var words when words.Says(Concept.Export) => Role.Export,
 
         // Some call any amount a usage, that of a roof too.
-        var words when words.Says(Concept.Generation) && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
+        var words when words.Says(Concept.Generation)
+            && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
             Role.Generation,
         var words when words.Says(Concept.Import) => words.Says(Concept.Net) ? Role.Net : Role.Import,
         var words when UnitText.In(words).IsGiven
-            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], words.Says) => Role.Net,
+            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], words.Says) =>
+                Role.Net,
         _ => Role.Unknown,
     };
 

@@ -17,7 +17,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         var filled = all.FindAll(series => series.Values.Any());
         FindDirections(filled);
         var import = options.ImportColumns.Count > 0 ? Named(all, options.ImportColumns, ImportFlag) : null;
-        var export = options.ExportColumns is [None] ? [] : options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns, ExportFlag) : null;
+        var export = options.ExportColumns is [None]
+            ? []
+            : options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns, ExportFlag) : null;
         filled.RemoveAll(series => export?.Contains(series) == true || import?.Contains(series) == true);
         List<RawSeries> FirstOf(params Role[] roles) =>
             roles.Select(role => filled.FindAll(series => series.Role == role)).FirstOrDefault(found => found.Count > 0) ?? [];
@@ -31,7 +33,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         // Net values hold the export already.
         bool isWhole = import.Exists(series => series.Role is Role.Export or Role.Generation
             || (series.Role == Role.Net && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))));
-        export ??= isWhole ? [] : Narrow(options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation), ExportFlag);
+        export ??= isWhole
+            ? []
+            : Narrow(options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation), ExportFlag);
         if (import.Count + export.Count == 0 || !import.Concat(export).Any(series => series.Values.Any()))
         {
             throw new InputException(all.Count == 0
@@ -62,7 +66,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             from net in loads.Except(positive)
             from import in positive
             from export in loads
-            where export != net && export != import && Has(export, 1) != Has(export, -1) && Has(import, 1) && energies.IsDifference(net, import, export)
+            where export != net && export != import && Has(export, 1) != Has(export, -1) && Has(import, 1)
+                && energies.IsDifference(net, import, export)
             select (net, import, export);
         if (triples.Take(1).ToList() is [var (difference, taken, fed)])
         {
@@ -71,7 +76,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             fed.Role = Role.Export;
             evidence.Note($"'{difference.Name}' is '{taken.Name}' less '{fed.Name}'.", Ground.Proved);
         }
-        else if (loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }] && loads.Except(positive).ToList() is [var negative] && !Has(negative, 1))
+        else if (loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }] && loads.Except(positive).ToList() is [var negative]
+            && !Has(negative, 1))
         {
             negative.Role = Role.Export;
             evidence.Note($"'{negative.Name}' is never positive, and so is export.", Ground.Proved);
@@ -84,12 +90,15 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         List<RawSeries> Matching(string name) => new Predicate<RawSeries>[]
         {
             series => name.Equals(series.Name, StringComparison.OrdinalIgnoreCase),
-            series => name.Equals(series.Column, StringComparison.OrdinalIgnoreCase) || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase),
+            series => name.Equals(series.Column, StringComparison.OrdinalIgnoreCase)
+                || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase),
             series => name == $"{series.Position}",
-            series => !name.All(char.IsDigit) && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only] && only == series,
+            series => !name.All(char.IsDigit)
+                && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only] && only == series,
         }.Select(all.FindAll).FirstOrDefault(found => found.Count > 0)
             ?? throw Refusal($"no single column is called '{name}'; there are:", all.FindAll(series => series.Values.Any()), flag);
-        bool Fits(RawSeries series) => flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
+        bool Fits(RawSeries series) =>
+            flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
         return [.. names.SelectMany(name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct()];
     }
 
@@ -124,14 +133,17 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         foreach (var copy in Enumerable.Reverse(series))
         {
             bool IsOriginal(RawSeries other) => other != copy
-                && (energies.IsCoarserCopy(copy, other) || (!copy.Name.Says(Concept.Tariff) && !energies.IsCoarserCopy(other, copy) && energies.IsSum(copy, [other])));
+                && (energies.IsCoarserCopy(copy, other)
+                    || (!copy.Name.Says(Concept.Tariff) && !energies.IsCoarserCopy(other, copy) && energies.IsSum(copy, [other])));
             if (kept.Find(IsOriginal) is { } original)
             {
                 kept.Remove(copy);
                 evidence.Note($"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.", Ground.Proved);
                 if (energies.HoursOf(copy).Count > energies.HoursOf(original).Count + 24)
                 {
-                    evidence.Warn($"'{copy.Name}' covers more time than the finer '{original.Name}'. To have that instead, name it with {ImportFlag}.");
+                    evidence.Warn(
+                        $"'{copy.Name}' covers more time than the finer '{original.Name}'. To have that instead, name it with "
+                            + $"{ImportFlag}.");
                 }
             }
         }
@@ -170,7 +182,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         {
             evidence.Note($"{names} are phases, and are added up.", Ground.Said);
         }
-        else if (areCalledParts || (takeTurns && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)))
+        else if (areCalledParts
+            || (takeTurns && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)))
         {
             evidence.Assume($"{names} are added up.", $"To have one alone, name it with {ImportFlag}.");
         }
@@ -186,12 +199,14 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     {
         if (options.ExportColumns.Count == 0 && export is [{ Role: Role.Generation } generation, ..])
         {
-            evidence.Assume($"'{generation.Name}' is taken as export.", $"If it is the roof's whole output, only the net load is right; see {ExportFlag}.");
+            evidence.Assume($"'{generation.Name}' is taken as export.",
+                $"If it is the roof's whole output, only the net load is right; see {ExportFlag}.");
         }
         else if (options.ImportColumns.Count == 0 && export.Count > 0 && import is [var used, ..] && !used.Name.Says(Concept.Grid)
             && others.Exists(series => series.Role == Role.Generation))
         {
-            evidence.Assume($"'{used.Name}' is taken as import from the grid.", $"If it holds solar power too, name the generation with {ExportFlag}.");
+            evidence.Assume(
+                $"'{used.Name}' is taken as import from the grid.", $"If it holds solar power too, name the generation with {ExportFlag}.");
         }
 
         if (options.ImportColumns.Count == 0 && import.Count == 0)

@@ -23,7 +23,8 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public static SeriesFile Read(Stream stream, ReadOptions options, string? meter) => Archive.Read(
-        stream, options, content => Read(content, meter) with { Warnings = content.Evidence.Warnings }, series => $"{series.T.Length} points");
+        stream, options, content => Read(content, meter) with { Warnings = content.Evidence.Warnings }, series =>
+            $"{series.T.Length} points");
 
     private static SeriesFile Read(FileContent content, string? meter)
     {

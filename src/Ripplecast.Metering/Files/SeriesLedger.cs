@@ -55,8 +55,7 @@ internal sealed class SeriesLedger
         }
 
         Hours = _ledger.Hours();
-        if (powers.Count > 0 && Hours is [var first, .., var last]
-            && (last.Start - first.Start).TotalHours - 1 - Hours[1..^1].Count(hour => hour.Quality != HourQuality.Partial) is > 0 and var lacking)
+        if (powers.Count > 0 && LackingHours() is > 0 and var lacking)
         {
             evidence.Warn($"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part.");
         }
@@ -72,8 +71,14 @@ internal sealed class SeriesLedger
 
     public bool StampsEnd => _meaning.StampsEnd;
 
+    /// <summary>Between the first hour and the last.</summary>
+    private int LackingHours() => Hours is [var first, .. var inner, var last]
+        ? (int)(last.Start - first.Start).TotalHours - 1 - inner.Count(hour => hour.Quality != HourQuality.Partial)
+        : 0;
+
     private List<Reading> Known(RawSeries series) => _meaning.UnitOf(series).Kilo is var kilo
-        ? [.. series.Values.Where(reading => Math.Abs(reading.Value) < Reading.Largest).Select(reading => reading with { Value = kilo * reading.Value })]
+        ? [.. series.Values.Where(reading => Math.Abs(reading.Value) < Reading.Largest)
+            .Select(reading => reading with { Value = kilo * reading.Value })]
         : [];
 
     private List<Reading> Samples(RawSeries series, bool isExport)
@@ -92,7 +97,8 @@ internal sealed class SeriesLedger
         if (changes is [var first, ..])
         {
             _evidence.Assume(
-                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, and is read in its first one throughout.",
+                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, and is read in its first one "
+                    + $"throughout.",
                 "Check that --unit is that one.");
         }
 

@@ -74,7 +74,9 @@ internal sealed class SeriesMeaning
         }
 
         var spacings = series.Values.Zip(series.Values.Skip(1), (a, b) => b.TimeMs - a.TimeMs).CountBy(ms => ms).MaxBy(ms => ms.Value);
-        return spacings.Key > UsualMs && spacings.Key <= HourGrid.HourMs && spacings.Value >= LeastOwnRegularity * (count - 1) ? spacings.Key : null;
+        return spacings.Key > UsualMs && spacings.Key <= HourGrid.HourMs && spacings.Value >= LeastOwnRegularity * (count - 1)
+            ? spacings.Key
+            : null;
     }
 
     private static bool IsPlain(RawSeries series) => series.Column.Equals("load", StringComparison.OrdinalIgnoreCase);
@@ -87,7 +89,8 @@ internal sealed class SeriesMeaning
             return (said, Ground.Said);
         }
 
-        if (chosen.TrueForAll(series => Given(series) is { IsEnergy: false } || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)))
+        if (chosen.TrueForAll(series =>
+            Given(series) is { IsEnergy: false } || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)))
         {
             return chosen[0].IntervalMs is not null ? (ValueKind.Interval, Ground.Said)
                 : chosen.Exists(series => series.IsOnChange || series.HasUnavailable) ? (ValueKind.Sample, Ground.Said)
@@ -100,7 +103,8 @@ internal sealed class SeriesMeaning
             : chosen[0].IntervalMs is null && isCalledCounter && !looks.Contains(false) ? (ValueKind.Counter, Ground.Assumed)
             : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange) || chosen.TrueForAll(series => Given(series) is not null)
                 ? (ValueKind.Interval, Ground.Proved)
-            : throw new InputException($"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh");
+            : throw new InputException(
+                $"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh");
     }
 
     private Unit FindUnit(RawSeries series)
@@ -110,11 +114,13 @@ internal sealed class SeriesMeaning
             && (series.Role is Role.Import or Role.Export or Role.Generation || series.Name.Says(Concept.Energy) || series.Factor != 1));
         var unit = _options.Unit ?? series.Unit ?? (series.UnitText.Unknown is { } unknown
             ? throw new InputException(
-                $"'{series.Name}' is in '{unknown}', which is not understood; if it is electricity, say what one count is with --unit, such as 0.1kWh")
+                $"'{series.Name}' is in '{unknown}', which is not understood; if it is electricity, say what one count is with --unit, "
+                    + $"such as 0.1kWh")
             : isEnergy ? Unit.Kwh : Unit.Kw);
         if (kind != ValueKind.Interval && unit.IsEnergy != (kind == ValueKind.Counter))
         {
-            throw new InputException($"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; see --unit and --values");
+            throw new InputException(
+                $"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; see --unit and --values");
         }
 
         bool isAssumed = _options.Unit is null && series.Unit is null;
@@ -139,7 +145,8 @@ internal sealed class SeriesMeaning
         var (byDays, isSure) = ByWholeDays(series);
         (StampPosition Position, Ground Ground) found = _options.Stamps is { } told ? (told, Ground.Told)
             : series.Stamps is { } said ? (said, Ground.Said)
-            : IsPlain(series) || series.IntervalMs is not null || UsualMs >= Stamp.DayMs - HourGrid.HourMs ? (StampPosition.Start, Ground.Said)
+            : IsPlain(series) || series.IntervalMs is not null || UsualMs >= Stamp.DayMs - HourGrid.HourMs
+            ? (StampPosition.Start, Ground.Said)
             : series.StampsByCounter is { } counted ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
             : (byDays, isSure ? Ground.Proved : Ground.Assumed);
         bool isEnd = found.Position == StampPosition.End;
@@ -162,7 +169,8 @@ internal sealed class SeriesMeaning
     /// </summary>
     private (StampPosition Position, bool IsSure) ByWholeDays(RawSeries series)
     {
-        long OfDayMs(long timeMs) => Instant.FromUnixTimeMilliseconds(timeMs).InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay / TimeSpan.TicksPerMillisecond;
+        long OfDayMs(long timeMs) =>
+            Instant.FromUnixTimeMilliseconds(timeMs).InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay / TimeSpan.TicksPerMillisecond;
         (long FirstMs, long LastMs)[] spans =
         [
             series.TimesOfDay,
@@ -180,13 +188,17 @@ internal sealed class SeriesMeaning
         {
             _evidence.Note(
                 $"{direction} is {string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
-                _options.Unit is not null ? Ground.Told : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said : Ground.Assumed);
+                _options.Unit is not null
+                    ? Ground.Told
+                    : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said : Ground.Assumed);
         }
     }
 
     private void NoteKind(Ground ground)
     {
-        string text = Kind == ValueKind.Counter ? "The values are a counter's readings." : "The values are the power at instants; each holds until the next.";
+        string text = Kind == ValueKind.Counter
+            ? "The values are a counter's readings."
+            : "The values are the power at instants; each holds until the next.";
         if (ground == Ground.Assumed)
         {
             _evidence.Assume(text, "If not, say so with --values.");

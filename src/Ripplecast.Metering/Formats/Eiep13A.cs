@@ -5,7 +5,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>New Zealand's EIEP13A: a HDR record, then a DET record for each interval of each register, which starts a second late.</summary>
+/// <summary>
+/// New Zealand's EIEP13A: a HDR record, then a DET record for each interval of each register, which starts a second late.
+/// </summary>
 internal sealed class Eiep13A : IMeterFormat
 {
     private const int Icp = 2, Clock = 4, Serial = 5, Direction = 6, Register = 7, Start = 9, End = 10, Status = 11, Kwh = 12;
@@ -20,7 +22,8 @@ internal sealed class Eiep13A : IMeterFormat
         var channels = new Channels(content);
 
         // A record without a start answers for a connection that has no data.
-        foreach (var row in content.Rows.Rows().Where(row => row[0].Equals("DET", StringComparison.OrdinalIgnoreCase) && row[Start].Length > 0))
+        foreach (var row in content.Rows.Rows()
+            .Where(row => row[0].Equals("DET", StringComparison.OrdinalIgnoreCase) && row[Start].Length > 0))
         {
             Add(row, channels);
         }
@@ -31,7 +34,8 @@ internal sealed class Eiep13A : IMeterFormat
         // The readings for billing hold the same energy as the half hours.
         foreach (var direction in meters.Values.SelectMany(meter => meter.GroupBy(channel => channel.Role)))
         {
-            foreach (var channel in direction.Where(channel => channel.IntervalMs is null && direction.Any(other => other.IntervalMs is not null)))
+            foreach (var channel in direction.Where(
+                channel => channel.IntervalMs is null && direction.Any(other => other.IntervalMs is not null)))
             {
                 channel.Role = Role.Ignored;
                 content.Evidence.Note($"'{channel.Name}' is left out, since there are finer readings.", Ground.Said);
@@ -58,7 +62,8 @@ internal sealed class Eiep13A : IMeterFormat
         };
         string register = $"{row[Serial]} {row[Direction]} {row[Register]}";
         var channel = channels.Get(row[Icp], $"{register}, {Channels.Describe(lengthMs)}", name =>
-            new RawSeries(name) { Role = role, UnitText = new UnitText(Unit.Kwh), IntervalMs = lengthMs, Kind = ValueKind.Interval, Register = register });
+            new RawSeries(name) { Role = role, UnitText = new UnitText(
+                Unit.Kwh), IntervalMs = lengthMs, Kind = ValueKind.Interval, Register = register });
         double kwh = row[Kwh].Length == 0
             ? double.NaN
             : NumberText.Parse(row[Kwh], '.') ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is no number");

@@ -40,15 +40,19 @@ internal sealed class GreenButton : IMeterFormat
             }
         }
 
-        return channels.Settle(null) is { Count: > 0 } meters ? meters : throw new InputException("the Green Button file has no readings of electricity");
+        return channels.Settle(null) is { Count: > 0 } meters
+            ? meters
+            : throw new InputException("the Green Button file has no readings of electricity");
     }
 
     private static void AddBlock(Channels channels, string meter, Entry type, Entry block)
     {
         string Field(string name, string fallback = "") => type.Fields.GetValueOrDefault(name, fallback);
-        var role = Field("flowDirection", Forward) switch { Forward or "0" => Role.Import, Reverse => Role.Export, Net => Role.Net, _ => Role.Unknown };
+        var role = Field(
+            "flowDirection", Forward) switch { Forward or "0" => Role.Import, Reverse => Role.Export, Net => Role.Net, _ => Role.Unknown };
         var unit = Field("uom") switch { WattHours => Unit.Wh, Watts => Unit.W, _ => null };
-        bool isScaled = int.TryParse(Field("powerOfTenMultiplier", "0"), CultureInfo.InvariantCulture, out int power) && power is >= -12 and <= 12;
+        bool isScaled = int.TryParse(Field("powerOfTenMultiplier", "0"), CultureInfo.InvariantCulture, out int power)
+            && power is >= -12 and <= 12;
         unit = isScaled ? unit?.Times(Math.Pow(10, power)) : null;
         string symbol = unit?.Symbol ?? $"ESPI unit {Field("uom")} times 10^{Field("powerOfTenMultiplier", "0")}";
         foreach (var (startS, lengthS, value) in block.Values)
@@ -57,7 +61,8 @@ internal sealed class GreenButton : IMeterFormat
 
             // Bulk and cumulative quantities are a register's readings, though some utilities call intervals so.
             bool isRegister = Field("accumulationBehaviour") is "1" or "3";
-            string name = $"{role.ToString().ToLowerInvariant()}{(isRegister ? " register" : "")}, {Channels.Describe(lengthMs)}, in {symbol}";
+            string name =
+                $"{role.ToString().ToLowerInvariant()}{(isRegister ? " register" : "")}, {Channels.Describe(lengthMs)}, in {symbol}";
             var channel = channels.Get(meter, name, _ => new RawSeries(name)
             {
                 Role = unit is null && Field("uom") is not (WattHours or Watts or "") ? Role.Ignored : role,
@@ -77,7 +82,8 @@ internal sealed class GreenButton : IMeterFormat
             text.Read();
         }
 
-        if (!content.Head.Contains("IntervalReading", StringComparison.Ordinal) && !content.Head.Contains("naesb.org", StringComparison.Ordinal))
+        if (!content.Head.Contains("IntervalReading", StringComparison.Ordinal)
+            && !content.Head.Contains("naesb.org", StringComparison.Ordinal))
         {
             throw FileContent.Unreadable(content.Head.Contains("<html", StringComparison.OrdinalIgnoreCase)
                 || content.Head.Contains("<table", StringComparison.Ordinal) ? "a web page" : "XML other than Green Button");

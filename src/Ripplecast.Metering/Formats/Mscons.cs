@@ -5,7 +5,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>EDIFACT MSCONS: LOC opens a meter, LIN a channel whose OBIS code is in PIA, and each QTY is followed by its times in DTM.</summary>
+/// <summary>
+/// EDIFACT MSCONS: LOC opens a meter, LIN a channel whose OBIS code is in PIA, and each QTY is followed by its times in DTM.
+/// </summary>
 internal sealed partial class Mscons : IMeterFormat
 {
     public bool Matches(FileContent content) => Interchange().IsMatch(content.Head);
@@ -132,11 +134,15 @@ internal sealed partial class Mscons : IMeterFormat
                 return;
             }
 
-            var start = _start ?? _end ?? (_periodMs > 0 ? _next : null) ?? throw new InputException($"segment {quantity.Number}: a quantity has no time");
+            var start = _start ?? _end ?? (_periodMs > 0 ? _next : null)
+                ?? throw new InputException($"segment {quantity.Number}: a quantity has no time");
             long? lengthMs = Channels.FixedLengthMs(_end is { } end ? InstantMs(end) - InstantMs(start) : _start is null ? _periodMs : 0);
             string unit = quantity[1, 2].Length > 0 ? quantity[1, 2] : _unit;
-            var channel = channels.Get(_meter, $"{_code} {unit}".Trim() + $", {Channels.Describe(lengthMs)}", name => Open(name, unit, lengthMs));
-            channel.Add(start, quantity[1] is Unusable or Forecast ? double.NaN : NumberIn(quantity), isEstimated: quantity[1] is Substitute or Proposed);
+            var channel =
+                channels.Get(_meter, $"{_code} {unit}".Trim() + $", {Channels.Describe(lengthMs)}", name => Open(name, unit, lengthMs));
+            channel.Add(start, quantity[1] is Unusable or Forecast
+                ? double.NaN
+                : NumberIn(quantity), isEstimated: quantity[1] is Substitute or Proposed);
             _next = start with { LocalMs = start.LocalMs + _periodMs };
             _quantity = null;
             _start = _end = null;
@@ -158,7 +164,8 @@ internal sealed partial class Mscons : IMeterFormat
             return new RawSeries(name)
             {
                 Role = role,
-                UnitText = unit switch { "" => new(usual), "KWT" => new(Unit.Kw), "MAW" => UnitText.OfCell("MW"), _ => UnitText.OfCell(unit) },
+                UnitText =
+                    unit switch { "" => new(usual), "KWT" => new(Unit.Kw), "MAW" => UnitText.OfCell("MW"), _ => UnitText.OfCell(unit) },
                 IntervalMs = kind == "8" ? null : lengthMs,
                 Kind = kind == "8" ? ValueKind.Counter : null,
             };

@@ -39,7 +39,8 @@ internal sealed class SeriesCollector
         _meter = rest.Find(column =>
             column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
                 && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
-        _units = rest.FindAll(column => column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)
+        _units = rest.FindAll(
+            column => column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)
             || (column.Name.Says(Concept.Unit) && UnitText.In(column.Sample[0]).IsGiven)));
         _unit = _units is [var only] ? only : null;
         _factor = rest.Find(column => column.Kind == CellKind.Number && column.Name.Is(Concept.Factor));
@@ -102,7 +103,8 @@ internal sealed class SeriesCollector
                 if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
                 {
                     return split != RowSplit.None ? [] : throw new InputException(
-                        $"line {row.Line}: the file has more than {(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
+                        $"line {row.Line}: the file has more than "
+                            + $"{(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
                 }
             }
 
@@ -167,7 +169,8 @@ internal sealed class SeriesCollector
     {
         for (int i = 0; i < values.Count; i++)
         {
-            bool isSubstituted = i == 0 && _substitute is not null && row[values[i].Index].Length == 0 && NumberText.IsNumber(row[_substitute.Index]);
+            bool isSubstituted = i == 0 && _substitute is not null && row[values[i].Index].Length == 0
+                && NumberText.IsNumber(row[_substitute.Index]);
             series[i].Add(time, ValueOf(row, isSubstituted ? _substitute! : values[i], series[i]));
         }
 
@@ -242,7 +245,8 @@ internal sealed class SeriesCollector
             SkippedRows = skipped,
         };
         series.UnitText = UnitOf(column, row, series.UnitText);
-        if (_factor is not null && (NumberText.Parse(row[_factor.Index], '.') ?? NumberText.Parse(row[_factor.Index], ',')) is { } factor and not 0)
+        if (_factor is not null
+            && (NumberText.Parse(row[_factor.Index], '.') ?? NumberText.Parse(row[_factor.Index], ',')) is { } factor and not 0)
         {
             series.Factor = factor;
             series.Role = factor < 0 && series.Role is Role.Net or Role.Unknown ? Role.Export : series.Role;
@@ -255,8 +259,11 @@ internal sealed class SeriesCollector
     private UnitText UnitOf(Column column, Row row, UnitText named)
     {
         var units = _unit ?? _units.Find(unit => unit.Index == column.Index + 1);
-        var cell = units is null ? default : UnitText.OfCell(_unit is null ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "") : row[units.Index]);
-        return named.IsGiven ? named : cell.IsGiven ? cell : new UnitText(NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : ""));
+        var cell = units is null ? default
+            : UnitText.OfCell(_unit is null ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "") : row[units.Index]);
+        return named.IsGiven
+            ? named
+            : cell.IsGiven ? cell : new UnitText(NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : ""));
     }
 
     /// <summary>A title stands over the first of the columns that it spans.</summary>

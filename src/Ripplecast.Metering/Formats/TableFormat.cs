@@ -34,7 +34,9 @@ internal sealed class TableFormat : IMeterFormat
         return found.GroupBy(one => one.Meter, one => one.Series).ToDictionary(meter => meter.Key, meter => meter.ToList());
     }
 
-    /// <summary>Another table begins where a column of dates comes again after some numbers, under the same name or with fewer rows.</summary>
+    /// <summary>
+    /// Another table begins where a column of dates comes again after some numbers, under the same name or with fewer rows.
+    /// </summary>
     private static List<Table> SideBySide(Table table)
     {
         List<List<Column>> groups = [[]];
@@ -54,7 +56,9 @@ internal sealed class TableFormat : IMeterFormat
         return groups.Count == 1 || table.Options.TimeColumns.Count > 0 ? [table] : groups.ConvertAll(table.Part);
     }
 
-    /// <summary>Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell apart.</summary>
+    /// <summary>
+    /// Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell apart.
+    /// </summary>
     private static List<(string Meter, RawSeries Series)> Settled(Table table)
     {
         var collector = new SeriesCollector(table);

@@ -17,7 +17,9 @@ internal struct QuarterBook
     /// <summary>Null if energy came in a stretch too long to say when.</summary>
     public readonly QuarterOffsets? Offsets => _isBlurred ? null : QuarterOffsets.Of(4 * _kwh);
 
-    /// <summary>Adds what lies within the hour of a stretch's energy, negative if it was exported. Times count from the hour's start.</summary>
+    /// <summary>
+    /// Adds what lies within the hour of a stretch's energy, negative if it was exported. Times count from the hour's start.
+    /// </summary>
     public void Add(long fromMs, long toMs, double kwh)
     {
         _isBlurred |= toMs - fromMs > LongestTellingMs && kwh != 0;

@@ -38,14 +38,17 @@ internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
     ];
 
     public static Unit? Find(string symbol) =>
-        Array.Find(Rare, unit => unit.Symbol == symbol) ?? Array.Find(All, unit => unit.Symbol.Equals(symbol, StringComparison.OrdinalIgnoreCase));
+        Array.Find(Rare, unit => unit.Symbol == symbol)
+            ?? Array.Find(All, unit => unit.Symbol.Equals(symbol, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A symbol, perhaps after a factor, as in "0.1kWh".</summary>
     /// <exception cref="FormatException">There is no such unit, or it is of the other kind.</exception>
     public static Unit Parse(string symbol, bool? isEnergy = null)
     {
         int length = symbol.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
-        double factor = length == 0 ? 1 : double.TryParse(symbol.AsSpan(0, length), CultureInfo.InvariantCulture, out double number) ? number : 0;
+        double factor = length == 0
+            ? 1
+            : double.TryParse(symbol.AsSpan(0, length), CultureInfo.InvariantCulture, out double number) ? number : 0;
         return factor is > 1e-12 and < 1e12 && Find(symbol[length..].Trim()) is { } unit && unit.IsEnergy == (isEnergy ?? unit.IsEnergy)
             ? unit.Times(factor)
             : throw new FormatException(

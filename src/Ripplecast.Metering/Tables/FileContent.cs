@@ -58,7 +58,8 @@ internal sealed class FileContent
     public RowSource Rows => _rows ??= new RowSource(this);
 
     public static InputException Unreadable(string kind) =>
-        new($"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, bare or in zip or gzip");
+        new($"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, bare or in zip or "
+            + $"gzip");
 
     public StreamReader OpenText()
     {

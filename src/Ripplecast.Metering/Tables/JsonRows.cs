@@ -80,14 +80,16 @@ internal sealed class JsonRows
         }
         catch (JsonException error)
         {
-            throw new InputException($"line {error.LineNumber + 1}: the JSON is damaged, cut short, or nested over {MostDepth} deep", error);
+            throw new InputException(
+                $"line {error.LineNumber + 1}: the JSON is damaged, cut short, or nested over {MostDepth} deep", error);
         }
     }
 
     /// <summary>A nested object's fields are named by their path. A list within a record is no field.</summary>
     private static IEnumerable<(string Name, string Text)> Fields(JsonElement record, string path) => record.ValueKind switch
     {
-        JsonValueKind.Object => record.EnumerateObject().SelectMany(field => Fields(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim())),
+        JsonValueKind.Object =>
+            record.EnumerateObject().SelectMany(field => Fields(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim())),
         JsonValueKind.Array when path.Length == 0 =>
             record.EnumerateArray().Take(MostFields + 1).SelectMany((value, i) => Fields(value, $"column {i + 1}")),
         JsonValueKind.Array => [],
@@ -119,7 +121,8 @@ internal sealed class JsonRows
     {
         if (element.ValueKind == JsonValueKind.Object)
         {
-            var nested = element.EnumerateObject().Where(field => field.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array).ToList();
+            var nested = element.EnumerateObject().Where(field => field.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
+                .ToList();
             var own = nested.Count == 0 ? [] : Fields(element, "").Take(MostFields)
                 .Where(field => isRecord || (field.Name.Says(Concept.Unit) && UnitText.OfCell(field.Text).IsGiven))
                 .Concat(inherited)
@@ -127,7 +130,8 @@ internal sealed class JsonRows
             nested.ForEach(field => Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false));
         }
         else if (element.ValueKind == JsonValueKind.Array
-            && element.EnumerateArray().Where(item => item.ValueKind is JsonValueKind.Object or JsonValueKind.Array).ToList() is [_, ..] records)
+            && element.EnumerateArray().Where(item => item.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
+            .ToList() is [_, ..] records)
         {
             _lists.Add(new RecordList(path, records, inherited));
             records.ForEach(record => Search(record, path, inherited, isRecord: true));

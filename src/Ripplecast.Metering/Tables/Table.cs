@@ -74,7 +74,9 @@ internal sealed class Table
         var filters = Options.RowFilters.ToLookup(filter => Whole.Get(filter.Column).Index, filter => filter.Value);
         var rows = _source.Rows().Where(row => row.Line >= _firstLine).Select(Checked);
         rows = Whole == this ? rows : rows.Where(row => Columns.Any(column => row[column.Index].Length > 0));
-        return filters.Count == 0 ? rows : rows.Where(row => filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase)));
+        return filters.Count == 0
+            ? rows
+            : rows.Where(row => filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase)));
     }
 
     /// <summary>Some of its columns as a table of their own.</summary>

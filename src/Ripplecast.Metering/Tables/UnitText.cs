@@ -64,7 +64,8 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
     [GeneratedRegex(@"(?<![\p{L}])([kMG]?W)[ ·.*-]h\b")]
     private static partial Regex Apart();
 
-    [GeneratedRegex(@" (milli|centi|de[cz]i|de[ck]a|he[ck]to|kilo|mega|giga|) ?watts?( ?(?:hours?|hrs?|h|stunden?|uur|heures?|timm?er?))? ")]
+    [GeneratedRegex(
+        @" (milli|centi|de[cz]i|de[ck]a|he[ck]to|kilo|mega|giga|) ?watts?( ?(?:hours?|hrs?|h|stunden?|uur|heures?|timm?er?))? ")]
     private static partial Regex Spelt();
 
     /// <summary>"[0.1 kWh]", "in 100 Wh", "(x10 W)", "1/10 kWh".</summary>
@@ -72,7 +73,8 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
     private static partial Regex Factor();
 
     /// <summary>"kWh x 1000" is used both ways round.</summary>
-    [GeneratedRegex(@"(?<=[wW][hH]?[)\]]?) *[(\[]?[x×*/] *[01][0-9.,^-]*0*(?![0-9]| ?[a-zA-Z])|(?i:tenths?|hundredths?|thousand|tausend|zehntel)")]
+    [GeneratedRegex(
+        @"(?<=[wW][hH]?[)\]]?) *[(\[]?[x×*/] *[01][0-9.,^-]*0*(?![0-9]| ?[a-zA-Z])|(?i:tenths?|hundredths?|thousand|tausend|zehntel)")]
     private static partial Regex DoubtfulFactor();
 
     [GeneratedRegex(@"\b(?:[kMG]J|(?i:therms?|[cm]cf|m?m?btu|kcal|joules?|pulses|impulse|gal|gallons|lit(?:er|re)s))\b")]

@@ -37,7 +37,8 @@ internal sealed class MeterSection(ImmutableSortedDictionary<string, Preset> pre
         var part = Find(isSubtracted ? term[1..] : term);
         if (part is null)
         {
-            map.Fail("sum", $"'{term}' is no meter, and no fleet's topic; there are: {string.Join(", ", all.Select(entry => entry.Label))}");
+            map.Fail(
+                "sum", $"'{term}' is no meter, and no fleet's topic; there are: {string.Join(", ", all.Select(entry => entry.Label))}");
         }
         else if (Contains(part))
         {

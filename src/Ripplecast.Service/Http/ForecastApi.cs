@@ -36,7 +36,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         meter.MapGet("/forecast.csv", CsvAsync).WithSummary("The same as CSV").Produces<string>(contentType: "text/csv");
         meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
         meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
-        meter.MapGet("/forecast/eos-total-load", EosTotalAsync).WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
+        meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
+            .WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
     }
 
     private static double Watts(double kw) => Math.Round(1000 * kw, 1);
@@ -76,7 +77,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     private async Task<EosImport> EosAsync(string name, int? step, HttpResponse response)
     {
         var forecast = await ConsumptionAsync("EOS", name, step, response);
-        return new EosImport(forecast.Origin, Minutes(step) == 60 ? "1 hour" : $"{step} minutes", [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
+        return new EosImport(
+            forecast.Origin, Minutes(step) == 60 ? "1 hour" : $"{step} minutes", [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
     }
 
     /// <summary>The optimiser counts places, so an hour of today that was not measured takes the forecast of a week later.</summary>
@@ -91,7 +93,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         int minutes = Minutes(step), count = forecast.Hours.Count;
         double LoadKw(Instant start) => known.GetValueOrDefault(
             settings.Grid.StartOf(start), forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean);
-        return new EosTotalLoad([.. Enumerable.Range(0, 48 * 60 / minutes).Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes))))]);
+        return new EosTotalLoad(
+            [.. Enumerable.Range(0, 48 * 60 / minutes).Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes))))]);
     }
 
     /// <summary>Energy managers take solar output apart, so given the load of a meter that exports they count the roof twice.</summary>
@@ -101,7 +104,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         var past = await store.HoursAsync(name, forecast.Origin - TrackRecord.Span, forecast.Origin);
         if (past.Sum(one => one.Hour.ExportKwh) > LeastExportShare * past.Sum(one => one.Hour.FlowKw))
         {
-            string advice = $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, and {manager} will count solar output twice. "
+            string advice =
+                $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, and {manager} will count solar output twice. "
                 + "Give it a meter that is the 'sum' of grid, solar and battery.";
             response.Headers[WarningHeader] = advice;
             health.Advise($"forecast for {manager}", advice);

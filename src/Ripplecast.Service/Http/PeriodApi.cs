@@ -22,9 +22,11 @@ internal sealed class PeriodApi(MeterApi meters, PeriodDesk desk)
             var periods = api.MapGroup($"/meters/{{name}}/{PeriodDesk.Word(kind)}");
             periods.MapGet("", (string name) => ListAsync(name, kind))
                 .WithSummary(kind == PeriodKind.Away ? "Days on which nobody is there" : "Periods that are not learnt from");
-            periods.MapPost("", async (string name, HttpContext context) => await ChangeAsync(name, kind, PeriodChange.Add, await BodyAsync(context)))
+            periods.MapPost(
+                "", async (string name, HttpContext context) => await ChangeAsync(name, kind, PeriodChange.Add, await BodyAsync(context)))
                 .WithSummary("Adds the periods in the body: FIRST/LAST, or a JSON list of such");
-            periods.MapPut("", async (string name, HttpContext context) => await ChangeAsync(name, kind, PeriodChange.Set, await BodyAsync(context)))
+            periods.MapPut(
+                "", async (string name, HttpContext context) => await ChangeAsync(name, kind, PeriodChange.Set, await BodyAsync(context)))
                 .WithSummary("Replaces all by those in the body");
             periods.MapDelete("", (string name, string period) => ChangeAsync(name, kind, PeriodChange.Remove, period))
                 .WithSummary("Removes one");
@@ -50,6 +52,7 @@ internal sealed class PeriodApi(MeterApi meters, PeriodDesk desk)
         var declared = await meter.CallAsync(owner => Task.FromResult(owner.Declared));
         var options = meter.Entry.Forecast;
         return new PeriodList(
-            declared.Of(kind), [.. kind == PeriodKind.Away ? options.Away.Select(Declarations.Text) : options.Excluded.Select(Declarations.Text)]);
+            declared.Of(kind),
+                [.. kind == PeriodKind.Away ? options.Away.Select(Declarations.Text) : options.Excluded.Select(Declarations.Text)]);
     }
 }

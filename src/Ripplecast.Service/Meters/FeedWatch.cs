@@ -86,7 +86,8 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
         var silent = meters.All
             .Where(meter => steadyMs - (meter.Pulse.HeardAtMs ?? 0) > meter.Pulse.SilentAfterMs)
             .ToLookup(meter => meter.Entry.AlarmName);
-        Statuses = [.. settings.Meters.Where(entry => !entry.IsSum).Select(entry => StatusOf(entry, [.. silent[entry.AlarmName]], steadyMs))];
+        Statuses =
+            [.. settings.Meters.Where(entry => !entry.IsSum).Select(entry => StatusOf(entry, [.. silent[entry.AlarmName]], steadyMs))];
         foreach (var status in Statuses)
         {
             alarms.Set(Alarms.MeterSilent, status.Name, silent[status.Name].Any() ? status.Detail : null);

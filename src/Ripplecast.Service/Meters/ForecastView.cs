@@ -42,7 +42,8 @@ internal sealed record ForecastView(
             var hour = Hours[i * minutes / 60];
             double baseKw = Math.Max(Math.Min(floorKw, hour.Base), hour.Base + offsetKw), meanKw = Moved(hour.Mean);
             return new HourView(
-                Origin + Duration.FromMinutes(i * minutes), meanKw, Moved(hour.P10), Moved(hour.P50), Moved(hour.P90), Round(meanKw - baseKw), Round(baseKw));
+                Origin + Duration.FromMinutes(i * minutes), meanKw, Moved(hour.P10), Moved(hour.P50), Moved(hour.P90),
+                    Round(meanKw - baseKw), Round(baseKw));
         });
         return this with { Hours = [.. steps] };
     }

@@ -174,7 +174,8 @@ internal sealed class Inbox(
             await work();
             return true;
         }, stopping));
-        await Task.WhenAll([.. deliveries, batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather))]);
+        await Task.WhenAll(
+            [.. deliveries, batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather))]);
         foreach (var message in batch.Periods)
         {
             await KeepAsync("periods", () => periods.TakeAsync(message));

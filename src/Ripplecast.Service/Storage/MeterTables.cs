@@ -26,11 +26,13 @@ internal static class MeterTables
     public static MeterMarks Marks(this Sql sql, long meter) => sql.Query(
         "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json FROM meters WHERE id = ?1",
         row => new MeterMarks(
-            row.GetInt64OrNull(0), row.GetInt64OrNull(1) ?? 0, row.GetValue(2) as string, row.GetValue(3) as double?, row.GetValue(4) as string),
+            row.GetInt64OrNull(0), row.GetInt64OrNull(1)
+                ?? 0, row.GetValue(2) as string, row.GetValue(3) as double?, row.GetValue(4) as string),
         meter)[0];
 
     public static void SetMarks(this Sql sql, long meter, MeterMarks marks) => sql.Execute(
-        "UPDATE meters SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5, periods_json = ?6 WHERE id = ?1",
+        "UPDATE meters SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5, periods_json = ?6 WHERE "
+            + "id = ?1",
         meter,
         marks.UnbookedFromMs,
         marks.KeptFromMs,

@@ -94,7 +94,8 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     public Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) =>
         ReadAsync(meter, (sql, id) => sql.Hours(id, from, to));
 
-    public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from) => Task.FromResult(database.Read(sql => sql.FleetHours(topic, from)));
+    public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from) =>
+        Task.FromResult(database.Read(sql => sql.FleetHours(topic, from)));
 
     public Task<MeterHabits> HabitsAsync(string meter, Instant before) => ReadAsync(meter, (sql, id) => sql.Habits(id, before));
 

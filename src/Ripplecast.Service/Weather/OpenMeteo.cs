@@ -20,7 +20,9 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, Data
     /// <summary>The shortest of its limits is by the minute.</summary>
     private const double RetryAfterLimitS = 70;
 
-    /// <summary>Each fortnight counts as a call, so a year is 27 of the 600 a minute, and all years together under the 5,000 an hour.</summary>
+    /// <summary>
+    /// Each fortnight counts as a call, so a year is 27 of the 600 a minute, and all years together under the 5,000 an hour.
+    /// </summary>
     private const double BetweenYearsS = 3;
 
     /// <summary>The archive runs about five days behind; the forecast's past covers those.</summary>
@@ -53,7 +55,8 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, Data
         var ahead = RepeatAsync($"weather from {service.Forecast.Host}", FetchAheadAsync, new Bell(), stoppingToken);
         await Task.WhenAny(isAheadKnown.Task, ahead);
         await RepeatAsync(
-            $"past weather from {service.Archive.Host}", () => FillInAsync(client, service.Archive, stoppingToken), book.NewHistory, stoppingToken);
+            $"past weather from {service.Archive.Host}", () =>
+                FillInAsync(client, service.Archive, stoppingToken), book.NewHistory, stoppingToken);
         await ahead;
     }
 

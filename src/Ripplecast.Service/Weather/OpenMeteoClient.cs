@@ -23,7 +23,8 @@ internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
         string body = await reply.Content.ReadAsStringAsync(cancellation);
         if (!reply.IsSuccessStatusCode)
         {
-            throw new HttpRequestException($"status {(int)reply.StatusCode}: {ReasonIn(body) ?? reply.ReasonPhrase}", null, reply.StatusCode);
+            throw new HttpRequestException(
+                $"status {(int)reply.StatusCode}: {ReasonIn(body) ?? reply.ReasonPhrase}", null, reply.StatusCode);
         }
 
         try

@@ -57,7 +57,8 @@ internal sealed class WeatherBook(ServiceSettings settings, Database database, W
         foreach (var kind in Enum.GetValues<WeatherKind>())
         {
             var fresh = hours
-                .Select(hour => (hour.Start, Value: kind == WeatherKind.TemperatureC ? hour.Weather.TemperatureC : hour.Weather.IrradianceWPerM2))
+                .Select(hour =>
+                    (hour.Start, Value: kind == WeatherKind.TemperatureC ? hour.Weather.TemperatureC : hour.Weather.IrradianceWPerM2))
                 .Where(hour => IsPossible(kind, hour.Value))
                 .Where(hour => !_hours[(int)kind].TryGetValue(hour.Start, out var known)
                     || (known.Samples == 0 && state.IsTrusted && hour.Start > state.Now))
@@ -74,7 +75,8 @@ internal sealed class WeatherBook(ServiceSettings settings, Database database, W
     }
 
     private static ConcurrentDictionary<Instant, StoredWeather>[] Load(Database database) =>
-        [.. Enum.GetValues<WeatherKind>().Select(kind => new ConcurrentDictionary<Instant, StoredWeather>(database.Read(sql => sql.Weather(kind))))];
+        [.. Enum.GetValues<WeatherKind>()
+            .Select(kind => new ConcurrentDictionary<Instant, StoredWeather>(database.Read(sql => sql.Weather(kind))))];
 
     private static bool IsPossible(WeatherKind kind, double value) =>
         kind == WeatherKind.TemperatureC ? HourWeather.IsTemperature(value) : HourWeather.IsIrradiance(value);

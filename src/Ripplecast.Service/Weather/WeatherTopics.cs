@@ -38,7 +38,8 @@ internal sealed class WeatherTopics(ServiceSettings settings, WeatherBook book, 
     }
 
     /// <summary>A retained reading's age is unknown.</summary>
-    private static IEnumerable<(long ArrivalMs, double Value)> Readings(WeatherSensor? sensor, IReadOnlyList<FeedMessage> messages) => messages
+    private static IEnumerable<(long ArrivalMs, double Value)> Readings(WeatherSensor? sensor, IReadOnlyList<FeedMessage> messages) =>
+        messages
         .Where(message => message.Topic == sensor?.Topic && !message.IsRetained)
         .Select(message => (message.ArrivalMs, Payload.Parse(message.Payload.Span, out _)?.Number(sensor!.Path) ?? double.NaN));
 
@@ -63,13 +64,16 @@ internal sealed class WeatherTopics(ServiceSettings settings, WeatherBook book, 
     private List<(Instant Start, HourWeather Weather)> ReadForecast(JsonElement json)
     {
         static JsonElement? Find(JsonElement record, params string[] names) =>
-            names.Select(name => record.TryGetProperty(name, out var value) ? value : (JsonElement?)null).FirstOrDefault(value => value is not null);
+            names.Select(name => record.TryGetProperty(name, out var value) ? value : (JsonElement?)null)
+                .FirstOrDefault(value => value is not null);
         static double Mean(IEnumerable<JsonElement> records, string name) => records
             .Select(record => Find(record, name))
             .Where(value => value?.ValueKind == JsonValueKind.Number)
             .Average(value => (double?)value!.Value.GetDouble()) ?? double.NaN;
 
-        var list = json.ValueKind == JsonValueKind.Array ? json : Find(json, "hours", "forecast") ?? throw new FormatException("there is no list");
+        var list = json.ValueKind == JsonValueKind.Array
+            ? json
+            : Find(json, "hours", "forecast") ?? throw new FormatException("there is no list");
         var hours = list.EnumerateArray()
             .GroupBy(record => settings.Grid.StartOf(TimeText.Instant(Find(record, "time", "datetime")?.GetString() ?? "", settings.Zone)))
             .Select(hour => (Start: hour.Key, Weather: new HourWeather(Mean(hour, "temperature"), Mean(hour, "irradiance"))))

@@ -78,7 +78,8 @@ public sealed class HabitTests
         var known = forecaster.ForecastIn(time => new HourWeather(double.NaN, Sunshine(time)), At(6 * Week), Week);
         var unknown = forecaster.Forecast(At(6 * Week), Week);
         double Widening(int hour) =>
-            (unknown.Hours[hour].Quantile(0.9) - unknown.Hours[hour].Quantile(0.1)) / (known.Hours[hour].Quantile(0.9) - known.Hours[hour].Quantile(0.1));
+            (unknown.Hours[hour].Quantile(0.9) - unknown.Hours[hour].Quantile(0.1)) / (known.Hours[hour].Quantile(
+                0.9) - known.Hours[hour].Quantile(0.1));
 
         AssertFollows(known, SolarHomeKw, 0.5);
         Assert.InRange(Widening(12), 4, double.MaxValue);
@@ -123,7 +124,8 @@ public sealed class HabitTests
     public void On_a_short_regular_series_with_a_trend_auto_is_no_worse_than_a_simpler_model(double kwPerHour, double noiseKw)
     {
         var hours = Make(
-            6 * Week, time => (time - Start).TotalHours is var t ? 10 + kwPerHour * t + 2 * double.SinPi(t / 12) + double.CosPi(t / 4) : 0, noiseKw);
+            6 * Week, time =>
+                (time - Start).TotalHours is var t ? 10 + kwPerHour * t + 2 * double.SinPi(t / 12) + double.CosPi(t / 4) : 0, noiseKw);
         double Rmse(ModelKind model)
         {
             var accuracy = new Accuracy();

@@ -16,7 +16,8 @@ public sealed partial class EvidenceTests
         ["a daily table beside"] = "FROM;kWh;FROM;kWh\n" + Rows(q => $"{q.Local()};{q.ImportKwh};"
             + (Place(q) < 2 ? $"{14 + Place(q)}.01.2026 00:00;{Quarters.Skip(96 * Place(q)).Take(96).Sum(one => one.ImportKwh):F2}" : ";")),
         ["two resolutions"] = "Start,Usage,Units,Interval,Usage,Units,Interval\n" + Rows(q => $"{q.Start},"
-            + (Place(q) % 4 == 0 ? $"{Quarters.Skip(Place(q)).Take(4).Sum(one => one.ImportKwh):F2},kwh,60min" : "-,-,-") + $",{1000 * q.ImportKwh:F0},Wh,15min"),
+            + (Place(q) % 4 == 0 ? $"{Quarters.Skip(Place(q)).Take(4).Sum(one => one.ImportKwh):F2},kwh,60min" : "-,-,-")
+            + $",{1000 * q.ImportKwh:F0},Wh,15min"),
         ["one column twice"] = "Start,kWh,kWh\n" + Rows(q => $"{q.Start},{q.ImportKwh},{q.ImportKwh}"),
         ["gross beside grid, with export"] = "Start,Produced (kWh),Consumed (kWh),Exported (kWh),Imported (kWh)\n"
             + Rows(q => $"{q.Start},{q.ExportKwh + 0.1},{q.ImportKwh + 0.1},{q.ExportKwh},{q.ImportKwh}"),
@@ -55,7 +56,8 @@ public sealed partial class EvidenceTests
     public void Each_flag_that_a_refusal_advises_gives_the_total_that_it_lists(string layout)
     {
         byte[] bytes = layout == "files"
-            ? Zip(("gas and more.csv", Encoding.UTF8.GetBytes("start,kWh\n" + Rows(q => $"{q.Start},0.12345"))), ("b.csv", Encoding.UTF8.GetBytes(Simple("kWh"))))
+            ? Zip(("gas and more.csv", Encoding.UTF8.GetBytes("start,kWh\n" + Rows(q => $"{q.Start},0.12345"))),
+                ("b.csv", Encoding.UTF8.GetBytes(Simple("kWh"))))
             : Encoding.UTF8.GetBytes(_ambiguous[layout]);
         var choices = Choice().Matches(Assert.Throws<InputException>(() => Read(bytes).Single(null)).Message);
         var totalsKwh = choices.Select(choice => choice.Groups[2].Value.Replace(@"'\''", "'", StringComparison.Ordinal) is var value
@@ -92,7 +94,8 @@ public sealed partial class EvidenceTests
     [InlineData("Verbrauch in Kilowattstunden", 1)]
     [InlineData("Usage (15 min) [kW h]", 1)]
     [InlineData("Leistung (Watt)", 4e3)]
-    public void A_prefix_or_a_factor_is_applied(string header, double perKwh) => AssertIsRight(Read(Simple(header, perKwh)), hasExport: false);
+    public void A_prefix_or_a_factor_is_applied(string header, double perKwh) =>
+        AssertIsRight(Read(Simple(header, perKwh)), hasExport: false);
 
     [Theory]
     [InlineData("Usage (xWh)")]
@@ -182,10 +185,12 @@ public sealed partial class EvidenceTests
             if (file is { Evidence.Warnings: [] })
             {
                 Interlocked.Increment(ref silent);
-                var truth = quarters.GroupBy(q => new HourGrid(0).StartOf(q.Start)).ToDictionary(hour => hour.Key, hour => hour.Sum(q => q.ImportKwh));
+                var truth = quarters.GroupBy(q => new HourGrid(0).StartOf(q.Start))
+                    .ToDictionary(hour => hour.Key, hour => hour.Sum(q => q.ImportKwh));
                 var measured = file.Meters.Single().Hours.Where(hour => hour.Quality == HourQuality.Measured).ToList();
                 Assert.True(
-                    measured.Count >= truth.Count - 2 && measured.TrueForAll(hour => Math.Abs(hour.ImportKwh - truth.GetValueOrDefault(hour.Start, -1)) < 1e-4),
+                    measured.Count >= truth.Count - 2
+                        && measured.TrueForAll(hour => Math.Abs(hour.ImportKwh - truth.GetValueOrDefault(hour.Start, -1)) < 1e-4),
                     text[..400]);
             }
         });
@@ -205,8 +210,11 @@ public sealed partial class EvidenceTests
         var quarters = Quarters[Any(0, 0, 1, random.Next(30))..^Any(0, 0, 1, random.Next(30))];
         bool isEnd = Any(true, false), isCounter = Any(true, false, false, false), isLocal = Any(true, false);
         var (separator, mark) = Any((",", "."), (";", ","), (";", "."), ("\t", "."), ("\t", ","));
-        var (unit, perKwh) = isCounter ? Any(("kWh", 1.0), ("Wh", 1e3)) : Any(("kWh", 1.0), ("Wh", 1e3), ("kW", 4), ("W", 4e3), ("MWh", 1e-3), ("dWh", 1e4));
-        string name = Any("Import", "Verbrauch", "Consumption", "Value", "Energy", "X"), format = Any("dd.MM.yyyy HH:mm", "M/d/yyyy h:mm tt", "yyyy-MM-dd HH:mm");
+        var (unit, perKwh) = isCounter
+            ? Any(("kWh", 1.0), ("Wh", 1e3))
+            : Any(("kWh", 1.0), ("Wh", 1e3), ("kW", 4), ("W", 4e3), ("MWh", 1e-3), ("dWh", 1e4));
+        string name = Any("Import", "Verbrauch", "Consumption", "Value", "Energy", "X");
+        string format = Any("dd.MM.yyyy HH:mm", "M/d/yyyy h:mm tt", "yyyy-MM-dd HH:mm");
         string Time(Quarter q) => isLocal ? (q with { Start = isEnd ? q.End : q.Start }).Local(format) : $"{(isEnd ? q.End : q.Start)}";
         string Number(double value) => $"{value:0.######}".Replace(".", mark, StringComparison.Ordinal);
         double Counter(Quarter q) => 4000 + Quarters.Take(Place(q) + (isEnd ? 1 : 0)).Sum(one => one.ImportKwh);
@@ -214,7 +222,8 @@ public sealed partial class EvidenceTests
         List<(string Header, Func<Quarter, string> Cell)> columns =
         [
             (Any("time", "Zeitstempel", isEnd ? "End" : "Start"), Time),
-            (Any($"{name} ({unit})", $"{name}_{unit}", $"{name} [{unit}]", name), q => Number(perKwh * (isCounter ? Counter(q) : q.ImportKwh))),
+            (Any($"{name} ({unit})", $"{name}_{unit}", $"{name} [{unit}]", name), q =>
+                Number(perKwh * (isCounter ? Counter(q) : q.ImportKwh))),
         ];
         (string, Func<Quarter, string>)[] extras =
         [

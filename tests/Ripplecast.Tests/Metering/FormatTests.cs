@@ -14,20 +14,23 @@ public sealed class FormatTests
     private static readonly Dictionary<string, string> _files = new()
     {
         ["green button"] = "<feed xmlns='http://www.w3.org/2005/Atom' xmlns:e='http://naesb.org/espi'>"
-            + Espi(1, flow: 19, power: -3, quarter => 1e6 * quarter.ExportKwh) + Espi(2, flow: 1, power: 0, quarter => 1e3 * quarter.ImportKwh) + "</feed>",
+            + Espi(1, flow: 19, power: -3, quarter => 1e6 * quarter.ExportKwh)
+            + Espi(2, flow: 1, power: 0, quarter => 1e3 * quarter.ImportKwh) + "</feed>",
         ["mscons"] = "UNA:+.? 'UNB+UNOC:3+1:500+2:500+260116:1347+1'\r\nUNH+1+MSCONS:D:04B:UN:2.4'LOC+172+DE01'"
             + Edifact("1.29.0", "KWH", quarter => quarter.ImportKwh) + Edifact("2.5.0", "KWT", quarter => 4 * quarter.ExportKwh)
             + Edifact("3.29.0", "K3", _ => 9) + "UNT+9+1'UNZ+1+1'",
         ["eiep13a"] = "HDR,ICPCONS,1.1,A,B,C,21/04/2026,0,1,01/01/2026,01/02/2026\n"
             + Rows(quarter => $"{Eiep(quarter, "X", quarter.ImportKwh)}\n{Eiep(quarter, "I", quarter.ExportKwh)}")
             + "\nDET,,ICP1,000,,M1,X,UN,24,01/01/2026 00:00:01,31/01/2026 24:00:00,RD,400,",
-        ["json"] = $"[{Records(quarter => $$"""{"from": "{{quarter.Start}}", "kWh": {"import": {{quarter.ImportKwh}}, "export": {{quarter.ExportKwh}} } }""")}]",
+        ["json"] =
+            $"[{Records(quarter => $$"""{"from": "{{quarter.Start}}", "kWh": {"import": {{quarter.ImportKwh}}, "export": {{quarter.ExportKwh}} } }""")}]",
         ["json lists"] = $$"""
             {"meta": {"unit": "Wh"}, "links": [{"rel": "self"}],
              "import": [{{Records(quarter => $$"""{"start": "{{quarter.Start}}", "value": {{1000 * quarter.ImportKwh:F0}}}""")}}],
              "export": [{{Records(quarter => $$"""{"start": "{{quarter.Start}}", "value": {{1000 * quarter.ExportKwh:F0}}}""")}}]}
             """,
-        ["json lines"] = Rows(quarter => $$"""{"end": "{{quarter.End}}", "net_kwh": {{quarter.ImportKwh - quarter.ExportKwh}}, "note": null}"""),
+        ["json lines"] =
+            Rows(quarter => $$"""{"end": "{{quarter.End}}", "net_kwh": {{quarter.ImportKwh - quarter.ExportKwh}}, "note": null}"""),
         ["csv"] = "start,import_kwh,export_kwh\n" + Rows(quarter => $"{quarter.Start},{quarter.ImportKwh},{quarter.ExportKwh}"),
     };
 
@@ -50,9 +53,11 @@ public sealed class FormatTests
     public void A_substitute_value_makes_its_hour_estimated_and_an_unusable_one_partial()
     {
         string[] quantities = _files["mscons"].Split("QTY+220");
-        string marked = string.Concat(quantities.Select((rest, i) => (i switch { 0 => "", 1 => "QTY+67", 5 => "QTY+20", _ => "QTY+220" }) + rest));
+        string marked =
+            string.Concat(quantities.Select((rest, i) => (i switch { 0 => "", 1 => "QTY+67", 5 => "QTY+20", _ => "QTY+220" }) + rest));
         Assert.Equal(
-            [HourQuality.Estimated, HourQuality.Partial, HourQuality.Measured], Read(marked).Meters[0].Hours.Take(3).Select(hour => hour.Quality));
+            [HourQuality.Estimated, HourQuality.Partial, HourQuality.Measured], Read(marked).Meters[0].Hours.Take(3)
+                .Select(hour => hour.Quality));
     }
 
     [Theory]
@@ -130,12 +135,14 @@ public sealed class FormatTests
         <e:powerOfTenMultiplier>{power}</e:powerOfTenMultiplier><e:uom>72</e:uom></e:ReadingType></content></entry>
         """;
 
-    private static string Edifact(string obis, string unit, Func<Quarter, double> value) => $"LIN+1'PIA+5+1-1?:{obis}:SRW'" + Rows(quarter =>
+    private static string Edifact(string obis, string unit, Func<Quarter, double> value) =>
+        $"LIN+1'PIA+5+1-1?:{obis}:SRW'" + Rows(quarter =>
         $"QTY+220:{value(quarter)}:{unit}'DTM+163:{quarter.Start:yyyyMMddHHmm}?+00:303'DTM+164:{quarter.End:yyyyMMddHHmm}?+00:303'");
 
     private static string Eiep(Quarter quarter, string direction, double kwh)
     {
-        static string Local(Instant time) => time.InZone(DateTimeZoneProviders.Tzdb["Pacific/Auckland"]).ToString("dd/MM/yyyy HH:mm:ss", null);
+        static string Local(Instant time) =>
+            time.InZone(DateTimeZoneProviders.Tzdb["Pacific/Auckland"]).ToString("dd/MM/yyyy HH:mm:ss", null);
         return $"DET,,ICP1,000,,M1,{direction},7304,24,{Local(quarter.Start + Duration.FromSeconds(1))},{Local(quarter.End)},RD,{kwh},";
     }
 }

@@ -42,7 +42,8 @@ internal static class KnownLoad
     {
         var meter = file.Meters.Single();
         Assert.Equal(First, meter.First);
-        AssertClose(Quarters.Chunk(4).Select(hour => hour.Sum(quarter => quarter.ImportKwh)), meter.Hours.Select(hour => hour.ImportKwh), 1e-6);
+        AssertClose(
+            Quarters.Chunk(4).Select(hour => hour.Sum(quarter => quarter.ImportKwh)), meter.Hours.Select(hour => hour.ImportKwh), 1e-6);
         Assert.Equal(hasExport ? ExportKwh : 0, meter.ExportKwh, 1e-6);
     }
 

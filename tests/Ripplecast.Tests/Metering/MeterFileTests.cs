@@ -24,15 +24,19 @@ public sealed class MeterFileTests
             "Datum von;Datum bis;Energiemenge in kWh;Ersatzwert\n{start:dd.MM.yyyy HH:mm};{end:dd.MM.yyyy HH:mm};{,kwh};",
             "Zeitpunkt;Verbrauch [Wh]\n{end:dd.MM.yy, HH:mm};{wh}",
             "Identifiant;Date de debut;Unite\n1234;01/01/2026;W\nHorodate;Valeur\n{end_offset};{w}",
-            "MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time\n10001234567,0034,{kw},Active Import Interval (kW),{end:dd-MM-yyyy HH:mm}",
+            "MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time\n10001234567,0034,{kw},Active Import Interval "
+                + "(kW),{end:dd-MM-yyyy HH:mm}",
             "Fra;Til;KWH 15 Forbruk;Kvalitet\n{start:dd.MM.yyyy HH:mm};{end:dd.MM.yyyy HH:mm};{,kwh};Målt",
-            "Målepunkt id;Fra dato;Til dato;Mængde;Måleenhed;Kvalitet;Type\n571313100000012345;{start:dd-MM-yyyy HH:mm:ss};{end:dd-MM-yyyy HH:mm:ss};{,kwh};KWH;Målt;Tidsserie",
+            "Målepunkt id;Fra dato;Til "
+                + "dato;Mængde;Måleenhed;Kvalitet;Type\n571313100000012345;{start:dd-MM-yyyy HH:mm:ss};{end:dd-MM-yyyy HH:mm:ss};{,kwh};KWH;Målt;Tidsserie",
             "Meter Number,Date,Start Time,Duration,Consumption,Generation,Net\n0012,{start:M/d/yyyy},{start:h:mm tt},15,{kwh},0,{kwh}",
             "ESIID,USAGE_DATE,REVISION_DATE,USAGE_START_TIME,USAGE_END_TIME,USAGE_KWH,ESTIMATED_ACTUAL,CONSUMPTION_SURPLUSGENERATION\n"
                 + "'1044372,{start:MM/dd/yyyy},12/01/2026 07:12:00,{start:HH:mm},{end:HH:mm},{kwh},A,Consumption",
-            "time,Import T1 kWh,Import T2 kWh,Export T1 kWh,Export T2 kWh,L1 max W\n{start:yyyy-MM-dd HH:mm},{counter},500.000,12.500,3.000,{w}",
+            "time,Import T1 kWh,Import T2 kWh,Export T1 kWh,Export T2 kWh,L1 max "
+                + "W\n{start:yyyy-MM-dd HH:mm},{counter},500.000,12.500,3.000,{w}",
             "Date\tZählerstand (kWh)\tVerbrauch (kWh)\n{start:ddd, d MMM yyyy HH:mm}\t{counter}\t{kwh}",
-            "Periode;Afname normaal;Afname dal;Totaal afname;Kosten\n{start:dd/MM/yyyy HH:mm} - {end:dd/MM/yyyy HH:mm};{,kwh};0;{,kwh};€ 0,12",
+            "Periode;Afname normaal;Afname dal;Totaal afname;Kosten\n{start:dd/MM/yyyy HH:mm} - "
+                + "{end:dd/MM/yyyy HH:mm};{,kwh};0;{,kwh};€ 0,12",
             "Fecha;Hora;Consumo\n;;kWh\n{start:yyyy/MM/dd};{start:HH:mm}-{end:HH:mm};{,kwh}",
             "Data; Wartość kWh;Rodzaj\n{start:yyyy-MM-dd H:mm};{,kwh};pobór|{start:yyyy-MM-dd H:mm};0;oddanie|{start:yyyy-MM-dd H:mm};7;reactive",
             "Datum;+A/1234 [kW];-A/1234 [kW];+Ri/1234 [kVAr]\n{start:d.M.yyyy H:mm:ss};{,kw};0;3",
@@ -104,16 +108,19 @@ public sealed class MeterFileTests
         string rows = string.Concat(
             Enumerable.Range(0, 3)
                 .Select(i =>
-                    $"<row r=\"{i + 2}\"><c r=\"A{i + 2}\" s=\"1\"><v>{46_032 + i / 24.0:R}</v></c><c r=\"B{i + 2}\"><v>{1.234 + i:R}</v></c></row>"));
+                    $"<row r=\"{i + 2}\"><c r=\"A{i + 2}\" s=\"1\"><v>{46_032 + i / 24.0:R}</v></c><c "
+                        + $"r=\"B{i + 2}\"><v>{1.234 + i:R}</v></c></row>"));
         using var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
             foreach (var (path, xml) in new Dictionary<string, string>
             {
                 ["xl/workbook.xml"] =
-                    $"<workbook {main} xmlns:r=\"{relations}\"><sheets><sheet name=\"Data\" sheetId=\"1\" r:id=\"r1\"/></sheets></workbook>",
+                    $"<workbook {main} xmlns:r=\"{relations}\"><sheets><sheet name=\"Data\" sheetId=\"1\" "
+                        + $"r:id=\"r1\"/></sheets></workbook>",
                 ["xl/_rels/workbook.xml.rels"] = "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
-                    + $"<Relationship Id=\"r1\" Type=\"{relations}/worksheet\" Target=\"worksheets/sheet1.xml\"/><Relationship Id=\"r2\" Type=\"{relations}/styles\" Target=\"styles.xml\"/></Relationships>",
+                    + $"<Relationship Id=\"r1\" Type=\"{relations}/worksheet\" Target=\"worksheets/sheet1.xml\"/><Relationship "
+                    + $"Id=\"r2\" Type=\"{relations}/styles\" Target=\"styles.xml\"/></Relationships>",
                 ["xl/styles.xml"] =
                     $"<styleSheet {main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>",
                 ["xl/worksheets/sheet1.xml"] =
@@ -154,7 +161,8 @@ public sealed class MeterFileTests
     [Theory]
     [InlineData("date,kWh\n01/02/2026,5\n01/03/2026,6", "line 2", "--date-order")]
     [InlineData("time;W\n2026-01-10T00:00Z;1.234\n2026-01-10T01:00Z;987", "line 2", "--decimal")]
-    [InlineData("time,Kitchen kWh,Garage kWh\n2026-01-10T00:00Z,1,2\n2026-01-10T01:00Z,3,1", "--column 'Kitchen kWh'   4 kWh", "--column 'Garage kWh'   3 kWh")]
+    [InlineData("time,Kitchen kWh,Garage kWh\n2026-01-10T00:00Z,1,2\n2026-01-10T01:00Z,3,1", "--column 'Kitchen kWh'   4 kWh",
+        "--column 'Garage kWh'   3 kWh")]
     [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1.2.3x", "line 3", "no number")]
     [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1\n2026-13-45T02:00Z,1", "line 4", "no date")]
     [InlineData("time,load\n2026-01-10T00:00Z,1,5\n2026-01-10T01:00Z,2,5", "line 2", "more cells")]

@@ -65,11 +65,13 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 48, perHour: 1));
         Task UntilFirstHour(double kw) => Until($"{kw} kW", async () =>
-            await _site.GetAsync("meters/house/forecast") is var forecast && forecast.TryGetProperty("hours", out _) && forecast.Number("hours.0.mean") == kw);
+            await _site.GetAsync("meters/house/forecast") is var forecast && forecast.TryGetProperty("hours", out _)
+                && forecast.Number("hours.0.mean") == kw);
         await UntilFirstHour(History.LoadKw(24));
 
         string lastDay = $"{Json.Stamp(_noon - Duration.FromDays(1))}/{Json.Stamp(_noon)}";
-        (await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent($"[\"{lastDay}\"]"), Cancellation)).EnsureSuccessStatusCode();
+        (await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent($"[\"{lastDay}\"]"), Cancellation))
+            .EnsureSuccessStatusCode();
         await UntilFirstHour(History.LoadKw(0));
         (await _site.Http.DeleteAsync($"/api/v1/meters/house/exclude?period={lastDay}", Cancellation)).EnsureSuccessStatusCode();
         await UntilFirstHour(History.LoadKw(24));
@@ -87,7 +89,8 @@ public sealed class EverydayForecastTests : IAsyncDisposable
     public async Task Steps_follow_the_quarters_of_a_feed_or_an_import(bool isImported)
     {
         await _site.Configure(Site.House).StartAsync(_clock);
-        var quarters = Enumerable.Range(-4 * 168, 4 * 168).Select(i => (Start: _noon + i * Duration.FromMinutes(15), Kwh: i % 4 == 0 ? 1.25 : 0.25));
+        var quarters = Enumerable.Range(-4 * 168, 4 * 168)
+            .Select(i => (Start: _noon + i * Duration.FromMinutes(15), Kwh: i % 4 == 0 ? 1.25 : 0.25));
         if (isImported)
         {
             string rows = string.Join('\n', quarters.Select(quarter => Csv.Line(quarter.Start, quarter.Kwh)).Prepend("start,import_kwh"));
@@ -105,7 +108,8 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         Assert.Equal(Json.Stamp(_noon + Duration.FromMinutes(15)), steps[1].Text("time"));
         AssertClose([3.5, 1.5, 1.5, 1.5], steps.Take(4).Select(step => step.Number("mean")), 0.15);
         Assert.Equal(168, (await _site.GetAsync("meters/house/forecast")).List("hours").Count);
-        Assert.Equal(336, (await _site.GetAsync("meters/house/forecast/emhass?step=30")).At("load_power_forecast").EnumerateObject().Count());
+        Assert.Equal(
+            336, (await _site.GetAsync("meters/house/forecast/emhass?step=30")).At("load_power_forecast").EnumerateObject().Count());
         Assert.Equal("15 minutes", (await _site.GetAsync("meters/house/forecast/eos?step=15")).Text("interval"));
         Assert.Equal(400, (await _site.GetAsync("meters/house/forecast?step=20")).Number("status"));
     }

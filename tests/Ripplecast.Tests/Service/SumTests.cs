@@ -75,7 +75,8 @@ public sealed class SumTests : IAsyncDisposable
     {
         _site.Configure(Parts);
         Import("house", 5, _ => 1);
-        await _site.Configure(Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal)).StartAsync(waits: false);
+        await _site.Configure(Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal))
+            .StartAsync(waits: false);
         await _site.UntilProblem("another name");
         Assert.Equal([1, 1, 1, 1, 1], await _site.LoadsAsync());
     }

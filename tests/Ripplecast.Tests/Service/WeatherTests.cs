@@ -20,12 +20,14 @@ public sealed class WeatherTests : IAsyncDisposable
         using var standIn = new HttpListener { Prefixes = { $"http://127.0.0.1:{FreePort()}/" } };
         standIn.Start();
         _site.Configure(
-            $"{Site.House}\nweather: {{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
+            $"{Site.House}\nweather: "
+                + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
         await _site.StartAsync(_clock);
         var call = await standIn.GetContextAsync();
         var query = call.Request.QueryString;
         Assert.Equal(
-            ("47.4", "8.5", "temperature_2m,shortwave_radiation", "unixtime"), (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
+            ("47.4", "8.5", "temperature_2m,shortwave_radiation", "unixtime"),
+                (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
         int[] hours = [.. Enumerable.Range(-400, 600)];
         var hourly = new
         {
@@ -67,7 +69,9 @@ public sealed class WeatherTests : IAsyncDisposable
     {
         using var standIn = new HttpListener { Prefixes = { $"http://127.0.0.1:{FreePort()}/" } };
         standIn.Start();
-        _site.Configure($"{Site.House}\nweather: {{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
+        _site.Configure(
+            $"{Site.House}\nweather: "
+                + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
         await _site.StartAsync(_clock);
         var refused = (await standIn.GetContextAsync()).Response;
         refused.StatusCode = 429;
@@ -81,9 +85,11 @@ public sealed class WeatherTests : IAsyncDisposable
         foreach (var start in (Instant[])[first + Duration.FromDays(2), first])
         {
             var call = await standIn.GetContextAsync();
-            Assert.Equal(("/v1/archive", $"{start.InUtc().Date:R}"), (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
+            Assert.Equal(
+                ("/v1/archive", $"{start.InUtc().Date:R}"), (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
             int[] hours = [.. Enumerable.Range(0, 72)];
-            var hourly = new { time = hours.Select(hour => start.ToUnixTimeSeconds() + 3600 * hour), temperature_2m = hours, shortwave_radiation = hours };
+            var hourly = new { time = hours.Select(
+                hour => start.ToUnixTimeSeconds() + 3600 * hour), temperature_2m = hours, shortwave_radiation = hours };
             call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
         }
 
@@ -95,7 +101,8 @@ public sealed class WeatherTests : IAsyncDisposable
     {
         await _site.Configure("weather: { forecast_topic: sky }").StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        foreach (string wrong in (string[])["rain", "[5]", "{}", """[{"time": "soon", "temperature": 3}]""", """[{"time": "2026-01-01"}]"""])
+        foreach (string wrong in (string[])["rain", "[5]", "{}", """[{"time": "soon", "temperature": 3}]""",
+            """[{"time": "2026-01-01"}]"""])
         {
             await peer.PublishAsync("sky", wrong);
             await _site.UntilProblem("weather on sky");

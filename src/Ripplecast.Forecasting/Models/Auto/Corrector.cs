@@ -19,7 +19,9 @@ internal sealed class Corrector
     /// <summary>Errors at a long lead overlap in time, so as many of them say less.</summary>
     private const double PenaltyGrowthPerLeadHour = 0.06;
 
-    /// <summary>Of all regressors' mean size, added to each one's own, so that one which has hardly moved cannot get a huge weight.</summary>
+    /// <summary>
+    /// Of all regressors' mean size, added to each one's own, so that one which has hardly moved cannot get a huge weight.
+    /// </summary>
     private const double SharedSize = 0.3;
 
     private readonly DecayingRegression[][] _sums = new DecayingRegression[Leads.Count][];
@@ -64,7 +66,9 @@ internal sealed class Corrector
     private static int PartOf(int lead, in Hour hour) =>
         lead > Leads.DayAhead ? 0 : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
 
-    /// <summary>Penalties are in hours of evidence, so they go by each regressor's own size and hold for watts and gigawatts alike.</summary>
+    /// <summary>
+    /// Penalties are in hours of evidence, so they go by each regressor's own size and hold for watts and gigawatts alike.
+    /// </summary>
     private void MeasureRegressors(int lead, Span<double> meanSquares)
     {
         double weight = 1e-30, overall = 0;

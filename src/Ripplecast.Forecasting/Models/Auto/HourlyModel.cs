@@ -33,7 +33,9 @@ internal struct HourlyState
         DecayingRegression.Dot(Weights[Regressors.CalendarCount..Regressors.SlowCount], regressors[Regressors.CalendarCount..]);
 }
 
-/// <summary>The first stage for one local hour of the day: a slow regression on calendar and weather, and a fast one on its residuals.</summary>
+/// <summary>
+/// The first stage for one local hour of the day: a slow regression on calendar and weather, and a fast one on its residuals.
+/// </summary>
 /// <remarks>The last days' states are kept, so that the later stages can learn from what was known at any lead.</remarks>
 internal sealed class HourlyModel
 {
@@ -74,7 +76,8 @@ internal sealed class HourlyModel
     /// <summary>Recasts what has been learnt as if these had always been the days off.</summary>
     public void Adopt(WorkWeek week)
     {
-        _slow.Redefine(Regressors.DayOff, [.. Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).Select(day => Regressors.FirstWeekday + day)]);
+        _slow.Redefine(
+            Regressors.DayOff, [.. Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).Select(day => Regressors.FirstWeekday + day)]);
         foreach (int interaction in Regressors.OffInteractions)
         {
             _slow.Redefine(interaction, []);

@@ -29,7 +29,9 @@ internal struct OriginState
     /// <summary>The last hour less the one a day before; the last day's mean less the day's before, and less that a week before.</summary>
     public float HourOnDay, DayOnDay, DayOnWeek;
 
-    /// <summary>The usual load of the quietest hour of the day: what a building falls back to on a day off that it has not shown yet.</summary>
+    /// <summary>
+    /// The usual load of the quietest hour of the day: what a building falls back to on a day off that it has not shown yet.
+    /// </summary>
     public float BaseKw;
 
     /// <summary>See <see cref="RecentDays.DaytimeKw"/>.</summary>

@@ -3,7 +3,9 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>One hour of the day over its last days. Loads are in kW, and moved to what they would have been in the usual sunshine.</summary>
+/// <summary>
+/// One hour of the day over its last days. Loads are in kW, and moved to what they would have been in the usual sunshine.
+/// </summary>
 internal struct LoadProfile
 {
     /// <summary>How many days have been seen in all, and how many days off are among the last 28.</summary>

@@ -1,6 +1,8 @@
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>The second stage's regressors: each is a reason from the recent past to think that the slow regression will be off, in kW.</summary>
+/// <summary>
+/// The second stage's regressors: each is a reason from the recent past to think that the slow regression will be off, in kW.
+/// </summary>
 internal static class RecentRegressors
 {
     public const int Count = 20;

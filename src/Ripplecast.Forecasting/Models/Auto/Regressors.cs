@@ -16,7 +16,9 @@ internal static class Regressors
     public const int Count = SlowCount + FastCount;
     public const int DayOff = 1, FirstWeekday = 2;
 
-    /// <summary>About the share of days that are off. Taken off the flag, it leaves the other regressors their meaning for any day.</summary>
+    /// <summary>
+    /// About the share of days that are off. Taken off the flag, it leaves the other regressors their meaning for any day.
+    /// </summary>
     private const float OffShare = 0.3f;
 
     /// <summary>Sunshine is a clean cause, and at dawn a small one, so it needs little evidence.</summary>

@@ -17,7 +17,9 @@ internal record struct WeeklyState(float LastKw, float MeanKw, float ResidualKw,
         Weeks + 1);
 }
 
-/// <summary>What was known at an origin about an hour to come. Learning and forecasting both go through this, so neither can see ahead.</summary>
+/// <summary>
+/// What was known at an origin about an hour to come. Learning and forecasting both go through this, so neither can see ahead.
+/// </summary>
 internal readonly ref struct Situation
 {
     public readonly ref readonly Hour Hour;

@@ -3,7 +3,9 @@ namespace Ripplecast.Forecasting.Models.Auto;
 /// <summary>What a day is taken to look like before the meter has shown its own.</summary>
 internal static class TypicalDay
 {
-    /// <summary>A home's load by the local hour, over its mean: that of the panel's homes without solar panels, which the trainer prints.</summary>
+    /// <summary>
+    /// A home's load by the local hour, over its mean: that of the panel's homes without solar panels, which the trainer prints.
+    /// </summary>
     private static ReadOnlySpan<float> Home =>
     [
         0.80f, 0.69f, 0.57f, 0.55f, 0.52f, 0.54f, 0.66f, 0.85f, 1.08f, 1.15f, 1.07f, 1.08f,

@@ -24,7 +24,8 @@ internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<st
     /// <summary>Of each kind: decades of holidays, and still quick to look through for every hour.</summary>
     private const int MostPeriods = 500;
 
-    public static Declarations Parse(string? json) => json is null ? new([], []) : JsonSerializer.Deserialize<Declarations>(json, Json.Options)!;
+    public static Declarations Parse(string? json) =>
+        json is null ? new([], []) : JsonSerializer.Deserialize<Declarations>(json, Json.Options)!;
 
     /// <summary>One period, or several as a JSON list or apart by commas.</summary>
     /// <exception cref="InputException">One is no period.</exception>
@@ -34,12 +35,14 @@ internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<st
         {
             var periods = text.TrimStart().StartsWith('[')
                 ? JsonSerializer.Deserialize<List<string?>>(text)!.Select(period => period ?? "")
-                : text.Split([',', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(period => period.Trim('"'));
+                : text.Split([',', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                .Select(period => period.Trim('"'));
             return [.. periods.Select(period => Normalised(kind, period, zone))];
         }
         catch (Exception error) when (error is FormatException or JsonException or ArgumentOutOfRangeException or OverflowException)
         {
-            throw new InputException(error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]", error);
+            throw new InputException(
+                error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]", error);
         }
     }
 

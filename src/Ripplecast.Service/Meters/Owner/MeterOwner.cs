@@ -107,7 +107,8 @@ internal sealed class MeterOwner
         var declared = Declared.With(kind, change, periods);
         if (!declared.Of(kind).SequenceEqual(Declared.Of(kind)))
         {
-            await _meter.SaveAsync(new MeterChange(), _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
+            await _meter.SaveAsync(
+                new MeterChange(), _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
             _model = null;
             _renewedFor = null;
             IsDue = true;
@@ -117,7 +118,8 @@ internal sealed class MeterOwner
     }
 
     /// <summary>Books the hours that are over, lets the model learn them, and stores a new forecast if anything has changed.</summary>
-    /// <param name="inputsChangedFrom">From when the weather, the relays or a sum's parts have changed since the last call, if they have.</param>
+    /// <param name="inputsChangedFrom">From when the weather, the relays or a sum's parts have changed since the last call, if they
+    /// have.</param>
     public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
     {
         if (inputsChangedFrom is { } from)

@@ -31,7 +31,8 @@ internal static class SumKeeper
         var hours = HourSum.Of(parts);
         var recorded = await meter.Store.HoursAsync(meter.Name, from, Clocks.End);
         int same = hours.Zip(recorded).TakeWhile(pair => pair.First == pair.Second.Hour).Count();
-        var starts = hours.Skip(same).Take(1).Concat(recorded.Skip(same).Take(1).Select(old => old.Hour)).Select(hour => hour.Start).ToList();
+        var starts = hours.Skip(same).Take(1).Concat(recorded.Skip(same).Take(1).Select(old => old.Hour)).Select(hour => hour.Start)
+            .ToList();
         if (starts.Count == 0)
         {
             return null;

@@ -81,7 +81,8 @@ internal struct BlendCase
             Smooth(before.Mean28, own.Mean28, after.Mean28) + sunKw,
             (isOff ? own.DayOff3 : own.Workday3) + sunKw,
             like28Kw,
-            (isOff ? Smooth(before.DayOff28, own.DayOff28, after.DayOff28) : Smooth(before.Workday28, own.Workday28, after.Workday28)) + sunKw,
+            (isOff ? Smooth(before.DayOff28, own.DayOff28, after.DayOff28) : Smooth(before.Workday28, own.Workday28, after.Workday28))
+                + sunKw,
             like28Kw + origin.ProfileDay,
             weekAgoKw,
             weekAgoKw + origin.DayOnWeek,
@@ -100,8 +101,9 @@ internal struct BlendCase
         ref readonly var own = ref known.Own.Loads;
         ref readonly var origin = ref known.Origin;
         ref readonly var hour = ref known.Hour;
-        float perNoise = 1 / origin.NoiseKw, perUnit = 2 / (origin.NoiseKw + own.Scatter28 + 0.5f * origin.NoiseKw);
-        float lead = Math.Min(known.LeadHours, Leads.Longest), likeDays = hour.IsOff ? own.DaysOff : Math.Min(28, (int)own.Days) - own.DaysOff;
+        float perNoise = 1 / origin.NoiseKw, perUnit = 2 / (1.5f * origin.NoiseKw + own.Scatter28);
+        float lead = Math.Min(known.LeadHours, Leads.Longest);
+        float likeDays = hour.IsOff ? own.DaysOff : Math.Min(28, (int)own.Days) - own.DaysOff;
         ReadOnlySpan<float> context =
         [
             2 / lead,

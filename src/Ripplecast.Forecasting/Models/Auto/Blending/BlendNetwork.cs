@@ -93,9 +93,8 @@ internal sealed class BlendNetwork(float[] weights)
             d += row.D * input;
         }
 
-        var least = Vector256.Create(floor);
-        MemoryMarshal.Cast<float, Row>(outputs)[0] =
-            new Row(Vector256.MaxNative(a, least), Vector256.MaxNative(b, least), Vector256.MaxNative(c, least), Vector256.MaxNative(d, least));
+        Vector256<float> Floored(Vector256<float> sums) => Vector256.MaxNative(sums, Vector256.Create(floor));
+        MemoryMarshal.Cast<float, Row>(outputs)[0] = new Row(Floored(a), Floored(b), Floored(c), Floored(d));
     }
 
     /// <summary>A softmax of the scores less the handicaps.</summary>

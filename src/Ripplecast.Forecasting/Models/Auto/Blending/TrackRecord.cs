@@ -95,6 +95,7 @@ internal sealed class Scorekeeper
 
         record.Surprise = MathF.Log(best[Lately] / best[Months]);
         record.Regularity = record.Handicaps[Weeks * Size + BlendCase.PlainMean] - 1;
-        record.RegressionSkill = 4 * (record.Handicaps[Months * Size + BlendCase.Mean7] - record.Handicaps[Months * Size + BlendCase.Corrected]);
+        record.RegressionSkill =
+            4 * (record.Handicaps[Months * Size + BlendCase.Mean7] - record.Handicaps[Months * Size + BlendCase.Corrected]);
     }
 }
