@@ -86,7 +86,7 @@ internal sealed class RawSeries(string column, string category = "")
     /// <summary>From a row of sums.</summary>
     public double? StatedTotal { get; set; }
 
-    public SkippedRows SkippedRows { get; init; } = new();
+    public SkippedRows SkippedRows { get; set; } = new();
 
     /// <summary>What is to be said if it is used.</summary>
     public List<string> Warnings { get; } = [];

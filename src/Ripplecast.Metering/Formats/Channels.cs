@@ -11,6 +11,8 @@ internal sealed class Channels(FileContent content)
     private readonly Dictionary<(string Meter, string Name), RawSeries> _byName = [];
     private readonly Dictionary<string, List<RawSeries>> _byMeter = [];
 
+    public SkippedRows Skipped { get; } = new();
+
     /// <summary>Days and months differ in length, so theirs is left to their spacing.</summary>
     public static long? FixedLengthMs(long lengthMs) => lengthMs is > 0 and < 22 * Hours.HourGrid.HourMs ? lengthMs : null;
 
@@ -26,6 +28,7 @@ internal sealed class Channels(FileContent content)
             _byName[(meter, name)] = channel = open(name);
             _byMeter[meter].Add(channel);
             channel.Position = _byMeter[meter].Count;
+            channel.SkippedRows = Skipped;
             channel.Stamps = StampPosition.Start;
             if (_byName.Count > MostChannels || channel.Position > MostOfOneMeter)
             {

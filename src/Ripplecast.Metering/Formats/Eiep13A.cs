@@ -11,21 +11,27 @@ namespace Ripplecast.Metering.Formats;
 internal sealed class Eiep13A : IMeterFormat
 {
     private const int Icp = 2, Clock = 4, Serial = 5, Direction = 6, Register = 7, Start = 9, End = 10, Status = 11, Kwh = 12;
+    private const int MostLinesAbove = 5;
     private const int StandardOffsetS = 12 * 3600;
     private const long HalfHourMs = HourGrid.HourMs / 2;
 
-    public bool Matches(FileContent content) => content.Rows.Rows().FirstOrDefault() is { Cells: [var record, var type, ..] }
-        && $"{record},{type}".Equals("HDR,ICPCONS", StringComparison.OrdinalIgnoreCase);
+    public bool Matches(FileContent content) =>
+        content.Rows.Rows().Take(MostLinesAbove).Any(row => $"{row[0]},{row[1]}".Equals("HDR,ICPCONS", StringComparison.OrdinalIgnoreCase));
 
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
         var channels = new Channels(content);
-
-        // A record without a start answers for a connection that has no data.
-        foreach (var row in content.Rows.Rows()
-            .Where(row => row[0].Equals("DET", StringComparison.OrdinalIgnoreCase) && row[Start].Length > 0))
+        foreach (var row in content.Rows.Rows().Where(row => !row[0].Equals("HDR", StringComparison.OrdinalIgnoreCase)))
         {
-            Add(row, channels);
+            // A DET without a start answers for a connection that has no data.
+            if (row[0].Equals("DET", StringComparison.OrdinalIgnoreCase) && row[Start].Length > 0)
+            {
+                Add(row, channels);
+            }
+            else
+            {
+                channels.Skipped.Add(Skip.NotData, row.Line);
+            }
         }
 
         content.Evidence.Note("The file is EIEP13A, in New Zealand's time.", Ground.Said);
@@ -62,9 +68,16 @@ internal sealed class Eiep13A : IMeterFormat
         };
         string register = $"{row[Serial]} {row[Direction]} {row[Register]}";
         var channel = channels.Get(row[Icp], $"{register}, {Channels.Describe(lengthMs)}", name =>
-            new RawSeries(name) { Role = role, UnitText = new UnitText(
-                Unit.Kwh), IntervalMs = lengthMs, Kind = ValueKind.Interval, Register = register });
-        double kwh = row[Kwh].Length == 0
+            new RawSeries(name)
+            {
+                Role = role,
+                UnitText = new UnitText(
+                Unit.Kwh),
+                IntervalMs = lengthMs,
+                Kind = ValueKind.Interval,
+                Register = register
+            });
+        double kwh = NumberText.IsMissing(row[Kwh])
             ? double.NaN
             : NumberText.Parse(row[Kwh], '.') ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is no number");
         channel.Add(new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null), kwh, isEstimated: row[Status] == "ES");

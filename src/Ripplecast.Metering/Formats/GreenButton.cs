@@ -49,7 +49,8 @@ internal sealed class GreenButton : IMeterFormat
     {
         string Field(string name, string fallback = "") => type.Fields.GetValueOrDefault(name, fallback);
         var role = Field(
-            "flowDirection", Forward) switch { Forward or "0" => Role.Import, Reverse => Role.Export, Net => Role.Net, _ => Role.Unknown };
+            "flowDirection", Forward) switch
+        { Forward or "0" => Role.Import, Reverse => Role.Export, Net => Role.Net, _ => Role.Unknown };
         var unit = Field("uom") switch { WattHours => Unit.Wh, Watts => Unit.W, _ => null };
         bool isScaled = int.TryParse(Field("powerOfTenMultiplier", "0"), CultureInfo.InvariantCulture, out int power)
             && power is >= -12 and <= 12;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
@@ -28,6 +29,10 @@ internal sealed class Nem12 : IMeterFormat
             else if (row[0] == "300")
             {
                 AddDay(row, channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record"));
+            }
+            else if (row[0] is not ("100" or "400" or "500" or "900"))
+            {
+                channels.Skipped.Add(Skip.NotData, row.Line);
             }
         }
 

@@ -41,7 +41,8 @@ internal sealed class TimeColumns
             ? _isDayFirst ? ", with the day first" : ", with the month first"
             : "";
         table.Evidence.Note(
-            $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}{(_isNumbered ? ", numbered through the day" : "")}.",
+            $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}"
+                + (_isNumbered ? ", numbered through the day." : "."),
             table.Options.DateOrder is not null ? Ground.Told : dayOrder.Length > 0 ? Ground.Proved : Ground.Said);
     }
 

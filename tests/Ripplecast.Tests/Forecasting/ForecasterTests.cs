@@ -69,8 +69,11 @@ public sealed class ForecasterTests
     {
         var calendar = new SiteCalendar(Zurich, "CH-ZH", [new DateInterval(new LocalDate(2026, 3, 31), new LocalDate(2026, 3, 31))]);
         double Office(Instant time) =>
-            time.InZone(Zurich) is { Hour: >= 8 and < 17, DayOfWeek: < IsoDayOfWeek.Saturday,
-                Date: not ({ Month: 3, Day: 31 } or { Month: 4, Day: 3 }) }
+            time.InZone(Zurich) is
+            {
+                Hour: >= 8 and < 17, DayOfWeek: < IsoDayOfWeek.Saturday,
+                Date: not ({ Month: 3, Day: 31 } or { Month: 4, Day: 3 })
+            }
                 ? 10
                 : 2;
         AssertFollows(After(Make(12 * Week - 1, Office), calendar: calendar), Office, 0.6);

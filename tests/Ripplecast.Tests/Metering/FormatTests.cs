@@ -50,6 +50,10 @@ public sealed class FormatTests
     }
 
     [Fact]
+    public void A_record_of_no_known_type_is_skipped_and_named() =>
+        Assert.Contains("1 not data. See line 387", Read(_files["eiep13a"] + "\nDET.,,ICP1").Evidence.Warnings.Single());
+
+    [Fact]
     public void A_substitute_value_makes_its_hour_estimated_and_an_unusable_one_partial()
     {
         string[] quantities = _files["mscons"].Split("QTY+220");

@@ -28,8 +28,13 @@ public sealed class IdentificationTests
             (60 * field.Index + 600, $"{field.Item}000001"),
         }));
         var expected = fields.SelectMany(_ => (int[])[fieldLength + 3, fieldLength + 5], (field, on) =>
-            Json.Write(new { Preselection = Enumerable.Range(1, fieldLength)
-                .Where(slot => field[slot - 1] == '1'), OnSlots = (int[])[on], OffSlots = (int[])[on + 1] }));
+            Json.Write(new
+            {
+                Preselection = Enumerable.Range(1, fieldLength)
+                .Where(slot => field[slot - 1] == '1'),
+                OnSlots = (int[])[on],
+                OffSlots = (int[])[on + 1]
+            }));
         var relays = Identify(log).Relays;
         Assert.Equal(expected.Order(), relays.Select(relay => Json.Write(relay.Rule)).Order());
         Assert.All(relays, relay => Assert.Equal(2 * Days - 1, relay.Switches.Count));

@@ -88,8 +88,13 @@ public sealed class WeatherTests : IAsyncDisposable
             Assert.Equal(
                 ("/v1/archive", $"{start.InUtc().Date:R}"), (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
             int[] hours = [.. Enumerable.Range(0, 72)];
-            var hourly = new { time = hours.Select(
-                hour => start.ToUnixTimeSeconds() + 3600 * hour), temperature_2m = hours, shortwave_radiation = hours };
+            var hourly = new
+            {
+                time = hours.Select(
+                hour => start.ToUnixTimeSeconds() + 3600 * hour),
+                temperature_2m = hours,
+                shortwave_radiation = hours
+            };
             call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
         }
 
