@@ -6,7 +6,9 @@ using Ripplecast.Cli.Verbs;
 (string Name, Func<Verb> Create)[] verbs =
 [
     ("demo", () => new DemoVerb()),
+    ("init", () => new InitVerb()),
     ("run", () => new RunVerb()),
+    ("app", () => new AppVerb()),
     ("check", () => new CheckVerb()),
     ("devices", () => new DevicesVerb()),
     ("decode", () => new DecodeVerb()),

@@ -15,21 +15,25 @@ internal abstract class ConfiguredVerb : Verb
     /// <summary>A verb that only works on the stored data needs no password or key.</summary>
     protected virtual bool ReadsSecrets => true;
 
+    public static ServiceSettings Warned(ServiceSettings settings)
+    {
+        settings.Warnings.ToList().ForEach(Warn);
+        return settings;
+    }
+
     /// <summary>For verbs that only read: a mistyped path must not yield a new, empty database.</summary>
     protected static Database OpenExisting(ServiceSettings settings) => File.Exists(settings.DatabasePath)
         ? Database.Open(settings.DatabasePath)
         : throw new InputException($"there is no database at {settings.DatabasePath} yet");
 
+    protected ServiceSettings Load() =>
+        Warned(ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."), ReadsSecrets));
+
     protected abstract void Run(ServiceSettings settings);
 
     protected sealed override void Run()
     {
-        var settings = ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."), ReadsSecrets);
-        foreach (string warning in settings.Warnings)
-        {
-            Warn(warning);
-        }
-
+        var settings = Load();
         try
         {
             Run(settings);

@@ -6,7 +6,7 @@ namespace Ripplecast.Cli.Verbs;
 internal sealed class DevicesVerb()
     : Verb("devices", "Lists sound devices and serial ports, each as a source to paste into the configuration.", "")
 {
-    protected override void Run()
+    public static List<CaptureDevice> Find()
     {
         var devices = CaptureDevice.ListSerialPorts();
         try
@@ -18,6 +18,12 @@ internal sealed class DevicesVerb()
             Warn(error.Message);
         }
 
+        return devices;
+    }
+
+    protected override void Run()
+    {
+        var devices = Find();
         foreach (var device in devices)
         {
             Console.WriteLine(

@@ -42,7 +42,7 @@ internal sealed class DiscoverVerb : Verb
         meters.ForEach(meter => Console.WriteLine(Describe(meter)));
     }
 
-    private static string Describe(FoundMeter meter)
+    public static string Describe(FoundMeter meter)
     {
         // The values were read in the preset's usual unit, and the meter may have named another.
         var mapping = meter.Preset.Mapping;

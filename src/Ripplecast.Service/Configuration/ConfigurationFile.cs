@@ -9,14 +9,28 @@ namespace Ripplecast.Service.Configuration;
 /// <summary>Reads and checks the configuration. It goes on after a fault, so that all are listed at once.</summary>
 internal static class ConfigurationFile
 {
+    public const string UsualDiscoveryPrefix = "homeassistant";
     private const int MostBytes = 4 << 20;
 
+    /// <summary>The JSON schema, for editors.</summary>
+    public static string Schema
+    {
+        get
+        {
+            using var reader = new StreamReader(typeof(ConfigurationFile).Assembly.GetManifestResourceStream("schema")!);
+            return reader.ReadToEnd();
+        }
+    }
+
     /// <exception cref="InputException">It has faults; the message lists each with its line.</exception>
-    public static ServiceSettings Load(string path, bool readsSecrets = true)
+    public static ServiceSettings Load(string path, bool readsSecrets = true) => Parse(ReadText(path), path, readsSecrets);
+
+    /// <summary>The same for a text that stands in for the file at a path.</summary>
+    public static ServiceSettings Parse(string text, string path, bool readsSecrets = true)
     {
         var errors = new List<YamlError>();
         var folder = new ConfigFolder(Path.GetDirectoryName(Path.GetFullPath(path))!, readsSecrets);
-        var root = YamlMap.Parse(ReadText(path), errors);
+        var root = YamlMap.Parse(text, errors);
         var settings = errors.Count == 0 ? root.ReadAll(map => Read(map, folder)) : null;
         return errors.Count == 0
             ? settings!
@@ -48,10 +62,16 @@ internal static class ConfigurationFile
 
     private static ServiceSettings Read(YamlMap map, ConfigFolder folder)
     {
-        map.Require("timezone");
-        var zone = map.Parsed("timezone", TimeText.Zone) ?? DateTimeZone.Utc;
+        string dataDirectory = folder.Resolve(map.Text("data_dir") ?? "data");
+        var (discoveryPrefix, home) = map.Has("home_assistant")
+            ? map.Map("home_assistant", section => ReadHomeAssistant(section, folder, dataDirectory))
+            : (UsualDiscoveryPrefix, null);
+        map.Require(home is null ? ["timezone"] : []);
+        var zone = map.Parsed("timezone", TimeText.Zone) ?? DateTimeZoneProviders.Tzdb.GetZoneOrNull(home?.Profile?.Timezone ?? "")
+            ?? DateTimeZone.Utc;
         var closed = map.ParsedList("closed_days", TimeText.Days);
-        var calendar = map.Parsed("country", code => new SiteCalendar(zone, code, closed)) ?? new SiteCalendar(zone, null, closed);
+        var calendar = map.Parsed("country", code => new SiteCalendar(zone, code, closed))
+            ?? new SiteCalendar(zone, home?.Profile?.Country, closed);
         var protocols = ProtocolCatalog.BuiltIn;
         var presets = Preset.BuiltIn;
         map.ParsedList("protocol_files", file => protocols = folder.Read(file, protocols.With));
@@ -60,17 +80,17 @@ internal static class ConfigurationFile
         protocols = protocols.ForCountry(calendar.Country);
         var receivers = ReceiverSection.ReadReceivers(map, protocols, folder);
         var relays = ReceiverSection.ReadRelays(map, receivers);
-        var usual = new ServiceSettings(calendar, folder.Resolve(map.Text("data_dir") ?? "data"));
+        var usual = new ServiceSettings(calendar, dataDirectory);
         var storage = map.Map("storage", section =>
             (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000)));
+        var meters = new MeterSection(presets, zone, relays, home);
         return usual with
         {
             Http = map.Map("http", section => NetworkSection.ReadHttp(section, folder)) ?? usual.Http,
             Mqtt = map.Map("mqtt", section => NetworkSection.ReadMqtt(section, folder)) ?? usual.Mqtt,
-            DiscoveryPrefix = map.Has("home_assistant")
-                ? map.Map("home_assistant", section => ReadDiscovery(section, usual.DiscoveryPrefix))
-                : usual.DiscoveryPrefix,
-            Weather = map.Map("weather", WeatherSection.Read) ?? usual.Weather,
+            DiscoveryPrefix = discoveryPrefix,
+            HomeAssistant = home,
+            Weather = map.Map("weather", section => WeatherSection.Read(section, home)) ?? usual.Weather,
             NominalVoltageV = map.Number("nominal_voltage_v", 1, 1e6),
             KeepReadingsDays = storage.Days ?? usual.KeepReadingsDays,
             MostDatabaseMb = storage.Mb,
@@ -78,13 +98,25 @@ internal static class ConfigurationFile
             Presets = [.. presets.Values],
             Receivers = receivers,
             Relays = relays,
-            Meters = new MeterSection(presets, zone, relays).Read(map),
+            Meters = meters.Read(map),
+            LeftOut = meters.LeftOut,
         };
     }
 
-    private static string? ReadDiscovery(YamlMap map, string? usualPrefix)
+    private static (string? DiscoveryPrefix, HomeAssistantSettings? Source) ReadHomeAssistant(
+        YamlMap map, ConfigFolder folder, string dataDirectory)
     {
-        string? prefix = map.Parsed("prefix", NetworkSection.CheckedTopic) ?? usualPrefix;
-        return map.Flag("discovery") == false ? null : prefix;
+        string prefix = map.Parsed("prefix", NetworkSection.CheckedTopic) ?? UsualDiscoveryPrefix;
+        var token = NetworkSection.ReadSecret(map, "token", folder);
+        string? weather = map.Text("weather");
+        var source = map.Parsed("url", NetworkSection.ParseWebAddress) is { } url
+            ? new HomeAssistantSettings(url, token, weather) { Profile = HomeProfile.Load(dataDirectory) }
+            : null;
+        if (map.Has("url") != (map.Has("token_env") || map.Has("token_file")))
+        {
+            map.Fail("url", "Home Assistant as a source needs both its 'url', and 'token_env' or 'token_file'");
+        }
+
+        return (map.Flag("discovery") == false ? null : prefix, source);
     }
 }

@@ -7,27 +7,59 @@ using Ripplecast.Metering.Feeds;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>Reads the configuration's 'meters'.</summary>
-internal sealed class MeterSection(ImmutableSortedDictionary<string, Preset> presets, DateTimeZone zone, List<RelaySettings> relays)
+internal sealed class MeterSection(
+    ImmutableSortedDictionary<string, Preset> presets, DateTimeZone zone, List<RelaySettings> relays, HomeAssistantSettings? home)
 {
     private const int UsualFleetSize = 1000;
     private const int LargestFleetSize = 100_000;
 
+    /// <summary>Stands for the topic of Home Assistant's meters.</summary>
+    private const string HomeTopic = "Home Assistant";
+
     private readonly HashSet<string> _names = [], _topics = [];
+    private readonly List<MeterSettings> _wanting = [];
+
+    /// <summary>What is to be said of the sums that were left out.</summary>
+    public List<string> LeftOut { get; } = [];
 
     public List<MeterSettings> Read(YamlMap root)
     {
         var entries = root.Maps("meters", map => (Map: map, Entry: ReadEntry(map), Terms: map.Texts("sum")));
-        var all = entries.ConvertAll(one => one.Entry);
+        List<MeterSettings> all = [.. entries.Select(one => one.Entry), .. HomeMeters()];
         foreach (var (map, entry, terms) in entries)
         {
             terms.ForEach(term => AddTerm(map, entry, term, all));
         }
 
-        return all;
+        bool Wants(MeterSettings entry) => _wanting.Contains(entry) || entry.Terms.Exists(term => Wants(term.Part));
+        return all.FindAll(entry => !Wants(entry));
+    }
+
+    /// <summary>The Energy dashboard's meters, led by their sum. One whose name is taken gets "ha-" before it.</summary>
+    private List<MeterSettings> HomeMeters()
+    {
+        MeterSettings Entry(string name, string topic)
+        {
+            while (!_names.Add(name))
+            {
+                name = Names.From(["ha", name]);
+            }
+
+            return new MeterSettings(
+                new Feed(name, topic, new FeedMapping([])), new ForecastOptions(), relays.ConvertAll(relay => relay.Name));
+        }
+
+        var found = home?.Profile?.Meters ?? [];
+        var consumption = found.Any(meter => meter.Kind == EnergyKind.Grid) ? Entry("consumption", MeterSettings.NoTopic) : null;
+        var meters = found.Select(meter => Entry(meter.Name, HomeTopic) with { Statistics = meter }).ToList();
+        consumption?.Terms.AddRange(meters
+            .Where(meter => meter.Statistics!.Kind != EnergyKind.Device)
+            .Select(meter => new SumTerm(meter, meter.Statistics!.Kind == EnergyKind.Battery ? -1 : 1)));
+        return consumption is null ? meters : [consumption, .. meters];
     }
 
     /// <summary>Terms are added one by one, so a circle is found by the one that would close it.</summary>
-    private static void AddTerm(YamlMap map, MeterSettings sum, string term, List<MeterSettings> all)
+    private void AddTerm(YamlMap map, MeterSettings sum, string term, List<MeterSettings> all)
     {
         MeterSettings? Find(string name) =>
             all.Find(entry => name.Length > 0 && (entry.Feed.Name == name || (entry.Feed.IsFleet && entry.Feed.Topic == name)));
@@ -35,7 +67,13 @@ internal sealed class MeterSection(ImmutableSortedDictionary<string, Preset> pre
 
         bool isSubtracted = term.StartsWith('-') && Find(term) is null;
         var part = Find(isSubtracted ? term[1..] : term);
-        if (part is null)
+        if (part is null && home is not null)
+        {
+            // Its meters are not known before the first start, and a change made there must not keep the service from starting.
+            _wanting.Add(sum);
+            LeftOut.Add($"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
+        }
+        else if (part is null)
         {
             map.Fail(
                 "sum", $"'{term}' is no meter, and no fleet's topic; there are: {string.Join(", ", all.Select(entry => entry.Label))}");

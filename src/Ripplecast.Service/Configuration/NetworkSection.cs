@@ -14,10 +14,11 @@ internal static class NetworkSection
         {
             Token = ReadSecret(map, "token", folder),
             Hosts = map.Texts("hosts"),
+            IngressPeer = map.Parsed("ingress_peer", ParseAddress),
             Certificate = ReadCertificate(map, folder),
         };
         settings = settings with { Listen = map.Parsed("listen", ParseEndpoint) ?? settings.Listen };
-        RequireGuard(map, settings.Listen, "token", "allow_without_token");
+        RequireGuard(map, settings.Listen, "token", "allow_without_token", isGuarded: map.Has("ingress_peer"));
         if (settings.Token?.Reveal().Length < ShortestToken)
         {
             map.Fail(map.Has("token_env") ? "token_env" : "token_file", $"the token must have at least {ShortestToken} characters");
@@ -74,15 +75,23 @@ internal static class NetworkSection
                 "a login does not belong in the address; use 'username' with 'password_env' or 'password_file'")
             : url;
 
+    public static Uri ParseWebAddress(string text) => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+        ? url
+        : throw new FormatException("expected an address that begins with http:// or https://");
+
+    public static IPAddress ParseAddress(string text) =>
+        IPAddress.TryParse(text, out var address) ? address : throw new FormatException($"'{text}' is no IP address");
+
     public static IPEndPoint ParseEndpoint(string text) =>
         IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.Ordinal), out var endpoint)
             && text.LastIndexOf(':') > text.LastIndexOf(']') && !text.StartsWith(':')
             ? endpoint
             : throw new FormatException($"'{text}' is no address and port such as 127.0.0.1:8080");
 
-    private static void RequireGuard(YamlMap map, IPEndPoint listen, string secret, string waiver)
+    private static void RequireGuard(YamlMap map, IPEndPoint listen, string secret, string waiver, bool isGuarded = false)
     {
-        if (map.Flag(waiver) != true && !IPAddress.IsLoopback(listen.Address) && !map.Has($"{secret}_env") && !map.Has($"{secret}_file"))
+        if (map.Flag(waiver) != true && !isGuarded && !IPAddress.IsLoopback(listen.Address) && !map.Has($"{secret}_env")
+            && !map.Has($"{secret}_file"))
         {
             map.Fail(
                 "listen",
@@ -90,7 +99,7 @@ internal static class NetworkSection
         }
     }
 
-    private static Secret? ReadSecret(YamlMap map, string name, ConfigFolder folder)
+    public static Secret? ReadSecret(YamlMap map, string name, ConfigFolder folder)
     {
         static Secret NonEmpty(string? value, string where) =>
             string.IsNullOrWhiteSpace(value)

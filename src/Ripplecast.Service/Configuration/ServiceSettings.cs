@@ -19,7 +19,13 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     public MqttSettings Mqtt { get; init; } = new();
 
     /// <summary>Home Assistant's discovery prefix; null if discovery is off.</summary>
-    public string? DiscoveryPrefix { get; init; } = "homeassistant";
+    public string? DiscoveryPrefix { get; init; } = ConfigurationFile.UsualDiscoveryPrefix;
+
+    /// <summary>Null unless it is a source.</summary>
+    public HomeAssistantSettings? HomeAssistant { get; init; }
+
+    /// <summary>Why sums that name a meter which Home Assistant does not have are not among the meters.</summary>
+    public IReadOnlyList<string> LeftOut { get; init; } = [];
 
     public WeatherSettings Weather { get; init; } = new();
 
@@ -45,7 +51,7 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     /// <summary>What is allowed, but likely to be a mistake.</summary>
     public IEnumerable<string> Warnings =>
-        Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).OfType<string>().Distinct();
+        Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).Concat(LeftOut).OfType<string>().Distinct();
 
     public DateTimeZone Zone => Calendar.Zone;
 
@@ -66,6 +72,11 @@ internal sealed record HttpSettings
     public IPEndPoint Listen { get; init; } = new(IPAddress.Loopback, 8080);
 
     public Secret? Token { get; init; }
+
+    /// <summary>
+    /// A proxy that has authenticated its users, and shows the page in a frame. With one, all other peers need the token.
+    /// </summary>
+    public IPAddress? IngressPeer { get; init; }
 
     /// <summary>Names that the service may be called by, besides its addresses, "localhost" and the machine's own.</summary>
     public IReadOnlyList<string> Hosts { get; init; } = [];
@@ -144,6 +155,11 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
     public List<SumTerm> Terms { get; } = [];
 
     public bool IsSum => Terms.Count > 0;
+
+    /// <summary>Set for a meter whose hours are Home Assistant's.</summary>
+    public EnergyMeter? Statistics { get; init; }
+
+    public bool HasReadings => !IsSum && Statistics is null;
 
     /// <summary>Whether a fleet is among its parts, or theirs.</summary>
     public bool HasFleet => Terms.Exists(term => term.Part.Feed.IsFleet || term.Part.HasFleet);

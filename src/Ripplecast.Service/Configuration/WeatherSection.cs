@@ -6,12 +6,12 @@ internal static class WeatherSection
     private static readonly Uri _forecastApi = new("https://api.open-meteo.com/v1/forecast");
     private static readonly Uri _archiveApi = new("https://archive-api.open-meteo.com/v1/archive");
 
-    public static WeatherSettings Read(YamlMap map) => new()
+    public static WeatherSettings Read(YamlMap map, HomeAssistantSettings? home) => new()
     {
         Thermometer = ReadSensor(map, "topic", "path"),
         Pyranometer = ReadSensor(map, "irradiance_topic", "irradiance_path"),
         ForecastTopic = map.Parsed("forecast_topic", NetworkSection.CheckedTopic),
-        OpenMeteo = map.Map("open_meteo", ReadOpenMeteo),
+        OpenMeteo = map.Map("open_meteo", section => ReadOpenMeteo(section, home)),
     };
 
     private static WeatherSensor? ReadSensor(YamlMap map, string topicKey, string pathKey)
@@ -21,18 +21,16 @@ internal static class WeatherSection
     }
 
     /// <summary>Whoever names a server of their own does not want the public one asked for the archive either.</summary>
-    private static OpenMeteoSettings ReadOpenMeteo(YamlMap map)
+    private static OpenMeteoSettings? ReadOpenMeteo(YamlMap map, HomeAssistantSettings? home)
     {
-        map.Require("latitude", "longitude");
-        string place = $"latitude={map.Number("latitude", -90, 90)}&longitude={map.Number("longitude", -180, 180)}";
-        var forecast = map.Parsed("url", Address) ?? _forecastApi;
-        var archive = map.Parsed("archive_url", Address)
+        map.Require(home is null ? ["latitude", "longitude"] : []);
+        double? latitude = map.Number("latitude", -90, 90) ?? home?.Profile?.Latitude;
+        double? longitude = map.Number("longitude", -180, 180) ?? home?.Profile?.Longitude;
+        string place = $"latitude={latitude}&longitude={longitude}";
+        var forecast = map.Parsed("url", NetworkSection.ParseWebAddress) ?? _forecastApi;
+        var archive = map.Parsed("archive_url", NetworkSection.ParseWebAddress)
             ?? (forecast.Host == _forecastApi.Host ? _archiveApi : new Uri(forecast, "archive" + forecast.Query));
         Uri AtPlace(Uri address) => new($"{address}{(address.Query.Length > 0 ? '&' : '?')}{place}");
-        return new OpenMeteoSettings(AtPlace(forecast), AtPlace(archive));
+        return latitude is null || longitude is null ? null : new OpenMeteoSettings(AtPlace(forecast), AtPlace(archive));
     }
-
-    private static Uri Address(string text) => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
-        ? url
-        : throw new FormatException($"expected an address such as {_forecastApi}");
 }

@@ -3,40 +3,24 @@ import { lineChart, loadChart } from "./charts.js";
 import { card, columns, el, fill, hint, list, notice, Region, row, stack, table } from "./dom.js";
 import { amount } from "./format.js";
 import { dailyTotals } from "./meter.js";
-
-const MOST_MB = 32;
+import { dropZone, refusal } from "./upload.js";
 
 /** @typedef {(frequencies?: string) => Promise<Analysis>} Request Nothing is kept on the service, so a refit sends the file again. */
 
 /** @param {SiteStatus} status @returns {View} */
 export function analyse(status) {
   const result = stack();
-  const zone = el("input", { value: status.timezone, size: 18 });
-  const column = el("input", { placeholder: "found by itself", size: 14 });
-  const dates = el("select", {}, el("option", { value: "" }, "found by itself"), el("option", { value: "dmy" }, "day first"), el("option", { value: "mdy" }, "month first"));
-  const picker = el("input", { type: "file", onchange: () => upload(picker.files?.[0]) });
-  const drop = el("div", { className: "drop" }, el("label", {}, "Drop a meter file or a WAV recording here, or choose one:", picker), hint(`At most ${MOST_MB} MB. It is not kept.`));
+  const uploading = dropZone("Drop a meter file or a WAV recording here, or choose one. It is not kept.", status.timezone, result, (file, query) =>
+    run(file.name, (frequencies) => call("analysis", { ...query, frequencies }, { method: "POST", body: file })));
   const names = el("datalist", { id: "meter-names" });
   const stored = el("input", { required: true, size: 18, oninput: suggest });
   stored.setAttribute("list", names.id);
-  /** @type {File | undefined} */
-  let lastFile;
 
   async function suggest() {
     /** @type {MeterPage | null} */
     const page = await call("meters", { search: stored.value, limit: 20 }).catch(() => null);
     fill(names, ...(page?.meters ?? []).map((meter) => el("option", { value: meter.name })));
     stored.value ||= document.activeElement === stored ? "" : (page?.meters[0]?.name ?? "");
-  }
-
-  /** @param {File | undefined} file */
-  function upload(file) {
-    lastFile = file;
-    if (file && file.size > MOST_MB * 2 ** 20) {
-      fill(result, notice("bad", `${file.name} is larger than ${MOST_MB} MB. Use the command line for it.`));
-    } else if (file) {
-      run(file.name, (frequencies) => call("analysis", { timezone: zone.value, column: column.value, dates: dates.value, frequencies }, { method: "POST", body: file }));
-    }
   }
 
   /** @param {string} title @param {Request} request */
@@ -46,21 +30,10 @@ export function analyse(status) {
       const { load, recording } = await request();
       fill(result, ...(load ? describeLoad(title, load, request) : recording ? [describeRecording(title, recording)] : []));
     } catch (error) {
-      fill(result, notice("bad", `${title}: ${error instanceof Error ? error.message : error}`), hint("Zone, column and date order can be set above; the command line has a flag for every guess."));
+      fill(result, ...refusal(title, error));
     }
   }
 
-  drop.ondragover = (event) => {
-    event.preventDefault();
-    drop.classList.add("over");
-  };
-  drop.ondragleave = () => drop.classList.remove("over");
-  drop.ondrop = (event) => {
-    event.preventDefault();
-    drop.classList.remove("over");
-    upload(event.dataTransfer?.files[0]);
-  };
-  zone.onchange = column.onchange = dates.onchange = () => upload(lastFile);
   const form = el("form", {}, row(el("label", {}, "Name", stored), names, el("button", {}, "Analyse")));
   form.onsubmit = (event) => {
     event.preventDefault();
@@ -73,7 +46,7 @@ export function analyse(status) {
     element: stack(
       el("h1", {}, "Analyse"),
       columns(
-        card("A file", drop, row(el("label", {}, "Zone", zone), el("label", {}, "Column", column), el("label", {}, "Dates", dates))),
+        card("A file", ...uploading),
         card("A stored meter", status.meters > 0 ? form : hint("No meter is stored yet.")),
       ),
       result,

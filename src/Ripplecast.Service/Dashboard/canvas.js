@@ -73,6 +73,8 @@ export function waterfall() {
   const history = el("canvas", { width: 1, height: rows });
   const brush = /** @type {CanvasRenderingContext2D} */ (history.getContext("2d"));
   let binHz = 1;
+  /** @type {number | undefined} */
+  let lastS;
   let highestHz = 1000;
 
   const { element, repaint } = picture("Waterfall of the spectrum without the mains", height, (pen, width) => {
@@ -90,8 +92,8 @@ export function waterfall() {
     [0, 20, 40].forEach((ago) => write(pen, ago ? `−${ago} s` : "now", LEFT - 6, 7 + (plotHeight * ago) / seconds, "right"));
   });
 
-  /** @param {NonNullable<SignalEvent["spectrum"]>} spectrum @param {number} toneHz The highest tone; 0 if none is known. */
-  function add(spectrum, toneHz) {
+  /** @param {number} timeS @param {NonNullable<SignalEvent["spectrum"]>} spectrum @param {number} toneHz The highest tone; 0 if none is known. */
+  function add(timeS, spectrum, toneHz) {
     const levels = Uint8Array.from(atob(spectrum.levels), (letter) => letter.charCodeAt(0));
     [binHz, highestHz] = [spectrum.bin_hz, toneHz > 0 ? Math.max(600, 1.5 * toneHz) : Infinity];
     if (history.width !== levels.length) {
@@ -104,8 +106,13 @@ export function waterfall() {
       const heat = Math.min(1, Math.max(0, (level - 40) / 100));
       line.data.set([11 + 244 * heat ** 2, 16 + 230 * heat, 32 + 330 * heat * (1.35 - heat), 255], 4 * bin);
     });
-    brush.drawImage(history, 0, 1);
-    brush.putImageData(line, 0, 0);
+    // The minute before the page was opened comes once a second, and each of its lines fills several rows.
+    const count = Math.min(rows, Math.max(1, Math.round(((timeS - (lastS ?? timeS)) * rows) / seconds)));
+    lastS = timeS;
+    brush.drawImage(history, 0, count);
+    for (let row = 0; row < count; row++) {
+      brush.putImageData(line, 0, row);
+    }
     repaint();
   }
 

@@ -32,11 +32,12 @@ function timeTicks(seconds, stepS) {
 }
 
 /**
- * @param {{ title: string, y: string, unit: string, x?: string, lines: Line[], height?: number, under?: (plot: import("uplot")) => void }} look
- *   Without `x` the axis is time, in seconds.
+ * @param {{ title: string, y: string, unit: string, x?: string, lines: Line[], height?: number, under?: (plot: import("uplot")) => void,
+ *   isStepped?: boolean, picked?: (from: number, to: number) => void }} look
+ *   Without `x` the axis is time, in seconds. With `picked`, dragging picks a stretch where it would zoom.
  * @param {Data} data
  */
-export function lineChart({ title, y, unit, x, lines, height = 240, under }, data) {
+export function lineChart({ title, y, unit, x, lines, height = 240, under, isStepped, picked }, data) {
   const element = el("div", { className: "chart", role: "img", ariaLabel: title });
   const axis = { stroke: () => color("muted"), grid: { stroke: () => color("line"), width: 1 }, ticks: { show: false }, labelFont: "12px system-ui", labelSize: 18 };
   const edges = lines.flatMap((line, i) => (line.edge ? [i + 1] : []));
@@ -60,11 +61,16 @@ export function lineChart({ title, y, unit, x, lines, height = 240, under }, dat
           width: line.edge ? 0 : 1.6,
           dash: line.dash,
           points: { show: false },
+          paths: isStepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
           value: (/** @type {unknown} */ _, /** @type {number | null} */ value) => amount(value, unit),
         })),
       ],
       bands: edges.length === 2 ? [{ series: [edges[1], edges[0]], fill: () => `${color("blue")}33` }] : [],
-      hooks: under ? { drawClear: [under] } : {},
+      cursor: picked ? { drag: { setScale: false } } : {},
+      hooks: {
+        drawClear: under ? [under] : [],
+        setSelect: [({ select, posToVal }) => select.width > 0 && picked?.(posToVal(select.left, "x"), posToVal(select.left + select.width, "x"))],
+      },
     },
     data,
     element,
@@ -73,28 +79,67 @@ export function lineChart({ title, y, unit, x, lines, height = 240, under }, dat
   return { element, plot };
 }
 
-/** Past load, and the forecast with its band and the part behind relays.
- * @param {{ time: string, kw: number | null }[]} past @param {Forecast["hours"]} ahead */
-export function loadChart(past, ahead) {
-  const loads = new Map(past.map((hour) => [Date.parse(hour.time), hour.kw]));
+/** Shades the hours that are marked, and draws a line at the present.
+ * @param {import("uplot")} plot @param {number[]} marked Each hour's start. @param {number} [now] */
+function markTimes(plot, marked, now) {
+  const { ctx, bbox } = plot;
+  const x = (/** @type {number} */ time) => Math.round(plot.valToPos(time / 1000, "x", true));
+  ctx.save();
+  ctx.fillStyle = `${color("muted")}30`;
+  marked.forEach((time) => ctx.fillRect(x(time), bbox.top, x(time + HOUR_MS) - x(time), bbox.height));
+  if (now !== undefined) {
+    ctx.fillStyle = color("orange");
+    ctx.font = `${11 * devicePixelRatio}px system-ui`;
+    ctx.textAlign = "left";
+    ctx.textBaseline = "top";
+    ctx.fillRect(x(now), bbox.top, devicePixelRatio, bbox.height);
+    ctx.fillText(" now", x(now), bbox.top);
+  }
+  ctx.restore();
+}
+
+/** Past load beside what was forecast for it, and the forecast with its band and the part behind relays. Hourly means are steps.
+ * @param {{ time: string, kw: number | null, forecast?: number | null }[]} past @param {Forecast["hours"]} ahead
+ * @param {{ now?: number, isMarked?: (time: number) => boolean, picked?: (from: number, to: number) => void }} [extras] */
+export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
+  const loads = new Map(past.map((hour) => [Date.parse(hour.time), hour]));
   const forecasts = new Map(ahead.map((hour) => [Date.parse(hour.time), hour]));
   const known = [...loads.keys(), ...forecasts.keys()];
   const first = Math.min(...known);
-  const times = Array.from({ length: (Math.max(...known) - first) / HOUR_MS + 1 }, (_, hour) => first + hour * HOUR_MS);
-  const column = (/** @type {"mean" | "p10" | "p90" | "controlled" | "base"} */ name) => times.map((time) => forecasts.get(time)?.[name] ?? null);
-  const hasRelays = ahead.some((hour) => hour.controlled !== 0);
-  /** @type {Line[]} */
+  const times = Array.from({ length: (Math.max(...known) - first) / HOUR_MS + 2 }, (_, hour) => first + hour * HOUR_MS);
+
+  // A step ends at the next point, so the last hour before a gap needs one there.
+  /** @param {(time: number) => number | null | undefined} value */
+  const steps = (value) => times.map((time) => value(time) ?? value(time - HOUR_MS) ?? null);
+  const column = (/** @type {"mean" | "p10" | "p90" | "controlled" | "base"} */ name) => steps((time) => forecasts.get(time)?.[name]);
+  /** @type {[Line, (number | null)[]][]} */
   const lines = [
-    { label: "Actual", color: "text" },
-    { label: "Forecast (band: p10 to p90)", color: "blue" },
-    { label: "p10", color: "blue", edge: true },
-    { label: "p90", color: "blue", edge: true },
-    ...(hasRelays ? [{ label: "Controlled", color: "orange", fill: true }, { label: "Base", color: "good", dash: [4, 3] }] : []),
+    [{ label: "Actual", color: "text" }, steps((time) => loads.get(time)?.kw)],
+    [{ label: "Forecast (band: p10 to p90)", color: "blue" }, column("mean")],
+    [{ label: "p10", color: "blue", edge: true }, column("p10")],
+    [{ label: "p90", color: "blue", edge: true }, column("p90")],
   ];
-  const actual = times.map((time) => loads.get(time) ?? null);
-  const parts = hasRelays ? [column("controlled"), column("base")] : [];
+  if (past.some((hour) => typeof hour.forecast === "number")) {
+    lines.push([{ label: "Forecast a day before", color: "blue", dash: [3, 3] }, steps((time) => loads.get(time)?.forecast)]);
+  }
+  if (ahead.some((hour) => hour.controlled !== 0)) {
+    lines.push([{ label: "Controlled", color: "orange", fill: true }, column("controlled")], [{ label: "Base", color: "good", dash: [4, 3] }, column("base")]);
+  }
+  const marked = isMarked ? times.slice(0, -1).filter(isMarked) : [];
   return lineChart(
-    { title: "Actual load and forecast", y: "Load", unit: "kW", lines, height: 280 },
-    [times.map((time) => time / 1000), actual, column("mean"), column("p10"), column("p90"), ...parts],
+    {
+      title: "Actual load and forecast",
+      y: "Load",
+      unit: "kW",
+      lines: lines.map(([line]) => line),
+      height: 280,
+      isStepped: true,
+      under: (plot) => markTimes(plot, marked, now),
+      picked: picked && ((from, to) => picked(1000 * from, 1000 * to)),
+    },
+    [times.map((time) => time / 1000), ...lines.map(([, values]) => values)],
   ).element;
 }
+
+/** The hours that are whole, as a chart takes them. @param {PastHour[]} hours */
+export const wholeHours = (hours) => hours.filter((hour) => hour.quality !== "partial").map(({ time, load, forecast }) => ({ time, kw: load, forecast }));

@@ -25,6 +25,9 @@ export const clock = (time) => local(time, { hour: "2-digit", minute: "2-digit",
 /** @param {string | number} time */
 export const day = (time) => local(time, { weekday: "short", day: "numeric" });
 
+/** The local date as 2026-03-10. @param {number} time */
+export const isoDay = (time) => local(time, { year: "numeric", month: "2-digit", day: "2-digit" }).split("/").reverse().join("-");
+
 /** @param {string | number} time Hours since local midnight. */
 export function hourOfDay(time) {
   const [hours, minutes] = clock(time).split(":").map(Number);

@@ -1,35 +1,55 @@
 import { address, call, meterRoute } from "./api.js";
 import { weekPicture } from "./canvas.js";
-import { loadChart } from "./charts.js";
+import { loadChart, wholeHours } from "./charts.js";
 import { card, columns, el, figures, hint, link, notice, Region, row, stack, table } from "./dom.js";
 import { amount, day, DAY_MS, HOUR_MS, hourOfDay, local, when } from "./format.js";
-import { loadFigures } from "./overview.js";
+import { describeFleets } from "./fleet.js";
+import { loadFigures, withoutForecast, withoutMeters } from "./overview.js";
+import { covers, periodCard, readPeriods } from "./periods.js";
+import { importCard } from "./upload.js";
 
 const PAGE_SIZE = 25;
 
 /** One meter; without a name the list, unless there is only one. @param {SiteStatus} first @param {string} name @returns {View} */
 export function meter(first, name) {
   if (!name && first.meters !== 1) {
-    return meterList();
+    return meterList(first);
   }
 
-  const [top, rest] = [new Region(), new Region()];
-  const find = async () => name || /** @type {MeterPage} */ (await call("meters", { limit: 1 })).meters[0].name;
+  const [top, chart, rest, upload] = [new Region(), new Region(), new Region(), new Region()];
+  const marking = stack();
+  /** @type {ReturnType<typeof periodCard> | undefined} */
+  let periods;
+  let edits = 0;
+
+  /** @returns {Promise<MeterView>} */
+  async function read() {
+    name ||= /** @type {MeterPage} */ (await call("meters", { limit: 1 })).meters[0].name;
+    if (!periods) {
+      periods = periodCard(name, () => edits++);
+      marking.append(periods.element);
+    }
+    return call(meterRoute(name));
+  }
+
   return {
-    element: stack(top.element, rest.element),
+    element: stack(top.element, chart.element, marking, rest.element, upload.element),
     update(status) {
       const now = Date.parse(status.time);
-      top.show(Math.floor(now / 5000), async () => describeNow(await call(meterRoute(await find()))));
-
+      top.show(Math.floor(now / 5000), async () => describeNow(await read()));
       // In a fleet the revision rises with every meter, so there the charts go by the minute.
-      rest.show(status.meters > PAGE_SIZE ? Math.floor(now / 60_000) : status.forecast_revision, async () => describeWeeks(await call(meterRoute(await find())), now));
+      const revision = status.meters > PAGE_SIZE ? Math.floor(now / 60_000) : status.forecast_revision;
+      chart.show([revision, edits], async () => describeChart(await read(), now, /** @type {NonNullable<typeof periods>} */ (periods)));
+      rest.show(revision, async () => describeWeeks(await read(), now));
+      // A sum has no topic, and no history of its own.
+      upload.show(true, async () => ((await read()).topic ? [importCard(name, status.timezone)] : []));
     },
   };
 }
 
-/** @returns {View} */
-function meterList() {
-  const results = new Region();
+/** @param {SiteStatus} first @returns {View} */
+function meterList(first) {
+  const [fleets, results] = [new Region(), new Region()];
   /** @type {(string | null)[]} */
   let pages = [null];
   let round = 0;
@@ -43,7 +63,7 @@ function meterList() {
       /** @type {MeterPage} */
       const page = await call("meters", { search: search.value, after: pages.at(-1), limit: PAGE_SIZE });
       if (page.total === 0) {
-        return [hint(search.value ? "No meter has that in its name." : "No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'.")];
+        return [hint(search.value ? "No meter has that in its name." : withoutMeters(first))];
       }
 
       const rows = page.meters.map((one) => [link("meter", one.name), when(one.last_reading), amount(one.summary?.next_hour_kw, "kW"), amount(one.summary?.tomorrow.kwh, "kWh")]);
@@ -59,9 +79,10 @@ function meterList() {
   }
 
   return {
-    element: stack(el("h1", {}, "Meters"), card(el("label", {}, "Search", search), results.element)),
+    element: stack(el("h1", {}, "Meters"), fleets.element, card(el("label", {}, "Search", search), results.element)),
     update(status) {
       round = Math.floor(Date.parse(status.time) / 10_000);
+      fleets.show(round, describeFleets);
       turnTo(pages);
     },
   };
@@ -73,29 +94,38 @@ function describeNow(view) {
   return [
     row(el("h1", {}, `Meter ${view.name}`), download("hours.csv", "Hours as CSV"), view.summary !== null && download("forecast.csv", "Forecast as CSV")),
     ...view.notes.map((note) => notice("info", note)),
-    card("Load", loadFigures(view), hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : `No reading yet on ${view.topic}.`)),
+    card("Load", loadFigures(view), hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : "No reading yet.")),
+  ];
+}
+
+/** @param {MeterView} view @param {number} now @param {number} days @returns {Promise<[PastHour[], Forecast | null]>} */
+async function readWeeks({ name, summary }, now, days) {
+  /** @type {{ hours: PastHour[] }} */
+  const { hours } = await call(`${meterRoute(name)}/hours`, { from: new Date(now - days * DAY_MS).toISOString() });
+  return [hours, summary && (await call(`${meterRoute(name)}/forecast`))];
+}
+
+/** @param {MeterView} view @param {number} now @param {ReturnType<typeof periodCard>} marking */
+async function describeChart(view, now, marking) {
+  const [[hours, forecast], periods] = await Promise.all([readWeeks(view, now, 5), readPeriods(view.name)]);
+  marking.show(periods);
+  if (!forecast) {
+    return [notice("info", withoutForecast(view))];
+  }
+  const relays = Object.entries(forecast.relay_kw).map(([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load can be made out yet" : amount(kw, "kW")}.`);
+  const isMarked = (/** @type {number} */ time) => periods.some((period) => covers(period, time));
+  return [
+    ...forecast.notes.map((note) => notice("info", note)),
+    card("Actual and forecast", loadChart(wholeHours(hours), forecast.hours, { now, isMarked, picked: marking.pick }), relays.length > 0 && hint(relays.join(" "))),
   ];
 }
 
 /** @param {MeterView} view @param {number} now */
 async function describeWeeks(view, now) {
-  /** @type {{ hours: PastHour[] }} */
-  const { hours } = await call(`${meterRoute(view.name)}/hours`, { from: new Date(now - 14 * DAY_MS).toISOString() });
-  if (!view.summary) {
-    return [notice("info", "There is no forecast until one whole hour has been measured. 'ripplecast import' gives it history at once."), describeGaps(view, hours, now)];
-  }
-
-  /** @type {Forecast} */
-  const forecast = await call(`${meterRoute(view.name)}/forecast`);
-  const whole = hours.filter((hour) => hour.quality !== "partial");
-  const lastDays = whole.filter((hour) => Date.parse(hour.time) > now - 4 * DAY_MS).map((hour) => ({ time: hour.time, kw: hour.load }));
-  const relays = Object.entries(forecast.relay_kw).map(([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load can be made out yet" : amount(kw, "kW")}.`);
-  return [
-    ...forecast.notes.map((note) => notice("info", note)),
-    card("Actual and forecast", loadChart(lastDays, forecast.hours), relays.length > 0 && hint(relays.join(" "))),
-    columns(card("Daily totals", dailyTotals(forecast)), heatMap(whole, now)),
-    columns(describeAccuracy(view), describeGaps(view, hours, now)),
-  ];
+  const [hours, forecast] = await readWeeks(view, now, 14);
+  return forecast
+    ? [columns(card("Daily totals", dailyTotals(forecast)), heatMap(hours.filter((hour) => hour.quality !== "partial"), now)), columns(describeAccuracy(view), describeGaps(view, hours, now))]
+    : [describeGaps(view, hours, now)];
 }
 
 /** @param {Forecast} forecast */

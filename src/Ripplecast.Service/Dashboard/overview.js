@@ -1,8 +1,8 @@
 import { call, meterRoute } from "./api.js";
-import { loadChart } from "./charts.js";
+import { loadChart, wholeHours } from "./charts.js";
 import { card, columns, el, figures, hint, link, notice, Region, stack, table } from "./dom.js";
 import { amount, DAY_MS, when } from "./format.js";
-import { describeState } from "./receiver.js";
+import { describeState, WITHOUT_RECEIVERS } from "./receiver.js";
 
 const SHOWN_METERS = 3;
 
@@ -16,7 +16,7 @@ export function overview() {
       health.show([status.problems, status.alarms, status.feeds], () => describeHealth(status));
       relays.show(status.relays, () => [describeRelays(status)]);
       receivers.show(status.receivers.map((one) => [one.state, one.clipping, one.last_telegram]), () => [describeReceivers(status)]);
-      meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () => describeMeters(now));
+      meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () => describeMeters(status, now));
     },
   };
 }
@@ -53,23 +53,37 @@ function describeRelays({ relays }) {
 /** @param {SiteStatus} status */
 function describeReceivers({ receivers }) {
   if (receivers.length === 0) {
-    return hint("No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'.");
+    return hint(WITHOUT_RECEIVERS);
   }
 
   return table(["Receiver", "State", "Last telegram"], receivers.map((one) => [link("receiver", one.name), describeState(one), when(one.last_telegram)]));
 }
 
-/** @param {number} now */
-async function describeMeters(now) {
+/** What to do while there is no meter. @param {SiteStatus} status */
+export const withoutMeters = (status) => (status.has_home_assistant
+  ? "No meter yet. Waiting for Home Assistant: the meters of its Energy dashboard appear here."
+  : status.feeds.length > 0
+    ? "No meter yet. Each appears with its first message."
+    : "No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'.");
+
+/** What a meter without a forecast is waiting for. @param {MeterView} meter */
+export const withoutForecast = ({ topic }) => (topic
+  ? `Waiting for the first values from ${topic}. An export from your utility, dropped on the meter's page, gives it history at once.`
+  : "Waiting for an hour that all parts of this sum have.");
+
+/** @param {SiteStatus} status @param {number} now */
+async function describeMeters(status, now) {
   /** @type {MeterPage} */
   const page = await call("meters", { limit: SHOWN_METERS });
   if (page.total === 0) {
-    return [card("Load", hint("No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'."))];
+    return [card("Load", hint(withoutMeters(status)))];
   }
 
-  const cards = await Promise.all(page.meters.map(async (meter) => {
+  /** @type {MeterView[]} */
+  const shown = status.main_meters.length > 0 ? await Promise.all(status.main_meters.map((name) => call(meterRoute(name)))) : page.meters;
+  const cards = await Promise.all(shown.map(async (meter) => {
     if (!meter.summary) {
-      return card(link("meter", meter.name), hint(`Waiting for a whole hour of readings on ${meter.topic}. 'ripplecast import' gives it history at once.`));
+      return card(link("meter", meter.name), hint(withoutForecast(meter)));
     }
 
     /** @type {[{ hours: PastHour[] }, Forecast]} */
@@ -77,10 +91,9 @@ async function describeMeters(now) {
       call(`${meterRoute(meter.name)}/hours`, { from: new Date(now - DAY_MS).toISOString() }),
       call(`${meterRoute(meter.name)}/forecast`),
     ]);
-    const loads = past.hours.filter((hour) => hour.quality !== "partial").map((hour) => ({ time: hour.time, kw: hour.load }));
-    return card(link("meter", meter.name), loadFigures(meter), loadChart(loads, forecast.hours.slice(0, 48)));
+    return card(link("meter", meter.name), loadFigures(meter), loadChart(wholeHours(past.hours), forecast.hours.slice(0, 48), { now }));
   }));
-  return [...cards, page.total > SHOWN_METERS && el("a", { href: "#/meter" }, `All ${page.total} meters`)];
+  return [...cards, page.total > shown.length && el("a", { href: "#/meter" }, `All ${page.total} meters`)];
 }
 
 /** @param {MeterView} meter */

@@ -5,7 +5,8 @@ import { card, columns, el, figures, hint, link, notice, Region, row, stack, tab
 import { amount, clock, day, DAY_MS, when } from "./format.js";
 
 const SHOWN_FRAMES = 10;
-const LIVE_POINTS = 300;
+const LIVE_S = 60;
+export const WITHOUT_RECEIVERS = "No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'; in Home Assistant's app, switch on 'sound_card'.";
 
 /** @param {ReceiverStatus} receiver */
 export function describeState({ state, clipping }) {
@@ -17,7 +18,7 @@ export function describeState({ state, clipping }) {
 export function receiver(first, name) {
   name ||= first.receivers[0]?.name;
   if (!first.receivers.some((one) => one.name === name)) {
-    const advice = first.receivers.length > 0 ? `There is no receiver '${name}'.` : "No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'.";
+    const advice = first.receivers.length > 0 ? `There is no receiver '${name}'.` : WITHOUT_RECEIVERS;
     return { element: stack(el("h1", {}, "Receiver"), notice("info", advice)) };
   }
 
@@ -50,12 +51,13 @@ export function receiver(first, name) {
     },
     signal({ time_s, signal, spectrum: levels }) {
       if (levels) {
-        spectrum.add(levels, Math.max(0, ...signal.tones.map((tone) => tone.frequency_hz)));
+        spectrum.add(time_s, levels, Math.max(0, ...signal.tones.map((tone) => tone.frequency_hz)));
       }
 
       if (signal.tones.length > 0) {
         [time_s, signal.tones[0].level_percent, signal.tones[0].noise_percent].forEach((value, i) => live[i].push(value));
-        live.forEach((values) => values.splice(0, values.length - LIVE_POINTS));
+        const expired = live[0].findIndex((time) => time >= time_s - LIVE_S);
+        live.forEach((values) => values.splice(0, expired));
         envelope.plot.setData(live);
       }
     },

@@ -23,6 +23,8 @@ interface SiteStatus {
   receivers: ReceiverStatus[];
   relays: { name: string; on: boolean | null; since: string | null; next_switch: string | null }[];
   meters: number;
+  main_meters: string[];
+  has_home_assistant: boolean;
   feeds: { name: string; state: "no_message" | "no_match" | "reading" | "silent"; detail: string | null }[];
   frame_revision: number;
   forecast_revision: number;
@@ -82,6 +84,7 @@ interface MeterPage {
 interface PastHour {
   time: string;
   load: number;
+  forecast: number | null;
   quality: "measured" | "estimated" | "partial";
   unusual: boolean;
 }
@@ -91,6 +94,33 @@ interface Forecast {
   relay_kw: Record<string, number>;
   days: { date: string; hours: number; mean_kwh: number; p10_kwh: number; p90_kwh: number }[];
   hours: { time: string; mean: number; p10: number; p90: number; controlled: number; base: number }[];
+}
+
+type PeriodKind = "away" | "exclude";
+
+interface Period { kind: PeriodKind; label: string; text: string; isConfigured: boolean }
+
+interface ImportReport {
+  evidence: { text: string; ground: string }[];
+  warnings: string[];
+  first: string;
+  end: string;
+  hours: number;
+  import_kwh: number;
+  export_kwh: number;
+  changed_hours: number | null;
+}
+
+interface Fleet {
+  name: string;
+  meters: number;
+  forecast: number;
+  last_hour_kw: number;
+  next_hour_kw: number;
+  today_kwh: number;
+  tomorrow_kwh: number;
+  concern_count: number;
+  concerns: { meter: string; reason: string }[];
 }
 
 interface Harmonics {

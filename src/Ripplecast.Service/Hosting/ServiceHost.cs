@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.EnergyDashboard;
 using Ripplecast.Service.Http;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
@@ -128,6 +129,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         Run<Reception>();
         Run<ClockWatch>();
         Run<OpenMeteo>();
+        Run<HomeSync>();
         Run<Housekeeping>();
         return builder.Build();
     }

@@ -1,10 +1,8 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Metering;
 using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
@@ -18,7 +16,6 @@ namespace Ripplecast.Service.Http;
 /// <summary>Analyses uploads and stored meters, in memory and within a size.</summary>
 internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, WeatherBook weather, HeavyWork work)
 {
-    public const int MostBytes = 32 << 20;
     private const int MostComponents = 20;
 
     public void Map(RouteGroupBuilder api)
@@ -56,29 +53,13 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
             aborted);
     }
 
-    private async Task<AnalysisResult> OfUploadAsync(
-        HttpContext context, string? timezone, string? column, string? dates, string? frequencies)
+    private async Task<AnalysisResult> OfUploadAsync(HttpContext context, [AsParameters] UploadQuery query, string? frequencies)
     {
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
-        var options = new ReadOptions
-        {
-            Zone = RequestException.Parse("timezone", timezone, TimeText.Zone) ?? settings.Zone,
-            ImportColumns = string.IsNullOrEmpty(column) ? [] : [column],
-            DateOrder = dates switch { "dmy" => DateOrder.Dmy, "mdy" => DateOrder.Mdy, _ => null },
-            MostBytes = 4L * MostBytes,
-            MostHours = 20 * Analyser.MostHours,
-        };
-        using var upload = new MemoryStream();
-        return await work.RunAsync(
-            cancellation => context.Request.Body.CopyToAsync(upload, cancellation),
-            cancellation =>
-            {
-                upload.Position = 0;
-                return upload.Length > 12 && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
-                    ? Analyser.OfRecording(upload, cancellation)
-                    : OfTable(upload, options with { Cancellation = cancellation }, ParseFrequencies(frequencies));
-            },
-            context.RequestAborted);
+        var options = query.Options(settings);
+        return await work.ReadAsync(
+            context, (upload, cancellation) => upload.Length > 12 && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
+            ? Analyser.OfRecording(upload, cancellation)
+            : OfTable(upload, options with { Cancellation = cancellation }, ParseFrequencies(frequencies)));
     }
 
     private AnalysisResult OfTable(Stream upload, ReadOptions options, double[]? frequencies)

@@ -11,7 +11,7 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 {
     private const string Cookie = "ripplecast_token";
     private const string Policy =
-        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors ";
 
     private static readonly TimeSpan _sessionLife = TimeSpan.FromDays(365);
 
@@ -22,13 +22,14 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
     {
         var request = context.Request;
         var headers = context.Response.Headers;
-        headers.ContentSecurityPolicy = Policy;
+        bool isIngress = IsIngress(request);
+        headers.ContentSecurityPolicy = Policy + (isIngress ? "'self'" : "'none'");
         headers.XContentTypeOptions = "nosniff";
         headers.CacheControl = "no-store";
         headers["Referrer-Policy"] = "same-origin";
 
         // A foreign page can reach a private address only under a name of its own, so addresses are always safe.
-        if (!_hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
+        if (!isIngress && !_hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
         {
             return Refuse(
                 context, StatusCodes.Status421MisdirectedRequest, "The service is not known by this name; add it to 'http.hosts'.");
@@ -36,7 +37,7 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 
         if (request.Headers.Origin is [var origin, ..]
             && !(Uri.TryCreate(origin, UriKind.Absolute, out var url)
-                && url.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)))
+                && IsOwn(url.Authority, request)))
         {
             return Refuse(context, StatusCodes.Status403Forbidden, "Pages from other origins may not call this service.");
         }
@@ -56,10 +57,8 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         return next(context);
     }
 
-    public bool IsAuthorised(HttpRequest request) => settings.Token is not { } token
-        || IsSession(request.Cookies[Cookie], token)
-        || token.Matches(request.Cookies[Cookie])
-        || (request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]] && token.Matches(given));
+    public bool IsAuthorised(HttpRequest request) =>
+        IsIngress(request) || (settings.Token is { } token ? HasToken(request, token) : settings.IngressPeer is null);
 
     /// <summary>
     /// An event stream cannot send a header, so the dashboard trades the token for a cookie. Browsers hand cookies to every port
@@ -77,6 +76,18 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 
     private static Task Refuse(HttpContext context, int status, string detail) =>
         Results.Problem(detail, statusCode: status).ExecuteAsync(context);
+
+    /// <summary>Only the connection counts, since anyone can send any header.</summary>
+    private bool IsIngress(HttpRequest request) => settings.IngressPeer is { } peer
+        && request.HttpContext.Connection.RemoteIpAddress?.MapToIPv6().Equals(peer.MapToIPv6()) == true;
+
+    /// <summary>A further proxy before Home Assistant may have put the browser's host into another header.</summary>
+    private bool IsOwn(string origin, HttpRequest request) => origin.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
+        || (IsIngress(request) && origin.Equals(request.Headers["X-Forwarded-Host"], StringComparison.OrdinalIgnoreCase));
+
+    private bool HasToken(HttpRequest request, Secret token) => IsSession(request.Cookies[Cookie], token)
+        || token.Matches(request.Cookies[Cookie])
+        || (request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]] && token.Matches(given));
 
     private bool IsSession(string? cookie, Secret token) => long.TryParse(cookie?.Split('.')[0], out long endS)
         && endS > clock.GetUtcNow().ToUnixTimeSeconds() && new Secret(Session(endS, token)).Matches(cookie);

@@ -23,6 +23,8 @@ internal static class Routes
             .AddSingleton<MeterApi>()
             .AddSingleton<ForecastApi>()
             .AddSingleton<PeriodApi>()
+            .AddSingleton<ImportApi>()
+            .AddSingleton<FleetApi>()
             .AddSingleton<AnalysisApi>()
             .AddProblemDetails();
         services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
@@ -64,6 +66,8 @@ internal static class Routes
         app.Services.GetRequiredService<MeterApi>().Map(api);
         app.Services.GetRequiredService<ForecastApi>().Map(api);
         app.Services.GetRequiredService<PeriodApi>().Map(api);
+        app.Services.GetRequiredService<ImportApi>().Map(api);
+        app.Services.GetRequiredService<FleetApi>().Map(api);
         app.Services.GetRequiredService<AnalysisApi>().Map(api);
         app.MapOpenApi("/api/{documentName}/openapi.json");
     }

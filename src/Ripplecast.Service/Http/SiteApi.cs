@@ -25,6 +25,8 @@ internal sealed record SiteStatus(
     IReadOnlyList<ReceiverStatus> Receivers,
     IReadOnlyList<RelayStatus> Relays,
     int Meters,
+    IReadOnlyList<string> MainMeters,
+    bool HasHomeAssistant,
     IReadOnlyList<FeedStatus> Feeds,
     long FrameRevision,
     long ForecastRevision);
@@ -44,10 +46,11 @@ internal sealed class SiteApi(
     MeterDirectory meters,
     FeedWatch feeds,
     Renewals forecasts,
-    TimeProvider clock,
+    WallClock clock,
     IHostApplicationLifetime lifetime)
 {
     private const int MostStreams = 32;
+    private const int MainMeterCount = 3;
     private const double TickS = 0.2;
     private const int TicksPerStatus = 5;
 
@@ -58,7 +61,8 @@ internal sealed class SiteApi(
         api.MapGet("/status", Status).WithSummary("Problems, alarms, receivers and relays");
         api
             .MapGet("/events", Events)
-            .WithSummary("Server-sent events: 'status' each second, and with a receiver its 'signal' five times a second");
+            .WithSummary(
+                "Server-sent events: 'status' each second, and with a receiver its 'signal' of the last minute, then five times a second");
         api.MapGet("/telegrams", Telegrams).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
         api.MapGet("/telegrams/{id:long}/shape", Shape).WithSummary("A frame's slots and envelope");
     }
@@ -67,12 +71,14 @@ internal sealed class SiteApi(
         Product.Version,
         settings.IsSimulated,
         settings.Zone.Id,
-        clock.Now(),
+        clock.Now,
         health.Problems,
         alarms.Raised,
         [.. reception.Receivers.Select(reception.StatusOf)],
         relays.Statuses,
         meters.Count,
+        [.. settings.Meters.Where(entry => !entry.Feed.IsFleet).Take(MainMeterCount).Select(entry => entry.Feed.Name)],
+        settings.HomeAssistant is not null,
         feeds.Statuses,
         frames.Revision,
         forecasts.Revision);
@@ -100,6 +106,10 @@ internal sealed class SiteApi(
         ? throw new RequestException(StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
         : Results.ServerSentEvents(StreamAsync(reception.Receivers.FirstOrDefault(known => known.Name == receiver), aborted));
 
+    private SseItem<string> Event(SignalMoment moment) => new(
+        Json.Write(new { TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0, moment.Signal, moment.Spectrum }),
+            "signal");
+
     /// <summary>Each stream looks at the present state in its own time, so a slow browser holds up nothing and queues nothing.</summary>
     private async IAsyncEnumerable<SseItem<string>> StreamAsync(LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)
     {
@@ -107,6 +117,11 @@ internal sealed class SiteApi(
         Interlocked.Increment(ref _streams);
         try
         {
+            foreach (var moment in watched?.History.Before(clock.SteadyMs) ?? [])
+            {
+                yield return Event(moment);
+            }
+
             SignalStatus? sent = null;
             for (int tick = 0; await Clocks.PauseAsync(tick == 0 ? 0 : TickS, ended.Token); tick++)
             {
@@ -119,9 +134,7 @@ internal sealed class SiteApi(
                 if (watched?.Signal is { } signal && !ReferenceEquals(signal, sent))
                 {
                     sent = signal;
-                    yield return new SseItem<string>(
-                        Json.Write(new { TimeS = clock.Now().ToUnixTimeMilliseconds() / 1000.0, Signal = signal, watched.Spectrum }),
-                        "signal");
+                    yield return Event(new SignalMoment(clock.SteadyMs, signal, watched.Spectrum));
                 }
             }
         }

@@ -87,7 +87,7 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
             .Where(meter => steadyMs - (meter.Pulse.HeardAtMs ?? 0) > meter.Pulse.SilentAfterMs)
             .ToLookup(meter => meter.Entry.AlarmName);
         Statuses =
-            [.. settings.Meters.Where(entry => !entry.IsSum).Select(entry => StatusOf(entry, [.. silent[entry.AlarmName]], steadyMs))];
+            [.. settings.Meters.Where(entry => entry.HasReadings).Select(entry => StatusOf(entry, [.. silent[entry.AlarmName]], steadyMs))];
         foreach (var status in Statuses)
         {
             alarms.Set(Alarms.MeterSilent, status.Name, silent[status.Name].Any() ? status.Detail : null);

@@ -93,7 +93,7 @@ internal static class Importer
     }
 
     /// <summary>For whole hours of UTC at a site whose hours begin on the half.</summary>
-    private static List<MeterHour> Regrid(IEnumerable<MeterHour> hours, HourGrid grid)
+    public static List<MeterHour> Regrid(IEnumerable<MeterHour> hours, HourGrid grid)
     {
         var ledger = new HourLedger(grid);
         foreach (var hour in hours)

@@ -99,9 +99,17 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
                 "mains_hz",
                 "Hz",
                 ("device_class", "frequency"),
+                Rounded("mains_hz", stepsPerUnit: 20),
                 ("state_class", "measurement"));
             yield return Sensor(
-                "receiver", name, "signal level", Topics.Signal(name), "level_percent", "%", ("state_class", "measurement"));
+                "receiver",
+                name,
+                "signal level",
+                Topics.Signal(name),
+                "level_percent",
+                "%",
+                Rounded("level_percent", stepsPerUnit: 100),
+                ("state_class", "measurement"));
         }
 
         foreach (string name in settings.Relays.Select(relay => relay.Name))
@@ -149,6 +157,11 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
             ("payload_on", Topics.Flag(true)),
             ("payload_off", Topics.Flag(false)),
             ("device_class", deviceClass));
+
+    /// <summary>The recorder stores every change, which with four decimals every ten seconds is 8,640 rows a day.</summary>
+    private static (string, JsonNode) Rounded(string path, int stepsPerUnit) => (
+        "value_template",
+        $"{{{{ none if value_json.{path} is none else (value_json.{path} * {stepsPerUnit}) | round / {stepsPerUnit} }}}}");
 
     private KeyValuePair<string, JsonObject> Sensor(
         string group, string name, string what, string topic, string path, string unit, params (string, JsonNode)[] more) =>

@@ -43,6 +43,8 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
 
     public SpectrumRow? Spectrum { get; private set; }
 
+    public SignalHistory History { get; } = new();
+
     /// <summary>For how long no samples have come, in real time.</summary>
     public double SilentS => (Environment.TickCount64 - _heardAtMs) / 1000.0;
 
@@ -51,7 +53,7 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
 
     public double ElapsedS => _receiver?.ElapsedS ?? 0;
 
-    /// <summary>Keeps <see cref="Spectrum"/> fresh for a few seconds. Nobody needs it while no dashboard is open.</summary>
+    /// <summary>Renews the signal five times a second for a while; once a second is enough while no dashboard is open.</summary>
     public void Watch() => _watchedUntilS = ElapsedS + WatchedForS;
 
     /// <summary>Starts on a source that has just been opened.</summary>
@@ -147,11 +149,12 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
         _nextStatusS = receiver.ElapsedS + (isWatched ? StatusEveryS : 1) - 0.01;
         Signal = new SignalStatus(
             receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null, _input.Peak, _input.IsClipping, [.. receiver.Tones]);
-        Spectrum = isWatched && receiver.Spectrum is { } spectrum
+        Spectrum = receiver.Spectrum is { } spectrum
             ? new SpectrumRow(
                 spectrum.BinHz, Array.ConvertAll(
                     spectrum.PercentWithoutMains(), percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
             : null;
+        History.Add(new SignalMoment(clock.SteadyMs, Signal, Spectrum));
         _input.Reset();
     }
 }

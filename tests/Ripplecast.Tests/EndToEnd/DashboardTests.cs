@@ -100,6 +100,57 @@ public sealed class DashboardTests(Demo demo)
         await See(page, "Page 2 of");
         await page.GetByLabel("Search").FillAsync("103");
         await See(page, "m103");
+        await See(page, "of its 70 meters");
+    }
+
+    [Fact]
+    public async Task A_meter_says_what_it_waits_for_takes_an_export_and_has_days_marked_on_its_chart()
+    {
+        await using var page = await demo.NewPageAsync();
+        await using var site = await new Site().Configure(Site.House).StartAsync();
+        await page.GotoAsync($"{site.Http.BaseAddress}#/meter");
+        await See(page, "Waiting for the first values from home/meter");
+
+        await page.SetInputFilesAsync("input[type=file]", site.Scratch.Write("export.csv", History.Csv(Site.ThisHour, 400)));
+        await See(page, "How it was read");
+        Assert.Empty(await site.LoadsAsync());
+        await page.GetByText("Import 400 hours").ClickAsync();
+        await site.UntilBooked(400);
+        await See(page, "Daily totals");
+        await site.UntilIdle();
+
+        await Until("picked days", async () =>
+        {
+            await page.Locator(".u-over").First.ScrollIntoViewIfNeededAsync();
+            var chart = (await page.Locator(".u-over").First.BoundingBoxAsync())!;
+            await page.Mouse.MoveAsync(chart.X + 0.6f * chart.Width, chart.Y + 50);
+            await page.Mouse.DownAsync();
+            await page.Mouse.MoveAsync(chart.X + 0.8f * chart.Width, chart.Y + 50, new() { Steps = 5 });
+            await page.Mouse.UpAsync();
+            return await page.GetByLabel("Last day").InputValueAsync() != "";
+        });
+        string days = $"{await page.GetByLabel("First day").InputValueAsync()}/{await page.GetByLabel("Last day").InputValueAsync()}";
+        await page.GetByText("Mark as away").ClickAsync();
+        await See(page, days.Replace("/", " to ", StringComparison.Ordinal));
+        Assert.Equal(days, (await site.GetAsync("meters/house/away")).Text("periods.0"));
+        await page.GetByText("Remove").ClickAsync();
+        await Until("no days away", async () => (await site.GetAsync("meters/house/away")).List("periods").Count == 0);
+    }
+
+    [Fact]
+    public async Task A_receivers_stream_begins_with_its_last_minute()
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        string status = await http.GetStringAsync($"{demo.Address}api/v1/status", Cancellation);
+        string route = $"{demo.Address}api/v1/events?receiver={System.Text.Json.JsonElement.Parse(status).Text("receivers.0.name")}";
+        using var stream = new StreamReader(await http.GetStreamAsync(route, Cancellation));
+        int moments = 0;
+        while (await stream.ReadLineAsync(Cancellation) is { } line and not "event: status")
+        {
+            moments += line == "event: signal" ? 1 : 0;
+        }
+
+        Assert.InRange(moments, 3, 300);
     }
 
     private static Task See(IPage page, string text) => page.GetByText(text).First.WaitForAsync();

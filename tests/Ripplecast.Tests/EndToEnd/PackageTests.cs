@@ -40,6 +40,7 @@ public sealed partial class PackageTests : IDisposable
             Assert.NotNull(package.GetEntry($"lib/net10.0/Ripplecast.{library}.xml"));
         }
 
+        await RequireSmallAndPortableAsync(Path.Combine(feed, $"ripplecast.{_version}.nupkg"));
         Dotnet("tool", "install", "ripplecast", "--version", _version, "--source", feed, "--tool-path", _scratch["tools"]);
         Child Tool(params string[] arguments) => new(_scratch["tools/ripplecast"], arguments, folder: _scratch.Folder);
         Tool("simulate", "--telegram", "17:on", "--out", "mains.wav").Succeed();
@@ -60,6 +61,17 @@ public sealed partial class PackageTests : IDisposable
 
     [GeneratedRegex("```csharp\n((?:using .*\n)*)((?s).*?)```")]
     private static partial Regex Example();
+
+    private static async Task RequireSmallAndPortableAsync(string tool)
+    {
+        Assert.InRange(new FileInfo(tool).Length, 0, 50_000_000);
+        await using var package = await ZipFile.OpenReadAsync(tool, Cancellation);
+        foreach (string platform in (string[])["linux-x64", "linux-arm64", "linux-arm", "win-x64", "osx[^/]*"])
+        {
+            Assert.All(["e_sqlite3", "SkiaSharp"], library =>
+                Assert.Contains(package.Entries, entry => Regex.IsMatch(entry.FullName, $"/{platform}/native/.*{library}")));
+        }
+    }
 
     /// <summary>Each example says what it prints in comments that begin with an arrow.</summary>
     private void RunExamples(string feed)

@@ -87,6 +87,25 @@ public sealed class HttpTests : IAsyncDisposable
         Assert.Equal(403, await StatusAsync("/api/v1/status", bearer, ("Origin", "http://other.example")));
     }
 
+    [Theory]
+    [InlineData("import")]
+    [InlineData("away")]
+    [InlineData("exclude")]
+    public async Task Writes_need_the_token_and_the_services_own_origin(string route)
+    {
+        _site.Scratch.Write("token", Token);
+        await _site.Configure(Site.House, http: ", token_file: token").StartAsync();
+        using var body = new StringContent(route == "import" ? History.Csv(SettableClock.Noon, 5) : "2026-03-01/2026-03-02");
+        async Task<int> PostAsync() => (int)(await _site.Http.PostAsync($"/api/v1/meters/house/{route}", body, Cancellation)).StatusCode;
+
+        Assert.Equal(401, await PostAsync());
+        _site.Http.DefaultRequestHeaders.Add("Authorization", $"Bearer {Token}");
+        _site.Http.DefaultRequestHeaders.Add("Origin", "http://other.example");
+        Assert.Equal(403, await PostAsync());
+        _site.Http.DefaultRequestHeaders.Remove("Origin");
+        Assert.Equal(200, await PostAsync());
+    }
+
     [Fact]
     public async Task HTTPS_is_served_with_the_given_certificate()
     {

@@ -63,9 +63,12 @@ internal sealed class MeterOwner
     /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
     public bool IsDue { get; private set; } = true;
 
-    public MeterSnapshot Snapshot => new(_meter.State.NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest);
+    public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest);
 
     public Declarations Declared => Declarations.Parse(_meter.State.Marks.PeriodsJson);
+
+    /// <summary>For a meter without readings, the end of its last hour.</summary>
+    private long NewestMs => _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
 
     private IEnumerable<string> Notes => _meter.State.WaitingCount > 0
         ? _booking.Notes.Append("Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set.")

@@ -1,0 +1,37 @@
+name: Ripplecast
+version: 0.1.0
+slug: ripplecast
+description: A week's load forecast from your Energy dashboard, and ripple-control telegrams from the mains
+arch: [aarch64, amd64]
+startup: application
+
+ingress: true
+ingress_port: 8099
+ingress_stream: true
+panel_icon: mdi:sine-wave
+ports:
+  8099/tcp: null
+ports_description:
+  8099/tcp: The API and dashboard for other machines; needs api_token
+
+homeassistant_api: true
+services: [mqtt:want]
+audio: true
+uart: true
+map: [addon_config]
+
+options:
+  open_meteo: false
+  sound_card: false
+  relays: []
+schema:
+  open_meteo: bool
+  sound_card: bool
+  serial_port: device(subsystem=tty)?
+  serial_baud: int(300,)?
+  serial_rate_hz: int(400,384000)?
+  serial_format: list(u8|s16|u16|s24|s32|f32)?
+  protocol: str?
+  frequency_hz: float?
+  relays: [str]
+  api_token: password?

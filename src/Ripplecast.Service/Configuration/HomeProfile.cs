@@ -1,0 +1,58 @@
+using System.Text.Json;
+
+namespace Ripplecast.Service.Configuration;
+
+/// <summary>Where Home Assistant is reached.</summary>
+/// <param name="Url">As a browser would open it, or the Supervisor's proxy to it.</param>
+/// <param name="Token">Null for a verb that talks to nobody.</param>
+/// <param name="WeatherEntity">Null for the first that has an hourly forecast.</param>
+internal sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? WeatherEntity)
+{
+    /// <summary>What it said last; null until it has been reached once.</summary>
+    public HomeProfile? Profile { get; init; }
+}
+
+internal enum EnergyKind
+{
+    Grid,
+    Solar,
+    Battery,
+    Device,
+}
+
+/// <summary>One meter of the Energy dashboard, as the statistics that add up to its import and to its export.</summary>
+internal sealed record EnergyMeter(string Name, EnergyKind Kind, IReadOnlyList<string> Imports, IReadOnlyList<string> Exports);
+
+/// <summary>
+/// What Home Assistant says about the site, which completes the configuration. It is kept beside the database, so that the service
+/// starts while Home Assistant is away, and other verbs know its meters.
+/// </summary>
+internal sealed record HomeProfile(string Timezone, string? Country, double? Latitude, double? Longitude, IReadOnlyList<EnergyMeter> Meters)
+{
+    private const string FileName = "home-assistant.json";
+
+    private static readonly JsonSerializerOptions _strict =
+        new(Json.Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+
+    /// <summary>Null if there is none, or if it is damaged: it is then fetched again.</summary>
+    public static HomeProfile? Load(string dataDirectory)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<HomeProfile>(File.ReadAllText(Path.Combine(dataDirectory, FileName)), _strict);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
+        {
+            return null;
+        }
+    }
+
+    public bool IsLike(HomeProfile? other) => other is not null && Json.Write(this) == Json.Write(other);
+
+    public void Save(string dataDirectory)
+    {
+        string path = Path.Combine(dataDirectory, FileName);
+        File.WriteAllText($"{path}.new", Json.Write(this));
+        File.Move($"{path}.new", path, overwrite: true);
+    }
+}

@@ -1,0 +1,94 @@
+// Taking a file from the user, with what they may say about it; and importing one into a meter.
+import { call, meterRoute } from "./api.js";
+import { card, el, figures, fill, hint, notice, row, stack, table } from "./dom.js";
+import { amount, local } from "./format.js";
+
+const MOST_MB = 32;
+
+/** @param {string} label @param {Record<string, string>} choices By value. */
+function choice(label, choices) {
+  const options = Object.entries({ "": "found by itself", ...choices }).map(([value, text]) => el("option", { value }, text));
+  const select = el("select", {}, ...options);
+  return { select, element: el("label", {}, label, select) };
+}
+
+/** A place to drop a file. It calls back with the file and a query, and again whenever a setting changes.
+ * @param {string} invitation @param {string} zoneId @param {HTMLElement} result Where a file that is too large is told so.
+ * @param {(file: File, query: Record<string, string>) => void} take */
+export function dropZone(invitation, zoneId, result, take) {
+  const zone = el("input", { value: zoneId, size: 18 });
+  const column = el("input", { placeholder: "found by itself", size: 14 });
+  const unit = el("input", { placeholder: "found by itself", size: 12 });
+  const dates = choice("Dates", { dmy: "day first", mdy: "month first" });
+  const stamps = choice("Stamps", { start: "start of the interval", end: "end of the interval" });
+  const picker = el("input", { type: "file", onchange: () => offer(picker.files?.[0]) });
+  const drop = el("div", { className: "drop" }, el("label", {}, invitation, picker), hint(`At most ${MOST_MB} MB.`));
+  /** @type {File | undefined} */
+  let lastFile;
+
+  /** @param {File | undefined} file */
+  function offer(file) {
+    lastFile = file;
+    if (file && file.size > MOST_MB * 2 ** 20) {
+      fill(result, notice("bad", `${file.name} is larger than ${MOST_MB} MB. Use the command line for it.`));
+    } else if (file) {
+      take(file, { timezone: zone.value, column: column.value, unit: unit.value, dates: dates.select.value, stamps: stamps.select.value });
+    }
+  }
+
+  drop.ondragover = (event) => {
+    event.preventDefault();
+    drop.classList.add("over");
+  };
+  drop.ondragleave = () => drop.classList.remove("over");
+  drop.ondrop = (event) => {
+    event.preventDefault();
+    drop.classList.remove("over");
+    offer(event.dataTransfer?.files[0]);
+  };
+  [zone, column, unit, dates.select, stamps.select].forEach((control) => (control.onchange = () => offer(lastFile)));
+  return [drop, row(el("label", {}, "Time zone", zone), el("label", {}, "Column", column), el("label", {}, "Unit", unit), dates.element, stamps.element)];
+}
+
+/** @param {string} title @param {unknown} error */
+export function refusal(title, error) {
+  return [
+    notice("bad", `${title}: ${error instanceof Error ? error.message : error}`),
+    hint("Zone, column, unit, dates and stamps can be set above; the command line has a flag for every guess."),
+  ];
+}
+
+/** Shows how a file is read, and imports it only when the user says so. @param {string} name The meter. @param {string} zoneId */
+export function importCard(name, zoneId) {
+  const result = stack();
+  let latest = 0;
+
+  /** @param {File} file @param {Record<string, string>} query @param {boolean} isDryRun */
+  async function send(file, query, isDryRun) {
+    const own = ++latest;
+    fill(result, notice("info", `${isDryRun ? "Reading" : "Importing"} ${file.name}…`));
+    /** @type {(HTMLElement | false)[]} */
+    const shown = await call(`${meterRoute(name)}/import`, { ...query, dry_run: String(isDryRun) }, { method: "POST", body: file }).then(
+      (/** @type {ImportReport} */ report) => (isDryRun
+        ? [...describeReading(report), row(el("button", { onclick: () => send(file, query, false) }, `Import ${report.hours} hours`))]
+        : [notice("good", `${report.changed_hours} of ${report.hours} hours were new or changed.`)]),
+      (error) => refusal(file.name, error),
+    );
+    if (own === latest) {
+      fill(result, ...shown);
+    }
+  }
+
+  result.ariaLive = "polite";
+  return card("Import history", ...dropZone("Drop your utility's export here, or choose it:", zoneId, result, (file, query) => send(file, query, true)), result);
+}
+
+/** @param {ImportReport} report */
+function describeReading(report) {
+  const date = (/** @type {string} */ time) => local(time, { dateStyle: "medium", timeStyle: "short" });
+  return [
+    figures({ From: date(report.first), Until: date(report.end), Import: amount(report.import_kwh, "kWh"), Export: amount(report.export_kwh, "kWh") }),
+    ...report.warnings.map((warning) => notice("bad", warning)),
+    table(["How it was read", "Ground"], report.evidence.map(({ text, ground }) => [text, ground])),
+  ];
+}
