@@ -5,9 +5,10 @@ await (args switch
 {
     ["site"] => SiteRuns.InRealTimeAsync(),
     ["month"] => SiteRuns.OverMonthAsync(),
+    ["home"] => HomeRun.RunAsync(),
     ["fleet", var meters] => new FleetRun(int.Parse(meters, null)).RunAsync(),
     ["quiet", var hours] => QuietRun.RunAsync(double.Parse(hours, null)),
     [ServiceProcess.Verb, var config, var aheadS] => ServiceProcess.ServeAsync(config, double.Parse(aheadS, null)),
     [SiteRuns.MainsVerb] => SiteRuns.WriteMainsAsync(),
-    _ => Console.Error.WriteLineAsync("Usage: site | month | fleet METERS | quiet HOURS"),
+    _ => Console.Error.WriteLineAsync("Usage: site | month | home | fleet METERS | quiet HOURS"),
 });

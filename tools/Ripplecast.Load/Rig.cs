@@ -36,11 +36,13 @@ internal sealed class Rig : IDisposable
         string brokerPath = Path.Combine(_folder.FullName, "mosquitto.conf");
         File.WriteAllText(
             brokerPath,
-            $"listener {_brokerUrl.Port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 1000000\nlog_dest none\nset_tcp_nodelay true\n");
+            $"listener {_brokerUrl.Port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 1000000\nlog_dest none\nset_tcp_nodelay "
+                + $"true\n");
         _broker = Process.Start(File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto", ["-c", brokerPath]);
         File.WriteAllText(
             ConfigPath,
-            $"timezone: Europe/Zurich\ncountry: CH\nhttp: {{ listen: '{_http.BaseAddress!.Authority}' }}\nmqtt: {{ url: '{_brokerUrl}' }}\n{yaml}\n");
+            $"timezone: Europe/Zurich\ncountry: CH\nhttp: {{ listen: '{_http.BaseAddress!.Authority}' }}\nmqtt: "
+                + $"{{ url: '{_brokerUrl}' }}\n{yaml}\n");
 
         // The clock starts on the hour, which leaves the whole hour for starting up.
         FirstHour = new HourGrid(0).StartOf(Now);
@@ -69,7 +71,9 @@ internal sealed class Rig : IDisposable
 
     public int SentCount { get; private set; }
 
-    public double StoreMb => _folder.GetDirectories("data")[0].GetFiles().Sum(file => file.Length) / 1e6;
+    public double StoreMb => new DirectoryInfo(DataDirectory).GetFiles().Sum(file => file.Length) / 1e6;
+
+    public string DataDirectory => Path.Combine(_folder.FullName, "data");
 
     private string ConfigPath => Path.Combine(_folder.FullName, "ripplecast.yaml");
 
@@ -151,7 +155,7 @@ internal sealed class Rig : IDisposable
         _folder.Delete(recursive: true);
     }
 
-    private static int FreePort()
+    public static int FreePort()
     {
         using var probe = new TcpListener(IPAddress.Loopback, 0);
         probe.Start();

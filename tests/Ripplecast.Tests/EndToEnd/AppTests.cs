@@ -12,7 +12,7 @@ namespace Ripplecast.Tests.EndToEnd;
 public sealed class AppTests(Demo demo) : IAsyncDisposable
 {
     private readonly Site _site = new();
-    private readonly HomeStandIn _home = new() { Preferences = EnergyDashboardTests.GridOnly };
+    private readonly HomeStandIn _home = new(FreePort()) { Preferences = EnergyDashboardTests.GridOnly };
 
     private static Dictionary<string, object> Manifest =>
         new Deserializer().Deserialize<Dictionary<string, object>>(File.ReadAllText(AppFile("config.yaml")));

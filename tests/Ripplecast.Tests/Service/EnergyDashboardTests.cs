@@ -27,7 +27,7 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
           { "type": "grid", "stat_energy_from": "sensor.night", "stat_energy_to": null }, {{Rest}}
         """;
 
-    private readonly HomeStandIn _home = new();
+    private readonly HomeStandIn _home = new(FreePort());
     private readonly Site _site = new();
     private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(20));
 

@@ -12,15 +12,14 @@ using NodaTime;
 namespace Ripplecast.Tests.Support;
 
 /// <summary>Home Assistant's websocket on loopback, as its documentation has it, both direct and behind the Supervisor's /core.</summary>
-internal sealed class HomeStandIn : IAsyncDisposable
+internal sealed class HomeStandIn(int port) : IAsyncDisposable
 {
     /// <summary>The Supervisor's proxy passes no larger message.</summary>
     private const int MostAnswerBytes = 4 << 20;
 
-    private readonly int _port = FreePort();
     private WebApplication? _app;
 
-    public Uri Url => new($"http://127.0.0.1:{_port}");
+    public Uri Url => new($"http://127.0.0.1:{port}");
 
     public string Token { get; set; } = "a-long-lived-token";
 
@@ -41,14 +40,14 @@ internal sealed class HomeStandIn : IAsyncDisposable
     public async Task<HomeStandIn> StartAsync(Action<WebApplication>? addRoutes = null)
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, _port));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port));
         builder.Services.AddRoutingCore();
         _app = builder.Build();
         _app.UseWebSockets();
         _app.Map("/api/websocket", ConverseAsync);
         _app.Map("/core/websocket", ConverseAsync);
         addRoutes?.Invoke(_app);
-        await _app.StartAsync(Cancellation);
+        await _app.StartAsync();
         return this;
     }
 
@@ -66,7 +65,7 @@ internal sealed class HomeStandIn : IAsyncDisposable
         async Task<JsonElement> ExchangeAsync(object message)
         {
             byte[] bytes = JsonSerializer.SerializeToUtf8Bytes(message);
-            Assert.InRange(bytes.Length, 0, MostAnswerBytes);
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(bytes.Length, MostAnswerBytes);
             await socket.SendAsync(bytes, WebSocketMessageType.Text, endOfMessage: true, context.RequestAborted);
             return JsonElement.Parse(buffer.AsSpan(0, (await socket.ReceiveAsync(buffer, context.RequestAborted)).Count));
         }
