@@ -20,6 +20,7 @@ using Ripplecast.Cli.Verbs;
     ("import", () => new ImportVerb()),
     ("export", () => new ExportVerb()),
     ("backup", () => new BackupVerb()),
+    ("migrate", () => new MigrateVerb()),
     ("forecast", () => new ForecastVerb()),
     ("backtest", () => new BacktestVerb()),
     ("harmonics", () => new HarmonicsVerb()),

@@ -51,6 +51,10 @@ public sealed class Forecaster
     public IReadOnlyList<IsoDayOfWeek> RestDays =>
         [.. Enumerable.Range(0, WorkWeek.Days).Where(_learner.Week.Rests).Select(day => (IsoDayOfWeek)(day + 1))];
 
+    internal SiteCalendar Calendar => _calendar;
+
+    internal ForecastOptions Options => _options;
+
     /// <summary>Gives a relay's load as measured elsewhere, in place of the estimate from hours; null goes back to that.</summary>
     public void SetRelayKw(string relay, double? kw) => _relays[relay].MeasuredKw = kw;
 

@@ -29,7 +29,7 @@ internal static class Json
 
     public static string Stamp(Instant time) => InstantPattern.General.Format(time);
 
-    private sealed class InstantConverter : JsonConverter<Instant>
+    public sealed class InstantConverter : JsonConverter<Instant>
     {
         public override Instant Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
             Instant.FromDateTimeOffset(reader.GetDateTimeOffset());

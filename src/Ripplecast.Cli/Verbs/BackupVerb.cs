@@ -14,6 +14,13 @@ internal sealed class BackupVerb : ConfiguredVerb
 
     protected override void Run(ServiceSettings settings)
     {
+        if (settings.Cluster is not null)
+        {
+            throw new InputException(
+                "a cluster's data is in PostgreSQL. Back it up, while it runs, with: "
+                    + "pg_dump --format=custom --exclude-table-data=models --exclude-table-data=members --file=FILE DATABASE");
+        }
+
         if (Path.Exists(_path()))
         {
             throw new InputException($"{_path()} exists already, and is left as it is");

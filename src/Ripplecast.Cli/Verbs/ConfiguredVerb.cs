@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Ripplecast.Cluster;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Storage;
 
@@ -26,6 +27,11 @@ internal abstract class ConfiguredVerb : Verb
         ? Database.Open(settings.DatabasePath)
         : throw new InputException($"there is no database at {settings.DatabasePath} yet");
 
+    protected static Stores OpenStores(ServiceSettings settings, bool mustExist) => settings.Cluster is { } cluster
+        ? ClusterHost.OpenStoresAsync(cluster).GetAwaiter().GetResult()
+        : Stores.In(
+            mustExist ? OpenExisting(settings) : Database.Open(settings.DatabasePath, settings.MostDatabaseMb), settings.DataDirectory);
+
     protected ServiceSettings Load() =>
         Warned(ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."), ReadsSecrets));
 
@@ -40,7 +46,7 @@ internal abstract class ConfiguredVerb : Verb
         }
         catch (Exception error) when (error is SqliteException or StorageException)
         {
-            throw new InputException($"the database {settings.DatabasePath} could not do it, and is unchanged: {error.Message}", error);
+            throw new InputException($"the database could not do it, and is unchanged: {error.Message}", error);
         }
     }
 }

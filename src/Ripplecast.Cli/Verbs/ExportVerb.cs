@@ -3,7 +3,6 @@ using Ripplecast.Metering;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
-using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Cli.Verbs;
 
@@ -26,19 +25,21 @@ internal sealed class ExportVerb : ConfiguredVerb
 
     protected override bool ReadsSecrets => false;
 
-    protected override void Run(ServiceSettings settings)
+    protected override void Run(ServiceSettings settings) => ExportAsync(settings).GetAwaiter().GetResult();
+
+    private async Task ExportAsync(ServiceSettings settings)
     {
         var from = _from() is { } first ? Parse("--from", first, text => TimeText.Instant(text, settings.Zone)) : Clocks.Beginning;
         var to = _to() is { } end ? Parse("--to", end, text => TimeText.Instant(text, settings.Zone)) : Clocks.End;
-        using var database = OpenExisting(settings);
+        using var stores = OpenStores(settings, mustExist: true);
         using var output = Terminal.OpenOutput();
         if (_telegrams())
         {
-            database.Read(sql => sql.TelegramsOver(from, to)).ForEach(output.WriteLine);
+            (await stores.Site.TelegramsAsync(from, to)).ForEach(output.WriteLine);
             return;
         }
 
-        var meters = database.Read(sql => sql.Meters()).FindAll(meter => meter.Name == (_meter() ?? meter.Name));
+        var meters = (await stores.Meters.MetersAsync()).FindAll(meter => meter.Name == (_meter() ?? meter.Name));
         if (_meter() is not null && meters.Count == 0)
         {
             throw new InputException($"no meter '{_meter()}' is stored");
@@ -48,7 +49,7 @@ internal sealed class ExportVerb : ConfiguredVerb
         foreach (var meter in meters)
         {
             string prefix = _meter() is null ? Csv.Line(meter.Name) + "," : "";
-            database.Read(sql => sql.Hours(sql.MeterId(meter.Name), from, to))
+            (await stores.Meters.HoursAsync(meter.Name, from, to))
                 .ForEach(recorded => output.WriteLine(prefix + HourCsv.Line(recorded.Hour)));
         }
     }

@@ -3,7 +3,6 @@ using Ripplecast.Cli.Output;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
-using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Cli.Verbs;
 
@@ -31,9 +30,9 @@ internal sealed class ImportVerb : ConfiguredVerb
         var file = _file.ReadMeters(settings.Zone);
         var record = file.Single(_fileMeter() ?? meter, "--file-meter");
         Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
-        using var database = Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
+        using var stores = OpenStores(settings, mustExist: false);
         var (hours, weatherHours) =
-            Importer.ImportAsync(database, settings, meter, record, TimeProvider.System.Now()).GetAwaiter().GetResult();
+            Importer.ImportAsync(stores, settings, meter, record, TimeProvider.System.Now()).GetAwaiter().GetResult();
         Console.WriteLine(
             $"{hours} of {record.Hours.Count} hours were new or changed for {meter}"
                 + (weatherHours > 0 ? $", and {weatherHours} values of weather." : "."));

@@ -1,27 +1,31 @@
+using Ripplecast.Cluster;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.EnergyDashboard;
 using Ripplecast.Service.Hosting;
+using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Cli.Verbs;
 
 internal sealed class RunVerb() : ConfiguredVerb("run", "Runs the service until Ctrl+C or SIGTERM.", "--config ripplecast.yaml")
 {
-    /// <summary>Runs the service, and again with fresh settings whenever Home Assistant's set-up has changed.</summary>
+    /// <summary>Runs the service, and again with fresh settings whenever it asks for that.</summary>
     public static void Serve(Func<ServiceSettings> load, ServiceSettings? first = null)
     {
-        for (var settings = first ?? load(); ServeAsync(settings).GetAwaiter().GetResult(); settings = load())
+        for (var settings = first ?? load(); ServeAsync(settings).GetAwaiter().GetResult() is { } reason; settings = load())
         {
-            Console.Error.WriteLine("Starting again with Home Assistant's set-up.");
+            Console.Error.WriteLine(reason);
         }
     }
 
     protected override void Run(ServiceSettings settings) => Serve(Load, settings);
 
-    private static async Task<bool> ServeAsync(ServiceSettings settings)
+    private static async Task<string?> ServeAsync(ServiceSettings settings)
     {
-        await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
+        await using var host = await (settings.Cluster is null
+            ? ServiceHost.StartAsync(settings, TimeProvider.System)
+            : ClusterHost.StartAsync(settings, TimeProvider.System));
         Console.WriteLine($"Dashboard: {host.Address}");
+        var restart = host.Get<Restart>();
         await host.WaitForShutdownAsync();
-        return host.Get<HomeSync>().WantsRestart;
+        return restart.Reason;
     }
 }

@@ -37,6 +37,8 @@ public sealed class SiteCalendar
     /// <summary>Set if the holidays of the country or region are not known.</summary>
     public string? Warning { get; }
 
+    internal IReadOnlyList<DateInterval> ClosedDays => _closed;
+
     /// <summary>Whether a date is a public holiday or one of the site's closed days.</summary>
     public bool IsHoliday(LocalDate date) => IsClosed(date) || IsPublicHoliday(date);
 

@@ -14,9 +14,9 @@ internal readonly record struct FeedReading(Register Register, Reading Reading, 
 /// <summary>What one message says about one meter.</summary>
 internal sealed record FeedResult(string Meter, long ArrivalMs)
 {
-    public List<FeedReading> Readings { get; } = [];
+    public List<FeedReading> Readings { get; init; } = [];
 
-    public List<Skip> Skips { get; } = [];
+    public List<Skip> Skips { get; init; } = [];
 
     /// <summary>The unit that the sensor names, if the message is about that.</summary>
     public string? UnitSymbol { get; init; }

@@ -11,8 +11,9 @@ internal struct LearnableHours
     /// <summary>The share is a running mean over about four weeks, so that the longest gap does not tip it.</summary>
     private const int RememberedHours = 4 * 168;
 
-    private double _measuredShare;
-    private int _hours;
+    public double MeasuredShare { get; set; }
+
+    public int Hours { get; set; }
 
     /// <summary>For a fleet's sum, which one meter among thousands makes estimated.</summary>
     public bool TakesEstimates { get; init; }
@@ -25,8 +26,8 @@ internal struct LearnableHours
             return double.NaN;
         }
 
-        _hours = Math.Min(_hours + 1, RememberedHours);
-        _measuredShare += ((hour.Quality == HourQuality.Measured ? 1 : 0) - _measuredShare) / _hours;
-        return hour.Quality == HourQuality.Measured || TakesEstimates || _measuredShare < LeastMeasuredShare ? hour.LoadKw : double.NaN;
+        Hours = Math.Min(Hours + 1, RememberedHours);
+        MeasuredShare += ((hour.Quality == HourQuality.Measured ? 1 : 0) - MeasuredShare) / Hours;
+        return hour.Quality == HourQuality.Measured || TakesEstimates || MeasuredShare < LeastMeasuredShare ? hour.LoadKw : double.NaN;
     }
 }

@@ -84,7 +84,7 @@ internal static class ConfigurationFile
         var storage = map.Map("storage", section =>
             (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000)));
         var meters = new MeterSection(presets, zone, relays, home);
-        return usual with
+        var settings = usual with
         {
             Http = map.Map("http", section => NetworkSection.ReadHttp(section, folder)) ?? usual.Http,
             Mqtt = map.Map("mqtt", section => NetworkSection.ReadMqtt(section, folder)) ?? usual.Mqtt,
@@ -101,6 +101,7 @@ internal static class ConfigurationFile
             Meters = meters.Read(map),
             LeftOut = meters.LeftOut,
         };
+        return settings with { Cluster = ClusterSection.Read(map, folder, settings) };
     }
 
     private static (string? DiscoveryPrefix, HomeAssistantSettings? Source) ReadHomeAssistant(

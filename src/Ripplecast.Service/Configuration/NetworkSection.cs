@@ -40,7 +40,7 @@ internal static class NetworkSection
             TopicPrefix = map.Parsed("topic_prefix", CheckedTopic) ?? usual.TopicPrefix,
             UsesVersion3 = map.Parsed(
                 "version", text => text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")),
-            Authorities = map.Parsed("ca_file", file => folder.ReadsSecrets ? folder.Read(file, ParseAuthorities) : null),
+            Authorities = ReadAuthorities(map, folder),
             Certificate = ReadCertificate(map, folder),
         };
         RequireGuard(map, settings.Listen, "password", "allow_without_password");
@@ -107,7 +107,7 @@ internal static class NetworkSection
                 : new Secret(value.TrimEnd('\r', '\n'));
         if (map.Keys.Contains(name) && map.Has(name))
         {
-            map.Fail(name, $"a {name} does not belong in this file; use '{name}_env' or '{name}_file'");
+            map.Fail(name, $"a secret does not belong in this file; use '{name}_env' or '{name}_file'");
         }
 
         if (!folder.ReadsSecrets)
@@ -121,7 +121,10 @@ internal static class NetworkSection
             ?? fromFile;
     }
 
-    private static X509Certificate2? ReadCertificate(YamlMap map, ConfigFolder folder)
+    public static X509Certificate2Collection? ReadAuthorities(YamlMap map, ConfigFolder folder) =>
+        map.Parsed("ca_file", file => folder.ReadsSecrets ? folder.Read(file, ParseAuthorities) : null);
+
+    public static X509Certificate2? ReadCertificate(YamlMap map, ConfigFolder folder)
     {
         if (map.Has("certificate_file") | map.Has("key_file"))
         {

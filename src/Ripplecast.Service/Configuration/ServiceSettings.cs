@@ -18,6 +18,9 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public MqttSettings Mqtt { get; init; } = new();
 
+    /// <summary>Null for one process with SQLite.</summary>
+    public ClusterSettings? Cluster { get; init; }
+
     /// <summary>Home Assistant's discovery prefix; null if discovery is off.</summary>
     public string? DiscoveryPrefix { get; init; } = ConfigurationFile.UsualDiscoveryPrefix;
 

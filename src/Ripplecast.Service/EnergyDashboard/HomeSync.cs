@@ -13,9 +13,7 @@ namespace Ripplecast.Service.EnergyDashboard;
 /// Keeps up with Home Assistant. Each round is a session of its own and asks for what is, not for what has changed, so neither side's
 /// restart needs any care.
 /// </summary>
-internal sealed class HomeSync(
-    MeterSite site, MeterDirectory meters, Renewals renewals, ClockWatch clock, Health health, IHostApplicationLifetime lifetime)
-    : BackgroundService
+internal sealed class HomeSync(MeterSite site, IMeters meters, ClockWatch clock, Health health, Restart restart) : BackgroundService
 {
     private const string Part = "Home Assistant";
 
@@ -29,9 +27,6 @@ internal sealed class HomeSync(
     private Recorder? _recorder;
     private Instant? _wholeAt, _weatherAt;
     private bool _isBehind;
-
-    /// <summary>Set when the service has stopped itself, to start again with another zone or other meters.</summary>
-    public bool WantsRestart { get; private set; }
 
     private ServiceSettings Settings => site.Settings;
 
@@ -48,8 +43,6 @@ internal sealed class HomeSync(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        // Stopping a host that is still starting would fail its start.
-        await Task.Delay(Timeout.Infinite, lifetime.ApplicationStarted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         var bell = new Bell();
         clock.HourTurned += bell.Ring;
         clock.Changed += bell.Ring;
@@ -78,8 +71,7 @@ internal sealed class HomeSync(
         if (!profile.IsLike(Settings.HomeAssistant!.Profile))
         {
             profile.Save(Settings.DataDirectory);
-            WantsRestart = true;
-            lifetime.StopApplication();
+            restart.Request("Starting again with Home Assistant's set-up.");
             return true;
         }
 
@@ -131,11 +123,8 @@ internal sealed class HomeSync(
             var hours = statistics.Of(entry.Statistics!)
                 .FindAll(hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourLedger.MemoryMs));
             hours = Settings.Grid.PhaseMs == 0 ? hours : Importer.Regrid(hours, Settings.Grid);
-            var meter = meters.Find(entry.Feed.Name)!;
-            if (hours.Count > 0 && await health.StoreAsync("hours", () => meter.CallAsync(owner => owner.ImportAsync(hours)), stopping) > 0)
-            {
-                renewals.Request(meter);
-            }
+            var meter = new StoredMeter(entry.Feed.Name, entry.Feed.Topic);
+            await (hours.Count == 0 ? Task.CompletedTask : health.StoreAsync("hours", () => meters.ImportAsync(meter, hours), stopping));
         }
 
         if (isWhole)

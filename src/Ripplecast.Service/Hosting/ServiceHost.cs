@@ -4,7 +4,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.EnergyDashboard;
 using Ripplecast.Service.Http;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
@@ -30,15 +29,22 @@ internal sealed class ServiceHost : IAsyncDisposable
     /// <summary>Set once the service has been told to stop.</summary>
     public CancellationToken Stopping => _app.Lifetime.ApplicationStopping;
 
+    /// <param name="settings">The configuration.</param>
+    /// <param name="clock">The wall clock and the steady one.</param>
+    /// <param name="leastLogged">What is worth a line.</param>
+    /// <param name="addHosting">Adds the stores and what hosts the meters; by default, as for one process.</param>
     /// <exception cref="InputException">The data or a port cannot be had. Then nothing is left running.</exception>
     public static async Task<ServiceHost> StartAsync(
-        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
+        ServiceSettings settings,
+        TimeProvider clock,
+        LogLevel leastLogged = LogLevel.Information,
+        Action<IServiceCollection, ServiceSettings>? addHosting = null)
     {
-        var host = new ServiceHost(Build(settings, clock, leastLogged));
+        var host = new ServiceHost(Build(settings, clock, leastLogged, addHosting ?? SingleProcess.AddTo));
         try
         {
-            _ = host.Get<DataDirectoryLock>();
-            RequirePort(settings.Http.Listen);
+            _ = host.Get<Stores>();
+            Ports.Require(settings.Http.Listen, "HTTP", "http.listen");
             host._app.MapHttp();
             await host._app.StartAsync();
             return host;
@@ -62,18 +68,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         await _app.DisposeAsync();
     }
 
-    /// <summary>The web server starts last, and by then the pipelines would be under way.</summary>
-    private static void RequirePort(System.Net.IPEndPoint endpoint)
-    {
-        if (Ports.Refusal(endpoint) is { } error)
-        {
-            throw new InputException(
-                $"HTTP cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. Choose another with 'http.listen'",
-                error);
-        }
-    }
-
-    private static WebApplication Build(ServiceSettings settings, TimeProvider clock, LogLevel leastLogged)
+    private static WebApplication Build(
+        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged, Action<IServiceCollection, ServiceSettings> addHosting)
     {
         // The empty builder reads no environment and no appsettings.json, so nothing but our file can open a port.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
@@ -94,17 +90,19 @@ internal sealed class ServiceHost : IAsyncDisposable
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .SetMinimumLevel(leastLogged)
             .AddFilter("Microsoft", LogLevel.Error)
+            .AddFilter("Orleans", LogLevel.Critical)
+            .AddFilter("Polly", LogLevel.None)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
 
         var services = builder.Services.AddRoutingCore();
         services.AddSingleton(settings).AddSingleton(settings.Http).AddSingleton(clock);
         services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("ripplecast"));
-        services
-            .AddSingleton(_ => DataDirectoryLock.Take(settings.DataDirectory))
-            .AddSingleton(_ => Database.Open(settings.DatabasePath, settings.MostDatabaseMb));
-        services.AddSingleton<IMeterStore, SqliteMeterStore>().AddSingleton(provider => new WallClock(
+        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Meters);
+        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Site);
+        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Imports);
+        services.AddSingleton(provider => new WallClock(
             clock,
-            provider.GetRequiredService<Database>().Read(sql => sql.RecordedUntil()),
+            provider.GetRequiredService<ISiteStore>().RecordedUntilAsync().GetAwaiter().GetResult(),
 
             // What the system knows is about its own clock only.
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
@@ -113,24 +111,11 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<RelayBoard>().AddSingleton<LevelWatch>().AddSingleton<WeatherBook>().AddSingleton<WeatherTopics>();
         services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodDesk>();
         services.AddSingleton<HomeAssistant>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
-        services.AddHttp();
-
-        // They stop in the opposite order, so each drains into one that still runs.
-        void Run<T>()
-            where T : class, IHostedService => services.AddSingleton<T>().AddHostedService(provider => provider.GetRequiredService<T>());
-        Run<Renewals>();
-        Run<EmbeddedBroker>();
-        Run<MqttPublisher>();
-        Run<MqttSubscriber>();
-        Run<Inbox>();
-        Run<FeedWatch>();
-        Run<ImportDesk>();
-        Run<FrameLog>();
-        Run<Reception>();
-        Run<ClockWatch>();
-        Run<OpenMeteo>();
-        Run<HomeSync>();
-        Run<Housekeeping>();
+        services.AddSingleton<MeterRoster>().AddSingleton<FeedNews>().AddSingleton<Restart>();
+        services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
+        services.Run<Renewals>().Run<EmbeddedBroker>().Run<MqttPublisher>();
+        addHosting(services, settings);
+        services.Run<FeedWatch>().Run<ClockWatch>().Run<Housekeeping>();
         return builder.Build();
     }
 }

@@ -40,7 +40,7 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
     {
         List<RecordedHour> recorded = [];
         return work.RunAsync(
-            async _ => recorded = await store.HoursAsync(meters.Get(name).Name, Clocks.Beginning, Clocks.End),
+            async _ => recorded = await store.HoursAsync((await meters.GetAsync(name)).Name, Clocks.Beginning, Clocks.End),
             cancellation =>
             {
                 var learnable = new LearnableHours();

@@ -49,7 +49,7 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     private async Task<ForecastView> ForecastAsync(string name, int? step)
     {
         int minutes = Minutes(step);
-        string json = await store.ForecastJsonAsync(meters.Get(name).Name)
+        string json = await store.ForecastJsonAsync((await meters.GetAsync(name)).Name)
             ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a few minutes of readings.");
         var forecast = JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!;
         if (minutes == 60)
@@ -62,7 +62,7 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     }
 
     private async Task<IResult> CsvAsync(string name, int? step) => MeterApi.Download(
-        $"{meters.Get(name).Name}-forecast.csv",
+        $"{name}-forecast.csv",
         (await ForecastAsync(name, step)).Hours
             .Select(hour => Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base))
             .Prepend("time,mean,p10,p50,p90,controlled,base"));

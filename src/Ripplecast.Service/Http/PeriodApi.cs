@@ -40,19 +40,12 @@ internal sealed class PeriodApi(MeterApi meters, PeriodDesk desk)
         return await reader.ReadToEndAsync(context.RequestAborted);
     }
 
+    private Task<PeriodList> ListAsync(string name, PeriodKind kind) => ChangeAsync(name, kind, PeriodChange.Add, "[]");
+
     private async Task<PeriodList> ChangeAsync(string name, PeriodKind kind, PeriodChange change, string text)
     {
-        await desk.ChangeAsync(meters.Get(name), kind, change, text);
-        return await ListAsync(name, kind);
-    }
-
-    private async Task<PeriodList> ListAsync(string name, PeriodKind kind)
-    {
-        var meter = meters.Get(name);
-        var declared = await meter.CallAsync(owner => Task.FromResult(owner.Declared));
-        var options = meter.Entry.Forecast;
-        return new PeriodList(
-            declared.Of(kind),
-                [.. kind == PeriodKind.Away ? options.Away.Select(Declarations.Text) : options.Excluded.Select(Declarations.Text)]);
+        var options = (await meters.EntryAsync(name)).Forecast;
+        var configured = kind == PeriodKind.Away ? options.Away.Select(Declarations.Text) : options.Excluded.Select(Declarations.Text);
+        return new PeriodList((await desk.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
     }
 }

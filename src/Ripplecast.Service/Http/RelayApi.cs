@@ -15,7 +15,7 @@ internal sealed record SwitchPage(IReadOnlyList<SwitchView> Switches, Instant? N
 
 /// <summary>The routes for the configured relays, and for finding the others on the grid.</summary>
 internal sealed class RelayApi(
-    ServiceSettings settings, Database database, IMeterStore store, RelayBoard relays, MeterApi meters, HeavyWork work, TimeProvider clock)
+    ServiceSettings settings, Stores stores, RelayBoard relays, MeterApi meters, HeavyWork work, TimeProvider clock)
 {
     /// <summary>Four of each weekday, and within the time that readings are kept for.</summary>
     private const int UsualDays = 28, MostDays = 366;
@@ -43,24 +43,29 @@ internal sealed class RelayApi(
             [.. found.Take(most).Select(SwitchView.Of)], found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
     }
 
-    private Task<GridReport> IdentifyAsync(string? meter, string? receiver, int? days, CancellationToken aborted)
+    private async Task<GridReport> IdentifyAsync(string? meter, string? receiver, int? days, CancellationToken aborted)
     {
         if (days is < 1 or > MostDays)
         {
             throw new RequestException(StatusCodes.Status400BadRequest, $"days: must be from 1 to {MostDays}");
         }
 
-        var handle = meter is null ? null : meters.Get(meter);
+        var entry = meter is null ? null : await meters.EntryAsync(meter);
         var now = clock.Now();
         var from = now - Duration.FromDays(days ?? UsualDays);
         LoadTrace? load = null;
-        return work.RunAsync(
-            async cancellation => load = handle is null
-                ? null
-                : await StoredTrace.ReadAsync(store, handle.Name, handle.Entry, settings.Grid, from.ToUnixTimeMilliseconds(), cancellation),
+        List<string> lines = [];
+        return await work.RunAsync(
+            async cancellation =>
+            {
+                lines = await stores.Site.TelegramsAsync(from, Clocks.End);
+                load = entry is null
+                    ? null
+                    : await StoredTrace.ReadAsync(stores.Meters, meter!, entry, settings.Grid, from.ToUnixTimeMilliseconds(), cancellation);
+            },
             _ =>
             {
-                var telegrams = LoggedTelegram.ParseStored(database.Read(sql => sql.TelegramsOver(from, Clocks.End)), settings.Protocols);
+                var telegrams = LoggedTelegram.ParseStored(lines, settings.Protocols);
                 return GridReport.Of(telegrams.Where(one => receiver is null || one.Receiver == receiver), load, settings.Calendar, now);
             },
             aborted);

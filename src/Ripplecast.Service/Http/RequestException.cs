@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using NodaTime;
 using Ripplecast.Metering;
+using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Http;
 
@@ -38,12 +39,18 @@ internal sealed class RequestException(int status, string detail) : Exception(de
         {
             await next(context);
         }
-        catch (Exception error) when (error is RequestException or InputException or BadHttpRequestException
-            && !context.Response.HasStarted)
+        catch (Exception error) when (StatusOf(error) is { } status && !context.Response.HasStarted)
         {
-            int status = (error as RequestException)?.Status
-                ?? (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status422UnprocessableEntity;
             await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
         }
     }
+
+    private static int? StatusOf(Exception error) => error switch
+    {
+        RequestException request => request.Status,
+        BadHttpRequestException request => request.StatusCode,
+        InputException => StatusCodes.Status422UnprocessableEntity,
+        StorageException => StatusCodes.Status503ServiceUnavailable,
+        _ => null,
+    };
 }

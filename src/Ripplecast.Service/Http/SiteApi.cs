@@ -14,7 +14,7 @@ using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Http;
 
-/// <summary>The service at a glance. The two revisions rise when frames or forecasts have changed.</summary>
+/// <summary>The service at a glance. The two revisions differ when frames or forecasts have changed.</summary>
 internal sealed record SiteStatus(
     string Version,
     bool Simulated,
@@ -37,15 +37,14 @@ internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? 
 /// <summary>The routes for the service as a whole and its telegrams.</summary>
 internal sealed class SiteApi(
     ServiceSettings settings,
-    Database database,
+    ISiteStore store,
     Health health,
     Alarms alarms,
     Reception reception,
     RelayBoard relays,
     FrameLog frames,
-    MeterDirectory meters,
+    IMeters meters,
     FeedWatch feeds,
-    Renewals forecasts,
     WallClock clock,
     IHostApplicationLifetime lifetime)
 {
@@ -63,8 +62,8 @@ internal sealed class SiteApi(
             .MapGet("/events", Events)
             .WithSummary(
                 "Server-sent events: 'status' each second, and with a receiver its 'signal' of the last minute, then five times a second");
-        api.MapGet("/telegrams", Telegrams).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
-        api.MapGet("/telegrams/{id:long}/shape", Shape).WithSummary("A frame's slots and envelope");
+        api.MapGet("/telegrams", TelegramsAsync).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
+        api.MapGet("/telegrams/{id:long}/shape", ShapeAsync).WithSummary("A frame's slots and envelope");
     }
 
     private SiteStatus Status() => new(
@@ -81,9 +80,9 @@ internal sealed class SiteApi(
         settings.HomeAssistant is not null,
         feeds.Statuses,
         frames.Revision,
-        forecasts.Revision);
+        meters.Revision);
 
-    private TelegramPage Telegrams(string? receiver, string? type, long? before, int? limit)
+    private async Task<TelegramPage> TelegramsAsync(string? receiver, string? type, long? before, int? limit)
     {
         bool? isTelegram = type switch
         {
@@ -93,13 +92,13 @@ internal sealed class SiteApi(
             _ => throw new RequestException(StatusCodes.Status400BadRequest, "type: must be telegram, rejected or all"),
         };
         int most = RequestException.Limit(limit, usual: 100, most: 1000);
-        var found = database.Read(sql => sql.Frames(receiver, isTelegram, before, most + 1));
+        var found = await store.FramesAsync(receiver, isTelegram, before, most + 1);
         return new TelegramPage(
             [.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))], found.Count > most ? found[most - 1].Id : null);
     }
 
-    private FrameShape Shape(long id) => JsonSerializer.Deserialize<FrameShape>(
-        database.Read(sql => sql.FrameShape(id))
+    private async Task<FrameShape> ShapeAsync(long id) => JsonSerializer.Deserialize<FrameShape>(
+        await store.FrameShapeAsync(id)
             ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
 
     private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Ripplecast.Metering.Feeds;
@@ -31,8 +30,9 @@ internal enum FeedState
 internal sealed record FeedStatus(
     string Name, string Topic, FeedState State, string? Detail, IReadOnlyList<string> Keys, IReadOnlyList<string> Presets);
 
-/// <summary>Shows a mistake in a meter's topic or mapping for what it is, and raises an alarm for a meter that falls silent.</summary>
-internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters, WallClock clock, Alarms alarms, ILogger logger)
+/// <summary>Shows a mistake in a meter's topic or mapping for what it is, and raises the alarms about meters.</summary>
+internal sealed class FeedWatch(
+    ServiceSettings settings, IMeters meters, FeedNews news, WallClock clock, Alarms alarms, Health health, ILogger logger)
     : BackgroundService
 {
     private const double ReviewEveryS = 5;
@@ -41,56 +41,45 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
     /// <summary>Tasmota reports every five minutes, so no message before then is no news.</summary>
     private const long FirstMessageMs = 6 * 60_000;
 
-    private readonly ConcurrentDictionary<MeterSettings, Heard> _heard = new(ReferenceEqualityComparer.Instance);
     private readonly Dictionary<string, FeedState> _logged = [];
-    private readonly Bell _news = new();
 
     /// <summary>In the order of the configuration.</summary>
     public IReadOnlyList<FeedStatus> Statuses { get; private set; } = [];
 
-    public void Hear(MeterSettings entry, FeedMessage message, FeedResult result)
-    {
-        var before = _heard.GetValueOrDefault(entry);
-        bool hasRead = result.Readings.Count > 0;
-        if (result.UnitSymbol is null && before?.HasRead != true)
-        {
-            _heard[entry] = new Heard(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault());
-            if (before is null || hasRead)
-            {
-                _news.Ring();
-            }
-        }
-    }
-
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        Review();
+        Review([]);
         return base.StartAsync(cancellationToken);
     }
 
     /// <summary>Silence sends no message, so it is looked for.</summary>
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        while (await _news.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
+        while (await news.Bell.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
         {
-            Review();
+            await health.ContainAsync("survey of meters", async () => Review(await meters.SurveyAsync().WaitAsync(stoppingToken)));
         }
     }
 
     private static string Listed(IEnumerable<string> items, int most) =>
         string.Join(", ", items.Take(most)) + (items.Skip(most).Any() ? " and more" : "");
 
-    private void Review()
+    private void Review(List<Survey> surveys)
     {
         long steadyMs = clock.SteadyMs;
-        var silent = meters.All
-            .Where(meter => steadyMs - (meter.Pulse.HeardAtMs ?? 0) > meter.Pulse.SilentAfterMs)
-            .ToLookup(meter => meter.Entry.AlarmName);
-        Statuses =
-            [.. settings.Meters.Where(entry => entry.HasReadings).Select(entry => StatusOf(entry, [.. silent[entry.AlarmName]], steadyMs))];
-        foreach (var status in Statuses)
+        var byEntry = surveys.ToDictionary(survey => survey.Entry);
+        var entries = settings.Meters.Select(entry => (entry, survey: byEntry.GetValueOrDefault(entry.Label, new(entry.Label)))).ToList();
+        foreach (var (entry, survey) in entries.Where(one => !one.entry.Feed.IsFleet && one.survey.Forecast > 0))
         {
-            alarms.Set(Alarms.MeterSilent, status.Name, silent[status.Name].Any() ? status.Detail : null);
+            string detail = $"The last hour's {survey.LastHourKw:G3} kW is far outside the forecast's band.";
+            alarms.Set(Alarms.UnusualLoad, entry.Label, survey.UnusualCount > 0 ? detail : null);
+        }
+
+        entries.RemoveAll(one => !one.entry.HasReadings);
+        Statuses = entries.ConvertAll(one => StatusOf(one.entry, one.survey));
+        foreach (var (status, (_, survey)) in Statuses.Zip(entries))
+        {
+            alarms.Set(Alarms.MeterSilent, status.Name, survey.SilentCount > 0 ? status.Detail : null);
             bool isNews = status.State != FeedState.NoMessage || steadyMs > FirstMessageMs;
             if (isNews && (!_logged.TryGetValue(status.Name, out var logged) || logged != status.State))
             {
@@ -103,10 +92,10 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
         }
     }
 
-    private FeedStatus StatusOf(MeterSettings entry, List<MeterHandle> silent, long steadyMs)
+    private FeedStatus StatusOf(MeterSettings entry, Survey survey)
     {
         var status = new FeedStatus(entry.AlarmName, entry.Feed.Topic, FeedState.Reading, null, [], []);
-        return (_heard.GetValueOrDefault(entry), silent) switch
+        return (news.Heard.GetValueOrDefault(entry.Label), survey.SilentCount) switch
         {
             (null, _) => status with
             {
@@ -115,17 +104,16 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
                     + "'ripplecast discover' lists the meters on the broker.",
             },
             ({ HasRead: false } heard, _) => Mismatch(status, heard),
-            (_, []) => status,
-            (_, [var only]) when !entry.Feed.IsFleet => status with
+            (_, 0) => status,
+            _ when !entry.Feed.IsFleet => status with
             {
                 State = FeedState.Silent,
-                Detail = $"No reading has come for {(steadyMs - (only.Pulse.HeardAtMs ?? 0)) / 60_000} minutes.",
+                Detail = $"No reading has come for {survey.LongestSilenceMs / 60_000} minutes.",
             },
             _ => status with
             {
                 State = FeedState.Silent,
-                Detail = $"{silent.Count} of its meters have fallen silent: "
-                    + $"{Listed(silent.Select(meter => meter.Name).Order(), ShownNames)}.",
+                Detail = $"{survey.SilentCount} of its meters have fallen silent: {Listed(survey.Silent, ShownNames)}.",
             },
         };
     }
@@ -152,9 +140,4 @@ internal sealed class FeedWatch(ServiceSettings settings, MeterDirectory meters,
             Presets = [.. fitting.Select(fit => fit.Preset).Distinct()],
         };
     }
-
-    /// <param name="HasRead">Whether any message has given a reading.</param>
-    /// <param name="Last">Until then, the last one.</param>
-    /// <param name="Reason">Why that was skipped; null if it held nothing that was looked for.</param>
-    private sealed record Heard(bool HasRead, FeedMessage Last, Skip? Reason);
 }

@@ -1,23 +1,21 @@
 using Microsoft.Extensions.Hosting;
-using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Storage;
+using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Hands what `import` has queued to the meters' owners. It is woken by a file that `import` touches.</summary>
-internal sealed class ImportDesk(
-    MeterSite site, Database database, MeterDirectory meters, Renewals renewals, Health health) : BackgroundService
+/// <summary>Hands what `import` has queued to the meters' owners.</summary>
+internal sealed class ImportDesk(IImportQueue queue, IMeters meters, MeterRoster roster, WeatherBook weather, Health health)
+    : BackgroundService
 {
-    public const string BellFile = "imports.bell";
-
     /// <summary>Not every file system tells of changes.</summary>
     private static readonly TimeSpan _longestSleep = TimeSpan.FromSeconds(10);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var bell = new Bell();
-        using var watcher = Watch(bell);
+        using var watcher = queue.Watch(bell);
         do
         {
             await health.ContainAsync("imports", () => TakeAllAsync(stoppingToken));
@@ -25,41 +23,14 @@ internal sealed class ImportDesk(
         while (await bell.WaitAsync(_longestSleep, stoppingToken));
     }
 
-    private FileSystemWatcher Watch(Bell bell)
-    {
-        var watcher = new FileSystemWatcher(site.Settings.DataDirectory, BellFile) { NotifyFilter = NotifyFilters.FileName };
-        watcher.Created += (_, _) => bell.Ring();
-        try
-        {
-            watcher.EnableRaisingEvents = true;
-        }
-        catch (IOException)
-        {
-            // The system has no watch to spare, so an import waits for the end of a sleep.
-        }
-
-        return watcher;
-    }
-
     private async Task TakeAllAsync(CancellationToken stopping)
     {
-        await Importer.TakeAllAsync(database, async import =>
+        while (!stopping.IsCancellationRequested && await queue.NextAsync() is var (id, import))
         {
-            // A meter that was configured after this service started has no owner to be disturbed.
-            var meter = meters.FindStored(import.Meter.Name, import.Meter.Topic);
-            int changed = await (meter?.CallAsync(owner => owner.ImportAsync(import.Hours)) ?? Importer.MergeAsync(site.Store, import));
-            if (import.BringsWeather)
-            {
-                site.Weather.Reload();
-            }
-
-            site.Weather.NewHistory.Ring();
-            if (meter is not null && !stopping.IsCancellationRequested)
-            {
-                renewals.Request(meter);
-            }
-
-            return changed;
-        });
+            await (import.BringsWeather ? weather.LoadAsync() : Task.CompletedTask);
+            roster.Enrol(import.Meter);
+            await Importer.FinishAsync(queue, id, () => meters.ImportAsync(import.Meter, import.Hours));
+            weather.NewHistory.Ring();
+        }
     }
 }

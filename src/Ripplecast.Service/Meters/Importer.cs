@@ -21,9 +21,10 @@ internal static class Importer
 
     /// <returns>How many hours and values of weather were new or changed.</returns>
     public static async Task<(int Hours, int Weather)> ImportAsync(
-        Database database, ServiceSettings settings, string meter, MeterRecord record, Instant now)
+        Stores stores, ServiceSettings settings, string meter, MeterRecord record, Instant now)
     {
-        var entry = settings.EntryOf(Names.Checked(meter), database.Read(sql => sql.TopicOf(meter)))
+        var stored = (await stores.Meters.MetersAsync()).Find(known => known.Name == meter);
+        var entry = settings.EntryOf(Names.Checked(meter), stored?.Topic)
             ?? throw new InputException(
                 $"the configuration has no meter '{meter}'; it has: "
                     + $"{string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
@@ -41,55 +42,32 @@ internal static class Importer
 
         // An hour that is not over yet is not known, whatever a file says of it.
         hours = [.. hours.Select(hour => hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour)];
-        var (id, weather) = await database.WriteAsync(sql =>
-        {
-            int Add(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) => values.Count(hour =>
-                sql.SaveWeather(kind, settings.Grid.StartOf(hour.Key), new StoredWeather(hour.Value, 0, now), replaces: false));
-            int added = Add(WeatherKind.TemperatureC, record.TemperaturesC) + Add(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
-            return (sql.AddImport(new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, BringsWeather: added > 0)), added);
-        });
-        var (changed, failure) = await AwaitOutcomeAsync(database, settings.DataDirectory, id);
-        database.Write(sql => sql.RemoveImport(id));
+        Task<int> AddAsync(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) => stores.Site.SaveWeatherAsync(
+            kind,
+            values.DistinctBy(hour => settings.Grid.StartOf(hour.Key))
+                .ToDictionary(hour => settings.Grid.StartOf(hour.Key), hour => new StoredWeather(hour.Value, 0, now)),
+            replaces: false);
+        int weather = await AddAsync(WeatherKind.TemperatureC, record.TemperaturesC)
+            + await AddAsync(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
+        long id = await stores.Imports.AddAsync(new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, weather > 0));
+        var (changed, failure) = await AwaitOutcomeAsync(stores.Imports, id);
         return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
     }
 
-    /// <summary>Works through the queue. An import that fails is answered with its cause, and holds up no other.</summary>
-    public static async Task TakeAllAsync(Database database, Func<PendingImport, Task<int>> merge)
+    /// <summary>An import that fails is answered with its cause, and holds up no other.</summary>
+    public static async Task FinishAsync(IImportQueue queue, long id, Func<Task<int>> merge)
     {
-        while (database.Read(sql => sql.NextImport()) is var (id, import))
-        {
-            var merging = merge(import);
-            await ((Task)merging).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            int? changed = merging.IsCompletedSuccessfully ? merging.Result : null;
-            await database.WriteAsync(sql => sql.FinishImport(id, changed, merging.Exception?.InnerException?.Message));
-        }
+        var merging = merge();
+        await ((Task)merging).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await queue.FinishAsync(
+            id, new ImportOutcome(merging.IsCompletedSuccessfully ? merging.Result : 0, merging.Exception?.InnerException?.Message));
     }
 
     /// <summary>For a meter that has no owner.</summary>
-    public static async Task<int> MergeAsync(IMeterStore store, PendingImport import)
+    public static async Task<int> MergeAsync(IMeterStore store, StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
-        await store.OpenAsync(import.Meter.Name, import.Meter.Topic);
-        return (await HourImport.MergeAsync(store, import.Meter.Name, import.Hours)).Count;
-    }
-
-    private static async Task<(int ChangedHours, string? Failure)> AwaitOutcomeAsync(Database database, string directory, long id)
-    {
-        File.Create(Path.Combine(directory, ImportDesk.BellFile), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed < _patience; await Clocks.PauseAsync(LookEveryS, CancellationToken.None))
-        {
-            using (var alone = DataDirectoryLock.TryTake(directory))
-            {
-                await (alone is null ? Task.CompletedTask : TakeAllAsync(
-                    database, import => MergeAsync(new SqliteMeterStore(database), import)));
-            }
-
-            if (database.Read(sql => sql.ImportOutcome(id)) is { } outcome)
-            {
-                return outcome;
-            }
-        }
-
-        throw new InputException("the running service has not taken the file yet. It stays queued; /healthz says what holds it up");
+        await store.OpenAsync(meter.Name, meter.Topic);
+        return (await HourImport.MergeAsync(store, meter.Name, hours)).Count;
     }
 
     /// <summary>For whole hours of UTC at a site whose hours begin on the half.</summary>
@@ -104,5 +82,23 @@ internal static class Importer
         }
 
         return ledger.Hours();
+    }
+
+    private static async Task<ImportOutcome> AwaitOutcomeAsync(IImportQueue queue, long id)
+    {
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed < _patience; await Clocks.PauseAsync(LookEveryS, CancellationToken.None))
+        {
+            if (await queue.NextAsync() is var (next, (meter, hours, _)))
+            {
+                await queue.TryAloneAsync(meter.Name, store => FinishAsync(queue, next, () => MergeAsync(store, meter, hours)));
+            }
+
+            if (await queue.CollectAsync(id) is { } outcome)
+            {
+                return outcome;
+            }
+        }
+
+        throw new InputException("the running service has not taken the file yet. It stays queued; /healthz says what holds it up");
     }
 }

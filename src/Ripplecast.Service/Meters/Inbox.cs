@@ -28,10 +28,10 @@ internal enum Sender
 /// </summary>
 internal sealed class Inbox(
     ServiceSettings settings,
-    MeterDirectory meters,
-    Renewals renewals,
+    MeterRoster roster,
+    IMeters meters,
     MeterReports reports,
-    FeedWatch feeds,
+    FeedNews feeds,
     WeatherTopics weather,
     PeriodDesk periods,
     WallClock clock,
@@ -46,8 +46,6 @@ internal sealed class Inbox(
     /// <summary>A message that follows our acknowledgements this closely was held back for them.</summary>
     private const long BacklogMs = 100;
 
-    /// <summary>Under load, waiting a moment makes for fewer and larger commits.</summary>
-    private const double GatherS = 0.05;
     private const int BusyBatch = 8;
 
     /// <summary>With the time to store it, a reading is on the disk within 30 s.</summary>
@@ -65,6 +63,9 @@ internal sealed class Inbox(
 
     public IEnumerable<string> Filters => _filters.Select(filter => filter.Text).Distinct();
 
+    /// <summary>Under load, waiting a moment makes for fewer and larger commits, and in a cluster for fewer calls.</summary>
+    private double GatherS => settings.Cluster is null ? 0.05 : 0.2;
+
     public bool Wants(string topic) =>
         topic.Split('/') is var levels && (_filters.Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels));
 
@@ -74,6 +75,12 @@ internal sealed class Inbox(
     {
         var message = new FeedMessage(topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.SteadyMs);
         return _queue.Writer.WriteAsync(new Envelope(message, sender, acknowledge), cancellation);
+    }
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await roster.LoadAsync();
+        await base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -152,10 +159,10 @@ internal sealed class Inbox(
             // A fleet gains a meter only by a message that says something.
             feeds.Hear(entry, message, result);
             bool isTelling = result.Readings.Count > 0 || result.UnitSymbol is not null;
-            if ((isTelling || meters.Find(result.Meter) is not null ? meters.Admit(result.Meter, entry) : null) is { } meter)
+            if (roster.Admits(result.Meter, entry, mayJoin: isTelling))
             {
-                batch.IsUrgent |= meter.Pulse.Hear(result, offsetMs, settings.Grid);
-                batch.Messages.Add((meter, result));
+                batch.IsUrgent |= meters.Hear(entry, result, offsetMs);
+                batch.Messages.Add((entry.Label, result));
             }
             else
             {
@@ -167,31 +174,30 @@ internal sealed class Inbox(
     private async Task StoreAsync(Batch batch, CancellationToken stopping)
     {
         using var timer = metrics.TimeStage("store");
-        var deliveries = batch.Messages.GroupBy(one => one.Meter, one => one.Message)
-            .Select(own => DeliverAsync(own.Key, [.. own], stopping));
         Task KeepAsync(string part, Func<Task> work) => health.ContainAsync(part, () => health.StoreAsync(part, async () =>
         {
             await work();
             return true;
         }, stopping));
+
+        // A model that is about to learn an hour must find its weather whole. Otherwise the two may share a commit.
+        var weathering = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
+        await (batch.IsUrgent ? weathering : Task.CompletedTask);
+        var deliveries = batch.Messages.GroupBy(one => (one.Message.Meter, one.Entry), one => one.Message);
         await Task.WhenAll(
-            [.. deliveries, batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather))]);
+            weathering, DeliverAsync([.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));
         foreach (var message in batch.Periods)
         {
             await KeepAsync("periods", () => periods.TakeAsync(message));
         }
     }
 
-    /// <summary>What fails for any reason but the store is that meter's loss alone, and is acknowledged so that the others go on.</summary>
-    private Task<bool> DeliverAsync(MeterHandle meter, List<FeedResult> messages, CancellationToken stopping) =>
-        health.ContainAsync($"readings of {meter.Name}", async () =>
-        {
-            reports.Count(meter, await health.StoreAsync("readings", () => meter.CallAsync(owner => owner.TakeAsync(messages)), stopping));
-            if (meter.IsDue)
-            {
-                renewals.Request(meter);
-            }
-        });
+    private Task<bool> DeliverAsync(List<Delivery> left, CancellationToken stopping) => health.StoreAsync("readings", async () =>
+    {
+        var troubles = await meters.DeliverAsync(left);
+        left = left.FindAll(delivery => troubles.ContainsKey(delivery.Meter));
+        return left.Count == 0 ? true : throw new StorageException(troubles[left[0].Meter]);
+    }, stopping);
 
     private readonly record struct Envelope(FeedMessage Message, Sender Sender, Func<Task> Acknowledge);
 
@@ -201,7 +207,7 @@ internal sealed class Inbox(
 
         public bool IsUrgent { get; set; }
 
-        public List<(MeterHandle Meter, FeedResult Message)> Messages { get; } = [];
+        public List<(string Entry, FeedResult Message)> Messages { get; } = [];
 
         public List<FeedMessage> Weather { get; } = [];
 

@@ -57,6 +57,9 @@ internal sealed record MeterDigest(
     TrackRecord? Accuracy,
     bool Unusual)
 {
+    /// <summary>All of the past that is needed but for the accuracy.</summary>
+    public static Duration LongestDay { get; } = Duration.FromHours(25);
+
     public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)
     {
         var today = forecast.Origin.InZone(zone).Date;

@@ -1,64 +1,21 @@
-using System.Collections.Concurrent;
-using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters.Owner;
+using System.Collections.Immutable;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>All meters that the configuration covers.</summary>
-internal sealed class MeterDirectory(MeterSite site)
+/// <summary>The meters whose owners are in this process: one group of all, or on a cluster's node the groups that it holds now.</summary>
+internal sealed class MeterDirectory
 {
-    private readonly ConcurrentDictionary<string, MeterHandle> _meters = new();
-    private readonly Dictionary<MeterSettings, int> _counts = new(ReferenceEqualityComparer.Instance);
+    private ImmutableList<MeterGroup> _groups = [];
 
-    public IEnumerable<MeterHandle> All => _meters.Select(pair => pair.Value);
+    public IReadOnlyList<MeterGroup> Groups => _groups;
 
-    public int Count => _meters.Count;
+    public IEnumerable<MeterHandle> All => _groups.SelectMany(group => group.All);
 
-    public MeterHandle? Find(string name) => _meters.GetValueOrDefault(name);
+    public int Count => _groups.Sum(group => group.Count);
 
-    /// <summary>The sums that a meter or a fleet is a part of.</summary>
-    public IEnumerable<MeterHandle> SumsOf(MeterSettings part) => site.Settings.Meters
-        .Where(entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, part)))
-        .Select(entry => _meters[entry.Feed.Name]);
+    public MeterHandle? Find(string name) => _groups.Select(group => group.Find(name)).FirstOrDefault(meter => meter is not null);
 
-    /// <summary>Takes in the meters that have an entry of their own, and the fleets' stored ones.</summary>
-    public async Task LoadAsync()
-    {
-        foreach (var entry in site.Settings.Meters.Where(entry => !entry.Feed.IsFleet))
-        {
-            Add(entry.Feed.Name, entry);
-        }
+    public void Add(MeterGroup group) => ImmutableInterlocked.Update(ref _groups, groups => groups.Add(group));
 
-        foreach (var stored in await site.Store.MetersAsync())
-        {
-            _ = FindStored(stored.Name, stored.Topic);
-        }
-    }
-
-    /// <summary>A stored meter has its place whatever its fleet's limit. Null if it has left the configuration.</summary>
-    public MeterHandle? FindStored(string name, string topic) => site.Settings.EntryOf(name, topic) is { } entry ? Add(name, entry) : null;
-
-    /// <summary>The meter that a message is about. Null if its fleet is full, or another entry has the name.</summary>
-    public MeterHandle? Admit(string name, MeterSettings entry)
-    {
-        lock (_counts)
-        {
-            var meter = Find(name) ?? (_counts.GetValueOrDefault(entry) < entry.Feed.MostMeters ? Add(name, entry) : null);
-            return ReferenceEquals(meter?.Entry, entry) ? meter : null;
-        }
-    }
-
-    private MeterHandle Add(string name, MeterSettings entry)
-    {
-        lock (_counts)
-        {
-            if (!_meters.TryGetValue(name, out var meter))
-            {
-                _meters[name] = meter = new MeterHandle(name, entry, site);
-                _counts[entry] = _counts.GetValueOrDefault(entry) + 1;
-            }
-
-            return meter;
-        }
-    }
+    public void Remove(MeterGroup group) => ImmutableInterlocked.Update(ref _groups, groups => groups.Remove(group));
 }

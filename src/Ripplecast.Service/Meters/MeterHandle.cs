@@ -9,6 +9,8 @@ namespace Ripplecast.Service.Meters;
 /// <summary>Hosts a meter's owner in this process, and lets one message at a time through to it.</summary>
 internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite site) : IDisposable
 {
+    public const string Moved = "a meter is on its way to another node";
+
     private readonly SemaphoreSlim _turn = new(1);
     private readonly Lock _gate = new();
     private MeterOwner? _owner;
@@ -23,31 +25,48 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
     public MeterSnapshot Snapshot { get; private set; } = new(0, null, [], null);
 
     /// <summary>What has been heard from it, stored or not.</summary>
-    public MeterPulse Pulse { get; } = new(entry);
+    public MeterPulse Pulse { get; } = new(entry, site.Clock.SteadyMs);
 
-    /// <summary>Since the service started.</summary>
+    /// <summary>Since it came to this process.</summary>
     public SkipCounts Skips { get; } = new();
 
     public bool IsDue { get; private set; }
 
-    /// <summary>The power that it last reported, if that is recent.</summary>
-    public double? PowerKw(long steadyMs) =>
-        Pulse.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, Snapshot.UnitSymbol) is { } kw and not double.NaN
-            ? kw
-            : null;
+    public bool IsReleased { get; private set; }
+
+    public MeterView View(long steadyMs)
+    {
+        var snapshot = Snapshot;
+        double? powerKw = Pulse.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
+        return new MeterView(
+            name,
+            entry.Feed.Topic,
+            snapshot.NewestMs > 0 ? Instant.FromUnixTimeMilliseconds(snapshot.NewestMs) : null,
+            powerKw is double.NaN ? null : powerKw,
+            Skips.ByLabel(),
+            snapshot.Digest,
+            snapshot.Notes);
+    }
+
+    /// <summary>Ends its work here, and frees its model even while it waits in a queue.</summary>
+    public void Release()
+    {
+        IsReleased = true;
+        _owner = null;
+    }
 
     public async Task<T> CallAsync<T>(Func<MeterOwner, Task<T>> message)
     {
         await _turn.WaitAsync();
         try
         {
-            _owner ??= await MeterOwner.OpenAsync(name, entry, site);
-            var result = await message(_owner);
-            Snapshot = _owner.Snapshot;
-            IsDue = _owner.IsDue;
+            var owner = IsReleased ? throw new StorageException(Moved) : _owner ??= await MeterOwner.OpenAsync(name, entry, site);
+            var result = await message(owner);
+            Snapshot = owner.Snapshot;
+            IsDue = owner.IsDue;
             return result;
         }
-        catch (Exception error) when (error is not StorageException)
+        catch (Exception error) when (error is not StorageException { IsInDoubt: false })
         {
             // Whatever state it was left in, the store has a sound one.
             _owner = null;
@@ -59,7 +78,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
     }
 
-    /// <summary>Leaves word for the next renewal that the weather, the relays or a sum's parts have changed.</summary>
+    /// <summary>Leaves word for the next renewal that the weather or the relays have changed.</summary>
     public void NoteChange(Instant from)
     {
         lock (_gate)

@@ -5,7 +5,9 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>A meter's signs of life, noted as its messages arrive. Readings may wait a while before they are stored.</summary>
-internal sealed class MeterPulse(MeterSettings entry)
+/// <param name="entry">Its entry.</param>
+/// <param name="sinceMs">From when it could have been heard, by the steady clock.</param>
+internal sealed class MeterPulse(MeterSettings entry, long sinceMs)
 {
     /// <summary>A meter is silent after so many of its longest pauses, but no sooner than this.</summary>
     private const int PausesOfSilence = 3;
@@ -32,6 +34,10 @@ internal sealed class MeterPulse(MeterSettings entry)
     public long SilentAfterMs => entry.SilentAfterMs ?? Math.Max(
         entry.Feed.Mapping.LongestHoldMs ?? 0,
         _pauses < PausesOfPace ? FirstSilenceMs : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
+
+    public long SilenceMs(long steadyMs) => steadyMs - (HeardAtMs ?? sinceMs);
+
+    public bool IsSilent(long steadyMs) => SilenceMs(steadyMs) > SilentAfterMs;
 
     /// <summary>Returns whether the message may complete or correct an hour, and so should not wait.</summary>
     public bool Hear(FeedResult message, long offsetMs, HourGrid grid)

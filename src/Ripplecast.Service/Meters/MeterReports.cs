@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using NodaTime;
+using Prometheus;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
@@ -8,7 +9,7 @@ using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Tells MQTT, the alarms, the log and the metrics about meters.</summary>
+/// <summary>Tells MQTT, the log and the metrics about meters.</summary>
 internal sealed class MeterReports
 {
     private const long StaleAfterMs = 2 * HourGrid.HourMs;
@@ -16,16 +17,16 @@ internal sealed class MeterReports
 
     private readonly IMeterStore _store;
     private readonly Publications _publications;
-    private readonly Alarms _alarms;
+    private readonly FeedNews _news;
     private readonly ServiceMetrics _metrics;
     private readonly ILogger _logger;
 
     public MeterReports(
-        MeterSite site, MeterDirectory meters, Publications publications, Alarms alarms, ServiceMetrics metrics, ILogger logger)
+        MeterSite site, MeterDirectory meters, Publications publications, FeedNews news, ServiceMetrics metrics, ILogger logger)
     {
         _store = site.Store;
         _publications = publications;
-        _alarms = alarms;
+        _news = news;
         _metrics = metrics;
         _logger = logger;
         var outcomes = Enum.GetValues<Skip>().Where(reason => reason != Skip.NotData).Select(SkipCounts.Label).Prepend(Stored).ToList();
@@ -35,7 +36,7 @@ internal sealed class MeterReports
             outcomes.ForEach(outcome => metrics.Readings.WithLabels(entry.Label, outcome).Inc(0));
         }
 
-        metrics.Registry.AddBeforeCollectCallback(() => Measure(meters, site.Clock.Now));
+        metrics.Registry.AddBeforeCollectCallback(() => Measure(site.Settings, meters, site.Clock.Now));
     }
 
     /// <summary>For readings that belong to no meter.</summary>
@@ -70,17 +71,31 @@ internal sealed class MeterReports
         if (!meter.Entry.Feed.IsFleet)
         {
             _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
-            _alarms.Set(
-                Alarms.UnusualLoad,
-                meter.Name,
-                digest.Unusual ? $"The last hour's {digest.LastHourKw:G3} kW is far outside the forecast's band." : null);
+            _news.Bell.Ring();
         }
     }
 
-    private void Measure(MeterDirectory meters, Instant now)
+    /// <summary>For a meter that another node speaks for from now on.</summary>
+    public void Forget(MeterHandle meter)
+    {
+        _publications.Forget(Topics.Forecast(meter.Name));
+        _publications.Forget(Topics.Summary(meter.Name));
+    }
+
+    private void Measure(ServiceSettings settings, MeterDirectory meters, Instant now)
     {
         _metrics.MetersHeld.Set(meters.Count);
-        foreach (var entry in meters.All.GroupBy(meter => meter.Entry.Label, meter => meter.Snapshot))
+        var held = meters.All.ToLookup(meter => meter.Entry.Label, meter => meter.Snapshot);
+        foreach (var entry in settings.Meters.Where(entry => !held.Contains(entry.Label)))
+        {
+            Gauge[] gauges =
+                [_metrics.Meters, _metrics.LastReading, _metrics.LastForecast, _metrics.Load, _metrics.ForecastLoad,
+                    _metrics.ForecastError];
+            Array.ForEach(gauges, gauge =>
+                gauge.GetAllLabelValues().Where(labels => labels[0] == entry.Label).ToList().ForEach(gauge.RemoveLabelled));
+        }
+
+        foreach (var entry in held)
         {
             int fresh = entry.Count(meter => now.ToUnixTimeMilliseconds() - meter.NewestMs < StaleAfterMs);
             _metrics.Meters.WithLabels(entry.Key, "fresh").Set(fresh);

@@ -7,7 +7,7 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands days away and periods to exclude to a meter's owner, whether they come over HTTP or MQTT.</summary>
-internal sealed class PeriodDesk(ServiceSettings settings, MeterDirectory meters, Renewals renewals, Health health)
+internal sealed class PeriodDesk(ServiceSettings settings, IMeters meters, Health health)
 {
     private const string Part = "periods over MQTT";
 
@@ -24,7 +24,7 @@ internal sealed class PeriodDesk(ServiceSettings settings, MeterDirectory meters
 
     /// <summary>Returns once it is stored; the forecast follows within seconds.</summary>
     /// <exception cref="InputException">The text holds no periods, or too many.</exception>
-    public async Task ChangeAsync(MeterHandle meter, PeriodKind kind, PeriodChange change, string text)
+    public async Task<Declarations> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text)
     {
         var periods = Declarations.ReadPeriods(kind, text, settings.Zone);
         if (string.IsNullOrWhiteSpace(text))
@@ -32,8 +32,7 @@ internal sealed class PeriodDesk(ServiceSettings settings, MeterDirectory meters
             throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none");
         }
 
-        await meter.CallAsync(owner => owner.DeclareAsync(kind, change, periods));
-        renewals.Request(meter);
+        return await meters.DeclareAsync(meter, kind, change, periods) ?? throw new InputException("there is no such meter");
     }
 
     /// <summary>An empty message only clears a retained one. A mistake is named in the problems, since MQTT has no answer.</summary>
@@ -55,8 +54,7 @@ internal sealed class PeriodDesk(ServiceSettings settings, MeterDirectory meters
                     "set" => PeriodChange.Set,
                     _ => throw new InputException("the topic must end in add, remove or set"),
                 };
-                var meter = meters.Find(name) ?? throw new InputException("there is no such meter");
-                await ChangeAsync(meter, kind, change, Encoding.UTF8.GetString(message.Payload.Span));
+                await ChangeAsync(name, kind, change, Encoding.UTF8.GetString(message.Payload.Span));
                 health.Recover(Part);
             }
             catch (InputException error)

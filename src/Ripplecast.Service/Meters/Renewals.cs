@@ -11,8 +11,8 @@ namespace Ripplecast.Service.Meters;
 /// Asks the meters that are due to renew their forecasts, a few at a time, so that a fleet's owners are free for their readings.
 /// </summary>
 internal sealed class Renewals(
-    MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health,
-        ServiceMetrics metrics) : BackgroundService
+    MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health, ServiceMetrics metrics)
+    : BackgroundService
 {
     /// <summary>More than the cores, since each spends part of its time waiting for a commit.</summary>
     private static readonly int _workers = 3 * Environment.ProcessorCount;
@@ -22,8 +22,13 @@ internal sealed class Renewals(
     private int _pending;
     private long _revision;
 
+    /// <summary>Raised with the name of a sum, one of whose parts has news.</summary>
+    public event Action<string>? PartRenewed;
+
     /// <summary>Rises whenever hours or forecasts may have changed.</summary>
     public long Revision => _revision;
+
+    public static string PartOf(MeterHandle meter) => $"hours of {meter.Name}";
 
     public void Request(MeterHandle meter)
     {
@@ -50,13 +55,12 @@ internal sealed class Renewals(
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        await meters.LoadAsync();
+        await site.Weather.LoadAsync();
         site.Weather.Changed += from => RequestAll(from);
         site.Relays.Switched += time => meters.All.ToList().ForEach(meter => meter.NoteChange(time));
         clock.Changed += () => RequestAll();
         clock.HourTurned += () => RequestAll();
         metrics.WatchQueue("meters", () => _pending);
-        RequestAll();
         await base.StartAsync(cancellationToken);
     }
 
@@ -65,7 +69,7 @@ internal sealed class Renewals(
         new ParallelOptions { MaxDegreeOfParallelism = _workers, CancellationToken = stoppingToken },
         async (meter, stopping) =>
         {
-            await health.ContainAsync($"hours of {meter.Name}", () => RenewAsync(meter, stopping));
+            await health.ContainAsync(PartOf(meter), () => RenewAsync(meter, stopping));
             Interlocked.Increment(ref _revision);
             Interlocked.Decrement(ref _pending);
         });
@@ -75,19 +79,16 @@ internal sealed class Renewals(
         using var timer = metrics.TimeStage("forecast");
         var changedFrom = meter.LeaveQueue();
         var notesBefore = meter.Snapshot.Notes;
-        var renewal =
-            await health.StoreAsync("hours and forecasts", () => meter.CallAsync(owner => owner.RenewAsync(changedFrom)), stopping);
+        Task<Renewal> TryAsync() => meter.IsReleased
+            ? Task.FromResult(new Renewal([], null))
+            : meter.CallAsync(owner => owner.RenewAsync(changedFrom));
+        var renewal = await health.StoreAsync("hours and forecasts", TryAsync, stopping);
         reports.Count(meter, renewal.Receipts);
-        reports.Announce(meter, renewal.Digest, notesBefore);
-
-        // A new meter's sum has only its parts' first forecasts to go by.
-        if ((renewal.ChangedFrom ?? (renewal.Digest is { WarmingUp: true } ? site.Clock.Now : null)) is { } from)
+        reports.Announce(meter, meter.IsReleased ? null : renewal.Digest, notesBefore);
+        var sums = site.Settings.Meters.Where(entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, meter.Entry)));
+        foreach (var sum in renewal.HasChanged || renewal.Digest is not null ? sums : [])
         {
-            foreach (var sum in meters.SumsOf(meter.Entry))
-            {
-                sum.NoteChange(from);
-                Request(sum);
-            }
+            PartRenewed?.Invoke(sum.Feed.Name);
         }
     }
 }

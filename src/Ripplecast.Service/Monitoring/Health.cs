@@ -3,18 +3,37 @@ using Microsoft.Extensions.Logging;
 
 namespace Ripplecast.Service.Monitoring;
 
+/// <summary>What one <see cref="Health"/> tells another.</summary>
+internal sealed record HealthReport(Dictionary<string, string> Failures, Dictionary<string, string> Advice);
+
 /// <summary>Which parts of the service are failing, and why. It also keeps each part going, so that one never stops another.</summary>
 internal sealed class Health(ILogger logger, TimeProvider clock)
 {
     private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25), _longestWait = TimeSpan.FromSeconds(15);
 
     private readonly ConcurrentDictionary<string, string> _problems = new(), _advice = new();
+    private volatile HealthReport _mirrored = new([], []);
 
     /// <summary>What fails, and what is only <see cref="Advise"/>d.</summary>
-    public IReadOnlyDictionary<string, string> Problems =>
-        new SortedDictionary<string, string>(_problems.UnionBy(_advice, one => one.Key).ToDictionary(), StringComparer.Ordinal);
+    public IReadOnlyDictionary<string, string> Problems => new SortedDictionary<string, string>(
+        _problems.Concat(_mirrored.Failures).Concat(_advice).Concat(_mirrored.Advice).DistinctBy(one => one.Key).ToDictionary(),
+        StringComparer.Ordinal);
 
-    public bool IsWell => _problems.IsEmpty;
+    public bool IsWell => _problems.IsEmpty && _mirrored.Failures.Count == 0;
+
+    public HealthReport Report => new(new(_problems), new(_advice));
+
+    /// <summary>Shows the problems of work that is done for this process elsewhere, in place of the last such report.</summary>
+    public void Mirror(HealthReport report) => _mirrored = report;
+
+    /// <summary>For parts that are no longer here.</summary>
+    public void Forget(params ReadOnlySpan<string> parts)
+    {
+        foreach (string part in parts)
+        {
+            _problems.TryRemove(part, out _);
+        }
+    }
 
     /// <summary>Names a problem that no restart would mend, and that leaves the service well.</summary>
     public void Advise(string part, string problem) => Note(_advice, part, problem);

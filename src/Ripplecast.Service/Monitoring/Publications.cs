@@ -36,6 +36,25 @@ internal sealed class Publications
         Bell.Ring();
     }
 
+    /// <summary>For a state that another process speaks for from now on.</summary>
+    public void Forget(string topic)
+    {
+        lock (_gate)
+        {
+            _states.Remove(topic);
+            _unsent.Remove(topic);
+        }
+    }
+
+    /// <summary>For a state that was taken and not sent. It wakes nobody, since the cause is likely to last a while.</summary>
+    public void PutBack(string topic)
+    {
+        lock (_gate)
+        {
+            _unsent.UnionWith(_states.ContainsKey(topic) ? [topic] : []);
+        }
+    }
+
     /// <summary>For a state that switches a load: it goes before all others, and while the broker is there none is left out.</summary>
     public void RetainUrgently(string topic, string payload)
     {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Prometheus;
 
 namespace Ripplecast.Service.Monitoring;
@@ -5,8 +6,11 @@ namespace Ripplecast.Service.Monitoring;
 /// <summary>Every metric. Labels hold only names from the configuration and fixed words, so a fleet counts as one meter.</summary>
 internal sealed class ServiceMetrics
 {
+    private readonly ConcurrentDictionary<string, Func<double>> _queues = new();
+
     public ServiceMetrics()
     {
+        Registry.AddBeforeCollectCallback(MeasureQueues);
         var factory = Metrics.WithCustomRegistry(Registry);
         Counter Count(string name, string help, params string[] labels) => factory.CreateCounter($"ripplecast_{name}_total", help, labels);
         Gauge Measure(string name, string help, params string[] labels) => factory.CreateGauge($"ripplecast_{name}", help, labels);
@@ -105,6 +109,13 @@ internal sealed class ServiceMetrics
     public IDisposable TimeStage(string stage) => StageSeconds.WithLabels(stage).NewTimer();
 
     /// <summary>Has a queue's depth read at each scrape.</summary>
-    public void WatchQueue(string name, Func<double> depth) =>
-        Registry.AddBeforeCollectCallback(() => QueueDepth.WithLabels(name).Set(depth()));
+    public void WatchQueue(string name, Func<double> depth) => _queues[name] = depth;
+
+    private void MeasureQueues()
+    {
+        foreach (var (name, depth) in _queues)
+        {
+            QueueDepth.WithLabels(name).Set(depth());
+        }
+    }
 }

@@ -7,7 +7,7 @@ using Ripplecast.Service.Storage;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Describes the service to Home Assistant as one device, and takes back whatever has left the configuration.</summary>
-internal sealed class HomeAssistant(ServiceSettings settings, Database database)
+internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
 {
     private const string AnnouncedKey = "announced";
 
@@ -15,7 +15,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
 
     public string? DeviceTopic => settings.DiscoveryPrefix is { } prefix ? $"{prefix}/device/{DeviceId}/config" : null;
 
-    private string DeviceId => field ??= $"ripplecast_{database.InstanceId}";
+    private string DeviceId => field ??= $"ripplecast_{store.InstanceId}";
 
     /// <param name="publishRetained">Publishes to a full topic, and tells whether the broker took it.</param>
     public async Task AnnounceAsync(Func<string, string, Task<bool>> publishRetained)
@@ -25,7 +25,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
             DeviceTopic,
             components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!),
             [.. RetainedTopics().Select(Full)]);
-        string? stored = database.Read(sql => sql.Setting(AnnouncedKey));
+        string? stored = await store.SettingAsync(AnnouncedKey);
         var before = stored is null ? now : JsonSerializer.Deserialize<Announced>(stored)!;
         foreach (string topic in before.RetainedTopics.Append(before.Topic).Except(now.RetainedTopics.Append(now.Topic)).OfType<string>())
         {
@@ -52,7 +52,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, Database database)
 
         if (JsonSerializer.Serialize(now) is var text && text != stored)
         {
-            await database.WriteAsync(sql => sql.SetSetting(AnnouncedKey, text));
+            await store.SetSettingAsync(AnnouncedKey, text);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Text;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using MQTTnet;
 using MQTTnet.Protocol;
@@ -14,8 +15,9 @@ namespace Ripplecast.Service.Mqtt;
 /// </summary>
 internal sealed class MqttPublisher(
     ServiceSettings settings,
-    EmbeddedBroker broker,
+    IServiceProvider services,
     Database database,
+    ISiteStore store,
     Publications publications,
     HomeAssistant homeAssistant,
     RetiredTopics retired,
@@ -37,14 +39,18 @@ internal sealed class MqttPublisher(
     private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(15);
 
     private readonly Refusals _refusals = new(health);
-    private volatile bool _owesEverything;
+    private volatile bool _owesEverything, _owesStatus;
     private bool _owesAnnouncement;
     private long _retriedAt = TimeProvider.System.GetTimestamp();
 
     /// <summary>Kept here too, since a full disk may not even let sent events be deleted.</summary>
     private long _sentUpToId;
 
-    private Uri Url => settings.Mqtt.Url ?? broker.Url;
+    private Uri Url => settings.Mqtt.Url ?? services.GetRequiredService<EmbeddedBroker>().Url;
+
+    /// <summary>A cluster's nodes share one status. When one leaves and says "offline", the others put that right.</summary>
+    private IEnumerable<string> Watched =>
+        new[] { homeAssistant.BirthTopic, settings.Cluster is null ? null : Full(Topics.Status) }.OfType<string>();
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -56,7 +62,8 @@ internal sealed class MqttPublisher(
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{database.InstanceId}"}-out";
+        string node = settings.Cluster is null ? "" : $"-{Random.Shared.Next():x8}";
+        string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{store.InstanceId}"}-out{node}";
         return health.KeepTryingAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
     }
 
@@ -90,7 +97,7 @@ internal sealed class MqttPublisher(
             _refusals.MostPacketBytes = result.MaximumPacketSize is > 0 and { } bytes ? bytes : long.MaxValue;
 
             // Without Home Assistant's birth, its retained discovery still does.
-            await BrokerConnection.TrySubscribeAsync(client, homeAssistant.BirthTopic is { } birth ? [birth] : [], Url, stopping);
+            await BrokerConnection.TrySubscribeAsync(client, Watched, Url, stopping);
             await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
             metrics.MqttConnections.Inc();
             metrics.MqttConnected.Set(1);
@@ -132,12 +139,18 @@ internal sealed class MqttPublisher(
         };
         client.ApplicationMessageReceivedAsync += received =>
         {
-            if (received.ApplicationMessage is { Retain: false } message && message.ConvertPayloadToString() == "online")
+            var message = received.ApplicationMessage;
+            string? word = message.Retain ? null : message.ConvertPayloadToString();
+            if (word == "online" && message.Topic == homeAssistant.BirthTopic)
             {
                 _owesEverything = true;
-                publications.Bell.Ring();
+            }
+            else if (word == "offline" && message.Topic == Full(Topics.Status))
+            {
+                _owesStatus = true;
             }
 
+            publications.Bell.Ring();
             return Task.CompletedTask;
         };
     }
@@ -166,11 +179,13 @@ internal sealed class MqttPublisher(
                 publications.Resend(topic => refused.Contains(Full(topic)));
             }
 
-            if (_owesAnnouncement)
+            if (_owesStatus)
             {
-                await AnnounceAsync(client);
-                _owesAnnouncement = false;
+                _owesStatus = false;
+                await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
             }
+
+            _owesAnnouncement = _owesAnnouncement && !await AnnounceAsync(client);
 
             foreach (var (topic, payload) in keepAlive.TakeDue())
             {
@@ -182,7 +197,8 @@ internal sealed class MqttPublisher(
         while (hasSent ? !stopping.IsCancellationRequested : await publications.Bell.WaitAsync(DeviceKeepAlive.Every, stopping));
     }
 
-    private async Task AnnounceAsync(IMqttClient client)
+    /// <summary>False if the store was away.</summary>
+    private async Task<bool> AnnounceAsync(IMqttClient client)
     {
         async Task<bool> RetainAsync(string topic, string payload)
         {
@@ -190,8 +206,8 @@ internal sealed class MqttPublisher(
             return await SendAsync(client, topic, payload, isRetained: true);
         }
 
-        await WithoutStoreAsync("announcements", () => homeAssistant.AnnounceAsync(RetainAsync));
-        await WithoutStoreAsync("retired topics", () => retired.ClearAsync(RetainAsync));
+        return await WithoutStoreAsync("announcements", () => homeAssistant.AnnounceAsync(RetainAsync))
+            & await WithoutStoreAsync("retired topics", () => retired.ClearAsync(RetainAsync));
     }
 
     /// <summary>Returns whether there was anything to send.</summary>
@@ -201,8 +217,8 @@ internal sealed class MqttPublisher(
         long sentBeforeId = _sentUpToId;
         await WithoutStoreAsync("the outbox", () => SendEventsAsync(client));
         var states = publications.Take(mostStates);
-        await Task.WhenAll(states.Select(state => WithoutStoreAsync("states", () => SendAsync(client, state))));
-        return states.Count > 0 || _sentUpToId > sentBeforeId;
+        bool[] areSent = await Task.WhenAll(states.Select(state => WithoutStoreAsync("states", () => SendAsync(client, state))));
+        return areSent.Contains(true) || _sentUpToId > sentBeforeId;
     }
 
     private async Task SendUrgentAsync(IMqttClient client)
@@ -232,16 +248,18 @@ internal sealed class MqttPublisher(
     }
 
     /// <summary>The store's trouble is named as such, and is no reason to drop the connection.</summary>
-    private async Task WithoutStoreAsync(string what, Func<Task> work)
+    private async Task<bool> WithoutStoreAsync(string what, Func<Task> work)
     {
         try
         {
             await work();
             health.Recover($"storage for {what}");
+            return true;
         }
         catch (Exception error) when (error is StorageException or Microsoft.Data.Sqlite.SqliteException)
         {
             health.Fail($"storage for {what}", error.Message);
+            return false;
         }
     }
 
@@ -253,6 +271,11 @@ internal sealed class MqttPublisher(
             {
                 await SendAsync(client, Full(state.Topic), payload, state.IsRetained);
             }
+        }
+        catch (StorageException)
+        {
+            publications.PutBack(state.Topic);
+            throw;
         }
         catch (InputException)
         {

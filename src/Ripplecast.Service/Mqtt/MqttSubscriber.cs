@@ -17,7 +17,7 @@ namespace Ripplecast.Service.Mqtt;
 /// </summary>
 internal sealed class MqttSubscriber(
     ServiceSettings settings,
-    Database database,
+    Stores stores,
     Inbox inbox,
     PeriodDesk periods,
     HomeAssistant homeAssistant,
@@ -36,7 +36,7 @@ internal sealed class MqttSubscriber(
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        if (settings.Mqtt.Url is not null && (inbox.Filters.Any() || Subscribed().Count > 0))
+        if (settings.Mqtt.Url is not null && (inbox.Filters.Any() || (await SubscribedAsync()).Count > 0))
         {
             health.Starting(Part);
             await base.StartAsync(cancellationToken);
@@ -86,7 +86,7 @@ internal sealed class MqttSubscriber(
     private MqttClientOptions Options(Uri url)
     {
         var builder = BrokerConnection.Options(settings.Mqtt, url)
-            .WithClientId(settings.Mqtt.ClientId ?? $"ripplecast-{database.InstanceId}")
+            .WithClientId(settings.Mqtt.ClientId ?? $"ripplecast-{stores.Site.InstanceId}")
             .WithCleanStart(false);
         return (settings.Mqtt.UsesVersion3 ? builder
             : builder
@@ -98,7 +98,7 @@ internal sealed class MqttSubscriber(
     /// <summary>The session outlasts the configuration, so what has left that is taken out of it.</summary>
     private async Task SubscribeAsync(IMqttClient client, Uri url, CancellationToken stopping)
     {
-        List<string> filters = [.. inbox.Filters, .. periods.Filters], before = Subscribed();
+        List<string> filters = [.. inbox.Filters, .. periods.Filters], before = await SubscribedAsync();
         await BrokerConnection.UnsubscribeAsync(client, before.Except(filters), url, stopping);
         if (await BrokerConnection.TrySubscribeAsync(client, inbox.Filters, url, stopping) is [_, ..] refused)
         {
@@ -118,18 +118,17 @@ internal sealed class MqttSubscriber(
         if (!before.SequenceEqual(filters))
         {
             await health.ContainAsync(
-                "storage of subscriptions", () =>
-                    database.WriteAsync(sql => sql.SetSetting(SubscribedKey, JsonSerializer.Serialize(filters))));
+                "storage of subscriptions", () => stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters)));
         }
     }
 
     /// <summary>Data of format 1 has no list, and its session may hold any preset's topics for its meters.</summary>
-    private List<string> Subscribed() => database.Read(sql => sql.Setting(SubscribedKey) is { } stored
+    private async Task<List<string>> SubscribedAsync() => await stores.Site.SettingAsync(SubscribedKey) is { } stored
         ? JsonSerializer.Deserialize<List<string>>(stored)!
-        : [.. sql.Meters().Select(meter => meter.Topic).Distinct()
+        : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Distinct()
             .SelectMany(_ => settings.Presets, (topic, preset) => new Feed("", topic, preset.Mapping))
             .SelectMany(feed => feed.Filters.Append(homeAssistant.BirthTopic ?? feed.Topic))
-            .Distinct()]);
+            .Distinct()];
 
     private void Listen(IMqttClient client, Bell broken, CancellationToken ended)
     {

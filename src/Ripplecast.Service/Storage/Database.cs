@@ -9,11 +9,15 @@ internal sealed class Database : IDisposable
     private const int Corrupt = 11, NotADatabase = 26;
     private const int MostIdleReaders = 4;
 
+    /// <summary>Checking reads every page, which for a fleet would be most of a restart.</summary>
+    private const long LargestCheckedAtOnce = 500 << 20;
+
     private readonly string _path;
     private readonly Sql _writer;
     private readonly GroupCommit _groups;
     private readonly Lock _writing = new();
     private readonly ConcurrentBag<Sql> _readers = [];
+    private bool _isChecked;
 
     private Database(string path)
     {
@@ -22,8 +26,13 @@ internal sealed class Database : IDisposable
         _groups = new GroupCommit(Write);
     }
 
-    /// <summary>Tells this installation from others on a broker.</summary>
-    public string InstanceId => Read(sql => sql.Setting("instance"))!;
+    /// <summary>One in memory, for a cluster's node: it has no receivers, so their tables stay empty.</summary>
+    public static Database Empty()
+    {
+        var database = new Database($"file:/{Guid.NewGuid()}?vfs=memdb");
+        database.Transact(sql => Schema.Migrate(sql, database._path, Schema.Steps));
+        return database;
+    }
 
     /// <summary>Opens a file, or makes it, and brings it up to date.</summary>
     /// <exception cref="InputException">It is damaged, foreign or too new. Then nothing in it has been changed.</exception>
@@ -48,6 +57,22 @@ internal sealed class Database : IDisposable
                 _ => new InputException(error.Message, error),
             };
         }
+    }
+
+    /// <summary>
+    /// For reading a file that an older Ripplecast must still be able to open: if need be, a copy is migrated in its place.
+    /// </summary>
+    public static Database OpenUnchanged(string path, string copyPath)
+    {
+        using (var original = new Database(path))
+        {
+            if (original.Read(sql => Schema.VersionOf(sql, path, Schema.Steps.Count)) is var version && version < Schema.Steps.Count)
+            {
+                original.BackUp(version > 0 ? copyPath : throw new InputException($"{path} holds nothing of Ripplecast's"));
+            }
+        }
+
+        return Open(File.Exists(copyPath) ? copyPath : path);
     }
 
     /// <summary>Runs a transaction, which is on the disk when this returns.</summary>
@@ -94,6 +119,10 @@ internal sealed class Database : IDisposable
         }
     }
 
+    /// <summary>Checks a file that was too large for that when it was opened.</summary>
+    /// <exception cref="InputException">It is damaged.</exception>
+    public void RequireSound() => _ = _isChecked || Read(Check);
+
     /// <summary>Writes a consistent copy to a file that must not exist, while writing goes on.</summary>
     public void BackUp(string path) => Read(sql => sql.Execute("VACUUM INTO ?1", path));
 
@@ -111,6 +140,10 @@ internal sealed class Database : IDisposable
     private static InputException Damaged(string path, string detail) =>
         new($"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: restore a backup, "
             + "or move it away to start afresh");
+
+    private bool Check(Sql sql) => _isChecked = sql.Value<string>("PRAGMA quick_check(1)") is not "ok" and var finding
+        ? throw Damaged(_path, finding ?? "")
+        : true;
 
     private void Transact(Action<Sql> work)
     {
@@ -130,9 +163,9 @@ internal sealed class Database : IDisposable
     private void Prepare(int? mostMb, IReadOnlyList<string> steps)
     {
         int version = Schema.VersionOf(_writer, _path, steps.Count);
-        if (_writer.Value<string>("PRAGMA quick_check(1)") is not "ok" and var finding)
+        if (new FileInfo(_path).Length <= LargestCheckedAtOnce)
         {
-            throw Damaged(_path, finding ?? "");
+            Check(_writer);
         }
 
         // FULL, since a reading is acknowledged on the strength of its commit, and a Raspberry Pi's power does get pulled.

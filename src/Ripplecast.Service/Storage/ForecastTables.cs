@@ -43,12 +43,15 @@ internal static class ForecastTables
         ? sql.Execute("DELETE FROM forecasts WHERE meter_id = ?1", meter)
         : sql.Execute("INSERT OR REPLACE INTO forecasts VALUES (?1, ?2)", meter, deflatedJson);
 
-    public static string? ForecastJson(this Sql sql, long meter)
+    public static string? ForecastJson(this Sql sql, long meter) =>
+        Inflate(sql.Value<byte[]>("SELECT deflated_json FROM forecasts WHERE meter_id = ?1", meter));
+
+    /// <summary>Null if there is none, or if it is damaged.</summary>
+    public static string? Inflate(byte[]? packed)
     {
         try
         {
-            byte[] packed = sql.Value<byte[]>("SELECT deflated_json FROM forecasts WHERE meter_id = ?1", meter) ?? [];
-            using var reader = new StreamReader(new ZLibStream(new MemoryStream(packed), CompressionMode.Decompress));
+            using var reader = new StreamReader(new ZLibStream(new MemoryStream(packed ?? []), CompressionMode.Decompress));
             return reader.ReadToEnd() is ['{', .., '}'] and var json ? json : null;
         }
         catch (InvalidDataException)

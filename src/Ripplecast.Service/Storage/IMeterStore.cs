@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Storage;
 
 /// <summary>
 /// Where meters are kept, by name. It only stores: what may be stored is decided by the meter's owner, the only one who writes.
-/// Any call may throw a <see cref="StorageException"/>, and has then changed nothing.
+/// Any call may throw a <see cref="StorageException"/>, and has then changed nothing unless that is in doubt.
 /// </summary>
 internal interface IMeterStore
 {
@@ -52,4 +52,11 @@ internal interface IMeterStore
 
     /// <summary>Null if there is none, or if it is damaged: the next renewal replaces it.</summary>
     Task<string?> ForecastJsonAsync(string meter);
+
+    Task<SavedModel?> ModelAsync(string meter);
+
+    Task SaveModelAsync(string meter, SavedModel model);
+
+    /// <summary>Of the meters of some topics. One that has joined or left a topic has changed all its hours.</summary>
+    Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision);
 }

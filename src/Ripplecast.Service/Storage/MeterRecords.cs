@@ -15,7 +15,11 @@ internal sealed record StoredMeter(string Name, string Topic);
 /// <param name="UnitSymbol">The unit that its sensor last named.</param>
 /// <param name="CounterScale">What its counters' numbers were last multiplied by to make kWh.</param>
 /// <param name="PeriodsJson">The periods that its user has declared.</param>
-internal sealed record MeterMarks(long? UnbookedFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale, string? PeriodsJson);
+internal sealed record MeterMarks(long? UnbookedFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale, string? PeriodsJson)
+{
+    /// <summary>For a sum, what its hours reflect.</summary>
+    public string? SummedJson { get; init; }
+}
 
 /// <summary>What an owner starts from.</summary>
 /// <param name="Marks">As stored.</param>
@@ -55,6 +59,12 @@ internal readonly record struct Prediction(Instant Start, double MeanKw, double 
 /// <summary>An hour with its prediction, and with the load a week before it; NaN where there is none.</summary>
 internal readonly record struct ScoredHour(MeterHour Hour, double MeanKw, double P10Kw, double P90Kw, double WeekBeforeKw);
 
+/// <summary>A meter's model as a cache, with the end of the last hour that it has learnt.</summary>
+internal sealed record SavedModel(Instant Until, string Label, byte[] State);
+
+/// <summary>From when hours have changed, if any have, and the revision after which to ask next time.</summary>
+internal readonly record struct HourChanges(Instant? From, long Revision);
+
 /// <summary>One transaction on one meter. What it removes goes first.</summary>
 internal sealed class MeterChange
 {
@@ -88,6 +98,11 @@ internal sealed class MeterChange
 
     /// <summary>Empty to remove it.</summary>
     public string? ForecastJson { get; set; }
+
+    public Instant? HoursChangedFrom => Hours.Select(recorded => (Instant?)recorded.Hour.Start).Append(RemovedHours?.Start).Min();
+
+    /// <summary>A saved model that has learnt beyond this is removed with the change.</summary>
+    public Instant? OutdatesFrom => Steps.Select(step => (Instant?)step.Time).Append(RemovedResultsFrom).Append(HoursChangedFrom).Min();
 
     public bool IsEmpty => this is { Marks: null, RemovedHours: null, RemovedResultsFrom: null, ClearsWaiting: false, ForecastJson: null }
         && RemovedReadings.Count + Readings.Count + Waiting.Count + UnitChanges.Count + Hours.Count + Steps.Count + Predictions.Count == 0;

@@ -1,6 +1,4 @@
-using Microsoft.Data.Sqlite;
 using NodaTime;
-using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Service.Storage;
@@ -14,7 +12,7 @@ internal static class MeterTables
     private const long WeekMs = 168 * HourGrid.HourMs;
 
     public static List<StoredMeter> Meters(this Sql sql) =>
-        sql.Query("SELECT name, topic FROM meters ORDER BY name", row => new StoredMeter(row.GetString(0), row.GetString(1)));
+        sql.Query("SELECT name, topic FROM meters ORDER BY name", Rows.Meter);
 
     public static long MeterId(this Sql sql, string name) => sql.Integer("SELECT id FROM meters WHERE name = ?1", name) ?? NoMeter;
 
@@ -24,28 +22,30 @@ internal static class MeterTables
         "INSERT INTO meters (name, topic) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET topic = ?2 RETURNING id", name, topic)!.Value;
 
     public static MeterMarks Marks(this Sql sql, long meter) => sql.Query(
-        "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json FROM meters WHERE id = ?1",
-        row => new MeterMarks(
-            row.GetInt64OrNull(0), row.GetInt64OrNull(1)
-                ?? 0, row.GetValue(2) as string, row.GetValue(3) as double?, row.GetValue(4) as string),
+        "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json FROM meters WHERE id = ?1",
+        Rows.Marks,
         meter)[0];
 
     public static void SetMarks(this Sql sql, long meter, MeterMarks marks) => sql.Execute(
-        "UPDATE meters SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5, periods_json = ?6 WHERE "
-            + "id = ?1",
+        """
+        UPDATE meters
+        SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5, periods_json = ?6, summed_json = ?7
+        WHERE id = ?1
+        """,
         meter,
         marks.UnbookedFromMs,
         marks.KeptFromMs,
         marks.UnitSymbol,
         marks.CounterScale,
-        marks.PeriodsJson);
+        marks.PeriodsJson,
+        marks.SummedJson);
 
     public static List<RecordedHour> Hours(this Sql sql, long meter, Instant from, Instant to) => sql.Query(
         """
         SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
         WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 ORDER BY start_ms
         """,
-        row => new RecordedHour(ReadHourWithQuarters(row), row.GetBoolean(4)),
+        Rows.RecordedHour,
         meter,
         from,
         to);
@@ -57,7 +57,7 @@ internal static class MeterTables
         FROM meters CROSS JOIN hours ON meter_id = meters.id
         WHERE topic = ?1 AND start_ms >= ?2 AND quality <> ?3 GROUP BY start_ms ORDER BY start_ms
         """,
-        row => new FleetHour(ReadHourWithQuarters(row), row.GetInt32(4)),
+        Rows.FleetHour,
         topic,
         from,
         (int)HourQuality.Partial);
@@ -76,7 +76,7 @@ internal static class MeterTables
         LEFT JOIN hours old ON old.meter_id = now.meter_id AND old.start_ms = now.start_ms - ?5 AND old.quality = ?6
         WHERE now.meter_id = ?1 AND now.start_ms >= ?2 AND now.start_ms < ?3 ORDER BY now.start_ms LIMIT ?4
         """,
-        row => new ScoredHour(ReadHour(row), row.GetDoubleOrNaN(4), row.GetDoubleOrNaN(5), row.GetDoubleOrNaN(6), row.GetDoubleOrNaN(7)),
+        row => new ScoredHour(Rows.Hour(row), row.GetDoubleOrNaN(4), row.GetDoubleOrNaN(5), row.GetDoubleOrNaN(6), row.GetDoubleOrNaN(7)),
         meter,
         from,
         to,
@@ -89,7 +89,7 @@ internal static class MeterTables
         SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh)
         FROM (SELECT * FROM hours WHERE meter_id = ?1 AND start_ms < ?2 AND quality = ?3 ORDER BY start_ms DESC LIMIT ?4)
         """,
-        row => row.IsDBNull(1) ? default : new MeterHabits(row.GetInt32(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3)),
+        Rows.Habits,
         meter,
         before,
         (int)HourQuality.Measured,
@@ -109,10 +109,4 @@ internal static class MeterTables
 
     public static void RemoveBookedHours(this Sql sql, long meter, Interval starts) => sql.Execute(
         "DELETE FROM hours WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported", meter, starts.Start, starts.End);
-
-    private static MeterHour ReadHourWithQuarters(SqliteDataReader row) =>
-        ReadHour(row) with { Quarters = row.IsDBNull(5) ? null : new QuarterOffsets(row.GetFloat(5), row.GetFloat(6), row.GetFloat(7)) };
-
-    private static MeterHour ReadHour(SqliteDataReader row) =>
-        new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), (HourQuality)row.GetInt32(3));
 }

@@ -1,5 +1,3 @@
-using Microsoft.Data.Sqlite;
-using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Hours.Counters;
 
@@ -9,7 +7,7 @@ namespace Ripplecast.Service.Storage;
 internal static class ReadingTables
 {
     public static List<(long Id, Register Register)> Registers(this Sql sql, long meter) =>
-        sql.Query("SELECT quantity, part, id FROM registers WHERE meter_id = ?1", row => (row.GetInt64(2), ReadRegister(row)), meter);
+        sql.Query("SELECT quantity, part, id FROM registers WHERE meter_id = ?1", row => (row.GetInt64(2), Rows.Register(row)), meter);
 
     public static long? RegisterId(this Sql sql, long meter, Register register) => sql.Integer(
         "SELECT id FROM registers WHERE meter_id = ?1 AND quantity = ?2 AND part = ?3", meter, (int)register.Quantity, register.Part);
@@ -25,13 +23,13 @@ internal static class ReadingTables
 
     public static Reading? ReadingBefore(this Sql sql, long register, long timeMs) => sql.Query<Reading?>(
         "SELECT time_ms, value FROM readings WHERE register_id = ?1 AND time_ms < ?2 ORDER BY time_ms DESC LIMIT 1",
-        row => ReadReading(row),
+        row => Rows.Reading(row),
         register,
         timeMs).FirstOrDefault();
 
     public static Reading? ReadingAfter(this Sql sql, long register, long timeMs) => sql.Query<Reading?>(
         "SELECT time_ms, value FROM readings WHERE register_id = ?1 AND time_ms > ?2 ORDER BY time_ms LIMIT 1",
-        row => ReadReading(row),
+        row => Rows.Reading(row),
         register,
         timeMs).FirstOrDefault();
 
@@ -64,7 +62,7 @@ internal static class ReadingTables
     /// <summary>From one time to another, both included.</summary>
     public static List<Reading> Readings(this Sql sql, long register, long fromMs, long toMs) => sql.Query(
         "SELECT time_ms, value FROM readings WHERE register_id = ?1 AND time_ms BETWEEN ?2 AND ?3 ORDER BY time_ms",
-        ReadReading,
+        Rows.Reading,
         register,
         fromMs,
         toMs);
@@ -86,7 +84,7 @@ internal static class ReadingTables
 
     public static List<UnitChange> UnitChanges(this Sql sql, long register) => sql.Query(
         "SELECT time_ms, factor, is_declared FROM unit_changes WHERE register_id = ?1 ORDER BY time_ms",
-        row => new UnitChange(row.GetInt64(0), row.GetDouble(1), row.GetBoolean(2)),
+        Rows.UnitChange,
         register);
 
     public static void SetUnitChanges(this Sql sql, long register, List<UnitChange> changes)
@@ -109,20 +107,13 @@ internal static class ReadingTables
     /// <summary>In the order of their arrival.</summary>
     public static List<WaitingReading> Waiting(this Sql sql, long meter) => sql.Query(
         "SELECT quantity, part, value, stamp_ms, run, arrival_ms FROM waiting_readings WHERE meter_id = ?1 ORDER BY rowid",
-        row => new WaitingReading(
-            new FeedReading(ReadRegister(row), new Reading(row.GetInt64OrNull(3) ?? row.GetInt64(5), row.GetDouble(2)), !row.IsDBNull(3)),
-            row.GetInt64(4),
-            row.GetInt64(5)),
+        Rows.Waiting,
         meter);
 
     public static int WaitingCount(this Sql sql, long meter) =>
         (int)(sql.Integer("SELECT count(*) FROM waiting_readings WHERE meter_id = ?1", meter) ?? 0);
 
     public static void ClearWaiting(this Sql sql, long meter) => sql.Execute("DELETE FROM waiting_readings WHERE meter_id = ?1", meter);
-
-    private static Register ReadRegister(SqliteDataReader row) => new((Quantity)row.GetInt32(0), row.GetString(1));
-
-    private static Reading ReadReading(SqliteDataReader row) => new(row.GetInt64(0), row.GetDouble(1));
 
     /// <summary>The time of the reading so many before an instant, or of the first if there are fewer.</summary>
     private static long? TimeOfEarlierReading(this Sql sql, long register, long beforeMs, int count) => sql.Integer(
@@ -139,7 +130,7 @@ internal static class ReadingTables
             SELECT (SELECT max(time_ms) FROM readings WHERE register_id = ?1 AND time_ms BETWEEN ?3 AND at_ms - ?4) FROM hops WHERE at_ms)
         SELECT time_ms, value FROM hops CROSS JOIN readings ON register_id = ?1 AND time_ms = at_ms WHERE at_ms < ?2 ORDER BY at_ms
         """,
-        ReadReading,
+        Rows.Reading,
         register,
         beforeMs,
         earliestMs,
@@ -152,7 +143,7 @@ internal static class ReadingTables
             SELECT (SELECT min(time_ms) FROM readings WHERE register_id = ?1 AND time_ms BETWEEN at_ms + ?4 AND ?3) FROM hops WHERE at_ms)
         SELECT time_ms, value FROM hops CROSS JOIN readings ON register_id = ?1 AND time_ms = at_ms WHERE at_ms > ?2 ORDER BY at_ms
         """,
-        ReadReading,
+        Rows.Reading,
         register,
         afterMs,
         latestMs,

@@ -65,6 +65,13 @@ internal static class Schema
         UPDATE outbox SET is_vital = TRUE WHERE topic LIKE 'relay/%';
         DELETE FROM outbox WHERE is_retained; -- a relay's state is published from its last switch
         """,
+        """
+        ALTER TABLE meters ADD COLUMN summed_json TEXT;     -- for a sum, its terms and the last of the hour_changes that it reflects
+        CREATE TABLE hour_changes (           -- when a meter of a topic last had its hours changed from an instant on
+            topic TEXT NOT NULL, from_ms INTEGER NOT NULL, revision INTEGER NOT NULL, PRIMARY KEY (topic, from_ms)) WITHOUT ROWID;
+        CREATE INDEX changes_by_revision ON hour_changes (revision);
+        CREATE TABLE models (meter_id INTEGER PRIMARY KEY, until_ms INTEGER NOT NULL, label TEXT NOT NULL, state BLOB NOT NULL);
+        """,
     ];
 
     /// <summary>The version that a file has; 0 for a new one.</summary>

@@ -20,14 +20,18 @@ internal sealed class Sql(SqliteConnection connection) : IDisposable
 
     public List<T> Query<T>(string text, Func<SqliteDataReader, T> read, params ReadOnlySpan<object?> values)
     {
-        using var reader = Bind(text, values).ExecuteReader();
         var rows = new List<T>();
+        ForEach(text, row => rows.Add(read(row)), values);
+        return rows;
+    }
+
+    public void ForEach(string text, Action<SqliteDataReader> take, params ReadOnlySpan<object?> values)
+    {
+        using var reader = Bind(text, values).ExecuteReader();
         while (reader.Read())
         {
-            rows.Add(read(reader));
+            take(reader);
         }
-
-        return rows;
     }
 
     public void Dispose()
@@ -63,13 +67,4 @@ internal sealed class Sql(SqliteConnection connection) : IDisposable
 
         return statement;
     }
-}
-
-internal static class SqliteReading
-{
-    public static Instant GetInstant(this SqliteDataReader row, int column) => Instant.FromUnixTimeMilliseconds(row.GetInt64(column));
-
-    public static long? GetInt64OrNull(this SqliteDataReader row, int column) => row.IsDBNull(column) ? null : row.GetInt64(column);
-
-    public static double GetDoubleOrNaN(this SqliteDataReader row, int column) => row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
 }

@@ -13,7 +13,7 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     {
         if (database.Read(sql => sql.TopicOf(meter)) != topic)
         {
-            await database.WriteAsync(sql => sql.EnsureMeter(meter, topic));
+            await database.WriteAsync(sql => Move(sql, meter, topic));
         }
 
         return await ReadAsync(meter, (sql, id) => new MeterState(sql.Marks(id), sql.NewestReadings(id), sql.WaitingCount(id)));
@@ -26,6 +26,11 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
         {
             long id = sql.MeterId(meter);
             Remove(sql, id, change);
+            if (change.HoursChangedFrom is { } from)
+            {
+                sql.NoteHourChange(id, from);
+            }
+
             if (change.Marks is { } marks)
             {
                 sql.SetMarks(id, marks);
@@ -109,8 +114,30 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
 
     public Task<string?> ForecastJsonAsync(string meter) => ReadAsync(meter, (sql, id) => sql.ForecastJson(id));
 
+    public Task<SavedModel?> ModelAsync(string meter) => ReadAsync(meter, (sql, id) => sql.Model(id));
+
+    public Task SaveModelAsync(string meter, SavedModel model) => database.WriteAsync(sql => sql.SetModel(sql.MeterId(meter), model));
+
+    public Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision) =>
+        Task.FromResult(database.Read(sql => sql.HourChanges(topics, afterRevision)));
+
+    /// <summary>A meter that is new has no hours to change.</summary>
+    private static long Move(Sql sql, string meter, string topic)
+    {
+        long known = sql.MeterId(meter);
+        sql.NoteHourChange(known, Clocks.Beginning);
+        long id = sql.EnsureMeter(meter, topic);
+        sql.NoteHourChange(known, Clocks.Beginning);
+        return id;
+    }
+
     private static void Remove(Sql sql, long id, MeterChange change)
     {
+        if (change.OutdatesFrom is { } outdated)
+        {
+            sql.RemoveModelBeyond(id, outdated);
+        }
+
         change.RemovedReadings.ForEach(range => sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs));
         if (change.RemovedHours is { } hours)
         {

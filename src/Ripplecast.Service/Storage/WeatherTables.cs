@@ -17,9 +17,8 @@ internal readonly record struct StoredWeather(double Mean, long Samples, Instant
 /// <summary>The statements on the site's weather.</summary>
 internal static class WeatherTables
 {
-    public static List<KeyValuePair<Instant, StoredWeather>> Weather(this Sql sql, WeatherKind kind) => sql.Query(
-        $"SELECT * FROM {TableOf(kind)}",
-        row => KeyValuePair.Create(row.GetInstant(0), new StoredWeather(row.GetDouble(1), row.GetInt64(2), row.GetInstant(3))));
+    public static List<KeyValuePair<Instant, StoredWeather>> Weather(this Sql sql, WeatherKind kind, Instant updatedFrom) =>
+        sql.Query($"SELECT * FROM {TableOf(kind)} WHERE updated_ms >= ?1", Rows.Weather, updatedFrom);
 
     public static bool SaveWeather(this Sql sql, WeatherKind kind, Instant start, StoredWeather hour, bool replaces) => sql.Execute(
         $"INSERT OR {(replaces ? "REPLACE" : "IGNORE")} INTO {TableOf(kind)} VALUES (?1, ?2, ?3, ?4)",
@@ -28,5 +27,5 @@ internal static class WeatherTables
         hour.Samples,
         hour.Updated) > 0;
 
-    private static string TableOf(WeatherKind kind) => kind == WeatherKind.TemperatureC ? "temperatures" : "irradiances";
+    public static string TableOf(WeatherKind kind) => kind == WeatherKind.TemperatureC ? "temperatures" : "irradiances";
 }

@@ -12,7 +12,7 @@ namespace Ripplecast.Service.Weather;
 /// Fetches the weather ahead from Open-Meteo, and that of stored history from its archive, if that is switched on. Without it the
 /// service is still well, and forecasts say so.
 /// </summary>
-internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, Database database, WallClock clock, Health health)
+internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ISiteStore store, WallClock clock, Health health)
     : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
@@ -88,7 +88,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, Data
         var found = new List<(Instant Start, HourWeather Weather)>();
         try
         {
-            foreach (var days in Wanted())
+            foreach (var days in Wanted(await store.EarliestHourAsync()))
             {
                 await Clocks.PauseAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
 
@@ -104,10 +104,10 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, Data
     }
 
     /// <summary>For each year, newest first, the days from the first to the last that lack weather while there is history.</summary>
-    private List<DateInterval> Wanted()
+    private List<DateInterval> Wanted(Instant? earliestHour)
     {
         var state = clock.Read();
-        if (!state.IsTrusted || database.Read(sql => sql.EarliestHour()) is not { } earliest)
+        if (!state.IsTrusted || earliestHour is not { } earliest)
         {
             return [];
         }

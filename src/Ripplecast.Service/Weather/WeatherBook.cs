@@ -10,16 +10,25 @@ namespace Ripplecast.Service.Weather;
 /// <summary>
 /// The site's temperature and sunshine by the hour, past and forecast. An hour that is over is never revised, since models have learnt it.
 /// </summary>
-internal sealed class WeatherBook(ServiceSettings settings, Database database, WallClock clock, TimeProvider time)
+internal sealed class WeatherBook(ServiceSettings settings, ISiteStore store, WallClock clock, TimeProvider time)
 {
     /// <summary>A weather forecast that has not been renewed for this long is not used.</summary>
     private static readonly Duration _staleAfter = Duration.FromHours(24);
 
+    /// <summary>Covers the difference of two nodes' clocks, and the time from dating a change to storing it.</summary>
+    private static readonly Duration _clockSlack = Duration.FromHours(1);
+
     /// <summary>By <see cref="WeatherKind"/>.</summary>
-    private ConcurrentDictionary<Instant, StoredWeather>[] _hours = Load(database);
+    private readonly ConcurrentDictionary<Instant, StoredWeather>[] _hours = [new(), new()];
+
+    private ConcurrentDictionary<Instant, long> _checksumsBefore = new();
+    private Instant _loadedAt = Clocks.Beginning;
 
     /// <summary>Raised with the earliest hour whose weather has been filled in or forecast anew.</summary>
     public event Action<Instant>? Changed;
+
+    /// <summary>Differs after each change, so that a copy on another node can tell that it is behind.</summary>
+    public long Revision { get; private set; }
 
     /// <summary>Rung when history has come that may lack its weather.</summary>
     public Bell NewHistory { get; } = new();
@@ -27,15 +36,21 @@ internal sealed class WeatherBook(ServiceSettings settings, Database database, W
     /// <summary>NaN where it is unknown or stale. Models ask for every hour, so this does not queue for the wall clock's lock.</summary>
     public HourWeather At(Instant start) => new(At(WeatherKind.TemperatureC, start), At(WeatherKind.IrradianceWPerM2, start));
 
-    /// <summary>Takes in what `import` has stored.</summary>
-    public void Reload()
-    {
-        _hours = Load(database);
-        Changed?.Invoke(Clocks.Beginning);
-    }
+    /// <summary>Takes in all that is stored.</summary>
+    public Task LoadAsync() => LoadAsync(Clocks.Beginning, Random.Shared.NextInt64());
+
+    /// <summary>Takes in what another node's book has stored up to its revision. Calls must not overlap.</summary>
+    public Task FollowAsync(long revision) => revision == Revision ? Task.CompletedTask : LoadAsync(_loadedAt - _clockSlack, revision);
+
+    /// <summary>The sum of the hours' <see cref="Checksum"/>s. Thousands of saved models ask for the same few instants.</summary>
+    public long ChecksumOver(Instant from, Instant until) => ChecksumBefore(until) - ChecksumBefore(from);
+
+    public static long ChecksumOf(Instant start, HourWeather weather) =>
+        Checksum.Of((int)WeatherKind.TemperatureC, start, weather.TemperatureC)
+        + Checksum.Of((int)WeatherKind.IrradianceWPerM2, start, weather.IrradianceWPerM2);
 
     /// <summary>Adds a sensor's readings to the means of their hours, in place of any forecast. A wrong clock adds none.</summary>
-    public Task<int> MeasureAsync(WeatherKind kind, IEnumerable<(long ArrivalMs, double Value)> readings)
+    public Task MeasureAsync(WeatherKind kind, IEnumerable<(long ArrivalMs, double Value)> readings)
     {
         var state = clock.Read();
         var hours = new Dictionary<Instant, StoredWeather>();
@@ -68,15 +83,8 @@ internal sealed class WeatherBook(ServiceSettings settings, Database database, W
             changed.AddRange(fresh.Keys);
         }
 
-        if (changed.Count > 0)
-        {
-            Changed?.Invoke(changed.Min());
-        }
+        Announce(changed);
     }
-
-    private static ConcurrentDictionary<Instant, StoredWeather>[] Load(Database database) =>
-        [.. Enum.GetValues<WeatherKind>()
-            .Select(kind => new ConcurrentDictionary<Instant, StoredWeather>(database.Read(sql => sql.Weather(kind))))];
 
     private static bool IsPossible(WeatherKind kind, double value) =>
         kind == WeatherKind.TemperatureC ? HourWeather.IsTemperature(value) : HourWeather.IsIrradiance(value);
@@ -84,16 +92,59 @@ internal sealed class WeatherBook(ServiceSettings settings, Database database, W
     private double At(WeatherKind kind, Instant start) => _hours[(int)kind].TryGetValue(start, out var hour)
         && time.Now() is var now && (start + Clocks.Hour <= now || now - hour.Updated < _staleAfter) ? hour.Mean : double.NaN;
 
-    private async Task<int> SaveAsync(WeatherKind kind, Dictionary<Instant, StoredWeather> hours)
+    private long ChecksumBefore(Instant end) => _checksumsBefore.GetOrAdd(end, _ => _hours
+        .SelectMany((hours, kind) => hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean)))
+        .Aggregate(0L, (sum, one) => sum + one));
+
+    /// <summary>As in the book that took them, a sensor's readings are no reason to forecast anew.</summary>
+    private async Task LoadAsync(Instant updatedFrom, long revision)
     {
-        int saved = hours.Count == 0
-            ? 0
-            : await database.WriteAsync(sql => hours.Count(hour => sql.SaveWeather(kind, hour.Key, hour.Value, replaces: true)));
+        var now = clock.Now;
+        var changed = new List<Instant>();
+        try
+        {
+            foreach (var kind in Enum.GetValues<WeatherKind>())
+            {
+                var news = (await store.WeatherAsync(kind, updatedFrom))
+                    .FindAll(hour => hour.Value != _hours[(int)kind].GetValueOrDefault(hour.Key));
+                Keep(kind, news);
+                changed.AddRange(news.Where(hour => hour.Value.Samples == 0).Select(hour => hour.Key));
+            }
+
+            _loadedAt = now;
+            Revision = revision;
+        }
+        finally
+        {
+            Announce(changed);
+        }
+    }
+
+    private async Task SaveAsync(WeatherKind kind, Dictionary<Instant, StoredWeather> hours)
+    {
+        if (hours.Count > 0)
+        {
+            await store.SaveWeatherAsync(kind, hours, replaces: true);
+            Keep(kind, hours);
+            Revision = Random.Shared.NextInt64();
+        }
+    }
+
+    private void Keep(WeatherKind kind, IEnumerable<KeyValuePair<Instant, StoredWeather>> hours)
+    {
         foreach (var (start, hour) in hours)
         {
             _hours[(int)kind][start] = hour;
         }
 
-        return saved;
+        _checksumsBefore = new();
+    }
+
+    private void Announce(List<Instant> changed)
+    {
+        if (changed.Count > 0)
+        {
+            Changed?.Invoke(changed.Min());
+        }
     }
 }

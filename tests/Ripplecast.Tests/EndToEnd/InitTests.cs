@@ -69,6 +69,7 @@ public sealed partial class InitTests : IDisposable
     [InlineData("", "zzz: 1")]
     [InlineData("http", "http: { zzz: 1 }")]
     [InlineData("mqtt", "mqtt: { zzz: 1 }")]
+    [InlineData("cluster", "cluster: { zzz: 1 }")]
     [InlineData("storage", "storage: { zzz: 1 }")]
     [InlineData("home_assistant", "home_assistant: { zzz: 1 }")]
     [InlineData("weather", "weather: { zzz: 1 }")]

@@ -1,8 +1,8 @@
 using System.Net;
 using NodaTime;
 using Ripplecast.Service;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
-using HomeSync = Ripplecast.Service.EnergyDashboard.HomeSync;
 
 namespace Ripplecast.Tests.Service;
 
@@ -149,7 +149,7 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
 
     private async Task RestartWhenAskedAsync()
     {
-        await Until("wish to start again", () => _site.Host.Get<HomeSync>().WantsRestart);
+        await Until("wish to start again", () => _site.Host.Get<Restart>().Reason is not null);
         await _site.StartAsync(_clock);
     }
 }

@@ -49,7 +49,9 @@ internal sealed class OwnedMeter : IDisposable
         var publications = new Publications();
         var relays =
             new RelayBoard(settings, _database, clock, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
-        _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new WeatherBook(settings, _database, clock, Clock), relays);
+        _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new WeatherBook(
+            settings, new SqliteSiteStore(_database), clock, Clock), relays);
+        await _site.Weather.LoadAsync();
         Owner = await MeterOwner.OpenAsync("house", settings.Meters[0], _site);
         return this;
     }

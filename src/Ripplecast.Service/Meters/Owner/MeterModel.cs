@@ -2,22 +2,43 @@ using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Storage;
+using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>
-/// A meter's forecaster, fed from the stored hours. It is never stored itself: the same hours always build the same
-/// model, so a restart changes nothing, and there is no state that could be damaged.
+/// A meter's forecaster, fed from the stored hours. The same hours always build the same model, so a saved one only spares time:
+/// any doubt about it, and all is learnt again.
 /// </summary>
-internal sealed class MeterModel(MeterContext meter)
+internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 {
     public const int Horizon = 168;
 
-    private readonly Forecaster _forecaster = NewForecaster(meter);
+    /// <summary>A save is 250 kB, and learning three days again takes about as long as loading it.</summary>
+    private const int SavedEveryHours = 72;
+
+    /// <summary>
+    /// A saved model stops this far back, since the last hours are often corrected. Nor is one saved for fewer new hours.
+    /// </summary>
+    private static readonly Duration _saveLag = Duration.FromHours(24);
+
     private LearnableHours _learnable = new() { TakesEstimates = meter.Entry.HasFleet };
+    private Instant? _learntFrom;
+    private Instant? _savedUntil;
+    private long _inputsChecksum;
 
     /// <summary>The end of the last hour that was learnt.</summary>
     public Instant? LearntUntil { get; private set; }
+
+    /// <summary>The saved model if it still holds, or else one that has learnt nothing.</summary>
+    public static async Task<MeterModel> OpenAsync(MeterContext meter, Instant now)
+    {
+        var settings = meter.Site.Settings;
+        var options = Declarations.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, settings.Zone);
+        return await meter.Store.ModelAsync(meter.Name) is { } saved && saved.Until <= now && Restore(meter, saved, options) is { } model
+            ? model
+            : new MeterModel(meter, new Forecaster(settings.Calendar, options));
+    }
 
     /// <summary>For a meter that has no whole hour yet: a typical day, at the level of its first readings.</summary>
     public static ForecastView FirstForecast(MeterContext meter, double presentKw, Instant now)
@@ -30,6 +51,9 @@ internal sealed class MeterModel(MeterContext meter)
             Notes = ["Warming up: there is no whole hour yet, so this is a typical day at the level of the first readings."],
         };
     }
+
+    /// <summary>Whether it has passed a point at which it should have been saved. Opened again, it comes by that point.</summary>
+    public bool OwesSave(Instant now) => SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
 
     /// <summary>Learns the stored hours that are new to it, over by the clock, and settled.</summary>
     /// <returns>For history that the service has not forecast itself, what it would have said each day ahead.</returns>
@@ -56,12 +80,15 @@ internal sealed class MeterModel(MeterContext meter)
 
         var replayed = new List<Prediction>();
         var learnable = _learnable;
+        var savePoint = SavePoint(now);
         foreach (var (hour, _) in hours)
         {
+            await (hour.Start >= savePoint ? SaveAsync(savePoint) : Task.CompletedTask);
             if (learnable.LoadKw(hour) is not double.NaN and var loadKw)
             {
                 // The hours of a gap are passed too, for their weather and relays.
                 var first = Instant.Max(LearntUntil ?? hour.Start, hour.Start - Duration.FromHours(Horizon));
+                _inputsChecksum += LearntUntil < first ? InputsChecksum(meter, LearntUntil.Value, first) : 0;
                 for (var start = first; start <= hour.Start; start += Clocks.Hour)
                 {
                     replayed.AddRange(predicted.Contains(start) ? [] : Replay(start, now));
@@ -72,21 +99,87 @@ internal sealed class MeterModel(MeterContext meter)
             }
         }
 
+        await SaveAsync(savePoint);
         return replayed;
     }
 
     /// <summary>From the present hour on; null while nothing has been learnt.</summary>
-    public ForecastView? Forecast(Instant now) => _forecaster.HoursLearnt == 0
+    public ForecastView? Forecast(Instant now) => forecaster.HoursLearnt == 0
         ? null
-        : ForecastView.Of(_forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), _forecaster.RelayKw);
+        : ForecastView.Of(forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), forecaster.RelayKw);
 
-    private static Forecaster NewForecaster(MeterContext meter) => new(
-        meter.Site.Settings.Calendar,
-        Declarations.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, meter.Site.Settings.Zone));
+    private static MeterModel? Restore(MeterContext meter, SavedModel saved, ForecastOptions options)
+    {
+        if (ModelLabel.Parse(saved.Label) is not { } label || label.Program != ModelLabel.ThisProgram || label.Meter != meter.Name
+            || label.UntilMs != saved.Until.ToUnixTimeMilliseconds() || label.Learnable.TakesEstimates != meter.Entry.HasFleet
+            || ForecasterCache.Load(saved.State, saved.Label, meter.Site.Settings.Calendar, options) is not { } forecaster)
+        {
+            return null;
+        }
+
+        var from = Instant.FromUnixTimeMilliseconds(label.FromMs);
+        return label.InputsChecksum != InputsChecksum(meter, from, saved.Until) ? null : new MeterModel(meter, forecaster)
+        {
+            _learnable = label.Learnable,
+            _learntFrom = from,
+            _savedUntil = saved.Until,
+            _inputsChecksum = label.InputsChecksum,
+            LearntUntil = saved.Until,
+        };
+    }
+
+    private static long InputsChecksum(MeterContext meter, Instant from, Instant until)
+    {
+        long checksum = meter.Site.Weather.ChecksumOver(from, until);
+        foreach (string relay in meter.Entry.Relays)
+        {
+            for (var start = from; start < until; start += Clocks.Hour)
+            {
+                checksum += ShareChecksum(relay, start, meter.Site.Relays.ShareOf(relay, start) ?? double.NaN);
+            }
+        }
+
+        return checksum;
+    }
+
+    private static long ShareChecksum(string relay, Instant start, double share) =>
+        Checksum.Of(Spread.Of(relay, int.MaxValue), start, share);
+
+    /// <summary>Each meter has its own hour in the cycle, so that a fleet does not save all at once.</summary>
+    private Instant SavePoint(Instant now)
+    {
+        var latest = meter.Grid.StartOf(now - _saveLag);
+        long hour = latest.ToUnixTimeMilliseconds() / HourGrid.HourMs + Spread.Of(meter.Name, SavedEveryHours);
+        return latest - Duration.FromHours(hour % SavedEveryHours);
+    }
+
+    private bool IsWorthSaving(Instant until) => until - (_savedUntil ?? _learntFrom) >= _saveLag;
+
+    /// <summary>Saves it if it stands at the point or before. Either way the point then counts as passed.</summary>
+    private async Task SaveAsync(Instant point)
+    {
+        if (LearntUntil is not { } until || until > point || !IsWorthSaving(until))
+        {
+            _savedUntil = LearntUntil > point && IsWorthSaving(point) ? point : _savedUntil;
+            return;
+        }
+
+        long fromMs = _learntFrom!.Value.ToUnixTimeMilliseconds(), untilMs = until.ToUnixTimeMilliseconds();
+        string label = new ModelLabel(ModelLabel.ThisProgram, meter.Name, fromMs, untilMs, _inputsChecksum, _learnable).Write();
+        _savedUntil = until;
+        try
+        {
+            await meter.Store.SaveModelAsync(meter.Name, new SavedModel(until, label, ForecasterCache.Save(forecaster, label)));
+        }
+        catch (StorageException)
+        {
+            // A disk that has no room for this may still have some for the forecast.
+        }
+    }
 
     private IEnumerable<Prediction> Replay(Instant start, Instant now) =>
-        _forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && start.InZone(meter.Site.Settings.Zone).Hour == 0
-            ? _forecaster.ForecastIn(meter.Site.Weather.At, start, 24).Hours
+        forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && start.InZone(meter.Site.Settings.Zone).Hour == 0
+            ? forecaster.ForecastIn(meter.Site.Weather.At, start, 24).Hours
                 .Where(hour => hour.Time < now)
                 .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)))
             : [];
@@ -100,13 +193,17 @@ internal sealed class MeterModel(MeterContext meter)
             {
                 // Only steps that were surely stored by the time this hour was first learnt, so that relearning gives the same.
                 var known = measured.Take(measured.FindLastIndex(step => step.Time <= start - Clocks.Hour) + 1);
-                _forecaster.SetRelayKw(relay, SwitchingStep.Estimate(known.Select(step => step.Kw)));
+                forecaster.SetRelayKw(relay, SwitchingStep.Estimate(known.Select(step => step.Kw)));
                 shares ??= [];
                 shares[relay] = share;
+                _inputsChecksum += ShareChecksum(relay, start, share);
             }
         }
 
-        _forecaster.Learn(new LoadHour(start, loadKw) { RelayShares = shares }.In(meter.Site.Weather.At(start)));
+        var weather = meter.Site.Weather.At(start);
+        forecaster.Learn(new LoadHour(start, loadKw) { RelayShares = shares }.In(weather));
+        _inputsChecksum += WeatherBook.ChecksumOf(start, weather);
+        _learntFrom ??= start;
         LearntUntil = start + Clocks.Hour;
     }
 }

@@ -17,12 +17,13 @@ internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnl
 /// <summary>What a renewal has brought.</summary>
 /// <param name="Receipts">Of the readings that it has judged.</param>
 /// <param name="Digest">That of a new forecast, if one was stored.</param>
-/// <param name="ChangedFrom">From when its hours may have changed since the last renewal.</param>
-internal sealed record Renewal(List<Receipt> Receipts, MeterDigest? Digest, Instant? ChangedFrom = null);
+/// <param name="HasChanged">Whether its hours may have changed since the last renewal.</param>
+internal sealed record Renewal(List<Receipt> Receipts, MeterDigest? Digest, bool HasChanged = false);
 
 /// <summary>
 /// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else changes its state.
-/// Its host calls it one message at a time. After a <see cref="StorageException"/> the same call may be made again.
+/// Its host calls it one message at a time. After a <see cref="StorageException"/> that is not in doubt, the
+/// same call may be made again.
 /// </summary>
 internal sealed class MeterOwner
 {
@@ -48,16 +49,12 @@ internal sealed class MeterOwner
     private MeterDigest? _digest;
     private Instant? _changedFrom;
     private Instant? _renewedFor;
-    private Instant? _unsummedFrom;
 
     private MeterOwner(MeterContext meter)
     {
         _meter = meter;
         _intake = new Intake(meter);
         _bookkeeper = new Bookkeeper(meter, NoteChange);
-
-        // Its parts may have changed while it was not there to hear of it.
-        _unsummedFrom = Clocks.Beginning;
     }
 
     /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
@@ -121,20 +118,18 @@ internal sealed class MeterOwner
     }
 
     /// <summary>Books the hours that are over, lets the model learn them, and stores a new forecast if anything has changed.</summary>
-    /// <param name="inputsChangedFrom">From when the weather, the relays or a sum's parts have changed since the last call, if they
-    /// have.</param>
+    /// <param name="inputsChangedFrom">From when the weather or the relays have changed since the last call, if they have.</param>
     public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
     {
         if (inputsChangedFrom is { } from)
         {
             NoteChange(from);
-            _unsummedFrom = Instant.Min(from, _unsummedFrom ?? from);
         }
 
         // A wrong clock would forecast a week that is long over, in place of the stored one.
         var clock = await FollowClockAsync();
         var thisHour = _meter.Grid.StartOf(clock.Now);
-        if (!clock.IsTrusted || (!IsDue && _changedFrom is null && _renewedFor == thisHour))
+        if (!clock.IsTrusted || (!IsDue && !_meter.Entry.IsSum && _changedFrom is null && _renewedFor == thisHour))
         {
             IsDue = false;
             return new Renewal(TakeReceipts(), null);
@@ -145,7 +140,7 @@ internal sealed class MeterOwner
         _receipts.Add(new Receipt());
         _receipts[^1].Skips.AddRange(_booking.Skips);
         var digest = await ForecastAsync(clock.Now, isStale: _changedFrom is not null || _renewedFor != thisHour);
-        var renewal = new Renewal(TakeReceipts(), digest, _changedFrom);
+        var renewal = new Renewal(TakeReceipts(), digest, _changedFrom is not null);
         _changedFrom = null;
         _renewedFor = thisHour;
         IsDue = false;
@@ -212,12 +207,11 @@ internal sealed class MeterOwner
 
     private async Task<Booking> SumAsync()
     {
-        if (_unsummedFrom is { } from && await SumKeeper.BookAsync(_meter, _meter.Grid.StartOf(from)) is { } changedFrom)
+        if (await SumKeeper.BookAsync(_meter) is { } changedFrom)
         {
             NoteChange(changedFrom);
         }
 
-        _unsummedFrom = null;
         return new Booking { PresentKw = _model is null ? await SumKeeper.PresentKwAsync(_meter) : null };
     }
 
@@ -225,8 +219,9 @@ internal sealed class MeterOwner
     {
         // The model is taken away while it learns, so that one which fails halfway is built anew.
         bool isSound = !(_changedFrom < _model?.LearntUntil) && !(_model?.LearntUntil > now);
-        var model = (isSound ? _model : null) ?? new MeterModel(_meter);
-        var learntBefore = model.LearntUntil;
+        bool isKept = isSound && _model?.OwesSave(now) == false;
+        var model = isKept ? _model! : await MeterModel.OpenAsync(_meter, now);
+        var learntBefore = _model?.LearntUntil;
         _model = null;
         var change = new MeterChange();
         change.Predictions.AddRange(await model.CatchUpAsync(now, _booking.SettledMs));
@@ -248,7 +243,12 @@ internal sealed class MeterOwner
         change.Predictions.InsertRange(0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);
         change.ForecastJson = Json.Write(forecast);
         await _meter.SaveAsync(change, _meter.State);
-        var past = await _meter.Store.ScoredHoursAsync(_meter.Name, forecast.Origin - TrackRecord.Span, forecast.Origin, int.MaxValue);
-        return _digest = MeterDigest.Of(forecast, past, now, _meter.Site.Settings.Zone);
+
+        // Reading four weeks would be a third of a fleet's renewal, so its meters are scored only as often as their models are opened.
+        var accuracy = isKept && _meter.Entry.Feed.IsFleet ? _digest?.Accuracy : null;
+        var from = forecast.Origin - (accuracy is null ? TrackRecord.Span : MeterDigest.LongestDay);
+        var past = await _meter.Store.ScoredHoursAsync(_meter.Name, from, forecast.Origin, int.MaxValue);
+        var digest = MeterDigest.Of(forecast, past, now, _meter.Site.Settings.Zone);
+        return _digest = digest with { Accuracy = accuracy ?? digest.Accuracy };
     }
 }

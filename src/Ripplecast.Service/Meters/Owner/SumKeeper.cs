@@ -19,29 +19,23 @@ internal static class SumKeeper
         }
     }
 
-    /// <summary>Adds up the hours from one on, and returns the earliest that has changed.</summary>
-    public static async Task<Instant?> BookAsync(MeterContext meter, Instant from)
+    /// <summary>Adds up the hours that the store says its parts have changed, and returns the earliest of its own that has.</summary>
+    public static async Task<Instant?> BookAsync(MeterContext meter)
     {
-        var parts = new List<(int, List<MeterHour>)>();
-        foreach (var (part, sign) in meter.Entry.Terms)
-        {
-            parts.Add((sign, await HoursAsync(meter.Store, part, from)));
-        }
-
-        var hours = HourSum.Of(parts);
-        var recorded = await meter.Store.HoursAsync(meter.Name, from, Clocks.End);
-        int same = hours.Zip(recorded).TakeWhile(pair => pair.First == pair.Second.Hour).Count();
-        var starts = hours.Skip(same).Take(1).Concat(recorded.Skip(same).Take(1).Select(old => old.Hour)).Select(hour => hour.Start)
-            .ToList();
-        if (starts.Count == 0)
+        var terms = meter.Entry.Terms;
+        var marks = meter.State.Marks;
+        string formula = Json.Write(terms.Select(term => new { term.Sign, term.Part.Label, term.Part.Feed.Topic }));
+        var done = marks.SummedJson is null ? null : JsonSerializer.Deserialize<Summed>(marks.SummedJson, Json.Options);
+        var changes = await meter.Store.HourChangesAsync(terms.ConvertAll(term => term.Part.Feed.Topic), done?.Revision ?? 0);
+        if ((done?.Formula == formula ? changes.From : Clocks.Beginning) is not { } from)
         {
             return null;
         }
 
-        var change = new MeterChange { RemovedHours = new Interval(starts.Min(), Clocks.End) };
-        change.Hours.AddRange(hours.Skip(same).Select(hour => new RecordedHour(hour, IsImported: false)));
-        await meter.SaveAsync(change, meter.State);
-        return starts.Min();
+        var change = await ChangeAsync(meter, from);
+        marks = marks with { SummedJson = Json.Write(new Summed(formula, changes.Revision)) };
+        await meter.SaveAsync(change, meter.State with { Marks = marks });
+        return change.HoursChangedFrom;
     }
 
     /// <summary>What its parts expect of the present hour; null unless each is one meter with a forecast.</summary>
@@ -57,7 +51,30 @@ internal static class SumKeeper
         return sumKw;
     }
 
+    private static async Task<MeterChange> ChangeAsync(MeterContext meter, Instant from)
+    {
+        var parts = new List<(int, List<MeterHour>)>();
+        foreach (var (part, sign) in meter.Entry.Terms)
+        {
+            parts.Add((sign, await HoursAsync(meter.Store, part, from)));
+        }
+
+        var hours = HourSum.Of(parts);
+        var recorded = await meter.Store.HoursAsync(meter.Name, from, Clocks.End);
+        int same = hours.Zip(recorded).TakeWhile(pair => pair.First == pair.Second.Hour).Count();
+        var differing = hours.Skip(same).Take(1).Concat(recorded.Skip(same).Take(1).Select(old => old.Hour)).ToList();
+        var change = new MeterChange
+        {
+            RemovedHours = differing.Count == 0 ? null : new Interval(differing.Min(hour => hour.Start), Clocks.End),
+        };
+        change.Hours.AddRange(hours.Skip(same).Select(hour => new RecordedHour(hour, IsImported: false)));
+        return change;
+    }
+
     private static async Task<List<MeterHour>> HoursAsync(IMeterStore store, MeterSettings part, Instant from) => part.Feed.IsFleet
         ? HourSum.OfFleet(await store.FleetHoursAsync(part.Feed.Topic, from - HourSum.FleetMemory)).FindAll(hour => hour.Start >= from)
         : (await store.HoursAsync(part.Feed.Name, from, Clocks.End)).ConvertAll(recorded => recorded.Hour);
+
+    /// <summary>What a sum's stored hours reflect.</summary>
+    private sealed record Summed(string Formula, long Revision);
 }

@@ -1,0 +1,99 @@
+using Ripplecast.Cluster.Grains;
+using Ripplecast.Cluster.Storage;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+using Ripplecast.Service.Weather;
+
+namespace Ripplecast.Cluster;
+
+/// <summary>Passes each call to the grain of its meter's group, or to all and joins their answers.</summary>
+internal sealed class ClusterMeters(Node node, WallClock clock, WeatherBook weather) : IMeters
+{
+    /// <summary>A second apart, and so longer than a failover takes.</summary>
+    private const int ImportTries = 120;
+
+    /// <summary>As of the last survey.</summary>
+    public int Count { get; private set; }
+
+    public long Revision { get; private set; }
+
+    /// <summary>There is no SD card to spare, and the owner's node hears it on delivery.</summary>
+    public bool Hear(MeterSettings entry, FeedResult message, long offsetMs) => true;
+
+    public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
+    {
+        long offsetMs = clock.Read().OffsetMs;
+        var troubles = await Task.WhenAll(deliveries.GroupBy(delivery => Lease.GroupOf(delivery.Meter)).Select(async own =>
+        {
+            try
+            {
+                return await AskAsync(own.Key, group => group.DeliverAsync(new Parcel([.. own], offsetMs, weather.Revision)));
+            }
+            catch (StorageException error)
+            {
+                return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
+            }
+        }));
+        return troubles.SelectMany(some => some).ToDictionary();
+    }
+
+    public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
+    {
+        for (int tries = 1; ; tries++)
+        {
+            try
+            {
+                return await AskAsync(Lease.GroupOf(meter.Name), group => group.ImportAsync(new PendingImport(meter, hours, false)));
+            }
+            catch (StorageException) when (tries < ImportTries)
+            {
+                await Clocks.PauseAsync(1, CancellationToken.None);
+            }
+        }
+    }
+
+    public Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
+        AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
+
+    public Task<MeterView?> FindAsync(string meter) => AskAsync(Lease.GroupOf(meter), group => group.FindAsync(meter));
+
+    public async Task<MeterNames> SearchAsync(string text, string? after, int most)
+    {
+        var found = await AskAllAsync(group => group.SearchAsync(text, after, most));
+        return new MeterNames(
+            [.. found.SelectMany(some => some.First).Order(StringComparer.Ordinal).Take(most)], found.Sum(some => some.Total));
+    }
+
+    public async Task<List<Survey>> SurveyAsync()
+    {
+        var groups = await AskAllAsync(group => group.SurveyAsync());
+        List<Survey> entries =
+            [.. groups.SelectMany(group => group.Entries).GroupBy(one => one.Entry, (_, parts) => parts.Aggregate((a, b) => a.Plus(b)))];
+        Count = entries.Sum(entry => entry.Meters);
+        Revision = groups.Sum(group => group.Revision);
+        return entries;
+    }
+
+    public Task<T[]> AskAllAsync<T>(Func<IGroupGrain, Task<T>> call) =>
+        Task.WhenAll(Enumerable.Range(0, Lease.Groups).Select(group => AskAsync(group, call)));
+
+    /// <summary>Whatever keeps a grain from answering will pass, so it counts as a store that is away.</summary>
+    private async Task<T> AskAsync<T>(int group, Func<IGroupGrain, Task<T>> call)
+    {
+        try
+        {
+            return await call(
+                (node.Grains ?? throw new StorageException("this node has not joined the cluster")).GetGrain<IGroupGrain>(group));
+        }
+        catch (Exception error) when (error is not (StorageException or InputException))
+        {
+            throw new StorageException(Silos.Describe(error), error);
+        }
+    }
+}

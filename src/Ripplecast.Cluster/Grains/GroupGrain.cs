@@ -1,0 +1,85 @@
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Concurrency;
+using Orleans.Placement;
+using Ripplecast.Cluster.Storage;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Grains;
+
+/// <summary>Hosts the owners of one group of meters, in the same <see cref="MeterGroup"/> as a single process does.</summary>
+[Reentrant]
+[ActivationCountBasedPlacement]
+internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrain(node), IGroupGrain
+{
+    private readonly Node _node = node;
+    private readonly MeterSite _site = node.Services.GetRequiredService<MeterSite>();
+    private MeterGroup _meters = null!;
+
+    protected override string LeaseName => Lease.NameOf(this.GetPrimaryKeyLong());
+
+    public Task<Dictionary<string, string>> DeliverAsync(Parcel parcel) => Task.Run(async () =>
+    {
+        await _node.FollowWeatherAsync(parcel.WeatherRevision);
+        long offsetMs = _site.Clock.Read().OffsetMs;
+        var deliveries = parcel.Deliveries.ConvertAll(
+            delivery => delivery with { Messages = delivery.Messages.ConvertAll(message => Shifted(message, parcel.OffsetMs - offsetMs)) });
+        foreach (var (_, label, messages) in deliveries)
+        {
+            var entry = _site.Settings.Meters.FirstOrDefault(known => known.Label == label)
+                ?? throw new StorageException(
+                    $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; give all the same");
+            messages.ForEach(message => _meters.Hear(entry, message, offsetMs));
+        }
+
+        return await _meters.DeliverAsync(deliveries);
+    });
+
+    public Task<int> ImportAsync(PendingImport import) => Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
+
+    public Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
+        Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
+
+    public Task<MeterView?> FindAsync(string meter) => _meters.FindAsync(meter);
+
+    public Task<MeterNames> SearchAsync(string text, string? after, int most) => _meters.SearchAsync(text, after, most);
+
+    public async Task<GroupSurvey> SurveyAsync() => new(await _meters.SurveyAsync(), _meters.Revision);
+
+    public Task WakeAsync(string sum)
+    {
+        _meters.Wake(sum);
+        return Task.CompletedTask;
+    }
+
+    public Task<SiloAddress> LocateAsync() => Task.FromResult(silo.SiloAddress);
+
+    public Task MoveAsync()
+    {
+        MigrateOnIdle();
+        return Task.CompletedTask;
+    }
+
+    protected override Task BeginAsync(Lease lease)
+    {
+        _meters = ActivatorUtilities.CreateInstance<MeterGroup>(_node.Services, _site with { Store = _node.Stores.Meters.Under(lease) });
+        long group = this.GetPrimaryKeyLong();
+        return _meters.HoldAsync(meter => Lease.GroupOf(meter) == group);
+    }
+
+    protected override Task EndAsync()
+    {
+        _meters.Release();
+        return Task.CompletedTask;
+    }
+
+    /// <summary>Arrivals are timed by a steady clock, and each node has its own.</summary>
+    private static FeedResult Shifted(FeedResult message, long byMs) => message with
+    {
+        ArrivalMs = message.ArrivalMs + byMs,
+        Readings = message.Readings.ConvertAll(
+            found => found.IsStamped ? found : found with { Reading = found.Reading with { TimeMs = found.Reading.TimeMs + byMs } }),
+    };
+}

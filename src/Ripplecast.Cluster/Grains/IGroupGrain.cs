@@ -1,0 +1,37 @@
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Grains;
+
+/// <param name="Deliveries">For the meters of one group.</param>
+/// <param name="OffsetMs">What turns the sender's steady times into Unix time.</param>
+/// <param name="WeatherRevision">The weather that was stored before them.</param>
+internal sealed record Parcel(List<Delivery> Deliveries, long OffsetMs, long WeatherRevision);
+
+internal sealed record GroupSurvey(List<Survey> Entries, long Revision);
+
+/// <summary>One of the <see cref="Storage.Lease.Groups"/> groups of meters. The calls are those of <see cref="IMeters"/>.</summary>
+internal interface IGroupGrain : IGrainWithIntegerKey
+{
+    Task<Dictionary<string, string>> DeliverAsync([Immutable] Parcel parcel);
+
+    Task<int> ImportAsync([Immutable] PendingImport import);
+
+    Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods);
+
+    Task<MeterView?> FindAsync(string meter);
+
+    Task<MeterNames> SearchAsync(string text, string? after, int most);
+
+    Task<GroupSurvey> SurveyAsync();
+
+    /// <summary>Has a sum look whether its parts have changed.</summary>
+    Task WakeAsync(string sum);
+
+    /// <summary>Like any call, it brings the group to life if its node has gone.</summary>
+    Task<SiloAddress> LocateAsync();
+
+    /// <summary>Has Orleans place it anew.</summary>
+    Task MoveAsync();
+}

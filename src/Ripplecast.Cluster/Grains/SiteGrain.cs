@@ -1,0 +1,39 @@
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Placement;
+using Ripplecast.Cluster.Storage;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Weather;
+
+namespace Ripplecast.Cluster.Grains;
+
+/// <summary>What the node that does the site's work tells the others.</summary>
+internal sealed record SiteReport(HealthReport Health, Dictionary<string, Heard> Heard, long WeatherRevision);
+
+/// <summary>There is one. Every node keeps asking it, so that it comes to life on another when its own has gone.</summary>
+internal interface ISiteGrain : IGrainWithIntegerKey
+{
+    Task<SiteReport> ReportAsync();
+}
+
+/// <summary>Hosts the <see cref="SiteDuties"/>.</summary>
+[ActivationCountBasedPlacement]
+internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
+{
+    private readonly Node _node = node;
+
+    protected override string LeaseName => Lease.Site;
+
+    public Task<SiteReport> ReportAsync() => Task.FromResult(new SiteReport(
+        _node.Duties.Report,
+        new(_node.Services.GetRequiredService<FeedNews>().Heard),
+        _node.Services.GetRequiredService<WeatherBook>().Revision));
+
+    protected override Task BeginAsync(Lease lease)
+    {
+        _node.Stores.Site.Lease = lease;
+        return _node.Duties.StartAsync();
+    }
+
+    protected override Task EndAsync() => _node.Duties.StopAsync();
+}

@@ -1,0 +1,46 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using Ripplecast.Cluster.Storage;
+using Ripplecast.Service.Weather;
+
+namespace Ripplecast.Cluster;
+
+/// <summary>What the grains on one node share. Orleans has a container of its own, and reaches the service's through this.</summary>
+internal sealed class Node(IServiceProvider services, PostgresStores stores) : IDisposable
+{
+    private readonly SemaphoreSlim _following = new(1);
+    private readonly WeatherBook _weather = services.GetRequiredService<WeatherBook>();
+
+    public IServiceProvider Services => services;
+
+    public PostgresStores Stores => stores;
+
+    public SiteDuties Duties { get; } = new(services);
+
+    /// <summary>Those that are held here, each with what ends its grain.</summary>
+    public ConcurrentDictionary<Lease, Action> Leases { get; } = [];
+
+    /// <summary>Null until it has joined.</summary>
+    public IGrainFactory? Grains { get; set; }
+
+    /// <summary>Catches up with the node that takes the weather in.</summary>
+    public async Task FollowWeatherAsync(long revision)
+    {
+        if (revision == _weather.Revision || Duties.AreRunning)
+        {
+            return;
+        }
+
+        await _following.WaitAsync();
+        try
+        {
+            await _weather.FollowAsync(revision);
+        }
+        finally
+        {
+            _following.Release();
+        }
+    }
+
+    public void Dispose() => _following.Dispose();
+}

@@ -1,0 +1,158 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Ripplecast.Cluster.Grains;
+using Ripplecast.Cluster.Storage;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
+
+namespace Ripplecast.Cluster;
+
+/// <summary>
+/// Joins the cluster and leaves it. In between it keeps calling the grains, which is how Orleans comes to replace lost ones.
+/// </summary>
+internal sealed class NodeKeeper(
+    ServiceSettings settings, Node node, ClusterMeters meters, Renewals renewals, FeedNews news, Health health, Restart restart)
+    : BackgroundService
+{
+    private const string Part = "cluster";
+    private const double EveryS = 1;
+
+    /// <summary>Long enough for the nodes to have heard each other's counts of grains.</summary>
+    private const double ShareEveryS = 3;
+
+    /// <summary>Each wake has a fleet's last day added up again, which is too much for each of its meters.</summary>
+    private const double WakeEveryS = 5;
+
+    private static readonly TimeSpan _leaveWithin = TimeSpan.FromSeconds(15);
+
+    private readonly ConcurrentDictionary<string, bool> _sumsToWake = new();
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        health.Starting(Part);
+        renewals.PartRenewed += sum => _sumsToWake[sum] = true;
+        return base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        var watching = RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken);
+        IHost? silo = null;
+        if (await health.ContainAsync("joining", () => JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
+        {
+            await Task.WhenAll(
+                RepeatAsync(Part, EveryS, HearSiteAsync, stoppingToken),
+                RepeatAsync("groups of meters", ShareEveryS, () => ShareAsync(silo!.Services), stoppingToken),
+                RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken));
+        }
+        else if (await Clocks.PauseAsync(_leaveWithin.TotalSeconds, stoppingToken))
+        {
+            restart.Request("Trying again to join the cluster.");
+        }
+
+        await (silo is null ? Task.CompletedTask : LeaveAsync(silo));
+        await watching;
+    }
+
+    private async Task JoinAsync(IHost silo, CancellationToken stopping)
+    {
+        try
+        {
+            await silo.StartAsync(stopping);
+            node.Grains = silo.Services.GetRequiredService<IGrainFactory>();
+        }
+        catch (Exception error) when (error is not InputException)
+        {
+            throw new InputException($"this node cannot join: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Readings are drained first, while their groups are still there.</summary>
+    private async Task LeaveAsync(IHost silo)
+    {
+        using var patience = new CancellationTokenSource(_leaveWithin);
+        await node.Duties.StopAsync();
+        await silo.StopAsync(patience.Token).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        node.Grains = null;
+        await node.Duties.StopAsync();
+        await Task.Run(silo.Dispose).WaitAsync(_leaveWithin).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task RepeatAsync(string part, double everyS, Func<Task> work, CancellationToken stopping)
+    {
+        do
+        {
+            try
+            {
+                await work().WaitAsync(stopping);
+                health.Recover(part);
+            }
+            catch (Exception error)
+            {
+                health.Fail(part, stopping.IsCancellationRequested ? "leaving" : Silos.Describe(error));
+            }
+        }
+        while (await Clocks.PauseAsync(everyS, stopping));
+    }
+
+    /// <summary>Ends the grains whose work another has taken over. It also shows whether PostgreSQL is there.</summary>
+    private async Task CheckLeasesAsync()
+    {
+        var latest = (await Lease.ReadAllAsync(node.Stores.Postgres)).ToDictionary(lease => lease.Name, lease => lease.Epoch);
+        foreach (var (_, end) in node.Leases.Where(held => latest.GetValueOrDefault(held.Key.Name) > held.Key.Epoch))
+        {
+            end();
+        }
+
+        await node.Stores.Postgres.EndAbandonedWritesAsync();
+    }
+
+    private async Task HearSiteAsync()
+    {
+        var report = await node.Grains!.GetGrain<ISiteGrain>(0).ReportAsync();
+        health.Mirror(report.Health);
+        foreach (var (entry, heard) in report.Heard)
+        {
+            news.Note(entry, heard);
+        }
+
+        await node.FollowWeatherAsync(report.WeatherRevision);
+    }
+
+    /// <summary>Orleans moves no grain that is busy, so a node with more than its share asks for some to be placed anew.</summary>
+    private async Task ShareAsync(IServiceProvider silo)
+    {
+        var holders = await meters.AskAllAsync(group => group.LocateAsync());
+        var counts = silo.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values
+            .Where(member => member.Status == SiloStatus.Active)
+            .Select(member => holders.Count(member.SiloAddress.Equals))
+            .ToList();
+        var self = silo.GetRequiredService<ILocalSiloDetails>().SiloAddress;
+        var own = Enumerable.Range(0, holders.Length).Where(group => holders[group].Equals(self)).ToList();
+        if (counts.Count > 0 && own.Count > counts.Average() && own.Count > counts.Min() + 1)
+        {
+            int surplus = Math.Max(1, own.Count - (int)Math.Ceiling(counts.Average()));
+            await Task.WhenAll(own.Take(surplus).Select(group => node.Grains!.GetGrain<IGroupGrain>(group).MoveAsync()));
+        }
+    }
+
+    private async Task WakeSumsAsync()
+    {
+        foreach (string sum in _sumsToWake.Keys)
+        {
+            _sumsToWake.TryRemove(sum, out _);
+            try
+            {
+                await node.Grains!.GetGrain<IGroupGrain>(Lease.GroupOf(sum)).WakeAsync(sum);
+            }
+            catch
+            {
+                _sumsToWake[sum] = true;
+                throw;
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Configuration;
+using Orleans.Connections.Security;
+using Orleans.Serialization;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+
+namespace Ripplecast.Cluster;
+
+/// <summary>Sets Orleans up.</summary>
+internal static class Silos
+{
+    /// <summary>
+    /// After all nodes have died, a new one waits three of these before it takes the old for gone. Orleans' own 30 s would be most
+    /// of a restart.
+    /// </summary>
+    private static readonly TimeSpan _signOfLifeEvery = TimeSpan.FromSeconds(5);
+
+    /// <summary>Exact, unlike what users are shown.</summary>
+    private static readonly JsonSerializerOptions _wire = new()
+    {
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        IgnoreReadOnlyProperties = true,
+        Converters = { new Json.InstantConverter() },
+    };
+
+    public static IHost Build(ClusterSettings cluster, Node node)
+    {
+        var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
+        builder.Services
+            .AddSingleton(node)
+            .AddSingleton(node.Services.GetRequiredService<ILoggerFactory>())
+            .AddSingleton<IHostLifetime, Hosted>()
+            .AddSingleton<IFatalErrorHandler>(new Expulsion(node.Services.GetRequiredService<Restart>()))
+            .AddSerializer(serializer => serializer.AddJsonSerializer(IsOurs, _wire))
+            .Configure<ExceptionSerializationOptions>(options => options.SupportedNamespacePrefixes.Add(nameof(Ripplecast)));
+        builder.UseOrleans(silo =>
+        {
+            silo.UseAdoNetClustering(options =>
+            {
+                options.Invariant = nameof(Npgsql);
+                options.DataSource = node.Stores.Postgres.Membership;
+            });
+            silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = $"ripplecast-{node.Stores.Site.InstanceId}");
+            silo.Configure<EndpointOptions>(options =>
+            {
+                options.SiloListeningEndpoint = cluster.Listen;
+                options.AdvertisedIPAddress = cluster.Advertised ?? OwnAddress(cluster.Listen.Address);
+                options.SiloPort = cluster.Listen.Port;
+                options.GatewayPort = 0;
+            });
+            silo.Configure<ClusterMembershipOptions>(options =>
+            {
+                options.IAmAliveTablePublishTimeout = _signOfLifeEvery;
+                options.TableRefreshTimeout = _signOfLifeEvery;
+            });
+
+            // With so few grains, the least busy of all nodes is worth finding.
+            silo.Configure<ActivationCountBasedPlacementOptions>(options => options.ChooseOutOf = Storage.Lease.Groups);
+            _ = cluster.Certificate is { } certificate ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!)) : silo;
+        });
+        return builder.Build();
+    }
+
+    /// <summary>Orleans' own words hold ids that differ with each try, and would fill the log.</summary>
+    public static string Describe(Exception error) => error is OrleansException or TimeoutException or OperationCanceledException
+        ? "a node does not answer; if it stays away, the others take over its work"
+        : error.Message;
+
+    private static bool IsOurs(Type type) => !type.IsAssignableTo(typeof(Exception)) && !type.IsInterface
+        && type.Namespace?.StartsWith(nameof(Ripplecast), StringComparison.Ordinal) == true && !type.IsAssignableTo(typeof(IAddressable));
+
+    private static IPAddress OwnAddress(IPAddress listening) => !listening.Equals(IPAddress.Any) && !listening.Equals(IPAddress.IPv6Any)
+        ? listening
+        : Array.Find(Dns.GetHostAddresses(Dns.GetHostName(), listening.AddressFamily), address => !IPAddress.IsLoopback(address))
+            ?? throw new InputException("this machine's name has no address that other nodes could reach; give one as 'cluster.advertise'");
+
+    /// <summary>Nodes come and go by address, so any certificate of the cluster's authority will do, whatever name it has.</summary>
+    private static void RequireMembers(TlsOptions tls, X509Certificate2 own, X509Certificate2Collection authorities)
+    {
+        tls.LocalCertificate = own;
+        tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.OnAuthenticateAsClient = (_, options) => options.TargetHost = nameof(Ripplecast);
+        tls.RemoteCertificateValidation = (certificate, shown, _) =>
+        {
+            using var chain = new X509Chain();
+            chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+            chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
+            chain.ChainPolicy.CustomTrustStore.AddRange(authorities);
+            return chain.Build(certificate);
+        };
+    }
+
+    /// <summary>The service starts and stops the silo, which must not listen to signals itself.</summary>
+    private sealed class Hosted : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+
+    /// <summary>Orleans would abort a node that the others have taken for dead. It joins again as a new one instead.</summary>
+    private sealed class Expulsion(Restart restart) : IFatalErrorHandler
+    {
+        public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;
+
+        public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null) =>
+            restart.Request($"Joining the cluster again. {context ?? exception?.Message}");
+    }
+}

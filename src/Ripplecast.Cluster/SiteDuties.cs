@@ -1,0 +1,64 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Mqtt;
+using Ripplecast.Service.Weather;
+
+namespace Ripplecast.Cluster;
+
+/// <summary>What one node does for all: it holds the MQTT session for readings, takes imports, and fetches the weather.</summary>
+internal sealed class SiteDuties(IServiceProvider services)
+{
+    /// <summary>What is not stored by then is not acknowledged, and the broker sends it to the next node.</summary>
+    private static readonly TimeSpan _drainFor = TimeSpan.FromSeconds(5);
+
+    private readonly ConcurrentStack<BackgroundService> _workers = [];
+    private Health? _health;
+
+    public bool AreRunning => !_workers.IsEmpty;
+
+    public HealthReport Report => _health?.Report ?? new(new() { ["mqtt readings"] = "they are on their way to another node" }, []);
+
+    public async Task StartAsync()
+    {
+        await services.GetRequiredService<WeatherBook>().LoadAsync();
+
+        // A health of their own, so that their problems end with them.
+        var health = ActivatorUtilities.CreateInstance<Health>(services);
+        var inbox = ActivatorUtilities.CreateInstance<Inbox>(services, health);
+        BackgroundService[] workers =
+        [
+            ActivatorUtilities.CreateInstance<MqttSubscriber>(services, health, inbox),
+            inbox,
+            ActivatorUtilities.CreateInstance<ImportDesk>(services, health),
+            ActivatorUtilities.CreateInstance<OpenMeteo>(services, health),
+        ];
+        try
+        {
+            foreach (var worker in workers)
+            {
+                _workers.Push(worker);
+                await worker.StartAsync(CancellationToken.None);
+            }
+        }
+        catch
+        {
+            await StopAsync();
+            throw;
+        }
+
+        _health = health;
+    }
+
+    public async Task StopAsync()
+    {
+        _health = null;
+        while (_workers.TryPop(out var worker))
+        {
+            using var patience = new CancellationTokenSource(_drainFor);
+            await worker.StopAsync(patience.Token);
+        }
+    }
+}

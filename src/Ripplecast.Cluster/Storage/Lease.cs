@@ -1,0 +1,38 @@
+using Ripplecast.Service;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>
+/// The right to write a group's meters, or what the site shares. Orleans decides who should have it; the database makes sure that
+/// whoever had it before, and was paused or cut off, can no longer use it.
+/// </summary>
+internal sealed record Lease(string Name, long Epoch)
+{
+    public const string Site = "site";
+
+    /// <summary>Even shares for up to about twenty nodes, and still few calls for each batch of readings. It must never change.</summary>
+    public const int Groups = 64;
+
+    public static int GroupOf(string meter) => Spread.Of(meter, Groups);
+
+    public static string NameOf(long group) => $"group {group}";
+
+    /// <summary>Returns once all writes under the earlier lease have ended.</summary>
+    public static async Task<Lease> ClaimAsync(Postgres postgres, string name) => new(name, await postgres.FirstAsync(
+        row => row.GetInt64(0),
+            "INSERT INTO leases VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET epoch = leases.epoch + 1 RETURNING epoch", name));
+
+    /// <summary>The latest of each.</summary>
+    public static Task<List<Lease>> ReadAllAsync(Postgres postgres) =>
+        postgres.QueryAsync(row => new Lease(row.GetString(0), row.GetInt64(1)), "SELECT name, epoch FROM leases");
+
+    /// <summary>To begin a transaction with, which then fails unless all are still the latest.</summary>
+    public static Statement Hold(params IEnumerable<Lease?> leases)
+    {
+        var held = leases.OfType<Lease>().Distinct().ToList();
+        return new Statement(
+            $"SELECT hold_leases($1, $2), pg_advisory_xact_lock_shared({PostgresSchema.RevisionLock})",
+            held.ConvertAll(lease => lease.Name),
+            held.ConvertAll(lease => lease.Epoch));
+    }
+}

@@ -1,0 +1,150 @@
+using System.Data.Common;
+using Npgsql;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>The cluster's database. All trouble but a value that it cannot hold is a <see cref="StorageException"/>.</summary>
+internal sealed class Postgres : IDisposable
+{
+    /// <summary>For what reads a whole fleet.</summary>
+    public const int PatientS = 3600;
+
+    private const string Application = "ripplecast";
+
+    /// <summary>With the pool for membership, four nodes fit PostgreSQL's usual 100 connections.</summary>
+    private const int UsualConnections = 18, MembershipConnections = 3;
+
+    /// <summary>Every statement here goes by a key. Planning it anew, or by the size that a table once had, only costs.</summary>
+    private const string Tuning = "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET jit = off";
+
+    private Postgres(NpgsqlConnectionStringBuilder settings)
+    {
+        Membership =
+            NpgsqlDataSource.Create(new NpgsqlConnectionStringBuilder(settings.ConnectionString) { MaxPoolSize = MembershipConnections });
+        settings.MaxAutoPrepare = 100;
+        settings.NoResetOnClose = true;
+        Source = new NpgsqlDataSourceBuilder(settings.ConnectionString)
+            .UsePhysicalConnectionInitializer(
+                connection => new NpgsqlCommand(Tuning, connection).ExecuteNonQuery(),
+                connection => new NpgsqlCommand(Tuning, connection).ExecuteNonQueryAsync())
+            .Build();
+    }
+
+    public NpgsqlDataSource Source { get; }
+
+    /// <summary>Apart, so that a busy node is not taken for a dead one.</summary>
+    public NpgsqlDataSource Membership { get; }
+
+    /// <summary>Connects, and brings the tables up to date.</summary>
+    /// <param name="cluster">Has the connection string.</param>
+    /// <param name="patience">How long to wait for a server that is away or starting.</param>
+    /// <exception cref="InputException">It cannot be reached, refuses, or holds a newer format.</exception>
+    public static async Task<Postgres> OpenAsync(ClusterSettings cluster, TimeSpan patience = default)
+    {
+        var postgres = new Postgres(Parse(cluster.Postgres));
+        for (long started = TimeProvider.System.GetTimestamp(); ; await Clocks.PauseAsync(1, CancellationToken.None))
+        {
+            try
+            {
+                await PostgresSchema.MigrateAsync(postgres.Source, PostgresSchema.Steps);
+                return postgres;
+            }
+            catch (NpgsqlException error) when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < patience)
+            {
+                // It may be starting together with this node.
+            }
+            catch (Exception error) when (error is NpgsqlException or InputException or System.Net.Sockets.SocketException)
+            {
+                postgres.Dispose();
+                throw new InputException($"cannot use PostgreSQL: {error.Message}", error);
+            }
+        }
+    }
+
+    public Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
+        TransactAsync([new Statement(text, values)], read, isWrite: false);
+
+    public async Task<T?> FirstAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
+        (await QueryAsync(read, text, values)).FirstOrDefault();
+
+    public Task ExecuteAsync(string text, params object?[] values) => TransactAsync([new Statement(text, values)], _ => true);
+
+    /// <summary>Runs statements as one transaction in one round trip, and returns the rows of the last.</summary>
+    public async Task<List<T>> TransactAsync<T>(
+        IEnumerable<Statement> statements, Func<DbDataReader, T> read, bool isWrite = true, int? timeoutS = null)
+    {
+        bool isSent = false;
+        try
+        {
+            await using var connection = await Source.OpenConnectionAsync();
+            await using var batch = new NpgsqlBatch(connection) { Timeout = timeoutS ?? connection.CommandTimeout };
+            statements.Select(statement => statement.ToCommand()).ToList().ForEach(batch.BatchCommands.Add);
+            isSent = true;
+            await using var reader = await batch.ExecuteReaderAsync();
+            var rows = new List<T>();
+            do
+            {
+                rows.Clear();
+                while (await reader.ReadAsync())
+                {
+                    rows.Add(read(reader));
+                }
+            }
+            while (await reader.NextResultAsync());
+            return rows;
+        }
+        catch (PostgresException error) when (error.SqlState[..2] is "22" or "23" or "54")
+        {
+            throw new InputException($"PostgreSQL cannot hold that: {error.MessageText}", error);
+        }
+        catch (Exception error) when (error is NpgsqlException or System.Net.Sockets.SocketException or ObjectDisposedException)
+        {
+            bool isRefusal = error is PostgresException { InvariantSeverity: "ERROR" };
+            throw new StorageException($"PostgreSQL {(isRefusal ? "refuses" : "is away")}: {error.Message}", error)
+            {
+                IsInDoubt = isWrite && isSent && !isRefusal,
+            };
+        }
+    }
+
+    /// <summary>
+    /// A node that was paused or cut off in the middle of a write keeps its locks, which would hold up those who take over.
+    /// </summary>
+    public Task EndAbandonedWritesAsync() => ExecuteAsync(
+        """
+        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE datname = current_database() AND usename = current_user AND application_name = $1
+            AND wait_event_type = 'Client' AND xact_start < now() - interval '20 s' AND pid IN (
+                SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')
+        """,
+        Application);
+
+    public void Dispose()
+    {
+        Source.Dispose();
+        Membership.Dispose();
+    }
+
+    private static NpgsqlConnectionStringBuilder Parse(Secret? secret)
+    {
+        string text = secret?.Reveal() ?? throw new InputException("the connection string that 'cluster' names is empty or not set");
+        try
+        {
+            // Later keys win, so the user's stand over our defaults.
+            var settings = new NpgsqlConnectionStringBuilder($"Maximum Pool Size={UsualConnections};GSS Encryption Mode=Disable;{text}")
+            {
+                ApplicationName = Application,
+            };
+            return settings.Host is null ? throw new ArgumentException("no host") : settings;
+        }
+        catch (Exception error) when (error is ArgumentException or KeyNotFoundException or FormatException)
+        {
+            // Its own message may quote the password.
+            throw new InputException(
+                "PostgreSQL's connection string must be like Host=db;Database=ripplecast;Username=ripplecast;Password=…");
+        }
+    }
+}

@@ -1,0 +1,215 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Service;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>Meters in PostgreSQL. An owner's store has a lease, and writes only while that holds.</summary>
+internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, SharedCommit commits, Lease? lease = null) : IMeterStore
+{
+    private const string MarkColumns = "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
+
+    private static readonly Duration _week = Duration.FromDays(7);
+
+    public PostgresMeterStore Under(Lease held) => new(postgres, ids, commits, held);
+
+    public Task<List<StoredMeter>> MetersAsync() => postgres.QueryAsync(Rows.Meter, "SELECT name, topic FROM meters ORDER BY name");
+
+    public async Task<MeterState> OpenAsync(string meter, string topic)
+    {
+        if (await postgres.FirstAsync(row => row.GetString(0), "SELECT topic FROM meters WHERE name = $1", meter) != topic)
+        {
+            // A meter that is new has no hours to change.
+            var moved = MeterWrites.NoteHourChange(await ids.MeterAsync(meter), Clocks.Beginning, lease);
+            await WriteAsync(
+                moved, new("INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2", meter, topic),
+                    moved);
+        }
+
+        long id = await ids.MeterAsync(meter);
+        var (marks, waitingCount) = await postgres.FirstAsync(
+            row => (Rows.Marks(row), row.GetInt32(6)),
+            $"SELECT {MarkColumns}, (SELECT count(*) FROM waiting_readings WHERE meter_id = $1) FROM meters WHERE id = $1",
+            id);
+        var newest = await postgres.QueryAsync(
+            row => (Rows.Register(row), row.IsDBNull(2) ? default : new Reading(row.GetInt64(2), row.GetDouble(3))),
+            """
+            SELECT quantity, part, newest.* FROM registers
+            LEFT JOIN LATERAL (SELECT time_ms, value FROM readings WHERE register_id = id ORDER BY time_ms DESC LIMIT 1) AS newest ON TRUE
+            WHERE meter_id = $1
+            """,
+            id);
+        return new MeterState(marks, newest.ToDictionary(), waitingCount);
+    }
+
+    public async Task<int> SaveAsync(string meter, MeterChange change)
+    {
+        long id = await ids.MeterAsync(meter);
+        var registers = new Dictionary<Register, long>();
+        var named = change.Readings.Select(one => one.Register).Union(change.RemovedReadings.Select(one => one.Register));
+        foreach (var register in named.Union(change.UnitChanges.Keys))
+        {
+            registers[register] = await ids.EnsureRegisterAsync(id, register);
+        }
+
+        return await commits.WriteAsync(MeterWrites.Of(id, change, registers, lease));
+    }
+
+    public async Task<MeterMarks> ExpireAsync(string meter, long beforeMs, int keptReadings)
+    {
+        long id = await ids.MeterAsync(meter);
+        await WriteAsync(new Statement(
+            """
+            WITH cuts AS MATERIALIZED (
+                SELECT id, least($2, (
+                    SELECT min(time_ms) FROM (SELECT time_ms FROM readings WHERE register_id = id ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
+                FROM registers WHERE meter_id = $1),
+            gone AS (DELETE FROM readings USING cuts WHERE register_id = id AND time_ms < at_ms RETURNING time_ms)
+            UPDATE meters SET expired_until_ms = greatest(expired_until_ms, (SELECT max(time_ms) + 1 FROM gone))
+            WHERE id = $1 AND EXISTS (SELECT FROM gone)
+            """,
+            id,
+            beforeMs,
+            keptReadings));
+        return (await postgres.FirstAsync(Rows.Marks, $"SELECT {MarkColumns} FROM meters WHERE id = $1", id))!;
+    }
+
+    public async Task<ReadingWindow> WindowAsync(string meter, long fromMs, WindowPlan plan) =>
+        await WindowQuery.ReadAsync(postgres, await ids.MeterAsync(meter), fromMs, plan);
+
+    public async Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) => await postgres.QueryAsync(
+        Rows.Reading,
+        "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3 ORDER BY time_ms",
+        await ids.RegisterAsync(meter, register),
+        fromMs,
+        toMs);
+
+    public async Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) => await postgres.FirstAsync<Reading?>(
+        row => Rows.Reading(row),
+        "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms < $2 ORDER BY time_ms DESC LIMIT 1",
+        await ids.RegisterAsync(meter, register),
+        timeMs);
+
+    public async Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) => await postgres.FirstAsync<Reading?>(
+        row => Rows.Reading(row),
+        "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms > $2 ORDER BY time_ms LIMIT 1",
+        await ids.RegisterAsync(meter, register),
+        timeMs);
+
+    public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) => await postgres.QueryAsync(
+        Rows.UnitChange,
+        "SELECT time_ms, factor, is_declared FROM unit_changes WHERE register_id = $1 ORDER BY time_ms",
+        await ids.RegisterAsync(meter, register));
+
+    public async Task<List<WaitingReading>> WaitingAsync(string meter) => await postgres.QueryAsync(
+        Rows.Waiting,
+        "SELECT quantity, part, value, stamp_ms, run, arrival_ms FROM waiting_readings WHERE meter_id = $1 ORDER BY id",
+        await ids.MeterAsync(meter));
+
+    public Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => HoursAsync(meter, from, to, int.MaxValue);
+
+    public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from)
+    {
+        // OFFSET 0 keeps the planner to one range of the key for each meter.
+        var query = new Statement(
+            """
+            SELECT start_ms, sum(import_kwh), sum(export_kwh), max(quality), count(*),
+                sum(first_quarter_kw), sum(second_quarter_kw), sum(third_quarter_kw)
+            FROM meters, LATERAL (SELECT * FROM hours WHERE meter_id = meters.id AND start_ms >= $2 AND quality <> $3 OFFSET 0) AS own
+            WHERE topic = $1 GROUP BY start_ms ORDER BY start_ms
+            """,
+            topic,
+            from,
+            (int)HourQuality.Partial);
+        return postgres.TransactAsync([query], Rows.FleetHour, isWrite: false, Postgres.PatientS);
+    }
+
+    public async Task<MeterHabits> HabitsAsync(string meter, Instant before) => await postgres.FirstAsync(
+        Rows.Habits,
+        """
+        SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh) FROM (
+            SELECT import_kwh, export_kwh FROM hours WHERE meter_id = $1 AND start_ms < $2 AND quality = $3
+            ORDER BY start_ms DESC LIMIT $4) AS latest
+        """,
+        await ids.MeterAsync(meter),
+        before,
+        (int)HourQuality.Measured,
+        MeterHabits.RememberedHours);
+
+    /// <summary>Joined here, since three ranges are read far sooner than two look-ups for each hour.</summary>
+    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit)
+    {
+        if (await HoursAsync(meter, from, to, limit) is not ([var first, ..] and [.., var last] and var hours))
+        {
+            return [];
+        }
+
+        var end = last.Hour.Start + Clocks.Hour;
+        var weekBefore = await HoursAsync(meter, first.Hour.Start - _week, Instant.Min(first.Hour.Start, end - _week));
+        var measuredKw = weekBefore.Concat(hours).ToDictionary(one => one.Hour.Start + _week, one => one.Hour.MeasuredKw);
+        var predictions = (await PredictionsAsync(meter, first.Hour.Start, end)).ToDictionary(prediction => prediction.Start);
+        return hours.ConvertAll(recorded =>
+        {
+            var hour = recorded.Hour with { Quarters = null };
+            var (_, meanKw, p10Kw, p90Kw) = predictions.GetValueOrDefault(hour.Start, new(hour.Start, double.NaN, double.NaN, double.NaN));
+            return new ScoredHour(hour, meanKw, p10Kw, p90Kw, measuredKw.GetValueOrDefault(hour.Start, double.NaN));
+        });
+    }
+
+    public async Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
+        [.. (await PredictionsAsync(meter, from, Clocks.End)).Select(prediction => prediction.Start)];
+
+    public async Task<List<RelayStep>> StepsAsync(string meter, string relay) => await postgres.QueryAsync(
+        row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
+        "SELECT time_ms, kw FROM relay_steps WHERE meter_id = $1 AND relay = $2 ORDER BY time_ms",
+        await ids.MeterAsync(meter),
+        relay);
+
+    public async Task<string?> ForecastJsonAsync(string meter) => ForecastTables.Inflate(await postgres.FirstAsync(
+        row => (byte[])row[0], "SELECT deflated_json FROM forecasts WHERE meter_id = $1", await ids.MeterAsync(meter)));
+
+    public async Task<SavedModel?> ModelAsync(string meter) =>
+        await postgres.FirstAsync(Rows.Model, "SELECT until_ms, label, state FROM models WHERE meter_id = $1", await ids.MeterAsync(meter));
+
+    public async Task SaveModelAsync(string meter, SavedModel model) => await WriteAsync(new Statement(
+        "INSERT INTO models VALUES ($1, $2, $3, $4) ON CONFLICT (meter_id) DO UPDATE SET until_ms = $2, label = $3, state = $4",
+        await ids.MeterAsync(meter),
+        model.Until,
+        model.Label,
+        model.State));
+
+    public async Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision)
+    {
+        // Every write shares this lock, so all that have drawn a lower revision have committed.
+        long revision = await postgres.FirstAsync(
+            row => row.GetInt64(0), $"SELECT nextval('hour_revisions') FROM pg_advisory_xact_lock({PostgresSchema.RevisionLock})");
+        var from = await postgres.FirstAsync(
+            Rows.InstantOrNull,
+            "SELECT min(from_ms) FROM (SELECT * FROM hour_changes WHERE revision > $2 OFFSET 0) AS later WHERE topic = ANY($1)",
+            topics.ToList(),
+            afterRevision);
+        return new HourChanges(from, revision);
+    }
+
+    private Task<int> WriteAsync(params List<Statement> statements) => commits.WriteAsync(new MeterWrite(lease, statements, []));
+
+    private async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to, int limit) => await postgres.QueryAsync(
+        Rows.RecordedHour,
+        """
+        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
+        WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms LIMIT $4
+        """,
+        await ids.MeterAsync(meter),
+        from,
+        to,
+        limit);
+
+    private async Task<List<Prediction>> PredictionsAsync(string meter, Instant from, Instant to) => await postgres.QueryAsync(
+        row => new Prediction(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3)),
+        "SELECT start_ms, mean_kw, p10_kw, p90_kw FROM claims WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3",
+        await ids.MeterAsync(meter),
+        from,
+        to);
+}

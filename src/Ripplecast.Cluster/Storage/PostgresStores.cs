@@ -1,0 +1,45 @@
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>The stores over one pool of connections.</summary>
+internal sealed class PostgresStores : IDisposable
+{
+    private readonly SharedCommit _commits;
+
+    private PostgresStores(Postgres postgres, string instanceId)
+    {
+        Postgres = postgres;
+        _commits = new SharedCommit(postgres);
+        Meters = new PostgresMeterStore(postgres, new MeterIds(postgres), _commits);
+        Site = new PostgresSiteStore(postgres, instanceId);
+    }
+
+    public Postgres Postgres { get; }
+
+    public PostgresMeterStore Meters { get; }
+
+    public PostgresSiteStore Site { get; }
+
+    public Stores All => new(Meters, Site, new PostgresImportQueue(Postgres, Meters), this);
+
+    /// <inheritdoc cref="Postgres.OpenAsync"/>
+    public static async Task<PostgresStores> OpenAsync(ClusterSettings cluster, TimeSpan patience = default)
+    {
+        var postgres = await Postgres.OpenAsync(cluster, patience);
+        return new PostgresStores(postgres, (await PostgresSiteStore.SettingAsync(postgres, "instance"))!);
+    }
+
+    /// <summary>Whether any node has given a sign of life lately, and has not left since.</summary>
+    public static Task<bool> HasNodesAsync(Postgres postgres) => postgres.FirstAsync(
+        row => row.GetBoolean(0),
+        "SELECT EXISTS (SELECT FROM members WHERE status <> $1 AND iamalivetime > now() - interval '30 s')",
+        (int)SiloStatus.Dead);
+
+    public void Dispose()
+    {
+        _commits.Dispose();
+        Postgres.Dispose();
+    }
+}

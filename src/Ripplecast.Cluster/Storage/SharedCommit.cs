@@ -1,0 +1,90 @@
+using System.Threading.Channels;
+using Npgsql;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>One meter's part of a transaction. Its readings are apart, since all meters' go in as one statement.</summary>
+internal sealed record MeterWrite(Lease? Lease, List<Statement> Statements, List<(long Register, Reading Reading)> Readings);
+
+/// <summary>Lets the writes that wait on a node at one time share a round trip and a flush to the disk. Each still fails alone.</summary>
+internal sealed class SharedCommit : IDisposable
+{
+    private const int LargestGroup = 1000;
+
+    /// <summary>Unbounded, since every writer waits for its own write.</summary>
+    private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
+
+    private readonly Postgres _postgres;
+
+    public SharedCommit(Postgres postgres)
+    {
+        _postgres = postgres;
+        _ = Task.Run(WriteAllAsync);
+    }
+
+    /// <summary>Returns how many of its readings were not there already.</summary>
+    public Task<int> WriteAsync(MeterWrite write)
+    {
+        var job = new Job(write, new TaskCompletionSource<int>(TaskCreationOptions.RunContinuationsAsynchronously));
+        return _jobs.Writer.TryWrite(job) ? job.Committed.Task : throw new StorageException("the service is stopping");
+    }
+
+    public void Dispose() => _jobs.Writer.TryComplete();
+
+    private async Task WriteAllAsync()
+    {
+        while (await _jobs.Reader.WaitToReadAsync())
+        {
+            var group = new List<Job>();
+            while (group.Count < LargestGroup && _jobs.Reader.TryRead(out var job))
+            {
+                group.Add(job);
+            }
+
+            await WriteAsync(group);
+        }
+    }
+
+    private async Task WriteAsync(List<Job> group)
+    {
+        try
+        {
+            var added = (await CommitAsync(group.ConvertAll(job => job.Write))).CountBy(register => register).ToDictionary();
+            group.ForEach(job => job.Committed.SetResult(
+                job.Write.Readings.Select(one => one.Register).Distinct().Sum(register => added.GetValueOrDefault(register))));
+        }
+        catch (Exception error) when (group.Count > 1 && error is not StorageException { InnerException: not PostgresException }
+            and not StorageException { IsInDoubt: true })
+        {
+            await WriteAsync(group[..(group.Count / 2)]);
+            await WriteAsync(group[(group.Count / 2)..]);
+        }
+        catch (Exception error)
+        {
+            group.ForEach(job => job.Committed.SetException(error));
+        }
+    }
+
+    /// <summary>Returns the register of each reading that was new.</summary>
+    private Task<List<long>> CommitAsync(List<MeterWrite> writes)
+    {
+        // One statement cannot write a row twice, so of two values for an instant only the later goes in.
+        var readings = writes.SelectMany(write => write.Readings).Reverse().DistinctBy(one => (one.Register, one.Reading.TimeMs)).ToList();
+        var insert = new Statement(
+            """
+            INSERT INTO readings SELECT * FROM unnest($1, $2, $3)
+            ON CONFLICT (register_id, time_ms) DO UPDATE SET value = excluded.value WHERE readings.value <> excluded.value
+            RETURNING register_id
+            """,
+            readings.ConvertAll(one => one.Register),
+            readings.ConvertAll(one => one.Reading.TimeMs),
+            readings.ConvertAll(one => one.Reading.Value));
+        return _postgres.TransactAsync(
+            [Lease.Hold(writes.Select(write => write.Lease)), .. writes.SelectMany(write => write.Statements), insert],
+            row => row.GetFieldType(0) == typeof(long) ? row.GetInt64(0) : 0);
+    }
+
+    private sealed record Job(MeterWrite Write, TaskCompletionSource<int> Committed);
+}

@@ -1,0 +1,61 @@
+using NodaTime;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>Messages for one meter, in the order of their arrival. Its entry is given by its label.</summary>
+internal sealed record Delivery(string Meter, string Entry, List<FeedResult> Messages);
+
+/// <param name="Name">The meter.</param>
+/// <param name="Topic">Its entry's topic.</param>
+/// <param name="LastReading">The time of its newest reading.</param>
+/// <param name="PowerKw">The power that it last reported, if that is recent.</param>
+/// <param name="Skipped">What was skipped since its owner started, by reason.</param>
+/// <param name="Summary">Null until it has a forecast.</param>
+/// <param name="Notes">What is odd about it or its messages, in plain words.</param>
+internal sealed record MeterView(
+    string Name,
+    string Topic,
+    Instant? LastReading,
+    double? PowerKw,
+    IReadOnlyDictionary<string, long> Skipped,
+    MeterDigest? Summary,
+    IReadOnlyList<string> Notes);
+
+/// <summary>The first names in their order, of so many that match.</summary>
+internal sealed record MeterNames(List<string> First, int Total);
+
+/// <summary>
+/// The way to all meters' owners, whether they are in this process or spread over a cluster. A call that throws a
+/// <see cref="StorageException"/> may be made again.
+/// </summary>
+internal interface IMeters
+{
+    int Count { get; }
+
+    /// <summary>Differs whenever hours or forecasts may have changed.</summary>
+    long Revision { get; }
+
+    /// <summary>Tells of a message as it arrives, and returns whether it should be delivered without waiting for more.</summary>
+    bool Hear(MeterSettings entry, FeedResult message, long offsetMs);
+
+    /// <summary>Returns the meters whose readings could not be stored for now, each with the cause.</summary>
+    Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries);
+
+    /// <returns>How many hours were new or changed.</returns>
+    Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours);
+
+    /// <summary>Returns what is declared afterwards; null if there is no such meter.</summary>
+    Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
+
+    Task<MeterView?> FindAsync(string meter);
+
+    Task<MeterNames> SearchAsync(string text, string? after, int most);
+
+    /// <summary>One for each entry that has meters.</summary>
+    Task<List<Survey>> SurveyAsync();
+}

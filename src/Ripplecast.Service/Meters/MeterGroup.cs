@@ -1,0 +1,168 @@
+using System.Collections.Concurrent;
+using NodaTime;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>Hosts the owners of some meters: of all in one process, or in a cluster of those that one grain stands for.</summary>
+internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renewals renewals, MeterReports reports, Health health) : IMeters
+{
+    /// <summary>They share a commit.</summary>
+    private const int ExpiredAtOnce = 50;
+
+    private readonly ConcurrentDictionary<string, MeterHandle> _meters = new();
+    private Predicate<string> _includes = _ => false;
+    private volatile bool _isReleased;
+
+    public IEnumerable<MeterHandle> All => _meters.Select(pair => pair.Value);
+
+    public int Count => _meters.Count;
+
+    public long Revision => renewals.Revision;
+
+    public MeterHandle? Find(string name) => _meters.GetValueOrDefault(name);
+
+    /// <summary>Takes over the meters with such names, and has them renew their forecasts.</summary>
+    public async Task HoldAsync(Predicate<string> includes)
+    {
+        _includes = includes;
+        var known = await MeterRoster.KnownAsync(site.Settings, site.Store);
+        known.FindAll(meter => includes(meter.Name)).ForEach(meter => TryAdd(meter));
+        directory.Add(this);
+        All.ToList().ForEach(renewals.Request);
+    }
+
+    /// <summary>Lets its meters go, for another process to take.</summary>
+    public void Release()
+    {
+        _isReleased = true;
+        directory.Remove(this);
+        foreach (var meter in All)
+        {
+            meter.Release();
+            reports.Forget(meter);
+            health.Forget(Renewals.PartOf(meter), ReadingsOf(meter), ExpiryOf(meter.Name));
+        }
+
+        _meters.Clear();
+    }
+
+    /// <summary>Has a sum look whether its parts have changed.</summary>
+    public void Wake(string sum)
+    {
+        if (Find(sum) is { } meter)
+        {
+            renewals.Request(meter);
+        }
+    }
+
+    public bool Hear(MeterSettings entry, FeedResult message, long offsetMs) =>
+        Add(message.Meter, entry).Pulse.Hear(message, offsetMs, site.Settings.Grid);
+
+    public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
+    {
+        string?[] troubles = await Task.WhenAll(deliveries.Select(DeliverAsync));
+        return deliveries.Zip(troubles).Where(one => one.Second is not null).ToDictionary(one => one.First.Meter, one => one.Second!);
+    }
+
+    public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
+    {
+        // A meter that was configured after this service started has no owner to be disturbed.
+        if (TryAdd(meter) is not { } owned)
+        {
+            return await Importer.MergeAsync(site.Store, meter, hours);
+        }
+
+        int changed = await owned.CallAsync(owner => owner.ImportAsync(hours));
+        RenewIfDue(owned);
+        return changed;
+    }
+
+    public async Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    {
+        if (Find(meter) is not { } owned)
+        {
+            return null;
+        }
+
+        var declared = await owned.CallAsync(owner => owner.DeclareAsync(kind, change, periods));
+        RenewIfDue(owned);
+        return declared;
+    }
+
+    public Task<MeterView?> FindAsync(string meter) => Task.FromResult(Find(meter)?.View(site.Clock.SteadyMs));
+
+    public Task<MeterNames> SearchAsync(string text, string? after, int most)
+    {
+        var matching = All.Select(meter => meter.Name).Where(name => name.Contains(text, StringComparison.OrdinalIgnoreCase)).ToList();
+        var first = matching.Where(name => string.CompareOrdinal(name, after) > 0).Order(StringComparer.Ordinal).Take(most);
+        return Task.FromResult(new MeterNames([.. first], matching.Count));
+    }
+
+    public Task<List<Survey>> SurveyAsync() =>
+        Task.FromResult(All.GroupBy(meter => meter.Entry.Label, (entry, own) => Survey.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
+
+    /// <summary>Lets old readings go. A meter that has left the configuration has no owner, and needs none to judge the next by.</summary>
+    public async Task ExpireAsync(Instant before)
+    {
+        Task ExpireAsync(string name) => Find(name)?.CallAsync(owner => owner.ExpireAsync(before))
+            ?? site.Store.ExpireAsync(name, before.ToUnixTimeMilliseconds(), keptReadings: 0);
+        var names = (await site.Store.MetersAsync()).ConvertAll(meter => meter.Name).FindAll(_includes);
+        foreach (string[] some in names.Chunk(ExpiredAtOnce).TakeWhile(_ => !_isReleased))
+        {
+            await Task.WhenAll(some.Select(name => health.ContainAsync(ExpiryOf(name), () => ExpireAsync(name))));
+        }
+
+        health.Forget(_isReleased ? [.. names.Select(ExpiryOf)] : []);
+    }
+
+    private static string ReadingsOf(MeterHandle meter) => $"readings of {meter.Name}";
+
+    private static string ExpiryOf(string meter) => $"expiry of {meter}";
+
+    /// <summary>
+    /// What fails for any reason but the store is that meter's loss alone, and counts as delivered so that the others go on.
+    /// </summary>
+    private async Task<string?> DeliverAsync(Delivery delivery)
+    {
+        if (Find(delivery.Meter) is not { } meter)
+        {
+            return MeterHandle.Moved;
+        }
+
+        string? trouble = null;
+        await health.ContainAsync(ReadingsOf(meter), async () =>
+        {
+            try
+            {
+                reports.Count(meter, await meter.CallAsync(owner => owner.TakeAsync(delivery.Messages)));
+                RenewIfDue(meter);
+            }
+            catch (StorageException error)
+            {
+                trouble = error.Message;
+            }
+        });
+        return trouble;
+    }
+
+    private void RenewIfDue(MeterHandle meter)
+    {
+        if (meter.IsDue)
+        {
+            renewals.Request(meter);
+        }
+    }
+
+    private MeterHandle? TryAdd(StoredMeter meter) =>
+        site.Settings.EntryOf(meter.Name, meter.Topic) is { } entry ? Add(meter.Name, entry) : null;
+
+    private MeterHandle Add(string name, MeterSettings entry) => _isReleased
+        ? throw new StorageException(MeterHandle.Moved)
+        : Find(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
+}

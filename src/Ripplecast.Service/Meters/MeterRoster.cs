@@ -1,0 +1,55 @@
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>Which entry each meter belongs to. It stands where messages come in, and holds each fleet to its size.</summary>
+internal sealed class MeterRoster(ServiceSettings settings, IMeterStore store)
+{
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, MeterSettings> _entries = [];
+    private readonly Dictionary<MeterSettings, int> _counts = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>The meters that have an entry of their own, and the fleets' stored ones.</summary>
+    public static async Task<List<StoredMeter>> KnownAsync(ServiceSettings settings, IMeterStore store) =>
+    [
+        .. settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => new StoredMeter(entry.Feed.Name, entry.Feed.Topic)),
+        .. await store.MetersAsync(),
+    ];
+
+    public async Task LoadAsync() => (await KnownAsync(settings, store)).ForEach(Enrol);
+
+    /// <summary>A stored meter has its place whatever its fleet's limit, unless it has left the configuration.</summary>
+    public void Enrol(StoredMeter meter)
+    {
+        lock (_gate)
+        {
+            if (settings.EntryOf(meter.Name, meter.Topic) is { } entry)
+            {
+                Add(meter.Name, entry);
+            }
+        }
+    }
+
+    /// <summary>False if the meter is new and may not join, or its fleet is full, or another entry has its name.</summary>
+    public bool Admits(string meter, MeterSettings entry, bool mayJoin)
+    {
+        lock (_gate)
+        {
+            if (mayJoin && _counts.GetValueOrDefault(entry) < entry.Feed.MostMeters)
+            {
+                Add(meter, entry);
+            }
+
+            return ReferenceEquals(_entries.GetValueOrDefault(meter), entry);
+        }
+    }
+
+    private void Add(string meter, MeterSettings entry)
+    {
+        if (_entries.TryAdd(meter, entry))
+        {
+            _counts[entry] = _counts.GetValueOrDefault(entry) + 1;
+        }
+    }
+}

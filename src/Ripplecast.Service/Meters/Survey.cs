@@ -1,0 +1,81 @@
+namespace Ripplecast.Service.Meters;
+
+internal sealed record Concern(string Meter, string Reason);
+
+/// <summary>How the meters of one entry are doing, or some of them. The totals are of those that have a forecast.</summary>
+internal sealed record Survey(string Entry)
+{
+    /// <summary>Of the silent meters and of the concerns, the first so many by name are kept.</summary>
+    private const int MostNamed = 25;
+
+    public int Meters { get; init; }
+
+    public int Forecast { get; init; }
+
+    public double LastHourKw { get; init; }
+
+    public double NextHourKw { get; init; }
+
+    public double TodayKwh { get; init; }
+
+    public double TomorrowKwh { get; init; }
+
+    public int UnusualCount { get; init; }
+
+    public long LongestSilenceMs { get; init; }
+
+    public int SilentCount { get; init; }
+
+    public IReadOnlyList<string> Silent { get; init; } = [];
+
+    public int ConcernCount { get; init; }
+
+    public IReadOnlyList<Concern> Concerns { get; init; } = [];
+
+    public static Survey Of(string entry, List<MeterHandle> meters, long steadyMs)
+    {
+        var digests = meters.Select(meter => meter.Snapshot.Digest).OfType<MeterDigest>().ToList();
+        var silent = meters.FindAll(meter => meter.Pulse.IsSilent(steadyMs));
+        var concerns = meters.Select(meter => ConcernOf(meter, steadyMs)).OfType<Concern>().ToList();
+        return new Survey(entry)
+        {
+            Meters = meters.Count,
+            Forecast = digests.Count,
+            LastHourKw = digests.Sum(digest => digest.LastHourKw ?? 0),
+            NextHourKw = digests.Sum(digest => digest.NextHourKw),
+            TodayKwh = digests.Sum(digest => digest.Today.Kwh),
+            TomorrowKwh = digests.Sum(digest => digest.Tomorrow.Kwh),
+            UnusualCount = digests.Count(digest => digest.Unusual),
+            LongestSilenceMs = silent.Select(meter => meter.Pulse.SilenceMs(steadyMs)).DefaultIfEmpty().Max(),
+            SilentCount = silent.Count,
+            Silent = First(silent.Select(meter => meter.Name), name => name),
+            ConcernCount = concerns.Count,
+            Concerns = First(concerns, concern => concern.Meter),
+        };
+    }
+
+    public Survey Plus(Survey other) => new(Entry)
+    {
+        Meters = Meters + other.Meters,
+        Forecast = Forecast + other.Forecast,
+        LastHourKw = LastHourKw + other.LastHourKw,
+        NextHourKw = NextHourKw + other.NextHourKw,
+        TodayKwh = TodayKwh + other.TodayKwh,
+        TomorrowKwh = TomorrowKwh + other.TomorrowKwh,
+        UnusualCount = UnusualCount + other.UnusualCount,
+        LongestSilenceMs = Math.Max(LongestSilenceMs, other.LongestSilenceMs),
+        SilentCount = SilentCount + other.SilentCount,
+        Silent = First(Silent.Concat(other.Silent), name => name),
+        ConcernCount = ConcernCount + other.ConcernCount,
+        Concerns = First(Concerns.Concat(other.Concerns), concern => concern.Meter),
+    };
+
+    private static List<T> First<T>(IEnumerable<T> items, Func<T, string> name) =>
+        [.. items.OrderBy(name, StringComparer.Ordinal).Take(MostNamed)];
+
+    private static Concern? ConcernOf(MeterHandle meter, long steadyMs) =>
+        meter.Pulse.IsSilent(steadyMs) ? new(meter.Name, "It has fallen silent.")
+        : meter.Snapshot.Digest is { Unusual: true } ? new(meter.Name, "Its last hour was far outside the forecast's band.")
+        : meter.Snapshot.Notes is [var note, ..] ? new(meter.Name, note)
+        : null;
+}

@@ -1,0 +1,22 @@
+using Microsoft.Extensions.Hosting;
+
+namespace Ripplecast.Service.Monitoring;
+
+/// <summary>Lets a part stop the service, so that its host starts it again with fresh settings.</summary>
+internal sealed class Restart(IHostApplicationLifetime lifetime)
+{
+    /// <summary>A sentence for the log; null unless one is wanted.</summary>
+    public string? Reason { get; private set; }
+
+    /// <summary>A service that has been told to stop stays stopped.</summary>
+    public void Request(string reason)
+    {
+        if (!lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            Reason = reason;
+
+            // Stopping a host that is still starting would fail its start.
+            lifetime.ApplicationStarted.Register(lifetime.StopApplication);
+        }
+    }
+}
