@@ -28,6 +28,9 @@ internal sealed class NodeKeeper(
 
     private static readonly TimeSpan _leaveWithin = TimeSpan.FromSeconds(15);
 
+    /// <summary>About when Orleans takes a silent node for dead.</summary>
+    private static readonly TimeSpan _abandonedAfter = TimeSpan.FromSeconds(15);
+
     private readonly ConcurrentDictionary<string, bool> _sumsToWake = new();
 
     public override Task StartAsync(CancellationToken cancellationToken)
@@ -107,7 +110,7 @@ internal sealed class NodeKeeper(
             end();
         }
 
-        await node.Stores.Postgres.EndAbandonedWritesAsync();
+        await node.Stores.Postgres.EndAbandonedWritesAsync(_abandonedAfter);
     }
 
     private async Task HearSiteAsync()

@@ -4,73 +4,179 @@ using System.Diagnostics;
 using System.Text;
 using MQTTnet;
 using NodaTime;
+using Ripplecast.Cluster.Storage;
 using Ripplecast.Service;
+using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Load;
 
 /// <summary>
-/// A fleet behind one wildcard: a first start, 2,000 readings a second across the turn of an hour, and a restart after a kill.
+/// A fleet behind one wildcard, with its sum: restarts, and 2,000 readings a second across the turn of an hour or a failover.
 /// </summary>
 internal sealed class FleetRun(int meters)
 {
     private const string Topic = "meters/+";
-    private const int ReadingsPerS = 2000, TicksPerS = 10, BeforeHourS = 20, AfterHourS = 130;
+    private const int ReadingsPerS = 2000, TicksPerS = 10, BeforeHourS = 20, AfterHourS = 180, AfterKillS = 120, UsualWeeks = 8;
 
-    public async Task RunAsync()
-    {
-        using var rig = new Rig(meters, $"meters: [{{ preset: json, topic: '{Topic}', max_meters: {meters} }}]", _ => Topic);
-        await StartAsync(rig, "First start");
-        await CrossHourAsync(rig);
-        Console.WriteLine($"Peak memory: {rig.Service!.PeakMb:F0} MB. Store: {rig.StoreMb:F0} MB.");
-        await StartAsync(rig, "Restart");
-    }
+    /// <summary>Learning all again is timed up to this size.</summary>
+    private const int MostRelearnt = 2000;
 
-    private async Task StartAsync(Rig rig, string what)
+    public async Task RestartAsync(int weeks)
     {
-        double healthyS = await rig.RestartAsync();
-        bool serves = await rig.GetAsync($"/api/v1/meters/m{meters - 1}/forecast") is not null;
-        double learntS = await Rig.UntilAsync(async () => await rig.MetricAsync("forecasts_total") >= meters, everyS: 1);
-        Console.WriteLine(
-            $"{what}: healthy{(serves ? " and serving forecasts" : "")} after {healthyS:F1} s; every model learnt after {healthyS + learntS:F0} s.");
-    }
-
-    private async Task CrossHourAsync(Rig rig)
-    {
-        var hour = rig.FirstHour + Clocks.Hour;
-        using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();
-        rig.SkipTo(hour - Duration.FromMinutes(10));
-        foreach (int minute in (int[])[0, 15, 30, 45])
+        using var rig = await PrepareAsync(weeks, isCluster: false);
+        await RestartAsync(rig, "Restart");
+        if (meters <= MostRelearnt)
         {
-            await rig.SendAsync(sender, meters, rig.FirstHour + Duration.FromMinutes(minute));
+            rig.Kill(rig.Nodes);
+            using (var database = Database.Open(rig.Settings.DatabasePath))
+            {
+                database.Write(sql => sql.Execute("DELETE FROM models"));
+            }
+
+            await RestartAsync(rig, "Without saved models");
         }
+    }
 
-        await Rig.UntilAsync(async () =>
-            await rig.MetricAsync("readings_total") >= rig.SentCount && await rig.MetricAsync("queue_depth") == 0);
-        var renewedAfterS = new ConcurrentDictionary<string, double>();
-        byte[] opening = Encoding.UTF8.GetBytes($"{{\"origin\":\"{Json.Stamp(hour)}\"");
-        listener.ApplicationMessageReceivedAsync += received => Task.FromResult(
-            received.ApplicationMessage.Payload.Slice(0, opening.Length).ToArray().AsSpan().SequenceEqual(opening)
-            && renewedAfterS.TryAdd(received.ApplicationMessage.Topic, (rig.Now - hour).TotalSeconds));
-        await listener.SubscribeAsync(
-            new MqttTopicFilterBuilder()
-                .WithTopic("ripplecast/meter/+/forecast")
-                .WithRetainHandling(MQTTnet.Protocol.MqttRetainHandling.DoNotSendOnSubscribe)
-                .Build());
+    public async Task InOneProcessAsync()
+    {
+        using var rig = await PrepareAsync(UsualWeeks, isCluster: false);
+        await CrossHourAsync(rig, rig.FirstHour + Clocks.Hour, "One process");
+        await RestartAsync(rig, "Restart");
+    }
 
-        rig.SkipTo(hour - Duration.FromSeconds(BeforeHourS));
-        var (watch, cpuBeforeS, sentBefore) = (Stopwatch.StartNew(), rig.Service!.CpuS, rig.SentCount);
-        for (int tick = 1; tick <= (BeforeHourS + AfterHourS) * TicksPerS; tick++)
+    public async Task InClusterAsync()
+    {
+        using var rig = await PrepareAsync(UsualWeeks, isCluster: true);
+        await CrossHourAsync(rig, rig.FirstHour + Clocks.Hour, "One node");
+        rig.Kill(rig.Nodes);
+        rig.Start(3);
+        double sharedS = await Rig.UntilAsync(() => IsSettledAsync(rig), everyS: 1);
+        Console.WriteLine($"Restart on three nodes: shared out, and every forecast fresh, after {sharedS:F0} s.");
+        await CrossHourAsync(rig, rig.FirstHour + 2 * Clocks.Hour, "Three nodes");
+        await KillOneAsync(rig);
+    }
+
+    private static async Task<double> SendAsync(Rig rig, IMqttClient sender, int seconds)
+    {
+        var watch = Stopwatch.StartNew();
+        for (int tick = 1; tick <= seconds * TicksPerS; tick++)
         {
             await rig.SendAsync(sender, ReadingsPerS / TicksPerS, rig.Now);
             await Task.Delay(TimeSpan.FromSeconds(Math.Max(0, (double)tick / TicksPerS - watch.Elapsed.TotalSeconds)));
         }
 
-        double tookS = watch.Elapsed.TotalSeconds, cores = (rig.Service.CpuS - cpuBeforeS) / tookS;
-        double behindS = await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") >= rig.SentCount);
+        return seconds * ReadingsPerS / watch.Elapsed.TotalSeconds;
+    }
+
+    private static (double NodesS, double PostgresS) Cpu(Rig rig) =>
+        (rig.Nodes.Sum(node => node.CpuS), rig.Postgres is { } postgres ? ProcessTree.CpuS(postgres.ProcessId) : 0);
+
+    /// <summary>Counts in the store itself, since a node that dies takes its metrics with it.</summary>
+    private static async Task<long> StoredAsync(Rig rig)
+    {
+        string query = $"""
+            SELECT CAST(sum((SELECT count(*) FROM readings WHERE register_id = id AND time_ms > {rig.FirstHour.ToUnixTimeMilliseconds()}))
+            AS bigint) FROM registers
+            """;
+        if (rig.Settings.Cluster is not { } cluster)
+        {
+            using var database = Database.Open(rig.Settings.DatabasePath);
+            return database.Read(sql => sql.Integer(query)) ?? 0;
+        }
+
+        using var postgres = await Postgres.OpenAsync(cluster);
+        return await postgres.FirstAsync(row => row.GetInt64(0), query);
+    }
+
+    private async Task<Rig> PrepareAsync(int weeks, bool isCluster)
+    {
+        var rig =
+            new Rig(meters, $"meters: [{{ preset: json, topic: '{Topic}', max_meters: {meters} }}, {{ name: total, sum: ['{Topic}'] }}]");
+        await SimulatedPast.WriteFleetAsync(rig, meters, weeks, Topic, isCluster);
+        await RestartAsync(rig, "First start, which adds up the whole sum");
+        return rig;
+    }
+
+    private async Task<bool> IsSettledAsync(Rig rig)
+    {
+        double[] held = await Task.WhenAll(rig.Nodes.Select(node => node.MetricAsync("meters_held")));
+        return held.Sum() == meters + 1 && held.Min() >= 0.9 * held.Max() && await rig.MetricAsync("queue_depth", "meters") == 0;
+    }
+
+    private async Task RestartAsync(Rig rig, string what)
+    {
+        double healthyS = await rig.RestartAsync(), freshS = await Rig.UntilAsync(() => IsSettledAsync(rig), everyS: 1);
         Console.WriteLine(
-            $"Readings: {(rig.SentCount - sentBefore) / tookS:F0} a second on {cores:F2} cores; {rig.SentCount} sent, "
-            + $"{await rig.MetricAsync("readings_total", "stored")} stored, the last {behindS:F1} s after it was sent.");
-        await Rig.UntilAsync(() => Task.FromResult(renewedAfterS.Count == meters));
-        Console.WriteLine($"Every forecast had reached a subscriber {renewedAfterS.Values.Max():F0} s after the hour.");
+            $"{what}: healthy after {healthyS:F0} s; {await rig.MetricAsync("forecasts_total")} fresh forecasts after "
+                + $"{healthyS + freshS:F0} s.");
+    }
+
+    private async Task CrossHourAsync(Rig rig, Instant hour, string what)
+    {
+        using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();
+        rig.SkipTo(hour - Duration.FromMinutes(10));
+        double takenBefore = await rig.MetricAsync("readings_total") - rig.SentCount;
+        async Task<bool> IsTakenAsync() => await rig.MetricAsync("readings_total") - takenBefore >= rig.SentCount;
+        foreach (int minutesBefore in (int[])[45, 30, 15])
+        {
+            await rig.SendAsync(sender, meters, hour - Duration.FromMinutes(minutesBefore));
+        }
+
+        await Rig.UntilAsync(async () => await IsTakenAsync() && await rig.MetricAsync("queue_depth") == 0);
+        var renewed = await ListenAsync(rig, listener, hour);
+        rig.SkipTo(hour - Duration.FromSeconds(BeforeHourS));
+        var before = Cpu(rig);
+        double perS = await SendAsync(rig, sender, BeforeHourS + AfterHourS), behindS = await Rig.UntilAsync(IsTakenAsync);
+        await Rig.UntilAsync(async () => renewed.Count == meters + 1 && await rig.MetricAsync("queue_depth") == 0);
+        var after = Cpu(rig);
+        double nodesMb = rig.Nodes.Sum(node => node.ResidentMb);
+        double postgresMb = rig.Postgres is { } one ? ProcessTree.MemoryMb(one.ProcessId) : 0;
+        Console.WriteLine($"""
+            {what}:
+              {perS:F0} readings a second; {await StoredAsync(rig)} of {rig.SentCount} stored, the last {behindS:F0} s after it was sent.
+              Every forecast had reached a subscriber {(renewed.Values.Max() - hour).TotalSeconds:F0} s after the hour.
+              CPU: {after.NodesS - before.NodesS:F0} s, and PostgreSQL {after.PostgresS - before.PostgresS:F0} s.
+              Memory: {nodesMb:F0} MB, at most {rig.Nodes.Sum(node => node.PeakMb):F0}, and PostgreSQL {postgresMb:F0} MB.
+            """);
+    }
+
+    /// <summary>The victim holds the MQTT session too. Recovered means that its meters' forecasts have come from the others.</summary>
+    private async Task KillOneAsync(Rig rig)
+    {
+        using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();
+        var renewed = await ListenAsync(rig, listener, rig.FirstHour + 2 * Clocks.Hour);
+        string?[] pages = await Task.WhenAll(rig.Nodes.Select(node => node.GetAsync("/metrics")));
+        var victim = rig.Nodes[Array.FindIndex(pages, page => page!.Contains("queue=\"readings\"", StringComparison.Ordinal))];
+        double lost = await victim.MetricAsync("meters_held"), takenBefore = await rig.MetricAsync("readings_total");
+        takenBefore -= await victim.MetricAsync("readings_total");
+        var killedAt = rig.Now;
+        rig.Kill(victim);
+
+        var sending = SendAsync(rig, sender, AfterKillS);
+        double flowingS = await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") > takenBefore, everyS: 1);
+        await Rig.UntilAsync(async () => renewed.Count >= lost && await IsSettledAsync(rig), everyS: 1);
+        double freshS = (renewed.Values.Max() - killedAt).TotalSeconds, perS = await sending;
+        double behindS = await Rig.UntilAsync(async () => await StoredAsync(rig) >= rig.SentCount, everyS: 1);
+        Console.WriteLine($"""
+            A node killed at {perS:F0} readings a second:
+              Readings flow again after {flowingS:F0} s, and its {lost} meters have fresh forecasts after {freshS:F0} s.
+              {await StoredAsync(rig)} of {rig.SentCount} stored, the last {behindS:F0} s after it was sent.
+              Memory: {rig.Nodes.Sum(node => node.ResidentMb):F0} MB.
+            """);
+    }
+
+    /// <summary>When each meter's first forecast from an hour comes.</summary>
+    private static async Task<ConcurrentDictionary<string, Instant>> ListenAsync(Rig rig, IMqttClient listener, Instant origin)
+    {
+        var heardAt = new ConcurrentDictionary<string, Instant>();
+        byte[] opening = Encoding.UTF8.GetBytes($"{{\"origin\":\"{Json.Stamp(origin)}\"");
+        listener.ApplicationMessageReceivedAsync += received => Task.FromResult(
+            received.ApplicationMessage.Payload.Slice(0, opening.Length).ToArray().AsSpan().SequenceEqual(opening)
+            && heardAt.TryAdd(received.ApplicationMessage.Topic, rig.Now));
+        await listener.SubscribeAsync(new MqttTopicFilterBuilder()
+            .WithTopic("ripplecast/meter/+/forecast")
+            .WithRetainHandling(MQTTnet.Protocol.MqttRetainHandling.DoNotSendOnSubscribe)
+            .Build());
+        return heardAt;
     }
 }

@@ -14,10 +14,11 @@ internal static class HomeRun
         var devices = Enumerable.Range(1, Sensors - 1).Select(i => $$"""{ "stat_consumption": "sensor.s{{i}}" }""");
         await using var home = await new HomeStandIn(Rig.FreePort()).StartAsync();
         home.Preferences = $$"""
-            { "energy_sources": [{ "type": "grid", "stat_energy_from": "sensor.s0" }], "device_consumption": [{{string.Join(',', devices)}}] }
+            { "energy_sources": [{ "type": "grid", "stat_energy_from": "sensor.s0" }],
+              "device_consumption": [{{string.Join(',', devices)}}] }
             """;
         Environment.SetEnvironmentVariable("HOME_TOKEN", home.Token);
-        using var rig = new Rig(meters: 0, $"home_assistant: {{ url: '{home.Url}', token_env: HOME_TOKEN }}", _ => "");
+        using var rig = new Rig(meters: 0, $"home_assistant: {{ url: '{home.Url}', token_env: HOME_TOKEN }}");
         var random = new Random(1);
         for (int i = 0; i < Sensors; i++)
         {
@@ -26,13 +27,14 @@ internal static class HomeRun
 
         // The first start only learns the set-up.
         var watch = Stopwatch.StartNew();
-        _ = rig.RestartAsync();
-        await Rig.UntilAsync(() => Task.FromResult(HomeProfile.Load(rig.DataDirectory) is not null));
+        string dataDirectory = rig.Settings.DataDirectory;
+        rig.Start();
+        await Rig.UntilAsync(() => Task.FromResult(HomeProfile.Load(dataDirectory) is not null));
         await rig.RestartAsync();
         await Rig.UntilAsync(async () => await rig.MetricAsync("queue_depth", "meters") == 0);
-        string? hours = await rig.GetAsync($"/api/v1/meters/consumption/hours?limit={Hours}");
+        string? hours = await rig.Service.GetAsync($"/api/v1/meters/consumption/hours?limit={Hours}");
         Console.WriteLine(
             $"{hours?.Split("load").Length - 1} hours of consumption and {await rig.MetricAsync("forecasts_total")} forecasts "
-            + $"after {watch.Elapsed.TotalSeconds:F0} s, in {rig.Service!.PeakMb:F0} MB.");
+            + $"after {watch.Elapsed.TotalSeconds:F0} s, in {rig.Service.PeakMb:F0} MB.");
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
+using Ripplecast.Cluster;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 
@@ -8,9 +9,12 @@ namespace Ripplecast.Load;
 /// <summary>
 /// The service in a process of its own, so that its memory and CPU can be read, on a clock that its parent can put forward.
 /// </summary>
-internal sealed class ServiceProcess(string configPath, double aheadS) : IDisposable
+internal sealed class ServiceProcess(string configPath, int httpPort, double aheadS) : IDisposable
 {
     public const string Verb = "serve";
+
+    private readonly HttpClient _http =
+        new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{httpPort}") };
 
     private readonly Process _process = Process.Start(
         new ProcessStartInfo(Environment.ProcessPath!, [Verb, configPath, $"{aheadS}"]) { RedirectStandardInput = true })!;
@@ -25,7 +29,10 @@ internal sealed class ServiceProcess(string configPath, double aheadS) : IDispos
     public static async Task ServeAsync(string configPath, double aheadS)
     {
         var clock = new ShiftedClock { AheadS = aheadS };
-        await using var host = await ServiceHost.StartAsync(ConfigurationFile.Load(configPath), clock, LogLevel.Warning);
+        var settings = ConfigurationFile.Load(configPath);
+        await using var host = await (settings.Cluster is null
+            ? ServiceHost.StartAsync(settings, clock, LogLevel.Warning)
+            : ClusterHost.StartAsync(settings, clock, LogLevel.Warning));
         await Task.Factory.StartNew(
             () =>
             {
@@ -39,11 +46,30 @@ internal sealed class ServiceProcess(string configPath, double aheadS) : IDispos
 
     public void SetAhead(double seconds) => _process.StandardInput.WriteLine($"{seconds}");
 
+    /// <summary>Null unless the answer is 200.</summary>
+    public async Task<string?> GetAsync(string route)
+    {
+        try
+        {
+            return await _http.GetStringAsync(route);
+        }
+        catch (HttpRequestException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The sum of a metric's series that have a label's value.</summary>
+    public async Task<double> MetricAsync(string name, string label = "") => (await GetAsync("/metrics") ?? "").Split('\n')
+        .Where(line => line.StartsWith($"ripplecast_{name}", StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
+        .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], null));
+
     public void Dispose()
     {
         _process.Kill(entireProcessTree: true);
         _process.WaitForExit();
         _process.Dispose();
+        _http.Dispose();
     }
 
     private Process Fresh()

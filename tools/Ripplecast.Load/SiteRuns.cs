@@ -22,13 +22,14 @@ internal static class SiteRuns
         double cpuBeforeS = 0;
         for (int second = 0; second < WarmUpS + MeasuredS && await timer.WaitForNextTickAsync(); second++)
         {
-            cpuBeforeS = second == WarmUpS ? rig.Service!.CpuS : cpuBeforeS;
+            cpuBeforeS = second == WarmUpS ? rig.Service.CpuS : cpuBeforeS;
             await rig.SendAsync(sender, 1, rig.Now);
         }
 
         Console.WriteLine(
-            $"{(rig.Service!.CpuS - cpuBeforeS) / MeasuredS:P1} of a core, at most {rig.Service.PeakMb:F0} MB; "
-            + $"{await rig.MetricAsync("telegrams_total", "accepted")} telegrams, {await rig.MetricAsync("capture_overruns_total")} overruns.");
+            $"{(rig.Service.CpuS - cpuBeforeS) / MeasuredS:P1} of a core, at most {rig.Service.PeakMb:F0} MB; "
+            + $"{await rig.MetricAsync("telegrams_total", "accepted")} telegrams, {await rig.MetricAsync("capture_overruns_total")} "
+            + $"overruns.");
     }
 
     /// <summary>The clock skips from hour to hour, with a reading every five minutes. The receiver still runs in real time.</summary>
@@ -49,7 +50,7 @@ internal static class SiteRuns
             await Rig.UntilAsync(async () => await rig.MetricAsync("forecasts_total") >= forecasts + Meters, everyS: 0.1);
             if (hour % (5 * 24) == 0)
             {
-                Console.WriteLine($"Day {hour / 24}: {rig.Service!.ResidentMb:F0} MB.");
+                Console.WriteLine($"Day {hour / 24}: {rig.Service.ResidentMb:F0} MB.");
             }
         }
     }
@@ -81,8 +82,8 @@ internal static class SiteRuns
             receivers: [{ name: cellar, source: { command: ['{{Environment.ProcessPath}}', {{MainsVerb}}], rate_hz: {{RateHz}} } }]
             relays: [{ name: boiler, decabit: 17 }]
             meters: [{{string.Join(", ", Enumerable.Range(0, Meters).Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}"))}}]
-            """,
-            meter => $"meters/m{meter}");
+            """);
+        SimulatedPast.Write(rig, Enumerable.Range(0, Meters), weeks: 8, meter => $"meters/m{meter}");
         await rig.RestartAsync();
         return rig;
     }

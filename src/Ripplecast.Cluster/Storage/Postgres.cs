@@ -113,14 +113,15 @@ internal sealed class Postgres : IDisposable
     /// <summary>
     /// A node that was paused or cut off in the middle of a write keeps its locks, which would hold up those who take over.
     /// </summary>
-    public Task EndAbandonedWritesAsync() => ExecuteAsync(
+    public Task EndAbandonedWritesAsync(TimeSpan after) => ExecuteAsync(
         """
         SELECT pg_terminate_backend(pid) FROM pg_stat_activity
         WHERE datname = current_database() AND usename = current_user AND application_name = $1
-            AND wait_event_type = 'Client' AND xact_start < now() - interval '20 s' AND pid IN (
+            AND wait_event_type = 'Client' AND xact_start < now() - $2 AND pid IN (
                 SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')
         """,
-        Application);
+        Application,
+        after);
 
     public void Dispose()
     {

@@ -64,7 +64,8 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
             """
             WITH cuts AS MATERIALIZED (
                 SELECT id, least($2, (
-                    SELECT min(time_ms) FROM (SELECT time_ms FROM readings WHERE register_id = id ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
+                    SELECT min(time_ms)
+                    FROM (SELECT time_ms FROM readings WHERE register_id = id ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
                 FROM registers WHERE meter_id = $1),
             gone AS (DELETE FROM readings USING cuts WHERE register_id = id AND time_ms < at_ms RETURNING time_ms)
             UPDATE meters SET expired_until_ms = greatest(expired_until_ms, (SELECT max(time_ms) + 1 FROM gone))

@@ -45,7 +45,8 @@ internal static class WindowQuery
         SELECT at_ms, value, id FROM back WHERE value IS NOT NULL
         UNION ALL SELECT at_ms, value, id FROM forth WHERE value IS NOT NULL
         UNION ALL SELECT dense.*, id FROM edges, LATERAL (
-            SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN first_ms AND coalesce(last_ms, $9) OFFSET 0) AS dense
+            SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN first_ms AND coalesce(last_ms, $9)
+            OFFSET 0) AS dense
         """;
 
     public static async Task<ReadingWindow> ReadAsync(Postgres postgres, long meter, long fromMs, WindowPlan plan)

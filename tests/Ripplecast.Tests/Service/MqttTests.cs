@@ -34,7 +34,7 @@ public sealed class MqttTests : IAsyncDisposable
         await Until("all states", () => entities.TrueForAll(entity => assistant.On(entity.Text("state_topic")!).Count > 0));
         foreach (var entity in entities.Where(entity => entity.TryGetProperty("value_template", out _)))
         {
-            assistant.JsonOn(entity.Text("state_topic")!)[^1].At(entity.Text("value_template")!["{{ value_json.".Length..^" }}".Length]);
+            assistant.JsonOn(entity.Text("state_topic")!)[^1].At(entity.Text("value_template")!.Split("value_json.")[1].Split(' ')[0]);
         }
 
         Assert.Equal("telegram", assistant.JsonOn("ripplecast/receiver/cellar/telegram")[0].Text("event_type"));

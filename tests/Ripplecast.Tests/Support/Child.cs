@@ -41,6 +41,8 @@ internal sealed class Child : IDisposable
 
     public string Errors => string.Concat(_errors);
 
+    public int Id => _process.Id;
+
     public int ExitCode => _process.ExitCode;
 
     public JsonElement Json => JsonElement.Parse(Output);

@@ -38,6 +38,8 @@ internal sealed class OwnedMeter : IDisposable
 
     public MeterOwner Owner { get; private set; } = null!;
 
+    public IMeterStore Store => _site.Store;
+
     public List<Skip> Skips { get; } = [];
 
     public async Task<OwnedMeter> RestartAsync()

@@ -33,6 +33,12 @@ internal static class Testing
         return NeedPath(Path.Combine(shared, path), $"../shared/{path}");
     }
 
+    public static PostgresServer NeedPostgres()
+    {
+        Need(PostgresServer.Programs, "PostgreSQL");
+        return new PostgresServer(FreePort());
+    }
+
     public static string NeedPath(string? path, string what) => Need(Path.Exists(path) ? path : null, what);
 
     /// <summary>

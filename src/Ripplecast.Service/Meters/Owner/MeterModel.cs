@@ -15,7 +15,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     public const int Horizon = 168;
 
     /// <summary>A save is 250 kB, and learning three days again takes about as long as loading it.</summary>
-    private const int SavedEveryHours = 72;
+    public const int SavedEveryHours = 72;
 
     /// <summary>
     /// A saved model stops this far back, since the last hours are often corrected. Nor is one saved for fewer new hours.
