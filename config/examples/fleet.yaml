@@ -1,4 +1,4 @@
-# One instance's share of a fleet: every meter under meters/north/, named by its topic.
+# A fleet: every meter under meters/north/, named by its topic, and their total.
 timezone: Europe/Vienna
 country: AT
 closed_days: [2026-08-03/2026-08-14]
@@ -14,3 +14,7 @@ mqtt:
 
 meters:
   - { preset: json, topic: meters/north/+, max_meters: 10000 }
+  - { name: portfolio, sum: [meters/north/+] }
+
+# With this, each machine that runs the file is a node of one cluster.
+# cluster: { postgres_env: POSTGRES, listen: "0.0.0.0:11111", certificate_file: node.pem, key_file: node.key, ca_file: ca.pem }

@@ -16,10 +16,13 @@ namespace Ripplecast.Load;
 internal sealed class FleetRun(int meters)
 {
     private const string Topic = "meters/+";
-    private const int ReadingsPerS = 2000, TicksPerS = 10, BeforeHourS = 20, AfterHourS = 180, AfterKillS = 120, UsualWeeks = 8;
+    private const int ReadingsPerS = 2000, TicksPerS = 10, BeforeHourS = 20, UsualWeeks = 8;
 
     /// <summary>Learning all again is timed up to this size.</summary>
     private const int MostRelearnt = 2000;
+
+    /// <summary>How long readings are sent after the hour or a kill: about as long as the forecasts take.</summary>
+    private int BusyS => Math.Max(60, meters * 6 / 1000);
 
     public async Task RestartAsync(int weeks)
     {
@@ -126,7 +129,7 @@ internal sealed class FleetRun(int meters)
         var renewed = await ListenAsync(rig, listener, hour);
         rig.SkipTo(hour - Duration.FromSeconds(BeforeHourS));
         var before = Cpu(rig);
-        double perS = await SendAsync(rig, sender, BeforeHourS + AfterHourS), behindS = await Rig.UntilAsync(IsTakenAsync);
+        double perS = await SendAsync(rig, sender, BeforeHourS + BusyS), behindS = await Rig.UntilAsync(IsTakenAsync);
         await Rig.UntilAsync(async () => renewed.Count == meters + 1 && await rig.MetricAsync("queue_depth") == 0);
         var after = Cpu(rig);
         double nodesMb = rig.Nodes.Sum(node => node.ResidentMb);
@@ -152,7 +155,7 @@ internal sealed class FleetRun(int meters)
         var killedAt = rig.Now;
         rig.Kill(victim);
 
-        var sending = SendAsync(rig, sender, AfterKillS);
+        var sending = SendAsync(rig, sender, BusyS * 2 / 3);
         double flowingS = await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") > takenBefore, everyS: 1);
         await Rig.UntilAsync(async () => renewed.Count >= lost && await IsSettledAsync(rig), everyS: 1);
         double freshS = (renewed.Values.Max() - killedAt).TotalSeconds, perS = await sending;

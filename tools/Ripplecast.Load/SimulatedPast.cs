@@ -82,7 +82,8 @@ internal static class SimulatedPast
         const int firstId = 1000;
         string pairs = "WITH pairs (id, name, original) AS (VALUES "
             + $"{string.Join(',', twins.Select(twin => $"({firstId + twin.Key}, 'm{twin.Key}', 'm{twin.Value}')"))})";
-        yield return $"{pairs} INSERT INTO meters (id, name, topic, counter_scale) SELECT id, name, '{topic}', 1 FROM pairs";
+        yield return $"{pairs} INSERT INTO meters (id, name, topic, counter_scale, unbooked_from_ms) "
+            + $"SELECT id, name, '{topic}', 1, (SELECT max(unbooked_from_ms) FROM meters) FROM pairs";
         yield return $"{pairs} INSERT INTO registers SELECT id, id, {(int)Quantity.ImportKwh}, '' FROM pairs";
         yield return "UPDATE meters SET summed_json = NULL WHERE summed_json IS NOT NULL";
         (string Table, string Key, string Columns)[] tables =

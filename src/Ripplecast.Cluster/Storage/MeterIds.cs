@@ -12,6 +12,10 @@ internal sealed class MeterIds(Postgres postgres)
     private readonly ConcurrentDictionary<string, long> _meters = new();
     private readonly ConcurrentDictionary<(long Meter, Register Register), long> _registers = new();
 
+    public void Note(string meter, long id) => _meters[meter] = id;
+
+    public void Note(long meter, Register register, long id) => _registers[(meter, register)] = id;
+
     public async ValueTask<long> MeterAsync(string name) => _meters.TryGetValue(name, out long known) ? known
         : await postgres.FirstAsync<long?>(row => row.GetInt64(0), "SELECT id FROM meters WHERE name = $1", name) is { } id
         ? _meters[name] = id

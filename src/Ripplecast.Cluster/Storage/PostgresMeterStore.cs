@@ -11,37 +11,23 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
 {
     private const string MarkColumns = "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
 
-    private static readonly Duration _week = Duration.FromDays(7);
-
     public PostgresMeterStore Under(Lease held) => new(postgres, ids, commits, held);
 
     public Task<List<StoredMeter>> MetersAsync() => postgres.QueryAsync(Rows.Meter, "SELECT name, topic FROM meters ORDER BY name");
 
     public async Task<MeterState> OpenAsync(string meter, string topic)
     {
-        if (await postgres.FirstAsync(row => row.GetString(0), "SELECT topic FROM meters WHERE name = $1", meter) != topic)
+        if (await ReadStateAsync(meter, topic) is { } state)
         {
-            // A meter that is new has no hours to change.
-            var moved = MeterWrites.NoteHourChange(await ids.MeterAsync(meter), Clocks.Beginning, lease);
-            await WriteAsync(
-                moved, new("INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2", meter, topic),
-                    moved);
+            return state;
         }
 
-        long id = await ids.MeterAsync(meter);
-        var (marks, waitingCount) = await postgres.FirstAsync(
-            row => (Rows.Marks(row), row.GetInt32(6)),
-            $"SELECT {MarkColumns}, (SELECT count(*) FROM waiting_readings WHERE meter_id = $1) FROM meters WHERE id = $1",
-            id);
-        var newest = await postgres.QueryAsync(
-            row => (Rows.Register(row), row.IsDBNull(2) ? default : new Reading(row.GetInt64(2), row.GetDouble(3))),
-            """
-            SELECT quantity, part, newest.* FROM registers
-            LEFT JOIN LATERAL (SELECT time_ms, value FROM readings WHERE register_id = id ORDER BY time_ms DESC LIMIT 1) AS newest ON TRUE
-            WHERE meter_id = $1
-            """,
-            id);
-        return new MeterState(marks, newest.ToDictionary(), waitingCount);
+        // A meter that is new has no hours to change.
+        var moved = MeterWrites.NoteHourChange(await ids.MeterAsync(meter), Clocks.Beginning, lease);
+        await WriteAsync(
+            moved, new("INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2", meter, topic),
+                moved);
+        return await ReadStateAsync(meter, topic) ?? throw new StorageException("another node has moved the meter");
     }
 
     public async Task<int> SaveAsync(string meter, MeterChange change)
@@ -109,7 +95,15 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
         "SELECT quantity, part, value, stamp_ms, run, arrival_ms FROM waiting_readings WHERE meter_id = $1 ORDER BY id",
         await ids.MeterAsync(meter));
 
-    public Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => HoursAsync(meter, from, to, int.MaxValue);
+    public async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => await postgres.QueryAsync(
+        Rows.RecordedHour,
+        """
+        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
+        WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms
+        """,
+        await ids.MeterAsync(meter),
+        from,
+        to);
 
     public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from)
     {
@@ -139,28 +133,28 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
         (int)HourQuality.Measured,
         MeterHabits.RememberedHours);
 
-    /// <summary>Joined here, since three ranges are read far sooner than two look-ups for each hour.</summary>
-    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit)
-    {
-        if (await HoursAsync(meter, from, to, limit) is not ([var first, ..] and [.., var last] and var hours))
-        {
-            return [];
-        }
-
-        var end = last.Hour.Start + Clocks.Hour;
-        var weekBefore = await HoursAsync(meter, first.Hour.Start - _week, Instant.Min(first.Hour.Start, end - _week));
-        var measuredKw = weekBefore.Concat(hours).ToDictionary(one => one.Hour.Start + _week, one => one.Hour.MeasuredKw);
-        var predictions = (await PredictionsAsync(meter, first.Hour.Start, end)).ToDictionary(prediction => prediction.Start);
-        return hours.ConvertAll(recorded =>
-        {
-            var hour = recorded.Hour with { Quarters = null };
-            var (_, meanKw, p10Kw, p90Kw) = predictions.GetValueOrDefault(hour.Start, new(hour.Start, double.NaN, double.NaN, double.NaN));
-            return new ScoredHour(hour, meanKw, p10Kw, p90Kw, measuredKw.GetValueOrDefault(hour.Start, double.NaN));
-        });
-    }
+    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) => await postgres.QueryAsync(
+        Rows.ScoredHour,
+        """
+        SELECT now.start_ms, import_kwh, export_kwh, quality, mean_kw, p10_kw, p90_kw,
+            (SELECT import_kwh - export_kwh FROM hours WHERE meter_id = $1 AND start_ms = now.start_ms - $5 AND quality = $6)
+        FROM (SELECT * FROM hours WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms LIMIT $4) AS now
+        LEFT JOIN LATERAL (SELECT * FROM claims WHERE meter_id = $1 AND start_ms = now.start_ms LIMIT 1) AS claim ON TRUE
+        ORDER BY now.start_ms
+        """,
+        await ids.MeterAsync(meter),
+        from,
+        to,
+        limit,
+        MeterTables.WeekMs,
+        (int)HourQuality.Measured);
 
     public async Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
-        [.. (await PredictionsAsync(meter, from, Clocks.End)).Select(prediction => prediction.Start)];
+    [
+        .. await postgres.QueryAsync(
+            row => row.GetInstant(0), "SELECT start_ms FROM claims WHERE meter_id = $1 AND start_ms >= $2", await ids.MeterAsync(meter),
+                from),
+    ];
 
     public async Task<List<RelayStep>> StepsAsync(string meter, string relay) => await postgres.QueryAsync(
         row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
@@ -196,21 +190,34 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
 
     private Task<int> WriteAsync(params List<Statement> statements) => commits.WriteAsync(new MeterWrite(lease, statements, []));
 
-    private async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to, int limit) => await postgres.QueryAsync(
-        Rows.RecordedHour,
-        """
-        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
-        WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms LIMIT $4
-        """,
-        await ids.MeterAsync(meter),
-        from,
-        to,
-        limit);
+    /// <summary>Null unless the meter is stored under that topic. It has a row for each register, or one without.</summary>
+    private async Task<MeterState?> ReadStateAsync(string meter, string topic)
+    {
+        MeterState? state = null;
+        var newest = new Dictionary<Register, Reading>();
+        await postgres.QueryAsync(
+            row =>
+            {
+                state ??= new MeterState(Rows.Marks(row), newest, row.GetInt32(6));
+                ids.Note(meter, row.GetInt64(7));
+                if (!row.IsDBNull(8))
+                {
+                    var register = new Register((Quantity)row.GetInt32(9), row.GetString(10));
+                    ids.Note(row.GetInt64(7), register, row.GetInt64(8));
+                    newest[register] = row.IsDBNull(11) ? default : new Reading(row.GetInt64(11), row.GetDouble(12));
+                }
 
-    private async Task<List<Prediction>> PredictionsAsync(string meter, Instant from, Instant to) => await postgres.QueryAsync(
-        row => new Prediction(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3)),
-        "SELECT start_ms, mean_kw, p10_kw, p90_kw FROM claims WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3",
-        await ids.MeterAsync(meter),
-        from,
-        to);
+                return true;
+            },
+            $"""
+            SELECT {MarkColumns}, (SELECT count(*) FROM waiting_readings WHERE meter_id = meters.id),
+                meters.id, registers.id, quantity, part, newest.*
+            FROM meters LEFT JOIN registers ON meter_id = meters.id LEFT JOIN LATERAL (
+                SELECT time_ms, value FROM readings WHERE register_id = registers.id ORDER BY time_ms DESC LIMIT 1) AS newest ON TRUE
+            WHERE name = $1 AND topic = $2
+            """,
+            meter,
+            topic);
+        return state;
+    }
 }

@@ -10,7 +10,7 @@ namespace Ripplecast.Service.Configuration;
 internal sealed class MeterSection(
     ImmutableSortedDictionary<string, Preset> presets, DateTimeZone zone, List<RelaySettings> relays, HomeAssistantSettings? home)
 {
-    private const int UsualFleetSize = 1000;
+    public const int UsualFleetSize = 1000;
     private const int LargestFleetSize = 100_000;
 
     /// <summary>Stands for the topic of Home Assistant's meters.</summary>

@@ -164,6 +164,9 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
 
     public bool HasReadings => !IsSum && Statistics is null;
 
+    /// <summary>A fleet that may grow beyond the usual size. What its forecasts do not need is put off, to keep restarts short.</summary>
+    public bool IsLarge => Feed.MostMeters > MeterSection.UsualFleetSize;
+
     /// <summary>Whether a fleet is among its parts, or theirs.</summary>
     public bool HasFleet => Terms.Exists(term => term.Part.Feed.IsFleet || term.Part.HasFleet);
 

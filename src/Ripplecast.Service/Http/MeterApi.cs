@@ -26,7 +26,7 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
     {
         api.MapGet("/meters", ListAsync).WithSummary("Meters by name, optionally those whose name holds 'search'");
         var meter = api.MapGroup("/meters/{name}");
-        meter.MapGet("", GetAsync).WithSummary("One meter");
+        meter.MapGet("", ScoredAsync).WithSummary("One meter");
         meter.MapGet("/hours", HoursAsync).WithSummary("Hours from 'from' until before 'to', oldest first");
         meter.MapGet("/hours.csv", HoursCsvAsync).WithSummary("The same as CSV, without paging").Produces<string>(contentType: "text/csv");
     }
@@ -45,6 +45,19 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
     /// <exception cref="RequestException">There is no such meter.</exception>
     public async Task<MeterSettings> EntryAsync(string name) => settings.EntryOf(name, (await GetAsync(name)).Topic)
         ?? throw RequestException.NotFound($"The meter '{name}' is not in this node's configuration.");
+
+    /// <summary>A large fleet's meter is scored only once a day, and may not have had its turn since the start.</summary>
+    private async Task<MeterView> ScoredAsync(string name)
+    {
+        var meter = await GetAsync(name);
+        if (meter.Summary is not { Accuracy: null } summary)
+        {
+            return meter;
+        }
+
+        var past = await store.ScoredHoursAsync(name, summary.Made - TrackRecord.Span, summary.Made, int.MaxValue);
+        return meter with { Summary = summary with { Accuracy = TrackRecord.Of(past) } };
+    }
 
     private async Task<MeterPage> ListAsync(string? search, string? after, int? limit)
     {

@@ -64,7 +64,7 @@ internal sealed class Inbox(
     public IEnumerable<string> Filters => _filters.Select(filter => filter.Text).Distinct();
 
     /// <summary>Under load, waiting a moment makes for fewer and larger commits, and in a cluster for fewer calls.</summary>
-    private double GatherS => settings.Cluster is null ? 0.05 : 0.2;
+    private double GatherS => settings.Cluster is null ? 0.05 : 0.4;
 
     public bool Wants(string topic) =>
         topic.Split('/') is var levels && (_filters.Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels));

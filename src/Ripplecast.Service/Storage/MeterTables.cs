@@ -9,7 +9,7 @@ internal static class MeterTables
     /// <summary>Matches no row, so a meter that is not stored yet reads as empty.</summary>
     private const long NoMeter = -1;
 
-    private const long WeekMs = 168 * HourGrid.HourMs;
+    public const long WeekMs = 168 * HourGrid.HourMs;
 
     public static List<StoredMeter> Meters(this Sql sql) =>
         sql.Query("SELECT name, topic FROM meters ORDER BY name", Rows.Meter);
@@ -76,7 +76,7 @@ internal static class MeterTables
         LEFT JOIN hours old ON old.meter_id = now.meter_id AND old.start_ms = now.start_ms - ?5 AND old.quality = ?6
         WHERE now.meter_id = ?1 AND now.start_ms >= ?2 AND now.start_ms < ?3 ORDER BY now.start_ms LIMIT ?4
         """,
-        row => new ScoredHour(Rows.Hour(row), row.GetDoubleOrNaN(4), row.GetDoubleOrNaN(5), row.GetDoubleOrNaN(6), row.GetDoubleOrNaN(7)),
+        Rows.ScoredHour,
         meter,
         from,
         to,

@@ -46,6 +46,9 @@ internal static class Rows
 
     public static FleetHour FleetHour(DbDataReader row) => new(HourWithQuarters(row), row.GetInt32(4));
 
+    public static ScoredHour ScoredHour(DbDataReader row) =>
+        new(Hour(row), row.GetDoubleOrNaN(4), row.GetDoubleOrNaN(5), row.GetDoubleOrNaN(6), row.GetDoubleOrNaN(7));
+
     public static MeterHabits Habits(DbDataReader row) =>
         row.IsDBNull(1) ? default : new MeterHabits(row.GetInt32(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3));
 

@@ -58,7 +58,8 @@ public sealed partial class InitTests : IDisposable
     [Fact]
     public async Task The_schema_takes_the_examples_and_finds_mistakes()
     {
-        var examples = Directory.GetFiles(Path.Combine(Root, "config", "examples")).Append($"{Root}/deploy/compose/ripplecast.yaml");
+        var examples = Directory.GetFiles(Path.Combine(Root, "config", "examples"))
+            .Concat([$"{Root}/deploy/compose/ripplecast.yaml", $"{Root}/deploy/compose/node.yaml"]);
         await Assert.AllAsync(examples, async example => Assert.Empty(await FaultsAsync(File.ReadAllText(example))));
         await Assert.AllAsync(
             ["timzone: UTC", "meters: [{ name: a, topic: b, model: best }]", "relays: [{ decabit: 3 }]", "http: { token: abc }"],

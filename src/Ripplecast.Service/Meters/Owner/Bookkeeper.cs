@@ -41,6 +41,26 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
     /// <summary>A register that has been silent for longer than this no longer holds up the others.</summary>
     private const long PatienceMs = 65 * 60_000;
 
+    /// <summary>Eight weeks are read once a day, and the hours since then added.</summary>
+    private const int HabitCycleHours = 24;
+
+    private (Instant Before, MeterHabits Habits)? _known;
+
+    /// <summary>Must be told of every change to the hours.</summary>
+    public void Forget(Instant changedFrom) => _known = changedFrom < _known?.Before ? null : _known;
+
+    /// <summary>What stands from an earlier run if that has booked all the hours that are over, less its notes; otherwise null.</summary>
+    public async Task<Booking?> ResumeAsync(long nowMs)
+    {
+        long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)), settledMs = SettledMs([]);
+        return meter.State.Marks.UnbookedFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
+            ? new Booking { SettledMs = settledMs }
+            : null;
+
+        async Task<bool> IsLastMeasuredAsync() =>
+            await meter.Store.HoursAsync(meter.Name, At(openMs) - Clocks.Hour, At(openMs)) is [{ Hour.Quality: HourQuality.Measured }];
+    }
+
     public async Task<Booking> BookAsync(long nowMs)
     {
         long newestMs = meter.State.NewestMs;
@@ -80,6 +100,24 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
 
     private static Instant At(long timeMs) => Instant.FromUnixTimeMilliseconds(timeMs);
 
+    private long SettledMs(IEnumerable<long> countedUntilMs)
+    {
+        long newestMs = meter.State.NewestMs;
+        return meter.State.Newest.Values.Select(reading => reading.TimeMs)
+            .Concat(countedUntilMs)
+            .Where(timeMs => timeMs >= newestMs - PatienceMs)
+            .DefaultIfEmpty()
+            .Min();
+    }
+
+    private async Task<MeterHabits> HabitsAsync(Instant before)
+    {
+        var start = meter.CycleStart(before, HabitCycleHours);
+        _known = _known?.Before == start ? _known : (start, await meter.Store.HabitsAsync(meter.Name, start));
+        var since = await meter.Store.HoursAsync(meter.Name, start, before);
+        return since.Aggregate(_known.Value.Habits, (habits, recorded) => habits.With(recorded.Hour));
+    }
+
     private async Task<Pass> PassAsync(long fromMs, long openMs)
     {
         var plan = new WindowPlan(MostReadings, MarginMs, MarginReadings, HourLedger.MemoryMs, meter.Grid);
@@ -87,7 +125,7 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
         var skips = new List<(Skip Reason, long TimeMs)>();
         var ledger = new HourLedger(meter.Grid, (reason, timeMs) => skips.Add((reason, timeMs)))
         {
-            Habits = await meter.Store.HabitsAsync(meter.Name, At(fromMs)),
+            Habits = await HabitsAsync(At(fromMs)),
             LongestGapMs = HourLedger.MemoryMs,
         };
         var series = new List<RegisterSeries>();
@@ -164,10 +202,7 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
     private void Conclude(Booking booking, Pass pass, long openMs)
     {
         long newestMs = meter.State.NewestMs;
-        booking.SettledMs = meter.State.Newest.Values.Select(reading => reading.TimeMs)
-            .Concat(pass.Ledger.CountedUntilMs)
-            .Where(timeMs => timeMs >= newestMs - PatienceMs)
-            .Min();
+        booking.SettledMs = SettledMs(pass.Ledger.CountedUntilMs);
         booking.IsUnsettled = booking.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
         var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw).SelectMany(one => one.Readings.TakeLast(1));
         booking.PresentKw = pass.Ledger.MeanKwSince(newestMs - HourGrid.HourMs)

@@ -1,3 +1,4 @@
+using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
@@ -24,6 +25,16 @@ internal sealed class MeterContext(string name, MeterSettings entry, MeterSite s
     public HourGrid Grid => site.Settings.Grid;
 
     public MeterState State { get; set; } = state;
+
+    /// <summary>
+    /// The latest start of a cycle of hours. Each meter has its own, so that a fleet does not do all its rare work at once.
+    /// </summary>
+    public Instant CycleStart(Instant time, int cycleHours)
+    {
+        var start = Grid.StartOf(time);
+        long hour = start.ToUnixTimeMilliseconds() / HourGrid.HourMs + Spread.Of(name, cycleHours);
+        return start - Duration.FromHours(hour % cycleHours);
+    }
 
     /// <summary>Returns how many of the change's readings were new.</summary>
     public async Task<int> SaveAsync(MeterChange change, MeterState next)

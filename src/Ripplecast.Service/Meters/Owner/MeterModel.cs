@@ -70,8 +70,11 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
             return [];
         }
 
-        var predicted =
-            await meter.Store.PredictedHoursAsync(meter.Name, Instant.Max(now - TrackRecord.Span, LearntUntil ?? Clocks.Beginning));
+        var unlearntFrom = LearntUntil ?? hours[0].Hour.Start;
+        bool mayReplay = hours.Count > 1 || hours[0].Hour.Start > unlearntFrom || IsMidnight(unlearntFrom);
+        var predicted = mayReplay
+            ? await meter.Store.PredictedHoursAsync(meter.Name, Instant.Max(now - TrackRecord.Span, unlearntFrom))
+            : [];
         var steps = new Dictionary<string, List<RelayStep>>();
         foreach (string relay in meter.Entry.Relays)
         {
@@ -145,13 +148,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     private static long ShareChecksum(string relay, Instant start, double share) =>
         Checksum.Of(Spread.Of(relay, int.MaxValue), start, share);
 
-    /// <summary>Each meter has its own hour in the cycle, so that a fleet does not save all at once.</summary>
-    private Instant SavePoint(Instant now)
-    {
-        var latest = meter.Grid.StartOf(now - _saveLag);
-        long hour = latest.ToUnixTimeMilliseconds() / HourGrid.HourMs + Spread.Of(meter.Name, SavedEveryHours);
-        return latest - Duration.FromHours(hour % SavedEveryHours);
-    }
+    private Instant SavePoint(Instant now) => meter.CycleStart(now - _saveLag, SavedEveryHours);
 
     private bool IsWorthSaving(Instant until) => until - (_savedUntil ?? _learntFrom) >= _saveLag;
 
@@ -177,8 +174,10 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         }
     }
 
+    private bool IsMidnight(Instant start) => start.InZone(meter.Site.Settings.Zone).Hour == 0;
+
     private IEnumerable<Prediction> Replay(Instant start, Instant now) =>
-        forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && start.InZone(meter.Site.Settings.Zone).Hour == 0
+        forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && IsMidnight(start)
             ? forecaster.ForecastIn(meter.Site.Weather.At, start, 24).Hours
                 .Where(hour => hour.Time < now)
                 .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)))

@@ -32,6 +32,9 @@ internal sealed class MeterOwner
 
     private const int DayAhead = 23;
 
+    /// <summary>For a large fleet, where reading four weeks each hour would be a third of the work.</summary>
+    private const int ScoredEveryHours = 24;
+
     /// <summary>How often an hour that may yet improve is booked again.</summary>
     private const long RecheckMs = 5 * 60_000;
 
@@ -45,6 +48,7 @@ internal sealed class MeterOwner
     private ClockState? _clock;
     private Booking _booking = new();
     private long _bookedAtMs;
+    private bool _hasBooked;
     private MeterModel? _model;
     private MeterDigest? _digest;
     private Instant? _changedFrom;
@@ -135,7 +139,7 @@ internal sealed class MeterOwner
             return new Renewal(TakeReceipts(), null);
         }
 
-        _booking = _meter.Entry.IsSum ? await SumAsync() : await _bookkeeper.BookAsync(clock.NowMs);
+        _booking = _meter.Entry.IsSum ? await SumAsync() : await BookAsync(clock.NowMs);
         _bookedAtMs = _meter.State.NewestMs;
         _receipts.Add(new Receipt());
         _receipts[^1].Skips.AddRange(_booking.Skips);
@@ -155,7 +159,11 @@ internal sealed class MeterOwner
         return _meter.State.Marks;
     }
 
-    private void NoteChange(Instant from) => _changedFrom = Instant.Min(from, _changedFrom ?? from);
+    private void NoteChange(Instant from)
+    {
+        _changedFrom = Instant.Min(from, _changedFrom ?? from);
+        _bookkeeper.Forget(from);
+    }
 
     private void Note(Receipt receipt)
     {
@@ -205,6 +213,13 @@ internal sealed class MeterOwner
         return clock;
     }
 
+    private async Task<Booking> BookAsync(long nowMs)
+    {
+        bool resumes = _meter.Entry.IsLarge && !_hasBooked;
+        _hasBooked = true;
+        return (resumes ? await _bookkeeper.ResumeAsync(nowMs) : null) ?? await _bookkeeper.BookAsync(nowMs);
+    }
+
     private async Task<Booking> SumAsync()
     {
         if (await SumKeeper.BookAsync(_meter) is { } changedFrom)
@@ -244,11 +259,10 @@ internal sealed class MeterOwner
         change.ForecastJson = Json.Write(forecast);
         await _meter.SaveAsync(change, _meter.State);
 
-        // Reading four weeks would be a third of a fleet's renewal, so its meters are scored only as often as their models are opened.
-        var accuracy = isKept && _meter.Entry.Feed.IsFleet ? _digest?.Accuracy : null;
-        var from = forecast.Origin - (accuracy is null ? TrackRecord.Span : MeterDigest.LongestDay);
+        bool isScored = !_meter.Entry.IsLarge || _meter.CycleStart(now, ScoredEveryHours) == forecast.Origin;
+        var from = forecast.Origin - (isScored ? TrackRecord.Span : MeterDigest.LongestDay);
         var past = await _meter.Store.ScoredHoursAsync(_meter.Name, from, forecast.Origin, int.MaxValue);
         var digest = MeterDigest.Of(forecast, past, now, _meter.Site.Settings.Zone);
-        return _digest = digest with { Accuracy = accuracy ?? digest.Accuracy };
+        return _digest = isScored ? digest : digest with { Accuracy = _digest?.Accuracy };
     }
 }
