@@ -104,8 +104,9 @@ internal sealed class NodeKeeper(
     /// <summary>Ends the grains whose work another has taken over. It also shows whether PostgreSQL is there.</summary>
     private async Task CheckLeasesAsync()
     {
-        var latest = (await Lease.ReadAllAsync(node.Stores.Postgres)).ToDictionary(lease => lease.Name, lease => lease.Epoch);
-        foreach (var (_, end) in node.Leases.Where(held => latest.GetValueOrDefault(held.Key.Name) > held.Key.Epoch))
+        var held = node.Leases.ToArray();
+        var latest = await Lease.ReadAllAsync(node.Stores.Postgres);
+        foreach (var (_, end) in held.Where(one => !latest.Contains(one.Key)))
         {
             end();
         }

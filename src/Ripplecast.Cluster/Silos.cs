@@ -89,7 +89,7 @@ internal static class Silos
         tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
         tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
         tls.OnAuthenticateAsClient = (_, options) => options.TargetHost = nameof(Ripplecast);
-        tls.RemoteCertificateValidation = (certificate, shown, _) =>
+        tls.RemoteCertificateValidation = (certificate, _, _) =>
         {
             using var chain = new X509Chain();
             chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;

@@ -41,6 +41,7 @@ internal sealed class SiteDuties(IServiceProvider services)
             {
                 _workers.Push(worker);
                 await worker.StartAsync(CancellationToken.None);
+                _ = RestartIfItFailsAsync(worker);
             }
         }
         catch
@@ -59,6 +60,17 @@ internal sealed class SiteDuties(IServiceProvider services)
         {
             using var patience = new CancellationTokenSource(_drainFor);
             await worker.StopAsync(patience.Token);
+        }
+    }
+
+    /// <summary>Workers handle the failures that they expect. Any other would leave the whole cluster without this one.</summary>
+    private async Task RestartIfItFailsAsync(BackgroundService worker)
+    {
+        var work = worker.ExecuteTask ?? Task.CompletedTask;
+        await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (work.Exception is { } error && _workers.Contains(worker))
+        {
+            services.GetRequiredService<Restart>().Request($"Starting again after a defect: {error.GetBaseException()}");
         }
     }
 }

@@ -64,15 +64,28 @@ internal sealed class Database : IDisposable
     /// </summary>
     public static Database OpenUnchanged(string path, string copyPath)
     {
-        using (var original = new Database(path))
+        var original = new Database(path);
+        bool isCurrent = false;
+        try
         {
-            if (original.Read(sql => Schema.VersionOf(sql, path, Schema.Steps.Count)) is var version && version < Schema.Steps.Count)
+            int version = original.Read(sql => Schema.VersionOf(sql, path, Schema.Steps.Count));
+            original.RequireSound();
+            isCurrent = version == Schema.Steps.Count;
+            if (!isCurrent)
             {
                 original.BackUp(version > 0 ? copyPath : throw new InputException($"{path} holds nothing of Ripplecast's"));
             }
-        }
 
-        return Open(File.Exists(copyPath) ? copyPath : path);
+            return isCurrent ? original : Open(copyPath);
+        }
+        catch (SqliteException error) when (error.SqliteErrorCode is Corrupt or NotADatabase)
+        {
+            throw Damaged(path, error.Message);
+        }
+        finally
+        {
+            (isCurrent ? null : original)?.Dispose();
+        }
     }
 
     /// <summary>Runs a transaction, which is on the disk when this returns.</summary>

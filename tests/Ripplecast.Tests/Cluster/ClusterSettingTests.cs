@@ -37,6 +37,11 @@ public sealed class ClusterSettingTests : IAsyncDisposable
         Assert.DoesNotContain("hunter2", export.Errors);
     }
 
+    /// <summary>Nodes of two releases must agree. The answers are CRC-32C of UTF-16, worked out bit by bit.</summary>
+    [Fact]
+    public void A_meter_stays_in_its_group() =>
+        Assert.Equal([7, 13, 61], ((string[])["house", "m1", "zähler-7"]).Select(Ripplecast.Cluster.Storage.Lease.GroupOf));
+
     [Fact]
     public async Task Without_a_cluster_nothing_of_Orleans_is_loaded()
     {

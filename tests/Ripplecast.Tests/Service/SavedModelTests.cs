@@ -58,6 +58,26 @@ public sealed class SavedModelTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_large_fleets_meter_resumes_with_the_same_forecast_and_books_on()
+    {
+        var counter = History.Counter(SettableClock.Noon + Clocks.Hour, 401);
+        await _site.Configure("meters: [{ preset: json, topic: fleet/+, max_meters: 5000 }]").StartAsync(_clock);
+        using (var meter = await Peer.ConnectAsync(_site.EmbeddedBroker))
+        {
+            await meter.PublishAsync(counter[..^2], "fleet/house");
+        }
+
+        string learnt = await RestartAsync("DELETE FROM models; UPDATE meters SET unbooked_from_ms = 1000");
+        Assert.Equal(learnt, await RestartAsync("SELECT 1"));
+        Assert.InRange((await _site.GetAsync("meters/house")).Number("summary.accuracy.hours"), 168, 400);
+
+        _clock.Advance(Clocks.Hour);
+        using var later = await Peer.ConnectAsync(_site.EmbeddedBroker);
+        await later.PublishAsync(counter[^2..], "fleet/house");
+        await _site.UntilBooked(401);
+    }
+
+    [Fact]
     public async Task A_running_meter_is_saved_every_three_days_and_no_more_often()
     {
         using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();

@@ -19,6 +19,26 @@ public sealed class SumTests : IAsyncDisposable
     private readonly Instant _end = Site.ThisHour;
 
     [Fact]
+    public async Task A_sum_catches_up_with_what_changed_while_it_was_away_and_with_new_terms()
+    {
+        async Task ExpectAsync(string terms, double kw)
+        {
+            await _site.Configure($"{Parts}\n  - {{ name: used, sum: [{terms}] }}").StartAsync();
+            await _site.UntilIdle();
+            Assert.Equal(Enumerable.Repeat(kw, 100), await _site.LoadsAsync("used"));
+            await _site.StopAsync();
+        }
+
+        _site.Configure(Parts);
+        Import("house", 100, _ => 3);
+        Import("car", 100, _ => 1);
+        await ExpectAsync("house, car", 4);
+        Import("car", 100, _ => 2);
+        await ExpectAsync("house, car", 5);
+        await ExpectAsync("house, -car", 1);
+    }
+
+    [Fact]
     public async Task A_sum_adds_and_subtracts_with_the_worst_quality_and_follows_a_correction()
     {
         await _site.Configure($"{Parts}\n  - {{ name: used, sum: [house, solar] }}\n  - {{ name: base, sum: [used, -car] }}").StartAsync();
