@@ -44,9 +44,8 @@ internal static class StoreCopy
 
     private static Dictionary<string, long> CopyAll(Sql source, NpgsqlConnection target)
     {
-        var tables = source.Query(
-            "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name <> ?1", row =>
-                row.GetString(0), LeftBehind);
+        var columnsOf = OwnTables();
+        var tables = columnsOf.Keys;
         using var transaction = target.BeginTransaction();
         Run(target, $"LOCK {string.Join(", ", tables)}");
         if (Run(target, "SELECT EXISTS (SELECT FROM hours) OR EXISTS (SELECT FROM readings) OR EXISTS (SELECT FROM frames)") is true)
@@ -56,15 +55,25 @@ internal static class StoreCopy
         }
 
         Run(target, $"TRUNCATE {string.Join(", ", tables)}");
-        var copied = tables.ToDictionary(table => table, table => Copy(source, target, table));
+        var copied = tables.ToDictionary(table => table, table => Copy(source, target, table, columnsOf[table]));
         Run(target, Finish);
         transaction.Commit();
         return copied;
     }
 
-    private static long Copy(Sql source, NpgsqlConnection target, string table)
+    /// <summary>Each with its columns. They are read from a blank store, since users may have added their own to theirs.</summary>
+    private static Dictionary<string, string> OwnTables()
     {
-        string columns = string.Join(", ", source.Query("SELECT name FROM pragma_table_info(?1)", row => row.GetString(0), table));
+        const string query = """
+            SELECT tables.name, group_concat(columns.name, ', ') FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns
+            WHERE tables.type = 'table' AND tables.name NOT LIKE 'sqlite%' AND tables.name <> ?1 GROUP BY tables.name
+            """;
+        using var blank = Database.Empty();
+        return blank.Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), LeftBehind)).ToDictionary();
+    }
+
+    private static long Copy(Sql source, NpgsqlConnection target, string table, string columns)
+    {
         Type[] types;
         using (var probe = new NpgsqlCommand($"SELECT {columns} FROM {table} LIMIT 0", target))
         using (var shape = probe.ExecuteReader())

@@ -23,9 +23,9 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
         string Required(string key) => Text(key) ?? throw new FormatException($"it has no text '{key}'");
         double? Number(string key) =>
             json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.Number ? value.GetDouble() : null;
-        if (Text("type") is not (null or "telegram"))
+        if (Text("type") is { } type and not "telegram")
         {
-            return null;
+            return type == "rejected" ? null : throw new FormatException($"its type is '{type}', not 'telegram'");
         }
 
         var time = TimeText.Instant(Required("time"), zone);

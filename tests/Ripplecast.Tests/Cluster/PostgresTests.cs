@@ -59,6 +59,23 @@ public sealed class PostgresTests : StoreTests
     }
 
     [Fact]
+    public async Task Tables_and_columns_that_a_user_has_added_do_not_stop_a_copy()
+    {
+        using var source = Database.Empty();
+        source.Write(sql =>
+        {
+            sql.EnsureMeter("house", "t");
+            sql.Execute("CREATE TABLE 'my notes' (note)");
+            sql.Execute("ALTER TABLE meters ADD note");
+        });
+
+        var copied = await StoreCopy.CopyAsync(source, Cluster);
+
+        Assert.Equal(1, copied["meters"]);
+        Assert.DoesNotContain("my notes", copied.Keys);
+    }
+
+    [Fact]
     public async Task Nodes_that_start_at_once_migrate_once_whole_or_not_at_all()
     {
         var all = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster))));

@@ -115,14 +115,15 @@ public sealed class IdentificationTests
     {
         using var scratch = new Scratch();
         var lines = States().Select(one => Json.Write(new { one.Time, Protocol = "pulsadis", Bits = one.Frame.Bits.PadRight(40, '0') }));
-        scratch.Write("log", string.Join("\r\n", lines.Reverse().Concat(["", """{"type":"rejected"}""", """{"time":"2026"""])));
+        string[] odd = ["", """{"type":"rejected"}""", """{"type":"Telegram"}""", """{"time":"2026"""];
+        scratch.Write("log", string.Join("\r\n", lines.Reverse().Concat(odd)));
         var rows = Enumerable.Range(0, Days * MinutesPerDay)
             .Select(minute => $"{Json.Stamp(_first + Duration.FromMinutes(minute))},{(IsOn(2, minute - 2) ? 2300 : 300)}");
         scratch.Write("load.csv", string.Join('\n', rows.Prepend("time,power_w")));
         var run =
             Child.Succeed("identify", scratch["log"], "--load", scratch["load.csv"], "--timezone", "UTC", "--plot", scratch["map.png"]);
         Assert.Contains("slot_2 switches 2.0 kW", run.Output);
-        Assert.Contains("1 of the lines", run.Errors);
+        Assert.Contains("2 of the lines", run.Errors);
         Assert.True(File.ReadAllBytes(scratch["map.png"]).AsSpan(1).StartsWith("PNG"u8));
 
         string pasted = run.Output[run.Output.IndexOf("relays:", StringComparison.Ordinal)..];
