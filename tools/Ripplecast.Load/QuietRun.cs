@@ -14,9 +14,11 @@ internal static class QuietRun
     {
         var frames = Enumerable.Range(0, (int)(hours * 3600 / SceneS)).AsParallel().SelectMany(Listen).ToList();
         frames.FindAll(one => one.Frame.IsTelegram).ForEach(one => Console.WriteLine(
-            $"Scene {one.Scene} at {one.Frame.OffsetS:F1} s: {one.Frame.Protocol.Name} {one.Frame.Bits}, {one.Frame.FrequencyHz:F1} Hz, {one.Frame.SnrDb:F0} dB"));
+            $"Scene {one.Scene} at {one.Frame.OffsetS:F1} s: {one.Frame.Protocol.Name} {one.Frame.Bits}, "
+            + $"{one.Frame.FrequencyHz:F1} Hz, {one.Frame.SnrDb:F0} dB"));
         Console.WriteLine(
-            $"{frames.Count(one => one.Frame.IsTelegram)} false telegrams and {frames.Count(one => !one.Frame.IsTelegram)} rejected frames in {hours} h.");
+            $"{frames.Count(one => one.Frame.IsTelegram)} false telegrams and "
+            + $"{frames.Count(one => !one.Frame.IsTelegram)} rejected frames in {hours} h.");
         return Task.CompletedTask;
     }
 

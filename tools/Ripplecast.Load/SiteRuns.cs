@@ -76,12 +76,13 @@ internal static class SiteRuns
 
     private static async Task<Rig> StartAsync()
     {
+        var meters = Enumerable.Range(0, Meters).Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}");
         var rig = new Rig(
             Meters,
             $$"""
             receivers: [{ name: cellar, source: { command: ['{{Environment.ProcessPath}}', {{MainsVerb}}], rate_hz: {{RateHz}} } }]
             relays: [{ name: boiler, decabit: 17 }]
-            meters: [{{string.Join(", ", Enumerable.Range(0, Meters).Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}"))}}]
+            meters: [{{string.Join(", ", meters)}}]
             """);
         SimulatedPast.Write(rig, Enumerable.Range(0, Meters), weeks: 8, meter => $"meters/m{meter}");
         await rig.RestartAsync();

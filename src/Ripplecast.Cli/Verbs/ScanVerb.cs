@@ -79,7 +79,8 @@ internal sealed class ScanVerb : Verb
         yield return $"Harmonics  {string.Join(", ", harmonics.DefaultIfEmpty($"none above {LeastShownPercent}%"))}";
         foreach (var tone in report.Tones)
         {
-            yield return $"\nTone       {tone.FrequencyHz:F2} Hz at {tone.LevelPercent:F2}% of the mains: {tone.PulseCount} pulses, {tone.Telegrams.Count} telegrams";
+            yield return $"\nTone       {tone.FrequencyHz:F2} Hz at {tone.LevelPercent:F2}% of the mains: "
+                + $"{tone.PulseCount} pulses, {tone.Telegrams.Count} telegrams";
             yield return "Timing     " + (tone.Timing is { } timing ? Timing(timing) : "too weak to measure");
             yield return "Protocols  " + string.Join(
                 ", ", tone.Ranking.Select(protocol => protocol.Name).DefaultIfEmpty("none that is known fits"));

@@ -19,7 +19,8 @@ internal sealed class SimulateVerb : Verb
     {
         _protocols = new ProtocolFlags(this, "The protocol. [default: decabit]");
         _telegrams = ListFlag(
-            "--telegram", "Bits (0110…), slots (5+15), or a command (17:on, A1B8DP5:off). [default: one at random]", "WHAT", text => text);
+            "--telegram", "Bits (0110…), slots (5+15), or a command (17:on, A1B8DP5:off). [default: one at random]",
+            "WHAT", text => text);
         _out = Flag<string?>("--out", "The file to write. [default: standard output]", valueName: "FILE");
         _isRaw = Flag<bool>("--raw", "Write bare 16-bit samples, with no WAV header.");
         _toneHz = NumberFlag(

@@ -42,8 +42,10 @@ internal static class MeterWrites
         if (change.RemovedHours is { } hours)
         {
             yield return new(
-                "DELETE FROM hours WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 AND NOT is_imported", meter, hours.Start,
-                    hours.End);
+                "DELETE FROM hours WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 AND NOT is_imported",
+                meter,
+                hours.Start,
+                hours.End);
         }
 
         if (change.RemovedResultsFrom is { } from)
@@ -132,8 +134,9 @@ internal static class MeterWrites
         if (change.ForecastJson is { Length: > 0 } json)
         {
             yield return new(
-                "INSERT INTO forecasts VALUES ($1, $2) ON CONFLICT (meter_id) DO UPDATE SET deflated_json = $2", meter,
-                    ForecastTables.Deflate(json));
+                "INSERT INTO forecasts VALUES ($1, $2) ON CONFLICT (meter_id) DO UPDATE SET deflated_json = $2",
+                meter,
+                ForecastTables.Deflate(json));
         }
     }
 

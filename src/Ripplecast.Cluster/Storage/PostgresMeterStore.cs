@@ -22,11 +22,11 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
             return state;
         }
 
-        // A meter that is new has no hours to change.
-        var moved = MeterWrites.NoteHourChange(await ids.MeterAsync(meter), Clocks.Beginning, lease);
-        await WriteAsync(
-            moved, new("INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2", meter, topic),
-                moved);
+        // The sums over its old topic and over its new one both change.
+        var noteChange = MeterWrites.NoteHourChange(await ids.MeterAsync(meter), Clocks.Beginning, lease);
+        var move = new Statement(
+            "INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2", meter, topic);
+        await WriteAsync(noteChange, move, noteChange);
         return await ReadStateAsync(meter, topic) ?? throw new StorageException("another node has moved the meter");
     }
 
@@ -152,8 +152,10 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
     public async Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
     [
         .. await postgres.QueryAsync(
-            row => row.GetInstant(0), "SELECT start_ms FROM claims WHERE meter_id = $1 AND start_ms >= $2", await ids.MeterAsync(meter),
-                from),
+            row => row.GetInstant(0),
+            "SELECT start_ms FROM claims WHERE meter_id = $1 AND start_ms >= $2",
+            await ids.MeterAsync(meter),
+            from),
     ];
 
     public async Task<List<RelayStep>> StepsAsync(string meter, string relay) => await postgres.QueryAsync(

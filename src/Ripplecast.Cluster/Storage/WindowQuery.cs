@@ -1,3 +1,4 @@
+using System.Data.Common;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Hours.Counters;
 using Ripplecast.Service.Storage;
@@ -7,6 +8,9 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>Reads a <see cref="ReadingWindow"/> in two round trips, however many registers a meter has.</summary>
 internal static class WindowQuery
 {
+    /// <summary>Two weeks of quarter hours, and some. Scanning that many costs less than a hop for each hour.</summary>
+    private const int MostScanned = 1500;
+
     /// <summary>Each with the time at which it has its most readings, and with its changes of unit.</summary>
     private const string Registers = """
         SELECT quantity, part, id,
@@ -17,7 +21,10 @@ internal static class WindowQuery
         WHERE meter_id = $1 ORDER BY quantity, part COLLATE "C"
         """;
 
-    /// <summary>All readings between two edges; beyond them a counter's hop from hour to hour through the index.</summary>
+    /// <summary>
+    /// All readings between two edges; beyond them a counter's hop from hour to hour through the index. Where the earlier ones are
+    /// few, they all come in a row of their own, to be thinned here.
+    /// </summary>
     private const string Readings = """
         WITH RECURSIVE
         plan AS (
@@ -32,8 +39,15 @@ internal static class WindowQuery
                 (SELECT time_ms FROM readings WHERE register_id = id AND time_ms >= until_ms + margin_ms
                     ORDER BY time_ms OFFSET margin_readings LIMIT 1) AS last_ms
             FROM registers, plan WHERE meter_id = $1),
+        scanned AS MATERIALIZED (
+            SELECT id, first_ms, block.* FROM edges, plan, LATERAL (
+                SELECT array_agg(time_ms) AS times_ms, array_agg(value) AS amounts FROM (
+                    SELECT time_ms, value FROM readings
+                    WHERE register_id = id AND time_ms BETWEEN from_ms - reach_ms AND first_ms - hour_ms
+                    ORDER BY time_ms DESC LIMIT $10) AS earlier) AS block
+            WHERE is_counter),
         back (at_ms, value, id) AS (
-            SELECT first_ms, NULL::float8, id FROM edges WHERE is_counter
+            SELECT first_ms, NULL::float8, id FROM scanned WHERE cardinality(times_ms) = $10
             UNION ALL SELECT hop.*, id FROM back, plan, LATERAL (
                 SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN from_ms - reach_ms AND at_ms - hour_ms
                 ORDER BY time_ms DESC LIMIT 1) AS hop),
@@ -42,11 +56,14 @@ internal static class WindowQuery
             UNION ALL SELECT hop.*, id, last_ms FROM forth, plan, LATERAL (
                 SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN at_ms + hour_ms AND last_ms + reach_ms
                 ORDER BY time_ms LIMIT 1) AS hop)
-        SELECT at_ms, value, id FROM back WHERE value IS NOT NULL
-        UNION ALL SELECT at_ms, value, id FROM forth WHERE value IS NOT NULL
-        UNION ALL SELECT dense.*, id FROM edges, LATERAL (
-            SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN first_ms AND coalesce(last_ms, $9)
-            OFFSET 0) AS dense
+        SELECT id, times_ms, amounts, TRUE FROM scanned WHERE cardinality(times_ms) < $10
+        UNION ALL SELECT id, array_agg(at_ms), array_agg(value), FALSE FROM (
+            SELECT at_ms, value, id FROM back WHERE value IS NOT NULL
+            UNION ALL SELECT at_ms, value, id FROM forth WHERE value IS NOT NULL
+            UNION ALL SELECT dense.*, id FROM edges, LATERAL (
+                SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN first_ms AND coalesce(last_ms, $9)
+                OFFSET 0) AS dense) AS chosen
+        GROUP BY id
         """;
 
     public static async Task<ReadingWindow> ReadAsync(Postgres postgres, long meter, long fromMs, WindowPlan plan)
@@ -59,7 +76,7 @@ internal static class WindowQuery
             plan.MostReadings);
         long? untilMs = registers.Min(one => one.FullMs) is { } fullMs ? plan.Grid.StartOf(fullMs) + HourGrid.HourMs : null;
         var rows = await postgres.QueryAsync(
-            row => (Reading: Rows.Reading(row), Id: row.GetInt64(2)),
+            row => (Id: row.GetInt64(0), Readings: row.GetBoolean(3) ? OneAnHour(ReadingsOf(row)) : ReadingsOf(row)),
             Readings,
             meter,
             fromMs,
@@ -69,15 +86,33 @@ internal static class WindowQuery
             plan.ReachMs,
             HourGrid.HourMs,
             (int)Quantity.PowerKw,
-            long.MaxValue);
-        var readings = rows.OrderBy(row => row.Reading.TimeMs).ToLookup(row => row.Id, row => row.Reading);
+            long.MaxValue,
+            MostScanned);
+        List<Reading> SeriesOf(long register) =>
+            [.. rows.Where(row => row.Id == register).SelectMany(row => row.Readings).OrderBy(reading => reading.TimeMs)];
         return new ReadingWindow(
             untilMs,
-            registers.ConvertAll(one => new RegisterSeries(one.Register, [.. readings[one.Id]])),
+            registers.ConvertAll(one => new RegisterSeries(one.Register, SeriesOf(one.Id))),
             registers.ToDictionary(one => one.Register, one => one.Changes));
     }
 
-    private static List<UnitChange> UnitChanges(System.Data.Common.DbDataReader row) => row.IsDBNull(4) ? [] :
+    private static IEnumerable<Reading> ReadingsOf(DbDataReader row) =>
+        row.GetFieldValue<long[]>(1).Zip(row.GetFieldValue<double[]>(2), (timeMs, value) => new Reading(timeMs, value));
+
+    private static IEnumerable<Reading> OneAnHour(IEnumerable<Reading> readings)
+    {
+        long latestMs = long.MaxValue;
+        foreach (var reading in readings.OrderByDescending(reading => reading.TimeMs))
+        {
+            if (reading.TimeMs <= latestMs)
+            {
+                yield return reading;
+                latestMs = reading.TimeMs - HourGrid.HourMs;
+            }
+        }
+    }
+
+    private static List<UnitChange> UnitChanges(DbDataReader row) => row.IsDBNull(4) ? [] :
     [
         .. row.GetFieldValue<long[]>(4).Zip(row.GetFieldValue<double[]>(5), row.GetFieldValue<bool[]>(6))
             .Select(change => new UnitChange(change.First, change.Second, change.Third)),

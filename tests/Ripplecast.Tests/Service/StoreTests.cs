@@ -47,6 +47,25 @@ public abstract class StoreTests : IDisposable
         Assert.Equal(10, (await store.ReadingsAsync("house", _counter, 0, long.MaxValue)).Count);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(14)]
+    [InlineData(15)]
+    [InlineData(60)]
+    public async Task A_window_has_a_reading_an_hour_before_its_margin_however_many_there_are(int perHour)
+    {
+        using var stores = await OpenAsync();
+        await stores.Meters.OpenAsync("house", "t");
+        var change = new MeterChange();
+        change.Readings.AddRange(Enumerable.Range(0, 110 * perHour + 1)
+            .Select(i => (_counter, new Reading(Ms(0) + i * HourGrid.HourMs / perHour, (double)i / perHour))));
+        await stores.Meters.SaveAsync("house", change);
+
+        var window = await stores.Meters.WindowAsync("house", Ms(110), new WindowPlan(999, 0, 0, 105 * HourGrid.HourMs, new(0)));
+
+        Assert.Equal(Enumerable.Range(5, 106).Select(hour => (double)hour), window.Series[0].Readings.Select(reading => reading.Value));
+    }
+
     [Fact]
     public async Task Hours_are_replaced_scored_and_added_up_and_imported_ones_outlast_a_removal()
     {

@@ -2,7 +2,7 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>An hour's sunshine in kW/m², and that of the last few, by which a roof's cells and a building's rooms are still warm.</summary>
+/// <summary>An hour's sunshine in kW/m², and that of the last few, by which a roof's cells and a house's rooms are still warm.</summary>
 internal readonly record struct Sunshine(float Now, float ThreeHours)
 {
     public Sunshine After(float sun) => new(sun, ThreeHours + (sun - ThreeHours) / 3);
