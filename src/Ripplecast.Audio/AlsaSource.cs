@@ -18,6 +18,9 @@ internal sealed class AlsaSource : AudioSource
             (SampleFormat.F64, 16),
         ];
 
+    /// <summary>ALSA lists its converters among the devices, though none of them is an input.</summary>
+    private static readonly string[] _converters = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
+
     private readonly string _device;
     private readonly nint _pcm;
 
@@ -48,7 +51,8 @@ internal sealed class AlsaSource : AudioSource
         {
             for (nint* hint = hints; *hint != 0; hint++)
             {
-                if (Alsa.HintText(*hint, "IOID") is null or "Input" && Alsa.HintText(*hint, "NAME") is { } name and not "null")
+                if (Alsa.HintText(*hint, "IOID") is null or "Input" && Alsa.HintText(*hint, "NAME") is { } name
+                    && !_converters.Contains(name))
                 {
                     devices.Add(new CaptureDevice("device", name, Alsa.HintText(*hint, "DESC")?.ReplaceLineEndings("; ") ?? ""));
                 }

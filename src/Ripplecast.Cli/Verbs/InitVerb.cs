@@ -45,8 +45,8 @@ internal sealed class InitVerb : Verb
 
         var zone = _zone() ?? MachineZone();
         var devices = DevicesVerb.Find();
-        var found =
-            new FirstConfiguration(zone, _country() ?? Ask("Country, for public holidays", CountryOf(zone), CheckedCountry), devices)
+        string? country = _country() ?? Ask("Country, for public holidays", CountryOf(zone), CheckedCountry);
+        var found = new FirstConfiguration(zone, country, devices)
         {
             Broker = _url() ?? Ask("MQTT broker, such as mqtt://127.0.0.1:1883; empty to run one inside", null, NetworkSection.ParseBroker),
             Username = _username(),

@@ -13,7 +13,7 @@ internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore 
 
     public Task<(long Id, PendingImport Import)?> NextAsync() => postgres.FirstAsync<(long, PendingImport)?>(
         row => (row.GetInt64(0), PendingImport.Parse(row.GetString(1))),
-            "SELECT id, json FROM imports WHERE json IS NOT NULL ORDER BY id LIMIT 1");
+        "SELECT id, json FROM imports WHERE json IS NOT NULL ORDER BY id LIMIT 1");
 
     public Task FinishAsync(long id, ImportOutcome outcome) => postgres.ExecuteAsync(
         "UPDATE imports SET json = NULL, changed_hours = $2, failure = $3 WHERE id = $1 AND json IS NOT NULL",

@@ -66,7 +66,7 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
     public MeterRecord Single(string? name, string flag = "--meter") =>
         Meters.FirstOrDefault(meter => meter.Name == name) ?? (Meters is [var only] ? only : throw Choices.Refusal(
             $"the file holds {Meters.Count} meters; pick one:",
-                Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
+            Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
 
     /// <summary>What holds for the first meter mostly holds for all, so of the others only new warnings are kept.</summary>
     private MeterRecord Build(

@@ -200,7 +200,11 @@ internal sealed class RawSeries(string column, string category = "")
                 + "If a column does, pick its rows with --where; if the time of day has a column of its own, name both with --time-column");
         }
 
-        Warnings.AddRange(conflicts > 0 ? [$"{conflicts} times stand twice in '{Name}' with different values; the later row counts."] : []);
+        if (conflicts > 0)
+        {
+            Warnings.Add($"'{Name}' has two different values for {conflicts} of its times; the later row counts.");
+        }
+
         DropStrays();
     }
 

@@ -51,7 +51,7 @@ internal static class EnergySetup
         var devices = preferences.Member("device_consumption").Items().Select(device => device.Text("stat_consumption")).OfType<string>();
         meters.AddRange(devices.Distinct().Select(statistic => new EnergyMeter(
             Names.From([statistic.Replace("sensor.", "", StringComparison.Ordinal).Replace(':', '_')]), EnergyKind.Device, [statistic],
-                [])));
+            [])));
         return meters.FindAll(meter => meter.Imports.Count + meter.Exports.Count > 0);
     }
 }

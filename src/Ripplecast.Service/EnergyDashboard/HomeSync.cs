@@ -79,7 +79,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockWatch clock,
         {
             health.Advise(
                 "Energy dashboard",
-                    "Home Assistant's has no electricity yet. Add your grid meter there; it appears here within five minutes.");
+                "Home Assistant's has no electricity yet. Add your grid meter there; it appears here within five minutes.");
         }
 
         if (site.Clock.Read() is { IsTrusted: true, Now: var now })

@@ -28,7 +28,7 @@ internal static class Ports
         {
             throw new InputException(
                 $"{server} cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. Choose another with '{key}'",
-                    error);
+                error);
         }
     }
 

@@ -107,7 +107,7 @@ internal sealed class SiteApi(
 
     private SseItem<string> Event(SignalMoment moment) => new(
         Json.Write(new { TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0, moment.Signal, moment.Spectrum }),
-            "signal");
+        "signal");
 
     /// <summary>Each stream looks at the present state in its own time, so a slow browser holds up nothing and queues nothing.</summary>
     private async IAsyncEnumerable<SseItem<string>> StreamAsync(LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)

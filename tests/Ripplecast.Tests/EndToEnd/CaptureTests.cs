@@ -26,9 +26,12 @@ public sealed class CaptureTests : IAsyncDisposable
                     infile "{{_site.Scratch["mains.raw"]}}"
                     hint { show on description "Recorded mains" }
                 }
+                pcm.upmix { type null hint { show on description "A converter" } }
                 """),
         };
-        Assert.Contains("mains", new Child("dotnet", [Child.Product, "devices"], alsa).Succeed().Output);
+        string devices = new Child("dotnet", [Child.Product, "devices"], alsa).Succeed().Output;
+        Assert.Contains("mains", devices);
+        Assert.DoesNotContain("upmix", devices);
         Assert.Contains("absent", new Child("dotnet", [Child.Product, "decode", "--device", "absent"], alsa).Finish().Errors);
         using var decode = new Child(
             "dotnet", [Child.Product, "decode", "--device", "mains", "--rate", "8000", "--protocol", "decabit"], alsa);

@@ -27,7 +27,7 @@ public sealed class WeatherTests : IAsyncDisposable
         var query = call.Request.QueryString;
         Assert.Equal(
             ("47.4", "8.5", "temperature_2m,shortwave_radiation", "unixtime"),
-                (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
+            (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
         int[] hours = [.. Enumerable.Range(-400, 600)];
         var hourly = new
         {

@@ -95,9 +95,10 @@ internal static class RandomStore
             SomeHours(3).Select(hour => new WaitingReading(new FeedReading(AnyRegister(), new(Ms(hour), 1), Now(2)), 7, hour)));
         change.UnitChanges[AnyRegister()] = [.. SomeHours(3).Select(hour => new UnitChange(Ms(hour), 1000, Now(2)))];
         change.Hours.AddRange(SomeHours(60).Select(hour => new RecordedHour(
-            new MeterHour(At(hour), random.Next(64) / 8.0, random.Next(2), (HourQuality)random.Next(3)) { Quarters = Now(2)
-                ? new(1, -2, 0.5f)
-                : null },
+            new MeterHour(At(hour), random.Next(64) / 8.0, random.Next(2), (HourQuality)random.Next(3))
+            {
+                Quarters = Now(2) ? new(1, -2, 0.5f) : null,
+            },
             Now(3))));
         change.Steps.AddRange(SomeHours(3).Select(hour => new RelayStep("boiler", At(hour), random.NextDouble())));
         change.Predictions.AddRange(SomeHours(60).Select(hour => new Prediction(At(hour), random.NextDouble(), 0, 1)));
