@@ -1,5 +1,5 @@
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
@@ -11,6 +11,9 @@ public static class ForecasterCache
 {
     /// <summary>A model with weather, so that the stream need not grow.</summary>
     private const int UsualBytes = 260_000;
+
+    /// <summary>The seal is against accidents only. A cryptographic one would load OpenSSL, which is 5 MB of a small site.</summary>
+    private const int SealBytes = 16;
 
     private static readonly string _build = string.Join(
         ' ',
@@ -24,7 +27,7 @@ public static class ForecasterCache
     public static byte[] Save(Forecaster forecaster, string label)
     {
         using var stream = new MemoryStream(UsualBytes);
-        stream.Position = SHA256.HashSizeInBytes;
+        stream.Position = SealBytes;
         new StateWalker(stream, isLoading: false).VisitFields(forecaster);
         byte[] saved = stream.ToArray();
         Seal(saved, label, forecaster.Calendar, forecaster.Options).CopyTo(saved, 0);
@@ -35,13 +38,13 @@ public static class ForecasterCache
     /// <returns>Null if it is damaged, or was saved by another build, or with another label, calendar or options.</returns>
     public static Forecaster? Load(byte[] saved, string label, SiteCalendar calendar, ForecastOptions options)
     {
-        if (saved.Length < SHA256.HashSizeInBytes || !saved.AsSpan().StartsWith(Seal(saved, label, calendar, options)))
+        if (saved.Length < SealBytes || !saved.AsSpan().StartsWith(Seal(saved, label, calendar, options)))
         {
             return null;
         }
 
         var forecaster = new Forecaster(calendar, options);
-        using var stream = new MemoryStream(saved) { Position = SHA256.HashSizeInBytes };
+        using var stream = new MemoryStream(saved) { Position = SealBytes };
         new StateWalker(stream, isLoading: true).VisitFields(forecaster);
         return forecaster;
     }
@@ -56,9 +59,9 @@ public static class ForecasterCache
             $"{options.Model} {string.Join(' ', options.Away)} {string.Join(' ', options.Excluded)}",
             label,
         ];
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        hash.AppendData(Encoding.UTF8.GetBytes(string.Join('\n', setting)));
-        hash.AppendData(saved.AsSpan(SHA256.HashSizeInBytes));
+        var hash = new XxHash128();
+        hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', setting)));
+        hash.Append(saved.AsSpan(SealBytes));
         return hash.GetHashAndReset();
     }
 }

@@ -1,4 +1,7 @@
+using System.Reflection;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Metadata;
+using Microsoft.AspNetCore.Mvc;
 using NodaTime;
 using Ripplecast.Metering;
 using Ripplecast.Service.Storage;
@@ -37,11 +40,34 @@ internal sealed class RequestException(int status, string detail) : Exception(de
     {
         try
         {
+            RequireWellFormedQuery(context);
             await next(context);
         }
         catch (Exception error) when (StatusOf(error) is { } status && !context.Response.HasStarted)
         {
             await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
+        }
+    }
+
+    /// <summary>The generated routes would refuse a bad number or flag without naming it.</summary>
+    private static void RequireWellFormedQuery(HttpContext context)
+    {
+        foreach (var binding in context.GetEndpoint()?.Metadata.GetOrderedMetadata<IParameterBindingMetadata>() ?? [])
+        {
+            var parameter = binding.ParameterInfo;
+            string name = parameter.GetCustomAttribute<FromQueryAttribute>()?.Name ?? binding.Name;
+            string text = context.Request.Query[name].ToString();
+            string? expected = Type.GetTypeCode(Nullable.GetUnderlyingType(parameter.ParameterType)) switch
+            {
+                TypeCode.Int32 when !int.TryParse(text, out _) => "a whole number",
+                TypeCode.Int64 when !long.TryParse(text, out _) => "a whole number",
+                TypeCode.Boolean when !bool.TryParse(text, out _) => "true or false",
+                _ => null,
+            };
+            if (expected is not null && context.Request.Query.ContainsKey(name))
+            {
+                throw new RequestException(StatusCodes.Status400BadRequest, $"{name}: must be {expected}");
+            }
         }
     }
 

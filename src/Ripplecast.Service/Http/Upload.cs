@@ -8,9 +8,20 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Service.Http;
 
 /// <summary>What a query may say about an uploaded meter file, as the command line's flags do.</summary>
-internal sealed record UploadQuery(string? Timezone, string? Column, string? Dates, string? Unit, string? Stamps)
+/// <remarks>The generator of routes cannot bind a constructor that takes nullable text.</remarks>
+internal sealed class UploadQuery
 {
     public const int MostBytes = 32 << 20;
+
+    public string? Timezone { get; set; }
+
+    public string? Column { get; set; }
+
+    public string? Dates { get; set; }
+
+    public string? Unit { get; set; }
+
+    public string? Stamps { get; set; }
 
     public ReadOptions Options(ServiceSettings settings) => new()
     {

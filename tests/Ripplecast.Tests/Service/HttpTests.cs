@@ -44,6 +44,8 @@ public sealed class HttpTests : IAsyncDisposable
     [InlineData("meters/house/hours?from=yesterday", 400, "from")]
     [InlineData("telegrams?limit=0", 400, "limit")]
     [InlineData("telegrams?before=x", 400, "before")]
+    [InlineData("telegrams?limit=99999999999", 400, "limit")]
+    [InlineData("meters/house/forecast?step=15&step=30", 400, "step")]
     public async Task Errors_are_problem_details(string route, int status, string cause)
     {
         await _site.Configure(Site.House).StartAsync();
