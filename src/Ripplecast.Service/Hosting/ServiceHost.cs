@@ -115,7 +115,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
         services.Run<Renewals>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services, settings);
-        services.Run<FeedWatch>().Run<ClockWatch>().Run<Housekeeping>();
+        services.Run<FeedWatch>().Run<ClockWatch>().Run<Housekeeping>().Run<HeapTrim>();
         return builder.Build();
     }
 }
