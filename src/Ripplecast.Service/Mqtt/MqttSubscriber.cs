@@ -125,7 +125,7 @@ internal sealed class MqttSubscriber(
     /// <summary>Data of format 1 has no list, and its session may hold any preset's topics for its meters.</summary>
     private async Task<List<string>> SubscribedAsync() => await stores.Site.SettingAsync(SubscribedKey) is { } stored
         ? JsonSerializer.Deserialize<List<string>>(stored)!
-        : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Distinct()
+        : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Except([MeterSettings.NoTopic])
             .SelectMany(_ => settings.Presets, (topic, preset) => new Feed("", topic, preset.Mapping))
             .SelectMany(feed => feed.Filters.Append(homeAssistant.BirthTopic ?? feed.Topic))
             .Distinct()];

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Storage;
 using Ripplecast.Telegrams.Commands;
 
@@ -35,6 +36,21 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         await _site.StartAsync();
         await _site.UntilBooked(kills * hoursEach);
         await Until("every reading", () => Count("readings") == 12 * kills * hoursEach + 1);
+    }
+
+    [Fact]
+    public async Task A_sum_that_is_stored_before_the_first_connection_does_not_hinder_it()
+    {
+        var url = await StartBrokerAsync();
+        _broker!.Stop();
+        const string yaml = "meters: [{ preset: json, topic: fleet/+ }, { name: total, sum: [fleet/+] }]";
+        await _site.Configure(yaml, url).StartAsync(waits: false);
+        await Until("the sum", () => Count("meters") == 1);
+
+        await _broker.StartAsync();
+
+        await _site.UntilHealthy();
+        Assert.Empty(_site.Host.Get<Health>().Problems);
     }
 
     [Fact]
