@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using CsCheck;
 using NodaTime;
+using Xunit.Sdk;
 
 namespace Ripplecast.Tests.Support;
 
@@ -62,9 +63,13 @@ internal static class Testing
         }
     }
 
-    /// <summary>Waits for something that must happen. The limit only ends a hang; it measures no speed.</summary>
+    /// <summary>
+    /// Waits for something that must happen. The limit only ends a hang; it measures no speed. A condition that throws does not
+    /// hold yet: the service may not be up, or its answer may still lack the field or the hour that is asked about.
+    /// </summary>
     public static async Task Until(string what, Func<Task<bool>> holds)
     {
+        Exception? lastError = null;
         for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(120); await Task.Delay(50, Cancellation))
         {
             try
@@ -73,14 +78,16 @@ internal static class Testing
                 {
                     return;
                 }
+
+                lastError = null;
             }
-            catch (Exception error) when (error is HttpRequestException or SocketException)
+            catch (Exception error) when (error is not XunitException)
             {
-                // Not up yet.
+                lastError = error;
             }
         }
 
-        Assert.Fail($"There was no {what}.");
+        Assert.Fail($"There was no {what}. {lastError}");
     }
 
     public static Task Until(string what, Func<bool> holds) => Until(what, () => Task.FromResult(holds()));
