@@ -27,7 +27,7 @@ internal sealed class IdentifyVerb : Verb
             "Lists the relays in a telegram log, and says which of them move a meter's load.",
             "telegrams.jsonl --load meter.csv --timezone Europe/Brussels --country BE --plot relays.png")
     {
-        _path = Operand("telegrams", "Lines as 'export --telegrams' prints them, or '-' for standard input.");
+        _path = Operand("telegrams", "Lines as 'export --telegrams' prints them, or a JSON list; '-' for standard input.");
         _country = Flag<string?>("--country", "For public holidays: ISO 3166, such as CH or AU-VIC.", valueName: "CODE");
         _at = Flag<string?>("--at", "Where the expected week begins. [default: the last telegram]", valueName: "TIME");
         _plot = Flag<string?>("--plot", "Save each relay's days by hours as a PNG.", valueName: "FILE");
@@ -71,11 +71,11 @@ internal sealed class IdentifyVerb : Verb
         var faults = new List<string>();
         var chosen = _protocols.Chosen;
         using var reader = new StreamReader(InputException.OpenRead(_path()));
-        for (int number = 1; reader.ReadLine() is { } line; number++)
+        foreach (var (place, json) in TelegramLogFile.Entries(reader.ReadToEnd()))
         {
             try
             {
-                if (!string.IsNullOrWhiteSpace(line) && LoggedTelegram.Parse(line, _protocols.Catalog, zone) is { } telegram
+                if (LoggedTelegram.Parse(json, _protocols.Catalog, zone) is { } telegram
                     && (chosen is null || telegram.Frame.Protocol == chosen))
                 {
                     telegrams.Add(telegram);
@@ -83,7 +83,7 @@ internal sealed class IdentifyVerb : Verb
             }
             catch (FormatException error)
             {
-                faults.Add($"line {number}: {error.Message}");
+                faults.Add($"{place}: {error.Message}");
             }
         }
 
@@ -95,7 +95,7 @@ internal sealed class IdentifyVerb : Verb
 
         if (faults.Count > 0)
         {
-            Warn($"{faults.Count} of the lines in {_path()} are left out; the first is {faults[0]}");
+            Warn($"{faults.Count} of the entries in {_path()} are left out; the first is {faults[0]}");
         }
 
         return telegrams;

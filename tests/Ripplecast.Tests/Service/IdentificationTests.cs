@@ -123,13 +123,27 @@ public sealed class IdentificationTests
         var run =
             Child.Succeed("identify", scratch["log"], "--load", scratch["load.csv"], "--timezone", "UTC", "--plot", scratch["map.png"]);
         Assert.Contains("slot_2 switches 2.0 kW", run.Output);
-        Assert.Contains("2 of the lines", run.Errors);
+        Assert.Contains("2 of the entries", run.Errors);
         Assert.True(File.ReadAllBytes(scratch["map.png"]).AsSpan(1).StartsWith("PNG"u8));
 
         string pasted = run.Output[run.Output.IndexOf("relays:", StringComparison.Ordinal)..];
         Child.Succeed(
             "check", "--config", scratch.Write("c.yaml", $"timezone: UTC\nreceivers: [{{ name: a, source: {{ device: x }} }}]\n{pasted}"));
         Assert.Contains("line 1: it is no JSON", Child.Run("identify", scratch["load.csv"]).Errors);
+    }
+
+    [Theory]
+    [InlineData("[", "]")]
+    [InlineData("{\n  \"telegrams\": [", "],\n  \"next\": null\n}")]
+    public void A_list_gives_what_its_entries_give_as_lines(string opening, string closing)
+    {
+        using var scratch = new Scratch();
+        var lines = States().Select(one => Json.Write(new { one.Time, Protocol = "four-slots", one.Frame.Bits })).ToList();
+        var fromLines = Child.Succeed("identify", scratch.Write("lines", string.Join('\n', lines)), "--json");
+        var fromList = Child.Succeed("identify", scratch.Write("list", $"{opening}7,\n{string.Join(",\n", lines)}{closing}"), "--json");
+        Assert.NotEmpty(fromLines.Json.List("relays"));
+        Assert.Equal(fromLines.Output, fromList.Output);
+        Assert.Contains("entry 1: it is no JSON object", fromList.Errors);
     }
 
     /// <summary>Slots 1 and 3 are on from 1 to 6 o'clock, slot 2 likewise on working days only, and slot 4 from 9 to 15.</summary>

@@ -1,0 +1,30 @@
+using System.Text.Json;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>Cuts a user's telegram log into its entries.</summary>
+internal static class TelegramLogFile
+{
+    /// <summary>The lines of JSON that 'export' prints, or the items of one list, bare or as the HTTP API gives it.</summary>
+    /// <returns>Each with its place, such as "line 3".</returns>
+    public static IEnumerable<(string Place, string Json)> Entries(string text) => ListIn(text) is { } list
+        ? list.EnumerateArray().Select((item, index) => ($"entry {index + 1}", item.GetRawText()))
+        : text.ReplaceLineEndings("\n")
+            .Split('\n')
+            .Select((line, index) => (Place: $"line {index + 1}", Json: line))
+            .Where(entry => !string.IsNullOrWhiteSpace(entry.Json));
+
+    private static JsonElement? ListIn(string text)
+    {
+        try
+        {
+            var whole = JsonElement.Parse(text);
+            var list = whole.ValueKind == JsonValueKind.Object && whole.TryGetProperty("telegrams", out var inner) ? inner : whole;
+            return list.ValueKind == JsonValueKind.Array ? list : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+}
