@@ -43,15 +43,15 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
 
     public Task<List<(long Id, string Json)>> FramesAsync(string? receiver, bool? isTelegram, long? beforeId, int limit) =>
         postgres.QueryAsync(
-        row => (row.GetInt64(0), row.GetString(1)),
-        """
-        SELECT id, json FROM frames WHERE receiver = coalesce($1, receiver) AND is_telegram = coalesce($2, is_telegram) AND id < $3
-        ORDER BY id DESC LIMIT $4
-        """,
-        receiver,
-        isTelegram,
-        beforeId ?? long.MaxValue,
-        limit);
+            row => (row.GetInt64(0), row.GetString(1)),
+            """
+            SELECT id, json FROM frames WHERE receiver = coalesce($1, receiver) AND is_telegram = coalesce($2, is_telegram) AND id < $3
+            ORDER BY id DESC LIMIT $4
+            """,
+            receiver,
+            isTelegram,
+            beforeId ?? long.MaxValue,
+            limit);
 
     public Task<string?> FrameShapeAsync(long id) =>
         postgres.FirstAsync(row => row[0] as string, "SELECT shape_json FROM frames WHERE id = $1", id);
