@@ -8,7 +8,8 @@ using Ripplecast.Service.Storage;
 namespace Ripplecast.Service.Hosting;
 
 /// <summary>Lets raw readings, rejected frames and envelopes expire. Hours and telegrams never do.</summary>
-internal sealed class Housekeeping(ServiceSettings settings, Database database, MeterDirectory meters, WallClock clock, Health health)
+internal sealed class Housekeeping(
+    ServiceSettings settings, Database database, IMeterStore store, MeterDirectory meters, WallClock clock, Health health)
     : BackgroundService
 {
     /// <summary>The first round waits as long, by when a clock that was wrong at boot has mostly been set.</summary>
@@ -24,9 +25,10 @@ internal sealed class Housekeeping(ServiceSettings settings, Database database, 
 
         var before = state.Now - Duration.FromDays(settings.KeepReadingsDays);
         await health.ContainAsync("expiry of frames", () => database.WriteAsync(sql => sql.ExpireFrames(before)));
+        var stored = (await store.MetersAsync()).ConvertAll(meter => meter.Name);
         foreach (var group in meters.Groups)
         {
-            await group.ExpireAsync(before);
+            await group.ExpireAsync(stored, before);
         }
     }
 

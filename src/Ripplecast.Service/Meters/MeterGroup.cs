@@ -108,11 +108,13 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renew
         Task.FromResult(All.GroupBy(meter => meter.Entry.Label, (entry, own) => Survey.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
 
     /// <summary>Lets old readings go. A meter that has left the configuration has no owner, and needs none to judge the next by.</summary>
-    public async Task ExpireAsync(Instant before)
+    /// <param name="stored">The names of all meters in the store, of which it takes its own.</param>
+    /// <param name="before">The earliest reading that stays.</param>
+    public async Task ExpireAsync(List<string> stored, Instant before)
     {
         Task ExpireAsync(string name) => Find(name)?.CallAsync(owner => owner.ExpireAsync(before))
             ?? site.Store.ExpireAsync(name, before.ToUnixTimeMilliseconds(), keptReadings: 0);
-        var names = (await site.Store.MetersAsync()).ConvertAll(meter => meter.Name).FindAll(_includes);
+        var names = stored.FindAll(_includes);
         foreach (string[] some in names.Chunk(ExpiredAtOnce).TakeWhile(_ => !_isReleased))
         {
             await Task.WhenAll(some.Select(name => health.ContainAsync(ExpiryOf(name), () => ExpireAsync(name))));
