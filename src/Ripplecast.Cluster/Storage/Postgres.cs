@@ -64,6 +64,21 @@ internal sealed class Postgres : IDisposable
         }
     }
 
+    public static async Task<List<T>> RowsAsync<T>(DbDataReader result, Func<DbDataReader, T> read)
+    {
+        var rows = new List<T>();
+        while (await result.ReadAsync())
+        {
+            rows.Add(read(result));
+        }
+
+        return rows;
+    }
+
+    /// <summary>Whether the other statements of a failed transaction may pass without one of them, and may be sent again.</summary>
+    public static bool MayLieWithOneStatement(Exception error) =>
+        error is not StorageException storage || storage is { InnerException: PostgresException, IsInDoubt: false };
+
     public Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
         TransactAsync([new Statement(text, values)], read, isWrite: false);
 
@@ -76,6 +91,14 @@ internal sealed class Postgres : IDisposable
     public async Task<List<T>> TransactAsync<T>(
         IEnumerable<Statement> statements, Func<DbDataReader, T> read, bool isWrite = true, int? timeoutS = null)
     {
+        List<T> rows = [];
+        await RunAsync(statements, async result => rows = await RowsAsync(result, read), isWrite, timeoutS);
+        return rows;
+    }
+
+    /// <summary>The same, but hands over the result of each statement that has one, in order.</summary>
+    public async Task RunAsync(IEnumerable<Statement> statements, Func<DbDataReader, Task> takeResult, bool isWrite, int? timeoutS = null)
+    {
         bool isSent = false;
         try
         {
@@ -84,17 +107,11 @@ internal sealed class Postgres : IDisposable
             statements.Select(statement => statement.ToCommand()).ToList().ForEach(batch.BatchCommands.Add);
             isSent = true;
             await using var reader = await batch.ExecuteReaderAsync();
-            var rows = new List<T>();
             do
             {
-                rows.Clear();
-                while (await reader.ReadAsync())
-                {
-                    rows.Add(read(reader));
-                }
+                await takeResult(reader);
             }
             while (await reader.NextResultAsync());
-            return rows;
         }
         catch (PostgresException error) when (error.SqlState[..2] is "22" or "23" or "54")
         {

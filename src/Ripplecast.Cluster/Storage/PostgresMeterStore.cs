@@ -7,11 +7,12 @@ using Ripplecast.Service.Storage;
 namespace Ripplecast.Cluster.Storage;
 
 /// <summary>Meters in PostgreSQL. An owner's store has a lease, and writes only while that holds.</summary>
-internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, SharedCommit commits, Lease? lease = null) : IMeterStore
+internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, SharedReads reads, SharedCommit commits, Lease? lease = null)
+    : IMeterStore
 {
     private const string MarkColumns = "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
 
-    public PostgresMeterStore Under(Lease held) => new(postgres, ids, commits, held);
+    public PostgresMeterStore Under(Lease held) => new(postgres, ids, reads, commits, held);
 
     public Task<List<StoredMeter>> MetersAsync() => postgres.QueryAsync(Rows.Meter, "SELECT name, topic FROM meters ORDER BY name");
 
@@ -60,42 +61,42 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
             id,
             beforeMs,
             keptReadings));
-        return (await postgres.FirstAsync(Rows.Marks, $"SELECT {MarkColumns} FROM meters WHERE id = $1", id))!;
+        return (await reads.FirstAsync(Rows.Marks, $"SELECT {MarkColumns} FROM meters WHERE id = $1", id))!;
     }
 
     public async Task<ReadingWindow> WindowAsync(string meter, long fromMs, WindowPlan plan) =>
-        await WindowQuery.ReadAsync(postgres, await ids.MeterAsync(meter), fromMs, plan);
+        await WindowQuery.ReadAsync(reads, await ids.MeterAsync(meter), fromMs, plan);
 
-    public async Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) => await postgres.QueryAsync(
+    public async Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) => await reads.QueryAsync(
         Rows.Reading,
         "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3 ORDER BY time_ms",
         await ids.RegisterAsync(meter, register),
         fromMs,
         toMs);
 
-    public async Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) => await postgres.FirstAsync<Reading?>(
+    public async Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) => await reads.FirstAsync<Reading?>(
         row => Rows.Reading(row),
         "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms < $2 ORDER BY time_ms DESC LIMIT 1",
         await ids.RegisterAsync(meter, register),
         timeMs);
 
-    public async Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) => await postgres.FirstAsync<Reading?>(
+    public async Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) => await reads.FirstAsync<Reading?>(
         row => Rows.Reading(row),
         "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms > $2 ORDER BY time_ms LIMIT 1",
         await ids.RegisterAsync(meter, register),
         timeMs);
 
-    public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) => await postgres.QueryAsync(
+    public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) => await reads.QueryAsync(
         Rows.UnitChange,
         "SELECT time_ms, factor, is_declared FROM unit_changes WHERE register_id = $1 ORDER BY time_ms",
         await ids.RegisterAsync(meter, register));
 
-    public async Task<List<WaitingReading>> WaitingAsync(string meter) => await postgres.QueryAsync(
+    public async Task<List<WaitingReading>> WaitingAsync(string meter) => await reads.QueryAsync(
         Rows.Waiting,
         "SELECT quantity, part, value, stamp_ms, run, arrival_ms FROM waiting_readings WHERE meter_id = $1 ORDER BY id",
         await ids.MeterAsync(meter));
 
-    public async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => await postgres.QueryAsync(
+    public async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => await reads.QueryAsync(
         Rows.RecordedHour,
         """
         SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
@@ -121,7 +122,7 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
         return postgres.TransactAsync([query], Rows.FleetHour, isWrite: false, Postgres.PatientS);
     }
 
-    public async Task<MeterHabits> HabitsAsync(string meter, Instant before) => await postgres.FirstAsync(
+    public async Task<MeterHabits> HabitsAsync(string meter, Instant before) => await reads.FirstAsync(
         Rows.Habits,
         """
         SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh) FROM (
@@ -133,7 +134,7 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
         (int)HourQuality.Measured,
         MeterHabits.RememberedHours);
 
-    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) => await postgres.QueryAsync(
+    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) => await reads.QueryAsync(
         Rows.ScoredHour,
         """
         SELECT now.start_ms, import_kwh, export_kwh, quality, mean_kw, p10_kw, p90_kw,
@@ -151,24 +152,24 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
 
     public async Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
     [
-        .. await postgres.QueryAsync(
+        .. await reads.QueryAsync(
             row => row.GetInstant(0),
             "SELECT start_ms FROM claims WHERE meter_id = $1 AND start_ms >= $2",
             await ids.MeterAsync(meter),
             from),
     ];
 
-    public async Task<List<RelayStep>> StepsAsync(string meter, string relay) => await postgres.QueryAsync(
+    public async Task<List<RelayStep>> StepsAsync(string meter, string relay) => await reads.QueryAsync(
         row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
         "SELECT time_ms, kw FROM relay_steps WHERE meter_id = $1 AND relay = $2 ORDER BY time_ms",
         await ids.MeterAsync(meter),
         relay);
 
-    public async Task<string?> ForecastJsonAsync(string meter) => ForecastTables.Inflate(await postgres.FirstAsync(
+    public async Task<string?> ForecastJsonAsync(string meter) => ForecastTables.Inflate(await reads.FirstAsync(
         row => (byte[])row[0], "SELECT deflated_json FROM forecasts WHERE meter_id = $1", await ids.MeterAsync(meter)));
 
     public async Task<SavedModel?> ModelAsync(string meter) =>
-        await postgres.FirstAsync(Rows.Model, "SELECT until_ms, label, state FROM models WHERE meter_id = $1", await ids.MeterAsync(meter));
+        await reads.FirstAsync(Rows.Model, "SELECT until_ms, label, state FROM models WHERE meter_id = $1", await ids.MeterAsync(meter));
 
     public async Task SaveModelAsync(string meter, SavedModel model) => await WriteAsync(new Statement(
         "INSERT INTO models VALUES ($1, $2, $3, $4) ON CONFLICT (meter_id) DO UPDATE SET until_ms = $2, label = $3, state = $4",
@@ -197,7 +198,7 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
     {
         MeterState? state = null;
         var newest = new Dictionary<Register, Reading>();
-        await postgres.QueryAsync(
+        await reads.QueryAsync(
             row =>
             {
                 state ??= new MeterState(Rows.Marks(row), newest, row.GetInt32(6));

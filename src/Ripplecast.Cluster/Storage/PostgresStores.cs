@@ -6,13 +6,15 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>The stores over one pool of connections.</summary>
 internal sealed class PostgresStores : IDisposable
 {
+    private readonly SharedReads _reads;
     private readonly SharedCommit _commits;
 
     private PostgresStores(Postgres postgres, string instanceId)
     {
         Postgres = postgres;
+        _reads = new SharedReads(postgres);
         _commits = new SharedCommit(postgres);
-        Meters = new PostgresMeterStore(postgres, new MeterIds(postgres), _commits);
+        Meters = new PostgresMeterStore(postgres, new MeterIds(postgres), _reads, _commits);
         Site = new PostgresSiteStore(postgres, instanceId);
     }
 
@@ -39,6 +41,7 @@ internal sealed class PostgresStores : IDisposable
 
     public void Dispose()
     {
+        _reads.Dispose();
         _commits.Dispose();
         Postgres.Dispose();
     }

@@ -1,7 +1,4 @@
-using System.Threading.Channels;
-using Npgsql;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
@@ -13,39 +10,24 @@ internal sealed class SharedCommit : IDisposable
 {
     private const int LargestGroup = 1000;
 
-    /// <summary>Unbounded, since every writer waits for its own write.</summary>
-    private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
-
     private readonly Postgres _postgres;
+    private readonly Batcher<Job> _jobs;
 
     public SharedCommit(Postgres postgres)
     {
         _postgres = postgres;
-        _ = Task.Run(WriteAllAsync);
+        _jobs = new Batcher<Job>(workers: 1, LargestGroup, WriteAsync);
     }
 
     /// <summary>Returns how many of its readings were not there already.</summary>
     public Task<int> WriteAsync(MeterWrite write)
     {
         var job = new Job(write, new TaskCompletionSource<int>(TaskCreationOptions.RunContinuationsAsynchronously));
-        return _jobs.Writer.TryWrite(job) ? job.Committed.Task : throw new StorageException("the service is stopping");
+        _jobs.Add(job);
+        return job.Committed.Task;
     }
 
-    public void Dispose() => _jobs.Writer.TryComplete();
-
-    private async Task WriteAllAsync()
-    {
-        while (await _jobs.Reader.WaitToReadAsync())
-        {
-            var group = new List<Job>();
-            while (group.Count < LargestGroup && _jobs.Reader.TryRead(out var job))
-            {
-                group.Add(job);
-            }
-
-            await WriteAsync(group);
-        }
-    }
+    public void Dispose() => _jobs.Dispose();
 
     private async Task WriteAsync(List<Job> group)
     {
@@ -55,8 +37,7 @@ internal sealed class SharedCommit : IDisposable
             group.ForEach(job => job.Committed.SetResult(
                 job.Write.Readings.Select(one => one.Register).Distinct().Sum(register => added.GetValueOrDefault(register))));
         }
-        catch (Exception error) when (group.Count > 1 && error is not StorageException { InnerException: not PostgresException }
-            and not StorageException { IsInDoubt: true })
+        catch (Exception error) when (group.Count > 1 && Postgres.MayLieWithOneStatement(error))
         {
             await WriteAsync(group[..(group.Count / 2)]);
             await WriteAsync(group[(group.Count / 2)..]);

@@ -66,16 +66,16 @@ internal static class WindowQuery
         GROUP BY id
         """;
 
-    public static async Task<ReadingWindow> ReadAsync(Postgres postgres, long meter, long fromMs, WindowPlan plan)
+    public static async Task<ReadingWindow> ReadAsync(SharedReads reads, long meter, long fromMs, WindowPlan plan)
     {
-        var registers = await postgres.QueryAsync(
+        var registers = await reads.QueryAsync(
             row => (Register: Rows.Register(row), Id: row.GetInt64(2), FullMs: row.GetInt64OrNull(3), Changes: UnitChanges(row)),
             Registers,
             meter,
             fromMs,
             plan.MostReadings);
         long? untilMs = registers.Min(one => one.FullMs) is { } fullMs ? plan.Grid.StartOf(fullMs) + HourGrid.HourMs : null;
-        var rows = await postgres.QueryAsync(
+        var rows = await reads.QueryAsync(
             row => (Id: row.GetInt64(0), Readings: row.GetBoolean(3) ? OneAnHour(ReadingsOf(row)) : ReadingsOf(row)),
             Readings,
             meter,

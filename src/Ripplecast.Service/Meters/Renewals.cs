@@ -14,8 +14,8 @@ internal sealed class Renewals(
     MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health, ServiceMetrics metrics)
     : BackgroundService
 {
-    /// <summary>More than the cores, since each spends part of its time waiting for a commit.</summary>
-    private static readonly int _workers = 3 * Environment.ProcessorCount;
+    /// <summary>Each spends part of its time waiting for a commit. In a cluster reads wait too, and many share a round trip.</summary>
+    private readonly int _workers = (site.Settings.Cluster is null ? 3 : 16) * Environment.ProcessorCount;
 
     /// <summary>Bounded by the number of meters, each of which is in it at most once.</summary>
     private readonly Channel<MeterHandle> _due = Channel.CreateUnbounded<MeterHandle>();

@@ -38,6 +38,26 @@ public sealed class PostgresTests : StoreTests
     }
 
     [Fact]
+    public async Task Reads_that_share_a_round_trip_get_their_own_rows_and_fail_alone()
+    {
+        using var postgres = await Postgres.OpenAsync(Cluster);
+        using var reads = new SharedReads(postgres);
+        Task<List<int>> CountAsync(int to, int divisor = 1) =>
+            reads.QueryAsync(row => row.GetInt32(0), "SELECT n / $2 FROM generate_series(1, $1) AS n", to, divisor);
+
+        var early = Enumerable.Range(0, 50).Select(to => CountAsync(to)).ToList();
+        var refused = CountAsync(3, divisor: 0);
+        var misread = reads.QueryAsync(row => row.GetInt32(0), "SELECT 'text'");
+        var late = Enumerable.Range(50, 50).Select(to => CountAsync(to)).ToList();
+        Assert.All(await Task.WhenAll([.. early, .. late]), (rows, to) => Assert.Equal(Enumerable.Range(1, to), rows));
+        await Assert.ThrowsAsync<InputException>(() => refused);
+        await Assert.ThrowsAsync<InvalidCastException>(() => misread);
+
+        _server.Stop();
+        await Assert.AllAsync([CountAsync(1), CountAsync(2)], read => Assert.ThrowsAsync<StorageException>(() => read));
+    }
+
+    [Fact]
     public async Task A_write_that_a_paused_node_has_left_open_is_ended()
     {
         using var stores = await PostgresStores.OpenAsync(Cluster);

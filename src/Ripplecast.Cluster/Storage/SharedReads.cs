@@ -1,0 +1,70 @@
+using System.Data.Common;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>
+/// Lets the queries about single meters that wait on a node at one time share a round trip, which costs more than most of them do.
+/// Each still fails alone.
+/// </summary>
+internal sealed class SharedReads : IDisposable
+{
+    /// <summary>More saves little, and a user's request waits behind them.</summary>
+    private const int LargestBatch = 32;
+
+    /// <summary>One for every two cores keeps batches large. Eight leave the pool room for writes.</summary>
+    private static readonly int _connections = Math.Clamp(Environment.ProcessorCount / 2, 1, 8);
+
+    private readonly Postgres _postgres;
+    private readonly Batcher<Query> _queries;
+
+    public SharedReads(Postgres postgres)
+    {
+        _postgres = postgres;
+        _queries = new Batcher<Query>(_connections, LargestBatch, AnswerAsync);
+    }
+
+    public async Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values)
+    {
+        List<T> rows = [];
+        var query = new Query(new Statement(text, values), async result => rows = await Postgres.RowsAsync(result, read));
+        _queries.Add(query);
+        await query.Answered.Task;
+        return rows;
+    }
+
+    public async Task<T?> FirstAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
+        (await QueryAsync(read, text, values)).FirstOrDefault();
+
+    public void Dispose() => _queries.Dispose();
+
+    private async Task AnswerAsync(List<Query> batch)
+    {
+        var open = new Queue<Query>(batch);
+        async Task TakeResultAsync(DbDataReader result)
+        {
+            await open.Peek().ReadAsync(result);
+            open.Dequeue().Answered.SetResult();
+        }
+
+        try
+        {
+            await _postgres.RunAsync(batch.Select(query => query.Statement), TakeResultAsync, isWrite: false);
+        }
+        catch (Exception error) when (open.Count > 1 && Postgres.MayLieWithOneStatement(error))
+        {
+            foreach (var query in open)
+            {
+                await AnswerAsync([query]);
+            }
+        }
+        catch (Exception error)
+        {
+            open.ToList().ForEach(query => query.Answered.SetException(error));
+        }
+    }
+
+    private sealed record Query(Statement Statement, Func<DbDataReader, Task> ReadAsync)
+    {
+        public TaskCompletionSource Answered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+}
