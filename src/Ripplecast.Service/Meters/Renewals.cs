@@ -74,15 +74,25 @@ internal sealed class Renewals(
             Interlocked.Decrement(ref _pending);
         });
 
+    /// <summary>A meter that has moved, before or meanwhile, is the next node's to renew, and no fault of the store.</summary>
+    private static async Task<Renewal> TryRenewAsync(MeterHandle meter, Instant? changedFrom)
+    {
+        try
+        {
+            return meter.IsReleased ? new Renewal([], null) : await meter.CallAsync(owner => owner.RenewAsync(changedFrom));
+        }
+        catch (StorageException) when (meter.IsReleased)
+        {
+            return new Renewal([], null);
+        }
+    }
+
     private async Task RenewAsync(MeterHandle meter, CancellationToken stopping)
     {
         using var timer = metrics.TimeStage("forecast");
         var changedFrom = meter.LeaveQueue();
         var notesBefore = meter.Snapshot.Notes;
-        Task<Renewal> TryAsync() => meter.IsReleased
-            ? Task.FromResult(new Renewal([], null))
-            : meter.CallAsync(owner => owner.RenewAsync(changedFrom));
-        var renewal = await health.StoreAsync("hours and forecasts", TryAsync, stopping);
+        var renewal = await health.StoreAsync("hours and forecasts", () => TryRenewAsync(meter, changedFrom), stopping);
         reports.Count(meter, renewal.Receipts);
         reports.Announce(meter, meter.IsReleased ? null : renewal.Digest, notesBefore);
         var sums = site.Settings.Meters.Where(entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, meter.Entry)));
