@@ -7,14 +7,14 @@ using Ripplecast.Service.Storage;
 namespace Ripplecast.Cluster.Storage;
 
 /// <summary>Meters in PostgreSQL. An owner's store has a lease, and writes only while that holds.</summary>
-internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, SharedReads reads, SharedCommit commits, Lease? lease = null)
-    : IMeterStore
+internal sealed class PostgresMeterStore(
+    Postgres postgres, MeterIds ids, SharedMeterList meters, SharedReads reads, SharedCommit commits, Lease? lease = null) : IMeterStore
 {
     private const string MarkColumns = "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
 
-    public PostgresMeterStore Under(Lease held) => new(postgres, ids, reads, commits, held);
+    public PostgresMeterStore Under(Lease held) => new(postgres, ids, meters, reads, commits, held);
 
-    public Task<List<StoredMeter>> MetersAsync() => postgres.QueryAsync(Rows.Meter, "SELECT name, topic FROM meters ORDER BY name");
+    public Task<List<StoredMeter>> MetersAsync() => meters.ReadAsync();
 
     public async Task<MeterState> OpenAsync(string meter, string topic)
     {
@@ -134,21 +134,8 @@ internal sealed class PostgresMeterStore(Postgres postgres, MeterIds ids, Shared
         (int)HourQuality.Measured,
         MeterHabits.RememberedHours);
 
-    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) => await reads.QueryAsync(
-        Rows.ScoredHour,
-        """
-        SELECT now.start_ms, import_kwh, export_kwh, quality, mean_kw, p10_kw, p90_kw,
-            (SELECT import_kwh - export_kwh FROM hours WHERE meter_id = $1 AND start_ms = now.start_ms - $5 AND quality = $6)
-        FROM (SELECT * FROM hours WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms LIMIT $4) AS now
-        LEFT JOIN LATERAL (SELECT * FROM claims WHERE meter_id = $1 AND start_ms = now.start_ms LIMIT 1) AS claim ON TRUE
-        ORDER BY now.start_ms
-        """,
-        await ids.MeterAsync(meter),
-        from,
-        to,
-        limit,
-        MeterTables.WeekMs,
-        (int)HourQuality.Measured);
+    public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) =>
+        await ScoredHourQuery.ReadAsync(reads, await ids.MeterAsync(meter), from, to, limit);
 
     public async Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
     [

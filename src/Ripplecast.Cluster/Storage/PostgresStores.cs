@@ -6,15 +6,17 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>The stores over one pool of connections.</summary>
 internal sealed class PostgresStores : IDisposable
 {
+    private readonly SharedMeterList _meterList;
     private readonly SharedReads _reads;
     private readonly SharedCommit _commits;
 
     private PostgresStores(Postgres postgres, string instanceId)
     {
         Postgres = postgres;
+        _meterList = new SharedMeterList(postgres);
         _reads = new SharedReads(postgres);
         _commits = new SharedCommit(postgres);
-        Meters = new PostgresMeterStore(postgres, new MeterIds(postgres), _reads, _commits);
+        Meters = new PostgresMeterStore(postgres, new MeterIds(postgres), _meterList, _reads, _commits);
         Site = new PostgresSiteStore(postgres, instanceId);
     }
 
@@ -41,6 +43,7 @@ internal sealed class PostgresStores : IDisposable
 
     public void Dispose()
     {
+        _meterList.Dispose();
         _reads.Dispose();
         _commits.Dispose();
         Postgres.Dispose();

@@ -1,0 +1,41 @@
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Cluster.Storage;
+
+/// <summary>
+/// Reads the list of all meters once for the groups that start on a node together. Each gets a list that was read after it asked,
+/// and so has every meter that its last holder added.
+/// </summary>
+internal sealed class SharedMeterList : IDisposable
+{
+    private readonly Postgres _postgres;
+    private readonly Batcher<TaskCompletionSource<List<StoredMeter>>> _requests;
+
+    public SharedMeterList(Postgres postgres)
+    {
+        _postgres = postgres;
+        _requests = new(workers: 1, Lease.Groups, AnswerAsync);
+    }
+
+    public Task<List<StoredMeter>> ReadAsync()
+    {
+        var request = new TaskCompletionSource<List<StoredMeter>>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _requests.Add(request);
+        return request.Task;
+    }
+
+    public void Dispose() => _requests.Dispose();
+
+    private async Task AnswerAsync(List<TaskCompletionSource<List<StoredMeter>>> requests)
+    {
+        try
+        {
+            var meters = await _postgres.QueryAsync(Rows.Meter, "SELECT name, topic FROM meters ORDER BY name");
+            requests.ForEach(request => request.SetResult([.. meters]));
+        }
+        catch (Exception error)
+        {
+            requests.ForEach(request => request.SetException(error));
+        }
+    }
+}
