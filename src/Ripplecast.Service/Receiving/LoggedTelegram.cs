@@ -63,7 +63,7 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
     {
         try
         {
-            return JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } json
+            return JsonElement.Parse(line, TelegramLogFile.Lenient) is { ValueKind: JsonValueKind.Object } json
                 ? json
                 : throw new FormatException("it is no JSON object");
         }

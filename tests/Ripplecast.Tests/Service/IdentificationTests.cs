@@ -134,6 +134,7 @@ public sealed class IdentificationTests
 
     [Theory]
     [InlineData("[", "]")]
+    [InlineData("// The cellar\n[", ",\n]")]
     [InlineData("{\n  \"telegrams\": [", "],\n  \"next\": null\n}")]
     public void A_list_gives_what_its_entries_give_as_lines(string opening, string closing)
     {
