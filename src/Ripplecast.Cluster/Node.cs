@@ -9,6 +9,7 @@ namespace Ripplecast.Cluster;
 internal sealed class Node(IServiceProvider services, PostgresStores stores) : IDisposable
 {
     private readonly SemaphoreSlim _following = new(1);
+    private readonly ConcurrentDictionary<string, SemaphoreSlim> _turns = [];
     private readonly WeatherBook _weather = services.GetRequiredService<WeatherBook>();
 
     public IServiceProvider Services => services;
@@ -22,6 +23,9 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
 
     /// <summary>Null until it has joined.</summary>
     public IGrainFactory? Grains { get; set; }
+
+    /// <summary>An activation that Orleans has given up may still be at work here when the next one of its lease begins.</summary>
+    public SemaphoreSlim TurnOf(string lease) => _turns.GetOrAdd(lease, _ => new SemaphoreSlim(1));
 
     /// <summary>Catches up with the node that takes the weather in.</summary>
     public async Task FollowWeatherAsync(long revision)

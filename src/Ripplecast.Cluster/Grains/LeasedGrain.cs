@@ -6,24 +6,49 @@ namespace Ripplecast.Cluster.Grains;
 /// <remarks>Its work runs on the thread pool, since it is the owners that take one message at a time, not the grain.</remarks>
 internal abstract class LeasedGrain(Node node) : Grain
 {
-    private Lease? _lease;
+    private readonly TaskCompletionSource _begun = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _deactivating = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Task _tenure = Task.CompletedTask;
 
     protected abstract string LeaseName { get; }
 
-    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        var lease = await Lease.ClaimAsync(node.Stores.Postgres, LeaseName);
-        await Task.Run(() => BeginAsync(lease), CancellationToken.None);
-        var context = GrainContext;
-        node.Leases[lease] = () => context.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "Its lease was claimed."));
-        _lease = lease;
+        _tenure = Task.Run(() => HoldLeaseAsync(cancellationToken), cancellationToken);
+        return Task.WhenAny(_begun.Task, _tenure).Unwrap();
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
-        _lease is not null && node.Leases.TryRemove(_lease, out _) ? Task.Run(EndAsync, CancellationToken.None) : Task.CompletedTask;
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        _deactivating.SetResult();
+        return _tenure;
+    }
 
     /// <summary>If it fails, it leaves nothing running.</summary>
     protected abstract Task BeginAsync(Lease lease);
 
     protected abstract Task EndAsync();
+
+    private async Task HoldLeaseAsync(CancellationToken givenUp)
+    {
+        var turn = node.TurnOf(LeaseName);
+        await turn.WaitAsync(givenUp);
+        try
+        {
+            var lease = await Lease.ClaimAsync(node.Stores.Postgres, LeaseName);
+            givenUp.ThrowIfCancellationRequested();
+            await BeginAsync(lease);
+            node.Leases[lease] = () => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "Its lease was claimed."));
+            _begun.SetResult();
+
+            // When Orleans gives an activation up, as too slow or as a duplicate, it does not call OnDeactivateAsync.
+            await Task.WhenAny(_deactivating.Task, GrainContext.Deactivated);
+            node.Leases.TryRemove(lease, out _);
+            await EndAsync();
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
 }

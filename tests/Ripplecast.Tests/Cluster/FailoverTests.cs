@@ -1,12 +1,18 @@
 using System.Net;
 using NodaTime;
+using Npgsql;
+using Orleans.Configuration;
+using Ripplecast.Cluster.Storage;
 
 namespace Ripplecast.Tests.Cluster;
 
 /// <summary>Readings keep coming while something fails, and in the end every hour and the sum must be right.</summary>
 public sealed class FailoverTests : IAsyncLifetime
 {
-    private const int Meters = 60, Hours = 72;
+    private const int Hours = 72;
+
+    /// <summary>One in each group. Nodes share out groups, so with other names even shares of meters would be a matter of luck.</summary>
+    private static readonly List<string> _meters = [.. Enumerable.Range(0, 1000).Select(i => $"m{i}").DistinctBy(Lease.GroupOf)];
 
     private readonly Nodes _nodes = new();
     private readonly List<(Instant Time, double Kwh)> _counter = History.Counter(Site.ThisHour, Hours, perHour: 1);
@@ -18,7 +24,7 @@ public sealed class FailoverTests : IAsyncLifetime
         await _nodes.StartAsync(3);
         _peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await SendUntilAsync(24);
-        await _nodes.UntilShared(Meters + 1);
+        await UntilEvenShares();
     }
 
     [Fact]
@@ -62,6 +68,20 @@ public sealed class FailoverTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_takeover_that_Orleans_gives_up_on_leaves_nothing_running()
+    {
+        await using var maintenance = new NpgsqlConnection(_nodes.Postgres.ConnectionString);
+        await maintenance.OpenAsync(Cancellation);
+        await Until("sum", async () => (await _nodes[0].Site.LoadsAsync("total")).Count == _sentHours - 1);
+        await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance).ExecuteNonQueryAsync(Cancellation);
+        _nodes.Subscriber.Stop();
+        await Task.Delay(GrainCollectionOptions.DEFAULT_ACTIVATION_TIMEOUT + TimeSpan.FromSeconds(10), Cancellation);
+        await new NpgsqlCommand("COMMIT", maintenance).ExecuteNonQueryAsync(Cancellation);
+
+        await FinishAsync();
+    }
+
+    [Fact]
     public async Task A_rolling_restart_loses_nothing()
     {
         foreach (var node in _nodes.Running)
@@ -93,12 +113,15 @@ public sealed class FailoverTests : IAsyncLifetime
         return _nodes.DisposeAsync();
     }
 
+    /// <summary>The sum is a meter too.</summary>
+    private Task UntilEvenShares() => _nodes.UntilShared(_meters.Count + 1, leastEach: _meters.Count / _nodes.Running.Count);
+
     private async Task SendUntilAsync(int hour)
     {
         for (; _sentHours <= hour; _sentHours++)
         {
             var (time, kwh) = _counter[_sentHours];
-            await Task.WhenAll(Enumerable.Range(0, Meters).Select(meter => _peer.PublishCounterAsync($"fleet/m{meter}", time, kwh)));
+            await Task.WhenAll(_meters.Select(meter => _peer.PublishCounterAsync($"fleet/{meter}", time, kwh)));
         }
     }
 
@@ -107,20 +130,20 @@ public sealed class FailoverTests : IAsyncLifetime
         await SendUntilAsync(Hours);
         await _nodes.UntilHealthy();
         var sites = _nodes.Running.ConvertAll(node => node.Site);
-        for (int meter = 0; meter < Meters; meter++)
+        foreach (var (index, meter) in _meters.Index())
         {
-            await sites[meter % sites.Count].UntilBooked(Hours, $"m{meter}");
+            await sites[index % sites.Count].UntilBooked(Hours, meter);
         }
 
-        var totals = History.LoadsKw(Hours).ConvertAll(kw => Meters * kw);
+        var totals = History.LoadsKw(Hours).ConvertAll(kw => _meters.Count * kw);
         await Until("right sum", async () => (await sites[0].LoadsAsync("total")).Select(kw => Math.Round(kw, 4)).SequenceEqual(totals));
 
         // The meters are all alike, so a forecast from before the last hours would stand out.
-        await Until("the same forecast for all", () => Enumerable.Range(0, Meters)
-            .Select(meter => _peer.On($"ripplecast/meter/m{meter}/forecast").LastOrDefault())
+        await Until("the same forecast for all", () => _meters
+            .Select(meter => _peer.On($"ripplecast/meter/{meter}/forecast").LastOrDefault())
             .Distinct()
             .ToList() is [{ } forecast] && forecast.Contains($"and {Hours} hours are", StringComparison.Ordinal));
-        await _nodes.UntilShared(Meters + 1);
+        await UntilEvenShares();
         await Until("status", () => _peer.On("ripplecast/status")[^1] == "online");
     }
 }

@@ -44,9 +44,10 @@ internal sealed class Nodes : IAsyncDisposable
 
     public Task UntilHealthy() => Task.WhenAll(Running.Select(node => node.Site.UntilHealthy()));
 
-    public Task UntilShared(int meters) => Until("even shares", async () =>
-        await Task.WhenAll(Running.Select(node => node.Site.MetricAsync("meters_held"))) is var held
-        && held.Sum() == meters && held.Min() > 0.5 * meters / held.Length);
+    public Task UntilShared(int meters, int leastEach = 1) => Until(
+        $"share of {leastEach} or more of {meters} meters for each node",
+        () => Task.WhenAll(Running.Select(node => node.Site.MetricAsync("meters_held"))),
+        held => held.Sum() == meters && held.Min() >= leastEach);
 
     /// <summary>The one that holds the MQTT session. A line of the log begins with its time.</summary>
     public Node Subscriber => Running.MaxBy(node =>

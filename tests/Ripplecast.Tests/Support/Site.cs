@@ -61,14 +61,13 @@ internal sealed class Site : IAsyncDisposable
         _host = null;
     }
 
-    public Task UntilHealthy() =>
-        Until("healthy service", async () => (await Http.GetAsync("/healthz", Cancellation)).StatusCode == HttpStatusCode.OK);
+    public Task UntilHealthy() => Until("healthy service", HealthAsync, health => health.Status == HttpStatusCode.OK);
 
     /// <summary>Waits until every reading is booked and every forecast has been made from all hours.</summary>
     public Task UntilIdle() => Until("idle service", async () => await MetricAsync("queue_depth{queue=\"meters") == 0);
 
     public Task UntilProblem(string text) =>
-        Until($"problem '{text}'", async () => (await TextAsync("/healthz")).Contains(text, StringComparison.Ordinal));
+        Until($"problem '{text}'", HealthAsync, health => health.Text.Contains(text, StringComparison.Ordinal));
 
     public async Task<string> TextAsync(string route) =>
         await (await Http.GetAsync(route, Cancellation)).Content.ReadAsStringAsync(Cancellation);
@@ -91,4 +90,12 @@ internal sealed class Site : IAsyncDisposable
         Http.Dispose();
         Scratch.Dispose();
     }
+
+    private async Task<Reply> HealthAsync()
+    {
+        using var reply = await Http.GetAsync("/healthz", Cancellation);
+        return new Reply(reply.StatusCode, await reply.Content.ReadAsStringAsync(Cancellation));
+    }
+
+    private sealed record Reply(HttpStatusCode Status, string Text);
 }

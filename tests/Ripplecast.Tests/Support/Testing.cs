@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using CsCheck;
 using NodaTime;
 using Xunit.Sdk;
@@ -10,6 +12,7 @@ namespace Ripplecast.Tests.Support;
 /// <summary>What all tests share.</summary>
 internal static class Testing
 {
+    private static readonly JsonSerializerOptions _readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
     private static int _lastPort = 20_000 + Environment.ProcessId % 100 * 100;
 
     public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
@@ -67,28 +70,31 @@ internal static class Testing
     /// Waits for something that must happen. The limit only ends a hang; it measures no speed. A condition that throws does not
     /// hold yet: the service may not be up, or its answer may still lack the field or the hour that is asked about.
     /// </summary>
-    public static async Task Until(string what, Func<Task<bool>> holds)
+    public static async Task Until<T>(string what, Func<Task<T>> observe, Predicate<T> holds)
     {
-        Exception? lastError = null;
+        object? lastSeen = null;
         for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(120); await Task.Delay(50, Cancellation))
         {
             try
             {
-                if (await holds())
+                var seen = await observe();
+                if (holds(seen))
                 {
                     return;
                 }
 
-                lastError = null;
+                lastSeen = seen;
             }
             catch (Exception error) when (error is not XunitException)
             {
-                lastError = error;
+                lastSeen = error.ToString();
             }
         }
 
-        Assert.Fail($"There was no {what}. {lastError}");
+        Assert.Fail($"There was no {what}. Last seen: {JsonSerializer.Serialize(lastSeen, _readable)}");
     }
+
+    public static Task Until(string what, Func<Task<bool>> holds) => Until(what, holds, isTrue => isTrue);
 
     public static Task Until(string what, Func<bool> holds) => Until(what, () => Task.FromResult(holds()));
 
