@@ -62,6 +62,11 @@ internal static class Silos
                 options.TableRefreshTimeout = _signOfLifeEvery;
             });
 
+            // The usual directory runs some grains twice when a node joins.
+#pragma warning disable ORLEANSEXP003 // Experimental, but it is the leases that keep the record right.
+            silo.AddDistributedGrainDirectory();
+#pragma warning restore ORLEANSEXP003
+
             // With so few grains, the least busy of all nodes is worth finding.
             silo.Configure<ActivationCountBasedPlacementOptions>(options => options.ChooseOutOf = Storage.Lease.Groups);
             _ = cluster.Certificate is { } certificate ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!)) : silo;
