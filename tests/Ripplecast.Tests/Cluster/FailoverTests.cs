@@ -7,7 +7,7 @@ using Ripplecast.Cluster.Storage;
 namespace Ripplecast.Tests.Cluster;
 
 /// <summary>Readings keep coming while something fails, and in the end every hour and the sum must be right.</summary>
-public sealed class FailoverTests : IAsyncLifetime
+public sealed class FailoverTests : IAsyncDisposable
 {
     private const int Hours = 72;
 
@@ -19,17 +19,10 @@ public sealed class FailoverTests : IAsyncLifetime
     private Peer _peer = null!;
     private int _sentHours;
 
-    public async ValueTask InitializeAsync()
-    {
-        await _nodes.StartAsync(3);
-        _peer = await Peer.ConnectAsync(_nodes.Broker.Url);
-        await SendUntilAsync(24);
-        await UntilEvenShares();
-    }
-
     [Fact]
     public async Task The_node_with_the_session_dies_for_good_and_a_new_one_takes_its_share()
     {
+        await BeginAsync();
         await SendUntilAsync(40);
         _nodes.Subscriber.Kill();
         await SendUntilAsync(60);
@@ -41,6 +34,7 @@ public sealed class FailoverTests : IAsyncLifetime
     [Fact]
     public async Task A_paused_node_is_replaced_overwrites_nothing_and_joins_again()
     {
+        await BeginAsync();
         var paused = _nodes.Subscriber;
         var other = _nodes.Running.First(node => node != paused).Site;
         await SendUntilAsync(40);
@@ -56,6 +50,7 @@ public sealed class FailoverTests : IAsyncLifetime
     [Fact]
     public async Task Readings_wait_with_the_broker_while_PostgreSQL_is_away()
     {
+        await BeginAsync();
         await SendUntilAsync(40);
         _nodes.Postgres.Stop();
         await SendUntilAsync(60);
@@ -70,9 +65,12 @@ public sealed class FailoverTests : IAsyncLifetime
     [Fact]
     public async Task A_takeover_that_Orleans_gives_up_on_leaves_nothing_running()
     {
+        await BeginAsync();
+        await Until("sum", async () => (await _nodes[0].Site.LoadsAsync("total")).Count == _sentHours - 1);
         await using var maintenance = new NpgsqlConnection(_nodes.Postgres.ConnectionString);
         await maintenance.OpenAsync(Cancellation);
-        await Until("sum", async () => (await _nodes[0].Site.LoadsAsync("total")).Count == _sentHours - 1);
+
+        // Groups and the site's duties read these tables as they begin.
         await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance).ExecuteNonQueryAsync(Cancellation);
         _nodes.Subscriber.Stop();
         await Task.Delay(GrainCollectionOptions.DEFAULT_ACTIVATION_TIMEOUT + TimeSpan.FromSeconds(10), Cancellation);
@@ -84,6 +82,7 @@ public sealed class FailoverTests : IAsyncLifetime
     [Fact]
     public async Task A_rolling_restart_loses_nothing()
     {
+        await BeginAsync();
         foreach (var node in _nodes.Running)
         {
             await SendUntilAsync(_sentHours + 6);
@@ -99,6 +98,7 @@ public sealed class FailoverTests : IAsyncLifetime
     [Fact]
     public async Task After_all_nodes_have_died_new_ones_take_over()
     {
+        await BeginAsync();
         await SendUntilAsync(40);
         _nodes.Running.ForEach(node => node.Kill());
         await SendUntilAsync(60);
@@ -111,6 +111,15 @@ public sealed class FailoverTests : IAsyncLifetime
     {
         _peer?.Dispose();
         return _nodes.DisposeAsync();
+    }
+
+    /// <summary>Each test calls it, so that one that fails here still ends its nodes and shows their logs.</summary>
+    private async Task BeginAsync()
+    {
+        await _nodes.StartAsync(3);
+        _peer = await Peer.ConnectAsync(_nodes.Broker.Url);
+        await SendUntilAsync(24);
+        await UntilEvenShares();
     }
 
     /// <summary>The sum is a meter too.</summary>
