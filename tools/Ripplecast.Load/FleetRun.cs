@@ -149,7 +149,7 @@ internal sealed class FleetRun(int meters)
         using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();
         var renewed = await ListenAsync(rig, listener, rig.FirstHour + 2 * Clocks.Hour);
 
-        // A node may have held the session for a moment at its start, but the one that holds it now has stored the most.
+        // The node that holds the session is the one that has spent time on storing.
         double[] storingS = await Task.WhenAll(rig.Nodes.Select(node => node.MetricAsync("stage_seconds", "store")));
         var victim = rig.Nodes[Array.IndexOf(storingS, storingS.Max())];
         double lost = await victim.MetricAsync("meters_held"), takenBefore = await rig.MetricAsync("readings_total");
