@@ -29,7 +29,7 @@ public sealed class ClusterTests : IAsyncDisposable
         }
 
         await peer.PublishAsync("ripplecast/meter/alone/exclude/add", "2026-01-01/2026-01-02");
-        await _nodes.UntilShared(31);
+        await _nodes.UntilShared(31, leastEach: 8);
         foreach (var (index, site) in _nodes.Running.Select(node => node.Site).Index())
         {
             await site.UntilBooked(300, "alone");
@@ -78,7 +78,7 @@ public sealed class ClusterTests : IAsyncDisposable
         answer.SetResult();
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await Task.WhenAll(Enumerable.Range(0, 30).Select(meter => peer.PublishAsync(History.Counter(_hour, 100, 1), $"fleet/m{meter}")));
-        await _nodes.UntilShared(31);
+        await _nodes.UntilShared(31, leastEach: 8);
 
         // With the same hours and the same weather, one process is an independent answer.
         Assert.Single(requests);

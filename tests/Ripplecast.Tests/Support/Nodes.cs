@@ -44,7 +44,7 @@ internal sealed class Nodes : IAsyncDisposable
 
     public Task UntilHealthy() => Task.WhenAll(Running.Select(node => node.Site.UntilHealthy()));
 
-    public Task UntilShared(int meters, int leastEach = 1) => Until(
+    public Task UntilShared(int meters, int leastEach) => Until(
         $"share of {leastEach} or more of {meters} meters for each node",
         () => Task.WhenAll(Running.Select(node => node.Site.MetricAsync("meters_held"))),
         held => held.Sum() == meters && held.Min() >= leastEach);
