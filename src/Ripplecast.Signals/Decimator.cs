@@ -6,9 +6,10 @@ public sealed class Decimator
     private const int ChunkLength = 8192;
 
     private readonly float[] _taps;
-    private readonly int _lookBack;
-    private readonly History<float> _input;
-    private long _produced;
+
+    /// <summary>The input from the first tap of the next output on. Before the first sample it is silence.</summary>
+    private readonly float[] _pending;
+    private int _pendingCount;
 
     /// <summary>Keeps everything up to <paramref name="topHz"/> free of aliases.</summary>
     public Decimator(double inputRateHz, double topHz)
@@ -18,14 +19,14 @@ public sealed class Decimator
         Factor = Math.Max(1, (int)(inputRateHz / lowestRateHz));
         OutputRateHz = inputRateHz / Factor;
         double[] taps = Factor == 1 ? [1] : Fir.LowPass(topHz / inputRateHz, (OutputRateHz - 2 * topHz) / inputRateHz);
-        _lookBack = taps.Length / 2;
+        _pendingCount = taps.Length / 2;
         _taps = new float[Fir.PaddedLength(taps.Length)];
         for (int i = 0; i < taps.Length; i++)
         {
             _taps[i] = (float)taps[i];
         }
 
-        _input = new History<float>(ChunkLength + _taps.Length);
+        _pending = new float[2 * _taps.Length];
     }
 
     /// <summary>Input samples for each output sample.</summary>
@@ -47,15 +48,30 @@ public sealed class Decimator
                 continue;
             }
 
-            chunk.CopyTo(_input.Extend(chunk.Length));
-            long from = _produced * Factor - _lookBack;
-            int available = (int)(_input.End - from);
-            if (available >= _taps.Length)
+            // Only the outputs that reach back before the chunk need a copy of its samples.
+            int earlier = _pendingCount, copied = Math.Min(chunk.Length, _taps.Length);
+            chunk[..copied].CopyTo(_pending.AsSpan(earlier));
+            var rest = Filter(_pending.AsSpan(0, earlier + copied), output);
+            if (copied < chunk.Length)
             {
-                int count = (available - _taps.Length) / Factor + 1;
-                Fir.Apply(_taps, _input.Slice(from, available), Factor, output.Extend(count));
-                _produced += count;
+                rest = Filter(chunk[(copied - rest.Length)..], output);
             }
+
+            rest.CopyTo(_pending);
+            _pendingCount = rest.Length;
         }
+    }
+
+    /// <summary>Appends every output that the samples hold in full, and returns the samples from the next output on.</summary>
+    private ReadOnlySpan<float> Filter(ReadOnlySpan<float> samples, History<float> output)
+    {
+        if (samples.Length < _taps.Length)
+        {
+            return samples;
+        }
+
+        int count = (samples.Length - _taps.Length) / Factor + 1;
+        Fir.Apply(_taps, samples, Factor, output.Extend(count));
+        return samples[(count * Factor)..];
     }
 }

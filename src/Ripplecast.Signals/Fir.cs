@@ -81,14 +81,25 @@ internal static class Fir
         var real = MemoryMarshal.Cast<float, Vector<float>>(realTaps);
         var imaginary = MemoryMarshal.Cast<float, Vector<float>>(imaginaryTaps)[..real.Length];
         var input = MemoryMarshal.Cast<float, Vector<float>>(samples)[..real.Length];
-        Vector<float> realSum = default, imaginarySum = default;
-        for (int i = 0; i < real.Length; i++)
+
+        // Two sums of each kind run side by side, since one addition must wait for the one before.
+        Vector<float> realEven = default, imaginaryEven = default, realOdd = default, imaginaryOdd = default;
+        for (int i = 1; i < real.Length; i += 2)
         {
-            realSum = Vector.MultiplyAddEstimate(real[i], input[i], realSum);
-            imaginarySum = Vector.MultiplyAddEstimate(imaginary[i], input[i], imaginarySum);
+            realEven = Vector.MultiplyAddEstimate(real[i - 1], input[i - 1], realEven);
+            imaginaryEven = Vector.MultiplyAddEstimate(imaginary[i - 1], input[i - 1], imaginaryEven);
+            realOdd = Vector.MultiplyAddEstimate(real[i], input[i], realOdd);
+            imaginaryOdd = Vector.MultiplyAddEstimate(imaginary[i], input[i], imaginaryOdd);
         }
 
-        return new Complex(Vector.Sum(realSum), Vector.Sum(imaginarySum));
+        // With 512-bit vectors the number of vectors may be odd.
+        if (real.Length % 2 == 1)
+        {
+            realEven = Vector.MultiplyAddEstimate(real[^1], input[^1], realEven);
+            imaginaryEven = Vector.MultiplyAddEstimate(imaginary[^1], input[^1], imaginaryEven);
+        }
+
+        return new Complex(Vector.Sum(realEven + realOdd), Vector.Sum(imaginaryEven + imaginaryOdd));
     }
 
     private static double BesselI0(double x)

@@ -39,10 +39,10 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
         var reference = Raise(mainsTurn, order);
         var rest = sample - _phasor.Times(reference);
         var error = rest.Times(Complex.Conjugate(reference));
-        _error += (error - _error) * (1 / (SmoothingS * stepRateHz));
+        _error += (error - _error).Scaled(1 / (SmoothingS * stepRateHz));
         if (_settlingSteps < SettlingS * stepRateHz)
         {
-            _phasor += error * (1.0 / ++_settlingSteps);
+            _phasor += error.Scaled(1.0 / ++_settlingSteps);
             _usualErrorPower += (_error.Power() - _usualErrorPower) / _settlingSteps;
             _bandPower += (error.Power() - _bandPower) / _settlingSteps;
             return rest;
@@ -58,10 +58,10 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
         double power = error.Power() + 1e-30, cappedPower = Math.Min(power, 6 * _bandPower + 1e-18);
         double share = Math.Sqrt(cappedPower / power) / (FollowS * stepRateHz);
         _bandPower += (cappedPower - _bandPower) / (SettlingS * stepRateHz);
-        _phasor += error * share;
+        _phasor += error.Scaled(share);
 
         // A tracking notch lifts everything beside it by half its step.
-        return rest * (1 - share / 2);
+        return rest.Scaled(1 - share / 2);
     }
 
     /// <summary>An error far above the usual one is a pulse, until it lasts so long that it becomes the usual one.</summary>
@@ -69,7 +69,7 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
     {
         double power = _error.Power() + double.Epsilon, rate = 1 / (UsualErrorFollowS * stepRateHz);
         _usualErrorPower = Math.Max(1e-18, _usualErrorPower * (power > _usualErrorPower ? 1 + rate : 1 - 2 * rate));
-        _phasor += _error * (Math.Min(1, 6 * _usualErrorPower / power) / (RestingFollowS * stepRateHz));
+        _phasor += _error.Scaled(Math.Min(1, 6 * _usualErrorPower / power) / (RestingFollowS * stepRateHz));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

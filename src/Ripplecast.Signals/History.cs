@@ -14,7 +14,9 @@ public sealed class History<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(capacity);
         _capacity = capacity;
-        _items = new T[2 * capacity];
+        
+        // The spare room sets how often the items are moved down. A long history gets little, to save memory.
+        _items = new T[capacity + Math.Max(capacity / 4, Math.Min(capacity, 16_384))];
         _origin = first - capacity;
         End = first;
     }
@@ -39,8 +41,9 @@ public sealed class History<T>
     {
         if (End - _origin + count > _items.Length)
         {
-            Slice(Start, _capacity).CopyTo(_items);
-            _origin = Start;
+            int kept = Math.Min(_capacity, _items.Length - count);
+            Slice(End - kept, kept).CopyTo(_items);
+            _origin = End - kept;
         }
 
         End += count;

@@ -66,8 +66,11 @@ public sealed class MainsTracker
     internal void Append(Complex fundamental, History<float> samples, long sampleIndex)
     {
         long step = Phasors.End;
-        var turn = fundamental * Complex.Conjugate(Phasors[step - 1]) * _centreTurnBack;
-        Cycles.Append(Cycles[step - 1] + CentreHz / _stepRateHz + turn.Phase / Math.Tau);
+        var turn = fundamental.Times(Complex.Conjugate(Phasors[step - 1])).Times(_centreTurnBack);
+
+        // Mains turns by less than a quarter from the centre in a step, where the arc tangent of the ratio is twice as fast.
+        double turnRad = turn.Real > 0 ? Math.Atan(turn.Imaginary / turn.Real) : turn.Phase;
+        Cycles.Append(Cycles[step - 1] + CentreHz / _stepRateHz + turnRad / Math.Tau);
         Phasors.Append(fundamental);
         if (step > 0 && step % _blockSteps == 0)
         {

@@ -22,6 +22,10 @@ public static class Phasor
     public static Complex Times(this Complex a, Complex b) =>
         new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Imaginary * b.Real + a.Real * b.Imaginary);
 
+    /// <summary>The product with a real number. The operator checks for infinities, which signals do not have.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex Scaled(this Complex value, double factor) => new(value.Real * factor, value.Imaginary * factor);
+
     /// <summary>The magnitude, without the guards against overflow that signals never need.</summary>
     public static double Amplitude(this Complex value) => Math.Sqrt(value.Power());
 

@@ -70,7 +70,7 @@ public sealed class SlidingSpectrum
         var input = samples.Slice(NextEnd - _window.Length, _window.Length);
         for (int i = 0; i < input.Length; i++)
         {
-            _complexBuffer[i] = input[i] * _window[i];
+            _complexBuffer[i] = input[i].Scaled(_window[i]);
         }
 
         _complexBuffer.AsSpan(input.Length).Clear();

@@ -6,6 +6,9 @@ public sealed record Frame
     /// <summary>The <see cref="Confidence"/> from which a telegram switches a relay, unless that asks for another.</summary>
     public const double SureConfidence = 0.99;
 
+    /// <summary>The <see cref="Confidence"/> below which a frame is rejected.</summary>
+    public const double LeastConfidence = 0.9;
+
     /// <summary>The raster that it was read by.</summary>
     public required Protocol Protocol { get; init; }
 
@@ -21,14 +24,17 @@ public sealed record Frame
     /// <summary>Why the frame must switch nothing; null for a telegram.</summary>
     public Rejection? Rejection { get; init; }
 
-    /// <summary>Whether the frame passed every check.</summary>
+    /// <summary>Whether the frame was accepted.</summary>
     public bool IsTelegram => Rejection is null;
 
-    /// <summary>The probability that all the bits are right, with the evidence of an earlier frame that this one repeats.</summary>
+    /// <summary>The probability that a telegram was sent and that all its bits are right.</summary>
     public double Confidence { get; init; } = 1;
 
     /// <summary>The tone's measured frequency.</summary>
     public double FrequencyHz { get; init; }
+
+    /// <summary>The mean mains frequency during the frame; 0 if that is not known.</summary>
+    public double MainsHz { get; init; }
 
     /// <summary>The tone's steady amplitude over the fundamental's.</summary>
     public double LevelPercent { get; init; }

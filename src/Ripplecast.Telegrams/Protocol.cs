@@ -39,4 +39,17 @@ public sealed record Protocol(string Name, double StartS, double StartGapS, doub
 
     /// <summary>From the start pulse's rising edge to a slot, counted from 0.</summary>
     public double SlotStartS(int slot) => StartS + StartGapS + slot * PitchS;
+
+    /// <summary>
+    /// Whether another protocol puts its start pulse and its slots at the same times, within what a receiver can
+    /// tell. The two may differ in their number of slots, and by some milliseconds in their pulses.
+    /// </summary>
+    public bool SharesRasterWith(Protocol other)
+    {
+        const double toleranceS = 0.05, pitchToleranceS = 0.001;
+        return Math.Abs(StartS - other.StartS) < toleranceS
+            && Math.Abs(SlotStartS(0) - other.SlotStartS(0)) < toleranceS
+            && Math.Abs(PulseS - other.PulseS) < toleranceS
+            && Math.Abs(PitchS - other.PitchS) < pitchToleranceS;
+    }
 }

@@ -1,5 +1,10 @@
 using Ripplecast.Signals;
+using Ripplecast.Telegrams.Bands;
+using Ripplecast.Telegrams.Channels;
 using Ripplecast.Telegrams.Reception;
+using Ripplecast.Telegrams.Reception.Decision;
+using Ripplecast.Telegrams.Reception.Detection;
+using Ripplecast.Telegrams.Reception.Scoring;
 
 namespace Ripplecast.Telegrams;
 
@@ -12,27 +17,16 @@ public sealed class Receiver
     /// <summary>The highest sample rate.</summary>
     public const int HighestRateHz = 384_000;
 
-    /// <summary>How far back a newly found tone is replayed, so that the telegram which gave it away is heard too.</summary>
-    private const double ReplayS = 110, ShortReplayS = 20;
+    /// <summary>How far back a newly found tone is replayed, so that the telegram which revealed it is heard too.</summary>
+    private const double ReplayS = 110;
 
-    /// <summary>A tone this much weaker than another that starts with it is a by-product, wherever it lies.</summary>
-    private const double ImageShare = 1 / 3.0;
-    private const double SameToneHz = 2;
+    /// <summary>At most this many found bands are received at once, besides those of known channels.</summary>
+    private const int MostFoundBands = 6;
 
-    /// <summary>
-    /// A channel that has a tone just outside its range hears it at least this much weaker than the one that has it inside.
-    /// </summary>
-    private const double BandEdgeLoss = 1.5;
-    private const int MostFoundTones = 6;
-
-    private readonly ReceiverOptions _options;
+    private readonly ReceiverContext _context;
     private readonly FrontEnd _frontEnd;
     private readonly ToneFinder? _finder;
-
-    /// <summary>For faint tones that no utility is known to use: seconds of replay, and frames read. One telegram takes some 100.</summary>
-    private readonly Allowance _replays = new(earnedPerS: 0.5, mostSaved: 3 * ReplayS), _readings = new(earnedPerS: 0.03, mostSaved: 120);
-    private readonly List<ToneChannel> _channels = [];
-    private readonly List<double> _gapsS = [];
+    private readonly List<BandReceiver> _bands = [];
     private readonly List<Frame> _fresh = [];
     private readonly double _historyS;
     private readonly InputLevel? _input;
@@ -40,30 +34,49 @@ public sealed class Receiver
 
     /// <exception cref="ArgumentException">The rate is out of range, or a tone does not fit it.</exception>
     public Receiver(int sampleRateHz, ReceiverOptions options)
+        : this(sampleRateHz, options, ReceptionModel.Trained)
+    {
+    }
+
+    internal Receiver(int sampleRateHz, ReceiverOptions options, ReceptionModel model)
     {
         Validate(sampleRateHz, options);
         SampleRateHz = sampleRateHz;
-        _options = options;
-        var bands = options.FrequenciesHz.Select(ToneBand.Nominal).ToList();
-        bool isBlind = bands.Count == 0;
+        _context = new ReceiverContext(options, model, new ChannelTable(options.Channels), GapsS: []);
+        bool isBlind = options.FrequenciesHz.Count == 0;
         double topHz = isBlind || options.KeepsSpectrum ? MainsSpectrum.TopHz : 0, stepRateHz = 100;
-        foreach (var band in bands)
+        foreach (double toneHz in options.FrequenciesHz)
         {
+            var band = ToneBand.Nominal(toneHz);
             topHz = Math.Max(topHz, band.CentreHz + band.HalfWidthHz);
             stepRateHz = Math.Max(stepRateHz, 2 * band.HalfWidthHz + BandFilter.TransitionHz);
         }
 
-        // A short frame may wait for the longest raster to end, and is measured only then.
-        double examinedS = options.Protocols.Max(StartPulse.ExaminedS) + options.Protocols.Max(protocol => protocol.StartS);
-        _historyS = 1.15 * options.Protocols.Max(protocol => protocol.DurationS) + FrameJudge.ContextS + examinedS;
-        double replayS = isBlind ? ReplayS : 0;
-        _frontEnd = new FrontEnd(sampleRateHz, topHz, stepRateHz, replayS + examinedS + LoadWitness.LookBackS, replayS + _historyS);
-        _input = bands.Count > 1 ? new InputLevel() : null;
-        Spectrum = isBlind || options.KeepsSpectrum ? new MainsSpectrum(_frontEnd, options.Window) : null;
-        _finder = isBlind ? new ToneFinder(Spectrum!) : null;
-        foreach (var band in bands)
+        // A frame that counts mains cycles lasts longer while the mains is slow.
+        const double slowing = 1.15;
+        double frameS = 0;
+        foreach (var protocol in options.Protocols)
         {
-            _channels.Add(new ToneChannel(_frontEnd, band, options, _gapsS, firstStep: 0, _historyS, readings: null));
+            frameS = Math.Max(frameS, slowing * protocol.DurationS + 2 * StartPulse.ExaminedS(protocol) + 2);
+        }
+
+        _historyS = frameS + FrameFeatures.HistoryS;
+        double sampleHistoryS = Math.Max(frameS, isBlind ? ReplayS + 2 : 0);
+        _frontEnd = new FrontEnd(sampleRateHz, topHz, stepRateHz, sampleHistoryS, Math.Max(_historyS, ReplayS) + 2);
+        _input = options.FrequenciesHz.Count > 1 ? new InputLevel() : null;
+        Spectrum = isBlind || options.KeepsSpectrum ? new MainsSpectrum(_frontEnd, options.Window) : null;
+        _finder = isBlind ? new ToneFinder(Spectrum!, findsFaintUnusualTones: false) : null;
+        foreach (double toneHz in options.FrequenciesHz)
+        {
+            _bands.Add(new BandReceiver(_frontEnd, ToneBand.Nominal(toneHz), _context, firstStep: 0, _historyS));
+        }
+
+        foreach (var channel in options.Channels)
+        {
+            if (isBlind && channel.FrequencyHz < Math.Min(_frontEnd.RateHz / 2, Spectrum!.Power.Length * Spectrum.BinHz))
+            {
+                Watch(new RisingTone(channel.FrequencyHz, Amplitude: 0));
+            }
         }
     }
 
@@ -80,9 +93,12 @@ public sealed class Receiver
     public MainsSpectrum? Spectrum { get; }
 
     /// <summary>The tones that were named, or those found that have carried a telegram, as they are now.</summary>
-    public IEnumerable<ToneStatus> Tones => _channels
-        .Where(channel => _finder is null || channel is { HasHeardTelegram: true, IsImage: false })
-        .Select(channel => channel.Status);
+    public IEnumerable<ToneStatus> Tones => _bands
+        .Where(band => _finder is null || band.LastTelegram is not null || HasChannel(band))
+        .Select(band => band.Status());
+
+    /// <summary>The channels that sure telegrams have come on. A change gives a new list, and leaves the old one as it is.</summary>
+    public IReadOnlyList<RippleChannel> Channels => _context.Channels.All;
 
     /// <summary>Takes any number of samples, full scale being 1, and adds the frames that end in them.</summary>
     public void Process(ReadOnlySpan<float> samples, ICollection<Frame> frames)
@@ -104,17 +120,20 @@ public sealed class Receiver
     /// <summary>Says that samples were lost before the next one. A frame across that point is rejected.</summary>
     public void MarkGap()
     {
-        _gapsS.RemoveAll(gapS => gapS < ElapsedS - _historyS);
-        _gapsS.Add(ElapsedS);
+        _context.GapsS.RemoveAll(gapS => gapS < ElapsedS - _historyS);
+        _context.GapsS.Add(ElapsedS);
     }
+
+    /// <summary>Forgets the channels that match. A sure telegram acquires a channel again.</summary>
+    public void ForgetChannels(Predicate<RippleChannel> match) => _context.Channels.Forget(match);
 
     /// <summary>Ends the input, and adds the frames that were still waiting for more.</summary>
     public void Finish(ICollection<Frame> frames)
     {
-        foreach (var channel in _channels)
+        foreach (var band in _bands)
         {
-            channel.Finish(_fresh);
-            Deliver(channel, frames);
+            band.Finish(_fresh);
+            Deliver(band, frames);
         }
     }
 
@@ -151,89 +170,123 @@ public sealed class Receiver
     {
         if (Spectrum is not null && Spectrum.TryAdvance() && _finder is not null && Mains.IsPresent)
         {
-            foreach (double toneHz in _finder.FindRisingTones())
+            foreach (var tone in _finder.FindRisingTones())
             {
-                Watch(toneHz);
+                Watch(tone);
             }
 
-            while (_channels.Find(static channel => channel.IsIdle) is { } idle)
+            for (int i = _bands.Count - 1; i >= 0; i--)
             {
-                Close(idle);
+                if (_bands[i].IsIdle && !HasChannel(_bands[i]))
+                {
+                    Close(_bands[i]);
+                }
             }
         }
 
-        foreach (var channel in _channels)
+        foreach (var band in _bands)
         {
-            channel.CatchUp(_fresh);
-            Deliver(channel, frames);
+            band.CatchUp(_fresh);
+            Deliver(band, frames);
         }
     }
 
-    private void Watch(double toneHz)
+    private bool HasChannel(BandReceiver band)
     {
-        ToneChannel? idlest = null;
-        foreach (var channel in _channels)
+        foreach (var channel in _context.Channels.All)
         {
-            if (channel.Band.Covers(toneHz))
+            if (band.Band.Covers(channel.FrequencyHz))
             {
-                channel.LastUsefulStep = _frontEnd.Steps;
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Makes sure that a tone is received. If all bands are in use, the one that was silent longest gives way.</summary>
+    private void Watch(RisingTone tone)
+    {
+        BandReceiver? idlest = null;
+        foreach (var band in _bands)
+        {
+            if (band.Band.Covers(tone.FrequencyHz))
+            {
+                band.NoteTone(tone.Amplitude);
                 return;
             }
 
-            if (channel.CanBeClosed && (idlest is null || channel.LastUsefulStep < idlest.LastUsefulStep))
+            if (!band.IsBusy && !HasChannel(band) && (idlest is null || band.LastToneStep < idlest.LastToneStep))
             {
-                idlest = channel;
+                idlest = band;
             }
         }
 
-        if (_channels.Count < MostFoundTones || (idlest is not null && Close(idlest)))
+        if (_bands.Count >= MostFoundBands + Channels.Count)
         {
-            bool isWorthIt = UsualTones.IsNear(toneHz) || _replays.TrySpend(ReplayS, _frontEnd.Steps / _frontEnd.StepRateHz);
-            double replayS = isWorthIt ? ReplayS : ShortReplayS;
-            long firstStep = Math.Max(0, _frontEnd.Steps - (long)(replayS * _frontEnd.StepRateHz));
-            var band = ToneBand.Found(toneHz);
-            _channels.Add(new ToneChannel(_frontEnd, band, _options, _gapsS, firstStep, _historyS, _readings) { Elders = [.. _channels] });
+            if (idlest is null)
+            {
+                return;
+            }
+
+            Close(idlest);
         }
+
+        long firstStep = Math.Max(0, _frontEnd.Steps - (long)(ReplayS * _frontEnd.StepRateHz));
+        var found = ToneBand.Found(tone.FrequencyHz);
+        _bands.Add(new BandReceiver(_frontEnd, found, _context, firstStep, _historyS) { OlderBands = [.. _bands] });
+        _bands[^1].NoteTone(tone.Amplitude);
     }
 
-    private bool Close(ToneChannel closed)
+    private void Close(BandReceiver closed)
     {
-        _channels.ForEach(channel => channel.Elders.Remove(closed));
-        return _channels.Remove(closed);
+        _bands.Remove(closed);
+        _bands.ForEach(band => band.OlderBands.Remove(closed));
     }
 
-    private void Deliver(ToneChannel source, ICollection<Frame> frames)
+    private void Deliver(BandReceiver source, ICollection<Frame> frames)
     {
         foreach (var frame in _fresh)
         {
             bool isImage = IsImage(frame, source);
             source.IsImage = frame.IsTelegram ? isImage : source.IsImage;
-            if (!isImage && !source.IsImage)
+            if (isImage || source.IsImage)
             {
-                frames.Add(frame);
+                continue;
+            }
+
+            frames.Add(frame);
+            source.LastTelegram = frame.IsTelegram ? frame : source.LastTelegram;
+            if (frame is { IsTelegram: true, Confidence: >= Frame.SureConfidence })
+            {
+                _context.Channels.Learn(frame);
             }
         }
 
         _fresh.Clear();
     }
 
-    /// <summary>Whether a telegram is another channel's over again: its image, or its own tone where two found bands overlap.</summary>
-    private bool IsImage(Frame frame, ToneChannel source)
+    /// <summary>Whether a frame copies that of another band: as its image, or because two found bands overlap.</summary>
+    private bool IsImage(Frame frame, BandReceiver source)
     {
-        // Named tones may well carry one telegram together, so there only clipping makes images.
-        if (!(_finder is not null || _input?.IsClipping == true) || source.StartAt(frame.OffsetS, frame.Protocol) is not { } own)
+        // Named tones may well carry one telegram together, so among them only clipping makes images.
+        bool mayHaveImages = _finder is not null || _input?.IsClipping == true;
+        if (!mayHaveImages || source.StartOf(frame) is not { } own)
         {
             return false;
         }
 
-        bool Outweighs(StartPulse other, bool isOlder) =>
-            Math.Abs(other.FrequencyHz - own.FrequencyHz) < SameToneHz
-                ? other.Amplitude > BandEdgeLoss * own.Amplitude
-                    || (isOlder && other.Protocol == frame.Protocol && BandEdgeLoss * other.Amplitude > own.Amplitude)
-            : Images.AreMirrored(other.FrequencyHz, own.FrequencyHz, Mains.FrequencyHz) ? other.Amplitude > own.Amplitude
-            : ImageShare * other.Amplitude > own.Amplitude;
-        return _channels.Index().Any(other => other.Item != source && other.Item.StartAt(frame.OffsetS, frame.Protocol) is { } start
-            && Outweighs(start, isOlder: other.Index < _channels.IndexOf(source)));
+        int sourceIndex = _bands.IndexOf(source);
+        for (int i = 0; i < _bands.Count; i++)
+        {
+            if (i != sourceIndex && _bands[i].StartOf(frame) is { } other
+                && Images.IsCopy(own, other, isOtherBandOlder: i < sourceIndex, Mains.FrequencyHz))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }
 

@@ -1,4 +1,5 @@
 using Ripplecast.Signals;
+using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Telegrams;
 
@@ -16,6 +17,9 @@ public sealed record ReceiverOptions
 
     /// <summary>The nominal tones. Empty: any keyed tone from 100 to 1650 Hz.</summary>
     public IReadOnlyList<double> FrequenciesHz { get; init; } = [];
+
+    /// <summary>The <see cref="Receiver.Channels"/> of an earlier run at the same place.</summary>
+    public IReadOnlyList<RippleChannel> Channels { get; init; } = [];
 
     /// <summary>The window of the sliding FFTs.</summary>
     public WindowShape Window { get; init; }

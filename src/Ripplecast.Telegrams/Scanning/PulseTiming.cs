@@ -1,4 +1,4 @@
-using Ripplecast.Telegrams.Reception;
+using Ripplecast.Telegrams.Bands;
 
 namespace Ripplecast.Telegrams.Scanning;
 

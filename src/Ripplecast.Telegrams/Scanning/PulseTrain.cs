@@ -1,5 +1,5 @@
 using Ripplecast.Signals;
-using Ripplecast.Telegrams.Reception;
+using Ripplecast.Telegrams.Bands;
 
 namespace Ripplecast.Telegrams.Scanning;
 
@@ -77,7 +77,7 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
     /// <summary>Over many seconds a tone wanders with the mains, so only the middle of a long pulse is looked at.</summary>
     private static bool IsNarrow(MixedSpan span, Interval pulse)
     {
-        var middle = pulse.Shrunk(Math.Max(0, pulse.LengthS - SlotReading.LongestWindowS) / 2);
+        var middle = pulse.Shrunk(Math.Max(0, pulse.LengthS - MixedSpan.LongestWindowS) / 2);
         return span.PowerBeside(middle, -2) + span.PowerBeside(middle, 2) < 0.2 * span.Mean(middle).Power();
     }
 }

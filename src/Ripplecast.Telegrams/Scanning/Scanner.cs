@@ -1,5 +1,5 @@
 using Ripplecast.Signals;
-using Ripplecast.Telegrams.Reception;
+using Ripplecast.Telegrams.Bands;
 
 namespace Ripplecast.Telegrams.Scanning;
 
@@ -30,7 +30,7 @@ public sealed class Scanner
         _receiver = new Receiver(sampleRateHz, options with { FrequenciesHz = [] });
         _frontEnd = new FrontEnd(sampleRateHz, MainsSpectrum.TopHz, leastStepRateHz: 100, mostS + 1, mostS + 1);
         _spectrum = new MainsSpectrum(_frontEnd, options.Window);
-        _finder = new ToneFinder(_spectrum);
+        _finder = new ToneFinder(_spectrum, findsFaintUnusualTones: true);
     }
 
     /// <summary>Whether as much has been taken as will be scanned.</summary>
@@ -91,7 +91,7 @@ public sealed class Scanner
         }
 
         _mains.Add((mains.FrequencyHz, mains.Amplitude));
-        _risingHz.AddRange(_finder.FindRisingTones());
+        _risingHz.AddRange(_finder.FindRisingTones().Select(tone => tone.FrequencyHz));
         for (int order = 2; order * mains.FrequencyHz < (_spectrum.Power.Length - 3) * _spectrum.BinHz; order++)
         {
             _harmonicsPercent.TryAdd(order, []);

@@ -116,8 +116,37 @@ public sealed class ReceiverTests
         Assert.Equal("pulse_count", Code(_ => { }, "1001110000"));
         Assert.Equal("below_minimum", Code(_ => { }, minimumPercent: 2));
         Assert.Equal("cut_off", Code(_ => { }, cutS: Mains.PauseS + 0.5));
-        Assert.Equal("doubtful", Code(samples => AddTone(samples, Mains.FirstS + 4.2, 0.6, 0.0045, 0)));
         Assert.Equal("no_mains", Code(samples => Array.Clear(samples, (int)((Mains.FirstS + 4.3) * RateHz), RateHz)));
+    }
+
+    [Fact]
+    public void A_half_pulse_makes_a_frame_doubtful_unless_the_number_of_pulses_settles_it()
+    {
+        Frame WithHalfPulse(Protocol protocol, string bits)
+        {
+            int slot = bits.IndexOf('0', 6);
+            float[] withPulse = Mains.With(protocol, _mains, bits.Remove(slot, 1).Insert(slot, "1"));
+            float[] samples = [.. Mains.With(protocol, _mains, bits).Zip(withPulse, (silent, sent) => (silent + sent) / 2)];
+            return Assert.Single(Mains.Hear(samples, RateHz, Mains.Told(protocol, 216.67)));
+        }
+
+        var ricontic = Mains.Get("ricontic-b");
+        Assert.Equal("doubtful", WithHalfPulse(ricontic, Mains.RandomBits(ricontic, 1)).Rejection?.Code);
+        var decabit = WithHalfPulse(Mains.Decabit, Word);
+        Assert.Equal((Word, true), (decabit.Bits, decabit.IsTelegram));
+    }
+
+    [Fact]
+    public void A_telegram_that_falls_on_the_longer_raster_of_the_one_before_is_not_taken_for_its_rest()
+    {
+        var protocol = Mains.Get("ricontic-b");
+        var transmitter = new Transmitter(_mains);
+        string[] sent = [Mains.RandomBits(protocol, 1), Mains.RandomBits(protocol, 2)];
+        transmitter.Send(protocol, sent[0], Mains.FirstS);
+        transmitter.Send(protocol, sent[1], Mains.FirstS + 100 * protocol.PitchS);
+        var samples = new float[140 * RateHz];
+        transmitter.Fill(samples);
+        Assert.Equal(sent, Mains.Hear(samples, RateHz, new()).Select(frame => frame.Bits));
     }
 
     [Fact]
@@ -162,9 +191,7 @@ public sealed class ReceiverTests
             samples[i] += (float)(0.1 * swell * double.SinPi(2 * 183.0 * i / 1000));
         }
 
-        // Noise on the very tone gives itself away only by going on, so the first half minute is beyond judging.
-        Assert.DoesNotContain(
-            Mains.Hear(samples, 1000, Mains.Told(Mains.Decabit, 183.33)), frame => frame is { IsTelegram: true, OffsetS: > 30 });
+        Assert.DoesNotContain(Mains.Hear(samples, 1000, Mains.Told(Mains.Decabit, 183.33)), frame => frame.IsTelegram);
         Assert.DoesNotContain(Mains.Hear(samples, 1000, new ReceiverOptions()), frame => frame.IsTelegram);
     }
 

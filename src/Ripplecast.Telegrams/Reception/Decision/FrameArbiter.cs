@@ -1,0 +1,89 @@
+using Ripplecast.Telegrams.Channels;
+
+namespace Ripplecast.Telegrams.Reception.Decision;
+
+/// <summary>A frame that is accepted or rejected, and the energy that it explains.</summary>
+internal sealed record Verdict(Frame Frame, double Energy)
+{
+    /// <summary>Start pulses this near are readings of the same one.</summary>
+    private const double SameStartS = 0.4;
+
+    public double EndS => Frame.OffsetS + Frame.DurationS;
+
+    /// <summary>A start pulse before this time is another reading of this frame's start, under another protocol.</summary>
+    public double RivalsUntilS => Frame.OffsetS + Math.Max(SameStartS, Frame.Protocol.StartS / 2);
+}
+
+/// <summary>
+/// Chooses among frames that overlap, since every pulse may be a start pulse under any protocol. Of those that were
+/// probably sent, it takes the one that explains most energy. Among equals it takes a known channel, then the shortest.
+/// </summary>
+internal sealed class FrameArbiter(ChannelTable channels)
+{
+    /// <summary>Readings of one telegram by rasters that are nearly the same explain energies within this ratio.</summary>
+    private const double EqualEnergyShare = 0.985;
+
+    private readonly List<Verdict> _sent = [];
+    private readonly List<Verdict> _failed = [];
+    private double _reportedUntilS = double.MinValue;
+
+    /// <summary>When the last frame that was released ended.</summary>
+    public double TakenUntilS { get; private set; } = double.MinValue;
+
+    public bool HasPending => _sent.Count > 0;
+
+    /// <summary>Takes a frame that was probably sent. Its bits may still be in doubt.</summary>
+    public void AddSent(Verdict verdict) => _sent.Add(verdict);
+
+    /// <summary>Takes a rejected frame, which is reported unless a better one overlaps it.</summary>
+    public void AddFailed(Verdict verdict) => _failed.Add(verdict);
+
+    /// <summary>The earliest of the pending frames that overlap each other, best first.</summary>
+    public List<Verdict> Rank()
+    {
+        double firstEndS = double.MaxValue;
+        _sent.ForEach(verdict => firstEndS = Math.Min(firstEndS, verdict.EndS));
+        var ranking = _sent.FindAll(verdict => verdict.Frame.OffsetS < firstEndS);
+        ranking.Sort((a, b) => b.Energy.CompareTo(a.Energy));
+        var best = ranking[0];
+        foreach (var verdict in ranking.FindAll(verdict => verdict.Energy >= EqualEnergyShare * best.Energy))
+        {
+            best = Preference(verdict.Frame) > Preference(best.Frame) ? verdict : best;
+        }
+
+        ranking.Remove(best);
+        ranking.Insert(0, best);
+        return ranking;
+    }
+
+    /// <summary>Returns the first frame of a ranking, and drops all frames that overlap it.</summary>
+    public Frame Release(List<Verdict> ranking)
+    {
+        var best = ranking[0];
+        TakenUntilS = best.EndS;
+        _sent.RemoveAll(verdict => verdict.Frame.OffsetS < TakenUntilS);
+        _failed.RemoveAll(verdict => verdict.EndS > best.Frame.OffsetS && verdict.Frame.OffsetS < TakenUntilS);
+        return best.Frame with { Ranking = [.. ranking.Select(verdict => verdict.Frame.Protocol).Distinct()] };
+    }
+
+    /// <summary>The slot pulses of a rejected frame are failed start pulses as well, so one report stands for all.</summary>
+    public void ReportFailures(List<Frame> frames)
+    {
+        foreach (var verdict in _failed)
+        {
+            if (verdict.Frame.OffsetS > _reportedUntilS)
+            {
+                _reportedUntilS = verdict.EndS;
+                frames.Add(verdict.Frame);
+            }
+        }
+
+        _failed.Clear();
+    }
+
+    private double Preference(Frame frame)
+    {
+        bool isKnown = channels.Find(frame)?.Protocol == frame.Protocol;
+        return (frame.IsTelegram ? 4 : 0) + (isKnown ? 2 : 0) + 1.0 / frame.Protocol.Slots;
+    }
+}

@@ -1,0 +1,50 @@
+using System.Runtime.InteropServices;
+
+namespace Ripplecast.Telegrams.Reception.Scoring;
+
+/// <summary>Turns features into log-odds. The trainer overrides it, to collect examples from the real receiver.</summary>
+/// <param name="slots">Takes a slot's <see cref="SlotFeatures"/>.</param>
+/// <param name="disturbances">Takes a frame's <see cref="FrameFeatures"/>, and tells telegrams from disturbances.</param>
+/// <param name="misreadings">Takes the same features, and tells telegrams from wrong readings of telegrams.</param>
+/// <param name="typicalFrame">The median of each frame feature over the telegrams that the model was trained on.</param>
+internal class ReceptionModel(Network slots, Network disturbances, Network misreadings, float[] typicalFrame)
+{
+    /// <summary>As tools/Ripplecast.ReceiverTrainer made it.</summary>
+    public static ReceptionModel Trained => field ??=
+        Read(typeof(ReceptionModel).Assembly.GetManifestResourceStream("reception.weights")!);
+
+    public float[] TypicalFrame => typicalFrame;
+
+    public static ReceptionModel Read(Stream stream)
+    {
+        float[] Floats(int count)
+        {
+            var values = new float[count];
+            stream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
+            return values;
+        }
+
+        Network Next(int inputCount) => new(inputCount, Floats(Network.WeightCount(inputCount)));
+        return new ReceptionModel(
+            Next(SlotFeatures.Count), Next(FrameFeatures.Count), Next(FrameFeatures.Count), Floats(FrameFeatures.Count));
+    }
+
+    public void Write(Stream stream) =>
+        stream.Write(MemoryMarshal.AsBytes<float>([.. slots.Weights, .. disturbances.Weights, .. misreadings.Weights, .. typicalFrame]));
+
+    /// <summary>The log-odds that a slot of a telegram was sent with tone.</summary>
+    public double ToneLogOdds(ReadOnlySpan<float> slotFeatures) => slots.Evaluate(slotFeatures);
+
+    public FrameOdds OddsOf(ReadOnlySpan<float> frameFeatures) =>
+        new(disturbances.Evaluate(frameFeatures), misreadings.Evaluate(frameFeatures));
+
+    public virtual (FrameOdds Frame, double[] Slots) Score(Candidate candidate) =>
+        (OddsOf(candidate.Features), Array.ConvertAll(candidate.SlotFeatures, slot => ToneLogOdds(slot)));
+}
+
+/// <summary>A fitted frame, as the model sees it.</summary>
+/// <param name="Start">The start pulse, with the time and frequency of the fit.</param>
+/// <param name="MainsHz">The mean mains frequency during the frame.</param>
+/// <param name="Features">Indexed by <see cref="FrameFeature"/>.</param>
+/// <param name="SlotFeatures">For each slot.</param>
+internal sealed record Candidate(Detection.StartPulse Start, double MainsHz, float[] Features, float[][] SlotFeatures);
