@@ -79,7 +79,7 @@ internal static class ConfigurationFile
 
         protocols = protocols.ForCountry(calendar.Country);
         var receivers = ReceiverSection.ReadReceivers(map, protocols, folder);
-        var relays = ReceiverSection.ReadRelays(map, receivers);
+        var relays = ReceiverSection.ReadRelays(map, receivers, protocols);
         var usual = new ServiceSettings(calendar, dataDirectory);
         var storage = map.Map("storage", section =>
             (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000)));

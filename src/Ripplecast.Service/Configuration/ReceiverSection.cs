@@ -41,7 +41,7 @@ internal static class ReceiverSection
         });
     }
 
-    public static List<RelaySettings> ReadRelays(YamlMap root, List<ReceiverSettings> receivers)
+    public static List<RelaySettings> ReadRelays(YamlMap root, List<ReceiverSettings> receivers, ProtocolCatalog protocols)
     {
         var names = new HashSet<string>();
         return root.Maps("relays", map =>
@@ -49,8 +49,18 @@ internal static class ReceiverSection
             string? receiver = map.Parsed("receiver", name => Known(name, receivers.ConvertAll(known => known.Name), "receiver"));
             var rule = ReadRule(map);
             var heard = receivers.Where(known => receiver is null || known.Name == receiver).SelectMany(known => known.Options.Protocols);
-            if (rule is not null
-                && !heard.Any(protocol => (rule.Coding ?? protocol.Coding) == protocol.Coding && rule.LastSlot <= protocol.Slots))
+            var named = map.Parsed("protocol", protocols.Get);
+            bool Fits(Protocol protocol) =>
+                rule is null || ((rule.Coding ?? protocol.Coding) == protocol.Coding && rule.LastSlot <= protocol.Slots);
+            if (named is not null && !Fits(named))
+            {
+                map.Fail("protocol", $"{named.Name} does not have this relay's command or slots");
+            }
+            else if (named is not null && !heard.Any(named.SharesRasterWith))
+            {
+                map.Fail("protocol", $"no receiver of this relay listens for {named.Name}");
+            }
+            else if (rule is not null && !heard.Any(Fits))
             {
                 map.Fail("name", "no receiver listens for a protocol that has this relay's command or slots");
             }
@@ -63,6 +73,8 @@ internal static class ReceiverSection
             {
                 Initial = map.Flag("initial"),
                 MinConfidence = map.Number("min_confidence", 0, 1) ?? Frame.SureConfidence,
+                Protocol = named,
+                Fallback = map.Choice<RelayFallback>("fallback") ?? RelayFallback.Keep,
             };
         });
     }

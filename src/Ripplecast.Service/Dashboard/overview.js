@@ -3,6 +3,7 @@ import { loadChart, wholeHours } from "./charts.js";
 import { card, columns, el, figures, hint, link, notice, Region, stack, table } from "./dom.js";
 import { amount, DAY_MS, when } from "./format.js";
 import { describeState, WITHOUT_RECEIVERS } from "./receiver.js";
+import { describeRelayState } from "./relays.js";
 
 const SHOWN_METERS = 3;
 
@@ -44,7 +45,7 @@ function describeRelays({ relays }) {
 
   return table(["Relay", "State", "Since", "Next switch"], relays.map((relay) => [
     relay.name,
-    relay.on === null ? "not heard yet" : el("strong", { className: relay.on ? "good" : "muted" }, relay.on ? "on" : "off"),
+    describeRelayState(relay),
     when(relay.since),
     relay.next_switch === null ? "no pattern yet" : when(relay.next_switch),
   ]));

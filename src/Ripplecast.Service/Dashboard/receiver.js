@@ -1,5 +1,6 @@
 import { call } from "./api.js";
 import { relayPicture, waterfall } from "./canvas.js";
+import { channelCard } from "./channels.js";
 import { color, lineChart } from "./charts.js";
 import { card, columns, el, figures, hint, link, notice, Region, row, stack, table } from "./dom.js";
 import { amount, clock, day, DAY_MS, when } from "./format.js";
@@ -22,7 +23,7 @@ export function receiver(first, name) {
     return { element: stack(el("h1", {}, "Receiver"), notice("info", advice)) };
   }
 
-  const [readings, log, detail, weeks] = [new Region(), new Region(), new Region(), new Region()];
+  const [readings, channels, log, detail, weeks] = [new Region(), new Region(), new Region(), new Region(), new Region()];
   const spectrum = waterfall();
   /** @type {[number[], number[], number[]]} */
   const live = [[], [], []];
@@ -39,6 +40,7 @@ export function receiver(first, name) {
       row(el("h1", {}, `Receiver ${name}`), ...first.receivers.filter((other) => other.name !== name).map((other) => link("receiver", other.name))),
       readings.element,
       columns(card("Spectrum without the mains", spectrum.element), card("Tone, in percent of the mains", envelope.element)),
+      channels.element,
       detail.element,
       log.element,
       weeks.element,
@@ -46,6 +48,7 @@ export function receiver(first, name) {
     update(status) {
       const own = status.receivers.find((one) => one.name === name);
       readings.show(own, () => (own ? describeSignal(own) : [notice("info", "This receiver has left the configuration.")]));
+      channels.show(own?.channels ?? null, () => (own ? [channelCard(own)] : []));
       log.show(status.frame_revision, () => describeLog(name, open));
       weeks.show([status.relays, status.time.slice(0, 15)], () => describeWeeks(status));
     },

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { relayPicture } from "./canvas.js";
-import { card, columns, el, hint, notice, Region, row, stack } from "./dom.js";
+import { card, columns, el, hint, notice, Region, row, stack, table } from "./dom.js";
 import { amount, when } from "./format.js";
 
 const SHOWN_DAYS = 14;
@@ -10,9 +10,37 @@ const LISTED_METERS = 100;
 
 /** @param {SiteStatus} status @param {string} meter The first one if it is empty. @returns {View} */
 export function relays(status, meter) {
-  const found = new Region();
+  const [own, found] = [new Region(), new Region()];
   fillSoon(found, () => describeGrid(Date.parse(status.time), meter));
-  return { element: stack(el("h1", {}, "Relays on this grid"), found.element) };
+  return {
+    element: stack(el("h1", {}, "Relays on this grid"), own.element, found.element),
+    update: (latest) => own.show(latest.relays, () => [latest.relays.length > 0 && describeConfigured(latest.relays)]),
+  };
+}
+
+/** @param {RelayStatus} relay */
+export function describeRelayState({ on, source, available }) {
+  const state = on === null ? "not heard yet" : el("strong", { className: on ? "good" : "muted" }, on ? "on" : "off");
+  return el("span", {}, state, source === "schedule" && ", by its schedule", available === false && " (its receiver hears no mains)");
+}
+
+/** @param {RelayStatus[]} configured */
+function describeConfigured(configured) {
+  /** @param {RelayStatus} relay */
+  function describeChannel({ channel }) {
+    if (channel === null) {
+      return "None yet. The relay binds to the first channel that orders it.";
+    }
+
+    const cause = channel.configured ? "as configured" : "bound by the first telegram that ordered it";
+    return `${channel.protocol} on ${amount(channel.frequency_hz, "Hz", 1)}, ${cause}`;
+  }
+
+  return card(
+    "Configured relays",
+    table(["Relay", "State", "Channel"], configured.map((relay) => [relay.name, describeRelayState(relay), describeChannel(relay)])),
+    hint("A relay obeys only its own channel. To change it, give the relay 'protocol' and 'frequency_hz' in the configuration."),
+  );
 }
 
 /** Working it out takes seconds on a small machine. @param {Region} region @param {() => Promise<import("./dom.js").Child[]>} build */

@@ -2,6 +2,23 @@
 
 declare const uPlot: typeof import("uplot");
 
+interface Channel {
+  protocol: string;
+  frequency_hz: number;
+  level_percent: number;
+  telegrams: number;
+}
+
+interface RelayStatus {
+  name: string;
+  on: boolean | null;
+  since: string | null;
+  next_switch: string | null;
+  source: "telegram" | "schedule" | null;
+  available: boolean | null;
+  channel: { protocol: string; frequency_hz: number; configured: boolean } | null;
+}
+
 interface ReceiverStatus {
   name: string;
   state: "listening" | "no_mains" | "no_input" | "ended";
@@ -12,6 +29,7 @@ interface ReceiverStatus {
   input_peak: number | null;
   clipping: boolean;
   last_telegram: string | null;
+  channels: Channel[];
 }
 
 interface SiteStatus {
@@ -21,7 +39,7 @@ interface SiteStatus {
   problems: Record<string, string>;
   alarms: { kind: string; name: string; detail: string }[];
   receivers: ReceiverStatus[];
-  relays: { name: string; on: boolean | null; since: string | null; next_switch: string | null }[];
+  relays: RelayStatus[];
   meters: number;
   main_meters: string[];
   has_home_assistant: boolean;

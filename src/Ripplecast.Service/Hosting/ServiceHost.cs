@@ -108,7 +108,8 @@ internal sealed class ServiceHost : IAsyncDisposable
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
             provider.GetRequiredService<ILogger>()));
         services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();
-        services.AddSingleton<RelayBoard>().AddSingleton<LevelWatch>().AddSingleton<WeatherBook>().AddSingleton<WeatherTopics>();
+        services.AddSingleton<RelayBoard>().AddSingleton<RelayReporter>().AddSingleton<LevelWatch>();
+        services.AddSingleton<WeatherBook>().AddSingleton<WeatherTopics>();
         services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodDesk>();
         services.AddSingleton<HomeAssistant>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
         services.AddSingleton<MeterRoster>().AddSingleton<FeedNews>().AddSingleton<Restart>();

@@ -10,8 +10,11 @@ using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Http;
 
+/// <summary>A switch that a relay has made. <paramref name="Source"/> is "telegram" or "schedule".</summary>
+internal sealed record PastSwitch(Instant Time, bool On, string Source);
+
 /// <summary>Oldest first, after the switch that was in force at the start. <paramref name="Next"/> is the next page's 'from'.</summary>
-internal sealed record SwitchPage(IReadOnlyList<SwitchView> Switches, Instant? Next);
+internal sealed record SwitchPage(IReadOnlyList<PastSwitch> Switches, Instant? Next);
 
 /// <summary>The routes for the configured relays, and for finding the others on the grid.</summary>
 internal sealed class RelayApi(
@@ -40,7 +43,8 @@ internal sealed class RelayApi(
             RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
             RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
         return new SwitchPage(
-            [.. found.Take(most).Select(SwitchView.Of)], found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
+            [.. found.Take(most).Select(change => new PastSwitch(change.Time, change.IsOn, change.Source))],
+            found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
     }
 
     private async Task<GridReport> IdentifyAsync(string? meter, string? receiver, int? days, CancellationToken aborted)

@@ -18,6 +18,7 @@ internal static class Routes
     {
         services.AddSingleton<RequestGuard>()
             .AddSingleton<SiteApi>()
+            .AddSingleton<ChannelApi>()
             .AddSingleton<RelayApi>()
             .AddSingleton<HeavyWork>()
             .AddSingleton<MeterApi>()
@@ -62,6 +63,7 @@ internal static class Routes
             new ProducesResponseTypeMetadata(StatusCodes.Status404NotFound, typeof(ProblemDetails), ["application/problem+json"]));
         api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
         app.Services.GetRequiredService<SiteApi>().Map(api);
+        app.Services.GetRequiredService<ChannelApi>().Map(api);
         app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
         app.Services.GetRequiredService<ForecastApi>().Map(api);

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Telegrams.Commands;
 
@@ -10,7 +11,7 @@ internal sealed class HeardRelay
     private readonly List<(LoggedTelegram Telegram, bool IsOn)> _states;
 
     public HeardRelay(RuleKeys rule, List<LoggedTelegram> telegrams)
-        : this(rule, [.. RelayGate.Replay(rule.ToSettings(), telegrams)])
+        : this(rule, [.. Replay(rule.ToSettings(), telegrams)])
     {
     }
 
@@ -38,4 +39,7 @@ internal sealed class HeardRelay
     public bool WasOnAt(Instant time) => _states.FindLast(state => state.Telegram.Time < time).IsOn;
 
     public HeardRelay Inverted() => new(Rule with { Invert = !Rule.Invert }, _states.ConvertAll(state => (state.Telegram, !state.IsOn)));
+
+    private static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(RelaySettings relay, List<LoggedTelegram> telegrams) =>
+        RelayGate.Replay(relay, RelayGate.ChannelIn(relay, telegrams), telegrams);
 }

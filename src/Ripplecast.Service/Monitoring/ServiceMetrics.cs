@@ -3,7 +3,7 @@ using Prometheus;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>Every metric. Labels hold only names from the configuration and fixed words, so a fleet counts as one meter.</summary>
+/// <summary>Every metric. No label holds a name that a device chose, so a fleet counts as one meter.</summary>
 internal sealed class ServiceMetrics
 {
     private readonly ConcurrentDictionary<string, Func<double>> _queues = new();
@@ -25,6 +25,10 @@ internal sealed class ServiceMetrics
         Signalling = Measure("signalling_volts", "The last telegram's signalling voltage by IEC 61000-4-30.", "receiver");
         Telegrams = Count("telegrams", "Frames, by outcome: accepted, or why not.", "receiver", "outcome");
         LastTelegram = Measure("last_telegram_timestamp_seconds", "When the last telegram came.", "receiver");
+        Channels = Measure("channels", "Channels that the receiver has acquired.", "receiver");
+        ChannelLevel = Measure(
+            "channel_level_ratio", "A channel's usual tone over the fundamental.", "receiver", "protocol", "frequency_hz");
+        RelayAvailable = Measure("relay_available", "1 while the relay's receiver hears mains.", "relay");
         RelayState = Measure("relay_on", "1 if the relay is on; absent while that is unknown.", "relay");
         NextSwitch = Measure("relay_next_switch_timestamp_seconds", "When the relay is expected to switch; 0 if that is unknown.", "relay");
         Alarm = Measure("alarm", "1 while an alarm is raised.", "kind", "name");
@@ -70,6 +74,12 @@ internal sealed class ServiceMetrics
     public Counter Telegrams { get; }
 
     public Gauge LastTelegram { get; }
+
+    public Gauge Channels { get; }
+
+    public Gauge ChannelLevel { get; }
+
+    public Gauge RelayAvailable { get; }
 
     public Gauge RelayState { get; }
 

@@ -15,6 +15,8 @@ internal static class Topics
 
     public static string Relay(string relay) => $"relay/{relay}";
 
+    public static string RelayAvailable(string relay) => $"relay/{relay}/available";
+
     public static string RelayChange(string relay) => $"relay/{relay}/change";
 
     public static string RelayNext(string relay) => $"relay/{relay}/next";

@@ -69,8 +69,8 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
 
     private IEnumerable<string> RetainedTopics() =>
     [
-        .. settings.Relays.SelectMany(
-            relay => new[] { Topics.Relay(relay.Name), Topics.RelayNext(relay.Name), Topics.RelaySchedule(relay.Name) }),
+        .. settings.Relays.Select(relay => relay.Name).SelectMany(
+            name => new[] { Topics.Relay(name), Topics.RelayAvailable(name), Topics.RelayNext(name), Topics.RelaySchedule(name) }),
         .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
         .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
     ];
@@ -81,7 +81,9 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
     {
         Device = new { Identifiers = new[] { DeviceId }, Name = "Ripplecast", SwVersion = Product.Version },
         Origin = new { Name = "Ripplecast", SwVersion = Product.Version },
-        AvailabilityTopic = Full(Topics.Status),
+
+        // Entities inherit this, and Home Assistant refuses one that has both 'availability' and 'availability_topic'.
+        Availability = new[] { new { Topic = Full(Topics.Status) } },
         Qos = 1,
         Components = components.ToDictionary(),
     });
@@ -112,9 +114,22 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
                 ("state_class", "measurement"));
         }
 
-        foreach (string name in settings.Relays.Select(relay => relay.Name))
+        foreach (var relay in settings.Relays)
         {
-            yield return Binary("relay", name, "", Topics.Relay(name), "power");
+            string name = relay.Name;
+            var state = Binary("relay", name, "", Topics.Relay(name), "power");
+            if (relay.Fallback == RelayFallback.Schedule)
+            {
+                // Automations must see the switches that it makes while it is deaf, so its entity stays available.
+                yield return Binary("relay", name, "reception", Topics.RelayAvailable(name), "connectivity");
+            }
+            else
+            {
+                state.Value["availability"] = AvailabilityOf(relay);
+                state.Value["availability_mode"] = "all";
+            }
+
+            yield return state;
             yield return Entity(
                 "sensor",
                 "relay",
@@ -146,6 +161,15 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
             yield return Binary("alarm", name, kind.Replace('_', ' '), Topics.Alarm(kind, name), "problem");
         }
     }
+
+    private JsonArray AvailabilityOf(RelaySettings relay) => new(
+        new JsonObject { ["topic"] = Full(Topics.Status) },
+        new JsonObject
+        {
+            ["topic"] = Full(Topics.RelayAvailable(relay.Name)),
+            ["payload_available"] = Topics.Flag(true),
+            ["payload_not_available"] = Topics.Flag(false),
+        });
 
     private KeyValuePair<string, JsonObject> Binary(string group, string name, string what, string topic, string deviceClass) =>
         Entity(

@@ -27,6 +27,7 @@ internal static class FrameJson
             // Rounded down, so that it never passes a limit which the telegram itself does not.
             json.WriteNumber("confidence", Math.Floor(1e4 * frame.Confidence) / 1e4);
             json.WriteNumber("frequency_hz", Math.Round(frame.FrequencyHz, 3));
+            json.WriteNumber("mains_hz", Math.Round(frame.MainsHz, 3));
             json.WriteNumber("level_percent", Math.Round(frame.LevelPercent, 4));
             json.WriteNumber("snr_db", Math.Round(frame.SnrDb, 1));
             json.WriteNumber("signalling_percent", Math.Round(frame.SignallingPercent, 4));

@@ -54,6 +54,15 @@ internal sealed class FrameLog(
         logger.Heard(heard.Receiver, frame.Protocol.Name, frame.Bits, frame.Rejection?.Reason ?? "accepted");
     }
 
+    /// <summary>Stores what has happened to the relays without a frame.</summary>
+    public void Add(RelayChanges changes)
+    {
+        if (changes.Switches.Count > 0)
+        {
+            _unstored.Writer.TryWrite(new Entry(Heard: null, changes));
+        }
+    }
+
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         metrics.WatchQueue("frames", () => _unstored.Reader.Count);
@@ -80,20 +89,30 @@ internal sealed class FrameLog(
     private async Task<bool> StoreAsync(Entry? entry)
     {
         var state = await FollowClockAsync();
-        if (entry is not var (heard, switches))
+        if (entry is not var (heard, changes))
         {
             return false;
         }
 
-        var (id, switchIds, dropped) = await database.WriteAsync(sql => Write(sql, heard, state.At(heard.StartMs), switches));
-        switches.Zip(switchIds).ToList().ForEach(stored => stored.First.Id = stored.Second);
-        _dated.Enqueue((id, heard.StartMs));
-        if (_dated.Count > MostRedated)
+        var (frameId, switchIds, dropped) = await database.WriteAsync(sql =>
         {
-            _dated.Dequeue();
+            var frame = heard is null ? default : WriteFrame(sql, heard, state.At(heard.StartMs));
+            var switches = WriteChanges(sql, changes);
+            return (frame.Id, switches.Ids, frame.Dropped + switches.Dropped);
+        });
+        changes.Switches.Zip(switchIds).ToList().ForEach(stored => stored.First.Id = stored.Second);
+        ReportOutbox(dropped);
+        if (heard is not null)
+        {
+            _dated.Enqueue((frameId, heard.StartMs));
+            if (_dated.Count > MostRedated)
+            {
+                _dated.Dequeue();
+            }
+
+            Report(heard);
         }
 
-        Report(heard, dropped);
         return true;
     }
 
@@ -121,31 +140,38 @@ internal sealed class FrameLog(
         return state;
     }
 
-    private (long Id, List<long> SwitchIds, int Dropped) Write(Sql sql, HeardFrame heard, Instant time, List<HeardSwitch> switches)
+    /// <summary>Also returns how many older messages the outbox dropped to make room.</summary>
+    private (long Id, int Dropped) WriteFrame(Sql sql, HeardFrame heard, Instant time)
     {
         var frame = heard.Frame;
         string Describe(long id) => FrameJson.Write(frame, id, time, heard.Receiver, SignallingV(heard));
         var (id, json) = sql.AddFrame(heard.Receiver, time, frame, Describe, Json.Write(FrameShape.Of(frame)));
-        int dropped = sql.Post(frame.IsTelegram ? Topics.Telegram(heard.Receiver) : Topics.Rejected(heard.Receiver), json, isVital: false);
-        var switchIds = new List<long>();
-        foreach (var (relay, change) in switches.Select(one => (one.Relay, one.Change)))
-        {
-            switchIds.Add(sql.AddSwitch(relay, change));
-            dropped += sql.Post(
-                Topics.RelayChange(relay), Json.Write(new { Id = switchIds[^1], change.Time, On = change.IsOn }), isVital: true);
-        }
-
         if (heard.Played is { } played)
         {
             sql.SetSetting(PlayedFile.KeyOf(heard.Receiver), JsonSerializer.Serialize(played));
         }
 
-        return (id, switchIds, dropped);
+        string topic = frame.IsTelegram ? Topics.Telegram(heard.Receiver) : Topics.Rejected(heard.Receiver);
+        return (id, sql.Post(topic, json, isVital: false));
+    }
+
+    private static (List<long> Ids, int Dropped) WriteChanges(Sql sql, RelayChanges changes)
+    {
+        var (ids, dropped) = (new List<long>(), 0);
+        foreach (var (relay, change) in changes.Switches.Select(one => (one.Relay, one.Change)))
+        {
+            ids.Add(sql.AddSwitch(relay, change));
+            string json = Json.Write(new { Id = ids[^1], change.Time, On = change.IsOn, change.Source });
+            dropped += sql.Post(Topics.RelayChange(relay), json, isVital: true);
+        }
+
+        changes.Bindings.ForEach(sql.Bind);
+        return (ids, dropped);
     }
 
     private double? SignallingV(HeardFrame heard) => heard.Frame.SignallingPercent / 100 * settings.NominalVoltageV;
 
-    private void Report(HeardFrame heard, int dropped)
+    private void ReportOutbox(int dropped)
     {
         publications.Bell.Ring();
         if (dropped > 0)
@@ -156,7 +182,10 @@ internal sealed class FrameLog(
         {
             health.Recover(OutboxPart);
         }
+    }
 
+    private void Report(HeardFrame heard)
+    {
         metrics.Telegrams.WithLabels(heard.Receiver, heard.Frame.Rejection?.Code ?? "accepted").Inc();
         if (heard.Frame.IsTelegram && SignallingV(heard) is { } volts)
         {
@@ -173,5 +202,5 @@ internal sealed class FrameLog(
         });
     }
 
-    private sealed record Entry(HeardFrame Heard, List<HeardSwitch> Switches);
+    private sealed record Entry(HeardFrame? Heard, RelayChanges Changes);
 }

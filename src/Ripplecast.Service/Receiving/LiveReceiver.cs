@@ -17,7 +17,8 @@ internal sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsCl
 internal sealed record SpectrumRow(double BinHz, byte[] Levels);
 
 /// <summary>One configured receiver: the library's, on one channel of a source, with its clock, clips and live view.</summary>
-internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirectory, WallClock clock, Health health)
+internal sealed class LiveReceiver(
+    ReceiverSettings settings, ReceiverChannels channels, string dataDirectory, WallClock clock, Health health)
 {
     private const double StatusEveryS = 0.2;
     private const double WatchedForS = 5;
@@ -30,6 +31,7 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
     private SampleClock _sampleClock = new();
     private PlayedFile? _played;
     private long _heardAtMs = Environment.TickCount64;
+    private long _mainsHeardAtMs = -1;
     private PcmFormat _format = new(0);
     private double _nextStatusS;
     private double _watchedUntilS;
@@ -37,6 +39,11 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
     public ReceiverSettings Settings => settings;
 
     public string Name => settings.Name;
+
+    public ReceiverChannels Channels => channels;
+
+    /// <summary>When it last heard mains, by the steady clock; null if it has not in this run.</summary>
+    public long? MainsHeardAtMs => Interlocked.Read(ref _mainsHeardAtMs) is >= 0 and var atMs ? atMs : null;
 
     /// <summary>Null while no samples come.</summary>
     public SignalStatus? Signal { get; private set; }
@@ -64,7 +71,8 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
         _ = format.IndexOf(settings.Channel);
         try
         {
-            _receiver = new Receiver(format.RateHz, settings.Options with { KeepsSpectrum = settings.Source.IsLive });
+            var options = settings.Options with { KeepsSpectrum = settings.Source.IsLive, Channels = channels.Known };
+            _receiver = new Receiver(format.RateHz, options);
         }
         catch (ArgumentException error)
         {
@@ -94,7 +102,13 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
 
         _samples = _samples.Length < block.Length / _format.BytesPerFrame ? new float[block.Length / _format.BytesPerFrame] : _samples;
         var samples = _format.Extract(block, settings.Channel - 1, _samples);
+        channels.ApplyRequests(_receiver);
         _receiver.Process(samples, _frames);
+        if (_receiver.Mains.IsPresent)
+        {
+            Interlocked.Exchange(ref _mainsHeardAtMs, clock.SteadyMs);
+        }
+
         _sampleClock.Observe(_receiver.ElapsedS, arrivalMs);
         _heardAtMs = Environment.TickCount64;
         _clips?.Add(samples);
@@ -129,6 +143,11 @@ internal sealed class LiveReceiver(ReceiverSettings settings, string dataDirecto
             long endMs = settings.Source.IsLive ? _sampleClock.SteadyMsAt(frame.OffsetS + frame.DurationS) : nowMs;
             var played = frame.IsTelegram && _played is not null ? _played with { UntilS = frame.OffsetS } : null;
             heard.Add(new HeardFrame(Name, frame, startMs, endMs) { Played = played });
+            if (frame.IsTelegram)
+            {
+                channels.TakeFrom(_receiver!);
+            }
+
             try
             {
                 _clips?.Save(frame, clock.Read().At(startMs));

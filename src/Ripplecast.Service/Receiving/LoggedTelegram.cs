@@ -37,6 +37,7 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
             Bits = bits,
             Confidence = Number("confidence") ?? 1,
             FrequencyHz = Number("frequency_hz") ?? 0,
+            MainsHz = Number("mains_hz") ?? 0,
         };
         return new LoggedTelegram(time, Text("receiver"), frame);
     }

@@ -18,6 +18,7 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="InputPeak">As a share of full scale.</param>
 /// <param name="Clipping">Whether the input reaches full scale.</param>
 /// <param name="LastTelegram">When the last telegram began.</param>
+/// <param name="Channels">The tones and protocols that it has acquired.</param>
 internal sealed record ReceiverStatus(
     string Name,
     string State,
@@ -28,7 +29,8 @@ internal sealed record ReceiverStatus(
     double? SignallingV,
     double? InputPeak,
     bool Clipping,
-    Instant? LastTelegram);
+    Instant? LastTelegram,
+    IReadOnlyList<ChannelView> Channels);
 
 /// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
 internal sealed class Reception(
@@ -52,8 +54,13 @@ internal sealed class Reception(
     /// <summary>Buffers on the way may hold samples back for this long.</summary>
     private const double LongestPauseS = 2;
 
+    private readonly long _startedMs = clock.SteadyMs;
+
     public IReadOnlyList<LiveReceiver> Receivers { get; } =
-        [.. settings.Receivers.Select(receiver => new LiveReceiver(receiver, settings.DataDirectory, clock, health))];
+    [
+        .. settings.Receivers.Select(receiver =>
+            new LiveReceiver(receiver, new ReceiverChannels(receiver, database, health), settings.DataDirectory, clock, health)),
+    ];
 
     public ReceiverStatus StatusOf(LiveReceiver receiver)
     {
@@ -71,7 +78,8 @@ internal sealed class Reception(
             Round(tone?.SignallingPercent / 100 * settings.NominalVoltageV),
             Round(signal?.InputPeak),
             signal?.IsClipping ?? false,
-            latest?.Time);
+            latest?.Time,
+            [.. receiver.Channels.Known.Select(ChannelView.Of)]);
     }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
@@ -109,6 +117,7 @@ internal sealed class Reception(
                 }
             }
 
+            log.Add(relays.FollowReceivers(Receivers, _startedMs));
             if (second % PublishEveryS == 0)
             {
                 relays.Review();
@@ -122,5 +131,19 @@ internal sealed class Reception(
         metrics.MainsFrequency.WithLabels(status.Name).Set(status.MainsHz ?? 0);
         metrics.InputPeak.WithLabels(status.Name).Set(status.InputPeak ?? 0);
         metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
+        metrics.Channels.WithLabels(status.Name).Set(status.Channels.Count);
+        string[] LabelsOf(ChannelView channel) => [status.Name, channel.Protocol, $"{channel.FrequencyHz:F0}"];
+        foreach (string[] labels in metrics.ChannelLevel.GetAllLabelValues().Where(labels => labels[0] == status.Name).ToList())
+        {
+            if (!status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels)))
+            {
+                metrics.ChannelLevel.RemoveLabelled(labels);
+            }
+        }
+
+        foreach (var channel in status.Channels)
+        {
+            metrics.ChannelLevel.WithLabels(LabelsOf(channel)).Set(channel.LevelPercent / 100);
+        }
     }
 }

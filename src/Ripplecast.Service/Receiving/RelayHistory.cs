@@ -1,46 +1,82 @@
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Service.Storage;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>One relay's switches. Its state is that of the last one heard, even if a wrong clock has dated another after it.</summary>
+/// <summary>One relay's switches. Its state is that of the last one added, even if a wrong clock has dated another after it.</summary>
 internal sealed class RelayHistory(SiteCalendar calendar)
 {
     /// <summary>Never finds a match, so a search ends just after the last switch at or before a time.</summary>
-    private static readonly Comparer<RelaySwitch> _afterEquals =
-        Comparer<RelaySwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
+    private static readonly Comparer<RecordedSwitch> _afterEquals =
+        Comparer<RecordedSwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
+
+    private static readonly Duration _week = Duration.FromDays(7);
 
     /// <summary>In the order of time.</summary>
-    private readonly List<RelaySwitch> _switches = [];
+    private readonly List<RecordedSwitch> _switches = [];
+    private RecordedSwitch? _lastHeard;
     private SwitchingSchedule? _schedule;
 
-    public RelaySwitch? Last { get; private set; }
+    public RecordedSwitch? Last { get; private set; }
 
+    /// <summary>It is learnt only from switches that telegrams ordered.</summary>
     public SwitchingSchedule Schedule => _schedule ??= Learn();
 
-    public void Add(RelaySwitch change)
+    public void Add(RecordedSwitch change)
     {
         _switches.Insert(CountUntil(change.Time), change);
         Last = change;
-        _schedule = null;
+        if (!change.IsBySchedule)
+        {
+            _lastHeard = change;
+            _schedule = null;
+        }
     }
 
     /// <summary>Takes a switch back, so that it can be added at another time.</summary>
-    public void Remove(RelaySwitch change) => _switches.RemoveAt(_switches.LastIndexOf(change));
+    public void Remove(RecordedSwitch change) => _switches.RemoveAt(_switches.LastIndexOf(change));
 
     /// <summary>The switches in a stretch of time, after the one that was in force at its start.</summary>
-    public List<RelaySwitch> Over(Instant from, Instant to) =>
+    public List<RecordedSwitch> Over(Instant from, Instant to) =>
         [.. _switches.Skip(CountUntil(from) - 1).TakeWhile(change => change.Time < to)];
 
-    private int CountUntil(Instant time) => ~_switches.BinarySearch(new RelaySwitch(time, true), _afterEquals);
+    /// <summary>When the schedule next changes the present state; null if there is no pattern yet.</summary>
+    public Instant? NextSwitch(Instant now) => Schedule.Expected(now, now + _week)
+        .Where(change => change.IsOn != Last?.IsOn)
+        .Select(change => (Instant?)change.Time)
+        .FirstOrDefault();
+
+    /// <summary>The switch that was due and has not come, unless the relay has followed its schedule in place of it.</summary>
+    public RelaySwitch? Missed(Instant now) => Last is { IsBySchedule: true } ? null : Schedule.MissedBy(now);
+
+    /// <summary>The state that the schedule has ordered since an instant and since the last switch; null if it has ordered none.</summary>
+    public bool? ScheduledState(Instant since, Instant now)
+    {
+        var from = Instant.Max(Instant.Max(since, now - _week), Last?.Time ?? since);
+        return Schedule.Expected(from, now).Select(change => (bool?)change.IsOn).LastOrDefault();
+    }
+
+    private int CountUntil(Instant time) => ~_switches.BinarySearch(new RecordedSwitch(time, true), _afterEquals);
 
     private SwitchingSchedule Learn()
     {
         var schedule = new SwitchingSchedule(calendar.Zone, calendar.IsPublicHoliday);
-        if (Last is { } last)
+        if (_lastHeard is not { } last)
         {
-            Over(last.Time - SwitchingSchedule.Memory, last.Time + Duration.Epsilon).ForEach(schedule.Add);
+            return schedule;
+        }
+
+        // A telegram that only undoes a switch by the schedule repeats the state that was heard before it.
+        bool? state = null;
+        foreach (var change in Over(last.Time - SwitchingSchedule.Memory, last.Time + Duration.Epsilon))
+        {
+            if (!change.IsBySchedule && change.IsOn != state)
+            {
+                state = change.IsOn;
+                schedule.Add(new RelaySwitch(change.Time, change.IsOn));
+            }
         }
 
         return schedule;

@@ -72,6 +72,9 @@ internal static class Schema
         CREATE INDEX changes_by_revision ON hour_changes (revision);
         CREATE TABLE models (meter_id INTEGER PRIMARY KEY, until_ms INTEGER NOT NULL, label TEXT NOT NULL, state BLOB NOT NULL);
         """,
+        """
+        ALTER TABLE relay_switches ADD COLUMN is_by_schedule INTEGER NOT NULL DEFAULT FALSE; -- while its receiver was deaf
+        """,
     ];
 
     /// <summary>The version that a file has; 0 for a new one.</summary>

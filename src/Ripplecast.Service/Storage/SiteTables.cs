@@ -1,6 +1,5 @@
 using NodaTime;
 using Ripplecast.Telegrams;
-using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Storage;
 
@@ -78,15 +77,19 @@ internal static class SiteTables
             + "UPDATE frames SET shape_json = NULL WHERE time_ms < ?1 AND shape_json IS NOT NULL",
         before);
 
-    public static long AddSwitch(this Sql sql, string relay, RelaySwitch change) =>
-        sql.Integer("INSERT INTO relay_switches VALUES (NULL, ?1, ?2, ?3) RETURNING id", relay, change.Time, change.IsOn)!.Value;
+    public static long AddSwitch(this Sql sql, string relay, RecordedSwitch change) => sql.Integer(
+        "INSERT INTO relay_switches (relay, time_ms, is_on, is_by_schedule) VALUES (?1, ?2, ?3, ?4) RETURNING id",
+        relay,
+        change.Time,
+        change.IsOn,
+        change.IsBySchedule)!.Value;
 
     public static void RedateSwitch(this Sql sql, long id, Instant time) =>
         sql.Execute("UPDATE relay_switches SET time_ms = ?2 WHERE id = ?1", id, time);
 
     /// <summary>In the order that they were heard.</summary>
-    public static List<RelaySwitch> Switches(this Sql sql, string relay) => sql.Query(
-        "SELECT time_ms, is_on FROM relay_switches WHERE relay = ?1 ORDER BY id",
-        row => new RelaySwitch(row.GetInstant(0), row.GetBoolean(1)),
+    public static List<RecordedSwitch> Switches(this Sql sql, string relay) => sql.Query(
+        "SELECT time_ms, is_on, is_by_schedule FROM relay_switches WHERE relay = ?1 ORDER BY id",
+        row => new RecordedSwitch(row.GetInstant(0), row.GetBoolean(1), row.GetBoolean(2)),
         relay);
 }

@@ -41,12 +41,28 @@ public sealed class DashboardTests(Demo demo)
     {
         await using var page = await demo.NewPageAsync();
         await page.GotoAsync($"{demo.Address}#/receiver");
-        await page.Locator("button.link").First.ClickAsync();
+        await page.Locator("section", new() { HasText = "Meaning" }).Locator("button.link").First.ClickAsync();
         await See(page, "Frame of");
 
         await page.GotoAsync($"{demo.Address}#/meter");
         var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Hours as CSV").ClickAsync());
         Assert.InRange(File.ReadAllLines(await download.PathAsync()).Length, 42 * 24, 43 * 24);
+    }
+
+    [Fact]
+    public async Task A_channel_is_shown_with_its_receiver_and_its_relay_and_can_be_forgotten()
+    {
+        await using var page = await demo.NewPageAsync();
+        await using var site = new Site();
+        Mains.SaveWav(site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "0101010110"), 8000);
+        site.Configure("receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: lamp, on_slots: [2] }]");
+        await site.StartAsync();
+        await page.GotoAsync($"{site.Http.BaseAddress}#/relays");
+        await See(page, "decabit on 216.7");
+
+        await page.GotoAsync($"{site.Http.BaseAddress}#/receiver");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Forget decabit" }).ClickAsync();
+        await See(page, "The first sure telegram");
     }
 
     [Fact]

@@ -44,6 +44,9 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("receivers: [{ name: '../up', source: { device: default } }]", "../up")]
     [InlineData("receivers: [{ name: r, source: { command: [cat], rate_hz: 400 }, frequency_hz: 283 }]", "half the sample rate")]
     [InlineData("relays: [{ name: boiler, decabit: 17, hdo: A1B8DP5 }]", "exactly one")]
+    [InlineData("relays: [{ name: boiler, decabit: 17, protocol: zpa }]", "zpa does not have this relay's command")]
+    [InlineData("relays: [{ name: boiler, decabit: 17, protocol: decabit }]", "no receiver of this relay listens for decabit")]
+    [InlineData("relays: [{ name: boiler, decabit: 17, fallback: off }]", "schedule")]
     [InlineData("meters: [", "line 3")]
     public void A_fault_is_named_and_no_secret_is_repeated(string yaml, string cause)
     {

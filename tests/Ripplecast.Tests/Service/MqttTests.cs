@@ -26,7 +26,7 @@ public sealed class MqttTests : IAsyncDisposable
         var device = assistant.JsonOn(topic)[0];
         var entities = device.At("components").EnumerateObject().Select(component => component.Value).ToList();
         Assert.Matches("^homeassistant/device/[a-zA-Z0-9_-]+/config$", topic);
-        Assert.Equal(("Ripplecast", "ripplecast/status"), (device.Text("origin.name"), device.Text("availability_topic")));
+        Assert.Equal(("Ripplecast", "ripplecast/status"), (device.Text("origin.name"), device.Text("availability.0.topic")));
         Assert.Equal(["binary_sensor", "event", "sensor"], entities.Select(entity => entity.Text("platform")).Distinct().Order());
         Assert.Distinct(entities.Select(entity => entity.Text("unique_id")));
 

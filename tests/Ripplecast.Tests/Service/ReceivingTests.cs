@@ -80,8 +80,8 @@ public sealed class ReceivingTests : IAsyncDisposable
         {
             foreach (var midnight in Enumerable.Range(0, 10).Select(day => SettableClock.Noon - Duration.FromHours(24 * (10 - day) - 12)))
             {
-                database.Write(sql => sql.AddSwitch("boiler", new RelaySwitch(midnight - Duration.FromHours(3), true)));
-                database.Write(sql => sql.AddSwitch("boiler", new RelaySwitch(midnight + Duration.FromHours(5), false)));
+                database.Write(sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight - Duration.FromHours(3), true)));
+                database.Write(sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight + Duration.FromHours(5), false)));
             }
         }
 

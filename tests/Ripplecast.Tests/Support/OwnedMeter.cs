@@ -49,8 +49,8 @@ internal sealed class OwnedMeter : IDisposable
         var clock = new WallClock(Clock, _database.Read(sql => sql.RecordedUntil()), () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
         var publications = new Publications();
-        var relays =
-            new RelayBoard(settings, _database, clock, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var reporter = new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var relays = new RelayBoard(settings, _database, clock, reporter, NullLogger.Instance);
         _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new WeatherBook(
             settings, new SqliteSiteStore(_database), clock, Clock), relays);
         await _site.Weather.LoadAsync();

@@ -1,0 +1,59 @@
+using NodaTime;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Storage;
+using Ripplecast.Telegrams.Channels;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>A configured relay while the service runs. Only the <see cref="RelayBoard"/> changes it.</summary>
+internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory history)
+{
+    /// <summary>A year of a busy grid's telegrams. A small machine takes a second to read them.</summary>
+    private const int MostReplayedTelegrams = 20_000;
+
+    public string Name => settings.Name;
+
+    public RelaySettings Settings => settings;
+
+    public RelayGate Gate => gate;
+
+    public RelayHistory History => history;
+
+    /// <summary>Its initial state until it has switched; null if it has none.</summary>
+    public bool? IsOn => history.Last?.IsOn ?? settings.Initial;
+
+    /// <summary>Null until that is known.</summary>
+    public bool? IsAvailable { get; set; }
+
+    /// <summary>Whether its channel is in the store, or on its way there.</summary>
+    public bool IsChannelStored { get; set; }
+
+    /// <summary>
+    /// Reads every relay from the store. One without a stored channel is bound by the stored telegrams. Before its own
+    /// switches come those that it would have made with the telegrams from before it was added.
+    /// </summary>
+    public static IEnumerable<Relay> Load(ServiceSettings settings, Database database)
+    {
+        List<LoggedTelegram> TelegramsBefore(Instant time) => LoggedTelegram.ParseStored(
+            database.Read(sql => sql.LatestTelegramsBefore(time, MostReplayedTelegrams)), settings.Protocols);
+        static Instant FirstOf(List<RecordedSwitch> switches) => switches is [var first, ..] ? first.Time : Clocks.End;
+
+        var switchesOf = settings.Relays.ToDictionary(relay => relay.Name, relay => database.Read(sql => sql.Switches(relay.Name)));
+        var earlier = TelegramsBefore(switchesOf.Values.Select(FirstOf).DefaultIfEmpty(Clocks.Beginning).Max());
+        var latest = new Lazy<List<LoggedTelegram>>(() => TelegramsBefore(Clocks.End));
+        foreach (var relay in settings.Relays)
+        {
+            var stored = RelayBindings.Stored(relay, settings, database);
+            bool CanHear(LoggedTelegram telegram) => RelayBindings.CanHear(relay, RippleChannel.Of(telegram.Frame), settings);
+            var channel = stored ?? RelayGate.ChannelIn(relay, latest.Value.Where(CanHear));
+            var history = new RelayHistory(settings.Calendar);
+            foreach (var change in RelayGate.Past(relay, channel, earlier, FirstOf(switchesOf[relay.Name])))
+            {
+                history.Add(new RecordedSwitch(change.Time, change.IsOn));
+            }
+
+            switchesOf[relay.Name].ForEach(history.Add);
+            yield return new Relay(relay, new RelayGate(relay, channel), history) { IsChannelStored = stored is not null };
+        }
+    }
+}
