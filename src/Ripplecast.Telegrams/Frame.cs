@@ -6,8 +6,8 @@ public sealed record Frame
     /// <summary>The <see cref="Confidence"/> from which a telegram switches a relay, unless that asks for another.</summary>
     public const double SureConfidence = 0.99;
 
-    /// <summary>The <see cref="Confidence"/> below which a frame is rejected.</summary>
-    public const double LeastConfidence = 0.9;
+    /// <summary>The <see cref="Confidence"/> below which a frame is rejected: it is likelier wrong than right.</summary>
+    public const double LeastConfidence = 0.5;
 
     /// <summary>The raster that it was read by.</summary>
     public required Protocol Protocol { get; init; }

@@ -38,7 +38,11 @@ internal static class ModelTraining
         int[] directions = [.. Enum.GetValues<FrameFeature>().Select(
             feature => feature < FrameFeature.EdgeError ? 1 : feature < FrameFeature.Slots ? -1 : 0)];
         var withoutPrior = telegrams.Select(telegram => telegram with { PriorLogOdds = 0 });
-        var slotNetwork = Task.Run(() => NetworkTraining.Fit(slots, Presentations, directions: null));
+
+        // Most slots are silent. With that as the prior, the network learns a likelihood ratio, which suits any word.
+        float toneLogOdds = MathF.Log(slots.Sum(slot => slot.IsTrue ? slot.Weight : 0) / slots.Sum(slot => slot.IsTrue ? 0 : slot.Weight));
+        var withPrior = slots.ConvertAll(slot => slot with { PriorLogOdds = toneLogOdds });
+        var slotNetwork = Task.Run(() => NetworkTraining.Fit(withPrior, Presentations, directions: null));
         var misreadingNetwork = Task.Run(() => NetworkTraining.Fit([.. withoutPrior, .. misreadings], Presentations, directions));
         var disturbanceNetwork = NetworkTraining.Fit([.. telegrams, .. disturbances], Presentations, directions);
         float[] typical = [.. directions.Select((_, i) => telegrams.Select(one => one.Features[i]).Order().ElementAt(telegrams.Count / 2))];

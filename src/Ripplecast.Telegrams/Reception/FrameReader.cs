@@ -93,16 +93,15 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
 
         var fit = _fitter.Fit(start);
         var scored = _scorer.Score(fit);
-        bool wasSent = scored.SentProbability >= Frame.LeastConfidence;
-        bool isUnconfirmed = scored.BackedConfidence >= Frame.LeastConfidence && scored.SentProbability > LeastReportedProbability;
-        if (!wasSent && !isReported && !isUnconfirmed)
+        bool isUnconfirmed = scored.IsUnconfirmed && scored.SentProbability > LeastReportedProbability;
+        if (!scored.WasSent && !isReported && !isUnconfirmed)
         {
             return;
         }
 
         var frame = FrameMeasurement.WithDetails(Decide(scored), fit, baseband);
         var verdict = new Verdict(frame, fit.Energy);
-        if (wasSent && verdict.EndS <= baseband.EndS + RasterFit.TailS)
+        if (scored.WasSent && verdict.EndS <= baseband.EndS + RasterFit.TailS)
         {
             _arbiter.AddSent(verdict);
             _open.RemoveAll(other => other.TimeS > verdict.RivalsUntilS && other.TimeS < verdict.EndS);
@@ -117,7 +116,7 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     private Frame Decide(ScoredFrame scored)
     {
         var rejection = Rejections.OfInput(scored, baseband, context);
-        if (rejection is null && scored.Frame.Confidence >= Frame.LeastConfidence)
+        if (rejection is null && scored.WasSent && scored.Frame.Confidence >= Frame.LeastConfidence)
         {
             return scored.Frame;
         }

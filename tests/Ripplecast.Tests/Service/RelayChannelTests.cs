@@ -1,3 +1,4 @@
+using NodaTime;
 using System.Net;
 using System.Text.Json;
 using Ripplecast.Service.Monitoring;
@@ -112,6 +113,7 @@ public sealed class RelayChannelTests : IAsyncDisposable
     {
         Directory.CreateDirectory(_site.Scratch["data"]);
         File.Copy(Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db"), _site.Scratch["data/ripplecast.db"]);
+        _clock.Step(Instant.FromUtc(2027, 1, 1, 0, 0) - SettableClock.Noon);
         await StartAsync("relays: [{ name: boiler, decabit: 17 }]");
         double storedHz = _site.Host.Get<Database>().Read(sql => sql.RecentLevels("cellar", 1))[0].FrequencyHz;
         Assert.Equal(storedHz, Relay.Channel!.FrequencyHz, 0.1);

@@ -65,7 +65,7 @@ internal static class Rejections
             return new Rejection("empty", "no slot carries tone");
         }
 
-        if (scored.BackedConfidence >= Frame.LeastConfidence)
+        if (scored.IsUnconfirmed)
         {
             return new Rejection("unconfirmed", "a disturbance could explain it, and no repeat or known channel backs it");
         }
@@ -75,7 +75,7 @@ internal static class Rejections
             return new Rejection("pulse_count", $"{ones} slots carry tone, but {protocol.Name} has {expected}");
         }
 
-        if (scored.SentProbability >= Frame.LeastConfidence)
+        if (scored.WasSent)
         {
             int slot = Array.IndexOf(certainties, certainties.Min());
             return new Rejection("doubtful", $"the bits are not sure, least of all slot {slot + 1}");

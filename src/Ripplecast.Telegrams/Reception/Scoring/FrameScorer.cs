@@ -13,7 +13,15 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 internal sealed record ScoredFrame(
     Frame Frame, float[] Features, double[] SlotLogOdds, double SentProbability, double BackedConfidence)
 {
+    /// <summary>A frame is taken for a telegram from odds of nine to one against a disturbance.</summary>
+    public const double LeastSentProbability = 0.9;
+
     public Interval Whole => Interval.From(Frame.OffsetS, Frame.DurationS);
+
+    public bool WasSent => SentProbability >= LeastSentProbability;
+
+    /// <summary>Whether it lacks only a known channel or a repeat.</summary>
+    public bool IsUnconfirmed => !WasSent && BackedConfidence >= LeastSentProbability;
 }
 
 /// <summary>Weighs a fitted frame: the model's odds, times the prior from known channels and from earlier frames.</summary>

@@ -13,9 +13,6 @@ internal static class WordOdds
     /// <summary>Limits a slot's log-odds, so that the product over a thousand slots does not vanish.</summary>
     private const double MostLogOdds = 30;
 
-    /// <summary>A frame's slots share its errors of level and timing, so their odds together overstate.</summary>
-    private const double Caution = 0.9;
-
     public static double Logistic(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
     /// <summary>Each slot by its own odds, whether or not that makes a valid word.</summary>
@@ -46,7 +43,7 @@ internal static class WordOdds
         return (bits, right / (SamePrior * same.All + NearPrior * near.All + OtherPrior * other.All));
     }
 
-    private static double Tone(double logOdds) => Logistic(Caution * Math.Clamp(logOdds, -MostLogOdds, MostLogOdds));
+    private static double Tone(double logOdds) => Logistic(Math.Clamp(logOdds, -MostLogOdds, MostLogOdds));
 
     private static string Likeliest(double[] logOdds, int? ones)
     {
