@@ -1,14 +1,20 @@
 # The words by which the columns of a meter file are understood. They are compared in lower case and without accents.
 # A word of five letters or more also counts inside a longer one, unless it begins with '='. Shorter ones must stand alone.
+# Chinese and Japanese have no spaces, so their words count anywhere.
 
 import: [import, consum, usage, used, offtake, delivered, purchase, bought, from grid, a plus, plus a, 1 8 0, 1 8 1, 1 8 2, 1 29 0, 1 9 0,
   verbrauch, bezug, bezogen, verbruik, afname, =levering, =geleverd, soutir, consomm, prelev, forbruk, forbrug, forbrukning, uttag, kulutus,
-  pobor, pobran, zuzycie, spotreb, odber, fogyaszt, vetelez, tarbimine, paterin, poraba, potrosnja, suvartot]
+  pobor, pobran, zuzycie, spotreb, odber, fogyaszt, vetelez, tarbimine, paterin, poraba, potrosnja, suvartot, tot wh in, abs wh in]
 export: [export, inject, return, feed in, feedin, to grid, surplus, sold, received, a minus, minus a, 2 8 0, 2 8 1, 2 8 2, 2 29 0, 2 9 0,
   einspeis, eingespeist, rucklief, uberschuss, terug, vertid, exced, immess, immission, injec, innmating, inmatning, myynti, palautus,
   oddan, dodavka, visszatap, betaplal, oddaja]
 # Stands for export only where no column is called that.
-generation: [generat, product, produkt, produks, produc, produz, erzeug, opwek, solar, pv, yield, tuotanto, tootmine, vyroba, termeles]
+generation: [generat, product, produkt, produks, produc, produz, erzeug, opwek, solar, pv, yield, tuotanto, tootmine, vyroba, termeles,
+  ertrag, gesamtertrag, opbrengst, tot wh out, abs wh out]
+# A forecast is read only where nothing measured stands beside it.
+forecast: [forecast, predict, prognos, prognoz, prevision, previsto, prevista, previsao, voorspel, ennuste, vorhersage, fahrplan, day ahead,
+  planned, expected, projected, 予測, 予想, 预测]
+measured: [actual, measured, metered, observed, realis, realiz, real, ist, gemessen, gemeten, mesure, toteutu, faktisk, 実績, 实际]
 # Of several columns of import or of export, the grid's is preferred, and what stays inside the house comes last.
 grid: [import, export, grid, offtake, purchase, bought, sold, bezug, netz, einspeis, afname, rete, reseau, soutir, prelev]
 inside: [self consum, selfconsum, eigenverbrauch, direktverbrauch, autoconsum, batter, speicher, accu]
@@ -27,18 +33,23 @@ ignored: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3, cost, cos
   eur, chf, gbp, usd, pence, cent, co2, react, reakt, reatt, reativ, blind, kvar, kvarh, var, varh, apparent, schein, kva, kvah, va, induct, indut, capacit,
   voltage, spannung, spanning, tension, volt, v, =current, ampere, intensity, frequen, hz, max, min, maximum, minimum, humid, percent, soc,
   status, quality, qualit, kvalit, laatu, flag, id, ean, mprn, mpan, cups, pod, esiid, serial, number, nummer, tunnus, postcode, duration, interval length, sub metering]
+# What meters other than an electricity meter count. A file of nothing else is refused as such.
+fluid: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3]
 temperature: [temperat, temp, lampotila, teplota]
 irradiance: [irradia, radiation, ghi, strahlung, straling, rayonnement, radiacion, irraggiamento, w m 2]
 meter: [=meter, unique id, meter id, meter name, lclid]
 category: [register, registre, entity id, statistic id, read type, type, typ, direction, richtung, richting, rodzaj, obis, channel, category, tariff, tarif,
   device, sensor, gerat, geraet]
 unit: [unit, units, uom, einheit, eenheid, unite, unidad, unita, enhet, enhed, maleenhed, yksikko, jednost, jednotka]
+# A logger may say in a row between the names and the units what kind of signal each column holds.
+signal: [analog, counter, status, digital]
 
 time: [time, date, ds, stamp, datum, zeit, tijd, heure, horodat, fecha, data, giorno, dato, tid, aika, czas, cas, epoch, unix, changed, period, day, tag, dag, jour, dia]
 hour: [hour, stunde, uur, heure, hora, ora, timme, tunti, godzina, hodina, period, periodo, interval, he]
 start: [start, from, begin, von, ab, van, vanaf, debut, desde, inicio, dal, inizio, fra, fran, alku, alkuaika, od, algus]
 end: [end, ending, until, to, bis, ende, tot, eind, einde, fin, hasta, fim, fine, til, till, slut, loppu, loppuaika, do]
 utc: [utc, gmt]
+zone: [time zone, timezone, tz, zeitzone, tijdzone, fuseau horaire, zona horaria, fuso orario, tidszon, tidssone, aikavyohyke]
 missing: [nan, na, n a, null, none, unavailable, unknown]
 # What a logger of samples writes between them, and calls the time of one that it writes only on change.
 unavailable: [unavailable, unknown]

@@ -52,6 +52,7 @@ internal sealed class ReadVerb : Verb
             file.Conclusions,
             Evidence = file.Evidence.Conclusions,
             file.Evidence.Warnings,
+            Implausible = file.Evidence.Doubts,
             Skipped = file.Skips.ByLabel(),
             Meters = file.Meters.Select(meter => new { meter.Name, meter.ImportKwh, meter.ExportKwh, meter.First, Hours = Hours(meter) }),
         });

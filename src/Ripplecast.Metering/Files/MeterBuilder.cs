@@ -12,11 +12,7 @@ namespace Ripplecast.Metering.Files;
 /// <param name="counted">The tables whose skipped rows are in that already.</param>
 internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipCounts skips, HashSet<SkippedRows> counted)
 {
-    /// <summary>Outside this mean load, a unit that is a thousand times off is likelier than not.</summary>
-    private const double LeastLikelyKw = 0.003, MostLikelyKw = 100;
-
-    /// <summary>Totals are rounded, and so is each of their parts.</summary>
-    private const double TotalTolerance = 0.005;
+    private readonly Plausibility _plausibility = new(options, evidence);
 
     public MeterRecord Build(string name, List<RawSeries> all)
     {
@@ -49,7 +45,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
             ledger.Hours.Count > 0
                 ? ledger.FirstMs!.Value
                 : throw new InputException("the file has too few readings for any energy to be worked out"));
-        CheckSize(ledger.Hours, chosen[0]);
+        _plausibility.CheckHours(ledger.Hours, chosen, all);
         CheckNet(ledger.Hours, all.Except(chosen), energies);
         return new MeterRecord(name, ledger.Grid, ledger.Hours, first, Weather(Role.Temperature), relays)
         {
@@ -63,7 +59,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         : throw new InputException(
             $"'{RawSeries.RelayPrefix}{relay}' holds {share}, but must be the share of the time that the relay was on, from 0 to 1");
 
-    /// <summary>Owns up to what a series has lost on the way, and holds it against the total that the file gives for it.</summary>
+    /// <summary>Owns up to what a series has lost on the way, and checks that it is plausible.</summary>
     private void Account(RawSeries series)
     {
         series.Warnings.ForEach(evidence.Warn);
@@ -72,18 +68,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
             skips.Add(reason, count);
         }
 
-        if (series.StatedTotal is { } stated and not double.NaN && series.LooksLikeCounter() != true)
-        {
-            double sum = series.Values.Sum(reading => reading.Value);
-            if (Math.Abs(sum - stated) <= TotalTolerance * Math.Abs(stated) + 0.01)
-            {
-                evidence.Note($"'{series.Name}' adds up to the total that the file gives.", Ground.Proved);
-            }
-            else
-            {
-                evidence.Warn($"'{series.Name}' adds up to {sum:0.###}, but the file gives a total of {stated:0.###}.");
-            }
-        }
+        _plausibility.CheckSeries(series);
     }
 
     /// <summary>In °C or W/m². A cell that is no weather is named, and costs only itself.</summary>
@@ -106,18 +91,6 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         return [.. readings[true]];
     }
 
-    /// <summary>Whoever writes megawatts means them.</summary>
-    private void CheckSize(List<MeterHour> hours, RawSeries series)
-    {
-        double meanKw = hours.Average(hour => hour.FlowKw);
-        if (options.Unit is null && meanKw > 0 && (meanKw < LeastLikelyKw || (meanKw > MostLikelyKw && !(series.Unit?.Kilo > 1))))
-        {
-            evidence.Warn(
-                $"The mean load is {meanKw:0.####} kW, {(meanKw > 1 ? "far more" : "far less")} than a house draws. "
-                + $"Is '{series.Name}' in another unit? Say which with --unit, also to confirm this one.");
-        }
-    }
-
     private void CheckNet(List<MeterHour> hours, IEnumerable<RawSeries> others, SeriesEnergies energies)
     {
         if (options.ImportColumns.Count == 0
@@ -130,7 +103,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
             }
             else
             {
-                evidence.Warn($"Import less export is not '{net.Name}'. If that is the meter's load, name it with --column.");
+                evidence.Doubt($"Import less export is not '{net.Name}'. If that is the meter's load, name it with --column.");
             }
         }
     }

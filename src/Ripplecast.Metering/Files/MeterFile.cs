@@ -79,7 +79,8 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
             foreach (string warning in own.Warnings.Except(Evidence.Warnings)
                 .Take(Math.Max(0, MostMetersWarnedOf - Evidence.Warnings.Count)).ToList())
             {
-                Evidence.Warn($"Meter '{name}': {warning}");
+                Action<string> tell = own.Doubts.Contains(warning) ? Evidence.Doubt : Evidence.Warn;
+                tell($"Meter '{name}': {warning}");
             }
 
             return record;

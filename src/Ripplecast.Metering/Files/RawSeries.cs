@@ -103,6 +103,12 @@ internal sealed class RawSeries(string column, string category = "")
 
     public bool NeedsZone => _times.Exists(time => time.OffsetS is null);
 
+    /// <summary>The zone in which <see cref="Settle"/> has read its local times.</summary>
+    public DateTimeZone? Zone { get; private set; }
+
+    /// <summary>Whether it may be electricity, in either direction.</summary>
+    public bool IsFlow => Role is Role.Unknown or Role.Net or Role.Import or Role.Export or Role.Generation;
+
     public bool IsNewestFirst => LocalClock.IsNewestFirst(_times);
 
     /// <summary>In the order of time and without repeats, once <see cref="Settle"/> has run. NaN marks a row without a value.</summary>
@@ -141,6 +147,8 @@ internal sealed class RawSeries(string column, string category = "")
         _ => Role.Unknown,
     };
 
+    public static bool IsElectricity(string name) => RoleOf(name) is Role.Net or Role.Import or Role.Export or Role.Generation;
+
     public void Add(RowTime time, double value, bool isEstimated = false)
     {
         if (isEstimated)
@@ -155,6 +163,7 @@ internal sealed class RawSeries(string column, string category = "")
     /// <summary>Places the rows in time, sorts them, and drops repeats and lone dates far from the rest.</summary>
     public void Settle(DateTimeZone zone, long numberedMs)
     {
+        Zone = zone;
         var skipped = new HashSet<int>();
         long[] instantsMs = LocalClock.ToInstants(_times, zone, numberedMs, skipped);
         EstimatedMs.UnionWith(_estimatedRows.Select(row => instantsMs[row]));

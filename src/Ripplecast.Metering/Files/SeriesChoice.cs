@@ -1,3 +1,4 @@
+using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
@@ -9,12 +10,29 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     public const string None = "none";
     private const string ImportFlag = "--column", ExportFlag = "--export-column";
 
+    /// <summary>A series with a smaller share of another's days covers much less than that one.</summary>
+    public const double LeastShareOfDays = 0.75;
+
+    /// <summary>Series whose energies differ by more than this factor measure different things.</summary>
+    private const double MostRatioOfAlike = 2;
+
     /// <summary>Among more, nobody could check a sum either.</summary>
     private const int MostCompared = 8;
+
+    /// <summary>The refusal of a file whose series, given by name, hold no electricity.</summary>
+    public static InputException NoElectricity(List<string> names) => new(
+        names.FindAll(name => name.Says(Concept.Fluid)) is [_, ..] fluids
+            ? $"the file is of gas, water or heat, and only electricity can be read: it has {Table.Quoted(fluids)}"
+            : $"there are no values of electricity in {Table.Quoted(names)}");
 
     public (List<RawSeries> Import, List<RawSeries> Export) Of(List<RawSeries> all)
     {
         var filled = all.FindAll(series => series.Values.Any());
+        if (options.ImportColumns.Count == 0)
+        {
+            new Candidates(evidence, energies).RemoveOthers(filled);
+        }
+
         FindDirections(filled);
         var import = options.ImportColumns.Count > 0 ? Named(all, options.ImportColumns, ImportFlag) : null;
         var export = options.ExportColumns is [None]
@@ -28,19 +46,19 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         bool isPlain = !filled.Exists(series => series.Column == "import_kwh") && filled.Exists(series => series.Column == "load");
         var loads = isPlain ? FirstOf(Role.Net) : FirstOf(Role.Import, Role.Net);
         bool hasExport = export?.Count > 0 || FirstOf(Role.Export, Role.Generation).Count > 0;
-        import ??= Narrow(loads.Count > 0 || hasExport ? loads : FirstOf(Role.Unknown), ImportFlag);
+        var rivals = isPlain ? [] : filled.FindAll(series => series.Role is Role.Import or Role.Net);
+        import ??= Choose(loads.Count > 0 || hasExport ? loads : FirstOf(Role.Unknown), rivals, ImportFlag);
 
         // Net values hold the export already.
         bool isWhole = import.Exists(series => series.Role is Role.Export or Role.Generation
             || (series.Role == Role.Net && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))));
-        export ??= isWhole
-            ? []
-            : Narrow(options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation), ExportFlag);
+        var exports = options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation);
+        export ??= isWhole ? [] : Choose(exports, exports, ExportFlag);
         if (import.Count + export.Count == 0 || !import.Concat(export).Any(series => series.Values.Any()))
         {
-            throw new InputException(all.Count == 0
-                ? $"no column of load or energy was found; name it with {ImportFlag}"
-                : $"there are no values of electricity in {Table.Quoted(all.Select(series => series.Name))}");
+            throw all.Count == 0
+                ? new InputException($"no column of load or energy was found; name it with {ImportFlag}")
+                : NoElectricity(all.ConvertAll(series => series.Name));
         }
 
         OwnUp(import, export, filled);
@@ -100,6 +118,35 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         bool Fits(RawSeries series) =>
             flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
         return [.. names.SelectMany(name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct()];
+    }
+
+    /// <summary>Goes by the names, unless the series that they favour covers much less time than one of its rivals.</summary>
+    private List<RawSeries> Choose(List<RawSeries> series, List<RawSeries> rivals, string flag)
+    {
+        if (rivals.Count < 2)
+        {
+            return Narrow(series, flag);
+        }
+
+        var favoured = new SeriesChoice(options, new Evidence(), energies).Narrow(series, flag);
+        int days = energies.DaysOf(favoured);
+        var fuller = rivals.FindAll(rival => days > 0 && !rival.Name.Says(Concept.Inside)
+            && SeriesEnergies.SpacingMs(rival) <= HourGrid.HourMs && days < LeastShareOfDays * energies.DaysOf([rival]));
+        if (fuller.Count == 0)
+        {
+            return Narrow(series, flag);
+        }
+
+        var chosen = Narrow(fuller, flag);
+        string Names(List<RawSeries> some) => Table.Quoted(some.Select(one => one.Name));
+        string shortfall = $"{Names(favoured)} covers only {days} of {energies.DaysOf(chosen)} days";
+        if (energies.RatioOnCommonHours(favoured, chosen) > MostRatioOfAlike)
+        {
+            throw Refusal($"{shortfall}. Which series is meant?", [.. favoured, .. chosen], flag);
+        }
+
+        evidence.Assume($"{Names(chosen)} is read, because {shortfall}.", $"To have that instead, name it with {flag}.");
+        return chosen;
     }
 
     private List<RawSeries> Narrow(List<RawSeries> series, string flag)
@@ -207,6 +254,11 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         {
             evidence.Assume(
                 $"'{used.Name}' is taken as import from the grid.", $"If it holds solar power too, name the generation with {ExportFlag}.");
+        }
+
+        if (options.ImportColumns.Count == 0 && import.Find(series => series.Name.Says(Concept.Forecast)) is { } forecast)
+        {
+            evidence.Doubt($"'{forecast.Name}' is a forecast, and no measurement was found. To confirm it, name it with {ImportFlag}.");
         }
 
         if (options.ImportColumns.Count == 0 && import.Count == 0)

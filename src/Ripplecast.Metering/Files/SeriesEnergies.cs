@@ -1,3 +1,4 @@
+using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 
@@ -58,6 +59,20 @@ internal sealed class SeriesEnergies(ReadOptions options)
         return Kwh(fine) > 0 && Math.Abs(Kwh(coarse) - Kwh(fine)) <= Tolerance * Kwh(fine) && SpacingMs(coarse) >= 2 * SpacingMs(fine);
     }
 
+    /// <summary>The number of days on which any of the series has an hour.</summary>
+    public int DaysOf(IEnumerable<RawSeries> series) =>
+        series.SelectMany(HoursOf).Select(hour => hour.Start.InZone(options.Zone ?? DateTimeZone.Utc).Date).Distinct().Count();
+
+    /// <summary>The ratio of the larger energy to the smaller, over the hours that both cover. It is 1 if they share none.</summary>
+    public double RatioOnCommonHours(List<RawSeries> one, List<RawSeries> other)
+    {
+        var common = one.SelectMany(HoursOf).Select(hour => hour.Start).Intersect(other.SelectMany(HoursOf).Select(hour => hour.Start));
+        var starts = common.ToHashSet();
+        double Kwh(List<RawSeries> series) => series.SelectMany(HoursOf).Where(hour => starts.Contains(hour.Start)).Sum(hour => hour.FlowKw);
+        double oneKwh = Kwh(one), otherKwh = Kwh(other);
+        return oneKwh == otherKwh ? 1 : Math.Max(oneKwh, otherKwh) / Math.Min(oneKwh, otherKwh);
+    }
+
     public bool TakeTurns(List<RawSeries> series)
     {
         double sharedKwh = series.SelectMany(HoursOf).GroupBy(hour => hour.Start, hour => hour.FlowKw).Sum(hour => hour.Sum() - hour.Max());
@@ -65,5 +80,5 @@ internal sealed class SeriesEnergies(ReadOptions options)
         return series.TrueForAll(one => HoursOf(one).Count > 0) && sharedKwh <= MostSharedEnergy * (totalsKwh.Sum() - totalsKwh.Max());
     }
 
-    private static long SpacingMs(RawSeries series) => series.IntervalMs ?? Spacing.Of([.. series.Values]).UsualMs;
+    public static long SpacingMs(RawSeries series) => series.IntervalMs ?? Spacing.Of([.. series.Values]).UsualMs;
 }

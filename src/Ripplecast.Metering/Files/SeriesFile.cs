@@ -169,12 +169,14 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     private static SeriesFile Dated(SeriesFile series, List<RowTime> stamps, TimeColumns times, Table table)
     {
         const double monthMs = 365.25 / 12 * Stamp.DayMs;
-        if (times.HasTimeOfDay && table.Options.Zone is null && stamps.Exists(stamp => stamp.OffsetS is null))
+        bool needsZone = stamps.Exists(stamp => stamp.OffsetS is null);
+        var zone = needsZone ? times.ZoneOfLocalTimes(table) : table.Options.Zone;
+        if (times.HasTimeOfDay && needsZone && zone is null)
         {
             throw Table.NoZone($"line {table.Rows().First().Line}: ");
         }
 
-        long[] instantsMs = LocalClock.ToInstants(stamps, table.Options.Zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
+        long[] instantsMs = LocalClock.ToInstants(stamps, zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
         if (instantsMs.Contains(LocalClock.Dropped))
         {
             throw new InputException("a time stands more than twice in the hour that autumn repeats");

@@ -9,6 +9,9 @@ internal sealed class SkippedRows
 
     public Dictionary<Skip, long> Counts { get; } = [];
 
+    /// <summary>How many rows of the table were not skipped. Only tables count them.</summary>
+    public long UsedCount { get; set; }
+
     /// <summary>The first few.</summary>
     public List<int> Lines { get; } = [];
 

@@ -75,8 +75,12 @@ internal sealed class SeriesCollector
         .Prepend(RowSplit.None)
         .Append(new RowSplit(null, IsByBlock: true));
 
+    /// <summary>The rows that hold a register's readings among a series' intervals, if a column tells them apart.</summary>
+    public RegisterRows? FindRegisterRows(RawSeries series) =>
+        _values.Find(column => column.Index + 1 == series.Position) is { } values ? RegisterRows.Find(_table, series, values, _others) : null;
+
     /// <summary>The series, each with its meter; that is "" if no column names it.</summary>
-    public List<(string Meter, RawSeries Series)> Collect(RowSplit split)
+    public List<(string Meter, RawSeries Series)> Collect(RowSplit split, RegisterRows? leftOut = null)
     {
         var byKey = new Dictionary<(string Meter, string Category), RawSeries[]>();
         var values = _values.FindAll(column => column != split.Column);
@@ -94,6 +98,12 @@ internal sealed class SeriesCollector
                 continue;
             }
 
+            if (leftOut?.Includes(row) == true)
+            {
+                continue;
+            }
+
+            skipped.UsedCount++;
             blocks.Add(time);
             string label = split.IsByBlock ? blocks.Name : split.Column is { } code ? row[code.Index] : "";
             var key = (_meter is null ? "" : row[_meter.Index], label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim());
@@ -152,10 +162,16 @@ internal sealed class SeriesCollector
     private static bool TellsKindOfRow(Column column)
     {
         var kinds = column.Sample.Distinct().ToList();
-        bool isNamed = column.Name.Says(Concept.Category);
-        return kinds.Count <= MostCategories / 4 && (isNamed || (!column.Name.Says(Concept.Ignored) && column.Kind == CellKind.Text
-            && kinds.TrueForAll(kind =>
-                RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation || RawSeries.RoleOf(kind) == Role.Ignored)));
+        if (kinds.Count > MostCategories / 4)
+        {
+            return false;
+        }
+
+        bool IsSaidOfSome(Concept concept) => kinds.Count(kind => kind.Says(concept)) is > 0 and var count && count < kinds.Count;
+        bool hasOtherKind = IsSaidOfSome(Concept.Forecast) || IsSaidOfSome(Concept.Counter) || IsSaidOfSome(Concept.Total);
+        bool hasOnlyRoles = !column.Name.Says(Concept.Ignored)
+            && kinds.TrueForAll(kind => RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation or Role.Ignored);
+        return column.Name.Says(Concept.Category) || (column.Kind == CellKind.Text && (hasOtherKind || hasOnlyRoles));
     }
 
     private string CategoryOf(Row row) => (_categories.Count, _unit) switch
@@ -255,10 +271,18 @@ internal sealed class SeriesCollector
         return series;
     }
 
-    /// <summary>Of several columns of units, each belongs to the values just before it.</summary>
+    /// <summary>Of several columns of units, each belongs to the values just before it, or to those that it is named after.</summary>
+    private Column? UnitColumnOf(Column values)
+    {
+        bool areAlike = _units.SelectMany(unit => unit.Sample).Distinct().Count() == 1;
+        return _units.Find(unit => Vocabulary.Fold(unit.Name).Contains(Vocabulary.Fold(values.Name), StringComparison.Ordinal))
+            ?? _units.Find(unit => unit.Index == values.Index + 1)
+            ?? (areAlike ? _units[0] : null);
+    }
+
     private UnitText UnitOf(Column column, Row row, UnitText named)
     {
-        var units = _unit ?? _units.Find(unit => unit.Index == column.Index + 1);
+        var units = _unit ?? UnitColumnOf(column);
         var cell = units is null ? default
             : UnitText.OfCell(_unit is null ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "") : row[units.Index]);
         return named.IsGiven

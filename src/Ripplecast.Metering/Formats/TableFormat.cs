@@ -7,6 +7,9 @@ namespace Ripplecast.Metering.Formats;
 /// <summary>Any table with a header: text, a workbook or JSON. It may be several, side by side or one below the other.</summary>
 internal sealed class TableFormat : IMeterFormat
 {
+    /// <summary>Each search for a register's rows may read the whole file again.</summary>
+    private const int MostSeriesSearched = 4;
+
     public bool Matches(FileContent content) => true;
 
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
@@ -20,11 +23,16 @@ internal sealed class TableFormat : IMeterFormat
 
         var found = tables.SelectMany(Settled).ToList();
         var all = found.ConvertAll(one => one.Series);
-        bool needsZone = all.Exists(series => series.NeedsZone);
+        if (all.Count == 0)
+        {
+            RefuseOtherQuantities(whole);
+        }
+
+        var zone = all.Where(series => series.NeedsZone).Select(series => series.Zone).FirstOrDefault(one => one is not null);
         content.Evidence.Note(
-            (needsZone ? $"They are local times in {content.Options.Zone!.Id}" : "They name their own zone")
+            (zone is null ? "They name their own zone" : $"They are local times in {zone.Id}")
                 + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."),
-            needsZone ? Ground.Told : Ground.Said);
+            zone is not null && zone == content.Options.Zone ? Ground.Told : Ground.Said);
 
         if (whole.Above.SelectMany(row => row.Cells).Select(UnitText.In).Where(unit => unit.IsGiven).Distinct().ToList() is [var above])
         {
@@ -32,6 +40,18 @@ internal sealed class TableFormat : IMeterFormat
         }
 
         return found.GroupBy(one => one.Meter, one => one.Series).ToDictionary(meter => meter.Key, meter => meter.ToList());
+    }
+
+    /// <summary>Names the cause if a table gave no series because its numbers are not of electricity.</summary>
+    private static void RefuseOtherQuantities(Table table)
+    {
+        var others = table.Columns.Where(column => column.Kind == CellKind.Number && RawSeries.RoleOf(column.Name) == Role.Ignored)
+            .Select(column => column.Name)
+            .ToList();
+        if (others.Count > 0 && table.Columns.All(column => column.Kind != CellKind.Number || !RawSeries.IsElectricity(column.Name)))
+        {
+            throw SeriesChoice.NoElectricity(others);
+        }
     }
 
     /// <summary>
@@ -71,16 +91,32 @@ internal sealed class TableFormat : IMeterFormat
                 continue;
             }
 
-            if (table.Options.Zone is null && found.Exists(one => one.Series.NeedsZone))
+            bool needsZone = found.Exists(one => one.Series.NeedsZone);
+            var zone = needsZone ? collector.Times.ZoneOfLocalTimes(table) : table.Options.Zone;
+            if (needsZone && zone is null)
             {
                 throw Table.NoZone($"line {table.Rows().First().Line}: ");
             }
 
-            try
+            void Settle()
             {
                 foreach (var (_, series) in found.Where(one => one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0))
                 {
-                    series.Settle(table.Options.Zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
+                    series.Settle(zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
+                }
+            }
+
+            try
+            {
+                Settle();
+                var loads = found.Select(one => one.Series).Where(series => series.IsFlow).Take(MostSeriesSearched);
+                if (loads.Select(collector.FindRegisterRows).FirstOrDefault(rows => rows is not null) is { } registerRows)
+                {
+                    table.Evidence.Assume(
+                        $"The rows whose '{registerRows.Labels.Name}' is {Table.Quoted(registerRows.Kinds)} are left out.",
+                        "They hold far more than any interval, as a register's readings do. To read them, pick them with --where.");
+                    found = collector.Collect(split, registerRows);
+                    Settle();
                 }
 
                 if (split != RowSplit.None)

@@ -23,6 +23,9 @@ internal sealed class Evidence
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>The warnings by which the file itself speaks against the result.</summary>
+    public List<string> Doubts { get; } = [];
+
     public void Note(string text, Ground ground)
     {
         if (!Conclusions.Contains(new Conclusion(text, ground)))
@@ -36,6 +39,16 @@ internal sealed class Evidence
     {
         Note(text, Ground.Assumed);
         Warn($"{text} {cure}");
+    }
+
+    /// <summary>Warns that the result is implausible by the file's own evidence.</summary>
+    public void Doubt(string text)
+    {
+        Warn(text);
+        if (!Doubts.Contains(text))
+        {
+            Doubts.Add(text);
+        }
     }
 
     public void Warn(string text)

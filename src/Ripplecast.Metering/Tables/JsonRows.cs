@@ -98,6 +98,9 @@ internal sealed class JsonRows
         _ => [(path, record.GetRawText())],
     };
 
+    private static bool IsUnit(string name, string text) =>
+        name.Says(Concept.Unit) && (UnitText.In(text).IsGiven || (!name.Says(Concept.Time) && UnitText.OfCell(text).IsGiven));
+
     private static string Unescaped(Func<string> read)
     {
         try
@@ -116,7 +119,7 @@ internal sealed class JsonRows
         .Concat(_lists[0].Path == list.Path && _lists[^1].Path == list.Path ? [] : [("list type", list.Path)])
         .DistinctBy(cell => cell.Name);
 
-    /// <summary>Records inherit the fields of the records that they lie in, and a unit from anywhere above.</summary>
+    /// <summary>Records inherit the fields of the records that they lie in, and a unit or a zone from anywhere above.</summary>
     private void Search(JsonElement element, string path, List<(string Name, string Text)> inherited, bool isRecord)
     {
         if (element.ValueKind == JsonValueKind.Object)
@@ -124,7 +127,7 @@ internal sealed class JsonRows
             var nested = element.EnumerateObject().Where(field => field.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
                 .ToList();
             var own = nested.Count == 0 ? [] : Fields(element, "").Take(MostFields)
-                .Where(field => isRecord || (field.Name.Says(Concept.Unit) && UnitText.OfCell(field.Text).IsGiven))
+                .Where(field => isRecord || field.Name.Says(Concept.Zone) || IsUnit(field.Name, field.Text))
                 .Concat(inherited)
                 .ToList();
             nested.ForEach(field => Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false));

@@ -1,5 +1,3 @@
-using Ripplecast.Metering.Hours;
-
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>What most of a column's cells hold.</summary>
@@ -40,7 +38,7 @@ internal sealed class Table
         }
 
         var data = rows[first..];
-        (string[] names, Above) = FindHeader(rows[..first], data);
+        (string[] names, Above) = Header.Find(rows[..first], data);
         _firstLine = data[0].Line;
         Columns =
             [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => SizeUp(index, names, data))];
@@ -191,25 +189,6 @@ internal sealed class Table
         }
 
         return -1;
-    }
-
-    private static (string[] Names, List<Row> Above) FindHeader(List<Row> before, List<Row> data)
-    {
-        static int Filled(Row row) => row.Cells.Count(cell => cell.Length > 0);
-        int least = Math.Min(2, data.Take(20).Max(Filled)), last = before.FindLastIndex(row => Filled(row) >= least);
-        if (last < 0)
-        {
-            return ([], before);
-        }
-
-        // A second line of units belongs to the header.
-        bool IsUnits(Row row) =>
-            row.Cells.Any(cell => Unit.Find(cell.Trim('(', ')', '[', ']')) is not null) && !row.Cells.Any(cell => cell.Is(Concept.Time));
-        int first = last > 0 && IsUnits(before[last]) && Filled(before[last - 1]) >= Filled(before[last]) ? last - 1 : last;
-        var lines = before[first..].FindAll(row => row == before[first] || IsUnits(row));
-        return (
-            [.. before[first].Cells.Select((_, i) => string.Join(' ', lines.Select(row => row[i])).Trim().TrimStart('#', ' '))],
-            before[..first]);
     }
 
     private static Column SizeUp(int index, string[] names, List<Row> data)

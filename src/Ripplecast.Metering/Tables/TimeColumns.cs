@@ -1,3 +1,5 @@
+using NodaTime;
+
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>A row's time as written.</summary>
@@ -14,6 +16,7 @@ internal sealed class TimeColumns
     private readonly Column _date;
     private readonly Column? _time;
     private readonly bool _isNumbered;
+    private readonly FileZone? _fileZone;
     private readonly bool _isUtc;
     private readonly bool _isDayFirst;
     private readonly long _numberedFromZeroMs;
@@ -23,7 +26,10 @@ internal sealed class TimeColumns
         (_date, _time) = (date, time);
         _isNumbered = time?.Kind == CellKind.Number;
         string names = $"{date.Name} {time?.Name}";
-        _isUtc = names.Says(Concept.Utc) && !names.Any(letter => letter is >= '1' and <= '9');
+        _fileZone = FileZone.Find(table, names);
+        _isUtc = _fileZone is null
+            ? names.Says(Concept.Utc)
+            : _fileZone is { IsExact: true, Zone: { MinOffset.Seconds: 0, MaxOffset.Seconds: 0 } };
         var stamps = date.Sample.Concat(time?.Sample ?? []).Select(text => Stamp.Parse(text)).OfType<Stamp>().ToList();
         HasTimeOfDay = time is not null || date.Kind == CellKind.Number || stamps.Exists(stamp => stamp.TimeOfDayMs > 0);
         _isDayFirst = table.Options.DateOrder is { } order ? order == DateOrder.Dmy : FindIsDayFirst(table);
@@ -90,6 +96,9 @@ internal sealed class TimeColumns
             : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay)) ?? table.Columns.FirstOrDefault(IsHourNumber);
         return new TimeColumns(table, time is null && !isDayToRow && !HasTimes(date) ? Best(dates.Where(HasTimes)) ?? date : date, time);
     }
+
+    /// <summary>The zone of the times that name none themselves. Null if neither the file nor the user gives one.</summary>
+    public DateTimeZone? ZoneOfLocalTimes(Table table) => _fileZone?.Settle(table.Options.Zone, table.Evidence) ?? table.Options.Zone;
 
     /// <summary>Null for a row that is no data, such as a sum or a repeated header.</summary>
     /// <exception cref="InputException">It looks like data, but its time is none.</exception>

@@ -18,6 +18,7 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
 
         return DoubtfulFactor().Match(text) is { Success: true } doubtful ? new UnitText(null, $"{unit.Symbol} {doubtful.Value.Trim()}")
             : Factor().Match(text) is { Success: true } factor ? new UnitText(unit.Times(PowerOfTen(factor.Groups[1].Value)))
+            : EastAsianFactor().Match(text) is { Success: true } numerals ? new UnitText(unit.Times(Product(numerals.Value)))
             : named;
     }
 
@@ -58,6 +59,19 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
         ? 1 / double.Parse(divisor, null)
         : double.Parse(text.Replace("10^", "1e", StringComparison.Ordinal).Replace(',', '.'), null);
 
+    private static double Product(string numerals) => numerals.Aggregate(1.0, (product, numeral) => product * numeral switch
+    {
+        '十' => 10,
+        '百' => 100,
+        '千' or '천' => 1000,
+        '万' or '萬' or '만' => 1e4,
+        _ => 1e8,
+    });
+
+    /// <summary>"万kW" is ten thousand kW, and "百万kWh" a million kWh.</summary>
+    [GeneratedRegex("[十百千천万萬만亿億억]{1,2}(?= ?[kKMG]?[wW])")]
+    private static partial Regex EastAsianFactor();
+
     [GeneratedRegex(@"(?<![\p{L}])(?:da|[a-zµμ])Wh?(?![a-z])")]
     private static partial Regex Prefixed();
 
@@ -74,7 +88,8 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
 
     /// <summary>"kWh x 1000" is used both ways round.</summary>
     [GeneratedRegex(
-        @"(?<=[wW][hH]?[)\]]?) *[(\[]?[x×*/] *[01][0-9.,^-]*0*(?![0-9]| ?[a-zA-Z])|(?i:tenths?|hundredths?|thousand|tausend|zehntel)")]
+        @"(?<=[wW][hH]?[)\]]?) *[(\[]?[x×*/] *[01][0-9.,^-]*0*(?![0-9]| ?[a-zA-Z])"
+        + @"|(?i:tenths?|hundredths?|thousand|tausend|zehntel|million|\b(?:mio|tsd)\b)")]
     private static partial Regex DoubtfulFactor();
 
     [GeneratedRegex(@"\b(?:[kMG]J|(?i:therms?|[cm]cf|m?m?btu|kcal|joules?|pulses|impulse|gal|gallons|lit(?:er|re)s))\b")]

@@ -10,6 +10,8 @@ internal enum Concept
     Import,
     Export,
     Generation,
+    Forecast,
+    Measured,
     Grid,
     Inside,
     Net,
@@ -23,16 +25,19 @@ internal enum Concept
     Factor,
     Substitute,
     Ignored,
+    Fluid,
     Temperature,
     Irradiance,
     Meter,
     Category,
     Unit,
+    Signal,
     Time,
     Hour,
     Start,
     End,
     Utc,
+    Zone,
     Missing,
     Unavailable,
     Changed,
@@ -57,10 +62,8 @@ internal static partial class Vocabulary
     public static bool Says(this string text, Concept concept)
     {
         string folded = Fold(text);
-        return _words[(int)concept].Exists(word =>
-            folded.Contains(
-                word[0] != '=' && word.Length >= LeastLettersInside && !word.Contains(' ') ? word : $" {word.TrimStart('=')} ",
-                StringComparison.Ordinal));
+        return _words[(int)concept].Exists(
+            word => folded.Contains(CountsInside(word) ? word : $" {word.TrimStart('=')} ", StringComparison.Ordinal));
     }
 
     /// <summary>Whether the text is nothing but one of the concept's words.</summary>
@@ -76,6 +79,11 @@ internal static partial class Vocabulary
 
     /// <summary>1 to 12, or 0.</summary>
     public static int Month(string word) => Array.Find(_months, month => Fold(word).AsSpan(1).StartsWith(month.Beginning)).Month;
+
+    private static bool CountsInside(string word) =>
+        IsEastAsian(word[0]) || (word[0] != '=' && word.Length >= LeastLettersInside && !word.Contains(' '));
+
+    private static bool IsEastAsian(char letter) => letter is >= '\u2E80' and <= '\uD7AF';
 
     [GeneratedRegex("[0-9][ _-]?min(?![a-z])", RegexOptions.IgnoreCase)]
     private static partial Regex Duration();
@@ -93,7 +101,8 @@ internal static partial class Vocabulary
 
             // "kWh" is one word, and "m3" too.
             bool beginsWord = (char.IsUpper(text[i]) && char.IsLower(before) && !(before == 'k' && (text[i] is 'W' or 'V')))
-                || (char.IsDigit(letter) != char.IsDigit(before) && !(letter == '3' && before == 'm'));
+                || (char.IsDigit(letter) != char.IsDigit(before) && !(letter == '3' && before == 'm'))
+                || IsEastAsian(letter) != IsEastAsian(before);
             bool isSign = letter is '+' or '-'
                 && ((after == 'A' && !char.IsLetterOrDigit(before)) || (before == 'A' && !char.IsLetterOrDigit(after)));
             folded.Append(beginsWord ? " " : "").Append(

@@ -121,6 +121,7 @@ interface Period { kind: PeriodKind; label: string; text: string; isConfigured: 
 interface ImportReport {
   evidence: { text: string; ground: string }[];
   warnings: string[];
+  implausible: string[];
   first: string;
   end: string;
   hours: number;

@@ -70,7 +70,7 @@ export function importCard(name, zoneId) {
     /** @type {(HTMLElement | false)[]} */
     const shown = await call(`${meterRoute(name)}/import`, { ...query, dry_run: String(isDryRun) }, { method: "POST", body: file }).then(
       (/** @type {ImportReport} */ report) => (isDryRun
-        ? [...describeReading(report), row(el("button", { onclick: () => send(file, query, false) }, `Import ${report.hours} hours`))]
+        ? [...describeReading(report), importControls(report, () => send(file, query, false))]
         : [notice("good", `${report.changed_hours} of ${report.hours} hours were new or changed.`)]),
       (error) => refusal(file.name, error),
     );
@@ -81,6 +81,18 @@ export function importCard(name, zoneId) {
 
   result.ariaLive = "polite";
   return card("Import history", ...dropZone("Drop your utility's export here, or choose it:", zoneId, result, (file, query) => send(file, query, true)), result);
+}
+
+/** The button that imports. An implausible result must be confirmed first. @param {ImportReport} report @param {() => void} start */
+function importControls(report, start) {
+  const isDoubted = report.implausible.length > 0;
+  const button = el("button", { onclick: start, disabled: isDoubted }, `Import ${report.hours} hours`);
+  if (!isDoubted) {
+    return row(button);
+  }
+
+  const consent = el("input", { type: "checkbox", onchange: () => (button.disabled = !consent.checked) });
+  return row(el("label", {}, consent, "The result looks implausible. I have read the warnings, and want to import it."), button);
 }
 
 /** @param {ImportReport} report */

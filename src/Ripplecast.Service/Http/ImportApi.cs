@@ -12,10 +12,14 @@ using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Http;
 
-/// <summary>How a file was read. <paramref name="ChangedHours"/> is null unless it was imported.</summary>
+/// <summary>
+/// How a file was read. <paramref name="Implausible"/> repeats the warnings by which the file speaks against the result.
+/// <paramref name="ChangedHours"/> is null unless it was imported.
+/// </summary>
 internal sealed record ImportReport(
     IReadOnlyList<Conclusion> Evidence,
     IReadOnlyList<string> Warnings,
+    IReadOnlyList<string> Implausible,
     Instant First,
     Instant End,
     int Hours,
@@ -41,6 +45,7 @@ internal sealed class ImportApi(ServiceSettings settings, Stores stores, MeterAp
         return new ImportReport(
             file.Evidence.Conclusions,
             file.Evidence.Warnings,
+            file.Evidence.Doubts,
             record.First,
             record.Hours[^1].Start + Clocks.Hour,
             record.Hours.Count,

@@ -154,6 +154,24 @@ public sealed class DashboardTests(Demo demo)
     }
 
     [Fact]
+    public async Task An_implausible_file_is_imported_only_after_a_confirmation()
+    {
+        await using var page = await demo.NewPageAsync();
+        await using var site = await new Site().Configure(Site.House).StartAsync();
+        await page.GotoAsync($"{site.Http.BaseAddress}#/meter");
+        await See(page, "Waiting for the first values from home/meter");
+        var rows = Enumerable.Range(0, 100)
+            .Select(i => $"{Site.ThisHour - NodaTime.Duration.FromHours(100 - i)},{(i == 40 ? 900 : 0.3 + i % 7 / 10.0)}");
+        await page.SetInputFilesAsync("input[type=file]", site.Scratch.Write("export.csv", $"start,kWh\n{string.Join('\n', rows)}"));
+        await See(page, "over a hundred times");
+        Assert.True(await page.GetByText("Import 100 hours").IsDisabledAsync());
+
+        await page.GetByLabel("The result looks implausible").CheckAsync();
+        await page.GetByText("Import 100 hours").ClickAsync();
+        await site.UntilBooked(100);
+    }
+
+    [Fact]
     public async Task A_receivers_stream_begins_with_its_last_minute()
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });

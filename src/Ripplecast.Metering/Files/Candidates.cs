@@ -1,0 +1,79 @@
+using Ripplecast.Metering.Tables;
+
+namespace Ripplecast.Metering.Files;
+
+/// <summary>Removes the series that look like a meter's load and are something else. A user can still name any of them.</summary>
+internal sealed class Candidates(Evidence evidence, SeriesEnergies energies)
+{
+    /// <summary>Rows of sums or of a register's readings are at least this many times rarer than the intervals around them.</summary>
+    private const int LeastIntervalsPerSum = 4;
+
+    /// <summary>A house uses more than this share of its energy while its roof yields nothing.</summary>
+    private const double LeastShareInDark = 0.02;
+
+    /// <summary>The hours without yield must be at least this share of all, or they show nothing.</summary>
+    private const double LeastShareOfDarkHours = 0.15;
+
+    public void RemoveOthers(List<RawSeries> series)
+    {
+        RemoveForecasts(series);
+        RemoveRowsOfSums(series);
+        RemoveInverterPower(series);
+    }
+
+    private void RemoveForecasts(List<RawSeries> series)
+    {
+        var forecasts = series.FindAll(one => one.IsFlow && one.Name.Says(Concept.Forecast));
+        var others = series.FindAll(one => one.IsFlow && !forecasts.Contains(one));
+        bool IsMeasured(RawSeries one) => one.Name.Says(Concept.Measured);
+        if (forecasts.Count == 0 || !others.Exists(one => one.Role != Role.Unknown || IsMeasured(one)))
+        {
+            return;
+        }
+
+        Remove(series, forecasts, "A forecast is no measurement");
+
+        // A grid operator lists capacity and reserves as well, in the unit of the load.
+        if (others.Exists(one => one.Role == Role.Net && IsMeasured(one)))
+        {
+            Remove(series, others.FindAll(one => one.Role == Role.Net && !IsMeasured(one)), "Another series is called measured");
+        }
+    }
+
+    private void RemoveRowsOfSums(List<RawSeries> series)
+    {
+        bool IsAmongIntervals(RawSeries one) => series.Exists(other =>
+            other.Column == one.Column && other.Values.Count() >= LeastIntervalsPerSum * one.Values.Count()
+            && other.LooksLikeCounter() == false);
+        var sums = series.FindAll(one => (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one));
+        Remove(series, sums, "Rows of sums and of readings are no intervals");
+    }
+
+    /// <summary>An inverter logs its own power beside its yield, under names that give no direction.</summary>
+    private void RemoveInverterPower(List<RawSeries> series)
+    {
+        if (series.Find(one => one.Role == Role.Generation) is not { } generation)
+        {
+            return;
+        }
+
+        var hours = energies.HoursOf(generation);
+        var dark = hours.Where(hour => hour.FlowKw == 0).Select(hour => hour.Start).ToHashSet();
+        bool FlowsOnlyWithYield(RawSeries one) => energies.HoursOf(one) is var own
+            && own.Where(hour => dark.Contains(hour.Start)).Sum(hour => hour.FlowKw) < LeastShareInDark * own.Sum(hour => hour.FlowKw);
+        if (dark.Count >= LeastShareOfDarkHours * hours.Count)
+        {
+            var own = series.FindAll(one => one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one));
+            Remove(series, own, $"Power that flows only while '{generation.Name}' does is no load");
+        }
+    }
+
+    private void Remove(List<RawSeries> series, List<RawSeries> removed, string reason)
+    {
+        if (removed.Count > 0)
+        {
+            series.RemoveAll(removed.Contains);
+            evidence.Note($"{reason}. Left out: {Table.Quoted(removed.Select(one => one.Name))}.", Ground.Said);
+        }
+    }
+}
