@@ -47,6 +47,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
     /// <summary>Multiplies every value, as for a current transformer.</summary>
     public double Scale { get; init; } = 1;
 
+    /// <summary>Whether the device reports import as negative power, as with a current clamp that is on backwards.</summary>
+    public bool InvertsPower { get; init; }
+
     /// <summary>How long a power value holds, for a source that is silent while nothing changes.</summary>
     public long? LongestHoldMs { get; init; }
 
@@ -67,6 +70,7 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
                 ?? (map.Has("power_unit") ? null : mapping.WholePowerUnit),
             EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)) ?? mapping.EnergyUnit,
             Scale = map.Number("scale", 1e-9, 1e9) ?? mapping.Scale,
+            InvertsPower = map.Flag("invert_power") ?? mapping.InvertsPower,
             LongestHoldMs = map.Integer("hold_minutes", 1, 10_080) * 60_000L ?? mapping.LongestHoldMs,
             KeepAliveTopic = map.Text("keep_alive") ?? mapping.KeepAliveTopic,
             UnitTopic = map.Parsed("unit_topic", TopicFilter.Checked) ?? mapping.UnitTopic,
@@ -96,7 +100,8 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
             {
                 var unit = quantity != Quantity.PowerKw ? rule.EnergyUnit ?? EnergyUnit
                     : rule.PowerUnit ?? (WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit);
-                yield return (quantity, found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
+                int sign = InvertsPower && quantity == Quantity.PowerKw ? -1 : 1;
+                yield return (quantity, sign * found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
             }
         }
     }

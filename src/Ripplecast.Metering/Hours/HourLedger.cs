@@ -112,8 +112,9 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         SilentCounters.Explain(_counters);
         _sources =
             _sources with { RunsBackwards = _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }) };
-        BookPower();
         var coverages = _counters.ConvertAll(BookCounter);
+        CorrectPowerSign();
+        BookPower();
         RequireEveryPart(coverages);
         MarkStuckCounters();
         Trace?.Add(_power, _counters, fromMs, toMs);
@@ -152,6 +153,9 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         startsMs.AddRange(_standstills
             .Where(still => still.ResumedMs >= newFromMs || still.FromMs >= newFromMs - RevisedMs)
             .Select(still => still.FromMs));
+        startsMs.AddRange(_sheets
+            .Where(entry => entry.Value.IsPowerReversed && entry.Key >= newFromMs - ReversedPower.LeastHours * HourGrid.HourMs)
+            .Select(entry => entry.Key));
         return startsMs.Min();
     }
 
@@ -162,6 +166,18 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     {
         FirstMs = Math.Min(valueFromMs, FirstMs ?? valueFromMs);
         return CollectionsMarshal.GetValueRefOrAddDefault(_sheets, startMs, out _) ??= new HourSheet();
+    }
+
+    private void CorrectPowerSign()
+    {
+        foreach (var (fromMs, toMs) in ReversedPower.Find(_sheets, _power))
+        {
+            _power.Negate(fromMs, toMs);
+            foreach (var (_, sheet) in _sheets.Where(entry => entry.Key >= fromMs && entry.Key < toMs))
+            {
+                sheet.IsPowerReversed = true;
+            }
+        }
     }
 
     private void BookPower()

@@ -39,6 +39,9 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
         }
     }
 
+    private bool DiffersByUnit => _comparisons.Sum(one => one.CountedKwh) / _comparisons.Sum(one => one.PowerKwh)
+        is (> UnitRatio and < double.PositiveInfinity) or (> 0 and < 1 / UnitRatio);
+
     /// <summary>Takes note of an hour that is only there to show how counter and power agree.</summary>
     public void Compare(HourSheet sheet)
     {
@@ -83,9 +86,11 @@ internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
         var findings = (isDoubtful && Math.Max(import.QuantumKwh, export.QuantumKwh) >= 1 ? Findings.Coarse : 0)
             | (sheet.AreCountersStuck || (isDoubtful && isStuck) ? Findings.Stuck : 0)
             | (isDoubtful && sheet.LacksPart ? Findings.SilentPart : 0)
-            | (PowerAgrees ? 0 : Findings.Disagreement)
+            | (sheet.IsPowerReversed ? Findings.ReversedPower : 0)
+            | (PowerAgrees ? 0 : DiffersByUnit ? Findings.UnitMismatch : Findings.Disagreement)
             | (isOutOfRange ? Findings.OutOfRange : 0);
-        return new BookedHour(hour, isStuck || sheet.IsCorrected || (findings & (Findings.Coarse | Findings.OutOfRange)) != 0, findings);
+        const Findings retracting = Findings.Coarse | Findings.OutOfRange | Findings.ReversedPower;
+        return new BookedHour(hour, isStuck || sheet.IsCorrected || (findings & retracting) != 0, findings);
     }
 
     /// <summary>By whichever source gave the hour's energy; by the power too, where it agrees and the counters are too slow.</summary>

@@ -71,6 +71,9 @@ internal sealed class HourSheet
     /// <summary>Whether readings of this hour have proved false since it may first have been booked.</summary>
     public bool IsCorrected { get; set; }
 
+    /// <summary>Whether the power had the wrong sign, and has been negated.</summary>
+    public bool IsPowerReversed { get; set; }
+
     /// <summary>Whether one part was silent while another reported.</summary>
     public bool LacksPart { get; set; }
 

@@ -148,7 +148,12 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
             // Growing past the old value little by little, as a daily counter does, is no return.
             bool isJump = !limits.IsUsual(readings[i - 1], readings[i]);
             bool lasts = i - at < ReadingsOfLongGlitch || (i + 1 < readings.Count && limits.IsPossible(readings[i], readings[i + 1]));
-            if ((isJump || (isShallow && i - at <= ReadingsOfBriefDip)) && lasts && limits.IsPossible(last, readings[i]))
+
+            // A counter that fell, grew past its old value and falls again has fallen twice. It has not come back.
+            bool leavesAgain = (readings[i].Value < readings[i - 1].Value) == (readings[at].Value < last.Value)
+                && limits.IsPossible(last, readings[i - 1]);
+            bool mayReturn = (isJump && !leavesAgain) || (isShallow && i - at <= ReadingsOfBriefDip);
+            if (mayReturn && lasts && limits.IsPossible(last, readings[i]))
             {
                 return i;
             }

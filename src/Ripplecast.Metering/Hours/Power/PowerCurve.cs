@@ -40,15 +40,32 @@ internal sealed class PowerCurve
     /// <summary>In the order of time.</summary>
     public IReadOnlyList<PowerSpan> Spans => _spans;
 
+    /// <summary>The energy that flowed if each reading held until the next.</summary>
+    public (double ImportKwh, double ExportKwh) Energy(long fromMs, long toMs) => Integrate(fromMs, toMs, byLesser: false);
+
     /// <summary>The energy that flowed at the least: between two readings, by the lesser of them.</summary>
-    public (double ImportKwh, double ExportKwh) SureEnergy(long fromMs, long toMs)
+    public (double ImportKwh, double ExportKwh) SureEnergy(long fromMs, long toMs) => Integrate(fromMs, toMs, byLesser: true);
+
+    /// <summary>Changes the sign of the spans that begin in a stretch of time.</summary>
+    public void Negate(long fromMs, long toMs)
+    {
+        for (int i = 0; i < _spans.Count; i++)
+        {
+            if (_spans[i].FromMs >= fromMs && _spans[i].FromMs < toMs)
+            {
+                _spans[i] = _spans[i] with { Kw = -_spans[i].Kw };
+            }
+        }
+    }
+
+    private (double ImportKwh, double ExportKwh) Integrate(long fromMs, long toMs, bool byLesser)
     {
         double importKwh = 0, exportKwh = 0;
         int found = _spans.BinarySearch(default(PowerSpan) with { FromMs = fromMs }, _byStart);
         for (int i = Math.Max(0, found >= 0 ? found : ~found - 1); i < _spans.Count && _spans[i].FromMs < toMs; i++)
         {
             var span = _spans[i];
-            double nextKw = i + 1 < _spans.Count ? _spans[i + 1].Kw : span.Kw;
+            double nextKw = byLesser && i + 1 < _spans.Count ? _spans[i + 1].Kw : span.Kw;
             double hours = Math.Max(0, Math.Min(toMs, span.ToMs) - Math.Max(fromMs, span.FromMs)) / (double)HourGrid.HourMs;
             importKwh += hours * Math.Max(0, Math.Min(span.Kw, nextKw));
             exportKwh += hours * Math.Max(0, -Math.Max(span.Kw, nextKw));
