@@ -26,11 +26,19 @@ internal static class MeterWrites
         from,
         lease?.Name ?? "");
 
+    /// <summary>SQLite numbers its parameters as ?1, and PostgreSQL as $1.</summary>
+    public static string FromSqlite(string statement) => statement.Replace('?', '$');
+
     private static IEnumerable<Statement> Removals(long meter, MeterChange change, Dictionary<Register, long> registers)
     {
         if (change.OutdatesFrom is { } outdated)
         {
             yield return new("DELETE FROM models WHERE meter_id = $1 AND until_ms > $2", meter, outdated);
+        }
+
+        foreach (var (statement, first, last) in change.Moves)
+        {
+            yield return new(FromSqlite(statement), meter, first, last);
         }
 
         foreach (var (register, fromMs, toMs) in change.RemovedReadings)

@@ -86,6 +86,9 @@ internal sealed class PostgresMeterStore(
         await ids.RegisterAsync(meter, register),
         timeMs);
 
+    public async Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) => await reads.FirstAsync(
+        Rows.InstantOrNull, MeterWrites.FromSqlite(SetAsideStatements.FirstReading), await ids.MeterAsync(meter), fromMs, toMs);
+
     public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) => await reads.QueryAsync(
         Rows.UnitChange,
         "SELECT time_ms, factor, is_declared FROM unit_changes WHERE register_id = $1 ORDER BY time_ms",

@@ -18,8 +18,10 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
     public Task SetSettingAsync(string key, string value) =>
         postgres.ExecuteAsync("INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2", key, value);
 
-    public Task<Instant?> RecordedUntilAsync() =>
-        postgres.FirstAsync(Rows.InstantOrNull, "SELECT max((SELECT max(time_ms) FROM readings WHERE register_id = id)) FROM registers");
+    public Task<Instant?> RecordedUntilAsync(Instant before) => postgres.FirstAsync(
+        Rows.InstantOrNull,
+        "SELECT max((SELECT max(time_ms) FROM readings WHERE register_id = id AND time_ms < $1)) FROM registers",
+        before);
 
     public Task<Instant?> EarliestHourAsync() =>
         postgres.FirstAsync(Rows.InstantOrNull, "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = id)) FROM meters");

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Http;
 using Ripplecast.Service.Meters;
@@ -102,7 +103,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton(provider => provider.GetRequiredService<Stores>().Imports);
         services.AddSingleton(provider => new WallClock(
             clock,
-            provider.GetRequiredService<ISiteStore>().RecordedUntilAsync().GetAwaiter().GetResult(),
+            EndOfRecord(provider, clock),
 
             // What the system knows is about its own clock only.
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
@@ -119,4 +120,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.Run<FeedWatch>().Run<ClockWatch>().Run<Housekeeping>().Run<HeapTrim>();
         return builder.Build();
     }
+
+    private static Instant? EndOfRecord(IServiceProvider provider, TimeProvider clock) =>
+        WallClock.EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync).GetAwaiter().GetResult();
 }

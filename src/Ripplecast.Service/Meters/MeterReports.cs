@@ -15,19 +15,31 @@ internal sealed class MeterReports
     private const long StaleAfterMs = 2 * HourGrid.HourMs;
     private const string Stored = "stored";
 
+    /// <summary>A fleet may have thousands of meters with the same problem. Each meter's own page shows its notes.</summary>
+    private const int MostMetersWithProblems = 10;
+
     private readonly IMeterStore _store;
     private readonly Publications _publications;
     private readonly FeedNews _news;
     private readonly ServiceMetrics _metrics;
+    private readonly Health _health;
     private readonly ILogger _logger;
+    private readonly HashSet<string> _withProblems = [];
 
     public MeterReports(
-        MeterSite site, MeterDirectory meters, Publications publications, FeedNews news, ServiceMetrics metrics, ILogger logger)
+        MeterSite site,
+        MeterDirectory meters,
+        Publications publications,
+        FeedNews news,
+        ServiceMetrics metrics,
+        Health health,
+        ILogger logger)
     {
         _store = site.Store;
         _publications = publications;
         _news = news;
         _metrics = metrics;
+        _health = health;
         _logger = logger;
         var outcomes = Enum.GetValues<Skip>().Where(reason => reason != Skip.NotData).Select(SkipCounts.Label).Prepend(Stored).ToList();
         foreach (var entry in site.Settings.Meters)
@@ -61,6 +73,7 @@ internal sealed class MeterReports
             _logger.MeterNote(meter.Name, note);
         }
 
+        ShowProblems(meter.Name, meter.Snapshot.Problems);
         if (digest is null)
         {
             return;
@@ -80,6 +93,24 @@ internal sealed class MeterReports
     {
         _publications.Forget(Topics.Forecast(meter.Name));
         _publications.Forget(Topics.Summary(meter.Name));
+        ShowProblems(meter.Name, []);
+    }
+
+    private void ShowProblems(string meter, IReadOnlyList<string> problems)
+    {
+        string part = $"readings of {meter}";
+        lock (_withProblems)
+        {
+            if (problems.Count > 0 && (_withProblems.Count < MostMetersWithProblems || _withProblems.Contains(meter)))
+            {
+                _withProblems.Add(meter);
+                _health.Advise(part, string.Join(' ', problems));
+            }
+            else if (_withProblems.Remove(meter))
+            {
+                _health.Recover(part);
+            }
+        }
     }
 
     private void Measure(ServiceSettings settings, MeterDirectory meters, Instant now)

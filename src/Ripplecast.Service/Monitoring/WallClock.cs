@@ -39,6 +39,9 @@ internal sealed class WallClock
     /// </summary>
     private const long ProvisionalMs = 15 * 60_000, UnsynchronisedMs = 2 * 86_400_000;
 
+    /// <summary>A record that is shorter than this, and stands alone, is as likely to be misdated as the clock is to be wrong.</summary>
+    private static readonly Duration _briefRun = Duration.FromDays(1);
+
     /// <summary>Older than this program.</summary>
     private static readonly long _earliestMs = Instant.FromUtc(2025, 1, 1, 0, 0).ToUnixTimeMilliseconds();
 
@@ -54,7 +57,7 @@ internal sealed class WallClock
     private bool _awaitsTimeServer;
 
     /// <param name="time">Both clocks.</param>
-    /// <param name="recordedUntil">The newest reading or switch on record, if any.</param>
+    /// <param name="recordedUntil">The end of the record, as <see cref="EndOfRecordAsync"/> gives it.</param>
     /// <param name="isSynchronised">Asks the system whether a time service keeps the clock.</param>
     /// <param name="logger">Told of each step.</param>
     public WallClock(TimeProvider time, Instant? recordedUntil, Func<bool?> isSynchronised, ILogger logger)
@@ -75,6 +78,26 @@ internal sealed class WallClock
     public long SteadyMs => (long)_time.GetElapsedTime(_started).TotalMilliseconds;
 
     public Instant Now => Read().Now;
+
+    /// <summary>The newest time on record that can speak against the clock. A brief run far ahead of the clock cannot.</summary>
+    /// <param name="now">What the clock reads.</param>
+    /// <param name="newestBefore">Gives the newest reading or switch before an instant.</param>
+    public static async Task<Instant?> EndOfRecordAsync(Instant now, Func<Instant, Task<Instant?>> newestBefore)
+    {
+        var newest = await newestBefore(Clocks.End);
+        while (newest is { } end && end - _briefRun > now)
+        {
+            var earlier = await newestBefore(end - _briefRun);
+            if (earlier >= end - 2 * _briefRun)
+            {
+                break;
+            }
+
+            newest = earlier;
+        }
+
+        return newest;
+    }
 
     public ClockState Read()
     {

@@ -39,6 +39,7 @@ internal sealed class FrameLog(
 
     /// <summary>The frames that the clock's present era has dated.</summary>
     private readonly Queue<(long Id, long StartMs)> _dated = [];
+    private readonly FutureFrames _future = new(database, health);
     private ClockState _datedBy;
 
     /// <summary>Rises with each frame that is stored.</summary>
@@ -73,6 +74,7 @@ internal sealed class FrameLog(
         }
 
         clockWatch.Changed += () => _unstored.Writer.TryWrite(null);
+        _unstored.Writer.TryWrite(null);
         relays.Review();
         return base.StartAsync(cancellationToken);
     }
@@ -116,28 +118,51 @@ internal sealed class FrameLog(
         return true;
     }
 
+    /// <summary>Squares the stored frames and switches with a clock that has changed.</summary>
     private async Task<ClockState> FollowClockAsync()
     {
         var state = clock.Read();
+        if (state.IsLike(_datedBy))
+        {
+            return state;
+        }
+
+        bool hasRestored = state.IsTrusted && await _future.RestoreAsync(state.Now);
         if (state.Era != _datedBy.Era)
         {
             _dated.Clear();
         }
-        else if (state.CorrectionMs != _datedBy.CorrectionMs)
+        else if (state.CorrectionMs != _datedBy.CorrectionMs || state.IsTrusted != _datedBy.IsTrusted)
         {
-            var switches = relays.Redate(state).FindAll(change => change.Id is not null);
-            await database.WriteAsync(sql =>
-            {
-                _dated.ToList().ForEach(frame => sql.RedateFrame(frame.Id, state.At(frame.StartMs)));
-                switches.ForEach(change => sql.RedateSwitch(change.Id!.Value, change.Change.Time));
-                return switches.Count;
-            });
-            settings.Receivers.ToList().ForEach(receiver => levels.Review(receiver.Name));
-            Revision++;
+            await RedateAsync(state);
         }
 
+        bool hasSetAside = state.IsTrusted && await _future.SetAsideAsync(state.Now);
+        if (hasRestored || hasSetAside)
+        {
+            relays.Reload([.. Relay.Load(settings, database)]);
+        }
+
+        settings.Receivers.ToList().ForEach(receiver => levels.Review(receiver.Name));
+        Revision++;
         _datedBy = state;
         return state;
+    }
+
+    private async Task RedateAsync(ClockState state)
+    {
+        var switches = relays.Redate(state).FindAll(change => change.Id is not null);
+        if (_dated.Count + switches.Count == 0)
+        {
+            return;
+        }
+
+        await database.WriteAsync(sql =>
+        {
+            _dated.ToList().ForEach(frame => sql.RedateFrame(frame.Id, state.At(frame.StartMs)));
+            switches.ForEach(change => sql.RedateSwitch(change.Id!.Value, change.Change.Time));
+            return switches.Count;
+        });
     }
 
     /// <summary>Also returns how many older messages the outbox dropped to make room.</summary>

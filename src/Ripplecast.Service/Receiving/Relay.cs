@@ -17,10 +17,10 @@ internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory
 
     public RelayGate Gate => gate;
 
-    public RelayHistory History => history;
+    public RelayHistory History { get; set; } = history;
 
     /// <summary>Its initial state until it has switched; null if it has none.</summary>
-    public bool? IsOn => history.Last?.IsOn ?? settings.Initial;
+    public bool? IsOn => History.IsOn ?? settings.Initial;
 
     /// <summary>Null until that is known.</summary>
     public bool? IsAvailable { get; set; }
@@ -53,6 +53,11 @@ internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory
             }
 
             switchesOf[relay.Name].ForEach(history.Add);
+            if (database.Read(sql => sql.UndatedState(relay.Name)) is { } isOn)
+            {
+                history.AddUndated(isOn);
+            }
+
             yield return new Relay(relay, new RelayGate(relay, channel), history) { IsChannelStored = stored is not null };
         }
     }

@@ -61,7 +61,7 @@ internal sealed class RelayBoard
             foreach (var relay in _relays.Values)
             {
                 bool wasBound = relay.Gate.Channel is not null;
-                if (relay.Gate.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.Last?.IsOn)
+                if (relay.Gate.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.IsOn)
                 {
                     changes.Switches.Add(Switch(relay, isOn, heard.EndMs, isBySchedule: false));
                 }
@@ -101,7 +101,7 @@ internal sealed class RelayBoard
                 {
                     // A switch that was due while the receiver still heard mains was left out by the utility.
                     var deafSince = availability.MainsHeardAtMs is { } heardAtMs ? clock.At(heardAtMs) : Clocks.Beginning;
-                    if (relay.History.ScheduledState(deafSince, clock.Now) is { } isOn && isOn != relay.History.Last?.IsOn)
+                    if (relay.History.ScheduledState(deafSince, clock.Now) is { } isOn && isOn != relay.History.IsOn)
                     {
                         changes.Switches.Add(Switch(relay, isOn, clock.SteadyMs, isBySchedule: true));
                         _logger.RelayFollowedSchedule(relay.Name, isOn ? "on" : "off");
@@ -133,6 +133,22 @@ internal sealed class RelayBoard
             _ofEra.ForEach(pending => Date(pending, clock));
             Review();
             return [.. _ofEra];
+        }
+    }
+
+    /// <summary>Takes the histories of relays that were read from the store again, after switches have left it or returned.</summary>
+    public void Reload(List<Relay> stored)
+    {
+        lock (_relays)
+        {
+            stored.ForEach(relay => _relays[relay.Name].History = relay.History);
+            foreach (var pending in _ofEra.Where(pending => pending.Id is null))
+            {
+                _relays[pending.Relay].History.Add(pending.Change);
+            }
+
+            Switched?.Invoke(Clocks.Beginning);
+            Review();
         }
     }
 

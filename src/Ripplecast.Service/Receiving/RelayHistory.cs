@@ -19,7 +19,11 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     private RecordedSwitch? _lastHeard;
     private SwitchingSchedule? _schedule;
 
+    /// <summary>The switch that gave the present state; null if there is none, or if its date is unknown.</summary>
     public RecordedSwitch? Last { get; private set; }
+
+    /// <summary>Null until it has switched.</summary>
+    public bool? IsOn { get; private set; }
 
     /// <summary>It is learnt only from switches that telegrams ordered.</summary>
     public SwitchingSchedule Schedule => _schedule ??= Learn();
@@ -28,11 +32,19 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     {
         _switches.Insert(CountUntil(change.Time), change);
         Last = change;
+        IsOn = change.IsOn;
         if (!change.IsBySchedule)
         {
             _lastHeard = change;
             _schedule = null;
         }
+    }
+
+    /// <summary>Takes the state of a switch whose date is unknown.</summary>
+    public void AddUndated(bool isOn)
+    {
+        Last = null;
+        IsOn = isOn;
     }
 
     /// <summary>Takes a switch back, so that it can be added at another time.</summary>
@@ -44,7 +56,7 @@ internal sealed class RelayHistory(SiteCalendar calendar)
 
     /// <summary>When the schedule next changes the present state; null if there is no pattern yet.</summary>
     public Instant? NextSwitch(Instant now) => Schedule.Expected(now, now + _week)
-        .Where(change => change.IsOn != Last?.IsOn)
+        .Where(change => change.IsOn != IsOn)
         .Select(change => (Instant?)change.Time)
         .FirstOrDefault();
 

@@ -30,6 +30,9 @@ internal interface IMeterStore
 
     Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs);
 
+    /// <summary>The time of the first reading that is set aside from one time to another, both included.</summary>
+    Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs);
+
     Task<List<UnitChange>> UnitChangesAsync(string meter, Register register);
 
     Task<List<WaitingReading>> WaitingAsync(string meter);

@@ -12,8 +12,8 @@ internal interface ISiteStore
 
     Task SetSettingAsync(string key, string value);
 
-    /// <summary>The time of the newest reading or relay switch.</summary>
-    Task<Instant?> RecordedUntilAsync();
+    /// <summary>The time of the newest reading or relay switch before an instant.</summary>
+    Task<Instant?> RecordedUntilAsync(Instant before);
 
     /// <summary>Of any meter.</summary>
     Task<Instant?> EarliestHourAsync();

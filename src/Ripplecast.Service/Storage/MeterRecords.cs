@@ -70,6 +70,12 @@ internal sealed class MeterChange
 {
     public MeterMarks? Marks { get; set; }
 
+    /// <summary>The readings and the hours from the feed from this time on leave the record, and are kept apart.</summary>
+    public Instant? SetAsideFrom { get; set; }
+
+    /// <summary>What was set aside from one time to another, both included, returns to the record.</summary>
+    public (Instant From, Instant To)? Restored { get; set; }
+
     /// <summary>Each from one time to another, both included.</summary>
     public List<(Register Register, long FromMs, long ToMs)> RemovedReadings { get; } = [];
 
@@ -99,11 +105,24 @@ internal sealed class MeterChange
     /// <summary>Empty to remove it.</summary>
     public string? ForecastJson { get; set; }
 
-    public Instant? HoursChangedFrom => Hours.Select(recorded => (Instant?)recorded.Hour.Start).Append(RemovedHours?.Start).Min();
+    public Instant? HoursChangedFrom =>
+        Hours.Select(recorded => (Instant?)recorded.Hour.Start).Concat([RemovedHours?.Start, SetAsideFrom, Restored?.From]).Min();
 
     /// <summary>A saved model that has learnt beyond this is removed with the change.</summary>
     public Instant? OutdatesFrom => Steps.Select(step => (Instant?)step.Time).Append(RemovedResultsFrom).Append(HoursChangedFrom).Min();
 
+    /// <summary>The <see cref="SetAsideStatements"/> that it calls for, each with its stretch of time.</summary>
+    public IEnumerable<(string Statement, Instant From, Instant To)> Moves
+    {
+        get
+        {
+            var settingAside = SetAsideFrom is { } from ? SetAsideStatements.SetAside.Select(text => (text, from, Clocks.End)) : [];
+            var restoring = Restored is var (first, last) ? SetAsideStatements.Restore.Select(text => (text, first, last)) : [];
+            return settingAside.Concat(restoring);
+        }
+    }
+
     public bool IsEmpty => this is { Marks: null, RemovedHours: null, RemovedResultsFrom: null, ClearsWaiting: false, ForecastJson: null }
+        && this is { SetAsideFrom: null, Restored: null }
         && RemovedReadings.Count + Readings.Count + Waiting.Count + UnitChanges.Count + Hours.Count + Steps.Count + Predictions.Count == 0;
 }

@@ -75,6 +75,20 @@ internal static class Schema
         """
         ALTER TABLE relay_switches ADD COLUMN is_by_schedule INTEGER NOT NULL DEFAULT FALSE; -- while its receiver was deaf
         """,
+        """
+        CREATE TABLE set_aside_readings (     -- the set_aside tables keep the rows that were dated ahead of a trusted clock
+            register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, value REAL NOT NULL);
+        CREATE INDEX set_aside_readings_by_register ON set_aside_readings (register_id, time_ms);
+        CREATE TABLE set_aside_hours (
+            meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_kwh REAL NOT NULL, export_kwh REAL NOT NULL,
+            quality INTEGER NOT NULL, is_imported INTEGER NOT NULL, first_quarter_kw REAL, second_quarter_kw REAL, third_quarter_kw REAL);
+        CREATE INDEX set_aside_hours_by_meter ON set_aside_hours (meter_id, start_ms);
+        CREATE TABLE set_aside_frames (
+            id INTEGER PRIMARY KEY, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, is_telegram INTEGER NOT NULL,
+            frequency_hz REAL NOT NULL, level_percent REAL NOT NULL, json TEXT NOT NULL, shape_json TEXT);
+        CREATE TABLE set_aside_switches (
+            id INTEGER PRIMARY KEY, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, is_on INTEGER NOT NULL, is_by_schedule INTEGER NOT NULL);
+        """,
     ];
 
     /// <summary>The version that a file has; 0 for a new one.</summary>

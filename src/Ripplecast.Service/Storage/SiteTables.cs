@@ -11,13 +11,15 @@ internal static class SiteTables
     public static int SetSetting(this Sql sql, string key, string value) =>
         sql.Execute("INSERT OR REPLACE INTO settings VALUES (?1, ?2)", key, value);
 
-    /// <summary>The time of the newest reading or relay switch.</summary>
-    public static Instant? RecordedUntil(this Sql sql) => sql.Integer(
+    /// <summary>The time of the newest reading or relay switch before an instant.</summary>
+    public static Instant? RecordedUntil(this Sql sql, Instant before) => sql.Query(
         """
         SELECT max(time_ms) FROM (
-            SELECT (SELECT max(time_ms) FROM readings WHERE register_id = registers.id) AS time_ms FROM registers
-            UNION ALL SELECT time_ms FROM relay_switches WHERE id = (SELECT max(id) FROM relay_switches))
-        """) is { } timeMs ? Instant.FromUnixTimeMilliseconds(timeMs) : null;
+            SELECT (SELECT max(time_ms) FROM readings WHERE register_id = registers.id AND time_ms < ?1) AS time_ms FROM registers
+            UNION ALL SELECT max(time_ms) FROM relay_switches WHERE time_ms < ?1)
+        """,
+        Rows.InstantOrNull,
+        before)[0];
 
     /// <summary>Stores a frame, whose JSON holds its id.</summary>
     public static (long Id, string Json) AddFrame(

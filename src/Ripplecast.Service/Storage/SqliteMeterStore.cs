@@ -91,6 +91,9 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     public Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) =>
         ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.ReadingAfter(known, timeMs) : null);
 
+    public Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) =>
+        ReadAsync(meter, (sql, id) => sql.Query(SetAsideStatements.FirstReading, Rows.InstantOrNull, id, fromMs, toMs)[0]);
+
     public Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) =>
         ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.UnitChanges(known) : []);
 
@@ -136,6 +139,11 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
         if (change.OutdatesFrom is { } outdated)
         {
             sql.RemoveModelBeyond(id, outdated);
+        }
+
+        foreach (var (statement, first, last) in change.Moves)
+        {
+            sql.Execute(statement, id, first, last);
         }
 
         change.RemovedReadings.ForEach(range => sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs));

@@ -10,7 +10,7 @@ internal sealed class SqliteSiteStore(Database database) : ISiteStore
 
     public Task SetSettingAsync(string key, string value) => database.WriteAsync(sql => sql.SetSetting(key, value));
 
-    public Task<Instant?> RecordedUntilAsync() => ReadAsync(sql => sql.RecordedUntil());
+    public Task<Instant?> RecordedUntilAsync(Instant before) => ReadAsync(sql => sql.RecordedUntil(before));
 
     public Task<Instant?> EarliestHourAsync() => ReadAsync(sql => sql.EarliestHour());
 

@@ -46,7 +46,8 @@ internal sealed class OwnedMeter : IDisposable
     {
         var settings = ConfigurationFile.Load(
             _scratch.Write("ripplecast.yaml", $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"));
-        var clock = new WallClock(Clock, _database.Read(sql => sql.RecordedUntil()), () => null, NullLogger.Instance);
+        var endOfRecord = await WallClock.EndOfRecordAsync(Clock.Now(), new SqliteSiteStore(_database).RecordedUntilAsync);
+        var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
         var publications = new Publications();
         var reporter = new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);

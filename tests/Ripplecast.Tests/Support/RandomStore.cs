@@ -39,8 +39,8 @@ internal static class RandomStore
         var store = stores.Meters;
         List<object?> answers =
         [
-            await store.MetersAsync(), await store.FleetHoursAsync("fleet/+", At(50)), await stores.Site.RecordedUntilAsync(),
-            await stores.Site.EarliestHourAsync(),
+            await store.MetersAsync(), await store.FleetHoursAsync("fleet/+", At(50)), await stores.Site.RecordedUntilAsync(At(200)),
+            await stores.Site.RecordedUntilAsync(Clocks.End), await stores.Site.EarliestHourAsync(),
         ];
         foreach (var kind in Enum.GetValues<WeatherKind>())
         {
@@ -59,6 +59,7 @@ internal static class RandomStore
             foreach (int hour in (int[])[-5, 0, 120, 250, 399, 900])
             {
                 var window = await store.WindowAsync(meter, Ms(hour), new WindowPlan(60, 70 * 60_000, 9, 100 * HourGrid.HourMs, new(0)));
+                answers.Add(await store.FirstSetAsideAsync(meter, Ms(hour), Ms(hour + 130)));
                 answers.AddRange(window.UntilMs, window.Series, _registers.Select(window.UnitChanges.GetValueOrDefault));
                 answers.AddRange(await store.ReadingBeforeAsync(meter, _registers[1], Ms(hour)), await store.ReadingAfterAsync(
                     meter, _registers[0], Ms(hour)));
@@ -85,6 +86,8 @@ internal static class RandomStore
             Marks = Now(2) ? new MeterMarks(Now(2) ? null : Ms(first), first, "kWh", Now(2) ? null : 0.001, "{}") : null,
             RemovedHours = Now(5) ? new Interval(At(first), At(first + 20)) : null,
             RemovedResultsFrom = Now(9) ? At(first) : null,
+            SetAsideFrom = Now(7) ? At(Hours - random.Next(100)) : null,
+            Restored = Now(7) ? (At(first), At(first + 200)) : null,
             ClearsWaiting = Now(9),
             ForecastJson = Now(2) ? null : Now(4) ? "" : $"{{\"n\":{first}}}",
         };

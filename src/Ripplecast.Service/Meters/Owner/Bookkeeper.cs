@@ -14,6 +14,9 @@ internal sealed class Booking
     /// <summary>What the latest hour shows about the meter, in plain words.</summary>
     public List<string> Notes { get; set; } = [];
 
+    /// <summary>Those of the notes that a setting of the meter can cure.</summary>
+    public List<string> Problems { get; set; } = [];
+
     /// <summary>Up to when every lively register has told its energy. A later hour may still change, and relearning is dear.</summary>
     public long SettledMs { get; set; }
 
@@ -207,7 +210,9 @@ internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
         var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw).SelectMany(one => one.Readings.TakeLast(1));
         booking.PresentKw = pass.Ledger.MeanKwSince(newestMs - HourGrid.HourMs)
             ?? (powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last ? last.Sum(one => one.Value) : null);
-        booking.Notes = [.. pass.Hours.LastOrDefault().Findings.Texts()];
+        var findings = pass.Hours.LastOrDefault().Findings;
+        booking.Notes = [.. findings.Texts()];
+        booking.Problems = [.. (findings & Findings.Misconfigured).Texts()];
         foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault())
             .Where(change => change.Factor is not (0 or 1)))
         {

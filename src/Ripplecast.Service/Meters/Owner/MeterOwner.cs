@@ -12,7 +12,11 @@ namespace Ripplecast.Service.Meters.Owner;
 /// <param name="UnitSymbol">The unit that its sensor names.</param>
 /// <param name="Notes">What is odd about it, in plain words.</param>
 /// <param name="Digest">Null until the first forecast of this run.</param>
-internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnlyList<string> Notes, MeterDigest? Digest);
+internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnlyList<string> Notes, MeterDigest? Digest)
+{
+    /// <summary>Those of its notes that call for the user's attention.</summary>
+    public IReadOnlyList<string> Problems { get; init; } = [];
+}
 
 /// <summary>What a renewal has brought.</summary>
 /// <param name="Receipts">Of the readings that it has judged.</param>
@@ -53,6 +57,7 @@ internal sealed class MeterOwner
     private MeterDigest? _digest;
     private Instant? _changedFrom;
     private Instant? _renewedFor;
+    private string? _setAsideNote;
 
     private MeterOwner(MeterContext meter)
     {
@@ -64,16 +69,18 @@ internal sealed class MeterOwner
     /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
     public bool IsDue { get; private set; } = true;
 
-    public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest);
+    public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
 
     public Declarations Declared => Declarations.Parse(_meter.State.Marks.PeriodsJson);
 
     /// <summary>For a meter without readings, the end of its last hour.</summary>
     private long NewestMs => _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
 
-    private IEnumerable<string> Notes => _meter.State.WaitingCount > 0
-        ? _booking.Notes.Append("Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set.")
-        : _booking.Notes;
+    private IEnumerable<string> Problems => _booking.Problems.Append(_setAsideNote).OfType<string>();
+
+    private IEnumerable<string> Notes => _booking.Notes.Union(Problems).Concat(_meter.State.WaitingCount > 0
+        ? ["Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set."]
+        : []);
 
     public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site)
     {
@@ -178,39 +185,65 @@ internal sealed class MeterOwner
         return receipts;
     }
 
-    /// <summary>Before anything is dated, what the clock dated wrongly is moved, and what waited for it is let in.</summary>
+    /// <summary>Before anything is dated, the record is squared with the clock, and what waited for the clock is let in.</summary>
     private async Task<ClockState> FollowClockAsync()
     {
         var clock = _meter.Site.Clock.Read();
         if (clock.Era != _clock?.Era)
         {
             _intake.DatedFromMs.Clear();
+            _clock = clock with { IsTrusted = false };
         }
-        else if (!clock.IsTrusted)
+
+        if (!clock.IsTrusted || clock.IsLike(_clock))
         {
             return clock;
         }
-        else if (clock.CorrectionMs - _clock.Value.CorrectionMs is not 0 and var stepMs && _intake.DatedFromMs.Count > 0)
+
+        await RestoreAsync(clock);
+        await RedateAsync(clock);
+        await SetAsideAsync(clock);
+        if (_meter.State.WaitingCount > 0)
+        {
+            Note(await _intake.ReleaseAsync(clock));
+        }
+
+        IsDue = true;
+        _clock = clock;
+        return clock;
+    }
+
+    private async Task RestoreAsync(ClockState clock)
+    {
+        if (await FutureReadings.RestoreAsync(_meter, clock.NowMs) is { } changedFrom)
+        {
+            NoteChange(changedFrom);
+            _setAsideNote = null;
+        }
+    }
+
+    private async Task RedateAsync(ClockState clock)
+    {
+        long stepMs = clock.CorrectionMs - _clock!.Value.CorrectionMs;
+        if (stepMs != 0 && _intake.DatedFromMs.Count > 0)
         {
             NoteChange(await Redating.MoveAsync(_meter, _intake.DatedFromMs, stepMs, clock.NowMs));
             _intake.DatedFromMs.Keys.ToList().ForEach(register => _intake.DatedFromMs[register] += stepMs);
-
-            // The move is made, and must not be again if the release below fails.
-            _clock = _clock.Value with { CorrectionMs = clock.CorrectionMs, IsTrusted = false };
         }
 
-        if (!clock.IsLike(_clock))
+        // The move is made, and must not be made again if a later step fails.
+        _clock = _clock.Value with { CorrectionMs = clock.CorrectionMs, IsTrusted = false };
+    }
+
+    private async Task SetAsideAsync(ClockState clock)
+    {
+        if (await FutureReadings.SetAsideAsync(_meter, clock.NowMs) is var (changedFrom, first))
         {
-            if (clock.IsTrusted && _meter.State.WaitingCount > 0)
-            {
-                Note(await _intake.ReleaseAsync(clock));
-            }
-
-            IsDue |= clock.IsTrusted;
+            NoteChange(changedFrom);
+            _digest = null;
+            _setAsideNote = $"Its readings from {Json.Stamp(first)} on were dated ahead of the clock, and have been set aside. "
+                + "If the clock is wrong now, they return when it is set.";
         }
-
-        _clock = clock;
-        return clock;
     }
 
     private async Task<Booking> BookAsync(long nowMs)

@@ -28,7 +28,10 @@ internal static class Redating
             change.RemovedReadings.Add((register, fromMs, lastMs));
             change.Readings.AddRange(misdated.Select(reading => (register, reading with { TimeMs = reading.TimeMs + stepMs })));
             lastRightMs = lastRightMs > before?.TimeMs ? lastRightMs : before?.TimeMs ?? lastRightMs;
-            newest[register] = misdated.Count > 0 && newest[register].TimeMs <= lastMs ? change.Readings[^1].Reading : newest[register];
+            if (misdated.Count > 0 && newest[register].TimeMs <= Math.Max(lastMs, change.Readings[^1].Reading.TimeMs))
+            {
+                newest[register] = change.Readings[^1].Reading;
+            }
         }
 
         var marks = meter.State.Marks;
