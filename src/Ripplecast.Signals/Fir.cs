@@ -102,7 +102,7 @@ internal static class Fir
         return new Complex(Vector.Sum(realEven + realOdd), Vector.Sum(imaginaryEven + imaginaryOdd));
     }
 
-    private static double BesselI0(double x)
+    public static double BesselI0(double x)
     {
         double sum = 1, term = 1;
         for (int k = 1; term > 1e-12 * sum; k++)

@@ -1,0 +1,93 @@
+using Ripplecast.Signals;
+
+namespace Ripplecast.Quality;
+
+/// <summary>Finds dips, swells and interruptions in the RMS voltage of single cycles, by IEC 61000-4-30.</summary>
+internal sealed class EventDetector(History<float> samples, ReferenceLevel reference)
+{
+    public const double InterruptionPercent = 5;
+
+    private const double DipPercent = 90, SwellPercent = 110, HysteresisPercent = 2;
+
+    /// <summary>By EN 50160 a dip or a swell lasts a minute at most. Without a voltage scale a longer one is a new usual level.</summary>
+    private const double LongestUnscaledS = 60;
+
+    /// <summary>Below this the supply is away, with some voltage coupled in from elsewhere. That is never the usual level.</summary>
+    private const double LeastUsualPercent = 20;
+
+    private const int WaveformCycles = 10, WaveformCyclesBefore = 3, WaveformPointsPerCycle = 64;
+
+    private VoltageEvent? _open;
+    private double _lastAwayS;
+
+    public bool IsInEvent => _open is not null;
+
+    public void Add(Cycle cycle, ICollection<QualityResult> results)
+    {
+        double percent = reference.PercentOf(cycle.Rms);
+        _lastAwayS = percent < LeastUsualPercent ? cycle.MiddleS : _lastAwayS;
+        if (_open is not null && HasRecovered(_open, percent))
+        {
+            Close(cycle.MiddleS, results);
+        }
+
+        if (_open is null && percent is >= DipPercent and <= SwellPercent)
+        {
+            reference.Learn(cycle.Rms);
+            return;
+        }
+
+        Extend(_open ?? Open(cycle, percent), percent);
+        if (reference.NominalRms is null && cycle.MiddleS - Math.Max(_open!.OffsetS, _lastAwayS) > LongestUnscaledS)
+        {
+            Close(cycle.MiddleS, results);
+            reference.Restart(cycle.Rms);
+        }
+    }
+
+    /// <summary>Ends the event that is under way, if there is one.</summary>
+    public void Close(double endS, ICollection<QualityResult> results)
+    {
+        if (_open is not null)
+        {
+            results.Add(_open with { DurationS = endS - _open.OffsetS });
+            _open = null;
+        }
+    }
+
+    private static bool HasRecovered(VoltageEvent open, double percent) => open.Kind == VoltageEventKind.Swell
+        ? percent <= SwellPercent - HysteresisPercent
+        : percent >= DipPercent + HysteresisPercent;
+
+    private VoltageEvent Open(Cycle cycle, double percent) => new()
+    {
+        Kind = percent > SwellPercent ? VoltageEventKind.Swell : VoltageEventKind.Dip,
+        OffsetS = cycle.MiddleS,
+        ExtremePercent = percent,
+        Waveform = WaveformAround(cycle),
+    };
+
+    private void Extend(VoltageEvent open, double percent)
+    {
+        _open = open;
+        if (open.Kind == VoltageEventKind.Swell ? percent > open.ExtremePercent : percent <= open.ExtremePercent)
+        {
+            var kind = percent < InterruptionPercent ? VoltageEventKind.Interruption : open.Kind;
+            _open = open with { ExtremePercent = percent, Kind = kind };
+        }
+    }
+
+    /// <summary>The waveform is shorter where the input ends.</summary>
+    private Waveform WaveformAround(Cycle cycle)
+    {
+        double spacing = cycle.Length / WaveformPointsPerCycle, first = cycle.Start - WaveformCyclesBefore * cycle.Length;
+        double available = (samples.End - SincInterpolation.LookAhead - first) / spacing;
+        var values = new double[(int)Math.Min(WaveformCycles * WaveformPointsPerCycle, available)];
+        SincInterpolation.Resample(samples, first, spacing, values);
+        double offset = values.Take(WaveformPointsPerCycle).Average();
+        return new Waveform(
+            first / cycle.RateHz - cycle.MiddleS,
+            spacing / cycle.RateHz,
+            Array.ConvertAll(values, value => reference.PercentOf((value - offset) / Math.Sqrt(2))));
+    }
+}
