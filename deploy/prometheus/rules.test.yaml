@@ -82,3 +82,19 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, queue: readings }
             exp_annotations: { summary: "The queue of readings does not drain." }
+  - interval: 1m
+    input_series:
+      - { series: 'ripplecast_voltage_ratio{receiver="attic"}', values: 1x10 1.11x50 }
+      - { series: 'ripplecast_thd_ratio{receiver="barn"}', values: 0.03x10 0.09x50 }
+      - { series: 'ripplecast_flicker_plt{receiver="cellar"}', values: 0.4x10 1.2x50 }
+    alert_rule_test:
+      - { alertname: RipplecastPoorPowerQuality, eval_time: 35m }
+      - alertname: RipplecastPoorPowerQuality
+        eval_time: 45m
+        exp_alerts:
+          - exp_labels: { severity: warning, receiver: attic }
+            exp_annotations: { summary: "The voltage, THD or flicker at attic is outside the limits of EN 50160." }
+          - exp_labels: { severity: warning, receiver: barn }
+            exp_annotations: { summary: "The voltage, THD or flicker at barn is outside the limits of EN 50160." }
+          - exp_labels: { severity: warning, receiver: cellar }
+            exp_annotations: { summary: "The voltage, THD or flicker at cellar is outside the limits of EN 50160." }

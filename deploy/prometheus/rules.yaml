@@ -25,6 +25,11 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.receiver }} clips; lower the gain." }
+      - alert: RipplecastPoorPowerQuality
+        expr: abs(ripplecast_voltage_ratio - 1) > 0.1 or ripplecast_thd_ratio > 0.08 or ripplecast_flicker_plt > 1
+        for: 30m
+        labels: { severity: warning }
+        annotations: { summary: "The voltage, THD or flicker at {{ $labels.receiver }} is outside the limits of EN 50160." }
       - alert: RipplecastMeterSilent
         expr: ripplecast_meters{state="stale"} > 0
         for: 10m

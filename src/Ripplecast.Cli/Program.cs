@@ -13,6 +13,7 @@ using Ripplecast.Cli.Verbs;
     ("devices", () => new DevicesVerb()),
     ("decode", () => new DecodeVerb()),
     ("scan", () => new ScanVerb()),
+    ("quality", () => new QualityVerb()),
     ("identify", () => new IdentifyVerb()),
     ("simulate", () => new SimulateVerb()),
     ("read", () => new ReadVerb()),

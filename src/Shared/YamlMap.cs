@@ -60,6 +60,8 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
 
     public bool Has(string key) => Find(key) is not null;
 
+    public bool IsMap(string key) => Find(key) is YamlMappingNode;
+
     /// <summary>Notes a fault at a key's line, or at the mapping's if the key is absent.</summary>
     public void Fail(string key, string message) =>
         errors.Add(new YamlError(Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line), message));

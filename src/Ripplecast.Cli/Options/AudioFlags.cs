@@ -5,7 +5,7 @@ using Ripplecast.Telegrams;
 namespace Ripplecast.Cli.Options;
 
 /// <summary>The flags that say where mains samples come from and how they are laid out.</summary>
-internal sealed class AudioFlags(Verb verb)
+internal sealed class AudioFlags(Verb verb, bool takesWindow = true)
 {
     private readonly Func<string> _input = verb.Operand("input", "A WAV file, '-' for standard input, or with --device a sound device.");
     private readonly Func<bool> _isDevice = verb.Flag<bool>("--device", "The input is a sound device, as listed by 'devices'.");
@@ -15,7 +15,8 @@ internal sealed class AudioFlags(Verb verb)
     private readonly Func<SampleFormat?> _sample = verb.ChoiceFlag<SampleFormat>(
         "--sample-format", "Of raw samples, little-endian. [default: s16]");
     private readonly Func<int?> _channels = verb.IntegerFlag("--channels", "Interleaved channels of raw samples. [default: 1]", 1, 64);
-    private readonly Func<WindowShape?> _window = verb.ChoiceFlag<WindowShape>("--window", "The sliding FFT's window. [default: hann]");
+    private readonly Func<WindowShape?> _window =
+        takesWindow ? verb.ChoiceFlag<WindowShape>("--window", "The sliding FFT's window. [default: hann]") : () => null;
 
     public int Channel => _channel() ?? 1;
 

@@ -8,7 +8,7 @@ internal static class PostgresSchema
     /// <summary>"Rplc", and a number for each of our advisory locks.</summary>
     public const long MigrationLock = 0x52706C63_00000001, RevisionLock = 0x52706C63_00000002;
 
-    public static IReadOnlyList<string> Steps { get; } = [Read("1.sql"), Read("2.sql"), Read("3.sql")];
+    public static IReadOnlyList<string> Steps { get; } = [Read("1.sql"), Read("2.sql"), Read("3.sql"), Read("4.sql")];
 
     /// <summary>Takes the steps that are lacking, all or none. Nodes that start together take turns.</summary>
     /// <exception cref="InputException">The database is newer than these steps.</exception>

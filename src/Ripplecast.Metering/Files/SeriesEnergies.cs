@@ -68,7 +68,8 @@ internal sealed class SeriesEnergies(ReadOptions options)
     {
         var common = one.SelectMany(HoursOf).Select(hour => hour.Start).Intersect(other.SelectMany(HoursOf).Select(hour => hour.Start));
         var starts = common.ToHashSet();
-        double Kwh(List<RawSeries> series) => series.SelectMany(HoursOf).Where(hour => starts.Contains(hour.Start)).Sum(hour => hour.FlowKw);
+        double Kwh(List<RawSeries> series) =>
+            series.SelectMany(HoursOf).Where(hour => starts.Contains(hour.Start)).Sum(hour => hour.FlowKw);
         double oneKwh = Kwh(one), otherKwh = Kwh(other);
         return oneKwh == otherKwh ? 1 : Math.Max(oneKwh, otherKwh) / Math.Min(oneKwh, otherKwh);
     }

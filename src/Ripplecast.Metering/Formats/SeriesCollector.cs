@@ -77,7 +77,9 @@ internal sealed class SeriesCollector
 
     /// <summary>The rows that hold a register's readings among a series' intervals, if a column tells them apart.</summary>
     public RegisterRows? FindRegisterRows(RawSeries series) =>
-        _values.Find(column => column.Index + 1 == series.Position) is { } values ? RegisterRows.Find(_table, series, values, _others) : null;
+        _values.Find(column => column.Index + 1 == series.Position) is { } values
+            ? RegisterRows.Find(_table, series, values, _others)
+            : null;
 
     /// <summary>The series, each with its meter; that is "" if no column names it.</summary>
     public List<(string Meter, RawSeries Series)> Collect(RowSplit split, RegisterRows? leftOut = null)

@@ -37,7 +37,10 @@ internal static class ReceiverSection
             }
 
             return new ReceiverSettings(
-                ConfigurationFile.UniqueName(map, names), source, channel, options, map.Number("recordings_mb", 0, 1e6) ?? 0);
+                ConfigurationFile.UniqueName(map, names), source, channel, options, map.Number("recordings_mb", 0, 1e6) ?? 0)
+            {
+                Quality = QualitySection.Read(map),
+            };
         });
     }
 

@@ -131,7 +131,11 @@ internal sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);
 /// <param name="Channel">Counted from 1.</param>
 /// <param name="Options">What it listens for.</param>
 /// <param name="RecordingsMb">How much room the WAV files around its frames may take; 0 keeps none.</param>
-internal sealed record ReceiverSettings(string Name, SourceSettings Source, int Channel, ReceiverOptions Options, double RecordingsMb = 0);
+internal sealed record ReceiverSettings(string Name, SourceSettings Source, int Channel, ReceiverOptions Options, double RecordingsMb = 0)
+{
+    /// <summary>Null if it does not measure power quality.</summary>
+    public QualitySettings? Quality { get; init; }
+}
 
 /// <param name="Name">Its name in topics and routes.</param>
 /// <param name="Receiver">The receiver that it obeys; null for any.</param>

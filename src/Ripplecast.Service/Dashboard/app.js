@@ -6,6 +6,7 @@ import { card, el, fill, hint, row } from "./dom.js";
 import { useZone } from "./format.js";
 import { meter } from "./meter.js";
 import { overview } from "./overview.js";
+import { quality } from "./quality.js";
 import { receiver } from "./receiver.js";
 import { relays } from "./relays.js";
 
@@ -15,7 +16,7 @@ const RETRY_MS = 2000;
 const SILENCE_MS = 10_000;
 
 /** @type {Map<string, (status: SiteStatus, name: string) => View>} */
-const views = new Map([["overview", overview], ["receiver", receiver], ["relays", relays], ["meter", meter], ["analyse", analyse]]);
+const views = new Map([["overview", overview], ["receiver", receiver], ["relays", relays], ["quality", quality], ["meter", meter], ["analyse", analyse]]);
 const [main, connection, siteLabel] = ["view", "connection", "site"].map((id) => /** @type {HTMLElement} */ (document.getElementById(id)));
 
 /** @type {EventSource | undefined} */

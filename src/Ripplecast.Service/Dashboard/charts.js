@@ -33,11 +33,12 @@ function timeTicks(seconds, stepS) {
 
 /**
  * @param {{ title: string, y: string, unit: string, x?: string, lines: Line[], height?: number, under?: (plot: import("uplot")) => void,
- *   isStepped?: boolean, picked?: (from: number, to: number) => void }} look
+ *   isStepped?: boolean, isZoomed?: boolean, picked?: (from: number, to: number) => void }} look
  *   Without `x` the axis is time, in seconds. With `picked`, dragging picks a stretch where it would zoom.
+ *   With `isZoomed` the value axis need not reach 0.
  * @param {Data} data
  */
-export function lineChart({ title, y, unit, x, lines, height = 240, under, isStepped, picked }, data) {
+export function lineChart({ title, y, unit, x, lines, height = 240, under, isStepped, isZoomed, picked }, data) {
   const element = el("div", { className: "chart", role: "img", ariaLabel: title });
   const axis = { stroke: () => color("muted"), grid: { stroke: () => color("line"), width: 1 }, ticks: { show: false }, labelFont: "12px system-ui", labelSize: 18 };
   const edges = lines.flatMap((line, i) => (line.edge ? [i + 1] : []));
@@ -46,10 +47,10 @@ export function lineChart({ title, y, unit, x, lines, height = 240, under, isSte
       width: 300,
       height,
       tzDate: (seconds) => uPlot.tzDate(new Date(1000 * seconds), site.zone),
-      scales: { x: { time: !x }, y: { range: (_, low, high) => uPlot.rangeNum(Math.min(0, low), high, 0.1, true) } },
+      scales: { x: { time: !x }, y: { range: (_, low, high) => uPlot.rangeNum(isZoomed ? low : Math.min(0, low), high, 0.1, true) } },
       axes: [
         { ...axis, size: 30, space: 62, label: x ?? `Time (${site.zone})`, ...(x ? {} : { values: (_, splits, __, ___, stepS) => timeTicks(splits, stepS) }) },
-        { ...axis, size: 48, label: `${y} (${unit})` },
+        { ...axis, size: 48, label: unit ? `${y} (${unit})` : y },
       ],
       series: [
         { label: x ?? "Time", value: (_, value) => (value === null ? "–" : x ? amount(value, "") : when(1000 * value)) },

@@ -41,7 +41,7 @@ export const notice = (tone, text) => el("p", { className: `notice ${tone}` }, t
 /** @param {string[]} items */
 export const list = (items) => el("ul", {}, ...items.map((item) => el("li", {}, item)));
 
-/** @param {"receiver" | "meter"} view @param {string} name */
+/** @param {"receiver" | "quality" | "meter"} view @param {string} name */
 export const link = (view, name) => el("a", { href: `#/${view}/${encodeURIComponent(name)}` }, name);
 
 /** @param {Record<string, string>} values By label. */

@@ -30,6 +30,7 @@ interface ReceiverStatus {
   clipping: boolean;
   last_telegram: string | null;
   channels: Channel[];
+  measures_quality: boolean;
 }
 
 interface SiteStatus {
@@ -46,6 +47,39 @@ interface SiteStatus {
   feeds: { name: string; state: "no_message" | "no_match" | "reading" | "silent"; detail: string | null }[];
   frame_revision: number;
   forecast_revision: number;
+  quality_revision: number;
+}
+
+type QualityValue = "frequency_hz" | "voltage_v" | "voltage_percent" | "thd_percent" | "pst" | "plt" | "signalling_percent";
+
+interface QualityInterval extends Record<QualityValue, number | null> { time: string; flagged: boolean; clipped: boolean }
+
+interface VoltageEvent { id: number; time: string; kind: string; duration_s: number; extreme_percent: number }
+
+interface Waveform { start_s: number; step_s: number; values_percent: number[] }
+
+interface VoltageScale { full_scale_v: number | null; configured: boolean; voltage_v: number | null }
+
+interface LimitCheck {
+  quantity: "frequency" | "voltage" | "plt" | "thd" | "harmonic" | "signalling";
+  order: number | null;
+  frequency_hz: number | null;
+  low_limit: number | null;
+  high_limit: number;
+  required_percent: number;
+  within_percent: number | null;
+  lowest: number | null;
+  highest: number | null;
+  met: boolean | null;
+}
+
+interface QualityWeek {
+  from: string;
+  to: string;
+  measured_percent: number;
+  checks: LimitCheck[];
+  intervals: QualityInterval[];
+  events: VoltageEvent[];
 }
 
 interface SignalEvent {

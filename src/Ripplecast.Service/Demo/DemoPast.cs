@@ -27,6 +27,7 @@ internal static class DemoPast
             select (End: start, Bits: Decabit.Word(relay.Command, relay.IsOn(start)));
         using var database = Database.Open(settings.DatabasePath);
         database.Write(sql => sent.ToList().ForEach(telegram => Add(sql, receiver, telegram.End, telegram.Bits)));
+        database.Write(sql => DemoQuality.Store(sql, receiver.Name, site, now));
     }
 
     private static void Add(Sql sql, ReceiverSettings receiver, Instant end, string bits)

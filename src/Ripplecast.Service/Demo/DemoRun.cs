@@ -72,7 +72,10 @@ internal static class DemoRun
                     "cellar",
                     new SourceSettings { Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())) },
                     Channel: 1,
-                    new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] }),
+                    new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] })
+                {
+                    Quality = new QualitySettings { FullScaleV = DemoQuality.FullScaleV },
+                },
             ],
             Relays =
             [

@@ -10,6 +10,7 @@ using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
+using Ripplecast.Service.PowerQuality;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
@@ -114,6 +115,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodDesk>();
         services.AddSingleton<HomeAssistant>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
         services.AddSingleton<MeterRoster>().AddSingleton<FeedNews>().AddSingleton<Restart>();
+        services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
         services.Run<Renewals>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services, settings);

@@ -5,6 +5,7 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.EnergyDashboard;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Mqtt;
+using Ripplecast.Service.PowerQuality;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
@@ -24,7 +25,7 @@ internal sealed class SingleProcess(MeterGroup meters, Renewals renewals) : IHos
         services.AddSingleton(provider => Stores.In(provider.GetRequiredService<Database>(), settings.DataDirectory));
         services.AddSingleton<MeterGroup>().AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportDesk>();
-        services.Run<FrameLog>().Run<Reception>().Run<OpenMeteo>().Run<HomeSync>();
+        services.Run<FrameLog>().Run<QualityLog>().Run<Reception>().Run<OpenMeteo>().Run<HomeSync>();
     }
 
     public Task StartAsync(CancellationToken cancellationToken)

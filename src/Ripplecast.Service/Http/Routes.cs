@@ -19,6 +19,7 @@ internal static class Routes
         services.AddSingleton<RequestGuard>()
             .AddSingleton<SiteApi>()
             .AddSingleton<ChannelApi>()
+            .AddSingleton<QualityApi>()
             .AddSingleton<RelayApi>()
             .AddSingleton<HeavyWork>()
             .AddSingleton<MeterApi>()
@@ -64,6 +65,7 @@ internal static class Routes
         api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
         app.Services.GetRequiredService<SiteApi>().Map(api);
         app.Services.GetRequiredService<ChannelApi>().Map(api);
+        app.Services.GetRequiredService<QualityApi>().Map(api);
         app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
         app.Services.GetRequiredService<ForecastApi>().Map(api);

@@ -9,12 +9,13 @@ using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.PowerQuality;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Http;
 
-/// <summary>The service at a glance. The two revisions differ when frames or forecasts have changed.</summary>
+/// <summary>The service at a glance. The revisions differ when frames, forecasts or the power quality have changed.</summary>
 internal sealed record SiteStatus(
     string Version,
     bool Simulated,
@@ -29,7 +30,8 @@ internal sealed record SiteStatus(
     bool HasHomeAssistant,
     IReadOnlyList<FeedStatus> Feeds,
     long FrameRevision,
-    long ForecastRevision);
+    long ForecastRevision,
+    long QualityRevision);
 
 /// <summary>Newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
 internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? Next);
@@ -43,6 +45,7 @@ internal sealed class SiteApi(
     Reception reception,
     RelayBoard relays,
     FrameLog frames,
+    QualityLog quality,
     IMeters meters,
     FeedWatch feeds,
     WallClock clock,
@@ -80,7 +83,8 @@ internal sealed class SiteApi(
         settings.HomeAssistant is not null,
         feeds.Statuses,
         frames.Revision,
-        meters.Revision);
+        meters.Revision,
+        quality.Revision);
 
     private async Task<TelegramPage> TelegramsAsync(string? receiver, string? type, long? before, int? limit)
     {

@@ -13,6 +13,10 @@ internal static class Topics
 
     public static string Signal(string receiver) => $"receiver/{receiver}/signal";
 
+    public static string Quality(string receiver) => $"receiver/{receiver}/quality";
+
+    public static string VoltageEvent(string receiver) => $"receiver/{receiver}/voltage_event";
+
     public static string Relay(string relay) => $"relay/{relay}";
 
     public static string RelayAvailable(string relay) => $"relay/{relay}/available";

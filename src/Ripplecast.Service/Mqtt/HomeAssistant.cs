@@ -59,6 +59,9 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
     /// <summary>A fleet would swamp Home Assistant, so only meters with an entry of their own are announced.</summary>
     private IEnumerable<string> Meters => settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => entry.Feed.Name);
 
+    private IEnumerable<string> QualityReceivers =>
+        settings.Receivers.Where(receiver => receiver.Quality is not null).Select(receiver => receiver.Name);
+
     private IEnumerable<(string Kind, string Name)> AllAlarms =>
     [
         .. settings.Receivers.SelectMany(receiver => new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }),
@@ -71,6 +74,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
     [
         .. settings.Relays.Select(relay => relay.Name).SelectMany(
             name => new[] { Topics.Relay(name), Topics.RelayAvailable(name), Topics.RelayNext(name), Topics.RelaySchedule(name) }),
+        .. QualityReceivers.Select(Topics.Quality),
         .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
         .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
     ];
@@ -112,6 +116,11 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
                 "%",
                 Rounded("level_percent", stepsPerUnit: 100),
                 ("state_class", "measurement"));
+        }
+
+        foreach (var entity in QualityReceivers.SelectMany(QualityEntities))
+        {
+            yield return entity;
         }
 
         foreach (var relay in settings.Relays)
@@ -162,6 +171,25 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
         }
     }
 
+    private IEnumerable<KeyValuePair<string, JsonObject>> QualityEntities(string receiver)
+    {
+        const string group = "quality";
+        string topic = Topics.Quality(receiver);
+        (string, JsonNode) Measurement() => ("state_class", "measurement");
+        KeyValuePair<string, JsonObject> Flicker(string what, string path) => Entity(
+            "sensor", group, receiver, what, topic, ("value_template", $"{{{{ value_json.{path} }}}}"), Measurement());
+        var kinds = new JsonArray("dip", "swell", "interruption");
+        return
+        [
+            Sensor(group, receiver, "voltage", topic, "voltage_v", "V", ("device_class", "voltage"), Measurement()),
+            Sensor(group, receiver, "relative voltage", topic, "voltage_percent", "%", Measurement()),
+            Sensor(group, receiver, "harmonic distortion", topic, "thd_percent", "%", Measurement()),
+            Flicker("short-term flicker", "pst"),
+            Flicker("long-term flicker", "plt"),
+            Entity("event", group, receiver, "dip or swell", Topics.VoltageEvent(receiver), ("event_types", kinds)),
+        ];
+    }
+
     private JsonArray AvailabilityOf(RelaySettings relay) => new(
         new JsonObject { ["topic"] = Full(Topics.Status) },
         new JsonObject
@@ -206,7 +234,7 @@ internal sealed class HomeAssistant(ServiceSettings settings, ISiteStore store)
         string platform, string group, string name, string what, string topic, params (string Key, JsonNode Value)[] more)
     {
         // The name comes last, after fixed words, so that no two entities can get the same key.
-        string key = $"{group}_{(what.Length > 0 ? what.Replace(' ', '_') : "state")}_{name}";
+        string key = $"{group}_{(what.Length > 0 ? what.Replace(' ', '_').Replace('-', '_') : "state")}_{name}";
         var entity = new JsonObject
         {
             ["platform"] = platform,

@@ -1,8 +1,11 @@
+using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.PowerQuality;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
+using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
 
@@ -18,7 +21,7 @@ internal sealed record SpectrumRow(double BinHz, byte[] Levels);
 
 /// <summary>One configured receiver: the library's, on one channel of a source, with its clock, clips and live view.</summary>
 internal sealed class LiveReceiver(
-    ReceiverSettings settings, ReceiverChannels channels, string dataDirectory, WallClock clock, Health health)
+    ReceiverSettings settings, ReceiverChannels channels, LiveQuality? quality, string dataDirectory, WallClock clock, Health health)
 {
     private const double StatusEveryS = 0.2;
     private const double WatchedForS = 5;
@@ -33,6 +36,8 @@ internal sealed class LiveReceiver(
     private long _heardAtMs = Environment.TickCount64;
     private long _mainsHeardAtMs = -1;
     private PcmFormat _format = new(0);
+    private Instant? _recordingStart;
+    private IReadOnlyList<RippleChannel>? _watchedChannels;
     private double _nextStatusS;
     private double _watchedUntilS;
 
@@ -41,6 +46,9 @@ internal sealed class LiveReceiver(
     public string Name => settings.Name;
 
     public ReceiverChannels Channels => channels;
+
+    /// <summary>Null if it does not measure power quality.</summary>
+    public LiveQuality? Quality => quality;
 
     /// <summary>When it last heard mains, by the steady clock; null if it has not in this run.</summary>
     public long? MainsHeardAtMs => Interlocked.Read(ref _mainsHeardAtMs) is >= 0 and var atMs ? atMs : null;
@@ -84,6 +92,9 @@ internal sealed class LiveReceiver(
         _played = played;
         _sampleClock = new SampleClock();
         _nextStatusS = _watchedUntilS = 0;
+        _watchedChannels = null;
+        _recordingStart = quality is null ? null : RecordingStart(format);
+        quality?.Begin(format.RateHz);
     }
 
     /// <summary>Takes a block of frames that had arrived by a time on the steady clock, and adds what was heard in it.</summary>
@@ -113,6 +124,7 @@ internal sealed class LiveReceiver(
         _heardAtMs = Environment.TickCount64;
         _clips?.Add(samples);
         _input.Add(samples);
+        MeasureQuality(samples, followsGap);
         Date(arrivalMs, heard);
         if (_receiver.ElapsedS >= _nextStatusS)
         {
@@ -125,6 +137,11 @@ internal sealed class LiveReceiver(
     {
         _receiver?.Finish(_frames);
         Date(clock.SteadyMs, heard);
+        if (_receiver is not null)
+        {
+            quality?.End(InputStart());
+        }
+
         HasEnded = !settings.Source.IsLive;
         Spectrum = null;
         Signal = HasEnded ? Signal : null;
@@ -132,6 +149,41 @@ internal sealed class LiveReceiver(
         {
             health.Fail($"receiver {Name}", $"no 50 or 60 Hz mains was found in {settings.Source.Name}");
         }
+    }
+
+    private void MeasureQuality(ReadOnlySpan<float> samples, bool followsGap)
+    {
+        if (quality is null)
+        {
+            return;
+        }
+
+        if (!ReferenceEquals(_watchedChannels, channels.Known))
+        {
+            _watchedChannels = channels.Known;
+            quality.WatchTones(settings.Options.FrequenciesHz is [_, ..] named ? named : SignallingTones.Of(_watchedChannels));
+        }
+
+        quality.Process(samples, followsGap, InputStart());
+    }
+
+    /// <summary>A recording is taken to have ended when its file was last written. Null for a live source or a pipe.</summary>
+    private Instant? RecordingStart(PcmFormat format)
+    {
+        if (settings.Source.File is not { } path || new FileInfo(path) is not { Length: > 0 } file)
+        {
+            return null;
+        }
+
+        var end = Instant.Min(clock.Now, Instant.FromDateTimeUtc(file.LastWriteTimeUtc));
+        return end - Duration.FromSeconds((double)file.Length / format.BytesPerFrame / format.RateHz);
+    }
+
+    /// <summary>When the input's first sample was taken; null while the clock is not trusted.</summary>
+    private Instant? InputStart()
+    {
+        var state = clock.Read();
+        return _recordingStart ?? (state.IsTrusted && ElapsedS > 0 ? state.At(_sampleClock.SteadyMsAt(0)) : null);
     }
 
     /// <summary>A file has no clock, so its frames are dated when they are read.</summary>

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.PowerQuality;
 using Ripplecast.Service.Storage;
 
 namespace Ripplecast.Service.Receiving;
@@ -19,6 +20,7 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="Clipping">Whether the input reaches full scale.</param>
 /// <param name="LastTelegram">When the last telegram began.</param>
 /// <param name="Channels">The tones and protocols that it has acquired.</param>
+/// <param name="MeasuresQuality">Whether it measures power quality.</param>
 internal sealed record ReceiverStatus(
     string Name,
     string State,
@@ -30,13 +32,15 @@ internal sealed record ReceiverStatus(
     double? InputPeak,
     bool Clipping,
     Instant? LastTelegram,
-    IReadOnlyList<ChannelView> Channels);
+    IReadOnlyList<ChannelView> Channels,
+    bool MeasuresQuality);
 
 /// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
 internal sealed class Reception(
     ServiceSettings settings,
     Database database,
     FrameLog log,
+    QualityLog qualityLog,
     LevelWatch levels,
     RelayBoard relays,
     Publications publications,
@@ -58,8 +62,15 @@ internal sealed class Reception(
 
     public IReadOnlyList<LiveReceiver> Receivers { get; } =
     [
-        .. settings.Receivers.Select(receiver =>
-            new LiveReceiver(receiver, new ReceiverChannels(receiver, database, health), settings.DataDirectory, clock, health)),
+        .. settings.Receivers.Select(receiver => new LiveReceiver(
+            receiver,
+            new ReceiverChannels(receiver, database, health),
+            receiver.Quality is null
+                ? null
+                : new LiveQuality(receiver, settings.NominalVoltageV, new VoltageScale(receiver, database), qualityLog),
+            settings.DataDirectory,
+            clock,
+            health)),
     ];
 
     public ReceiverStatus StatusOf(LiveReceiver receiver)
@@ -79,7 +90,8 @@ internal sealed class Reception(
             Round(signal?.InputPeak),
             signal?.IsClipping ?? false,
             latest?.Time,
-            [.. receiver.Channels.Known.Select(ChannelView.Of)]);
+            [.. receiver.Channels.Known.Select(ChannelView.Of)],
+            MeasuresQuality: receiver.Quality is not null);
     }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken)

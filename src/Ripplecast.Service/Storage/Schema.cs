@@ -89,6 +89,13 @@ internal static class Schema
         CREATE TABLE set_aside_switches (
             id INTEGER PRIMARY KEY, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, is_on INTEGER NOT NULL, is_by_schedule INTEGER NOT NULL);
         """,
+        """
+        CREATE TABLE quality_intervals (
+            receiver TEXT NOT NULL, start_ms INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (receiver, start_ms));
+        CREATE TABLE voltage_events (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, json TEXT NOT NULL,
+            waveform_json TEXT NOT NULL, UNIQUE (receiver, time_ms));
+        """,
     ];
 
     /// <summary>The version that a file has; 0 for a new one.</summary>

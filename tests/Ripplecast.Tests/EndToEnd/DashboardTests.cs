@@ -22,6 +22,7 @@ public sealed class DashboardTests(Demo demo)
         {
             ("Receiver", "Relay boiler"),
             ("Relays", "name: decabit_"),
+            ("Quality", "Every limit that was measured is met"),
             ("Meter", "Daily totals"),
             ("Analyse", "A stored meter"),
             ("Overview", "Tomorrow"),
@@ -151,6 +152,29 @@ public sealed class DashboardTests(Demo demo)
         Assert.Equal(days, (await site.GetAsync("meters/house/away")).Text("periods.0"));
         await page.GetByText("Remove").ClickAsync();
         await Until("no days away", async () => (await site.GetAsync("meters/house/away")).List("periods").Count == 0);
+    }
+
+    [Fact]
+    public async Task The_quality_page_shows_an_events_waveform_sets_the_scale_and_prints_without_its_controls()
+    {
+        await using var page = await demo.NewPageAsync();
+        await using var site = new Site();
+        Mains.SaveWav(site.Scratch["mains.wav"], Quality.KnownMains.Stepped(1300, 1000, (30, 70), (30.2, 100)), 1000);
+        await site.Configure("receivers: [{ name: cellar, source: { file: mains.wav }, quality: true }]").StartAsync();
+        await Until("the recording's end", async () => (await site.GetAsync("status")).Text("receivers.0.state") == "ended");
+        await page.GotoAsync($"{site.Http.BaseAddress}#/quality");
+        await See(page, "needs the voltage scale");
+        await See(page, "this is provisional");
+        await page.Locator("section", new() { HasText = "Dips, swells" }).Locator("button.link").ClickAsync();
+        await See(page, "Waveform of the dip");
+
+        await page.GetByLabel("The multimeter reads").FillAsync("231.5");
+        await page.GetByText("Set the scale").ClickAsync();
+        await See(page, "the mains has 231.5");
+
+        await page.EmulateMediaAsync(new() { Media = Media.Print });
+        Assert.False(await page.GetByText("Set the scale").IsVisibleAsync());
+        Assert.True(await page.GetByText("no certified instrument").IsVisibleAsync());
     }
 
     [Fact]

@@ -8,7 +8,7 @@ namespace Ripplecast.Tests.EndToEnd;
 /// <summary>What a user gets from 'dotnet pack', outside the checkout.</summary>
 public sealed partial class PackageTests : IDisposable
 {
-    private static readonly string[] _libraries = ["Signals", "Telegrams", "Statistics", "Forecasting"];
+    private static readonly string[] _libraries = ["Signals", "Telegrams", "Quality", "Statistics", "Forecasting"];
 
     private readonly Scratch _scratch = new();
 

@@ -91,5 +91,7 @@ public sealed class MisreadFileTests
     /// <summary>A reading of the register follows the first interval of each day.</summary>
     private static string WithRegisterRows(string intervalLabel, string registerLabel) => "start,remark,kWh\n" + Rows(q =>
         $"{q.Start},{intervalLabel},{q.ImportKwh}"
-            + (Quarters.IndexOf(q) % 96 == 0 ? $"\n{q.Start + Duration.FromMinutes(1)},{registerLabel},{18_000 + Quarters.IndexOf(q)}" : ""));
+            + (Quarters.IndexOf(q) % 96 == 0
+                ? $"\n{q.Start + Duration.FromMinutes(1)},{registerLabel},{18_000 + Quarters.IndexOf(q)}"
+                : ""));
 }

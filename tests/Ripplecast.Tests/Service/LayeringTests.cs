@@ -7,8 +7,8 @@ public sealed partial class LayeringTests
     /// <summary>From the bottom up. A folder may use those before it, and the files beside the project.</summary>
     private static readonly string[] _folders =
     [
-        "Configuration", "Monitoring", "Storage", "Weather", "Receiving", "Meters", "EnergyDashboard", "Analysis", "Identification",
-        "Mqtt", "Http", "Hosting", "Demo",
+        "Configuration", "Monitoring", "Storage", "Weather", "PowerQuality", "Receiving", "Meters", "EnergyDashboard", "Analysis",
+        "Identification", "Mqtt", "Http", "Hosting", "Demo",
     ];
 
     [Fact]

@@ -3,7 +3,7 @@ namespace Ripplecast.Metering.Hours.Power;
 /// <summary>Finds the times in which the power has the wrong sign, as from a current clamp that is on backwards.</summary>
 internal static class ReversedPower
 {
-    /// <summary>Sampled power can miss a brief load while a roof exports. It does not do so in the same ratio for this many hours.</summary>
+    /// <summary>Sampled power can miss a brief load while a roof exports. It never does so alike for this many hours.</summary>
     public const int LeastHours = 3;
 
     /// <summary>Ratios of power to counted energy within this factor of each other are steady.</summary>

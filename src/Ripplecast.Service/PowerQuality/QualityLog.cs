@@ -1,0 +1,121 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Hosting;
+using NodaTime;
+using Ripplecast.Quality;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Storage;
+
+namespace Ripplecast.Service.PowerQuality;
+
+/// <summary>Stores the receivers' intervals and voltage events, and passes them on to MQTT and the metrics.</summary>
+internal sealed class QualityLog(
+    ServiceSettings settings, Database database, Publications publications, QualityMetrics metrics, WallClock clock, Health health)
+    : BackgroundService
+{
+    /// <summary>EN 50160 expects up to a thousand dips a year. These take about 6 MB with their waveforms.</summary>
+    public const int KeptEvents = 2000;
+
+    /// <summary>A loose contact makes events without end. More than these in an interval are only counted.</summary>
+    public const int MostEventsPerInterval = 100;
+
+    private const string Part = "power quality";
+    private const int IntervalsPerDay = 144;
+
+    /// <summary>Two weeks of intervals. If the disk stays full for longer, the oldest go.</summary>
+    private const int MostUnstored = 2000;
+
+    /// <summary>After a restart, a stored interval that began less than this long ago still stands for the present.</summary>
+    private static readonly Duration _freshFor = Duration.FromMinutes(30);
+
+    private readonly Channel<Entry> _unstored = Channel.CreateBounded<Entry>(
+        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+
+    private readonly Dictionary<string, int> _eventsOfInterval = [];
+
+    /// <summary>Rises with each interval or event that is stored.</summary>
+    public long Revision { get; private set; }
+
+    /// <summary>It never waits, so a receiver's thread may call it.</summary>
+    public void Add(ReceiverSettings receiver, QualityResult result, Instant time) =>
+        _unstored.Writer.TryWrite(new Entry(receiver, result, time));
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        var now = clock.Now;
+        foreach (string name in settings.Receivers.Where(receiver => receiver.Quality is not null).Select(receiver => receiver.Name))
+        {
+            metrics.Start(name);
+            if (database.Read(sql => sql.Intervals(name, now - _freshFor, now, IntervalsPerDay)) is [.., var latest])
+            {
+                Publish(name, QualityJson.ReadInterval(latest.Json), latest.Json);
+            }
+        }
+
+        return base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
+        await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
+        {
+            await health.ContainAsync(Part, () => entry.Result switch
+            {
+                QualityInterval interval => TakeAsync(entry.Receiver, interval, entry.Time, stoppingToken),
+                VoltageEvent voltageEvent => TakeAsync(entry.Receiver.Name, voltageEvent, entry.Time, stoppingToken),
+                _ => Task.CompletedTask,
+            });
+            Revision++;
+        }
+    }
+
+    private async Task TakeAsync(ReceiverSettings receiver, QualityInterval interval, Instant start, CancellationToken stopping)
+    {
+        string json = QualityJson.Write(interval, receiver.Name, start);
+        Publish(receiver.Name, interval, json);
+        _eventsOfInterval.Remove(receiver.Name);
+        int Save(Sql sql)
+        {
+            int saved = sql.SaveInterval(receiver.Name, start, json);
+            sql.ExpireQuality(receiver.Name, receiver.Quality!.KeepDays * IntervalsPerDay, KeptEvents);
+            return saved;
+        }
+
+        await health.StoreAsync(Part, () => database.WriteAsync(Save), stopping);
+    }
+
+    private async Task TakeAsync(string receiver, VoltageEvent voltageEvent, Instant time, CancellationToken stopping)
+    {
+        metrics.Count(receiver, voltageEvent);
+        _eventsOfInterval[receiver] = _eventsOfInterval.GetValueOrDefault(receiver) + 1;
+        if (_eventsOfInterval[receiver] > MostEventsPerInterval)
+        {
+            return;
+        }
+
+        bool Save(Sql sql)
+        {
+            string json = "";
+            string Describe(long id) => json = QualityJson.Write(voltageEvent, receiver, time, id);
+            bool isNew = sql.AddVoltageEvent(receiver, time, Describe, QualityJson.Write(voltageEvent.Waveform));
+            if (isNew)
+            {
+                sql.Post(Topics.VoltageEvent(receiver), json, isVital: false);
+            }
+
+            return isNew;
+        }
+
+        await health.StoreAsync(Part, () => database.WriteAsync(Save), stopping);
+        publications.Bell.Ring();
+    }
+
+    private void Publish(string receiver, QualityInterval interval, string json)
+    {
+        metrics.Show(receiver, interval);
+        publications.Retain(Topics.Quality(receiver), json);
+    }
+
+    private sealed record Entry(ReceiverSettings Receiver, QualityResult Result, Instant Time);
+}
