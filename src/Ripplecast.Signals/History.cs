@@ -14,7 +14,7 @@ public sealed class History<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(capacity);
         _capacity = capacity;
-        
+
         // The spare room sets how often the items are moved down. A long history gets little, to save memory.
         _items = new T[capacity + Math.Max(capacity / 4, Math.Min(capacity, 16_384))];
         _origin = first - capacity;

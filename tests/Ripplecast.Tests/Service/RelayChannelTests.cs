@@ -1,6 +1,6 @@
-using NodaTime;
 using System.Net;
 using System.Text.Json;
+using NodaTime;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Storage;
