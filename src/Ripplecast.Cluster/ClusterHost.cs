@@ -1,10 +1,9 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster;
 
@@ -16,19 +15,18 @@ internal static class ClusterHost
     /// <summary>PostgreSQL may be starting at the same time, or be recovering.</summary>
     private static readonly TimeSpan _awaitPostgres = TimeSpan.FromMinutes(1);
 
-    /// <summary>Starts the service as a node, which then joins the cluster.</summary>
+    /// <summary>Opens PostgreSQL, and returns the step that adds a node's stores and workers to the service.</summary>
     /// <exception cref="InputException">PostgreSQL or a port cannot be had.</exception>
-    public static async Task<ServiceHost> StartAsync(
-        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
+    public static async Task<Action<IServiceCollection>> PrepareAsync(ClusterSettings cluster)
     {
-        Ports.Require(settings.Cluster!.Listen, "The cluster", "cluster.listen");
-        var stores = await PostgresStores.OpenAsync(settings.Cluster, _awaitPostgres);
-        return await ServiceHost.StartAsync(settings, clock, leastLogged, (services, _) =>
+        Ports.Require(cluster.Listen, "The cluster", "cluster.listen");
+        var stores = await PostgresStores.OpenAsync(cluster, _awaitPostgres);
+        return services =>
         {
             services.AddSingleton(stores).AddSingleton(_ => stores.All).AddSingleton(_ => Database.Empty()).AddSingleton<Node>();
             services.AddSingleton<ClusterMeters>().AddSingleton<IMeters>(provider => provider.GetRequiredService<ClusterMeters>());
             services.Run<NodeKeeper>();
-        });
+        };
     }
 
     public static async Task<Stores> OpenStoresAsync(ClusterSettings cluster) => (await PostgresStores.OpenAsync(cluster)).All;

@@ -2,13 +2,12 @@ using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster;
 

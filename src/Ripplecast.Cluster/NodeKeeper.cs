@@ -3,7 +3,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;

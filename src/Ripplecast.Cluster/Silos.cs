@@ -8,7 +8,6 @@ using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
 using Orleans.Serialization;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 

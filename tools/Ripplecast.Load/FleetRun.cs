@@ -5,8 +5,7 @@ using System.Text;
 using MQTTnet;
 using NodaTime;
 using Ripplecast.Cluster.Storage;
-using Ripplecast.Service;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Load;
 

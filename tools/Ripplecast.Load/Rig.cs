@@ -4,7 +4,6 @@ using System.Net.Sockets;
 using MQTTnet;
 using NodaTime;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Tests.Support;

@@ -1,8 +1,7 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
-using Ripplecast.Cluster;
+using Ripplecast.Cli.Hosting;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Hosting;
 
 namespace Ripplecast.Load;
 
@@ -30,9 +29,7 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
     {
         var clock = new ShiftedClock { AheadS = aheadS };
         var settings = ConfigurationFile.Load(configPath);
-        await using var host = await (settings.Cluster is null
-            ? ServiceHost.StartAsync(settings, clock, LogLevel.Warning)
-            : ClusterHost.StartAsync(settings, clock, LogLevel.Warning));
+        await using var host = await ServiceHost.StartAsync(settings, clock, LogLevel.Warning);
         await Task.Factory.StartNew(
             () =>
             {

@@ -5,7 +5,7 @@ using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service;
 using Ripplecast.Service.Meters.Owner;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Tests.Support;
 
 namespace Ripplecast.Load;

@@ -1,5 +1,5 @@
 using NodaTime;
-using Ripplecast.Service.Identification;
+using Ripplecast.Relays.Identification;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 

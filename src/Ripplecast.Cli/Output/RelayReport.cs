@@ -1,5 +1,5 @@
 using NodaTime;
-using Ripplecast.Service.Identification;
+using Ripplecast.Relays.Identification;
 
 namespace Ripplecast.Cli.Output;
 

@@ -1,7 +1,6 @@
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Metering.Files;
-using Ripplecast.Service;
 using Ripplecast.Service.Analysis;
 using Ripplecast.Statistics;
 using Ripplecast.Statistics.Regression;

@@ -1,6 +1,6 @@
 using System.Net;
+using Ripplecast.HomeAssistant;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Hosting;
 
 namespace Ripplecast.Cli.Verbs;
 

@@ -1,7 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Ripplecast.Cluster;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cli.Verbs;
 

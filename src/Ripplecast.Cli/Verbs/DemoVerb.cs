@@ -1,5 +1,5 @@
 using System.Net;
-using Ripplecast.Service.Demo;
+using Ripplecast.Cli.Demo;
 
 namespace Ripplecast.Cli.Verbs;
 

@@ -4,9 +4,8 @@ using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
-using Ripplecast.Service.Identification;
-using Ripplecast.Service.Receiving;
+using Ripplecast.Relays;
+using Ripplecast.Relays.Identification;
 
 namespace Ripplecast.Cli.Verbs;
 

@@ -1,6 +1,6 @@
 using Ripplecast.Cluster;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cli.Verbs;
 

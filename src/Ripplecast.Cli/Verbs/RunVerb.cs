@@ -1,6 +1,5 @@
-using Ripplecast.Cluster;
+using Ripplecast.Cli.Hosting;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Cli.Verbs;
@@ -20,9 +19,7 @@ internal sealed class RunVerb() : ConfiguredVerb("run", "Runs the service until 
 
     private static async Task<string?> ServeAsync(ServiceSettings settings)
     {
-        await using var host = await (settings.Cluster is null
-            ? ServiceHost.StartAsync(settings, TimeProvider.System)
-            : ClusterHost.StartAsync(settings, TimeProvider.System));
+        await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
         Console.WriteLine($"Dashboard: {host.Address}");
         var restart = host.Get<Restart>();
         await host.WaitForShutdownAsync();

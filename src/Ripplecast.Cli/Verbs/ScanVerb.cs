@@ -1,6 +1,5 @@
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
-using Ripplecast.Service;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Scanning;
 

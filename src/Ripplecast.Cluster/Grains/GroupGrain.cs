@@ -5,7 +5,7 @@ using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Grains;
 

@@ -1,6 +1,6 @@
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Grains;
 

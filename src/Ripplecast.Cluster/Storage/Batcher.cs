@@ -1,5 +1,5 @@
 using System.Threading.Channels;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

@@ -1,8 +1,7 @@
 using System.Data.Common;
 using Npgsql;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

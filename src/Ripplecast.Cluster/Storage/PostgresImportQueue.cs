@@ -1,5 +1,4 @@
-using Ripplecast.Service;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

@@ -1,8 +1,7 @@
 using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Hours.Counters;
-using Ripplecast.Service;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

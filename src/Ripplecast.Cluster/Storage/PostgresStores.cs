@@ -1,5 +1,5 @@
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

@@ -1,6 +1,6 @@
 using NodaTime;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

@@ -1,7 +1,7 @@
 using System.Data.Common;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Hours.Counters;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

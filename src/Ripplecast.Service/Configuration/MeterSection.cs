@@ -3,6 +3,7 @@ using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Feeds;
+using Ripplecast.Relays;
 
 namespace Ripplecast.Service.Configuration;
 

@@ -1,4 +1,5 @@
 using Ripplecast.Audio;
+using Ripplecast.Relays;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;

@@ -6,8 +6,8 @@ using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
+using Ripplecast.Relays;
 using Ripplecast.Telegrams;
-using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Configuration;
 
@@ -135,39 +135,6 @@ internal sealed record ReceiverSettings(string Name, SourceSettings Source, int 
 {
     /// <summary>Null if it does not measure power quality.</summary>
     public QualitySettings? Quality { get; init; }
-}
-
-/// <param name="Name">Its name in topics and routes.</param>
-/// <param name="Receiver">The receiver that it obeys; null for any.</param>
-/// <param name="Rule">Which telegrams switch it.</param>
-/// <param name="ToneHz">The tone that it obeys; null for that of the first channel that orders it.</param>
-internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null)
-{
-    /// <summary>Its state until it is first heard; null to publish none.</summary>
-    public bool? Initial { get; init; }
-
-    /// <summary>A telegram that is less sure switches it only when a repeat confirms it.</summary>
-    public double MinConfidence { get; init; } = Frame.SureConfidence;
-
-    /// <summary>The protocol that it obeys; null for that of the first channel that orders it.</summary>
-    public Protocol? Protocol { get; init; }
-
-    public RelayFallback Fallback { get; init; }
-
-    /// <summary>Whether the configuration names its whole channel, so that nothing is left to bind.</summary>
-    public bool NamesChannel => Protocol is not null && ToneHz is not null;
-
-    public bool Obeys(ReceiverSettings receiver) => Receiver is null || Receiver == receiver.Name;
-}
-
-/// <summary>What a relay does while its receiver hears no mains.</summary>
-internal enum RelayFallback
-{
-    /// <summary>It keeps its last state.</summary>
-    Keep,
-
-    /// <summary>It follows its learnt schedule.</summary>
-    Schedule,
 }
 
 /// <param name="Feed">Its topics and how they are read.</param>

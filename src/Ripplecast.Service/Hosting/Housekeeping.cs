@@ -3,7 +3,7 @@ using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Hosting;
 

@@ -3,7 +3,7 @@ using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 

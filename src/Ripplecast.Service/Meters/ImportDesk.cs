@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 

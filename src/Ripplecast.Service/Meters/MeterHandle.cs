@@ -2,7 +2,7 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 

@@ -5,7 +5,7 @@ using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 

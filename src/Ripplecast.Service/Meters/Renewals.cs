@@ -3,7 +3,7 @@ using Microsoft.Extensions.Hosting;
 using NodaTime;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 

@@ -5,7 +5,7 @@ using MQTTnet;
 using MQTTnet.Protocol;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Mqtt;
 
@@ -19,7 +19,7 @@ internal sealed class MqttPublisher(
     Database database,
     ISiteStore store,
     Publications publications,
-    HomeAssistant homeAssistant,
+    IDiscovery discovery,
     RetiredTopics retired,
     DeviceKeepAlive keepAlive,
     Health health,
@@ -50,7 +50,7 @@ internal sealed class MqttPublisher(
 
     /// <summary>A cluster's nodes share one status. When one leaves and says "offline", the others put that right.</summary>
     private IEnumerable<string> Watched =>
-        new[] { homeAssistant.BirthTopic, settings.Cluster is null ? null : Full(Topics.Status) }.OfType<string>();
+        new[] { discovery.BirthTopic, settings.Cluster is null ? null : Full(Topics.Status) }.OfType<string>();
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -141,7 +141,7 @@ internal sealed class MqttPublisher(
         {
             var message = received.ApplicationMessage;
             string? word = message.Retain ? null : message.ConvertPayloadToString();
-            if (word == "online" && message.Topic == homeAssistant.BirthTopic)
+            if (word == "online" && message.Topic == discovery.BirthTopic)
             {
                 _owesEverything = true;
             }
@@ -206,7 +206,7 @@ internal sealed class MqttPublisher(
             return await SendAsync(client, topic, payload, isRetained: true);
         }
 
-        return await WithoutStoreAsync("announcements", () => homeAssistant.AnnounceAsync(RetainAsync))
+        return await WithoutStoreAsync("announcements", () => discovery.AnnounceAsync(RetainAsync))
             & await WithoutStoreAsync("retired topics", () => retired.ClearAsync(RetainAsync));
     }
 

@@ -8,7 +8,7 @@ using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Mqtt;
 
@@ -20,7 +20,7 @@ internal sealed class MqttSubscriber(
     Stores stores,
     Inbox inbox,
     PeriodDesk periods,
-    HomeAssistant homeAssistant,
+    IDiscovery discovery,
     DeviceKeepAlive keepAlive,
     Health health) : BackgroundService
 {
@@ -127,7 +127,7 @@ internal sealed class MqttSubscriber(
         ? JsonSerializer.Deserialize<List<string>>(stored)!
         : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Except([MeterSettings.NoTopic])
             .SelectMany(_ => settings.Presets, (topic, preset) => new Feed("", topic, preset.Mapping))
-            .SelectMany(feed => feed.Filters.Append(homeAssistant.BirthTopic ?? feed.Topic))
+            .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
             .Distinct()];
 
     private void Listen(IMqttClient client, Bell broken, CancellationToken ended)

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using NodaTime;
 using Ripplecast.Quality;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.PowerQuality;
 

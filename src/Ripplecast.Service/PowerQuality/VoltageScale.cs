@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.PowerQuality;
 

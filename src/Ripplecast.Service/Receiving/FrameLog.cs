@@ -5,7 +5,7 @@ using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
@@ -170,7 +170,8 @@ internal sealed class FrameLog(
     {
         var frame = heard.Frame;
         string Describe(long id) => FrameJson.Write(frame, id, time, heard.Receiver, SignallingV(heard));
-        var (id, json) = sql.AddFrame(heard.Receiver, time, frame, Describe, Json.Write(FrameShape.Of(frame)));
+        var columns = new FrameColumns(heard.Receiver, time, frame.IsTelegram, frame.FrequencyHz, frame.LevelPercent);
+        var (id, json) = sql.AddFrame(columns, Describe, Json.Write(FrameShape.Of(frame)));
         if (heard.Played is { } played)
         {
             sql.SetSetting(PlayedFile.KeyOf(heard.Receiver), JsonSerializer.Serialize(played));

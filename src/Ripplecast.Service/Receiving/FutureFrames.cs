@@ -1,6 +1,6 @@
 using NodaTime;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 

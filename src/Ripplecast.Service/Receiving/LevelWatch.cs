@@ -1,7 +1,8 @@
 using System.Collections.Concurrent;
 using NodaTime;
+using Ripplecast.Relays;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Channels;
 

@@ -4,7 +4,7 @@ using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.PowerQuality;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 

@@ -1,6 +1,7 @@
 using NodaTime;
+using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;

@@ -1,4 +1,4 @@
-using Ripplecast.Service.Configuration;
+using Ripplecast.Relays;
 using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
@@ -20,7 +20,7 @@ internal readonly record struct RelayAvailability(bool? IsAvailable, long? Mains
         RelaySettings relay, RippleChannel? channel, IEnumerable<LiveReceiver> receivers, long startedMs, long nowMs)
     {
         // A receiver on another grid hears mains too, so those that know the relay's channel are the ones that count.
-        var obeyed = receivers.Where(receiver => relay.Obeys(receiver.Settings)).ToList();
+        var obeyed = receivers.Where(receiver => relay.Obeys(receiver.Name)).ToList();
         var onChannel = obeyed.FindAll(receiver => channel is not null && receiver.Channels.Known.Any(channel.IsSameAs));
         long? heardAtMs = (onChannel.Count > 0 ? onChannel : obeyed).Max(receiver => receiver.MainsHeardAtMs);
         bool isDeaf = nowMs - (heardAtMs ?? startedMs) >= DeafAfterMs;

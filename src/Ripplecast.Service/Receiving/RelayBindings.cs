@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
@@ -26,7 +27,7 @@ internal static class RelayBindings
     public static bool CanHear(RelaySettings relay, RippleChannel channel, ServiceSettings settings) =>
         RelayGate.Admits(relay, channel)
         && (relay.Rule.Coding ?? channel.Protocol.Coding) == channel.Protocol.Coding
-        && settings.Receivers.Any(receiver => relay.Obeys(receiver) && ListensFor(receiver, channel));
+        && settings.Receivers.Any(receiver => relay.Obeys(receiver.Name) && ListensFor(receiver, channel));
 
     private static bool ListensFor(ReceiverSettings receiver, RippleChannel channel)
     {

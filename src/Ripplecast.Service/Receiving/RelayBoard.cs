@@ -1,8 +1,9 @@
 using Microsoft.Extensions.Logging;
 using NodaTime;
+using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 

@@ -1,6 +1,6 @@
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;

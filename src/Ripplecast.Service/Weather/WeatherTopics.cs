@@ -5,7 +5,7 @@ using Ripplecast.Metering;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Weather;
 

@@ -3,7 +3,6 @@ using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using NodaTime;
-using Ripplecast.Service;
 
 namespace Ripplecast.Tests.Cluster;
 

@@ -1,9 +1,8 @@
 using Npgsql;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Tests.Service;
 
 namespace Ripplecast.Tests.Cluster;

@@ -1,6 +1,5 @@
 using CsCheck;
 using Ripplecast.Quality;
-using Ripplecast.Service;
 using Ripplecast.Service.PowerQuality;
 using static Ripplecast.Tests.Quality.KnownMains;
 

@@ -1,6 +1,6 @@
 using NodaTime;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Tests.Service;

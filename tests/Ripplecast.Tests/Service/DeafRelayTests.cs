@@ -1,7 +1,7 @@
 using NodaTime;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

@@ -1,6 +1,5 @@
 using System.Net;
 using NodaTime;
-using Ripplecast.Service;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
 

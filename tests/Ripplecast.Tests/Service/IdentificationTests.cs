@@ -1,9 +1,8 @@
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
-using Ripplecast.Service.Identification;
-using Ripplecast.Service.Receiving;
+using Ripplecast.Relays;
+using Ripplecast.Relays.Identification;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

@@ -4,11 +4,10 @@ namespace Ripplecast.Tests.Service;
 
 public sealed partial class LayeringTests
 {
-    /// <summary>From the bottom up. A folder may use those before it, and the files beside the project.</summary>
+    /// <summary>From the bottom up. A folder may use those before it. The compiler holds the direction between projects.</summary>
     private static readonly string[] _folders =
     [
-        "Configuration", "Monitoring", "Storage", "Weather", "PowerQuality", "Receiving", "Meters", "EnergyDashboard", "Analysis",
-        "Identification", "Mqtt", "Http", "Hosting", "Demo",
+        "Configuration", "Monitoring", "Weather", "PowerQuality", "Receiving", "Meters", "Analysis", "Mqtt", "Hosting",
     ];
 
     [Fact]
@@ -28,6 +27,6 @@ public sealed partial class LayeringTests
     }
 
     /// <summary>A using, or a name that is qualified by a folder.</summary>
-    [GeneratedRegex(@"(?:Ripplecast\.Service\.|(?<![\w.])(?=(?:Storage|Hosting|Receiving|Monitoring|Configuration)\.[A-Z]))(\w+)")]
+    [GeneratedRegex(@"(?:Ripplecast\.Service\.|(?<![\w.])(?=(?:Hosting|Receiving|Monitoring|Configuration)\.[A-Z]))(\w+)")]
     private static partial Regex Mention();
 }

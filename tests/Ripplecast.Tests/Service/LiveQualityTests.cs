@@ -1,10 +1,9 @@
 using System.Net;
 using System.Text.Json;
 using NodaTime;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.PowerQuality;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Tests.Quality;
 
 namespace Ripplecast.Tests.Service;
@@ -100,7 +99,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
     {
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
-            database.Write(sql => Ripplecast.Service.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour));
+            database.Write(sql => Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour));
         }
 
         await StartAsync("{ keep_days: 1 }");

@@ -1,7 +1,6 @@
 using NodaTime;
-using Ripplecast.Service;
 using Ripplecast.Service.Hosting;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service;
 

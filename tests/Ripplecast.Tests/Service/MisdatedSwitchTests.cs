@@ -1,7 +1,6 @@
 using NodaTime;
-using Ripplecast.Service;
 using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Tests.Service;

@@ -1,7 +1,7 @@
 using System.Net;
 using NodaTime;
 using Ripplecast.Service.Hosting;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service;
 

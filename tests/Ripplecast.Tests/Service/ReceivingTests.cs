@@ -1,6 +1,6 @@
 using NodaTime;
 using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

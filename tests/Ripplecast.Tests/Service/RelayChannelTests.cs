@@ -3,7 +3,7 @@ using System.Text.Json;
 using NodaTime;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 

@@ -1,6 +1,5 @@
 using NodaTime;
-using Ripplecast.Service;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service;
 

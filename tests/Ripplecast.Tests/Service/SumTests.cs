@@ -2,7 +2,7 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Http;
+using Ripplecast.Web;
 
 namespace Ripplecast.Tests.Service;
 

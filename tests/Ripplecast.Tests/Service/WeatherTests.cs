@@ -2,7 +2,6 @@ using System.Net;
 using System.Text.Json;
 using NodaTime;
 using Ripplecast.Forecasting;
-using Ripplecast.Service;
 using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Tests.Service;

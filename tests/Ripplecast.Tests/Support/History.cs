@@ -1,5 +1,4 @@
 using NodaTime;
-using Ripplecast.Service;
 
 namespace Ripplecast.Tests.Support;
 

@@ -3,13 +3,12 @@ using Microsoft.Extensions.Logging.Abstractions;
 using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Support;
 

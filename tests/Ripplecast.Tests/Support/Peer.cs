@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Text.Json;
 using MQTTnet;
 using NodaTime;
-using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Mqtt;
 

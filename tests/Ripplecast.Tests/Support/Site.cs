@@ -2,9 +2,8 @@ using System.Net;
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using NodaTime;
-using Ripplecast.Service;
+using Ripplecast.Cli.Hosting;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Tests.Support;

@@ -1,7 +1,7 @@
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 

@@ -3,7 +3,7 @@ using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Hours.Counters;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 

@@ -3,8 +3,8 @@ using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 

@@ -1,8 +1,8 @@
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service.Storage;
 using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 

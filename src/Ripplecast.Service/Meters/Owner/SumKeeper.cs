@@ -2,7 +2,7 @@ using System.Text.Json;
 using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 

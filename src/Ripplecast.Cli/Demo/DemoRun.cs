@@ -1,0 +1,144 @@
+using System.Net;
+using Microsoft.Extensions.Logging;
+using MQTTnet;
+using NodaTime;
+using Ripplecast.Audio;
+using Ripplecast.Cli.Hosting;
+using Ripplecast.Forecasting;
+using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Relays;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Mqtt;
+using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
+using Ripplecast.Telegrams;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Cli.Demo;
+
+/// <summary>Runs the real service on a simulated site, in a folder that is deleted afterwards.</summary>
+internal static class DemoRun
+{
+    private const string Topic = "demo/house";
+    private const int HistoryDays = 42;
+    private const double LiveEveryS = 2;
+
+    private static readonly Protocol _decabit = ProtocolCatalog.BuiltIn.Get("decabit");
+    private static readonly Duration _historyStep = Duration.FromMinutes(15);
+
+    /// <param name="listen">Where the dashboard is served; null for port 8080, or any other if that is taken.</param>
+    /// <param name="say">Takes the lines for the user.</param>
+    public static async Task RunAsync(IPEndPoint? listen, Action<string> say)
+    {
+        var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(TimeZoneInfo.Local.Id) ?? DateTimeZone.Utc;
+        var site = new DemoSite(zone);
+        var folder = Directory.CreateTempSubdirectory("ripplecast-demo-");
+        try
+        {
+            var settings = Settings(
+                site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
+            var now = TimeProvider.System.Now();
+            var first = settings.Grid.StartOf(now) - Duration.FromDays(HistoryDays);
+            DemoPast.Store(settings, site, first, now);
+            await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System, LogLevel.Warning);
+            say("This is a demo: the mains, the meter and the weather are simulated, and nothing is kept.");
+            say($"Dashboard: {host.Address}");
+            say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
+            await host.Get<WeatherBook>()
+                .TakeAsync([.. Enumerable.Range(0, 24 * (HistoryDays + 9))
+                    .Select(hour => first + Duration.FromHours(hour))
+                    .Select(start => (start, HourWeather.Unknown with { TemperatureC = site.TemperatureC(start) }))]);
+            var running = Task.WhenAll(SendReadingsAsync(host, site, first), NarrateAsync(host, say));
+            await host.WaitForShutdownAsync();
+            await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private static ServiceSettings Settings(DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) =>
+        new(new SiteCalendar(zone), folder)
+        {
+            IsSimulated = true,
+            NominalVoltageV = 230,
+            Http = new HttpSettings { Listen = listen },
+            Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(1883) ? 1883 : 0) },
+            Receivers =
+            [
+                new ReceiverSettings(
+                    "cellar",
+                    new SourceSettings { Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())) },
+                    Channel: 1,
+                    new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] })
+                {
+                    Quality = new QualitySettings { FullScaleV = DemoQuality.FullScaleV },
+                },
+            ],
+            Relays =
+            [
+                new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
+                new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
+            ],
+            Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
+        };
+
+    /// <summary>Publishes the history as fast as it is taken, and then goes on in real time.</summary>
+    private static async Task SendReadingsAsync(ServiceHost host, DemoSite site, Instant first)
+    {
+        var url = host.Get<EmbeddedBroker>().Url;
+        using var client = new MqttClientFactory().CreateMqttClient();
+        await BrokerConnection.ConnectAsync(client, BrokerConnection.Options(new MqttSettings(), url).Build(), url, host.Stopping);
+        double importKwh = 18_000;
+        for (var time = first; !host.Stopping.IsCancellationRequested;)
+        {
+            double kw = site.LoadKw(time);
+            await client.PublishStringAsync(
+                Topic,
+                Json.Write(new { Time = time, PowerW = Math.Round(1000 * kw), ImportKwh = importKwh }),
+                cancellationToken: host.Stopping);
+
+            // Around the boiler's switches a reading a minute shows the step.
+            bool isNearSwitch = site.IsBoilerOn(time - Duration.FromMinutes(5)) != site.IsBoilerOn(time + _historyStep);
+            var next = time + (isNearSwitch ? Duration.FromMinutes(1) : _historyStep - Duration.FromMinutes(time.InUtc().Minute % 15));
+            if (next > TimeProvider.System.Now())
+            {
+                await Clocks.PauseAsync(LiveEveryS, host.Stopping);
+                next = TimeProvider.System.Now();
+            }
+
+            importKwh += kw * (next - time).TotalHours;
+            time = next;
+        }
+    }
+
+    private static async Task NarrateAsync(ServiceHost host, Action<string> say)
+    {
+        var house = host.Get<MeterDirectory>().Find("house")!;
+        var database = host.Get<Database>();
+        bool hasForecast = false;
+        long told = database.Read(sql => sql.Frames(null, null, null, limit: 1))[0].Id;
+        while (await Clocks.PauseAsync(0.2, host.Stopping))
+        {
+            if (!hasForecast && house.Snapshot.Digest is { LastHourKw: not null } digest)
+            {
+                hasForecast = true;
+                say($"Forecast:  {digest.NextHourKw:F2} kW next hour, {digest.Tomorrow.Kwh:F1} kWh tomorrow");
+            }
+
+            if (database.Read(sql => sql.Frames(null, null, null, limit: 1)) is [var (id, json)] && id > told)
+            {
+                told = id;
+                var frame = System.Text.Json.JsonElement.Parse(json);
+                say(frame.TryGetProperty("reason", out var reason)
+                    ? $"Rejected:  {frame.GetProperty("bits")}, {reason}"
+                    : $"Telegram:  {frame.GetProperty("bits")}, "
+                        + $"Decabit {Command.Read(_decabit, frame.GetProperty("bits").GetString()!)[0]}");
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using NodaTime;
+using Ripplecast.Cluster;
+using Ripplecast.HomeAssistant;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Mqtt;
+using Ripplecast.Service.PowerQuality;
+using Ripplecast.Service.Receiving;
+using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
+using Ripplecast.Web;
+
+namespace Ripplecast.Cli.Hosting;
+
+/// <summary>The running service, as one process or as a node of a cluster.</summary>
+internal sealed class ServiceHost : IAsyncDisposable
+{
+    private const int MostConnections = 500;
+
+    private readonly WebApplication _app;
+
+    private ServiceHost(WebApplication app) => _app = app;
+
+    public Uri Address => new(_app.Urls.First());
+
+    /// <summary>Set once the service has been told to stop.</summary>
+    public CancellationToken Stopping => _app.Lifetime.ApplicationStopping;
+
+    /// <param name="settings">The configuration.</param>
+    /// <param name="clock">The wall clock and the steady one.</param>
+    /// <param name="leastLogged">What is worth a line.</param>
+    /// <exception cref="InputException">The data, PostgreSQL or a port cannot be had. Then nothing is left running.</exception>
+    public static async Task<ServiceHost> StartAsync(
+        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
+    {
+        var addHosting = settings.Cluster is { } cluster
+            ? await ClusterHost.PrepareAsync(cluster)
+            : services => SingleProcess.AddTo(services, settings);
+        var host = new ServiceHost(Build(settings, clock, leastLogged, addHosting));
+        try
+        {
+            _ = host.Get<Stores>();
+            Ports.Require(settings.Http.Listen, "HTTP", "http.listen");
+            host._app.MapHttp();
+            await host._app.StartAsync();
+            return host;
+        }
+        catch
+        {
+            await host.DisposeAsync();
+            throw;
+        }
+    }
+
+    public T Get<T>()
+        where T : notnull => _app.Services.GetRequiredService<T>();
+
+    /// <summary>Returns after Ctrl+C or SIGTERM, once all queues have drained.</summary>
+    public Task WaitForShutdownAsync() => _app.WaitForShutdownAsync();
+
+    public async ValueTask DisposeAsync()
+    {
+        await _app.StopAsync();
+        await _app.DisposeAsync();
+    }
+
+    private static WebApplication Build(
+        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged, Action<IServiceCollection> addHosting)
+    {
+        // The empty builder reads no environment and no appsettings.json, so nothing but our file can open a port.
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxConcurrentConnections = MostConnections;
+            kestrel.Listen(
+                settings.Http.Listen, listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
+        });
+        builder.Logging
+            .AddSimpleConsole(format =>
+            {
+                format.SingleLine = true;
+                format.UseUtcTimestamp = true;
+                format.TimestampFormat = "yyyy-MM-dd'T'HH:mm:ss'Z' ";
+            })
+            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+            .SetMinimumLevel(leastLogged)
+            .AddFilter("Microsoft", LogLevel.Error)
+            .AddFilter("Orleans", LogLevel.Critical)
+            .AddFilter("Polly", LogLevel.None)
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
+
+        var services = builder.Services.AddRoutingCore();
+        services.AddSingleton(settings).AddSingleton(settings.Http).AddSingleton(clock);
+        services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("ripplecast"));
+        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Meters);
+        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Site);
+        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Imports);
+        services.AddSingleton(provider => new WallClock(
+            clock,
+            EndOfRecord(provider, clock),
+
+            // What the system knows is about its own clock only.
+            clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
+            provider.GetRequiredService<ILogger>()));
+        services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();
+        services.AddSingleton<RelayBoard>().AddSingleton<RelayReporter>().AddSingleton<LevelWatch>();
+        services.AddSingleton<WeatherBook>().AddSingleton<WeatherTopics>();
+        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodDesk>();
+        services.AddSingleton<IDiscovery, HomeAssistantDiscovery>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
+        services.AddSingleton<MeterRoster>().AddSingleton<FeedNews>().AddSingleton<Restart>();
+        services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
+        services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
+        services.Run<Renewals>().Run<EmbeddedBroker>().Run<MqttPublisher>();
+        addHosting(services);
+        services.Run<FeedWatch>().Run<ClockWatch>().Run<Housekeeping>().Run<HeapTrim>();
+        return builder.Build();
+    }
+
+    private static Instant? EndOfRecord(IServiceProvider provider, TimeProvider clock) =>
+        WallClock.EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync).GetAwaiter().GetResult();
+}

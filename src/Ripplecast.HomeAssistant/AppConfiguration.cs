@@ -1,0 +1,108 @@
+using System.Net;
+using System.Net.Http.Headers;
+using System.Text.Json;
+using Ripplecast.HomeAssistant.EnergyDashboard;
+using Ripplecast.Service.Configuration;
+
+namespace Ripplecast.HomeAssistant;
+
+/// <summary>Where the Home Assistant app finds things.</summary>
+/// <param name="Supervisor">Its address.</param>
+/// <param name="Listen">Where the ingress proxy calls.</param>
+/// <param name="IngressPeer">Where it calls from.</param>
+/// <param name="DataDirectory">What outlasts an update, with the app's options in it.</param>
+/// <param name="UserFile">A configuration that the user may have written.</param>
+internal sealed record AppPlaces(Uri Supervisor, IPEndPoint Listen, IPAddress IngressPeer, string DataDirectory, string UserFile);
+
+/// <summary>
+/// Makes the configuration of the Home Assistant app: the user's own file if there is one, and for each key that it lacks, ours.
+/// </summary>
+internal static class AppConfiguration
+{
+    private const string SupervisorToken = "SUPERVISOR_TOKEN", BrokerPassword = "RIPPLECAST_MQTT_PASSWORD", HttpToken = "RIPPLECAST_TOKEN";
+
+    /// <exception cref="InputException">The Supervisor does not answer, or the result has faults.</exception>
+    public static async Task<ServiceSettings> LoadAsync(AppPlaces places)
+    {
+        var options = ReadOptions(Path.Combine(places.DataDirectory, "options.json"));
+        Environment.SetEnvironmentVariable(HttpToken, options.Text("api_token"));
+        Dictionary<string, object?> keys = new()
+        {
+            ["data_dir"] = Path.GetFullPath(places.DataDirectory),
+            ["home_assistant"] = Map(("url", new Uri(places.Supervisor, "core").ToString()), ("token_env", SupervisorToken)),
+            ["http"] = Map(
+                ("listen", $"{places.Listen}"),
+                ("ingress_peer", $"{places.IngressPeer}"),
+                ("token_env", options.Text("api_token") is null ? null : HttpToken)),
+            ["mqtt"] = await FindBrokerAsync(places.Supervisor),
+            ["weather"] = options.Member("open_meteo").ValueKind == JsonValueKind.True ? Map(("open_meteo", Map())) : null,
+            ["receivers"] = Receivers(options),
+        };
+
+        // The user's lines come first, so that an error's line number is theirs. JSON is YAML too.
+        string own = File.Exists(places.UserFile) ? ConfigurationFile.ReadText(places.UserFile) : "";
+        var taken = YamlMap.Parse(own, []).Keys.ToList();
+        var lines = keys.Where(key => key.Value is not null && !taken.Contains(key.Key))
+            .Select(key => $"{key.Key}: {JsonSerializer.Serialize(key.Value)}");
+        var relays = options.Member("relays").Items().Select(relay => $"  - {relay.ToString().TrimStart('-', ' ')}").ToList();
+        string text = string.Join('\n', [own, .. lines, .. relays.Count > 0 && !taken.Contains("relays") ? relays.Prepend("relays:") : []]);
+        return ConfigurationFile.Parse(text, own.Length > 0 ? places.UserFile : Path.Combine(places.DataDirectory, "options.json"));
+    }
+
+    private static Dictionary<string, object> Map(params (string Key, object? Value)[] members) =>
+        members.Where(member => member.Value is not null).ToDictionary(member => member.Key, member => member.Value!);
+
+    private static JsonElement ReadOptions(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? JsonElement.Parse(ConfigurationFile.ReadText(path)) : default;
+        }
+        catch (JsonException error)
+        {
+            throw new InputException($"{path} is no JSON: {error.Message}", error);
+        }
+    }
+
+    /// <summary>An app reaches sound cards only through PulseAudio.</summary>
+    private static object[]? Receivers(JsonElement options)
+    {
+        var source = options.Text("serial_port") is { } port
+            ? Map(("serial", port), ("baud", options.Number("serial_baud")), ("rate_hz", options.Number("serial_rate_hz")),
+                ("format", options.Text("serial_format")))
+            : options.Member("sound_card").ValueKind == JsonValueKind.True ? Map(("device", "pulse")) : null;
+        return source is null
+            ? null
+            : [Map(("name", "mains"), ("source", source), ("protocol", options.Text("protocol")),
+                ("frequency_hz", options.Number("frequency_hz")))];
+    }
+
+    /// <summary>Null if no app offers a broker, which the Supervisor tells by status 400.</summary>
+    private static async Task<Dictionary<string, object>?> FindBrokerAsync(Uri supervisor)
+    {
+        string token = Environment.GetEnvironmentVariable(SupervisorToken)
+            ?? throw new InputException($"{SupervisorToken} is not set; outside Home Assistant, use 'ripplecast run'");
+        using var http = new HttpClient { Timeout = TimeSpan.FromSeconds(30) };
+        http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", token);
+        try
+        {
+            using var reply = await http.GetAsync(new Uri(supervisor, "services/mqtt"));
+            if (reply.StatusCode == HttpStatusCode.BadRequest)
+            {
+                return null;
+            }
+
+            var broker = JsonElement.Parse(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync()).Member("data");
+            Environment.SetEnvironmentVariable(BrokerPassword, broker.Text("password"));
+            string scheme = broker.Member("ssl").ValueKind == JsonValueKind.True ? "mqtts" : "mqtt";
+            return Map(
+                ("url", $"{scheme}://{broker.Text("host")}:{broker.Member("port")}"),
+                ("username", broker.Text("username")),
+                ("password_env", broker.Text("password") is null ? null : BrokerPassword));
+        }
+        catch (Exception error) when (error is HttpRequestException or TaskCanceledException or JsonException)
+        {
+            throw new InputException($"the Supervisor at {supervisor.Authority} does not say where the broker is: {error.Message}", error);
+        }
+    }
+}

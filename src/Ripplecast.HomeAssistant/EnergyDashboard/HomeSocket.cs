@@ -1,0 +1,122 @@
+using System.Net.WebSockets;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Ripplecast.Service.Configuration;
+
+namespace Ripplecast.HomeAssistant.EnergyDashboard;
+
+/// <summary>Home Assistant has turned a command down. The code is its own, such as "not_found".</summary>
+internal sealed class HomeRefusal(string code, string message) : IOException(message)
+{
+    public string Code => code;
+}
+
+/// <summary>One session on Home Assistant's websocket, with one command at a time.</summary>
+internal sealed class HomeSocket : IDisposable
+{
+    /// <summary>The states of a large home are some megabytes.</summary>
+    private const int MostBytes = 64 << 20;
+
+    /// <summary>A Raspberry Pi's recorder takes a while over months of statistics.</summary>
+    private static readonly TimeSpan _patience = TimeSpan.FromSeconds(90);
+
+    private readonly ClientWebSocket _socket = new();
+    private int _lastId;
+
+    private HomeSocket()
+    {
+    }
+
+    /// <summary>Null if the token is refused.</summary>
+    /// <exception cref="InputException">It cannot be reached.</exception>
+    public static async Task<HomeSocket?> OpenAsync(HomeAssistantSettings home, CancellationToken cancellation)
+    {
+        var session = new HomeSocket();
+        bool isIn = false;
+        try
+        {
+            isIn = await Guarded(token => session.LogInAsync(home, token), cancellation);
+            return isIn ? session : null;
+        }
+        finally
+        {
+            (isIn ? null : session)?.Dispose();
+        }
+    }
+
+    /// <summary>Sends a command with the members of an object, and returns its result.</summary>
+    /// <exception cref="HomeRefusal">It answers with an error.</exception>
+    public Task<JsonElement> CallAsync(string type, object? members, CancellationToken cancellation) => Guarded(
+        async token =>
+        {
+            var command = JsonSerializer.SerializeToNode(members, Json.Options)?.AsObject() ?? [];
+            command["type"] = type;
+            command["id"] = ++_lastId;
+            await SendAsync(command, token);
+            var answer = await ReceiveAsync(token);
+            while (answer.Number("id") != _lastId)
+            {
+                answer = await ReceiveAsync(token);
+            }
+
+            return answer.Member("success").ValueKind == JsonValueKind.True ? answer.Member("result") : throw new HomeRefusal(
+                answer.Member("error").Text("code") ?? "", $"it refuses {type}: {answer.Member("error").Text("message")}");
+        },
+        cancellation);
+
+    public void Dispose() => _socket.Dispose();
+
+    private static async Task<T> Guarded<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        patience.CancelAfter(_patience);
+        try
+        {
+            return await work(patience.Token);
+        }
+        catch (OperationCanceledException error) when (!cancellation.IsCancellationRequested)
+        {
+            throw new InputException($"it has not answered for {_patience.TotalSeconds} s", error);
+        }
+        catch (Exception error) when (error is WebSocketException or JsonException)
+        {
+            throw new InputException($"it cannot be reached, or is no Home Assistant: {error.GetBaseException().Message}", error);
+        }
+    }
+
+    private async Task<bool> LogInAsync(HomeAssistantSettings home, CancellationToken cancellation)
+    {
+        // The Supervisor's proxy has the socket directly below its /core.
+        string path = home.Url.AbsolutePath.TrimEnd('/');
+        var address = new UriBuilder(home.Url)
+        {
+            Scheme = home.Url.Scheme == "https" ? "wss" : "ws",
+            Path = path + (path.EndsWith("/core", StringComparison.Ordinal) ? "/websocket" : "/api/websocket"),
+        };
+        await _socket.ConnectAsync(address.Uri, cancellation);
+        await ReceiveAsync(cancellation);
+        await SendAsync(new JsonObject { ["type"] = "auth", ["access_token"] = home.Token?.Reveal() }, cancellation);
+        return (await ReceiveAsync(cancellation)).Text("type") == "auth_ok";
+    }
+
+    private Task SendAsync(JsonObject message, CancellationToken cancellation) =>
+        _socket.SendAsync(JsonSerializer.SerializeToUtf8Bytes(message), WebSocketMessageType.Text, endOfMessage: true, cancellation);
+
+    private async Task<JsonElement> ReceiveAsync(CancellationToken cancellation)
+    {
+        var message = new System.Buffers.ArrayBufferWriter<byte>();
+        for (bool isWhole = false; !isWhole;)
+        {
+            var part = await _socket.ReceiveAsync(message.GetMemory(16 << 10), cancellation);
+            message.Advance(part.Count);
+            isWhole = part.EndOfMessage;
+            if (part.MessageType == WebSocketMessageType.Close || message.WrittenCount > MostBytes)
+            {
+                throw new InputException(
+                    message.WrittenCount > MostBytes ? $"an answer is larger than {MostBytes >> 20} MB" : "it has closed the connection");
+            }
+        }
+
+        return JsonElement.Parse(message.WrittenSpan);
+    }
+}

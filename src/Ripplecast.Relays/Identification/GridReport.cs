@@ -1,0 +1,128 @@
+using NodaTime;
+using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Relays.Identification;
+
+/// <summary>One relay of a grid.</summary>
+/// <param name="Name">A name for it, made of its rule.</param>
+/// <param name="Rule">In the configuration's keys.</param>
+/// <param name="Configuration">The line to paste under 'relays'.</param>
+/// <param name="First">The state in which it was first heard.</param>
+/// <param name="Switches">Those heard, each at the start of its telegram.</param>
+/// <param name="Expected">Those of the week ahead.</param>
+/// <param name="StepKw">How far the meter's load usually rises when it goes on; null if that is not known.</param>
+/// <param name="Steps">How many of its starts the meter's readings cover.</param>
+/// <param name="AgreeingSteps">At how many of those the load made that step.</param>
+/// <param name="IsYours">Whether it moves the meter's load, or cannot yet be told from the one that does.</param>
+/// <param name="Alike">The names of the relays that it cannot yet be told from.</param>
+internal sealed record FoundRelay(
+    string Name,
+    RuleKeys Rule,
+    string Configuration,
+    SwitchView? First,
+    IReadOnlyList<SwitchView> Switches,
+    IReadOnlyList<SwitchView> Expected,
+    double? StepKw,
+    int Steps,
+    int AgreeingSteps,
+    bool IsYours,
+    IReadOnlyList<string> Alike);
+
+/// <summary>The relays on a grid, the likeliest to be the user's first.</summary>
+/// <param name="Telegrams">How many telegrams were looked at.</param>
+/// <param name="From">The first of them.</param>
+/// <param name="Until">The last.</param>
+/// <param name="Notes">The conclusion, and what limits it, in plain words.</param>
+/// <param name="Relays">The relays.</param>
+internal sealed record GridReport(
+    int Telegrams, Instant? From, Instant? Until, IReadOnlyList<string> Notes, IReadOnlyList<FoundRelay> Relays)
+{
+    /// <summary>From here on a step is blurred with whatever else happens between two readings.</summary>
+    private const long CoarseMinutes = 5;
+
+    /// <param name="telegrams">In any order.</param>
+    /// <param name="load">Null without a meter.</param>
+    /// <param name="calendar">For the schedule.</param>
+    /// <param name="at">Where the expected week begins. Later telegrams do not shape it.</param>
+    public static GridReport Of(IEnumerable<LoggedTelegram> telegrams, LoadTrace? load, SiteCalendar calendar, Instant at)
+    {
+        var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
+        var notes = new List<string>();
+        var relays = RuleFinder.Find(log, notes).ConvertAll(rule => new HeardRelay(rule, log));
+        var findings = load is null ? Ownership.Unknown(relays) : Ownership.Of(relays, log, load);
+        if (relays.Count == 0)
+        {
+            notes.Add("No relay has switched in these telegrams yet. A day of them usually shows most.");
+        }
+        else if (load is not null)
+        {
+            notes.InsertRange(0, [.. Conclusions(findings), .. Limits(load.SpacingMinutes)]);
+        }
+
+        var found = findings.ConvertAll(finding => Describe(finding, calendar, at));
+        return new GridReport(log.Count, log.FirstOrDefault()?.Time, log.LastOrDefault()?.Time, notes, found);
+    }
+
+    private static FoundRelay Describe(Finding finding, SiteCalendar calendar, Instant at)
+    {
+        var (relay, steps, isYours, alike) = finding;
+        var schedule = new SwitchingSchedule(calendar.Zone, calendar.IsPublicHoliday);
+        relay.Switches.FindAll(change => change.Time <= at).ForEach(schedule.Add);
+        return new FoundRelay(
+            relay.Name,
+            relay.Rule,
+            relay.Rule.ToYaml(),
+            relay.First is { } first ? SwitchView.Of(first) : null,
+            relay.Switches.ConvertAll(SwitchView.Of),
+            SwitchView.WeekOf(schedule, at),
+            steps?.Kw is { } kw ? Math.Round(kw, 2) : null,
+            steps?.Count ?? 0,
+            steps?.Agreeing.Count ?? 0,
+            isYours,
+            alike.ConvertAll(other => other.Name));
+    }
+
+    private static IEnumerable<string> Conclusions(List<Finding> findings)
+    {
+        var yours = findings.FindAll(finding => finding.IsYours);
+        foreach (var (relay, steps, _, alike) in yours.DistinctBy(one => one.Alike.Append(one.Relay).Min(other => other.Name)))
+        {
+            string doubt = alike.Count == 0 ? ""
+                : $" It cannot yet be told from {string.Join(", ", alike.Select(other => other.Name))}; "
+                    + "a day on which they differ will tell.";
+            yield return $"{relay.Name} switches {steps!.Kw:F1} kW here: "
+                + $"the load rose by that at {steps.Agreeing.Count} of its {steps.Count} starts.{doubt}";
+        }
+
+        int untested = findings.Count(finding => finding.Steps!.Count < LoadSteps.LeastSteps);
+        if (untested == findings.Count)
+        {
+            yield return $"Too early to tell: the meter's readings must cover at least {LoadSteps.LeastSteps} starts of a relay.";
+        }
+        else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsSuspect) is { } suspect)
+        {
+            yield return $"{suspect.Relay.Name} may switch about {suspect.Steps!.Kw:F1} kW here, "
+                + "but the steps are too few or uneven to be sure.";
+        }
+        else if (yours.Count == 0)
+        {
+            yield return untested == 0
+                ? "None of these relays moves this meter's load."
+                : $"None of these relays moves this meter's load, though {untested} have switched too seldom to tell.";
+        }
+    }
+
+    private static IEnumerable<string> Limits(long spacingMinutes) => spacingMinutes switch
+    {
+        < CoarseMinutes => [],
+        <= 60 =>
+        [
+            $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, "
+                + "and cannot part relays "
+                + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
+        ],
+        _ => [$"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. An hour is the most; a minute is best."],
+    };
+}

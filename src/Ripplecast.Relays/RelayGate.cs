@@ -1,0 +1,119 @@
+using NodaTime;
+using Ripplecast.Signals;
+using Ripplecast.Telegrams;
+using Ripplecast.Telegrams.Channels;
+using Ripplecast.Telegrams.Commands;
+
+namespace Ripplecast.Relays;
+
+/// <summary>
+/// Decides which telegrams a relay obeys: those of its own channel that are sure enough, or that a repeat confirms.
+/// A relay without a channel binds to the first one whose order it obeys.
+/// </summary>
+internal sealed class RelayGate(RelaySettings relay, RippleChannel? channel)
+{
+    /// <summary>Repeats follow within minutes, and the longest telegrams last three.</summary>
+    private const long RepeatWithinMs = 10 * 60_000;
+
+    /// <summary>A channel with less than this share of the orders of the busiest one may be a few false telegrams.</summary>
+    private const double LeastShareOfOrders = 0.25;
+
+    private (Frame Frame, bool IsOn, long TimeMs)? _unconfirmed;
+
+    /// <summary>Null until the relay is bound.</summary>
+    public RippleChannel? Channel { get; private set; } = channel;
+
+    /// <summary>The first channel that ordered a relay in past telegrams, leaving out channels that seldom did.</summary>
+    public static RippleChannel? ChannelIn(RelaySettings relay, IEnumerable<LoggedTelegram> telegrams)
+    {
+        var orders = new List<(RippleChannel Channel, int Count)>();
+        var gate = new RelayGate(relay, channel: null);
+        foreach (var telegram in telegrams)
+        {
+            gate.Channel = null;
+            if (gate.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is null)
+            {
+                continue;
+            }
+
+            int index = orders.FindIndex(known => known.Channel.Carries(telegram.Frame));
+            if (index < 0)
+            {
+                orders.Add((RippleChannel.Of(telegram.Frame), 1));
+            }
+            else
+            {
+                orders[index] = (orders[index].Channel, orders[index].Count + 1);
+            }
+        }
+
+        int most = orders.Select(one => one.Count).DefaultIfEmpty().Max();
+        return orders.Where(one => one.Count >= LeastShareOfOrders * most).Select(one => one.Channel).FirstOrDefault();
+    }
+
+    /// <summary>The changes of state that past telegrams order, the first state included, each with its telegram.</summary>
+    public static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
+        RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams)
+    {
+        var gate = new RelayGate(relay, channel);
+        bool? state = null;
+        foreach (var telegram in telegrams)
+        {
+            if (gate.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn && isOn != state)
+            {
+                state = isOn;
+                yield return (telegram, isOn);
+            }
+        }
+    }
+
+    /// <summary>What a relay did before its first own switch, by the telegrams that were stored then.</summary>
+    public static IEnumerable<RelaySwitch> Past(
+        RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams, Instant firstOwn)
+    {
+        // Its own telegram ends about when that switch is dated.
+        var margin = Duration.FromSeconds(30);
+        return Replay(relay, channel, telegrams.Where(telegram => telegram.End + margin < firstOwn))
+            .Select(change => new RelaySwitch(change.Telegram.End, change.IsOn));
+    }
+
+    /// <summary>Whether a relay's configuration lets it belong to a channel.</summary>
+    public static bool Admits(RelaySettings relay, RippleChannel channel) => relay switch
+    {
+        { Protocol: { } protocol, ToneHz: { } toneHz } =>
+            channel.IsSameAs(new RippleChannel(protocol, toneHz, 0) { MainsHz = MainsTracker.NominalHz(channel.MainsHz) }),
+        { Protocol: { } protocol } => protocol.SharesRasterWith(channel.Protocol),
+        { ToneHz: { } toneHz } => Tones.AreSame(channel.FrequencyHz, toneHz),
+        _ => true,
+    };
+
+    /// <summary>The state that a frame puts the relay in; null if it leaves it alone.</summary>
+    public bool? Order(string? receiver, Frame frame, long timeMs)
+    {
+        if (!Listens(receiver, frame) || relay.Rule.StateAfter(frame) is not { } isOn)
+        {
+            return null;
+        }
+
+        bool isConfirmed = _unconfirmed is { } first
+            && first.IsOn == isOn
+            && Math.Abs(timeMs - first.TimeMs) <= RepeatWithinMs
+            && RippleChannel.Of(first.Frame).Carries(frame);
+        if (frame.Confidence < relay.MinConfidence && !isConfirmed)
+        {
+            _unconfirmed = (frame, isOn, timeMs);
+            return null;
+        }
+
+        _unconfirmed = null;
+        Channel ??= RippleChannel.Of(frame);
+        return isOn;
+    }
+
+    private bool Listens(string? receiver, Frame frame)
+    {
+        bool isOwnReceiver = relay.Receiver is null || relay.Receiver == receiver;
+        bool isOwnChannel = relay.NamesChannel || Channel is null || Channel.Carries(frame);
+        return isOwnReceiver && isOwnChannel && Admits(relay, RippleChannel.Of(frame));
+    }
+}

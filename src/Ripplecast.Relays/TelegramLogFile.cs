@@ -1,0 +1,33 @@
+using System.Text.Json;
+
+namespace Ripplecast.Relays;
+
+/// <summary>Cuts a user's telegram log into its entries.</summary>
+internal static class TelegramLogFile
+{
+    /// <summary>A log may have been edited by hand.</summary>
+    public static JsonDocumentOptions Lenient { get; } = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
+    /// <summary>The lines of JSON that 'export' prints, or the items of one list, bare or as the HTTP API gives it.</summary>
+    /// <returns>Each with its place, such as "line 3".</returns>
+    public static IEnumerable<(string Place, string Json)> Entries(string text) => ListIn(text) is { } list
+        ? list.EnumerateArray().Select((item, index) => ($"entry {index + 1}", item.GetRawText()))
+        : text.ReplaceLineEndings("\n")
+            .Split('\n')
+            .Select((line, index) => (Place: $"line {index + 1}", Json: line))
+            .Where(entry => !string.IsNullOrWhiteSpace(entry.Json));
+
+    private static JsonElement? ListIn(string text)
+    {
+        try
+        {
+            var whole = JsonElement.Parse(text, Lenient);
+            var list = whole.ValueKind == JsonValueKind.Object && whole.TryGetProperty("telegrams", out var inner) ? inner : whole;
+            return list.ValueKind == JsonValueKind.Array ? list : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,16 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Hosting;
+
+namespace Ripplecast.Service.Hosting;
+
+internal static class Workers
+{
+    /// <summary>Workers stop in the opposite order, so each drains into one that still runs.</summary>
+    public static IServiceCollection Run<T>(this IServiceCollection services)
+        where T : class, IHostedService
+    {
+        services.TryAddSingleton<T>();
+        return services.AddHostedService(provider => provider.GetRequiredService<T>());
+    }
+}

@@ -1,0 +1,75 @@
+using System.Threading.Channels;
+
+namespace Ripplecast.Storage;
+
+/// <summary>Lets the writes that wait at one time share a transaction, and so one flush to the disk. Each still fails alone.</summary>
+internal sealed class GroupCommit : IDisposable
+{
+    /// <summary>Keeps a relay's switch from waiting long behind a fleet.</summary>
+    private const int LargestGroup = 1000;
+
+    /// <summary>Unbounded, since every writer waits for its own write.</summary>
+    private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
+    private readonly Action<Action<Sql>> _transact;
+    private readonly Lazy<Task> _writing;
+
+    public GroupCommit(Action<Action<Sql>> transact)
+    {
+        _transact = transact;
+        _writing = new(() => Task.Factory.StartNew(WriteAll, TaskCreationOptions.LongRunning));
+    }
+
+    /// <summary>The work may run twice, so it changes nothing but the database.</summary>
+    public async Task<T> WriteAsync<T>(Func<Sql, T> work)
+    {
+        T result = default!;
+        var job = new Job(sql => result = work(sql), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        _ = _writing.Value;
+        await _jobs.Writer.WriteAsync(job);
+        await job.Committed.Task;
+        return result;
+    }
+
+    public void Dispose()
+    {
+        _jobs.Writer.TryComplete();
+        if (_writing.IsValueCreated)
+        {
+            _writing.Value.Wait();
+        }
+    }
+
+    /// <summary>On a thread of its own, since it spends its time waiting for the disk.</summary>
+    private void WriteAll()
+    {
+        while (_jobs.Reader.WaitToReadAsync().AsTask().Result)
+        {
+            var group = new List<Job>();
+            while (group.Count < LargestGroup && _jobs.Reader.TryRead(out var job))
+            {
+                group.Add(job);
+            }
+
+            Write(group);
+        }
+    }
+
+    private void Write(List<Job> group)
+    {
+        try
+        {
+            _transact(sql => group.ForEach(job => job.Work(sql)));
+            group.ForEach(job => job.Committed.SetResult());
+        }
+        catch (Exception) when (group.Count > 1)
+        {
+            group.ForEach(job => Write([job]));
+        }
+        catch (Exception error)
+        {
+            group[0].Committed.SetException(error);
+        }
+    }
+
+    private sealed record Job(Action<Sql> Work, TaskCompletionSource Committed);
+}

@@ -1,0 +1,34 @@
+namespace Ripplecast.Storage;
+
+/// <summary>An event that waits for the broker. Its topic is given without the prefix.</summary>
+internal sealed record OutboxMessage(long Id, string Topic, string Payload);
+
+/// <summary>The statements on the outbox.</summary>
+internal static class OutboxTables
+{
+    /// <summary>Months of a utility's telegrams, in about 4 MB.</summary>
+    public const int MostMessages = 10_000;
+
+    /// <param name="sql">The connection.</param>
+    /// <param name="topic">Without the prefix.</param>
+    /// <param name="payload">The event.</param>
+    /// <param name="isVital">Whether it is kept in a full outbox for as long as any other message can go instead.</param>
+    /// <returns>How many old messages had to go.</returns>
+    public static int Post(this Sql sql, string topic, string payload, bool isVital)
+    {
+        sql.Execute("INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)", topic, payload, isVital);
+        return sql.OutboxLength() - MostMessages is > 0 and var excess
+            ? sql.Execute("DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY is_vital, id LIMIT ?1)", excess)
+            : 0;
+    }
+
+    public static List<OutboxMessage> Outbox(this Sql sql, long afterId, int limit) => sql.Query(
+        "SELECT id, topic, payload FROM outbox WHERE id > ?1 ORDER BY id LIMIT ?2",
+        row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
+        afterId,
+        limit);
+
+    public static long OutboxLength(this Sql sql) => sql.Integer("SELECT count(*) FROM outbox") ?? 0;
+
+    public static int RemoveFromOutbox(this Sql sql, long upToId) => sql.Execute("DELETE FROM outbox WHERE id <= ?1", upToId);
+}

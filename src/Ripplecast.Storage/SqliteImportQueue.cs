@@ -1,0 +1,55 @@
+namespace Ripplecast.Storage;
+
+/// <summary>The queue in the SQLite file. A service is woken by a file that comes and goes beside it.</summary>
+internal sealed class SqliteImportQueue(Database database, string directory) : IImportQueue
+{
+    private const string BellFile = "imports.bell";
+
+    public async Task<long> AddAsync(PendingImport import)
+    {
+        string json = import.Write();
+        long id = await database.WriteAsync(sql => sql.Integer("INSERT INTO imports (json) VALUES (?1) RETURNING id", json)!.Value);
+        File.Create(Path.Combine(directory, BellFile), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
+        return id;
+    }
+
+    public Task<(long Id, PendingImport Import)?> NextAsync() => Task.FromResult(database.Read(sql => sql.Query<(long, PendingImport)?>(
+        "SELECT id, json FROM imports WHERE json IS NOT NULL ORDER BY id LIMIT 1",
+        row => (row.GetInt64(0), PendingImport.Parse(row.GetString(1)))).FirstOrDefault()));
+
+    public Task FinishAsync(long id, ImportOutcome outcome) => database.WriteAsync(sql => sql.Execute(
+        "UPDATE imports SET json = NULL, changed_hours = ?2, failure = ?3 WHERE id = ?1", id, outcome.ChangedHours, outcome.Failure));
+
+    public async Task<ImportOutcome?> CollectAsync(long id)
+    {
+        var outcome = database.Read(sql => sql.Query(
+            "SELECT coalesce(changed_hours, 0), failure FROM imports WHERE id = ?1 AND json IS NULL",
+            row => new ImportOutcome(row.GetInt32(0), row.GetValue(1) as string),
+            id)).FirstOrDefault();
+        await (outcome is null ? Task.CompletedTask : database.WriteAsync(sql => sql.Execute("DELETE FROM imports WHERE id = ?1", id)));
+        return outcome;
+    }
+
+    public IDisposable Watch(Bell bell)
+    {
+        var watcher = new FileSystemWatcher(directory, BellFile) { NotifyFilter = NotifyFilters.FileName };
+        watcher.Created += (_, _) => bell.Ring();
+        try
+        {
+            watcher.EnableRaisingEvents = true;
+        }
+        catch (IOException)
+        {
+            // The system has no watch to spare, so an import waits for the end of a sleep.
+        }
+
+        return watcher;
+    }
+
+    public async Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work)
+    {
+        using var alone = DataDirectoryLock.TryTake(directory);
+        await (alone is null ? Task.CompletedTask : work(new SqliteMeterStore(database)));
+        return alone is not null;
+    }
+}

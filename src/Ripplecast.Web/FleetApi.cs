@@ -1,0 +1,46 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+
+namespace Ripplecast.Web;
+
+/// <summary>A fleet at a glance. The totals are of the <paramref name="Forecast"/> meters that have a forecast.</summary>
+internal sealed record FleetView(
+    string Name,
+    int Meters,
+    int Forecast,
+    double LastHourKw,
+    double NextHourKw,
+    double TodayKwh,
+    double TomorrowKwh,
+    int ConcernCount,
+    IReadOnlyList<Concern> Concerns);
+
+internal sealed record FleetList(IReadOnlyList<FleetView> Fleets);
+
+/// <summary>The route for fleets as wholes.</summary>
+internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
+{
+    public void Map(RouteGroupBuilder api) =>
+        api.MapGet("/fleets", ListAsync).WithSummary("Each fleet's totals, and the first of its meters that need attention");
+
+    private static FleetView View(Survey fleet) => new(
+        fleet.Entry,
+        fleet.Meters,
+        fleet.Forecast,
+        fleet.LastHourKw,
+        fleet.NextHourKw,
+        fleet.TodayKwh,
+        fleet.TomorrowKwh,
+        fleet.ConcernCount,
+        fleet.Concerns);
+
+    private async Task<FleetList> ListAsync()
+    {
+        var surveys = await meters.SurveyAsync();
+        var fleets = settings.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Label);
+        return new FleetList([.. fleets.Select(fleet => View(surveys.Find(survey => survey.Entry == fleet) ?? new Survey(fleet)))]);
+    }
+}

@@ -1,0 +1,121 @@
+using System.Text.Json;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using NodaTime;
+using Ripplecast.Forecasting;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Web;
+
+/// <summary>The body of EMHASS's day-ahead optimisation: watts by time, without the loads behind relays.</summary>
+internal sealed record EmhassLoad(IReadOnlyDictionary<string, double> LoadPowerForecast);
+
+/// <summary>The body of Akkudoktor-EOS's LoadImport.</summary>
+internal sealed record EosImport(Instant StartDatetime, string Interval, IReadOnlyList<double> LoadforecastPowerW);
+
+/// <summary>For Akkudoktor-EOS's direct optimisation: 48 hours of watts from midnight today.</summary>
+internal sealed record EosTotalLoad(IReadOnlyList<double> TotalLoad);
+
+/// <summary>The routes for a meter's forecast, in our own form and in those of energy managers.</summary>
+internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, MeterApi meters, Health health)
+{
+    public const string WarningHeader = "Ripplecast-Warning";
+
+    /// <summary>Of a meter's flow. A sum of meters whose clocks differ a little dips below zero now and then.</summary>
+    private const double LeastExportShare = 0.01;
+
+    public void Map(RouteGroupBuilder api)
+    {
+        var meter = api.MapGroup("/meters/{name}");
+        meter.MapGet("/forecast", ForecastAsync).WithSummary("The next 168 hours, in kW; with 'step', in steps of 15 or 30 minutes");
+        meter.MapGet("/forecast.csv", CsvAsync).WithSummary("The same as CSV").Produces<string>(contentType: "text/csv");
+        meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
+        meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
+        meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
+            .WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
+    }
+
+    private static double Watts(double kw) => Math.Round(1000 * kw, 1);
+
+    private static int Minutes(int? step) => step is null or 15 or 30 or 60
+        ? step ?? 60
+        : throw new RequestException(StatusCodes.Status400BadRequest, "step: must be 15, 30 or 60");
+
+    private async Task<ForecastView> ForecastAsync(string name, int? step)
+    {
+        int minutes = Minutes(step);
+        string json = await store.ForecastJsonAsync((await meters.GetAsync(name)).Name)
+            ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a few minutes of readings.");
+        var forecast = JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!;
+        if (minutes == 60)
+        {
+            return forecast;
+        }
+
+        var past = await store.HoursAsync(name, forecast.Origin - QuarterPattern.Memory, forecast.Origin);
+        return forecast.InSteps(past.Select(recorded => recorded.Hour).Pattern(settings.Calendar), minutes);
+    }
+
+    private async Task<IResult> CsvAsync(string name, int? step) => MeterApi.Download(
+        $"{name}-forecast.csv",
+        (await ForecastAsync(name, step)).Hours
+            .Select(hour => Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base))
+            .Prepend("time,mean,p10,p50,p90,controlled,base"));
+
+    private async Task<EmhassLoad> EmhassAsync(string name, int? step, HttpResponse response)
+    {
+        var forecast = await ConsumptionAsync("EMHASS", name, step, response);
+        return new EmhassLoad(forecast.Hours.ToDictionary(
+            hour => Json.Stamp(hour.Time).Replace("Z", "+00:00", StringComparison.Ordinal), hour => Watts(hour.Base)));
+    }
+
+    private async Task<EosImport> EosAsync(string name, int? step, HttpResponse response)
+    {
+        var forecast = await ConsumptionAsync("EOS", name, step, response);
+        return new EosImport(
+            forecast.Origin, Minutes(step) == 60 ? "1 hour" : $"{step} minutes", [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
+    }
+
+    /// <summary>The optimiser counts places, so an hour of today that was not measured takes the forecast of a week later.</summary>
+    private async Task<EosTotalLoad> EosTotalAsync(string name, int? step, HttpResponse response)
+    {
+        var forecast = await ConsumptionAsync("EOS", name, step, response);
+        var midnight = settings.Grid.StartOf(forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
+        var known = (await store.HoursAsync(name, midnight, forecast.Origin))
+            .Select(recorded => recorded.Hour)
+            .Where(hour => hour.Quality != HourQuality.Partial)
+            .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
+        int minutes = Minutes(step), count = forecast.Hours.Count;
+        double LoadKw(Instant start) => known.GetValueOrDefault(
+            settings.Grid.StartOf(start), forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean);
+        return new EosTotalLoad(
+            [.. Enumerable.Range(0, 48 * 60 / minutes).Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes))))]);
+    }
+
+    /// <summary>Energy managers take solar output apart, so given the load of a meter that exports they count the roof twice.</summary>
+    private async Task<ForecastView> ConsumptionAsync(string manager, string name, int? step, HttpResponse response)
+    {
+        var forecast = await ForecastAsync(name, step);
+        var past = await store.HoursAsync(name, forecast.Origin - TrackRecord.Span, forecast.Origin);
+        if (past.Sum(one => one.Hour.ExportKwh) > LeastExportShare * past.Sum(one => one.Hour.FlowKw))
+        {
+            string advice =
+                $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, and {manager} will count solar output twice. "
+                + "Give it a meter that is the 'sum' of grid, solar and battery.";
+            response.Headers[WarningHeader] = advice;
+            health.Advise($"forecast for {manager}", advice);
+        }
+        else
+        {
+            health.Recover($"forecast for {manager}");
+        }
+
+        return forecast;
+    }
+}

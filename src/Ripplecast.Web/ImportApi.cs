@@ -1,0 +1,56 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Routing;
+using NodaTime;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Tables;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Web;
+
+/// <summary>
+/// How a file was read. <paramref name="Implausible"/> repeats the warnings by which the file speaks against the result.
+/// <paramref name="ChangedHours"/> is null unless it was imported.
+/// </summary>
+internal sealed record ImportReport(
+    IReadOnlyList<Conclusion> Evidence,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<string> Implausible,
+    Instant First,
+    Instant End,
+    int Hours,
+    double ImportKwh,
+    double ExportKwh,
+    int? ChangedHours);
+
+/// <summary>The route by which a utility's export becomes a meter's history.</summary>
+internal sealed class ImportApi(ServiceSettings settings, Stores stores, MeterApi meters, HeavyWork work, WallClock clock)
+{
+    public void Map(RouteGroupBuilder api) => api.MapPost("/meters/{name}/import", ImportAsync)
+        .WithSummary("Imports the meter file in the body; with 'dry_run', only says how it is read");
+
+    private async Task<ImportReport> ImportAsync(
+        string name, HttpContext context, [AsParameters] UploadQuery query, [FromQuery(Name = "dry_run")] bool? isDryRun)
+    {
+        string meter = (await meters.GetAsync(name)).Name;
+        var options = query.Options(settings);
+        var file =
+            await work.ReadAsync(context, (upload, cancellation) => MeterFile.Read(upload, options with { Cancellation = cancellation }));
+        var record = file.Single(meter, "--file-meter");
+        int? changed = isDryRun == true ? null : (await Importer.ImportAsync(stores, settings, meter, record, clock.Now)).Hours;
+        return new ImportReport(
+            file.Evidence.Conclusions,
+            file.Evidence.Warnings,
+            file.Evidence.Doubts,
+            record.First,
+            record.Hours[^1].Start + Clocks.Hour,
+            record.Hours.Count,
+            record.ImportKwh,
+            record.ExportKwh,
+            changed);
+    }
+}

@@ -1,0 +1,104 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.StaticFiles;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.OpenApi;
+using NodaTime;
+using Ripplecast.Service;
+using Ripplecast.Service.Monitoring;
+
+namespace Ripplecast.Web;
+
+/// <summary>Puts the HTTP side together.</summary>
+internal static class Routes
+{
+    private static readonly FileExtensionContentTypeProvider _contentTypes = new();
+
+    public static void AddHttp(this IServiceCollection services)
+    {
+        services.AddSingleton<RequestGuard>()
+            .AddSingleton<SiteApi>()
+            .AddSingleton<ChannelApi>()
+            .AddSingleton<QualityApi>()
+            .AddSingleton<RelayApi>()
+            .AddSingleton<HeavyWork>()
+            .AddSingleton<MeterApi>()
+            .AddSingleton<ForecastApi>()
+            .AddSingleton<PeriodApi>()
+            .AddSingleton<ImportApi>()
+            .AddSingleton<FleetApi>()
+            .AddSingleton<AnalysisApi>()
+            .AddProblemDetails();
+        services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
+        services.ConfigureHttpJsonOptions(options => Json.Configure(options.SerializerOptions));
+        services.AddOpenApi(options => options
+            .AddSchemaTransformer((schema, context, _) =>
+            {
+                DescribeConverted(schema, context.JsonTypeInfo.Type);
+                return Task.CompletedTask;
+            })
+            .AddDocumentTransformer((document, _, _) =>
+            {
+                document.Info = new OpenApiInfo { Title = "Ripplecast", Version = Product.Version };
+                return Task.CompletedTask;
+            }));
+    }
+
+    public static void MapHttp(this WebApplication app)
+    {
+        var guard = app.Services.GetRequiredService<RequestGuard>();
+        app.UseStatusCodePages();
+        app.Use(guard.InvokeAsync);
+        app.Use(RequestException.HandleAsync);
+
+        var pages = app.MapGroup("").ExcludeFromDescription();
+        pages.MapGet("/", () => Asset("index.html"));
+        pages.MapGet("/assets/{name}", Asset);
+        pages.MapGet("/healthz", (HttpRequest request, Health health) => CheckHealth(health, guard.IsAuthorised(request)));
+        pages.MapGet("/metrics", (ServiceMetrics metrics, CancellationToken aborted) =>
+            Results.Stream(
+                body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted), "text/plain; version=0.0.4; charset=utf-8"));
+
+        var api = app.MapGroup("/api/v1").WithMetadata(
+            new ProducesResponseTypeMetadata(StatusCodes.Status400BadRequest, typeof(ProblemDetails), ["application/problem+json"]),
+            new ProducesResponseTypeMetadata(StatusCodes.Status404NotFound, typeof(ProblemDetails), ["application/problem+json"]));
+        api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
+        app.Services.GetRequiredService<SiteApi>().Map(api);
+        app.Services.GetRequiredService<ChannelApi>().Map(api);
+        app.Services.GetRequiredService<QualityApi>().Map(api);
+        app.Services.GetRequiredService<RelayApi>().Map(api);
+        app.Services.GetRequiredService<MeterApi>().Map(api);
+        app.Services.GetRequiredService<ForecastApi>().Map(api);
+        app.Services.GetRequiredService<PeriodApi>().Map(api);
+        app.Services.GetRequiredService<ImportApi>().Map(api);
+        app.Services.GetRequiredService<FleetApi>().Map(api);
+        app.Services.GetRequiredService<AnalysisApi>().Map(api);
+        app.MapOpenApi("/api/{documentName}/openapi.json");
+    }
+
+    /// <summary>Without the token it says only whether all is well.</summary>
+    private static IResult CheckHealth(Health health, bool isAuthorised) => Results.Json(
+        new { Status = health.IsWell ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
+        Json.Options,
+        statusCode: health.IsWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+
+    private static IResult Asset(string name) => typeof(Routes).Assembly.GetManifestResourceStream($"dashboard/{name}") is { } content
+        ? Results.Stream(content, (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")
+        : throw RequestException.NotFound("There is no such file.");
+
+    /// <summary>The generator cannot see through our converters.</summary>
+    private static void DescribeConverted(OpenApiSchema schema, Type declared)
+    {
+        var type = Nullable.GetUnderlyingType(declared) ?? declared;
+        var orNull = type == declared ? 0 : JsonSchemaType.Null;
+        if (type == typeof(Instant) || type == typeof(LocalDate))
+        {
+            (schema.Type, schema.Format) = (JsonSchemaType.String | orNull, type == typeof(Instant) ? "date-time" : "date");
+        }
+        else if (type == typeof(double))
+        {
+            schema.Type = JsonSchemaType.Number | orNull;
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using Ripplecast.Metering.Hours;
+using Ripplecast.Metering.Hours.Counters;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Web;
+
+/// <summary>A stored meter's load minute by minute.</summary>
+internal static class StoredTrace
+{
+    /// <summary>Read in pieces, since a month of readings each second would not fit a small machine.</summary>
+    private const int MostReadings = 50_000, MarginReadings = 10;
+
+    public static async Task<LoadTrace> ReadAsync(
+        IMeterStore store, string meter, MeterSettings entry, HourGrid grid, long fromMs, CancellationToken cancellation)
+    {
+        var trace = new LoadTrace();
+        var plan = new WindowPlan(MostReadings, HourGrid.HourMs, MarginReadings, HourGrid.HourMs, grid);
+        for (long? startMs = grid.StartOf(fromMs); startMs is { } pieceMs;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var window = await store.WindowAsync(meter, pieceMs, plan);
+            var ledger = new HourLedger(grid) { Trace = trace, LongestGapMs = HourLedger.MemoryMs };
+            var power = window.Series.FindAll(series => series.Register.Quantity == Quantity.PowerKw);
+            foreach (var (register, readings) in window.Series.Except(power))
+            {
+                ledger.AddCounter(register.Quantity, UnitChanges.Apply(readings, window.UnitChanges[register]));
+            }
+
+            ledger.AddPower(power.ConvertAll(series => series.Readings), entry.Feed.Mapping.LongestHoldMs);
+            ledger.Close(pieceMs, window.UntilMs ?? long.MaxValue);
+            startMs = window.UntilMs;
+        }
+
+        return trace;
+    }
+}
