@@ -25,7 +25,7 @@ internal static class ClusterHost
         {
             services.AddSingleton(stores).AddSingleton(_ => stores.All).AddSingleton(_ => Database.Empty()).AddSingleton<Node>();
             services.AddSingleton<ClusterMeters>().AddSingleton<IMeters>(provider => provider.GetRequiredService<ClusterMeters>());
-            services.Run<NodeKeeper>();
+            services.Run<ClusterMembership>();
         };
     }
 

@@ -12,12 +12,12 @@ using Ripplecast.Storage;
 namespace Ripplecast.Cluster;
 
 /// <summary>Passes each call to the grain of its meter's group, or to all and joins their answers.</summary>
-internal sealed class ClusterMeters(Node node, WallClock clock, WeatherBook weather) : IMeters
+internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weather) : IMeters
 {
     /// <summary>A second apart, and so longer than a failover takes.</summary>
     private const int ImportTries = 120;
 
-    /// <summary>As of the last survey.</summary>
+    /// <summary>As of the last summary.</summary>
     public int Count { get; private set; }
 
     public long Revision { get; private set; }
@@ -69,10 +69,10 @@ internal sealed class ClusterMeters(Node node, WallClock clock, WeatherBook weat
             [.. found.SelectMany(some => some.First).Order(StringComparer.Ordinal).Take(most)], found.Sum(some => some.Total));
     }
 
-    public async Task<List<Survey>> SurveyAsync()
+    public async Task<List<FleetSummary>> SummariseAsync()
     {
-        var groups = await AskAllAsync(group => group.SurveyAsync());
-        List<Survey> entries =
+        var groups = await AskAllAsync(group => group.SummariseAsync());
+        List<FleetSummary> entries =
             [.. groups.SelectMany(group => group.Entries).GroupBy(one => one.Entry, (_, parts) => parts.Aggregate((a, b) => a.Plus(b)))];
         Count = entries.Sum(entry => entry.Meters);
         Revision = groups.Sum(group => group.Revision);

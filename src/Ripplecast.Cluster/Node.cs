@@ -10,13 +10,13 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
 {
     private readonly SemaphoreSlim _following = new(1);
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _turns = [];
-    private readonly WeatherBook _weather = services.GetRequiredService<WeatherBook>();
+    private readonly SiteWeather _weather = services.GetRequiredService<SiteWeather>();
 
     public IServiceProvider Services => services;
 
     public PostgresStores Stores => stores;
 
-    public SiteDuties Duties { get; } = new(services);
+    public SiteWorkers Workers { get; } = new(services);
 
     /// <summary>Those that are held here, each with what ends its grain.</summary>
     public ConcurrentDictionary<Lease, Action> Leases { get; } = [];
@@ -30,7 +30,7 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
     /// <summary>Catches up with the node that takes the weather in.</summary>
     public async Task FollowWeatherAsync(long revision)
     {
-        if (revision == _weather.Revision || Duties.AreRunning)
+        if (revision == _weather.Revision || Workers.AreRunning)
         {
             return;
         }

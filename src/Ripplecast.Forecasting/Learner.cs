@@ -17,7 +17,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     private readonly ErrorModel _errors = new();
     private readonly DailyErrors _dailyErrors = new();
     private readonly WorkWeekFinder _week = new();
-    private readonly HabitWatch _habits = new();
+    private readonly DriftDetector _habits = new();
     private readonly Standby _standby = new();
     private long _lastIndex;
     private long _lastLocalIndex;

@@ -33,7 +33,7 @@ internal interface IImportQueue
     Task<ImportOutcome?> CollectAsync(long id);
 
     /// <summary>Rings when one may have been added, by any process.</summary>
-    IDisposable Watch(Bell bell);
+    IDisposable Watch(WakeSignal signal);
 
     /// <summary>Works on a meter in its owner's place. False, with nothing done, if a service runs.</summary>
     Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work);

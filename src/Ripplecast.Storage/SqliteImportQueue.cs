@@ -3,13 +3,13 @@ namespace Ripplecast.Storage;
 /// <summary>The queue in the SQLite file. A service is woken by a file that comes and goes beside it.</summary>
 internal sealed class SqliteImportQueue(Database database, string directory) : IImportQueue
 {
-    private const string BellFile = "imports.bell";
+    private const string SignalFile = "imports.bell";
 
     public async Task<long> AddAsync(PendingImport import)
     {
         string json = import.Write();
         long id = await database.WriteAsync(sql => sql.Integer("INSERT INTO imports (json) VALUES (?1) RETURNING id", json)!.Value);
-        File.Create(Path.Combine(directory, BellFile), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
+        File.Create(Path.Combine(directory, SignalFile), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
         return id;
     }
 
@@ -30,10 +30,10 @@ internal sealed class SqliteImportQueue(Database database, string directory) : I
         return outcome;
     }
 
-    public IDisposable Watch(Bell bell)
+    public IDisposable Watch(WakeSignal signal)
     {
-        var watcher = new FileSystemWatcher(directory, BellFile) { NotifyFilter = NotifyFilters.FileName };
-        watcher.Created += (_, _) => bell.Ring();
+        var watcher = new FileSystemWatcher(directory, SignalFile) { NotifyFilter = NotifyFilters.FileName };
+        watcher.Created += (_, _) => signal.Set();
         try
         {
             watcher.EnableRaisingEvents = true;

@@ -13,7 +13,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Web;
 
 /// <summary>Analyses uploads and stored meters, in memory and within a size.</summary>
-internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, WeatherBook weather, HeavyWork work)
+internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, SiteWeather weather, LongRequestRunner work)
 {
     private const int MostComponents = 20;
 

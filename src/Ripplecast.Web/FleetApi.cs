@@ -26,7 +26,7 @@ internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
     public void Map(RouteGroupBuilder api) =>
         api.MapGet("/fleets", ListAsync).WithSummary("Each fleet's totals, and the first of its meters that need attention");
 
-    private static FleetView View(Survey fleet) => new(
+    private static FleetView View(FleetSummary fleet) => new(
         fleet.Entry,
         fleet.Meters,
         fleet.Forecast,
@@ -39,8 +39,8 @@ internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
 
     private async Task<FleetList> ListAsync()
     {
-        var surveys = await meters.SurveyAsync();
+        var summaries = await meters.SummariseAsync();
         var fleets = settings.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Label);
-        return new FleetList([.. fleets.Select(fleet => View(surveys.Find(survey => survey.Entry == fleet) ?? new Survey(fleet)))]);
+        return new FleetList([.. fleets.Select(fleet => View(summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet)))]);
     }
 }

@@ -28,7 +28,7 @@ internal sealed record ImportReport(
     int? ChangedHours);
 
 /// <summary>The route by which a utility's export becomes a meter's history.</summary>
-internal sealed class ImportApi(ServiceSettings settings, Stores stores, MeterApi meters, HeavyWork work, WallClock clock)
+internal sealed class ImportApi(ServiceSettings settings, Stores stores, MeterApi meters, LongRequestRunner work, WallClock clock)
 {
     public void Map(RouteGroupBuilder api) => api.MapPost("/meters/{name}/import", ImportAsync)
         .WithSummary("Imports the meter file in the body; with 'dry_run', only says how it is read");

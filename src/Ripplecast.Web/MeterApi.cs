@@ -20,7 +20,7 @@ internal sealed record PastHour(
 internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
 
 /// <summary>The routes for meters.</summary>
-internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMeters meters, FeedWatch feeds)
+internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMeters meters, FeedMonitor feeds)
 {
     public void Map(RouteGroupBuilder api)
     {

@@ -13,13 +13,13 @@ namespace Ripplecast.Web;
 internal sealed record PeriodList(IReadOnlyList<string> Periods, IReadOnlyList<string> Configured);
 
 /// <summary>The routes for a meter's days away and its periods to exclude.</summary>
-internal sealed class PeriodApi(MeterApi meters, PeriodDesk desk)
+internal sealed class PeriodApi(MeterApi meters, PeriodRequests requests)
 {
     public void Map(RouteGroupBuilder api)
     {
         foreach (var kind in Enum.GetValues<PeriodKind>())
         {
-            var periods = api.MapGroup($"/meters/{{name}}/{PeriodDesk.Word(kind)}");
+            var periods = api.MapGroup($"/meters/{{name}}/{PeriodRequests.Word(kind)}");
             periods.MapGet("", (string name) => ListAsync(name, kind))
                 .WithSummary(kind == PeriodKind.Away ? "Days on which nobody is there" : "Periods that are not learnt from");
             periods.MapPost(
@@ -46,6 +46,6 @@ internal sealed class PeriodApi(MeterApi meters, PeriodDesk desk)
     {
         var options = (await meters.EntryAsync(name)).Forecast;
         var configured = kind == PeriodKind.Away ? options.Away.Select(Declarations.Text) : options.Excluded.Select(Declarations.Text);
-        return new PeriodList((await desk.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
+        return new PeriodList((await requests.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
     }
 }

@@ -19,7 +19,7 @@ internal sealed record SwitchPage(IReadOnlyList<PastSwitch> Switches, Instant? N
 
 /// <summary>The routes for the configured relays, and for finding the others on the grid.</summary>
 internal sealed class RelayApi(
-    ServiceSettings settings, Stores stores, RelayBoard relays, MeterApi meters, HeavyWork work, TimeProvider clock)
+    ServiceSettings settings, Stores stores, RelayController relays, MeterApi meters, LongRequestRunner work, TimeProvider clock)
 {
     /// <summary>Four of each weekday, and within the time that readings are kept for.</summary>
     private const int UsualDays = 28, MostDays = 366;

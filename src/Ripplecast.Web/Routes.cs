@@ -22,7 +22,7 @@ internal static class Routes
             .AddSingleton<ChannelApi>()
             .AddSingleton<QualityApi>()
             .AddSingleton<RelayApi>()
-            .AddSingleton<HeavyWork>()
+            .AddSingleton<LongRequestRunner>()
             .AddSingleton<MeterApi>()
             .AddSingleton<ForecastApi>()
             .AddSingleton<PeriodApi>()

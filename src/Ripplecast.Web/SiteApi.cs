@@ -44,11 +44,11 @@ internal sealed class SiteApi(
     Health health,
     Alarms alarms,
     Reception reception,
-    RelayBoard relays,
+    RelayController relays,
     FrameLog frames,
     QualityLog quality,
     IMeters meters,
-    FeedWatch feeds,
+    FeedMonitor feeds,
     WallClock clock,
     IHostApplicationLifetime lifetime)
 {

@@ -74,7 +74,7 @@ internal static class SimulatedPast
         await RunAsync("CHECKPOINT");
     }
 
-    private static int KindOf(int meter) => Spread.Of($"m{meter}", MeterModel.SavedEveryHours);
+    private static int KindOf(int meter) => NameHash.Of($"m{meter}", MeterModel.SavedEveryHours);
 
     /// <summary>In SQL that both databases take. A copy's sum is worked out by the first start, which is not timed.</summary>
     private static IEnumerable<string> Copying(Dictionary<int, int> twins, string topic)

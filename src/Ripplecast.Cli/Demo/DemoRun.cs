@@ -47,7 +47,7 @@ internal static class DemoRun
             say("This is a demo: the mains, the meter and the weather are simulated, and nothing is kept.");
             say($"Dashboard: {host.Address}");
             say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
-            await host.Get<WeatherBook>()
+            await host.Get<SiteWeather>()
                 .TakeAsync([.. Enumerable.Range(0, 24 * (HistoryDays + 9))
                     .Select(hour => first + Duration.FromHours(hour))
                     .Select(start => (start, HourWeather.Unknown with { TemperatureC = site.TemperatureC(start) }))]);

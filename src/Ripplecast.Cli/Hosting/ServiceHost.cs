@@ -112,16 +112,16 @@ internal sealed class ServiceHost : IAsyncDisposable
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
             provider.GetRequiredService<ILogger>()));
         services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();
-        services.AddSingleton<RelayBoard>().AddSingleton<RelayReporter>().AddSingleton<LevelWatch>();
-        services.AddSingleton<WeatherBook>().AddSingleton<WeatherTopics>();
-        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodDesk>();
+        services.AddSingleton<RelayController>().AddSingleton<RelayReporter>().AddSingleton<LevelMonitor>();
+        services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
+        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodRequests>();
         services.AddSingleton<IDiscovery, HomeAssistantDiscovery>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
-        services.AddSingleton<MeterRoster>().AddSingleton<FeedNews>().AddSingleton<Restart>();
+        services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<Restart>();
         services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
-        services.Run<Renewals>().Run<EmbeddedBroker>().Run<MqttPublisher>();
+        services.Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services);
-        services.Run<FeedWatch>().Run<ClockWatch>().Run<Housekeeping>().Run<HeapTrim>();
+        services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>().Run<HeapTrim>();
         return builder.Build();
     }
 

@@ -13,7 +13,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Cli.Hosting;
 
 /// <summary>The service without a cluster: all is stored in SQLite, and one group holds every meter.</summary>
-internal sealed class SingleProcess(MeterGroup meters, Renewals renewals) : IHostedService
+internal sealed class SingleProcess(MeterGroup meters, ForecastScheduler renewals) : IHostedService
 {
     public static void AddTo(IServiceCollection services, ServiceSettings settings)
     {
@@ -24,7 +24,7 @@ internal sealed class SingleProcess(MeterGroup meters, Renewals renewals) : IHos
         });
         services.AddSingleton(provider => Stores.In(provider.GetRequiredService<Database>(), settings.DataDirectory));
         services.AddSingleton<MeterGroup>().AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
-        services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportDesk>();
+        services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
         services.Run<FrameLog>().Run<QualityLog>().Run<Reception>().Run<OpenMeteo>().Run<HomeSync>();
     }
 

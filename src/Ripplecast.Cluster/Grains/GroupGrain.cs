@@ -46,7 +46,7 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
 
     public Task<MeterNames> SearchAsync(string text, string? after, int most) => _meters.SearchAsync(text, after, most);
 
-    public async Task<GroupSurvey> SurveyAsync() => new(await _meters.SurveyAsync(), _meters.Revision);
+    public async Task<GroupSummary> SummariseAsync() => new(await _meters.SummariseAsync(), _meters.Revision);
 
     public Task WakeAsync(string sum)
     {

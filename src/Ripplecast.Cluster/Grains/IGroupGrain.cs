@@ -9,7 +9,7 @@ namespace Ripplecast.Cluster.Grains;
 /// <param name="WeatherRevision">The weather that was stored before them.</param>
 internal sealed record Parcel(List<Delivery> Deliveries, long OffsetMs, long WeatherRevision);
 
-internal sealed record GroupSurvey(List<Survey> Entries, long Revision);
+internal sealed record GroupSummary(List<FleetSummary> Entries, long Revision);
 
 /// <summary>One of the <see cref="Storage.Lease.Groups"/> groups of meters. The calls are those of <see cref="IMeters"/>.</summary>
 internal interface IGroupGrain : IGrainWithIntegerKey
@@ -24,7 +24,7 @@ internal interface IGroupGrain : IGrainWithIntegerKey
 
     Task<MeterNames> SearchAsync(string text, string? after, int most);
 
-    Task<GroupSurvey> SurveyAsync();
+    Task<GroupSummary> SummariseAsync();
 
     /// <summary>Has a sum look whether its parts have changed.</summary>
     Task WakeAsync(string sum);

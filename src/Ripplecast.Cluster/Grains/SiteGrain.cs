@@ -16,7 +16,7 @@ internal interface ISiteGrain : IGrainWithIntegerKey
     Task<SiteReport> ReportAsync();
 }
 
-/// <summary>Hosts the <see cref="SiteDuties"/>.</summary>
+/// <summary>Hosts the <see cref="SiteWorkers"/>.</summary>
 [ActivationCountBasedPlacement]
 internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
 {
@@ -25,15 +25,15 @@ internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
     protected override string LeaseName => Lease.Site;
 
     public Task<SiteReport> ReportAsync() => Task.FromResult(new SiteReport(
-        _node.Duties.Report,
-        new(_node.Services.GetRequiredService<FeedNews>().Heard),
-        _node.Services.GetRequiredService<WeatherBook>().Revision));
+        _node.Workers.Report,
+        new(_node.Services.GetRequiredService<FeedActivity>().Heard),
+        _node.Services.GetRequiredService<SiteWeather>().Revision));
 
     protected override Task BeginAsync(Lease lease)
     {
         _node.Stores.Site.Lease = lease;
-        return _node.Duties.StartAsync();
+        return _node.Workers.StartAsync();
     }
 
-    protected override Task EndAsync() => _node.Duties.StopAsync();
+    protected override Task EndAsync() => _node.Workers.StopAsync();
 }

@@ -13,7 +13,7 @@ internal sealed record Lease(string Name, long Epoch)
     /// <summary>Even shares for up to about twenty nodes, and still few calls for each batch of readings. It must never change.</summary>
     public const int Groups = 64;
 
-    public static int GroupOf(string meter) => Spread.Of(meter, Groups);
+    public static int GroupOf(string meter) => NameHash.Of(meter, Groups);
 
     public static string NameOf(long group) => $"group {group}";
 

@@ -25,7 +25,7 @@ internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore 
         "DELETE FROM imports WHERE id = $1 AND json IS NULL RETURNING coalesce(changed_hours, 0), failure",
         id);
 
-    public IDisposable Watch(Bell bell) => new Timer(_ => bell.Ring(), null, _lookEvery, _lookEvery);
+    public IDisposable Watch(WakeSignal signal) => new Timer(_ => signal.Set(), null, _lookEvery, _lookEvery);
 
     /// <summary>Should a node start meanwhile, the lease makes one of the two begin again.</summary>
     public async Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work)

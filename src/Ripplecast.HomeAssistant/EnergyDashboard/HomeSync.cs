@@ -13,7 +13,7 @@ namespace Ripplecast.HomeAssistant.EnergyDashboard;
 /// Keeps up with Home Assistant. Each round is a session of its own and asks for what is, not for what has changed, so neither side's
 /// restart needs any care.
 /// </summary>
-internal sealed class HomeSync(MeterSite site, IMeters meters, ClockWatch clock, Health health, Restart restart) : BackgroundService
+internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor clock, Health health, Restart restart) : BackgroundService
 {
     private const string Part = "Home Assistant";
 
@@ -43,9 +43,9 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockWatch clock,
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var bell = new Bell();
-        clock.HourTurned += bell.Ring;
-        clock.Changed += bell.Ring;
+        var signal = new WakeSignal();
+        clock.HourTurned += signal.Set;
+        clock.Changed += signal.Set;
         do
         {
             bool isRefused = false;
@@ -55,7 +55,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockWatch clock,
                 health.Fail(Part, "it refuses the token; make a long-lived one in your Home Assistant profile, under Security");
             }
         }
-        while (await bell.WaitAsync(_every, stoppingToken));
+        while (await signal.WaitAsync(_every, stoppingToken));
     }
 
     /// <summary>False if the token is refused.</summary>
@@ -129,7 +129,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockWatch clock,
 
         if (isWhole)
         {
-            site.Weather.NewHistory.Ring();
+            site.Weather.NewHistory.Set();
         }
 
         _isBehind = false;

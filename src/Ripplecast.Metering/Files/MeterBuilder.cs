@@ -19,7 +19,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         var energies = new SeriesEnergies(options);
         var (import, export) = new SeriesChoice(options, evidence, energies).Of(all);
         List<RawSeries> chosen = [.. import, .. export];
-        chosen.ForEach(series => CounterWitness.Hear(series, all, options, evidence));
+        chosen.ForEach(series => CounterCrossCheck.Apply(series, all, options, evidence));
         var ledger = new SeriesLedger(import, export, options, evidence, skips, all.Find(series => series.Role == Role.Quality));
         chosen.ForEach(Account);
 

@@ -242,8 +242,8 @@ internal sealed class RawSeries(string column, string category = "")
 
     private void DropStrays()
     {
-        var (first, count) = Strays.Kept(Readings.Count, row => Readings[row].TimeMs).GetOffsetAndLength(Readings.Count);
-        Warnings.AddRange(Readings.Take(first).Concat(Readings.Skip(first + count)).Select(stray => Strays.Warning(stray.TimeMs)));
+        var (first, count) = StrayDates.Kept(Readings.Count, row => Readings[row].TimeMs).GetOffsetAndLength(Readings.Count);
+        Warnings.AddRange(Readings.Take(first).Concat(Readings.Skip(first + count)).Select(stray => StrayDates.Warning(stray.TimeMs)));
         StrayCount = Readings.Count - count;
         Readings.RemoveRange(first + count, Readings.Count - first - count);
         Readings.RemoveRange(0, first);

@@ -144,9 +144,9 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         }
 
         long[] sortedMs = [.. stamps.Select(stamp => stamp.LocalMs).Order()];
-        foreach (long strayMs in sortedMs.Except(sortedMs[Strays.Kept(sortedMs.Length, i => sortedMs[i])]))
+        foreach (long strayMs in sortedMs.Except(sortedMs[StrayDates.Kept(sortedMs.Length, i => sortedMs[i])]))
         {
-            table.Evidence.Warn(Strays.Warning(strayMs));
+            table.Evidence.Warn(StrayDates.Warning(strayMs));
             rows = [.. rows.Where((_, i) => stamps[i].LocalMs != strayMs)];
             stamps.RemoveAll(stamp => stamp.LocalMs == strayMs);
         }

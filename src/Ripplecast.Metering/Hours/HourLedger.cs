@@ -119,15 +119,15 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         MarkStuckCounters();
         Trace?.Add(_power, _counters, fromMs, toMs);
 
-        var referee = new HourReferee(_sources, Habits);
+        var selector = new SourceSelector(_sources, Habits);
         var hours = new List<BookedHour>();
         foreach (var (startMs, sheet) in _sheets.Where(entry => entry.Key < toMs).OrderBy(entry => entry.Key))
         {
             if (startMs < fromMs)
             {
-                referee.Compare(sheet);
+                selector.Compare(sheet);
             }
-            else if (referee.Decide(startMs, sheet, _sheets.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
+            else if (selector.Decide(startMs, sheet, _sheets.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
             {
                 hours.Add(hour);
             }

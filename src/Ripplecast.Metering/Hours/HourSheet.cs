@@ -51,8 +51,8 @@ internal sealed class HourSheet
     public Account CountedExport;
     public Account PowerImport;
     public Account PowerExport;
-    public QuarterBook CountedQuarters;
-    public QuarterBook PowerQuarters;
+    public QuarterEnergies CountedQuarters;
+    public QuarterEnergies PowerQuarters;
 
     /// <summary>How far a net total fell. <see cref="CountedImport"/> holds its rises.</summary>
     public double BackwardKwh { get; set; }

@@ -39,5 +39,5 @@ internal sealed class HeardRelay
     public HeardRelay Inverted() => new(Rule with { Invert = !Rule.Invert }, _states.ConvertAll(state => (state.Telegram, !state.IsOn)));
 
     private static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(RelaySettings relay, List<LoggedTelegram> telegrams) =>
-        RelayGate.Replay(relay, RelayGate.ChannelIn(relay, telegrams), telegrams);
+        TelegramFilter.Replay(relay, TelegramFilter.ChannelIn(relay, telegrams), telegrams);
 }

@@ -57,5 +57,5 @@ internal interface IMeters
     Task<MeterNames> SearchAsync(string text, string? after, int most);
 
     /// <summary>One for each entry that has meters.</summary>
-    Task<List<Survey>> SurveyAsync();
+    Task<List<FleetSummary>> SummariseAsync();
 }

@@ -28,12 +28,12 @@ internal enum Sender
 /// </summary>
 internal sealed class Inbox(
     ServiceSettings settings,
-    MeterRoster roster,
+    MeterRegistry registry,
     IMeters meters,
     MeterReports reports,
-    FeedNews feeds,
+    FeedActivity feeds,
     WeatherTopics weather,
-    PeriodDesk periods,
+    PeriodRequests periods,
     WallClock clock,
     Health health,
     ServiceMetrics metrics) : BackgroundService
@@ -79,7 +79,7 @@ internal sealed class Inbox(
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        await roster.LoadAsync();
+        await registry.LoadAsync();
         await base.StartAsync(cancellationToken);
     }
 
@@ -159,7 +159,7 @@ internal sealed class Inbox(
             // A fleet gains a meter only by a message that says something.
             feeds.Hear(entry, message, result);
             bool isTelling = result.Readings.Count > 0 || result.UnitSymbol is not null;
-            if (roster.Admits(result.Meter, entry, mayJoin: isTelling))
+            if (registry.Admits(result.Meter, entry, mayJoin: isTelling))
             {
                 batch.IsUrgent |= meters.Hear(entry, result, offsetMs);
                 batch.Messages.Add((entry.Label, result));

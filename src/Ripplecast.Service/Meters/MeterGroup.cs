@@ -10,7 +10,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hosts the owners of some meters: of all in one process, or in a cluster of those that one grain stands for.</summary>
-internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renewals renewals, MeterReports reports, Health health) : IMeters
+internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, ForecastScheduler renewals, MeterReports reports, Health health) : IMeters
 {
     /// <summary>They share a commit.</summary>
     private const int ExpiredAtOnce = 50;
@@ -31,7 +31,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renew
     public async Task HoldAsync(Predicate<string> includes)
     {
         _includes = includes;
-        var known = await MeterRoster.KnownAsync(site.Settings, site.Store);
+        var known = await MeterRegistry.KnownAsync(site.Settings, site.Store);
         known.FindAll(meter => includes(meter.Name)).ForEach(meter => TryAdd(meter));
         directory.Add(this);
         All.ToList().ForEach(renewals.Request);
@@ -46,7 +46,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renew
         {
             meter.Release();
             reports.Forget(meter);
-            health.Forget(Renewals.PartOf(meter), ReadingsOf(meter), ExpiryOf(meter.Name));
+            health.Forget(ForecastScheduler.PartOf(meter), ReadingsOf(meter), ExpiryOf(meter.Name));
         }
 
         _meters.Clear();
@@ -62,7 +62,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renew
     }
 
     public bool Hear(MeterSettings entry, FeedResult message, long offsetMs) =>
-        Add(message.Meter, entry).Pulse.Hear(message, offsetMs, site.Settings.Grid);
+        Add(message.Meter, entry).Liveness.Hear(message, offsetMs, site.Settings.Grid);
 
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
@@ -104,8 +104,8 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Renew
         return Task.FromResult(new MeterNames([.. first], matching.Count));
     }
 
-    public Task<List<Survey>> SurveyAsync() =>
-        Task.FromResult(All.GroupBy(meter => meter.Entry.Label, (entry, own) => Survey.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
+    public Task<List<FleetSummary>> SummariseAsync() =>
+        Task.FromResult(All.GroupBy(meter => meter.Entry.Label, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
 
     /// <summary>Lets old readings go. A meter that has left the configuration has no owner, and needs none to judge the next by.</summary>
     /// <param name="stored">The names of all meters in the store, of which it takes its own.</param>

@@ -25,7 +25,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
     public MeterSnapshot Snapshot { get; private set; } = new(0, null, [], null);
 
     /// <summary>What has been heard from it, stored or not.</summary>
-    public MeterPulse Pulse { get; } = new(entry, site.Clock.SteadyMs);
+    public MeterLiveness Liveness { get; } = new(entry, site.Clock.SteadyMs);
 
     /// <summary>Since it came to this process.</summary>
     public SkipCounts Skips { get; } = new();
@@ -37,7 +37,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
     public MeterView View(long steadyMs)
     {
         var snapshot = Snapshot;
-        double? powerKw = Pulse.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
+        double? powerKw = Liveness.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
         return new MeterView(
             name,
             entry.Feed.Topic,

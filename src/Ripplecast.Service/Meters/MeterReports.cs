@@ -20,7 +20,7 @@ internal sealed class MeterReports
 
     private readonly IMeterStore _store;
     private readonly Publications _publications;
-    private readonly FeedNews _news;
+    private readonly FeedActivity _activity;
     private readonly ServiceMetrics _metrics;
     private readonly Health _health;
     private readonly ILogger _logger;
@@ -30,14 +30,14 @@ internal sealed class MeterReports
         MeterSite site,
         MeterDirectory meters,
         Publications publications,
-        FeedNews news,
+        FeedActivity activity,
         ServiceMetrics metrics,
         Health health,
         ILogger logger)
     {
         _store = site.Store;
         _publications = publications;
-        _news = news;
+        _activity = activity;
         _metrics = metrics;
         _health = health;
         _logger = logger;
@@ -55,13 +55,13 @@ internal sealed class MeterReports
     public void Count(MeterSettings entry, List<Skip> skips) =>
         skips.ForEach(reason => _metrics.Readings.WithLabels(entry.Label, SkipCounts.Label(reason)).Inc());
 
-    public void Count(MeterHandle meter, List<Receipt> receipts)
+    public void Count(MeterHandle meter, List<IntakeResult> intakeResults)
     {
-        foreach (var receipt in receipts)
+        foreach (var intakeResult in intakeResults)
         {
-            _metrics.Readings.WithLabels(meter.Entry.Label, Stored).Inc(receipt.Stored);
-            receipt.Skips.ForEach(reason => meter.Skips.Add(reason));
-            Count(meter.Entry, receipt.Skips);
+            _metrics.Readings.WithLabels(meter.Entry.Label, Stored).Inc(intakeResult.Stored);
+            intakeResult.Skips.ForEach(reason => meter.Skips.Add(reason));
+            Count(meter.Entry, intakeResult.Skips);
         }
     }
 
@@ -84,7 +84,7 @@ internal sealed class MeterReports
         if (!meter.Entry.Feed.IsFleet)
         {
             _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
-            _news.Bell.Ring();
+            _activity.Signal.Set();
         }
     }
 

@@ -18,8 +18,8 @@ internal sealed class Publications
     private readonly Dictionary<string, Publication> _urgentStates = [];
     private readonly Queue<Publication> _urgent = [];
 
-    /// <summary>Wakes the sender; also rung after a write to the outbox.</summary>
-    public Bell Bell { get; } = new();
+    /// <summary>Wakes the sender. It is also set after a write to the outbox.</summary>
+    public WakeSignal Signal { get; } = new();
 
     public int UnsentCount => _unsent.Count + _urgent.Count;
 
@@ -33,7 +33,7 @@ internal sealed class Publications
             _unsent.Add(state.Topic);
         }
 
-        Bell.Ring();
+        Signal.Set();
     }
 
     /// <summary>For a state that another process speaks for from now on.</summary>
@@ -67,7 +67,7 @@ internal sealed class Publications
             }
         }
 
-        Bell.Ring();
+        Signal.Set();
     }
 
     /// <summary>After an outage, what was not sent in time is stale.</summary>
@@ -89,7 +89,7 @@ internal sealed class Publications
             _urgentStates.Values.Where(state => isWanted(state.Topic)).Except(_urgent).ToList().ForEach(_urgent.Enqueue);
         }
 
-        Bell.Ring();
+        Signal.Set();
     }
 
     public Publication? TakeUrgent()

@@ -16,7 +16,7 @@ internal sealed class DeviceKeepAlive(ServiceSettings settings, Publications pub
     public void AskForEverything()
     {
         Interlocked.Exchange(ref _sentAt, 0);
-        publications.Bell.Ring();
+        publications.Signal.Set();
     }
 
     /// <summary>The first makes Venus OS send all that it has, and the later ones only keep it talking.</summary>

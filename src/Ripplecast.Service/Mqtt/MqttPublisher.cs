@@ -38,7 +38,7 @@ internal sealed class MqttPublisher(
     /// <summary>A broker's rules may be changed while it runs.</summary>
     private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(15);
 
-    private readonly Refusals _refusals = new(health);
+    private readonly RefusedTopics _refusals = new(health);
     private volatile bool _owesEverything, _owesStatus;
     private bool _owesAnnouncement;
     private long _retriedAt = TimeProvider.System.GetTimestamp();
@@ -134,7 +134,7 @@ internal sealed class MqttPublisher(
     {
         client.DisconnectedAsync += _ =>
         {
-            publications.Bell.Ring();
+            publications.Signal.Set();
             return Task.CompletedTask;
         };
         client.ApplicationMessageReceivedAsync += received =>
@@ -150,7 +150,7 @@ internal sealed class MqttPublisher(
                 _owesStatus = true;
             }
 
-            publications.Bell.Ring();
+            publications.Signal.Set();
             return Task.CompletedTask;
         };
     }
@@ -194,7 +194,7 @@ internal sealed class MqttPublisher(
 
             hasSent = await SendSomeAsync(client, _refusals.HasSuspects ? 1 : StatesAtOnce);
         }
-        while (hasSent ? !stopping.IsCancellationRequested : await publications.Bell.WaitAsync(DeviceKeepAlive.Every, stopping));
+        while (hasSent ? !stopping.IsCancellationRequested : await publications.Signal.WaitAsync(DeviceKeepAlive.Every, stopping));
     }
 
     /// <summary>False if the store was away.</summary>

@@ -19,7 +19,7 @@ internal sealed class MqttSubscriber(
     ServiceSettings settings,
     Stores stores,
     Inbox inbox,
-    PeriodDesk periods,
+    PeriodRequests periods,
     IDiscovery discovery,
     DeviceKeepAlive keepAlive,
     Health health) : BackgroundService
@@ -57,7 +57,7 @@ internal sealed class MqttSubscriber(
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         using var ended = new CancellationTokenSource();
-        var broken = new Bell();
+        var broken = new WakeSignal();
         Listen(client, broken, ended.Token);
         try
         {
@@ -130,7 +130,7 @@ internal sealed class MqttSubscriber(
             .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
             .Distinct()];
 
-    private void Listen(IMqttClient client, Bell broken, CancellationToken ended)
+    private void Listen(IMqttClient client, WakeSignal broken, CancellationToken ended)
     {
         // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops the socket.
         var room = new SemaphoreSlim(MostBuffered);
@@ -140,7 +140,7 @@ internal sealed class MqttSubscriber(
             : Task.CompletedTask;
         client.DisconnectedAsync += _ =>
         {
-            broken.Ring();
+            broken.Set();
             return Task.CompletedTask;
         };
         client.ApplicationMessageReceivedAsync += async received =>

@@ -108,7 +108,7 @@ internal sealed class QualityLog(
         }
 
         await health.StoreAsync(Part, () => database.WriteAsync(Save), stopping);
-        publications.Bell.Ring();
+        publications.Signal.Set();
     }
 
     private void Publish(string receiver, QualityInterval interval, string json)

@@ -16,11 +16,11 @@ namespace Ripplecast.Service.Receiving;
 internal sealed class FrameLog(
     ServiceSettings settings,
     Database database,
-    RelayBoard relays,
-    LevelWatch levels,
+    RelayController relays,
+    LevelMonitor levels,
     Publications publications,
     WallClock clock,
-    ClockWatch clockWatch,
+    ClockMonitor clockMonitor,
     Health health,
     ServiceMetrics metrics,
     ILogger logger) : BackgroundService
@@ -73,7 +73,7 @@ internal sealed class FrameLog(
             levels.Review(receiver);
         }
 
-        clockWatch.Changed += () => _unstored.Writer.TryWrite(null);
+        clockMonitor.Changed += () => _unstored.Writer.TryWrite(null);
         _unstored.Writer.TryWrite(null);
         relays.Review();
         return base.StartAsync(cancellationToken);
@@ -199,7 +199,7 @@ internal sealed class FrameLog(
 
     private void ReportOutbox(int dropped)
     {
-        publications.Bell.Ring();
+        publications.Signal.Set();
         if (dropped > 0)
         {
             health.Fail(OutboxPart, $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest go; relay changes go last");

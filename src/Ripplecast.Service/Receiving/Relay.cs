@@ -6,8 +6,8 @@ using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>A configured relay while the service runs. Only the <see cref="RelayBoard"/> changes it.</summary>
-internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory history)
+/// <summary>A configured relay while the service runs. Only the <see cref="RelayController"/> changes it.</summary>
+internal sealed class Relay(RelaySettings settings, TelegramFilter gate, RelayHistory history)
 {
     /// <summary>A year of a busy grid's telegrams. A small machine takes a second to read them.</summary>
     private const int MostReplayedTelegrams = 20_000;
@@ -16,7 +16,7 @@ internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory
 
     public RelaySettings Settings => settings;
 
-    public RelayGate Gate => gate;
+    public TelegramFilter Gate => gate;
 
     public RelayHistory History { get; set; } = history;
 
@@ -46,9 +46,9 @@ internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory
         {
             var stored = RelayBindings.Stored(relay, settings, database);
             bool CanHear(LoggedTelegram telegram) => RelayBindings.CanHear(relay, RippleChannel.Of(telegram.Frame), settings);
-            var channel = stored ?? RelayGate.ChannelIn(relay, latest.Value.Where(CanHear));
+            var channel = stored ?? TelegramFilter.ChannelIn(relay, latest.Value.Where(CanHear));
             var history = new RelayHistory(settings.Calendar);
-            foreach (var change in RelayGate.Past(relay, channel, earlier, FirstOf(switchesOf[relay.Name])))
+            foreach (var change in TelegramFilter.Past(relay, channel, earlier, FirstOf(switchesOf[relay.Name])))
             {
                 history.Add(new RecordedSwitch(change.Time, change.IsOn));
             }
@@ -59,7 +59,7 @@ internal sealed class Relay(RelaySettings settings, RelayGate gate, RelayHistory
                 history.AddUndated(isOn);
             }
 
-            yield return new Relay(relay, new RelayGate(relay, channel), history) { IsChannelStored = stored is not null };
+            yield return new Relay(relay, new TelegramFilter(relay, channel), history) { IsChannelStored = stored is not null };
         }
     }
 }

@@ -25,7 +25,7 @@ internal static class RelayBindings
 
     /// <summary>Whether the configuration lets a relay take orders from a channel, through one of its receivers.</summary>
     public static bool CanHear(RelaySettings relay, RippleChannel channel, ServiceSettings settings) =>
-        RelayGate.Admits(relay, channel)
+        TelegramFilter.Admits(relay, channel)
         && (relay.Rule.Coding ?? channel.Protocol.Coding) == channel.Protocol.Coding
         && settings.Receivers.Any(receiver => relay.Obeys(receiver.Name) && ListensFor(receiver, channel));
 

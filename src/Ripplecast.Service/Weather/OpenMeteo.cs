@@ -12,7 +12,7 @@ namespace Ripplecast.Service.Weather;
 /// Fetches the weather ahead from Open-Meteo, and that of stored history from its archive, if that is switched on. Without it the
 /// service is still well, and forecasts say so.
 /// </summary>
-internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ISiteStore store, WallClock clock, Health health)
+internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISiteStore store, WallClock clock, Health health)
     : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
@@ -52,7 +52,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ISit
             }
         }
 
-        var ahead = RepeatAsync($"weather from {service.Forecast.Host}", FetchAheadAsync, new Bell(), stoppingToken);
+        var ahead = RepeatAsync($"weather from {service.Forecast.Host}", FetchAheadAsync, new WakeSignal(), stoppingToken);
         await Task.WhenAny(isAheadKnown.Task, ahead);
         await RepeatAsync(
             $"past weather from {service.Archive.Host}", () =>
@@ -60,8 +60,8 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ISit
         await ahead;
     }
 
-    /// <summary>Works now, every few hours and whenever the bell rings; after a failure, ever later.</summary>
-    private async Task RepeatAsync(string part, Func<Task> work, Bell bell, CancellationToken stopping)
+    /// <summary>Works now, every few hours and whenever the signal is set; after a failure, ever later.</summary>
+    private async Task RepeatAsync(string part, Func<Task> work, WakeSignal signal, CancellationToken stopping)
     {
         for (double retryS = FirstRetryS; !stopping.IsCancellationRequested;)
         {
@@ -70,7 +70,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, WeatherBook book, ISit
                 await work();
                 health.Recover(part);
                 retryS = FirstRetryS;
-                await bell.WaitAsync(TimeSpan.FromSeconds(EveryS), stopping);
+                await signal.WaitAsync(TimeSpan.FromSeconds(EveryS), stopping);
             }
             catch (Exception error) when (!stopping.IsCancellationRequested)
             {

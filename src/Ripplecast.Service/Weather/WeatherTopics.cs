@@ -10,17 +10,17 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Weather;
 
 /// <summary>Reads weather from MQTT: the site's own sensors, and a forecast that another program publishes.</summary>
-internal sealed class WeatherTopics(ServiceSettings settings, WeatherBook book, Health health)
+internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, Health health)
 {
     /// <summary>A forecast that comes every few hours is interpolated up to this far.</summary>
     private const int LongestStepHours = 6;
 
     public IEnumerable<string> Topics =>
-        new[] { settings.Weather.Thermometer?.Topic, settings.Weather.Pyranometer?.Topic, settings.Weather.ForecastTopic }.OfType<string>();
+        new[] { settings.Weather.TemperatureFeature?.Topic, settings.Weather.Pyranometer?.Topic, settings.Weather.ForecastTopic }.OfType<string>();
 
     public async Task TakeAsync(IReadOnlyList<FeedMessage> messages)
     {
-        await book.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.Thermometer, messages));
+        await book.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.TemperatureFeature, messages));
         await book.MeasureAsync(WeatherKind.IrradianceWPerM2, Readings(settings.Weather.Pyranometer, messages));
         foreach (var message in messages.Where(message => message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty))
         {

@@ -84,7 +84,7 @@ public sealed class ClusterTests : IAsyncDisposable
         await using var single = await new Site().Configure(_nodes.Yaml).StartAsync();
         using var meter = await Peer.ConnectAsync(single.EmbeddedBroker);
         await meter.PublishAsync(History.Counter(_hour, 100, 1), "fleet/m0");
-        await Until("weather", () => !double.IsNaN(single.Host.Get<Ripplecast.Service.Weather.WeatherBook>().At(_hour).IrradianceWPerM2));
+        await Until("weather", () => !double.IsNaN(single.Host.Get<Ripplecast.Service.Weather.SiteWeather>().At(_hour).IrradianceWPerM2));
         await single.UntilBooked(100, "m0");
         await single.UntilIdle();
         await Until("the same forecasts", async () => await single.TextAsync("/api/v1/meters/m0/forecast") is var expected

@@ -33,7 +33,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
         }
     }
 
-    private RelayBoard Board => _site.Host.Get<RelayBoard>();
+    private RelayController Controller => _site.Host.Get<RelayController>();
 
     [Fact]
     public async Task A_relay_is_available_until_its_receiver_has_heard_no_mains_for_thirty_seconds()
@@ -42,8 +42,8 @@ public sealed class DeafRelayTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
         await Until("availability", () => peer.On("ripplecast/relay/pump/available") is [.., "true"]);
         _clock.Advance(Duration.FromSeconds(29));
-        Board.FollowReceivers(_site.Host.Get<Reception>().Receivers, startedMs: 0);
-        Assert.True(Board.Statuses[1].Available);
+        Controller.FollowReceivers(_site.Host.Get<Reception>().Receivers, startedMs: 0);
+        Assert.True(Controller.Statuses[1].Available);
 
         _clock.Advance(Duration.FromSeconds(1));
         await Until("its end", () => peer.On("ripplecast/relay/pump/available") is [.., "false"]);
@@ -63,9 +63,9 @@ public sealed class DeafRelayTests : IAsyncDisposable
         Mains.SaveWav(_site.Scratch["mains.wav"], new float[80_000], 8000);
         await _site.Configure(Configuration).StartAsync(_clock, waits: false);
         await _site.UntilProblem("no 50 or 60 Hz mains");
-        Assert.Null(Board.Statuses[0].Available);
+        Assert.Null(Controller.Statuses[0].Available);
         _clock.Advance(Duration.FromSeconds(30));
-        await Until("unavailable relay", () => Board.Statuses[0].Available == false);
+        await Until("unavailable relay", () => Controller.Statuses[0].Available == false);
     }
 
     [Fact]
@@ -86,7 +86,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
         Assert.DoesNotContain("true", peer.On("ripplecast/relay/pump"));
 
         await StartAndReadFileAsync();
-        Assert.Equal(At(day: 4, hours: 9), Board.Statuses[0].NextSwitch);
+        Assert.Equal(At(day: 4, hours: 9), Controller.Statuses[0].NextSwitch);
         var sources = (await _site.GetAsync("relays/boiler/switches")).List("switches").Select(change => change.Text("source"));
         Assert.Equal([.. Enumerable.Repeat("telegram", 20), .. Enumerable.Repeat("schedule", 8)], sources);
     }
@@ -101,8 +101,8 @@ public sealed class DeafRelayTests : IAsyncDisposable
         _site.Host.Get<FrameLog>().Add(new HeardFrame("cellar", frame, nowMs, nowMs));
 
         _clock.Advance(Duration.FromHours(1));
-        Assert.Empty(Board.FollowReceivers(_site.Host.Get<Reception>().Receivers, startedMs: 0).Switches);
-        Assert.Equal((false, "telegram"), (Board.Statuses[0].On, Board.Statuses[0].Source));
+        Assert.Empty(Controller.FollowReceivers(_site.Host.Get<Reception>().Receivers, startedMs: 0).Switches);
+        Assert.Equal((false, "telegram"), (Controller.Statuses[0].On, Controller.Statuses[0].Source));
     }
 
     [Fact]
@@ -111,8 +111,8 @@ public sealed class DeafRelayTests : IAsyncDisposable
         _clock.Advance(Duration.FromHours(10));
         await StartAndReadFileAsync();
         _clock.Advance(Duration.FromMinutes(5));
-        await Until("unavailable relay", () => Board.Statuses[0].Available == false);
-        Assert.False(Board.Statuses[0].On);
+        await Until("unavailable relay", () => Controller.Statuses[0].Available == false);
+        Assert.False(Controller.Statuses[0].On);
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
@@ -128,6 +128,6 @@ public sealed class DeafRelayTests : IAsyncDisposable
     private async Task MoveToAsync(Instant time, bool isBoilerOn)
     {
         _clock.Advance(time - _site.Host.Get<WallClock>().Now);
-        await Until("switch by the schedule", () => Board.Statuses[0].On == isBoilerOn);
+        await Until("switch by the schedule", () => Controller.Statuses[0].On == isBoilerOn);
     }
 }

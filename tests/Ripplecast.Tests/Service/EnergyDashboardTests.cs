@@ -57,7 +57,7 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
             (await _site.GetAsync("meters")).List("meters").Select(meter => meter.Text("name")));
         Assert.Equal(168, (await _site.GetAsync("meters/consumption/forecast")).List("hours").Count);
         Assert.Equal("America/New_York", (await _site.GetAsync("status")).Text("timezone"));
-        Assert.Equal(10, _site.Host.Get<WeatherBook>().At(Noon + Clocks.Hour).TemperatureC, 6);
+        Assert.Equal(10, _site.Host.Get<SiteWeather>().At(Noon + Clocks.Hour).TemperatureC, 6);
     }
 
     [Fact]

@@ -14,7 +14,7 @@ public sealed class MisdatedSwitchTests : IAsyncDisposable
 
     private readonly Site _site = new();
 
-    private RelayStatus Boiler => _site.Host.Get<RelayBoard>().Statuses[0];
+    private RelayStatus Boiler => _site.Host.Get<RelayController>().Statuses[0];
 
     [Fact]
     public async Task A_switch_that_was_heard_a_year_ahead_keeps_its_state_and_loses_its_date()
@@ -23,7 +23,7 @@ public sealed class MisdatedSwitchTests : IAsyncDisposable
         await RestartAsync(SettableClock.Noon);
         await _site.UntilProblem("set aside");
         await Until("undated switch", () => Boiler is { On: true, Since: null });
-        Assert.Empty(_site.Host.Get<RelayBoard>().SwitchesOver("boiler", Clocks.Beginning, Clocks.End));
+        Assert.Empty(_site.Host.Get<RelayController>().SwitchesOver("boiler", Clocks.Beginning, Clocks.End));
         Assert.Empty(await TelegramsAsync());
 
         await RestartAsync(SettableClock.Noon + Duration.FromDays(1));

@@ -25,7 +25,7 @@ public sealed class RelayChannelTests : IAsyncDisposable
 
     public RelayChannelTests() => SaveMains(Mains.With(Mains.Decabit, new()));
 
-    private RelayStatus Relay => _site.Host.Get<RelayBoard>().Statuses[0];
+    private RelayStatus Relay => _site.Host.Get<RelayController>().Statuses[0];
 
     [Fact]
     public async Task A_relay_binds_to_the_first_channel_that_orders_it_and_stays_bound_after_a_restart()

@@ -23,14 +23,14 @@ public sealed class RelayMemoryTests : IAsyncDisposable
     {
         await _site.Configure($"{Receiver}\nrelays: [{{ name: a, decabit: 17 }}, {{ name: b, decabit: 17, min_confidence: 0.8 }}]")
             .StartAsync(_clock);
-        var board = _site.Host.Get<RelayBoard>();
+        var controller = _site.Host.Get<RelayController>();
         Hear(true, minutesAgo: 60, confidence: 0.9);
-        Assert.Equal([null, true], board.Statuses.Select(relay => relay.On));
+        Assert.Equal([null, true], controller.Statuses.Select(relay => relay.On));
         Hear(true, minutesAgo: 30, confidence: 0.9);
         Hear(false, minutesAgo: 29, confidence: 0.7);
-        Assert.Equal([null, true], board.Statuses.Select(relay => relay.On));
+        Assert.Equal([null, true], controller.Statuses.Select(relay => relay.On));
         Hear(false, minutesAgo: 28, confidence: 0.7);
-        Assert.Equal([false, false], board.Statuses.Select(relay => relay.On));
+        Assert.Equal([false, false], controller.Statuses.Select(relay => relay.On));
     }
 
     [Fact]

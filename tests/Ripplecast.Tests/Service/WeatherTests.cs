@@ -36,7 +36,7 @@ public sealed class WeatherTests : IAsyncDisposable
         };
         call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { latitude = 47.4, utc_offset_seconds = 0, hourly }), willBlock: true);
 
-        var book = _site.Host.Get<WeatherBook>();
+        var book = _site.Host.Get<SiteWeather>();
         await Until("temperature", () => book.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
         Assert.Equal(double.NaN, book.At(_noon - Duration.FromHours(50)).TemperatureC);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
@@ -60,7 +60,7 @@ public sealed class WeatherTests : IAsyncDisposable
         }
 
         _clock.Advance(Clocks.Hour);
-        Assert.Equal(5.5, _site.Host.Get<WeatherBook>().At(_noon).TemperatureC);
+        Assert.Equal(5.5, _site.Host.Get<SiteWeather>().At(_noon).TemperatureC);
     }
 
     [Fact]
@@ -97,7 +97,7 @@ public sealed class WeatherTests : IAsyncDisposable
             call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
         }
 
-        await Until("past weather", () => _site.Host.Get<WeatherBook>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11));
+        await Until("past weather", () => _site.Host.Get<SiteWeather>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11));
     }
 
     [Fact]
@@ -115,7 +115,7 @@ public sealed class WeatherTests : IAsyncDisposable
         string At(int hours) => Json.Stamp(_noon + Duration.FromHours(hours));
         await peer.PublishAsync(
             "sky", $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}""");
-        var book = _site.Host.Get<WeatherBook>();
+        var book = _site.Host.Get<SiteWeather>();
         Assert.Equal([new(3, 250), new HourWeather(5, double.NaN)], [book.At(_noon + Clocks.Hour), book.At(_noon + 2 * Clocks.Hour)]);
         Assert.DoesNotContain("sky", await _site.TextAsync("/healthz"));
     }

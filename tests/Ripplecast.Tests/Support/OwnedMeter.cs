@@ -50,8 +50,8 @@ internal sealed class OwnedMeter : IDisposable
         var metrics = new ServiceMetrics();
         var publications = new Publications();
         var reporter = new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
-        var relays = new RelayBoard(settings, _database, clock, reporter, NullLogger.Instance);
-        _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new WeatherBook(
+        var relays = new RelayController(settings, _database, clock, reporter, NullLogger.Instance);
+        _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new SiteWeather(
             settings, new SqliteSiteStore(_database), clock, Clock), relays);
         await _site.Weather.LoadAsync();
         Owner = await MeterOwner.OpenAsync("house", settings.Meters[0], _site);
@@ -64,9 +64,9 @@ internal sealed class OwnedMeter : IDisposable
 
     public async Task DeliverAsync()
     {
-        var receipts = await Owner.TakeAsync([.. _undelivered]);
+        var intakeResults = await Owner.TakeAsync([.. _undelivered]);
         _undelivered.Clear();
-        Skips.AddRange(receipts.Concat((await Owner.RenewAsync(null)).Receipts).SelectMany(receipt => receipt.Skips));
+        Skips.AddRange(intakeResults.Concat((await Owner.RenewAsync(null)).Results).SelectMany(intakeResult => intakeResult.Skips));
     }
 
     public async Task<List<MeterHour>> HoursAsync() =>

@@ -26,10 +26,10 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
     private readonly RecentDays _recentDays = new();
     private readonly Corrector _corrector = new();
     private readonly HoltWinters _holtWinters = new();
-    private readonly Scorekeeper _scores = new();
-    private readonly Hedge _hedge = new();
-    private readonly Thermometer _thermometer = new();
-    private readonly SunGauge _sun = new();
+    private readonly CandidateScores _scores = new();
+    private readonly BlendCorrection _blendCorrection = new();
+    private readonly TemperatureFeature _temperature = new();
+    private readonly IrradianceFeature _sun = new();
     private readonly OriginHistory _origins = new();
     private readonly OutlierLimiter _limiter = new();
     private Ewma _temperatureSquares = new(1.0 / 700);
@@ -45,7 +45,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             return;
         }
 
-        var conditions = new Conditions(hour, Felt(_thermometer.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
+        var conditions = new Conditions(hour, Felt(_temperature.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
         double trimmedKw = _limiter.TrimmedKw;
         var outcome = Measure(hour, conditions, (float)loadKw);
 
@@ -72,14 +72,14 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         Span<float> activations = stackalloc float[BlendNetwork.ActivationCount];
         ref readonly var origin = ref _origins.Latest;
         var record = _scores.AsOf(origin.Index);
-        var temperatures = _thermometer.Latest;
+        var temperatures = _temperature.Latest;
         var sun = _sun.Latest;
         double temperatureSpreadKw = Math.Sqrt(_temperatureSquares.Value);
         BlendCase blend = default;
         for (int i = 0; i < hours.Length; i++)
         {
             ref readonly var hour = ref hours[i];
-            temperatures = temperatures.After(_thermometer.At(hour));
+            temperatures = temperatures.After(_temperature.At(hour));
             sun = sun.After(_sun.At(hour));
             if (_hourly[hour.OfDay].IsEmpty)
             {
@@ -96,21 +96,21 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
                 float.Lerp(_corrector.CorrectionKw(below, hour, recent), _corrector.CorrectionKw(below + 1, hour, recent), (float)share);
             blend.Fill(known, known.SlowKw + correctionKw + (float)_limiter.TrimmedKw, (float)_holtWinters.At(hour).Total, record);
             float blendKw = network.BlendKw(blend, record, activations);
-            double departureKw = blendKw + _hedge.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
+            double departureKw = blendKw + _blendCorrection.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
             departureKw *= known.LeadHours > Hour.PerWeek ? Math.Exp((Hour.PerWeek - known.LeadHours) / FadeHours) : 1;
             var parts = new LoadParts(origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
             expectations[i] = new Expectation(parts, temperatureSpreadKw, Math.Abs(known.Own.Loads.KwPerSun) * _sun.Spread(hour));
         }
     }
 
-    private Temperatures? Felt(in Temperatures temperatures) => _thermometer.HasReadings ? temperatures : null;
+    private Temperatures? Felt(in Temperatures temperatures) => _temperature.HasReadings ? temperatures : null;
 
     /// <summary>Follows the weather and the week, which are known even of an hour whose load is not.</summary>
     private void LearnSetting(in Hour hour)
     {
-        _thermometer.Learn(hour);
+        _temperature.Learn(hour);
         _sun.Learn(hour);
-        if (!_hasWeather && (_thermometer.HasReadings || _sun.HasReadings))
+        if (!_hasWeather && (_temperature.HasReadings || _sun.HasReadings))
         {
             _hasWeather = true;
             Array.ForEach(_hourly, model => model.AddWeather());
@@ -162,8 +162,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             RecentRegressors.Fill(known, recent);
             blend.Fill(known, known.SlowKw + _corrector.CorrectionKw(lead, hour, recent) + trimmedKw, (float)predictions[lead], record);
             float blendKw = network.BlendKw(blend, record, activations);
-            predictions[lead] = blendKw + _hedge.ShiftKw(lead, blend, blendKw);
-            _hedge.Learn(lead, blend, blendKw, outcome.LoadKw);
+            predictions[lead] = blendKw + _blendCorrection.ShiftKw(lead, blend, blendKw);
+            _blendCorrection.Learn(lead, blend, blendKw, outcome.LoadKw);
             observer?.Invoke(blend, record, known.LeadHours, outcome.LoadKw);
             _scores.Score(known.LeadHours, blend.CandidatesKw, outcome.LoadKw);
             _corrector.Learn(lead, hour, recent, outcome.LimitedKw - known.SlowKw);

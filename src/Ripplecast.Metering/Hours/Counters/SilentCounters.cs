@@ -2,7 +2,7 @@ namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
 /// Tells a counter that is silent because it stands from one whose readings are lost. Import and export take turns, and so do
-/// tariffs, so while one of them runs it bears witness that the others stand.
+/// tariffs, so one that runs shows that the others stand.
 /// </summary>
 internal static class SilentCounters
 {
@@ -10,8 +10,8 @@ internal static class SilentCounters
     private const double MostOrdinaryStep = 1.5;
     private const int NeighbouringSteps = 2;
 
-    /// <summary>Witnesses must run for this share of a silence. Where there are none, the load must be negligible.</summary>
-    private const double LeastWitnessedShare = 0.5, NegligibleKw = 0.05;
+    /// <summary>Other counters must run for this share of a silence. Without any, the load must be negligible.</summary>
+    private const double LeastRunningShare = 0.5, NegligibleKw = 0.05;
 
     /// <summary>Parts that run together for more than this share of the time are phases or circuits, not tariffs.</summary>
     private const double MostSharedTime = 0.2;
@@ -25,7 +25,7 @@ internal static class SilentCounters
         long endMs = counters.Select(counter => counter.LastMs).DefaultIfEmpty().Max();
         foreach (var (i, counter) in counters.Index())
         {
-            var witnesses = new TimeSet(
+            var othersRunning = new TimeSet(
                 Enumerable.Range(0, counters.Count)
                     .Where(other => other != i && (counters[other].Quantity != counter.Quantity || TakeTurns(running[i], running[other])))
                     .SelectMany(other => running[other].Spans),
@@ -33,10 +33,10 @@ internal static class SilentCounters
             bool isSoleImport = counter.Quantity == Quantity.ImportKwh && counters.Count(one => one.Quantity == counter.Quantity) == 1;
             bool isUnused = !isSoleImport && counter.Stretches.TrueForAll(stretch => stretch.IsStanding)
                 && (counter.Stretches.Count > 0 || counter.Quantity == Quantity.ExportKwh);
-            var idle = isUnused ? [(counter.LastMs, endMs)] : counter.RunsBackwards ? [] : witnesses.Within(counter.LastMs, endMs);
+            var idle = isUnused ? [(counter.LastMs, endMs)] : counter.RunsBackwards ? [] : othersRunning.Within(counter.LastMs, endMs);
             counter.Stretches =
             [
-                .. Enumerable.Range(0, counter.Stretches.Count).SelectMany(index => Split(counter, index, witnesses)),
+                .. Enumerable.Range(0, counter.Stretches.Count).SelectMany(index => Split(counter, index, othersRunning)),
                 .. idle.Where(span => span.ToMs > span.FromMs).Select(span => new Stretch(span.FromMs, span.ToMs, 0, Basis.Idle)),
             ];
         }
@@ -54,7 +54,7 @@ internal static class SilentCounters
             <= MostSharedTime * one.Spans.Sum(span => span.ToMs - span.FromMs);
 
     /// <summary>If the counter stood through a silence, its energy belongs to the last spacing before the reading.</summary>
-    private static Stretch[] Split(Counter counter, int index, TimeSet witnesses)
+    private static Stretch[] Split(Counter counter, int index, TimeSet othersRunning)
     {
         var stretch = counter.Stretches[index];
         if (stretch is not { Basis: Basis.Counted, Kwh: > 0, QuantumKwh: < 1 } || !counter.IsSilence(index))
@@ -69,11 +69,11 @@ internal static class SilentCounters
             .DefaultIfEmpty()
             .Max();
 
-        // If the witnesses took over only later, the energy may just as well belong to the start.
-        bool RunUntil(long endMs) => witnesses.OverlapMs(stretch.FromMs, endMs) >= LeastWitnessedShare * (endMs - stretch.FromMs);
+        // If the other counters took over only later, the energy may just as well belong to the start.
+        bool RunUntil(long endMs) => othersRunning.OverlapMs(stretch.FromMs, endMs) >= LeastRunningShare * (endMs - stretch.FromMs);
         bool isWitnessed = RunUntil(wakingMs) && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
         bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourLedger.MemoryMs
-            && witnesses.OverlapMs(stretch.FromMs, wakingMs) == 0;
+            && othersRunning.OverlapMs(stretch.FromMs, wakingMs) == 0;
         return stretch.Kwh <= MostOrdinaryStep * ordinaryKwh && (isWitnessed || isNegligible)
             ? [new Stretch(stretch.FromMs, wakingMs, 0, Basis.Idle), stretch with { FromMs = wakingMs }]
             : [stretch];

@@ -8,7 +8,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>What became of some readings.</summary>
-internal sealed class Receipt
+internal sealed class IntakeResult
 {
     public int Stored { get; set; }
 
@@ -43,7 +43,7 @@ internal sealed class Intake(MeterContext meter)
 
     private FeedMapping Mapping => meter.Entry.Feed.Mapping;
 
-    public async Task<Receipt> TakeAsync(IReadOnlyList<FeedResult> messages, ClockState clock)
+    public async Task<IntakeResult> TakeAsync(IReadOnlyList<FeedResult> messages, ClockState clock)
     {
         var batch = new Batch(meter.State, clock);
         var heard = new Dictionary<Register, (FeedReading Found, long ArrivalMs)>(_lastHeard);
@@ -58,7 +58,7 @@ internal sealed class Intake(MeterContext meter)
 
             if (await IsBackdatedAsync(message, batch.State))
             {
-                batch.Receipt.Skips.AddRange(message.Readings.Select(_ => Skip.BadTime));
+                batch.Result.Skips.AddRange(message.Readings.Select(_ => Skip.BadTime));
                 continue;
             }
 
@@ -70,7 +70,7 @@ internal sealed class Intake(MeterContext meter)
                 await AdmitConvertedAsync(batch, found, arrivalMs);
             }
 
-            batch.Receipt.Skips.AddRange(message.Skips);
+            batch.Result.Skips.AddRange(message.Skips);
         }
 
         await SaveAsync(batch);
@@ -79,11 +79,11 @@ internal sealed class Intake(MeterContext meter)
             _lastHeard[register] = last;
         }
 
-        return batch.Receipt;
+        return batch.Result;
     }
 
     /// <summary>Judges the waiting readings again.</summary>
-    public async Task<Receipt> ReleaseAsync(ClockState clock)
+    public async Task<IntakeResult> ReleaseAsync(ClockState clock)
     {
         var batch = new Batch(meter.State with { WaitingCount = 0 }, clock);
         batch.Change.ClearsWaiting = true;
@@ -97,12 +97,12 @@ internal sealed class Intake(MeterContext meter)
             }
             else
             {
-                batch.Receipt.Skips.Add(Skip.BadTime);
+                batch.Result.Skips.Add(Skip.BadTime);
             }
         }
 
         await SaveAsync(batch);
-        return batch.Receipt;
+        return batch.Result;
     }
 
     /// <summary>
@@ -160,7 +160,7 @@ internal sealed class Intake(MeterContext meter)
         value *= value == Reading.NoValue ? 1 : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
         if (double.IsNaN(value))
         {
-            batch.Receipt.Skips.Add(Skip.WrongUnit);
+            batch.Result.Skips.Add(Skip.WrongUnit);
             return;
         }
 
@@ -172,7 +172,7 @@ internal sealed class Intake(MeterContext meter)
         var (register, reading, isStamped) = found;
         if (batch.State.Newest.Count >= MostRegisters && !batch.State.Newest.ContainsKey(register))
         {
-            batch.Receipt.Skips.Add(Skip.TooManyMeters);
+            batch.Result.Skips.Add(Skip.TooManyMeters);
             return;
         }
 
@@ -193,7 +193,7 @@ internal sealed class Intake(MeterContext meter)
         }
         else
         {
-            batch.Receipt.Skips.Add(Skip.BadTime);
+            batch.Result.Skips.Add(Skip.BadTime);
         }
     }
 
@@ -213,8 +213,8 @@ internal sealed class Intake(MeterContext meter)
 
     private async Task SaveAsync(Batch batch)
     {
-        batch.Receipt.Stored = await meter.SaveAsync(batch.Change, batch.State);
-        batch.Receipt.Skips.AddRange(Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Receipt.Stored));
+        batch.Result.Stored = await meter.SaveAsync(batch.Change, batch.State);
+        batch.Result.Skips.AddRange(Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Result.Stored));
         batch.DatedFromMs.ForEach(dated => DatedFromMs.TryAdd(dated.Register, dated.TimeMs));
     }
 
@@ -236,7 +236,7 @@ internal sealed class Intake(MeterContext meter)
 
         public MeterChange Change { get; } = new();
 
-        public Receipt Receipt { get; } = new();
+        public IntakeResult Result { get; } = new();
 
         public List<(Register Register, long TimeMs)> DatedFromMs { get; } = [];
 
@@ -244,7 +244,7 @@ internal sealed class Intake(MeterContext meter)
         {
             var newest = _newest.GetValueOrDefault(register);
             Change.Readings.Add((register, reading));
-            Receipt.TouchesHours |= grid.CanChangeHours(newest.TimeMs, reading.TimeMs);
+            Result.TouchesHours |= grid.CanChangeHours(newest.TimeMs, reading.TimeMs);
             _newest[register] = reading.TimeMs >= newest.TimeMs ? reading : newest;
             if (!(State.Marks.UnbookedFromMs <= reading.TimeMs))
             {

@@ -9,7 +9,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>What all meters of a service share.</summary>
-internal sealed record MeterSite(ServiceSettings Settings, IMeterStore Store, WallClock Clock, WeatherBook Weather, RelayBoard Relays);
+internal sealed record MeterSite(ServiceSettings Settings, IMeterStore Store, WallClock Clock, SiteWeather Weather, RelayController Relays);
 
 /// <summary>One meter as the parts of its owner see it. Its state follows the store: it changes only once a save has succeeded.</summary>
 internal sealed class MeterContext(string name, MeterSettings entry, MeterSite site, MeterState state)
@@ -32,7 +32,7 @@ internal sealed class MeterContext(string name, MeterSettings entry, MeterSite s
     public Instant CycleStart(Instant time, int cycleHours)
     {
         var start = Grid.StartOf(time);
-        long hour = start.ToUnixTimeMilliseconds() / HourGrid.HourMs + Spread.Of(name, cycleHours);
+        long hour = start.ToUnixTimeMilliseconds() / HourGrid.HourMs + NameHash.Of(name, cycleHours);
         return start - Duration.FromHours(hour % cycleHours);
     }
 

@@ -146,7 +146,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     }
 
     private static long ShareChecksum(string relay, Instant start, double share) =>
-        Checksum.Of(Spread.Of(relay, int.MaxValue), start, share);
+        Checksum.Of(NameHash.Of(relay, int.MaxValue), start, share);
 
     private Instant SavePoint(Instant now) => meter.CycleStart(now - _saveLag, SavedEveryHours);
 
@@ -201,7 +201,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 
         var weather = meter.Site.Weather.At(start);
         forecaster.Learn(new LoadHour(start, loadKw) { RelayShares = shares }.In(weather));
-        _inputsChecksum += WeatherBook.ChecksumOf(start, weather);
+        _inputsChecksum += SiteWeather.ChecksumOf(start, weather);
         _learntFrom ??= start;
         LearntUntil = start + Clocks.Hour;
     }

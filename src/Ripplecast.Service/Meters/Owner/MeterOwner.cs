@@ -19,10 +19,10 @@ internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnl
 }
 
 /// <summary>What a renewal has brought.</summary>
-/// <param name="Receipts">Of the readings that it has judged.</param>
+/// <param name="Results">Of the readings that it has judged.</param>
 /// <param name="Digest">That of a new forecast, if one was stored.</param>
 /// <param name="HasChanged">Whether its hours may have changed since the last renewal.</param>
-internal sealed record Renewal(List<Receipt> Receipts, MeterDigest? Digest, bool HasChanged = false);
+internal sealed record Renewal(List<IntakeResult> Results, MeterDigest? Digest, bool HasChanged = false);
 
 /// <summary>
 /// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else changes its state.
@@ -47,8 +47,8 @@ internal sealed class MeterOwner
 
     private readonly MeterContext _meter;
     private readonly Intake _intake;
-    private readonly Bookkeeper _bookkeeper;
-    private readonly List<Receipt> _receipts = [];
+    private readonly HourCalculator _calculator;
+    private readonly List<IntakeResult> _intakeResults = [];
     private ClockState? _clock;
     private Booking _booking = new();
     private long _bookedAtMs;
@@ -63,7 +63,7 @@ internal sealed class MeterOwner
     {
         _meter = meter;
         _intake = new Intake(meter);
-        _bookkeeper = new Bookkeeper(meter, NoteChange);
+        _calculator = new HourCalculator(meter, NoteChange);
     }
 
     /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
@@ -84,19 +84,19 @@ internal sealed class MeterOwner
 
     public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site)
     {
-        await (entry.IsSum ? SumKeeper.RequireFreeNameAsync(site.Store, name) : Task.CompletedTask);
+        await (entry.IsSum ? SumCalculator.RequireFreeNameAsync(site.Store, name) : Task.CompletedTask);
         return new MeterOwner(new MeterContext(name, entry, site, await site.Store.OpenAsync(name, entry.Feed.Topic)));
     }
 
     /// <summary>Returns once the readings are on the disk.</summary>
-    public async Task<List<Receipt>> TakeAsync(IReadOnlyList<FeedResult> messages)
+    public async Task<List<IntakeResult>> TakeAsync(IReadOnlyList<FeedResult> messages)
     {
         var clock = await FollowClockAsync();
         Note(await _intake.TakeAsync(messages, clock));
         long sinceBookingMs = _meter.State.NewestMs - _bookedAtMs;
         IsDue |= (_booking.IsUnsettled || _model is null) && sinceBookingMs >= RecheckMs;
         IsDue |= _digest is null && _booking.PresentKw is null && sinceBookingMs >= FirstRecheckMs;
-        return TakeReceipts();
+        return TakeResults();
     }
 
     /// <returns>How many hours were new or changed.</returns>
@@ -143,15 +143,15 @@ internal sealed class MeterOwner
         if (!clock.IsTrusted || (!IsDue && !_meter.Entry.IsSum && _changedFrom is null && _renewedFor == thisHour))
         {
             IsDue = false;
-            return new Renewal(TakeReceipts(), null);
+            return new Renewal(TakeResults(), null);
         }
 
         _booking = _meter.Entry.IsSum ? await SumAsync() : await BookAsync(clock.NowMs);
         _bookedAtMs = _meter.State.NewestMs;
-        _receipts.Add(new Receipt());
-        _receipts[^1].Skips.AddRange(_booking.Skips);
+        _intakeResults.Add(new IntakeResult());
+        _intakeResults[^1].Skips.AddRange(_booking.Skips);
         var digest = await ForecastAsync(clock.Now, isStale: _changedFrom is not null || _renewedFor != thisHour);
-        var renewal = new Renewal(TakeReceipts(), digest, _changedFrom is not null);
+        var renewal = new Renewal(TakeResults(), digest, _changedFrom is not null);
         _changedFrom = null;
         _renewedFor = thisHour;
         IsDue = false;
@@ -169,20 +169,20 @@ internal sealed class MeterOwner
     private void NoteChange(Instant from)
     {
         _changedFrom = Instant.Min(from, _changedFrom ?? from);
-        _bookkeeper.Forget(from);
+        _calculator.Forget(from);
     }
 
-    private void Note(Receipt receipt)
+    private void Note(IntakeResult intakeResult)
     {
-        _receipts.Add(receipt);
-        IsDue |= receipt.TouchesHours;
+        _intakeResults.Add(intakeResult);
+        IsDue |= intakeResult.TouchesHours;
     }
 
-    private List<Receipt> TakeReceipts()
+    private List<IntakeResult> TakeResults()
     {
-        List<Receipt> receipts = [.. _receipts];
-        _receipts.Clear();
-        return receipts;
+        List<IntakeResult> intakeResults = [.. _intakeResults];
+        _intakeResults.Clear();
+        return intakeResults;
     }
 
     /// <summary>Before anything is dated, the record is squared with the clock, and what waited for the clock is let in.</summary>
@@ -250,17 +250,17 @@ internal sealed class MeterOwner
     {
         bool resumes = _meter.Entry.IsLarge && !_hasBooked;
         _hasBooked = true;
-        return (resumes ? await _bookkeeper.ResumeAsync(nowMs) : null) ?? await _bookkeeper.BookAsync(nowMs);
+        return (resumes ? await _calculator.ResumeAsync(nowMs) : null) ?? await _calculator.BookAsync(nowMs);
     }
 
     private async Task<Booking> SumAsync()
     {
-        if (await SumKeeper.BookAsync(_meter) is { } changedFrom)
+        if (await SumCalculator.BookAsync(_meter) is { } changedFrom)
         {
             NoteChange(changedFrom);
         }
 
-        return new Booking { PresentKw = _model is null ? await SumKeeper.PresentKwAsync(_meter) : null };
+        return new Booking { PresentKw = _model is null ? await SumCalculator.PresentKwAsync(_meter) : null };
     }
 
     private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)

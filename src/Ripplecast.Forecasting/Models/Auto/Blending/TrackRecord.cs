@@ -23,7 +23,7 @@ internal sealed class TrackRecord
 }
 
 /// <summary>Scores the candidates hour by hour, and keeps the last days' records.</summary>
-internal sealed class Scorekeeper
+internal sealed class CandidateScores
 {
     private const int KeptDays = Leads.Longest / Hour.PerDay + 1;
     private const int Size = BlendCase.CandidateCount;

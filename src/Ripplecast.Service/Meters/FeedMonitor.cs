@@ -31,14 +31,14 @@ internal sealed record FeedStatus(
     string Name, string Topic, FeedState State, string? Detail, IReadOnlyList<string> Keys, IReadOnlyList<string> Presets);
 
 /// <summary>Shows a mistake in a meter's topic or mapping for what it is, and raises the alarms about meters.</summary>
-internal sealed class FeedWatch(
-    ServiceSettings settings, IMeters meters, FeedNews news, WallClock clock, Alarms alarms, Health health, ILogger logger)
+internal sealed class FeedMonitor(
+    ServiceSettings settings, IMeters meters, FeedActivity activity, WallClock clock, Alarms alarms, Health health, ILogger logger)
     : BackgroundService
 {
     private const double ReviewEveryS = 5;
     private const int ShownKeys = 20, LongestKey = 60, ShownNames = 3;
 
-    /// <summary>Tasmota reports every five minutes, so no message before then is no news.</summary>
+    /// <summary>Tasmota reports every five minutes, so a shorter silence means nothing.</summary>
     private const long FirstMessageMs = 6 * 60_000;
 
     private readonly Dictionary<string, FeedState> _logged = [];
@@ -55,31 +55,31 @@ internal sealed class FeedWatch(
     /// <summary>Silence sends no message, so it is looked for.</summary>
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        while (await news.Bell.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
+        while (await activity.Signal.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
         {
-            await health.ContainAsync("survey of meters", async () => Review(await meters.SurveyAsync().WaitAsync(stoppingToken)));
+            await health.ContainAsync("survey of meters", async () => Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
         }
     }
 
     private static string Listed(IEnumerable<string> items, int most) =>
         string.Join(", ", items.Take(most)) + (items.Skip(most).Any() ? " and more" : "");
 
-    private void Review(List<Survey> surveys)
+    private void Review(List<FleetSummary> summaries)
     {
         long steadyMs = clock.SteadyMs;
-        var byEntry = surveys.ToDictionary(survey => survey.Entry);
-        var entries = settings.Meters.Select(entry => (entry, survey: byEntry.GetValueOrDefault(entry.Label, new(entry.Label)))).ToList();
-        foreach (var (entry, survey) in entries.Where(one => !one.entry.Feed.IsFleet && one.survey.Forecast > 0))
+        var byEntry = summaries.ToDictionary(summary => summary.Entry);
+        var entries = settings.Meters.Select(entry => (entry, summary: byEntry.GetValueOrDefault(entry.Label, new(entry.Label)))).ToList();
+        foreach (var (entry, summary) in entries.Where(one => !one.entry.Feed.IsFleet && one.summary.Forecast > 0))
         {
-            string detail = $"The last hour's {survey.LastHourKw:G3} kW is far outside the forecast's band.";
-            alarms.Set(Alarms.UnusualLoad, entry.Label, survey.UnusualCount > 0 ? detail : null);
+            string detail = $"The last hour's {summary.LastHourKw:G3} kW is far outside the forecast's band.";
+            alarms.Set(Alarms.UnusualLoad, entry.Label, summary.UnusualCount > 0 ? detail : null);
         }
 
         entries.RemoveAll(one => !one.entry.HasReadings);
-        Statuses = entries.ConvertAll(one => StatusOf(one.entry, one.survey));
-        foreach (var (status, (_, survey)) in Statuses.Zip(entries))
+        Statuses = entries.ConvertAll(one => StatusOf(one.entry, one.summary));
+        foreach (var (status, (_, summary)) in Statuses.Zip(entries))
         {
-            alarms.Set(Alarms.MeterSilent, status.Name, survey.SilentCount > 0 ? status.Detail : null);
+            alarms.Set(Alarms.MeterSilent, status.Name, summary.SilentCount > 0 ? status.Detail : null);
             bool isNews = status.State != FeedState.NoMessage || steadyMs > FirstMessageMs;
             if (isNews && (!_logged.TryGetValue(status.Name, out var logged) || logged != status.State))
             {
@@ -92,10 +92,10 @@ internal sealed class FeedWatch(
         }
     }
 
-    private FeedStatus StatusOf(MeterSettings entry, Survey survey)
+    private FeedStatus StatusOf(MeterSettings entry, FleetSummary summary)
     {
         var status = new FeedStatus(entry.AlarmName, entry.Feed.Topic, FeedState.Reading, null, [], []);
-        return (news.Heard.GetValueOrDefault(entry.Label), survey.SilentCount) switch
+        return (activity.Heard.GetValueOrDefault(entry.Label), summary.SilentCount) switch
         {
             (null, _) => status with
             {
@@ -108,12 +108,12 @@ internal sealed class FeedWatch(
             _ when !entry.Feed.IsFleet => status with
             {
                 State = FeedState.Silent,
-                Detail = $"No reading has come for {survey.LongestSilenceMs / 60_000} minutes.",
+                Detail = $"No reading has come for {summary.LongestSilenceMs / 60_000} minutes.",
             },
             _ => status with
             {
                 State = FeedState.Silent,
-                Detail = $"{survey.SilentCount} of its meters have fallen silent: {Listed(survey.Silent, ShownNames)}.",
+                Detail = $"{summary.SilentCount} of its meters have fallen silent: {Listed(summary.Silent, ShownNames)}.",
             },
         };
     }

@@ -4,8 +4,8 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>Looks at the wall clock, which tells nobody when it is set, and rings for those who wait on it.</summary>
-internal sealed class ClockWatch(ServiceSettings settings, WallClock clock, Health health) : BackgroundService
+/// <summary>Polls the wall clock, since the system does not say when it is set, and raises an event at each change.</summary>
+internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, Health health) : BackgroundService
 {
     private const string Part = "clock";
     private const double EveryS = 0.5;

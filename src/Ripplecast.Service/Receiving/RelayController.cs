@@ -26,7 +26,7 @@ internal sealed class PendingSwitch(string relay, long steadyMs, int era)
 internal sealed record RelayChanges(List<PendingSwitch> Switches, List<RelayBinding> Bindings);
 
 /// <summary>Switches every relay, and keeps its channel, history and expected schedule.</summary>
-internal sealed class RelayBoard
+internal sealed class RelayController
 {
     private readonly WallClock _clock;
     private readonly RelayReporter _reporter;
@@ -34,7 +34,7 @@ internal sealed class RelayBoard
     private readonly OrderedDictionary<string, Relay> _relays = [];
     private readonly List<PendingSwitch> _ofEra = [];
 
-    public RelayBoard(ServiceSettings settings, Database database, WallClock clock, RelayReporter reporter, ILogger logger)
+    public RelayController(ServiceSettings settings, Database database, WallClock clock, RelayReporter reporter, ILogger logger)
     {
         (_clock, _reporter, _logger) = (clock, reporter, logger);
         foreach (var relay in Relay.Load(settings, database))

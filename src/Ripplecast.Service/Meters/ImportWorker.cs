@@ -6,7 +6,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands what `import` has queued to the meters' owners.</summary>
-internal sealed class ImportDesk(IImportQueue queue, IMeters meters, MeterRoster roster, WeatherBook weather, Health health)
+internal sealed class ImportWorker(IImportQueue queue, IMeters meters, MeterRegistry registry, SiteWeather weather, Health health)
     : BackgroundService
 {
     /// <summary>Not every file system tells of changes.</summary>
@@ -14,13 +14,13 @@ internal sealed class ImportDesk(IImportQueue queue, IMeters meters, MeterRoster
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var bell = new Bell();
-        using var watcher = queue.Watch(bell);
+        var signal = new WakeSignal();
+        using var watcher = queue.Watch(signal);
         do
         {
             await health.ContainAsync("imports", () => TakeAllAsync(stoppingToken));
         }
-        while (await bell.WaitAsync(_longestSleep, stoppingToken));
+        while (await signal.WaitAsync(_longestSleep, stoppingToken));
     }
 
     private async Task TakeAllAsync(CancellationToken stopping)
@@ -28,9 +28,9 @@ internal sealed class ImportDesk(IImportQueue queue, IMeters meters, MeterRoster
         while (!stopping.IsCancellationRequested && await queue.NextAsync() is var (id, import))
         {
             await (import.BringsWeather ? weather.LoadAsync() : Task.CompletedTask);
-            roster.Enrol(import.Meter);
+            registry.Enrol(import.Meter);
             await Importer.FinishAsync(queue, id, () => meters.ImportAsync(import.Meter, import.Hours));
-            weather.NewHistory.Ring();
+            weather.NewHistory.Set();
         }
     }
 }

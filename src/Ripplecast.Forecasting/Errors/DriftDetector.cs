@@ -3,7 +3,7 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Forecasting.Errors;
 
 /// <summary>Notices when the last days have gone far from their forecasts, so that it is in doubt whether a habit has changed.</summary>
-internal sealed class HabitWatch
+internal sealed class DriftDetector
 {
     /// <summary>The weight of a new day at one hour: in what is recent, and in what is usual.</summary>
     private const double RecentRate = 0.4, UsualRate = 1 / 40.0;

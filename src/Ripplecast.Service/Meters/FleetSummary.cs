@@ -3,7 +3,7 @@ namespace Ripplecast.Service.Meters;
 internal sealed record Concern(string Meter, string Reason);
 
 /// <summary>How the meters of one entry are doing, or some of them. The totals are of those that have a forecast.</summary>
-internal sealed record Survey(string Entry)
+internal sealed record FleetSummary(string Entry)
 {
     /// <summary>Of the silent meters and of the concerns, the first so many by name are kept.</summary>
     private const int MostNamed = 25;
@@ -32,12 +32,12 @@ internal sealed record Survey(string Entry)
 
     public IReadOnlyList<Concern> Concerns { get; init; } = [];
 
-    public static Survey Of(string entry, List<MeterHandle> meters, long steadyMs)
+    public static FleetSummary Of(string entry, List<MeterHandle> meters, long steadyMs)
     {
         var digests = meters.Select(meter => meter.Snapshot.Digest).OfType<MeterDigest>().ToList();
-        var silent = meters.FindAll(meter => meter.Pulse.IsSilent(steadyMs));
+        var silent = meters.FindAll(meter => meter.Liveness.IsSilent(steadyMs));
         var concerns = meters.Select(meter => ConcernOf(meter, steadyMs)).OfType<Concern>().ToList();
-        return new Survey(entry)
+        return new FleetSummary(entry)
         {
             Meters = meters.Count,
             Forecast = digests.Count,
@@ -46,7 +46,7 @@ internal sealed record Survey(string Entry)
             TodayKwh = digests.Sum(digest => digest.Today.Kwh),
             TomorrowKwh = digests.Sum(digest => digest.Tomorrow.Kwh),
             UnusualCount = digests.Count(digest => digest.Unusual),
-            LongestSilenceMs = silent.Select(meter => meter.Pulse.SilenceMs(steadyMs)).DefaultIfEmpty().Max(),
+            LongestSilenceMs = silent.Select(meter => meter.Liveness.SilenceMs(steadyMs)).DefaultIfEmpty().Max(),
             SilentCount = silent.Count,
             Silent = First(silent.Select(meter => meter.Name), name => name),
             ConcernCount = concerns.Count,
@@ -54,7 +54,7 @@ internal sealed record Survey(string Entry)
         };
     }
 
-    public Survey Plus(Survey other) => new(Entry)
+    public FleetSummary Plus(FleetSummary other) => new(Entry)
     {
         Meters = Meters + other.Meters,
         Forecast = Forecast + other.Forecast,
@@ -74,7 +74,7 @@ internal sealed record Survey(string Entry)
         [.. items.OrderBy(name, StringComparer.Ordinal).Take(MostNamed)];
 
     private static Concern? ConcernOf(MeterHandle meter, long steadyMs) =>
-        meter.Pulse.IsSilent(steadyMs) ? new(meter.Name, "It has fallen silent.")
+        meter.Liveness.IsSilent(steadyMs) ? new(meter.Name, "It has fallen silent.")
         : meter.Snapshot.Digest is { Unusual: true } ? new(meter.Name, "Its last hour was far outside the forecast's band.")
         : meter.Snapshot.Notes is [var note, ..] ? new(meter.Name, note)
         : null;

@@ -4,7 +4,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Which entry each meter belongs to. It stands where messages come in, and holds each fleet to its size.</summary>
-internal sealed class MeterRoster(ServiceSettings settings, IMeterStore store)
+internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
 {
     private readonly Lock _gate = new();
     private readonly Dictionary<string, MeterSettings> _entries = [];

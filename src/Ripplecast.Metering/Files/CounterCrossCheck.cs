@@ -4,12 +4,12 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Files;
 
 /// <summary>A counter beside interval values shows which interval each stands for, and what an empty cell held.</summary>
-internal static class CounterWitness
+internal static class CounterCrossCheck
 {
     /// <summary>One side must fit within this share of the energy, and the other several times worse.</summary>
     private const double MostMisfit = 0.05, LeastContrast = 3;
 
-    public static void Hear(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
+    public static void Apply(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
     {
         var counters =
             all.FindAll(other => other != series && other.Category == series.Category && other.Readings.Count == series.Readings.Count

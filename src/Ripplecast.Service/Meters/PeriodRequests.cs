@@ -7,7 +7,7 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands days away and periods to exclude to a meter's owner, whether they come over HTTP or MQTT.</summary>
-internal sealed class PeriodDesk(ServiceSettings settings, IMeters meters, Health health)
+internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, Health health)
 {
     private const string Part = "periods over MQTT";
 

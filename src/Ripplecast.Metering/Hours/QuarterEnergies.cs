@@ -4,7 +4,7 @@ using Ripplecast.Forecasting;
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>One hour's net energy by quarter, as one kind of source tells it.</summary>
-internal struct QuarterBook
+internal struct QuarterEnergies
 {
     private const long QuarterMs = HourGrid.HourMs / 4;
 

@@ -7,7 +7,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has sunk.</summary>
-internal sealed class LevelWatch(Database database, Alarms alarms, ServiceMetrics metrics)
+internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)
 {
     /// <summary>The level has sunk when a telegram has less than this share of the median of those before it.</summary>
     private const double LeastLevelShare = 0.5;

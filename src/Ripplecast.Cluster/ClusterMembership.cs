@@ -12,8 +12,8 @@ namespace Ripplecast.Cluster;
 /// <summary>
 /// Joins the cluster and leaves it. In between it keeps calling the grains, which is how Orleans comes to replace lost ones.
 /// </summary>
-internal sealed class NodeKeeper(
-    ServiceSettings settings, Node node, ClusterMeters meters, Renewals renewals, FeedNews news, Health health, Restart restart)
+internal sealed class ClusterMembership(
+    ServiceSettings settings, Node node, ClusterMeters meters, ForecastScheduler renewals, FeedActivity activity, Health health, Restart restart)
     : BackgroundService
 {
     private const string Part = "cluster";
@@ -76,10 +76,10 @@ internal sealed class NodeKeeper(
     private async Task LeaveAsync(IHost silo)
     {
         using var patience = new CancellationTokenSource(_leaveWithin);
-        await node.Duties.StopAsync();
+        await node.Workers.StopAsync();
         await silo.StopAsync(patience.Token).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         node.Grains = null;
-        await node.Duties.StopAsync();
+        await node.Workers.StopAsync();
         await Task.Run(silo.Dispose).WaitAsync(_leaveWithin).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -119,7 +119,7 @@ internal sealed class NodeKeeper(
         health.Mirror(report.Health);
         foreach (var (entry, heard) in report.Heard)
         {
-            news.Note(entry, heard);
+            activity.Note(entry, heard);
         }
 
         await node.FollowWeatherAsync(report.WeatherRevision);

@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Mqtt;
 /// The topics that the broker does not take, named as one problem and held back. Some brokers say no, some just drop the
 /// connection, and some do both, so each new try may cost the connection.
 /// </summary>
-internal sealed class Refusals(Health health)
+internal sealed class RefusedTopics(Health health)
 {
     private const string Part = "mqtt topics";
     private const int ShownTopics = 3;

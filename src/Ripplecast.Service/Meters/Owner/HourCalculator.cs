@@ -32,7 +32,7 @@ internal sealed class Booking
 /// </summary>
 /// <param name="meter">The meter.</param>
 /// <param name="onChanged">Told of the earliest hour that each save has changed.</param>
-internal sealed class Bookkeeper(MeterContext meter, Action<Instant> onChanged)
+internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChanged)
 {
     /// <summary>Of a register, at a time: about six hours of a meter that reports each second.</summary>
     private const int MostReadings = 20_000;

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>Finds the lone dates at either end of a series, years from the rest, that a slip of the finger makes.</summary>
-internal static class Strays
+internal static class StrayDates
 {
     private const long LeastGapMs = 300 * Stamp.DayMs;
     private const int MostAtOneEnd = 3, LeastOthers = 6;

@@ -10,7 +10,7 @@ namespace Ripplecast.Relays;
 /// Decides which telegrams a relay obeys: those of its own channel that are sure enough, or that a repeat confirms.
 /// A relay without a channel binds to the first one whose order it obeys.
 /// </summary>
-internal sealed class RelayGate(RelaySettings relay, RippleChannel? channel)
+internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
 {
     /// <summary>Repeats follow within minutes, and the longest telegrams last three.</summary>
     private const long RepeatWithinMs = 10 * 60_000;
@@ -27,7 +27,7 @@ internal sealed class RelayGate(RelaySettings relay, RippleChannel? channel)
     public static RippleChannel? ChannelIn(RelaySettings relay, IEnumerable<LoggedTelegram> telegrams)
     {
         var orders = new List<(RippleChannel Channel, int Count)>();
-        var gate = new RelayGate(relay, channel: null);
+        var gate = new TelegramFilter(relay, channel: null);
         foreach (var telegram in telegrams)
         {
             gate.Channel = null;
@@ -55,7 +55,7 @@ internal sealed class RelayGate(RelaySettings relay, RippleChannel? channel)
     public static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
         RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams)
     {
-        var gate = new RelayGate(relay, channel);
+        var gate = new TelegramFilter(relay, channel);
         bool? state = null;
         foreach (var telegram in telegrams)
         {

@@ -4,7 +4,7 @@ namespace Ripplecast.Forecasting.Models.Auto.Blending;
 /// The network has seen only so many kinds of meter. On one where the regressions or Holt-Winters prove better than its blend,
 /// this moves the forecast toward them, by a regression of the blend's own errors.
 /// </summary>
-internal sealed class Hedge
+internal sealed class BlendCorrection
 {
     private const double HalfLifeHours = 2000;
 

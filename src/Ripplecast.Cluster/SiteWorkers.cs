@@ -9,7 +9,7 @@ using Ripplecast.Service.Weather;
 namespace Ripplecast.Cluster;
 
 /// <summary>What one node does for all: it holds the MQTT session for readings, takes imports, and fetches the weather.</summary>
-internal sealed class SiteDuties(IServiceProvider services)
+internal sealed class SiteWorkers(IServiceProvider services)
 {
     /// <summary>What is not stored by then is not acknowledged, and the broker sends it to the next node.</summary>
     private static readonly TimeSpan _drainFor = TimeSpan.FromSeconds(5);
@@ -23,7 +23,7 @@ internal sealed class SiteDuties(IServiceProvider services)
 
     public async Task StartAsync()
     {
-        await services.GetRequiredService<WeatherBook>().LoadAsync();
+        await services.GetRequiredService<SiteWeather>().LoadAsync();
 
         // A health of their own, so that their problems end with them.
         var health = ActivatorUtilities.CreateInstance<Health>(services);
@@ -32,7 +32,7 @@ internal sealed class SiteDuties(IServiceProvider services)
         [
             ActivatorUtilities.CreateInstance<MqttSubscriber>(services, health, inbox),
             inbox,
-            ActivatorUtilities.CreateInstance<ImportDesk>(services, health),
+            ActivatorUtilities.CreateInstance<ImportWorker>(services, health),
             ActivatorUtilities.CreateInstance<OpenMeteo>(services, health),
         ];
         try

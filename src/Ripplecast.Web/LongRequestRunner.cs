@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http;
 namespace Ripplecast.Web;
 
 /// <summary>Runs the requests that take seconds: one at a time, on a thread of its own, and within a time.</summary>
-internal sealed class HeavyWork
+internal sealed class LongRequestRunner
 {
     private static readonly TimeSpan _longest = TimeSpan.FromSeconds(60);
 

@@ -7,7 +7,7 @@ namespace Ripplecast.Service.Meters;
 /// <summary>A meter's signs of life, noted as its messages arrive. Readings may wait a while before they are stored.</summary>
 /// <param name="entry">Its entry.</param>
 /// <param name="sinceMs">From when it could have been heard, by the steady clock.</param>
-internal sealed class MeterPulse(MeterSettings entry, long sinceMs)
+internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
 {
     /// <summary>A meter is silent after so many of its longest pauses, but no sooner than this.</summary>
     private const int PausesOfSilence = 3;

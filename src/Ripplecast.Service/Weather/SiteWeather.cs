@@ -10,7 +10,7 @@ namespace Ripplecast.Service.Weather;
 /// <summary>
 /// The site's temperature and sunshine by the hour, past and forecast. An hour that is over is never revised, since models have learnt it.
 /// </summary>
-internal sealed class WeatherBook(ServiceSettings settings, ISiteStore store, WallClock clock, TimeProvider time)
+internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, WallClock clock, TimeProvider time)
 {
     /// <summary>A weather forecast that has not been renewed for this long is not used.</summary>
     private static readonly Duration _staleAfter = Duration.FromHours(24);
@@ -30,8 +30,8 @@ internal sealed class WeatherBook(ServiceSettings settings, ISiteStore store, Wa
     /// <summary>Differs after each change, so that a copy on another node can tell that it is behind.</summary>
     public long Revision { get; private set; }
 
-    /// <summary>Rung when history has come that may lack its weather.</summary>
-    public Bell NewHistory { get; } = new();
+    /// <summary>Set when history has come that may lack its weather.</summary>
+    public WakeSignal NewHistory { get; } = new();
 
     /// <summary>NaN where it is unknown or stale. Models ask for every hour, so this does not queue for the wall clock's lock.</summary>
     public HourWeather At(Instant start) => new(At(WeatherKind.TemperatureC, start), At(WeatherKind.IrradianceWPerM2, start));

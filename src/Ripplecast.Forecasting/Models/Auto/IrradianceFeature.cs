@@ -9,7 +9,7 @@ internal readonly record struct Sunshine(float Now, float ThreeHours)
 }
 
 /// <summary>Follows the sunshine, and stands in where it is missing with the usual one of the hour.</summary>
-internal sealed class SunGauge
+internal sealed class IrradianceFeature
 {
     /// <summary>Two weeks even out the clouds and still follow the season.</summary>
     private const double Rate = 1 / 14.0;

@@ -7,7 +7,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>Works out the hours of a meter that is a sum. They are only ever derived, so each replaces whatever stood there.</summary>
-internal static class SumKeeper
+internal static class SumCalculator
 {
     /// <exception cref="InputException">Its name is that of a meter with a record, which would be lost.</exception>
     public static async Task RequireFreeNameAsync(IMeterStore store, string name)

@@ -13,7 +13,7 @@ internal readonly record struct Temperatures(double NowC, double ThreeHoursC, do
 }
 
 /// <summary>Follows the temperature, and stands in for it with the usual one of the hour where it is missing.</summary>
-internal sealed class Thermometer
+internal sealed class TemperatureFeature
 {
     private const double AnomalyFadeHours = 30;
 

@@ -10,13 +10,13 @@ namespace Ripplecast.Service.Meters;
 /// <param name="Reason">Why that was skipped; null if it held nothing that was looked for.</param>
 internal sealed record Heard(bool HasRead, FeedMessage Last, Skip? Reason);
 
-/// <summary>What has come on each entry's topics, for the <see cref="FeedWatch"/> to judge.</summary>
-internal sealed class FeedNews
+/// <summary>What has come on each entry's topics, for the <see cref="FeedMonitor"/> to judge.</summary>
+internal sealed class FeedActivity
 {
     private readonly ConcurrentDictionary<string, Heard> _heard = new();
 
-    /// <summary>Rung when a feed's state or a meter's alarm may have changed.</summary>
-    public Bell Bell { get; } = new();
+    /// <summary>Set when a feed's state or a meter's alarm may have changed.</summary>
+    public WakeSignal Signal { get; } = new();
 
     /// <summary>By the entries' labels.</summary>
     public IReadOnlyDictionary<string, Heard> Heard => _heard;
@@ -39,7 +39,7 @@ internal sealed class FeedNews
             _heard[entry] = heard;
             if (before is null || heard.HasRead)
             {
-                Bell.Ring();
+                Signal.Set();
             }
         }
     }

@@ -10,8 +10,8 @@ namespace Ripplecast.Service.Meters;
 /// <summary>
 /// Asks the meters that are due to renew their forecasts, a few at a time, so that a fleet's owners are free for their readings.
 /// </summary>
-internal sealed class Renewals(
-    MeterSite site, MeterDirectory meters, MeterReports reports, ClockWatch clock, Health health, ServiceMetrics metrics)
+internal sealed class ForecastScheduler(
+    MeterSite site, MeterDirectory meters, MeterReports reports, ClockMonitor clock, Health health, ServiceMetrics metrics)
     : BackgroundService
 {
     /// <summary>Each spends part of its time waiting for a commit. In a cluster reads wait too, and many share a round trip.</summary>
@@ -22,7 +22,7 @@ internal sealed class Renewals(
     private int _pending;
     private long _revision;
 
-    /// <summary>Raised with the name of a sum, one of whose parts has news.</summary>
+    /// <summary>Raised with the name of a sum, one of whose parts has changed.</summary>
     public event Action<string>? PartRenewed;
 
     /// <summary>Rises whenever hours or forecasts may have changed.</summary>
@@ -93,7 +93,7 @@ internal sealed class Renewals(
         var changedFrom = meter.LeaveQueue();
         var notesBefore = meter.Snapshot.Notes;
         var renewal = await health.StoreAsync("hours and forecasts", () => TryRenewAsync(meter, changedFrom), stopping);
-        reports.Count(meter, renewal.Receipts);
+        reports.Count(meter, renewal.Results);
         reports.Announce(meter, meter.IsReleased ? null : renewal.Digest, notesBefore);
         var sums = site.Settings.Meters.Where(entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, meter.Entry)));
         foreach (var sum in renewal.HasChanged || renewal.Digest is not null ? sums : [])

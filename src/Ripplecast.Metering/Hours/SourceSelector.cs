@@ -12,10 +12,10 @@ internal readonly record struct BookedHour(MeterHour Hour, bool IsRetraction = f
 /// <summary>Which kinds of value a meter has.</summary>
 internal readonly record struct MeterSources(bool CountsImport, bool CountsExport, bool RunsBackwards, bool HasPower);
 
-/// <summary>Lets counters and power check each other, hour after hour, and gives each hour the one that deserves trust.</summary>
+/// <summary>Chooses each hour's energy from the counter or from power, by how well they have agreed.</summary>
 /// <param name="sources">What the meter reports.</param>
 /// <param name="habits">Of the hours before the first.</param>
-internal sealed class HourReferee(MeterSources sources, MeterHabits habits)
+internal sealed class SourceSelector(MeterSources sources, MeterHabits habits)
 {
     /// <summary>Sampled power misses a kettle now and then. Off by more over the last hours, it measures something else.</summary>
     private const double MostPowerRatio = 1.5, LeastComparedKwh = 0.5;
