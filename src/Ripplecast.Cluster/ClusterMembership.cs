@@ -55,7 +55,11 @@ internal sealed class ClusterMembership(
             restart.Request("Trying again to join the cluster.");
         }
 
-        await (silo is null ? Task.CompletedTask : LeaveAsync(silo));
+        if (silo is not null)
+        {
+            await LeaveAsync(silo);
+        }
+
         await watching;
     }
 

@@ -26,7 +26,11 @@ internal sealed class SqliteImportQueue(Database database, string directory) : I
             "SELECT coalesce(changed_hours, 0), failure FROM imports WHERE id = ?1 AND json IS NULL",
             row => new ImportOutcome(row.GetInt32(0), row.GetValue(1) as string),
             id)).FirstOrDefault();
-        await (outcome is null ? Task.CompletedTask : database.WriteAsync(sql => sql.Execute("DELETE FROM imports WHERE id = ?1", id)));
+        if (outcome is not null)
+        {
+            await database.WriteAsync(sql => sql.Execute("DELETE FROM imports WHERE id = ?1", id));
+        }
+
         return outcome;
     }
 
@@ -49,7 +53,11 @@ internal sealed class SqliteImportQueue(Database database, string directory) : I
     public async Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work)
     {
         using var alone = DataDirectoryLock.TryTake(directory);
-        await (alone is null ? Task.CompletedTask : work(new SqliteMeterStore(database)));
+        if (alone is not null)
+        {
+            await work(new SqliteMeterStore(database));
+        }
+
         return alone is not null;
     }
 }

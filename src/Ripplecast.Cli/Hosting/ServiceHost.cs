@@ -121,7 +121,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
         services.Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services);
-        services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>().Run<HeapTrim>();
+        services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>();
         return builder.Build();
     }
 

@@ -124,7 +124,10 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
                 .FindAll(hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourLedger.MemoryMs));
             hours = Settings.Grid.PhaseMs == 0 ? hours : Importer.Regrid(hours, Settings.Grid);
             var meter = new StoredMeter(entry.Feed.Name, entry.Feed.Topic);
-            await (hours.Count == 0 ? Task.CompletedTask : health.StoreAsync("hours", () => meters.ImportAsync(meter, hours), stopping));
+            if (hours.Count > 0)
+            {
+                await health.StoreAsync("hours", () => meters.ImportAsync(meter, hours), stopping);
+            }
         }
 
         if (isWhole)

@@ -27,7 +27,11 @@ internal sealed class ImportWorker(IImportQueue queue, IMeters meters, MeterRegi
     {
         while (!stopping.IsCancellationRequested && await queue.NextAsync() is var (id, import))
         {
-            await (import.BringsWeather ? weather.LoadAsync() : Task.CompletedTask);
+            if (import.BringsWeather)
+            {
+                await weather.LoadAsync();
+            }
+
             registry.Enrol(import.Meter);
             await Importer.FinishAsync(queue, id, () => meters.ImportAsync(import.Meter, import.Hours));
             weather.NewHistory.Set();

@@ -182,7 +182,11 @@ internal sealed class Inbox(
 
         // A model that is about to learn an hour must find its weather whole. Otherwise the two may share a commit.
         var weathering = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
-        await (batch.IsUrgent ? weathering : Task.CompletedTask);
+        if (batch.IsUrgent)
+        {
+            await weathering;
+        }
+
         var deliveries = batch.Messages.GroupBy(one => (one.Message.Meter, one.Entry), one => one.Message);
         await Task.WhenAll(
             weathering, DeliverAsync([.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));

@@ -65,7 +65,10 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         await _stopped.CancelAsync();
-        await (_server?.StopAsync(new MqttServerStopOptions()) ?? Task.CompletedTask);
+        if (_server is not null)
+        {
+            await _server.StopAsync(new MqttServerStopOptions());
+        }
     }
 
     public void Dispose()

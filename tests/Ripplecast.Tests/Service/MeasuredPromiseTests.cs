@@ -102,7 +102,11 @@ public sealed class MeasuredPromiseTests
                 meter.Hear(stray);
             }
 
-            await (i % house.PerHour == 0 || clockError != Duration.Zero ? meter.DeliverAsync() : Task.CompletedTask);
+            if (i % house.PerHour == 0 || clockError != Duration.Zero)
+            {
+                await meter.DeliverAsync();
+            }
+
             if (clockError != Duration.Zero)
             {
                 meter.Clock.Step(-clockError);

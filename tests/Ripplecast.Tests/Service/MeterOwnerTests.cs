@@ -116,7 +116,10 @@ public sealed class MeterOwnerTests
             Array.ForEach(
                 i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(), symbol => meter.Hear(symbol, "m/unit_of_measurement"));
             await meter.DeliverAsync();
-            await (i == 15 ? meter.RestartAsync() : Task.CompletedTask);
+            if (i == 15)
+            {
+                await meter.RestartAsync();
+            }
         }
 
         AssertClose(Enumerable.Repeat(1.7, 6), (await meter.HoursAsync()).Select(hour => hour.MeasuredKw), 1e-6);

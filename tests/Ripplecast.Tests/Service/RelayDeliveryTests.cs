@@ -144,7 +144,11 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         await Until("new date", async () => (await _site.GetAsync("telegrams")).Text("telegrams.0.time") == times[1]);
         foreach (bool restarts in (bool[])[false, true])
         {
-            await (restarts ? _site.StartAsync(clock) : Task.CompletedTask);
+            if (restarts)
+            {
+                await _site.StartAsync(clock);
+            }
+
             Assert.Equal(times, (await _site.GetAsync("relays/boiler/switches")).List("switches").Select(change => change.Text("time")));
         }
     }

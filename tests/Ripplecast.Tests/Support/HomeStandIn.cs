@@ -53,7 +53,11 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await (_app?.DisposeAsync() ?? ValueTask.CompletedTask);
+        if (_app is not null)
+        {
+            await _app.DisposeAsync();
+        }
+
         _app = null;
     }
 

@@ -37,7 +37,11 @@ internal sealed class Nodes : IAsyncDisposable
     /// <summary>Starts so many more at once, and waits until all have their share.</summary>
     public async Task StartAsync(int count, string keys = "")
     {
-        await (Broker.Process is null ? Broker.StartAsync() : Task.CompletedTask);
+        if (Broker.Process is null)
+        {
+            await Broker.StartAsync();
+        }
+
         Enumerable.Range(0, count).Select(_ => Configure(keys)).ToList().ForEach(node => node.Launch());
         await UntilHealthy();
     }

@@ -24,8 +24,16 @@ internal static class RandomStore
             string meter = _meters[i % _meters.Length];
             await stores.Meters.OpenAsync(meter, "fleet/+");
             added.Add(await stores.Meters.SaveAsync(meter, Change(random)));
-            await (i % 17 == 0 ? stores.Meters.ExpireAsync(meter, Ms(random.Next(100)), random.Next(300)) : Task.CompletedTask);
-            await (i > 55 ? stores.Meters.SaveModelAsync(meter, new(At(random.Next(Hours)), $"{i}", [1, 2])) : Task.CompletedTask);
+            if (i % 17 == 0)
+            {
+                await stores.Meters.ExpireAsync(meter, Ms(random.Next(100)), random.Next(300));
+            }
+
+            if (i > 55)
+            {
+                await stores.Meters.SaveModelAsync(meter, new(At(random.Next(Hours)), $"{i}", [1, 2]));
+            }
+
             var weather = new Dictionary<Instant, StoredWeather> { [At(random.Next(20))] = new(random.NextDouble(), i % 3, At(i)) };
             added.Add(await stores.Site.SaveWeatherAsync((WeatherKind)(i % 2), weather, replaces: i % 4 < 2));
         }

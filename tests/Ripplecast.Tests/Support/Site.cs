@@ -48,7 +48,11 @@ internal sealed class Site : IAsyncDisposable
     {
         await StopAsync();
         _host = await ServiceHost.StartAsync(ConfigurationFile.Load(ConfigPath), clock ?? TimeProvider.System, LogLevel.Error);
-        await (waits ? UntilHealthy() : Task.CompletedTask);
+        if (waits)
+        {
+            await UntilHealthy();
+        }
+
         return this;
     }
 
@@ -56,7 +60,11 @@ internal sealed class Site : IAsyncDisposable
 
     public async Task StopAsync()
     {
-        await (_host?.DisposeAsync() ?? ValueTask.CompletedTask);
+        if (_host is not null)
+        {
+            await _host.DisposeAsync();
+        }
+
         _host = null;
     }
 

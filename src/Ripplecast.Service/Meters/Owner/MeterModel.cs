@@ -86,7 +86,11 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         var savePoint = SavePoint(now);
         foreach (var (hour, _) in hours)
         {
-            await (hour.Start >= savePoint ? SaveAsync(savePoint) : Task.CompletedTask);
+            if (hour.Start >= savePoint)
+            {
+                await SaveAsync(savePoint);
+            }
+
             if (learnable.LoadKw(hour) is not double.NaN and var loadKw)
             {
                 // The hours of a gap are passed too, for their weather and relays.

@@ -84,7 +84,11 @@ internal sealed class MeterOwner
 
     public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site)
     {
-        await (entry.IsSum ? SumCalculator.RequireFreeNameAsync(site.Store, name) : Task.CompletedTask);
+        if (entry.IsSum)
+        {
+            await SumCalculator.RequireFreeNameAsync(site.Store, name);
+        }
+
         return new MeterOwner(new MeterContext(name, entry, site, await site.Store.OpenAsync(name, entry.Feed.Topic)));
     }
 
