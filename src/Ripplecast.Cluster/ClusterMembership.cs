@@ -13,7 +13,13 @@ namespace Ripplecast.Cluster;
 /// Joins the cluster and leaves it. In between it keeps calling the grains, which is how Orleans comes to replace lost ones.
 /// </summary>
 internal sealed class ClusterMembership(
-    ServiceSettings settings, Node node, ClusterMeters meters, ForecastScheduler renewals, FeedActivity activity, Health health, Restart restart)
+    ServiceSettings settings,
+    Node node,
+    ClusterMeters meters,
+    ForecastScheduler renewals,
+    FeedActivity activity,
+    Health health,
+    Restart restart)
     : BackgroundService
 {
     private const string Part = "cluster";

@@ -27,7 +27,8 @@ internal sealed class SiteWorkers(IServiceProvider services)
 
         // A health of their own, so that their problems end with them.
         var health = ActivatorUtilities.CreateInstance<Health>(services);
-        var inbox = ActivatorUtilities.CreateInstance<Inbox>(services, health);
+        var writer = ActivatorUtilities.CreateInstance<BatchWriter>(services, health);
+        var inbox = ActivatorUtilities.CreateInstance<Inbox>(services, writer);
         BackgroundService[] workers =
         [
             ActivatorUtilities.CreateInstance<MqttSubscriber>(services, health, inbox),

@@ -41,6 +41,7 @@ internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
     {
         var summaries = await meters.SummariseAsync();
         var fleets = settings.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Label);
-        return new FleetList([.. fleets.Select(fleet => View(summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet)))]);
+        FleetSummary SummaryOf(string fleet) => summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet);
+        return new FleetList([.. fleets.Select(fleet => View(SummaryOf(fleet)))]);
     }
 }

@@ -37,7 +37,8 @@ internal sealed class UploadQuery
 internal static class Upload
 {
     /// <summary>Receives a request's body, and works on it as <see cref="LongRequestRunner"/>.</summary>
-    public static async Task<T> ReadAsync<T>(this LongRequestRunner work, HttpContext context, Func<MemoryStream, CancellationToken, T> read)
+    public static async Task<T> ReadAsync<T>(
+        this LongRequestRunner work, HttpContext context, Func<MemoryStream, CancellationToken, T> read)
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = UploadQuery.MostBytes;
         using var upload = new MemoryStream();

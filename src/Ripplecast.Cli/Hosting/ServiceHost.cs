@@ -118,6 +118,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<IDiscovery, HomeAssistantDiscovery>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
         services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<Restart>();
         services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
+        services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>();
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
         services.Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services);

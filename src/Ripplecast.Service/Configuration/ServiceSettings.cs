@@ -112,7 +112,7 @@ internal sealed record MqttSettings
 
 internal sealed record WeatherSettings
 {
-    public WeatherSensor? TemperatureFeature { get; init; }
+    public WeatherSensor? Thermometer { get; init; }
 
     public WeatherSensor? Pyranometer { get; init; }
 

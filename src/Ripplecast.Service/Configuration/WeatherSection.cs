@@ -8,7 +8,7 @@ internal static class WeatherSection
 
     public static WeatherSettings Read(YamlMap map, HomeAssistantSettings? home) => new()
     {
-        TemperatureFeature = ReadSensor(map, "topic", "path"),
+        Thermometer = ReadSensor(map, "topic", "path"),
         Pyranometer = ReadSensor(map, "irradiance_topic", "irradiance_path"),
         ForecastTopic = map.Parsed("forecast_topic", NetworkSection.CheckedTopic),
         OpenMeteo = map.Map("open_meteo", section => ReadOpenMeteo(section, home)),

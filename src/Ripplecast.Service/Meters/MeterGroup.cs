@@ -10,7 +10,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hosts the owners of some meters: of all in one process, or in a cluster of those that one grain stands for.</summary>
-internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, ForecastScheduler renewals, MeterReports reports, Health health) : IMeters
+internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, ForecastScheduler renewals, MeterReports reports, Health health)
+    : IMeters
 {
     /// <summary>They share a commit.</summary>
     private const int ExpiredAtOnce = 50;
@@ -104,8 +105,8 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         return Task.FromResult(new MeterNames([.. first], matching.Count));
     }
 
-    public Task<List<FleetSummary>> SummariseAsync() =>
-        Task.FromResult(All.GroupBy(meter => meter.Entry.Label, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
+    public Task<List<FleetSummary>> SummariseAsync() => Task.FromResult(
+        All.GroupBy(meter => meter.Entry.Label, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
 
     /// <summary>Lets old readings go. A meter that has left the configuration has no owner, and needs none to judge the next by.</summary>
     /// <param name="stored">The names of all meters in the store, of which it takes its own.</param>

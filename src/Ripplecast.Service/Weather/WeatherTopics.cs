@@ -16,11 +16,11 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, 
     private const int LongestStepHours = 6;
 
     public IEnumerable<string> Topics =>
-        new[] { settings.Weather.TemperatureFeature?.Topic, settings.Weather.Pyranometer?.Topic, settings.Weather.ForecastTopic }.OfType<string>();
+        new[] { settings.Weather.Thermometer?.Topic, settings.Weather.Pyranometer?.Topic, settings.Weather.ForecastTopic }.OfType<string>();
 
     public async Task TakeAsync(IReadOnlyList<FeedMessage> messages)
     {
-        await book.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.TemperatureFeature, messages));
+        await book.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.Thermometer, messages));
         await book.MeasureAsync(WeatherKind.IrradianceWPerM2, Readings(settings.Weather.Pyranometer, messages));
         foreach (var message in messages.Where(message => message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty))
         {

@@ -1,0 +1,41 @@
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Service.Meters;
+
+/// <summary>Hands a batch to the owners of its meters and to the weather, and tries again until the store has taken it.</summary>
+internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodRequests periods, Health health, ServiceMetrics metrics)
+{
+    public async Task StoreAsync(MessageBatch batch, CancellationToken stopping)
+    {
+        using var timer = metrics.TimeStage("store");
+        Task KeepAsync(string part, Func<Task> work) => health.ContainAsync(part, () => health.StoreAsync(part, async () =>
+        {
+            await work();
+            return true;
+        }, stopping));
+
+        // A model that is about to learn an hour must find its weather whole. Otherwise the two may share a commit.
+        var weathering = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
+        if (batch.IsUrgent)
+        {
+            await weathering;
+        }
+
+        var deliveries = batch.Messages.GroupBy(one => (one.Message.Meter, one.Entry), one => one.Message);
+        await Task.WhenAll(
+            weathering, DeliverAsync([.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));
+        foreach (var message in batch.Periods)
+        {
+            await KeepAsync("periods", () => periods.TakeAsync(message));
+        }
+    }
+
+    private Task<bool> DeliverAsync(List<Delivery> left, CancellationToken stopping) => health.StoreAsync("readings", async () =>
+    {
+        var troubles = await meters.DeliverAsync(left);
+        left = left.FindAll(delivery => troubles.ContainsKey(delivery.Meter));
+        return left.Count == 0 ? true : throw new StorageException(troubles[left[0].Meter]);
+    }, stopping);
+}
