@@ -120,19 +120,20 @@ public sealed class ReceiverTests
     }
 
     [Fact]
-    public void A_half_pulse_makes_a_frame_doubtful_unless_the_number_of_pulses_settles_it()
+    public void A_half_pulse_makes_a_frame_unsure_unless_the_number_of_pulses_settles_it()
     {
-        Frame WithHalfPulse(Protocol protocol, string bits)
+        Frame WithHalfPulses(Protocol protocol, string bits, int count)
         {
-            int slot = bits.IndexOf('0', 6);
-            float[] withPulse = Mains.With(protocol, _mains, bits.Remove(slot, 1).Insert(slot, "1"));
-            float[] samples = [.. Mains.With(protocol, _mains, bits).Zip(withPulse, (silent, sent) => (silent + sent) / 2)];
+            var slots = Enumerable.Range(6, bits.Length - 6).Where(slot => bits[slot] == '0').Take(count).ToList();
+            float[] withPulses = Mains.With(protocol, _mains, string.Concat(bits.Select((bit, slot) => slots.Contains(slot) ? '1' : bit)));
+            float[] samples = [.. Mains.With(protocol, _mains, bits).Zip(withPulses, (silent, sent) => (silent + sent) / 2)];
             return Assert.Single(Mains.Hear(samples, RateHz, Mains.Told(protocol, 216.67)));
         }
 
         var ricontic = Mains.Get("ricontic-b");
-        Assert.Equal("doubtful", WithHalfPulse(ricontic, Mains.RandomBits(ricontic, 1)).Rejection?.Code);
-        var decabit = WithHalfPulse(Mains.Decabit, Word);
+        Assert.InRange(WithHalfPulses(ricontic, Mains.RandomBits(ricontic, 1), count: 1).Confidence, 0, 0.9);
+        Assert.Equal("doubtful", WithHalfPulses(ricontic, Mains.RandomBits(ricontic, 1), count: 4).Rejection?.Code);
+        var decabit = WithHalfPulses(Mains.Decabit, Word, count: 1);
         Assert.Equal((Word, true), (decabit.Bits, decabit.IsTelegram));
     }
 
