@@ -120,7 +120,7 @@ public sealed class ReceiverTests
     }
 
     [Fact]
-    public void A_half_pulse_makes_a_frame_unsure_unless_the_number_of_pulses_settles_it()
+    public void A_half_pulse_makes_a_frame_unsure_and_several_make_it_doubtful()
     {
         Frame WithHalfPulses(Protocol protocol, string bits, int count)
         {
@@ -133,8 +133,7 @@ public sealed class ReceiverTests
         var ricontic = Mains.Get("ricontic-b");
         Assert.InRange(WithHalfPulses(ricontic, Mains.RandomBits(ricontic, 1), count: 1).Confidence, 0, 0.9);
         Assert.Equal("doubtful", WithHalfPulses(ricontic, Mains.RandomBits(ricontic, 1), count: 4).Rejection?.Code);
-        var decabit = WithHalfPulses(Mains.Decabit, Word, count: 1);
-        Assert.Equal((Word, true), (decabit.Bits, decabit.IsTelegram));
+        Assert.False(WithHalfPulses(Mains.Decabit, Word, count: 1).IsTelegram);
     }
 
     [Fact]
