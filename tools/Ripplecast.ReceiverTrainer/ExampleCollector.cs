@@ -18,7 +18,7 @@ internal sealed class ExampleCollector(Scene scene, Random random)
     /// The scenes hold some 30 telegrams an hour, far more than a receiver should expect before it has heard one.
     /// Weighting the real disturbances up corrects that. Simulated ones are made to come often, and need less weight.
     /// </summary>
-    private readonly float _disturbanceWeight = scene.IsUntouched ? 30 : scene.Sent.Count == 0 ? 4 : 1;
+    private readonly float _disturbanceWeight = scene.IsUntouched ? 100 : scene.Sent.Count == 0 ? 4 : 1;
 
     /// <summary>Nearly all slots are plain. Only this share of those is kept, and weighted up.</summary>
     private const float KeptShareOfPlainSlots = 0.1f;

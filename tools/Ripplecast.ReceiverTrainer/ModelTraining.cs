@@ -9,7 +9,7 @@ internal sealed record Examples(List<Example> Telegrams, List<Example> Disturban
 /// <summary>Lets the receiver hear scenes, and fits the model to the frames and slots that it met.</summary>
 internal static class ModelTraining
 {
-    private const int InjectedScenes = 2000, MixedScenes = 4000;
+    private const int InjectedScenes = 2000, MixedScenes = 4000, LoadScenes = 400;
     private const int Presentations = 40_000_000;
 
     public static Examples Collect(List<Recording> recordings)
@@ -20,6 +20,7 @@ internal static class ModelTraining
                 .Select(scene => (Func<Scene>)(() => scene)),
             .. Enumerable.Range(0, InjectedScenes).Select(seed => (Func<Scene>)(() => Scene.Injected(recordings, seed))),
             .. Enumerable.Range(InjectedScenes, MixedScenes).Select(seed => (Func<Scene>)(() => Scene.Mixed(recordings, seed))),
+            .. Enumerable.Range(InjectedScenes + MixedScenes, LoadScenes).Select(seed => (Func<Scene>)(() => Scene.LoadOnRaster(seed))),
         ];
         var heard = Partitioner.Create(scenes, loadBalance: true).AsParallel().AsOrdered().Select(Hear).ToList();
         return new Examples(

@@ -48,6 +48,23 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     /// <summary>Real or simulated mains, with or without telegrams and simulated disturbances.</summary>
     public static Scene Mixed(IReadOnlyList<Recording> recordings, int seed) => Draw(recordings, seed, mayBeDisturbed: true);
 
+    /// <summary>
+    /// A load that keeps Decabit's raster on clean mains. Everything but the other harmonics then speaks for a telegram, so these
+    /// scenes teach the model that those alone decide.
+    /// </summary>
+    public static Scene LoadOnRaster(int seed)
+    {
+        const double lengthS = 150;
+        var random = new Random(seed);
+        var wave = MainsWave.Simulated(random, random.OneOf(2000, 4000), lengthS);
+        double toneHz = DrawOddHarmonic(wave, random), size = random.LogUniform(0.006, 0.04);
+        var disturbances = new Disturbances(random, wave);
+        new Utility(random, wave, _decabit, toneHz, level: 0).Send(disturbances.Appliance(size));
+        disturbances.AddNoise(size * random.LogUniform(0.001, 0.02));
+        var options = new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [toneHz] };
+        return new Scene($"scene {seed} with a load", WithHeadroom(wave), wave.RateHz, options, []);
+    }
+
     public List<Frame> Hear(ReceptionModel model)
     {
         var (receiver, frames) = (new Receiver(RateHz, Options, model), new List<Frame>());
@@ -112,8 +129,13 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
             FrequenciesHz = isUnaided || random.Chance(0.1) ? [] : [toneHz],
         };
         string name = $"scene {seed} on {recording?.Name ?? "simulated mains"}";
-        return new Scene(name, Array.ConvertAll(wave.Samples, sample => sample / 2), wave.RateHz, options, sent) { IsClipped = isClipped };
+        return new Scene(name, WithHeadroom(wave), wave.RateHz, options, sent) { IsClipped = isClipped };
     }
+
+    private static float[] WithHeadroom(MainsWave wave) => Array.ConvertAll(wave.Samples, sample => sample / 2);
+
+    private static double DrawOddHarmonic(MainsWave wave, Random random) =>
+        wave.NominalHz * (3 + 2 * random.Next((int)((wave.TopHz / wave.NominalHz - 1) / 2)));
 
     private static MainsWave Piece(Recording recording, double lengthS, Random random)
     {
@@ -124,7 +146,7 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     /// <summary>Utilities send on the 15th and 21st harmonics. At the recordings' rates, lower ones stand in for those.</summary>
     private static double DrawTone(MainsWave wave, Random random)
     {
-        double harmonicHz = wave.NominalHz * (3 + 2 * random.Next((int)((wave.TopHz / wave.NominalHz - 1) / 2)));
+        double harmonicHz = DrawOddHarmonic(wave, random);
         return random.NextDouble() switch
         {
             < 0.15 => harmonicHz,
