@@ -4,6 +4,7 @@ using Microsoft.Extensions.Hosting;
 using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 
@@ -90,6 +91,12 @@ internal sealed class ClusterMembership(
         await silo.StopAsync(patience.Token).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         node.Grains = null;
         await node.Workers.StopAsync();
+
+        // A silo that has been declared dead stops by itself, and may still listen. The next start needs its port.
+        while (Ports.Refusal(settings.Cluster!.Listen) is not null && await Clocks.PauseAsync(EveryS, patience.Token))
+        {
+        }
+
         await Task.Run(silo.Dispose).WaitAsync(_leaveWithin).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

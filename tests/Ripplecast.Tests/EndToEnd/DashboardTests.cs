@@ -192,7 +192,7 @@ public sealed class DashboardTests(Demo demo)
 
         await page.GetByLabel("The result looks implausible").CheckAsync();
         await page.GetByText("Import 100 hours").ClickAsync();
-        await site.UntilBooked(100);
+        await Until("imported hours", async () => (await site.LoadsAsync()).Count == 100);
     }
 
     [Fact]
