@@ -25,6 +25,13 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     /// <summary>A longer raster is ruled out once it explains less than this share of a finished frame's energy.</summary>
     private const double RivalEnergyShare = 0.9;
 
+    /// <summary>A shorter past than this cannot show that a band is restless.</summary>
+    private const double LeastReplayedHistoryS = 30;
+
+    /// <summary>A tone is found at most this long after the end of the frame that revealed it.</summary>
+    private const double FindingDelayS = 10;
+
+    private readonly double _openedS = frontEnd.Steps / frontEnd.StepRateHz;
     private readonly FrameFitter _fitter = new(baseband);
     private readonly FrameScorer _scorer = new(baseband, new HarmonicSteps(frontEnd), context);
     private readonly FrameArbiter _arbiter = new(context.Channels);
@@ -43,7 +50,8 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
         bool IsTwin(StartPulse other) =>
             other.Protocol == start.Protocol && Math.Abs(other.TimeS - start.TimeS) < start.Protocol.PulseS / 4;
         bool isReadable = start.SlotSnr >= (IsExpected(start) ? StartPulse.LeastSlotSnr / 2 : 2 * StartPulse.LeastSlotSnr);
-        if (isReadable && start.TimeS > _arbiter.TakenUntilS && _open.Count < MostOpenStarts && !_open.Exists(IsTwin))
+        bool isFree = start.TimeS > _arbiter.TakenUntilS && _open.Count < MostOpenStarts && !_open.Exists(IsTwin);
+        if (isReadable && isFree && !IsOnlyHistory(start))
         {
             _open.Add(start);
             _mayRelease |= start.Protocol == _waiting?.Frame.Protocol;
@@ -78,6 +86,14 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
             _arbiter.ReportFailures(frames);
         }
     }
+
+    /// <summary>
+    /// The start of a replay serves as the past of later frames. A frame there has no past of its own, so its band would look quiet.
+    /// Such a frame is read only if it may have revealed the tone, or if the input itself begins there.
+    /// </summary>
+    private bool IsOnlyHistory(StartPulse start) => baseband.FirstStep > 0
+        && start.TimeS < baseband.StartS + LeastReplayedHistoryS
+        && start.TimeS + start.Protocol.DurationS < _openedS - FindingDelayS;
 
     private bool IsExpected(StartPulse start) => IsProtocolNamed || context.Channels.Expects(start.Protocol, start.FrequencyHz);
 
