@@ -1,6 +1,6 @@
 namespace Ripplecast.Audio;
 
-/// <summary>A sound card on Linux. It tells of every overrun and of the rate that it really gives.</summary>
+/// <summary>A sound card on Linux. It reports every overrun, and the sample rate that the card really uses.</summary>
 internal sealed class AlsaSource : AudioSource
 {
     private const int WaitMs = 200;

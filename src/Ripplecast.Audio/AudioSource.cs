@@ -6,7 +6,9 @@ internal abstract class AudioSource : IDisposable
     /// <summary>What the source really delivers, which may differ from what was asked for.</summary>
     public abstract PcmFormat Format { get; }
 
-    /// <summary>How often the source itself has lost samples. It rises before the first read after a loss returns.</summary>
+    /// <summary>
+    /// How often the source has lost samples. It is incremented before the first read after a loss returns.
+    /// </summary>
     public int Overruns { get; protected set; }
 
     /// <summary>Waits for at least one frame and returns the bytes of whole frames; 0 at the end.</summary>

@@ -1,25 +1,30 @@
 namespace Ripplecast.Audio;
 
 /// <summary>
-/// Finds where frames begin in a stream that has no marks. Read from the right byte the mains is smooth; from a wrong one, noise.
+/// Finds where frames begin in a stream without markers. With the right alignment the mains is smooth, and with a wrong
+/// one it looks like noise.
 /// </summary>
 internal sealed class ByteAligner(PcmFormat format)
 {
-    /// <summary>Enough to tell mains from noise, and short beside any pulse.</summary>
+    /// <summary>This many frames distinguish mains from noise, and are much shorter than a pulse.</summary>
     public const int BlockFrames = 200;
 
     /// <summary>White noise has a roughness of 2, and 60 Hz at the lowest sample rate 0.8.</summary>
     private const double MostMainsRoughness = 1;
 
-    /// <summary>A new alignment must be this much smoother, so that noise alone moves nothing.</summary>
+    /// <summary>A new alignment must be this much smoother, so that noise alone does not change it.</summary>
     private const double ClearGain = 0.6;
 
     private readonly float[] _samples = new float[BlockFrames];
 
-    /// <summary>Each channel's level while all was well, by which the channels are told apart after a slip.</summary>
+    /// <summary>
+    /// Each channel's level while the stream was aligned. The levels identify the channels after a byte is lost.
+    /// </summary>
     private double[]? _levels;
 
-    /// <summary>How many bytes at the start of a block of frames must go for it to begin with a frame.</summary>
+    /// <summary>
+    /// Returns how many bytes must be dropped from the start of a block so that it begins with a frame.
+    /// </summary>
     public int Offset(ReadOnlySpan<byte> block)
     {
         var present = Inspect(block, offset: 0);
@@ -61,7 +66,7 @@ internal sealed class ByteAligner(PcmFormat format)
                 steps += Math.Pow(samples[i] - samples[i - 1], 2);
             }
 
-            // An unused channel holds noise or nothing, so the smoothest one speaks for all.
+            // An unused channel holds noise or nothing, so only the smoothest channel counts.
             double variation = squares - sum * sum / (samples.Length - 1);
             levels[channel] = Math.Sqrt(squares);
             roughness = steps > 0 && variation > 0 ? Math.Min(roughness, steps / variation) : roughness;
@@ -70,7 +75,9 @@ internal sealed class ByteAligner(PcmFormat format)
         return new Look(roughness, levels);
     }
 
-    /// <param name="Roughness">The power of the steps between samples over that of the samples.</param>
-    /// <param name="Levels">By channel.</param>
+    /// <param name="Roughness">
+    /// The power of the differences between samples, divided by the power of the samples.
+    /// </param>
+    /// <param name="Levels">The level of each channel.</param>
     private readonly record struct Look(double Roughness, double[] Levels);
 }

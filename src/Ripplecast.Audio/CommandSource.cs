@@ -6,7 +6,7 @@ namespace Ripplecast.Audio;
 /// <summary>Raw samples from a program's standard output. The program is started directly, with no shell.</summary>
 internal sealed class CommandSource : AudioSource
 {
-    /// <summary>What a pipe holds on Linux.</summary>
+    /// <summary>The capacity of a pipe on Linux.</summary>
     private const int PipeBytes = 65_536;
 
     private readonly Process _process;
@@ -22,7 +22,7 @@ internal sealed class CommandSource : AudioSource
         {
             _lastComplaint = line.Data ?? _lastComplaint;
 
-            // This is how arecord says that it lost samples and carries on.
+            // arecord prints this word when it loses samples, and then continues.
             Overruns += line.Data?.Contains("overrun", StringComparison.OrdinalIgnoreCase) == true ? 1 : 0;
         };
         process.BeginErrorReadLine();
@@ -65,7 +65,9 @@ internal sealed class CommandSource : AudioSource
         _process.Dispose();
     }
 
-    /// <summary>Killing the program would not end a blocking read, since a child that it left behind may hold the pipe.</summary>
+    /// <summary>
+    /// Reads asynchronously, because a child of the killed program may keep the pipe open and block a plain read.
+    /// </summary>
     private int ReadPipe(CancellationToken cancellation)
     {
         var reading = _process.StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation).AsTask();

@@ -23,7 +23,9 @@ internal enum SampleFormat
 /// <summary>The layout of interleaved raw samples.</summary>
 internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample = SampleFormat.S16)
 {
-    /// <summary>Float samples may be in volts, but beyond this they are damage, which would poison every filter.</summary>
+    /// <summary>
+    /// Float samples may be in volts. A larger value is corrupt data, which would overflow the filters.
+    /// </summary>
     private const float LargestFloat = 1e6f;
 
     public int BytesPerSample => Sample switch

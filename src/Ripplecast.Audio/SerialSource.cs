@@ -71,7 +71,7 @@ internal sealed class SerialSource : AudioSource
         }
         catch (IOException)
         {
-            // A pseudo-terminal has no such line, and needs none.
+            // A pseudo-terminal has no DTR line, and needs none.
         }
     }
 
@@ -100,7 +100,7 @@ internal sealed class SerialSource : AudioSource
             }
             catch (TimeoutException)
             {
-                // How long silence may last is the watchdog's to say.
+                // The watchdog decides how long the port may stay silent.
             }
             catch (Exception error) when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
             {

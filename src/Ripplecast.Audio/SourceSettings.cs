@@ -2,7 +2,7 @@ using System.IO.Ports;
 
 namespace Ripplecast.Audio;
 
-/// <summary>Something to capture from.</summary>
+/// <summary>A device from which samples can be captured.</summary>
 /// <param name="Kind">The configuration's key for it: "device" or "serial".</param>
 /// <param name="Name">The value for that key.</param>
 /// <param name="Description">What the system says about it.</param>
@@ -14,7 +14,7 @@ internal sealed record CaptureDevice(string Kind, string Name, string Descriptio
         [.. SerialPort.GetPortNames().Order(StringComparer.Ordinal).Select(name => new CaptureDevice("serial", name, "serial port"))];
 }
 
-/// <summary>Where samples come from. Exactly one of the four places is set.</summary>
+/// <summary>The source of the samples. Exactly one of file, device, serial port and command is set.</summary>
 internal sealed record SourceSettings
 {
     private const int UsualRateHz = 48_000;
@@ -29,7 +29,10 @@ internal sealed record SourceSettings
 
     public int Baud { get; init; } = 115_200;
 
-    /// <summary>Asked of a sound card, and taken on trust for raw samples. For a file it says that there is no header.</summary>
+    /// <summary>
+    /// The rate that is requested from a sound card, or assumed for raw samples. For a file it means that there is no
+    /// header.
+    /// </summary>
     public int? RateHz { get; init; }
 
     public int Channels { get; init; } = 1;
@@ -45,7 +48,9 @@ internal sealed record SourceSettings
     /// <summary>Receivers whose sources have the same name share one capture.</summary>
     public string Name => File ?? Device ?? Serial ?? (Simulation is null ? string.Join(' ', Command) : "simulation");
 
-    /// <summary>No error, since a microcontroller's own USB port takes no notice of the baud rate.</summary>
+    /// <summary>
+    /// A low baud rate is only a warning, because a microcontroller's own USB port ignores the baud rate.
+    /// </summary>
     public string? Warning => Serial is not null && Baud < SerialSource.LeastBaud(Format)
         ? $"{Baud} baud cannot carry the samples of {Serial}, which need {SerialSource.LeastBaud(Format)}; "
             + "raise 'baud' or lower 'rate_hz', unless the port is a microcontroller's own USB"

@@ -3,7 +3,10 @@ namespace Ripplecast.Audio;
 /// <summary>The watchdog of every live source: a read that brings no samples in time fails, so that the source can be reopened.</summary>
 internal sealed class WatchedSource(AudioSource source, string name) : AudioSource
 {
-    /// <summary>Longer than any buffer on the way; a command may first have to log in somewhere.</summary>
+    /// <summary>
+    /// The timeout is longer than any buffer. The first is longer still, because a command may have to log in
+    /// somewhere.
+    /// </summary>
     private static readonly TimeSpan _patience = TimeSpan.FromSeconds(6), _firstPatience = TimeSpan.FromSeconds(15);
 
     private bool _hasDelivered;

@@ -6,7 +6,8 @@ namespace Ripplecast.Audio;
 
 /// <summary>Reads a WAV or RF64 header without seeking, and leaves the stream at the first sample.</summary>
 /// <remarks>
-/// NAudio reads the format. Its WaveFileReader cannot find it for us: that seeks, and trusts the sizes of unfinished files.
+/// NAudio parses the format chunk. Its WaveFileReader is not used, because it seeks and trusts the sizes in unfinished
+/// files.
 /// </remarks>
 internal static class WavHeader
 {
@@ -50,7 +51,8 @@ internal static class WavHeader
             switch (Tag(header, 0))
             {
                 case "data":
-                    // Only a finished file has chunks after its samples. Any other is read to its end, whatever it claims.
+                    // Only a finished file has chunks after its samples. Any other file is read to its end, whatever
+                    // size it states.
                     long dataBytes = longDataBytes > 0 ? longDataBytes : size < PlaceholderSize ? size : 0;
                     return (format ?? throw new InputException($"{name} has no format chunk before its samples"),
                         dataBytes > 0 && fileBytes >= position + dataBytes + 8 ? dataBytes : long.MaxValue);

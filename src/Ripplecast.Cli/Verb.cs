@@ -3,10 +3,10 @@ using System.CommandLine.Help;
 
 namespace Ripplecast.Cli;
 
-/// <summary>The command line itself is wrong, whatever the files hold.</summary>
+/// <summary>An error in the command line itself.</summary>
 internal sealed class UsageException(string message) : Exception(message);
 
-/// <summary>One verb. It declares its flags as fields, and throws what the user must be told.</summary>
+/// <summary>The base class of the verbs. A verb declares its flags as fields, and reports errors by throwing.</summary>
 internal abstract class Verb : Command
 {
     private const int Failure = 1;
@@ -30,7 +30,7 @@ internal abstract class Verb : Command
     /// <summary>Runs a command line and returns the exit code.</summary>
     public static int Invoke(RootCommand root, string[] arguments)
     {
-        // "@" opens a response file by default, but may just as well begin a file's or a column's name.
+        // By default "@" opens a response file, but the name of a file or column may begin with it.
         var line = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         var verb = line.CommandResult.Command as Verb;
         try
@@ -75,7 +75,10 @@ internal abstract class Verb : Command
         return () => Line!.GetValue(option) ?? fallback;
     }
 
-    /// <summary>Declares a flag whose text <paramref name="parse"/> reads; that says what is wrong by a FormatException.</summary>
+    /// <summary>
+    /// Declares a flag whose text <paramref name="parse"/> reads. That function reports an error with a
+    /// FormatException.
+    /// </summary>
     public Func<T?> ParsedFlag<T>(string name, string description, string valueName, Func<string, T> parse)
     {
         var text = Flag<string?>(name, description, valueName: valueName);
@@ -97,7 +100,7 @@ internal abstract class Verb : Command
         string[] words = YamlMap.Words<T>();
         T? Parse(string text) => Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index
             ? Enum.GetValues<T>()[index]
-            : throw new FormatException($"'{text}' is none of {string.Join(", ", words)}");
+            : throw new FormatException($"'{text}' is not one of {string.Join(", ", words)}");
         return ParsedFlag(name, description, string.Join('|', words), Parse);
     }
 

@@ -8,7 +8,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Cluster;
 
 /// <summary>
-/// The ways into this assembly. Their signatures name nothing of Orleans or Npgsql, so those load only when one is called.
+/// The entry points of this assembly. Their signatures name no type of Orleans or Npgsql, so those assemblies load only
+/// when one is called.
 /// </summary>
 internal static class ClusterHost
 {
@@ -16,7 +17,7 @@ internal static class ClusterHost
     private static readonly TimeSpan _awaitPostgres = TimeSpan.FromMinutes(1);
 
     /// <summary>Opens PostgreSQL, and returns the step that adds a node's stores and workers to the service.</summary>
-    /// <exception cref="InputException">PostgreSQL or a port cannot be had.</exception>
+    /// <exception cref="InputException">PostgreSQL or a port is unavailable.</exception>
     public static async Task<Action<IServiceCollection>> PrepareAsync(ClusterSettings cluster)
     {
         Ports.Require(cluster.Listen, "The cluster", "cluster.listen");

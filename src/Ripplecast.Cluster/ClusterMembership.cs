@@ -11,7 +11,8 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Cluster;
 
 /// <summary>
-/// Joins the cluster and leaves it. In between it keeps calling the grains, which is how Orleans comes to replace lost ones.
+/// Joins the cluster and leaves it. In between it calls the grains regularly, because Orleans reactivates a lost grain
+/// only when it is called.
 /// </summary>
 internal sealed class ClusterMembership(
     ServiceSettings settings,
@@ -26,15 +27,18 @@ internal sealed class ClusterMembership(
     private const string Part = "cluster";
     private const double EveryS = 1;
 
-    /// <summary>Long enough for the nodes to have heard each other's counts of grains.</summary>
+    /// <summary>This gives the nodes time to exchange their counts of grains.</summary>
     private const double ShareEveryS = 3;
 
-    /// <summary>Each wake has a fleet's last day added up again, which is too much for each of its meters.</summary>
+    /// <summary>
+    /// A sum over a fleet is recalculated at this interval, because doing so for each meter's change would cost too
+    /// much.
+    /// </summary>
     private const double WakeEveryS = 5;
 
     private static readonly TimeSpan _leaveWithin = TimeSpan.FromSeconds(15);
 
-    /// <summary>About when Orleans takes a silent node for dead.</summary>
+    /// <summary>Orleans declares a silent node dead after about this time.</summary>
     private static readonly TimeSpan _abandonedAfter = TimeSpan.FromSeconds(15);
 
     private readonly ConcurrentDictionary<string, bool> _sumsToWake = new();
@@ -83,7 +87,7 @@ internal sealed class ClusterMembership(
         }
     }
 
-    /// <summary>Readings are drained first, while their groups are still there.</summary>
+    /// <summary>The inbox is drained first, while the groups of meters are still active.</summary>
     private async Task LeaveAsync(IHost silo)
     {
         using var patience = new CancellationTokenSource(_leaveWithin);
@@ -117,7 +121,9 @@ internal sealed class ClusterMembership(
         while (await Clocks.PauseAsync(everyS, stopping));
     }
 
-    /// <summary>Ends the grains whose work another has taken over. It also shows whether PostgreSQL is there.</summary>
+    /// <summary>
+    /// Deactivates the grains whose leases another node has claimed. A failure shows that PostgreSQL is unavailable.
+    /// </summary>
     private async Task CheckLeasesAsync()
     {
         var held = node.Leases.ToArray();
@@ -142,7 +148,9 @@ internal sealed class ClusterMembership(
         await node.FollowWeatherAsync(report.WeatherRevision);
     }
 
-    /// <summary>Orleans moves no grain that is busy, so a node with more than its share asks for some to be placed anew.</summary>
+    /// <summary>
+    /// Orleans does not move busy grains, so a node with more than its share asks for some to be moved.
+    /// </summary>
     private async Task ShareAsync(IServiceProvider silo)
     {
         var holders = await meters.AskAllAsync(group => group.LocateAsync());

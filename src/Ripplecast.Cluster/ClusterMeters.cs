@@ -11,18 +11,21 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster;
 
-/// <summary>Passes each call to the grain of its meter's group, or to all and joins their answers.</summary>
+/// <summary>Passes each call to the grain of its meter's group, or to all grains and merges their answers.</summary>
 internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weather) : IMeters
 {
-    /// <summary>A second apart, and so longer than a failover takes.</summary>
+    /// <summary>The tries are a second apart, so together they last longer than a failover.</summary>
     private const int ImportTries = 120;
 
-    /// <summary>As of the last summary.</summary>
+    /// <summary>The number of meters in the last summary.</summary>
     public int Count { get; private set; }
 
     public long Revision { get; private set; }
 
-    /// <summary>There is no SD card to spare, and the owner's node hears it on delivery.</summary>
+    /// <summary>
+    /// Every message is urgent, because a cluster has no SD card to protect. The owner's node notes the arrival on
+    /// delivery.
+    /// </summary>
     public bool Hear(MeterSettings entry, FeedResult message, long offsetMs) => true;
 
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
@@ -82,7 +85,9 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     public Task<T[]> AskAllAsync<T>(Func<IGroupGrain, Task<T>> call) =>
         Task.WhenAll(Enumerable.Range(0, Lease.Groups).Select(group => AskAsync(group, call)));
 
-    /// <summary>Whatever keeps a grain from answering will pass, so it counts as a store that is away.</summary>
+    /// <summary>
+    /// A grain that does not answer will be replaced, so the failure is treated as a temporary storage error.
+    /// </summary>
     private async Task<T> AskAsync<T>(int group, Func<IGroupGrain, Task<T>> call)
     {
         try

@@ -5,7 +5,10 @@ using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Cluster;
 
-/// <summary>What the grains on one node share. Orleans has a container of its own, and reaches the service's through this.</summary>
+/// <summary>
+/// The state that the grains on one node share. Orleans has its own container, and reaches the service's container
+/// through this class.
+/// </summary>
 internal sealed class Node(IServiceProvider services, PostgresStores stores) : IDisposable
 {
     private readonly SemaphoreSlim _following = new(1);
@@ -18,16 +21,18 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
 
     public SiteWorkers Workers { get; } = new(services);
 
-    /// <summary>Those that are held here, each with what ends its grain.</summary>
+    /// <summary>The leases that this node holds, each with an action that deactivates its grain.</summary>
     public ConcurrentDictionary<Lease, Action> Leases { get; } = [];
 
-    /// <summary>Null until it has joined.</summary>
+    /// <summary>Null until the node has joined the cluster.</summary>
     public IGrainFactory? Grains { get; set; }
 
-    /// <summary>An activation that Orleans has given up may still be at work here when the next one of its lease begins.</summary>
+    /// <summary>
+    /// A lock for each lease. An abandoned activation may still be running on this node when the next one begins.
+    /// </summary>
     public SemaphoreSlim TurnOf(string lease) => _turns.GetOrAdd(lease, _ => new SemaphoreSlim(1));
 
-    /// <summary>Catches up with the node that takes the weather in.</summary>
+    /// <summary>Loads the weather that another node has stored.</summary>
     public async Task FollowWeatherAsync(long revision)
     {
         if (revision == _weather.Revision || Workers.AreRunning)

@@ -17,12 +17,12 @@ namespace Ripplecast.Cluster;
 internal static class Silos
 {
     /// <summary>
-    /// After all nodes have died, a new one waits three of these before it takes the old for gone. Orleans' own 30 s would be most
+    /// After all nodes have died, a new node waits three of these intervals. Orleans' default of 30 s would take most
     /// of a restart.
     /// </summary>
     private static readonly TimeSpan _signOfLifeEvery = TimeSpan.FromSeconds(5);
 
-    /// <summary>Exact, unlike what users are shown.</summary>
+    /// <summary>The options for calls between nodes. Unlike those for users, they do not round numbers.</summary>
     private static readonly JsonSerializerOptions _wire = new()
     {
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
@@ -61,19 +61,19 @@ internal static class Silos
                 options.TableRefreshTimeout = _signOfLifeEvery;
             });
 
-            // The usual directory runs some grains twice when a node joins.
-#pragma warning disable ORLEANSEXP003 // Experimental, but it is the leases that keep the record right.
+            // The default directory activates some grains twice when a node joins.
+#pragma warning disable ORLEANSEXP003 // The API is experimental, but the leases protect the data.
             silo.AddDistributedGrainDirectory();
 #pragma warning restore ORLEANSEXP003
 
-            // With so few grains, the least busy of all nodes is worth finding.
+            // There are so few grains that placement can compare all nodes.
             silo.Configure<ActivationCountBasedPlacementOptions>(options => options.ChooseOutOf = Storage.Lease.Groups);
             _ = cluster.Certificate is { } certificate ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!)) : silo;
         });
         return builder.Build();
     }
 
-    /// <summary>Orleans' own words hold ids that differ with each try, and would fill the log.</summary>
+    /// <summary>Replaces Orleans' messages, because their ids differ with each try and would fill the log.</summary>
     public static string Describe(Exception error) => error is OrleansException or TimeoutException or OperationCanceledException
         ? "a node does not answer; if it stays away, the others take over its work"
         : error.Message;
@@ -86,7 +86,9 @@ internal static class Silos
         : Array.Find(Dns.GetHostAddresses(Dns.GetHostName(), listening.AddressFamily), address => !IPAddress.IsLoopback(address))
             ?? throw new InputException("this machine's name has no address that other nodes could reach; give one as 'cluster.advertise'");
 
-    /// <summary>Nodes come and go by address, so any certificate of the cluster's authority will do, whatever name it has.</summary>
+    /// <summary>
+    /// Accepts any certificate of the cluster's authority, whatever its name, because nodes are known only by address.
+    /// </summary>
     private static void RequireMembers(TlsOptions tls, X509Certificate2 own, X509Certificate2Collection authorities)
     {
         tls.LocalCertificate = own;
@@ -103,7 +105,7 @@ internal static class Silos
         };
     }
 
-    /// <summary>The service starts and stops the silo, which must not listen to signals itself.</summary>
+    /// <summary>The service starts and stops the silo, so the silo must not handle signals itself.</summary>
     private sealed class Hosted : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -111,7 +113,9 @@ internal static class Silos
         public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 
-    /// <summary>Orleans would abort a node that the others have taken for dead. It joins again as a new one instead.</summary>
+    /// <summary>
+    /// Orleans would abort a node that the others have declared dead. This handler makes it join again as a new node.
+    /// </summary>
     private sealed class Expulsion(Restart restart) : IFatalErrorHandler
     {
         public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;

@@ -8,10 +8,14 @@ using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Cluster;
 
-/// <summary>What one node does for all: it holds the MQTT session for readings, takes imports, and fetches the weather.</summary>
+/// <summary>
+/// The workers that one node runs for the whole cluster: the MQTT session for readings, imports and the weather.
+/// </summary>
 internal sealed class SiteWorkers(IServiceProvider services)
 {
-    /// <summary>What is not stored by then is not acknowledged, and the broker sends it to the next node.</summary>
+    /// <summary>
+    /// Messages that are not stored in this time stay unacknowledged, and the broker sends them to the next node.
+    /// </summary>
     private static readonly TimeSpan _drainFor = TimeSpan.FromSeconds(5);
 
     private readonly ConcurrentStack<BackgroundService> _workers = [];
@@ -19,13 +23,13 @@ internal sealed class SiteWorkers(IServiceProvider services)
 
     public bool AreRunning => !_workers.IsEmpty;
 
-    public HealthReport Report => _health?.Report ?? new(new() { ["mqtt readings"] = "they are on their way to another node" }, []);
+    public HealthReport Report => _health?.Report ?? new(new() { ["mqtt readings"] = "the subscription is moving to another node" }, []);
 
     public async Task StartAsync()
     {
         await services.GetRequiredService<SiteWeather>().LoadAsync();
 
-        // A health of their own, so that their problems end with them.
+        // The workers get their own Health, so that their problems disappear when they stop.
         var health = ActivatorUtilities.CreateInstance<Health>(services);
         var writer = ActivatorUtilities.CreateInstance<BatchWriter>(services, health);
         var inbox = ActivatorUtilities.CreateInstance<Inbox>(services, writer);
@@ -64,7 +68,9 @@ internal sealed class SiteWorkers(IServiceProvider services)
         }
     }
 
-    /// <summary>Workers handle the failures that they expect. Any other would leave the whole cluster without this one.</summary>
+    /// <summary>
+    /// Restarts the node after an unexpected failure, because the whole cluster would otherwise lack this worker.
+    /// </summary>
     private async Task RestartIfItFailsAsync(BackgroundService worker)
     {
         var work = worker.ExecuteTask ?? Task.CompletedTask;

@@ -1,9 +1,9 @@
 namespace Ripplecast;
 
-/// <summary>Names a file by its first bytes, so that a refusal can say what it was given.</summary>
+/// <summary>Recognises a file type by its first bytes, so that an error message can name it.</summary>
 internal static class FileKinds
 {
-    /// <summary>Null if it is not recognised.</summary>
+    /// <summary>Returns null if the type is not recognised.</summary>
     public static string? Of(ReadOnlySpan<byte> head) => CompressedAudioOf(head) ?? head switch
     {
         _ when head.StartsWith("%PDF"u8) => "a PDF document",
@@ -23,7 +23,9 @@ internal static class FileKinds
         _ => null,
     };
 
-    /// <summary>An MP3 frame begins with eleven set bits; 0xFF 0xFE is also how UTF-16 text does.</summary>
+    /// <summary>
+    /// An MP3 frame begins with eleven set bits. 0xFF 0xFE is left out, because UTF-16 text begins with it.
+    /// </summary>
     public static string? CompressedAudioOf(ReadOnlySpan<byte> head) => head switch
     {
         _ when head.StartsWith("fLaC"u8) => "FLAC audio",

@@ -1,7 +1,7 @@
 namespace Ripplecast;
 
 /// <summary>
-/// Something is wrong with what the user gave. The message is for them: it names the cause and, if there is one, the cure.
+/// An error in the user's input. The message is shown to the user, so it names the cause and any remedy.
 /// </summary>
 internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
 {

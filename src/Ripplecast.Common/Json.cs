@@ -6,7 +6,7 @@ using NodaTime.Text;
 
 namespace Ripplecast;
 
-/// <summary>How all JSON is written: snake_case, instants in UTC to the second, and null for a number that is none.</summary>
+/// <summary>The JSON settings of all output: snake_case names, UTC instants to the second, and null for NaN.</summary>
 internal static class Json
 {
     public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions());
@@ -47,7 +47,7 @@ internal static class Json
             writer.WriteStringValue(LocalDatePattern.Iso.Format(value));
     }
 
-    /// <summary>Twelve digits keep all that was measured, and drop the dust of binary arithmetic.</summary>
+    /// <summary>Writes twelve digits, which keeps every measured digit and drops binary rounding errors.</summary>
     private sealed class NumberConverter : JsonConverter<double>
     {
         public override bool HandleNull => true;

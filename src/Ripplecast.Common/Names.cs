@@ -4,20 +4,24 @@ using System.Text;
 namespace Ripplecast;
 
 /// <summary>
-/// Names of meters, receivers and relays. They go into topics, routes, labels and file names, so few characters are allowed.
+/// Checks the names of meters, receivers and relays. Few characters are allowed, because names go into topics, routes,
+/// metric labels and file names.
 /// </summary>
 internal static class Names
 {
     private const int MostLength = 64;
 
-    /// <exception cref="FormatException">It is no such name.</exception>
+    /// <exception cref="FormatException">The text is not a valid name.</exception>
     public static string Checked(string name) =>
         name.Length is > 0 and <= MostLength && name.All(IsAllowed) && char.IsAsciiLetterOrDigit(name[0])
             ? name
             : throw new FormatException(
-                $"'{name}' is no name: up to {MostLength} letters, digits, '-' and '_', beginning with a letter or digit");
+                $"'{name}' is not a valid name: use up to {MostLength} letters, digits, '-' and '_', and begin with a letter or digit");
 
-    /// <summary>A name for something that a topic names. If characters have to go, a hash keeps different topics apart.</summary>
+    /// <summary>
+    /// Makes a valid name from topic levels. If characters must be replaced, a hash is added so that different topics
+    /// get different names.
+    /// </summary>
     public static string From(IEnumerable<string> parts)
     {
         string[] given = [.. parts.Where(part => part.Length > 0)];

@@ -2,7 +2,7 @@ using System.Threading.Channels;
 
 namespace Ripplecast;
 
-/// <summary>Wakes one worker. However often it is set while the worker is busy, it wakes the worker once.</summary>
+/// <summary>Wakes one worker. Several calls of <see cref="Set"/> while the worker is busy wake it only once.</summary>
 internal sealed class WakeSignal
 {
     private readonly Channel<bool> _signals = Channel.CreateBounded<bool>(
@@ -10,7 +10,7 @@ internal sealed class WakeSignal
 
     public void Set() => _signals.Writer.TryWrite(true);
 
-    /// <summary>Returns when it has been set, the time is up or the wait is cancelled; false in the last case.</summary>
+    /// <summary>Waits until the signal is set or the time is up. Returns false if the wait is cancelled.</summary>
     public async Task<bool> WaitAsync(TimeSpan longest, CancellationToken cancellation)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);

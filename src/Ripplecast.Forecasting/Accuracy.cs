@@ -1,6 +1,8 @@
 namespace Ripplecast.Forecasting;
 
-/// <summary>Sums up the errors of forecasts, each taken as actual less forecast. A measure with nothing to go on is NaN.</summary>
+/// <summary>
+/// Accumulates the errors of forecasts, each taken as actual minus forecast. A measure without data is NaN.
+/// </summary>
 public sealed class Accuracy
 {
     private double _absolute, _squares, _actual, _relative, _pinball;

@@ -3,14 +3,15 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>One forecast of a backtest, beside what came.</summary>
+/// <summary>One forecast of a backtest, with the load that was measured.</summary>
 /// <param name="Forecast">The model's forecast.</param>
-/// <param name="Naive">Seasonal naive's, from the same hours.</param>
+/// <param name="Naive">The seasonal naive forecast from the same hours.</param>
 /// <param name="ActualKw">Each hour's load; NaN in a gap.</param>
 public sealed record BacktestRound(Forecast Forecast, Forecast Naive, IReadOnlyList<double> ActualKw);
 
 /// <summary>
-/// Replays a record through the live forecaster. At an origin it sees the earlier hours, and of later ones only the weather.
+/// Replays a record through the live forecaster. At an origin the forecaster sees the earlier hours, and only the
+/// weather of later ones.
 /// </summary>
 public static class Backtest
 {
@@ -42,10 +43,9 @@ public static class Backtest
 
     /// <summary>Forecasts from the first origin on, every so many hours, for as long as a whole horizon lies within the load.</summary>
     /// <param name="hours">The record, oldest first.</param>
-    /// <param name="calendar">The site's calendar.</param>
-    /// <param name="options">The model.</param>
+    /// <param name="options">The forecaster's options.</param>
     /// <param name="from">The first origin. One with no load before it is skipped.</param>
-    /// <param name="everyHours">From one origin to the next.</param>
+    /// <param name="everyHours">The hours from one origin to the next.</param>
     /// <param name="horizon">Hours in each forecast.</param>
     public static IEnumerable<BacktestRound> Run(
         IReadOnlyList<LoadHour> hours, SiteCalendar calendar, ForecastOptions options, Instant from, int everyHours, int horizon)

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>Ridge regression kept as sums that fade, in fixed memory.</summary>
+/// <summary>A ridge regression that keeps exponentially decaying sums, in fixed memory.</summary>
 /// <remarks>
 /// A meter has about a hundred of these and solves some each hour, so the sums are packed floats and the Cholesky works
 /// on the stack. MathNet would allocate several matrices for each solve.
@@ -18,13 +18,13 @@ internal sealed class DecayingRegression(int size, double halfLife)
     private float[] _products = new float[size * (size + 1) / 2];
     private double[] _targets = new double[size];
 
-    /// <summary>New rows get more weight, which saves fading all the old ones.</summary>
+    /// <summary>New rows get a growing weight, which is equivalent to decaying all old rows and is cheaper.</summary>
     private double _scale = 1;
     private double _weight;
 
     public int Size => _targets.Length;
 
-    /// <summary>The faded number of rows.</summary>
+    /// <summary>The effective number of rows after decay.</summary>
     public double Weight => _weight / _scale;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,7 +39,7 @@ internal sealed class DecayingRegression(int size, double halfLife)
         Array.Resize(ref _targets, newSize);
     }
 
-    /// <summary>Makes a feature, in all rows so far, the sum of some others.</summary>
+    /// <summary>Replaces a feature by the sum of some others in all rows so far.</summary>
     public void Redefine(int feature, int[] summands)
     {
         ref float Product(int a, int b) => ref _products[Math.Max(a, b) * (Math.Max(a, b) + 1) / 2 + Math.Min(a, b)];
@@ -141,7 +141,10 @@ internal sealed class DecayingRegression(int size, double halfLife)
         }
     }
 
-    /// <summary>Sums in a fixed order, so that a rebuilt model gives the same bits; TensorPrimitives.Dot goes by alignment.</summary>
+    /// <summary>
+    /// Sums in a fixed order, so that a rebuilt model gives the same bits. The order in TensorPrimitives.Dot depends on
+    /// memory alignment.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T VectorDot<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b)
         where T : struct, INumber<T>

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>An exponentially weighted mean that is the plain mean until it has seen enough, so its start leaves no mark.</summary>
+/// <summary>
+/// An exponentially weighted mean. It is the plain mean for the first values, so its start has no bias.
+/// </summary>
 /// <param name="rate">The weight of a new value in the long run.</param>
 [StructLayout(LayoutKind.Auto)]
 internal struct Ewma(double rate)

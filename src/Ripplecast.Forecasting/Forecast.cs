@@ -16,14 +16,14 @@ public sealed record Forecast(
 /// <param name="Date">The day.</param>
 /// <param name="Hours">How many of its hours are counted.</param>
 /// <param name="MeanKwh">The expected energy.</param>
-/// <param name="P10Kwh">What it stays below one time in ten.</param>
-/// <param name="P90Kwh">What it passes one time in ten.</param>
+/// <param name="P10Kwh">The energy is below this one time in ten.</param>
+/// <param name="P90Kwh">The energy is above this one time in ten.</param>
 public sealed record ForecastDay(LocalDate Date, int Hours, double MeanKwh, double P10Kwh, double P90Kwh);
 
 /// <summary>The parts that add up to an hour's mean, in kW.</summary>
 /// <param name="Level">The usual load, and how the recent past has moved it.</param>
 /// <param name="Calendar">The effect of hour, weekday, holiday and season.</param>
-/// <param name="Weather">The effect of temperature and sunshine being other than usual.</param>
+/// <param name="Weather">The effect of unusual temperature and sunshine.</param>
 /// <param name="Relays">The load behind the relays that are expected to be on.</param>
 public readonly record struct LoadParts(double Level, double Calendar, double Weather = 0, double Relays = 0)
 {
@@ -58,16 +58,22 @@ public sealed class ForecastHour
     /// <summary>The hour's start.</summary>
     public Instant Time { get; }
 
-    /// <summary>The expected load. Means add up to the right energy; on a house, medians add up to too little.</summary>
+    /// <summary>
+    /// The expected load. Means add up to the right energy, whereas a house's medians add up to too little.
+    /// </summary>
     public double Mean { get; }
 
-    /// <summary>What the mean is made of.</summary>
+    /// <summary>The parts that add up to the mean.</summary>
     public LoadParts Parts { get; }
 
-    /// <summary>A step within this hour, whose mean and band lie so far from the hour's, as a <see cref="QuarterPattern"/> tells.</summary>
+    /// <summary>
+    /// A step within this hour. Its mean and band are shifted by an offset from a <see cref="QuarterPattern"/>.
+    /// </summary>
     public ForecastHour Step(Instant start, double offsetKw) => new(this, start, offsetKw);
 
-    /// <summary>The load that is not passed with the given probability. It never falls as that rises.</summary>
+    /// <summary>
+    /// The load that is not exceeded with the given probability. It never falls as the probability rises.
+    /// </summary>
     public double Quantile(double level) => level is > 0 and < 1
         ? _range.Confine(Mean + _band.Quantile(level))
         : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");

@@ -33,6 +33,9 @@ public sealed record ForecastOptions
     /// <summary>Stretches that are not learnt from.</summary>
     public IReadOnlyList<Interval> Excluded { get; init; } = [];
 
-    /// <summary>Local days, past or future, on which nobody is there. They are forecast as standby, and teach nothing else.</summary>
+    /// <summary>
+    /// Local days, past or future, on which nobody is there. They are forecast as standby, and only the standby is
+    /// learnt from them.
+    /// </summary>
     public IReadOnlyList<DateInterval> Away { get; init; } = [];
 }

@@ -13,7 +13,10 @@ public sealed class Forecaster
     /// <summary>The longest horizon, in hours.</summary>
     public const int LongestHorizon = 366 * Hour.PerDay;
 
-    /// <summary>A record that opens with this many zeros opens before its sensor existed. A solar roof's night is shorter.</summary>
+    /// <summary>
+    /// This many zeros at the start of a record mean that the sensor did not exist yet. A solar plant's night is
+    /// shorter.
+    /// </summary>
     private const int ZerosBeforeSensor = Hour.PerDay;
 
     private readonly SiteCalendar _calendar;
@@ -44,10 +47,10 @@ public sealed class Forecaster
     /// <summary>How many hours of load have been learnt. A forecast needs at least one.</summary>
     public int HoursLearnt { get; private set; }
 
-    /// <summary>The load behind each relay; 0 while none can be made out.</summary>
+    /// <summary>The load behind each relay; 0 while none can be detected.</summary>
     public IReadOnlyDictionary<string, double> RelayKw => _relays.Kw;
 
-    /// <summary>The days on which the site rests: Saturday and Sunday, until its load shows others.</summary>
+    /// <summary>The site's days off: Saturday and Sunday, until its load shows others.</summary>
     public IReadOnlyList<IsoDayOfWeek> RestDays =>
         [.. Enumerable.Range(0, WorkWeek.Days).Where(_learner.Week.Rests).Select(day => (IsoDayOfWeek)(day + 1))];
 
@@ -55,11 +58,13 @@ public sealed class Forecaster
 
     internal ForecastOptions Options => _options;
 
-    /// <summary>Gives a relay's load as measured elsewhere, in place of the estimate from hours; null goes back to that.</summary>
+    /// <summary>
+    /// Sets a relay's load as measured elsewhere, in place of the estimate from hours. Null restores the estimate.
+    /// </summary>
     public void SetRelayKw(string relay, double? kw) => _relays[relay].MeasuredKw = kw;
 
     /// <summary>Learns an hour. Hours may be left out, and are then gaps.</summary>
-    /// <exception cref="ArgumentException">It is not later than the one before.</exception>
+    /// <exception cref="ArgumentException">The hour is not later than the one before.</exception>
     public void Learn(LoadHour known)
     {
         _first = _lastSeenIndex == 0 ? known.Start : _first;
@@ -95,7 +100,7 @@ public sealed class Forecaster
     public Forecast Forecast(Instant origin, int horizon, Func<Instant, double>? temperatureC = null) =>
         ForecastIn(start => new HourWeather(temperatureC?.Invoke(start) ?? double.NaN, double.NaN), origin, horizon);
 
-    /// <summary>The same, with sunshine too.</summary>
+    /// <summary>Forecasts the hours from an origin on, with temperature and sunshine.</summary>
     /// <param name="weather">The weather forecast, by an hour's start.</param>
     /// <param name="origin">The first hour's start, after the last hour that was learnt.</param>
     /// <param name="horizon">How many hours.</param>
@@ -133,7 +138,7 @@ public sealed class Forecaster
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 
-    /// <summary>As LINQ's, but it is asked every hour and must not allocate.</summary>
+    /// <summary>Works like LINQ's Any, but does not allocate, because it runs for every hour.</summary>
     private static bool Any<TPeriod, TTime>(IReadOnlyList<TPeriod> periods, TTime time, Func<TPeriod, TTime, bool> contains)
     {
         for (int i = 0; i < periods.Count; i++)
@@ -180,7 +185,7 @@ public sealed class Forecaster
     {
         if (HoursLearnt < Hour.PerWeek)
         {
-            yield return $"Warming up: the forecast is rough until a week is learnt, and {HoursLearnt} hours are.";
+            yield return $"Warming up: the forecast is rough until a week is learnt. It has {HoursLearnt} hours so far.";
         }
 
         if (_guard.IsStuck)
@@ -204,12 +209,12 @@ public sealed class Forecaster
 
         if (_hasTemperature && hours.Count(hour => double.IsNaN(hour.TemperatureC)) is > 0 and var withoutTemperature)
         {
-            yield return $"Forecast without weather for {withoutTemperature} of {hours.Length} hours: the usual temperatures stand in.";
+            yield return $"Forecast without weather for {withoutTemperature} of {hours.Length} hours: the usual temperatures are assumed.";
         }
 
         if (_hasSun && hours.Count(hour => double.IsNaN(hour.Sun)) is > 0 and var withoutSun)
         {
-            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: the usual stands in, with a wider band "
+            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: the usual sunshine is assumed, with a wider band "
                 + $"by day.";
         }
     }

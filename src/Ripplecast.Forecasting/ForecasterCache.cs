@@ -6,13 +6,17 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>Saves what a forecaster has learnt. It is a cache and no format: keep the hours, since any other build refuses it.</summary>
+/// <summary>
+/// Saves and loads what a forecaster has learnt. Only the same build can load the result, so keep the hours as well.
+/// </summary>
 public static class ForecasterCache
 {
-    /// <summary>A model with weather, so that the stream need not grow.</summary>
+    /// <summary>The size of a model with weather, so that the stream need not grow.</summary>
     private const int UsualBytes = 260_000;
 
-    /// <summary>The seal is against accidents only. A cryptographic one would load OpenSSL, which is 5 MB of a small site.</summary>
+    /// <summary>
+    /// The checksum detects only accidental damage. A cryptographic hash would load OpenSSL, which takes 5 MB.
+    /// </summary>
     private const int SealBytes = 16;
 
     private static readonly string _build = string.Join(
@@ -22,8 +26,8 @@ public static class ForecasterCache
             .Concat([$"{Environment.Version.Major}", $"{RuntimeInformation.ProcessArchitecture}", DateTimeZoneProviders.Tzdb.VersionId]));
 
     /// <summary>Saves a forecaster, in about 250 kB.</summary>
-    /// <param name="forecaster">It is left as it is.</param>
-    /// <param name="label">Any text, such as the meter's name. Loading needs the same.</param>
+    /// <param name="forecaster">The forecaster, which is not changed.</param>
+    /// <param name="label">Any text, such as the meter's name. Loading needs the same text.</param>
     public static byte[] Save(Forecaster forecaster, string label)
     {
         using var stream = new MemoryStream(UsualBytes);
@@ -34,7 +38,9 @@ public static class ForecasterCache
         return saved;
     }
 
-    /// <summary>A forecaster that goes on exactly as the saved one would. Load only what you have saved yourself.</summary>
+    /// <summary>
+    /// Loads a forecaster that continues exactly as the saved one would. Load only data that you have saved yourself.
+    /// </summary>
     /// <returns>Null if it is damaged, or was saved by another build, or with another label, calendar or options.</returns>
     public static Forecaster? Load(byte[] saved, string label, SiteCalendar calendar, ForecastOptions options)
     {

@@ -5,13 +5,17 @@ using Ripplecast.Forecasting.Relays;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>All that has been learnt from the hours that the <see cref="Forecaster"/> has let through.</summary>
+/// <summary>
+/// Holds everything that has been learnt from the hours that the <see cref="Forecaster"/> has accepted.
+/// </summary>
 internal sealed class Learner(ILoadModel model, RelayInputs relays)
 {
-    /// <summary>From a standard deviation to a mean absolute error, which is what bands are scaled by.</summary>
+    /// <summary>Converts a standard deviation to a mean absolute error, which is the scale of the bands.</summary>
     private const double ErrorPerDeviation = 0.8;
 
-    /// <summary>A temperature strays from the usual one gradually: half-way after so many hours.</summary>
+    /// <summary>
+    /// The temperature departs from the usual one gradually. After this many hours it has reached half of its spread.
+    /// </summary>
     private const double TemperatureStrayHours = 12;
 
     private readonly ErrorModel _errors = new();
@@ -28,7 +32,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
 
     public bool IsHabitInDoubt => _habits.IsInDoubt;
 
-    /// <summary>The load is NaN if only weather and relays are known.</summary>
+    /// <summary>Learns an hour. The load is NaN if only weather and relays are known.</summary>
     public void Learn(in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares)
     {
         Span<double> predictions = stackalloc double[Leads.Count], relayPredictions = stackalloc double[Leads.Count];
@@ -53,7 +57,9 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
         _week.Learn(hour, loadKw);
     }
 
-    /// <summary>An hour with nobody there teaches the standby, and is a gap to all else.</summary>
+    /// <summary>
+    /// Learns an hour in which nobody was there. It updates the standby, and counts as a gap for everything else.
+    /// </summary>
     public void LearnAway(in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares)
     {
         Span<Expectation> atHome = stackalloc Expectation[1];
@@ -64,7 +70,9 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     }
 
     /// <param name="origin">The first hour's start.</param>
-    /// <param name="hours">Consecutive ones. Weather that is NaN here is missed if the model has had any.</param>
+    /// <param name="hours">
+    /// Consecutive hours. NaN weather counts as missing if the model has learnt with weather.
+    /// </param>
     /// <param name="isAway">Whether nobody is there on a day.</param>
     public ForecastHour[] Forecast(NodaTime.Instant origin, ReadOnlySpan<Hour> hours, Func<Day, bool> isAway)
     {
@@ -100,7 +108,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
             var day = hours[first].Day;
             if (end == hours.Length || hours[end].Day.Date != day.Date)
             {
-                // The errors of past days say nothing of one that is unlike them.
+                // The errors of past days do not apply to an unusual day.
                 days.Add(isAway(day) || IsHabitInDoubt
                     ? DailyErrors.SumOfBands(day, forecast[first..end])
                     : _dailyErrors.Total(day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex, Range.FloorKw));
@@ -111,7 +119,10 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
         return days;
     }
 
-    /// <summary>The errors were learnt with the weather known and the habits settled.</summary>
+    /// <summary>
+    /// Widens the error for missing weather and for a suspected change of habit, which the learnt errors do not
+    /// include.
+    /// </summary>
     private double Widen(double errorKw, in Hour hour, in Expectation expected, int hoursWithoutTemperature)
     {
         double temperatureKw = expected.TemperatureSpreadKw * hoursWithoutTemperature / (hoursWithoutTemperature + TemperatureStrayHours);

@@ -21,14 +21,17 @@ public readonly record struct QuarterOffsets(float FirstKw, float SecondKw, floa
 }
 
 /// <summary>
-/// Shares forecast hours out into shorter steps: by the meter's own pattern as far as it is known, and otherwise smoothly.
+/// Splits forecast hours into shorter steps. It uses the meter's own pattern as far as that is known, and a smooth
+/// curve otherwise.
 /// </summary>
 public sealed class QuarterPattern(SiteCalendar calendar)
 {
     /// <summary>The pattern follows about the last four weeks.</summary>
     private const float RememberedDays = 28;
 
-    /// <summary>The smooth curve counts as so many days of the pattern, which shrinks a full one by a fifth.</summary>
+    /// <summary>
+    /// The smooth curve has the weight of this many days, which shrinks a fully learnt pattern by a fifth.
+    /// </summary>
     private const float SmoothDays = 7;
 
     /// <summary>A pattern grows with its hour's load, but not beyond this.</summary>
@@ -75,7 +78,9 @@ public sealed class QuarterPattern(SiteCalendar calendar)
         return [.. quartersKw.Chunk(quartersPerStep).Select(step => stepMinutes == 60 ? 0 : step.Average())];
     }
 
-    /// <summary>A slope toward the neighbours, by the lesser of the two differences, so that a sudden step is not smeared.</summary>
+    /// <summary>
+    /// A slope toward the neighbouring hours. It uses the smaller difference, so that a sudden step stays sharp.
+    /// </summary>
     private static Vector4 Smooth(double beforeKw, double afterKw)
     {
         double riseKwPerHour = beforeKw * afterKw < 0 ? 2 / (1 / afterKw - 1 / beforeKw) : 0;

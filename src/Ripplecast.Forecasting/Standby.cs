@@ -2,19 +2,24 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>What a home draws while nobody is there: at first its quietest hours, then what its absences have shown.</summary>
+/// <summary>
+/// The load of a home while nobody is there. It starts from the quietest hours, and is then learnt from absences.
+/// </summary>
 internal sealed class Standby
 {
-    /// <summary>The weight of a new day at home, and of one away.</summary>
+    /// <summary>The weights of a new day at home and of a new day away.</summary>
     private const double HomeRate = 1 / 14.0, AwayRate = 0.15;
 
-    /// <summary>The usual load of the so-manieth quietest hour of the day: the very quietest is quiet partly by chance.</summary>
+    /// <summary>
+    /// The standby is the usual load of the hour with this rank among the quietest, because the very quietest is partly
+    /// chance.
+    /// </summary>
     private const int QuietRank = 2;
 
-    /// <summary>An hour of the day that has exported within so many days lies under a solar roof.</summary>
+    /// <summary>An hour of the day counts as solar if it has exported within this many days.</summary>
     private const int SolarDays = 28;
 
-    /// <summary>Of the standby: the usual error before any absence has been seen.</summary>
+    /// <summary>The assumed error as a share of the standby, before any absence has been seen.</summary>
     private const double FirstErrorShare = 0.35;
 
     private readonly Ewma[] _homeKw = Ewma.Many(Hour.PerDay, HomeRate), _missKw = Ewma.Many(Hour.PerDay, AwayRate);
@@ -27,9 +32,8 @@ internal sealed class Standby
         _solarDaysLeft[hour.OfDay] = (byte)(loadKw < 0 ? SolarDays : Math.Max(0, _solarDaysLeft[hour.OfDay] - 1));
     }
 
-    /// <param name="hour">An hour away.</param>
-    /// <param name="loadKw">Its load.</param>
-    /// <param name="homeKw">What would have been expected with people there.</param>
+    /// <param name="hour">An hour in which nobody was there.</param>
+    /// <param name="homeKw">The load that was expected with people at home.</param>
     public void LearnAway(in Hour hour, double loadKw, double homeKw)
     {
         if (!IsSolar(hour.OfDay))
@@ -40,14 +44,16 @@ internal sealed class Standby
         _missKw[hour.OfDay].Add(loadKw - UnlearntKw(hour.OfDay, homeKw));
     }
 
-    /// <summary>The day of leaving is often half a day at home, so the first absence counts by half.</summary>
+    /// <summary>
+    /// The first absence has half weight, because people are often at home for half of the day on which they leave.
+    /// </summary>
     public double MeanKw(in Hour hour, double homeKw)
     {
         var miss = _missKw[hour.OfDay];
         return UnlearntKw(hour.OfDay, homeKw) + miss.Value * miss.Count / (miss.Count + 1);
     }
 
-    /// <summary>The usual error; under a roof, clouds keep it as it is at home.</summary>
+    /// <summary>The usual error. In solar hours it is the same as at home, because clouds dominate it.</summary>
     public double ErrorKw(in Hour hour, double homeErrorKw) => IsSolar(hour.OfDay)
         ? homeErrorKw
         : double.Lerp(
@@ -55,14 +61,14 @@ internal sealed class Standby
 
     private bool IsSolar(int hourOfDay) => _solarDaysLeft[hourOfDay] > 0;
 
-    /// <summary>A roof goes on producing, so there only what people add is taken off.</summary>
+    /// <summary>A solar plant keeps producing, so in solar hours only the load that people add is subtracted.</summary>
     private double UnlearntKw(int hourOfDay, double homeKw)
     {
         var (quietKw, meanKw) = DarkHours();
         return IsSolar(hourOfDay) ? Math.Min(quietKw, homeKw - (meanKw - quietKw)) : quietKw;
     }
 
-    /// <summary>Of the hours that no roof distorts, and that are not beside such.</summary>
+    /// <summary>The quiet and the mean load of the hours that are neither solar nor next to a solar hour.</summary>
     private (double QuietKw, double MeanKw) DarkHours()
     {
         Span<double> loadsKw = stackalloc double[Hour.PerDay];

@@ -8,19 +8,17 @@ using Ripplecast.Forecasting.Relays;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>
-/// Copies every field of a forecaster to a stream, or from one into a new forecaster, byte for byte as it lies in memory.
-/// </summary>
+/// <summary>Copies every field of a forecaster to or from a stream, byte for byte as it is in memory.</summary>
 /// <remarks>
-/// So no model needs code of its own to be saved, and no field can be forgotten. In return only the very same build can read the result.
-/// Serialising libraries want attributes and constructors on each type, and do not see into inline arrays.
+/// No model needs its own code to be saved, and no field can be forgotten. In return, only the same build can read the
+/// result. Serialisation libraries need attributes and constructors on each type, and do not support inline arrays.
 /// </remarks>
 internal sealed class StateWalker(Stream stream, bool isLoading)
 {
     private const BindingFlags OwnMembers =
         BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
-    /// <summary>What a forecaster is given, and does not learn.</summary>
+    /// <summary>The types that a forecaster is given and does not learn. They are not copied.</summary>
     private static readonly Type[] _given = [typeof(SiteCalendar), typeof(ForecastOptions), typeof(BlendNetwork), typeof(Delegate)];
 
     private static readonly ConcurrentDictionary<Type, (FieldInfo Field, Visitor Visit)[]> _fields = new();
@@ -109,7 +107,7 @@ internal sealed class StateWalker(Stream stream, bool isLoading)
         return value;
     }
 
-    /// <summary>Only for values that hold no reference.</summary>
+    /// <summary>Copies raw bytes, so the values must hold no references.</summary>
     private void CopyAll<T>(Span<T> values)
     {
         ref byte first = ref Unsafe.As<T, byte>(ref MemoryMarshal.GetReference(values));

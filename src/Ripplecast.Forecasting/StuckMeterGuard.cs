@@ -1,6 +1,8 @@
 namespace Ripplecast.Forecasting;
 
-/// <summary>Tells a meter that has frozen from a load that is steady: only a lively meter can get stuck.</summary>
+/// <summary>
+/// Distinguishes a frozen meter from a steady load. Only a meter whose load usually varies can count as stuck.
+/// </summary>
 internal sealed class StuckMeterGuard
 {
     private const int RepeatsUntilStuck = 3;
@@ -9,7 +11,7 @@ internal sealed class StuckMeterGuard
     /// <summary>After this long, it is more likely that the site has really been shut down.</summary>
     private const int RepeatsUntilBelieved = 14 * 24;
 
-    /// <summary>A load that has stood still this often lately, such as a plug's, does so by nature.</summary>
+    /// <summary>A load that has been constant this often recently, such as a plug's, is constant by nature.</summary>
     private const double MostRunsWhenLively = 1.5;
     private const double RunFading = 1 - 1.0 / (30 * 24);
 

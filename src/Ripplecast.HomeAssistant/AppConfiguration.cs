@@ -6,22 +6,23 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.HomeAssistant;
 
-/// <summary>Where the Home Assistant app finds things.</summary>
-/// <param name="Supervisor">Its address.</param>
-/// <param name="Listen">Where the ingress proxy calls.</param>
-/// <param name="IngressPeer">Where it calls from.</param>
-/// <param name="DataDirectory">What outlasts an update, with the app's options in it.</param>
-/// <param name="UserFile">A configuration that the user may have written.</param>
+/// <summary>The addresses and paths that the Home Assistant app uses.</summary>
+/// <param name="Supervisor">The address of Home Assistant's Supervisor.</param>
+/// <param name="Listen">The address on which the app takes requests from the ingress proxy.</param>
+/// <param name="IngressPeer">The address of the ingress proxy.</param>
+/// <param name="DataDirectory">The folder that survives an update. It holds the app's options.</param>
+/// <param name="UserFile">The path of the user's own configuration, which need not exist.</param>
 internal sealed record AppPlaces(Uri Supervisor, IPEndPoint Listen, IPAddress IngressPeer, string DataDirectory, string UserFile);
 
 /// <summary>
-/// Makes the configuration of the Home Assistant app: the user's own file if there is one, and for each key that it lacks, ours.
+/// Builds the configuration of the Home Assistant app. It starts from the user's own file, if there is one, and adds
+/// the keys that the file lacks.
 /// </summary>
 internal static class AppConfiguration
 {
     private const string SupervisorToken = "SUPERVISOR_TOKEN", BrokerPassword = "RIPPLECAST_MQTT_PASSWORD", HttpToken = "RIPPLECAST_TOKEN";
 
-    /// <exception cref="InputException">The Supervisor does not answer, or the result has faults.</exception>
+    /// <exception cref="InputException">The Supervisor does not answer, or the configuration has errors.</exception>
     public static async Task<ServiceSettings> LoadAsync(AppPlaces places)
     {
         var options = ReadOptions(Path.Combine(places.DataDirectory, "options.json"));
@@ -39,7 +40,8 @@ internal static class AppConfiguration
             ["receivers"] = Receivers(options),
         };
 
-        // The user's lines come first, so that an error's line number is theirs. JSON is YAML too.
+        // The user's lines come first, so that line numbers in errors match the user's file. The added lines are JSON,
+        // which is valid YAML.
         string own = File.Exists(places.UserFile) ? ConfigurationFile.ReadText(places.UserFile) : "";
         var taken = YamlMap.Parse(own, []).Keys.ToList();
         var lines = keys.Where(key => key.Value is not null && !taken.Contains(key.Key))
@@ -60,7 +62,7 @@ internal static class AppConfiguration
         }
         catch (JsonException error)
         {
-            throw new InputException($"{path} is no JSON: {error.Message}", error);
+            throw new InputException($"{path} is not valid JSON: {error.Message}", error);
         }
     }
 
@@ -77,7 +79,7 @@ internal static class AppConfiguration
                 ("frequency_hz", options.Number("frequency_hz")))];
     }
 
-    /// <summary>Null if no app offers a broker, which the Supervisor tells by status 400.</summary>
+    /// <summary>Returns null if no app offers a broker. The Supervisor answers with status 400 in that case.</summary>
     private static async Task<Dictionary<string, object>?> FindBrokerAsync(Uri supervisor)
     {
         string token = Environment.GetEnvironmentVariable(SupervisorToken)

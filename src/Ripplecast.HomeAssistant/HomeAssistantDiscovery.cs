@@ -9,7 +9,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.HomeAssistant;
 
-/// <summary>Describes the service to Home Assistant as one device, and takes back whatever has left the configuration.</summary>
+/// <summary>
+/// Announces the service to Home Assistant as one device, and removes the entities that are no longer configured.
+/// </summary>
 internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStore store) : IDiscovery
 {
     private const string AnnouncedKey = "announced";
@@ -45,7 +47,7 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
                 await publishRetained(now.Topic, Device(components.Concat(removed)));
             }
 
-            // What the broker never took need not be cleared later.
+            // If the broker refused the message, the earlier announcement is still the one that it holds.
             if (!await publishRetained(now.Topic, Device(components)))
             {
                 now = now with { Topic = stored is null ? null : before.Topic, Platforms = stored is null ? [] : before.Platforms };
@@ -131,7 +133,8 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
             var state = Binary("relay", name, "", Topics.Relay(name), "power");
             if (relay.Fallback == RelayFallback.Schedule)
             {
-                // Automations must see the switches that it makes while it is deaf, so its entity stays available.
+                // Automations must see the switches that the relay makes by its schedule, so its entity stays
+                // available.
                 yield return Binary("relay", name, "reception", Topics.RelayAvailable(name), "connectivity");
             }
             else
@@ -152,7 +155,7 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
                 ("value_template", "{{ value_json.time }}"));
         }
 
-        // A forecast is no measurement and no total, so these have no state class.
+        // A forecast is neither a measurement nor a total, so these sensors have no state class.
         foreach (string name in Meters)
         {
             string topic = Topics.Summary(name);
@@ -212,7 +215,10 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
             ("payload_off", Topics.Flag(false)),
             ("device_class", deviceClass));
 
-    /// <summary>The recorder stores every change, which with four decimals every ten seconds is 8,640 rows a day.</summary>
+    /// <summary>
+    /// Rounds a value, because Home Assistant's recorder stores every change. Four decimals every ten seconds would
+    /// make 8,640 rows a day.
+    /// </summary>
     private static (string, JsonNode) Rounded(string path, int stepsPerUnit) => (
         "value_template",
         $"{{{{ none if value_json.{path} is none else (value_json.{path} * {stepsPerUnit}) | round / {stepsPerUnit} }}}}");
@@ -248,6 +254,8 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
         return KeyValuePair.Create(key, entity);
     }
 
-    /// <summary>What the broker was last told. It is stored, so its names must not change.</summary>
+    /// <summary>
+    /// The last announcement that the broker accepted. It is stored as JSON, so its property names must not change.
+    /// </summary>
     private sealed record Announced(string? Topic, Dictionary<string, string> Platforms, List<string> RetainedTopics);
 }

@@ -10,7 +10,7 @@ namespace Ripplecast.Metering;
 internal static class TimeText
 {
     public static DateTimeZone Zone(string id) => DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)
-        ?? throw new FormatException($"'{id}' is no time zone; expected a name such as Europe/Zurich, or UTC or UTC+01");
+        ?? throw new FormatException($"'{id}' is not a time zone; expected a name such as Europe/Zurich, or UTC or UTC+01");
 
     /// <summary>An ISO date or time. Without an offset it is local to the zone.</summary>
     public static Instant Instant(string text, DateTimeZone zone)
@@ -30,7 +30,7 @@ internal static class TimeText
             end = stamp.TimeOfDayMs is null ? local.Date.PlusDays(1).AtStartOfDayInZone(zone).ToInstant() : Instant(to, zone);
         return end > start
             ? new Interval(start, end)
-            : throw new FormatException($"'{text}' is no period FROM/TO that ends after it begins");
+            : throw new FormatException($"'{text}' is not a period FROM/TO that ends after it begins");
     }
 
     /// <summary>"FIRST/LAST", or one date.</summary>
@@ -46,5 +46,5 @@ internal static class TimeText
     private static (Stamp Stamp, LocalDateTime Local) Read(string text) =>
         Stamp.Parse(text) is { IsYearFirst: true } stamp && stamp.ToLocalMs(true) is { } localMs
             ? (stamp, NodaTime.Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime)
-            : throw new FormatException($"'{text}' is no date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
+            : throw new FormatException($"'{text}' is not a date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
 }

@@ -13,8 +13,8 @@ internal struct Biquad
     private readonly double _b0, _b1, _b2, _a1, _a2;
     private double _state1, _state2;
 
-    /// <param name="numerator">Of the analogue transfer function.</param>
-    /// <param name="denominator">Of the analogue transfer function.</param>
+    /// <param name="numerator">The numerator of the analogue transfer function.</param>
+    /// <param name="denominator">The denominator of the analogue transfer function.</param>
     /// <param name="rateHz">Samples a second.</param>
     /// <param name="matchedHz">The frequency at which the two filters are exactly alike.</param>
     public Biquad(Polynomial numerator, Polynomial denominator, double rateHz, double matchedHz)

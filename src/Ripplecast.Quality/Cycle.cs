@@ -4,10 +4,10 @@ namespace Ripplecast.Quality;
 
 /// <summary>One mains cycle from a zero crossing on. A new one starts at every crossing, so each overlaps the next by half.</summary>
 /// <param name="Start">Its position in the decimated samples.</param>
-/// <param name="Length">In decimated samples.</param>
+/// <param name="Length">Its length in decimated samples.</param>
 /// <param name="RateHz">The rate of the decimated samples.</param>
 /// <param name="Mean">The input's DC offset.</param>
-/// <param name="Rms">Without the DC offset, as a share of full scale.</param>
+/// <param name="Rms">The RMS value without the DC offset, as a share of full scale.</param>
 internal readonly record struct Cycle(double Start, double Length, double RateHz, double Mean, double Rms)
 {
     public double StartS => Start / RateHz;

@@ -13,7 +13,7 @@ internal sealed class HarmonicMeter(int binsPerOrder, int highestOrder)
 
     public bool IsEmpty => _windows == 0;
 
-    /// <summary>As a share of full scale.</summary>
+    /// <summary>The RMS value, as a share of full scale.</summary>
     public double Rms => Math.Sqrt(_meanSquareSum / _windows);
 
     /// <summary>Takes the mean squares of one window's bins.</summary>

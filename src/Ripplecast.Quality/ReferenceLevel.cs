@@ -9,7 +9,7 @@ internal sealed class ReferenceLevel
     private double _usualRms;
     private double _count;
 
-    /// <summary>As a share of full scale. Null without a voltage scale.</summary>
+    /// <summary>The nominal RMS value, as a share of full scale; null without a voltage scale.</summary>
     public double? NominalRms { get; set; }
 
     public double Rms => NominalRms ?? _usualRms;

@@ -39,7 +39,9 @@ internal sealed class WindowMeter
         _harmonics = new HarmonicMeter(_cyclesPerWindow, _highestOrder);
     }
 
-    /// <summary>As a share of full scale. Null while the input clips, and until it has been measured for three seconds.</summary>
+    /// <summary>
+    /// The RMS value as a share of full scale. It is null while the input clips, and for the first three seconds.
+    /// </summary>
     public double? PresentRms { get; private set; }
 
     private double TopHz => UsableShareOfRate * _frontEnd.RateHz;

@@ -6,15 +6,15 @@ using Ripplecast.Telegrams;
 namespace Ripplecast.Relays;
 
 /// <summary>A telegram as it is stored and exported.</summary>
-/// <param name="Time">When it began.</param>
-/// <param name="Receiver">Null if the log does not say.</param>
-/// <param name="Frame">Its frequency is 0 if the log does not say.</param>
+/// <param name="Time">The start of the telegram.</param>
+/// <param name="Receiver">The receiver's name; null if the log does not say.</param>
+/// <param name="Frame">The telegram. Its frequency is 0 if the log does not say.</param>
 internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Frame)
 {
     public Instant End => Time + Duration.FromSeconds(Frame.Protocol.DurationS);
 
-    /// <summary>Reads one line of JSON; null if it is a rejected frame.</summary>
-    /// <exception cref="FormatException">It is no telegram.</exception>
+    /// <summary>Reads one line of JSON. Returns null for a rejected frame.</summary>
+    /// <exception cref="FormatException">The line is not a telegram.</exception>
     public static LoggedTelegram? Parse(string line, ProtocolCatalog protocols, DateTimeZone zone)
     {
         var json = ParseObject(line);
@@ -42,7 +42,9 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
         return new LoggedTelegram(time, Text("receiver"), frame);
     }
 
-    /// <summary>The stored telegrams that can be read. One that cannot was heard by a protocol that has since been changed.</summary>
+    /// <summary>
+    /// Parses stored telegrams. It skips those whose protocol has been redefined since they were heard.
+    /// </summary>
     public static List<LoggedTelegram> ParseStored(IEnumerable<string> lines, ProtocolCatalog protocols)
     {
         LoggedTelegram? TryParse(string line)
@@ -66,11 +68,11 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
         {
             return JsonElement.Parse(line, TelegramLogFile.Lenient) is { ValueKind: JsonValueKind.Object } json
                 ? json
-                : throw new FormatException("it is no JSON object");
+                : throw new FormatException("it is not a JSON object");
         }
         catch (JsonException error)
         {
-            throw new FormatException("it is no JSON", error);
+            throw new FormatException("it is not valid JSON", error);
         }
     }
 

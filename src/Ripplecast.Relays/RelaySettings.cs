@@ -9,10 +9,10 @@ namespace Ripplecast.Relays;
 /// <param name="ToneHz">The tone that it obeys; null for that of the first channel that orders it.</param>
 internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null)
 {
-    /// <summary>Its state until it is first heard; null to publish none.</summary>
+    /// <summary>The relay's state until its first telegram; null to publish no state.</summary>
     public bool? Initial { get; init; }
 
-    /// <summary>A telegram that is less sure switches it only when a repeat confirms it.</summary>
+    /// <summary>A telegram with a lower confidence switches the relay only when a repeat confirms it.</summary>
     public double MinConfidence { get; init; } = Frame.SureConfidence;
 
     /// <summary>The protocol that it obeys; null for that of the first channel that orders it.</summary>
@@ -20,7 +20,9 @@ internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Ru
 
     public RelayFallback Fallback { get; init; }
 
-    /// <summary>Whether the configuration names its whole channel, so that nothing is left to bind.</summary>
+    /// <summary>
+    /// True if the configuration gives both protocol and tone, so that the relay need not bind to a channel.
+    /// </summary>
     public bool NamesChannel => Protocol is not null && ToneHz is not null;
 
     public bool Obeys(string receiver) => Receiver is null || Receiver == receiver;

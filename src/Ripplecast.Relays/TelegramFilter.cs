@@ -7,15 +7,17 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Relays;
 
 /// <summary>
-/// Decides which telegrams a relay obeys: those of its own channel that are sure enough, or that a repeat confirms.
-/// A relay without a channel binds to the first one whose order it obeys.
+/// Decides which telegrams a relay obeys. A telegram must be on the relay's channel, and it must be confident enough or
+/// be confirmed by a repeat. A relay without a channel binds to the channel of the first telegram that it obeys.
 /// </summary>
 internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
 {
-    /// <summary>Repeats follow within minutes, and the longest telegrams last three.</summary>
+    /// <summary>Repeats follow within minutes, and the longest telegrams last three minutes.</summary>
     private const long RepeatWithinMs = 10 * 60_000;
 
-    /// <summary>A channel with less than this share of the orders of the busiest one may be a few false telegrams.</summary>
+    /// <summary>
+    /// A channel with less than this share of the busiest channel's orders may consist of false telegrams.
+    /// </summary>
     private const double LeastShareOfOrders = 0.25;
 
     private (Frame Frame, bool IsOn, long TimeMs)? _unconfirmed;
@@ -23,7 +25,9 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     /// <summary>Null until the relay is bound.</summary>
     public RippleChannel? Channel { get; private set; } = channel;
 
-    /// <summary>The first channel that ordered a relay in past telegrams, leaving out channels that seldom did.</summary>
+    /// <summary>
+    /// Finds the first channel that gave the relay an order in past telegrams. Channels with few orders are ignored.
+    /// </summary>
     public static RippleChannel? ChannelIn(RelaySettings relay, IEnumerable<LoggedTelegram> telegrams)
     {
         var orders = new List<(RippleChannel Channel, int Count)>();
@@ -67,11 +71,13 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
         }
     }
 
-    /// <summary>What a relay did before its first own switch, by the telegrams that were stored then.</summary>
+    /// <summary>
+    /// Replays stored telegrams to find the switches that a relay would have made before its first recorded switch.
+    /// </summary>
     public static IEnumerable<RelaySwitch> Past(
         RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams, Instant firstOwn)
     {
-        // Its own telegram ends about when that switch is dated.
+        // A switch is dated at about the end of its telegram, so the margin leaves that telegram out.
         var margin = Duration.FromSeconds(30);
         return Replay(relay, channel, telegrams.Where(telegram => telegram.End + margin < firstOwn))
             .Select(change => new RelaySwitch(change.Telegram.End, change.IsOn));
@@ -87,7 +93,7 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
         _ => true,
     };
 
-    /// <summary>The state that a frame puts the relay in; null if it leaves it alone.</summary>
+    /// <summary>Returns the state that a frame orders; null if the relay does not obey the frame.</summary>
     public bool? Order(string? receiver, Frame frame, long timeMs)
     {
         if (!Listens(receiver, frame) || relay.Rule.StateAfter(frame) is not { } isOn)

@@ -8,8 +8,8 @@ internal static class TelegramLogFile
     /// <summary>A log may have been edited by hand.</summary>
     public static JsonDocumentOptions Lenient { get; } = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
-    /// <summary>The lines of JSON that 'export' prints, or the items of one list, bare or as the HTTP API gives it.</summary>
-    /// <returns>Each with its place, such as "line 3".</returns>
+    /// <summary>Reads the JSON lines that 'export' prints, a JSON list, or a page of the HTTP API.</summary>
+    /// <returns>Each entry with its place in the file, such as "line 3".</returns>
     public static IEnumerable<(string Place, string Json)> Entries(string text) => ListIn(text) is { } list
         ? list.EnumerateArray().Select((item, index) => ($"entry {index + 1}", item.GetRawText()))
         : text.ReplaceLineEndings("\n")

@@ -3,7 +3,7 @@ using NodaTime;
 
 namespace Ripplecast.Service;
 
-/// <summary>How all CSV is written.</summary>
+/// <summary>Formats the lines of all CSV output.</summary>
 internal static class Csv
 {
     public static string Line(params IEnumerable<object?> cells) => string.Join(',', cells.Select(Cell));

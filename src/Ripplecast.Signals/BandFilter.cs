@@ -3,7 +3,9 @@ using System.Numerics;
 namespace Ripplecast.Signals;
 
 /// <summary>Picks one band out of real samples, as an analytic signal: a tone A·cos(θ) comes out as A·e^(iθ).</summary>
-/// <remarks>The band is not shifted down. Read at a low rate it aliases, harmlessly, and every band keeps its true phase.</remarks>
+/// <remarks>
+/// The band is not shifted down. Reading it at a low rate aliases it without loss, and every band keeps its true phase.
+/// </remarks>
 public sealed class BandFilter
 {
     /// <summary>From the edge of the pass band to full rejection. All bands share it, and so share their response in time.</summary>

@@ -7,7 +7,7 @@ public sealed class Decimator
 
     private readonly float[] _taps;
 
-    /// <summary>The input from the first tap of the next output on. Before the first sample it is silence.</summary>
+    /// <summary>The input from the first tap of the next output on. It starts as silence.</summary>
     private readonly float[] _pending;
     private int _pendingCount;
 

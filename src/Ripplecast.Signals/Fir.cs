@@ -11,7 +11,7 @@ namespace Ripplecast.Signals;
 /// </remarks>
 internal static class Fir
 {
-    /// <summary>Enough to put the fundamental below the noise of any real mains.</summary>
+    /// <summary>This attenuation puts the fundamental below the noise of any real mains.</summary>
     private const double StopBandDb = 90;
 
     /// <summary>Kaiser's low-pass of odd length and unit gain. Frequencies are in cycles a sample.</summary>

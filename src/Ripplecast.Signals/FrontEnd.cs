@@ -3,7 +3,9 @@ using System.Numerics;
 namespace Ripplecast.Signals;
 
 /// <summary>Decimates the input and tracks the mains on a grid of steps, at which any other band can be read as well.</summary>
-/// <remarks>Push at most <see cref="MostSamplesPerPush"/> samples, then step until <see cref="TryStep"/> says no.</remarks>
+/// <remarks>
+/// Push at most <see cref="MostSamplesPerPush"/> samples, then call <see cref="TryStep"/> until it returns false.
+/// </remarks>
 public sealed class FrontEnd
 {
     /// <summary>The largest block that <see cref="Push"/> takes.</summary>

@@ -64,7 +64,9 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
         return rest.Scaled(1 - share / 2);
     }
 
-    /// <summary>An error far above the usual one is a pulse, until it lasts so long that it becomes the usual one.</summary>
+    /// <summary>
+    /// An error far above the usual one counts as a pulse, until it has lasted long enough to raise the usual error.
+    /// </summary>
     private void FollowRestingPhasor()
     {
         double power = _error.Power() + double.Epsilon, rate = 1 / (UsualErrorFollowS * stepRateHz);

@@ -78,7 +78,9 @@ public sealed class MainsTracker
         }
     }
 
-    /// <summary>Noise in the band swells and fades; mains holds its amplitude and is a fair share of the whole input.</summary>
+    /// <summary>
+    /// Detects mains. Its amplitude is steady and is a large share of the input, whereas noise in the band fluctuates.
+    /// </summary>
     private void Assess(long step, ReadOnlySpan<float> recentSamples)
     {
         long from = step - _blockSteps;

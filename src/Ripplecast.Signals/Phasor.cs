@@ -29,7 +29,7 @@ public static class Phasor
     /// <summary>The magnitude, without the guards against overflow that signals never need.</summary>
     public static double Amplitude(this Complex value) => Math.Sqrt(value.Power());
 
-    /// <summary>The sum of the samples after turning a frequency, in cycles a sample, to rest: one bin of a DFT, anywhere.</summary>
+    /// <summary>One bin of a DFT at any frequency, which is given in cycles a sample.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Complex Correlate(ReadOnlySpan<Complex> samples, double cyclesPerSample)
     {

@@ -32,7 +32,8 @@ public static class ToneRefinement
             longest = Math.Max(longest, samples[burst].Length);
         }
 
-        // With the amplitudes solved for, least error is most explained energy. Parabolas climb its peak in ever smaller steps.
+        // With the amplitudes solved for, the least error is the most explained energy. Parabolic steps of shrinking
+        // size find that peak.
         double step = 0.3 / longest;
         for (int round = 0; round < 5; round++)
         {

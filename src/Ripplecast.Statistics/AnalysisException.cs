@@ -1,6 +1,6 @@
 namespace Ripplecast.Statistics;
 
-/// <summary>The data does not allow the analysis. The message says why, in words for the person who asked.</summary>
+/// <summary>The data does not allow the analysis. The message gives the reason in words for the user.</summary>
 public sealed class AnalysisException(string message) : Exception(message)
 {
     internal static void ThrowIfFewer(int count, int least, string what)

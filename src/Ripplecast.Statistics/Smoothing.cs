@@ -3,7 +3,9 @@ using MathNet.Numerics.Optimization;
 
 namespace Ripplecast.Statistics;
 
-/// <summary>Smoothers for evenly spaced values. NaN marks a gap going in, and a place without a result coming out.</summary>
+/// <summary>
+/// Smoothers for evenly spaced values. NaN marks a gap in the input, and a position without a result in the output.
+/// </summary>
 public static class Smoothing
 {
     /// <summary>The mean of everything up to each point.</summary>
@@ -69,7 +71,7 @@ public static class Smoothing
                 .Sum()
             * (1 + Math.Abs(alpha - Math.Clamp(alpha, 0, 1)));
 
-        // The error may have several valleys, so a grid picks the one to descend.
+        // The error may have several local minima, so a grid search picks the starting point.
         double rough = Enumerable.Range(0, 21).Select(step => step / 20.0).MinBy(Error);
         return Math.Clamp(
             GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6).MinimizingPoint, 0, 1);

@@ -2,7 +2,9 @@ using NodaTime;
 
 namespace Ripplecast.Storage;
 
-/// <summary>The statements on what spares work after a restart: saved models, and from when hours have changed.</summary>
+/// <summary>
+/// The statements on the caches that shorten a restart: saved models, and the times from which hours have changed.
+/// </summary>
 internal static class CacheTables
 {
     public static SavedModel? Model(this Sql sql, long meter) =>
@@ -14,7 +16,7 @@ internal static class CacheTables
     public static void RemoveModelBeyond(this Sql sql, long meter, Instant time) =>
         sql.Execute("DELETE FROM models WHERE meter_id = ?1 AND until_ms > ?2", meter, time);
 
-    /// <summary>Under the topic that the meter has now.</summary>
+    /// <summary>Records a change of hours under the meter's present topic.</summary>
     public static void NoteHourChange(this Sql sql, long meter, Instant from) => sql.Execute(
         """
         INSERT OR REPLACE INTO hour_changes

@@ -1,16 +1,18 @@
 namespace Ripplecast.Storage;
 
-/// <summary>Makes one process the owner of the data. The system lets go of it when the process dies, however it dies.</summary>
+/// <summary>
+/// Gives one process exclusive use of the data. The system releases the lock when the process ends for any reason.
+/// </summary>
 internal sealed class DataDirectoryLock : IDisposable
 {
-    /// <summary>`import` holds it for a moment when no service runs.</summary>
+    /// <summary>The lock is retried, because `import` holds it for a moment when no service runs.</summary>
     private const int Tries = 30, PauseMs = 100;
 
     private readonly FileStream _file;
 
     private DataDirectoryLock(FileStream file) => _file = file;
 
-    /// <exception cref="InputException">Another process keeps it.</exception>
+    /// <exception cref="InputException">Another process holds the lock.</exception>
     public static DataDirectoryLock Take(string directory)
     {
         for (int i = 0; i < Tries; i++)
@@ -26,7 +28,7 @@ internal sealed class DataDirectoryLock : IDisposable
         throw new InputException($"another instance is using {directory}; stop it, or give this one its own 'data_dir'");
     }
 
-    /// <summary>Null if another process has it.</summary>
+    /// <summary>Returns null if another process holds the lock.</summary>
     public static DataDirectoryLock? TryTake(string directory)
     {
         string path = Path.Combine(Directory.CreateDirectory(directory).FullName, "ripplecast.lock");

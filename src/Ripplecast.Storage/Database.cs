@@ -9,7 +9,9 @@ internal sealed class Database : IDisposable
     private const int Corrupt = 11, NotADatabase = 26;
     private const int MostIdleReaders = 4;
 
-    /// <summary>Checking reads every page, which for a fleet would be most of a restart.</summary>
+    /// <summary>
+    /// A larger file is checked later. The check reads every page, which would take most of a fleet's restart.
+    /// </summary>
     private const long LargestCheckedAtOnce = 500 << 20;
 
     private readonly string _path;
@@ -26,7 +28,9 @@ internal sealed class Database : IDisposable
         _groups = new GroupCommit(Write);
     }
 
-    /// <summary>One in memory, for a cluster's node: it has no receivers, so their tables stay empty.</summary>
+    /// <summary>
+    /// Creates a database in memory for a cluster node. A node has no receivers, so the tables stay empty.
+    /// </summary>
     public static Database Empty()
     {
         var database = new Database($"file:/{Guid.NewGuid()}?vfs=memdb");
@@ -34,8 +38,10 @@ internal sealed class Database : IDisposable
         return database;
     }
 
-    /// <summary>Opens a file, or makes it, and brings it up to date.</summary>
-    /// <exception cref="InputException">It is damaged, foreign or too new. Then nothing in it has been changed.</exception>
+    /// <summary>Opens or creates a file, and migrates it to the current format.</summary>
+    /// <exception cref="InputException">
+    /// The file is damaged, too new or another program's. It has not been changed.
+    /// </exception>
     public static Database Open(string path, int? mostMb = null, IReadOnlyList<string>? steps = null)
     {
         steps ??= Schema.Steps;
@@ -60,7 +66,8 @@ internal sealed class Database : IDisposable
     }
 
     /// <summary>
-    /// For reading a file that an older Ripplecast must still be able to open: if need be, a copy is migrated in its place.
+    /// Opens a file without changing it, so that an older Ripplecast can still use it. An old format is migrated in a
+    /// copy.
     /// </summary>
     public static Database OpenUnchanged(string path, string copyPath)
     {
@@ -73,7 +80,7 @@ internal sealed class Database : IDisposable
             isCurrent = version == Schema.Steps.Count;
             if (!isCurrent)
             {
-                original.BackUp(version > 0 ? copyPath : throw new InputException($"{path} holds nothing of Ripplecast's"));
+                original.BackUp(version > 0 ? copyPath : throw new InputException($"{path} holds no Ripplecast data"));
             }
 
             return isCurrent ? original : Open(copyPath);
@@ -105,7 +112,10 @@ internal sealed class Database : IDisposable
         }
     }
 
-    /// <summary>The same, sharing its commit with whatever else waits. The work may run twice, so it changes nothing else.</summary>
+    /// <summary>
+    /// Runs a transaction that shares its commit with other waiting writes. The work may run twice, so it must change
+    /// only the database.
+    /// </summary>
     public Task<T> WriteAsync<T>(Func<Sql, T> work) => _groups.WriteAsync(work);
 
     public T Read<T>(Func<Sql, T> work)
@@ -132,8 +142,8 @@ internal sealed class Database : IDisposable
         }
     }
 
-    /// <summary>Checks a file that was too large for that when it was opened.</summary>
-    /// <exception cref="InputException">It is damaged.</exception>
+    /// <summary>Checks the integrity of a file that was too large to check when it was opened.</summary>
+    /// <exception cref="InputException">The file is damaged.</exception>
     public void RequireSound() => _ = _isChecked || Read(Check);
 
     /// <summary>Writes a consistent copy to a file that must not exist, while writing goes on.</summary>
@@ -181,7 +191,8 @@ internal sealed class Database : IDisposable
             Check(_writer);
         }
 
-        // FULL, since a reading is acknowledged on the strength of its commit, and a Raspberry Pi's power does get pulled.
+        // The mode is FULL, because a reading is acknowledged after its commit, and a Raspberry Pi can lose power at
+        // any time.
         _writer.Execute(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000");
         if (version < steps.Count)

@@ -38,7 +38,7 @@ internal static class ForecastTables
         return packed.ToArray();
     }
 
-    /// <summary>Null removes it.</summary>
+    /// <summary>Stores a forecast, or removes it if the value is null.</summary>
     public static void SetForecast(this Sql sql, long meter, byte[]? deflatedJson) => _ = deflatedJson is null
         ? sql.Execute("DELETE FROM forecasts WHERE meter_id = ?1", meter)
         : sql.Execute("INSERT OR REPLACE INTO forecasts VALUES (?1, ?2)", meter, deflatedJson);
@@ -46,7 +46,7 @@ internal static class ForecastTables
     public static string? ForecastJson(this Sql sql, long meter) =>
         Inflate(sql.Value<byte[]>("SELECT deflated_json FROM forecasts WHERE meter_id = ?1", meter));
 
-    /// <summary>Null if there is none, or if it is damaged.</summary>
+    /// <summary>Returns null if the forecast is missing or damaged.</summary>
     public static string? Inflate(byte[]? packed)
     {
         try

@@ -2,13 +2,16 @@ using System.Threading.Channels;
 
 namespace Ripplecast.Storage;
 
-/// <summary>Lets the writes that wait at one time share a transaction, and so one flush to the disk. Each still fails alone.</summary>
+/// <summary>
+/// Runs all waiting writes in one transaction, so that they share one flush to the disk. A write that fails does not
+/// affect the others.
+/// </summary>
 internal sealed class GroupCommit : IDisposable
 {
-    /// <summary>Keeps a relay's switch from waiting long behind a fleet.</summary>
+    /// <summary>This limit keeps a relay's switch from waiting long behind a fleet's writes.</summary>
     private const int LargestGroup = 1000;
 
-    /// <summary>Unbounded, since every writer waits for its own write.</summary>
+    /// <summary>The queue needs no bound, because every writer waits for its own write.</summary>
     private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
     private readonly Action<Action<Sql>> _transact;
     private readonly Lazy<Task> _writing;
@@ -19,7 +22,7 @@ internal sealed class GroupCommit : IDisposable
         _writing = new(() => Task.Factory.StartNew(WriteAll, TaskCreationOptions.LongRunning));
     }
 
-    /// <summary>The work may run twice, so it changes nothing but the database.</summary>
+    /// <summary>Queues a write. The work may run twice, so it must change only the database.</summary>
     public async Task<T> WriteAsync<T>(Func<Sql, T> work)
     {
         T result = default!;
@@ -39,7 +42,7 @@ internal sealed class GroupCommit : IDisposable
         }
     }
 
-    /// <summary>On a thread of its own, since it spends its time waiting for the disk.</summary>
+    /// <summary>Runs on its own thread, because it mostly waits for the disk.</summary>
     private void WriteAll()
     {
         while (_jobs.Reader.WaitToReadAsync().AsTask().Result)

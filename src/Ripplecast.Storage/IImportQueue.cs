@@ -4,8 +4,8 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Storage;
 
 /// <summary>A file's hours on their way to a meter's owner.</summary>
-/// <param name="Meter">With the topic of its entry.</param>
-/// <param name="Hours">Oldest first.</param>
+/// <param name="Meter">The meter, with the topic of its entry.</param>
+/// <param name="Hours">The hours, oldest first.</param>
 /// <param name="BringsWeather">Whether weather was stored with it, which concerns every meter.</param>
 internal sealed record PendingImport(StoredMeter Meter, IReadOnlyList<MeterHour> Hours, bool BringsWeather)
 {
@@ -16,7 +16,7 @@ internal sealed record PendingImport(StoredMeter Meter, IReadOnlyList<MeterHour>
     public string Write() => JsonSerializer.Serialize(this, _options);
 }
 
-/// <summary>Either how many hours were new or changed, or why none could be.</summary>
+/// <summary>The number of hours that were new or changed, or the reason why the import failed.</summary>
 internal sealed record ImportOutcome(int ChangedHours, string? Failure);
 
 /// <summary>The stored queue through which `import` reaches a running service.</summary>
@@ -24,17 +24,17 @@ internal interface IImportQueue
 {
     Task<long> AddAsync(PendingImport import);
 
-    /// <summary>The oldest that is not finished.</summary>
+    /// <summary>Returns the oldest import that is not finished.</summary>
     Task<(long Id, PendingImport Import)?> NextAsync();
 
     Task FinishAsync(long id, ImportOutcome outcome);
 
-    /// <summary>Null until it is finished; then it is given once.</summary>
+    /// <summary>Returns null until the import is finished. The outcome can be collected only once.</summary>
     Task<ImportOutcome?> CollectAsync(long id);
 
-    /// <summary>Rings when one may have been added, by any process.</summary>
+    /// <summary>Sets the signal when any process may have added an import.</summary>
     IDisposable Watch(WakeSignal signal);
 
-    /// <summary>Works on a meter in its owner's place. False, with nothing done, if a service runs.</summary>
+    /// <summary>Works on a meter directly if no service runs. Returns false and does nothing if one runs.</summary>
     Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work);
 }

@@ -5,8 +5,9 @@ using Ripplecast.Metering.Hours.Counters;
 namespace Ripplecast.Storage;
 
 /// <summary>
-/// Where meters are kept, by name. It only stores: what may be stored is decided by the meter's owner, the only one who writes.
-/// Any call may throw a <see cref="StorageException"/>, and has then changed nothing unless that is in doubt.
+/// Stores meters by name. It applies no rules: the meter's owner decides what is stored, and is the only writer. Any
+/// call may throw a <see cref="StorageException"/>. The call has then changed nothing, unless the exception is marked
+/// as in doubt.
 /// </summary>
 internal interface IMeterStore
 {
@@ -15,15 +16,17 @@ internal interface IMeterStore
     /// <summary>Adds the meter if it is new.</summary>
     Task<MeterState> OpenAsync(string meter, string topic);
 
-    /// <summary>Makes all of a change or none, durably, and returns how many of its readings were not there already.</summary>
+    /// <summary>Applies a change in one durable transaction. Returns how many of its readings were new.</summary>
     Task<int> SaveAsync(string meter, MeterChange change);
 
-    /// <summary>Deletes readings before an instant, but each register's last so many, and returns the meter's new marks.</summary>
+    /// <summary>
+    /// Deletes the readings before an instant, except the last few of each register. Returns the meter's new marks.
+    /// </summary>
     Task<MeterMarks> ExpireAsync(string meter, long beforeMs, int keptReadings);
 
     Task<ReadingWindow> WindowAsync(string meter, long fromMs, WindowPlan plan);
 
-    /// <summary>From one time to another, both included.</summary>
+    /// <summary>Returns the readings from one time to another, both included.</summary>
     Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs);
 
     Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs);
@@ -42,7 +45,9 @@ internal interface IMeterStore
     /// <summary>The sums over all meters of a topic, oldest first.</summary>
     Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from);
 
-    /// <summary>Of the latest <see cref="MeterHabits.RememberedHours"/> measured hours before an instant.</summary>
+    /// <summary>
+    /// Returns the statistics of the latest <see cref="MeterHabits.RememberedHours"/> measured hours before an instant.
+    /// </summary>
     Task<MeterHabits> HabitsAsync(string meter, Instant before);
 
     Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit);
@@ -50,16 +55,19 @@ internal interface IMeterStore
     /// <summary>The hours from an instant on that have a <see cref="Prediction"/>.</summary>
     Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from);
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>Returns the steps of one relay, oldest first.</summary>
     Task<List<RelayStep>> StepsAsync(string meter, string relay);
 
-    /// <summary>Null if there is none, or if it is damaged: the next renewal replaces it.</summary>
+    /// <summary>Returns null if the forecast is missing or damaged. The next renewal replaces it.</summary>
     Task<string?> ForecastJsonAsync(string meter);
 
     Task<SavedModel?> ModelAsync(string meter);
 
     Task SaveModelAsync(string meter, SavedModel model);
 
-    /// <summary>Of the meters of some topics. One that has joined or left a topic has changed all its hours.</summary>
+    /// <summary>
+    /// Returns the changes of the meters of some topics. A meter that has joined or left a topic counts as changed in
+    /// all its hours.
+    /// </summary>
     Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision);
 }

@@ -62,7 +62,7 @@ internal static class MeterTables
         from,
         (int)HourQuality.Partial);
 
-    /// <summary>Of any meter.</summary>
+    /// <summary>The earliest hour of any meter.</summary>
     public static Instant? EarliestHour(this Sql sql) =>
         sql.Integer("SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = meters.id)) FROM meters") is { } startMs
             ? Instant.FromUnixTimeMilliseconds(startMs)

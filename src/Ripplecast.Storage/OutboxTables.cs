@@ -6,14 +6,12 @@ internal sealed record OutboxMessage(long Id, string Topic, string Payload);
 /// <summary>The statements on the outbox.</summary>
 internal static class OutboxTables
 {
-    /// <summary>Months of a utility's telegrams, in about 4 MB.</summary>
+    /// <summary>This is months of a utility's telegrams, and takes about 4 MB.</summary>
     public const int MostMessages = 10_000;
 
-    /// <param name="sql">The connection.</param>
-    /// <param name="topic">Without the prefix.</param>
-    /// <param name="payload">The event.</param>
-    /// <param name="isVital">Whether it is kept in a full outbox for as long as any other message can go instead.</param>
-    /// <returns>How many old messages had to go.</returns>
+    /// <param name="topic">The topic, without the prefix.</param>
+    /// <param name="isVital">If true, a full outbox drops other messages before this one.</param>
+    /// <returns>How many old messages were dropped.</returns>
     public static int Post(this Sql sql, string topic, string payload, bool isVital)
     {
         sql.Execute("INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)", topic, payload, isVital);

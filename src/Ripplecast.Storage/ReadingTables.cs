@@ -33,7 +33,7 @@ internal static class ReadingTables
         register,
         timeMs).FirstOrDefault();
 
-    /// <summary>False if the same reading is there already.</summary>
+    /// <summary>Returns false if the same reading is already stored.</summary>
     public static bool AddReading(this Sql sql, long register, Reading reading) => sql.Execute(
         "INSERT INTO readings VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?3 WHERE value <> ?3",
         register,
@@ -52,7 +52,9 @@ internal static class ReadingTables
         return deletedMs;
     }
 
-    /// <summary>The time of the reading that has so many between an instant and itself; null if there are fewer.</summary>
+    /// <summary>
+    /// Skips a number of readings from an instant on, and returns the time of the next; null if there are too few.
+    /// </summary>
     public static long? TimeOfLaterReading(this Sql sql, long register, long fromMs, int count) => sql.Integer(
         "SELECT time_ms FROM readings WHERE register_id = ?1 AND time_ms >= ?2 ORDER BY time_ms LIMIT 1 OFFSET ?3",
         register,
@@ -115,14 +117,18 @@ internal static class ReadingTables
 
     public static void ClearWaiting(this Sql sql, long meter) => sql.Execute("DELETE FROM waiting_readings WHERE meter_id = ?1", meter);
 
-    /// <summary>The time of the reading so many before an instant, or of the first if there are fewer.</summary>
+    /// <summary>
+    /// Goes back a number of readings from an instant, and returns the time reached. It stops at the first reading.
+    /// </summary>
     private static long? TimeOfEarlierReading(this Sql sql, long register, long beforeMs, int count) => sql.Integer(
         "SELECT min(time_ms) FROM (SELECT time_ms FROM readings WHERE register_id = ?1 AND time_ms < ?2 ORDER BY time_ms DESC LIMIT ?3)",
         register,
         beforeMs,
         count);
 
-    /// <summary>Hops from reading to reading through the index, so the cost does not grow with how often the meter reports.</summary>
+    /// <summary>
+    /// Reads one reading an hour through the index, so the cost does not grow with the meter's reporting rate.
+    /// </summary>
     private static List<Reading> HourlyBefore(this Sql sql, long register, long beforeMs, long earliestMs) => sql.Query(
         """
         WITH RECURSIVE hops (at_ms) AS (

@@ -98,8 +98,8 @@ internal static class Schema
         """,
     ];
 
-    /// <summary>The version that a file has; 0 for a new one.</summary>
-    /// <exception cref="InputException">It is another program's, or newer than these steps.</exception>
+    /// <summary>Returns the format version of a file; 0 for a new file.</summary>
+    /// <exception cref="InputException">The file belongs to another program, or is newer than these steps.</exception>
     public static int VersionOf(Sql sql, string path, int newest)
     {
         long version = sql.Integer("PRAGMA user_version") ?? 0;
@@ -114,7 +114,9 @@ internal static class Schema
                 $"{path} has format {version}, from a newer Ripplecast; this one reads up to {newest}. Upgrade, or restore a backup");
     }
 
-    /// <summary>Takes the steps that a file lacks. The caller holds a transaction, so it gets all of them or none.</summary>
+    /// <summary>
+    /// Applies the steps that a file lacks. The caller holds a transaction, so the file gets all of them or none.
+    /// </summary>
     public static void Migrate(Sql sql, string path, IReadOnlyList<string> steps)
     {
         foreach (var (done, step) in steps.Index().Skip(VersionOf(sql, path, steps.Count)))

@@ -42,7 +42,7 @@ internal static class SiteTables
     public static void RedateFrame(this Sql sql, long id, Instant time) =>
         sql.Execute("UPDATE frames SET time_ms = ?2, json = json_set(json, '$.time', ?3) WHERE id = ?1", id, time, Json.Stamp(time));
 
-    /// <summary>Newest first. A null filter lets all through.</summary>
+    /// <summary>Returns frames, newest first. A null filter matches all.</summary>
     public static List<(long Id, string Json)> Frames(
         this Sql sql, string? receiver, bool? isTelegram, long? beforeId, int limit) => sql.Query(
         "SELECT id, json FROM frames WHERE receiver = coalesce(?1, receiver) AND is_telegram = coalesce(?2, "
@@ -57,7 +57,7 @@ internal static class SiteTables
         sql.Query(
             "SELECT json FROM frames WHERE is_telegram AND time_ms >= ?1 AND time_ms < ?2 ORDER BY id", row => row.GetString(0), from, to);
 
-    /// <summary>In the order that they were heard.</summary>
+    /// <summary>Returns the latest telegrams before an instant, in the order in which they were heard.</summary>
     public static List<string> LatestTelegramsBefore(this Sql sql, Instant time, int count) => sql.Query(
         "SELECT json FROM (SELECT id, json FROM frames WHERE is_telegram AND time_ms < ?1 ORDER BY id DESC LIMIT ?2) ORDER BY id",
         row => row.GetString(0),
@@ -74,7 +74,7 @@ internal static class SiteTables
         receiver,
         count);
 
-    /// <summary>Old telegrams stay, without their envelopes; old rejected frames go.</summary>
+    /// <summary>Deletes old rejected frames, and the envelopes of old telegrams.</summary>
     public static int ExpireFrames(this Sql sql, Instant before) => sql.Execute(
         "DELETE FROM frames WHERE time_ms < ?1 AND NOT is_telegram; "
             + "UPDATE frames SET shape_json = NULL WHERE time_ms < ?1 AND shape_json IS NOT NULL",
@@ -90,7 +90,7 @@ internal static class SiteTables
     public static void RedateSwitch(this Sql sql, long id, Instant time) =>
         sql.Execute("UPDATE relay_switches SET time_ms = ?2 WHERE id = ?1", id, time);
 
-    /// <summary>In the order that they were heard.</summary>
+    /// <summary>Returns a relay's switches in the order in which they were heard.</summary>
     public static List<RecordedSwitch> Switches(this Sql sql, string relay) => sql.Query(
         "SELECT time_ms, is_on, is_by_schedule FROM relay_switches WHERE relay = ?1 ORDER BY id",
         row => new RecordedSwitch(row.GetInstant(0), row.GetBoolean(1), row.GetBoolean(2)),

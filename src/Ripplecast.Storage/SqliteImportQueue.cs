@@ -1,6 +1,8 @@
 namespace Ripplecast.Storage;
 
-/// <summary>The queue in the SQLite file. A service is woken by a file that comes and goes beside it.</summary>
+/// <summary>
+/// The import queue in the SQLite file. Creating a temporary file beside the database wakes the service.
+/// </summary>
 internal sealed class SqliteImportQueue(Database database, string directory) : IImportQueue
 {
     private const string SignalFile = "imports.bell";
@@ -44,7 +46,7 @@ internal sealed class SqliteImportQueue(Database database, string directory) : I
         }
         catch (IOException)
         {
-            // The system has no watch to spare, so an import waits for the end of a sleep.
+            // The system has no file watch left, so the service finds imports by polling.
         }
 
         return watcher;

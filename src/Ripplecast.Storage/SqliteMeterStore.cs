@@ -124,7 +124,10 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     public Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision) =>
         Task.FromResult(database.Read(sql => sql.HourChanges(topics, afterRevision)));
 
-    /// <summary>A meter that is new has no hours to change.</summary>
+    /// <summary>
+    /// Moves a meter to a topic, and records a change under the old and the new topic. A new meter has no hours, so
+    /// nothing is recorded.
+    /// </summary>
     private static long Move(Sql sql, string meter, string topic)
     {
         long known = sql.MeterId(meter);

@@ -1,6 +1,6 @@
 namespace Ripplecast.Storage;
 
-/// <summary>All that is stored, in SQLite or in PostgreSQL, with the connection that it closes.</summary>
+/// <summary>The stores of one database, SQLite or PostgreSQL. Disposing of them closes the connection.</summary>
 internal sealed record Stores(IMeterStore Meters, ISiteStore Site, IImportQueue Imports, IDisposable Connection) : IDisposable
 {
     public static Stores In(Database database, string directory) =>

@@ -9,8 +9,10 @@ internal enum WeatherKind
 }
 
 /// <summary>An hour's temperature or sunshine.</summary>
-/// <param name="Mean">In its kind's unit.</param>
-/// <param name="Samples">How many readings of a sensor that is; 0 if it comes from a weather service or a file.</param>
+/// <param name="Mean">The mean, in the unit of its <see cref="WeatherKind"/>.</param>
+/// <param name="Samples">
+/// The number of sensor readings in the mean; 0 if it comes from a weather service or a file.
+/// </param>
 /// <param name="Updated">When it was last set.</param>
 internal readonly record struct StoredWeather(double Mean, long Samples, Instant Updated);
 

@@ -1,6 +1,8 @@
 namespace Ripplecast.Telegrams;
 
-/// <summary>What the receiver made of a start pulse and the slots after it: a telegram, or a rejected frame.</summary>
+/// <summary>
+/// A start pulse and the slots after it, as the receiver read them. It is either a telegram or a rejected frame.
+/// </summary>
 public sealed record Frame
 {
     /// <summary>The <see cref="Confidence"/> from which a telegram switches a relay, unless that asks for another.</summary>
@@ -54,5 +56,5 @@ public sealed record Frame
 
 /// <summary>Why a frame was rejected.</summary>
 /// <param name="Code">One of a few fixed words, fit for a metric's label.</param>
-/// <param name="Reason">The same for a person, with details.</param>
+/// <param name="Reason">The reason in words for a person, with details.</param>
 public sealed record Rejection(string Code, string Reason);

@@ -14,7 +14,7 @@ public sealed class ProtocolCatalog
     public IReadOnlyList<Protocol> All { get; }
 
     /// <summary>The protocol of that name.</summary>
-    /// <exception cref="FormatException">There is none.</exception>
+    /// <exception cref="FormatException">There is no protocol of that name.</exception>
     public Protocol Get(string name) => All.FirstOrDefault(protocol => protocol.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new FormatException($"unknown protocol '{name}'; known: {string.Join(", ", All.Select(protocol => protocol.Name))}");
 
@@ -28,7 +28,7 @@ public sealed class ProtocolCatalog
     }
 
     /// <summary>This catalog plus the protocols in a YAML text. One with a known name replaces the old.</summary>
-    /// <exception cref="FormatException">The text has faults; the message lists each with its line.</exception>
+    /// <exception cref="FormatException">The text has errors. The message lists each with its line.</exception>
     public ProtocolCatalog With(string yaml)
     {
         var errors = new List<YamlError>();

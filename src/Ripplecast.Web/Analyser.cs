@@ -21,7 +21,9 @@ internal sealed record ComponentView(double Frequency, string Period, double Amp
 /// <param name="Fitted">The fit at each of <see cref="LoadAnalysis.Recent"/>.</param>
 internal sealed record HarmonicView(IReadOnlyList<ComponentView> Components, double ExplainedVariance, IReadOnlyList<double> Fitted);
 
-/// <summary>What can be said about a meter's hours. A part that the data does not allow is null, and a note says why.</summary>
+/// <summary>
+/// The analysis of a meter's hours. A part that the data does not allow is null, and a note says why.
+/// </summary>
 internal sealed record LoadAnalysis(
     IReadOnlyList<string> Notes,
     IReadOnlyList<HourLoad> Recent,
@@ -39,7 +41,7 @@ internal sealed record HeardTelegram(
 
 internal sealed record RecordingAnalysis(IReadOnlyList<string> Notes, IReadOnlyList<HeardTelegram> Telegrams);
 
-/// <summary>One of the two is set.</summary>
+/// <summary>The analysis of either a load or a recording. The other is null.</summary>
 internal sealed record AnalysisResult(LoadAnalysis? Load, RecordingAnalysis? Recording);
 
 /// <summary>The dashboard's analyses. Each is bounded by the length that it looks at, and stops when it is cancelled.</summary>
@@ -49,11 +51,9 @@ internal static class Analyser
     private const int ShownHours = 3 * 168;
     private const double MostRecordingS = 3600;
 
-    /// <param name="hours">Oldest first.</param>
-    /// <param name="notes">What is to be said first.</param>
-    /// <param name="calendar">The site's calendar.</param>
+    /// <param name="hours">The hours, oldest first.</param>
+    /// <param name="notes">The notes that come before those of the analysis.</param>
     /// <param name="frequencies">The components to fit, in cycles an hour; null to find them.</param>
-    /// <param name="cancellation">Ends the work.</param>
     public static AnalysisResult OfLoad(
         List<LoadHour> hours, List<string> notes, SiteCalendar calendar, double[]? frequencies, CancellationToken cancellation)
     {

@@ -27,7 +27,10 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
 {
     public const string WarningHeader = "Ripplecast-Warning";
 
-    /// <summary>Of a meter's flow. A sum of meters whose clocks differ a little dips below zero now and then.</summary>
+    /// <summary>
+    /// A meter exports if export exceeds this share of its flow. A sum can dip slightly below zero when its meters'
+    /// clocks differ.
+    /// </summary>
     private const double LeastExportShare = 0.01;
 
     public void Map(RouteGroupBuilder api)
@@ -82,7 +85,9 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
             forecast.Origin, Minutes(step) == 60 ? "1 hour" : $"{step} minutes", [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
     }
 
-    /// <summary>The optimiser counts places, so an hour of today that was not measured takes the forecast of a week later.</summary>
+    /// <summary>
+    /// The optimiser needs a value for every hour, so an unmeasured hour of today takes the forecast of a week later.
+    /// </summary>
     private async Task<EosTotalLoad> EosTotalAsync(string name, int? step, HttpResponse response)
     {
         var forecast = await ConsumptionAsync("EOS", name, step, response);
@@ -98,7 +103,9 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
             [.. Enumerable.Range(0, 48 * 60 / minutes).Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes))))]);
     }
 
-    /// <summary>Energy managers take solar output apart, so given the load of a meter that exports they count the roof twice.</summary>
+    /// <summary>
+    /// Warns about a meter that exports. Energy managers add solar output themselves, so they would count it twice.
+    /// </summary>
     private async Task<ForecastView> ConsumptionAsync(string manager, string name, int? step, HttpResponse response)
     {
         var forecast = await ForecastAsync(name, step);

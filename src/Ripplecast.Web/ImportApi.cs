@@ -13,8 +13,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Web;
 
 /// <summary>
-/// How a file was read. <paramref name="Implausible"/> repeats the warnings by which the file speaks against the result.
-/// <paramref name="ChangedHours"/> is null unless it was imported.
+/// Describes how a file was read. <paramref name="Implausible"/> repeats the warnings that suggest a misreading.
+/// <paramref name="ChangedHours"/> is null unless the file was imported.
 /// </summary>
 internal sealed record ImportReport(
     IReadOnlyList<Conclusion> Evidence,

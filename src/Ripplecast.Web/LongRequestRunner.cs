@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ripplecast.Web;
 
-/// <summary>Runs the requests that take seconds: one at a time, on a thread of its own, and within a time.</summary>
+/// <summary>
+/// Runs the requests that take seconds. They run one at a time, on a separate thread and with a time limit.
+/// </summary>
 internal sealed class LongRequestRunner
 {
     private static readonly TimeSpan _longest = TimeSpan.FromSeconds(60);

@@ -9,14 +9,14 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
-/// <summary>By name. <paramref name="Next"/> is the next page's 'after'.</summary>
+/// <summary>A page of meters, sorted by name. <paramref name="Next"/> is the next page's 'after'.</summary>
 internal sealed record MeterPage(IReadOnlyList<MeterView> Meters, int Total, string? Next);
 
 /// <summary>An hour, with what was forecast for it a day ahead.</summary>
 internal sealed record PastHour(
     Instant Time, double Load, double ImportKwh, double ExportKwh, HourQuality Quality, double? Forecast, bool Unusual);
 
-/// <summary>Oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
+/// <summary>A page of hours, oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
 internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
 
 /// <summary>The routes for meters.</summary>
@@ -46,7 +46,9 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
     public async Task<MeterSettings> EntryAsync(string name) => settings.EntryOf(name, (await GetAsync(name)).Topic)
         ?? throw RequestException.NotFound($"The meter '{name}' is not in this node's configuration.");
 
-    /// <summary>A large fleet's meter is scored only once a day, and may not have had its turn since the start.</summary>
+    /// <summary>
+    /// Adds the accuracy if it is missing. A large fleet's meter is scored only once a day, so it may have none yet.
+    /// </summary>
     private async Task<MeterView> ScoredAsync(string name)
     {
         var meter = await GetAsync(name);

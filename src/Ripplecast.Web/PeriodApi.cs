@@ -8,8 +8,8 @@ using Ripplecast.Service.Meters.Owner;
 
 namespace Ripplecast.Web;
 
-/// <param name="Periods">Those declared over HTTP or MQTT, each as FIRST/LAST.</param>
-/// <param name="Configured">Those in the configuration, which only it can change.</param>
+/// <param name="Periods">The periods that were set over HTTP or MQTT, each as FIRST/LAST.</param>
+/// <param name="Configured">The periods from the configuration file, which requests cannot change.</param>
 internal sealed record PeriodList(IReadOnlyList<string> Periods, IReadOnlyList<string> Configured);
 
 /// <summary>The routes for a meter's days away and its periods to exclude.</summary>

@@ -13,7 +13,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
-/// <summary>Oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
+/// <summary>A page of intervals, oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
 internal sealed record IntervalPage(IReadOnlyList<JsonElement> Intervals, Instant? Next);
 
 /// <param name="FullScaleV">The voltage of a sample of 1; null while there is no scale.</param>
@@ -25,7 +25,10 @@ internal sealed record ScaleView(double? FullScaleV, bool Configured, double? No
 /// <summary>The routes for a receiver's power quality.</summary>
 internal sealed class QualityApi(ServiceSettings settings, Reception reception, Database database, WallClock clock)
 {
-    /// <summary>A reading further than this share from the nominal voltage is a slip, and would make one endless dip or swell.</summary>
+    /// <summary>
+    /// A voltage further than this share from nominal is taken as a typing error. It would cause one endless dip or
+    /// swell.
+    /// </summary>
     private const double MostDeviation = 0.2;
 
     public void Map(RouteGroupBuilder api)
@@ -57,7 +60,7 @@ internal sealed class QualityApi(ServiceSettings settings, Reception reception, 
         return QualityWeek.Read(database, name, EndOf(to));
     }
 
-    /// <summary>Rows that a wrong clock has dated ahead stay out of sight.</summary>
+    /// <summary>The end is never after now, so that rows which a wrong clock dated ahead are not shown.</summary>
     private Instant EndOf(string? to) =>
         Instant.Max(Clocks.Beginning, Instant.Min(clock.Now, RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End));
 

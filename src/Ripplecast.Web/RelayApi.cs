@@ -21,7 +21,9 @@ internal sealed record SwitchPage(IReadOnlyList<PastSwitch> Switches, Instant? N
 internal sealed class RelayApi(
     ServiceSettings settings, Stores stores, RelayController relays, MeterApi meters, LongRequestRunner work, TimeProvider clock)
 {
-    /// <summary>Four of each weekday, and within the time that readings are kept for.</summary>
+    /// <summary>
+    /// The default covers four of each weekday, and lies within the time for which readings are kept.
+    /// </summary>
     private const int UsualDays = 28, MostDays = 366;
 
     public void Map(RouteGroupBuilder api)

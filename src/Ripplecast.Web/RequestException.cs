@@ -8,7 +8,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
-/// <summary>Ends a request with a problem that the caller can mend.</summary>
+/// <summary>Ends a request with an error that the caller can correct.</summary>
 internal sealed class RequestException(int status, string detail) : Exception(detail)
 {
     public int Status => status;

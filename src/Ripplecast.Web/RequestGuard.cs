@@ -5,7 +5,7 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Web;
 
 /// <summary>
-/// Stands before every route: it turns away foreign hosts and origins, asks for the token, and sets the security headers.
+/// Runs before every route. It refuses foreign hosts and origins, checks the token, and sets the security headers.
 /// </summary>
 internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 {
@@ -28,7 +28,7 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         headers.CacheControl = "no-store";
         headers["Referrer-Policy"] = "same-origin";
 
-        // A foreign page can reach a private address only under a name of its own, so addresses are always safe.
+        // DNS rebinding needs a host name, so a request that names an IP address is always safe.
         if (!isIngress && !_hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
         {
             return Refuse(
@@ -61,8 +61,8 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         IsIngress(request) || (settings.Token is { } token ? HasToken(request, token) : settings.IngressPeer is null);
 
     /// <summary>
-    /// An event stream cannot send a header, so the dashboard trades the token for a cookie. Browsers hand cookies to every port
-    /// of a host, so it holds only its own end, signed with the token.
+    /// Trades the token for a cookie, because an event stream cannot send a header. Browsers send cookies to every port
+    /// of a host, so the cookie holds only its expiry time, signed with the token.
     /// </summary>
     public void LogIn(HttpContext context) => context.Response.Cookies.Append(
         Cookie,
@@ -77,11 +77,11 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
     private static Task Refuse(HttpContext context, int status, string detail) =>
         Results.Problem(detail, statusCode: status).ExecuteAsync(context);
 
-    /// <summary>Only the connection counts, since anyone can send any header.</summary>
+    /// <summary>Checks the peer's address and no header, because any client can send any header.</summary>
     private bool IsIngress(HttpRequest request) => settings.IngressPeer is { } peer
         && request.HttpContext.Connection.RemoteIpAddress?.MapToIPv6().Equals(peer.MapToIPv6()) == true;
 
-    /// <summary>A further proxy before Home Assistant may have put the browser's host into another header.</summary>
+    /// <summary>A proxy in front of Home Assistant may have moved the browser's host into another header.</summary>
     private bool IsOwn(string origin, HttpRequest request) => origin.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
         || (IsIngress(request) && origin.Equals(request.Headers["X-Forwarded-Host"], StringComparison.OrdinalIgnoreCase));
 

@@ -10,7 +10,7 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Web;
 
-/// <summary>Puts the HTTP side together.</summary>
+/// <summary>Registers the HTTP services and maps the routes.</summary>
 internal static class Routes
 {
     private static readonly FileExtensionContentTypeProvider _contentTypes = new();
@@ -77,7 +77,7 @@ internal static class Routes
         app.MapOpenApi("/api/{documentName}/openapi.json");
     }
 
-    /// <summary>Without the token it says only whether all is well.</summary>
+    /// <summary>Without the token, the answer has the status but not the problems.</summary>
     private static IResult CheckHealth(Health health, bool isAuthorised) => Results.Json(
         new { Status = health.IsWell ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
         Json.Options,
@@ -87,7 +87,7 @@ internal static class Routes
         ? Results.Stream(content, (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")
         : throw RequestException.NotFound("There is no such file.");
 
-    /// <summary>The generator cannot see through our converters.</summary>
+    /// <summary>The OpenAPI generator cannot infer the types that our JSON converters write.</summary>
     private static void DescribeConverted(OpenApiSchema schema, Type declared)
     {
         var type = Nullable.GetUnderlyingType(declared) ?? declared;

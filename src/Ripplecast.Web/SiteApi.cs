@@ -34,7 +34,7 @@ internal sealed record SiteStatus(
     long ForecastRevision,
     long QualityRevision);
 
-/// <summary>Newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
+/// <summary>A page of telegrams, newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
 internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? Next);
 
 /// <summary>The routes for the service as a whole and its telegrams.</summary>
@@ -114,7 +114,7 @@ internal sealed class SiteApi(
         Json.Write(new { TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0, moment.Signal, moment.Spectrum }),
         "signal");
 
-    /// <summary>Each stream looks at the present state in its own time, so a slow browser holds up nothing and queues nothing.</summary>
+    /// <summary>Each stream polls the present state, so a slow browser blocks nothing and builds no queue.</summary>
     private async IAsyncEnumerable<SseItem<string>> StreamAsync(LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);

@@ -8,7 +8,9 @@ namespace Ripplecast.Web;
 /// <summary>A stored meter's load minute by minute.</summary>
 internal static class StoredTrace
 {
-    /// <summary>Read in pieces, since a month of readings each second would not fit a small machine.</summary>
+    /// <summary>
+    /// Readings are loaded in pieces, because a month of one reading a second would not fit a small machine.
+    /// </summary>
     private const int MostReadings = 50_000, MarginReadings = 10;
 
     public static async Task<LoadTrace> ReadAsync(

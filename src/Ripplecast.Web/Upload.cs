@@ -36,7 +36,7 @@ internal sealed class UploadQuery
 
 internal static class Upload
 {
-    /// <summary>Receives a request's body, and works on it as <see cref="LongRequestRunner"/>.</summary>
+    /// <summary>Receives a request's body, and processes it through the <see cref="LongRequestRunner"/>.</summary>
     public static async Task<T> ReadAsync<T>(
         this LongRequestRunner work, HttpContext context, Func<MemoryStream, CancellationToken, T> read)
     {

@@ -11,7 +11,9 @@ internal sealed record YamlError(long Line, string Message)
     public override string ToString() => $"line {Line}: {Message}";
 }
 
-/// <summary>Reads a YAML mapping key by key. Faults go to one list, so that a user sees all of them at once.</summary>
+/// <summary>
+/// Reads a YAML mapping key by key. Errors are collected in one list, so that a user sees all of them at once.
+/// </summary>
 internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
 {
     private const int MostDepth = 32;
@@ -24,10 +26,10 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     {
         var stream = new YamlStream();
 
-        // YAML takes it for a letter, and what fails then is some other line.
+        // YAML treats a no-break space as a letter, and would then report an error on another line.
         if (LineOf(NoBreakSpace(), text) is { } spaceLine)
         {
-            errors.Add(new YamlError(spaceLine, "not valid YAML: a no-break space, as web pages have, stands for an ordinary one"));
+            errors.Add(new YamlError(spaceLine, "not valid YAML: this line has a no-break space, as web pages do; replace it with an ordinary space"));
             return new YamlMap([], errors);
         }
 
@@ -39,7 +41,7 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
             errors.Add(LineOf(IndentingTab(), text) is { } tabLine
-                ? new YamlError(tabLine, "not valid YAML: a tab indents this line, where only spaces may")
+                ? new YamlError(tabLine, "not valid YAML: a tab indents this line; use spaces")
                 : new YamlError((error as YamlException)?.Start.Line ?? 1, $"not valid YAML: {error.Message}"));
             return new YamlMap([], errors);
         }
@@ -62,7 +64,7 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
 
     public bool IsMap(string key) => Find(key) is YamlMappingNode;
 
-    /// <summary>Notes a fault at a key's line, or at the mapping's if the key is absent.</summary>
+    /// <summary>Records an error at a key's line, or at the mapping's line if the key is absent.</summary>
     public void Fail(string key, string message) =>
         errors.Add(new YamlError(Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line), message));
 
@@ -81,7 +83,9 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         _ => Refuse<string>(key, "a single value"),
     };
 
-    /// <summary>A value that <paramref name="parse"/> understands. It says why not by throwing a FormatException.</summary>
+    /// <summary>
+    /// Reads a value through <paramref name="parse"/>, which reports an error by throwing a FormatException.
+    /// </summary>
     public T? Parsed<T>(string key, Func<string, T> parse) =>
         Text(key) is { } text && TryParse(key, text, parse, out var value) ? value : default;
 
@@ -143,7 +147,7 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     public List<T> Maps<T>(string key, Func<YamlMap, T> read) =>
         [.. Items<YamlMappingNode>(key, "a list of mappings").Select(item => new YamlMap(item, errors).ReadAll(read))];
 
-    /// <summary>Runs a reader, then notes every key that it did not ask for.</summary>
+    /// <summary>Runs a reader, then reports every key that the reader did not ask for.</summary>
     public T ReadAll<T>(Func<YamlMap, T> read)
     {
         var result = read(this);
@@ -158,14 +162,16 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     private static int? LineOf(Regex pattern, string text) =>
         pattern.Match(text) is { Success: true } match ? 1 + text.AsSpan(0, match.Index).Count('\n') : null;
 
-    /// <summary>In a line's indentation, or after the dash or the key that opens it.</summary>
+    /// <summary>
+    /// Matches a no-break space in a line's indentation, or after the dash or key that opens the line.
+    /// </summary>
     [GeneratedRegex(@"^[ -]*(?:[\w.]+: *)?[\u00a0\u202f\u2007]", RegexOptions.Multiline)]
     private static partial Regex NoBreakSpace();
 
     [GeneratedRegex(@"^ *\t[ \t]*[^\s#]", RegexOptions.Multiline)]
     private static partial Regex IndentingTab();
 
-    /// <summary>The loader recurses, and a stack overflow cannot be caught.</summary>
+    /// <summary>Checks the depth first, because the loader recurses and a stack overflow cannot be caught.</summary>
     private static void RefuseDeepNesting(string text)
     {
         var parser = new Parser(new StringReader(text));

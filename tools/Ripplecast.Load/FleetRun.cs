@@ -17,7 +17,7 @@ internal sealed class FleetRun(int meters)
     private const string Topic = "meters/+";
     private const int ReadingsPerS = 2000, TicksPerS = 10, BeforeHourS = 20, UsualWeeks = 8;
 
-    /// <summary>Learning all again is timed up to this size.</summary>
+    /// <summary>Relearning is timed only up to this size of fleet.</summary>
     private const int MostRelearnt = 2000;
 
     /// <summary>How long readings are sent after the hour or a kill: about as long as the forecasts take.</summary>
@@ -142,7 +142,10 @@ internal sealed class FleetRun(int meters)
             """);
     }
 
-    /// <summary>The victim holds the MQTT session too. Recovered means that its meters' forecasts have come from the others.</summary>
+    /// <summary>
+    /// Kills the node that holds the MQTT session. The cluster has recovered once other nodes have published its
+    /// meters' forecasts.
+    /// </summary>
     private async Task KillOneAsync(Rig rig)
     {
         using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();

@@ -9,7 +9,7 @@ internal static class ProcessTree
     public static double CpuS(int id) =>
         Sum(id, "stat", text => text[(text.LastIndexOf(')') + 2)..].Split(' ')[11..15].Sum(ticks => double.Parse(ticks, null))) / TicksPerS;
 
-    /// <summary>Shared pages count once.</summary>
+    /// <summary>The memory of the process tree. Shared pages count once.</summary>
     public static double MemoryMb(int id) =>
         Sum(id, "smaps_rollup", text => double.Parse(text.Split("\nPss:")[1].Split("kB")[0], null)) * 1024 / 1e6;
 

@@ -23,7 +23,10 @@ internal static class SimulatedPast
     public static double LoadKw(int meter, Instant time) =>
         (1 + KindOf(meter) % 7) * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0) + 0.4 * _random.NextDouble());
 
-    /// <summary>Hours, and a reading an hour for as far back as booking looks. A meter's register gets the meter's number.</summary>
+    /// <summary>
+    /// Stores hours, and one reading an hour for as far back as the calculation of hours looks. A meter's register gets
+    /// the meter's id.
+    /// </summary>
     public static void Write(Rig rig, IEnumerable<int> meters, int weeks, Func<int, string> topicOf)
     {
         using var database = Database.Open(rig.Settings.DatabasePath);

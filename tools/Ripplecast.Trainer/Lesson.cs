@@ -5,13 +5,13 @@ using Ripplecast.Forecasting.Models.Auto.Blending;
 
 namespace Ripplecast.Trainer;
 
-/// <summary>One hour to learn from. Its squared error counts by the weight.</summary>
+/// <summary>One training example. Its squared error is multiplied by the weight.</summary>
 internal record struct Example(BlendCase Case, TrackRecord Record, float LoadKw, float Weight);
 
 /// <summary>A run of hours from a meter's first, and the part of it that is learnt from.</summary>
-/// <param name="Source">Of the real data in it; empty if it is all simulated.</param>
-/// <param name="Calendar">Its place.</param>
-/// <param name="Hours">Oldest first.</param>
+/// <param name="Source">The source of its real data; empty if it is all simulated.</param>
+/// <param name="Calendar">The calendar of its site.</param>
+/// <param name="Hours">The hours, oldest first.</param>
 /// <param name="SkippedHours">How many at the start only give the model a past.</param>
 /// <param name="Examples">About how many to draw, which is also how much it counts.</param>
 internal sealed record Lesson(string Source, SiteCalendar Calendar, IReadOnlyList<LoadHour> Hours, int SkippedHours, int Examples)

@@ -11,8 +11,8 @@ namespace Ripplecast.Trainer;
 /// <summary>A real meter.</summary>
 /// <param name="Name">Its source, a dash, and its name there.</param>
 /// <param name="Kind">Home, solar home, building or grid.</param>
-/// <param name="Calendar">Its place.</param>
-/// <param name="Hours">Oldest first.</param>
+/// <param name="Calendar">The calendar of its site.</param>
+/// <param name="Hours">The hours, oldest first.</param>
 /// <param name="PeerRmseKw">The best peer's error for each of <see cref="PanelScore.Measures"/>.</param>
 internal sealed record PanelMeter(string Name, string Kind, SiteCalendar Calendar, List<LoadHour> Hours, double[] PeerRmseKw)
 {

@@ -5,7 +5,8 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Trainer;
 
 /// <summary>
-/// Makes lessons of the panel, and of what it has too little of: first weeks, new habits, portfolios, strong weather and regular series.
+/// Builds the training series from the panel. It adds cases that the panel lacks: first weeks, new habits, portfolios,
+/// strong weather effects and regular series.
 /// </summary>
 internal sealed class Syllabus(int seed)
 {
@@ -109,7 +110,7 @@ internal sealed class Syllabus(int seed)
             changed.Add(hour with { LoadKw = hour.LoadKw + ((i >= from) != goes && runsToday && hourOfRun < length ? kw : 0) });
         }
 
-        // What has happened once has mostly not become a habit, so the day after is not held against the network.
+        // A single event seldom becomes a habit, so the day after it is left out of the loss.
         return new Lesson(source, calendar, changed, from + 2 * Day, 300);
     }
 

@@ -14,7 +14,10 @@ internal sealed class Training
     private const int BatchSize = 256, NoiseCount = 4096;
     private const float FirstRate = 0.003f;
 
-    /// <summary>No example pulls harder than this. On a very regular series a poor candidate would outweigh a whole epoch.</summary>
+    /// <summary>
+    /// Each example's gradient is clipped to this. Otherwise a poor candidate on a very regular series would outweigh a
+    /// whole epoch.
+    /// </summary>
     private const float MostPull = 5;
 
     private readonly BlendNetwork _network = new(new float[WeightCount]);
@@ -33,7 +36,7 @@ internal sealed class Training
 
         _noise = Array.ConvertAll(_noise, _ => (float)MathNet.Numerics.Distributions.Normal.Sample(_random, 0, 1));
 
-        // A severity of zero has no gradient.
+        // An error weight of zero has no gradient.
         _network.Weights.AsSpan(StartOf(Layers - 1) + FirstHandicap, TrackRecord.Kinds).Fill(1);
     }
 

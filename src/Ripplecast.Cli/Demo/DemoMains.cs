@@ -7,7 +7,8 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Cli.Demo;
 
 /// <summary>
-/// Simulated mains in real time, with a Decabit telegram every few seconds. Now and then one is spoilt, to show a rejection.
+/// Simulates mains in real time, with a Decabit telegram every few seconds. Some telegrams are invalid, to show a
+/// rejection.
 /// </summary>
 internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
 {

@@ -59,7 +59,7 @@ internal static class DemoQuality
         };
     }
 
-    /// <summary>Lets the real meter find an event in a few seconds of a sine.</summary>
+    /// <summary>Runs the real meter on a few seconds of a sine wave, to get an event with a waveform.</summary>
     private static VoltageEvent Measure(double lengthS, double percent)
     {
         const double atS = 2.003, peak = 0.7;

@@ -30,7 +30,7 @@ internal static class DemoRun
     private static readonly Duration _historyStep = Duration.FromMinutes(15);
 
     /// <param name="listen">Where the dashboard is served; null for port 8080, or any other if that is taken.</param>
-    /// <param name="say">Takes the lines for the user.</param>
+    /// <param name="say">Receives the lines for the user.</param>
     public static async Task RunAsync(IPEndPoint? listen, Action<string> say)
     {
         var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(TimeZoneInfo.Local.Id) ?? DateTimeZone.Utc;
@@ -87,7 +87,7 @@ internal static class DemoRun
             Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
         };
 
-    /// <summary>Publishes the history as fast as it is taken, and then goes on in real time.</summary>
+    /// <summary>Publishes the history as fast as the broker accepts it, and then continues in real time.</summary>
     private static async Task SendReadingsAsync(ServiceHost host, DemoSite site, Instant first)
     {
         var url = host.Get<EmbeddedBroker>().Url;

@@ -2,7 +2,7 @@ using NodaTime;
 
 namespace Ripplecast.Cli.Demo;
 
-/// <summary>A made-up house with a boiler on the night tariff. Everything about it is a function of time.</summary>
+/// <summary>A made-up house with a boiler on the night tariff. All its values are functions of time.</summary>
 internal sealed class DemoSite(DateTimeZone zone)
 {
     private const double BoilerKw = 2;
@@ -28,7 +28,7 @@ internal sealed class DemoSite(DateTimeZone zone)
             : Peak(7, 0.9, 0.7) + Peak(19, 1.8, 1.3);
         double heating = 0.05 * Math.Max(0, 15 - TemperatureC(time));
 
-        // Chance that holds for twenty minutes, and is the same whenever it is asked for.
+        // A pseudo-random value that is constant for twenty minutes and depends only on the time.
         double chance = Math.Abs(Math.Sin(time.ToUnixTimeSeconds() / 1200 % 100_000 * 12.9898) * 43_758.5453) % 1;
         return 0.2 + heating + habits * (0.5 + chance) + 0.25 * chance * chance + (IsBoilerOn(time) ? BoilerKw : 0);
     }

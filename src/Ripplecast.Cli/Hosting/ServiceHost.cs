@@ -34,10 +34,11 @@ internal sealed class ServiceHost : IAsyncDisposable
     /// <summary>Set once the service has been told to stop.</summary>
     public CancellationToken Stopping => _app.Lifetime.ApplicationStopping;
 
-    /// <param name="settings">The configuration.</param>
-    /// <param name="clock">The wall clock and the steady one.</param>
-    /// <param name="leastLogged">What is worth a line.</param>
-    /// <exception cref="InputException">The data, PostgreSQL or a port cannot be had. Then nothing is left running.</exception>
+    /// <param name="clock">Provides the wall clock and the steady clock.</param>
+    /// <param name="leastLogged">The lowest level that is logged.</param>
+    /// <exception cref="InputException">
+    /// The data folder, PostgreSQL or a port is unavailable. Nothing is left running then.
+    /// </exception>
     public static async Task<ServiceHost> StartAsync(
         ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
     {
@@ -108,7 +109,7 @@ internal sealed class ServiceHost : IAsyncDisposable
             clock,
             EndOfRecord(provider, clock),
 
-            // What the system knows is about its own clock only.
+            // The kernel's synchronisation state applies only to the system clock.
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
             provider.GetRequiredService<ILogger>()));
         services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();

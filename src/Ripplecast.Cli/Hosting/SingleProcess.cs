@@ -12,7 +12,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cli.Hosting;
 
-/// <summary>The service without a cluster: all is stored in SQLite, and one group holds every meter.</summary>
+/// <summary>The service without a cluster. It stores everything in SQLite, and one group holds every meter.</summary>
 internal sealed class SingleProcess(MeterGroup meters, ForecastScheduler renewals) : IHostedService
 {
     public static void AddTo(IServiceCollection services, ServiceSettings settings)

@@ -13,7 +13,7 @@ internal sealed class AudioFlags(Verb verb, bool takesWindow = true)
     private readonly Func<int?> _rateHz = verb.IntegerFlag(
         "--rate", "The input is raw samples, this many a second.", Receiver.LowestRateHz, Receiver.HighestRateHz);
     private readonly Func<SampleFormat?> _sample = verb.ChoiceFlag<SampleFormat>(
-        "--sample-format", "Of raw samples, little-endian. [default: s16]");
+        "--sample-format", "The format of raw samples, little-endian. [default: s16]");
     private readonly Func<int?> _channels = verb.IntegerFlag("--channels", "Interleaved channels of raw samples. [default: 1]", 1, 64);
     private readonly Func<WindowShape?> _window =
         takesWindow ? verb.ChoiceFlag<WindowShape>("--window", "The sliding FFT's window. [default: hann]") : () => null;
@@ -33,7 +33,9 @@ internal sealed class AudioFlags(Verb verb, bool takesWindow = true)
         return (_isDevice() ? settings with { Device = _input() } : settings with { File = _input() }).Open();
     }
 
-    /// <summary>Builds what will listen; the library's complaints about rate and tone are the input's faults here.</summary>
+    /// <summary>
+    /// Creates a receiver or scanner. The library's errors about rate and tone are reported as errors of the input.
+    /// </summary>
     public static T Listen<T>(Func<T> create)
     {
         try

@@ -7,9 +7,8 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Cli.Options;
 
-/// <summary>A table's path, and a flag for each thing that the reader would otherwise work out.</summary>
-/// <param name="verb">The verb that takes them.</param>
-/// <param name="what">Describes the file.</param>
+/// <summary>A table's path, and the flags that override what the reader detects.</summary>
+/// <param name="what">The help text for the file.</param>
 /// <param name="flag">The flag that names the file; null if it is the verb's operand.</param>
 internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKinds, string? flag = null)
 {
@@ -22,10 +21,10 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     private readonly Func<string[]> _import = verb.Flag<string[]>(
         "--column", "The column of load or import, by name or by position from 1. Repeat it to add several up.", [], "NAME");
     private readonly Func<string[]> _export =
-        verb.Flag<string[]>("--export-column", "The column of export, likewise; or 'none'.", [], "NAME");
+        verb.Flag<string[]>("--export-column", "The column of export, by name or position; or 'none'.", [], "NAME");
     private readonly Func<string[]> _where = verb.Flag<string[]>(
         "--where", "Only the rows that have this value in this column. Repeat it for more.", [], "COLUMN=VALUE");
-    private readonly Func<string?> _entry = verb.Flag<string?>("--entry", "Which of a zip archive's files.", valueName: "NAME");
+    private readonly Func<string?> _entry = verb.Flag<string?>("--entry", "The file to read from a zip archive.", valueName: "NAME");
     private readonly Func<string[]> _time = verb.Flag<string[]>(
         "--time-column", "The column of dates. Repeat it for the time of day.", [], "NAME");
     private readonly Func<Unit?> _unit =
@@ -36,8 +35,8 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     private readonly Func<DateOrder?> _dateOrder = verb.ChoiceFlag<DateOrder>("--date-order", "Whether day or month comes first.");
     private readonly Func<char?> _decimal = verb.ParsedFlag<char?>("--decimal", "The decimal mark.", "point|comma", ParseDecimalMark);
     private readonly Func<char?> _separator = verb.ParsedFlag<char?>(
-        "--separator", "What stands between cells.", "CHAR|tab", ParseSeparator);
-    private readonly Func<Encoding?> _encoding = verb.ParsedFlag("--encoding", "Such as utf-8 or windows-1250.", "NAME", ParseEncoding);
+        "--separator", "The character between cells.", "CHAR|tab", ParseSeparator);
+    private readonly Func<Encoding?> _encoding = verb.ParsedFlag("--encoding", "The text encoding, such as utf-8 or windows-1250.", "NAME", ParseEncoding);
     private readonly Func<int?> _headerLine = verb.IntegerFlag("--header-line", "The line of the header; 0 if there is none.", 0, 1000);
     private readonly Func<string?> _sheet = verb.Flag<string?>("--sheet", "A workbook's sheet. [default: the longest]", valueName: "NAME");
 
@@ -85,7 +84,7 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new FormatException($"'{name}' is no known encoding", error);
+            throw new FormatException($"'{name}' is not a known encoding", error);
         }
     }
 

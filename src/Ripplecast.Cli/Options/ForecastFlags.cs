@@ -66,7 +66,8 @@ internal sealed class ForecastFlags(Verb verb)
     }
 
     /// <summary>
-    /// Works on all meters in parallel, and gives the results in their order. Of several, one that fails is left out with a warning.
+    /// Works on all meters in parallel, and returns the results in their order. If there are several, a meter that
+    /// fails is left out with a warning.
     /// </summary>
     public static List<(MeterRecord Meter, T Result)> ForEach<T>(IReadOnlyList<MeterRecord> meters, Func<MeterRecord, T> work)
     {

@@ -6,7 +6,10 @@ using Ripplecast.Metering.Feeds;
 
 namespace Ripplecast.Cli.Output;
 
-/// <summary>What `init` has found, as a commented file. What it has not found stands there as a comment to fill in.</summary>
+/// <summary>
+/// Writes what `init` has found as a commented configuration. Anything that was not found becomes a comment for the
+/// user to fill in.
+/// </summary>
 internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, List<CaptureDevice> Devices)
 {
     public const string PasswordVariable = "MQTT_PASSWORD", SchemaFile = "ripplecast.schema.json";
@@ -59,7 +62,7 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
 
     private string ReceiverLines()
     {
-        // A serial ADC must be told its rate, which nothing here can know.
+        // A serial ADC needs its sample rate, which cannot be detected.
         string Line(CaptureDevice device) => $"  - {{ name: mains, source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)}"
             + $"{(device.Kind == "serial" ? ", rate_hz: 4000" : "")} }} }}   # {device.Description.ReplaceLineEndings(" ")}"
             + (device.Kind == "serial" ? "; set rate_hz to your ADC's" : "");

@@ -38,7 +38,7 @@ internal static class LoadPlots
     {
         var figure = new Figure();
 
-        // Each hour as the latest forecast before it saw it.
+        // Each hour shows the latest forecast that was made before it.
         var shown = rounds.TakeLast(ShownHours).SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw))
             .Reverse().DistinctBy(pair => pair.First.Time)
             .Where(pair => pair.First.Time < rounds[^1].Forecast.Origin

@@ -5,7 +5,9 @@ using ScottPlot.TickGenerators;
 
 namespace Ripplecast.Cli.Output;
 
-/// <summary>Each relay as a map of days by hours, on which a night tariff or the street lights show at a glance.</summary>
+/// <summary>
+/// Draws each relay as a map of days by hours. Night tariffs and street lights are easy to recognise on it.
+/// </summary>
 internal static class RelayPlot
 {
     private const int MostRelays = 48, MostDays = 62, CellsPerHour = 12, Columns = 3;
@@ -34,7 +36,7 @@ internal static class RelayPlot
         figure.Save(path);
     }
 
-    /// <summary>1 for on, 0 for off, and NaN while it was not heard.</summary>
+    /// <summary>Gives 1 for on, 0 for off, and NaN while the state is unknown.</summary>
     private static double[,] States(FoundRelay relay, List<LocalDate> days, DateTimeZone zone, Instant until)
     {
         var changes = relay.First is { } first ? [first, .. relay.Switches] : relay.Switches;

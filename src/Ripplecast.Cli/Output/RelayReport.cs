@@ -3,7 +3,7 @@ using Ripplecast.Relays.Identification;
 
 namespace Ripplecast.Cli.Output;
 
-/// <summary>A grid's relays in words.</summary>
+/// <summary>Prints a grid's relays as text.</summary>
 internal static class RelayReport
 {
     private const int ShownSwitches = 4, ShownAlike = 3;

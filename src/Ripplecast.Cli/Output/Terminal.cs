@@ -3,7 +3,7 @@ using Spectre.Console;
 
 namespace Ripplecast.Cli.Output;
 
-/// <summary>Readable output.</summary>
+/// <summary>Helpers for output that people read.</summary>
 internal static class Terminal
 {
     public static IAnsiConsole Errors => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
@@ -19,7 +19,7 @@ internal static class Terminal
             table.AddColumn(new TableColumn(new Text(header)) { Alignment = alignment });
         }
 
-        // One number of decimals for a whole column keeps its points in line.
+        // A whole column uses one number of decimals, so that its decimal points line up.
         string?[] formats = [.. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>()))];
         cells.ForEach(row =>
             table.AddRow(
@@ -36,11 +36,13 @@ internal static class Terminal
 
     public static string Local(Instant time, DateTimeZone zone) => time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);
 
-    /// <summary>A name from a file must not be able to steer the terminal.</summary>
+    /// <summary>Replaces control characters, so that a name from a file cannot send commands to the terminal.</summary>
     public static string Plain(string text) =>
         string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter));
 
-    /// <summary>Console.Out flushes each line, which is slow for thousands.</summary>
+    /// <summary>
+    /// Opens buffered output, because Console.Out flushes each line, which is slow for thousands of lines.
+    /// </summary>
     public static StreamWriter OpenOutput() => new(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
 
     private static string? FormatFor(IEnumerable<double> numbers)

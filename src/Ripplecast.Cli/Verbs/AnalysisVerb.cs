@@ -7,7 +7,7 @@ using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Cli.Verbs;
 
-/// <summary>An analysis in its three forms.</summary>
+/// <summary>The result of an analysis, as data, as text and as a picture.</summary>
 /// <param name="Data">What --json prints.</param>
 /// <param name="Print">Prints it for a person.</param>
 /// <param name="Draw">Makes what --plot saves.</param>

@@ -31,7 +31,7 @@ internal sealed class ArimaVerb : AnalysisVerb
         series = series.Evenly();
         var regressors = _regressors().ConvertAll(name => Regressor(series, name));
 
-        // Without regressors, empty rows at the end are gaps that the forecast comes after.
+        // Without regressors, empty rows at the end are gaps, and the forecast starts after them.
         double[] values = regressors.Count > 0 ? series.Values[..(Array.FindLastIndex(series.Values, double.IsFinite) + 1)] : series.Values;
         var fit = (_order(), _seasonal()) switch
         {

@@ -26,7 +26,7 @@ internal sealed class BackupVerb : ConfiguredVerb
             throw new InputException($"{_path()} exists already, and is left as it is");
         }
 
-        // Under its own name the copy is either whole or absent.
+        // The copy is written under a temporary name, so that its real name never holds a partial file.
         using var database = OpenExisting(settings);
         string unfinished = Path.GetFullPath($"{_path()}.{Environment.ProcessId}.part");
         try

@@ -22,7 +22,9 @@ internal abstract class ConfiguredVerb : Verb
         return settings;
     }
 
-    /// <summary>For verbs that only read: a mistyped path must not yield a new, empty database.</summary>
+    /// <summary>
+    /// Opens the database for a verb that only reads. A mistyped path must not create a new, empty database.
+    /// </summary>
     protected static Database OpenExisting(ServiceSettings settings) => File.Exists(settings.DatabasePath)
         ? Database.Open(settings.DatabasePath)
         : throw new InputException($"there is no database at {settings.DatabasePath} yet");
@@ -46,7 +48,7 @@ internal abstract class ConfiguredVerb : Verb
         }
         catch (Exception error) when (error is SqliteException or StorageException)
         {
-            throw new InputException($"the database could not do it, and is unchanged: {error.Message}", error);
+            throw new InputException($"the database reported an error, and is unchanged: {error.Message}", error);
         }
     }
 }

@@ -18,7 +18,7 @@ internal sealed class DiagnoseVerb : AnalysisVerb
     public DiagnoseVerb()
         : base(
             "diagnose",
-            "Describes a series, and tests it for memory, stationarity and linearity.",
+            "Describes a series, and tests it for autocorrelation, stationarity and linearity.",
             "load.csv --lags 168 --plot diagnosis.png")
     {
         _lags = IntegerFlag("--lags", "Lags of the autocorrelation. [default: 168 for hours, else by the length]", 1, 10_000);

@@ -23,7 +23,7 @@ internal sealed class ForecastVerb : Verb
         _at = Flag<string?>("--at", "The first hour to forecast, from the hours before it. [default: after the last]", valueName: "TIME");
         _explains = Flag<bool>("--explain", "Split the mean into level, calendar, weather and relays.");
         _step = ParsedFlag<int?>("--step", "Minutes from one row to the next. [default: 60]", "15|30|60", text =>
-            text is "15" or "30" or "60" ? int.Parse(text, null) : throw new FormatException($"'{text}' is none of 15, 30 and 60"));
+            text is "15" or "30" or "60" ? int.Parse(text, null) : throw new FormatException($"'{text}' is not one of 15, 30 and 60"));
         _flags = new ForecastFlags(this);
     }
 
@@ -49,7 +49,7 @@ internal sealed class ForecastVerb : Verb
         switch (_flags.Format ?? (_flags.Costs is null ? OutputFormat.Table : OutputFormat.Csv))
         {
             case OutputFormat.Csv:
-                // A declaration is sent as it is, so unless a format is named it holds nothing else.
+                // A declaration is forwarded as it is, so by default it has no other columns.
                 PrintCsv(
                     results,
                     _flags.Format is null ? columns.FindAll(column => column.Name == "declared_kwh") : columns,
@@ -107,7 +107,7 @@ internal sealed class ForecastVerb : Verb
                 (object?[])[day.Date.ToString("ddd yyyy-MM-dd", null), day.Hours, day.MeanKwh, day.P10Kwh, day.P90Kwh]));
         foreach (var (relay, kw) in result.RelayKw)
         {
-            Console.WriteLine($"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load can be made out behind it" : $"{kw:G3} kW"));
+            Console.WriteLine($"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load was detected behind it" : $"{kw:G3} kW"));
         }
     }
 

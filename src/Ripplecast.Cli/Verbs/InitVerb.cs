@@ -74,7 +74,7 @@ internal sealed class InitVerb : Verb
         var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.GetSystemDefaultId() ?? "");
         if (zone is null || (zone.MinOffset == Offset.Zero && zone.MaxOffset == Offset.Zero))
         {
-            Warn("this machine is on UTC; put the site's own zone into the file, since its days go by that");
+            Warn("this machine is on UTC; put the site's own zone into the file, because forecasts follow its local days");
         }
 
         return zone ?? DateTimeZone.Utc;
@@ -87,7 +87,7 @@ internal sealed class InitVerb : Verb
         string.Concat(devices.Select((device, i) => Terminal.Plain($"  {i + 1}. {device.Name}: {device.Description}") + "\n"))
         + "Which is connected to the mains; empty for none";
 
-    /// <summary>Away from a terminal, and for an empty answer, the usual one is taken.</summary>
+    /// <summary>Asks a question. Without a terminal, or for an empty answer, it returns the default.</summary>
     private static T? Ask<T>(string question, T? usual, Func<string, T> parse)
         where T : class
     {

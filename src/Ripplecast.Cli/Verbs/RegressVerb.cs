@@ -34,7 +34,7 @@ internal sealed class RegressVerb : AnalysisVerb
         _interacts = Flag<bool>("--interactions", "Each regressor times each harmonic.");
         _spline = ChoiceFlag<SplineKind>("--spline", "B-splines over t.");
         _knots = ListFlag("--knots", "The splines' inner knots.", "TIMES", text => ParseNumber(text, -1e15, 1e15));
-        _isStepwise = Flag<bool>("--stepwise", "Keep only the terms that earn their place.");
+        _isStepwise = Flag<bool>("--stepwise", "Keep only the terms that improve the fit enough.");
     }
 
     private enum SplineKind

@@ -30,7 +30,7 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
         {
             var entry = _site.Settings.Meters.FirstOrDefault(known => known.Label == label)
                 ?? throw new StorageException(
-                    $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; give all the same");
+                    $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; give all nodes the same configuration");
             messages.ForEach(message => _meters.Hear(entry, message, offsetMs));
         }
 
@@ -75,7 +75,7 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
         return Task.CompletedTask;
     }
 
-    /// <summary>Arrivals are timed by a steady clock, and each node has its own.</summary>
+    /// <summary>Converts arrival times to this node's steady clock, because each node has its own.</summary>
     private static FeedResult Shifted(FeedResult message, long byMs) => message with
     {
         ArrivalMs = message.ArrivalMs + byMs,

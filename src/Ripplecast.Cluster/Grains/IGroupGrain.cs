@@ -4,9 +4,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Grains;
 
-/// <param name="Deliveries">For the meters of one group.</param>
-/// <param name="OffsetMs">What turns the sender's steady times into Unix time.</param>
-/// <param name="WeatherRevision">The weather that was stored before them.</param>
+/// <param name="Deliveries">The deliveries for the meters of one group.</param>
+/// <param name="OffsetMs">Added to the sender's steady times, it gives Unix time.</param>
+/// <param name="WeatherRevision">The revision of the weather that was stored before these readings.</param>
 internal sealed record Parcel(List<Delivery> Deliveries, long OffsetMs, long WeatherRevision);
 
 internal sealed record GroupSummary(List<FleetSummary> Entries, long Revision);
@@ -26,12 +26,12 @@ internal interface IGroupGrain : IGrainWithIntegerKey
 
     Task<GroupSummary> SummariseAsync();
 
-    /// <summary>Has a sum look whether its parts have changed.</summary>
+    /// <summary>Asks a sum to check whether its parts have changed.</summary>
     Task WakeAsync(string sum);
 
-    /// <summary>Like any call, it brings the group to life if its node has gone.</summary>
+    /// <summary>Returns the group's node. Like any call, it reactivates the group if its node has gone.</summary>
     Task<SiloAddress> LocateAsync();
 
-    /// <summary>Has Orleans place it anew.</summary>
+    /// <summary>Asks Orleans to move the grain to another node.</summary>
     Task MoveAsync();
 }

@@ -3,7 +3,7 @@ using Ripplecast.Cluster.Storage;
 namespace Ripplecast.Cluster.Grains;
 
 /// <summary>A grain that works under a lease, from its activation until Orleans ends it or another has claimed the lease.</summary>
-/// <remarks>Its work runs on the thread pool, since it is the owners that take one message at a time, not the grain.</remarks>
+/// <remarks>Its work runs on the thread pool, because each meter's owner serialises its own calls.</remarks>
 internal abstract class LeasedGrain(Node node) : Grain
 {
     private readonly TaskCompletionSource _begun = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -24,7 +24,7 @@ internal abstract class LeasedGrain(Node node) : Grain
         return _tenure;
     }
 
-    /// <summary>If it fails, it leaves nothing running.</summary>
+    /// <summary>Starts the work. If it fails, it must leave nothing running.</summary>
     protected abstract Task BeginAsync(Lease lease);
 
     protected abstract Task EndAsync();
@@ -41,7 +41,7 @@ internal abstract class LeasedGrain(Node node) : Grain
             node.Leases[lease] = () => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "Its lease was claimed."));
             _begun.SetResult();
 
-            // When Orleans gives an activation up, as too slow or as a duplicate, it does not call OnDeactivateAsync.
+            // Orleans does not call OnDeactivateAsync when it abandons an activation as too slow or as a duplicate.
             await Task.WhenAny(_deactivating.Task, GrainContext.Deactivated);
             node.Leases.TryRemove(lease, out _);
             await EndAsync();

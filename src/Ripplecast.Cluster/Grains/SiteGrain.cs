@@ -7,10 +7,13 @@ using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Cluster.Grains;
 
-/// <summary>What the node that does the site's work tells the others.</summary>
+/// <summary>The report that the node with the site's workers gives to the other nodes.</summary>
 internal sealed record SiteReport(HealthReport Health, Dictionary<string, Heard> Heard, long WeatherRevision);
 
-/// <summary>There is one. Every node keeps asking it, so that it comes to life on another when its own has gone.</summary>
+/// <summary>
+/// The single grain for the site's work. Every node polls it, so that it is reactivated elsewhere when its node has
+/// gone.
+/// </summary>
 internal interface ISiteGrain : IGrainWithIntegerKey
 {
     Task<SiteReport> ReportAsync();

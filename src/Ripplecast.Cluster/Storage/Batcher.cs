@@ -3,15 +3,17 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>Hands the jobs that wait at one time to a worker together. No job waits for company while a worker is free.</summary>
+/// <summary>
+/// Hands all waiting jobs to a worker as one batch. A job never waits for others while a worker is free.
+/// </summary>
 internal sealed class Batcher<TJob> : IDisposable
 {
-    /// <summary>Unbounded, since every caller waits for its own job.</summary>
+    /// <summary>The queue needs no bound, because every caller waits for its own job.</summary>
     private readonly Channel<TJob> _jobs = Channel.CreateUnbounded<TJob>();
 
     /// <param name="workers">How many batches may be under way at once.</param>
-    /// <param name="largestBatch">In jobs.</param>
-    /// <param name="work">Tells each job its outcome, and does not throw.</param>
+    /// <param name="largestBatch">The largest number of jobs in a batch.</param>
+    /// <param name="work">Runs a batch and gives each job its outcome. It must not throw.</param>
     public Batcher(int workers, int largestBatch, Func<List<TJob>, Task> work)
     {
         for (int worker = 0; worker < workers; worker++)

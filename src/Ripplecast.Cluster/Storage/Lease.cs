@@ -3,14 +3,17 @@ using Ripplecast.Service;
 namespace Ripplecast.Cluster.Storage;
 
 /// <summary>
-/// The right to write a group's meters, or what the site shares. Orleans decides who should have it; the database makes sure that
-/// whoever had it before, and was paused or cut off, can no longer use it.
+/// The right to write a group's meters, or the site's shared data. Orleans decides which node should hold it. The
+/// database refuses writes from an earlier holder that was paused or cut off.
 /// </summary>
 internal sealed record Lease(string Name, long Epoch)
 {
     public const string Site = "site";
 
-    /// <summary>Even shares for up to about twenty nodes, and still few calls for each batch of readings. It must never change.</summary>
+    /// <summary>
+    /// This many groups spread evenly over up to twenty nodes, and need few calls for a batch of readings. The number
+    /// must never change.
+    /// </summary>
     public const int Groups = 64;
 
     public static int GroupOf(string meter) => NameHash.Of(meter, Groups);
@@ -22,11 +25,13 @@ internal sealed record Lease(string Name, long Epoch)
         row => row.GetInt64(0),
         "INSERT INTO leases VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET epoch = leases.epoch + 1 RETURNING epoch", name));
 
-    /// <summary>The latest of each.</summary>
+    /// <summary>Returns the latest epoch of each lease.</summary>
     public static Task<List<Lease>> ReadAllAsync(Postgres postgres) =>
         postgres.QueryAsync(row => new Lease(row.GetString(0), row.GetInt64(1)), "SELECT name, epoch FROM leases");
 
-    /// <summary>To begin a transaction with, which then fails unless all are still the latest.</summary>
+    /// <summary>
+    /// A statement that begins a transaction and makes it fail unless all the leases are still current.
+    /// </summary>
     public static Statement Hold(params IEnumerable<Lease?> leases)
     {
         var held = leases.OfType<Lease>().Distinct().ToList();

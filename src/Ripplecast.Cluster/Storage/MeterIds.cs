@@ -3,7 +3,7 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>The numbers of meters and registers. They never change, so each node asks once.</summary>
+/// <summary>Caches the ids of meters and registers, which never change.</summary>
 internal sealed class MeterIds(Postgres postgres)
 {
     /// <summary>Matches no row, so a meter that is not stored yet reads as empty.</summary>
@@ -23,7 +23,9 @@ internal sealed class MeterIds(Postgres postgres)
 
     public async ValueTask<long> RegisterAsync(string meter, Register register) => await RegisterAsync(await MeterAsync(meter), register);
 
-    /// <summary>Adds the register if it is new. One without readings does no harm, so this needs no lease.</summary>
+    /// <summary>
+    /// Adds the register if it is new. This needs no lease, because a register without readings has no effect.
+    /// </summary>
     public async ValueTask<long> EnsureRegisterAsync(long meter, Register register)
     {
         if (await RegisterAsync(meter, register) is not None and var id)

@@ -7,16 +7,15 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>The statements that make a <see cref="MeterChange"/>.</summary>
 internal static class MeterWrites
 {
-    /// <param name="meter">Its number.</param>
-    /// <param name="change">What to store.</param>
-    /// <param name="registers">The numbers of the registers that it names.</param>
-    /// <param name="lease">What it is written under, if anything.</param>
+    /// <param name="meter">The meter's id.</param>
+    /// <param name="registers">The ids of the registers that the change names.</param>
+    /// <param name="lease">The lease under which it is written, if any.</param>
     public static MeterWrite Of(long meter, MeterChange change, Dictionary<Register, long> registers, Lease? lease) => new(
         lease,
         [.. Removals(meter, change, registers), .. Inputs(meter, change, registers), .. Results(meter, change, lease)],
         change.Readings.ConvertAll(one => (registers[one.Register], one.Reading)));
 
-    /// <summary>Under the topic that the meter has now.</summary>
+    /// <summary>Records a change of hours under the meter's present topic.</summary>
     public static Statement NoteHourChange(long meter, Instant from, Lease? lease) => new(
         """
         INSERT INTO hour_changes SELECT topic, $2, $3, nextval('hour_revisions') FROM meters WHERE id = $1

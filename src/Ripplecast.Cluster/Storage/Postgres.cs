@@ -5,10 +5,12 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>The cluster's database. All trouble but a value that it cannot hold is a <see cref="StorageException"/>.</summary>
+/// <summary>
+/// The cluster's database. Every failure is a <see cref="StorageException"/>, except a value that a column cannot hold.
+/// </summary>
 internal sealed class Postgres : IDisposable
 {
-    /// <summary>For what reads a whole fleet.</summary>
+    /// <summary>The timeout for statements that read a whole fleet.</summary>
     public const int PatientS = 3600;
 
     private const string Application = "ripplecast";
@@ -16,7 +18,9 @@ internal sealed class Postgres : IDisposable
     /// <summary>With the pool for membership, four nodes fit PostgreSQL's usual 100 connections.</summary>
     private const int UsualConnections = 18, MembershipConnections = 3;
 
-    /// <summary>Every statement here goes by a key. Planning it anew, or by the size that a table once had, only costs.</summary>
+    /// <summary>
+    /// Every statement looks rows up by a key. Planning it again, or from outdated table sizes, would only cost time.
+    /// </summary>
     private const string Tuning = "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET jit = off";
 
     private Postgres(NpgsqlConnectionStringBuilder settings)
@@ -34,13 +38,15 @@ internal sealed class Postgres : IDisposable
 
     public NpgsqlDataSource Source { get; }
 
-    /// <summary>Apart, so that a busy node is not taken for a dead one.</summary>
+    /// <summary>Membership has its own pool, so that a busy node is not declared dead.</summary>
     public NpgsqlDataSource Membership { get; }
 
     /// <summary>Connects, and brings the tables up to date.</summary>
-    /// <param name="cluster">Has the connection string.</param>
-    /// <param name="patience">How long to wait for a server that is away or starting.</param>
-    /// <exception cref="InputException">It cannot be reached, refuses, or holds a newer format.</exception>
+    /// <param name="cluster">The settings with the connection string.</param>
+    /// <param name="patience">How long to wait for a server that is down or starting.</param>
+    /// <exception cref="InputException">
+    /// PostgreSQL cannot be reached, refuses the login, or holds a newer format.
+    /// </exception>
     public static async Task<Postgres> OpenAsync(ClusterSettings cluster, TimeSpan patience = default)
     {
         var postgres = new Postgres(Parse(cluster.Postgres));
@@ -53,7 +59,7 @@ internal sealed class Postgres : IDisposable
             }
             catch (NpgsqlException error) when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < patience)
             {
-                // It may be starting together with this node.
+                // PostgreSQL may be starting at the same time as this node.
             }
             catch (Exception error) when (error is NpgsqlException or InputException or System.Net.Sockets.SocketException)
             {
@@ -74,7 +80,9 @@ internal sealed class Postgres : IDisposable
         return rows;
     }
 
-    /// <summary>Whether the other statements of a failed transaction may pass without one of them, and may be sent again.</summary>
+    /// <summary>
+    /// True if one statement may have caused a transaction's failure, so that the others can be sent again separately.
+    /// </summary>
     public static bool MayLieWithOneStatement(Exception error) =>
         error is not StorageException storage || storage is { InnerException: PostgresException, IsInDoubt: false };
 
@@ -95,7 +103,9 @@ internal sealed class Postgres : IDisposable
         return rows;
     }
 
-    /// <summary>The same, but hands over the result of each statement that has one, in order.</summary>
+    /// <summary>
+    /// Runs statements as one transaction in one round trip, and passes each result to a callback in order.
+    /// </summary>
     public async Task RunAsync(IEnumerable<Statement> statements, Func<DbDataReader, Task> takeResult, bool isWrite, int? timeoutS = null)
     {
         bool isSent = false;
@@ -114,7 +124,7 @@ internal sealed class Postgres : IDisposable
         }
         catch (PostgresException error) when (error.SqlState[..2] is "22" or "23" or "54")
         {
-            throw new InputException($"PostgreSQL cannot hold that: {error.MessageText}", error);
+            throw new InputException($"PostgreSQL cannot store a value: {error.MessageText}", error);
         }
         catch (Exception error) when (error is NpgsqlException or System.Net.Sockets.SocketException or ObjectDisposedException)
         {
@@ -127,7 +137,7 @@ internal sealed class Postgres : IDisposable
     }
 
     /// <summary>
-    /// A node that was paused or cut off in the middle of a write keeps its locks, which would hold up those who take over.
+    /// Ends the transactions of a node that was paused or cut off. Its locks would block the nodes that take over.
     /// </summary>
     public Task EndAbandonedWritesAsync(TimeSpan after) => ExecuteAsync(
         """
@@ -150,7 +160,7 @@ internal sealed class Postgres : IDisposable
         string text = secret?.Reveal() ?? throw new InputException("the connection string that 'cluster' names is empty or not set");
         try
         {
-            // Later keys win, so the user's stand over our defaults.
+            // Later keys win, so the user's keys override our defaults.
             var settings = new NpgsqlConnectionStringBuilder($"Maximum Pool Size={UsualConnections};GSS Encryption Mode=Disable;{text}")
             {
                 ApplicationName = Application,
@@ -159,7 +169,7 @@ internal sealed class Postgres : IDisposable
         }
         catch (Exception error) when (error is ArgumentException or KeyNotFoundException or FormatException)
         {
-            // Its own message may quote the password.
+            // Npgsql's message is left out, because it may quote the password.
             throw new InputException(
                 "PostgreSQL's connection string must be like Host=db;Database=ripplecast;Username=ripplecast;Password=…");
         }

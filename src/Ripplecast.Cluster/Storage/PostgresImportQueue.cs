@@ -4,7 +4,9 @@ namespace Ripplecast.Cluster.Storage;
 
 internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore meters) : IImportQueue
 {
-    /// <summary>Asking costs less than a connection that listens, and needs no care when PostgreSQL restarts.</summary>
+    /// <summary>
+    /// Polling costs less than a listening connection, and needs no handling when PostgreSQL restarts.
+    /// </summary>
     private static readonly TimeSpan _lookEvery = TimeSpan.FromSeconds(1);
 
     public Task<long> AddAsync(PendingImport import) =>
@@ -27,7 +29,7 @@ internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore 
 
     public IDisposable Watch(WakeSignal signal) => new Timer(_ => signal.Set(), null, _lookEvery, _lookEvery);
 
-    /// <summary>Should a node start meanwhile, the lease makes one of the two begin again.</summary>
+    /// <summary>If a node starts meanwhile, the lease makes one of the two writers start again.</summary>
     public async Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work)
     {
         if (await PostgresStores.HasNodesAsync(postgres))

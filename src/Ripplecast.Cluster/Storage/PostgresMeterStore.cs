@@ -5,7 +5,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>Meters in PostgreSQL. An owner's store has a lease, and writes only while that holds.</summary>
+/// <summary>
+/// Stores meters in PostgreSQL. An owner's store has a lease, and can write only while the lease is current.
+/// </summary>
 internal sealed class PostgresMeterStore(
     Postgres postgres, MeterIds ids, SharedMeterList meters, SharedReads reads, SharedCommit commits, Lease? lease = null) : IMeterStore
 {
@@ -169,7 +171,7 @@ internal sealed class PostgresMeterStore(
 
     public async Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision)
     {
-        // Every write shares this lock, so all that have drawn a lower revision have committed.
+        // Every write holds this lock in shared mode, so all writes with a lower revision have committed.
         long revision = await postgres.FirstAsync(
             row => row.GetInt64(0), $"SELECT nextval('hour_revisions') FROM pg_advisory_xact_lock({PostgresSchema.RevisionLock})");
         var from = await postgres.FirstAsync(
@@ -182,7 +184,10 @@ internal sealed class PostgresMeterStore(
 
     private Task<int> WriteAsync(params List<Statement> statements) => commits.WriteAsync(new MeterWrite(lease, statements, []));
 
-    /// <summary>Null unless the meter is stored under that topic. It has a row for each register, or one without.</summary>
+    /// <summary>
+    /// Returns null unless the meter is stored under that topic. The query gives a row for each register, or one row if
+    /// there is none.
+    /// </summary>
     private async Task<MeterState?> ReadStateAsync(string meter, string topic)
     {
         MeterState? state = null;

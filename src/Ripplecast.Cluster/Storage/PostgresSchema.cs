@@ -10,7 +10,7 @@ internal static class PostgresSchema
 
     public static IReadOnlyList<string> Steps { get; } = [Read("1.sql"), Read("2.sql"), Read("3.sql"), Read("4.sql")];
 
-    /// <summary>Takes the steps that are lacking, all or none. Nodes that start together take turns.</summary>
+    /// <summary>Applies the missing steps in one transaction. Nodes that start together take turns.</summary>
     /// <exception cref="InputException">The database is newer than these steps.</exception>
     public static async Task MigrateAsync(NpgsqlDataSource source, IReadOnlyList<string> steps)
     {

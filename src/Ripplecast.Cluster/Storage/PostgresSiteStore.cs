@@ -7,7 +7,9 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
 {
     public string InstanceId => instanceId;
 
-    /// <summary>The last under which this node did the site's work. Weather is overwritten only while it holds.</summary>
+    /// <summary>
+    /// The lease under which this node last ran the site's workers. Weather is overwritten only while it is current.
+    /// </summary>
     public Lease? Lease { get; set; }
 
     public static Task<string?> SettingAsync(Postgres postgres, string key) =>

@@ -35,7 +35,7 @@ internal sealed class PostgresStores : IDisposable
         return new PostgresStores(postgres, (await PostgresSiteStore.SettingAsync(postgres, "instance"))!);
     }
 
-    /// <summary>Whether any node has given a sign of life lately, and has not left since.</summary>
+    /// <summary>True if a node has reported itself alive recently and has not left since.</summary>
     public static Task<bool> HasNodesAsync(Postgres postgres) => postgres.FirstAsync(
         row => row.GetBoolean(0),
         "SELECT EXISTS (SELECT FROM members WHERE status <> $1 AND iamalivetime > now() - interval '30 s')",

@@ -47,7 +47,7 @@ internal static class ScoredHourQuery
         return predictions.ToDictionary(prediction => prediction.Start);
     }
 
-    /// <summary>Only measured ones, by the hour that they are a week before.</summary>
+    /// <summary>Returns the measured loads, each keyed by the hour one week later.</summary>
     private static async Task<Dictionary<Instant, double>> LoadsWeekBeforeKwAsync(
         SharedReads reads, long meter, Instant first, Instant last)
     {

@@ -2,10 +2,15 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>One meter's part of a transaction. Its readings are apart, since all meters' go in as one statement.</summary>
+/// <summary>
+/// One meter's part of a transaction. Its readings are separate, because one statement inserts those of all meters.
+/// </summary>
 internal sealed record MeterWrite(Lease? Lease, List<Statement> Statements, List<(long Register, Reading Reading)> Readings);
 
-/// <summary>Lets the writes that wait on a node at one time share a round trip and a flush to the disk. Each still fails alone.</summary>
+/// <summary>
+/// Runs a node's waiting writes in one round trip and one flush to the disk. A write that fails does not affect the
+/// others.
+/// </summary>
 internal sealed class SharedCommit : IDisposable
 {
     private const int LargestGroup = 1000;
@@ -51,7 +56,7 @@ internal sealed class SharedCommit : IDisposable
     /// <summary>Returns the register of each reading that was new.</summary>
     private Task<List<long>> CommitAsync(List<MeterWrite> writes)
     {
-        // One statement cannot write a row twice, so of two values for an instant only the later goes in.
+        // One statement cannot write a row twice, so only the later of two values for an instant is inserted.
         var readings = writes.SelectMany(write => write.Readings).Reverse().DistinctBy(one => (one.Register, one.Reading.TimeMs)).ToList();
         var insert = new Statement(
             """

@@ -3,8 +3,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Cluster.Storage;
 
 /// <summary>
-/// Reads the list of all meters once for the groups that start on a node together. Each gets a list that was read after it asked,
-/// and so has every meter that its last holder added.
+/// Reads the list of all meters once for the groups that start together on a node. Each group gets a list that was read
+/// after its request, so the list has every meter that the previous holder added.
 /// </summary>
 internal sealed class SharedMeterList : IDisposable
 {

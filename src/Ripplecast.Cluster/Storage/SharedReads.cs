@@ -3,15 +3,17 @@ using System.Data.Common;
 namespace Ripplecast.Cluster.Storage;
 
 /// <summary>
-/// Lets the queries about single meters that wait on a node at one time share a round trip, which costs more than most of them do.
-/// Each still fails alone.
+/// Sends a node's waiting queries in one round trip, which costs more than most single queries. A query that fails does
+/// not affect the others.
 /// </summary>
 internal sealed class SharedReads : IDisposable
 {
-    /// <summary>More saves little, and a user's request waits behind them.</summary>
+    /// <summary>Larger batches save little, and would delay a user's request.</summary>
     private const int LargestBatch = 32;
 
-    /// <summary>One for every two cores keeps batches large. Eight leave the pool room for writes.</summary>
+    /// <summary>
+    /// One connection for every two cores keeps batches large. A limit of eight leaves room in the pool for writes.
+    /// </summary>
     private static readonly int _connections = Math.Clamp(Environment.ProcessorCount / 2, 1, 8);
 
     private readonly Postgres _postgres;

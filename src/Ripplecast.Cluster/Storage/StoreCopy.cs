@@ -7,7 +7,9 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>Copies a SQLite store into a cluster's empty database, table by table and column by column, all or nothing.</summary>
 internal static class StoreCopy
 {
-    /// <summary>Its revisions mean nothing there, so each sum is worked out once more instead.</summary>
+    /// <summary>
+    /// This table is not copied, because its revisions mean nothing in PostgreSQL. Each sum is recalculated instead.
+    /// </summary>
     private const string LeftBehind = "hour_changes";
 
     private const string Finish = """
@@ -18,7 +20,9 @@ internal static class StoreCopy
         """;
 
     /// <returns>The rows of each table.</returns>
-    /// <exception cref="InputException">One side is in use, or the target is not empty. Then nothing has changed.</exception>
+    /// <exception cref="InputException">
+    /// One database is in use, or the target is not empty. Nothing has been changed.
+    /// </exception>
     public static async Task<Dictionary<string, long>> CopyAsync(Database source, ClusterSettings cluster)
     {
         using var postgres = await Postgres.OpenAsync(cluster);
@@ -32,7 +36,7 @@ internal static class StoreCopy
             await using var target = await postgres.Source.OpenConnectionAsync();
             var copied = source.Read(sql => CopyAll(sql, target));
 
-            // Only then can a meter's rows be read from the keys alone.
+            // PostgreSQL can use index-only scans only after a vacuum.
             Run(target, $"VACUUM ANALYZE {string.Join(", ", copied.Keys)}");
             return copied;
         }
@@ -61,7 +65,9 @@ internal static class StoreCopy
         return copied;
     }
 
-    /// <summary>Each with its columns. They are read from a blank store, since users may have added their own to theirs.</summary>
+    /// <summary>
+    /// Lists our tables with their columns. It reads a blank store, because users may have added tables to theirs.
+    /// </summary>
     private static Dictionary<string, string> OwnTables()
     {
         const string query = """

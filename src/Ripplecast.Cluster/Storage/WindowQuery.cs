@@ -8,10 +8,15 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>Reads a <see cref="ReadingWindow"/> in two round trips, however many registers a meter has.</summary>
 internal static class WindowQuery
 {
-    /// <summary>Two weeks of quarter hours, and some. Scanning that many costs less than a hop for each hour.</summary>
+    /// <summary>
+    /// This is a little over two weeks of quarter hours. Scanning that many costs less than an index lookup for each
+    /// hour.
+    /// </summary>
     private const int MostScanned = 1500;
 
-    /// <summary>Each with the time at which it has its most readings, and with its changes of unit.</summary>
+    /// <summary>
+    /// Lists each register with the time at which it reaches the limit of readings, and with its unit changes.
+    /// </summary>
     private const string Registers = """
         SELECT quantity, part, id,
             (SELECT time_ms FROM readings WHERE register_id = id AND time_ms >= $2 ORDER BY time_ms OFFSET $3 LIMIT 1), changes.*
@@ -22,8 +27,8 @@ internal static class WindowQuery
         """;
 
     /// <summary>
-    /// All readings between two edges; beyond them a counter's hop from hour to hour through the index. Where the earlier ones are
-    /// few, they all come in a row of their own, to be thinned here.
+    /// Selects all readings between two edges, and one reading an hour of each counter beyond them. If there are few
+    /// earlier readings, they all come in a separate row and are thinned in C#.
     /// </summary>
     private const string Readings = """
         WITH RECURSIVE

@@ -2,7 +2,7 @@ using NodaTime;
 
 namespace Ripplecast.Forecasting.Calendars;
 
-/// <summary>What is known of a local day in advance, for every meter of a site alike.</summary>
+/// <summary>The calendar facts of one local day, which all meters of a site share.</summary>
 internal sealed record Day(LocalDate Date)
 {
     /// <summary>A public holiday or a closed day.</summary>
@@ -23,7 +23,7 @@ internal sealed record Day(LocalDate Date)
     public int Weekday { get; } = (int)Date.DayOfWeek - 1;
 }
 
-/// <summary>One hour as models see it.</summary>
+/// <summary>One hour, with the inputs that models need.</summary>
 /// <param name="Index">Hours that have passed since the meter's first.</param>
 /// <param name="LocalIndex">Hours on the local clock since a Monday's midnight. A clock change skips or repeats one.</param>
 /// <param name="Day">Its local day.</param>
@@ -45,7 +45,7 @@ internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
 
     public int OfWeek => (int)(LocalIndex % PerWeek);
 
-    /// <summary>The weekday, or on a holiday the one that it is most like.</summary>
+    /// <summary>The weekday. A holiday takes the weekday that it resembles most.</summary>
     public int LikeWeekday => Day.IsHoliday ? Week.QuietestDay : Day.Weekday;
 
     public int OfLikeWeek => LikeWeekday * PerDay + OfDay;
@@ -56,6 +56,6 @@ internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
     public bool IsBridge =>
         !IsOff && (Day.FollowsHoliday || Week.Rests((Day.Weekday + 6) % 7)) && (Day.PrecedesHoliday || Week.Rests((Day.Weekday + 1) % 7));
 
-    /// <summary>The hour of the day so many hours from another, around midnight too.</summary>
+    /// <summary>The hour of the day at an offset from another. It wraps around midnight.</summary>
     public static int Beside(int hourOfDay, int offset) => (hourOfDay + offset + PerDay) % PerDay;
 }

@@ -5,7 +5,7 @@ namespace Ripplecast.Forecasting.Calendars;
 /// <summary>Finds a country's holidays by ISO 3166 code, with the region where they differ.</summary>
 internal static class PublicHolidays
 {
-    /// <summary>The regions whose ISO code is not what the library calls them.</summary>
+    /// <summary>The regions that the holiday library names differently from their ISO codes.</summary>
     private static readonly Dictionary<string, string> _regionNames = new()
     {
         ["GB-ENG"] = "England",
@@ -25,15 +25,17 @@ internal static class PublicHolidays
 
     private static readonly string[] _canadianRegions = ["AB", "BC", "MB", "NB", "NL", "NS", "NT", "NU", "ON", "PE", "QC", "SK", "YT"];
 
-    /// <summary>The holidays, or null; and a warning if they are not all that the code asks for.</summary>
-    /// <exception cref="FormatException">The text is no such code.</exception>
+    /// <summary>
+    /// Returns the holidays, or null. A warning is added if the country or the region is not covered.
+    /// </summary>
+    /// <exception cref="FormatException">The text is not an ISO 3166 code.</exception>
     public static (IPublicHolidays? Holidays, string? Warning) Find(string code)
     {
         code = code.ToUpperInvariant();
         string[] parts = code.Split('-', 2);
         if (parts[0].Length != 2 || !parts[0].All(char.IsAsciiLetter) || parts is [_, ""] || parts[0] == "UK")
         {
-            throw new FormatException($"'{code}' is no ISO 3166 code such as CH, GB or AU-VIC");
+            throw new FormatException($"'{code}' is not an ISO 3166 code such as CH, GB or AU-VIC");
         }
 
         if (!Enum.TryParse(parts[0], ignoreCase: true, out PublicHolidayCountryCode country))
@@ -68,7 +70,7 @@ internal static class PublicHolidays
         _ => null,
     };
 
-    /// <summary>A region that is a number would parse as whichever has that place in the library's list.</summary>
+    /// <summary>Refuses a numeric region, which Enum.TryParse would take as a position in the library's list.</summary>
     private static bool IsRegion<T>(string name, out T region)
         where T : struct, Enum => Enum.TryParse(name, ignoreCase: true, out region) && char.IsLetter(name[0]);
 }

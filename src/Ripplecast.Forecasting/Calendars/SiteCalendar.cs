@@ -19,7 +19,7 @@ public sealed class SiteCalendar
     /// <param name="zone">The site's time zone.</param>
     /// <param name="country">ISO 3166, with a region where holidays differ: "CH", "AU-VIC". Null for no public holidays.</param>
     /// <param name="closedDays">The site's own days off.</param>
-    /// <exception cref="FormatException">The country is no such code.</exception>
+    /// <exception cref="FormatException">The country is not an ISO 3166 code.</exception>
     public SiteCalendar(DateTimeZone zone, string? country = null, IEnumerable<DateInterval>? closedDays = null)
     {
         Zone = zone;

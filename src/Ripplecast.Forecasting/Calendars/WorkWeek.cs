@@ -2,9 +2,9 @@ using System.Numerics;
 
 namespace Ripplecast.Forecasting.Calendars;
 
-/// <summary>The days on which a site rests.</summary>
-/// <param name="RestDays">A bit for each, the lowest for Monday.</param>
-/// <param name="QuietestDay">The one that a holiday is most like.</param>
+/// <summary>The days of the week on which a site is closed or quiet.</summary>
+/// <param name="RestDays">One bit for each day off. The lowest bit is Monday.</param>
+/// <param name="QuietestDay">The weekday that a holiday resembles most.</param>
 internal readonly record struct WorkWeek(byte RestDays, byte QuietestDay)
 {
     public const int Days = 7;
@@ -15,7 +15,8 @@ internal readonly record struct WorkWeek(byte RestDays, byte QuietestDay)
 }
 
 /// <summary>
-/// Learns which days a site rests: the few that differ from the others, if they explain its week far better than the last.
+/// Learns a site's days off from its load. It adopts a new set only if that explains the week much better than the
+/// present one.
 /// </summary>
 internal sealed class WorkWeekFinder
 {
@@ -24,10 +25,13 @@ internal sealed class WorkWeekFinder
     private const int MostRestDays = 3;
     private const double WeeksRemembered = 12;
 
-    /// <summary>Other rest days must leave this many times less unexplained. The first week's weather must not pass for a habit.</summary>
+    /// <summary>
+    /// A new set of days off must reduce the unexplained variance by this factor. The first week needs more, because
+    /// weather can look like a weekly pattern.
+    /// </summary>
     private const double LeastGain = 1.7, FirstWeekGain = 4;
 
-    /// <summary>And they must explain this many times more than chance would.</summary>
+    /// <summary>A new set must also explain this many times more than chance would.</summary>
     private const double LeastSignificance = 4;
 
     private readonly Ewma[] _loadKw = Ewma.Many(WorkWeek.Days * Blocks, 1 / WeeksRemembered);
@@ -97,7 +101,7 @@ internal sealed class WorkWeekFinder
         Week = week with { QuietestDay = (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).MaxBy(day => Contrast(day, restDays)) };
     }
 
-    /// <summary>The squared distances of all days from the mean of their own kind.</summary>
+    /// <summary>The sum of the squared distances of all days from the mean of their kind, workday or day off.</summary>
     private double Unexplained(int restDays)
     {
         double squares = 0;

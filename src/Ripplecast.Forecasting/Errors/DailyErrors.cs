@@ -4,7 +4,10 @@ using Ripplecast.Forecasting.Models;
 
 namespace Ripplecast.Forecasting.Errors;
 
-/// <summary>The recent errors of whole days, by lead. Hours err together, though not wholly, so their bands cannot be added up.</summary>
+/// <summary>
+/// The recent errors of daily totals, by lead. Hourly errors are partly correlated, so hourly bands cannot simply be
+/// added.
+/// </summary>
 internal sealed class DailyErrors
 {
     private const int KeptDays = 90;
@@ -36,7 +39,7 @@ internal sealed class DailyErrors
         }
     }
 
-    /// <summary>A day's total as if its hours erred wholly together.</summary>
+    /// <summary>A day's total, assuming that the errors of its hours are fully correlated.</summary>
     public static ForecastDay SumOfBands(Day day, ReadOnlySpan<ForecastHour> hours)
     {
         double meanKwh = 0, lowKwh = 0, highKwh = 0;
@@ -50,12 +53,13 @@ internal sealed class DailyErrors
         return new ForecastDay(day.Date, hours.Length, meanKwh, lowKwh, highKwh);
     }
 
-    /// <summary>A day's total from its hours, whose middle lies so far ahead.</summary>
+    /// <summary>A day's total with its band. The lead is that of the middle of the day.</summary>
     public ForecastDay Total(Day day, ReadOnlySpan<ForecastHour> hours, long leadHours, double lowestKw)
     {
         var (_, _, mean, low, high) = SumOfBands(day, hours);
 
-        // Predictions at one short lead come from many origins, and would flatter a day that is forecast from a single one.
+        // Short-lead errors come from many origins, so they understate the error of a day that is forecast from one
+        // origin.
         var errors = _meanErrorsKw[Math.Max(Leads.DayAhead, Leads.Locate(leadHours).Below + 1)];
         if (errors.Count >= LeastDays)
         {

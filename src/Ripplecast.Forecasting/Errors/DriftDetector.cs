@@ -2,21 +2,27 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Errors;
 
-/// <summary>Notices when the last days have gone far from their forecasts, so that it is in doubt whether a habit has changed.</summary>
+/// <summary>
+/// Detects that the last days differ strongly from their forecasts, which may mean that a habit has changed.
+/// </summary>
 internal sealed class DriftDetector
 {
-    /// <summary>The weight of a new day at one hour: in what is recent, and in what is usual.</summary>
+    /// <summary>The weight of a new day at one hour, in the recent mean and in the long-run mean.</summary>
     private const double RecentRate = 0.4, UsualRate = 1 / 40.0;
 
     /// <summary>
-    /// Recent errors over the usual ones, as root mean squares. An ordinary house passes it on about one day in a hundred.
+    /// The threshold for the ratio of recent to usual RMS error. An ordinary house exceeds it on about one day in a
+    /// hundred.
     /// </summary>
     private const double DoubtfulRatio = 2.2;
 
-    /// <summary>A square counts toward the usual up to so many times that, so that a change does not at once become ordinary.</summary>
+    /// <summary>
+    /// A squared error is capped at this multiple of the usual one, so that a change does not quickly raise the usual
+    /// error.
+    /// </summary>
     private const double MostUsualSquares = 40;
 
-    /// <summary>Errors below this share of the load matter to nobody, however regular it has been.</summary>
+    /// <summary>Errors below this share of the load are ignored, even for a very regular load.</summary>
     private const double LeastErrorShare = 0.05;
     private const int LeastHours = 4 * Hour.PerDay;
 
@@ -25,7 +31,7 @@ internal sealed class DriftDetector
 
     public bool IsInDoubt { get; private set; }
 
-    /// <summary>What is to be feared at an hour while the doubt lasts; otherwise 0.</summary>
+    /// <summary>The additional error to expect at an hour while a change is suspected; otherwise 0.</summary>
     public double SpreadKw(in Hour hour) => IsInDoubt ? Math.Sqrt(_recentSquares[hour.OfDay].Value) : 0;
 
     public void Learn(in Hour hour, double loadKw, double dayAheadKw)

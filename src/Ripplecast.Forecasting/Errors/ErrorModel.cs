@@ -4,23 +4,26 @@ using Ripplecast.Forecasting.Models;
 namespace Ripplecast.Forecasting.Errors;
 
 /// <summary>
-/// Learns how wrong a model is from its predictions. The error's size is a log-linear regression on the errors at like hours,
-/// the latest errors and the forecast load; its shape is a histogram for each two hours of the day.
+/// Learns the distribution of a model's errors. Their size is a log-linear regression on the errors at similar hours,
+/// the latest errors and the forecast load. Their shape is a histogram for each two hours of the day.
 /// </summary>
 internal sealed class ErrorModel
 {
     private const int Size = 8;
 
-    /// <summary>The next hours, the rest of the day, and the days after.</summary>
+    /// <summary>The groups of leads: the next hours, the rest of the day, and the days after.</summary>
     private const int Groups = 3;
     private const double SizeHalfLifeHours = 3000;
 
     private const int SlotHours = 2, Slots = Hour.PerDay / SlotHours;
 
-    /// <summary>In errors of one slot of the day, of which a group of leads adds about six a day.</summary>
+    /// <summary>Both are counted in errors of one slot of the day. A group of leads adds about six a day.</summary>
     private const double ShapeHalfLife = 900, PooledShapeWorth = 120;
 
-    /// <summary>Of the load, until a whole day has been seen: a house's hours lie about that far from any typical day.</summary>
+    /// <summary>
+    /// The assumed error as a share of the load, until a whole day has been seen. A house differs from a typical day by
+    /// about that much.
+    /// </summary>
     private const double FirstDayErrorShare = 0.35;
     private const double CalibrationRate = 0.005;
 
@@ -40,7 +43,7 @@ internal sealed class ErrorModel
     private readonly double[] _lowShift = new double[Groups], _highShift = new double[Groups];
     private readonly float[] _scratch = new float[ErrorShape.Edges];
 
-    /// <summary>About the 5% quantile of the load. What is always on adds no error.</summary>
+    /// <summary>About the 5% quantile of the load. This constant part of the load adds no error.</summary>
     private double _baseKw;
     private long _lastIndex;
 
@@ -69,7 +72,8 @@ internal sealed class ErrorModel
             _shapes[group * Slots + hour.OfDay / SlotHours].Add(bin);
             _pooledShapes[group].Add(bin);
 
-            // A step of Fisher scoring for a scale, capped so that one outlier cannot blow the bands up.
+            // This is a step of Fisher scoring for a scale. It is capped, so that one outlier cannot widen the bands
+            // much.
             _sizes[lead].Add(features, log + Math.Min(Math.Abs(scaled), 5) - 1);
             _byLead[lead].Add(_byLead[lead].Count < Hour.PerWeek ? Math.Abs(error) : Math.Min(Math.Abs(error), 20 * usual));
             if (_byLead[lead].Count % Hour.PerDay == 0)
@@ -100,7 +104,7 @@ internal sealed class ErrorModel
         _lastIndex = hour.Index;
     }
 
-    /// <summary>For the hours of one forecast.</summary>
+    /// <summary>Returns the source of the bands for one forecast.</summary>
     public BandSource Bands() => new(this);
 
     private float[] ShapeOf(int group, int slot, float[] cumulative)
@@ -113,7 +117,8 @@ internal sealed class ErrorModel
     }
 
     /// <summary>
-    /// Adaptive conformal inference: each tail moves out when it is passed, and creeps back, to be passed one time in ten.
+    /// Adaptive conformal inference. Each tail moves out when it is exceeded and slowly moves back, so that it is
+    /// exceeded one time in ten.
     /// </summary>
     private void Calibrate(int group, int slot, double scaledError)
     {
@@ -128,7 +133,9 @@ internal sealed class ErrorModel
 
     private double LogScale(int lead, ReadOnlySpan<float> features) => Math.Clamp(DecayingRegression.Dot(features, _weights[lead]), -4, 4);
 
-    /// <summary>A lead with few errors yet borrows from the next shorter one, and the shortest from the load's own spread.</summary>
+    /// <summary>
+    /// A lead with few errors uses the next shorter lead. The shortest lead uses the load's own spread.
+    /// </summary>
     private double UsualErrorKw(int lead)
     {
         var own = _byLead[lead];
@@ -162,7 +169,7 @@ internal sealed class ErrorModel
         features[7] = hour.IsOff ? 0.7f : -0.3f;
     }
 
-    /// <summary>Gives hours their error distributions, and lets those that have the same shape share it.</summary>
+    /// <summary>Gives each hour its error distribution. Hours with the same shape share one array.</summary>
     internal sealed class BandSource(ErrorModel errors)
     {
         private readonly float[]?[] _shapes = new float[errors._shapes.Length][];

@@ -3,10 +3,12 @@ using System.Numerics.Tensors;
 namespace Ripplecast.Forecasting.Errors;
 
 /// <summary>The distribution of one hour's error.</summary>
-/// <param name="Cumulative">Of the scaled errors, at the edges of <see cref="ErrorShape"/>'s bins.</param>
+/// <param name="Cumulative">
+/// The cumulative distribution of the scaled errors, at the edges of <see cref="ErrorShape"/>'s bins.
+/// </param>
 /// <param name="ScaleKw">The expected absolute error.</param>
 /// <param name="LowShift">How far the lower half is stretched, as a logarithm.</param>
-/// <param name="HighShift">The same for the upper half.</param>
+/// <param name="HighShift">How far the upper half is stretched, as a logarithm.</param>
 internal readonly record struct ErrorBand(float[] Cumulative, double ScaleKw, double LowShift, double HighShift)
 {
     public double Quantile(double level)
@@ -23,7 +25,10 @@ internal readonly record struct ErrorBand(float[] Cumulative, double ScaleKw, do
     }
 }
 
-/// <summary>A fading histogram of scaled errors. Its bins are fine near 0 and widen outward, for the long tails of a house.</summary>
+/// <summary>
+/// A decaying histogram of scaled errors. Its bins are narrow near 0 and widen outward, because a house's errors have
+/// long tails.
+/// </summary>
 internal sealed class ErrorShape(double halfLife)
 {
     public const int Edges = Bins + 1;
@@ -32,7 +37,7 @@ internal sealed class ErrorShape(double halfLife)
     private const double Knee = 0.5;
     private const double BinsPerUnit = 7;
 
-    /// <summary>A logistic distribution with a mean absolute value of 1 stands in until there are errors.</summary>
+    /// <summary>A logistic distribution with a mean absolute value of 1 is used until there are errors.</summary>
     private static readonly float[] _unlearnt =
         [.. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge)))))];
 
@@ -58,8 +63,8 @@ internal sealed class ErrorShape(double halfLife)
     }
 
     /// <summary>
-    /// Turns a cumulative distribution, worth so many errors, into its blend with this histogram and, at a quarter of the weight, its
-    /// neighbours.
+    /// Blends a prior cumulative distribution with this histogram and its neighbours. The neighbours get a quarter of
+    /// the weight.
     /// </summary>
     public void Blend(Span<float> cumulative, double priorCount, params ReadOnlySpan<ErrorShape> neighbours)
     {

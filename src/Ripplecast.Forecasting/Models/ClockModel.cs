@@ -2,7 +2,7 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models;
 
-/// <summary>A model that needs only the local clock, and so can write its predictions down in advance.</summary>
+/// <summary>A model that needs only the local clock, so it can store its predictions in advance.</summary>
 internal abstract class ClockModel : ILoadModel
 {
     private const int Rows = Leads.Longest + 1;

@@ -33,7 +33,7 @@ internal sealed class FourierModel : ClockModel
     {
         try
         {
-            // Across places that the gaps have left empty, a Fourier series can swing anywhere.
+            // A Fourier series can swing widely across positions that have no data.
             double range = loads.Where(double.IsFinite).Max() - loads.Where(double.IsFinite).Min();
             return loads.Length >= 2 * period && FourierSeason.Fit(loads, period, (int)(first % period)).Figure is var figure
                 && figure.Max(Math.Abs) <= range
@@ -42,7 +42,7 @@ internal sealed class FourierModel : ClockModel
         }
         catch (AnalysisException)
         {
-            // Constant, or mostly gaps: the last figure stays.
+            // The load is constant or mostly missing, so the last seasonal figure stays.
             return null;
         }
     }

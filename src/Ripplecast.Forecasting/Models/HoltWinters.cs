@@ -4,7 +4,8 @@ namespace Ripplecast.Forecasting.Models;
 
 /// <summary>
 /// Taylor's double seasonal Holt-Winters, additive and without trend, with his correction for autocorrelated errors.
-/// A bank of smoothing constants runs side by side, and the one with the least recent error a day ahead forecasts.
+/// Several sets of smoothing constants run in parallel, and the one with the least recent day-ahead error makes the
+/// forecast.
 /// </summary>
 internal sealed class HoltWinters : ClockModel
 {

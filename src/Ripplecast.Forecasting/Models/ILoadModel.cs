@@ -3,19 +3,17 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Forecasting.Models;
 
 /// <summary>What a model expects of one hour.</summary>
-/// <param name="Parts">They add up to the mean.</param>
+/// <param name="Parts">The parts that add up to the mean.</param>
 /// <param name="TemperatureSpreadKw">The standard deviation that the temperature adds, if it is not known.</param>
-/// <param name="SunSpreadKw">The same for sunshine.</param>
+/// <param name="SunSpreadKw">The standard deviation that the sunshine adds, if it is not known.</param>
 internal readonly record struct Expectation(LoadParts Parts, double TemperatureSpreadKw = 0, double SunSpreadKw = 0);
 
 /// <summary>
-/// A model of the mean load. Quantiles, relays and bad data are the <see cref="Forecaster"/>'s business, the same for every model.
+/// A model of the mean load. The <see cref="Forecaster"/> handles quantiles, relays and bad data for all models.
 /// </summary>
 internal interface ILoadModel
 {
     /// <summary>Learns an hour, later than any before. Its load is NaN if only its weather is known.</summary>
-    /// <param name="hour">The hour.</param>
-    /// <param name="loadKw">Its load.</param>
     /// <param name="predictions">Receives what the model would have forecast for it at each of the <see cref="Leads"/>, or NaN.</param>
     void Learn(in Hour hour, double loadKw, Span<double> predictions);
 

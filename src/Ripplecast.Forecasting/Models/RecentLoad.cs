@@ -3,7 +3,7 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Forecasting.Models;
 
-/// <summary>The latest hours in a row by the local clock, with NaN in the gaps: what the batch models are fitted to.</summary>
+/// <summary>The latest hours by the local clock, with NaN in the gaps. The batch models are fitted to them.</summary>
 internal sealed class RecentLoad(int capacity)
 {
     private readonly History<double> _loads = new(capacity);
@@ -17,7 +17,7 @@ internal sealed class RecentLoad(int capacity)
             _loads.Append(double.NaN);
         }
 
-        // Of the hour that autumn repeats, the first counts.
+        // Of the hour that repeats in autumn, only the first counts.
         if (_loads.End == hour.LocalIndex - _firstLocalIndex)
         {
             _loads.Append(loadKw);

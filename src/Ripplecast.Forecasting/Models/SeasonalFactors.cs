@@ -6,14 +6,14 @@ using Ripplecast.Statistics.Seasons;
 namespace Ripplecast.Forecasting.Models;
 
 /// <summary>
-/// The double and triple seasonal models of Tepedino et al.: trend × hour of day × hour of week (× month) + mean error,
-/// refitted daily to the last two years. Load that reaches zero or below gets the same parts added instead.
+/// The double and triple seasonal models of Tepedino et al.: trend × hour of day × hour of week (× month) + mean error.
+/// They are refitted daily to the last two years. A load that reaches zero or below uses an additive form.
 /// </summary>
 internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
 {
     private const double MostMissing = 0.2;
 
-    /// <summary>Over less than this, a slope is weather, not trend.</summary>
+    /// <summary>A slope over a shorter time reflects the weather and not a trend.</summary>
     private const int LeastHoursForSlope = 8 * Hour.PerWeek;
 
     private readonly RecentLoad _recent = new(2 * 8760);
@@ -72,7 +72,7 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
         double[] daily = Smoothing.CentredMean(loads, Hour.PerDay, MostMissing),
             weekly = Smoothing.CentredMean(daily, Hour.PerWeek, MostMissing);
 
-        // Before two days are in, no moving mean covers every hour, and the plain mean stands in.
+        // In the first days the moving mean does not cover every hour, so the plain mean is used.
         _byDay = Figure(loads, known >= 3 * Hour.PerDay ? daily : Array.ConvertAll(times, _trend.At), Hour.PerDay, first);
         _byWeek = Figure(daily, weekly, Hour.PerWeek, first);
         _byMonth = MonthEffects(loads, times, months);

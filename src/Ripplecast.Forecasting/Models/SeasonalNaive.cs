@@ -2,7 +2,10 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models;
 
-/// <summary>The last load at the same local hour of the week; failing that, of the day; failing that, the last of all.</summary>
+/// <summary>
+/// Repeats the last load of the same local hour of the week. Without one it uses the same hour of the day, or else the
+/// last load.
+/// </summary>
 internal sealed class SeasonalNaive : ClockModel
 {
     private readonly double?[] _byWeek = new double?[Hour.PerWeek];

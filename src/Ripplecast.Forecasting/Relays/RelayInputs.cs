@@ -12,10 +12,13 @@ internal sealed class RelayInputs
 
     public RelayLoad this[string name] => _relays.TryGetValue(name, out var relay) ? relay : _relays[name] = new RelayLoad();
 
-    /// <summary>Learns an hour, and returns the load that the relays' departures from their first day explain.</summary>
-    /// <param name="hour">The hour.</param>
-    /// <param name="shares">The relays whose state is known. Any other is taken to have done as expected.</param>
-    /// <param name="loadKw">Its load, or NaN.</param>
+    /// <summary>
+    /// Learns an hour. Returns the load that is explained by the relays' departures from their first day's times.
+    /// </summary>
+    /// <param name="shares">
+    /// The share of the hour for each relay whose state is known. Other relays are assumed to follow their schedule.
+    /// </param>
+    /// <param name="loadKw">The hour's load, or NaN.</param>
     /// <param name="predictions">Receives the departure that was expected at each lead.</param>
     public double Learn(in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> predictions)
     {
@@ -47,7 +50,7 @@ internal sealed class RelayInputs
         return departureKw;
     }
 
-    /// <summary>Puts the expected departures back, and moves all of the relays' load into a part of its own.</summary>
+    /// <summary>Adds the expected departures back, and moves all of the relays' load into its own part.</summary>
     public LoadParts AddTo(LoadParts parts, in Hour hour, long asOfLocalIndex)
     {
         for (int i = 0; i < _relays.Count; i++)

@@ -2,10 +2,10 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Relays;
 
-/// <summary>One relay as an input: when it will be on, and how many kW are behind it.</summary>
+/// <summary>One relay as a model input: when it will be on, and how many kW it switches.</summary>
 /// <remarks>
-/// While a relay keeps its times, its load is just part of the daily profile. So the model is shown the load as if the
-/// relay had kept the times of its first day, and only the departures from those are taken out and put back.
+/// While a relay keeps its times, its load is part of the daily profile. So the model learns the load as if the relay
+/// had kept the times of its first day. Only the departures from those times are removed and added back.
 /// </remarks>
 internal sealed class RelayLoad
 {
@@ -13,7 +13,9 @@ internal sealed class RelayLoad
     private const double ProfileRate = 0.2;
     private const double Fading = 1 - 1.0 / (26 * Hour.PerWeek);
 
-    /// <summary>An effect of fewer standard errors than this counts as none, and a larger one is shrunk by less and less.</summary>
+    /// <summary>
+    /// An effect of fewer standard errors than this counts as zero. Larger effects are shrunk progressively less.
+    /// </summary>
     private const double LeastT = 3;
 
     private readonly (long LocalIndex, float Share, bool IsOff)[] _shares = new (long, float, bool)[KeptHours];
@@ -23,7 +25,9 @@ internal sealed class RelayLoad
     private (long Index, double Share, double LoadKw) _lastSurprise = (-2, 0, 0);
     private double _shareSquares, _products, _loadSquares, _count, _switchings;
 
-    /// <summary>The kW as measured from the steps at switching instants, which beats any estimate from hours.</summary>
+    /// <summary>
+    /// The kW that was measured from the steps at switching instants. It replaces the estimate from hours.
+    /// </summary>
     public double? MeasuredKw { get; set; }
 
     public double Kw => MeasuredKw ?? EstimatedKw;
@@ -34,7 +38,7 @@ internal sealed class RelayLoad
     public double DepartureKw(in Hour hour, double share) => Kw * (share - (_firstShares[hour.OfDay] ?? share));
 
     /// <summary>
-    /// The share that is expected from the days up to a local index: yesterday's, the last like day's or last week's, as each has done.
+    /// The expected share of an hour. It weights yesterday, the last similar day and last week by their past errors.
     /// </summary>
     public double ExpectedShare(in Hour hour, long asOfLocalIndex)
     {
@@ -51,9 +55,8 @@ internal sealed class RelayLoad
         return weights > 0 ? sum / weights : _usualShare[hour.OfDay].Value;
     }
 
-    /// <param name="hour">The hour.</param>
-    /// <param name="share">How much of it the relay was on.</param>
-    /// <param name="loadKw">Its load less what other relays explain; NaN if it is not known.</param>
+    /// <param name="share">The share of the hour that the relay was on.</param>
+    /// <param name="loadKw">The hour's load minus what other relays explain; NaN if it is not known.</param>
     public void Learn(in Hour hour, double share, double loadKw)
     {
         for (int guess = 0; guess < _guessSquares.Length; guess++)
@@ -70,8 +73,8 @@ internal sealed class RelayLoad
     }
 
     /// <summary>
-    /// Regresses the load's surprise on the relay's. Both lose their daily profile and then the hour before, by the same
-    /// linear filter, which leaves the kW as it is and takes out habits, weather and level.
+    /// Regresses the load's residual on the relay's residual. The same linear filter removes the daily profile and the
+    /// previous hour from both. That leaves the kW unchanged and removes habits, weather and level.
     /// </summary>
     private void Estimate(in Hour hour, double share, double loadKw)
     {
@@ -85,7 +88,7 @@ internal sealed class RelayLoad
             _switchings = Fading * _switchings + (Math.Abs(x) > 0.3 ? 1 : 0);
         }
 
-        // Without fresh departures the evidence fades, but the boiler is still there.
+        // Without new departures the evidence decays, but the load still exists, so the last estimate stays.
         if (_switchings >= 4 && _products != 0)
         {
             double kw = _products / _shareSquares, variance = Math.Max(0, _loadSquares - kw * _products) / _count / _shareSquares;

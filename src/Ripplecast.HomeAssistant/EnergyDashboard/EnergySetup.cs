@@ -26,7 +26,10 @@ internal static class EnergySetup
                 ?? "UTC", config.Text("country"), config.Number("latitude"), config.Number("longitude"), Meters(preferences));
     }
 
-    /// <summary>As loads: a roof's output counts as import, so that a sum adds it, and a battery imports while it charges.</summary>
+    /// <summary>
+    /// Lists the meters with the signs of loads. Solar output counts as import, so that a sum adds it. A battery
+    /// imports while it charges.
+    /// </summary>
     private static List<EnergyMeter> Meters(JsonElement preferences)
     {
         var sources = preferences.Member("energy_sources").Items().ToLookup(source => source.Text("type"));
@@ -47,7 +50,7 @@ internal static class EnergySetup
             new("battery", EnergyKind.Battery, Statistics("battery", To), Statistics("battery", From)),
         ];
 
-        // A device goes by its statistic, which a new display name leaves alone.
+        // A device is named after its statistic, because that id stays the same when the display name changes.
         var devices = preferences.Member("device_consumption").Items().Select(device => device.Text("stat_consumption")).OfType<string>();
         meters.AddRange(devices.Distinct().Select(statistic => new EnergyMeter(
             Names.From([statistic.Replace("sensor.", "", StringComparison.Ordinal).Replace(':', '_')]), EnergyKind.Device, [statistic],

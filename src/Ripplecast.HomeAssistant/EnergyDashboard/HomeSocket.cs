@@ -5,7 +5,7 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
-/// <summary>Home Assistant has turned a command down. The code is its own, such as "not_found".</summary>
+/// <summary>Home Assistant has refused a command. The code is Home Assistant's own, such as "not_found".</summary>
 internal sealed class HomeRefusal(string code, string message) : IOException(message)
 {
     public string Code => code;
@@ -14,10 +14,10 @@ internal sealed class HomeRefusal(string code, string message) : IOException(mes
 /// <summary>One session on Home Assistant's websocket, with one command at a time.</summary>
 internal sealed class HomeSocket : IDisposable
 {
-    /// <summary>The states of a large home are some megabytes.</summary>
+    /// <summary>The list of all states of a large home takes several megabytes.</summary>
     private const int MostBytes = 64 << 20;
 
-    /// <summary>A Raspberry Pi's recorder takes a while over months of statistics.</summary>
+    /// <summary>The recorder of a Raspberry Pi needs a long time for months of statistics.</summary>
     private static readonly TimeSpan _patience = TimeSpan.FromSeconds(90);
 
     private readonly ClientWebSocket _socket = new();
@@ -27,8 +27,8 @@ internal sealed class HomeSocket : IDisposable
     {
     }
 
-    /// <summary>Null if the token is refused.</summary>
-    /// <exception cref="InputException">It cannot be reached.</exception>
+    /// <summary>Returns null if Home Assistant refuses the token.</summary>
+    /// <exception cref="InputException">Home Assistant cannot be reached.</exception>
     public static async Task<HomeSocket?> OpenAsync(HomeAssistantSettings home, CancellationToken cancellation)
     {
         var session = new HomeSocket();
@@ -45,7 +45,7 @@ internal sealed class HomeSocket : IDisposable
     }
 
     /// <summary>Sends a command with the members of an object, and returns its result.</summary>
-    /// <exception cref="HomeRefusal">It answers with an error.</exception>
+    /// <exception cref="HomeRefusal">Home Assistant answers with an error.</exception>
     public Task<JsonElement> CallAsync(string type, object? members, CancellationToken cancellation) => Guarded(
         async token =>
         {
@@ -60,7 +60,7 @@ internal sealed class HomeSocket : IDisposable
             }
 
             return answer.Member("success").ValueKind == JsonValueKind.True ? answer.Member("result") : throw new HomeRefusal(
-                answer.Member("error").Text("code") ?? "", $"it refuses {type}: {answer.Member("error").Text("message")}");
+                answer.Member("error").Text("code") ?? "", $"Home Assistant refuses {type}: {answer.Member("error").Text("message")}");
         },
         cancellation);
 
@@ -76,11 +76,11 @@ internal sealed class HomeSocket : IDisposable
         }
         catch (OperationCanceledException error) when (!cancellation.IsCancellationRequested)
         {
-            throw new InputException($"it has not answered for {_patience.TotalSeconds} s", error);
+            throw new InputException($"Home Assistant has not answered for {_patience.TotalSeconds} s", error);
         }
         catch (Exception error) when (error is WebSocketException or JsonException)
         {
-            throw new InputException($"it cannot be reached, or is no Home Assistant: {error.GetBaseException().Message}", error);
+            throw new InputException($"the address cannot be reached, or is not Home Assistant: {error.GetBaseException().Message}", error);
         }
     }
 
@@ -113,7 +113,7 @@ internal sealed class HomeSocket : IDisposable
             if (part.MessageType == WebSocketMessageType.Close || message.WrittenCount > MostBytes)
             {
                 throw new InputException(
-                    message.WrittenCount > MostBytes ? $"an answer is larger than {MostBytes >> 20} MB" : "it has closed the connection");
+                    message.WrittenCount > MostBytes ? $"an answer is larger than {MostBytes >> 20} MB" : "Home Assistant has closed the connection");
             }
         }
 

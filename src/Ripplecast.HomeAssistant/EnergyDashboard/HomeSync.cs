@@ -10,17 +10,23 @@ using Ripplecast.Storage;
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
 /// <summary>
-/// Keeps up with Home Assistant. Each round is a session of its own and asks for what is, not for what has changed, so neither side's
-/// restart needs any care.
+/// Copies hours and weather from Home Assistant. Each round opens a new session and asks for the current data, so a
+/// restart of either side needs no special handling.
 /// </summary>
 internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor clock, Health health, Restart restart) : BackgroundService
 {
     private const string Part = "Home Assistant";
 
-    /// <summary>It adds an hour some minutes after its end. A refused token waits as long, since each try can count toward a ban.</summary>
+    /// <summary>
+    /// Home Assistant adds an hour some minutes after its end. A refused token is retried at the same slow pace,
+    /// because failed logins can lead to a ban.
+    /// </summary>
     private static readonly TimeSpan _every = TimeSpan.FromMinutes(5);
 
-    /// <summary>A round takes the last days again; once a day, all, since any hour may be corrected.</summary>
+    /// <summary>
+    /// Each round fetches the last days again. Once a day it fetches all history, because the user may correct any
+    /// hour.
+    /// </summary>
     private static readonly Duration _recent = Duration.FromDays(2), _wholeEvery = Duration.FromDays(1);
 
     private readonly List<MeterSettings> _entries = [.. site.Settings.Meters.Where(entry => entry.Statistics is not null)];
@@ -52,13 +58,13 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
             await health.KeepTryingAsync(Part, async () => isRefused = !await TryRoundAsync(stoppingToken), stoppingToken);
             if (isRefused)
             {
-                health.Fail(Part, "it refuses the token; make a long-lived one in your Home Assistant profile, under Security");
+                health.Fail(Part, "Home Assistant refuses the token. Make a long-lived access token in your profile, under Security.");
             }
         }
         while (await signal.WaitAsync(_every, stoppingToken));
     }
 
-    /// <summary>False if the token is refused.</summary>
+    /// <summary>Returns false if Home Assistant refuses the token.</summary>
     private async Task<bool> TryRoundAsync(CancellationToken stopping)
     {
         using var home = await HomeSocket.OpenAsync(Settings.HomeAssistant!, stopping);
@@ -79,7 +85,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
         {
             health.Advise(
                 "Energy dashboard",
-                "Home Assistant's has no electricity yet. Add your grid meter there; it appears here within five minutes.");
+                "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. It appears here within five minutes.");
         }
 
         if (site.Clock.Read() is { IsTrusted: true, Now: var now })
@@ -96,7 +102,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
         const string part = "weather from Home Assistant";
         try
         {
-            // Two providers would take turns to overwrite each other.
+            // Open-Meteo has priority, because two providers would keep overwriting each other.
             if (Settings.Weather.OpenMeteo is null && _weatherAt != Settings.Grid.StartOf(now))
             {
                 await site.Weather.TakeAsync(await HomeWeather.ReadAsync(home, Settings, stopping));

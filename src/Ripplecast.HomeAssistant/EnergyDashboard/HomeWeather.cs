@@ -11,8 +11,8 @@ internal static class HomeWeather
 {
     private const int HasHourlyForecast = 2;
 
-    /// <summary>Empty if no entity has an hourly forecast.</summary>
-    /// <exception cref="InputException">The entity that is named is not there.</exception>
+    /// <summary>Returns an empty list if no entity has an hourly forecast.</summary>
+    /// <exception cref="InputException">The configured weather entity does not exist.</exception>
     public static async Task<List<(Instant Start, HourWeather Weather)>> ReadAsync(
         HomeSocket home, ServiceSettings settings, CancellationToken cancellation)
     {

@@ -10,15 +10,15 @@ internal sealed class Recorder(IReadOnlyList<string> statistics)
     private const int StatisticsAtOnce = 10;
     private static readonly Duration _page = Duration.FromDays(90);
 
-    /// <summary>History is taken to begin where so many pages in a row, two years, are empty.</summary>
+    /// <summary>The search for history stops after this many empty pages in a row, which is two years.</summary>
     private const int MostEmptyPages = 8;
 
     private readonly Dictionary<string, List<Reading>> _rows = statistics.ToDictionary(id => id, _ => new List<Reading>());
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>The rows of one statistic, oldest first.</summary>
     public List<Reading> this[string statistic] => _rows[statistic];
 
-    /// <summary>Takes the rows from an instant on afresh, or all of them, and returns whether any has changed.</summary>
+    /// <summary>Fetches the rows from an instant on, or all rows. Returns whether any row has changed.</summary>
     public async Task<bool> FetchAsync(HomeSocket home, Instant? from, Instant now, CancellationToken cancellation)
     {
         var fetched = new Dictionary<string, List<Reading>>();
@@ -45,7 +45,9 @@ internal sealed class Recorder(IReadOnlyList<string> statistics)
         return hasChanged;
     }
 
-    /// <summary>Home Assistant converts to the unit that is asked for. A row without a change is as one that is missing.</summary>
+    /// <summary>
+    /// Home Assistant converts values to the requested unit. A row without a 'change' counts as missing.
+    /// </summary>
     private static async Task<int> FetchPageAsync(
         HomeSocket home, string[] ids, Interval page, Dictionary<string, List<Reading>> fetched, CancellationToken cancellation)
     {

@@ -12,10 +12,15 @@ internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMete
     /// <summary>A statistic that has had no row for this long belongs to a meter that was replaced.</summary>
     private const long PatienceMs = 24 * HourMs;
 
-    /// <summary>An inverter sleeps through the night, and its last and first hours hold less than this.</summary>
+    /// <summary>
+    /// An inverter is off at night. Its last hour before that and its first hour after that hold less energy than this.
+    /// </summary>
     private const double TwilightKwh = 0.3;
 
-    /// <summary>An hour of both so many kWh and so many times the usual peak is a sensor's reset, and nothing to learn from.</summary>
+    /// <summary>
+    /// An hour that exceeds both this energy and this multiple of the usual peak comes from a sensor's reset. The model
+    /// must not learn it.
+    /// </summary>
     private const double LeastSpikeKwh = 20, SpikeOverPeak = 20;
 
     /// <summary>The end of the newest row of any statistic.</summary>
@@ -24,7 +29,7 @@ internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMete
         .DefaultIfEmpty()
         .Max();
 
-    /// <summary>Oldest first, on the hours of UTC.</summary>
+    /// <summary>Returns the meter's hours on the UTC grid, oldest first.</summary>
     public List<MeterHour> Of(EnergyMeter meter)
     {
         var hours = meter.Imports.SelectMany(id => Spread(recorder[id], 1, meter.Kind))
@@ -43,8 +48,9 @@ internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMete
         new(Instant.FromUnixTimeMilliseconds(startMs), Math.Max(0, netKwh), Math.Max(0, -netKwh), quality);
 
     /// <summary>
-    /// Zeros back to the grid's first hour, so that consumption is known from before a battery or a roof was put in. A grid that
-    /// exported then had a roof that nobody measured.
+    /// Returns zeros back to the grid meter's first hour, so that consumption is also known before a battery or solar
+    /// plant was installed. If the grid meter exported earlier, an unmeasured plant existed, and the zeros start after
+    /// that.
     /// </summary>
     private IEnumerable<MeterHour> Before(Instant first, EnergyKind kind)
     {
@@ -73,7 +79,7 @@ internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMete
             bool isSpike = Math.Abs(kwh) / hours > Math.Max(LeastSpikeKwh, SpikeOverPeak * peakKwh);
             var quality = isSpike ? HourQuality.Partial : hours == 1 || slept ? HourQuality.Measured : HourQuality.Estimated;
 
-            // As for a counter, energy is spread over a bounded gap only.
+            // Energy is spread only over a gap of bounded length, as it is for a counter.
             for (long timeMs = fromMs; timeMs <= startMs && startMs - fromMs <= HourLedger.MemoryMs; timeMs += HourMs)
             {
                 yield return Hour(timeMs, isSpike ? 0 : sign * (!slept ? kwh / hours : timeMs == startMs ? kwh : 0), quality);

@@ -2,12 +2,12 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Feeds;
 
-/// <summary>An MQTT message as it arrived. Its arrival may be on any scale of time, since it is only passed on.</summary>
+/// <summary>An MQTT message as it arrived. The arrival time is only passed on, so it may use any clock.</summary>
 internal readonly record struct FeedMessage(string Topic, ReadOnlyMemory<byte> Payload, bool IsRetained, long ArrivalMs);
 
 /// <summary>A reading as its message gave it.</summary>
-/// <param name="Register">What it is of.</param>
-/// <param name="Reading">In the mapping's units.</param>
+/// <param name="Register">The register that it belongs to.</param>
+/// <param name="Reading">The reading, in the mapping's units.</param>
 /// <param name="IsStamped">Whether its time is the device's own; otherwise it is the message's arrival.</param>
 internal readonly record struct FeedReading(Register Register, Reading Reading, bool IsStamped);
 
@@ -31,8 +31,9 @@ internal sealed class Feed
     private readonly TopicFilter? _unitFilter;
     private readonly int _nameLevels;
 
-    /// <param name="name">The meter's name; for a fleet what its meters' names begin with, or empty.</param>
-    /// <param name="topic">Its topic.</param>
+    /// <param name="name">
+    /// The meter's name. For a fleet it is the prefix of its meters' names, and may be empty.
+    /// </param>
     /// <param name="mapping">How its messages are read.</param>
     public Feed(string name, string topic, FeedMapping mapping)
     {
@@ -56,7 +57,9 @@ internal sealed class Feed
     /// <summary>How many meters a fleet may grow to.</summary>
     public int MostMeters { get; init; } = 1;
 
-    /// <summary>The unit comes first, so that a broker's retained one is known before any value.</summary>
+    /// <summary>
+    /// The topics to subscribe to. The unit's topic comes first, so that a retained unit is known before any value.
+    /// </summary>
     public IEnumerable<string> Filters =>
         _routes.Select(route => route.Filter).Prepend(_unitFilter).OfType<TopicFilter>().Select(filter => filter.Text).Distinct();
 
@@ -115,7 +118,7 @@ internal sealed class Feed
                 result.Skips.Add(reason);
             }
 
-            // Power that may hold for hours must stop holding when its sensor becomes unavailable.
+            // A power value that may hold for hours must end when its sensor becomes unavailable.
             if (undated is null && (isNumber || (quantity == Quantity.PowerKw && Mapping.LongestHoldMs is not null)))
             {
                 var reading = new Reading(stampMs ?? message.ArrivalMs, isNumber ? value : Reading.NoValue);

@@ -6,8 +6,8 @@ namespace Ripplecast.Metering.Feeds;
 /// <param name="Topic">
 /// Empty for the meter's own topic, "/more" for one below it, or any other in full. A "+" in it stands for a part.
 /// </param>
-/// <param name="Part">Values of different parts are added up; those of one part are the same register.</param>
-/// <param name="Sums">For each quantity, the places to look, of which the first that is there counts.</param>
+/// <param name="Part">Values of different parts are added up. Values of the same part belong to one register.</param>
+/// <param name="Sums">For each quantity, the paths to try. The first one that is present is used.</param>
 /// <param name="TimePath">Where the message says when it was measured; null to take its arrival.</param>
 internal sealed record TopicRule(
     string Topic, string Part, IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums, string? TimePath)
@@ -41,7 +41,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
 
     public Unit EnergyUnit { get; init; } = Unit.Kwh;
 
-    /// <summary>The unit of power that comes as a bare whole number, where a device's configurations differ in that.</summary>
+    /// <summary>
+    /// The unit of a power value that is a bare whole number. Some devices use another unit in that form.
+    /// </summary>
     public Unit? WholePowerUnit { get; init; }
 
     /// <summary>Multiplies every value, as for a current transformer.</summary>
@@ -53,13 +55,18 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
     /// <summary>How long a power value holds, for a source that is silent while nothing changes.</summary>
     public long? LongestHoldMs { get; init; }
 
-    /// <summary>A topic that must be written to for the device to keep talking. "{2}" is the second level of the meter's topic.</summary>
+    /// <summary>
+    /// A topic that must be written to so that the device keeps publishing. "{2}" is the second level of the meter's
+    /// topic.
+    /// </summary>
     public string? KeepAliveTopic { get; init; }
 
-    /// <summary>A topic below the meter's in which the sensor names its unit, which then holds in place of ours.</summary>
+    /// <summary>
+    /// A topic below the meter's in which the sensor names its unit. That unit replaces the mapping's.
+    /// </summary>
     public string? UnitTopic { get; init; }
 
-    /// <summary>Reads the keys that presets and users' meters share, over what a preset has said.</summary>
+    /// <summary>Reads the keys that presets and users' meters share. They override the preset's values.</summary>
     public static FeedMapping Read(YamlMap map, FeedMapping? preset)
     {
         var mapping = preset ?? new FeedMapping([]);
@@ -77,7 +84,10 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
         };
     }
 
-    /// <summary>What corrects a quantity's values for the unit that the sensor names; NaN if that is no unit for them.</summary>
+    /// <summary>
+    /// The factor that corrects a quantity's values for the unit that the sensor names; NaN if that unit does not fit
+    /// the quantity.
+    /// </summary>
     public double Correction(Quantity quantity, string? unitSymbol)
     {
         var own = quantity == Quantity.PowerKw ? PowerUnit : EnergyUnit;
@@ -90,7 +100,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
         Scale * Rules.Select(rule => (rule.EnergyUnit ?? EnergyUnit).Kilo).Distinct().Sum()
             * (Correction(Quantity.ImportKwh, unitSymbol) is > 0 and var correction ? correction : 1);
 
-    /// <summary>The values that a rule finds in a payload, in kW and kWh; NaN for one that is no number.</summary>
+    /// <summary>
+    /// The values that a rule finds in a payload, in kW and kWh. A value that is not a number gives NaN.
+    /// </summary>
     public IEnumerable<(Quantity Quantity, double Value)> Values(TopicRule rule, Payload payload)
     {
         foreach (var (quantity, places) in rule.Sums)

@@ -5,8 +5,8 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Metering.Feeds;
 
 /// <summary>A meter that was heard.</summary>
-/// <param name="Name">A name for it.</param>
-/// <param name="Preset">What reads it.</param>
+/// <param name="Name">A suggested name.</param>
+/// <param name="Preset">The preset that reads it.</param>
 /// <param name="Topic">Its topic.</param>
 /// <param name="Unit">Its unit, if it names one.</param>
 /// <param name="Latest">The last value of each quantity, in kW and kWh.</param>
@@ -60,7 +60,9 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
             .Distinct(),
     ];
 
-    /// <summary>For each topic the preset that reads most of it.</summary>
+    /// <summary>
+    /// Returns the meters that were heard. Each topic gets the preset that reads the most values from it.
+    /// </summary>
     public List<FoundMeter> Found()
     {
         var names = new HashSet<string>();
@@ -85,7 +87,7 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         ];
     }
 
-    /// <summary>A preset's rules that a topic can be meant for, each with the meter's topic that makes it so.</summary>
+    /// <summary>The rules of a preset that match a topic, each with the meter topic that it implies.</summary>
     private static IEnumerable<(TopicRule Rule, string MeterTopic)> Readers(Preset preset, string topic)
     {
         string[] levels = topic.Split('/');

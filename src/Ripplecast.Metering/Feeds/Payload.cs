@@ -16,13 +16,13 @@ internal sealed partial class Payload
 
     private Payload(JsonElement root) => _root = root;
 
-    /// <summary>Stands in a queue for a payload that is too large to be held.</summary>
+    /// <summary>Replaces a payload that is too large to be queued.</summary>
     public static ReadOnlyMemory<byte> Oversized { get; } = new byte[MostBytes + 1];
 
     /// <summary>The payload itself, if it is a bare or quoted word.</summary>
     public string? Text => TextOf(_root) is { Length: > 0 } text ? text : null;
 
-    /// <summary>Null if it cannot be read, and then <paramref name="skip"/> says why.</summary>
+    /// <summary>Returns null if the bytes cannot be read. <paramref name="skip"/> then gives the reason.</summary>
     public static Payload? Parse(ReadOnlySpan<byte> bytes, out Skip skip)
     {
         bool isTooLarge = bytes.Length > MostBytes;
@@ -48,10 +48,16 @@ internal sealed partial class Payload
         }
     }
 
-    /// <summary>The number at a path: null if nothing is there, NaN if it is no number. An array is summed.</summary>
+    /// <summary>
+    /// The number at a path. It is null if the path is absent, and NaN if the value is not a number. An array is
+    /// summed.
+    /// </summary>
     public double? Number(string path) => Find(path) is { } element ? NumberOf(element) : null;
 
-    /// <summary>The instant at a path, in Unix milliseconds: null if nothing is there, 0 if it is no instant with a zone.</summary>
+    /// <summary>
+    /// The instant at a path, in Unix milliseconds. It is null if the path is absent, and 0 if the value is not an
+    /// instant with a zone.
+    /// </summary>
     public long? TimeMs(string path)
     {
         if (Find(path) is not { ValueKind: not JsonValueKind.Null } element)
@@ -118,7 +124,8 @@ internal sealed partial class Payload
     }
 
     /// <summary>
-    /// Steps are separated by dots. A key may itself hold dots, "*" is the first key that leads anywhere, and a number is an index.
+    /// Follows a path of keys separated by dots. A key may itself hold dots, a number is an index, and "*" is the first
+    /// key under which the rest is found.
     /// </summary>
     private static JsonElement? Find(JsonElement element, ReadOnlySpan<char> path)
     {

@@ -2,15 +2,15 @@ using System.Collections.Immutable;
 
 namespace Ripplecast.Metering.Feeds;
 
-/// <summary>A message that a device sends, and what it must read as.</summary>
+/// <summary>A message that a device sends, and the values that must be read from it.</summary>
 internal sealed record PresetSample(string Topic, string Payload, double? PowerW, double? ImportKwh, double? ExportKwh);
 
 /// <summary>A kind of meter.</summary>
 /// <param name="Name">What the configuration calls it.</param>
 /// <param name="Mapping">How its messages are read.</param>
-/// <param name="Patterns">What its topic usually looks like, for `discover`; "*" is any text.</param>
+/// <param name="Patterns">The usual forms of its topic, for `discover`. "*" matches any text.</param>
 /// <param name="ExampleTopic">The meter's topic in the samples.</param>
-/// <param name="Samples">Messages with their right readings.</param>
+/// <param name="Samples">Sample messages with their expected readings.</param>
 internal sealed record Preset(
     string Name, FeedMapping Mapping, IReadOnlyList<string> Patterns, string ExampleTopic, IReadOnlyList<PresetSample> Samples)
 {
@@ -18,7 +18,7 @@ internal sealed record Preset(
         EmbeddedYaml.Texts("presets/").Aggregate(ImmutableSortedDictionary.Create<string, Preset>(StringComparer.Ordinal), With);
 
     /// <summary>A catalog plus the presets in a YAML text.</summary>
-    /// <exception cref="FormatException">The text has faults; the message lists each with its line.</exception>
+    /// <exception cref="FormatException">The text has errors. The message lists each with its line.</exception>
     public static ImmutableSortedDictionary<string, Preset> With(ImmutableSortedDictionary<string, Preset> catalog, string yaml)
     {
         var errors = new List<YamlError>();

@@ -9,7 +9,7 @@ internal sealed class TopicFilter(string text)
 
     public int Wildcards => _levels.Count(level => level == "+");
 
-    /// <exception cref="FormatException">It is no filter of this kind.</exception>
+    /// <exception cref="FormatException">The text is not a valid filter.</exception>
     public static string Checked(string text) =>
         text.Any(char.IsControl) || text.Split('/').Any(level => level != "+" && level.AsSpan().ContainsAny('+', '#'))
             ? throw new FormatException($"in the topic '{text}', '+' must be a whole level, and '#' cannot be used")

@@ -20,13 +20,13 @@ internal sealed class ValueSum
             string path = term.Length > 0 ? term[1..].Trim().TrimEnd('?') : "";
             sum._terms.Add(path.Length > 0
                 ? (term[0] == '-' ? -1 : 1, path, term.TrimEnd().EndsWith('?'))
-                : throw new FormatException($"'{text}' is no sum of paths such as 'a.b + c - d'"));
+                : throw new FormatException($"'{text}' is not a sum of paths such as 'a.b + c - d'"));
         }
 
         return sum;
     }
 
-    /// <summary>Null if the message does not hold it; NaN if it holds something that is no number.</summary>
+    /// <summary>Returns null if a required path is absent, and NaN if a value is not a number.</summary>
     public double? Evaluate(Payload payload)
     {
         double? sum = null;

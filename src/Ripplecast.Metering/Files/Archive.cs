@@ -3,14 +3,16 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Takes a file out of zip and gzip, within limits on depth and on all that is unpacked.</summary>
-/// <param name="options">Its limit on size holds for what is unpacked too.</param>
+/// <summary>Unpacks a file from zip and gzip, within limits on nesting and on the unpacked size.</summary>
+/// <param name="options">The options, whose size limit also applies to the unpacked data.</param>
 /// <param name="packedBytes">The size of the outermost file.</param>
 internal sealed class Archive(ReadOptions options, long packedBytes)
 {
     private const int MostDepth = 3, MostEntries = 100;
 
-    /// <summary>Meter files shrink up to about a hundredfold. What shrinks far more is made to fill a disk.</summary>
+    /// <summary>
+    /// Meter files compress up to about a hundredfold. A much higher ratio indicates a decompression bomb.
+    /// </summary>
     private const long MostRatio = 200, FreeBytes = 32 << 20;
 
     private readonly long _mostBytes = Math.Min(options.MostBytes, FreeBytes + MostRatio * packedBytes);
@@ -18,7 +20,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     private int _entries;
 
     /// <summary>
-    /// Copies a stream that can be read only once, up to a little over a limit, since the reader looks at rows several times.
+    /// Copies a stream that cannot seek to a temporary file, because rows are read several times. It stops just after
+    /// the limit.
     /// </summary>
     public static FileStream Spool(Stream input, long mostBytes)
     {
@@ -41,10 +44,10 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         }
     }
 
-    /// <param name="stream">Must be able to seek.</param>
+    /// <param name="stream">A stream that can seek.</param>
     /// <param name="options">What the user has said about the file.</param>
-    /// <param name="read">Reads what is no archive.</param>
-    /// <param name="describe">Sums up a result, for a choice among several.</param>
+    /// <param name="read">Reads a file that is not an archive.</param>
+    /// <param name="describe">Describes a result, so that the user can choose among several files.</param>
     public static T Read<T>(Stream stream, ReadOptions options, Func<FileContent, T> read, Func<T, string> describe)
     {
         try
@@ -107,7 +110,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         }
     }
 
-    /// <summary>The framework takes a gzip that is cut short for a whole one. A whole one ends in its unpacked size.</summary>
+    /// <summary>
+    /// Reads the unpacked size from the end of a gzip file, because .NET does not detect a truncated one.
+    /// </summary>
     private static uint StatedSize(Stream gzip)
     {
         var size = new byte[4];
@@ -137,7 +142,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             : throw new InputException("the archive is empty");
     }
 
-    /// <summary>Of an archive's files the one that can be read, which passes over a note beside it, or the gas.</summary>
+    /// <summary>Picks the only readable file of an archive. That skips files such as a note or a gas export.</summary>
     private static T OneOf<T>(List<ZipArchiveEntry> entries, Func<ZipArchiveEntry, T> read, Func<T, string> describe)
     {
         var results = new List<(string Name, T Result)>();
@@ -191,6 +196,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         _unpackedBytes += bytes;
     }
 
-    /// <summary>Ends the whole reading, where an <see cref="InputException"/> ends only that of one file in the archive.</summary>
+    /// <summary>
+    /// Stops reading the whole archive. An <see cref="InputException"/> would skip only one of its files.
+    /// </summary>
     private sealed class LimitException(string message) : Exception(message);
 }

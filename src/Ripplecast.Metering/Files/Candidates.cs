@@ -5,13 +5,15 @@ namespace Ripplecast.Metering.Files;
 /// <summary>Removes the series that look like a meter's load and are something else. A user can still name any of them.</summary>
 internal sealed class Candidates(Evidence evidence, SeriesEnergies energies)
 {
-    /// <summary>Rows of sums or of a register's readings are at least this many times rarer than the intervals around them.</summary>
+    /// <summary>
+    /// Rows of sums or of counter readings are at least this many times rarer than the interval rows around them.
+    /// </summary>
     private const int LeastIntervalsPerSum = 4;
 
-    /// <summary>A house uses more than this share of its energy while its roof yields nothing.</summary>
+    /// <summary>A house uses more than this share of its energy while its solar plant produces nothing.</summary>
     private const double LeastShareInDark = 0.02;
 
-    /// <summary>The hours without yield must be at least this share of all, or they show nothing.</summary>
+    /// <summary>The check needs at least this share of hours without solar production.</summary>
     private const double LeastShareOfDarkHours = 0.15;
 
     public void RemoveOthers(List<RawSeries> series)
@@ -31,7 +33,7 @@ internal sealed class Candidates(Evidence evidence, SeriesEnergies energies)
             return;
         }
 
-        Remove(series, forecasts, "A forecast is no measurement");
+        Remove(series, forecasts, "A forecast is not a measurement");
 
         // A grid operator lists capacity and reserves as well, in the unit of the load.
         if (others.Exists(one => one.Role == Role.Net && IsMeasured(one)))
@@ -46,7 +48,7 @@ internal sealed class Candidates(Evidence evidence, SeriesEnergies energies)
             other.Column == one.Column && other.Values.Count() >= LeastIntervalsPerSum * one.Values.Count()
             && other.LooksLikeCounter() == false);
         var sums = series.FindAll(one => (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one));
-        Remove(series, sums, "Rows of sums and of readings are no intervals");
+        Remove(series, sums, "Rows of sums and of readings are not intervals");
     }
 
     /// <summary>An inverter logs its own power beside its yield, under names that give no direction.</summary>
@@ -64,7 +66,7 @@ internal sealed class Candidates(Evidence evidence, SeriesEnergies energies)
         if (dark.Count >= LeastShareOfDarkHours * hours.Count)
         {
             var own = series.FindAll(one => one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one));
-            Remove(series, own, $"Power that flows only while '{generation.Name}' does is no load");
+            Remove(series, own, $"Power that flows only while '{generation.Name}' produces is not a load");
         }
     }
 

@@ -3,10 +3,15 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>A counter beside interval values shows which interval each stands for, and what an empty cell held.</summary>
+/// <summary>
+/// Compares interval values with a counter in the same table. That shows which interval each value covers, and whether
+/// an empty cell means zero.
+/// </summary>
 internal static class CounterCrossCheck
 {
-    /// <summary>One side must fit within this share of the energy, and the other several times worse.</summary>
+    /// <summary>
+    /// One alignment must fit within this share of the energy, and the other must be several times worse.
+    /// </summary>
     private const double MostMisfit = 0.05, LeastContrast = 3;
 
     public static void Apply(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
@@ -24,16 +29,16 @@ internal static class CounterCrossCheck
             .MinBy(one => Math.Min(one.Fit.AsStart, one.Fit.AsEnd));
         if (Math.Min(fit.AsStart, fit.AsEnd) > MostMisfit)
         {
-            // Beside one tariff's values the counter may well be that of all.
+            // The values of one tariff need not match, because the counter may cover all tariffs.
             if (!series.Name.Says(Concept.Tariff) && counters.Count == 1 && options.ImportColumns.Count == 0)
             {
-                evidence.Warn($"'{series.Name}' is not what the counter '{counter.Name}' rises by. To go by that, name it with --column.");
+                evidence.Warn($"'{series.Name}' does not match the rise of the counter '{counter.Name}'. To use the counter, name it with --column.");
             }
 
             return;
         }
 
-        evidence.Note($"'{series.Name}' is what the counter '{counter.Name}' rises by.", Ground.Proved);
+        evidence.Note($"'{series.Name}' matches the rise of the counter '{counter.Name}'.", Ground.Proved);
         if (series.Unit is { } own && counter.Unit is { } other && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit)
         {
             evidence.Warn(
@@ -52,7 +57,9 @@ internal static class CounterCrossCheck
     private static double Rise(RawSeries counter, int row) =>
         row >= 1 && row < counter.Readings.Count ? counter.Readings[row].Value - counter.Readings[row - 1].Value : double.NaN;
 
-    /// <summary>The two may differ by a factor of a thousand.</summary>
+    /// <summary>
+    /// Measures the misfit of both alignments. The units of series and counter may differ by a factor of a thousand.
+    /// </summary>
     private static (double AsStart, double AsEnd, double Scale) Compare(RawSeries series, RawSeries counter)
     {
         var rows = Enumerable.Range(0, series.Readings.Count)
@@ -66,7 +73,10 @@ internal static class CounterCrossCheck
         return (Misfit(1), Misfit(0), scale);
     }
 
-    /// <summary>Only where the counter stood still, since a rise across an empty cell may be a longer gap's.</summary>
+    /// <summary>
+    /// Fills empty cells with zero where the counter did not move. A rise is not filled in, because it may belong to a
+    /// longer gap.
+    /// </summary>
     private static void FillIn(RawSeries series, RawSeries counter, int later, Evidence evidence)
     {
         var rows = Enumerable.Range(0, series.Readings.Count)

@@ -5,11 +5,13 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Turns one meter's series into its record, and holds the result against whatever else the file offers.</summary>
-/// <param name="options">What the user has said.</param>
+/// <summary>
+/// Turns one meter's series into its record, and checks the result against the other data in the file.
+/// </summary>
+/// <param name="options">The user's options.</param>
 /// <param name="evidence">Receives what is concluded.</param>
 /// <param name="skips">Receives what is left out.</param>
-/// <param name="counted">The tables whose skipped rows are in that already.</param>
+/// <param name="counted">The tables whose skipped rows have been counted already.</param>
 internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipCounts skips, HashSet<SkippedRows> counted)
 {
     private readonly Plausibility _plausibility = new(options, evidence);
@@ -59,7 +61,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         : throw new InputException(
             $"'{RawSeries.RelayPrefix}{relay}' holds {share}, but must be the share of the time that the relay was on, from 0 to 1");
 
-    /// <summary>Owns up to what a series has lost on the way, and checks that it is plausible.</summary>
+    /// <summary>Reports the values that a series has lost, and checks that it is plausible.</summary>
     private void Account(RawSeries series)
     {
         series.Warnings.ForEach(evidence.Warn);
@@ -71,7 +73,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         _plausibility.CheckSeries(series);
     }
 
-    /// <summary>In °C or W/m². A cell that is no weather is named, and costs only itself.</summary>
+    /// <summary>Returns the weather values in °C or W/m². Impossible values are reported and skipped.</summary>
     private List<Reading> Possible(RawSeries series)
     {
         bool isFahrenheit = series.Role == Role.Temperature && (series.Name.Contains("°F", StringComparison.Ordinal)
@@ -84,7 +86,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         if (readings[false].ToList() is [var first, ..] odd)
         {
             evidence.Warn(
-                $"'{series.Name}' has {odd.Count} value{(odd.Count == 1 ? "" : "s")} that no weather has, which are skipped: "
+                $"'{series.Name}' has {odd.Count} value{(odd.Count == 1 ? "" : "s")} outside the range of real weather, which are skipped: "
                 + $"{first.Value:G5} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}.");
         }
 

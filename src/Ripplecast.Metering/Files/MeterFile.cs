@@ -4,8 +4,8 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>A meter file as it was understood. Every verb that takes one reads it through here.</summary>
-/// <param name="Meters">One, unless it names several.</param>
+/// <summary>A meter file as it was understood. Every verb reads meter files through this type.</summary>
+/// <param name="Meters">The meters in the file. Most files have one.</param>
 /// <param name="Evidence">What was worked out, and what is in doubt.</param>
 /// <param name="Skips">What was left out.</param>
 internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evidence, SkipCounts Skips)
@@ -14,7 +14,7 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
 
     public IEnumerable<string> Conclusions => Evidence.Conclusions.Select(conclusion => conclusion.Text);
 
-    /// <summary>Opens a file, or standard input for "-", and names it in any complaint.</summary>
+    /// <summary>Opens a file, or standard input for "-", and adds its name to any error.</summary>
     public static T Open<T>(string path, ReadOptions options, Func<Stream, ReadOptions, T> read)
     {
         using var input = InputException.OpenRead(path);
@@ -61,14 +61,16 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
     }
 
     /// <summary>The only meter, or the one of that name.</summary>
-    /// <param name="name">As the file has it.</param>
-    /// <param name="flag">What a user gives the name with.</param>
+    /// <param name="name">The meter's name in the file.</param>
+    /// <param name="flag">The flag with which the user gives the name.</param>
     public MeterRecord Single(string? name, string flag = "--meter") =>
         Meters.FirstOrDefault(meter => meter.Name == name) ?? (Meters is [var only] ? only : throw Choices.Refusal(
             $"the file holds {Meters.Count} meters; pick one:",
             Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
 
-    /// <summary>What holds for the first meter mostly holds for all, so of the others only new warnings are kept.</summary>
+    /// <summary>
+    /// Builds one meter. Meters of a file are mostly alike, so only new warnings are kept after the first.
+    /// </summary>
     private MeterRecord Build(
         string name, List<RawSeries> series, ReadOptions options, HashSet<SkippedRows> counted, bool isOneOfSeveral, int place)
     {

@@ -9,8 +9,8 @@ namespace Ripplecast.Metering.Files;
 /// <param name="Grid">Where its hours begin.</param>
 /// <param name="Hours">Oldest first.</param>
 /// <param name="First">When the first interval with a value begins.</param>
-/// <param name="TemperaturesC">By hour; may run on past the load.</param>
-/// <param name="RelayShares">By hour, then by relay.</param>
+/// <param name="TemperaturesC">The temperature of each hour. It may extend beyond the load.</param>
+/// <param name="RelayShares">The share of each hour that each relay was on.</param>
 internal sealed record MeterRecord(
     string Name,
     HourGrid Grid,
@@ -19,10 +19,10 @@ internal sealed record MeterRecord(
     IReadOnlyDictionary<Instant, double> TemperaturesC,
     IReadOnlyDictionary<Instant, Dictionary<string, double>> RelayShares)
 {
-    /// <summary>Null unless it was asked for.</summary>
+    /// <summary>The load minute by minute; null unless it was requested.</summary>
     public LoadTrace? Trace { get; init; }
 
-    /// <summary>By hour; may run on past the load.</summary>
+    /// <summary>The sunshine of each hour. It may extend beyond the load.</summary>
     public IReadOnlyDictionary<Instant, double> IrradiancesWPerM2 { get; init; } = new Dictionary<Instant, double>();
 
     public double ImportKwh => Hours.Sum(hour => hour.ImportKwh);

@@ -11,10 +11,10 @@ internal static class Outliers
     /// <summary>A kettle or a car charger can draw some tens of times the median of a house.</summary>
     private const double LeastOverMedian = 100;
 
-    /// <summary>With fewer values than this, nothing is usual.</summary>
+    /// <summary>Fewer values than this do not show a usual level.</summary>
     private const int LeastValues = 8;
 
-    /// <summary>In the order of time. At most a quarter of the values can be outliers.</summary>
+    /// <summary>Returns the outliers, oldest first. At most a quarter of the values can be outliers.</summary>
     public static List<Reading> In(RawSeries series)
     {
         double[] sizes = [.. series.Values.Select(reading => Math.Abs(reading.Value)).Where(size => size > 0)];

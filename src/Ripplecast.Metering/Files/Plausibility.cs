@@ -4,10 +4,12 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>The last guard: holds a result against the file's own evidence, whatever may have caused a misreading.</summary>
+/// <summary>
+/// Checks a result against the file's own data. It is the last check, and catches misreadings of any cause.
+/// </summary>
 internal sealed class Plausibility(ReadOptions options, Evidence evidence)
 {
-    /// <summary>Outside this mean load, a unit that is a thousand times off is likelier than not.</summary>
+    /// <summary>If the mean load is outside this range, the unit is probably wrong by a factor of a thousand.</summary>
     private const double LeastLikelyKw = 0.003, MostLikelyKw = 100;
 
     /// <summary>Totals are rounded, and so is each of their parts.</summary>
@@ -39,7 +41,7 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         }
     }
 
-    /// <summary>Checks the hours that came of the chosen series, against all series of the meter.</summary>
+    /// <summary>Checks the hours of the chosen series against all series of the meter.</summary>
     public void CheckHours(List<MeterHour> hours, List<RawSeries> chosen, List<RawSeries> all)
     {
         CheckSize(hours, chosen[0]);
@@ -79,7 +81,9 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         }
     }
 
-    /// <summary>Whoever writes megawatts means them.</summary>
+    /// <summary>
+    /// Checks the mean load. A file in megawatts is exempt, because that unit is not chosen by mistake.
+    /// </summary>
     private void CheckSize(List<MeterHour> hours, RawSeries series)
     {
         double meanKw = hours.Average(hour => hour.FlowKw);

@@ -7,7 +7,7 @@ namespace Ripplecast.Metering.Files;
 /// <summary>What a series is to the meter.</summary>
 internal enum Role
 {
-    /// <summary>A number of which the name says nothing.</summary>
+    /// <summary>A number whose name gives no role.</summary>
     Unknown,
 
     /// <summary>Load or energy in no stated direction: import where positive.</summary>
@@ -26,12 +26,14 @@ internal enum Role
 
 /// <summary>One column's numbers for one meter and one kind of row, in the order of the file.</summary>
 /// <param name="column">The column's name.</param>
-/// <param name="category">What its rows call themselves, if they are of several kinds.</param>
+/// <param name="category">The label of its rows, if the table has several kinds of row.</param>
 internal sealed class RawSeries(string column, string category = "")
 {
     public const string RelayPrefix = "relay_";
 
-    /// <summary>More repeats with other values than this share mean that the rows are of kinds that we cannot tell apart.</summary>
+    /// <summary>
+    /// If a larger share of times repeat with different values, the rows are of kinds that have not been separated.
+    /// </summary>
     private const double MostConflicts = 0.05;
 
     private readonly List<RowTime> _times = [];
@@ -49,7 +51,7 @@ internal sealed class RawSeries(string column, string category = "")
     /// <summary>Whether another column has the same header.</summary>
     public bool SharesColumnName { get; init; }
 
-    /// <summary>No other series of its meter has it.</summary>
+    /// <summary>A name that is unique among its meter's series.</summary>
     public string Name => (SharesColumnName ? $"{column} (column {Position})" : column) + (category.Length == 0 ? "" : $": {category}");
 
     public Role Role { get; set; } = RoleOf(category) is not (Role.Unknown or Role.Net) and var told
@@ -60,7 +62,7 @@ internal sealed class RawSeries(string column, string category = "")
 
     public Unit? Unit => UnitText.Unit;
 
-    /// <summary>From a column beside it; negative for export.</summary>
+    /// <summary>A factor from a neighbouring column. It is negative for export.</summary>
     public double Factor { get; set; } = 1;
 
     /// <summary>What its format says that the numbers are.</summary>
@@ -69,13 +71,15 @@ internal sealed class RawSeries(string column, string category = "")
     /// <summary>Which end of its interval a stamp marks, if the file says.</summary>
     public StampPosition? Stamps { get; set; }
 
-    /// <summary>The same, as a counter beside it shows.</summary>
+    /// <summary>Which end of its interval a stamp marks, as shown by a counter in the same table.</summary>
     public StampPosition? StampsByCounter { get; set; }
 
-    /// <summary>Set by a format whose registers are sure to add up.</summary>
+    /// <summary>The register's name, from a format whose registers can safely be added up.</summary>
     public string? Register { get; init; }
 
-    /// <summary>Whether only its place or a code tells it from its siblings, so that nothing says how they belong together.</summary>
+    /// <summary>
+    /// True if only its position or a code distinguishes it from similar series, so that their relation is unknown.
+    /// </summary>
     public bool IsUnlabelled { get; init; }
 
     /// <summary>Whether its logger writes a row only when the value changes.</summary>
@@ -83,12 +87,12 @@ internal sealed class RawSeries(string column, string category = "")
 
     public bool HasUnavailable { get; set; }
 
-    /// <summary>From a row of sums.</summary>
+    /// <summary>The total from a row of sums.</summary>
     public double? StatedTotal { get; set; }
 
     public SkippedRows SkippedRows { get; set; } = new();
 
-    /// <summary>What is to be said if it is used.</summary>
+    /// <summary>The warnings to show if the series is used.</summary>
     public List<string> Warnings { get; } = [];
 
     public int Duplicates { get; private set; }
@@ -111,7 +115,10 @@ internal sealed class RawSeries(string column, string category = "")
 
     public bool IsNewestFirst => LocalClock.IsNewestFirst(_times);
 
-    /// <summary>In the order of time and without repeats, once <see cref="Settle"/> has run. NaN marks a row without a value.</summary>
+    /// <summary>
+    /// The readings, oldest first and without repeats, once <see cref="Settle"/> has run. NaN marks a row without a
+    /// value.
+    /// </summary>
     public List<Reading> Readings { get; } = [];
 
     public IEnumerable<Reading> Values => Readings.Where(reading => !double.IsNaN(reading.Value));
@@ -120,7 +127,10 @@ internal sealed class RawSeries(string column, string category = "")
     public int EmptyCount => Readings.FindLastIndex(reading => !double.IsNaN(reading.Value)) + 1
         - Math.Max(0, Readings.FindIndex(reading => !double.IsNaN(reading.Value))) - Values.Count();
 
-    /// <summary>Rows in the hour that spring skips, at the instants of the real rows that follow it.</summary>
+    /// <summary>
+    /// The rows whose local time does not exist because of the spring clock change. They are dated like the real rows
+    /// that follow.
+    /// </summary>
     public List<Reading> Phantoms { get; } = [];
 
     /// <summary>The local times of day of the first and the last row.</summary>
@@ -136,7 +146,7 @@ internal sealed class RawSeries(string column, string category = "")
             Role.Ignored,
         var words when words.Says(Concept.Export) => Role.Export,
 
-        // Some call any amount a usage, that of a roof too.
+        // Some files call every amount "usage", even solar production.
         var words when words.Says(Concept.Generation)
             && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
             Role.Generation,
@@ -160,7 +170,9 @@ internal sealed class RawSeries(string column, string category = "")
         _values.Add(value);
     }
 
-    /// <summary>Places the rows in time, sorts them, and drops repeats and lone dates far from the rest.</summary>
+    /// <summary>
+    /// Converts the rows' times to instants and sorts them. It drops repeats and isolated dates far from the rest.
+    /// </summary>
     public void Settle(DateTimeZone zone, long numberedMs)
     {
         Zone = zone;
@@ -184,7 +196,7 @@ internal sealed class RawSeries(string column, string category = "")
             }
             else if (reading.TimeMs != LocalClock.Dropped && skipped.Contains(row) != skipped.Contains(kept))
             {
-                // The clock never showed one of the two. If that one holds energy too, the energy is real, and stays.
+                // One of the two local times does not exist. If that row has energy too, the energy is kept.
                 var (phantom, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
                 Phantoms.AddRange(phantom.Value is 0 or double.NaN ? [] : [phantom]);
                 Readings[^1] = real;
@@ -217,7 +229,7 @@ internal sealed class RawSeries(string column, string category = "")
         DropStrays();
     }
 
-    /// <summary>Whether the values climb as a counter's do; null if they never change, which says nothing.</summary>
+    /// <summary>True if the values rise like a counter's; null if they never change.</summary>
     public bool? LooksLikeCounter() => (_shape ??= Shape()).IsCounter;
 
     /// <summary>Whether they fall too often for any counter, even one that starts afresh each day.</summary>
@@ -233,7 +245,7 @@ internal sealed class RawSeries(string column, string category = "")
             return (0, 0, null);
         }
 
-        // A few rising values prove nothing, unless they are huge beside their rise.
+        // A few rising values indicate a counter only if they are much larger than their rises.
         double level = values.Order().ElementAt(values.Length / 2), rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
         bool isCounter = (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
             || (rises.Length > 1.5 * falls && rise < 0.002 * level) || (falls == 0 && rise < 0.02 * level);
@@ -250,6 +262,6 @@ internal sealed class RawSeries(string column, string category = "")
         Phantoms.RemoveAll(phantom => phantom.TimeMs < Readings[0].TimeMs || phantom.TimeMs > Readings[^1].TimeMs);
     }
 
-    /// <summary>A header may carry the meter's number beside its unit, and is a measure all the same.</summary>
+    /// <summary>A header may contain the meter's number and still name a measured quantity.</summary>
     private static bool IsOnlyIdentified(string name) => name.Count(char.IsDigit) >= 8;
 }

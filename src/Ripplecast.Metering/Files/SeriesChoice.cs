@@ -3,7 +3,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Picks the series that make up a meter's import and export, and refuses to guess between unlike ones.</summary>
+/// <summary>
+/// Picks the series that make up a meter's import and export. If different series are equally likely, it asks the user.
+/// </summary>
 internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, SeriesEnergies energies)
 {
     /// <summary>Given as the export column, it says that there is none.</summary>
@@ -16,7 +18,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     /// <summary>Series whose energies differ by more than this factor measure different things.</summary>
     private const double MostRatioOfAlike = 2;
 
-    /// <summary>Among more, nobody could check a sum either.</summary>
+    /// <summary>More series than this are not tested for sums.</summary>
     private const int MostCompared = 8;
 
     /// <summary>The refusal of a file whose series, given by name, hold no electricity.</summary>
@@ -42,7 +44,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         List<RawSeries> FirstOf(params Role[] roles) =>
             roles.Select(role => filled.FindAll(series => series.Role == role)).FirstOrDefault(found => found.Count > 0) ?? [];
 
-        // Our own export has its load beside its import; any other column beside a plain load is only a part of it.
+        // Our own export has both 'load' and 'import_kwh'. In any other file with a 'load' column, that column is the
+        // whole load.
         bool isPlain = !filled.Exists(series => series.Column == "import_kwh") && filled.Exists(series => series.Column == "load");
         var loads = isPlain ? FirstOf(Role.Net) : FirstOf(Role.Import, Role.Net);
         bool hasExport = export?.Count > 0 || FirstOf(Role.Export, Role.Generation).Count > 0;
@@ -70,7 +73,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
     private static bool Has(RawSeries series, int sign) => series.Values.Any(reading => Math.Sign(reading.Value) == sign);
 
-    /// <summary>Where nothing is called export, one of several series may prove to be it: by its sign, or by their difference.</summary>
+    /// <summary>
+    /// Looks for an unnamed export series. Its sign, or the difference of two series, can identify it.
+    /// </summary>
     private void FindDirections(List<RawSeries> filled)
     {
         var loads = filled.FindAll(series => series.Role is Role.Import or Role.Net or Role.Unknown);
@@ -102,7 +107,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         }
     }
 
-    /// <summary>A column may hold rows of several kinds, among which the usual choice is then made.</summary>
+    /// <summary>
+    /// Finds the series that the user named. If a column holds several kinds of row, the usual rules choose among them.
+    /// </summary>
     private List<RawSeries> Named(List<RawSeries> all, IReadOnlyList<string> names, string flag)
     {
         List<RawSeries> Matching(string name) => new Predicate<RawSeries>[]
@@ -120,7 +127,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         return [.. names.SelectMany(name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct()];
     }
 
-    /// <summary>Goes by the names, unless the series that they favour covers much less time than one of its rivals.</summary>
+    /// <summary>Chooses by name, unless the preferred series covers much less time than another candidate.</summary>
     private List<RawSeries> Choose(List<RawSeries> series, List<RawSeries> rivals, string flag)
     {
         if (rivals.Count < 2)
@@ -173,7 +180,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             : throw Refusal("which series is meant? Name one, or several to add them up:", series, flag);
     }
 
-    /// <summary>Two phases may well draw alike, but two columns that nothing tells apart are then one.</summary>
+    /// <summary>
+    /// Removes series that duplicate another. Named phases are kept, because two phases may draw the same load.
+    /// </summary>
     private List<RawSeries> WithoutCopies(List<RawSeries> series)
     {
         var kept = new List<RawSeries>(series);
@@ -209,7 +218,10 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         return Prefer(series, one => one.Name.Says(Concept.Total));
     }
 
-    /// <summary>Names that match prove nothing. They must name tariffs or phases, or else the series must take turns.</summary>
+    /// <summary>
+    /// True if the series should be added up. Similar names are not enough: they must name tariffs or phases, or the
+    /// series must alternate in time.
+    /// </summary>
     private bool AreParts(List<RawSeries> series)
     {
         if (series.Exists(one => one.IsUnlabelled || one.Role == Role.Unknown) || series.DistinctBy(one => one.Unit).Count() > 1)

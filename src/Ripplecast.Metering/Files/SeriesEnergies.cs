@@ -4,10 +4,15 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Each series' hours as if it alone were the load, by which series of any kind, unit and interval can be compared.</summary>
+/// <summary>
+/// Calculates each series' hours as if it alone were the load. That makes series of any kind, unit and interval
+/// comparable.
+/// </summary>
 internal sealed class SeriesEnergies(ReadOptions options)
 {
-    /// <summary>Of the energy: rounding, and the hours that a sum of samples blurs.</summary>
+    /// <summary>
+    /// The tolerance as a share of the energy. It covers rounding and the error of integrating samples.
+    /// </summary>
     private const double Tolerance = 0.02;
 
     /// <summary>Tariffs share only the hours in which they switch.</summary>
@@ -22,7 +27,7 @@ internal sealed class SeriesEnergies(ReadOptions options)
         && one.Concat(other.Select(Negated)).AggregateBy(hour => hour.Start, 0.0, (kwh, hour) => kwh + hour.LoadKw)
             .Sum(hour => Math.Abs(hour.Value)) <= Tolerance * flowKwh;
 
-    /// <summary>Empty if it cannot be read as a load.</summary>
+    /// <summary>Returns an empty list if the series cannot be read as a load.</summary>
     public List<MeterHour> HoursOf(RawSeries series)
     {
         if (!_hours.TryGetValue(series, out var hours))

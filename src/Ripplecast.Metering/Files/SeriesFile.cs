@@ -82,7 +82,7 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     }
 
     /// <summary>The same series with a gap at every missing step.</summary>
-    /// <exception cref="InputException">Its times lie on no even grid.</exception>
+    /// <exception cref="InputException">The times are not on an even grid.</exception>
     public SeriesFile Evenly()
     {
         double step = T.Zip(T.Skip(1), (a, b) => b - a).DefaultIfEmpty(1).Min();

@@ -5,10 +5,12 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Books the series of a meter's import and export into hours.</summary>
+/// <summary>Converts the series of a meter's import and export into hours.</summary>
 internal sealed class SeriesLedger
 {
-    /// <summary>A logger that writes only changes may be silent all day, and one that is away for a moment has lost nothing.</summary>
+    /// <summary>
+    /// A logger that writes only changes may be silent all day. A brief outage of such a logger loses no data.
+    /// </summary>
     private const long OnChangeHoldMs = Stamp.DayMs, BriefOutageMs = 30 * 60_000;
 
     private readonly ReadOptions _options;
@@ -25,7 +27,7 @@ internal sealed class SeriesLedger
         _meaning = new SeriesMeaning(import, export, options, evidence);
         _qualities = quality?.Values.Where(row => row.Value > 0).ToDictionary(row => row.TimeMs, row => (HourQuality)row.Value) ?? [];
 
-        // Whole hours keep their own edges; moving them to the zone's would blur each into two.
+        // Hourly values keep their own hour boundaries, because shifting them would spread each value over two hours.
         Grid = _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs } && _meaning.Rows[0].TimeMs % 900_000 == 0
             ? HourGrid.Through(_meaning.Rows[0].TimeMs)
             : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
@@ -71,7 +73,7 @@ internal sealed class SeriesLedger
 
     public bool StampsEnd => _meaning.StampsEnd;
 
-    /// <summary>Between the first hour and the last.</summary>
+    /// <summary>Counts the missing or partial hours between the first and the last.</summary>
     private int LackingHours() => Hours is [var first, .. var inner, var last]
         ? (int)(last.Start - first.Start).TotalHours - 1 - inner.Count(hour => hour.Quality != HourQuality.Partial)
         : 0;

@@ -4,10 +4,16 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Settles what the chosen series' numbers are: their kind, unit, interval and the stamps' meaning; and on what ground.</summary>
+/// <summary>
+/// Determines the kind, unit, interval and stamp position of the chosen series, and records the basis of each
+/// conclusion.
+/// </summary>
 internal sealed class SeriesMeaning
 {
-    /// <summary>Power with fewer of its rows evenly spaced is samples; a number with fewer still, and no unit, could be anything.</summary>
+    /// <summary>
+    /// Power with a smaller share of evenly spaced rows is read as samples. A value without a unit needs the second
+    /// share to be read as energy.
+    /// </summary>
     private const double LeastEvenPower = 0.8, LeastEvenEnergy = 0.5;
 
     /// <summary>A series whose values come this regularly, but in only some of the rows, has a longer interval of its own.</summary>
@@ -58,13 +64,16 @@ internal sealed class SeriesMeaning
 
     public bool StampsEnd { get; }
 
-    /// <summary>A series that goes up and down is no counter, whatever stands beside it.</summary>
+    /// <summary>A series that goes up and down is never a counter, whatever the other series are.</summary>
     public ValueKind KindOf(RawSeries series) =>
         Kind == ValueKind.Counter && _options.Kind is null && series.Fluctuates() ? ValueKind.Interval : Kind;
 
     public Unit UnitOf(RawSeries series) => _units[series];
 
-    /// <summary>For hourly values in a table of quarter hours; otherwise null.</summary>
+    /// <summary>
+    /// The interval of a series that is coarser than its table, such as hourly values among quarter hours; otherwise
+    /// null.
+    /// </summary>
     public long? OwnLengthMs(RawSeries series)
     {
         int count = series.Values.Count();
@@ -164,8 +173,9 @@ internal sealed class SeriesMeaning
     }
 
     /// <summary>
-    /// Exports hold whole days. Stamped at their ends, they begin one step after midnight and end on it: on the clock that they are
-    /// written by, or on the site's. One end alone is only a hint.
+    /// Infers the stamp position, assuming that exports hold whole days. Stamps at interval ends begin one step after
+    /// midnight and end at midnight, in the file's or the site's time. If only one end of the file fits, the result is
+    /// not sure.
     /// </summary>
     private (StampPosition Position, bool IsSure) ByWholeDays(RawSeries series)
     {

@@ -12,7 +12,7 @@ internal sealed class SkippedRows
     /// <summary>How many rows of the table were not skipped. Only tables count them.</summary>
     public long UsedCount { get; set; }
 
-    /// <summary>The first few.</summary>
+    /// <summary>The line numbers of the first few skipped rows.</summary>
     public List<int> Lines { get; } = [];
 
     public void Add(Skip reason, int line)

@@ -5,7 +5,7 @@ namespace Ripplecast.Metering.Files;
 /// <summary>Works out how long each row's interval is, in a file with gaps whose interval may change on the way.</summary>
 internal static class Spacing
 {
-    /// <summary>So many equal spacings in a row are a new interval, not gaps.</summary>
+    /// <summary>This many equal spacings in a row indicate a new interval and not a series of gaps.</summary>
     private const int LeastRun = 6;
 
     /// <summary>The commonest spacing, and the share of rows that have it; 0 for a single row.</summary>
@@ -26,7 +26,8 @@ internal static class Spacing
     }
 
     /// <summary>
-    /// Each row's interval: up to its neighbour on the side that the stamp leaves open, but no longer than is usual there.
+    /// The length of each row's interval. It extends to the neighbouring row, but no further than the usual interval
+    /// there.
     /// </summary>
     public static long[] LengthsMs(IReadOnlyList<Reading> readings, long usualMs, bool stampsEnd)
     {

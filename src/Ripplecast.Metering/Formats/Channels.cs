@@ -13,7 +13,7 @@ internal sealed class Channels(FileContent content)
 
     public SkippedRows Skipped { get; } = new();
 
-    /// <summary>Days and months differ in length, so theirs is left to their spacing.</summary>
+    /// <summary>Returns null for days and months, whose lengths vary and are taken from their spacing.</summary>
     public static long? FixedLengthMs(long lengthMs) => lengthMs is > 0 and < 22 * Hours.HourGrid.HourMs ? lengthMs : null;
 
     public static string Describe(long? lengthMs) => lengthMs is { } ms ? $"every {Spacing.Describe(ms)}" : "by the day or longer";

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>An EDIFACT segment: elements, each of components. Whatever it lacks is empty.</summary>
+/// <summary>An EDIFACT segment, made of elements and their components. A missing component reads as empty.</summary>
 internal sealed record Segment(int Number, List<List<string>> Elements)
 {
     public string Tag => this[0];

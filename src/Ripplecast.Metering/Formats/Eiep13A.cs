@@ -23,7 +23,7 @@ internal sealed class Eiep13A : IMeterFormat
         var channels = new Channels(content);
         foreach (var row in content.Rows.Rows().Where(row => !row[0].Equals("HDR", StringComparison.OrdinalIgnoreCase)))
         {
-            // A DET without a start answers for a connection that has no data.
+            // A DET record without a start means that the connection has no data.
             if (row[0].Equals("DET", StringComparison.OrdinalIgnoreCase) && row[Start].Length > 0)
             {
                 Add(row, channels);
@@ -55,7 +55,7 @@ internal sealed class Eiep13A : IMeterFormat
     {
         long MinuteMs(int cell) => Stamp.Parse(row[cell])?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
             ? (localMs + 30_000) / 60_000 * 60_000
-            : throw new InputException($"line {row.Line}: '{row[cell]}' is no time");
+            : throw new InputException($"line {row.Line}: '{row[cell]}' is not a time");
         long startMs = MinuteMs(Start), spanMs = MinuteMs(End) - startMs;
 
         // Across a clock change a half hour seems an hour longer or shorter.
@@ -79,7 +79,7 @@ internal sealed class Eiep13A : IMeterFormat
             });
         double kwh = NumberText.IsMissing(row[Kwh])
             ? double.NaN
-            : NumberText.Parse(row[Kwh], '.') ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is no number");
+            : NumberText.Parse(row[Kwh], '.') ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is not a number");
         channel.Add(new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null), kwh, isEstimated: row[Status] == "ES");
     }
 }

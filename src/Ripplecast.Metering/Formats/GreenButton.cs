@@ -31,7 +31,7 @@ internal sealed class GreenButton : IMeterFormat
                 : null;
             var (point, reading) = (Above("/MeterReading"), Above("/IntervalBlock"));
 
-            // Some utilities write no usable links, and put each type before its blocks.
+            // Some utilities write no usable links, and put each reading type before its blocks.
             var type = reading?.Related.Select(bySelf.GetValueOrDefault).FirstOrDefault(entry => entry?.IsType == true)
                 ?? block.TypeBefore ?? anyType ?? throw new InputException("the Green Button file has no ReadingType, and so no unit");
             if (point?.Fields.GetValueOrDefault("kind", Electricity) is null or Electricity)
@@ -60,7 +60,7 @@ internal sealed class GreenButton : IMeterFormat
         {
             long? lengthMs = Channels.FixedLengthMs(1000 * lengthS);
 
-            // Bulk and cumulative quantities are a register's readings, though some utilities call intervals so.
+            // Bulk and cumulative quantities are counter readings, though some utilities label intervals that way.
             bool isRegister = Field("accumulationBehaviour") is "1" or "3";
             string name =
                 $"{role.ToString().ToLowerInvariant()}{(isRegister ? " register" : "")}, {Channels.Describe(lengthMs)}, in {symbol}";
@@ -74,7 +74,7 @@ internal sealed class GreenButton : IMeterFormat
         }
     }
 
-    /// <summary>A document type is refused, and with it every entity, inside or outside the file.</summary>
+    /// <summary>A document type declaration is refused, which rules out all internal and external entities.</summary>
     private static List<Entry> ReadEntries(FileContent content)
     {
         using var text = content.OpenText();
@@ -170,7 +170,7 @@ internal sealed class GreenButton : IMeterFormat
             Values.Add(Number("start") is { } startS && 1000 * startS is >= Reading.EarliestMs and < Reading.LatestMs
                 && Number("duration") is >= 0 and < 1e9 and var lengthS && (Number("value") is not null || !Fields.ContainsKey("value"))
                 ? ((long)startS, (long)lengthS, Number("value") ?? double.NaN)
-                : throw new InputException($"line {line}: an IntervalReading has no sound start, duration or value"));
+                : throw new InputException($"line {line}: an IntervalReading has no valid start, duration or value"));
         }
     }
 }

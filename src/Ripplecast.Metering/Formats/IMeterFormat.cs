@@ -3,14 +3,18 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>One kind of meter file. It only finds the series; what they mean and which count is settled for all formats alike.</summary>
+/// <summary>
+/// One kind of meter file. A format only finds the series. Shared code decides what they mean and which are used.
+/// </summary>
 internal interface IMeterFormat
 {
-    /// <summary>In the order in which they are tried. The last takes anything.</summary>
+    /// <summary>The formats, in the order in which they are tried. The last accepts any table.</summary>
     static IReadOnlyList<IMeterFormat> All { get; } = [new GreenButton(), new Mscons(), new Nem12(), new Eiep13A(), new TableFormat()];
 
     bool Matches(FileContent content);
 
-    /// <summary>The series by meter, settled. A file that names no meter has one, named "".</summary>
+    /// <summary>
+    /// Returns the series of each meter, with their times resolved. A file that names no meter has one meter, named "".
+    /// </summary>
     Dictionary<string, List<RawSeries>> Collect(FileContent content);
 }

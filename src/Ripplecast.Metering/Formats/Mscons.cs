@@ -90,7 +90,7 @@ internal sealed partial class Mscons : IMeterFormat
         }
 
         private static double NumberIn(Segment segment) => NumberText.Parse(segment[1, 1].Replace(',', '.'), '.')
-            ?? throw new InputException($"segment {segment.Number}: '{segment[1, 1]}' is no number");
+            ?? throw new InputException($"segment {segment.Number}: '{segment[1, 1]}' is not a number");
 
         private static long InstantMs(RowTime time) => time.LocalMs - 1000L * (time.OffsetS ?? 0);
 
@@ -124,7 +124,7 @@ internal sealed partial class Mscons : IMeterFormat
         private RowTime TimeOf(Segment segment, string text) => Time().Match(text) is { Success: true, Groups: var parts }
             && Stamp.Parse(parts[1].Value)?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
             ? new RowTime(localMs, parts[2].Success ? 3600 * int.Parse(parts[2].Value, null) : _offsetS)
-            : throw new InputException($"segment {segment.Number}: '{text}' is no time");
+            : throw new InputException($"segment {segment.Number}: '{text}' is not a time");
 
         /// <summary>Without times of their own, quantities follow each other from the meter's start, a period apart.</summary>
         private void Flush()

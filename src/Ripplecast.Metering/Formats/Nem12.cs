@@ -44,7 +44,7 @@ internal sealed class Nem12 : IMeterFormat
     {
         long intervalMs = int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes) && minutes > 0 && 1440 % minutes == 0
             ? minutes * 60_000L
-            : throw new InputException($"line {row.Line}: '{row[8]}' is no interval length in minutes");
+            : throw new InputException($"line {row.Line}: '{row[8]}' is not an interval length in minutes");
         var unit = UnitText.OfCell(row[7]);
         var role = (row[7].Contains("VA", StringComparison.OrdinalIgnoreCase), row[4].ToUpperInvariant()) switch
         {
@@ -59,7 +59,7 @@ internal sealed class Nem12 : IMeterFormat
     private static void AddDay(Row row, RawSeries channel)
     {
         long dayMs = Stamp.Parse(row[1])?.ToLocalMs(isDayFirst: true)
-            ?? throw new InputException($"line {row.Line}: '{row[1]}' is no date");
+            ?? throw new InputException($"line {row.Line}: '{row[1]}' is not a date");
         long intervalMs = channel.IntervalMs!.Value;
         int count = (int)(Stamp.DayMs / intervalMs);
 
@@ -68,7 +68,7 @@ internal sealed class Nem12 : IMeterFormat
         for (int i = 0; i < count; i++)
         {
             double value = row[2 + i].Length == 0 && row.Cells.Length > 2 + count ? double.NaN : NumberText.Parse(row[2 + i], '.')
-                ?? throw new InputException($"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is no number");
+                ?? throw new InputException($"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is not a number");
             channel.Add(new RowTime(dayMs + i * intervalMs, MarketOffsetS), isNull ? double.NaN : value);
         }
     }

@@ -3,12 +3,15 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>Rows that hold a register's readings among intervals. Their numbers show it, so their label may be in any language.</summary>
+/// <summary>
+/// The rows that hold counter readings among interval values. They are recognised by their numbers, so their label may
+/// be in any language.
+/// </summary>
 /// <param name="Labels">The column that tells them from the other rows.</param>
 /// <param name="Kinds">What that column says in these rows, and in no other.</param>
 internal sealed record RegisterRows(Column Labels, HashSet<string> Kinds)
 {
-    /// <summary>A column with more different labels on these rows holds remarks or serial numbers, and no kinds.</summary>
+    /// <summary>A column with more different labels on these rows holds remarks or serial numbers.</summary>
     private const int MostKinds = 3;
 
     /// <summary>Null unless the series has outliers that only rise, and one of the candidate columns labels just those.</summary>

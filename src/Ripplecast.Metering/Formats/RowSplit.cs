@@ -2,8 +2,8 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>What tells rows of one time apart, beyond the columns whose names say so.</summary>
-/// <param name="Column">A code or a device; null if it is not by a column.</param>
+/// <summary>Separates rows that have the same time, when no column name says how.</summary>
+/// <param name="Column">A column with a code or a device; null if no column is used.</param>
 /// <param name="IsByBlock">Whether each run of rows is a series of its own.</param>
 internal sealed record RowSplit(Column? Column, bool IsByBlock = false)
 {
@@ -12,7 +12,7 @@ internal sealed record RowSplit(Column? Column, bool IsByBlock = false)
     public string Name => Column is null ? "their block" : $"'{Column.Name}'";
 }
 
-/// <summary>Numbers the runs of rows. One ends at a header or a title, or where the times start over.</summary>
+/// <summary>Numbers the blocks of rows. A block ends at a header or a title, or where the times start again.</summary>
 internal sealed class BlockCounter(IEnumerable<Row> above)
 {
     private string _title = above.Select(TitleIn).LastOrDefault(title => title is not null) ?? "";
@@ -22,7 +22,7 @@ internal sealed class BlockCounter(IEnumerable<Row> above)
 
     public int Number { get; private set; } = 1;
 
-    /// <summary>With the words before it, if they name a direction.</summary>
+    /// <summary>The block's name. It includes the preceding title if that names a direction.</summary>
     public string Name => $"block {Number} {_title}".Trim();
 
     public void Interrupt(Row row)

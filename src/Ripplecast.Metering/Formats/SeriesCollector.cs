@@ -11,7 +11,7 @@ internal sealed class SeriesCollector
     private const int MostMeters = 100_000;
     private const int LeastColumnsForDay = 23;
 
-    /// <summary>Each is tried by reading the whole file again.</summary>
+    /// <summary>The number of splits is limited, because each is tried by reading the whole file again.</summary>
     private const int MostSplitsTried = 6;
 
     private readonly Table _table;
@@ -199,7 +199,7 @@ internal sealed class SeriesCollector
         }
     }
 
-    /// <summary>Only in the load is a cell that makes no number an error.</summary>
+    /// <summary>Reads a cell. A cell that is not a number is an error only in a load column.</summary>
     private double ValueOf(Row row, Column column, RawSeries series)
     {
         string text = row[column.Index];
@@ -212,14 +212,14 @@ internal sealed class SeriesCollector
             series.HasUnavailable = series.HasUnavailable || text.Is(Concept.Unavailable);
             if (series.Warnings.Count == 0 && !NumberText.IsMissing(text) && (isWeather || text.Any(char.IsDigit)))
             {
-                series.Warnings.Add($"Line {row.Line}: '{text}' in '{column.Name}' is no number; such cells are skipped.");
+                series.Warnings.Add($"Line {row.Line}: '{text}' in '{column.Name}' is not a number; such cells are skipped.");
             }
         }
 
         return value;
     }
 
-    /// <summary>Only a file's one row of sums is of all its rows.</summary>
+    /// <summary>Records the totals, which are used only if the file has exactly one row of sums.</summary>
     private void NoteTotals(Row row, List<Column> values, RawSeries[] series)
     {
         foreach (var (column, one) in row.Cells.Any(cell => cell.Says(Concept.Total)) ? values.Zip(series) : [])
@@ -297,7 +297,10 @@ internal sealed class SeriesCollector
         .Select(row => row.Cells.Take(column.Index + 1).LastOrDefault(cell => cell.Length > 0, ""))
         .LastOrDefault(title => RawSeries.RoleOf(title) is Role.Import or Role.Export or Role.Generation, "");
 
-    /// <summary>A row that is short or long by an hour is a day with a clock change, whose cells count the time that has passed.</summary>
+    /// <summary>
+    /// Adds a row that holds a whole day. If it is an hour short or long, the day has a clock change, and its cells
+    /// count elapsed time.
+    /// </summary>
     private void AddDay(Row row, RowTime day, RawSeries[] series)
     {
         int filled = _dayColumns.FindLastIndex(cell => row[cell.Column.Index].Length > 0) + 1;

@@ -55,7 +55,8 @@ internal sealed class TableFormat : IMeterFormat
     }
 
     /// <summary>
-    /// Another table begins where a column of dates comes again after some numbers, under the same name or with fewer rows.
+    /// Splits tables that stand side by side. A new table begins at a further date column that has the same name or
+    /// fewer rows.
     /// </summary>
     private static List<Table> SideBySide(Table table)
     {

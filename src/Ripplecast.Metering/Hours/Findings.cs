@@ -1,6 +1,6 @@
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>What the readings of an hour have shown about their meter, and its owner should know.</summary>
+/// <summary>The problems that the readings of an hour reveal about their meter.</summary>
 [Flags]
 internal enum Findings
 {
@@ -13,7 +13,7 @@ internal enum Findings
     ReversedPower = 32,
     UnitMismatch = 64,
 
-    /// <summary>The findings that a setting of the meter can cure.</summary>
+    /// <summary>The findings that a setting of the meter can remedy.</summary>
     Misconfigured = Disagreement | ReversedPower | UnitMismatch,
 }
 

@@ -4,18 +4,20 @@ using Ripplecast.Metering.Hours.Power;
 
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>Turns a meter's counters, power and interval values into hours: the one path for feeds and files.</summary>
+/// <summary>Turns a meter's counters, power and interval values into hours. Both feeds and files use it.</summary>
 /// <param name="grid">Where hours begin.</param>
-/// <param name="onSkip">Told of each reading that is left out, with its time.</param>
+/// <param name="onSkip">Called for each reading that is left out, with its time.</param>
 internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = null)
 {
-    /// <summary>Of a longer interval the energy is kept, but nobody knows in which hour it was used.</summary>
+    /// <summary>The energy of a longer interval is kept, but its hours are only estimated.</summary>
     public const long ShortGapMs = 90 * 60_000;
 
-    /// <summary>How long a glitch may last, and how long a silent part is still missed.</summary>
+    /// <summary>The longest glitch, and the time for which a silent part still counts as missing.</summary>
     public const long MemoryMs = 14 * 24 * HourGrid.HourMs;
 
-    /// <summary>A new reading can change the verdict on so many stretches before it, if they are this recent.</summary>
+    /// <summary>
+    /// A new reading can change the interpretation of this many earlier stretches, if they are this recent.
+    /// </summary>
     private const int RevisedStretches = 3;
     private const long RevisedMs = 3 * HourGrid.HourMs;
 
@@ -25,24 +27,26 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     private List<Standstill> _standstills = [];
     private MeterSources _sources;
 
-    /// <summary>Of the meter's hours before those that are asked for.</summary>
+    /// <summary>The statistics of the meter's hours before the requested ones.</summary>
     public MeterHabits Habits { get; init; }
 
     /// <summary>Energy across a longer gap is not spread over it, since one false date would invent years of hours.</summary>
     public long LongestGapMs { get; init; } = long.MaxValue;
 
-    /// <summary>If set, it is given the load at the readings' own fineness too.</summary>
+    /// <summary>If this is set, it also receives the load at the resolution of the readings.</summary>
     public LoadTrace? Trace { get; init; }
 
     /// <summary>When the first stretch with a value begins; known once the hours are closed.</summary>
     public long? FirstMs { get; private set; }
 
-    /// <summary>Up to when each counter has told the energy.</summary>
+    /// <summary>The time up to which each counter has reported energy.</summary>
     public IEnumerable<long> CountedUntilMs => _counters.Select(counter => counter.LastMs);
 
     /// <summary>Adds a counter, which is interpolated to the hours' edges.</summary>
     /// <param name="quantity">Import or export.</param>
-    /// <param name="readings">In the order of time, and in one unit. Without any, it still says that the meter has this quantity.</param>
+    /// <param name="readings">
+    /// The readings, oldest first and in one unit. An empty list still records that the meter has this quantity.
+    /// </param>
     public void AddCounter(Quantity quantity, IReadOnlyList<Reading> readings)
     {
         if (readings.Count > 0)
@@ -80,18 +84,20 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     }
 
     /// <summary>Adds the meter's streams of power, which are summed.</summary>
-    /// <param name="parts">Each in the order of time.</param>
+    /// <param name="parts">The readings of each part, oldest first.</param>
     /// <param name="longestHoldMs">How long a value may hold; by default half an hour, or more for a meter that reports seldom.</param>
     public void AddPower(IReadOnlyList<IReadOnlyList<Reading>> parts, long? longestHoldMs = null)
     {
         _power = new PowerCurve([.. parts.Select(readings => new PowerPart(readings, longestHoldMs, onSkip))]);
 
-        // A meter whose power has long been gone still has import, of which its export counter says nothing.
+        // A meter whose power stopped long ago still has import, which its export counter does not cover.
         bool hasPower = parts.Any(readings => readings.Count > 0);
         _sources = _sources with { HasPower = hasPower, CountsImport = _sources.CountsImport || (parts.Count > 0 && !hasPower) };
     }
 
-    /// <summary>The mean net load since an instant, however briefly it is known; null if it is not at all.</summary>
+    /// <summary>
+    /// The mean net load since an instant, even if it covers only a short time; null if there is no data.
+    /// </summary>
     public double? MeanKwSince(long fromMs)
     {
         static double? MeanKw(IEnumerable<Stretch> stretches) =>
@@ -106,7 +112,9 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     /// <summary>Every hour of which anything is known, oldest first.</summary>
     public List<MeterHour> Hours() => Close(long.MinValue, long.MaxValue).ConvertAll(booked => booked.Hour);
 
-    /// <summary>Books all that was added, once, and gives the hours that begin in a stretch of time.</summary>
+    /// <summary>
+    /// Calculates the hours that begin in a stretch of time. Call it once, after all readings are added.
+    /// </summary>
     public List<BookedHour> Close(long fromMs, long toMs)
     {
         SilentCounters.Explain(_counters);
@@ -136,7 +144,9 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         return hours;
     }
 
-    /// <summary>How far back the readings from an instant on have changed what is known; to be asked once the hours are closed.</summary>
+    /// <summary>
+    /// The earliest time that the readings from an instant on have affected. Call it after <see cref="Close"/>.
+    /// </summary>
     public long RevisedFromMs(long newFromMs)
     {
         var startsMs = new List<long> { newFromMs };
@@ -207,10 +217,10 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         }
     }
 
-    /// <summary>Returns what it covers of each hour.</summary>
+    /// <summary>Adds a counter's energy to the hours, and returns what it covers of each hour.</summary>
     private Dictionary<long, Coverage> BookCounter(Counter counter)
     {
-        // Export has no other meaning than its own, so a minus before a lone export counter is only the device's way to write it.
+        // If the only export counter is negative, the minus sign is just the device's notation for export.
         bool isLoneExport = counter.Quantity == Quantity.ExportKwh
             && _counters.TrueForAll(one => one.Quantity != counter.Quantity || one.IsNegated);
         int sign = counter.IsNegated && !isLoneExport ? -1 : 1;
@@ -247,7 +257,10 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         return coverage;
     }
 
-    /// <summary>A direction is covered where each of its counters is, from its first reading until it has long been gone.</summary>
+    /// <summary>
+    /// A direction is covered only where all its counters are. A counter is expected from its first reading until long
+    /// after its last.
+    /// </summary>
     private void RequireEveryPart(List<Dictionary<long, Coverage>> coverages)
     {
         foreach (var parts in _counters.Zip(coverages).GroupBy(part => part.First.Quantity))
@@ -263,7 +276,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
                     expected = expected.With(life);
                 }
 
-                // A meter has export only from when it first reports some, but import always.
+                // Export is expected only from the first time that a meter reports some. Import is always expected.
                 var exempt = parts.Key == Quantity.ExportKwh && _sources.CountsImport && !_sources.HasPower
                     ? Coverage.Of(0, HourGrid.HourMs).Without(expected)
                     : default;
@@ -279,7 +292,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         bool countsImport = _counters.Exists(counter => counter.Quantity == Quantity.ImportKwh);
         foreach (var still in _standstills)
         {
-            // The move that ends it may hold what was missed.
+            // The jump that ends a standstill may contain the missed energy.
             bool isContradicted = still.IsContradictedBy(_power, countsImport, _sources.CountsExport || _sources.RunsBackwards);
             for (long startMs = grid.StartOf(still.FromMs); startMs < (still.ResumedMs ?? still.ToMs); startMs += HourGrid.HourMs)
             {

@@ -1,24 +1,27 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>An hour on record.</summary>
-/// <param name="Hour">What is known of it.</param>
-/// <param name="IsImported">Whether that came from a file, rather than from the meter's feed.</param>
+/// <param name="IsImported">True if it came from a file, and false if it came from the meter's feed.</param>
 internal readonly record struct RecordedHour(MeterHour Hour, bool IsImported);
 
-/// <summary>Which hour may replace which: only better knowledge of it does.</summary>
+/// <summary>Decides whether a new hour replaces a stored one. An hour is replaced only by a better one.</summary>
 internal static class HourPrecedence
 {
-    /// <summary>What writing an hour as text and reading it again may change, as a share.</summary>
+    /// <summary>The relative error from writing an hour as text and reading it again.</summary>
     private const double Rounding = 1e-7;
 
-    /// <summary>Whether a file's hour goes on record. The user has chosen that file, so it wins unless it knows less.</summary>
+    /// <summary>
+    /// True if a file's hour is stored. The user has chosen the file, so its hour wins unless its quality is lower.
+    /// </summary>
     public static bool Admits(MeterHour imported, RecordedHour? recorded) =>
         recorded is not { Hour: var old } || (imported.Quality <= old.Quality && (Differ(imported, old) || AddsQuarters(imported, old)));
 
-    /// <summary>Whether an hour that was worked out from readings goes on record.</summary>
+    /// <summary>True if an hour that was calculated from readings is stored.</summary>
     /// <param name="booked">The new result.</param>
     /// <param name="recorded">The old one, if any.</param>
-    /// <param name="keptFromMs">Readings before this have expired, so what is worked out for that time knows less than it once did.</param>
+    /// <param name="keptFromMs">
+    /// Readings before this time have expired, so a new result for that time is based on less data than the stored one.
+    /// </param>
     public static bool Admits(BookedHour booked, RecordedHour? recorded, long keptFromMs)
     {
         var hour = booked.Hour;
@@ -27,7 +30,7 @@ internal static class HourPrecedence
             return true;
         }
 
-        // A stray reading can cast doubt on a measured hour, but only proof takes it back.
+        // A measured hour is replaced by a worse one only if its readings have proved false.
         bool hasAllReadings = !recorded.Value.IsImported && hour.Start.ToUnixTimeMilliseconds() >= keptFromMs;
         return hasAllReadings && Differ(hour, old)
             && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || booked.IsRetraction);

@@ -25,7 +25,7 @@ internal readonly record struct Coverage(UInt128 Slices)
     public Coverage Without(Coverage other) => new(Slices & ~other.Slices);
 }
 
-/// <summary>What one kind of source says about one direction of one hour.</summary>
+/// <summary>The energy of one direction in one hour, from one kind of source.</summary>
 internal struct Account
 {
     public double Kwh;
@@ -37,14 +37,14 @@ internal struct Account
     /// <summary>The resolution of a coarse counter.</summary>
     public double QuantumKwh;
 
-    /// <summary>The best that the hour can be, whatever the rest says.</summary>
+    /// <summary>The best quality that the hour can have.</summary>
     public HourQuality Limit;
 
     public readonly HourQuality Quality => !Covered.IsWhole ? HourQuality.Partial
         : Limit.Worse(DoubtKwh + QuantumKwh > Tolerance.Kwh(Kwh) ? HourQuality.Estimated : HourQuality.Measured);
 }
 
-/// <summary>All that the readings say about one hour.</summary>
+/// <summary>Everything that the readings show about one hour.</summary>
 internal sealed class HourSheet
 {
     public Account CountedImport;
@@ -68,7 +68,7 @@ internal sealed class HourSheet
 
     public double PeakPowerKw { get; set; }
 
-    /// <summary>Whether readings of this hour have proved false since it may first have been booked.</summary>
+    /// <summary>True if readings of this hour have proved false since it may first have been calculated.</summary>
     public bool IsCorrected { get; set; }
 
     /// <summary>Whether the power had the wrong sign, and has been negated.</summary>

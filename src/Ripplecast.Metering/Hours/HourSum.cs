@@ -4,21 +4,21 @@ using Ripplecast.Forecasting;
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>What a fleet's meters add up to in one hour.</summary>
-/// <param name="Hour">The sum of those that have the whole hour, with the worst of their qualities.</param>
-/// <param name="Meters">How many those are.</param>
+/// <param name="Hour">The sum of the meters that cover the whole hour, with the worst of their qualities.</param>
+/// <param name="Meters">The number of those meters.</param>
 internal readonly record struct FleetHour(MeterHour Hour, int Meters);
 
-/// <summary>Makes hours of other meters' hours.</summary>
+/// <summary>Adds up the hours of several meters.</summary>
 internal static class HourSum
 {
     /// <summary>A fleet's meter that has had no hour for this long has left it.</summary>
     public static readonly Duration FleetMemory = Duration.FromHours(24);
 
-    /// <summary>With fewer of a fleet's meters than this, the others cannot stand in for the rest.</summary>
+    /// <summary>If a smaller share of a fleet's meters have an hour, the missing ones are not estimated.</summary>
     private const double LeastFleetShare = 0.9;
 
     /// <summary>The net load of all parts, with the worst of their qualities. An hour that a part lacks is partial.</summary>
-    /// <param name="parts">Each with 1 to add it, or -1 to subtract it.</param>
+    /// <param name="parts">Each part's hours, with 1 to add them or -1 to subtract them.</param>
     public static List<MeterHour> Of(IReadOnlyList<(int Sign, List<MeterHour> Hours)> parts) =>
     [
         .. parts.SelectMany(part => part.Hours, (part, hour) => (part.Sign, Hour: hour))
@@ -39,10 +39,10 @@ internal static class HourSum
     ];
 
     /// <summary>
-    /// A fleet as one part. Among thousands some meter is always late, so a few that are missing are taken to be like the others,
-    /// and the hour is then estimated.
+    /// Returns a fleet's hours. Among thousands of meters some are always late, so a few missing ones are assumed to be
+    /// average. Such an hour counts as estimated.
     /// </summary>
-    /// <param name="hours">Oldest first.</param>
+    /// <param name="hours">The fleet's sums, oldest first.</param>
     public static List<MeterHour> OfFleet(List<FleetHour> hours) =>
     [
         .. hours.Select((present, i) =>

@@ -1,21 +1,23 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>
-/// Says which hours a model learns: the measured ones. A meter that has hardly any, as one that counts whole kWh, would then never
-/// get a forecast, so its estimated hours count too.
+/// Decides which hours a model learns. Usually these are the measured hours. A meter with hardly any, such as one that
+/// counts whole kWh, learns its estimated hours too.
 /// </summary>
 internal struct LearnableHours
 {
     private const double LeastMeasuredShare = 0.25;
 
-    /// <summary>The share is a running mean over about four weeks, so that the longest gap does not tip it.</summary>
+    /// <summary>
+    /// The share is a running mean over about four weeks, so that even the longest gap does not change the decision.
+    /// </summary>
     private const int RememberedHours = 4 * 168;
 
     public double MeasuredShare { get; set; }
 
     public int Hours { get; set; }
 
-    /// <summary>For a fleet's sum, which one meter among thousands makes estimated.</summary>
+    /// <summary>True for a fleet's sum, because one late meter among thousands makes its hour estimated.</summary>
     public bool TakesEstimates { get; init; }
 
     /// <summary>Takes a meter's next hour, and returns its load if it is to be learnt; otherwise NaN.</summary>

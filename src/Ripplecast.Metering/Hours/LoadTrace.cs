@@ -4,22 +4,24 @@ using Ripplecast.Metering.Hours.Power;
 
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>A meter's net load minute by minute, as far as its readings tell it: what a relay's steps are looked for in.</summary>
+/// <summary>A meter's net load minute by minute. The steps that relays cause are searched for in it.</summary>
 internal sealed class LoadTrace
 {
     public const long MinuteMs = 60_000;
 
-    /// <summary>A longer stretch does not say what the load was at any minute of it, unless there was next to none.</summary>
+    /// <summary>A longer stretch does not give the load of single minutes, unless it has almost no energy.</summary>
     private const long LongestStretchMs = 2 * HourGrid.HourMs, LongestIdleMs = 96 * HourGrid.HourMs;
     private const double IdleKwh = 0.1;
 
-    /// <summary>Short enough that few other appliances switch in it, long enough to average their flicker.</summary>
+    /// <summary>
+    /// The window is short enough that few other appliances switch in it, and long enough to average their fluctuation.
+    /// </summary>
     private const long LeastWindowMinutes = 3;
 
     private readonly Dictionary<long, Minute> _minutes = [];
     private readonly SortedDictionary<long, double> _kwhBySpacing = [];
 
-    /// <summary>How far apart the readings are that most of the energy was told by; 0 if there are none.</summary>
+    /// <summary>The spacing of the readings that account for most of the energy; 0 if there are none.</summary>
     public long SpacingMinutes
     {
         get
@@ -44,7 +46,9 @@ internal sealed class LoadTrace
         }
     }
 
-    /// <summary>Adds what begins in a stretch of time. Power shows a step best, so the counters serve only where there is none.</summary>
+    /// <summary>
+    /// Adds the load of a stretch of time. Power shows steps best, so counters are used only where power is missing.
+    /// </summary>
     public void Add(PowerCurve power, List<Counter> counters, long fromMs, long toMs)
     {
         var byPower = power.Spans.Where(span => span.IsWhole)

@@ -1,23 +1,23 @@
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>What a meter's measured hours have been like. A flow is an hour's import plus its export.</summary>
+/// <summary>Statistics of a meter's measured hours. A flow is an hour's import plus its export.</summary>
 internal readonly record struct MeterHabits(int Hours, double LeastFlowKw, double PeakFlowKw, double PeakExportKw)
 {
     /// <summary>How many of the latest measured hours count: eight weeks.</summary>
     public const int RememberedHours = 8 * 168;
 
-    /// <summary>A day shows a meter's size and whether it ever rests; its peak takes a week.</summary>
+    /// <summary>A day shows a meter's size and its lowest load. A week is needed to show its peak.</summary>
     private const int HoursForSize = 24, HoursForPeak = 168;
 
-    /// <summary>No house is without this much standby.</summary>
+    /// <summary>Every house has at least this standby load.</summary>
     private const double LeastStandbyKw = 0.02;
 
-    /// <summary>A load beyond both of these is in the wrong unit, rather than a new car.</summary>
+    /// <summary>A load above both of these limits indicates a wrong unit, and not a new appliance.</summary>
     private const double AbsurdKw = 50, AbsurdHeadroom = 50;
 
     public bool KnowsSize => Hours >= HoursForSize;
 
-    /// <summary>0 while it is not known.</summary>
+    /// <summary>The peak flow; 0 while it is not known.</summary>
     public double KnownPeakKw => Hours >= HoursForPeak ? PeakFlowKw : 0;
 
     public bool NeverRests => KnowsSize && LeastFlowKw > LeastStandbyKw;
@@ -32,7 +32,9 @@ internal readonly record struct MeterHabits(int Hours, double LeastFlowKw, doubl
 
     public bool IsAbsurd(double flowKw) => KnowsSize && flowKw > Math.Max(AbsurdKw, AbsurdHeadroom * PeakFlowKw);
 
-    /// <summary>Whether a flow is far below any so far, and would be an ordinary one if kW had been taken for W.</summary>
+    /// <summary>
+    /// True if a flow is far below all earlier ones, and would be ordinary if multiplied by a thousand.
+    /// </summary>
     public bool IsThousandth(double flowKw) =>
         NeverRests && flowKw < LeastFlowKw / AbsurdHeadroom && 1000 * flowKw > LeastFlowKw / 2 && 1000 * flowKw < 2 * PeakFlowKw;
 }

@@ -18,7 +18,7 @@ internal enum HourQuality
 
 internal static class MeterHours
 {
-    /// <summary>What these hours, oldest first, show of the quarters.</summary>
+    /// <summary>Learns the quarter-hour pattern from hours, which must be sorted oldest first.</summary>
     public static QuarterPattern Pattern(this IEnumerable<MeterHour> hours, SiteCalendar calendar)
     {
         var pattern = new QuarterPattern(calendar);
@@ -39,7 +39,7 @@ internal static class MeterHours
 /// <summary>One hour's energy.</summary>
 internal readonly record struct MeterHour(Instant Start, double ImportKwh, double ExportKwh, HourQuality Quality)
 {
-    /// <summary>Null unless it is measured, by readings that are fine enough.</summary>
+    /// <summary>The quarter hours; null unless the hour is measured by frequent enough readings.</summary>
     public QuarterOffsets? Quarters { get; init; }
 
     public double LoadKw => ImportKwh - ExportKwh;
@@ -54,7 +54,7 @@ internal readonly record struct HourGrid(long PhaseMs)
 {
     public const long HourMs = 3_600_000;
 
-    /// <summary>By the zone's standard time, so that a half-hour clock change cannot move the grid.</summary>
+    /// <summary>Uses the zone's standard time, so that a half-hour clock change cannot move the grid.</summary>
     public static HourGrid Of(DateTimeZone zone) =>
         Through(-zone.GetZoneInterval(Instant.FromUtc(2020, 1, 1, 0, 0)).StandardOffset.Milliseconds);
 
@@ -62,7 +62,10 @@ internal readonly record struct HourGrid(long PhaseMs)
 
     public long StartOf(long timeMs) => timeMs - Through(timeMs - PhaseMs).PhaseMs;
 
-    /// <summary>Whether a reading can change an hour that is over: it lies in another than the one before it, or corrects that.</summary>
+    /// <summary>
+    /// True if a reading can change a completed hour. That is so if it is in another hour than the previous reading, or
+    /// not later than it.
+    /// </summary>
     public bool CanChangeHours(long previousMs, long timeMs) => StartOf(timeMs) != StartOf(previousMs) || timeMs <= previousMs;
 
     public Instant StartOf(Instant time) => Instant.FromUnixTimeMilliseconds(StartOf(time.ToUnixTimeMilliseconds()));

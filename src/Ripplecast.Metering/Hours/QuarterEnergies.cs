@@ -3,18 +3,20 @@ using Ripplecast.Forecasting;
 
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>One hour's net energy by quarter, as one kind of source tells it.</summary>
+/// <summary>One hour's net energy by quarter, from one kind of source.</summary>
 internal struct QuarterEnergies
 {
     private const long QuarterMs = HourGrid.HourMs / 4;
 
-    /// <summary>Half-hourly values, give or take some jitter, still tell the halves apart.</summary>
+    /// <summary>Half-hourly values with some jitter still separate the two halves of an hour.</summary>
     private const long LongestTellingMs = 35 * 60_000;
 
     private Vector4 _kwh;
     private bool _isBlurred;
 
-    /// <summary>Null if energy came in a stretch too long to say when.</summary>
+    /// <summary>
+    /// The quarters' offsets; null if energy came in a stretch that is too long to assign to quarters.
+    /// </summary>
     public readonly QuarterOffsets? Offsets => _isBlurred ? null : QuarterOffsets.Of(4 * _kwh);
 
     /// <summary>

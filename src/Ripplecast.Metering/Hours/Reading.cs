@@ -14,13 +14,13 @@ internal readonly record struct Register(Quantity Quantity, string Part = "");
 /// <summary>A register's value at an instant, in Unix milliseconds.</summary>
 internal readonly record struct Reading(long TimeMs, double Value)
 {
-    /// <summary>A device without a set clock counts from 1970; nothing that it stamps before 1980 is true.</summary>
+    /// <summary>A device without a set clock counts from 1970, so timestamps before 1980 are invalid.</summary>
     public const long EarliestMs = 315_532_800_000;
 
-    /// <summary>Nor is anything from 2100 on.</summary>
+    /// <summary>Timestamps from 2100 on are invalid too.</summary>
     public const long LatestMs = 4_102_444_800_000;
 
-    /// <summary>Beyond any grid: a marker for "no value", or damage.</summary>
+    /// <summary>A value beyond this is a placeholder or corrupt, because no grid is that large.</summary>
     public const double Largest = 1e13;
 
     /// <summary>Stored for power that has become unknown, so that the value before it stops holding.</summary>

@@ -3,9 +3,8 @@ using Ripplecast.Forecasting;
 
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>An hour as it was worked out from readings.</summary>
-/// <param name="Hour">The result.</param>
-/// <param name="IsRetraction">Whether readings that an earlier result may rest on have proved false.</param>
+/// <summary>An hour that was calculated from readings.</summary>
+/// <param name="IsRetraction">True if readings behind an earlier result have proved false.</param>
 /// <param name="Findings">What is odd about the meter in this hour.</param>
 internal readonly record struct BookedHour(MeterHour Hour, bool IsRetraction = false, Findings Findings = Findings.None);
 
@@ -14,17 +13,22 @@ internal readonly record struct MeterSources(bool CountsImport, bool CountsExpor
 
 /// <summary>Chooses each hour's energy from the counter or from power, by how well they have agreed.</summary>
 /// <param name="sources">What the meter reports.</param>
-/// <param name="habits">Of the hours before the first.</param>
+/// <param name="habits">The statistics of the hours before the first.</param>
 internal sealed class SourceSelector(MeterSources sources, MeterHabits habits)
 {
-    /// <summary>Sampled power misses a kettle now and then. Off by more over the last hours, it measures something else.</summary>
+    /// <summary>
+    /// Sampled power can miss short loads. If it differs from the counter by more than this over the last hours, it
+    /// measures something else.
+    /// </summary>
     private const double MostPowerRatio = 1.5, LeastComparedKwh = 0.5;
     private const int ComparedHours = 3;
 
-    /// <summary>Halfway to a factor of 1000: beyond it, one of the two is in the wrong unit.</summary>
+    /// <summary>
+    /// This is about the square root of 1000. Beyond this ratio, the counter or the power is in the wrong unit.
+    /// </summary>
     private const double UnitRatio = 30;
 
-    /// <summary>Where a meter without history most likely lies.</summary>
+    /// <summary>The likely range of the load of a meter without history.</summary>
     private const double LeastLikelyKw = 0.005, MostLikelyKw = 100;
 
     private readonly Queue<(double CountedKwh, double PowerKwh)> _comparisons = [];
@@ -42,7 +46,7 @@ internal sealed class SourceSelector(MeterSources sources, MeterHabits habits)
     private bool DiffersByUnit => _comparisons.Sum(one => one.CountedKwh) / _comparisons.Sum(one => one.PowerKwh)
         is (> UnitRatio and < double.PositiveInfinity) or (> 0 and < 1 / UnitRatio);
 
-    /// <summary>Takes note of an hour that is only there to show how counter and power agree.</summary>
+    /// <summary>Records how counter and power agree in an hour, without producing that hour.</summary>
     public void Compare(HourSheet sheet)
     {
         if (!sheet.AreCountersStuck && sheet.CountedImport.Quality == HourQuality.Measured
@@ -93,7 +97,10 @@ internal sealed class SourceSelector(MeterSources sources, MeterHabits habits)
         return new BookedHour(hour, isStuck || sheet.IsCorrected || (findings & retracting) != 0, findings);
     }
 
-    /// <summary>By whichever source gave the hour's energy; by the power too, where it agrees and the counters are too slow.</summary>
+    /// <summary>
+    /// Takes the quarters from the source that gave the hour's energy. If the counters are too slow, it uses power that
+    /// agrees with them.
+    /// </summary>
     private static QuarterOffsets? QuartersOf(HourSheet sheet, MeterHour hour)
     {
         bool Fits(Account import, double exportKwh) =>
@@ -104,7 +111,10 @@ internal sealed class SourceSelector(MeterSources sources, MeterHabits habits)
         return counted ?? (Fits(sheet.PowerImport, sheet.PowerExport.Kwh) ? sheet.PowerQuarters.Offsets : null);
     }
 
-    /// <summary>Standby is low for minutes, so a low value counts only if a whole hour, this one or the next, stays that low.</summary>
+    /// <summary>
+    /// Standby can be low for minutes, so low power indicates a wrong unit only if this hour or the next stays low
+    /// throughout.
+    /// </summary>
     private bool IsPowerInWrongUnit(HourSheet sheet, HourSheet? next)
     {
         bool IsLow(HourSheet? whole) => whole is not null && _habits.IsThousandth(whole.PowerImport.Kwh + whole.PowerExport.Kwh);
@@ -148,7 +158,7 @@ internal sealed class SourceSelector(MeterSources sources, MeterHabits habits)
         return isPowerBetter ? power : counted;
     }
 
-    /// <summary>A sound counter beats sampled power, unless it is the one in the wrong unit.</summary>
+    /// <summary>A valid counter is preferred to sampled power, unless the counter has the wrong unit.</summary>
     private Account SettleUnit(Account counted, Account power)
     {
         bool differsByUnit = Math.Min(counted.Kwh, power.Kwh) > 0 && Math.Max(counted.Kwh, power.Kwh) > Tolerance.LeastKwh

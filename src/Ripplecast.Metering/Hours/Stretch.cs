@@ -6,13 +6,13 @@ internal enum Basis
     /// <summary>It is the difference of two readings.</summary>
     Counted,
 
-    /// <summary>Likewise, but the readings between those two have proved false.</summary>
+    /// <summary>It is the difference of two readings, and the readings between them have proved false.</summary>
     Corrected,
 
-    /// <summary>The counter said nothing, and had nothing to count.</summary>
+    /// <summary>The counter was silent because no energy flowed.</summary>
     Idle,
 
-    /// <summary>The counter was reset or replaced, so the energy is only the least that was used.</summary>
+    /// <summary>The counter was reset or replaced, so the energy is only a lower bound.</summary>
     Step,
 
     /// <summary>The counter fell by so little that it may have run backwards.</summary>

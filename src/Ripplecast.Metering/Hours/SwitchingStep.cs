@@ -3,7 +3,9 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>Measures the load behind a relay from the steps that its switching makes in a meter's readings.</summary>
 internal static class SwitchingStep
 {
-    /// <summary>How long around a switch the readings are needed, and no other relay may switch.</summary>
+    /// <summary>
+    /// Readings are needed for this long around a switch, and no other relay may switch in that time.
+    /// </summary>
     public const long ReachMs = 300_000;
 
     /// <summary>A relay acts somewhere within its telegram, which may last two minutes.</summary>
@@ -14,7 +16,10 @@ internal static class SwitchingStep
     public static double? RiseKw(IReadOnlyList<RegisterSeries> series, long timeMs) =>
         MeanKw(series, timeMs + SettlingMs) - MeanKw(series, timeMs - TelegramMs - WindowMs);
 
-    /// <summary>The mean of the middle half of the latest steps, which other appliances disturb; null until it stands clear of 0.</summary>
+    /// <summary>
+    /// Estimates the load as the interquartile mean of the latest steps, because other appliances disturb single steps.
+    /// Returns null until it differs clearly from 0.
+    /// </summary>
     public static double? Estimate(IEnumerable<double> stepsKw)
     {
         double[] sorted = [.. stepsKw.TakeLast(MostSteps).Order()];

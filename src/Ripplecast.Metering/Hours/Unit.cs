@@ -3,9 +3,9 @@ using System.Globalization;
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>A unit of power or energy.</summary>
-/// <param name="Symbol">As it is written.</param>
+/// <param name="Symbol">The unit's symbol.</param>
 /// <param name="IsEnergy">False for power.</param>
-/// <param name="Kilo">What turns it into kW or kWh.</param>
+/// <param name="Kilo">The factor that converts it to kW or kWh.</param>
 internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
 {
     public static Unit W { get; } = new("W", false, 1e-3);
@@ -29,7 +29,7 @@ internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
         new("Wmin", true, 1e-3 / 60),
     ];
 
-    /// <summary>Their case matters, and some are words in lower case.</summary>
+    /// <summary>These symbols are matched with their case, because some are ordinary words in lower case.</summary>
     private static Unit[] Rare { get; } =
     [
         .. from prefix in new (string Symbol, double Factor)[] { ("m", 1e-3), ("c", 1e-2), ("d", 0.1), ("da", 10), ("h", 100) }
@@ -52,7 +52,7 @@ internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
         return factor is > 1e-12 and < 1e12 && Find(symbol[length..].Trim()) is { } unit && unit.IsEnergy == (isEnergy ?? unit.IsEnergy)
             ? unit.Times(factor)
             : throw new FormatException(
-                $"'{symbol}' is none of {string.Join(", ", All.Where(u => u.IsEnergy == (isEnergy ?? u.IsEnergy)).Select(u => u.Symbol))}");
+                $"'{symbol}' is not one of {string.Join(", ", All.Where(u => u.IsEnergy == (isEnergy ?? u.IsEnergy)).Select(u => u.Symbol))}");
     }
 
     public Unit Times(double factor) => factor == 1

@@ -1,29 +1,29 @@
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>What a conclusion rests on.</summary>
+/// <summary>The basis of a conclusion.</summary>
 internal enum Ground
 {
     /// <summary>The user has given it.</summary>
     Told,
 
-    /// <summary>The file, or the rules of its format.</summary>
+    /// <summary>The file or the rules of its format state it.</summary>
     Said,
 
-    /// <summary>Its numbers allow nothing else.</summary>
+    /// <summary>The numbers allow no other conclusion.</summary>
     Proved,
     Assumed,
 }
 
 internal readonly record struct Conclusion(string Text, Ground Ground);
 
-/// <summary>What has been worked out about a file, and what its reader should be warned of, in plain words.</summary>
+/// <summary>The conclusions and warnings about a file, in plain words.</summary>
 internal sealed class Evidence
 {
     public List<Conclusion> Conclusions { get; } = [];
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>The warnings by which the file itself speaks against the result.</summary>
+    /// <summary>The warnings that mean that the file's own data contradicts the result.</summary>
     public List<string> Doubts { get; } = [];
 
     public void Note(string text, Ground ground)
@@ -34,7 +34,7 @@ internal sealed class Evidence
         }
     }
 
-    /// <summary>An assumption that changes the result, with what to do if it is wrong.</summary>
+    /// <summary>Records an assumption that changes the result, with the remedy if it is wrong.</summary>
     public void Assume(string text, string cure)
     {
         Note(text, Ground.Assumed);

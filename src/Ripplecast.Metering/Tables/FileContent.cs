@@ -3,7 +3,7 @@ using System.Text.Unicode;
 
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>An unpacked file, as often as it is asked for: its beginning to know it by, its text, or its rows.</summary>
+/// <summary>An unpacked file that can be read repeatedly: its first bytes, its text, or its rows.</summary>
 internal sealed class FileContent
 {
     public const long MostBytes = 2L << 30;
@@ -11,9 +11,9 @@ internal sealed class FileContent
 
     private RowSource? _rows;
 
-    /// <param name="stream">Must be able to seek.</param>
+    /// <param name="stream">A stream that can seek.</param>
     /// <param name="options">What the user has said about the file.</param>
-    /// <exception cref="InputException">It is neither text nor a workbook.</exception>
+    /// <exception cref="InputException">The file is neither text nor a workbook.</exception>
     public FileContent(Stream stream, ReadOptions options)
     {
         Stream = stream;
@@ -36,7 +36,7 @@ internal sealed class FileContent
         Head = Encoding.GetString(head).TrimStart('\uFEFF');
         if (Head.Count(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)) > 2 + Head.Length / 100)
         {
-            throw new InputException("this is no table: it is neither text nor an Excel workbook");
+            throw new InputException("this file is not a table: it is neither text nor an Excel workbook");
         }
     }
 
@@ -50,7 +50,7 @@ internal sealed class FileContent
     /// <summary>How its text begins; empty for a workbook.</summary>
     public string Head { get; } = "";
 
-    /// <summary>Its first letter that is no space.</summary>
+    /// <summary>The first character that is not a space.</summary>
     public char Initial => Head.FirstOrDefault(letter => !char.IsWhiteSpace(letter));
 
     public Evidence Evidence { get; } = new();
@@ -72,7 +72,7 @@ internal sealed class FileContent
         int ZerosAt(int parity) => head.Take(400).Where((value, i) => i % 2 == parity && value == 0).Count();
         int zeros = Math.Min(head.Length, 400) / 5;
 
-        // The head may end inside a character. Of the code pages only the header's words depend on the choice.
+        // The head may end inside a character. A wrong code page affects only the words of the header.
         return head switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,

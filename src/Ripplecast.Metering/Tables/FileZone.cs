@@ -5,7 +5,7 @@ namespace Ripplecast.Metering.Tables;
 
 /// <summary>The time zone that a table names for its local times.</summary>
 /// <param name="Zone">The zone that the words stand for.</param>
-/// <param name="Words">As the file has them.</param>
+/// <param name="Words">The words in the file.</param>
 /// <param name="IsExact">False if the words give only a standard time, and so leave open whether the clocks change in summer.</param>
 internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool IsExact)
 {
@@ -35,7 +35,9 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
         return inColumns.Concat(above).Prepend(timeNames).Select(In).FirstOrDefault(zone => zone is not null);
     }
 
-    /// <summary>The zone in which to read the times. The file wins over the user, as far as it is exact.</summary>
+    /// <summary>
+    /// Chooses the zone in which to read the times. An exact zone in the file overrides the user's zone.
+    /// </summary>
     public DateTimeZone Settle(DateTimeZone? told, Evidence evidence)
     {
         if (!IsExact && told is not null && StandardOffset(told) == StandardOffset(Zone))

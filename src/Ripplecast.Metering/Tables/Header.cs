@@ -44,7 +44,7 @@ internal sealed record Header(string[] Names, List<Row> Above)
         bool hasSignals = units > 1 && TellsSignals(rows[units - 1]);
         int names = units - (hasSignals ? 2 : 1);
 
-        // Loggers that tell the kinds of signal leave the column of times without a name.
+        // Loggers that have a row of signal types leave the time column without a name.
         int unnamed = hasSignals ? 1 : 0;
         return names >= 0 && Filled(rows[names].Cells) + unnamed >= Filled(rows[units].Cells) ? names : null;
     }

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>Makes a table of JSON: of its longest list of records, and of all other lists whose records are like those.</summary>
+/// <summary>
+/// Turns JSON into a table. It uses the longest list of records, and all other lists with the same fields.
+/// </summary>
 internal sealed class JsonRows
 {
     /// <summary>JSON is held in memory, at about ten times its size.</summary>
@@ -30,7 +32,7 @@ internal sealed class JsonRows
             _lists.Add(new RecordList("", roots, []));
         }
 
-        // A list of days, each with a list of hours, is longer than any of those, but shorter than all together.
+        // Similar lists are added up, because a list of days can be longer than each day's list of hours.
         var alike = _lists.GroupBy(list => string.Join('\n', Fields(list.Records[0], "").Select(field => field.Name)))
             .MaxBy(lists => lists.Sum(list => list.Records.Count)) ?? throw new InputException("the JSON holds no list of records");
         _lists = [.. alike];
@@ -63,7 +65,7 @@ internal sealed class JsonRows
         }
     }
 
-    /// <summary>One value, or one a line.</summary>
+    /// <summary>Parses one JSON value, or one value a line.</summary>
     private static List<JsonElement> Parse(byte[] utf8)
     {
         var reader = new Utf8JsonReader(

@@ -15,7 +15,7 @@ internal static class LocalClock
     /// <param name="times">In the order of the file, which is what tells the two autumn hours apart.</param>
     /// <param name="zone">For times without an offset.</param>
     /// <param name="numberedMs">The length of a numbered interval.</param>
-    /// <param name="skipped">Receives the places of times that the zone's clock never showed.</param>
+    /// <param name="skipped">Receives the indexes of local times that do not exist in the zone.</param>
     public static long[] ToInstants(IReadOnlyList<RowTime> times, DateTimeZone zone, long numberedMs, ISet<int> skipped)
     {
         var instantsMs = new long[times.Count];
@@ -29,7 +29,8 @@ internal static class LocalClock
         (long FromMs, long ToMs, long OffsetMs) plain = default;
         for (int i = 0; i < times.Count; i++)
         {
-            // Numbers count the intervals that have passed, unless they run to the usual last on a day that is an hour short.
+            // Interval numbers count elapsed time, unless they reach the usual last number on a day that is an hour
+            // short.
             var (localMs, offsetS, number) = times[i];
             long laterMs = Math.Max(0, number - 1) * numberedMs;
             (localMs, laterMs) = number > 0 && lastNumbers[localMs] * numberedMs == Stamp.DayMs
@@ -79,7 +80,8 @@ internal static class LocalClock
         zone.MapLocal(Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime);
 
     /// <summary>
-    /// Of a time that stands twice, the later row is the later instant. One that stands once is later if the clock has gone back before it.
+    /// Resolves the hour that repeats in autumn. Of two rows with one time, the later row is the later instant. A
+    /// single row takes the later instant if the times have already gone back.
     /// </summary>
     private static void SplitRepeatedHour(IReadOnlyList<RowTime> times, List<int> rows, DateTimeZone zone, long changeMs, long[] instantsMs)
     {
@@ -100,7 +102,7 @@ internal static class LocalClock
             var twins = (IList<int>)byTime[localMs];
             (hasGoneBack, previousMs) = (hasGoneBack || localMs < previousMs, localMs);
 
-            // Whole blocks may stand in a file twice; then only the first and the last of the twins are sure.
+            // Whole blocks may appear twice in a file. Then only the first and the last row of each time are used.
             bool isLate = twins.Count > 1 ? row == twins[^1] : hasGoneBack;
             instantsMs[row] = twins.Count > 2 && row != twins[0] && row != twins[^1] ? Dropped : localMs - (isLate ? lateMs : earlyMs);
         }

@@ -13,7 +13,9 @@ internal static class NumberText
     /// <summary>A cell that says that there is no value.</summary>
     public static bool IsMissing(string text) => !text.Any(char.IsLetterOrDigit) || (text.Length <= 12 && text.Is(Concept.Missing));
 
-    /// <summary>Null if it is no number with this decimal mark. Thousands marks must stand every three digits.</summary>
+    /// <summary>
+    /// Returns null if the text is not a number with this decimal mark. Thousands marks must come every three digits.
+    /// </summary>
     public static double? Parse(ReadOnlySpan<char> text, char decimalMark)
     {
         text = Bare(text);

@@ -42,10 +42,10 @@ internal sealed record ReadOptions
 
     public string? Sheet { get; init; }
 
-    /// <summary>Which of an archive's files.</summary>
+    /// <summary>The name of the file to take from an archive.</summary>
     public string? Entry { get; init; }
 
-    /// <summary>Only rows with these values. Of several for one column, any will do.</summary>
+    /// <summary>Only rows with these values are read. Several values for one column are alternatives.</summary>
     public IReadOnlyList<(string Column, string Value)> RowFilters { get; init; } = [];
 
     public int? HeaderLine { get; init; }
@@ -72,7 +72,10 @@ internal sealed record ReadOptions
 
     public long MostBytes { get; init; } = FileContent.MostBytes;
 
-    /// <summary>Over all series. It bounds the hours that a few stamps far apart can spread over.</summary>
+    /// <summary>
+    /// The limit on the hours of all series together. A few timestamps far apart could otherwise create millions of
+    /// hours.
+    /// </summary>
     public long MostHours { get; init; } = 50_000_000;
 
     public CancellationToken Cancellation { get; init; }

@@ -11,7 +11,9 @@ internal readonly record struct Row(int Line, string[] Cells)
     public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
 }
 
-/// <summary>The rows of a CSV, TSV, Excel or JSON file, as often as they are asked for. It works out the separator.</summary>
+/// <summary>
+/// The rows of a CSV, TSV, Excel or JSON file, which can be read repeatedly. It detects the separator.
+/// </summary>
 internal sealed class RowSource
 {
     public const int MostLineLength = 65_536;
@@ -47,7 +49,7 @@ internal sealed class RowSource
 
     public string Description { get; }
 
-    /// <summary>'\0' if there is none.</summary>
+    /// <summary>The separator; '\0' if there is none.</summary>
     public char Separator { get; }
 
     public bool IsWorkbook => _content.Encoding is null;
@@ -90,7 +92,8 @@ internal sealed class RowSource
 
     private static string TextOf(object? cell) => cell switch
     {
-        // Excel keeps times as fractions of a day, a hair off the second; one with no date stands on its first day.
+        // Excel stores times as fractions of a day, so they are rounded to the second. A time without a date has
+        // Excel's first day.
         DateTime time => new DateTime(
             (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond, DateTimeKind.Unspecified)
             .ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
@@ -134,7 +137,7 @@ internal sealed class RowSource
     /// <summary>The chosen sheet, or else the longest: a workbook often begins with a cover.</summary>
     private IEnumerable<Row> SheetRows()
     {
-        static string Damaged() => "the workbook is damaged, locked by a password, or no workbook at all";
+        static string Damaged() => "the workbook is damaged, locked by a password, or not a workbook";
         _content.Stream.Position = 0;
         using var reader = Guarded(
             () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
@@ -160,7 +163,7 @@ internal sealed class RowSource
         }
     }
 
-    /// <summary>On damaged input the libraries throw whatever they stumble over.</summary>
+    /// <summary>Converts any exception, because the libraries throw many types on damaged input.</summary>
     private static T Guarded<T>(Func<T> read, Func<string> explain)
     {
         try

@@ -1,6 +1,8 @@
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>A date, a time of day or both, as written: which number is the day may take the whole file to tell.</summary>
+/// <summary>
+/// A date, a time of day or both, as written. The order of day and month may be known only from the whole file.
+/// </summary>
 internal record struct Stamp
 {
     public const long DayMs = 86_400_000;
@@ -19,7 +21,7 @@ internal record struct Stamp
     /// <summary>Dates with dots have the day first everywhere.</summary>
     public bool HasDots { get; private set; }
 
-    /// <summary>Up to 24:00.</summary>
+    /// <summary>The time of day, up to 24:00.</summary>
     public int? TimeOfDayMs { get; private set; }
 
     public int? OffsetS { get; private set; }
@@ -55,7 +57,8 @@ internal record struct Stamp
 
     private bool ReadDate(ref Scanner scanner)
     {
-        // A weekday's name may come first, and "mar" is one in French and Spanish: only a word before a bare day is a month.
+        // A weekday's name may come first, and "mar" is a weekday in French and Spanish. So a word is a month only
+        // before a bare day.
         int month = scanner.Word() is { Length: >= 2 } word ? Vocabulary.Month(word) : 0;
         scanner.SkipAny(" ,.");
         month = scanner.Word() is { Length: >= 3 } second ? Vocabulary.Month(second) : month;
@@ -160,7 +163,8 @@ internal record struct Stamp
             var (number, digits) = scanner.Digits();
             long minutes = digits == 4 ? number / 100 * 60 + number % 100 : number * 60 + (scanner.Skip(":") ? scanner.Digits().Value : 0);
 
-            // "01:00-02:00" could be an offset, but one that is just later than the time is far more likely its end.
+            // In "01:00-02:00" the second part could be an offset. If it is just after the time, it is taken as the end
+            // of a range.
             IsRange = mayBeRange && sign < 0 && ((minutes * 60_000 - TimeOfDayMs + DayMs) % DayMs) is > 0 and <= 3_600_000;
             OffsetS = IsRange || minutes > 18 * 60 ? null : (int)(sign * minutes * 60);
         }

@@ -1,6 +1,8 @@
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>Finds the lone dates at either end of a series, years from the rest, that a slip of the finger makes.</summary>
+/// <summary>
+/// Finds isolated dates at either end of a series that are years from the rest. They are typing errors.
+/// </summary>
 internal static class StrayDates
 {
     private const long LeastGapMs = 300 * Stamp.DayMs;
@@ -9,7 +11,7 @@ internal static class StrayDates
     /// <summary>A gap must also be this many times the series' own usual step, which may be a year.</summary>
     private const int LeastGapSteps = 20;
 
-    /// <summary>The places that are kept, of times in their order.</summary>
+    /// <summary>Returns the range of sorted times to keep.</summary>
     public static Range Kept(int count, Func<int, long> timeMs)
     {
         int first = 0, end = count;

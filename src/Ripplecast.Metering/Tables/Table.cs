@@ -10,13 +10,13 @@ internal enum CellKind
     TimeOfDay,
 }
 
-/// <param name="Index">Its place, from 0.</param>
+/// <param name="Index">Its index, from 0.</param>
 /// <param name="Name">Its header, or "column 3".</param>
 /// <param name="Kind">What it holds.</param>
-/// <param name="Sample">Its first cells that hold anything.</param>
+/// <param name="Sample">Its first cells that are not empty.</param>
 internal sealed record Column(int Index, string Name, CellKind Kind, IReadOnlyList<string> Sample);
 
-/// <summary>A file's rows with the header found and the columns sized up.</summary>
+/// <summary>A file's rows, with the header found and each column's kind detected.</summary>
 internal sealed class Table
 {
     private const int SampleRows = 2000;
@@ -51,7 +51,7 @@ internal sealed class Table
 
     public IReadOnlyList<Column> Columns { get; private set; }
 
-    /// <summary>Itself, unless it is one of several side by side.</summary>
+    /// <summary>The whole table. It differs from this one only for tables that stand side by side.</summary>
     public Table Whole { get; }
 
     /// <summary>The rows above the header.</summary>
@@ -66,7 +66,7 @@ internal sealed class Table
     public static InputException NoZone(string place) =>
         new($"{place}the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
 
-    /// <summary>Those that the user's filters let through.</summary>
+    /// <summary>The rows that pass the user's filters.</summary>
     public IEnumerable<Row> Rows()
     {
         var filters = Options.RowFilters.ToLookup(filter => Whole.Get(filter.Column).Index, filter => filter.Value);
@@ -95,7 +95,9 @@ internal sealed class Table
 
     public static string Quoted(IEnumerable<string> names) => string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
 
-    /// <summary>Settles the decimal mark by the first number that allows only one, which may be far down.</summary>
+    /// <summary>
+    /// Chooses the decimal mark from the first unambiguous number, which may be far down in the file.
+    /// </summary>
     public void ChooseDecimalMark(IReadOnlyList<Column> columns)
     {
         char? mark = Options.DecimalMark;
@@ -116,7 +118,8 @@ internal sealed class Table
         var ground = Options.DecimalMark is null ? Ground.Proved : Ground.Told;
         if (mark is null && doubt is var (at, example))
         {
-            // Every number looks like 1.234. The separator's own custom decides, unless 987 beside it speaks for thousands.
+            // Every number looks like 1.234. The usual mark for this separator is chosen, unless a value such as 987
+            // suggests thousands.
             mark = example.Contains(',') ? ',' : '.';
             bool isCustom = mark == '.'
                 ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers)
@@ -142,7 +145,9 @@ internal sealed class Table
         }
     }
 
-    /// <summary>A cell's number; NaN if it holds none. Digits that make no number are an error.</summary>
+    /// <summary>
+    /// Returns a cell's number, or NaN if it has none. A cell with digits that do not form a number is an error.
+    /// </summary>
     public double NumberAt(Row row, Column column)
     {
         string text = row[column.Index];
@@ -154,7 +159,7 @@ internal sealed class Table
         return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
             ? throw new InputException(
                 $"line {row.Line}: "
-                    + $"'{text}' in '{column.Name}' is no number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
+                    + $"'{text}' in '{column.Name}' is not a number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
             : double.NaN;
     }
 
@@ -163,7 +168,10 @@ internal sealed class Table
             ? stamp.Year == 0 ? CellKind.TimeOfDay : CellKind.Date
         : NumberText.IsNumber(text) ? CellKind.Number : CellKind.Text;
 
-    /// <summary>Lines above the header may hold dates and numbers too, but not in the same column for several rows on end.</summary>
+    /// <summary>
+    /// Finds the first data row. Lines above the header may hold dates and numbers too, but not in the same column of
+    /// several consecutive rows.
+    /// </summary>
     private static int FindFirstData(List<Row> rows)
     {
         var late = rows.Take(2 * MostLinesAbove).TakeLast(Math.Max(1, Math.Min(rows.Count, 2 * MostLinesAbove) / 2)).ToList();
@@ -183,7 +191,7 @@ internal sealed class Table
             int first = Enumerable.Range(0, rows.Count)
                 .FirstOrDefault(i => rows.Skip(i).Take(run).Count(IsData) == run, rows.FindIndex(IsData));
 
-            // Rows just before the run that are damaged or have gaps are data still, and must be judged as such.
+            // Damaged or incomplete rows just before the run are data too, and must be checked as data.
             int header = rows.FindLastIndex(Math.Max(0, first - 1), IsHeader);
             return header >= first ? first : rows.FindIndex(header + 1, row => row[column].Any(char.IsDigit) || IsData(row) || header >= 0);
         }

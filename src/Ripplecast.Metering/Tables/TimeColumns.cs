@@ -70,7 +70,7 @@ internal sealed class TimeColumns
             return new TimeColumns(table, table.Get(named), given.Count > 1 ? table.Get(given[1]) : null);
         }
 
-        // Of several, the best is one that varies, names its zone, and marks the start.
+        // The preferred column varies, names its zone, and marks the start of the interval.
         static Column? Best(IEnumerable<Column> columns) => columns
             .OrderBy(column => column.Sample.Distinct().Take(2).Count() == 1 && column.Sample.Count > 200)
             .ThenBy(column => column.Name.Says(Concept.End) && !column.Name.Says(Concept.Start))
@@ -100,8 +100,8 @@ internal sealed class TimeColumns
     /// <summary>The zone of the times that name none themselves. Null if neither the file nor the user gives one.</summary>
     public DateTimeZone? ZoneOfLocalTimes(Table table) => _fileZone?.Settle(table.Options.Zone, table.Evidence) ?? table.Options.Zone;
 
-    /// <summary>Null for a row that is no data, such as a sum or a repeated header.</summary>
-    /// <exception cref="InputException">It looks like data, but its time is none.</exception>
+    /// <summary>Returns null for a row that is not data, such as a sum or a repeated header.</summary>
+    /// <exception cref="InputException">The row looks like data, but its time is invalid.</exception>
     public RowTime? Read(Row row)
     {
         string text = row[_date.Index], timeText = _time is null ? "" : row[_time.Index];
@@ -111,7 +111,7 @@ internal sealed class TimeColumns
             : _date.Kind == CellKind.Number ? FromNumber(text) : null;
         if (date is null && stamp?.Year is > 0 and (< 1600 or >= 2200))
         {
-            // A slip in the year, which is skipped as any time before the meters is.
+            // The year is a typing error. The row is skipped like any other time that is too early.
             return new RowTime(0, 0);
         }
 
@@ -119,7 +119,7 @@ internal sealed class TimeColumns
         {
             return text.Length > 0 && char.IsAsciiDigit(text[0]) && row.Cells.Count(cell => cell.Length > 0) > 1
                 ? throw new InputException(
-                    $"line {row.Line}: '{text}' is no date" + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
+                    $"line {row.Line}: '{text}' is not a date" + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
                 : null;
         }
 
@@ -138,10 +138,13 @@ internal sealed class TimeColumns
 
         return Stamp.Parse(timeText) is { TimeOfDayMs: { } ofDayMs } ofDay
             ? new RowTime(time.LocalMs - (stamp?.TimeOfDayMs ?? 0) + ofDayMs, ofDay.OffsetS ?? time.OffsetS)
-            : throw new InputException($"line {row.Line}: '{timeText}' in '{_time.Name}' is no time of day");
+            : throw new InputException($"line {row.Line}: '{timeText}' in '{_time.Name}' is not a time of day");
     }
 
-    /// <summary>Whatever it is called: a first column of whole numbers beyond a thousand million that mostly go in one step.</summary>
+    /// <summary>
+    /// True for a column of whole numbers above a thousand million that mostly rise by one step. Its name does not
+    /// matter.
+    /// </summary>
     private static bool TicksLikeUnixTime(Column column)
     {
         var numbers = column.Sample.Take(50).Select(text => NumberText.Parse(text, '.') ?? 0).ToList();
@@ -185,7 +188,7 @@ internal sealed class TimeColumns
             return true;
         }
 
-        // Hours of consecutive days are a meter's file; hours of the same day of consecutive months are not.
+        // The order that gives consecutive days is chosen, because no meter file has one day of each month.
         bool AreConsecutive(bool isDayFirst) => seen.Values.Select(stamp => stamp.ToLocalMs(isDayFirst) / Stamp.DayMs).ToList() is var days
             && days.Max() - days.Min() < 2 * days.Count;
         return HasTimeOfDay && AreConsecutive(true) != AreConsecutive(false)

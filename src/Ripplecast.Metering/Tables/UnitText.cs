@@ -3,12 +3,14 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>What a header or a cell says of its unit: one that is understood, or words that must not be passed over.</summary>
+/// <summary>
+/// The unit in a header or a cell. It is either a known unit, or unknown words that must be reported.
+/// </summary>
 internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = null)
 {
     public bool IsGiven => Unit is not null || Unknown is not null;
 
-    /// <summary>The last unit that is named. One in brackets comes last, and "kWh/h" is still energy.</summary>
+    /// <summary>Finds the last unit in a text, which favours one in brackets. "kWh/h" counts as energy.</summary>
     public static UnitText In(string text)
     {
         if (Named(text) is not { Unit: { } unit } named)
@@ -22,13 +24,13 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
             : named;
     }
 
-    /// <summary>A cell that stands for a unit and nothing else, so that anything in it is one.</summary>
+    /// <summary>Reads a cell from a unit column, where any text is a unit.</summary>
     public static UnitText OfCell(string cell) =>
         In(cell) is { IsGiven: true } given ? given : new UnitText(null, NumberText.IsMissing(cell) ? null : cell);
 
     private static UnitText Named(string text)
     {
-        // Case tells milli from mega, and folding would part a prefix from its unit.
+        // Prefixed units are matched before folding, because case separates milli from mega and folding splits words.
         if (Prefixed().Match(text) is { Success: true } prefixed && !prefixed.Value.StartsWith('k'))
         {
             return Unit.Find(prefixed.Value) is { } known ? new UnitText(known) : new UnitText(null, prefixed.Value);

@@ -4,7 +4,7 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>What a column's name can speak of. Each is a key of config/vocabulary.yaml.</summary>
+/// <summary>The meanings that a column's name can have. Each is a key of config/vocabulary.yaml.</summary>
 internal enum Concept
 {
     Import,
@@ -74,10 +74,10 @@ internal static partial class Vocabulary
     public static string Stem(string text) => string.Join(' ', Fold(text).Split(' ', StringSplitOptions.RemoveEmptyEntries)
         .Where(word => !char.IsDigit(word[0]) && !word.Says(Concept.Tariff) && Unit.Find(word) is null));
 
-    /// <summary>The "min" of "15 min" is no minimum.</summary>
+    /// <summary>Removes durations, so that the "min" of "15 min" is not read as a minimum.</summary>
     public static string WithoutDuration(string text) => Duration().Replace(text, " ");
 
-    /// <summary>1 to 12, or 0.</summary>
+    /// <summary>The number of a month's name; 0 if the word is not one.</summary>
     public static int Month(string word) => Array.Find(_months, month => Fold(word).AsSpan(1).StartsWith(month.Beginning)).Month;
 
     private static bool CountsInside(string word) =>

@@ -6,17 +6,19 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Relays.Identification;
 
 /// <summary>One relay of a grid.</summary>
-/// <param name="Name">A name for it, made of its rule.</param>
-/// <param name="Rule">In the configuration's keys.</param>
+/// <param name="Name">A name that is derived from the rule.</param>
+/// <param name="Rule">The rule, in the configuration's keys.</param>
 /// <param name="Configuration">The line to paste under 'relays'.</param>
 /// <param name="First">The state in which it was first heard.</param>
-/// <param name="Switches">Those heard, each at the start of its telegram.</param>
-/// <param name="Expected">Those of the week ahead.</param>
+/// <param name="Switches">The switches that were heard, each dated at the start of its telegram.</param>
+/// <param name="Expected">The switches that are expected in the week ahead.</param>
 /// <param name="StepKw">How far the meter's load usually rises when it goes on; null if that is not known.</param>
 /// <param name="Steps">How many of its starts the meter's readings cover.</param>
-/// <param name="AgreeingSteps">At how many of those the load made that step.</param>
-/// <param name="IsYours">Whether it moves the meter's load, or cannot yet be told from the one that does.</param>
-/// <param name="Alike">The names of the relays that it cannot yet be told from.</param>
+/// <param name="AgreeingSteps">The number of those starts at which the load rose by the usual step.</param>
+/// <param name="IsYours">
+/// True if the relay switches a load behind the meter, or cannot yet be distinguished from one that does.
+/// </param>
+/// <param name="Alike">The names of the relays from which it cannot yet be distinguished.</param>
 internal sealed record FoundRelay(
     string Name,
     RuleKeys Rule,
@@ -30,22 +32,22 @@ internal sealed record FoundRelay(
     bool IsYours,
     IReadOnlyList<string> Alike);
 
-/// <summary>The relays on a grid, the likeliest to be the user's first.</summary>
+/// <summary>The relays on a grid.</summary>
 /// <param name="Telegrams">How many telegrams were looked at.</param>
-/// <param name="From">The first of them.</param>
-/// <param name="Until">The last.</param>
+/// <param name="From">The time of the first telegram.</param>
+/// <param name="Until">The time of the last telegram.</param>
 /// <param name="Notes">The conclusion, and what limits it, in plain words.</param>
-/// <param name="Relays">The relays.</param>
+/// <param name="Relays">The relays, sorted by how likely each is to be the user's.</param>
 internal sealed record GridReport(
     int Telegrams, Instant? From, Instant? Until, IReadOnlyList<string> Notes, IReadOnlyList<FoundRelay> Relays)
 {
-    /// <summary>From here on a step is blurred with whatever else happens between two readings.</summary>
+    /// <summary>With readings this far apart, other appliances blur a relay's step.</summary>
     private const long CoarseMinutes = 5;
 
-    /// <param name="telegrams">In any order.</param>
-    /// <param name="load">Null without a meter.</param>
-    /// <param name="calendar">For the schedule.</param>
-    /// <param name="at">Where the expected week begins. Later telegrams do not shape it.</param>
+    /// <param name="telegrams">The telegrams, in any order.</param>
+    /// <param name="load">The meter's load; null without a meter.</param>
+    /// <param name="calendar">The calendar by which schedules are learnt.</param>
+    /// <param name="at">The start of the expected week. Later telegrams are left out of the schedule.</param>
     public static GridReport Of(IEnumerable<LoggedTelegram> telegrams, LoadTrace? load, SiteCalendar calendar, Instant at)
     {
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
@@ -90,8 +92,8 @@ internal sealed record GridReport(
         foreach (var (relay, steps, _, alike) in yours.DistinctBy(one => one.Alike.Append(one.Relay).Min(other => other.Name)))
         {
             string doubt = alike.Count == 0 ? ""
-                : $" It cannot yet be told from {string.Join(", ", alike.Select(other => other.Name))}; "
-                    + "a day on which they differ will tell.";
+                : $" It has always switched together with {string.Join(", ", alike.Select(other => other.Name))}; "
+                    + "a day on which they differ will show which one is yours.";
             yield return $"{relay.Name} switches {steps!.Kw:F1} kW here: "
                 + $"the load rose by that at {steps.Agreeing.Count} of its {steps.Count} starts.{doubt}";
         }
@@ -120,9 +122,9 @@ internal sealed record GridReport(
         <= 60 =>
         [
             $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, "
-                + "and cannot part relays "
+                + "and cannot separate relays "
                 + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
         ],
-        _ => [$"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. An hour is the most; a minute is best."],
+        _ => [$"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. Readings must be at most an hour apart, and a minute is best."],
     };
 }

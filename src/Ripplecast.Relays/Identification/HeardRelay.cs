@@ -26,7 +26,9 @@ internal sealed class HeardRelay
 
     public string Name { get; }
 
-    /// <summary>The state in which it was first heard, which is no switch: it may have been so for long.</summary>
+    /// <summary>
+    /// The state in which the relay was first heard. This is not a switch, because the state may be much older.
+    /// </summary>
     public RelaySwitch? First { get; }
 
     public List<RelaySwitch> Switches { get; }

@@ -3,7 +3,10 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Relays.Identification;
 
-/// <summary>What a meter's load did each time that a relay went on. "Off" says little: a thermostat has usually opened before.</summary>
+/// <summary>
+/// Measures how a meter's load changed each time that a relay went on. Switching off is ignored, because a thermostat
+/// has usually cut the load before.
+/// </summary>
 internal sealed class LoadSteps
 {
     public const int LeastSteps = 5;
@@ -11,22 +14,29 @@ internal sealed class LoadSteps
     /// <summary>Utilities switch boilers, heat pumps and storage heaters. A smaller step is the household's own routine.</summary>
     public const double LeastKw = 0.4;
 
-    /// <summary>Few routines make a step of this size day after day.</summary>
+    /// <summary>Household routines seldom make a step of this size day after day.</summary>
     private const double LargeKw = 1;
 
-    /// <summary>A heater's power follows the voltage, and the rest of the house is never quite still.</summary>
+    /// <summary>
+    /// Steps agree within this share, because a heater's power varies with the voltage and other loads change too.
+    /// </summary>
     public const double AgreementShare = 0.25;
 
     /// <summary>A boiler may still be hot when its relay closes, and other appliances spoil some steps.</summary>
     private const double LeastAgreeingShare = 0.5;
 
-    /// <summary>The odds that chance explains it, low enough for a grid with a hundred relays.</summary>
+    /// <summary>
+    /// The highest probability of a chance agreement. It is low enough for a grid with a hundred relays.
+    /// </summary>
     private const double MostChance = 1e-5;
 
     /// <summary>Contactors and soft starters take a moment, and a log's clock may be a little off.</summary>
     private static readonly Duration _settling = Duration.FromSeconds(20), _leastDelay = Duration.FromMinutes(2);
 
-    /// <summary>Whole hours, since timers and tariffs make steps of their own at the same minute of the hour.</summary>
+    /// <summary>
+    /// The control samples lie whole hours away, because timers and tariffs cause steps at the same minute of each
+    /// hour.
+    /// </summary>
     private static readonly int[] _controlHours = [-3, -2, -1, 1, 2, 3];
 
     public LoadSteps(HeardRelay relay, List<LoggedTelegram> log, LoadTrace trace, long spacingMinutes)
@@ -68,16 +78,24 @@ internal sealed class LoadSteps
     /// <summary>The switches at which the load made the usual step.</summary>
     public List<Instant> Agreeing { get; } = [];
 
-    /// <summary>Whether the load rises with this relay beyond doubt. It may still do so because another switches with it.</summary>
+    /// <summary>
+    /// True if the load clearly rises when this relay goes on. The cause may still be another relay that switches at
+    /// the same time.
+    /// </summary>
     public bool IsClear { get; }
 
-    /// <summary>Whether the load mostly rises by much with it, though perhaps too unevenly to be clear.</summary>
+    /// <summary>
+    /// True if the load usually rises by a large amount, even if the steps are too uneven to be clear.
+    /// </summary>
     public bool IsSuspect { get; }
 
-    /// <summary>Of relays that share switches, the true one has a step at all of its own and misses none.</summary>
+    /// <summary>Ranks relays that share switches. The true relay has a step at each of its own switches.</summary>
     public int Support => 2 * Agreeing.Count - Count;
 
-    /// <summary>A restless house blurs even a large step. A small one gets no such leeway, since routines make those.</summary>
+    /// <summary>
+    /// Other loads blur a large step, so it gets a wider tolerance. A small step does not, because household routines
+    /// make small steps.
+    /// </summary>
     private static double ToleranceKw(double stepKw, List<double> controlsKw)
     {
         const double mostShare = 0.5;

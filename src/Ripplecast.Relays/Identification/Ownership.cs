@@ -3,23 +3,27 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Relays.Identification;
 
-/// <summary>A relay as a meter sees it.</summary>
-/// <param name="Relay">Inverted, if it is its "off" that switches the load on.</param>
-/// <param name="Steps">Null without a meter.</param>
-/// <param name="IsYours">Whether it moves this meter's load, or cannot be told from the one that does.</param>
-/// <param name="Alike">The relays that it cannot yet be told from.</param>
+/// <summary>What one meter's readings show about a relay.</summary>
+/// <param name="Relay">The relay. It is inverted if its "off" command switches the load on.</param>
+/// <param name="Steps">The load's steps; null without a meter.</param>
+/// <param name="IsYours">
+/// True if it switches this meter's load, or cannot be distinguished from the relay that does.
+/// </param>
+/// <param name="Alike">The relays from which it cannot yet be distinguished.</param>
 internal sealed record Finding(HeardRelay Relay, LoadSteps? Steps, bool IsYours, List<HeardRelay> Alike);
 
 /// <summary>Tells which of a grid's relays move one meter's load.</summary>
 internal static class Ownership
 {
-    /// <summary>So many switches must speak for one relay over another; fewer may be other appliances.</summary>
+    /// <summary>
+    /// One relay wins over another only by this many switches. A smaller lead may come from other appliances.
+    /// </summary>
     private const int DecisiveSwitches = 3;
 
-    /// <summary>Two telegrams in a row are one instant to a meter.</summary>
+    /// <summary>A meter cannot separate two telegrams that are this close.</summary>
     private const long SameMinutes = 4;
 
-    /// <summary>The user's first, then by how much speaks for each.</summary>
+    /// <summary>Returns the user's relays first, then the others by the size of their steps.</summary>
     public static List<Finding> Of(List<HeardRelay> relays, List<LoggedTelegram> log, LoadTrace trace)
     {
         long spacingMinutes = trace.SpacingMinutes;
@@ -32,7 +36,8 @@ internal static class Ownership
         var yours = new List<Finding>();
         while (clear is [var best, ..])
         {
-            // Relays that switch with the best one show its steps too. A second load shows at instants of its own.
+            // Relays that switch together with the best one show the same steps. A second load has its steps at other
+            // times.
             var explained = clear.FindAll(other => SharesSteps(other.Steps!, best.Steps!, spacingMinutes));
             var alike = AsGood(explained, best);
             var unclaimed = upright.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
@@ -62,7 +67,10 @@ internal static class Ownership
     private static bool SharesSteps(LoadSteps own, LoadSteps other, long spacingMinutes) =>
         2 * Shared(own.Agreeing, other.Agreeing, Math.Max(SameMinutes, spacingMinutes)) > own.Agreeing.Count;
 
-    /// <summary>A state and its complement often have a slot each, and the upright one is then the likelier.</summary>
+    /// <summary>
+    /// Utilities often send a state in one slot and its complement in another. The slot that needs no inversion is
+    /// preferred.
+    /// </summary>
     private static List<Finding> AsGood(List<Finding> rivals, Finding best)
     {
         bool HasUprightEqual(Finding one) => rivals.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
@@ -74,7 +82,10 @@ internal static class Ownership
         ];
     }
 
-    /// <summary>Coarse readings show a switch early in their interval more clearly than a later one, whichever is the cause.</summary>
+    /// <summary>
+    /// With coarse readings, an early switch in an interval shows a larger step than a late one, whichever of them
+    /// caused it.
+    /// </summary>
     private static bool FallTogether(HeardRelay one, HeardRelay other, long spacingMinutes)
     {
         List<Instant> own = one.Starts.ConvertAll(start => start.Time), others = other.Starts.ConvertAll(start => start.Time);

@@ -1,7 +1,7 @@
 namespace Ripplecast.Relays.Identification;
 
 /// <summary>The usual use of a raster: an m-of-n field that picks a group, then a pair of slots for each command, on and off.</summary>
-/// <param name="Rules">The pairs of which both on and off were heard.</param>
+/// <param name="Rules">The pairs for which both an on and an off command were heard.</param>
 /// <param name="HasGroups">Whether the field picks among several groups.</param>
 /// <param name="Explained">The share of the pulses after the field that those pairs account for.</param>
 internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double Explained)
@@ -12,7 +12,7 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
     private const double LeastRegularShare = 0.9, MostClashingShare = 0.02;
     private const double LeastExplained = 0.6, AsWellExplained = 0.95;
 
-    /// <summary>Null if the telegrams are not of this kind.</summary>
+    /// <summary>Returns null if the telegrams do not follow this scheme.</summary>
     public static PairScheme? Find(SlotLog log)
     {
         var readings = Enumerable.Range(0, Math.Clamp(log.Slots - 1, 0, LongestField + 1))
@@ -21,7 +21,8 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
             .ToList();
         double least = Math.Max(LeastExplained, AsWellExplained * readings.Select(one => one.Scheme.Explained).DefaultIfEmpty().Max());
 
-        // The slots of a 1-of-n field pass for pairs too, so of the readings that explain as much, the longest field is the true one.
+        // The slots of a 1-of-n field also look like pairs. So among equally good interpretations, the longest field is
+        // preferred.
         return readings.Where(one => one.Scheme.Explained >= least)
             .OrderBy(one => HoldsPair(log.Words, one.Length))
             .ThenByDescending(one => one.Length)
@@ -37,7 +38,10 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
     private static bool IsField(List<string> words, int length) =>
         HasFixedWeight(words, length) && words.Count(word => Weight(word, length..) > 0) >= LeastRegularShare * words.Count;
 
-    /// <summary>A pair that is in every telegram has a fixed weight too, and so can pass for the end of the field.</summary>
+    /// <summary>
+    /// A pair that is in every telegram has a fixed number of pulses too, so it can be mistaken for the end of the
+    /// field.
+    /// </summary>
     private static bool HoldsPair(List<string> words, int length) => Enumerable.Range(1, Math.Max(0, length - 2)).Any(first =>
         HasFixedWeight(words, first) && HasFixedWeight(words, first + 2) && words.DistinctBy(word => word[first..(first + 2)]).Count() > 1);
 

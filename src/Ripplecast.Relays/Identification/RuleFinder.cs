@@ -6,11 +6,11 @@ namespace Ripplecast.Relays.Identification;
 /// <summary>Lists the relays that a grid's telegrams switch.</summary>
 internal static class RuleFinder
 {
-    /// <param name="telegrams">In the order of time.</param>
-    /// <param name="notes">Takes what the user should know.</param>
+    /// <param name="telegrams">The telegrams, oldest first.</param>
+    /// <param name="notes">Receives notes for the user.</param>
     public static List<RuleKeys> Find(List<LoggedTelegram> telegrams, List<string> notes)
     {
-        // One wrong bit would otherwise make a relay of its own.
+        // Unsure telegrams are left out, because one wrong bit would look like another relay.
         var tones = ByTone(telegrams.Where(telegram => telegram.Frame.Confidence >= Frame.SureConfidence));
         var rules = new List<RuleKeys>();
         foreach (var tone in tones)
@@ -30,7 +30,7 @@ internal static class RuleFinder
         return rules;
     }
 
-    /// <summary>One group for all, unless every telegram names its tone.</summary>
+    /// <summary>Groups telegrams by their tone. If any telegram has no frequency, all form one group.</summary>
     private static List<List<LoggedTelegram>> ByTone(IEnumerable<LoggedTelegram> telegrams)
     {
         var all = telegrams.ToList();

@@ -5,7 +5,7 @@ namespace Ripplecast.Relays.Identification;
 /// <summary>How the slots of one transmitter behave over time. Slots are counted from 1.</summary>
 internal sealed class SlotLog
 {
-    /// <summary>Longer than the repeats of one command take.</summary>
+    /// <summary>This is longer than a series of repeats of one command.</summary>
     private static readonly Duration _leastHeld = Duration.FromMinutes(20);
 
     private readonly List<Instant> _times;
@@ -28,10 +28,12 @@ internal sealed class SlotLog
 
     public int Changes(int slot) => Words.Zip(Words.Skip(1)).Count(pair => pair.First[slot - 1] != pair.Second[slot - 1]);
 
-    /// <summary>Whether a slot flips about as often as a coin, in telegrams that are seldom the same.</summary>
+    /// <summary>True if the telegrams seldom repeat and the slot changes almost at random.</summary>
     public bool CarriesData(int slot) => _isVaried && Changes(slot) > Words.Count / 3;
 
-    /// <summary>Whether a slot, once it carries tone, mostly goes on doing so in later telegrams: a state, not a command.</summary>
+    /// <summary>
+    /// True if a slot usually keeps its tone in later telegrams. Such a slot carries a state and not a command.
+    /// </summary>
     public bool Holds(int slot)
     {
         int runs = 0, held = 0;

@@ -3,11 +3,11 @@ using NodaTime;
 namespace Ripplecast.Relays.Identification;
 
 /// <summary>
-/// A timer in the house can be set to a relay's usual time. It gives itself away on the days when the relay does not start.
+/// Detects a timer in the house that is set to a relay's usual time. A timer also makes its step on the days when the
+/// relay does not start.
 /// </summary>
-/// <param name="relay">The relay.</param>
 /// <param name="log">All telegrams, in the order of time.</param>
-/// <param name="riseKw">The load's step at a telegram, so many hours later.</param>
+/// <param name="riseKw">Gives the load's step a number of hours after a telegram.</param>
 internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Func<LoggedTelegram, int, double?> riseKw)
 {
     private const double SameMinutes = 10, LateHours = 6;
@@ -16,7 +16,7 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
     private readonly List<LoggedTelegram> _starts = relay.Starts;
     private readonly Dictionary<int, double> _kwByTimeOfDay = [];
 
-    /// <summary>How much of the step at a start would have come anyway; 0 as a rule.</summary>
+    /// <summary>The part of the step at a start that a timer explains. It is usually 0.</summary>
     public double KwAt(LoggedTelegram start)
     {
         int timeOfDay = (int)(start.Time.InUtc().TimeOfDay.TickOfDay / NodaConstants.TicksPerMinute / SameMinutes);
@@ -46,7 +46,9 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
         return isRegular && isWitnessed && !FollowsRelay(days.ConvertAll(day => day.Time), kw) ? kw : 0;
     }
 
-    /// <summary>Whether the whole usual step also comes when the relay starts at other times, where no timer adds to it.</summary>
+    /// <summary>
+    /// True if the full step also occurs when the relay starts at unusual times, where no timer can contribute.
+    /// </summary>
     private bool FollowsRelay(List<Instant> usualTimes, double timerKw)
     {
         var stepsKw = _starts.ToLookup(start => usualTimes.Exists(time => IsNear(start, time)), start => riseKw(start, 0));
@@ -55,7 +57,9 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
         return 2 * odd.Count(kw => kw > usualKw - timerKw / 2) > odd.Count;
     }
 
-    /// <summary>A telegram that the receiver missed looks just like a timer. Then the load is on already when its repeat comes.</summary>
+    /// <summary>
+    /// A missed telegram looks like a timer. In that case the load is already on when the telegram's repeat arrives.
+    /// </summary>
     private bool SurelyDidNotStartAt(Instant time) => relay.WasOnAt(time)
         || log.Exists(telegram => IsNear(telegram, time))
         || (_starts.Find(start => start.Time > time) is { } late && (late.Time - time).TotalHours < LateHours

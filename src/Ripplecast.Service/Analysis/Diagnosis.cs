@@ -3,7 +3,10 @@ using Ripplecast.Statistics.Diagnostics;
 
 namespace Ripplecast.Service.Analysis;
 
-/// <summary>One test with its meaning in plain words. If it could not be made it has no numbers, and the verdict says why.</summary>
+/// <summary>
+/// The result of one test, with its meaning in plain words. A test that could not be run has no numbers, and its
+/// verdict says why.
+/// </summary>
 internal sealed record Finding(string Test, double? Statistic, double? P, int? Lag, string Verdict);
 
 /// <summary>All that `diagnose` and the dashboard say about a series.</summary>

@@ -5,7 +5,9 @@ namespace Ripplecast.Service.Analysis;
 
 internal static class Periods
 {
-    /// <summary>A sinusoid much longer than the data is only a bend in it, whatever period the fit has given it.</summary>
+    /// <summary>
+    /// A period much longer than the data is called a trend, because the fit cannot determine its length.
+    /// </summary>
     public static string Describe(Component component, SeriesFile series) =>
         component.Period > 1.5 * (series.T[^1] - series.T[0]) ? "a trend" : Describe(component.Period, series.UnitS);
 

@@ -3,12 +3,16 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Ripplecast.Service.Configuration;
 
-/// <param name="Postgres">The connection string; null if it is not set and the verb might do without.</param>
-/// <param name="Listen">Where the other nodes are heard.</param>
-/// <param name="Advertised">The address by which they reach this one; null for the one that it listens on, or else its host name's.</param>
+/// <param name="Postgres">The connection string. It is null if it is not set and the verb may not need it.</param>
+/// <param name="Listen">The address on which this node listens for the other nodes.</param>
+/// <param name="Advertised">
+/// The address by which other nodes reach this one. Null means the listening address, or else that of the host name.
+/// </param>
 internal sealed record ClusterSettings(Secret? Postgres, IPEndPoint Listen, IPAddress? Advertised)
 {
-    /// <summary>With one, nodes speak TLS, and each must show a certificate from one of the <see cref="Authorities"/>.</summary>
+    /// <summary>
+    /// If this is set, nodes use TLS, and each must show a certificate from one of the <see cref="Authorities"/>.
+    /// </summary>
     public X509Certificate2? Certificate { get; init; }
 
     public X509Certificate2Collection? Authorities { get; init; }
@@ -72,13 +76,15 @@ internal static class ClusterSection
 
         if (settings.Listen.Port == 0)
         {
-            map.Fail("listen", "the other nodes must be told a port, so it cannot be 0");
+            map.Fail("listen", "the port cannot be 0, because the other nodes must know it");
         }
 
         return settings;
     }
 
-    /// <summary>A verb that works on the stored data needs this one secret, and says so itself if it is missing.</summary>
+    /// <summary>
+    /// Reads the connection string even if other secrets are skipped, because verbs that open the stored data need it.
+    /// </summary>
     private static Secret? PeekAtPostgres(YamlMap map, ConfigFolder folder)
     {
         string? text = map.Text("postgres_env") is { } variable ? Environment.GetEnvironmentVariable(variable)

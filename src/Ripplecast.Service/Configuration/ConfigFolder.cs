@@ -3,8 +3,9 @@ using System.Security.Cryptography;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>The configuration's folder, which its paths are relative to.</summary>
-/// <param name="path">The folder.</param>
-/// <param name="readsSecrets">False for a verb that talks to nobody, and must work for a user who has no passwords or keys.</param>
+/// <param name="readsSecrets">
+/// False for a verb that opens no connection. Such a verb must work for a user who cannot read the passwords and keys.
+/// </param>
 internal sealed class ConfigFolder(string path, bool readsSecrets)
 {
     public bool ReadsSecrets => readsSecrets;

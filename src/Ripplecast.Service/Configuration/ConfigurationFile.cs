@@ -6,7 +6,9 @@ using Ripplecast.Telegrams;
 
 namespace Ripplecast.Service.Configuration;
 
-/// <summary>Reads and checks the configuration. It goes on after a fault, so that all are listed at once.</summary>
+/// <summary>
+/// Reads and checks the configuration. It continues after an error, so that all errors are listed at once.
+/// </summary>
 internal static class ConfigurationFile
 {
     public const string UsualDiscoveryPrefix = "homeassistant";
@@ -22,10 +24,10 @@ internal static class ConfigurationFile
         }
     }
 
-    /// <exception cref="InputException">It has faults; the message lists each with its line.</exception>
+    /// <exception cref="InputException">The file has errors. The message lists each with its line.</exception>
     public static ServiceSettings Load(string path, bool readsSecrets = true) => Parse(ReadText(path), path, readsSecrets);
 
-    /// <summary>The same for a text that stands in for the file at a path.</summary>
+    /// <summary>Parses a text as if it were the file at a path.</summary>
     public static ServiceSettings Parse(string text, string path, bool readsSecrets = true)
     {
         var errors = new List<YamlError>();

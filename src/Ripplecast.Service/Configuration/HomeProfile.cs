@@ -3,12 +3,14 @@ using System.Text.Json;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>Where Home Assistant is reached.</summary>
-/// <param name="Url">As a browser would open it, or the Supervisor's proxy to it.</param>
-/// <param name="Token">Null for a verb that talks to nobody.</param>
-/// <param name="WeatherEntity">Null for the first that has an hourly forecast.</param>
+/// <param name="Url">The address that a browser would open, or that of the Supervisor's proxy.</param>
+/// <param name="Token">The access token; null for a verb that opens no connection.</param>
+/// <param name="WeatherEntity">The weather entity; null for the first one that has an hourly forecast.</param>
 internal sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? WeatherEntity)
 {
-    /// <summary>What it said last; null until it has been reached once.</summary>
+    /// <summary>
+    /// The site as Home Assistant last described it; null until Home Assistant has been reached once.
+    /// </summary>
     public HomeProfile? Profile { get; init; }
 }
 
@@ -24,8 +26,8 @@ internal enum EnergyKind
 internal sealed record EnergyMeter(string Name, EnergyKind Kind, IReadOnlyList<string> Imports, IReadOnlyList<string> Exports);
 
 /// <summary>
-/// What Home Assistant says about the site, which completes the configuration. It is kept beside the database, so that the service
-/// starts while Home Assistant is away, and other verbs know its meters.
+/// Home Assistant's description of the site, which completes the configuration. It is saved beside the database, so
+/// that the service can start while Home Assistant is down and other verbs know its meters.
 /// </summary>
 internal sealed record HomeProfile(string Timezone, string? Country, double? Latitude, double? Longitude, IReadOnlyList<EnergyMeter> Meters)
 {
@@ -34,7 +36,7 @@ internal sealed record HomeProfile(string Timezone, string? Country, double? Lat
     private static readonly JsonSerializerOptions _strict =
         new(Json.Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
 
-    /// <summary>Null if there is none, or if it is damaged: it is then fetched again.</summary>
+    /// <summary>Returns null if the file is missing or damaged. The profile is then fetched again.</summary>
     public static HomeProfile? Load(string dataDirectory)
     {
         try

@@ -14,13 +14,13 @@ internal sealed class MeterSection(
     public const int UsualFleetSize = 1000;
     private const int LargestFleetSize = 100_000;
 
-    /// <summary>Stands for the topic of Home Assistant's meters.</summary>
+    /// <summary>Takes the place of the topic for meters that come from Home Assistant.</summary>
     private const string HomeTopic = "Home Assistant";
 
     private readonly HashSet<string> _names = [], _topics = [];
     private readonly List<MeterSettings> _wanting = [];
 
-    /// <summary>What is to be said of the sums that were left out.</summary>
+    /// <summary>A warning for each sum that was left out.</summary>
     public List<string> LeftOut { get; } = [];
 
     public List<MeterSettings> Read(YamlMap root)
@@ -36,7 +36,9 @@ internal sealed class MeterSection(
         return all.FindAll(entry => !Wants(entry));
     }
 
-    /// <summary>The Energy dashboard's meters, led by their sum. One whose name is taken gets "ha-" before it.</summary>
+    /// <summary>
+    /// Lists the Energy dashboard's meters after their sum. A meter whose name is taken gets the prefix "ha-".
+    /// </summary>
     private List<MeterSettings> HomeMeters()
     {
         MeterSettings Entry(string name, string topic)
@@ -59,7 +61,7 @@ internal sealed class MeterSection(
         return consumption is null ? meters : [consumption, .. meters];
     }
 
-    /// <summary>Terms are added one by one, so a circle is found by the one that would close it.</summary>
+    /// <summary>Terms are added one by one, so the term that would close a cycle is the one that is reported.</summary>
     private void AddTerm(YamlMap map, MeterSettings sum, string term, List<MeterSettings> all)
     {
         MeterSettings? Find(string name) =>
@@ -70,14 +72,14 @@ internal sealed class MeterSection(
         var part = Find(isSubtracted ? term[1..] : term);
         if (part is null && home is not null)
         {
-            // Its meters are not known before the first start, and a change made there must not keep the service from starting.
+            // Home Assistant's meters are unknown before the first start, and a change there must not prevent a start.
             _wanting.Add(sum);
             LeftOut.Add($"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
         }
         else if (part is null)
         {
             map.Fail(
-                "sum", $"'{term}' is no meter, and no fleet's topic; there are: {string.Join(", ", all.Select(entry => entry.Label))}");
+                "sum", $"'{term}' is neither a meter nor a fleet's topic; there are: {string.Join(", ", all.Select(entry => entry.Label))}");
         }
         else if (Contains(part))
         {
@@ -107,7 +109,7 @@ internal sealed class MeterSection(
         return new MeterSettings(feed, options, own) { SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L };
     }
 
-    /// <summary>A sum's feed has a name, and nothing to listen to.</summary>
+    /// <summary>A sum gets a feed with a name but without a topic.</summary>
     private Feed ReadSum(YamlMap map)
     {
         if (map.Texts("sum").Count == 0)
@@ -117,7 +119,7 @@ internal sealed class MeterSection(
 
         if (map.Has("topic"))
         {
-            map.Fail("topic", "a sum has no topic; its parts have");
+            map.Fail("topic", "a sum has no topic, because it takes its hours from its parts");
         }
 
         return new Feed(ConfigurationFile.UniqueName(map, _names), MeterSettings.NoTopic, new FeedMapping([]));
@@ -138,7 +140,7 @@ internal sealed class MeterSection(
 
         if (isFleet && (mapping.Rules.Any(rule => rule.Topic is not ("" or ['/', ..])) || !_topics.Add(topic)))
         {
-            map.Fail("topic", "a fleet needs a topic that no other has, and can read only that and topics below it");
+            map.Fail("topic", "a fleet needs a topic that no other fleet has, and can read only that topic and topics below it");
         }
 
         var feed = new Feed(isFleet && !map.Has("name") ? "" : ConfigurationFile.UniqueName(map, _names), topic, mapping)

@@ -62,7 +62,7 @@ internal static class NetworkSection
         return settings;
     }
 
-    /// <exception cref="FormatException">It is empty or has a wildcard.</exception>
+    /// <exception cref="FormatException">The text is empty or has a wildcard.</exception>
     public static string CheckedTopic(string text) =>
         text.Length == 0 || text.Any(letter => letter is '+' or '#' || char.IsControl(letter)) || text.EndsWith('/')
             ? throw new FormatException($"'{text}' must be a plain topic, without '+', '#' or a closing '/'")
@@ -80,13 +80,13 @@ internal static class NetworkSection
         : throw new FormatException("expected an address that begins with http:// or https://");
 
     public static IPAddress ParseAddress(string text) =>
-        IPAddress.TryParse(text, out var address) ? address : throw new FormatException($"'{text}' is no IP address");
+        IPAddress.TryParse(text, out var address) ? address : throw new FormatException($"'{text}' is not an IP address");
 
     public static IPEndPoint ParseEndpoint(string text) =>
         IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.Ordinal), out var endpoint)
             && text.LastIndexOf(':') > text.LastIndexOf(']') && !text.StartsWith(':')
             ? endpoint
-            : throw new FormatException($"'{text}' is no address and port such as 127.0.0.1:8080");
+            : throw new FormatException($"'{text}' is not an address and port such as 127.0.0.1:8080");
 
     private static void RequireGuard(YamlMap map, IPEndPoint listen, string secret, string waiver, bool isGuarded = false)
     {

@@ -11,7 +11,9 @@ internal sealed record QualitySettings
     /// <summary>A factor for each harmonic order that has one.</summary>
     public IReadOnlyDictionary<int, double> Corrections { get; init; } = new Dictionary<int, double>();
 
-    /// <summary>A year and a month, so that a week can be held against the same week a year before.</summary>
+    /// <summary>
+    /// The default is a year and a month, so that a week can be compared with the same week a year before.
+    /// </summary>
     public int KeepDays { get; init; } = 400;
 }
 
@@ -45,7 +47,7 @@ internal static class QualitySection
             double? factor = map.Number(key, LeastCorrection, MostCorrection);
             if (!int.TryParse(key, out int order) || order is < 2 or > QualityOptions.HighestOrder)
             {
-                map.Fail(key, $"'{key}' is no harmonic order from 2 to {QualityOptions.HighestOrder}");
+                map.Fail(key, $"'{key}' is not a harmonic order from 2 to {QualityOptions.HighestOrder}");
             }
             else if (factor is not null)
             {

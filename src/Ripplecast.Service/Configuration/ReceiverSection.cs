@@ -92,7 +92,7 @@ internal static class ReceiverSection
     {
         List<int> Slots(string key) => map.ParsedList(key, text => int.TryParse(text, out int slot) && slot is >= 1 and <= 1000
             ? slot
-            : throw new FormatException($"'{text}' is no slot; they are counted from 1"));
+            : throw new FormatException($"'{text}' is not a slot number; slots are counted from 1"));
         var bySlots = new RelayRule(Slots("on_slots"), Slots("off_slots"))
         {
             Preselection = Slots("preselection"),
@@ -104,7 +104,7 @@ internal static class ReceiverSection
         bool isInverted = map.Flag("invert") ?? false;
         if (((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1 || (!map.Has("on_slots") && bySlots.LastSlot > 0))
         {
-            map.Fail("name", "a relay needs exactly one of 'decabit', 'hdo' and 'on_slots', and only the last takes further slots");
+            map.Fail("name", "a relay needs exactly one of 'decabit', 'hdo' and 'on_slots', and the other slot keys work only with 'on_slots'");
             return null;
         }
 
@@ -142,7 +142,7 @@ internal static class ReceiverSection
     private static double ParseTone(string text, int? rateHz) =>
         !double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double hz)
             || hz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz)
-            ? throw new FormatException($"'{text}' is no tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz")
+            ? throw new FormatException($"'{text}' is not a tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz")
             : 2 * hz >= rateHz ? throw new FormatException($"{hz} Hz is above half the sample rate of {rateHz} Hz")
             : hz;
 }

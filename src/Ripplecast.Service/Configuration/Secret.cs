@@ -8,10 +8,10 @@ internal sealed class Secret(string value)
 {
     public string Reveal() => value;
 
-    /// <summary>Takes the same time however much of a guess is right.</summary>
+    /// <summary>Compares in constant time, so that the duration does not reveal how much of a guess is right.</summary>
     public bool Matches(string? guess) => guess is not null && CryptographicOperations.FixedTimeEquals(Hash(guess), Hash(value));
 
-    /// <summary>Proves that a text was issued by someone who knows the secret, without giving that away.</summary>
+    /// <summary>Signs a text with the secret. The signature does not reveal the secret.</summary>
     public string Sign(string text) =>
         Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(value), Encoding.UTF8.GetBytes(text)));
 

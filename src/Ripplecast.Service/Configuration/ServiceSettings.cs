@@ -24,10 +24,10 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     /// <summary>Home Assistant's discovery prefix; null if discovery is off.</summary>
     public string? DiscoveryPrefix { get; init; } = ConfigurationFile.UsualDiscoveryPrefix;
 
-    /// <summary>Null unless it is a source.</summary>
+    /// <summary>Null unless Home Assistant is a source of meters.</summary>
     public HomeAssistantSettings? HomeAssistant { get; init; }
 
-    /// <summary>Why sums that name a meter which Home Assistant does not have are not among the meters.</summary>
+    /// <summary>A warning for each sum that was left out because Home Assistant lacks one of its meters.</summary>
     public IReadOnlyList<string> LeftOut { get; init; } = [];
 
     public WeatherSettings Weather { get; init; } = new();
@@ -44,15 +44,15 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public IReadOnlyList<MeterSettings> Meters { get; init; } = [];
 
-    /// <summary>All that are known, the user's too.</summary>
+    /// <summary>The built-in protocols and the user's own.</summary>
     public ProtocolCatalog Protocols { get; init; } = ProtocolCatalog.BuiltIn;
 
-    /// <summary>Likewise.</summary>
+    /// <summary>The built-in presets and the user's own.</summary>
     public IReadOnlyList<Preset> Presets { get; init; } = [];
 
     public bool IsSimulated { get; init; }
 
-    /// <summary>What is allowed, but likely to be a mistake.</summary>
+    /// <summary>Warnings about settings that are allowed but are likely to be mistakes.</summary>
     public IEnumerable<string> Warnings =>
         Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).Concat(LeftOut).OfType<string>().Distinct();
 
@@ -62,7 +62,10 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public string DatabasePath => Path.Combine(DataDirectory, "ripplecast.db");
 
-    /// <summary>The entry that a meter belongs to: its own, or the fleet with its topic, or else the fleet whose names it fits.</summary>
+    /// <summary>
+    /// Finds a meter's entry. It tries the meter's own entry, then the fleet with its topic, then the fleet whose name
+    /// is a prefix of its name.
+    /// </summary>
     public MeterSettings? EntryOf(string meter, string? topic) =>
         Meters.FirstOrDefault(entry => !entry.Feed.IsFleet && entry.Feed.Name == meter)
         ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && entry.Feed.Topic == topic)
@@ -77,11 +80,12 @@ internal sealed record HttpSettings
     public Secret? Token { get; init; }
 
     /// <summary>
-    /// A proxy that has authenticated its users, and shows the page in a frame. With one, all other peers need the token.
+    /// The address of a proxy that authenticates users and shows the page in a frame. If it is set, all other peers
+    /// need the token.
     /// </summary>
     public IPAddress? IngressPeer { get; init; }
 
-    /// <summary>Names that the service may be called by, besides its addresses, "localhost" and the machine's own.</summary>
+    /// <summary>Host names that requests may use, besides IP addresses, "localhost" and the machine's name.</summary>
     public IReadOnlyList<string> Hosts { get; init; } = [];
 
     public X509Certificate2? Certificate { get; init; }
@@ -123,14 +127,14 @@ internal sealed record WeatherSettings
 
 internal sealed record WeatherSensor(string Topic, string Path);
 
-/// <summary>The two addresses, each with the site's coordinates.</summary>
+/// <summary>The addresses of the forecast and of the archive, each with the site's coordinates.</summary>
 internal sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);
 
 /// <param name="Name">Its name in topics and routes.</param>
 /// <param name="Source">Where its samples come from.</param>
-/// <param name="Channel">Counted from 1.</param>
+/// <param name="Channel">The channel of the source, counted from 1.</param>
 /// <param name="Options">What it listens for.</param>
-/// <param name="RecordingsMb">How much room the WAV files around its frames may take; 0 keeps none.</param>
+/// <param name="RecordingsMb">The disk space for WAV files of its frames; 0 keeps none.</param>
 internal sealed record ReceiverSettings(string Name, SourceSettings Source, int Channel, ReceiverOptions Options, double RecordingsMb = 0)
 {
     /// <summary>Null if it does not measure power quality.</summary>
@@ -142,32 +146,38 @@ internal sealed record ReceiverSettings(string Name, SourceSettings Source, int 
 /// <param name="Relays">The relays that may be behind it.</param>
 internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadOnlyList<string> Relays)
 {
-    /// <summary>What stands for a sum's topic.</summary>
+    /// <summary>Takes the place of the topic for a sum.</summary>
     public const string NoTopic = "";
 
-    /// <summary>What it is the sum of; empty for a meter with a feed of its own.</summary>
+    /// <summary>The terms of a sum; empty for a meter with a feed of its own.</summary>
     public List<SumTerm> Terms { get; } = [];
 
     public bool IsSum => Terms.Count > 0;
 
-    /// <summary>Set for a meter whose hours are Home Assistant's.</summary>
+    /// <summary>Set for a meter whose hours come from Home Assistant's statistics.</summary>
     public EnergyMeter? Statistics { get; init; }
 
     public bool HasReadings => !IsSum && Statistics is null;
 
-    /// <summary>A fleet that may grow beyond the usual size. What its forecasts do not need is put off, to keep restarts short.</summary>
+    /// <summary>
+    /// True for a fleet that may exceed the usual size. Such a fleet postpones work that forecasts do not need, so that
+    /// restarts stay short.
+    /// </summary>
     public bool IsLarge => Feed.MostMeters > MeterSection.UsualFleetSize;
 
-    /// <summary>Whether a fleet is among its parts, or theirs.</summary>
+    /// <summary>True for a sum that contains a fleet, directly or through another sum.</summary>
     public bool HasFleet => Terms.Exists(term => term.Part.Feed.IsFleet || term.Part.HasFleet);
 
-    /// <summary>After how long without a reading a meter counts as silent; null to go by how often it reports.</summary>
+    /// <summary>
+    /// The time without a reading after which a meter counts as silent; null to derive it from the meter's reporting
+    /// interval.
+    /// </summary>
     public long? SilentAfterMs { get; init; }
 
-    /// <summary>Stands for all of its meters in metrics.</summary>
+    /// <summary>Identifies the entry in metrics: its name, or the topic of a fleet without a name.</summary>
     public string Label => Feed.Name.Length > 0 ? Feed.Name : Feed.Topic;
 
-    /// <summary>The same in topics.</summary>
+    /// <summary>Identifies the entry in MQTT topics, where a wildcard is not allowed.</summary>
     public string AlarmName => Feed.Name.Length > 0 ? Feed.Name : Names.From(Feed.Topic.Split('/').Where(level => level != "+"));
 }
 

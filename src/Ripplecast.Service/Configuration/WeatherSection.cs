@@ -20,7 +20,9 @@ internal static class WeatherSection
         return map.Parsed(topicKey, NetworkSection.CheckedTopic) is { } topic ? new WeatherSensor(topic, path) : null;
     }
 
-    /// <summary>Whoever names a server of their own does not want the public one asked for the archive either.</summary>
+    /// <summary>
+    /// If the user names a forecast server, the archive defaults to the same server and not to the public one.
+    /// </summary>
     private static OpenMeteoSettings? ReadOpenMeteo(YamlMap map, HomeAssistantSettings? home)
     {
         map.Require(home is null ? ["latitude", "longitude"] : []);

@@ -8,19 +8,24 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Hosting;
 
 /// <summary>
-/// Lets raw readings, rejected frames and envelopes expire, but never hours or telegrams. It also gives unused memory back.
+/// Deletes old raw readings, rejected frames and envelopes, and returns unused memory to the system. It never deletes
+/// hours or telegrams.
 /// </summary>
 internal sealed class Housekeeping(
     ServiceSettings settings, Database database, IMeterStore store, MeterDirectory meters, WallClock clock, Health health)
     : BackgroundService
 {
-    /// <summary>The first round waits as long, by when a clock that was wrong at boot has mostly been set.</summary>
+    /// <summary>
+    /// The first round also waits this long. By then a clock that was wrong at boot has usually been set.
+    /// </summary>
     private const double EveryS = 3600;
 
-    /// <summary>Most garbage is from starting, which is over after this long.</summary>
+    /// <summary>Start-up makes most of the garbage, and is over after this time.</summary>
     private const double FirstTrimS = 10;
 
-    /// <summary>A larger heap is collected often enough, and the pause would be more than a sound card's buffer.</summary>
+    /// <summary>
+    /// The runtime collects a larger heap often enough, and a forced collection would overrun a sound card's buffer.
+    /// </summary>
     private const long LargestTrimmedBytes = 50_000_000;
 
     public async Task RunOnceAsync()
@@ -54,7 +59,7 @@ internal sealed class Housekeeping(
         }
     }
 
-    /// <summary>A small site makes too little garbage for the runtime to see a need to collect it.</summary>
+    /// <summary>Forces a collection, because a small site makes too little garbage to trigger one.</summary>
     private static void TrimHeap()
     {
         if (GC.GetTotalMemory(forceFullCollection: false) < LargestTrimmedBytes)

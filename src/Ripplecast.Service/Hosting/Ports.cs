@@ -5,7 +5,7 @@ namespace Ripplecast.Service.Hosting;
 
 internal static class Ports
 {
-    /// <summary>Why nothing can listen there; null if something can.</summary>
+    /// <summary>Returns the error that prevents listening on an endpoint; null if the endpoint is free.</summary>
     public static SocketException? Refusal(IPEndPoint endpoint)
     {
         try
@@ -20,8 +20,8 @@ internal static class Ports
         }
     }
 
-    /// <summary>Servers start late, and by then the pipelines would be under way.</summary>
-    /// <exception cref="InputException">Nothing can listen there.</exception>
+    /// <summary>Checks a port early, because the servers start only after the pipelines are running.</summary>
+    /// <exception cref="InputException">The port cannot be opened.</exception>
     public static void Require(IPEndPoint endpoint, string server, string key)
     {
         if (Refusal(endpoint) is { } error)
@@ -32,7 +32,7 @@ internal static class Ports
         }
     }
 
-    /// <summary>A machine without IPv6 has no such loopback, which takes nothing away.</summary>
+    /// <summary>On a machine without IPv6, only the IPv4 loopback address counts.</summary>
     public static bool IsFreeOnLoopback(int port) => !Array.Exists([IPAddress.Loopback, IPAddress.IPv6Loopback], address =>
         Refusal(new IPEndPoint(address, port))?.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied);
 }

@@ -6,7 +6,9 @@ namespace Ripplecast.Service.Hosting;
 
 internal static class Workers
 {
-    /// <summary>Workers stop in the opposite order, so each drains into one that still runs.</summary>
+    /// <summary>
+    /// Registers a worker. Workers stop in the opposite order, so each can hand its last items to one that still runs.
+    /// </summary>
     public static IServiceCollection Run<T>(this IServiceCollection services)
         where T : class, IHostedService
     {

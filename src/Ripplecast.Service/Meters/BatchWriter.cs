@@ -4,7 +4,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Hands a batch to the owners of its meters and to the weather, and tries again until the store has taken it.</summary>
+/// <summary>
+/// Hands a batch to the meters' owners and to the weather. It retries until the store has accepted the batch.
+/// </summary>
 internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodRequests periods, Health health, ServiceMetrics metrics)
 {
     public async Task StoreAsync(MessageBatch batch, CancellationToken stopping)
@@ -16,7 +18,8 @@ internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodR
             return true;
         }, stopping));
 
-        // A model that is about to learn an hour must find its weather whole. Otherwise the two may share a commit.
+        // An urgent batch may complete an hour, whose weather must be stored before the model learns it. Otherwise
+        // weather and readings may share a commit.
         var weathering = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
         if (batch.IsUrgent)
         {

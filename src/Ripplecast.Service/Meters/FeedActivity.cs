@@ -6,11 +6,13 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Service.Meters;
 
 /// <param name="HasRead">Whether any message has given a reading.</param>
-/// <param name="Last">Until then, the last one.</param>
-/// <param name="Reason">Why that was skipped; null if it held nothing that was looked for.</param>
+/// <param name="Last">The last message, as long as none has given a reading.</param>
+/// <param name="Reason">Why that message was skipped; null if it held none of the mapped values.</param>
 internal sealed record Heard(bool HasRead, FeedMessage Last, Skip? Reason);
 
-/// <summary>What has come on each entry's topics, for the <see cref="FeedMonitor"/> to judge.</summary>
+/// <summary>
+/// Records what has arrived on each entry's topics. The <see cref="FeedMonitor"/> derives the entry's state from it.
+/// </summary>
 internal sealed class FeedActivity
 {
     private readonly ConcurrentDictionary<string, Heard> _heard = new();
@@ -18,7 +20,7 @@ internal sealed class FeedActivity
     /// <summary>Set when a feed's state or a meter's alarm may have changed.</summary>
     public WakeSignal Signal { get; } = new();
 
-    /// <summary>By the entries' labels.</summary>
+    /// <summary>The activity of each entry, by the entry's label.</summary>
     public IReadOnlyDictionary<string, Heard> Heard => _heard;
 
     public void Hear(MeterSettings entry, FeedMessage message, FeedResult result)
@@ -30,7 +32,7 @@ internal sealed class FeedActivity
         }
     }
 
-    /// <summary>Also for what another node has heard.</summary>
+    /// <summary>Records an entry's activity, which may also come from another node.</summary>
     public void Note(string entry, Heard heard)
     {
         var before = _heard.GetValueOrDefault(entry);

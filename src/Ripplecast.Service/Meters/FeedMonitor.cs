@@ -16,21 +16,20 @@ internal enum FeedState
     NoMatch,
     Reading,
 
-    /// <summary>Its meter, or some of its fleet, have stopped.</summary>
+    /// <summary>The meter, or part of the fleet, has stopped reporting.</summary>
     Silent,
 }
 
 /// <summary>How one entry of the configuration's meters is doing.</summary>
-/// <param name="Name">The meter, or what stands for a fleet in alarms.</param>
-/// <param name="Topic">As configured.</param>
-/// <param name="State">In a word.</param>
-/// <param name="Detail">In plain words, with what to do; null while all is well.</param>
+/// <param name="Name">The meter's name, or the name that a fleet has in alarms.</param>
+/// <param name="Topic">The configured topic.</param>
+/// <param name="Detail">The problem and its remedy in plain words; null if there is no problem.</param>
 /// <param name="Keys">The paths in the last message that gave no reading.</param>
-/// <param name="Presets">The presets that would read it.</param>
+/// <param name="Presets">The presets that would read that message.</param>
 internal sealed record FeedStatus(
     string Name, string Topic, FeedState State, string? Detail, IReadOnlyList<string> Keys, IReadOnlyList<string> Presets);
 
-/// <summary>Shows a mistake in a meter's topic or mapping for what it is, and raises the alarms about meters.</summary>
+/// <summary>Explains mistakes in a meter's topic or mapping, and raises the alarms about meters.</summary>
 internal sealed class FeedMonitor(
     ServiceSettings settings, IMeters meters, FeedActivity activity, WallClock clock, Alarms alarms, Health health, ILogger logger)
     : BackgroundService
@@ -43,7 +42,7 @@ internal sealed class FeedMonitor(
 
     private readonly Dictionary<string, FeedState> _logged = [];
 
-    /// <summary>In the order of the configuration.</summary>
+    /// <summary>The status of each entry, in the order of the configuration.</summary>
     public IReadOnlyList<FeedStatus> Statuses { get; private set; } = [];
 
     public override Task StartAsync(CancellationToken cancellationToken)
@@ -52,12 +51,12 @@ internal sealed class FeedMonitor(
         return base.StartAsync(cancellationToken);
     }
 
-    /// <summary>Silence sends no message, so it is looked for.</summary>
+    /// <summary>Polls the meters, because no event marks the start of a silence.</summary>
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         while (await activity.Signal.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
         {
-            await health.ContainAsync("survey of meters", async () => Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
+            await health.ContainAsync("summary of meters", async () => Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
         }
     }
 

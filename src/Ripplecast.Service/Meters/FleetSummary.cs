@@ -2,10 +2,12 @@ namespace Ripplecast.Service.Meters;
 
 internal sealed record Concern(string Meter, string Reason);
 
-/// <summary>How the meters of one entry are doing, or some of them. The totals are of those that have a forecast.</summary>
+/// <summary>
+/// The state of the meters of one entry, or of a part of them. The totals cover the meters that have a forecast.
+/// </summary>
 internal sealed record FleetSummary(string Entry)
 {
-    /// <summary>Of the silent meters and of the concerns, the first so many by name are kept.</summary>
+    /// <summary>The lists of silent meters and of concerns keep this many names, in alphabetical order.</summary>
     private const int MostNamed = 25;
 
     public int Meters { get; init; }

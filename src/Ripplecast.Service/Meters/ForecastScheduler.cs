@@ -8,16 +8,20 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>
-/// Asks the meters that are due to renew their forecasts, a few at a time, so that a fleet's owners are free for their readings.
+/// Renews the forecasts that are due. It runs only a few at a time, so that a fleet's owners stay free to take
+/// readings.
 /// </summary>
 internal sealed class ForecastScheduler(
     MeterSite site, MeterDirectory meters, MeterReports reports, ClockMonitor clock, Health health, ServiceMetrics metrics)
     : BackgroundService
 {
-    /// <summary>Each spends part of its time waiting for a commit. In a cluster reads wait too, and many share a round trip.</summary>
+    /// <summary>
+    /// There are more workers than cores, because each waits for commits. In a cluster they also wait for reads, which
+    /// share round trips.
+    /// </summary>
     private readonly int _workers = (site.Settings.Cluster is null ? 3 : 16) * Environment.ProcessorCount;
 
-    /// <summary>Bounded by the number of meters, each of which is in it at most once.</summary>
+    /// <summary>The queue holds each meter at most once, so the number of meters bounds it.</summary>
     private readonly Channel<MeterHandle> _due = Channel.CreateUnbounded<MeterHandle>();
     private int _pending;
     private long _revision;
@@ -39,7 +43,7 @@ internal sealed class ForecastScheduler(
         }
     }
 
-    /// <summary>For a change of the weather, which all meters share.</summary>
+    /// <summary>Renews every meter, for example after the shared weather has changed.</summary>
     public void RequestAll(Instant? changedFrom = null)
     {
         foreach (var meter in meters.All)
@@ -74,7 +78,9 @@ internal sealed class ForecastScheduler(
             Interlocked.Decrement(ref _pending);
         });
 
-    /// <summary>A meter that has moved, before or meanwhile, is the next node's to renew, and no fault of the store.</summary>
+    /// <summary>
+    /// If the meter has moved to another node, that node renews it. The failed call is then no error of the store.
+    /// </summary>
     private static async Task<Renewal> TryRenewAsync(MeterHandle meter, Instant? changedFrom)
     {
         try

@@ -32,7 +32,9 @@ internal sealed record ForecastView(
                 Round(hour.Mean - hour.Parts.Relays))),
         ]);
 
-    /// <summary>The same with a row for each step. The band is the hour's, moved with the mean.</summary>
+    /// <summary>
+    /// Returns this forecast with a row for each step. Each step takes the hour's band, shifted with the mean.
+    /// </summary>
     public ForecastView InSteps(QuarterPattern pattern, int minutes)
     {
         double floorKw = Hours.Any(hour => hour.P10 < 0 || hour.Mean < 0) ? double.NegativeInfinity : 0;
@@ -48,6 +50,6 @@ internal sealed record ForecastView(
         return this with { Hours = [.. steps] };
     }
 
-    /// <summary>To a tenth of a watt.</summary>
+    /// <summary>Rounds to a tenth of a watt.</summary>
     private static double Round(double kw) => Math.Round(kw, 4);
 }

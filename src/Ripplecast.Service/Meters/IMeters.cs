@@ -7,15 +7,17 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Messages for one meter, in the order of their arrival. Its entry is given by its label.</summary>
+/// <summary>
+/// Messages for one meter, in the order of their arrival. <paramref name="Entry"/> is the label of its entry.
+/// </summary>
 internal sealed record Delivery(string Meter, string Entry, List<FeedResult> Messages);
 
 /// <param name="Name">The meter.</param>
 /// <param name="Topic">Its entry's topic.</param>
 /// <param name="LastReading">The time of its newest reading.</param>
 /// <param name="PowerKw">The power that it last reported, if that is recent.</param>
-/// <param name="Skipped">What was skipped since its owner started, by reason.</param>
-/// <param name="Summary">Null until it has a forecast.</param>
+/// <param name="Skipped">The number of readings that were skipped since its owner started, by reason.</param>
+/// <param name="Summary">Its main figures; null until it has a forecast.</param>
 /// <param name="Notes">What is odd about it or its messages, in plain words.</param>
 internal sealed record MeterView(
     string Name,
@@ -26,21 +28,23 @@ internal sealed record MeterView(
     MeterDigest? Summary,
     IReadOnlyList<string> Notes);
 
-/// <summary>The first names in their order, of so many that match.</summary>
+/// <summary>The first matching names in sorted order, and the number of all matches.</summary>
 internal sealed record MeterNames(List<string> First, int Total);
 
 /// <summary>
-/// The way to all meters' owners, whether they are in this process or spread over a cluster. A call that throws a
-/// <see cref="StorageException"/> may be made again.
+/// Reaches the meters' owners, which are in this process or spread over a cluster. A call that throws a
+/// <see cref="StorageException"/> may be repeated.
 /// </summary>
 internal interface IMeters
 {
     int Count { get; }
 
-    /// <summary>Differs whenever hours or forecasts may have changed.</summary>
+    /// <summary>Changes whenever hours or forecasts may have changed.</summary>
     long Revision { get; }
 
-    /// <summary>Tells of a message as it arrives, and returns whether it should be delivered without waiting for more.</summary>
+    /// <summary>
+    /// Notes a message when it arrives. Returns true if it should be delivered without waiting for more messages.
+    /// </summary>
     bool Hear(MeterSettings entry, FeedResult message, long offsetMs);
 
     /// <summary>Returns the meters whose readings could not be stored for now, each with the cause.</summary>
@@ -49,13 +53,13 @@ internal interface IMeters
     /// <returns>How many hours were new or changed.</returns>
     Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours);
 
-    /// <summary>Returns what is declared afterwards; null if there is no such meter.</summary>
+    /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
     Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
 
     Task<MeterView?> FindAsync(string meter);
 
     Task<MeterNames> SearchAsync(string text, string? after, int most);
 
-    /// <summary>One for each entry that has meters.</summary>
+    /// <summary>Returns one summary for each entry that has meters.</summary>
     Task<List<FleetSummary>> SummariseAsync();
 }

@@ -9,7 +9,7 @@ namespace Ripplecast.Service.Meters;
 internal sealed class ImportWorker(IImportQueue queue, IMeters meters, MeterRegistry registry, SiteWeather weather, Health health)
     : BackgroundService
 {
-    /// <summary>Not every file system tells of changes.</summary>
+    /// <summary>The queue is also polled, because some file systems do not report changes.</summary>
     private static readonly TimeSpan _longestSleep = TimeSpan.FromSeconds(10);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

@@ -9,7 +9,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Puts a file's hours into the store, all or none: through a running service's owners, or else in their place.</summary>
+/// <summary>Stores a file's hours in one transaction. If a service runs, the meter's owner does the work.</summary>
 internal static class Importer
 {
     private const double LookEveryS = 0.1;
@@ -40,7 +40,7 @@ internal static class Importer
                 $"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; check its dates with 'ripplecast read'");
         }
 
-        // An hour that is not over yet is not known, whatever a file says of it.
+        // An hour that has not ended counts as partial, even if the file gives a value for it.
         hours = [.. hours.Select(hour => hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour)];
         Task<int> AddAsync(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) => stores.Site.SaveWeatherAsync(
             kind,
@@ -54,7 +54,9 @@ internal static class Importer
         return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
     }
 
-    /// <summary>An import that fails is answered with its cause, and holds up no other.</summary>
+    /// <summary>
+    /// Runs one import and stores its outcome. A failure is stored too, so that it does not block later imports.
+    /// </summary>
     public static async Task FinishAsync(IImportQueue queue, long id, Func<Task<int>> merge)
     {
         var merging = merge();
@@ -63,14 +65,14 @@ internal static class Importer
             id, new ImportOutcome(merging.IsCompletedSuccessfully ? merging.Result : 0, merging.Exception?.InnerException?.Message));
     }
 
-    /// <summary>For a meter that has no owner.</summary>
+    /// <summary>Merges hours directly. This is allowed only for a meter that has no owner.</summary>
     public static async Task<int> MergeAsync(IMeterStore store, StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
         await store.OpenAsync(meter.Name, meter.Topic);
         return (await HourImport.MergeAsync(store, meter.Name, hours)).Count;
     }
 
-    /// <summary>For whole hours of UTC at a site whose hours begin on the half.</summary>
+    /// <summary>Moves hours to another grid, such as UTC hours to a site whose hours begin on the half hour.</summary>
     public static List<MeterHour> Regrid(IEnumerable<MeterHour> hours, HourGrid grid)
     {
         var ledger = new HourLedger(grid);
@@ -99,6 +101,6 @@ internal static class Importer
             }
         }
 
-        throw new InputException("the running service has not taken the file yet. It stays queued; /healthz says what holds it up");
+        throw new InputException("the running service has not taken the file yet. The file stays queued, and /healthz says what delays it");
     }
 }

@@ -9,34 +9,36 @@ namespace Ripplecast.Service.Meters;
 /// <summary>Who waits for a message to be stored.</summary>
 internal enum Sender
 {
-    /// <summary>It came with QoS 0.</summary>
+    /// <summary>The message came with QoS 0, so nobody waits.</summary>
     Nobody,
 
-    /// <summary>A broker, which goes on sending while a few messages are unacknowledged.</summary>
+    /// <summary>A broker waits. It continues to send while only a few messages are unacknowledged.</summary>
     Broker,
 
-    /// <summary>The device itself, which sends nothing more until it is answered.</summary>
+    /// <summary>A device waits. It sends nothing more until the message is acknowledged.</summary>
     Device,
 }
 
 /// <summary>
-/// Queues MQTT messages, and acknowledges them in order once they are stored. Each commit wears an SD card,
-/// so messages are gathered for as long as nobody is held up by that.
+/// Queues MQTT messages, and acknowledges them in order once they are stored. Each commit wears an SD card, so messages
+/// are gathered until a sender would have to wait.
 /// </summary>
 internal sealed class Inbox(ServiceSettings settings, MessageRouter router, BatchWriter writer, WallClock clock, ServiceMetrics metrics)
     : BackgroundService
 {
     private const int Capacity = 4000;
 
-    /// <summary>Just under the 20 after which Mosquitto and others stop sending.</summary>
+    /// <summary>Mosquitto and other brokers stop sending at 20 unacknowledged messages.</summary>
     private const int MostUnacknowledged = 18;
 
-    /// <summary>A message that follows our acknowledgements this closely was held back for them.</summary>
+    /// <summary>
+    /// A message that arrives this soon after our acknowledgements was waiting for them at the broker.
+    /// </summary>
     private const long BacklogMs = 100;
 
     private const int BusyBatch = 8;
 
-    /// <summary>With the time to store it, a reading is on the disk within 30 s.</summary>
+    /// <summary>This leaves time to store a reading within 30 s of its arrival.</summary>
     private static readonly TimeSpan _longestWait = TimeSpan.FromSeconds(25);
 
     private readonly Channel<Envelope> _queue =
@@ -46,7 +48,7 @@ internal sealed class Inbox(ServiceSettings settings, MessageRouter router, Batc
 
     public IEnumerable<string> Filters => router.Filters;
 
-    /// <summary>Under load, waiting a moment makes for fewer and larger commits, and in a cluster for fewer calls.</summary>
+    /// <summary>Under load, a short wait gives fewer and larger commits, and fewer calls in a cluster.</summary>
     private double GatherS => settings.Cluster is null ? 0.05 : 0.4;
 
     public bool Wants(string topic) => router.Wants(topic);

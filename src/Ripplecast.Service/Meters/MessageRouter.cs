@@ -55,7 +55,7 @@ internal sealed class MessageRouter(
                 continue;
             }
 
-            // A fleet gains a meter only by a message that says something.
+            // A fleet gains a meter only from a message that has a reading or a unit.
             feeds.Hear(entry, message, result);
             bool isTelling = result.Readings.Count > 0 || result.UnitSymbol is not null;
             if (registry.Admits(result.Meter, entry, mayJoin: isTelling))

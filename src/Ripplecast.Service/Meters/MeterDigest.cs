@@ -4,7 +4,10 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>How the day-ahead forecasts of the last four weeks have done, beside last week's load, on the hours that have both.</summary>
+/// <summary>
+/// The errors of the day-ahead forecasts of the last four weeks. The naive forecast is the load a week earlier. Both
+/// are scored on the same hours.
+/// </summary>
 internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, double Coverage)
 {
     public static Duration Span { get; } = Duration.FromDays(28);
@@ -18,7 +21,10 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
                 scored.Average(one => one.Hour.LoadKw >= one.P10Kw && one.Hour.LoadKw <= one.P90Kw ? 1 : 0))
             : null;
 
-    /// <summary>Whether a load lies outside its band by more than twice the band's width, and by a fifth of the load expected.</summary>
+    /// <summary>
+    /// True if a load lies outside its band by more than twice the band's width and by more than a fifth of the
+    /// expected load.
+    /// </summary>
     public static bool IsUnusual(ScoredHour hour) =>
         Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw) > Math.Max(
             2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
@@ -26,12 +32,12 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
 
 internal readonly record struct HourLoad(Instant Time, double Kw);
 
-/// <summary>A local day: the hours that are over as measured, and the others as forecast.</summary>
+/// <summary>The load of a local day. Past hours are measured, and the others are forecast.</summary>
 internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
 {
     public static DayLoad Of(LocalDate date, DateTimeZone zone, IEnumerable<ScoredHour> past, ForecastView forecast)
     {
-        // An hour that is over but not wholly measured counts as it was forecast.
+        // A past hour that is only partly measured takes its forecast value.
         var hours = past.Where(scored => scored.Hour.Start < forecast.Origin)
             .Select(scored =>
                 new HourLoad(
@@ -57,7 +63,7 @@ internal sealed record MeterDigest(
     TrackRecord? Accuracy,
     bool Unusual)
 {
-    /// <summary>All of the past that is needed but for the accuracy.</summary>
+    /// <summary>The length of history that a digest needs, apart from its accuracy.</summary>
     public static Duration LongestDay { get; } = Duration.FromHours(25);
 
     public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)

@@ -2,7 +2,10 @@ using System.Collections.Immutable;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>The meters whose owners are in this process: one group of all, or on a cluster's node the groups that it holds now.</summary>
+/// <summary>
+/// Lists the meters whose owners are in this process. A single process has one group. A cluster node has the groups
+/// that it holds now.
+/// </summary>
 internal sealed class MeterDirectory
 {
     private ImmutableList<MeterGroup> _groups = [];

@@ -9,11 +9,14 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Hosts the owners of some meters: of all in one process, or in a cluster of those that one grain stands for.</summary>
+/// <summary>
+/// Hosts the owners of a set of meters. A single process has one group for all meters, and a cluster has one for each
+/// grain.
+/// </summary>
 internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, ForecastScheduler renewals, MeterReports reports, Health health)
     : IMeters
 {
-    /// <summary>They share a commit.</summary>
+    /// <summary>The readings of this many meters expire in one commit.</summary>
     private const int ExpiredAtOnce = 50;
 
     private readonly ConcurrentDictionary<string, MeterHandle> _meters = new();
@@ -28,7 +31,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
 
     public MeterHandle? Find(string name) => _meters.GetValueOrDefault(name);
 
-    /// <summary>Takes over the meters with such names, and has them renew their forecasts.</summary>
+    /// <summary>Takes over the meters whose names match, and renews their forecasts.</summary>
     public async Task HoldAsync(Predicate<string> includes)
     {
         _includes = includes;
@@ -38,7 +41,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         All.ToList().ForEach(renewals.Request);
     }
 
-    /// <summary>Lets its meters go, for another process to take.</summary>
+    /// <summary>Releases the meters, so that another process can take them.</summary>
     public void Release()
     {
         _isReleased = true;
@@ -53,7 +56,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         _meters.Clear();
     }
 
-    /// <summary>Has a sum look whether its parts have changed.</summary>
+    /// <summary>Asks a sum to check whether its parts have changed.</summary>
     public void Wake(string sum)
     {
         if (Find(sum) is { } meter)
@@ -73,7 +76,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
 
     public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
-        // A meter that was configured after this service started has no owner to be disturbed.
+        // A meter that was configured after this service started has no owner, so its hours are merged directly.
         if (TryAdd(meter) is not { } owned)
         {
             return await Importer.MergeAsync(site.Store, meter, hours);
@@ -108,8 +111,10 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
     public Task<List<FleetSummary>> SummariseAsync() => Task.FromResult(
         All.GroupBy(meter => meter.Entry.Label, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
 
-    /// <summary>Lets old readings go. A meter that has left the configuration has no owner, and needs none to judge the next by.</summary>
-    /// <param name="stored">The names of all meters in the store, of which it takes its own.</param>
+    /// <summary>
+    /// Deletes old readings. A meter that is no longer configured has no owner, so none of its old readings are kept.
+    /// </summary>
+    /// <param name="stored">The names of all meters in the store. The group picks its own.</param>
     /// <param name="before">The earliest reading that stays.</param>
     public async Task ExpireAsync(List<string> stored, Instant before)
     {
@@ -129,7 +134,8 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
     private static string ExpiryOf(string meter) => $"expiry of {meter}";
 
     /// <summary>
-    /// What fails for any reason but the store is that meter's loss alone, and counts as delivered so that the others go on.
+    /// Returns the cause if the store failed. Any other failure affects only this meter, and its messages count as
+    /// delivered so that other meters continue.
     /// </summary>
     private async Task<string?> DeliverAsync(Delivery delivery)
     {

@@ -6,7 +6,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Hosts a meter's owner in this process, and lets one message at a time through to it.</summary>
+/// <summary>Hosts a meter's owner in this process, and lets one call at a time reach it.</summary>
 internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite site) : IDisposable
 {
     public const string Moved = "a meter is on its way to another node";
@@ -21,13 +21,13 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
 
     public MeterSettings Entry => entry;
 
-    /// <summary>As the owner's last message left it.</summary>
+    /// <summary>The owner's state after its last call.</summary>
     public MeterSnapshot Snapshot { get; private set; } = new(0, null, [], null);
 
-    /// <summary>What has been heard from it, stored or not.</summary>
+    /// <summary>Tracks the meter's messages as they arrive, before they are stored.</summary>
     public MeterLiveness Liveness { get; } = new(entry, site.Clock.SteadyMs);
 
-    /// <summary>Since it came to this process.</summary>
+    /// <summary>The readings that were skipped since the meter came to this process.</summary>
     public SkipCounts Skips { get; } = new();
 
     public bool IsDue { get; private set; }
@@ -48,7 +48,9 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
             snapshot.Notes);
     }
 
-    /// <summary>Ends its work here, and frees its model even while it waits in a queue.</summary>
+    /// <summary>
+    /// Ends the meter's work in this process. Its model is freed even while the meter waits in a queue.
+    /// </summary>
     public void Release()
     {
         IsReleased = true;
@@ -68,7 +70,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
         catch (Exception error) when (error is not StorageException { IsInDoubt: false })
         {
-            // Whatever state it was left in, the store has a sound one.
+            // The owner's state is unknown now, so the next call loads it from the store again.
             _owner = null;
             throw;
         }
@@ -78,7 +80,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
     }
 
-    /// <summary>Leaves word for the next renewal that the weather or the relays have changed.</summary>
+    /// <summary>Records for the next renewal that the weather or the relays have changed.</summary>
     public void NoteChange(Instant from)
     {
         lock (_gate)
@@ -87,10 +89,10 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
     }
 
-    /// <summary>False if it is in the queue for renewal already.</summary>
+    /// <summary>Returns false if the meter is already queued for renewal.</summary>
     public bool EnterQueue() => !Interlocked.Exchange(ref _isQueued, true);
 
-    /// <summary>Returns the word that was left.</summary>
+    /// <summary>Returns the earliest time that <see cref="NoteChange"/> has recorded since the last call.</summary>
     public Instant? LeaveQueue()
     {
         lock (_gate)

@@ -4,16 +4,20 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>A meter's signs of life, noted as its messages arrive. Readings may wait a while before they are stored.</summary>
-/// <param name="entry">Its entry.</param>
-/// <param name="sinceMs">From when it could have been heard, by the steady clock.</param>
+/// <summary>
+/// Tracks when a meter last reported. It sees messages as they arrive, because readings may wait before they are
+/// stored.
+/// </summary>
+/// <param name="sinceMs">The steady time from which the meter's messages could arrive.</param>
 internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
 {
-    /// <summary>A meter is silent after so many of its longest pauses, but no sooner than this.</summary>
+    /// <summary>
+    /// A meter counts as silent after this multiple of its longest pause, but not before the shortest silence.
+    /// </summary>
     private const int PausesOfSilence = 3;
     private const long ShortestSilenceMs = 15 * 60_000;
 
-    /// <summary>Until so many pauses have shown its pace, it may be one that reports by the hour.</summary>
+    /// <summary>Until this many pauses have been seen, the meter may be one that reports only once an hour.</summary>
     private const int PausesOfPace = 5;
     private const long FirstSilenceMs = 2 * HourGrid.HourMs + ShortestSilenceMs;
 
@@ -69,7 +73,9 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
         }
     }
 
-    /// <summary>The sum of the parts that have reported in the last quarter of an hour, in the mapping's unit.</summary>
+    /// <summary>
+    /// The sum of the power registers that have reported in the last quarter of an hour, in the mapping's unit.
+    /// </summary>
     public double? PowerKw(long steadyMs)
     {
         lock (_gate)
@@ -87,7 +93,8 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
     {
         if (pauseMs >= ReportMs)
         {
-            // One outage must not teach it to put up with the next, but pauses that keep coming do.
+            // A pause counts only up to the present limit. So one outage raises the limit a little, and regular long
+            // pauses raise it fully.
             _longestPauseMs = Math.Max(_longestPauseMs, Math.Min(pauseMs, SilentAfterMs));
             _pauses++;
         }

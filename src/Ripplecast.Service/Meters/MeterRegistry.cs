@@ -3,7 +3,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Which entry each meter belongs to. It stands where messages come in, and holds each fleet to its size.</summary>
+/// <summary>Assigns each meter to its entry as messages arrive, and enforces each fleet's size limit.</summary>
 internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
 {
     private readonly Lock _gate = new();
@@ -19,7 +19,9 @@ internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
 
     public async Task LoadAsync() => (await KnownAsync(settings, store)).ForEach(Enrol);
 
-    /// <summary>A stored meter has its place whatever its fleet's limit, unless it has left the configuration.</summary>
+    /// <summary>
+    /// Registers a stored meter even if its fleet is full. A meter that is no longer configured is ignored.
+    /// </summary>
     public void Enrol(StoredMeter meter)
     {
         lock (_gate)

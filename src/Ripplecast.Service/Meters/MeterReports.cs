@@ -9,7 +9,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Tells MQTT, the log and the metrics about meters.</summary>
+/// <summary>Reports on meters to MQTT, the log and the metrics.</summary>
 internal sealed class MeterReports
 {
     private const long StaleAfterMs = 2 * HourGrid.HourMs;
@@ -51,7 +51,7 @@ internal sealed class MeterReports
         metrics.Registry.AddBeforeCollectCallback(() => Measure(site.Settings, meters, site.Clock.Now));
     }
 
-    /// <summary>For readings that belong to no meter.</summary>
+    /// <summary>Counts skipped readings under an entry. They need not belong to a meter.</summary>
     public void Count(MeterSettings entry, List<Skip> skips) =>
         skips.ForEach(reason => _metrics.Readings.WithLabels(entry.Label, SkipCounts.Label(reason)).Inc());
 
@@ -65,7 +65,7 @@ internal sealed class MeterReports
         }
     }
 
-    /// <summary>Tells of a renewal: its new notes, and its forecast if one was stored.</summary>
+    /// <summary>Logs a renewal's new notes, and publishes its forecast if one was stored.</summary>
     public void Announce(MeterHandle meter, MeterDigest? digest, IReadOnlyList<string> notesBefore)
     {
         foreach (string note in meter.Snapshot.Notes.Except(notesBefore))
@@ -88,7 +88,7 @@ internal sealed class MeterReports
         }
     }
 
-    /// <summary>For a meter that another node speaks for from now on.</summary>
+    /// <summary>Stops reporting on a meter that has moved to another node.</summary>
     public void Forget(MeterHandle meter)
     {
         _publications.Forget(Topics.Forecast(meter.Name));

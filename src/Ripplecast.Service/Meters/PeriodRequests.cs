@@ -11,7 +11,7 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
 {
     private const string Part = "periods over MQTT";
 
-    /// <summary>The meter and the change are the wildcards.</summary>
+    /// <summary>Each filter has two wildcards: the meter's name and the kind of change.</summary>
     private readonly Dictionary<PeriodKind, TopicFilter> _filters = Enum.GetValues<PeriodKind>()
         .Where(_ => settings.Meters.Count > 0)
         .ToDictionary(kind => kind, kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
@@ -22,7 +22,7 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
 
     public bool Wants(string[] levels) => _filters.Values.Any(filter => filter.Match(levels) is not null);
 
-    /// <summary>Returns once it is stored; the forecast follows within seconds.</summary>
+    /// <summary>Returns once the change is stored. The new forecast follows within seconds.</summary>
     /// <exception cref="InputException">The text holds no periods, or too many.</exception>
     public async Task<Declarations> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text)
     {
@@ -35,7 +35,10 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
         return await meters.DeclareAsync(meter, kind, change, periods) ?? throw new InputException("there is no such meter");
     }
 
-    /// <summary>An empty message only clears a retained one. A mistake is named in the problems, since MQTT has no answer.</summary>
+    /// <summary>
+    /// Applies an MQTT request. An empty message only clears a retained one. An error is shown under problems, because
+    /// MQTT has no reply.
+    /// </summary>
     public async Task TakeAsync(FeedMessage message)
     {
         foreach (var (kind, filter) in _filters)

@@ -8,7 +8,7 @@ namespace Ripplecast.Service.Monitoring;
 /// <param name="Detail">What is wrong, in plain words.</param>
 internal sealed record Alarm(string Kind, string Name, string Detail);
 
-/// <summary>What is wrong outside the service: with the mains, the utility's signal or a load.</summary>
+/// <summary>Tracks faults outside the service: of the mains, the utility's signal or a load.</summary>
 internal sealed class Alarms(Publications publications, ServiceMetrics metrics, ILogger logger)
 {
     public const string MainsLost = "mains_lost";
@@ -25,7 +25,7 @@ internal sealed class Alarms(Publications publications, ServiceMetrics metrics, 
             .OrderBy(pair => pair.Key)
             .Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!))];
 
-    /// <summary>Raises an alarm, or with no detail clears it.</summary>
+    /// <summary>Raises an alarm, or clears it if the detail is null.</summary>
     public void Set(string kind, string name, string? detail)
     {
         bool isKnown = _details.TryGetValue((kind, name), out string? before), isRaised = detail is not null;

@@ -10,10 +10,12 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
     private const string Part = "clock";
     private const double EveryS = 0.5;
 
-    /// <summary>Most meters close an hour with their first reading after it. The hour turns for the others after this long.</summary>
+    /// <summary>
+    /// Most meters complete an hour with their first reading after it. The others are renewed this long after the hour.
+    /// </summary>
     private static readonly Duration _grace = Duration.FromSeconds(20);
 
-    /// <summary>Raised when the clock has stepped, or is worth more or less than before. Handlers only queue work.</summary>
+    /// <summary>Raised when the clock has stepped or its trust has changed. Handlers must only queue work.</summary>
     public event Action? Changed;
 
     public event Action? HourTurned;
@@ -53,7 +55,7 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
         }
         else
         {
-            health.Fail(Part, $"it reads {Json.Stamp(state.Now)}, earlier than what is on record; readings wait until it is set");
+            health.Fail(Part, $"the clock reads {Json.Stamp(state.Now)}, earlier than what is on record; readings wait until the clock is set");
         }
     }
 }

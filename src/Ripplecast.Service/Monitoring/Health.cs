@@ -3,10 +3,13 @@ using Microsoft.Extensions.Logging;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>What one <see cref="Health"/> tells another.</summary>
+/// <summary>The problems of one <see cref="Health"/>, in a form that can be sent to another node.</summary>
 internal sealed record HealthReport(Dictionary<string, string> Failures, Dictionary<string, string> Advice);
 
-/// <summary>Which parts of the service are failing, and why. It also keeps each part going, so that one never stops another.</summary>
+/// <summary>
+/// Tracks which parts of the service are failing, and why. It also runs their work so that one part's failure does not
+/// stop another.
+/// </summary>
 internal sealed class Health(ILogger logger, TimeProvider clock)
 {
     private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25), _longestWait = TimeSpan.FromSeconds(15);
@@ -14,7 +17,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     private readonly ConcurrentDictionary<string, string> _problems = new(), _advice = new();
     private volatile HealthReport _mirrored = new([], []);
 
-    /// <summary>What fails, and what is only <see cref="Advise"/>d.</summary>
+    /// <summary>The failures and the warnings, by part.</summary>
     public IReadOnlyDictionary<string, string> Problems => new SortedDictionary<string, string>(
         _problems.Concat(_mirrored.Failures).Concat(_advice).Concat(_mirrored.Advice).DistinctBy(one => one.Key).ToDictionary(),
         StringComparer.Ordinal);
@@ -23,10 +26,12 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
 
     public HealthReport Report => new(new(_problems), new(_advice));
 
-    /// <summary>Shows the problems of work that is done for this process elsewhere, in place of the last such report.</summary>
+    /// <summary>
+    /// Also shows the problems of work that another node does for this process. Each report replaces the last.
+    /// </summary>
     public void Mirror(HealthReport report) => _mirrored = report;
 
-    /// <summary>For parts that are no longer here.</summary>
+    /// <summary>Removes the failures of parts that no longer run in this process.</summary>
     public void Forget(params ReadOnlySpan<string> parts)
     {
         foreach (string part in parts)
@@ -35,15 +40,17 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
         }
     }
 
-    /// <summary>Names a problem that no restart would mend, and that leaves the service well.</summary>
+    /// <summary>Shows a problem that a restart would not fix. The service still counts as healthy.</summary>
     public void Advise(string part, string problem) => Note(_advice, part, problem);
 
-    /// <summary>Marks a part as not ready, without a word in the log.</summary>
+    /// <summary>Marks a part as not ready, and logs nothing.</summary>
     public void Starting(string part) => _problems[part] = "starting";
 
     public void Fail(string part, string problem) => Note(_problems, part, problem);
 
-    /// <summary>An error that nothing outside explains is a defect, and is logged with its trace, once.</summary>
+    /// <summary>
+    /// Marks a part as failing. An error that neither input nor I/O explains is a defect, so its trace is logged once.
+    /// </summary>
     public void Fail(string part, Exception error)
     {
         if (error is not (InputException or IOException or UnauthorizedAccessException)
@@ -55,7 +62,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
         Fail(part, error.Message);
     }
 
-    /// <summary>Runs work once. If it fails, that is named and goes no further.</summary>
+    /// <summary>Runs work once. A failure is recorded for the part and is not rethrown.</summary>
     public async Task<bool> ContainAsync(string part, Func<Task> work)
     {
         try
@@ -79,7 +86,10 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
         }
     }
 
-    /// <summary>Runs work until it returns, waiting ever longer after each failure. Cancellation ends it quietly.</summary>
+    /// <summary>
+    /// Repeats work until it succeeds, with a longer wait after each failure. Cancellation ends it without an
+    /// exception.
+    /// </summary>
     public async Task KeepTryingAsync(string part, Func<Task> work, CancellationToken cancellation)
     {
         for (var wait = _firstWait; ; wait = wait * 2 < _longestWait ? wait * 2 : _longestWait)

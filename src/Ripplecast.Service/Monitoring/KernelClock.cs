@@ -8,10 +8,10 @@ internal static class KernelClock
     /// <summary>adjtimex's TIME_ERROR.</summary>
     private const int Unsynchronised = 5;
 
-    /// <summary>More than a struct timex on any platform. All zeros ask for no change.</summary>
+    /// <summary>This is larger than a struct timex on any platform. A struct of zeros only reads the state.</summary>
     private const int TimexBytes = 512;
 
-    /// <summary>Whether a time service keeps the clock; null if the system does not say.</summary>
+    /// <summary>True if a time service has synchronised the clock; null if the system does not say.</summary>
     public static bool? IsSynchronised()
     {
         try

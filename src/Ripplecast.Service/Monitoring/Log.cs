@@ -2,7 +2,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>All that the service logs.</summary>
+/// <summary>The service's log messages.</summary>
 internal static partial class Log
 {
     [LoggerMessage(LogLevel.Warning, "{Part}: {Problem}")]

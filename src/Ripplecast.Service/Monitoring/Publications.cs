@@ -1,15 +1,17 @@
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>A topic, without the prefix, whose payload is asked for when it is sent. Null sends nothing.</summary>
+/// <summary>
+/// A message whose payload is produced when it is sent. The topic has no prefix. A null payload sends nothing.
+/// </summary>
 internal sealed record Publication(string Topic, Func<ValueTask<string?>> Payload, bool IsRetained);
 
 /// <summary>
-/// The channel to the broker for states. Only a topic's latest counts, so however long the broker is away, there is one
-/// entry a topic. What must arrive one by one goes through the stored outbox instead.
+/// Queues states for the broker. Only the latest state of a topic is kept, so the queue stays bounded while the broker
+/// is down. Events, which must all arrive, go through the stored outbox.
 /// </summary>
 internal sealed class Publications
 {
-    /// <summary>More than this can pile up only behind a broker that has stalled.</summary>
+    /// <summary>A longer queue means that the broker has stalled.</summary>
     private const int MostUrgent = 1000;
 
     private readonly Lock _gate = new();
@@ -36,7 +38,7 @@ internal sealed class Publications
         Signal.Set();
     }
 
-    /// <summary>For a state that another process speaks for from now on.</summary>
+    /// <summary>Drops a state that another process publishes from now on.</summary>
     public void Forget(string topic)
     {
         lock (_gate)
@@ -46,7 +48,9 @@ internal sealed class Publications
         }
     }
 
-    /// <summary>For a state that was taken and not sent. It wakes nobody, since the cause is likely to last a while.</summary>
+    /// <summary>
+    /// Queues a state again after a failed send. It does not wake the sender, because the cause is likely to persist.
+    /// </summary>
     public void PutBack(string topic)
     {
         lock (_gate)
@@ -55,7 +59,10 @@ internal sealed class Publications
         }
     }
 
-    /// <summary>For a state that switches a load: it goes before all others, and while the broker is there none is left out.</summary>
+    /// <summary>
+    /// Queues a state that switches a load. It is sent before all other states, and none is skipped while the broker is
+    /// connected.
+    /// </summary>
     public void RetainUrgently(string topic, string payload)
     {
         lock (_gate)
@@ -70,7 +77,9 @@ internal sealed class Publications
         Signal.Set();
     }
 
-    /// <summary>After an outage, what was not sent in time is stale.</summary>
+    /// <summary>
+    /// Drops all but the latest urgent state of each topic, because older ones are stale after an outage.
+    /// </summary>
     public void KeepOnlyLatestUrgent()
     {
         lock (_gate)
@@ -80,7 +89,9 @@ internal sealed class Publications
         }
     }
 
-    /// <summary>For a broker that may have forgotten or refused, or a Home Assistant that has just started.</summary>
+    /// <summary>
+    /// Queues states again, because the broker may have lost or refused them, or Home Assistant has just started.
+    /// </summary>
     public void Resend(Func<string, bool> isWanted)
     {
         lock (_gate)

@@ -5,10 +5,10 @@ namespace Ripplecast.Service.Monitoring;
 /// <summary>Lets a part stop the service, so that its host starts it again with fresh settings.</summary>
 internal sealed class Restart(IHostApplicationLifetime lifetime)
 {
-    /// <summary>A sentence for the log; null unless one is wanted.</summary>
+    /// <summary>A sentence for the log; null unless a restart was requested.</summary>
     public string? Reason { get; private set; }
 
-    /// <summary>A service that has been told to stop stays stopped.</summary>
+    /// <summary>Requests a restart. The request is ignored if the service is already stopping.</summary>
     public void Request(string reason)
     {
         if (!lifetime.ApplicationStopping.IsCancellationRequested)

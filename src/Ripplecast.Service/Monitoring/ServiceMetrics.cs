@@ -3,7 +3,7 @@ using Prometheus;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>Every metric. No label holds a name that a device chose, so a fleet counts as one meter.</summary>
+/// <summary>Defines the metrics. No label holds a name that a device chose, so a whole fleet has one label.</summary>
 internal sealed class ServiceMetrics
 {
     private readonly ConcurrentDictionary<string, Func<double>> _queues = new();
@@ -115,10 +115,10 @@ internal sealed class ServiceMetrics
 
     private Gauge Memory { get; }
 
-    /// <summary>Adds the time until the result is disposed of to a stage's.</summary>
+    /// <summary>Starts a timer that adds to a stage's total time when it is disposed of.</summary>
     public IDisposable TimeStage(string stage) => StageSeconds.WithLabels(stage).NewTimer();
 
-    /// <summary>Has a queue's depth read at each scrape.</summary>
+    /// <summary>Registers a queue whose depth is read at each scrape.</summary>
     public void WatchQueue(string name, Func<double> depth) => _queues[name] = depth;
 
     private void MeasureQueues()

@@ -6,8 +6,11 @@ internal static class StorageRetries
 {
     private const double FirstWaitS = 0.25, LongestWaitS = 5;
 
-    /// <summary>Runs work until the store takes it, and names the trouble meanwhile. Any other failure is the caller's.</summary>
-    /// <exception cref="OperationCanceledException">The service stops while the store is away.</exception>
+    /// <summary>
+    /// Repeats work until the store accepts it, and shows the cause as a problem meanwhile. Other exceptions reach the
+    /// caller.
+    /// </summary>
+    /// <exception cref="OperationCanceledException">The service stops while the store is unavailable.</exception>
     public static async Task<T> StoreAsync<T>(this Health health, string what, Func<Task<T>> work, CancellationToken stopping)
     {
         string part = $"storage of {what}";

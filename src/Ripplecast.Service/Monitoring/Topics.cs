@@ -31,7 +31,7 @@ internal static class Topics
 
     public static string Summary(string meter) => $"meter/{meter}/summary";
 
-    /// <summary>The only ones that are subscribed to.</summary>
+    /// <summary>The topics on which users change a meter's periods. The service subscribes to them.</summary>
     public static string Periods(string meter, string kind, string change) => $"meter/{meter}/{kind}/{change}";
 
     public static string Alarm(string kind, string name) => $"alarm/{kind}/{name}";

@@ -3,13 +3,17 @@ using NodaTime;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>The wall clock at one moment, and what it is worth.</summary>
+/// <summary>The wall clock at one moment, and how far it can be trusted.</summary>
 /// <param name="SteadyMs">The time since the start, which never steps.</param>
-/// <param name="OffsetMs">What turns that into Unix time.</param>
-/// <param name="Era">Within an era the latest offset holds for all of it. A step that corrects nothing begins a new one.</param>
-/// <param name="CorrectionMs">The sum of this era's steps: how far what was dated at its start has to move.</param>
-/// <param name="IsProvisional">Whether it is still likely to be set.</param>
-/// <param name="IsTrusted">False while it reads earlier than what is on record.</param>
+/// <param name="OffsetMs">Added to the steady time, it gives Unix time.</param>
+/// <param name="Era">
+/// Numbers the stretches of steady time that share one offset. A step that is not a correction starts a new era.
+/// </param>
+/// <param name="CorrectionMs">
+/// The sum of this era's steps. A date from the start of the era must move by this much.
+/// </param>
+/// <param name="IsProvisional">True while the clock is still likely to be set.</param>
+/// <param name="IsTrusted">False while the clock reads earlier than the stored data.</param>
 internal readonly record struct ClockState(long SteadyMs, long OffsetMs, int Era, long CorrectionMs, bool IsProvisional, bool IsTrusted)
 {
     public long NowMs => SteadyMs + OffsetMs;
@@ -18,31 +22,35 @@ internal readonly record struct ClockState(long SteadyMs, long OffsetMs, int Era
 
     public Instant At(long steadyMs) => Instant.FromUnixTimeMilliseconds(steadyMs + OffsetMs);
 
-    /// <summary>Whether nothing but time has passed between the two.</summary>
+    /// <summary>True if the two states differ only in the time that has passed.</summary>
     public bool IsLike(ClockState? other) => other is { } state && state with { SteadyMs = SteadyMs, OffsetMs = OffsetMs } == this;
 }
 
 /// <summary>
-/// The one place that says whether the wall clock can be trusted. A machine without a battery starts with a wrong one, and sets it
-/// when it reaches a time server. So events are timed by the steady clock, and dated through this.
+/// The one place that says whether the wall clock can be trusted. A machine without a battery starts with a wrong
+/// clock, and sets it when it reaches a time server. So events are timed by the steady clock, and this class converts
+/// their times to dates.
 /// </summary>
 internal sealed class WallClock
 {
-    /// <summary>Devices' clocks may be this far ahead of ours, and so may the record.</summary>
+    /// <summary>Devices' clocks and stored data may be this far ahead of our clock.</summary>
     public const long SlackMs = 15 * 60_000;
 
-    /// <summary>A smaller difference is drift, or a busy machine.</summary>
+    /// <summary>A smaller difference comes from drift or from a busy machine.</summary>
     private const long LeastStepMs = 60_000;
 
     /// <summary>
-    /// A time server answers within minutes of a boot. Where the system says that none has, the network may be away for days.
+    /// A time server usually answers within minutes of a boot. If the system reports that none has, the network may be
+    /// down for days.
     /// </summary>
     private const long ProvisionalMs = 15 * 60_000, UnsynchronisedMs = 2 * 86_400_000;
 
-    /// <summary>A record that is shorter than this, and stands alone, is as likely to be misdated as the clock is to be wrong.</summary>
+    /// <summary>
+    /// An isolated stretch of data that is shorter than this is as likely to be misdated as the clock is to be wrong.
+    /// </summary>
     private static readonly Duration _briefRun = Duration.FromDays(1);
 
-    /// <summary>Older than this program.</summary>
+    /// <summary>A clock that reads earlier than this program was written is wrong.</summary>
     private static readonly long _earliestMs = Instant.FromUtc(2025, 1, 1, 0, 0).ToUnixTimeMilliseconds();
 
     private readonly TimeProvider _time;
@@ -56,10 +64,10 @@ internal sealed class WallClock
     private long _openingStepMs;
     private bool _awaitsTimeServer;
 
-    /// <param name="time">Both clocks.</param>
+    /// <param name="time">Provides the wall clock and the steady clock.</param>
     /// <param name="recordedUntil">The end of the record, as <see cref="EndOfRecordAsync"/> gives it.</param>
     /// <param name="isSynchronised">Asks the system whether a time service keeps the clock.</param>
-    /// <param name="logger">Told of each step.</param>
+    /// <param name="logger">Receives a message for each step.</param>
     public WallClock(TimeProvider time, Instant? recordedUntil, Func<bool?> isSynchronised, ILogger logger)
     {
         _time = time;
@@ -72,14 +80,17 @@ internal sealed class WallClock
         Read();
     }
 
-    /// <summary>Tells this run's steady times from another's.</summary>
+    /// <summary>Identifies this run, because steady times of different runs cannot be compared.</summary>
     public long Run { get; } = Random.Shared.NextInt64();
 
     public long SteadyMs => (long)_time.GetElapsedTime(_started).TotalMilliseconds;
 
     public Instant Now => Read().Now;
 
-    /// <summary>The newest time on record that can speak against the clock. A brief run far ahead of the clock cannot.</summary>
+    /// <summary>
+    /// Finds the newest stored time that can show that the clock is behind. A short, isolated stretch of data far ahead
+    /// of the clock is ignored.
+    /// </summary>
     /// <param name="now">What the clock reads.</param>
     /// <param name="newestBefore">Gives the newest reading or switch before an instant.</param>
     public static async Task<Instant?> EndOfRecordAsync(Instant now, Func<Instant, Task<Instant?>> newestBefore)
@@ -114,7 +125,7 @@ internal sealed class WallClock
             long ageMs = steadyMs - _steppedAtMs;
             _awaitsTimeServer &= !hasJustSynchronised && ageMs < UnsynchronisedMs;
 
-            // If the clock stays behind the record for all that time, it was the record that was misdated.
+            // If the clock stays behind the stored data for the whole provisional time, the data was misdated.
             bool isProvisional = ageMs < ProvisionalMs || _awaitsTimeServer;
             bool isTrusted = wallMs >= _earliestMs && (wallMs >= _recordedUntilMs - SlackMs || !isProvisional);
             long offsetMs = wallMs - steadyMs;
@@ -123,7 +134,9 @@ internal sealed class WallClock
         }
     }
 
-    /// <summary>A pause between the two readings would look like a step.</summary>
+    /// <summary>
+    /// Reads both clocks. It tries again after a pause between the two, which would look like a step.
+    /// </summary>
     private (long SteadyMs, long WallMs) ReadBoth()
     {
         while (true)
@@ -137,7 +150,8 @@ internal sealed class WallClock
     }
 
     /// <summary>
-    /// A step corrects the past if the clock was yet to be set. Otherwise the machine has slept, or the clock has gone wrong.
+    /// A step corrects earlier dates if the clock had not been set yet. Otherwise the machine has slept, or the clock
+    /// has become wrong.
     /// </summary>
     private void NoteStep(long steadyMs, long stepMs, bool hasJustSynchronised)
     {
@@ -155,6 +169,6 @@ internal sealed class WallClock
         }
 
         _steppedAtMs = steadyMs;
-        _logger.ClockStepped(stepMs / 1000.0, corrects ? "what it had dated is dated anew" : "earlier dates stand");
+        _logger.ClockStepped(stepMs / 1000.0, corrects ? "earlier dates are corrected" : "earlier dates are kept");
     }
 }

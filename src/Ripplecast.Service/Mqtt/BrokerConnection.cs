@@ -9,7 +9,7 @@ namespace Ripplecast.Service.Mqtt;
 /// <summary>Connects clients to a broker, and says in plain words when that fails.</summary>
 internal static class BrokerConnection
 {
-    /// <summary>Keeps a packet small.</summary>
+    /// <summary>This keeps each subscription packet small.</summary>
     private const int FiltersAtOnce = 20;
 
     /// <summary>A broker that takes longer over any one answer has stalled.</summary>
@@ -37,7 +37,9 @@ internal static class BrokerConnection
         });
     }
 
-    /// <exception cref="InputException">The broker is away, silent or refuses.</exception>
+    /// <exception cref="InputException">
+    /// The broker cannot be reached, does not answer or refuses the connection.
+    /// </exception>
     public static async Task<MqttClientConnectResult> ConnectAsync(
         IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
     {
@@ -91,7 +93,7 @@ internal static class BrokerConnection
         }
     }
 
-    /// <summary>Returns why the broker refuses the message; null once it has it.</summary>
+    /// <summary>Returns the reason if the broker refuses the message, and null once the broker has it.</summary>
     public static async Task<string?> TryPublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
     {
         var message = new MqttApplicationMessageBuilder()

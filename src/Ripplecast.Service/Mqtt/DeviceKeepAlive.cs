@@ -3,7 +3,7 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Mqtt;
 
-/// <summary>The messages that some devices must be sent to keep talking, as Venus OS must.</summary>
+/// <summary>Sends the keep-alive messages that some devices, such as Venus OS, need to continue publishing.</summary>
 internal sealed class DeviceKeepAlive(ServiceSettings settings, Publications publications)
 {
     /// <summary>Half of Venus OS's timeout.</summary>
@@ -12,14 +12,17 @@ internal sealed class DeviceKeepAlive(ServiceSettings settings, Publications pub
     private readonly List<string> _topics = [.. settings.Meters.Select(entry => entry.Feed.KeepAliveTopic).OfType<string>().Distinct()];
     private long _sentAt;
 
-    /// <summary>For when readings can be received again.</summary>
+    /// <summary>Asks the devices to publish all values again. Call it when readings can be received again.</summary>
     public void AskForEverything()
     {
         Interlocked.Exchange(ref _sentAt, 0);
         publications.Signal.Set();
     }
 
-    /// <summary>The first makes Venus OS send all that it has, and the later ones only keep it talking.</summary>
+    /// <summary>
+    /// Returns the messages that are due. The first makes Venus OS publish all values, and later ones only keep it
+    /// publishing.
+    /// </summary>
     public List<(string Topic, string Payload)> TakeDue()
     {
         if (_sentAt != 0 && TimeProvider.System.GetElapsedTime(_sentAt) < Every / 2)

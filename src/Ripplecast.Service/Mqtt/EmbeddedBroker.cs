@@ -18,7 +18,9 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
     private readonly CancellationTokenSource _stopped = new();
     private MqttServer? _server;
 
-    /// <summary>Where this machine reaches it, once it has started.</summary>
+    /// <summary>
+    /// The address by which this machine reaches the broker. It is valid once the broker has started.
+    /// </summary>
     public Uri Url { get; private set; } = new("mqtt://127.0.0.1");
 
     public async Task StartAsync(CancellationToken cancellationToken)
@@ -28,7 +30,7 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
             return;
         }
 
-        // MQTTnet opens IPv6 to all unless told otherwise, so both families are always named.
+        // MQTTnet listens on all IPv6 addresses by default, so both address families are always set.
         var (address, port) = (settings.Mqtt.Listen.Address, settings.Mqtt.Listen.Port);
         bool isLoopback = IPAddress.IsLoopback(address), isAny = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
         var v4 = address.AddressFamily == AddressFamily.InterNetwork

@@ -6,6 +6,8 @@ internal interface IDiscovery
     /// <summary>The topic on which that system says that it has started; null if discovery is switched off.</summary>
     string? BirthTopic { get; }
 
-    /// <param name="publishRetained">Publishes to a full topic, and tells whether the broker took it.</param>
+    /// <param name="publishRetained">
+    /// Publishes to a full topic, and returns whether the broker accepted the message.
+    /// </param>
     Task AnnounceAsync(Func<string, string, Task<bool>> publishRetained);
 }

@@ -10,8 +10,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>
-/// The connection on which the service speaks. Readings come on another, which is left unread when they cannot be stored, so
-/// that nothing about them can hold up a relay.
+/// The connection on which the service publishes. Readings use a separate connection, which pauses when they cannot be
+/// stored. So readings never delay a relay's state.
 /// </summary>
 internal sealed class MqttPublisher(
     ServiceSettings settings,
@@ -31,11 +31,14 @@ internal sealed class MqttPublisher(
     /// <summary>The fixed header, the lengths and the packet's id.</summary>
     private const int PacketOverheadBytes = 12;
 
-    /// <summary>Time to connect again after a refusal has cost the connection, before everybody is told that we are offline.</summary>
+    /// <summary>
+    /// Some brokers drop the connection when they refuse a message. This delay lets the service reconnect before it is
+    /// reported offline.
+    /// </summary>
     private const uint WillDelayS = 2;
     private const double ReconnectAfterS = 0.05;
 
-    /// <summary>A broker's rules may be changed while it runs.</summary>
+    /// <summary>Refused topics are tried again, because a broker's access rules may change while it runs.</summary>
     private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(15);
 
     private readonly RefusedTopics _refusals = new(health);
@@ -43,12 +46,17 @@ internal sealed class MqttPublisher(
     private bool _owesAnnouncement;
     private long _retriedAt = TimeProvider.System.GetTimestamp();
 
-    /// <summary>Kept here too, since a full disk may not even let sent events be deleted.</summary>
+    /// <summary>
+    /// The last sent id is also kept in memory, because a full disk may prevent the deletion of sent events.
+    /// </summary>
     private long _sentUpToId;
 
     private Uri Url => settings.Mqtt.Url ?? services.GetRequiredService<EmbeddedBroker>().Url;
 
-    /// <summary>A cluster's nodes share one status. When one leaves and says "offline", the others put that right.</summary>
+    /// <summary>
+    /// A cluster's nodes share one status topic. When one node leaves and publishes "offline", the others publish
+    /// "online" again.
+    /// </summary>
     private IEnumerable<string> Watched =>
         new[] { discovery.BirthTopic, settings.Cluster is null ? null : Full(Topics.Status) }.OfType<string>();
 
@@ -67,7 +75,9 @@ internal sealed class MqttPublisher(
         return health.KeepTryingAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
     }
 
-    /// <summary>A connection that a message has cost is made again at once. Any other break is an outage.</summary>
+    /// <summary>
+    /// Reconnects at once if a refused message broke the connection. Any other break counts as an outage.
+    /// </summary>
     private async Task KeepSessionAsync(string clientId, CancellationToken stopping)
     {
         _refusals.Release();
@@ -96,7 +106,7 @@ internal sealed class MqttPublisher(
             var result = await BrokerConnection.ConnectAsync(client, Options(clientId), Url, stopping);
             _refusals.MostPacketBytes = result.MaximumPacketSize is > 0 and { } bytes ? bytes : long.MaxValue;
 
-            // Without Home Assistant's birth, its retained discovery still does.
+            // A refused subscription is tolerated, because Home Assistant also finds the retained discovery message.
             await BrokerConnection.TrySubscribeAsync(client, Watched, Url, stopping);
             await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
             metrics.MqttConnections.Inc();
@@ -197,7 +207,7 @@ internal sealed class MqttPublisher(
         while (hasSent ? !stopping.IsCancellationRequested : await publications.Signal.WaitAsync(DeviceKeepAlive.Every, stopping));
     }
 
-    /// <summary>False if the store was away.</summary>
+    /// <summary>Returns false if the store was unavailable.</summary>
     private async Task<bool> AnnounceAsync(IMqttClient client)
     {
         async Task<bool> RetainAsync(string topic, string payload)
@@ -229,7 +239,7 @@ internal sealed class MqttPublisher(
         }
     }
 
-    /// <summary>An event that the broker refuses is passed over, so that the rest go on.</summary>
+    /// <summary>An event that the broker refuses is skipped, so that later events are still sent.</summary>
     private async Task SendEventsAsync(IMqttClient client)
     {
         var events = database.Read(sql => sql.Outbox(_sentUpToId, EventsAtOnce));
@@ -240,14 +250,16 @@ internal sealed class MqttPublisher(
             _sentUpToId = message.Id;
         }
 
-        // Not waited for: a slow disk must not hold up the next relay.
+        // The deletion is not awaited, because a slow disk must not delay the next relay state.
         if (events is [.., var last])
         {
             _ = health.ContainAsync("storage of the outbox", () => database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
         }
     }
 
-    /// <summary>The store's trouble is named as such, and is no reason to drop the connection.</summary>
+    /// <summary>
+    /// Runs work that reads the store. A storage error is shown as a problem, and the connection stays open.
+    /// </summary>
     private async Task<bool> WithoutStoreAsync(string what, Func<Task> work)
     {
         try

@@ -13,7 +13,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>
-/// The connection on which readings come from an outside broker, on a persistent session. The embedded broker hands them over itself.
+/// Receives readings from an outside broker on a persistent session. The embedded broker needs no subscriber, because
+/// it fills the inbox directly.
 /// </summary>
 internal sealed class MqttSubscriber(
     ServiceSettings settings,
@@ -46,7 +47,9 @@ internal sealed class MqttSubscriber(
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         health.KeepTryingAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
 
-    /// <summary>If the connection has broken since, the broker sends the message again, and storing it twice changes nothing.</summary>
+    /// <summary>
+    /// A failure is ignored. The broker then sends the message again, and storing it twice changes nothing.
+    /// </summary>
     private static async Task AcknowledgeAsync(MqttApplicationMessageReceivedEventArgs received, CancellationToken ended)
     {
         async Task SendAsync() => await received.AcknowledgeAsync(ended).WaitAsync(ended);
@@ -95,7 +98,10 @@ internal sealed class MqttSubscriber(
                 .WithMaximumPacketSize(MostPacketBytes)).Build();
     }
 
-    /// <summary>The session outlasts the configuration, so what has left that is taken out of it.</summary>
+    /// <summary>
+    /// Subscribes to the configured topics. The session outlives a configuration, so topics that are no longer
+    /// configured are unsubscribed.
+    /// </summary>
     private async Task SubscribeAsync(IMqttClient client, Uri url, CancellationToken stopping)
     {
         List<string> filters = [.. inbox.Filters, .. periods.Filters], before = await SubscribedAsync();
@@ -109,7 +115,7 @@ internal sealed class MqttSubscriber(
             health.Recover(RefusedPart);
         }
 
-        // A broker's rules may well have been written without these, and the meters do not need them.
+        // A broker's access rules may not cover these topics. Meters work without them, so a refusal is only a warning.
         if (await BrokerConnection.TrySubscribeAsync(client, periods.Filters, url, stopping) is [_, ..] spared)
         {
             health.Advise("mqtt periods", $"the broker refuses {string.Join("; ", spared)}");
@@ -122,7 +128,10 @@ internal sealed class MqttSubscriber(
         }
     }
 
-    /// <summary>Data of format 1 has no list, and its session may hold any preset's topics for its meters.</summary>
+    /// <summary>
+    /// Returns the session's subscriptions. Data of format 1 did not store them, so any preset's topics are assumed for
+    /// its meters.
+    /// </summary>
     private async Task<List<string>> SubscribedAsync() => await stores.Site.SettingAsync(SubscribedKey) is { } stored
         ? JsonSerializer.Deserialize<List<string>>(stored)!
         : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Except([MeterSettings.NoTopic])

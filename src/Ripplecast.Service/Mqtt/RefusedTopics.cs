@@ -3,18 +3,20 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>
-/// The topics that the broker does not take, named as one problem and held back. Some brokers say no, some just drop the
-/// connection, and some do both, so each new try may cost the connection.
+/// Tracks the topics that the broker refuses, shows them as one problem and stops sending to them. Some brokers refuse
+/// with a reason code, some drop the connection, and some do both.
 /// </summary>
 internal sealed class RefusedTopics(Health health)
 {
     private const string Part = "mqtt topics";
     private const int ShownTopics = 3;
 
-    /// <summary>The first break may be anybody's fault, and a second may be chance.</summary>
+    /// <summary>A topic is blamed after this many breaks, because one or two may have another cause.</summary>
     private const int FatalBreaks = 3;
 
-    /// <summary>A fatal message beyond this size is taken for too large, and so are others near its size.</summary>
+    /// <summary>
+    /// If a larger message breaks the connection, its size is blamed, and messages of a similar size are held back too.
+    /// </summary>
     private const int LargeBytes = 1024;
     private const double AlikeSize = 0.8;
 
@@ -24,7 +26,7 @@ internal sealed class RefusedTopics(Health health)
     private readonly Dictionary<string, int> _breaks = [];
     private int? _fatalBytes;
 
-    /// <summary>What the broker has said it takes.</summary>
+    /// <summary>The largest packet that the broker says it accepts.</summary>
     public long MostPacketBytes { get; set; } = long.MaxValue;
 
     /// <summary>Rises with each refusal, and with each break that a message may have caused.</summary>
@@ -33,7 +35,7 @@ internal sealed class RefusedTopics(Health health)
     /// <summary>Whether messages should go one at a time, to find the one that breaks the connection.</summary>
     public bool HasSuspects => _breaks.Count > 0;
 
-    /// <summary>Lets everything be tried again, and returns what was refused.</summary>
+    /// <summary>Allows every topic to be tried again, and returns the topics that were refused.</summary>
     public HashSet<string> Release()
     {
         lock (_gate)
@@ -45,7 +47,7 @@ internal sealed class RefusedTopics(Health health)
         }
     }
 
-    /// <summary>Whether a message is worth sending. If it is too large, that is noted.</summary>
+    /// <summary>Returns whether a message should be sent. A message that is too large is recorded as refused.</summary>
     public bool Allows(string topic, int bytes)
     {
         lock (_gate)
@@ -112,7 +114,7 @@ internal sealed class RefusedTopics(Health health)
         }
     }
 
-    /// <summary>Without their number, so that a refused fleet does not fill the log.</summary>
+    /// <summary>The message leaves out the number of topics, so that a refused fleet does not fill the log.</summary>
     private void Report()
     {
         if (_reasons.Count == 0)

@@ -39,7 +39,7 @@ internal sealed class LiveQuality(ReceiverSettings receiver, double? nominalVolt
 
     /// <param name="samples">Full scale is 1.</param>
     /// <param name="followsGap">Whether samples were lost before these.</param>
-    /// <param name="inputStart">When the input began, by the clock as it is now; null if that is not trusted.</param>
+    /// <param name="inputStart">The date of the input's first sample; null if the clock is not trusted.</param>
     public void Process(ReadOnlySpan<float> samples, bool followsGap, Instant? inputStart)
     {
         var meter = _meter!;

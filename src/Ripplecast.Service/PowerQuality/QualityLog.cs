@@ -13,16 +13,20 @@ internal sealed class QualityLog(
     ServiceSettings settings, Database database, Publications publications, QualityMetrics metrics, WallClock clock, Health health)
     : BackgroundService
 {
-    /// <summary>EN 50160 expects up to a thousand dips a year. These take about 6 MB with their waveforms.</summary>
+    /// <summary>
+    /// EN 50160 expects up to a thousand dips a year. This many events take about 6 MB with their waveforms.
+    /// </summary>
     public const int KeptEvents = 2000;
 
-    /// <summary>A loose contact makes events without end. More than these in an interval are only counted.</summary>
+    /// <summary>
+    /// A loose contact can cause any number of events. Events beyond this limit in one interval are only counted.
+    /// </summary>
     public const int MostEventsPerInterval = 100;
 
     private const string Part = "power quality";
     private const int IntervalsPerDay = 144;
 
-    /// <summary>Two weeks of intervals. If the disk stays full for longer, the oldest go.</summary>
+    /// <summary>This is two weeks of intervals. If the disk stays full for longer, the oldest are dropped.</summary>
     private const int MostUnstored = 2000;
 
     /// <summary>After a restart, a stored interval that began less than this long ago still stands for the present.</summary>
@@ -36,7 +40,7 @@ internal sealed class QualityLog(
     /// <summary>Rises with each interval or event that is stored.</summary>
     public long Revision { get; private set; }
 
-    /// <summary>It never waits, so a receiver's thread may call it.</summary>
+    /// <summary>Queues a result. It never waits, so a receiver's thread may call it.</summary>
     public void Add(ReceiverSettings receiver, QualityResult result, Instant time) =>
         _unstored.Writer.TryWrite(new Entry(receiver, result, time));
 

@@ -24,7 +24,9 @@ internal sealed class QualityMetrics
         _events = factory.CreateCounter("ripplecast_voltage_events_total", "Dips, swells and interruptions.", "receiver", "kind");
     }
 
-    /// <summary>A counter must be there at zero, or its first event would not show as an increase.</summary>
+    /// <summary>
+    /// Creates the counters at zero, because Prometheus would not show the first event as an increase otherwise.
+    /// </summary>
     public void Start(string receiver)
     {
         foreach (var kind in Enum.GetValues<VoltageEventKind>())

@@ -21,10 +21,10 @@ internal sealed record IntervalSummary(
 /// <summary>A week of one receiver's power quality, against the limits of EN 50160.</summary>
 /// <param name="From">Its start.</param>
 /// <param name="To">Its end.</param>
-/// <param name="MeasuredPercent">How much of it the intervals cover.</param>
-/// <param name="Checks">Every limit, and how it held.</param>
-/// <param name="Intervals">Oldest first.</param>
-/// <param name="Events">Oldest first.</param>
+/// <param name="MeasuredPercent">The share of the week that the intervals cover.</param>
+/// <param name="Checks">The result for each limit.</param>
+/// <param name="Intervals">The intervals, oldest first.</param>
+/// <param name="Events">The voltage events, oldest first.</param>
 internal sealed record QualityWeek(
     Instant From,
     Instant To,

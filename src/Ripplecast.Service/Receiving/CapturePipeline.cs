@@ -8,7 +8,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// One source and the receivers on it. Capture has a thread of its own and never waits for them: it counts an overrun and marks a gap.
+/// Reads one source and feeds its receivers. Capture has its own thread and never waits for the receivers. If they fall
+/// behind, it counts an overrun and marks a gap.
 /// </summary>
 internal sealed class CapturePipeline(
     IReadOnlyList<LiveReceiver> receivers,

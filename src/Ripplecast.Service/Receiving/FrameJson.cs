@@ -8,7 +8,8 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// The one JSON form of a frame, for `decode`, MQTT and HTTP. Written directly: the serialiser takes longer to start than `decode` to run.
+/// Writes a frame as JSON for `decode`, MQTT and HTTP. It avoids the serialiser, which takes longer to start than
+/// `decode` takes to run.
 /// </summary>
 internal static class FrameJson
 {
@@ -24,7 +25,7 @@ internal static class FrameJson
             json.WriteNumber("offset_s", Math.Round(frame.OffsetS, 3));
             json.WriteString("bits", frame.Bits);
 
-            // Rounded down, so that it never passes a limit which the telegram itself does not.
+            // The confidence is rounded down, so that it never passes a limit that the exact value misses.
             json.WriteNumber("confidence", Math.Floor(1e4 * frame.Confidence) / 1e4);
             json.WriteNumber("frequency_hz", Math.Round(frame.FrequencyHz, 3));
             json.WriteNumber("mains_hz", Math.Round(frame.MainsHz, 3));
@@ -52,7 +53,7 @@ internal static class FrameJson
         json.WriteString("time", Json.Stamp(time));
         json.WriteString("receiver", receiver);
 
-        // Home Assistant's event entity goes by this.
+        // Home Assistant's event entity needs this key.
         json.WriteString("event_type", frame.IsTelegram ? "telegram" : "rejected");
         if (signallingV is { } volts)
         {

@@ -10,8 +10,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Lets each frame switch its relays at once, whatever the disk does. The frame, its switches and their messages then follow in
-/// one transaction, so that a crash cannot part them.
+/// Switches the relays for each frame at once, without waiting for the disk. The frame, its switches and their messages
+/// are then stored in one transaction, so that a crash keeps all or none.
 /// </summary>
 internal sealed class FrameLog(
     ServiceSettings settings,
@@ -25,15 +25,15 @@ internal sealed class FrameLog(
     ServiceMetrics metrics,
     ILogger logger) : BackgroundService
 {
-    /// <summary>Weeks of telegrams. If the disk stays full for longer, the oldest go.</summary>
+    /// <summary>This is weeks of telegrams. If the disk stays full for longer, the oldest are dropped.</summary>
     private const int MostUnstored = 2000;
 
-    /// <summary>More than the two days in which a clock is still expected to be set.</summary>
+    /// <summary>This covers the frames of the two days in which a clock is still expected to be set.</summary>
     private const int MostRedated = 10_000;
 
     private const string OutboxPart = "outbox";
 
-    /// <summary>Null asks for a look at the clock.</summary>
+    /// <summary>A null entry asks only for a check of the clock.</summary>
     private readonly Channel<Entry?> _unstored = Channel.CreateBounded<Entry?>(
         new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
 
@@ -45,7 +45,9 @@ internal sealed class FrameLog(
     /// <summary>Rises with each frame that is stored.</summary>
     public long Revision { get; private set; }
 
-    /// <summary>A file is read no faster than its frames are stored. A live source never waits.</summary>
+    /// <summary>
+    /// True while many frames wait for the store. A file source pauses then, but a live source never does.
+    /// </summary>
     public bool IsBacklogged => _unstored.Reader.Count > MostUnstored / 2;
 
     public void Add(HeardFrame heard)
@@ -118,7 +120,7 @@ internal sealed class FrameLog(
         return true;
     }
 
-    /// <summary>Squares the stored frames and switches with a clock that has changed.</summary>
+    /// <summary>Corrects the stored frames and switches after the clock has changed.</summary>
     private async Task<ClockState> FollowClockAsync()
     {
         var state = clock.Read();
@@ -202,7 +204,7 @@ internal sealed class FrameLog(
         publications.Signal.Set();
         if (dropped > 0)
         {
-            health.Fail(OutboxPart, $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest go; relay changes go last");
+            health.Fail(OutboxPart, $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest are dropped; relay changes are dropped last");
         }
         else
         {
@@ -220,7 +222,7 @@ internal sealed class FrameLog(
 
         Revision++;
 
-        // The frame is stored, and must not be again because this read fails.
+        // A failure of this read is contained, because a retry would store the frame twice.
         _ = health.ContainAsync($"levels of {heard.Receiver}", () =>
         {
             levels.Review(heard.Receiver);

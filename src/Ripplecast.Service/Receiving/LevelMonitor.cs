@@ -6,10 +6,12 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has sunk.</summary>
+/// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has dropped.</summary>
 internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)
 {
-    /// <summary>The level has sunk when a telegram has less than this share of the median of those before it.</summary>
+    /// <summary>
+    /// The alarm is raised when a telegram has less than this share of the median level of earlier telegrams.
+    /// </summary>
     private const double LeastLevelShare = 0.5;
     private const int ComparedTelegrams = 100, LeastCompared = 3;
 

@@ -11,7 +11,7 @@ namespace Ripplecast.Service.Receiving;
 
 /// <summary>A receiver's signal at one instant.</summary>
 /// <param name="MainsHz">Null without mains.</param>
-/// <param name="InputPeak">As a share of full scale.</param>
+/// <param name="InputPeak">The input's peak, as a share of full scale.</param>
 /// <param name="IsClipping">Whether the input reaches full scale.</param>
 /// <param name="Tones">Each tone that is watched.</param>
 internal sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsClipping, IReadOnlyList<ToneStatus> Tones);
@@ -19,7 +19,9 @@ internal sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsCl
 /// <summary>The spectrum without the mains: a byte a bin from 0 Hz on, in half decibels above -100 dB of the fundamental.</summary>
 internal sealed record SpectrumRow(double BinHz, byte[] Levels);
 
-/// <summary>One configured receiver: the library's, on one channel of a source, with its clock, clips and live view.</summary>
+/// <summary>
+/// Runs one configured receiver on one channel of a source. It dates the frames, records clips and keeps the live view.
+/// </summary>
 internal sealed class LiveReceiver(
     ReceiverSettings settings, ReceiverChannels channels, LiveQuality? quality, string dataDirectory, WallClock clock, Health health)
 {
@@ -68,7 +70,9 @@ internal sealed class LiveReceiver(
 
     public double ElapsedS => _receiver?.ElapsedS ?? 0;
 
-    /// <summary>Renews the signal five times a second for a while; once a second is enough while no dashboard is open.</summary>
+    /// <summary>
+    /// Updates the signal five times a second for a while. Without an open dashboard, once a second is enough.
+    /// </summary>
     public void Watch() => _watchedUntilS = ElapsedS + WatchedForS;
 
     /// <summary>Starts on a source that has just been opened.</summary>
@@ -186,7 +190,7 @@ internal sealed class LiveReceiver(
         return _recordingStart ?? (state.IsTrusted && ElapsedS > 0 ? state.At(_sampleClock.SteadyMsAt(0)) : null);
     }
 
-    /// <summary>A file has no clock, so its frames are dated when they are read.</summary>
+    /// <summary>Dates the new frames. A file has no clock, so its frames get the time at which they are read.</summary>
     private void Date(long nowMs, List<HeardFrame> heard)
     {
         foreach (var frame in _frames.Where(frame => _played?.Covers(frame.OffsetS) != true))

@@ -18,7 +18,10 @@ internal sealed record PlayedFile(long LengthBytes, string Hash, double UntilS)
 
     public static string KeyOf(string receiver) => $"played/{receiver}";
 
-    /// <summary>A file as it is now, played as far as the receiver got in it before. Null for a pipe, which never repeats itself.</summary>
+    /// <summary>
+    /// Describes a file with the position that the receiver reached in it before. Returns null for a pipe, which is
+    /// never replayed.
+    /// </summary>
     public static PlayedFile? Of(string path, string receiver, Database database)
     {
         long lengthBytes = new FileInfo(path).Length;

@@ -15,7 +15,10 @@ internal static class RelayBindings
     public static void Bind(this Sql sql, RelayBinding binding) =>
         sql.SetSetting(KeyOf(binding.Relay), Json.Write(ChannelView.Of(binding.Channel)));
 
-    /// <summary>A relay's stored channel. Null if it has none, or if the configuration no longer lets it hear that one.</summary>
+    /// <summary>
+    /// Returns a relay's stored channel. Returns null if it has none, or if the configuration no longer allows that
+    /// channel.
+    /// </summary>
     public static RippleChannel? Stored(RelaySettings relay, ServiceSettings settings, Database database)
     {
         string? json = database.Read(sql => sql.Setting(KeyOf(relay.Name)));

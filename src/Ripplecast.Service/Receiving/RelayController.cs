@@ -7,7 +7,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>A switch of this run, with what is needed to date it anew.</summary>
+/// <summary>A switch of this run, with the steady time by which it can be dated again.</summary>
 internal sealed class PendingSwitch(string relay, long steadyMs, int era)
 {
     public string Relay => relay;
@@ -48,7 +48,9 @@ internal sealed class RelayController
         }
     }
 
-    /// <summary>Raised with the earliest time for which the switches have changed. Handlers only take note.</summary>
+    /// <summary>
+    /// Raised with the earliest time for which the switches have changed. Handlers must only record it.
+    /// </summary>
     public event Action<Instant>? Switched;
 
     public IReadOnlyList<RelayStatus> Statuses { get; private set; } = [];
@@ -87,7 +89,9 @@ internal sealed class RelayController
         }
     }
 
-    /// <summary>Publishes which relays can hear, and lets those that cannot follow their schedule if they are set to.</summary>
+    /// <summary>
+    /// Publishes which relays are available. An unavailable relay follows its schedule if it is configured to.
+    /// </summary>
     public RelayChanges FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs)
     {
         lock (_relays)
@@ -100,7 +104,8 @@ internal sealed class RelayController
                 relay.IsAvailable = availability.IsAvailable;
                 if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && clock.IsTrusted)
                 {
-                    // A switch that was due while the receiver still heard mains was left out by the utility.
+                    // Only switches that were due after the mains was lost count. The utility itself left out any
+                    // earlier one.
                     var deafSince = availability.MainsHeardAtMs is { } heardAtMs ? clock.At(heardAtMs) : Clocks.Beginning;
                     if (relay.History.ScheduledState(deafSince, clock.Now) is { } isOn && isOn != relay.History.IsOn)
                     {
@@ -137,7 +142,9 @@ internal sealed class RelayController
         }
     }
 
-    /// <summary>Takes the histories of relays that were read from the store again, after switches have left it or returned.</summary>
+    /// <summary>
+    /// Replaces the relays' histories with ones from the store, after switches were set aside or restored.
+    /// </summary>
     public void Reload(List<Relay> stored)
     {
         lock (_relays)
@@ -205,7 +212,8 @@ internal sealed class RelayController
     }
 
     /// <summary>
-    /// Neither a clock that is behind nor two receivers' small differences may put a switch before the one that it follows.
+    /// Dates a switch. It never comes before the previous switch, even if the clock is behind or two receivers differ
+    /// slightly.
     /// </summary>
     private void Date(PendingSwitch pending, ClockState clock)
     {

@@ -8,13 +8,15 @@ namespace Ripplecast.Service.Receiving;
 /// <summary>One relay's switches. Its state is that of the last one added, even if a wrong clock has dated another after it.</summary>
 internal sealed class RelayHistory(SiteCalendar calendar)
 {
-    /// <summary>Never finds a match, so a search ends just after the last switch at or before a time.</summary>
+    /// <summary>
+    /// This comparer never reports a match, so a binary search ends just after the last switch at or before a time.
+    /// </summary>
     private static readonly Comparer<RecordedSwitch> _afterEquals =
         Comparer<RecordedSwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
 
     private static readonly Duration _week = Duration.FromDays(7);
 
-    /// <summary>In the order of time.</summary>
+    /// <summary>The switches, oldest first.</summary>
     private readonly List<RecordedSwitch> _switches = [];
     private RecordedSwitch? _lastHeard;
     private SwitchingSchedule? _schedule;
@@ -25,7 +27,7 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     /// <summary>Null until it has switched.</summary>
     public bool? IsOn { get; private set; }
 
-    /// <summary>It is learnt only from switches that telegrams ordered.</summary>
+    /// <summary>The schedule, which is learnt only from switches that telegrams ordered.</summary>
     public SwitchingSchedule Schedule => _schedule ??= Learn();
 
     public void Add(RecordedSwitch change)
@@ -60,7 +62,9 @@ internal sealed class RelayHistory(SiteCalendar calendar)
         .Select(change => (Instant?)change.Time)
         .FirstOrDefault();
 
-    /// <summary>The switch that was due and has not come, unless the relay has followed its schedule in place of it.</summary>
+    /// <summary>
+    /// The switch that was due and has not come. It is null if the relay has followed its schedule instead.
+    /// </summary>
     public RelaySwitch? Missed(Instant now) => Last is { IsBySchedule: true } ? null : Schedule.MissedBy(now);
 
     /// <summary>The state that the schedule has ordered since an instant and since the last switch; null if it has ordered none.</summary>

@@ -12,7 +12,7 @@ namespace Ripplecast.Service.Receiving;
 internal sealed record RelayChannel(string Protocol, double FrequencyHz, bool Configured);
 
 /// <param name="Name">The relay.</param>
-/// <param name="On">Its initial state until it has been heard; null if it has none.</param>
+/// <param name="On">Its state. Before the first telegram this is the initial state, or null if it has none.</param>
 /// <param name="Since">When it last switched.</param>
 /// <param name="NextSwitch">When it is expected to switch; null until it shows a pattern.</param>
 /// <param name="Source">What ordered its last switch: "telegram" or "schedule".</param>
@@ -21,7 +21,7 @@ internal sealed record RelayChannel(string Protocol, double FrequencyHz, bool Co
 internal sealed record RelayStatus(
     string Name, bool? On, Instant? Since, Instant? NextSwitch, string? Source, bool? Available, RelayChannel? Channel);
 
-/// <summary>Tells MQTT, the metrics and the alarms about the relays.</summary>
+/// <summary>Reports on the relays to MQTT, the metrics and the alarms.</summary>
 internal sealed class RelayReporter(ServiceSettings settings, Publications publications, Alarms alarms, ServiceMetrics metrics)
 {
     private readonly Dictionary<string, RelayStatus> _statuses = [];

@@ -1,7 +1,8 @@
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Ties sample time to the machine's steady clock. A sound card's crystal is off by seconds a day, so the tie is renewed all the time.
+/// Maps sample time to the machine's steady clock. A sound card's crystal is off by seconds a day, so the mapping is
+/// updated continuously.
 /// </summary>
 internal sealed class SampleClock
 {
@@ -12,7 +13,8 @@ internal sealed class SampleClock
     private double _windowEndS;
 
     /// <summary>
-    /// Notes that the samples up to a time had arrived by an instant. They arrive late but never early, so the earliest tie is the truest.
+    /// Records that the samples up to a time had arrived by an instant. Samples can arrive late but never early, so the
+    /// smallest delay is used.
     /// </summary>
     public void Observe(double elapsedS, long arrivalMs)
     {
@@ -26,7 +28,7 @@ internal sealed class SampleClock
         }
     }
 
-    /// <summary>After lost samples, all that came before says nothing.</summary>
+    /// <summary>Resets the mapping, which is invalid after samples were lost.</summary>
     public void Forget() => _originMs = _nextOriginMs = long.MaxValue;
 
     public long SteadyMsAt(double offsetS) => _originMs + (long)(1000 * offsetS);

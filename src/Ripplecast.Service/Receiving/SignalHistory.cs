@@ -3,17 +3,17 @@ namespace Ripplecast.Service.Receiving;
 /// <summary>A receiver's signal and spectrum at one instant of the steady clock.</summary>
 internal sealed record SignalMoment(long SteadyMs, SignalStatus Signal, SpectrumRow? Spectrum);
 
-/// <summary>The last minute, a moment a second, so that a page opens with its pictures filled.</summary>
+/// <summary>Keeps one snapshot a second for the last minute, so that a page opens with filled charts.</summary>
 internal sealed class SignalHistory
 {
     private const long KeptMs = 60_000, EveryMs = 950;
 
     private volatile SignalMoment[] _moments = [];
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>Returns the snapshots of the minute before an instant, oldest first.</summary>
     public IEnumerable<SignalMoment> Before(long steadyMs) => _moments.Where(moment => steadyMs - moment.SteadyMs <= KeptMs);
 
-    /// <summary>Only the receiver's own thread adds.</summary>
+    /// <summary>Only the receiver's own thread may call this.</summary>
     public void Add(SignalMoment moment)
     {
         if (_moments is not [.., var last] || moment.SteadyMs - last.SteadyMs >= EveryMs)

@@ -9,26 +9,29 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Weather;
 
 /// <summary>
-/// Fetches the weather ahead from Open-Meteo, and that of stored history from its archive, if that is switched on. Without it the
-/// service is still well, and forecasts say so.
+/// Fetches the weather forecast from Open-Meteo, and the weather of stored history from its archive. If that fails, the
+/// service stays healthy and the forecasts carry a note.
 /// </summary>
 internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISiteStore store, WallClock clock, Health health)
     : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
 
-    /// <summary>The shortest of its limits is by the minute.</summary>
+    /// <summary>Open-Meteo's shortest rate limit resets after a minute.</summary>
     private const double RetryAfterLimitS = 70;
 
     /// <summary>
-    /// Each fortnight counts as a call, so a year is 27 of the 600 a minute, and all years together under the 5,000 an hour.
+    /// Open-Meteo counts each fortnight as a call, so a year uses 27 of the 600 calls a minute. All years together stay
+    /// under the 5,000 calls an hour.
     /// </summary>
     private const double BetweenYearsS = 3;
 
-    /// <summary>The archive runs about five days behind; the forecast's past covers those.</summary>
+    /// <summary>The archive is about five days behind. The forecast's past days cover that time.</summary>
     private const int ArchiveLagDays = 7, FirstArchiveYear = 1940;
 
-    /// <summary>Asked for once a run, so that what the archive itself lacks is not asked for again and again.</summary>
+    /// <summary>
+    /// Each range is requested once a run, so that hours which the archive lacks are not requested repeatedly.
+    /// </summary>
     private readonly HashSet<DateInterval> _asked = [];
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -60,7 +63,9 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         await ahead;
     }
 
-    /// <summary>Works now, every few hours and whenever the signal is set; after a failure, ever later.</summary>
+    /// <summary>
+    /// Runs work now, every few hours, and whenever the signal is set. The wait doubles after each failure.
+    /// </summary>
     private async Task RepeatAsync(string part, Func<Task> work, WakeSignal signal, CancellationToken stopping)
     {
         for (double retryS = FirstRetryS; !stopping.IsCancellationRequested;)
@@ -82,7 +87,9 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         }
     }
 
-    /// <summary>Models learn again after each change, so the book gets all years at once, or as many as came before a failure.</summary>
+    /// <summary>
+    /// Stores all fetched years at once, because models learn again after each change of the weather.
+    /// </summary>
     private async Task FillInAsync(OpenMeteoClient client, Uri archive, CancellationToken stopping)
     {
         var found = new List<(Instant Start, HourWeather Weather)>();
@@ -92,7 +99,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
             {
                 await Clocks.PauseAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
 
-                // An hour's mean needs the stamp at its end, which for a day's last lies in the next.
+                // One more day is requested, because the mean of a day's last hour needs the value at midnight.
                 found.AddRange(await client.GetAsync(archive, $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}", stopping));
                 _asked.Add(days);
             }
@@ -103,7 +110,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         }
     }
 
-    /// <summary>For each year, newest first, the days from the first to the last that lack weather while there is history.</summary>
+    /// <summary>Lists the days that have history but no weather, as one range a year, newest first.</summary>
     private List<DateInterval> Wanted(Instant? earliestHour)
     {
         var state = clock.Read();

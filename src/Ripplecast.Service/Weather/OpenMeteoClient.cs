@@ -5,18 +5,22 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Service.Weather;
 
-/// <summary>Asks Open-Meteo's forecast or archive for hours. Both answer alike.</summary>
+/// <summary>Requests hourly weather from Open-Meteo. Its forecast and its archive answer in the same format.</summary>
 internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
 {
     private const int MostBytes = 4 << 20, LongestReason = 300;
 
-    /// <summary>In Unix time, since the service labels local times with one offset even across a clock change.</summary>
+    /// <summary>
+    /// The query asks for Unix time, because Open-Meteo labels local times with one offset even across a clock change.
+    /// </summary>
     private const string Query = "&hourly=temperature_2m,shortwave_radiation&timeformat=unixtime&timezone=GMT";
 
     private readonly HttpClient _http = new() { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = MostBytes };
 
-    /// <exception cref="HttpRequestException">It cannot be reached, or refuses; the message then has its reason.</exception>
-    /// <exception cref="InputException">Its answer is not understood.</exception>
+    /// <exception cref="HttpRequestException">
+    /// Open-Meteo cannot be reached or refuses the request. The message has its reason.
+    /// </exception>
+    /// <exception cref="InputException">The answer cannot be read.</exception>
     public async Task<List<(Instant Start, HourWeather Weather)>> GetAsync(Uri address, string days, CancellationToken cancellation)
     {
         using var reply = await _http.GetAsync(new Uri($"{address}{Query}&{days}"), cancellation);
@@ -52,7 +56,10 @@ internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
         }
     }
 
-    /// <summary>Temperatures are of instants, and sunshine is the mean of the hour before its stamp. Any value may be null.</summary>
+    /// <summary>
+    /// A temperature belongs to an instant. Sunshine is the mean of the hour before its timestamp. Any value may be
+    /// null.
+    /// </summary>
     private List<(Instant Start, HourWeather Weather)> ReadHours(JsonElement hourly)
     {
         double[] Column(string name) => hourly.TryGetProperty(name, out var values)
@@ -61,7 +68,7 @@ internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
         static double At(double[] column, int i) => i < column.Length ? column[i] : double.NaN;
         static double Between(double now, double next, double share) => share == 0 ? now : double.Lerp(now, next, share);
 
-        // Where the site's hours begin off the hour of UTC, each takes a share of the next.
+        // Where the site's hours are offset from UTC hours, each takes a share of the next UTC hour.
         double late = (double)grid.PhaseMs / HourGrid.HourMs;
         double[] celsius = Column("temperature_2m"), sun = Column("shortwave_radiation");
         double MeanC(int i) => (At(celsius, i) + At(celsius, i + 1)) / 2;

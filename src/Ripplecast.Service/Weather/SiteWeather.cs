@@ -18,7 +18,7 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     /// <summary>Covers the difference of two nodes' clocks, and the time from dating a change to storing it.</summary>
     private static readonly Duration _clockSlack = Duration.FromHours(1);
 
-    /// <summary>By <see cref="WeatherKind"/>.</summary>
+    /// <summary>The hours of each <see cref="WeatherKind"/>.</summary>
     private readonly ConcurrentDictionary<Instant, StoredWeather>[] _hours = [new(), new()];
 
     private ConcurrentDictionary<Instant, long> _checksumsBefore = new();
@@ -27,29 +27,36 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     /// <summary>Raised with the earliest hour whose weather has been filled in or forecast anew.</summary>
     public event Action<Instant>? Changed;
 
-    /// <summary>Differs after each change, so that a copy on another node can tell that it is behind.</summary>
+    /// <summary>Changes with each update, so that a copy on another node can detect that it is behind.</summary>
     public long Revision { get; private set; }
 
     /// <summary>Set when history has come that may lack its weather.</summary>
     public WakeSignal NewHistory { get; } = new();
 
-    /// <summary>NaN where it is unknown or stale. Models ask for every hour, so this does not queue for the wall clock's lock.</summary>
+    /// <summary>
+    /// Returns NaN for unknown or stale values. It avoids the wall clock's lock, because models call it for every hour.
+    /// </summary>
     public HourWeather At(Instant start) => new(At(WeatherKind.TemperatureC, start), At(WeatherKind.IrradianceWPerM2, start));
 
-    /// <summary>Takes in all that is stored.</summary>
+    /// <summary>Loads all stored weather.</summary>
     public Task LoadAsync() => LoadAsync(Clocks.Beginning, Random.Shared.NextInt64());
 
-    /// <summary>Takes in what another node's book has stored up to its revision. Calls must not overlap.</summary>
+    /// <summary>Loads what another node has stored up to its revision. Calls must not overlap.</summary>
     public Task FollowAsync(long revision) => revision == Revision ? Task.CompletedTask : LoadAsync(_loadedAt - _clockSlack, revision);
 
-    /// <summary>The sum of the hours' <see cref="Checksum"/>s. Thousands of saved models ask for the same few instants.</summary>
+    /// <summary>
+    /// The sum of the hours' checksums. It is cached, because thousands of saved models ask for the same few instants.
+    /// </summary>
     public long ChecksumOver(Instant from, Instant until) => ChecksumBefore(until) - ChecksumBefore(from);
 
     public static long ChecksumOf(Instant start, HourWeather weather) =>
         Checksum.Of((int)WeatherKind.TemperatureC, start, weather.TemperatureC)
         + Checksum.Of((int)WeatherKind.IrradianceWPerM2, start, weather.IrradianceWPerM2);
 
-    /// <summary>Adds a sensor's readings to the means of their hours, in place of any forecast. A wrong clock adds none.</summary>
+    /// <summary>
+    /// Adds a sensor's readings to the means of their hours, which replace any forecast. Readings are ignored while the
+    /// clock is not trusted.
+    /// </summary>
     public Task MeasureAsync(WeatherKind kind, IEnumerable<(long ArrivalMs, double Value)> readings)
     {
         var state = clock.Read();
@@ -64,7 +71,7 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         return SaveAsync(kind, hours);
     }
 
-    /// <summary>Takes a weather service's hours: all that are not known yet, and those to come.</summary>
+    /// <summary>Stores a weather service's hours. It accepts unknown hours and future hours.</summary>
     public async Task TakeAsync(IReadOnlyList<(Instant Start, HourWeather Weather)> hours)
     {
         var state = clock.Read();
@@ -96,7 +103,9 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         .SelectMany((hours, kind) => hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean)))
         .Aggregate(0L, (sum, one) => sum + one));
 
-    /// <summary>As in the book that took them, a sensor's readings are no reason to forecast anew.</summary>
+    /// <summary>
+    /// Loads changed hours. A sensor's readings trigger no new forecast, just as on the node that stored them.
+    /// </summary>
     private async Task LoadAsync(Instant updatedFrom, long revision)
     {
         var now = clock.Now;

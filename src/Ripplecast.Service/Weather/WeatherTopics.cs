@@ -37,7 +37,7 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, 
         }
     }
 
-    /// <summary>A retained reading's age is unknown.</summary>
+    /// <summary>Retained readings are skipped, because their age is unknown.</summary>
     private static IEnumerable<(long ArrivalMs, double Value)> Readings(WeatherSensor? sensor, IReadOnlyList<FeedMessage> messages) =>
         messages
         .Where(message => message.Topic == sensor?.Topic && !message.IsRetained)
@@ -51,7 +51,7 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, 
             int steps = (int)(to.Start - from.Start).TotalHours;
             for (int step = 1; step < steps && steps <= LongestStepHours; step++)
             {
-                // Sunshine does not run straight over hours.
+                // Only the temperature is interpolated, because sunshine is not linear over several hours.
                 double celsius = double.Lerp(from.Weather.TemperatureC, to.Weather.TemperatureC, (double)step / steps);
                 hours.Add((from.Start + step * Clocks.Hour, HourWeather.Unknown with { TemperatureC = celsius }));
             }
@@ -60,7 +60,9 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, 
         return hours;
     }
 
-    /// <summary>A list, bare or under 'hours'; or as Home Assistant has it, under 'forecast' and with 'datetime'.</summary>
+    /// <summary>
+    /// Reads a bare list, a list under 'hours', or Home Assistant's list under 'forecast' with 'datetime'.
+    /// </summary>
     private List<(Instant Start, HourWeather Weather)> ReadForecast(JsonElement json)
     {
         static JsonElement? Find(JsonElement record, params string[] names) =>

@@ -44,7 +44,9 @@ internal sealed class ArimaFilter
     /// <summary>The variance of the error in predicting the next point.</summary>
     public double Variance { get; private set; }
 
-    /// <summary>Whether the next point only pins down an unknown start, and so says nothing about the model.</summary>
+    /// <summary>
+    /// True if the next point only determines an unknown initial value, so that it says nothing about the model.
+    /// </summary>
     public bool IsDiffuse => _differencing.Length > 0 && Variance > DiffuseVariance / 100;
 
     public double Predict(int column) => Observe(_states[column]);
@@ -62,7 +64,7 @@ internal sealed class ArimaFilter
             Transition(_states[column]);
         }
 
-        // Once the past has told all it can, the covariance stands still until the next gap.
+        // The covariance converges, and then stays constant until the next gap.
         _steadySteps = !errors.IsEmpty && Variance < 1 + 1e-9 ? _steadySteps + 1 : 0;
         if (_steadySteps <= _size)
         {

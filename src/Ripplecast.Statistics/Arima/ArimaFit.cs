@@ -133,14 +133,14 @@ public sealed class ArimaFit
             throw new AnalysisException("differencing and the regressors leave nothing that varies, and so nothing to fit");
         }
 
-        // Measured from the origin and kept near 1, so that the search's relative tolerance means the same for any data.
+        // The cost is scaled to about 1, so that the search's relative tolerance means the same for any data.
         double Cost(Vector<double> free) =>
             likelihood.Evaluate(ArmaCoefficients.FromFree(free.ToArray(), order)).LogLikelihood is var log && double.IsFinite(log)
                 ? 10 + (atOrigin.LogLikelihood - log) / atOrigin.Count
                 : 1e10;
         try
         {
-            // A simplex can collapse short of the top, so it is started afresh until that gains nothing.
+            // A simplex can collapse before the optimum, so the search is restarted until that brings no gain.
             var best = origin;
             for (double gain = order.ParameterCount, size = 0.5; gain > 1e-3 / atOrigin.Count; size = 0.2)
             {

@@ -63,7 +63,10 @@ public static class UnitRoot
         return new TestResult(statistic, LookUp(statistic, count), lag);
     }
 
-    /// <summary>The lags grow with the length, and QR would be most of the time. One t needs only the Cholesky factor's last row.</summary>
+    /// <summary>
+    /// Computes one t value from the last row of a Cholesky factor. QR would take most of the time, because the lags
+    /// grow with the length.
+    /// </summary>
     private static double TOfLastTerm(Term target, Term[] terms)
     {
         int[] rows = LinearFit.CompleteRows(target.Values, terms);
@@ -74,7 +77,7 @@ public static class UnitRoot
             columns.Length, columns.Length, (i, j) => i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0);
         var products = lower + lower.StrictlyLowerTriangle().Transpose();
 
-        // A trace on the diagonal lets an exact dependence show as a small pivot, not as a failure.
+        // A tiny value on the diagonal turns an exact dependence into a small pivot instead of an exception.
         var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300)).Cholesky().Factor;
         int last = terms.Length;
         return Enumerable.Range(0, columns.Length).All(i => factor[i, i] * factor[i, i] > 1e-11 * products[i, i] && products[i, i] > 0)

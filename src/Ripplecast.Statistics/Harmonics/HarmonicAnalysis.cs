@@ -91,7 +91,8 @@ public sealed record HarmonicAnalysis(HarmonicModel Model, FitQuality Quality, P
             var spectrum = components.Count == 0 ? first : lomb.Of(values);
             int peak = System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(spectrum.Power);
 
-            // For one frequency this is exact in Gaussian noise; the highest peak has had many tries.
+            // This p is exact for one frequency in Gaussian noise. It is then corrected for the number of frequencies
+            // that were tried.
             double single = Math.Pow(Math.Max(0, 1 - spectrum.Power[peak] / left), (values.Length - 3.0 * components.Count - 3) / 2);
             double p = single < 1e-10 ? single * lomb.IndependentFrequencies : 1 - Math.Pow(1 - single, lomb.IndependentFrequencies);
             if (p > options.Significance || spectrum.Power[peak] < (options.LeastShare ?? 0) * total)
@@ -99,7 +100,8 @@ public sealed record HarmonicAnalysis(HarmonicModel Model, FitQuality Quality, P
                 break;
             }
 
-            // A line that was fitted while others leaked into it leaves a remnant beside itself, which a joint fit takes away.
+            // A component that was fitted while others leaked into it leaves a residual peak beside itself. A joint fit
+            // removes that.
             if (options.Refines && settled < components.Count
                 && components.Exists(known => Math.Abs(known.Frequency - spectrum.FrequencyAt(peak)) * (times[^1] - times[0]) < 0.5))
             {

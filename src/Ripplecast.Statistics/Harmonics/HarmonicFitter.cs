@@ -12,7 +12,7 @@ namespace Ripplecast.Statistics.Harmonics;
 /// </remarks>
 internal sealed class HarmonicFitter
 {
-    /// <summary>Joint refinement costs the square of this for each point.</summary>
+    /// <summary>Joint refinement costs the square of the number of components for each point.</summary>
     public const int MostComponents = 100;
 
     private const int BlockRows = 256;
@@ -27,7 +27,8 @@ internal sealed class HarmonicFitter
 
     public HarmonicFitter(double[] times, double[] values, bool hasTrend)
     {
-        // Around the middle, phase and frequency barely correlate; over a span of 1, all parameters are of like size.
+        // Times are centred, so that phase and frequency barely correlate. They are scaled to a span of 1, so that all
+        // parameters have a similar size.
         (_middle, _span) = ((times[0] + times[^1]) / 2, times[^1] - times[0]);
         _times = Array.ConvertAll(times, time => (time - _middle) / _span);
         (_values, _baselineTerms) = (values, hasTrend ? 2 : 1);
@@ -39,7 +40,7 @@ internal sealed class HarmonicFitter
     public HarmonicModel FitAt(IReadOnlyList<double> frequencies) => ToModel(LinearSolution(frequencies));
 
     /// <summary>The best amplitudes, phases and frequencies near the given ones.</summary>
-    /// <exception cref="AnalysisException">The search does not settle.</exception>
+    /// <exception cref="AnalysisException">The search does not converge.</exception>
     public HarmonicModel Refine(IReadOnlyList<double> frequencies)
     {
         var parameters = LinearSolution(frequencies);

@@ -18,7 +18,7 @@ internal sealed class LombPeriodogram
     private readonly double[] _grid;
     private readonly Complex[] _doubledSums;
 
-    /// <param name="times">In rising order.</param>
+    /// <param name="times">The times, in rising order.</param>
     /// <param name="oversampling">Frequencies for each that the span of the data resolves.</param>
     public LombPeriodogram(double[] times, double oversampling)
     {
@@ -42,7 +42,7 @@ internal sealed class LombPeriodogram
         _doubledSums = Sums(Array.ConvertAll(times, _ => 1.0), harmonic: 2).ToArray();
     }
 
-    /// <summary>Roughly how many chances noise has to make the highest peak of the oversampled periodogram.</summary>
+    /// <summary>The approximate number of independent frequencies in the oversampled periodogram.</summary>
     public double IndependentFrequencies { get; }
 
     /// <summary>The periodogram of values with mean 0.</summary>

@@ -28,14 +28,14 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     /// <summary>The share of the variance that is explained.</summary>
     public double RSquared => Anova.ModelSquares / (Anova.ModelSquares + Anova.ErrorSquares);
 
-    /// <summary>The same, with a charge for each term.</summary>
+    /// <summary>The share of explained variance, with a penalty for each term.</summary>
     public double AdjustedRSquared => 1 - (1 - RSquared) * (Anova.ModelDegrees + Anova.ErrorDegrees) / Anova.ErrorDegrees;
 
     /// <summary>The residuals' standard deviation.</summary>
     public double StandardError => Math.Sqrt(Anova.ErrorSquares / Anova.ErrorDegrees);
 
     /// <summary>Fits the points at which the value and every term are known.</summary>
-    /// <exception cref="AnalysisException">They are too few or constant, or the terms are collinear.</exception>
+    /// <exception cref="AnalysisException">The points are too few or constant, or the terms are collinear.</exception>
     public static LinearFit Of(double[] values, IReadOnlyList<Term> terms)
     {
         int[] rows = CompleteRows(values, terms);

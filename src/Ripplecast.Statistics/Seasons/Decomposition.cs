@@ -22,7 +22,7 @@ public sealed record SeasonalFigure(int Period, double[] Figure);
 /// <param name="Remainder">What trend and seasons leave.</param>
 public sealed record Decomposition(double[] Trend, TrendLine TrendLine, IReadOnlyList<SeasonalFigure> Seasons, double[] Remainder)
 {
-    /// <summary>A moving mean survives this share of gaps.</summary>
+    /// <summary>A moving mean tolerates this share of gaps.</summary>
     private const double MostMissing = 0.1;
 
     /// <summary>Takes the seasons out in turn, shortest first. NaN in the values marks a gap.</summary>

@@ -16,7 +16,7 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
     /// <param name="values">The series.</param>
     /// <param name="period">The season's length in points.</param>
     /// <param name="firstPlace">The first value's place in the season.</param>
-    /// <exception cref="AnalysisException">Too little is left.</exception>
+    /// <exception cref="AnalysisException">Too few values remain.</exception>
     public static FourierSeason Fit(double[] values, int period, int firstPlace = 0)
     {
         if (period < 2)

@@ -6,7 +6,7 @@ namespace Ripplecast.Telegrams.Bands;
 /// <summary>The recent past of one tone's band, a sample a step, with the mains harmonics taken out.</summary>
 internal sealed class Baseband
 {
-    /// <summary>A pulse this near a harmonic would be eaten by an ordinary notch.</summary>
+    /// <summary>An ordinary notch would cancel a pulse that is this near to a harmonic.</summary>
     public const double HarmonicReachHz = 3;
 
     private readonly FrontEnd _frontEnd;

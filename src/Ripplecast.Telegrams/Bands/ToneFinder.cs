@@ -5,12 +5,15 @@ namespace Ripplecast.Telegrams.Bands;
 /// <summary>A tone that has come up in the spectrum, and the amplitude by which it rose.</summary>
 internal sealed record RisingTone(double FrequencyHz, double Amplitude);
 
-/// <summary>Spots narrow tones that come and go in the spectrum. It finds too many, since only a whole frame proves one.</summary>
+/// <summary>
+/// Finds narrow tones that come and go in the spectrum. It reports many false ones, because only a whole frame proves a
+/// telegram.
+/// </summary>
 /// <remarks>
 /// Each bin keeps a cumulative sum of the log-likelihood ratio of "keyed tone" to "noise". A strong pulse passes the
 /// limit at once, and a telegram at the edge of what can be decoded does so with its first few pulses.
 /// </remarks>
-/// <param name="spectrum">What is watched.</param>
+/// <param name="spectrum">The spectrum to watch.</param>
 /// <param name="findsFaintUnusualTones">Whether a tone that no utility is known to use may be as faint as a usual one.</param>
 internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualTones)
 {
@@ -24,7 +27,7 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     private const double EvidencePerPower = 6 / 7.0, EvidenceOffset = 3.5, EvidenceDecay = 0.1;
     private const double LeastPowerOverRest = (EvidenceOffset - EvidenceDecay) / EvidencePerPower;
 
-    /// <summary>White noise gets there in some bin every few minutes.</summary>
+    /// <summary>White noise reaches this evidence in some bin every few minutes.</summary>
     private const double SureEvidence = 16;
 
     /// <summary>Beside a tone most bins stay this far below it; beside a faint one, they are as low as noise is.</summary>

@@ -5,13 +5,16 @@ namespace Ripplecast.Telegrams.Commands;
 
 /// <summary>Which telegrams switch a relay. Slots are counted from 1.</summary>
 /// <param name="OnSlots">All of these carry tone in a telegram that switches it on.</param>
-/// <param name="OffSlots">The same for off. If empty, every telegram that passes the preselection and is not "on" switches it off.</param>
+/// <param name="OffSlots">
+/// All of these carry tone in a telegram that switches it off. If the list is empty, every telegram that passes the
+/// preselection and is not "on" switches it off.
+/// </param>
 public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList<int> OffSlots)
 {
     /// <summary>Slots that must carry tone for a telegram to concern the relay at all.</summary>
     public IReadOnlyList<int> Preselection { get; init; } = [];
 
-    /// <summary>Slots that must be silent for the same: the rest of an m-of-n field.</summary>
+    /// <summary>Slots that must be silent for a telegram to concern the relay: the rest of an m-of-n field.</summary>
     public IReadOnlyList<int> Silent { get; init; } = [];
 
     /// <summary>Swaps on and off.</summary>
@@ -31,7 +34,7 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
     }
 
     /// <summary>The relay of an HDO code such as A1B8DP5, or of its three digits such as 405.</summary>
-    /// <exception cref="FormatException">The code is none.</exception>
+    /// <exception cref="FormatException">The text is not an HDO code.</exception>
     public static RelayRule ForHdo(string code)
     {
         // Bills number the commands in a row, from 101 for A1B1DP1.
@@ -47,10 +50,10 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
         return match.Success
             ? Hdo(Number(1), Number(2), Number(3))
             : throw new FormatException(
-                $"'{code}' is no HDO code; expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}");
+                $"'{code}' is not an HDO code; expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}");
     }
 
-    /// <summary>The state that a frame puts the relay in; null if it leaves it alone, as a rejected frame always does.</summary>
+    /// <summary>The state that a frame orders; null if it orders none. A rejected frame never orders one.</summary>
     public bool? StateAfter(Frame frame) =>
         frame.IsTelegram && (Coding is null || Coding == frame.Protocol.Coding) && LastSlot <= frame.Bits.Length
             ? StateAfter(frame.Bits)

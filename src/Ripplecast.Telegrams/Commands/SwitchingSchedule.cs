@@ -4,11 +4,14 @@ using Ripplecast.Telegrams.Scheduling;
 namespace Ripplecast.Telegrams.Commands;
 
 /// <summary>A relay going on or off.</summary>
-/// <param name="Time">When.</param>
+/// <param name="Time">When the relay switched.</param>
 /// <param name="IsOn">The state after it.</param>
 public readonly record struct RelaySwitch(Instant Time, bool IsOn);
 
-/// <summary>Learns at which local times a relay switches: by a vote of the last like days, with holidays and the drift of dusk.</summary>
+/// <summary>
+/// Learns at which local times a relay switches, by a vote of the last similar days. It allows for holidays and for the
+/// drift of dusk.
+/// </summary>
 /// <param name="zone">Utilities switch by the local clock.</param>
 /// <param name="isHoliday">Tells the public holidays, which many relays treat as Sundays.</param>
 public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> isHoliday)
@@ -24,7 +27,10 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     {
     }
 
-    /// <summary>Switches this near in the time of day are the same appointment, and a later one is missed.</summary>
+    /// <summary>
+    /// Switches this near in the time of day count as the same daily switch. A switch that is later than this counts as
+    /// missed.
+    /// </summary>
     public static Duration Tolerance { get; } = Duration.FromMinutes(15);
 
     /// <summary>How far back switches count: far enough to have seen what the relay does on holidays.</summary>
@@ -43,7 +49,8 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     public RelaySwitch? NextAfter(Instant time) => NextAppointment(time)?.Switch;
 
     /// <summary>
-    /// The first switch that was due since the last one heard and has not come, if the relay keeps that one without fail.
+    /// The first expected switch that has not come since the last one heard. Only switches that the relay makes
+    /// reliably count.
     /// </summary>
     public RelaySwitch? MissedBy(Instant now)
     {

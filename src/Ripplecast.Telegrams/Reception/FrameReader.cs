@@ -25,7 +25,7 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     /// <summary>A longer raster is ruled out once it explains less than this share of a finished frame's energy.</summary>
     private const double RivalEnergyShare = 0.9;
 
-    /// <summary>A shorter past than this cannot show that a band is restless.</summary>
+    /// <summary>A shorter history than this cannot show that a band is noisy.</summary>
     private const double LeastReplayedHistoryS = 30;
 
     /// <summary>A tone is found at most this long after the end of the frame that revealed it.</summary>

@@ -5,15 +5,16 @@ namespace Ripplecast.Telegrams.Scanning;
 /// <summary>Measures a raster without gaps, in which neighbouring pulses merge, and the first may merge with the start.</summary>
 internal static class GaplessTiming
 {
-    /// <summary>In pitches: how well pulses and silences must fit.</summary>
+    /// <summary>The tolerance for the lengths of pulses and silences, in pitches.</summary>
     private const double Tolerance = 0.1;
 
     /// <summary>
-    /// In pitches: the longest silence within a telegram, where the start pulse looks like any other, and where it does not.
+    /// The longest silence within a telegram, in pitches. The first value applies if the start pulse looks like the
+    /// other pulses.
     /// </summary>
     private const double LongestSilence = 5.5, LongestSilenceBeforeMarkedStart = 20;
 
-    /// <summary>Of all pulses; the others are starts.</summary>
+    /// <summary>The share of all pulses that must fit the raster. The others are start pulses.</summary>
     private const double LeastJoinedShare = 0.55;
     private const int MostPitchesTried = 200;
 
@@ -54,7 +55,7 @@ internal static class GaplessTiming
         return telegrams;
     }
 
-    /// <summary>With gaps, all pulses have one length but the few starts.</summary>
+    /// <summary>In a raster with gaps, all pulses except the few start pulses have one length.</summary>
     private static bool HaveMerged(List<Interval> joined, Interval first, double pitchS)
     {
         double Slots(Interval pulse) => Math.Round(pulse.LengthS / pitchS);

@@ -34,7 +34,8 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
             envelope[i] = span.Mean(Interval.From(i * StepS - smoothingS / 2, smoothingS)).Amplitude();
         }
 
-        // The level is what the tone holds for a second in all: more than clicks add up to, less than the shortest telegram.
+        // The level is the amplitude that the tone reaches for a total of one second. That is longer than clicks last,
+        // and shorter than any telegram.
         double[] sorted = [.. envelope.Order()];
         double noise = sorted[sorted.Length / 3], amplitude = sorted[Math.Max(0, sorted.Length - 1 - (int)(1 / StepS))];
         if (amplitude <= LeastAmplitudeOverNoise * noise)

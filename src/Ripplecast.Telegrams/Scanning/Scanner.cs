@@ -117,7 +117,8 @@ public sealed class Scanner
             }
         }
 
-        // Keying splatters: beside a strong tone, and mirrored about the harmonics, its edges look like faint pulses.
+        // Keying spreads energy. Beside a strong tone, and mirrored about the harmonics, its edges look like faint
+        // pulses.
         double strongest = tones.Select(tone => tone.LevelPercent).DefaultIfEmpty().Max();
         return [.. tones
             .Where(tone => tone.Telegrams.Count > 0 || tone.LevelPercent > strongest / 5)

@@ -5,7 +5,7 @@ namespace Ripplecast.Telegrams.Scheduling;
 
 /// <summary>An expected switch.</summary>
 /// <param name="Switch">Its time and state.</param>
-/// <param name="IsSure">Whether it is kept so well that its absence is worth an alarm.</param>
+/// <param name="IsSure">True if the relay makes this switch so reliably that its absence is worth an alarm.</param>
 internal sealed record Appointment(RelaySwitch Switch, bool IsSure)
 {
     public bool IsSameAs(Appointment other) =>
@@ -13,12 +13,15 @@ internal sealed record Appointment(RelaySwitch Switch, bool IsSure)
             && Math.Abs((Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
 }
 
-/// <summary>Turns the vote for a date into switches, and times each by how it has been kept.</summary>
+/// <summary>Turns the vote for a date into switches, and predicts the time of each from its past times.</summary>
 internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
 {
     private const int TimedDays = 8, LeastDaysOfDrift = 4;
 
-    /// <summary>Dusk moves by up to four minutes a day where people live. Below the lesser figure a fixed time does as well.</summary>
+    /// <summary>
+    /// Dusk moves by up to four minutes a day in inhabited latitudes. Below the smaller drift, a fixed time predicts as
+    /// well.
+    /// </summary>
     private const double LeastDriftMinutes = 0.4, MostDriftMinutes = 4;
 
     /// <summary>Dusk jumps by an hour when the clocks change.</summary>
@@ -43,7 +46,9 @@ internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
         return (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2;
     }
 
-    /// <summary>Theil and Sen's line through the sightings in sun time, which a missed telegram does not bend.</summary>
+    /// <summary>
+    /// Fits a Theil-Sen line to the observed times in UTC. One missed telegram does not move that line.
+    /// </summary>
     private static Timing? FitDrift(List<Sighting> sightings)
     {
         if (sightings.Count < LeastDaysOfDrift)
@@ -83,7 +88,7 @@ internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
         return appointments;
     }
 
-    /// <summary>Null if the like days agree on no time for it.</summary>
+    /// <summary>Returns null if the similar days do not agree on a time for the switch.</summary>
     private Appointment? Time(LocalDateTime voted, bool isOn, List<LocalDate> days)
     {
         var known = days.FindAll(day => likeDays.Diary.StatesOn(day)[RelayDiary.MinuteOf(voted)] != RelayDiary.Unknown);
@@ -102,7 +107,7 @@ internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
             && timing.MissesMinutes[i] < SwitchingSchedule.Tolerance.TotalMinutes).Count();
         var time = voted.InZoneLeniently(zone).ToInstant() + Duration.FromSeconds(Math.Round(60 * timing.Minutes));
 
-        // One missed telegram among a full vote does not shake an appointment.
+        // One missed telegram in a full vote does not make a switch unreliable.
         bool isSure = kept == voters.Count || kept >= LikeDays.Voters - 1;
         return kept < LikeDays.LeastVoters ? null : new Appointment(new RelaySwitch(time, isOn), isSure);
     }
@@ -119,9 +124,13 @@ internal sealed class DayPlanner(LikeDays likeDays, DateTimeZone zone)
             .MinBy(seen => Math.Abs(seen.ClockMinutes));
     }
 
-    /// <summary>The voted switch on a past day, counted from the date, and how late it came: by the local clock, and by UTC.</summary>
+    /// <summary>
+    /// One past occurrence of a switch: its day relative to the date, and its delay by the local clock and by UTC.
+    /// </summary>
     private sealed record Sighting(int Day, double ClockMinutes, double SunMinutes);
 
-    /// <summary>How long after the voted minute the switch is expected, and by how much that rule missed each sighting.</summary>
+    /// <summary>
+    /// The expected delay after the voted minute, and the error of that rule for each past occurrence.
+    /// </summary>
     private sealed record Timing(double Minutes, List<double> MissesMinutes);
 }

@@ -11,7 +11,9 @@ internal enum DayGrouping
     DayOfWeek,
 }
 
-/// <summary>Finds the past days that a date will be like. What "like" means is chosen for each relay by its own past errors.</summary>
+/// <summary>
+/// Finds the past days that are similar to a date. The grouping of days is chosen for each relay by its past errors.
+/// </summary>
 internal sealed class LikeDays
 {
     /// <summary>Two odd days are outvoted, and new times win on the third.</summary>
@@ -36,7 +38,7 @@ internal sealed class LikeDays
 
     public bool IsHoliday(LocalDate date) => _holidays.TryGetValue(date, out bool known) ? known : _holidays[date] = _isHoliday(date);
 
-    /// <summary>Newest first. A grouping that has too few gives way to a coarser one.</summary>
+    /// <summary>Returns the similar days, newest first. If a grouping has too few, a coarser one is used.</summary>
     public List<LocalDate> Before(LocalDate date, DayGrouping grouping, int most)
     {
         int kind = KindOf(date, grouping);

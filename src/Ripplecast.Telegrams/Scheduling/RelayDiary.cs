@@ -3,19 +3,19 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Telegrams.Scheduling;
 
-/// <summary>What a relay did, day by day and minute by minute of the local clock.</summary>
+/// <summary>A relay's past states, by day and by minute of the local clock.</summary>
 internal sealed class RelayDiary
 {
     public const int Minutes = NodaConstants.MinutesPerDay;
     public const sbyte On = 1, Off = -1, Unknown = 0;
 
-    /// <summary>No relay with a weekly pattern rests this long, so nobody was listening.</summary>
+    /// <summary>No relay with a weekly pattern stays unchanged for this long, so the receiver was off.</summary>
     private static readonly Duration _longestRest = Duration.FromDays(8);
 
     private readonly Dictionary<LocalDate, sbyte[]> _states = [];
     private readonly ILookup<LocalDate, RelaySwitch> _switches;
 
-    /// <param name="switches">In the order of time, and at least one.</param>
+    /// <param name="switches">At least one switch, oldest first.</param>
     /// <param name="zone">The local clock.</param>
     public RelayDiary(List<RelaySwitch> switches, DateTimeZone zone)
     {

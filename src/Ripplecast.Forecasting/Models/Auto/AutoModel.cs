@@ -3,22 +3,22 @@ using Ripplecast.Forecasting.Models.Auto.Blending;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>Shown each case as it is learnt, with the load that came.</summary>
+/// <summary>Receives each case as it is learnt, with the measured load. The trainer uses it.</summary>
 internal delegate void CaseObserver(in BlendCase seen, TrackRecord record, int leadHours, float loadKw);
 
 /// <summary>
-/// Regressions on calendar and weather for each hour of the day; a second stage that corrects them by the recent past; and a third
-/// that blends the result with simpler forecasts.
+/// The default model has three stages. The first is regressions on calendar and weather for each hour of the day. The
+/// second corrects them by the recent past. The third blends the result with simpler forecasts.
 /// </summary>
 internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = null) : ILoadModel
 {
-    /// <summary>Beyond a week, the blend gives way to the slow regression over so many hours.</summary>
+    /// <summary>Beyond a week, the forecast fades from the blend to the slow regression over this many hours.</summary>
     private const double FadeHours = 1500;
 
     /// <summary>Penalties grow with the square of the share of noise in the load: from about 0.5 for a grid to 4 for a house.</summary>
     private const double LeastPenaltyFactor = 0.2, PenaltyFactorOfPureNoise = 18;
 
-    /// <summary>The second stage is solved daily, and more often while it still learns fast.</summary>
+    /// <summary>The second stage is solved daily, and more often in the first two weeks.</summary>
     private const int YoungRefitHours = 6, YoungHours = 2 * Hour.PerWeek;
 
     private readonly HourlyModel[] _hourly = [.. Enumerable.Range(0, Hour.PerDay).Select(_ => new HourlyModel())];
@@ -49,7 +49,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         double trimmedKw = _limiter.TrimmedKw;
         var outcome = Measure(hour, conditions, (float)loadKw);
 
-        // The later stages go first, while nothing has seen this hour yet.
+        // The later stages learn first, so that their inputs do not include this hour yet.
         _holtWinters.Learn(hour, loadKw, predictions);
         LearnLeads(hour, conditions, outcome, (float)trimmedKw, predictions);
         _scores.Advance(hour.Index);
@@ -105,7 +105,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
 
     private Temperatures? Felt(in Temperatures temperatures) => _temperature.HasReadings ? temperatures : null;
 
-    /// <summary>Follows the weather and the week, which are known even of an hour whose load is not.</summary>
+    /// <summary>Updates the weather and the days off, which are known even for an hour without load.</summary>
     private void LearnSetting(in Hour hour)
     {
         _temperature.Learn(hour);
@@ -142,7 +142,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         };
     }
 
-    /// <summary>Takes Holt-Winters' predictions for the hour, and puts the blend's in their place.</summary>
+    /// <summary>Reads Holt-Winters' predictions for the hour, and replaces them with those of the blend.</summary>
     private void LearnLeads(in Hour hour, in Conditions conditions, in Outcome outcome, float trimmedKw, Span<double> predictions)
     {
         Span<float> recent = stackalloc float[RecentRegressors.Count], activations = stackalloc float[BlendNetwork.ActivationCount];

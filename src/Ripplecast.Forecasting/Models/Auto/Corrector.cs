@@ -4,23 +4,26 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Forecasting.Models.Auto;
 
 /// <summary>
-/// The second stage: for each lead, a regression of the first stage's error on what was known at the origin. Up to a day ahead
-/// each part of the day has weights of its own, which shrink toward a common set, which shrinks toward a prior.
+/// The second stage: for each lead, a regression of the first stage's error on what was known at the origin. Up to a
+/// day ahead, each part of the day has its own weights. They shrink toward common weights, which shrink toward a prior.
 /// </summary>
 internal sealed class Corrector
 {
-    /// <summary>Night from 22:00, morning, midday and evening; and the daytime of a day off.</summary>
+    /// <summary>
+    /// The parts of the day: night from 22:00, morning, midday, evening, and the daytime of a day off.
+    /// </summary>
     private const int Parts = 5;
     private const int Size = RecentRegressors.Count;
     private const double HalfLifeHours = 4380;
     private const double CommonPenaltyHours = 300;
     private const double PartPenaltyHours = 1500;
 
-    /// <summary>Errors at a long lead overlap in time, so as many of them say less.</summary>
+    /// <summary>Errors at a long lead overlap in time, so each carries less information.</summary>
     private const double PenaltyGrowthPerLeadHour = 0.06;
 
     /// <summary>
-    /// Of all regressors' mean size, added to each one's own, so that one which has hardly moved cannot get a huge weight.
+    /// This share of the regressors' mean size is added to each one's size, so that a nearly constant regressor cannot
+    /// get a huge weight.
     /// </summary>
     private const double SharedSize = 0.3;
 
@@ -67,7 +70,7 @@ internal sealed class Corrector
         lead > Leads.DayAhead ? 0 : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
 
     /// <summary>
-    /// Penalties are in hours of evidence, so they go by each regressor's own size and hold for watts and gigawatts alike.
+    /// Measures each regressor's size. Penalties are scaled by it, so that they suit both watts and gigawatts.
     /// </summary>
     private void MeasureRegressors(int lead, Span<double> meanSquares)
     {

@@ -10,7 +10,7 @@ internal struct RegressionWeights
     private float _first;
 }
 
-/// <summary>All that one hour of the day knew after one day.</summary>
+/// <summary>The state of one hour of the day after one day.</summary>
 internal struct HourlyState
 {
     public int Index;
@@ -20,7 +20,7 @@ internal struct HourlyState
     /// <summary>The slow regression's residuals in kW: the last, and smoothed over all days and over each kind.</summary>
     public float LastResidual, Residual, WorkdayResidual, DayOffResidual;
 
-    /// <summary>What the slow regression has lately put down to the weather.</summary>
+    /// <summary>The load that the slow regression has recently attributed to the weather.</summary>
     public float UsualWeatherKw;
 
     public readonly float SlowKw(ReadOnlySpan<float> regressors) => DecayingRegression.Dot(Weights[..Regressors.SlowCount], regressors);
@@ -70,10 +70,10 @@ internal sealed class HourlyModel
         return [];
     }
 
-    /// <summary>Lets the slow regression take in the weather, which has counted as 0 so far.</summary>
+    /// <summary>Adds the weather regressors to the slow regression. They count as 0 in earlier rows.</summary>
     public void AddWeather() => _slow.Widen(Regressors.SlowCount);
 
-    /// <summary>Recasts what has been learnt as if these had always been the days off.</summary>
+    /// <summary>Rewrites what has been learnt as if these had always been the days off.</summary>
     public void Adopt(WorkWeek week)
     {
         _slow.Redefine(
@@ -86,11 +86,11 @@ internal sealed class HourlyModel
         _fast.Redefine(Regressors.DayOff, []);
     }
 
-    /// <param name="hour">The hour.</param>
-    /// <param name="regressors">Its regressors.</param>
-    /// <param name="loadKw">Its load.</param>
-    /// <param name="loads">The profile with this day in it.</param>
-    /// <param name="penaltyFactor">A noisy load needs more evidence for the same effect.</param>
+    /// <param name="regressors">The hour's regressors.</param>
+    /// <param name="loads">The profile that includes this day.</param>
+    /// <param name="penaltyFactor">
+    /// Scales the penalties, because a noisy load needs more evidence for the same effect.
+    /// </param>
     public void Learn(in Hour hour, ReadOnlySpan<float> regressors, double loadKw, in LoadProfile loads, double penaltyFactor)
     {
         var state = Latest;

@@ -2,13 +2,15 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>An hour's sunshine in kW/m², and that of the last few, by which a roof's cells and a house's rooms are still warm.</summary>
+/// <summary>
+/// An hour's sunshine in kW/m², and its mean over the last hours, which accounts for warm solar cells and rooms.
+/// </summary>
 internal readonly record struct Sunshine(float Now, float ThreeHours)
 {
     public Sunshine After(float sun) => new(sun, ThreeHours + (sun - ThreeHours) / 3);
 }
 
-/// <summary>Follows the sunshine, and stands in where it is missing with the usual one of the hour.</summary>
+/// <summary>Tracks the sunshine. Where it is missing, the usual value of that hour is used.</summary>
 internal sealed class IrradianceFeature
 {
     /// <summary>Two weeks even out the clouds and still follow the season.</summary>

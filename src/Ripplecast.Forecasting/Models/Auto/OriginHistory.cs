@@ -2,42 +2,50 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>How the load had run up to one hour, in kW.</summary>
+/// <summary>A summary of the load up to one hour, in kW.</summary>
 internal struct OriginState
 {
-    /// <summary>0 for an hour that was not learnt.</summary>
+    /// <summary>The hour's index; 0 if it was not learnt.</summary>
     public int Index;
 
     /// <summary>The slow regression's residuals, smoothed over ever longer times.</summary>
     public float Last, BeforeLast, Hours, HalfDay, Days, Week;
 
-    /// <summary>The fast regression's.</summary>
+    /// <summary>The fast regression's residuals, smoothed over a day.</summary>
     public float FastDay;
 
-    /// <summary>Weighted by how far the hour stands above the mean: positive when the peaks have grown.</summary>
+    /// <summary>
+    /// The residuals weighted by the hour's height above the mean. They are positive when the peaks have grown.
+    /// </summary>
     public float ShapedDay, ShapedWeek;
 
-    /// <summary>Against the mean of four weeks at the same hour.</summary>
+    /// <summary>The residuals against the four-week mean of the same hour.</summary>
     public float ProfileDay;
 
-    /// <summary>The last load, the mean one, and how far the expected load usually is from that.</summary>
+    /// <summary>The last load, the mean load, and the usual distance of the expected load from the mean.</summary>
     public float LoadKw, MeanKw, SwingKw;
 
     /// <summary>How far the load usually is from the week's mean at the same hour: the unit in which meters are compared.</summary>
     public float NoiseKw;
 
-    /// <summary>The last hour less the one a day before; the last day's mean less the day's before, and less that a week before.</summary>
+    /// <summary>
+    /// Three differences: the last hour minus the same hour a day before, and the last day's mean minus that of the day
+    /// before and of a week before.
+    /// </summary>
     public float HourOnDay, DayOnDay, DayOnWeek;
 
     /// <summary>
-    /// The usual load of the quietest hour of the day: what a building falls back to on a day off that it has not shown yet.
+    /// The usual load of the quietest hour of the day. It estimates a building's load on a day off that has not been
+    /// seen yet.
     /// </summary>
     public float BaseKw;
 
     /// <summary>See <see cref="RecentDays.DaytimeKw"/>.</summary>
     public float DaytimeKw;
 
-    /// <summary>The load over <see cref="TypicalDay"/>'s in the hours that have been seen.</summary>
+    /// <summary>
+    /// The ratio of the load to <see cref="TypicalDay"/>'s shape, over the hours that have been seen.
+    /// </summary>
     public float TypicalScaleKw;
 }
 
@@ -46,10 +54,10 @@ internal sealed class OriginHistory
 {
     private const double MeanRate = 1.0 / 500;
 
-    /// <summary>Of the mean load: no load is taken to be more regular than this, so that nothing is divided by zero.</summary>
+    /// <summary>The lowest noise as a share of the mean load. It prevents a division by zero.</summary>
     private const float LeastNoiseShare = 1e-4f;
 
-    /// <summary>In swings. Beyond it an hour's height tells no more.</summary>
+    /// <summary>The limit for an hour's height above the mean, in units of the usual swing.</summary>
     private const float HighestShape = 3;
 
     private readonly OriginState[] _states = new OriginState[Leads.Longest + 1];
@@ -111,11 +119,11 @@ internal sealed class OriginHistory
     }
 }
 
-/// <summary>An hour's load beside what stood ready for it an hour before. What was not known yet is NaN.</summary>
-/// <param name="LoadKw">As it was.</param>
-/// <param name="LimitedKw">Pulled in, if it was wild.</param>
+/// <summary>An hour's load with the predictions that were made an hour before. Unknown values are NaN.</summary>
+/// <param name="LoadKw">The measured load.</param>
+/// <param name="LimitedKw">The load after outliers are limited.</param>
 /// <param name="SlowKw">The slow regression's prediction.</param>
-/// <param name="FastKw">With the fast one's.</param>
+/// <param name="FastKw">The sum of the slow and the fast regression's predictions.</param>
 internal readonly record struct Outcome(float LoadKw, float LimitedKw, float SlowKw, float FastKw)
 {
     public float YesterdayKw { get; init; } = float.NaN;

@@ -2,7 +2,10 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>Pulls a wild hour in, so that it does not echo. The usual error grows while a change lasts, and then lets it through.</summary>
+/// <summary>
+/// Limits an outlier, so that it does not affect later forecasts. If a change lasts, the usual error grows until the
+/// new load passes.
+/// </summary>
 internal sealed class OutlierLimiter
 {
     private const double MostUsualErrors = 5;
@@ -13,14 +16,14 @@ internal sealed class OutlierLimiter
 
     public double LongRunErrorKw => _longRunError.Value;
 
-    /// <summary>What is cut off is real energy, and returns as this thin even layer.</summary>
+    /// <summary>The mean of what was cut off. It is real energy, so it is added back evenly to all hours.</summary>
     public double TrimmedKw { get; private set; }
 
     public double Limit(in Hour hour, double loadKw, double expectedKw, double meanKw)
     {
         double usualKw = Math.Max(Math.Max(_recentError.Value, _errorByHour[hour.OfDay].Value), 0.01 * Math.Abs(meanKw));
 
-        // Until a weekend has been seen, or while nothing has ever moved, no hour can be called wild.
+        // No hour counts as an outlier until a week has been seen, or while the load has been constant.
         double limitKw = _recentError.Count < Hour.PerWeek || usualKw < 1e-9 ? double.MaxValue : MostUsualErrors * usualKw;
         double errorKw = Math.Clamp(loadKw - expectedKw, -limitKw, limitKw);
         _recentError.Add(Math.Abs(errorKw));

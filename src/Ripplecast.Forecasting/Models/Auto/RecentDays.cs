@@ -4,7 +4,7 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Forecasting.Models.Auto;
 
 /// <summary>
-/// One hour of the day over its last days. Loads are in kW, and moved to what they would have been in the usual sunshine.
+/// Statistics of one hour of the day over its last days. Loads are in kW, adjusted to the usual sunshine.
 /// </summary>
 internal struct LoadProfile
 {
@@ -18,15 +18,21 @@ internal struct LoadProfile
     public float KwPerSun, UsualSun, KwPerDegree, UsualC;
 }
 
-/// <summary>The last four weeks that were seen of each hour of the day. A gap takes no place among them.</summary>
+/// <summary>The last 28 observed days of each hour of the day. Gaps are skipped.</summary>
 internal sealed class RecentDays
 {
     private const int KeptDays = 28;
 
-    /// <summary>Ridge penalties of the slopes: one day that is 0.15 kW/m² or 5 °C from the usual, with no effect.</summary>
+    /// <summary>
+    /// The ridge penalties of the slopes. Each equals one day that is 0.15 kW/m² or 5 °C from the usual and shows no
+    /// effect.
+    /// </summary>
     private const float SunPenalty = 0.0225f, TemperaturePenalty = 25;
 
-    /// <summary>A slope of so many standard errors is halved. Neighbouring hours are not independent, so it is high.</summary>
+    /// <summary>
+    /// A slope of this many standard errors is halved. The value is high, because neighbouring hours are not
+    /// independent.
+    /// </summary>
     private const float HalvedAtT = 2;
 
     private readonly Sample[] _samples = new Sample[Hour.PerDay * KeptDays];
@@ -103,7 +109,7 @@ internal sealed class RecentDays
         return slope == 0 ? 0 : (float)(slope / (1 + HalvedAtT * HalvedAtT * variance / (slope * slope)));
     }
 
-    /// <summary>Newest first.</summary>
+    /// <summary>The samples of one hour of the day, newest first.</summary>
     private ReadOnlySpan<Sample> Of(int hourOfDay) => _samples.AsSpan(hourOfDay * KeptDays, Math.Min(KeptDays, (int)_days[hourOfDay]));
 
     private LoadProfile Summarise(in Hour hour)
@@ -146,7 +152,10 @@ internal sealed class RecentDays
         };
     }
 
-    /// <summary>On sunshine, and what that leaves on temperature; pooled with the hours on either side, so that a few days tell.</summary>
+    /// <summary>
+    /// Regresses the load on sunshine, and the remainder on temperature. Neighbouring hours are pooled, so that a few
+    /// days suffice.
+    /// </summary>
     private (float KwPerSun, float KwPerDegree) Slopes(int hourOfDay)
     {
         double loadSquares = 0, sunSquares = SunPenalty, degreeSquares = TemperaturePenalty, loadSun = 0, loadDegree = 0, sunDegree = 0;

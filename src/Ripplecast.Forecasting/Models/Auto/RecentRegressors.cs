@@ -1,13 +1,13 @@
 namespace Ripplecast.Forecasting.Models.Auto;
 
 /// <summary>
-/// The second stage's regressors: each is a reason from the recent past to think that the slow regression will be off, in kW.
+/// The second stage's regressors, in kW. Each is a sign from the recent past that the slow regression will be wrong.
 /// </summary>
 internal static class RecentRegressors
 {
     public const int Count = 20;
 
-    /// <summary>Those that <see cref="Prior"/> weighs come first.</summary>
+    /// <summary>The regressors that have a weight in <see cref="Prior"/> come first.</summary>
     public static void Fill(in Situation known, Span<float> regressors)
     {
         ref readonly var origin = ref known.Origin;
@@ -43,7 +43,10 @@ internal static class RecentRegressors
         all.CopyTo(regressors);
     }
 
-    /// <summary>The weights to start from: an error lasts some hours and a level some days; after that the recent profiles count.</summary>
+    /// <summary>
+    /// The initial weights. An error persists for some hours and a level for some days. At longer leads the recent
+    /// profiles count.
+    /// </summary>
     public static void Prior(int leadHours, Span<float> weights)
     {
         float fresh = MathF.Exp(-leadHours / 3f), later = 1 - fresh, level = MathF.Exp(-leadHours / 72f);

@@ -17,11 +17,12 @@ internal static class Regressors
     public const int DayOff = 1, FirstWeekday = 2;
 
     /// <summary>
-    /// About the share of days that are off. Taken off the flag, it leaves the other regressors their meaning for any day.
+    /// About the share of days that are off. Subtracting it centres the flag, so the other regressors describe an
+    /// average day.
     /// </summary>
     private const float OffShare = 0.3f;
 
-    /// <summary>Sunshine is a clean cause, and at dawn a small one, so it needs little evidence.</summary>
+    /// <summary>Sunshine has a direct effect, which is small at dawn, so it gets a low penalty.</summary>
     private const double SunPenalty = 0.02;
 
     private static readonly double[] _slowPenalties =
@@ -44,11 +45,13 @@ internal static class Regressors
     /// <summary>The slow regressors that are products with the day off.</summary>
     public static ReadOnlySpan<int> OffInteractions => [13, 15, 36, 37];
 
-    /// <summary>Piecewise-linear in each temperature, in tens of degrees, bending where heating and cooling set in.</summary>
-    /// <param name="hour">The hour.</param>
-    /// <param name="temperatures">Null if the meter has never had one.</param>
-    /// <param name="sun">Zero if the meter has never had any.</param>
-    /// <param name="regressors">Receives them.</param>
+    /// <summary>
+    /// Fills the regressors. They are piecewise linear in each temperature, in tens of degrees, with knots where
+    /// heating and cooling begin.
+    /// </summary>
+    /// <param name="temperatures">The temperatures; null if the meter has never had any.</param>
+    /// <param name="sun">The sunshine; zero if the meter has never had any.</param>
+    /// <param name="regressors">Receives the values.</param>
     public static void Fill(in Hour hour, in Temperatures? temperatures, Sunshine sun, Span<float> regressors)
     {
         static float Flag(bool isSet) => isSet ? 1 : 0;

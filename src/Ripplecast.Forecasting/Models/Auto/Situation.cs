@@ -18,7 +18,8 @@ internal record struct WeeklyState(float LastKw, float MeanKw, float ResidualKw,
 }
 
 /// <summary>
-/// What was known at an origin about an hour to come. Learning and forecasting both go through this, so neither can see ahead.
+/// What was known at an origin about a later hour. Both learning and forecasting use this type, so neither can see
+/// later data.
 /// </summary>
 internal readonly ref struct Situation
 {
@@ -33,11 +34,12 @@ internal readonly ref struct Situation
     /// <summary>The regressions' predictions, and the mean of the neighbours' for the same regressors.</summary>
     public readonly float SlowKw, FastKw, SlowBesideKw, FastBesideKw;
 
-    /// <summary>The effects of the weather being other than usual: by the slow regression, and by the last four weeks' slopes.</summary>
+    /// <summary>
+    /// The effects of unusual weather, by the slow regression and by the slopes of the last four weeks.
+    /// </summary>
     public readonly float WeatherKw, SunKw, TemperatureKw;
 
-    /// <param name="hour">The hour.</param>
-    /// <param name="origin">By which its hour of the day has been seen.</param>
+    /// <param name="origin">The state at the origin, by which this hour of the day has been seen at least once.</param>
     /// <param name="hourly">The models of all hours of the day.</param>
     /// <param name="weekly">Its hour of the week.</param>
     /// <param name="conditions">Its weather and regressors.</param>

@@ -2,7 +2,9 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>The temperature of an hour as a building feels it: at once, and through ever heavier walls.</summary>
+/// <summary>
+/// An hour's temperature, and its means over three longer times, which model a building's thermal inertia.
+/// </summary>
 internal readonly record struct Temperatures(double NowC, double ThreeHoursC, double DayC, double DaysC)
 {
     public Temperatures After(double temperatureC) => new(
@@ -12,7 +14,7 @@ internal readonly record struct Temperatures(double NowC, double ThreeHoursC, do
         DaysC + (temperatureC - DaysC) / 80);
 }
 
-/// <summary>Follows the temperature, and stands in for it with the usual one of the hour where it is missing.</summary>
+/// <summary>Tracks the temperature. Where it is missing, the usual value of that hour is used.</summary>
 internal sealed class TemperatureFeature
 {
     private const double AnomalyFadeHours = 30;

@@ -1,10 +1,11 @@
 namespace Ripplecast.Forecasting.Models.Auto;
 
-/// <summary>What a day is taken to look like before the meter has shown its own.</summary>
+/// <summary>The assumed shape of a day before the meter has shown its own.</summary>
 internal static class TypicalDay
 {
     /// <summary>
-    /// A home's load by the local hour, over its mean: that of the panel's homes without solar panels, which the trainer prints.
+    /// A home's load by local hour, divided by its mean. The trainer prints these values from the homes without solar
+    /// panels.
     /// </summary>
     private static ReadOnlySpan<float> Home =>
     [
@@ -14,7 +15,9 @@ internal static class TypicalDay
 
     public static float ShapeAt(int hourOfDay) => Home[hourOfDay];
 
-    /// <summary>A meter that has mostly exported has a roof, and is given an arch from 6 to 18 o'clock.</summary>
+    /// <summary>
+    /// A meter that has mostly exported is taken as a solar plant, with an arch from 6 to 18 o'clock.
+    /// </summary>
     public static float LoadKw(float scaleKw, int hourOfDay) =>
         scaleKw * (scaleKw >= 0 ? Home[hourOfDay] : Math.Max(0, -float.CosPi((hourOfDay + 0.5f) / 12)));
 }

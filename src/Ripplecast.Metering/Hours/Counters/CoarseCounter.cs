@@ -1,18 +1,18 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
-/// Marks a counter that moves in tenths of a kWh, or in whole ones as many meters do without their PIN. A whole tick is spread
-/// over the time since the last.
+/// Marks a counter that counts in tenths of a kWh, or in whole kWh as many meters do without their PIN. A whole kWh is
+/// spread over the time since the previous tick.
 /// </summary>
 internal static class CoarseCounter
 {
-    /// <summary>So many moves in a row are not all whole by chance.</summary>
+    /// <summary>This many whole-numbered rises in a row are not a coincidence.</summary>
     private const int Moves = 6, LeastMoves = 2;
 
-    /// <summary>Read less often, a counter that never stands may just as well follow a load of whole kW.</summary>
+    /// <summary>A counter that is read less often and rises each time may simply measure a load of whole kW.</summary>
     private const long LongestFineSpacingMs = 30 * 60_000;
 
-    /// <summary>What binary arithmetic leaves of a whole number.</summary>
+    /// <summary>The tolerance for binary rounding errors.</summary>
     private const double DustKwh = 1e-6;
 
     private const double TenthKwh = 0.1;
@@ -30,7 +30,7 @@ internal static class CoarseCounter
         double quantumKwh = 0;
         for (int i = 0, move = 0; i < stretches.Count; i++)
         {
-            // The time after the last tick shares its doubt.
+            // The time after the last tick is equally uncertain.
             if (move < moves.Count && (i == 0 || i == moves[Math.Max(0, move - 1)] + 1))
             {
                 quantumKwh = Math.Max(QuantumKwh(stretches, moves, move - Moves + 1), QuantumKwh(stretches, moves, move));

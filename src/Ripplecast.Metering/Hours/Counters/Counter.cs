@@ -5,27 +5,33 @@ namespace Ripplecast.Metering.Hours.Counters;
 /// <summary>One counter of a meter, cleaned: the energy of each stretch of time, and how far that can be trusted.</summary>
 internal sealed class Counter
 {
-    /// <summary>Across a shorter gap the load on either side tells how far it may have varied. Across a longer one nothing does.</summary>
+    /// <summary>
+    /// Across a shorter gap, the load on either side bounds the error. Across a longer gap there is no bound.
+    /// </summary>
     public const long BriefGapMs = 16 * 60_000;
 
-    /// <summary>Readings this close were queued somewhere, and arrive in a burst that says nothing of when the energy was used.</summary>
+    /// <summary>
+    /// Readings this close together were queued somewhere, so their times do not show when the energy was used.
+    /// </summary>
     private const long BurstSpacingMs = 400, LongestBurstMs = 60_000;
 
-    /// <summary>A meter's regular readings may lie this far from an hour's edge: no better ones are to be had from it.</summary>
+    /// <summary>
+    /// A meter's regular readings may be this far from an hour's boundary, and the hour still counts as measured.
+    /// </summary>
     private const double RegularShareOfSpacing = 0.75;
     private const long FarthestRegularMs = 45 * 60_000;
 
-    /// <summary>A gap of so many spacings is a silence.</summary>
+    /// <summary>A gap of this many usual spacings counts as a silence.</summary>
     private const double SpacingsOfSilence = 2.5;
 
-    /// <summary>On either side, for the usual spacing.</summary>
+    /// <summary>The number of stretches on each side from which the usual spacing is taken.</summary>
     private const int Neighbours = 8;
 
     /// <param name="quantity">Import or export.</param>
-    /// <param name="readings">In the order of time, in one unit, and at least one.</param>
+    /// <param name="readings">At least one reading, oldest first, all in one unit.</param>
     /// <param name="grid">Where hours begin.</param>
     /// <param name="knownPeakKw">The highest load in the meter's earlier history; 0 if there is little.</param>
-    /// <param name="onSkip">Told of each glitch and step, with its time.</param>
+    /// <param name="onSkip">Called for each glitch and step, with its time.</param>
     public Counter(Quantity quantity, IReadOnlyList<Reading> readings, HourGrid grid, double knownPeakKw, Action<Skip, long>? onSkip)
     {
         Quantity = quantity;
@@ -40,17 +46,17 @@ internal sealed class Counter
 
     public Quantity Quantity { get; }
 
-    /// <summary>Whether its readings have a minus before them, so that it is to be subtracted.</summary>
+    /// <summary>True if its readings are negative, so that it is subtracted.</summary>
     public bool IsNegated { get; }
 
     public bool RunsBackwards { get; }
 
-    /// <summary>In the order of time.</summary>
+    /// <summary>The stretches, oldest first.</summary>
     public List<Stretch> Stretches { get; set; }
 
     public long FirstMs { get; }
 
-    /// <summary>Up to when its own readings tell the energy.</summary>
+    /// <summary>The time of its last usable reading.</summary>
     public long LastMs { get; }
 
     /// <summary>The median length of the stretches around one.</summary>
@@ -90,7 +96,9 @@ internal sealed class Counter
             + stretch.QuantumKwh;
     }
 
-    /// <summary>Below zero and falling. A net total may be below zero too, but rises at night.</summary>
+    /// <summary>
+    /// True if the readings are negative and falling. A net total may be negative too, but it rises at night.
+    /// </summary>
     private static bool LooksNegated(IReadOnlyList<Reading> readings)
     {
         const int fallsPerRise = 20;
@@ -120,7 +128,9 @@ internal sealed class Counter
         return kept;
     }
 
-    /// <summary>The commonest glitch goes first, so that it cannot hide another fault's pattern.</summary>
+    /// <summary>
+    /// Removes single zeros first. They are the most common glitch, and could hide the pattern of another fault.
+    /// </summary>
     private static List<Reading> WithoutLoneZeros(List<Reading> readings, Action<Skip, long>? onSkip)
     {
         bool IsLoneZero(int i) => readings[i].Value == 0 && i > 0 && i + 1 < readings.Count

@@ -1,24 +1,26 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
-/// Finds the real energy in a counter. A value that leaves the counter's course and comes back is a glitch; one that
-/// stays is a reset, a wrap or a new meter, and the step is no energy.
+/// Extracts the real energy from a counter's readings. A value that departs from the trend and returns is a glitch. A
+/// value that stays is a reset, a wrap or a new meter, and its step does not count as energy.
 /// </summary>
-/// <param name="readings">In the order of time. Flicker is smoothed out of them.</param>
-/// <param name="limits">Of the same readings.</param>
-/// <param name="onSkip">Told of each glitch and step, with its time.</param>
+/// <param name="readings">The readings, oldest first. Rounding flicker is removed from this list.</param>
+/// <param name="limits">The limits that were derived from the same readings.</param>
+/// <param name="onSkip">Called for each glitch and step, with its time.</param>
 internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits, Action<Skip, long>? onSkip)
 {
     /// <summary>Bounds the search for a return, which keeps the time linear on any input.</summary>
     private const int MostJumpsInGlitch = 20;
 
-    /// <summary>A glitch of so many readings may have been booked as a course of its own.</summary>
+    /// <summary>A glitch of this many readings may already have been counted as a new trend.</summary>
     private const int ReadingsOfLongGlitch = 3;
 
-    /// <summary>Rates within this factor of each other are one load.</summary>
+    /// <summary>Rates within this factor of each other count as the same load.</summary>
     private const double AlikeRates = 3;
 
-    /// <summary>A jump that makes up for lost time is at least this much steeper than what follows.</summary>
+    /// <summary>
+    /// A jump that catches up after a freeze is at least this much steeper than the readings after it.
+    /// </summary>
     private const double LeastCatchUp = 1.25;
 
     /// <summary>A dip of up to two readings by less than a tenth is over when the counter has grown past it.</summary>
@@ -27,12 +29,12 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
 
     private readonly List<Stretch> _stretches = [];
 
-    /// <summary>The reading after the last step.</summary>
+    /// <summary>The index of the reading after the last step.</summary>
     private int _courseStart;
 
     public List<Stretch> Stretches()
     {
-        // 'anchor' is the last reading that is believed, and 'standing' the first one with its value.
+        // 'anchor' is the last accepted reading, and 'standing' is the first reading with the same value.
         int standing = 0, anchor = 0;
         for (int i = 1; i < readings.Count; i++)
         {
@@ -73,7 +75,7 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         if (standing < anchor && last.Value != 0 && limits.IsUsual(readings[standing], reading)
             && (!isPossible || CatchesUp(standing, anchor, at)))
         {
-            // It was only frozen, and now shows all that was used since it began to stand.
+            // The counter was frozen, and now shows all energy that was used since it stopped.
             _stretches.RemoveRange(_stretches.Count - (anchor - standing), anchor - standing);
             _stretches.Add(move with { FromMs = readings[standing].TimeMs, Basis = Basis.Corrected });
         }
@@ -86,7 +88,7 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
             onSkip?.Invoke(Skip.CounterStep, reading.TimeMs);
             _courseStart = at;
 
-            // Zeros that end in a jump were a device booting, not a counter standing.
+            // Zeros that end in a jump come from a booting device, and not from an idle counter.
             if (last.Value == 0)
             {
                 _stretches.RemoveRange(_stretches.Count - (anchor - standing), anchor - standing);
@@ -100,7 +102,9 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         }
     }
 
-    /// <summary>Whether the counter ran before it stood and runs on after its jump, and the jump makes up for about that rate.</summary>
+    /// <summary>
+    /// True if the counter ran before and after a standstill, and its jump matches about that rate over the standstill.
+    /// </summary>
     private bool CatchesUp(int standing, int anchor, int at)
     {
         if (standing == 0 || at + 1 == readings.Count)
@@ -112,7 +116,7 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
             Math.Abs(readings[to].Value - readings[from].Value) / Math.Max(1, readings[to].TimeMs - readings[from].TimeMs);
         double before = Rate(standing - 1, standing), after = Rate(at, at + 1), mean = Rate(standing, at);
 
-        // A jump across a gap is no news, and one tick more is only rounding where the last digit is a tenth.
+        // A jump across a gap is expected. One extra tick is only rounding if the last digit is a tenth.
         long lengthMs = readings[at].TimeMs - readings[anchor].TimeMs;
         double jumpKwh = Math.Abs(readings[at].Value - readings[anchor].Value);
         double roundingKwh = CoarseCounter.IsInTenths(jumpKwh) ? Tolerance.LeastKwh : 0;
@@ -121,11 +125,13 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         return isJump && after > 0 && mean > Math.Min(before, after) / AlikeRates;
     }
 
-    /// <summary>Rounding flickers in the last digit, and may stay low for as long as nothing is used.</summary>
+    /// <summary>Rounding can lower the last digit, and it stays low for as long as nothing is used.</summary>
     private bool IsFlicker(Reading last, Reading reading) => !limits.RunsBackwards && reading.Value < last.Value
         && last.Value - reading.Value <= Math.Min(1.01 * limits.ResolutionKwh, Math.Min(0.01 * last.Value, Tolerance.LeastKwh));
 
-    /// <summary>A rise that would be possible is a spike all the same if the next two readings lie below it, on the old course.</summary>
+    /// <summary>
+    /// A plausible rise is still a spike if the next two readings are lower and continue the old trend.
+    /// </summary>
     private int? EndOfSmallSpike(int anchor, int at)
     {
         bool IsBetween(int i) =>
@@ -134,22 +140,23 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
             && IsBetween(Math.Min(at + 2, readings.Count - 1)) ? at + 1 : null;
     }
 
-    /// <summary>Where the counter is back on its course after leaving it; null if it stays away.</summary>
+    /// <summary>Finds the reading at which the counter returns to its trend; null if it does not.</summary>
     private int? FindReturn(int anchor, int at)
     {
         var last = readings[anchor];
         bool isShallow = readings[at].Value > (1 - DepthOfBriefDip) * last.Value && readings[at].Value < last.Value;
 
-        // A zero or a stray value is no course to come back to for long: its recurrence is the glitch, and what lay between is real.
+        // A zero or a stray value is not a trend. If it recurs later, the recurrence is the glitch and the readings
+        // between are real.
         bool isCourse = last.Value != 0 && at - _courseStart >= ReadingsOfLongGlitch;
         int end = isCourse ? readings.Count : Math.Min(readings.Count, at + ReadingsOfLongGlitch);
         for (int i = at + 1, jumps = 0; i < end && jumps < MostJumpsInGlitch; i++)
         {
-            // Growing past the old value little by little, as a daily counter does, is no return.
+            // Slowly growing past the old value, as a daily counter does, does not count as a return.
             bool isJump = !limits.IsUsual(readings[i - 1], readings[i]);
             bool lasts = i - at < ReadingsOfLongGlitch || (i + 1 < readings.Count && limits.IsPossible(readings[i], readings[i + 1]));
 
-            // A counter that fell, grew past its old value and falls again has fallen twice. It has not come back.
+            // A counter that fell, grew past its old value and falls again has been reset twice. It has not returned.
             bool leavesAgain = (readings[i].Value < readings[i - 1].Value) == (readings[at].Value < last.Value)
                 && limits.IsPossible(last, readings[i - 1]);
             bool mayReturn = (isJump && !leavesAgain) || (isShallow && i - at <= ReadingsOfBriefDip);

@@ -3,32 +3,40 @@ namespace Ripplecast.Metering.Hours.Counters;
 /// <summary>What a counter can have added between two readings, judged by its own history.</summary>
 internal sealed class CounterLimits
 {
-    /// <summary>However idle a meter has been, any socket can draw this.</summary>
+    /// <summary>Any meter can show this load, because one socket can draw it.</summary>
     private const double SocketKw = 3.7;
 
-    /// <summary>How far a load may pass its peak so far: a short history has not seen the car being charged yet.</summary>
+    /// <summary>
+    /// The factor by which a load may exceed its peak so far. It is large at first, because a short history may not
+    /// include a car charger.
+    /// </summary>
     private const double HeadroomAtFirst = 50, HeadroomAfterWeek = 8;
 
-    /// <summary>Up to this many times the peak, a load is nothing remarkable.</summary>
+    /// <summary>A load up to this multiple of the peak counts as usual.</summary>
     private const double UsualHeadroom = 2;
 
-    /// <summary>With no history at all, only the absurd is refused.</summary>
+    /// <summary>The assumed peak of a meter without history. It rejects only extreme values.</summary>
     private const double UnknownPeakKw = 20;
 
-    /// <summary>A step is a rate too, and must not vouch for itself: the highest rates are left out unless they lasted.</summary>
+    /// <summary>
+    /// The highest rates are left out of the peak unless they lasted, because a false step would otherwise raise its
+    /// own limit.
+    /// </summary>
     private const double UsualPeakQuantile = 0.98;
     private const int LeastRatesLeftOut = 3;
 
-    /// <summary>So many rates over a week have shown the meter's peak.</summary>
+    /// <summary>This many rates over a week are enough to know the meter's peak.</summary>
     private const int RatesOfLongHistory = 100;
 
-    /// <summary>A glitch or a reset is one fall, and two may meet. More in a row are export.</summary>
+    /// <summary>
+    /// A glitch or a reset causes one fall, and two of them may coincide. More falls in a row mean export.
+    /// </summary>
     private const int FallsOfBackwardRun = 3;
 
     private readonly double _peakKw;
     private readonly double _headroom;
 
-    /// <param name="readings">In the order of time.</param>
+    /// <param name="readings">The readings, oldest first.</param>
     /// <param name="knownPeakKw">The highest load in the meter's earlier history; 0 if there is little.</param>
     public CounterLimits(IReadOnlyList<Reading> readings, double knownPeakKw)
     {
@@ -59,13 +67,16 @@ internal sealed class CounterLimits
         ResolutionKwh = ratesKw.Count > 0 ? resolutionKwh : 0;
     }
 
-    /// <summary>Whether it is a net total, which export takes down.</summary>
+    /// <summary>True for a net total, which falls during export.</summary>
     public bool RunsBackwards { get; }
 
     /// <summary>The smallest rise that was seen.</summary>
     public double ResolutionKwh { get; }
 
-    /// <summary>Whether the meter could have got from one reading to the other. Only the first hour may be far above the peak.</summary>
+    /// <summary>
+    /// True if the counter could have moved from one reading to the other. Only the first hour may be far above the
+    /// peak.
+    /// </summary>
     public bool IsPossible(Reading from, Reading to)
     {
         double hours = Hours(from, to);
@@ -73,7 +84,7 @@ internal sealed class CounterLimits
         return IsWithin(from, to, burstKw * Math.Min(hours, 1) + UsualHeadroom * _peakKw * Math.Max(0, hours - 1));
     }
 
-    /// <summary>Whether that would be nothing remarkable for this meter.</summary>
+    /// <summary>True if the rise between two readings is usual for this meter.</summary>
     public bool IsUsual(Reading from, Reading to) => IsWithin(from, to, UsualHeadroom * _peakKw * Hours(from, to));
 
     private static bool HasBackwardRun(IReadOnlyList<Reading> readings, double mostKw)

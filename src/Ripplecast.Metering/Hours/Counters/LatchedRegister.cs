@@ -1,15 +1,17 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
-/// A register that is renewed only on the hour, or the quarter, and repeated in between. Each value is put back on the instant
-/// that it stands for.
+/// Corrects a register that is updated only each hour or quarter hour, and repeats its value in between. Each value is
+/// moved to the instant at which it was latched.
 /// </summary>
 internal sealed class LatchedRegister
 {
     /// <summary>A meter may take this long to show the value that it has latched.</summary>
     private const long LatencyMs = 120_000;
 
-    /// <summary>A change next to a gap cannot show that it was latched, so one this near does for it.</summary>
+    /// <summary>
+    /// A change next to a gap cannot be checked, so it counts as latched if a latched change is this near.
+    /// </summary>
     private const int VouchingChanges = 3;
 
     private static readonly long[] _periodsMs = [HourGrid.HourMs, HourGrid.HourMs / 2, HourGrid.HourMs / 4];
@@ -17,7 +19,7 @@ internal sealed class LatchedRegister
     private readonly List<Reading> _readings;
     private readonly HourGrid _grid;
 
-    /// <summary>The readings whose value is new.</summary>
+    /// <summary>The indexes of the readings whose value is new.</summary>
     private readonly List<int> _changes;
 
     private LatchedRegister(List<Reading> readings, HourGrid grid)
@@ -47,7 +49,7 @@ internal sealed class LatchedRegister
                 continue;
             }
 
-            // What has been repeated since the old value was last renewed says nothing.
+            // Repeats since the last update of the old value carry no information.
             long edgeMs = latches[change] is null ? RenewalMs(first, latch) : EdgeMs(_readings[first].TimeMs, latch.PeriodMs);
             long oldEdgeMs = Math.Min(RenewalMs(first - 1, latch), edgeMs - latch.PeriodMs);
             while (retimed.Count > 0 && retimed[^1].TimeMs >= oldEdgeMs)
@@ -58,7 +60,7 @@ internal sealed class LatchedRegister
             retimed.Add(_readings[first - 1] with { TimeMs = oldEdgeMs });
             retimed.Add(_readings[first] with { TimeMs = edgeMs });
 
-            // Repeats that outlast a renewal do say that the counter stands.
+            // Repeats that continue past an update show that the counter stands still.
             long lastEdgeMs = RenewalMs(end - 1, latch with { DelayMs = Math.Max(latch.DelayMs, LatencyMs) });
             retimed.AddRange(lastEdgeMs > edgeMs ? [_readings[first] with { TimeMs = lastEdgeMs }] : []);
         }
@@ -79,7 +81,10 @@ internal sealed class LatchedRegister
         return !Shares(change - 1) && !Shares(change + 1);
     }
 
-    /// <summary>A change was latched if it comes right after an edge, and a neighbour does so one period away.</summary>
+    /// <summary>
+    /// A change was latched if it comes right after a period's boundary, and a neighbouring change does so one period
+    /// away.
+    /// </summary>
     private Latch? LatchOf(int change)
     {
         foreach (long periodMs in _periodsMs)
@@ -94,7 +99,7 @@ internal sealed class LatchedRegister
         return null;
     }
 
-    /// <summary>The edge of a period that a lone change comes right after.</summary>
+    /// <summary>The period boundary that an isolated change directly follows.</summary>
     private long? EdgeBefore(int change, long periodMs)
     {
         if (change < 0 || change >= _changes.Count)
@@ -109,7 +114,9 @@ internal sealed class LatchedRegister
         return isLone && edgeMs >= previousMs - LatencyMs && 2 * (timeMs - previousMs) <= periodMs ? edgeMs : null;
     }
 
-    /// <summary>A counter that rises by its resolution each time is ticking, and may do so on edges by chance.</summary>
+    /// <summary>
+    /// A counter that rises by its resolution each time is coarse, and its ticks may fall on boundaries by chance.
+    /// </summary>
     private bool IsTick(int change)
     {
         double Rise(int other) => _readings[_changes[other]].Value - _readings[_changes[other] - 1].Value;
@@ -117,7 +124,7 @@ internal sealed class LatchedRegister
         return IsSame(change - 1) || IsSame(change + 1) || (Rise(change) <= Tolerance.LeastKwh && CoarseCounter.IsInTenths(Rise(change)));
     }
 
-    /// <param name="PeriodMs">How often the register is renewed.</param>
-    /// <param name="DelayMs">How long after the edge a reading shows that.</param>
+    /// <param name="PeriodMs">How often the register is updated.</param>
+    /// <param name="DelayMs">The delay from the boundary to the first reading that shows the update.</param>
     private readonly record struct Latch(long PeriodMs, long DelayMs);
 }

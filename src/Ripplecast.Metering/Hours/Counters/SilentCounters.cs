@@ -1,12 +1,14 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
-/// Tells a counter that is silent because it stands from one whose readings are lost. Import and export take turns, and so do
-/// tariffs, so one that runs shows that the others stand.
+/// Decides whether a silent counter stood still or lost readings. Import and export alternate, and so do tariffs, so a
+/// running counter shows that the others stand still.
 /// </summary>
 internal static class SilentCounters
 {
-    /// <summary>A counter that has stood comes back with one ordinary step: at most this many times its neighbours'.</summary>
+    /// <summary>
+    /// A counter that stood still resumes with one ordinary step, at most this multiple of the neighbouring steps.
+    /// </summary>
     private const double MostOrdinaryStep = 1.5;
     private const int NeighbouringSteps = 2;
 
@@ -16,7 +18,9 @@ internal static class SilentCounters
     /// <summary>Parts that run together for more than this share of the time are phases or circuits, not tariffs.</summary>
     private const double MostSharedTime = 0.2;
 
-    /// <summary>A counter that is read often stands between the ticks of its last digit, and runs all the same.</summary>
+    /// <summary>
+    /// A counter that is read often repeats its value between ticks. It still counts as running for this long.
+    /// </summary>
     private const long LongestTickMs = 10 * 60_000;
 
     public static void Explain(List<Counter> counters)
@@ -42,7 +46,7 @@ internal static class SilentCounters
         }
     }
 
-    /// <summary>Of a silence, only its end is sure.</summary>
+    /// <summary>The times in which a counter ran. Of a silence, only the end counts.</summary>
     private static TimeSet Running(Counter counter) => new(
         from one in counter.Stretches.Index()
         where one.Item.Kwh != 0
@@ -53,7 +57,9 @@ internal static class SilentCounters
         && one.Spans.Sum(span => other.OverlapMs(span.FromMs, span.ToMs))
             <= MostSharedTime * one.Spans.Sum(span => span.ToMs - span.FromMs);
 
-    /// <summary>If the counter stood through a silence, its energy belongs to the last spacing before the reading.</summary>
+    /// <summary>
+    /// If the counter stood still during a silence, its energy is assigned to the last interval before the reading.
+    /// </summary>
     private static Stretch[] Split(Counter counter, int index, TimeSet othersRunning)
     {
         var stretch = counter.Stretches[index];

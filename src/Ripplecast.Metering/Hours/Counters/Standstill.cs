@@ -2,20 +2,27 @@ using Ripplecast.Metering.Hours.Power;
 
 namespace Ripplecast.Metering.Hours.Counters;
 
-/// <summary>A time in which all of a meter's counters stood: nothing was used, or they are stuck.</summary>
-/// <param name="FromMs">When the last one stopped.</param>
-/// <param name="ToMs">When the first one moved again, or the last reading.</param>
+/// <summary>
+/// A time in which all of a meter's counters stood still. Either nothing was used, or they are stuck.
+/// </summary>
+/// <param name="FromMs">When the last counter stopped.</param>
+/// <param name="ToMs">When the first counter moved again, or else the time of the last reading.</param>
 /// <param name="ResumedMs">The reading that showed that move; null while they still stand.</param>
 /// <param name="ResumedKwh">By how much that move was larger than the one after it.</param>
 internal readonly record struct Standstill(long FromMs, long ToMs, long? ResumedMs, double ResumedKwh)
 {
-    /// <summary>Shorter ones come with any counter that is read more often than it ticks.</summary>
+    /// <summary>Shorter standstills occur with any counter that is read more often than it ticks.</summary>
     private const long ShortestMs = 4 * 60_000;
 
-    /// <summary>A meter that never rests is suspected of being stuck when its counters have stood for this long.</summary>
+    /// <summary>
+    /// A meter that always has some load is suspected of being stuck after a standstill of this length.
+    /// </summary>
     private const long SuspiciousMs = 20 * 60_000;
 
-    /// <summary>The load that may have gone uncounted: what the move at its end would make up for, or any while it lasts.</summary>
+    /// <summary>
+    /// The load that may have gone uncounted. It follows from the jump at the end, and is unbounded while a long
+    /// standstill lasts.
+    /// </summary>
     public double HiddenKw => ResumedMs is not { } resumedMs ? ToMs - FromMs >= SuspiciousMs ? double.PositiveInfinity : 0
         : ResumedKwh > Tolerance.LeastKwh ? ResumedKwh * HourGrid.HourMs / (resumedMs - FromMs) : 0;
 
@@ -49,7 +56,7 @@ internal readonly record struct Standstill(long FromMs, long ToMs, long? Resumed
         return (countsImport ? importKwh : 0) + (countsExport ? exportKwh : 0) > Tolerance.LeastKwh;
     }
 
-    /// <summary>A counter that is silent does not vouch for the others.</summary>
+    /// <summary>Lists the times in which a counter moved. A silent counter does not count as standing still.</summary>
     private static IEnumerable<(long FromMs, long ToMs, double ExcessKwh)> Moves(Counter counter, bool isAlone)
     {
         var stretches = counter.Stretches;

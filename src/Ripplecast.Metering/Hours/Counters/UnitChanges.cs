@@ -1,24 +1,29 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>From an instant on, a counter's readings are to be multiplied by a factor.</summary>
-/// <param name="TimeMs">The instant.</param>
-/// <param name="Factor">It replaces any earlier one.</param>
-/// <param name="IsDeclared">Whether the configuration or the sensor has named a new unit, which is then believed.</param>
+/// <param name="Factor">The factor, which replaces any earlier one.</param>
+/// <param name="IsDeclared">True if the configuration or the sensor has named the new unit.</param>
 internal readonly record struct UnitChange(long TimeMs, double Factor, bool IsDeclared = false);
 
-/// <summary>Notices that a counter goes on in another unit, as after a firmware update, and keeps to the one that it had.</summary>
+/// <summary>
+/// Detects that a counter continues in another unit, as after a firmware update, and converts it back to its old unit.
+/// </summary>
 internal static class UnitChanges
 {
-    /// <summary>A lifetime total holds so many hours of its load and so much energy, unlike a counter that is reset each day.</summary>
+    /// <summary>
+    /// A lifetime total holds at least this many hours of load and this much energy. A daily counter holds less.
+    /// </summary>
     private const double LifetimeHours = 300, LifetimeKwh = 100;
 
     /// <summary>How far a lifetime total can have moved between two readings, or been rounded, as a share of its value.</summary>
     private const double MostDrift = 0.005;
 
-    /// <summary>A small counter may double between readings, so its rises must show the new unit too, to within this factor.</summary>
+    /// <summary>
+    /// A small counter may double between readings, so its rises must also match the new unit within this factor.
+    /// </summary>
     private const double AlikeRises = 20;
 
-    /// <summary>And its step into the new unit must be this much steeper than those.</summary>
+    /// <summary>Its step into the new unit must also be this much steeper than those rises.</summary>
     private const double LeastJump = 5;
 
     /// <summary>How far to look for the load on either side.</summary>
@@ -43,7 +48,8 @@ internal static class UnitChanges
     }
 
     /// <summary>
-    /// All changes in the order of time. Known ones stand if they were declared or lie before an instant; others are found anew.
+    /// Returns all unit changes, oldest first. Known changes are kept if they were declared or lie before an instant.
+    /// The others are detected again.
     /// </summary>
     public static List<UnitChange> Find(IReadOnlyList<Reading> readings, IReadOnlyList<UnitChange> known, long fromMs)
     {
@@ -88,14 +94,14 @@ internal static class UnitChanges
             return decades;
         }
 
-        // A counter that wakes from almost nothing grows as much, but by a step like those that follow.
+        // A counter that starts from almost zero also grows by a large factor, but its step is like the following ones.
         double rateAfter = MedianRate(Rates(readings, at, direction: 1).Take(Reach));
         bool isJump = decades < 0 || Rate(readings[before], readings[at]) > LeastJump * rateAfter;
         double change = rateAfter / MedianRate(ratesBefore) / Math.Pow(10, decades);
         return isJump && decades % 3 == 0 && drift is > -MostDrift and < 1 && change is > 1 / AlikeRises and < AlikeRises ? decades : 0;
     }
 
-    /// <summary>The counter's rises an hour, going away from a reading until it jumps.</summary>
+    /// <summary>The counter's rates an hour, in one direction from a reading until the next jump.</summary>
     private static IEnumerable<double> Rates(IReadOnlyList<Reading> readings, int from, int direction)
     {
         for (int i = from; i + direction >= 0 && i + direction < readings.Count; i += direction)

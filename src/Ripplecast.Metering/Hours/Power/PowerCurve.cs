@@ -2,11 +2,11 @@ namespace Ripplecast.Metering.Hours.Power;
 
 /// <summary>The power from one reading to the next.</summary>
 /// <param name="FromMs">The reading's time.</param>
-/// <param name="ToMs">The next one's, of any part.</param>
-/// <param name="Kw">Of the parts that are known.</param>
-/// <param name="IsWhole">Whether all are.</param>
-/// <param name="DoubtFromMs">From here on, readings were lost.</param>
-/// <param name="DoubtKw">How far they may have differed.</param>
+/// <param name="ToMs">The time of the next reading of any part.</param>
+/// <param name="Kw">The sum of the parts that are known.</param>
+/// <param name="IsWhole">True if all parts are known.</param>
+/// <param name="DoubtFromMs">The time from which readings were lost.</param>
+/// <param name="DoubtKw">How far the lost readings may have differed.</param>
 internal readonly record struct PowerSpan(long FromMs, long ToMs, double Kw, bool IsWhole, long DoubtFromMs, double DoubtKw);
 
 /// <summary>The sum of a meter's streams of power over time.</summary>
@@ -37,13 +37,13 @@ internal sealed class PowerCurve
         }
     }
 
-    /// <summary>In the order of time.</summary>
+    /// <summary>The spans, oldest first.</summary>
     public IReadOnlyList<PowerSpan> Spans => _spans;
 
     /// <summary>The energy that flowed if each reading held until the next.</summary>
     public (double ImportKwh, double ExportKwh) Energy(long fromMs, long toMs) => Integrate(fromMs, toMs, byLesser: false);
 
-    /// <summary>The energy that flowed at the least: between two readings, by the lesser of them.</summary>
+    /// <summary>A lower bound for the energy. Between two readings it uses the smaller one.</summary>
     public (double ImportKwh, double ExportKwh) SureEnergy(long fromMs, long toMs) => Integrate(fromMs, toMs, byLesser: true);
 
     /// <summary>Changes the sign of the spans that begin in a stretch of time.</summary>

@@ -1,15 +1,20 @@
 namespace Ripplecast.Metering.Hours.Power;
 
-/// <summary>Finds the numbers by which devices say "no value" in their power.</summary>
+/// <summary>Finds the placeholder numbers that devices send when they have no power value.</summary>
 internal static class PowerMarkers
 {
-    /// <summary>A limit of a number's type is a marker if it is this far beyond the meter's other values.</summary>
+    /// <summary>
+    /// The limit of a numeric type is a placeholder if it exceeds the meter's other values by this factor.
+    /// </summary>
     private const double MarkerHeadroom = 2;
 
-    /// <summary>Any value is one if it is beyond both a large house connection and this many times the meter's high load.</summary>
+    /// <summary>
+    /// Any value is a placeholder if it exceeds both a large house connection and this multiple of the meter's high
+    /// load.
+    /// </summary>
     private const double AbsurdKw = 100, AbsurdHeadroom = 50, HighQuantile = 0.9;
 
-    /// <summary>A lone 0 or -1 W is one in a meter that is otherwise hardly ever this near to zero.</summary>
+    /// <summary>A single 0 or -1 W is a placeholder if the meter is otherwise seldom this near to zero.</summary>
     private const double NearZeroKw = 0.02, MostNearZeroShare = 0.03;
     private const int LeastReadingsForZero = 30;
 
@@ -17,7 +22,7 @@ internal static class PowerMarkers
     private static readonly double[] _limits =
         [32_767, 32_768, 65_535, 8_388_607, 8_388_608, 16_777_215, int.MaxValue, 2_147_483_648, uint.MaxValue, 9999, 99_999, 999_999];
 
-    /// <summary>What turns kW into the units that devices count in: kW to mW.</summary>
+    /// <summary>The factors from kW to the units that devices use, down to mW.</summary>
     private static readonly double[] _perKw = [1, 10, 100, 1e3, 1e4, 1e5, 1e6];
 
     /// <summary>The readings with <see cref="Reading.NoValue"/> in place of each marker.</summary>

@@ -1,28 +1,34 @@
 namespace Ripplecast.Metering.Hours.Power;
 
-/// <summary>One stream of power, such as a phase. Each value holds until the next, as devices that report on change mean it.</summary>
+/// <summary>
+/// One stream of power, such as a phase. Each value holds until the next, which suits devices that report on change.
+/// </summary>
 internal sealed class PowerPart
 {
     /// <summary>Unless the configuration says otherwise, a value holds for so many of the usual spacings, within these bounds.</summary>
     private const double HeldSpacings = 2.5;
     private const long ShortestHoldMs = 30 * 60_000;
 
-    /// <summary>A source keeps time if this share of its spacings is this near to the usual one. A longer one has lost a reading.</summary>
+    /// <summary>
+    /// A source is periodic if this share of its spacings is near the usual one. A longer spacing then means a lost
+    /// reading.
+    /// </summary>
     private const double LeastRegularShare = 0.8, MostJitter = 0.25, LossSpacings = 1.5;
 
-    /// <summary>How many spacings tell what is usual.</summary>
+    /// <summary>The number of spacings from which the usual one is taken.</summary>
     private const int Sample = 1000;
 
     private readonly long _holdMs;
     private readonly long? _periodMs;
     private readonly bool _repeatsItself;
 
-    /// <param name="readings">In the order of time.</param>
+    /// <param name="readings">The readings, oldest first.</param>
     /// <param name="declaredHoldMs">For a source that is known to be silent while nothing changes.</param>
-    /// <param name="onSkip">Told of each marker, with its time.</param>
+    /// <param name="onSkip">Called for each placeholder, with its time.</param>
     public PowerPart(IReadOnlyList<Reading> readings, long? declaredHoldMs, Action<Skip, long>? onSkip)
     {
-        // A source that reports all the time has just lost a reading. One that may hold for hours has stopped holding.
+        // For a periodic source, a placeholder is one lost reading. For a report-on-change source, it ends the last
+        // value.
         Readings = PowerMarkers.Blank(readings, onSkip);
         Readings.RemoveAll(reading => declaredHoldMs is null && reading.Value == Reading.NoValue);
         var pairs = Readings.Zip(Readings.Skip(1)).Take(Sample).ToList();
@@ -40,7 +46,10 @@ internal sealed class PowerPart
     public bool Holds(int index, long timeMs) => Readings[index].Value != Reading.NoValue
         && (index + 1 < Readings.Count ? Readings[index + 1].TimeMs : timeMs) - Readings[index].TimeMs <= _holdMs;
 
-    /// <summary>Whether its silence after a reading costs nothing: it was switched off and reports on change, or is long gone.</summary>
+    /// <summary>
+    /// True if the silence after a reading loses no energy. Either the load is off and reports on change, or the part
+    /// was removed long ago.
+    /// </summary>
     public bool Rests(int index, long timeMs) =>
         (Readings[index].Value == 0 && !_repeatsItself) || timeMs - Readings[index].TimeMs > HourLedger.MemoryMs;
 

@@ -3,7 +3,9 @@ namespace Ripplecast.Metering.Hours.Power;
 /// <summary>Finds the times in which the power has the wrong sign, as from a current clamp that is on backwards.</summary>
 internal static class ReversedPower
 {
-    /// <summary>Sampled power can miss a brief load while a roof exports. It never does so alike for this many hours.</summary>
+    /// <summary>
+    /// Sampled power can miss a brief load while a solar plant exports, but not consistently for this many hours.
+    /// </summary>
     public const int LeastHours = 3;
 
     /// <summary>Ratios of power to counted energy within this factor of each other are steady.</summary>
@@ -12,9 +14,9 @@ internal static class ReversedPower
     /// <summary>Energy below this share of that in the other direction counts as none.</summary>
     private const double NegligibleShare = 0.25;
 
-    /// <summary>Each stretch reaches as far as no hour speaks against it.</summary>
-    /// <param name="sheets">By the hour's start, with the counters booked.</param>
-    /// <param name="power">As the meter sent it.</param>
+    /// <summary>Returns the stretches with reversed power. Each extends until an hour contradicts it.</summary>
+    /// <param name="sheets">The hours by their start, with the counters' energy added.</param>
+    /// <param name="power">The power as the meter sent it.</param>
     public static List<(long FromMs, long ToMs)> Find(IReadOnlyDictionary<long, HourSheet> sheets, PowerCurve power)
     {
         var found = new List<(long FromMs, long ToMs)>();
@@ -42,7 +44,8 @@ internal static class ReversedPower
             }
         }
 
-        // A new meter has too few hours to be steady. There it must do that the power mirrors the counter in every hour so far.
+        // A new meter has too few hours to show a steady ratio. It is enough that the power mirrors the counter in
+        // every hour so far.
         bool mirrors = fromMs == long.MinValue && ratios.Count > 0 && ratios.TrueForAll(ratio => AreAlike(ratio, 1));
         found.AddRange(mirrors || IsSteady(ratios) ? [(fromMs, long.MaxValue)] : []);
         return found;

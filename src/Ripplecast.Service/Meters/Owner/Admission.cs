@@ -9,26 +9,29 @@ internal enum Verdict
 {
     Store,
 
-    /// <summary>It is kept apart until the clock is set.</summary>
+    /// <summary>The reading waits in a separate table until the clock is set.</summary>
     Wait,
     BadTime,
 }
 
-/// <summary>The rules by which a reading's date is believed.</summary>
+/// <summary>The rules that decide whether a reading's timestamp is accepted.</summary>
 internal static class Admission
 {
     private const long YearMs = 365 * 24 * HourGrid.HourMs;
 
-    /// <summary>A device that has lost its clock starts in 2000 or so. History that old comes as a file.</summary>
+    /// <summary>
+    /// A device that has lost its clock restarts in about 2000. Real history of that age comes as a file.
+    /// </summary>
     private const long OldestMs = 10 * YearMs, OldestBeforeNewestMs = 2 * YearMs;
 
-    /// <summary>A counter this little past its newest value was read just now, whatever its stamp says.</summary>
+    /// <summary>
+    /// A counter value this close above the newest one was read just now, even if its timestamp is old.
+    /// </summary>
     private const double PresentShare = 0.01, PresentKwh = 0.5;
 
-    /// <param name="reading">With the device's own time.</param>
-    /// <param name="arrivalMs">When it came, by the clock as it is now.</param>
-    /// <param name="clock">That clock.</param>
-    /// <param name="state">Its meter.</param>
+    /// <param name="reading">The reading, with the device's own timestamp.</param>
+    /// <param name="arrivalMs">The time of its arrival, by the clock as it is now.</param>
+    /// <param name="state">The state of its meter.</param>
     public static Verdict OfStamped(Reading reading, long arrivalMs, ClockState clock, MeterState state)
     {
         if (reading.TimeMs > arrivalMs + WallClock.SlackMs)
@@ -45,7 +48,9 @@ internal static class Admission
         return reading.TimeMs >= arrivalMs - OldestMs ? Verdict.Store : clock.IsProvisional ? Verdict.Wait : Verdict.BadTime;
     }
 
-    /// <summary>Whether a reading is stamped long ago, but has the value that its counter has now or is about to have.</summary>
+    /// <summary>
+    /// True if a reading has an old timestamp, but a value at or just above the counter's newest value.
+    /// </summary>
     public static bool HasPresentValue(FeedReading found, MeterState state) =>
         found is { IsStamped: true, Register.Quantity: not Quantity.PowerKw } && state.Newest.TryGetValue(found.Register, out var newest)
             && found.Reading.TimeMs < newest.TimeMs - HourGrid.HourMs && newest.Value > 0 && found.Reading.Value >= newest.Value

@@ -18,17 +18,19 @@ internal enum PeriodChange
     Set,
 }
 
-/// <summary>The periods that a user has declared for a meter while the service ran, as they wrote them.</summary>
+/// <summary>The days away and excluded periods that a user has set for a meter over HTTP or MQTT.</summary>
 internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<string> Exclude)
 {
-    /// <summary>Of each kind: decades of holidays, and still quick to look through for every hour.</summary>
+    /// <summary>
+    /// This many periods of each kind cover decades of holidays, and are still quick to search for every hour.
+    /// </summary>
     private const int MostPeriods = 500;
 
     public static Declarations Parse(string? json) =>
         json is null ? new([], []) : JsonSerializer.Deserialize<Declarations>(json, Json.Options)!;
 
-    /// <summary>One period, or several as a JSON list or apart by commas.</summary>
-    /// <exception cref="InputException">One is no period.</exception>
+    /// <summary>Reads one period, a JSON list of periods, or periods separated by commas.</summary>
+    /// <exception cref="InputException">An item is not a period.</exception>
     public static List<string> ReadPeriods(PeriodKind kind, string text, DateTimeZone zone)
     {
         try
@@ -48,7 +50,7 @@ internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<st
 
     public IReadOnlyList<string> Of(PeriodKind kind) => kind == PeriodKind.Away ? Away : Exclude;
 
-    /// <exception cref="InputException">There would be too many.</exception>
+    /// <exception cref="InputException">The meter would have too many periods.</exception>
     public Declarations With(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
     {
         var changed = change switch
@@ -73,7 +75,7 @@ internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<st
 
     public static string Text(Interval period) => $"{Json.Stamp(period.Start)}/{Json.Stamp(period.End)}";
 
-    /// <summary>One spelling for each period, so that it can be removed however it was written.</summary>
+    /// <summary>Gives each period one spelling, so that it can be removed however the user writes it.</summary>
     private static string Normalised(PeriodKind kind, string period, DateTimeZone zone)
     {
         string text = kind == PeriodKind.Away ? Text(TimeText.Days(period)) : Text(TimeText.Period(period, zone));

@@ -32,7 +32,8 @@ internal static class FutureReadings
             firstMs = Math.Min(firstMs, first?.TimeMs ?? firstMs);
         }
 
-        // A clock that was ahead leaves a gap before its first reading. A record without that gap shows a clock that is behind.
+        // A clock that was ahead leaves a gap before its first reading. If the record has no such gap, the clock is
+        // behind now.
         long lastKeptMs = newest.Values.Max(reading => reading.TimeMs);
         bool hasGap = lastKeptMs > 0 ? firstMs - lastKeptMs >= LeastGapMs : !await IsMeasuredAsync(meter, limitMs);
         if (!hasGap)
@@ -75,7 +76,7 @@ internal static class FutureReadings
 
     private static Instant At(long timeMs) => Instant.FromUnixTimeMilliseconds(timeMs);
 
-    /// <summary>Where the readings have expired, only the hours show that a time is on record.</summary>
+    /// <summary>Checks the hours, because the readings of that time may have expired.</summary>
     private static async Task<bool> IsMeasuredAsync(MeterContext meter, long timeMs)
     {
         var start = At(meter.Grid.StartOf(timeMs));

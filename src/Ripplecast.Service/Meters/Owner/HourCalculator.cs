@@ -5,7 +5,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
-/// <summary>What booking has found.</summary>
+/// <summary>The result of calculating a meter's hours from its readings.</summary>
 internal sealed class Booking
 {
     /// <summary>The glitches and steps among the new readings.</summary>
@@ -14,45 +14,60 @@ internal sealed class Booking
     /// <summary>What the latest hour shows about the meter, in plain words.</summary>
     public List<string> Notes { get; set; } = [];
 
-    /// <summary>Those of the notes that a setting of the meter can cure.</summary>
+    /// <summary>The notes that a setting of the meter can remedy.</summary>
     public List<string> Problems { get; set; } = [];
 
-    /// <summary>Up to when every lively register has told its energy. A later hour may still change, and relearning is dear.</summary>
+    /// <summary>
+    /// The time up to which every active register has reported its energy. The model does not learn later hours yet,
+    /// because they may change and relearning is slow.
+    /// </summary>
     public long SettledMs { get; set; }
 
     /// <summary>Whether readings within the present hour may yet improve the last one.</summary>
     public bool IsUnsettled { get; set; }
 
-    /// <summary>The mean load of the last hour's readings, however few: all that a new meter's first forecast has to go by.</summary>
+    /// <summary>
+    /// The mean load of the last hour's readings, even if they are few. A new meter's first forecast has no other
+    /// input.
+    /// </summary>
     public double? PresentKw { get; set; }
 }
 
 /// <summary>
-/// Works out afresh, from the stored readings, the hours that a meter's new readings touch. So order and repeats cannot matter.
+/// Recalculates the hours that a meter's new readings affect. It always starts from the stored readings, so their order
+/// of arrival and any repeats do not matter.
 /// </summary>
-/// <param name="meter">The meter.</param>
-/// <param name="onChanged">Told of the earliest hour that each save has changed.</param>
+/// <param name="onChanged">Called with the earliest hour that each save has changed.</param>
 internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChanged)
 {
-    /// <summary>Of a register, at a time: about six hours of a meter that reports each second.</summary>
+    /// <summary>
+    /// One pass reads this many readings of a register, which is about six hours at one reading a second.
+    /// </summary>
     private const int MostReadings = 20_000;
 
-    /// <summary>Enough to show a register's spacing and its last hourly renewal.</summary>
+    /// <summary>
+    /// This margin shows a register's reporting interval, and the last change of a counter that is updated hourly.
+    /// </summary>
     private const int MarginReadings = 100;
     private const long MarginMs = 70 * 60_000;
 
     /// <summary>A register that has been silent for longer than this no longer holds up the others.</summary>
     private const long PatienceMs = 65 * 60_000;
 
-    /// <summary>Eight weeks are read once a day, and the hours since then added.</summary>
+    /// <summary>
+    /// The meter's statistics cover eight weeks. They are read once a day, and later hours are added to them.
+    /// </summary>
     private const int HabitCycleHours = 24;
 
     private (Instant Before, MeterHabits Habits)? _known;
 
-    /// <summary>Must be told of every change to the hours.</summary>
+    /// <summary>Drops cached statistics. It must be called for every change to the hours.</summary>
     public void Forget(Instant changedFrom) => _known = changedFrom < _known?.Before ? null : _known;
 
-    /// <summary>What stands from an earlier run if that has booked all the hours that are over, less its notes; otherwise null.</summary>
+    /// <summary>
+    /// Reuses the work of an earlier run if that run calculated all completed hours. The result has no notes. Returns
+    /// null otherwise.
+    /// </summary>
     public async Task<Booking?> ResumeAsync(long nowMs)
     {
         long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)), settledMs = SettledMs([]);
@@ -73,7 +88,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             return booking;
         }
 
-        // An hour is booked once it is over, both by the readings and by the clock.
+        // An hour is calculated once both the readings and the clock have passed its end.
         long bookedUntilMs = Math.Min(newestMs, nowMs), openMs = meter.Grid.StartOf(bookedUntilMs);
         long newFromMs = Math.Min(bookedUntilMs, meter.State.Marks.UnbookedFromMs ?? long.MaxValue);
         var pass = await PassAsync(meter.Grid.StartOf(newFromMs) - HourGrid.HourMs, openMs);
@@ -158,7 +173,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             .Select(booked => new RecordedHour(booked.Hour, IsImported: false)));
         foreach (var (register, found) in pass.UnitChanges)
         {
-            // Beyond the window the readings were too sparse to time a change.
+            // The readings beyond the window are too sparse to time a change, so the stored changes stay there.
             bool IsBeyond(UnitChange one) => one.TimeMs >= pass.Window.UntilMs;
             List<UnitChange> changes = [.. found.Where(one => !IsBeyond(one)), .. pass.Window.UnitChanges[register].Where(IsBeyond)];
             if (!changes.SequenceEqual(pass.Window.UnitChanges[register]))
@@ -176,7 +191,9 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         }
     }
 
-    /// <summary>A step that two relays share cannot be put down to either.</summary>
+    /// <summary>
+    /// Measures the load's step at each new switch. A step is skipped if two relays switch at about the same time.
+    /// </summary>
     private async Task<List<RelayStep>> NewStepsAsync(Pass pass)
     {
         var reach = Duration.FromMilliseconds(SwitchingStep.ReachMs);
@@ -222,7 +239,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         }
     }
 
-    /// <summary>One window of readings and the hours that come of it.</summary>
+    /// <summary>One window of readings and the hours that were calculated from it.</summary>
     private sealed record Pass(
         long FromMs,
         ReadingWindow Window,

@@ -6,7 +6,10 @@ namespace Ripplecast.Service.Meters.Owner;
 
 internal static class HourImport
 {
-    /// <summary>Puts a file's hours on record, all or none, and returns those that were new or changed. Only a meter's owner may.</summary>
+    /// <summary>
+    /// Stores a file's hours in one transaction, and returns those that were new or changed. Only the meter's owner may
+    /// call it.
+    /// </summary>
     public static async Task<List<Instant>> MergeAsync(IMeterStore store, string meter, IReadOnlyList<MeterHour> hours)
     {
         var recorded = (await store.HoursAsync(meter, hours[0].Start, hours[^1].Start + Clocks.Hour))

@@ -7,24 +7,24 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
-/// <summary>What became of some readings.</summary>
+/// <summary>The outcome of storing some readings.</summary>
 internal sealed class IntakeResult
 {
     public int Stored { get; set; }
 
     public List<Skip> Skips { get; } = [];
 
-    /// <summary>Whether one of them may have completed or corrected an hour.</summary>
+    /// <summary>True if one of the readings may have completed or corrected an hour.</summary>
     public bool TouchesHours { get; set; }
 }
 
-/// <summary>Dates a meter's readings and stores them, or keeps them waiting while that cannot be done.</summary>
+/// <summary>Dates a meter's readings and stores them. Readings that cannot be dated yet wait in the store.</summary>
 internal sealed class Intake(MeterContext meter)
 {
     /// <summary>A wildcard for parts must not let a stray publisher grow a meter without bound.</summary>
     private const int MostRegisters = 48;
 
-    /// <summary>Two days of three values a second.</summary>
+    /// <summary>This is two days of three values a second.</summary>
     private const int MostWaiting = 520_000;
 
     /// <summary>Two readings of the clock may differ by this much without any step.</summary>
@@ -33,7 +33,9 @@ internal sealed class Intake(MeterContext meter)
     /// <summary>Home Assistant sends a state first and its new unit right after.</summary>
     private const long UnitLagMs = 2000;
 
-    /// <summary>If the service was away for longer, a value that may hold for hours has missed its end.</summary>
+    /// <summary>
+    /// If the service was down for longer, the last power value of a report-on-change sensor may have ended unnoticed.
+    /// </summary>
     private const long LongestUnwatchedMs = 30 * 60_000;
 
     private readonly Dictionary<Register, (FeedReading Found, long ArrivalMs)> _lastHeard = [];
@@ -82,14 +84,14 @@ internal sealed class Intake(MeterContext meter)
         return batch.Result;
     }
 
-    /// <summary>Judges the waiting readings again.</summary>
+    /// <summary>Checks the waiting readings again, and stores those that can be dated now.</summary>
     public async Task<IntakeResult> ReleaseAsync(ClockState clock)
     {
         var batch = new Batch(meter.State with { WaitingCount = 0 }, clock);
         batch.Change.ClearsWaiting = true;
         foreach (var waiting in await meter.Store.WaitingAsync(meter.Name))
         {
-            // Of an earlier run, all that is known is that it came before this one.
+            // A reading of an earlier run has no usable arrival time, so it needs its own timestamp.
             bool isOurs = waiting.Run == meter.Site.Clock.Run;
             if (isOurs || waiting.Found.IsStamped)
             {
@@ -106,7 +108,7 @@ internal sealed class Intake(MeterContext meter)
     }
 
     /// <summary>
-    /// A device whose clock has fallen back gives itself away by its counter, which was lower at any later time on record.
+    /// Detects a device whose clock has fallen back. Its counter is higher than a stored reading of a later time.
     /// </summary>
     private async Task<bool> IsBackdatedAsync(FeedResult message, MeterState state)
     {
@@ -123,7 +125,9 @@ internal sealed class Intake(MeterContext meter)
         return false;
     }
 
-    /// <summary>A unit that the user or the sensor has changed is meant, and must not be taken for a fault of the counter.</summary>
+    /// <summary>
+    /// Records a unit change by the user or the sensor, so that it is not mistaken for a fault of the counter.
+    /// </summary>
     private async Task DeclareScaleAsync(Batch batch, long arrivalMs)
     {
         var marks = batch.State.Marks;
@@ -197,7 +201,9 @@ internal sealed class Intake(MeterContext meter)
         }
     }
 
-    /// <summary>Our own clock cannot date a reading into a time that has been recorded already.</summary>
+    /// <summary>
+    /// True if a time has been recorded already. The service's clock must not date a new reading into such a time.
+    /// </summary>
     private async Task<bool> IsOnRecordAsync(long timeMs, long newestMs)
     {
         if (timeMs >= newestMs)
@@ -218,7 +224,7 @@ internal sealed class Intake(MeterContext meter)
         batch.DatedFromMs.ForEach(dated => DatedFromMs.TryAdd(dated.Register, dated.TimeMs));
     }
 
-    /// <summary>Readings on their way into one transaction, with the state that they lead to.</summary>
+    /// <summary>The readings of one transaction, and the meter's state after them.</summary>
     private sealed class Batch
     {
         private readonly Dictionary<Register, Reading> _newest;

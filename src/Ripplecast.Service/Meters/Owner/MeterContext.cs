@@ -11,7 +11,9 @@ namespace Ripplecast.Service.Meters.Owner;
 /// <summary>What all meters of a service share.</summary>
 internal sealed record MeterSite(ServiceSettings Settings, IMeterStore Store, WallClock Clock, SiteWeather Weather, RelayController Relays);
 
-/// <summary>One meter as the parts of its owner see it. Its state follows the store: it changes only once a save has succeeded.</summary>
+/// <summary>
+/// The state of one meter, shared by the parts of its owner. The state changes only after a save has succeeded.
+/// </summary>
 internal sealed class MeterContext(string name, MeterSettings entry, MeterSite site, MeterState state)
 {
     public string Name => name;
@@ -27,7 +29,8 @@ internal sealed class MeterContext(string name, MeterSettings entry, MeterSite s
     public MeterState State { get; set; } = state;
 
     /// <summary>
-    /// The latest start of a cycle of hours. Each meter has its own, so that a fleet does not do all its rare work at once.
+    /// The latest start of a cycle of hours. Each meter has its own offset, so that a fleet spreads its rare work over
+    /// the cycle.
     /// </summary>
     public Instant CycleStart(Instant time, int cycleHours)
     {

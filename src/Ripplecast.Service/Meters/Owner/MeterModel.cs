@@ -7,18 +7,19 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>
-/// A meter's forecaster, fed from the stored hours. The same hours always build the same model, so a saved one only spares time:
-/// any doubt about it, and all is learnt again.
+/// A meter's forecaster, which learns from the stored hours. The same hours always build the same model, so a saved
+/// model is only a cache. If its validity is in doubt, all hours are learnt again.
 /// </summary>
 internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 {
     public const int Horizon = 168;
 
-    /// <summary>A save is 250 kB, and learning three days again takes about as long as loading it.</summary>
+    /// <summary>A saved model takes 250 kB, and learning three days again takes about as long as loading it.</summary>
     public const int SavedEveryHours = 72;
 
     /// <summary>
-    /// A saved model stops this far back, since the last hours are often corrected. Nor is one saved for fewer new hours.
+    /// A saved model ends this long before now, because recent hours are often corrected. It is also the least new
+    /// history that is worth a save.
     /// </summary>
     private static readonly Duration _saveLag = Duration.FromHours(24);
 
@@ -30,7 +31,9 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     /// <summary>The end of the last hour that was learnt.</summary>
     public Instant? LearntUntil { get; private set; }
 
-    /// <summary>The saved model if it still holds, or else one that has learnt nothing.</summary>
+    /// <summary>
+    /// Loads the saved model if it is still valid. Otherwise returns a model that has learnt nothing.
+    /// </summary>
     public static async Task<MeterModel> OpenAsync(MeterContext meter, Instant now)
     {
         var settings = meter.Site.Settings;
@@ -52,11 +55,13 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         };
     }
 
-    /// <summary>Whether it has passed a point at which it should have been saved. Opened again, it comes by that point.</summary>
+    /// <summary>
+    /// True if the model has learnt beyond a save point without being saved. Opening it again makes it pass that point.
+    /// </summary>
     public bool OwesSave(Instant now) => SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
 
-    /// <summary>Learns the stored hours that are new to it, over by the clock, and settled.</summary>
-    /// <returns>For history that the service has not forecast itself, what it would have said each day ahead.</returns>
+    /// <summary>Learns the stored hours that are new, have ended and are settled.</summary>
+    /// <returns>Day-ahead predictions for recent history that the service did not forecast at the time.</returns>
     public async Task<List<Prediction>> CatchUpAsync(Instant now, long settledMs)
     {
         var hours = await meter.Store.HoursAsync(meter.Name, LearntUntil ?? Clocks.Beginning, meter.Grid.StartOf(now));
@@ -93,7 +98,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 
             if (learnable.LoadKw(hour) is not double.NaN and var loadKw)
             {
-                // The hours of a gap are passed too, for their weather and relays.
+                // The hours of a gap are learnt too, because they have weather and relay states.
                 var first = Instant.Max(LearntUntil ?? hour.Start, hour.Start - Duration.FromHours(Horizon));
                 _inputsChecksum += LearntUntil < first ? InputsChecksum(meter, LearntUntil.Value, first) : 0;
                 for (var start = first; start <= hour.Start; start += Clocks.Hour)
@@ -110,7 +115,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         return replayed;
     }
 
-    /// <summary>From the present hour on; null while nothing has been learnt.</summary>
+    /// <summary>Forecasts from the present hour on. Returns null while nothing has been learnt.</summary>
     public ForecastView? Forecast(Instant now) => forecaster.HoursLearnt == 0
         ? null
         : ForecastView.Of(forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), forecaster.RelayKw);
@@ -156,7 +161,9 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 
     private bool IsWorthSaving(Instant until) => until - (_savedUntil ?? _learntFrom) >= _saveLag;
 
-    /// <summary>Saves it if it stands at the point or before. Either way the point then counts as passed.</summary>
+    /// <summary>
+    /// Saves the model unless it has already learnt beyond the save point. The point counts as handled in both cases.
+    /// </summary>
     private async Task SaveAsync(Instant point)
     {
         if (LearntUntil is not { } until || until > point || !IsWorthSaving(until))
@@ -174,7 +181,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         }
         catch (StorageException)
         {
-            // A disk that has no room for this may still have some for the forecast.
+            // The cache is optional, and the disk may still have room for the forecast.
         }
     }
 
@@ -194,7 +201,8 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         {
             if (meter.Site.Relays.ShareOf(relay, start) is { } share)
             {
-                // Only steps that were surely stored by the time this hour was first learnt, so that relearning gives the same.
+                // Only steps that were stored when this hour was first learnt are used, so that relearning gives the
+                // same model.
                 var known = measured.Take(measured.FindLastIndex(step => step.Time <= start - Clocks.Hour) + 1);
                 forecaster.SetRelayKw(relay, SwitchingStep.Estimate(known.Select(step => step.Kw)));
                 shares ??= [];

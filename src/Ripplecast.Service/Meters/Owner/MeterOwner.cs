@@ -7,20 +7,20 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
-/// <summary>What others may know of a meter without waiting for its owner.</summary>
+/// <summary>The state of a meter that other threads may read without waiting for its owner.</summary>
 /// <param name="NewestMs">The time of its newest reading; 0 if there is none.</param>
 /// <param name="UnitSymbol">The unit that its sensor names.</param>
 /// <param name="Notes">What is odd about it, in plain words.</param>
-/// <param name="Digest">Null until the first forecast of this run.</param>
+/// <param name="Digest">Its main figures; null until the first forecast of this run.</param>
 internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnlyList<string> Notes, MeterDigest? Digest)
 {
     /// <summary>Those of its notes that call for the user's attention.</summary>
     public IReadOnlyList<string> Problems { get; init; } = [];
 }
 
-/// <summary>What a renewal has brought.</summary>
-/// <param name="Results">Of the readings that it has judged.</param>
-/// <param name="Digest">That of a new forecast, if one was stored.</param>
+/// <summary>The result of renewing a meter's hours and forecast.</summary>
+/// <param name="Results">The outcomes of the readings that were checked.</param>
+/// <param name="Digest">The main figures of the new forecast; null if none was stored.</param>
 /// <param name="HasChanged">Whether its hours may have changed since the last renewal.</param>
 internal sealed record Renewal(List<IntakeResult> Results, MeterDigest? Digest, bool HasChanged = false);
 
@@ -31,18 +31,25 @@ internal sealed record Renewal(List<IntakeResult> Results, MeterDigest? Digest, 
 /// </summary>
 internal sealed class MeterOwner
 {
-    /// <summary>What is left of a register when all else has expired, by which its next readings are judged.</summary>
+    /// <summary>
+    /// Expiry keeps this many readings of each register, because new readings are checked against them.
+    /// </summary>
     private const int KeptReadings = 600;
 
     private const int DayAhead = 23;
 
-    /// <summary>For a large fleet, where reading four weeks each hour would be a third of the work.</summary>
+    /// <summary>
+    /// A large fleet's meter is scored only once a day, because reading four weeks each hour would be a third of all
+    /// work.
+    /// </summary>
     private const int ScoredEveryHours = 24;
 
-    /// <summary>How often an hour that may yet improve is booked again.</summary>
+    /// <summary>The interval at which an unsettled hour is calculated again.</summary>
     private const long RecheckMs = 5 * 60_000;
 
-    /// <summary>How often a meter without any forecast is tried: a counter's first reading says nothing, but its second does.</summary>
+    /// <summary>
+    /// The interval at which a meter without a forecast is tried again. A counter needs two readings to give a load.
+    /// </summary>
     private const long FirstRecheckMs = 5000;
 
     private readonly MeterContext _meter;
@@ -66,14 +73,16 @@ internal sealed class MeterOwner
         _calculator = new HourCalculator(meter, NoteChange);
     }
 
-    /// <summary>Whether it has hours to book, or has learnt of a change, and should be asked to renew.</summary>
+    /// <summary>True if the meter needs a renewal, because it has new hours or its inputs have changed.</summary>
     public bool IsDue { get; private set; } = true;
 
     public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
 
     public Declarations Declared => Declarations.Parse(_meter.State.Marks.PeriodsJson);
 
-    /// <summary>For a meter without readings, the end of its last hour.</summary>
+    /// <summary>
+    /// The time of the newest reading. A meter without readings uses the end of its last learnt hour.
+    /// </summary>
     private long NewestMs => _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
 
     private IEnumerable<string> Problems => _booking.Problems.Append(_setAsideNote).OfType<string>();
@@ -132,7 +141,9 @@ internal sealed class MeterOwner
         return declared;
     }
 
-    /// <summary>Books the hours that are over, lets the model learn them, and stores a new forecast if anything has changed.</summary>
+    /// <summary>
+    /// Calculates the completed hours, lets the model learn them, and stores a new forecast if anything has changed.
+    /// </summary>
     /// <param name="inputsChangedFrom">From when the weather or the relays have changed since the last call, if they have.</param>
     public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
     {
@@ -141,7 +152,7 @@ internal sealed class MeterOwner
             NoteChange(from);
         }
 
-        // A wrong clock would forecast a week that is long over, in place of the stored one.
+        // An untrusted clock would replace the stored forecast with one for a week that is long over.
         var clock = await FollowClockAsync();
         var thisHour = _meter.Grid.StartOf(clock.Now);
         if (!clock.IsTrusted || (!IsDue && !_meter.Entry.IsSum && _changedFrom is null && _renewedFor == thisHour))
@@ -162,7 +173,7 @@ internal sealed class MeterOwner
         return renewal;
     }
 
-    /// <summary>Lets old readings go, but none that is yet to be booked.</summary>
+    /// <summary>Deletes old readings, except those whose hours have not been calculated yet.</summary>
     public async Task<MeterMarks> ExpireAsync(Instant before)
     {
         long beforeMs = Math.Min(before.ToUnixTimeMilliseconds(), _meter.State.Marks.UnbookedFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
@@ -269,7 +280,7 @@ internal sealed class MeterOwner
 
     private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
     {
-        // The model is taken away while it learns, so that one which fails halfway is built anew.
+        // The field is cleared while the model learns, so that a model that fails halfway is rebuilt.
         bool isSound = !(_changedFrom < _model?.LearntUntil) && !(_model?.LearntUntil > now);
         bool isKept = isSound && _model?.OwesSave(now) == false;
         var model = isKept ? _model! : await MeterModel.OpenAsync(_meter, now);
@@ -289,7 +300,7 @@ internal sealed class MeterOwner
             return null;
         }
 
-        // Should the save fail, the next call must not think this forecast stored.
+        // If the save fails, the next call must make the forecast again.
         _renewedFor = null;
         var dayAhead = forecast.Hours[DayAhead];
         change.Predictions.InsertRange(0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);

@@ -4,13 +4,14 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
-/// <summary>Moves what a wrong clock has dated to where it belongs, and takes back the hours that were made of it.</summary>
+/// <summary>
+/// Moves readings that a wrong clock dated to their right times, and removes the hours that were calculated from them.
+/// </summary>
 internal static class Redating
 {
-    /// <param name="meter">The meter.</param>
     /// <param name="datedFromMs">For each register, the first reading that the wrong clock dated.</param>
     /// <param name="stepMs">How far the clock has been put forward since.</param>
-    /// <param name="nowMs">By the clock as it is now.</param>
+    /// <param name="nowMs">The present time, by the corrected clock.</param>
     /// <returns>The first hour that may have changed.</returns>
     public static async Task<Instant> MoveAsync(
         MeterContext meter, IReadOnlyDictionary<Register, long> datedFromMs, long stepMs, long nowMs)

@@ -6,10 +6,14 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
-/// <summary>Works out the hours of a meter that is a sum. They are only ever derived, so each replaces whatever stood there.</summary>
+/// <summary>
+/// Calculates the hours of a meter that is a sum. These hours are always derived, so each replaces the stored one.
+/// </summary>
 internal static class SumCalculator
 {
-    /// <exception cref="InputException">Its name is that of a meter with a record, which would be lost.</exception>
+    /// <exception cref="InputException">
+    /// A meter with this name has stored hours, which the sum would replace.
+    /// </exception>
     public static async Task RequireFreeNameAsync(IMeterStore store, string name)
     {
         bool hasFeed = (await store.MetersAsync()).Exists(stored => stored.Name == name && stored.Topic != MeterSettings.NoTopic);
@@ -19,7 +23,9 @@ internal static class SumCalculator
         }
     }
 
-    /// <summary>Adds up the hours that the store says its parts have changed, and returns the earliest of its own that has.</summary>
+    /// <summary>
+    /// Recalculates the hours in which a part has changed. Returns the earliest hour of the sum that changed.
+    /// </summary>
     public static async Task<Instant?> BookAsync(MeterContext meter)
     {
         var terms = meter.Entry.Terms;
@@ -38,7 +44,9 @@ internal static class SumCalculator
         return change.HoursChangedFrom;
     }
 
-    /// <summary>What its parts expect of the present hour; null unless each is one meter with a forecast.</summary>
+    /// <summary>
+    /// Adds up the parts' forecasts for the present hour. Returns null if a part is a fleet or has no forecast.
+    /// </summary>
     public static async Task<double?> PresentKwAsync(MeterContext meter)
     {
         double? sumKw = 0;
@@ -75,6 +83,6 @@ internal static class SumCalculator
         ? HourSum.OfFleet(await store.FleetHoursAsync(part.Feed.Topic, from - HourSum.FleetMemory)).FindAll(hour => hour.Start >= from)
         : (await store.HoursAsync(part.Feed.Name, from, Clocks.End)).ConvertAll(recorded => recorded.Hour);
 
-    /// <summary>What a sum's stored hours reflect.</summary>
+    /// <summary>The formula and the store revision from which a sum's stored hours were calculated.</summary>
     private sealed record Summed(string Formula, long Revision);
 }

@@ -19,7 +19,7 @@ internal static class Rejections
         new("stray_tone", "there is tone outside the slots", [StrayPeak, StrayAmplitude, StrayEnergy]),
         new("uneven", "the edges of the pulses are off the raster", [EdgeOdds, EdgeError, EdgeSteepness]),
         new("uneven", "the pulses differ too much in level", [LevelScatter, StartLevelError, StartHole, AmplitudeDrift]),
-        new("transient", "the pulses are no steady tone", [PhaseDrift, Coherence]),
+        new("transient", "the pulses are not a steady tone", [PhaseDrift, Coherence]),
         new("transient", "the harmonics changed with the pulses, as under a load", [HarmonicStep, FundamentalStep]),
     ];
 

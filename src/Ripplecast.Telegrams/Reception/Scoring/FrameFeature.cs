@@ -43,7 +43,7 @@ internal enum FrameFeature
 
     Slots,
 
-    /// <summary>How the harmonics step by themselves just before the frame.</summary>
+    /// <summary>How much the harmonics fluctuate just before the frame.</summary>
     HarmonicUnrest,
     IsGapless,
     HasFixedCount,

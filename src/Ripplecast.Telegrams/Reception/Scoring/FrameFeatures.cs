@@ -72,7 +72,7 @@ internal sealed class FrameFeatures
         Set(HarmonicUnrest, Math.Log(floor + steps.Unrest / _power));
     }
 
-    /// <summary>Measures how restless the band was before the frame, outside the given telegrams.</summary>
+    /// <summary>Measures how much the band fluctuated before the frame, outside the given telegrams.</summary>
     public void AddHistory(MixedSpan history, List<Interval> telegrams)
     {
         const double floor = 1e-3, marginS = 0.2, justBeforePitches = 6;

@@ -85,7 +85,9 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
         return isAlike;
     }
 
-    /// <summary>Earlier telegrams do not make a band restless. Neither does a frame that this one repeats.</summary>
+    /// <summary>
+    /// Earlier telegrams do not count as fluctuation of the band. Neither does a frame that this one repeats.
+    /// </summary>
     private static List<Interval> TimesOfTelegrams(List<ScoredFrame> earlier, Frame frame)
     {
         var times = new List<Interval>();

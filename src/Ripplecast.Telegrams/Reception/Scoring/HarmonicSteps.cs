@@ -45,7 +45,7 @@ internal sealed class HarmonicSteps(FrontEnd frontEnd)
         double[][] atEdges = Array.ConvertAll(edgesS, edgeS => StepsAt(edgeS, mainsHz));
         double[] near = StepsAt(edgesS[0] - spacingS, mainsHz), far = StepsAt(edgesS[0] - 2 * spacingS, mainsHz);
 
-        // Each order is held against its own unrest, so that one restless order cannot hide the step of another.
+        // Each order is compared with its own fluctuation, so that one noisy order cannot hide the step of another.
         double Unrest(int order) => Math.Min(near[order], far[order]);
         double Excess(int order) =>
             Math.Max(0, Quantile.Of(Array.ConvertAll(atEdges, steps => steps[order]), lowerMedian) - UnrestMargin * Unrest(order));

@@ -18,8 +18,8 @@ internal struct BlendInputs
 }
 
 /// <summary>
-/// One hour as the <see cref="BlendNetwork"/> sees it: simple forecasts to choose among, and what speaks for each. The inputs are
-/// free of scale, so what is learnt on one meter holds for any. Whoever changes them must train the network again.
+/// The input of the <see cref="BlendNetwork"/> for one hour: the candidate forecasts, and features that help to choose
+/// among them. The features have no scale, so they apply to any meter. After changing them, train the network again.
 /// </summary>
 internal struct BlendCase
 {
@@ -27,10 +27,10 @@ internal struct BlendCase
     public const int InputCount = 48;
     public const int EffectCount = 3;
 
-    /// <summary>The places of some candidates.</summary>
+    /// <summary>The indexes of some candidates.</summary>
     public const int Corrected = 0, HoltWinters = 3, Mean7 = 6, PlainMean = 22;
 
-    /// <summary>Distances are squashed so that they never pass this many units: a wild one must not drown the others.</summary>
+    /// <summary>Distances are compressed to at most this many units, so that one outlier cannot dominate.</summary>
     private const float MostUnits = 3;
 
     /// <summary>The week's mean at this hour, from which the candidates are measured.</summary>
@@ -43,8 +43,8 @@ internal struct BlendCase
 
     /// <param name="known">The hour as seen from its origin.</param>
     /// <param name="correctedKw">The forecast of the first two stages.</param>
-    /// <param name="holtWintersKw">That of Holt-Winters.</param>
-    /// <param name="records">How the candidates had done by the origin.</param>
+    /// <param name="holtWintersKw">The forecast of Holt-Winters.</param>
+    /// <param name="records">The candidates' past errors at the origin.</param>
     public void Fill(in Situation known, float correctedKw, float holtWintersKw, TrackRecord records)
     {
         AnchorKw = known.Own.Loads.Mean7 + known.SunKw;
@@ -140,7 +140,7 @@ internal struct BlendCase
             Squash(Vector256.Create(context[i..])).CopyTo(inputs[(CandidateCount + i)..]);
         }
 
-        // The anchor's distance from itself would say nothing.
+        // The anchor's distance from itself is always 0, so its input carries another feature.
         inputs[Mean7] = Math.Clamp(origin.DaytimeKw / origin.SwingKw, -MostUnits, MostUnits);
     }
 

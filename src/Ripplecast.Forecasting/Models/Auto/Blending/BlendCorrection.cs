@@ -1,17 +1,20 @@
 namespace Ripplecast.Forecasting.Models.Auto.Blending;
 
 /// <summary>
-/// The network has seen only so many kinds of meter. On one where the regressions or Holt-Winters prove better than its blend,
-/// this moves the forecast toward them, by a regression of the blend's own errors.
+/// Moves the forecast toward the regressions or Holt-Winters on a meter where they beat the network's blend. The
+/// network was trained on a limited set of meters. The shares come from a regression on the blend's errors.
 /// </summary>
 internal sealed class BlendCorrection
 {
     private const double HalfLifeHours = 2000;
 
-    /// <summary>In errors of the blend's usual size: a rival must save this many squares before it gets half its due.</summary>
+    /// <summary>
+    /// The ridge penalty, in squared errors of the usual size. An alternative must save this much to get half of its
+    /// weight.
+    /// </summary>
     private const double PenaltyErrors = 25;
 
-    /// <summary>Errors at a long lead overlap in time, so as many of them say less.</summary>
+    /// <summary>Errors at a long lead overlap in time, so each carries less information.</summary>
     private const double PenaltyGrowthPerLeadHour = 0.03;
 
     private readonly Sums[] _sums = new Sums[Leads.Count];
@@ -34,7 +37,8 @@ internal sealed class BlendCorrection
         sums.RegressionGain = fading * sums.RegressionGain + regression * error;
         sums.SmootherGain = fading * sums.SmootherGain + smoother * error;
 
-        // One sweep of coordinate descent an hour keeps up with sums that move this slowly. The shares stay those of a mean.
+        // One sweep of coordinate descent an hour is enough, because the sums change slowly. The shares stay those of a
+        // weighted mean.
         double penalty = PenaltyErrors * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) * sums.ErrorSquares / sums.Hours + 1e-30;
         sums.RegressionShare = (float)Math.Clamp(
             (sums.RegressionGain - sums.Products * sums.SmootherShare) / (sums.RegressionSquares + penalty), 0, 1);

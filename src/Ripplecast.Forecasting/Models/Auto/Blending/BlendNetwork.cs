@@ -5,12 +5,13 @@ using System.Runtime.Intrinsics;
 namespace Ripplecast.Forecasting.Models.Auto.Blending;
 
 /// <summary>
-/// The third stage: a small network, trained across many meters, that says how much to trust each candidate. The forecast is their
-/// weighted mean plus a share of the weather's effects, so whatever it is shown, it cannot leave their range by much.
+/// The third stage: a small network, trained on many meters, that weights the candidate forecasts. The result is their
+/// weighted mean plus a share of the weather effects, so it stays near their range for any input.
 /// </summary>
 /// <remarks>
-/// Each layer has <see cref="Width"/> outputs. The last one's are a score for each candidate, how much each kind of handicap counts
-/// against it, and the shares of the effects. Sums are taken in a fixed order, so that a rebuilt model gives the same bits.
+/// Each layer has <see cref="Width"/> outputs. The last layer gives a score for each candidate, a weight for each kind
+/// of past error, and the shares of the effects. Sums are taken in a fixed order, so that a rebuilt model gives the
+/// same bits.
 /// </remarks>
 /// <param name="weights">Layer by layer: a row of biases, then a row for each input.</param>
 internal sealed class BlendNetwork(float[] weights)
@@ -20,7 +21,7 @@ internal sealed class BlendNetwork(float[] weights)
     public const int FirstHandicap = BlendCase.CandidateCount, FirstEffect = FirstHandicap + TrackRecord.Kinds;
     public const int WeightCount = (BlendCase.InputCount + 1 + (Layers - 1) * (Width + 1)) * Width;
 
-    /// <summary>Room for all that one case works out: each layer's outputs, and the candidates' shares.</summary>
+    /// <summary>The buffer size for one case: each layer's outputs, and the candidates' shares.</summary>
     public const int ActivationCount = Layers * Width + BlendCase.CandidateCount;
 
     private static readonly Lazy<BlendNetwork> _trained = new(() =>
@@ -31,7 +32,7 @@ internal sealed class BlendNetwork(float[] weights)
         return new BlendNetwork(stored);
     });
 
-    /// <summary>As tools/Ripplecast.Trainer made it.</summary>
+    /// <summary>The network with the weights from tools/Ripplecast.Trainer.</summary>
     public static BlendNetwork Trained => _trained.Value;
 
     public float[] Weights => weights;
@@ -39,10 +40,10 @@ internal sealed class BlendNetwork(float[] weights)
     /// <summary>Where a layer's weights begin.</summary>
     public static int StartOf(int layer) => layer == 0 ? 0 : (BlendCase.InputCount + 1 + (layer - 1) * (Width + 1)) * Width;
 
-    /// <summary>Never negative, so that a candidate which has done worse never gains by it.</summary>
+    /// <summary>The weight of past errors. It is never negative, so larger errors never help a candidate.</summary>
     public static float Severity(float output) => output * output;
 
-    /// <summary>From -1 to 1.</summary>
+    /// <summary>The share of a weather effect, from -1 to 1.</summary>
     public static float EffectShare(float output) => output / (1 + Math.Abs(output));
 
     public float BlendKw(in BlendCase hour, TrackRecord record, Span<float> activations)
@@ -97,7 +98,7 @@ internal sealed class BlendNetwork(float[] weights)
         MemoryMarshal.Cast<float, Row>(outputs)[0] = new Row(Floored(a), Floored(b), Floored(c), Floored(d));
     }
 
-    /// <summary>A softmax of the scores less the handicaps.</summary>
+    /// <summary>A softmax of the scores minus the weighted past errors.</summary>
     private static void Share(ReadOnlySpan<float> outputs, ReadOnlySpan<float> handicaps, Span<float> shares)
     {
         var scores = MemoryMarshal.Cast<float, Vector256<float>>(shares);
@@ -127,11 +128,13 @@ internal sealed class BlendNetwork(float[] weights)
         }
     }
 
-    /// <summary>As (1 + x/256)^256, for x ≤ 0: near enough for shares, and several times as fast.</summary>
+    /// <summary>
+    /// Approximates exp as (1 + x/256)^256 for x ≤ 0. That is accurate enough for shares, and several times as fast.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> Exp(Vector256<float> exponents)
     {
-        // Below this the share is nothing anyway, and denormal numbers are slow.
+        // Below this the share is negligible, and denormal numbers are slow.
         const float lowestExponent = -30;
         var powers = Vector256<float>.One + Vector256.MaxNative(exponents, Vector256.Create(lowestExponent)) * (1 / 256f);
         for (int i = 0; i < 8; i++)

@@ -3,22 +3,25 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Models.Auto.Blending;
 
-/// <summary>How each candidate had done on this meter by one day.</summary>
+/// <summary>The past errors of each candidate on this meter, as of one day.</summary>
 internal sealed class TrackRecord
 {
-    /// <summary>Up to two days ahead, over the last days, weeks and months; the next hours; and the days after.</summary>
+    /// <summary>
+    /// There are five kinds of error. Three cover leads up to two days, over the last days, weeks and months. The
+    /// others cover the next hours and the days after.
+    /// </summary>
     public const int Kinds = 5;
 
     /// <summary>For each kind and candidate, the logarithm of its squared errors over the best candidate's.</summary>
     public float[] Handicaps { get; } = new float[Kinds * BlendCase.CandidateCount];
 
-    /// <summary>Logarithms of ratios of squared errors: the best candidate's of late over its usual.</summary>
+    /// <summary>The logarithm of the best candidate's recent squared errors over its usual ones.</summary>
     public float Surprise { get; set; }
 
-    /// <summary>The plain mean's over the best candidate's.</summary>
+    /// <summary>The logarithm of the plain mean's squared errors over the best candidate's.</summary>
     public float Regularity { get; set; }
 
-    /// <summary>The week's profile's over the regressions'.</summary>
+    /// <summary>The logarithm of the weekly profile's squared errors over the regressions'.</summary>
     public float RegressionSkill { get; set; }
 }
 
@@ -29,7 +32,10 @@ internal sealed class CandidateScores
     private const int Size = BlendCase.CandidateCount;
     private const int Lately = 0, Weeks = 1, Months = 2, NextHours = 3, DaysAfter = 4;
 
-    /// <summary>Every candidate starts with so many errors of the best one's mean size, so that the first few decide little.</summary>
+    /// <summary>
+    /// Every candidate starts with this many errors of the best one's mean size, so that the first few errors have
+    /// little effect.
+    /// </summary>
     private const float PriorErrors = 12;
 
     private readonly float[] _squares = new float[TrackRecord.Kinds * Size];
@@ -37,10 +43,12 @@ internal sealed class CandidateScores
     private readonly TrackRecord[] _records = [.. Enumerable.Range(0, KeptDays).Select(_ => new TrackRecord())];
     private long _day;
 
-    /// <summary>What is left of each kind's errors after a day.</summary>
+    /// <summary>The daily decay factor of each kind of error.</summary>
     private static ReadOnlySpan<float> Fading => [0.6f, 0.9f, 0.983f, 0.95f, 0.97f];
 
-    /// <summary>As it was published before an origin, which is at most the longest lead before the last hour.</summary>
+    /// <summary>
+    /// The record that was current at an origin. The origin is at most the longest lead before the last hour.
+    /// </summary>
     public TrackRecord AsOf(long index) => _records[index / Hour.PerDay % KeptDays];
 
     /// <summary>Publishes a record when an hour opens a new day.</summary>
