@@ -28,13 +28,13 @@ internal sealed class ByteAligner(PcmFormat format)
     public int Offset(ReadOnlySpan<byte> block)
     {
         var present = Inspect(block, offset: 0);
-        var offsets = new List<(int Offset, Look Look)>();
+        var offsets = new List<(int Offset, Alignment Look)>();
         for (int offset = 1; offset < format.BytesPerFrame; offset++)
         {
-            var look = Inspect(block, offset);
-            if (offset % format.BytesPerSample != 0 && look.Roughness < Math.Min(MostMainsRoughness, ClearGain * present.Roughness))
+            var alignment = Inspect(block, offset);
+            if (offset % format.BytesPerSample != 0 && alignment.Roughness < Math.Min(MostMainsRoughness, ClearGain * present.Roughness))
             {
-                offsets.Add((offset, look));
+                offsets.Add((offset, alignment));
             }
         }
 
@@ -50,7 +50,7 @@ internal sealed class ByteAligner(PcmFormat format)
 
     private double Distance(double[] levels) => _levels?.Zip(levels, (before, now) => Math.Abs(before - now)).Sum() ?? 0;
 
-    private Look Inspect(ReadOnlySpan<byte> block, int offset)
+    private Alignment Inspect(ReadOnlySpan<byte> block, int offset)
     {
         var frames = block.Slice(offset, block.Length - format.BytesPerFrame);
         var levels = new double[format.Channels];
@@ -72,12 +72,12 @@ internal sealed class ByteAligner(PcmFormat format)
             roughness = steps > 0 && variation > 0 ? Math.Min(roughness, steps / variation) : roughness;
         }
 
-        return new Look(roughness, levels);
+        return new Alignment(roughness, levels);
     }
 
     /// <param name="Roughness">
     /// The power of the differences between samples, divided by the power of the samples.
     /// </param>
     /// <param name="Levels">The level of each channel.</param>
-    private readonly record struct Look(double Roughness, double[] Levels);
+    private readonly record struct Alignment(double Roughness, double[] Levels);
 }

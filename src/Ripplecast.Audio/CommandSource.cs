@@ -12,7 +12,7 @@ internal sealed class CommandSource : AudioSource
     private readonly Process _process;
     private readonly byte[] _unread = new byte[PipeBytes];
     private int _unreadCount;
-    private volatile string _lastComplaint = "";
+    private volatile string _lastErrorLine = "";
 
     private CommandSource(Process process, PcmFormat format)
     {
@@ -20,7 +20,7 @@ internal sealed class CommandSource : AudioSource
         Format = format;
         process.ErrorDataReceived += (_, line) =>
         {
-            _lastComplaint = line.Data ?? _lastComplaint;
+            _lastErrorLine = line.Data ?? _lastErrorLine;
 
             // arecord prints this word when it loses samples, and then continues.
             Overruns += line.Data?.Contains("overrun", StringComparison.OrdinalIgnoreCase) == true ? 1 : 0;
@@ -73,7 +73,7 @@ internal sealed class CommandSource : AudioSource
         var reading = _process.StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation).AsTask();
         int count = reading.WaitAsync(cancellation).GetAwaiter().GetResult();
         return count > 0 ? count : throw new InputException(_process.WaitForExit(1000)
-            ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastComplaint}".TrimEnd()
+            ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastErrorLine}".TrimEnd()
             : $"'{_process.StartInfo.FileName}' closed its output");
     }
 }

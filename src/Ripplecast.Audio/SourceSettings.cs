@@ -59,7 +59,7 @@ internal sealed record SourceSettings
     private PcmFormat Format => new(RateHz ?? UsualRateHz, Channels, Sample);
 
     public AudioSource Open() =>
-        File is { } path ? StreamSource.OpenFile(path, RateHz is null ? null : Format) : new WatchedSource(OpenLive(), $"'{Name}'");
+        File is { } path ? StreamSource.OpenFile(path, RateHz is null ? null : Format) : new WatchdogSource(OpenLive(), $"'{Name}'");
 
     private AudioSource OpenLive() => this switch
     {

@@ -21,14 +21,14 @@ internal sealed class ClusterMembership(
     ForecastScheduler renewals,
     FeedActivity activity,
     Health health,
-    Restart restart)
+    RestartRequest restart)
     : BackgroundService
 {
     private const string Part = "cluster";
     private const double EveryS = 1;
 
     /// <summary>This gives the nodes time to exchange their counts of grains.</summary>
-    private const double ShareEveryS = 3;
+    private const double RebalanceEveryS = 3;
 
     /// <summary>
     /// A sum over a fleet is recalculated at this interval, because doing so for each meter's change would cost too
@@ -54,14 +54,14 @@ internal sealed class ClusterMembership(
     {
         var watching = RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken);
         IHost? silo = null;
-        if (await health.ContainAsync("joining", () => JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
+        if (await health.TryRunAsync("joining", () => JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
         {
             await Task.WhenAll(
-                RepeatAsync(Part, EveryS, HearSiteAsync, stoppingToken),
-                RepeatAsync("groups of meters", ShareEveryS, () => ShareAsync(silo!.Services), stoppingToken),
+                RepeatAsync(Part, EveryS, FollowSiteAsync, stoppingToken),
+                RepeatAsync("groups of meters", RebalanceEveryS, () => RebalanceAsync(silo!.Services), stoppingToken),
                 RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken));
         }
-        else if (await Clocks.PauseAsync(_leaveWithin.TotalSeconds, stoppingToken))
+        else if (await Clocks.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))
         {
             restart.Request("Trying again to join the cluster.");
         }
@@ -90,14 +90,14 @@ internal sealed class ClusterMembership(
     /// <summary>The inbox is drained first, while the groups of meters are still active.</summary>
     private async Task LeaveAsync(IHost silo)
     {
-        using var patience = new CancellationTokenSource(_leaveWithin);
+        using var timeout = new CancellationTokenSource(_leaveWithin);
         await node.Workers.StopAsync();
-        await silo.StopAsync(patience.Token).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await silo.StopAsync(timeout.Token).WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         node.Grains = null;
         await node.Workers.StopAsync();
 
         // A silo that has been declared dead stops by itself, and may still listen. The next start needs its port.
-        while (Ports.Refusal(settings.Cluster!.Listen) is not null && await Clocks.PauseAsync(EveryS, patience.Token))
+        while (Ports.BindError(settings.Cluster!.Listen) is not null && await Clocks.TryDelayAsync(EveryS, timeout.Token))
         {
         }
 
@@ -118,7 +118,7 @@ internal sealed class ClusterMembership(
                 health.Fail(part, stopping.IsCancellationRequested ? "leaving" : Silos.Describe(error));
             }
         }
-        while (await Clocks.PauseAsync(everyS, stopping));
+        while (await Clocks.TryDelayAsync(everyS, stopping));
     }
 
     /// <summary>
@@ -136,10 +136,10 @@ internal sealed class ClusterMembership(
         await node.Stores.Postgres.EndAbandonedWritesAsync(_abandonedAfter);
     }
 
-    private async Task HearSiteAsync()
+    private async Task FollowSiteAsync()
     {
         var report = await node.Grains!.GetGrain<ISiteGrain>(0).ReportAsync();
-        health.Mirror(report.Health);
+        health.ShowRemote(report.Health);
         foreach (var (entry, heard) in report.Heard)
         {
             activity.Note(entry, heard);
@@ -151,7 +151,7 @@ internal sealed class ClusterMembership(
     /// <summary>
     /// Orleans does not move busy grains, so a node with more than its share asks for some to be moved.
     /// </summary>
-    private async Task ShareAsync(IServiceProvider silo)
+    private async Task RebalanceAsync(IServiceProvider silo)
     {
         var holders = await meters.AskAllAsync(group => group.LocateAsync());
         var counts = silo.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values

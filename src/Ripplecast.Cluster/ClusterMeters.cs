@@ -26,23 +26,23 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     /// Every message is urgent, because a cluster has no SD card to protect. The owner's node notes the arrival on
     /// delivery.
     /// </summary>
-    public bool Hear(MeterSettings entry, FeedResult message, long offsetMs) => true;
+    public bool NoteArrival(MeterSettings entry, FeedResult message, long offsetMs) => true;
 
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
         long offsetMs = clock.Read().OffsetMs;
-        var troubles = await Task.WhenAll(deliveries.GroupBy(delivery => Lease.GroupOf(delivery.Meter)).Select(async own =>
+        var failures = await Task.WhenAll(deliveries.GroupBy(delivery => Lease.GroupOf(delivery.Meter)).Select(async own =>
         {
             try
             {
-                return await AskAsync(own.Key, group => group.DeliverAsync(new Parcel([.. own], offsetMs, weather.Revision)));
+                return await AskAsync(own.Key, group => group.DeliverAsync(new DeliveryBatch([.. own], offsetMs, weather.Revision)));
             }
             catch (StorageException error)
             {
                 return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
             }
         }));
-        return troubles.SelectMany(some => some).ToDictionary();
+        return failures.SelectMany(some => some).ToDictionary();
     }
 
     public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
@@ -55,12 +55,12 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
             }
             catch (StorageException) when (tries < ImportTries)
             {
-                await Clocks.PauseAsync(1, CancellationToken.None);
+                await Clocks.TryDelayAsync(1, CancellationToken.None);
             }
         }
     }
 
-    public Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
+    public Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
         AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
 
     public Task<MeterView?> FindAsync(string meter) => AskAsync(Lease.GroupOf(meter), group => group.FindAsync(meter));

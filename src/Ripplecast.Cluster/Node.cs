@@ -12,7 +12,7 @@ namespace Ripplecast.Cluster;
 internal sealed class Node(IServiceProvider services, PostgresStores stores) : IDisposable
 {
     private readonly SemaphoreSlim _following = new(1);
-    private readonly ConcurrentDictionary<string, SemaphoreSlim> _turns = [];
+    private readonly ConcurrentDictionary<string, SemaphoreSlim> _leaseLocks = [];
     private readonly SiteWeather _weather = services.GetRequiredService<SiteWeather>();
 
     public IServiceProvider Services => services;
@@ -30,7 +30,7 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
     /// <summary>
     /// A lock for each lease. An abandoned activation may still be running on this node when the next one begins.
     /// </summary>
-    public SemaphoreSlim TurnOf(string lease) => _turns.GetOrAdd(lease, _ => new SemaphoreSlim(1));
+    public SemaphoreSlim LockOf(string lease) => _leaseLocks.GetOrAdd(lease, _ => new SemaphoreSlim(1));
 
     /// <summary>Loads the weather that another node has stored.</summary>
     public async Task FollowWeatherAsync(long revision)

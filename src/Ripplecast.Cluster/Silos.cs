@@ -20,7 +20,7 @@ internal static class Silos
     /// After all nodes have died, a new node waits three of these intervals. Orleans' default of 30 s would take most
     /// of a restart.
     /// </summary>
-    private static readonly TimeSpan _signOfLifeEvery = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan _heartbeatInterval = TimeSpan.FromSeconds(5);
 
     /// <summary>The options for calls between nodes. Unlike those for users, they do not round numbers.</summary>
     private static readonly JsonSerializerOptions _wire = new()
@@ -36,8 +36,8 @@ internal static class Silos
         builder.Services
             .AddSingleton(node)
             .AddSingleton(node.Services.GetRequiredService<ILoggerFactory>())
-            .AddSingleton<IHostLifetime, Hosted>()
-            .AddSingleton<IFatalErrorHandler>(new Expulsion(node.Services.GetRequiredService<Restart>()))
+            .AddSingleton<IHostLifetime, EmbeddedLifetime>()
+            .AddSingleton<IFatalErrorHandler>(new RejoinHandler(node.Services.GetRequiredService<RestartRequest>()))
             .AddSerializer(serializer => serializer.AddJsonSerializer(IsOurs, _wire))
             .Configure<ExceptionSerializationOptions>(options => options.SupportedNamespacePrefixes.Add(nameof(Ripplecast)));
         builder.UseOrleans(silo =>
@@ -57,8 +57,8 @@ internal static class Silos
             });
             silo.Configure<ClusterMembershipOptions>(options =>
             {
-                options.IAmAliveTablePublishTimeout = _signOfLifeEvery;
-                options.TableRefreshTimeout = _signOfLifeEvery;
+                options.IAmAliveTablePublishTimeout = _heartbeatInterval;
+                options.TableRefreshTimeout = _heartbeatInterval;
             });
 
             // The default directory activates some grains twice when a node joins.
@@ -106,7 +106,7 @@ internal static class Silos
     }
 
     /// <summary>The service starts and stops the silo, so the silo must not handle signals itself.</summary>
-    private sealed class Hosted : IHostLifetime
+    private sealed class EmbeddedLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -116,7 +116,7 @@ internal static class Silos
     /// <summary>
     /// Orleans would abort a node that the others have declared dead. This handler makes it join again as a new node.
     /// </summary>
-    private sealed class Expulsion(Restart restart) : IFatalErrorHandler
+    private sealed class RejoinHandler(RestartRequest restart) : IFatalErrorHandler
     {
         public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;
 

@@ -63,8 +63,8 @@ internal sealed class SiteWorkers(IServiceProvider services)
         _health = null;
         while (_workers.TryPop(out var worker))
         {
-            using var patience = new CancellationTokenSource(_drainFor);
-            await worker.StopAsync(patience.Token);
+            using var timeout = new CancellationTokenSource(_drainFor);
+            await worker.StopAsync(timeout.Token);
         }
     }
 
@@ -77,7 +77,7 @@ internal sealed class SiteWorkers(IServiceProvider services)
         await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (work.Exception is { } error && _workers.Contains(worker))
         {
-            services.GetRequiredService<Restart>().Request($"Starting again after a defect: {error.GetBaseException()}");
+            services.GetRequiredService<RestartRequest>().Request($"Starting again after a defect: {error.GetBaseException()}");
         }
     }
 }

@@ -17,7 +17,7 @@ internal static class Clocks
     /// <summary>
     /// Waits in real time, even if the wall clock is set meanwhile. Returns false if the wait is cancelled.
     /// </summary>
-    public static async Task<bool> PauseAsync(double seconds, CancellationToken cancellation)
+    public static async Task<bool> TryDelayAsync(double seconds, CancellationToken cancellation)
     {
         await Task.Delay(TimeSpan.FromSeconds(seconds), cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return !cancellation.IsCancellationRequested;

@@ -13,9 +13,9 @@ internal sealed class WakeSignal
     /// <summary>Waits until the signal is set or the time is up. Returns false if the wait is cancelled.</summary>
     public async Task<bool> WaitAsync(TimeSpan longest, CancellationToken cancellation)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(longest);
-        await ((Task)_signals.Reader.ReadAsync(patience.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(longest);
+        await ((Task)_signals.Reader.ReadAsync(timeout.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return !cancellation.IsCancellationRequested;
     }
 }

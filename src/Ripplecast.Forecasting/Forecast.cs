@@ -42,7 +42,7 @@ public sealed class ForecastHour
         _band = band;
         _range = range;
         Time = time;
-        Mean = range.Confine(parts.Total);
+        Mean = range.Compress(parts.Total);
         Parts = parts with { Level = parts.Level + Mean - parts.Total };
     }
 
@@ -75,6 +75,6 @@ public sealed class ForecastHour
     /// The load that is not exceeded with the given probability. It never falls as the probability rises.
     /// </summary>
     public double Quantile(double level) => level is > 0 and < 1
-        ? _range.Confine(Mean + _band.Quantile(level))
+        ? _range.Compress(Mean + _band.Quantile(level))
         : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
 }

@@ -23,7 +23,7 @@ public sealed class Forecaster
     private readonly ForecastOptions _options;
     private readonly Func<ILoadModel> _newModel;
     private readonly RelayInputs _relays = new();
-    private readonly StuckMeterGuard _guard = new();
+    private readonly StuckMeterDetector _guard = new();
     private Learner _learner;
     private Instant _first;
     private long _lastSeenIndex;
@@ -52,7 +52,7 @@ public sealed class Forecaster
 
     /// <summary>The site's days off: Saturday and Sunday, until its load shows others.</summary>
     public IReadOnlyList<IsoDayOfWeek> RestDays =>
-        [.. Enumerable.Range(0, WorkWeek.Days).Where(_learner.Week.Rests).Select(day => (IsoDayOfWeek)(day + 1))];
+        [.. Enumerable.Range(0, WorkWeek.Days).Where(_learner.Week.IsDayOff).Select(day => (IsoDayOfWeek)(day + 1))];
 
     internal SiteCalendar Calendar => _calendar;
 
@@ -197,7 +197,7 @@ public sealed class Forecaster
             yield return $"The last {missingHours} hours before the forecast are missing.";
         }
 
-        if (_learner.IsHabitInDoubt)
+        if (_learner.IsChangeSuspected)
         {
             yield return "The last days differ from the usual ones. The band is wider until it is clear whether a habit has changed.";
         }

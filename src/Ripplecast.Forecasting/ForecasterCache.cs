@@ -17,7 +17,7 @@ public static class ForecasterCache
     /// <summary>
     /// The checksum detects only accidental damage. A cryptographic hash would load OpenSSL, which takes 5 MB.
     /// </summary>
-    private const int SealBytes = 16;
+    private const int ChecksumBytes = 16;
 
     private static readonly string _build = string.Join(
         ' ',
@@ -31,10 +31,10 @@ public static class ForecasterCache
     public static byte[] Save(Forecaster forecaster, string label)
     {
         using var stream = new MemoryStream(UsualBytes);
-        stream.Position = SealBytes;
-        new StateWalker(stream, isLoading: false).VisitFields(forecaster);
+        stream.Position = ChecksumBytes;
+        new StateCopier(stream, isLoading: false).VisitFields(forecaster);
         byte[] saved = stream.ToArray();
-        Seal(saved, label, forecaster.Calendar, forecaster.Options).CopyTo(saved, 0);
+        Checksum(saved, label, forecaster.Calendar, forecaster.Options).CopyTo(saved, 0);
         return saved;
     }
 
@@ -44,18 +44,18 @@ public static class ForecasterCache
     /// <returns>Null if it is damaged, or was saved by another build, or with another label, calendar or options.</returns>
     public static Forecaster? Load(byte[] saved, string label, SiteCalendar calendar, ForecastOptions options)
     {
-        if (saved.Length < SealBytes || !saved.AsSpan().StartsWith(Seal(saved, label, calendar, options)))
+        if (saved.Length < ChecksumBytes || !saved.AsSpan().StartsWith(Checksum(saved, label, calendar, options)))
         {
             return null;
         }
 
         var forecaster = new Forecaster(calendar, options);
-        using var stream = new MemoryStream(saved) { Position = SealBytes };
-        new StateWalker(stream, isLoading: true).VisitFields(forecaster);
+        using var stream = new MemoryStream(saved) { Position = ChecksumBytes };
+        new StateCopier(stream, isLoading: true).VisitFields(forecaster);
         return forecaster;
     }
 
-    private static byte[] Seal(byte[] saved, string label, SiteCalendar calendar, ForecastOptions options)
+    private static byte[] Checksum(byte[] saved, string label, SiteCalendar calendar, ForecastOptions options)
     {
         string[] setting =
         [
@@ -67,7 +67,7 @@ public static class ForecasterCache
         ];
         var hash = new XxHash128();
         hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', setting)));
-        hash.Append(saved.AsSpan(SealBytes));
+        hash.Append(saved.AsSpan(ChecksumBytes));
         return hash.GetHashAndReset();
     }
 }

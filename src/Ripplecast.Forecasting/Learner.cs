@@ -21,7 +21,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     private readonly ErrorModel _errors = new();
     private readonly DailyErrors _dailyErrors = new();
     private readonly WorkWeekFinder _week = new();
-    private readonly DriftDetector _habits = new();
+    private readonly DriftDetector _drift = new();
     private readonly Standby _standby = new();
     private long _lastIndex;
     private long _lastLocalIndex;
@@ -30,7 +30,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
 
     public WorkWeek Week => _week.Week;
 
-    public bool IsHabitInDoubt => _habits.IsInDoubt;
+    public bool IsChangeSuspected => _drift.IsChangeSuspected;
 
     /// <summary>Learns an hour. The load is NaN if only weather and relays are known.</summary>
     public void Learn(in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares)
@@ -47,12 +47,12 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
         Range = Range.With(loadKw);
         for (int lead = 0; lead < Leads.Count; lead++)
         {
-            predictions[lead] = Range.Confine(predictions[lead] + relayPredictions[lead]);
+            predictions[lead] = Range.Compress(predictions[lead] + relayPredictions[lead]);
         }
 
         _errors.Learn(hour, loadKw, predictions);
         _dailyErrors.Learn(hour, loadKw, predictions);
-        _habits.Learn(hour, loadKw, predictions[Leads.DayAhead]);
+        _drift.Learn(hour, loadKw, predictions[Leads.DayAhead]);
         _standby.LearnHome(hour, loadKw);
         _week.Learn(hour, loadKw);
     }
@@ -109,7 +109,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
             if (end == hours.Length || hours[end].Day.Date != day.Date)
             {
                 // The errors of past days do not apply to an unusual day.
-                days.Add(isAway(day) || IsHabitInDoubt
+                days.Add(isAway(day) || IsChangeSuspected
                     ? DailyErrors.SumOfBands(day, forecast[first..end])
                     : _dailyErrors.Total(day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex, Range.FloorKw));
                 first = end;
@@ -128,6 +128,6 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
         double temperatureKw = expected.TemperatureSpreadKw * hoursWithoutTemperature / (hoursWithoutTemperature + TemperatureStrayHours);
         double sunKw = double.IsNaN(hour.Sun) ? expected.SunSpreadKw : 0;
         double addedSquares = ErrorPerDeviation * ErrorPerDeviation * (temperatureKw * temperatureKw + sunKw * sunKw);
-        return Math.Max(Math.Sqrt(errorKw * errorKw + addedSquares), ErrorPerDeviation * _habits.SpreadKw(hour));
+        return Math.Max(Math.Sqrt(errorKw * errorKw + addedSquares), ErrorPerDeviation * _drift.SpreadKw(hour));
     }
 }

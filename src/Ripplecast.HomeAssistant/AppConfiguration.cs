@@ -12,7 +12,7 @@ namespace Ripplecast.HomeAssistant;
 /// <param name="IngressPeer">The address of the ingress proxy.</param>
 /// <param name="DataDirectory">The folder that survives an update. It holds the app's options.</param>
 /// <param name="UserFile">The path of the user's own configuration, which need not exist.</param>
-internal sealed record AppPlaces(Uri Supervisor, IPEndPoint Listen, IPAddress IngressPeer, string DataDirectory, string UserFile);
+internal sealed record AppEnvironment(Uri Supervisor, IPEndPoint Listen, IPAddress IngressPeer, string DataDirectory, string UserFile);
 
 /// <summary>
 /// Builds the configuration of the Home Assistant app. It starts from the user's own file, if there is one, and adds
@@ -23,7 +23,7 @@ internal static class AppConfiguration
     private const string SupervisorToken = "SUPERVISOR_TOKEN", BrokerPassword = "RIPPLECAST_MQTT_PASSWORD", HttpToken = "RIPPLECAST_TOKEN";
 
     /// <exception cref="InputException">The Supervisor does not answer, or the configuration has errors.</exception>
-    public static async Task<ServiceSettings> LoadAsync(AppPlaces places)
+    public static async Task<ServiceSettings> LoadAsync(AppEnvironment places)
     {
         var options = ReadOptions(Path.Combine(places.DataDirectory, "options.json"));
         Environment.SetEnvironmentVariable(HttpToken, options.Text("api_token"));

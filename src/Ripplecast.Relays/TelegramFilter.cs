@@ -31,11 +31,11 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     public static RippleChannel? ChannelIn(RelaySettings relay, IEnumerable<LoggedTelegram> telegrams)
     {
         var orders = new List<(RippleChannel Channel, int Count)>();
-        var gate = new TelegramFilter(relay, channel: null);
+        var filter = new TelegramFilter(relay, channel: null);
         foreach (var telegram in telegrams)
         {
-            gate.Channel = null;
-            if (gate.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is null)
+            filter.Channel = null;
+            if (filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is null)
             {
                 continue;
             }
@@ -59,11 +59,11 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     public static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
         RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams)
     {
-        var gate = new TelegramFilter(relay, channel);
+        var filter = new TelegramFilter(relay, channel);
         bool? state = null;
         foreach (var telegram in telegrams)
         {
-            if (gate.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn && isOn != state)
+            if (filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn && isOn != state)
             {
                 state = isOn;
                 yield return (telegram, isOn);

@@ -76,7 +76,7 @@ internal sealed class Database : IDisposable
         try
         {
             int version = original.Read(sql => Schema.VersionOf(sql, path, Schema.Steps.Count));
-            original.RequireSound();
+            original.CheckIntegrity();
             isCurrent = version == Schema.Steps.Count;
             if (!isCurrent)
             {
@@ -105,7 +105,7 @@ internal sealed class Database : IDisposable
             {
                 Transact(work);
             }
-            catch (SqliteException error) when (StorageException.IsPassing(error))
+            catch (SqliteException error) when (StorageException.IsTransient(error))
             {
                 throw new StorageException($"cannot write {_path}: {error.Message}", error);
             }
@@ -125,7 +125,7 @@ internal sealed class Database : IDisposable
         {
             return work(reader);
         }
-        catch (SqliteException error) when (StorageException.IsPassing(error))
+        catch (SqliteException error) when (StorageException.IsTransient(error))
         {
             throw new StorageException($"cannot read {_path}: {error.Message}", error);
         }
@@ -144,7 +144,7 @@ internal sealed class Database : IDisposable
 
     /// <summary>Checks the integrity of a file that was too large to check when it was opened.</summary>
     /// <exception cref="InputException">The file is damaged.</exception>
-    public void RequireSound() => _ = _isChecked || Read(Check);
+    public void CheckIntegrity() => _ = _isChecked || Read(Check);
 
     /// <summary>Writes a consistent copy to a file that must not exist, while writing goes on.</summary>
     public void BackUp(string path) => Read(sql => sql.Execute("VACUUM INTO ?1", path));

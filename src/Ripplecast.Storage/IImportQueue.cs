@@ -36,5 +36,5 @@ internal interface IImportQueue
     IDisposable Watch(WakeSignal signal);
 
     /// <summary>Works on a meter directly if no service runs. Returns false and does nothing if one runs.</summary>
-    Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work);
+    Task<bool> TryWithoutServiceAsync(string meter, Func<IMeterStore, Task> work);
 }

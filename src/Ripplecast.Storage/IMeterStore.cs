@@ -46,9 +46,9 @@ internal interface IMeterStore
     Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from);
 
     /// <summary>
-    /// Returns the statistics of the latest <see cref="MeterHabits.RememberedHours"/> measured hours before an instant.
+    /// Returns the statistics of the latest <see cref="MeterStatistics.RememberedHours"/> measured hours before an instant.
     /// </summary>
-    Task<MeterHabits> HabitsAsync(string meter, Instant before);
+    Task<MeterStatistics> StatisticsAsync(string meter, Instant before);
 
     Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit);
 

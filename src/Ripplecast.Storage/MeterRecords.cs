@@ -10,12 +10,12 @@ namespace Ripplecast.Storage;
 internal sealed record StoredMeter(string Name, string Topic);
 
 /// <summary>The stored values that describe a meter as a whole.</summary>
-/// <param name="UnbookedFromMs">The earliest reading that the hours may not reflect yet.</param>
+/// <param name="PendingFromMs">The earliest reading that the hours may not reflect yet.</param>
 /// <param name="KeptFromMs">Readings before this have expired.</param>
 /// <param name="UnitSymbol">The unit that its sensor last named.</param>
 /// <param name="CounterScale">The factor that last converted its counters' values to kWh.</param>
 /// <param name="PeriodsJson">The periods that its user has declared.</param>
-internal sealed record MeterMarks(long? UnbookedFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale, string? PeriodsJson)
+internal sealed record MeterMarks(long? PendingFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale, string? PeriodsJson)
 {
     /// <summary>For a sum, the formula and revision from which its hours were calculated.</summary>
     public string? SummedJson { get; init; }

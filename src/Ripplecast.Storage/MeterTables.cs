@@ -33,7 +33,7 @@ internal static class MeterTables
         WHERE id = ?1
         """,
         meter,
-        marks.UnbookedFromMs,
+        marks.PendingFromMs,
         marks.KeptFromMs,
         marks.UnitSymbol,
         marks.CounterScale,
@@ -84,16 +84,16 @@ internal static class MeterTables
         WeekMs,
         (int)HourQuality.Measured);
 
-    public static MeterHabits Habits(this Sql sql, long meter, Instant before) => sql.Query(
+    public static MeterStatistics Statistics(this Sql sql, long meter, Instant before) => sql.Query(
         """
         SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh)
         FROM (SELECT * FROM hours WHERE meter_id = ?1 AND start_ms < ?2 AND quality = ?3 ORDER BY start_ms DESC LIMIT ?4)
         """,
-        Rows.Habits,
+        Rows.Statistics,
         meter,
         before,
         (int)HourQuality.Measured,
-        MeterHabits.RememberedHours)[0];
+        MeterStatistics.RememberedHours)[0];
 
     public static void SaveHour(this Sql sql, long meter, RecordedHour recorded) => sql.Execute(
         "INSERT OR REPLACE INTO hours VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
@@ -107,6 +107,6 @@ internal static class MeterTables
         (double?)recorded.Hour.Quarters?.SecondKw,
         (double?)recorded.Hour.Quarters?.ThirdKw);
 
-    public static void RemoveBookedHours(this Sql sql, long meter, Interval starts) => sql.Execute(
+    public static void RemoveCalculatedHours(this Sql sql, long meter, Interval starts) => sql.Execute(
         "DELETE FROM hours WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported", meter, starts.Start, starts.End);
 }

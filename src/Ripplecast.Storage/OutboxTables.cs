@@ -10,11 +10,11 @@ internal static class OutboxTables
     public const int MostMessages = 10_000;
 
     /// <param name="topic">The topic, without the prefix.</param>
-    /// <param name="isVital">If true, a full outbox drops other messages before this one.</param>
+    /// <param name="isPriority">If true, a full outbox drops other messages before this one.</param>
     /// <returns>How many old messages were dropped.</returns>
-    public static int Post(this Sql sql, string topic, string payload, bool isVital)
+    public static int Post(this Sql sql, string topic, string payload, bool isPriority)
     {
-        sql.Execute("INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)", topic, payload, isVital);
+        sql.Execute("INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)", topic, payload, isPriority);
         return sql.OutboxLength() - MostMessages is > 0 and var excess
             ? sql.Execute("DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY is_vital, id LIMIT ?1)", excess)
             : 0;

@@ -49,8 +49,8 @@ internal static class Rows
     public static ScoredHour ScoredHour(DbDataReader row) =>
         new(Hour(row), row.GetDoubleOrNaN(4), row.GetDoubleOrNaN(5), row.GetDoubleOrNaN(6), row.GetDoubleOrNaN(7));
 
-    public static MeterHabits Habits(DbDataReader row) =>
-        row.IsDBNull(1) ? default : new MeterHabits(row.GetInt32(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3));
+    public static MeterStatistics Statistics(DbDataReader row) =>
+        row.IsDBNull(1) ? default : new MeterStatistics(row.GetInt32(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3));
 
     public static KeyValuePair<Instant, StoredWeather> Weather(DbDataReader row) =>
         new(row.GetInstant(0), new StoredWeather(row.GetDouble(1), row.GetInt64(2), row.GetInstant(3)));

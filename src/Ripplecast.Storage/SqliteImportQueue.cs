@@ -52,7 +52,7 @@ internal sealed class SqliteImportQueue(Database database, string directory) : I
         return watcher;
     }
 
-    public async Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work)
+    public async Task<bool> TryWithoutServiceAsync(string meter, Func<IMeterStore, Task> work)
     {
         using var alone = DataDirectoryLock.TryTake(directory);
         if (alone is not null)

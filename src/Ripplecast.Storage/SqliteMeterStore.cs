@@ -105,7 +105,7 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from) =>
         Task.FromResult(database.Read(sql => sql.FleetHours(topic, from)));
 
-    public Task<MeterHabits> HabitsAsync(string meter, Instant before) => ReadAsync(meter, (sql, id) => sql.Habits(id, before));
+    public Task<MeterStatistics> StatisticsAsync(string meter, Instant before) => ReadAsync(meter, (sql, id) => sql.Statistics(id, before));
 
     public Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) =>
         ReadAsync(meter, (sql, id) => sql.ScoredHours(id, from, to, limit));
@@ -152,7 +152,7 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
         change.RemovedReadings.ForEach(range => sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs));
         if (change.RemovedHours is { } hours)
         {
-            sql.RemoveBookedHours(id, hours);
+            sql.RemoveCalculatedHours(id, hours);
         }
 
         if (change.RemovedResultsFrom is { } from)

@@ -12,6 +12,6 @@ internal sealed class StorageException(string message, Exception? cause = null) 
     /// <summary>True if the connection broke during a write, so that the write may have succeeded.</summary>
     public bool IsInDoubt { get; init; }
 
-    public static bool IsPassing(SqliteException error) =>
+    public static bool IsTransient(SqliteException error) =>
         error.SqliteErrorCode is Busy or Locked or NoMemory or ReadOnly or InputOutput or Full or CannotOpen;
 }

@@ -116,7 +116,7 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
                 $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, and {manager} will count solar output twice. "
                 + "Give it a meter that is the 'sum' of grid, solar and battery.";
             response.Headers[WarningHeader] = advice;
-            health.Advise($"forecast for {manager}", advice);
+            health.Warn($"forecast for {manager}", advice);
         }
         else
         {

@@ -45,7 +45,7 @@ internal sealed class PeriodApi(MeterApi meters, PeriodRequests requests)
     private async Task<PeriodList> ChangeAsync(string name, PeriodKind kind, PeriodChange change, string text)
     {
         var options = (await meters.EntryAsync(name)).Forecast;
-        var configured = kind == PeriodKind.Away ? options.Away.Select(Declarations.Text) : options.Excluded.Select(Declarations.Text);
+        var configured = kind == PeriodKind.Away ? options.Away.Select(DeclaredPeriods.Text) : options.Excluded.Select(DeclaredPeriods.Text);
         return new PeriodList((await requests.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
     }
 }

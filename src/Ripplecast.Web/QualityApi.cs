@@ -23,7 +23,7 @@ internal sealed record IntervalPage(IReadOnlyList<JsonElement> Intervals, Instan
 internal sealed record ScaleView(double? FullScaleV, bool Configured, double? NominalVoltageV, double? VoltageV);
 
 /// <summary>The routes for a receiver's power quality.</summary>
-internal sealed class QualityApi(ServiceSettings settings, Reception reception, Database database, WallClock clock)
+internal sealed class QualityApi(ServiceSettings settings, ReceiverHost reception, Database database, WallClock clock)
 {
     /// <summary>
     /// A voltage further than this share from nominal is taken as a typing error. It would cause one endless dip or

@@ -79,9 +79,9 @@ internal static class Routes
 
     /// <summary>Without the token, the answer has the status but not the problems.</summary>
     private static IResult CheckHealth(Health health, bool isAuthorised) => Results.Json(
-        new { Status = health.IsWell ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
+        new { Status = health.IsHealthy ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
         Json.Options,
-        statusCode: health.IsWell ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+        statusCode: health.IsHealthy ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
 
     private static IResult Asset(string name) => typeof(Routes).Assembly.GetManifestResourceStream($"dashboard/{name}") is { } content
         ? Results.Stream(content, (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")

@@ -43,7 +43,7 @@ internal sealed class SiteApi(
     ISiteStore store,
     Health health,
     Alarms alarms,
-    Reception reception,
+    ReceiverHost reception,
     RelayController relays,
     FrameLog frames,
     QualityLog quality,
@@ -110,7 +110,7 @@ internal sealed class SiteApi(
         ? throw new RequestException(StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
         : Results.ServerSentEvents(StreamAsync(reception.Receivers.FirstOrDefault(known => known.Name == receiver), aborted));
 
-    private SseItem<string> Event(SignalMoment moment) => new(
+    private SseItem<string> Event(SignalSnapshot moment) => new(
         Json.Write(new { TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0, moment.Signal, moment.Spectrum }),
         "signal");
 
@@ -127,7 +127,7 @@ internal sealed class SiteApi(
             }
 
             SignalStatus? sent = null;
-            for (int tick = 0; await Clocks.PauseAsync(tick == 0 ? 0 : TickS, ended.Token); tick++)
+            for (int tick = 0; await Clocks.TryDelayAsync(tick == 0 ? 0 : TickS, ended.Token); tick++)
             {
                 if (tick % TicksPerStatus == 0)
                 {
@@ -138,7 +138,7 @@ internal sealed class SiteApi(
                 if (watched?.Signal is { } signal && !ReferenceEquals(signal, sent))
                 {
                     sent = signal;
-                    yield return Event(new SignalMoment(clock.SteadyMs, signal, watched.Spectrum));
+                    yield return Event(new SignalSnapshot(clock.SteadyMs, signal, watched.Spectrum));
                 }
             }
         }

@@ -22,15 +22,15 @@ internal static class StoredTrace
         {
             cancellation.ThrowIfCancellationRequested();
             var window = await store.WindowAsync(meter, pieceMs, plan);
-            var ledger = new HourLedger(grid) { Trace = trace, LongestGapMs = HourLedger.MemoryMs };
+            var builder = new HourBuilder(grid) { Trace = trace, LongestGapMs = HourBuilder.MemoryMs };
             var power = window.Series.FindAll(series => series.Register.Quantity == Quantity.PowerKw);
             foreach (var (register, readings) in window.Series.Except(power))
             {
-                ledger.AddCounter(register.Quantity, UnitChanges.Apply(readings, window.UnitChanges[register]));
+                builder.AddCounter(register.Quantity, UnitChanges.Apply(readings, window.UnitChanges[register]));
             }
 
-            ledger.AddPower(power.ConvertAll(series => series.Readings), entry.Feed.Mapping.LongestHoldMs);
-            ledger.Close(pieceMs, window.UntilMs ?? long.MaxValue);
+            builder.AddPower(power.ConvertAll(series => series.Readings), entry.Feed.Mapping.LongestHoldMs);
+            builder.Close(pieceMs, window.UntilMs ?? long.MaxValue);
             startMs = window.UntilMs;
         }
 

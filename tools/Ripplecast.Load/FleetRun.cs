@@ -153,11 +153,11 @@ internal sealed class FleetRun(int meters)
 
         // The node that holds the session is the one that has spent time on storing.
         double[] storingS = await Task.WhenAll(rig.Nodes.Select(node => node.MetricAsync("stage_seconds", "store")));
-        var victim = rig.Nodes[Array.IndexOf(storingS, storingS.Max())];
-        double lost = await victim.MetricAsync("meters_held"), takenBefore = await rig.MetricAsync("readings_total");
-        takenBefore -= await victim.MetricAsync("readings_total");
+        var killed = rig.Nodes[Array.IndexOf(storingS, storingS.Max())];
+        double lost = await killed.MetricAsync("meters_held"), takenBefore = await rig.MetricAsync("readings_total");
+        takenBefore -= await killed.MetricAsync("readings_total");
         var killedAt = rig.Now;
-        rig.Kill(victim);
+        rig.Kill(killed);
 
         var sending = SendAsync(rig, sender, BusyS * 2 / 3);
         double flowingS = await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") > takenBefore, everyS: 1);

@@ -29,7 +29,7 @@ internal static class HomeRun
         var watch = Stopwatch.StartNew();
         string dataDirectory = rig.Settings.DataDirectory;
         rig.Start();
-        await Rig.UntilAsync(() => Task.FromResult(HomeProfile.Load(dataDirectory) is not null));
+        await Rig.UntilAsync(() => Task.FromResult(HomeAssistantProfile.Load(dataDirectory) is not null));
         await rig.RestartAsync();
         await Rig.UntilAsync(async () => await rig.MetricAsync("queue_depth", "meters") == 0);
         string? hours = await rig.Service.GetAsync($"/api/v1/meters/consumption/hours?limit={Hours}");

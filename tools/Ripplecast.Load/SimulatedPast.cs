@@ -40,7 +40,7 @@ internal static class SimulatedPast
                 {
                     var hour = new MeterHour(end - Clocks.Hour, LoadKw(meter, end - Clocks.Hour), 0, HourQuality.Measured);
                     sql.SaveHour(id, new RecordedHour(hour, IsImported: true));
-                    _ = (rig.FirstHour - end).TotalMilliseconds <= HourLedger.MemoryMs
+                    _ = (rig.FirstHour - end).TotalMilliseconds <= HourBuilder.MemoryMs
                         && sql.AddReading(register, new Reading(end.ToUnixTimeMilliseconds(), counterKwh));
                     counterKwh -= hour.ImportKwh;
                 }
@@ -57,22 +57,22 @@ internal static class SimulatedPast
         rig.Kill(rig.Nodes);
 
         using var database = Database.Open(rig.Settings.DatabasePath);
-        var twins = Enumerable.Range(0, meters).Except(originals.Values).ToDictionary(meter => meter, meter => originals[KindOf(meter)]);
-        string[] statements = [.. Copying(twins, topic)];
+        var duplicates = Enumerable.Range(0, meters).Except(originals.Values).ToDictionary(meter => meter, meter => originals[KindOf(meter)]);
+        string[] statements = [.. Copying(duplicates, topic)];
         if (!isCluster)
         {
             Array.ForEach(statements, statement => database.Write(sql => sql.Execute(statement)));
-            await CopyModelsAsync(rig, new SqliteMeterStore(database), twins);
+            await CopyModelsAsync(rig, new SqliteMeterStore(database), duplicates);
             return;
         }
 
         rig.Postgres = new PostgresServer(Rig.FreePort(), "-c shared_buffers=512MB -c max_wal_size=4GB");
         await ClusterHost.CopyAsync(database, rig.Settings.Cluster!);
         using var stores = await PostgresStores.OpenAsync(rig.Settings.Cluster!);
-        Task RunAsync(string text) => stores.Postgres.TransactAsync([new(text)], _ => true, timeoutS: Postgres.PatientS);
+        Task RunAsync(string text) => stores.Postgres.TransactAsync([new(text)], _ => true, timeoutS: Postgres.LongTimeoutS);
         await RunAsync(statements[0]);
         await Task.WhenAll(statements[1..].Select(RunAsync));
-        await CopyModelsAsync(rig, stores.Meters, twins);
+        await CopyModelsAsync(rig, stores.Meters, duplicates);
         await Task.WhenAll(RunAsync("VACUUM ANALYZE hours"), RunAsync("VACUUM ANALYZE meters, registers, claims, readings, models"));
         await RunAsync("CHECKPOINT");
     }
@@ -80,11 +80,11 @@ internal static class SimulatedPast
     private static int KindOf(int meter) => NameHash.Of($"m{meter}", MeterModel.SavedEveryHours);
 
     /// <summary>In SQL that both databases take. A copy's sum is worked out by the first start, which is not timed.</summary>
-    private static IEnumerable<string> Copying(Dictionary<int, int> twins, string topic)
+    private static IEnumerable<string> Copying(Dictionary<int, int> duplicates, string topic)
     {
         const int firstId = 1000;
         string pairs = "WITH pairs (id, name, original) AS (VALUES "
-            + $"{string.Join(',', twins.Select(twin => $"({firstId + twin.Key}, 'm{twin.Key}', 'm{twin.Value}')"))})";
+            + $"{string.Join(',', duplicates.Select(twin => $"({firstId + twin.Key}, 'm{twin.Key}', 'm{twin.Value}')"))})";
         yield return $"{pairs} INSERT INTO meters (id, name, topic, counter_scale, unbooked_from_ms) "
             + $"SELECT id, name, '{topic}', 1, (SELECT max(unbooked_from_ms) FROM meters) FROM pairs";
         yield return $"{pairs} INSERT INTO registers SELECT id, id, {(int)Quantity.ImportKwh}, '' FROM pairs";
@@ -105,10 +105,10 @@ internal static class SimulatedPast
         }
     }
 
-    private static async Task CopyModelsAsync(Rig rig, IMeterStore store, Dictionary<int, int> twins)
+    private static async Task CopyModelsAsync(Rig rig, IMeterStore store, Dictionary<int, int> duplicates)
     {
         var calendar = rig.Settings.Calendar;
-        foreach (var copies in twins.GroupBy(twin => twin.Value, twin => $"m{twin.Key}"))
+        foreach (var copies in duplicates.GroupBy(twin => twin.Value, twin => $"m{twin.Key}"))
         {
             var saved = (await store.ModelAsync($"m{copies.Key}"))!;
             var forecaster = ForecasterCache.Load(saved.State, saved.Label, calendar, new ForecastOptions())!;

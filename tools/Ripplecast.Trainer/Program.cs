@@ -11,15 +11,15 @@ if (args is not (["validate", _] or ["train", _, _]))
 }
 
 var panel = PanelMeter.ReadAll(args[1]);
-var lessons = new Syllabus(seed: 1).Lessons(panel).ToList()
+var drawn = new TrainingSet(seed: 1).Build(panel).ToList()
     .AsParallel().AsOrdered()
-    .Select((lesson, index) => (lesson.Source, Examples: lesson.Draw(seed: index)))
+    .Select((series, index) => (series.Source, Examples: series.Draw(seed: index)))
     .ToList();
-Console.WriteLine($"{lessons.Sum(lesson => lesson.Examples.Length)} examples from {lessons.Count} lessons");
+Console.WriteLine($"{drawn.Sum(series => series.Examples.Length)} examples from {drawn.Count} series");
 
 if (args[0] == "train")
 {
-    var network = Training.Fit(lessons.Select(lesson => lesson.Examples));
+    var network = Training.Fit(drawn.Select(series => series.Examples));
     File.WriteAllBytes(args[2], MemoryMarshal.AsBytes(network.Weights.AsSpan()));
     Console.WriteLine(PanelScore.Summary("in sample", [.. panel.AsParallel().Select(meter => PanelScore.Of(meter, network))]));
     var shapes = panel.Where(meter => meter.Kind == "home").SelectMany(meter =>
@@ -34,7 +34,7 @@ if (args[0] == "train")
 
 var scores = panel.GroupBy(meter => meter.Source).ToList().AsParallel().AsOrdered().SelectMany(source =>
 {
-    var network = Training.Fit(lessons.Where(lesson => lesson.Source != source.Key).Select(lesson => lesson.Examples));
+    var network = Training.Fit(drawn.Where(series => series.Source != source.Key).Select(series => series.Examples));
     return source.Select(meter => PanelScore.Of(meter, network)).ToList();
 }).ToList();
 foreach (var group in scores.GroupBy(score => score.Meter.Source).Concat(scores.GroupBy(score => score.Meter.Kind)))

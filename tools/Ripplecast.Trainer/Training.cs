@@ -37,20 +37,20 @@ internal sealed class Training
         _noise = Array.ConvertAll(_noise, _ => (float)MathNet.Numerics.Distributions.Normal.Sample(_random, 0, 1));
 
         // An error weight of zero has no gradient.
-        _network.Weights.AsSpan(StartOf(Layers - 1) + FirstHandicap, TrackRecord.Kinds).Fill(1);
+        _network.Weights.AsSpan(StartOf(Layers - 1) + FirstErrorWeight, CandidateErrors.Kinds).Fill(1);
     }
 
-    public static BlendNetwork Fit(IEnumerable<Example[]> lessons)
+    public static BlendNetwork Fit(IEnumerable<Example[]> allSeries)
     {
         var training = new Training();
-        var order = lessons.SelectMany(lesson => Enumerable.Range(0, lesson.Length), (lesson, index) => (lesson, index)).ToArray();
+        var order = allSeries.SelectMany(series => Enumerable.Range(0, series.Length), (series, index) => (series, index)).ToArray();
         long seen = 0;
         for (int epoch = 0; epoch < Epochs; epoch++)
         {
             training._random.Shuffle(order);
-            foreach (var (lesson, index) in order)
+            foreach (var (series, index) in order)
             {
-                training.AddGradient(lesson[index]);
+                training.AddGradient(series[index]);
                 if (++seen % BatchSize == 0)
                 {
                     training.Step(FirstRate * (1 - (float)seen / Epochs / order.Length));
@@ -77,10 +77,10 @@ internal sealed class Training
             deltas[i] = slope * shares[i] * (hour.CandidatesKw[i] - mixKw);
         }
 
-        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        for (int kind = 0; kind < CandidateErrors.Kinds; kind++)
         {
-            var handicaps = example.Record.Handicaps.AsSpan(kind * BlendCase.CandidateCount, BlendCase.CandidateCount);
-            deltas[FirstHandicap + kind] = -2 * outputs[FirstHandicap + kind] * DecayingRegression.Dot(handicaps, deltas);
+            var errorRatios = example.Record.LogErrorRatios.AsSpan(kind * BlendCase.CandidateCount, BlendCase.CandidateCount);
+            deltas[FirstErrorWeight + kind] = -2 * outputs[FirstErrorWeight + kind] * DecayingRegression.Dot(errorRatios, deltas);
         }
 
         for (int i = 0; i < BlendCase.EffectCount; i++)

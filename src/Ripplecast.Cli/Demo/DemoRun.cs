@@ -51,7 +51,7 @@ internal static class DemoRun
                 .TakeAsync([.. Enumerable.Range(0, 24 * (HistoryDays + 9))
                     .Select(hour => first + Duration.FromHours(hour))
                     .Select(start => (start, HourWeather.Unknown with { TemperatureC = site.TemperatureC(start) }))]);
-            var running = Task.WhenAll(SendReadingsAsync(host, site, first), NarrateAsync(host, say));
+            var running = Task.WhenAll(SendReadingsAsync(host, site, first), PrintEventsAsync(host, say));
             await host.WaitForShutdownAsync();
             await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
@@ -107,7 +107,7 @@ internal static class DemoRun
             var next = time + (isNearSwitch ? Duration.FromMinutes(1) : _historyStep - Duration.FromMinutes(time.InUtc().Minute % 15));
             if (next > TimeProvider.System.Now())
             {
-                await Clocks.PauseAsync(LiveEveryS, host.Stopping);
+                await Clocks.TryDelayAsync(LiveEveryS, host.Stopping);
                 next = TimeProvider.System.Now();
             }
 
@@ -116,13 +116,13 @@ internal static class DemoRun
         }
     }
 
-    private static async Task NarrateAsync(ServiceHost host, Action<string> say)
+    private static async Task PrintEventsAsync(ServiceHost host, Action<string> say)
     {
         var house = host.Get<MeterDirectory>().Find("house")!;
         var database = host.Get<Database>();
         bool hasForecast = false;
         long told = database.Read(sql => sql.Frames(null, null, null, limit: 1))[0].Id;
-        while (await Clocks.PauseAsync(0.2, host.Stopping))
+        while (await Clocks.TryDelayAsync(0.2, host.Stopping))
         {
             if (!hasForecast && house.Snapshot.Digest is { LastHourKw: not null } digest)
             {

@@ -112,15 +112,15 @@ internal sealed class ServiceHost : IAsyncDisposable
             // The kernel's synchronisation state applies only to the system clock.
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
             provider.GetRequiredService<ILogger>()));
-        services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<Publications>();
+        services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<StateQueue>();
         services.AddSingleton<RelayController>().AddSingleton<RelayReporter>().AddSingleton<LevelMonitor>();
         services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
         services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodRequests>();
         services.AddSingleton<IDiscovery, HomeAssistantDiscovery>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
-        services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<Restart>();
+        services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<RestartRequest>();
         services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
         services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>();
-        services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<Reception>().AddHttp();
+        services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<ReceiverHost>().AddHttp();
         services.Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services);
         services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>();

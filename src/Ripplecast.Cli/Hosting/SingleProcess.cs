@@ -25,7 +25,7 @@ internal sealed class SingleProcess(MeterGroup meters, ForecastScheduler renewal
         services.AddSingleton(provider => Stores.In(provider.GetRequiredService<Database>(), settings.DataDirectory));
         services.AddSingleton<MeterGroup>().AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
-        services.Run<FrameLog>().Run<QualityLog>().Run<Reception>().Run<OpenMeteo>().Run<HomeSync>();
+        services.Run<FrameLog>().Run<QualityLog>().Run<ReceiverHost>().Run<OpenMeteo>().Run<HomeAssistantSync>();
     }
 
     public Task StartAsync(CancellationToken cancellationToken)

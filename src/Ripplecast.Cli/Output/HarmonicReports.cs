@@ -35,20 +35,20 @@ internal static class HarmonicReports
         {
             Terminal.Table(["period", FrequencyLabel(series), "amplitude", "phase °", "p"], model.Components.Select(one =>
                 (object?[])[Periods.Describe(one, series), $"{one.Frequency:G7}",
-                one.Amplitude, double.RadiansToDegrees(one.PhaseRad), Terminal.Chance(
+                one.Amplitude, double.RadiansToDegrees(one.PhaseRad), Terminal.PValue(
                     one.P)]));
         }
 
         var (anova, theil) = (quality.Anova, quality.Theil);
         Console.WriteLine($"Explained variance {quality.ExplainedVariance:P2}; mean absolute difference {quality.Mad:G5}");
         Console.WriteLine(
-            $"ANOVA: F = {anova.F:G5} on {anova.ModelDegrees} and {anova.ErrorDegrees} degrees of freedom, p {Terminal.Chance(anova.P)}");
+            $"ANOVA: F = {anova.F:G5} on {anova.ModelDegrees} and {anova.ErrorDegrees} degrees of freedom, p {Terminal.PValue(anova.P)}");
         Console.WriteLine($"Theil's U {theil.U:G4}: bias {theil.Bias:P1}, variance {theil.Variance:P1}, covariance {theil.Covariance:P1}");
         Console.WriteLine($"Gini coefficient of the spectrum {spectrum.Gini:F3} (white noise has about 0.5)");
         if (gain is not null)
         {
             Console.WriteLine($"Refining raised the explained variance from {gain.ExplainedVarianceBefore:P2}: "
-                + $"F = {gain.F.Statistic:G4}, p {Terminal.Chance(gain.F.P)}; Wilcoxon p {Terminal.Chance(gain.Wilcoxon.P)}");
+                + $"F = {gain.F.Statistic:G4}, p {Terminal.PValue(gain.F.P)}; Wilcoxon p {Terminal.PValue(gain.Wilcoxon.P)}");
         }
 
         if (ahead.Length > 0)

@@ -32,7 +32,7 @@ internal static class Terminal
     public static string Number(double number, string? format = null) =>
         double.IsFinite(number) ? number.ToString(format ?? "G6", null) : "-";
 
-    public static string Chance(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
+    public static string PValue(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
 
     public static string Local(Instant time, DateTimeZone zone) => time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);
 

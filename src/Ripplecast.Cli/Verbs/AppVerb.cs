@@ -25,7 +25,7 @@ internal sealed class AppVerb : Verb
 
     protected override void Run()
     {
-        var places = new AppPlaces(
+        var places = new AppEnvironment(
             _supervisor() ?? new Uri("http://supervisor"),
             _listen() ?? new IPEndPoint(IPAddress.Any, 8099),
             _peer() ?? IPAddress.Parse("172.30.32.2"),

@@ -9,7 +9,7 @@ namespace Ripplecast.Cli.Verbs;
 
 internal sealed class DecodeVerb : Verb
 {
-    private const double PatienceS = 10;
+    private const double MainsTimeoutS = 10;
 
     private readonly AudioFlags _audio;
     private readonly ProtocolFlags _protocols;
@@ -53,10 +53,10 @@ internal sealed class DecodeVerb : Verb
 
                 receiver.Process(samples, frames);
                 Print(frames);
-                if (!hasWarned && receiver.ElapsedS > PatienceS && !receiver.Mains.WasFound)
+                if (!hasWarned && receiver.ElapsedS > MainsTimeoutS && !receiver.Mains.WasFound)
                 {
                     hasWarned = true;
-                    Warn($"no mains in the first {PatienceS} s");
+                    Warn($"no mains in the first {MainsTimeoutS} s");
                 }
 
                 return true;

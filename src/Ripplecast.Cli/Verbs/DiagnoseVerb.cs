@@ -69,7 +69,7 @@ internal sealed class DiagnoseVerb : AnalysisVerb
         Terminal.Table(["lag", "", "ACF", "PACF"], Enumerable.Range(0, Math.Min(3, acf.Length)).Union(peaks).Order().Select(i =>
             (object?[])[i + 1, series.UnitS is null ? "" : Span(series, i + 1), acf[i], diagnosis.Pacf[i]]));
         Terminal.Table(["test", "statistic", "lag", "p", "verdict"], diagnosis.Findings().Select(finding =>
-            (object?[])[finding.Test, finding.Statistic ?? double.NaN, finding.Lag, Terminal.Chance(finding.P), finding.Verdict]));
+            (object?[])[finding.Test, finding.Statistic ?? double.NaN, finding.Lag, Terminal.PValue(finding.P), finding.Verdict]));
         Console.WriteLine("The two tests of stationarity read p from a table that ends at 0.01 and 0.99.");
     }
 

@@ -63,12 +63,12 @@ internal sealed class RegressVerb : AnalysisVerb
             {
                 Terminal.Table(
                     ["term", "estimate", "se", "t", "p"],
-                    fit.Coefficients.Select(term => (object?[])[term.Name, term.Estimate, term.Se, term.T, Terminal.Chance(term.P)]));
+                    fit.Coefficients.Select(term => (object?[])[term.Name, term.Estimate, term.Se, term.T, Terminal.PValue(term.P)]));
                 Terminal.Table(
                     ["source", "squares", "degrees"],
                     [["model", anova.ModelSquares, anova.ModelDegrees], ["error", anova.ErrorSquares, anova.ErrorDegrees]]);
                 Console.WriteLine(
-                    $"F = {anova.F:G6}, p {Terminal.Chance(anova.P)}; R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; "
+                    $"F = {anova.F:G6}, p {Terminal.PValue(anova.P)}; R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; "
                         + $"standard error {fit.StandardError:G6}");
                 _periods()
                     .ForEach(period => Console.WriteLine($"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}."));

@@ -21,7 +21,7 @@ internal sealed class RunVerb() : ConfiguredVerb("run", "Runs the service until 
     {
         await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
         Console.WriteLine($"Dashboard: {host.Address}");
-        var restart = host.Get<Restart>();
+        var restart = host.Get<RestartRequest>();
         await host.WaitForShutdownAsync();
         return restart.Reason;
     }

@@ -20,18 +20,18 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
 
     protected override string LeaseName => Lease.NameOf(this.GetPrimaryKeyLong());
 
-    public Task<Dictionary<string, string>> DeliverAsync(Parcel parcel) => Task.Run(async () =>
+    public Task<Dictionary<string, string>> DeliverAsync(DeliveryBatch batch) => Task.Run(async () =>
     {
-        await _node.FollowWeatherAsync(parcel.WeatherRevision);
+        await _node.FollowWeatherAsync(batch.WeatherRevision);
         long offsetMs = _site.Clock.Read().OffsetMs;
-        var deliveries = parcel.Deliveries.ConvertAll(
-            delivery => delivery with { Messages = delivery.Messages.ConvertAll(message => Shifted(message, parcel.OffsetMs - offsetMs)) });
+        var deliveries = batch.Deliveries.ConvertAll(
+            delivery => delivery with { Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)) });
         foreach (var (_, label, messages) in deliveries)
         {
             var entry = _site.Settings.Meters.FirstOrDefault(known => known.Label == label)
                 ?? throw new StorageException(
                     $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; give all nodes the same configuration");
-            messages.ForEach(message => _meters.Hear(entry, message, offsetMs));
+            messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
         }
 
         return await _meters.DeliverAsync(deliveries);
@@ -39,7 +39,7 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
 
     public Task<int> ImportAsync(PendingImport import) => Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
 
-    public Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
+    public Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
         Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
 
     public Task<MeterView?> FindAsync(string meter) => _meters.FindAsync(meter);

@@ -7,18 +7,18 @@ namespace Ripplecast.Cluster.Grains;
 /// <param name="Deliveries">The deliveries for the meters of one group.</param>
 /// <param name="OffsetMs">Added to the sender's steady times, it gives Unix time.</param>
 /// <param name="WeatherRevision">The revision of the weather that was stored before these readings.</param>
-internal sealed record Parcel(List<Delivery> Deliveries, long OffsetMs, long WeatherRevision);
+internal sealed record DeliveryBatch(List<Delivery> Deliveries, long OffsetMs, long WeatherRevision);
 
 internal sealed record GroupSummary(List<FleetSummary> Entries, long Revision);
 
 /// <summary>One of the <see cref="Storage.Lease.Groups"/> groups of meters. The calls are those of <see cref="IMeters"/>.</summary>
 internal interface IGroupGrain : IGrainWithIntegerKey
 {
-    Task<Dictionary<string, string>> DeliverAsync([Immutable] Parcel parcel);
+    Task<Dictionary<string, string>> DeliverAsync([Immutable] DeliveryBatch batch);
 
     Task<int> ImportAsync([Immutable] PendingImport import);
 
-    Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods);
+    Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods);
 
     Task<MeterView?> FindAsync(string meter);
 

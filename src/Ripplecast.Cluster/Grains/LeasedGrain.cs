@@ -8,20 +8,20 @@ internal abstract class LeasedGrain(Node node) : Grain
 {
     private readonly TaskCompletionSource _begun = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _deactivating = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Task _tenure = Task.CompletedTask;
+    private Task _holding = Task.CompletedTask;
 
     protected abstract string LeaseName { get; }
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        _tenure = Task.Run(() => HoldLeaseAsync(cancellationToken), cancellationToken);
-        return Task.WhenAny(_begun.Task, _tenure).Unwrap();
+        _holding = Task.Run(() => HoldLeaseAsync(cancellationToken), cancellationToken);
+        return Task.WhenAny(_begun.Task, _holding).Unwrap();
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
         _deactivating.SetResult();
-        return _tenure;
+        return _holding;
     }
 
     /// <summary>Starts the work. If it fails, it must leave nothing running.</summary>
@@ -31,7 +31,7 @@ internal abstract class LeasedGrain(Node node) : Grain
 
     private async Task HoldLeaseAsync(CancellationToken givenUp)
     {
-        var turn = node.TurnOf(LeaseName);
+        var turn = node.LockOf(LeaseName);
         await turn.WaitAsync(givenUp);
         try
         {

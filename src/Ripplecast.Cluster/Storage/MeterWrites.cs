@@ -83,7 +83,7 @@ internal static class MeterWrites
                 WHERE id = $1
                 """,
                 meter,
-                marks.UnbookedFromMs,
+                marks.PendingFromMs,
                 marks.KeptFromMs,
                 marks.UnitSymbol,
                 marks.CounterScale,

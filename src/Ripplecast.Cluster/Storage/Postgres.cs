@@ -11,7 +11,7 @@ namespace Ripplecast.Cluster.Storage;
 internal sealed class Postgres : IDisposable
 {
     /// <summary>The timeout for statements that read a whole fleet.</summary>
-    public const int PatientS = 3600;
+    public const int LongTimeoutS = 3600;
 
     private const string Application = "ripplecast";
 
@@ -43,21 +43,21 @@ internal sealed class Postgres : IDisposable
 
     /// <summary>Connects, and brings the tables up to date.</summary>
     /// <param name="cluster">The settings with the connection string.</param>
-    /// <param name="patience">How long to wait for a server that is down or starting.</param>
+    /// <param name="timeout">How long to wait for a server that is down or starting.</param>
     /// <exception cref="InputException">
     /// PostgreSQL cannot be reached, refuses the login, or holds a newer format.
     /// </exception>
-    public static async Task<Postgres> OpenAsync(ClusterSettings cluster, TimeSpan patience = default)
+    public static async Task<Postgres> OpenAsync(ClusterSettings cluster, TimeSpan timeout = default)
     {
         var postgres = new Postgres(Parse(cluster.Postgres));
-        for (long started = TimeProvider.System.GetTimestamp(); ; await Clocks.PauseAsync(1, CancellationToken.None))
+        for (long started = TimeProvider.System.GetTimestamp(); ; await Clocks.TryDelayAsync(1, CancellationToken.None))
         {
             try
             {
                 await PostgresSchema.MigrateAsync(postgres.Source, PostgresSchema.Steps);
                 return postgres;
             }
-            catch (NpgsqlException error) when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < patience)
+            catch (NpgsqlException error) when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < timeout)
             {
                 // PostgreSQL may be starting at the same time as this node.
             }
@@ -83,7 +83,7 @@ internal sealed class Postgres : IDisposable
     /// <summary>
     /// True if one statement may have caused a transaction's failure, so that the others can be sent again separately.
     /// </summary>
-    public static bool MayLieWithOneStatement(Exception error) =>
+    public static bool MayBeCausedByOneStatement(Exception error) =>
         error is not StorageException storage || storage is { InnerException: PostgresException, IsInDoubt: false };
 
     public Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>

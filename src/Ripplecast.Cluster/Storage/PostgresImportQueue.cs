@@ -30,7 +30,7 @@ internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore 
     public IDisposable Watch(WakeSignal signal) => new Timer(_ => signal.Set(), null, _lookEvery, _lookEvery);
 
     /// <summary>If a node starts meanwhile, the lease makes one of the two writers start again.</summary>
-    public async Task<bool> TryAloneAsync(string meter, Func<IMeterStore, Task> work)
+    public async Task<bool> TryWithoutServiceAsync(string meter, Func<IMeterStore, Task> work)
     {
         if (await PostgresStores.HasNodesAsync(postgres))
         {

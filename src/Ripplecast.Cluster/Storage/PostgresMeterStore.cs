@@ -123,11 +123,11 @@ internal sealed class PostgresMeterStore(
             topic,
             from,
             (int)HourQuality.Partial);
-        return postgres.TransactAsync([query], Rows.FleetHour, isWrite: false, Postgres.PatientS);
+        return postgres.TransactAsync([query], Rows.FleetHour, isWrite: false, Postgres.LongTimeoutS);
     }
 
-    public async Task<MeterHabits> HabitsAsync(string meter, Instant before) => await reads.FirstAsync(
-        Rows.Habits,
+    public async Task<MeterStatistics> StatisticsAsync(string meter, Instant before) => await reads.FirstAsync(
+        Rows.Statistics,
         """
         SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh) FROM (
             SELECT import_kwh, export_kwh FROM hours WHERE meter_id = $1 AND start_ms < $2 AND quality = $3
@@ -136,7 +136,7 @@ internal sealed class PostgresMeterStore(
         await ids.MeterAsync(meter),
         before,
         (int)HourQuality.Measured,
-        MeterHabits.RememberedHours);
+        MeterStatistics.RememberedHours);
 
     public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) =>
         await ScoredHourQuery.ReadAsync(reads, await ids.MeterAsync(meter), from, to, limit);

@@ -18,7 +18,7 @@ internal static class PostgresSchema
         await using var transaction = await connection.BeginTransactionAsync();
         async Task<object?> RunAsync(string text)
         {
-            await using var command = new NpgsqlCommand(text, connection) { CommandTimeout = Postgres.PatientS };
+            await using var command = new NpgsqlCommand(text, connection) { CommandTimeout = Postgres.LongTimeoutS };
             return await command.ExecuteScalarAsync();
         }
 

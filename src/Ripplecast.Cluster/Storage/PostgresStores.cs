@@ -29,9 +29,9 @@ internal sealed class PostgresStores : IDisposable
     public Stores All => new(Meters, Site, new PostgresImportQueue(Postgres, Meters), this);
 
     /// <inheritdoc cref="Postgres.OpenAsync"/>
-    public static async Task<PostgresStores> OpenAsync(ClusterSettings cluster, TimeSpan patience = default)
+    public static async Task<PostgresStores> OpenAsync(ClusterSettings cluster, TimeSpan timeout = default)
     {
-        var postgres = await Postgres.OpenAsync(cluster, patience);
+        var postgres = await Postgres.OpenAsync(cluster, timeout);
         return new PostgresStores(postgres, (await PostgresSiteStore.SettingAsync(postgres, "instance"))!);
     }
 

@@ -24,11 +24,11 @@ internal static class ScoredHourQuery
             return [];
         }
 
-        var predicting = PredictionsAsync(reads, meter, hours[0].Start, hours[^1].Start);
-        var recalling = LoadsWeekBeforeKwAsync(reads, meter, hours[0].Start, hours[^1].Start);
-        await Task.WhenAll(predicting, recalling);
-        var predictions = await predicting;
-        var weekBeforeKw = await recalling;
+        var readingPredictions = PredictionsAsync(reads, meter, hours[0].Start, hours[^1].Start);
+        var readingWeekBefore = LoadsWeekBeforeKwAsync(reads, meter, hours[0].Start, hours[^1].Start);
+        await Task.WhenAll(readingPredictions, readingWeekBefore);
+        var predictions = await readingPredictions;
+        var weekBeforeKw = await readingWeekBefore;
         return hours.ConvertAll(hour =>
         {
             var (_, meanKw, p10Kw, p90Kw) = predictions.GetValueOrDefault(hour.Start, new(hour.Start, double.NaN, double.NaN, double.NaN));

@@ -42,7 +42,7 @@ internal sealed class SharedCommit : IDisposable
             group.ForEach(job => job.Committed.SetResult(
                 job.Write.Readings.Select(one => one.Register).Distinct().Sum(register => added.GetValueOrDefault(register))));
         }
-        catch (Exception error) when (group.Count > 1 && Postgres.MayLieWithOneStatement(error))
+        catch (Exception error) when (group.Count > 1 && Postgres.MayBeCausedByOneStatement(error))
         {
             await WriteAsync(group[..(group.Count / 2)]);
             await WriteAsync(group[(group.Count / 2)..]);

@@ -52,7 +52,7 @@ internal sealed class SharedReads : IDisposable
         {
             await _postgres.RunAsync(batch.Select(query => query.Statement), TakeResultAsync, isWrite: false);
         }
-        catch (Exception error) when (open.Count > 1 && Postgres.MayLieWithOneStatement(error))
+        catch (Exception error) when (open.Count > 1 && Postgres.MayBeCausedByOneStatement(error))
         {
             foreach (var query in open)
             {

@@ -10,7 +10,7 @@ internal static class StoreCopy
     /// <summary>
     /// This table is not copied, because its revisions mean nothing in PostgreSQL. Each sum is recalculated instead.
     /// </summary>
-    private const string LeftBehind = "hour_changes";
+    private const string SkippedTable = "hour_changes";
 
     private const string Finish = """
         UPDATE meters SET summed_json = NULL WHERE summed_json IS NOT NULL;
@@ -75,7 +75,7 @@ internal static class StoreCopy
             WHERE tables.type = 'table' AND tables.name NOT LIKE 'sqlite%' AND tables.name <> ?1 GROUP BY tables.name
             """;
         using var blank = Database.Empty();
-        return blank.Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), LeftBehind)).ToDictionary();
+        return blank.Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), SkippedTable)).ToDictionary();
     }
 
     private static long Copy(Sql source, NpgsqlConnection target, string table, string columns)
@@ -88,7 +88,7 @@ internal static class StoreCopy
         }
 
         using var importer = target.BeginBinaryImport($"COPY {table} ({columns}) FROM STDIN (FORMAT BINARY)");
-        importer.Timeout = TimeSpan.FromSeconds(Postgres.PatientS);
+        importer.Timeout = TimeSpan.FromSeconds(Postgres.LongTimeoutS);
         source.ForEach($"SELECT {columns} FROM {table}", row =>
             importer.WriteRow([.. types.Select((type, i) => row.IsDBNull(i) ? null : Convert.ChangeType(row[i], type, null))]));
         return (long)importer.Complete();
@@ -96,7 +96,7 @@ internal static class StoreCopy
 
     private static object? Run(NpgsqlConnection target, string text)
     {
-        using var command = new NpgsqlCommand(text, target) { CommandTimeout = Postgres.PatientS };
+        using var command = new NpgsqlCommand(text, target) { CommandTimeout = Postgres.LongTimeoutS };
         return command.ExecuteScalar();
     }
 }

@@ -50,11 +50,11 @@ internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
 
     public int OfLikeWeek => LikeWeekday * PerDay + OfDay;
 
-    public bool IsOff => Week.Rests(LikeWeekday);
+    public bool IsOff => Week.IsDayOff(LikeWeekday);
 
     /// <summary>A workday between two days off.</summary>
     public bool IsBridge =>
-        !IsOff && (Day.FollowsHoliday || Week.Rests((Day.Weekday + 6) % 7)) && (Day.PrecedesHoliday || Week.Rests((Day.Weekday + 1) % 7));
+        !IsOff && (Day.FollowsHoliday || Week.IsDayOff((Day.Weekday + 6) % 7)) && (Day.PrecedesHoliday || Week.IsDayOff((Day.Weekday + 1) % 7));
 
     /// <summary>The hour of the day at an offset from another. It wraps around midnight.</summary>
     public static int Beside(int hourOfDay, int offset) => (hourOfDay + offset + PerDay) % PerDay;

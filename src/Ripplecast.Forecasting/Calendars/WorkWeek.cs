@@ -11,7 +11,7 @@ internal readonly record struct WorkWeek(byte RestDays, byte QuietestDay)
 
     public static WorkWeek Usual { get; } = new(RestDays: 0b110_0000, QuietestDay: 6);
 
-    public bool Rests(int weekday) => (RestDays >> weekday & 1) == 1;
+    public bool IsDayOff(int weekday) => (RestDays >> weekday & 1) == 1;
 }
 
 /// <summary>
@@ -98,7 +98,7 @@ internal sealed class WorkWeekFinder
     private void Adopt(byte restDays)
     {
         var week = new WorkWeek(restDays, 0);
-        Week = week with { QuietestDay = (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).MaxBy(day => Contrast(day, restDays)) };
+        Week = week with { QuietestDay = (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).MaxBy(day => Contrast(day, restDays)) };
     }
 
     /// <summary>The sum of the squared distances of all days from the mean of their kind, workday or day off.</summary>

@@ -14,7 +14,7 @@ internal sealed class DriftDetector
     /// The threshold for the ratio of recent to usual RMS error. An ordinary house exceeds it on about one day in a
     /// hundred.
     /// </summary>
-    private const double DoubtfulRatio = 2.2;
+    private const double SuspectRatio = 2.2;
 
     /// <summary>
     /// A squared error is capped at this multiple of the usual one, so that a change does not quickly raise the usual
@@ -29,10 +29,10 @@ internal sealed class DriftDetector
     private readonly Ewma[] _recentSquares = Ewma.Many(Hour.PerDay, RecentRate);
     private Ewma _usualSquares = new(UsualRate / Hour.PerDay), _loadKw = new(UsualRate / Hour.PerDay);
 
-    public bool IsInDoubt { get; private set; }
+    public bool IsChangeSuspected { get; private set; }
 
     /// <summary>The additional error to expect at an hour while a change is suspected; otherwise 0.</summary>
-    public double SpreadKw(in Hour hour) => IsInDoubt ? Math.Sqrt(_recentSquares[hour.OfDay].Value) : 0;
+    public double SpreadKw(in Hour hour) => IsChangeSuspected ? Math.Sqrt(_recentSquares[hour.OfDay].Value) : 0;
 
     public void Learn(in Hour hour, double loadKw, double dayAheadKw)
     {
@@ -53,6 +53,6 @@ internal sealed class DriftDetector
             recent += squares.Value / Hour.PerDay;
         }
 
-        IsInDoubt = isSettled && recent > DoubtfulRatio * DoubtfulRatio * usual;
+        IsChangeSuspected = isSettled && recent > SuspectRatio * SuspectRatio * usual;
     }
 }

@@ -14,19 +14,19 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
     /// <summary>
     /// The first hours say little about the range, so the margin grows by this number divided by the hours seen.
     /// </summary>
-    private const double YoungMargin = 12;
+    private const double EarlyMargin = 12;
 
     /// <summary>A load that was never negative gets no negative forecast.</summary>
     public double FloorKw => LeastKw < 0 ? double.NegativeInfinity : 0;
 
     private double MarginKw =>
-        MarginShare * (MostKw - LeastKw) + YoungMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
+        MarginShare * (MostKw - LeastKw) + EarlyMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
 
     public LoadRange With(double loadKw) =>
         Hours == 0 ? new(loadKw, loadKw, 1) : new(Math.Min(LeastKw, loadKw), Math.Max(MostKw, loadKw), Hours + 1);
 
     /// <summary>Compresses a load into the range. The function is monotonic, so quantiles keep their order.</summary>
-    public double Confine(double loadKw) =>
+    public double Compress(double loadKw) =>
         loadKw > MostKw ? MostKw + MarginKw * Math.Tanh((loadKw - MostKw) / MarginKw)
         : loadKw < LeastKw ? Math.Max(FloorKw, LeastKw - MarginKw * Math.Tanh((LeastKw - loadKw) / MarginKw))
         : loadKw;

@@ -22,7 +22,7 @@ internal sealed class RelayLoad
     private readonly double?[] _firstShares = new double?[Hour.PerDay];
     private readonly Ewma[] _usualShare = Ewma.Many(Hour.PerDay, ProfileRate), _usualLoad = Ewma.Many(Hour.PerDay, ProfileRate);
     private readonly Ewma[] _guessSquares = Ewma.Many(3, 1.0 / (4 * Hour.PerWeek));
-    private (long Index, double Share, double LoadKw) _lastSurprise = (-2, 0, 0);
+    private (long Index, double Share, double LoadKw) _lastResidual = (-2, 0, 0);
     private double _shareSquares, _products, _loadSquares, _count, _switchings;
 
     /// <summary>
@@ -80,9 +80,9 @@ internal sealed class RelayLoad
     {
         ref Ewma usualShare = ref _usualShare[hour.OfDay], usualLoad = ref _usualLoad[hour.OfDay];
         var surprise = (hour.Index, Share: share - usualShare.Or(share), LoadKw: loadKw - usualLoad.Or(loadKw));
-        if (hour.Index == _lastSurprise.Index + 1 && usualShare.Count > 0)
+        if (hour.Index == _lastResidual.Index + 1 && usualShare.Count > 0)
         {
-            double x = surprise.Share - _lastSurprise.Share, y = surprise.LoadKw - _lastSurprise.LoadKw;
+            double x = surprise.Share - _lastResidual.Share, y = surprise.LoadKw - _lastResidual.LoadKw;
             (_shareSquares, _products) = (Fading * _shareSquares + x * x, Fading * _products + x * y);
             (_loadSquares, _count) = (Fading * _loadSquares + y * y, Fading * _count + 1);
             _switchings = Fading * _switchings + (Math.Abs(x) > 0.3 ? 1 : 0);
@@ -95,7 +95,7 @@ internal sealed class RelayLoad
             EstimatedKw = kw * Math.Max(0, 1 - Math.Pow(LeastT * LeastT * variance / (kw * kw), 2));
         }
 
-        _lastSurprise = surprise;
+        _lastResidual = surprise;
         usualShare.Add(share);
         usualLoad.Add(loadKw);
     }

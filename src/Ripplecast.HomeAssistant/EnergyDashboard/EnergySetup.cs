@@ -8,7 +8,7 @@ internal static class EnergySetup
 {
     private const string From = "stat_energy_from", To = "stat_energy_to";
 
-    public static async Task<HomeProfile> ReadAsync(HomeSocket home, CancellationToken cancellation)
+    public static async Task<HomeAssistantProfile> ReadAsync(HomeAssistantClient home, CancellationToken cancellation)
     {
         var config = await home.CallAsync("get_config", null, cancellation);
         JsonElement preferences = default;
@@ -16,12 +16,12 @@ internal static class EnergySetup
         {
             preferences = await home.CallAsync("energy/get_prefs", null, cancellation);
         }
-        catch (HomeRefusal refusal) when (refusal.Code == "not_found")
+        catch (CommandRefusedException refusal) when (refusal.Code == "not_found")
         {
             // The dashboard has never been set up.
         }
 
-        return new HomeProfile(
+        return new HomeAssistantProfile(
             config.Text("time_zone")
                 ?? "UTC", config.Text("country"), config.Number("latitude"), config.Number("longitude"), Meters(preferences));
     }

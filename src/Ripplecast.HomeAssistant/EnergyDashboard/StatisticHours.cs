@@ -5,17 +5,17 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
 /// <summary>Turns the recorder's rows into a meter's hours. The first row after a gap holds all of the gap's energy.</summary>
-internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMeter> all)
+internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<EnergyMeter> all)
 {
     private const long HourMs = HourGrid.HourMs;
 
     /// <summary>A statistic that has had no row for this long belongs to a meter that was replaced.</summary>
-    private const long PatienceMs = 24 * HourMs;
+    private const long LongestAbsenceMs = 24 * HourMs;
 
     /// <summary>
     /// An inverter is off at night. Its last hour before that and its first hour after that hold less energy than this.
     /// </summary>
-    private const double TwilightKwh = 0.3;
+    private const double MostDuskKwh = 0.3;
 
     /// <summary>
     /// An hour that exceeds both this energy and this multiple of the usual peak comes from a sensor's reset. The model
@@ -58,7 +58,7 @@ internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMete
         var grid = all.FirstOrDefault(meter => meter.Kind == EnergyKind.Grid);
         IEnumerable<Reading> Earlier(IEnumerable<string>? ids) =>
             ids?.SelectMany(id => recorder[id]).Where(row => row.TimeMs < firstMs) ?? [];
-        long fromMs = kind == EnergyKind.Solar && Earlier(grid?.Exports).Where(row => row.Value > TwilightKwh).ToList() is [_, ..] exported
+        long fromMs = kind == EnergyKind.Solar && Earlier(grid?.Exports).Where(row => row.Value > MostDuskKwh).ToList() is [_, ..] exported
             ? exported.Max(row => row.TimeMs) + HourMs
             : Earlier(grid?.Imports).Select(row => row.TimeMs).DefaultIfEmpty(firstMs).Min();
         for (long startMs = fromMs; startMs < firstMs; startMs += HourMs)
@@ -74,24 +74,24 @@ internal sealed class StatisticHours(Recorder recorder, IReadOnlyList<EnergyMete
         {
             var (startMs, kwh) = rows[i];
             long fromMs = i == 0 ? startMs : rows[i - 1].TimeMs + HourMs, hours = Math.Max(1, (startMs - fromMs) / HourMs + 1);
-            bool slept = kind == EnergyKind.Solar && hours > 1 && Math.Max(kwh, rows[i - 1].Value) < TwilightKwh
-                && startMs - fromMs < PatienceMs;
+            bool slept = kind == EnergyKind.Solar && hours > 1 && Math.Max(kwh, rows[i - 1].Value) < MostDuskKwh
+                && startMs - fromMs < LongestAbsenceMs;
             bool isSpike = Math.Abs(kwh) / hours > Math.Max(LeastSpikeKwh, SpikeOverPeak * peakKwh);
             var quality = isSpike ? HourQuality.Partial : hours == 1 || slept ? HourQuality.Measured : HourQuality.Estimated;
 
             // Energy is spread only over a gap of bounded length, as it is for a counter.
-            for (long timeMs = fromMs; timeMs <= startMs && startMs - fromMs <= HourLedger.MemoryMs; timeMs += HourMs)
+            for (long timeMs = fromMs; timeMs <= startMs && startMs - fromMs <= HourBuilder.MemoryMs; timeMs += HourMs)
             {
                 yield return Hour(timeMs, isSpike ? 0 : sign * (!slept ? kwh / hours : timeMs == startMs ? kwh : 0), quality);
             }
         }
 
-        if (rows is [.., var last] && _endMs - last.TimeMs <= PatienceMs)
+        if (rows is [.., var last] && _endMs - last.TimeMs <= LongestAbsenceMs)
         {
             for (long timeMs = last.TimeMs + HourMs; timeMs < _endMs; timeMs += HourMs)
             {
                 yield return Hour(
-                    timeMs, 0, kind == EnergyKind.Solar && last.Value < TwilightKwh ? HourQuality.Measured : HourQuality.Partial);
+                    timeMs, 0, kind == EnergyKind.Solar && last.Value < MostDuskKwh ? HourQuality.Measured : HourQuality.Partial);
             }
         }
     }

@@ -80,8 +80,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
                 .Where(meter => meter.Preset.Mapping.UnitTopic is null
                     || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
                 .GroupBy(meter => meter.Topic)
-                .Select(rivals =>
-                    rivals.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
+                .Select(alternatives =>
+                    alternatives.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
                 .OrderBy(meter => meter.Topic, StringComparer.Ordinal)
                 .Select(meter => meter with { Name = NameFor(meter.Topic) }),
         ];

@@ -92,7 +92,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
                 return OneOf(Candidates(entries), entry => Inner(entry.Open, entry.Length), describe);
             }
 
-            entries.ToList().ForEach(entry => Charge(entry.Length));
+            entries.ToList().ForEach(entry => CountBytes(entry.Length));
         }
 
         return read(new FileContent(stream, options));
@@ -181,11 +181,11 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             unpacked.Dispose();
         }
 
-        Charge(length);
+        CountBytes(length);
         return unpacked;
     }
 
-    private void Charge(long bytes)
+    private void CountBytes(long bytes)
     {
         if (bytes < 0 || bytes > _mostBytes - _unpackedBytes)
         {

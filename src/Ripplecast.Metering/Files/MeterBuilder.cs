@@ -22,8 +22,8 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         var (import, export) = new SeriesChoice(options, evidence, energies).Of(all);
         List<RawSeries> chosen = [.. import, .. export];
         chosen.ForEach(series => CounterCrossCheck.Apply(series, all, options, evidence));
-        var ledger = new SeriesLedger(import, export, options, evidence, skips, all.Find(series => series.Role == Role.Quality));
-        chosen.ForEach(Account);
+        var builder = new SeriesHours(import, export, options, evidence, skips, all.Find(series => series.Role == Role.Quality));
+        chosen.ForEach(ReportLosses);
 
         // The series of one kind of row share its rows.
         foreach (var sameRows in chosen.GroupBy(series => series.Category))
@@ -33,7 +33,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
         }
 
         Dictionary<Instant, double> Hourly(IEnumerable<Reading> readings) => readings.Where(reading => !double.IsNaN(reading.Value))
-            .GroupBy(reading => ledger.Grid.StartOf(reading.TimeMs - (ledger.StampsEnd ? 1 : 0)))
+            .GroupBy(reading => builder.Grid.StartOf(reading.TimeMs - (builder.StampsEnd ? 1 : 0)))
             .ToDictionary(hour => Instant.FromUnixTimeMilliseconds(hour.Key), hour => hour.Average(reading => reading.Value));
         Dictionary<Instant, double> Weather(Role role) =>
             all.Find(series => series.Role == role) is { } series ? Hourly(Possible(series)) : [];
@@ -44,14 +44,14 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
             .ToDictionary(hour => hour.Key, hour =>
                 hour.DistinctBy(one => one.Relay).ToDictionary(one => one.Relay, one => CheckedShare(one.Relay, one.Share)));
         var first = Instant.FromUnixTimeMilliseconds(
-            ledger.Hours.Count > 0
-                ? ledger.FirstMs!.Value
+            builder.Hours.Count > 0
+                ? builder.FirstMs!.Value
                 : throw new InputException("the file has too few readings for any energy to be worked out"));
-        _plausibility.CheckHours(ledger.Hours, chosen, all);
-        CheckNet(ledger.Hours, all.Except(chosen), energies);
-        return new MeterRecord(name, ledger.Grid, ledger.Hours, first, Weather(Role.Temperature), relays)
+        _plausibility.CheckHours(builder.Hours, chosen, all);
+        CheckNet(builder.Hours, all.Except(chosen), energies);
+        return new MeterRecord(name, builder.Grid, builder.Hours, first, Weather(Role.Temperature), relays)
         {
-            Trace = ledger.Trace,
+            Trace = builder.Trace,
             IrradiancesWPerM2 = Weather(Role.Irradiance),
         };
     }
@@ -62,7 +62,7 @@ internal sealed class MeterBuilder(ReadOptions options, Evidence evidence, SkipC
             $"'{RawSeries.RelayPrefix}{relay}' holds {share}, but must be the share of the time that the relay was on, from 0 to 1");
 
     /// <summary>Reports the values that a series has lost, and checks that it is plausible.</summary>
-    private void Account(RawSeries series)
+    private void ReportLosses(RawSeries series)
     {
         series.Warnings.ForEach(evidence.Warn);
         foreach (var (reason, count) in counted.Add(series.SkippedRows) ? series.SkippedRows.Counts : [])

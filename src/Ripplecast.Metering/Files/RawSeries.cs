@@ -107,7 +107,7 @@ internal sealed class RawSeries(string column, string category = "")
 
     public bool NeedsZone => _times.Exists(time => time.OffsetS is null);
 
-    /// <summary>The zone in which <see cref="Settle"/> has read its local times.</summary>
+    /// <summary>The zone in which <see cref="ResolveTimes"/> has read its local times.</summary>
     public DateTimeZone? Zone { get; private set; }
 
     /// <summary>Whether it may be electricity, in either direction.</summary>
@@ -116,7 +116,7 @@ internal sealed class RawSeries(string column, string category = "")
     public bool IsNewestFirst => LocalClock.IsNewestFirst(_times);
 
     /// <summary>
-    /// The readings, oldest first and without repeats, once <see cref="Settle"/> has run. NaN marks a row without a
+    /// The readings, oldest first and without repeats, once <see cref="ResolveTimes"/> has run. NaN marks a row without a
     /// value.
     /// </summary>
     public List<Reading> Readings { get; } = [];
@@ -131,7 +131,7 @@ internal sealed class RawSeries(string column, string category = "")
     /// The rows whose local time does not exist because of the spring clock change. They are dated like the real rows
     /// that follow.
     /// </summary>
-    public List<Reading> Phantoms { get; } = [];
+    public List<Reading> SkippedHourRows { get; } = [];
 
     /// <summary>The local times of day of the first and the last row.</summary>
     public (long FirstMs, long LastMs) TimesOfDay =>
@@ -173,7 +173,7 @@ internal sealed class RawSeries(string column, string category = "")
     /// <summary>
     /// Converts the rows' times to instants and sorts them. It drops repeats and isolated dates far from the rest.
     /// </summary>
-    public void Settle(DateTimeZone zone, long numberedMs)
+    public void ResolveTimes(DateTimeZone zone, long numberedMs)
     {
         Zone = zone;
         var skipped = new HashSet<int>();
@@ -197,8 +197,8 @@ internal sealed class RawSeries(string column, string category = "")
             else if (reading.TimeMs != LocalClock.Dropped && skipped.Contains(row) != skipped.Contains(kept))
             {
                 // One of the two local times does not exist. If that row has energy too, the energy is kept.
-                var (phantom, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
-                Phantoms.AddRange(phantom.Value is 0 or double.NaN ? [] : [phantom]);
+                var (skippedRow, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
+                SkippedHourRows.AddRange(skippedRow.Value is 0 or double.NaN ? [] : [skippedRow]);
                 Readings[^1] = real;
                 kept = skipped.Contains(row) ? kept : row;
             }
@@ -259,7 +259,7 @@ internal sealed class RawSeries(string column, string category = "")
         StrayCount = Readings.Count - count;
         Readings.RemoveRange(first + count, Readings.Count - first - count);
         Readings.RemoveRange(0, first);
-        Phantoms.RemoveAll(phantom => phantom.TimeMs < Readings[0].TimeMs || phantom.TimeMs > Readings[^1].TimeMs);
+        SkippedHourRows.RemoveAll(skippedRow => skippedRow.TimeMs < Readings[0].TimeMs || skippedRow.TimeMs > Readings[^1].TimeMs);
     }
 
     /// <summary>A header may contain the meter's number and still name a measured quantity.</summary>

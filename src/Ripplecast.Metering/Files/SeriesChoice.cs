@@ -32,7 +32,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         var filled = all.FindAll(series => series.Values.Any());
         if (options.ImportColumns.Count == 0)
         {
-            new Candidates(evidence, energies).RemoveOthers(filled);
+            new SeriesFilter(evidence, energies).RemoveOthers(filled);
         }
 
         FindDirections(filled);
@@ -49,8 +49,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         bool isPlain = !filled.Exists(series => series.Column == "import_kwh") && filled.Exists(series => series.Column == "load");
         var loads = isPlain ? FirstOf(Role.Net) : FirstOf(Role.Import, Role.Net);
         bool hasExport = export?.Count > 0 || FirstOf(Role.Export, Role.Generation).Count > 0;
-        var rivals = isPlain ? [] : filled.FindAll(series => series.Role is Role.Import or Role.Net);
-        import ??= Choose(loads.Count > 0 || hasExport ? loads : FirstOf(Role.Unknown), rivals, ImportFlag);
+        var alternatives = isPlain ? [] : filled.FindAll(series => series.Role is Role.Import or Role.Net);
+        import ??= Choose(loads.Count > 0 || hasExport ? loads : FirstOf(Role.Unknown), alternatives, ImportFlag);
 
         // Net values hold the export already.
         bool isWhole = import.Exists(series => series.Role is Role.Export or Role.Generation
@@ -64,7 +64,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
                 : NoElectricity(all.ConvertAll(series => series.Name));
         }
 
-        OwnUp(import, export, filled);
+        ReportAssumptions(import, export, filled);
         return (import, export);
     }
 
@@ -128,16 +128,16 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     }
 
     /// <summary>Chooses by name, unless the preferred series covers much less time than another candidate.</summary>
-    private List<RawSeries> Choose(List<RawSeries> series, List<RawSeries> rivals, string flag)
+    private List<RawSeries> Choose(List<RawSeries> series, List<RawSeries> alternatives, string flag)
     {
-        if (rivals.Count < 2)
+        if (alternatives.Count < 2)
         {
             return Narrow(series, flag);
         }
 
         var favoured = new SeriesChoice(options, new Evidence(), energies).Narrow(series, flag);
         int days = energies.DaysOf(favoured);
-        var fuller = rivals.FindAll(rival => days > 0 && !rival.Name.Says(Concept.Inside)
+        var fuller = alternatives.FindAll(rival => days > 0 && !rival.Name.Says(Concept.Inside)
             && SeriesEnergies.SpacingMs(rival) <= HourGrid.HourMs && days < LeastShareOfDays * energies.DaysOf([rival]));
         if (fuller.Count == 0)
         {
@@ -254,7 +254,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         return true;
     }
 
-    private void OwnUp(List<RawSeries> import, List<RawSeries> export, List<RawSeries> others)
+    private void ReportAssumptions(List<RawSeries> import, List<RawSeries> export, List<RawSeries> others)
     {
         if (options.ExportColumns.Count == 0 && export is [{ Role: Role.Generation } generation, ..])
         {

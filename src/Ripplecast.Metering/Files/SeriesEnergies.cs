@@ -34,7 +34,7 @@ internal sealed class SeriesEnergies(ReadOptions options)
         {
             try
             {
-                hours = new SeriesLedger([series], [], options with { KeepsTrace = false }, new Evidence(), new SkipCounts()).Hours;
+                hours = new SeriesHours([series], [], options with { KeepsTrace = false }, new Evidence(), new SkipCounts()).Hours;
             }
             catch (InputException)
             {

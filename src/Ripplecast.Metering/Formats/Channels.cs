@@ -39,7 +39,7 @@ internal sealed class Channels(FileContent content)
         return channel;
     }
 
-    public Dictionary<string, List<RawSeries>> Settle(NodaTime.DateTimeZone? zone)
+    public Dictionary<string, List<RawSeries>> ResolveTimes(NodaTime.DateTimeZone? zone)
     {
         if (content.Options.RowFilters.Count > 0)
         {
@@ -48,7 +48,7 @@ internal sealed class Channels(FileContent content)
 
         foreach (var channel in _byName.Values.Where(channel => channel.Role != Role.Ignored || content.Options.ImportColumns.Count > 0))
         {
-            channel.Settle(zone ?? (channel.NeedsZone ? throw Table.NoZone("") : NodaTime.DateTimeZone.Utc), channel.IntervalMs ?? 0);
+            channel.ResolveTimes(zone ?? (channel.NeedsZone ? throw Table.NoZone("") : NodaTime.DateTimeZone.Utc), channel.IntervalMs ?? 0);
         }
 
         return _byMeter;

@@ -35,7 +35,7 @@ internal sealed class Eiep13A : IMeterFormat
         }
 
         content.Evidence.Note("The file is EIEP13A, in New Zealand's time.", Ground.Said);
-        var meters = channels.Settle(DateTimeZoneProviders.Tzdb["Pacific/Auckland"]);
+        var meters = channels.ResolveTimes(DateTimeZoneProviders.Tzdb["Pacific/Auckland"]);
 
         // The readings for billing hold the same energy as the half hours.
         foreach (var direction in meters.Values.SelectMany(meter => meter.GroupBy(channel => channel.Role)))

@@ -40,7 +40,7 @@ internal sealed class GreenButton : IMeterFormat
             }
         }
 
-        return channels.Settle(null) is { Count: > 0 } meters
+        return channels.ResolveTimes(null) is { Count: > 0 } meters
             ? meters
             : throw new InputException("the Green Button file has no readings of electricity");
     }

@@ -29,7 +29,7 @@ internal sealed partial class Mscons : IMeterFormat
             content.Evidence.Warn("The message has no end, so it seems cut short.");
         }
 
-        return message.Channels.Settle(content.Options.Zone);
+        return message.Channels.ResolveTimes(content.Options.Zone);
     }
 
     [GeneratedRegex(@"\A\s*(UNA.{6}\s*)?UN[BH][^\w\s]")]

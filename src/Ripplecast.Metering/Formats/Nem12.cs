@@ -36,7 +36,7 @@ internal sealed class Nem12 : IMeterFormat
             }
         }
 
-        return channels.Settle(null);
+        return channels.ResolveTimes(null);
     }
 
     /// <summary>The suffix tells the direction: E is taken from the grid, B is fed into it, and the rest is reactive.</summary>

@@ -21,7 +21,7 @@ internal sealed class TableFormat : IMeterFormat
             content.Evidence.Note($"It holds {tables.Count} tables side by side.", Ground.Said);
         }
 
-        var found = tables.SelectMany(Settled).ToList();
+        var found = tables.SelectMany(CollectResolved).ToList();
         var all = found.ConvertAll(one => one.Series);
         if (all.Count == 0)
         {
@@ -80,7 +80,7 @@ internal sealed class TableFormat : IMeterFormat
     /// <summary>
     /// Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell apart.
     /// </summary>
-    private static List<(string Meter, RawSeries Series)> Settled(Table table)
+    private static List<(string Meter, RawSeries Series)> CollectResolved(Table table)
     {
         var collector = new SeriesCollector(table);
         InputException? first = null;
@@ -103,7 +103,7 @@ internal sealed class TableFormat : IMeterFormat
             {
                 foreach (var (_, series) in found.Where(one => one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0))
                 {
-                    series.Settle(zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
+                    series.ResolveTimes(zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
                 }
             }
 

@@ -17,14 +17,14 @@ internal static class HourPrecedence
         recorded is not { Hour: var old } || (imported.Quality <= old.Quality && (Differ(imported, old) || AddsQuarters(imported, old)));
 
     /// <summary>True if an hour that was calculated from readings is stored.</summary>
-    /// <param name="booked">The new result.</param>
+    /// <param name="calculated">The new result.</param>
     /// <param name="recorded">The old one, if any.</param>
     /// <param name="keptFromMs">
     /// Readings before this time have expired, so a new result for that time is based on less data than the stored one.
     /// </param>
-    public static bool Admits(BookedHour booked, RecordedHour? recorded, long keptFromMs)
+    public static bool Admits(CalculatedHour calculated, RecordedHour? recorded, long keptFromMs)
     {
-        var hour = booked.Hour;
+        var hour = calculated.Hour;
         if (recorded is not { Hour: var old } || hour.Quality < old.Quality)
         {
             return true;
@@ -33,7 +33,7 @@ internal static class HourPrecedence
         // A measured hour is replaced by a worse one only if its readings have proved false.
         bool hasAllReadings = !recorded.Value.IsImported && hour.Start.ToUnixTimeMilliseconds() >= keptFromMs;
         return hasAllReadings && Differ(hour, old)
-            && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || booked.IsRetraction);
+            && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || calculated.IsRetraction);
     }
 
     private static bool AddsQuarters(MeterHour hour, MeterHour old) => hour.Quarters is not null && old.Quarters is null;

@@ -36,8 +36,8 @@ internal sealed class LoadTrace
     {
         long spacingMinutes = Math.Max(1, (toMs - fromMs + MinuteMs / 2) / MinuteMs);
         _kwhBySpacing[spacingMinutes] = _kwhBySpacing.GetValueOrDefault(spacingMinutes) + Math.Abs(kwh);
-        bool isTelling = toMs - fromMs <= (Math.Abs(kwh) <= IdleKwh ? LongestIdleMs : LongestStretchMs);
-        for (long minute = fromMs / MinuteMs; isTelling && minute * MinuteMs < toMs; minute++)
+        bool hasData = toMs - fromMs <= (Math.Abs(kwh) <= IdleKwh ? LongestIdleMs : LongestStretchMs);
+        for (long minute = fromMs / MinuteMs; hasData && minute * MinuteMs < toMs; minute++)
         {
             long insideMs = Math.Min(toMs, (minute + 1) * MinuteMs) - Math.Max(fromMs, minute * MinuteMs);
             ref var entry = ref CollectionsMarshal.GetValueRefOrAddDefault(_minutes, minute, out _);

@@ -9,7 +9,7 @@ internal struct QuarterEnergies
     private const long QuarterMs = HourGrid.HourMs / 4;
 
     /// <summary>Half-hourly values with some jitter still separate the two halves of an hour.</summary>
-    private const long LongestTellingMs = 35 * 60_000;
+    private const long LongestUsableMs = 35 * 60_000;
 
     private Vector4 _kwh;
     private bool _isBlurred;
@@ -24,7 +24,7 @@ internal struct QuarterEnergies
     /// </summary>
     public void Add(long fromMs, long toMs, double kwh)
     {
-        _isBlurred |= toMs - fromMs > LongestTellingMs && kwh != 0;
+        _isBlurred |= toMs - fromMs > LongestUsableMs && kwh != 0;
         for (long quarter = Math.Max(0, fromMs / QuarterMs); quarter < 4 && quarter * QuarterMs < toMs; quarter++)
         {
             long insideMs = Math.Min(toMs, (quarter + 1) * QuarterMs) - Math.Max(fromMs, quarter * QuarterMs);

@@ -35,10 +35,10 @@ internal sealed class Evidence
     }
 
     /// <summary>Records an assumption that changes the result, with the remedy if it is wrong.</summary>
-    public void Assume(string text, string cure)
+    public void Assume(string text, string remedy)
     {
         Note(text, Ground.Assumed);
-        Warn($"{text} {cure}");
+        Warn($"{text} {remedy}");
     }
 
     /// <summary>Warns that the result is implausible by the file's own evidence.</summary>

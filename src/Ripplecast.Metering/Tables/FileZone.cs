@@ -38,7 +38,7 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
     /// <summary>
     /// Chooses the zone in which to read the times. An exact zone in the file overrides the user's zone.
     /// </summary>
-    public DateTimeZone Settle(DateTimeZone? told, Evidence evidence)
+    public DateTimeZone Resolve(DateTimeZone? told, Evidence evidence)
     {
         if (!IsExact && told is not null && StandardOffset(told) == StandardOffset(Zone))
         {

@@ -99,12 +99,12 @@ internal static class LocalClock
         foreach (int row in rows.Where(row => times[row].Number == 0 && (times[row].LocalMs < changeMs + earlyMs || endIsRepeated)))
         {
             long localMs = times[row].LocalMs;
-            var twins = (IList<int>)byTime[localMs];
+            var duplicates = (IList<int>)byTime[localMs];
             (hasGoneBack, previousMs) = (hasGoneBack || localMs < previousMs, localMs);
 
             // Whole blocks may appear twice in a file. Then only the first and the last row of each time are used.
-            bool isLate = twins.Count > 1 ? row == twins[^1] : hasGoneBack;
-            instantsMs[row] = twins.Count > 2 && row != twins[0] && row != twins[^1] ? Dropped : localMs - (isLate ? lateMs : earlyMs);
+            bool isLate = duplicates.Count > 1 ? row == duplicates[^1] : hasGoneBack;
+            instantsMs[row] = duplicates.Count > 2 && row != duplicates[0] && row != duplicates[^1] ? Dropped : localMs - (isLate ? lateMs : earlyMs);
         }
     }
 }

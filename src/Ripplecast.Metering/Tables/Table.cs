@@ -41,7 +41,7 @@ internal sealed class Table
         (string[] names, Above) = Header.Find(rows[..first], data);
         _firstLine = data[0].Line;
         Columns =
-            [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => SizeUp(index, names, data))];
+            [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => DescribeColumn(index, names, data))];
         Whole = this;
         NamedWidth = names.Length;
         Evidence.Note($"The file is {_source.Description}, with data from line {_firstLine} on.", Ground.Said);
@@ -199,7 +199,7 @@ internal sealed class Table
         return -1;
     }
 
-    private static Column SizeUp(int index, string[] names, List<Row> data)
+    private static Column DescribeColumn(int index, string[] names, List<Row> data)
     {
         string name = names.ElementAtOrDefault(index) is { Length: > 0 } given ? given.ReplaceLineEndings(" ") : $"column {index + 1}";
         var sample = data.Select(row => row[index]).Where(cell => cell.Length > 0 && cell != name).ToList();

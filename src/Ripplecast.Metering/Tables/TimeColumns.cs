@@ -98,7 +98,7 @@ internal sealed class TimeColumns
     }
 
     /// <summary>The zone of the times that name none themselves. Null if neither the file nor the user gives one.</summary>
-    public DateTimeZone? ZoneOfLocalTimes(Table table) => _fileZone?.Settle(table.Options.Zone, table.Evidence) ?? table.Options.Zone;
+    public DateTimeZone? ZoneOfLocalTimes(Table table) => _fileZone?.Resolve(table.Options.Zone, table.Evidence) ?? table.Options.Zone;
 
     /// <summary>Returns null for a row that is not data, such as a sum or a repeated header.</summary>
     /// <exception cref="InputException">The row looks like data, but its time is invalid.</exception>

@@ -53,7 +53,7 @@ internal sealed record GridReport(
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
         var notes = new List<string>();
         var relays = RuleFinder.Find(log, notes).ConvertAll(rule => new HeardRelay(rule, log));
-        var findings = load is null ? Ownership.Unknown(relays) : Ownership.Of(relays, log, load);
+        var findings = load is null ? RelayAttribution.Unknown(relays) : RelayAttribution.Of(relays, log, load);
         if (relays.Count == 0)
         {
             notes.Add("No relay has switched in these telegrams yet. A day of them usually shows most.");
@@ -103,7 +103,7 @@ internal sealed record GridReport(
         {
             yield return $"Too early to tell: the meter's readings must cover at least {LoadSteps.LeastSteps} starts of a relay.";
         }
-        else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsSuspect) is { } suspect)
+        else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsPossible) is { } suspect)
         {
             yield return $"{suspect.Relay.Name} may switch about {suspect.Steps!.Kw:F1} kW here, "
                 + "but the steps are too few or uneven to be sure.";

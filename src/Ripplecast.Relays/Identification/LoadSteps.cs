@@ -66,7 +66,7 @@ internal sealed class LoadSteps
         double chanceShare = (controls.Count(kw => Agrees(kw)) + 1.0) / (controls.Count + 2);
         double chance = 1 - MathNet.Numerics.Distributions.Binomial.CDF(chanceShare, Count, Agreeing.Count - 1);
         IsClear = Kw >= LeastKw && Agreeing.Count >= LeastAgreeingShare * Count && chance < MostChance;
-        IsSuspect = medianKw >= LargeKw && 3 * steps.Count(step => step.Kw > medianKw / 2) >= 2 * Count;
+        IsPossible = medianKw >= LargeKw && 3 * steps.Count(step => step.Kw > medianKw / 2) >= 2 * Count;
     }
 
     /// <summary>How many switches the readings cover.</summary>
@@ -87,7 +87,7 @@ internal sealed class LoadSteps
     /// <summary>
     /// True if the load usually rises by a large amount, even if the steps are too uneven to be clear.
     /// </summary>
-    public bool IsSuspect { get; }
+    public bool IsPossible { get; }
 
     /// <summary>Ranks relays that share switches. The true relay has a step at each of its own switches.</summary>
     public int Support => 2 * Agreeing.Count - Count;
@@ -99,7 +99,7 @@ internal sealed class LoadSteps
     private static double ToleranceKw(double stepKw, List<double> controlsKw)
     {
         const double mostShare = 0.5;
-        double unrestKw = stepKw < LargeKw ? 0 : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
-        return Math.Clamp(unrestKw, AgreementShare * stepKw, mostShare * stepKw);
+        double noiseKw = stepKw < LargeKw ? 0 : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
+        return Math.Clamp(noiseKw, AgreementShare * stepKw, mostShare * stepKw);
     }
 }

@@ -42,8 +42,8 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
         double kw = steps.Select(step => step.Kw!.Value).MaxBy(Agreeing);
         bool isRegular = kw >= LoadSteps.LeastKw && Agreeing(kw) >= Math.Max(LeastDays, steps.Count / 2.0);
         var sure = steps.FindAll(step => SurelyDidNotStartAt(step.Time));
-        bool isWitnessed = sure.Count > 0 && 2 * sure.Count(step => step.Kw > kw / 2) >= sure.Count;
-        return isRegular && isWitnessed && !FollowsRelay(days.ConvertAll(day => day.Time), kw) ? kw : 0;
+        bool isConfirmed = sure.Count > 0 && 2 * sure.Count(step => step.Kw > kw / 2) >= sure.Count;
+        return isRegular && isConfirmed && !FollowsRelay(days.ConvertAll(day => day.Time), kw) ? kw : 0;
     }
 
     /// <summary>

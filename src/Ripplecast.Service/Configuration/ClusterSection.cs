@@ -54,7 +54,7 @@ internal static class ClusterSection
         }
 
         var settings = new ClusterSettings(
-            NetworkSection.ReadSecret(map, "postgres", folder) ?? PeekAtPostgres(map, folder),
+            NetworkSection.ReadSecret(map, "postgres", folder) ?? ReadPostgresIfAvailable(map, folder),
             map.Parsed("listen", NetworkSection.ParseEndpoint) ?? _usualListen,
             map.Parsed("advertise", NetworkSection.ParseAddress))
         {
@@ -85,7 +85,7 @@ internal static class ClusterSection
     /// <summary>
     /// Reads the connection string even if other secrets are skipped, because verbs that open the stored data need it.
     /// </summary>
-    private static Secret? PeekAtPostgres(YamlMap map, ConfigFolder folder)
+    private static Secret? ReadPostgresIfAvailable(YamlMap map, ConfigFolder folder)
     {
         string? text = map.Text("postgres_env") is { } variable ? Environment.GetEnvironmentVariable(variable)
             : folder.ReadsSecrets ? null

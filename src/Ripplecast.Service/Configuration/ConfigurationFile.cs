@@ -101,7 +101,7 @@ internal static class ConfigurationFile
             Receivers = receivers,
             Relays = relays,
             Meters = meters.Read(map),
-            LeftOut = meters.LeftOut,
+            OmittedSums = meters.OmittedSums,
         };
         return settings with { Cluster = ClusterSection.Read(map, folder, settings) };
     }
@@ -113,7 +113,7 @@ internal static class ConfigurationFile
         var token = NetworkSection.ReadSecret(map, "token", folder);
         string? weather = map.Text("weather");
         var source = map.Parsed("url", NetworkSection.ParseWebAddress) is { } url
-            ? new HomeAssistantSettings(url, token, weather) { Profile = HomeProfile.Load(dataDirectory) }
+            ? new HomeAssistantSettings(url, token, weather) { Profile = HomeAssistantProfile.Load(dataDirectory) }
             : null;
         if (map.Has("url") != (map.Has("token_env") || map.Has("token_file")))
         {

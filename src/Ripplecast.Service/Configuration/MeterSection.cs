@@ -18,10 +18,10 @@ internal sealed class MeterSection(
     private const string HomeTopic = "Home Assistant";
 
     private readonly HashSet<string> _names = [], _topics = [];
-    private readonly List<MeterSettings> _wanting = [];
+    private readonly List<MeterSettings> _incompleteSums = [];
 
     /// <summary>A warning for each sum that was left out.</summary>
-    public List<string> LeftOut { get; } = [];
+    public List<string> OmittedSums { get; } = [];
 
     public List<MeterSettings> Read(YamlMap root)
     {
@@ -32,7 +32,7 @@ internal sealed class MeterSection(
             terms.ForEach(term => AddTerm(map, entry, term, all));
         }
 
-        bool Wants(MeterSettings entry) => _wanting.Contains(entry) || entry.Terms.Exists(term => Wants(term.Part));
+        bool Wants(MeterSettings entry) => _incompleteSums.Contains(entry) || entry.Terms.Exists(term => Wants(term.Part));
         return all.FindAll(entry => !Wants(entry));
     }
 
@@ -73,8 +73,8 @@ internal sealed class MeterSection(
         if (part is null && home is not null)
         {
             // Home Assistant's meters are unknown before the first start, and a change there must not prevent a start.
-            _wanting.Add(sum);
-            LeftOut.Add($"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
+            _incompleteSums.Add(sum);
+            OmittedSums.Add($"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
         }
         else if (part is null)
         {

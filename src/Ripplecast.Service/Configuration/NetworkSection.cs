@@ -88,14 +88,14 @@ internal static class NetworkSection
             ? endpoint
             : throw new FormatException($"'{text}' is not an address and port such as 127.0.0.1:8080");
 
-    private static void RequireGuard(YamlMap map, IPEndPoint listen, string secret, string waiver, bool isGuarded = false)
+    private static void RequireGuard(YamlMap map, IPEndPoint listen, string secret, string optOutKey, bool isGuarded = false)
     {
-        if (map.Flag(waiver) != true && !isGuarded && !IPAddress.IsLoopback(listen.Address) && !map.Has($"{secret}_env")
+        if (map.Flag(optOutKey) != true && !isGuarded && !IPAddress.IsLoopback(listen.Address) && !map.Has($"{secret}_env")
             && !map.Has($"{secret}_file"))
         {
             map.Fail(
                 "listen",
-                $"{listen} can be reached from other machines, so it needs '{secret}_env' or '{secret}_file', or else '{waiver}: true'");
+                $"{listen} can be reached from other machines, so it needs '{secret}_env' or '{secret}_file', or else '{optOutKey}: true'");
         }
     }
 

@@ -28,7 +28,7 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     public HomeAssistantSettings? HomeAssistant { get; init; }
 
     /// <summary>A warning for each sum that was left out because Home Assistant lacks one of its meters.</summary>
-    public IReadOnlyList<string> LeftOut { get; init; } = [];
+    public IReadOnlyList<string> OmittedSums { get; init; } = [];
 
     public WeatherSettings Weather { get; init; } = new();
 
@@ -54,7 +54,7 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     /// <summary>Warnings about settings that are allowed but are likely to be mistakes.</summary>
     public IEnumerable<string> Warnings =>
-        Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).Concat(LeftOut).OfType<string>().Distinct();
+        Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).Concat(OmittedSums).OfType<string>().Distinct();
 
     public DateTimeZone Zone => Calendar.Zone;
 

@@ -30,14 +30,14 @@ internal sealed class Housekeeping(
 
     public async Task RunOnceAsync()
     {
-        await health.ContainAsync("database", () => Task.Run(database.RequireSound));
+        await health.TryRunAsync("database", () => Task.Run(database.CheckIntegrity));
         if (clock.Read() is not { IsTrusted: true } state)
         {
             return;
         }
 
         var before = state.Now - Duration.FromDays(settings.KeepReadingsDays);
-        await health.ContainAsync("expiry of frames", () => database.WriteAsync(sql => sql.ExpireFrames(before)));
+        await health.TryRunAsync("expiry of frames", () => database.WriteAsync(sql => sql.ExpireFrames(before)));
         var stored = (await store.MetersAsync()).ConvertAll(meter => meter.Name);
         foreach (var group in meters.Groups)
         {
@@ -47,14 +47,14 @@ internal sealed class Housekeeping(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        if (await Clocks.PauseAsync(FirstTrimS, stoppingToken))
+        if (await Clocks.TryDelayAsync(FirstTrimS, stoppingToken))
         {
             TrimHeap();
         }
 
-        while (await Clocks.PauseAsync(EveryS, stoppingToken))
+        while (await Clocks.TryDelayAsync(EveryS, stoppingToken))
         {
-            await health.ContainAsync("expiry", RunOnceAsync).WaitAsync(stoppingToken);
+            await health.TryRunAsync("expiry", RunOnceAsync).WaitAsync(stoppingToken);
             TrimHeap();
         }
     }

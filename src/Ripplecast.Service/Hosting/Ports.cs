@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Hosting;
 internal static class Ports
 {
     /// <summary>Returns the error that prevents listening on an endpoint; null if the endpoint is free.</summary>
-    public static SocketException? Refusal(IPEndPoint endpoint)
+    public static SocketException? BindError(IPEndPoint endpoint)
     {
         try
         {
@@ -24,7 +24,7 @@ internal static class Ports
     /// <exception cref="InputException">The port cannot be opened.</exception>
     public static void Require(IPEndPoint endpoint, string server, string key)
     {
-        if (Refusal(endpoint) is { } error)
+        if (BindError(endpoint) is { } error)
         {
             throw new InputException(
                 $"{server} cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. Choose another with '{key}'",
@@ -34,5 +34,5 @@ internal static class Ports
 
     /// <summary>On a machine without IPv6, only the IPv4 loopback address counts.</summary>
     public static bool IsFreeOnLoopback(int port) => !Array.Exists([IPAddress.Loopback, IPAddress.IPv6Loopback], address =>
-        Refusal(new IPEndPoint(address, port))?.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied);
+        BindError(new IPEndPoint(address, port))?.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied);
 }

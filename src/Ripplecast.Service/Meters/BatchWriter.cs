@@ -12,7 +12,7 @@ internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodR
     public async Task StoreAsync(MessageBatch batch, CancellationToken stopping)
     {
         using var timer = metrics.TimeStage("store");
-        Task KeepAsync(string part, Func<Task> work) => health.ContainAsync(part, () => health.StoreAsync(part, async () =>
+        Task KeepAsync(string part, Func<Task> work) => health.TryRunAsync(part, () => health.StoreAsync(part, async () =>
         {
             await work();
             return true;
@@ -20,15 +20,15 @@ internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodR
 
         // An urgent batch may complete an hour, whose weather must be stored before the model learns it. Otherwise
         // weather and readings may share a commit.
-        var weathering = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
+        var storingWeather = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
         if (batch.IsUrgent)
         {
-            await weathering;
+            await storingWeather;
         }
 
         var deliveries = batch.Messages.GroupBy(one => (one.Message.Meter, one.Entry), one => one.Message);
         await Task.WhenAll(
-            weathering, DeliverAsync([.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));
+            storingWeather, DeliverAsync([.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));
         foreach (var message in batch.Periods)
         {
             await KeepAsync("periods", () => periods.TakeAsync(message));
@@ -37,8 +37,8 @@ internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodR
 
     private Task<bool> DeliverAsync(List<Delivery> left, CancellationToken stopping) => health.StoreAsync("readings", async () =>
     {
-        var troubles = await meters.DeliverAsync(left);
-        left = left.FindAll(delivery => troubles.ContainsKey(delivery.Meter));
-        return left.Count == 0 ? true : throw new StorageException(troubles[left[0].Meter]);
+        var failures = await meters.DeliverAsync(left);
+        left = left.FindAll(delivery => failures.ContainsKey(delivery.Meter));
+        return left.Count == 0 ? true : throw new StorageException(failures[left[0].Meter]);
     }, stopping);
 }

@@ -8,37 +8,37 @@ namespace Ripplecast.Service.Meters;
 /// <param name="HasRead">Whether any message has given a reading.</param>
 /// <param name="Last">The last message, as long as none has given a reading.</param>
 /// <param name="Reason">Why that message was skipped; null if it held none of the mapped values.</param>
-internal sealed record Heard(bool HasRead, FeedMessage Last, Skip? Reason);
+internal sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason);
 
 /// <summary>
 /// Records what has arrived on each entry's topics. The <see cref="FeedMonitor"/> derives the entry's state from it.
 /// </summary>
 internal sealed class FeedActivity
 {
-    private readonly ConcurrentDictionary<string, Heard> _heard = new();
+    private readonly ConcurrentDictionary<string, EntryActivity> _byEntry = new();
 
     /// <summary>Set when a feed's state or a meter's alarm may have changed.</summary>
     public WakeSignal Signal { get; } = new();
 
     /// <summary>The activity of each entry, by the entry's label.</summary>
-    public IReadOnlyDictionary<string, Heard> Heard => _heard;
+    public IReadOnlyDictionary<string, EntryActivity> ByEntry => _byEntry;
 
-    public void Hear(MeterSettings entry, FeedMessage message, FeedResult result)
+    public void Record(MeterSettings entry, FeedMessage message, FeedResult result)
     {
         bool hasRead = result.Readings.Count > 0;
-        if (result.UnitSymbol is null && _heard.GetValueOrDefault(entry.Label)?.HasRead != true)
+        if (result.UnitSymbol is null && _byEntry.GetValueOrDefault(entry.Label)?.HasRead != true)
         {
-            Note(entry.Label, new Heard(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault()));
+            Note(entry.Label, new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault()));
         }
     }
 
     /// <summary>Records an entry's activity, which may also come from another node.</summary>
-    public void Note(string entry, Heard heard)
+    public void Note(string entry, EntryActivity heard)
     {
-        var before = _heard.GetValueOrDefault(entry);
+        var before = _byEntry.GetValueOrDefault(entry);
         if (before?.HasRead != true)
         {
-            _heard[entry] = heard;
+            _byEntry[entry] = heard;
             if (before is null || heard.HasRead)
             {
                 Signal.Set();

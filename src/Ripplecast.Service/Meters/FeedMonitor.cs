@@ -56,7 +56,7 @@ internal sealed class FeedMonitor(
     {
         while (await activity.Signal.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
         {
-            await health.ContainAsync("summary of meters", async () => Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
+            await health.TryRunAsync("summary of meters", async () => Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
         }
     }
 
@@ -79,8 +79,8 @@ internal sealed class FeedMonitor(
         foreach (var (status, (_, summary)) in Statuses.Zip(entries))
         {
             alarms.Set(Alarms.MeterSilent, status.Name, summary.SilentCount > 0 ? status.Detail : null);
-            bool isNews = status.State != FeedState.NoMessage || steadyMs > FirstMessageMs;
-            if (isNews && (!_logged.TryGetValue(status.Name, out var logged) || logged != status.State))
+            bool isWorthLogging = status.State != FeedState.NoMessage || steadyMs > FirstMessageMs;
+            if (isWorthLogging && (!_logged.TryGetValue(status.Name, out var logged) || logged != status.State))
             {
                 _logged[status.Name] = status.State;
                 if (status.Detail is { } detail)
@@ -94,7 +94,7 @@ internal sealed class FeedMonitor(
     private FeedStatus StatusOf(MeterSettings entry, FleetSummary summary)
     {
         var status = new FeedStatus(entry.AlarmName, entry.Feed.Topic, FeedState.Reading, null, [], []);
-        return (activity.Heard.GetValueOrDefault(entry.Label), summary.SilentCount) switch
+        return (activity.ByEntry.GetValueOrDefault(entry.Label), summary.SilentCount) switch
         {
             (null, _) => status with
             {
@@ -117,7 +117,7 @@ internal sealed class FeedMonitor(
         };
     }
 
-    private FeedStatus Mismatch(FeedStatus status, Heard heard)
+    private FeedStatus Mismatch(FeedStatus status, EntryActivity heard)
     {
         string topic = heard.Last.Topic;
         var payload = Payload.Parse(heard.Last.Payload.Span, out _);

@@ -73,7 +73,7 @@ internal sealed class ForecastScheduler(
         new ParallelOptions { MaxDegreeOfParallelism = _workers, CancellationToken = stoppingToken },
         async (meter, stopping) =>
         {
-            await health.ContainAsync(PartOf(meter), () => RenewAsync(meter, stopping));
+            await health.TryRunAsync(PartOf(meter), () => RenewAsync(meter, stopping));
             Interlocked.Increment(ref _revision);
             Interlocked.Decrement(ref _pending);
         });

@@ -45,7 +45,7 @@ internal interface IMeters
     /// <summary>
     /// Notes a message when it arrives. Returns true if it should be delivered without waiting for more messages.
     /// </summary>
-    bool Hear(MeterSettings entry, FeedResult message, long offsetMs);
+    bool NoteArrival(MeterSettings entry, FeedResult message, long offsetMs);
 
     /// <summary>Returns the meters whose readings could not be stored for now, each with the cause.</summary>
     Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries);
@@ -54,7 +54,7 @@ internal interface IMeters
     Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours);
 
     /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
-    Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
+    Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
 
     Task<MeterView?> FindAsync(string meter);
 

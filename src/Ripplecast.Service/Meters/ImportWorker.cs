@@ -18,7 +18,7 @@ internal sealed class ImportWorker(IImportQueue queue, IMeters meters, MeterRegi
         using var watcher = queue.Watch(signal);
         do
         {
-            await health.ContainAsync("imports", () => TakeAllAsync(stoppingToken));
+            await health.TryRunAsync("imports", () => TakeAllAsync(stoppingToken));
         }
         while (await signal.WaitAsync(_longestSleep, stoppingToken));
     }
@@ -32,7 +32,7 @@ internal sealed class ImportWorker(IImportQueue queue, IMeters meters, MeterRegi
                 await weather.LoadAsync();
             }
 
-            registry.Enrol(import.Meter);
+            registry.Register(import.Meter);
             await Importer.FinishAsync(queue, id, () => meters.ImportAsync(import.Meter, import.Hours));
             weather.NewHistory.Set();
         }

@@ -15,7 +15,7 @@ internal static class Importer
     private const double LookEveryS = 0.1;
 
     /// <summary>A service answers within seconds, unless it is learning years of hours or its disk is full.</summary>
-    private static readonly TimeSpan _patience = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan _timeout = TimeSpan.FromMinutes(5);
 
     private static readonly Duration _slack = Duration.FromMilliseconds(WallClock.SlackMs);
 
@@ -75,24 +75,24 @@ internal static class Importer
     /// <summary>Moves hours to another grid, such as UTC hours to a site whose hours begin on the half hour.</summary>
     public static List<MeterHour> Regrid(IEnumerable<MeterHour> hours, HourGrid grid)
     {
-        var ledger = new HourLedger(grid);
+        var builder = new HourBuilder(grid);
         foreach (var hour in hours)
         {
             long fromMs = hour.Start.ToUnixTimeMilliseconds();
-            ledger.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + HourGrid.HourMs, hour.ImportKwh, hour.Quality);
-            ledger.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + HourGrid.HourMs, hour.ExportKwh, hour.Quality);
+            builder.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + HourGrid.HourMs, hour.ImportKwh, hour.Quality);
+            builder.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + HourGrid.HourMs, hour.ExportKwh, hour.Quality);
         }
 
-        return ledger.Hours();
+        return builder.Hours();
     }
 
     private static async Task<ImportOutcome> AwaitOutcomeAsync(IImportQueue queue, long id)
     {
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed < _patience; await Clocks.PauseAsync(LookEveryS, CancellationToken.None))
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed < _timeout; await Clocks.TryDelayAsync(LookEveryS, CancellationToken.None))
         {
             if (await queue.NextAsync() is var (next, (meter, hours, _)))
             {
-                await queue.TryAloneAsync(meter.Name, store => FinishAsync(queue, next, () => MergeAsync(store, meter, hours)));
+                await queue.TryWithoutServiceAsync(meter.Name, store => FinishAsync(queue, next, () => MergeAsync(store, meter, hours)));
             }
 
             if (await queue.CollectAsync(id) is { } outcome)

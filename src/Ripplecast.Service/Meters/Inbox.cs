@@ -73,7 +73,7 @@ internal sealed class Inbox(ServiceSettings settings, MessageRouter router, Batc
         using var stop = stoppingToken.Register(() => _queue.Writer.TryComplete());
         for (int lastCount = 0; await _queue.Reader.WaitToReadAsync(CancellationToken.None);)
         {
-            await Clocks.PauseAsync(lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0, stoppingToken);
+            await Clocks.TryDelayAsync(lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0, stoppingToken);
             var batch = await GatherAsync();
             await writer.StoreAsync(batch, stoppingToken);
             foreach (var acknowledge in batch.Acknowledgements)

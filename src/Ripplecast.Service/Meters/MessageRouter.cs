@@ -56,11 +56,11 @@ internal sealed class MessageRouter(
             }
 
             // A fleet gains a meter only from a message that has a reading or a unit.
-            feeds.Hear(entry, message, result);
-            bool isTelling = result.Readings.Count > 0 || result.UnitSymbol is not null;
-            if (registry.Admits(result.Meter, entry, mayJoin: isTelling))
+            feeds.Record(entry, message, result);
+            bool hasData = result.Readings.Count > 0 || result.UnitSymbol is not null;
+            if (registry.Admits(result.Meter, entry, mayJoin: hasData))
             {
-                batch.IsUrgent |= meters.Hear(entry, result, offsetMs);
+                batch.IsUrgent |= meters.NoteArrival(entry, result, offsetMs);
                 batch.Messages.Add((entry.Label, result));
             }
             else

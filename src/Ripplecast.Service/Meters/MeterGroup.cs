@@ -65,13 +65,13 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         }
     }
 
-    public bool Hear(MeterSettings entry, FeedResult message, long offsetMs) =>
-        Add(message.Meter, entry).Liveness.Hear(message, offsetMs, site.Settings.Grid);
+    public bool NoteArrival(MeterSettings entry, FeedResult message, long offsetMs) =>
+        Add(message.Meter, entry).Liveness.NoteArrival(message, offsetMs, site.Settings.Grid);
 
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
-        string?[] troubles = await Task.WhenAll(deliveries.Select(DeliverAsync));
-        return deliveries.Zip(troubles).Where(one => one.Second is not null).ToDictionary(one => one.First.Meter, one => one.Second!);
+        string?[] failures = await Task.WhenAll(deliveries.Select(DeliverAsync));
+        return deliveries.Zip(failures).Where(one => one.Second is not null).ToDictionary(one => one.First.Meter, one => one.Second!);
     }
 
     public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
@@ -87,7 +87,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         return changed;
     }
 
-    public async Task<Declarations?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    public async Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
     {
         if (Find(meter) is not { } owned)
         {
@@ -123,7 +123,7 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         var names = stored.FindAll(_includes);
         foreach (string[] some in names.Chunk(ExpiredAtOnce).TakeWhile(_ => !_isReleased))
         {
-            await Task.WhenAll(some.Select(name => health.ContainAsync(ExpiryOf(name), () => ExpireAsync(name))));
+            await Task.WhenAll(some.Select(name => health.TryRunAsync(ExpiryOf(name), () => ExpireAsync(name))));
         }
 
         health.Forget(_isReleased ? [.. names.Select(ExpiryOf)] : []);
@@ -141,11 +141,11 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
     {
         if (Find(delivery.Meter) is not { } meter)
         {
-            return MeterHandle.Moved;
+            return MeterHandle.MovedMessage;
         }
 
-        string? trouble = null;
-        await health.ContainAsync(ReadingsOf(meter), async () =>
+        string? failure = null;
+        await health.TryRunAsync(ReadingsOf(meter), async () =>
         {
             try
             {
@@ -154,10 +154,10 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
             }
             catch (StorageException error)
             {
-                trouble = error.Message;
+                failure = error.Message;
             }
         });
-        return trouble;
+        return failure;
     }
 
     private void RenewIfDue(MeterHandle meter)
@@ -172,6 +172,6 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         site.Settings.EntryOf(meter.Name, meter.Topic) is { } entry ? Add(meter.Name, entry) : null;
 
     private MeterHandle Add(string name, MeterSettings entry) => _isReleased
-        ? throw new StorageException(MeterHandle.Moved)
+        ? throw new StorageException(MeterHandle.MovedMessage)
         : Find(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
 }

@@ -9,10 +9,10 @@ namespace Ripplecast.Service.Meters;
 /// <summary>Hosts a meter's owner in this process, and lets one call at a time reach it.</summary>
 internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite site) : IDisposable
 {
-    public const string Moved = "a meter is on its way to another node";
+    public const string MovedMessage = "a meter is on its way to another node";
 
-    private readonly SemaphoreSlim _turn = new(1);
-    private readonly Lock _gate = new();
+    private readonly SemaphoreSlim _exclusive = new(1);
+    private readonly Lock _lock = new();
     private MeterOwner? _owner;
     private Instant? _inputsChangedFrom;
     private bool _isQueued;
@@ -59,10 +59,10 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
 
     public async Task<T> CallAsync<T>(Func<MeterOwner, Task<T>> message)
     {
-        await _turn.WaitAsync();
+        await _exclusive.WaitAsync();
         try
         {
-            var owner = IsReleased ? throw new StorageException(Moved) : _owner ??= await MeterOwner.OpenAsync(name, entry, site);
+            var owner = IsReleased ? throw new StorageException(MovedMessage) : _owner ??= await MeterOwner.OpenAsync(name, entry, site);
             var result = await message(owner);
             Snapshot = owner.Snapshot;
             IsDue = owner.IsDue;
@@ -76,14 +76,14 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
         finally
         {
-            _turn.Release();
+            _exclusive.Release();
         }
     }
 
     /// <summary>Records for the next renewal that the weather or the relays have changed.</summary>
     public void NoteChange(Instant from)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _inputsChangedFrom = Instant.Min(from, _inputsChangedFrom ?? from);
         }
@@ -95,7 +95,7 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
     /// <summary>Returns the earliest time that <see cref="NoteChange"/> has recorded since the last call.</summary>
     public Instant? LeaveQueue()
     {
-        lock (_gate)
+        lock (_lock)
         {
             var from = _inputsChangedFrom;
             _inputsChangedFrom = null;
@@ -104,5 +104,5 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
     }
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _exclusive.Dispose();
 }

@@ -18,7 +18,7 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
     private const long ShortestSilenceMs = 15 * 60_000;
 
     /// <summary>Until this many pauses have been seen, the meter may be one that reports only once an hour.</summary>
-    private const int PausesOfPace = 5;
+    private const int PausesToLearnInterval = 5;
     private const long FirstSilenceMs = 2 * HourGrid.HourMs + ShortestSilenceMs;
 
     /// <summary>Messages this close are one report, sent on several topics.</summary>
@@ -27,7 +27,7 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
     private const long PowerLifeMs = 15 * 60_000;
     private const int MostRegisters = 48;
 
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private readonly Dictionary<Register, (long TimeMs, long ArrivalMs, double Value)> _latest = [];
     private long _longestPauseMs;
     private int _pauses;
@@ -37,16 +37,16 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
 
     public long SilentAfterMs => entry.SilentAfterMs ?? Math.Max(
         entry.Feed.Mapping.LongestHoldMs ?? 0,
-        _pauses < PausesOfPace ? FirstSilenceMs : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
+        _pauses < PausesToLearnInterval ? FirstSilenceMs : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
 
     public long SilenceMs(long steadyMs) => steadyMs - (HeardAtMs ?? sinceMs);
 
     public bool IsSilent(long steadyMs) => SilenceMs(steadyMs) > SilentAfterMs;
 
     /// <summary>Returns whether the message may complete or correct an hour, and so should not wait.</summary>
-    public bool Hear(FeedResult message, long offsetMs, HourGrid grid)
+    public bool NoteArrival(FeedResult message, long offsetMs, HourGrid grid)
     {
-        lock (_gate)
+        lock (_lock)
         {
             bool isUrgent = message.UnitSymbol is not null;
             foreach (var (register, reading, isStamped) in message.Readings)
@@ -78,7 +78,7 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
     /// </summary>
     public double? PowerKw(long steadyMs)
     {
-        lock (_gate)
+        lock (_lock)
         {
             var parts = _latest
                 .Where(one => one.Key.Quantity == Quantity.PowerKw && steadyMs - one.Value.ArrivalMs < PowerLifeMs)

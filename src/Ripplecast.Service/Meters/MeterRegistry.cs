@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Meters;
 /// <summary>Assigns each meter to its entry as messages arrive, and enforces each fleet's size limit.</summary>
 internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
 {
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private readonly Dictionary<string, MeterSettings> _entries = [];
     private readonly Dictionary<MeterSettings, int> _counts = new(ReferenceEqualityComparer.Instance);
 
@@ -17,14 +17,14 @@ internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
         .. await store.MetersAsync(),
     ];
 
-    public async Task LoadAsync() => (await KnownAsync(settings, store)).ForEach(Enrol);
+    public async Task LoadAsync() => (await KnownAsync(settings, store)).ForEach(Register);
 
     /// <summary>
     /// Registers a stored meter even if its fleet is full. A meter that is no longer configured is ignored.
     /// </summary>
-    public void Enrol(StoredMeter meter)
+    public void Register(StoredMeter meter)
     {
-        lock (_gate)
+        lock (_lock)
         {
             if (settings.EntryOf(meter.Name, meter.Topic) is { } entry)
             {
@@ -36,7 +36,7 @@ internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
     /// <summary>False if the meter is new and may not join, or its fleet is full, or another entry has its name.</summary>
     public bool Admits(string meter, MeterSettings entry, bool mayJoin)
     {
-        lock (_gate)
+        lock (_lock)
         {
             if (mayJoin && _counts.GetValueOrDefault(entry) < entry.Feed.MostMeters)
             {

@@ -19,7 +19,7 @@ internal sealed class MeterReports
     private const int MostMetersWithProblems = 10;
 
     private readonly IMeterStore _store;
-    private readonly Publications _publications;
+    private readonly StateQueue _publications;
     private readonly FeedActivity _activity;
     private readonly ServiceMetrics _metrics;
     private readonly Health _health;
@@ -29,7 +29,7 @@ internal sealed class MeterReports
     public MeterReports(
         MeterSite site,
         MeterDirectory meters,
-        Publications publications,
+        StateQueue publications,
         FeedActivity activity,
         ServiceMetrics metrics,
         Health health,
@@ -104,7 +104,7 @@ internal sealed class MeterReports
             if (problems.Count > 0 && (_withProblems.Count < MostMetersWithProblems || _withProblems.Contains(meter)))
             {
                 _withProblems.Add(meter);
-                _health.Advise(part, string.Join(' ', problems));
+                _health.Warn(part, string.Join(' ', problems));
             }
             else if (_withProblems.Remove(meter))
             {

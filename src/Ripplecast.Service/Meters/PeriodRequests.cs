@@ -24,9 +24,9 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
 
     /// <summary>Returns once the change is stored. The new forecast follows within seconds.</summary>
     /// <exception cref="InputException">The text holds no periods, or too many.</exception>
-    public async Task<Declarations> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text)
+    public async Task<DeclaredPeriods> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text)
     {
-        var periods = Declarations.ReadPeriods(kind, text, settings.Zone);
+        var periods = DeclaredPeriods.ReadPeriods(kind, text, settings.Zone);
         if (string.IsNullOrWhiteSpace(text))
         {
             throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none");
@@ -62,7 +62,7 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
             }
             catch (InputException error)
             {
-                health.Advise(Part, $"{message.Topic}: {error.Message}");
+                health.Warn(Part, $"{message.Topic}: {error.Message}");
             }
         }
     }

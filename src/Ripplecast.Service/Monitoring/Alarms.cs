@@ -9,7 +9,7 @@ namespace Ripplecast.Service.Monitoring;
 internal sealed record Alarm(string Kind, string Name, string Detail);
 
 /// <summary>Tracks faults outside the service: of the mains, the utility's signal or a load.</summary>
-internal sealed class Alarms(Publications publications, ServiceMetrics metrics, ILogger logger)
+internal sealed class Alarms(StateQueue publications, ServiceMetrics metrics, ILogger logger)
 {
     public const string MainsLost = "mains_lost";
     public const string LevelLow = "level_low";

@@ -32,7 +32,7 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
         do
         {
             var state = clock.Read();
-            if (!state.IsLike(before))
+            if (!state.HasSameSetting(before))
             {
                 Report(state);
                 Changed?.Invoke();
@@ -44,7 +44,7 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
 
             before = state;
         }
-        while (await Clocks.PauseAsync(EveryS, stoppingToken));
+        while (await Clocks.TryDelayAsync(EveryS, stoppingToken));
     }
 
     private void Report(ClockState state)

@@ -14,22 +14,22 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
 {
     private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25), _longestWait = TimeSpan.FromSeconds(15);
 
-    private readonly ConcurrentDictionary<string, string> _problems = new(), _advice = new();
-    private volatile HealthReport _mirrored = new([], []);
+    private readonly ConcurrentDictionary<string, string> _problems = new(), _warnings = new();
+    private volatile HealthReport _remote = new([], []);
 
     /// <summary>The failures and the warnings, by part.</summary>
     public IReadOnlyDictionary<string, string> Problems => new SortedDictionary<string, string>(
-        _problems.Concat(_mirrored.Failures).Concat(_advice).Concat(_mirrored.Advice).DistinctBy(one => one.Key).ToDictionary(),
+        _problems.Concat(_remote.Failures).Concat(_warnings).Concat(_remote.Advice).DistinctBy(one => one.Key).ToDictionary(),
         StringComparer.Ordinal);
 
-    public bool IsWell => _problems.IsEmpty && _mirrored.Failures.Count == 0;
+    public bool IsHealthy => _problems.IsEmpty && _remote.Failures.Count == 0;
 
-    public HealthReport Report => new(new(_problems), new(_advice));
+    public HealthReport Report => new(new(_problems), new(_warnings));
 
     /// <summary>
     /// Also shows the problems of work that another node does for this process. Each report replaces the last.
     /// </summary>
-    public void Mirror(HealthReport report) => _mirrored = report;
+    public void ShowRemote(HealthReport report) => _remote = report;
 
     /// <summary>Removes the failures of parts that no longer run in this process.</summary>
     public void Forget(params ReadOnlySpan<string> parts)
@@ -41,7 +41,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     }
 
     /// <summary>Shows a problem that a restart would not fix. The service still counts as healthy.</summary>
-    public void Advise(string part, string problem) => Note(_advice, part, problem);
+    public void Warn(string part, string problem) => Note(_warnings, part, problem);
 
     /// <summary>Marks a part as not ready, and logs nothing.</summary>
     public void Starting(string part) => _problems[part] = "starting";
@@ -63,7 +63,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     }
 
     /// <summary>Runs work once. A failure is recorded for the part and is not rethrown.</summary>
-    public async Task<bool> ContainAsync(string part, Func<Task> work)
+    public async Task<bool> TryRunAsync(string part, Func<Task> work)
     {
         try
         {
@@ -80,7 +80,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
 
     public void Recover(string part)
     {
-        if (_problems.TryRemove(part, out _) | _advice.TryRemove(part, out _))
+        if (_problems.TryRemove(part, out _) | _warnings.TryRemove(part, out _))
         {
             logger.Working(part);
         }
@@ -90,7 +90,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     /// Repeats work until it succeeds, with a longer wait after each failure. Cancellation ends it without an
     /// exception.
     /// </summary>
-    public async Task KeepTryingAsync(string part, Func<Task> work, CancellationToken cancellation)
+    public async Task RetryAsync(string part, Func<Task> work, CancellationToken cancellation)
     {
         for (var wait = _firstWait; ; wait = wait * 2 < _longestWait ? wait * 2 : _longestWait)
         {

@@ -23,7 +23,7 @@ internal readonly record struct ClockState(long SteadyMs, long OffsetMs, int Era
     public Instant At(long steadyMs) => Instant.FromUnixTimeMilliseconds(steadyMs + OffsetMs);
 
     /// <summary>True if the two states differ only in the time that has passed.</summary>
-    public bool IsLike(ClockState? other) => other is { } state && state with { SteadyMs = SteadyMs, OffsetMs = OffsetMs } == this;
+    public bool HasSameSetting(ClockState? other) => other is { } state && state with { SteadyMs = SteadyMs, OffsetMs = OffsetMs } == this;
 }
 
 /// <summary>
@@ -57,7 +57,7 @@ internal sealed class WallClock
     private readonly Func<bool?> _isSynchronised;
     private readonly ILogger _logger;
     private readonly long _started;
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private ClockState _state;
     private long _recordedUntilMs;
     private long _steppedAtMs;
@@ -112,7 +112,7 @@ internal sealed class WallClock
 
     public ClockState Read()
     {
-        lock (_gate)
+        lock (_lock)
         {
             var (steadyMs, wallMs) = ReadBoth();
             long stepMs = wallMs - steadyMs - _state.OffsetMs;

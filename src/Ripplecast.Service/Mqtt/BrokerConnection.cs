@@ -13,7 +13,7 @@ internal static class BrokerConnection
     private const int FiltersAtOnce = 20;
 
     /// <summary>A broker that takes longer over any one answer has stalled.</summary>
-    public static TimeSpan Patience { get; } = TimeSpan.FromSeconds(10);
+    public static TimeSpan ResponseTimeout { get; } = TimeSpan.FromSeconds(10);
 
     public static MqttClientOptionsBuilder Options(MqttSettings settings, Uri url)
     {
@@ -21,7 +21,7 @@ internal static class BrokerConnection
         var builder = new MqttClientOptionsBuilder()
             .WithTcpServer(url.IdnHost, url.Port > 0 ? url.Port : isSecure ? 8883 : 1883)
             .WithProtocolVersion(settings.UsesVersion3 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500)
-            .WithTimeout(Patience)
+            .WithTimeout(ResponseTimeout)
             .WithKeepAlivePeriod(TimeSpan.FromSeconds(30));
         if (settings.Username is not null)
         {
@@ -43,7 +43,7 @@ internal static class BrokerConnection
     public static async Task<MqttClientConnectResult> ConnectAsync(
         IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
     {
-        var result = await WithinPatienceAsync(url, token => client.ConnectAsync(options, token), cancellation);
+        var result = await WithTimeoutAsync(url, token => client.ConnectAsync(options, token), cancellation);
         return result.ResultCode == MqttClientConnectResultCode.Success
             ? result
             : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
@@ -66,7 +66,7 @@ internal static class BrokerConnection
         {
             var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
                 builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
-            var result = await WithinPatienceAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
+            var result = await WithTimeoutAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
             refused.AddRange(result.Items
                 .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
                 .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})"));
@@ -80,7 +80,7 @@ internal static class BrokerConnection
         foreach (string[] some in filters.Chunk(FiltersAtOnce))
         {
             var options = new MqttClientUnsubscribeOptions { TopicFilters = [.. some] };
-            await WithinPatienceAsync(url, token => client.UnsubscribeAsync(options, token), cancellation);
+            await WithTimeoutAsync(url, token => client.UnsubscribeAsync(options, token), cancellation);
         }
     }
 
@@ -102,22 +102,22 @@ internal static class BrokerConnection
             .WithRetainFlag(isRetained)
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
-        var result = await WithinPatienceAsync(url, token => client.PublishAsync(message, token), CancellationToken.None);
+        var result = await WithTimeoutAsync(url, token => client.PublishAsync(message, token), CancellationToken.None);
         return result.IsSuccess ? null : result.ReasonCode.ToString();
     }
 
     /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
-    private static async Task<T> WithinPatienceAsync<T>(Uri url, Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
+    private static async Task<T> WithTimeoutAsync<T>(Uri url, Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(Patience);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(ResponseTimeout);
         try
         {
-            return await call(patience.Token).WaitAsync(patience.Token);
+            return await call(timeout.Token).WaitAsync(timeout.Token);
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
-            throw patience.IsCancellationRequested
+            throw timeout.IsCancellationRequested
                 ? new InputException($"the broker at {url.Authority} does not answer", new TimeoutException(error.Message, error))
                 : new InputException($"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}", error);
         }

@@ -4,7 +4,7 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Sends the keep-alive messages that some devices, such as Venus OS, need to continue publishing.</summary>
-internal sealed class DeviceKeepAlive(ServiceSettings settings, Publications publications)
+internal sealed class DeviceKeepAlive(ServiceSettings settings, StateQueue publications)
 {
     /// <summary>Half of Venus OS's timeout.</summary>
     public static readonly TimeSpan Every = TimeSpan.FromSeconds(30);

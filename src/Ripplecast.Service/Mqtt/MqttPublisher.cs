@@ -18,7 +18,7 @@ internal sealed class MqttPublisher(
     IServiceProvider services,
     Database database,
     ISiteStore store,
-    Publications publications,
+    StateQueue publications,
     IDiscovery discovery,
     RetiredTopics retired,
     DeviceKeepAlive keepAlive,
@@ -42,8 +42,8 @@ internal sealed class MqttPublisher(
     private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(15);
 
     private readonly RefusedTopics _refusals = new(health);
-    private volatile bool _owesEverything, _owesStatus;
-    private bool _owesAnnouncement;
+    private volatile bool _mustResendAll, _mustResendStatus;
+    private bool _mustAnnounce;
     private long _retriedAt = TimeProvider.System.GetTimestamp();
 
     /// <summary>
@@ -72,7 +72,7 @@ internal sealed class MqttPublisher(
     {
         string node = settings.Cluster is null ? "" : $"-{Random.Shared.Next():x8}";
         string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{store.InstanceId}"}-out{node}";
-        return health.KeepTryingAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
+        return health.RetryAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
     }
 
     /// <summary>
@@ -80,19 +80,19 @@ internal sealed class MqttPublisher(
     /// </summary>
     private async Task KeepSessionAsync(string clientId, CancellationToken stopping)
     {
-        _refusals.Release();
-        _owesEverything = true;
+        _refusals.AllowAll();
+        _mustResendAll = true;
         while (true)
         {
-            int lessons = _refusals.Lessons;
+            int failureCount = _refusals.FailureCount;
             try
             {
                 await RunSessionAsync(clientId, stopping);
                 return;
             }
-            catch (InputException) when (_refusals.Lessons > lessons && !stopping.IsCancellationRequested)
+            catch (InputException) when (_refusals.FailureCount > failureCount && !stopping.IsCancellationRequested)
             {
-                await Clocks.PauseAsync(ReconnectAfterS, stopping);
+                await Clocks.TryDelayAsync(ReconnectAfterS, stopping);
             }
         }
     }
@@ -120,7 +120,7 @@ internal sealed class MqttPublisher(
 
             await SendAsync(client, Full(Topics.Status), "offline", isRetained: true);
             await client.DisconnectAsync(cancellationToken: CancellationToken.None)
-                .WaitAsync(BrokerConnection.Patience, CancellationToken.None);
+                .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
         }
         finally
         {
@@ -153,11 +153,11 @@ internal sealed class MqttPublisher(
             string? word = message.Retain ? null : message.ConvertPayloadToString();
             if (word == "online" && message.Topic == discovery.BirthTopic)
             {
-                _owesEverything = true;
+                _mustResendAll = true;
             }
             else if (word == "offline" && message.Topic == Full(Topics.Status))
             {
-                _owesStatus = true;
+                _mustResendStatus = true;
             }
 
             publications.Signal.Set();
@@ -175,27 +175,27 @@ internal sealed class MqttPublisher(
                 throw new InputException($"the connection to the broker at {Url.Authority} broke");
             }
 
-            if (_owesEverything)
+            if (_mustResendAll)
             {
-                _owesEverything = false;
-                _owesAnnouncement = true;
+                _mustResendAll = false;
+                _mustAnnounce = true;
                 publications.Resend(_ => true);
             }
             else if (TimeProvider.System.GetElapsedTime(_retriedAt) >= _retryRefusedEvery)
             {
                 _retriedAt = TimeProvider.System.GetTimestamp();
-                var refused = _refusals.Release();
-                _owesAnnouncement |= refused.Count > 0;
+                var refused = _refusals.AllowAll();
+                _mustAnnounce |= refused.Count > 0;
                 publications.Resend(topic => refused.Contains(Full(topic)));
             }
 
-            if (_owesStatus)
+            if (_mustResendStatus)
             {
-                _owesStatus = false;
+                _mustResendStatus = false;
                 await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
             }
 
-            _owesAnnouncement = _owesAnnouncement && !await AnnounceAsync(client);
+            _mustAnnounce = _mustAnnounce && !await AnnounceAsync(client);
 
             foreach (var (topic, payload) in keepAlive.TakeDue())
             {
@@ -216,8 +216,8 @@ internal sealed class MqttPublisher(
             return await SendAsync(client, topic, payload, isRetained: true);
         }
 
-        return await WithoutStoreAsync("announcements", () => discovery.AnnounceAsync(RetainAsync))
-            & await WithoutStoreAsync("retired topics", () => retired.ClearAsync(RetainAsync));
+        return await TryWithStoreAsync("announcements", () => discovery.AnnounceAsync(RetainAsync))
+            & await TryWithStoreAsync("retired topics", () => retired.ClearAsync(RetainAsync));
     }
 
     /// <summary>Returns whether there was anything to send.</summary>
@@ -225,9 +225,9 @@ internal sealed class MqttPublisher(
     {
         await SendUrgentAsync(client);
         long sentBeforeId = _sentUpToId;
-        await WithoutStoreAsync("the outbox", () => SendEventsAsync(client));
+        await TryWithStoreAsync("the outbox", () => SendEventsAsync(client));
         var states = publications.Take(mostStates);
-        bool[] areSent = await Task.WhenAll(states.Select(state => WithoutStoreAsync("states", () => SendAsync(client, state))));
+        bool[] areSent = await Task.WhenAll(states.Select(state => TryWithStoreAsync("states", () => SendAsync(client, state))));
         return areSent.Contains(true) || _sentUpToId > sentBeforeId;
     }
 
@@ -253,14 +253,14 @@ internal sealed class MqttPublisher(
         // The deletion is not awaited, because a slow disk must not delay the next relay state.
         if (events is [.., var last])
         {
-            _ = health.ContainAsync("storage of the outbox", () => database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
+            _ = health.TryRunAsync("storage of the outbox", () => database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
         }
     }
 
     /// <summary>
     /// Runs work that reads the store. A storage error is shown as a problem, and the connection stays open.
     /// </summary>
-    private async Task<bool> WithoutStoreAsync(string what, Func<Task> work)
+    private async Task<bool> TryWithStoreAsync(string what, Func<Task> work)
     {
         try
         {

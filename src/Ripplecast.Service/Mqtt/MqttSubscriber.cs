@@ -45,7 +45,7 @@ internal sealed class MqttSubscriber(
     }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        health.KeepTryingAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
+        health.RetryAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
 
     /// <summary>
     /// A failure is ignored. The broker then sends the message again, and storing it twice changes nothing.
@@ -77,8 +77,8 @@ internal sealed class MqttSubscriber(
                 throw new InputException($"the connection to the broker at {url.Authority} broke");
             }
 
-            var goodbye = new MqttClientDisconnectOptions { SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS };
-            await client.DisconnectAsync(goodbye, CancellationToken.None).WaitAsync(BrokerConnection.Patience, CancellationToken.None);
+            var disconnect = new MqttClientDisconnectOptions { SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS };
+            await client.DisconnectAsync(disconnect, CancellationToken.None).WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
         }
         finally
         {
@@ -116,14 +116,14 @@ internal sealed class MqttSubscriber(
         }
 
         // A broker's access rules may not cover these topics. Meters work without them, so a refusal is only a warning.
-        if (await BrokerConnection.TrySubscribeAsync(client, periods.Filters, url, stopping) is [_, ..] spared)
+        if (await BrokerConnection.TrySubscribeAsync(client, periods.Filters, url, stopping) is [_, ..] refusedPeriods)
         {
-            health.Advise("mqtt periods", $"the broker refuses {string.Join("; ", spared)}");
+            health.Warn("mqtt periods", $"the broker refuses {string.Join("; ", refusedPeriods)}");
         }
 
         if (!before.SequenceEqual(filters))
         {
-            await health.ContainAsync(
+            await health.TryRunAsync(
                 "storage of subscriptions", () => stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters)));
         }
     }

@@ -20,7 +20,7 @@ internal sealed class RefusedTopics(Health health)
     private const int LargeBytes = 1024;
     private const double AlikeSize = 0.8;
 
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private readonly SortedDictionary<string, string> _reasons = new(StringComparer.Ordinal);
     private readonly HashSet<string> _held = [];
     private readonly Dictionary<string, int> _breaks = [];
@@ -30,15 +30,15 @@ internal sealed class RefusedTopics(Health health)
     public long MostPacketBytes { get; set; } = long.MaxValue;
 
     /// <summary>Rises with each refusal, and with each break that a message may have caused.</summary>
-    public int Lessons { get; private set; }
+    public int FailureCount { get; private set; }
 
     /// <summary>Whether messages should go one at a time, to find the one that breaks the connection.</summary>
     public bool HasSuspects => _breaks.Count > 0;
 
     /// <summary>Allows every topic to be tried again, and returns the topics that were refused.</summary>
-    public HashSet<string> Release()
+    public HashSet<string> AllowAll()
     {
-        lock (_gate)
+        lock (_lock)
         {
             _held.Clear();
             _breaks.Clear();
@@ -50,7 +50,7 @@ internal sealed class RefusedTopics(Health health)
     /// <summary>Returns whether a message should be sent. A message that is too large is recorded as refused.</summary>
     public bool Allows(string topic, int bytes)
     {
-        lock (_gate)
+        lock (_lock)
         {
             if (bytes > MostPacketBytes || bytes >= AlikeSize * _fatalBytes)
             {
@@ -67,7 +67,7 @@ internal sealed class RefusedTopics(Health health)
 
     public void NoteAccepted(string topic)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _breaks.Remove(topic);
             if (_reasons.Remove(topic))
@@ -79,9 +79,9 @@ internal sealed class RefusedTopics(Health health)
 
     public void NoteRefusal(string topic, string reason)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            Lessons++;
+            FailureCount++;
             _breaks.Remove(topic);
             _held.Add(topic);
             Name(topic, reason);
@@ -91,9 +91,9 @@ internal sealed class RefusedTopics(Health health)
     /// <summary>The connection broke while a message was under way.</summary>
     public void NoteBreak(string topic, int bytes)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            Lessons++;
+            FailureCount++;
             _breaks[topic] = _breaks.GetValueOrDefault(topic) + 1;
             if (_breaks[topic] == FatalBreaks && bytes > LargeBytes)
             {

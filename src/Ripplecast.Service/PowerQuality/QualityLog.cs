@@ -10,7 +10,7 @@ namespace Ripplecast.Service.PowerQuality;
 
 /// <summary>Stores the receivers' intervals and voltage events, and passes them on to MQTT and the metrics.</summary>
 internal sealed class QualityLog(
-    ServiceSettings settings, Database database, Publications publications, QualityMetrics metrics, WallClock clock, Health health)
+    ServiceSettings settings, Database database, StateQueue publications, QualityMetrics metrics, WallClock clock, Health health)
     : BackgroundService
 {
     /// <summary>
@@ -64,7 +64,7 @@ internal sealed class QualityLog(
         using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
         await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
-            await health.ContainAsync(Part, () => entry.Result switch
+            await health.TryRunAsync(Part, () => entry.Result switch
             {
                 QualityInterval interval => TakeAsync(entry.Receiver, interval, entry.Time, stoppingToken),
                 VoltageEvent voltageEvent => TakeAsync(entry.Receiver.Name, voltageEvent, entry.Time, stoppingToken),
@@ -105,7 +105,7 @@ internal sealed class QualityLog(
             bool isNew = sql.AddVoltageEvent(receiver, time, Describe, QualityJson.Write(voltageEvent.Waveform));
             if (isNew)
             {
-                sql.Post(Topics.VoltageEvent(receiver), json, isVital: false);
+                sql.Post(Topics.VoltageEvent(receiver), json, isPriority: false);
             }
 
             return isNew;

@@ -10,7 +10,7 @@ internal sealed class VoltageScale
     private readonly Database _database;
     private readonly string _key;
     private readonly double? _configuredV;
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private double? _storedV;
 
     public VoltageScale(ReceiverSettings receiver, Database database)
@@ -28,7 +28,7 @@ internal sealed class VoltageScale
     {
         get
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _configuredV ?? _storedV;
             }
@@ -39,7 +39,7 @@ internal sealed class VoltageScale
     public async Task SetAsync(double? fullScaleV)
     {
         await _database.WriteAsync(sql => sql.SetSetting(_key, JsonSerializer.Serialize(fullScaleV)));
-        lock (_gate)
+        lock (_lock)
         {
             _storedV = fullScaleV;
         }

@@ -30,7 +30,7 @@ internal sealed class CapturePipeline(
     private string Part => $"source of {string.Join(", ", receivers.Select(receiver => receiver.Name))}";
 
     /// <summary>Reads a file once; reopens anything else whenever it fails or stalls.</summary>
-    public Task RunAsync(CancellationToken stopping) => health.KeepTryingAsync(Part, () => RunOnceAsync(stopping), stopping);
+    public Task RunAsync(CancellationToken stopping) => health.RetryAsync(Part, () => RunOnceAsync(stopping), stopping);
 
     private async Task RunOnceAsync(CancellationToken stopping)
     {
@@ -143,7 +143,7 @@ internal sealed class CapturePipeline(
 
             ArrayPool<byte>.Shared.Return(block.Bytes);
             PassOn(heard);
-            while (!isLive && log.IsBacklogged && await Clocks.PauseAsync(BlockS, stopping))
+            while (!isLive && log.IsBacklogged && await Clocks.TryDelayAsync(BlockS, stopping))
             {
             }
         }

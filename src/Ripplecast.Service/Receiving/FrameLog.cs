@@ -18,7 +18,7 @@ internal sealed class FrameLog(
     Database database,
     RelayController relays,
     LevelMonitor levels,
-    Publications publications,
+    StateQueue publications,
     WallClock clock,
     ClockMonitor clockMonitor,
     Health health,
@@ -86,7 +86,7 @@ internal sealed class FrameLog(
         using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
         await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
-            await health.ContainAsync("frames", () => health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken));
+            await health.TryRunAsync("frames", () => health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken));
         }
     }
 
@@ -124,7 +124,7 @@ internal sealed class FrameLog(
     private async Task<ClockState> FollowClockAsync()
     {
         var state = clock.Read();
-        if (state.IsLike(_datedBy))
+        if (state.HasSameSetting(_datedBy))
         {
             return state;
         }
@@ -180,7 +180,7 @@ internal sealed class FrameLog(
         }
 
         string topic = frame.IsTelegram ? Topics.Telegram(heard.Receiver) : Topics.Rejected(heard.Receiver);
-        return (id, sql.Post(topic, json, isVital: false));
+        return (id, sql.Post(topic, json, isPriority: false));
     }
 
     private static (List<long> Ids, int Dropped) WriteChanges(Sql sql, RelayChanges changes)
@@ -190,7 +190,7 @@ internal sealed class FrameLog(
         {
             ids.Add(sql.AddSwitch(relay, change));
             string json = Json.Write(new { Id = ids[^1], change.Time, On = change.IsOn, change.Source });
-            dropped += sql.Post(Topics.RelayChange(relay), json, isVital: true);
+            dropped += sql.Post(Topics.RelayChange(relay), json, isPriority: true);
         }
 
         changes.Bindings.ForEach(sql.Bind);
@@ -223,7 +223,7 @@ internal sealed class FrameLog(
         Revision++;
 
         // A failure of this read is contained, because a retry would store the frame twice.
-        _ = health.ContainAsync($"levels of {heard.Receiver}", () =>
+        _ = health.TryRunAsync($"levels of {heard.Receiver}", () =>
         {
             levels.Review(heard.Receiver);
             return Task.CompletedTask;

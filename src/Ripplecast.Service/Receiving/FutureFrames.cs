@@ -23,7 +23,7 @@ internal sealed class FutureFrames(Database database, Health health)
         }
 
         int count = await database.WriteAsync(sql => sql.SetAsideHeard(now + _slack));
-        health.Advise(
+        health.Warn(
             Part,
             $"{count} frames and relay switches were dated ahead of the clock, up to {Json.Stamp(newest)}, and have been set aside. "
                 + "If the clock is wrong now, they return when it is set.");

@@ -23,7 +23,7 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
     public void Review(string receiver)
     {
         var recent = database.Read(sql => sql.RecentLevels(receiver, ComparedTelegrams));
-        string? complaint = null;
+        string? alarmDetail = null;
         if (recent is [var latest, ..])
         {
             _latest[receiver] = latest;
@@ -33,11 +33,11 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
                 .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
                 .Select(old => old.LevelPercent)
                 .Order()];
-            complaint = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
+            alarmDetail = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
                 ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, where {before[before.Length / 2]:F2}% is usual."
                 : null;
         }
 
-        alarms.Set(Alarms.LevelLow, receiver, complaint);
+        alarms.Set(Alarms.LevelLow, receiver, alarmDetail);
     }
 }

@@ -112,7 +112,7 @@ internal sealed class LiveReceiver(
         if (followsGap)
         {
             _receiver.MarkGap();
-            _sampleClock.Forget();
+            _sampleClock.Reset();
         }
 
         _samples = _samples.Length < block.Length / _format.BytesPerFrame ? new float[block.Length / _format.BytesPerFrame] : _samples;
@@ -229,7 +229,7 @@ internal sealed class LiveReceiver(
                 spectrum.BinHz, Array.ConvertAll(
                     spectrum.PercentWithoutMains(), percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
             : null;
-        History.Add(new SignalMoment(clock.SteadyMs, Signal, Spectrum));
+        History.Add(new SignalSnapshot(clock.SteadyMs, Signal, Spectrum));
         _input.Reset();
     }
 }

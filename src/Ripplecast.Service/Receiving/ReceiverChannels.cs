@@ -13,7 +13,7 @@ internal sealed class ReceiverChannels
     private readonly string _receiverName;
     private readonly Database _database;
     private readonly Health _health;
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private readonly List<RippleChannel> _toForget = [];
 
     public ReceiverChannels(ReceiverSettings settings, Database database, Health health)
@@ -31,7 +31,7 @@ internal sealed class ReceiverChannels
     /// <summary>Call on the receiver's thread, before it takes more samples.</summary>
     public void ApplyRequests(Receiver receiver)
     {
-        lock (_gate)
+        lock (_lock)
         {
             foreach (var channel in _toForget)
             {
@@ -45,12 +45,12 @@ internal sealed class ReceiverChannels
     /// <summary>Call on the receiver's thread, after it has given a new telegram. It does not wait for the disk.</summary>
     public void TakeFrom(Receiver receiver)
     {
-        lock (_gate)
+        lock (_lock)
         {
             ApplyRequests(receiver);
             Known = receiver.Channels;
             var saving = SaveAsync();
-            _ = _health.ContainAsync($"channels of {_receiverName}", () => saving);
+            _ = _health.TryRunAsync($"channels of {_receiverName}", () => saving);
         }
     }
 
@@ -58,7 +58,7 @@ internal sealed class ReceiverChannels
     public async Task<bool> ForgetAsync(string protocol, double frequencyHz)
     {
         Task saving;
-        lock (_gate)
+        lock (_lock)
         {
             var channel = Known.FirstOrDefault(
                 known => known.Protocol.Name == protocol && known.IsSameAs(known with { FrequencyHz = frequencyHz }));

@@ -7,7 +7,7 @@ using Ripplecast.Telegrams.Channels;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>A configured relay while the service runs. Only the <see cref="RelayController"/> changes it.</summary>
-internal sealed class Relay(RelaySettings settings, TelegramFilter gate, RelayHistory history)
+internal sealed class Relay(RelaySettings settings, TelegramFilter filter, RelayHistory history)
 {
     /// <summary>A year of a busy grid's telegrams. A small machine takes a second to read them.</summary>
     private const int MostReplayedTelegrams = 20_000;
@@ -16,7 +16,7 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter gate, RelayHi
 
     public RelaySettings Settings => settings;
 
-    public TelegramFilter Gate => gate;
+    public TelegramFilter Filter => filter;
 
     public RelayHistory History { get; set; } = history;
 

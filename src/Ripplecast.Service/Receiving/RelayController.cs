@@ -41,7 +41,7 @@ internal sealed class RelayController
         {
             _relays[relay.Name] = relay;
             reporter.PublishState(relay);
-            if (relay.Gate.Channel is { } channel && !relay.IsChannelStored)
+            if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
             {
                 logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
             }
@@ -63,13 +63,13 @@ internal sealed class RelayController
             var changes = new RelayChanges([], []);
             foreach (var relay in _relays.Values)
             {
-                bool wasBound = relay.Gate.Channel is not null;
-                if (relay.Gate.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.IsOn)
+                bool wasBound = relay.Filter.Channel is not null;
+                if (relay.Filter.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.IsOn)
                 {
                     changes.Switches.Add(Switch(relay, isOn, heard.EndMs, isBySchedule: false));
                 }
 
-                if (relay.Gate.Channel is { } channel && !relay.IsChannelStored)
+                if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
                 {
                     relay.IsChannelStored = true;
                     changes.Bindings.Add(new RelayBinding(relay.Name, channel));
@@ -99,7 +99,7 @@ internal sealed class RelayController
             var (clock, changes, hasChanged) = (_clock.Read(), new RelayChanges([], []), false);
             foreach (var relay in _relays.Values)
             {
-                var availability = RelayAvailability.Of(relay.Settings, relay.Gate.Channel, receivers, startedMs, clock.SteadyMs);
+                var availability = RelayAvailability.Of(relay.Settings, relay.Filter.Channel, receivers, startedMs, clock.SteadyMs);
                 hasChanged |= relay.IsAvailable != availability.IsAvailable;
                 relay.IsAvailable = availability.IsAvailable;
                 if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && clock.IsTrusted)

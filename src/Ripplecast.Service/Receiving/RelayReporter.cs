@@ -22,7 +22,7 @@ internal sealed record RelayStatus(
     string Name, bool? On, Instant? Since, Instant? NextSwitch, string? Source, bool? Available, RelayChannel? Channel);
 
 /// <summary>Reports on the relays to MQTT, the metrics and the alarms.</summary>
-internal sealed class RelayReporter(ServiceSettings settings, Publications publications, Alarms alarms, ServiceMetrics metrics)
+internal sealed class RelayReporter(ServiceSettings settings, StateQueue publications, Alarms alarms, ServiceMetrics metrics)
 {
     private readonly Dictionary<string, RelayStatus> _statuses = [];
     private readonly Dictionary<string, WeekAhead> _weeks = [];
@@ -54,8 +54,8 @@ internal sealed class RelayReporter(ServiceSettings settings, Publications publi
 
         var missed = history.Missed(now);
         string due = missed?.Time.InZone(settings.Zone).ToString("ddd HH:mm", null) ?? "";
-        string? complaint = missed is { } change ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}." : null;
-        alarms.Set(Alarms.TelegramMissed, relay.Name, complaint);
+        string? alarmDetail = missed is { } change ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}." : null;
+        alarms.Set(Alarms.TelegramMissed, relay.Name, alarmDetail);
         PublishWeek(relay, now);
         return status;
     }
@@ -63,7 +63,7 @@ internal sealed class RelayReporter(ServiceSettings settings, Publications publi
     private static RelayChannel? ChannelOf(Relay relay) => relay switch
     {
         { Settings: { Protocol: { } protocol, ToneHz: { } toneHz } } => new RelayChannel(protocol.Name, toneHz, Configured: true),
-        { Gate.Channel: { } bound } => new RelayChannel(bound.Protocol.Name, Math.Round(bound.FrequencyHz, 2), Configured: false),
+        { Filter.Channel: { } bound } => new RelayChannel(bound.Protocol.Name, Math.Round(bound.FrequencyHz, 2), Configured: false),
         _ => null,
     };
 

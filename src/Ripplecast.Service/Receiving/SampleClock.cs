@@ -29,7 +29,7 @@ internal sealed class SampleClock
     }
 
     /// <summary>Resets the mapping, which is invalid after samples were lost.</summary>
-    public void Forget() => _originMs = _nextOriginMs = long.MaxValue;
+    public void Reset() => _originMs = _nextOriginMs = long.MaxValue;
 
     public long SteadyMsAt(double offsetS) => _originMs + (long)(1000 * offsetS);
 }

@@ -12,7 +12,7 @@ namespace Ripplecast.Service.Weather;
 /// Fetches the weather forecast from Open-Meteo, and the weather of stored history from its archive. If that fails, the
 /// service stays healthy and the forecasts carry a note.
 /// </summary>
-internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISiteStore store, WallClock clock, Health health)
+internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather siteWeather, ISiteStore store, WallClock clock, Health health)
     : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
@@ -47,7 +47,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         {
             try
             {
-                await book.TakeAsync(await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken));
+                await siteWeather.TakeAsync(await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken));
             }
             finally
             {
@@ -59,7 +59,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         await Task.WhenAny(isAheadKnown.Task, ahead);
         await RepeatAsync(
             $"past weather from {service.Archive.Host}", () =>
-                FillInAsync(client, service.Archive, stoppingToken), book.NewHistory, stoppingToken);
+                FillInAsync(client, service.Archive, stoppingToken), siteWeather.NewHistory, stoppingToken);
         await ahead;
     }
 
@@ -79,9 +79,9 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
             }
             catch (Exception error) when (!stopping.IsCancellationRequested)
             {
-                health.Advise(part, error.Message);
+                health.Warn(part, error.Message);
                 bool isLimited = error is HttpRequestException { StatusCode: HttpStatusCode.TooManyRequests };
-                await Clocks.PauseAsync(Math.Max(retryS, isLimited ? RetryAfterLimitS : 0), stopping);
+                await Clocks.TryDelayAsync(Math.Max(retryS, isLimited ? RetryAfterLimitS : 0), stopping);
                 retryS = Math.Min(2 * retryS, EveryS);
             }
         }
@@ -97,7 +97,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         {
             foreach (var days in Wanted(await store.EarliestHourAsync()))
             {
-                await Clocks.PauseAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
+                await Clocks.TryDelayAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
 
                 // One more day is requested, because the mean of a day's last hour needs the value at midnight.
                 found.AddRange(await client.GetAsync(archive, $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}", stopping));
@@ -106,7 +106,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
         }
         finally
         {
-            await book.TakeAsync(found);
+            await siteWeather.TakeAsync(found);
         }
     }
 
@@ -121,7 +121,7 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather book, ISit
 
         var lacking = Enumerable.Range(0, Math.Max(0, (int)(state.Now - earliest).TotalHours - 24 * ArchiveLagDays))
             .Select(hour => earliest + hour * Clocks.Hour)
-            .Where(start => book.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2))
+            .Where(start => siteWeather.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2))
             .Select(start => start.InUtc().Date)
             .Distinct()
             .Where(date => date.Year >= FirstArchiveYear && !_asked.Any(days => days.Contains(date)));

@@ -114,10 +114,10 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         {
             foreach (var kind in Enum.GetValues<WeatherKind>())
             {
-                var news = (await store.WeatherAsync(kind, updatedFrom))
+                var updated = (await store.WeatherAsync(kind, updatedFrom))
                     .FindAll(hour => hour.Value != _hours[(int)kind].GetValueOrDefault(hour.Key));
-                Keep(kind, news);
-                changed.AddRange(news.Where(hour => hour.Value.Samples == 0).Select(hour => hour.Key));
+                Keep(kind, updated);
+                changed.AddRange(updated.Where(hour => hour.Value.Samples == 0).Select(hour => hour.Key));
             }
 
             _loadedAt = now;

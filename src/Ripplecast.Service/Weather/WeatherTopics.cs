@@ -10,7 +10,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Weather;
 
 /// <summary>Reads weather from MQTT: the site's own sensors, and a forecast that another program publishes.</summary>
-internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, Health health)
+internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weather, Health health)
 {
     /// <summary>A forecast that comes every few hours is interpolated up to this far.</summary>
     private const int LongestStepHours = 6;
@@ -20,19 +20,19 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather book, 
 
     public async Task TakeAsync(IReadOnlyList<FeedMessage> messages)
     {
-        await book.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.Thermometer, messages));
-        await book.MeasureAsync(WeatherKind.IrradianceWPerM2, Readings(settings.Weather.Pyranometer, messages));
+        await weather.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.Thermometer, messages));
+        await weather.MeasureAsync(WeatherKind.IrradianceWPerM2, Readings(settings.Weather.Pyranometer, messages));
         foreach (var message in messages.Where(message => message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty))
         {
             string part = $"weather on {message.Topic}";
             try
             {
-                await book.TakeAsync(Interpolated(ReadForecast(JsonElement.Parse(message.Payload.Span))));
+                await weather.TakeAsync(Interpolated(ReadForecast(JsonElement.Parse(message.Payload.Span))));
                 health.Recover(part);
             }
             catch (Exception error) when (error is JsonException or FormatException or InvalidOperationException or ArgumentException)
             {
-                health.Advise(part, $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}");
+                health.Warn(part, $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}");
             }
         }
     }

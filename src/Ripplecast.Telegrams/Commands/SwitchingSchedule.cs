@@ -17,8 +17,8 @@ public readonly record struct RelaySwitch(Instant Time, bool IsOn);
 public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> isHoliday)
 {
     private readonly List<RelaySwitch> _switches = [];
-    private readonly Dictionary<LocalDate, List<Appointment>> _appointments = [];
-    private LikeDays? _likeDays;
+    private readonly Dictionary<LocalDate, List<ExpectedSwitch>> _expectedByDate = [];
+    private SimilarDays? _similarDays;
 
     /// <summary>A schedule that knows no holidays.</summary>
     /// <param name="zone">Utilities switch by the local clock.</param>
@@ -41,12 +41,12 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     {
         _switches.Add(change);
         _switches.RemoveRange(0, _switches.FindIndex(old => old.Time >= change.Time - Memory));
-        _appointments.Clear();
-        _likeDays = null;
+        _expectedByDate.Clear();
+        _similarDays = null;
     }
 
     /// <summary>The first expected switch after an instant that would change the state; null if there is no pattern yet.</summary>
-    public RelaySwitch? NextAfter(Instant time) => NextAppointment(time)?.Switch;
+    public RelaySwitch? NextAfter(Instant time) => NextExpected(time)?.Switch;
 
     /// <summary>
     /// The first expected switch that has not come since the last one heard. Only switches that the relay makes
@@ -60,18 +60,18 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         }
 
         var last = _switches[^1];
-        var due = Appointments(last.Time, Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7)))
+        var due = ExpectedBetween(last.Time, Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7)))
             .FirstOrDefault(one => one.IsSure && one.Switch.IsOn != last.IsOn);
         return due?.Switch;
     }
 
     /// <summary>The switches expected in a stretch of time, in order.</summary>
-    public IEnumerable<RelaySwitch> Expected(Instant from, Instant to) => Appointments(from, to).Select(one => one.Switch);
+    public IEnumerable<RelaySwitch> Expected(Instant from, Instant to) => ExpectedBetween(from, to).Select(one => one.Switch);
 
-    private Appointment? NextAppointment(Instant time) =>
-        Appointments(time, time + Duration.FromDays(7)).FirstOrDefault(one => one.Switch.IsOn != _switches[^1].IsOn);
+    private ExpectedSwitch? NextExpected(Instant time) =>
+        ExpectedBetween(time, time + Duration.FromDays(7)).FirstOrDefault(one => one.Switch.IsOn != _switches[^1].IsOn);
 
-    private IEnumerable<Appointment> Appointments(Instant from, Instant to)
+    private IEnumerable<ExpectedSwitch> ExpectedBetween(Instant from, Instant to)
     {
         // A drifting switch may leave its day on either side.
         var lastDate = to.InZone(zone).Date.PlusDays(1);
@@ -79,21 +79,21 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         {
             // A switch at midnight may be voted into both days.
             var fresh = On(date).Where(one => !On(date.PlusDays(-1)).Exists(one.IsSameAs));
-            foreach (var appointment in fresh.Where(one => one.Switch.Time > from && one.Switch.Time <= to))
+            foreach (var expected in fresh.Where(one => one.Switch.Time > from && one.Switch.Time <= to))
             {
-                yield return appointment;
+                yield return expected;
             }
         }
     }
 
-    private List<Appointment> On(LocalDate date)
+    private List<ExpectedSwitch> On(LocalDate date)
     {
-        if (!_appointments.TryGetValue(date, out var appointments))
+        if (!_expectedByDate.TryGetValue(date, out var planned))
         {
-            _likeDays ??= new LikeDays(new RelayDiary(_switches, zone), isHoliday);
-            _appointments[date] = appointments = new DayPlanner(_likeDays, zone).Plan(date);
+            _similarDays ??= new SimilarDays(new RelayDays(_switches, zone), isHoliday);
+            _expectedByDate[date] = planned = new DayPlanner(_similarDays, zone).Plan(date);
         }
 
-        return appointments;
+        return planned;
     }
 }

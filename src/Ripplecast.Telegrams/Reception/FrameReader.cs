@@ -38,7 +38,7 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     private readonly List<StartPulse> _open = [];
 
     /// <summary>The frame that last had to wait for a longer reading of its start.</summary>
-    private Verdict? _waiting;
+    private DecidedFrame? _waiting;
     private bool _mayRelease;
 
     public bool IsBusy => _arbiter.HasPending || _open.Exists(start => start.IsClear);
@@ -116,16 +116,16 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
         }
 
         var frame = FrameMeasurement.WithDetails(Decide(scored), fit, baseband);
-        var verdict = new Verdict(frame, fit.Energy);
-        if (scored.WasSent && verdict.EndS <= baseband.EndS + RasterFit.TailS)
+        var decided = new DecidedFrame(frame, fit.Energy);
+        if (scored.WasSent && decided.EndS <= baseband.EndS + RasterFit.TailS)
         {
-            _arbiter.AddSent(verdict);
-            _open.RemoveAll(other => other.TimeS > verdict.RivalsUntilS && other.TimeS < verdict.EndS);
+            _arbiter.AddSent(decided);
+            _open.RemoveAll(other => other.TimeS > decided.RivalsUntilS && other.TimeS < decided.EndS);
             _mayRelease = true;
         }
         else
         {
-            _arbiter.AddFailed(verdict);
+            _arbiter.AddFailed(decided);
         }
     }
 
@@ -158,7 +158,7 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     }
 
     /// <summary>Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.</summary>
-    private bool HasOpenRival(Verdict best)
+    private bool HasOpenRival(DecidedFrame best)
     {
         var protocol = best.Frame.Protocol;
         _waiting = best;

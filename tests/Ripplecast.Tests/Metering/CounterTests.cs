@@ -93,20 +93,20 @@ public sealed class CounterTests
     {
         static List<Reading> Every(int minutes, Func<int, double> kw) =>
             [.. Enumerable.Range(0, 60 / minutes + 1).Select(i => new Reading(StartMs + i * minutes * MinuteMs, kw(i * minutes)))];
-        var ledger = new HourLedger(default);
-        ledger.AddPower([[.. Every(10, minute => minute < 30 ? 3 : 0), new Reading(StartMs + 300 * MinuteMs, 9)], Every(5, _ => -1)]);
-        var hour = Assert.Single(ledger.Hours());
+        var builder = new HourBuilder(default);
+        builder.AddPower([[.. Every(10, minute => minute < 30 ? 3 : 0), new Reading(StartMs + 300 * MinuteMs, 9)], Every(5, _ => -1)]);
+        var hour = Assert.Single(builder.Hours());
         AssertClose([1, 0.5], [hour.ImportKwh, hour.ExportKwh], 1e-9);
     }
 
     [Fact]
     public void A_counter_is_preferred_to_power_and_hours_follow_the_zone()
     {
-        var ledger = new HourLedger(HourGrid.Of(DateTimeZoneProviders.Tzdb["Asia/Kolkata"]));
-        ledger.AddCounter(Quantity.ImportKwh, [new Reading(StartMs + 30 * MinuteMs, 10), new Reading(StartMs + 90 * MinuteMs, 12)]);
-        ledger.AddPower([[.. Enumerable.Range(3, 13).Select(i => new Reading(StartMs + 10 * MinuteMs * i, 2.5))]]);
-        AssertClose([2, 2.5], ledger.Hours().Select(hour => hour.MeasuredKw), 1e-9);
-        Assert.All(ledger.Hours(), hour => Assert.Equal(30, hour.Start.InUtc().Minute));
+        var builder = new HourBuilder(HourGrid.Of(DateTimeZoneProviders.Tzdb["Asia/Kolkata"]));
+        builder.AddCounter(Quantity.ImportKwh, [new Reading(StartMs + 30 * MinuteMs, 10), new Reading(StartMs + 90 * MinuteMs, 12)]);
+        builder.AddPower([[.. Enumerable.Range(3, 13).Select(i => new Reading(StartMs + 10 * MinuteMs * i, 2.5))]]);
+        AssertClose([2, 2.5], builder.Hours().Select(hour => hour.MeasuredKw), 1e-9);
+        Assert.All(builder.Hours(), hour => Assert.Equal(30, hour.Start.InUtc().Minute));
     }
 
     [Fact]
@@ -153,8 +153,8 @@ public sealed class CounterTests
 
     private static List<MeterHour> Book(IEnumerable<Reading> readings)
     {
-        var ledger = new HourLedger(default);
-        ledger.AddCounter(Quantity.ImportKwh, [.. readings]);
-        return ledger.Hours();
+        var builder = new HourBuilder(default);
+        builder.AddCounter(Quantity.ImportKwh, [.. readings]);
+        return builder.Hours();
     }
 }

@@ -167,11 +167,11 @@ public sealed class MeterFileTests
     [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1\n2026-13-45T02:00Z,1", "line 4", "no date")]
     [InlineData("time,load\n2026-01-10T00:00Z,1,5\n2026-01-10T01:00Z,2,5", "line 2", "more cells")]
     [InlineData("", "", "empty")]
-    public void An_ambiguous_or_damaged_file_gets_its_cause_and_cure(string text, string place, string cure)
+    public void An_ambiguous_or_damaged_file_gets_its_cause_and_cure(string text, string place, string remedy)
     {
         string message = Assert.Throws<InputException>(() => Read(text)).Message;
         Assert.Contains(place, message);
-        Assert.Contains(cure, message);
+        Assert.Contains(remedy, message);
     }
 
     [Fact]

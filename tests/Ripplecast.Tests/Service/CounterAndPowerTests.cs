@@ -33,12 +33,12 @@ public sealed class CounterAndPowerTests
     [InlineData(-0.5, "'invert_power'")]
     [InlineData(0.33, "lacks a phase")]
     [InlineData(0.001, "'power_unit'")]
-    public async Task Power_that_disagrees_steadily_gives_way_to_the_counter_and_the_cure_is_named(double factor, string cure)
+    public async Task Power_that_disagrees_steadily_gives_way_to_the_counter_and_the_cure_is_named(double factor, string remedy)
     {
         using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
         await RunHouseAsync(meter, factor);
         await AssertHoursAreRightAsync(meter);
-        Assert.Contains(meter.Owner.Snapshot.Problems, problem => problem.Contains(cure, StringComparison.Ordinal));
+        Assert.Contains(meter.Owner.Snapshot.Problems, problem => problem.Contains(remedy, StringComparison.Ordinal));
     }
 
     [Fact]

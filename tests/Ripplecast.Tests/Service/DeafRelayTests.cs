@@ -42,7 +42,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
         await Until("availability", () => peer.On("ripplecast/relay/pump/available") is [.., "true"]);
         _clock.Advance(Duration.FromSeconds(29));
-        Controller.FollowReceivers(_site.Host.Get<Reception>().Receivers, startedMs: 0);
+        Controller.FollowReceivers(_site.Host.Get<ReceiverHost>().Receivers, startedMs: 0);
         Assert.True(Controller.Statuses[1].Available);
 
         _clock.Advance(Duration.FromSeconds(1));
@@ -101,7 +101,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
         _site.Host.Get<FrameLog>().Add(new HeardFrame("cellar", frame, nowMs, nowMs));
 
         _clock.Advance(Duration.FromHours(1));
-        Assert.Empty(Controller.FollowReceivers(_site.Host.Get<Reception>().Receivers, startedMs: 0).Switches);
+        Assert.Empty(Controller.FollowReceivers(_site.Host.Get<ReceiverHost>().Receivers, startedMs: 0).Switches);
         Assert.Equal((false, "telegram"), (Controller.Statuses[0].On, Controller.Statuses[0].Source));
     }
 
@@ -122,7 +122,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
     private async Task StartAndReadFileAsync()
     {
         await _site.Configure(Configuration).StartAsync(_clock);
-        await Until("end of the file", () => _site.Host.Get<Reception>().Receivers[0].HasEnded);
+        await Until("end of the file", () => _site.Host.Get<ReceiverHost>().Receivers[0].HasEnded);
     }
 
     private async Task MoveToAsync(Instant time, bool isBoilerOn)

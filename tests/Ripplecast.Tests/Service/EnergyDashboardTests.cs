@@ -148,7 +148,7 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
 
     private async Task RestartWhenAskedAsync()
     {
-        await Until("wish to start again", () => _site.Host.Get<Restart>().Reason is not null);
+        await Until("wish to start again", () => _site.Host.Get<RestartRequest>().Reason is not null);
         await _site.StartAsync(_clock);
     }
 }

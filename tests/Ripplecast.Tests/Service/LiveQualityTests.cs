@@ -113,7 +113,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
     {
         await _site.Configure("receivers: [{ name: cellar, source: { file: mains.wav } }]").StartAsync();
         Assert.Contains("quality: true", (await _site.GetAsync(Route)).Text("detail"));
-        Assert.Null(_site.Host.Get<Ripplecast.Service.Receiving.Reception>().Receivers[0].Quality);
+        Assert.Null(_site.Host.Get<Ripplecast.Service.Receiving.ReceiverHost>().Receivers[0].Quality);
     }
 
     [Theory]

@@ -86,7 +86,7 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
     {
         using var database = Database.Open(_site.Scratch["ripplecast.db"]);
         database.Write(sql => Assert.Equal(
-            5, Enumerable.Range(0, OutboxTables.MostMessages + 5).Sum(i => sql.Post("topic", $"{i}", isVital: i < 2))));
+            5, Enumerable.Range(0, OutboxTables.MostMessages + 5).Sum(i => sql.Post("topic", $"{i}", isPriority: i < 2))));
         Assert.Equal(["0", "1", "7"], database.Read(sql => sql.Outbox(afterId: 0, limit: 3)).Select(message => message.Payload));
     }
 

@@ -81,7 +81,7 @@ public abstract class StoreTests : IDisposable
         Assert.Equal([Hour(0, 1, isImported: true), Hour(168, 3)], await store.HoursAsync("a", Clocks.Beginning, Clocks.End));
         Assert.Equal([new ScoredHour(Hour(168, 3).Hour, 2, 1, 4, 1)], await store.ScoredHoursAsync("a", At(1), Clocks.End, 5));
         Assert.Equal([new FleetHour(Hour(168, 7).Hour, 2)], await store.FleetHoursAsync("fleet/+", At(1)));
-        Assert.Equal(new MeterHabits(2, 1, 3, 0), await store.HabitsAsync("a", Clocks.End));
+        Assert.Equal(new MeterStatistics(2, 1, 3, 0), await store.StatisticsAsync("a", Clocks.End));
         Assert.Empty(await store.HoursAsync("nobody", Clocks.Beginning, Clocks.End));
     }
 
@@ -142,7 +142,7 @@ public abstract class StoreTests : IDisposable
         Assert.Equal(("'new'", import.Write()), (await stores.Site.SettingAsync("key"), queued.Write()));
         Assert.Equal(2, Assert.Single(await stores.Site.WeatherAsync(WeatherKind.TemperatureC, At(1))).Value.Mean);
         Assert.Null(await stores.Imports.CollectAsync(id));
-        Assert.True(await stores.Imports.TryAloneAsync("a", _ => stores.Imports.FinishAsync(id, new(1, null))));
+        Assert.True(await stores.Imports.TryWithoutServiceAsync("a", _ => stores.Imports.FinishAsync(id, new(1, null))));
         Assert.Equal((new ImportOutcome(1, null), null), (await stores.Imports.CollectAsync(id), await stores.Imports.NextAsync()));
     }
 

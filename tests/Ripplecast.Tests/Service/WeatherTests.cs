@@ -36,9 +36,9 @@ public sealed class WeatherTests : IAsyncDisposable
         };
         call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { latitude = 47.4, utc_offset_seconds = 0, hourly }), willBlock: true);
 
-        var book = _site.Host.Get<SiteWeather>();
-        await Until("temperature", () => book.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
-        Assert.Equal(double.NaN, book.At(_noon - Duration.FromHours(50)).TemperatureC);
+        var weather = _site.Host.Get<SiteWeather>();
+        await Until("temperature", () => weather.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
+        Assert.Equal(double.NaN, weather.At(_noon - Duration.FromHours(50)).TemperatureC);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await meter.PublishAsync(History.Counter(_noon, 360, perHour: 1));
         await _site.UntilIdle();
@@ -115,8 +115,8 @@ public sealed class WeatherTests : IAsyncDisposable
         string At(int hours) => Json.Stamp(_noon + Duration.FromHours(hours));
         await peer.PublishAsync(
             "sky", $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}""");
-        var book = _site.Host.Get<SiteWeather>();
-        Assert.Equal([new(3, 250), new HourWeather(5, double.NaN)], [book.At(_noon + Clocks.Hour), book.At(_noon + 2 * Clocks.Hour)]);
+        var weather = _site.Host.Get<SiteWeather>();
+        Assert.Equal([new(3, 250), new HourWeather(5, double.NaN)], [weather.At(_noon + Clocks.Hour), weather.At(_noon + 2 * Clocks.Hour)]);
         Assert.DoesNotContain("sky", await _site.TextAsync("/healthz"));
     }
 

@@ -48,7 +48,7 @@ internal sealed class OwnedMeter : IDisposable
         var endOfRecord = await WallClock.EndOfRecordAsync(Clock.Now(), new SqliteSiteStore(_database).RecordedUntilAsync);
         var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
-        var publications = new Publications();
+        var publications = new StateQueue();
         var reporter = new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
         var relays = new RelayController(settings, _database, clock, reporter, NullLogger.Instance);
         _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new SiteWeather(

@@ -59,7 +59,7 @@ internal static class RandomStore
             var state = await store.OpenAsync(meter, "fleet/+");
             answers.AddRange(state.Marks, state.WaitingCount, _registers.Select(state.Newest.GetValueOrDefault));
             answers.AddRange(await store.WaitingAsync(meter), await store.ModelAsync(meter), await store.ForecastJsonAsync(meter));
-            answers.AddRange(await store.HoursAsync(meter, At(7), At(300)), await store.HabitsAsync(meter, At(300)));
+            answers.AddRange(await store.HoursAsync(meter, At(7), At(300)), await store.StatisticsAsync(meter, At(300)));
             answers.AddRange(
                 await store.ScoredHoursAsync(meter, At(200), Clocks.End, 100), await store.ScoredHoursAsync(meter, At(0), At(390), 999));
             answers.AddRange((await store.PredictedHoursAsync(meter, At(100))).Order(), await store.StepsAsync(meter, "boiler"));

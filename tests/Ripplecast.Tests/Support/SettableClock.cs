@@ -5,7 +5,7 @@ namespace Ripplecast.Tests.Support;
 /// <summary>A wall clock that stands where it is put, and a steady clock beside it.</summary>
 internal sealed class SettableClock(Instant now) : TimeProvider
 {
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private long _unixMs = now.ToUnixTimeMilliseconds();
     private long _passedMs;
 
@@ -21,7 +21,7 @@ internal sealed class SettableClock(Instant now) : TimeProvider
 
     public override DateTimeOffset GetUtcNow()
     {
-        lock (_gate)
+        lock (_lock)
         {
             return DateTimeOffset.FromUnixTimeMilliseconds(_unixMs);
         }
@@ -29,7 +29,7 @@ internal sealed class SettableClock(Instant now) : TimeProvider
 
     public override long GetTimestamp()
     {
-        lock (_gate)
+        lock (_lock)
         {
             return _passedMs;
         }
@@ -37,7 +37,7 @@ internal sealed class SettableClock(Instant now) : TimeProvider
 
     private void Move(Duration wall, Duration steady)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _unixMs += (long)wall.TotalMilliseconds;
             _passedMs += (long)steady.TotalMilliseconds;

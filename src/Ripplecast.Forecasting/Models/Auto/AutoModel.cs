@@ -4,7 +4,7 @@ using Ripplecast.Forecasting.Models.Auto.Blending;
 namespace Ripplecast.Forecasting.Models.Auto;
 
 /// <summary>Receives each case as it is learnt, with the measured load. The trainer uses it.</summary>
-internal delegate void CaseObserver(in BlendCase seen, TrackRecord record, int leadHours, float loadKw);
+internal delegate void CaseObserver(in BlendCase seen, CandidateErrors record, int leadHours, float loadKw);
 
 /// <summary>
 /// The default model has three stages. The first is regressions on calendar and weather for each hour of the day. The
@@ -19,7 +19,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
     private const double LeastPenaltyFactor = 0.2, PenaltyFactorOfPureNoise = 18;
 
     /// <summary>The second stage is solved daily, and more often in the first two weeks.</summary>
-    private const int YoungRefitHours = 6, YoungHours = 2 * Hour.PerWeek;
+    private const int EarlyRefitHours = 6, EarlyHours = 2 * Hour.PerWeek;
 
     private readonly HourlyModel[] _hourly = [.. Enumerable.Range(0, Hour.PerDay).Select(_ => new HourlyModel())];
     private readonly WeeklyState[] _weekly = [.. Enumerable.Repeat(WeeklyState.Unseen, Hour.PerWeek)];
@@ -45,7 +45,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             return;
         }
 
-        var conditions = new Conditions(hour, Felt(_temperature.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
+        var conditions = new Conditions(hour, KnownTemperatures(_temperature.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
         double trimmedKw = _limiter.TrimmedKw;
         var outcome = Measure(hour, conditions, (float)loadKw);
 
@@ -60,7 +60,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         double noiseShare = _limiter.LongRunErrorKw / (_limiter.LongRunErrorKw + _origins.Latest.SwingKw);
         double penaltyFactor = LeastPenaltyFactor + PenaltyFactorOfPureNoise * noiseShare * noiseShare;
         _hourly[hour.OfDay].Learn(hour, conditions.Regressors, outcome.LimitedKw, loads, penaltyFactor);
-        if (++_learnt % (_learnt < YoungHours ? YoungRefitHours : Hour.PerDay) == 0)
+        if (++_learnt % (_learnt < EarlyHours ? EarlyRefitHours : Hour.PerDay) == 0)
         {
             _corrector.Refit();
         }
@@ -88,8 +88,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
                 continue;
             }
 
-            var conditions = new Conditions(hour, Felt(temperatures), sun, regressors);
-            var known = new Situation(hour, origin, _hourly, _weekly[hour.OfLikeWeek], conditions);
+            var conditions = new Conditions(hour, KnownTemperatures(temperatures), sun, regressors);
+            var known = new OriginView(hour, origin, _hourly, _weekly[hour.OfLikeWeek], conditions);
             RecentRegressors.Fill(known, recent);
             var (below, share) = Leads.Locate(known.LeadHours);
             float correctionKw =
@@ -103,7 +103,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         }
     }
 
-    private Temperatures? Felt(in Temperatures temperatures) => _temperature.HasReadings ? temperatures : null;
+    private Temperatures? KnownTemperatures(in Temperatures temperatures) => _temperature.HasReadings ? temperatures : null;
 
     /// <summary>Updates the weather and the days off, which are known even for an hour without load.</summary>
     private void LearnSetting(in Hour hour)
@@ -130,7 +130,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             return new Outcome(loadKw, loadKw, loadKw, loadKw);
         }
 
-        var known = new Situation(hour, _origins.Latest, _hourly, _weekly[hour.OfLikeWeek], conditions);
+        var known = new OriginView(hour, _origins.Latest, _hourly, _weekly[hour.OfLikeWeek], conditions);
         ref readonly var loads = ref known.Own.Loads;
         _temperatureSquares.Add(Math.Pow(known.WeatherKw - known.SunKw, 2));
         return new Outcome(loadKw, (float)_limiter.Limit(hour, loadKw, known.FastKw, known.Origin.MeanKw), known.SlowKw, known.FastKw)
@@ -157,7 +157,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
                 continue;
             }
 
-            var known = new Situation(hour, origin[0], _hourly, _weekly[hour.OfLikeWeek], conditions);
+            var known = new OriginView(hour, origin[0], _hourly, _weekly[hour.OfLikeWeek], conditions);
             var record = _scores.AsOf(originIndex);
             RecentRegressors.Fill(known, recent);
             blend.Fill(known, known.SlowKw + _corrector.CorrectionKw(lead, hour, recent) + trimmedKw, (float)predictions[lead], record);

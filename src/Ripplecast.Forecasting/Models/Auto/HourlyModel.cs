@@ -77,7 +77,7 @@ internal sealed class HourlyModel
     public void Adopt(WorkWeek week)
     {
         _slow.Redefine(
-            Regressors.DayOff, [.. Enumerable.Range(0, WorkWeek.Days).Where(week.Rests).Select(day => Regressors.FirstWeekday + day)]);
+            Regressors.DayOff, [.. Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).Select(day => Regressors.FirstWeekday + day)]);
         foreach (int interaction in Regressors.OffInteractions)
         {
             _slow.Redefine(interaction, []);

@@ -123,7 +123,7 @@ internal sealed class RecentDays
         {
             all[day] = samples[day].LoadKw - kwPerSun * (samples[day].Sun - usualSun);
             leastKw = Math.Min(leastKw, samples[day].LoadKw);
-            (hour.Week.Rests(_weekdays[hour.OfDay * KeptDays + day]) ? ref off[daysOff++] : ref work[workdays++]) = all[day];
+            (hour.Week.IsDayOff(_weekdays[hour.OfDay * KeptDays + day]) ? ref off[daysOff++] : ref work[workdays++]) = all[day];
         }
 
         float meanKw = Mean(all, KeptDays);

@@ -8,7 +8,7 @@ internal static class RecentRegressors
     public const int Count = 20;
 
     /// <summary>The regressors that have a weight in <see cref="Prior"/> come first.</summary>
-    public static void Fill(in Situation known, Span<float> regressors)
+    public static void Fill(in OriginView known, Span<float> regressors)
     {
         ref readonly var origin = ref known.Origin;
         ref readonly var own = ref known.Own;

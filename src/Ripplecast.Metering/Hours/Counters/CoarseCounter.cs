@@ -13,7 +13,7 @@ internal static class CoarseCounter
     private const long LongestFineSpacingMs = 30 * 60_000;
 
     /// <summary>The tolerance for binary rounding errors.</summary>
-    private const double DustKwh = 1e-6;
+    private const double RoundingKwh = 1e-6;
 
     private const double TenthKwh = 0.1;
 
@@ -52,7 +52,7 @@ internal static class CoarseCounter
 
     public static bool IsInTenths(double kwh) => IsMultiple(kwh, TenthKwh);
 
-    private static bool IsMultiple(double kwh, double unitKwh) => Math.Abs(Math.IEEERemainder(kwh, unitKwh)) < DustKwh;
+    private static bool IsMultiple(double kwh, double unitKwh) => Math.Abs(Math.IEEERemainder(kwh, unitKwh)) < RoundingKwh;
 
     /// <summary>The resolution that some moves show; 0 if it is fine enough.</summary>
     private static double QuantumKwh(List<Stretch> stretches, List<int> moves, int firstMove)

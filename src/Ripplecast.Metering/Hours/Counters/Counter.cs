@@ -78,7 +78,7 @@ internal sealed class Counter
         Stretches[index].LengthMs > BriefGapMs && Stretches[index].LengthMs > SpacingsOfSilence * SpacingMs(index);
 
     /// <summary>By how much the share of a stretch that falls into one hour may be wrong.</summary>
-    public double DoubtKwh(int index, long insideMs)
+    public double UncertaintyKwh(int index, long insideMs)
     {
         var stretch = Stretches[index];
         if (stretch.Basis == Basis.Bridged)

@@ -165,7 +165,7 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
                 return i;
             }
 
-            jumps += readings[i].TimeMs - last.TimeMs > HourLedger.MemoryMs ? MostJumpsInGlitch : isJump ? 1 : 0;
+            jumps += readings[i].TimeMs - last.TimeMs > HourBuilder.MemoryMs ? MostJumpsInGlitch : isJump ? 1 : 0;
         }
 
         return null;

@@ -12,7 +12,7 @@ internal sealed class LatchedRegister
     /// <summary>
     /// A change next to a gap cannot be checked, so it counts as latched if a latched change is this near.
     /// </summary>
-    private const int VouchingChanges = 3;
+    private const int NearbyChanges = 3;
 
     private static readonly long[] _periodsMs = [HourGrid.HourMs, HourGrid.HourMs / 2, HourGrid.HourMs / 4];
 
@@ -42,7 +42,7 @@ internal sealed class LatchedRegister
         foreach (var (change, first) in _changes.Index())
         {
             int end = change + 1 < _changes.Count ? _changes[change + 1] : _readings.Count;
-            var near = latches.Take(Math.Max(0, change - VouchingChanges)..(change + VouchingChanges + 1));
+            var near = latches.Take(Math.Max(0, change - NearbyChanges)..(change + NearbyChanges + 1));
             if ((latches[change] ?? near.FirstOrDefault(latch => latch is not null)) is not { } latch || !IsOncePerPeriod(change, latch))
             {
                 retimed.AddRange(_readings[first..end]);

@@ -77,10 +77,10 @@ internal static class SilentCounters
 
         // If the other counters took over only later, the energy may just as well belong to the start.
         bool RunUntil(long endMs) => othersRunning.OverlapMs(stretch.FromMs, endMs) >= LeastRunningShare * (endMs - stretch.FromMs);
-        bool isWitnessed = RunUntil(wakingMs) && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
-        bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourLedger.MemoryMs
+        bool isConfirmed = RunUntil(wakingMs) && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
+        bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourBuilder.MemoryMs
             && othersRunning.OverlapMs(stretch.FromMs, wakingMs) == 0;
-        return stretch.Kwh <= MostOrdinaryStep * ordinaryKwh && (isWitnessed || isNegligible)
+        return stretch.Kwh <= MostOrdinaryStep * ordinaryKwh && (isConfirmed || isNegligible)
             ? [new Stretch(stretch.FromMs, wakingMs, 0, Basis.Idle), stretch with { FromMs = wakingMs }]
             : [stretch];
     }

@@ -5,9 +5,9 @@ namespace Ripplecast.Metering.Hours.Power;
 /// <param name="ToMs">The time of the next reading of any part.</param>
 /// <param name="Kw">The sum of the parts that are known.</param>
 /// <param name="IsWhole">True if all parts are known.</param>
-/// <param name="DoubtFromMs">The time from which readings were lost.</param>
-/// <param name="DoubtKw">How far the lost readings may have differed.</param>
-internal readonly record struct PowerSpan(long FromMs, long ToMs, double Kw, bool IsWhole, long DoubtFromMs, double DoubtKw);
+/// <param name="LostFromMs">The time from which readings were lost.</param>
+/// <param name="UncertaintyKw">How far the lost readings may have differed.</param>
+internal readonly record struct PowerSpan(long FromMs, long ToMs, double Kw, bool IsWhole, long LostFromMs, double UncertaintyKw);
 
 /// <summary>The sum of a meter's streams of power over time.</summary>
 internal sealed class PowerCurve
@@ -91,7 +91,7 @@ internal sealed class PowerCurve
     /// <summary>Null if no part is known.</summary>
     private static PowerSpan? Sum(IReadOnlyList<PowerPart> parts, int[] current, long fromMs, long toMs)
     {
-        var span = new PowerSpan(fromMs, toMs, Kw: 0, IsWhole: true, DoubtFromMs: toMs, DoubtKw: 0);
+        var span = new PowerSpan(fromMs, toMs, Kw: 0, IsWhole: true, LostFromMs: toMs, UncertaintyKw: 0);
         bool isKnown = false;
         for (int i = 0; i < parts.Count; i++)
         {
@@ -101,10 +101,10 @@ internal sealed class PowerCurve
                 span = span with { Kw = span.Kw + parts[i].Readings[current[i]].Value };
                 if (parts[i].Loss(current[i]) is { } loss && loss.FromMs < toMs)
                 {
-                    span = span with { DoubtFromMs = Math.Min(span.DoubtFromMs, loss.FromMs), DoubtKw = span.DoubtKw + loss.Kw };
+                    span = span with { LostFromMs = Math.Min(span.LostFromMs, loss.FromMs), UncertaintyKw = span.UncertaintyKw + loss.Kw };
                 }
             }
-            else if (current[i] >= 0 && !parts[i].Rests(current[i], fromMs))
+            else if (current[i] >= 0 && !parts[i].IsIdle(current[i], fromMs))
             {
                 span = span with { IsWhole = false };
             }

@@ -29,13 +29,13 @@ internal sealed class PowerPart
     {
         // For a periodic source, a placeholder is one lost reading. For a report-on-change source, it ends the last
         // value.
-        Readings = PowerMarkers.Blank(readings, onSkip);
+        Readings = PowerPlaceholders.Blank(readings, onSkip);
         Readings.RemoveAll(reading => declaredHoldMs is null && reading.Value == Reading.NoValue);
         var pairs = Readings.Zip(Readings.Skip(1)).Take(Sample).ToList();
         var spacingsMs = pairs.Select(pair => pair.Second.TimeMs - pair.First.TimeMs).Order().ToList();
         long usualMs = spacingsMs.Count > 0 ? spacingsMs[spacingsMs.Count / 2] : 0;
         bool isRegular = spacingsMs.Count(ms => Math.Abs(ms - usualMs) <= MostJitter * usualMs) >= LeastRegularShare * spacingsMs.Count;
-        _holdMs = declaredHoldMs ?? Math.Clamp((long)(HeldSpacings * usualMs), ShortestHoldMs, HourLedger.ShortGapMs);
+        _holdMs = declaredHoldMs ?? Math.Clamp((long)(HeldSpacings * usualMs), ShortestHoldMs, HourBuilder.ShortGapMs);
         _periodMs = declaredHoldMs is null && isRegular ? usualMs : null;
         _repeatsItself = pairs.Exists(pair => pair.First.Value == pair.Second.Value);
     }
@@ -50,8 +50,8 @@ internal sealed class PowerPart
     /// True if the silence after a reading loses no energy. Either the load is off and reports on change, or the part
     /// was removed long ago.
     /// </summary>
-    public bool Rests(int index, long timeMs) =>
-        (Readings[index].Value == 0 && !_repeatsItself) || timeMs - Readings[index].TimeMs > HourLedger.MemoryMs;
+    public bool IsIdle(int index, long timeMs) =>
+        (Readings[index].Value == 0 && !_repeatsItself) || timeMs - Readings[index].TimeMs > HourBuilder.MemoryMs;
 
     /// <summary>From when a reading stands in for lost ones, and how far they may have differed from it.</summary>
     public (long FromMs, double Kw)? Loss(int index) => _periodMs is { } periodMs && index + 1 < Readings.Count

@@ -15,21 +15,21 @@ internal static class ReversedPower
     private const double NegligibleShare = 0.25;
 
     /// <summary>Returns the stretches with reversed power. Each extends until an hour contradicts it.</summary>
-    /// <param name="sheets">The hours by their start, with the counters' energy added.</param>
+    /// <param name="hours">The hours by their start, with the counters' energy added.</param>
     /// <param name="power">The power as the meter sent it.</param>
-    public static List<(long FromMs, long ToMs)> Find(IReadOnlyDictionary<long, HourSheet> sheets, PowerCurve power)
+    public static List<(long FromMs, long ToMs)> Find(IReadOnlyDictionary<long, HourEvidence> hours, PowerCurve power)
     {
         var found = new List<(long FromMs, long ToMs)>();
-        if (!power.Spans.Any(span => span.Kw < 0) && !sheets.Values.Any(sheet => sheet.CountedExport.Kwh + sheet.BackwardKwh > 0))
+        if (!power.Spans.Any(span => span.Kw < 0) && !hours.Values.Any(evidence => evidence.CountedExport.Kwh + evidence.BackwardKwh > 0))
         {
             return found;
         }
 
         var ratios = new List<double>();
         long fromMs = long.MinValue;
-        foreach (var (startMs, sheet) in sheets.OrderBy(entry => entry.Key))
+        foreach (var (startMs, evidence) in hours.OrderBy(entry => entry.Key))
         {
-            switch (Ratio(sheet, power, startMs))
+            switch (Ratio(evidence, power, startMs))
             {
                 case < 0 and var opposed:
                     ratios.Add(-opposed);
@@ -52,9 +52,9 @@ internal static class ReversedPower
     }
 
     /// <summary>The power's energy over the counted energy: negative if they are opposed, and 0 if the hour shows nothing.</summary>
-    private static double Ratio(HourSheet sheet, PowerCurve power, long startMs)
+    private static double Ratio(HourEvidence evidence, PowerCurve power, long startMs)
     {
-        double importKwh = sheet.CountedImport.Kwh, exportKwh = sheet.CountedExport.Kwh + sheet.BackwardKwh;
+        double importKwh = evidence.CountedImport.Kwh, exportKwh = evidence.CountedExport.Kwh + evidence.BackwardKwh;
         double countedKwh = Math.Max(importKwh, exportKwh);
         if (countedKwh < Tolerance.LeastKwh || Math.Min(importKwh, exportKwh) > NegligibleShare * countedKwh)
         {

@@ -41,7 +41,7 @@ internal static class FutureReadings
             return null;
         }
 
-        // Energy may have been spread over that gap, so the hours since the last kept reading are booked again.
+        // Energy may have been spread over that gap, so the hours since the last kept reading are calculated again.
         var marks = meter.State.Marks;
         long keptFromMs = Math.Min(marks.KeptFromMs, nowMs);
         long changedFromMs = meter.Grid.StartOf(Math.Max(lastKeptMs == 0 ? nowMs : Math.Min(lastKeptMs, nowMs), keptFromMs));
@@ -52,7 +52,7 @@ internal static class FutureReadings
             RemovedResultsFrom = At(firstMs),
             ForecastJson = "",
         };
-        marks = marks with { KeptFromMs = keptFromMs, UnbookedFromMs = Math.Min(changedFromMs, marks.UnbookedFromMs ?? changedFromMs) };
+        marks = marks with { KeptFromMs = keptFromMs, PendingFromMs = Math.Min(changedFromMs, marks.PendingFromMs ?? changedFromMs) };
         await meter.SaveAsync(change, meter.State with { Newest = newest, Marks = marks });
         return (At(changedFromMs), At(firstMs));
     }
@@ -68,7 +68,7 @@ internal static class FutureReadings
         }
 
         var marks = meter.State.Marks;
-        marks = marks with { UnbookedFromMs = Math.Min(first.ToUnixTimeMilliseconds(), marks.UnbookedFromMs ?? long.MaxValue) };
+        marks = marks with { PendingFromMs = Math.Min(first.ToUnixTimeMilliseconds(), marks.PendingFromMs ?? long.MaxValue) };
         await meter.SaveAsync(new MeterChange { Restored = (At(fromMs), At(toMs)) }, meter.State with { Marks = marks });
         meter.State = await meter.Store.OpenAsync(meter.Name, meter.Entry.Feed.Topic);
         return At(meter.Grid.StartOf(fromMs));

@@ -6,7 +6,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>The result of calculating a meter's hours from its readings.</summary>
-internal sealed class Booking
+internal sealed class HourCalculation
 {
     /// <summary>The glitches and steps among the new readings.</summary>
     public List<Skip> Skips { get; } = [];
@@ -52,49 +52,49 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     private const long MarginMs = 70 * 60_000;
 
     /// <summary>A register that has been silent for longer than this no longer holds up the others.</summary>
-    private const long PatienceMs = 65 * 60_000;
+    private const long LongestSilenceMs = 65 * 60_000;
 
     /// <summary>
     /// The meter's statistics cover eight weeks. They are read once a day, and later hours are added to them.
     /// </summary>
-    private const int HabitCycleHours = 24;
+    private const int StatisticsCycleHours = 24;
 
-    private (Instant Before, MeterHabits Habits)? _known;
+    private (Instant Before, MeterStatistics Statistics)? _known;
 
     /// <summary>Drops cached statistics. It must be called for every change to the hours.</summary>
-    public void Forget(Instant changedFrom) => _known = changedFrom < _known?.Before ? null : _known;
+    public void InvalidateFrom(Instant changedFrom) => _known = changedFrom < _known?.Before ? null : _known;
 
     /// <summary>
     /// Reuses the work of an earlier run if that run calculated all completed hours. The result has no notes. Returns
     /// null otherwise.
     /// </summary>
-    public async Task<Booking?> ResumeAsync(long nowMs)
+    public async Task<HourCalculation?> ResumeAsync(long nowMs)
     {
         long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)), settledMs = SettledMs([]);
-        return meter.State.Marks.UnbookedFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
-            ? new Booking { SettledMs = settledMs }
+        return meter.State.Marks.PendingFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
+            ? new HourCalculation { SettledMs = settledMs }
             : null;
 
         async Task<bool> IsLastMeasuredAsync() =>
             await meter.Store.HoursAsync(meter.Name, At(openMs) - Clocks.Hour, At(openMs)) is [{ Hour.Quality: HourQuality.Measured }];
     }
 
-    public async Task<Booking> BookAsync(long nowMs)
+    public async Task<HourCalculation> CalculateAsync(long nowMs)
     {
         long newestMs = meter.State.NewestMs;
-        var booking = new Booking { SettledMs = newestMs };
+        var calculation = new HourCalculation { SettledMs = newestMs };
         if (newestMs == 0)
         {
-            return booking;
+            return calculation;
         }
 
         // An hour is calculated once both the readings and the clock have passed its end.
-        long bookedUntilMs = Math.Min(newestMs, nowMs), openMs = meter.Grid.StartOf(bookedUntilMs);
-        long newFromMs = Math.Min(bookedUntilMs, meter.State.Marks.UnbookedFromMs ?? long.MaxValue);
+        long calculatedUntilMs = Math.Min(newestMs, nowMs), openMs = meter.Grid.StartOf(calculatedUntilMs);
+        long newFromMs = Math.Min(calculatedUntilMs, meter.State.Marks.PendingFromMs ?? long.MaxValue);
         var pass = await PassAsync(meter.Grid.StartOf(newFromMs) - HourGrid.HourMs, openMs);
 
         // The end of a glitch, a gap or a standstill changes the hours since it began.
-        if (meter.Grid.StartOf(pass.Ledger.RevisedFromMs(newFromMs)) is var revisedMs && revisedMs < pass.FromMs)
+        if (meter.Grid.StartOf(pass.Builder.RevisedFromMs(newFromMs)) is var revisedMs && revisedMs < pass.FromMs)
         {
             pass = await PassAsync(revisedMs, openMs);
         }
@@ -102,14 +102,14 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         while (true)
         {
             bool isLast = pass.Window.UntilMs is not { } untilMs || untilMs >= openMs;
-            await SaveAsync(pass, unbookedFromMs: isLast ? bookedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value));
-            booking.Skips.AddRange(pass.Skips
+            await SaveAsync(pass, pendingFromMs: isLast ? calculatedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value));
+            calculation.Skips.AddRange(pass.Skips
                 .Where(skip => skip.TimeMs > newFromMs && skip.TimeMs >= pass.FromMs && !(skip.TimeMs >= pass.Window.UntilMs))
                 .Select(skip => skip.Reason));
             if (isLast)
             {
-                Conclude(booking, pass, openMs);
-                return booking;
+                Conclude(calculation, pass, openMs);
+                return calculation;
             }
 
             pass = await PassAsync(pass.Window.UntilMs!.Value, openMs);
@@ -123,28 +123,28 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         long newestMs = meter.State.NewestMs;
         return meter.State.Newest.Values.Select(reading => reading.TimeMs)
             .Concat(countedUntilMs)
-            .Where(timeMs => timeMs >= newestMs - PatienceMs)
+            .Where(timeMs => timeMs >= newestMs - LongestSilenceMs)
             .DefaultIfEmpty()
             .Min();
     }
 
-    private async Task<MeterHabits> HabitsAsync(Instant before)
+    private async Task<MeterStatistics> StatisticsAsync(Instant before)
     {
-        var start = meter.CycleStart(before, HabitCycleHours);
-        _known = _known?.Before == start ? _known : (start, await meter.Store.HabitsAsync(meter.Name, start));
+        var start = meter.CycleStart(before, StatisticsCycleHours);
+        _known = _known?.Before == start ? _known : (start, await meter.Store.StatisticsAsync(meter.Name, start));
         var since = await meter.Store.HoursAsync(meter.Name, start, before);
-        return since.Aggregate(_known.Value.Habits, (habits, recorded) => habits.With(recorded.Hour));
+        return since.Aggregate(_known.Value.Statistics, (statistics, recorded) => statistics.With(recorded.Hour));
     }
 
     private async Task<Pass> PassAsync(long fromMs, long openMs)
     {
-        var plan = new WindowPlan(MostReadings, MarginMs, MarginReadings, HourLedger.MemoryMs, meter.Grid);
+        var plan = new WindowPlan(MostReadings, MarginMs, MarginReadings, HourBuilder.MemoryMs, meter.Grid);
         var window = await meter.Store.WindowAsync(meter.Name, fromMs, plan);
         var skips = new List<(Skip Reason, long TimeMs)>();
-        var ledger = new HourLedger(meter.Grid, (reason, timeMs) => skips.Add((reason, timeMs)))
+        var builder = new HourBuilder(meter.Grid, (reason, timeMs) => skips.Add((reason, timeMs)))
         {
-            Habits = await HabitsAsync(At(fromMs)),
-            LongestGapMs = HourLedger.MemoryMs,
+            Statistics = await StatisticsAsync(At(fromMs)),
+            LongestGapMs = HourBuilder.MemoryMs,
         };
         var series = new List<RegisterSeries>();
         var unitChanges = new Dictionary<Register, List<UnitChange>>();
@@ -152,16 +152,16 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         {
             unitChanges[register] = UnitChanges.Find(readings, window.UnitChanges[register], fromMs - MarginMs);
             series.Add(new RegisterSeries(register, UnitChanges.Apply(readings, unitChanges[register])));
-            ledger.AddCounter(register.Quantity, series[^1].Readings);
+            builder.AddCounter(register.Quantity, series[^1].Readings);
         }
 
         var power = window.Series.FindAll(one => one.Register.Quantity == Quantity.PowerKw);
-        ledger.AddPower(power.ConvertAll(one => one.Readings), meter.Entry.Feed.Mapping.LongestHoldMs);
-        var hours = ledger.Close(fromMs, Math.Min(openMs, window.UntilMs ?? openMs));
-        return new Pass(fromMs, window, ledger, hours, [.. series, .. power], unitChanges, skips);
+        builder.AddPower(power.ConvertAll(one => one.Readings), meter.Entry.Feed.Mapping.LongestHoldMs);
+        var hours = builder.Close(fromMs, Math.Min(openMs, window.UntilMs ?? openMs));
+        return new Pass(fromMs, window, builder, hours, [.. series, .. power], unitChanges, skips);
     }
 
-    private async Task SaveAsync(Pass pass, long unbookedFromMs)
+    private async Task SaveAsync(Pass pass, long pendingFromMs)
     {
         var marks = meter.State.Marks;
         var change = new MeterChange();
@@ -169,8 +169,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             (await meter.Store.HoursAsync(meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
             .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
         change.Hours.AddRange(pass.Hours
-            .Where(booked => HourPrecedence.Admits(booked, recorded.GetValueOrDefault(booked.Hour.Start), marks.KeptFromMs))
-            .Select(booked => new RecordedHour(booked.Hour, IsImported: false)));
+            .Where(calculated => HourPrecedence.Admits(calculated, recorded.GetValueOrDefault(calculated.Hour.Start), marks.KeptFromMs))
+            .Select(calculated => new RecordedHour(calculated.Hour, IsImported: false)));
         foreach (var (register, found) in pass.UnitChanges)
         {
             // The readings beyond the window are too sparse to time a change, so the stored changes stay there.
@@ -183,7 +183,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         }
 
         change.Steps.AddRange(await NewStepsAsync(pass));
-        await meter.SaveAsync(change, meter.State with { Marks = marks with { UnbookedFromMs = unbookedFromMs } });
+        await meter.SaveAsync(change, meter.State with { Marks = marks with { PendingFromMs = pendingFromMs } });
         foreach (var start in change.Hours.Select(hour => hour.Hour.Start).Take(1)
             .Concat(change.Steps.Select(step => step.Time + Clocks.Hour)))
         {
@@ -219,21 +219,21 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         return steps;
     }
 
-    private void Conclude(Booking booking, Pass pass, long openMs)
+    private void Conclude(HourCalculation calculation, Pass pass, long openMs)
     {
         long newestMs = meter.State.NewestMs;
-        booking.SettledMs = SettledMs(pass.Ledger.CountedUntilMs);
-        booking.IsUnsettled = booking.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
+        calculation.SettledMs = SettledMs(pass.Builder.CountedUntilMs);
+        calculation.IsUnsettled = calculation.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
         var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw).SelectMany(one => one.Readings.TakeLast(1));
-        booking.PresentKw = pass.Ledger.MeanKwSince(newestMs - HourGrid.HourMs)
+        calculation.PresentKw = pass.Builder.MeanKwSince(newestMs - HourGrid.HourMs)
             ?? (powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last ? last.Sum(one => one.Value) : null);
         var findings = pass.Hours.LastOrDefault().Findings;
-        booking.Notes = [.. findings.Texts()];
-        booking.Problems = [.. (findings & Findings.Misconfigured).Texts()];
+        calculation.Notes = [.. findings.Texts()];
+        calculation.Problems = [.. (findings & Findings.Misconfigured).Texts()];
         foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault())
             .Where(change => change.Factor is not (0 or 1)))
         {
-            booking.Notes.Add(
+            calculation.Notes.Add(
                 $"A counter changed its unit at {Json.Stamp(At(change.TimeMs))}, "
                     + $"and is multiplied by {change.Factor:G3} to keep its old one.");
         }
@@ -243,8 +243,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     private sealed record Pass(
         long FromMs,
         ReadingWindow Window,
-        HourLedger Ledger,
-        List<BookedHour> Hours,
+        HourBuilder Builder,
+        List<CalculatedHour> Hours,
         List<RegisterSeries> Series,
         Dictionary<Register, List<UnitChange>> UnitChanges,
         List<(Skip Reason, long TimeMs)> Skips);

@@ -37,7 +37,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     public static async Task<MeterModel> OpenAsync(MeterContext meter, Instant now)
     {
         var settings = meter.Site.Settings;
-        var options = Declarations.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, settings.Zone);
+        var options = DeclaredPeriods.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, settings.Zone);
         return await meter.Store.ModelAsync(meter.Name) is { } saved && saved.Until <= now && Restore(meter, saved, options) is { } model
             ? model
             : new MeterModel(meter, new Forecaster(settings.Calendar, options));
@@ -58,7 +58,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     /// <summary>
     /// True if the model has learnt beyond a save point without being saved. Opening it again makes it pass that point.
     /// </summary>
-    public bool OwesSave(Instant now) => SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
+    public bool HasMissedSave(Instant now) => SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
 
     /// <summary>Learns the stored hours that are new, have ended and are settled.</summary>
     /// <returns>Day-ahead predictions for recent history that the service did not forecast at the time.</returns>

@@ -53,12 +53,12 @@ internal sealed class MeterOwner
     private const long FirstRecheckMs = 5000;
 
     private readonly MeterContext _meter;
-    private readonly Intake _intake;
+    private readonly ReadingIntake _intake;
     private readonly HourCalculator _calculator;
     private readonly List<IntakeResult> _intakeResults = [];
     private ClockState? _clock;
-    private Booking _booking = new();
-    private long _bookedAtMs;
+    private HourCalculation _calculation = new();
+    private long _calculatedAtMs;
     private bool _hasBooked;
     private MeterModel? _model;
     private MeterDigest? _digest;
@@ -69,7 +69,7 @@ internal sealed class MeterOwner
     private MeterOwner(MeterContext meter)
     {
         _meter = meter;
-        _intake = new Intake(meter);
+        _intake = new ReadingIntake(meter);
         _calculator = new HourCalculator(meter, NoteChange);
     }
 
@@ -78,16 +78,16 @@ internal sealed class MeterOwner
 
     public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
 
-    public Declarations Declared => Declarations.Parse(_meter.State.Marks.PeriodsJson);
+    public DeclaredPeriods Declared => DeclaredPeriods.Parse(_meter.State.Marks.PeriodsJson);
 
     /// <summary>
     /// The time of the newest reading. A meter without readings uses the end of its last learnt hour.
     /// </summary>
     private long NewestMs => _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
 
-    private IEnumerable<string> Problems => _booking.Problems.Append(_setAsideNote).OfType<string>();
+    private IEnumerable<string> Problems => _calculation.Problems.Append(_setAsideNote).OfType<string>();
 
-    private IEnumerable<string> Notes => _booking.Notes.Union(Problems).Concat(_meter.State.WaitingCount > 0
+    private IEnumerable<string> Notes => _calculation.Notes.Union(Problems).Concat(_meter.State.WaitingCount > 0
         ? ["Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set."]
         : []);
 
@@ -106,9 +106,9 @@ internal sealed class MeterOwner
     {
         var clock = await FollowClockAsync();
         Note(await _intake.TakeAsync(messages, clock));
-        long sinceBookingMs = _meter.State.NewestMs - _bookedAtMs;
-        IsDue |= (_booking.IsUnsettled || _model is null) && sinceBookingMs >= RecheckMs;
-        IsDue |= _digest is null && _booking.PresentKw is null && sinceBookingMs >= FirstRecheckMs;
+        long sinceCalculationMs = _meter.State.NewestMs - _calculatedAtMs;
+        IsDue |= (_calculation.IsUnsettled || _model is null) && sinceCalculationMs >= RecheckMs;
+        IsDue |= _digest is null && _calculation.PresentKw is null && sinceCalculationMs >= FirstRecheckMs;
         return TakeResults();
     }
 
@@ -126,7 +126,7 @@ internal sealed class MeterOwner
     }
 
     /// <summary>Changes its days away or its periods to exclude, after which it learns all its hours again.</summary>
-    public async Task<Declarations> DeclareAsync(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    public async Task<DeclaredPeriods> DeclareAsync(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
     {
         var declared = Declared.With(kind, change, periods);
         if (!declared.Of(kind).SequenceEqual(Declared.Of(kind)))
@@ -161,10 +161,10 @@ internal sealed class MeterOwner
             return new Renewal(TakeResults(), null);
         }
 
-        _booking = _meter.Entry.IsSum ? await SumAsync() : await BookAsync(clock.NowMs);
-        _bookedAtMs = _meter.State.NewestMs;
+        _calculation = _meter.Entry.IsSum ? await SumAsync() : await CalculateHoursAsync(clock.NowMs);
+        _calculatedAtMs = _meter.State.NewestMs;
         _intakeResults.Add(new IntakeResult());
-        _intakeResults[^1].Skips.AddRange(_booking.Skips);
+        _intakeResults[^1].Skips.AddRange(_calculation.Skips);
         var digest = await ForecastAsync(clock.Now, isStale: _changedFrom is not null || _renewedFor != thisHour);
         var renewal = new Renewal(TakeResults(), digest, _changedFrom is not null);
         _changedFrom = null;
@@ -176,7 +176,7 @@ internal sealed class MeterOwner
     /// <summary>Deletes old readings, except those whose hours have not been calculated yet.</summary>
     public async Task<MeterMarks> ExpireAsync(Instant before)
     {
-        long beforeMs = Math.Min(before.ToUnixTimeMilliseconds(), _meter.State.Marks.UnbookedFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
+        long beforeMs = Math.Min(before.ToUnixTimeMilliseconds(), _meter.State.Marks.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
         _meter.State = _meter.State with { Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings) };
         return _meter.State.Marks;
     }
@@ -184,7 +184,7 @@ internal sealed class MeterOwner
     private void NoteChange(Instant from)
     {
         _changedFrom = Instant.Min(from, _changedFrom ?? from);
-        _calculator.Forget(from);
+        _calculator.InvalidateFrom(from);
     }
 
     private void Note(IntakeResult intakeResult)
@@ -210,7 +210,7 @@ internal sealed class MeterOwner
             _clock = clock with { IsTrusted = false };
         }
 
-        if (!clock.IsTrusted || clock.IsLike(_clock))
+        if (!clock.IsTrusted || clock.HasSameSetting(_clock))
         {
             return clock;
         }
@@ -261,33 +261,33 @@ internal sealed class MeterOwner
         }
     }
 
-    private async Task<Booking> BookAsync(long nowMs)
+    private async Task<HourCalculation> CalculateHoursAsync(long nowMs)
     {
         bool resumes = _meter.Entry.IsLarge && !_hasBooked;
         _hasBooked = true;
-        return (resumes ? await _calculator.ResumeAsync(nowMs) : null) ?? await _calculator.BookAsync(nowMs);
+        return (resumes ? await _calculator.ResumeAsync(nowMs) : null) ?? await _calculator.CalculateAsync(nowMs);
     }
 
-    private async Task<Booking> SumAsync()
+    private async Task<HourCalculation> SumAsync()
     {
-        if (await SumCalculator.BookAsync(_meter) is { } changedFrom)
+        if (await SumCalculator.CalculateAsync(_meter) is { } changedFrom)
         {
             NoteChange(changedFrom);
         }
 
-        return new Booking { PresentKw = _model is null ? await SumCalculator.PresentKwAsync(_meter) : null };
+        return new HourCalculation { PresentKw = _model is null ? await SumCalculator.PresentKwAsync(_meter) : null };
     }
 
     private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
     {
         // The field is cleared while the model learns, so that a model that fails halfway is rebuilt.
         bool isSound = !(_changedFrom < _model?.LearntUntil) && !(_model?.LearntUntil > now);
-        bool isKept = isSound && _model?.OwesSave(now) == false;
+        bool isKept = isSound && _model?.HasMissedSave(now) == false;
         var model = isKept ? _model! : await MeterModel.OpenAsync(_meter, now);
         var learntBefore = _model?.LearntUntil;
         _model = null;
         var change = new MeterChange();
-        change.Predictions.AddRange(await model.CatchUpAsync(now, _booking.SettledMs));
+        change.Predictions.AddRange(await model.CatchUpAsync(now, _calculation.SettledMs));
         _model = model.LearntUntil is null ? null : model;
         if (_model is not null && !isStale && model.LearntUntil == learntBefore)
         {
@@ -295,7 +295,7 @@ internal sealed class MeterOwner
         }
 
         var learnt = model.Forecast(now);
-        if ((learnt ?? (_booking.PresentKw is { } presentKw ? MeterModel.FirstForecast(_meter, presentKw, now) : null)) is not { } forecast)
+        if ((learnt ?? (_calculation.PresentKw is { } presentKw ? MeterModel.FirstForecast(_meter, presentKw, now) : null)) is not { } forecast)
         {
             return null;
         }

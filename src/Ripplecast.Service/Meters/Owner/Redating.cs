@@ -37,10 +37,10 @@ internal static class Redating
 
         var marks = meter.State.Marks;
         long removedFromMs = meter.Grid.StartOf(Math.Max(Math.Min(firstMs, lastRightMs ?? firstMs), marks.KeptFromMs));
-        long unbookedFromMs = Math.Min(Math.Min(removedFromMs, firstMs + stepMs), marks.UnbookedFromMs ?? long.MaxValue);
+        long pendingFromMs = Math.Min(Math.Min(removedFromMs, firstMs + stepMs), marks.PendingFromMs ?? long.MaxValue);
         change.RemovedHours = new Interval(Instant.FromUnixTimeMilliseconds(removedFromMs), Instant.FromUnixTimeMilliseconds(lastMs + 1));
         change.RemovedResultsFrom = Instant.FromUnixTimeMilliseconds(Math.Min(firstMs, firstMs + stepMs));
-        await meter.SaveAsync(change, meter.State with { Newest = newest, Marks = marks with { UnbookedFromMs = unbookedFromMs } });
-        return Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(unbookedFromMs));
+        await meter.SaveAsync(change, meter.State with { Newest = newest, Marks = marks with { PendingFromMs = pendingFromMs } });
+        return Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(pendingFromMs));
     }
 }

@@ -26,7 +26,7 @@ internal static class SumCalculator
     /// <summary>
     /// Recalculates the hours in which a part has changed. Returns the earliest hour of the sum that changed.
     /// </summary>
-    public static async Task<Instant?> BookAsync(MeterContext meter)
+    public static async Task<Instant?> CalculateAsync(MeterContext meter)
     {
         var terms = meter.Entry.Terms;
         var marks = meter.State.Marks;

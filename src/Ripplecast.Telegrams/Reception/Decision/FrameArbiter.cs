@@ -3,7 +3,7 @@ using Ripplecast.Telegrams.Channels;
 namespace Ripplecast.Telegrams.Reception.Decision;
 
 /// <summary>A frame that is accepted or rejected, and the energy that it explains.</summary>
-internal sealed record Verdict(Frame Frame, double Energy)
+internal sealed record DecidedFrame(Frame Frame, double Energy)
 {
     /// <summary>Start pulses this near are readings of the same one.</summary>
     private const double SameStartS = 0.4;
@@ -23,8 +23,8 @@ internal sealed class FrameArbiter(ChannelTable channels)
     /// <summary>Readings of one telegram by rasters that are nearly the same explain energies within this ratio.</summary>
     private const double EqualEnergyShare = 0.985;
 
-    private readonly List<Verdict> _sent = [];
-    private readonly List<Verdict> _failed = [];
+    private readonly List<DecidedFrame> _sent = [];
+    private readonly List<DecidedFrame> _failed = [];
     private double _reportedUntilS = double.MinValue;
 
     /// <summary>When the last frame that was released ended.</summary>
@@ -33,22 +33,22 @@ internal sealed class FrameArbiter(ChannelTable channels)
     public bool HasPending => _sent.Count > 0;
 
     /// <summary>Takes a frame that was probably sent. Its bits may still be in doubt.</summary>
-    public void AddSent(Verdict verdict) => _sent.Add(verdict);
+    public void AddSent(DecidedFrame decided) => _sent.Add(decided);
 
     /// <summary>Takes a rejected frame, which is reported unless a better one overlaps it.</summary>
-    public void AddFailed(Verdict verdict) => _failed.Add(verdict);
+    public void AddFailed(DecidedFrame decided) => _failed.Add(decided);
 
     /// <summary>The earliest of the pending frames that overlap each other, best first.</summary>
-    public List<Verdict> Rank()
+    public List<DecidedFrame> Rank()
     {
         double firstEndS = double.MaxValue;
-        _sent.ForEach(verdict => firstEndS = Math.Min(firstEndS, verdict.EndS));
-        var ranking = _sent.FindAll(verdict => verdict.Frame.OffsetS < firstEndS);
+        _sent.ForEach(decided => firstEndS = Math.Min(firstEndS, decided.EndS));
+        var ranking = _sent.FindAll(decided => decided.Frame.OffsetS < firstEndS);
         ranking.Sort((a, b) => b.Energy.CompareTo(a.Energy));
         var best = ranking[0];
-        foreach (var verdict in ranking.FindAll(verdict => verdict.Energy >= EqualEnergyShare * best.Energy))
+        foreach (var decided in ranking.FindAll(decided => decided.Energy >= EqualEnergyShare * best.Energy))
         {
-            best = Preference(verdict.Frame) > Preference(best.Frame) ? verdict : best;
+            best = Preference(decided.Frame) > Preference(best.Frame) ? decided : best;
         }
 
         ranking.Remove(best);
@@ -57,24 +57,24 @@ internal sealed class FrameArbiter(ChannelTable channels)
     }
 
     /// <summary>Returns the first frame of a ranking, and drops all frames that overlap it.</summary>
-    public Frame Release(List<Verdict> ranking)
+    public Frame Release(List<DecidedFrame> ranking)
     {
         var best = ranking[0];
         TakenUntilS = best.EndS;
-        _sent.RemoveAll(verdict => verdict.Frame.OffsetS < TakenUntilS);
-        _failed.RemoveAll(verdict => verdict.EndS > best.Frame.OffsetS && verdict.Frame.OffsetS < TakenUntilS);
-        return best.Frame with { Ranking = [.. ranking.Select(verdict => verdict.Frame.Protocol).Distinct()] };
+        _sent.RemoveAll(decided => decided.Frame.OffsetS < TakenUntilS);
+        _failed.RemoveAll(decided => decided.EndS > best.Frame.OffsetS && decided.Frame.OffsetS < TakenUntilS);
+        return best.Frame with { Ranking = [.. ranking.Select(decided => decided.Frame.Protocol).Distinct()] };
     }
 
     /// <summary>The slot pulses of a rejected frame are failed start pulses as well, so one report stands for all.</summary>
     public void ReportFailures(List<Frame> frames)
     {
-        foreach (var verdict in _failed)
+        foreach (var decided in _failed)
         {
-            if (verdict.Frame.OffsetS > _reportedUntilS)
+            if (decided.Frame.OffsetS > _reportedUntilS)
             {
-                _reportedUntilS = verdict.EndS;
-                frames.Add(verdict.Frame);
+                _reportedUntilS = decided.EndS;
+                frames.Add(decided.Frame);
             }
         }
 

@@ -44,7 +44,7 @@ internal enum FrameFeature
     Slots,
 
     /// <summary>How much the harmonics fluctuate just before the frame.</summary>
-    HarmonicUnrest,
+    HarmonicFluctuation,
     IsGapless,
     HasFixedCount,
 }

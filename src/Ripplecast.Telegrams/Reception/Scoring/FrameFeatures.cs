@@ -69,7 +69,7 @@ internal sealed class FrameFeatures
         Set(HarmonicStep, Math.Log(floor + steps.Harmonics / _power));
         Set(FundamentalStep, Math.Log(floor + steps.Fundamental / _power));
         Set(StartHarmonicStep, Math.Log(floor + steps.AtStartPulse / _power));
-        Set(HarmonicUnrest, Math.Log(floor + steps.Unrest / _power));
+        Set(HarmonicFluctuation, Math.Log(floor + steps.Unrest / _power));
     }
 
     /// <summary>Measures how much the band fluctuated before the frame, outside the given telegrams.</summary>

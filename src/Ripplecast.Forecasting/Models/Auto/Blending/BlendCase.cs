@@ -45,7 +45,7 @@ internal struct BlendCase
     /// <param name="correctedKw">The forecast of the first two stages.</param>
     /// <param name="holtWintersKw">The forecast of Holt-Winters.</param>
     /// <param name="records">The candidates' past errors at the origin.</param>
-    public void Fill(in Situation known, float correctedKw, float holtWintersKw, TrackRecord records)
+    public void Fill(in OriginView known, float correctedKw, float holtWintersKw, CandidateErrors records)
     {
         AnchorKw = known.Own.Loads.Mean7 + known.SunKw;
         FillCandidates(known, correctedKw, holtWintersKw);
@@ -57,7 +57,7 @@ internal struct BlendCase
 
     private static float Smooth(float before, float own, float after) => (before + 2 * own + after) / 4;
 
-    private void FillCandidates(in Situation known, float correctedKw, float holtWintersKw)
+    private void FillCandidates(in OriginView known, float correctedKw, float holtWintersKw)
     {
         ref readonly LoadProfile own = ref known.Own.Loads, before = ref known.Before.Loads, after = ref known.After.Loads;
         ref readonly var origin = ref known.Origin;
@@ -96,14 +96,14 @@ internal struct BlendCase
         all.CopyTo(CandidatesKw);
     }
 
-    private void FillInputs(in Situation known, TrackRecord records)
+    private void FillInputs(in OriginView known, CandidateErrors records)
     {
         ref readonly var own = ref known.Own.Loads;
         ref readonly var origin = ref known.Origin;
         ref readonly var hour = ref known.Hour;
         float perNoise = 1 / origin.NoiseKw, perUnit = 2 / (1.5f * origin.NoiseKw + own.Scatter28);
         float lead = Math.Min(known.LeadHours, Leads.Longest);
-        float likeDays = hour.IsOff ? own.DaysOff : Math.Min(28, (int)own.Days) - own.DaysOff;
+        float similarDays = hour.IsOff ? own.DaysOff : Math.Min(28, (int)own.Days) - own.DaysOff;
         ReadOnlySpan<float> context =
         [
             2 / lead,
@@ -111,7 +111,7 @@ internal struct BlendCase
             2 * (TypicalDay.ShapeAt(hour.OfDay) - 1),
             3f / (own.Days + 1),
             30f / (own.Days + 15),
-            2 / (likeDays + 1),
+            2 / (similarDays + 1),
             4 * origin.NoiseKw / (origin.NoiseKw + origin.SwingKw) - 2,
             hour.IsOff ? 1 : 0,
             hour.Day.IsHoliday ? 1 : 0,
@@ -127,7 +127,7 @@ internal struct BlendCase
             2 * known.SunKw * perUnit,
             2 * known.TemperatureKw * perUnit,
             2 * known.WeatherKw * perUnit,
-            records.Surprise,
+            records.RecentErrorRatio,
             records.Regularity,
             records.RegressionSkill,
         ];

@@ -18,7 +18,7 @@ internal sealed class BlendNetwork(float[] weights)
 {
     public const int Width = 32;
     public const int Layers = 3;
-    public const int FirstHandicap = BlendCase.CandidateCount, FirstEffect = FirstHandicap + TrackRecord.Kinds;
+    public const int FirstErrorWeight = BlendCase.CandidateCount, FirstEffect = FirstErrorWeight + CandidateErrors.Kinds;
     public const int WeightCount = (BlendCase.InputCount + 1 + (Layers - 1) * (Width + 1)) * Width;
 
     /// <summary>The buffer size for one case: each layer's outputs, and the candidates' shares.</summary>
@@ -41,12 +41,12 @@ internal sealed class BlendNetwork(float[] weights)
     public static int StartOf(int layer) => layer == 0 ? 0 : (BlendCase.InputCount + 1 + (layer - 1) * (Width + 1)) * Width;
 
     /// <summary>The weight of past errors. It is never negative, so larger errors never help a candidate.</summary>
-    public static float Severity(float output) => output * output;
+    public static float ErrorWeight(float output) => output * output;
 
     /// <summary>The share of a weather effect, from -1 to 1.</summary>
     public static float EffectShare(float output) => output / (1 + Math.Abs(output));
 
-    public float BlendKw(in BlendCase hour, TrackRecord record, Span<float> activations)
+    public float BlendKw(in BlendCase hour, CandidateErrors record, Span<float> activations)
     {
         ReadOnlySpan<float> outputs = hour.Inputs;
         for (int layer = 0; layer < Layers; layer++)
@@ -57,7 +57,7 @@ internal sealed class BlendNetwork(float[] weights)
         }
 
         var shares = activations.Slice(Layers * Width, BlendCase.CandidateCount);
-        Share(outputs, record.Handicaps, shares);
+        Share(outputs, record.LogErrorRatios, shares);
         float blendKw = hour.AnchorKw + Mix(shares, hour);
         for (int i = 0; i < BlendCase.EffectCount; i++)
         {
@@ -99,14 +99,14 @@ internal sealed class BlendNetwork(float[] weights)
     }
 
     /// <summary>A softmax of the scores minus the weighted past errors.</summary>
-    private static void Share(ReadOnlySpan<float> outputs, ReadOnlySpan<float> handicaps, Span<float> shares)
+    private static void Share(ReadOnlySpan<float> outputs, ReadOnlySpan<float> errorRatios, Span<float> shares)
     {
         var scores = MemoryMarshal.Cast<float, Vector256<float>>(shares);
-        var against = MemoryMarshal.Cast<float, Vector256<float>>(handicaps);
+        var against = MemoryMarshal.Cast<float, Vector256<float>>(errorRatios);
         outputs[..shares.Length].CopyTo(shares);
-        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        for (int kind = 0; kind < CandidateErrors.Kinds; kind++)
         {
-            float severity = Severity(outputs[FirstHandicap + kind]);
+            float severity = ErrorWeight(outputs[FirstErrorWeight + kind]);
             for (int i = 0; i < scores.Length; i++)
             {
                 scores[i] -= against[kind * scores.Length + i] * severity;

@@ -7,14 +7,14 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
 /// <summary>Reads the temperatures ahead from one of Home Assistant's weather entities.</summary>
-internal static class HomeWeather
+internal static class HomeAssistantWeather
 {
     private const int HasHourlyForecast = 2;
 
     /// <summary>Returns an empty list if no entity has an hourly forecast.</summary>
     /// <exception cref="InputException">The configured weather entity does not exist.</exception>
     public static async Task<List<(Instant Start, HourWeather Weather)>> ReadAsync(
-        HomeSocket home, ServiceSettings settings, CancellationToken cancellation)
+        HomeAssistantClient home, ServiceSettings settings, CancellationToken cancellation)
     {
         string? named = settings.HomeAssistant!.WeatherEntity;
         var state = (await home.CallAsync("get_states", null, cancellation)).Items()

@@ -8,7 +8,7 @@ namespace Ripplecast.Trainer;
 /// Builds the training series from the panel. It adds cases that the panel lacks: first weeks, new habits, portfolios,
 /// strong weather effects and regular series.
 /// </summary>
-internal sealed class Syllabus(int seed)
+internal sealed class TrainingSet(int seed)
 {
     private const int Day = 24, Week = 168;
     private const int YoungStartsPerMeter = 10, ChangesPerMeter = 5, PortfoliosPerSource = 4, ClimatesPerPortfolio = 5;
@@ -17,15 +17,15 @@ internal sealed class Syllabus(int seed)
     private readonly Random _random = new(seed);
     private readonly SiteCalendar _nowhere = new(DateTimeZone.Utc);
 
-    public IEnumerable<Lesson> Lessons(List<PanelMeter> panel)
+    public IEnumerable<TrainingSeries> Build(List<PanelMeter> panel)
     {
         var portfolios = panel.GroupBy(meter => meter.Source).SelectMany(source => Portfolios([.. source])).ToList();
         foreach (var meter in panel.Concat(portfolios))
         {
-            yield return new Lesson(meter.Source, meter.Calendar, meter.Hours, 4 * Week, 9000);
+            yield return new TrainingSeries(meter.Source, meter.Calendar, meter.Hours, 4 * Week, 9000);
             for (int i = 0; i < YoungStartsPerMeter; i++)
             {
-                yield return new Lesson(meter.Source, meter.Calendar, Excerpt(meter, 5 * Week), 0, 700);
+                yield return new TrainingSeries(meter.Source, meter.Calendar, Excerpt(meter, 5 * Week), 0, 700);
             }
 
             for (int i = 0; i < ChangesPerMeter; i++)
@@ -40,19 +40,19 @@ internal sealed class Syllabus(int seed)
         foreach (var meter in weathered.Where(meter => meter.Hours.Exists(hour => double.IsFinite(hour.TemperatureC))))
         {
             var hours = Weathered(meter.Hours);
-            yield return new Lesson(meter.Source, meter.Calendar, hours, 4 * Week, 2000);
-            yield return new Lesson(meter.Source, meter.Calendar, Excerpt(meter with { Hours = hours }, 5 * Week), 0, 700);
+            yield return new TrainingSeries(meter.Source, meter.Calendar, hours, 4 * Week, 2000);
+            yield return new TrainingSeries(meter.Source, meter.Calendar, Excerpt(meter with { Hours = hours }, 5 * Week), 0, 700);
         }
 
         for (int i = 0; i < SimulatedWorkplaces; i++)
         {
-            yield return new Lesson("", _nowhere, Workplace(_random.Next(2, 6) * Week), 0, 500);
+            yield return new TrainingSeries("", _nowhere, Workplace(_random.Next(2, 6) * Week), 0, 500);
         }
 
         for (int i = 0; i < SimulatedSeries; i++)
         {
             yield return i % 2 == 0
-                ? new Lesson("", _nowhere, Regular(_random.Next(4, 12) * Week), 2 * Day, 400)
+                ? new TrainingSeries("", _nowhere, Regular(_random.Next(4, 12) * Week), 2 * Day, 400)
                 : Changed("", _nowhere, Regular(_random.Next(6, 24) * Week));
             yield return Wild("", _nowhere, Regular(_random.Next(2, 10) * Week));
         }
@@ -96,7 +96,7 @@ internal sealed class Syllabus(int seed)
     }
 
     /// <summary>A new load comes or an old one goes: for some hours of most days, or all the time.</summary>
-    private Lesson Changed(string source, SiteCalendar calendar, List<LoadHour> hours)
+    private TrainingSeries Changed(string source, SiteCalendar calendar, List<LoadHour> hours)
     {
         bool goes = _random.Next(4) == 0, runsToday = true;
         int from = Math.Max(Day, hours.Count - _random.Next(2 * Week, 5 * Week));
@@ -111,18 +111,18 @@ internal sealed class Syllabus(int seed)
         }
 
         // A single event seldom becomes a habit, so the day after it is left out of the loss.
-        return new Lesson(source, calendar, changed, from + 2 * Day, 300);
+        return new TrainingSeries(source, calendar, changed, from + 2 * Day, 300);
     }
 
     /// <summary>The week after one wild day, or after an outage.</summary>
-    private Lesson Wild(string source, SiteCalendar calendar, List<LoadHour> hours)
+    private TrainingSeries Wild(string source, SiteCalendar calendar, List<LoadHour> hours)
     {
         var (_, length, kw) = Appliance(Scatter(hours));
         int from = _random.Next(Day, hours.Count - Week - Day);
         bool isOutage = _random.Next(5) == 0;
         var wild = hours.Take(from + length + Week)
             .Select((hour, i) => i < from || i >= from + length ? hour : hour with { LoadKw = isOutage ? 0 : hour.LoadKw + kw });
-        return new Lesson(source, calendar, [.. wild], from + length, 200);
+        return new TrainingSeries(source, calendar, [.. wild], from + length, 200);
     }
 
     private (int FirstHour, int Hours, double Kw) Appliance(double scatterKw) => _random.Next(3) == 0

@@ -13,7 +13,7 @@ namespace Ripplecast.Relays.Identification;
 internal sealed record Finding(HeardRelay Relay, LoadSteps? Steps, bool IsYours, List<HeardRelay> Alike);
 
 /// <summary>Tells which of a grid's relays move one meter's load.</summary>
-internal static class Ownership
+internal static class RelayAttribution
 {
     /// <summary>
     /// One relay wins over another only by this many switches. A smaller lead may come from other appliances.
@@ -28,8 +28,8 @@ internal static class Ownership
     {
         long spacingMinutes = trace.SpacingMinutes;
         Finding Measure(HeardRelay relay) => new(relay, new LoadSteps(relay, log, trace, spacingMinutes), false, []);
-        var upright = relays.ConvertAll(Measure);
-        var clear = upright.Concat(relays.Select(relay => Measure(relay.Inverted())))
+        var uninverted = relays.ConvertAll(Measure);
+        var clear = uninverted.Concat(relays.Select(relay => Measure(relay.Inverted())))
             .Where(finding => finding.Steps!.IsClear)
             .OrderByDescending(finding => finding.Steps!.Support)
             .ToList();
@@ -39,9 +39,9 @@ internal static class Ownership
             // Relays that switch together with the best one show the same steps. A second load has its steps at other
             // times.
             var explained = clear.FindAll(other => SharesSteps(other.Steps!, best.Steps!, spacingMinutes));
-            var alike = AsGood(explained, best);
-            var unclaimed = upright.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
-            alike.AddRange([.. unclaimed.Where(other => FallTogether(best.Relay, other.Relay, spacingMinutes))]);
+            var alike = EquallySupported(explained, best);
+            var unclaimed = uninverted.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
+            alike.AddRange([.. unclaimed.Where(other => SwitchInSameIntervals(best.Relay, other.Relay, spacingMinutes))]);
             foreach (var one in alike)
             {
                 yours.Add(one with { IsYours = true, Alike = [.. alike.Except([one]).Select(other => other.Relay)] });
@@ -50,15 +50,15 @@ internal static class Ownership
             clear.RemoveAll(other => explained.Contains(other) || alike.Exists(one => one.Relay.Name == other.Relay.Name));
         }
 
-        var others = upright.Where(finding => !yours.Exists(own => own.Relay.Name == finding.Relay.Name));
-        return [.. yours, .. others.OrderByDescending(finding => finding.Steps!.Kw).Select(finding => WithTwins(finding, relays))];
+        var others = uninverted.Where(finding => !yours.Exists(own => own.Relay.Name == finding.Relay.Name));
+        return [.. yours, .. others.OrderByDescending(finding => finding.Steps!.Kw).Select(finding => WithIdenticalRelays(finding, relays))];
     }
 
     /// <summary>Without a meter, relays are alike if they have always switched together.</summary>
     public static List<Finding> Unknown(List<HeardRelay> relays) =>
-        relays.ConvertAll(relay => WithTwins(new(relay, null, false, []), relays));
+        relays.ConvertAll(relay => WithIdenticalRelays(new(relay, null, false, []), relays));
 
-    private static Finding WithTwins(Finding finding, List<HeardRelay> relays) => finding with
+    private static Finding WithIdenticalRelays(Finding finding, List<HeardRelay> relays) => finding with
     {
         Alike = relays.FindAll(
             other => other != finding.Relay && other.Switches.Count > 0 && other.Switches.SequenceEqual(finding.Relay.Switches)),
@@ -71,13 +71,13 @@ internal static class Ownership
     /// Utilities often send a state in one slot and its complement in another. The slot that needs no inversion is
     /// preferred.
     /// </summary>
-    private static List<Finding> AsGood(List<Finding> rivals, Finding best)
+    private static List<Finding> EquallySupported(List<Finding> alternatives, Finding best)
     {
-        bool HasUprightEqual(Finding one) => rivals.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
+        bool HasUninvertedEqual(Finding one) => alternatives.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
         return
         [
-            .. rivals.Where(one => best.Steps!.Support - one.Steps!.Support < DecisiveSwitches)
-                .Where(one => !one.Relay.Rule.Invert || !HasUprightEqual(one))
+            .. alternatives.Where(one => best.Steps!.Support - one.Steps!.Support < DecisiveSwitches)
+                .Where(one => !one.Relay.Rule.Invert || !HasUninvertedEqual(one))
                 .OrderBy(one => one.Relay.Rule.Invert),
         ];
     }
@@ -86,7 +86,7 @@ internal static class Ownership
     /// With coarse readings, an early switch in an interval shows a larger step than a late one, whichever of them
     /// caused it.
     /// </summary>
-    private static bool FallTogether(HeardRelay one, HeardRelay other, long spacingMinutes)
+    private static bool SwitchInSameIntervals(HeardRelay one, HeardRelay other, long spacingMinutes)
     {
         List<Instant> own = one.Starts.ConvertAll(start => start.Time), others = other.Starts.ConvertAll(start => start.Time);
         return spacingMinutes > SameMinutes

@@ -13,7 +13,7 @@ namespace Ripplecast.Forecasting;
 /// No model needs its own code to be saved, and no field can be forgotten. In return, only the same build can read the
 /// result. Serialisation libraries need attributes and constructors on each type, and do not support inline arrays.
 /// </remarks>
-internal sealed class StateWalker(Stream stream, bool isLoading)
+internal sealed class StateCopier(Stream stream, bool isLoading)
 {
     private const BindingFlags OwnMembers =
         BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
@@ -23,7 +23,7 @@ internal sealed class StateWalker(Stream stream, bool isLoading)
 
     private static readonly ConcurrentDictionary<Type, (FieldInfo Field, Visitor Visit)[]> _fields = new();
 
-    private delegate object? Visitor(StateWalker walker, object? value);
+    private delegate object? Visitor(StateCopier copier, object? value);
 
     public void VisitFields(object owner)
     {
@@ -43,32 +43,32 @@ internal sealed class StateWalker(Stream stream, bool isLoading)
         .OrderBy(field => field.MetadataToken)
         .Concat(Learnt(type.BaseType));
 
-    private static Visitor For(Type type) => type == typeof(SortedList<string, RelayLoad>) ? VisitRelays : typeof(StateWalker)
+    private static Visitor For(Type type) => type == typeof(SortedList<string, RelayLoad>) ? VisitRelays : typeof(StateCopier)
         .GetMethod(type.IsArray ? nameof(VisitArray) : nameof(VisitValue), BindingFlags.Static | BindingFlags.NonPublic)!
         .MakeGenericMethod(type.GetElementType() ?? type)
         .CreateDelegate<Visitor>();
 
-    private static object? VisitValue<T>(StateWalker walker, object? value)
+    private static object? VisitValue<T>(StateCopier copier, object? value)
     {
         if (!RuntimeHelpers.IsReferenceOrContainsReferences<T>())
         {
-            return walker.Copy((T)value!);
+            return copier.Copy((T)value!);
         }
 
-        if (!walker.Copy(value is not null))
+        if (!copier.Copy(value is not null))
         {
             return null;
         }
 
         value ??= RuntimeHelpers.GetUninitializedObject(typeof(T));
-        walker.VisitFields(value);
+        copier.VisitFields(value);
         return value;
     }
 
-    private static T[]? VisitArray<T>(StateWalker walker, object? value)
+    private static T[]? VisitArray<T>(StateCopier copier, object? value)
     {
         var items = (T[]?)value;
-        if (walker.Copy(items?.Length) is not { } length)
+        if (copier.Copy(items?.Length) is not { } length)
         {
             return null;
         }
@@ -76,26 +76,26 @@ internal sealed class StateWalker(Stream stream, bool isLoading)
         Array.Resize(ref items, length);
         if (!RuntimeHelpers.IsReferenceOrContainsReferences<T>())
         {
-            walker.CopyAll(items.AsSpan());
+            copier.CopyAll(items.AsSpan());
             return items;
         }
 
         for (int i = 0; i < length; i++)
         {
-            items[i] = (T)Cached<T>.Visit(walker, items[i])!;
+            items[i] = (T)Cached<T>.Visit(copier, items[i])!;
         }
 
         return items;
     }
 
-    private static SortedList<string, RelayLoad> VisitRelays(StateWalker walker, object? value)
+    private static SortedList<string, RelayLoad> VisitRelays(StateCopier copier, object? value)
     {
         var relays = (SortedList<string, RelayLoad>)value!;
-        foreach (char[] letters in VisitArray<char[]>(walker, relays.Keys.Select(name => name.ToCharArray()).ToArray())!)
+        foreach (char[] letters in VisitArray<char[]>(copier, relays.Keys.Select(name => name.ToCharArray()).ToArray())!)
         {
             string name = new(letters);
             relays.TryAdd(name, new RelayLoad());
-            walker.VisitFields(relays[name]);
+            copier.VisitFields(relays[name]);
         }
 
         return relays;

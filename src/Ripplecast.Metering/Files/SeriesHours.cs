@@ -6,7 +6,7 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Files;
 
 /// <summary>Converts the series of a meter's import and export into hours.</summary>
-internal sealed class SeriesLedger
+internal sealed class SeriesHours
 {
     /// <summary>
     /// A logger that writes only changes may be silent all day. A brief outage of such a logger loses no data.
@@ -16,10 +16,10 @@ internal sealed class SeriesLedger
     private readonly ReadOptions _options;
     private readonly Evidence _evidence;
     private readonly SeriesMeaning _meaning;
-    private readonly HourLedger _ledger;
+    private readonly HourBuilder _builder;
     private readonly Dictionary<long, HourQuality> _qualities;
 
-    public SeriesLedger(
+    public SeriesHours(
         List<RawSeries> import, List<RawSeries> export, ReadOptions options, Evidence evidence, SkipCounts skips, RawSeries? quality = null)
     {
         _options = options;
@@ -31,7 +31,7 @@ internal sealed class SeriesLedger
         Grid = _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs } && _meaning.Rows[0].TimeMs % 900_000 == 0
             ? HourGrid.Through(_meaning.Rows[0].TimeMs)
             : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
-        _ledger = new HourLedger(Grid, (reason, _) => skips.Add(reason)) { Trace = options.KeepsTrace ? new LoadTrace() : null };
+        _builder = new HourBuilder(Grid, (reason, _) => skips.Add(reason)) { Trace = options.KeepsTrace ? new LoadTrace() : null };
         var powers = new List<List<Reading>>();
         foreach (var series in import.Concat(export))
         {
@@ -40,10 +40,10 @@ internal sealed class SeriesLedger
             switch (_meaning.KindOf(series))
             {
                 case ValueKind.Counter:
-                    _ledger.AddCounter(isExport ? Quantity.ExportKwh : Quantity.ImportKwh, InOneUnit(series));
+                    _builder.AddCounter(isExport ? Quantity.ExportKwh : Quantity.ImportKwh, InOneUnit(series));
                     break;
                 case ValueKind.Interval:
-                    BookIntervals(series, isExport);
+                    AddIntervals(series, isExport);
                     break;
                 default:
                     powers.Add(Samples(series, isExport));
@@ -53,10 +53,10 @@ internal sealed class SeriesLedger
 
         if (powers.Count > 0)
         {
-            _ledger.AddPower(powers, import.Concat(export).All(series => series.IsOnChange) ? OnChangeHoldMs : null);
+            _builder.AddPower(powers, import.Concat(export).All(series => series.IsOnChange) ? OnChangeHoldMs : null);
         }
 
-        Hours = _ledger.Hours();
+        Hours = _builder.Hours();
         if (powers.Count > 0 && LackingHours() is > 0 and var lacking)
         {
             evidence.Warn($"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part.");
@@ -67,9 +67,9 @@ internal sealed class SeriesLedger
 
     public List<MeterHour> Hours { get; }
 
-    public long? FirstMs => _ledger.FirstMs;
+    public long? FirstMs => _builder.FirstMs;
 
-    public LoadTrace? Trace => _ledger.Trace;
+    public LoadTrace? Trace => _builder.Trace;
 
     public bool StampsEnd => _meaning.StampsEnd;
 
@@ -107,11 +107,11 @@ internal sealed class SeriesLedger
         return UnitChanges.Apply(readings, changes);
     }
 
-    private void BookIntervals(RawSeries series, bool isExport)
+    private void AddIntervals(RawSeries series, bool isExport)
     {
         var unit = _meaning.UnitOf(series);
         long? fixedMs = _options.IntervalMs ?? series.IntervalMs ?? _meaning.OwnLengthMs(series);
-        foreach (var readings in (List<Reading>[])[series.Readings, series.Phantoms])
+        foreach (var readings in (List<Reading>[])[series.Readings, series.SkippedHourRows])
         {
             int row = 0;
             foreach (var (timeMs, value) in readings.Where(reading => Math.Abs(reading.Value) < Reading.Largest))
@@ -123,17 +123,17 @@ internal sealed class SeriesLedger
 
                 long lengthMs = fixedMs ?? _meaning.LengthsMs[row], fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
                 double kwh = value * unit.Kilo * (unit.IsEnergy ? 1 : (double)lengthMs / HourGrid.HourMs);
-                bool isEstimated = lengthMs > HourLedger.ShortGapMs || readings == series.Phantoms || series.EstimatedMs.Contains(timeMs);
+                bool isEstimated = lengthMs > HourBuilder.ShortGapMs || readings == series.SkippedHourRows || series.EstimatedMs.Contains(timeMs);
                 var quality = _qualities.GetValueOrDefault(timeMs).Worse(isEstimated ? HourQuality.Estimated : HourQuality.Measured);
-                _ledger.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + lengthMs, isExport ? Math.Abs(kwh) : Math.Max(0, -kwh), quality);
+                _builder.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + lengthMs, isExport ? Math.Abs(kwh) : Math.Max(0, -kwh), quality);
                 if (!isExport)
                 {
-                    _ledger.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), quality);
+                    _builder.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), quality);
                 }
             }
         }
 
-        if (series.Phantoms.Count > 0)
+        if (series.SkippedHourRows.Count > 0)
         {
             _evidence.Assume(
                 "The hour that spring skips has values, which are added to the next.",

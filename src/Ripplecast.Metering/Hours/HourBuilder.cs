@@ -7,7 +7,7 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>Turns a meter's counters, power and interval values into hours. Both feeds and files use it.</summary>
 /// <param name="grid">Where hours begin.</param>
 /// <param name="onSkip">Called for each reading that is left out, with its time.</param>
-internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = null)
+internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = null)
 {
     /// <summary>The energy of a longer interval is kept, but its hours are only estimated.</summary>
     public const long ShortGapMs = 90 * 60_000;
@@ -21,14 +21,14 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     private const int RevisedStretches = 3;
     private const long RevisedMs = 3 * HourGrid.HourMs;
 
-    private readonly Dictionary<long, HourSheet> _sheets = [];
+    private readonly Dictionary<long, HourEvidence> _hours = [];
     private readonly List<Counter> _counters = [];
     private PowerCurve _power = new([]);
     private List<Standstill> _standstills = [];
     private MeterSources _sources;
 
     /// <summary>The statistics of the meter's hours before the requested ones.</summary>
-    public MeterHabits Habits { get; init; }
+    public MeterStatistics Statistics { get; init; }
 
     /// <summary>Energy across a longer gap is not spread over it, since one false date would invent years of hours.</summary>
     public long LongestGapMs { get; init; } = long.MaxValue;
@@ -51,7 +51,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     {
         if (readings.Count > 0)
         {
-            _counters.Add(new Counter(quantity, readings, grid, Habits.KnownPeakKw, onSkip));
+            _counters.Add(new Counter(quantity, readings, grid, Statistics.KnownPeakKw, onSkip));
         }
 
         _sources = quantity == Quantity.ImportKwh
@@ -67,18 +67,18 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         for (long startMs = grid.StartOf(fromMs); startMs < toMs; startMs += HourGrid.HourMs)
         {
             var covered = Coverage.Of(fromMs - startMs, toMs - startMs);
-            var sheet = SheetOf(startMs, fromMs);
-            ref var account = ref sheet.Counted(quantity);
+            var evidence = EvidenceOf(startMs, fromMs);
+            ref var account = ref evidence.Counted(quantity);
             account.Kwh += kwh * InsideMs(startMs, fromMs, toMs) / (toMs - fromMs);
             account.Covered = account.Covered.With(covered);
             account.Limit = account.Limit.Worse(quality);
-            sheet.CountedQuarters.Add(fromMs - startMs, toMs - startMs, quantity == Quantity.ImportKwh ? kwh : -kwh);
+            evidence.CountedQuarters.Add(fromMs - startMs, toMs - startMs, quantity == Quantity.ImportKwh ? kwh : -kwh);
 
             // Some files leave out the direction in which nothing flowed.
             if (quantity == Quantity.ExportKwh && kwh > 0)
             {
-                sheet.CountedImport.Covered = sheet.CountedImport.Covered.With(covered);
-                sheet.CountedImport.Limit = sheet.CountedImport.Limit.Worse(quality);
+                evidence.CountedImport.Covered = evidence.CountedImport.Covered.With(covered);
+                evidence.CountedImport.Limit = evidence.CountedImport.Limit.Worse(quality);
             }
         }
     }
@@ -110,32 +110,32 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     }
 
     /// <summary>Every hour of which anything is known, oldest first.</summary>
-    public List<MeterHour> Hours() => Close(long.MinValue, long.MaxValue).ConvertAll(booked => booked.Hour);
+    public List<MeterHour> Hours() => Close(long.MinValue, long.MaxValue).ConvertAll(calculated => calculated.Hour);
 
     /// <summary>
     /// Calculates the hours that begin in a stretch of time. Call it once, after all readings are added.
     /// </summary>
-    public List<BookedHour> Close(long fromMs, long toMs)
+    public List<CalculatedHour> Close(long fromMs, long toMs)
     {
         SilentCounters.Explain(_counters);
         _sources =
             _sources with { RunsBackwards = _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }) };
-        var coverages = _counters.ConvertAll(BookCounter);
+        var coverages = _counters.ConvertAll(AddCounterToHours);
         CorrectPowerSign();
-        BookPower();
+        AddPowerToHours();
         RequireEveryPart(coverages);
         MarkStuckCounters();
         Trace?.Add(_power, _counters, fromMs, toMs);
 
-        var selector = new SourceSelector(_sources, Habits);
-        var hours = new List<BookedHour>();
-        foreach (var (startMs, sheet) in _sheets.Where(entry => entry.Key < toMs).OrderBy(entry => entry.Key))
+        var selector = new SourceSelector(_sources, Statistics);
+        var hours = new List<CalculatedHour>();
+        foreach (var (startMs, evidence) in _hours.Where(entry => entry.Key < toMs).OrderBy(entry => entry.Key))
         {
             if (startMs < fromMs)
             {
-                selector.Compare(sheet);
+                selector.Compare(evidence);
             }
-            else if (selector.Decide(startMs, sheet, _sheets.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
+            else if (selector.Decide(startMs, evidence, _hours.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
             {
                 hours.Add(hour);
             }
@@ -163,7 +163,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
         startsMs.AddRange(_standstills
             .Where(still => still.ResumedMs >= newFromMs || still.FromMs >= newFromMs - RevisedMs)
             .Select(still => still.FromMs));
-        startsMs.AddRange(_sheets
+        startsMs.AddRange(_hours
             .Where(entry => entry.Value.IsPowerReversed && entry.Key >= newFromMs - ReversedPower.LeastHours * HourGrid.HourMs)
             .Select(entry => entry.Key));
         return startsMs.Min();
@@ -172,53 +172,53 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     private static long InsideMs(long startMs, long fromMs, long toMs) =>
         Math.Max(0, Math.Min(toMs, startMs + HourGrid.HourMs) - Math.Max(fromMs, startMs));
 
-    private HourSheet SheetOf(long startMs, long valueFromMs)
+    private HourEvidence EvidenceOf(long startMs, long valueFromMs)
     {
         FirstMs = Math.Min(valueFromMs, FirstMs ?? valueFromMs);
-        return CollectionsMarshal.GetValueRefOrAddDefault(_sheets, startMs, out _) ??= new HourSheet();
+        return CollectionsMarshal.GetValueRefOrAddDefault(_hours, startMs, out _) ??= new HourEvidence();
     }
 
     private void CorrectPowerSign()
     {
-        foreach (var (fromMs, toMs) in ReversedPower.Find(_sheets, _power))
+        foreach (var (fromMs, toMs) in ReversedPower.Find(_hours, _power))
         {
             _power.Negate(fromMs, toMs);
-            foreach (var (_, sheet) in _sheets.Where(entry => entry.Key >= fromMs && entry.Key < toMs))
+            foreach (var (_, evidence) in _hours.Where(entry => entry.Key >= fromMs && entry.Key < toMs))
             {
-                sheet.IsPowerReversed = true;
+                evidence.IsPowerReversed = true;
             }
         }
     }
 
-    private void BookPower()
+    private void AddPowerToHours()
     {
         foreach (var span in _power.Spans)
         {
             for (long startMs = grid.StartOf(span.FromMs); startMs < span.ToMs; startMs += HourGrid.HourMs)
             {
-                var sheet = SheetOf(startMs, span.FromMs);
+                var evidence = EvidenceOf(startMs, span.FromMs);
                 double kwh = span.Kw * InsideMs(startMs, span.FromMs, span.ToMs) / HourGrid.HourMs;
-                double doubtKwh = span.DoubtKw * InsideMs(startMs, Math.Max(span.FromMs, span.DoubtFromMs), span.ToMs) / HourGrid.HourMs;
+                double doubtKwh = span.UncertaintyKw * InsideMs(startMs, Math.Max(span.FromMs, span.LostFromMs), span.ToMs) / HourGrid.HourMs;
                 var covered = span.IsWhole ? Coverage.Of(span.FromMs - startMs, span.ToMs - startMs) : default;
-                void Add(ref Account account, double ownKwh)
+                void Add(ref SourceEnergy account, double ownKwh)
                 {
                     account.Kwh += Math.Max(0, ownKwh);
-                    account.DoubtKwh += doubtKwh;
+                    account.UncertaintyKwh += doubtKwh;
                     account.Covered = account.Covered.With(covered);
                 }
 
-                Add(ref sheet.PowerImport, kwh);
-                Add(ref sheet.PowerExport, -kwh);
-                sheet.PowerQuarters.Add(span.FromMs - startMs, span.ToMs - startMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs);
-                sheet.LacksPart |= !span.IsWhole;
-                sheet.LeastPowerKw = Math.Min(sheet.LeastPowerKw, Math.Abs(span.Kw));
-                sheet.PeakPowerKw = Math.Max(sheet.PeakPowerKw, Math.Abs(span.Kw));
+                Add(ref evidence.PowerImport, kwh);
+                Add(ref evidence.PowerExport, -kwh);
+                evidence.PowerQuarters.Add(span.FromMs - startMs, span.ToMs - startMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs);
+                evidence.LacksPart |= !span.IsWhole;
+                evidence.LeastPowerKw = Math.Min(evidence.LeastPowerKw, Math.Abs(span.Kw));
+                evidence.PeakPowerKw = Math.Max(evidence.PeakPowerKw, Math.Abs(span.Kw));
             }
         }
     }
 
     /// <summary>Adds a counter's energy to the hours, and returns what it covers of each hour.</summary>
-    private Dictionary<long, Coverage> BookCounter(Counter counter)
+    private Dictionary<long, Coverage> AddCounterToHours(Counter counter)
     {
         // If the only export counter is negative, the minus sign is just the device's notation for export.
         bool isLoneExport = counter.Quantity == Quantity.ExportKwh
@@ -235,17 +235,17 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
 
             for (long startMs = grid.StartOf(stretch.FromMs); startMs < stretch.ToMs; startMs += HourGrid.HourMs)
             {
-                var sheet = SheetOf(startMs, stretch.FromMs);
-                ref var account = ref sheet.Counted(counter.Quantity);
+                var evidence = EvidenceOf(startMs, stretch.FromMs);
+                ref var account = ref evidence.Counted(counter.Quantity);
                 long insideMs = InsideMs(startMs, stretch.FromMs, stretch.ToMs);
                 double kwh = stretch.Kwh * insideMs / stretch.LengthMs;
                 bool isBackward = kwh < 0 && sign > 0 && counter.Quantity == Quantity.ImportKwh;
                 account.Kwh += isBackward ? 0 : sign * kwh;
-                sheet.BackwardKwh += isBackward ? -kwh : 0;
-                sheet.CountedQuarters.Add(stretch.FromMs - startMs, stretch.ToMs - startMs, netSign * stretch.Kwh);
-                account.DoubtKwh += counter.DoubtKwh(i, insideMs);
+                evidence.BackwardKwh += isBackward ? -kwh : 0;
+                evidence.CountedQuarters.Add(stretch.FromMs - startMs, stretch.ToMs - startMs, netSign * stretch.Kwh);
+                account.UncertaintyKwh += counter.UncertaintyKwh(i, insideMs);
                 account.QuantumKwh = Math.Max(account.QuantumKwh, stretch.QuantumKwh);
-                sheet.IsCorrected |= stretch.Basis == Basis.Corrected;
+                evidence.IsCorrected |= stretch.Basis == Basis.Corrected;
                 if (stretch.IsKnown)
                 {
                     coverage[startMs] = coverage.GetValueOrDefault(startMs)
@@ -265,7 +265,7 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
     {
         foreach (var parts in _counters.Zip(coverages).GroupBy(part => part.First.Quantity))
         {
-            foreach (var (startMs, sheet) in _sheets)
+            foreach (var (startMs, evidence) in _hours)
             {
                 Coverage reported = default, missing = default, expected = default;
                 foreach (var (counter, coverage) in parts)
@@ -280,8 +280,8 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
                 var exempt = parts.Key == Quantity.ExportKwh && _sources.CountsImport && !_sources.HasPower
                     ? Coverage.Of(0, HourGrid.HourMs).Without(expected)
                     : default;
-                sheet.Counted(parts.Key).Covered = reported.Without(missing).With(exempt);
-                sheet.LacksPart |= reported.IsWhole && !reported.Without(missing).IsWhole;
+                evidence.Counted(parts.Key).Covered = reported.Without(missing).With(exempt);
+                evidence.LacksPart |= reported.IsWhole && !reported.Without(missing).IsWhole;
             }
         }
     }
@@ -296,10 +296,10 @@ internal sealed class HourLedger(HourGrid grid, Action<Skip, long>? onSkip = nul
             bool isContradicted = still.IsContradictedBy(_power, countsImport, _sources.CountsExport || _sources.RunsBackwards);
             for (long startMs = grid.StartOf(still.FromMs); startMs < (still.ResumedMs ?? still.ToMs); startMs += HourGrid.HourMs)
             {
-                if (_sheets.TryGetValue(startMs, out var sheet))
+                if (_hours.TryGetValue(startMs, out var evidence))
                 {
-                    sheet.AreCountersStuck |= isContradicted;
-                    sheet.HiddenKw = Math.Max(sheet.HiddenKw, still.HiddenKw);
+                    evidence.AreCountersStuck |= isContradicted;
+                    evidence.HiddenKw = Math.Max(evidence.HiddenKw, still.HiddenKw);
                 }
             }
         }

@@ -4,7 +4,7 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Telegrams.Scheduling;
 
 /// <summary>A relay's past states, by day and by minute of the local clock.</summary>
-internal sealed class RelayDiary
+internal sealed class RelayDays
 {
     public const int Minutes = NodaConstants.MinutesPerDay;
     public const sbyte On = 1, Off = -1, Unknown = 0;
@@ -17,7 +17,7 @@ internal sealed class RelayDiary
 
     /// <param name="switches">At least one switch, oldest first.</param>
     /// <param name="zone">The local clock.</param>
-    public RelayDiary(List<RelaySwitch> switches, DateTimeZone zone)
+    public RelayDays(List<RelaySwitch> switches, DateTimeZone zone)
     {
         _switches = switches.ToLookup(change => change.Time.InZone(zone).Date);
         foreach (var (change, next) in switches.Zip(switches.Skip(1)).Where(pair => pair.Second.Time - pair.First.Time < _longestRest))

@@ -14,7 +14,7 @@ internal enum DayGrouping
 /// <summary>
 /// Finds the past days that are similar to a date. The grouping of days is chosen for each relay by its past errors.
 /// </summary>
-internal sealed class LikeDays
+internal sealed class SimilarDays
 {
     /// <summary>Two odd days are outvoted, and new times win on the third.</summary>
     public const int Voters = 5;
@@ -24,15 +24,15 @@ internal sealed class LikeDays
     private readonly Func<LocalDate, bool> _isHoliday;
     private readonly Dictionary<LocalDate, bool> _holidays = [];
 
-    public LikeDays(RelayDiary diary, Func<LocalDate, bool> isHoliday)
+    public SimilarDays(RelayDays days, Func<LocalDate, bool> isHoliday)
     {
-        Diary = diary;
+        Past = days;
         _isHoliday = isHoliday;
-        var scored = diary.Dates.Where((date, age) => age < ScoredDays || IsHoliday(date)).ToList();
+        var scored = days.Dates.Where((date, age) => age < ScoredDays || IsHoliday(date)).ToList();
         Grouping = Enum.GetValues<DayGrouping>().MinBy(grouping => Handicap(grouping) * scored.Sum(date => WrongMinutes(date, grouping)));
     }
 
-    public RelayDiary Diary { get; }
+    public RelayDays Past { get; }
 
     public DayGrouping Grouping { get; }
 
@@ -42,7 +42,7 @@ internal sealed class LikeDays
     public List<LocalDate> Before(LocalDate date, DayGrouping grouping, int most)
     {
         int kind = KindOf(date, grouping);
-        var days = Diary.Dates.Where(day => day < date && KindOf(day, grouping) == kind).Take(most).ToList();
+        var days = Past.Dates.Where(day => day < date && KindOf(day, grouping) == kind).Take(most).ToList();
         return days.Count >= LeastVoters || grouping == DayGrouping.EveryDay
             ? days
             : Before(date, grouping == DayGrouping.DayOfWeek ? DayGrouping.WorkingDays : DayGrouping.EveryDay, most);
@@ -51,8 +51,8 @@ internal sealed class LikeDays
     /// <summary>The state that most like days had in each minute; the latest breaks a tie.</summary>
     public sbyte[] Vote(LocalDate date, DayGrouping grouping)
     {
-        var days = Before(date, grouping, Voters + 1).ConvertAll(Diary.StatesOn);
-        var states = new sbyte[RelayDiary.Minutes];
+        var days = Before(date, grouping, Voters + 1).ConvertAll(Past.StatesOn);
+        var states = new sbyte[RelayDays.Minutes];
         for (int minute = 0; minute < states.Length; minute++)
         {
             int sum = 0, votes = 0, latest = 0;
@@ -88,7 +88,7 @@ internal sealed class LikeDays
 
     private int WrongMinutes(LocalDate date, DayGrouping grouping)
     {
-        sbyte[] voted = Vote(date, grouping), real = Diary.StatesOn(date);
+        sbyte[] voted = Vote(date, grouping), real = Past.StatesOn(date);
         int wrong = 0;
         for (int minute = 0; minute < voted.Length; minute++)
         {

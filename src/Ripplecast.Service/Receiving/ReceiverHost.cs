@@ -36,14 +36,14 @@ internal sealed record ReceiverStatus(
     bool MeasuresQuality);
 
 /// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
-internal sealed class Reception(
+internal sealed class ReceiverHost(
     ServiceSettings settings,
     Database database,
     FrameLog log,
     QualityLog qualityLog,
     LevelMonitor levels,
     RelayController relays,
-    Publications publications,
+    StateQueue publications,
     Alarms alarms,
     Health health,
     ServiceMetrics metrics,
@@ -110,7 +110,7 @@ internal sealed class Reception(
     private async Task ReportAsync(CancellationToken stopping)
     {
         var secondsWithoutMains = new int[Receivers.Count];
-        for (int second = 0; await Clocks.PauseAsync(1, stopping); second++)
+        for (int second = 0; await Clocks.TryDelayAsync(1, stopping); second++)
         {
             foreach (var (i, receiver) in Receivers.Index())
             {

@@ -4,7 +4,7 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
 /// <summary>A copy of the hourly long-term statistics that the meters need: each hour's start, and its energy in kWh.</summary>
-internal sealed class Recorder(IReadOnlyList<string> statistics)
+internal sealed class RecorderStatistics(IReadOnlyList<string> statistics)
 {
     /// <summary>An answer of ten statistics over a quarter stays well under the 4 MB that the Supervisor's proxy passes.</summary>
     private const int StatisticsAtOnce = 10;
@@ -19,7 +19,7 @@ internal sealed class Recorder(IReadOnlyList<string> statistics)
     public List<Reading> this[string statistic] => _rows[statistic];
 
     /// <summary>Fetches the rows from an instant on, or all rows. Returns whether any row has changed.</summary>
-    public async Task<bool> FetchAsync(HomeSocket home, Instant? from, Instant now, CancellationToken cancellation)
+    public async Task<bool> FetchAsync(HomeAssistantClient home, Instant? from, Instant now, CancellationToken cancellation)
     {
         var fetched = new Dictionary<string, List<Reading>>();
         foreach (string[] some in statistics.Chunk(StatisticsAtOnce))
@@ -49,7 +49,7 @@ internal sealed class Recorder(IReadOnlyList<string> statistics)
     /// Home Assistant converts values to the requested unit. A row without a 'change' counts as missing.
     /// </summary>
     private static async Task<int> FetchPageAsync(
-        HomeSocket home, string[] ids, Interval page, Dictionary<string, List<Reading>> fetched, CancellationToken cancellation)
+        HomeAssistantClient home, string[] ids, Interval page, Dictionary<string, List<Reading>> fetched, CancellationToken cancellation)
     {
         var query = new
         {

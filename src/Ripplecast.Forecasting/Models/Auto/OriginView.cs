@@ -21,7 +21,7 @@ internal record struct WeeklyState(float LastKw, float MeanKw, float ResidualKw,
 /// What was known at an origin about a later hour. Both learning and forecasting use this type, so neither can see
 /// later data.
 /// </summary>
-internal readonly ref struct Situation
+internal readonly ref struct OriginView
 {
     public readonly ref readonly Hour Hour;
     public readonly ref readonly OriginState Origin;
@@ -43,7 +43,7 @@ internal readonly ref struct Situation
     /// <param name="hourly">The models of all hours of the day.</param>
     /// <param name="weekly">Its hour of the week.</param>
     /// <param name="conditions">Its weather and regressors.</param>
-    public Situation(in Hour hour, in OriginState origin, HourlyModel[] hourly, WeeklyState weekly, scoped in Conditions conditions)
+    public OriginView(in Hour hour, in OriginState origin, HourlyModel[] hourly, WeeklyState weekly, scoped in Conditions conditions)
     {
         int hourOfDay = hour.OfDay;
         Hour = ref hour;

@@ -6,36 +6,36 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
 /// <summary>Home Assistant has refused a command. The code is Home Assistant's own, such as "not_found".</summary>
-internal sealed class HomeRefusal(string code, string message) : IOException(message)
+internal sealed class CommandRefusedException(string code, string message) : IOException(message)
 {
     public string Code => code;
 }
 
 /// <summary>One session on Home Assistant's websocket, with one command at a time.</summary>
-internal sealed class HomeSocket : IDisposable
+internal sealed class HomeAssistantClient : IDisposable
 {
     /// <summary>The list of all states of a large home takes several megabytes.</summary>
     private const int MostBytes = 64 << 20;
 
     /// <summary>The recorder of a Raspberry Pi needs a long time for months of statistics.</summary>
-    private static readonly TimeSpan _patience = TimeSpan.FromSeconds(90);
+    private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(90);
 
     private readonly ClientWebSocket _socket = new();
     private int _lastId;
 
-    private HomeSocket()
+    private HomeAssistantClient()
     {
     }
 
     /// <summary>Returns null if Home Assistant refuses the token.</summary>
     /// <exception cref="InputException">Home Assistant cannot be reached.</exception>
-    public static async Task<HomeSocket?> OpenAsync(HomeAssistantSettings home, CancellationToken cancellation)
+    public static async Task<HomeAssistantClient?> OpenAsync(HomeAssistantSettings home, CancellationToken cancellation)
     {
-        var session = new HomeSocket();
+        var session = new HomeAssistantClient();
         bool isIn = false;
         try
         {
-            isIn = await Guarded(token => session.LogInAsync(home, token), cancellation);
+            isIn = await WithTimeoutAsync(token => session.LogInAsync(home, token), cancellation);
             return isIn ? session : null;
         }
         finally
@@ -45,8 +45,8 @@ internal sealed class HomeSocket : IDisposable
     }
 
     /// <summary>Sends a command with the members of an object, and returns its result.</summary>
-    /// <exception cref="HomeRefusal">Home Assistant answers with an error.</exception>
-    public Task<JsonElement> CallAsync(string type, object? members, CancellationToken cancellation) => Guarded(
+    /// <exception cref="CommandRefusedException">Home Assistant answers with an error.</exception>
+    public Task<JsonElement> CallAsync(string type, object? members, CancellationToken cancellation) => WithTimeoutAsync(
         async token =>
         {
             var command = JsonSerializer.SerializeToNode(members, Json.Options)?.AsObject() ?? [];
@@ -59,24 +59,24 @@ internal sealed class HomeSocket : IDisposable
                 answer = await ReceiveAsync(token);
             }
 
-            return answer.Member("success").ValueKind == JsonValueKind.True ? answer.Member("result") : throw new HomeRefusal(
+            return answer.Member("success").ValueKind == JsonValueKind.True ? answer.Member("result") : throw new CommandRefusedException(
                 answer.Member("error").Text("code") ?? "", $"Home Assistant refuses {type}: {answer.Member("error").Text("message")}");
         },
         cancellation);
 
     public void Dispose() => _socket.Dispose();
 
-    private static async Task<T> Guarded<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
+    private static async Task<T> WithTimeoutAsync<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(_patience);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(_timeout);
         try
         {
-            return await work(patience.Token);
+            return await work(timeout.Token);
         }
         catch (OperationCanceledException error) when (!cancellation.IsCancellationRequested)
         {
-            throw new InputException($"Home Assistant has not answered for {_patience.TotalSeconds} s", error);
+            throw new InputException($"Home Assistant has not answered for {_timeout.TotalSeconds} s", error);
         }
         catch (Exception error) when (error is WebSocketException or JsonException)
         {

@@ -3,7 +3,7 @@ namespace Ripplecast.Forecasting;
 /// <summary>
 /// Distinguishes a frozen meter from a steady load. Only a meter whose load usually varies can count as stuck.
 /// </summary>
-internal sealed class StuckMeterGuard
+internal sealed class StuckMeterDetector
 {
     private const int RepeatsUntilStuck = 3;
     private const int LeastHours = 72;
@@ -12,7 +12,7 @@ internal sealed class StuckMeterGuard
     private const int RepeatsUntilBelieved = 14 * 24;
 
     /// <summary>A load that has been constant this often recently, such as a plug's, is constant by nature.</summary>
-    private const double MostRunsWhenLively = 1.5;
+    private const double MostRunsOfVaryingLoad = 1.5;
     private const double RunFading = 1 - 1.0 / (30 * 24);
 
     private double _lastKw = double.NaN;
@@ -34,7 +34,7 @@ internal sealed class StuckMeterGuard
 
         (_repeats, _lastKw) = (isRepeat ? _repeats + 1 : 0, loadKw);
         IsStuck = _repeats is >= RepeatsUntilStuck and < RepeatsUntilBelieved
-            && _hoursBeforeRun == LeastHours && _recentRuns < MostRunsWhenLively;
+            && _hoursBeforeRun == LeastHours && _recentRuns < MostRunsOfVaryingLoad;
         return !IsStuck;
     }
 }

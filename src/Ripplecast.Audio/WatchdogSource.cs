@@ -1,13 +1,13 @@
 namespace Ripplecast.Audio;
 
 /// <summary>The watchdog of every live source: a read that brings no samples in time fails, so that the source can be reopened.</summary>
-internal sealed class WatchedSource(AudioSource source, string name) : AudioSource
+internal sealed class WatchdogSource(AudioSource source, string name) : AudioSource
 {
     /// <summary>
     /// The timeout is longer than any buffer. The first is longer still, because a command may have to log in
     /// somewhere.
     /// </summary>
-    private static readonly TimeSpan _patience = TimeSpan.FromSeconds(6), _firstPatience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(6), _firstTimeout = TimeSpan.FromSeconds(15);
 
     private bool _hasDelivered;
 
@@ -15,9 +15,9 @@ internal sealed class WatchedSource(AudioSource source, string name) : AudioSour
 
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
     {
-        var patience = _hasDelivered ? _patience : _firstPatience;
+        var timeout = _hasDelivered ? _timeout : _firstTimeout;
         using var stalled = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        stalled.CancelAfter(patience);
+        stalled.CancelAfter(timeout);
         try
         {
             int count = source.Read(buffer, stalled.Token);
@@ -27,7 +27,7 @@ internal sealed class WatchedSource(AudioSource source, string name) : AudioSour
         }
         catch (OperationCanceledException error) when (!cancellation.IsCancellationRequested)
         {
-            throw new InputException($"{name} delivered no samples for {patience.TotalSeconds} s", error);
+            throw new InputException($"{name} delivered no samples for {timeout.TotalSeconds} s", error);
         }
     }
 

@@ -13,7 +13,7 @@ namespace Ripplecast.HomeAssistant.EnergyDashboard;
 /// Copies hours and weather from Home Assistant. Each round opens a new session and asks for the current data, so a
 /// restart of either side needs no special handling.
 /// </summary>
-internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor clock, Health health, Restart restart) : BackgroundService
+internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMonitor clock, Health health, RestartRequest restart) : BackgroundService
 {
     private const string Part = "Home Assistant";
 
@@ -30,7 +30,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
     private static readonly Duration _recent = Duration.FromDays(2), _wholeEvery = Duration.FromDays(1);
 
     private readonly List<MeterSettings> _entries = [.. site.Settings.Meters.Where(entry => entry.Statistics is not null)];
-    private Recorder? _recorder;
+    private RecorderStatistics? _recorder;
     private Instant? _wholeAt, _weatherAt;
     private bool _isBehind;
 
@@ -55,7 +55,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
         do
         {
             bool isRefused = false;
-            await health.KeepTryingAsync(Part, async () => isRefused = !await TryRoundAsync(stoppingToken), stoppingToken);
+            await health.RetryAsync(Part, async () => isRefused = !await TryRoundAsync(stoppingToken), stoppingToken);
             if (isRefused)
             {
                 health.Fail(Part, "Home Assistant refuses the token. Make a long-lived access token in your profile, under Security.");
@@ -67,14 +67,14 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
     /// <summary>Returns false if Home Assistant refuses the token.</summary>
     private async Task<bool> TryRoundAsync(CancellationToken stopping)
     {
-        using var home = await HomeSocket.OpenAsync(Settings.HomeAssistant!, stopping);
+        using var home = await HomeAssistantClient.OpenAsync(Settings.HomeAssistant!, stopping);
         if (home is null)
         {
             return false;
         }
 
         var profile = await EnergySetup.ReadAsync(home, stopping);
-        if (!profile.IsLike(Settings.HomeAssistant!.Profile))
+        if (!profile.HasSameValues(Settings.HomeAssistant!.Profile))
         {
             profile.Save(Settings.DataDirectory);
             restart.Request("Starting again with Home Assistant's set-up.");
@@ -83,7 +83,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
 
         if (_entries.Count == 0)
         {
-            health.Advise(
+            health.Warn(
                 "Energy dashboard",
                 "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. It appears here within five minutes.");
         }
@@ -97,7 +97,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
         return true;
     }
 
-    private async Task FetchWeatherAsync(HomeSocket home, Instant now, CancellationToken stopping)
+    private async Task FetchWeatherAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
         const string part = "weather from Home Assistant";
         try
@@ -105,21 +105,21 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
             // Open-Meteo has priority, because two providers would keep overwriting each other.
             if (Settings.Weather.OpenMeteo is null && _weatherAt != Settings.Grid.StartOf(now))
             {
-                await site.Weather.TakeAsync(await HomeWeather.ReadAsync(home, Settings, stopping));
+                await site.Weather.TakeAsync(await HomeAssistantWeather.ReadAsync(home, Settings, stopping));
                 _weatherAt = Settings.Grid.StartOf(now);
                 health.Recover(part);
             }
         }
-        catch (Exception error) when (error is HomeRefusal or InputException or FormatException)
+        catch (Exception error) when (error is CommandRefusedException or InputException or FormatException)
         {
-            health.Advise(part, error.Message);
+            health.Warn(part, error.Message);
         }
     }
 
-    private async Task FetchHoursAsync(HomeSocket home, Instant now, CancellationToken stopping)
+    private async Task FetchHoursAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
         var all = _entries.ConvertAll(entry => entry.Statistics!);
-        _recorder ??= new Recorder([.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()]);
+        _recorder ??= new RecorderStatistics([.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()]);
         bool isWhole = !(now - _wholeAt < _wholeEvery && now >= _wholeAt);
         _isBehind |= await _recorder.FetchAsync(home, isWhole ? null : now - _recent, now, stopping);
         var statistics = new StatisticHours(_recorder, all);
@@ -127,7 +127,7 @@ internal sealed class HomeSync(MeterSite site, IMeters meters, ClockMonitor cloc
         {
             // A new row changes the hours of the gap before it.
             var hours = statistics.Of(entry.Statistics!)
-                .FindAll(hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourLedger.MemoryMs));
+                .FindAll(hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs));
             hours = Settings.Grid.PhaseMs == 0 ? hours : Importer.Regrid(hours, Settings.Grid);
             var meter = new StoredMeter(entry.Feed.Name, entry.Feed.Topic);
             if (hours.Count > 0)

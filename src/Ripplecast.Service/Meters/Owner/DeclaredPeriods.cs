@@ -19,15 +19,15 @@ internal enum PeriodChange
 }
 
 /// <summary>The days away and excluded periods that a user has set for a meter over HTTP or MQTT.</summary>
-internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<string> Exclude)
+internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList<string> Exclude)
 {
     /// <summary>
     /// This many periods of each kind cover decades of holidays, and are still quick to search for every hour.
     /// </summary>
     private const int MostPeriods = 500;
 
-    public static Declarations Parse(string? json) =>
-        json is null ? new([], []) : JsonSerializer.Deserialize<Declarations>(json, Json.Options)!;
+    public static DeclaredPeriods Parse(string? json) =>
+        json is null ? new([], []) : JsonSerializer.Deserialize<DeclaredPeriods>(json, Json.Options)!;
 
     /// <summary>Reads one period, a JSON list of periods, or periods separated by commas.</summary>
     /// <exception cref="InputException">An item is not a period.</exception>
@@ -51,7 +51,7 @@ internal sealed record Declarations(IReadOnlyList<string> Away, IReadOnlyList<st
     public IReadOnlyList<string> Of(PeriodKind kind) => kind == PeriodKind.Away ? Away : Exclude;
 
     /// <exception cref="InputException">The meter would have too many periods.</exception>
-    public Declarations With(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    public DeclaredPeriods With(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
     {
         var changed = change switch
         {

@@ -5,7 +5,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
-internal enum Verdict
+internal enum TimestampVerdict
 {
     Store,
 
@@ -15,7 +15,7 @@ internal enum Verdict
 }
 
 /// <summary>The rules that decide whether a reading's timestamp is accepted.</summary>
-internal static class Admission
+internal static class TimestampRules
 {
     private const long YearMs = 365 * 24 * HourGrid.HourMs;
 
@@ -32,20 +32,20 @@ internal static class Admission
     /// <param name="reading">The reading, with the device's own timestamp.</param>
     /// <param name="arrivalMs">The time of its arrival, by the clock as it is now.</param>
     /// <param name="state">The state of its meter.</param>
-    public static Verdict OfStamped(Reading reading, long arrivalMs, ClockState clock, MeterState state)
+    public static TimestampVerdict OfStamped(Reading reading, long arrivalMs, ClockState clock, MeterState state)
     {
         if (reading.TimeMs > arrivalMs + WallClock.SlackMs)
         {
-            return clock.IsProvisional || !clock.IsTrusted ? Verdict.Wait : Verdict.BadTime;
+            return clock.IsProvisional || !clock.IsTrusted ? TimestampVerdict.Wait : TimestampVerdict.BadTime;
         }
 
         long earliestMs = Math.Max(state.Marks.KeptFromMs, Math.Min(state.NewestMs, arrivalMs) - OldestBeforeNewestMs);
         if (reading.TimeMs < earliestMs)
         {
-            return Verdict.BadTime;
+            return TimestampVerdict.BadTime;
         }
 
-        return reading.TimeMs >= arrivalMs - OldestMs ? Verdict.Store : clock.IsProvisional ? Verdict.Wait : Verdict.BadTime;
+        return reading.TimeMs >= arrivalMs - OldestMs ? TimestampVerdict.Store : clock.IsProvisional ? TimestampVerdict.Wait : TimestampVerdict.BadTime;
     }
 
     /// <summary>

@@ -19,7 +19,7 @@ internal sealed class IntakeResult
 }
 
 /// <summary>Dates a meter's readings and stores them. Readings that cannot be dated yet wait in the store.</summary>
-internal sealed class Intake(MeterContext meter)
+internal sealed class ReadingIntake(MeterContext meter)
 {
     /// <summary>A wildcard for parts must not let a stray publisher grow a meter without bound.</summary>
     private const int MostRegisters = 48;
@@ -112,7 +112,7 @@ internal sealed class Intake(MeterContext meter)
     /// </summary>
     private async Task<bool> IsBackdatedAsync(FeedResult message, MeterState state)
     {
-        foreach (var (register, reading, _) in message.Readings.Where(found => Admission.HasPresentValue(found, state)))
+        foreach (var (register, reading, _) in message.Readings.Where(found => TimestampRules.HasPresentValue(found, state)))
         {
             var later = await meter.Store.ReadingAfterAsync(meter.Name, register, reading.TimeMs) ?? state.Newest[register];
             var same = await meter.Store.ReadingBeforeAsync(meter.Name, register, reading.TimeMs + 1);
@@ -182,15 +182,15 @@ internal sealed class Intake(MeterContext meter)
 
         long wallMs = arrivalMs + batch.Clock.OffsetMs, newestMs = batch.State.Newest.GetValueOrDefault(register).TimeMs;
         reading = isStamped ? reading : reading with { TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs };
-        var verdict = isStamped ? Admission.OfStamped(reading, wallMs, batch.Clock, batch.State)
-            : !batch.Clock.IsTrusted ? Verdict.Wait
-            : await IsOnRecordAsync(reading.TimeMs, newestMs) ? Verdict.BadTime : Verdict.Store;
-        if (verdict == Verdict.Store)
+        var verdict = isStamped ? TimestampRules.OfStamped(reading, wallMs, batch.Clock, batch.State)
+            : !batch.Clock.IsTrusted ? TimestampVerdict.Wait
+            : await IsOnRecordAsync(reading.TimeMs, newestMs) ? TimestampVerdict.BadTime : TimestampVerdict.Store;
+        if (verdict == TimestampVerdict.Store)
         {
             batch.Add(register, reading, meter.Grid);
             batch.DatedFromMs.AddRange(isStamped ? [] : [(register, reading.TimeMs)]);
         }
-        else if (verdict == Verdict.Wait && batch.State.WaitingCount < MostWaiting)
+        else if (verdict == TimestampVerdict.Wait && batch.State.WaitingCount < MostWaiting)
         {
             batch.Change.Waiting.Add(new WaitingReading(found, meter.Site.Clock.Run, arrivalMs));
             batch.State = batch.State with { WaitingCount = batch.State.WaitingCount + 1 };
@@ -252,9 +252,9 @@ internal sealed class Intake(MeterContext meter)
             Change.Readings.Add((register, reading));
             Result.TouchesHours |= grid.CanChangeHours(newest.TimeMs, reading.TimeMs);
             _newest[register] = reading.TimeMs >= newest.TimeMs ? reading : newest;
-            if (!(State.Marks.UnbookedFromMs <= reading.TimeMs))
+            if (!(State.Marks.PendingFromMs <= reading.TimeMs))
             {
-                State = State with { Marks = State.Marks with { UnbookedFromMs = reading.TimeMs } };
+                State = State with { Marks = State.Marks with { PendingFromMs = reading.TimeMs } };
             }
         }
     }

@@ -9,12 +9,12 @@ internal sealed record Publication(string Topic, Func<ValueTask<string?>> Payloa
 /// Queues states for the broker. Only the latest state of a topic is kept, so the queue stays bounded while the broker
 /// is down. Events, which must all arrive, go through the stored outbox.
 /// </summary>
-internal sealed class Publications
+internal sealed class StateQueue
 {
     /// <summary>A longer queue means that the broker has stalled.</summary>
     private const int MostUrgent = 1000;
 
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private readonly Dictionary<string, Publication> _states = [];
     private readonly HashSet<string> _unsent = [];
     private readonly Dictionary<string, Publication> _urgentStates = [];
@@ -29,7 +29,7 @@ internal sealed class Publications
 
     public void Set(Publication state)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _states[state.Topic] = state;
             _unsent.Add(state.Topic);
@@ -41,7 +41,7 @@ internal sealed class Publications
     /// <summary>Drops a state that another process publishes from now on.</summary>
     public void Forget(string topic)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _states.Remove(topic);
             _unsent.Remove(topic);
@@ -53,7 +53,7 @@ internal sealed class Publications
     /// </summary>
     public void PutBack(string topic)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _unsent.UnionWith(_states.ContainsKey(topic) ? [topic] : []);
         }
@@ -65,7 +65,7 @@ internal sealed class Publications
     /// </summary>
     public void RetainUrgently(string topic, string payload)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _urgent.Enqueue(_urgentStates[topic] = Retained(topic, payload));
             if (_urgent.Count > MostUrgent + _urgentStates.Count)
@@ -82,7 +82,7 @@ internal sealed class Publications
     /// </summary>
     public void KeepOnlyLatestUrgent()
     {
-        lock (_gate)
+        lock (_lock)
         {
             _urgent.Clear();
             _urgentStates.Values.ToList().ForEach(_urgent.Enqueue);
@@ -94,7 +94,7 @@ internal sealed class Publications
     /// </summary>
     public void Resend(Func<string, bool> isWanted)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _unsent.UnionWith(_states.Keys.Where(isWanted));
             _urgentStates.Values.Where(state => isWanted(state.Topic)).Except(_urgent).ToList().ForEach(_urgent.Enqueue);
@@ -105,7 +105,7 @@ internal sealed class Publications
 
     public Publication? TakeUrgent()
     {
-        lock (_gate)
+        lock (_lock)
         {
             return _urgent.TryDequeue(out var state) ? state : null;
         }
@@ -113,7 +113,7 @@ internal sealed class Publications
 
     public List<Publication> Take(int most)
     {
-        lock (_gate)
+        lock (_lock)
         {
             var topics = _unsent.Take(most).ToList();
             _unsent.ExceptWith(topics);

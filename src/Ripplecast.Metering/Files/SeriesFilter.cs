@@ -3,7 +3,7 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Files;
 
 /// <summary>Removes the series that look like a meter's load and are something else. A user can still name any of them.</summary>
-internal sealed class Candidates(Evidence evidence, SeriesEnergies energies)
+internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
 {
     /// <summary>
     /// Rows of sums or of counter readings are at least this many times rarer than the interval rows around them.

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>Statistics of a meter's measured hours. A flow is an hour's import plus its export.</summary>
-internal readonly record struct MeterHabits(int Hours, double LeastFlowKw, double PeakFlowKw, double PeakExportKw)
+internal readonly record struct MeterStatistics(int Hours, double LeastFlowKw, double PeakFlowKw, double PeakExportKw)
 {
     /// <summary>How many of the latest measured hours count: eight weeks.</summary>
     public const int RememberedHours = 8 * 168;
@@ -20,11 +20,11 @@ internal readonly record struct MeterHabits(int Hours, double LeastFlowKw, doubl
     /// <summary>The peak flow; 0 while it is not known.</summary>
     public double KnownPeakKw => Hours >= HoursForPeak ? PeakFlowKw : 0;
 
-    public bool NeverRests => KnowsSize && LeastFlowKw > LeastStandbyKw;
+    public bool AlwaysHasLoad => KnowsSize && LeastFlowKw > LeastStandbyKw;
 
     public bool HasExported => PeakExportKw > Tolerance.LeastKwh;
 
-    public MeterHabits With(MeterHour hour) => hour.Quality != HourQuality.Measured ? this : new MeterHabits(
+    public MeterStatistics With(MeterHour hour) => hour.Quality != HourQuality.Measured ? this : new MeterStatistics(
         Hours + 1,
         Hours == 0 ? hour.FlowKw : Math.Min(LeastFlowKw, hour.FlowKw),
         Math.Max(PeakFlowKw, hour.FlowKw),
@@ -36,5 +36,5 @@ internal readonly record struct MeterHabits(int Hours, double LeastFlowKw, doubl
     /// True if a flow is far below all earlier ones, and would be ordinary if multiplied by a thousand.
     /// </summary>
     public bool IsThousandth(double flowKw) =>
-        NeverRests && flowKw < LeastFlowKw / AbsurdHeadroom && 1000 * flowKw > LeastFlowKw / 2 && 1000 * flowKw < 2 * PeakFlowKw;
+        AlwaysHasLoad && flowKw < LeastFlowKw / AbsurdHeadroom && 1000 * flowKw > LeastFlowKw / 2 && 1000 * flowKw < 2 * PeakFlowKw;
 }

@@ -4,7 +4,7 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Forecasting.Models.Auto.Blending;
 
 /// <summary>The past errors of each candidate on this meter, as of one day.</summary>
-internal sealed class TrackRecord
+internal sealed class CandidateErrors
 {
     /// <summary>
     /// There are five kinds of error. Three cover leads up to two days, over the last days, weeks and months. The
@@ -13,10 +13,10 @@ internal sealed class TrackRecord
     public const int Kinds = 5;
 
     /// <summary>For each kind and candidate, the logarithm of its squared errors over the best candidate's.</summary>
-    public float[] Handicaps { get; } = new float[Kinds * BlendCase.CandidateCount];
+    public float[] LogErrorRatios { get; } = new float[Kinds * BlendCase.CandidateCount];
 
     /// <summary>The logarithm of the best candidate's recent squared errors over its usual ones.</summary>
-    public float Surprise { get; set; }
+    public float RecentErrorRatio { get; set; }
 
     /// <summary>The logarithm of the plain mean's squared errors over the best candidate's.</summary>
     public float Regularity { get; set; }
@@ -38,9 +38,9 @@ internal sealed class CandidateScores
     /// </summary>
     private const float PriorErrors = 12;
 
-    private readonly float[] _squares = new float[TrackRecord.Kinds * Size];
-    private readonly float[] _counts = new float[TrackRecord.Kinds];
-    private readonly TrackRecord[] _records = [.. Enumerable.Range(0, KeptDays).Select(_ => new TrackRecord())];
+    private readonly float[] _squares = new float[CandidateErrors.Kinds * Size];
+    private readonly float[] _counts = new float[CandidateErrors.Kinds];
+    private readonly CandidateErrors[] _records = [.. Enumerable.Range(0, KeptDays).Select(_ => new CandidateErrors())];
     private long _day;
 
     /// <summary>The daily decay factor of each kind of error.</summary>
@@ -49,7 +49,7 @@ internal sealed class CandidateScores
     /// <summary>
     /// The record that was current at an origin. The origin is at most the longest lead before the last hour.
     /// </summary>
-    public TrackRecord AsOf(long index) => _records[index / Hour.PerDay % KeptDays];
+    public CandidateErrors AsOf(long index) => _records[index / Hour.PerDay % KeptDays];
 
     /// <summary>Publishes a record when an hour opens a new day.</summary>
     public void Advance(long index)
@@ -67,7 +67,7 @@ internal sealed class CandidateScores
             _squares[i] *= Fading[i / Size];
         }
 
-        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        for (int kind = 0; kind < CandidateErrors.Kinds; kind++)
         {
             _counts[kind] *= Fading[kind];
         }
@@ -86,10 +86,10 @@ internal sealed class CandidateScores
         }
     }
 
-    private void Publish(TrackRecord record)
+    private void Publish(CandidateErrors record)
     {
-        Span<float> best = stackalloc float[TrackRecord.Kinds];
-        for (int kind = 0; kind < TrackRecord.Kinds; kind++)
+        Span<float> best = stackalloc float[CandidateErrors.Kinds];
+        for (int kind = 0; kind < CandidateErrors.Kinds; kind++)
         {
             var squares = _squares.AsSpan(kind * Size, Size);
             float least = System.Numerics.Tensors.TensorPrimitives.Min(squares) + 1e-18f;
@@ -97,13 +97,13 @@ internal sealed class CandidateScores
             float prior = PriorErrors * best[kind];
             for (int i = 0; i < Size; i++)
             {
-                record.Handicaps[kind * Size + i] = MathF.Log((squares[i] + prior) / (least + prior));
+                record.LogErrorRatios[kind * Size + i] = MathF.Log((squares[i] + prior) / (least + prior));
             }
         }
 
-        record.Surprise = MathF.Log(best[Lately] / best[Months]);
-        record.Regularity = record.Handicaps[Weeks * Size + BlendCase.PlainMean] - 1;
+        record.RecentErrorRatio = MathF.Log(best[Lately] / best[Months]);
+        record.Regularity = record.LogErrorRatios[Weeks * Size + BlendCase.PlainMean] - 1;
         record.RegressionSkill =
-            4 * (record.Handicaps[Months * Size + BlendCase.Mean7] - record.Handicaps[Months * Size + BlendCase.Corrected]);
+            4 * (record.LogErrorRatios[Months * Size + BlendCase.Mean7] - record.LogErrorRatios[Months * Size + BlendCase.Corrected]);
     }
 }

@@ -11,7 +11,7 @@ internal sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? Wea
     /// <summary>
     /// The site as Home Assistant last described it; null until Home Assistant has been reached once.
     /// </summary>
-    public HomeProfile? Profile { get; init; }
+    public HomeAssistantProfile? Profile { get; init; }
 }
 
 internal enum EnergyKind
@@ -29,7 +29,7 @@ internal sealed record EnergyMeter(string Name, EnergyKind Kind, IReadOnlyList<s
 /// Home Assistant's description of the site, which completes the configuration. It is saved beside the database, so
 /// that the service can start while Home Assistant is down and other verbs know its meters.
 /// </summary>
-internal sealed record HomeProfile(string Timezone, string? Country, double? Latitude, double? Longitude, IReadOnlyList<EnergyMeter> Meters)
+internal sealed record HomeAssistantProfile(string Timezone, string? Country, double? Latitude, double? Longitude, IReadOnlyList<EnergyMeter> Meters)
 {
     private const string FileName = "home-assistant.json";
 
@@ -37,11 +37,11 @@ internal sealed record HomeProfile(string Timezone, string? Country, double? Lat
         new(Json.Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
 
     /// <summary>Returns null if the file is missing or damaged. The profile is then fetched again.</summary>
-    public static HomeProfile? Load(string dataDirectory)
+    public static HomeAssistantProfile? Load(string dataDirectory)
     {
         try
         {
-            return JsonSerializer.Deserialize<HomeProfile>(File.ReadAllText(Path.Combine(dataDirectory, FileName)), _strict);
+            return JsonSerializer.Deserialize<HomeAssistantProfile>(File.ReadAllText(Path.Combine(dataDirectory, FileName)), _strict);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {
@@ -49,7 +49,7 @@ internal sealed record HomeProfile(string Timezone, string? Country, double? Lat
         }
     }
 
-    public bool IsLike(HomeProfile? other) => other is not null && Json.Write(this) == Json.Write(other);
+    public bool HasSameValues(HomeAssistantProfile? other) => other is not null && Json.Write(this) == Json.Write(other);
 
     public void Save(string dataDirectory)
     {

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours.Power;
 
 /// <summary>Finds the placeholder numbers that devices send when they have no power value.</summary>
-internal static class PowerMarkers
+internal static class PowerPlaceholders
 {
     /// <summary>
     /// The limit of a numeric type is a placeholder if it exceeds the meter's other values by this factor.

@@ -26,13 +26,13 @@ internal readonly record struct Coverage(UInt128 Slices)
 }
 
 /// <summary>The energy of one direction in one hour, from one kind of source.</summary>
-internal struct Account
+internal struct SourceEnergy
 {
     public double Kwh;
     public Coverage Covered;
 
     /// <summary>By how much the energy may be wrong.</summary>
-    public double DoubtKwh;
+    public double UncertaintyKwh;
 
     /// <summary>The resolution of a coarse counter.</summary>
     public double QuantumKwh;
@@ -41,16 +41,16 @@ internal struct Account
     public HourQuality Limit;
 
     public readonly HourQuality Quality => !Covered.IsWhole ? HourQuality.Partial
-        : Limit.Worse(DoubtKwh + QuantumKwh > Tolerance.Kwh(Kwh) ? HourQuality.Estimated : HourQuality.Measured);
+        : Limit.Worse(UncertaintyKwh + QuantumKwh > Tolerance.Kwh(Kwh) ? HourQuality.Estimated : HourQuality.Measured);
 }
 
 /// <summary>Everything that the readings show about one hour.</summary>
-internal sealed class HourSheet
+internal sealed class HourEvidence
 {
-    public Account CountedImport;
-    public Account CountedExport;
-    public Account PowerImport;
-    public Account PowerExport;
+    public SourceEnergy CountedImport;
+    public SourceEnergy CountedExport;
+    public SourceEnergy PowerImport;
+    public SourceEnergy PowerExport;
     public QuarterEnergies CountedQuarters;
     public QuarterEnergies PowerQuarters;
 
@@ -77,5 +77,5 @@ internal sealed class HourSheet
     /// <summary>Whether one part was silent while another reported.</summary>
     public bool LacksPart { get; set; }
 
-    public ref Account Counted(Quantity quantity) => ref quantity == Quantity.ExportKwh ? ref CountedExport : ref CountedImport;
+    public ref SourceEnergy Counted(Quantity quantity) => ref quantity == Quantity.ExportKwh ? ref CountedExport : ref CountedImport;
 }
