@@ -4,7 +4,6 @@ using Microsoft.Extensions.Hosting;
 using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 
@@ -96,11 +95,7 @@ internal sealed class ClusterMembership(
         node.Grains = null;
         await node.Workers.StopAsync();
 
-        // A silo that has been declared dead stops by itself, and may still listen. The next start needs its port.
-        while (Ports.BindError(settings.Cluster!.Listen) is not null && await Clocks.TryDelayAsync(EveryS, timeout.Token))
-        {
-        }
-
+        await node.Listeners.CloseAsync();
         await Task.Run(silo.Dispose).WaitAsync(_leaveWithin).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

@@ -19,6 +19,8 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
 
     public PostgresStores Stores => stores;
 
+    public SiloListeners Listeners { get; } = new();
+
     public SiteWorkers Workers { get; } = new(services);
 
     /// <summary>The leases that this node holds, each with an action that deactivates its grain.</summary>

@@ -70,6 +70,7 @@ internal static class Silos
             silo.Configure<ActivationCountBasedPlacementOptions>(options => options.ChooseOutOf = Storage.Lease.Groups);
             _ = cluster.Certificate is { } certificate ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!)) : silo;
         });
+        node.Listeners.Track(builder.Services);
         return builder.Build();
     }
 
