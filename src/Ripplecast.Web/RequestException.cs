@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.Mvc;
@@ -9,7 +10,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Web;
 
 /// <summary>Ends a request with an error that the caller can correct.</summary>
-internal sealed class RequestException(int status, string detail) : Exception(detail)
+internal sealed partial class RequestException(int status, string detail) : Exception(detail)
 {
     public int Status => status;
 
@@ -40,36 +41,40 @@ internal sealed class RequestException(int status, string detail) : Exception(de
     {
         try
         {
-            RequireWellFormedQuery(context);
             await next(context);
         }
         catch (Exception error) when (StatusOf(error) is { } status && !context.Response.HasStarted)
         {
-            await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
+            await Results.Problem(DetailOf(error, context), statusCode: status).ExecuteAsync(context);
         }
     }
 
-    /// <summary>The generated routes would refuse a bad number or flag without naming it.</summary>
-    private static void RequireWellFormedQuery(HttpContext context)
+    /// <summary>The framework's message for a bad parameter has C# names, so it is replaced for the caller.</summary>
+    private static string DetailOf(Exception error, HttpContext context)
     {
-        foreach (var binding in context.GetEndpoint()?.Metadata.GetOrderedMetadata<IParameterBindingMetadata>() ?? [])
+        if (error is not BadHttpRequestException || BindingFailure().Match(error.Message) is not { Success: true } failure)
         {
-            var parameter = binding.ParameterInfo;
-            string name = parameter.GetCustomAttribute<FromQueryAttribute>()?.Name ?? binding.Name;
-            string text = context.Request.Query[name].ToString();
-            string? expected = Type.GetTypeCode(Nullable.GetUnderlyingType(parameter.ParameterType)) switch
-            {
-                TypeCode.Int32 when !int.TryParse(text, out _) => "a whole number",
-                TypeCode.Int64 when !long.TryParse(text, out _) => "a whole number",
-                TypeCode.Boolean when !bool.TryParse(text, out _) => "true or false",
-                _ => null,
-            };
-            if (expected is not null && context.Request.Query.ContainsKey(name))
-            {
-                throw new RequestException(StatusCodes.Status400BadRequest, $"{name}: must be {expected}");
-            }
+            return error.Message;
         }
+
+        var bindings = context.GetEndpoint()!.Metadata.GetOrderedMetadata<IParameterBindingMetadata>();
+        var parameter = bindings.FirstOrDefault(binding => binding.Name == failure.Groups[1].Value)?.ParameterInfo;
+        if (parameter is null)
+        {
+            return error.Message;
+        }
+
+        string? name = parameter.GetCustomAttribute<FromQueryAttribute>()?.Name ?? parameter.Name;
+        return Type.GetTypeCode(Nullable.GetUnderlyingType(parameter.ParameterType) ?? parameter.ParameterType) switch
+        {
+            TypeCode.Boolean => $"{name}: must be true or false",
+            TypeCode.Double => $"{name}: must be a number",
+            _ => $"{name}: must be a whole number",
+        };
     }
+
+    [GeneratedRegex(@"^Failed to bind parameter ""\S+ (\w+)""")]
+    private static partial Regex BindingFailure();
 
     private static int? StatusOf(Exception error) => error switch
     {

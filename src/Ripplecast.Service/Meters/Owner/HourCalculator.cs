@@ -60,15 +60,25 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     private const int StatisticsCycleHours = 24;
 
     private (Instant Before, MeterStatistics Statistics)? _known;
+    private bool _isFirstUpdate = true;
 
     /// <summary>Drops cached statistics. It must be called for every change to the hours.</summary>
     public void InvalidateFrom(Instant changedFrom) => _known = changedFrom < _known?.Before ? null : _known;
+
+    /// <summary>Brings the hours up to date. A large fleet's first call may reuse an earlier run's work.</summary>
+    public async Task<HourCalculation> UpdateAsync(long nowMs)
+    {
+        bool mayResume = meter.Entry.IsLarge && _isFirstUpdate;
+        _isFirstUpdate = false;
+        var resumed = mayResume ? await ResumeAsync(nowMs) : null;
+        return resumed ?? await CalculateAsync(nowMs);
+    }
 
     /// <summary>
     /// Reuses the work of an earlier run if that run calculated all completed hours. The result has no notes. Returns
     /// null otherwise.
     /// </summary>
-    public async Task<HourCalculation?> ResumeAsync(long nowMs)
+    private async Task<HourCalculation?> ResumeAsync(long nowMs)
     {
         long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)), settledMs = SettledMs([]);
         return meter.State.Marks.PendingFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
@@ -79,7 +89,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             await meter.Store.HoursAsync(meter.Name, At(openMs) - Clocks.Hour, At(openMs)) is [{ Hour.Quality: HourQuality.Measured }];
     }
 
-    public async Task<HourCalculation> CalculateAsync(long nowMs)
+    private async Task<HourCalculation> CalculateAsync(long nowMs)
     {
         long newestMs = meter.State.NewestMs;
         var calculation = new HourCalculation { SettledMs = newestMs };

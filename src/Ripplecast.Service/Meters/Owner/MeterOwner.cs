@@ -56,25 +56,37 @@ internal sealed class MeterOwner
     private readonly ReadingIntake _intake;
     private readonly HourCalculator _calculator;
     private readonly List<IntakeResult> _intakeResults = [];
-    private ClockState? _clock;
+    private readonly ClockAlignment _alignment;
+    private RenewalState _state = RenewalState.Due;
     private HourCalculation _calculation = new();
     private long _calculatedAtMs;
-    private bool _hasBooked;
     private MeterModel? _model;
     private MeterDigest? _digest;
     private Instant? _changedFrom;
     private Instant? _renewedFor;
-    private string? _setAsideNote;
 
     private MeterOwner(MeterContext meter)
     {
         _meter = meter;
         _intake = new ReadingIntake(meter);
         _calculator = new HourCalculator(meter, NoteChange);
+        _alignment = new ClockAlignment(meter, _intake, NoteChange);
+    }
+
+    private enum RenewalState
+    {
+        /// <summary>Hours must be calculated, or the forecast must be made again.</summary>
+        Due,
+
+        /// <summary>A renewal was skipped, and follows when the clock can be trusted.</summary>
+        WaitingForClock,
+
+        /// <summary>The hours and the forecast reflect everything that the owner has been given.</summary>
+        Current,
     }
 
     /// <summary>True if the meter needs a renewal, because it has new hours or its inputs have changed.</summary>
-    public bool IsDue { get; private set; } = true;
+    public bool IsDue => _state == RenewalState.Due;
 
     public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
 
@@ -85,7 +97,7 @@ internal sealed class MeterOwner
     /// </summary>
     private long NewestMs => _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
 
-    private IEnumerable<string> Problems => _calculation.Problems.Append(_setAsideNote).OfType<string>();
+    private IEnumerable<string> Problems => _calculation.Problems.Append(_alignment.SetAsideNote).OfType<string>();
 
     private IEnumerable<string> Notes => _calculation.Notes.Union(Problems).Concat(_meter.State.WaitingCount > 0
         ? ["Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set."]
@@ -106,9 +118,11 @@ internal sealed class MeterOwner
     {
         var clock = await FollowClockAsync();
         Note(await _intake.TakeAsync(messages, clock));
-        long sinceCalculationMs = _meter.State.NewestMs - _calculatedAtMs;
-        IsDue |= (_calculation.IsUnsettled || _model is null) && sinceCalculationMs >= RecheckMs;
-        IsDue |= _digest is null && _calculation.PresentKw is null && sinceCalculationMs >= FirstRecheckMs;
+        if (ShouldRecheck())
+        {
+            _state = RenewalState.Due;
+        }
+
         return TakeResults();
     }
 
@@ -119,7 +133,7 @@ internal sealed class MeterOwner
         if (changed is [var first, ..])
         {
             NoteChange(first);
-            IsDue = true;
+            _state = RenewalState.Due;
         }
 
         return changed.Count;
@@ -135,7 +149,7 @@ internal sealed class MeterOwner
                 new MeterChange(), _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
             _model = null;
             _renewedFor = null;
-            IsDue = true;
+            _state = RenewalState.Due;
         }
 
         return declared;
@@ -155,21 +169,27 @@ internal sealed class MeterOwner
         // An untrusted clock would replace the stored forecast with one for a week that is long over.
         var clock = await FollowClockAsync();
         var thisHour = _meter.Grid.StartOf(clock.Now);
-        if (!clock.IsTrusted || (!IsDue && !_meter.Entry.IsSum && _changedFrom is null && _renewedFor == thisHour))
+        if (!clock.IsTrusted)
         {
-            IsDue = false;
+            _state = RenewalState.WaitingForClock;
             return new Renewal(TakeResults(), null);
         }
 
-        _calculation = _meter.Entry.IsSum ? await SumAsync() : await CalculateHoursAsync(clock.NowMs);
+        bool isStale = _changedFrom is not null || _renewedFor != thisHour;
+        if (!IsDue && !isStale && !_meter.Entry.IsSum)
+        {
+            return new Renewal(TakeResults(), null);
+        }
+
+        _calculation = _meter.Entry.IsSum ? await SumAsync() : await _calculator.UpdateAsync(clock.NowMs);
         _calculatedAtMs = _meter.State.NewestMs;
         _intakeResults.Add(new IntakeResult());
         _intakeResults[^1].Skips.AddRange(_calculation.Skips);
-        var digest = await ForecastAsync(clock.Now, isStale: _changedFrom is not null || _renewedFor != thisHour);
+        var digest = await ForecastAsync(clock.Now, isStale || _changedFrom is not null);
         var renewal = new Renewal(TakeResults(), digest, _changedFrom is not null);
         _changedFrom = null;
         _renewedFor = thisHour;
-        IsDue = false;
+        _state = RenewalState.Current;
         return renewal;
     }
 
@@ -190,7 +210,22 @@ internal sealed class MeterOwner
     private void Note(IntakeResult intakeResult)
     {
         _intakeResults.Add(intakeResult);
-        IsDue |= intakeResult.TouchesHours;
+        if (intakeResult.TouchesHours)
+        {
+            _state = RenewalState.Due;
+        }
+    }
+
+    /// <summary>True if readings within the present hour may settle the last hour, or allow a first forecast.</summary>
+    private bool ShouldRecheck()
+    {
+        long sinceCalculationMs = _meter.State.NewestMs - _calculatedAtMs;
+        if (_digest is null && _calculation.PresentKw is null)
+        {
+            return sinceCalculationMs >= FirstRecheckMs;
+        }
+
+        return (_calculation.IsUnsettled || _model is null) && sinceCalculationMs >= RecheckMs;
     }
 
     private List<IntakeResult> TakeResults()
@@ -200,72 +235,28 @@ internal sealed class MeterOwner
         return intakeResults;
     }
 
-    /// <summary>Before anything is dated, the record is squared with the clock, and what waited for the clock is let in.</summary>
+    /// <summary>Reads the clock. If it has changed, stored data is corrected and waiting readings are dated first.</summary>
     private async Task<ClockState> FollowClockAsync()
     {
         var clock = _meter.Site.Clock.Read();
-        if (clock.Era != _clock?.Era)
-        {
-            _intake.DatedFromMs.Clear();
-            _clock = clock with { IsTrusted = false };
-        }
-
-        if (!clock.IsTrusted || clock.HasSameSetting(_clock))
+        if (_alignment.Observe(clock) != AlignmentState.Pending)
         {
             return clock;
         }
 
-        await RestoreAsync(clock);
-        await RedateAsync(clock);
-        await SetAsideAsync(clock);
+        if (await _alignment.CorrectAsync(clock))
+        {
+            _digest = null;
+        }
+
         if (_meter.State.WaitingCount > 0)
         {
             Note(await _intake.ReleaseAsync(clock));
         }
 
-        IsDue = true;
-        _clock = clock;
+        _alignment.MarkAligned(clock);
+        _state = RenewalState.Due;
         return clock;
-    }
-
-    private async Task RestoreAsync(ClockState clock)
-    {
-        if (await FutureReadings.RestoreAsync(_meter, clock.NowMs) is { } changedFrom)
-        {
-            NoteChange(changedFrom);
-            _setAsideNote = null;
-        }
-    }
-
-    private async Task RedateAsync(ClockState clock)
-    {
-        long stepMs = clock.CorrectionMs - _clock!.Value.CorrectionMs;
-        if (stepMs != 0 && _intake.DatedFromMs.Count > 0)
-        {
-            NoteChange(await Redating.MoveAsync(_meter, _intake.DatedFromMs, stepMs, clock.NowMs));
-            _intake.DatedFromMs.Keys.ToList().ForEach(register => _intake.DatedFromMs[register] += stepMs);
-        }
-
-        // The move is made, and must not be made again if a later step fails.
-        _clock = _clock.Value with { CorrectionMs = clock.CorrectionMs, IsTrusted = false };
-    }
-
-    private async Task SetAsideAsync(ClockState clock)
-    {
-        if (await FutureReadings.SetAsideAsync(_meter, clock.NowMs) is var (changedFrom, first))
-        {
-            NoteChange(changedFrom);
-            _digest = null;
-            _setAsideNote = $"Its readings from {Json.Stamp(first)} on were dated ahead of the clock, and have been set aside. "
-                + "If the clock is wrong now, they return when it is set.";
-        }
-    }
-
-    private async Task<HourCalculation> CalculateHoursAsync(long nowMs)
-    {
-        bool resumes = _meter.Entry.IsLarge && !_hasBooked;
-        _hasBooked = true;
-        return (resumes ? await _calculator.ResumeAsync(nowMs) : null) ?? await _calculator.CalculateAsync(nowMs);
     }
 
     private async Task<HourCalculation> SumAsync()
@@ -281,8 +272,9 @@ internal sealed class MeterOwner
     private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
     {
         // The field is cleared while the model learns, so that a model that fails halfway is rebuilt.
-        bool isSound = !(_changedFrom < _model?.LearntUntil) && !(_model?.LearntUntil > now);
-        bool isKept = isSound && _model?.HasMissedSave(now) == false;
+        bool hasLearntChangedHours = _changedFrom < _model?.LearntUntil;
+        bool hasLearntTheFuture = _model?.LearntUntil > now;
+        bool isKept = !hasLearntChangedHours && !hasLearntTheFuture && _model?.HasMissedSave(now) == false;
         var model = isKept ? _model! : await MeterModel.OpenAsync(_meter, now);
         var learntBefore = _model?.LearntUntil;
         _model = null;
@@ -295,7 +287,13 @@ internal sealed class MeterOwner
         }
 
         var learnt = model.Forecast(now);
-        if ((learnt ?? (_calculation.PresentKw is { } presentKw ? MeterModel.FirstForecast(_meter, presentKw, now) : null)) is not { } forecast)
+        var forecast = learnt;
+        if (forecast is null && _calculation.PresentKw is { } presentKw)
+        {
+            forecast = MeterModel.FirstForecast(_meter, presentKw, now);
+        }
+
+        if (forecast is null)
         {
             return null;
         }
