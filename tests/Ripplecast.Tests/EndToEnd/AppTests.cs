@@ -2,7 +2,6 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using Microsoft.Playwright;
-using Ripplecast.Tests.Service;
 using YamlDotNet.Serialization;
 
 namespace Ripplecast.Tests.EndToEnd;
@@ -12,7 +11,7 @@ namespace Ripplecast.Tests.EndToEnd;
 public sealed class AppTests(Demo demo) : IAsyncDisposable
 {
     private readonly Site _site = new();
-    private readonly HomeStandIn _home = new(FreePort()) { Preferences = EnergyDashboardTests.GridOnly };
+    private readonly HomeStandIn _home = new(FreePort()) { Preferences = HomeStandIn.GridOnly };
 
     private static Dictionary<string, object> Manifest =>
         new Deserializer().Deserialize<Dictionary<string, object>>(File.ReadAllText(AppFile("config.yaml")));

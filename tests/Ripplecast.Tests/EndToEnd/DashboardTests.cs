@@ -132,7 +132,7 @@ public sealed class DashboardTests(Demo demo)
         await See(page, "How it was read");
         Assert.Empty(await site.LoadsAsync());
         await page.GetByText("Import 400 hours").ClickAsync();
-        await site.UntilBooked(400);
+        await site.UntilHours(400);
         await See(page, "Daily totals");
         await site.UntilIdle();
 
@@ -159,7 +159,7 @@ public sealed class DashboardTests(Demo demo)
     {
         await using var page = await demo.NewPageAsync();
         await using var site = new Site();
-        Mains.SaveWav(site.Scratch["mains.wav"], Quality.KnownMains.Stepped(1300, 1000, (30, 70), (30.2, 100)), 1000);
+        Mains.SaveWav(site.Scratch["mains.wav"], KnownMains.Stepped(1300, 1000, (30, 70), (30.2, 100)), 1000);
         await site.Configure("receivers: [{ name: cellar, source: { file: mains.wav }, quality: true }]").StartAsync();
         await Until("the recording's end", async () => (await site.GetAsync("status")).Text("receivers.0.state") == "ended");
         await page.GotoAsync($"{site.Http.BaseAddress}#/quality");

@@ -25,6 +25,22 @@ public sealed class LoadVerbTests : IDisposable
     }
 
     [Fact]
+    public void Every_verb_warns_and_read_lists_the_grounds()
+    {
+        var starts = Enumerable.Range(0, 4 * 96).Select(quarter => new DateTime(2026, 1, 5).AddMinutes(15 * quarter));
+        var rows = starts.Select(start => $"{start:s}Z,{0.1 + 0.01 * start.Hour:F2}\n");
+        string path = _scratch.Write("a.csv", "start,Usage\n" + string.Concat(rows));
+        foreach (string verb in (string[])["read", "forecast", "harmonics"])
+        {
+            Assert.Contains("warning: 'Usage' names no unit", Child.Succeed(verb, path, "--timezone", "UTC").Errors);
+        }
+
+        var json = Child.Succeed("read", path, "--json").Json;
+        Assert.Contains("--unit", json.Text("warnings.0"));
+        Assert.Equal(["assumed", "proved", "said"], json.List("evidence").Select(one => one.Text("ground")).Distinct().Order());
+    }
+
+    [Fact]
     public void Every_verb_has_an_example_of_itself()
     {
         string help = Child.Succeed("--help").Output;

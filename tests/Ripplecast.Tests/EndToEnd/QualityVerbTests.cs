@@ -1,5 +1,3 @@
-using Ripplecast.Tests.Quality;
-
 namespace Ripplecast.Tests.EndToEnd;
 
 public sealed class QualityVerbTests : IDisposable

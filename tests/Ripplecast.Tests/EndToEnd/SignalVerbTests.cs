@@ -41,6 +41,13 @@ public sealed class SignalVerbTests : IDisposable
     }
 
     [Fact]
+    public void An_MP3_is_named_with_the_way_to_decode_it()
+    {
+        File.WriteAllBytes(_scratch["mains.mp3"], [.. "ID3"u8, 4, .. new byte[100]]);
+        Assert.Matches("MP3 audio.*ffmpeg", Child.Run("decode", _scratch["mains.mp3"]).Errors);
+    }
+
+    [Fact]
     public void Scan_prints_a_configuration_that_check_accepts()
     {
         Mains.SaveWav(_scratch["mains.wav"], Mains.With(Mains.Decabit, new() { ToneHz = 316.67 }, "1001110010", "0110001101"), 8000);

@@ -1,0 +1,28 @@
+namespace Ripplecast.Tests.Cluster;
+
+public sealed class DeadNodeTests : FailoverTests
+{
+    [Fact]
+    public async Task The_node_with_the_session_dies_for_good_and_a_new_one_takes_its_share()
+    {
+        await BeginAsync();
+        await SendUntilAsync(40);
+        Nodes.Subscriber.Kill();
+        await SendUntilAsync(60);
+        await Nodes.StartAsync(1);
+
+        await FinishAsync();
+    }
+
+    [Fact]
+    public async Task After_allNodes_have_died_new_ones_take_over()
+    {
+        await BeginAsync();
+        await SendUntilAsync(40);
+        Nodes.Running.ForEach(node => node.Kill());
+        await SendUntilAsync(60);
+        await Nodes.StartAsync(2);
+
+        await FinishAsync();
+    }
+}

@@ -1,0 +1,102 @@
+namespace Ripplecast.Tests.Cluster;
+
+/// <summary>A cluster on loopback: PostgreSQL, Mosquitto, and each node in a process of its own.</summary>
+internal sealed class Nodes : IAsyncDisposable
+{
+    public const string Fleet = "meters: [{ preset: json, topic: fleet/+ }, { name: total, sum: [fleet/+] }]";
+
+    private readonly List<Node> _nodes = [];
+
+    public Nodes()
+    {
+        Postgres = NeedPostgres();
+        Broker = new Mosquitto(Scratch);
+        Scratch.Write("postgres", Postgres.ConnectionString);
+    }
+
+    public Scratch Scratch { get; } = new();
+
+    public PostgresServer Postgres { get; }
+
+    public Mosquitto Broker { get; }
+
+    public string Yaml { get; set; } = Fleet;
+
+    public Node this[int index] => _nodes[index];
+
+    public List<Node> Running => _nodes.FindAll(node => node.Process is not null);
+
+    public static PostgresServer NeedPostgres()
+    {
+        NeedPath(PostgresServer.Programs, "PostgreSQL");
+        return new PostgresServer(FreePort());
+    }
+
+    /// <param name="keys">More keys for 'cluster', each after a comma.</param>
+    public Node Configure(string keys = "")
+    {
+        string cluster = $"cluster: {{ postgres_file: '{Scratch["postgres"]}', listen: '127.0.0.1:{FreePort()}'{keys} }}";
+        _nodes.Add(new Node(new Site().Configure($"{cluster}\n{Yaml}", Broker.Url)));
+        return _nodes[^1];
+    }
+
+    /// <summary>Starts so many more at once, and waits until all have their share.</summary>
+    public async Task StartAsync(int count, string keys = "")
+    {
+        if (Broker.Process is null)
+        {
+            await Broker.StartAsync();
+        }
+
+        Enumerable.Range(0, count).Select(_ => Configure(keys)).ToList().ForEach(node => node.Launch());
+        await UntilHealthy();
+    }
+
+    public Task UntilHealthy() => Task.WhenAll(Running.Select(node => node.Site.UntilHealthy()));
+
+    public Task UntilShared(int meters, int leastEach) => Until(
+        $"share of {leastEach} or more of {meters} meters for each node",
+        () => Task.WhenAll(Running.Select(node => node.Site.MetricAsync("meters_held"))),
+        held => held.Sum() == meters && held.Min() >= leastEach);
+
+    /// <summary>The one that holds the MQTT session. A line of the log begins with its time.</summary>
+    public Node Subscriber => Running.MaxBy(node =>
+        node.Process!.Errors.Split('\n').LastOrDefault(line => line.Contains("mqtt readings works", StringComparison.Ordinal)))!;
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var node in _nodes)
+        {
+            TestContext.Current.TestOutputHelper?.WriteLine(node.Process?.Errors ?? "");
+            node.Process?.Dispose();
+            await node.Site.DisposeAsync();
+        }
+
+        Broker.Dispose();
+        Postgres.Dispose();
+        Scratch.Dispose();
+    }
+}
+
+internal sealed class Node(Site site)
+{
+    public Site Site => site;
+
+    public Child? Process { get; private set; }
+
+    public void Launch() => Process = site.Launch();
+
+    public void Stop()
+    {
+        Process!.Stop();
+        Process = null;
+    }
+
+    public void Kill()
+    {
+        Process!.Dispose();
+        Process = null;
+    }
+
+    public Child Run(params string[] arguments) => Child.Run([.. arguments, "--config", site.ConfigPath]);
+}

@@ -1,0 +1,37 @@
+using System.Net;
+
+namespace Ripplecast.Tests.Cluster;
+
+public sealed class RestartTests : FailoverTests
+{
+    [Fact]
+    public async Task A_rolling_restart_loses_nothing()
+    {
+        await BeginAsync();
+        foreach (var node in Nodes.Running)
+        {
+            await SendUntilAsync(SentHours + 6);
+            node.Stop();
+            await SendUntilAsync(SentHours + 6);
+            node.Launch();
+            await Nodes.UntilHealthy();
+        }
+
+        await FinishAsync();
+    }
+
+    [Fact]
+    public async Task Readings_wait_with_the_broker_while_PostgreSQL_is_away()
+    {
+        await BeginAsync();
+        await SendUntilAsync(40);
+        Nodes.Postgres.Stop();
+        await SendUntilAsync(60);
+        await Task.WhenAll(Nodes.Running.Select(node => node.Site.UntilProblem("PostgreSQL is away")));
+        using var reply = await Nodes[0].Site.Http.GetAsync("/api/v1/meters/m1/hours", Cancellation);
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, reply.StatusCode);
+
+        Nodes.Postgres.Start();
+        await FinishAsync();
+    }
+}

@@ -1,0 +1,40 @@
+using Npgsql;
+using Orleans.Configuration;
+
+namespace Ripplecast.Tests.Cluster;
+
+public sealed class StalledNodeTests : FailoverTests
+{
+    [Fact]
+    public async Task A_paused_node_is_replaced_overwrites_nothing_and_joins_again()
+    {
+        await BeginAsync();
+        var paused = Nodes.Subscriber;
+        var other = Nodes.Running.First(node => node != paused).Site;
+        await SendUntilAsync(40);
+        paused.Process!.Signal("STOP");
+        await SendUntilAsync(60);
+        await Until("takeover", async () => (await other.LoadsAsync("total")).Count == 60);
+
+        paused.Process.Signal("CONT");
+        await Until("new start", () => paused.Process.Errors.Contains("Joining the cluster again", StringComparison.Ordinal));
+        await FinishAsync();
+    }
+
+    [Fact]
+    public async Task A_takeover_that_Orleans_gives_up_on_leaves_nothing_running()
+    {
+        await BeginAsync();
+        await Until("sum", async () => (await Nodes[0].Site.LoadsAsync("total")).Count == SentHours - 1);
+        await using var maintenance = new NpgsqlConnection(Nodes.Postgres.ConnectionString);
+        await maintenance.OpenAsync(Cancellation);
+
+        // Groups and the site's workers read these tables as they begin.
+        await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance).ExecuteNonQueryAsync(Cancellation);
+        Nodes.Subscriber.Stop();
+        await Task.Delay(GrainCollectionOptions.DEFAULT_ACTIVATION_TIMEOUT + TimeSpan.FromSeconds(10), Cancellation);
+        await new NpgsqlCommand("COMMIT", maintenance).ExecuteNonQueryAsync(Cancellation);
+
+        await FinishAsync();
+    }
+}

@@ -1,0 +1,83 @@
+using System.Text;
+using Microsoft.Extensions.Logging.Abstractions;
+using NodaTime;
+using Ripplecast.Metering.Feeds;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Receiving;
+using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Tests.Service;
+
+/// <summary>One meter's owner over a real database, driven message by message, so that weeks pass in a moment.</summary>
+internal sealed class OwnedMeter : IDisposable
+{
+    private readonly Scratch _scratch = new();
+    private readonly Database _database;
+    private readonly List<FeedResult> _undelivered = [];
+    private MeterSite _site = null!;
+
+    public OwnedMeter(Instant now, string entry = "preset: json")
+    {
+        Clock = new SettableClock(now);
+        Entry = entry;
+        _database = Database.Open(_scratch["ripplecast.db"]);
+
+        // No test here pulls the plug.
+        _database.Write(sql => sql.Execute("COMMIT; PRAGMA synchronous = OFF; BEGIN"));
+    }
+
+    public SettableClock Clock { get; }
+
+    /// <summary>The meter's keys besides its name and its topic, "m". A change takes a restart.</summary>
+    public string Entry { get; set; }
+
+    public MeterOwner Owner { get; private set; } = null!;
+
+    public IMeterStore Store => _site.Store;
+
+    public List<Skip> Skips { get; } = [];
+
+    public async Task<OwnedMeter> RestartAsync()
+    {
+        var settings = ConfigurationFile.Load(
+            _scratch.Write("ripplecast.yaml", $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"));
+        var endOfRecord = await WallClock.EndOfRecordAsync(Clock.Now(), new SqliteSiteStore(_database).RecordedUntilAsync);
+        var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
+        var metrics = new ServiceMetrics();
+        var publications = new StateQueue();
+        var reporter = new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var relays = new RelayController(settings, _database, clock, reporter, NullLogger.Instance);
+        _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new SiteWeather(
+            settings, new SqliteSiteStore(_database), clock, Clock), relays);
+        await _site.Weather.LoadAsync();
+        Owner = await MeterOwner.OpenAsync("house", settings.Meters[0], _site);
+        return this;
+    }
+
+    /// <summary>A message arrives now, and waits for the next delivery.</summary>
+    public void Hear(string payload, string topic = "m") => _undelivered.Add(
+        _site.Settings.Meters[0].Feed.Read(new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!);
+
+    public async Task DeliverAsync()
+    {
+        var intakeResults = await Owner.TakeAsync([.. _undelivered]);
+        _undelivered.Clear();
+        Skips.AddRange(intakeResults.Concat((await Owner.RenewAsync(null)).Results).SelectMany(intakeResult => intakeResult.Skips));
+    }
+
+    public async Task<List<MeterHour>> HoursAsync() =>
+        (await _site.Store.HoursAsync("house", Clocks.Beginning, Clocks.End)).ConvertAll(recorded => recorded.Hour);
+
+    /// <summary>A letter an hour: M, E or P.</summary>
+    public async Task<string> QualitiesAsync() => string.Concat((await HoursAsync()).Select(hour => hour.Quality.ToString()[0]));
+
+    public void Dispose()
+    {
+        _database.Dispose();
+        _scratch.Dispose();
+    }
+}

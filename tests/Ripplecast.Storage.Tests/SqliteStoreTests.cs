@@ -1,0 +1,17 @@
+using Ripplecast.Storage;
+
+namespace Ripplecast.Tests.Storage;
+
+public sealed class SqliteStoreTests : StoreTests
+{
+    private readonly Scratch _scratch = new();
+
+    public override void Dispose()
+    {
+        _scratch.Dispose();
+        base.Dispose();
+    }
+
+    private protected override Task<Stores> OpenAsync() =>
+        Task.FromResult(Stores.In(Database.Open(_scratch["ripplecast.db"]), _scratch.Folder));
+}

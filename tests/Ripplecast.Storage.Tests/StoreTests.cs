@@ -1,0 +1,145 @@
+using NodaTime;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Tests.Storage;
+
+/// <summary>What every store must do.</summary>
+public abstract class StoreTests : IDisposable
+{
+    private static readonly Register _counter = new(Quantity.ImportKwh);
+
+    [Fact]
+    public async Task Readings_count_once_are_windowed_and_expire()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        await store.OpenAsync("house", "t");
+        var change = new MeterChange();
+        change.Readings.AddRange(Enumerable.Range(0, 100).Select(i => (_counter, new Reading(Ms(i / 4.0), i))));
+
+        Assert.Equal((100, 0), (await store.SaveAsync("house", change), await store.SaveAsync("house", change)));
+        Assert.Equal(
+            1, await store.SaveAsync("house", new() { Readings = { (_counter, new(Ms(24.75), 99.5)), (_counter, new(Ms(0), 0)) } }));
+        Assert.Equal(new Reading(Ms(24.75), 99.5), (await store.OpenAsync("house", "t")).Newest[_counter]);
+
+        var window = await store.WindowAsync("house", Ms(10), new WindowPlan(6, HourGrid.HourMs, 1, 4 * HourGrid.HourMs, new(0)));
+        Assert.Equal(Ms(12), window.UntilMs);
+        Assert.Equal(
+            [27, 31, .. Enumerable.Range(35, 19), 57, 61, 65, 69], window.Series[0].Readings.Select(reading => (int)reading.Value));
+
+        Assert.Equal(Ms(22.25) + 1, (await store.ExpireAsync("house", Ms(99), keptReadings: 10)).KeptFromMs);
+        Assert.Equal(10, (await store.ReadingsAsync("house", _counter, 0, long.MaxValue)).Count);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(14)]
+    [InlineData(15)]
+    [InlineData(60)]
+    public async Task A_window_has_a_reading_an_hour_before_its_margin_however_many_there_are(int perHour)
+    {
+        using var stores = await OpenAsync();
+        await stores.Meters.OpenAsync("house", "t");
+        var change = new MeterChange();
+        change.Readings.AddRange(Enumerable.Range(0, 110 * perHour + 1)
+            .Select(i => (_counter, new Reading(Ms(0) + i * HourGrid.HourMs / perHour, (double)i / perHour))));
+        await stores.Meters.SaveAsync("house", change);
+
+        var window = await stores.Meters.WindowAsync("house", Ms(110), new WindowPlan(999, 0, 0, 105 * HourGrid.HourMs, new(0)));
+
+        Assert.Equal(Enumerable.Range(5, 106).Select(hour => (double)hour), window.Series[0].Readings.Select(reading => reading.Value));
+    }
+
+    [Fact]
+    public async Task Hours_are_replaced_scored_and_added_up_and_imported_ones_outlast_a_removal()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        await Task.WhenAll(store.OpenAsync("a", "fleet/+"), store.OpenAsync("b", "fleet/+"), store.OpenAsync("c", "other"));
+        await store.SaveAsync("a", new() { Hours = { Hour(0, 1, isImported: true), Hour(1, 9), Hour(168, 9) } });
+        await store.SaveAsync(
+            "a", new() { RemovedHours = new(At(0), At(2)), Hours = { Hour(168, 3) }, Predictions = { new(At(168), 2, 1, 4) } });
+        await store.SaveAsync("a", new() { Predictions = { new(At(168), 7, 7, 7) } });
+        await Task.WhenAll(
+            store.SaveAsync("b", new() { Hours = { Hour(168, 4) } }), store.SaveAsync("c", new() { Hours = { Hour(168, 50) } }));
+
+        Assert.Equal([Hour(0, 1, isImported: true), Hour(168, 3)], await store.HoursAsync("a", Clocks.Beginning, Clocks.End));
+        Assert.Equal([new ScoredHour(Hour(168, 3).Hour, 2, 1, 4, 1)], await store.ScoredHoursAsync("a", At(1), Clocks.End, 5));
+        Assert.Equal([new FleetHour(Hour(168, 7).Hour, 2)], await store.FleetHoursAsync("fleet/+", At(1)));
+        Assert.Equal(new MeterStatistics(2, 1, 3, 0), await store.StatisticsAsync("a", Clocks.End));
+        Assert.Empty(await store.HoursAsync("nobody", Clocks.Beginning, Clocks.End));
+    }
+
+    [Fact]
+    public async Task A_change_removes_a_model_that_has_learnt_it_and_is_noted_for_the_sums()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        await store.OpenAsync("a", "t");
+        await store.SaveModelAsync("a", new SavedModel(At(10), "label", [1, 2, 3]));
+
+        await store.SaveAsync("a", new() { Hours = { Hour(10, 1) } });
+        var first = await store.HourChangesAsync(["t", "u"], 0);
+        Assert.Equal([1, 2, 3], (await store.ModelAsync("a"))!.State);
+        Assert.Equal((At(10), null), (first.From, (await store.HourChangesAsync(["t"], first.Revision)).From));
+
+        await store.SaveAsync("a", new() { Hours = { Hour(11, 1), Hour(9, 1) } });
+        var second = await store.HourChangesAsync(["t"], first.Revision);
+        Assert.Null(await store.ModelAsync("a"));
+        Assert.Equal((At(9), null), (second.From, (await store.HourChangesAsync(["u"], 0)).From));
+
+        await store.OpenAsync("a", "u");
+        await Assert.AllAsync(
+            ["t", "u"], async topic => Assert.Equal(Clocks.Beginning, (await store.HourChangesAsync([topic], second.Revision)).From));
+    }
+
+    [Fact]
+    public async Task A_change_that_cannot_be_made_leaves_nothing_and_spoils_no_other()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        await Task.WhenAll(store.OpenAsync("a", "t"), store.OpenAsync("b", "t"));
+
+        var bad = store.SaveAsync("a", new() { Hours = { Hour(0, 1) }, Steps = { new(null!, At(0), 1) }, Waiting = { default } });
+        await store.SaveAsync("b", new() { Hours = { Hour(0, 1) } });
+
+        Assert.IsNotType<StorageException>(await Assert.ThrowsAnyAsync<Exception>(() => bad));
+        Assert.Equal([new FleetHour(Hour(0, 1).Hour, 1)], await store.FleetHoursAsync("t", At(0)));
+    }
+
+    [Fact]
+    public async Task Settings_weather_and_imports_outlast_the_connection()
+    {
+        var import = new PendingImport(new("a", "t"), [Hour(0, 1.5).Hour], BringsWeather: true);
+        using (var first = await OpenAsync())
+        {
+            Task<int> SaveAsync(double celsius, bool replaces) =>
+                first.Site.SaveWeatherAsync(
+                    WeatherKind.TemperatureC, new Dictionary<Instant, StoredWeather> { [At(0)] = new(celsius, 0, At(1)) }, replaces);
+            Assert.Equal((1, 1, 0), (await SaveAsync(1, false), await SaveAsync(2, true), await SaveAsync(3, false)));
+            await first.Site.SetSettingAsync("key", "old");
+            await first.Site.SetSettingAsync("key", "'new'");
+            await first.Imports.AddAsync(import);
+        }
+
+        using var stores = await OpenAsync();
+        var (id, queued) = (await stores.Imports.NextAsync())!.Value;
+        Assert.Equal(("'new'", import.Write()), (await stores.Site.SettingAsync("key"), queued.Write()));
+        Assert.Equal(2, Assert.Single(await stores.Site.WeatherAsync(WeatherKind.TemperatureC, At(1))).Value.Mean);
+        Assert.Null(await stores.Imports.CollectAsync(id));
+        Assert.True(await stores.Imports.TryWithoutServiceAsync("a", _ => stores.Imports.FinishAsync(id, new(1, null))));
+        Assert.Equal((new ImportOutcome(1, null), null), (await stores.Imports.CollectAsync(id), await stores.Imports.NextAsync()));
+    }
+
+    public virtual void Dispose() => GC.SuppressFinalize(this);
+
+    private protected abstract Task<Stores> OpenAsync();
+
+    private static Instant At(double hour) => SettableClock.Noon + Duration.FromHours(hour);
+
+    private static long Ms(double hour) => At(hour).ToUnixTimeMilliseconds();
+
+    private static RecordedHour Hour(int hour, double kwh, bool isImported = false) =>
+        new(new(At(hour), kwh, 0, HourQuality.Measured), isImported);
+}

@@ -1,0 +1,108 @@
+using System.Net;
+using System.Text.Json;
+using Microsoft.Extensions.Logging;
+using NodaTime;
+using Ripplecast.Cli.Hosting;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Mqtt;
+
+namespace Ripplecast.Tests.Support;
+
+/// <summary>An installation: a configuration, its data, and the service, in this process or as its own.</summary>
+internal sealed class Site : IAsyncDisposable
+{
+    public const string House = "meters: [{ name: house, preset: json, topic: home/meter }]";
+
+    private ServiceHost? _host;
+
+    public Site() =>
+        Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{Port}") };
+
+    public Scratch Scratch { get; } = new();
+
+    public int Port { get; } = FreePort();
+
+    public HttpClient Http { get; }
+
+    public string ConfigPath => Scratch["ripplecast.yaml"];
+
+    public ServiceHost Host => _host!;
+
+    public Uri EmbeddedBroker => Host.Get<EmbeddedBroker>().Url;
+
+    public static Instant ThisHour => new Ripplecast.Metering.Hours.HourGrid(0).StartOf(TimeProvider.System.Now());
+
+    /// <param name="yaml">The rest of the configuration.</param>
+    /// <param name="broker">Null for the embedded one.</param>
+    /// <param name="mqtt">More keys for 'mqtt', each after a comma.</param>
+    /// <param name="http">The same for 'http'.</param>
+    public Site Configure(string yaml, Uri? broker = null, string mqtt = "", string http = "")
+    {
+        string where = broker is null ? "listen: \"127.0.0.1:0\"" : $"url: \"{broker}\"";
+        File.WriteAllText(
+            ConfigPath, $"timezone: Europe/Zurich\nhttp: {{ listen: \"127.0.0.1:{Port}\"{http} }}\nmqtt: {{ {where}{mqtt} }}\n{yaml}\n");
+        return this;
+    }
+
+    public async Task<Site> StartAsync(TimeProvider? clock = null, bool waits = true)
+    {
+        await StopAsync();
+        _host = await ServiceHost.StartAsync(ConfigurationFile.Load(ConfigPath), clock ?? TimeProvider.System, LogLevel.Error);
+        if (waits)
+        {
+            await UntilHealthy();
+        }
+
+        return this;
+    }
+
+    public Child Launch() => Child.Start("run", "--config", ConfigPath);
+
+    public async Task StopAsync()
+    {
+        if (_host is not null)
+        {
+            await _host.DisposeAsync();
+        }
+
+        _host = null;
+    }
+
+    public Task UntilHealthy() => Until("healthy service", HealthAsync, health => health.Status == HttpStatusCode.OK);
+
+    /// <summary>Waits until every hour is calculated and every forecast has been made from all hours.</summary>
+    public Task UntilIdle() => Until("idle service", async () => await MetricAsync("queue_depth{queue=\"meters") == 0);
+
+    public Task UntilProblem(string text) =>
+        Until($"problem '{text}'", HealthAsync, health => health.Text.Contains(text, StringComparison.Ordinal));
+
+    public async Task<string> TextAsync(string route) =>
+        await (await Http.GetAsync(route, Cancellation)).Content.ReadAsStringAsync(Cancellation);
+
+    public async Task<JsonElement> GetAsync(string route) => JsonElement.Parse(await TextAsync($"/api/v1/{route}"));
+
+    public async Task<List<double>> LoadsAsync(string meter = "house") =>
+        (await GetAsync($"meters/{meter}/hours")).TryGetProperty("hours", out var hours)
+            ? [.. hours.EnumerateArray().Select(hour => hour.Number("load"))]
+            : [];
+
+    /// <summary>The value of the series whose name and labels begin so; 0 if there is none.</summary>
+    public async Task<double> MetricAsync(string series) => (await TextAsync("/metrics")).Split('\n')
+        .Where(line => line.StartsWith($"ripplecast_{series}", StringComparison.Ordinal)).Sum(line =>
+            double.Parse(line[line.LastIndexOf(' ')..], null));
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        Http.Dispose();
+        Scratch.Dispose();
+    }
+
+    private async Task<Reply> HealthAsync()
+    {
+        using var reply = await Http.GetAsync("/healthz", Cancellation);
+        return new Reply(reply.StatusCode, await reply.Content.ReadAsStringAsync(Cancellation));
+    }
+
+    private sealed record Reply(HttpStatusCode Status, string Text);
+}
