@@ -19,7 +19,8 @@ internal sealed class AlsaSource : AudioSource
         ];
 
     /// <summary>ALSA lists its converters among the devices, though none of them is an input.</summary>
-    private static readonly string[] _converters = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
+    private static readonly string[] _converters =
+        ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
 
     private readonly string _device;
     private readonly nint _pcm;
@@ -28,7 +29,8 @@ internal sealed class AlsaSource : AudioSource
     {
         Alsa.Load();
         _device = device;
-        Check(Alsa.Open(out _pcm, device, Alsa.StreamCapture, Alsa.OpenNonBlocking | Alsa.OpenWithoutResampling), "open");
+        Check(
+            Alsa.Open(out _pcm, device, Alsa.StreamCapture, Alsa.OpenNonBlocking | Alsa.OpenWithoutResampling), "open");
         try
         {
             Format = Negotiate(wanted);
@@ -54,7 +56,8 @@ internal sealed class AlsaSource : AudioSource
                 if (Alsa.HintText(*hint, "IOID") is null or "Input" && Alsa.HintText(*hint, "NAME") is { } name
                     && !_converters.Contains(name))
                 {
-                    devices.Add(new CaptureDevice("device", name, Alsa.HintText(*hint, "DESC")?.ReplaceLineEndings("; ") ?? ""));
+                    devices.Add(new CaptureDevice(
+                        "device", name, Alsa.HintText(*hint, "DESC")?.ReplaceLineEndings("; ") ?? ""));
                 }
             }
 
@@ -104,7 +107,8 @@ internal sealed class AlsaSource : AudioSource
             int chosen = formats.FindIndex(entry => Alsa.SetFormat(_pcm, parameters, entry.Code) == 0);
             if (chosen < 0)
             {
-                throw new InputException($"the sound device {_device} offers no sample format that can be read; try its plughw: name");
+                throw new InputException(
+                    $"the sound device {_device} offers no sample format that can be read; try its plughw: name");
             }
 
             int channels = wanted.Channels, rateHz = wanted.RateHz, periodUs = 100_000, bufferUs = 2_000_000;
@@ -126,7 +130,8 @@ internal sealed class AlsaSource : AudioSource
         if (result < 0)
         {
             throw new InputException(
-                $"cannot {verb} the sound device {_device}: {Alsa.Describe(result)}; 'ripplecast devices' lists those present");
+                $"cannot {verb} the sound device {_device}: {Alsa.Describe(result)}; "
+                + "'ripplecast devices' lists those present");
         }
     }
 }

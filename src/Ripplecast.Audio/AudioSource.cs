@@ -17,14 +17,17 @@ internal abstract class AudioSource : IDisposable
 
     public abstract void Dispose();
 
-    /// <summary>Hands one channel, counted from 1, to <paramref name="consume"/> until the input ends or it returns false.</summary>
+    /// <summary>
+    /// Hands one channel, counted from 1, to <paramref name="consume"/> until the input ends or it returns false.
+    /// </summary>
     public void Pump(int channel, Func<ReadOnlySpan<float>, bool> consume, CancellationToken cancellation)
     {
         const int framesPerRead = 32768;
         int index = Format.IndexOf(channel);
         var bytes = new byte[framesPerRead * Format.BytesPerFrame];
         var samples = new float[framesPerRead];
-        while (Read(bytes, cancellation) is > 0 and var count && consume(Format.Extract(bytes.AsSpan(0, count), index, samples)))
+        while (Read(bytes, cancellation) is > 0 and var count
+            && consume(Format.Extract(bytes.AsSpan(0, count), index, samples)))
         {
         }
     }

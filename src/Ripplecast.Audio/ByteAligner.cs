@@ -32,7 +32,8 @@ internal sealed class ByteAligner(PcmFormat format)
         for (int offset = 1; offset < format.BytesPerFrame; offset++)
         {
             var alignment = Inspect(block, offset);
-            if (offset % format.BytesPerSample != 0 && alignment.Roughness < Math.Min(MostMainsRoughness, ClearGain * present.Roughness))
+            if (offset % format.BytesPerSample != 0
+                && alignment.Roughness < Math.Min(MostMainsRoughness, ClearGain * present.Roughness))
             {
                 offsets.Add((offset, alignment));
             }
@@ -45,10 +46,12 @@ internal sealed class ByteAligner(PcmFormat format)
         }
 
         int inSample = offsets.MinBy(one => one.Look.Roughness).Offset % format.BytesPerSample;
-        return offsets.Where(one => one.Offset % format.BytesPerSample == inSample).MinBy(one => Distance(one.Look.Levels)).Offset;
+        return offsets.Where(one => one.Offset % format.BytesPerSample == inSample)
+            .MinBy(one => Distance(one.Look.Levels)).Offset;
     }
 
-    private double Distance(double[] levels) => _levels?.Zip(levels, (before, now) => Math.Abs(before - now)).Sum() ?? 0;
+    private double Distance(double[] levels) =>
+        _levels?.Zip(levels, (before, now) => Math.Abs(before - now)).Sum() ?? 0;
 
     private Alignment Inspect(ReadOnlySpan<byte> block, int offset)
     {

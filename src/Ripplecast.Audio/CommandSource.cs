@@ -34,12 +34,17 @@ internal sealed class CommandSource : AudioSource
     {
         try
         {
-            var start = new ProcessStartInfo(command[0], command.Skip(1)) { RedirectStandardOutput = true, RedirectStandardError = true };
+            var start = new ProcessStartInfo(command[0], command.Skip(1))
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            };
             return new CommandSource(Process.Start(start)!, format);
         }
         catch (Win32Exception error)
         {
-            throw new InputException($"cannot start '{command[0]}': {new Win32Exception(error.NativeErrorCode).Message}", error);
+            throw new InputException(
+                $"cannot start '{command[0]}': {new Win32Exception(error.NativeErrorCode).Message}", error);
         }
     }
 
@@ -70,7 +75,8 @@ internal sealed class CommandSource : AudioSource
     /// </summary>
     private int ReadPipe(CancellationToken cancellation)
     {
-        var reading = _process.StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation).AsTask();
+        var reading =
+            _process.StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation).AsTask();
         int count = reading.WaitAsync(cancellation).GetAwaiter().GetResult();
         return count > 0 ? count : throw new InputException(_process.WaitForExit(1000)
             ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastErrorLine}".TrimEnd()

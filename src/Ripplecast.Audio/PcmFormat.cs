@@ -45,7 +45,9 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
     {
         int stride = BytesPerFrame, offset = channel * BytesPerSample;
         var samples = buffer[..(frames.Length / stride)];
-        int done = Sample == SampleFormat.S16 && Channels == 1 ? WidenVectors(MemoryMarshal.Cast<byte, short>(frames), samples) : 0;
+        int done = Sample == SampleFormat.S16 && Channels == 1
+            ? WidenVectors(MemoryMarshal.Cast<byte, short>(frames), samples)
+            : 0;
         for (int i = done; i < samples.Length; i++)
         {
             var bytes = frames[(i * stride + offset)..];
@@ -54,7 +56,8 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
                 SampleFormat.U8 => (bytes[0] - 128) / 128f,
                 SampleFormat.S16 => BinaryPrimitives.ReadInt16LittleEndian(bytes) / 32768f,
                 SampleFormat.U16 => (BinaryPrimitives.ReadUInt16LittleEndian(bytes) - 32768) / 32768f,
-                SampleFormat.S24 or SampleFormat.S24In32 => (bytes[0] << 8 | bytes[1] << 16 | bytes[2] << 24) / 2147483648f,
+                SampleFormat.S24 or SampleFormat.S24In32 =>
+                    (bytes[0] << 8 | bytes[1] << 16 | bytes[2] << 24) / 2147483648f,
                 SampleFormat.S32 => BinaryPrimitives.ReadInt32LittleEndian(bytes) / 2147483648f,
                 SampleFormat.F32 => BinaryPrimitives.ReadSingleLittleEndian(bytes),
                 _ => (float)BinaryPrimitives.ReadDoubleLittleEndian(bytes),

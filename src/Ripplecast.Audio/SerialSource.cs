@@ -2,7 +2,9 @@ using System.IO.Ports;
 
 namespace Ripplecast.Audio;
 
-/// <summary>Raw samples from an ADC on a serial port. The port may open in mid-sample, and the line may lose or add a byte.</summary>
+/// <summary>
+/// Raw samples from an ADC on a serial port. The port may open in mid-sample, and the line may lose or add a byte.
+/// </summary>
 internal sealed class SerialSource : AudioSource
 {
     /// <summary>A start bit, eight of data and a stop bit.</summary>
@@ -102,9 +104,11 @@ internal sealed class SerialSource : AudioSource
             {
                 // The watchdog decides how long the port may stay silent.
             }
-            catch (Exception error) when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
+            catch (Exception error)
+                when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
             {
-                throw new InputException($"the serial port {_port.PortName} stopped delivering: {error.Message}", error);
+                throw new InputException(
+                    $"the serial port {_port.PortName} stopped delivering: {error.Message}", error);
             }
         }
     }

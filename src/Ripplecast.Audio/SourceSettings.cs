@@ -8,10 +8,15 @@ namespace Ripplecast.Audio;
 /// <param name="Description">What the system says about it.</param>
 internal sealed record CaptureDevice(string Kind, string Name, string Description)
 {
-    public static List<CaptureDevice> ListSoundCards() => OperatingSystem.IsWindows() ? WasapiSource.List() : AlsaSource.List();
+    public static List<CaptureDevice> ListSoundCards() =>
+        OperatingSystem.IsWindows() ? WasapiSource.List() : AlsaSource.List();
 
     public static List<CaptureDevice> ListSerialPorts() =>
-        [.. SerialPort.GetPortNames().Order(StringComparer.Ordinal).Select(name => new CaptureDevice("serial", name, "serial port"))];
+    [
+        .. SerialPort.GetPortNames()
+            .Order(StringComparer.Ordinal)
+            .Select(name => new CaptureDevice("serial", name, "serial port")),
+    ];
 }
 
 /// <summary>The source of the samples. Exactly one of file, device, serial port and command is set.</summary>
@@ -59,12 +64,15 @@ internal sealed record SourceSettings
     private PcmFormat Format => new(RateHz ?? UsualRateHz, Channels, Sample);
 
     public AudioSource Open() =>
-        File is { } path ? StreamSource.OpenFile(path, RateHz is null ? null : Format) : new WatchdogSource(OpenLive(), $"'{Name}'");
+        File is { } path
+            ? StreamSource.OpenFile(path, RateHz is null ? null : Format)
+            : new WatchdogSource(OpenLive(), $"'{Name}'");
 
     private AudioSource OpenLive() => this switch
     {
         { Simulation: { } simulate } => simulate(),
-        { Device: { } device } => OperatingSystem.IsWindows() ? new WasapiSource(device) : new AlsaSource(device, Format),
+        { Device: { } device } =>
+            OperatingSystem.IsWindows() ? new WasapiSource(device) : new AlsaSource(device, Format),
         { Serial: { } port } => SerialSource.Open(port, Baud, Format),
         _ => CommandSource.Start(Command, Format),
     };

@@ -13,7 +13,9 @@ internal sealed class StreamSource(Stream stream, PcmFormat format, long lengthB
         var stream = InputException.OpenRead(path);
         try
         {
-            var (format, lengthBytes) = raw is null ? WavHeader.Read(stream, path == "-" ? "the input" : path) : (raw, long.MaxValue);
+            var (format, lengthBytes) = raw is null
+                ? WavHeader.Read(stream, path == "-" ? "the input" : path)
+                : (raw, long.MaxValue);
             return new StreamSource(stream, format, lengthBytes);
         }
         catch

@@ -30,10 +30,14 @@ internal sealed class WasapiSource : AudioSource
                 : devices
                     .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
                     .FirstOrDefault(d => d.FriendlyName == name || d.ID == name)
-                    ?? throw new InputException($"there is no sound device '{name}'; 'ripplecast devices' lists those present");
+                    ?? throw new InputException(
+                        $"there is no sound device '{name}'; 'ripplecast devices' lists those present");
             _recorder = StartRawIfPossible(device);
-            var wave = _recorder.WaveFormat is WaveFormatExtensible extensible ? extensible.ToStandardWaveFormat() : _recorder.WaveFormat;
-            Format = new PcmFormat(wave.SampleRate, wave.Channels, WavHeader.SampleFormatOf(wave.Encoding, wave.BitsPerSample, name));
+            var wave = _recorder.WaveFormat is WaveFormatExtensible extensible
+                ? extensible.ToStandardWaveFormat()
+                : _recorder.WaveFormat;
+            Format = new PcmFormat(
+                wave.SampleRate, wave.Channels, WavHeader.SampleFormatOf(wave.Encoding, wave.BitsPerSample, name));
         }
         catch (COMException error)
         {
@@ -57,7 +61,8 @@ internal sealed class WasapiSource : AudioSource
         {
             if (!_packets.TryTake(out var packet, Timeout.Infinite, cancellation))
             {
-                throw new InputException($"the sound device '{_name}' stopped recording. {_stopCause?.Message}".TrimEnd(), _stopCause);
+                throw new InputException(
+                    $"the sound device '{_name}' stopped recording. {_stopCause?.Message}".TrimEnd(), _stopCause);
             }
 
             _unread = packet.Bytes;
@@ -77,7 +82,9 @@ internal sealed class WasapiSource : AudioSource
         _packets.Dispose();
     }
 
-    /// <summary>Raw mode keeps Windows's noise suppression and gain control off the signal, but not every driver has it.</summary>
+    /// <summary>
+    /// Raw mode keeps Windows's noise suppression and gain control off the signal, but not every driver has it.
+    /// </summary>
     private WasapiRecorder StartRawIfPossible(MMDevice device)
     {
         try
@@ -96,7 +103,8 @@ internal sealed class WasapiSource : AudioSource
         try
         {
             recorder.DataAvailable += (bytes, flags, _, _) =>
-                _hasLost = !_packets.TryAdd((bytes.ToArray(), _hasLost || flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity)));
+                _hasLost = !_packets.TryAdd(
+                    (bytes.ToArray(), _hasLost || flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity)));
             recorder.RecordingStopped += NoteStop;
             recorder.StartRecording();
             return recorder;

@@ -1,6 +1,8 @@
 namespace Ripplecast.Audio;
 
-/// <summary>The watchdog of every live source: a read that brings no samples in time fails, so that the source can be reopened.</summary>
+/// <summary>
+/// The watchdog of every live source: a read that brings no samples in time fails, so that the source can be reopened.
+/// </summary>
 internal sealed class WatchdogSource(AudioSource source, string name) : AudioSource
 {
     /// <summary>

@@ -36,12 +36,15 @@ internal static class WavHeader
         {
             throw new InputException(FileKinds.CompressedAudioOf(riff) is { } audio
                 ? $"{name} is {audio}, which is compressed; pipe it through a decoder, such as "
-                    + $"'{(Tag(riff, 0) == "fLaC" ? "flac -dc FILE" : "ffmpeg -i FILE -f wav -")} | ripplecast decode -'"
+                    + $"'{(Tag(riff, 0) == "fLaC" ? "flac -dc FILE" : "ffmpeg -i FILE -f wav -")} | ripplecast "
+                    + "decode -'"
                 : FileKinds.Of(riff) is { } kind ? $"{name} is {kind}, and not a WAV file"
                 : $"{name} is not a WAV file; for raw samples give their rate (--rate)");
         }
 
-        long fileBytes = 8L + BinaryPrimitives.ReadUInt32LittleEndian(riff.AsSpan(4)), position = riff.Length, longDataBytes = 0;
+        long fileBytes = 8L + BinaryPrimitives.ReadUInt32LittleEndian(riff.AsSpan(4));
+        long position = riff.Length;
+        long longDataBytes = 0;
         PcmFormat? format = null;
         while (true)
         {
@@ -86,20 +89,23 @@ internal static class WavHeader
             ? (WaveFormatEncoding)BitConverter.ToUInt16(chunk, 24)
             : wave.Encoding;
         return wave.Channels is >= 1 and <= MostChannels
-            ? new PcmFormat(wave.SampleRate, wave.Channels, SampleFormatOf(encoding, 8 * wave.BlockAlign / wave.Channels, name))
+            ? new PcmFormat(
+                wave.SampleRate, wave.Channels, SampleFormatOf(encoding, 8 * wave.BlockAlign / wave.Channels, name))
             : throw new InputException($"{name} claims {wave.Channels} channels; 1 to {MostChannels} can be read");
     }
 
-    public static SampleFormat SampleFormatOf(WaveFormatEncoding encoding, int bits, string name) => (encoding, bits) switch
-    {
-        (WaveFormatEncoding.Pcm, 8) => SampleFormat.U8,
-        (WaveFormatEncoding.Pcm, 16) => SampleFormat.S16,
-        (WaveFormatEncoding.Pcm, 24) => SampleFormat.S24,
-        (WaveFormatEncoding.Pcm, 32) => SampleFormat.S32,
-        (WaveFormatEncoding.IeeeFloat, 32) => SampleFormat.F32,
-        (WaveFormatEncoding.IeeeFloat, 64) => SampleFormat.F64,
-        _ => throw new InputException($"{name} holds {bits}-bit {encoding} samples; only PCM of 8 to 32 bits and floats can be read"),
-    };
+    public static SampleFormat SampleFormatOf(WaveFormatEncoding encoding, int bits, string name) =>
+        (encoding, bits) switch
+        {
+            (WaveFormatEncoding.Pcm, 8) => SampleFormat.U8,
+            (WaveFormatEncoding.Pcm, 16) => SampleFormat.S16,
+            (WaveFormatEncoding.Pcm, 24) => SampleFormat.S24,
+            (WaveFormatEncoding.Pcm, 32) => SampleFormat.S32,
+            (WaveFormatEncoding.IeeeFloat, 32) => SampleFormat.F32,
+            (WaveFormatEncoding.IeeeFloat, 64) => SampleFormat.F64,
+            _ => throw new InputException(
+                $"{name} holds {bits}-bit {encoding} samples; only PCM of 8 to 32 bits and floats can be read"),
+        };
 
     private static string Tag(byte[] bytes, int at) => Encoding.ASCII.GetString(bytes, at, 4);
 

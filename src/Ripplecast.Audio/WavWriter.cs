@@ -6,7 +6,9 @@ namespace Ripplecast.Audio;
 /// <summary>Writes mono 16-bit samples, as a WAV file or raw.</summary>
 internal static class WavWriter
 {
-    /// <summary>Wraps a stream so that what is written to it becomes a WAV file. A pipe gets a header with no length.</summary>
+    /// <summary>
+    /// Wraps a stream so that what is written to it becomes a WAV file. A pipe gets a header with no length.
+    /// </summary>
     public static Stream Open(Stream output, int rateHz)
     {
         var format = new WaveFormat(rateHz, 16, 1);
@@ -29,7 +31,8 @@ internal static class WavWriter
         var bytes = new byte[2 * samples.Length];
         for (int i = 0; i < samples.Length; i++)
         {
-            BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(2 * i), short.CreateSaturating(MathF.Round(samples[i] * 32768)));
+            BinaryPrimitives.WriteInt16LittleEndian(
+                bytes.AsSpan(2 * i), short.CreateSaturating(MathF.Round(samples[i] * 32768)));
         }
 
         output.Write(bytes);

@@ -50,7 +50,8 @@ internal abstract class Verb : Command
         }
         catch (UsageException error)
         {
-            Console.Error.WriteLine($"ripplecast: {error.Message}\nSee 'ripplecast {(verb is null ? "" : verb.Name + " ")}--help'.");
+            Console.Error.WriteLine(
+                $"ripplecast: {error.Message}\nSee 'ripplecast {(verb is null ? "" : verb.Name + " ")}--help'.");
             return WrongUsage;
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
@@ -90,7 +91,11 @@ internal abstract class Verb : Command
     {
         var texts = Flag<string[]>(name, description, [], valueName);
         return () =>
-            [.. texts().SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).Select(text => Parse(name, text, parse))];
+        [
+            .. texts()
+                .SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))
+                .Select(text => Parse(name, text, parse)),
+        ];
     }
 
     /// <summary>Declares a flag that takes one of an enumeration's names, in lower case with hyphens.</summary>
@@ -127,13 +132,16 @@ internal abstract class Verb : Command
     }
 
     public static double ParseNumber(string text, double least, double most) =>
-        double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value) && value >= least && value <= most
+        double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value)
+        && value >= least
+        && value <= most
             ? value
             : throw new FormatException($"'{text}' is not a number from {least} to {most}");
 
-    public static int ParseInteger(string text, int least, int most) => int.TryParse(text, out int value) && value >= least && value <= most
-        ? value
-        : throw new FormatException($"'{text}' is not a whole number from {least} to {most}");
+    public static int ParseInteger(string text, int least, int most) =>
+        int.TryParse(text, out int value) && value >= least && value <= most
+            ? value
+            : throw new FormatException($"'{text}' is not a whole number from {least} to {most}");
 
     public static T Parse<T>(string flag, string text, Func<string, T> parse)
     {

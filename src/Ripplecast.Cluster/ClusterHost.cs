@@ -24,13 +24,18 @@ internal static class ClusterHost
         var stores = await PostgresStores.OpenAsync(cluster, _awaitPostgres);
         return services =>
         {
-            services.AddSingleton(stores).AddSingleton(_ => stores.All).AddSingleton(_ => Database.Empty()).AddSingleton<Node>();
-            services.AddSingleton<ClusterMeters>().AddSingleton<IMeters>(provider => provider.GetRequiredService<ClusterMeters>());
+            services.AddSingleton(stores)
+                .AddSingleton(_ => stores.All)
+                .AddSingleton(_ => Database.Empty())
+                .AddSingleton<Node>();
+            services.AddSingleton<ClusterMeters>()
+                .AddSingleton<IMeters>(provider => provider.GetRequiredService<ClusterMeters>());
             services.Run<ClusterMembership>();
         };
     }
 
-    public static async Task<Stores> OpenStoresAsync(ClusterSettings cluster) => (await PostgresStores.OpenAsync(cluster)).All;
+    public static async Task<Stores> OpenStoresAsync(ClusterSettings cluster) =>
+        (await PostgresStores.OpenAsync(cluster)).All;
 
     /// <inheritdoc cref="StoreCopy.CopyAsync"/>
     public static Task<Dictionary<string, long>> CopyAsync(Database source, ClusterSettings cluster) =>

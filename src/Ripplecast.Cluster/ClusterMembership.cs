@@ -53,7 +53,8 @@ internal sealed class ClusterMembership(
     {
         var watching = RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken);
         IHost? silo = null;
-        if (await health.TryRunAsync("joining", () => JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
+        if (await health.TryRunAsync("joining", () =>
+            JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
         {
             await Task.WhenAll(
                 RepeatAsync(Part, EveryS, FollowSiteAsync, stoppingToken),
@@ -91,7 +92,9 @@ internal sealed class ClusterMembership(
     {
         using var timeout = new CancellationTokenSource(_leaveWithin);
         await node.Workers.StopAsync();
-        await silo.StopAsync(timeout.Token).WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await silo.StopAsync(timeout.Token)
+            .WaitAsync(timeout.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         node.Grains = null;
         await node.Workers.StopAsync();
 
@@ -158,7 +161,8 @@ internal sealed class ClusterMembership(
         if (counts.Count > 0 && own.Count > counts.Average() && own.Count > counts.Min() + 1)
         {
             int surplus = Math.Max(1, own.Count - (int)Math.Ceiling(counts.Average()));
-            await Task.WhenAll(own.Take(surplus).Select(group => node.Grains!.GetGrain<IGroupGrain>(group).MoveAsync()));
+            await Task.WhenAll(
+                own.Take(surplus).Select(group => node.Grains!.GetGrain<IGroupGrain>(group).MoveAsync()));
         }
     }
 

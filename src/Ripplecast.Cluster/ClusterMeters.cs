@@ -31,17 +31,19 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
         long offsetMs = clock.Read().OffsetMs;
-        var failures = await Task.WhenAll(deliveries.GroupBy(delivery => Lease.GroupOf(delivery.Meter)).Select(async own =>
-        {
-            try
+        var failures = await Task.WhenAll(
+            deliveries.GroupBy(delivery => Lease.GroupOf(delivery.Meter)).Select(async own =>
             {
-                return await AskAsync(own.Key, group => group.DeliverAsync(new DeliveryBatch([.. own], offsetMs, weather.Revision)));
-            }
-            catch (StorageException error)
-            {
-                return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
-            }
-        }));
+                try
+                {
+                    return await AskAsync(own.Key, group =>
+                        group.DeliverAsync(new DeliveryBatch([.. own], offsetMs, weather.Revision)));
+                }
+                catch (StorageException error)
+                {
+                    return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
+                }
+            }));
         return failures.SelectMany(some => some).ToDictionary();
     }
 
@@ -51,7 +53,8 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         {
             try
             {
-                return await AskAsync(Lease.GroupOf(meter.Name), group => group.ImportAsync(new PendingImport(meter, hours, false)));
+                return await AskAsync(Lease.GroupOf(meter.Name), group =>
+                    group.ImportAsync(new PendingImport(meter, hours, false)));
             }
             catch (StorageException) when (tries < ImportTries)
             {
@@ -60,7 +63,8 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         }
     }
 
-    public Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
+    public Task<DeclaredPeriods?> DeclareAsync(
+        string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
         AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
 
     public Task<MeterView?> FindAsync(string meter) => AskAsync(Lease.GroupOf(meter), group => group.FindAsync(meter));
@@ -69,14 +73,18 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     {
         var found = await AskAllAsync(group => group.SearchAsync(text, after, most));
         return new MeterNames(
-            [.. found.SelectMany(some => some.First).Order(StringComparer.Ordinal).Take(most)], found.Sum(some => some.Total));
+            [.. found.SelectMany(some => some.First).Order(StringComparer.Ordinal).Take(most)],
+            found.Sum(some => some.Total));
     }
 
     public async Task<List<FleetSummary>> SummariseAsync()
     {
         var groups = await AskAllAsync(group => group.SummariseAsync());
         List<FleetSummary> entries =
-            [.. groups.SelectMany(group => group.Entries).GroupBy(one => one.Entry, (_, parts) => parts.Aggregate((a, b) => a.Plus(b)))];
+        [
+            .. groups.SelectMany(group => group.Entries)
+                .GroupBy(one => one.Entry, (_, parts) => parts.Aggregate((a, b) => a.Plus(b))),
+        ];
         Count = entries.Sum(entry => entry.Meters);
         Revision = groups.Sum(group => group.Revision);
         return entries;
@@ -93,7 +101,8 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         try
         {
             return await call(
-                (node.Grains ?? throw new StorageException("this node has not joined the cluster")).GetGrain<IGroupGrain>(group));
+                (node.Grains ?? throw new StorageException("this node has not joined the cluster"))
+                    .GetGrain<IGroupGrain>(group));
         }
         catch (Exception error) when (error is not (StorageException or InputException))
         {

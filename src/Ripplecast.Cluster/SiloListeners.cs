@@ -21,7 +21,8 @@ internal sealed class SiloListeners
         {
             services.Remove(original);
             services.AddKeyedSingleton<IConnectionListenerFactory>(original.ServiceKey, (provider, key) =>
-                new TrackingFactory((IConnectionListenerFactory)original.KeyedImplementationFactory!(provider, key), this));
+                new TrackingFactory(
+                    (IConnectionListenerFactory)original.KeyedImplementationFactory!(provider, key), this));
         }
     }
 
@@ -33,7 +34,8 @@ internal sealed class SiloListeners
         }
     }
 
-    private sealed class TrackingFactory(IConnectionListenerFactory inner, SiloListeners owner) : IConnectionListenerFactory
+    private sealed class TrackingFactory(IConnectionListenerFactory inner, SiloListeners owner)
+        : IConnectionListenerFactory
     {
         public async ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken)
         {

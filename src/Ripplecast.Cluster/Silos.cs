@@ -39,7 +39,8 @@ internal static class Silos
             .AddSingleton<IHostLifetime, EmbeddedLifetime>()
             .AddSingleton<IFatalErrorHandler>(new RejoinHandler(node.Services.GetRequiredService<RestartRequest>()))
             .AddSerializer(serializer => serializer.AddJsonSerializer(IsOurs, _wire))
-            .Configure<ExceptionSerializationOptions>(options => options.SupportedNamespacePrefixes.Add(nameof(Ripplecast)));
+            .Configure<ExceptionSerializationOptions>(
+                options => options.SupportedNamespacePrefixes.Add(nameof(Ripplecast)));
         builder.UseOrleans(silo =>
         {
             silo.UseAdoNetClustering(options =>
@@ -47,7 +48,8 @@ internal static class Silos
                 options.Invariant = nameof(Npgsql);
                 options.DataSource = node.Stores.Postgres.Membership;
             });
-            silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = $"ripplecast-{node.Stores.Site.InstanceId}");
+            silo.Configure<ClusterOptions>(
+                options => options.ClusterId = options.ServiceId = $"ripplecast-{node.Stores.Site.InstanceId}");
             silo.Configure<EndpointOptions>(options =>
             {
                 options.SiloListeningEndpoint = cluster.Listen;
@@ -68,24 +70,31 @@ internal static class Silos
 
             // There are so few grains that placement can compare all nodes.
             silo.Configure<ActivationCountBasedPlacementOptions>(options => options.ChooseOutOf = Storage.Lease.Groups);
-            _ = cluster.Certificate is { } certificate ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!)) : silo;
+            _ = cluster.Certificate is { } certificate
+                ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!))
+                : silo;
         });
         node.Listeners.Track(builder.Services);
         return builder.Build();
     }
 
     /// <summary>Replaces Orleans' messages, because their ids differ with each try and would fill the log.</summary>
-    public static string Describe(Exception error) => error is OrleansException or TimeoutException or OperationCanceledException
-        ? "a node does not answer; if it stays away, the others take over its work"
-        : error.Message;
+    public static string Describe(Exception error) =>
+        error is OrleansException or TimeoutException or OperationCanceledException
+            ? "a node does not answer; if it stays away, the others take over its work"
+            : error.Message;
 
     private static bool IsOurs(Type type) => !type.IsAssignableTo(typeof(Exception)) && !type.IsInterface
-        && type.Namespace?.StartsWith(nameof(Ripplecast), StringComparison.Ordinal) == true && !type.IsAssignableTo(typeof(IAddressable));
+        && type.Namespace?.StartsWith(nameof(Ripplecast), StringComparison.Ordinal) == true
+        && !type.IsAssignableTo(typeof(IAddressable));
 
-    private static IPAddress OwnAddress(IPAddress listening) => !listening.Equals(IPAddress.Any) && !listening.Equals(IPAddress.IPv6Any)
-        ? listening
-        : Array.Find(Dns.GetHostAddresses(Dns.GetHostName(), listening.AddressFamily), address => !IPAddress.IsLoopback(address))
-            ?? throw new InputException("this machine's name has no address that other nodes could reach; give one as 'cluster.advertise'");
+    private static IPAddress OwnAddress(IPAddress listening) =>
+        !listening.Equals(IPAddress.Any) && !listening.Equals(IPAddress.IPv6Any)
+            ? listening
+            : Array.Find(Dns.GetHostAddresses(Dns.GetHostName(), listening.AddressFamily), address =>
+                !IPAddress.IsLoopback(address))
+                ?? throw new InputException(
+                    "this machine's name has no address that other nodes could reach; give one as 'cluster.advertise'");
 
     /// <summary>
     /// Accepts any certificate of the cluster's authority, whatever its name, because nodes are known only by address.

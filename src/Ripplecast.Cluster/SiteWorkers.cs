@@ -23,7 +23,8 @@ internal sealed class SiteWorkers(IServiceProvider services)
 
     public bool AreRunning => !_workers.IsEmpty;
 
-    public HealthReport Report => _health?.Report ?? new(new() { ["mqtt readings"] = "the subscription is moving to another node" }, []);
+    public HealthReport Report =>
+        _health?.Report ?? new(new() { ["mqtt readings"] = "the subscription is moving to another node" }, []);
 
     public async Task StartAsync()
     {
@@ -77,7 +78,8 @@ internal sealed class SiteWorkers(IServiceProvider services)
         await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (work.Exception is { } error && _workers.Contains(worker))
         {
-            services.GetRequiredService<RestartRequest>().Request($"Starting again after a defect: {error.GetBaseException()}");
+            services.GetRequiredService<RestartRequest>()
+                .Request($"Starting again after a defect: {error.GetBaseException()}");
         }
     }
 }

@@ -12,14 +12,16 @@ internal static class Clocks
     public static Duration Hour { get; } = Duration.FromHours(1);
 
     /// <summary>The present instant, cut to the millisecond precision of the store.</summary>
-    public static Instant Now(this TimeProvider clock) => Instant.FromUnixTimeMilliseconds(clock.GetUtcNow().ToUnixTimeMilliseconds());
+    public static Instant Now(this TimeProvider clock) =>
+        Instant.FromUnixTimeMilliseconds(clock.GetUtcNow().ToUnixTimeMilliseconds());
 
     /// <summary>
     /// Waits in real time, even if the wall clock is set meanwhile. Returns false if the wait is cancelled.
     /// </summary>
     public static async Task<bool> TryDelayAsync(double seconds, CancellationToken cancellation)
     {
-        await Task.Delay(TimeSpan.FromSeconds(seconds), cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(TimeSpan.FromSeconds(seconds), cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return !cancellation.IsCancellationRequested;
     }
 }

@@ -12,11 +12,18 @@ internal sealed class InputException(string message, Exception? cause = null) : 
         {
             return path == "-"
                 ? Console.OpenStandardInput()
-                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+                : new FileStream(
+                    path,
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.ReadWrite,
+                    bufferSize: 0,
+                    FileOptions.SequentialScan);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string why = Directory.Exists(path) ? "it is a folder" : !File.Exists(path) ? "there is no such file" : error.Message;
+            string why = Directory.Exists(path) ? "it is a folder"
+                : !File.Exists(path) ? "there is no such file" : error.Message;
             throw new InputException($"cannot read {path}: {why}", error);
         }
     }

@@ -16,7 +16,8 @@ internal static class Names
         name.Length is > 0 and <= MostLength && name.All(IsAllowed) && char.IsAsciiLetterOrDigit(name[0])
             ? name
             : throw new FormatException(
-                $"'{name}' is not a valid name: use up to {MostLength} letters, digits, '-' and '_', and begin with a letter or digit");
+                $"'{name}' is not a valid name: "
+                + $"use up to {MostLength} letters, digits, '-' and '_', and begin with a letter or digit");
 
     /// <summary>
     /// Makes a valid name from topic levels. If characters must be replaced, a hash is added so that different topics
@@ -27,7 +28,8 @@ internal static class Names
         string[] given = [.. parts.Where(part => part.Length > 0)];
         string joined = string.Join('-', given),
             name = string.Concat(joined.Select(letter => IsAllowed(letter) ? letter : '_')).TrimStart('-', '_');
-        string Hash() => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('/', given))))[..8];
+        string Hash() =>
+            Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('/', given))))[..8];
         return name == joined && name.Length is > 0 and <= MostLength
             ? name
             : $"{name[..Math.Min(name.Length, MostLength - 9)]}-{Hash()}".TrimStart('-');

@@ -15,7 +15,8 @@ internal sealed class WakeSignal
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(longest);
-        await ((Task)_signals.Reader.ReadAsync(timeout.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)_signals.Reader.ReadAsync(timeout.Token).AsTask())
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return !cancellation.IsCancellationRequested;
     }
 }

@@ -16,7 +16,8 @@ public sealed record BacktestRound(Forecast Forecast, Forecast Naive, IReadOnlyL
 public static class Backtest
 {
     /// <summary>A forecaster that has learnt the hours before an origin.</summary>
-    public static Forecaster LearnUntil(IEnumerable<LoadHour> hours, Instant origin, SiteCalendar calendar, ForecastOptions options)
+    public static Forecaster LearnUntil(
+        IEnumerable<LoadHour> hours, Instant origin, SiteCalendar calendar, ForecastOptions options)
     {
         var forecaster = new Forecaster(calendar, options);
         foreach (var hour in hours.TakeWhile(hour => hour.Start < origin))
@@ -30,35 +31,50 @@ public static class Backtest
     /// <summary>The temperatures of a record, as a weather forecast.</summary>
     public static Func<Instant, double> WeatherOf(IEnumerable<LoadHour> hours)
     {
-        var known = hours.Where(hour => !double.IsNaN(hour.TemperatureC)).ToDictionary(hour => hour.Start, hour => hour.TemperatureC);
+        var known = hours.Where(hour => !double.IsNaN(hour.TemperatureC))
+            .ToDictionary(hour => hour.Start, hour => hour.TemperatureC);
         return start => known.GetValueOrDefault(start, double.NaN);
     }
 
     /// <summary>The temperatures and sunshine of a record, as a weather forecast.</summary>
     public static Func<Instant, HourWeather> FullWeatherOf(IEnumerable<LoadHour> hours)
     {
-        var known = hours.ToDictionary(hour => hour.Start, hour => new HourWeather(hour.TemperatureC, hour.IrradianceWPerM2));
+        var known = hours.ToDictionary(
+            hour => hour.Start, hour => new HourWeather(hour.TemperatureC, hour.IrradianceWPerM2));
         return start => known.GetValueOrDefault(start, HourWeather.Unknown);
     }
 
-    /// <summary>Forecasts from the first origin on, every so many hours, for as long as a whole horizon lies within the load.</summary>
+    /// <summary>
+    /// Forecasts from the first origin on, every so many hours, for as long as a whole horizon lies within the load.
+    /// </summary>
     /// <param name="hours">The record, oldest first.</param>
     /// <param name="options">The forecaster's options.</param>
     /// <param name="from">The first origin. One with no load before it is skipped.</param>
     /// <param name="everyHours">The hours from one origin to the next.</param>
     /// <param name="horizon">Hours in each forecast.</param>
     public static IEnumerable<BacktestRound> Run(
-        IReadOnlyList<LoadHour> hours, SiteCalendar calendar, ForecastOptions options, Instant from, int everyHours, int horizon)
+        IReadOnlyList<LoadHour> hours,
+        SiteCalendar calendar,
+        ForecastOptions options,
+        Instant from,
+        int everyHours,
+        int horizon)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(everyHours);
-        Forecaster forecaster = new(calendar, options), naive = new(calendar, options with { Model = ModelKind.SeasonalNaive });
+        Forecaster forecaster = new(calendar, options);
+        Forecaster naive = new(calendar, options with { Model = ModelKind.SeasonalNaive });
         var weather = FullWeatherOf(hours);
-        var loads = hours.Where(hour => double.IsFinite(hour.LoadKw)).ToDictionary(hour => hour.Start, hour => hour.LoadKw);
+        var loads = hours.Where(hour => double.IsFinite(hour.LoadKw))
+            .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         var last = loads.Keys.DefaultIfEmpty(from - Duration.FromHours(1)).Max();
         double ActualKw(ForecastHour hour) =>
-            options.Excluded.Any(bad => bad.Contains(hour.Time)) ? double.NaN : loads.GetValueOrDefault(hour.Time, double.NaN);
+            options.Excluded.Any(bad => bad.Contains(hour.Time))
+                ? double.NaN
+                : loads.GetValueOrDefault(hour.Time, double.NaN);
         int learnt = 0;
-        for (var origin = from; origin + Duration.FromHours(horizon - 1) <= last; origin += Duration.FromHours(everyHours))
+        for (var origin = from;
+            origin + Duration.FromHours(horizon - 1) <= last;
+            origin += Duration.FromHours(everyHours))
         {
             for (; hours[learnt].Start < origin; learnt++)
             {
@@ -69,7 +85,8 @@ public static class Backtest
             if (forecaster.HoursLearnt > 0)
             {
                 var forecast = forecaster.ForecastIn(weather, origin, horizon);
-                yield return new BacktestRound(forecast, naive.Forecast(origin, horizon), [.. forecast.Hours.Select(ActualKw)]);
+                yield return new BacktestRound(
+                    forecast, naive.Forecast(origin, horizon), [.. forecast.Hours.Select(ActualKw)]);
             }
         }
     }

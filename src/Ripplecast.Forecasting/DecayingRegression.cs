@@ -91,10 +91,15 @@ internal sealed class DecayingRegression(int size, double halfLife)
         }
     }
 
-    /// <summary>The weights that minimise the squared errors of all the regressions plus Σ penalty · (weight − prior)².</summary>
+    /// <summary>
+    /// The weights that minimise the squared errors of all the regressions plus Σ penalty · (weight − prior)².
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Solve(
-        ReadOnlySpan<DecayingRegression> pooled, ReadOnlySpan<double> penalties, ReadOnlySpan<float> prior, Span<float> weights)
+        ReadOnlySpan<DecayingRegression> pooled,
+        ReadOnlySpan<double> penalties,
+        ReadOnlySpan<float> prior,
+        Span<float> weights)
     {
         int size = pooled[0].Size;
         Span<double> factor = stackalloc double[size * (size + 1) / 2],
@@ -120,14 +125,16 @@ internal sealed class DecayingRegression(int size, double halfLife)
             for (int column = 0, columnAt = 0; column < row; columnAt += ++column)
             {
                 entries[column] =
-                    (entries[column] - VectorDot<double>(entries[..column], factor.Slice(columnAt, column))) * inverses[column];
+                    (entries[column]
+                        - VectorDot<double>(entries[..column], factor.Slice(columnAt, column))) * inverses[column];
             }
 
             // Rounding in the float sums can make a pivot negative, but the true one is at least its penalty.
             double pivot = entries[row] + penalties[row] - VectorDot<double>(entries[..row], entries[..row]);
             inverses[row] = 1 / Math.Sqrt(Math.Max(pivot, penalties[row] + 1e-6 * entries[row]));
             solution[row] =
-                (solution[row] + penalties[row] * prior[row] - VectorDot<double>(entries[..row], solution[..row])) * inverses[row];
+                (solution[row] + penalties[row] * prior[row]
+                    - VectorDot<double>(entries[..row], solution[..row])) * inverses[row];
         }
 
         for (int row = size - 1; row >= 0; row--)

@@ -10,7 +10,11 @@ namespace Ripplecast.Forecasting;
 /// <param name="IsWarmingUp">Less than a week has been learnt, so the forecast is rough.</param>
 /// <param name="Notes">What its reader should know, in plain words.</param>
 public sealed record Forecast(
-    Instant Origin, IReadOnlyList<ForecastHour> Hours, IReadOnlyList<ForecastDay> Days, bool IsWarmingUp, IReadOnlyList<string> Notes);
+    Instant Origin,
+    IReadOnlyList<ForecastHour> Hours,
+    IReadOnlyList<ForecastDay> Days,
+    bool IsWarmingUp,
+    IReadOnlyList<string> Notes);
 
 /// <summary>The energy of one local day, with an interval from the past errors of whole days.</summary>
 /// <param name="Date">The day.</param>

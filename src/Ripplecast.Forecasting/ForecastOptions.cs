@@ -5,7 +5,9 @@ namespace Ripplecast.Forecasting;
 /// <summary>The models that a <see cref="Forecaster"/> can run.</summary>
 public enum ModelKind
 {
-    /// <summary>Regressions on calendar and weather, corrected by the recent past and blended with simpler forecasts.</summary>
+    /// <summary>
+    /// Regressions on calendar and weather, corrected by the recent past and blended with simpler forecasts.
+    /// </summary>
     Auto,
 
     /// <summary>The same hour last week.</summary>

@@ -7,7 +7,9 @@ using Ripplecast.Forecasting.Relays;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>Learns one meter hour by hour, in fixed memory, and forecasts it. Forecasting never changes what is learnt.</summary>
+/// <summary>
+/// Learns one meter hour by hour, in fixed memory, and forecasts it. Forecasting never changes what is learnt.
+/// </summary>
 public sealed class Forecaster
 {
     /// <summary>The longest horizon, in hours.</summary>
@@ -71,7 +73,8 @@ public sealed class Forecaster
         var hour = HourAt(known.Start, known.TemperatureC, known.IrradianceWPerM2);
         if (hour.Index <= _lastSeenIndex)
         {
-            throw new ArgumentException($"Hours must be learnt in order, and {known.Start} is not after the last.", nameof(known));
+            throw new ArgumentException(
+                $"Hours must be learnt in order, and {known.Start} is not after the last.", nameof(known));
         }
 
         _lastSeenIndex = hour.Index;
@@ -124,7 +127,8 @@ public sealed class Forecaster
 
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hours[0].Index, _lastSeenIndex, nameof(origin));
         var forecast = _learner.Forecast(origin, hours, IsAway);
-        return new Forecast(origin, forecast, _learner.Days(hours, forecast, IsAway), HoursLearnt < Hour.PerWeek, [.. Notes(hours)]);
+        return new Forecast(
+            origin, forecast, _learner.Days(hours, forecast, IsAway), HoursLearnt < Hour.PerWeek, [.. Notes(hours)]);
     }
 
     private static ILoadModel NewModel(ModelKind kind) => kind switch
@@ -139,7 +143,8 @@ public sealed class Forecaster
     };
 
     /// <summary>Works like LINQ's Any, but does not allocate, because it runs for every hour.</summary>
-    private static bool Any<TPeriod, TTime>(IReadOnlyList<TPeriod> periods, TTime time, Func<TPeriod, TTime, bool> contains)
+    private static bool Any<TPeriod, TTime>(
+        IReadOnlyList<TPeriod> periods, TTime time, Func<TPeriod, TTime, bool> contains)
     {
         for (int i = 0; i < periods.Count; i++)
         {
@@ -177,7 +182,8 @@ public sealed class Forecaster
             Week = _learner.Week,
         };
 
-    private bool IsExcluded(Instant start) => Any(_options.Excluded, start, static (period, start) => period.Contains(start));
+    private bool IsExcluded(Instant start) =>
+        Any(_options.Excluded, start, static (period, start) => period.Contains(start));
 
     private bool IsAway(Day day) => Any(_options.Away, day.Date, static (days, date) => days.Contains(date));
 
@@ -185,7 +191,8 @@ public sealed class Forecaster
     {
         if (HoursLearnt < Hour.PerWeek)
         {
-            yield return $"Warming up: the forecast is rough until a week is learnt. It has {HoursLearnt} hours so far.";
+            yield return "Warming up: the forecast is rough until a week is learnt. "
+                + $"It has {HoursLearnt} hours so far.";
         }
 
         if (_guard.IsStuck)
@@ -199,7 +206,8 @@ public sealed class Forecaster
 
         if (_learner.IsChangeSuspected)
         {
-            yield return "The last days differ from the usual ones. The band is wider until it is clear whether a habit has changed.";
+            yield return "The last days differ from the usual ones. "
+                + "The band is wider until it is clear whether a habit has changed.";
         }
 
         if (_options.Away.Count > 0 && hours.Count(hour => IsAway(hour.Day)) is > 0 and var awayHours)
@@ -209,12 +217,14 @@ public sealed class Forecaster
 
         if (_hasTemperature && hours.Count(hour => double.IsNaN(hour.TemperatureC)) is > 0 and var withoutTemperature)
         {
-            yield return $"Forecast without weather for {withoutTemperature} of {hours.Length} hours: the usual temperatures are assumed.";
+            yield return $"Forecast without weather for {withoutTemperature} of {hours.Length} hours: "
+                + "the usual temperatures are assumed.";
         }
 
         if (_hasSun && hours.Count(hour => double.IsNaN(hour.Sun)) is > 0 and var withoutSun)
         {
-            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: the usual sunshine is assumed, with a wider band "
+            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: "
+                + "the usual sunshine is assumed, with a wider band "
                 + $"by day.";
         }
     }

@@ -21,9 +21,20 @@ public static class ForecasterCache
 
     private static readonly string _build = string.Join(
         ' ',
-        new[] { typeof(Forecaster), typeof(Statistics.TrendLine), typeof(Signals.Phasor), typeof(PublicHoliday.IPublicHolidays) }
+        new[]
+        {
+            typeof(Forecaster),
+            typeof(Statistics.TrendLine),
+            typeof(Signals.Phasor),
+            typeof(PublicHoliday.IPublicHolidays),
+        }
             .Select(type => $"{type.Module.ModuleVersionId}")
-            .Concat([$"{Environment.Version.Major}", $"{RuntimeInformation.ProcessArchitecture}", DateTimeZoneProviders.Tzdb.VersionId]));
+            .Concat(
+            [
+                $"{Environment.Version.Major}",
+                $"{RuntimeInformation.ProcessArchitecture}",
+                DateTimeZoneProviders.Tzdb.VersionId,
+            ]));
 
     /// <summary>Saves a forecaster, in about 250 kB.</summary>
     /// <param name="forecaster">The forecaster, which is not changed.</param>
@@ -41,7 +52,9 @@ public static class ForecasterCache
     /// <summary>
     /// Loads a forecaster that continues exactly as the saved one would. Load only data that you have saved yourself.
     /// </summary>
-    /// <returns>Null if it is damaged, or was saved by another build, or with another label, calendar or options.</returns>
+    /// <returns>
+    /// Null if it is damaged, or was saved by another build, or with another label, calendar or options.
+    /// </returns>
     public static Forecaster? Load(byte[] saved, string label, SiteCalendar calendar, ForecastOptions options)
     {
         if (saved.Length < ChecksumBytes || !saved.AsSpan().StartsWith(Checksum(saved, label, calendar, options)))

@@ -94,7 +94,8 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
                 errorKw = _standby.ErrorKw(hour, errorKw);
             }
 
-            forecast[i] = new ForecastHour(origin + NodaTime.Duration.FromHours(i), parts, band with { ScaleKw = errorKw }, Range);
+            forecast[i] = new ForecastHour(
+                origin + NodaTime.Duration.FromHours(i), parts, band with { ScaleKw = errorKw }, Range);
         }
 
         return forecast;
@@ -111,7 +112,8 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
                 // The errors of past days do not apply to an unusual day.
                 days.Add(isAway(day) || IsChangeSuspected
                     ? DailyErrors.SumOfBands(day, forecast[first..end])
-                    : _dailyErrors.Total(day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex, Range.FloorKw));
+                    : _dailyErrors.Total(
+                        day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex, Range.FloorKw));
                 first = end;
             }
         }
@@ -125,7 +127,8 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     /// </summary>
     private double Widen(double errorKw, in Hour hour, in Expectation expected, int hoursWithoutTemperature)
     {
-        double temperatureKw = expected.TemperatureSpreadKw * hoursWithoutTemperature / (hoursWithoutTemperature + TemperatureStrayHours);
+        double temperatureKw =
+            expected.TemperatureSpreadKw * hoursWithoutTemperature / (hoursWithoutTemperature + TemperatureStrayHours);
         double sunKw = double.IsNaN(hour.Sun) ? expected.SunSpreadKw : 0;
         double addedSquares = ErrorPerDeviation * ErrorPerDeviation * (temperatureKw * temperatureKw + sunKw * sunKw);
         return Math.Max(Math.Sqrt(errorKw * errorKw + addedSquares), ErrorPerDeviation * _drift.SpreadKw(hour));

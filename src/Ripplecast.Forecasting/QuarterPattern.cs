@@ -4,7 +4,9 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting;
 
-/// <summary>How far each of an hour's quarters lies from the hour's mean load, in kW. The four add up to zero.</summary>
+/// <summary>
+/// How far each of an hour's quarters lies from the hour's mean load, in kW. The four add up to zero.
+/// </summary>
 /// <param name="FirstKw">From minute 0.</param>
 /// <param name="SecondKw">From minute 15.</param>
 /// <param name="ThirdKw">From minute 30.</param>
@@ -53,7 +55,9 @@ public sealed class QuarterPattern(SiteCalendar calendar)
         _hasExported |= loadKw < 0;
     }
 
-    /// <summary>For each step of consecutive hours, how far its mean lies from its hour's. Each hour keeps its energy.</summary>
+    /// <summary>
+    /// For each step of consecutive hours, how far its mean lies from its hour's. Each hour keeps its energy.
+    /// </summary>
     /// <param name="origin">The first hour's start.</param>
     /// <param name="meansKw">The hours' means. If none is negative, no step is.</param>
     /// <param name="stepMinutes">15, 30 or 60.</param>
@@ -61,14 +65,18 @@ public sealed class QuarterPattern(SiteCalendar calendar)
     {
         int quartersPerStep = stepMinutes is 15 or 30 or 60
             ? stepMinutes / 15
-            : throw new ArgumentOutOfRangeException(nameof(stepMinutes), stepMinutes, "A step has 15, 30 or 60 minutes.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(stepMinutes), stepMinutes, "A step has 15, 30 or 60 minutes.");
         bool staysPositive = !_hasExported && meansKw.All(kw => kw >= 0);
         var quartersKw = new List<double>();
         for (int i = 0; i < meansKw.Count; i++)
         {
             var usual = _byHour[calendar.HourAt(origin + Duration.FromHours(i), 0).OfDay];
-            float growth = staysPositive && usual.LoadKw > 0 ? (float)Math.Min(MostGrowth, meansKw[i] / usual.LoadKw) : 1;
-            var smoothKw = Smooth(meansKw[Math.Max(0, i - 1)] - meansKw[i], meansKw[Math.Min(meansKw.Count - 1, i + 1)] - meansKw[i]);
+            float growth = staysPositive && usual.LoadKw > 0
+                ? (float)Math.Min(MostGrowth, meansKw[i] / usual.LoadKw)
+                : 1;
+            var smoothKw = Smooth(
+                meansKw[Math.Max(0, i - 1)] - meansKw[i], meansKw[Math.Min(meansKw.Count - 1, i + 1)] - meansKw[i]);
             var offsetsKw = Vector4.Lerp(smoothKw, growth * usual.OffsetsKw, usual.Days / (usual.Days + SmoothDays));
             double[] own = [offsetsKw.X, offsetsKw.Y, offsetsKw.Z, -((double)offsetsKw.X + offsetsKw.Y + offsetsKw.Z)];
             double damping = staysPositive && -own.Min() > meansKw[i] ? meansKw[i] / -own.Min() : 1;

@@ -57,7 +57,9 @@ internal sealed class Standby
     public double ErrorKw(in Hour hour, double homeErrorKw) => IsSolar(hour.OfDay)
         ? homeErrorKw
         : double.Lerp(
-            FirstErrorShare * Math.Abs(DarkHours().QuietKw), _errorKw.Value, _errorKw.Count / (double)(_errorKw.Count + Hour.PerDay));
+            FirstErrorShare * Math.Abs(DarkHours().QuietKw),
+            _errorKw.Value,
+            _errorKw.Count / (double)(_errorKw.Count + Hour.PerDay));
 
     private bool IsSolar(int hourOfDay) => _solarDaysLeft[hourOfDay] > 0;
 
@@ -76,7 +78,10 @@ internal sealed class Standby
         int count = 0;
         for (int hour = 0; hour < Hour.PerDay; hour++)
         {
-            if (_homeKw[hour].Count > 0 && !IsSolar(Hour.Beside(hour, -1)) && !IsSolar(hour) && !IsSolar(Hour.Beside(hour, 1)))
+            if (_homeKw[hour].Count > 0
+                && !IsSolar(Hour.Beside(hour, -1))
+                && !IsSolar(hour)
+                && !IsSolar(Hour.Beside(hour, 1)))
             {
                 loadsKw[count++] = _homeKw[hour].Value;
                 sumKw += _homeKw[hour].Value;

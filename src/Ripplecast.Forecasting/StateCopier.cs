@@ -19,7 +19,8 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
         BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
     /// <summary>The types that a forecaster is given and does not learn. They are not copied.</summary>
-    private static readonly Type[] _given = [typeof(SiteCalendar), typeof(ForecastOptions), typeof(BlendNetwork), typeof(Delegate)];
+    private static readonly Type[] _given =
+        [typeof(SiteCalendar), typeof(ForecastOptions), typeof(BlendNetwork), typeof(Delegate)];
 
     private static readonly ConcurrentDictionary<Type, (FieldInfo Field, Visitor Visit)[]> _fields = new();
 
@@ -43,10 +44,12 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
         .OrderBy(field => field.MetadataToken)
         .Concat(Learnt(type.BaseType));
 
-    private static Visitor For(Type type) => type == typeof(SortedList<string, RelayLoad>) ? VisitRelays : typeof(StateCopier)
-        .GetMethod(type.IsArray ? nameof(VisitArray) : nameof(VisitValue), BindingFlags.Static | BindingFlags.NonPublic)!
-        .MakeGenericMethod(type.GetElementType() ?? type)
-        .CreateDelegate<Visitor>();
+    private static Visitor For(Type type) =>
+        type == typeof(SortedList<string, RelayLoad>) ? VisitRelays : typeof(StateCopier)
+            .GetMethod(
+                type.IsArray ? nameof(VisitArray) : nameof(VisitValue), BindingFlags.Static | BindingFlags.NonPublic)!
+            .MakeGenericMethod(type.GetElementType() ?? type)
+            .CreateDelegate<Visitor>();
 
     private static object? VisitValue<T>(StateCopier copier, object? value)
     {
@@ -91,7 +94,8 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
     private static SortedList<string, RelayLoad> VisitRelays(StateCopier copier, object? value)
     {
         var relays = (SortedList<string, RelayLoad>)value!;
-        foreach (char[] letters in VisitArray<char[]>(copier, relays.Keys.Select(name => name.ToCharArray()).ToArray())!)
+        foreach (char[] letters in VisitArray<char[]>(
+            copier, relays.Keys.Select(name => name.ToCharArray()).ToArray())!)
         {
             string name = new(letters);
             relays.TryAdd(name, new RelayLoad());

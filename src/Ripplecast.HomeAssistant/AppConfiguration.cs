@@ -12,7 +12,12 @@ namespace Ripplecast.HomeAssistant;
 /// <param name="IngressPeer">The address of the ingress proxy.</param>
 /// <param name="DataDirectory">The folder that survives an update. It holds the app's options.</param>
 /// <param name="UserFile">The path of the user's own configuration, which need not exist.</param>
-internal sealed record AppEnvironment(Uri Supervisor, IPEndPoint Listen, IPAddress IngressPeer, string DataDirectory, string UserFile);
+internal sealed record AppEnvironment(
+    Uri Supervisor,
+    IPEndPoint Listen,
+    IPAddress IngressPeer,
+    string DataDirectory,
+    string UserFile);
 
 /// <summary>
 /// Builds the configuration of the Home Assistant app. It starts from the user's own file, if there is one, and adds
@@ -20,7 +25,9 @@ internal sealed record AppEnvironment(Uri Supervisor, IPEndPoint Listen, IPAddre
 /// </summary>
 internal static class AppConfiguration
 {
-    private const string SupervisorToken = "SUPERVISOR_TOKEN", BrokerPassword = "RIPPLECAST_MQTT_PASSWORD", HttpToken = "RIPPLECAST_TOKEN";
+    private const string SupervisorToken = "SUPERVISOR_TOKEN";
+    private const string BrokerPassword = "RIPPLECAST_MQTT_PASSWORD";
+    private const string HttpToken = "RIPPLECAST_TOKEN";
 
     /// <exception cref="InputException">The Supervisor does not answer, or the configuration has errors.</exception>
     public static async Task<ServiceSettings> LoadAsync(AppEnvironment places)
@@ -30,13 +37,16 @@ internal static class AppConfiguration
         Dictionary<string, object?> keys = new()
         {
             ["data_dir"] = Path.GetFullPath(places.DataDirectory),
-            ["home_assistant"] = Map(("url", new Uri(places.Supervisor, "core").ToString()), ("token_env", SupervisorToken)),
+            ["home_assistant"] =
+                Map(("url", new Uri(places.Supervisor, "core").ToString()), ("token_env", SupervisorToken)),
             ["http"] = Map(
                 ("listen", $"{places.Listen}"),
                 ("ingress_peer", $"{places.IngressPeer}"),
                 ("token_env", options.Text("api_token") is null ? null : HttpToken)),
             ["mqtt"] = await FindBrokerAsync(places.Supervisor),
-            ["weather"] = options.Member("open_meteo").ValueKind == JsonValueKind.True ? Map(("open_meteo", Map())) : null,
+            ["weather"] = options.Member("open_meteo").ValueKind == JsonValueKind.True
+                ? Map(("open_meteo", Map()))
+                : null,
             ["receivers"] = Receivers(options),
         };
 
@@ -46,9 +56,14 @@ internal static class AppConfiguration
         var taken = YamlMap.Parse(own, []).Keys.ToList();
         var lines = keys.Where(key => key.Value is not null && !taken.Contains(key.Key))
             .Select(key => $"{key.Key}: {JsonSerializer.Serialize(key.Value)}");
-        var relays = options.Member("relays").Items().Select(relay => $"  - {relay.ToString().TrimStart('-', ' ')}").ToList();
-        string text = string.Join('\n', [own, .. lines, .. relays.Count > 0 && !taken.Contains("relays") ? relays.Prepend("relays:") : []]);
-        return ConfigurationFile.Parse(text, own.Length > 0 ? places.UserFile : Path.Combine(places.DataDirectory, "options.json"));
+        var relays = options.Member("relays")
+            .Items()
+            .Select(relay => $"  - {relay.ToString().TrimStart('-', ' ')}")
+            .ToList();
+        string text = string.Join(
+            '\n', [own, .. lines, .. relays.Count > 0 && !taken.Contains("relays") ? relays.Prepend("relays:") : []]);
+        return ConfigurationFile.Parse(
+            text, own.Length > 0 ? places.UserFile : Path.Combine(places.DataDirectory, "options.json"));
     }
 
     private static Dictionary<string, object> Map(params (string Key, object? Value)[] members) =>
@@ -70,7 +85,10 @@ internal static class AppConfiguration
     private static object[]? Receivers(JsonElement options)
     {
         var source = options.Text("serial_port") is { } port
-            ? Map(("serial", port), ("baud", options.Number("serial_baud")), ("rate_hz", options.Number("serial_rate_hz")),
+            ? Map(
+                ("serial", port),
+                ("baud", options.Number("serial_baud")),
+                ("rate_hz", options.Number("serial_rate_hz")),
                 ("format", options.Text("serial_format")))
             : options.Member("sound_card").ValueKind == JsonValueKind.True ? Map(("device", "pulse")) : null;
         return source is null
@@ -94,7 +112,8 @@ internal static class AppConfiguration
                 return null;
             }
 
-            var broker = JsonElement.Parse(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync()).Member("data");
+            var broker =
+                JsonElement.Parse(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync()).Member("data");
             Environment.SetEnvironmentVariable(BrokerPassword, broker.Text("password"));
             string scheme = broker.Member("ssl").ValueKind == JsonValueKind.True ? "mqtts" : "mqtt";
             return Map(
@@ -104,7 +123,8 @@ internal static class AppConfiguration
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException or JsonException)
         {
-            throw new InputException($"the Supervisor at {supervisor.Authority} does not say where the broker is: {error.Message}", error);
+            throw new InputException(
+                $"the Supervisor at {supervisor.Authority} does not say where the broker is: {error.Message}", error);
         }
     }
 }

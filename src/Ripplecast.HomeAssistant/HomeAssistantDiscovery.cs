@@ -31,7 +31,9 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
             [.. RetainedTopics().Select(Full)]);
         string? stored = await store.SettingAsync(AnnouncedKey);
         var before = stored is null ? now : JsonSerializer.Deserialize<Announced>(stored)!;
-        foreach (string topic in before.RetainedTopics.Append(before.Topic).Except(now.RetainedTopics.Append(now.Topic)).OfType<string>())
+        foreach (string topic in before.RetainedTopics.Append(before.Topic)
+            .Except(now.RetainedTopics.Append(now.Topic))
+            .OfType<string>())
         {
             await publishRetained(topic, "");
         }
@@ -50,7 +52,11 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
             // If the broker refused the message, the earlier announcement is still the one that it holds.
             if (!await publishRetained(now.Topic, Device(components)))
             {
-                now = now with { Topic = stored is null ? null : before.Topic, Platforms = stored is null ? [] : before.Platforms };
+                now = now with
+                {
+                    Topic = stored is null ? null : before.Topic,
+                    Platforms = stored is null ? [] : before.Platforms,
+                };
             }
         }
 
@@ -61,14 +67,16 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
     }
 
     /// <summary>A fleet would swamp Home Assistant, so only meters with an entry of their own are announced.</summary>
-    private IEnumerable<string> Meters => settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => entry.Feed.Name);
+    private IEnumerable<string> Meters =>
+        settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => entry.Feed.Name);
 
     private IEnumerable<string> QualityReceivers =>
         settings.Receivers.Where(receiver => receiver.Quality is not null).Select(receiver => receiver.Name);
 
     private IEnumerable<(string Kind, string Name)> AllAlarms =>
     [
-        .. settings.Receivers.SelectMany(receiver => new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }),
+        .. settings.Receivers.SelectMany(
+            receiver => new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }),
         .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
         .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
         .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
@@ -77,7 +85,13 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
     private IEnumerable<string> RetainedTopics() =>
     [
         .. settings.Relays.Select(relay => relay.Name).SelectMany(
-            name => new[] { Topics.Relay(name), Topics.RelayAvailable(name), Topics.RelayNext(name), Topics.RelaySchedule(name) }),
+            name => new[]
+            {
+                Topics.Relay(name),
+                Topics.RelayAvailable(name),
+                Topics.RelayNext(name),
+                Topics.RelaySchedule(name),
+            }),
         .. QualityReceivers.Select(Topics.Quality),
         .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
         .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
@@ -100,7 +114,13 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
     {
         foreach (string name in settings.Receivers.Select(receiver => receiver.Name))
         {
-            yield return Entity("event", "receiver", name, "telegram", Topics.Telegram(name), ("event_types", new JsonArray("telegram")));
+            yield return Entity(
+                "event",
+                "receiver",
+                name,
+                "telegram",
+                Topics.Telegram(name),
+                ("event_types", new JsonArray("telegram")));
             yield return Sensor(
                 "receiver",
                 name,
@@ -159,7 +179,8 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
         foreach (string name in Meters)
         {
             string topic = Topics.Summary(name);
-            yield return Sensor("meter", name, "load next hour", topic, "next_hour_kw", "kW", ("device_class", "power"));
+            yield return Sensor(
+                "meter", name, "load next hour", topic, "next_hour_kw", "kW", ("device_class", "power"));
             foreach (string day in (string[])["today", "tomorrow"])
             {
                 yield return Sensor(
@@ -204,7 +225,12 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
             ["payload_not_available"] = Topics.Flag(false),
         });
 
-    private KeyValuePair<string, JsonObject> Binary(string group, string name, string what, string topic, string deviceClass) =>
+    private KeyValuePair<string, JsonObject> Binary(
+        string group,
+        string name,
+        string what,
+        string topic,
+        string deviceClass) =>
         Entity(
             "binary_sensor",
             group,
@@ -221,10 +247,17 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
     /// </summary>
     private static (string, JsonNode) Rounded(string path, int stepsPerUnit) => (
         "value_template",
-        $"{{{{ none if value_json.{path} is none else (value_json.{path} * {stepsPerUnit}) | round / {stepsPerUnit} }}}}");
+        $"{{{{ none if value_json.{path} is none else (value_json.{path} * {stepsPerUnit}) | round / "
+        + $"{stepsPerUnit} }}}}");
 
     private KeyValuePair<string, JsonObject> Sensor(
-        string group, string name, string what, string topic, string path, string unit, params (string, JsonNode)[] more) =>
+        string group,
+        string name,
+        string what,
+        string topic,
+        string path,
+        string unit,
+        params (string, JsonNode)[] more) =>
         Entity(
             "sensor",
             group,
@@ -239,7 +272,12 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, ISiteStor
             ]);
 
     private KeyValuePair<string, JsonObject> Entity(
-        string platform, string group, string name, string what, string topic, params (string Key, JsonNode Value)[] more)
+        string platform,
+        string group,
+        string name,
+        string what,
+        string topic,
+        params (string Key, JsonNode Value)[] more)
     {
         // The name comes last, after fixed words, so that no two entities can get the same key.
         string key = $"{group}_{(what.Length > 0 ? what.Replace(' ', '_').Replace('-', '_') : "state")}_{name}";

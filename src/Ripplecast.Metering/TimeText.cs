@@ -4,13 +4,14 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering;
 
 /// <summary>
-/// Zones, instants and periods as users write them in flags and the configuration. Each method throws a FormatException that says
-/// what is wrong.
+/// Zones, instants and periods as users write them in flags and the configuration. Each method throws a FormatException
+/// that says what is wrong.
 /// </summary>
 internal static class TimeText
 {
     public static DateTimeZone Zone(string id) => DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)
-        ?? throw new FormatException($"'{id}' is not a time zone; expected a name such as Europe/Zurich, or UTC or UTC+01");
+        ?? throw new FormatException(
+            $"'{id}' is not a time zone; expected a name such as Europe/Zurich, or UTC or UTC+01");
 
     /// <summary>An ISO date or time. Without an offset it is local to the zone.</summary>
     public static Instant Instant(string text, DateTimeZone zone)
@@ -26,8 +27,10 @@ internal static class TimeText
     {
         var (from, to) = Ends(text);
         var (stamp, local) = Read(to);
-        Instant start = Instant(from, zone),
-            end = stamp.TimeOfDayMs is null ? local.Date.PlusDays(1).AtStartOfDayInZone(zone).ToInstant() : Instant(to, zone);
+        Instant start = Instant(from, zone);
+        Instant end = stamp.TimeOfDayMs is null
+            ? local.Date.PlusDays(1).AtStartOfDayInZone(zone).ToInstant()
+            : Instant(to, zone);
         return end > start
             ? new Interval(start, end)
             : throw new FormatException($"'{text}' is not a period FROM/TO that ends after it begins");
@@ -38,10 +41,13 @@ internal static class TimeText
     {
         var (from, to) = Ends(text);
         LocalDate first = Read(from).Local.Date, last = Read(to).Local.Date;
-        return last >= first ? new DateInterval(first, last) : throw new FormatException($"'{text}' ends before it begins");
+        return last >= first
+            ? new DateInterval(first, last)
+            : throw new FormatException($"'{text}' ends before it begins");
     }
 
-    private static (string From, string To) Ends(string text) => text.Split('/') is [var from, var to] ? (from, to) : (text, text);
+    private static (string From, string To) Ends(string text) =>
+        text.Split('/') is [var from, var to] ? (from, to) : (text, text);
 
     private static (Stamp Stamp, LocalDateTime Local) Read(string text) =>
         Stamp.Parse(text) is { IsYearFirst: true } stamp && stamp.ToLocalMs(true) is { } localMs

@@ -7,7 +7,9 @@ namespace Ripplecast.Quality;
 /// <summary>A polynomial in the Laplace variable s, of at most the second degree.</summary>
 internal readonly record struct Polynomial(double Constant, double Linear, double Quadratic = 0);
 
-/// <summary>A recursive filter of at most the second order, made from an analogue one by the bilinear transform.</summary>
+/// <summary>
+/// A recursive filter of at most the second order, made from an analogue one by the bilinear transform.
+/// </summary>
 internal struct Biquad
 {
     private readonly double _b0, _b1, _b2, _a1, _a2;

@@ -2,7 +2,9 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Quality;
 
-/// <summary>One mains cycle from a zero crossing on. A new one starts at every crossing, so each overlaps the next by half.</summary>
+/// <summary>
+/// One mains cycle from a zero crossing on. A new one starts at every crossing, so each overlaps the next by half.
+/// </summary>
 /// <param name="Start">Its position in the decimated samples.</param>
 /// <param name="Length">Its length in decimated samples.</param>
 /// <param name="RateHz">The rate of the decimated samples.</param>
@@ -16,7 +18,10 @@ internal readonly record struct Cycle(double Start, double Length, double RateHz
 
     public double MiddleS => StartS + LengthS / 2;
 
-    /// <summary>A sample stands for the time from half a step before it to half a step after it. Those at the ends count in part.</summary>
+    /// <summary>
+    /// A sample stands for the time from half a step before it to half a step after it. Those at the ends count in
+    /// part.
+    /// </summary>
     public static Cycle Measure(History<float> samples, double start, double length, double rateHz)
     {
         double from = start + 0.5, to = from + length;

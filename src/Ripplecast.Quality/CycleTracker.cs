@@ -2,10 +2,14 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Quality;
 
-/// <summary>Steps from one zero crossing of the fundamental to the next. Through an interruption it keeps the last frequency.</summary>
+/// <summary>
+/// Steps from one zero crossing of the fundamental to the next. Through an interruption it keeps the last frequency.
+/// </summary>
 internal sealed class CycleTracker
 {
-    /// <summary>Each step corrects this share of the phase error. The tracked phase swings briefly where the voltage steps.</summary>
+    /// <summary>
+    /// Each step corrects this share of the phase error. The tracked phase swings briefly where the voltage steps.
+    /// </summary>
     private const double LoopGain = 0.2;
 
     private readonly FrontEnd _frontEnd;

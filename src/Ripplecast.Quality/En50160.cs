@@ -57,10 +57,15 @@ public static class En50160
     private static readonly double[] _harmonicLimitsPercent =
         [2, 5, 1, 6, 0.5, 5, 0.5, 1.5, 0.5, 3.5, 0.5, 3, 0.5, 0.5, 0.5, 2, 0.5, 1.5, 0.5, 0.5, 0.5, 1.5, 0.5, 1.5];
 
-    /// <summary>The limit is 9% up to 500 Hz. On logarithmic axes it then falls in a straight line to 5% at 1 kHz.</summary>
-    public static double SignallingLimitPercent(double toneHz) => 9 * Math.Pow(5 / 9.0, Math.Clamp(Math.Log2(toneHz / 500), 0, 1));
+    /// <summary>
+    /// The limit is 9% up to 500 Hz. On logarithmic axes it then falls in a straight line to 5% at 1 kHz.
+    /// </summary>
+    public static double SignallingLimitPercent(double toneHz) =>
+        9 * Math.Pow(5 / 9.0, Math.Clamp(Math.Log2(toneHz / 500), 0, 1));
 
-    /// <summary>Holds the intervals of a week against every limit. Flagged intervals are left out, as the standard asks.</summary>
+    /// <summary>
+    /// Holds the intervals of a week against every limit. Flagged intervals are left out, as the standard asks.
+    /// </summary>
     public static IReadOnlyList<LimitCheck> Assess(IEnumerable<QualityInterval> week)
     {
         var intervals = week.Where(interval => !interval.Flagged).ToList();
@@ -73,12 +78,19 @@ public static class En50160
             .Select(one => (double?)one.VoltagePercent);
         return
         [
-            Measured(new(LimitedQuantity.Frequency, 0.99 * nominalHz, 1.01 * nominalHz, RequiredPercent: 99.5), frequenciesHz),
-            Measured(new(LimitedQuantity.Frequency, 0.94 * nominalHz, 1.04 * nominalHz, RequiredPercent: 100), frequenciesHz),
+            Measured(
+                new(LimitedQuantity.Frequency, 0.99 * nominalHz, 1.01 * nominalHz, RequiredPercent: 99.5),
+                frequenciesHz),
+            Measured(
+                new(LimitedQuantity.Frequency, 0.94 * nominalHz, 1.04 * nominalHz, RequiredPercent: 100),
+                frequenciesHz),
             Measured(new(LimitedQuantity.Voltage, 90, 110, RequiredPercent: 95), voltagesPercent),
             Measured(new(LimitedQuantity.Voltage, 85, 110, RequiredPercent: 100), voltagesPercent),
-            Measured(new(LimitedQuantity.Plt, null, 1, RequiredPercent: 95), intervals.Select(interval => interval.Plt)),
-            Measured(new(LimitedQuantity.Thd, null, 8, RequiredPercent: 95), intervals.Select(interval => interval.ThdPercent)),
+            Measured(
+                new(LimitedQuantity.Plt, null, 1, RequiredPercent: 95), intervals.Select(interval => interval.Plt)),
+            Measured(
+                new(LimitedQuantity.Thd, null, 8, RequiredPercent: 95),
+                intervals.Select(interval => interval.ThdPercent)),
             .. Enumerable.Range(2, _harmonicLimitsPercent.Length).Select(order => CheckHarmonic(order, intervals)),
             .. CheckSignalling(intervals),
         ];
@@ -86,19 +98,23 @@ public static class En50160
 
     private static LimitCheck CheckHarmonic(int order, List<QualityInterval> intervals) => Measured(
         new(LimitedQuantity.Harmonic, null, _harmonicLimitsPercent[order - 2], RequiredPercent: 95) { Order = order },
-        intervals.Where(one => order <= one.HarmonicsPercent.Count).Select(one => (double?)one.HarmonicsPercent[order - 1]));
+        intervals.Where(one => order <= one.HarmonicsPercent.Count)
+            .Select(one => (double?)one.HarmonicsPercent[order - 1]));
 
     /// <summary>This limit holds for each day, so the worst day counts.</summary>
     private static IEnumerable<LimitCheck> CheckSignalling(List<QualityInterval> intervals)
     {
-        var levels = intervals.SelectMany(interval => interval.Signalling, (interval, level) => (Interval: interval, Level: level));
+        var levels = intervals.SelectMany(
+            interval => interval.Signalling, (interval, level) => (Interval: interval, Level: level));
         foreach (var tone in levels.GroupBy(one => one.Level.FrequencyHz))
         {
             var days = tone.GroupBy(one => Math.Floor(one.Interval.OffsetS / DayS));
-            yield return new LimitCheck(LimitedQuantity.Signalling, null, SignallingLimitPercent(tone.Key), RequiredPercent: 99)
+            yield return new LimitCheck(
+                LimitedQuantity.Signalling, null, SignallingLimitPercent(tone.Key), RequiredPercent: 99)
             {
                 FrequencyHz = tone.Key,
-                WithinPercent = days.Min(day => 100 - 100 * day.Sum(one => one.Level.AboveLimitS) / day.Sum(one => one.Interval.DurationS)),
+                WithinPercent = days.Min(
+                    day => 100 - 100 * day.Sum(one => one.Level.AboveLimitS) / day.Sum(one => one.Interval.DurationS)),
                 Highest = tone.Max(one => one.Level.HighestPercent),
             };
         }
@@ -110,6 +126,11 @@ public static class En50160
         int within = values.Count(value => value >= (limit.LowLimit ?? 0) && value <= limit.HighLimit);
         return values.Count == 0
             ? limit
-            : limit with { WithinPercent = 100.0 * within / values.Count, Lowest = values.Min(), Highest = values.Max() };
+            : limit with
+            {
+                WithinPercent = 100.0 * within / values.Count,
+                Lowest = values.Min(),
+                Highest = values.Max(),
+            };
     }
 }

@@ -9,10 +9,14 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
 
     private const double DipPercent = 90, SwellPercent = 110, HysteresisPercent = 2;
 
-    /// <summary>By EN 50160 a dip or a swell lasts a minute at most. Without a voltage scale a longer one is a new usual level.</summary>
+    /// <summary>
+    /// By EN 50160 a dip or a swell lasts a minute at most. Without a voltage scale a longer one is a new usual level.
+    /// </summary>
     private const double LongestUnscaledS = 60;
 
-    /// <summary>Below this the supply is away, with some voltage coupled in from elsewhere. That is never the usual level.</summary>
+    /// <summary>
+    /// Below this the supply is away, with some voltage coupled in from elsewhere. That is never the usual level.
+    /// </summary>
     private const double LeastUsualPercent = 20;
 
     private const int WaveformCycles = 10, WaveformCyclesBefore = 3, WaveformPointsPerCycle = 64;
@@ -80,7 +84,8 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
     /// <summary>The waveform is shorter where the input ends.</summary>
     private Waveform WaveformAround(Cycle cycle)
     {
-        double spacing = cycle.Length / WaveformPointsPerCycle, first = cycle.Start - WaveformCyclesBefore * cycle.Length;
+        double spacing = cycle.Length / WaveformPointsPerCycle;
+        double first = cycle.Start - WaveformCyclesBefore * cycle.Length;
         double available = (samples.End - SincInterpolation.LookAhead - first) / spacing;
         var values = new double[(int)Math.Min(WaveformCycles * WaveformPointsPerCycle, available)];
         SincInterpolation.Resample(samples, first, spacing, values);

@@ -1,14 +1,20 @@
 namespace Ripplecast.Quality;
 
-/// <summary>Block 5 of the flickermeter in IEC 61000-4-15, which turns the flicker sensation into Pst and Plt.</summary>
+/// <summary>
+/// Block 5 of the flickermeter in IEC 61000-4-15, which turns the flicker sensation into Pst and Plt.
+/// </summary>
 internal sealed class FlickerSeverity
 {
-    /// <summary>The standard allows no shorter observation than a minute. There are at least 100 sensations a second.</summary>
+    /// <summary>
+    /// The standard allows no shorter observation than a minute. There are at least 100 sensations a second.
+    /// </summary>
     private const int LeastSensations = 6000;
 
     private const int IntervalsPerPlt = 12;
 
-    /// <summary>Each term is a weight for the mean of the sensations that are exceeded for these percentages of the time.</summary>
+    /// <summary>
+    /// Each term is a weight for the mean of the sensations that are exceeded for these percentages of the time.
+    /// </summary>
     private static readonly (double Weight, double[] Percentages)[] _terms =
     [
         (0.0314, [0.1]),

@@ -2,7 +2,10 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Quality;
 
-/// <summary>Blocks 1 to 4 of the flickermeter in IEC 61000-4-15, which turn the voltage into the instantaneous flicker sensation.</summary>
+/// <summary>
+/// Blocks 1 to 4 of the flickermeter in IEC 61000-4-15, which turn the voltage into the instantaneous flicker
+/// sensation.
+/// </summary>
 internal sealed class Flickermeter
 {
     /// <summary>After the start or a gap, the filters ring for this long.</summary>
@@ -12,7 +15,9 @@ internal sealed class Flickermeter
     private const double LevelS = 27.3, MemoryS = 0.3;
     private const double HighPassHz = 0.05;
 
-    /// <summary>A converter's DC offset is followed with this time constant. Squared, an offset would pass for flicker.</summary>
+    /// <summary>
+    /// A converter's DC offset is followed with this time constant. Squared, an offset would pass for flicker.
+    /// </summary>
     private const double OffsetS = 2;
 
     private readonly Biquad[] _filters;
@@ -34,7 +39,8 @@ internal sealed class Flickermeter
         _next = (long)first.Start;
 
         // The just visible fluctuation must give a sensation whose crests reach 1.
-        double amplitude = _filters.Aggregate(lamp.ThresholdChange, (product, one) => product * one.GainAt(Lamp.MostVisibleHz / rateHz));
+        double amplitude = _filters.Aggregate(lamp.ThresholdChange, (product, one) =>
+            product * one.GainAt(Lamp.MostVisibleHz / rateHz));
         double ripple = 1 / double.Hypot(1, Math.Tau * 2 * Lamp.MostVisibleHz * MemoryS);
         _gain = 2 / (amplitude * amplitude * (1 + ripple));
     }
@@ -42,7 +48,9 @@ internal sealed class Flickermeter
     /// <summary>Takes the samples up to the middle of a cycle, and returns the sensation there.</summary>
     /// <param name="samples">The decimated input.</param>
     /// <param name="cycle">The next cycle.</param>
-    /// <param name="isInterrupted">If so the mean voltage is held. Otherwise its slow return would pass for flicker afterwards.</param>
+    /// <param name="isInterrupted">
+    /// If so the mean voltage is held. Otherwise its slow return would pass for flicker afterwards.
+    /// </param>
     public double Add(History<float> samples, Cycle cycle, bool isInterrupted)
     {
         double halfCycleS = cycle.LengthS / 2;
@@ -75,7 +83,8 @@ internal sealed class Flickermeter
         for (int pole = 1; pole < order; pole += 2)
         {
             double damping = 2 * double.SinPi(pole / (2.0 * order));
-            yield return new Biquad(new(cutOff * cutOff, 0), new(cutOff * cutOff, damping * cutOff, 1), rateHz, cutOffHz);
+            yield return new Biquad(
+                new(cutOff * cutOff, 0), new(cutOff * cutOff, damping * cutOff, 1), rateHz, cutOffHz);
         }
     }
 }

@@ -2,12 +2,16 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Quality;
 
-/// <summary>Measures the mains frequency over each ten seconds of an interval, from the cycles that the tracker has counted.</summary>
+/// <summary>
+/// Measures the mains frequency over each ten seconds of an interval, from the cycles that the tracker has counted.
+/// </summary>
 internal sealed class FrequencyMeter(FrontEnd frontEnd)
 {
     public const double BlockS = 10;
 
-    /// <summary>The first and the last block of an input are cut short. A shorter one than this is too unsure.</summary>
+    /// <summary>
+    /// The first and the last block of an input are cut short. A shorter one than this is too unsure.
+    /// </summary>
     private const double ShortestBlockS = 1;
 
     private readonly List<double> _frequenciesHz = [];

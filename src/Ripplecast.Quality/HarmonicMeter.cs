@@ -1,6 +1,8 @@
 namespace Ripplecast.Quality;
 
-/// <summary>Gathers the RMS voltage and the harmonic subgroups of IEC 61000-4-7 from the spectra of one interval.</summary>
+/// <summary>
+/// Gathers the RMS voltage and the harmonic subgroups of IEC 61000-4-7 from the spectra of one interval.
+/// </summary>
 /// <param name="binsPerOrder">The cycles in a window: 10 on a 50 Hz grid, and 12 on a 60 Hz grid.</param>
 /// <param name="highestOrder">The highest order that the sample rate carries.</param>
 internal sealed class HarmonicMeter(int binsPerOrder, int highestOrder)
@@ -36,9 +38,14 @@ internal sealed class HarmonicMeter(int binsPerOrder, int highestOrder)
     }
 
     /// <summary>Each order in percent of the fundamental; none if most windows did not show them.</summary>
-    public double[] HarmonicsPercent(IReadOnlyDictionary<int, double> corrections) => 2 * _windowsWithHarmonics <= _windows
-        ? []
-        : [.. _subgroupSums.Select((sum, i) => 100 * Math.Sqrt(sum / _subgroupSums[0]) * corrections.GetValueOrDefault(i + 1, 1))];
+    public double[] HarmonicsPercent(IReadOnlyDictionary<int, double> corrections) =>
+        2 * _windowsWithHarmonics <= _windows
+            ? []
+            :
+            [
+                .. _subgroupSums.Select(
+                    (sum, i) => 100 * Math.Sqrt(sum / _subgroupSums[0]) * corrections.GetValueOrDefault(i + 1, 1)),
+            ];
 
     private static double Sum(ReadOnlySpan<double> values)
     {

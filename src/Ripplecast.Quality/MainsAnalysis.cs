@@ -2,7 +2,9 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Quality;
 
-/// <summary>Hands each cycle of a mains that has been found to the single meters, and gathers their results into intervals.</summary>
+/// <summary>
+/// Hands each cycle of a mains that has been found to the single meters, and gathers their results into intervals.
+/// </summary>
 internal sealed class MainsAnalysis
 {
     /// <summary>The decimator spreads the splice of a gap over less than this to each side.</summary>
@@ -69,7 +71,8 @@ internal sealed class MainsAnalysis
         }
 
         _isFlagged |= _events.IsInEvent;
-        _frequency.Advance(cycle.StartS, intervalStartS, isSound: sinceGapS > RelockS && percent >= LeastTrackedPercent);
+        _frequency.Advance(
+            cycle.StartS, intervalStartS, isSound: sinceGapS > RelockS && percent >= LeastTrackedPercent);
         if (sinceGapS > RelockS)
         {
             _windows.Add(cycle, options.SignallingTonesHz);
@@ -92,7 +95,8 @@ internal sealed class MainsAnalysis
     /// <summary>Reports an interval, unless nothing was measured in it.</summary>
     public void CloseInterval(double startS, double endS, QualityOptions options, ICollection<QualityResult> results)
     {
-        // The first interval lacks the moments in which the mains was found. A live interval follows the clock, and not the samples.
+        // The first interval lacks the moments in which the mains was found. A live interval follows the clock, and not
+        // the samples.
         const double wholeShare = 0.99;
         bool isWhole = endS - Math.Max(startS, _startS) >= wholeShare * QualityInterval.WholeS;
         var (pst, plt) = _severity.Take(countsForPlt: isWhole && !_isFlagged);

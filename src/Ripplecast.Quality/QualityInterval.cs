@@ -12,31 +12,43 @@ public sealed record QualityInterval : QualityResult
     /// <summary>The RMS voltage; null without a voltage scale.</summary>
     public double? VoltageV { get; init; }
 
-    /// <summary>The RMS voltage in percent of the nominal voltage. Without a voltage scale it is in percent of the usual level.</summary>
+    /// <summary>
+    /// The RMS voltage in percent of the nominal voltage. Without a voltage scale it is in percent of the usual level.
+    /// </summary>
     public double VoltagePercent { get; init; }
 
-    /// <summary>The total harmonic distortion, over the orders in <see cref="HarmonicsPercent"/>; null if that is empty.</summary>
+    /// <summary>
+    /// The total harmonic distortion, over the orders in <see cref="HarmonicsPercent"/>; null if that is empty.
+    /// </summary>
     public double? ThdPercent { get; init; }
 
     /// <summary>
-    /// Each harmonic subgroup in percent of the fundamental, which comes first. Orders that the sample rate does not carry are
-    /// left out. The list is empty if the input clipped, or had no voltage, for most of the interval.
+    /// Each harmonic subgroup in percent of the fundamental, which comes first. Orders that the sample rate does not
+    /// carry are left out. The list is empty if the input clipped, or had no voltage, for most of the interval.
     /// </summary>
     public IReadOnlyList<double> HarmonicsPercent { get; init; } = [];
 
     /// <summary>The short-term flicker severity; null if less than a minute was measured.</summary>
     public double? Pst { get; init; }
 
-    /// <summary>The long-term flicker severity of the last two hours; null unless all their intervals are whole and unflagged.</summary>
+    /// <summary>
+    /// The long-term flicker severity of the last two hours; null unless all their intervals are whole and unflagged.
+    /// </summary>
     public double? Plt { get; init; }
 
-    /// <summary>Whether a dip, a swell or an interruption lay in it. Its other values then say little about the steady state.</summary>
+    /// <summary>
+    /// Whether a dip, a swell or an interruption lay in it. Its other values then say little about the steady state.
+    /// </summary>
     public bool Flagged { get; init; }
 
-    /// <summary>Whether the input reached full scale. Those moments are left out of the harmonics, and their voltage reads low.</summary>
+    /// <summary>
+    /// Whether the input reached full scale. Those moments are left out of the harmonics, and their voltage reads low.
+    /// </summary>
     public bool Clipped { get; init; }
 
-    /// <summary>How often samples were lost, by the source or by a jump of the phase. The moments around a gap are not measured.</summary>
+    /// <summary>
+    /// How often samples were lost, by the source or by a jump of the phase. The moments around a gap are not measured.
+    /// </summary>
     public int Gaps { get; init; }
 
     /// <summary>The 50 or 60 Hz that the grid aims at.</summary>
@@ -51,6 +63,8 @@ public sealed record QualityInterval : QualityResult
 
 /// <summary>The signalling voltage of one tone during an interval, from its means over three seconds.</summary>
 /// <param name="FrequencyHz">The tone.</param>
-/// <param name="HighestPercent">The highest mean, in the percent of <see cref="QualityInterval.VoltagePercent"/>.</param>
+/// <param name="HighestPercent">
+/// The highest mean, in the percent of <see cref="QualityInterval.VoltagePercent"/>.
+/// </param>
 /// <param name="AboveLimitS">For how long the mean was above the limit of EN 50160.</param>
 public sealed record SignallingLevel(double FrequencyHz, double HighestPercent, double AboveLimitS);

@@ -3,8 +3,8 @@ using Ripplecast.Signals;
 namespace Ripplecast.Quality;
 
 /// <summary>
-/// Measures the power quality of one phase by the methods of IEC 61000-4-30, -4-7 and -4-15, in fixed memory. How the samples are cut
-/// into blocks never changes the result.
+/// Measures the power quality of one phase by the methods of IEC 61000-4-30, -4-7 and -4-15, in fixed memory. How the
+/// samples are cut into blocks never changes the result.
 /// </summary>
 public sealed class QualityMeter
 {
@@ -21,12 +21,14 @@ public sealed class QualityMeter
     internal const double LowestToneHz = 80;
 
     /// <summary>
-    /// Cycles are measured this long after they arrive. The tracker's frequency, a mean over half a second, is then centred on
-    /// them, and the waveform after the start of an event is already there.
+    /// Cycles are measured this long after they arrive. The tracker's frequency, a mean over half a second, is then
+    /// centred on them, and the waveform after the start of an event is already there.
     /// </summary>
     private const double LagS = 0.25;
 
-    /// <summary>The tracker finds the mains once it has been steady for half a second. Measuring starts inside that time.</summary>
+    /// <summary>
+    /// The tracker finds the mains once it has been steady for half a second. Measuring starts inside that time.
+    /// </summary>
     private const double LookBackS = 0.4;
 
     private readonly FrontEnd _frontEnd;
@@ -41,18 +43,22 @@ public sealed class QualityMeter
     {
         if (sampleRateHz is < LowestRateHz or > HighestRateHz)
         {
-            throw new ArgumentException($"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz");
+            throw new ArgumentException(
+                $"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz");
         }
 
         SampleRateHz = sampleRateHz;
         Options = options;
-        _frontEnd = new FrontEnd(sampleRateHz, TopHz, leastStepRateHz: 100, sampleHistoryS: 1, stepHistoryS: FrequencyMeter.BlockS + 1);
+        _frontEnd = new FrontEnd(
+            sampleRateHz, TopHz, leastStepRateHz: 100, sampleHistoryS: 1, stepHistoryS: FrequencyMeter.BlockS + 1);
     }
 
     /// <summary>Samples a second of the input.</summary>
     public int SampleRateHz { get; }
 
-    /// <summary>A change holds from the next cycle on. The lamp stays the one that was chosen when the mains was found.</summary>
+    /// <summary>
+    /// A change holds from the next cycle on. The lamp stays the one that was chosen when the mains was found.
+    /// </summary>
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     public QualityOptions Options
     {
@@ -70,20 +76,26 @@ public sealed class QualityMeter
     /// <summary>The mains as it is now.</summary>
     public MainsTracker Mains => _frontEnd.Mains;
 
-    /// <summary>The RMS value of the last three seconds, as a share of full scale; null before that, and while the input clips.</summary>
+    /// <summary>
+    /// The RMS value of the last three seconds, as a share of full scale; null before that, and while the input clips.
+    /// </summary>
     public double? PresentRms => _analysis?.PresentRms;
 
     /// <summary>When the interval that is under way began.</summary>
     public double IntervalStartS { get; private set; }
 
-    /// <summary>When the interval that is under way will end: ten minutes after its start, unless it is moved to follow a clock.</summary>
+    /// <summary>
+    /// When the interval that is under way will end: ten minutes after its start, unless it is moved to follow a clock.
+    /// </summary>
     public double IntervalEndS
     {
         get;
         set => field = Math.Max(value, _measuredUntilS);
     } = QualityInterval.WholeS;
 
-    /// <summary>Takes any number of samples, full scale being 1, and adds the intervals and events that end in them.</summary>
+    /// <summary>
+    /// Takes any number of samples, full scale being 1, and adds the intervals and events that end in them.
+    /// </summary>
     public void Process(ReadOnlySpan<float> samples, ICollection<QualityResult> results)
     {
         _sampleCount += samples.Length;
@@ -99,7 +111,9 @@ public sealed class QualityMeter
         }
     }
 
-    /// <summary>Says that samples were lost before the next one. The moments around that point are not measured.</summary>
+    /// <summary>
+    /// Says that samples were lost before the next one. The moments around that point are not measured.
+    /// </summary>
     public void MarkGap() => _gapsS.Enqueue(ElapsedS);
 
     /// <summary>Ends the input, and adds the event and the interval that are under way.</summary>

@@ -1,6 +1,8 @@
 namespace Ripplecast.Quality;
 
-/// <summary>What a <see cref="QualityMeter"/> reports: a <see cref="QualityInterval"/> or a <see cref="VoltageEvent"/>.</summary>
+/// <summary>
+/// What a <see cref="QualityMeter"/> reports: a <see cref="QualityInterval"/> or a <see cref="VoltageEvent"/>.
+/// </summary>
 public abstract record QualityResult
 {
     /// <summary>When it began, from the start of the input.</summary>

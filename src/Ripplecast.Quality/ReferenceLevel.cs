@@ -1,9 +1,13 @@
 namespace Ripplecast.Quality;
 
-/// <summary>The RMS value that counts as 100%: the nominal voltage, or without a voltage scale the usual level.</summary>
+/// <summary>
+/// The RMS value that counts as 100%: the nominal voltage, or without a voltage scale the usual level.
+/// </summary>
 internal sealed class ReferenceLevel
 {
-    /// <summary>The usual level is the mean of about a day of half cycles, so that the daily swing of the voltage shows.</summary>
+    /// <summary>
+    /// The usual level is the mean of about a day of half cycles, so that the daily swing of the voltage shows.
+    /// </summary>
     private const double RememberedCycles = 100 * 86_400;
 
     private double _usualRms;

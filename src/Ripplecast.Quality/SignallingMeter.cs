@@ -1,6 +1,8 @@
 namespace Ripplecast.Quality;
 
-/// <summary>Measures one tone's signalling voltage by IEC 61000-4-30, and holds its means over three seconds against EN 50160.</summary>
+/// <summary>
+/// Measures one tone's signalling voltage by IEC 61000-4-30, and holds its means over three seconds against EN 50160.
+/// </summary>
 /// <param name="toneHz">The tone.</param>
 /// <param name="binsPerOrder">The cycles in a window.</param>
 internal sealed class SignallingMeter(double toneHz, int binsPerOrder)

@@ -4,8 +4,8 @@ using Ripplecast.Signals;
 namespace Ripplecast.Quality;
 
 /// <summary>
-/// Finds lost samples that the source has not reported. The phase then jumps and stays, while the voltage is the same on both
-/// sides. After a real dip the grid returns to its phase.
+/// Finds lost samples that the source has not reported. The phase then jumps and stays, while the voltage is the same
+/// on both sides. After a real dip the grid returns to its phase.
 /// </summary>
 internal sealed class SpliceDetector(History<float> samples)
 {
@@ -15,7 +15,9 @@ internal sealed class SpliceDetector(History<float> samples)
     /// <summary>Switching a load or a line turns the phase by a few degrees.</summary>
     private const double LeastJumpRad = 15 * Math.PI / 180;
 
-    /// <summary>The mains counts as steady if its cycles agree this well in amplitude and in their turn from one to the next.</summary>
+    /// <summary>
+    /// The mains counts as steady if its cycles agree this well in amplitude and in their turn from one to the next.
+    /// </summary>
     private const double SteadyShare = 0.05, SteadyRad = 3 * Math.PI / 180;
 
     private const int PointsPerCycle = 16;
@@ -34,7 +36,8 @@ internal sealed class SpliceDetector(History<float> samples)
 
         Complex earlier = Fundamental(cycle, beforeCycles - 1), before = Fundamental(cycle, beforeCycles);
         Complex after = Fundamental(cycle, LengthCycles), later = Fundamental(cycle, LengthCycles + 1);
-        bool IsAsLarge(Complex other) => Math.Abs(other.Amplitude() - before.Amplitude()) < SteadyShare * before.Amplitude();
+        bool IsAsLarge(Complex other) =>
+            Math.Abs(other.Amplitude() - before.Amplitude()) < SteadyShare * before.Amplitude();
 
         // The tracked frequency is itself upset by a splice, so the turn from cycle to cycle is measured on both sides.
         double turnBeforeRad = (before / earlier).Phase, turnAfterRad = (later / after).Phase;
@@ -49,7 +52,8 @@ internal sealed class SpliceDetector(History<float> samples)
     private Complex Fundamental(Cycle cycle, int offsetCycles)
     {
         Span<double> points = stackalloc double[PointsPerCycle];
-        SincInterpolation.Resample(samples, cycle.Start + offsetCycles * cycle.Length, cycle.Length / PointsPerCycle, points);
+        SincInterpolation.Resample(
+            samples, cycle.Start + offsetCycles * cycle.Length, cycle.Length / PointsPerCycle, points);
         Complex sum = 0;
         for (int i = 0; i < points.Length; i++)
         {

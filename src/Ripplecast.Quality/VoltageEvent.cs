@@ -13,13 +13,17 @@ public enum VoltageEventKind
     Interruption,
 }
 
-/// <summary>A time in which the RMS voltage of single cycles left its range. It is reported when it has ended.</summary>
+/// <summary>
+/// A time in which the RMS voltage of single cycles left its range. It is reported when it has ended.
+/// </summary>
 public sealed record VoltageEvent : QualityResult
 {
     /// <summary>What happened.</summary>
     public VoltageEventKind Kind { get; init; }
 
-    /// <summary>The lowest or highest RMS voltage, in the percent of <see cref="QualityInterval.VoltagePercent"/>.</summary>
+    /// <summary>
+    /// The lowest or highest RMS voltage, in the percent of <see cref="QualityInterval.VoltagePercent"/>.
+    /// </summary>
     public double ExtremePercent { get; init; }
 
     /// <summary>The cycles around its start.</summary>

@@ -2,7 +2,9 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Quality;
 
-/// <summary>Cuts the input into windows of 10 or 12 cycles, and gathers what their spectra show during an interval.</summary>
+/// <summary>
+/// Cuts the input into windows of 10 or 12 cycles, and gathers what their spectra show during an interval.
+/// </summary>
 internal sealed class WindowMeter
 {
     /// <summary>A window lasts this long at the nominal frequency.</summary>
@@ -62,7 +64,8 @@ internal sealed class WindowMeter
 
         double rms = Cycle.Measure(_frontEnd.Samples, start, length, _frontEnd.RateHz).Rms;
         var bins = _spectrum.Measure(_frontEnd.Samples, start, length);
-        _harmonics.Add(bins, showsHarmonics: !_input.IsClipping && _reference.PercentOf(rms) >= EventDetector.InterruptionPercent);
+        _harmonics.Add(
+            bins, showsHarmonics: !_input.IsClipping && _reference.PercentOf(rms) >= EventDetector.InterruptionPercent);
         NotePresent(rms);
         foreach (double toneHz in signallingTonesHz)
         {
@@ -73,7 +76,9 @@ internal sealed class WindowMeter
     /// <summary>Drops the window that is under way. The next one starts with the next cycle that is added.</summary>
     public void Restart() => _start = null;
 
-    /// <summary>Ends an interval, and returns it with what the windows have shown; null if there was no window.</summary>
+    /// <summary>
+    /// Ends an interval, and returns it with what the windows have shown; null if there was no window.
+    /// </summary>
     public QualityInterval? Take(QualityOptions options)
     {
         double[] harmonicsPercent = _harmonics.HarmonicsPercent(options.HarmonicCorrections);
@@ -81,7 +86,9 @@ internal sealed class WindowMeter
         {
             VoltageV = _harmonics.Rms * options.FullScaleV,
             VoltagePercent = _reference.PercentOf(_harmonics.Rms),
-            ThdPercent = harmonicsPercent.Length == 0 ? null : Math.Sqrt(harmonicsPercent.Skip(1).Sum(percent => percent * percent)),
+            ThdPercent = harmonicsPercent.Length == 0
+                ? null
+                : Math.Sqrt(harmonicsPercent.Skip(1).Sum(percent => percent * percent)),
             HarmonicsPercent = harmonicsPercent,
             Clipped = _hasClipped,
             Signalling = [.. _signalling.Values.Select(meter => meter.Level)],
@@ -116,6 +123,7 @@ internal sealed class WindowMeter
             return null;
         }
 
-        return _signalling.GetValueOrDefault(toneHz) ?? (_signalling[toneHz] = new SignallingMeter(toneHz, _cyclesPerWindow));
+        return _signalling.GetValueOrDefault(toneHz)
+            ?? (_signalling[toneHz] = new SignallingMeter(toneHz, _cyclesPerWindow));
     }
 }

@@ -19,10 +19,14 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
     {
         var json = ParseObject(line);
         string? Text(string key) =>
-            json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.String ? value.GetString() : null;
+            json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.String
+                ? value.GetString()
+                : null;
         string Required(string key) => Text(key) ?? throw new FormatException($"it has no text '{key}'");
         double? Number(string key) =>
-            json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.Number ? value.GetDouble() : null;
+            json.TryGetProperty(key, out var value) && value.ValueKind == JsonValueKind.Number
+                ? value.GetDouble()
+                : null;
         if (Text("type") is { } type and not "telegram")
         {
             return type == "rejected" ? null : throw new FormatException($"its type is '{type}', not 'telegram'");
@@ -76,7 +80,9 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
         }
     }
 
-    /// <summary>An unknown protocol is taken to have a slot a second, which only sets how long its telegrams last.</summary>
+    /// <summary>
+    /// An unknown protocol is taken to have a slot a second, which only sets how long its telegrams last.
+    /// </summary>
     private static Protocol ProtocolOf(string name, string bits, ProtocolCatalog protocols)
     {
         const int mostSlots = 1000;
@@ -85,7 +91,8 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
             throw new FormatException("its 'bits' are not a row of 0 and 1");
         }
 
-        var protocol = protocols.All.FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        var protocol = protocols.All.FirstOrDefault(
+            known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? new Protocol(name, StartS: 1, StartGapS: 0, PulseS: 1, GapS: 0, bits.Length);
         return protocol.Slots == bits.Length
             ? protocol

@@ -55,7 +55,9 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
         return orders.Where(one => one.Count >= LeastShareOfOrders * most).Select(one => one.Channel).FirstOrDefault();
     }
 
-    /// <summary>The changes of state that past telegrams order, the first state included, each with its telegram.</summary>
+    /// <summary>
+    /// The changes of state that past telegrams order, the first state included, each with its telegram.
+    /// </summary>
     public static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
         RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams)
     {
@@ -63,7 +65,8 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
         bool? state = null;
         foreach (var telegram in telegrams)
         {
-            if (filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn && isOn != state)
+            if (filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn
+                && isOn != state)
             {
                 state = isOn;
                 yield return (telegram, isOn);
@@ -87,7 +90,8 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     public static bool Admits(RelaySettings relay, RippleChannel channel) => relay switch
     {
         { Protocol: { } protocol, ToneHz: { } toneHz } =>
-            channel.IsSameAs(new RippleChannel(protocol, toneHz, 0) { MainsHz = MainsTracker.NominalHz(channel.MainsHz) }),
+            channel.IsSameAs(
+                new RippleChannel(protocol, toneHz, 0) { MainsHz = MainsTracker.NominalHz(channel.MainsHz) }),
         { Protocol: { } protocol } => protocol.SharesRasterWith(channel.Protocol),
         { ToneHz: { } toneHz } => Tones.AreSame(channel.FrequencyHz, toneHz),
         _ => true,

@@ -6,7 +6,8 @@ namespace Ripplecast.Relays;
 internal static class TelegramLogFile
 {
     /// <summary>A log may have been edited by hand.</summary>
-    public static JsonDocumentOptions Lenient { get; } = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    public static JsonDocumentOptions Lenient { get; } =
+        new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
     /// <summary>Reads the JSON lines that 'export' prints, a JSON list, or a page of the HTTP API.</summary>
     /// <returns>Each entry with its place in the file, such as "line 3".</returns>
@@ -22,7 +23,9 @@ internal static class TelegramLogFile
         try
         {
             var whole = JsonElement.Parse(text, Lenient);
-            var list = whole.ValueKind == JsonValueKind.Object && whole.TryGetProperty("telegrams", out var inner) ? inner : whole;
+            var list = whole.ValueKind == JsonValueKind.Object && whole.TryGetProperty("telegrams", out var inner)
+                ? inner
+                : whole;
             return list.ValueKind == JsonValueKind.Array ? list : null;
         }
         catch (JsonException)

@@ -8,7 +8,9 @@ namespace Ripplecast.Signals;
 /// </remarks>
 public sealed class BandFilter
 {
-    /// <summary>From the edge of the pass band to full rejection. All bands share it, and so share their response in time.</summary>
+    /// <summary>
+    /// From the edge of the pass band to full rejection. All bands share it, and so share their response in time.
+    /// </summary>
     public const double TransitionHz = 28;
 
     private readonly float[] _realTaps;

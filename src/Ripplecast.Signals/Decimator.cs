@@ -1,6 +1,8 @@
 namespace Ripplecast.Signals;
 
-/// <summary>Lowers the sample rate by a whole factor. Output n stands at the instant of input n times the factor.</summary>
+/// <summary>
+/// Lowers the sample rate by a whole factor. Output n stands at the instant of input n times the factor.
+/// </summary>
 public sealed class Decimator
 {
     private const int ChunkLength = 8192;
@@ -62,7 +64,9 @@ public sealed class Decimator
         }
     }
 
-    /// <summary>Appends every output that the samples hold in full, and returns the samples from the next output on.</summary>
+    /// <summary>
+    /// Appends every output that the samples hold in full, and returns the samples from the next output on.
+    /// </summary>
     private ReadOnlySpan<float> Filter(ReadOnlySpan<float> samples, History<float> output)
     {
         if (samples.Length < _taps.Length)

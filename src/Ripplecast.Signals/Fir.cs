@@ -6,8 +6,8 @@ namespace Ripplecast.Signals;
 
 /// <summary>Designs and applies finite impulse responses.</summary>
 /// <remarks>
-/// The sums are written out with <see cref="Vector{T}"/>, which maps to AVX and to NEON. TensorPrimitives.Dot orders its
-/// additions by memory alignment, which would let the size of an input block change the last bit of a result.
+/// The sums are written out with <see cref="Vector{T}"/>, which maps to AVX and to NEON. TensorPrimitives.Dot orders
+/// its additions by memory alignment, which would let the size of an input block change the last bit of a result.
 /// </remarks>
 internal static class Fir
 {
@@ -37,12 +37,15 @@ internal static class Fir
         return taps;
     }
 
-    public static int HalfLength(double transitionWidth) => (int)Math.Ceiling((StopBandDb - 8) / (14.36 * transitionWidth) / 2);
+    public static int HalfLength(double transitionWidth) =>
+        (int)Math.Ceiling((StopBandDb - 8) / (14.36 * transitionWidth) / 2);
 
     /// <summary>A length in whole vectors of any machine, so that filters have the same reach everywhere.</summary>
     public static int PaddedLength(int taps) => (taps + 15) / 16 * 16;
 
-    /// <summary>Applies the taps at every <paramref name="stride"/>-th sample, four outputs at a time to load each tap once.</summary>
+    /// <summary>
+    /// Applies the taps at every <paramref name="stride"/>-th sample, four outputs at a time to load each tap once.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples, int stride, Span<float> outputs)
     {
@@ -52,7 +55,9 @@ internal static class Fir
         for (int first = 0; first <= last; first += 4)
         {
             // A short last group computes its final output more than once.
-            int second = Math.Min(first + 1, last), third = Math.Min(first + 2, last), fourth = Math.Min(first + 3, last);
+            int second = Math.Min(first + 1, last);
+            int third = Math.Min(first + 2, last);
+            int fourth = Math.Min(first + 3, last);
             ref float a = ref Unsafe.Add(ref sample, first * stride);
             ref float b = ref Unsafe.Add(ref sample, second * stride);
             ref float c = ref Unsafe.Add(ref sample, third * stride);
@@ -76,7 +81,8 @@ internal static class Fir
 
     /// <summary>One output of complex taps on real samples.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Complex Apply(ReadOnlySpan<float> realTaps, ReadOnlySpan<float> imaginaryTaps, ReadOnlySpan<float> samples)
+    public static Complex Apply(
+        ReadOnlySpan<float> realTaps, ReadOnlySpan<float> imaginaryTaps, ReadOnlySpan<float> samples)
     {
         var real = MemoryMarshal.Cast<float, Vector<float>>(realTaps);
         var imaginary = MemoryMarshal.Cast<float, Vector<float>>(imaginaryTaps)[..real.Length];

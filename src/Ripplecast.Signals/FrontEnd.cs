@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Ripplecast.Signals;
 
-/// <summary>Decimates the input and tracks the mains on a grid of steps, at which any other band can be read as well.</summary>
+/// <summary>
+/// Decimates the input and tracks the mains on a grid of steps, at which any other band can be read as well.
+/// </summary>
 /// <remarks>
 /// Push at most <see cref="MostSamplesPerPush"/> samples, then call <see cref="TryStep"/> until it returns false.
 /// </remarks>
@@ -16,10 +18,17 @@ public sealed class FrontEnd
 
     /// <param name="inputRateHz">Samples a second of the input.</param>
     /// <param name="topHz">The highest frequency of interest.</param>
-    /// <param name="leastStepRateHz">Steps a second: at least the widest band's width plus one filter transition.</param>
+    /// <param name="leastStepRateHz">
+    /// Steps a second: at least the widest band's width plus one filter transition.
+    /// </param>
     /// <param name="sampleHistoryS">How far back <see cref="Samples"/> reaches.</param>
     /// <param name="stepHistoryS">How far back the mains is remembered.</param>
-    public FrontEnd(double inputRateHz, double topHz, double leastStepRateHz, double sampleHistoryS, double stepHistoryS)
+    public FrontEnd(
+        double inputRateHz,
+        double topHz,
+        double leastStepRateHz,
+        double sampleHistoryS,
+        double stepHistoryS)
     {
         _decimator = new Decimator(inputRateHz, topHz);
         SamplesPerStep = Math.Max(1, (int)(RateHz / leastStepRateHz));

@@ -27,7 +27,9 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
     /// <summary>Which harmonic this is.</summary>
     public int Order => order;
 
-    /// <summary>Set when a keyed tone may lie on the harmonic: only its resting phasor is followed then, and pulses pass.</summary>
+    /// <summary>
+    /// Set when a keyed tone may lie on the harmonic: only its resting phasor is followed then, and pulses pass.
+    /// </summary>
     public bool SparesPulses { get; set; }
 
     /// <summary>Returns the sample without the harmonic.</summary>

@@ -1,6 +1,8 @@
 namespace Ripplecast.Signals;
 
-/// <summary>The latest items of an endless stream, contiguous in fixed memory and addressed by their place in the stream.</summary>
+/// <summary>
+/// The latest items of an endless stream, contiguous in fixed memory and addressed by their place in the stream.
+/// </summary>
 /// <remarks>Items before <c>first</c> read as zero, so that a filter needs no special case for the start.</remarks>
 public sealed class History<T>
     where T : unmanaged
@@ -9,7 +11,10 @@ public sealed class History<T>
     private readonly int _capacity;
     private long _origin;
 
-    /// <summary>Keeps at least <paramref name="capacity"/> items. The first one appended gets the index <paramref name="first"/>.</summary>
+    /// <summary>
+    /// Keeps at least <paramref name="capacity"/> items. The first one appended gets the index
+    /// <paramref name="first"/>.
+    /// </summary>
     public History(int capacity, long first = 0)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(capacity);
@@ -31,7 +36,8 @@ public sealed class History<T>
     public T this[long index] => _items[index - _origin];
 
     /// <summary>The items from a place in the stream on. The span is valid until the history grows.</summary>
-    public ReadOnlySpan<T> Slice(long from, int length) => _items.AsSpan(0, (int)(End - _origin)).Slice((int)(from - _origin), length);
+    public ReadOnlySpan<T> Slice(long from, int length) =>
+        _items.AsSpan(0, (int)(End - _origin)).Slice((int)(from - _origin), length);
 
     /// <summary>Adds one item.</summary>
     public void Append(T item) => Extend(1)[0] = item;

@@ -59,10 +59,13 @@ public sealed class MainsSpectrum
     public bool IsOnHarmonic(double frequencyHz) =>
         Math.Abs(Math.IEEERemainder(frequencyHz, Mains.FrequencyHz)) < LineHalfWidthHz;
 
-    /// <summary>The frequency and amplitude of the highest peak within a line's width of a frequency, refined beyond the bin.</summary>
+    /// <summary>
+    /// The frequency and amplitude of the highest peak within a line's width of a frequency, refined beyond the bin.
+    /// </summary>
     public (double FrequencyHz, double Amplitude) PeakNear(double frequencyHz)
     {
-        int first = Math.Clamp((int)Math.Ceiling((frequencyHz - LineHalfWidthHz) / BinHz), 1, _power.Length - 2), peak = first;
+        int first = Math.Clamp((int)Math.Ceiling((frequencyHz - LineHalfWidthHz) / BinHz), 1, _power.Length - 2);
+        int peak = first;
         for (int bin = first; bin <= Math.Min((frequencyHz + LineHalfWidthHz) / BinHz, _power.Length - 2); bin++)
         {
             peak = _power[bin] > _power[peak] ? bin : peak;
@@ -73,7 +76,9 @@ public sealed class MainsSpectrum
         return ((peak + shift) * BinHz, Math.Sqrt(_power[peak] * Math.Pow(above / below, shift / 4)));
     }
 
-    /// <summary>Each bin's amplitude in percent of the fundamental, with the harmonics' lines replaced by the floor beside them.</summary>
+    /// <summary>
+    /// Each bin's amplitude in percent of the fundamental, with the harmonics' lines replaced by the floor beside them.
+    /// </summary>
     public float[] PercentWithoutMains()
     {
         var percent = new float[_power.Length];

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Ripplecast.Signals;
 
-/// <summary>Follows the fundamental's amplitude and phase step by step, on a 50 or a 60 Hz grid, and tells whether it is there.</summary>
+/// <summary>
+/// Follows the fundamental's amplitude and phase step by step, on a 50 or a 60 Hz grid, and tells whether it is there.
+/// </summary>
 public sealed class MainsTracker
 {
     /// <summary>The middle of a band that holds both grids at their limits, 47 and 62.4 Hz.</summary>
@@ -68,7 +70,8 @@ public sealed class MainsTracker
         long step = Phasors.End;
         var turn = fundamental.Times(Complex.Conjugate(Phasors[step - 1])).Times(_centreTurnBack);
 
-        // Mains turns by less than a quarter from the centre in a step, where the arc tangent of the ratio is twice as fast.
+        // Mains turns by less than a quarter from the centre in a step, where the arc tangent of the ratio is twice as
+        // fast.
         double turnRad = turn.Real > 0 ? Math.Atan(turn.Imaginary / turn.Real) : turn.Phase;
         Cycles.Append(Cycles[step - 1] + CentreHz / _stepRateHz + turnRad / Math.Tau);
         Phasors.Append(fundamental);

@@ -6,7 +6,9 @@ namespace Ripplecast.Signals;
 /// <summary>The arithmetic on rotating phasors that <see cref="Complex"/> lacks or does slowly.</summary>
 public static class Phasor
 {
-    /// <summary>The unit phasor after so many turns. Whole turns are dropped first, so years of them lose no accuracy.</summary>
+    /// <summary>
+    /// The unit phasor after so many turns. Whole turns are dropped first, so years of them lose no accuracy.
+    /// </summary>
     public static Complex FromCycles(double cycles)
     {
         var (sin, cos) = Math.SinCos(Math.Tau * (cycles - Math.Round(cycles)));
@@ -17,14 +19,19 @@ public static class Phasor
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
-    /// <summary>The product. The operator is too large to be inlined, and its call costs more than the arithmetic.</summary>
+    /// <summary>
+    /// The product. The operator is too large to be inlined, and its call costs more than the arithmetic.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Complex Times(this Complex a, Complex b) =>
         new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Imaginary * b.Real + a.Real * b.Imaginary);
 
-    /// <summary>The product with a real number. The operator checks for infinities, which signals do not have.</summary>
+    /// <summary>
+    /// The product with a real number. The operator checks for infinities, which signals do not have.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Complex Scaled(this Complex value, double factor) => new(value.Real * factor, value.Imaginary * factor);
+    public static Complex Scaled(this Complex value, double factor) =>
+        new(value.Real * factor, value.Imaginary * factor);
 
     /// <summary>The magnitude, without the guards against overflow that signals never need.</summary>
     public static double Amplitude(this Complex value) => Math.Sqrt(value.Power());

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Ripplecast.Signals;
 
-/// <summary>Reads a signal between its samples. The result is right to 0.1% for frequencies up to 0.43 of the sample rate.</summary>
+/// <summary>
+/// Reads a signal between its samples. The result is right to 0.1% for frequencies up to 0.43 of the sample rate.
+/// </summary>
 public static class SincInterpolation
 {
     /// <summary>How many samples after a position must be there before it can be read.</summary>
@@ -19,7 +21,9 @@ public static class SincInterpolation
 
     private static readonly float[] _kernels = Kernels();
 
-    /// <summary>Fills the output with the signal at evenly spaced positions. Positions are counted in samples.</summary>
+    /// <summary>
+    /// Fills the output with the signal at evenly spaced positions. Positions are counted in samples.
+    /// </summary>
     public static void Resample(History<float> samples, double first, double spacing, Span<double> output)
     {
         for (int i = 0; i < output.Length; i++)

@@ -5,7 +5,9 @@ using FftFlat;
 
 namespace Ripplecast.Signals;
 
-/// <summary>A windowed FFT that slides along a stream. A steady tone of amplitude A shows as a peak of power A².</summary>
+/// <summary>
+/// A windowed FFT that slides along a stream. A steady tone of amplitude A shows as a peak of power A².
+/// </summary>
 public sealed class SlidingSpectrum
 {
     private readonly double[] _window;
@@ -51,7 +53,9 @@ public sealed class SlidingSpectrum
     /// <summary>The place in the stream of the latest window's middle.</summary>
     public double Centre => NextEnd - _hop - (_window.Length + 1) / 2.0;
 
-    /// <summary>Slides on over real samples. Returns the power of the bins below half the rate, valid until the next call.</summary>
+    /// <summary>
+    /// Slides on over real samples. Returns the power of the bins below half the rate, valid until the next call.
+    /// </summary>
     public ReadOnlySpan<double> Advance(History<float> samples)
     {
         var windowed = _realBuffer.AsSpan(0, _window.Length);

@@ -5,8 +5,8 @@ using FftFlat;
 namespace Ripplecast.Signals;
 
 /// <summary>
-/// The spectrum of a stretch that need not begin or end on a sample. Over a whole number of mains cycles each harmonic falls on
-/// one bin, so no window is needed.
+/// The spectrum of a stretch that need not begin or end on a sample. Over a whole number of mains cycles each harmonic
+/// falls on one bin, so no window is needed.
 /// </summary>
 public sealed class SynchronousSpectrum
 {
@@ -25,7 +25,8 @@ public sealed class SynchronousSpectrum
     }
 
     /// <summary>
-    /// Returns the mean square of each bin, valid until the next call. Bin k turns k times in the stretch. Bin 0 is left at zero.
+    /// Returns the mean square of each bin, valid until the next call. Bin k turns k times in the stretch. Bin 0 is
+    /// left at zero.
     /// </summary>
     public ReadOnlySpan<double> Measure(History<float> samples, double start, double length)
     {

@@ -8,7 +8,10 @@ namespace Ripplecast.Statistics;
 public sealed record Anova(double ModelSquares, double ErrorSquares, int ModelDegrees, int ErrorDegrees)
 {
     /// <summary>The ratio of the mean squares; 0 for a model of the mean alone.</summary>
-    public double F => ModelDegrees == 0 ? 0 : ModelSquares / ModelDegrees / Math.Max(ErrorSquares / ErrorDegrees, 1e-30 * ModelSquares);
+    public double F =>
+        ModelDegrees == 0
+            ? 0
+            : ModelSquares / ModelDegrees / Math.Max(ErrorSquares / ErrorDegrees, 1e-30 * ModelSquares);
 
     /// <summary>The chance of so high an F if the model explains nothing.</summary>
     public double P => ModelDegrees == 0 ? 1 : TestResult.F(F, ModelDegrees, ErrorDegrees).P;

@@ -21,10 +21,14 @@ public static class Smoothing
         AnalysisException.ThrowIfFewer(values.Length, width, $"a mean over {width} points");
         var (sums, counts) = Accumulate(values);
         return [.. Enumerable.Range(1, values.Length).Select(end =>
-            end >= width && counts[end] - counts[end - width] == width ? (sums[end] - sums[end - width]) / width : double.NaN)];
+            end >= width && counts[end] - counts[end - width] == width
+                ? (sums[end] - sums[end - width]) / width
+                : double.NaN)];
     }
 
-    /// <summary>The mean around each point. An even width takes half of each end point, so that a season of that length cancels.</summary>
+    /// <summary>
+    /// The mean around each point. An even width takes half of each end point, so that a season of that length cancels.
+    /// </summary>
     /// <param name="values">The series.</param>
     /// <param name="width">Points in the mean.</param>
     /// <param name="mostMissing">The share of a window that may be gaps.</param>
@@ -38,7 +42,9 @@ public static class Smoothing
         {
             // The mean of two windows one point apart, which for an odd width are the same one.
             bool fits = i >= before && i + before < means.Length;
-            int count = fits ? counts[i + after + 1] - counts[i - before] + counts[i + before + 1] - counts[i - after] : 0;
+            int count = fits
+                ? counts[i + after + 1] - counts[i - before] + counts[i + before + 1] - counts[i - after]
+                : 0;
             means[i] = count > 0 && count >= 2 * width * (1 - mostMissing)
                 ? (sums[i + after + 1] - sums[i - before] + sums[i + before + 1] - sums[i - after]) / count
                 : double.NaN;
@@ -54,7 +60,8 @@ public static class Smoothing
         double level = double.NaN;
         for (int i = 0; i < values.Length; i++)
         {
-            levels[i] = level = double.IsNaN(level) ? values[i] : double.IsNaN(values[i]) ? level : level + alpha * (values[i] - level);
+            levels[i] = level = double.IsNaN(level) ? values[i]
+                : double.IsNaN(values[i]) ? level : level + alpha * (values[i] - level);
         }
 
         return levels;
@@ -74,20 +81,25 @@ public static class Smoothing
         // The error may have several local minima, so a grid search picks the starting point.
         double rough = Enumerable.Range(0, 21).Select(step => step / 20.0).MinBy(Error);
         return Math.Clamp(
-            GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6).MinimizingPoint, 0, 1);
+            GoldenSectionMinimizer.Minimum(
+                ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6).MinimizingPoint, 0, 1);
     }
 
-    /// <summary>Each point from a polynomial fitted to the window around it; near the ends, to the first or last window.</summary>
+    /// <summary>
+    /// Each point from a polynomial fitted to the window around it; near the ends, to the first or last window.
+    /// </summary>
     public static double[] SavitzkyGolay(ReadOnlySpan<double> values, int width, int degree)
     {
         if (width % 2 == 0 || degree < 0 || degree >= width)
         {
-            throw new AnalysisException($"Savitzky-Golay needs an odd width above the degree, not width {width} and degree {degree}");
+            throw new AnalysisException(
+                $"Savitzky-Golay needs an odd width above the degree, not width {width} and degree {degree}");
         }
 
         AnalysisException.ThrowIfFewer(values.Length, width, $"a window of {width}");
         int half = width / 2;
-        var basis = Matrix<double>.Build.Dense(width, degree + 1, (row, power) => Math.Pow((row - half) / Math.Max(1.0, half), power))
+        var basis = Matrix<double>.Build.Dense(width, degree + 1, (row, power) =>
+            Math.Pow((row - half) / Math.Max(1.0, half), power))
             .QR().Q;
         double[] WeightsAt(int place) => (basis * basis.Row(place)).AsArray();
         double[] middle = WeightsAt(half), smoothed = new double[values.Length];

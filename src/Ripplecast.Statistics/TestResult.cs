@@ -14,5 +14,6 @@ public sealed record TestResult(double Statistic, double P, int? Lag = null)
     internal static TestResult F(double ratio, double degrees, double errorDegrees) =>
         new(
             ratio,
-            SpecialFunctions.BetaRegularized(errorDegrees / 2, degrees / 2, errorDegrees / (errorDegrees + degrees * Math.Max(0, ratio))));
+            SpecialFunctions.BetaRegularized(
+                errorDegrees / 2, degrees / 2, errorDegrees / (errorDegrees + degrees * Math.Max(0, ratio))));
 }

@@ -5,7 +5,9 @@ namespace Ripplecast.Statistics;
 /// <param name="Slope">Its rise in a unit of time.</param>
 public readonly record struct TrendLine(double Intercept, double Slope)
 {
-    /// <summary>The least-squares line through the values that are not NaN; level if they all stand at one time.</summary>
+    /// <summary>
+    /// The least-squares line through the values that are not NaN; level if they all stand at one time.
+    /// </summary>
     public static TrendLine Fit(ReadOnlySpan<double> times, ReadOnlySpan<double> values)
     {
         double count = 0, meanTime = 0, mean = 0, squares = 0, products = 0;

@@ -25,7 +25,8 @@ internal sealed class DataDirectoryLock : IDisposable
             Thread.Sleep(PauseMs);
         }
 
-        throw new InputException($"another instance is using {directory}; stop it, or give this one its own 'data_dir'");
+        throw new InputException(
+            $"another instance is using {directory}; stop it, or give this one its own 'data_dir'");
     }
 
     /// <summary>Returns null if another process holds the lock.</summary>

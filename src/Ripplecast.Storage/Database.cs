@@ -3,7 +3,9 @@ using Microsoft.Data.Sqlite;
 
 namespace Ripplecast.Storage;
 
-/// <summary>The SQLite file: one writer at a time, any number of readers, and other processes such as `import` beside them.</summary>
+/// <summary>
+/// The SQLite file: one writer at a time, any number of readers, and other processes such as `import` beside them.
+/// </summary>
 internal sealed class Database : IDisposable
 {
     private const int Corrupt = 11, NotADatabase = 26;
@@ -161,8 +163,10 @@ internal sealed class Database : IDisposable
     }
 
     private static InputException Damaged(string path, string detail) =>
-        new($"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: restore a backup, "
-            + "or move it away to start afresh");
+        new(
+            $"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: "
+            + "restore a backup, "
+                + "or move it away to start afresh");
 
     private bool Check(Sql sql) => _isChecked = sql.Value<string>("PRAGMA quick_check(1)") is not "ok" and var finding
         ? throw Damaged(_path, finding ?? "")
@@ -194,7 +198,8 @@ internal sealed class Database : IDisposable
         // The mode is FULL, because a reading is acknowledged after its commit, and a Raspberry Pi can lose power at
         // any time.
         _writer.Execute(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000");
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; "
+            + "PRAGMA wal_autocheckpoint = 4000");
         if (version < steps.Count)
         {
             Transact(sql => Schema.Migrate(sql, _path, steps));
@@ -209,7 +214,13 @@ internal sealed class Database : IDisposable
     private Sql Connect(SqliteOpenMode mode)
     {
         var connection = new SqliteConnection(
-            new SqliteConnectionStringBuilder { DataSource = _path, Mode = mode, Pooling = false, DefaultTimeout = 60 }.ToString());
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = _path,
+                Mode = mode,
+                Pooling = false,
+                DefaultTimeout = 60,
+            }.ToString());
         connection.Open();
         return new Sql(connection);
     }

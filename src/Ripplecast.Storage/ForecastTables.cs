@@ -4,14 +4,26 @@ using NodaTime;
 
 namespace Ripplecast.Storage;
 
-/// <summary>The statements on what is worked out from a meter's hours: its forecast, past predictions and relay steps.</summary>
+/// <summary>
+/// The statements on what is worked out from a meter's hours: its forecast, past predictions and relay steps.
+/// </summary>
 internal static class ForecastTables
 {
     public static void AddPrediction(this Sql sql, long meter, Prediction hour) =>
-        sql.Execute("INSERT OR IGNORE INTO claims VALUES (?1, ?2, ?3, ?4, ?5)", meter, hour.Start, hour.MeanKw, hour.P10Kw, hour.P90Kw);
+        sql.Execute(
+            "INSERT OR IGNORE INTO claims VALUES (?1, ?2, ?3, ?4, ?5)",
+            meter,
+            hour.Start,
+            hour.MeanKw,
+            hour.P10Kw,
+            hour.P90Kw);
 
     public static List<Instant> PredictedHours(this Sql sql, long meter, Instant from) =>
-        sql.Query("SELECT start_ms FROM claims WHERE meter_id = ?1 AND start_ms >= ?2", row => row.GetInstant(0), meter, from);
+        sql.Query(
+            "SELECT start_ms FROM claims WHERE meter_id = ?1 AND start_ms >= ?2",
+            row => row.GetInstant(0),
+            meter,
+            from);
 
     public static void AddStep(this Sql sql, long meter, RelayStep step) =>
         sql.Execute("INSERT OR IGNORE INTO relay_steps VALUES (?1, ?2, ?3, ?4)", meter, step.Relay, step.Time, step.Kw);
@@ -23,7 +35,8 @@ internal static class ForecastTables
         relay);
 
     public static void RemoveResults(this Sql sql, long meter, Instant from) => sql.Execute(
-        "DELETE FROM claims WHERE meter_id = ?1 AND start_ms >= ?2; DELETE FROM relay_steps WHERE meter_id = ?1 AND time_ms >= ?2",
+        "DELETE FROM claims WHERE meter_id = ?1 AND start_ms >= ?2; "
+        + "DELETE FROM relay_steps WHERE meter_id = ?1 AND time_ms >= ?2",
         meter,
         from);
 
@@ -51,7 +64,8 @@ internal static class ForecastTables
     {
         try
         {
-            using var reader = new StreamReader(new ZLibStream(new MemoryStream(packed ?? []), CompressionMode.Decompress));
+            using var reader =
+                new StreamReader(new ZLibStream(new MemoryStream(packed ?? []), CompressionMode.Decompress));
             return reader.ReadToEnd() is ['{', .., '}'] and var json ? json : null;
         }
         catch (InvalidDataException)

@@ -12,7 +12,8 @@ internal sealed class GroupCommit : IDisposable
     private const int LargestGroup = 1000;
 
     /// <summary>The queue needs no bound, because every writer waits for its own write.</summary>
-    private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
+    private readonly Channel<Job> _jobs =
+        Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
     private readonly Action<Action<Sql>> _transact;
     private readonly Lazy<Task> _writing;
 
@@ -26,7 +27,8 @@ internal sealed class GroupCommit : IDisposable
     public async Task<T> WriteAsync<T>(Func<Sql, T> work)
     {
         T result = default!;
-        var job = new Job(sql => result = work(sql), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        var job = new Job(
+            sql => result = work(sql), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
         _ = _writing.Value;
         await _jobs.Writer.WriteAsync(job);
         await job.Committed.Task;

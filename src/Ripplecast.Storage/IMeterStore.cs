@@ -46,7 +46,8 @@ internal interface IMeterStore
     Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from);
 
     /// <summary>
-    /// Returns the statistics of the latest <see cref="MeterStatistics.RememberedHours"/> measured hours before an instant.
+    /// Returns the statistics of the latest <see cref="MeterStatistics.RememberedHours"/> measured hours before an
+    /// instant.
     /// </summary>
     Task<MeterStatistics> StatisticsAsync(string meter, Instant before);
 

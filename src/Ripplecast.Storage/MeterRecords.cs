@@ -15,7 +15,12 @@ internal sealed record StoredMeter(string Name, string Topic);
 /// <param name="UnitSymbol">The unit that its sensor last named.</param>
 /// <param name="CounterScale">The factor that last converted its counters' values to kWh.</param>
 /// <param name="PeriodsJson">The periods that its user has declared.</param>
-internal sealed record MeterMarks(long? PendingFromMs, long KeptFromMs, string? UnitSymbol, double? CounterScale, string? PeriodsJson)
+internal sealed record MeterMarks(
+    long? PendingFromMs,
+    long KeptFromMs,
+    string? UnitSymbol,
+    double? CounterScale,
+    string? PeriodsJson)
 {
     /// <summary>For a sum, the formula and revision from which its hours were calculated.</summary>
     public string? SummedJson { get; init; }
@@ -47,7 +52,8 @@ internal sealed record WindowPlan(int MostReadings, long MarginMs, int MarginRea
 /// <param name="UntilMs">Where the stretch ends; null if it runs to the newest reading.</param>
 /// <param name="Series">The readings of every register.</param>
 /// <param name="UnitChanges">The unit changes of each counter, oldest first.</param>
-internal sealed record ReadingWindow(long? UntilMs, List<RegisterSeries> Series, Dictionary<Register, List<UnitChange>> UnitChanges);
+internal sealed record ReadingWindow(
+    long? UntilMs, List<RegisterSeries> Series, Dictionary<Register, List<UnitChange>> UnitChanges);
 
 /// <summary>How far a meter's load rose when a relay went on, or fell when it went off.</summary>
 internal readonly record struct RelayStep(string Relay, Instant Time, double Kw);
@@ -56,7 +62,12 @@ internal readonly record struct RelayStep(string Relay, Instant Time, double Kw)
 internal readonly record struct Prediction(Instant Start, double MeanKw, double P10Kw, double P90Kw);
 
 /// <summary>An hour with its prediction, and with the load a week before it; NaN where there is none.</summary>
-internal readonly record struct ScoredHour(MeterHour Hour, double MeanKw, double P10Kw, double P90Kw, double WeekBeforeKw);
+internal readonly record struct ScoredHour(
+    MeterHour Hour,
+    double MeanKw,
+    double P10Kw,
+    double P90Kw,
+    double WeekBeforeKw);
 
 /// <summary>A meter's model as a cache, with the end of the last hour that it has learnt.</summary>
 internal sealed record SavedModel(Instant Until, string Label, byte[] State);
@@ -105,23 +116,32 @@ internal sealed class MeterChange
     public string? ForecastJson { get; set; }
 
     public Instant? HoursChangedFrom =>
-        Hours.Select(recorded => (Instant?)recorded.Hour.Start).Concat([RemovedHours?.Start, SetAsideFrom, Restored?.From]).Min();
+        Hours.Select(recorded => (Instant?)recorded.Hour.Start)
+            .Concat([RemovedHours?.Start, SetAsideFrom, Restored?.From])
+            .Min();
 
     /// <summary>A saved model that has learnt beyond this is removed with the change.</summary>
-    public Instant? OutdatesFrom => Steps.Select(step => (Instant?)step.Time).Append(RemovedResultsFrom).Append(HoursChangedFrom).Min();
+    public Instant? OutdatesFrom =>
+        Steps.Select(step => (Instant?)step.Time).Append(RemovedResultsFrom).Append(HoursChangedFrom).Min();
 
     /// <summary>The <see cref="SetAsideStatements"/> that it calls for, each with its stretch of time.</summary>
     public IEnumerable<(string Statement, Instant From, Instant To)> Moves
     {
         get
         {
-            var settingAside = SetAsideFrom is { } from ? SetAsideStatements.SetAside.Select(text => (text, from, Clocks.End)) : [];
-            var restoring = Restored is var (first, last) ? SetAsideStatements.Restore.Select(text => (text, first, last)) : [];
+            var settingAside = SetAsideFrom is { } from
+                ? SetAsideStatements.SetAside.Select(text => (text, from, Clocks.End))
+                : [];
+            var restoring = Restored is var (first, last)
+                ? SetAsideStatements.Restore.Select(text => (text, first, last))
+                : [];
             return settingAside.Concat(restoring);
         }
     }
 
-    public bool IsEmpty => this is { Marks: null, RemovedHours: null, RemovedResultsFrom: null, ClearsWaiting: false, ForecastJson: null }
-        && this is { SetAsideFrom: null, Restored: null }
-        && RemovedReadings.Count + Readings.Count + Waiting.Count + UnitChanges.Count + Hours.Count + Steps.Count + Predictions.Count == 0;
+    public bool IsEmpty =>
+        this is { Marks: null, RemovedHours: null, RemovedResultsFrom: null, ClearsWaiting: false, ForecastJson: null }
+            && this is { SetAsideFrom: null, Restored: null }
+            && RemovedReadings.Count + Readings.Count + Waiting.Count + UnitChanges.Count + Hours.Count + Steps.Count
+                + Predictions.Count == 0;
 }

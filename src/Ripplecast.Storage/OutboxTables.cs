@@ -14,9 +14,14 @@ internal static class OutboxTables
     /// <returns>How many old messages were dropped.</returns>
     public static int Post(this Sql sql, string topic, string payload, bool isPriority)
     {
-        sql.Execute("INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)", topic, payload, isPriority);
+        sql.Execute(
+            "INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)",
+            topic,
+            payload,
+            isPriority);
         return sql.OutboxLength() - MostMessages is > 0 and var excess
-            ? sql.Execute("DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY is_vital, id LIMIT ?1)", excess)
+            ? sql.Execute(
+                "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY is_vital, id LIMIT ?1)", excess)
             : 0;
     }
 
@@ -28,5 +33,6 @@ internal static class OutboxTables
 
     public static long OutboxLength(this Sql sql) => sql.Integer("SELECT count(*) FROM outbox") ?? 0;
 
-    public static int RemoveFromOutbox(this Sql sql, long upToId) => sql.Execute("DELETE FROM outbox WHERE id <= ?1", upToId);
+    public static int RemoveFromOutbox(this Sql sql, long upToId) =>
+        sql.Execute("DELETE FROM outbox WHERE id <= ?1", upToId);
 }

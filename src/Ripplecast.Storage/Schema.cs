@@ -1,6 +1,8 @@
 namespace Ripplecast.Storage;
 
-/// <summary>The database's tables, as the steps that lead to them. A released step is never edited; a change is a new step.</summary>
+/// <summary>
+/// The database's tables, as the steps that lead to them. A released step is never edited; a change is a new step.
+/// </summary>
 internal static class Schema
 {
     /// <summary>"Rplc", in SQLite's header.</summary>
@@ -103,7 +105,8 @@ internal static class Schema
     public static int VersionOf(Sql sql, string path, int newest)
     {
         long version = sql.Integer("PRAGMA user_version") ?? 0;
-        if (sql.Integer("PRAGMA application_id") != ApplicationId && sql.Integer("SELECT count(*) FROM sqlite_schema") > 0)
+        if (sql.Integer("PRAGMA application_id") != ApplicationId
+            && sql.Integer("SELECT count(*) FROM sqlite_schema") > 0)
         {
             throw new InputException($"{path} is another program's database; it is left as it is");
         }
@@ -111,7 +114,8 @@ internal static class Schema
         return version <= newest
             ? (int)version
             : throw new InputException(
-                $"{path} has format {version}, from a newer Ripplecast; this one reads up to {newest}. Upgrade, or restore a backup");
+                $"{path} has format {version}, from a newer Ripplecast; this one reads up to {newest}. "
+                + "Upgrade, or restore a backup");
     }
 
     /// <summary>

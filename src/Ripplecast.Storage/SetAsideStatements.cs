@@ -6,7 +6,8 @@ namespace Ripplecast.Storage;
 /// </summary>
 internal static class SetAsideStatements
 {
-    private const string OfReadings = "WHERE register_id IN (SELECT id FROM registers WHERE meter_id = ?1) AND time_ms BETWEEN ?2 AND ?3";
+    private const string OfReadings =
+        "WHERE register_id IN (SELECT id FROM registers WHERE meter_id = ?1) AND time_ms BETWEEN ?2 AND ?3";
 
     /// <summary>Imported hours were dated by their file, and not by our clock.</summary>
     private const string OfHours = "WHERE meter_id = ?1 AND start_ms BETWEEN ?2 AND ?3 AND NOT is_imported";
@@ -21,5 +22,8 @@ internal static class SetAsideStatements
 
     /// <summary>A row that the target holds already stays as it is there.</summary>
     public static string[] Move(string source, string target, string where) =>
-        [$"INSERT INTO {target} SELECT * FROM {source} {where} ON CONFLICT DO NOTHING", $"DELETE FROM {source} {where}"];
+    [
+        $"INSERT INTO {target} SELECT * FROM {source} {where} ON CONFLICT DO NOTHING",
+        $"DELETE FROM {source} {where}",
+    ];
 }

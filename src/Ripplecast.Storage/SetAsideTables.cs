@@ -7,11 +7,16 @@ internal static class SetAsideTables
 {
     private const string Between = "WHERE time_ms BETWEEN ?1 AND ?2";
 
-    /// <summary>Moves the frames and switches from an instant on out of the record, and returns how many there were.</summary>
+    /// <summary>
+    /// Moves the frames and switches from an instant on out of the record, and returns how many there were.
+    /// </summary>
     public static int SetAsideHeard(this Sql sql, Instant from) =>
-        sql.Move("frames", "set_aside_frames", from, Clocks.End) + sql.Move("relay_switches", "set_aside_switches", from, Clocks.End);
+        sql.Move("frames", "set_aside_frames", from, Clocks.End)
+        + sql.Move("relay_switches", "set_aside_switches", from, Clocks.End);
 
-    /// <summary>Moves the frames and switches of a stretch of time back into the record, and returns how many there were.</summary>
+    /// <summary>
+    /// Moves the frames and switches of a stretch of time back into the record, and returns how many there were.
+    /// </summary>
     public static int RestoreHeard(this Sql sql, Instant from, Instant to) =>
         sql.Move("set_aside_frames", "frames", from, to) + sql.Move("set_aside_switches", "relay_switches", from, to);
 
@@ -20,13 +25,17 @@ internal static class SetAsideTables
 
     /// <summary>The time of the newest frame or switch in the record.</summary>
     public static Instant? HeardUntil(this Sql sql) => sql.Query(
-        "SELECT max(time_ms) FROM (SELECT time_ms FROM frames UNION ALL SELECT time_ms FROM relay_switches)", Rows.InstantOrNull)[0];
+        "SELECT max(time_ms) FROM (SELECT time_ms FROM frames UNION ALL SELECT time_ms FROM relay_switches)",
+        Rows.InstantOrNull)[0];
 
-    /// <summary>A relay's state, if its latest switch has been set aside. Only the date of that switch is in doubt.</summary>
+    /// <summary>
+    /// A relay's state, if its latest switch has been set aside. Only the date of that switch is in doubt.
+    /// </summary>
     public static bool? UndatedState(this Sql sql, string relay) => sql.Query<bool?>(
         """
         SELECT is_on FROM set_aside_switches
-        WHERE relay = ?1 AND id > (SELECT coalesce(max(id), 0) FROM relay_switches WHERE relay = ?1) ORDER BY id DESC LIMIT 1
+        WHERE relay = ?1 AND id > (SELECT coalesce(max(id), 0) FROM relay_switches WHERE relay = ?1)
+        ORDER BY id DESC LIMIT 1
         """,
         row => row.GetBoolean(0),
         relay).FirstOrDefault();

@@ -3,7 +3,9 @@ using NodaTime;
 
 namespace Ripplecast.Storage;
 
-/// <summary>One connection with its prepared statements. Values are always bound, as ?1, ?2…; an instant as Unix milliseconds.</summary>
+/// <summary>
+/// One connection with its prepared statements. Values are always bound, as ?1, ?2…; an instant as Unix milliseconds.
+/// </summary>
 internal sealed class Sql(SqliteConnection connection) : IDisposable
 {
     private readonly Dictionary<string, SqliteCommand> _statements = [];
@@ -13,7 +15,8 @@ internal sealed class Sql(SqliteConnection connection) : IDisposable
     /// <summary>Returns how many rows were changed.</summary>
     public int Execute(string text, params ReadOnlySpan<object?> values) => Bind(text, values).ExecuteNonQuery();
 
-    public long? Integer(string text, params ReadOnlySpan<object?> values) => Bind(text, values).ExecuteScalar() as long?;
+    public long? Integer(string text, params ReadOnlySpan<object?> values) =>
+        Bind(text, values).ExecuteScalar() as long?;
 
     public T? Value<T>(string text, params ReadOnlySpan<object?> values)
         where T : class => Bind(text, values).ExecuteScalar() as T;

@@ -4,7 +4,9 @@ using Ripplecast.Metering.Hours.Counters;
 
 namespace Ripplecast.Storage;
 
-/// <summary>Meters in the SQLite file. Writes share their commits; reads are quick, and done on the caller's thread.</summary>
+/// <summary>
+/// Meters in the SQLite file. Writes share their commits; reads are quick, and done on the caller's thread.
+/// </summary>
 internal sealed class SqliteMeterStore(Database database) : IMeterStore
 {
     public Task<List<StoredMeter>> MetersAsync() => Task.FromResult(database.Read(sql => sql.Meters()));
@@ -16,7 +18,8 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
             await database.WriteAsync(sql => Move(sql, meter, topic));
         }
 
-        return await ReadAsync(meter, (sql, id) => new MeterState(sql.Marks(id), sql.NewestReadings(id), sql.WaitingCount(id)));
+        return await ReadAsync(meter, (sql, id) =>
+            new MeterState(sql.Marks(id), sql.NewestReadings(id), sql.WaitingCount(id)));
     }
 
     public Task<int> SaveAsync(string meter, MeterChange change)
@@ -78,21 +81,26 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
         long? untilMs = fullMs is { } timeMs ? plan.Grid.StartOf(timeMs) + HourGrid.HourMs : null;
         return new ReadingWindow(
             untilMs,
-            registers.ConvertAll(one => new RegisterSeries(one.Register, sql.ReadingsAround(one.Id, one.Register, fromMs, untilMs, plan))),
+            registers.ConvertAll(one =>
+                new RegisterSeries(one.Register, sql.ReadingsAround(one.Id, one.Register, fromMs, untilMs, plan))),
             registers.ToDictionary(one => one.Register, one => sql.UnitChanges(one.Id)));
     });
 
     public Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) =>
-        ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.Readings(known, fromMs, toMs) : []);
+        ReadAsync(meter, (sql, id) =>
+            sql.RegisterId(id, register) is { } known ? sql.Readings(known, fromMs, toMs) : []);
 
     public Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) =>
-        ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.ReadingBefore(known, timeMs) : null);
+        ReadAsync(meter, (sql, id) =>
+            sql.RegisterId(id, register) is { } known ? sql.ReadingBefore(known, timeMs) : null);
 
     public Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) =>
-        ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.ReadingAfter(known, timeMs) : null);
+        ReadAsync(meter, (sql, id) =>
+            sql.RegisterId(id, register) is { } known ? sql.ReadingAfter(known, timeMs) : null);
 
     public Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) =>
-        ReadAsync(meter, (sql, id) => sql.Query(SetAsideStatements.FirstReading, Rows.InstantOrNull, id, fromMs, toMs)[0]);
+        ReadAsync(meter, (sql, id) =>
+            sql.Query(SetAsideStatements.FirstReading, Rows.InstantOrNull, id, fromMs, toMs)[0]);
 
     public Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) =>
         ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.UnitChanges(known) : []);
@@ -105,7 +113,8 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from) =>
         Task.FromResult(database.Read(sql => sql.FleetHours(topic, from)));
 
-    public Task<MeterStatistics> StatisticsAsync(string meter, Instant before) => ReadAsync(meter, (sql, id) => sql.Statistics(id, before));
+    public Task<MeterStatistics> StatisticsAsync(string meter, Instant before) =>
+        ReadAsync(meter, (sql, id) => sql.Statistics(id, before));
 
     public Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) =>
         ReadAsync(meter, (sql, id) => sql.ScoredHours(id, from, to, limit));
@@ -113,13 +122,15 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
     public Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
         ReadAsync(meter, (sql, id) => sql.PredictedHours(id, from).ToHashSet());
 
-    public Task<List<RelayStep>> StepsAsync(string meter, string relay) => ReadAsync(meter, (sql, id) => sql.Steps(id, relay));
+    public Task<List<RelayStep>> StepsAsync(string meter, string relay) =>
+        ReadAsync(meter, (sql, id) => sql.Steps(id, relay));
 
     public Task<string?> ForecastJsonAsync(string meter) => ReadAsync(meter, (sql, id) => sql.ForecastJson(id));
 
     public Task<SavedModel?> ModelAsync(string meter) => ReadAsync(meter, (sql, id) => sql.Model(id));
 
-    public Task SaveModelAsync(string meter, SavedModel model) => database.WriteAsync(sql => sql.SetModel(sql.MeterId(meter), model));
+    public Task SaveModelAsync(string meter, SavedModel model) =>
+        database.WriteAsync(sql => sql.SetModel(sql.MeterId(meter), model));
 
     public Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision) =>
         Task.FromResult(database.Read(sql => sql.HourChanges(topics, afterRevision)));
@@ -149,7 +160,8 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
             sql.Execute(statement, id, first, last);
         }
 
-        change.RemovedReadings.ForEach(range => sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs));
+        change.RemovedReadings.ForEach(
+            range => sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs));
         if (change.RemovedHours is { } hours)
         {
             sql.RemoveCalculatedHours(id, hours);

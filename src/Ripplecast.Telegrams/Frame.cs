@@ -5,10 +5,14 @@ namespace Ripplecast.Telegrams;
 /// </summary>
 public sealed record Frame
 {
-    /// <summary>The <see cref="Confidence"/> from which a telegram switches a relay, unless that asks for another.</summary>
+    /// <summary>
+    /// The <see cref="Confidence"/> from which a telegram switches a relay, unless that asks for another.
+    /// </summary>
     public const double SureConfidence = 0.99;
 
-    /// <summary>The <see cref="Confidence"/> below which a frame is rejected: it is likelier wrong than right.</summary>
+    /// <summary>
+    /// The <see cref="Confidence"/> below which a frame is rejected: it is likelier wrong than right.
+    /// </summary>
     public const double LeastConfidence = 0.5;
 
     /// <summary>The raster that it was read by.</summary>
@@ -47,10 +51,14 @@ public sealed record Frame
     /// <summary>The highest signalling voltage by IEC 61000-4-30 during the frame, over the fundamental.</summary>
     public double SignallingPercent { get; init; }
 
-    /// <summary>Every protocol that explains the frame, best first. More than one only when the receiver was told none.</summary>
+    /// <summary>
+    /// Every protocol that explains the frame, best first. More than one only when the receiver was told none.
+    /// </summary>
     public IReadOnlyList<Protocol> Ranking { get; init; } = [];
 
-    /// <summary>The tone's amplitude over the fundamental's, evenly from <see cref="OffsetS"/> over <see cref="DurationS"/>.</summary>
+    /// <summary>
+    /// The tone's amplitude over the fundamental's, evenly from <see cref="OffsetS"/> over <see cref="DurationS"/>.
+    /// </summary>
     public IReadOnlyList<float> EnvelopePercent { get; init; } = [];
 }
 

@@ -15,14 +15,19 @@ public sealed class ProtocolCatalog
 
     /// <summary>The protocol of that name.</summary>
     /// <exception cref="FormatException">There is no protocol of that name.</exception>
-    public Protocol Get(string name) => All.FirstOrDefault(protocol => protocol.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new FormatException($"unknown protocol '{name}'; known: {string.Join(", ", All.Select(protocol => protocol.Name))}");
+    public Protocol Get(string name) =>
+        All.FirstOrDefault(protocol => protocol.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw new FormatException(
+                $"unknown protocol '{name}'; known: {string.Join(", ", All.Select(protocol => protocol.Name))}");
 
-    /// <summary>This catalog as it applies in a country: EJP is a French tariff, and elsewhere its slots mean something else.</summary>
+    /// <summary>
+    /// This catalog as it applies in a country: EJP is a French tariff, and elsewhere its slots mean something else.
+    /// </summary>
     /// <param name="country">ISO 3166, with or without a region; null if it is not known.</param>
     public ProtocolCatalog ForCountry(string? country)
     {
-        static Protocol WithoutEjp(Protocol protocol) => protocol.Coding == Coding.Ejp ? protocol with { Coding = Coding.Slots } : protocol;
+        static Protocol WithoutEjp(Protocol protocol) =>
+            protocol.Coding == Coding.Ejp ? protocol with { Coding = Coding.Slots } : protocol;
         bool mayBeFrance = country is null || country.Split('-')[0].Equals("FR", StringComparison.OrdinalIgnoreCase);
         return mayBeFrance ? this : new ProtocolCatalog([.. All.Select(WithoutEjp)]);
     }
@@ -54,7 +59,12 @@ public sealed class ProtocolCatalog
         double Seconds(string key, double leastMs) => (map.Number(key, leastMs, 10_000) ?? leastMs) / 1000;
         int slots = map.Integer("slots", 1, 1000) ?? 1;
         var protocol = new Protocol(
-            name, Seconds("start_ms", 200), Seconds("start_gap_ms", 0), Seconds("pulse_ms", 80), Seconds("gap_ms", 0), slots)
+            name,
+            Seconds("start_ms", 200),
+            Seconds("start_gap_ms", 0),
+            Seconds("pulse_ms", 80),
+            Seconds("gap_ms", 0),
+            slots)
         {
             Ones = map.Integer("ones", 1, slots),
             Coding = map.Choice<Coding>("coding") ?? Coding.Slots,

@@ -8,7 +8,9 @@ using Ripplecast.Telegrams.Reception.Scoring;
 
 namespace Ripplecast.Telegrams;
 
-/// <summary>Turns mains samples into frames, in fixed memory. How the samples are cut into blocks never changes the result.</summary>
+/// <summary>
+/// Turns mains samples into frames, in fixed memory. How the samples are cut into blocks never changes the result.
+/// </summary>
 public sealed class Receiver
 {
     /// <summary>The lowest sample rate.</summary>
@@ -17,7 +19,9 @@ public sealed class Receiver
     /// <summary>The highest sample rate.</summary>
     public const int HighestRateHz = 384_000;
 
-    /// <summary>How far back a newly found tone is replayed, so that the telegram which revealed it is heard too.</summary>
+    /// <summary>
+    /// How far back a newly found tone is replayed, so that the telegram which revealed it is heard too.
+    /// </summary>
     private const double ReplayS = 110;
 
     /// <summary>At most this many found bands are received at once, besides those of known channels.</summary>
@@ -73,7 +77,8 @@ public sealed class Receiver
 
         foreach (var channel in options.Channels)
         {
-            if (isBlind && channel.FrequencyHz < Math.Min(_frontEnd.RateHz / 2, Spectrum!.Power.Length * Spectrum.BinHz))
+            if (isBlind
+                && channel.FrequencyHz < Math.Min(_frontEnd.RateHz / 2, Spectrum!.Power.Length * Spectrum.BinHz))
             {
                 Watch(new RisingTone(channel.FrequencyHz, Amplitude: 0));
             }
@@ -97,7 +102,9 @@ public sealed class Receiver
         .Where(band => _finder is null || band.LastTelegram is not null || HasChannel(band))
         .Select(band => band.Status());
 
-    /// <summary>The channels that sure telegrams have come on. A change gives a new list, and leaves the old one as it is.</summary>
+    /// <summary>
+    /// The channels that sure telegrams have come on. A change gives a new list, and leaves the old one as it is.
+    /// </summary>
     public IReadOnlyList<RippleChannel> Channels => _context.Channels.All;
 
     /// <summary>Takes any number of samples, full scale being 1, and adds the frames that end in them.</summary>
@@ -141,7 +148,8 @@ public sealed class Receiver
     {
         if (sampleRateHz is < LowestRateHz or > HighestRateHz)
         {
-            throw new ArgumentException($"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz");
+            throw new ArgumentException(
+                $"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz");
         }
 
         if (options.Protocols.Count == 0)
@@ -161,7 +169,8 @@ public sealed class Receiver
             if (toneHz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz))
             {
                 throw new ArgumentException(
-                    $"a tone of {toneHz} Hz is outside {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz");
+                    $"a tone of {toneHz} Hz is outside {ReceiverOptions.LowestToneHz} to "
+                    + $"{ReceiverOptions.HighestToneHz} Hz");
             }
         }
     }
@@ -204,7 +213,9 @@ public sealed class Receiver
         return false;
     }
 
-    /// <summary>Makes sure that a tone is received. If all bands are in use, the one that was silent longest gives way.</summary>
+    /// <summary>
+    /// Makes sure that a tone is received. If all bands are in use, the one that was silent longest gives way.
+    /// </summary>
     private void Watch(RisingTone tone)
     {
         BandReceiver? idlest = null;
@@ -266,7 +277,9 @@ public sealed class Receiver
         _fresh.Clear();
     }
 
-    /// <summary>Whether a frame copies that of another band: as its image, or because two found bands overlap.</summary>
+    /// <summary>
+    /// Whether a frame copies that of another band: as its image, or because two found bands overlap.
+    /// </summary>
     private bool IsImage(Frame frame, BandReceiver source)
     {
         // Named tones may well carry one telegram together, so among them only clipping makes images.
@@ -295,4 +308,8 @@ public sealed class Receiver
 /// <param name="LevelPercent">Its amplitude now, over the fundamental's.</param>
 /// <param name="NoisePercent">The noise around it in 1 Hz, as an amplitude over the fundamental's.</param>
 /// <param name="SignallingPercent">The signalling voltage now by IEC 61000-4-30, over the fundamental.</param>
-public readonly record struct ToneStatus(double FrequencyHz, double LevelPercent, double NoisePercent, double SignallingPercent);
+public readonly record struct ToneStatus(
+    double FrequencyHz,
+    double LevelPercent,
+    double NoisePercent,
+    double SignallingPercent);

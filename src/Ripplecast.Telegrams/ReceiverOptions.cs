@@ -3,7 +3,9 @@ using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Telegrams;
 
-/// <summary>What a <see cref="Receiver"/> listens for. With the defaults it finds tone and protocol by itself.</summary>
+/// <summary>
+/// What a <see cref="Receiver"/> listens for. With the defaults it finds tone and protocol by itself.
+/// </summary>
 public sealed record ReceiverOptions
 {
     /// <summary>The lowest tone that can be received.</summary>

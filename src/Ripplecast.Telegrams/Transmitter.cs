@@ -35,7 +35,9 @@ public sealed class Transmitter(SimulatedMains mains)
     private const double CouplingFilterS = 0.008;
     private const double TransientDecayS = 0.002;
 
-    /// <summary>The odd harmonics of an ordinary low-voltage grid, from the third on, as shares of the fundamental.</summary>
+    /// <summary>
+    /// The odd harmonics of an ordinary low-voltage grid, from the third on, as shares of the fundamental.
+    /// </summary>
     private static readonly double[] _oddHarmonics = [0.012, 0.03, 0.018, 0.004, 0.01, 0.006];
 
     private readonly Random _random = new(mains.Seed);
@@ -48,12 +50,15 @@ public sealed class Transmitter(SimulatedMains mains)
     public double BusyUntilS { get; private set; }
 
     /// <summary>Queues a telegram whose start pulse rises <paramref name="offsetS"/> after the first sample.</summary>
-    /// <exception cref="ArgumentException">The bits do not fit the protocol, or the telegram overlaps the one before.</exception>
+    /// <exception cref="ArgumentException">
+    /// The bits do not fit the protocol, or the telegram overlaps the one before.
+    /// </exception>
     public void Send(Protocol protocol, string bits, double offsetS)
     {
         if (bits.Length != protocol.Slots || bits.AsSpan().ContainsAnyExcept('0', '1'))
         {
-            throw new ArgumentException($"a {protocol.Name} telegram is {protocol.Slots} digits, each 0 or 1, and '{bits}' is not");
+            throw new ArgumentException(
+                $"a {protocol.Name} telegram is {protocol.Slots} digits, each 0 or 1, and '{bits}' is not");
         }
 
         if (offsetS < BusyUntilS)
@@ -64,7 +69,8 @@ public sealed class Transmitter(SimulatedMains mains)
         _pulses.Enqueue((offsetS, offsetS + protocol.StartS));
         foreach (int slot in Enumerable.Range(0, bits.Length).Where(slot => bits[slot] == '1'))
         {
-            _pulses.Enqueue((offsetS + protocol.SlotStartS(slot), offsetS + protocol.SlotStartS(slot) + protocol.PulseS));
+            _pulses.Enqueue(
+                (offsetS + protocol.SlotStartS(slot), offsetS + protocol.SlotStartS(slot) + protocol.PulseS));
         }
 
         BusyUntilS = offsetS + protocol.DurationS;
@@ -74,12 +80,14 @@ public sealed class Transmitter(SimulatedMains mains)
     public void Fill(Span<float> samples)
     {
         double rateHz = mains.SampleRateHz, noise = mains.NoisePercent / 100 * Math.Sqrt(rateHz / 2);
-        double follow = 1 - Math.Exp(-1 / (CouplingFilterS * rateHz)), decay = Math.Exp(-1 / (TransientDecayS * rateHz));
+        double follow = 1 - Math.Exp(-1 / (CouplingFilterS * rateHz));
+        double decay = Math.Exp(-1 / (TransientDecayS * rateHz));
         foreach (ref float sample in samples)
         {
             double timeS = _sampleCount++ / rateHz;
             _envelope += follow * ((IsKeyed(timeS) ? 1 : 0) - _envelope);
-            _transient = decay * _transient + (_random.NextDouble() < mains.TransientsPerS / rateHz ? 0.4 * _random.NextDouble() - 0.2 : 0);
+            _transient = decay * _transient
+                + (_random.NextDouble() < mains.TransientsPerS / rateHz ? 0.4 * _random.NextDouble() - 0.2 : 0);
             double tone = mains.LevelPercent / 100 * _envelope * Phasor.FromCycles(mains.ToneHz * timeS).Imaginary;
             sample = (float)(FundamentalAmplitude * (Voltage(timeS) + tone + _transient + noise * Gaussian()));
         }
@@ -109,5 +117,6 @@ public sealed class Transmitter(SimulatedMains mains)
         return voltage;
     }
 
-    private double Gaussian() => Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * double.CosPi(2 * _random.NextDouble());
+    private double Gaussian() =>
+        Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * double.CosPi(2 * _random.NextDouble());
 }

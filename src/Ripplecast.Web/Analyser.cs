@@ -19,7 +19,8 @@ internal sealed record ComponentView(double Frequency, string Period, double Amp
 /// <param name="Components">The sinusoids of the fit.</param>
 /// <param name="ExplainedVariance">The share of the variance that they explain.</param>
 /// <param name="Fitted">The fit at each of <see cref="LoadAnalysis.Recent"/>.</param>
-internal sealed record HarmonicView(IReadOnlyList<ComponentView> Components, double ExplainedVariance, IReadOnlyList<double> Fitted);
+internal sealed record HarmonicView(
+    IReadOnlyList<ComponentView> Components, double ExplainedVariance, IReadOnlyList<double> Fitted);
 
 /// <summary>
 /// The analysis of a meter's hours. A part that the data does not allow is null, and a note says why.
@@ -37,14 +38,21 @@ internal sealed record LoadAnalysis(
 }
 
 internal sealed record HeardTelegram(
-    double OffsetS, string Protocol, string Bits, double FrequencyHz, double LevelPercent, IEnumerable<string> Commands);
+    double OffsetS,
+    string Protocol,
+    string Bits,
+    double FrequencyHz,
+    double LevelPercent,
+    IEnumerable<string> Commands);
 
 internal sealed record RecordingAnalysis(IReadOnlyList<string> Notes, IReadOnlyList<HeardTelegram> Telegrams);
 
 /// <summary>The analysis of either a load or a recording. The other is null.</summary>
 internal sealed record AnalysisResult(LoadAnalysis? Load, RecordingAnalysis? Recording);
 
-/// <summary>The dashboard's analyses. Each is bounded by the length that it looks at, and stops when it is cancelled.</summary>
+/// <summary>
+/// The dashboard's analyses. Each is bounded by the length that it looks at, and stops when it is cancelled.
+/// </summary>
 internal static class Analyser
 {
     public const int MostHours = 3 * 8766;
@@ -55,7 +63,11 @@ internal static class Analyser
     /// <param name="notes">The notes that come before those of the analysis.</param>
     /// <param name="frequencies">The components to fit, in cycles an hour; null to find them.</param>
     public static AnalysisResult OfLoad(
-        List<LoadHour> hours, List<string> notes, SiteCalendar calendar, double[]? frequencies, CancellationToken cancellation)
+        List<LoadHour> hours,
+        List<string> notes,
+        SiteCalendar calendar,
+        double[]? frequencies,
+        CancellationToken cancellation)
     {
         var end = hours.FindLast(hour => !double.IsNaN(hour.LoadKw)) is { Start: var last } && last != default
             ? last + Clocks.Hour
@@ -82,10 +94,19 @@ internal static class Analyser
         var diagnosis = Try(() => Diagnosis.Of(series.Values, Math.Clamp(past.Count / 4, 1, 168), seed: 1));
         cancellation.ThrowIfCancellationRequested();
         var forecaster = Backtest.LearnUntil(past, end, calendar, new ForecastOptions());
-        var forecast = ForecastView.Of(forecaster.ForecastIn(Backtest.FullWeatherOf(hours), end, MeterModel.Horizon), forecaster.RelayKw);
-        var recent = series.T.Zip(series.Values, (t, kw) => new HourLoad(series.InstantAt(t)!.Value, kw)).TakeLast(ShownHours).ToList();
+        var forecast = ForecastView.Of(
+            forecaster.ForecastIn(Backtest.FullWeatherOf(hours), end, MeterModel.Horizon), forecaster.RelayKw);
+        var recent = series.T.Zip(series.Values, (t, kw) => new HourLoad(series.InstantAt(t)!.Value, kw))
+            .TakeLast(ShownHours)
+            .ToList();
         return new AnalysisResult(
-            new LoadAnalysis([.. notes, .. forecast.Notes], recent, forecast, harmonics, diagnosis?.Findings().ToList(), diagnosis?.Acf),
+            new LoadAnalysis(
+                [.. notes, .. forecast.Notes],
+                recent,
+                forecast,
+                harmonics,
+                diagnosis?.Findings().ToList(),
+                diagnosis?.Acf),
             null);
     }
 
@@ -95,9 +116,12 @@ internal static class Analyser
         using var source = new StreamSource(wav, format, lengthBytes);
         var scanner = format.RateHz is >= Receiver.LowestRateHz and <= Receiver.HighestRateHz
             ? new Scanner(
-                format.RateHz, new ReceiverOptions(), Math.Min(MostRecordingS, 1.0 + wav.Length / format.BytesPerFrame / format.RateHz))
+                format.RateHz,
+                new ReceiverOptions(),
+                Math.Min(MostRecordingS, 1.0 + wav.Length / format.BytesPerFrame / format.RateHz))
             : throw new InputException(
-                $"the sample rate is {format.RateHz} Hz, but must be from {Receiver.LowestRateHz} to {Receiver.HighestRateHz} Hz");
+                $"the sample rate is {format.RateHz} Hz, "
+                + $"but must be from {Receiver.LowestRateHz} to {Receiver.HighestRateHz} Hz");
         source.Pump(1, scanner.Process, cancellation);
         var report = scanner.Finish();
         if (report.MainsHz == 0)
@@ -110,15 +134,18 @@ internal static class Analyser
             $"{report.DurationS:F0} s of mains at {report.MainsHz:F3} Hz.",
             .. report.Warnings,
             .. report.Tones.Select(tone =>
-                $"A keyed tone at {tone.FrequencyHz:F2} Hz, with {tone.LevelPercent:F2}% of the mains and {tone.PulseCount} pulses."),
+                $"A keyed tone at {tone.FrequencyHz:F2} Hz, "
+                + $"with {tone.LevelPercent:F2}% of the mains and {tone.PulseCount} pulses."),
         ];
-        var telegrams = report.Tones.SelectMany(tone => tone.Telegrams).OrderBy(frame => frame.OffsetS).Select(frame => new HeardTelegram(
-            frame.OffsetS,
-            frame.Protocol.Name,
-            frame.Bits,
-            frame.FrequencyHz,
-            frame.LevelPercent,
-            Command.Read(frame.Protocol, frame.Bits).Select(command => command.ToString())));
+        var telegrams = report.Tones.SelectMany(tone => tone.Telegrams)
+            .OrderBy(frame => frame.OffsetS)
+            .Select(frame => new HeardTelegram(
+                frame.OffsetS,
+                frame.Protocol.Name,
+                frame.Bits,
+                frame.FrequencyHz,
+                frame.LevelPercent,
+                Command.Read(frame.Protocol, frame.Bits).Select(command => command.ToString())));
         return new AnalysisResult(null, new RecordingAnalysis(notes, [.. telegrams]));
     }
 
@@ -126,7 +153,9 @@ internal static class Analyser
     {
         var (model, quality) = frequencies is not null
             ? HarmonicAnalysis.At(series.T, series.Values, frequencies)
-            : HarmonicAnalysis.Of(series.T, series.Values, new HarmonicOptions()) is var found ? (found.Model, found.Quality) : default;
+            : HarmonicAnalysis.Of(series.T, series.Values, new HarmonicOptions()) is var found
+                ? (found.Model, found.Quality)
+                : default;
         return new HarmonicView(
             [.. model.Components.Select(component =>
                 new ComponentView(component.Frequency, Periods.Describe(component, series), component.Amplitude))],

@@ -13,13 +13,19 @@ using Ripplecast.Storage;
 namespace Ripplecast.Web;
 
 /// <summary>Analyses uploads and stored meters, in memory and within a size.</summary>
-internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, MeterApi meters, SiteWeather weather, LongRequestRunner work)
+internal sealed class AnalysisApi(
+    ServiceSettings settings,
+    IMeterStore store,
+    MeterApi meters,
+    SiteWeather weather,
+    LongRequestRunner work)
 {
     private const int MostComponents = 20;
 
     public void Map(RouteGroupBuilder api)
     {
-        api.MapPost("/analysis", OfUploadAsync).WithSummary("Analyses the meter file or WAV recording in the body, and keeps nothing");
+        api.MapPost("/analysis", OfUploadAsync)
+            .WithSummary("Analyses the meter file or WAV recording in the body, and keeps nothing");
         api
             .MapGet("/meters/{name}/analysis", OfMeterAsync)
             .WithSummary("Analyses a stored meter; 'frequencies' refits just those components");
@@ -27,32 +33,40 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
 
     /// <summary>"none" fits the mean alone.</summary>
     private static double[]? ParseFrequencies(string? text) =>
-        RequestException.Parse("frequencies", text, list => list == "none" ? [] : list.Split(',') is { Length: <= MostComponents } items
-        ? Array.ConvertAll(
-            items, item =>
-                double.TryParse(item, out double frequency) && frequency is > 0 and <= 0.51
-                    ? frequency
-                    : throw new FormatException("expected cycles an hour, up to 0.5"))
-        : throw new FormatException($"at most {MostComponents} can be fitted"));
+        RequestException.Parse(
+            "frequencies",
+            text,
+            list => list == "none" ? [] : list.Split(',') is { Length: <= MostComponents } items
+            ? Array.ConvertAll(
+                items, item =>
+                    double.TryParse(item, out double frequency) && frequency is > 0 and <= 0.51
+                        ? frequency
+                        : throw new FormatException("expected cycles an hour, up to 0.5"))
+            : throw new FormatException($"at most {MostComponents} can be fitted"));
 
     private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
     {
         List<RecordedHour> recorded = [];
         return work.RunAsync(
-            async _ => recorded = await store.HoursAsync((await meters.GetAsync(name)).Name, Clocks.Beginning, Clocks.End),
+            async _ =>
+                recorded = await store.HoursAsync((await meters.GetAsync(name)).Name, Clocks.Beginning, Clocks.End),
             cancellation =>
             {
                 var learnable = new LearnableHours();
                 var hours = recorded.ConvertAll(one => new LoadHour(one.Hour.Start, learnable.LoadKw(one.Hour)));
                 var ahead = hours.TakeLast(1)
-                    .SelectMany(_ => Enumerable.Range(1, 168), (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
+                    .SelectMany(
+                        _ => Enumerable.Range(1, 168),
+                        (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
                 var withWeather = hours.Concat(ahead).Select(hour => hour.In(weather.At(hour.Start)));
-                return Analyser.OfLoad([.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
+                return Analyser.OfLoad(
+                    [.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
             },
             aborted);
     }
 
-    private async Task<AnalysisResult> OfUploadAsync(HttpContext context, [AsParameters] UploadQuery query, string? frequencies)
+    private async Task<AnalysisResult> OfUploadAsync(
+        HttpContext context, [AsParameters] UploadQuery query, string? frequencies)
     {
         var options = query.Options(settings);
         return await work.ReadAsync(
@@ -68,8 +82,11 @@ internal sealed class AnalysisApi(ServiceSettings settings, IMeterStore store, M
         List<string> notes =
         [
             .. file.Conclusions,
-            .. file.Meters.Count > 1 ? [$"Of {file.Meters.Count} meters the first, '{meter.Name}', is analysed."] : Array.Empty<string>(),
-            $"{meter.Hours.Count} hours hold {meter.ImportKwh:F1} kWh of import and {meter.ExportKwh:F1} kWh of export.",
+            .. file.Meters.Count > 1
+                ? [$"Of {file.Meters.Count} meters the first, '{meter.Name}', is analysed."]
+                : Array.Empty<string>(),
+            $"{meter.Hours.Count} hours hold {meter.ImportKwh:F1} kWh of import and {meter.ExportKwh:F1} kWh "
+                + "of export.",
         ];
         var result = Analyser.OfLoad(
             meter.ToLoadHours(),

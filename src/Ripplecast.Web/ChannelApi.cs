@@ -13,7 +13,8 @@ internal sealed class ChannelApi(ReceiverHost reception)
 {
     public void Map(RouteGroupBuilder api)
     {
-        api.MapGet("/receivers/{name}/channels", List).WithSummary("The tones and protocols that a receiver has acquired");
+        api.MapGet("/receivers/{name}/channels", List)
+            .WithSummary("The tones and protocols that a receiver has acquired");
         api.MapDelete("/receivers/{name}/channels", ForgetAsync).WithSummary("Forgets one channel, and lists the rest");
     }
 
@@ -23,7 +24,8 @@ internal sealed class ChannelApi(ReceiverHost reception)
 
     private ChannelList List(string name) => new([.. ChannelsOf(name).Known.Select(ChannelView.Of)]);
 
-    private async Task<ChannelList> ForgetAsync(string name, string protocol, [FromQuery(Name = "frequency_hz")] double frequencyHz)
+    private async Task<ChannelList> ForgetAsync(
+        string name, string protocol, [FromQuery(Name = "frequency_hz")] double frequencyHz)
     {
         if (!(frequencyHz > 0 && double.IsFinite(frequencyHz)))
         {
@@ -32,6 +34,7 @@ internal sealed class ChannelApi(ReceiverHost reception)
 
         return await ChannelsOf(name).ForgetAsync(protocol, frequencyHz)
             ? List(name)
-            : throw RequestException.NotFound($"The receiver '{name}' has no channel of '{protocol}' near {frequencyHz} Hz.");
+            : throw RequestException.NotFound(
+                $"The receiver '{name}' has no channel of '{protocol}' near {frequencyHz} Hz.");
     }
 }

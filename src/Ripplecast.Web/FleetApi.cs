@@ -6,7 +6,9 @@ using Ripplecast.Service.Meters;
 
 namespace Ripplecast.Web;
 
-/// <summary>A fleet at a glance. The totals are of the <paramref name="Forecast"/> meters that have a forecast.</summary>
+/// <summary>
+/// A fleet at a glance. The totals are of the <paramref name="Forecast"/> meters that have a forecast.
+/// </summary>
 internal sealed record FleetView(
     string Name,
     int Meters,
@@ -24,7 +26,8 @@ internal sealed record FleetList(IReadOnlyList<FleetView> Fleets);
 internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
 {
     public void Map(RouteGroupBuilder api) =>
-        api.MapGet("/fleets", ListAsync).WithSummary("Each fleet's totals, and the first of its meters that need attention");
+        api.MapGet("/fleets", ListAsync)
+            .WithSummary("Each fleet's totals, and the first of its meters that need attention");
 
     private static FleetView View(FleetSummary fleet) => new(
         fleet.Entry,
@@ -41,7 +44,8 @@ internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
     {
         var summaries = await meters.SummariseAsync();
         var fleets = settings.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Label);
-        FleetSummary SummaryOf(string fleet) => summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet);
+        FleetSummary SummaryOf(string fleet) =>
+            summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet);
         return new FleetList([.. fleets.Select(fleet => View(SummaryOf(fleet)))]);
     }
 }

@@ -36,8 +36,11 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     public void Map(RouteGroupBuilder api)
     {
         var meter = api.MapGroup("/meters/{name}");
-        meter.MapGet("/forecast", ForecastAsync).WithSummary("The next 168 hours, in kW; with 'step', in steps of 15 or 30 minutes");
-        meter.MapGet("/forecast.csv", CsvAsync).WithSummary("The same as CSV").Produces<string>(contentType: "text/csv");
+        meter.MapGet("/forecast", ForecastAsync)
+            .WithSummary("The next 168 hours, in kW; with 'step', in steps of 15 or 30 minutes");
+        meter.MapGet("/forecast.csv", CsvAsync)
+            .WithSummary("The same as CSV")
+            .Produces<string>(contentType: "text/csv");
         meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
         meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
         meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
@@ -54,7 +57,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     {
         int minutes = Minutes(step);
         string json = await store.ForecastJsonAsync((await meters.GetAsync(name)).Name)
-            ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a few minutes of readings.");
+            ?? throw RequestException.NotFound(
+                $"The meter '{name}' has no forecast yet; it needs a few minutes of readings.");
         var forecast = JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!;
         if (minutes == 60)
         {
@@ -82,7 +86,9 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     {
         var forecast = await ConsumptionAsync("EOS", name, step, response);
         return new EosImport(
-            forecast.Origin, Minutes(step) == 60 ? "1 hour" : $"{step} minutes", [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
+            forecast.Origin,
+            Minutes(step) == 60 ? "1 hour" : $"{step} minutes",
+            [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
     }
 
     /// <summary>
@@ -91,16 +97,21 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     private async Task<EosTotalLoad> EosTotalAsync(string name, int? step, HttpResponse response)
     {
         var forecast = await ConsumptionAsync("EOS", name, step, response);
-        var midnight = settings.Grid.StartOf(forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
+        var midnight = settings.Grid.StartOf(
+            forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
         var known = (await store.HoursAsync(name, midnight, forecast.Origin))
             .Select(recorded => recorded.Hour)
             .Where(hour => hour.Quality != HourQuality.Partial)
             .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         int minutes = Minutes(step), count = forecast.Hours.Count;
         double LoadKw(Instant start) => known.GetValueOrDefault(
-            settings.Grid.StartOf(start), forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean);
+            settings.Grid.StartOf(start),
+            forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean);
         return new EosTotalLoad(
-            [.. Enumerable.Range(0, 48 * 60 / minutes).Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes))))]);
+            [
+                .. Enumerable.Range(0, 48 * 60 / minutes)
+                    .Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes)))),
+            ]);
     }
 
     /// <summary>
@@ -113,7 +124,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         if (past.Sum(one => one.Hour.ExportKwh) > LeastExportShare * past.Sum(one => one.Hour.FlowKw))
         {
             string advice =
-                $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, and {manager} will count solar output twice. "
+                $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, "
+                + $"and {manager} will count solar output twice. "
                 + "Give it a meter that is the 'sum' of grid, solar and battery.";
             response.Headers[WarningHeader] = advice;
             health.Warn($"forecast for {manager}", advice);

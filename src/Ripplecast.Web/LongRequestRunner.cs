@@ -16,7 +16,8 @@ internal sealed class LongRequestRunner
     {
         if (Interlocked.Exchange(ref _running, 1) == 1)
         {
-            throw new RequestException(StatusCodes.Status429TooManyRequests, "Another analysis is running. Try again in a moment.");
+            throw new RequestException(
+                StatusCodes.Status429TooManyRequests, "Another analysis is running. Try again in a moment.");
         }
 
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted);

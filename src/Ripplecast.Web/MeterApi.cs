@@ -28,7 +28,9 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
         var meter = api.MapGroup("/meters/{name}");
         meter.MapGet("", ScoredAsync).WithSummary("One meter");
         meter.MapGet("/hours", HoursAsync).WithSummary("Hours from 'from' until before 'to', oldest first");
-        meter.MapGet("/hours.csv", HoursCsvAsync).WithSummary("The same as CSV, without paging").Produces<string>(contentType: "text/csv");
+        meter.MapGet("/hours.csv", HoursCsvAsync)
+            .WithSummary("The same as CSV, without paging")
+            .Produces<string>(contentType: "text/csv");
     }
 
     public static IResult Download(string name, IEnumerable<string> lines) =>
@@ -65,14 +67,16 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
     {
         int most = RequestException.Limit(limit, usual: 50, most: 500);
         var (names, total) = await meters.SearchAsync(search ?? "", after, most + 1);
-        return new MeterPage(await Task.WhenAll(names.Take(most).Select(GetAsync)), total, names.Count > most ? names[most - 1] : null);
+        return new MeterPage(
+            await Task.WhenAll(names.Take(most).Select(GetAsync)), total, names.Count > most ? names[most - 1] : null);
     }
 
-    private async Task<List<ScoredHour>> ReadHoursAsync(string name, string? from, string? to, int limit) => await store.ScoredHoursAsync(
-        (await GetAsync(name)).Name,
-        RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
-        RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End,
-        limit);
+    private async Task<List<ScoredHour>> ReadHoursAsync(string name, string? from, string? to, int limit) =>
+        await store.ScoredHoursAsync(
+            (await GetAsync(name)).Name,
+            RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
+            RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End,
+            limit);
 
     private async Task<HourPage> HoursAsync(string name, string? from, string? to, int? limit)
     {
@@ -92,5 +96,7 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
     private async Task<IResult> HoursCsvAsync(string name, string? from, string? to) =>
         Download(
             $"{name}-hours.csv",
-            (await ReadHoursAsync(name, from, to, int.MaxValue)).Select(one => HourCsv.Line(one.Hour)).Prepend(HourCsv.Header));
+            (await ReadHoursAsync(name, from, to, int.MaxValue))
+                .Select(one => HourCsv.Line(one.Hour))
+                .Prepend(HourCsv.Header));
 }

@@ -21,12 +21,17 @@ internal sealed class PeriodApi(MeterApi meters, PeriodRequests requests)
         {
             var periods = api.MapGroup($"/meters/{{name}}/{PeriodRequests.Word(kind)}");
             periods.MapGet("", (string name) => ListAsync(name, kind))
-                .WithSummary(kind == PeriodKind.Away ? "Days on which nobody is there" : "Periods that are not learnt from");
+                .WithSummary(
+                    kind == PeriodKind.Away ? "Days on which nobody is there" : "Periods that are not learnt from");
             periods.MapPost(
-                "", async (string name, HttpContext context) => await ChangeAsync(name, kind, PeriodChange.Add, await BodyAsync(context)))
+                "",
+                async (string name, HttpContext context) =>
+                    await ChangeAsync(name, kind, PeriodChange.Add, await BodyAsync(context)))
                 .WithSummary("Adds the periods in the body: FIRST/LAST, or a JSON list of such");
             periods.MapPut(
-                "", async (string name, HttpContext context) => await ChangeAsync(name, kind, PeriodChange.Set, await BodyAsync(context)))
+                "",
+                async (string name, HttpContext context) =>
+                    await ChangeAsync(name, kind, PeriodChange.Set, await BodyAsync(context)))
                 .WithSummary("Replaces all by those in the body");
             periods.MapDelete("", (string name, string period) => ChangeAsync(name, kind, PeriodChange.Remove, period))
                 .WithSummary("Removes one");
@@ -45,7 +50,9 @@ internal sealed class PeriodApi(MeterApi meters, PeriodRequests requests)
     private async Task<PeriodList> ChangeAsync(string name, PeriodKind kind, PeriodChange change, string text)
     {
         var options = (await meters.EntryAsync(name)).Forecast;
-        var configured = kind == PeriodKind.Away ? options.Away.Select(DeclaredPeriods.Text) : options.Excluded.Select(DeclaredPeriods.Text);
+        var configured = kind == PeriodKind.Away
+            ? options.Away.Select(DeclaredPeriods.Text)
+            : options.Excluded.Select(DeclaredPeriods.Text);
         return new PeriodList((await requests.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
     }
 }

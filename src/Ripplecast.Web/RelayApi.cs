@@ -14,12 +14,19 @@ namespace Ripplecast.Web;
 /// <summary>A switch that a relay has made. <paramref name="Source"/> is "telegram" or "schedule".</summary>
 internal sealed record PastSwitch(Instant Time, bool On, string Source);
 
-/// <summary>Oldest first, after the switch that was in force at the start. <paramref name="Next"/> is the next page's 'from'.</summary>
+/// <summary>
+/// Oldest first, after the switch that was in force at the start. <paramref name="Next"/> is the next page's 'from'.
+/// </summary>
 internal sealed record SwitchPage(IReadOnlyList<PastSwitch> Switches, Instant? Next);
 
 /// <summary>The routes for the configured relays, and for finding the others on the grid.</summary>
 internal sealed class RelayApi(
-    ServiceSettings settings, Stores stores, RelayController relays, MeterApi meters, LongRequestRunner work, TimeProvider clock)
+    ServiceSettings settings,
+    Stores stores,
+    RelayController relays,
+    MeterApi meters,
+    LongRequestRunner work,
+    TimeProvider clock)
 {
     /// <summary>
     /// The default covers four of each weekday, and lies within the time for which readings are kept.
@@ -30,11 +37,14 @@ internal sealed class RelayApi(
     {
         api.MapGet("/relays/{name}/switches", Switches).WithSummary("A relay's switches");
         api.MapGet("/relays/{name}/schedule", Schedule).WithSummary("A relay's expected switches of the week ahead");
-        api.MapGet("/identify", IdentifyAsync).WithSummary("The relays in the last days' telegrams, and which of them move a meter's load");
+        api.MapGet("/identify", IdentifyAsync)
+            .WithSummary("The relays in the last days' telegrams, and which of them move a meter's load");
     }
 
     private string Known(string name) =>
-        settings.Relays.Any(relay => relay.Name == name) ? name : throw RequestException.NotFound($"There is no relay '{name}'.");
+        settings.Relays.Any(relay => relay.Name == name)
+            ? name
+            : throw RequestException.NotFound($"There is no relay '{name}'.");
 
     private WeekAhead Schedule(string name) => relays.WeekOf(Known(name));
 
@@ -68,12 +78,14 @@ internal sealed class RelayApi(
                 lines = await stores.Site.TelegramsAsync(from, Clocks.End);
                 load = entry is null
                     ? null
-                    : await StoredTrace.ReadAsync(stores.Meters, meter!, entry, settings.Grid, from.ToUnixTimeMilliseconds(), cancellation);
+                    : await StoredTrace.ReadAsync(
+                        stores.Meters, meter!, entry, settings.Grid, from.ToUnixTimeMilliseconds(), cancellation);
             },
             _ =>
             {
                 var telegrams = LoggedTelegram.ParseStored(lines, settings.Protocols);
-                return GridReport.Of(telegrams.Where(one => receiver is null || one.Receiver == receiver), load, settings.Calendar, now);
+                return GridReport.Of(
+                    telegrams.Where(one => receiver is null || one.Receiver == receiver), load, settings.Calendar, now);
             },
             aborted);
     }

@@ -52,7 +52,8 @@ internal sealed partial class RequestException(int status, string detail) : Exce
     /// <summary>The framework's message for a bad parameter has C# names, so it is replaced for the caller.</summary>
     private static string DetailOf(Exception error, HttpContext context)
     {
-        if (error is not BadHttpRequestException || BindingFailure().Match(error.Message) is not { Success: true } failure)
+        if (error is not BadHttpRequestException
+            || BindingFailure().Match(error.Message) is not { Success: true } failure)
         {
             return error.Message;
         }

@@ -11,12 +11,14 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 {
     private const string Cookie = "ripplecast_token";
     private const string Policy =
-        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors ";
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
+        + "frame-ancestors ";
 
     private static readonly TimeSpan _sessionLife = TimeSpan.FromDays(365);
 
     private readonly HashSet<string> _hosts = new(
-        ["localhost", Environment.MachineName, $"{Environment.MachineName}.local", .. settings.Hosts], StringComparer.OrdinalIgnoreCase);
+        ["localhost", Environment.MachineName, $"{Environment.MachineName}.local", .. settings.Hosts],
+        StringComparer.OrdinalIgnoreCase);
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
@@ -32,14 +34,17 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         if (!isIngress && !_hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
         {
             return Refuse(
-                context, StatusCodes.Status421MisdirectedRequest, "The service is not known by this name; add it to 'http.hosts'.");
+                context,
+                StatusCodes.Status421MisdirectedRequest,
+                "The service is not known by this name; add it to 'http.hosts'.");
         }
 
         if (request.Headers.Origin is [var origin, ..]
             && !(Uri.TryCreate(origin, UriKind.Absolute, out var url)
                 && IsOwn(url.Authority, request)))
         {
-            return Refuse(context, StatusCodes.Status403Forbidden, "Pages from other origins may not call this service.");
+            return Refuse(
+                context, StatusCodes.Status403Forbidden, "Pages from other origins may not call this service.");
         }
 
         if (!IsAuthorised(request) && !IsOpen(request.Path))
@@ -67,12 +72,19 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
     public void LogIn(HttpContext context) => context.Response.Cookies.Append(
         Cookie,
         settings.Token is { } token ? Session((clock.GetUtcNow() + _sessionLife).ToUnixTimeSeconds(), token) : "",
-        new CookieOptions { HttpOnly = true, SameSite = SameSiteMode.Strict, Secure = context.Request.IsHttps, MaxAge = _sessionLife });
+        new CookieOptions
+        {
+            HttpOnly = true,
+            SameSite = SameSiteMode.Strict,
+            Secure = context.Request.IsHttps,
+            MaxAge = _sessionLife,
+        });
 
     private static string Session(long endS, Secret token) => $"{endS}.{token.Sign($"session until {endS}")}";
 
     /// <summary>The dashboard's own files hold no data, and a supervisor must be able to ask for health.</summary>
-    private static bool IsOpen(PathString path) => path == "/" || path == "/healthz" || path.StartsWithSegments("/assets");
+    private static bool IsOpen(PathString path) =>
+        path == "/" || path == "/healthz" || path.StartsWithSegments("/assets");
 
     private static Task Refuse(HttpContext context, int status, string detail) =>
         Results.Problem(detail, statusCode: status).ExecuteAsync(context);
@@ -82,12 +94,15 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         && request.HttpContext.Connection.RemoteIpAddress?.MapToIPv6().Equals(peer.MapToIPv6()) == true;
 
     /// <summary>A proxy in front of Home Assistant may have moved the browser's host into another header.</summary>
-    private bool IsOwn(string origin, HttpRequest request) => origin.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
-        || (IsIngress(request) && origin.Equals(request.Headers["X-Forwarded-Host"], StringComparison.OrdinalIgnoreCase));
+    private bool IsOwn(string origin, HttpRequest request) =>
+        origin.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
+            || (IsIngress(request)
+                && origin.Equals(request.Headers["X-Forwarded-Host"], StringComparison.OrdinalIgnoreCase));
 
     private bool HasToken(HttpRequest request, Secret token) => IsSession(request.Cookies[Cookie], token)
         || token.Matches(request.Cookies[Cookie])
-        || (request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]] && token.Matches(given));
+        || (request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]]
+            && token.Matches(given));
 
     private bool IsSession(string? cookie, Secret token) => long.TryParse(cookie?.Split('.')[0], out long endS)
         && endS > clock.GetUtcNow().ToUnixTimeSeconds() && new Secret(Session(endS, token)).Matches(cookie);

@@ -30,7 +30,8 @@ internal static class Routes
             .AddSingleton<FleetApi>()
             .AddSingleton<AnalysisApi>()
             .AddProblemDetails();
-        services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
+        services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(
+            options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(options => Json.Configure(options.SerializerOptions));
         services.AddOpenApi(options => options
             .AddSchemaTransformer((schema, context, _) =>
@@ -55,14 +56,18 @@ internal static class Routes
         var pages = app.MapGroup("").ExcludeFromDescription();
         pages.MapGet("/", () => Asset("index.html"));
         pages.MapGet("/assets/{name}", Asset);
-        pages.MapGet("/healthz", (HttpRequest request, Health health) => CheckHealth(health, guard.IsAuthorised(request)));
+        pages.MapGet("/healthz", (HttpRequest request, Health health) =>
+            CheckHealth(health, guard.IsAuthorised(request)));
         pages.MapGet("/metrics", (ServiceMetrics metrics, CancellationToken aborted) =>
             Results.Stream(
-                body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted), "text/plain; version=0.0.4; charset=utf-8"));
+                body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted),
+                "text/plain; version=0.0.4; charset=utf-8"));
 
         var api = app.MapGroup("/api/v1").WithMetadata(
-            new ProducesResponseTypeMetadata(StatusCodes.Status400BadRequest, typeof(ProblemDetails), ["application/problem+json"]),
-            new ProducesResponseTypeMetadata(StatusCodes.Status404NotFound, typeof(ProblemDetails), ["application/problem+json"]));
+            new ProducesResponseTypeMetadata(
+                StatusCodes.Status400BadRequest, typeof(ProblemDetails), ["application/problem+json"]),
+            new ProducesResponseTypeMetadata(
+                StatusCodes.Status404NotFound, typeof(ProblemDetails), ["application/problem+json"]));
         api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
         app.Services.GetRequiredService<SiteApi>().Map(api);
         app.Services.GetRequiredService<ChannelApi>().Map(api);
@@ -83,9 +88,12 @@ internal static class Routes
         Json.Options,
         statusCode: health.IsHealthy ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
 
-    private static IResult Asset(string name) => typeof(Routes).Assembly.GetManifestResourceStream($"dashboard/{name}") is { } content
-        ? Results.Stream(content, (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")
-        : throw RequestException.NotFound("There is no such file.");
+    private static IResult Asset(string name) =>
+        typeof(Routes).Assembly.GetManifestResourceStream($"dashboard/{name}") is { } content
+            ? Results.Stream(
+                content,
+                (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")
+            : throw RequestException.NotFound("There is no such file.");
 
     /// <summary>The OpenAPI generator cannot infer the types that our JSON converters write.</summary>
     private static void DescribeConverted(OpenApiSchema schema, Type declared)
@@ -94,7 +102,8 @@ internal static class Routes
         var orNull = type == declared ? 0 : JsonSchemaType.Null;
         if (type == typeof(Instant) || type == typeof(LocalDate))
         {
-            (schema.Type, schema.Format) = (JsonSchemaType.String | orNull, type == typeof(Instant) ? "date-time" : "date");
+            (schema.Type, schema.Format) =
+                (JsonSchemaType.String | orNull, type == typeof(Instant) ? "date-time" : "date");
         }
         else if (type == typeof(double))
         {

@@ -16,7 +16,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
-/// <summary>The service at a glance. The revisions differ when frames, forecasts or the power quality have changed.</summary>
+/// <summary>
+/// The service at a glance. The revisions differ when frames, forecasts or the power quality have changed.
+/// </summary>
 internal sealed record SiteStatus(
     string Version,
     bool Simulated,
@@ -65,8 +67,10 @@ internal sealed class SiteApi(
         api
             .MapGet("/events", Events)
             .WithSummary(
-                "Server-sent events: 'status' each second, and with a receiver its 'signal' of the last minute, then five times a second");
-        api.MapGet("/telegrams", TelegramsAsync).WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
+                "Server-sent events: 'status' each second, and with a receiver its 'signal' of the last minute, "
+                + "then five times a second");
+        api.MapGet("/telegrams", TelegramsAsync)
+            .WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
         api.MapGet("/telegrams/{id:long}/shape", ShapeAsync).WithSummary("A frame's slots and envelope");
     }
 
@@ -99,7 +103,8 @@ internal sealed class SiteApi(
         int most = RequestException.Limit(limit, usual: 100, most: 1000);
         var found = await store.FramesAsync(receiver, isTelegram, before, most + 1);
         return new TelegramPage(
-            [.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))], found.Count > most ? found[most - 1].Id : null);
+            [.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))],
+            found.Count > most ? found[most - 1].Id : null);
     }
 
     private async Task<FrameShape> ShapeAsync(long id) => JsonSerializer.Deserialize<FrameShape>(
@@ -107,15 +112,23 @@ internal sealed class SiteApi(
             ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
 
     private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams
-        ? throw new RequestException(StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
-        : Results.ServerSentEvents(StreamAsync(reception.Receivers.FirstOrDefault(known => known.Name == receiver), aborted));
+        ? throw new RequestException(
+            StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
+        : Results.ServerSentEvents(
+            StreamAsync(reception.Receivers.FirstOrDefault(known => known.Name == receiver), aborted));
 
     private SseItem<string> Event(SignalSnapshot moment) => new(
-        Json.Write(new { TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0, moment.Signal, moment.Spectrum }),
+        Json.Write(new
+        {
+            TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0,
+            moment.Signal,
+            moment.Spectrum,
+        }),
         "signal");
 
     /// <summary>Each stream polls the present state, so a slow browser blocks nothing and builds no queue.</summary>
-    private async IAsyncEnumerable<SseItem<string>> StreamAsync(LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)
+    private async IAsyncEnumerable<SseItem<string>> StreamAsync(
+        LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
         Interlocked.Increment(ref _streams);

@@ -14,7 +14,12 @@ internal static class StoredTrace
     private const int MostReadings = 50_000, MarginReadings = 10;
 
     public static async Task<LoadTrace> ReadAsync(
-        IMeterStore store, string meter, MeterSettings entry, HourGrid grid, long fromMs, CancellationToken cancellation)
+        IMeterStore store,
+        string meter,
+        MeterSettings entry,
+        HourGrid grid,
+        long fromMs,
+        CancellationToken cancellation)
     {
         var trace = new LoadTrace();
         var plan = new WindowPlan(MostReadings, HourGrid.HourMs, MarginReadings, HourGrid.HourMs, grid);

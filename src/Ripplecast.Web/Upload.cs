@@ -40,7 +40,8 @@ internal static class Upload
     public static async Task<T> ReadAsync<T>(
         this LongRequestRunner work, HttpContext context, Func<MemoryStream, CancellationToken, T> read)
     {
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = UploadQuery.MostBytes;
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize =
+            UploadQuery.MostBytes;
         using var upload = new MemoryStream();
         return await work.RunAsync(
             cancellation => context.Request.Body.CopyToAsync(upload, cancellation),

@@ -29,7 +29,9 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         // YAML treats a no-break space as a letter, and would then report an error on another line.
         if (LineOf(NoBreakSpace(), text) is { } spaceLine)
         {
-            errors.Add(new YamlError(spaceLine, "not valid YAML: this line has a no-break space, as web pages do; replace it with an ordinary space"));
+            errors.Add(new YamlError(
+                spaceLine,
+                "not valid YAML: this line has a no-break space, as web pages do; replace it with an ordinary space"));
             return new YamlMap([], errors);
         }
 
@@ -58,7 +60,9 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     /// <summary>An enumeration's names as users write them: "seasonal-naive".</summary>
     public static string[] Words<T>()
         where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), name =>
-            string.Concat(name.Select((letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter))));
+            string.Concat(
+                name.Select(
+                    (letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter))));
 
     public bool Has(string key) => Find(key) is not null;
 
@@ -66,7 +70,8 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
 
     /// <summary>Records an error at a key's line, or at the mapping's line if the key is absent.</summary>
     public void Fail(string key, string message) =>
-        errors.Add(new YamlError(Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line), message));
+        errors.Add(new YamlError(
+            Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line), message));
 
     public void Require(params string[] keys)
     {
@@ -114,7 +119,9 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     public int? Integer(string key, int least, int most) => Text(key) switch
     {
         null => null,
-        var text when int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most => value,
+        var text
+            when int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most =>
+                value,
         _ => Refuse<int?>(key, $"a whole number from {least} to {most}"),
     };
 
@@ -130,12 +137,14 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         where T : struct, Enum => Text(key) switch
         {
             null => null,
-            var text when Array.IndexOf(Words<T>(), text.ToLowerInvariant()) is >= 0 and var index => Enum.GetValues<T>()[index],
+            var text when Array.IndexOf(Words<T>(), text.ToLowerInvariant()) is >= 0 and var index =>
+                Enum.GetValues<T>()[index],
             _ => Refuse<T?>(key, "one of " + string.Join(", ", Words<T>())),
         };
 
     /// <summary>A list of values; a single one may stand without brackets.</summary>
-    public List<string> Texts(string key) => [.. Items<YamlScalarNode>(key, "a list of values").Select(item => item.Value ?? "")];
+    public List<string> Texts(string key) =>
+        [.. Items<YamlScalarNode>(key, "a list of values").Select(item => item.Value ?? "")];
 
     public T? Map<T>(string key, Func<YamlMap, T> read) => Find(key) switch
     {
@@ -153,7 +162,8 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         var result = read(this);
         foreach (string key in Keys.Where(key => !_knownKeys.Contains(key)))
         {
-            Fail(key, $"unknown key '{key}'; known here: {string.Join(", ", _knownKeys.Order(StringComparer.Ordinal))}");
+            Fail(
+                key, $"unknown key '{key}'; known here: {string.Join(", ", _knownKeys.Order(StringComparer.Ordinal))}");
         }
 
         return result;
@@ -217,7 +227,8 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
 
     private T? Refuse<T>(string key, string expected)
     {
-        Fail(key, $"'{key}' must be {expected}" + (Find(key) is YamlScalarNode scalar ? $", not '{scalar.Value}'" : ""));
+        Fail(
+            key, $"'{key}' must be {expected}" + (Find(key) is YamlScalarNode scalar ? $", not '{scalar.Value}'" : ""));
         return default;
     }
 }

@@ -19,8 +19,11 @@ public sealed class AudioTests
     {
         using var scratch = new Scratch();
         new Child(NeedProgram("sox"), ["-D", Mains.SaveWav(
-            scratch["in.wav"], _wave, 8000), .. encoding.Split(' '), scratch["out.wav"], "remix", "0", "0", "1"]).Succeed();
-        AssertClose(_wave.Select(sample => (double)sample), Read(File.ReadAllBytes(scratch["out.wav"]), channel: 3), tolerance);
+            scratch["in.wav"],
+            _wave,
+            8000), .. encoding.Split(' '), scratch["out.wav"], "remix", "0", "0", "1"]).Succeed();
+        AssertClose(
+            _wave.Select(sample => (double)sample), Read(File.ReadAllBytes(scratch["out.wav"]), channel: 3), tolerance);
     }
 
     [Fact]
@@ -30,7 +33,9 @@ public sealed class AudioTests
         {
             using var bytes = new MemoryStream();
             using (var writer = new WaveFileWriter(
-                bytes, new WaveFormat(8000, 24, 1), new WaveFileWriterOptions { EnableRf64 = isRf64, Rf64PromotionThreshold = 100 }))
+                bytes,
+                new WaveFormat(8000, 24, 1),
+                new WaveFileWriterOptions { EnableRf64 = isRf64, Rf64PromotionThreshold = 100 }))
             {
                 writer.AddChunk("note", new byte[64], ChunkPosition.AfterData);
                 writer.WriteSamples(_wave, 0, _wave.Length);

@@ -20,7 +20,9 @@ public sealed class ClusterSettingTests : IAsyncDisposable
         _site.Scratch.Write("postgres", "Host=127.0.0.1");
 
         Assert.Contains(
-            cause, Assert.Throws<InputException>(() => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _site.ConfigPath)).Message);
+            cause,
+            Assert.Throws<InputException>(
+                () => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _site.ConfigPath)).Message);
     }
 
     [Theory]
@@ -40,7 +42,8 @@ public sealed class ClusterSettingTests : IAsyncDisposable
     /// <summary>Nodes of two releases must agree. The answers are CRC-32C of UTF-16, worked out bit by bit.</summary>
     [Fact]
     public void A_meter_stays_in_its_group() =>
-        Assert.Equal([7, 13, 61], ((string[])["house", "m1", "zähler-7"]).Select(Ripplecast.Cluster.Storage.Lease.GroupOf));
+        Assert.Equal(
+            [7, 13, 61], ((string[])["house", "m1", "zähler-7"]).Select(Ripplecast.Cluster.Storage.Lease.GroupOf));
 
     [Fact]
     public async Task Without_a_cluster_nothing_of_Orleans_is_loaded()

@@ -3,13 +3,19 @@ using Ripplecast.Cluster.Storage;
 
 namespace Ripplecast.Tests.Cluster;
 
-/// <summary>Readings keep coming while something fails, and in the end every hour and the sum must be right. The scenes mostly wait, so they are spread over several classes, which run side by side.</summary>
+/// <summary>
+/// Readings keep coming while something fails, and in the end every hour and the sum must be right. The scenes mostly
+/// wait, so they are spread over several classes, which run side by side.
+/// </summary>
 public abstract class FailoverTests : IAsyncDisposable
 {
     private const int Hours = 72;
 
-    /// <summary>One in each group. Nodes share out groups, so with other names even shares of meters would be a matter of luck.</summary>
-    private static readonly List<string> _meters = [.. Enumerable.Range(0, 1000).Select(i => $"m{i}").DistinctBy(Lease.GroupOf)];
+    /// <summary>
+    /// One in each group. Nodes share out groups, so with other names even shares of meters would be a matter of luck.
+    /// </summary>
+    private static readonly List<string> _meters =
+        [.. Enumerable.Range(0, 1000).Select(i => $"m{i}").DistinctBy(Lease.GroupOf)];
 
     private readonly List<(Instant Time, double Kwh)> _counter = History.Counter(Site.ThisHour, Hours, perHour: 1);
     private Peer _peer = null!;
@@ -35,7 +41,8 @@ public abstract class FailoverTests : IAsyncDisposable
     }
 
     /// <summary>The sum is a meter too.</summary>
-    private Task UntilEvenShares() => Nodes.UntilShared(_meters.Count + 1, leastEach: _meters.Count / Nodes.Running.Count);
+    private Task UntilEvenShares() =>
+        Nodes.UntilShared(_meters.Count + 1, leastEach: _meters.Count / Nodes.Running.Count);
 
     private protected async Task SendUntilAsync(int hour)
     {
@@ -57,7 +64,8 @@ public abstract class FailoverTests : IAsyncDisposable
         }
 
         var totals = History.LoadsKw(Hours).ConvertAll(kw => _meters.Count * kw);
-        await Until("right sum", async () => (await sites[0].LoadsAsync("total")).Select(kw => Math.Round(kw, 4)).SequenceEqual(totals));
+        await Until("right sum", async () =>
+            (await sites[0].LoadsAsync("total")).Select(kw => Math.Round(kw, 4)).SequenceEqual(totals));
 
         // The meters are all alike, so a forecast from before the last hours would stand out.
         await Until("the same forecast for all", () => _meters

@@ -35,7 +35,8 @@ internal sealed class Nodes : IAsyncDisposable
     /// <param name="keys">More keys for 'cluster', each after a comma.</param>
     public Node Configure(string keys = "")
     {
-        string cluster = $"cluster: {{ postgres_file: '{Scratch["postgres"]}', listen: '127.0.0.1:{FreePort()}'{keys} }}";
+        string cluster =
+            $"cluster: {{ postgres_file: '{Scratch["postgres"]}', listen: '127.0.0.1:{FreePort()}'{keys} }}";
         _nodes.Add(new Node(new Site().Configure($"{cluster}\n{Yaml}", Broker.Url)));
         return _nodes[^1];
     }
@@ -61,7 +62,8 @@ internal sealed class Nodes : IAsyncDisposable
 
     /// <summary>The one that holds the MQTT session. A line of the log begins with its time.</summary>
     public Node Subscriber => Running.MaxBy(node =>
-        node.Process!.Errors.Split('\n').LastOrDefault(line => line.Contains("mqtt readings works", StringComparison.Ordinal)))!;
+        node.Process!.Errors.Split('\n')
+            .LastOrDefault(line => line.Contains("mqtt readings works", StringComparison.Ordinal)))!;
 
     public async ValueTask DisposeAsync()
     {

@@ -22,14 +22,18 @@ internal sealed class PostgresServer : IDisposable
 
     /// <summary>Where Debian puts them; null if they are not installed.</summary>
     public static string? Programs => Directory.Exists(Versions)
-        ? Directory.GetDirectories(Versions).Select(version => $"{version}/bin").Where(bin => File.Exists($"{bin}/initdb")).Max()
+        ? Directory.GetDirectories(Versions)
+            .Select(version => $"{version}/bin")
+            .Where(bin => File.Exists($"{bin}/initdb"))
+            .Max()
         : null;
 
     public string ConnectionString { get; }
 
     public int ProcessId => int.Parse(File.ReadLines(Path.Combine(_folder, "postmaster.pid")).First(), null);
 
-    public void Start() => Run("pg_ctl", "start", "--silent", "--log", Path.Combine(_folder, "log"), "--options", _options);
+    public void Start() =>
+        Run("pg_ctl", "start", "--silent", "--log", Path.Combine(_folder, "log"), "--options", _options);
 
     /// <summary>As in a crash.</summary>
     public void Stop() => Run("pg_ctl", "stop", "--silent", "--mode=immediate");
@@ -47,9 +51,15 @@ internal sealed class PostgresServer : IDisposable
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private void Run(string program, params string[] arguments)
     {
-        string[] user = Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups"] : [];
+        string[] user = Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups"]
+            : [];
         string[] command = [.. user, $"{Programs}/{program}", "--pgdata", _folder, .. arguments];
-        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = "/", RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = "/",
+            RedirectStandardOutput = true,
+        };
         using var process = Process.Start(start)!;
         process.WaitForExit();
         if (process.ExitCode != 0)

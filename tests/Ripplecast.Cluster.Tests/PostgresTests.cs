@@ -26,7 +26,9 @@ public sealed class PostgresTests : StoreTests
         var allowed = Enumerable.Range(0, 5).Select(i => other.SaveAsync("shop", HourOf(i))).ToList();
         Task[] stale =
         [
-            old.SaveAsync("house", HourOf(1)), old.SaveModelAsync("house", new(Clocks.End, "", [])), old.ExpireAsync("house", 1, 0),
+            old.SaveAsync("house", HourOf(1)),
+            old.SaveModelAsync("house", new(Clocks.End, "", [])),
+            old.ExpireAsync("house", 1, 0),
             old.OpenAsync("house", "another topic"),
         ];
 
@@ -74,7 +76,8 @@ public sealed class PostgresTests : StoreTests
         });
 
         Assert.Equal(2, (await claim).Epoch);
-        await Assert.ThrowsAnyAsync<NpgsqlException>(() => new NpgsqlCommand("COMMIT", paused).ExecuteNonQueryAsync(Cancellation));
+        await Assert.ThrowsAnyAsync<NpgsqlException>(
+            () => new NpgsqlCommand("COMMIT", paused).ExecuteNonQueryAsync(Cancellation));
     }
 
     [Fact]
@@ -97,14 +100,18 @@ public sealed class PostgresTests : StoreTests
     [Fact]
     public async Task Nodes_that_start_at_once_migrate_once_whole_or_not_at_all()
     {
-        var all = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster))));
+        var all = await Task.WhenAll(
+            Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster))));
         Assert.Single(all.DistinctBy(stores => stores.Site.InstanceId));
 
         var source = all[0].Postgres.Source;
         string[] steps = [.. PostgresSchema.Steps, "ALTER TABLE hours ADD note text"];
-        await Assert.ThrowsAsync<PostgresException>(() => PostgresSchema.MigrateAsync(source, [.. steps, "SELECT nonsense"]));
+        await Assert.ThrowsAsync<PostgresException>(
+            () => PostgresSchema.MigrateAsync(source, [.. steps, "SELECT nonsense"]));
         await Task.WhenAll(all.Select(stores => PostgresSchema.MigrateAsync(stores.Postgres.Source, steps)));
-        Assert.Contains("newer Ripplecast", (await Assert.ThrowsAsync<InputException>(() => PostgresStores.OpenAsync(Cluster))).Message);
+        Assert.Contains(
+            "newer Ripplecast",
+            (await Assert.ThrowsAsync<InputException>(() => PostgresStores.OpenAsync(Cluster))).Message);
         Array.ForEach(all, stores => stores.Dispose());
     }
 
@@ -129,7 +136,8 @@ public sealed class PostgresTests : StoreTests
     public async Task Random_changes_leave_both_stores_with_the_same_answers(int seed)
     {
         using var scratch = new Scratch();
-        using Stores sqlite = Stores.In(Database.Open(scratch["ripplecast.db"]), scratch.Folder), postgres = await OpenAsync();
+        using Stores sqlite = Stores.In(Database.Open(scratch["ripplecast.db"]), scratch.Folder);
+        using Stores postgres = await OpenAsync();
 
         Assert.Equal(await RandomStore.FillAsync(sqlite, seed), await RandomStore.FillAsync(postgres, seed));
         Assert.Equal(await RandomStore.DescribeAsync(sqlite), await RandomStore.DescribeAsync(postgres));
@@ -144,5 +152,11 @@ public sealed class PostgresTests : StoreTests
     private protected override async Task<Stores> OpenAsync() => (await PostgresStores.OpenAsync(Cluster)).All;
 
     private static MeterChange HourOf(double kwh) =>
-        new() { Hours = { new RecordedHour(new MeterHour(SettableClock.Noon, kwh, 0, HourQuality.Measured), IsImported: false) } };
+        new()
+        {
+            Hours =
+            {
+                new RecordedHour(new MeterHour(SettableClock.Noon, kwh, 0, HourQuality.Measured), IsImported: false),
+            },
+        };
 }

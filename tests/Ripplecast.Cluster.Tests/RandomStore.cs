@@ -12,7 +12,8 @@ internal static class RandomStore
     private const int Hours = 400;
 
     private static readonly string[] _meters = ["a", "B'; --", "ü"];
-    private static readonly Register[] _registers = [new(Quantity.PowerKw), new(Quantity.ImportKwh, "t1"), new(Quantity.ImportKwh, "T2")];
+    private static readonly Register[] _registers =
+        [new(Quantity.PowerKw), new(Quantity.ImportKwh, "t1"), new(Quantity.ImportKwh, "T2")];
 
     /// <summary>Returns how many readings each change has added.</summary>
     public static async Task<List<int>> FillAsync(Stores stores, int seed)
@@ -34,7 +35,10 @@ internal static class RandomStore
                 await stores.Meters.SaveModelAsync(meter, new(At(random.Next(Hours)), $"{i}", [1, 2]));
             }
 
-            var weather = new Dictionary<Instant, StoredWeather> { [At(random.Next(20))] = new(random.NextDouble(), i % 3, At(i)) };
+            var weather = new Dictionary<Instant, StoredWeather>
+            {
+                [At(random.Next(20))] = new(random.NextDouble(), i % 3, At(i)),
+            };
             added.Add(await stores.Site.SaveWeatherAsync((WeatherKind)(i % 2), weather, replaces: i % 4 < 2));
         }
 
@@ -46,7 +50,9 @@ internal static class RandomStore
         var store = stores.Meters;
         List<object?> answers =
         [
-            await store.MetersAsync(), await store.FleetHoursAsync("fleet/+", At(50)), await stores.Site.RecordedUntilAsync(At(200)),
+            await store.MetersAsync(),
+            await store.FleetHoursAsync("fleet/+", At(50)),
+            await stores.Site.RecordedUntilAsync(At(200)),
             await stores.Site.RecordedUntilAsync(Clocks.End), await stores.Site.EarliestHourAsync(),
         ];
         foreach (var kind in Enum.GetValues<WeatherKind>())
@@ -58,20 +64,30 @@ internal static class RandomStore
         {
             var state = await store.OpenAsync(meter, "fleet/+");
             answers.AddRange(state.Marks, state.WaitingCount, _registers.Select(state.Newest.GetValueOrDefault));
-            answers.AddRange(await store.WaitingAsync(meter), await store.ModelAsync(meter), await store.ForecastJsonAsync(meter));
-            answers.AddRange(await store.HoursAsync(meter, At(7), At(300)), await store.StatisticsAsync(meter, At(300)));
             answers.AddRange(
-                await store.ScoredHoursAsync(meter, At(200), Clocks.End, 100), await store.ScoredHoursAsync(meter, At(0), At(390), 999));
-            answers.AddRange((await store.PredictedHoursAsync(meter, At(100))).Order(), await store.StepsAsync(meter, "boiler"));
+                await store.WaitingAsync(meter), await store.ModelAsync(meter), await store.ForecastJsonAsync(meter));
+            answers.AddRange(
+                await store.HoursAsync(meter, At(7), At(300)), await store.StatisticsAsync(meter, At(300)));
+            answers.AddRange(
+                await store.ScoredHoursAsync(meter, At(200), Clocks.End, 100),
+                await store.ScoredHoursAsync(meter, At(0), At(390), 999));
+            answers.AddRange(
+                (await store.PredictedHoursAsync(meter, At(100))).Order(), await store.StepsAsync(meter, "boiler"));
             foreach (int hour in (int[])[-5, 0, 120, 250, 399, 900])
             {
-                var window = await store.WindowAsync(meter, Ms(hour), new WindowPlan(60, 70 * 60_000, 9, 100 * HourGrid.HourMs, new(0)));
+                var window = await store.WindowAsync(
+                    meter, Ms(hour), new WindowPlan(60, 70 * 60_000, 9, 100 * HourGrid.HourMs, new(0)));
                 answers.Add(await store.FirstSetAsideAsync(meter, Ms(hour), Ms(hour + 130)));
-                answers.AddRange(window.UntilMs, window.Series, _registers.Select(window.UnitChanges.GetValueOrDefault));
-                answers.AddRange(await store.ReadingBeforeAsync(meter, _registers[1], Ms(hour)), await store.ReadingAfterAsync(
-                    meter, _registers[0], Ms(hour)));
-                answers.AddRange(await store.ReadingsAsync(meter, _registers[2], Ms(hour), Ms(hour + 9)), await store.UnitChangesAsync(
-                    meter, _registers[1]));
+                answers.AddRange(
+                    window.UntilMs, window.Series, _registers.Select(window.UnitChanges.GetValueOrDefault));
+                answers.AddRange(
+                    await store.ReadingBeforeAsync(meter, _registers[1], Ms(hour)),
+                    await store.ReadingAfterAsync(
+                        meter, _registers[0], Ms(hour)));
+                answers.AddRange(
+                    await store.ReadingsAsync(meter, _registers[2], Ms(hour), Ms(hour + 9)),
+                    await store.UnitChangesAsync(
+                        meter, _registers[1]));
             }
         }
 
@@ -90,7 +106,9 @@ internal static class RandomStore
         int first = random.Next(Hours);
         var change = new MeterChange
         {
-            Marks = Now(2) ? new MeterMarks(Now(2) ? null : Ms(first), first, "kWh", Now(2) ? null : 0.001, "{}") : null,
+            Marks = Now(2)
+                ? new MeterMarks(Now(2) ? null : Ms(first), first, "kWh", Now(2) ? null : 0.001, "{}")
+                : null,
             RemovedHours = Now(5) ? new Interval(At(first), At(first + 20)) : null,
             RemovedResultsFrom = Now(9) ? At(first) : null,
             SetAsideFrom = Now(7) ? At(Hours - random.Next(100)) : null,
@@ -100,9 +118,12 @@ internal static class RandomStore
         };
         change.RemovedReadings.AddRange(SomeHours(2).Select(hour => (AnyRegister(), Ms(hour), Ms(hour + 10))));
         change.Readings.AddRange(
-            SomeHours(400).Distinct().Select(hour => (AnyRegister(), new Reading(Ms(hour + random.Next(4) / 4.0), random.Next(2)))));
+            SomeHours(400)
+                .Distinct()
+                .Select(hour => (AnyRegister(), new Reading(Ms(hour + random.Next(4) / 4.0), random.Next(2)))));
         change.Waiting.AddRange(
-            SomeHours(3).Select(hour => new WaitingReading(new FeedReading(AnyRegister(), new(Ms(hour), 1), Now(2)), 7, hour)));
+            SomeHours(3).Select(
+                hour => new WaitingReading(new FeedReading(AnyRegister(), new(Ms(hour), 1), Now(2)), 7, hour)));
         change.UnitChanges[AnyRegister()] = [.. SomeHours(3).Select(hour => new UnitChange(Ms(hour), 1000, Now(2)))];
         change.Hours.AddRange(SomeHours(60).Select(hour => new RecordedHour(
             new MeterHour(At(hour), random.Next(64) / 8.0, random.Next(2), (HourQuality)random.Next(3))

@@ -17,7 +17,8 @@ public sealed class StalledNodeTests : FailoverTests
         await Until("takeover", async () => (await other.LoadsAsync("total")).Count == 60);
 
         paused.Process.Signal("CONT");
-        await Until("new start", () => paused.Process.Errors.Contains("Joining the cluster again", StringComparison.Ordinal));
+        await Until("new start", () =>
+            paused.Process.Errors.Contains("Joining the cluster again", StringComparison.Ordinal));
         await FinishAsync();
     }
 
@@ -30,7 +31,8 @@ public sealed class StalledNodeTests : FailoverTests
         await maintenance.OpenAsync(Cancellation);
 
         // Groups and the site's workers read these tables as they begin.
-        await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance).ExecuteNonQueryAsync(Cancellation);
+        await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance)
+            .ExecuteNonQueryAsync(Cancellation);
         Nodes.Subscriber.Stop();
         await Task.Delay(GrainCollectionOptions.DEFAULT_ACTIVATION_TIMEOUT + TimeSpan.FromSeconds(10), Cancellation);
         await new NpgsqlCommand("COMMIT", maintenance).ExecuteNonQueryAsync(Cancellation);

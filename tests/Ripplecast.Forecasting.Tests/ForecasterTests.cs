@@ -15,7 +15,9 @@ public sealed class ForecasterTests
     {
         var hours = Make(3 * Week, _ => 5, noiseKw: 1);
         AssertClose(
-            hours.TakeLast(Week).Select(hour => hour.LoadKw), After(hours, ModelKind.SeasonalNaive).Hours.Select(hour => hour.Mean), 1e-9);
+            hours.TakeLast(Week).Select(hour => hour.LoadKw),
+            After(hours, ModelKind.SeasonalNaive).Hours.Select(hour => hour.Mean),
+            1e-9);
     }
 
     [Fact]
@@ -24,7 +26,8 @@ public sealed class ForecasterTests
         static double Truth(Instant time) => Evening(time) * (time.InZone(Zurich).Month is 12 or 1 or 2 ? 1.5 : 1);
         var hours = Make(104 * Week, Truth, 0.01, Instant.FromUtc(2024, 1, 14, 0, 0));
         AssertFollows(After(hours, ModelKind.TripleSeasonal), Truth, 0.08);
-        Assert.All(After(hours, ModelKind.DoubleSeasonal).Hours, hour => Assert.InRange(hour.Mean / Truth(hour.Time), 0.7, 0.8));
+        Assert.All(After(hours, ModelKind.DoubleSeasonal).Hours, hour =>
+            Assert.InRange(hour.Mean / Truth(hour.Time), 0.7, 0.8));
     }
 
     [Fact]
@@ -36,9 +39,11 @@ public sealed class ForecasterTests
         drawn =>
         {
             var (model, loads) = drawn;
-            foreach (var hour in After([new LoadHour(At(-1), 1), .. loads.Select((kw, i) => new LoadHour(At(i), kw, i % 30))], model).Hours)
+            foreach (var hour in After(
+                [new LoadHour(At(-1), 1), .. loads.Select((kw, i) => new LoadHour(At(i), kw, i % 30))], model).Hours)
             {
-                double[] quantiles = [.. new[] { 0.001, 0.1, 0.3, 0.499, 0.5, 0.501, 0.9, 0.999 }.Select(hour.Quantile)];
+                double[] quantiles =
+                    [.. new[] { 0.001, 0.1, 0.3, 0.499, 0.5, 0.501, 0.9, 0.999 }.Select(hour.Quantile)];
                 Assert.All(quantiles, quantile => Assert.True(double.IsFinite(quantile)));
                 Assert.Equal(quantiles.Order(), quantiles);
                 Assert.Equal(hour.Mean, hour.Parts.Total, 1e-6 * (1 + Math.Abs(hour.Mean)));
@@ -51,23 +56,29 @@ public sealed class ForecasterTests
         var forecast = After(Make(40 * Week, time => 9 + Evening(time), noiseKw: 1));
         Assert.Equal(2 * 1.2816, forecast.Hours.Average(hour => hour.Quantile(0.9) - hour.Quantile(0.1)), 0.2);
         Assert.Equal(2 * 0.6745, forecast.Hours.Average(hour => hour.Quantile(0.75) - hour.Quantile(0.25)), 0.15);
-        Assert.Equal(2 * 1.2816 * Math.Sqrt(24), forecast.Days.Where(day => day.Hours == 24).Average(day => day.P90Kwh - day.P10Kwh), 3.5);
+        Assert.Equal(
+            2 * 1.2816 * Math.Sqrt(24),
+            forecast.Days.Where(day => day.Hours == 24).Average(day => day.P90Kwh - day.P10Kwh),
+            3.5);
     }
 
     [Fact]
     public void Forecasting_changes_nothing_that_is_learnt_and_a_backtest_sees_no_later_load()
     {
         var hours = Make(5 * Week, time => Evening(time), 0.3);
-        var last = Backtest.Run(hours, Swiss, new ForecastOptions(), At(Week), everyHours: 7, horizon: Week).Last().Forecast;
+        var last = Backtest.Run(hours, Swiss, new ForecastOptions(), At(Week), everyHours: 7, horizon: Week)
+            .Last().Forecast;
         Assert.Equal(
-            After(hours.FindAll(hour => hour.Start < last.Origin)).Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))),
+            After(hours.FindAll(hour => hour.Start < last.Origin)).Hours
+                .Select(hour => (hour.Mean, hour.Quantile(0.9))),
             last.Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))));
     }
 
     [Fact]
     public void Holidays_and_closed_days_are_forecast_as_days_off()
     {
-        var calendar = new SiteCalendar(Zurich, "CH-ZH", [new DateInterval(new LocalDate(2026, 3, 31), new LocalDate(2026, 3, 31))]);
+        var calendar = new SiteCalendar(
+            Zurich, "CH-ZH", [new DateInterval(new LocalDate(2026, 3, 31), new LocalDate(2026, 3, 31))]);
         double Office(Instant time) =>
             time.InZone(Zurich) is
             {
@@ -87,7 +98,8 @@ public sealed class ForecasterTests
     [InlineData("GB-SCT", "2026-01-02", true)]
     [InlineData("US", "2026-11-26", true)]
     public void Holidays_go_by_region(string code, string date, bool isHoliday) =>
-        Assert.Equal(isHoliday, new SiteCalendar(Zurich, code).IsHoliday(NodaTime.Text.LocalDatePattern.Iso.Parse(date).Value));
+        Assert.Equal(
+            isHoliday, new SiteCalendar(Zurich, code).IsHoliday(NodaTime.Text.LocalDatePattern.Iso.Parse(date).Value));
 
     [Fact]
     public void Every_country_code_works_or_is_warned_of()
@@ -109,8 +121,10 @@ public sealed class ForecasterTests
         static double Temperature(Instant time) =>
             5 + 6 * Math.Sin((time - Start).TotalDays / 1.3) + 3 * Math.Sin((time - Start).TotalDays * 2.1);
         static double Heated(Instant time) => Evening(time) + 0.2 * (17 - Temperature(time));
-        var forecaster = Learn(Make(10 * Week, Heated).Select(hour => hour with { TemperatureC = Temperature(hour.Start) }));
-        Forecast with = forecaster.Forecast(At(10 * Week), Week, Temperature), without = forecaster.Forecast(At(10 * Week), Week);
+        var forecaster =
+            Learn(Make(10 * Week, Heated).Select(hour => hour with { TemperatureC = Temperature(hour.Start) }));
+        Forecast with = forecaster.Forecast(At(10 * Week), Week, Temperature);
+        Forecast without = forecaster.Forecast(At(10 * Week), Week);
         AssertFollows(with, Heated, 0.35);
         Assert.Empty(with.Notes);
         Assert.InRange(
@@ -119,7 +133,8 @@ public sealed class ForecasterTests
             -1,
             -0.95);
         Assert.Contains("without weather", Assert.Single(without.Notes));
-        static double WidthKw(Forecast forecast) => forecast.Hours.Average(hour => hour.Quantile(0.9) - hour.Quantile(0.1));
+        static double WidthKw(Forecast forecast) =>
+            forecast.Hours.Average(hour => hour.Quantile(0.9) - hour.Quantile(0.1));
         Assert.InRange(WidthKw(without) / WidthKw(with), 3, 30);
     }
 
@@ -131,10 +146,17 @@ public sealed class ForecasterTests
     {
         var random = new Random(seed);
         int[] firstHours = [.. Enumerable.Range(0, 20).Select(_ => random.Next(0, 14))];
-        double Share(Instant time) => time.InZone(Zurich).Hour - firstHours[(time - Start).Days / 12] is >= 0 and < 3 ? 1 : 0;
-        List<LoadHour> House(double boilerKw, bool hasRelay) => Make(24 * Week, time => 1 + Evening(time) + boilerKw * Share(time), 0.3)
-            .ConvertAll(hour =>
-                hour with { RelayShares = hasRelay ? new Dictionary<string, double> { ["boiler"] = Share(hour.Start) } : null });
+        double Share(Instant time) =>
+            time.InZone(Zurich).Hour - firstHours[(time - Start).Days / 12] is >= 0 and < 3 ? 1 : 0;
+        List<LoadHour> House(double boilerKw, bool hasRelay) =>
+            Make(24 * Week, time => 1 + Evening(time) + boilerKw * Share(time), 0.3)
+                .ConvertAll(hour =>
+                    hour with
+                    {
+                        RelayShares = hasRelay
+                            ? new Dictionary<string, double> { ["boiler"] = Share(hour.Start) }
+                            : null,
+                    });
 
         var forecaster = Learn(House(2, hasRelay: true));
         Assert.Equal(2, forecaster.RelayKw["boiler"], 0.2);
@@ -147,10 +169,12 @@ public sealed class ForecasterTests
     public void The_declaration_is_the_cheapest_one()
     {
         var costs = new ImbalanceCosts(ShortPerKwh: 4, SurplusPerKwh: 1);
-        var pairs = Backtest.Run(Make(30 * Week, _ => 10, noiseKw: 1), Swiss, new ForecastOptions(), At(10 * Week), 24, 24)
+        var pairs = Backtest.Run(
+            Make(30 * Week, _ => 10, noiseKw: 1), Swiss, new ForecastOptions(), At(10 * Week), 24, 24)
             .SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw))
             .ToList();
-        double Cost(double moreKwh) => pairs.Sum(pair => costs.CostOf(costs.BestDeclarationKwh(pair.First) + moreKwh, pair.Second));
+        double Cost(double moreKwh) =>
+            pairs.Sum(pair => costs.CostOf(costs.BestDeclarationKwh(pair.First) + moreKwh, pair.Second));
         Assert.Equal(10.8416, pairs.Average(pair => costs.BestDeclarationKwh(pair.First)), 0.08);
         Assert.True(Cost(0) < Math.Min(Cost(-0.25), Cost(0.25)));
     }
@@ -184,5 +208,6 @@ public sealed class ForecasterTests
 
     private static double DayAheadRmse(List<LoadHour> hours) =>
         Math.Sqrt(Backtest.Run(hours, Swiss, new ForecastOptions(), At(8 * Week), 25, 24)
-        .SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => Math.Pow(hour.Mean - actual, 2))).Average());
+        .SelectMany(round =>
+            round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => Math.Pow(hour.Mean - actual, 2))).Average());
 }

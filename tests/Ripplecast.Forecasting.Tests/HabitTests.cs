@@ -22,15 +22,18 @@ public sealed class HabitTests
         var hours = Make(10 * Week, time => Evening(time) + Car(time, At(10 * Week - nights * Day)), 0.15);
         var forecast = After(hours);
         Assert.Equal(1, forecast.Days[0].MeanKwh / (EveningDayKwh + 28), tolerance);
-        Assert.All(forecast.Hours, hour => Assert.InRange(hour.Quantile(0.999), 0, 1.5 * hours.Max(past => past.LoadKw)));
+        Assert.All(forecast.Hours, hour =>
+            Assert.InRange(hour.Quantile(0.999), 0, 1.5 * hours.Max(past => past.LoadKw)));
     }
 
     [Fact]
     public void While_a_habit_is_in_doubt_the_band_is_wide_and_a_note_says_so()
     {
-        Forecast AfterNights(int nights) => After(Make(10 * Week, time => Evening(time) + Car(time, At(10 * Week - nights * Day)), 0.15));
+        Forecast AfterNights(int nights) =>
+            After(Make(10 * Week, time => Evening(time) + Car(time, At(10 * Week - nights * Day)), 0.15));
         static double WidthKw(Forecast forecast) => forecast.Hours[2].Quantile(0.9) - forecast.Hours[2].Quantile(0.1);
-        static bool Doubts(Forecast forecast) => forecast.Notes.Any(note => note.Contains("habit", StringComparison.Ordinal));
+        static bool Doubts(Forecast forecast) =>
+            forecast.Notes.Any(note => note.Contains("habit", StringComparison.Ordinal));
 
         Assert.Equal([false, true, false], new[] { 0, 2, 28 }.Select(nights => Doubts(AfterNights(nights))));
         Assert.True(WidthKw(AfterNights(2)) > 8 * WidthKw(AfterNights(0)));
@@ -62,14 +65,16 @@ public sealed class HabitTests
         var closed = new LocalDate(2026, 3, 4);
         double Shop(Instant time) => time.InZone(Zurich) is { Hour: >= 8 and < 18 } local
             && local.DayOfWeek != first && local.DayOfWeek != second && local.Date != closed ? 10 : 2;
-        var forecaster = Learn(Make(8 * Week, Shop, 0.3), calendar: new SiteCalendar(Zurich, null, [new DateInterval(closed, closed)]));
+        var forecaster = Learn(
+            Make(8 * Week, Shop, 0.3), calendar: new SiteCalendar(Zurich, null, [new DateInterval(closed, closed)]));
         Assert.Equal([first, second], forecaster.RestDays);
         AssertFollows(forecaster.Forecast(At(8 * Week), Week), Shop, 1.2);
     }
 
     [Fact]
     public void Noise_alone_makes_no_rest_days() =>
-        Assert.Equal([IsoDayOfWeek.Saturday, IsoDayOfWeek.Sunday], Learn(Make(20 * Week, time => Evening(time), 0.5)).RestDays);
+        Assert.Equal(
+            [IsoDayOfWeek.Saturday, IsoDayOfWeek.Sunday], Learn(Make(20 * Week, time => Evening(time), 0.5)).RestDays);
 
     [Fact]
     public void Sunshine_explains_a_roof_and_without_its_forecast_the_band_widens_by_day()
@@ -104,7 +109,8 @@ public sealed class HabitTests
     [Fact]
     public void A_roof_goes_on_producing_while_nobody_is_there()
     {
-        var forecaster = Backtest.LearnUntil(SolarHome(6 * Week), At(6 * Week), Nowhere, Away(new LocalDate(2026, 2, 16), 7));
+        var forecaster =
+            Backtest.LearnUntil(SolarHome(6 * Week), At(6 * Week), Nowhere, Away(new LocalDate(2026, 2, 16), 7));
         var forecast = forecaster.ForecastIn(time => new HourWeather(double.NaN, Sunshine(time)), At(6 * Week), Week);
         AssertFollows(forecast, time => SolarHomeKw(time) - Evening(time) + 1, 0.7);
     }
@@ -121,17 +127,23 @@ public sealed class HabitTests
     [InlineData(0.004, 0.002)]
     [InlineData(-0.003, 0.02)]
     [InlineData(0.001, 0.1)]
-    public void On_a_short_regular_series_with_a_trend_auto_is_no_worse_than_a_simpler_model(double kwPerHour, double noiseKw)
+    public void On_a_short_regular_series_with_a_trend_auto_is_no_worse_than_a_simpler_model(
+        double kwPerHour, double noiseKw)
     {
         var hours = Make(
             6 * Week, time =>
-                (time - Start).TotalHours is var t ? 10 + kwPerHour * t + 2 * double.SinPi(t / 12) + double.CosPi(t / 4) : 0, noiseKw);
+                (time - Start).TotalHours is var t
+                    ? 10 + kwPerHour * t + 2 * double.SinPi(t / 12) + double.CosPi(t / 4)
+                    : 0, noiseKw);
         double Rmse(ModelKind model)
         {
             var accuracy = new Accuracy();
-            foreach (var round in Backtest.Run(hours, Nowhere, new ForecastOptions { Model = model }, At(4 * Week), 25, 48))
+            foreach (var round in Backtest.Run(
+                hours, Nowhere, new ForecastOptions { Model = model }, At(4 * Week), 25, 48))
             {
-                round.Forecast.Hours.Zip(round.ActualKw).ToList().ForEach(pair => accuracy.Add(pair.First, pair.Second));
+                round.Forecast.Hours.Zip(round.ActualKw)
+                    .ToList()
+                    .ForEach(pair => accuracy.Add(pair.First, pair.Second));
             }
 
             return accuracy.Rmse;
@@ -155,7 +167,8 @@ public sealed class HabitTests
         double[][] offsetsKw = [.. pattern.OffsetsKw(At(4 * Week), meansKw, 15).Chunk(4)];
         AssertClose([2.4, -0.8, -0.8, -0.8], offsetsKw[4], 0.01);
         Assert.All(offsetsKw, hour => Assert.Equal(0, hour.Sum(), 1e-9));
-        Assert.All(offsetsKw.Zip(meansKw), hour => Assert.InRange(hour.First.Min() + hour.Second, -1e-12, double.MaxValue));
+        Assert.All(offsetsKw.Zip(meansKw), hour =>
+            Assert.InRange(hour.First.Min() + hour.Second, -1e-12, double.MaxValue));
     }
 
     [Theory]
@@ -171,9 +184,11 @@ public sealed class HabitTests
         Assert.Contains(code, calendar.Warning);
     }
 
-    private static double Car(Instant time, Instant from) => time >= from && time.InZone(Zurich).Hour is >= 1 and < 5 ? 7 : 0;
+    private static double Car(Instant time, Instant from) =>
+        time >= from && time.InZone(Zurich).Hour is >= 1 and < 5 ? 7 : 0;
 
-    private static ForecastOptions Away(LocalDate first, int days) => new() { Away = [new DateInterval(first, first.PlusDays(days - 1))] };
+    private static ForecastOptions Away(LocalDate first, int days) =>
+        new() { Away = [new DateInterval(first, first.PlusDays(days - 1))] };
 
     /// <summary>An arch by day, under clouds that change from day to day.</summary>
     private static double Sunshine(Instant time) => time.InZone(Zurich) is var local

@@ -23,12 +23,15 @@ public sealed class RobustnessTests
 
     [Theory]
     [MemberData(nameof(ModelsAndChanges))]
-    public void The_evening_stays_the_evening_across_clock_changes_and_off_the_whole_hour(ModelKind model, string change)
+    public void The_evening_stays_the_evening_across_clock_changes_and_off_the_whole_hour(
+        ModelKind model, string change)
     {
         var zone = DateTimeZoneProviders.Tzdb[change.Split(' ')[0]];
         var origin = Instant.FromDateTimeOffset(DateTimeOffset.Parse(change.Split(' ')[1], null));
         var forecast = After(
-            Make(6 * Week, time => Evening(time, zone), 0.01, origin - Duration.FromHours(6 * Week)), model, new SiteCalendar(zone));
+            Make(6 * Week, time => Evening(time, zone), 0.01, origin - Duration.FromHours(6 * Week)),
+            model,
+            new SiteCalendar(zone));
         AssertFollows(forecast, time => Evening(time, zone), 0.08);
         Assert.Equal(
             forecast.Days.Skip(1)
@@ -82,7 +85,8 @@ public sealed class RobustnessTests
     [Fact]
     public void One_car_charge_does_not_echo()
     {
-        var hours = Make(8 * Week, time => Evening(time) + (time >= At(8 * Week - 12) && time < At(8 * Week - 6) ? 6 : 0), 0.1);
+        var hours = Make(
+            8 * Week, time => Evening(time) + (time >= At(8 * Week - 12) && time < At(8 * Week - 6) ? 6 : 0), 0.1);
         AssertFollows(After(hours), time => Evening(time), 0.3);
     }
 
@@ -113,7 +117,8 @@ public sealed class RobustnessTests
         var forecast = After(
             Make((weeksBefore + 2) * Week, time => Evening(time) * (time >= At(weeksBefore * Week) ? 2 : 1), noiseKw),
             calendar: new SiteCalendar(Zurich));
-        Assert.Equal(1, forecast.Hours.Sum(hour => hour.Mean) / forecast.Hours.Sum(hour => 2 * Evening(hour.Time)), 0.1);
+        Assert.Equal(
+            1, forecast.Hours.Sum(hour => hour.Mean) / forecast.Hours.Sum(hour => 2 * Evening(hour.Time)), 0.1);
     }
 
     [Theory]

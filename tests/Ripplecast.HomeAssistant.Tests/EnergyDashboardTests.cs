@@ -76,7 +76,8 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
 
         _home.Record("sensor.day", Noon + Clocks.Hour, 301, hour => hour < 290 ? 1 : 3);
         _clock.Advance(Clocks.Hour);
-        await Until("recent hours", async () => (await _site.LoadsAsync("consumption")).Skip(290).Count(kw => kw == 3) == 11);
+        await Until("recent hours", async () =>
+            (await _site.LoadsAsync("consumption")).Skip(290).Count(kw => kw == 3) == 11);
 
         _home.Record("sensor.day", Noon + 26 * Clocks.Hour, 326, History.LoadKw);
         _clock.Advance(25 * Clocks.Hour);

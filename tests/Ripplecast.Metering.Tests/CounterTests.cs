@@ -52,7 +52,9 @@ public sealed class CounterTests
             _ => right,
         };
 
-        var hours = Book(Enumerable.Range(0, 289).Select(i => new Reading(StartMs + 5 * MinuteMs * i, scale * Value(i, 2600 + 0.1 * i))));
+        var hours = Book(
+            Enumerable.Range(0, 289)
+                .Select(i => new Reading(StartMs + 5 * MinuteMs * i, scale * Value(i, 2600 + 0.1 * i))));
         bool losesStep = fault is "zero first" or "spike last" or "wrap" or "new meter" or "rollback";
         Assert.InRange(hours.Sum(hour => hour.ImportKwh) / scale, losesStep ? 28.699 : 28.799, 28.801);
         Assert.All(hours, hour => Assert.InRange(hour.ImportKwh / scale, 0, fault is "frozen" ? 1.4 : 1.21));
@@ -62,11 +64,13 @@ public sealed class CounterTests
     public void A_daily_counter_and_a_plug_that_wakes_up_keep_their_energy()
     {
         var daily = Book(
-            Enumerable.Range(0, 24 * 5 + 1).Select(i => new Reading(StartMs + 60 * MinuteMs * i, i == 0 ? 0 : 0.5 * ((i - 1) % 24 + 1))));
+            Enumerable.Range(0, 24 * 5 + 1)
+                .Select(i => new Reading(StartMs + 60 * MinuteMs * i, i == 0 ? 0 : 0.5 * ((i - 1) % 24 + 1))));
         Assert.Equal(60, daily.Sum(hour => hour.ImportKwh), 1e-9);
 
         var plug = Book(
-            Enumerable.Range(0, 3000).Select(i => new Reading(StartMs + 5 * MinuteMs * i, 7 + 0.0001 * i + (i >= 2500 ? 0.15 : 0))));
+            Enumerable.Range(0, 3000)
+                .Select(i => new Reading(StartMs + 5 * MinuteMs * i, 7 + 0.0001 * i + (i >= 2500 ? 0.15 : 0))));
         Assert.Equal(0.2999 + 0.15, plug.Sum(hour => hour.ImportKwh), 1e-9);
     }
 
@@ -74,7 +78,10 @@ public sealed class CounterTests
     public void Counters_are_interpolated_and_a_long_gap_is_kept_but_marked()
     {
         var hours = Book(
-            new (long Minute, double Kwh)[] { (30, 100), (90, 101), (150, 103), (180, 104), (420, 108), (480, 109) }.Select(one =>
+            new (long Minute, double Kwh)[]
+            {
+                (30, 100), (90, 101), (150, 103), (180, 104), (420, 108), (480, 109),
+            }.Select(one =>
                 new Reading(StartMs + one.Minute * MinuteMs, one.Kwh)));
         AssertClose([0.5, 1.5, 2, 1, 1, 1, 1, 1], hours.Select(hour => hour.LoadKw), 1e-9);
         Assert.Equal("PMMEEEEM", string.Concat(hours.Select(hour => hour.Quality.ToString()[0])));
@@ -92,9 +99,16 @@ public sealed class CounterTests
     public void Power_is_held_netted_over_its_parts_and_split_into_import_and_export()
     {
         static List<Reading> Every(int minutes, Func<int, double> kw) =>
-            [.. Enumerable.Range(0, 60 / minutes + 1).Select(i => new Reading(StartMs + i * minutes * MinuteMs, kw(i * minutes)))];
+        [
+            .. Enumerable.Range(0, 60 / minutes + 1)
+                .Select(i => new Reading(StartMs + i * minutes * MinuteMs, kw(i * minutes))),
+        ];
         var builder = new HourBuilder(default);
-        builder.AddPower([[.. Every(10, minute => minute < 30 ? 3 : 0), new Reading(StartMs + 300 * MinuteMs, 9)], Every(5, _ => -1)]);
+        builder.AddPower(
+        [
+            [.. Every(10, minute => minute < 30 ? 3 : 0), new Reading(StartMs + 300 * MinuteMs, 9)],
+            Every(5, _ => -1),
+        ]);
         var hour = Assert.Single(builder.Hours());
         AssertClose([1, 0.5], [hour.ImportKwh, hour.ExportKwh], 1e-9);
     }
@@ -103,7 +117,8 @@ public sealed class CounterTests
     public void A_counter_is_preferred_to_power_and_hours_follow_the_zone()
     {
         var builder = new HourBuilder(HourGrid.Of(DateTimeZoneProviders.Tzdb["Asia/Kolkata"]));
-        builder.AddCounter(Quantity.ImportKwh, [new Reading(StartMs + 30 * MinuteMs, 10), new Reading(StartMs + 90 * MinuteMs, 12)]);
+        builder.AddCounter(
+            Quantity.ImportKwh, [new Reading(StartMs + 30 * MinuteMs, 10), new Reading(StartMs + 90 * MinuteMs, 12)]);
         builder.AddPower([[.. Enumerable.Range(3, 13).Select(i => new Reading(StartMs + 10 * MinuteMs * i, 2.5))]]);
         AssertClose([2, 2.5], builder.Hours().Select(hour => hour.MeasuredKw), 1e-9);
         Assert.All(builder.Hours(), hour => Assert.Equal(30, hour.Start.InUtc().Minute));
@@ -117,7 +132,8 @@ public sealed class CounterTests
             List<Reading> readings =
             [
                 last,
-                .. steps.Select(step => last = new Reading(last.TimeMs + step.Item1 * MinuteMs, last.Value + step.Item2 * step.Item1 / 60)),
+                .. steps.Select(step =>
+                    last = new Reading(last.TimeMs + step.Item1 * MinuteMs, last.Value + step.Item2 * step.Item1 / 60)),
             ];
             Assert.Equal(last.Value - 500, Book(readings).Sum(hour => hour.ImportKwh), 1e-6);
         });
@@ -141,11 +157,18 @@ public sealed class CounterTests
             return SwitchingStep.RiseKw(
                 [new RegisterSeries(
                     new Register(quantity),
-                    [.. Enumerable.Range(-40, 80).Select(i => new Reading(atMs + i * everyMs, Value(atMs + i * everyMs)))])],
+                    [
+                        .. Enumerable.Range(-40, 80)
+                            .Select(i => new Reading(atMs + i * everyMs, Value(atMs + i * everyMs))),
+                    ])],
                 atMs);
         }
 
-        Assert.Equal(2, SwitchingStep.Estimate(Enumerable.Range(0, 20).Select(i => Step(i, 10_000, Quantity.PowerKw)!.Value))!.Value, 0.1);
+        Assert.Equal(
+            2,
+            SwitchingStep.Estimate(
+                Enumerable.Range(0, 20).Select(i => Step(i, 10_000, Quantity.PowerKw)!.Value))!.Value,
+            0.1);
         Assert.Equal(2, Step(1, 30_000, Quantity.ImportKwh)!.Value, 1e-6);
         Assert.Null(Step(1, 15 * MinuteMs, Quantity.PowerKw));
         Assert.Null(SwitchingStep.Estimate(noise.Take(30)));

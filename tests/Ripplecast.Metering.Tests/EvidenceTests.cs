@@ -14,14 +14,19 @@ public sealed partial class EvidenceTests
     private static readonly Dictionary<string, string> _severalSeries = new()
     {
         ["a daily table beside"] = "FROM;kWh;FROM;kWh\n" + Rows(q => $"{q.Local()};{q.ImportKwh};"
-            + (Place(q) < 2 ? $"{14 + Place(q)}.01.2026 00:00;{Quarters.Skip(96 * Place(q)).Take(96).Sum(one => one.ImportKwh):F2}" : ";")),
+            + (Place(q) < 2
+                ? $"{14 + Place(q)}.01.2026 00:00;{Quarters.Skip(96 * Place(q)).Take(96).Sum(one => one.ImportKwh):F2}"
+                : ";")),
         ["two resolutions"] = "Start,Usage,Units,Interval,Usage,Units,Interval\n" + Rows(q => $"{q.Start},"
-            + (Place(q) % 4 == 0 ? $"{Quarters.Skip(Place(q)).Take(4).Sum(one => one.ImportKwh):F2},kwh,60min" : "-,-,-")
+            + (Place(q) % 4 == 0
+                ? $"{Quarters.Skip(Place(q)).Take(4).Sum(one => one.ImportKwh):F2},kwh,60min"
+                : "-,-,-")
             + $",{1000 * q.ImportKwh:F0},Wh,15min"),
         ["one column twice"] = "Start,kWh,kWh\n" + Rows(q => $"{q.Start},{q.ImportKwh},{q.ImportKwh}"),
         ["gross beside grid, with export"] = "Start,Produced (kWh),Consumed (kWh),Exported (kWh),Imported (kWh)\n"
             + Rows(q => $"{q.Start},{q.ExportKwh + 0.1},{q.ImportKwh + 0.1},{q.ExportKwh},{q.ImportKwh}"),
-        ["titles above, with export"] = ";Einspeisung;Bezug\nVon;kWh;kWh\n" + Rows(q => $"{q.Local()};{q.ExportKwh};{q.ImportKwh}"),
+        ["titles above, with export"] =
+            ";Einspeisung;Bezug\nVon;kWh;kWh\n" + Rows(q => $"{q.Local()};{q.ExportKwh};{q.ImportKwh}"),
         ["blocks of export, import and net, with export"] = string.Join(
             "\n\n", new Func<Quarter, double>[] { q => q.ExportKwh, q => q.ImportKwh, q => q.ImportKwh - q.ExportKwh }
                 .Select(kwh => "Start,Usage (kWh)\n" + Rows(q => $"{q.Start},{kwh(q)}"))),
@@ -33,12 +38,15 @@ public sealed partial class EvidenceTests
     private static readonly Dictionary<string, string> _ambiguous = new()
     {
         ["columns"] = "start,Bob's flat kWh,House kWh\n" + Rows(q => $"{q.Start},{0.2 + q.ExportKwh},{q.ImportKwh}"),
-        ["columns of one name"] = "start,Usage kWh,Usage kWh\n" + Rows(q => $"{q.Start},{0.2 + q.ExportKwh},{q.ImportKwh}"),
-        ["numbered columns"] = "start,Meter 1 kWh,Meter 2 kWh\n" + Rows(q => $"{q.Start},{0.2 + q.ExportKwh},{q.ImportKwh}"),
+        ["columns of one name"] =
+            "start,Usage kWh,Usage kWh\n" + Rows(q => $"{q.Start},{0.2 + q.ExportKwh},{q.ImportKwh}"),
+        ["numbered columns"] =
+            "start,Meter 1 kWh,Meter 2 kWh\n" + Rows(q => $"{q.Start},{0.2 + q.ExportKwh},{q.ImportKwh}"),
         ["tables"] = "start,kWh,start,kWh\n" + Rows(q => $"{q.End},{0.2 + q.ExportKwh},{q.Start},{q.ImportKwh}"),
         ["codes"] = "start,stream,kWh\n" + Rows(q => $"{q.Start},7,{q.ExportKwh}\n{q.Start},12,{q.ImportKwh}"),
         ["devices"] = "start,device,kWh\n" + Rows(q => $"{q.Start},pump,0.3\n{q.Start},main,{q.ImportKwh}"),
-        ["blocks"] = "start,kWh\n" + Rows(q => $"{q.Start},{q.ExportKwh}") + "\n" + Rows(q => $"{q.Start},{q.ImportKwh}"),
+        ["blocks"] =
+            "start,kWh\n" + Rows(q => $"{q.Start},{q.ExportKwh}") + "\n" + Rows(q => $"{q.Start},{q.ImportKwh}"),
         ["meters"] = "meter,start,kWh\n" + Rows(q => $"a,{q.Start},{q.ExportKwh}\nb,{q.Start},{q.ImportKwh}"),
     };
 
@@ -49,7 +57,8 @@ public sealed partial class EvidenceTests
     [Theory]
     [MemberData(nameof(SeveralSeries))]
     public void Of_several_series_the_grids_finest_is_taken_once(string layout) =>
-        AssertIsRight(Read(_severalSeries[layout]), hasExport: layout.EndsWith("with export", StringComparison.Ordinal));
+        AssertIsRight(
+            Read(_severalSeries[layout]), hasExport: layout.EndsWith("with export", StringComparison.Ordinal));
 
     [Theory]
     [MemberData(nameof(Ambiguous))]
@@ -60,14 +69,15 @@ public sealed partial class EvidenceTests
                 ("b.csv", Encoding.UTF8.GetBytes(Simple("kWh"))))
             : Encoding.UTF8.GetBytes(_ambiguous[layout]);
         var choices = Choice().Matches(Assert.Throws<InputException>(() => Read(bytes).Single(null)).Message);
-        var totalsKwh = choices.Select(choice => choice.Groups[2].Value.Replace(@"'\''", "'", StringComparison.Ordinal) is var value
-            ? choice.Groups[1].Value switch
-            {
-                "--column" => Read(bytes, Options with { ImportColumns = [value] }).Single(null).ImportKwh,
-                "--entry" => Read(bytes, Options with { Entry = value }).Single(null).ImportKwh,
-                _ => Read(bytes).Single(value).ImportKwh,
-            }
-            : 0).ToList();
+        var totalsKwh = choices.Select(
+            choice => choice.Groups[2].Value.Replace(@"'\''", "'", StringComparison.Ordinal) is var value
+                ? choice.Groups[1].Value switch
+                {
+                    "--column" => Read(bytes, Options with { ImportColumns = [value] }).Single(null).ImportKwh,
+                    "--entry" => Read(bytes, Options with { Entry = value }).Single(null).ImportKwh,
+                    _ => Read(bytes).Single(value).ImportKwh,
+                }
+                : 0).ToList();
         AssertClose(choices.Select(choice => double.Parse(choice.Groups[3].Value, null)), totalsKwh, 1e-3);
         Assert.Equal(2, totalsKwh.Count);
         Assert.Equal(ImportKwh, totalsKwh[1], 1e-6);
@@ -81,7 +91,9 @@ public sealed partial class EvidenceTests
         var options = Options with { ImportColumns = ["4"], RowFilters = [("site", "y")] };
         AssertIsRight(Read(text, options));
         AssertIsRight(Read(text, options with { ExportColumns = ["none"] }), hasExport: false);
-        Assert.Contains("'x', 'y'", Assert.Throws<InputException>(() => Read(text, options with { RowFilters = [("site", "z")] })).Message);
+        Assert.Contains(
+            "'x', 'y'",
+            Assert.Throws<InputException>(() => Read(text, options with { RowFilters = [("site", "z")] })).Message);
     }
 
     [Theory]
@@ -113,11 +125,15 @@ public sealed partial class EvidenceTests
     public void A_counter_beside_the_values_shows_their_stamps_and_their_empty_cells()
     {
         double counter = 5000;
-        var rows = Quarters.Skip(7).SkipLast(9).Select(q => $"{q.End},{counter += q.ImportKwh:F2},{(q.ImportKwh == 0 ? "" : q.ImportKwh)}");
+        var rows = Quarters.Skip(7)
+            .SkipLast(9)
+            .Select(q => $"{q.End},{counter += q.ImportKwh:F2},{(q.ImportKwh == 0 ? "" : q.ImportKwh)}");
         var file = Read("time,Counter kWh,Usage kWh\n" + string.Join('\n', rows));
         Assert.Equal(Quarters[7].Start, file.Meters[0].First);
         Assert.All(file.Meters[0].Hours.Skip(1).SkipLast(1), hour => Assert.Equal(HourQuality.Measured, hour.Quality));
-        Assert.Contains(new Conclusion("Each value is stamped at the end of its interval.", Ground.Proved), file.Evidence.Conclusions);
+        Assert.Contains(
+            new Conclusion("Each value is stamped at the end of its interval.", Ground.Proved),
+            file.Evidence.Conclusions);
         Assert.Empty(file.Evidence.Warnings);
     }
 
@@ -150,7 +166,16 @@ public sealed partial class EvidenceTests
     [Fact]
     public void Power_samples_hold_across_a_brief_unknown_but_not_a_long_one()
     {
-        string[] states = ["00:00Z,1000", "00:07Z,unknown", "00:08Z,1000", "03:00Z,2000", "04:00Z,unavailable", "06:00Z,500", "08:00Z,500"];
+        string[] states =
+        [
+            "00:00Z,1000",
+            "00:07Z,unknown",
+            "00:08Z,1000",
+            "03:00Z,2000",
+            "04:00Z,unavailable",
+            "06:00Z,500",
+            "08:00Z,500",
+        ];
         string text = "last_changed,state\n" + string.Join('\n', states.Select(state => $"2026-01-14T{state}"));
         var file = Read(text, Options with { Unit = Unit.W });
         Assert.Equal(3 + 2 + 1, file.Meters[0].ImportKwh, 1e-9);
@@ -175,7 +200,8 @@ public sealed partial class EvidenceTests
                 var measured = file.Meters.Single().Hours.Where(hour => hour.Quality == HourQuality.Measured).ToList();
                 Assert.True(
                     measured.Count >= truth.Count - 2
-                        && measured.TrueForAll(hour => Math.Abs(hour.ImportKwh - truth.GetValueOrDefault(hour.Start, -1)) < 1e-4),
+                        && measured.TrueForAll(
+                            hour => Math.Abs(hour.ImportKwh - truth.GetValueOrDefault(hour.Start, -1)) < 1e-4),
                     text[..400]);
             }
         });
@@ -200,7 +226,8 @@ public sealed partial class EvidenceTests
             : Any(("kWh", 1.0), ("Wh", 1e3), ("kW", 4), ("W", 4e3), ("MWh", 1e-3), ("dWh", 1e4));
         string name = Any("Import", "Verbrauch", "Consumption", "Value", "Energy", "X");
         string format = Any("dd.MM.yyyy HH:mm", "M/d/yyyy h:mm tt", "yyyy-MM-dd HH:mm");
-        string Time(Quarter q) => isLocal ? (q with { Start = isEnd ? q.End : q.Start }).Local(format) : $"{(isEnd ? q.End : q.Start)}";
+        string Time(Quarter q) =>
+            isLocal ? (q with { Start = isEnd ? q.End : q.Start }).Local(format) : $"{(isEnd ? q.End : q.Start)}";
         string Number(double value) => $"{value:0.######}".Replace(".", mark, StringComparison.Ordinal);
         double Counter(Quarter q) => 4000 + Quarters.Take(Place(q) + (isEnd ? 1 : 0)).Sum(one => one.ImportKwh);
 

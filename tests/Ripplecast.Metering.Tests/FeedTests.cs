@@ -28,7 +28,8 @@ public sealed class FeedTests
         }
 
         discovery.Hear(preset.ExampleTopic + "/unit_of_measurement", name == "ha-power" ? "\"W\""u8 : "\"kWh\""u8);
-        Assert.Equal([(name, preset.ExampleTopic)], discovery.Found().Select(meter => (meter.Preset.Name, meter.Topic)));
+        Assert.Equal(
+            [(name, preset.ExampleTopic)], discovery.Found().Select(meter => (meter.Preset.Name, meter.Topic)));
     }
 
     [Fact]
@@ -39,7 +40,9 @@ public sealed class FeedTests
         [
             ("tasmota-energy", "tasmota-energy", 3), ("tasmota-sml", "tasmota-sml", 3),
             ("shelly-gen1-em", "shelly-gen1-em", 4), ("shelly-gen1-3em", "shelly-gen1-3em", 2),
-            ("shelly-gen1-plug", "shelly-gen1-plug", 4), ("shelly-gen2-em1", "shelly-gen2-em1", 1), ("shelly-gen2-em", "shelly-gen2-em", 1),
+            ("shelly-gen1-plug", "shelly-gen1-plug", 4),
+            ("shelly-gen2-em1", "shelly-gen2-em1", 1),
+            ("shelly-gen2-em", "shelly-gen2-em", 1),
             ("shelly-gen2-switch", "shelly-gen2-switch", 1), ("zigbee2mqtt", "zigbee2mqtt", 9),
             ("esphome-dsmr", "esphome-dsmr", 1), ("esphome", "esphome", 1),
             ("dsmr-reader-json", "dsmr-reader-json", 2), ("dsmr-reader-split", "dsmr-reader-split", 2),
@@ -49,8 +52,10 @@ public sealed class FeedTests
         ];
         Assert.All(File.ReadLines(NeedShared("meters/payloads.jsonl")).Select(line => JsonElement.Parse(line)), line =>
         {
-            var (_, preset, levels) = known.First(one => line.Text("device")!.StartsWith(one.Label, StringComparison.Ordinal));
-            var feed = new Feed("m", string.Join('/', line.Text("topic")!.Split('/').Take(levels)), Preset.BuiltIn[preset].Mapping);
+            var (_, preset, levels) =
+                known.First(one => line.Text("device")!.StartsWith(one.Label, StringComparison.Ordinal));
+            var feed = new Feed(
+                "m", string.Join('/', line.Text("topic")!.Split('/').Take(levels)), Preset.BuiltIn[preset].Mapping);
             double?[] expected =
                 [.. new[] { "power_w", "import_kwh", "export_kwh" }.Select(key =>
                     line.At(key).ValueKind == JsonValueKind.Null ? (double?)null : line.Number(key))];
@@ -69,10 +74,13 @@ public sealed class FeedTests
                 - { topic: other/place, import: total, energy_unit: MWh, time: at }
             """)["mine"].Mapping;
         var feed = new Feed("m", "own", mapping);
-        AssertReads([9000, null, null], Read(feed, "own", """{"in-a": {"w": "1.5"}, "phases": [1, "2", 3], "out": [{"w": 3}]}"""));
+        AssertReads(
+            [9000, null, null],
+            Read(feed, "own", """{"in-a": {"w": "1.5"}, "phases": [1, "2", 3], "out": [{"w": 3}]}"""));
         Assert.Equal(
             new Reading(1_773_100_800_000, 500),
-            Read(feed, "other/place", """{"total": 0.25, "at": "2026-03-10T01:00:00+01:00"}""")!.Readings.Single().Reading);
+            Read(feed, "other/place", """{"total": 0.25, "at": "2026-03-10T01:00:00+01:00"}""")!.Readings
+                .Single().Reading);
     }
 
     [Theory]
@@ -123,11 +131,15 @@ public sealed class FeedTests
             var ((preset, sample), damage) = drawn;
             byte[] bytes = Encoding.UTF8.GetBytes(sample.Payload + " ");
             Array.ForEach(damage, hit => bytes[hit.Item1 % bytes.Length] = hit.Item2);
-            var result = new Feed("m", preset.ExampleTopic, preset.Mapping).Read(new FeedMessage(sample.Topic, bytes, false, NowMs))!;
+            var result = new Feed("m", preset.ExampleTopic, preset.Mapping).Read(
+                new FeedMessage(sample.Topic, bytes, false, NowMs))!;
             Assert.All(result.Readings, found => Assert.True(double.IsFinite(found.Reading.Value)));
         });
         Assert.Empty(
-            Read(new Feed("m", "t", Preset.BuiltIn["json"].Mapping), "t", """{"\ud800power_w": 1, "import_kwh": "\ud800"}""")!.Readings);
+            Read(
+                new Feed("m", "t", Preset.BuiltIn["json"].Mapping),
+                "t",
+                """{"\ud800power_w": 1, "import_kwh": "\ud800"}""")!.Readings);
     }
 
     private static FeedResult? Read(Feed feed, string topic, string payload, bool isRetained = false) =>
@@ -135,7 +147,9 @@ public sealed class FeedTests
 
     private static void AssertReads(double?[] expected, FeedResult? result) => AssertClose(
         expected.Select(value => value ?? double.NaN),
-        Enum.GetValues<Quantity>().Select(quantity => result?.Readings.Where(found => found.Register.Quantity == quantity)
-            .Select(found => (double?)found.Reading.Value * (quantity == Quantity.PowerKw ? 1000 : 1)).SingleOrDefault() ?? double.NaN),
+        Enum.GetValues<Quantity>()
+            .Select(quantity => result?.Readings.Where(found => found.Register.Quantity == quantity)
+                .Select(found => (double?)found.Reading.Value * (quantity == Quantity.PowerKw ? 1000 : 1))
+                .SingleOrDefault() ?? double.NaN),
         1e-6);
 }

@@ -16,7 +16,8 @@ public sealed class FormatTests
             + Espi(1, flow: 19, power: -3, quarter => 1e6 * quarter.ExportKwh)
             + Espi(2, flow: 1, power: 0, quarter => 1e3 * quarter.ImportKwh) + "</feed>",
         ["mscons"] = "UNA:+.? 'UNB+UNOC:3+1:500+2:500+260116:1347+1'\r\nUNH+1+MSCONS:D:04B:UN:2.4'LOC+172+DE01'"
-            + Edifact("1.29.0", "KWH", quarter => quarter.ImportKwh) + Edifact("2.5.0", "KWT", quarter => 4 * quarter.ExportKwh)
+            + Edifact("1.29.0", "KWH", quarter => quarter.ImportKwh)
+            + Edifact("2.5.0", "KWT", quarter => 4 * quarter.ExportKwh)
             + Edifact("3.29.0", "K3", _ => 9) + "UNT+9+1'UNZ+1+1'",
         ["eiep13a"] = "HDR,ICPCONS,1.1,A,B,C,21/04/2026,0,1,01/01/2026,01/02/2026\n"
             + Rows(quarter => $"{Eiep(quarter, "X", quarter.ImportKwh)}\n{Eiep(quarter, "I", quarter.ExportKwh)}")
@@ -29,8 +30,10 @@ public sealed class FormatTests
              "export": [{{Records(quarter => $$"""{"start": "{{quarter.Start}}", "value": {{1000 * quarter.ExportKwh:F0}}}""")}}]}
             """,
         ["json lines"] =
-            Rows(quarter => $$"""{"end": "{{quarter.End}}", "net_kwh": {{quarter.ImportKwh - quarter.ExportKwh}}, "note": null}"""),
-        ["csv"] = "start,import_kwh,export_kwh\n" + Rows(quarter => $"{quarter.Start},{quarter.ImportKwh},{quarter.ExportKwh}"),
+            Rows(quarter =>
+                $$"""{"end": "{{quarter.End}}", "net_kwh": {{quarter.ImportKwh - quarter.ExportKwh}}, "note": null}"""),
+        ["csv"] = "start,import_kwh,export_kwh\n"
+            + Rows(quarter => $"{quarter.Start},{quarter.ImportKwh},{quarter.ExportKwh}"),
     };
 
     public static TheoryData<string> Formats => [.. _files.Keys];
@@ -40,7 +43,12 @@ public sealed class FormatTests
     public void Each_format_gives_the_same_hours_bare_or_packed_and_without_a_warning(string format)
     {
         byte[] bare = Bytes(_files[format]);
-        foreach (byte[] bytes in (byte[][])[bare, Gzip(bare), Zip(("README.txt", Bytes("Your data.")), ("data/a.gz", Gzip(bare)))])
+        foreach (byte[] bytes in (byte[][])
+        [
+            bare,
+            Gzip(bare),
+            Zip(("README.txt", Bytes("Your data.")), ("data/a.gz", Gzip(bare))),
+        ])
         {
             var file = Read(bytes);
             AssertIsRight(file);
@@ -50,14 +58,17 @@ public sealed class FormatTests
 
     [Fact]
     public void A_record_of_no_known_type_is_skipped_and_named() =>
-        Assert.Contains("1 not data. See line 387", Read(_files["eiep13a"] + "\nDET.,,ICP1").Evidence.Warnings.Single());
+        Assert.Contains(
+            "1 not data. See line 387", Read(_files["eiep13a"] + "\nDET.,,ICP1").Evidence.Warnings.Single());
 
     [Fact]
     public void A_substitute_value_makes_its_hour_estimated_and_an_unusable_one_partial()
     {
         string[] quantities = _files["mscons"].Split("QTY+220");
         string marked =
-            string.Concat(quantities.Select((rest, i) => (i switch { 0 => "", 1 => "QTY+67", 5 => "QTY+20", _ => "QTY+220" }) + rest));
+            string.Concat(
+                quantities.Select(
+                    (rest, i) => (i switch { 0 => "", 1 => "QTY+67", 5 => "QTY+20", _ => "QTY+220" }) + rest));
         Assert.Equal(
             [HourQuality.Estimated, HourQuality.Partial, HourQuality.Measured], Read(marked).Meters[0].Hours.Take(3)
                 .Select(hour => hour.Quality));
@@ -69,7 +80,9 @@ public sealed class FormatTests
     [InlineData("<!DOCTYPE html><html><table></table></html>", "a web page")]
     [InlineData("UNB+UNOC:3'UNH+1+INVOIC:D:06A'", "type 'INVOIC'")]
     [InlineData("{\"error\": \"not signed in\"}", "no list of records")]
-    [InlineData("<!DOCTYPE feed [<!ENTITY x SYSTEM 'other.xml'>]><feed><IntervalReading>&x;</IntervalReading></feed>", "document type")]
+    [InlineData(
+        "<!DOCTYPE feed [<!ENTITY x SYSTEM 'other.xml'>]><feed><IntervalReading>&x;</IntervalReading></feed>",
+        "document type")]
     public void What_is_not_read_is_named_for_what_it_is(string text, string name) =>
         Assert.Contains(name, Assert.Throws<InputException>(() => Read(text)).Message);
 
@@ -89,15 +102,21 @@ public sealed class FormatTests
     public void No_damage_to_any_format_crashes_the_reader()
     {
         byte[][] bare = [.. _files.Values.Select(Bytes)];
-        byte[][] files = [.. bare, .. bare.Select(Gzip), .. bare.Select(bytes => Zip(("a", bytes), ("b", bytes[..99])))];
+        byte[][] files =
+            [.. bare, .. bare.Select(Gzip), .. bare.Select(bytes => Zip(("a", bytes), ("b", bytes[..99])))];
         var letter = Gen.OneOf(Gen.Byte, Gen.Char["0123456789,:+-'?\"<>/[]{}\\\n"].Select(one => (byte)one));
         var place = Gen.OneOf(Gen.Int[0, 1500], Gen.Int[-300, -1], Gen.Int[0, 100_000]);
         ForAll(Gen.Select(Gen.OneOf(files), Gen.Select(place, letter).Array[1, 4], Gen.Int[0, 400_000]), 1500, drawn =>
         {
             byte[] bytes = [.. drawn.Item1];
-            Array.ForEach(drawn.Item2, hit => bytes[(hit.Item1 % bytes.Length + bytes.Length) % bytes.Length] = hit.Item2);
+            Array.ForEach(drawn.Item2, hit =>
+                bytes[(hit.Item1 % bytes.Length + bytes.Length) % bytes.Length] = hit.Item2);
             bytes = bytes[..Math.Min(bytes.Length, drawn.Item3)];
-            foreach (var read in (Func<object>[])[() => Read(bytes), () => SeriesFile.Read(new MemoryStream(bytes), Options, null)])
+            foreach (var read in (Func<object>[])
+            [
+                () => Read(bytes),
+                () => SeriesFile.Read(new MemoryStream(bytes), Options, null),
+            ])
             {
                 var error = Record.Exception(read);
                 Assert.True(error is null or InputException, $"{error}");

@@ -11,7 +11,8 @@ internal readonly record struct Quarter(Instant Start, double ImportKwh, double 
 {
     public Instant End => Start + Duration.FromMinutes(15);
 
-    public string Local(string format = "dd.MM.yyyy HH:mm") => Start.InZone(Zurich).ToDateTimeUnspecified().ToString(format, null);
+    public string Local(string format = "dd.MM.yyyy HH:mm") =>
+        Start.InZone(Zurich).ToDateTimeUnspecified().ToString(format, null);
 }
 
 /// <summary>Two winter days of a solar home, and the ways to write them down and read them back.</summary>
@@ -34,16 +35,20 @@ internal static class KnownLoad
 
     public static string Rows(Func<Quarter, string> row) => string.Join('\n', Quarters.Select(row));
 
-    public static MeterFile Read(string text, ReadOptions? options = null) => Read(Encoding.UTF8.GetBytes(text), options);
+    public static MeterFile Read(string text, ReadOptions? options = null) =>
+        Read(Encoding.UTF8.GetBytes(text), options);
 
-    public static MeterFile Read(byte[] bytes, ReadOptions? options = null) => MeterFile.Read(new MemoryStream(bytes), options ?? Options);
+    public static MeterFile Read(byte[] bytes, ReadOptions? options = null) =>
+        MeterFile.Read(new MemoryStream(bytes), options ?? Options);
 
     public static void AssertIsRight(MeterFile file, bool hasExport = true)
     {
         var meter = file.Meters.Single();
         Assert.Equal(First, meter.First);
         AssertClose(
-            Quarters.Chunk(4).Select(hour => hour.Sum(quarter => quarter.ImportKwh)), meter.Hours.Select(hour => hour.ImportKwh), 1e-6);
+            Quarters.Chunk(4).Select(hour => hour.Sum(quarter => quarter.ImportKwh)),
+            meter.Hours.Select(hour => hour.ImportKwh),
+            1e-6);
         Assert.Equal(hasExport ? ExportKwh : 0, meter.ExportKwh, 1e-6);
     }
 

@@ -38,14 +38,16 @@ public sealed class FlickerTests
     [Fact]
     public void Plt_is_the_cubic_mean_of_the_last_twelve_intervals()
     {
-        float[] samples = Make(13 * 600, 400, t => Rectangular(t, 39, (t is > 1200 and < 1800 ? 3 : 1) * 0.894) * Sine(50, t));
+        float[] samples =
+            Make(13 * 600, 400, t => Rectangular(t, 39, (t is > 1200 and < 1800 ? 3 : 1) * 0.894) * Sine(50, t));
         var intervals = Measure(samples, 400, Scaled).Intervals;
         Assert.All(intervals[..11], interval => Assert.Null(interval.Plt));
         Assert.All(intervals[11..], interval => Assert.Equal(Math.Cbrt((11 + 27) / 12.0), interval.Plt!.Value, 0.05));
     }
 
     [Fact]
-    public void Less_than_a_minute_gives_no_pst() => Assert.Null(Measure(Stepped(50, 400), 400, new()).Intervals[0].Pst);
+    public void Less_than_a_minute_gives_no_pst() =>
+        Assert.Null(Measure(Stepped(50, 400), 400, new()).Intervals[0].Pst);
 
     private static double Rectangular(double timeS, double changesPerMinute, double percent) =>
         1 + percent / 200 * Math.Sign(double.SinPi(changesPerMinute / 60 * (timeS + 7.503)));

@@ -17,7 +17,8 @@ public sealed class SteadyStateTests
     public void Frequency_voltage_and_each_order_that_the_rate_carries_are_right(int rateHz, double mainsHz, int orders)
     {
         const double offset = 0.1;
-        float[] samples = Make(25, rateHz, t => offset + Sine(mainsHz, t) + 0.04 * Sine(2 * mainsHz, t) + 0.03 * Sine(orders * mainsHz, t));
+        float[] samples = Make(25, rateHz, t =>
+            offset + Sine(mainsHz, t) + 0.04 * Sine(2 * mainsHz, t) + 0.03 * Sine(orders * mainsHz, t));
         var (intervals, events) = Measure(samples, rateHz, Scaled with { NominalVoltageV = 230 });
         var interval = Assert.Single(intervals);
         Assert.Empty(events);
@@ -31,7 +32,8 @@ public sealed class SteadyStateTests
     public void A_correction_multiplies_its_order_and_the_distortion_follows()
     {
         float[] samples = Make(5, 4000, t => Sine(50, t) + 0.03 * Sine(150, t) + 0.02 * Sine(250, t));
-        var interval = Measure(samples, 4000, new() { HarmonicCorrections = new Dictionary<int, double> { [5] = 2 } }).Intervals[0];
+        var interval = Measure(
+            samples, 4000, new() { HarmonicCorrections = new Dictionary<int, double> { [5] = 2 } }).Intervals[0];
         AssertClose([100, 0, 3, 0, 4], interval.HarmonicsPercent.Take(5), 0.01);
         Assert.Equal(5, interval.ThdPercent!.Value, 0.01);
     }
@@ -77,7 +79,8 @@ public sealed class SteadyStateTests
         float[] samples = Stepped(70, rateHz, (10.3, 60), (10.5, 100), (40, 0.5), (42, 120), (42.1, 100));
         string Run(int seed)
         {
-            var (meter, results) = (new QualityMeter(rateHz, Scaled with { SignallingTonesHz = [175] }), new List<QualityResult>());
+            var (meter, results) =
+                (new QualityMeter(rateHz, Scaled with { SignallingTonesHz = [175] }), new List<QualityResult>());
             var random = new Random(seed);
             for (int at = 0, count; at < samples.Length; at += count)
             {

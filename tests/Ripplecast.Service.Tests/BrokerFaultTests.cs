@@ -62,12 +62,16 @@ public sealed class BrokerFaultTests : IAsyncDisposable
 
         string[] sent = [.. Enumerable.Range(0, 4).Select(i => Decabit.Word(17, isOn: i % 2 == 0))];
         const string yaml =
-            "receivers: [{ name: cellar, source: { file: mains.wav }, protocol: decabit }]\nrelays: [{ name: boiler, decabit: 17 }]";
+            "receivers: [{ name: cellar, source: { file: mains.wav }, protocol: decabit }]\nrelays: [{ name: "
+            + "boiler, decabit: 17 }]";
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), sent), 8000);
         await _site.Configure(yaml, url).StartAsync(waits: false);
         await _site.UntilProblem("cannot reach the broker");
         await Until("telegrams", () => Count("frames") == sent.Length);
-        var stored = (await _site.GetAsync("telegrams")).List("telegrams").Select(telegram => telegram.GetRawText()).Reverse();
+        var stored = (await _site.GetAsync("telegrams"))
+            .List("telegrams")
+            .Select(telegram => telegram.GetRawText())
+            .Reverse();
 
         await _site.StartAsync(waits: false);
         await _broker.StartAsync();
@@ -76,20 +80,24 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         Assert.Equal(stored, listener.On("ripplecast/receiver/cellar/telegram"));
         Assert.Equal(
             [(1, true), (2, false), (3, true), (4, false)],
-            listener.JsonOn("ripplecast/relay/boiler/change").Select(change => (change.Number("id"), change.At("on").GetBoolean())));
+            listener.JsonOn("ripplecast/relay/boiler/change")
+                .Select(change => (change.Number("id"), change.At("on").GetBoolean())));
     }
 
     [Fact]
     public async Task A_refused_login_is_named_and_the_password_is_not()
     {
-        new Child(NeedProgram("mosquitto_passwd"), ["-c", "-b", _site.Scratch["logins"], "me", "right-horse"]).Succeed();
+        new Child(NeedProgram("mosquitto_passwd"), ["-c", "-b", _site.Scratch["logins"], "me", "right-horse"])
+            .Succeed();
         var url = await StartBrokerAsync($"password_file {_site.Scratch["logins"]}");
         _site.Scratch.Write("password", "wrong-horse\n");
         using (var service = _site.Configure(Site.House, url, ", username: me, password_file: password").Launch())
         {
             await _site.UntilProblem("refuses the connection");
             Assert.DoesNotContain(
-                "horse", await _site.TextAsync("/api/v1/status") + await _site.TextAsync("/metrics") + service.Errors + service.Output);
+                "horse",
+                await _site.TextAsync("/api/v1/status") + await _site.TextAsync("/metrics") + service.Errors
+                    + service.Output);
         }
 
         _site.Scratch.Write("password", "right-horse\n");
@@ -101,7 +109,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
     {
         var url = await StartBrokerAsync();
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
-        await _site.Configure($"{Site.House}\nreceivers: [{{ name: cellar, source: {{ file: mains.wav }} }}]", url).StartAsync();
+        await _site.Configure($"{Site.House}\nreceivers: [{{ name: cellar, source: {{ file: mains.wav }} }}]", url)
+            .StartAsync();
         _broker!.Process!.Signal("STOP");
         await _site.UntilProblem("does not answer");
         _broker.Process.Signal("CONT");
@@ -117,10 +126,13 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         const int flood = 30_000;
         var url = await StartBrokerAsync();
         await _site.Configure(Site.House, url).StartAsync();
-        void LimitPages(long pages) => _site.Host.Get<Database>().Write(sql => sql.Execute($"PRAGMA max_page_count = {pages}"));
+        void LimitPages(long pages) =>
+            _site.Host.Get<Database>().Write(sql => sql.Execute($"PRAGMA max_page_count = {pages}"));
         LimitPages(1);
         using var meter = await Peer.ConnectAsync(url, filter: null);
-        var readings = Enumerable.Range(0, flood).Select(i => (Site.ThisHour - Duration.FromSeconds(flood - i), 100 + 0.001 * i)).ToList();
+        var readings = Enumerable.Range(0, flood)
+            .Select(i => (Site.ThisHour - Duration.FromSeconds(flood - i), 100 + 0.001 * i))
+            .ToList();
         await meter.PublishAsync(readings);
         await _site.UntilProblem("disk is full");
         Assert.InRange(await _site.MetricAsync("queue_depth{queue=\"readings"), 0, 2000);
@@ -130,7 +142,9 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         await _site.UntilHealthy();
     }
 
-    /// <summary>No window limits messages that need no answer, so only a socket that is left unread holds them back.</summary>
+    /// <summary>
+    /// No window limits messages that need no answer, so only a socket that is left unread holds them back.
+    /// </summary>
     [Fact]
     public async Task A_flood_that_needs_no_answer_is_left_with_the_broker()
     {
@@ -139,7 +153,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         using var meter = await Peer.ConnectAsync(url, filter: null);
         string padding = new(' ', 1000);
         using var flooded = new ManualResetEventSlim();
-        var blocked = Task.Factory.StartNew(() => _site.Host.Get<Database>().Write(_ => flooded.Wait()), TaskCreationOptions.LongRunning);
+        var blocked = Task.Factory.StartNew(
+            () => _site.Host.Get<Database>().Write(_ => flooded.Wait()), TaskCreationOptions.LongRunning);
         for (int i = 0; i < 100_000; i++)
         {
             await meter.FloodAsync("home/meter", $$"""{"power_w":1{{padding}}}""");
@@ -165,7 +180,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
 
         // A shell makes whatever it runs in the background ignore Ctrl+C, and children inherit that.
         string config = _site.Configure(Site.House, url).ConfigPath;
-        using var service = new Child(NeedProgram("env"), ["--default-signal=INT", "dotnet", Child.Product, "run", "--config", config]);
+        using var service =
+            new Child(NeedProgram("env"), ["--default-signal=INT", "dotnet", Child.Product, "run", "--config", config]);
         await _site.UntilHealthy();
         using var meter = await Peer.ConnectAsync(url);
         await meter.PublishAsync(History.Counter(Site.ThisHour, 50));
@@ -185,7 +201,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         authority.Issue(scratch, "broker");
         authority.Issue(scratch, "client");
         var plain = await StartBrokerAsync(
-            $"allow_anonymous true\ncafile {scratch["ca.pem"]}\ncertfile {scratch["broker.pem"]}\nkeyfile {scratch["broker.key"]}\nrequire_certificate true");
+            $"allow_anonymous true\ncafile {scratch["ca.pem"]}\ncertfile {scratch["broker.pem"]}\nkeyfile "
+            + $"{scratch["broker.key"]}\nrequire_certificate true");
         var url = new Uri($"mqtts://{plain.Authority}");
         const string client = ", certificate_file: client.pem, key_file: client.key";
         foreach (string wrong in (string[])[$", ca_file: stranger.pem{client}", client, ", ca_file: ca.pem"])
@@ -208,5 +225,6 @@ public sealed class BrokerFaultTests : IAsyncDisposable
     private async Task<Uri> StartBrokerAsync(string settings = "allow_anonymous true") =>
         (await (_broker = new Mosquitto(_site.Scratch, settings)).StartAsync()).Url;
 
-    private long? Count(string table) => _site.Host.Get<Database>().Read(sql => sql.Integer($"SELECT count(*) FROM {table}"));
+    private long? Count(string table) =>
+        _site.Host.Get<Database>().Read(sql => sql.Integer($"SELECT count(*) FROM {table}"));
 }

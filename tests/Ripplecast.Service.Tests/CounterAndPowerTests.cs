@@ -33,7 +33,8 @@ public sealed class CounterAndPowerTests
     [InlineData(-0.5, "'invert_power'")]
     [InlineData(0.33, "lacks a phase")]
     [InlineData(0.001, "'power_unit'")]
-    public async Task Power_that_disagrees_steadily_gives_way_to_the_counter_and_the_cure_is_named(double factor, string remedy)
+    public async Task Power_that_disagrees_steadily_gives_way_to_the_counter_and_the_cure_is_named(
+        double factor, string remedy)
     {
         using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
         await RunHouseAsync(meter, factor);
@@ -70,7 +71,8 @@ public sealed class CounterAndPowerTests
     private static async Task AssertHoursAreRightAsync(OwnedMeter meter)
     {
         var hours = await meter.HoursAsync();
-        AssertClose(Enumerable.Range(0, 24).Select(LoadKw), hours.Select(hour => hour.ImportKwh - hour.ExportKwh), 1e-6);
+        AssertClose(
+            Enumerable.Range(0, 24).Select(LoadKw), hours.Select(hour => hour.ImportKwh - hour.ExportKwh), 1e-6);
         Assert.All(hours, hour => Assert.Equal(HourQuality.Measured, hour.Quality));
     }
 

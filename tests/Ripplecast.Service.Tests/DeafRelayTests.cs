@@ -18,7 +18,9 @@ public sealed class DeafRelayTests : IAsyncDisposable
     private readonly Site _site = new();
     private readonly SettableClock _clock = new(SettableClock.Noon);
 
-    /// <summary>Both relays were on from 21:00 to 05:00 UTC on the last ten days. The receiver goes deaf when its file ends.</summary>
+    /// <summary>
+    /// Both relays were on from 21:00 to 05:00 UTC on the last ten days. The receiver goes deaf when its file ends.
+    /// </summary>
     public DeafRelayTests()
     {
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
@@ -47,8 +49,10 @@ public sealed class DeafRelayTests : IAsyncDisposable
 
         _clock.Advance(Duration.FromSeconds(1));
         await Until("its end", () => peer.On("ripplecast/relay/pump/available") is [.., "false"]);
-        await Until("discovery", () => peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)));
-        string topic = peer.All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)).Topic;
+        await Until("discovery", () =>
+            peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)));
+        string topic =
+            peer.All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)).Topic;
         var entities = peer.JsonOn(topic)[0].At("components");
         Assert.Equal(
             ["ripplecast/status", "ripplecast/relay/pump/available"],
@@ -82,12 +86,15 @@ public sealed class DeafRelayTests : IAsyncDisposable
         }
 
         await Until("changes", () => peer.On("ripplecast/relay/boiler/change").Count == 8);
-        Assert.All(peer.JsonOn("ripplecast/relay/boiler/change"), change => Assert.Equal("schedule", change.Text("source")));
+        Assert.All(peer.JsonOn("ripplecast/relay/boiler/change"), change =>
+            Assert.Equal("schedule", change.Text("source")));
         Assert.DoesNotContain("true", peer.On("ripplecast/relay/pump"));
 
         await StartAndReadFileAsync();
         Assert.Equal(At(day: 4, hours: 9), Controller.Statuses[0].NextSwitch);
-        var sources = (await _site.GetAsync("relays/boiler/switches")).List("switches").Select(change => change.Text("source"));
+        var sources = (await _site.GetAsync("relays/boiler/switches"))
+            .List("switches")
+            .Select(change => change.Text("source"));
         Assert.Equal([.. Enumerable.Repeat("telegram", 20), .. Enumerable.Repeat("schedule", 8)], sources);
     }
 
@@ -117,7 +124,8 @@ public sealed class DeafRelayTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
-    private static Instant At(int day, int hours) => SettableClock.Noon + Duration.FromDays(day) + Duration.FromHours(hours);
+    private static Instant At(int day, int hours) =>
+        SettableClock.Noon + Duration.FromDays(day) + Duration.FromHours(hours);
 
     private async Task StartAndReadFileAsync()
     {

@@ -20,8 +20,10 @@ public sealed class EverydayForecastTests : IAsyncDisposable
     {
         await _site.Configure(Site.House).StartAsync(_clock);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await meter.PublishAsync("home/meter", $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(8))}}", {{first}}}""");
-        await meter.PublishAsync("home/meter", $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(9))}}", {{second}}}""");
+        await meter.PublishAsync(
+            "home/meter", $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(8))}}", {{first}}}""");
+        await meter.PublishAsync(
+            "home/meter", $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(9))}}", {{second}}}""");
         await Until("forecast", () => meter.On("ripplecast/meter/house/forecast").Count > 0);
 
         var forecast = meter.JsonOn("ripplecast/meter/house/forecast")[0];
@@ -38,11 +40,14 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 200, perHour: 1));
         Task UntilTomorrow(double leastKwh, double mostKwh) => Until($"{leastKwh} to {mostKwh} kWh", async () =>
-            (await _site.GetAsync("meters/house/forecast")).Number("days.1.mean_kwh") is var kwh && kwh > leastKwh && kwh < mostKwh);
+            (await _site.GetAsync("meters/house/forecast")).Number("days.1.mean_kwh") is var kwh
+            && kwh > leastKwh
+            && kwh < mostKwh);
         await _site.UntilIdle();
         await UntilTomorrow(65, 76);
 
-        using var added = await _site.Http.PostAsync("/api/v1/meters/house/away", new StringContent($"{Tomorrow:R}"), Cancellation);
+        using var added =
+            await _site.Http.PostAsync("/api/v1/meters/house/away", new StringContent($"{Tomorrow:R}"), Cancellation);
         Assert.Equal(HttpStatusCode.OK, added.StatusCode);
         await UntilTomorrow(35, 48);
 
@@ -55,13 +60,15 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         await _site.StartAsync(_clock);
         await _site.UntilIdle();
         await UntilTomorrow(35, 48);
-        Assert.Equal($"{Tomorrow:R}/{Tomorrow.PlusDays(3):R}", (await _site.GetAsync("meters/house/away")).Text("periods.0"));
+        Assert.Equal(
+            $"{Tomorrow:R}/{Tomorrow.PlusDays(3):R}", (await _site.GetAsync("meters/house/away")).Text("periods.0"));
     }
 
     [Fact]
     public async Task A_period_is_excluded_without_a_restart()
     {
-        await _site.Configure(Site.House.Replace("}]", ", model: seasonal-naive }]", StringComparison.Ordinal)).StartAsync(_clock);
+        await _site.Configure(Site.House.Replace("}]", ", model: seasonal-naive }]", StringComparison.Ordinal))
+            .StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 48, perHour: 1));
         Task UntilFirstHour(double kw) => Until($"{kw} kW", async () =>
@@ -73,12 +80,14 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         (await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent($"[\"{lastDay}\"]"), Cancellation))
             .EnsureSuccessStatusCode();
         await UntilFirstHour(History.LoadKw(0));
-        (await _site.Http.DeleteAsync($"/api/v1/meters/house/exclude?period={lastDay}", Cancellation)).EnsureSuccessStatusCode();
+        (await _site.Http.DeleteAsync($"/api/v1/meters/house/exclude?period={lastDay}", Cancellation))
+            .EnsureSuccessStatusCode();
         await UntilFirstHour(History.LoadKw(24));
 
         foreach (string body in (string[])["", "[1]", "[null]", "2026-03-09/2026-03-02", "2026-02-30"])
         {
-            using var refused = await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent(body), Cancellation);
+            using var refused =
+                await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent(body), Cancellation);
             Assert.Equal(HttpStatusCode.UnprocessableEntity, refused.StatusCode);
         }
     }
@@ -93,14 +102,17 @@ public sealed class EverydayForecastTests : IAsyncDisposable
             .Select(i => (Start: _noon + i * Duration.FromMinutes(15), Kwh: i % 4 == 0 ? 1.25 : 0.25));
         if (isImported)
         {
-            string rows = string.Join('\n', quarters.Select(quarter => Csv.Line(quarter.Start, quarter.Kwh)).Prepend("start,import_kwh"));
-            Child.Succeed("import", _site.Scratch.Write("quarters.csv", rows), "--meter", "house", "--config", _site.ConfigPath);
+            string rows = string.Join(
+                '\n', quarters.Select(quarter => Csv.Line(quarter.Start, quarter.Kwh)).Prepend("start,import_kwh"));
+            Child.Succeed(
+                "import", _site.Scratch.Write("quarters.csv", rows), "--meter", "house", "--config", _site.ConfigPath);
         }
         else
         {
             double kwh = 100;
             using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-            await peer.PublishAsync(quarters.Select(quarter => (quarter.Start + Duration.FromMinutes(15), kwh += quarter.Kwh)));
+            await peer.PublishAsync(
+                quarters.Select(quarter => (quarter.Start + Duration.FromMinutes(15), kwh += quarter.Kwh)));
         }
 
         await _site.UntilIdle();
@@ -109,7 +121,11 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         AssertClose([3.5, 1.5, 1.5, 1.5], steps.Take(4).Select(step => step.Number("mean")), 0.15);
         Assert.Equal(168, (await _site.GetAsync("meters/house/forecast")).List("hours").Count);
         Assert.Equal(
-            336, (await _site.GetAsync("meters/house/forecast/emhass?step=30")).At("load_power_forecast").EnumerateObject().Count());
+            336,
+            (await _site.GetAsync("meters/house/forecast/emhass?step=30"))
+                .At("load_power_forecast")
+                .EnumerateObject()
+                .Count());
         Assert.Equal("15 minutes", (await _site.GetAsync("meters/house/forecast/eos?step=15")).Text("interval"));
         Assert.Equal(400, (await _site.GetAsync("meters/house/forecast?step=20")).Number("status"));
     }

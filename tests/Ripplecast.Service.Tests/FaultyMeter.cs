@@ -1,6 +1,8 @@
 namespace Ripplecast.Tests.Service;
 
-/// <summary>A house whose true hours are known, and its meter's values, which faults can spoil. NaN leaves a value out.</summary>
+/// <summary>
+/// A house whose true hours are known, and its meter's values, which faults can spoil. NaN leaves a value out.
+/// </summary>
 internal sealed class FaultyMeter
 {
     private static readonly Dictionary<string, Action<FaultyMeter>> _faults = new()
@@ -16,18 +18,23 @@ internal sealed class FaultyMeter
         ["a reset"] = m => m.ChangeCounters((all, i, kwh) => i >= m.Onset ? kwh - all[m.Onset] : kwh),
         ["resets at midnight"] = m => m.ChangeCounters((all, i, kwh) => kwh - all[i - i % (24 * m.PerHour)]),
         ["saturated"] = m => m.ChangeCounters((all, i, _) => all[Math.Min(i, m.Onset)]),
-        ["frozen for a while"] = m => m.ChangeCounters((all, i, kwh) => m.IsJustAfterOnset(i, hours: 4) ? all[m.Onset] : kwh),
+        ["frozen for a while"] =
+            m => m.ChangeCounters((all, i, kwh) => m.IsJustAfterOnset(i, hours: 4) ? all[m.Onset] : kwh),
         ["whole kWh"] = m => m.ChangeCounters((_, _, kwh) => Math.Floor(kwh)),
         ["tenths of a kWh"] = m => m.ChangeCounters((_, _, kwh) => Math.Floor(10 * kwh) / 10),
         ["hourly register"] = m => m.ChangeCounters((all, i, _) => all[Math.Max(0, i - 1) / m.PerHour * m.PerHour]),
         ["sent on change"] = m => m.ChangeCounters((all, i, kwh) => i > 0 && kwh == all[i - 1] ? double.NaN : kwh),
         ["runs backwards"] = m => m.Change(m.ImportKwh, (i, kwh) => kwh - m._trueExportKwh[i] + m._trueExportKwh[0]),
         ["no export counter"] = m => m.Change(m.ExportKwh, (_, _) => double.NaN),
-        ["import falls silent"] = m => m.Change(m.ImportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 9) ? double.NaN : kwh),
-        ["export falls silent"] = m => m.Change(m.ExportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 20) ? double.NaN : kwh),
+        ["import falls silent"] =
+            m => m.Change(m.ImportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 9) ? double.NaN : kwh),
+        ["export falls silent"] =
+            m => m.Change(m.ExportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 20) ? double.NaN : kwh),
         ["power markers"] = m =>
-            m.Change(m.PowerW, (i, w) => i % 131 == 77 && !double.IsNaN(w) ? m.Pick(65_535, -32_768, uint.MaxValue, -9999e3) : w),
-        ["power is stuck on a marker"] = m => m.Change(m.PowerW, (i, w) => m.IsJustAfterOnset(i, hours: 6) ? 65_535 + 0 * w : w),
+            m.Change(m.PowerW, (i, w) =>
+                i % 131 == 77 && !double.IsNaN(w) ? m.Pick(65_535, -32_768, uint.MaxValue, -9999e3) : w),
+        ["power is stuck on a marker"] =
+            m => m.Change(m.PowerW, (i, w) => m.IsJustAfterOnset(i, hours: 6) ? 65_535 + 0 * w : w),
         ["W become mW"] = m => m.Change(m.PowerW, (i, w) => i >= m.Onset ? 1000 * w : w),
         ["W become kW"] = m => m.Change(m.PowerW, (i, w) => i >= m.Onset ? w / 1000 : w),
         ["lost messages"] = m => m.Drop(_ => m._random.Next(40) == 0),
@@ -83,8 +90,12 @@ internal sealed class FaultyMeter
     {
         (string Key, double Value)[] fields =
             [("power_w", PowerW[index]), ("import_kwh", ImportKwh[index]), ("export_kwh", ExportKwh[index])];
-        var pairs = fields.Where(field => !double.IsNaN(field.Value)).Select(field => $"\"{field.Key}\":{field.Value:F4}").ToList();
-        return pairs.Count == 0 ? null : $"{{{string.Join(',', stampS is null ? pairs : pairs.Append($"\"time\":{stampS}"))}}}";
+        var pairs = fields.Where(field => !double.IsNaN(field.Value))
+            .Select(field => $"\"{field.Key}\":{field.Value:F4}")
+            .ToList();
+        return pairs.Count == 0
+            ? null
+            : $"{{{string.Join(',', stampS is null ? pairs : pairs.Append($"\"time\":{stampS}"))}}}";
     }
 
     private double Between(double least, double most) => least + (most - least) * _random.NextDouble();

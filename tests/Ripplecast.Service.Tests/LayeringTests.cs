@@ -4,7 +4,9 @@ namespace Ripplecast.Tests.Service;
 
 public sealed partial class LayeringTests
 {
-    /// <summary>From the bottom up. A folder may use those before it. The compiler holds the direction between projects.</summary>
+    /// <summary>
+    /// From the bottom up. A folder may use those before it. The compiler holds the direction between projects.
+    /// </summary>
     private static readonly string[] _folders =
     [
         "Configuration", "Monitoring", "Weather", "PowerQuality", "Receiving", "Meters", "Analysis", "Mqtt", "Hosting",
@@ -18,15 +20,19 @@ public sealed partial class LayeringTests
             .Select(path => Path.GetRelativePath(project, path).Split(Path.DirectorySeparatorChar))
             .Where(steps => steps[0] is not ("bin" or "obj"))
             .ToList();
-        Assert.Equal(_folders.Order(), files.Where(steps => steps.Length > 1).Select(steps => steps[0]).Distinct().Order());
+        Assert.Equal(
+            _folders.Order(), files.Where(steps => steps.Length > 1).Select(steps => steps[0]).Distinct().Order());
 
         var upward = files.SelectMany(
-            steps => Mention().Matches(File.ReadAllText(Path.Combine([project, .. steps]))).Select(mention => mention.Groups[1].Value),
+            steps => Mention()
+                .Matches(File.ReadAllText(Path.Combine([project, .. steps])))
+                .Select(mention => mention.Groups[1].Value),
             (steps, used) => (File: string.Join('/', steps), Own: steps[0], Used: used));
         Assert.DoesNotContain(upward, use => Array.IndexOf(_folders, use.Used) > Array.IndexOf(_folders, use.Own));
     }
 
     /// <summary>A using, or a name that is qualified by a folder.</summary>
-    [GeneratedRegex(@"(?:Ripplecast\.Service\.|(?<![\w.])(?=(?:Hosting|Receiving|Monitoring|Configuration)\.[A-Z]))(\w+)")]
+    [GeneratedRegex(
+        @"(?:Ripplecast\.Service\.|(?<![\w.])(?=(?:Hosting|Receiving|Monitoring|Configuration)\.[A-Z]))(\w+)")]
     private static partial Regex Mention();
 }

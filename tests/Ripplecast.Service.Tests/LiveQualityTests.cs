@@ -17,7 +17,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
 
     public LiveQualityTests()
     {
-        string path = Mains.SaveWav(_site.Scratch["mains.wav"], KnownMains.Stepped(1500, RateHz, (720.5, 70), (721, 100)), RateHz);
+        string path = Mains.SaveWav(
+            _site.Scratch["mains.wav"], KnownMains.Stepped(1500, RateHz, (720.5, 70), (721, 100)), RateHz);
         File.SetLastWriteTimeUtc(path, (SettableClock.Noon - Duration.FromMinutes(2)).ToDateTimeUtc());
     }
 
@@ -35,20 +36,26 @@ public sealed class LiveQualityTests : IAsyncDisposable
     {
         await StartAsync("{ full_scale_v: 500 }, frequency_hz: 175");
         var week = await _site.GetAsync(Route);
-        Assert.Equal(["11:32", "11:40", "11:50"], week.List("intervals").Select(interval => interval.Text("time")![11..16]));
-        Assert.Equal([false, true, false], week.List("intervals").Select(interval => interval.At("flagged").GetBoolean()));
+        Assert.Equal(
+            ["11:32", "11:40", "11:50"], week.List("intervals").Select(interval => interval.Text("time")![11..16]));
+        Assert.Equal(
+            [false, true, false], week.List("intervals").Select(interval => interval.At("flagged").GetBoolean()));
         Assert.Equal(175, week.List("checks")[^1].Number("frequency_hz"));
 
         var dip = Assert.Single(week.List("events"));
         Assert.Equal(("dip", "2026-03-10T11:45:00Z"), (dip.Text("event_type"), dip.Text("time")));
-        Assert.Equal(640, (await _site.GetAsync($"{Route}/events/{dip.Number("id")}/waveform")).List("values_percent").Count);
+        Assert.Equal(
+            640, (await _site.GetAsync($"{Route}/events/{dip.Number("id")}/waveform")).List("values_percent").Count);
         Assert.Equal(230, await _site.MetricAsync("voltage_volts"), 0.01);
         Assert.Equal(1, await _site.MetricAsync("voltage_events_total{receiver=\"cellar\",kind=\"dip\"}"));
 
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
-        await Until("interval", () => peer.JsonOn("ripplecast/receiver/cellar/quality").Any(one => one.Number("voltage_v") > 229));
-        await Until("discovery", () => peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)));
-        string topic = peer.All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)).Topic;
+        await Until("interval", () =>
+            peer.JsonOn("ripplecast/receiver/cellar/quality").Any(one => one.Number("voltage_v") > 229));
+        await Until("discovery", () =>
+            peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)));
+        string topic =
+            peer.All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)).Topic;
         Assert.Equal("voltage", peer.JsonOn(topic)[0].Text("components.quality_voltage_cellar.device_class"));
     }
 
@@ -69,22 +76,28 @@ public sealed class LiveQualityTests : IAsyncDisposable
     public async Task Live_intervals_wait_for_a_trusted_clock_and_keep_to_it_after_lost_samples()
     {
         await StartAsync("true");
-        var (receiver, log) = (_site.Host.Get<ServiceSettings>().Receivers[0] with { Name = "live" }, _site.Host.Get<QualityLog>());
+        var (receiver, log) =
+            (_site.Host.Get<ServiceSettings>().Receivers[0] with { Name = "live" }, _site.Host.Get<QualityLog>());
         var database = _site.Host.Get<Database>();
         var live = new LiveQuality(receiver, null, new VoltageScale(receiver, database), log);
         var start = Instant.FromUtc(2026, 3, 9, 8, 7);
         live.Begin(RateHz);
         foreach (var (second, block) in KnownMains.Stepped(1500, RateHz, (20, 50), (21, 100)).Chunk(RateHz).Index())
         {
-            // The clock is trusted after a minute. Later 40 s of samples are lost, so the first sample seems that much younger.
-            live.Process(block, followsGap: second == 400, second < 60 ? null : start + Duration.FromSeconds(second < 400 ? 0 : 40));
+            // The clock is trusted after a minute. Later 40 s of samples are lost, so the first sample seems that much
+            // younger.
+            live.Process(
+                block,
+                followsGap: second == 400,
+                second < 60 ? null : start + Duration.FromSeconds(second < 400 ? 0 : 40));
         }
 
         await Until("three more intervals and an event", () => log.Revision == 8);
         var stored = database.Read(sql => sql.Intervals("live", start, Clocks.End, 9));
         Assert.Equal([0, 3, 13], stored.Select(interval => (interval.Start - start).TotalMinutes));
         Assert.Equal([180, 560, 600], stored.Select(interval => QualityJson.ReadInterval(interval.Json).DurationS));
-        Assert.Contains("T08:07:20Z", Assert.Single(database.Read(sql => sql.VoltageEvents("live", start, Clocks.End))));
+        Assert.Contains(
+            "T08:07:20Z", Assert.Single(database.Read(sql => sql.VoltageEvents("live", start, Clocks.End))));
     }
 
     [Fact]
@@ -107,7 +120,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
     {
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
-            database.Write(sql => Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour));
+            database.Write(sql =>
+                Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour));
         }
 
         await StartAsync("{ keep_days: 1 }");
@@ -132,7 +146,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
     public void A_wrong_setting_is_named(string quality, string message)
     {
         Configure(quality, broker: null);
-        Assert.Contains(message, Assert.ThrowsAny<InputException>(() => ConfigurationFile.Load(_site.ConfigPath)).Message);
+        Assert.Contains(
+            message, Assert.ThrowsAny<InputException>(() => ConfigurationFile.Load(_site.ConfigPath)).Message);
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

@@ -13,7 +13,9 @@ public sealed class MeasuredPromiseTests
 
     private static readonly Instant _start = Instant.FromUtc(2026, 3, 2, 0, 0);
 
-    /// <summary>Whether the house has solar panels, its meter's faults, and the share of hours that can still be measured.</summary>
+    /// <summary>
+    /// Whether the house has solar panels, its meter's faults, and the share of hours that can still be measured.
+    /// </summary>
     public static TheoryData<bool, string, double> Cases => new()
     {
         { false, "no power, zeros at boot", 0.98 },
@@ -93,9 +95,11 @@ public sealed class MeasuredPromiseTests
         {
             var now = _start + i * Duration.FromHours(1) / house.PerHour;
 
-            // Only by a counter that has just passed all its earlier values can a false date in the past be told from history that
-            // is handed in late.
-            bool hasMoved = i > 3 * house.PerHour && house.ImportKwh[i] > house.ImportKwh[..i].Max() && house.ImportKwh[i - 1] > 0;
+            // Only by a counter that has just passed all its earlier values can a false date in the past be told from
+            // history that is handed in late.
+            bool hasMoved = i > 3 * house.PerHour
+                && house.ImportKwh[i] > house.ImportKwh[..i].Max()
+                && house.ImportKwh[i - 1] > 0;
             if (isStamped && hasMoved && random.Next(40) == 0
                 && house.Payload(i, (now + DrawClockError(random)).ToUnixTimeSeconds() + 7) is { } stray)
             {
@@ -132,15 +136,18 @@ public sealed class MeasuredPromiseTests
         meter.Clock.Step(-clockError);
         await meter.DeliverAsync();
         await CheckOldHoursAsync(Instant.MaxValue);
-        Assert.All(await meter.HoursAsync(), hour => Assert.InRange(hour.Start, _start, _start + Duration.FromHours(24 * Days - 1)));
+        Assert.All(await meter.HoursAsync(), hour =>
+            Assert.InRange(hour.Start, _start, _start + Duration.FromHours(24 * Days - 1)));
         Assert.True(old.Count >= 24, story);
 
         async Task CheckOldHoursAsync(Instant before)
         {
-            var hours = (await RightHoursAsync(house, meter, $"{story}, stamped {isStamped}", before)).ToDictionary(hour => hour.Start);
+            var hours = (await RightHoursAsync(house, meter, $"{story}, stamped {isStamped}", before))
+                .ToDictionary(hour => hour.Start);
             var changed = old.Values.Where(hour => hour != hours.GetValueOrDefault(hour.Start))
                 .Select(hour => (hour.Start - _start).TotalHours);
-            Assert.False(changed.Any(), $"{story}, stamped {isStamped}: these hours have changed: {string.Join(' ', changed)}");
+            Assert.False(
+                changed.Any(), $"{story}, stamped {isStamped}: these hours have changed: {string.Join(' ', changed)}");
             old = hours;
         }
     }
@@ -153,19 +160,35 @@ public sealed class MeasuredPromiseTests
         string[] faults =
         [
             hasPower
-                ? Pick("saturated", "whole kWh", "hourly register", "frozen for a while", "kWh become MWh", "kWh become Wh", "long zeros",
+                ? Pick(
+                    "saturated",
+                    "whole kWh",
+                    "hourly register",
+                    "frozen for a while",
+                    "kWh become MWh",
+                    "kWh become Wh",
+                    "long zeros",
                     "runs backwards")
-                : Pick("kWh become Wh", "a new meter", "a reset", "resets at midnight", "runs backwards", "sent on change"),
+                : Pick(
+                    "kWh become Wh",
+                    "a new meter",
+                    "a reset",
+                    "resets at midnight",
+                    "runs backwards",
+                    "sent on change"),
             Pick("zeros at boot", "lost messages", "an outage", "import falls silent", "export falls silent"),
             hasPower ? Pick("power markers", "power is stuck on a marker") : "no power",
         ];
-        return (new FaultyMeter(seed, Days, isSolar).With(faults), $"{(isSolar ? "solar, " : "")}{string.Join(", ", faults)}");
+        return (
+            new FaultyMeter(seed, Days, isSolar).With(faults),
+            $"{(isSolar ? "solar, " : "")}{string.Join(", ", faults)}");
     }
 
     private static Duration DrawClockError(Random random) =>
         Duration.FromHours(random.GetItems([-230_000, -2400, -30, -3, 3, 30, 9000], 1)[0]);
 
-    private static async Task PlayAsync(FaultyMeter house, OwnedMeter meter, bool isStamped, Func<int, Task> afterReading)
+    private static async Task PlayAsync(
+        FaultyMeter house, OwnedMeter meter, bool isStamped, Func<int, Task> afterReading)
     {
         var spacing = Duration.FromHours(1) / house.PerHour;
         for (int i = 0; i < house.PowerW.Length; i++)
@@ -182,9 +205,11 @@ public sealed class MeasuredPromiseTests
         await meter.DeliverAsync();
     }
 
-    private static async Task<List<MeterHour>> RightHoursAsync(FaultyMeter house, OwnedMeter meter, string story, Instant? before = null)
+    private static async Task<List<MeterHour>> RightHoursAsync(
+        FaultyMeter house, OwnedMeter meter, string story, Instant? before = null)
     {
-        var measured = (await meter.HoursAsync()).FindAll(hour => hour.Quality == HourQuality.Measured && !(hour.Start >= before));
+        var measured =
+            (await meter.HoursAsync()).FindAll(hour => hour.Quality == HourQuality.Measured && !(hour.Start >= before));
         foreach (var hour in measured)
         {
             int index = (int)(hour.Start - _start).TotalHours;

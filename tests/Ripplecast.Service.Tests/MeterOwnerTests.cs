@@ -39,7 +39,10 @@ public sealed class MeterOwnerTests
         meter.Clock.Advance(Duration.FromMinutes(20));
         foreach (int quarter in Enumerable.Range(0, 9))
         {
-            meter.Hear(Stamped(_noon + Duration.FromHours(hoursAhead) + quarter * _quarter, $"\"import_kwh\":{kwh},\"power_w\":77"));
+            meter.Hear(
+                Stamped(
+                    _noon + Duration.FromHours(hoursAhead) + quarter * _quarter,
+                    $"\"import_kwh\":{kwh},\"power_w\":77"));
         }
 
         await meter.DeliverAsync();
@@ -70,7 +73,8 @@ public sealed class MeterOwnerTests
         await PlayAsync(meter, 9, i => $$"""{"import_kwh":{{9000 + i / 4.0}},"export_kwh":0}""");
         meter.Clock.Advance(Duration.FromDays(days) - _quarter);
         await PlayAsync(meter, 9, i => $$"""{"import_kwh":{{9002 + kwh + i / 4.0}},"export_kwh":0}""");
-        Assert.Equal($"PM{string.Concat(Enumerable.Repeat(letter, count))}", (await meter.QualitiesAsync())[..(2 + count)]);
+        Assert.Equal(
+            $"PM{string.Concat(Enumerable.Repeat(letter, count))}", (await meter.QualitiesAsync())[..(2 + count)]);
         Assert.InRange((await meter.HoursAsync()).Count - count, 4, 5);
     }
 
@@ -81,11 +85,13 @@ public sealed class MeterOwnerTests
         var hour = Duration.FromHours(1);
         await PlayAsync(meter, 800, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * i) * (i < 50 ? 1 : 1000)}}}""", hour);
         await meter.Owner.ExpireAsync(_noon + 700 * hour);
-        await PlayAsync(await meter.RestartAsync(), 5, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (800 + i)) * 1000}}}""", hour);
+        await PlayAsync(
+            await meter.RestartAsync(), 5, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (800 + i)) * 1000}}}""", hour);
         Assert.Contains("changed its unit", meter.Owner.Snapshot.Notes.Single());
 
         meter.Entry = "preset: json, energy_unit: Wh";
-        await PlayAsync(await meter.RestartAsync(), 5, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (805 + i)) * 1000}}}""", hour);
+        await PlayAsync(
+            await meter.RestartAsync(), 5, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (805 + i)) * 1000}}}""", hour);
         AssertClose(Enumerable.Repeat(0.37, 809), (await meter.HoursAsync()).Select(one => one.MeasuredKw), 1e-6);
         Assert.Empty(meter.Owner.Snapshot.Notes);
     }
@@ -114,7 +120,8 @@ public sealed class MeterOwnerTests
 
             // The unit comes after the state, and need not come again after a restart.
             Array.ForEach(
-                i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(), symbol => meter.Hear(symbol, "m/unit_of_measurement"));
+                i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(),
+                symbol => meter.Hear(symbol, "m/unit_of_measurement"));
             await meter.DeliverAsync();
             if (i == 15)
             {
@@ -153,7 +160,8 @@ public sealed class MeterOwnerTests
     [Theory]
     [InlineData("power", 2000, 300)]
     [InlineData("import", 2, 0.3)]
-    public async Task A_part_that_falls_silent_is_not_held_and_its_hours_are_partial(string key, double heater, double rest)
+    public async Task A_part_that_falls_silent_is_not_held_and_its_hours_are_partial(
+        string key, double heater, double rest)
     {
         using var meter = await new OwnedMeter(_noon - _quarter, $"read: [{{ topic: /+, {key}: . }}]").RestartAsync();
         for (int i = 0; i <= 20; i++)
@@ -161,7 +169,8 @@ public sealed class MeterOwnerTests
             meter.Clock.Advance(_quarter);
             double Value(double load) => key == "power" ? load : 500.03 + load * i / 4;
             meter.Hear($"{Value(rest)}", "m/rest");
-            Array.ForEach(i <= 8 ? [Value(heater)] : Array.Empty<double>(), value => meter.Hear($"{value}", "m/heater"));
+            Array.ForEach(i <= 8 ? [Value(heater)] : Array.Empty<double>(), value =>
+                meter.Hear($"{value}", "m/heater"));
             await meter.DeliverAsync();
         }
 
@@ -174,7 +183,8 @@ public sealed class MeterOwnerTests
     public async Task An_export_counter_says_nothing_about_import()
     {
         using var meter = await new OwnedMeter(_noon - _quarter).RestartAsync();
-        await PlayAsync(meter, 21, i => i <= 8 ? $$"""{"import_kwh":{{50 + i / 4.0}},"export_kwh":7}""" : """{"export_kwh":7}""");
+        await PlayAsync(meter, 21, i =>
+            i <= 8 ? $$"""{"import_kwh":{{50 + i / 4.0}},"export_kwh":7}""" : """{"export_kwh":7}""");
         Assert.Equal("MM", await meter.QualitiesAsync());
     }
 
@@ -194,7 +204,8 @@ public sealed class MeterOwnerTests
         using var meter = await new OwnedMeter(_noon).RestartAsync();
         for (int second = 0; second <= 86_400; second++)
         {
-            double kwh = Math.Round(second > 40_000 && second < 43_000 ? 0 : 7000 + 0.4 * second / 3600, 2) * (second > 60_000 ? 1000 : 1);
+            double kwh = Math.Round(
+                second > 40_000 && second < 43_000 ? 0 : 7000 + 0.4 * second / 3600, 2) * (second > 60_000 ? 1000 : 1);
             meter.Hear(Stamped(_noon - Duration.FromSeconds(86_400 - second), $"\"import_kwh\":{kwh},\"power_w\":400"));
         }
 

@@ -18,7 +18,9 @@ public sealed class MeteringTests : IAsyncDisposable
     public async Task Any_order_repeat_and_split_of_readings_gives_the_same_hours(int seed)
     {
         var random = new Random(seed);
-        var readings = History.Counter(_noon, 48).SelectMany(reading => Enumerable.Repeat(reading, random.Next(1, 3))).ToArray();
+        var readings = History.Counter(_noon, 48)
+            .SelectMany(reading => Enumerable.Repeat(reading, random.Next(1, 3)))
+            .ToArray();
         random.Shuffle(readings);
         foreach (var some in readings.Chunk(1 + readings.Length / 3))
         {
@@ -64,7 +66,11 @@ public sealed class MeteringTests : IAsyncDisposable
         await meter.PublishAsync([.. readings[..21], .. readings[40..]]);
         await Until("hours", async () => (await _site.LoadsAsync()).Count == 30);
         Assert.Equal(History.LoadsKw(30).Sum(), (await _site.LoadsAsync()).Sum(), 1e-4);
-        Assert.Equal(10, (await _site.GetAsync("meters/house/hours")).List("hours").Count(hour => hour.Text("quality") == "estimated"));
+        Assert.Equal(
+            10,
+            (await _site.GetAsync("meters/house/hours"))
+                .List("hours")
+                .Count(hour => hour.Text("quality") == "estimated"));
 
         await meter.PublishAsync(readings[21..40]);
         await _site.UntilHours(30);
@@ -75,7 +81,16 @@ public sealed class MeteringTests : IAsyncDisposable
     {
         using var meter = await StartAsync(Site.House);
         const string good = """{"time":"2026-03-10T11:00:00Z","power_w":5}""";
-        foreach (string payload in (string[])["", "{", """{"power_w":"nan"}""", """{"time":"1970-01-01T00:00:09Z","power_w":5}""", new('x', 70_000), good, good])
+        foreach (string payload in (string[])
+        [
+            "",
+            "{",
+            """{"power_w":"nan"}""",
+            """{"time":"1970-01-01T00:00:09Z","power_w":5}""",
+            new('x', 70_000),
+            good,
+            good,
+        ])
         {
             await meter.PublishAsync("home/meter", payload);
         }
@@ -96,7 +111,9 @@ public sealed class MeteringTests : IAsyncDisposable
 
         await _site.UntilHours(2, "c");
         var first = await _site.GetAsync("meters?limit=2");
-        var all = first.List("meters").Concat((await _site.GetAsync($"meters?after={first.Text("next")}")).List("meters")).ToList();
+        var all = first.List("meters")
+            .Concat((await _site.GetAsync($"meters?after={first.Text("next")}")).List("meters"))
+            .ToList();
         Assert.Equal(3, all.Count);
         Assert.All(all, one => Assert.Matches(@"^[\w.-]+$", one.Text("name")));
         Assert.Equal(5, await _site.MetricAsync("readings_total{meter=\"fleet/+/data\",outcome=\"too_many_meters"));
@@ -112,7 +129,9 @@ public sealed class MeteringTests : IAsyncDisposable
         await _site.UntilHours(240);
         await _site.Host.Get<Housekeeping>().RunOnceAsync();
         Assert.InRange(
-            _site.Host.Get<Database>().Read(sql => sql.Integer("SELECT count(*) FROM readings")) ?? 0, 12 * 48, readings.Count / 2);
+            _site.Host.Get<Database>().Read(sql => sql.Integer("SELECT count(*) FROM readings")) ?? 0,
+            12 * 48,
+            readings.Count / 2);
 
         await meter.PublishAsync(readings[50..52]);
         await _site.UntilIdle();

@@ -5,7 +5,9 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Tests.Service;
 
-/// <summary>A relay that is switched on by one telegram, in a service that is then restarted with another date.</summary>
+/// <summary>
+/// A relay that is switched on by one telegram, in a service that is then restarted with another date.
+/// </summary>
 public sealed class MisdatedSwitchTests : IAsyncDisposable
 {
     private const string Relay = "relays: [{ name: boiler, decabit: 17 }]";
@@ -56,5 +58,6 @@ public sealed class MisdatedSwitchTests : IAsyncDisposable
 
     private Task<Site> RestartAsync(Instant now) => _site.StartAsync(new SettableClock(now));
 
-    private Task<List<string>> TelegramsAsync() => _site.Host.Get<ISiteStore>().TelegramsAsync(Clocks.Beginning, Clocks.End);
+    private Task<List<string>> TelegramsAsync() =>
+        _site.Host.Get<ISiteStore>().TelegramsAsync(Clocks.Beginning, Clocks.End);
 }

@@ -12,7 +12,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service;
 
-/// <summary>One meter's owner over a real database, driven message by message, so that weeks pass in a moment.</summary>
+/// <summary>
+/// One meter's owner over a real database, driven message by message, so that weeks pass in a moment.
+/// </summary>
 internal sealed class OwnedMeter : IDisposable
 {
     private readonly Scratch _scratch = new();
@@ -44,12 +46,16 @@ internal sealed class OwnedMeter : IDisposable
     public async Task<OwnedMeter> RestartAsync()
     {
         var settings = ConfigurationFile.Load(
-            _scratch.Write("ripplecast.yaml", $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"));
-        var endOfRecord = await WallClock.EndOfRecordAsync(Clock.Now(), new SqliteSiteStore(_database).RecordedUntilAsync);
+            _scratch.Write(
+                "ripplecast.yaml",
+                $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"));
+        var endOfRecord =
+            await WallClock.EndOfRecordAsync(Clock.Now(), new SqliteSiteStore(_database).RecordedUntilAsync);
         var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
         var publications = new StateQueue();
-        var reporter = new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var reporter =
+            new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
         var relays = new RelayController(settings, _database, clock, reporter, NullLogger.Instance);
         _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new SiteWeather(
             settings, new SqliteSiteStore(_database), clock, Clock), relays);
@@ -60,20 +66,24 @@ internal sealed class OwnedMeter : IDisposable
 
     /// <summary>A message arrives now, and waits for the next delivery.</summary>
     public void Hear(string payload, string topic = "m") => _undelivered.Add(
-        _site.Settings.Meters[0].Feed.Read(new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!);
+        _site.Settings.Meters[0].Feed.Read(
+            new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!);
 
     public async Task DeliverAsync()
     {
         var intakeResults = await Owner.TakeAsync([.. _undelivered]);
         _undelivered.Clear();
-        Skips.AddRange(intakeResults.Concat((await Owner.RenewAsync(null)).Results).SelectMany(intakeResult => intakeResult.Skips));
+        Skips.AddRange(
+            intakeResults.Concat((await Owner.RenewAsync(null)).Results)
+                .SelectMany(intakeResult => intakeResult.Skips));
     }
 
     public async Task<List<MeterHour>> HoursAsync() =>
         (await _site.Store.HoursAsync("house", Clocks.Beginning, Clocks.End)).ConvertAll(recorded => recorded.Hour);
 
     /// <summary>A letter an hour: M, E or P.</summary>
-    public async Task<string> QualitiesAsync() => string.Concat((await HoursAsync()).Select(hour => hour.Quality.ToString()[0]));
+    public async Task<string> QualitiesAsync() =>
+        string.Concat((await HoursAsync()).Select(hour => hour.Quality.ToString()[0]));
 
     public void Dispose()
     {

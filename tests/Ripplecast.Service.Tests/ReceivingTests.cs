@@ -24,7 +24,8 @@ public sealed class ReceivingTests : IAsyncDisposable
 
         await _site.Configure($"{FromFile(_off, _on, "1111000000")}\n{Boiler}\nnominal_voltage_v: 230").StartAsync();
         await Until(
-            "rejected frame", async () => await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1);
+            "rejected frame",
+            async () => await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1);
         var telegrams = (await _site.GetAsync("telegrams")).List("telegrams");
         Assert.Equal([_on, _off], telegrams.Select(telegram => telegram.Text("bits")));
         Assert.Equal(0.015 * 230, telegrams[0].Number("signalling_v"), 0.2);
@@ -40,23 +41,32 @@ public sealed class ReceivingTests : IAsyncDisposable
     [Fact]
     public async Task Two_channels_of_one_source_are_heard_apart()
     {
-        float[] left = Mains.With(Mains.Decabit, _mains, _on), right = Mains.With(Mains.Decabit, _mains with { ToneHz = 283.33 }, _off);
+        float[] left = Mains.With(Mains.Decabit, _mains, _on);
+        float[] right = Mains.With(Mains.Decabit, _mains with { ToneHz = 283.33 }, _off);
         File.WriteAllBytes(
-            _site.Scratch["stereo.raw"], Mains.Raw([.. left.Zip(right).SelectMany(frame => new[] { frame.First, frame.Second })]));
+            _site.Scratch["stereo.raw"],
+            Mains.Raw([.. left.Zip(right).SelectMany(frame => new[] { frame.First, frame.Second })]));
         const string source = "source: { file: stereo.raw, rate_hz: 8000, channels: 2 }";
-        await _site.Configure($"receivers: [{{ name: a, {source} }}, {{ name: b, {source}, channel: 2 }}]").StartAsync();
+        await _site.Configure($"receivers: [{{ name: a, {source} }}, {{ name: b, {source}, channel: 2 }}]")
+            .StartAsync();
         Assert.Equal(
-            [("a", _on), ("b", _off)], (await TelegramsAsync(2)).Select(heard => (heard.Text("receiver"), heard.Text("bits"))).Order());
+            [("a", _on), ("b", _off)],
+            (await TelegramsAsync(2)).Select(heard => (heard.Text("receiver"), heard.Text("bits"))).Order());
     }
 
     [Fact]
     public async Task Clips_decode_again_and_stay_within_their_limit()
     {
         await _site
-            .Configure(FromFile(_on, _on, _on, _on, _off).Replace(Told, $"{Told}, recordings_mb: 0.3", StringComparison.Ordinal))
+            .Configure(
+                FromFile(_on, _on, _on, _on, _off)
+                    .Replace(Told, $"{Told}, recordings_mb: 0.3", StringComparison.Ordinal))
             .StartAsync();
         await TelegramsAsync(5);
-        var clips = new DirectoryInfo(_site.Scratch["data/recordings/cellar"]).GetFiles().OrderBy(clip => clip.Name).ToList();
+        var clips = new DirectoryInfo(_site.Scratch["data/recordings/cellar"])
+            .GetFiles()
+            .OrderBy(clip => clip.Name)
+            .ToList();
         Assert.InRange(clips.Sum(clip => clip.Length), 100_000, 0.3 * (1 << 20));
         Assert.InRange(clips.Count, 1, 4);
         Assert.Equal(_off, Child.Succeed("decode", clips[^1].FullName, "--json").JsonLines.Single().Text("bits"));
@@ -78,17 +88,21 @@ public sealed class ReceivingTests : IAsyncDisposable
     {
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
-            foreach (var midnight in Enumerable.Range(0, 10).Select(day => SettableClock.Noon - Duration.FromHours(24 * (10 - day) - 12)))
+            foreach (var midnight in Enumerable.Range(0, 10)
+                .Select(day => SettableClock.Noon - Duration.FromHours(24 * (10 - day) - 12)))
             {
-                database.Write(sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight - Duration.FromHours(3), true)));
-                database.Write(sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight + Duration.FromHours(5), false)));
+                database.Write(
+                    sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight - Duration.FromHours(3), true)));
+                database.Write(
+                    sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight + Duration.FromHours(5), false)));
             }
         }
 
         var clock = new SettableClock(SettableClock.Noon);
         await _site.Configure($"{FromFile()}\n{Boiler}").StartAsync(clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until("next switch", () => peer.On("ripplecast/relay/boiler/next").Contains("""{"time":"2026-03-10T21:00:00Z","on":true}"""));
+        await Until("next switch", () =>
+            peer.On("ripplecast/relay/boiler/next").Contains("""{"time":"2026-03-10T21:00:00Z","on":true}"""));
         Assert.Equal(0, await _site.MetricAsync("alarm{kind=\"telegram_missed"));
         clock.Advance(Duration.FromHours(11));
         await UntilAlarm("telegram_missed", "boiler");
@@ -98,14 +112,16 @@ public sealed class ReceivingTests : IAsyncDisposable
     public async Task A_failing_source_is_named_stops_no_other_and_is_reopened()
     {
         NeedProgram("cat");
-        string other = $"{{ name: attic, source: {{ command: [cat, '{_site.Scratch["late.raw"]}'], rate_hz: 8000 }}, {Told} }}";
+        string other =
+            $"{{ name: attic, source: {{ command: [cat, '{_site.Scratch["late.raw"]}'], rate_hz: 8000 }}, {Told} }}";
         await _site.Configure($"{FromFile(_on)[..^1]}, {other}]").StartAsync(waits: false);
         await _site.UntilProblem("source of attic");
         Assert.Equal("cellar", (await TelegramsAsync(1))[0].Text("receiver"));
         await UntilAlarm("mains_lost", "attic");
 
         // Short enough for the capture queue, since this source does not keep real time.
-        File.WriteAllBytes(_site.Scratch["late.raw"], Mains.Raw(Mains.With(Mains.Decabit, _mains, _off)[32_000..111_000]));
+        File.WriteAllBytes(
+            _site.Scratch["late.raw"], Mains.Raw(Mains.With(Mains.Decabit, _mains, _off)[32_000..111_000]));
         var heard = (await TelegramsAsync(2))[0];
         Assert.Equal(("attic", _off), (heard.Text("receiver"), heard.Text("bits")));
     }
@@ -114,7 +130,9 @@ public sealed class ReceivingTests : IAsyncDisposable
     public async Task A_source_that_outruns_its_receiver_is_counted_as_overrun()
     {
         await _site
-            .Configure($"receivers: [{{ name: cellar, source: {{ command: ['{NeedProgram("cat")}', /dev/zero], rate_hz: 8000 }} }}]")
+            .Configure(
+                $"receivers: [{{ name: cellar, source: {{ command: ['{NeedProgram("cat")}', /dev/zero], rate_hz: "
+                + $"8000 }} }}]")
             .StartAsync();
         await Until("overrun", async () => await _site.MetricAsync("capture_overruns_total") > 0);
         await UntilAlarm("mains_lost", "cellar");
@@ -145,7 +163,8 @@ public sealed class ReceivingTests : IAsyncDisposable
 
     private async Task<List<System.Text.Json.JsonElement>> TelegramsAsync(int count)
     {
-        await Until($"{count} telegrams", async () => (await _site.GetAsync("telegrams")).List("telegrams").Count >= count);
+        await Until($"{count} telegrams", async () =>
+            (await _site.GetAsync("telegrams")).List("telegrams").Count >= count);
         return (await _site.GetAsync("telegrams")).List("telegrams");
     }
 

@@ -15,7 +15,8 @@ public sealed class RelayChannelTests : IAsyncDisposable
     private const string Unaided = "receivers: [{ name: cellar, source: { file: mains.wav } }]";
     private const string Lamp = "relays: [{ name: lamp, on_slots: [3] }]";
 
-    private static readonly Frame _pulsadisOn = Telegram("pulsadis", 175, "001"), _pulsadisOff = Telegram("pulsadis", 175, "1");
+    private static readonly Frame _pulsadisOn = Telegram("pulsadis", 175, "001");
+    private static readonly Frame _pulsadisOff = Telegram("pulsadis", 175, "1");
     private static readonly Frame _decabitOn = Telegram("decabit", 316.67, "0010101011");
     private static readonly Frame _decabitOff = Telegram("decabit", 316.67, "0101010110");
 
@@ -64,7 +65,8 @@ public sealed class RelayChannelTests : IAsyncDisposable
     [InlineData("protocol: decabit", false)]
     [InlineData("frequency_hz: 317", false)]
     [InlineData("protocol: decabit, frequency_hz: 317", true)]
-    public async Task The_configuration_names_the_channel_and_overrules_an_earlier_binding(string keys, bool isConfigured)
+    public async Task The_configuration_names_the_channel_and_overrules_an_earlier_binding(
+        string keys, bool isConfigured)
     {
         await StartAsync(Lamp);
         await HearAsync(_pulsadisOn);
@@ -88,7 +90,8 @@ public sealed class RelayChannelTests : IAsyncDisposable
     [Fact]
     public async Task Channels_are_shown_kept_across_a_restart_and_forgotten_on_request()
     {
-        float[] Sent(double toneHz) => Mains.With(Mains.Decabit, new() { ToneHz = toneHz }, Decabit.Word(17, isOn: true));
+        float[] Sent(double toneHz) =>
+            Mains.With(Mains.Decabit, new() { ToneHz = toneHz }, Decabit.Word(17, isOn: true));
         SaveMains([.. Sent(216.67), .. Sent(316.67)]);
         await StartAsync("");
         await Until("two channels", async () => await _site.MetricAsync("channels{") == 2);
@@ -103,7 +106,8 @@ public sealed class RelayChannelTests : IAsyncDisposable
         Assert.Equal(HttpStatusCode.BadRequest, await ForgetAsync("cellar", "protocol=decabit&frequency_hz=0"));
         Assert.Equal(HttpStatusCode.BadRequest, await ForgetAsync("cellar", "protocol=decabit"));
         Assert.Equal(HttpStatusCode.OK, await ForgetAsync("cellar", "protocol=decabit&frequency_hz=217"));
-        await Until("one channel in the metrics", async () => await _site.MetricAsync("channel_level_ratio") is > 0.014 and < 0.016);
+        await Until("one channel in the metrics", async () =>
+            await _site.MetricAsync("channel_level_ratio") is > 0.014 and < 0.016);
         await StartAsync("");
         Assert.Equal([317], await TonesAsync());
     }
@@ -112,7 +116,9 @@ public sealed class RelayChannelTests : IAsyncDisposable
     public async Task A_relay_of_a_released_store_is_bound_by_its_telegrams()
     {
         Directory.CreateDirectory(_site.Scratch["data"]);
-        File.Copy(Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db"), _site.Scratch["data/ripplecast.db"]);
+        File.Copy(
+            Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db"),
+            _site.Scratch["data/ripplecast.db"]);
         _clock.Step(Instant.FromUtc(2027, 1, 1, 0, 0) - SettableClock.Noon);
         await StartAsync("relays: [{ name: boiler, decabit: 17 }]");
         double storedHz = _site.Host.Get<Database>().Read(sql => sql.RecentLevels("cellar", 1))[0].FrequencyHz;

@@ -21,7 +21,8 @@ public sealed class RelayMemoryTests : IAsyncDisposable
     [Fact]
     public async Task A_doubtful_telegram_switches_only_with_a_repeat_or_a_lower_limit()
     {
-        await _site.Configure($"{Receiver}\nrelays: [{{ name: a, decabit: 17 }}, {{ name: b, decabit: 17, min_confidence: 0.8 }}]")
+        await _site.Configure(
+            $"{Receiver}\nrelays: [{{ name: a, decabit: 17 }}, {{ name: b, decabit: 17, min_confidence: 0.8 }}]")
             .StartAsync(_clock);
         var controller = _site.Host.Get<RelayController>();
         Hear(true, minutesAgo: 60, confidence: 0.9);
@@ -40,7 +41,10 @@ public sealed class RelayMemoryTests : IAsyncDisposable
         await _site.Configure($"{Receiver}\n{Boiler}").StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await Until(
-            "week", () => peer.On("ripplecast/relay/boiler/schedule") is [var week, ..] && week.Contains("true", StringComparison.Ordinal));
+            "week",
+            () =>
+                peer.On("ripplecast/relay/boiler/schedule") is [var week, ..]
+                && week.Contains("true", StringComparison.Ordinal));
         Assert.Equal(14, (await _site.GetAsync("relays/boiler/schedule")).List("switches").Count);
         Assert.Equal(["false"], peer.On("ripplecast/relay/boiler"));
 
@@ -85,7 +89,13 @@ public sealed class RelayMemoryTests : IAsyncDisposable
 
     private void Hear(bool isOn, int minutesAgo, double confidence = 1)
     {
-        var frame = new Frame { Protocol = Mains.Decabit, OffsetS = 0, Bits = Decabit.Word(17, isOn), Confidence = confidence };
+        var frame = new Frame
+        {
+            Protocol = Mains.Decabit,
+            OffsetS = 0,
+            Bits = Decabit.Word(17, isOn),
+            Confidence = confidence,
+        };
         long startMs = _site.Host.Get<WallClock>().SteadyMs - minutesAgo * 60_000L;
         _site.Host.Get<FrameLog>().Add(new HeardFrame("cellar", frame, startMs, startMs + 6600));
     }

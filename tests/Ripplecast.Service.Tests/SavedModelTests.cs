@@ -8,7 +8,8 @@ public sealed class SavedModelTests : IAsyncDisposable
     private const int Hours = 600;
 
     /// <summary>Behind the store's back, so that only a model that reads the hours again can know of it.</summary>
-    private const string DoubleOldHours = "UPDATE hours SET import_kwh = 2 * import_kwh WHERE start_ms < (SELECT until_ms FROM models)";
+    private const string DoubleOldHours =
+        "UPDATE hours SET import_kwh = 2 * import_kwh WHERE start_ms < (SELECT until_ms FROM models)";
 
     private readonly Site _site = new();
     private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(5));
@@ -110,8 +111,10 @@ public sealed class SavedModelTests : IAsyncDisposable
     {
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         Configure("");
-        var lines = History.Csv(SettableClock.Noon, Hours).Split('\n').Select((line, i) => i == 0 ? $"{line},temperature"
-            : i is > 50 and < 250 ? $"{line.Split(',')[0]},,{i % 13}" : $"{line},{i % 13}");
+        var lines = History.Csv(SettableClock.Noon, Hours)
+            .Split('\n')
+            .Select((line, i) => i == 0 ? $"{line},temperature"
+                : i is > 50 and < 250 ? $"{line.Split(',')[0]},,{i % 13}" : $"{line},{i % 13}");
         Import(string.Join('\n', lines));
         return RestartAsync("SELECT 1");
     }

@@ -41,7 +41,9 @@ public sealed class SumTests : IAsyncDisposable
     [Fact]
     public async Task A_sum_adds_and_subtracts_with_the_worst_quality_and_follows_a_correction()
     {
-        await _site.Configure($"{Parts}\n  - {{ name: used, sum: [house, solar] }}\n  - {{ name: base, sum: [used, -car] }}").StartAsync();
+        await _site.Configure(
+            $"{Parts}\n  - {{ name: used, sum: [house, solar] }}\n  - {{ name: base, sum: "
+            + $"[used, -car] }}").StartAsync();
         Import("house", 48, hour => hour % 2 == 0 ? -2 : 3);
         Import("solar", 48, hour => hour % 2 == 0 ? 4 : 0);
         Import("car", 47, _ => 1);
@@ -52,7 +54,8 @@ public sealed class SumTests : IAsyncDisposable
         Import("car", 48, _ => 0.5);
         await Until("corrected sum", async () => (await _site.LoadsAsync("base")) is [1.5, 2.5, .., 1.5, 2.5]);
         await _site.UntilIdle();
-        Assert.Equal(2, (await _site.GetAsync("meters/base/forecast")).List("hours").Average(hour => hour.Number("mean")), 0.1);
+        Assert.Equal(
+            2, (await _site.GetAsync("meters/base/forecast")).List("hours").Average(hour => hour.Number("mean")), 0.1);
 
         using var net = await _site.Http.GetAsync("/api/v1/meters/house/forecast/emhass", Cancellation);
         Assert.Contains("twice", net.Headers.GetValues(ForecastApi.WarningHeader).Single());
@@ -62,7 +65,9 @@ public sealed class SumTests : IAsyncDisposable
         using var used = await _site.Http.GetAsync("/api/v1/meters/used/forecast/emhass", Cancellation);
         Assert.False(used.Headers.Contains(ForecastApi.WarningHeader));
         Assert.Empty((await _site.GetAsync("status")).At("problems").EnumerateObject());
-        Assert.Contains("is a sum", Child.Run("import", _site.Scratch["car.csv"], "--meter", "base", "--config", _site.ConfigPath).Errors);
+        Assert.Contains(
+            "is a sum",
+            Child.Run("import", _site.Scratch["car.csv"], "--meter", "base", "--config", _site.ConfigPath).Errors);
     }
 
     [Fact]
@@ -85,7 +90,10 @@ public sealed class SumTests : IAsyncDisposable
     {
         int[] meters = [100, 95, 50, .. Enumerable.Repeat(95, 23)];
         var hours = HourSum.OfFleet(
-            [.. meters.Select((count, i) => new FleetHour(new MeterHour(_end + i * Clocks.Hour, count, 0, HourQuality.Measured), count))]);
+            [
+                .. meters.Select((count, i) =>
+                    new FleetHour(new MeterHour(_end + i * Clocks.Hour, count, 0, HourQuality.Measured), count)),
+            ]);
         Assert.Equal("MEP" + new string('E', 22) + "M", string.Concat(hours.Select(hour => $"{hour.Quality}"[0])));
         AssertClose([100, 100, 50, 95], [hours[0].LoadKw, hours[1].LoadKw, hours[2].LoadKw, hours[^1].LoadKw], 1e-9);
     }
@@ -95,7 +103,8 @@ public sealed class SumTests : IAsyncDisposable
     {
         _site.Configure(Parts);
         Import("house", 5, _ => 1);
-        await _site.Configure(Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal))
+        await _site.Configure(
+            Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal))
             .StartAsync(waits: false);
         await _site.UntilProblem("another name");
         Assert.Equal([1, 1, 1, 1, 1], await _site.LoadsAsync());
@@ -109,13 +118,16 @@ public sealed class SumTests : IAsyncDisposable
     [InlineData("{ name: x, sum: [] }", "name the meters")]
     [InlineData("{ name: x, sum: [house], topic: a }", "no topic")]
     public void A_sum_that_cannot_be_is_refused(string entry, string cause) => Assert.Contains(
-        cause, Assert.Throws<InputException>(() => ConfigurationFile.Load(_site.Configure($"{Parts}\n  - {entry}").ConfigPath)).Message);
+        cause,
+        Assert.Throws<InputException>(
+            () => ConfigurationFile.Load(_site.Configure($"{Parts}\n  - {entry}").ConfigPath)).Message);
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
     private void Import(string meter, int hours, Func<int, double> kw)
     {
-        var rows = Enumerable.Range(48 - hours, hours).Select(hour => Csv.Line(_end - (48 - hour) * Clocks.Hour, kw(hour)));
+        var rows = Enumerable.Range(48 - hours, hours)
+            .Select(hour => Csv.Line(_end - (48 - hour) * Clocks.Hour, kw(hour)));
         string path = _site.Scratch.Write($"{meter}.csv", string.Join('\n', rows.Prepend("time,load")));
         Child.Succeed("import", path, "--meter", meter, "--config", _site.ConfigPath);
     }

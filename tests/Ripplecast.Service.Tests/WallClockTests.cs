@@ -39,7 +39,8 @@ public sealed class WallClockTests
         _time.Advance(_day);
         clock.Read();
         _time.Step(-300 * _day);
-        Assert.Equal((1, -300 * 86_400_000L, true), (clock.Read().Era, clock.Read().CorrectionMs, clock.Read().IsTrusted));
+        Assert.Equal(
+            (1, -300 * 86_400_000L, true), (clock.Read().Era, clock.Read().CorrectionMs, clock.Read().IsTrusted));
     }
 
     [Theory]
@@ -56,5 +57,6 @@ public sealed class WallClockTests
         Assert.Equal(era, clock.Read().Era);
     }
 
-    private WallClock Start(Instant? recordedUntil = null) => new(_time, recordedUntil, () => _isSynchronised, NullLogger.Instance);
+    private WallClock Start(Instant? recordedUntil = null) =>
+        new(_time, recordedUntil, () => _isSynchronised, NullLogger.Instance);
 }

@@ -20,7 +20,8 @@ public sealed class WeatherTests : IAsyncDisposable
         standIn.Start();
         _site.Configure(
             $"{Site.House}\nweather: "
-                + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
+                + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: "
+                + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}");
         await _site.StartAsync(_clock);
         var call = await standIn.GetContextAsync();
         var query = call.Request.QueryString;
@@ -34,7 +35,9 @@ public sealed class WeatherTests : IAsyncDisposable
             temperature_2m = hours.Select(hour => hour == -50 ? null : (double?)Math.Abs(hour % 10)),
             shortwave_radiation = hours.Select(hour => Math.Abs(hour)),
         };
-        call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { latitude = 47.4, utc_offset_seconds = 0, hourly }), willBlock: true);
+        call.Response.Close(
+            JsonSerializer.SerializeToUtf8Bytes(new { latitude = 47.4, utc_offset_seconds = 0, hourly }),
+            willBlock: true);
 
         var weather = _site.Host.Get<SiteWeather>();
         await Until("temperature", () => weather.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
@@ -46,7 +49,8 @@ public sealed class WeatherTests : IAsyncDisposable
 
         _clock.Advance(Duration.FromDays(5));
         await Until("note", async () =>
-            (await _site.TextAsync("/api/v1/meters/house/forecast")).Contains("without weather", StringComparison.Ordinal));
+            (await _site.TextAsync("/api/v1/meters/house/forecast"))
+                .Contains("without weather", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -70,11 +74,13 @@ public sealed class WeatherTests : IAsyncDisposable
         standIn.Start();
         _site.Configure(
             $"{Site.House}\nweather: "
-                + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: '{standIn.Prefixes.Single()}v1/forecast' }} }}");
+                + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: "
+                + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}");
         await _site.StartAsync(_clock);
         var refused = (await standIn.GetContextAsync()).Response;
         refused.StatusCode = 429;
-        refused.Close("""{"error": true, "reason": "Minutely API request limit exceeded."}"""u8.ToArray(), willBlock: true);
+        refused.Close(
+            """{"error": true, "reason": "Minutely API request limit exceeded."}"""u8.ToArray(), willBlock: true);
         await _site.UntilProblem("status 429: Minutely API request limit exceeded.");
         await _site.UntilHealthy();
 
@@ -85,7 +91,8 @@ public sealed class WeatherTests : IAsyncDisposable
         {
             var call = await standIn.GetContextAsync();
             Assert.Equal(
-                ("/v1/archive", $"{start.InUtc().Date:R}"), (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
+                ("/v1/archive", $"{start.InUtc().Date:R}"),
+                (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
             int[] hours = [.. Enumerable.Range(0, 72)];
             var hourly = new
             {
@@ -97,7 +104,8 @@ public sealed class WeatherTests : IAsyncDisposable
             call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
         }
 
-        await Until("past weather", () => _site.Host.Get<SiteWeather>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11));
+        await Until("past weather", () =>
+            _site.Host.Get<SiteWeather>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11));
     }
 
     [Fact]
@@ -114,9 +122,12 @@ public sealed class WeatherTests : IAsyncDisposable
 
         string At(int hours) => Json.Stamp(_noon + Duration.FromHours(hours));
         await peer.PublishAsync(
-            "sky", $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}""");
+            "sky",
+            $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}""");
         var weather = _site.Host.Get<SiteWeather>();
-        Assert.Equal([new(3, 250), new HourWeather(5, double.NaN)], [weather.At(_noon + Clocks.Hour), weather.At(_noon + 2 * Clocks.Hour)]);
+        Assert.Equal(
+            [new(3, 250), new HourWeather(5, double.NaN)],
+            [weather.At(_noon + Clocks.Hour), weather.At(_noon + 2 * Clocks.Hour)]);
         Assert.DoesNotContain("sky", await _site.TextAsync("/healthz"));
     }
 

@@ -10,7 +10,8 @@ public sealed class SignalTests
     [InlineData(WindowShape.Hann, 0.5, 1.5)]
     [InlineData(WindowShape.Hamming, 0.54, 1.363)]
     [InlineData(WindowShape.Parzen, 0.375, 1.917)]
-    public void Windows_have_their_textbook_gain_and_noise_bandwidth(WindowShape shape, double gain, double bandwidthBins)
+    public void Windows_have_their_textbook_gain_and_noise_bandwidth(
+        WindowShape shape, double gain, double bandwidthBins)
     {
         double[] weights = WindowShapes.Weights(shape, 1024);
         Assert.Equal(gain, weights.Average(), 0.001);
@@ -26,7 +27,8 @@ public sealed class SignalTests
         var decimator = new Decimator(rateHz, topHz: 1650);
         double aliasHz = decimator.OutputRateHz - 1000;
         var output = new History<float>(5000);
-        decimator.Process(Samples(rateHz, 1, t => 0.3 * double.SinPi(2 * 1600 * t) + 0.6 * double.SinPi(2 * aliasHz * t)), output);
+        decimator.Process(
+            Samples(rateHz, 1, t => 0.3 * double.SinPi(2 * 1600 * t) + 0.6 * double.SinPi(2 * aliasHz * t)), output);
         AssertClose(
             Enumerable.Range(200, 2000).Select(i => 0.3 * double.SinPi(2 * 1600 * i / decimator.OutputRateHz)),
             output.Slice(200, 2000).ToArray().Select(sample => (double)sample),
@@ -55,7 +57,8 @@ public sealed class SignalTests
     public void Mains_is_found_and_measured(double mainsHz, int rateHz)
     {
         var mains = Track(
-            Samples(rateHz, 3, t => 0.05 + 0.5 * double.SinPi(2 * mainsHz * t) + 0.05 * double.SinPi(6 * mainsHz * t)), rateHz);
+            Samples(rateHz, 3, t => 0.05 + 0.5 * double.SinPi(2 * mainsHz * t) + 0.05 * double.SinPi(6 * mainsHz * t)),
+            rateHz);
         Assert.True(mains.IsPresent);
         Assert.Equal(mainsHz, mains.FrequencyHz, 0.001);
         Assert.Equal(0.5, mains.Amplitude, 0.001);
@@ -66,7 +69,8 @@ public sealed class SignalTests
     {
         Assert.False(Track(new float[80_000], 4000).WasFound);
         Assert.False(Track([.. Noise(400_000, seed: 2, deviation: 0.2).Select(value => (float)value)], 4000).WasFound);
-        Assert.False(Track(Samples(4000, 20, t => 0.5 * double.SinPi(880 * t) + 0.002 * double.SinPi(100 * t)), 4000).WasFound);
+        Assert.False(
+            Track(Samples(4000, 20, t => 0.5 * double.SinPi(880 * t) + 0.002 * double.SinPi(100 * t)), 4000).WasFound);
     }
 
     [Fact]
@@ -80,29 +84,37 @@ public sealed class SignalTests
         double[] window = WindowShapes.Weights(WindowShape.Hann, 100);
         var expected = Enumerable.Range(0, 64).Select(bin =>
             Math.Pow(
-                2 * window.Select((weight, i) => weight * input[50 + i] * Complex.FromPolarCoordinates(1, -Math.Tau * bin * i / 128))
+                2 * window.Select(
+                    (weight, i) => weight * input[50 + i] * Complex.FromPolarCoordinates(1, -Math.Tau * bin * i / 128))
                     .Aggregate(Complex.Add).Magnitude / window.Sum(),
                 2));
         AssertClose(expected, spectrum.Advance(history).ToArray(), 1e-12);
     }
 
     [Fact]
-    public void A_tone_is_refined_far_beyond_its_bin() => ForAll(Gen.Select(Gen.Double[-0.45, 0.45], Gen.Double[-3, 3]), 50, drawn =>
-    {
-        var (offBins, phase) = drawn;
-        double cycles = (9 + offBins) / 64;
-        Complex[] samples = [.. Enumerable.Range(0, 64).Select(i => Complex.FromPolarCoordinates(1.5, Math.Tau * cycles * i + phase))];
-        var history = new History<Complex>(64);
-        samples.CopyTo(history.Extend(64));
-        var power = new SlidingSpectrum(WindowShape.Hann, 64, 64, 64, 64).Advance(history);
-        double interpolated = ToneRefinement.Interpolate(power[8], power[9], power[10]);
-        Assert.Equal(offBins, interpolated, 0.02);
+    public void A_tone_is_refined_far_beyond_its_bin() => ForAll(
+        Gen.Select(Gen.Double[-0.45, 0.45], Gen.Double[-3, 3]),
+        50,
+        drawn =>
+        {
+            var (offBins, phase) = drawn;
+            double cycles = (9 + offBins) / 64;
+            Complex[] samples =
+            [
+                .. Enumerable.Range(0, 64)
+                    .Select(i => Complex.FromPolarCoordinates(1.5, Math.Tau * cycles * i + phase)),
+            ];
+            var history = new History<Complex>(64);
+            samples.CopyTo(history.Extend(64));
+            var power = new SlidingSpectrum(WindowShape.Hann, 64, 64, 64, 64).Advance(history);
+            double interpolated = ToneRefinement.Interpolate(power[8], power[9], power[10]);
+            Assert.Equal(offBins, interpolated, 0.02);
 
-        var tone = ToneRefinement.Fit(samples, (9 + interpolated) / 64);
-        Assert.Equal(cycles, tone.CyclesPerSample, 1e-7);
-        Assert.Equal(1.5, tone.Amplitude, 1e-6);
-        Assert.Equal(phase, tone.PhaseRad, 1e-4);
-    });
+            var tone = ToneRefinement.Fit(samples, (9 + interpolated) / 64);
+            Assert.Equal(cycles, tone.CyclesPerSample, 1e-7);
+            Assert.Equal(1.5, tone.Amplitude, 1e-6);
+            Assert.Equal(phase, tone.PhaseRad, 1e-4);
+        });
 
     [Theory]
     [InlineData(175.0)]
@@ -111,7 +123,8 @@ public sealed class SignalTests
     public void Four_bins_hold_what_the_sinc_says_of_a_signalling_tone(double toneHz)
     {
         Complex[] band = [.. Enumerable.Range(0, 300).Select(i => 2 * Phasor.FromCycles(toneHz * i / 1000))];
-        double share = Enumerable.Range((int)(toneHz / 5) - 1, 4).Sum(bin => Math.Pow(MathNet.Numerics.Trig.Sinc(toneHz / 5 - bin), 2));
+        double share = Enumerable.Range((int)(toneHz / 5) - 1, 4)
+            .Sum(bin => Math.Pow(MathNet.Numerics.Trig.Sinc(toneHz / 5 - bin), 2));
         Assert.Equal(2 * Math.Sqrt(share), SignallingVoltage.Measure(band, 1000, mainsHz: 50, toneHz), 0.002);
     }
 

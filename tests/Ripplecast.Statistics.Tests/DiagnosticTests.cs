@@ -14,7 +14,9 @@ public sealed class DiagnosticTests
     {
         var summary = Summary.Of([1, 1, 1, 5, double.NaN]);
         AssertClose(
-            [2, 2, 1, 2 / Math.Sqrt(3), -2 / 3.0], [summary.Mean, summary.Sd, summary.Median, summary.Skewness, summary.Kurtosis], 1e-12);
+            [2, 2, 1, 2 / Math.Sqrt(3), -2 / 3.0],
+            [summary.Mean, summary.Sd, summary.Median, summary.Skewness, summary.Kurtosis],
+            1e-12);
         AssertClose([9, 5, 1], Summary.DurationCurve([5, 1, 9]).Where((_, percent) => percent % 50 == 0), 1e-12);
 
         var correlation = Autocorrelation.Of([1, 2, 3, 4, 5], lags: 2);
@@ -31,7 +33,9 @@ public sealed class DiagnosticTests
     public void Linearity_tests_have_their_size_and_power(string test)
     {
         double Rejected(Func<double, double> next) => RejectedShare(
-            next, (values, seed) => test == "terasvirta" ? Linearity.Terasvirta(values) : Linearity.LeeWhiteGranger(values, seed));
+            next,
+            (values, seed) =>
+                test == "terasvirta" ? Linearity.Terasvirta(values) : Linearity.LeeWhiteGranger(values, seed));
         Assert.InRange(Rejected(last => 0.6 * last), 0.015, 0.08);
         Assert.InRange(Rejected(last => 0.7 * Math.Abs(last)), 0.9, 1);
     }
@@ -42,7 +46,8 @@ public sealed class DiagnosticTests
     public void Unit_root_tests_have_their_size_and_power(string test)
     {
         double Rejected(Func<double, double> next) =>
-            RejectedShare(next, (values, _) => test == "dickey-fuller" ? UnitRoot.DickeyFuller(values) : UnitRoot.PhillipsPerron(values));
+            RejectedShare(next, (values, _) =>
+                test == "dickey-fuller" ? UnitRoot.DickeyFuller(values) : UnitRoot.PhillipsPerron(values));
         Assert.InRange(Rejected(last => last), 0.015, 0.09);
         Assert.InRange(Rejected(last => 0.5 * last), 0.9, 1);
     }
@@ -56,11 +61,16 @@ public sealed class DiagnosticTests
         var fit = ArimaFit.Of(values, [], new ArimaOrder(1, 0, 1));
         var (ar, ma) = (fit.Ar[0], fit.Ma[0]);
         double Covariance(int lag) =>
-            fit.Sigma2 / (1 - ar * ar) * (lag == 0 ? 1 + 2 * ar * ma + ma * ma : (1 + ar * ma) * (ar + ma) * Math.Pow(ar, lag - 1));
+            fit.Sigma2 / (1 - ar * ar) * (lag == 0
+                ? 1 + 2 * ar * ma + ma * ma
+                : (1 + ar * ma) * (ar + ma) * Math.Pow(ar, lag - 1));
         int[] known = [.. Enumerable.Range(0, 60).Where(i => double.IsFinite(values[i]))];
         var factor = Matrix<double>.Build.Dense(57, 57, (i, j) => Covariance(Math.Abs(known[i] - known[j]))).Cholesky();
         var errors = Vector<double>.Build.Dense(57, i => values[known[i]] - fit.Intercept!.Value);
-        Assert.Equal(-0.5 * (57 * Math.Log(Math.Tau) + factor.DeterminantLn + errors * factor.Solve(errors)), fit.LogLikelihood, 1e-6);
+        Assert.Equal(
+            -0.5 * (57 * Math.Log(Math.Tau) + factor.DeterminantLn + errors * factor.Solve(errors)),
+            fit.LogLikelihood,
+            1e-6);
     }
 
     [Fact]
@@ -74,7 +84,8 @@ public sealed class DiagnosticTests
 
         foreach (int gapEvery in (int[])[1000, 23])
         {
-            double[] values = [.. errors.Select((error, i) => (i + 1) % gapEvery == 0 ? double.NaN : 1e6 + 2 * x[i] + error)];
+            double[] values =
+                [.. errors.Select((error, i) => (i + 1) % gapEvery == 0 ? double.NaN : 1e6 + 2 * x[i] + error)];
             var fit = ArimaFit.Of(values, [new Term("x", x)], new ArimaOrder(1, 0, 0, 0, 1, 1, 4));
             AssertClose([0.5, -0.6, 2, 1], [fit.Ar[0], fit.SeasonalMa[0], fit.Regressors["x"], fit.Sigma2], 0.12);
             Assert.Equal(Math.Sqrt(fit.Sigma2), fit.Forecast(4).Se[0], 0.02);
@@ -96,7 +107,9 @@ public sealed class DiagnosticTests
     {
         double before = 0;
         double Next(double last) => 0.5 * last - 0.6 * before + 0 * (before = last);
-        var orders = Enumerable.Range(1, 5).Select(seed => ArimaSearch.Best(Simulate(300, seed, Next), [], period: 1).Order).ToList();
+        var orders = Enumerable.Range(1, 5)
+            .Select(seed => ArimaSearch.Best(Simulate(300, seed, Next), [], period: 1).Order)
+            .ToList();
 
         // AIC seldom takes too few terms, and now and then too many.
         Assert.All(orders, order => Assert.True(order is { P: >= 2, D: 0 }));

@@ -8,7 +8,9 @@ public sealed class HarmonicTests
 {
     private static readonly HarmonicOptions _dft = new() { Method = HarmonicMethod.Dft };
 
-    /// <summary>Bártfai's section 3.2: 40 samples at 400 Hz, a tone of 0.5%, and uniform noise whose span is 12 dB above it.</summary>
+    /// <summary>
+    /// Bártfai's section 3.2: 40 samples at 400 Hz, a tone of 0.5%, and uniform noise whose span is 12 dB above it.
+    /// </summary>
     [Fact]
     public void The_ripple_experiment_finds_the_tone_within_a_hertz_and_a_quarter()
     {
@@ -19,9 +21,11 @@ public sealed class HarmonicTests
         {
             double[] volts =
                 [.. times.Select(t =>
-                    carrierV * double.SinPi(100 * t) + toneV * double.SinPi(2 * 183.3 * t) + spanV * (random.NextDouble() - 0.5))];
+                    carrierV * double.SinPi(100 * t) + toneV * double.SinPi(2 * 183.3 * t)
+                    + spanV * (random.NextDouble() - 0.5))];
             return Math.Abs(
-                HarmonicAnalysis.Of(times, volts, new HarmonicOptions { Number = 2, Significance = 1 }).Model.Components[1].Frequency
+                HarmonicAnalysis.Of(
+                    times, volts, new HarmonicOptions { Number = 2, Significance = 1 }).Model.Components[1].Frequency
                     - 183.3);
         }).Order().ToList();
         Assert.InRange(errorsHz[500], 0, 1.25);
@@ -31,12 +35,14 @@ public sealed class HarmonicTests
     public void Lomb_finds_two_tones_at_uneven_times_and_forecasts_them()
     {
         var random = new Random(2);
-        static double Truth(double t) => 7 + 3 * Math.Sin(Math.Tau * 0.0731 * t + 1) + Math.Sin(Math.Tau * 0.31 * t - 2);
+        static double Truth(double t) =>
+            7 + 3 * Math.Sin(Math.Tau * 0.0731 * t + 1) + Math.Sin(Math.Tau * 0.31 * t - 2);
         double[] times = [.. Enumerable.Range(0, 600).Select(_ => 500 * random.NextDouble())];
         var analysis = HarmonicAnalysis.Of(
             times, [.. times.Zip(Noise(600, 3, 0.1), (t, noise) => Truth(t) + noise)], new HarmonicOptions());
         AssertClose([0.0731, 0.31], analysis.Model.Components.Select(one => one.Frequency), 2e-5);
-        AssertClose([3, 1, 1, -2], analysis.Model.Components.SelectMany(one => new[] { one.Amplitude, one.PhaseRad }), 0.04);
+        AssertClose(
+            [3, 1, 1, -2], analysis.Model.Components.SelectMany(one => new[] { one.Amplitude, one.PhaseRad }), 0.04);
         Assert.Equal(Truth(520), analysis.Model.At(520), 0.06);
     }
 
@@ -44,13 +50,15 @@ public sealed class HarmonicTests
     public void The_fast_periodogram_is_the_least_squares_one()
     {
         var random = new Random(4);
-        double[] times = [.. Enumerable.Range(0, 80).Select(_ => 100 * random.NextDouble()).Order()], values = Noise(80, 5);
+        double[] times = [.. Enumerable.Range(0, 80).Select(_ => 100 * random.NextDouble()).Order()];
+        double[] values = Noise(80, 5);
         values = [.. values.Select(value => value - values.Average())];
         var spectrum = HarmonicAnalysis.Of(times, values, new HarmonicOptions()).Spectrum;
         foreach (int index in (int[])[3, 40, spectrum.Power.Length / 2, spectrum.Power.Length - 1])
         {
             double omega = Math.Tau * spectrum.FrequencyAt(index);
-            var fit = MathNet.Numerics.Fit.LinearCombinationFunc(times, values, t => Math.Cos(omega * t), t => Math.Sin(omega * t));
+            var fit = MathNet.Numerics.Fit.LinearCombinationFunc(
+                times, values, t => Math.Cos(omega * t), t => Math.Sin(omega * t));
             Assert.Equal(times.Sum(t => fit(t) * fit(t)), spectrum.Power[index], 0.03);
         }
     }
@@ -69,7 +77,8 @@ public sealed class HarmonicTests
     public void The_dft_selects_by_number_share_cumulative_share_and_peaks()
     {
         // The three lines hold 16, 4 and 1 parts in 21, and the second is the first's neighbour.
-        double[] values = [.. Steps(100).Select(t => 4 * double.SinPi(0.2 * t) + 2 * double.SinPi(0.22 * t) + double.SinPi(0.6 * t))];
+        double[] values =
+            [.. Steps(100).Select(t => 4 * double.SinPi(0.2 * t) + 2 * double.SinPi(0.22 * t) + double.SinPi(0.6 * t))];
         IEnumerable<double> Chosen(HarmonicOptions options) =>
             HarmonicAnalysis.Of(Steps(100), values, options with { Refines = false }).Model.Components.Select(one =>
                 Math.Round(one.Frequency, 6));
@@ -82,7 +91,8 @@ public sealed class HarmonicTests
     [Fact]
     public void Refining_a_leaking_line_over_a_trend_is_a_significant_gain()
     {
-        double[] values = [.. Steps(100).Zip(Noise(100, 6, 0.1), (t, noise) => 0.05 * t + 2 * double.SinPi(0.21 * t) + noise)];
+        double[] values =
+            [.. Steps(100).Zip(Noise(100, 6, 0.1), (t, noise) => 0.05 * t + 2 * double.SinPi(0.21 * t) + noise)];
         var analysis = HarmonicAnalysis.Of(Steps(100), values, _dft with { Number = 1, RemovesTrend = true });
         Assert.Equal(0.105, analysis.Model.Components[0].Frequency, 1e-4);
         Assert.Equal(0.05, analysis.Model.Baseline.Slope, 0.001);
@@ -95,12 +105,27 @@ public sealed class HarmonicTests
         // Errors -1, 0, 0, -1; the values' variance is 1.25 and the fit's 1.5.
         var quality = FitQuality.Of([1, 2, 3, 4], [2, 2, 3, 5], parameters: 1);
         AssertClose(
-            [0.6, 0.5, Math.Sqrt(0.5) / (Math.Sqrt(7.5) + Math.Sqrt(10.5)), 0.5, Math.Pow(Math.Sqrt(1.25) - Math.Sqrt(1.5), 2) / 0.5, 3],
-            [quality.ExplainedVariance, quality.Mad, quality.Theil.U, quality.Theil.Bias, quality.Theil.Variance, quality.Anova.F],
+            [
+                0.6,
+                0.5,
+                Math.Sqrt(0.5) / (Math.Sqrt(7.5) + Math.Sqrt(10.5)),
+                0.5,
+                Math.Pow(Math.Sqrt(1.25) - Math.Sqrt(1.5), 2) / 0.5,
+                3,
+            ],
+            [
+                quality.ExplainedVariance,
+                quality.Mad,
+                quality.Theil.U,
+                quality.Theil.Bias,
+                quality.Theil.Variance,
+                quality.Anova.F,
+            ],
             1e-12);
 
         // Gains 1, 2, 3, -4, 5, 6: W = 17 about a mean of 10.5, with a variance of 22.75.
-        var wilcoxon = RefinementGain.Of([1, 2, 3, 4, 5, 6], [2, 3, 4, 1, 6, 7], [1, 1, 1, 5, 1, 1], parameters: 1).Wilcoxon;
+        var wilcoxon =
+            RefinementGain.Of([1, 2, 3, 4, 5, 6], [2, 3, 4, 1, 6, 7], [1, 1, 1, 5, 1, 1], parameters: 1).Wilcoxon;
         AssertClose([17, 0.1042], [wilcoxon.Statistic, wilcoxon.P], 1e-4);
     }
 
@@ -108,8 +133,10 @@ public sealed class HarmonicTests
     public void A_sliding_window_shows_a_change_of_frequency()
     {
         double[] values = [.. Steps(400).Select(t => double.SinPi(2 * t * (t <= 200 ? 0.1 : 0.25)))];
-        var windows = HarmonicAnalysis.Slide(Steps(400), values, new HarmonicOptions { Number = 1 }, width: 100, step: 100);
-        AssertClose([0.1, 0.1, 0.25, 0.25], windows.Select(window => window.Analysis!.Model.Components[0].Frequency), 1e-6);
+        var windows =
+            HarmonicAnalysis.Slide(Steps(400), values, new HarmonicOptions { Number = 1 }, width: 100, step: 100);
+        AssertClose(
+            [0.1, 0.1, 0.25, 0.25], windows.Select(window => window.Analysis!.Model.Components[0].Frequency), 1e-6);
     }
 
     [Fact]

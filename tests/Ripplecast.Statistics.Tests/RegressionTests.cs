@@ -36,7 +36,10 @@ public sealed class RegressionTests
         double[] times = [.. Enumerable.Range(0, 101).Select(i => i / 10.0)];
         double[] values =
         [
-            .. times.Select(t => Math.Pow(t, degree) - 3 * Math.Pow(Math.Max(0, t - 4), degree) + 5 * Math.Pow(Math.Max(0, t - 7), degree)),
+            .. times.Select(
+                t =>
+                    Math.Pow(t, degree) - 3 * Math.Pow(Math.Max(0, t - 4), degree)
+                    + 5 * Math.Pow(Math.Max(0, t - 7), degree)),
         ];
         AssertClose(values, LinearFit.Of(values, [.. Terms.BSplines(times, [4, 7], degree)]).Fitted, 1e-9);
     }
@@ -70,12 +73,18 @@ public sealed class RegressionTests
             new("b", b),
             new("twin", a),
         ];
-        Assert.Equal(["a", "b"], Stepwise.Select([.. a.Select((value, i) => value + b[i] + noise[i])], terms).Select(term => term.Name));
+        Assert.Equal(
+            ["a", "b"],
+            Stepwise.Select([.. a.Select((value, i) => value + b[i] + noise[i])], terms).Select(term => term.Name));
     }
 
     [Fact]
-    public void A_collinear_term_is_named() => Assert.Contains("'double' is collinear", Assert.Throws<AnalysisException>(() =>
-        LinearFit.Of(Noise(20, 1), [new Term("x", Noise(20, 2)), new Term("double", [.. Noise(20, 2).Select(x => 2 * x + 1)])])).Message);
+    public void A_collinear_term_is_named() => Assert.Contains(
+        "'double' is collinear",
+        Assert.Throws<AnalysisException>(() =>
+            LinearFit.Of(
+                Noise(20, 1),
+                [new Term("x", Noise(20, 2)), new Term("double", [.. Noise(20, 2).Select(x => 2 * x + 1)])])).Message);
 
     [Fact]
     public void Smoothers_match_worked_examples()
@@ -87,7 +96,8 @@ public sealed class RegressionTests
         AssertClose([Gap, Gap, 4.25, Gap, Gap], Smoothing.CentredMean(values, 4), 1e-12);
         AssertClose([2, 3, 6, 3.5, 3.75], Smoothing.Exponential(values, 0.5), 1e-12);
         AssertClose([Gap, Gap, 7, -3, -5], Smoothing.Difference(values, 2), 1e-12);
-        Assert.Equal((-3 * 2 + 12 * 4 + 17 * 9 + 12 * 1 - 3 * 4) / 35.0, Smoothing.SavitzkyGolay(values, 5, 2)[2], 1e-12);
+        Assert.Equal(
+            (-3 * 2 + 12 * 4 + 17 * 9 + 12 * 1 - 3 * 4) / 35.0, Smoothing.SavitzkyGolay(values, 5, 2)[2], 1e-12);
     }
 
     [Fact]
@@ -95,7 +105,8 @@ public sealed class RegressionTests
     {
         // Exponential smoothing is optimal for a level that takes up the share alpha of each error.
         double level = 0;
-        Assert.Equal(0.3, Smoothing.BestAlpha([.. Noise(5000, 1).Select(error => (level += 0.3 * error) + 0.7 * error)]), 0.03);
+        Assert.Equal(
+            0.3, Smoothing.BestAlpha([.. Noise(5000, 1).Select(error => (level += 0.3 * error) + 0.7 * error)]), 0.03);
     }
 
     [Theory]
@@ -103,21 +114,33 @@ public sealed class RegressionTests
     [InlineData(SeasonalForm.Multiplicative)]
     public void Two_seasons_are_taken_apart(SeasonalForm form)
     {
-        double[] daily = [0.2, -0.3, 0.1, 0], weekly = [.. Enumerable.Range(0, 28).Select(place => 0.1 * double.SinPi(place / 14.0))];
+        double[] daily = [0.2, -0.3, 0.1, 0];
+        double[] weekly = [.. Enumerable.Range(0, 28).Select(place => 0.1 * double.SinPi(place / 14.0))];
         double[] values = [.. Enumerable.Range(0, 280).Select(i => form == SeasonalForm.Additive
             ? 10 + 0.01 * (i + 1) + daily[i % 4] + weekly[i % 28]
             : (10 + 0.01 * (i + 1)) * (1 + daily[i % 4]) * (1 + weekly[i % 28]))];
         var parts = Decomposition.Of(values, [28, 4], form);
-        AssertClose([.. daily, .. weekly], parts.Seasons.SelectMany(season => season.Figure).Select(effect => effect - (int)form), 0.004);
+        AssertClose(
+            [.. daily, .. weekly],
+            parts.Seasons.SelectMany(season => season.Figure).Select(effect => effect - (int)form),
+            0.004);
         Assert.Equal(0.01, parts.TrendLine.Slope, 1e-4);
     }
 
     [Fact]
     public void The_gas_table_gives_its_right_angle_deviations_and_their_interpolation()
     {
-        double[] gas = [.. File.ReadLines(NeedShared("reference/series/methane.csv")).Skip(1).Select(line => double.Parse(line, null))];
+        double[] gas =
+        [
+            .. File.ReadLines(NeedShared("reference/series/methane.csv"))
+                .Skip(1)
+                .Select(line => double.Parse(line, null)),
+        ];
         var season = RightAngleSeason.Of(gas, period: 4, valueUnit: 100);
         AssertClose([961.07, -963.49, -1112.80, 1130.58], season.Deviations, 0.01);
-        AssertClose([961.07, (961.07 - 963.49) / 2, -963.49, (1130.58 + 961.07) / 2], new[] { 0, 0.5, 1, 3.5 }.Select(season.At), 0.01);
+        AssertClose(
+            [961.07, (961.07 - 963.49) / 2, -963.49, (1130.58 + 961.07) / 2],
+            new[] { 0, 0.5, 1, 3.5 }.Select(season.At),
+            0.01);
     }
 }

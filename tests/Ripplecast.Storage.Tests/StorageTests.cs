@@ -18,13 +18,16 @@ public sealed class StorageTests : IAsyncDisposable
     public async Task A_database_of_each_format_opens_whole(int format)
     {
         CopyFixture(format);
-        const string receiver = "receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: boiler, decabit: 17 }]";
+        const string receiver =
+            "receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: boiler, decabit: 17 }]";
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         await _site.Configure($"{Site.House}\n{receiver}").StartAsync();
         await _site.UntilHours(48);
         Assert.Equal(
             [true, false],
-            (await _site.GetAsync("telegrams")).List("telegrams").Select(telegram => telegram.At("commands.0.on").GetBoolean()));
+            (await _site.GetAsync("telegrams"))
+                .List("telegrams")
+                .Select(telegram => telegram.At("commands.0.on").GetBoolean()));
         Assert.NotEmpty((await _site.GetAsync("telegrams/1/shape")).List("envelope_percent"));
         Assert.True((await _site.GetAsync("status")).At("relays.0.on").GetBoolean());
         Assert.Equal(168, (await _site.GetAsync("meters/house/forecast")).List("hours").Count);
@@ -36,7 +39,8 @@ public sealed class StorageTests : IAsyncDisposable
     {
         CopyFixture();
         string[] steps = [.. Schema.Steps, "ALTER TABLE hours ADD COLUMN note TEXT"];
-        Assert.Throws<InputException>(() => Database.Open(DatabasePath, steps: [.. steps, "DELETE FROM hours; SELECT nonsense"]));
+        Assert.Throws<InputException>(
+            () => Database.Open(DatabasePath, steps: [.. steps, "DELETE FROM hours; SELECT nonsense"]));
         Database.Open(DatabasePath).Dispose();
 
         using (var database = Database.Open(DatabasePath, steps: steps))
@@ -122,7 +126,9 @@ public sealed class StorageTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
-    /// <summary>It holds two telegrams for the relay "boiler", and 48 hours of <see cref="History"/> as the meter "house".</summary>
+    /// <summary>
+    /// It holds two telegrams for the relay "boiler", and 48 hours of <see cref="History"/> as the meter "house".
+    /// </summary>
     private void CopyFixture(int format = 1)
     {
         Directory.CreateDirectory(_site.Scratch["data"]);

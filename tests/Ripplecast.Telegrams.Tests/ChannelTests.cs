@@ -11,7 +11,9 @@ public sealed class ChannelTests
 
     private static readonly SimulatedMains _clear = new() { SampleRateHz = RateHz, ToneHz = 283.33, LevelPercent = 1 };
 
-    /// <summary>Mains on which an unbroken pulse is plain to see, but too near the noise to show that it is no swell.</summary>
+    /// <summary>
+    /// Mains on which an unbroken pulse is plain to see, but too near the noise to show that it is no swell.
+    /// </summary>
     private static readonly SimulatedMains _faint = _clear with { LevelPercent = 0.15 };
 
     [Theory]
@@ -40,7 +42,8 @@ public sealed class ChannelTests
     public void Only_a_channel_of_its_protocol_tone_and_level_backs_such_a_frame(
         string name, double toneHz, double percent, string? expected)
     {
-        var options = new ReceiverOptions { Channels = [new RippleChannel(Mains.Get(name), toneHz, percent) { MainsHz = 50 }] };
+        var options =
+            new ReceiverOptions { Channels = [new RippleChannel(Mains.Get(name), toneHz, percent) { MainsHz = 50 }] };
         Assert.Equal([expected], Outcomes(Mains.With(Mains.Decabit, _faint, Unbroken), options));
     }
 
@@ -50,12 +53,18 @@ public sealed class ChannelTests
         var ricontic = Mains.Get("ricontic-b");
         var (receiver, frames) = (new Receiver(RateHz, new()), new List<Frame>());
         receiver.Process(Mains.With(Mains.Decabit, _clear, ManyEdges, Unbroken), frames);
-        receiver.Process(Mains.With(ricontic, _clear with { ToneHz = 216.67, LevelPercent = 2 }, Mains.RandomBits(ricontic, 1)), frames);
+        receiver.Process(
+            Mains.With(ricontic, _clear with { ToneHz = 216.67, LevelPercent = 2 }, Mains.RandomBits(ricontic, 1)),
+            frames);
         receiver.Finish(frames);
         Assert.Equal(
             [("decabit", 283.3, 1.0, 2), ("ricontic-b", 216.7, 2.0, 1)],
             receiver.Channels.Select(
-                one => (one.Protocol.Name, Math.Round(one.FrequencyHz, 1), Math.Round(one.LevelPercent, 1), one.Telegrams)));
+                one => (
+                    one.Protocol.Name,
+                    Math.Round(one.FrequencyHz, 1),
+                    Math.Round(one.LevelPercent, 1),
+                    one.Telegrams)));
 
         receiver.ForgetChannels(channel => channel.Protocol == ricontic);
         Assert.Equal("decabit", Assert.Single(receiver.Channels).Protocol.Name);

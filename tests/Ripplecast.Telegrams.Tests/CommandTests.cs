@@ -10,7 +10,9 @@ public sealed class CommandTests
     public void The_shipped_tables_are_the_published_ones()
     {
         static IEnumerable<string> Rows(string file) => File.ReadLines(NeedShared($"ripple/{file}")).Skip(1);
-        Assert.Equal(Rows("decabit.csv"), Enumerable.Range(0, 126).Select(command => $"{command},{Decabit.Word(command, isOn: true)}"));
+        Assert.Equal(
+            Rows("decabit.csv"),
+            Enumerable.Range(0, 126).Select(command => $"{command},{Decabit.Word(command, isOn: true)}"));
         Assert.Equal(
             Rows("rasters.csv").Concat(Rows("rasters-more.csv")).Select(row => row[..row.LastIndexOf(',')]).Order(),
             ProtocolCatalog.BuiltIn.All.Select(one =>
@@ -21,7 +23,9 @@ public sealed class CommandTests
     [Fact]
     public void Each_five_of_ten_word_is_one_decabit_command()
     {
-        var words = Enumerable.Range(0, 1024).Select(number => $"{number:B10}").ToLookup(word => word.Count(bit => bit == '1') == 5);
+        var words = Enumerable.Range(0, 1024)
+            .Select(number => $"{number:B10}")
+            .ToLookup(word => word.Count(bit => bit == '1') == 5);
         Assert.Equal(252, words[true].Select(word => Decabit.Read(word)!.Value).Distinct().Count());
         Assert.All(words[false], word => Assert.Null(Decabit.Read(word)));
     }
@@ -45,9 +49,11 @@ public sealed class CommandTests
         var rule = new RelayRule([11], [12]) { Preselection = [1, 3], Silent = [2] };
         bool? After(string slots) => rule.StateAfter(FrameOf("ricontic-b", slots));
         Assert.Equal(
-            [true, false, null, null, null, null], new[] { "1 3 11", "1 3 12", "1 3", "1 3 11 12", "1 11", "1 2 3 11" }.Select(After));
+            [true, false, null, null, null, null],
+            new[] { "1 3 11", "1 3 12", "1 3", "1 3 11 12", "1 11", "1 2 3 11" }.Select(After));
         Assert.False((rule with { IsInverted = true }).StateAfter(FrameOf("ricontic-b", "1 3 11")));
-        Assert.Null(rule.StateAfter(FrameOf("ricontic-b", "1 3 11") with { Rejection = new Rejection("doubtful", "") }));
+        Assert.Null(
+            rule.StateAfter(FrameOf("ricontic-b", "1 3 11") with { Rejection = new Rejection("doubtful", "") }));
         Assert.False(new RelayRule([7], []).StateAfter(FrameOf("pulsadis", "4")));
         Assert.True(RelayRule.ForHdo("a1b8dp05").StateAfter(FrameOf("zpa", "1 12 21")));
         Assert.Null(RelayRule.ForDecabit(1).StateAfter(FrameOf("ricontic-b", "1 4 5 6 9")));
@@ -56,9 +62,11 @@ public sealed class CommandTests
     [Fact]
     public void A_users_protocol_is_added_and_its_faults_are_named_by_line()
     {
-        var catalog = ProtocolCatalog.BuiltIn.With("mine: { start_ms: 900, start_gap_ms: 500, pulse_ms: 200, gap_ms: 300, slots: 20 }");
+        var catalog = ProtocolCatalog.BuiltIn.With(
+            "mine: { start_ms: 900, start_gap_ms: 500, pulse_ms: 200, gap_ms: 300, slots: 20 }");
         Assert.Equal(1.4 + 19 * 0.5 + 0.2, catalog.Get("mine").DurationS, 1e-9);
-        string message = Assert.Throws<FormatException>(() => catalog.With("bad:\n  start_ms: soon\n  slot: 3")).Message;
+        string message =
+            Assert.Throws<FormatException>(() => catalog.With("bad:\n  start_ms: soon\n  slot: 3")).Message;
         Assert.Contains("line 2: 'start_ms' must be a number", message);
         Assert.Contains("line 3: unknown key 'slot'", message);
     }
@@ -66,7 +74,8 @@ public sealed class CommandTests
     [Fact]
     public void The_schedule_keeps_local_time_across_a_clock_change_and_knows_the_weekend()
     {
-        var schedule = Learn(new LocalDate(2026, 3, 7), days: 21, date => date.DayOfWeek >= IsoDayOfWeek.Saturday ? (13, 20) : (1, 6));
+        var schedule = Learn(new LocalDate(2026, 3, 7), days: 21, date =>
+            date.DayOfWeek >= IsoDayOfWeek.Saturday ? (13, 20) : (1, 6));
         Assert.Equal(
             ["28T12:00 True", "28T19:00 False", "29T11:00 True", "29T18:00 False", "29T23:00 True", "30T04:00 False"],
             schedule
@@ -90,14 +99,17 @@ public sealed class CommandTests
         var moved = Learn(new LocalDate(2026, 1, 1), days: 22, date => date.Day < 20 ? (2, 6) : (4, 8));
         Assert.Equal(Instant.FromUtc(2026, 1, 23, 3, 0), moved.NextAfter(Instant.FromUtc(2026, 1, 22, 12, 0))?.Time);
         Assert.Null(
-            Learn(new LocalDate(2026, 1, 1), days: 10, date => (date.Day, date.Day + 10)).NextAfter(Instant.FromUtc(2026, 1, 10, 23, 0)));
+            Learn(new LocalDate(2026, 1, 1), days: 10, date => (date.Day, date.Day + 10))
+                .NextAfter(Instant.FromUtc(2026, 1, 10, 23, 0)));
     }
 
     private static Frame FrameOf(string name, string slots) => new()
     {
         Protocol = Mains.Get(name),
         OffsetS = 0,
-        Bits = string.Concat(Enumerable.Range(1, Mains.Get(name).Slots).Select(slot => slots.Split(' ').Contains($"{slot}") ? '1' : '0')),
+        Bits = string.Concat(
+            Enumerable.Range(1, Mains.Get(name).Slots)
+                .Select(slot => slots.Split(' ').Contains($"{slot}") ? '1' : '0')),
     };
 
     private static SwitchingSchedule Learn(LocalDate first, int days, Func<LocalDate, (int On, int Off)> hoursOf)
@@ -105,8 +117,10 @@ public sealed class CommandTests
         var schedule = new SwitchingSchedule(Zurich);
         foreach (var date in new DateInterval(first, first.PlusDays(days - 1)))
         {
-            schedule.Add(new RelaySwitch(date.At(new LocalTime(hoursOf(date).On, 0)).InZoneStrictly(Zurich).ToInstant(), true));
-            schedule.Add(new RelaySwitch(date.At(new LocalTime(hoursOf(date).Off, 0)).InZoneStrictly(Zurich).ToInstant(), false));
+            schedule.Add(
+                new RelaySwitch(date.At(new LocalTime(hoursOf(date).On, 0)).InZoneStrictly(Zurich).ToInstant(), true));
+            schedule.Add(new RelaySwitch(
+                date.At(new LocalTime(hoursOf(date).Off, 0)).InZoneStrictly(Zurich).ToInstant(), false));
         }
 
         return schedule;

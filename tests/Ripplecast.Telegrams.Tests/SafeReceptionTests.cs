@@ -29,7 +29,8 @@ public sealed class SafeReceptionTests
     [InlineData(0.6)]
     public void Clipping_gives_a_telegram_once_and_on_its_own_tone(double clippedAtShare)
     {
-        float[] samples = Mains.With(Mains.Decabit, new() { SampleRateHz = 8000, ToneHz = 316.67, LevelPercent = 3 }, Word, Word);
+        float[] samples =
+            Mains.With(Mains.Decabit, new() { SampleRateHz = 8000, ToneHz = 316.67, LevelPercent = 3 }, Word, Word);
         float limit = (float)clippedAtShare * samples.Max();
         float[] clipped = Array.ConvertAll(samples, sample => Math.Clamp(sample / limit, -1, 1));
         foreach (var options in (ReceiverOptions[])[new(), Mains.Told(Mains.Decabit, 216.67, 316.67)])
@@ -48,7 +49,8 @@ public sealed class SafeReceptionTests
         {
             var sure = Mains.Hear(Mains.With(protocol, mains, sent), 1000, Mains.Told(protocol, mains.ToneHz))
                 .FindAll(frame => frame is { IsTelegram: true, Confidence: >= Frame.SureConfidence });
-            Assert.All(sure, frame => Assert.Equal(sent[(int)(frame.OffsetS / (protocol.DurationS + Mains.PauseS))], frame.Bits));
+            Assert.All(sure, frame =>
+                Assert.Equal(sent[(int)(frame.OffsetS / (protocol.DurationS + Mains.PauseS))], frame.Bits));
             return sure.Count;
         }
 
@@ -69,7 +71,8 @@ public sealed class SafeReceptionTests
     {
         var protocol = Mains.Get(name);
         string[] sent = [Mains.RandomBits(protocol, 1), Mains.RandomBits(protocol, 2)];
-        Assert.Equal(sent, Telegrams(Mains.With(protocol, new() { SampleRateHz = RateHz, ToneHz = toneHz }, sent), new()));
+        Assert.Equal(
+            sent, Telegrams(Mains.With(protocol, new() { SampleRateHz = RateHz, ToneHz = toneHz }, sent), new()));
     }
 
     [Theory]
@@ -90,7 +93,8 @@ public sealed class SafeReceptionTests
     [InlineData("FR-57", 1)]
     [InlineData("BE", 0)]
     public void Ejp_is_read_only_where_the_country_may_be_france(string? country, int commands) => Assert.Equal(
-        commands, Command.Read(ProtocolCatalog.BuiltIn.ForCountry(country).Get("pulsadis"), "00001".PadRight(40, '0')).Count);
+        commands,
+        Command.Read(ProtocolCatalog.BuiltIn.ForCountry(country).Get("pulsadis"), "00001".PadRight(40, '0')).Count);
 
     private static IEnumerable<string> Telegrams(float[] samples, ReceiverOptions options) =>
         Mains.Hear(samples, RateHz, options).Where(frame => frame.IsTelegram).Select(frame => frame.Bits);

@@ -20,7 +20,8 @@ public sealed class ScannerTests
         var protocol = new Protocol("unknown", startS, startGapS, pulseS, gapS, slots);
         string[] sent =
             [.. Enumerable.Range(1, 3)
-                .Select(seed => $"11{Mains.RandomBits(protocol with { Slots = slots - 5, Ones = (slots - 5) / 2 }, seed)}011")];
+                .Select(seed =>
+                    $"11{Mains.RandomBits(protocol with { Slots = slots - 5, Ones = (slots - 5) / 2 }, seed)}011")];
         float[] samples = Mains.With(protocol, _mains, sent);
         var report = Scan(samples);
         var tone = Assert.Single(report.Tones);
@@ -32,7 +33,9 @@ public sealed class ScannerTests
 
         var timing = tone.Timing!;
         AssertClose(
-            [startS, startGapS, pulseS, gapS, slots], [timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots], 0.015);
+            [startS, startGapS, pulseS, gapS, slots],
+            [timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots],
+            0.015);
         Assert.Equal(sent, Mains.Hear(samples, 2000, Mains.Told(timing, tone.FrequencyHz)).Select(frame => frame.Bits));
     }
 

@@ -23,7 +23,8 @@ public sealed class ScheduleTests
     public void A_relay_that_ignored_the_last_holiday_is_expected_on_the_next_without_an_alarm()
     {
         var holiday = _first.PlusDays(24);
-        var schedule = Learn(24, day => day.DayOfWeek < IsoDayOfWeek.Saturday ? [7 * 60, 21 * 60] : [], holiday, _first.PlusDays(16));
+        var schedule = Learn(
+            24, day => day.DayOfWeek < IsoDayOfWeek.Saturday ? [7 * 60, 21 * 60] : [], holiday, _first.PlusDays(16));
         Assert.Equal([7 * 60, 21 * 60], On(schedule, holiday));
         Assert.Null(schedule.MissedBy(At(holiday, 23 * 60)));
     }
@@ -32,7 +33,8 @@ public sealed class ScheduleTests
     public void Dusk_is_followed_a_week_ahead_and_across_the_change_of_clocks()
     {
         var schedule = new SwitchingSchedule(Zurich);
-        static Instant Dusk(int day) => Instant.FromUtc(2026, 3, 10, 17, 30) + Duration.FromDays(day) + Duration.FromMinutes(2 * day);
+        static Instant Dusk(int day) =>
+            Instant.FromUtc(2026, 3, 10, 17, 30) + Duration.FromDays(day) + Duration.FromMinutes(2 * day);
         foreach (int day in Enumerable.Range(0, 15))
         {
             schedule.Add(new RelaySwitch(Dusk(day), true));
@@ -40,8 +42,10 @@ public sealed class ScheduleTests
         }
 
         var expected = schedule.Expected(Dusk(14) + Duration.FromHours(8), Dusk(21) + Duration.FromHours(8)).ToList();
-        Assert.Equal(Enumerable.Range(15, 7).Select(Dusk), expected.Where(change => change.IsOn).Select(change => change.Time));
-        Assert.Equal(7, expected.Count(change => !change.IsOn && change.Time.InZone(Zurich).TimeOfDay == new LocalTime(23, 0)));
+        Assert.Equal(
+            Enumerable.Range(15, 7).Select(Dusk), expected.Where(change => change.IsOn).Select(change => change.Time));
+        Assert.Equal(
+            7, expected.Count(change => !change.IsOn && change.Time.InZone(Zurich).TimeOfDay == new LocalTime(23, 0)));
     }
 
     [Theory]
@@ -57,7 +61,8 @@ public sealed class ScheduleTests
     [Fact]
     public void Weeks_without_a_receiver_are_not_taken_for_rest()
     {
-        var schedule = Learn(31, day => day < _first.PlusDays(10) || day == _first.PlusDays(30) ? [2 * 60, 6 * 60] : []);
+        var schedule =
+            Learn(31, day => day < _first.PlusDays(10) || day == _first.PlusDays(30) ? [2 * 60, 6 * 60] : []);
         Assert.Equal([2 * 60, 6 * 60], On(schedule, _first.PlusDays(31)));
     }
 
@@ -77,7 +82,8 @@ public sealed class ScheduleTests
         Assert.Equal(14, schedule.Expected(from, from + Duration.FromDays(7)).Count());
     }
 
-    private static Instant At(LocalDate day, int minute) => day.AtMidnight().PlusMinutes(minute).InZoneStrictly(Zurich).ToInstant();
+    private static Instant At(LocalDate day, int minute) =>
+        day.AtMidnight().PlusMinutes(minute).InZoneStrictly(Zurich).ToInstant();
 
     private static IEnumerable<int> On(SwitchingSchedule schedule, LocalDate day) =>
         schedule.Expected(At(day, 0), At(day, 24 * 60)).Select(change => (int)(change.Time - At(day, 0)).TotalMinutes);

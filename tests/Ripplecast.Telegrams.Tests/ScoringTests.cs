@@ -9,7 +9,8 @@ public sealed class ScoringTests
     public void Better_evidence_never_lowers_the_odds_of_a_telegram()
     {
         var model = ReceptionModel.Trained;
-        var cases = Gen.Select(Gen.Float[-4, 4].Array[FrameFeatures.Count], Gen.Int[0, (int)FrameFeature.Slots - 1], Gen.Float[0, 3]);
+        var cases = Gen.Select(
+            Gen.Float[-4, 4].Array[FrameFeatures.Count], Gen.Int[0, (int)FrameFeature.Slots - 1], Gen.Float[0, 3]);
         ForAll(cases, 2000, drawn =>
         {
             var (offsets, feature, gain) = drawn;
@@ -33,7 +34,12 @@ public sealed class ScoringTests
     [Fact]
     public void The_word_of_five_pulses_is_the_one_that_a_search_of_all_such_words_finds()
     {
-        string[] words = [.. Enumerable.Range(0, 1024).Select(word => $"{word:b10}").Where(word => word.Count(bit => bit == '1') == 5)];
+        string[] words =
+        [
+            .. Enumerable.Range(0, 1024)
+                .Select(word => $"{word:b10}")
+                .Where(word => word.Count(bit => bit == '1') == 5),
+        ];
         ForAll(Gen.Int[0, 100_000], 100, seed =>
         {
             double[] logOdds = Noise(10, seed, deviation: 6);

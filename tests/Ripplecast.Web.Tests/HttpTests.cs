@@ -19,9 +19,14 @@ public sealed class HttpTests : IAsyncDisposable
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await meter.PublishAsync(History.Counter(SettableClock.Noon, 72));
         await _site.UntilIdle();
-        var watts = (await _site.GetAsync("meters/house/forecast")).List("hours").ConvertAll(hour => 1000 * hour.Number("mean"));
+        var watts = (await _site.GetAsync("meters/house/forecast"))
+            .List("hours")
+            .ConvertAll(hour => 1000 * hour.Number("mean"));
 
-        var emhass = (await _site.GetAsync("meters/house/forecast/emhass")).At("load_power_forecast").EnumerateObject().ToList();
+        var emhass = (await _site.GetAsync("meters/house/forecast/emhass"))
+            .At("load_power_forecast")
+            .EnumerateObject()
+            .ToList();
         Assert.Equal("2026-03-10T12:00:00+00:00", emhass[0].Name);
         AssertClose(watts, emhass.Select(hour => hour.Value.GetDouble()), 0.1);
         var eos = await _site.GetAsync("meters/house/forecast/eos");
@@ -29,12 +34,17 @@ public sealed class HttpTests : IAsyncDisposable
         AssertClose(watts, eos.List("loadforecast_power_w").Select(value => value.GetDouble()), 0.1);
 
         // It is 13:00 in Zurich.
-        var total = (await _site.GetAsync("meters/house/forecast/eos-total-load")).List("total_load").Select(value => value.GetDouble());
+        var total = (await _site.GetAsync("meters/house/forecast/eos-total-load"))
+            .List("total_load")
+            .Select(value => value.GetDouble());
         AssertClose([.. History.LoadsKw(72)[^13..].Select(kw => 1000 * kw), .. watts[..35]], total, 0.1);
 
         var first = await _site.GetAsync("meters/house/hours?limit=50");
         var second = await _site.GetAsync($"meters/house/hours?from={first.Text("next")}");
-        AssertClose(History.LoadsKw(72), first.List("hours").Concat(second.List("hours")).Select(hour => hour.Number("load")), 1e-6);
+        AssertClose(
+            History.LoadsKw(72),
+            first.List("hours").Concat(second.List("hours")).Select(hour => hour.Number("load")),
+            1e-6);
         Assert.Null(second.Text("next"));
     }
 
@@ -50,7 +60,9 @@ public sealed class HttpTests : IAsyncDisposable
     {
         await _site.Configure(Site.House).StartAsync();
         using var reply = await _site.Http.GetAsync($"/api/v1/{route}", Cancellation);
-        Assert.Equal((status, "application/problem+json"), ((int)reply.StatusCode, reply.Content.Headers.ContentType?.MediaType));
+        Assert.Equal(
+            (status, "application/problem+json"),
+            ((int)reply.StatusCode, reply.Content.Headers.ContentType?.MediaType));
         Assert.Contains(cause, JsonElement.Parse(await reply.Content.ReadAsStringAsync(Cancellation)).Text("detail"));
     }
 
@@ -61,7 +73,12 @@ public sealed class HttpTests : IAsyncDisposable
         var (document, diagnostic) = OpenApiDocument.Parse(await _site.TextAsync("/api/v1/openapi.json"), "json");
         Assert.Empty(diagnostic!.Errors);
         Assert.Superset(
-            new HashSet<string> { "/api/v1/telegrams", "/api/v1/meters/{name}/forecast", "/api/v1/meters/{name}/hours" },
+            new HashSet<string>
+            {
+                "/api/v1/telegrams",
+                "/api/v1/meters/{name}/forecast",
+                "/api/v1/meters/{name}/hours",
+            },
             document!.Paths.Keys.ToHashSet());
     }
 
@@ -84,7 +101,8 @@ public sealed class HttpTests : IAsyncDisposable
         Assert.Equal((200, 200), (await StatusAsync("/"), await StatusAsync("/healthz")));
         Assert.Equal((401, 401), (await StatusAsync("/metrics"), await StatusAsync("/api/v1/status")));
         Assert.Equal(401, await StatusAsync("/metrics", ("Authorization", $"Bearer {Token}x")));
-        Assert.Equal(200, await StatusAsync("/api/v1/status", bearer, ("Host", "pi.example"), ("Origin", "http://pi.example")));
+        Assert.Equal(
+            200, await StatusAsync("/api/v1/status", bearer, ("Host", "pi.example"), ("Origin", "http://pi.example")));
         Assert.Equal(421, await StatusAsync("/api/v1/status", bearer, ("Host", "other.example")));
         Assert.Equal(403, await StatusAsync("/api/v1/status", bearer, ("Origin", "http://other.example")));
     }
@@ -97,8 +115,10 @@ public sealed class HttpTests : IAsyncDisposable
     {
         _site.Scratch.Write("token", Token);
         await _site.Configure(Site.House, http: ", token_file: token").StartAsync();
-        using var body = new StringContent(route == "import" ? History.Csv(SettableClock.Noon, 5) : "2026-03-01/2026-03-02");
-        async Task<int> PostAsync() => (int)(await _site.Http.PostAsync($"/api/v1/meters/house/{route}", body, Cancellation)).StatusCode;
+        using var body =
+            new StringContent(route == "import" ? History.Csv(SettableClock.Noon, 5) : "2026-03-01/2026-03-02");
+        async Task<int> PostAsync() =>
+            (int)(await _site.Http.PostAsync($"/api/v1/meters/house/{route}", body, Cancellation)).StatusCode;
 
         Assert.Equal(401, await PostAsync());
         _site.Http.DefaultRequestHeaders.Add("Authorization", $"Bearer {Token}");
@@ -120,7 +140,8 @@ public sealed class HttpTests : IAsyncDisposable
             CustomTrustStore = { authority },
             RevocationMode = X509RevocationMode.NoCheck,
         };
-        using var https = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } });
+        using var https = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } });
         Assert.Contains("Ripplecast", await https.GetStringAsync($"https://127.0.0.1:{_site.Port}/", Cancellation));
     }
 
@@ -129,9 +150,11 @@ public sealed class HttpTests : IAsyncDisposable
     {
         await _site.Configure("").StartAsync();
         _site.Http.DefaultRequestHeaders.ExpectContinue = true;
-        using var large = await _site.Http.PostAsync("/api/v1/analysis", new ByteArrayContent(new byte[33 << 20]), Cancellation);
+        using var large =
+            await _site.Http.PostAsync("/api/v1/analysis", new ByteArrayContent(new byte[33 << 20]), Cancellation);
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, large.StatusCode);
-        using var bad = await _site.Http.PostAsync("/api/v1/analysis", new StringContent("a,b\n1,2\n3,4\n"), Cancellation);
+        using var bad =
+            await _site.Http.PostAsync("/api/v1/analysis", new StringContent("a,b\n1,2\n3,4\n"), Cancellation);
         Assert.InRange((int)bad.StatusCode, 400, 499);
         Assert.Contains("no column of dates", await bad.Content.ReadAsStringAsync(Cancellation));
     }

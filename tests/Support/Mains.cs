@@ -14,7 +14,11 @@ internal static class Mains
 
     public static string RandomBits(Protocol protocol, int seed)
     {
-        char[] bits = [.. Enumerable.Range(0, protocol.Slots).Select(slot => slot < (protocol.Ones ?? protocol.Slots / 3) ? '1' : '0')];
+        char[] bits =
+        [
+            .. Enumerable.Range(0, protocol.Slots)
+                .Select(slot => slot < (protocol.Ones ?? protocol.Slots / 3) ? '1' : '0'),
+        ];
         new Random(seed).Shuffle(bits);
         return new string(bits);
     }

@@ -23,10 +23,13 @@ public class ForecasterBenchmarks
         (_hours, _next) = (SimulatedLoad.Years(Years), Years * SimulatedLoad.HoursPerYear);
 
         // The calendar remembers each day, once for all meters, so it is filled first.
-        Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions { Model = ModelKind.SeasonalNaive });
+        Backtest.LearnUntil(
+            _hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions { Model = ModelKind.SeasonalNaive });
         long before = GC.GetTotalMemory(forceFullCollection: true);
         _forecaster = Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions());
-        Console.WriteLine($"// After {Years} years the model holds {(GC.GetTotalMemory(forceFullCollection: true) - before) / 1000} kB.");
+        Console.WriteLine(
+            $"// After {Years} years the model holds "
+            + $"{(GC.GetTotalMemory(forceFullCollection: true) - before) / 1000} kB.");
     }
 
     [Benchmark]
@@ -38,5 +41,6 @@ public class ForecasterBenchmarks
 
     [Benchmark]
     public int BacktestDaily() =>
-        Backtest.Run(_hours, _calendar, new ForecastOptions(), SimulatedLoad.At(24), everyHours: 24, horizon: 168).Count();
+        Backtest.Run(_hours, _calendar, new ForecastOptions(), SimulatedLoad.At(24), everyHours: 24, horizon: 168)
+            .Count();
 }

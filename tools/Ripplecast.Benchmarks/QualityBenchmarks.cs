@@ -11,12 +11,14 @@ public class QualityBenchmarks
     private const double ToneHz = 216.67;
 
     private readonly float[] _minute = new float[60 * RateHz];
-    private readonly QualityMeter _meter = new(RateHz, new QualityOptions { FullScaleV = 465, SignallingTonesHz = [ToneHz] });
+    private readonly QualityMeter _meter =
+        new(RateHz, new QualityOptions { FullScaleV = 465, SignallingTonesHz = [ToneHz] });
     private readonly Receiver _receiver = new(RateHz, new ReceiverOptions());
     private readonly List<QualityResult> _results = [];
     private readonly List<Frame> _frames = [];
 
-    public QualityBenchmarks() => new Transmitter(new SimulatedMains { SampleRateHz = RateHz, ToneHz = ToneHz }).Fill(_minute);
+    public QualityBenchmarks() =>
+        new Transmitter(new SimulatedMains { SampleRateHz = RateHz, ToneHz = ToneHz }).Fill(_minute);
 
     [Benchmark]
     public void MeasureQuality()

@@ -5,21 +5,26 @@ using Ripplecast.Telegrams;
 
 namespace Ripplecast.Benchmarks;
 
-/// <summary>Each stage on a minute of 48 kHz mains, in the steady state. A stage includes those that it needs.</summary>
+/// <summary>
+/// Each stage on a minute of 48 kHz mains, in the steady state. A stage includes those that it needs.
+/// </summary>
 public class ReceiverBenchmarks
 {
     private const int RateHz = 48_000, BlockSamples = 4800, Samples = 60 * RateHz;
     private const double ToneHz = 216.67;
 
     private static readonly Protocol _protocol = ProtocolCatalog.BuiltIn.Get("ricontic-b");
-    private static readonly float[] _idle = Minute(null), _keyed = Minute(string.Concat(Enumerable.Repeat("10010", 10)));
+    private static readonly float[] _idle = Minute(null);
+    private static readonly float[] _keyed = Minute(string.Concat(Enumerable.Repeat("10010", 10)));
 
     private readonly byte[] _bytes = new byte[2 * Samples];
     private readonly float[] _converted = new float[BlockSamples];
     private readonly Decimator _decimator = new(RateHz, MainsSpectrum.TopHz);
     private readonly History<float> _decimated = new(Samples);
-    private readonly FrontEnd _frontEnd = new(RateHz, MainsSpectrum.TopHz, leastStepRateHz: 100, sampleHistoryS: 10, stepHistoryS: 10);
-    private readonly Receiver _told = new(RateHz, new ReceiverOptions { Protocols = [_protocol], FrequenciesHz = [ToneHz] });
+    private readonly FrontEnd _frontEnd =
+        new(RateHz, MainsSpectrum.TopHz, leastStepRateHz: 100, sampleHistoryS: 10, stepHistoryS: 10);
+    private readonly Receiver _told =
+        new(RateHz, new ReceiverOptions { Protocols = [_protocol], FrequenciesHz = [ToneHz] });
     private readonly Receiver _blind = new(RateHz, new ReceiverOptions());
     private readonly List<Frame> _frames = [];
     private readonly MainsSpectrum _spectrum;

@@ -10,7 +10,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Load;
 
 /// <summary>
-/// A fleet behind one wildcard, with its sum: restarts, and 2,000 readings a second across the turn of an hour or a failover.
+/// A fleet behind one wildcard, with its sum: restarts, and 2,000 readings a second across the turn of an hour or a
+/// failover.
 /// </summary>
 internal sealed class FleetRun(int meters)
 {
@@ -77,7 +78,8 @@ internal sealed class FleetRun(int meters)
     private static async Task<long> StoredAsync(Rig rig)
     {
         string query = $"""
-            SELECT CAST(sum((SELECT count(*) FROM readings WHERE register_id = id AND time_ms > {rig.FirstHour.ToUnixTimeMilliseconds()}))
+            SELECT CAST(sum((SELECT count(*) FROM readings
+                WHERE register_id = id AND time_ms > {rig.FirstHour.ToUnixTimeMilliseconds()}))
             AS bigint) FROM registers
             """;
         if (rig.Settings.Cluster is not { } cluster)
@@ -93,7 +95,10 @@ internal sealed class FleetRun(int meters)
     private async Task<Rig> PrepareAsync(int weeks, bool isCluster)
     {
         var rig =
-            new Rig(meters, $"meters: [{{ preset: json, topic: '{Topic}', max_meters: {meters} }}, {{ name: total, sum: ['{Topic}'] }}]");
+            new Rig(
+                meters,
+                $"meters: [{{ preset: json, topic: '{Topic}', max_meters: {meters} }}, {{ name: total, sum: "
+                + $"['{Topic}'] }}]");
         await SimulatedPast.WriteFleetAsync(rig, meters, weeks, Topic, isCluster);
         await RestartAsync(rig, "First start, which adds up the whole sum");
         return rig;
@@ -102,7 +107,9 @@ internal sealed class FleetRun(int meters)
     private async Task<bool> IsSettledAsync(Rig rig)
     {
         double[] held = await Task.WhenAll(rig.Nodes.Select(node => node.MetricAsync("meters_held")));
-        return held.Sum() == meters + 1 && held.Min() >= 0.9 * held.Max() && await rig.MetricAsync("queue_depth", "meters") == 0;
+        return held.Sum() == meters + 1
+            && held.Min() >= 0.9 * held.Max()
+            && await rig.MetricAsync("queue_depth", "meters") == 0;
     }
 
     private async Task RestartAsync(Rig rig, string what)
@@ -160,7 +167,8 @@ internal sealed class FleetRun(int meters)
         rig.Kill(killed);
 
         var sending = SendAsync(rig, sender, BusyS * 2 / 3);
-        double flowingS = await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") > takenBefore, everyS: 1);
+        double flowingS =
+            await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") > takenBefore, everyS: 1);
         await Rig.UntilAsync(async () => renewed.Count >= lost && await IsSettledAsync(rig), everyS: 1);
         double freshS = (renewed.Values.Max() - killedAt).TotalSeconds, perS = await sending;
         double behindS = await Rig.UntilAsync(async () => await StoredAsync(rig) >= rig.SentCount, everyS: 1);
@@ -173,7 +181,8 @@ internal sealed class FleetRun(int meters)
     }
 
     /// <summary>When each meter's first forecast from an hour comes.</summary>
-    private static async Task<ConcurrentDictionary<string, Instant>> ListenAsync(Rig rig, IMqttClient listener, Instant origin)
+    private static async Task<ConcurrentDictionary<string, Instant>> ListenAsync(
+        Rig rig, IMqttClient listener, Instant origin)
     {
         var heardAt = new ConcurrentDictionary<string, Instant>();
         byte[] opening = Encoding.UTF8.GetBytes($"{{\"origin\":\"{Json.Stamp(origin)}\"");

@@ -22,7 +22,8 @@ internal static class HomeRun
         var random = new Random(1);
         for (int i = 0; i < Sensors; i++)
         {
-            home.Record($"sensor.s{i}", rig.FirstHour, Hours, hour => 1 + double.SinPi(hour / 12.0) / 2 + random.NextDouble());
+            home.Record($"sensor.s{i}", rig.FirstHour, Hours, hour =>
+                1 + double.SinPi(hour / 12.0) / 2 + random.NextDouble());
         }
 
         // The first start only learns the set-up.
@@ -34,7 +35,8 @@ internal static class HomeRun
         await Rig.UntilAsync(async () => await rig.MetricAsync("queue_depth", "meters") == 0);
         string? hours = await rig.Service.GetAsync($"/api/v1/meters/consumption/hours?limit={Hours}");
         Console.WriteLine(
-            $"{hours?.Split("load").Length - 1} hours of consumption and {await rig.MetricAsync("forecasts_total")} forecasts "
+            $"{hours?.Split("load").Length - 1} hours of consumption and {await rig.MetricAsync("forecasts_total")} "
+            + "forecasts "
             + $"after {watch.Elapsed.TotalSeconds:F0} s, in {rig.Service.PeakMb:F0} MB.");
     }
 }

@@ -12,5 +12,6 @@ await (args switch
     ["quiet", var hours] => QuietRun.RunAsync(double.Parse(hours, null)),
     [ServiceProcess.Verb, var config, var aheadS] => ServiceProcess.ServeAsync(config, double.Parse(aheadS, null)),
     [SiteRuns.MainsVerb] => SiteRuns.WriteMainsAsync(),
-    _ => Console.Error.WriteLineAsync("Usage: site | month | home | fleet METERS | cluster METERS | restart METERS WEEKS | quiet HOURS"),
+    _ => Console.Error.WriteLineAsync(
+        "Usage: site | month | home | fleet METERS | cluster METERS | restart METERS WEEKS | quiet HOURS"),
 });

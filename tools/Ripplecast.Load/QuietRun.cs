@@ -2,7 +2,9 @@ using Ripplecast.Telegrams;
 
 namespace Ripplecast.Load;
 
-/// <summary>Counts false telegrams on simulated mains that carries none: blind, and told each protocol on several tones.</summary>
+/// <summary>
+/// Counts false telegrams on simulated mains that carries none: blind, and told each protocol on several tones.
+/// </summary>
 internal static class QuietRun
 {
     private const int RateHz = 2000;

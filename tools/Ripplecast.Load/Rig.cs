@@ -10,7 +10,9 @@ using Ripplecast.Tests.Support;
 
 namespace Ripplecast.Load;
 
-/// <summary>Mosquitto, the service or a cluster's nodes, and simulated meters, in a folder that is deleted afterwards.</summary>
+/// <summary>
+/// Mosquitto, the service or a cluster's nodes, and simulated meters, in a folder that is deleted afterwards.
+/// </summary>
 internal sealed class Rig : IDisposable
 {
     private const double MostWaitS = 1500;
@@ -35,7 +37,8 @@ internal sealed class Rig : IDisposable
             set_tcp_nodelay true
 
             """);
-        _broker = Process.Start(File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto", ["-c", brokerPath]);
+        _broker = Process.Start(
+            File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto", ["-c", brokerPath]);
         _yaml = yaml;
 
         // The clock starts on the hour, which leaves the whole hour for starting up.
@@ -65,7 +68,8 @@ internal sealed class Rig : IDisposable
         var watch = Stopwatch.StartNew();
         while (!await holds())
         {
-            await Task.Delay(watch.Elapsed.TotalSeconds < MostWaitS ? TimeSpan.FromSeconds(everyS) : throw new TimeoutException());
+            await Task.Delay(
+                watch.Elapsed.TotalSeconds < MostWaitS ? TimeSpan.FromSeconds(everyS) : throw new TimeoutException());
         }
 
         return watch.Elapsed.TotalSeconds;
@@ -111,11 +115,16 @@ internal sealed class Rig : IDisposable
     {
         var client = new MqttClientFactory().CreateMqttClient();
         await BrokerConnection.ConnectAsync(
-            client, BrokerConnection.Options(new MqttSettings(), _brokerUrl).Build(), _brokerUrl, CancellationToken.None);
+            client,
+            BrokerConnection.Options(new MqttSettings(), _brokerUrl).Build(),
+            _brokerUrl,
+            CancellationToken.None);
         return client;
     }
 
-    /// <summary>Sends a counter reading of each of the next so many meters, in turn, and waits for the broker to take them.</summary>
+    /// <summary>
+    /// Sends a counter reading of each of the next so many meters, in turn, and waits for the broker to take them.
+    /// </summary>
     public async Task SendAsync(IMqttClient client, int count, Instant time)
     {
         foreach (int[] some in Enumerable.Range(SentCount, count).Select(turn => turn % _counters.Length).Chunk(16))
@@ -124,8 +133,10 @@ internal sealed class Rig : IDisposable
             {
                 var last = _counters[meter];
                 _counters[meter] = (time, last.Kwh + SimulatedPast.LoadKw(meter, time) * (time - last.Time).TotalHours);
-                string payload = $$"""{"time":{{time.ToUnixTimeMilliseconds()}},"import_kwh":{{_counters[meter].Kwh:F6}}}""";
-                return BrokerConnection.PublishAsync(client, $"meters/m{meter}", payload, isRetained: false, _brokerUrl);
+                string payload =
+                    $$"""{"time":{{time.ToUnixTimeMilliseconds()}},"import_kwh":{{_counters[meter].Kwh:F6}}}""";
+                return BrokerConnection.PublishAsync(
+                    client, $"meters/m{meter}", payload, isRetained: false, _brokerUrl);
             }));
         }
 

@@ -6,7 +6,8 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Load;
 
 /// <summary>
-/// The service in a process of its own, so that its memory and CPU can be read, on a clock that its parent can put forward.
+/// The service in a process of its own, so that its memory and CPU can be read, on a clock that its parent can put
+/// forward.
 /// </summary>
 internal sealed class ServiceProcess(string configPath, int httpPort, double aheadS) : IDisposable
 {
@@ -16,7 +17,9 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
         new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{httpPort}") };
 
     private readonly Process _process = Process.Start(
-        new ProcessStartInfo(Environment.ProcessPath!, [Verb, configPath, $"{aheadS}"]) { RedirectStandardInput = true })!;
+        new ProcessStartInfo(
+            Environment.ProcessPath!, [Verb, configPath, $"{aheadS}"])
+        { RedirectStandardInput = true })!;
 
     public double ResidentMb => Fresh().WorkingSet64 / 1e6;
 
@@ -57,9 +60,13 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
     }
 
     /// <summary>The sum of a metric's series that have a label's value.</summary>
-    public async Task<double> MetricAsync(string name, string label = "") => (await GetAsync("/metrics") ?? "").Split('\n')
-        .Where(line => line.StartsWith($"ripplecast_{name}", StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
-        .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], null));
+    public async Task<double> MetricAsync(string name, string label = "") =>
+        (await GetAsync("/metrics") ?? "").Split('\n')
+            .Where(
+                line =>
+                    line.StartsWith($"ripplecast_{name}", StringComparison.Ordinal)
+                    && line.Contains(label, StringComparison.Ordinal))
+            .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], null));
 
     public void Dispose()
     {

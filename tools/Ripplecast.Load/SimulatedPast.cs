@@ -11,8 +11,8 @@ using Ripplecast.Tests.Support;
 namespace Ripplecast.Load;
 
 /// <summary>
-/// Fills a store as if the service had been running for weeks. A fleet's first start would take most of an hour, so the service learns
-/// only one meter for each hour of the cycle of saves, and the others are copies of those.
+/// Fills a store as if the service had been running for weeks. A fleet's first start would take most of an hour, so the
+/// service learns only one meter for each hour of the cycle of saves, and the others are copies of those.
 /// </summary>
 internal static class SimulatedPast
 {
@@ -21,7 +21,8 @@ internal static class SimulatedPast
     private static readonly Random _random = new(1);
 
     public static double LoadKw(int meter, Instant time) =>
-        (1 + KindOf(meter) % 7) * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0) + 0.4 * _random.NextDouble());
+        (1 + KindOf(meter) % 7) * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0)
+            + 0.4 * _random.NextDouble());
 
     /// <summary>
     /// Stores hours, and one reading an hour for as far back as the calculation of hours looks. A meter's register gets
@@ -34,11 +35,13 @@ internal static class SimulatedPast
         {
             foreach (int meter in meters)
             {
-                long id = sql.EnsureMeter($"m{meter}", topicOf(meter)), register = sql.EnsureRegister(id, new(Quantity.ImportKwh));
+                long id = sql.EnsureMeter($"m{meter}", topicOf(meter));
+                long register = sql.EnsureRegister(id, new(Quantity.ImportKwh));
                 double counterKwh = LastCounterKwh;
                 for (var end = rig.FirstHour; end > rig.FirstHour - Duration.FromDays(7 * weeks); end -= Clocks.Hour)
                 {
-                    var hour = new MeterHour(end - Clocks.Hour, LoadKw(meter, end - Clocks.Hour), 0, HourQuality.Measured);
+                    var hour = new MeterHour(
+                        end - Clocks.Hour, LoadKw(meter, end - Clocks.Hour), 0, HourQuality.Measured);
                     sql.SaveHour(id, new RecordedHour(hour, IsImported: true));
                     _ = (rig.FirstHour - end).TotalMilliseconds <= HourBuilder.MemoryMs
                         && sql.AddReading(register, new Reading(end.ToUnixTimeMilliseconds(), counterKwh));
@@ -57,7 +60,9 @@ internal static class SimulatedPast
         rig.Kill(rig.Nodes);
 
         using var database = Database.Open(rig.Settings.DatabasePath);
-        var duplicates = Enumerable.Range(0, meters).Except(originals.Values).ToDictionary(meter => meter, meter => originals[KindOf(meter)]);
+        var duplicates = Enumerable.Range(0, meters)
+            .Except(originals.Values)
+            .ToDictionary(meter => meter, meter => originals[KindOf(meter)]);
         string[] statements = [.. Copying(duplicates, topic)];
         if (!isCluster)
         {
@@ -69,17 +74,21 @@ internal static class SimulatedPast
         rig.Postgres = new PostgresServer(Rig.FreePort(), "-c shared_buffers=512MB -c max_wal_size=4GB");
         await ClusterHost.CopyAsync(database, rig.Settings.Cluster!);
         using var stores = await PostgresStores.OpenAsync(rig.Settings.Cluster!);
-        Task RunAsync(string text) => stores.Postgres.TransactAsync([new(text)], _ => true, timeoutS: Postgres.LongTimeoutS);
+        Task RunAsync(string text) =>
+            stores.Postgres.TransactAsync([new(text)], _ => true, timeoutS: Postgres.LongTimeoutS);
         await RunAsync(statements[0]);
         await Task.WhenAll(statements[1..].Select(RunAsync));
         await CopyModelsAsync(rig, stores.Meters, duplicates);
-        await Task.WhenAll(RunAsync("VACUUM ANALYZE hours"), RunAsync("VACUUM ANALYZE meters, registers, claims, readings, models"));
+        await Task.WhenAll(
+            RunAsync("VACUUM ANALYZE hours"), RunAsync("VACUUM ANALYZE meters, registers, claims, readings, models"));
         await RunAsync("CHECKPOINT");
     }
 
     private static int KindOf(int meter) => NameHash.Of($"m{meter}", MeterModel.SavedEveryHours);
 
-    /// <summary>In SQL that both databases take. A copy's sum is worked out by the first start, which is not timed.</summary>
+    /// <summary>
+    /// In SQL that both databases take. A copy's sum is worked out by the first start, which is not timed.
+    /// </summary>
     private static IEnumerable<string> Copying(Dictionary<int, int> duplicates, string topic)
     {
         const int firstId = 1000;
@@ -99,8 +108,10 @@ internal static class SimulatedPast
         {
             yield return $"""
                 {pairs}, copied AS MATERIALIZED (
-                    SELECT pairs.id, meters.id AS original FROM pairs JOIN meters ON meters.name = original ORDER BY pairs.id)
-                INSERT INTO {table} ({key}, {columns}) SELECT id, {columns} FROM copied CROSS JOIN {table} WHERE {key} = original
+                    SELECT pairs.id, meters.id AS original
+                    FROM pairs JOIN meters ON meters.name = original ORDER BY pairs.id)
+                INSERT INTO {table} ({key}, {columns}) SELECT id, {columns}
+                FROM copied CROSS JOIN {table} WHERE {key} = original
                 """;
         }
     }
@@ -115,7 +126,8 @@ internal static class SimulatedPast
             await Task.WhenAll(copies.Select(name =>
             {
                 string label = (ModelLabel.Parse(saved.Label)! with { Meter = name }).Write();
-                return store.SaveModelAsync(name, new SavedModel(saved.Until, label, ForecasterCache.Save(forecaster, label)));
+                return store.SaveModelAsync(
+                    name, new SavedModel(saved.Until, label, ForecasterCache.Save(forecaster, label)));
             }));
         }
     }

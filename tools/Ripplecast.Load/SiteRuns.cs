@@ -28,11 +28,14 @@ internal static class SiteRuns
 
         Console.WriteLine(
             $"{(rig.Service.CpuS - cpuBeforeS) / MeasuredS:P1} of a core, at most {rig.Service.PeakMb:F0} MB; "
-            + $"{await rig.MetricAsync("telegrams_total", "accepted")} telegrams, {await rig.MetricAsync("capture_overruns_total")} "
+            + $"{await rig.MetricAsync("telegrams_total", "accepted")} telegrams, "
+            + $"{await rig.MetricAsync("capture_overruns_total")} "
             + $"overruns.");
     }
 
-    /// <summary>The clock skips from hour to hour, with a reading every five minutes. The receiver still runs in real time.</summary>
+    /// <summary>
+    /// The clock skips from hour to hour, with a reading every five minutes. The receiver still runs in real time.
+    /// </summary>
     public static async Task OverMonthAsync()
     {
         using var rig = await StartAsync();
@@ -47,7 +50,8 @@ internal static class SiteRuns
                 await rig.SendAsync(sender, Meters, end - Duration.FromMinutes(minutesBefore));
             }
 
-            await Rig.UntilAsync(async () => await rig.MetricAsync("forecasts_total") >= forecasts + Meters, everyS: 0.1);
+            await Rig.UntilAsync(
+                async () => await rig.MetricAsync("forecasts_total") >= forecasts + Meters, everyS: 0.1);
             if (hour % (5 * 24) == 0)
             {
                 Console.WriteLine($"Day {hour / 24}: {rig.Service.ResidentMb:F0} MB.");
@@ -61,7 +65,10 @@ internal static class SiteRuns
         var transmitter = new Transmitter(new SimulatedMains { SampleRateHz = RateHz });
         for (int minute = 0; minute < LongestS / 60; minute++)
         {
-            transmitter.Send(ProtocolCatalog.BuiltIn.Get("decabit"), Decabit.Word(17, isOn: minute % 2 == 0), offsetS: 10 + 60 * minute);
+            transmitter.Send(
+                ProtocolCatalog.BuiltIn.Get("decabit"),
+                Decabit.Word(17, isOn: minute % 2 == 0),
+                offsetS: 10 + 60 * minute);
         }
 
         await using var output = Console.OpenStandardOutput();
@@ -76,7 +83,8 @@ internal static class SiteRuns
 
     private static async Task<Rig> StartAsync()
     {
-        var meters = Enumerable.Range(0, Meters).Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}");
+        var meters =
+            Enumerable.Range(0, Meters).Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}");
         var rig = new Rig(
             Meters,
             $$"""

@@ -1,8 +1,8 @@
 namespace Ripplecast.ReceiverTrainer;
 
 /// <summary>
-/// Simulated disturbances. The recordings reach only 500 Hz and hold few strong swells, so these fill in what they lack.
-/// Amplitudes are shares of the fundamental.
+/// Simulated disturbances. The recordings reach only 500 Hz and hold few strong swells, so these fill in what they
+/// lack. Amplitudes are shares of the fundamental.
 /// </summary>
 internal sealed class Disturbances(Random random, MainsWave wave)
 {
@@ -25,12 +25,14 @@ internal sealed class Disturbances(Random random, MainsWave wave)
             if (random.Chance(0.9))
             {
                 const double decayPerS = 400, lengthS = 0.02;
-                double Ring(double sinceS) => amplitude * Math.Exp(-decayPerS * sinceS) * Math.Cos(Math.Tau * ringHz * sinceS);
+                double Ring(double sinceS) =>
+                    amplitude * Math.Exp(-decayPerS * sinceS) * Math.Cos(Math.Tau * ringHz * sinceS);
                 wave.Change(timeS, lengthS, (sample, sinceS) => sample + Ring(sinceS));
             }
             else
             {
-                wave.Change(timeS, random.LogUniform(0.03, 1), (sample, _) => sample + amplitude / 3 * random.Gaussian());
+                wave.Change(timeS, random.LogUniform(0.03, 1), (sample, _) =>
+                    sample + amplitude / 3 * random.Gaussian());
             }
         }
     }
@@ -53,7 +55,9 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         }
     }
 
-    /// <summary>Adds a load or a burst of tone that ends before a telegram, where it can pass for the start pulse.</summary>
+    /// <summary>
+    /// Adds a load or a burst of tone that ends before a telegram, where it can pass for the start pulse.
+    /// </summary>
     public void AddFalseStart(SentTelegram telegram)
     {
         var protocol = telegram.Protocol;
@@ -67,14 +71,20 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         }
 
         var wander = random.Wander(random.LogUniform(0.1, 2), wave.LengthS);
-        wave.Add(fromS, toS, timeS => amplitude * Math.Exp(0.3 * wander(timeS)), timeS => telegram.FrequencyHz * timeS + offset);
+        wave.Add(
+            fromS,
+            toS,
+            timeS => amplitude * Math.Exp(0.3 * wander(timeS)),
+            timeS => telegram.FrequencyHz * timeS + offset);
     }
 
     /// <summary>Draws a load that changes the odd harmonics. The result runs it from one time to another.</summary>
     public Action<double, double> Appliance(double size)
     {
         double slope = random.Uniform(0, 0.7), sag = random.Chance(0.7) ? size * random.Uniform(0.1, 1.5) : 0;
-        var harmonics = Enumerable.Range(1, 13).Select(half => 2 * half + 1).Where(order => order * _nominalHz < 0.47 * wave.RateHz)
+        var harmonics = Enumerable.Range(1, 13)
+            .Select(half => 2 * half + 1)
+            .Where(order => order * _nominalHz < 0.47 * wave.RateHz)
             .Select(order => (
                 Order: order,
                 Amplitude: size * random.Uniform(0.3, 1) * Math.Pow(order / 3.0, -slope),
@@ -90,22 +100,29 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         };
     }
 
-    /// <summary>Adds a machine whose tone comes and goes near a frequency, with an inrush, soft edges or a drift.</summary>
+    /// <summary>
+    /// Adds a machine whose tone comes and goes near a frequency, with an inrush, soft edges or a drift.
+    /// </summary>
     public void AddSwells(double frequencyHz)
     {
-        double size = random.LogUniform(0.0005, 0.015), drift = random.LogUniform(0.04, 0.5), driftCycles = random.LogUniform(0.02, 1);
+        double size = random.LogUniform(0.0005, 0.015);
+        double drift = random.LogUniform(0.04, 0.5);
+        double driftCycles = random.LogUniform(0.02, 1);
         double riseS = random.LogUniform(0.01, 0.5), inrush = random.Chance(0.4) ? random.Uniform(0, 1.5) : 0;
         bool isLocked = random.Chance(0.5);
         var level = random.Wander(random.LogUniform(0.4, 3), wave.LengthS);
         var phase = random.Wander(random.LogUniform(0.7, 4), wave.LengthS);
         foreach (double fromS in random.Times(random.LogUniform(0.01, 0.25), wave.LengthS))
         {
-            double toS = fromS + SwellLengthS(), amplitude = size * random.LogUniform(0.6, 1.5), offset = random.NextDouble();
+            double toS = fromS + SwellLengthS();
+            double amplitude = size * random.LogUniform(0.6, 1.5);
+            double offset = random.NextDouble();
             double Amplitude(double timeS) => amplitude * Math.Exp(drift * level(timeS))
                 * Math.Clamp(Math.Min(timeS - fromS, toS - timeS) / riseS + 0.5, 0, 1)
                 * (1 + inrush * Math.Exp(-4 * Math.Abs(timeS - fromS)));
             double Cycles(double timeS) =>
-                frequencyHz * (isLocked ? wave.CyclesAt(timeS) / _nominalHz : timeS) + offset + driftCycles * phase(timeS);
+                frequencyHz * (isLocked ? wave.CyclesAt(timeS) / _nominalHz : timeS) + offset
+                + driftCycles * phase(timeS);
             wave.Add(fromS - riseS, toS + riseS, Amplitude, Cycles);
         }
     }
@@ -116,8 +133,13 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         double size = random.LogUniform(0.0003, 0.008), changeS = random.LogUniform(0.1, 2);
         foreach (double quarter in (double[])[0, 0.25])
         {
-            var (slow, fast) = (random.Wander(changeS, wave.LengthS), random.Wander(changeS * random.Uniform(0.1, 0.7), wave.LengthS));
-            wave.Add(0, wave.LengthS, timeS => size * (slow(timeS) + 0.4 * fast(timeS)), timeS => frequencyHz * timeS + quarter);
+            var (slow, fast) =
+                (random.Wander(changeS, wave.LengthS), random.Wander(changeS * random.Uniform(0.1, 0.7), wave.LengthS));
+            wave.Add(
+                0,
+                wave.LengthS,
+                timeS => size * (slow(timeS) + 0.4 * fast(timeS)),
+                timeS => frequencyHz * timeS + quarter);
         }
     }
 
@@ -136,6 +158,8 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         wave.Change(0, wave.LengthS, (sample, _) => Math.Clamp(sample, -limit, limit));
     }
 
-    /// <summary>A third of the swells are about as long as Decabit's unbroken word, since those are the hard ones.</summary>
+    /// <summary>
+    /// A third of the swells are about as long as Decabit's unbroken word, since those are the hard ones.
+    /// </summary>
     private double SwellLengthS() => random.Chance(1 / 3.0) ? random.Uniform(3.2, 4) : random.LogUniform(0.3, 10);
 }

@@ -3,16 +3,21 @@ using Ripplecast.Telegrams.Reception.Scoring;
 
 namespace Ripplecast.ReceiverTrainer;
 
-/// <summary>One case for a network: its inputs, the right answer, how much it counts, and what is added to the output.</summary>
+/// <summary>
+/// One case for a network: its inputs, the right answer, how much it counts, and what is added to the output.
+/// </summary>
 internal sealed record Example(float[] Features, bool IsTrue, float Weight, float PriorLogOdds);
 
 /// <summary>
-/// Stands in for the model while the real receiver hears a scene. It answers from what was sent, and keeps each frame and
-/// slot that it was asked about as an example.
+/// Stands in for the model while the real receiver hears a scene. It answers from what was sent, and keeps each frame
+/// and slot that it was asked about as an example.
 /// </summary>
 internal sealed class ExampleCollector(Scene scene, Random random)
     : ReceptionModel(
-        Untrained(SlotFeatures.Count), Untrained(FrameFeatures.Count), Untrained(FrameFeatures.Count), new float[FrameFeatures.Count])
+        Untrained(SlotFeatures.Count),
+        Untrained(FrameFeatures.Count),
+        Untrained(FrameFeatures.Count),
+        new float[FrameFeatures.Count])
 {
     /// <summary>
     /// The scenes hold some 30 telegrams an hour, far more than a receiver should expect before it has heard one.
@@ -26,7 +31,9 @@ internal sealed class ExampleCollector(Scene scene, Random random)
     /// <summary>Sure enough to be accepted, and not sure enough to acquire a channel.</summary>
     private const double AcceptedLogOdds = 3, CertainLogOdds = 30;
 
-    /// <summary>In some scenes telegrams are turned down, so that the model also sees what follows a missed one.</summary>
+    /// <summary>
+    /// In some scenes telegrams are turned down, so that the model also sees what follows a missed one.
+    /// </summary>
     private readonly double _missedShare = random.Chance(0.2) ? random.NextDouble() : 0;
 
     public List<Example> Telegrams { get; } = [];
@@ -42,7 +49,8 @@ internal sealed class ExampleCollector(Scene scene, Random random)
     {
         var start = candidate.Start;
         bool isProtocolNamed = scene.HasStandIns || scene.Options.Protocols.Count == 1;
-        double prior = TelegramPrior.OfFirst(scene.Options.FrequenciesHz.Count > 0, isProtocolNamed, start.FrequencyHz, candidate.MainsHz);
+        double prior = TelegramPrior.OfFirst(
+            scene.Options.FrequenciesHz.Count > 0, isProtocolNamed, start.FrequencyHz, candidate.MainsHz);
         double OffToneHz(SentTelegram one) => Math.Abs(start.FrequencyHz - one.FrequencyHz);
         double toleranceS = Math.Clamp(start.Protocol.PulseS / 2, 0.12, 0.5);
         var sent = scene.Sent.Where(one => Math.Abs(one.OffsetS - start.TimeS) < toleranceS).MinBy(OffToneHz);
@@ -56,13 +64,19 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         }
 
         // A reading by a raster that is nearly the same is neither right nor wrong, and nor is an image.
-        bool isNearlyRight = sent is not null && AreAlike(sent.Protocol, start.Protocol) && (OffToneHz(sent) < 6 || scene.IsClipped);
+        bool isNearlyRight = sent is not null
+            && AreAlike(sent.Protocol, start.Protocol)
+            && (OffToneHz(sent) < 6 || scene.IsClipped);
         bool coversNext = scene.Sent.Exists(
-            one => OffToneHz(one) < 6 && one.OffsetS > start.TimeS + 1 && one.OffsetS < start.TimeS + start.Protocol.DurationS - 1);
+            one =>
+                OffToneHz(one) < 6
+                && one.OffsetS > start.TimeS + 1
+                && one.OffsetS < start.TimeS + start.Protocol.DurationS - 1);
         if (!isNearlyRight || coversNext)
         {
             bool Overlaps(SentTelegram one) =>
-                one.OffsetS < start.TimeS + start.Protocol.DurationS && start.TimeS < one.OffsetS + one.Protocol.DurationS;
+                one.OffsetS < start.TimeS + start.Protocol.DurationS
+                && start.TimeS < one.OffsetS + one.Protocol.DurationS;
             if (scene.Sent.Exists(one => OffToneHz(one) < 6 && Overlaps(one)))
             {
                 Misreadings.Add(new Example(candidate.Features, IsTrue: false, Weight: 1, PriorLogOdds: 0));
@@ -86,7 +100,8 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         // A raster that has slipped puts many slots beside their pulses. That says nothing about how to read a slot.
         const float plainLogOdds = 35;
         const int mostContradictions = 2;
-        if (candidate.SlotFeatures.Where((slot, i) => (bits[i] == '1' ? -slot[0] : slot[0]) > plainLogOdds).Count() > mostContradictions)
+        if (candidate.SlotFeatures.Where((slot, i) => (bits[i] == '1' ? -slot[0] : slot[0]) > plainLogOdds)
+            .Count() > mostContradictions)
         {
             return;
         }

@@ -10,7 +10,8 @@ internal sealed class MainsWave
     /// <summary>The mains cycles counted so far, fifty times a second.</summary>
     private readonly double[] _cycles;
 
-    private MainsWave(float[] samples, int rateHz, double[] cycles) => (Samples, RateHz, _cycles) = (samples, rateHz, cycles);
+    private MainsWave(float[] samples, int rateHz, double[] cycles) =>
+        (Samples, RateHz, _cycles) = (samples, rateHz, cycles);
 
     public float[] Samples { get; }
 
@@ -41,7 +42,8 @@ internal sealed class MainsWave
         double CyclesAtTick(int tick)
         {
             double step = Math.Min(tick / ClockRateHz * frontEnd.StepRateHz, frontEnd.Steps - 2);
-            return double.Lerp(frontEnd.Mains.Cycles[(long)step], frontEnd.Mains.Cycles[(long)step + 1], step - (long)step);
+            return double.Lerp(
+                frontEnd.Mains.Cycles[(long)step], frontEnd.Mains.Cycles[(long)step + 1], step - (long)step);
         }
 
         float scale = (float)(1 / frontEnd.Mains.MeanAmplitude(0, frontEnd.Steps));
@@ -65,10 +67,15 @@ internal sealed class MainsWave
         double distortion = random.LogUniform(0.03, 0.25), fluctuation = random.LogUniform(0.005, 0.1);
         for (int order = 1; order <= highestOrder && order * meanHz < 0.47 * rateHz; order += 2)
         {
-            double amplitude = order == 1 ? 1 : distortion / order * random.Uniform(0.1, 1), phase = random.NextDouble();
+            double amplitude = order == 1 ? 1 : distortion / order * random.Uniform(0.1, 1);
+            double phase = random.NextDouble();
             double swing = order == 1 ? fluctuation / 25 : fluctuation;
             var change = random.Wander(random.LogUniform(1, 6), lengthS);
-            wave.Add(0, lengthS, timeS => amplitude * (1 + swing * change(timeS)), timeS => order * wave.CyclesAt(timeS) + phase);
+            wave.Add(
+                0,
+                lengthS,
+                timeS => amplitude * (1 + swing * change(timeS)),
+                timeS => order * wave.CyclesAt(timeS) + phase);
         }
 
         return wave;
@@ -93,7 +100,9 @@ internal sealed class MainsWave
         return timeS;
     }
 
-    /// <summary>Adds a sinusoid. Its amplitude and its phase, in cycles, are functions of time and are read every 5 ms.</summary>
+    /// <summary>
+    /// Adds a sinusoid. Its amplitude and its phase, in cycles, are functions of time and are read every 5 ms.
+    /// </summary>
     public void Add(double fromS, double toS, Func<double, double> amplitudeAt, Func<double, double> cyclesAt)
     {
         int blockLength = Math.Max(1, RateHz / 200), end = Math.Min(Samples.Length, (int)(toS * RateHz));
@@ -101,11 +110,14 @@ internal sealed class MainsWave
         double amplitude = amplitudeAt((double)first / RateHz), cycles = cyclesAt((double)first / RateHz);
         for (; first < end; first += blockLength)
         {
-            double nextS = (double)(first + blockLength) / RateHz, nextAmplitude = amplitudeAt(nextS), nextCycles = cyclesAt(nextS);
+            double nextS = (double)(first + blockLength) / RateHz;
+            double nextAmplitude = amplitudeAt(nextS);
+            double nextCycles = cyclesAt(nextS);
             var (turn, step) = (Phasor.FromCycles(cycles), Phasor.FromCycles((nextCycles - cycles) / blockLength));
             for (int i = 0; i < blockLength && first + i < end; i++)
             {
-                Samples[first + i] += (float)(double.Lerp(amplitude, nextAmplitude, (double)i / blockLength) * turn.Imaginary);
+                Samples[first + i] +=
+                    (float)(double.Lerp(amplitude, nextAmplitude, (double)i / blockLength) * turn.Imaginary);
                 turn = turn.Times(step);
             }
 
@@ -113,7 +125,9 @@ internal sealed class MainsWave
         }
     }
 
-    /// <summary>Replaces each sample of a stretch by a function of it and of the time since the stretch began.</summary>
+    /// <summary>
+    /// Replaces each sample of a stretch by a function of it and of the time since the stretch began.
+    /// </summary>
     public void Change(double fromS, double lengthS, Func<float, double, double> change)
     {
         int first = Math.Max(0, (int)(fromS * RateHz));

@@ -4,7 +4,11 @@ using Ripplecast.Telegrams.Reception.Scoring;
 namespace Ripplecast.ReceiverTrainer;
 
 /// <summary>The frames and slots that the receiver met, by what they really were.</summary>
-internal sealed record Examples(List<Example> Telegrams, List<Example> Disturbances, List<Example> Misreadings, List<Example> Slots);
+internal sealed record Examples(
+    List<Example> Telegrams,
+    List<Example> Disturbances,
+    List<Example> Misreadings,
+    List<Example> Slots);
 
 /// <summary>Lets the receiver hear scenes, and fits the model to the frames and slots that it met.</summary>
 internal static class ModelTraining
@@ -18,9 +22,12 @@ internal static class ModelTraining
         [
             .. recordings.SelectMany((recording, seed) => Scene.Quiet(recording, new Random(seed)))
                 .Select(scene => (Func<Scene>)(() => scene)),
-            .. Enumerable.Range(0, InjectedScenes).Select(seed => (Func<Scene>)(() => Scene.Injected(recordings, seed))),
-            .. Enumerable.Range(InjectedScenes, MixedScenes).Select(seed => (Func<Scene>)(() => Scene.Mixed(recordings, seed))),
-            .. Enumerable.Range(InjectedScenes + MixedScenes, LoadScenes).Select(seed => (Func<Scene>)(() => Scene.LoadOnRaster(seed))),
+            .. Enumerable.Range(0, InjectedScenes)
+                .Select(seed => (Func<Scene>)(() => Scene.Injected(recordings, seed))),
+            .. Enumerable.Range(InjectedScenes, MixedScenes)
+                .Select(seed => (Func<Scene>)(() => Scene.Mixed(recordings, seed))),
+            .. Enumerable.Range(InjectedScenes + MixedScenes, LoadScenes)
+                .Select(seed => (Func<Scene>)(() => Scene.LoadOnRaster(seed))),
         ];
         var heard = Partitioner.Create(scenes, loadBalance: true).AsParallel().AsOrdered().Select(Hear).ToList();
         return new Examples(
@@ -34,23 +41,32 @@ internal static class ModelTraining
     {
         var (telegrams, disturbances, misreadings, slots) = examples;
         Console.WriteLine(
-            $"{telegrams.Count} telegrams, {disturbances.Count} disturbances, {misreadings.Count} misreadings and {slots.Count} slots");
+            $"{telegrams.Count} telegrams, {disturbances.Count} disturbances, "
+            + $"{misreadings.Count} misreadings and {slots.Count} slots");
 
         int[] directions = [.. Enum.GetValues<FrameFeature>().Select(
             feature => feature < FrameFeature.EdgeError ? 1 : feature < FrameFeature.Slots ? -1 : 0)];
         var withoutPrior = telegrams.Select(telegram => telegram with { PriorLogOdds = 0 });
 
         // Most slots are silent. With that as the prior, the network learns a likelihood ratio, which suits any word.
-        float toneLogOdds = MathF.Log(slots.Sum(slot => slot.IsTrue ? slot.Weight : 0) / slots.Sum(slot => slot.IsTrue ? 0 : slot.Weight));
+        float toneLogOdds = MathF.Log(
+            slots.Sum(slot => slot.IsTrue ? slot.Weight : 0) / slots.Sum(slot => slot.IsTrue ? 0 : slot.Weight));
         var withPrior = slots.ConvertAll(slot => slot with { PriorLogOdds = toneLogOdds });
         var slotNetwork = Task.Run(() => NetworkTraining.Fit(withPrior, Presentations, directions: null));
-        var misreadingNetwork = Task.Run(() => NetworkTraining.Fit([.. withoutPrior, .. misreadings], Presentations, directions));
+        var misreadingNetwork =
+            Task.Run(() => NetworkTraining.Fit([.. withoutPrior, .. misreadings], Presentations, directions));
         var disturbanceNetwork = NetworkTraining.Fit([.. telegrams, .. disturbances], Presentations, directions);
-        float[] typical = [.. directions.Select((_, i) => telegrams.Select(one => one.Features[i]).Order().ElementAt(telegrams.Count / 2))];
+        float[] typical =
+        [
+            .. directions.Select(
+                (_, i) => telegrams.Select(one => one.Features[i]).Order().ElementAt(telegrams.Count / 2)),
+        ];
         return new ReceptionModel(slotNetwork.Result, disturbanceNetwork, misreadingNetwork.Result, typical);
     }
 
-    /// <summary>Returns only the examples, because the samples of all scenes together would not fit into memory.</summary>
+    /// <summary>
+    /// Returns only the examples, because the samples of all scenes together would not fit into memory.
+    /// </summary>
     private static Examples Hear(Func<Scene> makeScene, int seed)
     {
         var scene = makeScene();

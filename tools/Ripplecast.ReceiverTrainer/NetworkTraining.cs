@@ -3,7 +3,9 @@ using static Ripplecast.Telegrams.Reception.Scoring.Network;
 
 namespace Ripplecast.ReceiverTrainer;
 
-/// <summary>Fits a <see cref="Network"/> to the weighted cross-entropy of its examples, by backpropagation and AdamW.</summary>
+/// <summary>
+/// Fits a <see cref="Network"/> to the weighted cross-entropy of its examples, by backpropagation and AdamW.
+/// </summary>
 internal sealed class NetworkTraining
 {
     private const int BatchSize = 1024;
@@ -20,7 +22,8 @@ internal sealed class NetworkTraining
     {
         (_inputCount, _directions) = (inputCount, directions);
         int count = WeightCount(inputCount);
-        _network = new Network(inputCount, [.. Enumerable.Range(0, count).Select(_ => (float)(0.2 * _random.Gaussian()))]);
+        _network = new Network(
+            inputCount, [.. Enumerable.Range(0, count).Select(_ => (float)(0.2 * _random.Gaussian()))]);
         (_gradient, _momentum, _variance) = (new float[count], new float[count], new float[count]);
         Constrain();
     }
@@ -31,15 +34,21 @@ internal sealed class NetworkTraining
 
     /// <param name="examples">What to learn.</param>
     /// <param name="presentations">How many examples are shown in all.</param>
-    /// <param name="directions">For each input: 1 if the output must rise with it, -1 if it must fall, else 0. Null for no limits.</param>
+    /// <param name="directions">
+    /// For each input: 1 if the output must rise with it, -1 if it must fall, else 0. Null for no limits.
+    /// </param>
     public static Network Fit(IReadOnlyList<Example> examples, int presentations, int[]? directions)
     {
         int inputCount = examples[0].Features.Length;
-        float[] means = [.. Enumerable.Range(0, inputCount).Select(i => examples.Average(example => example.Features[i]))];
+        float[] means =
+            [.. Enumerable.Range(0, inputCount).Select(i => examples.Average(example => example.Features[i]))];
         float[] deviations = [.. means.Select(
             (mean, i) => 1e-3f + MathF.Sqrt(examples.Average(example => MathF.Pow(example.Features[i] - mean, 2))))];
         Example[] scaled = [.. examples.Select(
-            example => example with { Features = [.. example.Features.Select((value, i) => (value - means[i]) / deviations[i])] })];
+            example => example with
+            {
+                Features = [.. example.Features.Select((value, i) => (value - means[i]) / deviations[i])],
+            })];
 
         var training = new NetworkTraining(inputCount, directions);
         for (int shown = 0; shown < presentations; shown++)
@@ -62,7 +71,9 @@ internal sealed class NetworkTraining
 
     private void AddGradient(Example example)
     {
-        Span<float> first = stackalloc float[Width], second = stackalloc float[Width], firstSlopes = stackalloc float[Width];
+        Span<float> first = stackalloc float[Width];
+        Span<float> second = stackalloc float[Width];
+        Span<float> firstSlopes = stackalloc float[Width];
         double logOdds = _network.Evaluate(example.Features, first, second) + example.PriorLogOdds;
         float slope = example.Weight * (float)(WordOdds.Logistic(logOdds) - (example.IsTrue ? 1 : 0));
         if (Math.Abs(slope) < 1e-7)

@@ -10,7 +10,9 @@ namespace Ripplecast.ReceiverTrainer;
 /// <param name="Name">The file, and how it is played.</param>
 /// <param name="Samples">Full scale is 1.</param>
 /// <param name="RateHz">Samples a second.</param>
-/// <param name="IsHeldOut">Whether it is kept for validation. The samples decide that, so a copy shares the fate of its original.</param>
+/// <param name="IsHeldOut">
+/// Whether it is kept for validation. The samples decide that, so a copy shares the fate of its original.
+/// </param>
 internal sealed record Recording(string Name, float[] Samples, int RateHz, bool IsHeldOut)
 {
     /// <summary>One recording in this many is held out.</summary>
@@ -35,9 +37,11 @@ internal sealed record Recording(string Name, float[] Samples, int RateHz, bool 
     {
         double mainsHz = MainsTracker.NominalHz(MainsWave.Of(Samples.AsSpan(0, 10 * RateHz), RateHz).MeanHz);
         double otherHz = mainsHz == 50 ? 60 : 50;
-        var relabelled = this with { Name = $"{Name} as {otherHz} Hz", RateHz = (int)Math.Round(RateHz * otherHz / mainsHz) };
+        var relabelled =
+            this with { Name = $"{Name} as {otherHz} Hz", RateHz = (int)Math.Round(RateHz * otherHz / mainsHz) };
         float[] backwards = [.. Enumerable.Reverse(Samples)];
-        Recording Backwards(Recording forwards) => forwards with { Name = $"{forwards.Name} backwards", Samples = backwards };
+        Recording Backwards(Recording forwards) =>
+            forwards with { Name = $"{forwards.Name} backwards", Samples = backwards };
 
         // The receiver takes no rate below 400 Hz, so 60 Hz mains at that rate is played in two ways only.
         return new[] { this, Backwards(this), relabelled, Backwards(relabelled) }.Where(way => way.RateHz >= 400);
@@ -57,6 +61,8 @@ internal sealed record Recording(string Name, float[] Samples, int RateHz, bool 
         using var output = new MemoryStream();
         sox.StandardOutput.BaseStream.CopyTo(output);
         sox.WaitForExit();
-        return sox.ExitCode == 0 ? output.ToArray() : throw new IOException($"'sox {string.Join(' ', arguments)}' failed");
+        return sox.ExitCode == 0
+            ? output.ToArray()
+            : throw new IOException($"'sox {string.Join(' ', arguments)}' failed");
     }
 }

@@ -22,8 +22,8 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     public double Hours => Samples.Length / 3600.0 / RateHz;
 
     /// <summary>
-    /// A recording as it is, heard unaided and on named tones. Real swells that fit Decabit are rare, so it is also heard
-    /// with Decabit at other speeds. A swell of any length fits one of those.
+    /// A recording as it is, heard unaided and on named tones. Real swells that fit Decabit are rare, so it is also
+    /// heard with Decabit at other speeds. A swell of any length fits one of those.
     /// </summary>
     public static IEnumerable<Scene> Quiet(Recording recording, Random random)
     {
@@ -34,23 +34,32 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
             .. Enumerable.Range(1, 3).Select(half => (2 * half + 1) * mainsHz).Where(hz => hz < topHz),
             .. Enumerable.Range(0, 2).Select(_ => random.Uniform(105, topHz)),
         ];
-        Protocol[] standIns = [.. Enumerable.Range(-3, 7).Select(step => AtSpeed(_decabit, Math.Pow(1.16, step + random.NextDouble())))];
+        Protocol[] standIns =
+            [.. Enumerable.Range(-3, 7).Select(step => AtSpeed(_decabit, Math.Pow(1.16, step + random.NextDouble())))];
         Scene Heard(params IReadOnlyList<Protocol> protocols) =>
-            new(recording.Name, recording.Samples, recording.RateHz, new() { Protocols = protocols }, []) { IsUntouched = true };
+            new(
+                recording.Name,
+                recording.Samples,
+                recording.RateHz,
+                new() { Protocols = protocols },
+                [])
+            { IsUntouched = true };
         Scene OnTones(Scene scene) => scene with { Options = scene.Options with { FrequenciesHz = tonesHz } };
         var withStandIns = Heard(standIns) with { HasStandIns = true };
         return [Heard(_protocols), withStandIns, OnTones(withStandIns), OnTones(Heard(random.OneOf(_protocols)))];
     }
 
     /// <summary>A piece of a recording with telegrams of any kind on it, and nothing else added.</summary>
-    public static Scene Injected(IReadOnlyList<Recording> recordings, int seed) => Draw(recordings, seed, mayBeDisturbed: false);
+    public static Scene Injected(IReadOnlyList<Recording> recordings, int seed) =>
+        Draw(recordings, seed, mayBeDisturbed: false);
 
     /// <summary>Real or simulated mains, with or without telegrams and simulated disturbances.</summary>
-    public static Scene Mixed(IReadOnlyList<Recording> recordings, int seed) => Draw(recordings, seed, mayBeDisturbed: true);
+    public static Scene Mixed(IReadOnlyList<Recording> recordings, int seed) =>
+        Draw(recordings, seed, mayBeDisturbed: true);
 
     /// <summary>
-    /// A load that keeps Decabit's raster on clean mains. Everything but the other harmonics then speaks for a telegram, so these
-    /// scenes teach the model that those alone decide.
+    /// A load that keeps Decabit's raster on clean mains. Everything but the other harmonics then speaks for a
+    /// telegram, so these scenes teach the model that those alone decide.
     /// </summary>
     public static Scene LoadOnRaster(int seed)
     {
@@ -74,7 +83,12 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     }
 
     private static Protocol AtSpeed(Protocol protocol, double slowing) =>
-        protocol with { Name = $"{protocol.Name} x {slowing:F2}", StartS = slowing * protocol.StartS, PulseS = slowing * protocol.PulseS };
+        protocol with
+        {
+            Name = $"{protocol.Name} x {slowing:F2}",
+            StartS = slowing * protocol.StartS,
+            PulseS = slowing * protocol.PulseS,
+        };
 
     private static Scene Draw(IReadOnlyList<Recording> recordings, int seed, bool mayBeDisturbed)
     {
@@ -85,7 +99,8 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
         var wave = recording is null
             ? MainsWave.Simulated(random, random.OneOf(1000, 1000, 2000, 4000), lengthS)
             : Piece(recording, lengthS, random);
-        double toneHz = DrawTone(wave, random), sentHz = toneHz * (1 + (random.Chance(0.15) ? random.Uniform(-0.02, 0.01) : 0));
+        double toneHz = DrawTone(wave, random);
+        double sentHz = toneHz * (1 + (random.Chance(0.15) ? random.Uniform(-0.02, 0.01) : 0));
         var disturbances = new Disturbances(random, wave);
 
         // Half of the levels are those of a healthy grid. The others reach down into the noise.
@@ -101,7 +116,8 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
         if (mayBeDisturbed && random.Chance(0.15))
         {
             // Where telegrams follow each other closely, a false start would fall on the one before.
-            var afterPause = sent.Skip(1).Where((telegram, i) => telegram.OffsetS - sent[i].OffsetS > 2.5 * protocol.DurationS);
+            var afterPause =
+                sent.Skip(1).Where((telegram, i) => telegram.OffsetS - sent[i].OffsetS > 2.5 * protocol.DurationS);
             afterPause.ToList().ForEach(disturbances.AddFalseStart);
         }
 
@@ -140,10 +156,13 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     private static MainsWave Piece(Recording recording, double lengthS, Random random)
     {
         int length = Math.Min(recording.Samples.Length, (int)(lengthS * recording.RateHz));
-        return MainsWave.Of(recording.Samples.AsSpan(random.Next(recording.Samples.Length - length + 1), length), recording.RateHz);
+        return MainsWave.Of(
+            recording.Samples.AsSpan(random.Next(recording.Samples.Length - length + 1), length), recording.RateHz);
     }
 
-    /// <summary>Utilities send on the 15th and 21st harmonics. At the recordings' rates, lower ones stand in for those.</summary>
+    /// <summary>
+    /// Utilities send on the 15th and 21st harmonics. At the recordings' rates, lower ones stand in for those.
+    /// </summary>
     private static double DrawTone(MainsWave wave, Random random)
     {
         double harmonicHz = DrawOddHarmonic(wave, random);
@@ -156,22 +175,34 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
         };
     }
 
-    /// <summary>Disturbances on the tone itself come only where nothing is sent, since no receiver reads through them.</summary>
-    private static void Disturb(Disturbances disturbances, MainsWave wave, Protocol protocol, double toneHz, double? level, Random random)
+    /// <summary>
+    /// Disturbances on the tone itself come only where nothing is sent, since no receiver reads through them.
+    /// </summary>
+    private static void Disturb(
+        Disturbances disturbances,
+        MainsWave wave,
+        Protocol protocol,
+        double toneHz,
+        double? level,
+        Random random)
     {
-        double Beside(double nearestHz) => Math.Min(toneHz + random.OneOf(-1, 1) * random.Uniform(nearestHz, 40), wave.TopHz + 15);
+        double Beside(double nearestHz) =>
+            Math.Min(toneHz + random.OneOf(-1, 1) * random.Uniform(nearestHz, 40), wave.TopHz + 15);
         double Elsewhere(double hz) => Math.Abs(hz - toneHz) < 10 ? toneHz - 20 : hz;
 
         // No load keeps a raster, but only such a load teaches the model what the other harmonics are worth.
         void AddLoadOnRaster() =>
-            new Utility(random, wave, protocol, toneHz, level: 0).Send(disturbances.Appliance(random.LogUniform(0.004, 0.03)));
+            new Utility(random, wave, protocol, toneHz, level: 0)
+                .Send(disturbances.Appliance(random.LogUniform(0.004, 0.03)));
         (double Probability, Action Add)[] kinds = level is { } sentLevel
             ?
             [
                 (0.45, disturbances.AddTransients),
                 (0.15, disturbances.AddDips),
                 (0.2, disturbances.AddAppliances),
-                (0.12, () => disturbances.AddDrive(Elsewhere(Beside(10)), sentLevel * random.LogUniform(0.2, 1.5), wanderHz: 0.05)),
+                (0.12,
+                    () => disturbances.AddDrive(
+                        Elsewhere(Beside(10)), sentLevel * random.LogUniform(0.2, 1.5), wanderHz: 0.05)),
             ]
             :
             [
@@ -182,7 +213,9 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
                 (0.2, () => disturbances.AddNarrowNoise(toneHz)),
                 (0.1, () => disturbances.AddDrive(toneHz, random.LogUniform(0.001, 0.01), random.LogUniform(1, 10))),
                 (IsOnHarmonic(toneHz, wave) ? 0.4 : 0.05, AddLoadOnRaster),
-                (0.1, () => new Utility(random, wave, UnknownRaster(random), toneHz, random.LogUniform(0.002, 0.03)).Send()),
+                (0.1,
+                    () => new Utility(random, wave, UnknownRaster(random), toneHz, random.LogUniform(0.002, 0.03))
+                        .Send()),
             ];
         foreach (var (probability, add) in kinds)
         {

@@ -8,7 +8,8 @@ internal sealed record SentTelegram(
 
 /// <summary>
 /// A simulated transmitter. Only one real one is at hand, so its faults are drawn from wide ranges: slow edges, pulses
-/// that are too long or short, a late copy from another substation, fading, and a phase that runs on, wanders or restarts.
+/// that are too long or short, a late copy from another substation, fading, and a phase that runs on, wanders or
+/// restarts.
 /// </summary>
 internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, double toneHz, double level)
 {
@@ -25,7 +26,8 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     private readonly double _echoDelayS = random.Uniform(0.1, 0.5) * Math.Min(1, protocol.PulseS);
     private readonly double _echoPhase = random.NextDouble();
     private readonly double _jitterS = random.Chance(0.3) ? random.Uniform(0, 0.008) : 0;
-    private readonly double _stretch = 1 + (random.Chance(0.2) ? random.Uniform(-1, 1) * Math.Min(0.003, 0.2 / protocol.Slots) : 0);
+    private readonly double _stretch =
+        1 + (random.Chance(0.2) ? random.Uniform(-1, 1) * Math.Min(0.003, 0.2 / protocol.Slots) : 0);
     private readonly double _fading = random.Chance(0.35) ? random.LogUniform(0.02, 0.35) : 0;
     private readonly double _droop = random.Chance(0.15) ? random.Uniform(-0.05, 0.1) : 0;
     private readonly double _phaseWanderCycles = random.Chance(0.25) ? random.LogUniform(0.02, 0.5) : 0;
@@ -49,7 +51,8 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
                 (addPulse ?? AddPulse)(TimeAt(startS, fromS) + jitterS, TimeAt(startS, toS) + jitterS + _widthErrorS);
             }
 
-            double frequencyHz = (ToneCyclesAt(startS + protocol.DurationS) - ToneCyclesAt(startS)) / protocol.DurationS;
+            double frequencyHz =
+                (ToneCyclesAt(startS + protocol.DurationS) - ToneCyclesAt(startS)) / protocol.DurationS;
             bool isOnHarmonic = Math.Abs(Math.IEEERemainder(frequencyHz, wave.MeanHz)) < 3;
             sent.Add(new SentTelegram(protocol, startS, bits, frequencyHz, 100 * level, isOnHarmonic));
         }
@@ -57,7 +60,9 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
         return sent;
     }
 
-    /// <summary>Words of few runs are drawn more often than utilities send them, because they are the hard ones.</summary>
+    /// <summary>
+    /// Words of few runs are drawn more often than utilities send them, because they are the hard ones.
+    /// </summary>
     private string DrawBits()
     {
         const double sparseShare = 0.15, unbrokenShare = 0.15;
@@ -78,7 +83,9 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     private List<(double FromS, double ToS)> Pulses(string bits)
     {
         List<(double FromS, double ToS)> pulses = [(0, protocol.StartS)];
-        foreach (double fromS in Enumerable.Range(0, bits.Length).Where(slot => bits[slot] == '1').Select(protocol.SlotStartS))
+        foreach (double fromS in Enumerable.Range(0, bits.Length)
+            .Where(slot => bits[slot] == '1')
+            .Select(protocol.SlotStartS))
         {
             if (fromS - pulses[^1].ToS < 1e-6)
             {
@@ -96,7 +103,8 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     private double TimeAt(double startS, double rasterS) =>
         _countsCycles ? wave.TimeOf(wave.CyclesAt(startS) + rasterS * wave.NominalHz) : startS + _stretch * rasterS;
 
-    private double ToneCyclesAt(double timeS) => _isToneLocked ? toneHz / _nominalHz * wave.CyclesAt(timeS) : toneHz * timeS;
+    private double ToneCyclesAt(double timeS) =>
+        _isToneLocked ? toneHz / _nominalHz * wave.CyclesAt(timeS) : toneHz * timeS;
 
     private void AddPulse(double fromS, double toS)
     {

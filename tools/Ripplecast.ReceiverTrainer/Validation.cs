@@ -19,7 +19,8 @@ internal static class Validation
     public static void Run(List<Recording> recordings, ReceptionModel model)
     {
         var quiet = HearAll([.. recordings.SelectMany(Listeners)], model);
-        Console.WriteLine("| The receiver is told | Hours heard | False telegrams | Unconfirmed frames |\n| --- | --- | --- | --- |");
+        Console.WriteLine(
+            "| The receiver is told | Hours heard | False telegrams | Unconfirmed frames |\n| --- | --- | --- | --- |");
         foreach (var group in quiet.GroupBy(one => one.Group))
         {
             var frames = group.SelectMany(one => one.Frames).ToList();
@@ -28,7 +29,8 @@ internal static class Validation
             Console.WriteLine($"| {group.Key} | {group.Sum(one => one.Hours):F0} | {accepted} | {unconfirmed} |");
         }
 
-        var injected = HearAll([.. Enumerable.Range(FirstSeed, InjectedScenes).Select(seed => Injected(recordings, seed))], model);
+        var injected =
+            HearAll([.. Enumerable.Range(FirstSeed, InjectedScenes).Select(seed => Injected(recordings, seed))], model);
         PrintSharesHeard(injected);
         PrintCalibration([.. quiet, .. injected]);
         foreach (var heard in quiet.Concat(injected))
@@ -36,8 +38,10 @@ internal static class Validation
             foreach (var frame in heard.Frames.Where(frame => frame.IsTelegram && heard.SentAs(frame) is null))
             {
                 Console.Error.WriteLine(
-                    $"Wrong in {heard.Name}, {heard.Group}: {frame.Protocol.Name} {frame.Bits} at {frame.OffsetS:F1} s, "
-                    + $"{frame.FrequencyHz:F1} Hz, {frame.LevelPercent:F2}%, {frame.SnrDb:F0} dB, confidence {frame.Confidence:F4}");
+                    $"Wrong in {heard.Name}, {heard.Group}: "
+                    + $"{frame.Protocol.Name} {frame.Bits} at {frame.OffsetS:F1} s, "
+                    + $"{frame.FrequencyHz:F1} Hz, {frame.LevelPercent:F2}%, {frame.SnrDb:F0} dB, "
+                    + $"confidence {frame.Confidence:F4}");
             }
         }
     }
@@ -46,7 +50,8 @@ internal static class Validation
     {
         double mainsHz = MainsWave.Of(recording.Samples.AsSpan(0, 10 * recording.RateHz), recording.RateHz).NominalHz;
         var random = new Random(turn);
-        double ToneAmong(IEnumerable<double> tonesHz) => random.OneOf([.. tonesHz.Where(hz => hz < 0.45 * recording.RateHz)]);
+        double ToneAmong(IEnumerable<double> tonesHz) =>
+            random.OneOf([.. tonesHz.Where(hz => hz < 0.45 * recording.RateHz)]);
         double usualHz = ToneAmong(Tones.UsualHz.ToArray().Where(hz => Math.Abs(Math.IEEERemainder(hz, mainsHz)) > 3));
         double harmonicHz = ToneAmong([3 * mainsHz, 5 * mainsHz, 7 * mainsHz]);
         (string Name, ReceiverOptions Options)[] listeners =
@@ -70,7 +75,8 @@ internal static class Validation
     [
         .. Partitioner.Create(scenes, loadBalance: true).AsParallel().AsOrdered()
             .Select(make => make())
-            .Select(one => new HeardScene(one.Group, one.Scene.Name, one.Scene.Hours, one.Scene.Sent, one.Scene.Hear(model))),
+            .Select(one =>
+                new HeardScene(one.Group, one.Scene.Name, one.Scene.Hours, one.Scene.Sent, one.Scene.Hear(model))),
     ];
 
     private static void PrintSharesHeard(List<HeardScene> scenes)
@@ -80,16 +86,20 @@ internal static class Validation
             Kind: $"{scene.Group}, {(sent.IsOnHarmonic ? "on a harmonic" : "between harmonics")}, "
                 + $"{(sent.LevelPercent >= HealthyLevelPercent ? "from" : "below")} {HealthyLevelPercent}%",
             IsHeard: scene.Frames.Exists(
-                frame => frame is { IsTelegram: true, Confidence: >= Frame.SureConfidence } && scene.SentAs(frame) == sent))));
+                frame =>
+                    frame is { IsTelegram: true, Confidence: >= Frame.SureConfidence }
+                    && scene.SentAs(frame) == sent))));
         foreach (var kind in telegrams.GroupBy(one => one.Kind).OrderBy(kind => kind.Key, StringComparer.Ordinal))
         {
-            Console.WriteLine($"| {kind.Key} | {kind.Count()} | {100.0 * kind.Count(one => one.IsHeard) / kind.Count():F1}% |");
+            Console.WriteLine(
+                $"| {kind.Key} | {kind.Count()} | {100.0 * kind.Count(one => one.IsHeard) / kind.Count():F1}% |");
         }
     }
 
     private static void PrintCalibration(List<HeardScene> scenes)
     {
-        Console.WriteLine("\n| Confidence | Frames | Wrong ones expected | Wrong ones seen |\n| --- | --- | --- | --- |");
+        Console.WriteLine(
+            "\n| Confidence | Frames | Wrong ones expected | Wrong ones seen |\n| --- | --- | --- | --- |");
         double[] limits = [0.1, 0.5, 0.9, 0.99, 0.999, 0.9999, 1];
         var frames = scenes
             .SelectMany(scene => scene.Frames.Select(frame => (frame.Confidence, IsWrong: scene.SentAs(frame) is null)))
@@ -98,14 +108,23 @@ internal static class Validation
         {
             var bin = frames.FindAll(frame => frame.Confidence > low && frame.Confidence <= high);
             double expected = bin.Sum(frame => 1 - frame.Confidence);
-            Console.WriteLine($"| {low} to {high} | {bin.Count} | {expected:F1} | {bin.Count(frame => frame.IsWrong)} |");
+            Console.WriteLine(
+                $"| {low} to {high} | {bin.Count} | {expected:F1} | {bin.Count(frame => frame.IsWrong)} |");
         }
     }
 
-    private sealed record HeardScene(string Group, string Name, double Hours, List<SentTelegram> Sent, List<Frame> Frames)
+    private sealed record HeardScene(
+        string Group,
+        string Name,
+        double Hours,
+        List<SentTelegram> Sent,
+        List<Frame> Frames)
     {
-        /// <summary>The telegram that a frame reads rightly. Rasters that differ only in their length give the same commands.</summary>
+        /// <summary>
+        /// The telegram that a frame reads rightly. Rasters that differ only in their length give the same commands.
+        /// </summary>
         public SentTelegram? SentAs(Frame frame) =>
-            Sent.Find(sent => Math.Abs(sent.OffsetS - frame.OffsetS) < 0.5 && sent.Bits.TrimEnd('0') == frame.Bits.TrimEnd('0'));
+            Sent.Find(sent =>
+                Math.Abs(sent.OffsetS - frame.OffsetS) < 0.5 && sent.Bits.TrimEnd('0') == frame.Bits.TrimEnd('0'));
     }
 }

@@ -14,7 +14,12 @@ namespace Ripplecast.Trainer;
 /// <param name="Calendar">The calendar of its site.</param>
 /// <param name="Hours">The hours, oldest first.</param>
 /// <param name="PeerRmseKw">The best peer's error for each of <see cref="PanelScore.Measures"/>.</param>
-internal sealed record PanelMeter(string Name, string Kind, SiteCalendar Calendar, List<LoadHour> Hours, double[] PeerRmseKw)
+internal sealed record PanelMeter(
+    string Name,
+    string Kind,
+    SiteCalendar Calendar,
+    List<LoadHour> Hours,
+    double[] PeerRmseKw)
 {
     /// <summary>Sources of one or two meters are left out together.</summary>
     public string Source => Name.Split('-')[0] is "aew" or "wpd" ? "aew, wpd" : Name.Split('-')[0];
@@ -22,15 +27,19 @@ internal sealed record PanelMeter(string Name, string Kind, SiteCalendar Calenda
     /// <summary>Reads panel.json, and for each of its meters panel/NAME.csv.gz, a plain load file.</summary>
     public static List<PanelMeter> ReadAll(string folder) =>
     [
-        .. JsonElement.Parse(File.ReadAllText(Path.Combine(folder, "panel.json"))).EnumerateObject().Select(meter => new PanelMeter(
-            meter.Name,
-            meter.Value.GetProperty("kind").GetString()!,
-            new SiteCalendar(
-                DateTimeZoneProviders.Tzdb[meter.Value.GetProperty("timezone").GetString()!], meter.Value.GetProperty("country")
-                    .GetString()),
-            ReadHours(Path.Combine(folder, "panel", $"{meter.Name}.csv.gz")),
-            [.. PanelScore.Measures.Select(
-                measure => meter.Value.GetProperty(measure).EnumerateObject().Min(peer => peer.Value.GetDouble()))])),
+        .. JsonElement.Parse(File.ReadAllText(Path.Combine(folder, "panel.json")))
+            .EnumerateObject()
+            .Select(meter => new PanelMeter(
+                meter.Name,
+                meter.Value.GetProperty("kind").GetString()!,
+                new SiteCalendar(
+                    DateTimeZoneProviders.Tzdb[meter.Value.GetProperty("timezone").GetString()!],
+                    meter.Value.GetProperty("country")
+                        .GetString()),
+                ReadHours(Path.Combine(folder, "panel", $"{meter.Name}.csv.gz")),
+                [.. PanelScore.Measures.Select(
+                    measure =>
+                        meter.Value.GetProperty(measure).EnumerateObject().Min(peer => peer.Value.GetDouble()))])),
     ];
 
     private static List<LoadHour> ReadHours(string path)
@@ -41,7 +50,8 @@ internal sealed record PanelMeter(string Name, string Kind, SiteCalendar Calenda
         while (reader.ReadLine()?.Split(',') is { } cells)
         {
             double Cell(string name) =>
-                double.TryParse(cells.ElementAtOrDefault(header.IndexOf(name)), CultureInfo.InvariantCulture, out double value)
+                double.TryParse(
+                    cells.ElementAtOrDefault(header.IndexOf(name)), CultureInfo.InvariantCulture, out double value)
                     ? value
                     : double.NaN;
             var start = InstantPattern.General.Parse(cells[0]).Value;

@@ -5,7 +5,9 @@ using Ripplecast.Forecasting.Models.Auto.Blending;
 
 namespace Ripplecast.Trainer;
 
-/// <summary>A meter's RMSE over the best peer's: a day ahead in its first four weeks, and a day and a week ahead from its ninth.</summary>
+/// <summary>
+/// A meter's RMSE over the best peer's: a day ahead in its first four weeks, and a day and a week ahead from its ninth.
+/// </summary>
 internal sealed record PanelScore(PanelMeter Meter, double[] Ratios)
 {
     private const int FirstOrigin = 48, EveryHours = 49, YoungHours = 28 * 24, SettledHours = 56 * 24;
@@ -20,7 +22,9 @@ internal sealed record PanelScore(PanelMeter Meter, double[] Ratios)
         var loadsKw = meter.Hours.ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         Accuracy young = new(), day = new(), week = new();
         Instant first = meter.Hours[0].Start;
-        for (int age = FirstOrigin, learnt = 0; first + Duration.FromHours(age + 167) <= meter.Hours[^1].Start; age += EveryHours)
+        for (int age = FirstOrigin, learnt = 0;
+            first + Duration.FromHours(age + 167) <= meter.Hours[^1].Start;
+            age += EveryHours)
         {
             var origin = first + Duration.FromHours(age);
             for (; meter.Hours[learnt].Start < origin; learnt++)
@@ -37,14 +41,17 @@ internal sealed record PanelScore(PanelMeter Meter, double[] Ratios)
             }
         }
 
-        return new PanelScore(meter, [.. new[] { young, day, week }.Zip(meter.PeerRmseKw, (own, peerKw) => own.Rmse / peerKw)]);
+        return new PanelScore(
+            meter, [.. new[] { young, day, week }.Zip(meter.PeerRmseKw, (own, peerKw) => own.Rmse / peerKw)]);
     }
 
     /// <summary>Geometric means, and the worst settled ratio.</summary>
     public static string Summary(string label, IReadOnlyCollection<PanelScore> scores)
     {
-        var means = Measures.Select((measure, i) => $"{measure} {Math.Exp(scores.Average(score => Math.Log(score.Ratios[i]))):F3}");
+        var means = Measures.Select(
+            (measure, i) => $"{measure} {Math.Exp(scores.Average(score => Math.Log(score.Ratios[i]))):F3}");
         var worst = scores.MaxBy(score => score.Ratios[1..].Max())!;
-        return $"{label,-12} {scores.Count,3} meters: {string.Join(", ", means)}; worst {worst.Ratios[1..].Max():F3} ({worst.Meter.Name})";
+        return $"{label,-12} {scores.Count,3} meters: {string.Join(", ", means)}; "
+            + $"worst {worst.Ratios[1..].Max():F3} ({worst.Meter.Name})";
     }
 }

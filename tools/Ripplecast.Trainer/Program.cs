@@ -21,13 +21,16 @@ if (args[0] == "train")
 {
     var network = Training.Fit(drawn.Select(series => series.Examples));
     File.WriteAllBytes(args[2], MemoryMarshal.AsBytes(network.Weights.AsSpan()));
-    Console.WriteLine(PanelScore.Summary("in sample", [.. panel.AsParallel().Select(meter => PanelScore.Of(meter, network))]));
+    Console.WriteLine(
+        PanelScore.Summary("in sample", [.. panel.AsParallel().Select(meter => PanelScore.Of(meter, network))]));
     var shapes = panel.Where(meter => meter.Kind == "home").SelectMany(meter =>
     {
         double meanKw = meter.Hours.Where(hour => double.IsFinite(hour.LoadKw)).Average(hour => hour.LoadKw);
         return meter.Hours.Select(hour => (hour.Start.InZone(meter.Calendar.Zone).Hour, Share: hour.LoadKw / meanKw));
     });
-    var byHour = shapes.Where(hour => double.IsFinite(hour.Share)).GroupBy(hour => hour.Hour, hour => hour.Share).OrderBy(hour => hour.Key);
+    var byHour = shapes.Where(hour => double.IsFinite(hour.Share))
+        .GroupBy(hour => hour.Hour, hour => hour.Share)
+        .OrderBy(hour => hour.Key);
     Console.WriteLine("a home's typical day: " + string.Join(", ", byHour.Select(hour => $"{hour.Average():F2}f")));
     return 0;
 }

@@ -8,7 +8,9 @@ namespace Ripplecast.Trainer;
 /// <summary>Fits a <see cref="BlendNetwork"/> to weighted squared errors, by backpropagation and AdamW.</summary>
 internal sealed class Training
 {
-    /// <summary>Chosen by `validate`: longer or freer training fits the panel better, and unseen sources worse.</summary>
+    /// <summary>
+    /// Chosen by `validate`: longer or freer training fits the panel better, and unseen sources worse.
+    /// </summary>
     private const int Epochs = 8;
     private const float Decay = 0.1f, InputNoise = 0.1f;
     private const int BatchSize = 256, NoiseCount = 4096;
@@ -21,7 +23,9 @@ internal sealed class Training
     private const float MostPull = 5;
 
     private readonly BlendNetwork _network = new(new float[WeightCount]);
-    private readonly float[] _gradient = new float[WeightCount], _momentum = new float[WeightCount], _variance = new float[WeightCount];
+    private readonly float[] _gradient = new float[WeightCount];
+    private readonly float[] _momentum = new float[WeightCount];
+    private readonly float[] _variance = new float[WeightCount];
     private readonly float[] _activations = new float[ActivationCount];
     private readonly Random _random = new(1);
     private readonly float[] _noise = new float[NoiseCount];
@@ -43,7 +47,8 @@ internal sealed class Training
     public static BlendNetwork Fit(IEnumerable<Example[]> allSeries)
     {
         var training = new Training();
-        var order = allSeries.SelectMany(series => Enumerable.Range(0, series.Length), (series, index) => (series, index)).ToArray();
+        var order = allSeries.SelectMany(
+            series => Enumerable.Range(0, series.Length), (series, index) => (series, index)).ToArray();
         long seen = 0;
         for (int epoch = 0; epoch < Epochs; epoch++)
         {
@@ -65,10 +70,14 @@ internal sealed class Training
     {
         var hour = example.Case;
         TensorPrimitives.MultiplyAdd(
-            _noise.AsSpan(_random.Next(NoiseCount - BlendCase.InputCount), BlendCase.InputCount), InputNoise, hour.Inputs, hour.Inputs);
+            _noise.AsSpan(_random.Next(NoiseCount - BlendCase.InputCount), BlendCase.InputCount),
+            InputNoise,
+            hour.Inputs,
+            hour.Inputs);
         float errorKw = _network.BlendKw(hour, example.Record, _activations) - example.LoadKw;
         float slope = errorKw * example.Weight;
-        ReadOnlySpan<float> outputs = _activations.AsSpan((Layers - 1) * Width, Width), shares = _activations.AsSpan(Layers * Width);
+        ReadOnlySpan<float> outputs = _activations.AsSpan((Layers - 1) * Width, Width);
+        ReadOnlySpan<float> shares = _activations.AsSpan(Layers * Width);
 
         Span<float> deltas = stackalloc float[Width];
         float mixKw = hour.AnchorKw + Mix(shares, hour);
@@ -79,8 +88,10 @@ internal sealed class Training
 
         for (int kind = 0; kind < CandidateErrors.Kinds; kind++)
         {
-            var errorRatios = example.Record.LogErrorRatios.AsSpan(kind * BlendCase.CandidateCount, BlendCase.CandidateCount);
-            deltas[FirstErrorWeight + kind] = -2 * outputs[FirstErrorWeight + kind] * DecayingRegression.Dot(errorRatios, deltas);
+            var errorRatios =
+                example.Record.LogErrorRatios.AsSpan(kind * BlendCase.CandidateCount, BlendCase.CandidateCount);
+            deltas[FirstErrorWeight + kind] =
+                -2 * outputs[FirstErrorWeight + kind] * DecayingRegression.Dot(errorRatios, deltas);
         }
 
         for (int i = 0; i < BlendCase.EffectCount; i++)

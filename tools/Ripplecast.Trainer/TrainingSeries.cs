@@ -14,13 +14,31 @@ internal record struct Example(BlendCase Case, CandidateErrors Record, float Loa
 /// <param name="Hours">The hours, oldest first.</param>
 /// <param name="SkippedHours">How many at the start only give the model a past.</param>
 /// <param name="Examples">About how many to draw, which is also how much it counts.</param>
-internal sealed record TrainingSeries(string Source, SiteCalendar Calendar, IReadOnlyList<LoadHour> Hours, int SkippedHours, int Examples)
+internal sealed record TrainingSeries(
+    string Source,
+    SiteCalendar Calendar,
+    IReadOnlyList<LoadHour> Hours,
+    int SkippedHours,
+    int Examples)
 {
     /// <summary>How often each lead is drawn: a day ahead and the rest of the week count alike.</summary>
     private static readonly Dictionary<int, double> _leadShares =
-        new() { [1] = 0.04, [2] = 0.04, [4] = 0.07, [8] = 0.12, [14] = 0.17, [24] = 0.13, [30] = 0.11, [60] = 0.15, [120] = 0.17 };
+        new()
+        {
+            [1] = 0.04,
+            [2] = 0.04,
+            [4] = 0.07,
+            [8] = 0.12,
+            [14] = 0.17,
+            [24] = 0.13,
+            [30] = 0.11,
+            [60] = 0.15,
+            [120] = 0.17,
+        };
 
-    /// <summary>Errors are measured against the series' best candidate, so that each counts as a ratio, whatever its size.</summary>
+    /// <summary>
+    /// Errors are measured against the series' best candidate, so that each counts as a ratio, whatever its size.
+    /// </summary>
     public Example[] Draw(int seed)
     {
         var random = new Random(seed);
@@ -32,7 +50,8 @@ internal sealed record TrainingSeries(string Source, SiteCalendar Calendar, IRea
             if (random.NextDouble() < chance * _leadShares[leadHours])
             {
                 // The model writes over its records, and examples of one day share a copy.
-                if (!copies.TryGetValue(record, out var copy) || !copy.LogErrorRatios.SequenceEqual(record.LogErrorRatios))
+                if (!copies.TryGetValue(record, out var copy)
+                    || !copy.LogErrorRatios.SequenceEqual(record.LogErrorRatios))
                 {
                     copies[record] = copy = new CandidateErrors();
                     record.LogErrorRatios.CopyTo(copy.LogErrorRatios);
@@ -51,7 +70,10 @@ internal sealed record TrainingSeries(string Source, SiteCalendar Calendar, IRea
         }
 
         double bestSquares = Enumerable.Range(0, BlendCase.CandidateCount)
-            .Min(candidate => examples.Sum(example => Math.Pow(example.Case.CandidatesKw[candidate] - example.LoadKw, 2)));
-        return bestSquares > 0 ? [.. examples.Select(example => example with { Weight = (float)(examples.Count / bestSquares) })] : [];
+            .Min(candidate =>
+                examples.Sum(example => Math.Pow(example.Case.CandidatesKw[candidate] - example.LoadKw, 2)));
+        return bestSquares > 0
+            ? [.. examples.Select(example => example with { Weight = (float)(examples.Count / bestSquares) })]
+            : [];
     }
 }

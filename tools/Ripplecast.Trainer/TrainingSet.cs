@@ -41,7 +41,8 @@ internal sealed class TrainingSet(int seed)
         {
             var hours = Weathered(meter.Hours);
             yield return new TrainingSeries(meter.Source, meter.Calendar, hours, 4 * Week, 2000);
-            yield return new TrainingSeries(meter.Source, meter.Calendar, Excerpt(meter with { Hours = hours }, 5 * Week), 0, 700);
+            yield return new TrainingSeries(
+                meter.Source, meter.Calendar, Excerpt(meter with { Hours = hours }, 5 * Week), 0, 700);
         }
 
         for (int i = 0; i < SimulatedWorkplaces; i++)
@@ -59,7 +60,8 @@ internal sealed class TrainingSet(int seed)
     }
 
     private static double Scatter(IEnumerable<LoadHour> hours) =>
-        MathNet.Numerics.Statistics.Statistics.StandardDeviation(hours.Select(hour => hour.LoadKw).Where(double.IsFinite));
+        MathNet.Numerics.Statistics.Statistics.StandardDeviation(
+            hours.Select(hour => hour.LoadKw).Where(double.IsFinite));
 
     private double Between(double least, double most) => double.Lerp(least, most, _random.NextDouble());
 
@@ -82,10 +84,13 @@ internal sealed class TrainingSet(int seed)
         for (int i = 0; i < PortfoliosPerSource; i++)
         {
             _random.Shuffle(meters);
-            var chosen = meters.Where(meter => Math.Abs((meter.Hours[0].Start - meters[0].Hours[0].Start).TotalDays) < 100)
+            var chosen = meters.Where(
+                meter => Math.Abs((meter.Hours[0].Start - meters[0].Hours[0].Start).TotalDays) < 100)
                 .Take(_random.Next(3, 15))
                 .ToList();
-            var sums = chosen.SelectMany(meter => meter.Hours).GroupBy(hour => hour.Start).Where(hour => hour.Count() == chosen.Count)
+            var sums = chosen.SelectMany(meter => meter.Hours)
+                .GroupBy(hour => hour.Start)
+                .Where(hour => hour.Count() == chosen.Count)
                 .Select(hour => hour.First() with { LoadKw = hour.Sum(one => one.LoadKw) })
                 .ToList();
             if (chosen.Count >= 3 && sums.Count > 12 * Week)
@@ -107,7 +112,8 @@ internal sealed class TrainingSet(int seed)
         {
             int hourOfRun = (int)((hour.Start.ToUnixTimeSeconds() / 3600 + firstHour) % Day);
             runsToday = hourOfRun == 0 ? _random.NextDouble() < shareOfDays : runsToday;
-            changed.Add(hour with { LoadKw = hour.LoadKw + ((i >= from) != goes && runsToday && hourOfRun < length ? kw : 0) });
+            changed.Add(
+                hour with { LoadKw = hour.LoadKw + ((i >= from) != goes && runsToday && hourOfRun < length ? kw : 0) });
         }
 
         // A single event seldom becomes a habit, so the day after it is left out of the loss.
@@ -121,7 +127,8 @@ internal sealed class TrainingSet(int seed)
         int from = _random.Next(Day, hours.Count - Week - Day);
         bool isOutage = _random.Next(5) == 0;
         var wild = hours.Take(from + length + Week)
-            .Select((hour, i) => i < from || i >= from + length ? hour : hour with { LoadKw = isOutage ? 0 : hour.LoadKw + kw });
+            .Select((hour, i) =>
+                i < from || i >= from + length ? hour : hour with { LoadKw = isOutage ? 0 : hour.LoadKw + kw });
         return new TrainingSeries(source, calendar, [.. wild], from + length, 200);
     }
 
@@ -129,16 +136,23 @@ internal sealed class TrainingSet(int seed)
         ? (0, Day, scatterKw * LogBetween(0.7, 5))
         : (_random.Next(Day), _random.Next(2, 8), scatterKw * LogBetween(2, 20));
 
-    /// <summary>With a heat pump, air conditioning and a solar roof of any size, which run by the meter's real weather.</summary>
+    /// <summary>
+    /// With a heat pump, air conditioning and a solar roof of any size, which run by the meter's real weather.
+    /// </summary>
     private List<LoadHour> Weathered(List<LoadHour> hours)
     {
-        double scatterKw = Scatter(hours), lagHours = Between(1, 12), heatsBelowC = Between(12, 18), coolsAboveC = Between(17, 24);
-        double heatingKwPerC = scatterKw * LogBetween(0.03, 1), coolingKwPerC = _random.Next(2) * scatterKw * LogBetween(0.05, 2);
+        double scatterKw = Scatter(hours);
+        double lagHours = Between(1, 12);
+        double heatsBelowC = Between(12, 18);
+        double coolsAboveC = Between(17, 24);
+        double heatingKwPerC = scatterKw * LogBetween(0.03, 1);
+        double coolingKwPerC = _random.Next(2) * scatterKw * LogBetween(0.05, 2);
         double roofKw = _random.Next(2) * scatterKw * LogBetween(2, 20), roofNoise = Between(0.05, 0.3), feltC = 15;
         return hours.ConvertAll(hour =>
         {
             feltC += double.IsFinite(hour.TemperatureC) ? (hour.TemperatureC - feltC) / lagHours : 0;
-            double climateKw = heatingKwPerC * Math.Max(0, heatsBelowC - feltC) + coolingKwPerC * Math.Max(0, feltC - coolsAboveC);
+            double climateKw =
+                heatingKwPerC * Math.Max(0, heatsBelowC - feltC) + coolingKwPerC * Math.Max(0, feltC - coolsAboveC);
             double solarKw = double.IsFinite(hour.IrradianceWPerM2)
                 ? roofKw * hour.IrradianceWPerM2 / 1000 * (1 + roofNoise * Normal())
                 : 0;
@@ -146,10 +160,15 @@ internal sealed class TrainingSet(int seed)
         });
     }
 
-    /// <summary>A base load and opening hours. Most close on both days of the weekend, some on one, and a few never.</summary>
+    /// <summary>
+    /// A base load and opening hours. Most close on both days of the weekend, some on one, and a few never.
+    /// </summary>
     private List<LoadHour> Workplace(int count)
     {
-        double opens = Between(5, 9), closes = Between(15, 21), rampHours = Between(0.3, 1.5), openKw = LogBetween(0.15, 3);
+        double opens = Between(5, 9);
+        double closes = Between(15, 21);
+        double rampHours = Between(0.3, 1.5);
+        double openKw = LogBetween(0.15, 3);
         double noise = LogBetween(0.03, 0.3), closedShare = Between(0, 0.35), dayShare = 1, errorKw = 0;
         int closedDays = _random.Next(10) switch { 0 => 0, 1 => 1, _ => 2 };
         var first = Instant.FromUtc(2020, 1, 6, 0, 0) + Duration.FromHours(_random.Next(364 * Day));
@@ -158,7 +177,8 @@ internal sealed class TrainingSet(int seed)
         {
             var time = (first + Duration.FromHours(i)).InUtc();
             dayShare = time.Hour == 0 ? 1 + noise * Normal() : dayShare;
-            double open = (Math.Tanh((time.Hour - opens) / rampHours) - Math.Tanh((time.Hour - closes) / rampHours)) / 2;
+            double open =
+                (Math.Tanh((time.Hour - opens) / rampHours) - Math.Tanh((time.Hour - closes) / rampHours)) / 2;
             open *= (int)time.DayOfWeek > 7 - closedDays ? closedShare : 1;
             errorKw = 0.7 * errorKw + 0.5 * noise * openKw * (0.3 + open) * Normal();
             hours.Add(new LoadHour(time.ToInstant(), 1 + openKw * open * dayShare + errorKw));
@@ -167,11 +187,14 @@ internal sealed class TrainingSet(int seed)
         return hours;
     }
 
-    /// <summary>A daily shape, maybe a weekend, a trend and a wandering level, with any amount of noise from next to none.</summary>
+    /// <summary>
+    /// A daily shape, maybe a weekend, a trend and a wandering level, with any amount of noise from next to none.
+    /// </summary>
     private List<LoadHour> Regular(int count)
     {
         int harmonics = _random.Next(2, 12), weekend = _random.Next(2) * _random.Next(1, 3);
-        var waves = Enumerable.Range(1, harmonics).Select(order => (Order: order, Size: Normal() / Math.Sqrt(order), Phase: Between(0, 2)));
+        var waves = Enumerable.Range(1, harmonics)
+            .Select(order => (Order: order, Size: Normal() / Math.Sqrt(order), Phase: Between(0, 2)));
         double[] shape = new double[Day];
         foreach (var (order, size, phase) in waves)
         {
@@ -180,7 +203,8 @@ internal sealed class TrainingSet(int seed)
 
         double noise = LogBetween(0.003, 0.5), persistence = _random.Next(3) == 0 ? 0 : Between(0.5, 0.98);
         double weekendShare = Between(0.3, 0.9);
-        double slope = _random.Next(2) * Normal() * LogBetween(0.0003, 0.006), wander = _random.Next(2) * noise * LogBetween(0.02, 0.5);
+        double slope = _random.Next(2) * Normal() * LogBetween(0.0003, 0.006);
+        double wander = _random.Next(2) * noise * LogBetween(0.02, 0.5);
         double level = 8, error = 0;
         bool isMultiplicative = _random.Next(2) == 0;
         var first = Instant.FromUtc(2020, 1, 6, 0, 0) + Duration.FromDays(_random.Next(364));
@@ -190,7 +214,8 @@ internal sealed class TrainingSet(int seed)
             var start = first + Duration.FromHours(i);
             level += slope + wander * Normal();
             error = persistence * error + noise * Math.Sqrt(1 - persistence * persistence) * Normal();
-            double swing = (shape[i % Day] + 2) * ((int)start.InUtc().DayOfWeek > 7 - weekend ? weekendShare : 1) + error;
+            double swing =
+                (shape[i % Day] + 2) * ((int)start.InUtc().DayOfWeek > 7 - weekend ? weekendShare : 1) + error;
             hours.Add(new LoadHour(start, level + swing * (isMultiplicative ? level / 8 : 1)));
         }
 

@@ -43,7 +43,8 @@ internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
         var samples = MemoryMarshal.Cast<byte, float>(buffer);
         _transmitter.Fill(samples);
         _elapsedS += (double)samples.Length / Format.RateHz;
-        cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Max(0, _elapsedS - Stopwatch.GetElapsedTime(_started).TotalSeconds)));
+        cancellation.WaitHandle.WaitOne(
+            TimeSpan.FromSeconds(Math.Max(0, _elapsedS - Stopwatch.GetElapsedTime(_started).TotalSeconds)));
         cancellation.ThrowIfCancellationRequested();
         return samples.Length * sizeof(float);
     }

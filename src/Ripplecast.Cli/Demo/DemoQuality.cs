@@ -5,7 +5,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cli.Demo;
 
-/// <summary>A week of mains would take too long to simulate, so made-up intervals are stored directly, with a few events.</summary>
+/// <summary>
+/// A week of mains would take too long to simulate, so made-up intervals are stored directly, with a few events.
+/// </summary>
 internal static class DemoQuality
 {
     /// <summary>The demo's mains fills 70% of full scale, and stands for 230 V.</summary>
@@ -14,8 +16,11 @@ internal static class DemoQuality
     private const int Intervals = 7 * 144;
     private const int RateHz = 4000;
 
-    /// <summary>How many intervals before the present each event lies, how long it lasts, and the voltage in it.</summary>
-    private static readonly (int Ago, double LengthS, double Percent)[] _events = [(730, 0.08, 72), (401, 0.4, 1), (95, 0.12, 114)];
+    /// <summary>
+    /// How many intervals before the present each event lies, how long it lasts, and the voltage in it.
+    /// </summary>
+    private static readonly (int Ago, double LengthS, double Percent)[] _events =
+        [(730, 0.08, 72), (401, 0.4, 1), (95, 0.12, 114)];
 
     public static void Store(Sql sql, string receiver, DemoSite site, Instant now)
     {
@@ -25,24 +30,29 @@ internal static class DemoQuality
         for (int ago = Intervals; ago > 0; ago--)
         {
             var start = end - ago * length;
-            var interval = IntervalUnder(site.LoadKw(start), random) with { Flagged = _events.Any(one => one.Ago == ago) };
+            var interval =
+                IntervalUnder(site.LoadKw(start), random) with { Flagged = _events.Any(one => one.Ago == ago) };
             sql.SaveInterval(receiver, start, QualityJson.Write(interval, receiver, start));
         }
 
         foreach (var (ago, lengthS, percent) in _events)
         {
             var (time, found) = (end - ago * length + length / 3, Measure(lengthS, percent));
-            sql.AddVoltageEvent(receiver, time, id => QualityJson.Write(found, receiver, time, id), QualityJson.Write(found.Waveform));
+            sql.AddVoltageEvent(
+                receiver, time, id => QualityJson.Write(found, receiver, time, id), QualityJson.Write(found.Waveform));
         }
     }
 
     private static QualityInterval IntervalUnder(double loadKw, Random random)
     {
         double Varied(double value, double share) => value * (1 + share * (2 * random.NextDouble() - 1));
-        double HarmonicPercent(int order) => order % 2 == 0 ? 0.04 : (order % 3 == 0 ? 9.0 : 40.0) / order / order * (1 + loadKw / 5);
+        double HarmonicPercent(int order) =>
+            order % 2 == 0 ? 0.04 : (order % 3 == 0 ? 9.0 : 40.0) / order / order * (1 + loadKw / 5);
         var orders = Enumerable.Range(2, QualityOptions.HighestOrder - 1);
         double[] harmonics = [100, .. orders.Select(order => Varied(HarmonicPercent(order), 0.1))];
-        double voltageV = Varied(236 - 2.5 * loadKw, 0.003), frequencyHz = Varied(50, 0.0005), pst = 0.15 + 0.12 * loadKw;
+        double voltageV = Varied(236 - 2.5 * loadKw, 0.003);
+        double frequencyHz = Varied(50, 0.0005);
+        double pst = 0.15 + 0.12 * loadKw;
         return new QualityInterval
         {
             DurationS = QualityInterval.WholeS,
@@ -55,7 +65,8 @@ internal static class DemoQuality
             ThdPercent = Math.Sqrt(harmonics.Skip(1).Sum(percent => percent * percent)),
             Pst = Varied(pst, 0.3),
             Plt = Varied(0.32, 0.05),
-            Signalling = [new SignallingLevel(DemoMains.ToneHz, Varied(random.Next(20) == 0 ? 1.4 : 0.05, 0.1), AboveLimitS: 0)],
+            Signalling =
+                [new SignallingLevel(DemoMains.ToneHz, Varied(random.Next(20) == 0 ? 1.4 : 0.05, 0.1), AboveLimitS: 0)],
         };
     }
 

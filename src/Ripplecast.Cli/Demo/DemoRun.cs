@@ -39,7 +39,10 @@ internal static class DemoRun
         try
         {
             var settings = Settings(
-                site, zone, folder.FullName, listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
+                site,
+                zone,
+                folder.FullName,
+                listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
             var now = TimeProvider.System.Now();
             var first = settings.Grid.StartOf(now) - Duration.FromDays(HistoryDays);
             DemoPast.Store(settings, site, first, now);
@@ -67,12 +70,18 @@ internal static class DemoRun
             IsSimulated = true,
             NominalVoltageV = 230,
             Http = new HttpSettings { Listen = listen },
-            Mqtt = new MqttSettings { Listen = new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(1883) ? 1883 : 0) },
+            Mqtt = new MqttSettings
+            {
+                Listen = new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(1883) ? 1883 : 0),
+            },
             Receivers =
             [
                 new ReceiverSettings(
                     "cellar",
-                    new SourceSettings { Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())) },
+                    new SourceSettings
+                    {
+                        Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())),
+                    },
                     Channel: 1,
                     new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] })
                 {
@@ -84,7 +93,11 @@ internal static class DemoRun
                 new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
                 new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
             ],
-            Meters = [new MeterSettings(new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"])],
+            Meters =
+            [
+                new MeterSettings(
+                    new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"]),
+            ],
         };
 
     /// <summary>Publishes the history as fast as the broker accepts it, and then continues in real time.</summary>
@@ -92,7 +105,8 @@ internal static class DemoRun
     {
         var url = host.Get<EmbeddedBroker>().Url;
         using var client = new MqttClientFactory().CreateMqttClient();
-        await BrokerConnection.ConnectAsync(client, BrokerConnection.Options(new MqttSettings(), url).Build(), url, host.Stopping);
+        await BrokerConnection.ConnectAsync(
+            client, BrokerConnection.Options(new MqttSettings(), url).Build(), url, host.Stopping);
         double importKwh = 18_000;
         for (var time = first; !host.Stopping.IsCancellationRequested;)
         {
@@ -104,7 +118,10 @@ internal static class DemoRun
 
             // Around the boiler's switches a reading a minute shows the step.
             bool isNearSwitch = site.IsBoilerOn(time - Duration.FromMinutes(5)) != site.IsBoilerOn(time + _historyStep);
-            var next = time + (isNearSwitch ? Duration.FromMinutes(1) : _historyStep - Duration.FromMinutes(time.InUtc().Minute % 15));
+            var next = time
+                + (isNearSwitch
+                    ? Duration.FromMinutes(1)
+                    : _historyStep - Duration.FromMinutes(time.InUtc().Minute % 15));
             if (next > TimeProvider.System.Now())
             {
                 await Clocks.TryDelayAsync(LiveEveryS, host.Stopping);

@@ -11,7 +11,8 @@ internal sealed class DemoSite(DateTimeZone zone)
 
     public bool AreLightsOn(Instant time) => time.InZone(zone).Hour is >= 18 or < 7;
 
-    public bool IsTariffLow(Instant time) => time.InZone(zone) is { Hour: >= 21 or < 6 } or { DayOfWeek: >= IsoDayOfWeek.Saturday };
+    public bool IsTariffLow(Instant time) =>
+        time.InZone(zone) is { Hour: >= 21 or < 6 } or { DayOfWeek: >= IsoDayOfWeek.Saturday };
 
     public double TemperatureC(Instant time)
     {
@@ -22,7 +23,8 @@ internal sealed class DemoSite(DateTimeZone zone)
     public double LoadKw(Instant time)
     {
         double hour = HourOfDay(time);
-        double Peak(double atHour, double widthHours, double kw) => kw * Math.Exp(-Math.Pow((hour - atHour) / widthHours, 2));
+        double Peak(double atHour, double widthHours, double kw) =>
+            kw * Math.Exp(-Math.Pow((hour - atHour) / widthHours, 2));
         double habits = time.InZone(zone).DayOfWeek >= IsoDayOfWeek.Saturday
             ? Peak(10, 2, 0.8) + Peak(18.5, 2.2, 1.1)
             : Peak(7, 0.9, 0.7) + Peak(19, 1.8, 1.3);

@@ -77,13 +77,15 @@ internal sealed class ServiceHost : IAsyncDisposable
         ServiceSettings settings, TimeProvider clock, LogLevel leastLogged, Action<IServiceCollection> addHosting)
     {
         // The empty builder reads no environment and no appsettings.json, so nothing but our file can open a port.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var builder =
+            WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxConcurrentConnections = MostConnections;
             kestrel.Listen(
-                settings.Http.Listen, listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
+                settings.Http.Listen,
+                listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
         });
         builder.Logging
             .AddSimpleConsole(format =>
@@ -112,11 +114,19 @@ internal sealed class ServiceHost : IAsyncDisposable
             // The kernel's synchronisation state applies only to the system clock.
             clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
             provider.GetRequiredService<ILogger>()));
-        services.AddSingleton<Health>().AddSingleton<Alarms>().AddSingleton<ServiceMetrics>().AddSingleton<StateQueue>();
+        services.AddSingleton<Health>()
+            .AddSingleton<Alarms>()
+            .AddSingleton<ServiceMetrics>()
+            .AddSingleton<StateQueue>();
         services.AddSingleton<RelayController>().AddSingleton<RelayReporter>().AddSingleton<LevelMonitor>();
         services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
-        services.AddSingleton<MeterSite>().AddSingleton<MeterDirectory>().AddSingleton<MeterReports>().AddSingleton<PeriodRequests>();
-        services.AddSingleton<IDiscovery, HomeAssistantDiscovery>().AddSingleton<RetiredTopics>().AddSingleton<DeviceKeepAlive>();
+        services.AddSingleton<MeterSite>()
+            .AddSingleton<MeterDirectory>()
+            .AddSingleton<MeterReports>()
+            .AddSingleton<PeriodRequests>();
+        services.AddSingleton<IDiscovery, HomeAssistantDiscovery>()
+            .AddSingleton<RetiredTopics>()
+            .AddSingleton<DeviceKeepAlive>();
         services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<RestartRequest>();
         services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
         services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>();
@@ -128,5 +138,7 @@ internal sealed class ServiceHost : IAsyncDisposable
     }
 
     private static Instant? EndOfRecord(IServiceProvider provider, TimeProvider clock) =>
-        WallClock.EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync).GetAwaiter().GetResult();
+        WallClock.EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync)
+            .GetAwaiter()
+            .GetResult();
 }

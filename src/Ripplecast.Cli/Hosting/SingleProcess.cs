@@ -23,7 +23,8 @@ internal sealed class SingleProcess(MeterGroup meters, ForecastScheduler renewal
             return Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
         });
         services.AddSingleton(provider => Stores.In(provider.GetRequiredService<Database>(), settings.DataDirectory));
-        services.AddSingleton<MeterGroup>().AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
+        services.AddSingleton<MeterGroup>()
+            .AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
         services.Run<FrameLog>().Run<QualityLog>().Run<ReceiverHost>().Run<OpenMeteo>().Run<HomeAssistantSync>();
     }

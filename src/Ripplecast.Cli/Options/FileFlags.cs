@@ -15,30 +15,44 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     private const string MeterFileKinds =
         "CSV, Excel, JSON, NEM12, Green Button, MSCONS or EIEP13A, bare or in zip or gzip; or '-' for standard input.";
 
-    private readonly Func<string?> _path = flag is null ? verb.Operand("file", what) : verb.Flag<string?>(flag, what, valueName: "FILE");
+    private readonly Func<string?> _path = flag is null
+        ? verb.Operand("file", what)
+        : verb.Flag<string?>(flag, what, valueName: "FILE");
     private readonly Func<DateTimeZone?> _zone = verb.ParsedFlag(
         "--timezone", "The site's zone: for its calendar, and for times that name none.", "ZONE", TimeText.Zone);
     private readonly Func<string[]> _import = verb.Flag<string[]>(
-        "--column", "The column of load or import, by name or by position from 1. Repeat it to add several up.", [], "NAME");
+        "--column",
+        "The column of load or import, by name or by position from 1. Repeat it to add several up.",
+        [],
+        "NAME");
     private readonly Func<string[]> _export =
         verb.Flag<string[]>("--export-column", "The column of export, by name or position; or 'none'.", [], "NAME");
     private readonly Func<string[]> _where = verb.Flag<string[]>(
         "--where", "Only the rows that have this value in this column. Repeat it for more.", [], "COLUMN=VALUE");
-    private readonly Func<string?> _entry = verb.Flag<string?>("--entry", "The file to read from a zip archive.", valueName: "NAME");
+    private readonly Func<string?> _entry =
+        verb.Flag<string?>("--entry", "The file to read from a zip archive.", valueName: "NAME");
     private readonly Func<string[]> _time = verb.Flag<string[]>(
         "--time-column", "The column of dates. Repeat it for the time of day.", [], "NAME");
     private readonly Func<Unit?> _unit =
-        verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh, perhaps with a factor: 0.1kWh.", "UNIT", symbol => Unit.Parse(symbol));
+        verb.ParsedFlag("--unit", "W, kW, MW, Wh, kWh or MWh, perhaps with a factor: 0.1kWh.", "UNIT", symbol =>
+            Unit.Parse(symbol));
     private readonly Func<ValueKind?> _kind = verb.ChoiceFlag<ValueKind>("--values", "What the numbers are.");
-    private readonly Func<StampPosition?> _stamps = verb.ChoiceFlag<StampPosition>("--stamps", "Which end of its interval a time marks.");
-    private readonly Func<double?> _minutes = verb.NumberFlag("--interval", "The length of a row's interval.", "MINUTES", 0.01, 527_040);
-    private readonly Func<DateOrder?> _dateOrder = verb.ChoiceFlag<DateOrder>("--date-order", "Whether day or month comes first.");
-    private readonly Func<char?> _decimal = verb.ParsedFlag<char?>("--decimal", "The decimal mark.", "point|comma", ParseDecimalMark);
+    private readonly Func<StampPosition?> _stamps =
+        verb.ChoiceFlag<StampPosition>("--stamps", "Which end of its interval a time marks.");
+    private readonly Func<double?> _minutes =
+        verb.NumberFlag("--interval", "The length of a row's interval.", "MINUTES", 0.01, 527_040);
+    private readonly Func<DateOrder?> _dateOrder =
+        verb.ChoiceFlag<DateOrder>("--date-order", "Whether day or month comes first.");
+    private readonly Func<char?> _decimal =
+        verb.ParsedFlag<char?>("--decimal", "The decimal mark.", "point|comma", ParseDecimalMark);
     private readonly Func<char?> _separator = verb.ParsedFlag<char?>(
         "--separator", "The character between cells.", "CHAR|tab", ParseSeparator);
-    private readonly Func<Encoding?> _encoding = verb.ParsedFlag("--encoding", "The text encoding, such as utf-8 or windows-1250.", "NAME", ParseEncoding);
-    private readonly Func<int?> _headerLine = verb.IntegerFlag("--header-line", "The line of the header; 0 if there is none.", 0, 1000);
-    private readonly Func<string?> _sheet = verb.Flag<string?>("--sheet", "A workbook's sheet. [default: the longest]", valueName: "NAME");
+    private readonly Func<Encoding?> _encoding =
+        verb.ParsedFlag("--encoding", "The text encoding, such as utf-8 or windows-1250.", "NAME", ParseEncoding);
+    private readonly Func<int?> _headerLine =
+        verb.IntegerFlag("--header-line", "The line of the header; 0 if there is none.", 0, 1000);
+    private readonly Func<string?> _sheet =
+        verb.Flag<string?>("--sheet", "A workbook's sheet. [default: the longest]", valueName: "NAME");
 
     public bool IsGiven => _path() is not null;
 

@@ -16,8 +16,10 @@ internal enum OutputFormat
 /// <summary>What `forecast` and `backtest` share.</summary>
 internal sealed class ForecastFlags(Verb verb)
 {
-    private readonly Func<int?> _horizon = verb.IntegerFlag("--horizon", "Hours to forecast. [default: 168]", 1, Forecaster.LongestHorizon);
-    private readonly Func<OutputFormat?> _format = verb.ChoiceFlag<OutputFormat>("--format", "How to print. [default: table]");
+    private readonly Func<int?> _horizon =
+        verb.IntegerFlag("--horizon", "Hours to forecast. [default: 168]", 1, Forecaster.LongestHorizon);
+    private readonly Func<OutputFormat?> _format =
+        verb.ChoiceFlag<OutputFormat>("--format", "How to print. [default: table]");
     private readonly Func<List<double>> _levels = verb.ListFlag(
         "--quantiles", "Levels besides 0.1, 0.5 and 0.9.", "LEVELS", text => Verb.ParseNumber(text, 0.001, 0.999));
     private readonly Func<double?> _shortCost = verb.NumberFlag(
@@ -25,7 +27,8 @@ internal sealed class ForecastFlags(Verb verb)
     private readonly Func<double?> _surplusCost = verb.NumberFlag(
         "--surplus-cost", "The price of a kWh that is declared but not used.", "PRICE", 1e-9, 1e9);
     private readonly Func<string?> _plot = verb.Flag<string?>("--plot", "Save a picture as a PNG.", valueName: "FILE");
-    private readonly Func<string?> _meter = verb.Flag<string?>("--meter", "Only this one of the file's meters.", valueName: "NAME");
+    private readonly Func<string?> _meter =
+        verb.Flag<string?>("--meter", "Only this one of the file's meters.", valueName: "NAME");
 
     public ModelFlags Model { get; } = new(verb);
 
@@ -53,7 +56,9 @@ internal sealed class ForecastFlags(Verb verb)
             columns.Add(($"p{100 * level:0.###}", hour => hour.Quantile(level)));
         }
 
-        return Costs is { } costs ? [.. columns, ("declared_kwh", step => costs.BestDeclarationKwh(step) * (stepMinutes / 60.0))] : columns;
+        return Costs is { } costs
+            ? [.. columns, ("declared_kwh", step => costs.BestDeclarationKwh(step) * (stepMinutes / 60.0))]
+            : columns;
     }
 
     public IReadOnlyList<MeterRecord> ReadMeters()
@@ -69,7 +74,8 @@ internal sealed class ForecastFlags(Verb verb)
     /// Works on all meters in parallel, and returns the results in their order. If there are several, a meter that
     /// fails is left out with a warning.
     /// </summary>
-    public static List<(MeterRecord Meter, T Result)> ForEach<T>(IReadOnlyList<MeterRecord> meters, Func<MeterRecord, T> work)
+    public static List<(MeterRecord Meter, T Result)> ForEach<T>(
+        IReadOnlyList<MeterRecord> meters, Func<MeterRecord, T> work)
     {
         if (meters is [var only])
         {
@@ -97,7 +103,9 @@ internal sealed class ForecastFlags(Verb verb)
         }
         else
         {
-            Terminal.Errors.Progress().AutoClear(true).Start(bar => Run(bar.AddTask($"{meters.Count} meters", maxValue: meters.Count)));
+            Terminal.Errors.Progress()
+                .AutoClear(true)
+                .Start(bar => Run(bar.AddTask($"{meters.Count} meters", maxValue: meters.Count)));
         }
 
         if (Array.TrueForAll(results, result => result.Failure is not null))
@@ -110,6 +118,11 @@ internal sealed class ForecastFlags(Verb verb)
             Verb.Warn($"meter '{meter.Name}' is left out: {result.Failure!.SourceException.Message}");
         }
 
-        return [.. meters.Zip(results).Where(pair => pair.Second.Failure is null).Select(pair => (pair.First, pair.Second.Result!))];
+        return
+        [
+            .. meters.Zip(results)
+                .Where(pair => pair.Second.Failure is null)
+                .Select(pair => (pair.First, pair.Second.Result!)),
+        ];
     }
 }

@@ -25,9 +25,14 @@ internal sealed class ModelFlags(Verb verb, string modelDescription = "The model
     {
         var zone = givenZone ?? DateTimeZone.Utc;
         var closed = _closed();
-        var calendar = Verb.Parse("--country", _country() ?? "", code => new SiteCalendar(zone, code.Length == 0 ? null : code, closed));
-        var excluded = _excluded().ConvertAll(text => Verb.Parse("--exclude", text, period => TimeText.Period(period, zone)));
-        if ((calendar.Warning ?? (givenZone is null ? "without --timezone, days and clock changes are those of UTC" : null)) is { } warning)
+        var calendar = Verb.Parse("--country", _country() ?? "", code =>
+            new SiteCalendar(zone, code.Length == 0 ? null : code, closed));
+        var excluded =
+            _excluded().ConvertAll(text => Verb.Parse("--exclude", text, period => TimeText.Period(period, zone)));
+        if ((calendar.Warning
+            ?? (givenZone is null
+                ? "without --timezone, days and clock changes are those of UTC"
+                : null)) is { } warning)
         {
             Verb.Warn(warning);
         }

@@ -50,9 +50,12 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
         """;
 
     private string BrokerLines() => Broker is null
-        ? "# Without a 'url', the service runs a broker of its own on 127.0.0.1:1883.\n# mqtt: { url: \"mqtt://127.0.0.1:1883\" }"
+        ? "# Without a 'url', the service runs a broker of its own on 127.0.0.1:1883.\n# mqtt: { url: "
+            + "\"mqtt://127.0.0.1:1883\" }"
         : $"mqtt:\n  url: {JsonSerializer.Serialize(Broker.OriginalString)}"
-            + (Username is null ? "" : $"\n  username: {JsonSerializer.Serialize(Username)}\n  password_env: {PasswordVariable}");
+            + (Username is null
+                ? ""
+                : $"\n  username: {JsonSerializer.Serialize(Username)}\n  password_env: {PasswordVariable}");
 
     private string MeterLines() => Meters.Count > 0
         ? $"# Heard on the broker. Rename them now, since their history goes by "
@@ -63,12 +66,18 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
     private string ReceiverLines()
     {
         // A serial ADC needs its sample rate, which cannot be detected.
-        string Line(CaptureDevice device) => $"  - {{ name: mains, source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)}"
-            + $"{(device.Kind == "serial" ? ", rate_hz: 4000" : "")} }} }}   # {device.Description.ReplaceLineEndings(" ")}"
-            + (device.Kind == "serial" ? "; set rate_hz to your ADC's" : "");
+        string Line(CaptureDevice device) =>
+            $"  - {{ name: mains, source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)}"
+                + $"{(device.Kind == "serial" ? ", rate_hz: 4000" : "")} }} }}   # "
+                + $"{device.Description.ReplaceLineEndings(" ")}"
+                + (device.Kind == "serial" ? "; set rate_hz to your ADC's" : "");
         var others = Devices.Where(device => device != Receiver)
             .DefaultIfEmpty(new CaptureDevice("device", "hw:CARD=Device", "an example"));
         return string.Join(
-            '\n', [Receiver is null ? "# receivers:" : $"receivers:\n{Line(Receiver)}", .. others.Select(device => $"# {Line(device)}")]);
+            '\n',
+            [
+                Receiver is null ? "# receivers:" : $"receivers:\n{Line(Receiver)}",
+                .. others.Select(device => $"# {Line(device)}"),
+            ]);
     }
 }

@@ -8,12 +8,19 @@ internal static class LoadPlots
 {
     private const int ShownHours = 2 * 168;
 
-    public static void SaveForecast(Forecast forecast, IEnumerable<LoadHour> hours, DateTimeZone zone, bool explains, string path)
+    public static void SaveForecast(
+        Forecast forecast,
+        IEnumerable<LoadHour> hours,
+        DateTimeZone zone,
+        bool explains,
+        string path)
     {
         var figure = new Figure();
         var plot = TimePanel(figure, "Forecast", zone);
         var loads = hours.ToDictionary(hour => hour.Start, hour => hour.LoadKw);
-        var times = Enumerable.Range(-168, 168 + forecast.Hours.Count).Select(hour => forecast.Origin + Duration.FromHours(hour)).ToList();
+        var times = Enumerable.Range(-168, 168 + forecast.Hours.Count)
+            .Select(hour => forecast.Origin + Duration.FromHours(hour))
+            .ToList();
         DrawForecast(plot, forecast.Hours, zone);
         Figure.Line(
             plot,
@@ -45,7 +52,12 @@ internal static class LoadPlots
                 + Duration.FromDays(1)).OrderBy(pair => pair.First.Time).TakeLast(ShownHours).ToList();
         var recent = TimePanel(figure, "The last two weeks, each hour by its latest forecast", zone);
         DrawForecast(recent, shown.ConvertAll(pair => pair.First), zone);
-        Figure.Line(recent, shown.Select(pair => X(pair.First.Time, zone)), shown.Select(pair => pair.Second), Figure.Grey, "actual");
+        Figure.Line(
+            recent,
+            shown.Select(pair => X(pair.First.Time, zone)),
+            shown.Select(pair => pair.Second),
+            Figure.Grey,
+            "actual");
 
         var byLead = figure.Panel("Error by lead", "Lead (hours)", "RMSE (kW)");
         int[] leads = [.. Enumerable.Range(0, rounds[0].ActualKw.Count)];
@@ -56,9 +68,15 @@ internal static class LoadPlots
                 .DefaultIfEmpty(double.NaN)
                 .Average()));
         Figure.Line(byLead, leads.Select(lead => lead + 1.0), Rmse(round => round.Forecast), Figure.Blue, "model");
-        Figure.Line(byLead, leads.Select(lead => lead + 1.0), Rmse(round => round.Naive), Figure.Orange, "seasonal naive");
+        Figure.Line(
+            byLead, leads.Select(lead => lead + 1.0), Rmse(round => round.Naive), Figure.Orange, "seasonal naive");
         byLead.Axes.SetLimitsY(
-            0, 1.3 * Rmse(round => round.Naive).Concat(Rmse(round => round.Forecast)).Where(double.IsFinite).DefaultIfEmpty(1).Max());
+            0,
+            1.3 * Rmse(round => round.Naive)
+                .Concat(Rmse(round => round.Forecast))
+                .Where(double.IsFinite)
+                .DefaultIfEmpty(1)
+                .Max());
         figure.Save(path);
     }
 

@@ -13,7 +13,8 @@ internal static class QualityPlot
         var figure = new Figure(columns: 2);
         DrawVoltage(figure, intervals, events);
         DrawFrequency(figure, intervals);
-        DrawSteps(figure.Panel("Harmonic distortion", TimeLabel, "THD (%)"), intervals, interval => interval.ThdPercent);
+        DrawSteps(figure.Panel("Harmonic distortion", TimeLabel, "THD (%)"), intervals, interval =>
+            interval.ThdPercent);
         DrawSteps(figure.Panel("Flicker", TimeLabel, "Pst"), intervals, interval => interval.Pst);
         DrawHarmonics(figure, intervals);
         if (events.MaxBy(one => Math.Abs(one.ExtremePercent - 100)) is { } deepest)
@@ -27,14 +28,19 @@ internal static class QualityPlot
     private static void DrawVoltage(Figure figure, List<QualityInterval> intervals, List<VoltageEvent> events)
     {
         bool hasScale = intervals.Exists(interval => interval.VoltageV is not null);
-        var panel = figure.Panel("Voltage, with each event's extreme", TimeLabel, hasScale ? "% of nominal" : "% of the usual level");
+        var panel = figure.Panel(
+            "Voltage, with each event's extreme", TimeLabel, hasScale ? "% of nominal" : "% of the usual level");
         events.ForEach(one => panel.Add.Marker(one.OffsetS / 60, one.ExtremePercent, size: 8, color: Figure.Orange));
         DrawSteps(panel, intervals, interval => interval.VoltagePercent);
-        var percents = intervals.Select(interval => interval.VoltagePercent).Concat(events.Select(one => one.ExtremePercent)).ToList();
+        var percents = intervals.Select(interval => interval.VoltagePercent)
+            .Concat(events.Select(one => one.ExtremePercent))
+            .ToList();
         panel.Axes.SetLimitsY(Math.Min(90, percents.Min()) - 3, Math.Max(110, percents.Max()) + 3);
     }
 
-    /// <summary>An interval's values are spread evenly over it, since it does not say which ten seconds it has left out.</summary>
+    /// <summary>
+    /// An interval's values are spread evenly over it, since it does not say which ten seconds it has left out.
+    /// </summary>
     private static void DrawFrequency(Figure figure, List<QualityInterval> intervals)
     {
         static IEnumerable<double> Minutes(QualityInterval interval) => interval.FrequenciesHz
@@ -44,10 +50,12 @@ internal static class QualityPlot
         Figure.Line(panel, intervals.SelectMany(Minutes), frequenciesHz, Figure.Blue);
     }
 
-    private static void DrawSteps(ScottPlot.Plot panel, List<QualityInterval> intervals, Func<QualityInterval, double?> valueOf)
+    private static void DrawSteps(
+        ScottPlot.Plot panel, List<QualityInterval> intervals, Func<QualityInterval, double?> valueOf)
     {
         double[] values = [.. intervals.SelectMany(interval => Enumerable.Repeat(valueOf(interval) ?? double.NaN, 2))];
-        var minutes = intervals.SelectMany(one => new[] { one.OffsetS / 60, (one.OffsetS + one.DurationS) / 60 }).ToList();
+        var minutes =
+            intervals.SelectMany(one => new[] { one.OffsetS / 60, (one.OffsetS + one.DurationS) / 60 }).ToList();
         Figure.Line(panel, minutes, values, Figure.Blue);
 
         // A line without any value gives the axes no range.
@@ -57,16 +65,23 @@ internal static class QualityPlot
 
     private static void DrawHarmonics(Figure figure, List<QualityInterval> intervals)
     {
-        var orders = intervals.SelectMany(interval => interval.HarmonicsPercent.Index().Skip(1)).GroupBy(one => one.Index + 1).ToList();
+        var orders = intervals.SelectMany(interval => interval.HarmonicsPercent.Index().Skip(1))
+            .GroupBy(one => one.Index + 1)
+            .ToList();
         var panel = figure.Panel("Harmonics, highest of any interval", "Order", "% of the fundamental");
         panel.Axes.Bottom.TickGenerator = new ScottPlot.TickGenerators.NumericAutomatic { IntegerTicksOnly = true };
-        Figure.Bars(panel, orders.Select(order => (double)order.Key), orders.Select(order => order.Max(one => one.Item)), width: 0.7);
+        Figure.Bars(
+            panel,
+            orders.Select(order => (double)order.Key),
+            orders.Select(order => order.Max(one => one.Item)),
+            width: 0.7);
     }
 
     private static void DrawWaveform(Figure figure, VoltageEvent deepest)
     {
         var (startS, stepS, values) = deepest.Waveform;
-        var panel = figure.Panel($"{deepest.Kind} at {deepest.OffsetS:F2} s", "Time from its start (ms)", "% of the usual peak");
+        var panel = figure.Panel(
+            $"{deepest.Kind} at {deepest.OffsetS:F2} s", "Time from its start (ms)", "% of the usual peak");
         Figure.Line(panel, values.Select((_, i) => 1000 * (startS + i * stepS)), values, Figure.Blue);
     }
 }

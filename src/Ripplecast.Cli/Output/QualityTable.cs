@@ -2,7 +2,10 @@ using Ripplecast.Quality;
 
 namespace Ripplecast.Cli.Output;
 
-/// <summary>Prints intervals as the rows of a table, with the events between them. Rows come at once, since a pipe may never end.</summary>
+/// <summary>
+/// Prints intervals as the rows of a table, with the events between them. Rows come at once, since a pipe may never
+/// end.
+/// </summary>
 internal sealed class QualityTable
 {
     private const double LeastShownHarmonicPercent = 0.1;
@@ -26,7 +29,8 @@ internal sealed class QualityTable
         {
             _events++;
             string kind = $"{found.Kind}".ToLowerInvariant();
-            PrintRow(Clock(found.OffsetS), $"{found.DurationS:F2} s", "", $"{found.ExtremePercent:F1} %", "", "", "", kind);
+            PrintRow(
+                Clock(found.OffsetS), $"{found.DurationS:F2} s", "", $"{found.ExtremePercent:F1} %", "", "", "", kind);
         }
     }
 
@@ -39,14 +43,23 @@ internal sealed class QualityTable
         Console.WriteLine($"Dips, swells and interruptions: {_events}");
     }
 
-    private static string Clock(double offsetS) => $"{(int)(offsetS / 3600)}:{(int)(offsetS / 60) % 60:00}:{(int)offsetS % 60:00}";
+    private static string Clock(double offsetS) =>
+        $"{(int)(offsetS / 3600)}:{(int)(offsetS / 60) % 60:00}:{(int)offsetS % 60:00}";
 
     private static string Amount(double? value, string format, string unit = "") =>
         value is { } number ? $"{number.ToString(format, null)} {unit}".TrimEnd() : "-";
 
     private static void PrintRow(
-        string start, string length, string frequency, string voltage, string thd, string pst, string plt, string notes) =>
-        Console.WriteLine($"{start,8} {length,9} {frequency,11} {voltage,9} {thd,8} {pst,6} {plt,6}  {notes}".TrimEnd());
+        string start,
+        string length,
+        string frequency,
+        string voltage,
+        string thd,
+        string pst,
+        string plt,
+        string notes) =>
+        Console.WriteLine(
+            $"{start,8} {length,9} {frequency,11} {voltage,9} {thd,8} {pst,6} {plt,6}  {notes}".TrimEnd());
 
     private static IEnumerable<string> NotesOn(QualityInterval interval)
     {
@@ -71,7 +84,9 @@ internal sealed class QualityTable
             Clock(interval.OffsetS),
             $"{interval.DurationS:F0} s",
             Amount(interval.FrequencyHz, "F3", "Hz"),
-            interval.VoltageV is null ? Amount(interval.VoltagePercent, "F1", "%") : Amount(interval.VoltageV, "F1", "V"),
+            interval.VoltageV is null
+                ? Amount(interval.VoltagePercent, "F1", "%")
+                : Amount(interval.VoltageV, "F1", "V"),
             Amount(interval.ThdPercent, "F2", "%"),
             Amount(interval.Pst, "F2"),
             Amount(interval.Plt, "F2"),

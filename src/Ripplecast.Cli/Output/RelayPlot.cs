@@ -20,11 +20,13 @@ internal static class RelayPlot
         }
 
         var last = report.Until!.Value.InZone(zone).Date;
-        var days = new DateInterval(LocalDate.Max(report.From!.Value.InZone(zone).Date, last.PlusDays(1 - MostDays)), last).ToList();
+        var days = new DateInterval(
+            LocalDate.Max(report.From!.Value.InZone(zone).Date, last.PlusDays(1 - MostDays)), last).ToList();
         var figure = new Figure(Math.Min(Columns, report.Relays.Count));
         foreach (var relay in report.Relays.Take(MostRelays))
         {
-            var plot = figure.Panel(relay.IsYours ? $"{relay.Name}: yours, {relay.StepKw:F1} kW" : relay.Name, $"Hour ({zone.Id})", "");
+            var plot = figure.Panel(
+                relay.IsYours ? $"{relay.Name}: yours, {relay.StepKw:F1} kW" : relay.Name, $"Hour ({zone.Id})", "");
             var map = plot.Add.Heatmap(States(relay, days, zone, report.Until.Value));
             var color = relay.IsYours ? Figure.Orange : Figure.Blue;
             map.Colormap = new ScottPlot.Colormaps.Custom([color.Lighten(0.88), color]);
@@ -46,7 +48,10 @@ internal static class RelayPlot
         {
             for (int cell = 0; cell < states.GetLength(1); cell++)
             {
-                var time = days[day].AtMidnight().PlusMinutes(cell * 60 / CellsPerHour).InZoneLeniently(zone).ToInstant();
+                var time = days[day].AtMidnight()
+                    .PlusMinutes(cell * 60 / CellsPerHour)
+                    .InZoneLeniently(zone)
+                    .ToInstant();
                 while (passed < changes.Count && changes[passed].Time <= time)
                 {
                     passed++;
@@ -62,9 +67,11 @@ internal static class RelayPlot
     private static void Label(Plot plot, List<LocalDate> days)
     {
         const int mostLabelledDays = 10;
-        var labelled = days.Index().Where(day => days.Count <= mostLabelledDays || day.Item.DayOfWeek == IsoDayOfWeek.Monday);
+        var labelled =
+            days.Index().Where(day => days.Count <= mostLabelledDays || day.Item.DayOfWeek == IsoDayOfWeek.Monday);
         plot.Axes.Left.TickGenerator =
-            new NumericManual([.. labelled.Select(day => new Tick(-day.Index - 0.5, day.Item.ToString("ddd d MMM", null)))]);
+            new NumericManual(
+                [.. labelled.Select(day => new Tick(-day.Index - 0.5, day.Item.ToString("ddd d MMM", null)))]);
         plot.Axes.Bottom.TickGenerator = new NumericFixedInterval(6);
         plot.Axes.SetLimits(0, 24, -days.Count, 0);
         plot.HideGrid();

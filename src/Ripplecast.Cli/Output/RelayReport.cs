@@ -20,15 +20,21 @@ internal static class RelayReport
         }
 
         string[] loadHeaders = hasLoad ? ["Yours", "Step kW"] : [];
-        Terminal.Table(["Relay", .. loadHeaders, "Switches", $"Expected next ({zone.Id})", "Alike"], report.Relays.Select(relay =>
-        {
-            object?[] load = hasLoad ? [!relay.IsYours ? "" : relay.Alike.Count > 0 ? "perhaps" : "yes", $"{relay.StepKw,5:F2}"] : [];
-            string alike = string.Join(", ", relay.Alike.Take(ShownAlike)) + (relay.Alike.Count > ShownAlike ? ", ..." : "");
-            return (object?[])[relay.Name, .. load, relay.Switches.Count, Next(relay, zone), alike];
-        }));
+        Terminal.Table(
+            ["Relay", .. loadHeaders, "Switches", $"Expected next ({zone.Id})", "Alike"],
+            report.Relays.Select(relay =>
+            {
+                object?[] load = hasLoad
+                    ? [!relay.IsYours ? "" : relay.Alike.Count > 0 ? "perhaps" : "yes", $"{relay.StepKw,5:F2}"]
+                    : [];
+                string alike =
+                    string.Join(", ", relay.Alike.Take(ShownAlike)) + (relay.Alike.Count > ShownAlike ? ", ..." : "");
+                return (object?[])[relay.Name, .. load, relay.Switches.Count, Next(relay, zone), alike];
+            }));
 
         var yours = report.Relays.Where(relay => relay.IsYours).ToList();
-        Console.WriteLine(hasLoad ? "relays:" : "# Keep those that you need. With --load, the meter tells which are yours.\nrelays:");
+        Console.WriteLine(
+            hasLoad ? "relays:" : "# Keep those that you need. With --load, the meter tells which are yours.\nrelays:");
         foreach (var relay in yours.Count > 0 ? yours : report.Relays)
         {
             Console.WriteLine($"  {relay.Configuration}");

@@ -17,7 +17,8 @@ internal static class ScanPlot
         foreach (var tone in report.Tones.Where(tone => tone.EnvelopePercent.Count > 0).Take(3))
         {
             var envelope = figure.Panel($"Envelope at {tone.FrequencyHz:F2} Hz", "Time (s)", "Level (% of mains)");
-            envelope.Add.Signal(tone.EnvelopePercent.ToArray(), report.DurationS / tone.EnvelopePercent.Count, Figure.Blue);
+            envelope.Add.Signal(
+                tone.EnvelopePercent.ToArray(), report.DurationS / tone.EnvelopePercent.Count, Figure.Blue);
             envelope.Axes.SetLimits(0, report.DurationS, 0, 1.8 * tone.LevelPercent);
             envelope.Layout.Fixed(padding);
         }

@@ -6,7 +6,8 @@ namespace Ripplecast.Cli.Output;
 /// <summary>Helpers for output that people read.</summary>
 internal static class Terminal
 {
-    public static IAnsiConsole Errors => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
+    public static IAnsiConsole Errors =>
+        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
 
     /// <summary>Prints rows under their headers, numbers to the right. Cells are text, never markup.</summary>
     public static void Table(IEnumerable<string> headers, IEnumerable<IEnumerable<object?>> rows)
@@ -20,10 +21,12 @@ internal static class Terminal
         }
 
         // A whole column uses one number of decimals, so that its decimal points line up.
-        string?[] formats = [.. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>()))];
+        string?[] formats =
+            [.. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>()))];
         cells.ForEach(row =>
             table.AddRow(
-                row.Select((cell, column) => new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}")))));
+                row.Select((cell, column) =>
+                    new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}")))));
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Out) });
         console.Profile.Width = Console.IsOutputRedirected ? 400 : console.Profile.Width;
         console.Write(table);
@@ -34,7 +37,8 @@ internal static class Terminal
 
     public static string PValue(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
 
-    public static string Local(Instant time, DateTimeZone zone) => time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);
+    public static string Local(Instant time, DateTimeZone zone) =>
+        time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);
 
     /// <summary>Replaces control characters, so that a name from a file cannot send commands to the terminal.</summary>
     public static string Plain(string text) =>
@@ -43,7 +47,8 @@ internal static class Terminal
     /// <summary>
     /// Opens buffered output, because Console.Out flushes each line, which is slow for thousands of lines.
     /// </summary>
-    public static StreamWriter OpenOutput() => new(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
+    public static StreamWriter OpenOutput() =>
+        new(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
 
     private static string? FormatFor(IEnumerable<double> numbers)
     {

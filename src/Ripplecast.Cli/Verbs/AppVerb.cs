@@ -14,13 +14,25 @@ internal sealed class AppVerb : Verb
     public AppVerb()
         : base("app", "Runs the service as a Home Assistant app, set up by the Supervisor.", "")
     {
-        _supervisor = ParsedFlag("--supervisor", "Its address. [default: http://supervisor]", "URL", NetworkSection.ParseWebAddress);
+        _supervisor = ParsedFlag(
+            "--supervisor", "Its address. [default: http://supervisor]", "URL", NetworkSection.ParseWebAddress);
         _listen =
-            ParsedFlag("--listen", "Where the dashboard listens. [default: 0.0.0.0:8099]", "ADDRESS:PORT", NetworkSection.ParseEndpoint);
+            ParsedFlag(
+                "--listen",
+                "Where the dashboard listens. [default: 0.0.0.0:8099]",
+                "ADDRESS:PORT",
+                NetworkSection.ParseEndpoint);
         _peer = ParsedFlag(
-            "--ingress-peer", "Where the ingress proxy calls from. [default: 172.30.32.2]", "ADDRESS", NetworkSection.ParseAddress);
+            "--ingress-peer",
+            "Where the ingress proxy calls from. [default: 172.30.32.2]",
+            "ADDRESS",
+            NetworkSection.ParseAddress);
         _data = Flag("--data", "The folder with options.json, in which all is stored.", "/data", "FOLDER");
-        _config = Flag("--config", "A configuration of your own, if there is one; its keys win.", "/config/ripplecast.yaml", "FILE");
+        _config = Flag(
+            "--config",
+            "A configuration of your own, if there is one; its keys win.",
+            "/config/ripplecast.yaml",
+            "FILE");
     }
 
     protected override void Run()

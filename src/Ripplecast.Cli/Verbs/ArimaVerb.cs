@@ -18,11 +18,16 @@ internal sealed class ArimaVerb : AnalysisVerb
             "Fits a seasonal ARIMA model by exact likelihood, and forecasts from it.",
             "passengers.csv --order 0,1,1 --seasonal 0,1,1,12 --horizon 12")
     {
-        _order = ListFlag("--order", "The plain orders. Left out, all are chosen by AIC.", "p,d,q", text => ParseInteger(text, 0, 50));
-        _seasonal = ListFlag("--seasonal", "The seasonal orders and the season's length.", "P,D,Q,S", text => ParseInteger(text, 0, 400));
+        _order = ListFlag("--order", "The plain orders. Left out, all are chosen by AIC.", "p,d,q", text =>
+            ParseInteger(text, 0, 50));
+        _seasonal = ListFlag("--seasonal", "The seasonal orders and the season's length.", "P,D,Q,S", text =>
+            ParseInteger(text, 0, 400));
         _period = IntegerFlag("--period", "The season's length, when orders are chosen.", 1, 400);
         _regressors = ListFlag(
-            "--regressors", "Other columns. Rows with these but no value give them for the forecast.", "NAMES", name => name);
+            "--regressors",
+            "Other columns. Rows with these but no value give them for the forecast.",
+            "NAMES",
+            name => name);
         _horizon = IntegerFlag("--horizon", "Forecast so many steps.", 0, 100_000);
     }
 
@@ -32,7 +37,9 @@ internal sealed class ArimaVerb : AnalysisVerb
         var regressors = _regressors().ConvertAll(name => Regressor(series, name));
 
         // Without regressors, empty rows at the end are gaps, and the forecast starts after them.
-        double[] values = regressors.Count > 0 ? series.Values[..(Array.FindLastIndex(series.Values, double.IsFinite) + 1)] : series.Values;
+        double[] values = regressors.Count > 0
+            ? series.Values[..(Array.FindLastIndex(series.Values, double.IsFinite) + 1)]
+            : series.Values;
         var fit = (_order(), _seasonal()) switch
         {
             ([], []) => ArimaSearch.Best(values, regressors, _period() ?? 1),
@@ -68,7 +75,8 @@ internal sealed class ArimaVerb : AnalysisVerb
     {
         static IEnumerable<object?[]> Numbered(string name, IEnumerable<double> weights) =>
             weights.Select((weight, i) => (object?[])[$"{name}{i + 1}", weight]);
-        Console.WriteLine($"ARIMA{fit.Order}" + (fit.Order.Period > 1 ? $", with a season of {Span(series, fit.Order.Period)}" : ""));
+        Console.WriteLine(
+            $"ARIMA{fit.Order}" + (fit.Order.Period > 1 ? $", with a season of {Span(series, fit.Order.Period)}" : ""));
         Terminal.Table(
             ["term", "estimate"],
             [
@@ -80,7 +88,8 @@ internal sealed class ArimaVerb : AnalysisVerb
         Console.WriteLine($"σ² {fit.Sigma2:G6}, log-likelihood {fit.LogLikelihood:F2}, AIC {fit.Aic:F2}");
         if (ahead.Length > 0)
         {
-            Terminal.Table(["t", "forecast", "se"], ahead.Select((time, i) => (object?[])[$"{time:G8}", mean[i], se[i]]));
+            Terminal.Table(
+                ["t", "forecast", "se"], ahead.Select((time, i) => (object?[])[$"{time:G8}", mean[i], se[i]]));
         }
     }
 

@@ -33,7 +33,9 @@ internal sealed class BacktestVerb : Verb
     protected override void Run()
     {
         var (calendar, options) = _flags.Model.Build(_flags.File.Zone);
-        Instant? from = _from() is { } text ? Parse("--from", text, time => TimeText.Instant(time, calendar.Zone)) : null;
+        Instant? from = _from() is { } text
+            ? Parse("--from", text, time => TimeText.Instant(time, calendar.Zone))
+            : null;
         var columns = _flags.Columns();
         var meters = _flags.ReadMeters();
         if (_out() is { } path && Path.GetFullPath(path) == Path.GetFullPath(_flags.File.Path))
@@ -42,7 +44,9 @@ internal sealed class BacktestVerb : Verb
         }
 
         using var output = _out() is null ? null : new StreamWriter(_out()!) { NewLine = "\n" };
-        output?.WriteLine((meters.Count > 1 ? "meter," : "") + Csv.Line(["origin", "time", .. columns.Select(column => column.Name)]));
+        output?.WriteLine(
+            (meters.Count > 1 ? "meter," : "")
+                + Csv.Line(["origin", "time", .. columns.Select(column => column.Name)]));
         void Write(MeterRecord meter, Forecast forecast)
         {
             string prefix = (meters.Count > 1 ? Csv.Line(meter.Name) + "," : "") + Csv.Line(forecast.Origin) + ",";
@@ -55,7 +59,8 @@ internal sealed class BacktestVerb : Verb
             }
         }
 
-        var results = ForecastFlags.ForEach(meters, meter => Score(meter, from, calendar, options, output is null ? null : Write));
+        var results = ForecastFlags.ForEach(meters, meter =>
+            Score(meter, from, calendar, options, output is null ? null : Write));
         if (_flags.Format == OutputFormat.Csv)
         {
             PrintCsv(results.Select(result => result.Result));
@@ -95,12 +100,17 @@ internal sealed class BacktestVerb : Verb
     }
 
     private Scores Score(
-        MeterRecord meter, Instant? from, SiteCalendar calendar, ForecastOptions options, Action<MeterRecord, Forecast>? write)
+        MeterRecord meter,
+        Instant? from,
+        SiteCalendar calendar,
+        ForecastOptions options,
+        Action<MeterRecord, Forecast>? write)
     {
         var hours = meter.ToLoadHours();
         var first = meter.Grid.StartOf(from ?? meter.Hours[meter.Hours.Count / 2].Start);
         var costs = _flags.Costs;
-        var scores = new Scores(meter.Name, new(), new(), new(), new()) { Cost = costs is null ? null : default(Costs) };
+        var scores =
+            new Scores(meter.Name, new(), new(), new(), new()) { Cost = costs is null ? null : default(Costs) };
         var plotted = new List<BacktestRound>();
         foreach (var round in Backtest.Run(hours, calendar, options, first, _every() ?? DayAheadHours, _flags.Horizon))
         {
@@ -111,8 +121,10 @@ internal sealed class BacktestVerb : Verb
 
         if (scores.Origins == 0)
         {
-            throw new InputException($"no origin from {Json.Stamp(first)} on has load before it and {_flags.Horizon} hours after it; "
-                + $"the load runs from {Json.Stamp(meter.First)} to {Json.Stamp(meter.Hours[^1].Start)}. See --from and --horizon");
+            throw new InputException(
+                $"no origin from {Json.Stamp(first)} on has load before it and {_flags.Horizon} hours after it; "
+                    + $"the load runs from {Json.Stamp(meter.First)} to {Json.Stamp(meter.Hours[^1].Start)}. "
+                    + "See --from and --horizon");
         }
 
         if (_flags.PlotPath is { } path)
@@ -148,7 +160,8 @@ internal sealed class BacktestVerb : Verb
             {
                 double Averaged(double before, Forecast forecast, Func<ForecastHour, double> declare) =>
                     before + (forecast.Hours
-                        .Zip(round.ActualKw, (hour, actual) => double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual))
+                        .Zip(round.ActualKw, (hour, actual) =>
+                            double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual))
                         .Sum() - before) / Origins;
                 Cost = new Costs(
                     Averaged(best, round.Forecast, prices.BestDeclarationKwh),

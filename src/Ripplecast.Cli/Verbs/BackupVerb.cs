@@ -7,7 +7,10 @@ internal sealed class BackupVerb : ConfiguredVerb
     private readonly Func<string> _path;
 
     public BackupVerb()
-        : base("backup", "Copies the database to a new file, whether or not the service runs.", "copy.db --config ripplecast.yaml") =>
+        : base(
+            "backup",
+            "Copies the database to a new file, whether or not the service runs.",
+            "copy.db --config ripplecast.yaml") =>
         _path = Operand("file", "The copy. To restore, stop the service and put it in the place of ripplecast.db.");
 
     protected override bool ReadsSecrets => false;
@@ -18,7 +21,8 @@ internal sealed class BackupVerb : ConfiguredVerb
         {
             throw new InputException(
                 "a cluster's data is in PostgreSQL. Back it up, while it runs, with: "
-                    + "pg_dump --format=custom --exclude-table-data=models --exclude-table-data=members --file=FILE DATABASE");
+                    + "pg_dump --format=custom --exclude-table-data=models --exclude-table-data=members --file=FILE "
+                    + "DATABASE");
         }
 
         if (Path.Exists(_path()))

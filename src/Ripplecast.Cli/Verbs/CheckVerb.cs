@@ -3,11 +3,13 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Cli.Verbs;
 
 internal sealed class CheckVerb()
-    : ConfiguredVerb("check", "Checks a configuration, and lists every error with its line.", "--config ripplecast.yaml")
+    : ConfiguredVerb(
+        "check", "Checks a configuration, and lists every error with its line.", "--config ripplecast.yaml")
 {
     protected override void Run(ServiceSettings settings)
     {
-        string counts = $"Receivers: {settings.Receivers.Count}, relays: {settings.Relays.Count}, meter entries: {settings.Meters.Count}";
+        string counts = $"Receivers: {settings.Receivers.Count}, relays: {settings.Relays.Count}, meter entries: "
+            + $"{settings.Meters.Count}";
         string broker = settings.Mqtt.Url?.Authority ?? $"embedded on {settings.Mqtt.Listen}";
         string node = settings.Cluster is { } cluster ? $" It is a cluster's node, on {cluster.Listen}." : "";
         Console.WriteLine($"The configuration is valid. {counts}, broker: {broker}.{node}");

@@ -11,7 +11,8 @@ internal abstract class ConfiguredVerb : Verb
     private readonly Func<string?> _config;
 
     protected ConfiguredVerb(string name, string description, string example)
-        : base(name, description, example) => _config = Flag<string?>("--config", "The service's configuration.", valueName: "FILE");
+        : base(name, description, example) =>
+            _config = Flag<string?>("--config", "The service's configuration.", valueName: "FILE");
 
     /// <summary>A verb that only works on the stored data needs no password or key.</summary>
     protected virtual bool ReadsSecrets => true;
@@ -32,7 +33,8 @@ internal abstract class ConfiguredVerb : Verb
     protected static Stores OpenStores(ServiceSettings settings, bool mustExist) => settings.Cluster is { } cluster
         ? ClusterHost.OpenStoresAsync(cluster).GetAwaiter().GetResult()
         : Stores.In(
-            mustExist ? OpenExisting(settings) : Database.Open(settings.DatabasePath, settings.MostDatabaseMb), settings.DataDirectory);
+            mustExist ? OpenExisting(settings) : Database.Open(settings.DatabasePath, settings.MostDatabaseMb),
+            settings.DataDirectory);
 
     protected ServiceSettings Load() =>
         Warned(ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."), ReadsSecrets));

@@ -21,13 +21,21 @@ internal sealed class DecodeVerb : Verb
     private int _rejected;
 
     public DecodeVerb()
-        : base("decode", "Prints the telegrams in a recording or a pipe.", "mains.wav --protocol decabit --frequency 316.67")
+        : base(
+            "decode",
+            "Prints the telegrams in a recording or a pipe.",
+            "mains.wav --protocol decabit --frequency 316.67")
     {
         _protocols = new ProtocolFlags(this, "The protocol. Left out, it is found from the signal.");
         _frequenciesHz = ListFlag(
-            "--frequency", "The nominal tone, or several. Left out, it is found from the signal.", "HZ", text => ParseNumber(text, 1, 1e6));
-        _minimumPercent = NumberFlag("--min-level", "Reject weaker frames, in percent of the mains. [default: 0.02]", "PERCENT", 0, 100);
-        _country = ParsedFlag("--country", "ISO 3166. Outside France, Pulsadis telegrams get no EJP labels.", "CODE", CheckedCountry);
+            "--frequency",
+            "The nominal tone, or several. Left out, it is found from the signal.",
+            "HZ",
+            text => ParseNumber(text, 1, 1e6));
+        _minimumPercent = NumberFlag(
+            "--min-level", "Reject weaker frames, in percent of the mains. [default: 0.02]", "PERCENT", 0, 100);
+        _country = ParsedFlag(
+            "--country", "ISO 3166. Outside France, Pulsadis telegrams get no EJP labels.", "CODE", CheckedCountry);
         _json = Flag<bool>("--json", "Print a line of JSON a frame.");
         _audio = new AudioFlags(this);
     }
@@ -35,7 +43,8 @@ internal sealed class DecodeVerb : Verb
     protected override void Run()
     {
         var protocols = _protocols.CandidatesIn(_country());
-        var options = new ReceiverOptions { Protocols = protocols, FrequenciesHz = _frequenciesHz(), Window = _audio.Window };
+        var options =
+            new ReceiverOptions { Protocols = protocols, FrequenciesHz = _frequenciesHz(), Window = _audio.Window };
         options = options with { MinimumLevelPercent = _minimumPercent() ?? options.MinimumLevelPercent };
         using var source = _audio.Open();
         var receiver = AudioFlags.Listen(() => new Receiver(source.Format.RateHz, options));
@@ -96,11 +105,13 @@ internal sealed class DecodeVerb : Verb
         var commands = Command.Read(frame.Protocol, frame.Bits);
         string meaning = frame.Rejection is { } rejection ? $"rejected: {rejection.Reason}"
             : commands.Count > 0 ? string.Join(", ", commands)
-            : "slots " + string.Join(' ', Enumerable.Range(1, frame.Bits.Length).Where(slot => frame.Bits[slot - 1] == '1'));
+            : "slots " + string.Join(
+                ' ', Enumerable.Range(1, frame.Bits.Length).Where(slot => frame.Bits[slot - 1] == '1'));
         string doubt = frame is { IsTelegram: true, Confidence: < Frame.SureConfidence }
             ? $"  (only {Math.Floor(100 * frame.Confidence)}% sure)"
             : "";
-        return $"{frame.OffsetS,9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  {frame.SnrDb:F0} dB  "
+        return $"{frame.OffsetS,9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  "
+            + $"{frame.SnrDb:F0} dB  "
             + $"{frame.Bits}  {meaning}{doubt}";
     }
 }

@@ -13,10 +13,16 @@ internal sealed class DecomposeVerb : AnalysisVerb
     private readonly Func<double?> _rightAngleUnit;
 
     public DecomposeVerb()
-        : base("decompose", "Splits a series into trend, seasons and remainder by moving means.", "gas.csv --period 4 --type additive")
+        : base(
+            "decompose",
+            "Splits a series into trend, seasons and remainder by moving means.",
+            "gas.csv --period 4 --type additive")
     {
         _periods = ListFlag(
-            "--period", "A season's length, or several. [default for hours: 24,168]", "POINTS", text => ParseInteger(text, 2, 1_000_000));
+            "--period",
+            "A season's length, or several. [default for hours: 24,168]",
+            "POINTS",
+            text => ParseInteger(text, 2, 1_000_000));
         _form = ChoiceFlag<SeasonalForm>("--type", "How the parts combine. [default: additive]");
         _rightAngleUnit = NumberFlag(
             "--right-angle",
@@ -51,7 +57,8 @@ internal sealed class DecomposeVerb : AnalysisVerb
     private static void Print(SeriesFile series, Decomposition parts, RightAngleSeason? rightAngle)
     {
         Console.WriteLine(
-            $"Trend line {parts.TrendLine.Intercept:G7} {parts.TrendLine.Slope:+0.######;-0.######} t, where the first point is t = 1");
+            $"Trend line {parts.TrendLine.Intercept:G7} {parts.TrendLine.Slope:+0.######;-0.######} t, "
+            + "where the first point is t = 1");
         Console.WriteLine(
             $"The remainder has a standard deviation of "
                 + $"{MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Remainder.Where(double.IsFinite)):G4}");

@@ -27,12 +27,14 @@ internal sealed class DevicesVerb()
         foreach (var device in devices)
         {
             Console.WriteLine(
-                $"source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)} }}".PadRight(56) + $" # {device.Description}");
+                $"source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)} }}".PadRight(56)
+                    + $" # {device.Description}");
         }
 
         if (devices.Count == 0)
         {
-            Console.Error.WriteLine("No capture device was found. On Linux the user needs the groups 'audio' and 'dialout'.");
+            Console.Error.WriteLine(
+                "No capture device was found. On Linux the user needs the groups 'audio' and 'dialout'.");
         }
     }
 }

@@ -21,7 +21,8 @@ internal sealed class DiagnoseVerb : AnalysisVerb
             "Describes a series, and tests it for autocorrelation, stationarity and linearity.",
             "load.csv --lags 168 --plot diagnosis.png")
     {
-        _lags = IntegerFlag("--lags", "Lags of the autocorrelation. [default: 168 for hours, else by the length]", 1, 10_000);
+        _lags = IntegerFlag(
+            "--lags", "Lags of the autocorrelation. [default: 168 for hours, else by the length]", 1, 10_000);
         _seed = IntegerFlag("--seed", "For the Lee-White-Granger test. [default: 1]", 0, int.MaxValue);
         _model = new ModelFlags(this, "Diagnose this forecast model's day-ahead errors, not the load itself.");
     }
@@ -35,17 +36,20 @@ internal sealed class DiagnoseVerb : AnalysisVerb
 
         var (calendar, options) = _model.Build(File.Zone);
         var hours = File.ReadMeters().Single(Meter).ToLoadHours();
-        var rounds = Backtest.Run(hours, calendar, options, hours[Math.Min(hours.Count / 2, 2 * 168)].Start, everyHours: 24, horizon: 24);
+        var rounds = Backtest.Run(
+            hours, calendar, options, hours[Math.Min(hours.Count / 2, 2 * 168)].Start, everyHours: 24, horizon: 24);
         return SeriesFile.Of(
             [.. rounds.SelectMany(round =>
-                round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => new LoadHour(hour.Time, actual - hour.Mean)))]);
+                round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) =>
+                    new LoadHour(hour.Time, actual - hour.Mean)))]);
     }
 
     protected override Report Analyse(SeriesFile series)
     {
         series = series.Evenly();
         int count = series.Values.Count(double.IsFinite);
-        int lags = _lags() ?? Math.Max(1, Math.Min(count / 4, series.UnitS == 3600 ? 168 : (int)(10 * Math.Log10(count + 1))));
+        int lags = _lags()
+            ?? Math.Max(1, Math.Min(count / 4, series.UnitS == 3600 ? 168 : (int)(10 * Math.Log10(count + 1))));
         var diagnosis = Diagnosis.Of(series.Values, lags, _seed() ?? 1);
         return new Report(diagnosis, () => Print(series, diagnosis), () => Draw(series, diagnosis));
     }
@@ -55,7 +59,18 @@ internal sealed class DiagnoseVerb : AnalysisVerb
         var summary = diagnosis.Summary;
         Terminal.Table(
             ["count", "mean", "sd", "median", "min", "max", "skewness", "excess kurtosis"],
-            [[summary.Count, summary.Mean, summary.Sd, summary.Median, summary.Min, summary.Max, summary.Skewness, summary.Kurtosis]]);
+            [
+                [
+                    summary.Count,
+                    summary.Mean,
+                    summary.Sd,
+                    summary.Median,
+                    summary.Min,
+                    summary.Max,
+                    summary.Skewness,
+                    summary.Kurtosis,
+                ],
+            ]);
         int[] percents = [1, 5, 25, 50, 75, 95, 99];
         Terminal.Table(
             ["reached in", .. percents.Select(percent => $"{percent}%")],
@@ -66,10 +81,19 @@ internal sealed class DiagnoseVerb : AnalysisVerb
             .Where(i => acf[i] > acf[i - 1] && (i + 1 == acf.Length || acf[i] > acf[i + 1]))
             .OrderByDescending(i => acf[i])
             .Take(4);
-        Terminal.Table(["lag", "", "ACF", "PACF"], Enumerable.Range(0, Math.Min(3, acf.Length)).Union(peaks).Order().Select(i =>
-            (object?[])[i + 1, series.UnitS is null ? "" : Span(series, i + 1), acf[i], diagnosis.Pacf[i]]));
+        Terminal.Table(
+            ["lag", "", "ACF", "PACF"],
+            Enumerable.Range(0, Math.Min(3, acf.Length)).Union(peaks).Order().Select(i =>
+                (object?[])[i + 1, series.UnitS is null ? "" : Span(series, i + 1), acf[i], diagnosis.Pacf[i]]));
         Terminal.Table(["test", "statistic", "lag", "p", "verdict"], diagnosis.Findings().Select(finding =>
-            (object?[])[finding.Test, finding.Statistic ?? double.NaN, finding.Lag, Terminal.PValue(finding.P), finding.Verdict]));
+            (object?[])
+            [
+                finding.Test,
+                finding.Statistic ?? double.NaN,
+                finding.Lag,
+                Terminal.PValue(finding.P),
+                finding.Verdict,
+            ]));
         Console.WriteLine("The two tests of stationarity read p from a table that ends at 0.01 and 0.99.");
     }
 

@@ -19,8 +19,12 @@ internal sealed class DiscoverVerb : Verb
             "--url mqtt://127.0.0.1:1883")
     {
         _url = ParsedFlag(
-            "--url", "The broker. [default: the configuration's, or mqtt://127.0.0.1:1883]", "URL", NetworkSection.ParseBroker);
-        _config = Flag<string?>("--config", "Take the broker, its login and certificates from here.", valueName: "FILE");
+            "--url",
+            "The broker. [default: the configuration's, or mqtt://127.0.0.1:1883]",
+            "URL",
+            NetworkSection.ParseBroker);
+        _config = Flag<string?>(
+            "--config", "Take the broker, its login and certificates from here.", valueName: "FILE");
         _seconds = NumberFlag("--seconds", "How long to listen. [default: 60]", "S", 0.1, 86_400);
     }
 
@@ -46,14 +50,18 @@ internal sealed class DiscoverVerb : Verb
     {
         // The values were read in the preset's usual unit, and the meter may have named another.
         var mapping = meter.Preset.Mapping;
-        double scale = meter.Unit is { } named ? named.Kilo / (named.IsEnergy ? mapping.EnergyUnit : mapping.PowerUnit).Kilo : 1;
+        double scale = meter.Unit is { } named
+            ? named.Kilo / (named.IsEnergy ? mapping.EnergyUnit : mapping.PowerUnit).Kilo
+            : 1;
         var values = meter.Latest.OrderBy(value => value.Key).Select(value => value.Key switch
         {
             Quantity.PowerKw => $"{scale * value.Value:G6} kW",
             Quantity.ImportKwh => $"import {scale * value.Value:G8} kWh",
             _ => $"export {scale * value.Value:G8} kWh",
         });
-        string unit = meter.Unit is null ? "" : $", {(meter.Unit.IsEnergy ? "energy" : "power")}_unit: {meter.Unit.Symbol}";
+        string unit = meter.Unit is null
+            ? ""
+            : $", {(meter.Unit.IsEnergy ? "energy" : "power")}_unit: {meter.Unit.Symbol}";
         return $"  - {{ name: {meter.Name}, preset: {meter.Preset.Name}, topic: "
             + $"{JsonSerializer.Serialize(meter.Topic)}{unit} }}   # {string.Join(", ", values)}";
     }

@@ -29,7 +29,9 @@ internal sealed class ExportVerb : ConfiguredVerb
 
     private async Task ExportAsync(ServiceSettings settings)
     {
-        var from = _from() is { } first ? Parse("--from", first, text => TimeText.Instant(text, settings.Zone)) : Clocks.Beginning;
+        var from = _from() is { } first
+            ? Parse("--from", first, text => TimeText.Instant(text, settings.Zone))
+            : Clocks.Beginning;
         var to = _to() is { } end ? Parse("--to", end, text => TimeText.Instant(text, settings.Zone)) : Clocks.End;
         using var stores = OpenStores(settings, mustExist: true);
         using var output = Terminal.OpenOutput();

@@ -15,22 +15,31 @@ internal sealed class HarmonicsVerb : AnalysisVerb
     private readonly Func<List<int>> _periods;
 
     public HarmonicsVerb()
-        : base("harmonics", "Finds the sinusoids in a series, or in a stretch of a WAV file.", "load.csv --method dft --number 4 --peaks")
+        : base(
+            "harmonics",
+            "Finds the sinusoids in a series, or in a stretch of a WAV file.",
+            "load.csv --method dft --number 4 --peaks")
     {
-        _method = ChoiceFlag<HarmonicMethod>("--method", "Lomb takes uneven times and tests each peak. [default: lomb]");
+        _method = ChoiceFlag<HarmonicMethod>(
+            "--method", "Lomb takes uneven times and tests each peak. [default: lomb]");
         _detrends = Flag<bool>("--detrend", "Take out a straight line, not just the mean.");
         _number = IntegerFlag("--number", "At most so many components. [default: 10 for lomb]", 1, 100_000);
-        _share = NumberFlag("--share", "Only components with this share of the variance. [default: 0.05 for dft]", "SHARE", 0, 1);
+        _share = NumberFlag(
+            "--share", "Only components with this share of the variance. [default: 0.05 for dft]", "SHARE", 0, 1);
         _cumulative = NumberFlag("--cumulative", "Components until they hold this share together.", "SHARE", 0, 1);
         _peaksOnly = Flag<bool>("--peaks", "For dft: only local peaks.");
         _skipsRefining = Flag<bool>("--no-refine", "Keep the spectrum's own frequencies.");
         _oversampling = NumberFlag("--oversampling", "For lomb. [default: 4]", "N", 1, 64);
-        _significance = NumberFlag("--significance", "For lomb: the highest chance that a peak is noise. [default: 0.01]", "P", 1e-300, 1);
+        _significance = NumberFlag(
+            "--significance", "For lomb: the highest chance that a peak is noise. [default: 0.01]", "P", 1e-300, 1);
         _horizon = IntegerFlag("--horizon", "Forecast so many steps from the model.", 0, 1_000_000);
         _window = IntegerFlag("--window", "Slide a window of so many points along, to show change.", 8, int.MaxValue);
         _step = IntegerFlag("--step", "Points from one window to the next. [default: half a window]", 1, int.MaxValue);
         _periods = ListFlag(
-            "--periods", "Instead, count the harmonics of these seasons by AIC.", "POINTS", text => ParseInteger(text, 2, 1_000_000));
+            "--periods",
+            "Instead, count the harmonics of these seasons by AIC.",
+            "POINTS",
+            text => ParseInteger(text, 2, 1_000_000));
         _startS = NumberFlag("--start", "In a WAV file: where the stretch begins. [default: 0]", "S", 0, 1e7);
         _lengthS = NumberFlag("--seconds", "In a WAV file: how long it is. [default: 1]", "S", 0.001, 60);
         _channel = IntegerFlag("--channel", "In a WAV file: which channel. [default: 1]", 1, 64);
@@ -60,7 +69,8 @@ internal sealed class HarmonicsVerb : AnalysisVerb
                 return (at += samples.Length) < end;
             },
             CancellationToken.None);
-        return new SeriesFile([.. values.Select((_, i) => (first + i) / rateHz)], [.. values], new Dictionary<string, double[]>())
+        return new SeriesFile(
+            [.. values.Select((_, i) => (first + i) / rateHz)], [.. values], new Dictionary<string, double[]>())
         {
             UnitS = 1,
         };
@@ -84,7 +94,9 @@ internal sealed class HarmonicsVerb : AnalysisVerb
         return _periods() is [_, ..] periods ? HarmonicReports.OfSeasons(
             series, periods.ConvertAll(period => FourierSeason.Fit(series.Evenly().Values, period)))
             : _window() is { } width ? HarmonicReports.OfWindows(
-                series, TimeLabel(series), [.. HarmonicAnalysis.Slide(series.T, series.Values, options, width, _step() ?? width / 2)])
+                series,
+                TimeLabel(series),
+                [.. HarmonicAnalysis.Slide(series.T, series.Values, options, width, _step() ?? width / 2)])
             : Describe(series, HarmonicAnalysis.Of(series.T, series.Values, options));
     }
 

@@ -17,7 +17,8 @@ internal sealed class ImportVerb : ConfiguredVerb
             "export.csv --meter house --config ripplecast.yaml")
     {
         _meter = ParsedFlag("--meter", "The configured meter that the history belongs to.", "NAME", Names.Checked);
-        _fileMeter = Flag<string?>("--file-meter", "Which of the file's meters to take, if the file uses another name.", valueName: "NAME");
+        _fileMeter = Flag<string?>(
+            "--file-meter", "Which of the file's meters to take, if the file uses another name.", valueName: "NAME");
         _file = new FileFlags(this);
     }
 

@@ -18,16 +18,28 @@ internal sealed class InitVerb : Verb
     private readonly Func<DateTimeZone?> _zone;
 
     public InitVerb()
-        : base("init", "Writes a first configuration from what it finds.", "--url mqtt://127.0.0.1:1883 --seconds 60 --out ripplecast.yaml")
+        : base(
+            "init",
+            "Writes a first configuration from what it finds.",
+            "--url mqtt://127.0.0.1:1883 --seconds 60 --out ripplecast.yaml")
     {
-        _url = ParsedFlag("--url", "The broker on which to listen for meters. [default: none; the service runs its own]", "URL",
+        _url = ParsedFlag(
+            "--url",
+            "The broker on which to listen for meters. [default: none; the service runs its own]",
+            "URL",
             NetworkSection.ParseBroker);
         _username = Flag<string?>(
-            "--username", $"For the broker; its password is read from {FirstConfiguration.PasswordVariable}.", valueName: "NAME");
+            "--username",
+            $"For the broker; its password is read from {FirstConfiguration.PasswordVariable}.",
+            valueName: "NAME");
         _seconds = NumberFlag("--seconds", "How long to listen. [default: 60]", "S", 0.1, 86_400);
         _zone = ParsedFlag("--timezone", "The site's zone. [default: this machine's]", "ZONE", TimeText.Zone);
         _country =
-            ParsedFlag<string?>("--country", "For public holidays, such as CH or AU-VIC. [default: the zone's]", "CODE", CheckedCountry);
+            ParsedFlag<string?>(
+                "--country",
+                "For public holidays, such as CH or AU-VIC. [default: the zone's]",
+                "CODE",
+                CheckedCountry);
         _out = Flag("--out", "The file to write, which must not exist.", "ripplecast.yaml", "FILE");
     }
 
@@ -48,7 +60,11 @@ internal sealed class InitVerb : Verb
         string? country = _country() ?? Ask("Country, for public holidays", CountryOf(zone), CheckedCountry);
         var found = new FirstConfiguration(zone, country, devices)
         {
-            Broker = _url() ?? Ask("MQTT broker, such as mqtt://127.0.0.1:1883; empty to run one inside", null, NetworkSection.ParseBroker),
+            Broker = _url()
+                ?? Ask(
+                    "MQTT broker, such as mqtt://127.0.0.1:1883; empty to run one inside",
+                    null,
+                    NetworkSection.ParseBroker),
             Username = _username(),
             Receiver = devices.Count == 0
                 ? null
@@ -67,24 +83,30 @@ internal sealed class InitVerb : Verb
         Console.WriteLine($"Wrote {_out()}. Read it, and then: ripplecast run --config {_out()}");
     }
 
-    private static string CheckedCountry(string code) => new SiteCalendar(DateTimeZone.Utc, code).Country!.ToUpperInvariant();
+    private static string CheckedCountry(string code) =>
+        new SiteCalendar(DateTimeZone.Utc, code).Country!.ToUpperInvariant();
 
     private static DateTimeZone MachineZone()
     {
-        var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.GetSystemDefaultId() ?? "");
+        var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(
+            NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.GetSystemDefaultId() ?? "");
         if (zone is null || (zone.MinOffset == Offset.Zero && zone.MaxOffset == Offset.Zero))
         {
-            Warn("this machine is on UTC; put the site's own zone into the file, because forecasts follow its local days");
+            Warn(
+                "this machine is on UTC; "
+                + "put the site's own zone into the file, because forecasts follow its local days");
         }
 
         return zone ?? DateTimeZone.Utc;
     }
 
     private static string? CountryOf(DateTimeZone zone) =>
-        NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.ZoneLocations?.FirstOrDefault(place => place.ZoneId == zone.Id)?.CountryCode;
+        NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.ZoneLocations?.FirstOrDefault(
+            place => place.ZoneId == zone.Id)?.CountryCode;
 
     private static string DeviceQuestion(List<CaptureDevice> devices) =>
-        string.Concat(devices.Select((device, i) => Terminal.Plain($"  {i + 1}. {device.Name}: {device.Description}") + "\n"))
+        string.Concat(
+            devices.Select((device, i) => Terminal.Plain($"  {i + 1}. {device.Name}: {device.Description}") + "\n"))
         + "Which is connected to the mains; empty for none";
 
     /// <summary>Asks a question. Without a terminal, or for an empty answer, it returns the default.</summary>
@@ -118,10 +140,15 @@ internal sealed class InitVerb : Verb
         string? password = Environment.GetEnvironmentVariable(FirstConfiguration.PasswordVariable);
         if (_username() is not null && string.IsNullOrEmpty(password))
         {
-            throw new InputException($"--username needs the password in the environment variable {FirstConfiguration.PasswordVariable}");
+            throw new InputException(
+                $"--username needs the password in the environment variable {FirstConfiguration.PasswordVariable}");
         }
 
-        var login = new MqttSettings { Username = _username(), Password = _username() is null ? null : new Secret(password!) };
+        var login = new MqttSettings
+        {
+            Username = _username(),
+            Password = _username() is null ? null : new Secret(password!),
+        };
         double seconds = _seconds() ?? 60;
         Console.Error.WriteLine($"Listening to {url.Authority} for {seconds} s…");
         var meters = BrokerListener.DiscoverAsync(login, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();

@@ -9,7 +9,10 @@ internal sealed class MigrateVerb : ConfiguredVerb
     private readonly Func<string> _path;
 
     public MigrateVerb()
-        : base("migrate", "Copies a single service's database, whole, into a new cluster's.", "data/ripplecast.db --config cluster.yaml") =>
+        : base(
+            "migrate",
+            "Copies a single service's database, whole, into a new cluster's.",
+            "data/ripplecast.db --config cluster.yaml") =>
         _path = Operand("file", "The SQLite database or a backup of it, which is left as it is.");
 
     protected override bool ReadsSecrets => false;
@@ -23,15 +26,19 @@ internal sealed class MigrateVerb : ConfiguredVerb
             throw new InputException($"there is no database at {path}");
         }
 
-        using var alone = Path.GetFileName(path) != Path.GetFileName(settings.DatabasePath) ? null : DataDirectoryLock.TryTake(folder)
-            ?? throw new InputException($"a service is using {folder}, and would go on writing there; stop it first");
+        using var alone = Path.GetFileName(path) != Path.GetFileName(settings.DatabasePath)
+            ? null
+            : DataDirectoryLock.TryTake(folder)
+                ?? throw new InputException(
+                    $"a service is using {folder}, and would go on writing there; stop it first");
         var scratch = Directory.CreateTempSubdirectory("ripplecast-");
         try
         {
             using var source = Database.OpenUnchanged(path, Path.Combine(scratch.FullName, "migrated.db"));
             var rows = ClusterHost.CopyAsync(source, cluster).GetAwaiter().GetResult();
             Console.WriteLine(
-                $"Copied {rows.Values.Sum()} rows: {rows["meters"]} meters, {rows["hours"]} hours, {rows["readings"]} readings and "
+                $"Copied {rows.Values.Sum()} rows: "
+                + $"{rows["meters"]} meters, {rows["hours"]} hours, {rows["readings"]} readings and "
                 + $"{rows["frames"]} frames among them.");
         }
         finally

@@ -12,7 +12,9 @@ internal sealed class QualityVerb : Verb
     /// <summary>A grid keeps within a tenth of its nominal voltage. Twice that is likelier a wrong scale.</summary>
     private const double MostLikelyDeviationPercent = 20;
 
-    /// <summary>Grids seldom have several times the flicker limit. Recorders with automatic gain gave 10 to 30.</summary>
+    /// <summary>
+    /// Grids seldom have several times the flicker limit. Recorders with automatic gain gave 10 to 30.
+    /// </summary>
     private const double MostLikelyPst = 5;
 
     private readonly AudioFlags _audio;
@@ -28,7 +30,10 @@ internal sealed class QualityVerb : Verb
     private bool _hasResults;
 
     public QualityVerb()
-        : base("quality", "Prints the power quality in a recording or a pipe.", "mains.wav --full-scale-volts 650 --plot quality.png")
+        : base(
+            "quality",
+            "Prints the power quality in a recording or a pipe.",
+            "mains.wav --full-scale-volts 650 --plot quality.png")
     {
         _fullScaleV = NumberFlag(
             "--full-scale-volts",
@@ -38,13 +43,15 @@ internal sealed class QualityVerb : Verb
             QualitySection.MostVolts);
         _nominalVoltageV = NumberFlag(
             "--nominal-voltage", "The grid's nominal voltage. [default: 230 at 50 Hz, 120 at 60 Hz]", "V", 1, 1e6);
-        _corrections = ListFlag("--correction", "Multiplies a harmonic, as in 5=1.04,7=1.1.", "ORDER=FACTOR", ParseCorrection);
+        _corrections =
+            ListFlag("--correction", "Multiplies a harmonic, as in 5=1.04,7=1.1.", "ORDER=FACTOR", ParseCorrection);
         _tonesHz = ListFlag(
             "--frequency",
             "Also measure the signalling voltage of this tone, or of several.",
             "HZ",
             text => ParseNumber(text, ReceiverOptions.LowestToneHz, ReceiverOptions.HighestToneHz));
-        _plot = Flag<string?>("--plot", "Save the intervals, the harmonics and the deepest event as a PNG.", valueName: "FILE");
+        _plot = Flag<string?>(
+            "--plot", "Save the intervals, the harmonics and the deepest event as a PNG.", valueName: "FILE");
         _json = Flag<bool>("--json", "Print a line of JSON for each interval and each event.");
         _audio = new AudioFlags(this, takesWindow: false);
     }
@@ -55,7 +62,9 @@ internal sealed class QualityVerb : Verb
         {
             FullScaleV = _fullScaleV(),
             NominalVoltageV = _nominalVoltageV(),
-            HarmonicCorrections = _corrections().GroupBy(one => one.Order).ToDictionary(order => order.Key, order => order.Last().Factor),
+            HarmonicCorrections = _corrections()
+                .GroupBy(one => one.Order)
+                .ToDictionary(order => order.Key, order => order.Last().Factor),
             SignallingTonesHz = [.. _tonesHz().Distinct()],
         };
         using var source = _audio.Open();
@@ -106,7 +115,9 @@ internal sealed class QualityVerb : Verb
         {
             if (options.FullScaleV is null)
             {
-                WarnOnce("there is no voltage scale, so voltages are in percent of the usual level; --full-scale-volts gives volts");
+                WarnOnce(
+                    "there is no voltage scale, so voltages are in percent of the usual level; "
+                    + "--full-scale-volts gives volts");
             }
 
             if (result is QualityInterval interval)

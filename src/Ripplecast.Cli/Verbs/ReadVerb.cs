@@ -16,7 +16,8 @@ internal sealed class ReadVerb : Verb
     private readonly FileFlags _file;
 
     public ReadVerb()
-        : base("read", "Says how a meter file is understood, and gives its hours.", "export.csv --timezone Europe/Vienna")
+        : base(
+            "read", "Says how a meter file is understood, and gives its hours.", "export.csv --timezone Europe/Vienna")
     {
         _json = Flag<bool>("--json", "Print JSON, with every hour.");
         _csv = Flag<bool>("--csv", "Print every hour as a plain load file.");
@@ -43,7 +44,8 @@ internal sealed class ReadVerb : Verb
     private static string ToJson(MeterFile file)
     {
         static object Hours(MeterRecord meter) =>
-            meter.Hours.Select(hour => new { Time = hour.Start, Load = hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality });
+            meter.Hours.Select(
+                hour => new { Time = hour.Start, Load = hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality });
         return Json.Write(new
         {
             ImportKwh = file.Meters.Sum(meter => meter.ImportKwh),
@@ -54,7 +56,8 @@ internal sealed class ReadVerb : Verb
             file.Evidence.Warnings,
             Implausible = file.Evidence.Doubts,
             Skipped = file.Skips.ByLabel(),
-            Meters = file.Meters.Select(meter => new { meter.Name, meter.ImportKwh, meter.ExportKwh, meter.First, Hours = Hours(meter) }),
+            Meters = file.Meters.Select(
+                meter => new { meter.Name, meter.ImportKwh, meter.ExportKwh, meter.First, Hours = Hours(meter) }),
         });
     }
 
@@ -65,20 +68,32 @@ internal sealed class ReadVerb : Verb
         output.WriteLine((hasNames ? "meter," : "") + "time,load");
         foreach (var (meter, hour) in file.Meters.SelectMany(meter => meter.Hours, (meter, hour) => (meter, hour)))
         {
-            output.WriteLine(hasNames ? Csv.Line(meter.Name, hour.Start, hour.MeasuredKw) : Csv.Line(hour.Start, hour.MeasuredKw));
+            output.WriteLine(
+                hasNames ? Csv.Line(meter.Name, hour.Start, hour.MeasuredKw) : Csv.Line(hour.Start, hour.MeasuredKw));
         }
     }
 
     private static void Describe(MeterFile file, DateTimeZone zone)
     {
         file.Evidence.Conclusions.ForEach(conclusion =>
-            Console.WriteLine(Terminal.Plain($"{conclusion.Ground.ToString().ToLowerInvariant(),-8} {conclusion.Text}")));
+            Console.WriteLine(
+                Terminal.Plain($"{conclusion.Ground.ToString().ToLowerInvariant(),-8} {conclusion.Text}")));
         Console.WriteLine(
             "Skipped: " + string.Join(", ", file.Skips.ByLabel()
                 .Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}")
                 .DefaultIfEmpty("nothing")) + ".");
         Terminal.Table(
-            ["Meter", $"From ({zone.Id})", "Until", "Import kWh", "Export kWh", "Measured hours", "Estimated", "Partial", "Missing"],
+            [
+                "Meter",
+                $"From ({zone.Id})",
+                "Until",
+                "Import kWh",
+                "Export kWh",
+                "Measured hours",
+                "Estimated",
+                "Partial",
+                "Missing",
+            ],
             file.Meters.Select(meter =>
             {
                 var end = meter.Hours[^1].Start + Duration.FromHours(1);
@@ -94,7 +109,12 @@ internal sealed class ReadVerb : Verb
         if (file.Meters is [var only])
         {
             Terminal.Table(["First hours", "Load kW", ""], only.Hours.Take(ShownHours).Select(hour =>
-                (object?[])[Terminal.Local(hour.Start, zone), hour.LoadKw, hour.Quality.ToString().ToLowerInvariant()]));
+                (object?[])
+                [
+                    Terminal.Local(hour.Start, zone),
+                    hour.LoadKw,
+                    hour.Quality.ToString().ToLowerInvariant(),
+                ]));
         }
     }
 }

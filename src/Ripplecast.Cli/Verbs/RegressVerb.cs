@@ -23,14 +23,18 @@ internal sealed class RegressVerb : AnalysisVerb
             "load.csv --trend 2 --periods 24,12,168 --regressors temperature")
     {
         _degree = IntegerFlag("--trend", "The degree of a polynomial trend.", 0, 30);
-        _periods = ListFlag("--periods", "A cosine and a sine for each, in units of t.", "PERIODS", text => ParseNumber(text, 1e-9, 1e12));
+        _periods = ListFlag("--periods", "A cosine and a sine for each, in units of t.", "PERIODS", text =>
+            ParseNumber(text, 1e-9, 1e12));
         _hasWeekdays = Flag<bool>("--weekdays", "A dummy for each weekday; needs dates.");
         _hasSeasons = Flag<bool>("--seasons", "A dummy for each season of the year; needs dates.");
         _dummyPeriod = IntegerFlag("--dummies", "A dummy for each place in a cycle of so many steps.", 2, 400);
         _lags = ListFlag("--lags", "The value so many steps earlier.", "STEPS", text => ParseInteger(text, 1, 100_000));
         _regressors = ListFlag("--regressors", "Other columns of the file.", "NAMES", name => name);
         _regressorLags = ListFlag(
-            "--regressor-lags", "Each regressor so many steps earlier, too.", "STEPS", text => ParseInteger(text, 1, 100_000));
+            "--regressor-lags",
+            "Each regressor so many steps earlier, too.",
+            "STEPS",
+            text => ParseInteger(text, 1, 100_000));
         _interacts = Flag<bool>("--interactions", "Each regressor times each harmonic.");
         _spline = ChoiceFlag<SplineKind>("--spline", "B-splines over t.");
         _knots = ListFlag("--knots", "The splines' inner knots.", "TIMES", text => ParseNumber(text, -1e15, 1e15));
@@ -56,22 +60,30 @@ internal sealed class RegressVerb : AnalysisVerb
                 fit.AdjustedRSquared,
                 fit.StandardError,
                 Anova = anova,
-                Terms = fit.Coefficients.ToDictionary(term => term.Name, term => new { term.Estimate, term.Se, term.T, term.P }),
+                Terms = fit.Coefficients.ToDictionary(
+                    term => term.Name, term => new { term.Estimate, term.Se, term.T, term.P }),
                 fit.Fitted,
             },
             () =>
             {
                 Terminal.Table(
                     ["term", "estimate", "se", "t", "p"],
-                    fit.Coefficients.Select(term => (object?[])[term.Name, term.Estimate, term.Se, term.T, Terminal.PValue(term.P)]));
+                    fit.Coefficients.Select(
+                        term => (object?[])[term.Name, term.Estimate, term.Se, term.T, Terminal.PValue(term.P)]));
                 Terminal.Table(
                     ["source", "squares", "degrees"],
-                    [["model", anova.ModelSquares, anova.ModelDegrees], ["error", anova.ErrorSquares, anova.ErrorDegrees]]);
+                    [
+                        ["model", anova.ModelSquares, anova.ModelDegrees],
+                        ["error", anova.ErrorSquares, anova.ErrorDegrees],
+                    ]);
                 Console.WriteLine(
-                    $"F = {anova.F:G6}, p {Terminal.PValue(anova.P)}; R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; "
+                    $"F = {anova.F:G6}, p {Terminal.PValue(anova.P)}; "
+                    + $"R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; "
                         + $"standard error {fit.StandardError:G6}");
                 _periods()
-                    .ForEach(period => Console.WriteLine($"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}."));
+                    .ForEach(
+                        period => Console.WriteLine(
+                            $"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}."));
             },
             () =>
             {
@@ -105,11 +117,13 @@ internal sealed class RegressVerb : AnalysisVerb
             .. _spline() is { } spline ? Terms.BSplines(series.T, _knots(), (int)spline) : [],
             .. harmonics,
             .. _hasWeekdays()
-                ? Terms.Dummies(ByDate(time => (int)time.DayOfWeek), day => ((IsoDayOfWeek)day).ToString().ToLowerInvariant())
+                ? Terms.Dummies(ByDate(time => (int)time.DayOfWeek), day =>
+                    ((IsoDayOfWeek)day).ToString().ToLowerInvariant())
                 : [],
             .. _hasSeasons() ? Terms.Dummies(ByDate(time => time.Month % 12 / 3), quarter => _quarters[quarter]) : [],
             .. _dummyPeriod() is { } cycle
-                ? Terms.Dummies([.. series.T.Select(t => (int)(Math.Round(t - series.T[0]) % cycle))], place => $"place_{place + 1}")
+                ? Terms.Dummies([.. series.T.Select(t => (int)(Math.Round(t - series.T[0]) % cycle))], place =>
+                    $"place_{place + 1}")
                 : [],
             .. _lags().Select(lag => Terms.Lag(new Term("value", series.Values), lag)),
             .. regressors,

@@ -4,12 +4,15 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Cli.Verbs;
 
-internal sealed class RunVerb() : ConfiguredVerb("run", "Runs the service until Ctrl+C or SIGTERM.", "--config ripplecast.yaml")
+internal sealed class RunVerb()
+    : ConfiguredVerb("run", "Runs the service until Ctrl+C or SIGTERM.", "--config ripplecast.yaml")
 {
     /// <summary>Runs the service, and starts it again with fresh settings whenever it requests a restart.</summary>
     public static void Serve(Func<ServiceSettings> load, ServiceSettings? first = null)
     {
-        for (var settings = first ?? load(); ServeAsync(settings).GetAwaiter().GetResult() is { } reason; settings = load())
+        for (var settings = first ?? load();
+            ServeAsync(settings).GetAwaiter().GetResult() is { } reason;
+            settings = load())
         {
             Console.Error.WriteLine(reason);
         }

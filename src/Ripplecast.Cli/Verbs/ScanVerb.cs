@@ -63,7 +63,9 @@ internal sealed class ScanVerb : Verb
             tone.FrequencyHz,
             tone.LevelPercent,
             tone.PulseCount,
-            Timing = tone.Timing is { } timing ? new { timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots } : null,
+            Timing = tone.Timing is { } timing
+                ? new { timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots }
+                : null,
             Protocols = tone.Ranking.Select(protocol => protocol.Name),
             Telegrams = tone.Telegrams.Select(frame => new { frame.OffsetS, frame.Bits }),
         }),
@@ -71,7 +73,8 @@ internal sealed class ScanVerb : Verb
 
     private static IEnumerable<string> Describe(ScanReport report)
     {
-        yield return $"Mains      {report.MainsHz:F3} Hz at {100 * report.MainsAmplitude:F0}% of full scale, over {report.DurationS:F0} s";
+        yield return $"Mains      {report.MainsHz:F3} Hz at {100 * report.MainsAmplitude:F0}% of full scale, "
+            + $"over {report.DurationS:F0} s";
         var harmonics = report.HarmonicsPercent
             .Where(harmonic => harmonic.Value >= LeastShownPercent)
             .Select(h => $"H{h.Key} {h.Value:F2}%");

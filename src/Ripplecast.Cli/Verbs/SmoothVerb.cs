@@ -12,7 +12,10 @@ internal sealed class SmoothVerb : AnalysisVerb
     private readonly Func<double?> _alpha;
 
     public SmoothVerb()
-        : base("smooth", "Smooths or differences a series, and prints it as CSV.", "level.csv --method savitzky-golay --width 9 --degree 2")
+        : base(
+            "smooth",
+            "Smooths or differences a series, and prints it as CSV.",
+            "level.csv --method savitzky-golay --width 9 --degree 2")
     {
         _method = ChoiceFlag<Method>("--method", "The smoother. [default: centred]");
         _width = IntegerFlag("--width", "Points in the window. [default: 5]", 1, 100_000);

@@ -9,7 +9,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Grains;
 
-/// <summary>Hosts the owners of one group of meters, in the same <see cref="MeterGroup"/> as a single process does.</summary>
+/// <summary>
+/// Hosts the owners of one group of meters, in the same <see cref="MeterGroup"/> as a single process does.
+/// </summary>
 [Reentrant]
 [ActivationCountBasedPlacement]
 internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrain(node), IGroupGrain
@@ -25,21 +27,27 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
         await _node.FollowWeatherAsync(batch.WeatherRevision);
         long offsetMs = _site.Clock.Read().OffsetMs;
         var deliveries = batch.Deliveries.ConvertAll(
-            delivery => delivery with { Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)) });
+            delivery => delivery with
+            {
+                Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)),
+            });
         foreach (var (_, label, messages) in deliveries)
         {
             var entry = _site.Settings.Meters.FirstOrDefault(known => known.Label == label)
                 ?? throw new StorageException(
-                    $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; give all nodes the same configuration");
+                    $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; "
+                    + "give all nodes the same configuration");
             messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
         }
 
         return await _meters.DeliverAsync(deliveries);
     });
 
-    public Task<int> ImportAsync(PendingImport import) => Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
+    public Task<int> ImportAsync(PendingImport import) =>
+        Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
 
-    public Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
+    public Task<DeclaredPeriods?> DeclareAsync(
+        string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
         Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
 
     public Task<MeterView?> FindAsync(string meter) => _meters.FindAsync(meter);
@@ -64,7 +72,8 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
 
     protected override Task BeginAsync(Lease lease)
     {
-        _meters = ActivatorUtilities.CreateInstance<MeterGroup>(_node.Services, _site with { Store = _node.Stores.Meters.Under(lease) });
+        _meters = ActivatorUtilities.CreateInstance<MeterGroup>(
+            _node.Services, _site with { Store = _node.Stores.Meters.Under(lease) });
         long group = this.GetPrimaryKeyLong();
         return _meters.HoldAsync(meter => Lease.GroupOf(meter) == group);
     }
@@ -80,6 +89,9 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     {
         ArrivalMs = message.ArrivalMs + byMs,
         Readings = message.Readings.ConvertAll(
-            found => found.IsStamped ? found : found with { Reading = found.Reading with { TimeMs = found.Reading.TimeMs + byMs } }),
+            found =>
+                found.IsStamped
+                    ? found
+                    : found with { Reading = found.Reading with { TimeMs = found.Reading.TimeMs + byMs } }),
     };
 }

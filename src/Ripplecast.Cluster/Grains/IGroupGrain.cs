@@ -11,7 +11,9 @@ internal sealed record DeliveryBatch(List<Delivery> Deliveries, long OffsetMs, l
 
 internal sealed record GroupSummary(List<FleetSummary> Entries, long Revision);
 
-/// <summary>One of the <see cref="Storage.Lease.Groups"/> groups of meters. The calls are those of <see cref="IMeters"/>.</summary>
+/// <summary>
+/// One of the <see cref="Storage.Lease.Groups"/> groups of meters. The calls are those of <see cref="IMeters"/>.
+/// </summary>
 internal interface IGroupGrain : IGrainWithIntegerKey
 {
     Task<Dictionary<string, string>> DeliverAsync([Immutable] DeliveryBatch batch);

@@ -2,7 +2,9 @@ using Ripplecast.Cluster.Storage;
 
 namespace Ripplecast.Cluster.Grains;
 
-/// <summary>A grain that works under a lease, from its activation until Orleans ends it or another has claimed the lease.</summary>
+/// <summary>
+/// A grain that works under a lease, from its activation until Orleans ends it or another has claimed the lease.
+/// </summary>
 /// <remarks>Its work runs on the thread pool, because each meter's owner serialises its own calls.</remarks>
 internal abstract class LeasedGrain(Node node) : Grain
 {
@@ -38,7 +40,8 @@ internal abstract class LeasedGrain(Node node) : Grain
             var lease = await Lease.ClaimAsync(node.Stores.Postgres, LeaseName);
             givenUp.ThrowIfCancellationRequested();
             await BeginAsync(lease);
-            node.Leases[lease] = () => GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "Its lease was claimed."));
+            node.Leases[lease] = () =>
+                GrainContext.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "Its lease was claimed."));
             _begun.SetResult();
 
             // Orleans does not call OnDeactivateAsync when it abandons an activation as too slow or as a duplicate.

@@ -23,7 +23,8 @@ internal sealed record Lease(string Name, long Epoch)
     /// <summary>Returns once all writes under the earlier lease have ended.</summary>
     public static async Task<Lease> ClaimAsync(Postgres postgres, string name) => new(name, await postgres.FirstAsync(
         row => row.GetInt64(0),
-        "INSERT INTO leases VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET epoch = leases.epoch + 1 RETURNING epoch", name));
+        "INSERT INTO leases VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET epoch = leases.epoch + 1 RETURNING epoch",
+        name));
 
     /// <summary>Returns the latest epoch of each lease.</summary>
     public static Task<List<Lease>> ReadAllAsync(Postgres postgres) =>

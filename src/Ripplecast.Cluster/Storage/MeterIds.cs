@@ -17,11 +17,13 @@ internal sealed class MeterIds(Postgres postgres)
     public void Note(long meter, Register register, long id) => _registers[(meter, register)] = id;
 
     public async ValueTask<long> MeterAsync(string name) => _meters.TryGetValue(name, out long known) ? known
-        : await postgres.FirstAsync<long?>(row => row.GetInt64(0), "SELECT id FROM meters WHERE name = $1", name) is { } id
+        : await postgres.FirstAsync<long?>(
+            row => row.GetInt64(0), "SELECT id FROM meters WHERE name = $1", name) is { } id
         ? _meters[name] = id
         : None;
 
-    public async ValueTask<long> RegisterAsync(string meter, Register register) => await RegisterAsync(await MeterAsync(meter), register);
+    public async ValueTask<long> RegisterAsync(string meter, Register register) =>
+        await RegisterAsync(await MeterAsync(meter), register);
 
     /// <summary>
     /// Adds the register if it is new. This needs no lease, because a register without readings has no effect.

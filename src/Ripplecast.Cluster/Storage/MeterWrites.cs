@@ -10,10 +10,15 @@ internal static class MeterWrites
     /// <param name="meter">The meter's id.</param>
     /// <param name="registers">The ids of the registers that the change names.</param>
     /// <param name="lease">The lease under which it is written, if any.</param>
-    public static MeterWrite Of(long meter, MeterChange change, Dictionary<Register, long> registers, Lease? lease) => new(
-        lease,
-        [.. Removals(meter, change, registers), .. Inputs(meter, change, registers), .. Results(meter, change, lease)],
-        change.Readings.ConvertAll(one => (registers[one.Register], one.Reading)));
+    public static MeterWrite Of(long meter, MeterChange change, Dictionary<Register, long> registers, Lease? lease) =>
+        new(
+            lease,
+            [
+                .. Removals(meter, change, registers),
+                .. Inputs(meter, change, registers),
+                .. Results(meter, change, lease),
+            ],
+            change.Readings.ConvertAll(one => (registers[one.Register], one.Reading)));
 
     /// <summary>Records a change of hours under the meter's present topic.</summary>
     public static Statement NoteHourChange(long meter, Instant from, Lease? lease) => new(
@@ -43,7 +48,10 @@ internal static class MeterWrites
         foreach (var (register, fromMs, toMs) in change.RemovedReadings)
         {
             yield return new(
-                "DELETE FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3", registers[register], fromMs, toMs);
+                "DELETE FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3",
+                registers[register],
+                fromMs,
+                toMs);
         }
 
         if (change.RemovedHours is { } hours)
@@ -79,7 +87,8 @@ internal static class MeterWrites
             yield return new(
                 """
                 UPDATE meters
-                SET unbooked_from_ms = $2, expired_until_ms = $3, unit_symbol = $4, counter_scale = $5, periods_json = $6, summed_json = $7
+                SET unbooked_from_ms = $2, expired_until_ms = $3, unit_symbol = $4,
+                    counter_scale = $5, periods_json = $6, summed_json = $7
                 WHERE id = $1
                 """,
                 meter,
@@ -96,7 +105,12 @@ internal static class MeterWrites
             yield return new("DELETE FROM unit_changes WHERE register_id = $1", registers[register]);
             foreach (var (timeMs, factor, isDeclared) in Enumerable.Reverse(changes).DistinctBy(one => one.TimeMs))
             {
-                yield return new("INSERT INTO unit_changes VALUES ($1, $2, $3, $4)", registers[register], timeMs, factor, isDeclared);
+                yield return new(
+                    "INSERT INTO unit_changes VALUES ($1, $2, $3, $4)",
+                    registers[register],
+                    timeMs,
+                    factor,
+                    isDeclared);
             }
         }
 
@@ -119,15 +133,18 @@ internal static class MeterWrites
         if (change.HoursChangedFrom is { } from)
         {
             yield return NoteHourChange(meter, from, lease);
-            yield return SaveHours(meter, [.. Enumerable.Reverse(change.Hours).DistinctBy(recorded => recorded.Hour.Start)]);
+            yield return SaveHours(
+                meter, [.. Enumerable.Reverse(change.Hours).DistinctBy(recorded => recorded.Hour.Start)]);
         }
 
         foreach (var (relay, time, kw) in change.Steps)
         {
-            yield return new("INSERT INTO relay_steps VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING", meter, relay, time, kw);
+            yield return new(
+                "INSERT INTO relay_steps VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING", meter, relay, time, kw);
         }
 
-        if (change.Predictions.FindAll(hour => !double.IsNaN(hour.MeanKw + hour.P10Kw + hour.P90Kw)) is [_, ..] predictions)
+        if (change.Predictions.FindAll(
+            hour => !double.IsNaN(hour.MeanKw + hour.P10Kw + hour.P90Kw)) is [_, ..] predictions)
         {
             yield return new(
                 "INSERT INTO claims SELECT $1, * FROM unnest($2, $3, $4, $5) ON CONFLICT DO NOTHING",

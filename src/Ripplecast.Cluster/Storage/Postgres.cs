@@ -26,7 +26,8 @@ internal sealed class Postgres : IDisposable
     private Postgres(NpgsqlConnectionStringBuilder settings)
     {
         Membership =
-            NpgsqlDataSource.Create(new NpgsqlConnectionStringBuilder(settings.ConnectionString) { MaxPoolSize = MembershipConnections });
+            NpgsqlDataSource.Create(
+                new NpgsqlConnectionStringBuilder(settings.ConnectionString) { MaxPoolSize = MembershipConnections });
         settings.MaxAutoPrepare = 100;
         settings.NoResetOnClose = true;
         Source = new NpgsqlDataSourceBuilder(settings.ConnectionString)
@@ -57,11 +58,13 @@ internal sealed class Postgres : IDisposable
                 await PostgresSchema.MigrateAsync(postgres.Source, PostgresSchema.Steps);
                 return postgres;
             }
-            catch (NpgsqlException error) when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < timeout)
+            catch (NpgsqlException error)
+                when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < timeout)
             {
                 // PostgreSQL may be starting at the same time as this node.
             }
-            catch (Exception error) when (error is NpgsqlException or InputException or System.Net.Sockets.SocketException)
+            catch (Exception error)
+                when (error is NpgsqlException or InputException or System.Net.Sockets.SocketException)
             {
                 postgres.Dispose();
                 throw new InputException($"cannot use PostgreSQL: {error.Message}", error);
@@ -92,7 +95,8 @@ internal sealed class Postgres : IDisposable
     public async Task<T?> FirstAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
         (await QueryAsync(read, text, values)).FirstOrDefault();
 
-    public Task ExecuteAsync(string text, params object?[] values) => TransactAsync([new Statement(text, values)], _ => true);
+    public Task ExecuteAsync(string text, params object?[] values) =>
+        TransactAsync([new Statement(text, values)], _ => true);
 
     /// <summary>Runs statements as one transaction in one round trip, and returns the rows of the last.</summary>
     public async Task<List<T>> TransactAsync<T>(
@@ -106,7 +110,8 @@ internal sealed class Postgres : IDisposable
     /// <summary>
     /// Runs statements as one transaction in one round trip, and passes each result to a callback in order.
     /// </summary>
-    public async Task RunAsync(IEnumerable<Statement> statements, Func<DbDataReader, Task> takeResult, bool isWrite, int? timeoutS = null)
+    public async Task RunAsync(
+        IEnumerable<Statement> statements, Func<DbDataReader, Task> takeResult, bool isWrite, int? timeoutS = null)
     {
         bool isSent = false;
         try
@@ -126,7 +131,8 @@ internal sealed class Postgres : IDisposable
         {
             throw new InputException($"PostgreSQL cannot store a value: {error.MessageText}", error);
         }
-        catch (Exception error) when (error is NpgsqlException or System.Net.Sockets.SocketException or ObjectDisposedException)
+        catch (Exception error)
+            when (error is NpgsqlException or System.Net.Sockets.SocketException or ObjectDisposedException)
         {
             bool isRefusal = error is PostgresException { InvariantSeverity: "ERROR" };
             throw new StorageException($"PostgreSQL {(isRefusal ? "refuses" : "is away")}: {error.Message}", error)
@@ -157,11 +163,13 @@ internal sealed class Postgres : IDisposable
 
     private static NpgsqlConnectionStringBuilder Parse(Secret? secret)
     {
-        string text = secret?.Reveal() ?? throw new InputException("the connection string that 'cluster' names is empty or not set");
+        string text = secret?.Reveal()
+            ?? throw new InputException("the connection string that 'cluster' names is empty or not set");
         try
         {
             // Later keys win, so the user's keys override our defaults.
-            var settings = new NpgsqlConnectionStringBuilder($"Maximum Pool Size={UsualConnections};GSS Encryption Mode=Disable;{text}")
+            var settings = new NpgsqlConnectionStringBuilder(
+                $"Maximum Pool Size={UsualConnections};GSS Encryption Mode=Disable;{text}")
             {
                 ApplicationName = Application,
             };
@@ -171,7 +179,8 @@ internal sealed class Postgres : IDisposable
         {
             // Npgsql's message is left out, because it may quote the password.
             throw new InputException(
-                "PostgreSQL's connection string must be like Host=db;Database=ripplecast;Username=ripplecast;Password=…");
+                "PostgreSQL's connection string must be like "
+                + "Host=db;Database=ripplecast;Username=ripplecast;Password=…");
         }
     }
 }

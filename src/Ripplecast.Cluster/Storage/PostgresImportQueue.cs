@@ -10,7 +10,8 @@ internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore 
     private static readonly TimeSpan _lookEvery = TimeSpan.FromSeconds(1);
 
     public Task<long> AddAsync(PendingImport import) =>
-        postgres.FirstAsync(row => row.GetInt64(0), "INSERT INTO imports (json) VALUES ($1) RETURNING id", import.Write());
+        postgres.FirstAsync(
+            row => row.GetInt64(0), "INSERT INTO imports (json) VALUES ($1) RETURNING id", import.Write());
 
     public Task<(long Id, PendingImport Import)?> NextAsync() => postgres.FirstAsync<(long, PendingImport)?>(
         row => (row.GetInt64(0), PendingImport.Parse(row.GetString(1))),

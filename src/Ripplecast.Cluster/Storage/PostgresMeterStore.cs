@@ -9,9 +9,15 @@ namespace Ripplecast.Cluster.Storage;
 /// Stores meters in PostgreSQL. An owner's store has a lease, and can write only while the lease is current.
 /// </summary>
 internal sealed class PostgresMeterStore(
-    Postgres postgres, MeterIds ids, SharedMeterList meters, SharedReads reads, SharedCommit commits, Lease? lease = null) : IMeterStore
+    Postgres postgres,
+    MeterIds ids,
+    SharedMeterList meters,
+    SharedReads reads,
+    SharedCommit commits,
+    Lease? lease = null) : IMeterStore
 {
-    private const string MarkColumns = "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
+    private const string MarkColumns =
+        "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
 
     public PostgresMeterStore Under(Lease held) => new(postgres, ids, meters, reads, commits, held);
 
@@ -27,7 +33,9 @@ internal sealed class PostgresMeterStore(
         // The sums over its old topic and over its new one both change.
         var noteChange = MeterWrites.NoteHourChange(await ids.MeterAsync(meter), Clocks.Beginning, lease);
         var move = new Statement(
-            "INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2", meter, topic);
+            "INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2",
+            meter,
+            topic);
         await WriteAsync(noteChange, move, noteChange);
         return await ReadStateAsync(meter, topic) ?? throw new StorageException("another node has moved the meter");
     }
@@ -36,7 +44,8 @@ internal sealed class PostgresMeterStore(
     {
         long id = await ids.MeterAsync(meter);
         var registers = new Dictionary<Register, long>();
-        var named = change.Readings.Select(one => one.Register).Union(change.RemovedReadings.Select(one => one.Register));
+        var named = change.Readings.Select(one => one.Register)
+            .Union(change.RemovedReadings.Select(one => one.Register));
         foreach (var register in named.Union(change.UnitChanges.Keys))
         {
             registers[register] = await ids.EnsureRegisterAsync(id, register);
@@ -53,7 +62,8 @@ internal sealed class PostgresMeterStore(
             WITH cuts AS MATERIALIZED (
                 SELECT id, least($2, (
                     SELECT min(time_ms)
-                    FROM (SELECT time_ms FROM readings WHERE register_id = id ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
+                    FROM (SELECT time_ms FROM readings WHERE register_id = id
+                        ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
                 FROM registers WHERE meter_id = $1),
             gone AS (DELETE FROM readings USING cuts WHERE register_id = id AND time_ms < at_ms RETURNING time_ms)
             UPDATE meters SET expired_until_ms = greatest(expired_until_ms, (SELECT max(time_ms) + 1 FROM gone))
@@ -68,27 +78,34 @@ internal sealed class PostgresMeterStore(
     public async Task<ReadingWindow> WindowAsync(string meter, long fromMs, WindowPlan plan) =>
         await WindowQuery.ReadAsync(reads, await ids.MeterAsync(meter), fromMs, plan);
 
-    public async Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) => await reads.QueryAsync(
-        Rows.Reading,
-        "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3 ORDER BY time_ms",
-        await ids.RegisterAsync(meter, register),
-        fromMs,
-        toMs);
+    public async Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) =>
+        await reads.QueryAsync(
+            Rows.Reading,
+            "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3 ORDER BY time_ms",
+            await ids.RegisterAsync(meter, register),
+            fromMs,
+            toMs);
 
-    public async Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) => await reads.FirstAsync<Reading?>(
-        row => Rows.Reading(row),
-        "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms < $2 ORDER BY time_ms DESC LIMIT 1",
-        await ids.RegisterAsync(meter, register),
-        timeMs);
+    public async Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) =>
+        await reads.FirstAsync<Reading?>(
+            row => Rows.Reading(row),
+            "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms < $2 ORDER BY time_ms DESC LIMIT 1",
+            await ids.RegisterAsync(meter, register),
+            timeMs);
 
-    public async Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) => await reads.FirstAsync<Reading?>(
-        row => Rows.Reading(row),
-        "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms > $2 ORDER BY time_ms LIMIT 1",
-        await ids.RegisterAsync(meter, register),
-        timeMs);
+    public async Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) =>
+        await reads.FirstAsync<Reading?>(
+            row => Rows.Reading(row),
+            "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms > $2 ORDER BY time_ms LIMIT 1",
+            await ids.RegisterAsync(meter, register),
+            timeMs);
 
     public async Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) => await reads.FirstAsync(
-        Rows.InstantOrNull, MeterWrites.FromSqlite(SetAsideStatements.FirstReading), await ids.MeterAsync(meter), fromMs, toMs);
+        Rows.InstantOrNull,
+        MeterWrites.FromSqlite(SetAsideStatements.FirstReading),
+        await ids.MeterAsync(meter),
+        fromMs,
+        toMs);
 
     public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) => await reads.QueryAsync(
         Rows.UnitChange,
@@ -103,7 +120,8 @@ internal sealed class PostgresMeterStore(
     public async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => await reads.QueryAsync(
         Rows.RecordedHour,
         """
-        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw, second_quarter_kw, third_quarter_kw FROM hours
+        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw,
+            second_quarter_kw, third_quarter_kw FROM hours
         WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms
         """,
         await ids.MeterAsync(meter),
@@ -117,7 +135,8 @@ internal sealed class PostgresMeterStore(
             """
             SELECT start_ms, sum(import_kwh), sum(export_kwh), max(quality), count(*),
                 sum(first_quarter_kw), sum(second_quarter_kw), sum(third_quarter_kw)
-            FROM meters, LATERAL (SELECT * FROM hours WHERE meter_id = meters.id AND start_ms >= $2 AND quality <> $3 OFFSET 0) AS own
+            FROM meters, LATERAL (SELECT * FROM hours
+                WHERE meter_id = meters.id AND start_ms >= $2 AND quality <> $3 OFFSET 0) AS own
             WHERE topic = $1 GROUP BY start_ms ORDER BY start_ms
             """,
             topic,
@@ -160,10 +179,12 @@ internal sealed class PostgresMeterStore(
         row => (byte[])row[0], "SELECT deflated_json FROM forecasts WHERE meter_id = $1", await ids.MeterAsync(meter)));
 
     public async Task<SavedModel?> ModelAsync(string meter) =>
-        await reads.FirstAsync(Rows.Model, "SELECT until_ms, label, state FROM models WHERE meter_id = $1", await ids.MeterAsync(meter));
+        await reads.FirstAsync(
+            Rows.Model, "SELECT until_ms, label, state FROM models WHERE meter_id = $1", await ids.MeterAsync(meter));
 
     public async Task SaveModelAsync(string meter, SavedModel model) => await WriteAsync(new Statement(
-        "INSERT INTO models VALUES ($1, $2, $3, $4) ON CONFLICT (meter_id) DO UPDATE SET until_ms = $2, label = $3, state = $4",
+        "INSERT INTO models VALUES ($1, $2, $3, $4) ON CONFLICT (meter_id) DO UPDATE SET until_ms = $2, label = $3, "
+        + "state = $4",
         await ids.MeterAsync(meter),
         model.Until,
         model.Label,
@@ -173,16 +194,19 @@ internal sealed class PostgresMeterStore(
     {
         // Every write holds this lock in shared mode, so all writes with a lower revision have committed.
         long revision = await postgres.FirstAsync(
-            row => row.GetInt64(0), $"SELECT nextval('hour_revisions') FROM pg_advisory_xact_lock({PostgresSchema.RevisionLock})");
+            row => row.GetInt64(0),
+            $"SELECT nextval('hour_revisions') FROM pg_advisory_xact_lock({PostgresSchema.RevisionLock})");
         var from = await postgres.FirstAsync(
             Rows.InstantOrNull,
-            "SELECT min(from_ms) FROM (SELECT * FROM hour_changes WHERE revision > $2 OFFSET 0) AS later WHERE topic = ANY($1)",
+            "SELECT min(from_ms) FROM (SELECT * FROM hour_changes WHERE revision > $2 OFFSET 0) AS later WHERE topic "
+            + "= ANY($1)",
             topics.ToList(),
             afterRevision);
         return new HourChanges(from, revision);
     }
 
-    private Task<int> WriteAsync(params List<Statement> statements) => commits.WriteAsync(new MeterWrite(lease, statements, []));
+    private Task<int> WriteAsync(params List<Statement> statements) =>
+        commits.WriteAsync(new MeterWrite(lease, statements, []));
 
     /// <summary>
     /// Returns null unless the meter is stored under that topic. The query gives a row for each register, or one row if
@@ -210,7 +234,8 @@ internal sealed class PostgresMeterStore(
             SELECT {MarkColumns}, (SELECT count(*) FROM waiting_readings WHERE meter_id = meters.id),
                 meters.id, registers.id, quantity, part, newest.*
             FROM meters LEFT JOIN registers ON meter_id = meters.id LEFT JOIN LATERAL (
-                SELECT time_ms, value FROM readings WHERE register_id = registers.id ORDER BY time_ms DESC LIMIT 1) AS newest ON TRUE
+                SELECT time_ms, value FROM readings WHERE register_id = registers.id
+                ORDER BY time_ms DESC LIMIT 1) AS newest ON TRUE
             WHERE name = $1 AND topic = $2
             """,
             meter,

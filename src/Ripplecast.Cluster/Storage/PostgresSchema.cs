@@ -2,7 +2,9 @@ using Npgsql;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>The tables in PostgreSQL, as the steps that lead to them. A released step is never edited; a change is a new step.</summary>
+/// <summary>
+/// The tables in PostgreSQL, as the steps that lead to them. A released step is never edited; a change is a new step.
+/// </summary>
 internal static class PostgresSchema
 {
     /// <summary>"Rplc", and a number for each of our advisory locks.</summary>
@@ -22,11 +24,14 @@ internal static class PostgresSchema
             return await command.ExecuteScalarAsync();
         }
 
-        await RunAsync($"SELECT pg_advisory_xact_lock({MigrationLock}); CREATE TABLE IF NOT EXISTS ripplecast_formats (format int)");
+        await RunAsync(
+            $"SELECT pg_advisory_xact_lock({MigrationLock}); "
+            + "CREATE TABLE IF NOT EXISTS ripplecast_formats (format int)");
         int format = (int)(await RunAsync("SELECT coalesce(max(format), 0) FROM ripplecast_formats"))!;
         if (format > steps.Count)
         {
-            throw new InputException($"it has format {format}, from a newer Ripplecast; this one reads up to {steps.Count}");
+            throw new InputException(
+                $"it has format {format}, from a newer Ripplecast; this one reads up to {steps.Count}");
         }
 
         foreach (var (done, step) in steps.Index().Skip(format))

@@ -18,7 +18,8 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
     public Task<string?> SettingAsync(string key) => SettingAsync(postgres, key);
 
     public Task SetSettingAsync(string key, string value) =>
-        postgres.ExecuteAsync("INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2", key, value);
+        postgres.ExecuteAsync(
+            "INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2", key, value);
 
     public Task<Instant?> RecordedUntilAsync(Instant before) => postgres.FirstAsync(
         Rows.InstantOrNull,
@@ -26,16 +27,21 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
         before);
 
     public Task<Instant?> EarliestHourAsync() =>
-        postgres.FirstAsync(Rows.InstantOrNull, "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = id)) FROM meters");
+        postgres.FirstAsync(
+            Rows.InstantOrNull, "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = id)) FROM meters");
 
     public Task<List<KeyValuePair<Instant, StoredWeather>>> WeatherAsync(WeatherKind kind, Instant updatedFrom) =>
-        postgres.QueryAsync(Rows.Weather, $"SELECT * FROM {WeatherTables.TableOf(kind)} WHERE updated_ms >= $1", updatedFrom);
+        postgres.QueryAsync(
+            Rows.Weather, $"SELECT * FROM {WeatherTables.TableOf(kind)} WHERE updated_ms >= $1", updatedFrom);
 
-    public async Task<int> SaveWeatherAsync(WeatherKind kind, IReadOnlyDictionary<Instant, StoredWeather> hours, bool replaces)
+    public async Task<int> SaveWeatherAsync(
+        WeatherKind kind, IReadOnlyDictionary<Instant, StoredWeather> hours, bool replaces)
     {
         string table = WeatherTables.TableOf(kind);
         List<long> starts = [.. hours.Keys.Select(start => start.ToUnixTimeMilliseconds())];
-        Statement[] clearing = replaces ? [Lease.Hold(Lease), new($"DELETE FROM {table} WHERE start_ms = ANY($1)", starts)] : [];
+        Statement[] clearing = replaces
+            ? [Lease.Hold(Lease), new($"DELETE FROM {table} WHERE start_ms = ANY($1)", starts)]
+            : [];
         var insert = new Statement(
             $"INSERT INTO {table} SELECT * FROM unnest($1, $2, $3, $4) ON CONFLICT DO NOTHING RETURNING start_ms",
             starts,
@@ -45,11 +51,13 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
         return (await postgres.TransactAsync([.. clearing, insert], _ => true)).Count;
     }
 
-    public Task<List<(long Id, string Json)>> FramesAsync(string? receiver, bool? isTelegram, long? beforeId, int limit) =>
+    public Task<List<(long Id, string Json)>> FramesAsync(
+        string? receiver, bool? isTelegram, long? beforeId, int limit) =>
         postgres.QueryAsync(
             row => (row.GetInt64(0), row.GetString(1)),
             """
-            SELECT id, json FROM frames WHERE receiver = coalesce($1, receiver) AND is_telegram = coalesce($2, is_telegram) AND id < $3
+            SELECT id, json FROM frames
+            WHERE receiver = coalesce($1, receiver) AND is_telegram = coalesce($2, is_telegram) AND id < $3
             ORDER BY id DESC LIMIT $4
             """,
             receiver,
@@ -61,5 +69,8 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
         postgres.FirstAsync(row => row[0] as string, "SELECT shape_json FROM frames WHERE id = $1", id);
 
     public Task<List<string>> TelegramsAsync(Instant from, Instant to) => postgres.QueryAsync(
-        row => row.GetString(0), "SELECT json FROM frames WHERE is_telegram AND time_ms >= $1 AND time_ms < $2 ORDER BY id", from, to);
+        row => row.GetString(0),
+        "SELECT json FROM frames WHERE is_telegram AND time_ms >= $1 AND time_ms < $2 ORDER BY id",
+        from,
+        to);
 }

@@ -4,10 +4,17 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>Reads <see cref="ScoredHour"/>s as three ranges and joins them here. PostgreSQL would look each hour up by itself.</summary>
+/// <summary>
+/// Reads <see cref="ScoredHour"/>s as three ranges and joins them here. PostgreSQL would look each hour up by itself.
+/// </summary>
 internal static class ScoredHourQuery
 {
-    public static async Task<List<ScoredHour>> ReadAsync(SharedReads reads, long meter, Instant from, Instant to, int limit)
+    public static async Task<List<ScoredHour>> ReadAsync(
+        SharedReads reads,
+        long meter,
+        Instant from,
+        Instant to,
+        int limit)
     {
         var hours = await reads.QueryAsync(
             Rows.Hour,
@@ -31,12 +38,14 @@ internal static class ScoredHourQuery
         var weekBeforeKw = await readingWeekBefore;
         return hours.ConvertAll(hour =>
         {
-            var (_, meanKw, p10Kw, p90Kw) = predictions.GetValueOrDefault(hour.Start, new(hour.Start, double.NaN, double.NaN, double.NaN));
+            var (_, meanKw, p10Kw, p90Kw) =
+                predictions.GetValueOrDefault(hour.Start, new(hour.Start, double.NaN, double.NaN, double.NaN));
             return new ScoredHour(hour, meanKw, p10Kw, p90Kw, weekBeforeKw.GetValueOrDefault(hour.Start, double.NaN));
         });
     }
 
-    private static async Task<Dictionary<Instant, Prediction>> PredictionsAsync(SharedReads reads, long meter, Instant first, Instant last)
+    private static async Task<Dictionary<Instant, Prediction>> PredictionsAsync(
+        SharedReads reads, long meter, Instant first, Instant last)
     {
         var predictions = await reads.QueryAsync(
             row => new Prediction(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3)),

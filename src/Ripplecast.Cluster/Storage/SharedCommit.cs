@@ -5,7 +5,8 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>
 /// One meter's part of a transaction. Its readings are separate, because one statement inserts those of all meters.
 /// </summary>
-internal sealed record MeterWrite(Lease? Lease, List<Statement> Statements, List<(long Register, Reading Reading)> Readings);
+internal sealed record MeterWrite(
+    Lease? Lease, List<Statement> Statements, List<(long Register, Reading Reading)> Readings);
 
 /// <summary>
 /// Runs a node's waiting writes in one round trip and one flush to the disk. A write that fails does not affect the
@@ -38,9 +39,13 @@ internal sealed class SharedCommit : IDisposable
     {
         try
         {
-            var added = (await CommitAsync(group.ConvertAll(job => job.Write))).CountBy(register => register).ToDictionary();
+            var added = (await CommitAsync(group.ConvertAll(job => job.Write)))
+                .CountBy(register => register)
+                .ToDictionary();
             group.ForEach(job => job.Committed.SetResult(
-                job.Write.Readings.Select(one => one.Register).Distinct().Sum(register => added.GetValueOrDefault(register))));
+                job.Write.Readings.Select(one => one.Register)
+                    .Distinct()
+                    .Sum(register => added.GetValueOrDefault(register))));
         }
         catch (Exception error) when (group.Count > 1 && Postgres.MayBeCausedByOneStatement(error))
         {
@@ -57,11 +62,15 @@ internal sealed class SharedCommit : IDisposable
     private Task<List<long>> CommitAsync(List<MeterWrite> writes)
     {
         // One statement cannot write a row twice, so only the later of two values for an instant is inserted.
-        var readings = writes.SelectMany(write => write.Readings).Reverse().DistinctBy(one => (one.Register, one.Reading.TimeMs)).ToList();
+        var readings = writes.SelectMany(write => write.Readings)
+            .Reverse()
+            .DistinctBy(one => (one.Register, one.Reading.TimeMs))
+            .ToList();
         var insert = new Statement(
             """
             INSERT INTO readings SELECT * FROM unnest($1, $2, $3)
-            ON CONFLICT (register_id, time_ms) DO UPDATE SET value = excluded.value WHERE readings.value <> excluded.value
+            ON CONFLICT (register_id, time_ms) DO UPDATE SET value = excluded.value
+            WHERE readings.value <> excluded.value
             RETURNING register_id
             """,
             readings.ConvertAll(one => one.Register),

@@ -28,7 +28,8 @@ internal sealed class SharedReads : IDisposable
     public async Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values)
     {
         List<T> rows = [];
-        var query = new Query(new Statement(text, values), async result => rows = await Postgres.RowsAsync(result, read));
+        var query = new Query(new Statement(text, values), async result =>
+            rows = await Postgres.RowsAsync(result, read));
         _queries.Add(query);
         await query.Answered.Task;
         return rows;

@@ -12,7 +12,10 @@ internal sealed class Statement(string text, params object?[] values)
         foreach (object? value in values)
         {
             command.Parameters.Add(
-                new NpgsqlParameter { Value = value is Instant time ? time.ToUnixTimeMilliseconds() : value ?? DBNull.Value });
+                new NpgsqlParameter
+                {
+                    Value = value is Instant time ? time.ToUnixTimeMilliseconds() : value ?? DBNull.Value,
+                });
         }
 
         return command;

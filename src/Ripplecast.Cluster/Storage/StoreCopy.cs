@@ -4,7 +4,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
-/// <summary>Copies a SQLite store into a cluster's empty database, table by table and column by column, all or nothing.</summary>
+/// <summary>
+/// Copies a SQLite store into a cluster's empty database, table by table and column by column, all or nothing.
+/// </summary>
 internal static class StoreCopy
 {
     /// <summary>
@@ -52,10 +54,14 @@ internal static class StoreCopy
         var tables = columnsOf.Keys;
         using var transaction = target.BeginTransaction();
         Run(target, $"LOCK {string.Join(", ", tables)}");
-        if (Run(target, "SELECT EXISTS (SELECT FROM hours) OR EXISTS (SELECT FROM readings) OR EXISTS (SELECT FROM frames)") is true)
+        if (Run(
+            target,
+            "SELECT EXISTS (SELECT FROM hours) OR EXISTS (SELECT FROM readings) OR EXISTS (SELECT "
+            + "FROM frames)") is true)
         {
             throw new InputException(
-                "the PostgreSQL database has data already, and is left as it is; use 'export' and 'import' to add to it");
+                "the PostgreSQL database has data already, and is left as it is; "
+                + "use 'export' and 'import' to add to it");
         }
 
         Run(target, $"TRUNCATE {string.Join(", ", tables)}");
@@ -71,11 +77,13 @@ internal static class StoreCopy
     private static Dictionary<string, string> OwnTables()
     {
         const string query = """
-            SELECT tables.name, group_concat(columns.name, ', ') FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns
+            SELECT tables.name, group_concat(columns.name, ', ')
+            FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns
             WHERE tables.type = 'table' AND tables.name NOT LIKE 'sqlite%' AND tables.name <> ?1 GROUP BY tables.name
             """;
         using var blank = Database.Empty();
-        return blank.Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), SkippedTable)).ToDictionary();
+        return blank.Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), SkippedTable))
+            .ToDictionary();
     }
 
     private static long Copy(Sql source, NpgsqlConnection target, string table, string columns)
@@ -90,7 +98,8 @@ internal static class StoreCopy
         using var importer = target.BeginBinaryImport($"COPY {table} ({columns}) FROM STDIN (FORMAT BINARY)");
         importer.Timeout = TimeSpan.FromSeconds(Postgres.LongTimeoutS);
         source.ForEach($"SELECT {columns} FROM {table}", row =>
-            importer.WriteRow([.. types.Select((type, i) => row.IsDBNull(i) ? null : Convert.ChangeType(row[i], type, null))]));
+            importer.WriteRow(
+                [.. types.Select((type, i) => row.IsDBNull(i) ? null : Convert.ChangeType(row[i], type, null))]));
         return (long)importer.Complete();
     }
 

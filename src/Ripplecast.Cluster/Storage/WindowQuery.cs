@@ -19,7 +19,8 @@ internal static class WindowQuery
     /// </summary>
     private const string Registers = """
         SELECT quantity, part, id,
-            (SELECT time_ms FROM readings WHERE register_id = id AND time_ms >= $2 ORDER BY time_ms OFFSET $3 LIMIT 1), changes.*
+            (SELECT time_ms FROM readings WHERE register_id = id AND time_ms >= $2
+                ORDER BY time_ms OFFSET $3 LIMIT 1), changes.*
         FROM registers, LATERAL (
             SELECT array_agg(time_ms), array_agg(factor), array_agg(is_declared)
             FROM (SELECT * FROM unit_changes WHERE register_id = id ORDER BY time_ms) AS ordered) AS changes
@@ -54,19 +55,22 @@ internal static class WindowQuery
         back (at_ms, value, id) AS (
             SELECT first_ms, NULL::float8, id FROM scanned WHERE cardinality(times_ms) = $10
             UNION ALL SELECT hop.*, id FROM back, plan, LATERAL (
-                SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN from_ms - reach_ms AND at_ms - hour_ms
+                SELECT time_ms, value FROM readings
+                WHERE register_id = id AND time_ms BETWEEN from_ms - reach_ms AND at_ms - hour_ms
                 ORDER BY time_ms DESC LIMIT 1) AS hop),
         forth (at_ms, value, id, last_ms) AS (
             SELECT last_ms, NULL::float8, id, last_ms FROM edges WHERE is_counter AND last_ms IS NOT NULL
             UNION ALL SELECT hop.*, id, last_ms FROM forth, plan, LATERAL (
-                SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN at_ms + hour_ms AND last_ms + reach_ms
+                SELECT time_ms, value FROM readings
+                WHERE register_id = id AND time_ms BETWEEN at_ms + hour_ms AND last_ms + reach_ms
                 ORDER BY time_ms LIMIT 1) AS hop)
         SELECT id, times_ms, amounts, TRUE FROM scanned WHERE cardinality(times_ms) < $10
         UNION ALL SELECT id, array_agg(at_ms), array_agg(value), FALSE FROM (
             SELECT at_ms, value, id FROM back WHERE value IS NOT NULL
             UNION ALL SELECT at_ms, value, id FROM forth WHERE value IS NOT NULL
             UNION ALL SELECT dense.*, id FROM edges, LATERAL (
-                SELECT time_ms, value FROM readings WHERE register_id = id AND time_ms BETWEEN first_ms AND coalesce(last_ms, $9)
+                SELECT time_ms, value FROM readings
+                WHERE register_id = id AND time_ms BETWEEN first_ms AND coalesce(last_ms, $9)
                 OFFSET 0) AS dense) AS chosen
         GROUP BY id
         """;
@@ -74,12 +78,18 @@ internal static class WindowQuery
     public static async Task<ReadingWindow> ReadAsync(SharedReads reads, long meter, long fromMs, WindowPlan plan)
     {
         var registers = await reads.QueryAsync(
-            row => (Register: Rows.Register(row), Id: row.GetInt64(2), FullMs: row.GetInt64OrNull(3), Changes: UnitChanges(row)),
+            row => (
+                Register: Rows.Register(row),
+                Id: row.GetInt64(2),
+                FullMs: row.GetInt64OrNull(3),
+                Changes: UnitChanges(row)),
             Registers,
             meter,
             fromMs,
             plan.MostReadings);
-        long? untilMs = registers.Min(one => one.FullMs) is { } fullMs ? plan.Grid.StartOf(fullMs) + HourGrid.HourMs : null;
+        long? untilMs = registers.Min(one => one.FullMs) is { } fullMs
+            ? plan.Grid.StartOf(fullMs) + HourGrid.HourMs
+            : null;
         var rows = await reads.QueryAsync(
             row => (Id: row.GetInt64(0), Readings: row.GetBoolean(3) ? OneAnHour(ReadingsOf(row)) : ReadingsOf(row)),
             Readings,
@@ -94,7 +104,9 @@ internal static class WindowQuery
             long.MaxValue,
             MostScanned);
         List<Reading> SeriesOf(long register) =>
-            [.. rows.Where(row => row.Id == register).SelectMany(row => row.Readings).OrderBy(reading => reading.TimeMs)];
+        [
+            .. rows.Where(row => row.Id == register).SelectMany(row => row.Readings).OrderBy(reading => reading.TimeMs),
+        ];
         return new ReadingWindow(
             untilMs,
             registers.ConvertAll(one => new RegisterSeries(one.Register, SeriesOf(one.Id))),

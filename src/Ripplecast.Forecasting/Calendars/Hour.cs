@@ -25,7 +25,9 @@ internal sealed record Day(LocalDate Date)
 
 /// <summary>One hour, with the inputs that models need.</summary>
 /// <param name="Index">Hours that have passed since the meter's first.</param>
-/// <param name="LocalIndex">Hours on the local clock since a Monday's midnight. A clock change skips or repeats one.</param>
+/// <param name="LocalIndex">
+/// Hours on the local clock since a Monday's midnight. A clock change skips or repeats one.
+/// </param>
 /// <param name="Day">Its local day.</param>
 internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
 {
@@ -54,7 +56,9 @@ internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
 
     /// <summary>A workday between two days off.</summary>
     public bool IsBridge =>
-        !IsOff && (Day.FollowsHoliday || Week.IsDayOff((Day.Weekday + 6) % 7)) && (Day.PrecedesHoliday || Week.IsDayOff((Day.Weekday + 1) % 7));
+        !IsOff
+        && (Day.FollowsHoliday || Week.IsDayOff((Day.Weekday + 6) % 7))
+        && (Day.PrecedesHoliday || Week.IsDayOff((Day.Weekday + 1) % 7));
 
     /// <summary>The hour of the day at an offset from another. It wraps around midnight.</summary>
     public static int Beside(int hourOfDay, int offset) => (hourOfDay + offset + PerDay) % PerDay;

@@ -23,7 +23,8 @@ internal static class PublicHolidays
         ["NZ-WGN"] = "WELLINGTON",
     };
 
-    private static readonly string[] _canadianRegions = ["AB", "BC", "MB", "NB", "NL", "NS", "NT", "NU", "ON", "PE", "QC", "SK", "YT"];
+    private static readonly string[] _canadianRegions =
+        ["AB", "BC", "MB", "NB", "NL", "NS", "NT", "NU", "ON", "PE", "QC", "SK", "YT"];
 
     /// <summary>
     /// Returns the holidays, or null. A warning is added if the country or the region is not covered.
@@ -56,16 +57,20 @@ internal static class PublicHolidays
 
     private static IPublicHolidays? Regional(IPublicHolidays national, string name) => national switch
     {
-        AustraliaPublicHoliday when IsRegion(name, out AustraliaPublicHoliday.States state) => new AustraliaPublicHoliday { State = state },
-        FrancePublicHoliday when IsRegion(name, out FrancePublicHoliday.Regions region) => new FrancePublicHoliday { Region = region },
-        GermanPublicHoliday when IsRegion(name, out GermanPublicHoliday.States state) => new GermanPublicHoliday { State = state },
+        AustraliaPublicHoliday when IsRegion(name, out AustraliaPublicHoliday.States state) =>
+            new AustraliaPublicHoliday { State = state },
+        FrancePublicHoliday when IsRegion(name, out FrancePublicHoliday.Regions region) =>
+            new FrancePublicHoliday { Region = region },
+        GermanPublicHoliday when IsRegion(name, out GermanPublicHoliday.States state) =>
+            new GermanPublicHoliday { State = state },
         NewZealandPublicHoliday when IsRegion(name, out NewZealandPublicHoliday.ProvincialDistricts district) =>
             new NewZealandPublicHoliday { ProvincialDistrict = district },
         PortugalPublicHoliday when IsRegion(name, out PortugalPublicHoliday.Regions region) =>
             new PortugalPublicHoliday { Region = region },
         SwitzerlandPublicHoliday when IsRegion(name, out SwitzerlandPublicHoliday.Cantons canton) =>
             new SwitzerlandPublicHoliday { Canton = canton },
-        UKBankHoliday when IsRegion(name, out UKBankHoliday.UkCountries country) => new UKBankHoliday { UkCountry = country },
+        UKBankHoliday when IsRegion(name, out UKBankHoliday.UkCountries country) =>
+            new UKBankHoliday { UkCountry = country },
         CanadaPublicHoliday when _canadianRegions.Contains(name) => new CanadaPublicHoliday(name),
         _ => null,
     };

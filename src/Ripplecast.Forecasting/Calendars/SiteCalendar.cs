@@ -17,7 +17,9 @@ public sealed class SiteCalendar
     private readonly Lock _holidaysLock = new();
 
     /// <param name="zone">The site's time zone.</param>
-    /// <param name="country">ISO 3166, with a region where holidays differ: "CH", "AU-VIC". Null for no public holidays.</param>
+    /// <param name="country">
+    /// ISO 3166, with a region where holidays differ: "CH", "AU-VIC". Null for no public holidays.
+    /// </param>
     /// <param name="closedDays">The site's own days off.</param>
     /// <exception cref="FormatException">The country is not an ISO 3166 code.</exception>
     public SiteCalendar(DateTimeZone zone, string? country = null, IEnumerable<DateInterval>? closedDays = null)
@@ -53,8 +55,10 @@ public sealed class SiteCalendar
 
     internal Hour HourAt(Instant start, long index)
     {
-        long localIndex = (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds - _firstMondayS) / NodaConstants.SecondsPerHour;
-        return new Hour(index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this));
+        long localIndex = (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds
+            - _firstMondayS) / NodaConstants.SecondsPerHour;
+        return new Hour(
+            index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this));
     }
 
     private bool IsClosed(LocalDate date) => _closed.Any(closed => closed.Contains(date));

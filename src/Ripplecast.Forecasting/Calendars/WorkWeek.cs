@@ -98,7 +98,11 @@ internal sealed class WorkWeekFinder
     private void Adopt(byte restDays)
     {
         var week = new WorkWeek(restDays, 0);
-        Week = week with { QuietestDay = (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).MaxBy(day => Contrast(day, restDays)) };
+        Week = week with
+        {
+            QuietestDay =
+                (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).MaxBy(day => Contrast(day, restDays)),
+        };
     }
 
     /// <summary>The sum of the squared distances of all days from the mean of their kind, workday or day off.</summary>
@@ -110,7 +114,8 @@ internal sealed class WorkWeekFinder
             double restKw = MeanKw(restDays, block), workKw = MeanKw(~restDays, block);
             for (int day = 0; day < WorkWeek.Days; day++)
             {
-                double distanceKw = _loadKw[day * Blocks + block].Value - ((restDays >> day & 1) == 1 ? restKw : workKw);
+                double distanceKw =
+                    _loadKw[day * Blocks + block].Value - ((restDays >> day & 1) == 1 ? restKw : workKw);
                 squares += distanceKw * distanceKw;
             }
         }
@@ -119,7 +124,8 @@ internal sealed class WorkWeekFinder
     }
 
     private double Contrast(int day, int restDays) =>
-        Enumerable.Range(0, Blocks).Sum(block => Math.Abs(_loadKw[day * Blocks + block].Value - MeanKw(~restDays, block)));
+        Enumerable.Range(0, Blocks)
+            .Sum(block => Math.Abs(_loadKw[day * Blocks + block].Value - MeanKw(~restDays, block)));
 
     private double MeanKw(int days, int block)
     {

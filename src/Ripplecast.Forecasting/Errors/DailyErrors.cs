@@ -15,7 +15,8 @@ internal sealed class DailyErrors
     private const int LeastHours = 20;
 
     private readonly (double SumKw, int Hours)[] _today = new (double, int)[Leads.Count];
-    private readonly Queue<float>[] _meanErrorsKw = [.. Enumerable.Range(0, Leads.Count).Select(_ => new Queue<float>())];
+    private readonly Queue<float>[] _meanErrorsKw =
+        [.. Enumerable.Range(0, Leads.Count).Select(_ => new Queue<float>())];
     private long _day;
 
     public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> predictions)
@@ -35,7 +36,9 @@ internal sealed class DailyErrors
             }
 
             today = isNewDay ? default : today;
-            today = double.IsNaN(predictions[lead]) ? today : (today.SumKw + loadKw - predictions[lead], today.Hours + 1);
+            today = double.IsNaN(predictions[lead])
+                ? today
+                : (today.SumKw + loadKw - predictions[lead], today.Hours + 1);
         }
     }
 
@@ -69,11 +72,13 @@ internal sealed class DailyErrors
             double wholeness = Math.Min(1, (hours.Length - 1.0) / (LeastHours + 1));
             low = double.Lerp(
                 low,
-                mean + hours.Length * Math.Min(0, SortedArrayStatistics.QuantileCustom(sorted, 0.1, QuantileDefinition.R6)),
+                mean + hours.Length * Math.Min(
+                    0, SortedArrayStatistics.QuantileCustom(sorted, 0.1, QuantileDefinition.R6)),
                 wholeness);
             high = double.Lerp(
                 high,
-                mean + hours.Length * Math.Max(0, SortedArrayStatistics.QuantileCustom(sorted, 0.9, QuantileDefinition.R6)),
+                mean + hours.Length * Math.Max(
+                    0, SortedArrayStatistics.QuantileCustom(sorted, 0.9, QuantileDefinition.R6)),
                 wholeness);
         }
 

@@ -37,8 +37,10 @@ internal sealed class ErrorModel
     private readonly Ewma[] _byHour = Ewma.Many(Hour.PerDay, 0.04);
     private readonly Ewma[] _byLikeHour = Ewma.Many(2 * Hour.PerDay, 0.12);
     private readonly (float Day, float Week)[] _recentAt = new (float, float)[Leads.Longest + 1];
-    private readonly ErrorShape[] _shapes = [.. Enumerable.Range(0, Groups * Slots).Select(_ => new ErrorShape(ShapeHalfLife))];
-    private readonly ErrorShape[] _pooledShapes = [.. Enumerable.Range(0, Groups).Select(_ => new ErrorShape(ShapeHalfLife * Slots))];
+    private readonly ErrorShape[] _shapes =
+        [.. Enumerable.Range(0, Groups * Slots).Select(_ => new ErrorShape(ShapeHalfLife))];
+    private readonly ErrorShape[] _pooledShapes =
+        [.. Enumerable.Range(0, Groups).Select(_ => new ErrorShape(ShapeHalfLife * Slots))];
     private Ewma _load = new(1.0 / 500), _deviation = new(1.0 / 500), _day = new(1.0 / 12), _week = new(1.0 / 120);
     private readonly double[] _lowShift = new double[Groups], _highShift = new double[Groups];
     private readonly float[] _scratch = new float[ErrorShape.Edges];
@@ -75,7 +77,8 @@ internal sealed class ErrorModel
             // This is a step of Fisher scoring for a scale. It is capped, so that one outlier cannot widen the bands
             // much.
             _sizes[lead].Add(features, log + Math.Min(Math.Abs(scaled), 5) - 1);
-            _byLead[lead].Add(_byLead[lead].Count < Hour.PerWeek ? Math.Abs(error) : Math.Min(Math.Abs(error), 20 * usual));
+            _byLead[lead].Add(
+                _byLead[lead].Count < Hour.PerWeek ? Math.Abs(error) : Math.Min(Math.Abs(error), 20 * usual));
             if (_byLead[lead].Count % Hour.PerDay == 0)
             {
                 DecayingRegression.Solve([_sizes[lead]], _penalties, _prior, _weights[lead]);
@@ -123,15 +126,18 @@ internal sealed class ErrorModel
     private void Calibrate(int group, int slot, double scaledError)
     {
         var band = new ErrorBand(ShapeOf(group, slot, _scratch), 1, _lowShift[group], _highShift[group]);
-        _lowShift[group] = Math.Clamp(_lowShift[group] + CalibrationRate * ((scaledError < band.Quantile(0.1) ? 1 : 0) - 0.1), -0.3, 0.6);
-        _highShift[group] = Math.Clamp(_highShift[group] + CalibrationRate * ((scaledError > band.Quantile(0.9) ? 1 : 0) - 0.1), -0.3, 0.6);
+        _lowShift[group] = Math.Clamp(
+            _lowShift[group] + CalibrationRate * ((scaledError < band.Quantile(0.1) ? 1 : 0) - 0.1), -0.3, 0.6);
+        _highShift[group] = Math.Clamp(
+            _highShift[group] + CalibrationRate * ((scaledError > band.Quantile(0.9) ? 1 : 0) - 0.1), -0.3, 0.6);
     }
 
     private static int GroupOf(int lead) => Leads.Hours[lead] <= 2 ? 0 : lead <= Leads.DayAhead ? 1 : 2;
 
     private static int LikeHour(in Hour hour) => hour.OfDay + (hour.IsOff ? Hour.PerDay : 0);
 
-    private double LogScale(int lead, ReadOnlySpan<float> features) => Math.Clamp(DecayingRegression.Dot(features, _weights[lead]), -4, 4);
+    private double LogScale(int lead, ReadOnlySpan<float> features) =>
+        Math.Clamp(DecayingRegression.Dot(features, _weights[lead]), -4, 4);
 
     /// <summary>
     /// A lead with few errors uses the next shorter lead. The shortest lead uses the load's own spread.
@@ -164,7 +170,8 @@ internal sealed class ErrorModel
         features[3] = Log(day);
         features[4] = Log(week);
         features[5] = MathF.Log(
-            (float)((Math.Max(0, forecastKw - _baseKw) + usual / 2) / (Math.Max(0, _load.Value - _baseKw) + usual / 2)));
+            (float)((Math.Max(0, forecastKw - _baseKw) + usual / 2)
+                / (Math.Max(0, _load.Value - _baseKw) + usual / 2)));
         features[6] = hour.Day.IsHoliday || hour.Day.IsChristmasWeek || hour.IsBridge ? 1 : 0;
         features[7] = hour.IsOff ? 0.7f : -0.3f;
     }
@@ -180,7 +187,8 @@ internal sealed class ErrorModel
             Span<float> features = stackalloc float[Size];
             var (below, share) = Leads.Locate(hour.Index - errors._lastIndex);
             errors.Fill(hour, meanKw, errors._lastIndex, features);
-            double logScale = double.Lerp(errors.LogScale(below, features), errors.LogScale(below + 1, features), share);
+            double logScale =
+                double.Lerp(errors.LogScale(below, features), errors.LogScale(below + 1, features), share);
             double scaleKw = double.Lerp(_usualKw[below], _usualKw[below + 1], share) * Math.Exp(logScale);
             int group = GroupOf(share < 0.5 ? below : below + 1), slot = hour.OfDay / SlotHours;
             float[] shape = _shapes[group * Slots + slot] ??= errors.ShapeOf(group, slot, new float[ErrorShape.Edges]);

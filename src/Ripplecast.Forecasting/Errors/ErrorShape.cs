@@ -19,7 +19,8 @@ internal readonly record struct ErrorBand(float[] Cumulative, double ScaleKw, do
 
     private double Scaled(double level)
     {
-        int found = Array.BinarySearch(Cumulative, (float)level), above = Math.Clamp(found < 0 ? ~found : found, 1, Cumulative.Length - 1);
+        int found = Array.BinarySearch(Cumulative, (float)level);
+        int above = Math.Clamp(found < 0 ? ~found : found, 1, Cumulative.Length - 1);
         double within = (level - Cumulative[above - 1]) / Math.Max(1e-12, Cumulative[above] - Cumulative[above - 1]);
         return ErrorShape.ValueAt(above - 1 + Math.Clamp(within, 0, 1));
     }
@@ -49,7 +50,8 @@ internal sealed class ErrorShape(double halfLife)
 
     public static double ValueAt(double position) => Knee * Math.Sinh((position - Bins / 2) / BinsPerUnit);
 
-    public static int BinOf(double scaledError) => (int)Math.Clamp(Math.Asinh(scaledError / Knee) * BinsPerUnit + Bins / 2, 0, Bins - 1);
+    public static int BinOf(double scaledError) =>
+        (int)Math.Clamp(Math.Asinh(scaledError / Knee) * BinsPerUnit + Bins / 2, 0, Bins - 1);
 
     public void Add(int bin)
     {

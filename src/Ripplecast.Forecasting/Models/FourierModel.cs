@@ -4,7 +4,9 @@ using Ripplecast.Statistics.Seasons;
 
 namespace Ripplecast.Forecasting.Models;
 
-/// <summary>A recent level plus Fourier series for the day and the week, refitted weekly to the last eight weeks.</summary>
+/// <summary>
+/// A recent level plus Fourier series for the day and the week, refitted weekly to the last eight weeks.
+/// </summary>
 internal sealed class FourierModel : ClockModel
 {
     private readonly RecentLoad _recent = new(8 * Hour.PerWeek);
@@ -23,7 +25,10 @@ internal sealed class FourierModel : ClockModel
             _byDay = Figure(loads, Hour.PerDay, first) ?? _byDay;
 
             // Every seventh harmonic of the week is one of the day, and must not be counted twice.
-            _byWeek = Figure([.. loads.Select((load, i) => load - _byDay[(first + i) % Hour.PerDay])], Hour.PerWeek, first) ?? _byWeek;
+            _byWeek = Figure(
+                [.. loads.Select((load, i) => load - _byDay[(first + i) % Hour.PerDay])],
+                Hour.PerWeek,
+                first) ?? _byWeek;
         }
     }
 
@@ -35,7 +40,8 @@ internal sealed class FourierModel : ClockModel
         {
             // A Fourier series can swing widely across positions that have no data.
             double range = loads.Where(double.IsFinite).Max() - loads.Where(double.IsFinite).Min();
-            return loads.Length >= 2 * period && FourierSeason.Fit(loads, period, (int)(first % period)).Figure is var figure
+            return loads.Length >= 2 * period
+                && FourierSeason.Fit(loads, period, (int)(first % period)).Figure is var figure
                 && figure.Max(Math.Abs) <= range
                 ? figure
                 : null;

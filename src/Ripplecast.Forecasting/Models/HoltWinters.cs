@@ -74,7 +74,8 @@ internal sealed class HoltWinters : ClockModel
         {
             double persistence = Math.Clamp(_errorProducts.Value / (_errorSquares.Value + double.Epsilon), 0, 0.98);
             return new LoadParts(
-                _level + _lastError * Math.Pow(persistence, hour.Index - _lastIndex), _byDay[hour.OfDay] + _byWeek[hour.OfWeek]);
+                _level + _lastError * Math.Pow(persistence, hour.Index - _lastIndex),
+                _byDay[hour.OfDay] + _byWeek[hour.OfWeek]);
         }
     }
 }

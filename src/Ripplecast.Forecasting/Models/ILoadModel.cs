@@ -14,7 +14,9 @@ internal readonly record struct Expectation(LoadParts Parts, double TemperatureS
 internal interface ILoadModel
 {
     /// <summary>Learns an hour, later than any before. Its load is NaN if only its weather is known.</summary>
-    /// <param name="predictions">Receives what the model would have forecast for it at each of the <see cref="Leads"/>, or NaN.</param>
+    /// <param name="predictions">
+    /// Receives what the model would have forecast for it at each of the <see cref="Leads"/>, or NaN.
+    /// </param>
     void Learn(in Hour hour, double loadKw, Span<double> predictions);
 
     /// <summary>Forecasts consecutive hours after the last that was learnt.</summary>

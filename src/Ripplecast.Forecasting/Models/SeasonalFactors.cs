@@ -44,11 +44,15 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
     }
 
     private double Fitted(long localIndex, int month) =>
-        Apply(Apply(Apply(_trend.At(localIndex), _byDay[localIndex % Hour.PerDay]), _byWeek[localIndex % Hour.PerWeek]), _byMonth[month]);
+        Apply(
+            Apply(Apply(_trend.At(localIndex), _byDay[localIndex % Hour.PerDay]), _byWeek[localIndex % Hour.PerWeek]),
+            _byMonth[month]);
 
-    private double Apply(double value, double effect) => _form == SeasonalForm.Additive ? value + effect : value * effect;
+    private double Apply(double value, double effect) =>
+        _form == SeasonalForm.Additive ? value + effect : value * effect;
 
-    private int MonthAt(long localIndex) => _today.Date.PlusDays((int)(localIndex / Hour.PerDay - _today.Number)).Month - 1;
+    private int MonthAt(long localIndex) =>
+        _today.Date.PlusDays((int)(localIndex / Hour.PerDay - _today.Number)).Month - 1;
 
     private void Fit()
     {
@@ -65,7 +69,9 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
             isPositive &= !(loads[i] <= 0);
         }
 
-        _trend = known >= LeastHoursForSlope ? TrendLine.Fit(times, loads) : new TrendLine(loads.Where(double.IsFinite).Average(), 0);
+        _trend = known >= LeastHoursForSlope
+            ? TrendLine.Fit(times, loads)
+            : new TrendLine(loads.Where(double.IsFinite).Average(), 0);
         _form = isPositive && _trend.At(first) > 0 && _trend.At(times[^1] + Hour.PerWeek) > 0
             ? SeasonalForm.Multiplicative
             : SeasonalForm.Additive;
@@ -73,7 +79,8 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
             weekly = Smoothing.CentredMean(daily, Hour.PerWeek, MostMissing);
 
         // In the first days the moving mean does not cover every hour, so the plain mean is used.
-        _byDay = Figure(loads, known >= 3 * Hour.PerDay ? daily : Array.ConvertAll(times, _trend.At), Hour.PerDay, first);
+        _byDay = Figure(
+            loads, known >= 3 * Hour.PerDay ? daily : Array.ConvertAll(times, _trend.At), Hour.PerDay, first);
         _byWeek = Figure(daily, weekly, Hour.PerWeek, first);
         _byMonth = MonthEffects(loads, times, months);
         _meanError = 0;
@@ -87,7 +94,9 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
         Array.ConvertAll(Decomposition.FigureOf(values, movingMean, period, _form, (int)(first % period)), effect =>
             double.IsFinite(effect) ? effect : Neutral);
 
-    /// <summary>Each month's load against its trend. A month that was never seen is taken to be like the present one.</summary>
+    /// <summary>
+    /// Each month's load against its trend. A month that was never seen is taken to be like the present one.
+    /// </summary>
     private double[] MonthEffects(double[] loads, double[] times, int[] months)
     {
         var sums = new (double Load, double Trend, int Hours)[12];
@@ -100,6 +109,10 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
         double? Effect(int month) => sums[month % 12] is { Hours: >= Hour.PerWeek } sum
             ? _form == SeasonalForm.Additive ? (sum.Load - sum.Trend) / sum.Hours : sum.Load / sum.Trend
             : null;
-        return [.. Enumerable.Range(0, 12).Select(month => Effect(month) ?? Effect(months[^1]) ?? Effect(months[^1] + 11) ?? Neutral)];
+        return
+        [
+            .. Enumerable.Range(0, 12)
+                .Select(month => Effect(month) ?? Effect(months[^1]) ?? Effect(months[^1] + 11) ?? Neutral),
+        ];
     }
 }

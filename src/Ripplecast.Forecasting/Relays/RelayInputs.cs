@@ -10,7 +10,8 @@ internal sealed class RelayInputs
 
     public IReadOnlyDictionary<string, double> Kw => _relays.ToDictionary(relay => relay.Key, relay => relay.Value.Kw);
 
-    public RelayLoad this[string name] => _relays.TryGetValue(name, out var relay) ? relay : _relays[name] = new RelayLoad();
+    public RelayLoad this[string name] =>
+        _relays.TryGetValue(name, out var relay) ? relay : _relays[name] = new RelayLoad();
 
     /// <summary>
     /// Learns an hour. Returns the load that is explained by the relays' departures from their first day's times.
@@ -20,7 +21,8 @@ internal sealed class RelayInputs
     /// </param>
     /// <param name="loadKw">The hour's load, or NaN.</param>
     /// <param name="predictions">Receives the departure that was expected at each lead.</param>
-    public double Learn(in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> predictions)
+    public double Learn(
+        in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> predictions)
     {
         foreach (string name in shares?.Keys ?? [])
         {
@@ -32,10 +34,12 @@ internal sealed class RelayInputs
         for (int i = 0; i < _relays.Count; i++)
         {
             var relay = _relays.GetValueAtIndex(i);
-            departureKw += departures[i] = relay.DepartureKw(hour, ShareOf(i, shares) ?? relay.ExpectedShare(hour, hour.LocalIndex - 1));
+            departureKw += departures[i] =
+                relay.DepartureKw(hour, ShareOf(i, shares) ?? relay.ExpectedShare(hour, hour.LocalIndex - 1));
             for (int lead = 0; lead < Leads.Count && relay.Kw != 0; lead++)
             {
-                predictions[lead] += relay.DepartureKw(hour, relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead]));
+                predictions[lead] +=
+                    relay.DepartureKw(hour, relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead]));
             }
         }
 
@@ -68,5 +72,7 @@ internal sealed class RelayInputs
     }
 
     private double? ShareOf(int relay, IReadOnlyDictionary<string, double>? shares) =>
-        shares?.TryGetValue(_relays.GetKeyAtIndex(relay), out double share) == true && double.IsFinite(share) ? share : null;
+        shares?.TryGetValue(_relays.GetKeyAtIndex(relay), out double share) == true && double.IsFinite(share)
+            ? share
+            : null;
 }

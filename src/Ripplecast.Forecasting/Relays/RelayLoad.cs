@@ -20,7 +20,8 @@ internal sealed class RelayLoad
 
     private readonly (long LocalIndex, float Share, bool IsOff)[] _shares = new (long, float, bool)[KeptHours];
     private readonly double?[] _firstShares = new double?[Hour.PerDay];
-    private readonly Ewma[] _usualShare = Ewma.Many(Hour.PerDay, ProfileRate), _usualLoad = Ewma.Many(Hour.PerDay, ProfileRate);
+    private readonly Ewma[] _usualShare = Ewma.Many(Hour.PerDay, ProfileRate);
+    private readonly Ewma[] _usualLoad = Ewma.Many(Hour.PerDay, ProfileRate);
     private readonly Ewma[] _guessSquares = Ewma.Many(3, 1.0 / (4 * Hour.PerWeek));
     private (long Index, double Share, double LoadKw) _lastResidual = (-2, 0, 0);
     private double _shareSquares, _products, _loadSquares, _count, _switchings;
@@ -91,7 +92,8 @@ internal sealed class RelayLoad
         // Without new departures the evidence decays, but the load still exists, so the last estimate stays.
         if (_switchings >= 4 && _products != 0)
         {
-            double kw = _products / _shareSquares, variance = Math.Max(0, _loadSquares - kw * _products) / _count / _shareSquares;
+            double kw = _products / _shareSquares;
+            double variance = Math.Max(0, _loadSquares - kw * _products) / _count / _shareSquares;
             EstimatedKw = kw * Math.Max(0, 1 - Math.Pow(LeastT * LeastT * variance / (kw * kw), 2));
         }
 
@@ -104,9 +106,13 @@ internal sealed class RelayLoad
     {
         int stride = kind == 2 ? Hour.PerWeek : Hour.PerDay;
         long first = hour.LocalIndex - (hour.LocalIndex - asOfLocalIndex + stride - 1) / stride * stride;
-        for (long index = Math.Min(first, hour.LocalIndex - stride); index > asOfLocalIndex - KeptHours; index -= stride)
+        for (long index = Math.Min(first, hour.LocalIndex - stride);
+            index > asOfLocalIndex - KeptHours;
+            index -= stride)
         {
-            if (_shares[index % KeptHours] is var day && day.LocalIndex == index && (kind != 1 || day.IsOff == hour.IsOff))
+            if (_shares[index % KeptHours] is var day
+                && day.LocalIndex == index
+                && (kind != 1 || day.IsOff == hour.IsOff))
             {
                 return day.Share;
             }

@@ -23,7 +23,11 @@ internal static class EnergySetup
 
         return new HomeAssistantProfile(
             config.Text("time_zone")
-                ?? "UTC", config.Text("country"), config.Number("latitude"), config.Number("longitude"), Meters(preferences));
+                ?? "UTC",
+            config.Text("country"),
+            config.Number("latitude"),
+            config.Number("longitude"),
+            Meters(preferences));
     }
 
     /// <summary>
@@ -38,7 +42,8 @@ internal static class EnergySetup
         List<string> Statistics(string type, string key) =>
         [
             .. sources[type]
-                .SelectMany(source => source.Member("flow_from").Items().Concat(source.Member("flow_to").Items()).Append(source))
+                .SelectMany(source =>
+                    source.Member("flow_from").Items().Concat(source.Member("flow_to").Items()).Append(source))
                 .Select(flow => flow.Text(key))
                 .OfType<string>()
                 .Distinct(),
@@ -51,9 +56,14 @@ internal static class EnergySetup
         ];
 
         // A device is named after its statistic, because that id stays the same when the display name changes.
-        var devices = preferences.Member("device_consumption").Items().Select(device => device.Text("stat_consumption")).OfType<string>();
+        var devices = preferences.Member("device_consumption")
+            .Items()
+            .Select(device => device.Text("stat_consumption"))
+            .OfType<string>();
         meters.AddRange(devices.Distinct().Select(statistic => new EnergyMeter(
-            Names.From([statistic.Replace("sensor.", "", StringComparison.Ordinal).Replace(':', '_')]), EnergyKind.Device, [statistic],
+            Names.From([statistic.Replace("sensor.", "", StringComparison.Ordinal).Replace(':', '_')]),
+            EnergyKind.Device,
+            [statistic],
             [])));
         return meters.FindAll(meter => meter.Imports.Count + meter.Exports.Count > 0);
     }

@@ -46,27 +46,32 @@ internal sealed class HomeAssistantClient : IDisposable
 
     /// <summary>Sends a command with the members of an object, and returns its result.</summary>
     /// <exception cref="CommandRefusedException">Home Assistant answers with an error.</exception>
-    public Task<JsonElement> CallAsync(string type, object? members, CancellationToken cancellation) => WithTimeoutAsync(
-        async token =>
-        {
-            var command = JsonSerializer.SerializeToNode(members, Json.Options)?.AsObject() ?? [];
-            command["type"] = type;
-            command["id"] = ++_lastId;
-            await SendAsync(command, token);
-            var answer = await ReceiveAsync(token);
-            while (answer.Number("id") != _lastId)
+    public Task<JsonElement> CallAsync(string type, object? members, CancellationToken cancellation) =>
+        WithTimeoutAsync(
+            async token =>
             {
-                answer = await ReceiveAsync(token);
-            }
+                var command = JsonSerializer.SerializeToNode(members, Json.Options)?.AsObject() ?? [];
+                command["type"] = type;
+                command["id"] = ++_lastId;
+                await SendAsync(command, token);
+                var answer = await ReceiveAsync(token);
+                while (answer.Number("id") != _lastId)
+                {
+                    answer = await ReceiveAsync(token);
+                }
 
-            return answer.Member("success").ValueKind == JsonValueKind.True ? answer.Member("result") : throw new CommandRefusedException(
-                answer.Member("error").Text("code") ?? "", $"Home Assistant refuses {type}: {answer.Member("error").Text("message")}");
-        },
-        cancellation);
+                return answer.Member("success").ValueKind == JsonValueKind.True
+                    ? answer.Member("result")
+                    : throw new CommandRefusedException(
+                        answer.Member("error").Text("code") ?? "",
+                        $"Home Assistant refuses {type}: {answer.Member("error").Text("message")}");
+            },
+            cancellation);
 
     public void Dispose() => _socket.Dispose();
 
-    private static async Task<T> WithTimeoutAsync<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
+    private static async Task<T> WithTimeoutAsync<T>(
+        Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(_timeout);
@@ -80,7 +85,8 @@ internal sealed class HomeAssistantClient : IDisposable
         }
         catch (Exception error) when (error is WebSocketException or JsonException)
         {
-            throw new InputException($"the address cannot be reached, or is not Home Assistant: {error.GetBaseException().Message}", error);
+            throw new InputException(
+                $"the address cannot be reached, or is not Home Assistant: {error.GetBaseException().Message}", error);
         }
     }
 
@@ -100,7 +106,8 @@ internal sealed class HomeAssistantClient : IDisposable
     }
 
     private Task SendAsync(JsonObject message, CancellationToken cancellation) =>
-        _socket.SendAsync(JsonSerializer.SerializeToUtf8Bytes(message), WebSocketMessageType.Text, endOfMessage: true, cancellation);
+        _socket.SendAsync(
+            JsonSerializer.SerializeToUtf8Bytes(message), WebSocketMessageType.Text, endOfMessage: true, cancellation);
 
     private async Task<JsonElement> ReceiveAsync(CancellationToken cancellation)
     {
@@ -113,7 +120,9 @@ internal sealed class HomeAssistantClient : IDisposable
             if (part.MessageType == WebSocketMessageType.Close || message.WrittenCount > MostBytes)
             {
                 throw new InputException(
-                    message.WrittenCount > MostBytes ? $"an answer is larger than {MostBytes >> 20} MB" : "Home Assistant has closed the connection");
+                    message.WrittenCount > MostBytes
+                        ? $"an answer is larger than {MostBytes >> 20} MB"
+                        : "Home Assistant has closed the connection");
             }
         }
 

@@ -13,7 +13,12 @@ namespace Ripplecast.HomeAssistant.EnergyDashboard;
 /// Copies hours and weather from Home Assistant. Each round opens a new session and asks for the current data, so a
 /// restart of either side needs no special handling.
 /// </summary>
-internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMonitor clock, Health health, RestartRequest restart) : BackgroundService
+internal sealed class HomeAssistantSync(
+    MeterSite site,
+    IMeters meters,
+    ClockMonitor clock,
+    Health health,
+    RestartRequest restart) : BackgroundService
 {
     private const string Part = "Home Assistant";
 
@@ -29,7 +34,8 @@ internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMon
     /// </summary>
     private static readonly Duration _recent = Duration.FromDays(2), _wholeEvery = Duration.FromDays(1);
 
-    private readonly List<MeterSettings> _entries = [.. site.Settings.Meters.Where(entry => entry.Statistics is not null)];
+    private readonly List<MeterSettings> _entries =
+        [.. site.Settings.Meters.Where(entry => entry.Statistics is not null)];
     private RecorderStatistics? _recorder;
     private Instant? _wholeAt, _weatherAt;
     private bool _isBehind;
@@ -58,7 +64,10 @@ internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMon
             await health.RetryAsync(Part, async () => isRefused = !await TryRoundAsync(stoppingToken), stoppingToken);
             if (isRefused)
             {
-                health.Fail(Part, "Home Assistant refuses the token. Make a long-lived access token in your profile, under Security.");
+                health.Fail(
+                    Part,
+                    "Home Assistant refuses the token. "
+                    + "Make a long-lived access token in your profile, under Security.");
             }
         }
         while (await signal.WaitAsync(_every, stoppingToken));
@@ -85,7 +94,8 @@ internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMon
         {
             health.Warn(
                 "Energy dashboard",
-                "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. It appears here within five minutes.");
+                "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. "
+                + "It appears here within five minutes.");
         }
 
         if (site.Clock.Read() is { IsTrusted: true, Now: var now })
@@ -119,7 +129,8 @@ internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMon
     private async Task FetchHoursAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
         var all = _entries.ConvertAll(entry => entry.Statistics!);
-        _recorder ??= new RecorderStatistics([.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()]);
+        _recorder ??=
+            new RecorderStatistics([.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()]);
         bool isWhole = !(now - _wholeAt < _wholeEvery && now >= _wholeAt);
         _isBehind |= await _recorder.FetchAsync(home, isWhole ? null : now - _recent, now, stopping);
         var statistics = new StatisticHours(_recorder, all);
@@ -127,7 +138,8 @@ internal sealed class HomeAssistantSync(MeterSite site, IMeters meters, ClockMon
         {
             // A new row changes the hours of the gap before it.
             var hours = statistics.Of(entry.Statistics!)
-                .FindAll(hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs));
+                .FindAll(
+                    hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs));
             hours = Settings.Grid.PhaseMs == 0 ? hours : Importer.Regrid(hours, Settings.Grid);
             var meter = new StoredMeter(entry.Feed.Name, entry.Feed.Topic);
             if (hours.Count > 0)

@@ -43,6 +43,7 @@ internal static class HomeAssistantWeather
         ];
     }
 
-    private static bool IsHourly(JsonElement state) => state.Text("entity_id")?.StartsWith("weather.", StringComparison.Ordinal) == true
-        && ((long)(state.Member("attributes").Number("supported_features") ?? 0) & HasHourlyForecast) != 0;
+    private static bool IsHourly(JsonElement state) =>
+        state.Text("entity_id")?.StartsWith("weather.", StringComparison.Ordinal) == true
+            && ((long)(state.Member("attributes").Number("supported_features") ?? 0) & HasHourlyForecast) != 0;
 }

@@ -4,7 +4,9 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
-/// <summary>Turns the recorder's rows into a meter's hours. The first row after a gap holds all of the gap's energy.</summary>
+/// <summary>
+/// Turns the recorder's rows into a meter's hours. The first row after a gap holds all of the gap's energy.
+/// </summary>
 internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<EnergyMeter> all)
 {
     private const long HourMs = HourGrid.HourMs;
@@ -36,7 +38,10 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
             .Concat(meter.Exports.SelectMany(id => Spread(recorder[id], -1, meter.Kind)))
             .GroupBy(hour => hour.Start)
             .Select(parts => new MeterHour(
-                parts.Key, parts.Sum(hour => hour.ImportKwh), parts.Sum(hour => hour.ExportKwh), parts.Max(hour => hour.Quality)))
+                parts.Key,
+                parts.Sum(hour => hour.ImportKwh),
+                parts.Sum(hour => hour.ExportKwh),
+                parts.Max(hour => hour.Quality)))
             .OrderBy(hour => hour.Start)
             .ToList();
         return hours is [var first, ..] && meter.Kind is EnergyKind.Solar or EnergyKind.Battery
@@ -58,7 +63,8 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
         var grid = all.FirstOrDefault(meter => meter.Kind == EnergyKind.Grid);
         IEnumerable<Reading> Earlier(IEnumerable<string>? ids) =>
             ids?.SelectMany(id => recorder[id]).Where(row => row.TimeMs < firstMs) ?? [];
-        long fromMs = kind == EnergyKind.Solar && Earlier(grid?.Exports).Where(row => row.Value > MostDuskKwh).ToList() is [_, ..] exported
+        long fromMs = kind == EnergyKind.Solar
+            && Earlier(grid?.Exports).Where(row => row.Value > MostDuskKwh).ToList() is [_, ..] exported
             ? exported.Max(row => row.TimeMs) + HourMs
             : Earlier(grid?.Imports).Select(row => row.TimeMs).DefaultIfEmpty(firstMs).Min();
         for (long startMs = fromMs; startMs < firstMs; startMs += HourMs)
@@ -69,20 +75,25 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
 
     private IEnumerable<MeterHour> Spread(List<Reading> rows, int sign, EnergyKind kind)
     {
-        double peakKwh = rows.Select(row => Math.Abs(row.Value)).Order().ElementAtOrDefault((int)(0.98 * (rows.Count - 1)));
+        double peakKwh = rows.Select(row => Math.Abs(row.Value))
+            .Order()
+            .ElementAtOrDefault((int)(0.98 * (rows.Count - 1)));
         for (int i = 0; i < rows.Count; i++)
         {
             var (startMs, kwh) = rows[i];
-            long fromMs = i == 0 ? startMs : rows[i - 1].TimeMs + HourMs, hours = Math.Max(1, (startMs - fromMs) / HourMs + 1);
+            long fromMs = i == 0 ? startMs : rows[i - 1].TimeMs + HourMs;
+            long hours = Math.Max(1, (startMs - fromMs) / HourMs + 1);
             bool slept = kind == EnergyKind.Solar && hours > 1 && Math.Max(kwh, rows[i - 1].Value) < MostDuskKwh
                 && startMs - fromMs < LongestAbsenceMs;
             bool isSpike = Math.Abs(kwh) / hours > Math.Max(LeastSpikeKwh, SpikeOverPeak * peakKwh);
-            var quality = isSpike ? HourQuality.Partial : hours == 1 || slept ? HourQuality.Measured : HourQuality.Estimated;
+            var quality = isSpike ? HourQuality.Partial
+                : hours == 1 || slept ? HourQuality.Measured : HourQuality.Estimated;
 
             // Energy is spread only over a gap of bounded length, as it is for a counter.
             for (long timeMs = fromMs; timeMs <= startMs && startMs - fromMs <= HourBuilder.MemoryMs; timeMs += HourMs)
             {
-                yield return Hour(timeMs, isSpike ? 0 : sign * (!slept ? kwh / hours : timeMs == startMs ? kwh : 0), quality);
+                yield return Hour(
+                    timeMs, isSpike ? 0 : sign * (!slept ? kwh / hours : timeMs == startMs ? kwh : 0), quality);
             }
         }
 
@@ -91,7 +102,9 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
             for (long timeMs = last.TimeMs + HourMs; timeMs < _endMs; timeMs += HourMs)
             {
                 yield return Hour(
-                    timeMs, 0, kind == EnergyKind.Solar && last.Value < MostDuskKwh ? HourQuality.Measured : HourQuality.Partial);
+                    timeMs,
+                    0,
+                    kind == EnergyKind.Solar && last.Value < MostDuskKwh ? HourQuality.Measured : HourQuality.Partial);
             }
         }
     }

@@ -3,7 +3,11 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Metering.Feeds;
 
 /// <summary>An MQTT message as it arrived. The arrival time is only passed on, so it may use any clock.</summary>
-internal readonly record struct FeedMessage(string Topic, ReadOnlyMemory<byte> Payload, bool IsRetained, long ArrivalMs);
+internal readonly record struct FeedMessage(
+    string Topic,
+    ReadOnlyMemory<byte> Payload,
+    bool IsRetained,
+    long ArrivalMs);
 
 /// <summary>A reading as its message gave it.</summary>
 /// <param name="Register">The register that it belongs to.</param>
@@ -43,7 +47,10 @@ internal sealed class Feed
         _nameLevels = new TopicFilter(topic).Wildcards;
         _unitFilter = mapping.UnitTopic is { } below ? new TopicFilter(topic + below) : null;
         _routes =
-            [.. mapping.Rules.Select(rule => (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule))];
+        [
+            .. mapping.Rules.Select(
+                rule => (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule)),
+        ];
     }
 
     public string Name { get; }
@@ -61,12 +68,17 @@ internal sealed class Feed
     /// The topics to subscribe to. The unit's topic comes first, so that a retained unit is known before any value.
     /// </summary>
     public IEnumerable<string> Filters =>
-        _routes.Select(route => route.Filter).Prepend(_unitFilter).OfType<TopicFilter>().Select(filter => filter.Text).Distinct();
+        _routes.Select(route => route.Filter)
+            .Prepend(_unitFilter)
+            .OfType<TopicFilter>()
+            .Select(filter => filter.Text)
+            .Distinct();
 
     public string? KeepAliveTopic => Mapping.KeepAliveTopic is { } template
         ? Topic.Split('/')
             .Index()
-            .Aggregate(template, (topic, level) => topic.Replace($"{{{level.Index + 1}}}", level.Item, StringComparison.Ordinal))
+            .Aggregate(template, (topic, level) =>
+                topic.Replace($"{{{level.Index + 1}}}", level.Item, StringComparison.Ordinal))
         : null;
 
     /// <summary>Null if the message is not for this feed.</summary>
@@ -76,7 +88,10 @@ internal sealed class Feed
         if (_unitFilter?.Match(levels) is { } names)
         {
             string? symbol = Payload.Parse(message.Payload.Span, out _)?.Text;
-            return new FeedResult(MeterName(names), message.ArrivalMs) { UnitSymbol = symbol?.Length <= LongestUnitSymbol ? symbol : null };
+            return new FeedResult(MeterName(names), message.ArrivalMs)
+            {
+                UnitSymbol = symbol?.Length <= LongestUnitSymbol ? symbol : null,
+            };
         }
 
         FeedResult? result = null;
@@ -103,7 +118,8 @@ internal sealed class Feed
         return result;
     }
 
-    private string MeterName(List<string> captures) => IsFleet ? Names.From(captures.Take(_nameLevels).Prepend(Name)) : Name;
+    private string MeterName(List<string> captures) =>
+        IsFleet ? Names.From(captures.Take(_nameLevels).Prepend(Name)) : Name;
 
     private void Collect(TopicRule rule, Payload payload, FeedMessage message, string part, FeedResult result)
     {
@@ -122,7 +138,8 @@ internal sealed class Feed
             if (undated is null && (isNumber || (quantity == Quantity.PowerKw && Mapping.LongestHoldMs is not null)))
             {
                 var reading = new Reading(stampMs ?? message.ArrivalMs, isNumber ? value : Reading.NoValue);
-                result.Readings.Add(new FeedReading(new Register(quantity, part), reading, IsStamped: stampMs is not null));
+                result.Readings.Add(
+                    new FeedReading(new Register(quantity, part), reading, IsStamped: stampMs is not null));
             }
         }
     }

@@ -20,13 +20,16 @@ internal sealed record TopicRule(
     {
         (string Key, Quantity Quantity)[] keys =
             [("power", Quantity.PowerKw), ("import", Quantity.ImportKwh), ("export", Quantity.ExportKwh)];
-        var sums = keys.Where(pair => map.Has(pair.Key)).Select(pair => (pair.Quantity, map.ParsedList(pair.Key, ValueSum.Parse))).ToList();
+        var sums = keys.Where(pair => map.Has(pair.Key))
+            .Select(pair => (pair.Quantity, map.ParsedList(pair.Key, ValueSum.Parse)))
+            .ToList();
         if (sums.Count == 0)
         {
             map.Fail("power", "say where to find 'power', 'import' or 'export'");
         }
 
-        return new TopicRule(map.Parsed("topic", TopicFilter.Checked) ?? "", map.Text("part") ?? "", sums, map.Text("time"))
+        return new TopicRule(
+            map.Parsed("topic", TopicFilter.Checked) ?? "", map.Text("part") ?? "", sums, map.Text("time"))
         {
             PowerUnit = map.Parsed("power_unit", symbol => Unit.Parse(symbol, isEnergy: false)),
             EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)),
@@ -49,7 +52,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
     /// <summary>Multiplies every value, as for a current transformer.</summary>
     public double Scale { get; init; } = 1;
 
-    /// <summary>Whether the device reports import as negative power, as with a current clamp that is on backwards.</summary>
+    /// <summary>
+    /// Whether the device reports import as negative power, as with a current clamp that is on backwards.
+    /// </summary>
     public bool InvertsPower { get; init; }
 
     /// <summary>How long a power value holds, for a source that is silent while nothing changes.</summary>
@@ -111,7 +116,8 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
             if (found.Count > 0)
             {
                 var unit = quantity != Quantity.PowerKw ? rule.EnergyUnit ?? EnergyUnit
-                    : rule.PowerUnit ?? (WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit);
+                    : rule.PowerUnit
+                        ?? (WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit);
                 int sign = InvertsPower && quantity == Quantity.PowerKw ? -1 : 1;
                 yield return (quantity, sign * found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
             }

@@ -10,7 +10,12 @@ namespace Ripplecast.Metering.Feeds;
 /// <param name="Topic">Its topic.</param>
 /// <param name="Unit">Its unit, if it names one.</param>
 /// <param name="Latest">The last value of each quantity, in kW and kWh.</param>
-internal sealed record FoundMeter(string Name, Preset Preset, string Topic, Unit? Unit, IReadOnlyDictionary<Quantity, double> Latest);
+internal sealed record FoundMeter(
+    string Name,
+    Preset Preset,
+    string Topic,
+    Unit? Unit,
+    IReadOnlyDictionary<Quantity, double> Latest);
 
 /// <summary>Recognises meters among all the messages on a broker.</summary>
 internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
@@ -47,7 +52,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
     }
 
     /// <summary>The presets that find a value in a message, each with the topic to give it.</summary>
-    public static List<(string Preset, string Topic)> Fitting(IEnumerable<Preset> presets, string topic, Payload payload) =>
+    public static List<(string Preset, string Topic)> Fitting(
+        IEnumerable<Preset> presets, string topic, Payload payload) =>
     [
         .. presets
             .SelectMany(preset => Readers(preset, topic), (preset, reader) => (
@@ -69,19 +75,23 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         string NameFor(string topic)
         {
             string name = Names.From(
-                topic.Split(['/', ' ', ':']).Where(level => level is not ("tele" or "SENSOR" or "sensor" or "shellies" or "zigbee2mqtt")));
+                topic.Split(['/', ' ', ':'])
+                    .Where(level => level is not ("tele" or "SENSOR" or "sensor" or "shellies" or "zigbee2mqtt")));
             return names.Add(name) ? name : Names.From([name, $"{names.Count}"]);
         }
 
         return
         [
             .. _heard.Select(pair =>
-                new FoundMeter("", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
+                new FoundMeter(
+                    "", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
                 .Where(meter => meter.Preset.Mapping.UnitTopic is null
                     || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
                 .GroupBy(meter => meter.Topic)
                 .Select(alternatives =>
-                    alternatives.OrderByDescending(meter => meter.Latest.Count).ThenBy(meter => meter.Preset.Mapping.Rules.Count).First())
+                    alternatives.OrderByDescending(meter => meter.Latest.Count)
+                        .ThenBy(meter => meter.Preset.Mapping.Rules.Count)
+                        .First())
                 .OrderBy(meter => meter.Topic, StringComparer.Ordinal)
                 .Select(meter => meter with { Name = NameFor(meter.Topic) }),
         ];
@@ -92,7 +102,8 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
     {
         string[] levels = topic.Split('/');
         return preset.Mapping.Rules
-            .Select(rule => (Rule: rule, MeterTopic: string.Join('/', levels.SkipLast(rule.Topic.Count(letter => letter == '/')))))
+            .Select(rule =>
+                (Rule: rule, MeterTopic: string.Join('/', levels.SkipLast(rule.Topic.Count(letter => letter == '/')))))
             .Where(reader => reader.MeterTopic.Length > 0
                 && new TopicFilter(reader.MeterTopic + reader.Rule.Topic).Match(levels) is not null);
     }

@@ -6,7 +6,9 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Feeds;
 
-/// <summary>An MQTT message's content as a tree of values: JSON, a bare number or word, or a P1 telegram's lines by OBIS code.</summary>
+/// <summary>
+/// An MQTT message's content as a tree of values: JSON, a bare number or word, or a P1 telegram's lines by OBIS code.
+/// </summary>
 internal sealed partial class Payload
 {
     public const int MostBytes = 65_536;
@@ -37,7 +39,8 @@ internal sealed partial class Payload
         {
             return new Payload(bytes[0] switch
             {
-                (byte)'{' or (byte)'[' or (byte)'"' => JsonElement.Parse(bytes, new JsonDocumentOptions { MaxDepth = MostDepth }),
+                (byte)'{' or (byte)'[' or (byte)'"' =>
+                    JsonElement.Parse(bytes, new JsonDocumentOptions { MaxDepth = MostDepth }),
                 (byte)'/' => JsonSerializer.SerializeToElement(ObisValues(Encoding.UTF8.GetString(bytes))),
                 _ => JsonSerializer.SerializeToElement(Encoding.UTF8.GetString(bytes)),
             });
@@ -99,12 +102,16 @@ internal sealed partial class Payload
             .ToDictionary(line => line.Groups[1].Value, line => line.Groups[2].Value);
 
     private static string TextOf(JsonElement element) =>
-        element.ValueKind == JsonValueKind.String ? element.GetRawText()[1..^1].Replace("\\u002B", "+", StringComparison.Ordinal) : "";
+        element.ValueKind == JsonValueKind.String
+            ? element.GetRawText()[1..^1].Replace("\\u002B", "+", StringComparison.Ordinal)
+            : "";
 
     private static double NumberOf(JsonElement element) => element.ValueKind switch
     {
         JsonValueKind.Number when element.TryGetDouble(out double number) => number,
-        JsonValueKind.String when double.TryParse(TextOf(element), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
+        JsonValueKind.String
+            when double.TryParse(
+                TextOf(element), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
             number,
         JsonValueKind.Array when element.GetArrayLength() > 0 => element.EnumerateArray().Sum(NumberOf),
         _ => double.NaN,

@@ -12,14 +12,20 @@ internal sealed record PresetSample(string Topic, string Payload, double? PowerW
 /// <param name="ExampleTopic">The meter's topic in the samples.</param>
 /// <param name="Samples">Sample messages with their expected readings.</param>
 internal sealed record Preset(
-    string Name, FeedMapping Mapping, IReadOnlyList<string> Patterns, string ExampleTopic, IReadOnlyList<PresetSample> Samples)
+    string Name,
+    FeedMapping Mapping,
+    IReadOnlyList<string> Patterns,
+    string ExampleTopic,
+    IReadOnlyList<PresetSample> Samples)
 {
     public static ImmutableSortedDictionary<string, Preset> BuiltIn { get; } =
-        EmbeddedYaml.Texts("presets/").Aggregate(ImmutableSortedDictionary.Create<string, Preset>(StringComparer.Ordinal), With);
+        EmbeddedYaml.Texts("presets/")
+            .Aggregate(ImmutableSortedDictionary.Create<string, Preset>(StringComparer.Ordinal), With);
 
     /// <summary>A catalog plus the presets in a YAML text.</summary>
     /// <exception cref="FormatException">The text has errors. The message lists each with its line.</exception>
-    public static ImmutableSortedDictionary<string, Preset> With(ImmutableSortedDictionary<string, Preset> catalog, string yaml)
+    public static ImmutableSortedDictionary<string, Preset> With(
+        ImmutableSortedDictionary<string, Preset> catalog, string yaml)
     {
         var errors = new List<YamlError>();
         var root = YamlMap.Parse(yaml, errors);

@@ -26,7 +26,13 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     public static FileStream Spool(Stream input, long mostBytes)
     {
         var copy =
-            new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
+            new FileStream(
+                Path.GetTempFileName(),
+                FileMode.Open,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                4096,
+                FileOptions.DeleteOnClose);
         try
         {
             var buffer = new byte[1 << 16];
@@ -54,7 +60,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             return stream.Length <= options.MostBytes
                 ? new Archive(options, stream.Length).Read(stream, read, describe, depth: 0)
-                : throw new InputException($"the file is larger than the limit of {options.MostBytes >> 20} MB; split it");
+                : throw new InputException(
+                    $"the file is larger than the limit of {options.MostBytes >> 20} MB; split it");
         }
         catch (LimitException error)
         {
@@ -80,7 +87,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
 
         if (head is [0x1F, 0x8B, ..])
         {
-            return Inner(() => new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true), leastBytes: StatedSize(stream));
+            return Inner(
+                () => new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true),
+                leastBytes: StatedSize(stream));
         }
 
         if (head is [0x50, 0x4B, 3 or 5, 4 or 6])
@@ -104,9 +113,11 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             return unpack();
         }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or ArgumentException or NotSupportedException)
+        catch (Exception error)
+            when (error is InvalidDataException or EndOfStreamException or ArgumentException or NotSupportedException)
         {
-            throw new InputException("the archive is damaged, cut short, or packed in a way that cannot be read", error);
+            throw new InputException(
+                "the archive is damaged, cut short, or packed in a way that cannot be read", error);
         }
     }
 
@@ -136,7 +147,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         }
 
         var named = files.FindAll(entry => entry.FullName == options.Entry);
-        return files.Exists(entry => entry.IsEncrypted) ? throw new InputException("the archive is locked by a password")
+        return files.Exists(entry => entry.IsEncrypted)
+            ? throw new InputException("the archive is locked by a password")
             : named.Count > 0 ? named
             : files.Count > 0 ? files
             : throw new InputException("the archive is empty");
@@ -164,7 +176,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             [] => throw new InputException(failures[0]),
             [var only] => only.Result,
             _ => throw Choices.Refusal(
-                "which file of the archive is meant?", results.Select(one => ("--entry", one.Name, describe(one.Result)))),
+                "which file of the archive is meant?",
+                results.Select(one => ("--entry", one.Name, describe(one.Result)))),
         };
     }
 
@@ -190,7 +203,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         if (bytes < 0 || bytes > _mostBytes - _unpackedBytes)
         {
             throw new LimitException(
-                $"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; unpack or split it");
+                $"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; "
+                + "unpack or split it");
         }
 
         _unpackedBytes += bytes;

@@ -17,8 +17,13 @@ internal static class CounterCrossCheck
     public static void Apply(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
     {
         var counters =
-            all.FindAll(other => other != series && other.Category == series.Category && other.Readings.Count == series.Readings.Count
-            && (other.Role == series.Role || (other.Role == Role.Net && series.Role == Role.Import)) && other.LooksLikeCounter() == true);
+            all.FindAll(
+                other =>
+                    other != series
+                    && other.Category == series.Category
+                    && other.Readings.Count == series.Readings.Count
+                    && (other.Role == series.Role || (other.Role == Role.Net && series.Role == Role.Import))
+                    && other.LooksLikeCounter() == true);
         if (counters.Count == 0 || series.LooksLikeCounter() != false || series.Unit is { IsEnergy: false }
             || options.Kind is not (null or ValueKind.Interval))
         {
@@ -32,17 +37,22 @@ internal static class CounterCrossCheck
             // The values of one tariff need not match, because the counter may cover all tariffs.
             if (!series.Name.Says(Concept.Tariff) && counters.Count == 1 && options.ImportColumns.Count == 0)
             {
-                evidence.Warn($"'{series.Name}' does not match the rise of the counter '{counter.Name}'. To use the counter, name it with --column.");
+                evidence.Warn(
+                    $"'{series.Name}' does not match the rise of the counter '{counter.Name}'. "
+                    + "To use the counter, name it with --column.");
             }
 
             return;
         }
 
         evidence.Note($"'{series.Name}' matches the rise of the counter '{counter.Name}'.", Ground.Proved);
-        if (series.Unit is { } own && counter.Unit is { } other && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit)
+        if (series.Unit is { } own
+            && counter.Unit is { } other
+            && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit)
         {
             evidence.Warn(
-                $"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; see --unit.");
+                $"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; "
+                + "see --unit.");
         }
 
         series.UnitText = series.UnitText.IsGiven ? series.UnitText : new UnitText(counter.Unit?.Times(1 / fit.Scale));
@@ -55,7 +65,9 @@ internal static class CounterCrossCheck
 
     /// <summary>The counter's rise up to a row; NaN at the ends, and where either reading is missing.</summary>
     private static double Rise(RawSeries counter, int row) =>
-        row >= 1 && row < counter.Readings.Count ? counter.Readings[row].Value - counter.Readings[row - 1].Value : double.NaN;
+        row >= 1 && row < counter.Readings.Count
+            ? counter.Readings[row].Value - counter.Readings[row - 1].Value
+            : double.NaN;
 
     /// <summary>
     /// Measures the misfit of both alignments. The units of series and counter may differ by a factor of a thousand.
@@ -63,9 +75,11 @@ internal static class CounterCrossCheck
     private static (double AsStart, double AsEnd, double Scale) Compare(RawSeries series, RawSeries counter)
     {
         var rows = Enumerable.Range(0, series.Readings.Count)
-            .Where(row => Rise(counter, row) >= 0 && Rise(counter, row + 1) >= 0 && !double.IsNaN(series.Readings[row].Value))
+            .Where(row =>
+                Rise(counter, row) >= 0 && Rise(counter, row + 1) >= 0 && !double.IsNaN(series.Readings[row].Value))
             .ToList();
-        double total = rows.Sum(row => Math.Abs(series.Readings[row].Value)), risen = rows.Sum(row => Rise(counter, row));
+        double total = rows.Sum(row => Math.Abs(series.Readings[row].Value));
+        double risen = rows.Sum(row => Rise(counter, row));
         double scale = Math.Pow(1000, Math.Round(Math.Log10(total / risen) / 3));
         double Misfit(int later) => total > 0 && risen > 0
             ? rows.Sum(row => Math.Abs(series.Readings[row].Value - scale * Rise(counter, row + later))) / total

@@ -30,14 +30,18 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
     }
 
     public static MeterFile Read(Stream stream, ReadOptions options) => Archive.Read(
-        stream, options, Of, file => $"{file.Meters.Sum(meter => meter.ImportKwh):0.###} kWh from {file.Meters.Min(meter => meter.First)}");
+        stream,
+        options,
+        Of,
+        file => $"{file.Meters.Sum(meter => meter.ImportKwh):0.###} kWh from {file.Meters.Min(meter => meter.First)}");
 
     public static MeterFile Of(FileContent content)
     {
         var options = content.Options;
         var meters = IMeterFormat.All.First(format => format.Matches(content)).Collect(content);
         long hours = meters.Values.SelectMany(series => series)
-            .Sum(series => series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0);
+            .Sum(series =>
+                series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0);
         if (meters.Count == 0 || hours > options.MostHours)
         {
             throw new InputException(meters.Count == 0
@@ -47,7 +51,8 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
 
         var file = new MeterFile([], content.Evidence, new SkipCounts());
         var counted = new HashSet<SkippedRows>();
-        var records = meters.Select((meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i))
+        var records = meters.Select(
+            (meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i))
             .ToList();
         if (file.Skips.ByLabel() is { Count: > 0 } skips)
         {
@@ -72,7 +77,12 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
     /// Builds one meter. Meters of a file are mostly alike, so only new warnings are kept after the first.
     /// </summary>
     private MeterRecord Build(
-        string name, List<RawSeries> series, ReadOptions options, HashSet<SkippedRows> counted, bool isOneOfSeveral, int place)
+        string name,
+        List<RawSeries> series,
+        ReadOptions options,
+        HashSet<SkippedRows> counted,
+        bool isOneOfSeveral,
+        int place)
     {
         var own = place == 0 ? Evidence : new Evidence();
         try

@@ -36,12 +36,19 @@ internal sealed record MeterRecord(
         var loads = Hours.ToDictionary(hour => hour.Start, hour => learnable.LoadKw(hour));
         return
         [
-            .. loads.Keys.Union(TemperaturesC.Keys).Union(IrradiancesWPerM2.Keys).Union(RelayShares.Keys).Order().Select(start =>
-                new LoadHour(start, loads.GetValueOrDefault(start, double.NaN), TemperaturesC.GetValueOrDefault(start, double.NaN))
-                {
-                    IrradianceWPerM2 = IrradiancesWPerM2.GetValueOrDefault(start, double.NaN),
-                    RelayShares = RelayShares.GetValueOrDefault(start),
-                }),
+            .. loads.Keys.Union(TemperaturesC.Keys)
+                .Union(IrradiancesWPerM2.Keys)
+                .Union(RelayShares.Keys)
+                .Order()
+                .Select(start =>
+                    new LoadHour(
+                        start,
+                        loads.GetValueOrDefault(start, double.NaN),
+                        TemperaturesC.GetValueOrDefault(start, double.NaN))
+                    {
+                        IrradianceWPerM2 = IrradiancesWPerM2.GetValueOrDefault(start, double.NaN),
+                        RelayShares = RelayShares.GetValueOrDefault(start),
+                    }),
         ];
     }
 }

@@ -5,7 +5,9 @@ namespace Ripplecast.Metering.Files;
 /// <summary>Finds the values of a series that stand far above all its others.</summary>
 internal static class Outliers
 {
-    /// <summary>Real loads fill the range between their usual value and their peak. Outliers leave a gap of this factor.</summary>
+    /// <summary>
+    /// Real loads fill the range between their usual value and their peak. Outliers leave a gap of this factor.
+    /// </summary>
     private const double LeastGap = 20;
 
     /// <summary>A kettle or a car charger can draw some tens of times the median of a house.</summary>

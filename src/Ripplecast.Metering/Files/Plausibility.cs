@@ -15,7 +15,9 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
     /// <summary>Totals are rounded, and so is each of their parts.</summary>
     private const double TotalTolerance = 0.005;
 
-    /// <summary>More outliers than this share are a load of their own, such as a car charger beside its standby.</summary>
+    /// <summary>
+    /// More outliers than this share are a load of their own, such as a car charger beside its standby.
+    /// </summary>
     private const double MostShareOfOutliers = 0.05;
 
     /// <summary>Titles, sums and remarks make up less than this share of a table's rows, or at most a few.</summary>
@@ -37,7 +39,8 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         long skipped = series.SkippedRows.Counts.Values.Sum(), used = series.SkippedRows.UsedCount;
         if (used > 0 && skipped > Math.Max(FewRows, MostShareOfSkippedRows * (skipped + used)))
         {
-            evidence.Doubt($"{skipped} of the file's {skipped + used} rows went unused, because no time was found in them.");
+            evidence.Doubt(
+                $"{skipped} of the file's {skipped + used} rows went unused, because no time was found in them.");
         }
     }
 
@@ -72,11 +75,14 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
 
     private void CheckOutliers(RawSeries series)
     {
-        if (Outliers.In(series) is [var first, ..] outliers && outliers.Count <= 1 + MostShareOfOutliers * series.Values.Count())
+        if (Outliers.In(series) is [var first, ..] outliers
+            && outliers.Count <= 1 + MostShareOfOutliers * series.Values.Count())
         {
             evidence.Doubt(
-                $"'{series.Name}' has {outliers.Count} value{(outliers.Count == 1 ? "" : "s")} over a hundred times its usual one, "
-                + $"first {first.Value:G6} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}. They count in the result. "
+                $"'{series.Name}' has {outliers.Count} value{(outliers.Count == 1 ? "" : "s")} over a hundred times "
+                + "its usual one, "
+                + $"first {first.Value:G6} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}. "
+                + "They count in the result. "
                 + "If those rows are of another kind, remove them or pick the others with --where.");
         }
     }
@@ -87,7 +93,9 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
     private void CheckSize(List<MeterHour> hours, RawSeries series)
     {
         double meanKw = hours.Average(hour => hour.FlowKw);
-        if (options.Unit is null && meanKw > 0 && (meanKw < LeastLikelyKw || (meanKw > MostLikelyKw && !(series.Unit?.Kilo > 1))))
+        if (options.Unit is null
+            && meanKw > 0
+            && (meanKw < LeastLikelyKw || (meanKw > MostLikelyKw && !(series.Unit?.Kilo > 1))))
         {
             evidence.Doubt(
                 $"The mean load is {meanKw:0.####} kW, {(meanKw > 1 ? "far more" : "far less")} than a house draws. "

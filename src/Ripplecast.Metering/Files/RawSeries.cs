@@ -52,13 +52,16 @@ internal sealed class RawSeries(string column, string category = "")
     public bool SharesColumnName { get; init; }
 
     /// <summary>A name that is unique among its meter's series.</summary>
-    public string Name => (SharesColumnName ? $"{column} (column {Position})" : column) + (category.Length == 0 ? "" : $": {category}");
+    public string Name =>
+        (SharesColumnName ? $"{column} (column {Position})" : column) + (category.Length == 0 ? "" : $": {category}");
 
     public Role Role { get; set; } = RoleOf(category) is not (Role.Unknown or Role.Net) and var told
         ? told
         : RoleOf(column) is not Role.Unknown and var own ? own : RoleOf(category);
 
-    public UnitText UnitText { get; set; } = UnitText.In(category) is { IsGiven: true } given ? given : UnitText.In(column);
+    public UnitText UnitText { get; set; } = UnitText.In(category) is { IsGiven: true } given
+        ? given
+        : UnitText.In(column);
 
     public Unit? Unit => UnitText.Unit;
 
@@ -116,8 +119,8 @@ internal sealed class RawSeries(string column, string category = "")
     public bool IsNewestFirst => LocalClock.IsNewestFirst(_times);
 
     /// <summary>
-    /// The readings, oldest first and without repeats, once <see cref="ResolveTimes"/> has run. NaN marks a row without a
-    /// value.
+    /// The readings, oldest first and without repeats, once <see cref="ResolveTimes"/> has run. NaN marks a row without
+    /// a value.
     /// </summary>
     public List<Reading> Readings { get; } = [];
 
@@ -142,7 +145,9 @@ internal sealed class RawSeries(string column, string category = "")
         _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
         var words when words.Says(Concept.Temperature) => Role.Temperature,
         var words when words.Says(Concept.Irradiance) => Role.Irradiance,
-        var words when words.Says(Concept.Ignored) && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) =>
+        var words
+            when words.Says(Concept.Ignored)
+                && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) =>
             Role.Ignored,
         var words when words.Says(Concept.Export) => Role.Export,
 
@@ -152,12 +157,15 @@ internal sealed class RawSeries(string column, string category = "")
             Role.Generation,
         var words when words.Says(Concept.Import) => words.Says(Concept.Net) ? Role.Net : Role.Import,
         var words when UnitText.In(words).IsGiven
-            || Array.Exists([Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total], words.Says) =>
+            || Array.Exists(
+                [Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total],
+                words.Says) =>
                 Role.Net,
         _ => Role.Unknown,
     };
 
-    public static bool IsElectricity(string name) => RoleOf(name) is Role.Net or Role.Import or Role.Export or Role.Generation;
+    public static bool IsElectricity(string name) =>
+        RoleOf(name) is Role.Net or Role.Import or Role.Export or Role.Generation;
 
     public void Add(RowTime time, double value, bool isEstimated = false)
     {
@@ -205,7 +213,9 @@ internal sealed class RawSeries(string column, string category = "")
             else if (!double.IsNaN(reading.Value))
             {
                 bool replaces = reading.TimeMs != LocalClock.Dropped;
-                conflicts += replaces && Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value) ? 1 : 0;
+                conflicts += replaces && Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value)
+                    ? 1
+                    : 0;
                 Duplicates++;
                 if (replaces)
                 {
@@ -217,8 +227,10 @@ internal sealed class RawSeries(string column, string category = "")
         if (conflicts > 2 + MostConflicts * Readings.Count)
         {
             throw new InputException(
-                $"{conflicts} times stand more than once in '{Name}' with different values, and nothing tells the rows apart. "
-                + "If a column does, pick its rows with --where; if the time of day has a column of its own, name both with --time-column");
+                $"{conflicts} times stand more than once in '{Name}' with different values, "
+                + "and nothing tells the rows apart. "
+                + "If a column does, pick its rows with --where; "
+                + "if the time of day has a column of its own, name both with --time-column");
         }
 
         if (conflicts > 0)
@@ -233,7 +245,8 @@ internal sealed class RawSeries(string column, string category = "")
     public bool? LooksLikeCounter() => (_shape ??= Shape()).IsCounter;
 
     /// <summary>Whether they fall too often for any counter, even one that starts afresh each day.</summary>
-    public bool Fluctuates() => (_shape ??= Shape()) is { IsCounter: false, Falls: >= 3 } shape && 4 * shape.Falls > shape.Rises;
+    public bool Fluctuates() =>
+        (_shape ??= Shape()) is { IsCounter: false, Falls: >= 3 } shape && 4 * shape.Falls > shape.Rises;
 
     private (int Rises, int Falls, bool? IsCounter) Shape()
     {
@@ -246,7 +259,8 @@ internal sealed class RawSeries(string column, string category = "")
         }
 
         // A few rising values indicate a counter only if they are much larger than their rises.
-        double level = values.Order().ElementAt(values.Length / 2), rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
+        double level = values.Order().ElementAt(values.Length / 2);
+        double rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
         bool isCounter = (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
             || (rises.Length > 1.5 * falls && rise < 0.002 * level) || (falls == 0 && rise < 0.02 * level);
         return (rises.Length, falls, isCounter);
@@ -254,12 +268,17 @@ internal sealed class RawSeries(string column, string category = "")
 
     private void DropStrays()
     {
-        var (first, count) = StrayDates.Kept(Readings.Count, row => Readings[row].TimeMs).GetOffsetAndLength(Readings.Count);
-        Warnings.AddRange(Readings.Take(first).Concat(Readings.Skip(first + count)).Select(stray => StrayDates.Warning(stray.TimeMs)));
+        var (first, count) =
+            StrayDates.Kept(Readings.Count, row => Readings[row].TimeMs).GetOffsetAndLength(Readings.Count);
+        Warnings.AddRange(
+            Readings.Take(first)
+                .Concat(Readings.Skip(first + count))
+                .Select(stray => StrayDates.Warning(stray.TimeMs)));
         StrayCount = Readings.Count - count;
         Readings.RemoveRange(first + count, Readings.Count - first - count);
         Readings.RemoveRange(0, first);
-        SkippedHourRows.RemoveAll(skippedRow => skippedRow.TimeMs < Readings[0].TimeMs || skippedRow.TimeMs > Readings[^1].TimeMs);
+        SkippedHourRows.RemoveAll(
+            skippedRow => skippedRow.TimeMs < Readings[0].TimeMs || skippedRow.TimeMs > Readings[^1].TimeMs);
     }
 
     /// <summary>A header may contain the meter's number and still name a measured quantity.</summary>

@@ -42,11 +42,13 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             : options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns, ExportFlag) : null;
         filled.RemoveAll(series => export?.Contains(series) == true || import?.Contains(series) == true);
         List<RawSeries> FirstOf(params Role[] roles) =>
-            roles.Select(role => filled.FindAll(series => series.Role == role)).FirstOrDefault(found => found.Count > 0) ?? [];
+            roles.Select(role => filled.FindAll(series => series.Role == role)).FirstOrDefault(found => found.Count > 0)
+            ?? [];
 
         // Our own export has both 'load' and 'import_kwh'. In any other file with a 'load' column, that column is the
         // whole load.
-        bool isPlain = !filled.Exists(series => series.Column == "import_kwh") && filled.Exists(series => series.Column == "load");
+        bool isPlain = !filled.Exists(series => series.Column == "import_kwh")
+            && filled.Exists(series => series.Column == "load");
         var loads = isPlain ? FirstOf(Role.Net) : FirstOf(Role.Import, Role.Net);
         bool hasExport = export?.Count > 0 || FirstOf(Role.Export, Role.Generation).Count > 0;
         var alternatives = isPlain ? [] : filled.FindAll(series => series.Role is Role.Import or Role.Net);
@@ -54,7 +56,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
         // Net values hold the export already.
         bool isWhole = import.Exists(series => series.Role is Role.Export or Role.Generation
-            || (series.Role == Role.Net && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))));
+            || (series.Role == Role.Net
+                && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))));
         var exports = options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation);
         export ??= isWhole ? [] : Choose(exports, exports, ExportFlag);
         if (import.Count + export.Count == 0 || !import.Concat(export).Any(series => series.Values.Any()))
@@ -71,7 +74,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     private static List<RawSeries> Prefer(List<RawSeries> series, Predicate<RawSeries> isBetter) =>
         series.FindAll(isBetter) is [_, ..] better ? better : series;
 
-    private static bool Has(RawSeries series, int sign) => series.Values.Any(reading => Math.Sign(reading.Value) == sign);
+    private static bool Has(RawSeries series, int sign) =>
+        series.Values.Any(reading => Math.Sign(reading.Value) == sign);
 
     /// <summary>
     /// Looks for an unnamed export series. Its sign, or the difference of two series, can identify it.
@@ -99,7 +103,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             fed.Role = Role.Export;
             evidence.Note($"'{difference.Name}' is '{taken.Name}' less '{fed.Name}'.", Ground.Proved);
         }
-        else if (loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }] && loads.Except(positive).ToList() is [var negative]
+        else if (loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }]
+            && loads.Except(positive).ToList() is [var negative]
             && !Has(negative, 1))
         {
             negative.Role = Role.Export;
@@ -119,12 +124,18 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
                 || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase),
             series => name == $"{series.Position}",
             series => !name.All(char.IsDigit)
-                && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only] && only == series,
+                && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only]
+                && only == series,
         }.Select(all.FindAll).FirstOrDefault(found => found.Count > 0)
-            ?? throw Refusal($"no single column is called '{name}'; there are:", all.FindAll(series => series.Values.Any()), flag);
+            ?? throw Refusal(
+                $"no single column is called '{name}'; there are:", all.FindAll(series => series.Values.Any()), flag);
         bool Fits(RawSeries series) =>
             flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
-        return [.. names.SelectMany(name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct()];
+        return
+        [
+            .. names.SelectMany(
+                name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct(),
+        ];
     }
 
     /// <summary>Chooses by name, unless the preferred series covers much less time than another candidate.</summary>
@@ -138,7 +149,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         var favoured = new SeriesChoice(options, new Evidence(), energies).Narrow(series, flag);
         int days = energies.DaysOf(favoured);
         var fuller = alternatives.FindAll(rival => days > 0 && !rival.Name.Says(Concept.Inside)
-            && SeriesEnergies.SpacingMs(rival) <= HourGrid.HourMs && days < LeastShareOfDays * energies.DaysOf([rival]));
+            && SeriesEnergies.SpacingMs(rival) <= HourGrid.HourMs
+            && days < LeastShareOfDays * energies.DaysOf([rival]));
         if (fuller.Count == 0)
         {
             return Narrow(series, flag);
@@ -152,7 +164,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             throw Refusal($"{shortfall}. Which series is meant?", [.. favoured, .. chosen], flag);
         }
 
-        evidence.Assume($"{Names(chosen)} is read, because {shortfall}.", $"To have that instead, name it with {flag}.");
+        evidence.Assume(
+            $"{Names(chosen)} is read, because {shortfall}.", $"To have that instead, name it with {flag}.");
         return chosen;
     }
 
@@ -173,7 +186,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         series = Prefer(series, one => !one.Name.Says(Concept.Inside));
         series = Prefer(series, one => one.Name.Says(Concept.Grid));
         series = Prefer(series, one => one.Unit?.IsEnergy == true);
-        series = series.Exists(one => one.LooksLikeCounter() == false) ? series.FindAll(one => one.LooksLikeCounter() != true) : series;
+        series = series.Exists(one => one.LooksLikeCounter() == false)
+            ? series.FindAll(one => one.LooksLikeCounter() != true)
+            : series;
         series = series.Count > MostCompared ? series : WithoutParts(WithoutCopies(series));
         return series.Count == 1 || AreParts(series)
             ? series
@@ -190,15 +205,19 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         {
             bool IsOriginal(RawSeries other) => other != copy
                 && (energies.IsCoarserCopy(copy, other)
-                    || (!copy.Name.Says(Concept.Tariff) && !energies.IsCoarserCopy(other, copy) && energies.IsSum(copy, [other])));
+                    || (!copy.Name.Says(Concept.Tariff)
+                        && !energies.IsCoarserCopy(other, copy)
+                        && energies.IsSum(copy, [other])));
             if (kept.Find(IsOriginal) is { } original)
             {
                 kept.Remove(copy);
-                evidence.Note($"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.", Ground.Proved);
+                evidence.Note(
+                    $"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.", Ground.Proved);
                 if (energies.HoursOf(copy).Count > energies.HoursOf(original).Count + 24)
                 {
                     evidence.Warn(
-                        $"'{copy.Name}' covers more time than the finer '{original.Name}'. To have that instead, name it with "
+                        $"'{copy.Name}' covers more time than the finer '{original.Name}'. "
+                        + "To have that instead, name it with "
                             + $"{ImportFlag}.");
                 }
             }
@@ -209,7 +228,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
     private List<RawSeries> WithoutParts(List<RawSeries> series)
     {
-        if (series.Count > 2 && series.Find(one => energies.IsSum(one, series.Where(other => other != one))) is { } total)
+        if (series.Count > 2
+            && series.Find(one => energies.IsSum(one, series.Where(other => other != one))) is { } total)
         {
             evidence.Note($"'{total.Name}' is the sum of the other series.", Ground.Proved);
             return [total];
@@ -224,7 +244,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     /// </summary>
     private bool AreParts(List<RawSeries> series)
     {
-        if (series.Exists(one => one.IsUnlabelled || one.Role == Role.Unknown) || series.DistinctBy(one => one.Unit).Count() > 1)
+        if (series.Exists(one => one.IsUnlabelled || one.Role == Role.Unknown)
+            || series.DistinctBy(one => one.Unit).Count() > 1)
         {
             return false;
         }
@@ -242,7 +263,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             evidence.Note($"{names} are phases, and are added up.", Ground.Said);
         }
         else if (areCalledParts
-            || (takeTurns && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)))
+            || (takeTurns
+                && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)))
         {
             evidence.Assume($"{names} are added up.", $"To have one alone, name it with {ImportFlag}.");
         }
@@ -261,16 +283,23 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             evidence.Assume($"'{generation.Name}' is taken as export.",
                 $"If it is the roof's whole output, only the net load is right; see {ExportFlag}.");
         }
-        else if (options.ImportColumns.Count == 0 && export.Count > 0 && import is [var used, ..] && !used.Name.Says(Concept.Grid)
+        else if (options.ImportColumns.Count == 0
+            && export.Count > 0
+            && import is [var used, ..]
+            && !used.Name.Says(Concept.Grid)
             && others.Exists(series => series.Role == Role.Generation))
         {
             evidence.Assume(
-                $"'{used.Name}' is taken as import from the grid.", $"If it holds solar power too, name the generation with {ExportFlag}.");
+                $"'{used.Name}' is taken as import from the grid.",
+                $"If it holds solar power too, name the generation with {ExportFlag}.");
         }
 
-        if (options.ImportColumns.Count == 0 && import.Find(series => series.Name.Says(Concept.Forecast)) is { } forecast)
+        if (options.ImportColumns.Count == 0
+            && import.Find(series => series.Name.Says(Concept.Forecast)) is { } forecast)
         {
-            evidence.Doubt($"'{forecast.Name}' is a forecast, and no measurement was found. To confirm it, name it with {ImportFlag}.");
+            evidence.Doubt(
+                $"'{forecast.Name}' is a forecast, and no measurement was found. "
+                + $"To confirm it, name it with {ImportFlag}.");
         }
 
         if (options.ImportColumns.Count == 0 && import.Count == 0)

@@ -20,12 +20,14 @@ internal sealed class SeriesEnergies(ReadOptions options)
 
     private readonly Dictionary<RawSeries, List<MeterHour>> _hours = [];
 
-    public static MeterHour Negated(MeterHour hour) => hour with { ImportKwh = hour.ExportKwh, ExportKwh = hour.ImportKwh };
+    public static MeterHour Negated(MeterHour hour) =>
+        hour with { ImportKwh = hour.ExportKwh, ExportKwh = hour.ImportKwh };
 
     /// <summary>Whether the net load is the same, hour by hour.</summary>
-    public static bool Agree(List<MeterHour> one, IEnumerable<MeterHour> other) => one.Sum(hour => hour.FlowKw) is > 0 and var flowKwh
-        && one.Concat(other.Select(Negated)).AggregateBy(hour => hour.Start, 0.0, (kwh, hour) => kwh + hour.LoadKw)
-            .Sum(hour => Math.Abs(hour.Value)) <= Tolerance * flowKwh;
+    public static bool Agree(List<MeterHour> one, IEnumerable<MeterHour> other) =>
+        one.Sum(hour => hour.FlowKw) is > 0 and var flowKwh
+            && one.Concat(other.Select(Negated)).AggregateBy(hour => hour.Start, 0.0, (kwh, hour) => kwh + hour.LoadKw)
+                .Sum(hour => Math.Abs(hour.Value)) <= Tolerance * flowKwh;
 
     /// <summary>Returns an empty list if the series cannot be read as a load.</summary>
     public List<MeterHour> HoursOf(RawSeries series)
@@ -34,7 +36,8 @@ internal sealed class SeriesEnergies(ReadOptions options)
         {
             try
             {
-                hours = new SeriesHours([series], [], options with { KeepsTrace = false }, new Evidence(), new SkipCounts()).Hours;
+                hours = new SeriesHours(
+                    [series], [], options with { KeepsTrace = false }, new Evidence(), new SkipCounts()).Hours;
             }
             catch (InputException)
             {
@@ -50,28 +53,45 @@ internal sealed class SeriesEnergies(ReadOptions options)
     public string Describe(RawSeries series) =>
         HoursOf(series) is [_, ..] hours ? $"{hours.Sum(hour => hour.ImportKwh):0.###} kWh" : "needs --unit";
 
-    public bool IsSum(RawSeries total, IEnumerable<RawSeries> parts) => Agree(HoursOf(total), parts.SelectMany(HoursOf));
+    public bool IsSum(RawSeries total, IEnumerable<RawSeries> parts) =>
+        Agree(HoursOf(total), parts.SelectMany(HoursOf));
 
     /// <summary>Export may be written with either sign.</summary>
     public bool IsDifference(RawSeries net, RawSeries import, RawSeries export) =>
-        Agree(HoursOf(net), HoursOf(import).Concat(HoursOf(export).Select(hour => hour with { ImportKwh = 0, ExportKwh = hour.FlowKw })));
+        Agree(
+            HoursOf(net),
+            HoursOf(import).Concat(
+                HoursOf(export).Select(hour => hour with { ImportKwh = 0, ExportKwh = hour.FlowKw })));
 
     /// <summary>Whether a coarser series holds the same energy as a finer one, over the time that both cover.</summary>
     public bool IsCoarserCopy(RawSeries coarse, RawSeries fine)
     {
-        var common = HoursOf(coarse).Select(hour => hour.Start).Intersect(HoursOf(fine).Select(hour => hour.Start)).ToHashSet();
-        double Kwh(RawSeries series) => HoursOf(series).Where(hour => common.Contains(hour.Start)).Sum(hour => hour.FlowKw);
-        return Kwh(fine) > 0 && Math.Abs(Kwh(coarse) - Kwh(fine)) <= Tolerance * Kwh(fine) && SpacingMs(coarse) >= 2 * SpacingMs(fine);
+        var common = HoursOf(coarse)
+            .Select(hour => hour.Start)
+            .Intersect(HoursOf(fine).Select(hour => hour.Start))
+            .ToHashSet();
+        double Kwh(RawSeries series) =>
+            HoursOf(series).Where(hour => common.Contains(hour.Start)).Sum(hour => hour.FlowKw);
+        return Kwh(fine) > 0
+            && Math.Abs(Kwh(coarse) - Kwh(fine)) <= Tolerance * Kwh(fine)
+            && SpacingMs(coarse) >= 2 * SpacingMs(fine);
     }
 
     /// <summary>The number of days on which any of the series has an hour.</summary>
     public int DaysOf(IEnumerable<RawSeries> series) =>
-        series.SelectMany(HoursOf).Select(hour => hour.Start.InZone(options.Zone ?? DateTimeZone.Utc).Date).Distinct().Count();
+        series.SelectMany(HoursOf)
+            .Select(hour => hour.Start.InZone(options.Zone ?? DateTimeZone.Utc).Date)
+            .Distinct()
+            .Count();
 
-    /// <summary>The ratio of the larger energy to the smaller, over the hours that both cover. It is 1 if they share none.</summary>
+    /// <summary>
+    /// The ratio of the larger energy to the smaller, over the hours that both cover. It is 1 if they share none.
+    /// </summary>
     public double RatioOnCommonHours(List<RawSeries> one, List<RawSeries> other)
     {
-        var common = one.SelectMany(HoursOf).Select(hour => hour.Start).Intersect(other.SelectMany(HoursOf).Select(hour => hour.Start));
+        var common = one.SelectMany(HoursOf)
+            .Select(hour => hour.Start)
+            .Intersect(other.SelectMany(HoursOf).Select(hour => hour.Start));
         var starts = common.ToHashSet();
         double Kwh(List<RawSeries> series) =>
             series.SelectMany(HoursOf).Where(hour => starts.Contains(hour.Start)).Sum(hour => hour.FlowKw);
@@ -81,9 +101,12 @@ internal sealed class SeriesEnergies(ReadOptions options)
 
     public bool TakeTurns(List<RawSeries> series)
     {
-        double sharedKwh = series.SelectMany(HoursOf).GroupBy(hour => hour.Start, hour => hour.FlowKw).Sum(hour => hour.Sum() - hour.Max());
+        double sharedKwh = series.SelectMany(HoursOf)
+            .GroupBy(hour => hour.Start, hour => hour.FlowKw)
+            .Sum(hour => hour.Sum() - hour.Max());
         var totalsKwh = series.ConvertAll(one => HoursOf(one).Sum(hour => hour.FlowKw));
-        return series.TrueForAll(one => HoursOf(one).Count > 0) && sharedKwh <= MostSharedEnergy * (totalsKwh.Sum() - totalsKwh.Max());
+        return series.TrueForAll(one => HoursOf(one).Count > 0)
+            && sharedKwh <= MostSharedEnergy * (totalsKwh.Sum() - totalsKwh.Max());
     }
 
     public static long SpacingMs(RawSeries series) => series.IntervalMs ?? Spacing.Of([.. series.Values]).UsualMs;

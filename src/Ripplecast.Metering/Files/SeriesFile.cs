@@ -41,7 +41,9 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
                 column.Name.Equals("t", StringComparison.OrdinalIgnoreCase)
                     || (column.Kind == CellKind.Number && column.Name.Is(Concept.Time)))
             : null;
-        var numbers = table.Columns.Except(times?.Columns ?? []).Where(column => column.Kind == CellKind.Number && column != t).ToList();
+        var numbers = table.Columns.Except(times?.Columns ?? [])
+            .Where(column => column.Kind == CellKind.Number && column != t)
+            .ToList();
         var value = options.ImportColumns is [var named] && (times is null || !times.HasTimeOfDay) ? table.Get(named)
             : options.ImportColumns.Count > 0 ? null
             : table.Columns.FirstOrDefault(column => column.Name.Equals("value", StringComparison.OrdinalIgnoreCase))
@@ -52,7 +54,8 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         return isMeterFile ? Of(MeterFile.Of(content).Single(meter))
             : value is null ? throw new InputException(numbers.Count == 0
                 ? "there is no column of values"
-                : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? Call it 'value', or name it with --column")
+                : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? "
+                    + "Call it 'value', or name it with --column")
             : Of(table, value, t, times, numbers.FindAll(column => column != value));
     }
 
@@ -165,7 +168,9 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         };
     }
 
-    /// <summary>Counts the usual spacing as one step. Months, quarters and years are whole steps, though their lengths differ.</summary>
+    /// <summary>
+    /// Counts the usual spacing as one step. Months, quarters and years are whole steps, though their lengths differ.
+    /// </summary>
     private static SeriesFile Dated(SeriesFile series, List<RowTime> stamps, TimeColumns times, Table table)
     {
         const double monthMs = 365.25 / 12 * Stamp.DayMs;
@@ -176,17 +181,21 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
             throw Table.NoZone($"line {table.Rows().First().Line}: ");
         }
 
-        long[] instantsMs = LocalClock.ToInstants(stamps, zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
+        long[] instantsMs =
+            LocalClock.ToInstants(stamps, zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
         if (instantsMs.Contains(LocalClock.Dropped))
         {
             throw new InputException("a time stands more than twice in the hour that autumn repeats");
         }
 
         long firstMs = instantsMs.Min();
-        double stepMs = Math.Max(1, Spacing.Of([.. instantsMs.Distinct().Order().Select(timeMs => new Reading(timeMs, 0))]).UsualMs);
+        double stepMs = Math.Max(
+            1, Spacing.Of([.. instantsMs.Distinct().Order().Select(timeMs => new Reading(timeMs, 0))]).UsualMs);
         stepMs = stepMs >= 28 * Stamp.DayMs ? Math.Round(stepMs / monthMs) * monthMs : stepMs;
         double Steps(long timeMs) =>
-            (timeMs - firstMs) / stepMs is var steps && stepMs >= Stamp.DayMs && Math.Abs(Math.IEEERemainder(steps, 1)) < 0.12
+            (timeMs - firstMs) / stepMs is var steps
+            && stepMs >= Stamp.DayMs
+            && Math.Abs(Math.IEEERemainder(steps, 1)) < 0.12
                 ? Math.Round(steps)
                 : steps;
         return series with

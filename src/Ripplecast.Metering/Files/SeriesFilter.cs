@@ -2,7 +2,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Removes the series that look like a meter's load and are something else. A user can still name any of them.</summary>
+/// <summary>
+/// Removes the series that look like a meter's load and are something else. A user can still name any of them.
+/// </summary>
 internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
 {
     /// <summary>
@@ -38,7 +40,10 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
         // A grid operator lists capacity and reserves as well, in the unit of the load.
         if (others.Exists(one => one.Role == Role.Net && IsMeasured(one)))
         {
-            Remove(series, others.FindAll(one => one.Role == Role.Net && !IsMeasured(one)), "Another series is called measured");
+            Remove(
+                series,
+                others.FindAll(one => one.Role == Role.Net && !IsMeasured(one)),
+                "Another series is called measured");
         }
     }
 
@@ -47,7 +52,8 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
         bool IsAmongIntervals(RawSeries one) => series.Exists(other =>
             other.Column == one.Column && other.Values.Count() >= LeastIntervalsPerSum * one.Values.Count()
             && other.LooksLikeCounter() == false);
-        var sums = series.FindAll(one => (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one));
+        var sums = series.FindAll(
+            one => (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one));
         Remove(series, sums, "Rows of sums and of readings are not intervals");
     }
 
@@ -62,10 +68,12 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
         var hours = energies.HoursOf(generation);
         var dark = hours.Where(hour => hour.FlowKw == 0).Select(hour => hour.Start).ToHashSet();
         bool FlowsOnlyWithYield(RawSeries one) => energies.HoursOf(one) is var own
-            && own.Where(hour => dark.Contains(hour.Start)).Sum(hour => hour.FlowKw) < LeastShareInDark * own.Sum(hour => hour.FlowKw);
+            && own.Where(hour => dark.Contains(hour.Start))
+                .Sum(hour => hour.FlowKw) < LeastShareInDark * own.Sum(hour => hour.FlowKw);
         if (dark.Count >= LeastShareOfDarkHours * hours.Count)
         {
-            var own = series.FindAll(one => one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one));
+            var own = series.FindAll(
+                one => one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one));
             Remove(series, own, $"Power that flows only while '{generation.Name}' produces is not a load");
         }
     }

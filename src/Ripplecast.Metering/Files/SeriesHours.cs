@@ -20,18 +20,28 @@ internal sealed class SeriesHours
     private readonly Dictionary<long, HourQuality> _qualities;
 
     public SeriesHours(
-        List<RawSeries> import, List<RawSeries> export, ReadOptions options, Evidence evidence, SkipCounts skips, RawSeries? quality = null)
+        List<RawSeries> import,
+        List<RawSeries> export,
+        ReadOptions options,
+        Evidence evidence,
+        SkipCounts skips,
+        RawSeries? quality = null)
     {
         _options = options;
         _evidence = evidence;
         _meaning = new SeriesMeaning(import, export, options, evidence);
-        _qualities = quality?.Values.Where(row => row.Value > 0).ToDictionary(row => row.TimeMs, row => (HourQuality)row.Value) ?? [];
+        _qualities = quality?.Values.Where(row => row.Value > 0)
+            .ToDictionary(row => row.TimeMs, row => (HourQuality)row.Value) ?? [];
 
         // Hourly values keep their own hour boundaries, because shifting them would spread each value over two hours.
-        Grid = _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs } && _meaning.Rows[0].TimeMs % 900_000 == 0
+        Grid = _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs }
+            && _meaning.Rows[0].TimeMs % 900_000 == 0
             ? HourGrid.Through(_meaning.Rows[0].TimeMs)
             : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
-        _builder = new HourBuilder(Grid, (reason, _) => skips.Add(reason)) { Trace = options.KeepsTrace ? new LoadTrace() : null };
+        _builder = new HourBuilder(Grid, (reason, _) => skips.Add(reason))
+        {
+            Trace = options.KeepsTrace ? new LoadTrace() : null,
+        };
         var powers = new List<List<Reading>>();
         foreach (var series in import.Concat(export))
         {
@@ -59,7 +69,8 @@ internal sealed class SeriesHours
         Hours = _builder.Hours();
         if (powers.Count > 0 && LackingHours() is > 0 and var lacking)
         {
-            evidence.Warn($"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part.");
+            evidence.Warn(
+                $"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part.");
         }
     }
 
@@ -86,9 +97,14 @@ internal sealed class SeriesHours
     private List<Reading> Samples(RawSeries series, bool isExport)
     {
         var outages = series.Readings.Zip(series.Readings.Skip(1))
-            .Where(pair => series.IsOnChange && double.IsNaN(pair.First.Value) && pair.Second.TimeMs - pair.First.TimeMs > BriefOutageMs)
+            .Where(
+                pair =>
+                    series.IsOnChange
+                    && double.IsNaN(pair.First.Value)
+                    && pair.Second.TimeMs - pair.First.TimeMs > BriefOutageMs)
             .Select(pair => pair.First with { Value = Reading.NoValue });
-        var known = Known(series).Select(reading => isExport ? reading with { Value = -Math.Abs(reading.Value) } : reading);
+        var known = Known(series).Select(
+            reading => isExport ? reading with { Value = -Math.Abs(reading.Value) } : reading);
         return [.. known.Concat(outages).OrderBy(reading => reading.TimeMs)];
     }
 
@@ -99,7 +115,8 @@ internal sealed class SeriesHours
         if (changes is [var first, ..])
         {
             _evidence.Assume(
-                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, and is read in its first one "
+                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, "
+                + "and is read in its first one "
                     + $"throughout.",
                 "Check that --unit is that one.");
         }
@@ -123,9 +140,17 @@ internal sealed class SeriesHours
 
                 long lengthMs = fixedMs ?? _meaning.LengthsMs[row], fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
                 double kwh = value * unit.Kilo * (unit.IsEnergy ? 1 : (double)lengthMs / HourGrid.HourMs);
-                bool isEstimated = lengthMs > HourBuilder.ShortGapMs || readings == series.SkippedHourRows || series.EstimatedMs.Contains(timeMs);
-                var quality = _qualities.GetValueOrDefault(timeMs).Worse(isEstimated ? HourQuality.Estimated : HourQuality.Measured);
-                _builder.AddEnergy(Quantity.ExportKwh, fromMs, fromMs + lengthMs, isExport ? Math.Abs(kwh) : Math.Max(0, -kwh), quality);
+                bool isEstimated = lengthMs > HourBuilder.ShortGapMs
+                    || readings == series.SkippedHourRows
+                    || series.EstimatedMs.Contains(timeMs);
+                var quality = _qualities.GetValueOrDefault(timeMs)
+                    .Worse(isEstimated ? HourQuality.Estimated : HourQuality.Measured);
+                _builder.AddEnergy(
+                    Quantity.ExportKwh,
+                    fromMs,
+                    fromMs + lengthMs,
+                    isExport ? Math.Abs(kwh) : Math.Max(0, -kwh),
+                    quality);
                 if (!isExport)
                 {
                     _builder.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), quality);

@@ -16,7 +16,9 @@ internal sealed class SeriesMeaning
     /// </summary>
     private const double LeastEvenPower = 0.8, LeastEvenEnergy = 0.5;
 
-    /// <summary>A series whose values come this regularly, but in only some of the rows, has a longer interval of its own.</summary>
+    /// <summary>
+    /// A series whose values come this regularly, but in only some of the rows, has a longer interval of its own.
+    /// </summary>
     private const double LeastOwnRegularity = 0.95;
 
     private readonly ReadOptions _options;
@@ -32,7 +34,12 @@ internal sealed class SeriesMeaning
         // Tariffs may take turns, so the spacing is that of all rows together.
         Rows = chosen is [var only]
             ? only.Readings
-            : [.. chosen.SelectMany(series => series.Readings).DistinctBy(reading => reading.TimeMs).OrderBy(reading => reading.TimeMs)];
+            :
+            [
+                .. chosen.SelectMany(series => series.Readings)
+                    .DistinctBy(reading => reading.TimeMs)
+                    .OrderBy(reading => reading.TimeMs),
+            ];
         var (spacingMs, evenShare) = Spacing.Of(Rows);
         UsualMs = options.IntervalMs ?? chosen[0].IntervalMs ?? (spacingMs > 0 ? spacingMs : HourGrid.HourMs);
         (Kind, var ground) = options.Kind is { } told ? (told, Ground.Told) : FindKind(chosen, evenShare);
@@ -82,8 +89,12 @@ internal sealed class SeriesMeaning
             return null;
         }
 
-        var spacings = series.Values.Zip(series.Values.Skip(1), (a, b) => b.TimeMs - a.TimeMs).CountBy(ms => ms).MaxBy(ms => ms.Value);
-        return spacings.Key > UsualMs && spacings.Key <= HourGrid.HourMs && spacings.Value >= LeastOwnRegularity * (count - 1)
+        var spacings = series.Values.Zip(series.Values.Skip(1), (a, b) => b.TimeMs - a.TimeMs)
+            .CountBy(ms => ms)
+            .MaxBy(ms => ms.Value);
+        return spacings.Key > UsualMs
+            && spacings.Key <= HourGrid.HourMs
+            && spacings.Value >= LeastOwnRegularity * (count - 1)
             ? spacings.Key
             : null;
     }
@@ -99,7 +110,8 @@ internal sealed class SeriesMeaning
         }
 
         if (chosen.TrueForAll(series =>
-            Given(series) is { IsEnergy: false } || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)))
+            Given(series) is { IsEnergy: false }
+            || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)))
         {
             return chosen[0].IntervalMs is not null ? (ValueKind.Interval, Ground.Said)
                 : chosen.Exists(series => series.IsOnChange || series.HasUnavailable) ? (ValueKind.Sample, Ground.Said)
@@ -107,10 +119,13 @@ internal sealed class SeriesMeaning
         }
 
         var looks = chosen.ConvertAll(series => series.LooksLikeCounter());
-        bool isCalledCounter = chosen.TrueForAll(series => series.Name.Says(Concept.Counter) || series.Name.Says(Concept.Total));
+        bool isCalledCounter =
+            chosen.TrueForAll(series => series.Name.Says(Concept.Counter) || series.Name.Says(Concept.Total));
         return chosen[0].IntervalMs is null && looks.Contains(true) ? (ValueKind.Counter, Ground.Proved)
-            : chosen[0].IntervalMs is null && isCalledCounter && !looks.Contains(false) ? (ValueKind.Counter, Ground.Assumed)
-            : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange) || chosen.TrueForAll(series => Given(series) is not null)
+            : chosen[0].IntervalMs is null && isCalledCounter && !looks.Contains(false)
+                ? (ValueKind.Counter, Ground.Assumed)
+            : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange)
+                || chosen.TrueForAll(series => Given(series) is not null)
                 ? (ValueKind.Interval, Ground.Proved)
             : throw new InputException(
                 $"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh");
@@ -120,16 +135,20 @@ internal sealed class SeriesMeaning
     {
         var kind = KindOf(series);
         bool isEnergy = kind == ValueKind.Counter || (kind == ValueKind.Interval && !series.Name.Says(Concept.Load)
-            && (series.Role is Role.Import or Role.Export or Role.Generation || series.Name.Says(Concept.Energy) || series.Factor != 1));
+            && (series.Role is Role.Import or Role.Export or Role.Generation
+                || series.Name.Says(Concept.Energy)
+                || series.Factor != 1));
         var unit = _options.Unit ?? series.Unit ?? (series.UnitText.Unknown is { } unknown
             ? throw new InputException(
-                $"'{series.Name}' is in '{unknown}', which is not understood; if it is electricity, say what one count is with --unit, "
+                $"'{series.Name}' is in '{unknown}', which is not understood; "
+                + "if it is electricity, say what one count is with --unit, "
                     + $"such as 0.1kWh")
             : isEnergy ? Unit.Kwh : Unit.Kw);
         if (kind != ValueKind.Interval && unit.IsEnergy != (kind == ValueKind.Counter))
         {
             throw new InputException(
-                $"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; see --unit and --values");
+                $"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; "
+                + "see --unit and --values");
         }
 
         bool isAssumed = _options.Unit is null && series.Unit is null;
@@ -156,7 +175,8 @@ internal sealed class SeriesMeaning
             : series.Stamps is { } said ? (said, Ground.Said)
             : IsPlain(series) || series.IntervalMs is not null || UsualMs >= Stamp.DayMs - HourGrid.HourMs
             ? (StampPosition.Start, Ground.Said)
-            : series.StampsByCounter is { } counted ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
+            : series.StampsByCounter is { } counted
+                ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
             : (byDays, isSure ? Ground.Proved : Ground.Assumed);
         bool isEnd = found.Position == StampPosition.End;
         string text = $"Each value is stamped at the {(isEnd ? "end" : "start")} of its interval.";
@@ -180,12 +200,14 @@ internal sealed class SeriesMeaning
     private (StampPosition Position, bool IsSure) ByWholeDays(RawSeries series)
     {
         long OfDayMs(long timeMs) =>
-            Instant.FromUnixTimeMilliseconds(timeMs).InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay / TimeSpan.TicksPerMillisecond;
+            Instant.FromUnixTimeMilliseconds(timeMs)
+                .InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay / TimeSpan.TicksPerMillisecond;
         (long FirstMs, long LastMs)[] spans =
         [
             series.TimesOfDay,
             (OfDayMs(Rows[0].TimeMs), OfDayMs(Rows[^1].TimeMs)),
-            (OfDayMs(series.Values.FirstOrDefault(Rows[0]).TimeMs), OfDayMs(series.Values.LastOrDefault(Rows[^1]).TimeMs)),
+            (OfDayMs(series.Values.FirstOrDefault(Rows[0]).TimeMs),
+                OfDayMs(series.Values.LastOrDefault(Rows[^1]).TimeMs)),
         ];
         bool isStart = spans.Contains((0, Stamp.DayMs - UsualMs)), isEnd = spans.Contains((UsualMs, 0));
         return isStart || isEnd ? (isStart ? StampPosition.Start : StampPosition.End, isStart != isEnd)
@@ -197,10 +219,12 @@ internal sealed class SeriesMeaning
         if (parts.Count > 0)
         {
             _evidence.Note(
-                $"{direction} is {string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
+                $"{direction} is "
+                + $"{string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
                 _options.Unit is not null
                     ? Ground.Told
-                    : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said : Ground.Assumed);
+                    : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said
+                    : Ground.Assumed);
         }
     }
 
@@ -225,9 +249,13 @@ internal sealed class SeriesMeaning
             .Where(length => length.Key != UsualMs && length.Value > 20)
             .Take(3)
             .Select(length => $", in part {Spacing.Describe(length.Key)}");
-        string text = $"Each value stands for {Spacing.Describe(OwnLengthMs(series) ?? UsualMs)}{string.Concat(others)}.";
-        var ground = _options.IntervalMs is not null ? Ground.Told : series.IntervalMs is not null ? Ground.Said : Ground.Proved;
-        if (ground == Ground.Proved && !IsPlain(series) && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs)))
+        string text =
+            $"Each value stands for {Spacing.Describe(OwnLengthMs(series) ?? UsualMs)}{string.Concat(others)}.";
+        var ground = _options.IntervalMs is not null ? Ground.Told
+            : series.IntervalMs is not null ? Ground.Said : Ground.Proved;
+        if (ground == Ground.Proved
+            && !IsPlain(series)
+            && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs)))
         {
             _evidence.Assume(text, "The times do not show that; see --interval and --values.");
         }

@@ -2,7 +2,9 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>The rows of one table that gave no series anything. They count only if a series of that table is used.</summary>
+/// <summary>
+/// The rows of one table that gave no series anything. They count only if a series of that table is used.
+/// </summary>
 internal sealed class SkippedRows
 {
     private const int NamedLines = 5;

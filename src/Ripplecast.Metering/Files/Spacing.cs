@@ -2,7 +2,9 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Works out how long each row's interval is, in a file with gaps whose interval may change on the way.</summary>
+/// <summary>
+/// Works out how long each row's interval is, in a file with gaps whose interval may change on the way.
+/// </summary>
 internal static class Spacing
 {
     /// <summary>This many equal spacings in a row indicate a new interval and not a series of gaps.</summary>
@@ -33,7 +35,8 @@ internal static class Spacing
     {
         int count = readings.Count;
         int Row(int i) => stampsEnd ? count - 1 - i : i;
-        long Gap(int i) => i + 1 < count ? Math.Abs(readings[Row(i + 1)].TimeMs - readings[Row(i)].TimeMs) : long.MaxValue / 4;
+        long Gap(int i) =>
+            i + 1 < count ? Math.Abs(readings[Row(i + 1)].TimeMs - readings[Row(i)].TimeMs) : long.MaxValue / 4;
 
         // Days and months differ a little in length, and a logger's stamps jitter.
         static bool AreAlike(long aMs, long bMs) => Math.Abs(aMs - bMs) <= bMs / 8;
@@ -44,7 +47,8 @@ internal static class Spacing
             long gapMs = Gap(i);
             if (!AreAlike(gapMs, currentMs)
                 && (AreAlike(gapMs, usualMs)
-                    || (i + LeastRun < count && Enumerable.Range(i, LeastRun).All(later => AreAlike(Gap(later), gapMs)))))
+                    || (i + LeastRun < count
+                        && Enumerable.Range(i, LeastRun).All(later => AreAlike(Gap(later), gapMs)))))
             {
                 currentMs = gapMs;
             }

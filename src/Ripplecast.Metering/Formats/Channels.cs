@@ -14,9 +14,11 @@ internal sealed class Channels(FileContent content)
     public SkippedRows Skipped { get; } = new();
 
     /// <summary>Returns null for days and months, whose lengths vary and are taken from their spacing.</summary>
-    public static long? FixedLengthMs(long lengthMs) => lengthMs is > 0 and < 22 * Hours.HourGrid.HourMs ? lengthMs : null;
+    public static long? FixedLengthMs(long lengthMs) =>
+        lengthMs is > 0 and < 22 * Hours.HourGrid.HourMs ? lengthMs : null;
 
-    public static string Describe(long? lengthMs) => lengthMs is { } ms ? $"every {Spacing.Describe(ms)}" : "by the day or longer";
+    public static string Describe(long? lengthMs) =>
+        lengthMs is { } ms ? $"every {Spacing.Describe(ms)}" : "by the day or longer";
 
     /// <summary>A channel, opened if it is new.</summary>
     public RawSeries Get(string meter, string name, Func<string, RawSeries> open)
@@ -32,7 +34,8 @@ internal sealed class Channels(FileContent content)
             channel.Stamps = StampPosition.Start;
             if (_byName.Count > MostChannels || channel.Position > MostOfOneMeter)
             {
-                throw new InputException($"the file has more than {MostChannels} channels, or {MostOfOneMeter} of one meter");
+                throw new InputException(
+                    $"the file has more than {MostChannels} channels, or {MostOfOneMeter} of one meter");
             }
         }
 
@@ -46,9 +49,12 @@ internal sealed class Channels(FileContent content)
             throw new InputException("--where picks rows of a table; here pick a channel with --column");
         }
 
-        foreach (var channel in _byName.Values.Where(channel => channel.Role != Role.Ignored || content.Options.ImportColumns.Count > 0))
+        foreach (var channel in _byName.Values.Where(
+            channel => channel.Role != Role.Ignored || content.Options.ImportColumns.Count > 0))
         {
-            channel.ResolveTimes(zone ?? (channel.NeedsZone ? throw Table.NoZone("") : NodaTime.DateTimeZone.Utc), channel.IntervalMs ?? 0);
+            channel.ResolveTimes(
+                zone ?? (channel.NeedsZone ? throw Table.NoZone("") : NodaTime.DateTimeZone.Utc),
+                channel.IntervalMs ?? 0);
         }
 
         return _byMeter;

@@ -7,7 +7,8 @@ internal sealed record Segment(int Number, List<List<string>> Elements)
 {
     public string Tag => this[0];
 
-    public string this[int element, int component = 0] => Elements.ElementAtOrDefault(element)?.ElementAtOrDefault(component) ?? "";
+    public string this[int element, int component = 0] =>
+        Elements.ElementAtOrDefault(element)?.ElementAtOrDefault(component) ?? "";
 }
 
 /// <summary>Splits an interchange into segments, by the separators that its UNA names or the usual ones.</summary>
@@ -19,7 +20,9 @@ internal static class Edifact
     public static IEnumerable<Segment> Segments(TextReader reader, string head)
     {
         head = head.TrimStart();
-        string service = head.StartsWith("UNA", StringComparison.Ordinal) && head.Length >= 9 ? head[3..9] : UsualService;
+        string service = head.StartsWith("UNA", StringComparison.Ordinal) && head.Length >= 9
+            ? head[3..9]
+            : UsualService;
         char component = service[0], element = service[1], release = service[3], terminator = service[5];
         var text = new StringBuilder();
         List<List<string>> elements = [[]];

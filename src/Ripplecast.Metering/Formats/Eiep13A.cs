@@ -6,17 +6,28 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Formats;
 
 /// <summary>
-/// New Zealand's EIEP13A: a HDR record, then a DET record for each interval of each register, which starts a second late.
+/// New Zealand's EIEP13A: a HDR record, then a DET record for each interval of each register, which starts a second
+/// late.
 /// </summary>
 internal sealed class Eiep13A : IMeterFormat
 {
-    private const int Icp = 2, Clock = 4, Serial = 5, Direction = 6, Register = 7, Start = 9, End = 10, Status = 11, Kwh = 12;
+    private const int Icp = 2;
+    private const int Clock = 4;
+    private const int Serial = 5;
+    private const int Direction = 6;
+    private const int Register = 7;
+    private const int Start = 9;
+    private const int End = 10;
+    private const int Status = 11;
+    private const int Kwh = 12;
     private const int MostLinesAbove = 5;
     private const int StandardOffsetS = 12 * 3600;
     private const long HalfHourMs = HourGrid.HourMs / 2;
 
     public bool Matches(FileContent content) =>
-        content.Rows.Rows().Take(MostLinesAbove).Any(row => $"{row[0]},{row[1]}".Equals("HDR,ICPCONS", StringComparison.OrdinalIgnoreCase));
+        content.Rows.Rows()
+            .Take(MostLinesAbove)
+            .Any(row => $"{row[0]},{row[1]}".Equals("HDR,ICPCONS", StringComparison.OrdinalIgnoreCase));
 
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
@@ -53,9 +64,10 @@ internal sealed class Eiep13A : IMeterFormat
 
     private static void Add(Row row, Channels channels)
     {
-        long MinuteMs(int cell) => Stamp.Parse(row[cell])?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
-            ? (localMs + 30_000) / 60_000 * 60_000
-            : throw new InputException($"line {row.Line}: '{row[cell]}' is not a time");
+        long MinuteMs(int cell) =>
+            Stamp.Parse(row[cell])?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
+                ? (localMs + 30_000) / 60_000 * 60_000
+                : throw new InputException($"line {row.Line}: '{row[cell]}' is not a time");
         long startMs = MinuteMs(Start), spanMs = MinuteMs(End) - startMs;
 
         // Across a clock change a half hour seems an hour longer or shorter.
@@ -79,7 +91,9 @@ internal sealed class Eiep13A : IMeterFormat
             });
         double kwh = NumberText.IsMissing(row[Kwh])
             ? double.NaN
-            : NumberText.Parse(row[Kwh], '.') ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is not a number");
-        channel.Add(new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null), kwh, isEstimated: row[Status] == "ES");
+            : NumberText.Parse(row[Kwh], '.')
+                ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is not a number");
+        channel.Add(
+            new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null), kwh, isEstimated: row[Status] == "ES");
     }
 }

@@ -7,8 +7,8 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Formats;
 
 /// <summary>
-/// Green Button (NAESB ESPI): an Atom feed. Interval blocks link up to a meter reading, which links to the type of its values and
-/// lies below a usage point. Times are Unix seconds.
+/// Green Button (NAESB ESPI): an Atom feed. Interval blocks link up to a meter reading, which links to the type of its
+/// values and lies below a usage point. Times are Unix seconds.
 /// </summary>
 internal sealed class GreenButton : IMeterFormat
 {
@@ -20,7 +20,9 @@ internal sealed class GreenButton : IMeterFormat
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
         var entries = ReadEntries(content);
-        var bySelf = entries.Where(entry => entry.Self.Length > 0).DistinctBy(entry => entry.Self).ToDictionary(entry => entry.Self);
+        var bySelf = entries.Where(entry => entry.Self.Length > 0)
+            .DistinctBy(entry => entry.Self)
+            .ToDictionary(entry => entry.Self);
         var anyType = entries.Find(entry => entry.IsType);
         var channels = new Channels(content);
         content.Evidence.Note("The file is Green Button XML, whose times name their own zone.", Ground.Said);
@@ -33,7 +35,9 @@ internal sealed class GreenButton : IMeterFormat
 
             // Some utilities write no usable links, and put each reading type before its blocks.
             var type = reading?.Related.Select(bySelf.GetValueOrDefault).FirstOrDefault(entry => entry?.IsType == true)
-                ?? block.TypeBefore ?? anyType ?? throw new InputException("the Green Button file has no ReadingType, and so no unit");
+                ?? block.TypeBefore
+                ?? anyType
+                ?? throw new InputException("the Green Button file has no ReadingType, and so no unit");
             if (point?.Fields.GetValueOrDefault("kind", Electricity) is null or Electricity)
             {
                 AddBlock(channels, point?.Self.Split('/')[^1] ?? "", type, block);
@@ -63,7 +67,8 @@ internal sealed class GreenButton : IMeterFormat
             // Bulk and cumulative quantities are counter readings, though some utilities label intervals that way.
             bool isRegister = Field("accumulationBehaviour") is "1" or "3";
             string name =
-                $"{role.ToString().ToLowerInvariant()}{(isRegister ? " register" : "")}, {Channels.Describe(lengthMs)}, in {symbol}";
+                $"{role.ToString().ToLowerInvariant()}{(isRegister ? " register" : "")}, "
+                + $"{Channels.Describe(lengthMs)}, in {symbol}";
             var channel = channels.Get(meter, name, _ => new RawSeries(name)
             {
                 Role = unit is null && Field("uom") is not (WattHours or Watts or "") ? Role.Ignored : role,
@@ -87,12 +92,15 @@ internal sealed class GreenButton : IMeterFormat
             && !content.Head.Contains("naesb.org", StringComparison.Ordinal))
         {
             throw FileContent.Unreadable(content.Head.Contains("<html", StringComparison.OrdinalIgnoreCase)
-                || content.Head.Contains("<table", StringComparison.Ordinal) ? "a web page" : "XML other than Green Button");
+                || content.Head.Contains("<table", StringComparison.Ordinal)
+                ? "a web page"
+                : "XML other than Green Button");
         }
 
         try
         {
-            using var reader = XmlReader.Create(text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null });
+            using var reader = XmlReader.Create(
+                text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null });
             return ReadEntries(reader);
         }
         catch (XmlException error)
@@ -168,7 +176,8 @@ internal sealed class GreenButton : IMeterFormat
         {
             double? Number(string name) => NumberText.Parse(Fields.GetValueOrDefault(name, ""), '.');
             Values.Add(Number("start") is { } startS && 1000 * startS is >= Reading.EarliestMs and < Reading.LatestMs
-                && Number("duration") is >= 0 and < 1e9 and var lengthS && (Number("value") is not null || !Fields.ContainsKey("value"))
+                && Number("duration") is >= 0 and < 1e9 and var lengthS
+                && (Number("value") is not null || !Fields.ContainsKey("value"))
                 ? ((long)startS, (long)lengthS, Number("value") ?? double.NaN)
                 : throw new InputException($"line {line}: an IntervalReading has no valid start, duration or value"));
         }

@@ -6,7 +6,8 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Formats;
 
 /// <summary>
-/// EDIFACT MSCONS: LOC opens a meter, LIN a channel whose OBIS code is in PIA, and each QTY is followed by its times in DTM.
+/// EDIFACT MSCONS: LOC opens a meter, LIN a channel whose OBIS code is in PIA, and each QTY is followed by its times in
+/// DTM.
 /// </summary>
 internal sealed partial class Mscons : IMeterFormat
 {
@@ -121,12 +122,15 @@ internal sealed partial class Mscons : IMeterFormat
             }
         }
 
-        private RowTime TimeOf(Segment segment, string text) => Time().Match(text) is { Success: true, Groups: var parts }
-            && Stamp.Parse(parts[1].Value)?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
-            ? new RowTime(localMs, parts[2].Success ? 3600 * int.Parse(parts[2].Value, null) : _offsetS)
-            : throw new InputException($"segment {segment.Number}: '{text}' is not a time");
+        private RowTime TimeOf(Segment segment, string text) =>
+            Time().Match(text) is { Success: true, Groups: var parts }
+                && Stamp.Parse(parts[1].Value)?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
+                ? new RowTime(localMs, parts[2].Success ? 3600 * int.Parse(parts[2].Value, null) : _offsetS)
+                : throw new InputException($"segment {segment.Number}: '{text}' is not a time");
 
-        /// <summary>Without times of their own, quantities follow each other from the meter's start, a period apart.</summary>
+        /// <summary>
+        /// Without times of their own, quantities follow each other from the meter's start, a period apart.
+        /// </summary>
         private void Flush()
         {
             if (_quantity is not { } quantity)
@@ -136,10 +140,12 @@ internal sealed partial class Mscons : IMeterFormat
 
             var start = _start ?? _end ?? (_periodMs > 0 ? _next : null)
                 ?? throw new InputException($"segment {quantity.Number}: a quantity has no time");
-            long? lengthMs = Channels.FixedLengthMs(_end is { } end ? InstantMs(end) - InstantMs(start) : _start is null ? _periodMs : 0);
+            long? lengthMs = Channels.FixedLengthMs(
+                _end is { } end ? InstantMs(end) - InstantMs(start) : _start is null ? _periodMs : 0);
             string unit = quantity[1, 2].Length > 0 ? quantity[1, 2] : _unit;
             var channel =
-                channels.Get(_meter, $"{_code} {unit}".Trim() + $", {Channels.Describe(lengthMs)}", name => Open(name, unit, lengthMs));
+                channels.Get(_meter, $"{_code} {unit}".Trim() + $", {Channels.Describe(lengthMs)}", name =>
+                    Open(name, unit, lengthMs));
             channel.Add(start, quantity[1] is Unusable or Forecast
                 ? double.NaN
                 : NumberIn(quantity), isEstimated: quantity[1] is Substitute or Proposed);
@@ -148,7 +154,9 @@ internal sealed partial class Mscons : IMeterFormat
             _start = _end = null;
         }
 
-        /// <summary>Of OBIS's kinds, 4 and 5 are mean power, 8 is a register, and 9, 10 and 29 are an interval's energy.</summary>
+        /// <summary>
+        /// Of OBIS's kinds, 4 and 5 are mean power, 8 is a register, and 9, 10 and 29 are an interval's energy.
+        /// </summary>
         private RawSeries Open(string name, string unit, long? lengthMs)
         {
             var obis = Obis().Match(_code);
@@ -165,7 +173,13 @@ internal sealed partial class Mscons : IMeterFormat
             {
                 Role = role,
                 UnitText =
-                    unit switch { "" => new(usual), "KWT" => new(Unit.Kw), "MAW" => UnitText.OfCell("MW"), _ => UnitText.OfCell(unit) },
+                    unit switch
+                    {
+                        "" => new(usual),
+                        "KWT" => new(Unit.Kw),
+                        "MAW" => UnitText.OfCell("MW"),
+                        _ => UnitText.OfCell(unit),
+                    },
                 IntervalMs = kind == "8" ? null : lengthMs,
                 Kind = kind == "8" ? ValueKind.Counter : null,
             };

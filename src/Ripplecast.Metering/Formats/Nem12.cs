@@ -5,7 +5,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>Australia's NEM12: a 200 record opens a channel, and each 300 record is one of its days, always in UTC+10.</summary>
+/// <summary>
+/// Australia's NEM12: a 200 record opens a channel, and each 300 record is one of its days, always in UTC+10.
+/// </summary>
 internal sealed class Nem12 : IMeterFormat
 {
     private const int MarketOffsetS = 10 * 3600;
@@ -28,7 +30,9 @@ internal sealed class Nem12 : IMeterFormat
             }
             else if (row[0] == "300")
             {
-                AddDay(row, channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record"));
+                AddDay(
+                    row,
+                    channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record"));
             }
             else if (row[0] is not ("100" or "400" or "500" or "900"))
             {
@@ -39,10 +43,14 @@ internal sealed class Nem12 : IMeterFormat
         return channels.ResolveTimes(null);
     }
 
-    /// <summary>The suffix tells the direction: E is taken from the grid, B is fed into it, and the rest is reactive.</summary>
+    /// <summary>
+    /// The suffix tells the direction: E is taken from the grid, B is fed into it, and the rest is reactive.
+    /// </summary>
     private static RawSeries Open(Row row, Channels channels)
     {
-        long intervalMs = int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes) && minutes > 0 && 1440 % minutes == 0
+        long intervalMs = int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes)
+            && minutes > 0
+            && 1440 % minutes == 0
             ? minutes * 60_000L
             : throw new InputException($"line {row.Line}: '{row[8]}' is not an interval length in minutes");
         var unit = UnitText.OfCell(row[7]);
@@ -53,7 +61,13 @@ internal sealed class Nem12 : IMeterFormat
             _ => Role.Ignored,
         };
         return channels.Get(row[1], $"{row[4]}, every {minutes} min, in {row[7]}", category =>
-            new RawSeries("channel", category) { Role = role, UnitText = unit, IntervalMs = intervalMs, Register = row[4] });
+            new RawSeries("channel", category)
+            {
+                Role = role,
+                UnitText = unit,
+                IntervalMs = intervalMs,
+                Register = row[4],
+            });
     }
 
     private static void AddDay(Row row, RawSeries channel)
@@ -67,8 +81,11 @@ internal sealed class Nem12 : IMeterFormat
         bool isNull = row[2 + count] == "N";
         for (int i = 0; i < count; i++)
         {
-            double value = row[2 + i].Length == 0 && row.Cells.Length > 2 + count ? double.NaN : NumberText.Parse(row[2 + i], '.')
-                ?? throw new InputException($"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is not a number");
+            double value = row[2 + i].Length == 0 && row.Cells.Length > 2 + count
+                ? double.NaN
+                : NumberText.Parse(row[2 + i], '.')
+                    ?? throw new InputException(
+                        $"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is not a number");
             channel.Add(new RowTime(dayMs + i * intervalMs, MarketOffsetS), isNull ? double.NaN : value);
         }
     }

@@ -14,7 +14,9 @@ internal sealed record RegisterRows(Column Labels, HashSet<string> Kinds)
     /// <summary>A column with more different labels on these rows holds remarks or serial numbers.</summary>
     private const int MostKinds = 3;
 
-    /// <summary>Null unless the series has outliers that only rise, and one of the candidate columns labels just those.</summary>
+    /// <summary>
+    /// Null unless the series has outliers that only rise, and one of the candidate columns labels just those.
+    /// </summary>
     public static RegisterRows? Find(Table table, RawSeries series, Column values, IEnumerable<Column> candidates)
     {
         var outliers = Outliers.In(series);

@@ -47,5 +47,6 @@ internal sealed class BlockCounter(IEnumerable<Row> above)
     }
 
     private static string? TitleIn(Row row) => row.Cells.LastOrDefault(cell => cell.Says(Concept.Export))
-        ?? row.Cells.LastOrDefault(cell => cell.Says(Concept.Generation) || cell.Says(Concept.Net) || cell.Says(Concept.Grid));
+        ?? row.Cells.LastOrDefault(
+            cell => cell.Says(Concept.Generation) || cell.Says(Concept.Net) || cell.Says(Concept.Grid));
 }

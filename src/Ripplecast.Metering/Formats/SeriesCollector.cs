@@ -40,21 +40,28 @@ internal sealed class SeriesCollector
             column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
                 && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
         _units = rest.FindAll(
-            column => column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)
-            || (column.Name.Says(Concept.Unit) && UnitText.In(column.Sample[0]).IsGiven)));
+            column =>
+                column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)
+                || (column.Name.Says(Concept.Unit) && UnitText.In(column.Sample[0]).IsGiven)));
         _unit = _units is [var only] ? only : null;
         _factor = rest.Find(column => column.Kind == CellKind.Number && column.Name.Is(Concept.Factor));
-        _substitute = rest.Find(column => column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty);
+        _substitute = rest.Find(
+            column => column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty);
         _quality = rest.Find(column =>
-            column is { Name: "quality", Kind: CellKind.Text } && column.Sample.All(cell => QualityOf(cell) is not null));
-        rest.RemoveAll(column => column == _meter || _units.Contains(column) || column == _substitute || column == _factor);
+            column is { Name: "quality", Kind: CellKind.Text }
+            && column.Sample.All(cell => QualityOf(cell) is not null));
+        rest.RemoveAll(
+            column => column == _meter || _units.Contains(column) || column == _substitute || column == _factor);
         _categories = rest.FindAll(column =>
             column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column));
 
         var named = table.Options.ImportColumns.Concat(table.Options.ExportColumns).Select(table.Find).OfType<Column>();
         _values = _dayColumns.Count > 0 ? [] : [.. rest.Where(MayHoldValues).Union(named)];
         table.ChooseDecimalMark([.. _values, .. _dayColumns.Select(day => day.Column)]);
-        _others = [.. rest.Except(_categories).Except(_values.Where(column => RawSeries.RoleOf(column.Name) != Role.Unknown))];
+        _others =
+        [
+            .. rest.Except(_categories).Except(_values.Where(column => RawSeries.RoleOf(column.Name) != Role.Unknown)),
+        ];
         if (IsDayToRow)
         {
             table.Evidence.Note("Each row holds a whole day.", Ground.Said);
@@ -67,7 +74,8 @@ internal sealed class SeriesCollector
 
     /// <summary>The ways in which rows might be told apart, likeliest first.</summary>
     public IEnumerable<RowSplit> Splits() => _others
-        .Where(column => column.Kind is CellKind.Text or CellKind.Number && column.Sample.Distinct().Count() <= MostCategories / 4)
+        .Where(column =>
+            column.Kind is CellKind.Text or CellKind.Number && column.Sample.Distinct().Count() <= MostCategories / 4)
         .OrderBy(column => column.Sample.Distinct().Count() == 1)
         .ThenBy(column => column.Kind)
         .Take(MostSplitsTried)
@@ -75,7 +83,9 @@ internal sealed class SeriesCollector
         .Prepend(RowSplit.None)
         .Append(new RowSplit(null, IsByBlock: true));
 
-    /// <summary>The rows that hold a register's readings among a series' intervals, if a column tells them apart.</summary>
+    /// <summary>
+    /// The rows that hold a register's readings among a series' intervals, if a column tells them apart.
+    /// </summary>
     public RegisterRows? FindRegisterRows(RawSeries series) =>
         _values.Find(column => column.Index + 1 == series.Position) is { } values
             ? RegisterRows.Find(_table, series, values, _others)
@@ -108,7 +118,9 @@ internal sealed class SeriesCollector
             skipped.UsedCount++;
             blocks.Add(time);
             string label = split.IsByBlock ? blocks.Name : split.Column is { } code ? row[code.Index] : "";
-            var key = (_meter is null ? "" : row[_meter.Index], label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim());
+            var key = (
+                _meter is null ? "" : row[_meter.Index],
+                label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim());
             if (!byKey.TryGetValue(key, out series))
             {
                 byKey.Add(key, series = Begin(row, values, key.Item2, skipped, isUnlabelled: split != RowSplit.None));
@@ -124,7 +136,8 @@ internal sealed class SeriesCollector
         }
 
         return byKey.Count == 0 && _table.Options.RowFilters is [var (name, _), ..]
-            ? throw new InputException($"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}")
+            ? throw new InputException(
+                $"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}")
             : [.. byKey.SelectMany(pair => pair.Value, (pair, one) => (pair.Key.Meter, one))];
     }
 
@@ -133,31 +146,39 @@ internal sealed class SeriesCollector
     {
         var candidates = table.Columns
             .Where(column =>
-                column.Kind is CellKind.Number or CellKind.Empty && !column.Name.StartsWith("column ", StringComparison.Ordinal))
+                column.Kind is CellKind.Number or CellKind.Empty
+                && !column.Name.StartsWith("column ", StringComparison.Ordinal))
             .ToList();
         static Stamp? TimeIn(Column column) =>
-            Stamp.Parse(column.Name.AsSpan(Math.Max(0, column.Name.AsSpan().IndexOfAnyInRange('0', '9'))).TrimEnd("kWh ()[]"));
+            Stamp.Parse(
+                column.Name.AsSpan(Math.Max(0, column.Name.AsSpan().IndexOfAnyInRange('0', '9'))).TrimEnd("kWh ()[]"));
         var timed = candidates.FindAll(column => TimeIn(column) is { Year: 0 });
         var numbered = candidates.Where(column => column.Name.Any(char.IsDigit))
             .GroupBy(column => string.Concat(column.Name.Where(letter => !char.IsDigit(letter))))
             .MaxBy(group => group.Count())?.ToList() ?? [];
-        var columns = timed.Count >= LeastColumnsForDay ? timed : numbered.Count is 24 or 25 or 48 or 50 or 96 or 100 ? numbered : [];
+        var columns = timed.Count >= LeastColumnsForDay ? timed
+            : numbered.Count is 24 or 25 or 48 or 50 or 96 or 100 ? numbered : [];
         long stepMs = columns.Count == 0 ? 0 : Stamp.DayMs / (24 * (int)Math.Round(columns.Count / 24.4));
         intervalMs = columns.Count > 0 ? stepMs : null;
 
         // Whether the names mark starts or ends, the columns run through the day in order.
-        long firstMs = columns == timed && TimeIn(timed[0])!.Value.TimeOfDayMs is { } ofDayMs && ofDayMs > stepMs ? ofDayMs : 0;
+        long firstMs = columns == timed && TimeIn(timed[0])!.Value.TimeOfDayMs is { } ofDayMs && ofDayMs > stepMs
+            ? ofDayMs
+            : 0;
         return [.. columns.Select((column, i) => (column, firstMs + i * stepMs))];
     }
 
     private static HourQuality? QualityOf(string cell) =>
-        char.IsLetter(cell.FirstOrDefault()) && Enum.TryParse(cell, ignoreCase: true, out HourQuality quality) ? quality : null;
+        char.IsLetter(cell.FirstOrDefault()) && Enum.TryParse(cell, ignoreCase: true, out HourQuality quality)
+            ? quality
+            : null;
 
     private static bool MayHoldValues(Column column) => RawSeries.RoleOf(column.Name) switch
     {
         Role.Ignored => false,
-        Role.Unknown => column.Kind == CellKind.Number && !column.Name.Says(Concept.Time) && !column.Name.Says(Concept.Category)
-            && !column.Sample.All(cell => cell.Count(char.IsDigit) >= 10 && !cell.AsSpan().ContainsAny(".,E")),
+        Role.Unknown =>
+            column.Kind == CellKind.Number && !column.Name.Says(Concept.Time) && !column.Name.Says(Concept.Category)
+                && !column.Sample.All(cell => cell.Count(char.IsDigit) >= 10 && !cell.AsSpan().ContainsAny(".,E")),
         _ => column.Kind is CellKind.Number or CellKind.Empty && !column.Name.Is(Concept.Category),
     };
 
@@ -169,10 +190,14 @@ internal sealed class SeriesCollector
             return false;
         }
 
-        bool IsSaidOfSome(Concept concept) => kinds.Count(kind => kind.Says(concept)) is > 0 and var count && count < kinds.Count;
-        bool hasOtherKind = IsSaidOfSome(Concept.Forecast) || IsSaidOfSome(Concept.Counter) || IsSaidOfSome(Concept.Total);
+        bool IsSaidOfSome(Concept concept) =>
+            kinds.Count(kind => kind.Says(concept)) is > 0 and var count && count < kinds.Count;
+        bool hasOtherKind = IsSaidOfSome(Concept.Forecast)
+            || IsSaidOfSome(Concept.Counter)
+            || IsSaidOfSome(Concept.Total);
         bool hasOnlyRoles = !column.Name.Says(Concept.Ignored)
-            && kinds.TrueForAll(kind => RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation or Role.Ignored);
+            && kinds.TrueForAll(
+                kind => RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation or Role.Ignored);
         return column.Name.Says(Concept.Category) || (column.Kind == CellKind.Text && (hasOtherKind || hasOnlyRoles));
     }
 
@@ -180,7 +205,8 @@ internal sealed class SeriesCollector
     {
         (0, null) => "",
         (1, null) => row[_categories[0].Index],
-        _ => string.Join(' ', _categories.Append(_unit).Select(column => column is null ? "" : row[column.Index])).Trim(),
+        _ => string.Join(' ', _categories.Append(_unit).Select(column => column is null ? "" : row[column.Index]))
+            .Trim(),
     };
 
     private void AddRow(Row row, RowTime time, List<Column> values, RawSeries[] series)
@@ -212,7 +238,8 @@ internal sealed class SeriesCollector
             series.HasUnavailable = series.HasUnavailable || text.Is(Concept.Unavailable);
             if (series.Warnings.Count == 0 && !NumberText.IsMissing(text) && (isWeather || text.Any(char.IsDigit)))
             {
-                series.Warnings.Add($"Line {row.Line}: '{text}' in '{column.Name}' is not a number; such cells are skipped.");
+                series.Warnings.Add(
+                    $"Line {row.Line}: '{text}' in '{column.Name}' is not a number; such cells are skipped.");
             }
         }
 
@@ -224,7 +251,9 @@ internal sealed class SeriesCollector
     {
         foreach (var (column, one) in row.Cells.Any(cell => cell.Says(Concept.Total)) ? values.Zip(series) : [])
         {
-            one.StatedTotal = one.StatedTotal is null ? NumberText.Parse(row[column.Index], _table.DecimalMark) : double.NaN;
+            one.StatedTotal = one.StatedTotal is null
+                ? NumberText.Parse(row[column.Index], _table.DecimalMark)
+                : double.NaN;
         }
     }
 
@@ -250,7 +279,9 @@ internal sealed class SeriesCollector
     private RawSeries Begin(Column column, Row row, string category, SkippedRows skipped, bool isUnlabelled)
     {
         // The rows of our own exports are hours, however many are missing between them.
-        bool isOwnExport = _quality is not null && _table.Find("load") is not null && _table.Find("import_kwh") is not null;
+        bool isOwnExport = _quality is not null
+            && _table.Find("load") is not null
+            && _table.Find("import_kwh") is not null;
         bool sharesName = _table.Whole.Columns.Any(other => other.Index != column.Index && other.Name == column.Name);
         var series = new RawSeries(column.Name, sharesName ? $"{TitleAbove(column)} {category}".Trim() : category)
         {
@@ -264,7 +295,8 @@ internal sealed class SeriesCollector
         };
         series.UnitText = UnitOf(column, row, series.UnitText);
         if (_factor is not null
-            && (NumberText.Parse(row[_factor.Index], '.') ?? NumberText.Parse(row[_factor.Index], ',')) is { } factor and not 0)
+            && (NumberText.Parse(row[_factor.Index], '.')
+                ?? NumberText.Parse(row[_factor.Index], ',')) is { } factor and not 0)
         {
             series.Factor = factor;
             series.Role = factor < 0 && series.Role is Role.Net or Role.Unknown ? Role.Export : series.Role;
@@ -273,11 +305,14 @@ internal sealed class SeriesCollector
         return series;
     }
 
-    /// <summary>Of several columns of units, each belongs to the values just before it, or to those that it is named after.</summary>
+    /// <summary>
+    /// Of several columns of units, each belongs to the values just before it, or to those that it is named after.
+    /// </summary>
     private Column? UnitColumnOf(Column values)
     {
         bool areAlike = _units.SelectMany(unit => unit.Sample).Distinct().Count() == 1;
-        return _units.Find(unit => Vocabulary.Fold(unit.Name).Contains(Vocabulary.Fold(values.Name), StringComparison.Ordinal))
+        return _units.Find(
+            unit => Vocabulary.Fold(unit.Name).Contains(Vocabulary.Fold(values.Name), StringComparison.Ordinal))
             ?? _units.Find(unit => unit.Index == values.Index + 1)
             ?? (areAlike ? _units[0] : null);
     }
@@ -286,7 +321,10 @@ internal sealed class SeriesCollector
     {
         var units = _unit ?? UnitColumnOf(column);
         var cell = units is null ? default
-            : UnitText.OfCell(_unit is null ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "") : row[units.Index]);
+            : UnitText.OfCell(
+                _unit is null
+                    ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "")
+                    : row[units.Index]);
         return named.IsGiven
             ? named
             : cell.IsGiven ? cell : new UnitText(NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : ""));

@@ -4,7 +4,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>Any table with a header: text, a workbook or JSON. It may be several, side by side or one below the other.</summary>
+/// <summary>
+/// Any table with a header: text, a workbook or JSON. It may be several, side by side or one below the other.
+/// </summary>
 internal sealed class TableFormat : IMeterFormat
 {
     /// <summary>Each search for a register's rows may read the whole file again.</summary>
@@ -28,27 +30,36 @@ internal sealed class TableFormat : IMeterFormat
             RefuseOtherQuantities(whole);
         }
 
-        var zone = all.Where(series => series.NeedsZone).Select(series => series.Zone).FirstOrDefault(one => one is not null);
+        var zone = all.Where(series => series.NeedsZone)
+            .Select(series => series.Zone)
+            .FirstOrDefault(one => one is not null);
         content.Evidence.Note(
             (zone is null ? "They name their own zone" : $"They are local times in {zone.Id}")
                 + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."),
             zone is not null && zone == content.Options.Zone ? Ground.Told : Ground.Said);
 
-        if (whole.Above.SelectMany(row => row.Cells).Select(UnitText.In).Where(unit => unit.IsGiven).Distinct().ToList() is [var above])
+        if (whole.Above.SelectMany(row => row.Cells)
+            .Select(UnitText.In)
+            .Where(unit => unit.IsGiven)
+            .Distinct()
+            .ToList() is [var above])
         {
             all.ForEach(series => series.UnitText = series.UnitText.IsGiven ? series.UnitText : above);
         }
 
-        return found.GroupBy(one => one.Meter, one => one.Series).ToDictionary(meter => meter.Key, meter => meter.ToList());
+        return found.GroupBy(one => one.Meter, one => one.Series)
+            .ToDictionary(meter => meter.Key, meter => meter.ToList());
     }
 
     /// <summary>Names the cause if a table gave no series because its numbers are not of electricity.</summary>
     private static void RefuseOtherQuantities(Table table)
     {
-        var others = table.Columns.Where(column => column.Kind == CellKind.Number && RawSeries.RoleOf(column.Name) == Role.Ignored)
+        var others = table.Columns.Where(
+            column => column.Kind == CellKind.Number && RawSeries.RoleOf(column.Name) == Role.Ignored)
             .Select(column => column.Name)
             .ToList();
-        if (others.Count > 0 && table.Columns.All(column => column.Kind != CellKind.Number || !RawSeries.IsElectricity(column.Name)))
+        if (others.Count > 0
+            && table.Columns.All(column => column.Kind != CellKind.Number || !RawSeries.IsElectricity(column.Name)))
         {
             throw SeriesChoice.NoElectricity(others);
         }
@@ -78,7 +89,8 @@ internal sealed class TableFormat : IMeterFormat
     }
 
     /// <summary>
-    /// Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell apart.
+    /// Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell
+    /// apart.
     /// </summary>
     private static List<(string Meter, RawSeries Series)> CollectResolved(Table table)
     {
@@ -101,7 +113,8 @@ internal sealed class TableFormat : IMeterFormat
 
             void Settle()
             {
-                foreach (var (_, series) in found.Where(one => one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0))
+                foreach (var (_, series) in found.Where(
+                    one => one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0))
                 {
                     series.ResolveTimes(zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
                 }
@@ -111,11 +124,14 @@ internal sealed class TableFormat : IMeterFormat
             {
                 Settle();
                 var loads = found.Select(one => one.Series).Where(series => series.IsFlow).Take(MostSeriesSearched);
-                if (loads.Select(collector.FindRegisterRows).FirstOrDefault(rows => rows is not null) is { } registerRows)
+                if (loads.Select(collector.FindRegisterRows)
+                    .FirstOrDefault(rows => rows is not null) is { } registerRows)
                 {
                     table.Evidence.Assume(
-                        $"The rows whose '{registerRows.Labels.Name}' is {Table.Quoted(registerRows.Kinds)} are left out.",
-                        "They hold far more than any interval, as a register's readings do. To read them, pick them with --where.");
+                        $"The rows whose '{registerRows.Labels.Name}' is {Table.Quoted(registerRows.Kinds)} are "
+                        + "left out.",
+                        "They hold far more than any interval, as a register's readings do. "
+                        + "To read them, pick them with --where.");
                     found = collector.Collect(split, registerRows);
                     Settle();
                 }

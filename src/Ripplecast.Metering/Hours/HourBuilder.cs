@@ -30,7 +30,9 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     /// <summary>The statistics of the meter's hours before the requested ones.</summary>
     public MeterStatistics Statistics { get; init; }
 
-    /// <summary>Energy across a longer gap is not spread over it, since one false date would invent years of hours.</summary>
+    /// <summary>
+    /// Energy across a longer gap is not spread over it, since one false date would invent years of hours.
+    /// </summary>
     public long LongestGapMs { get; init; } = long.MaxValue;
 
     /// <summary>If this is set, it also receives the load at the resolution of the readings.</summary>
@@ -85,14 +87,20 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
 
     /// <summary>Adds the meter's streams of power, which are summed.</summary>
     /// <param name="parts">The readings of each part, oldest first.</param>
-    /// <param name="longestHoldMs">How long a value may hold; by default half an hour, or more for a meter that reports seldom.</param>
+    /// <param name="longestHoldMs">
+    /// How long a value may hold; by default half an hour, or more for a meter that reports seldom.
+    /// </param>
     public void AddPower(IReadOnlyList<IReadOnlyList<Reading>> parts, long? longestHoldMs = null)
     {
         _power = new PowerCurve([.. parts.Select(readings => new PowerPart(readings, longestHoldMs, onSkip))]);
 
         // A meter whose power stopped long ago still has import, which its export counter does not cover.
         bool hasPower = parts.Any(readings => readings.Count > 0);
-        _sources = _sources with { HasPower = hasPower, CountsImport = _sources.CountsImport || (parts.Count > 0 && !hasPower) };
+        _sources = _sources with
+        {
+            HasPower = hasPower,
+            CountsImport = _sources.CountsImport || (parts.Count > 0 && !hasPower),
+        };
     }
 
     /// <summary>
@@ -101,11 +109,16 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     public double? MeanKwSince(long fromMs)
     {
         static double? MeanKw(IEnumerable<Stretch> stretches) =>
-            stretches.ToList() is [_, ..] known ? known.Sum(one => one.Kwh) * HourGrid.HourMs / known.Sum(one => one.LengthMs) : null;
+            stretches.ToList() is [_, ..] known
+                ? known.Sum(one => one.Kwh) * HourGrid.HourMs / known.Sum(one => one.LengthMs)
+                : null;
         var byPower = _power.Spans.Where(span => span.ToMs > fromMs)
             .Select(span => new Stretch(span.FromMs, span.ToMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs));
-        var byCounters = _counters.Select(counter => (counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1)
-            * MeanKw(counter.Stretches.Where(stretch => stretch.IsKnown && stretch.ToMs > fromMs))).OfType<double>().ToList();
+        var byCounters = _counters.Select(
+            counter => (counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1)
+                * MeanKw(counter.Stretches.Where(stretch => stretch.IsKnown && stretch.ToMs > fromMs)))
+            .OfType<double>()
+            .ToList();
         return MeanKw(byPower) ?? (byCounters.Count > 0 ? byCounters.Sum() : null);
     }
 
@@ -119,7 +132,11 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     {
         SilentCounters.Explain(_counters);
         _sources =
-            _sources with { RunsBackwards = _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }) };
+            _sources with
+            {
+                RunsBackwards =
+                    _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }),
+            };
         var coverages = _counters.ConvertAll(AddCounterToHours);
         CorrectPowerSign();
         AddPowerToHours();
@@ -135,7 +152,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             {
                 selector.Compare(evidence);
             }
-            else if (selector.Decide(startMs, evidence, _hours.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
+            else if (selector.Decide(
+                startMs, evidence, _hours.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
             {
                 hours.Add(hour);
             }
@@ -150,7 +168,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     public long RevisedFromMs(long newFromMs)
     {
         var startsMs = new List<long> { newFromMs };
-        foreach (var stretches in _counters.Select(counter => counter.Stretches.FindAll(stretch => stretch.ToMs <= counter.LastMs)))
+        foreach (var stretches in _counters.Select(
+            counter => counter.Stretches.FindAll(stretch => stretch.ToMs <= counter.LastMs)))
         {
             int firstNew = stretches.FindIndex(stretch => stretch.ToMs >= newFromMs);
             startsMs.AddRange(stretches
@@ -164,7 +183,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             .Where(still => still.ResumedMs >= newFromMs || still.FromMs >= newFromMs - RevisedMs)
             .Select(still => still.FromMs));
         startsMs.AddRange(_hours
-            .Where(entry => entry.Value.IsPowerReversed && entry.Key >= newFromMs - ReversedPower.LeastHours * HourGrid.HourMs)
+            .Where(entry =>
+                entry.Value.IsPowerReversed && entry.Key >= newFromMs - ReversedPower.LeastHours * HourGrid.HourMs)
             .Select(entry => entry.Key));
         return startsMs.Min();
     }
@@ -198,7 +218,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             {
                 var evidence = EvidenceOf(startMs, span.FromMs);
                 double kwh = span.Kw * InsideMs(startMs, span.FromMs, span.ToMs) / HourGrid.HourMs;
-                double doubtKwh = span.UncertaintyKw * InsideMs(startMs, Math.Max(span.FromMs, span.LostFromMs), span.ToMs) / HourGrid.HourMs;
+                double doubtKwh = span.UncertaintyKw * InsideMs(
+                    startMs, Math.Max(span.FromMs, span.LostFromMs), span.ToMs) / HourGrid.HourMs;
                 var covered = span.IsWhole ? Coverage.Of(span.FromMs - startMs, span.ToMs - startMs) : default;
                 void Add(ref SourceEnergy account, double ownKwh)
                 {
@@ -209,7 +230,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
 
                 Add(ref evidence.PowerImport, kwh);
                 Add(ref evidence.PowerExport, -kwh);
-                evidence.PowerQuarters.Add(span.FromMs - startMs, span.ToMs - startMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs);
+                evidence.PowerQuarters.Add(
+                    span.FromMs - startMs, span.ToMs - startMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs);
                 evidence.LacksPart |= !span.IsWhole;
                 evidence.LeastPowerKw = Math.Min(evidence.LeastPowerKw, Math.Abs(span.Kw));
                 evidence.PeakPowerKw = Math.Max(evidence.PeakPowerKw, Math.Abs(span.Kw));
@@ -228,7 +250,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
         var coverage = new Dictionary<long, Coverage>();
         foreach (var (i, stretch) in counter.Stretches.Index())
         {
-            if ((stretch.LengthMs > LongestGapMs && stretch.Basis != Basis.Idle) || stretch is { IsKnown: false, Kwh: 0 })
+            if ((stretch.LengthMs > LongestGapMs && stretch.Basis != Basis.Idle)
+                || stretch is { IsKnown: false, Kwh: 0 })
             {
                 continue;
             }
@@ -293,8 +316,11 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
         foreach (var still in _standstills)
         {
             // The jump that ends a standstill may contain the missed energy.
-            bool isContradicted = still.IsContradictedBy(_power, countsImport, _sources.CountsExport || _sources.RunsBackwards);
-            for (long startMs = grid.StartOf(still.FromMs); startMs < (still.ResumedMs ?? still.ToMs); startMs += HourGrid.HourMs)
+            bool isContradicted =
+                still.IsContradictedBy(_power, countsImport, _sources.CountsExport || _sources.RunsBackwards);
+            for (long startMs = grid.StartOf(still.FromMs);
+                startMs < (still.ResumedMs ?? still.ToMs);
+                startMs += HourGrid.HourMs)
             {
                 if (_hours.TryGetValue(startMs, out var evidence))
                 {

@@ -1,6 +1,8 @@
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>Which half minutes of an hour are covered, a bit each, since parts may cover the same time or take turns.</summary>
+/// <summary>
+/// Which half minutes of an hour are covered, a bit each, since parts may cover the same time or take turns.
+/// </summary>
 internal readonly record struct Coverage(UInt128 Slices)
 {
     private const long SliceMs = 30_000;
@@ -77,5 +79,6 @@ internal sealed class HourEvidence
     /// <summary>Whether one part was silent while another reported.</summary>
     public bool LacksPart { get; set; }
 
-    public ref SourceEnergy Counted(Quantity quantity) => ref quantity == Quantity.ExportKwh ? ref CountedExport : ref CountedImport;
+    public ref SourceEnergy Counted(Quantity quantity) =>
+        ref quantity == Quantity.ExportKwh ? ref CountedExport : ref CountedImport;
 }

@@ -14,7 +14,8 @@ internal static class HourPrecedence
     /// True if a file's hour is stored. The user has chosen the file, so its hour wins unless its quality is lower.
     /// </summary>
     public static bool Admits(MeterHour imported, RecordedHour? recorded) =>
-        recorded is not { Hour: var old } || (imported.Quality <= old.Quality && (Differ(imported, old) || AddsQuarters(imported, old)));
+        recorded is not { Hour: var old }
+        || (imported.Quality <= old.Quality && (Differ(imported, old) || AddsQuarters(imported, old)));
 
     /// <summary>True if an hour that was calculated from readings is stored.</summary>
     /// <param name="calculated">The new result.</param>
@@ -36,11 +37,15 @@ internal static class HourPrecedence
             && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || calculated.IsRetraction);
     }
 
-    private static bool AddsQuarters(MeterHour hour, MeterHour old) => hour.Quarters is not null && old.Quarters is null;
+    private static bool AddsQuarters(MeterHour hour, MeterHour old) =>
+        hour.Quarters is not null && old.Quarters is null;
 
     private static bool Differ(MeterHour one, MeterHour other)
     {
-        static bool AreApart(double oneKwh, double otherKwh) => Math.Abs(oneKwh - otherKwh) > Rounding * Math.Max(0.01, Math.Abs(oneKwh));
-        return one.Quality != other.Quality || AreApart(one.ImportKwh, other.ImportKwh) || AreApart(one.ExportKwh, other.ExportKwh);
+        static bool AreApart(double oneKwh, double otherKwh) =>
+            Math.Abs(oneKwh - otherKwh) > Rounding * Math.Max(0.01, Math.Abs(oneKwh));
+        return one.Quality != other.Quality
+            || AreApart(one.ImportKwh, other.ImportKwh)
+            || AreApart(one.ExportKwh, other.ExportKwh);
     }
 }

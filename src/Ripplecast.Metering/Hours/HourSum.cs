@@ -17,7 +17,9 @@ internal static class HourSum
     /// <summary>If a smaller share of a fleet's meters have an hour, the missing ones are not estimated.</summary>
     private const double LeastFleetShare = 0.9;
 
-    /// <summary>The net load of all parts, with the worst of their qualities. An hour that a part lacks is partial.</summary>
+    /// <summary>
+    /// The net load of all parts, with the worst of their qualities. An hour that a part lacks is partial.
+    /// </summary>
     /// <param name="parts">Each part's hours, with 1 to add them or -1 to subtract them.</param>
     public static List<MeterHour> Of(IReadOnlyList<(int Sign, List<MeterHour> Hours)> parts) =>
     [
@@ -28,11 +30,13 @@ internal static class HourSum
             {
                 double netKwh = terms.Sum(term => term.Sign * term.Hour.LoadKw);
                 var quality = terms.Count() < parts.Count ? HourQuality.Partial : terms.Max(term => term.Hour.Quality);
-                float Offset(Func<QuarterOffsets, float> quarter) => terms.Sum(term => term.Sign * quarter(term.Hour.Quarters ?? default));
+                float Offset(Func<QuarterOffsets, float> quarter) =>
+                    terms.Sum(term => term.Sign * quarter(term.Hour.Quarters ?? default));
                 return new MeterHour(terms.Key, Math.Max(0, netKwh), Math.Max(0, -netKwh), quality)
                 {
                     Quarters = terms.Any(term => term.Hour.Quarters is not null)
-                        ? new QuarterOffsets(Offset(one => one.FirstKw), Offset(one => one.SecondKw), Offset(one => one.ThirdKw))
+                        ? new QuarterOffsets(
+                            Offset(one => one.FirstKw), Offset(one => one.SecondKw), Offset(one => one.ThirdKw))
                         : null,
                 };
             }),
@@ -54,7 +58,12 @@ internal static class HourSum
             double share = (double)present.Meters / expected;
             return share == 1 ? hour
                 : share < LeastFleetShare ? hour with { Quality = HourQuality.Partial }
-                : hour with { ImportKwh = hour.ImportKwh / share, ExportKwh = hour.ExportKwh / share, Quality = HourQuality.Estimated };
+                : hour with
+                {
+                    ImportKwh = hour.ImportKwh / share,
+                    ExportKwh = hour.ExportKwh / share,
+                    Quality = HourQuality.Estimated,
+                };
         }),
     ];
 }

@@ -30,6 +30,8 @@ internal struct LearnableHours
 
         Hours = Math.Min(Hours + 1, RememberedHours);
         MeasuredShare += ((hour.Quality == HourQuality.Measured ? 1 : 0) - MeasuredShare) / Hours;
-        return hour.Quality == HourQuality.Measured || TakesEstimates || MeasuredShare < LeastMeasuredShare ? hour.LoadKw : double.NaN;
+        return hour.Quality == HourQuality.Measured || TakesEstimates || MeasuredShare < LeastMeasuredShare
+            ? hour.LoadKw
+            : double.NaN;
     }
 }

@@ -60,7 +60,9 @@ internal sealed class LoadTrace
         }
     }
 
-    /// <summary>How far the load rose from before one instant to after another; null where the readings have a gap.</summary>
+    /// <summary>
+    /// How far the load rose from before one instant to after another; null where the readings have a gap.
+    /// </summary>
     public double? RiseKw(long beforeMs, long afterMs, long spacingMinutes)
     {
         // A coarse reading that spans the switch is a blend of both loads, so the windows begin at readings.

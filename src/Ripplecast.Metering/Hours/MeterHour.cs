@@ -66,7 +66,8 @@ internal readonly record struct HourGrid(long PhaseMs)
     /// True if a reading can change a completed hour. That is so if it is in another hour than the previous reading, or
     /// not later than it.
     /// </summary>
-    public bool CanChangeHours(long previousMs, long timeMs) => StartOf(timeMs) != StartOf(previousMs) || timeMs <= previousMs;
+    public bool CanChangeHours(long previousMs, long timeMs) =>
+        StartOf(timeMs) != StartOf(previousMs) || timeMs <= previousMs;
 
     public Instant StartOf(Instant time) => Instant.FromUnixTimeMilliseconds(StartOf(time.ToUnixTimeMilliseconds()));
 }

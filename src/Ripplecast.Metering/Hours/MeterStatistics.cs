@@ -36,5 +36,8 @@ internal readonly record struct MeterStatistics(int Hours, double LeastFlowKw, d
     /// True if a flow is far below all earlier ones, and would be ordinary if multiplied by a thousand.
     /// </summary>
     public bool IsThousandth(double flowKw) =>
-        AlwaysHasLoad && flowKw < LeastFlowKw / AbsurdHeadroom && 1000 * flowKw > LeastFlowKw / 2 && 1000 * flowKw < 2 * PeakFlowKw;
+        AlwaysHasLoad
+        && flowKw < LeastFlowKw / AbsurdHeadroom
+        && 1000 * flowKw > LeastFlowKw / 2
+        && 1000 * flowKw < 2 * PeakFlowKw;
 }

@@ -20,7 +20,8 @@ internal struct QuarterEnergies
     public readonly QuarterOffsets? Offsets => _isBlurred ? null : QuarterOffsets.Of(4 * _kwh);
 
     /// <summary>
-    /// Adds what lies within the hour of a stretch's energy, negative if it was exported. Times count from the hour's start.
+    /// Adds what lies within the hour of a stretch's energy, negative if it was exported. Times count from the hour's
+    /// start.
     /// </summary>
     public void Add(long fromMs, long toMs, double kwh)
     {

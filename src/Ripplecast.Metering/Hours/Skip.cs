@@ -25,7 +25,8 @@ internal sealed class SkipCounts
 
     public long this[Skip reason] => _counts[(int)reason];
 
-    public static string Label(Skip reason) => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString());
+    public static string Label(Skip reason) =>
+        System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString());
 
     public void Add(Skip reason, long count = 1) => Interlocked.Add(ref _counts[(int)reason], count);
 

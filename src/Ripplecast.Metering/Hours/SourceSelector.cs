@@ -6,7 +6,8 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>An hour that was calculated from readings.</summary>
 /// <param name="IsRetraction">True if readings behind an earlier result have proved false.</param>
 /// <param name="Findings">What is odd about the meter in this hour.</param>
-internal readonly record struct CalculatedHour(MeterHour Hour, bool IsRetraction = false, Findings Findings = Findings.None);
+internal readonly record struct CalculatedHour(
+    MeterHour Hour, bool IsRetraction = false, Findings Findings = Findings.None);
 
 /// <summary>Which kinds of value a meter has.</summary>
 internal readonly record struct MeterSources(bool CountsImport, bool CountsExport, bool RunsBackwards, bool HasPower);
@@ -38,8 +39,10 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     {
         get
         {
-            double countedKwh = _comparisons.Sum(one => one.CountedKwh), powerKwh = _comparisons.Sum(one => one.PowerKwh);
-            return Math.Max(countedKwh, powerKwh) <= Math.Max(LeastComparedKwh, MostPowerRatio * Math.Min(countedKwh, powerKwh));
+            double countedKwh = _comparisons.Sum(one => one.CountedKwh);
+            double powerKwh = _comparisons.Sum(one => one.PowerKwh);
+            return Math.Max(countedKwh, powerKwh) <= Math.Max(
+                LeastComparedKwh, MostPowerRatio * Math.Min(countedKwh, powerKwh));
         }
     }
 
@@ -64,7 +67,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     public CalculatedHour? Decide(long startMs, HourEvidence evidence, HourEvidence? next)
     {
         Compare(evidence);
-        bool isStuck = evidence.AreCountersStuck || (_statistics.AlwaysHasLoad && evidence.HiddenKw > _statistics.LeastFlowKw / 2);
+        bool isStuck = evidence.AreCountersStuck
+            || (_statistics.AlwaysHasLoad && evidence.HiddenKw > _statistics.LeastFlowKw / 2);
         var (countedImport, countedExport) = Counted(evidence, isStuck);
         bool isPowerStrange = IsPowerInWrongUnit(evidence, next);
         var powerLimit = isPowerStrange ? HourQuality.Estimated : HourQuality.Measured;
@@ -78,8 +82,11 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
 
         // A subtracted counter can take either direction below zero.
         double importKwh =
-            Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh), exportKwh = Math.Max(0, export.Kwh) + Math.Max(0, -import.Kwh);
-        var quality = knowsImport ? import.Quality.Worse(NeedsExport(evidence) ? export.Quality : HourQuality.Measured) : export.Quality;
+            Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh);
+        double exportKwh = Math.Max(0, export.Kwh) + Math.Max(0, -import.Kwh);
+        var quality = knowsImport
+            ? import.Quality.Worse(NeedsExport(evidence) ? export.Quality : HourQuality.Measured)
+            : export.Quality;
         var hour = new MeterHour(Instant.FromUnixTimeMilliseconds(startMs), importKwh, exportKwh, quality);
         bool isOutOfRange = _statistics.IsAbsurd(hour.FlowKw) || (isPowerStrange && quality != HourQuality.Measured);
         hour = hour with { Quality = quality.Worse(isOutOfRange ? HourQuality.Estimated : HourQuality.Measured) };
@@ -105,10 +112,12 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     {
         bool Fits(SourceEnergy import, double exportKwh) =>
             import.Covered.IsWhole && Math.Abs(import.Kwh - exportKwh - hour.LoadKw) <= Tolerance.Kwh(hour.FlowKw);
-        var counted = evidence.CountedImport.QuantumKwh == 0 && Fits(evidence.CountedImport, evidence.CountedExport.Kwh + evidence.BackwardKwh)
+        var counted = evidence.CountedImport.QuantumKwh == 0
+            && Fits(evidence.CountedImport, evidence.CountedExport.Kwh + evidence.BackwardKwh)
             ? evidence.CountedQuarters.Offsets
             : null;
-        return counted ?? (Fits(evidence.PowerImport, evidence.PowerExport.Kwh) ? evidence.PowerQuarters.Offsets : null);
+        return counted
+            ?? (Fits(evidence.PowerImport, evidence.PowerExport.Kwh) ? evidence.PowerQuarters.Offsets : null);
     }
 
     /// <summary>
@@ -117,8 +126,11 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     /// </summary>
     private bool IsPowerInWrongUnit(HourEvidence evidence, HourEvidence? next)
     {
-        bool IsLow(HourEvidence? whole) => whole is not null && _statistics.IsThousandth(whole.PowerImport.Kwh + whole.PowerExport.Kwh);
-        return _statistics.IsAbsurd(evidence.PeakPowerKw) || IsLow(evidence) || (IsLow(next) && _statistics.IsThousandth(evidence.LeastPowerKw));
+        bool IsLow(HourEvidence? whole) =>
+            whole is not null && _statistics.IsThousandth(whole.PowerImport.Kwh + whole.PowerExport.Kwh);
+        return _statistics.IsAbsurd(evidence.PeakPowerKw)
+            || IsLow(evidence)
+            || (IsLow(next) && _statistics.IsThousandth(evidence.LeastPowerKw));
     }
 
     /// <summary>Without a counter for it, export matters only where the power has shown some.</summary>
@@ -149,8 +161,10 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
         }
 
         bool isOffCoarseCounter = counted is { QuantumKwh: > 0, Covered.IsWhole: true } && !isStuck
-            && Math.Abs(counted.Kwh - power.Kwh) > counted.QuantumKwh + counted.UncertaintyKwh + Tolerance.Kwh(counted.Kwh);
-        power.Limit = power.Limit.Worse(PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated);
+            && Math.Abs(counted.Kwh - power.Kwh) > counted.QuantumKwh + counted.UncertaintyKwh
+                + Tolerance.Kwh(counted.Kwh);
+        power.Limit =
+            power.Limit.Worse(PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated);
         bool isPowerBetter = power.Quality != counted.Quality ? power.Quality < counted.Quality
             : power.Quality == HourQuality.Partial
                 ? (power.Covered.LengthMs, power.Kwh).CompareTo((counted.Covered.LengthMs, counted.Kwh)) > 0
@@ -161,7 +175,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     /// <summary>A valid counter is preferred to sampled power, unless the counter has the wrong unit.</summary>
     private SourceEnergy ResolveUnit(SourceEnergy counted, SourceEnergy power)
     {
-        bool differsByUnit = Math.Min(counted.Kwh, power.Kwh) > 0 && Math.Max(counted.Kwh, power.Kwh) > Tolerance.LeastKwh
+        bool differsByUnit = Math.Min(counted.Kwh, power.Kwh) > 0
+            && Math.Max(counted.Kwh, power.Kwh) > Tolerance.LeastKwh
             && counted.Kwh / power.Kwh is > UnitRatio or < 1 / UnitRatio;
         if (!differsByUnit)
         {
@@ -174,6 +189,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
             return IsStrange(counted.Kwh) && !IsStrange(power.Kwh) ? power : counted;
         }
 
-        return counted.Kwh is > LeastLikelyKw and < MostLikelyKw ? counted : power with { Limit = HourQuality.Estimated };
+        return counted.Kwh is > LeastLikelyKw and < MostLikelyKw
+            ? counted
+            : power with { Limit = HourQuality.Estimated };
     }
 }

@@ -12,7 +12,9 @@ internal static class SwitchingStep
     private const long TelegramMs = 120_000, SettlingMs = 10_000, WindowMs = 130_000;
     private const int LeastSteps = 6, MostSteps = 60;
 
-    /// <summary>How far the load rose across the end of a telegram; null if the readings are too coarse to tell.</summary>
+    /// <summary>
+    /// How far the load rose across the end of a telegram; null if the readings are too coarse to tell.
+    /// </summary>
     public static double? RiseKw(IReadOnlyList<RegisterSeries> series, long timeMs) =>
         MeanKw(series, timeMs + SettlingMs) - MeanKw(series, timeMs - TelegramMs - WindowMs);
 

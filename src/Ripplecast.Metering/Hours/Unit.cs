@@ -32,7 +32,14 @@ internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
     /// <summary>These symbols are matched with their case, because some are ordinary words in lower case.</summary>
     private static Unit[] Rare { get; } =
     [
-        .. from prefix in new (string Symbol, double Factor)[] { ("m", 1e-3), ("c", 1e-2), ("d", 0.1), ("da", 10), ("h", 100) }
+        .. from prefix in new (string Symbol, double Factor)[]
+        {
+            ("m", 1e-3),
+            ("c", 1e-2),
+            ("d", 0.1),
+            ("da", 10),
+            ("h", 100),
+        }
            from unit in new[] { W, Wh }
            select new Unit(prefix.Symbol + unit.Symbol, unit.IsEnergy, prefix.Factor * unit.Kilo),
     ];
@@ -49,10 +56,13 @@ internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
         double factor = length == 0
             ? 1
             : double.TryParse(symbol.AsSpan(0, length), CultureInfo.InvariantCulture, out double number) ? number : 0;
-        return factor is > 1e-12 and < 1e12 && Find(symbol[length..].Trim()) is { } unit && unit.IsEnergy == (isEnergy ?? unit.IsEnergy)
+        return factor is > 1e-12 and < 1e12
+            && Find(symbol[length..].Trim()) is { } unit
+            && unit.IsEnergy == (isEnergy ?? unit.IsEnergy)
             ? unit.Times(factor)
             : throw new FormatException(
-                $"'{symbol}' is not one of {string.Join(", ", All.Where(u => u.IsEnergy == (isEnergy ?? u.IsEnergy)).Select(u => u.Symbol))}");
+                $"'{symbol}' is not one of "
+                + $"{string.Join(", ", All.Where(u => u.IsEnergy == (isEnergy ?? u.IsEnergy)).Select(u => u.Symbol))}");
     }
 
     public Unit Times(double factor) => factor == 1

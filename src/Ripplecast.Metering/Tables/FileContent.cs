@@ -58,8 +58,10 @@ internal sealed class FileContent
     public RowSource Rows => _rows ??= new RowSource(this);
 
     public static InputException Unreadable(string kind) =>
-        new($"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, bare or in zip or "
-            + $"gzip");
+        new(
+            $"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, "
+            + "bare or in zip or "
+                + $"gzip");
 
     public StreamReader OpenText()
     {
@@ -80,9 +82,12 @@ internal sealed class FileContent
             [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
             _ when ZerosAt(1) > zeros => Encoding.Unicode,
             _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
-            _ when Utf8.IsValid(head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
+            _
+                when Utf8.IsValid(
+                    head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
                 Encoding.UTF8,
-            _ => Encoding.GetEncoding(head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
+            _ => Encoding.GetEncoding(
+                head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
         };
     }
 }

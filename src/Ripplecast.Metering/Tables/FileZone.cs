@@ -6,7 +6,9 @@ namespace Ripplecast.Metering.Tables;
 /// <summary>The time zone that a table names for its local times.</summary>
 /// <param name="Zone">The zone that the words stand for.</param>
 /// <param name="Words">The words in the file.</param>
-/// <param name="IsExact">False if the words give only a standard time, and so leave open whether the clocks change in summer.</param>
+/// <param name="IsExact">
+/// False if the words give only a standard time, and so leave open whether the clocks change in summer.
+/// </param>
 internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool IsExact)
 {
     private static readonly (string Standard, string? Summer, string ZoneId)[] _abbreviations =
@@ -53,7 +55,9 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
         }
         else
         {
-            evidence.Assume(text, "If its clocks change otherwise in summer, give a zone of the same standard time with --timezone.");
+            evidence.Assume(
+                text,
+                "If its clocks change otherwise in summer, give a zone of the same standard time with --timezone.");
         }
 
         return Zone;
@@ -81,11 +85,13 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
         if (UtcWithOffset().Match(text) is { Success: true } utc)
         {
             // Windows writes "(UTC+01:00) Amsterdam" for a zone that has summer time.
-            return new FileZone(DateTimeZone.ForOffset(OffsetOf(utc)), utc.Value.Trim(), IsExact: !utc.Groups["place"].Success);
+            return new FileZone(
+                DateTimeZone.ForOffset(OffsetOf(utc)), utc.Value.Trim(), IsExact: !utc.Groups["place"].Success);
         }
 
         return _abbreviations.Where(known => words.Contains(known.Standard))
-            .Select(known => new FileZone(DateTimeZoneProviders.Tzdb[known.ZoneId], known.Standard, IsExact: known.Summer is null))
+            .Select(known =>
+                new FileZone(DateTimeZoneProviders.Tzdb[known.ZoneId], known.Standard, IsExact: known.Summer is null))
             .FirstOrDefault();
     }
 
@@ -98,7 +104,9 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
 
     /// <summary>The smaller of the offsets in January and in July. Any recent year will do.</summary>
     private static Offset StandardOffset(DateTimeZone zone) =>
-        Offset.Min(zone.GetUtcOffset(Instant.FromUtc(2025, 1, 15, 0, 0)), zone.GetUtcOffset(Instant.FromUtc(2025, 7, 15, 0, 0)));
+        Offset.Min(
+            zone.GetUtcOffset(Instant.FromUtc(2025, 1, 15, 0, 0)),
+            zone.GetUtcOffset(Instant.FromUtc(2025, 7, 15, 0, 0)));
 
     [GeneratedRegex("[A-Z][a-z]+(?:/[A-Z][A-Za-z_-]+){1,2}")]
     private static partial Regex ZoneId();
@@ -107,7 +115,8 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
     private static partial Regex Capitals();
 
     [GeneratedRegex(
-        @"(?<!\p{L})(?i:UTC|GMT)(?!\p{L})(?: ?(?<sign>[-+−]) ?(?<hours>1[0-4]|0?[0-9])(?::?(?<minutes>[0-5][0-9]))?(?![0-9])"
+        @"(?<!\p{L})(?i:UTC|GMT)(?!\p{L})"
+        + @"(?: ?(?<sign>[-+−]) ?(?<hours>1[0-4]|0?[0-9])(?::?(?<minutes>[0-5][0-9]))?(?![0-9])"
         + @"(?=(?<place>\) \p{L})|))?")]
     private static partial Regex UtcWithOffset();
 }

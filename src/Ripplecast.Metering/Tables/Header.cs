@@ -33,14 +33,16 @@ internal sealed record Header(string[] Names, List<Row> Above)
 
     private static int Filled(IEnumerable<string> cells) => cells.Count(cell => cell.Length > 0);
 
-    private static IEnumerable<Unit> UnitsIn(Row row) => row.Cells.Select(cell => Unit.Find(cell.Trim('(', ')', '[', ']'))).OfType<Unit>();
+    private static IEnumerable<Unit> UnitsIn(Row row) =>
+        row.Cells.Select(cell => Unit.Find(cell.Trim('(', ')', '[', ']'))).OfType<Unit>();
 
     private static bool HasUnits(Row row) => UnitsIn(row).Any() && !row.Cells.Any(cell => cell.Is(Concept.Time));
 
     /// <summary>The row that names the columns of a row of units, or null if there is none.</summary>
     private static int? NamesAbove(List<Row> rows, int units)
     {
-        static bool TellsSignals(Row row) => Filled(row.Cells) > 0 && row.Cells.All(cell => cell.Length == 0 || cell.Is(Concept.Signal));
+        static bool TellsSignals(Row row) =>
+            Filled(row.Cells) > 0 && row.Cells.All(cell => cell.Length == 0 || cell.Is(Concept.Signal));
         bool hasSignals = units > 1 && TellsSignals(rows[units - 1]);
         int names = units - (hasSignals ? 2 : 1);
 

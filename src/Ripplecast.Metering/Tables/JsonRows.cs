@@ -34,7 +34,8 @@ internal sealed class JsonRows
 
         // Similar lists are added up, because a list of days can be longer than each day's list of hours.
         var alike = _lists.GroupBy(list => string.Join('\n', Fields(list.Records[0], "").Select(field => field.Name)))
-            .MaxBy(lists => lists.Sum(list => list.Records.Count)) ?? throw new InputException("the JSON holds no list of records");
+            .MaxBy(lists => lists.Sum(list => list.Records.Count))
+            ?? throw new InputException("the JSON holds no list of records");
         _lists = [.. alike];
         foreach (var (name, _) in _lists.SelectMany(list => list.Records.SelectMany(record => Cells(list, record))))
         {
@@ -69,7 +70,8 @@ internal sealed class JsonRows
     private static List<JsonElement> Parse(byte[] utf8)
     {
         var reader = new Utf8JsonReader(
-            utf8, new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = MostDepth });
+            utf8,
+            new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = MostDepth });
         var roots = new List<JsonElement>();
         try
         {
@@ -88,20 +90,23 @@ internal sealed class JsonRows
     }
 
     /// <summary>A nested object's fields are named by their path. A list within a record is no field.</summary>
-    private static IEnumerable<(string Name, string Text)> Fields(JsonElement record, string path) => record.ValueKind switch
-    {
-        JsonValueKind.Object =>
-            record.EnumerateObject().SelectMany(field => Fields(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim())),
-        JsonValueKind.Array when path.Length == 0 =>
-            record.EnumerateArray().Take(MostFields + 1).SelectMany((value, i) => Fields(value, $"column {i + 1}")),
-        JsonValueKind.Array => [],
-        JsonValueKind.Null => [(path, "")],
-        JsonValueKind.String => [(path, Unescaped(() => record.GetString()!).Trim())],
-        _ => [(path, record.GetRawText())],
-    };
+    private static IEnumerable<(string Name, string Text)> Fields(JsonElement record, string path) =>
+        record.ValueKind switch
+        {
+            JsonValueKind.Object =>
+                record.EnumerateObject()
+                    .SelectMany(field => Fields(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim())),
+            JsonValueKind.Array when path.Length == 0 =>
+                record.EnumerateArray().Take(MostFields + 1).SelectMany((value, i) => Fields(value, $"column {i + 1}")),
+            JsonValueKind.Array => [],
+            JsonValueKind.Null => [(path, "")],
+            JsonValueKind.String => [(path, Unescaped(() => record.GetString()!).Trim())],
+            _ => [(path, record.GetRawText())],
+        };
 
     private static bool IsUnit(string name, string text) =>
-        name.Says(Concept.Unit) && (UnitText.In(text).IsGiven || (!name.Says(Concept.Time) && UnitText.OfCell(text).IsGiven));
+        name.Says(Concept.Unit)
+        && (UnitText.In(text).IsGiven || (!name.Says(Concept.Time) && UnitText.OfCell(text).IsGiven));
 
     private static string Unescaped(Func<string> read)
     {
@@ -115,24 +120,30 @@ internal sealed class JsonRows
         }
     }
 
-    /// <summary>A record's own fields come first, and win over what it inherits. Lists with other paths are other kinds of row.</summary>
+    /// <summary>
+    /// A record's own fields come first, and win over what it inherits. Lists with other paths are other kinds of row.
+    /// </summary>
     private IEnumerable<(string Name, string Text)> Cells(RecordList list, JsonElement record) => Fields(record, "")
         .Concat(list.Inherited)
         .Concat(_lists[0].Path == list.Path && _lists[^1].Path == list.Path ? [] : [("list type", list.Path)])
         .DistinctBy(cell => cell.Name);
 
-    /// <summary>Records inherit the fields of the records that they lie in, and a unit or a zone from anywhere above.</summary>
+    /// <summary>
+    /// Records inherit the fields of the records that they lie in, and a unit or a zone from anywhere above.
+    /// </summary>
     private void Search(JsonElement element, string path, List<(string Name, string Text)> inherited, bool isRecord)
     {
         if (element.ValueKind == JsonValueKind.Object)
         {
-            var nested = element.EnumerateObject().Where(field => field.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
+            var nested = element.EnumerateObject()
+                .Where(field => field.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
                 .ToList();
             var own = nested.Count == 0 ? [] : Fields(element, "").Take(MostFields)
                 .Where(field => isRecord || field.Name.Says(Concept.Zone) || IsUnit(field.Name, field.Text))
                 .Concat(inherited)
                 .ToList();
-            nested.ForEach(field => Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false));
+            nested.ForEach(
+                field => Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false));
         }
         else if (element.ValueKind == JsonValueKind.Array
             && element.EnumerateArray().Where(item => item.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
@@ -143,5 +154,6 @@ internal sealed class JsonRows
         }
     }
 
-    private sealed record RecordList(string Path, List<JsonElement> Records, List<(string Name, string Text)> Inherited);
+    private sealed record RecordList(
+        string Path, List<JsonElement> Records, List<(string Name, string Text)> Inherited);
 }

@@ -4,7 +4,8 @@ using NodaTime.TimeZones;
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>
-/// Turns the times of one series of rows into instants, through the hour that spring skips and the one that autumn repeats.
+/// Turns the times of one series of rows into instants, through the hour that spring skips and the one that autumn
+/// repeats.
 /// </summary>
 internal static class LocalClock
 {
@@ -83,7 +84,12 @@ internal static class LocalClock
     /// Resolves the hour that repeats in autumn. Of two rows with one time, the later row is the later instant. A
     /// single row takes the later instant if the times have already gone back.
     /// </summary>
-    private static void SplitRepeatedHour(IReadOnlyList<RowTime> times, List<int> rows, DateTimeZone zone, long changeMs, long[] instantsMs)
+    private static void SplitRepeatedHour(
+        IReadOnlyList<RowTime> times,
+        List<int> rows,
+        DateTimeZone zone,
+        long changeMs,
+        long[] instantsMs)
     {
         long earlyMs = zone.GetUtcOffset(Instant.FromUnixTimeMilliseconds(changeMs - 1)).Milliseconds;
         long lateMs = zone.GetUtcOffset(Instant.FromUnixTimeMilliseconds(changeMs)).Milliseconds;
@@ -93,10 +99,12 @@ internal static class LocalClock
         }
 
         var byTime = rows.ToLookup(row => times[row].LocalMs);
-        bool endIsRepeated = byTime[changeMs + earlyMs].Count() > byTime[changeMs + lateMs].Count() && byTime[changeMs + lateMs].Any(),
-            hasGoneBack = false;
+        bool endIsRepeated = byTime[changeMs + earlyMs].Count() > byTime[changeMs + lateMs].Count()
+            && byTime[changeMs + lateMs].Any();
+        bool hasGoneBack = false;
         long previousMs = long.MinValue;
-        foreach (int row in rows.Where(row => times[row].Number == 0 && (times[row].LocalMs < changeMs + earlyMs || endIsRepeated)))
+        foreach (int row in rows.Where(
+            row => times[row].Number == 0 && (times[row].LocalMs < changeMs + earlyMs || endIsRepeated)))
         {
             long localMs = times[row].LocalMs;
             var duplicates = (IList<int>)byTime[localMs];
@@ -104,7 +112,9 @@ internal static class LocalClock
 
             // Whole blocks may appear twice in a file. Then only the first and the last row of each time are used.
             bool isLate = duplicates.Count > 1 ? row == duplicates[^1] : hasGoneBack;
-            instantsMs[row] = duplicates.Count > 2 && row != duplicates[0] && row != duplicates[^1] ? Dropped : localMs - (isLate ? lateMs : earlyMs);
+            instantsMs[row] = duplicates.Count > 2 && row != duplicates[0] && row != duplicates[^1]
+                ? Dropped
+                : localMs - (isLate ? lateMs : earlyMs);
         }
     }
 }

@@ -11,7 +11,8 @@ internal static class NumberText
     public static bool IsNumber(string text) => Parse(text, '.') is not null || Parse(text, ',') is not null;
 
     /// <summary>A cell that says that there is no value.</summary>
-    public static bool IsMissing(string text) => !text.Any(char.IsLetterOrDigit) || (text.Length <= 12 && text.Is(Concept.Missing));
+    public static bool IsMissing(string text) =>
+        !text.Any(char.IsLetterOrDigit) || (text.Length <= 12 && text.Is(Concept.Missing));
 
     /// <summary>
     /// Returns null if the text is not a number with this decimal mark. Thousands marks must come every three digits.
@@ -32,7 +33,10 @@ internal static class NumberText
             char letter = text[i] == '−' ? '-' : text[i];
             if (letter != decimalMark && letter is '.' or ',' or '\'' or '’' or ' ' or '\u00a0' or '\u202f')
             {
-                if (isFraction || DigitsFrom(text, i + 1) != 3 || length == 0 || plain[..length].TrimStart('-') is "0" or ""
+                if (isFraction
+                    || DigitsFrom(text, i + 1) != 3
+                    || length == 0
+                    || plain[..length].TrimStart('-') is "0" or ""
                     || (length == i && plain[..length].TrimStart('-').Length > 3))
                 {
                     return null;
@@ -50,12 +54,15 @@ internal static class NumberText
     }
 
     /// <summary>The unit written after a number, as in "0.5 kWh".</summary>
-    public static Unit? UnitOf(string text) => Unit.Find(text.AsSpan(text.AsSpan().LastIndexOfAnyInRange('0', '9') + 1).Trim().ToString());
+    public static Unit? UnitOf(string text) =>
+        Unit.Find(text.AsSpan(text.AsSpan().LastIndexOfAnyInRange('0', '9') + 1).Trim().ToString());
 
     private static ReadOnlySpan<char> Bare(ReadOnlySpan<char> text)
     {
         text = text is ['=', '"', .., '"'] ? text[2..^1] : text.TrimStart('\'');
-        return text is [.., 'h' or 'W' or 'H' or 'w'] && UnitOf(text.ToString()) is { } unit ? text[..^unit.Symbol.Length].TrimEnd() : text;
+        return text is [.., 'h' or 'W' or 'H' or 'w'] && UnitOf(text.ToString()) is { } unit
+            ? text[..^unit.Symbol.Length].TrimEnd()
+            : text;
     }
 
     private static int DigitsFrom(ReadOnlySpan<char> text, int at) =>

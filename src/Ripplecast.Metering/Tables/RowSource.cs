@@ -29,7 +29,8 @@ internal sealed class RowSource
         {
             Description = "an Excel workbook";
         }
-        else if (content.Initial == '{' || (content.Initial == '[' && content.Head.TrimStart()[1..].TrimStart() is ['{' or '[' or ']', ..]))
+        else if (content.Initial == '{'
+            || (content.Initial == '[' && content.Head.TrimStart()[1..].TrimStart() is ['{' or '[' or ']', ..]))
         {
             _json = new JsonRows(content);
             Separator = ',';
@@ -84,8 +85,10 @@ internal sealed class RowSource
             .Take(300).Where(line => line.Any(char.IsLetterOrDigit))
             .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).ToList();
         var body = lines.Skip(lines.Count / 2).ToList();
-        char separator = "\t;|,".FirstOrDefault(candidate => 2 * body.Count(line => line.Contains(candidate)) > body.Count);
-        bool isDecimalComma = separator == ',' && body.TrueForAll(line => NumberText.Parse(line.Trim(), ',') is not null)
+        char separator =
+            "\t;|,".FirstOrDefault(candidate => 2 * body.Count(line => line.Contains(candidate)) > body.Count);
+        bool isDecimalComma = separator == ','
+            && body.TrueForAll(line => NumberText.Parse(line.Trim(), ',') is not null)
             && lines.TakeWhile(line => !NumberText.IsNumber(line.Trim())).LastOrDefault()?.Contains(',') == false;
         return isDecimalComma ? '\0' : separator;
     }
@@ -95,7 +98,8 @@ internal sealed class RowSource
         // Excel stores times as fractions of a day, so they are rounded to the second. A time without a date has
         // Excel's first day.
         DateTime time => new DateTime(
-            (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond, DateTimeKind.Unspecified)
+            (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond,
+            DateTimeKind.Unspecified)
             .ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
         TimeSpan time => $"{(int)Math.Round(time.TotalMinutes) / 60:00}:{(int)Math.Round(time.TotalMinutes) % 60:00}",
         double number when number != Math.Floor(number) => WithoutDecimalMark(number),
@@ -106,7 +110,8 @@ internal sealed class RowSource
     private static string WithoutDecimalMark(double number)
     {
         string[] parts = number.ToString("E14", CultureInfo.InvariantCulture).Split('E');
-        return $"{parts[0].Replace(".", "", StringComparison.Ordinal)}E{int.Parse(parts[1], CultureInfo.InvariantCulture) - 14}";
+        string digits = parts[0].Replace(".", "", StringComparison.Ordinal);
+        return $"{digits}E{int.Parse(parts[1], CultureInfo.InvariantCulture) - 14}";
     }
 
     private IEnumerable<Row> TextRows()
@@ -140,7 +145,8 @@ internal sealed class RowSource
         static string Damaged() => "the workbook is damaged, locked by a password, or not a workbook";
         _content.Stream.Position = 0;
         using var reader = Guarded(
-            () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }), Damaged);
+            () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }),
+            Damaged);
         var sheets = new List<(string Name, int Rows)>();
         do
         {
@@ -153,13 +159,15 @@ internal sealed class RowSource
         {
             if (!reader.NextResult())
             {
-                throw new InputException($"there is no sheet '{name}'; there are: {string.Join(", ", sheets.Select(sheet => sheet.Name))}");
+                throw new InputException(
+                    $"there is no sheet '{name}'; there are: {string.Join(", ", sheets.Select(sheet => sheet.Name))}");
             }
         }
 
         for (int line = 1; Guarded(reader.Read, Damaged); line++)
         {
-            yield return new Row(line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]);
+            yield return new Row(
+                line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]);
         }
     }
 
@@ -170,7 +178,8 @@ internal sealed class RowSource
         {
             return read();
         }
-        catch (Exception error) when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
+        catch (Exception error)
+            when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
         {
             throw new InputException(explain(), error);
         }

@@ -12,7 +12,9 @@ internal record struct Stamp
     /// <summary>0 if there is no date.</summary>
     public int Year { get; private set; }
 
-    /// <summary>The two numbers besides the year, in the order written; month and day if <see cref="IsYearFirst"/>.</summary>
+    /// <summary>
+    /// The two numbers besides the year, in the order written; month and day if <see cref="IsYearFirst"/>.
+    /// </summary>
     public (int First, int Second) Numbers { get; private set; }
 
     /// <summary>True if the order is certain, as in ISO dates and with a month's name.</summary>
@@ -38,7 +40,9 @@ internal record struct Stamp
         bool isIso = scanner.Skip("T");
         scanner.SkipAny(" ,_-:");
         _ = scanner.Skip("klo ") || scanner.Skip("kl. ") || scanner.Skip("kl ") || scanner.Skip("at ");
-        if (stamp.TimeOfDayMs is null && (hasDate || scanner.Position == 0) && stamp.ReadTime(ref scanner, hasDate) is { } hasSeconds)
+        if (stamp.TimeOfDayMs is null
+            && (hasDate || scanner.Position == 0)
+            && stamp.ReadTime(ref scanner, hasDate) is { } hasSeconds)
         {
             stamp.ReadEnding(ref scanner, mayBeRange: !isIso && !hasSeconds);
         }
@@ -50,7 +54,10 @@ internal record struct Stamp
     public readonly long? ToLocalMs(bool isDayFirst)
     {
         var (month, day) = IsYearFirst || !isDayFirst ? Numbers : (Numbers.Second, Numbers.First);
-        return Year is >= 1600 and < 2200 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(Year, month)
+        return Year is >= 1600 and < 2200
+            && month is >= 1 and <= 12
+            && day >= 1
+            && day <= DateTime.DaysInMonth(Year, month)
             ? (new DateOnly(Year, month, day).DayNumber - _unixEpochDay) * DayMs + (TimeOfDayMs ?? 0)
             : null;
     }
@@ -87,13 +94,16 @@ internal record struct Stamp
 
         if (named > 0 || (month > 0 && scanner.Peek is not ('.' or '/' or '-')))
         {
-            (Year, Numbers, IsYearFirst) = (FullYear(aDigits == 4 ? a : b), (named > 0 ? named : month, (int)(aDigits == 4 ? b : a)), true);
+            (Year, Numbers, IsYearFirst) =
+                (FullYear(aDigits == 4 ? a : b), (named > 0 ? named : month, (int)(aDigits == 4 ? b : a)), true);
             return true;
         }
 
         // "2024-03" is a month. Any other two numbers are more likely a decimal.
         bool hasThird = scanner.Peek is '.' or '/' or '-' && scanner.SkipAny("./- ");
-        var (c, cDigits) = hasThird ? scanner.Digits() : (1, aDigits == 4 && bDigits == 2 && !HasDots && scanner.IsDone ? 1 : 0);
+        var (c, cDigits) = hasThird
+            ? scanner.Digits()
+            : (1, aDigits == 4 && bDigits == 2 && !HasDots && scanner.IsDone ? 1 : 0);
         IsYearFirst = aDigits == 4;
         (Year, Numbers) = IsYearFirst ? ((int)a, ((int)b, (int)c)) : (FullYear(c), ((int)a, (int)b));
         _ = HasDots && scanner.Skip(".");
@@ -111,7 +121,9 @@ internal record struct Stamp
         bool hasSeconds = false, hasMinutes = scanner.Skip(":") || scanner.Skip("h") || (hasDate && scanner.Skip("."));
         if (hasDate && digits is 4 or 6 && !hasMinutes)
         {
-            (hours, minutes, seconds) = digits == 4 ? (hours / 100, hours % 100, 0) : (hours / 10000, hours / 100 % 100, hours % 100);
+            (hours, minutes, seconds) = digits == 4
+                ? (hours / 100, hours % 100, 0)
+                : (hours / 10000, hours / 100 % 100, hours % 100);
             (digits, hasSeconds) = (2, digits == 6);
         }
         else if (hasMinutes)
@@ -129,8 +141,13 @@ internal record struct Stamp
 
         scanner.SkipAny(" \u202f\u00a0");
         bool isPm = scanner.Skip("pm") || scanner.Skip("p.m."), isAm = scanner.Skip("am") || scanner.Skip("a.m.");
-        long totalMs = (((isPm || isAm ? hours % 12 + (isPm ? 12 : 0) : hours) * 60 + minutes) * 60 + seconds) * 1000 + milliseconds;
-        if (digits is not (1 or 2) || !(hasMinutes || hasDate || isAm || isPm) || minutes > 59 || seconds > 60 || totalMs > DayMs)
+        long totalMs = (((isPm || isAm ? hours % 12 + (isPm ? 12 : 0) : hours) * 60 + minutes) * 60 + seconds) * 1000
+            + milliseconds;
+        if (digits is not (1 or 2)
+            || !(hasMinutes || hasDate || isAm || isPm)
+            || minutes > 59
+            || seconds > 60
+            || totalMs > DayMs)
         {
             scanner = before;
             return null;
@@ -161,11 +178,15 @@ internal record struct Stamp
         if (sign != 0)
         {
             var (number, digits) = scanner.Digits();
-            long minutes = digits == 4 ? number / 100 * 60 + number % 100 : number * 60 + (scanner.Skip(":") ? scanner.Digits().Value : 0);
+            long minutes = digits == 4
+                ? number / 100 * 60 + number % 100
+                : number * 60 + (scanner.Skip(":") ? scanner.Digits().Value : 0);
 
             // In "01:00-02:00" the second part could be an offset. If it is just after the time, it is taken as the end
             // of a range.
-            IsRange = mayBeRange && sign < 0 && ((minutes * 60_000 - TimeOfDayMs + DayMs) % DayMs) is > 0 and <= 3_600_000;
+            IsRange = mayBeRange
+                && sign < 0
+                && ((minutes * 60_000 - TimeOfDayMs + DayMs) % DayMs) is > 0 and <= 3_600_000;
             OffsetS = IsRange || minutes > 18 * 60 ? null : (int)(sign * minutes * 60);
         }
 
@@ -183,7 +204,8 @@ internal record struct Stamp
         public readonly char Peek => IsDone ? '\0' : _text[Position];
 
         public readonly bool IsAtTime() =>
-            _text is [_, ':' or 'h', ..] or [_, _, ':' or 'h', ..] or [_, ' ', _, _] or [_, _, ' ', _, _] && char.IsAsciiDigit(_text[0]);
+            _text is [_, ':' or 'h', ..] or [_, _, ':' or 'h', ..] or [_, ' ', _, _] or [_, _, ' ', _, _]
+            && char.IsAsciiDigit(_text[0]);
 
         public bool Skip(string expected)
         {

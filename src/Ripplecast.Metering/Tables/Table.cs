@@ -41,7 +41,10 @@ internal sealed class Table
         (string[] names, Above) = Header.Find(rows[..first], data);
         _firstLine = data[0].Line;
         Columns =
-            [.. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length))).Select(index => DescribeColumn(index, names, data))];
+        [
+            .. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length)))
+                .Select(index => DescribeColumn(index, names, data)),
+        ];
         Whole = this;
         NamedWidth = names.Length;
         Evidence.Note($"The file is {_source.Description}, with data from line {_firstLine} on.", Ground.Said);
@@ -74,7 +77,8 @@ internal sealed class Table
         rows = Whole == this ? rows : rows.Where(row => Columns.Any(column => row[column.Index].Length > 0));
         return filters.Count == 0
             ? rows
-            : rows.Where(row => filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase)));
+            : rows.Where(
+                row => filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase)));
     }
 
     /// <summary>Some of its columns as a table of their own.</summary>
@@ -86,14 +90,19 @@ internal sealed class Table
     }
 
     /// <summary>A column by its name, a part of it that no other has, or its number from 1.</summary>
-    public Column? Find(string name) => Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? (int.TryParse(name, out int number) ? Columns.FirstOrDefault(column => column.Index == number - 1)
-            : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase)).ToList() is [var only] ? only : null);
+    public Column? Find(string name) =>
+        Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? (int.TryParse(name, out int number) ? Columns.FirstOrDefault(column => column.Index == number - 1)
+                : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase))
+                    .ToList() is [var only] ? only : null);
 
     public Column Get(string name) =>
-        Find(name) ?? throw new InputException($"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}");
+        Find(name)
+        ?? throw new InputException(
+            $"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}");
 
-    public static string Quoted(IEnumerable<string> names) => string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
+    public static string Quoted(IEnumerable<string> names) =>
+        string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
 
     /// <summary>
     /// Chooses the decimal mark from the first unambiguous number, which may be far down in the file.
@@ -103,7 +112,9 @@ internal sealed class Table
         char? mark = Options.DecimalMark;
         (int Line, string Text)? doubt = null;
         bool hasBareIntegers = false;
-        foreach (var (line, text) in mark is null ? Rows().SelectMany(row => columns.Select(column => (row.Line, row[column.Index]))) : [])
+        foreach (var (line, text) in mark is null
+            ? Rows().SelectMany(row => columns.Select(column => (row.Line, row[column.Index])))
+            : [])
         {
             double? byPoint = NumberText.Parse(text, '.'), byComma = NumberText.Parse(text, ',');
             hasBareIntegers |= byPoint > 0 && byPoint == byComma && byPoint >= 10;
@@ -137,7 +148,8 @@ internal sealed class Table
         string conclusion = $"Numbers have a decimal {(DecimalMark == '.' ? "point" : "comma")}.";
         if (ground == Ground.Assumed)
         {
-            Evidence.Assume(conclusion, $"If it marks thousands, give --decimal {(DecimalMark == '.' ? "comma" : "point")}.");
+            Evidence.Assume(
+                conclusion, $"If it marks thousands, give --decimal {(DecimalMark == '.' ? "comma" : "point")}.");
         }
         else if (!_source.IsWorkbook)
         {
@@ -159,12 +171,14 @@ internal sealed class Table
         return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
             ? throw new InputException(
                 $"line {row.Line}: "
-                    + $"'{text}' in '{column.Name}' is not a number with a decimal {(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
+                    + $"'{text}' in '{column.Name}' is not a number with a decimal "
+                    + $"{(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
             : double.NaN;
     }
 
     private static CellKind KindOf(string text) => NumberText.IsMissing(text) ? CellKind.Empty
-        : Stamp.Parse(text) is { } stamp && (stamp.Year == 0 || stamp.ToLocalMs(true) is not null || stamp.ToLocalMs(false) is not null)
+        : Stamp.Parse(text) is { } stamp
+            && (stamp.Year == 0 || stamp.ToLocalMs(true) is not null || stamp.ToLocalMs(false) is not null)
             ? stamp.Year == 0 ? CellKind.TimeOfDay : CellKind.Date
         : NumberText.IsNumber(text) ? CellKind.Number : CellKind.Text;
 
@@ -174,10 +188,14 @@ internal sealed class Table
     /// </summary>
     private static int FindFirstData(List<Row> rows)
     {
-        var late = rows.Take(2 * MostLinesAbove).TakeLast(Math.Max(1, Math.Min(rows.Count, 2 * MostLinesAbove) / 2)).ToList();
+        var late = rows.Take(2 * MostLinesAbove)
+            .TakeLast(Math.Max(1, Math.Min(rows.Count, 2 * MostLinesAbove) / 2))
+            .ToList();
         foreach (var kind in (CellKind[])[CellKind.Date, CellKind.Number])
         {
-            var places = late.Select(row => Array.FindIndex(row.Cells, cell => KindOf(cell) == kind)).Where(place => place >= 0).ToList();
+            var places = late.Select(row => Array.FindIndex(row.Cells, cell => KindOf(cell) == kind))
+                .Where(place => place >= 0)
+                .ToList();
             if (places.Count == 0 || (kind == CellKind.Date && 3 * places.Count < late.Count))
             {
                 continue;
@@ -185,7 +203,8 @@ internal sealed class Table
 
             int column = places.CountBy(place => place).MaxBy(count => count.Value).Key;
             bool IsData(Row row) =>
-                KindOf(row[column]) == kind || (kind == CellKind.Number && KindOf(row[column]) == CellKind.Empty && row[column].Length > 0);
+                KindOf(row[column]) == kind
+                || (kind == CellKind.Number && KindOf(row[column]) == CellKind.Empty && row[column].Length > 0);
             bool IsHeader(Row row) => KindOf(row[column]) == CellKind.Text && row[column].Any(char.IsLetter);
             int run = Math.Min(4, rows.Count(IsData));
             int first = Enumerable.Range(0, rows.Count)
@@ -193,7 +212,9 @@ internal sealed class Table
 
             // Damaged or incomplete rows just before the run are data too, and must be checked as data.
             int header = rows.FindLastIndex(Math.Max(0, first - 1), IsHeader);
-            return header >= first ? first : rows.FindIndex(header + 1, row => row[column].Any(char.IsDigit) || IsData(row) || header >= 0);
+            return header >= first
+                ? first
+                : rows.FindIndex(header + 1, row => row[column].Any(char.IsDigit) || IsData(row) || header >= 0);
         }
 
         return -1;
@@ -201,7 +222,9 @@ internal sealed class Table
 
     private static Column DescribeColumn(int index, string[] names, List<Row> data)
     {
-        string name = names.ElementAtOrDefault(index) is { Length: > 0 } given ? given.ReplaceLineEndings(" ") : $"column {index + 1}";
+        string name = names.ElementAtOrDefault(index) is { Length: > 0 } given
+            ? given.ReplaceLineEndings(" ")
+            : $"column {index + 1}";
         var sample = data.Select(row => row[index]).Where(cell => cell.Length > 0 && cell != name).ToList();
         var kinds = sample
             .Where((_, i) => i % (1 + sample.Count / 100) == 0)
@@ -210,12 +233,20 @@ internal sealed class Table
             .CountBy(kind => kind)
             .ToList();
         return new Column(
-            index, name, kinds.Count == 0 ? CellKind.Empty : kinds.MaxBy(kind => kind.Value + 0.1 * (int)kind.Key).Key, sample);
+            index,
+            name,
+            kinds.Count == 0 ? CellKind.Empty : kinds.MaxBy(kind => kind.Value + 0.1 * (int)kind.Key).Key,
+            sample);
     }
 
-    /// <summary>A decimal comma in a comma-separated file splits a number in two, and would silently drop its fraction.</summary>
+    /// <summary>
+    /// A decimal comma in a comma-separated file splits a number in two, and would silently drop its fraction.
+    /// </summary>
     private Row Checked(Row row) =>
-        _source.Separator == ',' && NamedWidth > 0 && row[NamedWidth] is { Length: > 0 } extra && extra.All(char.IsAsciiDigit)
+        _source.Separator == ','
+        && NamedWidth > 0
+        && row[NamedWidth] is { Length: > 0 } extra
+        && extra.All(char.IsAsciiDigit)
             ? throw new InputException(
                 $"line {row.Line} has more cells than the header; if its commas are decimal marks, "
                     + "quote the numbers or use ';' between cells")

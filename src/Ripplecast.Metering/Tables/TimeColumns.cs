@@ -5,7 +5,9 @@ namespace Ripplecast.Metering.Tables;
 /// <summary>A row's time as written.</summary>
 /// <param name="LocalMs">Milliseconds since 1970 on the clock that it was written by.</param>
 /// <param name="OffsetS">That clock's offset from UTC, if the file says.</param>
-/// <param name="Number">If not 0, the time is this interval of the day that begins at <paramref name="LocalMs"/>, counted from 1.</param>
+/// <param name="Number">
+/// If not 0, the time is this interval of the day that begins at <paramref name="LocalMs"/>, counted from 1.
+/// </param>
 internal readonly record struct RowTime(long LocalMs, int? OffsetS, int Number = 0);
 
 /// <summary>Finds where a table keeps its times, and reads them.</summary>
@@ -31,16 +33,20 @@ internal sealed class TimeColumns
             ? names.Says(Concept.Utc)
             : _fileZone is { IsExact: true, Zone: { MinOffset.Seconds: 0, MaxOffset.Seconds: 0 } };
         var stamps = date.Sample.Concat(time?.Sample ?? []).Select(text => Stamp.Parse(text)).OfType<Stamp>().ToList();
-        HasTimeOfDay = time is not null || date.Kind == CellKind.Number || stamps.Exists(stamp => stamp.TimeOfDayMs > 0);
+        HasTimeOfDay = time is not null
+            || date.Kind == CellKind.Number
+            || stamps.Exists(stamp => stamp.TimeOfDayMs > 0);
         _isDayFirst = table.Options.DateOrder is { } order ? order == DateOrder.Dmy : FindIsDayFirst(table);
         if (_isNumbered)
         {
             var numbers = time!.Sample.Select(text => NumberText.Parse(text, '.') ?? 1).ToList();
-            NumberedMs = Stamp.DayMs / (numbers.Max() <= 25 ? 24 : numbers.Max() <= 50 ? 48 : numbers.Max() <= 100 ? 96 : 288);
+            NumberedMs =
+                Stamp.DayMs / (numbers.Max() <= 25 ? 24 : numbers.Max() <= 50 ? 48 : numbers.Max() <= 100 ? 96 : 288);
             _numberedFromZeroMs = numbers.Contains(0) ? NumberedMs : 0;
         }
 
-        Position = _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start) ? StampPosition.Start
+        Position = _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start)
+            ? StampPosition.Start
             : names.Says(Concept.End) || stamps.Exists(stamp => stamp.TimeOfDayMs == Stamp.DayMs) ? StampPosition.End
             : null;
         string dayOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false })
@@ -74,15 +80,18 @@ internal sealed class TimeColumns
         static Column? Best(IEnumerable<Column> columns) => columns
             .OrderBy(column => column.Sample.Distinct().Take(2).Count() == 1 && column.Sample.Count > 200)
             .ThenBy(column => column.Name.Says(Concept.End) && !column.Name.Says(Concept.Start))
-            .ThenByDescending(column => column.Name.Says(Concept.Utc) || Stamp.Parse(column.Sample[0])?.OffsetS is not null)
+            .ThenByDescending(
+                column => column.Name.Says(Concept.Utc) || Stamp.Parse(column.Sample[0])?.OffsetS is not null)
             .FirstOrDefault();
         static bool IsNumberedTime(Column column) =>
             column.Kind == CellKind.Number && (column.Name.Says(Concept.Time) || TicksLikeUnixTime(column))
-            && column.Sample.Take(50).Count(text => FromNumber(text) is not null) > Math.Min(50, column.Sample.Count) / 2;
+            && column.Sample.Take(50)
+                .Count(text => FromNumber(text) is not null) > Math.Min(50, column.Sample.Count) / 2;
         static bool IsHourNumber(Column column) =>
             column.Kind == CellKind.Number && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
             && UnitText.In(column.Name).Unit is null && column.Sample.Distinct().Count() > 1
-            && column.Sample.All(text => NumberText.Parse(text, '.') is >= 0 and <= 300 and var number && double.IsInteger(number));
+            && column.Sample.All(
+                text => NumberText.Parse(text, '.') is >= 0 and <= 300 and var number && double.IsInteger(number));
 
         var dates = table.Columns.Where(column => column.Kind == CellKind.Date).ToList();
         if (Best(dates.Count > 0 ? dates : table.Columns.Where(IsNumberedTime)) is not { } date)
@@ -93,12 +102,17 @@ internal sealed class TimeColumns
         static bool HasTimes(Column column) => column.Sample.Any(text => Stamp.Parse(text)?.TimeOfDayMs > 0);
         var time = isDayToRow || HasTimes(date)
             ? null
-            : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay)) ?? table.Columns.FirstOrDefault(IsHourNumber);
-        return new TimeColumns(table, time is null && !isDayToRow && !HasTimes(date) ? Best(dates.Where(HasTimes)) ?? date : date, time);
+            : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay))
+                ?? table.Columns.FirstOrDefault(IsHourNumber);
+        return new TimeColumns(
+            table, time is null && !isDayToRow && !HasTimes(date) ? Best(dates.Where(HasTimes)) ?? date : date, time);
     }
 
-    /// <summary>The zone of the times that name none themselves. Null if neither the file nor the user gives one.</summary>
-    public DateTimeZone? ZoneOfLocalTimes(Table table) => _fileZone?.Resolve(table.Options.Zone, table.Evidence) ?? table.Options.Zone;
+    /// <summary>
+    /// The zone of the times that name none themselves. Null if neither the file nor the user gives one.
+    /// </summary>
+    public DateTimeZone? ZoneOfLocalTimes(Table table) =>
+        _fileZone?.Resolve(table.Options.Zone, table.Evidence) ?? table.Options.Zone;
 
     /// <summary>Returns null for a row that is not data, such as a sum or a repeated header.</summary>
     /// <exception cref="InputException">The row looks like data, but its time is invalid.</exception>
@@ -119,7 +133,8 @@ internal sealed class TimeColumns
         {
             return text.Length > 0 && char.IsAsciiDigit(text[0]) && row.Cells.Count(cell => cell.Length > 0) > 1
                 ? throw new InputException(
-                    $"line {row.Line}: '{text}' is not a date" + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
+                    $"line {row.Line}: '{text}' is not a date"
+                        + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
                 : null;
         }
 
@@ -154,20 +169,25 @@ internal sealed class TimeColumns
     }
 
     /// <summary>Unix time in seconds, milliseconds or finer, or a spreadsheet's days.</summary>
-    private static RowTime? FromNumber(string text) => (NumberText.Parse(text, '.') ?? NumberText.Parse(text, ',')) switch
-    {
-        > 30_000 and < 80_000 and var days => new RowTime((long)Math.Round((days - ExcelDaysUntil1970) * 86_400) * 1000, null),
-        0 => new RowTime(0, 0),
-        > 3e8 and < 5e18 and var ticks when ticks / Math.Pow(1000, Math.Floor(Math.Log10(ticks / 3e8) / 3)) is < 7e9 and var seconds =>
-            new RowTime((long)Math.Round(1000 * seconds), 0),
-        _ => null,
-    };
+    private static RowTime? FromNumber(string text) =>
+        (NumberText.Parse(text, '.') ?? NumberText.Parse(text, ',')) switch
+        {
+            > 30_000 and < 80_000 and var days =>
+                new RowTime((long)Math.Round((days - ExcelDaysUntil1970) * 86_400) * 1000, null),
+            0 => new RowTime(0, 0),
+            > 3e8 and < 5e18 and var ticks
+                when ticks / Math.Pow(1000, Math.Floor(Math.Log10(ticks / 3e8) / 3)) is < 7e9 and var seconds =>
+                new RowTime((long)Math.Round(1000 * seconds), 0),
+            _ => null,
+        };
 
     private bool FindIsDayFirst(Table table)
     {
         var seen = new Dictionary<(int, int, int), Stamp>();
         Row example = default;
-        foreach (var row in _date.Sample.Any(text => Stamp.Parse(text) is { Year: > 0, IsYearFirst: false }) ? table.Rows() : [])
+        foreach (var row in _date.Sample.Any(text => Stamp.Parse(text) is { Year: > 0, IsYearFirst: false })
+            ? table.Rows()
+            : [])
         {
             if (Stamp.Parse(row[_date.Index]) is not { Year: > 0, IsYearFirst: false } stamp)
             {
@@ -189,8 +209,9 @@ internal sealed class TimeColumns
         }
 
         // The order that gives consecutive days is chosen, because no meter file has one day of each month.
-        bool AreConsecutive(bool isDayFirst) => seen.Values.Select(stamp => stamp.ToLocalMs(isDayFirst) / Stamp.DayMs).ToList() is var days
-            && days.Max() - days.Min() < 2 * days.Count;
+        bool AreConsecutive(bool isDayFirst) =>
+            seen.Values.Select(stamp => stamp.ToLocalMs(isDayFirst) / Stamp.DayMs).ToList() is var days
+                && days.Max() - days.Min() < 2 * days.Count;
         return HasTimeOfDay && AreConsecutive(true) != AreConsecutive(false)
             ? AreConsecutive(true)
             : throw new InputException(

@@ -53,7 +53,8 @@ internal static partial class Vocabulary
         Plain = "aaaaaaaacccdeeeeeeeiiiillnnnooooooorsstuuuuuuyzzz3";
 
     private static readonly YamlMap _file = YamlMap.Parse(EmbeddedYaml.Texts("vocabulary").Single(), []);
-    private static readonly List<string>[] _words = [.. Enum.GetNames<Concept>().Select(name => _file.Texts(name.ToLowerInvariant()))];
+    private static readonly List<string>[] _words =
+        [.. Enum.GetNames<Concept>().Select(name => _file.Texts(name.ToLowerInvariant()))];
     private static readonly (string Beginning, int Month)[] _months =
         [.. _file.Texts("months")
             .SelectMany((names, i) => names.Split(' ').Select(name => (name, i + 1)))
@@ -70,15 +71,20 @@ internal static partial class Vocabulary
     public static bool Is(this string text, Concept concept) =>
         _words[(int)concept].Exists(word => $" {word.TrimStart('=')} " == Fold(text));
 
-    /// <summary>A name without its numbers and the words for tariffs and phases: what the parts of one sum have in common.</summary>
-    public static string Stem(string text) => string.Join(' ', Fold(text).Split(' ', StringSplitOptions.RemoveEmptyEntries)
-        .Where(word => !char.IsDigit(word[0]) && !word.Says(Concept.Tariff) && Unit.Find(word) is null));
+    /// <summary>
+    /// A name without its numbers and the words for tariffs and phases: what the parts of one sum have in common.
+    /// </summary>
+    public static string Stem(string text) => string.Join(
+        ' ',
+        Fold(text).Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Where(word => !char.IsDigit(word[0]) && !word.Says(Concept.Tariff) && Unit.Find(word) is null));
 
     /// <summary>Removes durations, so that the "min" of "15 min" is not read as a minimum.</summary>
     public static string WithoutDuration(string text) => Duration().Replace(text, " ");
 
     /// <summary>The number of a month's name; 0 if the word is not one.</summary>
-    public static int Month(string word) => Array.Find(_months, month => Fold(word).AsSpan(1).StartsWith(month.Beginning)).Month;
+    public static int Month(string word) =>
+        Array.Find(_months, month => Fold(word).AsSpan(1).StartsWith(month.Beginning)).Month;
 
     private static bool CountsInside(string word) =>
         IsEastAsian(word[0]) || (word[0] != '=' && word.Length >= LeastLettersInside && !word.Contains(' '));
@@ -88,7 +94,9 @@ internal static partial class Vocabulary
     [GeneratedRegex("[0-9][ _-]?min(?![a-z])", RegexOptions.IgnoreCase)]
     private static partial Regex Duration();
 
-    /// <summary>Lower case without accents, with a space around every word and number. "GridImportT1" is " grid import t 1 ".</summary>
+    /// <summary>
+    /// Lower case without accents, with a space around every word and number. "GridImportT1" is " grid import t 1 ".
+    /// </summary>
     public static string Fold(string text)
     {
         var folded = new StringBuilder(" ");
@@ -100,7 +108,9 @@ internal static partial class Vocabulary
             letter = Accented.IndexOf(letter, StringComparison.Ordinal) is >= 0 and var at ? Plain[at] : letter;
 
             // "kWh" is one word, and "m3" too.
-            bool beginsWord = (char.IsUpper(text[i]) && char.IsLower(before) && !(before == 'k' && (text[i] is 'W' or 'V')))
+            bool beginsWord = (char.IsUpper(text[i])
+                && char.IsLower(before)
+                && !(before == 'k' && (text[i] is 'W' or 'V')))
                 || (char.IsDigit(letter) != char.IsDigit(before) && !(letter == '3' && before == 'm'))
                 || IsEastAsian(letter) != IsEastAsian(before);
             bool isSign = letter is '+' or '-'

@@ -48,7 +48,8 @@ internal sealed record GridReport(
     /// <param name="load">The meter's load; null without a meter.</param>
     /// <param name="calendar">The calendar by which schedules are learnt.</param>
     /// <param name="at">The start of the expected week. Later telegrams are left out of the schedule.</param>
-    public static GridReport Of(IEnumerable<LoggedTelegram> telegrams, LoadTrace? load, SiteCalendar calendar, Instant at)
+    public static GridReport Of(
+        IEnumerable<LoggedTelegram> telegrams, LoadTrace? load, SiteCalendar calendar, Instant at)
     {
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
         var notes = new List<string>();
@@ -89,7 +90,8 @@ internal sealed record GridReport(
     private static IEnumerable<string> Conclusions(List<Finding> findings)
     {
         var yours = findings.FindAll(finding => finding.IsYours);
-        foreach (var (relay, steps, _, alike) in yours.DistinctBy(one => one.Alike.Append(one.Relay).Min(other => other.Name)))
+        foreach (var (relay, steps, _, alike) in yours.DistinctBy(
+            one => one.Alike.Append(one.Relay).Min(other => other.Name)))
         {
             string doubt = alike.Count == 0 ? ""
                 : $" It has always switched together with {string.Join(", ", alike.Select(other => other.Name))}; "
@@ -101,7 +103,8 @@ internal sealed record GridReport(
         int untested = findings.Count(finding => finding.Steps!.Count < LoadSteps.LeastSteps);
         if (untested == findings.Count)
         {
-            yield return $"Too early to tell: the meter's readings must cover at least {LoadSteps.LeastSteps} starts of a relay.";
+            yield return "Too early to tell: "
+                + $"the meter's readings must cover at least {LoadSteps.LeastSteps} starts of a relay.";
         }
         else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsPossible) is { } suspect)
         {
@@ -125,6 +128,10 @@ internal sealed record GridReport(
                 + "and cannot separate relays "
                 + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
         ],
-        _ => [$"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. Readings must be at most an hour apart, and a minute is best."],
+        _ =>
+        [
+            $"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. "
+                + "Readings must be at most an hour apart, and a minute is best.",
+        ],
     };
 }

@@ -34,12 +34,15 @@ internal sealed class HeardRelay
     public List<RelaySwitch> Switches { get; }
 
     /// <summary>The telegrams that switched it on.</summary>
-    public List<LoggedTelegram> Starts => [.. _states.Skip(1).Where(state => state.IsOn).Select(state => state.Telegram)];
+    public List<LoggedTelegram> Starts =>
+        [.. _states.Skip(1).Where(state => state.IsOn).Select(state => state.Telegram)];
 
     public bool WasOnAt(Instant time) => _states.FindLast(state => state.Telegram.Time < time).IsOn;
 
-    public HeardRelay Inverted() => new(Rule with { Invert = !Rule.Invert }, _states.ConvertAll(state => (state.Telegram, !state.IsOn)));
+    public HeardRelay Inverted() =>
+        new(Rule with { Invert = !Rule.Invert }, _states.ConvertAll(state => (state.Telegram, !state.IsOn)));
 
-    private static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(RelaySettings relay, List<LoggedTelegram> telegrams) =>
+    private static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
+        RelaySettings relay, List<LoggedTelegram> telegrams) =>
         TelegramFilter.Replay(relay, TelegramFilter.ChannelIn(relay, telegrams), telegrams);
 }

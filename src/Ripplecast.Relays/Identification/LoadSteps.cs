@@ -11,7 +11,9 @@ internal sealed class LoadSteps
 {
     public const int LeastSteps = 5;
 
-    /// <summary>Utilities switch boilers, heat pumps and storage heaters. A smaller step is the household's own routine.</summary>
+    /// <summary>
+    /// Utilities switch boilers, heat pumps and storage heaters. A smaller step is the household's own routine.
+    /// </summary>
     public const double LeastKw = 0.4;
 
     /// <summary>Household routines seldom make a step of this size day after day.</summary>
@@ -43,11 +45,13 @@ internal sealed class LoadSteps
     {
         double? RiseKw(LoggedTelegram start, int hoursLater) => trace.RiseKw(
             start.Time.ToUnixTimeMilliseconds() + hoursLater * HourGrid.HourMs,
-            Instant.Max(start.End + _settling, start.Time + _leastDelay).ToUnixTimeMilliseconds() + hoursLater * HourGrid.HourMs,
+            Instant.Max(start.End + _settling, start.Time + _leastDelay).ToUnixTimeMilliseconds()
+                + hoursLater * HourGrid.HourMs,
             spacingMinutes);
         var starts = relay.Starts;
         var timer = new TimerCheck(relay, log, RiseKw);
-        var steps = starts.Select(start => (start.Time, Kw: RiseKw(start, 0) - timer.KwAt(start))).Where(step => step.Kw is not null)
+        var steps = starts.Select(start => (start.Time, Kw: RiseKw(start, 0) - timer.KwAt(start)))
+            .Where(step => step.Kw is not null)
             .ToList();
         Count = steps.Count;
         if (Count < LeastSteps)
@@ -99,7 +103,9 @@ internal sealed class LoadSteps
     private static double ToleranceKw(double stepKw, List<double> controlsKw)
     {
         const double mostShare = 0.5;
-        double noiseKw = stepKw < LargeKw ? 0 : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
+        double noiseKw = stepKw < LargeKw
+            ? 0
+            : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
         return Math.Clamp(noiseKw, AgreementShare * stepKw, mostShare * stepKw);
     }
 }

@@ -1,6 +1,8 @@
 namespace Ripplecast.Relays.Identification;
 
-/// <summary>The usual use of a raster: an m-of-n field that picks a group, then a pair of slots for each command, on and off.</summary>
+/// <summary>
+/// The usual use of a raster: an m-of-n field that picks a group, then a pair of slots for each command, on and off.
+/// </summary>
 /// <param name="Rules">The pairs for which both an on and an off command were heard.</param>
 /// <param name="HasGroups">Whether the field picks among several groups.</param>
 /// <param name="Explained">The share of the pulses after the field that those pairs account for.</param>
@@ -19,7 +21,8 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
             .Where(length => length == 0 || IsField(log.Words, length))
             .Select(length => (Length: length, Scheme: Read(log.Words, length)))
             .ToList();
-        double least = Math.Max(LeastExplained, AsWellExplained * readings.Select(one => one.Scheme.Explained).DefaultIfEmpty().Max());
+        double least = Math.Max(
+            LeastExplained, AsWellExplained * readings.Select(one => one.Scheme.Explained).DefaultIfEmpty().Max());
 
         // The slots of a 1-of-n field also look like pairs. So among equally good interpretations, the longest field is
         // preferred.
@@ -36,19 +39,26 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
         .Any(weight => weight.Key > 0 && weight.Value >= LeastRegularShare * words.Count);
 
     private static bool IsField(List<string> words, int length) =>
-        HasFixedWeight(words, length) && words.Count(word => Weight(word, length..) > 0) >= LeastRegularShare * words.Count;
+        HasFixedWeight(words, length)
+        && words.Count(word => Weight(word, length..) > 0) >= LeastRegularShare * words.Count;
 
     /// <summary>
     /// A pair that is in every telegram has a fixed number of pulses too, so it can be mistaken for the end of the
     /// field.
     /// </summary>
-    private static bool HoldsPair(List<string> words, int length) => Enumerable.Range(1, Math.Max(0, length - 2)).Any(first =>
-        HasFixedWeight(words, first) && HasFixedWeight(words, first + 2) && words.DistinctBy(word => word[first..(first + 2)]).Count() > 1);
+    private static bool HoldsPair(List<string> words, int length) =>
+        Enumerable.Range(1, Math.Max(0, length - 2)).Any(first =>
+            HasFixedWeight(words, first)
+            && HasFixedWeight(words, first + 2)
+            && words.DistinctBy(word => word[first..(first + 2)]).Count() > 1);
 
     private static PairScheme Read(List<string> words, int fieldLength)
     {
-        var firsts = Enumerable.Range(0, (words[0].Length - fieldLength) / 2).Select(pair => fieldLength + 2 * pair).ToList();
-        if (words.Count(word => firsts.Exists(first => Weight(word, first..(first + 2)) == 2)) > MostClashingShare * words.Count)
+        var firsts = Enumerable.Range(0, (words[0].Length - fieldLength) / 2)
+            .Select(pair => fieldLength + 2 * pair)
+            .ToList();
+        if (words.Count(
+            word => firsts.Exists(first => Weight(word, first..(first + 2)) == 2)) > MostClashingShare * words.Count)
         {
             return new PairScheme([], false, 0);
         }
@@ -66,7 +76,12 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
             if (ons > 0 && offs > 0)
             {
                 int[] field = [.. Enumerable.Range(1, fieldLength).Where(slot => group.Key[slot - 1] == '1')];
-                rules.Add(new RuleKeys { Preselection = groups.Count > 1 ? field : null, OnSlots = [first + 1], OffSlots = [first + 2] });
+                rules.Add(new RuleKeys
+                {
+                    Preselection = groups.Count > 1 ? field : null,
+                    OnSlots = [first + 1],
+                    OffSlots = [first + 2],
+                });
                 explained += ons + offs;
             }
         }

@@ -40,18 +40,26 @@ internal static class RelayAttribution
             // times.
             var explained = clear.FindAll(other => SharesSteps(other.Steps!, best.Steps!, spacingMinutes));
             var alike = EquallySupported(explained, best);
-            var unclaimed = uninverted.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
-            alike.AddRange([.. unclaimed.Where(other => SwitchInSameIntervals(best.Relay, other.Relay, spacingMinutes))]);
+            var unclaimed =
+                uninverted.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
+            alike.AddRange(
+                [.. unclaimed.Where(other => SwitchInSameIntervals(best.Relay, other.Relay, spacingMinutes))]);
             foreach (var one in alike)
             {
                 yours.Add(one with { IsYours = true, Alike = [.. alike.Except([one]).Select(other => other.Relay)] });
             }
 
-            clear.RemoveAll(other => explained.Contains(other) || alike.Exists(one => one.Relay.Name == other.Relay.Name));
+            clear.RemoveAll(
+                other => explained.Contains(other) || alike.Exists(one => one.Relay.Name == other.Relay.Name));
         }
 
         var others = uninverted.Where(finding => !yours.Exists(own => own.Relay.Name == finding.Relay.Name));
-        return [.. yours, .. others.OrderByDescending(finding => finding.Steps!.Kw).Select(finding => WithIdenticalRelays(finding, relays))];
+        return
+        [
+            .. yours,
+            .. others.OrderByDescending(finding => finding.Steps!.Kw)
+                .Select(finding => WithIdenticalRelays(finding, relays)),
+        ];
     }
 
     /// <summary>Without a meter, relays are alike if they have always switched together.</summary>
@@ -61,7 +69,10 @@ internal static class RelayAttribution
     private static Finding WithIdenticalRelays(Finding finding, List<HeardRelay> relays) => finding with
     {
         Alike = relays.FindAll(
-            other => other != finding.Relay && other.Switches.Count > 0 && other.Switches.SequenceEqual(finding.Relay.Switches)),
+            other =>
+                other != finding.Relay
+                && other.Switches.Count > 0
+                && other.Switches.SequenceEqual(finding.Relay.Switches)),
     };
 
     private static bool SharesSteps(LoadSteps own, LoadSteps other, long spacingMinutes) =>
@@ -73,7 +84,8 @@ internal static class RelayAttribution
     /// </summary>
     private static List<Finding> EquallySupported(List<Finding> alternatives, Finding best)
     {
-        bool HasUninvertedEqual(Finding one) => alternatives.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
+        bool HasUninvertedEqual(Finding one) =>
+            alternatives.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
         return
         [
             .. alternatives.Where(one => best.Steps!.Support - one.Steps!.Support < DecisiveSwitches)
@@ -88,7 +100,8 @@ internal static class RelayAttribution
     /// </summary>
     private static bool SwitchInSameIntervals(HeardRelay one, HeardRelay other, long spacingMinutes)
     {
-        List<Instant> own = one.Starts.ConvertAll(start => start.Time), others = other.Starts.ConvertAll(start => start.Time);
+        List<Instant> own = one.Starts.ConvertAll(start => start.Time);
+        List<Instant> others = other.Starts.ConvertAll(start => start.Time);
         return spacingMinutes > SameMinutes
             && Math.Max(own.Count, others.Count) - Shared(own, others, spacingMinutes - SameMinutes) < DecisiveSwitches;
     }

@@ -15,13 +15,21 @@ internal static class RuleFinder
         var rules = new List<RuleKeys>();
         foreach (var tone in tones)
         {
-            double? toneHz = tones.Count > 1 ? Math.Round(tone.Average(telegram => telegram.Frame.FrequencyHz), 1) : null;
+            double? toneHz = tones.Count > 1
+                ? Math.Round(tone.Average(telegram => telegram.Frame.FrequencyHz), 1)
+                : null;
             var byCoding =
-                tone.ToLookup(telegram => telegram.Frame.Protocol.Coding is Coding.Ejp ? Coding.Slots : telegram.Frame.Protocol.Coding);
+                tone.ToLookup(telegram =>
+                    telegram.Frame.Protocol.Coding is Coding.Ejp ? Coding.Slots : telegram.Frame.Protocol.Coding);
             RuleKeys[] found =
             [
-                .. Commands(byCoding[Coding.Decabit]).Select(int.Parse).Order().Select(command => new RuleKeys { Decabit = command }),
-                .. Commands(byCoding[Coding.Hdo]).Order(StringComparer.Ordinal).Select(code => new RuleKeys { Hdo = code }),
+                .. Commands(byCoding[Coding.Decabit])
+                    .Select(int.Parse)
+                    .Order()
+                    .Select(command => new RuleKeys { Decabit = command }),
+                .. Commands(byCoding[Coding.Hdo])
+                    .Order(StringComparer.Ordinal)
+                    .Select(code => new RuleKeys { Hdo = code }),
                 .. OfSlots([.. byCoding[Coding.Slots]], notes),
             ];
             rules.AddRange(found.Select(rule => rule with { FrequencyHz = toneHz }));
@@ -74,9 +82,13 @@ internal static class RuleFinder
         }
 
         // Without groups, two slots that never carry tone together may just as well be two states.
-        var commands = pairs?.Rules.FindAll(rule => !log.Holds(rule.OnSlots![0]) && !log.Holds(rule.OffSlots![0])) ?? [];
+        var commands = pairs?.Rules.FindAll(rule => !log.Holds(rule.OnSlots![0]) && !log.Holds(rule.OffSlots![0]))
+            ?? [];
         var states = Enumerable.Range(1, log.Slots)
-            .Where(slot => log.Changes(slot) > 0 && !commands.Exists(rule => rule.OnSlots![0] == slot || rule.OffSlots![0] == slot))
+            .Where(
+                slot =>
+                    log.Changes(slot) > 0
+                    && !commands.Exists(rule => rule.OnSlots![0] == slot || rule.OffSlots![0] == slot))
             .ToList();
         bool isData = 2 * states.Count(log.CarriesData) > states.Count;
         if (states.RemoveAll(slot => isData || log.CarriesData(slot)) is > 0 and var count)

@@ -53,7 +53,8 @@ internal sealed record RuleKeys
             ("invert", Invert ? "true" : null),
             ("frequency_hz", FrequencyHz),
         ];
-        return $"- {{ {string.Join(", ", keys.Where(key => key.Value is not null).Select(key => $"{key.Key}: {key.Value}"))} }}";
+        var pairs = keys.Where(key => key.Value is not null).Select(key => $"{key.Key}: {key.Value}");
+        return $"- {{ {string.Join(", ", pairs)} }}";
     }
 
     public RelaySettings ToSettings()

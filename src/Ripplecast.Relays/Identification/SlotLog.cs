@@ -26,7 +26,8 @@ internal sealed class SlotLog
     /// <summary>Each telegram's bits, in the order of time.</summary>
     public List<string> Words { get; }
 
-    public int Changes(int slot) => Words.Zip(Words.Skip(1)).Count(pair => pair.First[slot - 1] != pair.Second[slot - 1]);
+    public int Changes(int slot) =>
+        Words.Zip(Words.Skip(1)).Count(pair => pair.First[slot - 1] != pair.Second[slot - 1]);
 
     /// <summary>True if the telegrams seldom repeat and the slot changes almost at random.</summary>
     public bool CarriesData(int slot) => _isVaried && Changes(slot) > Words.Count / 3;

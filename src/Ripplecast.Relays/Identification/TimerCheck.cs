@@ -23,22 +23,27 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
         return _kwByTimeOfDay.TryGetValue(timeOfDay, out double kw) ? kw : _kwByTimeOfDay[timeOfDay] = Measure(start);
     }
 
-    private static bool IsNear(LoggedTelegram telegram, Instant time) => Math.Abs((telegram.Time - time).TotalMinutes) < SameMinutes;
+    private static bool IsNear(LoggedTelegram telegram, Instant time) =>
+        Math.Abs((telegram.Time - time).TotalMinutes) < SameMinutes;
 
     private double Measure(LoggedTelegram start)
     {
         int firstDay = (int)(log[0].Time - start.Time).TotalDays, lastDay = (int)(log[^1].Time - start.Time).TotalDays;
-        var days = Enumerable.Range(firstDay, lastDay - firstDay + 1).Select(day => (Day: day, Time: start.Time + Duration.FromDays(day)))
+        var days = Enumerable.Range(firstDay, lastDay - firstDay + 1)
+            .Select(day => (Day: day, Time: start.Time + Duration.FromDays(day)))
             .ToList();
         var without = days.FindAll(day => !_starts.Exists(other => IsNear(other, day.Time)));
-        var steps = without.Select(day => (day.Time, Kw: riseKw(start, 24 * day.Day))).Where(step => step.Kw is not null).ToList();
+        var steps = without.Select(day => (day.Time, Kw: riseKw(start, 24 * day.Day)))
+            .Where(step => step.Kw is not null)
+            .ToList();
         if (days.Count - without.Count < LoadSteps.LeastSteps || steps.Count < LeastDays)
         {
             return 0;
         }
 
         // A timer makes the same step each day, which other appliances do not.
-        int Agreeing(double usualKw) => steps.Count(step => Math.Abs(step.Kw!.Value - usualKw) <= LoadSteps.AgreementShare * usualKw);
+        int Agreeing(double usualKw) =>
+            steps.Count(step => Math.Abs(step.Kw!.Value - usualKw) <= LoadSteps.AgreementShare * usualKw);
         double kw = steps.Select(step => step.Kw!.Value).MaxBy(Agreeing);
         bool isRegular = kw >= LoadSteps.LeastKw && Agreeing(kw) >= Math.Max(LeastDays, steps.Count / 2.0);
         var sure = steps.FindAll(step => SurelyDidNotStartAt(step.Time));
@@ -51,7 +56,8 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
     /// </summary>
     private bool FollowsRelay(List<Instant> usualTimes, double timerKw)
     {
-        var stepsKw = _starts.ToLookup(start => usualTimes.Exists(time => IsNear(start, time)), start => riseKw(start, 0));
+        var stepsKw =
+            _starts.ToLookup(start => usualTimes.Exists(time => IsNear(start, time)), start => riseKw(start, 0));
         var (usual, odd) = (stepsKw[true].OfType<double>().Order().ToList(), stepsKw[false].OfType<double>().ToList());
         double usualKw = usual.ElementAtOrDefault(usual.Count / 2);
         return 2 * odd.Count(kw => kw > usualKw - timerKw / 2) > odd.Count;

@@ -28,10 +28,13 @@ internal sealed record Diagnosis(
     {
         var summary = Summary.Of(values);
         var correlation = Autocorrelation.Of(values, lags);
-        (string, string) memory = ("the values depend on those before them", "no sign that the values depend on those before them");
-        (string, string) root = ("stationary: it keeps returning to its trend", "it may wander without returning; consider differencing");
+        (string, string) memory =
+            ("the values depend on those before them", "no sign that the values depend on those before them");
+        (string, string) root =
+            ("stationary: it keeps returning to its trend", "it may wander without returning; consider differencing");
         (string, string) curve =
-            ("not linear: a straight autoregression misses something", "no sign that the dependence is other than linear");
+            ("not linear: a straight autoregression misses something",
+                "no sign that the dependence is other than linear");
         return new Diagnosis(
             summary,
             Summary.DurationCurve(values),
@@ -53,7 +56,11 @@ internal sealed record Diagnosis(
         {
             var result = test();
             return new Finding(
-                name, result.Statistic, result.P, result.Lag, result.P < Significance ? verdicts.IfRejected : verdicts.IfNot);
+                name,
+                result.Statistic,
+                result.P,
+                result.Lag,
+                result.P < Significance ? verdicts.IfRejected : verdicts.IfNot);
         }
         catch (AnalysisException error)
         {

@@ -12,7 +12,8 @@ internal static class Periods
         component.Period > 1.5 * (series.T[^1] - series.T[0]) ? "a trend" : Describe(component.Period, series.UnitS);
 
     /// <summary>
-    /// A length of time in the unit that people would use for it, such as "7.0 days"; in steps if their length is not known.
+    /// A length of time in the unit that people would use for it, such as "7.0 days"; in steps if their length is not
+    /// known.
     /// </summary>
     public static string Describe(double steps, double? stepS) => (steps * stepS) switch
     {

@@ -32,11 +32,15 @@ internal static class ClusterSection
 
         (bool IsFault, string Key, string Why)[] rules =
         [
-            (settings.Receivers.Count > 0, "receivers", "receivers stay on single services at the edge; a cluster takes meters only"),
+            (settings.Receivers.Count > 0, "receivers",
+                "receivers stay on single services at the edge; a cluster takes meters only"),
             (settings.Relays.Count > 0, "relays", "relays stay with their receivers, on single services at the edge"),
-            (settings.HomeAssistant is not null, "home_assistant", "Home Assistant is a source for a single service, not for a cluster"),
-            (settings.MostDatabaseMb is not null, "storage", "'max_size_mb' is for SQLite; a cluster's data is in PostgreSQL"),
-            (settings.Mqtt.Url is null, "cluster", "a cluster needs a broker that outlives each node; give its 'mqtt.url'"),
+            (settings.HomeAssistant is not null, "home_assistant",
+                "Home Assistant is a source for a single service, not for a cluster"),
+            (settings.MostDatabaseMb is not null, "storage",
+                "'max_size_mb' is for SQLite; a cluster's data is in PostgreSQL"),
+            (settings.Mqtt.Url is null, "cluster",
+                "a cluster needs a broker that outlives each node; give its 'mqtt.url'"),
         ];
         foreach (var (_, key, why) in rules.Where(rule => rule.IsFault))
         {
@@ -50,7 +54,8 @@ internal static class ClusterSection
     {
         if (!map.Has("postgres_env") && !map.Has("postgres_file"))
         {
-            map.Fail("postgres_env", "name where PostgreSQL's connection string is, with 'postgres_env' or 'postgres_file'");
+            map.Fail(
+                "postgres_env", "name where PostgreSQL's connection string is, with 'postgres_env' or 'postgres_file'");
         }
 
         var settings = new ClusterSettings(
@@ -66,11 +71,14 @@ internal static class ClusterSection
             map.Fail("ca_file", "TLS between nodes needs 'certificate_file', 'key_file' and 'ca_file'");
         }
 
-        if (map.Flag("allow_without_tls") != true && !map.Has("certificate_file") && !IPAddress.IsLoopback(settings.Listen.Address))
+        if (map.Flag("allow_without_tls") != true
+            && !map.Has("certificate_file")
+            && !IPAddress.IsLoopback(settings.Listen.Address))
         {
             map.Fail(
                 "listen",
-                $"{settings.Listen} can be reached from other machines, so it needs 'certificate_file', 'key_file' and 'ca_file', "
+                $"{settings.Listen} can be reached from other machines, so it needs 'certificate_file', "
+                + "'key_file' and 'ca_file', "
                     + "or else 'allow_without_tls: true'");
         }
 
@@ -89,7 +97,8 @@ internal static class ClusterSection
     {
         string? text = map.Text("postgres_env") is { } variable ? Environment.GetEnvironmentVariable(variable)
             : folder.ReadsSecrets ? null
-            : map.Parsed("postgres_file", file => File.Exists(folder.Resolve(file)) ? folder.Read(file, content => content) : null);
+            : map.Parsed("postgres_file", file =>
+                File.Exists(folder.Resolve(file)) ? folder.Read(file, content => content) : null);
         return string.IsNullOrWhiteSpace(text) ? null : new Secret(text.Trim());
     }
 }

@@ -19,7 +19,8 @@ internal sealed class ConfigFolder(string path, bool readsSecrets)
         {
             return parse(ConfigurationFile.ReadText(Resolve(file)));
         }
-        catch (Exception error) when (error is InputException or FormatException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is InputException or FormatException or CryptographicException or ArgumentException)
         {
             throw new FormatException(error is InputException ? error.Message : $"in {file}: {error.Message}", error);
         }

@@ -19,13 +19,15 @@ internal static class ConfigurationFile
     {
         get
         {
-            using var reader = new StreamReader(typeof(ConfigurationFile).Assembly.GetManifestResourceStream("schema")!);
+            using var reader =
+                new StreamReader(typeof(ConfigurationFile).Assembly.GetManifestResourceStream("schema")!);
             return reader.ReadToEnd();
         }
     }
 
     /// <exception cref="InputException">The file has errors. The message lists each with its line.</exception>
-    public static ServiceSettings Load(string path, bool readsSecrets = true) => Parse(ReadText(path), path, readsSecrets);
+    public static ServiceSettings Load(string path, bool readsSecrets = true) =>
+        Parse(ReadText(path), path, readsSecrets);
 
     /// <summary>Parses a text as if it were the file at a path.</summary>
     public static ServiceSettings Parse(string text, string path, bool readsSecrets = true)
@@ -69,7 +71,8 @@ internal static class ConfigurationFile
             ? map.Map("home_assistant", section => ReadHomeAssistant(section, folder, dataDirectory))
             : (UsualDiscoveryPrefix, null);
         map.Require(home is null ? ["timezone"] : []);
-        var zone = map.Parsed("timezone", TimeText.Zone) ?? DateTimeZoneProviders.Tzdb.GetZoneOrNull(home?.Profile?.Timezone ?? "")
+        var zone = map.Parsed("timezone", TimeText.Zone)
+            ?? DateTimeZoneProviders.Tzdb.GetZoneOrNull(home?.Profile?.Timezone ?? "")
             ?? DateTimeZone.Utc;
         var closed = map.ParsedList("closed_days", TimeText.Days);
         var calendar = map.Parsed("country", code => new SiteCalendar(zone, code, closed))
@@ -84,7 +87,8 @@ internal static class ConfigurationFile
         var relays = ReceiverSection.ReadRelays(map, receivers, protocols);
         var usual = new ServiceSettings(calendar, dataDirectory);
         var storage = map.Map("storage", section =>
-            (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000)));
+            (Days: section.Integer("keep_readings_days", 1, 36_500),
+                Mb: section.Integer("max_size_mb", 1, 10_000_000)));
         var meters = new MeterSection(presets, zone, relays, home);
         var settings = usual with
         {

@@ -23,13 +23,22 @@ internal enum EnergyKind
 }
 
 /// <summary>One meter of the Energy dashboard, as the statistics that add up to its import and to its export.</summary>
-internal sealed record EnergyMeter(string Name, EnergyKind Kind, IReadOnlyList<string> Imports, IReadOnlyList<string> Exports);
+internal sealed record EnergyMeter(
+    string Name,
+    EnergyKind Kind,
+    IReadOnlyList<string> Imports,
+    IReadOnlyList<string> Exports);
 
 /// <summary>
 /// Home Assistant's description of the site, which completes the configuration. It is saved beside the database, so
 /// that the service can start while Home Assistant is down and other verbs know its meters.
 /// </summary>
-internal sealed record HomeAssistantProfile(string Timezone, string? Country, double? Latitude, double? Longitude, IReadOnlyList<EnergyMeter> Meters)
+internal sealed record HomeAssistantProfile(
+    string Timezone,
+    string? Country,
+    double? Latitude,
+    double? Longitude,
+    IReadOnlyList<EnergyMeter> Meters)
 {
     private const string FileName = "home-assistant.json";
 
@@ -41,7 +50,8 @@ internal sealed record HomeAssistantProfile(string Timezone, string? Country, do
     {
         try
         {
-            return JsonSerializer.Deserialize<HomeAssistantProfile>(File.ReadAllText(Path.Combine(dataDirectory, FileName)), _strict);
+            return JsonSerializer.Deserialize<HomeAssistantProfile>(
+                File.ReadAllText(Path.Combine(dataDirectory, FileName)), _strict);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {
@@ -49,7 +59,8 @@ internal sealed record HomeAssistantProfile(string Timezone, string? Country, do
         }
     }
 
-    public bool HasSameValues(HomeAssistantProfile? other) => other is not null && Json.Write(this) == Json.Write(other);
+    public bool HasSameValues(HomeAssistantProfile? other) =>
+        other is not null && Json.Write(this) == Json.Write(other);
 
     public void Save(string dataDirectory)
     {

@@ -9,7 +9,10 @@ namespace Ripplecast.Service.Configuration;
 
 /// <summary>Reads the configuration's 'meters'.</summary>
 internal sealed class MeterSection(
-    ImmutableSortedDictionary<string, Preset> presets, DateTimeZone zone, List<RelaySettings> relays, HomeAssistantSettings? home)
+    ImmutableSortedDictionary<string, Preset> presets,
+    DateTimeZone zone,
+    List<RelaySettings> relays,
+    HomeAssistantSettings? home)
 {
     public const int UsualFleetSize = 1000;
     private const int LargestFleetSize = 100_000;
@@ -32,7 +35,8 @@ internal sealed class MeterSection(
             terms.ForEach(term => AddTerm(map, entry, term, all));
         }
 
-        bool Wants(MeterSettings entry) => _incompleteSums.Contains(entry) || entry.Terms.Exists(term => Wants(term.Part));
+        bool Wants(MeterSettings entry) =>
+            _incompleteSums.Contains(entry) || entry.Terms.Exists(term => Wants(term.Part));
         return all.FindAll(entry => !Wants(entry));
     }
 
@@ -49,11 +53,15 @@ internal sealed class MeterSection(
             }
 
             return new MeterSettings(
-                new Feed(name, topic, new FeedMapping([])), new ForecastOptions(), relays.ConvertAll(relay => relay.Name));
+                new Feed(name, topic, new FeedMapping([])),
+                new ForecastOptions(),
+                relays.ConvertAll(relay => relay.Name));
         }
 
         var found = home?.Profile?.Meters ?? [];
-        var consumption = found.Any(meter => meter.Kind == EnergyKind.Grid) ? Entry("consumption", MeterSettings.NoTopic) : null;
+        var consumption = found.Any(meter => meter.Kind == EnergyKind.Grid)
+            ? Entry("consumption", MeterSettings.NoTopic)
+            : null;
         var meters = found.Select(meter => Entry(meter.Name, HomeTopic) with { Statistics = meter }).ToList();
         consumption?.Terms.AddRange(meters
             .Where(meter => meter.Statistics!.Kind != EnergyKind.Device)
@@ -65,8 +73,10 @@ internal sealed class MeterSection(
     private void AddTerm(YamlMap map, MeterSettings sum, string term, List<MeterSettings> all)
     {
         MeterSettings? Find(string name) =>
-            all.Find(entry => name.Length > 0 && (entry.Feed.Name == name || (entry.Feed.IsFleet && entry.Feed.Topic == name)));
-        bool Contains(MeterSettings entry) => ReferenceEquals(entry, sum) || entry.Terms.Exists(inner => Contains(inner.Part));
+            all.Find(entry =>
+                name.Length > 0 && (entry.Feed.Name == name || (entry.Feed.IsFleet && entry.Feed.Topic == name)));
+        bool Contains(MeterSettings entry) =>
+            ReferenceEquals(entry, sum) || entry.Terms.Exists(inner => Contains(inner.Part));
 
         bool isSubtracted = term.StartsWith('-') && Find(term) is null;
         var part = Find(isSubtracted ? term[1..] : term);
@@ -74,12 +84,15 @@ internal sealed class MeterSection(
         {
             // Home Assistant's meters are unknown before the first start, and a change there must not prevent a start.
             _incompleteSums.Add(sum);
-            OmittedSums.Add($"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
+            OmittedSums.Add(
+                $"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
         }
         else if (part is null)
         {
             map.Fail(
-                "sum", $"'{term}' is neither a meter nor a fleet's topic; there are: {string.Join(", ", all.Select(entry => entry.Label))}");
+                "sum",
+                $"'{term}' is neither a meter nor a fleet's topic; there are: "
+                + $"{string.Join(", ", all.Select(entry => entry.Label))}");
         }
         else if (Contains(part))
         {
@@ -105,8 +118,13 @@ internal sealed class MeterSection(
             Away = map.ParsedList("away", TimeText.Days),
         };
         var known = relays.ConvertAll(relay => relay.Name);
-        var own = map.Has("relays") ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay")) : known;
-        return new MeterSettings(feed, options, own) { SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L };
+        var own = map.Has("relays")
+            ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay"))
+            : known;
+        return new MeterSettings(feed, options, own)
+        {
+            SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L,
+        };
     }
 
     /// <summary>A sum gets a feed with a name but without a topic.</summary>
@@ -140,10 +158,13 @@ internal sealed class MeterSection(
 
         if (isFleet && (mapping.Rules.Any(rule => rule.Topic is not ("" or ['/', ..])) || !_topics.Add(topic)))
         {
-            map.Fail("topic", "a fleet needs a topic that no other fleet has, and can read only that topic and topics below it");
+            map.Fail(
+                "topic",
+                "a fleet needs a topic that no other fleet has, and can read only that topic and topics below it");
         }
 
-        var feed = new Feed(isFleet && !map.Has("name") ? "" : ConfigurationFile.UniqueName(map, _names), topic, mapping)
+        var feed = new Feed(
+            isFleet && !map.Has("name") ? "" : ConfigurationFile.UniqueName(map, _names), topic, mapping)
         {
             MostMeters = map.Integer("max_meters", 1, LargestFleetSize) ?? UsualFleetSize,
         };

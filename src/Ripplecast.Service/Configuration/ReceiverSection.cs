@@ -29,7 +29,8 @@ internal static class ReceiverSection
             if (!sources.TryAdd(source.Name, source) && sources[source.Name] is var first
                 && first with { Command = source.Command } != source)
             {
-                map.Fail("source", $"another receiver reads '{source.Name}' with other settings; write the same for both");
+                map.Fail(
+                    "source", $"another receiver reads '{source.Name}' with other settings; write the same for both");
             }
 
             if (channel > source.Channels && source.RateHz is not null && source.Device is null)
@@ -38,24 +39,32 @@ internal static class ReceiverSection
             }
 
             return new ReceiverSettings(
-                ConfigurationFile.UniqueName(map, names), source, channel, options, map.Number("recordings_mb", 0, 1e6) ?? 0)
+                ConfigurationFile.UniqueName(map, names),
+                source,
+                channel,
+                options,
+                map.Number("recordings_mb", 0, 1e6) ?? 0)
             {
                 Quality = QualitySection.Read(map),
             };
         });
     }
 
-    public static List<RelaySettings> ReadRelays(YamlMap root, List<ReceiverSettings> receivers, ProtocolCatalog protocols)
+    public static List<RelaySettings> ReadRelays(
+        YamlMap root, List<ReceiverSettings> receivers, ProtocolCatalog protocols)
     {
         var names = new HashSet<string>();
         return root.Maps("relays", map =>
         {
-            string? receiver = map.Parsed("receiver", name => Known(name, receivers.ConvertAll(known => known.Name), "receiver"));
+            string? receiver =
+                map.Parsed("receiver", name => Known(name, receivers.ConvertAll(known => known.Name), "receiver"));
             var rule = ReadRule(map);
-            var heard = receivers.Where(known => receiver is null || known.Name == receiver).SelectMany(known => known.Options.Protocols);
+            var heard = receivers.Where(known => receiver is null || known.Name == receiver)
+                .SelectMany(known => known.Options.Protocols);
             var named = map.Parsed("protocol", protocols.Get);
             bool Fits(Protocol protocol) =>
-                rule is null || ((rule.Coding ?? protocol.Coding) == protocol.Coding && rule.LastSlot <= protocol.Slots);
+                rule is null
+                || ((rule.Coding ?? protocol.Coding) == protocol.Coding && rule.LastSlot <= protocol.Slots);
             if (named is not null && !Fits(named))
             {
                 map.Fail("protocol", $"{named.Name} does not have this relay's command or slots");
@@ -86,13 +95,16 @@ internal static class ReceiverSection
     public static string Known(string name, List<string> names, string kind) =>
         names.Contains(name)
             ? name
-            : throw new FormatException($"there is no {kind} '{name}'; there are: {string.Join(", ", names.DefaultIfEmpty("none"))}");
+            : throw new FormatException(
+                $"there is no {kind} '{name}'; there are: {string.Join(", ", names.DefaultIfEmpty("none"))}");
 
     private static RelayRule? ReadRule(YamlMap map)
     {
-        List<int> Slots(string key) => map.ParsedList(key, text => int.TryParse(text, out int slot) && slot is >= 1 and <= 1000
-            ? slot
-            : throw new FormatException($"'{text}' is not a slot number; slots are counted from 1"));
+        List<int> Slots(string key) => map.ParsedList(
+            key,
+            text => int.TryParse(text, out int slot) && slot is >= 1 and <= 1000
+                ? slot
+                : throw new FormatException($"'{text}' is not a slot number; slots are counted from 1"));
         var bySlots = new RelayRule(Slots("on_slots"), Slots("off_slots"))
         {
             Preselection = Slots("preselection"),
@@ -102,13 +114,19 @@ internal static class ReceiverSection
             ? RelayRule.ForDecabit(command)
             : map.Parsed("hdo", RelayRule.ForHdo);
         bool isInverted = map.Flag("invert") ?? false;
-        if (((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1 || (!map.Has("on_slots") && bySlots.LastSlot > 0))
+        if (((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1
+            || (!map.Has("on_slots") && bySlots.LastSlot > 0))
         {
-            map.Fail("name", "a relay needs exactly one of 'decabit', 'hdo' and 'on_slots', and the other slot keys work only with 'on_slots'");
+            map.Fail(
+                "name",
+                "a relay needs exactly one of 'decabit', 'hdo' and 'on_slots', "
+                + "and the other slot keys work only with 'on_slots'");
             return null;
         }
 
-        return (bySlots.OnSlots.Count > 0 ? bySlots : byCommand) is { } rule ? rule with { IsInverted = isInverted } : null;
+        return (bySlots.OnSlots.Count > 0 ? bySlots : byCommand) is { } rule
+            ? rule with { IsInverted = isInverted }
+            : null;
     }
 
     private static SourceSettings ReadSource(YamlMap map, ConfigFolder folder)
@@ -117,7 +135,9 @@ internal static class ReceiverSection
         var source = new SourceSettings
         {
             File = map.Parsed("file", file =>
-                folder.Resolve(file) is var path && File.Exists(path) ? path : throw new FormatException($"there is no file {path}")),
+                folder.Resolve(file) is var path && File.Exists(path)
+                    ? path
+                    : throw new FormatException($"there is no file {path}")),
             Device = map.Text("device"),
             Serial = map.Text("serial"),
             Command = map.Texts("command"),
@@ -142,7 +162,8 @@ internal static class ReceiverSection
     private static double ParseTone(string text, int? rateHz) =>
         !double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double hz)
             || hz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz)
-            ? throw new FormatException($"'{text}' is not a tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz")
+            ? throw new FormatException(
+                $"'{text}' is not a tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz")
             : 2 * hz >= rateHz ? throw new FormatException($"{hz} Hz is above half the sample rate of {rateHz} Hz")
             : hz;
 }

@@ -9,7 +9,8 @@ internal sealed class Secret(string value)
     public string Reveal() => value;
 
     /// <summary>Compares in constant time, so that the duration does not reveal how much of a guess is right.</summary>
-    public bool Matches(string? guess) => guess is not null && CryptographicOperations.FixedTimeEquals(Hash(guess), Hash(value));
+    public bool Matches(string? guess) =>
+        guess is not null && CryptographicOperations.FixedTimeEquals(Hash(guess), Hash(value));
 
     /// <summary>Signs a text with the secret. The signature does not reveal the secret.</summary>
     public string Sign(string text) =>

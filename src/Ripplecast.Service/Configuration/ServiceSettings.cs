@@ -54,7 +54,11 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     /// <summary>Warnings about settings that are allowed but are likely to be mistakes.</summary>
     public IEnumerable<string> Warnings =>
-        Receivers.Select(receiver => receiver.Source.Warning).Prepend(Calendar.Warning).Concat(OmittedSums).OfType<string>().Distinct();
+        Receivers.Select(receiver => receiver.Source.Warning)
+            .Prepend(Calendar.Warning)
+            .Concat(OmittedSums)
+            .OfType<string>()
+            .Distinct();
 
     public DateTimeZone Zone => Calendar.Zone;
 
@@ -135,7 +139,12 @@ internal sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);
 /// <param name="Channel">The channel of the source, counted from 1.</param>
 /// <param name="Options">What it listens for.</param>
 /// <param name="RecordingsMb">The disk space for WAV files of its frames; 0 keeps none.</param>
-internal sealed record ReceiverSettings(string Name, SourceSettings Source, int Channel, ReceiverOptions Options, double RecordingsMb = 0)
+internal sealed record ReceiverSettings(
+    string Name,
+    SourceSettings Source,
+    int Channel,
+    ReceiverOptions Options,
+    double RecordingsMb = 0)
 {
     /// <summary>Null if it does not measure power quality.</summary>
     public QualitySettings? Quality { get; init; }
@@ -178,7 +187,8 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
     public string Label => Feed.Name.Length > 0 ? Feed.Name : Feed.Topic;
 
     /// <summary>Identifies the entry in MQTT topics, where a wildcard is not allowed.</summary>
-    public string AlarmName => Feed.Name.Length > 0 ? Feed.Name : Names.From(Feed.Topic.Split('/').Where(level => level != "+"));
+    public string AlarmName =>
+        Feed.Name.Length > 0 ? Feed.Name : Names.From(Feed.Topic.Split('/').Where(level => level != "+"));
 }
 
 /// <param name="Part">A meter or a fleet.</param>

@@ -33,6 +33,8 @@ internal static class WeatherSection
         var archive = map.Parsed("archive_url", NetworkSection.ParseWebAddress)
             ?? (forecast.Host == _forecastApi.Host ? _archiveApi : new Uri(forecast, "archive" + forecast.Query));
         Uri AtPlace(Uri address) => new($"{address}{(address.Query.Length > 0 ? '&' : '?')}{place}");
-        return latitude is null || longitude is null ? null : new OpenMeteoSettings(AtPlace(forecast), AtPlace(archive));
+        return latitude is null || longitude is null
+            ? null
+            : new OpenMeteoSettings(AtPlace(forecast), AtPlace(archive));
     }
 }

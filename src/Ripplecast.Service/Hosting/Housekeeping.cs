@@ -12,7 +12,12 @@ namespace Ripplecast.Service.Hosting;
 /// hours or telegrams.
 /// </summary>
 internal sealed class Housekeeping(
-    ServiceSettings settings, Database database, IMeterStore store, MeterDirectory meters, WallClock clock, Health health)
+    ServiceSettings settings,
+    Database database,
+    IMeterStore store,
+    MeterDirectory meters,
+    WallClock clock,
+    Health health)
     : BackgroundService
 {
     /// <summary>

@@ -7,12 +7,18 @@ namespace Ripplecast.Service.Meters;
 /// <summary>
 /// Hands a batch to the meters' owners and to the weather. It retries until the store has accepted the batch.
 /// </summary>
-internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodRequests periods, Health health, ServiceMetrics metrics)
+internal sealed class BatchWriter(
+    IMeters meters,
+    WeatherTopics weather,
+    PeriodRequests periods,
+    Health health,
+    ServiceMetrics metrics)
 {
     public async Task StoreAsync(MessageBatch batch, CancellationToken stopping)
     {
         using var timer = metrics.TimeStage("store");
-        Task KeepAsync(string part, Func<Task> work) => health.TryRunAsync(part, () => health.StoreAsync(part, async () =>
+        Task KeepAsync(
+            string part, Func<Task> work) => health.TryRunAsync(part, () => health.StoreAsync(part, async () =>
         {
             await work();
             return true;
@@ -20,7 +26,9 @@ internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodR
 
         // An urgent batch may complete an hour, whose weather must be stored before the model learns it. Otherwise
         // weather and readings may share a commit.
-        var storingWeather = batch.Weather.Count == 0 ? Task.CompletedTask : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
+        var storingWeather = batch.Weather.Count == 0
+            ? Task.CompletedTask
+            : KeepAsync("weather", () => weather.TakeAsync(batch.Weather));
         if (batch.IsUrgent)
         {
             await storingWeather;
@@ -28,14 +36,17 @@ internal sealed class BatchWriter(IMeters meters, WeatherTopics weather, PeriodR
 
         var deliveries = batch.Messages.GroupBy(one => (one.Message.Meter, one.Entry), one => one.Message);
         await Task.WhenAll(
-            storingWeather, DeliverAsync([.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));
+            storingWeather,
+            DeliverAsync(
+                [.. deliveries.Select(own => new Delivery(own.Key.Meter, own.Key.Entry, [.. own]))], stopping));
         foreach (var message in batch.Periods)
         {
             await KeepAsync("periods", () => periods.TakeAsync(message));
         }
     }
 
-    private Task<bool> DeliverAsync(List<Delivery> left, CancellationToken stopping) => health.StoreAsync("readings", async () =>
+    private Task<bool> DeliverAsync(
+        List<Delivery> left, CancellationToken stopping) => health.StoreAsync("readings", async () =>
     {
         var failures = await meters.DeliverAsync(left);
         left = left.FindAll(delivery => failures.ContainsKey(delivery.Meter));

@@ -28,7 +28,9 @@ internal sealed class FeedActivity
         bool hasRead = result.Readings.Count > 0;
         if (result.UnitSymbol is null && _byEntry.GetValueOrDefault(entry.Label)?.HasRead != true)
         {
-            Note(entry.Label, new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault()));
+            Note(
+                entry.Label,
+                new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault()));
         }
     }
 

@@ -27,11 +27,22 @@ internal enum FeedState
 /// <param name="Keys">The paths in the last message that gave no reading.</param>
 /// <param name="Presets">The presets that would read that message.</param>
 internal sealed record FeedStatus(
-    string Name, string Topic, FeedState State, string? Detail, IReadOnlyList<string> Keys, IReadOnlyList<string> Presets);
+    string Name,
+    string Topic,
+    FeedState State,
+    string? Detail,
+    IReadOnlyList<string> Keys,
+    IReadOnlyList<string> Presets);
 
 /// <summary>Explains mistakes in a meter's topic or mapping, and raises the alarms about meters.</summary>
 internal sealed class FeedMonitor(
-    ServiceSettings settings, IMeters meters, FeedActivity activity, WallClock clock, Alarms alarms, Health health, ILogger logger)
+    ServiceSettings settings,
+    IMeters meters,
+    FeedActivity activity,
+    WallClock clock,
+    Alarms alarms,
+    Health health,
+    ILogger logger)
     : BackgroundService
 {
     private const double ReviewEveryS = 5;
@@ -56,7 +67,8 @@ internal sealed class FeedMonitor(
     {
         while (await activity.Signal.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
         {
-            await health.TryRunAsync("summary of meters", async () => Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
+            await health.TryRunAsync("summary of meters", async () =>
+                Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
         }
     }
 
@@ -67,7 +79,8 @@ internal sealed class FeedMonitor(
     {
         long steadyMs = clock.SteadyMs;
         var byEntry = summaries.ToDictionary(summary => summary.Entry);
-        var entries = settings.Meters.Select(entry => (entry, summary: byEntry.GetValueOrDefault(entry.Label, new(entry.Label)))).ToList();
+        var entries = settings.Meters.Select(
+            entry => (entry, summary: byEntry.GetValueOrDefault(entry.Label, new(entry.Label)))).ToList();
         foreach (var (entry, summary) in entries.Where(one => !one.entry.Feed.IsFleet && one.summary.Forecast > 0))
         {
             string detail = $"The last hour's {summary.LastHourKw:G3} kW is far outside the forecast's band.";
@@ -112,7 +125,8 @@ internal sealed class FeedMonitor(
             _ => status with
             {
                 State = FeedState.Silent,
-                Detail = $"{summary.SilentCount} of its meters have fallen silent: {Listed(summary.Silent, ShownNames)}.",
+                Detail = $"{summary.SilentCount} of its meters have fallen silent: "
+                    + $"{Listed(summary.Silent, ShownNames)}.",
             },
         };
     }
@@ -121,15 +135,21 @@ internal sealed class FeedMonitor(
     {
         string topic = heard.Last.Topic;
         var payload = Payload.Parse(heard.Last.Payload.Span, out _);
-        var keys = payload?.Paths(ShownKeys).ConvertAll(path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" ")) ?? [];
-        var fitting = payload is null || heard.Reason is not null ? [] : MeterDiscovery.Fitting(settings.Presets, topic, payload);
+        var keys = payload?.Paths(ShownKeys).ConvertAll(
+            path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" ")) ?? [];
+        var fitting = payload is null || heard.Reason is not null
+            ? []
+            : MeterDiscovery.Fitting(settings.Presets, topic, payload);
         string cause = heard.Reason switch
         {
             Skip.Retained => "The last was a retained one, whose age is unknown; the next live one will be read.",
             { } reason => $"The last was skipped as '{SkipCounts.Label(reason)}'.",
-            null => $"The last had {(keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", keys)}")}. " + (fitting.Count > 0
-                ? $"It would be read by {Listed(fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"), ShownNames)}."
-                : "No preset fits; say under 'read' where the values are."),
+            null =>
+                $"The last had {(keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", keys)}")}. "
+                + (fitting.Count > 0
+                    ? "It would be read by "
+                        + $"{Listed(fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"), ShownNames)}."
+                    : "No preset fits; say under 'read' where the values are."),
         };
         return status with
         {

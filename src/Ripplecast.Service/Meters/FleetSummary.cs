@@ -77,7 +77,8 @@ internal sealed record FleetSummary(string Entry)
 
     private static Concern? ConcernOf(MeterHandle meter, long steadyMs) =>
         meter.Liveness.IsSilent(steadyMs) ? new(meter.Name, "It has fallen silent.")
-        : meter.Snapshot.Digest is { Unusual: true } ? new(meter.Name, "Its last hour was far outside the forecast's band.")
+        : meter.Snapshot.Digest is { Unusual: true }
+            ? new(meter.Name, "Its last hour was far outside the forecast's band.")
         : meter.Snapshot.Notes is [var note, ..] ? new(meter.Name, note)
         : null;
 }

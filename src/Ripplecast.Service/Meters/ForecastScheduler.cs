@@ -12,7 +12,12 @@ namespace Ripplecast.Service.Meters;
 /// readings.
 /// </summary>
 internal sealed class ForecastScheduler(
-    MeterSite site, MeterDirectory meters, MeterReports reports, ClockMonitor clock, Health health, ServiceMetrics metrics)
+    MeterSite site,
+    MeterDirectory meters,
+    MeterReports reports,
+    ClockMonitor clock,
+    Health health,
+    ServiceMetrics metrics)
     : BackgroundService
 {
     /// <summary>
@@ -85,7 +90,9 @@ internal sealed class ForecastScheduler(
     {
         try
         {
-            return meter.IsReleased ? new Renewal([], null) : await meter.CallAsync(owner => owner.RenewAsync(changedFrom));
+            return meter.IsReleased
+                ? new Renewal([], null)
+                : await meter.CallAsync(owner => owner.RenewAsync(changedFrom));
         }
         catch (StorageException) when (meter.IsReleased)
         {
@@ -101,7 +108,8 @@ internal sealed class ForecastScheduler(
         var renewal = await health.StoreAsync("hours and forecasts", () => TryRenewAsync(meter, changedFrom), stopping);
         reports.Count(meter, renewal.Results);
         reports.Announce(meter, meter.IsReleased ? null : renewal.Digest, notesBefore);
-        var sums = site.Settings.Meters.Where(entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, meter.Entry)));
+        var sums = site.Settings.Meters.Where(
+            entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, meter.Entry)));
         foreach (var sum in renewal.HasChanged || renewal.Digest is not null ? sums : [])
         {
             PartRenewed?.Invoke(sum.Feed.Name);

@@ -4,7 +4,14 @@ using Ripplecast.Forecasting;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>One forecast hour as it is published, in kW.</summary>
-internal readonly record struct HourView(Instant Time, double Mean, double P10, double P50, double P90, double Controlled, double Base);
+internal readonly record struct HourView(
+    Instant Time,
+    double Mean,
+    double P10,
+    double P50,
+    double P90,
+    double Controlled,
+    double Base);
 
 /// <summary>A forecast as it is published and stored.</summary>
 internal sealed record ForecastView(
@@ -20,7 +27,10 @@ internal sealed record ForecastView(
         forecast.IsWarmingUp,
         forecast.Notes,
         relayKw.ToDictionary(relay => relay.Key, relay => Round(relay.Value)),
-        [.. forecast.Days.Select(day => day with { MeanKwh = Round(day.MeanKwh), P10Kwh = Round(day.P10Kwh), P90Kwh = Round(day.P90Kwh) })],
+        [
+            .. forecast.Days.Select(day =>
+                day with { MeanKwh = Round(day.MeanKwh), P10Kwh = Round(day.P10Kwh), P90Kwh = Round(day.P90Kwh) }),
+        ],
         [
             .. forecast.Hours.Select(hour => new HourView(
                 hour.Time,

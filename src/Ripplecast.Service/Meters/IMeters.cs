@@ -54,7 +54,8 @@ internal interface IMeters
     Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours);
 
     /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
-    Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
+    Task<DeclaredPeriods?> DeclareAsync(
+        string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
 
     Task<MeterView?> FindAsync(string meter);
 

@@ -6,7 +6,12 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands what `import` has queued to the meters' owners.</summary>
-internal sealed class ImportWorker(IImportQueue queue, IMeters meters, MeterRegistry registry, SiteWeather weather, Health health)
+internal sealed class ImportWorker(
+    IImportQueue queue,
+    IMeters meters,
+    MeterRegistry registry,
+    SiteWeather weather,
+    Health health)
     : BackgroundService
 {
     /// <summary>The queue is also polled, because some file systems do not report changes.</summary>

@@ -37,19 +37,27 @@ internal static class Importer
         if (hours[^1].Start > now + Duration.FromDays(1))
         {
             throw new InputException(
-                $"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; check its dates with 'ripplecast read'");
+                $"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; "
+                + "check its dates with 'ripplecast read'");
         }
 
         // An hour that has not ended counts as partial, even if the file gives a value for it.
-        hours = [.. hours.Select(hour => hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour)];
-        Task<int> AddAsync(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) => stores.Site.SaveWeatherAsync(
-            kind,
-            values.DistinctBy(hour => settings.Grid.StartOf(hour.Key))
-                .ToDictionary(hour => settings.Grid.StartOf(hour.Key), hour => new StoredWeather(hour.Value, 0, now)),
-            replaces: false);
+        hours =
+        [
+            .. hours.Select(
+                hour => hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour),
+        ];
+        Task<int> AddAsync(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) =>
+            stores.Site.SaveWeatherAsync(
+                kind,
+                values.DistinctBy(hour => settings.Grid.StartOf(hour.Key))
+                    .ToDictionary(
+                        hour => settings.Grid.StartOf(hour.Key), hour => new StoredWeather(hour.Value, 0, now)),
+                replaces: false);
         int weather = await AddAsync(WeatherKind.TemperatureC, record.TemperaturesC)
             + await AddAsync(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
-        long id = await stores.Imports.AddAsync(new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, weather > 0));
+        long id = await stores.Imports.AddAsync(
+            new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, weather > 0));
         var (changed, failure) = await AwaitOutcomeAsync(stores.Imports, id);
         return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
     }
@@ -62,7 +70,9 @@ internal static class Importer
         var merging = merge();
         await ((Task)merging).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await queue.FinishAsync(
-            id, new ImportOutcome(merging.IsCompletedSuccessfully ? merging.Result : 0, merging.Exception?.InnerException?.Message));
+            id,
+            new ImportOutcome(
+                merging.IsCompletedSuccessfully ? merging.Result : 0, merging.Exception?.InnerException?.Message));
     }
 
     /// <summary>Merges hours directly. This is allowed only for a meter that has no owner.</summary>
@@ -88,11 +98,14 @@ internal static class Importer
 
     private static async Task<ImportOutcome> AwaitOutcomeAsync(IImportQueue queue, long id)
     {
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed < _timeout; await Clocks.TryDelayAsync(LookEveryS, CancellationToken.None))
+        for (var watch = Stopwatch.StartNew();
+            watch.Elapsed < _timeout;
+            await Clocks.TryDelayAsync(LookEveryS, CancellationToken.None))
         {
             if (await queue.NextAsync() is var (next, (meter, hours, _)))
             {
-                await queue.TryWithoutServiceAsync(meter.Name, store => FinishAsync(queue, next, () => MergeAsync(store, meter, hours)));
+                await queue.TryWithoutServiceAsync(meter.Name, store =>
+                    FinishAsync(queue, next, () => MergeAsync(store, meter, hours)));
             }
 
             if (await queue.CollectAsync(id) is { } outcome)
@@ -101,6 +114,7 @@ internal static class Importer
             }
         }
 
-        throw new InputException("the running service has not taken the file yet. The file stays queued, and /healthz says what delays it");
+        throw new InputException(
+            "the running service has not taken the file yet. The file stays queued, and /healthz says what delays it");
     }
 }

@@ -23,7 +23,12 @@ internal enum Sender
 /// Queues MQTT messages, and acknowledges them in order once they are stored. Each commit wears an SD card, so messages
 /// are gathered until a sender would have to wait.
 /// </summary>
-internal sealed class Inbox(ServiceSettings settings, MessageRouter router, BatchWriter writer, WallClock clock, ServiceMetrics metrics)
+internal sealed class Inbox(
+    ServiceSettings settings,
+    MessageRouter router,
+    BatchWriter writer,
+    WallClock clock,
+    ServiceMetrics metrics)
     : BackgroundService
 {
     private const int Capacity = 4000;
@@ -55,9 +60,15 @@ internal sealed class Inbox(ServiceSettings settings, MessageRouter router, Batc
 
     /// <summary>Waits while the queue is full, which holds the sender back.</summary>
     public ValueTask AddAsync(
-        string topic, byte[] payload, bool isRetained, Sender sender, Func<Task> acknowledge, CancellationToken cancellation)
+        string topic,
+        byte[] payload,
+        bool isRetained,
+        Sender sender,
+        Func<Task> acknowledge,
+        CancellationToken cancellation)
     {
-        var message = new FeedMessage(topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.SteadyMs);
+        var message = new FeedMessage(
+            topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.SteadyMs);
         return _queue.Writer.WriteAsync(new Envelope(message, sender, acknowledge), cancellation);
     }
 
@@ -73,7 +84,8 @@ internal sealed class Inbox(ServiceSettings settings, MessageRouter router, Batc
         using var stop = stoppingToken.Register(() => _queue.Writer.TryComplete());
         for (int lastCount = 0; await _queue.Reader.WaitToReadAsync(CancellationToken.None);)
         {
-            await Clocks.TryDelayAsync(lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0, stoppingToken);
+            await Clocks.TryDelayAsync(
+                lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0, stoppingToken);
             var batch = await GatherAsync();
             await writer.StoreAsync(batch, stoppingToken);
             foreach (var acknowledge in batch.Acknowledgements)
@@ -103,7 +115,9 @@ internal sealed class Inbox(ServiceSettings settings, MessageRouter router, Batc
             }
 
             int unacknowledged = batch.Acknowledgements.Count;
-            if (batch.IsUrgent || batch.Count >= Capacity || unacknowledged >= (followsAcknowledgements ? 1 : MostUnacknowledged))
+            if (batch.IsUrgent
+                || batch.Count >= Capacity
+                || unacknowledged >= (followsAcknowledgements ? 1 : MostUnacknowledged))
             {
                 return batch;
             }

@@ -5,7 +5,9 @@ using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Works out from a message's topic whether it is a meter's reading, weather, or a request about periods.</summary>
+/// <summary>
+/// Works out from a message's topic whether it is a meter's reading, weather, or a request about periods.
+/// </summary>
 internal sealed class MessageRouter(
     ServiceSettings settings,
     MeterRegistry registry,
@@ -41,7 +43,8 @@ internal sealed class MessageRouter(
             batch.IsUrgent |= message.Topic == settings.Weather.ForecastTopic;
         }
 
-        if (message.Topic.StartsWith(settings.Mqtt.TopicPrefix, StringComparison.Ordinal) && periods.Wants(message.Topic.Split('/')))
+        if (message.Topic.StartsWith(settings.Mqtt.TopicPrefix, StringComparison.Ordinal)
+            && periods.Wants(message.Topic.Split('/')))
         {
             batch.Periods.Add(message);
             batch.IsUrgent = true;

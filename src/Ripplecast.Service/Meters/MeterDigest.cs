@@ -13,7 +13,8 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
     public static Duration Span { get; } = Duration.FromDays(28);
 
     public static TrackRecord? Of(IEnumerable<ScoredHour> hours) =>
-        hours.Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw)).ToList() is [_, ..] scored
+        hours.Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw))
+            .ToList() is [_, ..] scored
             ? new TrackRecord(
                 scored.Count,
                 scored.Average(one => Math.Abs(one.Hour.LoadKw - one.MeanKw)),
@@ -43,7 +44,9 @@ internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
                 new HourLoad(
                     scored.Hour.Start,
                     Math.Round(
-                        scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw) ? scored.MeanKw : scored.Hour.LoadKw,
+                        scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw)
+                            ? scored.MeanKw
+                            : scored.Hour.LoadKw,
                         4)))
             .Concat(forecast.Hours.Select(hour => new HourLoad(hour.Time, hour.Mean)))
             .Where(hour => hour.Time.InZone(zone).Date == date).ToList();
@@ -69,7 +72,9 @@ internal sealed record MeterDigest(
     public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)
     {
         var today = forecast.Origin.InZone(zone).Date;
-        ScoredHour? last = past is [.., var latest] && forecast.Origin - latest.Hour.Start <= 2 * Clocks.Hour ? latest : null;
+        ScoredHour? last = past is [.., var latest] && forecast.Origin - latest.Hour.Start <= 2 * Clocks.Hour
+            ? latest
+            : null;
         return new MeterDigest(
             now,
             forecast.WarmingUp,

@@ -16,7 +16,8 @@ internal sealed class MeterDirectory
 
     public int Count => _groups.Sum(group => group.Count);
 
-    public MeterHandle? Find(string name) => _groups.Select(group => group.Find(name)).FirstOrDefault(meter => meter is not null);
+    public MeterHandle? Find(string name) =>
+        _groups.Select(group => group.Find(name)).FirstOrDefault(meter => meter is not null);
 
     public void Add(MeterGroup group) => ImmutableInterlocked.Update(ref _groups, groups => groups.Add(group));
 

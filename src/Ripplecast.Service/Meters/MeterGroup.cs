@@ -13,7 +13,12 @@ namespace Ripplecast.Service.Meters;
 /// Hosts the owners of a set of meters. A single process has one group for all meters, and a cluster has one for each
 /// grain.
 /// </summary>
-internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, ForecastScheduler renewals, MeterReports reports, Health health)
+internal sealed class MeterGroup(
+    MeterSite site,
+    MeterDirectory directory,
+    ForecastScheduler renewals,
+    MeterReports reports,
+    Health health)
     : IMeters
 {
     /// <summary>The readings of this many meters expire in one commit.</summary>
@@ -71,7 +76,9 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
         string?[] failures = await Task.WhenAll(deliveries.Select(DeliverAsync));
-        return deliveries.Zip(failures).Where(one => one.Second is not null).ToDictionary(one => one.First.Meter, one => one.Second!);
+        return deliveries.Zip(failures)
+            .Where(one => one.Second is not null)
+            .ToDictionary(one => one.First.Meter, one => one.Second!);
     }
 
     public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
@@ -87,7 +94,8 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
         return changed;
     }
 
-    public async Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    public async Task<DeclaredPeriods?> DeclareAsync(
+        string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
     {
         if (Find(meter) is not { } owned)
         {
@@ -103,13 +111,19 @@ internal sealed class MeterGroup(MeterSite site, MeterDirectory directory, Forec
 
     public Task<MeterNames> SearchAsync(string text, string? after, int most)
     {
-        var matching = All.Select(meter => meter.Name).Where(name => name.Contains(text, StringComparison.OrdinalIgnoreCase)).ToList();
-        var first = matching.Where(name => string.CompareOrdinal(name, after) > 0).Order(StringComparer.Ordinal).Take(most);
+        var matching = All.Select(meter => meter.Name)
+            .Where(name => name.Contains(text, StringComparison.OrdinalIgnoreCase))
+            .ToList();
+        var first = matching.Where(name => string.CompareOrdinal(name, after) > 0)
+            .Order(StringComparer.Ordinal)
+            .Take(most);
         return Task.FromResult(new MeterNames([.. first], matching.Count));
     }
 
     public Task<List<FleetSummary>> SummariseAsync() => Task.FromResult(
-        All.GroupBy(meter => meter.Entry.Label, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
+        All.GroupBy(
+            meter => meter.Entry.Label,
+            (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
 
     /// <summary>
     /// Deletes old readings. A meter that is no longer configured has no owner, so none of its old readings are kept.

@@ -37,7 +37,8 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
     public MeterView View(long steadyMs)
     {
         var snapshot = Snapshot;
-        double? powerKw = Liveness.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
+        double? powerKw =
+            Liveness.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
         return new MeterView(
             name,
             entry.Feed.Topic,
@@ -62,7 +63,9 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         await _exclusive.WaitAsync();
         try
         {
-            var owner = IsReleased ? throw new StorageException(MovedMessage) : _owner ??= await MeterOwner.OpenAsync(name, entry, site);
+            var owner = IsReleased
+                ? throw new StorageException(MovedMessage)
+                : _owner ??= await MeterOwner.OpenAsync(name, entry, site);
             var result = await message(owner);
             Snapshot = owner.Snapshot;
             IsDue = owner.IsDue;

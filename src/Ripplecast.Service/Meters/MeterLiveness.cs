@@ -37,7 +37,9 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
 
     public long SilentAfterMs => entry.SilentAfterMs ?? Math.Max(
         entry.Feed.Mapping.LongestHoldMs ?? 0,
-        _pauses < PausesToLearnInterval ? FirstSilenceMs : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
+        _pauses < PausesToLearnInterval
+            ? FirstSilenceMs
+            : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
 
     public long SilenceMs(long steadyMs) => steadyMs - (HeardAtMs ?? sinceMs);
 
@@ -56,7 +58,8 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
                 isUrgent |= grid.CanChangeHours(last.TimeMs, timeMs);
 
                 // An old reading that is handed in late is not the power now.
-                bool isPresent = Math.Abs(message.ArrivalMs + offsetMs - timeMs) < PowerLifeMs && reading.Value != Reading.NoValue;
+                bool isPresent = Math.Abs(message.ArrivalMs + offsetMs - timeMs) < PowerLifeMs
+                    && reading.Value != Reading.NoValue;
                 if (isKnown || _latest.Count < MostRegisters)
                 {
                     _latest[register] = (timeMs, message.ArrivalMs, isPresent ? reading.Value : double.NaN);

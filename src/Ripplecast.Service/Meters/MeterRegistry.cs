@@ -13,7 +13,8 @@ internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
     /// <summary>The meters that have an entry of their own, and the fleets' stored ones.</summary>
     public static async Task<List<StoredMeter>> KnownAsync(ServiceSettings settings, IMeterStore store) =>
     [
-        .. settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => new StoredMeter(entry.Feed.Name, entry.Feed.Topic)),
+        .. settings.Meters.Where(entry => !entry.Feed.IsFleet)
+            .Select(entry => new StoredMeter(entry.Feed.Name, entry.Feed.Topic)),
         .. await store.MetersAsync(),
     ];
 
@@ -33,7 +34,9 @@ internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
         }
     }
 
-    /// <summary>False if the meter is new and may not join, or its fleet is full, or another entry has its name.</summary>
+    /// <summary>
+    /// False if the meter is new and may not join, or its fleet is full, or another entry has its name.
+    /// </summary>
     public bool Admits(string meter, MeterSettings entry, bool mayJoin)
     {
         lock (_lock)

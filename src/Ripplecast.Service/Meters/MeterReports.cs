@@ -15,7 +15,9 @@ internal sealed class MeterReports
     private const long StaleAfterMs = 2 * HourGrid.HourMs;
     private const string Stored = "stored";
 
-    /// <summary>A fleet may have thousands of meters with the same problem. Each meter's own page shows its notes.</summary>
+    /// <summary>
+    /// A fleet may have thousands of meters with the same problem. Each meter's own page shows its notes.
+    /// </summary>
     private const int MostMetersWithProblems = 10;
 
     private readonly IMeterStore _store;
@@ -41,7 +43,11 @@ internal sealed class MeterReports
         _metrics = metrics;
         _health = health;
         _logger = logger;
-        var outcomes = Enum.GetValues<Skip>().Where(reason => reason != Skip.NotData).Select(SkipCounts.Label).Prepend(Stored).ToList();
+        var outcomes = Enum.GetValues<Skip>()
+            .Where(reason => reason != Skip.NotData)
+            .Select(SkipCounts.Label)
+            .Prepend(Stored)
+            .ToList();
         foreach (var entry in site.Settings.Meters)
         {
             metrics.Forecasts.WithLabels(entry.Label).Inc(0);
@@ -80,7 +86,8 @@ internal sealed class MeterReports
         }
 
         _metrics.Forecasts.WithLabels(meter.Entry.Label).Inc();
-        _publications.Set(new Publication(Topics.Forecast(meter.Name), () => new(_store.ForecastJsonAsync(meter.Name)), IsRetained: true));
+        _publications.Set(new Publication(
+            Topics.Forecast(meter.Name), () => new(_store.ForecastJsonAsync(meter.Name)), IsRetained: true));
         if (!meter.Entry.Feed.IsFleet)
         {
             _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
@@ -123,7 +130,10 @@ internal sealed class MeterReports
                 [_metrics.Meters, _metrics.LastReading, _metrics.LastForecast, _metrics.Load, _metrics.ForecastLoad,
                     _metrics.ForecastError];
             Array.ForEach(gauges, gauge =>
-                gauge.GetAllLabelValues().Where(labels => labels[0] == entry.Label).ToList().ForEach(gauge.RemoveLabelled));
+                gauge.GetAllLabelValues()
+                    .Where(labels => labels[0] == entry.Label)
+                    .ToList()
+                    .ForEach(gauge.RemoveLabelled));
         }
 
         foreach (var entry in held)
@@ -143,7 +153,8 @@ internal sealed class MeterReports
             if (digests.Select(digest => digest.Accuracy).OfType<TrackRecord>().ToList() is [_, ..] records)
             {
                 _metrics.ForecastError.WithLabels(entry.Key, "own").Set(1000 * records.Average(record => record.MaeKw));
-                _metrics.ForecastError.WithLabels(entry.Key, "seasonal_naive").Set(1000 * records.Average(record => record.NaiveMaeKw));
+                _metrics.ForecastError.WithLabels(entry.Key, "seasonal_naive")
+                    .Set(1000 * records.Average(record => record.NaiveMaeKw));
             }
         }
     }

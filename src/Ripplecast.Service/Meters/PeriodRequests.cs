@@ -14,7 +14,9 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
     /// <summary>Each filter has two wildcards: the meter's name and the kind of change.</summary>
     private readonly Dictionary<PeriodKind, TopicFilter> _filters = Enum.GetValues<PeriodKind>()
         .Where(_ => settings.Meters.Count > 0)
-        .ToDictionary(kind => kind, kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
+        .ToDictionary(
+            kind => kind,
+            kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
 
     public IEnumerable<string> Filters => _filters.Values.Select(filter => filter.Text);
 
@@ -32,7 +34,8 @@ internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, H
             throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none");
         }
 
-        return await meters.DeclareAsync(meter, kind, change, periods) ?? throw new InputException("there is no such meter");
+        return await meters.DeclareAsync(meter, kind, change, periods)
+            ?? throw new InputException("there is no such meter");
     }
 
     /// <summary>

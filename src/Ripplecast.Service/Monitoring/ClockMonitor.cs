@@ -4,7 +4,9 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>Polls the wall clock, since the system does not say when it is set, and raises an event at each change.</summary>
+/// <summary>
+/// Polls the wall clock, since the system does not say when it is set, and raises an event at each change.
+/// </summary>
 internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, Health health) : BackgroundService
 {
     private const string Part = "clock";
@@ -55,7 +57,10 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
         }
         else
         {
-            health.Fail(Part, $"the clock reads {Json.Stamp(state.Now)}, earlier than what is on record; readings wait until the clock is set");
+            health.Fail(
+                Part,
+                $"the clock reads {Json.Stamp(state.Now)}, earlier than what is on record; "
+                + "readings wait until the clock is set");
         }
     }
 }

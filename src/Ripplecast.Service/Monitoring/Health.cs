@@ -19,7 +19,11 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
 
     /// <summary>The failures and the warnings, by part.</summary>
     public IReadOnlyDictionary<string, string> Problems => new SortedDictionary<string, string>(
-        _problems.Concat(_remote.Failures).Concat(_warnings).Concat(_remote.Advice).DistinctBy(one => one.Key).ToDictionary(),
+        _problems.Concat(_remote.Failures)
+            .Concat(_warnings)
+            .Concat(_remote.Advice)
+            .DistinctBy(one => one.Key)
+            .ToDictionary(),
         StringComparer.Ordinal);
 
     public bool IsHealthy => _problems.IsEmpty && _remote.Failures.Count == 0;

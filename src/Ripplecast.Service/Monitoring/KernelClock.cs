@@ -16,7 +16,9 @@ internal static class KernelClock
     {
         try
         {
-            return OperatingSystem.IsLinux() && AdjustTime(new byte[TimexBytes]) is >= 0 and var state ? state != Unsynchronised : null;
+            return OperatingSystem.IsLinux() && AdjustTime(new byte[TimexBytes]) is >= 0 and var state
+                ? state != Unsynchronised
+                : null;
         }
         catch (TypeLoadException)
         {

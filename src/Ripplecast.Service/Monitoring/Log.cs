@@ -18,12 +18,20 @@ internal static partial class Log
     public static partial void SourceOpen(this ILogger logger, string source, int rateHz, int channels);
 
     [LoggerMessage(LogLevel.Information, "{Receiver} heard {Protocol} {Bits}: {Outcome}")]
-    public static partial void Heard(this ILogger logger, string receiver, string protocol, string bits, string outcome);
+    public static partial void Heard(
+        this ILogger logger,
+        string receiver,
+        string protocol,
+        string bits,
+        string outcome);
 
-    [LoggerMessage(LogLevel.Information, "relay {Relay} is bound to {Protocol} on {FrequencyHz:F1} Hz, and obeys no other channel")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "relay {Relay} is bound to {Protocol} on {FrequencyHz:F1} Hz, and obeys no other channel")]
     public static partial void RelayBound(this ILogger logger, string relay, string protocol, double frequencyHz);
 
-    [LoggerMessage(LogLevel.Warning, "relay {Relay} switches {State} by its schedule, because its receiver hears no mains")]
+    [LoggerMessage(
+        LogLevel.Warning, "relay {Relay} switches {State} by its schedule, because its receiver hears no mains")]
     public static partial void RelayFollowedSchedule(this ILogger logger, string relay, string state);
 
     [LoggerMessage(LogLevel.Warning, "alarm {Kind} for {Name} is now {IsRaised}")]

@@ -97,7 +97,10 @@ internal sealed class StateQueue
         lock (_lock)
         {
             _unsent.UnionWith(_states.Keys.Where(isWanted));
-            _urgentStates.Values.Where(state => isWanted(state.Topic)).Except(_urgent).ToList().ForEach(_urgent.Enqueue);
+            _urgentStates.Values.Where(state => isWanted(state.Topic))
+                .Except(_urgent)
+                .ToList()
+                .ForEach(_urgent.Enqueue);
         }
 
         Signal.Set();
@@ -121,5 +124,6 @@ internal sealed class StateQueue
         }
     }
 
-    private static Publication Retained(string topic, string payload) => new(topic, () => new(payload), IsRetained: true);
+    private static Publication Retained(string topic, string payload) =>
+        new(topic, () => new(payload), IsRetained: true);
 }

@@ -11,7 +11,8 @@ internal static class StorageRetries
     /// caller.
     /// </summary>
     /// <exception cref="OperationCanceledException">The service stops while the store is unavailable.</exception>
-    public static async Task<T> StoreAsync<T>(this Health health, string what, Func<Task<T>> work, CancellationToken stopping)
+    public static async Task<T> StoreAsync<T>(
+        this Health health, string what, Func<Task<T>> work, CancellationToken stopping)
     {
         string part = $"storage of {what}";
         for (double waitS = 0; ; waitS = Math.Clamp(2 * waitS, FirstWaitS, LongestWaitS))

@@ -14,7 +14,13 @@ namespace Ripplecast.Service.Monitoring;
 /// </param>
 /// <param name="IsProvisional">True while the clock is still likely to be set.</param>
 /// <param name="IsTrusted">False while the clock reads earlier than the stored data.</param>
-internal readonly record struct ClockState(long SteadyMs, long OffsetMs, int Era, long CorrectionMs, bool IsProvisional, bool IsTrusted)
+internal readonly record struct ClockState(
+    long SteadyMs,
+    long OffsetMs,
+    int Era,
+    long CorrectionMs,
+    bool IsProvisional,
+    bool IsTrusted)
 {
     public long NowMs => SteadyMs + OffsetMs;
 
@@ -23,7 +29,8 @@ internal readonly record struct ClockState(long SteadyMs, long OffsetMs, int Era
     public Instant At(long steadyMs) => Instant.FromUnixTimeMilliseconds(steadyMs + OffsetMs);
 
     /// <summary>True if the two states differ only in the time that has passed.</summary>
-    public bool HasSameSetting(ClockState? other) => other is { } state && state with { SteadyMs = SteadyMs, OffsetMs = OffsetMs } == this;
+    public bool HasSameSetting(ClockState? other) =>
+        other is { } state && state with { SteadyMs = SteadyMs, OffsetMs = OffsetMs } == this;
 }
 
 /// <summary>
@@ -129,7 +136,13 @@ internal sealed class WallClock
             bool isProvisional = ageMs < ProvisionalMs || _awaitsTimeServer;
             bool isTrusted = wallMs >= _earliestMs && (wallMs >= _recordedUntilMs - SlackMs || !isProvisional);
             long offsetMs = wallMs - steadyMs;
-            _state = _state with { SteadyMs = steadyMs, OffsetMs = offsetMs, IsProvisional = isProvisional, IsTrusted = isTrusted };
+            _state = _state with
+            {
+                SteadyMs = steadyMs,
+                OffsetMs = offsetMs,
+                IsProvisional = isProvisional,
+                IsTrusted = isTrusted,
+            };
             return _state;
         }
     }
@@ -156,7 +169,10 @@ internal sealed class WallClock
     private void NoteStep(long steadyMs, long stepMs, bool hasJustSynchronised)
     {
         bool undoesEarlier = Math.Abs(_openingStepMs + _state.CorrectionMs + stepMs) < LeastStepMs;
-        bool corrects = steadyMs - _steppedAtMs < ProvisionalMs || hasJustSynchronised || undoesEarlier || !_state.IsTrusted;
+        bool corrects = steadyMs - _steppedAtMs < ProvisionalMs
+            || hasJustSynchronised
+            || undoesEarlier
+            || !_state.IsTrusted;
         if (corrects)
         {
             _state = _state with { CorrectionMs = _state.CorrectionMs + stepMs };

@@ -49,7 +49,8 @@ internal static class BrokerConnection
             : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
     }
 
-    public static async Task SubscribeAsync(IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+    public static async Task SubscribeAsync(
+        IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
     {
         if (await TrySubscribeAsync(client, filters, url, cancellation) is [var refused, ..])
         {
@@ -66,7 +67,8 @@ internal static class BrokerConnection
         {
             var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
                 builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
-            var result = await WithTimeoutAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
+            var result =
+                await WithTimeoutAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
             refused.AddRange(result.Items
                 .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
                 .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})"));
@@ -75,7 +77,8 @@ internal static class BrokerConnection
         return refused;
     }
 
-    public static async Task UnsubscribeAsync(IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+    public static async Task UnsubscribeAsync(
+        IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
     {
         foreach (string[] some in filters.Chunk(FiltersAtOnce))
         {
@@ -94,7 +97,12 @@ internal static class BrokerConnection
     }
 
     /// <summary>Returns the reason if the broker refuses the message, and null once the broker has it.</summary>
-    public static async Task<string?> TryPublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
+    public static async Task<string?> TryPublishAsync(
+        IMqttClient client,
+        string topic,
+        string payload,
+        bool isRetained,
+        Uri url)
     {
         var message = new MqttApplicationMessageBuilder()
             .WithTopic(topic)
@@ -107,7 +115,8 @@ internal static class BrokerConnection
     }
 
     /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
-    private static async Task<T> WithTimeoutAsync<T>(Uri url, Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
+    private static async Task<T> WithTimeoutAsync<T>(
+        Uri url, Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(ResponseTimeout);
@@ -118,8 +127,10 @@ internal static class BrokerConnection
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             throw timeout.IsCancellationRequested
-                ? new InputException($"the broker at {url.Authority} does not answer", new TimeoutException(error.Message, error))
-                : new InputException($"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}", error);
+                ? new InputException(
+                    $"the broker at {url.Authority} does not answer", new TimeoutException(error.Message, error))
+                : new InputException(
+                    $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}", error);
         }
     }
 }

@@ -21,7 +21,8 @@ internal static class BrokerListener
 
             return Task.CompletedTask;
         };
-        await BrokerConnection.ConnectAsync(client, BrokerConnection.Options(settings, url).Build(), url, CancellationToken.None);
+        await BrokerConnection.ConnectAsync(
+            client, BrokerConnection.Options(settings, url).Build(), url, CancellationToken.None);
         await BrokerConnection.SubscribeAsync(client, ["#"], url, CancellationToken.None);
         await Task.Delay(duration);
         lock (discovery)

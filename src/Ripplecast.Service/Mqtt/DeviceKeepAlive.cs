@@ -9,7 +9,8 @@ internal sealed class DeviceKeepAlive(ServiceSettings settings, StateQueue publi
     /// <summary>Half of Venus OS's timeout.</summary>
     public static readonly TimeSpan Every = TimeSpan.FromSeconds(30);
 
-    private readonly List<string> _topics = [.. settings.Meters.Select(entry => entry.Feed.KeepAliveTopic).OfType<string>().Distinct()];
+    private readonly List<string> _topics =
+        [.. settings.Meters.Select(entry => entry.Feed.KeepAliveTopic).OfType<string>().Distinct()];
     private long _sentAt;
 
     /// <summary>Asks the devices to publish all values again. Call it when readings can be received again.</summary>

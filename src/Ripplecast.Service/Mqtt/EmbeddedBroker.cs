@@ -32,7 +32,8 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
 
         // MQTTnet listens on all IPv6 addresses by default, so both address families are always set.
         var (address, port) = (settings.Mqtt.Listen.Address, settings.Mqtt.Listen.Port);
-        bool isLoopback = IPAddress.IsLoopback(address), isAny = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
+        bool isLoopback = IPAddress.IsLoopback(address);
+        bool isAny = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
         var v4 = address.AddressFamily == AddressFamily.InterNetwork
             ? address
             : isAny ? IPAddress.Any : isLoopback ? IPAddress.Loopback : IPAddress.None;
@@ -56,12 +57,14 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         catch (SocketException error)
         {
             throw new InputException(
-                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. If a broker runs there, "
+                $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. "
+                + "If a broker runs there, "
                     + $"use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'",
                 error);
         }
 
-        Url = new Uri($"mqtt://{new IPEndPoint(isAny ? IPAddress.Loopback : address, options.DefaultEndpointOptions.Port)}");
+        Url = new Uri(
+            $"mqtt://{new IPEndPoint(isAny ? IPAddress.Loopback : address, options.DefaultEndpointOptions.Port)}");
     }
 
     public async Task StopAsync(CancellationToken cancellationToken)
@@ -80,14 +83,16 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
     }
 
     private static bool HasIPv6Loopback() => NetworkInterface.GetAllNetworkInterfaces()
-        .Any(adapter => adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback)));
+        .Any(adapter =>
+            adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback)));
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_connectPacket")]
     private static extern ref MqttConnectPacket PacketOf(ValidatingConnectionEventArgs connection);
 
     private Task Admit(ValidatingConnectionEventArgs connection)
     {
-        // Many clients leave their id to the broker. MQTTnet has no public way to give one to a client of version 3.1.1.
+        // Many clients leave their id to the broker. MQTTnet has no public way to give one to a client of version
+        // 3.1.1.
         if (string.IsNullOrEmpty(connection.ClientId))
         {
             PacketOf(connection).ClientId = connection.AssignedClientIdentifier = Guid.NewGuid().ToString("N");
@@ -112,7 +117,9 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         }
 
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Device;
+        var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce
+            ? Sender.Nobody
+            : Sender.Device;
         await inbox.AddAsync(
             message.Topic, message.Payload.ToArray(), isRetained: false, sender, () =>
                 Task.FromResult(stored.TrySetResult()), _stopped.Token);

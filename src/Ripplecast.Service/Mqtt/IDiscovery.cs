@@ -1,6 +1,8 @@
 namespace Ripplecast.Service.Mqtt;
 
-/// <summary>Describes the service to a home-automation system over MQTT. The project Ripplecast.HomeAssistant implements it.</summary>
+/// <summary>
+/// Describes the service to a home-automation system over MQTT. The project Ripplecast.HomeAssistant implements it.
+/// </summary>
 internal interface IDiscovery
 {
     /// <summary>The topic on which that system says that it has started; null if discovery is switched off.</summary>

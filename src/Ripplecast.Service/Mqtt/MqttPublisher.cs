@@ -137,7 +137,9 @@ internal sealed class MqttPublisher(
             .WithWillRetain()
             .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         return (settings.Mqtt.UsesVersion3 ? builder
-            : builder.WithCleanStart(false).WithWillDelayInterval(WillDelayS).WithSessionExpiryInterval(2 * WillDelayS)).Build();
+            : builder.WithCleanStart(false)
+                .WithWillDelayInterval(WillDelayS)
+                .WithSessionExpiryInterval(2 * WillDelayS)).Build();
     }
 
     private void Listen(IMqttClient client)
@@ -204,7 +206,9 @@ internal sealed class MqttPublisher(
 
             hasSent = await SendSomeAsync(client, _refusals.HasSuspects ? 1 : StatesAtOnce);
         }
-        while (hasSent ? !stopping.IsCancellationRequested : await publications.Signal.WaitAsync(DeviceKeepAlive.Every, stopping));
+        while (hasSent
+            ? !stopping.IsCancellationRequested
+            : await publications.Signal.WaitAsync(DeviceKeepAlive.Every, stopping));
     }
 
     /// <summary>Returns false if the store was unavailable.</summary>
@@ -227,7 +231,8 @@ internal sealed class MqttPublisher(
         long sentBeforeId = _sentUpToId;
         await TryWithStoreAsync("the outbox", () => SendEventsAsync(client));
         var states = publications.Take(mostStates);
-        bool[] areSent = await Task.WhenAll(states.Select(state => TryWithStoreAsync("states", () => SendAsync(client, state))));
+        bool[] areSent =
+            await Task.WhenAll(states.Select(state => TryWithStoreAsync("states", () => SendAsync(client, state))));
         return areSent.Contains(true) || _sentUpToId > sentBeforeId;
     }
 
@@ -253,7 +258,8 @@ internal sealed class MqttPublisher(
         // The deletion is not awaited, because a slow disk must not delay the next relay state.
         if (events is [.., var last])
         {
-            _ = health.TryRunAsync("storage of the outbox", () => database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
+            _ = health.TryRunAsync("storage of the outbox", () =>
+                database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
         }
     }
 

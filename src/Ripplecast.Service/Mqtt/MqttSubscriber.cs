@@ -50,7 +50,8 @@ internal sealed class MqttSubscriber(
     /// <summary>
     /// A failure is ignored. The broker then sends the message again, and storing it twice changes nothing.
     /// </summary>
-    private static async Task AcknowledgeAsync(MqttApplicationMessageReceivedEventArgs received, CancellationToken ended)
+    private static async Task AcknowledgeAsync(
+        MqttApplicationMessageReceivedEventArgs received, CancellationToken ended)
     {
         async Task SendAsync() => await received.AcknowledgeAsync(ended).WaitAsync(ended);
         await SendAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -77,8 +78,12 @@ internal sealed class MqttSubscriber(
                 throw new InputException($"the connection to the broker at {url.Authority} broke");
             }
 
-            var disconnect = new MqttClientDisconnectOptions { SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS };
-            await client.DisconnectAsync(disconnect, CancellationToken.None).WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
+            var disconnect = new MqttClientDisconnectOptions
+            {
+                SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS,
+            };
+            await client.DisconnectAsync(disconnect, CancellationToken.None)
+                .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
         }
         finally
         {
@@ -124,7 +129,8 @@ internal sealed class MqttSubscriber(
         if (!before.SequenceEqual(filters))
         {
             await health.TryRunAsync(
-                "storage of subscriptions", () => stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters)));
+                "storage of subscriptions",
+                () => stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters)));
         }
     }
 
@@ -141,7 +147,8 @@ internal sealed class MqttSubscriber(
 
     private void Listen(IMqttClient client, WakeSignal broken, CancellationToken ended)
     {
-        // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops the socket.
+        // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops
+        // the socket.
         var room = new SemaphoreSlim(MostBuffered);
         client.InspectPacketAsync += packet => packet.Direction == MqttPacketFlowDirection.Inbound
             && packet.Buffer is [var type, ..] && type >> 4 == PublishPacket
@@ -155,10 +162,17 @@ internal sealed class MqttSubscriber(
         client.ApplicationMessageReceivedAsync += async received =>
         {
             var message = received.ApplicationMessage;
-            var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Broker;
+            var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce
+                ? Sender.Nobody
+                : Sender.Broker;
             received.AutoAcknowledge = false;
             await inbox.AddAsync(
-                message.Topic, message.Payload.ToArray(), message.Retain, sender, () => AcknowledgeAsync(received, ended), ended);
+                message.Topic,
+                message.Payload.ToArray(),
+                message.Retain,
+                sender,
+                () => AcknowledgeAsync(received, ended),
+                ended);
             room.Release();
         };
     }

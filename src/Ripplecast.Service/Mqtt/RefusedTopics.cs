@@ -123,7 +123,8 @@ internal sealed class RefusedTopics(Health health)
             return;
         }
 
-        string named = string.Join("; ", _reasons.Take(ShownTopics).Select(refusal => $"{refusal.Key} ({refusal.Value})"));
+        string named =
+            string.Join("; ", _reasons.Take(ShownTopics).Select(refusal => $"{refusal.Key} ({refusal.Value})"));
         health.Fail(Part, $"the broker refuses {named}{(_reasons.Count > ShownTopics ? "; and more" : "")}");
     }
 }

@@ -4,15 +4,23 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.PowerQuality;
 
-/// <summary>Measures one receiver's power quality, in intervals that follow the clock. It runs on the receiver's thread.</summary>
-internal sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltageV, VoltageScale scale, QualityLog log)
+/// <summary>
+/// Measures one receiver's power quality, in intervals that follow the clock. It runs on the receiver's thread.
+/// </summary>
+internal sealed class LiveQuality(
+    ReceiverSettings receiver,
+    double? nominalVoltageV,
+    VoltageScale scale,
+    QualityLog log)
 {
     private const long IntervalMs = (long)(1000 * QualityInterval.WholeS);
 
     /// <summary>The sample clock drifts, so an interval may seem to have begun this long before its time.</summary>
     private const long DriftMs = 5000;
 
-    /// <summary>While the clock is not trusted, results wait for their dates. Two days of intervals and many events fit.</summary>
+    /// <summary>
+    /// While the clock is not trusted, results wait for their dates. Two days of intervals and many events fit.
+    /// </summary>
     private const int MostUndated = 1000;
 
     private readonly List<QualityResult> _results = [];
@@ -20,22 +28,32 @@ internal sealed class LiveQuality(ReceiverSettings receiver, double? nominalVolt
 
     public VoltageScale Scale => scale;
 
-    /// <summary>The RMS value of the last three seconds, as a share of full scale; null without a mains that can be measured.</summary>
+    /// <summary>
+    /// The RMS value of the last three seconds, as a share of full scale; null without a mains that can be measured.
+    /// </summary>
     public double? PresentRms => _meter is { Mains.IsPresent: true } meter ? meter.PresentRms : null;
 
     /// <summary>Null until the mains has been found, unless the configuration gives it.</summary>
     public double? NominalVoltageV =>
-        _meter is { Mains.WasFound: true } meter ? meter.Options.NominalVoltageAt(meter.Mains.FrequencyHz) : nominalVoltageV;
+        _meter is { Mains.WasFound: true } meter
+            ? meter.Options.NominalVoltageAt(meter.Mains.FrequencyHz)
+            : nominalVoltageV;
 
     public void Begin(int rateHz)
     {
         _results.Clear();
         _meter = new QualityMeter(
-            rateHz, new QualityOptions { NominalVoltageV = nominalVoltageV, HarmonicCorrections = receiver.Quality!.Corrections });
+            rateHz,
+            new QualityOptions
+            {
+                NominalVoltageV = nominalVoltageV,
+                HarmonicCorrections = receiver.Quality!.Corrections,
+            });
     }
 
     /// <summary>Names the tones whose signalling voltage is measured.</summary>
-    public void WatchTones(IReadOnlyList<double> tonesHz) => _meter!.Options = _meter.Options with { SignallingTonesHz = tonesHz };
+    public void WatchTones(IReadOnlyList<double> tonesHz) =>
+        _meter!.Options = _meter.Options with { SignallingTonesHz = tonesHz };
 
     /// <param name="samples">Full scale is 1.</param>
     /// <param name="followsGap">Whether samples were lost before these.</param>

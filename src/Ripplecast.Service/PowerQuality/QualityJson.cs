@@ -13,7 +13,8 @@ internal static class QualityJson
 
     public static string Write(QualityResult result) => Describe(result).ToJsonString();
 
-    public static string Write(QualityInterval interval, string receiver, Instant time) => Dated(interval, receiver, time).ToJsonString();
+    public static string Write(QualityInterval interval, string receiver, Instant time) =>
+        Dated(interval, receiver, time).ToJsonString();
 
     public static string Write(VoltageEvent voltageEvent, string receiver, Instant time, long id)
     {
@@ -27,9 +28,11 @@ internal static class QualityJson
 
     /// <summary>A tenth of a percent is finer than any chart shows.</summary>
     public static string Write(Waveform waveform) =>
-        Json.Write(waveform with { ValuesPercent = [.. waveform.ValuesPercent.Select(percent => Math.Round(percent, 1))] });
+        Json.Write(
+            waveform with { ValuesPercent = [.. waveform.ValuesPercent.Select(percent => Math.Round(percent, 1))] });
 
-    public static QualityInterval ReadInterval(string json) => JsonSerializer.Deserialize<QualityInterval>(json, Json.Options)!;
+    public static QualityInterval ReadInterval(string json) =>
+        JsonSerializer.Deserialize<QualityInterval>(json, Json.Options)!;
 
     private static JsonObject Dated(QualityResult result, string receiver, Instant time)
     {
@@ -60,8 +63,10 @@ internal static class QualityJson
     private static JsonNode? Rounded(JsonNode? node) => node switch
     {
         JsonArray items => new JsonArray([.. items.Select(Rounded)]),
-        JsonObject fields => new JsonObject(fields.Select(field => KeyValuePair.Create(field.Key, Rounded(field.Value)))),
-        JsonValue value when value.GetValueKind() == JsonValueKind.Number => Math.Round(value.GetValue<double>(), Decimals),
+        JsonObject fields =>
+            new JsonObject(fields.Select(field => KeyValuePair.Create(field.Key, Rounded(field.Value)))),
+        JsonValue value when value.GetValueKind() == JsonValueKind.Number =>
+            Math.Round(value.GetValue<double>(), Decimals),
         _ => node?.DeepClone(),
     };
 }

@@ -10,7 +10,12 @@ namespace Ripplecast.Service.PowerQuality;
 
 /// <summary>Stores the receivers' intervals and voltage events, and passes them on to MQTT and the metrics.</summary>
 internal sealed class QualityLog(
-    ServiceSettings settings, Database database, StateQueue publications, QualityMetrics metrics, WallClock clock, Health health)
+    ServiceSettings settings,
+    Database database,
+    StateQueue publications,
+    QualityMetrics metrics,
+    WallClock clock,
+    Health health)
     : BackgroundService
 {
     /// <summary>
@@ -29,7 +34,9 @@ internal sealed class QualityLog(
     /// <summary>This is two weeks of intervals. If the disk stays full for longer, the oldest are dropped.</summary>
     private const int MostUnstored = 2000;
 
-    /// <summary>After a restart, a stored interval that began less than this long ago still stands for the present.</summary>
+    /// <summary>
+    /// After a restart, a stored interval that began less than this long ago still stands for the present.
+    /// </summary>
     private static readonly Duration _freshFor = Duration.FromMinutes(30);
 
     private readonly Channel<Entry> _unstored = Channel.CreateBounded<Entry>(
@@ -47,7 +54,8 @@ internal sealed class QualityLog(
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         var now = clock.Now;
-        foreach (string name in settings.Receivers.Where(receiver => receiver.Quality is not null).Select(receiver => receiver.Name))
+        foreach (string name in settings.Receivers.Where(receiver => receiver.Quality is not null)
+            .Select(receiver => receiver.Name))
         {
             metrics.Start(name);
             if (database.Read(sql => sql.Intervals(name, now - _freshFor, now, IntervalsPerDay)) is [.., var latest])
@@ -74,7 +82,8 @@ internal sealed class QualityLog(
         }
     }
 
-    private async Task TakeAsync(ReceiverSettings receiver, QualityInterval interval, Instant start, CancellationToken stopping)
+    private async Task TakeAsync(
+        ReceiverSettings receiver, QualityInterval interval, Instant start, CancellationToken stopping)
     {
         string json = QualityJson.Write(interval, receiver.Name, start);
         Publish(receiver.Name, interval, json);

@@ -4,7 +4,9 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.PowerQuality;
 
-/// <summary>The metrics of power quality. Each gauge holds the last ten minutes, and is absent if they did not give its value.</summary>
+/// <summary>
+/// The metrics of power quality. Each gauge holds the last ten minutes, and is absent if they did not give its value.
+/// </summary>
 internal sealed class QualityMetrics
 {
     private readonly Gauge _volts, _voltage, _thd, _harmonic, _pst, _plt;
@@ -16,12 +18,14 @@ internal sealed class QualityMetrics
         Gauge Measure(string name, string help, params string[] labels) =>
             factory.CreateGauge($"ripplecast_{name}", help, ["receiver", .. labels]);
         _volts = Measure("voltage_volts", "The RMS voltage; absent without a voltage scale.");
-        _voltage = Measure("voltage_ratio", "The RMS voltage over the nominal voltage, or without a scale over the usual level.");
+        _voltage = Measure(
+            "voltage_ratio", "The RMS voltage over the nominal voltage, or without a scale over the usual level.");
         _thd = Measure("thd_ratio", "The total harmonic distortion.");
         _harmonic = Measure("harmonic_ratio", "A harmonic over the fundamental.", "order");
         _pst = Measure("flicker_pst", "The short-term flicker severity.");
         _plt = Measure("flicker_plt", "The flicker severity of the last two hours.");
-        _events = factory.CreateCounter("ripplecast_voltage_events_total", "Dips, swells and interruptions.", "receiver", "kind");
+        _events = factory.CreateCounter(
+            "ripplecast_voltage_events_total", "Dips, swells and interruptions.", "receiver", "kind");
     }
 
     /// <summary>
@@ -63,5 +67,6 @@ internal sealed class QualityMetrics
         }
     }
 
-    private Counter.Child EventsOf(string receiver, VoltageEventKind kind) => _events.WithLabels(receiver, $"{kind}".ToLowerInvariant());
+    private Counter.Child EventsOf(string receiver, VoltageEventKind kind) =>
+        _events.WithLabels(receiver, $"{kind}".ToLowerInvariant());
 }

@@ -39,7 +39,8 @@ internal sealed record QualityWeek(
     {
         var from = to - _week;
         var intervals = database.Read(sql => sql.Intervals(receiver, from, to, int.MaxValue))
-            .ConvertAll(stored => QualityJson.ReadInterval(stored.Json) with { OffsetS = (stored.Start - from).TotalSeconds });
+            .ConvertAll(
+                stored => QualityJson.ReadInterval(stored.Json) with { OffsetS = (stored.Start - from).TotalSeconds });
         return new QualityWeek(
             from,
             to,

@@ -4,7 +4,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.PowerQuality;
 
-/// <summary>The voltage of a sample of 1 on one receiver. The configuration gives it, or the user sets it from a multimeter.</summary>
+/// <summary>
+/// The voltage of a sample of 1 on one receiver. The configuration gives it, or the user sets it from a multimeter.
+/// </summary>
 internal sealed class VoltageScale
 {
     private readonly Database _database;

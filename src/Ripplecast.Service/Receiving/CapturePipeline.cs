@@ -37,14 +37,18 @@ internal sealed class CapturePipeline(
         var settings = receivers[0].Settings.Source;
         settings = settings.Device is null
             ? settings
-            : settings with { Channels = Math.Max(settings.Channels, receivers.Max(receiver => receiver.Settings.Channel)) };
+            : settings with
+            {
+                Channels = Math.Max(settings.Channels, receivers.Max(receiver => receiver.Settings.Channel)),
+            };
         using var source = settings.Open();
         logger.SourceOpen(Part, source.Format.RateHz, source.Format.Channels);
         foreach (var receiver in receivers)
         {
             try
             {
-                receiver.Begin(source.Format, settings.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
+                receiver.Begin(
+                    source.Format, settings.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
                 health.Recover($"receiver {receiver.Name}");
             }
             catch (InputException error)
@@ -119,7 +123,8 @@ internal sealed class CapturePipeline(
         }
     }
 
-    private async Task DecodeAsync(ChannelReader<Block> blocks, PcmFormat format, bool isLive, CancellationToken stopping)
+    private async Task DecodeAsync(
+        ChannelReader<Block> blocks, PcmFormat format, bool isLive, CancellationToken stopping)
     {
         var heard = new List<HeardFrame>();
         var captured = receivers.Select(receiver => metrics.CapturedSeconds.WithLabels(receiver.Name)).ToArray();

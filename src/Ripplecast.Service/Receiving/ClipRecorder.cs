@@ -7,7 +7,8 @@ using Ripplecast.Telegrams;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Keeps a WAV file of each frame, at a rate just high enough for any tone, and deletes the oldest to stay within a limit.
+/// Keeps a WAV file of each frame, at a rate just high enough for any tone, and deletes the oldest to stay within a
+/// limit.
 /// </summary>
 internal sealed class ClipRecorder
 {
@@ -21,17 +22,21 @@ internal sealed class ClipRecorder
 
     public ClipRecorder(ReceiverSettings receiver, int rateHz, string dataDirectory)
     {
-        _decimator = new Decimator(rateHz, Math.Max(MainsSpectrum.TopHz, 1.06 * receiver.Options.FrequenciesHz.DefaultIfEmpty().Max()));
+        _decimator = new Decimator(
+            rateHz, Math.Max(MainsSpectrum.TopHz, 1.06 * receiver.Options.FrequenciesHz.DefaultIfEmpty().Max()));
         _samples = new History<float>(
-            (int)((1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS) + 60) * _decimator.OutputRateHz));
-        (_directory, _mostBytes) = (Path.Combine(dataDirectory, "recordings", receiver.Name), receiver.RecordingsMb * (1 << 20));
+            (int)((1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS)
+                + 60) * _decimator.OutputRateHz));
+        (_directory, _mostBytes) =
+            (Path.Combine(dataDirectory, "recordings", receiver.Name), receiver.RecordingsMb * (1 << 20));
     }
 
     public void Add(ReadOnlySpan<float> samples) => _decimator.Process(samples, _samples);
 
     public void Save(Frame frame, Instant time)
     {
-        long Index(double offsetS) => Math.Clamp((long)(offsetS * _decimator.OutputRateHz), Math.Max(0, _samples.Start), _samples.End);
+        long Index(double offsetS) =>
+            Math.Clamp((long)(offsetS * _decimator.OutputRateHz), Math.Max(0, _samples.Start), _samples.End);
         long first = Index(frame.OffsetS - MarginS), end = Index(frame.OffsetS + frame.DurationS + MarginS);
         double roomBytes = _mostBytes - HeaderBytes - 2 * (end - first);
         if (roomBytes < 0)
@@ -47,8 +52,8 @@ internal sealed class ClipRecorder
             old.Delete();
         }
 
-        string name =
-            $"{time.ToString("yyyyMMdd'T'HHmmss'Z'", null)}-{frame.OffsetS:00000000}-{(frame.IsTelegram ? "telegram" : "rejected")}.wav";
+        string stamp = time.ToString("yyyyMMdd'T'HHmmss'Z'", null);
+        string name = $"{stamp}-{frame.OffsetS:00000000}-{(frame.IsTelegram ? "telegram" : "rejected")}.wav";
         using var output = File.Create(Path.Combine(_directory, name));
         using var wav = WavWriter.Open(output, (int)Math.Round(_decimator.OutputRateHz));
         WavWriter.Write(wav, _samples.Slice(first, (int)(end - first)));

@@ -47,19 +47,20 @@ internal static class FrameJson
     }
 
     /// <summary>Writes a frame as the service stores and publishes it.</summary>
-    public static string Write(Frame frame, long id, Instant time, string receiver, double? signallingV) => Write(frame, json =>
-    {
-        json.WriteNumber("id", id);
-        json.WriteString("time", Json.Stamp(time));
-        json.WriteString("receiver", receiver);
-
-        // Home Assistant's event entity needs this key.
-        json.WriteString("event_type", frame.IsTelegram ? "telegram" : "rejected");
-        if (signallingV is { } volts)
+    public static string Write(Frame frame, long id, Instant time, string receiver, double? signallingV) =>
+        Write(frame, json =>
         {
-            json.WriteNumber("signalling_v", Math.Round(volts, 3));
-        }
-    });
+            json.WriteNumber("id", id);
+            json.WriteString("time", Json.Stamp(time));
+            json.WriteString("receiver", receiver);
+
+            // Home Assistant's event entity needs this key.
+            json.WriteString("event_type", frame.IsTelegram ? "telegram" : "rejected");
+            if (signallingV is { } volts)
+            {
+                json.WriteNumber("signalling_v", Math.Round(volts, 3));
+            }
+        });
 
     private static void WriteCommands(Utf8JsonWriter json, IReadOnlyList<Command> commands)
     {

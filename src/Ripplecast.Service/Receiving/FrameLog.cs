@@ -86,7 +86,8 @@ internal sealed class FrameLog(
         using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
         await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
-            await health.TryRunAsync("frames", () => health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken));
+            await health.TryRunAsync("frames", () =>
+                health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken));
         }
     }
 
@@ -204,7 +205,10 @@ internal sealed class FrameLog(
         publications.Signal.Set();
         if (dropped > 0)
         {
-            health.Fail(OutboxPart, $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest are dropped; relay changes are dropped last");
+            health.Fail(
+                OutboxPart,
+                $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest are dropped; "
+                + "relay changes are dropped last");
         }
         else
         {

@@ -5,8 +5,9 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Sets aside the frames and relay switches that lie ahead of a trusted clock, so that they neither show nor teach a schedule.
-/// Either they or the clock may be wrong, so nothing is deleted. They return if the clock later jumps past them.
+/// Sets aside the frames and relay switches that lie ahead of a trusted clock, so that they neither show nor teach a
+/// schedule. Either they or the clock may be wrong, so nothing is deleted. They return if the clock later jumps past
+/// them.
 /// </summary>
 internal sealed class FutureFrames(Database database, Health health)
 {
@@ -25,12 +26,15 @@ internal sealed class FutureFrames(Database database, Health health)
         int count = await database.WriteAsync(sql => sql.SetAsideHeard(now + _slack));
         health.Warn(
             Part,
-            $"{count} frames and relay switches were dated ahead of the clock, up to {Json.Stamp(newest)}, and have been set aside. "
+            $"{count} frames and relay switches were dated ahead of the clock, up to {Json.Stamp(newest)}, "
+            + "and have been set aside. "
                 + "If the clock is wrong now, they return when it is set.");
         return true;
     }
 
-    /// <summary>Brings back what lies between the newest frame and the clock, and returns whether there was any.</summary>
+    /// <summary>
+    /// Brings back what lies between the newest frame and the clock, and returns whether there was any.
+    /// </summary>
     public async Task<bool> RestoreAsync(Instant now)
     {
         var newest = database.Read(sql => sql.HeardUntil()) ?? Clocks.Beginning;

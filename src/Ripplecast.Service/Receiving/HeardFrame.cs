@@ -11,7 +11,12 @@ internal sealed record HeardFrame(string Receiver, Frame Frame, long StartMs, lo
 
 /// <summary>A frame's slots and envelope, for drawing.</summary>
 internal sealed record FrameShape(
-    double DurationS, double StartS, double FirstSlotS, double PitchS, double PulseS, IReadOnlyList<double> EnvelopePercent)
+    double DurationS,
+    double StartS,
+    double FirstSlotS,
+    double PitchS,
+    double PulseS,
+    IReadOnlyList<double> EnvelopePercent)
 {
     public static FrameShape Of(Frame frame)
     {

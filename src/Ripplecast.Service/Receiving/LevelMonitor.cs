@@ -15,7 +15,8 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
     private const double LeastLevelShare = 0.5;
     private const int ComparedTelegrams = 100, LeastCompared = 3;
 
-    private readonly ConcurrentDictionary<string, (Instant Time, double FrequencyHz, double LevelPercent)> _latest = new();
+    private readonly ConcurrentDictionary<string, (Instant Time, double FrequencyHz, double LevelPercent)> _latest =
+        new();
 
     public (Instant Time, double FrequencyHz, double LevelPercent)? LatestTelegram(string receiver) =>
         _latest.TryGetValue(receiver, out var latest) ? latest : null;
@@ -33,8 +34,10 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
                 .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
                 .Select(old => old.LevelPercent)
                 .Order()];
-            alarmDetail = before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
-                ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, where {before[before.Length / 2]:F2}% is usual."
+            alarmDetail = before.Length >= LeastCompared
+                && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
+                ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, "
+                    + $"where {before[before.Length / 2]:F2}% is usual."
                 : null;
         }
 

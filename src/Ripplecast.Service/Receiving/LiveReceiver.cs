@@ -14,16 +14,27 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="InputPeak">The input's peak, as a share of full scale.</param>
 /// <param name="IsClipping">Whether the input reaches full scale.</param>
 /// <param name="Tones">Each tone that is watched.</param>
-internal sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsClipping, IReadOnlyList<ToneStatus> Tones);
+internal sealed record SignalStatus(
+    double? MainsHz,
+    double InputPeak,
+    bool IsClipping,
+    IReadOnlyList<ToneStatus> Tones);
 
-/// <summary>The spectrum without the mains: a byte a bin from 0 Hz on, in half decibels above -100 dB of the fundamental.</summary>
+/// <summary>
+/// The spectrum without the mains: a byte a bin from 0 Hz on, in half decibels above -100 dB of the fundamental.
+/// </summary>
 internal sealed record SpectrumRow(double BinHz, byte[] Levels);
 
 /// <summary>
 /// Runs one configured receiver on one channel of a source. It dates the frames, records clips and keeps the live view.
 /// </summary>
 internal sealed class LiveReceiver(
-    ReceiverSettings settings, ReceiverChannels channels, LiveQuality? quality, string dataDirectory, WallClock clock, Health health)
+    ReceiverSettings settings,
+    ReceiverChannels channels,
+    LiveQuality? quality,
+    string dataDirectory,
+    WallClock clock,
+    Health health)
 {
     private const double StatusEveryS = 0.2;
     private const double WatchedForS = 5;
@@ -76,7 +87,9 @@ internal sealed class LiveReceiver(
     public void Watch() => _watchedUntilS = ElapsedS + WatchedForS;
 
     /// <summary>Starts on a source that has just been opened.</summary>
-    /// <exception cref="InputException">The source does not have the channel, or its rate does not fit a tone.</exception>
+    /// <exception cref="InputException">
+    /// The source does not have the channel, or its rate does not fit a tone.
+    /// </exception>
     public void Begin(PcmFormat format, PlayedFile? played)
     {
         _receiver = null;
@@ -101,7 +114,9 @@ internal sealed class LiveReceiver(
         quality?.Begin(format.RateHz);
     }
 
-    /// <summary>Takes a block of frames that had arrived by a time on the steady clock, and adds what was heard in it.</summary>
+    /// <summary>
+    /// Takes a block of frames that had arrived by a time on the steady clock, and adds what was heard in it.
+    /// </summary>
     public void Process(ReadOnlySpan<byte> block, long arrivalMs, bool followsGap, List<HeardFrame> heard)
     {
         if (_receiver is null)
@@ -115,7 +130,9 @@ internal sealed class LiveReceiver(
             _sampleClock.Reset();
         }
 
-        _samples = _samples.Length < block.Length / _format.BytesPerFrame ? new float[block.Length / _format.BytesPerFrame] : _samples;
+        _samples = _samples.Length < block.Length / _format.BytesPerFrame
+            ? new float[block.Length / _format.BytesPerFrame]
+            : _samples;
         var samples = _format.Extract(block, settings.Channel - 1, _samples);
         channels.ApplyRequests(_receiver);
         _receiver.Process(samples, _frames);
@@ -165,13 +182,16 @@ internal sealed class LiveReceiver(
         if (!ReferenceEquals(_watchedChannels, channels.Known))
         {
             _watchedChannels = channels.Known;
-            quality.WatchTones(settings.Options.FrequenciesHz is [_, ..] named ? named : SignallingTones.Of(_watchedChannels));
+            quality.WatchTones(
+                settings.Options.FrequenciesHz is [_, ..] named ? named : SignallingTones.Of(_watchedChannels));
         }
 
         quality.Process(samples, followsGap, InputStart());
     }
 
-    /// <summary>A recording is taken to have ended when its file was last written. Null for a live source or a pipe.</summary>
+    /// <summary>
+    /// A recording is taken to have ended when its file was last written. Null for a live source or a pipe.
+    /// </summary>
     private Instant? RecordingStart(PcmFormat format)
     {
         if (settings.Source.File is not { } path || new FileInfo(path) is not { Length: > 0 } file)
@@ -223,11 +243,15 @@ internal sealed class LiveReceiver(
         bool isWatched = receiver.ElapsedS < _watchedUntilS;
         _nextStatusS = receiver.ElapsedS + (isWatched ? StatusEveryS : 1) - 0.01;
         Signal = new SignalStatus(
-            receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null, _input.Peak, _input.IsClipping, [.. receiver.Tones]);
+            receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null,
+            _input.Peak,
+            _input.IsClipping,
+            [.. receiver.Tones]);
         Spectrum = receiver.Spectrum is { } spectrum
             ? new SpectrumRow(
                 spectrum.BinHz, Array.ConvertAll(
-                    spectrum.PercentWithoutMains(), percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
+                    spectrum.PercentWithoutMains(),
+                    percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
             : null;
         History.Add(new SignalSnapshot(clock.SteadyMs, Signal, Spectrum));
         _input.Reset();

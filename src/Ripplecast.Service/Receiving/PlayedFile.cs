@@ -4,7 +4,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>How far a receiver has played a recording, so that a restart does not switch its relays again. It is stored as JSON.</summary>
+/// <summary>
+/// How far a receiver has played a recording, so that a restart does not switch its relays again. It is stored as JSON.
+/// </summary>
 /// <param name="LengthBytes">The file's length then. One that has only grown since is the same recording.</param>
 /// <param name="Hash">Of its bytes up to there.</param>
 /// <param name="UntilS">Where its last telegram began.</param>

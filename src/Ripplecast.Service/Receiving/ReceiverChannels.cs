@@ -7,7 +7,9 @@ using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Keeps one receiver's channels across restarts, and passes a user's request to forget one to its thread.</summary>
+/// <summary>
+/// Keeps one receiver's channels across restarts, and passes a user's request to forget one to its thread.
+/// </summary>
 internal sealed class ReceiverChannels
 {
     private readonly string _receiverName;
@@ -42,7 +44,9 @@ internal sealed class ReceiverChannels
         }
     }
 
-    /// <summary>Call on the receiver's thread, after it has given a new telegram. It does not wait for the disk.</summary>
+    /// <summary>
+    /// Call on the receiver's thread, after it has given a new telegram. It does not wait for the disk.
+    /// </summary>
     public void TakeFrom(Receiver receiver)
     {
         lock (_lock)

@@ -81,7 +81,8 @@ internal sealed class ReceiverHost(
         var tone = signal?.Tones is [var first, ..] && signal.MainsHz is not null ? first : (Telegrams.ToneStatus?)null;
         return new ReceiverStatus(
             receiver.Name,
-            receiver.HasEnded ? "ended" : signal is null ? "no_input" : signal.MainsHz is null ? "no_mains" : "listening",
+            receiver.HasEnded ? "ended"
+                : signal is null ? "no_input" : signal.MainsHz is null ? "no_mains" : "listening",
             Round(signal?.MainsHz),
             Round(latest?.FrequencyHz),
             Round(latest?.LevelPercent),
@@ -102,7 +103,8 @@ internal sealed class ReceiverHost(
         metrics.WatchQueue("samples", () => pipelines.Sum(pipeline => pipeline.QueueDepth));
         return Task.WhenAll(
             [
-                .. pipelines.Select(pipeline => Task.Run(() => pipeline.RunAsync(stoppingToken), CancellationToken.None)),
+                .. pipelines.Select(
+                    pipeline => Task.Run(() => pipeline.RunAsync(stoppingToken), CancellationToken.None)),
                 ReportAsync(stoppingToken),
             ]);
     }
@@ -116,7 +118,8 @@ internal sealed class ReceiverHost(
             {
                 var status = StatusOf(receiver);
                 secondsWithoutMains[i] = status.State is "no_mains" or "no_input" ? secondsWithoutMains[i] + 1 : 0;
-                bool isLost = secondsWithoutMains[i] > GraceS || (second >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS);
+                bool isLost = secondsWithoutMains[i] > GraceS
+                    || (second >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS);
                 alarms.Set(Alarms.MainsLost, receiver.Name, !isLost ? null
                     : status.State == "no_mains"
                         ? "The input carries no mains. Check the adapter and its cable."
@@ -125,7 +128,10 @@ internal sealed class ReceiverHost(
                 if (second % PublishEveryS == 0)
                 {
                     publications.Set(
-                        new Publication(Topics.Signal(receiver.Name), () => new(Json.Write(StatusOf(receiver))), IsRetained: false));
+                        new Publication(
+                            Topics.Signal(receiver.Name),
+                            () => new(Json.Write(StatusOf(receiver))),
+                            IsRetained: false));
                 }
             }
 
@@ -145,7 +151,9 @@ internal sealed class ReceiverHost(
         metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
         metrics.Channels.WithLabels(status.Name).Set(status.Channels.Count);
         string[] LabelsOf(ChannelView channel) => [status.Name, channel.Protocol, $"{channel.FrequencyHz:F0}"];
-        foreach (string[] labels in metrics.ChannelLevel.GetAllLabelValues().Where(labels => labels[0] == status.Name).ToList())
+        foreach (string[] labels in metrics.ChannelLevel.GetAllLabelValues()
+            .Where(labels => labels[0] == status.Name)
+            .ToList())
         {
             if (!status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels)))
             {

@@ -39,13 +39,15 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter filter, Relay
             database.Read(sql => sql.LatestTelegramsBefore(time, MostReplayedTelegrams)), settings.Protocols);
         static Instant FirstOf(List<RecordedSwitch> switches) => switches is [var first, ..] ? first.Time : Clocks.End;
 
-        var switchesOf = settings.Relays.ToDictionary(relay => relay.Name, relay => database.Read(sql => sql.Switches(relay.Name)));
+        var switchesOf =
+            settings.Relays.ToDictionary(relay => relay.Name, relay => database.Read(sql => sql.Switches(relay.Name)));
         var earlier = TelegramsBefore(switchesOf.Values.Select(FirstOf).DefaultIfEmpty(Clocks.Beginning).Max());
         var latest = new Lazy<List<LoggedTelegram>>(() => TelegramsBefore(Clocks.End));
         foreach (var relay in settings.Relays)
         {
             var stored = RelayBindings.Stored(relay, settings, database);
-            bool CanHear(LoggedTelegram telegram) => RelayBindings.CanHear(relay, RippleChannel.Of(telegram.Frame), settings);
+            bool CanHear(LoggedTelegram telegram) =>
+                RelayBindings.CanHear(relay, RippleChannel.Of(telegram.Frame), settings);
             var channel = stored ?? TelegramFilter.ChannelIn(relay, latest.Value.Where(CanHear));
             var history = new RelayHistory(settings.Calendar);
             foreach (var change in TelegramFilter.Past(relay, channel, earlier, FirstOf(switchesOf[relay.Name])))
@@ -59,7 +61,9 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter filter, Relay
                 history.AddUndated(isOn);
             }
 
-            yield return new Relay(relay, new TelegramFilter(relay, channel), history) { IsChannelStored = stored is not null };
+            yield return new Relay(
+                relay, new TelegramFilter(relay, channel), history)
+            { IsChannelStored = stored is not null };
         }
     }
 }

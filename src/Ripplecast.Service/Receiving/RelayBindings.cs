@@ -22,11 +22,15 @@ internal static class RelayBindings
     public static RippleChannel? Stored(RelaySettings relay, ServiceSettings settings, Database database)
     {
         string? json = database.Read(sql => sql.Setting(KeyOf(relay.Name)));
-        var channel = json is null ? null : JsonSerializer.Deserialize<ChannelView>(json, Json.Options)!.ToChannel(settings.Protocols.All);
+        var channel = json is null
+            ? null
+            : JsonSerializer.Deserialize<ChannelView>(json, Json.Options)!.ToChannel(settings.Protocols.All);
         return channel is not null && CanHear(relay, channel, settings) ? channel : null;
     }
 
-    /// <summary>Whether the configuration lets a relay take orders from a channel, through one of its receivers.</summary>
+    /// <summary>
+    /// Whether the configuration lets a relay take orders from a channel, through one of its receivers.
+    /// </summary>
     public static bool CanHear(RelaySettings relay, RippleChannel channel, ServiceSettings settings) =>
         TelegramFilter.Admits(relay, channel)
         && (relay.Rule.Coding ?? channel.Protocol.Coding) == channel.Protocol.Coding

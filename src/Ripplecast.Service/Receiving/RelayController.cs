@@ -34,7 +34,12 @@ internal sealed class RelayController
     private readonly OrderedDictionary<string, Relay> _relays = [];
     private readonly List<PendingSwitch> _ofEra = [];
 
-    public RelayController(ServiceSettings settings, Database database, WallClock clock, RelayReporter reporter, ILogger logger)
+    public RelayController(
+        ServiceSettings settings,
+        Database database,
+        WallClock clock,
+        RelayReporter reporter,
+        ILogger logger)
     {
         (_clock, _reporter, _logger) = (clock, reporter, logger);
         foreach (var relay in Relay.Load(settings, database))
@@ -64,7 +69,8 @@ internal sealed class RelayController
             foreach (var relay in _relays.Values)
             {
                 bool wasBound = relay.Filter.Channel is not null;
-                if (relay.Filter.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.IsOn)
+                if (relay.Filter.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn
+                    && isOn != relay.History.IsOn)
                 {
                     changes.Switches.Add(Switch(relay, isOn, heard.EndMs, isBySchedule: false));
                 }
@@ -99,14 +105,17 @@ internal sealed class RelayController
             var (clock, changes, hasChanged) = (_clock.Read(), new RelayChanges([], []), false);
             foreach (var relay in _relays.Values)
             {
-                var availability = RelayAvailability.Of(relay.Settings, relay.Filter.Channel, receivers, startedMs, clock.SteadyMs);
+                var availability =
+                    RelayAvailability.Of(relay.Settings, relay.Filter.Channel, receivers, startedMs, clock.SteadyMs);
                 hasChanged |= relay.IsAvailable != availability.IsAvailable;
                 relay.IsAvailable = availability.IsAvailable;
                 if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && clock.IsTrusted)
                 {
                     // Only switches that were due after the mains was lost count. The utility itself left out any
                     // earlier one.
-                    var deafSince = availability.MainsHeardAtMs is { } heardAtMs ? clock.At(heardAtMs) : Clocks.Beginning;
+                    var deafSince = availability.MainsHeardAtMs is { } heardAtMs
+                        ? clock.At(heardAtMs)
+                        : Clocks.Beginning;
                     if (relay.History.ScheduledState(deafSince, clock.Now) is { } isOn && isOn != relay.History.IsOn)
                     {
                         changes.Switches.Add(Switch(relay, isOn, clock.SteadyMs, isBySchedule: true));
@@ -186,7 +195,10 @@ internal sealed class RelayController
         return switches is [var first, ..] && first.Time <= start
             ? switches
                 .Select((change, i) =>
-                    change.IsOn ? ((i + 1 < switches.Count ? switches[i + 1].Time : end) - Instant.Max(change.Time, start)).TotalHours : 0)
+                    change.IsOn
+                        ? ((i + 1 < switches.Count ? switches[i + 1].Time : end)
+                            - Instant.Max(change.Time, start)).TotalHours
+                        : 0)
                 .Sum()
             : null;
     }
@@ -203,7 +215,10 @@ internal sealed class RelayController
     private PendingSwitch Switch(Relay relay, bool isOn, long steadyMs, bool isBySchedule)
     {
         var clock = _clock.Read();
-        var pending = new PendingSwitch(relay.Name, steadyMs, clock.Era) { Change = new RecordedSwitch(default, isOn, isBySchedule) };
+        var pending = new PendingSwitch(relay.Name, steadyMs, clock.Era)
+        {
+            Change = new RecordedSwitch(default, isOn, isBySchedule),
+        };
         Date(pending, clock);
         _reporter.PublishState(relay);
         _ofEra.RemoveAll(old => old.Era != clock.Era);
@@ -218,8 +233,12 @@ internal sealed class RelayController
     private void Date(PendingSwitch pending, ClockState clock)
     {
         var history = _relays[pending.Relay].History;
-        var previous = history.Over(clock.IsTrusted ? clock.Now : Clocks.End, Clocks.End).Take(1).Select(change => change.Time);
-        var time = previous.Where(other => !clock.IsTrusted || other <= clock.Now).Append(clock.At(pending.SteadyMs)).Max();
+        var previous = history.Over(clock.IsTrusted ? clock.Now : Clocks.End, Clocks.End)
+            .Take(1)
+            .Select(change => change.Time);
+        var time = previous.Where(other => !clock.IsTrusted || other <= clock.Now)
+            .Append(clock.At(pending.SteadyMs))
+            .Max();
         pending.Change = pending.Change with { Time = time };
         history.Add(pending.Change);
         Switched?.Invoke(time);

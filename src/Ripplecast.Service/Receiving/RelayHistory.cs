@@ -5,7 +5,9 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>One relay's switches. Its state is that of the last one added, even if a wrong clock has dated another after it.</summary>
+/// <summary>
+/// One relay's switches. Its state is that of the last one added, even if a wrong clock has dated another after it.
+/// </summary>
 internal sealed class RelayHistory(SiteCalendar calendar)
 {
     /// <summary>
@@ -67,7 +69,9 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     /// </summary>
     public RelaySwitch? Missed(Instant now) => Last is { IsBySchedule: true } ? null : Schedule.MissedBy(now);
 
-    /// <summary>The state that the schedule has ordered since an instant and since the last switch; null if it has ordered none.</summary>
+    /// <summary>
+    /// The state that the schedule has ordered since an instant and since the last switch; null if it has ordered none.
+    /// </summary>
     public bool? ScheduledState(Instant since, Instant now)
     {
         var from = Instant.Max(Instant.Max(since, now - _week), Last?.Time ?? since);

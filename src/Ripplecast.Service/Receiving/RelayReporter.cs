@@ -22,7 +22,11 @@ internal sealed record RelayStatus(
     string Name, bool? On, Instant? Since, Instant? NextSwitch, string? Source, bool? Available, RelayChannel? Channel);
 
 /// <summary>Reports on the relays to MQTT, the metrics and the alarms.</summary>
-internal sealed class RelayReporter(ServiceSettings settings, StateQueue publications, Alarms alarms, ServiceMetrics metrics)
+internal sealed class RelayReporter(
+    ServiceSettings settings,
+    StateQueue publications,
+    Alarms alarms,
+    ServiceMetrics metrics)
 {
     private readonly Dictionary<string, RelayStatus> _statuses = [];
     private readonly Dictionary<string, WeekAhead> _weeks = [];
@@ -40,7 +44,13 @@ internal sealed class RelayReporter(ServiceSettings settings, StateQueue publica
     {
         var (history, before) = (relay.History, _statuses.GetValueOrDefault(relay.Name));
         var status = _statuses[relay.Name] = new RelayStatus(
-            relay.Name, relay.IsOn, history.Last?.Time, history.NextSwitch(now), history.Last?.Source, relay.IsAvailable, ChannelOf(relay));
+            relay.Name,
+            relay.IsOn,
+            history.Last?.Time,
+            history.NextSwitch(now),
+            history.Last?.Source,
+            relay.IsAvailable,
+            ChannelOf(relay));
         if (before is null || (before.On, before.NextSwitch) != (status.On, status.NextSwitch))
         {
             ReportSwitches(status);
@@ -54,7 +64,9 @@ internal sealed class RelayReporter(ServiceSettings settings, StateQueue publica
 
         var missed = history.Missed(now);
         string due = missed?.Time.InZone(settings.Zone).ToString("ddd HH:mm", null) ?? "";
-        string? alarmDetail = missed is { } change ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}." : null;
+        string? alarmDetail = missed is { } change
+            ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}."
+            : null;
         alarms.Set(Alarms.TelegramMissed, relay.Name, alarmDetail);
         PublishWeek(relay, now);
         return status;
@@ -62,8 +74,10 @@ internal sealed class RelayReporter(ServiceSettings settings, StateQueue publica
 
     private static RelayChannel? ChannelOf(Relay relay) => relay switch
     {
-        { Settings: { Protocol: { } protocol, ToneHz: { } toneHz } } => new RelayChannel(protocol.Name, toneHz, Configured: true),
-        { Filter.Channel: { } bound } => new RelayChannel(bound.Protocol.Name, Math.Round(bound.FrequencyHz, 2), Configured: false),
+        { Settings: { Protocol: { } protocol, ToneHz: { } toneHz } } =>
+            new RelayChannel(protocol.Name, toneHz, Configured: true),
+        { Filter.Channel: { } bound } =>
+            new RelayChannel(bound.Protocol.Name, Math.Round(bound.FrequencyHz, 2), Configured: false),
         _ => null,
     };
 

@@ -11,7 +11,8 @@ internal sealed class SignalHistory
     private volatile SignalSnapshot[] _moments = [];
 
     /// <summary>Returns the snapshots of the minute before an instant, oldest first.</summary>
-    public IEnumerable<SignalSnapshot> Before(long steadyMs) => _moments.Where(moment => steadyMs - moment.SteadyMs <= KeptMs);
+    public IEnumerable<SignalSnapshot> Before(long steadyMs) =>
+        _moments.Where(moment => steadyMs - moment.SteadyMs <= KeptMs);
 
     /// <summary>Only the receiver's own thread may call this.</summary>
     public void Add(SignalSnapshot moment)

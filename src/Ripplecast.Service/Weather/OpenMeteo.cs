@@ -12,7 +12,12 @@ namespace Ripplecast.Service.Weather;
 /// Fetches the weather forecast from Open-Meteo, and the weather of stored history from its archive. If that fails, the
 /// service stays healthy and the forecasts carry a note.
 /// </summary>
-internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather siteWeather, ISiteStore store, WallClock clock, Health health)
+internal sealed class OpenMeteo(
+    ServiceSettings settings,
+    SiteWeather siteWeather,
+    ISiteStore store,
+    WallClock clock,
+    Health health)
     : BackgroundService
 {
     private const double EveryS = 3 * 3600, FirstRetryS = 30;
@@ -47,7 +52,8 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather siteWeathe
         {
             try
             {
-                await siteWeather.TakeAsync(await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken));
+                await siteWeather.TakeAsync(
+                    await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken));
             }
             finally
             {
@@ -55,7 +61,8 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather siteWeathe
             }
         }
 
-        var ahead = RepeatAsync($"weather from {service.Forecast.Host}", FetchAheadAsync, new WakeSignal(), stoppingToken);
+        var ahead = RepeatAsync(
+            $"weather from {service.Forecast.Host}", FetchAheadAsync, new WakeSignal(), stoppingToken);
         await Task.WhenAny(isAheadKnown.Task, ahead);
         await RepeatAsync(
             $"past weather from {service.Archive.Host}", () =>
@@ -100,7 +107,9 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather siteWeathe
                 await Clocks.TryDelayAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
 
                 // One more day is requested, because the mean of a day's last hour needs the value at midnight.
-                found.AddRange(await client.GetAsync(archive, $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}", stopping));
+                found.AddRange(
+                    await client.GetAsync(
+                        archive, $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}", stopping));
                 _asked.Add(days);
             }
         }
@@ -121,10 +130,14 @@ internal sealed class OpenMeteo(ServiceSettings settings, SiteWeather siteWeathe
 
         var lacking = Enumerable.Range(0, Math.Max(0, (int)(state.Now - earliest).TotalHours - 24 * ArchiveLagDays))
             .Select(hour => earliest + hour * Clocks.Hour)
-            .Where(start => siteWeather.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2))
+            .Where(start =>
+                siteWeather.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2))
             .Select(start => start.InUtc().Date)
             .Distinct()
             .Where(date => date.Year >= FirstArchiveYear && !_asked.Any(days => days.Contains(date)));
-        return [.. lacking.GroupBy(date => date.Year).Select(dates => new DateInterval(dates.Min(), dates.Max())).Reverse()];
+        return
+        [
+            .. lacking.GroupBy(date => date.Year).Select(dates => new DateInterval(dates.Min(), dates.Max())).Reverse(),
+        ];
     }
 }

@@ -15,13 +15,15 @@ internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
     /// </summary>
     private const string Query = "&hourly=temperature_2m,shortwave_radiation&timeformat=unixtime&timezone=GMT";
 
-    private readonly HttpClient _http = new() { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = MostBytes };
+    private readonly HttpClient _http =
+        new() { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = MostBytes };
 
     /// <exception cref="HttpRequestException">
     /// Open-Meteo cannot be reached or refuses the request. The message has its reason.
     /// </exception>
     /// <exception cref="InputException">The answer cannot be read.</exception>
-    public async Task<List<(Instant Start, HourWeather Weather)>> GetAsync(Uri address, string days, CancellationToken cancellation)
+    public async Task<List<(Instant Start, HourWeather Weather)>> GetAsync(
+        Uri address, string days, CancellationToken cancellation)
     {
         using var reply = await _http.GetAsync(new Uri($"{address}{Query}&{days}"), cancellation);
         string body = await reply.Content.ReadAsStringAsync(cancellation);
@@ -35,7 +37,8 @@ internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
         {
             return ReadHours(JsonElement.Parse(body).GetProperty("hourly"));
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException(ReasonIn(body) ?? "the answer holds no hourly weather", error);
         }
@@ -63,10 +66,15 @@ internal sealed class OpenMeteoClient(HourGrid grid) : IDisposable
     private List<(Instant Start, HourWeather Weather)> ReadHours(JsonElement hourly)
     {
         double[] Column(string name) => hourly.TryGetProperty(name, out var values)
-            ? [.. values.EnumerateArray().Select(value => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN)]
+            ?
+            [
+                .. values.EnumerateArray()
+                    .Select(value => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN),
+            ]
             : [];
         static double At(double[] column, int i) => i < column.Length ? column[i] : double.NaN;
-        static double Between(double now, double next, double share) => share == 0 ? now : double.Lerp(now, next, share);
+        static double Between(double now, double next, double share) =>
+            share == 0 ? now : double.Lerp(now, next, share);
 
         // Where the site's hours are offset from UTC hours, each takes a share of the next UTC hour.
         double late = (double)grid.PhaseMs / HourGrid.HourMs;

@@ -8,7 +8,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Weather;
 
 /// <summary>
-/// The site's temperature and sunshine by the hour, past and forecast. An hour that is over is never revised, since models have learnt it.
+/// The site's temperature and sunshine by the hour, past and forecast. An hour that is over is never revised, since
+/// models have learnt it.
 /// </summary>
 internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, WallClock clock, TimeProvider time)
 {
@@ -36,13 +37,15 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     /// <summary>
     /// Returns NaN for unknown or stale values. It avoids the wall clock's lock, because models call it for every hour.
     /// </summary>
-    public HourWeather At(Instant start) => new(At(WeatherKind.TemperatureC, start), At(WeatherKind.IrradianceWPerM2, start));
+    public HourWeather At(Instant start) =>
+        new(At(WeatherKind.TemperatureC, start), At(WeatherKind.IrradianceWPerM2, start));
 
     /// <summary>Loads all stored weather.</summary>
     public Task LoadAsync() => LoadAsync(Clocks.Beginning, Random.Shared.NextInt64());
 
     /// <summary>Loads what another node has stored up to its revision. Calls must not overlap.</summary>
-    public Task FollowAsync(long revision) => revision == Revision ? Task.CompletedTask : LoadAsync(_loadedAt - _clockSlack, revision);
+    public Task FollowAsync(long revision) =>
+        revision == Revision ? Task.CompletedTask : LoadAsync(_loadedAt - _clockSlack, revision);
 
     /// <summary>
     /// The sum of the hours' checksums. It is cached, because thousands of saved models ask for the same few instants.
@@ -61,7 +64,8 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     {
         var state = clock.Read();
         var hours = new Dictionary<Instant, StoredWeather>();
-        foreach (var (arrivalMs, value) in readings.Where(reading => state.IsTrusted && IsPossible(kind, reading.Value)))
+        foreach (var (arrivalMs, value) in readings.Where(
+            reading => state.IsTrusted && IsPossible(kind, reading.Value)))
         {
             var start = settings.Grid.StartOf(state.At(arrivalMs));
             var (mean, samples, _) = hours.GetValueOrDefault(start, _hours[(int)kind].GetValueOrDefault(start));
@@ -80,7 +84,10 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         {
             var fresh = hours
                 .Select(hour =>
-                    (hour.Start, Value: kind == WeatherKind.TemperatureC ? hour.Weather.TemperatureC : hour.Weather.IrradianceWPerM2))
+                    (hour.Start,
+                        Value: kind == WeatherKind.TemperatureC
+                            ? hour.Weather.TemperatureC
+                            : hour.Weather.IrradianceWPerM2))
                 .Where(hour => IsPossible(kind, hour.Value))
                 .Where(hour => !_hours[(int)kind].TryGetValue(hour.Start, out var known)
                     || (known.Samples == 0 && state.IsTrusted && hour.Start > state.Now))
@@ -97,10 +104,13 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         kind == WeatherKind.TemperatureC ? HourWeather.IsTemperature(value) : HourWeather.IsIrradiance(value);
 
     private double At(WeatherKind kind, Instant start) => _hours[(int)kind].TryGetValue(start, out var hour)
-        && time.Now() is var now && (start + Clocks.Hour <= now || now - hour.Updated < _staleAfter) ? hour.Mean : double.NaN;
+        && time.Now() is var now && (start + Clocks.Hour <= now || now - hour.Updated < _staleAfter)
+        ? hour.Mean
+        : double.NaN;
 
     private long ChecksumBefore(Instant end) => _checksumsBefore.GetOrAdd(end, _ => _hours
-        .SelectMany((hours, kind) => hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean)))
+        .SelectMany((hours, kind) =>
+            hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean)))
         .Aggregate(0L, (sum, one) => sum + one));
 
     /// <summary>

@@ -16,13 +16,19 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
     private const int LongestStepHours = 6;
 
     public IEnumerable<string> Topics =>
-        new[] { settings.Weather.Thermometer?.Topic, settings.Weather.Pyranometer?.Topic, settings.Weather.ForecastTopic }.OfType<string>();
+        new[]
+        {
+            settings.Weather.Thermometer?.Topic,
+            settings.Weather.Pyranometer?.Topic,
+            settings.Weather.ForecastTopic,
+        }.OfType<string>();
 
     public async Task TakeAsync(IReadOnlyList<FeedMessage> messages)
     {
         await weather.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.Thermometer, messages));
         await weather.MeasureAsync(WeatherKind.IrradianceWPerM2, Readings(settings.Weather.Pyranometer, messages));
-        foreach (var message in messages.Where(message => message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty))
+        foreach (var message in messages.Where(
+            message => message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty))
         {
             string part = $"weather on {message.Topic}";
             try
@@ -30,20 +36,26 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
                 await weather.TakeAsync(Interpolated(ReadForecast(JsonElement.Parse(message.Payload.Span))));
                 health.Recover(part);
             }
-            catch (Exception error) when (error is JsonException or FormatException or InvalidOperationException or ArgumentException)
+            catch (Exception error)
+                when (error is JsonException or FormatException or InvalidOperationException or ArgumentException)
             {
-                health.Warn(part, $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}");
+                health.Warn(
+                    part,
+                    $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}");
             }
         }
     }
 
     /// <summary>Retained readings are skipped, because their age is unknown.</summary>
-    private static IEnumerable<(long ArrivalMs, double Value)> Readings(WeatherSensor? sensor, IReadOnlyList<FeedMessage> messages) =>
+    private static IEnumerable<(long ArrivalMs, double Value)> Readings(
+        WeatherSensor? sensor, IReadOnlyList<FeedMessage> messages) =>
         messages
         .Where(message => message.Topic == sensor?.Topic && !message.IsRetained)
-        .Select(message => (message.ArrivalMs, Payload.Parse(message.Payload.Span, out _)?.Number(sensor!.Path) ?? double.NaN));
+        .Select(message =>
+            (message.ArrivalMs, Payload.Parse(message.Payload.Span, out _)?.Number(sensor!.Path) ?? double.NaN));
 
-    private static List<(Instant Start, HourWeather Weather)> Interpolated(List<(Instant Start, HourWeather Weather)> points)
+    private static List<(Instant Start, HourWeather Weather)> Interpolated(
+        List<(Instant Start, HourWeather Weather)> points)
     {
         var hours = new List<(Instant, HourWeather)>(points);
         foreach (var (from, to) in points.Zip(points.Skip(1)))
@@ -77,10 +89,15 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
             ? json
             : Find(json, "hours", "forecast") ?? throw new FormatException("there is no list");
         var hours = list.EnumerateArray()
-            .GroupBy(record => settings.Grid.StartOf(TimeText.Instant(Find(record, "time", "datetime")?.GetString() ?? "", settings.Zone)))
-            .Select(hour => (Start: hour.Key, Weather: new HourWeather(Mean(hour, "temperature"), Mean(hour, "irradiance"))))
+            .GroupBy(
+                record => settings.Grid.StartOf(
+                    TimeText.Instant(Find(record, "time", "datetime")?.GetString() ?? "", settings.Zone)))
+            .Select(hour =>
+                (Start: hour.Key, Weather: new HourWeather(Mean(hour, "temperature"), Mean(hour, "irradiance"))))
             .OrderBy(hour => hour.Start)
             .ToList();
-        return hours.Exists(hour => hour.Weather != HourWeather.Unknown) ? hours : throw new FormatException("no hour has a number");
+        return hours.Exists(hour => hour.Weather != HourWeather.Unknown)
+            ? hours
+            : throw new FormatException("no hour has a number");
     }
 }

@@ -4,8 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Ripplecast.Statistics.Arima;
 
 /// <summary>
-/// The Kalman filter of an ARIMA process with unit variance, in Harvey's form: the ARMA state, then the past values that
-/// differencing needs. It filters several columns at once, since the gains do not depend on the data.
+/// The Kalman filter of an ARIMA process with unit variance, in Harvey's form: the ARMA state, then the past values
+/// that differencing needs. It filters several columns at once, since the gains do not depend on the data.
 /// </summary>
 internal sealed class ArimaFilter
 {
@@ -28,7 +28,8 @@ internal sealed class ArimaFilter
         _armaSize = Math.Max(ar.Length, ma.Length + 1);
         _size = _armaSize + differencing.Length;
         (_ar, _ma, _differencing) =
-            ([.. ar, .. new double[_armaSize - ar.Length]], [1, .. ma, .. new double[_armaSize - ma.Length - 1]], differencing);
+            ([.. ar, .. new double[_armaSize - ar.Length]], [1, .. ma, .. new double[_armaSize - ma.Length - 1]],
+                differencing);
         _states = [.. Enumerable.Range(0, columns).Select(_ => new double[_size])];
         _covariance = [.. Enumerable.Range(0, _size).Select(_ => new double[_size])];
         (_gain, _scratch) = (new double[_size], new double[_size]);
@@ -148,7 +149,8 @@ internal sealed class ArimaFilter
     }
 
     /// <summary>
-    /// Solves P = T P Tᵀ + R Rᵀ: the first row follows from the autocovariances, and each other entry from the one below and right.
+    /// Solves P = T P Tᵀ + R Rᵀ: the first row follows from the autocovariances, and each other entry from the one
+    /// below and right.
     /// </summary>
     private void SetStationaryCovariance(int arOrder)
     {
@@ -159,7 +161,8 @@ internal sealed class ArimaFilter
             response[i] = _ma[i] + Enumerable.Range(0, i).Sum(k => _ar[k] * response[i - 1 - k]);
         }
 
-        double FromShocks(int lag) => Enumerable.Range(lag, Math.Max(0, size - lag)).Sum(k => _ma[k] * response[k - lag]);
+        double FromShocks(int lag) =>
+            Enumerable.Range(lag, Math.Max(0, size - lag)).Sum(k => _ma[k] * response[k - lag]);
         var equations = Matrix<double>.Build.DenseIdentity(arOrder + 1);
         for (int lag = 0; lag <= arOrder; lag++)
         {
@@ -171,13 +174,15 @@ internal sealed class ArimaFilter
 
         var autocovariance = equations.Solve(Vector<double>.Build.Dense(arOrder + 1, FromShocks));
         double[] top = [.. Enumerable.Range(0, size + 1).Select(j =>
-            FromShocks(j) + Enumerable.Range(j, Math.Max(0, arOrder - j)).Sum(k => _ar[k] * autocovariance[k - j + 1]))];
+            FromShocks(j)
+            + Enumerable.Range(j, Math.Max(0, arOrder - j)).Sum(k => _ar[k] * autocovariance[k - j + 1]))];
         for (int i = size - 1; i >= 0; i--)
         {
             for (int j = size - 1; j >= 0; j--)
             {
                 double below = i + 1 < size && j + 1 < size ? _covariance[i + 1][j + 1] : 0;
-                _covariance[i][j] = below + _ar[i] * (_ar[j] * top[0] + top[j + 1]) + _ar[j] * top[i + 1] + _ma[i] * _ma[j];
+                _covariance[i][j] =
+                    below + _ar[i] * (_ar[j] * top[0] + top[j + 1]) + _ar[j] * top[i + 1] + _ma[i] * _ma[j];
             }
         }
     }

@@ -4,7 +4,9 @@ using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Statistics.Arima;
 
-/// <summary>A regression with seasonal ARIMA errors, fitted by exact maximum likelihood. Moving-average terms have R's sign.</summary>
+/// <summary>
+/// A regression with seasonal ARIMA errors, fitted by exact maximum likelihood. Moving-average terms have R's sign.
+/// </summary>
 public sealed class ArimaFit
 {
     /// <summary>The filter costs the square of its state for each point.</summary>
@@ -22,18 +24,25 @@ public sealed class ArimaFit
         // A level far from 0 would strain the sums of squares, and the vague prior on the values before the start.
         double level = values.Where(double.IsFinite).Average();
         bool hasMean = order.D + order.SeasonalD == 0;
-        var constant = LinearFit.Intercept(regressors.Select(term => term.Values.Length).DefaultIfEmpty(values.Length).Min());
+        var constant =
+            LinearFit.Intercept(regressors.Select(term => term.Values.Length).DefaultIfEmpty(values.Length).Min());
         Term[] terms = hasMean ? [constant, .. regressors] : [.. regressors];
         var likelihood = new ArimaLikelihood(
-            [.. terms.Select(term => term.Values[..values.Length]), Array.ConvertAll(values, value => value - level)], order);
+            [.. terms.Select(term => term.Values[..values.Length]), Array.ConvertAll(values, value => value - level)],
+            order);
 
         _coefficients = Maximise(likelihood, order);
         (LogLikelihood, Sigma2, double[] weights, _) = likelihood.Evaluate(_coefficients);
         Aic = -2 * LogLikelihood + 2 * (order.ParameterCount + terms.Length + 1);
         Intercept = hasMean ? level + weights[0] : null;
-        Regressors = terms.Zip(weights).Skip(hasMean ? 1 : 0).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+        Regressors = terms.Zip(weights)
+            .Skip(hasMean ? 1 : 0)
+            .ToDictionary(pair => pair.First.Name, pair => pair.Second);
         _level = Intercept ?? level;
-        _baseline = [.. constant.Values.Select((_, row) => regressors.Sum(term => Regressors[term.Name] * term.Values[row]))];
+        _baseline =
+        [
+            .. constant.Values.Select((_, row) => regressors.Sum(term => Regressors[term.Name] * term.Values[row])),
+        ];
         _errors = [.. values.Select((value, row) => value - _level - _baseline[row])];
     }
 
@@ -76,20 +85,24 @@ public sealed class ArimaFit
     {
         int lost = order.D + order.SeasonalD * order.Period;
         AnalysisException.ThrowIfUnfit(values, lost + order.ParameterCount + regressors.Count + 4, $"ARIMA{order}");
-        if (lost + Math.Max(order.P + order.SeasonalP * order.Period, order.Q + order.SeasonalQ * order.Period) > MostStates)
+        if (lost + Math.Max(
+            order.P + order.SeasonalP * order.Period, order.Q + order.SeasonalQ * order.Period) > MostStates)
         {
             throw new AnalysisException(
-                $"ARIMA{order} reaches back more than {MostStates} points; model so long a season by harmonic regressors");
+                $"ARIMA{order} reaches back more than {MostStates} points; "
+                + "model so long a season by harmonic regressors");
         }
 
         // This names any regressor that would make the likelihood singular.
-        double[] Differenced(double[] column) => Enumerable.Repeat(1, order.D).Concat(Enumerable.Repeat(order.Period, order.SeasonalD))
-            .Aggregate(column[..values.Length], Smoothing.Difference);
+        double[] Differenced(double[] column) =>
+            Enumerable.Repeat(1, order.D).Concat(Enumerable.Repeat(order.Period, order.SeasonalD))
+                .Aggregate(column[..values.Length], Smoothing.Difference);
         if (regressors.Count > 0)
         {
             var terms = regressors.Select(term => term with { Values = Differenced(term.Values) }).ToList();
             _ = LinearFit.Factorise(
-                lost == 0 ? [LinearFit.Intercept(values.Length), .. terms] : terms, LinearFit.CompleteRows(Differenced(values), terms));
+                lost == 0 ? [LinearFit.Intercept(values.Length), .. terms] : terms,
+                LinearFit.CompleteRows(Differenced(values), terms));
         }
 
         return new ArimaFit(values, regressors, order);
@@ -105,7 +118,8 @@ public sealed class ArimaFit
         if (ahead.Length < horizon)
         {
             throw new AnalysisException(
-                $"a forecast of {horizon} points needs the regressors' values for them, in rows with no value; there are {ahead.Length}");
+                $"a forecast of {horizon} points needs the regressors' values for them, in rows with no value; "
+                + $"there are {ahead.Length}");
         }
 
         var filter = _coefficients.CreateFilter(Order.Period, Order.Differencing(), columns: 1);
@@ -130,12 +144,14 @@ public sealed class ArimaFit
         var atOrigin = likelihood.Evaluate(ArmaCoefficients.FromFree(origin.ToArray(), order));
         if (!double.IsFinite(atOrigin.LogLikelihood) || atOrigin.Sigma2 < 1e-24)
         {
-            throw new AnalysisException("differencing and the regressors leave nothing that varies, and so nothing to fit");
+            throw new AnalysisException(
+                "differencing and the regressors leave nothing that varies, and so nothing to fit");
         }
 
         // The cost is scaled to about 1, so that the search's relative tolerance means the same for any data.
         double Cost(Vector<double> free) =>
-            likelihood.Evaluate(ArmaCoefficients.FromFree(free.ToArray(), order)).LogLikelihood is var log && double.IsFinite(log)
+            likelihood.Evaluate(ArmaCoefficients.FromFree(free.ToArray(), order)).LogLikelihood is var log
+            && double.IsFinite(log)
                 ? 10 + (atOrigin.LogLikelihood - log) / atOrigin.Count
                 : 1e10;
         try
@@ -145,7 +161,11 @@ public sealed class ArimaFit
             for (double gain = order.ParameterCount, size = 0.5; gain > 1e-3 / atOrigin.Count; size = 0.2)
             {
                 var result = NelderMeadSimplex.Minimum(
-                    ObjectiveFunction.Value(Cost), best, origin + size, 1e-5 / atOrigin.Count, 1500 * order.ParameterCount);
+                    ObjectiveFunction.Value(Cost),
+                    best,
+                    origin + size,
+                    1e-5 / atOrigin.Count,
+                    1500 * order.ParameterCount);
                 (gain, best) = (Cost(best) - Cost(result.MinimizingPoint), result.MinimizingPoint);
             }
 

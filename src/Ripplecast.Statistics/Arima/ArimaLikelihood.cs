@@ -6,7 +6,10 @@ namespace Ripplecast.Statistics.Arima;
 /// <summary>The four polynomials' coefficients, with R's signs.</summary>
 internal sealed record ArmaCoefficients(double[] Ar, double[] Ma, double[] SeasonalAr, double[] SeasonalMa)
 {
-    /// <summary>Any real numbers give a stationary, invertible model when they are read as partial autocorrelations through tanh.</summary>
+    /// <summary>
+    /// Any real numbers give a stationary, invertible model when they are read as partial autocorrelations through
+    /// tanh.
+    /// </summary>
     public static ArmaCoefficients FromFree(double[] free, ArimaOrder order)
     {
         int used = 0;
@@ -15,7 +18,8 @@ internal sealed record ArmaCoefficients(double[] Ar, double[] Ma, double[] Seaso
                 .Select(x => 0.99999 * Math.Tanh(x))
                 .Aggregate(Array.Empty<double>(), Autocorrelation.Extend)
                 .Select(c => sign * c)];
-        return new ArmaCoefficients(Next(order.P, 1), Next(order.Q, -1), Next(order.SeasonalP, 1), Next(order.SeasonalQ, -1));
+        return new ArmaCoefficients(
+            Next(order.P, 1), Next(order.Q, -1), Next(order.SeasonalP, 1), Next(order.SeasonalQ, -1));
     }
 
     public ArimaFilter CreateFilter(int period, double[] differencing, int columns)
@@ -45,7 +49,8 @@ internal sealed class ArimaLikelihood
             _columns = Array.ConvertAll(columns, column =>
                 column
                     .Skip(weights.Length)
-                    .Select((value, i) => value - weights.Select((weight, k) => weight * column[i + weights.Length - 1 - k]).Sum())
+                    .Select((value, i) =>
+                        value - weights.Select((weight, k) => weight * column[i + weights.Length - 1 - k]).Sum())
                     .ToArray());
             _differencing = [];
         }
@@ -80,8 +85,11 @@ internal sealed class ArimaLikelihood
         }
 
         var all = Matrix<double>.Build.DenseOfArray(products);
-        double[] weights = width == 1 ? [] : all.SubMatrix(0, width - 1, 0, width - 1).Solve(all.Column(width - 1, 0, width - 1)).ToArray();
-        double sigma2 = (all[width - 1, width - 1] - weights.Select((weight, i) => weight * all[i, width - 1]).Sum()) / count;
+        double[] weights = width == 1
+            ? []
+            : all.SubMatrix(0, width - 1, 0, width - 1).Solve(all.Column(width - 1, 0, width - 1)).ToArray();
+        double sigma2 =
+            (all[width - 1, width - 1] - weights.Select((weight, i) => weight * all[i, width - 1]).Sum()) / count;
         return (-0.5 * (count * (Math.Log(Math.Tau * sigma2) + 1) + logVariances), sigma2, weights, count);
     }
 }

@@ -8,7 +8,14 @@ namespace Ripplecast.Statistics.Arima;
 /// <param name="SeasonalD">Seasonal differences.</param>
 /// <param name="SeasonalQ">Seasonal moving-average terms.</param>
 /// <param name="Period">The season's length in points.</param>
-public sealed record ArimaOrder(int P, int D, int Q, int SeasonalP = 0, int SeasonalD = 0, int SeasonalQ = 0, int Period = 1)
+public sealed record ArimaOrder(
+    int P,
+    int D,
+    int Q,
+    int SeasonalP = 0,
+    int SeasonalD = 0,
+    int SeasonalQ = 0,
+    int Period = 1)
 {
     internal int ParameterCount => P + Q + SeasonalP + SeasonalQ;
 
@@ -41,5 +48,6 @@ public sealed record ArimaOrder(int P, int D, int Q, int SeasonalP = 0, int Seas
 
     /// <summary>As statisticians write it: (1,0,1) or (0,1,1)(0,1,1)[12].</summary>
     public override string ToString() =>
-        $"({P},{D},{Q})" + (SeasonalP + SeasonalD + SeasonalQ > 0 ? $"({SeasonalP},{SeasonalD},{SeasonalQ})[{Period}]" : "");
+        $"({P},{D},{Q})"
+        + (SeasonalP + SeasonalD + SeasonalQ > 0 ? $"({SeasonalP},{SeasonalD},{SeasonalQ})[{Period}]" : "");
 }

@@ -3,7 +3,9 @@ using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Statistics.Arima;
 
-/// <summary>Chooses ARIMA orders: the differences by tests, since likelihoods across them do not compare, and the rest by AIC.</summary>
+/// <summary>
+/// Chooses ARIMA orders: the differences by tests, since likelihoods across them do not compare, and the rest by AIC.
+/// </summary>
 public static class ArimaSearch
 {
     private const int MostOrder = 3;
@@ -37,7 +39,8 @@ public static class ArimaSearch
     {
         if (regressors.Count > 0)
         {
-            var fit = LinearFit.Of(values, [.. regressors.Select(term => term with { Values = term.Values[..values.Length] })]);
+            var fit = LinearFit.Of(
+                values, [.. regressors.Select(term => term with { Values = term.Values[..values.Length] })]);
             values = [.. values.Zip(fit.Fitted, (value, fitted) => value - fitted)];
         }
 
@@ -46,8 +49,10 @@ public static class ArimaSearch
         if (period > 1)
         {
             var parts = Seasons.Decomposition.Of(values, [period], Seasons.SeasonalForm.Additive);
-            static double Squares(IEnumerable<double> errors) => errors.Where(double.IsFinite).Sum(error => error * error);
-            seasonal = Squares(parts.Remainder) < 0.36 * Squares(values.Zip(parts.Trend, (value, trend) => value - trend)) ? 1 : 0;
+            static double Squares(IEnumerable<double> errors) =>
+                errors.Where(double.IsFinite).Sum(error => error * error);
+            seasonal = Squares(parts.Remainder) < 0.36 * Squares(
+                values.Zip(parts.Trend, (value, trend) => value - trend)) ? 1 : 0;
             values = seasonal == 1 ? Smoothing.Difference(values, period) : values;
         }
 
@@ -59,7 +64,9 @@ public static class ArimaSearch
         return new ArimaOrder(0, plain, 0, 0, seasonal, 0, period);
     }
 
-    /// <summary>The KPSS test of a steady level, at 5%. Its null hypothesis is the cautious one: not to difference.</summary>
+    /// <summary>
+    /// The KPSS test of a steady level, at 5%. Its null hypothesis is the cautious one: not to difference.
+    /// </summary>
     private static bool Wanders(double[] values)
     {
         double[] known = [.. values.Where(double.IsFinite)];
@@ -70,7 +77,8 @@ public static class ArimaSearch
 
         int lags = Math.Max(1, (int)(3 * Math.Sqrt(known.Length) / 13));
         double mean = known.Average(), sum = 0, variance = known.Average(value => Math.Pow(value - mean, 2));
-        double longRun = variance * (1 + 2 * Autocorrelation.Of(known, lags).Acf.Select((r, i) => r * (1 - (i + 1.0) / (lags + 1))).Sum());
+        double longRun = variance * (1
+            + 2 * Autocorrelation.Of(known, lags).Acf.Select((r, i) => r * (1 - (i + 1.0) / (lags + 1))).Sum());
         return known.Sum(value => Math.Pow(sum += value - mean, 2)) / known.Length / known.Length / longRun > 0.463;
     }
 
@@ -84,8 +92,9 @@ public static class ArimaSearch
                 order with { SeasonalP = order.SeasonalP + p, SeasonalQ = order.SeasonalQ + q },
             })
             .SelectMany(pair => pair)
-            .Where(near => near is { P: >= 0 and <= MostOrder, Q: >= 0 and <= MostOrder, SeasonalP: >= 0, SeasonalQ: >= 0 }
-                && Math.Max(near.SeasonalP, near.SeasonalQ) <= mostSeasonal);
+            .Where(
+                near => near is { P: >= 0 and <= MostOrder, Q: >= 0 and <= MostOrder, SeasonalP: >= 0, SeasonalQ: >= 0 }
+                    && Math.Max(near.SeasonalP, near.SeasonalQ) <= mostSeasonal);
     }
 
     private static ArimaFit? TryFit(double[] values, IReadOnlyList<Term> regressors, ArimaOrder order)

@@ -10,12 +10,15 @@ public sealed record Autocorrelation(double[] Acf, double[] Pacf, int Count)
 {
     /// <summary>Tests that all these autocorrelations are 0.</summary>
     public TestResult LjungBox =>
-        TestResult.ChiSquared(Count * (Count + 2.0) * Acf.Select((r, i) => r * r / (Count - i - 1)).Sum(), Acf.Length, Acf.Length);
+        TestResult.ChiSquared(
+            Count * (Count + 2.0) * Acf.Select((r, i) => r * r / (Count - i - 1)).Sum(), Acf.Length, Acf.Length);
 
     /// <summary>The same without the correction for short series.</summary>
     public TestResult BoxPierce => TestResult.ChiSquared(Count * Acf.Sum(r => r * r), Acf.Length, Acf.Length);
 
-    /// <summary>A gap (NaN) counts as the mean, which shrinks the correlations a little but keeps them consistent.</summary>
+    /// <summary>
+    /// A gap (NaN) counts as the mean, which shrinks the correlations a little but keeps them consistent.
+    /// </summary>
     public static Autocorrelation Of(double[] values, int lags)
     {
         AnalysisException.ThrowIfUnfit(values, lags + 2, $"autocorrelation up to lag {lags}");
@@ -24,7 +27,8 @@ public sealed record Autocorrelation(double[] Acf, double[] Pacf, int Count)
         double squares = TensorPrimitives.SumOfSquares<double>(centred);
         double[] acf =
         [
-            .. Enumerable.Range(1, lags).Select(lag => TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag)) / squares),
+            .. Enumerable.Range(1, lags)
+                .Select(lag => TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag)) / squares),
         ];
 
         // Durbin and Levinson: each order's predictor from the one before.

@@ -12,7 +12,15 @@ namespace Ripplecast.Statistics.Diagnostics;
 /// <param name="Max">The highest.</param>
 /// <param name="Skewness">The third standardised moment.</param>
 /// <param name="Kurtosis">The fourth, less the 3 of a normal distribution.</param>
-public sealed record Summary(int Count, double Mean, double Sd, double Median, double Min, double Max, double Skewness, double Kurtosis)
+public sealed record Summary(
+    int Count,
+    double Mean,
+    double Sd,
+    double Median,
+    double Min,
+    double Max,
+    double Skewness,
+    double Kurtosis)
 {
     /// <summary>Describes the values that are not NaN.</summary>
     public static Summary Of(IEnumerable<double> values)
@@ -35,10 +43,13 @@ public sealed record Summary(int Count, double Mean, double Sd, double Median, d
     {
         double[] sorted = Sorted(values);
         return [.. Enumerable.Range(0, 101)
-            .Select(percent => SortedArrayStatistics.QuantileCustom(sorted, 1 - percent / 100.0, QuantileDefinition.R7))];
+            .Select(
+                percent => SortedArrayStatistics.QuantileCustom(sorted, 1 - percent / 100.0, QuantileDefinition.R7))];
     }
 
-    /// <summary>The values in order, each with the standard normal quantile of its rank: the points of a Q-Q plot.</summary>
+    /// <summary>
+    /// The values in order, each with the standard normal quantile of its rank: the points of a Q-Q plot.
+    /// </summary>
     public static (double Normal, double Value)[] AgainstNormal(IEnumerable<double> values)
     {
         double[] sorted = Sorted(values);

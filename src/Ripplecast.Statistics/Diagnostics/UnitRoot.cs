@@ -6,7 +6,8 @@ using Ripplecast.Statistics.Regression;
 namespace Ripplecast.Statistics.Diagnostics;
 
 /// <summary>
-/// Tests of a unit root against stationarity about a trend. P is read from Fuller's table, and so lies from 0.01 to 0.99.
+/// Tests of a unit root against stationarity about a trend. P is read from Fuller's table, and so lies from 0.01 to
+/// 0.99.
 /// </summary>
 public static class UnitRoot
 {
@@ -35,11 +36,14 @@ public static class UnitRoot
         int lag = (int)Math.Pow(values.Length - 1, 1.0 / 3);
         var change = new Term("change", Smoothing.Difference(values, 1));
         double statistic = TOfLastTerm(
-            change, [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]);
+            change,
+            [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]);
         return new TestResult(statistic, LookUp(statistic, values.Length - 1), lag);
     }
 
-    /// <summary>The Phillips-Perron test: the plain regression's t, corrected by a Newey-West variance with the short lag.</summary>
+    /// <summary>
+    /// The Phillips-Perron test: the plain regression's t, corrected by a Newey-West variance with the short lag.
+    /// </summary>
     public static TestResult PhillipsPerron(double[] values)
     {
         AnalysisException.ThrowIfUnfit(values, LeastCount, "the Phillips-Perron test");
@@ -48,7 +52,8 @@ public static class UnitRoot
         int count = errors.Length, lag = (int)(4 * Math.Pow(count / 100.0, 0.25));
         double Covariance(int distance) => errors.Zip(errors.Skip(distance), (a, b) => a * b).Sum() / count;
         double variance = Covariance(0);
-        double longRun = variance + 2 * Enumerable.Range(1, lag).Sum(distance => (1 - distance / (lag + 1.0)) * Covariance(distance));
+        double longRun = variance
+            + 2 * Enumerable.Range(1, lag).Sum(distance => (1 - distance / (lag + 1.0)) * Covariance(distance));
         if (variance <= 1e-20 * fit.Anova.ModelSquares)
         {
             throw new AnalysisException(
@@ -74,24 +79,33 @@ public static class UnitRoot
         double[][] columns = [.. terms.Append(target).Select(term => Array.ConvertAll(rows, row => term.Values[row]))];
         Array.ForEach(columns, column => TensorPrimitives.Subtract(column, column.Average(), column));
         var lower = Matrix<double>.Build.Dense(
-            columns.Length, columns.Length, (i, j) => i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0);
+            columns.Length,
+            columns.Length,
+            (i, j) => i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0);
         var products = lower + lower.StrictlyLowerTriangle().Transpose();
 
         // A tiny value on the diagonal turns an exact dependence into a small pivot instead of an exception.
-        var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300)).Cholesky().Factor;
+        var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300))
+            .Cholesky().Factor;
         int last = terms.Length;
-        return Enumerable.Range(0, columns.Length).All(i => factor[i, i] * factor[i, i] > 1e-11 * products[i, i] && products[i, i] > 0)
+        return Enumerable.Range(0, columns.Length)
+            .All(i => factor[i, i] * factor[i, i] > 1e-11 * products[i, i] && products[i, i] > 0)
             ? factor[last, last - 1] / factor[last, last] * Math.Sqrt(rows.Length - columns.Length)
-            : throw new AnalysisException("each value follows exactly from those before, which leaves nothing for the Dickey-Fuller test");
+            : throw new AnalysisException(
+                "each value follows exactly from those before, which leaves nothing for the Dickey-Fuller test");
     }
 
     private static Term[] LevelAndTrend(double[] values) =>
-        [Terms.Lag(new Term("value", values), 1), new Term("trend", [.. values.Select((_, i) => (double)i / values.Length)])];
+    [
+        Terms.Lag(new Term("value", values), 1),
+        new Term("trend", [.. values.Select((_, i) => (double)i / values.Length)]),
+    ];
 
     private static double LookUp(double statistic, int count)
     {
         double[] critical = Array.ConvertAll(
-            _criticalValues, bySize => Interpolate.Linear(_sizes, bySize).Interpolate(Math.Clamp(count, _sizes[0], _sizes[^1])));
+            _criticalValues,
+            bySize => Interpolate.Linear(_sizes, bySize).Interpolate(Math.Clamp(count, _sizes[0], _sizes[^1])));
         return Interpolate.Linear(critical, _levels).Interpolate(Math.Clamp(statistic, critical[0], critical[^1]));
     }
 }

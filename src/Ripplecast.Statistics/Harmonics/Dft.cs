@@ -6,7 +6,8 @@ namespace Ripplecast.Statistics.Harmonics;
 /// <summary>Picks components from the discrete Fourier transform of evenly spaced values.</summary>
 internal static class Dft
 {
-    public static (Periodogram Spectrum, List<Component> Components) Analyse(double[] times, double[] values, HarmonicOptions options)
+    public static (Periodogram Spectrum, List<Component> Components) Analyse(
+        double[] times, double[] values, HarmonicOptions options)
     {
         if (!IsEven(times))
         {
@@ -21,7 +22,10 @@ internal static class Dft
         var spectrum = new Periodogram(step, power);
         var components = Choose(power, options).Select(index =>
             Component.From(
-                spectrum.FrequencyAt(index), 2 * bins[index + 1].Real / count, -2 * bins[index + 1].Imaginary / count, times[0]));
+                spectrum.FrequencyAt(index),
+                2 * bins[index + 1].Real / count,
+                -2 * bins[index + 1].Imaginary / count,
+                times[0]));
         return (spectrum, [.. components]);
     }
 
@@ -31,7 +35,9 @@ internal static class Dft
         return step > 0 && times.Select((time, i) => Math.Abs(time - times[0] - i * step)).Max() < 0.01 * step;
     }
 
-    /// <summary>Bártfai's three rules, strongest first. With none given, a component must hold 5% of the power.</summary>
+    /// <summary>
+    /// Bártfai's three rules, strongest first. With none given, a component must hold 5% of the power.
+    /// </summary>
     private static IEnumerable<int> Choose(double[] power, HarmonicOptions options)
     {
         double total = power.Sum(), taken = 0;

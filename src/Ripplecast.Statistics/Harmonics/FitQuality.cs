@@ -23,11 +23,19 @@ public sealed record FitQuality(double ExplainedVariance, double Mad, Theil Thei
         double[] errors = [.. values.Zip(fitted, (value, fit) => value - fit)];
         double meanSquare = errors.Average(error => error * error), variance = values.PopulationVariance();
         double Share(double difference) => meanSquare > 0 ? difference * difference / meanSquare : 0;
-        double bias = Share(errors.Average()), spread = Share(Math.Sqrt(variance) - fitted.PopulationStandardDeviation());
-        var theil = new Theil(Math.Sqrt(meanSquare) / (values.RootMeanSquare() + fitted.RootMeanSquare()), bias, spread, 1 - bias - spread);
+        double bias = Share(errors.Average());
+        double spread = Share(Math.Sqrt(variance) - fitted.PopulationStandardDeviation());
+        var theil = new Theil(
+            Math.Sqrt(meanSquare) / (values.RootMeanSquare() + fitted.RootMeanSquare()),
+            bias,
+            spread,
+            1 - bias - spread);
         int count = values.Length;
         var anova = new Anova(
-            count * Math.Max(0, variance - meanSquare), count * meanSquare, parameters, Math.Max(1, count - parameters - 1));
+            count * Math.Max(0, variance - meanSquare),
+            count * meanSquare,
+            parameters,
+            Math.Max(1, count - parameters - 1));
         return new FitQuality(1 - meanSquare / variance, errors.Average(Math.Abs), theil, anova);
     }
 }
@@ -46,14 +54,17 @@ public sealed record RefinementGain(double ExplainedVarianceBefore, TestResult F
         return new RefinementGain(
             1 - before / values.Length / values.PopulationVariance(),
             TestResult.F(before / Math.Max(after, 1e-30 * before + double.Epsilon), degrees, degrees),
-            SignedRanks([.. errorsBefore.Zip(errorsAfter, (a, b) => Math.Abs(a) - Math.Abs(b)).Where(gain => gain != 0)]));
+            SignedRanks(
+                [.. errorsBefore.Zip(errorsAfter, (a, b) => Math.Abs(a) - Math.Abs(b)).Where(gain => gain != 0)]));
     }
 
     /// <summary>The normal approximation, with the corrections for ties and for continuity.</summary>
     private static TestResult SignedRanks(double[] differences)
     {
         double[] ranks = ArrayStatistics.RanksInplace(Array.ConvertAll(differences, Math.Abs));
-        double positive = ranks.Where((_, i) => differences[i] > 0).Sum(), deviation = Math.Sqrt(ranks.Sum(rank => rank * rank)) / 2;
-        return new TestResult(positive, deviation > 0 ? Normal.CDF(0, 1, -(positive - ranks.Sum() / 2 - 0.5) / deviation) : 1);
+        double positive = ranks.Where((_, i) => differences[i] > 0).Sum();
+        double deviation = Math.Sqrt(ranks.Sum(rank => rank * rank)) / 2;
+        return new TestResult(
+            positive, deviation > 0 ? Normal.CDF(0, 1, -(positive - ranks.Sum() / 2 - 0.5) / deviation) : 1);
     }
 }

@@ -4,7 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Ripplecast.Statistics.Harmonics;
 
 /// <summary>
-/// Fits the baseline and all sinusoids together by least squares: linearly at given frequencies, or by Levenberg-Marquardt.
+/// Fits the baseline and all sinusoids together by least squares: linearly at given frequencies, or by
+/// Levenberg-Marquardt.
 /// </summary>
 /// <remarks>
 /// The normal equations are summed block by block. MathNet's own minimiser wants the whole Jacobian in memory and
@@ -63,29 +64,35 @@ internal sealed class HarmonicFitter
             }
         }
 
-        throw new AnalysisException($"the refinement of {frequencies.Count} components did not converge; ask for fewer, or for peaks only");
+        throw new AnalysisException(
+            $"the refinement of {frequencies.Count} components did not converge; ask for fewer, or for peaks only");
     }
 
     private static Matrix<double> Damped(Matrix<double> curvature, double damping) =>
-        curvature + Matrix<double>.Build.DenseOfDiagonalVector(curvature.Diagonal() * (damping + 1e-12) + 1e-12 * curvature[0, 0]);
+        curvature + Matrix<double>.Build.DenseOfDiagonalVector(
+            curvature.Diagonal() * (damping + 1e-12) + 1e-12 * curvature[0, 0]);
 
     private Vector<double> LinearSolution(IReadOnlyList<double> frequencies)
     {
         if (frequencies.Count > MostComponents)
         {
-            throw new AnalysisException($"at most {MostComponents} components can be fitted together, and {frequencies.Count} were chosen");
+            throw new AnalysisException(
+                $"at most {MostComponents} components can be fitted together, and {frequencies.Count} were chosen");
         }
 
         AnalysisException.ThrowIfFewer(
             _values.Length, _baselineTerms + 3 * frequencies.Count + 1, $"a fit of {frequencies.Count} components");
-        var start = Vector<double>.Build.Dense([.. new double[_baselineTerms], .. frequencies.SelectMany(f => new[] { 0, 0, f * _span })]);
+        var start = Vector<double>.Build.Dense(
+            [.. new double[_baselineTerms], .. frequencies.SelectMany(f => new[] { 0, 0, f * _span })]);
 
         // At amplitude 0 the frequencies have no slope, so one undamped step moves all else to its optimum.
         var (curvature, gradient, _) = Linearise(start);
         return start + Damped(curvature, 0).Cholesky().Solve(gradient);
     }
 
-    /// <summary>JᵀJ, Jᵀr and rᵀr. The parameters are the baseline's, then cosine, sine and frequency of each component.</summary>
+    /// <summary>
+    /// JᵀJ, Jᵀr and rᵀr. The parameters are the baseline's, then cosine, sine and frequency of each component.
+    /// </summary>
     private (Matrix<double> Curvature, Vector<double> Gradient, double Error) Linearise(Vector<double> parameters)
     {
         int count = parameters.Count;
@@ -99,7 +106,8 @@ internal sealed class HarmonicFitter
             var residuals = Column(count);
             Column(0).Fill(1);
             times.CopyTo(Column(1));
-            TensorPrimitives.MultiplyAdd(times, _baselineTerms == 2 ? -parameters[1] : 0, _values.AsSpan(first, rows), residuals);
+            TensorPrimitives.MultiplyAdd(
+                times, _baselineTerms == 2 ? -parameters[1] : 0, _values.AsSpan(first, rows), residuals);
             TensorPrimitives.Subtract(residuals, parameters[0], residuals);
             for (int at = _baselineTerms; at < count; at += 3)
             {

@@ -38,5 +38,6 @@ public sealed record HarmonicModel(TrendLine Baseline, IReadOnlyList<Component> 
         return value;
     }
 
-    internal double[] Residuals(double[] times, double[] values) => [.. values.Select((value, i) => value - At(times[i]))];
+    internal double[] Residuals(double[] times, double[] values) =>
+        [.. values.Select((value, i) => value - At(times[i]))];
 }

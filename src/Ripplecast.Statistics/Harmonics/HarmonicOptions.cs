@@ -28,7 +28,10 @@ public sealed record HarmonicOptions
     /// <summary>Components until together they hold this share of the variance.</summary>
     public double? CumulativeShare { get; init; }
 
-    /// <summary>For the DFT: only frequencies stronger than both neighbours, which keeps one leaking line from being taken twice.</summary>
+    /// <summary>
+    /// For the DFT: only frequencies stronger than both neighbours, which keeps one leaking line from being taken
+    /// twice.
+    /// </summary>
     public bool PeaksOnly { get; init; }
 
     /// <summary>Refine all amplitudes, phases and frequencies together at the end.</summary>

@@ -8,7 +8,9 @@ public sealed record Periodogram(double FrequencyStep, double[] Power)
     /// <summary>The frequency at an index.</summary>
     public double FrequencyAt(int index) => (index + 1) * FrequencyStep;
 
-    /// <summary>Gini's coefficient of the power: about 0.5 for white noise, near 1 where a few lines hold it all.</summary>
+    /// <summary>
+    /// Gini's coefficient of the power: about 0.5 for white noise, near 1 where a few lines hold it all.
+    /// </summary>
     public double Gini => Power.Order()
         .Select((power, rank) => power * (2.0 * rank + 1 - Power.Length))
         .Sum() / Power.Length / Math.Max(Power.Sum(), double.Epsilon);

@@ -29,7 +29,8 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     public double RSquared => Anova.ModelSquares / (Anova.ModelSquares + Anova.ErrorSquares);
 
     /// <summary>The share of explained variance, with a penalty for each term.</summary>
-    public double AdjustedRSquared => 1 - (1 - RSquared) * (Anova.ModelDegrees + Anova.ErrorDegrees) / Anova.ErrorDegrees;
+    public double AdjustedRSquared =>
+        1 - (1 - RSquared) * (Anova.ModelDegrees + Anova.ErrorDegrees) / Anova.ErrorDegrees;
 
     /// <summary>The residuals' standard deviation.</summary>
     public double StandardError => Math.Sqrt(Anova.ErrorSquares / Anova.ErrorDegrees);
@@ -39,12 +40,14 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     public static LinearFit Of(double[] values, IReadOnlyList<Term> terms)
     {
         int[] rows = CompleteRows(values, terms);
-        AnalysisException.ThrowIfUnfit(rows.Select(row => values[row]), terms.Count + 2, $"a regression on {terms.Count} terms");
+        AnalysisException.ThrowIfUnfit(
+            rows.Select(row => values[row]), terms.Count + 2, $"a regression on {terms.Count} terms");
         Term[] all = [Intercept(values.Length), .. terms];
         var (design, qr) = Factorise(all, rows);
         var observed = Vector<double>.Build.Dense(Array.ConvertAll(rows, row => values[row]));
         var weights = qr.Solve(observed);
-        double error = Math.Pow((observed - design * weights).L2Norm(), 2), total = Math.Pow((observed - observed.Average()).L2Norm(), 2);
+        double error = Math.Pow((observed - design * weights).L2Norm(), 2);
+        double total = Math.Pow((observed - observed.Average()).L2Norm(), 2);
         var anova = new Anova(Math.Max(0, total - error), error, terms.Count, rows.Length - all.Length);
         var errors = qr.R.Inverse().RowNorms(2) * Math.Sqrt(Math.Max(error, 1e-30 * total) / anova.ErrorDegrees);
 
@@ -66,14 +69,16 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     internal static (Matrix<double> Design, QR<double> Factors) Factorise(IReadOnlyList<Term> all, int[] rows)
     {
         AnalysisException.ThrowIfFewer(rows.Length, all.Count + 1, $"a fit of {all.Count} terms");
-        var design = Matrix<double>.Build.DenseOfColumnArrays(all.Select(term => Array.ConvertAll(rows, row => term.Values[row])));
+        var design = Matrix<double>.Build.DenseOfColumnArrays(
+            all.Select(term => Array.ConvertAll(rows, row => term.Values[row])));
         var qr = design.QR();
         var lengths = design.ColumnNorms(2);
         for (int column = 0; column < all.Count; column++)
         {
             if (Math.Abs(qr.R[column, column]) <= LeastIndependence * Math.Max(lengths[column], 1e-4))
             {
-                throw new AnalysisException($"the term '{all[column].Name}' is collinear with those before it; leave one of them out");
+                throw new AnalysisException(
+                    $"the term '{all[column].Name}' is collinear with those before it; leave one of them out");
             }
         }
 

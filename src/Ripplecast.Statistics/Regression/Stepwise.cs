@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Ripplecast.Statistics.Regression;
 
-/// <summary>Efroymson's stepwise selection: the best term enters at p below 0.05, and the worst leaves at p above 0.10.</summary>
+/// <summary>
+/// Efroymson's stepwise selection: the best term enters at p below 0.05, and the worst leaves at p above 0.10.
+/// </summary>
 public static class Stepwise
 {
     private const double EnterBelow = 0.05;
@@ -33,7 +35,9 @@ public static class Stepwise
         {
             var all = Enumerable.Range(0, terms.Count);
             int worst = all.Where(term => isIn[term]).OrderBy(Weight).FirstOrDefault(-1);
-            int best = all.Where(term => !isIn[term] && products[term, term] > 1e-10).OrderByDescending(Weight).FirstOrDefault(-1);
+            int best = all.Where(term => !isIn[term] && products[term, term] > 1e-10)
+                .OrderByDescending(Weight)
+                .FirstOrDefault(-1);
             int moved = worst >= 0 && P(worst) > LeaveAbove ? worst : best >= 0 && P(best) < EnterBelow ? best : -1;
             if (moved < 0)
             {
@@ -51,7 +55,9 @@ public static class Stepwise
     {
         var vector = Vector<double>.Build.Dense(Array.ConvertAll(rows, row => column[row]));
         var centred = vector - vector.Average();
-        return centred.L2Norm() > LinearFit.LeastIndependence * Math.Max(vector.L2Norm(), 1e-4) ? centred.Normalize(2) : centred * 0;
+        return centred.L2Norm() > LinearFit.LeastIndependence * Math.Max(vector.L2Norm(), 1e-4)
+            ? centred.Normalize(2)
+            : centred * 0;
     }
 
     private static void Sweep(Matrix<double> products, int pivot, int sign)

@@ -3,7 +3,9 @@ namespace Ripplecast.Statistics.Regression;
 /// <summary>Makes the usual regressors of a time series.</summary>
 public static class Terms
 {
-    /// <summary>Legendre polynomials of the time scaled to ±1. They span what plain powers do, and stay apart at any degree.</summary>
+    /// <summary>
+    /// Legendre polynomials of the time scaled to ±1. They span what plain powers do, and stay apart at any degree.
+    /// </summary>
     public static IEnumerable<Term> Polynomial(double[] times, int degree)
     {
         double first = times.Min(), span = Math.Max(times.Max() - first, double.Epsilon);
@@ -13,11 +15,14 @@ public static class Terms
         for (int order = 1; order <= degree; order++)
         {
             yield return new Term($"trend_{order}", now);
-            (before, now) = (now, [.. scaled.Select((x, i) => ((2 * order + 1) * x * now[i] - order * before[i]) / (order + 1))]);
+            (before, now) =
+                (now, [.. scaled.Select((x, i) => ((2 * order + 1) * x * now[i] - order * before[i]) / (order + 1))]);
         }
     }
 
-    /// <summary>The cosine and sine of one period. The sine is left out where the times only ever hit its zeros.</summary>
+    /// <summary>
+    /// The cosine and sine of one period. The sine is left out where the times only ever hit its zeros.
+    /// </summary>
     public static IEnumerable<Term> Harmonic(double[] times, double period)
     {
         yield return new Term($"cos_{period:G6}", Array.ConvertAll(times, time => double.CosPi(2 * time / period)));
@@ -50,19 +55,23 @@ public static class Terms
         double first = times.Min(), last = times.Max();
         foreach (double knot in knots.Where(knot => knot <= first || knot >= last))
         {
-            throw new AnalysisException($"the knot at {knot} is not inside the series, which runs from {first} to {last}");
+            throw new AnalysisException(
+                $"the knot at {knot} is not inside the series, which runs from {first} to {last}");
         }
 
-        double[] all = [.. Enumerable.Repeat(first, degree + 1), .. knots.Order(), .. Enumerable.Repeat(last, degree + 1)];
+        double[] all =
+            [.. Enumerable.Repeat(first, degree + 1), .. knots.Order(), .. Enumerable.Repeat(last, degree + 1)];
 
         // The recursion of Cox and de Boor. The last stretch includes its end.
         double Basis(int i, int order, double x) => order == 0
             ? (all[i] <= x && x < all[i + 1]) || (x == last && all[i] < last && all[i + 1] == last) ? 1 : 0
-            : Ramp(x, all[i], all[i + order]) * Basis(i, order - 1, x) + Ramp(x, all[i + order + 1], all[i + 1]) * Basis(
-                i + 1, order - 1, x);
+            : Ramp(x, all[i], all[i + order]) * Basis(i, order - 1, x)
+                + Ramp(x, all[i + order + 1], all[i + 1]) * Basis(
+                    i + 1, order - 1, x);
         return Enumerable.Range(1, knots.Count + degree)
             .Select(i => new Term($"spline_{i}", Array.ConvertAll(times, time => Basis(i, degree, time))));
     }
 
-    private static double Ramp(double x, double zeroAt, double oneAt) => zeroAt == oneAt ? 0 : (x - zeroAt) / (oneAt - zeroAt);
+    private static double Ramp(double x, double zeroAt, double oneAt) =>
+        zeroAt == oneAt ? 0 : (x - zeroAt) / (oneAt - zeroAt);
 }

@@ -20,7 +20,11 @@ public sealed record SeasonalFigure(int Period, double[] Figure);
 /// <param name="TrendLine">The line through it, with the first point at time 1.</param>
 /// <param name="Seasons">The figures, shortest first.</param>
 /// <param name="Remainder">What trend and seasons leave.</param>
-public sealed record Decomposition(double[] Trend, TrendLine TrendLine, IReadOnlyList<SeasonalFigure> Seasons, double[] Remainder)
+public sealed record Decomposition(
+    double[] Trend,
+    TrendLine TrendLine,
+    IReadOnlyList<SeasonalFigure> Seasons,
+    double[] Remainder)
 {
     /// <summary>A moving mean tolerates this share of gaps.</summary>
     private const double MostMissing = 0.1;
@@ -37,7 +41,8 @@ public sealed record Decomposition(double[] Trend, TrendLine TrendLine, IReadOnl
         AnalysisException.ThrowIfUnfit(values, 2 * lengths[^1], $"a season of {lengths[^1]} points");
         if (form == SeasonalForm.Multiplicative && values.Any(value => value <= 0))
         {
-            throw new AnalysisException("the series reaches zero or below, so its seasons cannot be multiplicative; use the additive form");
+            throw new AnalysisException(
+                "the series reaches zero or below, so its seasons cannot be multiplicative; use the additive form");
         }
 
         double[] trend = values, remainder = [.. values];
@@ -57,10 +62,15 @@ public sealed record Decomposition(double[] Trend, TrendLine TrendLine, IReadOnl
 
         double[] times = [.. Enumerable.Range(1, values.Length).Select(time => (double)time)];
         return new Decomposition(
-            trend, TrendLine.Fit(times, trend), seasons, [.. remainder.Zip(trend, (value, mean) => Remove(value, mean, form))]);
+            trend,
+            TrendLine.Fit(times, trend),
+            seasons,
+            [.. remainder.Zip(trend, (value, mean) => Remove(value, mean, form))]);
     }
 
-    /// <summary>The mean deviation of the values from a moving mean at each place of a season, centred; NaN where there is none.</summary>
+    /// <summary>
+    /// The mean deviation of the values from a moving mean at each place of a season, centred; NaN where there is none.
+    /// </summary>
     public static double[] FigureOf(
         ReadOnlySpan<double> values, ReadOnlySpan<double> movingMean, int period, SeasonalForm form, int firstPlace)
     {

@@ -27,7 +27,9 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
         AnalysisException.ThrowIfUnfit(values, 2 * period, $"a season of {period} points");
 
         // Points at one place share their regressors, so counts and sums by place stand for all of them.
-        double[] trend = Smoothing.CentredMean(values, period, mostMissing: 0.1), counts = new double[period], sums = new double[period];
+        double[] trend = Smoothing.CentredMean(values, period, mostMissing: 0.1);
+        double[] counts = new double[period];
+        double[] sums = new double[period];
         double squares = 0;
         for (int i = 0; i < values.Length; i++)
         {
@@ -54,7 +56,8 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
         double[] aic =
         [
             .. from harmonics in Enumerable.Range(1, columns / 2)
-               let error = Math.Max(squares - projections.Take(Used(harmonics)).Sum(part => part * part), 1e-14 * squares + 1e-300)
+               let error = Math.Max(
+                   squares - projections.Take(Used(harmonics)).Sum(part => part * part), 1e-14 * squares + 1e-300)
                select count * (Math.Log(Math.Tau * error / count) + 1) + 2 * (Used(harmonics) + 1),
         ];
 
@@ -62,7 +65,8 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
         var weights = qr.R.SubMatrix(0, used, 0, used).Solve(projections.SubVector(0, used));
         double[] figure =
         [
-            .. Enumerable.Range(0, period).Select(place => weights.Select((weight, column) => weight * Term(place, column, period)).Sum()),
+            .. Enumerable.Range(0, period)
+                .Select(place => weights.Select((weight, column) => weight * Term(place, column, period)).Sum()),
         ];
         return new FourierSeason(period, best, aic, figure);
     }

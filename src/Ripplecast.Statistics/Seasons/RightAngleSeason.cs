@@ -3,7 +3,9 @@ using MathNet.Numerics.IntegralTransforms;
 
 namespace Ripplecast.Statistics.Seasons;
 
-/// <summary>Seasonal deviations measured at right angles to the trend line, and a trigonometric polynomial through them.</summary>
+/// <summary>
+/// Seasonal deviations measured at right angles to the trend line, and a trigonometric polynomial through them.
+/// </summary>
 /// <param name="Deviations">The mean deviation at each place of the season.</param>
 /// <param name="Cosines">The polynomial's cosine coefficients, from the constant on.</param>
 /// <param name="Sines">Its sine coefficients.</param>
@@ -31,8 +33,10 @@ public sealed record RightAngleSeason(double[] Deviations, double[] Cosines, dou
         }
 
         Fourier.Forward(points, FourierOptions.Matlab);
-        Complex[] terms = [.. points.Take(period + 1).Select((bin, order) => bin / (order % period == 0 ? points.Length : period))];
-        return new RightAngleSeason(deviations, [.. terms.Select(term => term.Real)], [.. terms.Select(term => -term.Imaginary)]);
+        Complex[] terms =
+            [.. points.Take(period + 1).Select((bin, order) => bin / (order % period == 0 ? points.Length : period))];
+        return new RightAngleSeason(
+            deviations, [.. terms.Select(term => term.Real)], [.. terms.Select(term => -term.Imaginary)]);
     }
 
     /// <summary>The deviation at any place, whole or not, counted from 0.</summary>

@@ -46,14 +46,18 @@ internal sealed class Baseband
         return (Math.Min((long)(interval.StartS * RateHz) + 1, last - 1), last);
     }
 
-    /// <summary>The mean mains frequency over an interval. It is limited, because it is noise while the mains is off.</summary>
+    /// <summary>
+    /// The mean mains frequency over an interval. It is limited, because it is noise while the mains is off.
+    /// </summary>
     public double MainsHzOver(Interval interval)
     {
         var (first, last) = StepsOf(interval);
         return Math.Clamp(Mains.MeanFrequencyHz(first, last), 45, 65);
     }
 
-    /// <summary>How long the mains took for so many cycles. Beyond the present it is taken to keep its frequency.</summary>
+    /// <summary>
+    /// How long the mains took for so many cycles. Beyond the present it is taken to keep its frequency.
+    /// </summary>
     public double SecondsFor(double cycles, double fromS)
     {
         double roughS = cycles / MainsHzOver(Interval.From(fromS, cycles / 55));
@@ -96,7 +100,8 @@ internal sealed class Baseband
 
         SearchRange = _band.SearchRange(mainsHz);
         double reachHz = _band.HalfWidthHz + BandFilter.TransitionHz;
-        int lowest = (int)Math.Ceiling((_band.CentreHz - reachHz) / mainsHz), highest = (int)((_band.CentreHz + reachHz) / mainsHz);
+        int lowest = (int)Math.Ceiling((_band.CentreHz - reachHz) / mainsHz);
+        int highest = (int)((_band.CentreHz + reachHz) / mainsHz);
         for (int i = _cancellers.Count - 1; i >= 0; i--)
         {
             // The margin keeps a harmonic at the very edge from coming and going.

@@ -16,7 +16,9 @@ internal readonly record struct Interval(double StartS, double EndS)
     /// <summary>One of several equal parts, counted from 0.</summary>
     public Interval Part(int index, int count) => From(StartS + index * LengthS / count, LengthS / count);
 
-    /// <summary>Windows of at most one length, spread evenly from end to end, so many of them over each point.</summary>
+    /// <summary>
+    /// Windows of at most one length, spread evenly from end to end, so many of them over each point.
+    /// </summary>
     public Interval[] Windows(double longestS, int overlap)
     {
         double lengthS = Math.Min(longestS, LengthS);

@@ -92,7 +92,9 @@ internal sealed class MixedSpan(Baseband baseband)
         return Phasor.Correlate(samples, bins / count).Power() / (count * count);
     }
 
-    /// <summary>Weights each loud moment by the inverse of its power, which is optimal for noise of that power.</summary>
+    /// <summary>
+    /// Weights each loud moment by the inverse of its power, which is optimal for noise of that power.
+    /// </summary>
     private void BlankClicks(double pulseAmplitude)
     {
         var input = baseband.Samples.Slice(_firstStep, _length);
@@ -146,7 +148,8 @@ internal sealed class MixedSpan(Baseband baseband)
     private Complex MixBlock(ReadOnlySpan<Complex> input, int first, Complex turn, Complex step)
     {
         Span<Complex> samples = _samples.AsSpan(first, input.Length), sums = _sums.AsSpan(first + 1, input.Length);
-        Span<double> weights = _weights.AsSpan(first, input.Length), weightSums = _weightSums.AsSpan(first + 1, input.Length);
+        Span<double> weights = _weights.AsSpan(first, input.Length);
+        Span<double> weightSums = _weightSums.AsSpan(first + 1, input.Length);
         var (sum, weightSum) = (_sums[first], _weightSums[first]);
         for (int i = 0; i < input.Length; i++)
         {
@@ -167,7 +170,8 @@ internal sealed class MixedSpan(Baseband baseband)
     private double Position(double timeS) => double.ClampNative(timeS * baseband.RateHz + 0.5 - _firstStep, 0, _length);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Complex SumUpTo(double position) => _sums[(int)position] + _samples[(int)position].Scaled(position - (int)position);
+    private Complex SumUpTo(double position) =>
+        _sums[(int)position] + _samples[(int)position].Scaled(position - (int)position);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double WeightUpTo(double position) =>

@@ -9,7 +9,9 @@ internal static class Quantile
         return values.IsEmpty ? 0 : values[Math.Min(values.Length - 1, (int)(share * values.Length))];
     }
 
-    /// <summary>A low estimate of the noise's mean power, from windows of which many may hold pulses. Sorts the powers.</summary>
+    /// <summary>
+    /// A low estimate of the noise's mean power, from windows of which many may hold pulses. Sorts the powers.
+    /// </summary>
     public static double NoiseAmong(Span<double> powers)
     {
         // The lower quartile of noise is 0.288 of its mean. It is halved, because pulses and chance raise the quartile.

@@ -4,10 +4,14 @@ namespace Ripplecast.Telegrams.Bands;
 
 /// <summary>Where one tone is looked for.</summary>
 /// <param name="ToneHz">The tone as named or found.</param>
-/// <param name="IsNominal">A named tone may be 2% low or 1% high, and on top of that may follow the mains from -6% to +4%.</param>
+/// <param name="IsNominal">
+/// A named tone may be 2% low or 1% high, and on top of that may follow the mains from -6% to +4%.
+/// </param>
 internal sealed record ToneBand(double ToneHz, bool IsNominal)
 {
-    /// <summary>Room for the short pulses' own width, and for the bins beside them that tell a tone from a transient.</summary>
+    /// <summary>
+    /// Room for the short pulses' own width, and for the bins beside them that tell a tone from a transient.
+    /// </summary>
     private const double SkirtHz = 14;
     private const double MarginHz = 0.5;
 

@@ -14,7 +14,9 @@ internal sealed record RisingTone(double FrequencyHz, double Amplitude);
 /// limit at once, and a telegram at the edge of what can be decoded does so with its first few pulses.
 /// </remarks>
 /// <param name="spectrum">The spectrum to watch.</param>
-/// <param name="findsFaintUnusualTones">Whether a tone that no utility is known to use may be as faint as a usual one.</param>
+/// <param name="findsFaintUnusualTones">
+/// Whether a tone that no utility is known to use may be as faint as a usual one.
+/// </param>
 internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualTones)
 {
     private const double RestingFollowS = 12;
@@ -23,14 +25,18 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     /// <summary>A pulse lifts the resting power only a little, however strong it is.</summary>
     private const double MostRestingLift = 3;
 
-    /// <summary>The ratio for a tone of six times the noise that is on a fifth of the time, as two straight lines.</summary>
+    /// <summary>
+    /// The ratio for a tone of six times the noise that is on a fifth of the time, as two straight lines.
+    /// </summary>
     private const double EvidencePerPower = 6 / 7.0, EvidenceOffset = 3.5, EvidenceDecay = 0.1;
     private const double LeastPowerOverRest = (EvidenceOffset - EvidenceDecay) / EvidencePerPower;
 
     /// <summary>White noise reaches this evidence in some bin every few minutes.</summary>
     private const double SureEvidence = 16;
 
-    /// <summary>Beside a tone most bins stay this far below it; beside a faint one, they are as low as noise is.</summary>
+    /// <summary>
+    /// Beside a tone most bins stay this far below it; beside a faint one, they are as low as noise is.
+    /// </summary>
     private const double LeastPowerOverNeighbours = 10, FaintOverNeighbours = 3, FaintPowerOverRest = 20;
     private const int Neighbours = 6;
 
@@ -55,7 +61,9 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     private readonly List<RisingTone> _rising = [];
     private long _spectra;
 
-    /// <summary>Call once for each new spectrum. The list has the strongest first, and is valid until the next call.</summary>
+    /// <summary>
+    /// Call once for each new spectrum. The list has the strongest first, and is valid until the next call.
+    /// </summary>
     public List<RisingTone> FindRisingTones()
     {
         _rising.Clear();
@@ -74,7 +82,8 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     {
         _rising.Sort(static (one, other) => other.Amplitude.CompareTo(one.Amplitude));
         var strongest = _rising[0];
-        bool IsMirrored(RisingTone tone) => Tones.AreMirrored(tone.FrequencyHz, strongest.FrequencyHz, spectrum.Mains.FrequencyHz);
+        bool IsMirrored(RisingTone tone) =>
+            Tones.AreMirrored(tone.FrequencyHz, strongest.FrequencyHz, spectrum.Mains.FrequencyHz);
         _rising.RemoveAll(tone => tone.Amplitude < (IsMirrored(tone) ? MostImageShare : 0.5) * strongest.Amplitude);
         if (_rising.FindAll(tone => !IsMirrored(tone)).Count >= TonesOfLoad)
         {
@@ -106,7 +115,8 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
 
     private void Weigh(ReadOnlySpan<double> power, int bin, double overRest)
     {
-        if (spectrum.IsOnHarmonic(bin * spectrum.BinHz) || !IsNarrow(power, bin, isFaint: overRest < FaintPowerOverRest))
+        if (spectrum.IsOnHarmonic(bin * spectrum.BinHz)
+            || !IsNarrow(power, bin, isFaint: overRest < FaintPowerOverRest))
         {
             return;
         }
@@ -126,13 +136,16 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
 
     private void SearchHarmonics(double follow)
     {
-        double mainsHz = spectrum.Mains.FrequencyHz, topHz = (spectrum.Power.Length - 2) * spectrum.BinHz, strongest = 0;
+        double mainsHz = spectrum.Mains.FrequencyHz;
+        double topHz = (spectrum.Power.Length - 2) * spectrum.BinHz;
+        double strongest = 0;
         Span<double> changes = stackalloc double[_restingHarmonics.Length];
         for (int order = 3; order * mainsHz < topHz; order++)
         {
             var (peakHz, amplitude) = spectrum.PeakNear(order * mainsHz);
             double change = changes[order] = amplitude / spectrum.Mains.Amplitude - _restingHarmonics[order];
-            if (_spectra > 1 && change > Math.Max(LeastLevelOnHarmonic, LeastShareOfHarmonic * _restingHarmonics[order]))
+            if (_spectra > 1
+                && change > Math.Max(LeastLevelOnHarmonic, LeastShareOfHarmonic * _restingHarmonics[order]))
             {
                 _rising.Add(new RisingTone(peakHz, change * spectrum.Mains.Amplitude));
                 strongest = Math.Max(strongest, change);

@@ -3,13 +3,17 @@ namespace Ripplecast.Telegrams.Channels;
 /// <summary>The channels that a receiver has acquired from sure telegrams.</summary>
 internal sealed class ChannelTable(IEnumerable<RippleChannel> known)
 {
-    /// <summary>No place hears more utilities than this. A further channel replaces the one that was heard longest ago.</summary>
+    /// <summary>
+    /// No place hears more utilities than this. A further channel replaces the one that was heard longest ago.
+    /// </summary>
     public const int MostChannels = 8;
 
     /// <summary>A channel's frequency and level are means over about this many of its latest telegrams.</summary>
     private const int AveragedTelegrams = 10;
 
-    /// <summary>The one that was heard last comes last. The array is replaced and never changed, so callers may keep it.</summary>
+    /// <summary>
+    /// The one that was heard last comes last. The array is replaced and never changed, so callers may keep it.
+    /// </summary>
     public RippleChannel[] All { get; private set; } = [.. known];
 
     public RippleChannel? Find(Frame frame) => Array.Find(All, channel => channel.Carries(frame));

@@ -5,7 +5,9 @@ namespace Ripplecast.Telegrams.Commands;
 /// <param name="IsOn">Whether it is switched on or off.</param>
 public sealed record Command(string Name, bool IsOn)
 {
-    /// <summary>The commands in a telegram's bits. There are none where each utility gives the slots its own meaning.</summary>
+    /// <summary>
+    /// The commands in a telegram's bits. There are none where each utility gives the slots its own meaning.
+    /// </summary>
     public static IReadOnlyList<Command> Read(Protocol protocol, string bits) => protocol.Coding switch
     {
         Coding.Decabit => Decabit.Read(bits) is var (number, isOn) ? [new Command($"{number}", isOn)] : [],

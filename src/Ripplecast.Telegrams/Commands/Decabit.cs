@@ -1,6 +1,8 @@
 namespace Ripplecast.Telegrams.Commands;
 
-/// <summary>Decabit's 126 commands. Each has a word of five pulses in ten slots, and the word's complement undoes it.</summary>
+/// <summary>
+/// Decabit's 126 commands. Each has a word of five pulses in ten slots, and the word's complement undoes it.
+/// </summary>
 public static class Decabit
 {
     /// <summary>The highest command number; the lowest is 0.</summary>

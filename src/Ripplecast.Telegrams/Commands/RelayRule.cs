@@ -29,7 +29,8 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
     /// <summary>The relay of a Decabit command.</summary>
     public static RelayRule ForDecabit(int command)
     {
-        int[] SlotsOf(bool isOn) => [.. Enumerable.Range(1, 10).Where(slot => Decabit.Word(command, isOn)[slot - 1] == '1')];
+        int[] SlotsOf(bool isOn) =>
+            [.. Enumerable.Range(1, 10).Where(slot => Decabit.Word(command, isOn)[slot - 1] == '1')];
         return new RelayRule(SlotsOf(true), SlotsOf(false)) { Coding = Telegrams.Coding.Decabit };
     }
 
@@ -50,7 +51,8 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
         return match.Success
             ? Hdo(Number(1), Number(2), Number(3))
             : throw new FormatException(
-                $"'{code}' is not an HDO code; expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}");
+                $"'{code}' is not an HDO code; "
+                + $"expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}");
     }
 
     /// <summary>The state that a frame orders; null if it orders none. A rejected frame never orders one.</summary>

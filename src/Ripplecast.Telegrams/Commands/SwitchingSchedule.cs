@@ -45,7 +45,9 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         _similarDays = null;
     }
 
-    /// <summary>The first expected switch after an instant that would change the state; null if there is no pattern yet.</summary>
+    /// <summary>
+    /// The first expected switch after an instant that would change the state; null if there is no pattern yet.
+    /// </summary>
     public RelaySwitch? NextAfter(Instant time) => NextExpected(time)?.Switch;
 
     /// <summary>
@@ -60,13 +62,15 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         }
 
         var last = _switches[^1];
-        var due = ExpectedBetween(last.Time, Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7)))
+        var due = ExpectedBetween(
+            last.Time, Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7)))
             .FirstOrDefault(one => one.IsSure && one.Switch.IsOn != last.IsOn);
         return due?.Switch;
     }
 
     /// <summary>The switches expected in a stretch of time, in order.</summary>
-    public IEnumerable<RelaySwitch> Expected(Instant from, Instant to) => ExpectedBetween(from, to).Select(one => one.Switch);
+    public IEnumerable<RelaySwitch> Expected(Instant from, Instant to) =>
+        ExpectedBetween(from, to).Select(one => one.Switch);
 
     private ExpectedSwitch? NextExpected(Instant time) =>
         ExpectedBetween(time, time + Duration.FromDays(7)).FirstOrDefault(one => one.Switch.IsOn != _switches[^1].IsOn);
@@ -75,7 +79,9 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     {
         // A drifting switch may leave its day on either side.
         var lastDate = to.InZone(zone).Date.PlusDays(1);
-        for (var date = from.InZone(zone).Date.PlusDays(-1); _switches.Count > 0 && date <= lastDate; date = date.PlusDays(1))
+        for (var date = from.InZone(zone).Date.PlusDays(-1);
+            _switches.Count > 0 && date <= lastDate;
+            date = date.PlusDays(1))
         {
             // A switch at midnight may be voted into both days.
             var fresh = On(date).Where(one => !On(date.PlusDays(-1)).Exists(one.IsSameAs));

@@ -4,7 +4,9 @@ using Ripplecast.Telegrams.Reception.Detection;
 
 namespace Ripplecast.Telegrams.Reception;
 
-/// <summary>Receives the band around one tone: it filters the band, detects start pulses and has their frames read.</summary>
+/// <summary>
+/// Receives the band around one tone: it filters the band, detects start pulses and has their frames read.
+/// </summary>
 internal sealed class BandReceiver
 {
     /// <summary>A found band is closed if the spectrum has shown no tone in it for this long.</summary>
@@ -37,7 +39,9 @@ internal sealed class BandReceiver
 
     public ToneBand Band { get; }
 
-    /// <summary>Found bands overlap. A tone that one of these covers is left to that band, which has heard more of it.</summary>
+    /// <summary>
+    /// Found bands overlap. A tone that one of these covers is left to that band, which has heard more of it.
+    /// </summary>
     public List<BandReceiver> OlderBands { get; init; } = [];
 
     /// <summary>When the spectrum last showed a tone here.</summary>
@@ -78,7 +82,9 @@ internal sealed class BandReceiver
             percent * SignallingVoltage.Measure(latest, _baseband.RateHz, mains.FrequencyHz, toneHz));
     }
 
-    /// <summary>Takes every step that the front end is ahead by: one as a rule, many just after the tone was found.</summary>
+    /// <summary>
+    /// Takes every step that the front end is ahead by: one as a rule, many just after the tone was found.
+    /// </summary>
     public void CatchUp(List<Frame> frames)
     {
         while (_baseband.TryAdvance())
@@ -103,7 +109,9 @@ internal sealed class BandReceiver
 
     public void Finish(List<Frame> frames) => _reader.Advance(frames, isLast: true);
 
-    /// <summary>The strongest start pulse that was seen here when a frame began, if possible one of its protocol.</summary>
+    /// <summary>
+    /// The strongest start pulse that was seen here when a frame began, if possible one of its protocol.
+    /// </summary>
     public StartPulse? StartOf(Frame frame)
     {
         double toleranceS = Math.Max(0.2, frame.Protocol.StartS / 3);

@@ -7,7 +7,9 @@ using Ripplecast.Telegrams.Reception.Scoring;
 
 namespace Ripplecast.Telegrams.Reception;
 
-/// <summary>Holds each start pulse of one band until its frame has ended, and then fits, scores and decides the frame.</summary>
+/// <summary>
+/// Holds each start pulse of one band until its frame has ended, and then fits, scores and decides the frame.
+/// </summary>
 internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, ReceiverContext context)
 {
     /// <summary>This bounds the work on a band that is full of pulses.</summary>
@@ -19,10 +21,14 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     /// <summary>Where no telegram was expected, a frame that is less likely than this is not worth a report.</summary>
     private const double LeastReportedProbability = 0.002;
 
-    /// <summary>After this many telegrams on a channel, longer rasters that begin alike are no longer waited for.</summary>
+    /// <summary>
+    /// After this many telegrams on a channel, longer rasters that begin alike are no longer waited for.
+    /// </summary>
     private const int TelegramsUntilTrusted = 3;
 
-    /// <summary>A longer raster is ruled out once it explains less than this share of a finished frame's energy.</summary>
+    /// <summary>
+    /// A longer raster is ruled out once it explains less than this share of a finished frame's energy.
+    /// </summary>
     private const double RivalEnergyShare = 0.9;
 
     /// <summary>A shorter history than this cannot show that a band is noisy.</summary>
@@ -49,7 +55,8 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     {
         bool IsTwin(StartPulse other) =>
             other.Protocol == start.Protocol && Math.Abs(other.TimeS - start.TimeS) < start.Protocol.PulseS / 4;
-        bool isReadable = start.SlotSnr >= (IsExpected(start) ? StartPulse.LeastSlotSnr / 2 : 2 * StartPulse.LeastSlotSnr);
+        bool isReadable =
+            start.SlotSnr >= (IsExpected(start) ? StartPulse.LeastSlotSnr / 2 : 2 * StartPulse.LeastSlotSnr);
         bool isFree = start.TimeS > _arbiter.TakenUntilS && _open.Count < MostOpenStarts && !_open.Exists(IsTwin);
         if (isReadable && isFree && !IsOnlyHistory(start))
         {
@@ -58,7 +65,9 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
         }
     }
 
-    /// <summary>Reads the frames that have ended, or at the end of the input all. Adds those that are settled.</summary>
+    /// <summary>
+    /// Reads the frames that have ended, or at the end of the input all. Adds those that are settled.
+    /// </summary>
     public void Advance(List<Frame> frames, bool isLast)
     {
         for (int i = 0; i < _open.Count; i++)
@@ -88,14 +97,16 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     }
 
     /// <summary>
-    /// The start of a replay serves as the past of later frames. A frame there has no past of its own, so its band would look quiet.
-    /// Such a frame is read only if it may have revealed the tone, or if the input itself begins there.
+    /// The start of a replay serves as the past of later frames. A frame there has no past of its own, so its band
+    /// would look quiet. Such a frame is read only if it may have revealed the tone, or if the input itself begins
+    /// there.
     /// </summary>
     private bool IsOnlyHistory(StartPulse start) => baseband.FirstStep > 0
         && start.TimeS < baseband.StartS + LeastReplayedHistoryS
         && start.TimeS + start.Protocol.DurationS < _openedS - FindingDelayS;
 
-    private bool IsExpected(StartPulse start) => IsProtocolNamed || context.Channels.Expects(start.Protocol, start.FrequencyHz);
+    private bool IsExpected(StartPulse start) =>
+        IsProtocolNamed || context.Channels.Expects(start.Protocol, start.FrequencyHz);
 
     private void Read(StartPulse start)
     {
@@ -157,12 +168,15 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
         return true;
     }
 
-    /// <summary>Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.</summary>
+    /// <summary>
+    /// Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.
+    /// </summary>
     private bool HasOpenRival(DecidedFrame best)
     {
         var protocol = best.Frame.Protocol;
         _waiting = best;
-        bool hasNextBegun = _open.Exists(start => start.Protocol == protocol && start.TimeS > best.EndS && start.IsClear);
+        bool hasNextBegun =
+            _open.Exists(start => start.Protocol == protocol && start.TimeS > best.EndS && start.IsClear);
 
         // The start pulse of the next telegram would fill a gap of a raster whose pulses are much shorter.
         bool IsRuledOut(StartPulse rival) =>

@@ -2,7 +2,9 @@ using Ripplecast.Telegrams.Bands;
 
 namespace Ripplecast.Telegrams.Scanning;
 
-/// <summary>Measures a raster without gaps, in which neighbouring pulses merge, and the first may merge with the start.</summary>
+/// <summary>
+/// Measures a raster without gaps, in which neighbouring pulses merge, and the first may merge with the start.
+/// </summary>
 internal static class GaplessTiming
 {
     /// <summary>The tolerance for the lengths of pulses and silences, in pitches.</summary>
@@ -40,7 +42,8 @@ internal static class GaplessTiming
     /// <summary>A telegram begins with a pulse that is off the raster, or that follows a long silence.</summary>
     private static List<List<Interval>> Split(List<Interval> pulses, double pitchS)
     {
-        double longestS = pitchS * (IsMultiple(pulses[0].LengthS, pitchS) ? LongestSilence : LongestSilenceBeforeMarkedStart);
+        double longestS =
+            pitchS * (IsMultiple(pulses[0].LengthS, pitchS) ? LongestSilence : LongestSilenceBeforeMarkedStart);
         List<List<Interval>> telegrams = [[pulses[0]]];
         foreach (var (pulse, silenceS) in pulses.Skip(1).Zip(SilencesS(pulses)))
         {
@@ -59,17 +62,22 @@ internal static class GaplessTiming
     private static bool HaveMerged(List<Interval> joined, Interval first, double pitchS)
     {
         double Slots(Interval pulse) => Math.Round(pulse.LengthS / pitchS);
-        var lengths = joined.CountBy(Slots).Where(length => length.Key != Slots(first) || 4 * length.Value > joined.Count);
+        var lengths =
+            joined.CountBy(Slots).Where(length => length.Key != Slots(first) || 4 * length.Value > joined.Count);
         return lengths.Count() > 1;
     }
 
     private static Protocol Describe(List<List<Interval>> telegrams, double roughPitchS)
     {
         // From one end of a pulse to the next, so that the edges' rounding cancels.
-        var stepsS = telegrams.SelectMany(pulses => pulses.Zip(pulses.Skip(1), (one, next) => next.EndS - one.EndS)).ToList();
+        var stepsS =
+            telegrams.SelectMany(pulses => pulses.Zip(pulses.Skip(1), (one, next) => next.EndS - one.EndS)).ToList();
         double pitchS = stepsS.Sum() / stepsS.Sum(stepS => Math.Round(stepS / roughPitchS));
-        double WithoutSlots(double lengthS) => lengthS - pitchS * Math.Max(0, Math.Ceiling(lengthS / pitchS - 1 - 2 * Tolerance));
-        double startS = telegrams.Select(pulses => WithoutSlots(pulses[0].LengthS)).Order().ElementAt(telegrams.Count / 2);
+        double WithoutSlots(double lengthS) =>
+            lengthS - pitchS * Math.Max(0, Math.Ceiling(lengthS / pitchS - 1 - 2 * Tolerance));
+        double startS = telegrams.Select(pulses => WithoutSlots(pulses[0].LengthS))
+            .Order()
+            .ElementAt(telegrams.Count / 2);
         int slots = telegrams.Max(pulses => (int)Math.Round((pulses[^1].EndS - pulses[0].StartS - startS) / pitchS));
         return new Protocol("measured", Math.Round(startS, 3), 0, Math.Round(pitchS, 3), 0, slots);
     }

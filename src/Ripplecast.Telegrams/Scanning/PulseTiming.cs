@@ -5,7 +5,9 @@ namespace Ripplecast.Telegrams.Scanning;
 /// <summary>Measures a raster from the pulses alone, with no catalog.</summary>
 internal static class PulseTiming
 {
-    /// <summary>Null if the pulses show no raster. The slots are counted up to the last that was seen to carry tone.</summary>
+    /// <summary>
+    /// Null if the pulses show no raster. The slots are counted up to the last that was seen to carry tone.
+    /// </summary>
     public static Protocol? Measure(List<Interval> pulses)
     {
         if (pulses.Count < 3)
@@ -23,7 +25,8 @@ internal static class PulseTiming
         double pitchS = ClosestSpacingS(pulses, pulseS);
 
         // Near the noise, pulses break up into pieces of any length, and nothing can be measured.
-        bool IsWhole(Interval pulse) => Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
+        bool IsWhole(Interval pulse) =>
+            Math.Abs(pulse.LengthS / pulseS - 1) < 0.2 || Math.Abs(pulse.LengthS / startS - 1) < 0.1;
         if (double.IsNaN(pitchS) || pulses.Count(IsWhole) < 0.85 * pulses.Count)
         {
             return null;
@@ -39,9 +42,16 @@ internal static class PulseTiming
         startS = telegrams.Average(telegram => telegram[0].LengthS);
         pitchS = RefinePitchS(telegrams, pitchS);
         double firstSlotS = telegrams.Min(telegram => telegram[1].StartS - telegram[0].StartS);
-        int slots = telegrams.Max(telegram => 1 + (int)Math.Round((telegram[^1].EndS - pulseS - telegram[0].StartS - firstSlotS) / pitchS));
+        int slots = telegrams.Max(
+            telegram => 1 + (int)Math.Round((telegram[^1].EndS - pulseS - telegram[0].StartS - firstSlotS) / pitchS));
         static double Rounded(double seconds) => Math.Max(0, Math.Round(seconds, 3));
-        return new Protocol("measured", Rounded(startS), Rounded(firstSlotS - startS), Rounded(pulseS), Rounded(pitchS - pulseS), slots);
+        return new Protocol(
+            "measured",
+            Rounded(startS),
+            Rounded(firstSlotS - startS),
+            Rounded(pulseS),
+            Rounded(pitchS - pulseS),
+            slots);
     }
 
     /// <summary>The longest pitch of which most spacings between slot pulses are multiples.</summary>
@@ -52,9 +62,11 @@ internal static class PulseTiming
             .Select(pair => pair.Second.MiddleS - pair.First.MiddleS).Order().ToList();
         for (int parts = 1; spacingsS.Count > 0 && spacingsS[0] / parts > 0.9 * pulseS; parts++)
         {
-            double pitchS = spacingsS.TakeWhile(spacingS => spacingS < spacingsS[0] * (1 + 0.2 / parts)).Average() / parts;
+            double pitchS =
+                spacingsS.TakeWhile(spacingS => spacingS < spacingsS[0] * (1 + 0.2 / parts)).Average() / parts;
             var near = spacingsS.FindAll(spacingS => spacingS < 12 * pitchS);
-            if (near.Count(spacingS => Math.Abs(Math.IEEERemainder(spacingS, pitchS)) < 0.15 * pitchS) >= 0.8 * near.Count)
+            if (near.Count(
+                spacingS => Math.Abs(Math.IEEERemainder(spacingS, pitchS)) < 0.15 * pitchS) >= 0.8 * near.Count)
             {
                 return pitchS;
             }
@@ -71,7 +83,9 @@ internal static class PulseTiming
             var current = telegrams[^1];
             double spacingS = pulse.StartS - current[^1].StartS;
             bool isOffRaster = current.Count > 1 && Math.Abs(Math.IEEERemainder(spacingS, pitchS)) > 0.25 * pitchS;
-            bool isStart = startIsLonger ? Math.Abs(pulse.LengthS / pulses[0].LengthS - 1) < 0.1 : isOffRaster || spacingS > 25 * pitchS;
+            bool isStart = startIsLonger
+                ? Math.Abs(pulse.LengthS / pulses[0].LengthS - 1) < 0.1
+                : isOffRaster || spacingS > 25 * pitchS;
             if (isStart)
             {
                 telegrams.Add([]);

@@ -4,14 +4,17 @@ using Ripplecast.Telegrams.Bands;
 namespace Ripplecast.Telegrams.Scanning;
 
 /// <summary>
-/// The pulses of one tone, found by a threshold on its envelope. Unlike the receiver this needs no raster, but a fair signal.
+/// The pulses of one tone, found by a threshold on its envelope. Unlike the receiver this needs no raster, but a fair
+/// signal.
 /// </summary>
 internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Interval> Pulses, double[] Envelope)
 {
     private const double StepS = 0.01;
     private const double LeastAmplitudeOverNoise = 7;
 
-    /// <summary>Smooths no more than the noise demands, since smoothing blurs the edges. Null if the tone is not keyed.</summary>
+    /// <summary>
+    /// Smooths no more than the noise demands, since smoothing blurs the edges. Null if the tone is not keyed.
+    /// </summary>
     public static PulseTrain? Find(MixedSpan span)
     {
         foreach (double smoothingS in (double[])[0.06, 0.12, 0.25, 0.5])
@@ -44,13 +47,16 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
         }
 
         amplitude = sorted[(sorted.Length + Array.FindIndex(sorted, value => value > amplitude / 2)) / 2];
-        var pulses = Threshold(envelope, amplitude).FindAll(pulse => pulse.LengthS > Math.Max(0.08, smoothingS) && IsNarrow(span, pulse));
+        var pulses = Threshold(envelope, amplitude)
+            .FindAll(pulse => pulse.LengthS > Math.Max(0.08, smoothingS) && IsNarrow(span, pulse));
         return pulses.Count >= 3 && amplitude > LeastAmplitudeOverNoise * noise
             ? new PulseTrain(span.FrequencyHz, amplitude, pulses, envelope)
             : null;
     }
 
-    /// <summary>Edges lie at half the level. A pulse must pass 0.6 of it and ends only below 0.3, so that noise cannot split it.</summary>
+    /// <summary>
+    /// Edges lie at half the level. A pulse must pass 0.6 of it and ends only below 0.3, so that noise cannot split it.
+    /// </summary>
     private static List<Interval> Threshold(double[] envelope, double amplitude)
     {
         var pulses = new List<Interval>();
@@ -75,7 +81,9 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
         return pulses;
     }
 
-    /// <summary>Over many seconds a tone wanders with the mains, so only the middle of a long pulse is looked at.</summary>
+    /// <summary>
+    /// Over many seconds a tone wanders with the mains, so only the middle of a long pulse is looked at.
+    /// </summary>
     private static bool IsNarrow(MixedSpan span, Interval pulse)
     {
         var middle = pulse.Shrunk(Math.Max(0, pulse.LengthS - MixedSpan.LongestWindowS) / 2);

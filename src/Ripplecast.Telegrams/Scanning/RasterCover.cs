@@ -2,7 +2,9 @@ using Ripplecast.Telegrams.Bands;
 
 namespace Ripplecast.Telegrams.Scanning;
 
-/// <summary>Checks a known raster against the pulses as they were measured. Part of an unknown raster can fit a known one.</summary>
+/// <summary>
+/// Checks a known raster against the pulses as they were measured. Part of an unknown raster can fit a known one.
+/// </summary>
 internal static class RasterCover
 {
     private const double LeastExplainedShare = 0.75;
@@ -20,7 +22,8 @@ internal static class RasterCover
         && Within(heard, pulses).Count < LeastExplainedShare * pulses.Count;
 
     private static List<Interval> Within(List<Frame> frames, List<Interval> pulses) =>
-        pulses.FindAll(pulse => frames.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS));
+        pulses.FindAll(pulse =>
+            frames.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS));
 
     private static bool HasLengthOf(Protocol protocol, double lengthS)
     {

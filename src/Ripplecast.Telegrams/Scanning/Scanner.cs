@@ -4,7 +4,8 @@ using Ripplecast.Telegrams.Bands;
 namespace Ripplecast.Telegrams.Scanning;
 
 /// <summary>
-/// Describes an unknown signal: its mains, its keyed tones and their timing. Memory grows with the stretch that is scanned.
+/// Describes an unknown signal: its mains, its keyed tones and their timing. Memory grows with the stretch that is
+/// scanned.
 /// </summary>
 public sealed class Scanner
 {
@@ -39,7 +40,8 @@ public sealed class Scanner
     /// <summary>Takes any number of samples, full scale being 1, and tells whether more are wanted.</summary>
     public bool Process(ReadOnlySpan<float> samples)
     {
-        samples = samples[..(int)Math.Clamp(Math.Ceiling((_mostS - _receiver.ElapsedS) * _receiver.SampleRateHz), 0, samples.Length)];
+        samples = samples[..(int)Math.Clamp(
+            Math.Ceiling((_mostS - _receiver.ElapsedS) * _receiver.SampleRateHz), 0, samples.Length)];
         _receiver.Process(samples, _frames);
         _input.Add(samples);
         for (int at = 0; at < samples.Length; at += FrontEnd.MostSamplesPerPush)
@@ -61,14 +63,16 @@ public sealed class Scanner
     public ScanReport Finish()
     {
         _receiver.Finish(_frames);
-        var spectrogram = new Spectrogram(_spectrum.BinHz, [.. _spectra.Chunk(1 + _spectra.Count / MostSpectra).Select(Loudest)]);
+        var spectrogram =
+            new Spectrogram(_spectrum.BinHz, [.. _spectra.Chunk(1 + _spectra.Count / MostSpectra).Select(Loudest)]);
         if (_mains.Count == 0)
         {
             return new ScanReport(_receiver.ElapsedS, 0, 0, new Dictionary<int, double>(), [], [], spectrogram);
         }
 
         double amplitude = _mains.Average(mains => mains.Amplitude);
-        var harmonics = _harmonicsPercent.ToDictionary(pair => pair.Key, pair => pair.Value.Order().ElementAt(pair.Value.Count / 2));
+        var harmonics = _harmonicsPercent.ToDictionary(
+            pair => pair.Key, pair => pair.Value.Order().ElementAt(pair.Value.Count / 2));
         return new ScanReport(
             _receiver.ElapsedS,
             _mains.Average(mains => mains.Hz),
@@ -79,7 +83,8 @@ public sealed class Scanner
             spectrogram);
     }
 
-    private static float[] Loudest(float[][] spectra) => [.. spectra[0].Select((_, bin) => spectra.Max(spectrum => spectrum[bin]))];
+    private static float[] Loudest(float[][] spectra) =>
+        [.. spectra[0].Select((_, bin) => spectra.Max(spectrum => spectrum[bin]))];
 
     private void NoteSpectrum()
     {
@@ -95,7 +100,8 @@ public sealed class Scanner
         for (int order = 2; order * mains.FrequencyHz < (_spectrum.Power.Length - 3) * _spectrum.BinHz; order++)
         {
             _harmonicsPercent.TryAdd(order, []);
-            _harmonicsPercent[order].Add(100 * _spectrum.PeakNear(order * mains.FrequencyHz).Amplitude / mains.Amplitude);
+            _harmonicsPercent[order].Add(
+                100 * _spectrum.PeakNear(order * mains.FrequencyHz).Amplitude / mains.Amplitude);
         }
     }
 
@@ -148,7 +154,8 @@ public sealed class Scanner
         {
             return timing is null || train!.Pulses.Count < 5
                 ? null
-                : new KeyedTone(train.FrequencyHz, percent * train.Amplitude, train.Pulses.Count, timing, [], [], envelope);
+                : new KeyedTone(
+                    train.FrequencyHz, percent * train.Amplitude, train.Pulses.Count, timing, [], [], envelope);
         }
 
         return new KeyedTone(
@@ -174,7 +181,8 @@ public sealed class Scanner
             yield return $"The input is weak: the mains fills {amplitude:P1} of full scale. Raise the gain toward 50%.";
         }
 
-        // The grid holds its voltage within a few percent over minutes. Dips are short, and the outer twentieths leave them out.
+        // The grid holds its voltage within a few percent over minutes. Dips are short, and the outer twentieths leave
+        // them out.
         double[] amplitudes = [.. _mains.Select(mains => mains.Amplitude).Order()];
         double swing = amplitudes[^(1 + amplitudes.Length / 20)] / amplitudes[amplitudes.Length / 20] - 1;
         if (swing > 0.1)

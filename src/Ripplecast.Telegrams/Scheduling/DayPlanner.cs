@@ -33,7 +33,8 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         if (similarDays.IsHoliday(date) && similarDays.Grouping != DayGrouping.EveryDay)
         {
             // Utilities observe some holidays and not others, so only what holds either way is sure.
-            var other = Plan(date, similarDays.Grouping == DayGrouping.Weekdays ? DayGrouping.WorkingDays : DayGrouping.Weekdays);
+            var other = Plan(
+                date, similarDays.Grouping == DayGrouping.Weekdays ? DayGrouping.WorkingDays : DayGrouping.Weekdays);
             return planned.ConvertAll(one => one with { IsSure = one.IsSure && other.Exists(one.IsSameAs) });
         }
 
@@ -63,7 +64,8 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
             select (other.SunMinutes - one.SunMinutes) / (other.Day - one.Day));
         double minutes = Median(occurrences.Select(seen => seen.SunMinutes - slope * seen.Day));
         return Math.Abs(slope) is >= LeastDriftMinutes and <= MostDriftMinutes
-            ? new Timing(minutes, occurrences.ConvertAll(seen => Math.Abs(seen.SunMinutes - slope * seen.Day - minutes)))
+            ? new Timing(
+                minutes, occurrences.ConvertAll(seen => Math.Abs(seen.SunMinutes - slope * seen.Day - minutes)))
             : null;
     }
 
@@ -76,7 +78,10 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         for (int minute = 0; minute < states.Length; minute++)
         {
             if (states[minute] != RelayDays.Unknown && states[minute] != before
-                && Time(date + LocalTime.FromMinutesSinceMidnight(minute), states[minute] == RelayDays.On, days) is { } expected)
+                && Time(
+                    date + LocalTime.FromMinutesSinceMidnight(minute),
+                    states[minute] == RelayDays.On,
+                    days) is { } expected)
             {
                 planned.Add(expected);
             }
@@ -99,8 +104,11 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         }
 
         double clockMinutes = Median(occurrences.Take(SimilarDays.Voters).Select(seen => seen.ClockMinutes));
-        var timing = new Timing(clockMinutes, occurrences.ConvertAll(seen => Math.Abs(seen.ClockMinutes - clockMinutes)));
-        timing = FitDrift(occurrences) is { } drift && Median(drift.MissesMinutes) < Median(timing.MissesMinutes) ? drift : timing;
+        var timing =
+            new Timing(clockMinutes, occurrences.ConvertAll(seen => Math.Abs(seen.ClockMinutes - clockMinutes)));
+        timing = FitDrift(occurrences) is { } drift && Median(drift.MissesMinutes) < Median(timing.MissesMinutes)
+            ? drift
+            : timing;
 
         var voters = known.Take(SimilarDays.Voters).ToList();
         int kept = occurrences.Where((seen, i) => voters.Contains(voted.Date.PlusDays(seen.Day))
@@ -119,7 +127,8 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         var bySun = voted.InZoneLeniently(zone).ToInstant() + Duration.FromDays(daysOn);
         return similarDays.Past.SwitchesAround(day)
             .Where(change => change.IsOn == isOn)
-            .Select(change => new Occurrence(daysOn, (change.Time - byClock).TotalMinutes, (change.Time - bySun).TotalMinutes))
+            .Select(change =>
+                new Occurrence(daysOn, (change.Time - byClock).TotalMinutes, (change.Time - bySun).TotalMinutes))
             .Where(seen => Math.Abs(seen.ClockMinutes) < ReachMinutes)
             .MinBy(seen => Math.Abs(seen.ClockMinutes));
     }

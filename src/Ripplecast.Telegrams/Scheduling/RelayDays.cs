@@ -20,7 +20,8 @@ internal sealed class RelayDays
     public RelayDays(List<RelaySwitch> switches, DateTimeZone zone)
     {
         _switches = switches.ToLookup(change => change.Time.InZone(zone).Date);
-        foreach (var (change, next) in switches.Zip(switches.Skip(1)).Where(pair => pair.Second.Time - pair.First.Time < _longestRest))
+        foreach (var (change, next) in switches.Zip(switches.Skip(1))
+            .Where(pair => pair.Second.Time - pair.First.Time < _longestRest))
         {
             Fill(change.Time.InZone(zone).LocalDateTime, next.Time.InZone(zone).LocalDateTime, change.IsOn);
         }

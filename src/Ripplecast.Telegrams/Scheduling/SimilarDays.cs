@@ -29,14 +29,16 @@ internal sealed class SimilarDays
         Past = days;
         _isHoliday = isHoliday;
         var scored = days.Dates.Where((date, age) => age < ScoredDays || IsHoliday(date)).ToList();
-        Grouping = Enum.GetValues<DayGrouping>().MinBy(grouping => Handicap(grouping) * scored.Sum(date => WrongMinutes(date, grouping)));
+        Grouping = Enum.GetValues<DayGrouping>()
+            .MinBy(grouping => Handicap(grouping) * scored.Sum(date => WrongMinutes(date, grouping)));
     }
 
     public RelayDays Past { get; }
 
     public DayGrouping Grouping { get; }
 
-    public bool IsHoliday(LocalDate date) => _holidays.TryGetValue(date, out bool known) ? known : _holidays[date] = _isHoliday(date);
+    public bool IsHoliday(LocalDate date) =>
+        _holidays.TryGetValue(date, out bool known) ? known : _holidays[date] = _isHoliday(date);
 
     /// <summary>Returns the similar days, newest first. If a grouping has too few, a coarser one is used.</summary>
     public List<LocalDate> Before(LocalDate date, DayGrouping grouping, int most)

@@ -10,8 +10,13 @@ import { dropZone, refusal } from "./upload.js";
 /** @param {SiteStatus} status @returns {View} */
 export function analyse(status) {
   const result = stack();
-  const uploading = dropZone("Drop a meter file or a WAV recording here, or choose one. It is not kept.", status.timezone, result, (file, query) =>
-    run(file.name, (frequencies) => call("analysis", { ...query, frequencies }, { method: "POST", body: file })));
+  const uploading = dropZone(
+    "Drop a meter file or a WAV recording here, or choose one. It is not kept.",
+    status.timezone,
+    result,
+    (file, query) =>
+      run(file.name, (frequencies) => call("analysis", { ...query, frequencies }, { method: "POST", body: file })),
+  );
   const names = el("datalist", { id: "meter-names" });
   const stored = el("input", { required: true, size: 18, oninput: suggest });
   stored.setAttribute("list", names.id);
@@ -28,7 +33,10 @@ export function analyse(status) {
     fill(result, notice("info", `Analysing ${title}…`));
     try {
       const { load, recording } = await request();
-      fill(result, ...(load ? describeLoad(title, load, request) : recording ? [describeRecording(title, recording)] : []));
+      fill(
+        result,
+        ...(load ? describeLoad(title, load, request) : recording ? [describeRecording(title, recording)] : []),
+      );
     } catch (error) {
       fill(result, ...refusal(title, error));
     }
@@ -56,26 +64,52 @@ export function analyse(status) {
 
 /** @param {string} title @param {NonNullable<Analysis["recording"]>} recording */
 function describeRecording(title, { notes, telegrams }) {
-  const rows = telegrams.map((one) => [amount(one.offset_s, "s", 2), one.protocol, el("code", {}, one.bits), one.commands.join(", "), amount(one.level_percent, "%")]);
-  return card(title, list(notes), rows.length > 0
-    ? table(["At", "Protocol", "Bits", "Commands", "Level"], rows)
-    : hint("No telegram of a known protocol. Record across a change of tariff, or measure an unknown raster with 'ripplecast scan'."));
+  const rows = telegrams.map((one) => [
+    amount(one.offset_s, "s", 2),
+    one.protocol,
+    el("code", {}, one.bits),
+    one.commands.join(", "),
+    amount(one.level_percent, "%"),
+  ]);
+  return card(
+    title,
+    list(notes),
+    rows.length > 0
+      ? table(["At", "Protocol", "Bits", "Commands", "Level"], rows)
+      : hint(
+          "No telegram of a known protocol. Record across a change of tariff, or measure an unknown raster with 'ripplecast scan'.",
+        ),
+  );
 }
 
 /** @param {string} title @param {LoadAnalysis} load @param {Request} request */
 function describeLoad(title, load, request) {
   const { notes, warnings, recent, forecast, harmonics, findings, acf } = load;
   const chance = (/** @type {number | null} */ p) => (p !== null && p < 0.001 ? "<0.001" : amount(p, "", 3));
-  const correlogram = { title: "Autocorrelation", x: "Lag (hours)", y: "Correlation", unit: "r", lines: [{ label: "Autocorrelation", color: "blue" }] };
+  const correlogram = {
+    title: "Autocorrelation",
+    x: "Lag (hours)",
+    y: "Correlation",
+    unit: "r",
+    lines: [{ label: "Autocorrelation", color: "blue" }],
+  };
   return [
     ...warnings.map((warning) => notice("bad", warning)),
     notes.length > 0 && card(`About ${title}`, list(notes)),
     forecast && card(`Forecast of ${title}`, loadChart(recent.slice(-168), forecast.hours), dailyTotals(forecast)),
     harmonics && describePeriods(load, harmonics, request),
-    findings && acf && columns(
-      card("Diagnostics", table(["Test", "p", "Verdict"], findings.map((finding) => [finding.test, chance(finding.p), finding.verdict]))),
-      card("Autocorrelation", lineChart(correlogram, [acf.map((_, i) => i + 1), acf]).element),
-    ),
+    findings &&
+      acf &&
+      columns(
+        card(
+          "Diagnostics",
+          table(
+            ["Test", "p", "Verdict"],
+            findings.map((finding) => [finding.test, chance(finding.p), finding.verdict]),
+          ),
+        ),
+        card("Autocorrelation", lineChart(correlogram, [acf.map((_, i) => i + 1), acf]).element),
+      ),
   ];
 }
 
@@ -88,18 +122,36 @@ function describePeriods({ recent }, found, request) {
   const fit = new Region();
   const boxes = found.components.map(() => el("input", { type: "checkbox", checked: true }));
   const draw = (/** @type {Harmonics} */ harmonics) => [
-    el("p", {}, `The ticked components explain ${amount(100 * Math.max(0, harmonics.explained_variance), "%", 1)} of the variance.`),
+    el(
+      "p",
+      {},
+      `The ticked components explain ${amount(100 * Math.max(0, harmonics.explained_variance), "%", 1)} of the variance.`,
+    ),
     lineChart(
-      { title: "The last weeks and their fit", y: "Load", unit: "kW", lines: [{ label: "Actual", color: "muted" }, { label: "Fit", color: "blue" }] },
+      {
+        title: "The last weeks and their fit",
+        y: "Load",
+        unit: "kW",
+        lines: [
+          { label: "Actual", color: "muted" },
+          { label: "Fit", color: "blue" },
+        ],
+      },
       [recent.map((hour) => Date.parse(hour.time) / 1000), recent.map((hour) => hour.kw), harmonics.fitted],
     ).element,
   ];
   const refit = el("button", {}, "Redo the fit");
   refit.onclick = () => {
-    const frequencies = found.components.filter((_, i) => boxes[i].checked).map((component) => component.frequency).join(",") || "none";
+    const frequencies =
+      found.components
+        .filter((_, i) => boxes[i].checked)
+        .map((component) => component.frequency)
+        .join(",") || "none";
     fit.show(frequencies, async () => draw((await request(frequencies)).load?.harmonics ?? found));
   };
   fit.show(null, () => draw(found));
-  const choices = found.components.map((component, i) => el("label", {}, boxes[i], `${component.period} (${amount(component.amplitude_kw, "kW")})`));
+  const choices = found.components.map((component, i) =>
+    el("label", {}, boxes[i], `${component.period} (${amount(component.amplitude_kw, "kW")})`),
+  );
   return card("Periods", row(...choices, refit), fit.element);
 }

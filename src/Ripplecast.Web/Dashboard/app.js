@@ -16,8 +16,17 @@ const RETRY_MS = 2000;
 const SILENCE_MS = 10_000;
 
 /** @type {Map<string, (status: SiteStatus, name: string) => View>} */
-const views = new Map([["overview", overview], ["receiver", receiver], ["relays", relays], ["quality", quality], ["meter", meter], ["analyse", analyse]]);
-const [main, connection, siteLabel] = ["view", "connection", "site"].map((id) => /** @type {HTMLElement} */ (document.getElementById(id)));
+const views = new Map([
+  ["overview", overview],
+  ["receiver", receiver],
+  ["relays", relays],
+  ["quality", quality],
+  ["meter", meter],
+  ["analyse", analyse],
+]);
+const [main, connection, siteLabel] = ["view", "connection", "site"].map(
+  (id) => /** @type {HTMLElement} */ (document.getElementById(id)),
+);
 
 /** @type {EventSource | undefined} */
 let events;
@@ -55,7 +64,9 @@ function show(status) {
   const chosen = views.has(wanted) ? wanted : "overview";
   useZone(status.timezone);
   siteLabel.textContent = `${status.simulated ? "Simulated data · " : ""}${status.timezone}`;
-  document.querySelectorAll("nav a").forEach((item) => (item.ariaCurrent = item.getAttribute("href") === `#/${chosen}` ? "page" : null));
+  document
+    .querySelectorAll("nav a")
+    .forEach((item) => (item.ariaCurrent = item.getAttribute("href") === `#/${chosen}` ? "page" : null));
   const view = (views.get(chosen) ?? overview)(status, new URLSearchParams(`name=${name}`).get("name") ?? "");
   fill(main, view.element);
   return view;
@@ -78,7 +89,8 @@ function listen(view, status) {
 function retry(kept) {
   events?.close();
   clearTimeout(timer);
-  connection.textContent = "The service does not answer, so this page is out of date. It reconnects by itself; check that the service runs.";
+  connection.textContent =
+    "The service does not answer, so this page is out of date. It reconnects by itself; check that the service runs.";
   connection.hidden = false;
   timer = setTimeout(() => open(kept), RETRY_MS);
 }
@@ -89,10 +101,16 @@ function askForToken() {
   const form = el("form", {}, row(el("label", {}, "Token", token), el("button", {}, "Log in")), complaint);
   form.onsubmit = (event) => {
     event.preventDefault();
-    call("session", {}, { method: "POST", headers: { Authorization: `Bearer ${token.value}` } }).then(() => open(), () => fill(complaint, "That is not the token."));
+    call("session", {}, { method: "POST", headers: { Authorization: `Bearer ${token.value}` } }).then(
+      () => open(),
+      () => fill(complaint, "That is not the token."),
+    );
   };
   connection.hidden = true;
-  fill(main, card("Log in", hint("The token is in the file or variable that 'http' names in the configuration."), form));
+  fill(
+    main,
+    card("Log in", hint("The token is in the file or variable that 'http' names in the configuration."), form),
+  );
   token.focus();
 }
 

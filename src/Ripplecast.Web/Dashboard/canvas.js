@@ -89,7 +89,9 @@ export function waterfall() {
     }
 
     write(pen, "Frequency (Hz)", LEFT + plotWidth / 2, plotHeight + 28, "center");
-    [0, 20, 40].forEach((ago) => write(pen, ago ? `−${ago} s` : "now", LEFT - 6, 7 + (plotHeight * ago) / seconds, "right"));
+    [0, 20, 40].forEach((ago) =>
+      write(pen, ago ? `−${ago} s` : "now", LEFT - 6, 7 + (plotHeight * ago) / seconds, "right"),
+    );
   });
 
   /** @param {number} timeS @param {NonNullable<SignalEvent["spectrum"]>} spectrum @param {number} toneHz The highest tone; 0 if none is known. */

@@ -28,7 +28,13 @@ export function followWidth(box, resize, leave) {
 /** @param {number[]} seconds @param {number} stepS */
 function timeTicks(seconds, stepS) {
   const hoursAndMinutes = /** @type {const} */ ({ hour: "2-digit", minute: "2-digit" });
-  return seconds.map((s) => (stepS < 60 ? clock(1000 * s) : stepS >= 86_400 || clock(1000 * s) === "00:00:00" ? day(1000 * s) : local(1000 * s, hoursAndMinutes)));
+  return seconds.map((s) =>
+    stepS < 60
+      ? clock(1000 * s)
+      : stepS >= 86_400 || clock(1000 * s) === "00:00:00"
+        ? day(1000 * s)
+        : local(1000 * s, hoursAndMinutes),
+  );
 }
 
 /**
@@ -40,20 +46,38 @@ function timeTicks(seconds, stepS) {
  */
 export function lineChart({ title, y, unit, x, lines, height = 240, under, isStepped, isZoomed, picked }, data) {
   const element = el("div", { className: "chart", role: "img", ariaLabel: title });
-  const axis = { stroke: () => color("muted"), grid: { stroke: () => color("line"), width: 1 }, ticks: { show: false }, labelFont: "12px system-ui", labelSize: 18 };
+  const axis = {
+    stroke: () => color("muted"),
+    grid: { stroke: () => color("line"), width: 1 },
+    ticks: { show: false },
+    labelFont: "12px system-ui",
+    labelSize: 18,
+  };
   const edges = lines.flatMap((line, i) => (line.edge ? [i + 1] : []));
   const plot = new uPlot(
     {
       width: 300,
       height,
       tzDate: (seconds) => uPlot.tzDate(new Date(1000 * seconds), site.zone),
-      scales: { x: { time: !x }, y: { range: (_, low, high) => uPlot.rangeNum(isZoomed ? low : Math.min(0, low), high, 0.1, true) } },
+      scales: {
+        x: { time: !x },
+        y: { range: (_, low, high) => uPlot.rangeNum(isZoomed ? low : Math.min(0, low), high, 0.1, true) },
+      },
       axes: [
-        { ...axis, size: 30, space: 62, label: x ?? `Time (${site.zone})`, ...(x ? {} : { values: (_, splits, __, ___, stepS) => timeTicks(splits, stepS) }) },
+        {
+          ...axis,
+          size: 30,
+          space: 62,
+          label: x ?? `Time (${site.zone})`,
+          ...(x ? {} : { values: (_, splits, __, ___, stepS) => timeTicks(splits, stepS) }),
+        },
         { ...axis, size: 48, label: unit ? `${y} (${unit})` : y },
       ],
       series: [
-        { label: x ?? "Time", value: (_, value) => (value === null ? "–" : x ? amount(value, "") : when(1000 * value)) },
+        {
+          label: x ?? "Time",
+          value: (_, value) => (value === null ? "–" : x ? amount(value, "") : when(1000 * value)),
+        },
         ...lines.map((line) => ({
           label: line.label,
           class: line.edge ? "unlisted" : undefined,
@@ -70,13 +94,20 @@ export function lineChart({ title, y, unit, x, lines, height = 240, under, isSte
       cursor: picked ? { drag: { setScale: false } } : {},
       hooks: {
         drawClear: under ? [under] : [],
-        setSelect: [({ select, posToVal }) => select.width > 0 && picked?.(posToVal(select.left, "x"), posToVal(select.left + select.width, "x"))],
+        setSelect: [
+          ({ select, posToVal }) =>
+            select.width > 0 && picked?.(posToVal(select.left, "x"), posToVal(select.left + select.width, "x")),
+        ],
       },
     },
     data,
     element,
   );
-  followWidth(element, (width) => plot.setSize({ width, height }), () => plot.destroy());
+  followWidth(
+    element,
+    (width) => plot.setSize({ width, height }),
+    () => plot.destroy(),
+  );
   return { element, plot };
 }
 
@@ -112,7 +143,8 @@ export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
   // A step ends at the next point, so the last hour before a gap needs one there.
   /** @param {(time: number) => number | null | undefined} value */
   const steps = (value) => times.map((time) => value(time) ?? value(time - HOUR_MS) ?? null);
-  const column = (/** @type {"mean" | "p10" | "p90" | "controlled" | "base"} */ name) => steps((time) => forecasts.get(time)?.[name]);
+  const column = (/** @type {"mean" | "p10" | "p90" | "controlled" | "base"} */ name) =>
+    steps((time) => forecasts.get(time)?.[name]);
   /** @type {[Line, (number | null)[]][]} */
   const lines = [
     [{ label: "Actual", color: "text" }, steps((time) => loads.get(time)?.kw)],
@@ -121,10 +153,16 @@ export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
     [{ label: "p90", color: "blue", edge: true }, column("p90")],
   ];
   if (past.some((hour) => typeof hour.forecast === "number")) {
-    lines.push([{ label: "Forecast a day before", color: "blue", dash: [3, 3] }, steps((time) => loads.get(time)?.forecast)]);
+    lines.push([
+      { label: "Forecast a day before", color: "blue", dash: [3, 3] },
+      steps((time) => loads.get(time)?.forecast),
+    ]);
   }
   if (ahead.some((hour) => hour.controlled !== 0)) {
-    lines.push([{ label: "Controlled", color: "orange", fill: true }, column("controlled")], [{ label: "Base", color: "good", dash: [4, 3] }, column("base")]);
+    lines.push(
+      [{ label: "Controlled", color: "orange", fill: true }, column("controlled")],
+      [{ label: "Base", color: "good", dash: [4, 3] }, column("base")],
+    );
   }
   const marked = isMarked ? times.slice(0, -1).filter(isMarked) : [];
   return lineChart(
@@ -143,4 +181,5 @@ export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
 }
 
 /** The hours that are whole, as a chart takes them. @param {PastHour[]} hours */
-export const wholeHours = (hours) => hours.filter((hour) => hour.quality !== "partial").map(({ time, load, forecast }) => ({ time, kw: load, forecast }));
+export const wholeHours = (hours) =>
+  hours.filter((hour) => hour.quality !== "partial").map(({ time, load, forecast }) => ({ time, kw: load, forecast }));

@@ -76,7 +76,9 @@ export class Region {
       if (this.#key === wanted) {
         const focused = this.element.contains(document.activeElement) ? document.activeElement?.textContent : null;
         fill(this.element, ...children);
-        /** @type {HTMLElement[]} */ ([...this.element.querySelectorAll("a, button")]).find((control) => control.textContent === focused)?.focus();
+        /** @type {HTMLElement[]} */ ([...this.element.querySelectorAll("a, button")])
+          .find((control) => control.textContent === focused)
+          ?.focus();
       }
     } catch (error) {
       // The next update tries again.

@@ -17,7 +17,10 @@ export function local(time, parts) {
 }
 
 /** @param {string | number | null} time */
-export const when = (time) => (time === null ? "–" : local(time, { weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" }));
+export const when = (time) =>
+  time === null
+    ? "–"
+    : local(time, { weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
 
 /** @param {string | number} time */
 export const clock = (time) => local(time, { hour: "2-digit", minute: "2-digit", second: "2-digit" });
@@ -26,7 +29,8 @@ export const clock = (time) => local(time, { hour: "2-digit", minute: "2-digit",
 export const day = (time) => local(time, { weekday: "short", day: "numeric" });
 
 /** The local date as 2026-03-10. @param {number} time */
-export const isoDay = (time) => local(time, { year: "numeric", month: "2-digit", day: "2-digit" }).split("/").reverse().join("-");
+export const isoDay = (time) =>
+  local(time, { year: "numeric", month: "2-digit", day: "2-digit" }).split("/").reverse().join("-");
 
 /** @param {string | number} time Hours since local midnight. */
 export function hourOfDay(time) {

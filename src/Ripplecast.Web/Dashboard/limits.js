@@ -20,16 +20,23 @@ const QUANTITIES = {
 export function limitCards({ checks, measured_percent }) {
   const harmonics = checks.filter((check) => check.quantity === "harmonic");
   const others = checks.filter((check) => check.quantity !== "harmonic");
-  const orders = el("details", { open: harmonics.some((check) => check.met === false) },
+  const orders = el(
+    "details",
+    { open: harmonics.some((check) => check.met === false) },
     el("summary", {}, summariseHarmonics(harmonics)),
-    table(HEADERS, harmonics.map(describeCheck)));
-  return [verdict(checks, measured_percent), card("Limits of EN 50160", table(HEADERS, others.map(describeCheck)), orders)];
+    table(HEADERS, harmonics.map(describeCheck)),
+  );
+  return [
+    verdict(checks, measured_percent),
+    card("Limits of EN 50160", table(HEADERS, others.map(describeCheck)), orders),
+  ];
 }
 
 /** @param {LimitCheck[]} checks @param {number} measuredPercent */
 function verdict(checks, measuredPercent) {
   const broken = new Set(checks.filter((check) => check.met === false).map(nameOf));
-  const caveat = measuredPercent < WHOLE_WEEK_PERCENT ? " The standard asks for a whole week, so this is provisional." : "";
+  const caveat =
+    measuredPercent < WHOLE_WEEK_PERCENT ? " The standard asks for a whole week, so this is provisional." : "";
   if (checks.every((check) => check.met === null)) {
     return notice("info", "No limit could be checked, because every interval had an event.");
   }
@@ -59,9 +66,14 @@ function nameOf({ quantity, order, frequency_hz }) {
 function describeCheck(check) {
   const { unit, decimals } = QUANTITIES[check.quantity];
   /** @param {number | null} low @param {number | null} high */
-  const range = (low, high) => `${check.low_limit === null ? "up" : amount(low, "", decimals)} to ${amount(high, unit, decimals)}`;
+  const range = (low, high) =>
+    `${check.low_limit === null ? "up" : amount(low, "", decimals)} to ${amount(high, unit, decimals)}`;
   const period = check.quantity === "signalling" ? "each day" : "the week";
-  const limit = [nameOf(check), range(check.low_limit, check.high_limit), `${check.required_percent}\u00a0% of ${period}`];
+  const limit = [
+    nameOf(check),
+    range(check.low_limit, check.high_limit),
+    `${check.required_percent}\u00a0% of ${period}`,
+  ];
   if (check.within_percent === null) {
     return [...limit, "–", "–", check.quantity === "voltage" ? "needs the voltage scale" : "not measured"];
   }

@@ -39,7 +39,9 @@ export function meter(first, name) {
       top.show(Math.floor(now / 5000), async () => describeNow(await read()));
       // In a fleet the revision rises with every meter, so there the charts go by the minute.
       const revision = status.meters > PAGE_SIZE ? Math.floor(now / 60_000) : status.forecast_revision;
-      chart.show([revision, edits], async () => describeChart(await read(), now, /** @type {NonNullable<typeof periods>} */ (periods)));
+      chart.show([revision, edits], async () =>
+        describeChart(await read(), now, /** @type {NonNullable<typeof periods>} */ (periods)),
+      );
       rest.show(revision, async () => describeWeeks(await read(), now));
       // A sum has no topic, and no history of its own.
       upload.show(true, async () => ((await read()).topic ? [importCard(name, status.timezone)] : []));
@@ -66,7 +68,12 @@ function meterList(first) {
         return [hint(search.value ? "No meter has that in its name." : withoutMeters(first))];
       }
 
-      const rows = page.meters.map((one) => [link("meter", one.name), when(one.last_reading), amount(one.summary?.next_hour_kw, "kW"), amount(one.summary?.tomorrow.kwh, "kWh")]);
+      const rows = page.meters.map((one) => [
+        link("meter", one.name),
+        when(one.last_reading),
+        amount(one.summary?.next_hour_kw, "kW"),
+        amount(one.summary?.tomorrow.kwh, "kWh"),
+      ]);
       return [
         table(["Meter", "Last reading", "Next hour", "Tomorrow"], rows),
         row(
@@ -90,11 +97,20 @@ function meterList(first) {
 
 /** @param {MeterView} view */
 function describeNow(view) {
-  const download = (/** @type {string} */ file, /** @type {string} */ text) => el("a", { href: address(`${meterRoute(view.name)}/${file}`) }, text);
+  const download = (/** @type {string} */ file, /** @type {string} */ text) =>
+    el("a", { href: address(`${meterRoute(view.name)}/${file}`) }, text);
   return [
-    row(el("h1", {}, `Meter ${view.name}`), download("hours.csv", "Hours as CSV"), view.summary !== null && download("forecast.csv", "Forecast as CSV")),
+    row(
+      el("h1", {}, `Meter ${view.name}`),
+      download("hours.csv", "Hours as CSV"),
+      view.summary !== null && download("forecast.csv", "Forecast as CSV"),
+    ),
     ...view.notes.map((note) => notice("info", note)),
-    card("Load", loadFigures(view), hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : "No reading yet.")),
+    card(
+      "Load",
+      loadFigures(view),
+      hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : "No reading yet."),
+    ),
   ];
 }
 
@@ -112,11 +128,17 @@ async function describeChart(view, now, marking) {
   if (!forecast) {
     return [notice("info", withoutForecast(view))];
   }
-  const relays = Object.entries(forecast.relay_kw).map(([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load can be made out yet" : amount(kw, "kW")}.`);
+  const relays = Object.entries(forecast.relay_kw).map(
+    ([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load can be made out yet" : amount(kw, "kW")}.`,
+  );
   const isMarked = (/** @type {number} */ time) => periods.some((period) => covers(period, time));
   return [
     ...forecast.notes.map((note) => notice("info", note)),
-    card("Actual and forecast", loadChart(wholeHours(hours), forecast.hours, { now, isMarked, picked: marking.pick }), relays.length > 0 && hint(relays.join(" "))),
+    card(
+      "Actual and forecast",
+      loadChart(wholeHours(hours), forecast.hours, { now, isMarked, picked: marking.pick }),
+      relays.length > 0 && hint(relays.join(" ")),
+    ),
   ];
 }
 
@@ -124,17 +146,30 @@ async function describeChart(view, now, marking) {
 async function describeWeeks(view, now) {
   const [hours, forecast] = await readWeeks(view, now, 14);
   return forecast
-    ? [columns(card("Daily totals", dailyTotals(forecast)), heatMap(hours.filter((hour) => hour.quality !== "partial"), now)), columns(describeAccuracy(view), describeGaps(view, hours, now))]
+    ? [
+        columns(
+          card("Daily totals", dailyTotals(forecast)),
+          heatMap(
+            hours.filter((hour) => hour.quality !== "partial"),
+            now,
+          ),
+        ),
+        columns(describeAccuracy(view), describeGaps(view, hours, now)),
+      ]
     : [describeGaps(view, hours, now)];
 }
 
 /** @param {Forecast} forecast */
 export function dailyTotals({ days }) {
-  return table(["Day", "Expected", "p10 to p90"], days.map((total) => [
-    local(total.date, { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" }) + (total.hours < 23 ? ` (${total.hours} h)` : ""),
-    amount(total.mean_kwh, "kWh"),
-    `${amount(total.p10_kwh, "")} to ${amount(total.p90_kwh, "kWh")}`,
-  ]));
+  return table(
+    ["Day", "Expected", "p10 to p90"],
+    days.map((total) => [
+      local(total.date, { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" }) +
+        (total.hours < 23 ? ` (${total.hours} h)` : ""),
+      amount(total.mean_kwh, "kWh"),
+      `${amount(total.p10_kwh, "")} to ${amount(total.p90_kwh, "kWh")}`,
+    ]),
+  );
 }
 
 /** @param {PastHour[]} hours @param {number} now */
@@ -145,29 +180,50 @@ function heatMap(hours, now) {
 
   const [low, high] = [Math.min(...hours.map((hour) => hour.load)), Math.max(...hours.map((hour) => hour.load))];
   const days = [...new Set(Array.from({ length: 28 }, (_, i) => day(now - ((27 - i) * DAY_MS) / 2)))].slice(-14);
-  const bars = hours.map(({ time, load }) => ({ day: day(time), from: hourOfDay(time), to: hourOfDay(time) + 1, strength: (load - low) / (high - low || 1) }));
-  return card("The last two weeks", weekPicture("Load by day and hour", days, bars), hint(`From ${amount(low, "kW")}, faint, to ${amount(high, "kW")}, solid.`));
+  const bars = hours.map(({ time, load }) => ({
+    day: day(time),
+    from: hourOfDay(time),
+    to: hourOfDay(time) + 1,
+    strength: (load - low) / (high - low || 1),
+  }));
+  return card(
+    "The last two weeks",
+    weekPicture("Load by day and hour", days, bars),
+    hint(`From ${amount(low, "kW")}, faint, to ${amount(high, "kW")}, solid.`),
+  );
 }
 
 /** @param {MeterView} view */
 function describeAccuracy({ summary }) {
   const accuracy = summary?.accuracy;
-  return card("Accuracy a day ahead", ...(accuracy
-    ? [
-      figures({ "Mean error": amount(accuracy.mae_kw, "kW"), "Seasonal naive": amount(accuracy.naive_mae_kw, "kW"), "Inside the band": amount(100 * accuracy.coverage, "%", 0) }),
-      hint(`Over ${accuracy.hours} hours. Seasonal naive repeats last week; the band aims at 80%.`),
-    ]
-    : [hint("Scores begin after a week of history.")]));
+  return card(
+    "Accuracy a day ahead",
+    ...(accuracy
+      ? [
+          figures({
+            "Mean error": amount(accuracy.mae_kw, "kW"),
+            "Seasonal naive": amount(accuracy.naive_mae_kw, "kW"),
+            "Inside the band": amount(100 * accuracy.coverage, "%", 0),
+          }),
+          hint(`Over ${accuracy.hours} hours. Seasonal naive repeats last week; the band aims at 80%.`),
+        ]
+      : [hint("Scores begin after a week of history.")]),
+  );
 }
 
 /** @param {MeterView} view @param {PastHour[]} hours @param {number} now */
 function describeGaps(view, hours, now) {
   const count = (/** @type {(hour: PastHour) => boolean} */ matches) => String(hours.filter(matches).length);
-  const missing = hours.length === 0 ? 0 : Math.max(0, Math.floor((now - Date.parse(hours[0].time)) / HOUR_MS) - hours.length);
+  const missing =
+    hours.length === 0 ? 0 : Math.max(0, Math.floor((now - Date.parse(hours[0].time)) / HOUR_MS) - hours.length);
   const skips = Object.entries(view.skipped).map(([reason, times]) => `${times} ${reason.replaceAll("_", " ")}`);
   return card(
     "Gaps in the last two weeks",
-    figures({ "Missing hours": String(missing), "Estimated or partial": count((hour) => hour.quality !== "measured"), "Far outside the band": count((hour) => hour.unusual) }),
+    figures({
+      "Missing hours": String(missing),
+      "Estimated or partial": count((hour) => hour.quality !== "measured"),
+      "Far outside the band": count((hour) => hour.unusual),
+    }),
     hint(`Readings skipped since the service started: ${skips.join(", ") || "none"}.`),
   );
 }

@@ -11,13 +11,23 @@ const SHOWN_METERS = 3;
 export function overview() {
   const [health, relays, receivers, meters] = [new Region(), new Region(), new Region(), new Region()];
   return {
-    element: stack(el("h1", {}, "Overview"), health.element, columns(card("Relays", relays.element), card("Receivers", receivers.element)), meters.element),
+    element: stack(
+      el("h1", {}, "Overview"),
+      health.element,
+      columns(card("Relays", relays.element), card("Receivers", receivers.element)),
+      meters.element,
+    ),
     update(status) {
       const now = Date.parse(status.time);
       health.show([status.problems, status.alarms, status.feeds], () => describeHealth(status));
       relays.show(status.relays, () => [describeRelays(status)]);
-      receivers.show(status.receivers.map((one) => [one.state, one.clipping, one.last_telegram]), () => [describeReceivers(status)]);
-      meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () => describeMeters(status, now));
+      receivers.show(
+        status.receivers.map((one) => [one.state, one.clipping, one.last_telegram]),
+        () => [describeReceivers(status)],
+      );
+      meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () =>
+        describeMeters(status, now),
+      );
     },
   };
 }
@@ -25,7 +35,9 @@ export function overview() {
 /** @param {SiteStatus} status */
 function describeHealth(status) {
   const faults = [
-    ...Object.entries(status.problems).map(([part, problem]) => `${part}: ${problem.replace(/\.$/, "")}. The log has more.`),
+    ...Object.entries(status.problems).map(
+      ([part, problem]) => `${part}: ${problem.replace(/\.$/, "")}. The log has more.`,
+    ),
     ...status.alarms.map((alarm) => `${alarm.name}: ${alarm.detail}`),
   ];
   const alarmed = status.alarms.map((alarm) => alarm.detail);
@@ -43,12 +55,15 @@ function describeRelays({ relays }) {
     return hint("No relay is configured. The Relays page lists those on this grid, each with the line to paste.");
   }
 
-  return table(["Relay", "State", "Since", "Next switch"], relays.map((relay) => [
-    relay.name,
-    describeRelayState(relay),
-    when(relay.since),
-    relay.next_switch === null ? "no pattern yet" : when(relay.next_switch),
-  ]));
+  return table(
+    ["Relay", "State", "Since", "Next switch"],
+    relays.map((relay) => [
+      relay.name,
+      describeRelayState(relay),
+      when(relay.since),
+      relay.next_switch === null ? "no pattern yet" : when(relay.next_switch),
+    ]),
+  );
 }
 
 /** @param {SiteStatus} status */
@@ -57,20 +72,25 @@ function describeReceivers({ receivers }) {
     return hint(WITHOUT_RECEIVERS);
   }
 
-  return table(["Receiver", "State", "Last telegram"], receivers.map((one) => [link("receiver", one.name), describeState(one), when(one.last_telegram)]));
+  return table(
+    ["Receiver", "State", "Last telegram"],
+    receivers.map((one) => [link("receiver", one.name), describeState(one), when(one.last_telegram)]),
+  );
 }
 
 /** What to do while there is no meter. @param {SiteStatus} status */
-export const withoutMeters = (status) => (status.has_home_assistant
-  ? "No meter yet. Waiting for Home Assistant: the meters of its Energy dashboard appear here."
-  : status.feeds.length > 0
-    ? "No meter yet. Each appears with its first message."
-    : "No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'.");
+export const withoutMeters = (status) =>
+  status.has_home_assistant
+    ? "No meter yet. Waiting for Home Assistant: the meters of its Energy dashboard appear here."
+    : status.feeds.length > 0
+      ? "No meter yet. Each appears with its first message."
+      : "No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'.";
 
 /** What a meter without a forecast is waiting for. @param {MeterView} meter */
-export const withoutForecast = ({ topic }) => (topic
-  ? `Waiting for the first values from ${topic}. An export from your utility, dropped on the meter's page, gives it history at once.`
-  : "Waiting for an hour that all parts of this sum have.");
+export const withoutForecast = ({ topic }) =>
+  topic
+    ? `Waiting for the first values from ${topic}. An export from your utility, dropped on the meter's page, gives it history at once.`
+    : "Waiting for an hour that all parts of this sum have.";
 
 /** @param {SiteStatus} status @param {number} now */
 async function describeMeters(status, now) {
@@ -81,19 +101,28 @@ async function describeMeters(status, now) {
   }
 
   /** @type {MeterView[]} */
-  const shown = status.main_meters.length > 0 ? await Promise.all(status.main_meters.map((name) => call(meterRoute(name)))) : page.meters;
-  const cards = await Promise.all(shown.map(async (meter) => {
-    if (!meter.summary) {
-      return card(link("meter", meter.name), hint(withoutForecast(meter)));
-    }
+  const shown =
+    status.main_meters.length > 0
+      ? await Promise.all(status.main_meters.map((name) => call(meterRoute(name))))
+      : page.meters;
+  const cards = await Promise.all(
+    shown.map(async (meter) => {
+      if (!meter.summary) {
+        return card(link("meter", meter.name), hint(withoutForecast(meter)));
+      }
 
-    /** @type {[{ hours: PastHour[] }, Forecast]} */
-    const [past, forecast] = await Promise.all([
-      call(`${meterRoute(meter.name)}/hours`, { from: new Date(now - DAY_MS).toISOString() }),
-      call(`${meterRoute(meter.name)}/forecast`),
-    ]);
-    return card(link("meter", meter.name), loadFigures(meter), loadChart(wholeHours(past.hours), forecast.hours.slice(0, 48), { now }));
-  }));
+      /** @type {[{ hours: PastHour[] }, Forecast]} */
+      const [past, forecast] = await Promise.all([
+        call(`${meterRoute(meter.name)}/hours`, { from: new Date(now - DAY_MS).toISOString() }),
+        call(`${meterRoute(meter.name)}/forecast`),
+      ]);
+      return card(
+        link("meter", meter.name),
+        loadFigures(meter),
+        loadChart(wholeHours(past.hours), forecast.hours.slice(0, 48), { now }),
+      );
+    }),
+  );
   return [...cards, page.total > shown.length && el("a", { href: "#/meter" }, `All ${page.total} meters`)];
 }
 

@@ -4,22 +4,29 @@ import { card, el, fill, hint, notice, row, stack, table } from "./dom.js";
 import { isoDay, when } from "./format.js";
 
 /** @type {{ kind: PeriodKind, label: string }[]} */
-const KINDS = [{ kind: "away", label: "Away" }, { kind: "exclude", label: "Excluded" }];
+const KINDS = [
+  { kind: "away", label: "Away" },
+  { kind: "exclude", label: "Excluded" },
+];
 
 /** @param {string} name The meter. @returns {Promise<Period[]>} */
 export async function readPeriods(name) {
-  const lists = await Promise.all(KINDS.map(async ({ kind, label }) => {
-    /** @type {{ periods: string[], configured: string[] }} */
-    const { periods, configured } = await call(`${meterRoute(name)}/${kind}`);
-    return [...periods, ...configured].map((text) => ({ kind, label, text, isConfigured: !periods.includes(text) }));
-  }));
+  const lists = await Promise.all(
+    KINDS.map(async ({ kind, label }) => {
+      /** @type {{ periods: string[], configured: string[] }} */
+      const { periods, configured } = await call(`${meterRoute(name)}/${kind}`);
+      return [...periods, ...configured].map((text) => ({ kind, label, text, isConfigured: !periods.includes(text) }));
+    }),
+  );
   return lists.flat();
 }
 
 /** Days away are local dates, and excluded periods are instants. @param {Period} period @param {number} time */
 export function covers({ kind, text }, time) {
   const [from, to] = text.split("/");
-  return kind === "away" ? isoDay(time) >= from && isoDay(time) <= to : time >= Date.parse(from) && time < Date.parse(to);
+  return kind === "away"
+    ? isoDay(time) >= from && isoDay(time) <= to
+    : time >= Date.parse(from) && time < Date.parse(to);
 }
 
 /** @param {string} name The meter. @param {() => void} changed */
@@ -31,7 +38,10 @@ export function periodCard(name, changed) {
 
   /** @param {Promise<unknown>} request */
   async function change(request) {
-    await request.then(() => fill(complaint), (error) => fill(complaint, notice("bad", error.message)));
+    await request.then(
+      () => fill(complaint),
+      (error) => fill(complaint, notice("bad", error.message)),
+    );
     changed();
   }
 
@@ -39,7 +49,11 @@ export function periodCard(name, changed) {
   function describe({ kind, label, text, isConfigured }) {
     const remove = () => change(call(`${meterRoute(name)}/${kind}`, { period: text }, { method: "DELETE" }));
     const ends = text.split("/").map((end) => (kind === "away" ? end : when(end)));
-    return [label, ends.join(" to "), isConfigured ? "in the configuration" : el("button", { className: "link", onclick: remove }, "Remove")];
+    return [
+      label,
+      ends.join(" to "),
+      isConfigured ? "in the configuration" : el("button", { className: "link", onclick: remove }, "Remove"),
+    ];
   }
 
   form.onsubmit = (event) => {
@@ -48,7 +62,15 @@ export function periodCard(name, changed) {
     change(call(`${meterRoute(name)}/${kind}`, {}, { method: "POST", body: `${first.value}/${last.value}` }));
   };
   return {
-    element: card("Days away and bad days", hint("Drag across the chart, or pick the days. Days away are forecast as standby; excluded ones are not learnt from."), form, complaint, listed),
+    element: card(
+      "Days away and bad days",
+      hint(
+        "Drag across the chart, or pick the days. Days away are forecast as standby; excluded ones are not learnt from.",
+      ),
+      form,
+      complaint,
+      listed,
+    ),
     /** @param {number} from @param {number} to */
     pick(from, to) {
       first.value = isoDay(from);

@@ -14,8 +14,9 @@ const SHOWN_EVENTS = 50;
 /** Grids seldom have several times the flicker limit. Recorders with automatic gain gave 10 to 30. */
 const MOST_LIKELY_PST = 5;
 const WITHOUT_QUALITY = "No receiver measures power quality. Give one 'quality: true' in the configuration.";
-const LIMITS_OF_METHOD = "This is one phase, measured through an AC adapter and a sound card or ADC. They colour the harmonics. "
-  + "Ripplecast follows the methods of IEC 61000-4-30, and is no certified instrument.";
+const LIMITS_OF_METHOD =
+  "This is one phase, measured through an AC adapter and a sound card or ADC. They colour the harmonics. " +
+  "Ripplecast follows the methods of IEC 61000-4-30, and is no certified instrument.";
 
 /** @param {SiteStatus} first @param {string} name @returns {View} */
 export function quality(first, name) {
@@ -34,7 +35,9 @@ export function quality(first, name) {
 
   /** @param {VoltageEvent} event */
   async function open(event) {
-    await waveform.show(event.id, async () => [describeWaveform(event, await call(`${route}/events/${event.id}/waveform`))]);
+    await waveform.show(event.id, async () => [
+      describeWaveform(event, await call(`${route}/events/${event.id}/waveform`)),
+    ]);
     waveform.element.scrollIntoView({ block: "nearest" });
   }
 
@@ -51,7 +54,13 @@ export function quality(first, name) {
   const scale = scaleCard(`${route}/scale`);
   [controls, scale].forEach((part) => part.classList.add("unprinted"));
   return {
-    element: stack(row(el("h1", {}, `Power quality at ${name}`), controls), report.element, waveform.element, scale, hint(LIMITS_OF_METHOD)),
+    element: stack(
+      row(el("h1", {}, `Power quality at ${name}`), controls),
+      report.element,
+      waveform.element,
+      scale,
+      hint(LIMITS_OF_METHOD),
+    ),
     update(status) {
       revision = status.quality_revision;
       show();
@@ -73,10 +82,16 @@ function describeWeek(week, open) {
   const flagged = week.intervals.filter((interval) => interval.flagged).length;
   const clipped = week.intervals.filter((interval) => interval.clipped).length;
   return [
-    hint(`${span}. ${amount(week.measured_percent, "%", 0)} of this week was measured. Intervals left out because of an event: ${flagged}.`),
-    clipped > 0 && notice("bad", `The input clipped in ${clipped} of the intervals. Those moments give no harmonics. Lower the gain.`),
-    week.intervals.some((interval) => !interval.flagged && (interval.pst ?? 0) > MOST_LIKELY_PST)
-      && notice("info", "The flicker is far above what grids have. Check that the input's automatic gain is off."),
+    hint(
+      `${span}. ${amount(week.measured_percent, "%", 0)} of this week was measured. Intervals left out because of an event: ${flagged}.`,
+    ),
+    clipped > 0 &&
+      notice(
+        "bad",
+        `The input clipped in ${clipped} of the intervals. Those moments give no harmonics. Lower the gain.`,
+      ),
+    week.intervals.some((interval) => !interval.flagged && (interval.pst ?? 0) > MOST_LIKELY_PST) &&
+      notice("info", "The flicker is far above what grids have. Check that the input's automatic gain is off."),
     ...limitCards(week),
     columns(...describeCourse(week.intervals)),
     describeEvents(week.events, open),
@@ -109,7 +124,10 @@ function describeCourse(intervals) {
       : chart("Voltage, in percent of the usual level", "%", [["Voltage", "voltage_percent"]], true),
     chart("Frequency", "Hz", [["Frequency", "frequency_hz"]], true),
     chart("Harmonic distortion", "%", [["THD", "thd_percent"]]),
-    chart("Flicker", "", [["Pst", "pst"], ["Plt", "plt"]]),
+    chart("Flicker", "", [
+      ["Pst", "pst"],
+      ["Plt", "plt"],
+    ]),
     hasSignalling && chart("Signalling voltage, highest three seconds", "%", [["Level", "signalling_percent"]]),
   ];
 }
@@ -123,7 +141,11 @@ function describeEvents(events, open) {
 
   /** @param {VoltageEvent} event */
   function describe(event) {
-    const opener = el("button", { className: "link", onclick: () => open(event) }, `${local(event.time, { dateStyle: "medium" })} ${clock(event.time)}`);
+    const opener = el(
+      "button",
+      { className: "link", onclick: () => open(event) },
+      `${local(event.time, { dateStyle: "medium" })} ${clock(event.time)}`,
+    );
     return [opener, event.kind, amount(event.duration_s, "s"), amount(event.extreme_percent, "%", 1)];
   }
 
@@ -138,6 +160,12 @@ function describeEvents(events, open) {
 function describeWaveform(event, { start_s, step_s, values_percent }) {
   const title = `Waveform of the ${event.kind} of ${dateAndTime(event.time)}`;
   const milliseconds = values_percent.map((_, i) => 1000 * (start_s + i * step_s));
-  const look = { title, x: "Time from the start (ms)", y: "Voltage", unit: "%", lines: [{ label: "Voltage", color: "blue" }] };
+  const look = {
+    title,
+    x: "Time from the start (ms)",
+    y: "Voltage",
+    unit: "%",
+    lines: [{ label: "Voltage", color: "blue" }],
+  };
   return card(title, lineChart(look, [milliseconds, values_percent]).element);
 }

@@ -7,11 +7,17 @@ import { amount, clock, day, DAY_MS, when } from "./format.js";
 
 const SHOWN_FRAMES = 10;
 const LIVE_S = 60;
-export const WITHOUT_RECEIVERS = "No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'; in Home Assistant's app, switch on 'sound_card'.";
+export const WITHOUT_RECEIVERS =
+  "No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'; in Home Assistant's app, switch on 'sound_card'.";
 
 /** @param {ReceiverStatus} receiver */
 export function describeState({ state, clipping }) {
-  const states = { listening: "listening", no_mains: "no mains: check the adapter", no_input: "no input: check the source", ended: "its file has been read" };
+  const states = {
+    listening: "listening",
+    no_mains: "no mains: check the adapter",
+    no_input: "no input: check the source",
+    ended: "its file has been read",
+  };
   return clipping ? "clipping: lower the gain" : states[state];
 }
 
@@ -23,12 +29,24 @@ export function receiver(first, name) {
     return { element: stack(el("h1", {}, "Receiver"), notice("info", advice)) };
   }
 
-  const [readings, channels, log, detail, weeks] = [new Region(), new Region(), new Region(), new Region(), new Region()];
+  const [readings, channels, log, detail, weeks] = [
+    new Region(),
+    new Region(),
+    new Region(),
+    new Region(),
+    new Region(),
+  ];
   const spectrum = waterfall();
   /** @type {[number[], number[], number[]]} */
   const live = [[], [], []];
-  const lines = [{ label: "Tone", color: "blue" }, { label: "Noise in 1 Hz", color: "orange" }];
-  const envelope = lineChart({ title: "The tone against the noise floor", y: "Level", unit: "%", lines, height: 215 }, live);
+  const lines = [
+    { label: "Tone", color: "blue" },
+    { label: "Noise in 1 Hz", color: "orange" },
+  ];
+  const envelope = lineChart(
+    { title: "The tone against the noise floor", y: "Level", unit: "%", lines, height: 215 },
+    live,
+  );
   const open = async (/** @type {Telegram} */ frame) => {
     await detail.show(frame.id, async () => [describeFrame(frame, await call(`telegrams/${frame.id}/shape`))]);
     detail.element.scrollIntoView({ block: "nearest" });
@@ -37,9 +55,15 @@ export function receiver(first, name) {
   return {
     watches: name,
     element: stack(
-      row(el("h1", {}, `Receiver ${name}`), ...first.receivers.filter((other) => other.name !== name).map((other) => link("receiver", other.name))),
+      row(
+        el("h1", {}, `Receiver ${name}`),
+        ...first.receivers.filter((other) => other.name !== name).map((other) => link("receiver", other.name)),
+      ),
       readings.element,
-      columns(card("Spectrum without the mains", spectrum.element), card("Tone, in percent of the mains", envelope.element)),
+      columns(
+        card("Spectrum without the mains", spectrum.element),
+        card("Tone, in percent of the mains", envelope.element),
+      ),
       channels.element,
       detail.element,
       log.element,
@@ -47,7 +71,9 @@ export function receiver(first, name) {
     ),
     update(status) {
       const own = status.receivers.find((one) => one.name === name);
-      readings.show(own, () => (own ? describeSignal(own) : [notice("info", "This receiver has left the configuration.")]));
+      readings.show(own, () =>
+        own ? describeSignal(own) : [notice("info", "This receiver has left the configuration.")],
+      );
       channels.show(own?.channels ?? null, () => (own ? [channelCard(own)] : []));
       log.show(status.frame_revision, () => describeLog(name, open));
       weeks.show([status.relays, status.time.slice(0, 15)], () => describeWeeks(status));
@@ -58,7 +84,9 @@ export function receiver(first, name) {
       }
 
       if (signal.tones.length > 0) {
-        [time_s, signal.tones[0].level_percent, signal.tones[0].noise_percent].forEach((value, i) => live[i].push(value));
+        [time_s, signal.tones[0].level_percent, signal.tones[0].noise_percent].forEach((value, i) =>
+          live[i].push(value),
+        );
         const expired = live[0].findIndex((time) => time >= time_s - LIVE_S);
         live.forEach((values) => values.splice(0, expired));
         envelope.plot.setData(live);
@@ -71,37 +99,60 @@ export function receiver(first, name) {
 function describeSignal(status) {
   const isWeak = status.state === "listening" && (status.input_peak ?? 1) < 0.03;
   return [
-    (status.clipping || status.state !== "listening") && notice(status.state === "ended" ? "info" : "bad", `${status.name}: ${describeState(status)}.`),
+    (status.clipping || status.state !== "listening") &&
+      notice(status.state === "ended" ? "info" : "bad", `${status.name}: ${describeState(status)}.`),
     isWeak && notice("info", "The input is weak. Raise the gain toward 50%."),
-    card("Signal", figures({
-      Mains: amount(status.mains_hz, "Hz", 3),
-      "Input peak": amount(status.input_peak === null ? null : 100 * status.input_peak, "%", 0),
-      "Last tone": amount(status.frequency_hz, "Hz", 2),
-      "Last level": amount(status.level_percent, "%"),
-      "Noise in 1 Hz": amount(status.noise_percent, "%", 3),
-    })),
+    card(
+      "Signal",
+      figures({
+        Mains: amount(status.mains_hz, "Hz", 3),
+        "Input peak": amount(status.input_peak === null ? null : 100 * status.input_peak, "%", 0),
+        "Last tone": amount(status.frequency_hz, "Hz", 2),
+        "Last level": amount(status.level_percent, "%"),
+        "Noise in 1 Hz": amount(status.noise_percent, "%", 3),
+      }),
+    ),
   ];
 }
 
 /** @param {Telegram} frame */
 function meaning({ commands, bits }) {
   const slots = [...bits].flatMap((bit, slot) => (bit === "1" ? [slot + 1] : []));
-  return commands.length > 0 ? commands.map((command) => `${command.name} ${command.on ? "on" : "off"}`).join(", ") : `slots ${slots.join(" ") || "none"}`;
+  return commands.length > 0
+    ? commands.map((command) => `${command.name} ${command.on ? "on" : "off"}`).join(", ")
+    : `slots ${slots.join(" ") || "none"}`;
 }
 
 /** @param {string} name @param {(frame: Telegram) => void} open */
 async function describeLog(name, open) {
   /** @type {{ telegrams: Telegram[] }[]} */
-  const [accepted, rejected] = await Promise.all(["telegram", "rejected"].map((type) => call("telegrams", { receiver: name, type, limit: SHOWN_FRAMES })));
-  const opener = (/** @type {Telegram} */ frame) => el("button", { className: "link", onclick: () => open(frame) }, `${day(frame.time)} ${clock(frame.time)}`);
-  return [columns(
-    card("Telegrams", accepted.telegrams.length === 0
-      ? hint("None yet. Utilities may send only a few a day, most at a change of tariff.")
-      : table(["Time", "Meaning", "Level"], accepted.telegrams.map((frame) => [opener(frame), meaning(frame), amount(frame.level_percent, "%")]))),
-    card("Rejected frames", rejected.telegrams.length === 0
-      ? hint("None. A doubtful frame would be listed here, and would switch nothing.")
-      : table(["Time", "Reason"], rejected.telegrams.map((frame) => [opener(frame), frame.reason ?? ""]))),
-  )];
+  const [accepted, rejected] = await Promise.all(
+    ["telegram", "rejected"].map((type) => call("telegrams", { receiver: name, type, limit: SHOWN_FRAMES })),
+  );
+  const opener = (/** @type {Telegram} */ frame) =>
+    el("button", { className: "link", onclick: () => open(frame) }, `${day(frame.time)} ${clock(frame.time)}`);
+  return [
+    columns(
+      card(
+        "Telegrams",
+        accepted.telegrams.length === 0
+          ? hint("None yet. Utilities may send only a few a day, most at a change of tariff.")
+          : table(
+              ["Time", "Meaning", "Level"],
+              accepted.telegrams.map((frame) => [opener(frame), meaning(frame), amount(frame.level_percent, "%")]),
+            ),
+      ),
+      card(
+        "Rejected frames",
+        rejected.telegrams.length === 0
+          ? hint("None. A doubtful frame would be listed here, and would switch nothing.")
+          : table(
+              ["Time", "Reason"],
+              rejected.telegrams.map((frame) => [opener(frame), frame.reason ?? ""]),
+            ),
+      ),
+    ),
+  ];
 }
 
 /** @param {Telegram} frame @param {FrameShape} shape */
@@ -109,7 +160,12 @@ function describeFrame(frame, shape) {
   /** @param {import("uplot")} plot */
   function shadeSlots(plot) {
     const { ctx, bbox } = plot;
-    const slots = [...frame.bits].map((bit, slot) => ({ bit, name: String(slot + 1), at: shape.first_slot_s + slot * shape.pitch_s, length: shape.pulse_s }));
+    const slots = [...frame.bits].map((bit, slot) => ({
+      bit,
+      name: String(slot + 1),
+      at: shape.first_slot_s + slot * shape.pitch_s,
+      length: shape.pulse_s,
+    }));
     ctx.save();
     [ctx.font, ctx.textAlign, ctx.textBaseline] = [`${11 * devicePixelRatio}px system-ui`, "center", "top"];
     for (const { bit, name, at, length } of [{ bit: "1", name: "start", at: 0, length: shape.start_s }, ...slots]) {
@@ -124,11 +180,25 @@ function describeFrame(frame, shape) {
   }
 
   const seconds = shape.envelope_percent.map((_, i) => (shape.duration_s * i) / (shape.envelope_percent.length - 1));
-  const look = { title: "The frame's slots over its envelope", x: "Time from the start (s)", y: "Level", unit: "%", under: shadeSlots };
+  const look = {
+    title: "The frame's slots over its envelope",
+    x: "Time from the start (s)",
+    y: "Level",
+    unit: "%",
+    under: shadeSlots,
+  };
   return card(
     `Frame of ${when(frame.time)}`,
-    el("p", {}, el("strong", {}, frame.reason ? `Rejected: ${frame.reason}` : meaning(frame)), " · ", el("code", {}, frame.bits)),
-    hint(`${frame.protocol}, ${amount(frame.frequency_hz, "Hz", 2)}, ${amount(frame.level_percent, "%")} of the mains, ${amount(frame.snr_db, "dB", 0)} over the noise`),
+    el(
+      "p",
+      {},
+      el("strong", {}, frame.reason ? `Rejected: ${frame.reason}` : meaning(frame)),
+      " · ",
+      el("code", {}, frame.bits),
+    ),
+    hint(
+      `${frame.protocol}, ${amount(frame.frequency_hz, "Hz", 2)}, ${amount(frame.level_percent, "%")} of the mains, ${amount(frame.snr_db, "dB", 0)} over the noise`,
+    ),
     lineChart({ ...look, lines: [{ label: "Envelope", color: "text" }] }, [seconds, shape.envelope_percent]).element,
   );
 }
@@ -136,10 +206,19 @@ function describeFrame(frame, shape) {
 /** @param {SiteStatus} status */
 async function describeWeeks({ relays, time }) {
   const now = Date.parse(time);
-  const cards = await Promise.all(relays.map(async ({ name }) => {
-    /** @type {{ switches: Switch[] }} */
-    const { switches } = await call(`relays/${encodeURIComponent(name)}/switches`, { from: new Date(now - 7 * DAY_MS).toISOString(), limit: 10_000 });
-    return card(`Relay ${name}`, relayPicture(`The week of relay ${name}`, switches, now, 7), hint("Solid: on. Faint: off. Blank: not heard."));
-  }));
+  const cards = await Promise.all(
+    relays.map(async ({ name }) => {
+      /** @type {{ switches: Switch[] }} */
+      const { switches } = await call(`relays/${encodeURIComponent(name)}/switches`, {
+        from: new Date(now - 7 * DAY_MS).toISOString(),
+        limit: 10_000,
+      });
+      return card(
+        `Relay ${name}`,
+        relayPicture(`The week of relay ${name}`, switches, now, 7),
+        hint("Solid: on. Faint: off. Blank: not heard."),
+      );
+    }),
+  );
   return cards.length > 0 ? [columns(...cards)] : [];
 }

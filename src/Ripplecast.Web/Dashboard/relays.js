@@ -21,7 +21,13 @@ export function relays(status, meter) {
 /** @param {RelayStatus} relay */
 export function describeRelayState({ on, source, available }) {
   const state = on === null ? "not heard yet" : el("strong", { className: on ? "good" : "muted" }, on ? "on" : "off");
-  return el("span", {}, state, source === "schedule" && ", by its schedule", available === false && " (its receiver hears no mains)");
+  return el(
+    "span",
+    {},
+    state,
+    source === "schedule" && ", by its schedule",
+    available === false && " (its receiver hears no mains)",
+  );
 }
 
 /** @param {RelayStatus[]} configured */
@@ -38,8 +44,13 @@ function describeConfigured(configured) {
 
   return card(
     "Configured relays",
-    table(["Relay", "State", "Channel"], configured.map((relay) => [relay.name, describeRelayState(relay), describeChannel(relay)])),
-    hint("A relay obeys only its own channel. To change it, give the relay 'protocol' and 'frequency_hz' in the configuration."),
+    table(
+      ["Relay", "State", "Channel"],
+      configured.map((relay) => [relay.name, describeRelayState(relay), describeChannel(relay)]),
+    ),
+    hint(
+      "A relay obeys only its own channel. To change it, give the relay 'protocol' and 'frequency_hz' in the configuration.",
+    ),
   );
 }
 
@@ -62,7 +73,12 @@ async function describeGrid(now, wanted) {
 
   const isFound = report.relays.some((relay) => relay.is_yours);
   return [
-    meter === undefined ? hint("With a meter, this page also tells which relay is yours.") : meterChoice(meters.map((one) => one.name), meter),
+    meter === undefined
+      ? hint("With a meter, this page also tells which relay is yours.")
+      : meterChoice(
+          meters.map((one) => one.name),
+          meter,
+        ),
     ...report.notes.map((note, i) => notice(isFound && i === 0 ? "good" : "info", note)),
     columns(...report.relays.map((relay) => describeRelay(relay, now))),
     hint("Solid: on. Faint: off. Blank: not heard. Paste a relay's line under 'relays' in the configuration."),
@@ -71,7 +87,11 @@ async function describeGrid(now, wanted) {
 
 /** @param {string[]} names @param {string} chosen */
 function meterChoice(names, chosen) {
-  const choice = el("select", {}, ...[...new Set([chosen, ...names])].map((name) => el("option", { value: name }, name)));
+  const choice = el(
+    "select",
+    {},
+    ...[...new Set([chosen, ...names])].map((name) => el("option", { value: name }, name)),
+  );
   choice.onchange = () => (location.hash = `#/relays/${encodeURIComponent(choice.value)}`);
   return row(el("label", {}, "Meter", choice));
 }

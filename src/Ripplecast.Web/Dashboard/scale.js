@@ -5,8 +5,9 @@ import { card, el, fill, hint, notice, row, stack } from "./dom.js";
 import { amount } from "./format.js";
 
 const WITHOUT_SCALE = "There is no voltage scale yet, so voltages are in percent of the usual level.";
-const HOW_TO_SET = "Measure the socket's voltage with a multimeter that is rated for the mains, and type what it reads now. "
-  + "Do this again whenever the gain or the adapter has changed.";
+const HOW_TO_SET =
+  "Measure the socket's voltage with a multimeter that is rated for the mains, and type what it reads now. " +
+  "Do this again whenever the gain or the adapter has changed.";
 
 /** @param {string} route */
 export function scaleCard(route) {
@@ -14,7 +15,11 @@ export function scaleCard(route) {
   const complaint = stack();
   const reading = el("input", { type: "number", step: "any", min: "1", required: true });
   const remove = el("button", { type: "button", onclick: () => send({}, "DELETE") }, "Remove the scale");
-  const controls = row(el("label", {}, "The multimeter reads", reading, "V"), el("button", {}, "Set the scale"), remove);
+  const controls = row(
+    el("label", {}, "The multimeter reads", reading, "V"),
+    el("button", {}, "Set the scale"),
+    remove,
+  );
   const form = el("form", { hidden: true }, hint(HOW_TO_SET), controls);
   form.onsubmit = (event) => {
     event.preventDefault();

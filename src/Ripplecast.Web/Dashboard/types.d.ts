@@ -50,15 +50,40 @@ interface SiteStatus {
   quality_revision: number;
 }
 
-type QualityValue = "frequency_hz" | "voltage_v" | "voltage_percent" | "thd_percent" | "pst" | "plt" | "signalling_percent";
+type QualityValue =
+  | "frequency_hz"
+  | "voltage_v"
+  | "voltage_percent"
+  | "thd_percent"
+  | "pst"
+  | "plt"
+  | "signalling_percent";
 
-interface QualityInterval extends Record<QualityValue, number | null> { time: string; flagged: boolean; clipped: boolean }
+interface QualityInterval extends Record<QualityValue, number | null> {
+  time: string;
+  flagged: boolean;
+  clipped: boolean;
+}
 
-interface VoltageEvent { id: number; time: string; kind: string; duration_s: number; extreme_percent: number }
+interface VoltageEvent {
+  id: number;
+  time: string;
+  kind: string;
+  duration_s: number;
+  extreme_percent: number;
+}
 
-interface Waveform { start_s: number; step_s: number; values_percent: number[] }
+interface Waveform {
+  start_s: number;
+  step_s: number;
+  values_percent: number[];
+}
 
-interface VoltageScale { full_scale_v: number | null; configured: boolean; voltage_v: number | null }
+interface VoltageScale {
+  full_scale_v: number | null;
+  configured: boolean;
+  voltage_v: number | null;
+}
 
 interface LimitCheck {
   quantity: "frequency" | "voltage" | "plt" | "thd" | "harmonic" | "signalling";
@@ -150,7 +175,12 @@ interface Forecast {
 
 type PeriodKind = "away" | "exclude";
 
-interface Period { kind: PeriodKind; label: string; text: string; isConfigured: boolean }
+interface Period {
+  kind: PeriodKind;
+  label: string;
+  text: string;
+  isConfigured: boolean;
+}
 
 interface ImportReport {
   evidence: { text: string; ground: string }[];
@@ -196,7 +226,14 @@ interface Analysis {
   load: LoadAnalysis | null;
   recording: {
     notes: string[];
-    telegrams: { offset_s: number; protocol: string; bits: string; frequency_hz: number; level_percent: number; commands: string[] }[];
+    telegrams: {
+      offset_s: number;
+      protocol: string;
+      bits: string;
+      frequency_hz: number;
+      level_percent: number;
+      commands: string[];
+    }[];
   } | null;
 }
 
@@ -208,7 +245,10 @@ interface View {
   signal?(event: SignalEvent): void;
 }
 
-interface Switch { time: string; on: boolean }
+interface Switch {
+  time: string;
+  on: boolean;
+}
 
 interface FoundRelay {
   name: string;
@@ -221,4 +261,8 @@ interface FoundRelay {
   alike: string[];
 }
 
-interface GridReport { telegrams: number; notes: string[]; relays: FoundRelay[] }
+interface GridReport {
+  telegrams: number;
+  notes: string[];
+  relays: FoundRelay[];
+}

@@ -7,7 +7,9 @@ const MOST_MB = 32;
 
 /** @param {string} label @param {Record<string, string>} choices By value. */
 function choice(label, choices) {
-  const options = Object.entries({ "": "found by itself", ...choices }).map(([value, text]) => el("option", { value }, text));
+  const options = Object.entries({ "": "found by itself", ...choices }).map(([value, text]) =>
+    el("option", { value }, text),
+  );
   const select = el("select", {}, ...options);
   return { select, element: el("label", {}, label, select) };
 }
@@ -32,7 +34,13 @@ export function dropZone(invitation, zoneId, result, take) {
     if (file && file.size > MOST_MB * 2 ** 20) {
       fill(result, notice("bad", `${file.name} is larger than ${MOST_MB} MB. Use the command line for it.`));
     } else if (file) {
-      take(file, { timezone: zone.value, column: column.value, unit: unit.value, dates: dates.select.value, stamps: stamps.select.value });
+      take(file, {
+        timezone: zone.value,
+        column: column.value,
+        unit: unit.value,
+        dates: dates.select.value,
+        stamps: stamps.select.value,
+      });
     }
   }
 
@@ -47,7 +55,16 @@ export function dropZone(invitation, zoneId, result, take) {
     offer(event.dataTransfer?.files[0]);
   };
   [zone, column, unit, dates.select, stamps.select].forEach((control) => (control.onchange = () => offer(lastFile)));
-  return [drop, row(el("label", {}, "Time zone", zone), el("label", {}, "Column", column), el("label", {}, "Unit", unit), dates.element, stamps.element)];
+  return [
+    drop,
+    row(
+      el("label", {}, "Time zone", zone),
+      el("label", {}, "Column", column),
+      el("label", {}, "Unit", unit),
+      dates.element,
+      stamps.element,
+    ),
+  ];
 }
 
 /** @param {string} title @param {unknown} error */
@@ -68,10 +85,15 @@ export function importCard(name, zoneId) {
     const own = ++latest;
     fill(result, notice("info", `${isDryRun ? "Reading" : "Importing"} ${file.name}…`));
     /** @type {(HTMLElement | false)[]} */
-    const shown = await call(`${meterRoute(name)}/import`, { ...query, dry_run: String(isDryRun) }, { method: "POST", body: file }).then(
-      (/** @type {ImportReport} */ report) => (isDryRun
-        ? [...describeReading(report), importControls(report, () => send(file, query, false))]
-        : [notice("good", `${report.changed_hours} of ${report.hours} hours were new or changed.`)]),
+    const shown = await call(
+      `${meterRoute(name)}/import`,
+      { ...query, dry_run: String(isDryRun) },
+      { method: "POST", body: file },
+    ).then(
+      (/** @type {ImportReport} */ report) =>
+        isDryRun
+          ? [...describeReading(report), importControls(report, () => send(file, query, false))]
+          : [notice("good", `${report.changed_hours} of ${report.hours} hours were new or changed.`)],
       (error) => refusal(file.name, error),
     );
     if (own === latest) {
@@ -80,7 +102,13 @@ export function importCard(name, zoneId) {
   }
 
   result.ariaLive = "polite";
-  return card("Import history", ...dropZone("Drop your utility's export here, or choose it:", zoneId, result, (file, query) => send(file, query, true)), result);
+  return card(
+    "Import history",
+    ...dropZone("Drop your utility's export here, or choose it:", zoneId, result, (file, query) =>
+      send(file, query, true),
+    ),
+    result,
+  );
 }
 
 /** The button that imports. An implausible result must be confirmed first. @param {ImportReport} report @param {() => void} start */
@@ -92,15 +120,26 @@ function importControls(report, start) {
   }
 
   const consent = el("input", { type: "checkbox", onchange: () => (button.disabled = !consent.checked) });
-  return row(el("label", {}, consent, "The result looks implausible. I have read the warnings, and want to import it."), button);
+  return row(
+    el("label", {}, consent, "The result looks implausible. I have read the warnings, and want to import it."),
+    button,
+  );
 }
 
 /** @param {ImportReport} report */
 function describeReading(report) {
   const date = (/** @type {string} */ time) => local(time, { dateStyle: "medium", timeStyle: "short" });
   return [
-    figures({ From: date(report.first), Until: date(report.end), Import: amount(report.import_kwh, "kWh"), Export: amount(report.export_kwh, "kWh") }),
+    figures({
+      From: date(report.first),
+      Until: date(report.end),
+      Import: amount(report.import_kwh, "kWh"),
+      Export: amount(report.export_kwh, "kWh"),
+    }),
     ...report.warnings.map((warning) => notice("bad", warning)),
-    table(["How it was read", "Ground"], report.evidence.map(({ text, ground }) => [text, ground])),
+    table(
+      ["How it was read", "Ground"],
+      report.evidence.map(({ text, ground }) => [text, ground]),
+    ),
   ];
 }

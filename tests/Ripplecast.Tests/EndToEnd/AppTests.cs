@@ -20,14 +20,17 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     public async Task With_no_option_set_the_panel_shows_a_forecast_and_the_broker_gets_it()
     {
         string passwords = _site.Scratch.Write("passwords", "");
-        new Child(NeedProgram("mosquitto_passwd"), ["-b", passwords, SupervisorStandIn.Username, SupervisorStandIn.Password]).Succeed();
+        new Child(
+            NeedProgram("mosquitto_passwd"),
+            ["-b", passwords, SupervisorStandIn.Username, SupervisorStandIn.Password]).Succeed();
         using var broker = await new Mosquitto(_site.Scratch, $"password_file {passwords}").StartAsync();
         using var supervisor = new SupervisorStandIn(_home.Token, _site.Port, broker.Url);
         _home.Record("sensor.day", Site.ThisHour, 400, History.LoadKw);
         await _home.StartAsync(supervisor.AddRoutes);
         using var app = Launch(Manifest["options"]);
         using var listener = await Peer.ConnectAsync(
-            broker.Url, settings: new() { Username = SupervisorStandIn.Username, Password = new(SupervisorStandIn.Password) });
+            broker.Url,
+            settings: new() { Username = SupervisorStandIn.Username, Password = new(SupervisorStandIn.Password) });
         await Until("forecast", () => listener.On("ripplecast/meter/consumption/forecast").Count > 0);
 
         await using var page = await demo.NewPageAsync();
@@ -49,8 +52,11 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         Assert.Empty(faults);
 
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(_ => { }));
-        Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(headers => headers.Add("X-Forwarded-For", SupervisorStandIn.Peer)));
-        Assert.Equal(HttpStatusCode.MisdirectedRequest, await StatusAsync(headers => headers.Host = "homeassistant.local"));
+        Assert.Equal(
+            HttpStatusCode.Unauthorized,
+            await StatusAsync(headers => headers.Add("X-Forwarded-For", SupervisorStandIn.Peer)));
+        Assert.Equal(
+            HttpStatusCode.MisdirectedRequest, await StatusAsync(headers => headers.Host = "homeassistant.local"));
         app.Stop();
         Assert.DoesNotContain(SupervisorStandIn.Password, app.Errors);
     }
@@ -99,7 +105,8 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     private Child Launch(object options)
     {
         _site.Scratch.Write("options.json", JsonSerializer.Serialize(options));
-        string[] command = JsonSerializer.Deserialize<string[]>(File.ReadLines(AppFile("Dockerfile")).Last()["CMD".Length..])!;
+        string[] command =
+            JsonSerializer.Deserialize<string[]>(File.ReadLines(AppFile("Dockerfile")).Last()["CMD".Length..])!;
         string[] places =
         [
             $"--supervisor={_home.Url}", $"--listen=127.0.0.1:{_site.Port}", $"--ingress-peer={SupervisorStandIn.Peer}",

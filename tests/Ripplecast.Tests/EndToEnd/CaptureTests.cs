@@ -9,7 +9,8 @@ public sealed class CaptureTests : IAsyncDisposable
     private const string Word = "1001110010";
 
     private readonly Site _site = new();
-    private readonly byte[] _raw = Mains.Raw(Mains.With(Mains.Decabit, new SimulatedMains { SampleRateHz = 8000 }, Word));
+    private readonly byte[] _raw =
+        Mains.Raw(Mains.With(Mains.Decabit, new SimulatedMains { SampleRateHz = 8000 }, Word));
 
     [Fact]
     public async Task ALSA_lists_a_device_and_delivers_its_samples()
@@ -32,7 +33,8 @@ public sealed class CaptureTests : IAsyncDisposable
         string devices = new Child("dotnet", [Child.Product, "devices"], alsa).Succeed().Output;
         Assert.Contains("mains", devices);
         Assert.DoesNotContain("upmix", devices);
-        Assert.Contains("absent", new Child("dotnet", [Child.Product, "decode", "--device", "absent"], alsa).Finish().Errors);
+        Assert.Contains(
+            "absent", new Child("dotnet", [Child.Product, "decode", "--device", "absent"], alsa).Finish().Errors);
         using var decode = new Child(
             "dotnet", [Child.Product, "decode", "--device", "mains", "--rate", "8000", "--protocol", "decabit"], alsa);
         await Until("telegram", () => decode.Output.Contains(Word, StringComparison.Ordinal));
@@ -70,7 +72,10 @@ public sealed class CaptureTests : IAsyncDisposable
 
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw);
         var before = DateTimeOffset.UtcNow;
-        new Child(NeedProgram("pacat"), ["--raw", "--rate=8000", "--channels=1", "--device=sink", _site.Scratch["mains.raw"]], environment)
+        new Child(
+            NeedProgram("pacat"),
+            ["--raw", "--rate=8000", "--channels=1", "--device=sink", _site.Scratch["mains.raw"]],
+            environment)
             .Succeed();
         await Until("telegram", async () => (await _site.GetAsync("telegrams")).List("telegrams").Count > 0);
         var telegram = (await _site.GetAsync("telegrams")).At("telegrams.0");
@@ -105,8 +110,10 @@ public sealed class CaptureTests : IAsyncDisposable
     public async Task A_command_that_hangs_raises_the_alarm_and_is_started_again()
     {
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw[..64_000]);
-        string script = _site.Scratch.Write("adc.sh", $"cd '{_site.Scratch.Folder}'; echo >> starts; cat mains.raw; exec sleep 100");
-        await _site.Configure($"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]")
+        string script = _site.Scratch.Write(
+            "adc.sh", $"cd '{_site.Scratch.Folder}'; echo >> starts; cat mains.raw; exec sleep 100");
+        await _site.Configure(
+            $"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]")
             .StartAsync();
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await Until("alarm", () => peer.On("ripplecast/alarm/mains_lost/cellar").Contains("true"));
@@ -117,13 +124,26 @@ public sealed class CaptureTests : IAsyncDisposable
     public async Task ALSA_delivers_S24_LE()
     {
         NeedPath("/usr/share/alsa/alsa.conf", "ALSA");
-        File.WriteAllBytes(_site.Scratch["mains.raw"], [.. _raw.Chunk(2).SelectMany(sample => new byte[] { 0, sample[0], sample[1], 0 })]);
+        File.WriteAllBytes(
+            _site.Scratch["mains.raw"],
+            [.. _raw.Chunk(2).SelectMany(sample => new byte[] { 0, sample[0], sample[1], 0 })]);
         string config = _site.Scratch.Write("asound.conf", $$"""
             pcm.mains { type file slave.pcm { type null } file "/dev/null" infile "{{_site.Scratch["mains.raw"]}}" }
             """);
         using var decode = new Child(
             "dotnet",
-            [Child.Product, "decode", "--device", "mains", "--rate", "8000", "--sample-format", "s24-in32", "--protocol", "decabit"],
+            [
+                Child.Product,
+                "decode",
+                "--device",
+                "mains",
+                "--rate",
+                "8000",
+                "--sample-format",
+                "s24-in32",
+                "--protocol",
+                "decabit",
+            ],
             new Dictionary<string, string> { ["ALSA_CONFIG_PATH"] = config });
         await Until("telegram", () => decode.Output.Contains(Word, StringComparison.Ordinal));
     }

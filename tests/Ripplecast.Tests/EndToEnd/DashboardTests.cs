@@ -56,7 +56,8 @@ public sealed class DashboardTests(Demo demo)
         await using var page = await demo.NewPageAsync();
         await using var site = new Site();
         Mains.SaveWav(site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "0101010110"), 8000);
-        site.Configure("receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: lamp, on_slots: [2] }]");
+        site.Configure(
+            "receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: lamp, on_slots: [2] }]");
         await site.StartAsync();
         await page.GotoAsync($"{site.Http.BaseAddress}#/relays");
         await See(page, "decabit on 216.7");
@@ -72,10 +73,12 @@ public sealed class DashboardTests(Demo demo)
         await using var page = await demo.NewPageAsync();
         await page.GotoAsync($"{demo.Address}#/analyse");
         Task UploadAsync(string name, byte[] bytes) =>
-            page.SetInputFilesAsync("input[type=file]", new FilePayload { Name = name, MimeType = "text/plain", Buffer = bytes });
+            page.SetInputFilesAsync(
+                "input[type=file]", new FilePayload { Name = name, MimeType = "text/plain", Buffer = bytes });
         await UploadAsync(
             "<img src=x>.csv",
-            Encoding.UTF8.GetBytes(History.Csv(SettableClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)));
+            Encoding.UTF8.GetBytes(
+                History.Csv(SettableClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)));
         await See(page, "Forecast of <img src=x>.csv");
         await See(page, "<b>load</b>");
         Assert.Equal(0, await page.Locator("main img, main b").CountAsync());
@@ -87,7 +90,9 @@ public sealed class DashboardTests(Demo demo)
 
         using var scratch = new Scratch();
         await UploadAsync(
-            "mains.wav", File.ReadAllBytes(Mains.SaveWav(scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "1001110010"), 8000)));
+            "mains.wav",
+            File.ReadAllBytes(
+                Mains.SaveWav(scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "1001110010"), 8000)));
         await See(page, "1001110010");
     }
 
@@ -128,7 +133,8 @@ public sealed class DashboardTests(Demo demo)
         await page.GotoAsync($"{site.Http.BaseAddress}#/meter");
         await See(page, "Waiting for the first values from home/meter");
 
-        await page.SetInputFilesAsync("input[type=file]", site.Scratch.Write("export.csv", History.Csv(Site.ThisHour, 400)));
+        await page.SetInputFilesAsync(
+            "input[type=file]", site.Scratch.Write("export.csv", History.Csv(Site.ThisHour, 400)));
         await See(page, "How it was read");
         Assert.Empty(await site.LoadsAsync());
         await page.GetByText("Import 400 hours").ClickAsync();
@@ -146,7 +152,8 @@ public sealed class DashboardTests(Demo demo)
             await page.Mouse.UpAsync();
             return await page.GetByLabel("Last day").InputValueAsync() != "";
         });
-        string days = $"{await page.GetByLabel("First day").InputValueAsync()}/{await page.GetByLabel("Last day").InputValueAsync()}";
+        string days =
+            $"{await page.GetByLabel("First day").InputValueAsync()}/{await page.GetByLabel("Last day").InputValueAsync()}";
         await page.GetByText("Mark as away").ClickAsync();
         await See(page, days.Replace("/", " to ", StringComparison.Ordinal));
         Assert.Equal(days, (await site.GetAsync("meters/house/away")).Text("periods.0"));
@@ -161,7 +168,8 @@ public sealed class DashboardTests(Demo demo)
         await using var site = new Site();
         Mains.SaveWav(site.Scratch["mains.wav"], KnownMains.Stepped(1300, 1000, (30, 70), (30.2, 100)), 1000);
         await site.Configure("receivers: [{ name: cellar, source: { file: mains.wav }, quality: true }]").StartAsync();
-        await Until("the recording's end", async () => (await site.GetAsync("status")).Text("receivers.0.state") == "ended");
+        await Until("the recording's end", async () =>
+            (await site.GetAsync("status")).Text("receivers.0.state") == "ended");
         await page.GotoAsync($"{site.Http.BaseAddress}#/quality");
         await See(page, "needs the voltage scale");
         await See(page, "this is provisional");
@@ -185,8 +193,10 @@ public sealed class DashboardTests(Demo demo)
         await page.GotoAsync($"{site.Http.BaseAddress}#/meter");
         await See(page, "Waiting for the first values from home/meter");
         var rows = Enumerable.Range(0, 100)
-            .Select(i => $"{Site.ThisHour - NodaTime.Duration.FromHours(100 - i)},{(i == 40 ? 900 : 0.3 + i % 7 / 10.0)}");
-        await page.SetInputFilesAsync("input[type=file]", site.Scratch.Write("export.csv", $"start,kWh\n{string.Join('\n', rows)}"));
+            .Select(
+                i => $"{Site.ThisHour - NodaTime.Duration.FromHours(100 - i)},{(i == 40 ? 900 : 0.3 + i % 7 / 10.0)}");
+        await page.SetInputFilesAsync(
+            "input[type=file]", site.Scratch.Write("export.csv", $"start,kWh\n{string.Join('\n', rows)}"));
         await See(page, "over a hundred times");
         Assert.True(await page.GetByText("Import 100 hours").IsDisabledAsync());
 
@@ -200,7 +210,8 @@ public sealed class DashboardTests(Demo demo)
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         string status = await http.GetStringAsync($"{demo.Address}api/v1/status", Cancellation);
-        string route = $"{demo.Address}api/v1/events?receiver={System.Text.Json.JsonElement.Parse(status).Text("receivers.0.name")}";
+        string route =
+            $"{demo.Address}api/v1/events?receiver={System.Text.Json.JsonElement.Parse(status).Text("receivers.0.name")}";
         using var stream = new StreamReader(await http.GetStreamAsync(route, Cancellation));
         int moments = 0;
         while (await stream.ReadLineAsync(Cancellation) is { } line and not "event: status")

@@ -5,7 +5,9 @@ using Microsoft.Playwright;
 
 namespace Ripplecast.Tests.EndToEnd;
 
-/// <summary>One running demo, started while something else holds the usual MQTT port, and a Chromium for those who ask.</summary>
+/// <summary>
+/// One running demo, started while something else holds the usual MQTT port, and a Chromium for those who ask.
+/// </summary>
 public sealed partial class Demo : IAsyncLifetime
 {
     private readonly TcpListener _otherBroker = new(IPAddress.Loopback, 1883);
@@ -50,7 +52,8 @@ public sealed partial class Demo : IAsyncLifetime
                 "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
             ],
         });
-        var page = await _browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
+        var page = await _browser.NewPageAsync(
+            new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
         page.SetDefaultTimeout(90_000);
         return page;
     }

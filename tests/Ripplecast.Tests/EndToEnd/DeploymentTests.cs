@@ -23,7 +23,9 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
         check.Input.Write(Encoding.UTF8.GetBytes(await _http.GetStringAsync($"{demo.Address}metrics", Cancellation)));
         Assert.Empty(check.Succeed().Errors);
         Assert.Contains(
-            "SUCCESS", new Child(NeedProgram("promtool"), ["test", "rules", Deployed("prometheus/rules.test.yaml")]).Succeed().Output);
+            "SUCCESS",
+            new Child(NeedProgram("promtool"), ["test", "rules", Deployed("prometheus/rules.test.yaml")])
+                .Succeed().Output);
     }
 
     [Fact]
@@ -58,7 +60,8 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
         // Verification wants the program to exist.
         string unit = File.ReadAllText(Deployed("ripplecast.service"))
             .Replace("/opt/ripplecast/", AppContext.BaseDirectory, StringComparison.Ordinal);
-        var verify = new Child(NeedProgram("systemd-analyze"), ["verify", _scratch.Write("ripplecast.service", unit)]).Succeed();
+        var verify =
+            new Child(NeedProgram("systemd-analyze"), ["verify", _scratch.Write("ripplecast.service", unit)]).Succeed();
         Assert.DoesNotContain("ripplecast.service", verify.Errors);
     }
 

@@ -15,7 +15,8 @@ public sealed partial class InitTests : IDisposable
     {
         using var broker = await new Mosquitto(_scratch).StartAsync();
         using var meter = await Peer.ConnectAsync(broker.Url, filter: null);
-        await meter.PublishAsync("home/odd: \"name\"/meter", """{"power_w":410,"import_kwh":1200.5}""", isRetained: true);
+        await meter.PublishAsync(
+            "home/odd: \"name\"/meter", """{"power_w":410,"import_kwh":1200.5}""", isRetained: true);
         string path = _scratch["first.yaml"];
         string[] arguments = [Child.Product, "init", "--url", $"{broker.Url}", "--seconds", "2", "--out", path];
 
@@ -40,7 +41,8 @@ public sealed partial class InitTests : IDisposable
         Child.Succeed("check", "--config", _scratch["quiet.yaml"]);
 
         using var asked = new Child(
-            NeedProgram("script"), ["-qec", $"dotnet '{Child.Product}' init --out '{_scratch["asked.yaml"]}'", _scratch["typescript"]]);
+            NeedProgram("script"),
+            ["-qec", $"dotnet '{Child.Product}' init --out '{_scratch["asked.yaml"]}'", _scratch["typescript"]]);
         asked.Input.Write("Switzerland\nch\n\n\n"u8);
         asked.Succeed();
         Assert.Equal("CH", ConfigurationFile.Load(_scratch["asked.yaml"]).Calendar.Country);
@@ -62,7 +64,12 @@ public sealed partial class InitTests : IDisposable
             .Concat([$"{Root}/deploy/compose/ripplecast.yaml", $"{Root}/deploy/compose/node.yaml"]);
         await Assert.AllAsync(examples, async example => Assert.Empty(await FaultsAsync(File.ReadAllText(example))));
         await Assert.AllAsync(
-            ["timzone: UTC", "meters: [{ name: a, topic: b, model: best }]", "relays: [{ decabit: 3 }]", "http: { token: abc }"],
+            [
+                "timzone: UTC",
+                "meters: [{ name: a, topic: b, model: best }]",
+                "relays: [{ decabit: 3 }]",
+                "http: { token: abc }",
+            ],
             async mistake => Assert.NotEmpty(await FaultsAsync(mistake)));
     }
 
@@ -81,7 +88,8 @@ public sealed partial class InitTests : IDisposable
     {
         var schema = await JsonSchema.FromJsonAsync(ConfigurationFile.Schema, Cancellation);
         schema = section.Length == 0 ? schema : schema.ActualProperties[section].ActualSchema;
-        string error = Assert.Throws<InputException>(() => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _scratch["a.yaml"])).Message;
+        string error = Assert.Throws<InputException>(
+            () => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _scratch["a.yaml"])).Message;
 
         Assert.Equal(
             KnownKeys().Match(error).Groups[1].Value.Split(", ").Order(), (schema.Item?.ActualSchema ?? schema)
@@ -95,7 +103,10 @@ public sealed partial class InitTests : IDisposable
 
     private static async Task<List<string>> FaultsAsync(string yaml)
     {
-        object? document = new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize(yaml);
+        object? document = new DeserializerBuilder()
+            .WithAttemptingUnquotedStringTypeDeserialization()
+            .Build()
+            .Deserialize(yaml);
         var schema = await JsonSchema.FromJsonAsync(ConfigurationFile.Schema, Cancellation);
         return [.. schema.Validate(JsonSerializer.Serialize(document)).Select(fault => $"{fault}")];
     }

@@ -37,7 +37,8 @@ public sealed class LoadVerbTests : IDisposable
 
         var json = Child.Succeed("read", path, "--json").Json;
         Assert.Contains("--unit", json.Text("warnings.0"));
-        Assert.Equal(["assumed", "proved", "said"], json.List("evidence").Select(one => one.Text("ground")).Distinct().Order());
+        Assert.Equal(
+            ["assumed", "proved", "said"], json.List("evidence").Select(one => one.Text("ground")).Distinct().Order());
     }
 
     [Fact]
@@ -49,7 +50,8 @@ public sealed class LoadVerbTests : IDisposable
             .Select(line => line.Split(' ')[2])
             .ToList();
         Assert.Contains("smooth", verbs);
-        Assert.All(verbs, verb => Assert.Matches($@"Example:\s+ripplecast {verb}\b", Child.Succeed(verb, "--help").Output));
+        Assert.All(verbs, verb =>
+            Assert.Matches($@"Example:\s+ripplecast {verb}\b", Child.Succeed(verb, "--help").Output));
     }
 
     [Fact]
@@ -59,7 +61,8 @@ public sealed class LoadVerbTests : IDisposable
         string whole = Run("forecast", flags);
         File.WriteAllLines(
             _scratch["load.csv"],
-            File.ReadAllLines(_scratch["load.csv"]).TakeWhile(line => !line.StartsWith("2026-03", StringComparison.Ordinal)));
+            File.ReadAllLines(_scratch["load.csv"])
+                .TakeWhile(line => !line.StartsWith("2026-03", StringComparison.Ordinal)));
         Assert.StartsWith("time,mean,p10,p50,p90\n2026-03-01T00:00:00Z,", whole);
         Assert.Equal(whole, Run("forecast", flags));
     }
@@ -69,17 +72,24 @@ public sealed class LoadVerbTests : IDisposable
     {
         static IEnumerable<double> Column(string csv, Index column) =>
             csv.Trim().Split('\n').Skip(1).Select(line => double.Parse(line.Split(',')[column], null));
-        AssertClose(Column(Run("forecast", "--format csv"), 4), Column(Run("forecast", "--short-cost 0.9 --surplus-cost 0.1"), ^1), 2e-3);
+        AssertClose(
+            Column(Run("forecast", "--format csv"), 4),
+            Column(Run("forecast", "--short-cost 0.9 --surplus-cost 0.1"), ^1),
+            2e-3);
     }
 
     [Fact]
     public void Meters_in_one_file_are_forecast_as_each_would_be_alone_and_no_name_is_a_formula()
     {
-        string[] rows = File.ReadAllLines(_scratch["load.csv"])[1..], alone = Run("forecast", "--format csv").Trim().Split('\n')[1..];
-        File.WriteAllLines(_scratch["load.csv"], ["unique_id,time,load", .. rows.SelectMany(row => new[] { $"=a,{row}", $"b,{row}1" })]);
+        string[] rows = File.ReadAllLines(_scratch["load.csv"])[1..];
+        string[] alone = Run("forecast", "--format csv").Trim().Split('\n')[1..];
+        File.WriteAllLines(
+            _scratch["load.csv"],
+            ["unique_id,time,load", .. rows.SelectMany(row => new[] { $"=a,{row}", $"b,{row}1" })]);
         string[] both = Run("forecast", "--format csv").Trim().Split('\n');
         Assert.Equal(1 + 2 * 168, both.Length);
-        Assert.Equal(alone.Select(line => $"'=a,{line}"), both.Where(line => line.Contains("=a", StringComparison.Ordinal)));
+        Assert.Equal(
+            alone.Select(line => $"'=a,{line}"), both.Where(line => line.Contains("=a", StringComparison.Ordinal)));
     }
 
     [Theory]
@@ -93,7 +103,8 @@ public sealed class LoadVerbTests : IDisposable
     [InlineData("emhass_house")]
     public void A_backtest_on_real_load_beats_seasonal_naive(string series)
     {
-        var scores = Child.Succeed("backtest", NeedShared($"load/series/{series}.csv"), "--every", "97", "--format", "json").Json;
+        var scores = Child.Succeed(
+            "backtest", NeedShared($"load/series/{series}.csv"), "--every", "97", "--format", "json").Json;
         Assert.InRange(scores.Number("model.rmse"), 0, 0.9 * scores.Number("seasonal_naive.rmse"));
     }
 

@@ -18,8 +18,9 @@ public sealed partial class PackageTests : IDisposable
     [Fact]
     public async Task The_installed_tool_runs_and_the_manuals_examples_compile_against_the_libraries()
     {
-        string feed = _scratch["feed"],
-            configuration = typeof(PackageTests).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
+        string feed = _scratch["feed"];
+        string configuration =
+            typeof(PackageTests).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
         foreach (string project in _libraries.Append("Cli"))
         {
             Dotnet(
@@ -41,7 +42,8 @@ public sealed partial class PackageTests : IDisposable
         }
 
         await RequireSmallAndPortableAsync(Path.Combine(feed, $"ripplecast.{_version}.nupkg"));
-        Dotnet("tool", "install", "ripplecast", "--version", _version, "--source", feed, "--tool-path", _scratch["tools"]);
+        Dotnet(
+            "tool", "install", "ripplecast", "--version", _version, "--source", feed, "--tool-path", _scratch["tools"]);
         Child Tool(params string[] arguments) => new(_scratch["tools/ripplecast"], arguments, folder: _scratch.Folder);
         Tool("simulate", "--telegram", "17:on", "--out", "mains.wav").Succeed();
         Assert.Contains("17 on", Tool("decode", "mains.wav").Succeed().Output);
@@ -69,7 +71,8 @@ public sealed partial class PackageTests : IDisposable
         foreach (string platform in (string[])["linux-x64", "linux-arm64", "linux-arm", "win-x64", "osx[^/]*"])
         {
             Assert.All(["e_sqlite3", "SkiaSharp"], library =>
-                Assert.Contains(package.Entries, entry => Regex.IsMatch(entry.FullName, $"/{platform}/native/.*{library}")));
+                Assert.Contains(package.Entries, entry =>
+                    Regex.IsMatch(entry.FullName, $"/{platform}/native/.*{library}")));
         }
     }
 
@@ -110,5 +113,9 @@ public sealed partial class PackageTests : IDisposable
     }
 
     private Child Dotnet(params string[] arguments) =>
-        new Child("dotnet", arguments, new Dictionary<string, string> { ["MSBUILDDISABLENODEREUSE"] = "1" }, _scratch.Folder).Succeed();
+        new Child(
+            "dotnet",
+            arguments,
+            new Dictionary<string, string> { ["MSBUILDDISABLENODEREUSE"] = "1" },
+            _scratch.Folder).Succeed();
 }

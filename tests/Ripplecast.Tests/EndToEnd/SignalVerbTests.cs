@@ -9,7 +9,8 @@ public sealed class SignalVerbTests : IDisposable
     [InlineData("--raw", "--rate 8000")]
     public async Task A_telegram_from_a_pipe_is_printed_while_the_pipe_is_open(string simulateFlags, string decodeFlags)
     {
-        Child.Succeed([.. Words($"simulate --protocol zpa --telegram A1B8DP5:off {simulateFlags} --out"), _scratch["mains"]]);
+        Child.Succeed(
+            [.. Words($"simulate --protocol zpa --telegram A1B8DP5:off {simulateFlags} --out"), _scratch["mains"]]);
         using var decode = Child.Start(Words($"decode - --json --protocol zpa {decodeFlags}"));
         decode.Input.Write(File.ReadAllBytes(_scratch["mains"]));
         decode.Input.Flush();
@@ -17,7 +18,9 @@ public sealed class SignalVerbTests : IDisposable
         var telegram = Assert.Single(decode.Succeed().JsonLines);
         Assert.Equal(("telegram", "A1B8DP5"), (telegram.Text("type"), telegram.Text("commands.0.name")));
         AssertClose(
-            [5, 216.67, 1.5], [telegram.Number("offset_s"), telegram.Number("frequency_hz"), telegram.Number("level_percent")], 0.05);
+            [5, 216.67, 1.5],
+            [telegram.Number("offset_s"), telegram.Number("frequency_hz"), telegram.Number("level_percent")],
+            0.05);
     }
 
     [Theory]
@@ -50,7 +53,10 @@ public sealed class SignalVerbTests : IDisposable
     [Fact]
     public void Scan_prints_a_configuration_that_check_accepts()
     {
-        Mains.SaveWav(_scratch["mains.wav"], Mains.With(Mains.Decabit, new() { ToneHz = 316.67 }, "1001110010", "0110001101"), 8000);
+        Mains.SaveWav(
+            _scratch["mains.wav"],
+            Mains.With(Mains.Decabit, new() { ToneHz = 316.67 }, "1001110010", "0110001101"),
+            8000);
         string report = Child.Succeed("scan", _scratch["mains.wav"]).Output;
         Assert.Contains("protocol: decabit", report);
         string pasted = report[report.IndexOf("receivers:", StringComparison.Ordinal)..];

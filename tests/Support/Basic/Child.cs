@@ -11,7 +11,10 @@ internal sealed class Child : IDisposable
     private readonly ConcurrentQueue<string> _output = [], _errors = [];
 
     public Child(
-        string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string? folder = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {

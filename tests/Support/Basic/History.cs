@@ -25,5 +25,7 @@ internal static class History
     public static string Csv(Instant end, int hours) =>
         string.Join(
             '\n',
-            Enumerable.Range(0, hours).Select(i => $"{end - Duration.FromHours(hours - i)},{LoadKw(i)}").Prepend("time,load"));
+            Enumerable.Range(0, hours)
+                .Select(i => $"{end - Duration.FromHours(hours - i)},{LoadKw(i)}")
+                .Prepend("time,load"));
 }

@@ -10,7 +10,8 @@ namespace Ripplecast.Tests.Support;
 /// <summary>What all tests share.</summary>
 internal static class Testing
 {
-    private static readonly JsonSerializerOptions _readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions _readable =
+        new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
@@ -26,7 +27,9 @@ internal static class Testing
             .FirstOrDefault(File.Exists),
         $"the program {name}");
 
-    /// <summary>The path of reference data that is not part of the project. Without any, the test is skipped, in CI too.</summary>
+    /// <summary>
+    /// The path of reference data that is not part of the project. Without any, the test is skipped, in CI too.
+    /// </summary>
     public static string NeedShared(string path)
     {
         string shared = Path.GetFullPath(Path.Combine(Root, "..", "shared"));
@@ -39,13 +42,16 @@ internal static class Testing
     public static int FreePort() => PortRange.NextFree();
 
     /// <summary>
-    /// Waits for something that must happen. The limit only ends a hang; it measures no speed. A condition that throws does not
-    /// hold yet: the service may not be up, or its answer may still lack the field or the hour that is asked about.
+    /// Waits for something that must happen. The limit only ends a hang; it measures no speed. A condition that throws
+    /// does not hold yet: the service may not be up, or its answer may still lack the field or the hour that is asked
+    /// about.
     /// </summary>
     public static async Task Until<T>(string what, Func<Task<T>> observe, Predicate<T> holds)
     {
         object? lastSeen = null;
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed < TimeSpan.FromSeconds(120); await Task.Delay(50, Cancellation))
+        for (var watch = Stopwatch.StartNew();
+            watch.Elapsed < TimeSpan.FromSeconds(120);
+            await Task.Delay(50, Cancellation))
         {
             try
             {
@@ -84,7 +90,8 @@ internal static class Testing
         [.. MathNet.Numerics.Distributions.Normal.Samples(new Random(seed), 0, deviation).Take(count)];
 
     public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance) =>
-        Assert.Equal(expected, actual, (one, other) => Math.Abs(one - other) <= tolerance || (double.IsNaN(one) && double.IsNaN(other)));
+        Assert.Equal(expected, actual, (one, other) =>
+            Math.Abs(one - other) <= tolerance || (double.IsNaN(one) && double.IsNaN(other)));
 
     private static string Need(string? found, string what)
     {

@@ -5,7 +5,8 @@ namespace Ripplecast.Tests.Support;
 /// <summary>Sends a <see cref="History"/> to a service, and waits for its hours.</summary>
 internal static class HistoryFeed
 {
-    public static async Task PublishAsync(this Peer meter, IEnumerable<(Instant Time, double Kwh)> readings, string topic = "home/meter")
+    public static async Task PublishAsync(
+        this Peer meter, IEnumerable<(Instant Time, double Kwh)> readings, string topic = "home/meter")
     {
         foreach (var (time, kwh) in readings)
         {
@@ -18,6 +19,8 @@ internal static class HistoryFeed
     {
         static bool IsClose(double one, double other) => Math.Abs(one - other) < 1e-5;
         await Until($"{hours} right hours", async () =>
-            await site.LoadsAsync(meter) is var loads && loads.Count == hours && loads.Zip(History.LoadsKw(hours), IsClose).All(same => same));
+            await site.LoadsAsync(meter) is var loads
+            && loads.Count == hours
+            && loads.Zip(History.LoadsKw(hours), IsClose).All(same => same));
     }
 }

@@ -11,7 +11,9 @@ using NodaTime;
 
 namespace Ripplecast.Tests.Support;
 
-/// <summary>Home Assistant's websocket on loopback, as its documentation has it, both direct and behind the Supervisor's /core.</summary>
+/// <summary>
+/// Home Assistant's websocket on loopback, as its documentation has it, both direct and behind the Supervisor's /core.
+/// </summary>
 internal sealed class HomeStandIn(int port) : IAsyncDisposable
 {
     public const string GridOnly = """{ "energy_sources": [{ "type": "grid", "stat_energy_from": "sensor.day" }] }""";
@@ -36,7 +38,9 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
 
     /// <summary>Gives a statistic a row for each of the hours before an instant, counted from the first.</summary>
     public void Record(string statistic, Instant end, int hours, Func<int, double> kwh) => Wh[statistic] =
-        new(Enumerable.Range(0, hours).ToDictionary(i => end - Duration.FromHours(hours - i), i => (double?)(1000 * kwh(i))));
+        new(
+            Enumerable.Range(0, hours)
+                .ToDictionary(i => end - Duration.FromHours(hours - i), i => (double?)(1000 * kwh(i))));
 
     /// <param name="addRoutes">Adds what else is served at this address.</param>
     public async Task<HomeStandIn> StartAsync(Action<WebApplication>? addRoutes = null)
@@ -73,7 +77,8 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             byte[] bytes = JsonSerializer.SerializeToUtf8Bytes(message);
             ArgumentOutOfRangeException.ThrowIfGreaterThan(bytes.Length, MostAnswerBytes);
             await socket.SendAsync(bytes, WebSocketMessageType.Text, endOfMessage: true, context.RequestAborted);
-            return JsonElement.Parse(buffer.AsSpan(0, (await socket.ReceiveAsync(buffer, context.RequestAborted)).Count));
+            return JsonElement.Parse(
+                buffer.AsSpan(0, (await socket.ReceiveAsync(buffer, context.RequestAborted)).Count));
         }
 
         bool isIn = (await ExchangeAsync(new { type = "auth_required" })).Text("access_token") == Token;
@@ -83,7 +88,13 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             int id = command.At("id").GetInt32();
             command = await ExchangeAsync(Result(command) is { } result
                 ? new { id, type = "result", success = true, result }
-                : new { id, type = "result", success = false, error = new { code = "not_found", message = "No prefs" } });
+                : new
+                {
+                    id,
+                    type = "result",
+                    success = false,
+                    error = new { code = "not_found", message = "No prefs" },
+                });
         }
     }
 
@@ -105,7 +116,8 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             {
                 ["weather.home"] = new
                 {
-                    forecast = Weather.Select(hour => new { datetime = hour.Time.ToDateTimeOffset(), temperature = hour.Fahrenheit }),
+                    forecast = Weather.Select(
+                        hour => new { datetime = hour.Time.ToDateTimeOffset(), temperature = hour.Fahrenheit }),
                 },
             },
         },
@@ -119,12 +131,15 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
         double perUnit = query.TryGetProperty("units", out var units) && units.Text("energy") == "kWh" ? 1000 : 1;
         return
         [
-            .. Wh.GetValueOrDefault(statistic, []).Where(row => row.Key >= from && row.Key < to).OrderBy(row => row.Key).Select(row => new
-            {
-                start = row.Key.ToUnixTimeMilliseconds(),
-                end = row.Key.ToUnixTimeMilliseconds() + 3_600_000,
-                change = row.Value / perUnit,
-            }),
+            .. Wh.GetValueOrDefault(statistic, [])
+                .Where(row => row.Key >= from && row.Key < to)
+                .OrderBy(row => row.Key)
+                .Select(row => new
+                {
+                    start = row.Key.ToUnixTimeMilliseconds(),
+                    end = row.Key.ToUnixTimeMilliseconds() + 3_600_000,
+                    change = row.Value / perUnit,
+                }),
         ];
     }
 }

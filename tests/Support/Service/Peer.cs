@@ -17,7 +17,8 @@ internal sealed class Peer : IDisposable
     private Peer(Uri url) => _url = url;
 
     /// <summary>Connects and subscribes. With an id the session outlasts the connection.</summary>
-    public static async Task<Peer> ConnectAsync(Uri url, string? filter = "ripplecast/#", MqttSettings? settings = null, string? id = null)
+    public static async Task<Peer> ConnectAsync(
+        Uri url, string? filter = "ripplecast/#", MqttSettings? settings = null, string? id = null)
     {
         var peer = new Peer(url);
         peer._client.ApplicationMessageReceivedAsync += received =>
@@ -29,7 +30,8 @@ internal sealed class Peer : IDisposable
         var options = BrokerConnection.Options(settings ?? new MqttSettings(), url);
         await BrokerConnection.ConnectAsync(
             peer._client,
-            (id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600)).Build(),
+            (id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600))
+                .Build(),
             url,
             Cancellation);
         await BrokerConnection.SubscribeAsync(peer._client, filter is null ? [] : [filter], url, Cancellation);
@@ -38,14 +40,16 @@ internal sealed class Peer : IDisposable
 
     public IEnumerable<(string Topic, string Payload, bool IsRetained)> All => _heard;
 
-    public List<string> On(string topic) => [.. _heard.Where(message => message.Topic == topic).Select(message => message.Payload)];
+    public List<string> On(string topic) =>
+        [.. _heard.Where(message => message.Topic == topic).Select(message => message.Payload)];
 
     public List<JsonElement> JsonOn(string topic) => On(topic).ConvertAll(payload => JsonElement.Parse(payload));
 
     public Task PublishAsync(string topic, string payload, bool isRetained = false) =>
         BrokerConnection.PublishAsync(_client, topic, payload, isRetained, _url);
 
-    public Task FloodAsync(string topic, string payload) => _client.PublishStringAsync(topic, payload, cancellationToken: Cancellation);
+    public Task FloodAsync(string topic, string payload) =>
+        _client.PublishStringAsync(topic, payload, cancellationToken: Cancellation);
 
     public Task PublishCounterAsync(string topic, Instant time, double importKwh) =>
         PublishAsync(topic, Json.Write(new { Time = time, ImportKwh = importKwh }));

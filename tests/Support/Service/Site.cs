@@ -16,7 +16,10 @@ internal sealed class Site : IAsyncDisposable
     private ServiceHost? _host;
 
     public Site() =>
-        Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{Port}") };
+        Http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = new Uri($"http://127.0.0.1:{Port}"),
+        };
 
     public Scratch Scratch { get; } = new();
 
@@ -40,14 +43,17 @@ internal sealed class Site : IAsyncDisposable
     {
         string where = broker is null ? "listen: \"127.0.0.1:0\"" : $"url: \"{broker}\"";
         File.WriteAllText(
-            ConfigPath, $"timezone: Europe/Zurich\nhttp: {{ listen: \"127.0.0.1:{Port}\"{http} }}\nmqtt: {{ {where}{mqtt} }}\n{yaml}\n");
+            ConfigPath,
+            $"timezone: Europe/Zurich\nhttp: {{ listen: \"127.0.0.1:{Port}\"{http} }}\nmqtt: "
+            + $"{{ {where}{mqtt} }}\n{yaml}\n");
         return this;
     }
 
     public async Task<Site> StartAsync(TimeProvider? clock = null, bool waits = true)
     {
         await StopAsync();
-        _host = await ServiceHost.StartAsync(ConfigurationFile.Load(ConfigPath), clock ?? TimeProvider.System, LogLevel.Error);
+        _host = await ServiceHost.StartAsync(
+            ConfigurationFile.Load(ConfigPath), clock ?? TimeProvider.System, LogLevel.Error);
         if (waits)
         {
             await UntilHealthy();

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ripplecast.Tests.Support;
 
-/// <summary>The Supervisor's routes beside a <see cref="HomeStandIn"/>: the broker's login, and an app's panel through ingress.</summary>
+/// <summary>
+/// The Supervisor's routes beside a <see cref="HomeStandIn"/>: the broker's login, and an app's panel through ingress.
+/// </summary>
 internal sealed class SupervisorStandIn(string token, int appPort, Uri? broker) : IDisposable
 {
     /// <summary>Another address on loopback, so that the app can tell the proxy from all others.</summary>
@@ -28,7 +30,8 @@ internal sealed class SupervisorStandIn(string token, int appPort, Uri? broker) 
 
     public void Dispose() => _proxy.Dispose();
 
-    private static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancellation)
+    private static async ValueTask<Stream> ConnectAsync(
+        SocketsHttpConnectionContext context, CancellationToken cancellation)
     {
         var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         socket.Bind(new IPEndPoint(IPAddress.Parse(Peer), 0));
@@ -36,24 +39,30 @@ internal sealed class SupervisorStandIn(string token, int appPort, Uri? broker) 
         return new NetworkStream(socket, ownsSocket: true);
     }
 
-    private IResult DescribeBroker(HttpRequest request) => request.Headers.Authorization != $"Bearer {token}" ? Results.Unauthorized()
-        : broker is null ? Results.BadRequest(new { result = "error", message = "Service not enabled" })
-        : Results.Json(new { result = "ok", data = new { broker.Host, broker.Port, ssl = false, Username, Password } });
+    private IResult DescribeBroker(HttpRequest request) =>
+        request.Headers.Authorization != $"Bearer {token}" ? Results.Unauthorized()
+            : broker is null ? Results.BadRequest(new { result = "error", message = "Service not enabled" })
+            : Results.Json(
+                new { result = "ok", data = new { broker.Host, broker.Port, ssl = false, Username, Password } });
 
     /// <summary>Passes the browser's headers on, as if it had called Home Assistant by a name.</summary>
     private async Task ForwardAsync(HttpContext context, string? rest)
     {
         var incoming = context.Request;
-        using var request = new HttpRequestMessage(new(incoming.Method), $"http://127.0.0.1:{appPort}/{rest}{incoming.QueryString}");
+        using var request =
+            new HttpRequestMessage(new(incoming.Method), $"http://127.0.0.1:{appPort}/{rest}{incoming.QueryString}");
         request.Content = incoming.ContentLength > 0 ? new StreamContent(incoming.Body) : null;
         foreach (var (name, value) in incoming.Headers)
         {
-            request.Headers.TryAddWithoutValidation(name, $"{value}".Replace("127.0.0.1", "homeassistant.local", StringComparison.Ordinal));
+            request.Headers.TryAddWithoutValidation(
+                name, $"{value}".Replace("127.0.0.1", "homeassistant.local", StringComparison.Ordinal));
         }
 
-        using var reply = await _proxy.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, context.RequestAborted);
+        using var reply =
+            await _proxy.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, context.RequestAborted);
         context.Response.StatusCode = (int)reply.StatusCode;
-        foreach (var (name, values) in reply.Headers.Concat(reply.Content.Headers).Where(header => header.Key != "Transfer-Encoding"))
+        foreach (var (name, values) in reply.Headers.Concat(reply.Content.Headers)
+            .Where(header => header.Key != "Transfer-Encoding"))
         {
             context.Response.Headers[name] = values.ToArray();
         }

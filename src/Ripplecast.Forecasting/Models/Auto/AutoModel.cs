@@ -15,7 +15,9 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
     /// <summary>Beyond a week, the forecast fades from the blend to the slow regression over this many hours.</summary>
     private const double FadeHours = 1500;
 
-    /// <summary>Penalties grow with the square of the share of noise in the load: from about 0.5 for a grid to 4 for a house.</summary>
+    /// <summary>
+    /// Penalties grow with the square of the share of noise in the load: from about 0.5 for a grid to 4 for a house.
+    /// </summary>
     private const double LeastPenaltyFactor = 0.2, PenaltyFactorOfPureNoise = 18;
 
     /// <summary>The second stage is solved daily, and more often in the first two weeks.</summary>
@@ -45,7 +47,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             return;
         }
 
-        var conditions = new Conditions(hour, KnownTemperatures(_temperature.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
+        var conditions = new Conditions(
+            hour, KnownTemperatures(_temperature.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
         double trimmedKw = _limiter.TrimmedKw;
         var outcome = Measure(hour, conditions, (float)loadKw);
 
@@ -93,17 +96,28 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             RecentRegressors.Fill(known, recent);
             var (below, share) = Leads.Locate(known.LeadHours);
             float correctionKw =
-                float.Lerp(_corrector.CorrectionKw(below, hour, recent), _corrector.CorrectionKw(below + 1, hour, recent), (float)share);
-            blend.Fill(known, known.SlowKw + correctionKw + (float)_limiter.TrimmedKw, (float)_holtWinters.At(hour).Total, record);
+                float.Lerp(
+                    _corrector.CorrectionKw(below, hour, recent),
+                    _corrector.CorrectionKw(below + 1, hour, recent),
+                    (float)share);
+            blend.Fill(
+                known,
+                known.SlowKw + correctionKw + (float)_limiter.TrimmedKw,
+                (float)_holtWinters.At(hour).Total,
+                record);
             float blendKw = network.BlendKw(blend, record, activations);
-            double departureKw = blendKw + _blendCorrection.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
+            double departureKw =
+                blendKw + _blendCorrection.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
             departureKw *= known.LeadHours > Hour.PerWeek ? Math.Exp((Hour.PerWeek - known.LeadHours) / FadeHours) : 1;
-            var parts = new LoadParts(origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
-            expectations[i] = new Expectation(parts, temperatureSpreadKw, Math.Abs(known.Own.Loads.KwPerSun) * _sun.Spread(hour));
+            var parts = new LoadParts(
+                origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
+            expectations[i] =
+                new Expectation(parts, temperatureSpreadKw, Math.Abs(known.Own.Loads.KwPerSun) * _sun.Spread(hour));
         }
     }
 
-    private Temperatures? KnownTemperatures(in Temperatures temperatures) => _temperature.HasReadings ? temperatures : null;
+    private Temperatures? KnownTemperatures(in Temperatures temperatures) =>
+        _temperature.HasReadings ? temperatures : null;
 
     /// <summary>Updates the weather and the days off, which are known even for an hour without load.</summary>
     private void LearnSetting(in Hour hour)
@@ -133,7 +147,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         var known = new OriginView(hour, _origins.Latest, _hourly, _weekly[hour.OfLikeWeek], conditions);
         ref readonly var loads = ref known.Own.Loads;
         _temperatureSquares.Add(Math.Pow(known.WeatherKw - known.SunKw, 2));
-        return new Outcome(loadKw, (float)_limiter.Limit(hour, loadKw, known.FastKw, known.Origin.MeanKw), known.SlowKw, known.FastKw)
+        return new Outcome(
+            loadKw, (float)_limiter.Limit(hour, loadKw, known.FastKw, known.Origin.MeanKw), known.SlowKw, known.FastKw)
         {
             YesterdayKw = loads.Yesterday + known.SunKw,
             Mean7Kw = loads.Mean7 + known.SunKw,
@@ -143,9 +158,15 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
     }
 
     /// <summary>Reads Holt-Winters' predictions for the hour, and replaces them with those of the blend.</summary>
-    private void LearnLeads(in Hour hour, in Conditions conditions, in Outcome outcome, float trimmedKw, Span<double> predictions)
+    private void LearnLeads(
+        in Hour hour,
+        in Conditions conditions,
+        in Outcome outcome,
+        float trimmedKw,
+        Span<double> predictions)
     {
-        Span<float> recent = stackalloc float[RecentRegressors.Count], activations = stackalloc float[BlendNetwork.ActivationCount];
+        Span<float> recent = stackalloc float[RecentRegressors.Count];
+        Span<float> activations = stackalloc float[BlendNetwork.ActivationCount];
         BlendCase blend = default;
         for (int lead = 0; lead < Leads.Count; lead++)
         {
@@ -160,7 +181,11 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             var known = new OriginView(hour, origin[0], _hourly, _weekly[hour.OfLikeWeek], conditions);
             var record = _scores.AsOf(originIndex);
             RecentRegressors.Fill(known, recent);
-            blend.Fill(known, known.SlowKw + _corrector.CorrectionKw(lead, hour, recent) + trimmedKw, (float)predictions[lead], record);
+            blend.Fill(
+                known,
+                known.SlowKw + _corrector.CorrectionKw(lead, hour, recent) + trimmedKw,
+                (float)predictions[lead],
+                record);
             float blendKw = network.BlendKw(blend, record, activations);
             predictions[lead] = blendKw + _blendCorrection.ShiftKw(lead, blend, blendKw);
             _blendCorrection.Learn(lead, blend, blendKw, outcome.LoadKw);

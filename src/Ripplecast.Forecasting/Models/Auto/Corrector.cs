@@ -35,7 +35,8 @@ internal sealed class Corrector
         for (int lead = 0; lead < Leads.Count; lead++)
         {
             int parts = lead <= Leads.DayAhead ? Parts : 1;
-            _sums[lead] = [.. Enumerable.Range(0, parts).Select(_ => new DecayingRegression(Size, HalfLifeHours / parts))];
+            _sums[lead] =
+                [.. Enumerable.Range(0, parts).Select(_ => new DecayingRegression(Size, HalfLifeHours / parts))];
             _weights[lead] = new float[parts * Size];
         }
 
@@ -67,7 +68,8 @@ internal sealed class Corrector
     }
 
     private static int PartOf(int lead, in Hour hour) =>
-        lead > Leads.DayAhead ? 0 : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
+        lead > Leads.DayAhead ? 0
+            : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
 
     /// <summary>
     /// Measures each regressor's size. Penalties are scaled by it, so that they suit both watts and gigawatts.
@@ -88,7 +90,8 @@ internal sealed class Corrector
 
         for (int i = 0; i < Size; i++)
         {
-            meanSquares[i] = (meanSquares[i] + SharedSize * overall) / weight * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
+            meanSquares[i] = (meanSquares[i] + SharedSize * overall) / weight
+                * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
         }
     }
 }

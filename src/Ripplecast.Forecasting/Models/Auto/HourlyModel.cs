@@ -17,26 +17,33 @@ internal struct HourlyState
     public RegressionWeights Weights;
     public LoadProfile Loads;
 
-    /// <summary>The slow regression's residuals in kW: the last, and smoothed over all days and over each kind.</summary>
+    /// <summary>
+    /// The slow regression's residuals in kW: the last, and smoothed over all days and over each kind.
+    /// </summary>
     public float LastResidual, Residual, WorkdayResidual, DayOffResidual;
 
     /// <summary>The load that the slow regression has recently attributed to the weather.</summary>
     public float UsualWeatherKw;
 
-    public readonly float SlowKw(ReadOnlySpan<float> regressors) => DecayingRegression.Dot(Weights[..Regressors.SlowCount], regressors);
+    public readonly float SlowKw(ReadOnlySpan<float> regressors) =>
+        DecayingRegression.Dot(Weights[..Regressors.SlowCount], regressors);
 
     /// <summary>What the fast regression adds to the slow one.</summary>
     public readonly float DriftKw(ReadOnlySpan<float> regressors) =>
         DecayingRegression.Dot(Weights[Regressors.SlowCount..], regressors[Regressors.SlowCount..]);
 
     public readonly float WeatherKw(ReadOnlySpan<float> regressors) =>
-        DecayingRegression.Dot(Weights[Regressors.CalendarCount..Regressors.SlowCount], regressors[Regressors.CalendarCount..]);
+        DecayingRegression.Dot(
+            Weights[Regressors.CalendarCount..Regressors.SlowCount], regressors[Regressors.CalendarCount..]);
 }
 
 /// <summary>
-/// The first stage for one local hour of the day: a slow regression on calendar and weather, and a fast one on its residuals.
+/// The first stage for one local hour of the day: a slow regression on calendar and weather, and a fast one on its
+/// residuals.
 /// </summary>
-/// <remarks>The last days' states are kept, so that the later stages can learn from what was known at any lead.</remarks>
+/// <remarks>
+/// The last days' states are kept, so that the later stages can learn from what was known at any lead.
+/// </remarks>
 internal sealed class HourlyModel
 {
     private const int KeptDays = Leads.Longest / Hour.PerDay;
@@ -77,7 +84,8 @@ internal sealed class HourlyModel
     public void Adopt(WorkWeek week)
     {
         _slow.Redefine(
-            Regressors.DayOff, [.. Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).Select(day => Regressors.FirstWeekday + day)]);
+            Regressors.DayOff,
+            [.. Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).Select(day => Regressors.FirstWeekday + day)]);
         foreach (int interaction in Regressors.OffInteractions)
         {
             _slow.Redefine(interaction, []);
@@ -91,7 +99,12 @@ internal sealed class HourlyModel
     /// <param name="penaltyFactor">
     /// Scales the penalties, because a noisy load needs more evidence for the same effect.
     /// </param>
-    public void Learn(in Hour hour, ReadOnlySpan<float> regressors, double loadKw, in LoadProfile loads, double penaltyFactor)
+    public void Learn(
+        in Hour hour,
+        ReadOnlySpan<float> regressors,
+        double loadKw,
+        in LoadProfile loads,
+        double penaltyFactor)
     {
         var state = Latest;
         float residualKw = IsEmpty ? 0 : (float)loadKw - state.SlowKw(regressors);
@@ -110,14 +123,16 @@ internal sealed class HourlyModel
 
         for (int i = 0; i < _usualWeather.Length; i++)
         {
-            _usualWeather[i] += (regressors[Regressors.CalendarCount + i] - _usualWeather[i]) * Math.Max(WeatherRate, 1f / (_days + 1));
+            _usualWeather[i] +=
+                (regressors[Regressors.CalendarCount + i] - _usualWeather[i]) * Math.Max(WeatherRate, 1f / (_days + 1));
         }
 
         state.UsualWeatherKw = DecayingRegression.Dot(_usualWeather, state.Weights[Regressors.CalendarCount..]);
         _states[_days++ % KeptDays] = state;
     }
 
-    private static void Solve(DecayingRegression regression, ReadOnlySpan<double> penalties, double factor, Span<float> weights)
+    private static void Solve(
+        DecayingRegression regression, ReadOnlySpan<double> penalties, double factor, Span<float> weights)
     {
         Span<double> scaled = stackalloc double[regression.Size];
         TensorPrimitives.Multiply(penalties[..scaled.Length], factor, scaled);

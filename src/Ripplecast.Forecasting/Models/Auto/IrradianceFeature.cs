@@ -34,7 +34,8 @@ internal sealed class IrradianceFeature
         Latest = Latest.After(At(hour));
     }
 
-    public float At(in Hour hour) => (float)(double.IsNaN(hour.Sun) || !HasReadings ? _usual[hour.OfDay].Value : hour.Sun);
+    public float At(in Hour hour) =>
+        (float)(double.IsNaN(hour.Sun) || !HasReadings ? _usual[hour.OfDay].Value : hour.Sun);
 
     /// <summary>The standard deviation of the hour's sunshine about the usual.</summary>
     public double Spread(in Hour hour) => Math.Sqrt(_squares[hour.OfDay].Value);

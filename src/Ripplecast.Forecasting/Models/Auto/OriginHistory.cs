@@ -25,7 +25,9 @@ internal struct OriginState
     /// <summary>The last load, the mean load, and the usual distance of the expected load from the mean.</summary>
     public float LoadKw, MeanKw, SwingKw;
 
-    /// <summary>How far the load usually is from the week's mean at the same hour: the unit in which meters are compared.</summary>
+    /// <summary>
+    /// How far the load usually is from the week's mean at the same hour: the unit in which meters are compared.
+    /// </summary>
     public float NoiseKw;
 
     /// <summary>
@@ -49,7 +51,9 @@ internal struct OriginState
     public float TypicalScaleKw;
 }
 
-/// <summary>The state at each of the last days' hours, so that every lead can learn from what was known at its origin.</summary>
+/// <summary>
+/// The state at each of the last days' hours, so that every lead can learn from what was known at its origin.
+/// </summary>
 internal sealed class OriginHistory
 {
     private const double MeanRate = 1.0 / 500;
@@ -69,7 +73,9 @@ internal sealed class OriginHistory
 
     /// <summary>Empty if that hour was a gap.</summary>
     public ReadOnlySpan<OriginState> At(long index) =>
-        index > 0 && _states[index % _states.Length].Index == index ? _states.AsSpan((int)(index % _states.Length), 1) : [];
+        index > 0 && _states[index % _states.Length].Index == index
+            ? _states.AsSpan((int)(index % _states.Length), 1)
+            : [];
 
     public void Add(in Hour hour, in Outcome outcome, RecentDays recent)
     {
@@ -82,7 +88,8 @@ internal sealed class OriginHistory
         _weekShape.Add(TypicalDay.ShapeAt(hour.OfDay));
         float noiseKw = (float)(_noise.Value + LeastNoiseShare * Math.Abs(_mean.Value)) + 1e-9f;
         float swingKw = (float)_swing.Value + 0.3f * noiseKw;
-        float shaped = residual * Math.Clamp((float)(outcome.SlowKw - _mean.Value) / swingKw, -HighestShape, HighestShape);
+        float shaped =
+            residual * Math.Clamp((float)(outcome.SlowKw - _mean.Value) / swingKw, -HighestShape, HighestShape);
 
         // Over a gap each mean fades as if the missing residuals had been 0.
         long missed = Math.Max(0, hour.Index - old.Index - 1);

@@ -43,14 +43,23 @@ internal readonly ref struct OriginView
     /// <param name="hourly">The models of all hours of the day.</param>
     /// <param name="weekly">Its hour of the week.</param>
     /// <param name="conditions">Its weather and regressors.</param>
-    public OriginView(in Hour hour, in OriginState origin, HourlyModel[] hourly, WeeklyState weekly, scoped in Conditions conditions)
+    public OriginView(
+        in Hour hour,
+        in OriginState origin,
+        HourlyModel[] hourly,
+        WeeklyState weekly,
+        scoped in Conditions conditions)
     {
         int hourOfDay = hour.OfDay;
         Hour = ref hour;
         Origin = ref origin;
         Own = ref hourly[hourOfDay].AsOf(origin.Index)[0];
-        Before = ref hourly[Hour.Beside(hourOfDay, -1)].AsOf(origin.Index) is { IsEmpty: false } before ? ref before[0] : ref Own;
-        After = ref hourly[Hour.Beside(hourOfDay, 1)].AsOf(origin.Index) is { IsEmpty: false } after ? ref after[0] : ref Own;
+        Before = ref hourly[Hour.Beside(hourOfDay, -1)].AsOf(origin.Index) is { IsEmpty: false } before
+            ? ref before[0]
+            : ref Own;
+        After = ref hourly[Hour.Beside(hourOfDay, 1)].AsOf(origin.Index) is { IsEmpty: false } after
+            ? ref after[0]
+            : ref Own;
         Weekly = weekly;
         LeadHours = (int)(hour.Index - origin.Index);
 
@@ -65,7 +74,9 @@ internal readonly ref struct OriginView
     }
 }
 
-/// <summary>An hour's weather, with the usual in place of what is missing, and its <see cref="Auto.Regressors"/>.</summary>
+/// <summary>
+/// An hour's weather, with the usual in place of what is missing, and its <see cref="Auto.Regressors"/>.
+/// </summary>
 internal readonly ref struct Conditions
 {
     public Conditions(in Hour hour, in Temperatures? temperatures, Sunshine sun, Span<float> room)

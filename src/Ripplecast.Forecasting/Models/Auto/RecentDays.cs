@@ -43,8 +43,11 @@ internal sealed class RecentDays
     /// <summary>The lowest of the hours' medians over the last week.</summary>
     public float BaseKw => TensorPrimitives.Min(_mediansKw);
 
-    /// <summary>How far the working hours stand above the evening: positive in an office, and negative in most homes.</summary>
-    public float DaytimeKw => _days.AsSpan().Contains((short)0) ? 0 : Mean(_mediansKw.AsSpan(9), 8) - Mean(_mediansKw.AsSpan(19), 4);
+    /// <summary>
+    /// How far the working hours stand above the evening: positive in an office, and negative in most homes.
+    /// </summary>
+    public float DaytimeKw =>
+        _days.AsSpan().Contains((short)0) ? 0 : Mean(_mediansKw.AsSpan(9), 8) - Mean(_mediansKw.AsSpan(19), 4);
 
     public LoadProfile Add(in Hour hour, float loadKw, float sun, float temperatureC)
     {
@@ -105,25 +108,30 @@ internal sealed class RecentDays
     /// <summary>A ridge slope, shrunk further the less it stands out from the noise.</summary>
     private static float Slope(double products, double squares, double loadSquares, int freedom)
     {
-        double slope = products / squares, variance = Math.Max(0, loadSquares - slope * products) / Math.Max(1, freedom) / squares;
+        double slope = products / squares;
+        double variance = Math.Max(0, loadSquares - slope * products) / Math.Max(1, freedom) / squares;
         return slope == 0 ? 0 : (float)(slope / (1 + HalvedAtT * HalvedAtT * variance / (slope * slope)));
     }
 
     /// <summary>The samples of one hour of the day, newest first.</summary>
-    private ReadOnlySpan<Sample> Of(int hourOfDay) => _samples.AsSpan(hourOfDay * KeptDays, Math.Min(KeptDays, (int)_days[hourOfDay]));
+    private ReadOnlySpan<Sample> Of(int hourOfDay) =>
+        _samples.AsSpan(hourOfDay * KeptDays, Math.Min(KeptDays, (int)_days[hourOfDay]));
 
     private LoadProfile Summarise(in Hour hour)
     {
         var samples = Of(hour.OfDay);
         var (kwPerSun, kwPerDegree) = Slopes(hour.OfDay);
         float usualSun = MeanOf(samples).Sun, leastKw = float.MaxValue;
-        Span<float> all = stackalloc float[samples.Length], work = stackalloc float[KeptDays], off = stackalloc float[KeptDays];
+        Span<float> all = stackalloc float[samples.Length];
+        Span<float> work = stackalloc float[KeptDays];
+        Span<float> off = stackalloc float[KeptDays];
         int workdays = 0, daysOff = 0;
         for (int day = 0; day < samples.Length; day++)
         {
             all[day] = samples[day].LoadKw - kwPerSun * (samples[day].Sun - usualSun);
             leastKw = Math.Min(leastKw, samples[day].LoadKw);
-            (hour.Week.IsDayOff(_weekdays[hour.OfDay * KeptDays + day]) ? ref off[daysOff++] : ref work[workdays++]) = all[day];
+            (hour.Week.IsDayOff(_weekdays[hour.OfDay * KeptDays + day]) ? ref off[daysOff++] : ref work[workdays++]) =
+                all[day];
         }
 
         float meanKw = Mean(all, KeptDays);
@@ -158,7 +166,12 @@ internal sealed class RecentDays
     /// </summary>
     private (float KwPerSun, float KwPerDegree) Slopes(int hourOfDay)
     {
-        double loadSquares = 0, sunSquares = SunPenalty, degreeSquares = TemperaturePenalty, loadSun = 0, loadDegree = 0, sunDegree = 0;
+        double loadSquares = 0;
+        double sunSquares = SunPenalty;
+        double degreeSquares = TemperaturePenalty;
+        double loadSun = 0;
+        double loadDegree = 0;
+        double sunDegree = 0;
         int freedom = -1;
         for (int offset = -1; offset <= 1; offset++)
         {
@@ -167,7 +180,9 @@ internal sealed class RecentDays
             freedom += samples.Length - 1;
             foreach (var sample in samples)
             {
-                double loadKw = sample.LoadKw - mean.LoadKw, sun = sample.Sun - mean.Sun, degrees = sample.TemperatureC - mean.TemperatureC;
+                double loadKw = sample.LoadKw - mean.LoadKw;
+                double sun = sample.Sun - mean.Sun;
+                double degrees = sample.TemperatureC - mean.TemperatureC;
                 loadSquares += loadKw * loadKw;
                 sunSquares += sun * sun;
                 degreeSquares += degrees * degrees;
@@ -178,7 +193,9 @@ internal sealed class RecentDays
         }
 
         float kwPerSun = Slope(loadSun, sunSquares, loadSquares, freedom);
-        return (kwPerSun, Slope(loadDegree - kwPerSun * sunDegree, degreeSquares, loadSquares - kwPerSun * loadSun, freedom));
+        return (
+            kwPerSun,
+            Slope(loadDegree - kwPerSun * sunDegree, degreeSquares, loadSquares - kwPerSun * loadSun, freedom));
     }
 
     private readonly record struct Sample(float LoadKw, float Sun, float TemperatureC);

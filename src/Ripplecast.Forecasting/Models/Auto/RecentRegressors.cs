@@ -51,7 +51,16 @@ internal static class RecentRegressors
     {
         float fresh = MathF.Exp(-leadHours / 3f), later = 1 - fresh, level = MathF.Exp(-leadHours / 72f);
         ReadOnlySpan<float> first =
-            [0.9f * fresh, 0.3f * level * later, 0.3f * later, 0.3f * later, 0.15f * later, 0.15f * later, 0.1f * later, 0.1f * later];
+        [
+            0.9f * fresh,
+            0.3f * level * later,
+            0.3f * later,
+            0.3f * later,
+            0.15f * later,
+            0.15f * later,
+            0.1f * later,
+            0.1f * later,
+        ];
         weights.Clear();
         first.CopyTo(weights);
     }

@@ -32,7 +32,9 @@ internal sealed class TemperatureFeature
         if (!double.IsNaN(hour.TemperatureC))
         {
             double now = hour.TemperatureC;
-            Latest = HasReadings && hour.Index - _lastIndex < Hour.PerWeek ? Latest : new Temperatures(now, now, now, now);
+            Latest = HasReadings && hour.Index - _lastIndex < Hour.PerWeek
+                ? Latest
+                : new Temperatures(now, now, now, now);
             _usual[hour.OfDay].Add(now);
             (HasReadings, _anomalyC, _lastIndex) = (true, now - _usual[hour.OfDay].Value, hour.Index);
         }

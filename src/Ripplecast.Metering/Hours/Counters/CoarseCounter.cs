@@ -33,7 +33,8 @@ internal static class CoarseCounter
             // The time after the last tick is equally uncertain.
             if (move < moves.Count && (i == 0 || i == moves[Math.Max(0, move - 1)] + 1))
             {
-                quantumKwh = Math.Max(QuantumKwh(stretches, moves, move - Moves + 1), QuantumKwh(stretches, moves, move));
+                quantumKwh =
+                    Math.Max(QuantumKwh(stretches, moves, move - Moves + 1), QuantumKwh(stretches, moves, move));
             }
 
             var stretch = stretches[i] with { QuantumKwh = quantumKwh };
@@ -52,7 +53,8 @@ internal static class CoarseCounter
 
     public static bool IsInTenths(double kwh) => IsMultiple(kwh, TenthKwh);
 
-    private static bool IsMultiple(double kwh, double unitKwh) => Math.Abs(Math.IEEERemainder(kwh, unitKwh)) < RoundingKwh;
+    private static bool IsMultiple(double kwh, double unitKwh) =>
+        Math.Abs(Math.IEEERemainder(kwh, unitKwh)) < RoundingKwh;
 
     /// <summary>The resolution that some moves show; 0 if it is fine enough.</summary>
     private static double QuantumKwh(List<Stretch> stretches, List<int> moves, int firstMove)
@@ -70,7 +72,8 @@ internal static class CoarseCounter
 
         var sizesKwh = indexes.ConvertAll(i => Math.Abs(Math.Round(stretches[i].Kwh)));
         bool stands = indexes.Exists(i => i > 0 && stretches[i - 1].IsStanding);
-        bool stutters = sizesKwh.Distinct().Count() > 1 && indexes.TrueForAll(i => stretches[i].LengthMs <= LongestFineSpacingMs);
+        bool stutters = sizesKwh.Distinct().Count() > 1
+            && indexes.TrueForAll(i => stretches[i].LengthMs <= LongestFineSpacingMs);
         bool ticks = sizesKwh.Contains(1) || (stutters && sizesKwh.Max() - sizesKwh.Min() <= 2);
         return (stands || stutters) && ticks ? 1 : 0;
     }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Ripplecast.Metering.Hours.Counters;
 
-/// <summary>One counter of a meter, cleaned: the energy of each stretch of time, and how far that can be trusted.</summary>
+/// <summary>
+/// One counter of a meter, cleaned: the energy of each stretch of time, and how far that can be trusted.
+/// </summary>
 internal sealed class Counter
 {
     /// <summary>
@@ -32,14 +34,20 @@ internal sealed class Counter
     /// <param name="grid">Where hours begin.</param>
     /// <param name="knownPeakKw">The highest load in the meter's earlier history; 0 if there is little.</param>
     /// <param name="onSkip">Called for each glitch and step, with its time.</param>
-    public Counter(Quantity quantity, IReadOnlyList<Reading> readings, HourGrid grid, double knownPeakKw, Action<Skip, long>? onSkip)
+    public Counter(
+        Quantity quantity,
+        IReadOnlyList<Reading> readings,
+        HourGrid grid,
+        double knownPeakKw,
+        Action<Skip, long>? onSkip)
     {
         Quantity = quantity;
         IsNegated = LooksNegated(readings);
         var kept = LatchedRegister.Retime(WithoutLoneZeros(WithoutBursts(readings, IsNegated ? -1 : 1), onSkip), grid);
         var limits = new CounterLimits(kept, knownPeakKw);
         RunsBackwards = limits.RunsBackwards;
-        Stretches = CoarseCounter.Spread(CounterSteps.Bridge(new CounterFilter(kept, limits, onSkip).Stretches(), grid));
+        Stretches = CoarseCounter.Spread(
+            CounterSteps.Bridge(new CounterFilter(kept, limits, onSkip).Stretches(), grid));
         FirstMs = kept[0].TimeMs;
         LastMs = Stretches is [.., var last] ? last.ToMs : FirstMs;
     }
@@ -63,7 +71,8 @@ internal sealed class Counter
     public long SpacingMs(int index)
     {
         var around =
-            CollectionsMarshal.AsSpan(Stretches)[Math.Max(0, index - Neighbours)..Math.Min(Stretches.Count, index + Neighbours + 1)];
+            CollectionsMarshal.AsSpan(Stretches)[Math.Max(0, index - Neighbours)..Math.Min(
+                Stretches.Count, index + Neighbours + 1)];
         Span<long> lengthsMs = stackalloc long[around.Length];
         for (int i = 0; i < around.Length; i++)
         {
@@ -87,12 +96,16 @@ internal sealed class Counter
         }
 
         long distanceMs = Math.Min(insideMs, stretch.LengthMs - insideMs);
-        if (distanceMs == 0 || stretch.Kwh == 0 || distanceMs <= Math.Min(FarthestRegularMs, RegularShareOfSpacing * SpacingMs(index)))
+        if (distanceMs == 0
+            || stretch.Kwh == 0
+            || distanceMs <= Math.Min(FarthestRegularMs, RegularShareOfSpacing * SpacingMs(index)))
         {
             return 0;
         }
 
-        return Math.Min(Math.Abs(stretch.Kwh), distanceMs > BriefGapMs ? double.MaxValue : SwingKw(index) * distanceMs / HourGrid.HourMs)
+        return Math.Min(
+            Math.Abs(stretch.Kwh),
+            distanceMs > BriefGapMs ? double.MaxValue : SwingKw(index) * distanceMs / HourGrid.HourMs)
             + stretch.QuantumKwh;
     }
 

@@ -51,7 +51,9 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
                 continue;
             }
 
-            int? back = limits.IsPossible(readings[anchor], readings[i]) ? EndOfSmallSpike(anchor, i) : FindReturn(anchor, i);
+            int? back = limits.IsPossible(readings[anchor], readings[i])
+                ? EndOfSmallSpike(anchor, i)
+                : FindReturn(anchor, i);
             for (; i < back; i++)
             {
                 onSkip?.Invoke(Skip.Glitch, readings[i].TimeMs);
@@ -96,9 +98,13 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
             }
 
             // A counter that starts again from zero shows what it has counted since.
-            bool isRestart = reading.Value < last.Value / 2 && reading.Value >= 0 && limits.IsUsual(last with { Value = 0 }, reading);
-            bool isSmallFall = !isRestart && limits.IsPossible(last with { Value = reading.Value }, reading with { Value = last.Value });
-            _stretches.Add(move with { Kwh = isRestart ? reading.Value : 0, Basis = isSmallFall ? Basis.Fall : Basis.Step });
+            bool isRestart = reading.Value < last.Value / 2
+                && reading.Value >= 0
+                && limits.IsUsual(last with { Value = 0 }, reading);
+            bool isSmallFall = !isRestart
+                && limits.IsPossible(last with { Value = reading.Value }, reading with { Value = last.Value });
+            _stretches.Add(
+                move with { Kwh = isRestart ? reading.Value : 0, Basis = isSmallFall ? Basis.Fall : Basis.Step });
         }
     }
 
@@ -113,7 +119,8 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         }
 
         double Rate(int from, int to) =>
-            Math.Abs(readings[to].Value - readings[from].Value) / Math.Max(1, readings[to].TimeMs - readings[from].TimeMs);
+            Math.Abs(readings[to].Value - readings[from].Value)
+            / Math.Max(1, readings[to].TimeMs - readings[from].TimeMs);
         double before = Rate(standing - 1, standing), after = Rate(at, at + 1), mean = Rate(standing, at);
 
         // A jump across a gap is expected. One extra tick is only rounding if the last digit is a tenth.
@@ -127,7 +134,8 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
 
     /// <summary>Rounding can lower the last digit, and it stays low for as long as nothing is used.</summary>
     private bool IsFlicker(Reading last, Reading reading) => !limits.RunsBackwards && reading.Value < last.Value
-        && last.Value - reading.Value <= Math.Min(1.01 * limits.ResolutionKwh, Math.Min(0.01 * last.Value, Tolerance.LeastKwh));
+        && last.Value - reading.Value <= Math.Min(
+            1.01 * limits.ResolutionKwh, Math.Min(0.01 * last.Value, Tolerance.LeastKwh));
 
     /// <summary>
     /// A plausible rise is still a spike if the next two readings are lower and continue the old trend.
@@ -135,8 +143,12 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
     private int? EndOfSmallSpike(int anchor, int at)
     {
         bool IsBetween(int i) =>
-            readings[i].Value >= readings[anchor].Value && readings[i].Value < readings[at].Value - limits.ResolutionKwh;
-        return !limits.RunsBackwards && readings[anchor].Value > readings[at].Value / 2 && at + 1 < readings.Count && IsBetween(at + 1)
+            readings[i].Value >= readings[anchor].Value
+            && readings[i].Value < readings[at].Value - limits.ResolutionKwh;
+        return !limits.RunsBackwards
+            && readings[anchor].Value > readings[at].Value / 2
+            && at + 1 < readings.Count
+            && IsBetween(at + 1)
             && IsBetween(Math.Min(at + 2, readings.Count - 1)) ? at + 1 : null;
     }
 
@@ -154,7 +166,8 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         {
             // Slowly growing past the old value, as a daily counter does, does not count as a return.
             bool isJump = !limits.IsUsual(readings[i - 1], readings[i]);
-            bool lasts = i - at < ReadingsOfLongGlitch || (i + 1 < readings.Count && limits.IsPossible(readings[i], readings[i + 1]));
+            bool lasts = i - at < ReadingsOfLongGlitch
+                || (i + 1 < readings.Count && limits.IsPossible(readings[i], readings[i + 1]));
 
             // A counter that fell, grew past its old value and falls again has been reset twice. It has not returned.
             bool leavesAgain = (readings[i].Value < readings[i - 1].Value) == (readings[at].Value < last.Value)

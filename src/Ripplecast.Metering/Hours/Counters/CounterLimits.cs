@@ -40,9 +40,12 @@ internal sealed class CounterLimits
     /// <param name="knownPeakKw">The highest load in the meter's earlier history; 0 if there is little.</param>
     public CounterLimits(IReadOnlyList<Reading> readings, double knownPeakKw)
     {
-        RunsBackwards = HasBackwardRun(readings, Math.Max(knownPeakKw * HeadroomAfterWeek, UnknownPeakKw * HeadroomAtFirst));
+        RunsBackwards =
+            HasBackwardRun(readings, Math.Max(knownPeakKw * HeadroomAfterWeek, UnknownPeakKw * HeadroomAtFirst));
         double Rate(int i) =>
-            i >= 1 && i < readings.Count ? (readings[i].Value - readings[i - 1].Value) / Hours(readings[i - 1], readings[i]) : 0;
+            i >= 1 && i < readings.Count
+                ? (readings[i].Value - readings[i - 1].Value) / Hours(readings[i - 1], readings[i])
+                : 0;
         var ratesKw = new List<double>();
         double sustainedKw = 0, resolutionKwh = double.MaxValue;
         for (int i = 1; i < readings.Count; i++)
@@ -50,7 +53,11 @@ internal sealed class CounterLimits
             // A rise next to a fall may be half of a glitch, and one from zero the end of a reboot.
             int sign = RunsBackwards && Rate(i) < 0 ? -1 : 1;
             double rateKw = sign * Rate(i), nextKw = sign * Rate(i + 1);
-            if (rateKw > 0 && sign * Rate(i - 1) >= 0 && nextKw >= 0 && readings[i - 1].Value != 0 && readings[i].Value != 0)
+            if (rateKw > 0
+                && sign * Rate(i - 1) >= 0
+                && nextKw >= 0
+                && readings[i - 1].Value != 0
+                && readings[i].Value != 0)
             {
                 ratesKw.Add(rateKw);
                 sustainedKw = Math.Max(sustainedKw, Math.Min(rateKw, Math.Min(nextKw, sign * Rate(i + 2))));
@@ -61,8 +68,11 @@ internal sealed class CounterLimits
         ratesKw.Sort();
         int usualRank = (int)(UsualPeakQuantile * ratesKw.Count) - Math.Min(LeastRatesLeftOut, ratesKw.Count / 2);
         double usualPeakKw = ratesKw.Count > 1 ? ratesKw[Math.Max(0, usualRank)] : 0;
-        _peakKw = Math.Max(Math.Max(usualPeakKw, sustainedKw), knownPeakKw) is > 0 and var peakKw ? peakKw : UnknownPeakKw;
-        bool isLong = knownPeakKw > 0 || (ratesKw.Count > RatesOfLongHistory && Hours(readings[0], readings[^1]) > 7 * 24);
+        _peakKw = Math.Max(Math.Max(usualPeakKw, sustainedKw), knownPeakKw) is > 0 and var peakKw
+            ? peakKw
+            : UnknownPeakKw;
+        bool isLong = knownPeakKw > 0
+            || (ratesKw.Count > RatesOfLongHistory && Hours(readings[0], readings[^1]) > 7 * 24);
         _headroom = isLong ? HeadroomAfterWeek : HeadroomAtFirst;
         ResolutionKwh = ratesKw.Count > 0 ? resolutionKwh : 0;
     }
@@ -93,14 +103,17 @@ internal sealed class CounterLimits
         for (int i = 1; i < readings.Count && falls < FallsOfBackwardRun; i++)
         {
             double fallKwh = readings[i - 1].Value - readings[i].Value;
-            bool isExport = fallKwh > 0 && readings[i].Value != 0 && fallKwh < mostKw * Hours(readings[i - 1], readings[i]);
+            bool isExport = fallKwh > 0
+                && readings[i].Value != 0
+                && fallKwh < mostKw * Hours(readings[i - 1], readings[i]);
             falls = isExport ? falls + 1 : fallKwh == 0 ? falls : 0;
         }
 
         return falls == FallsOfBackwardRun;
     }
 
-    private static double Hours(Reading from, Reading to) => Math.Max(1, to.TimeMs - from.TimeMs) / (double)HourGrid.HourMs;
+    private static double Hours(Reading from, Reading to) =>
+        Math.Max(1, to.TimeMs - from.TimeMs) / (double)HourGrid.HourMs;
 
     private bool IsWithin(Reading from, Reading to, double mostKwh) =>
         (RunsBackwards || to.Value >= from.Value) && Math.Abs(to.Value - from.Value) <= mostKwh + ResolutionKwh;

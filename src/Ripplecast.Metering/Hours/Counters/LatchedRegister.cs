@@ -26,7 +26,11 @@ internal sealed class LatchedRegister
     {
         _readings = readings;
         _grid = grid;
-        _changes = [.. Enumerable.Range(1, Math.Max(0, readings.Count - 1)).Where(i => readings[i].Value != readings[i - 1].Value)];
+        _changes =
+        [
+            .. Enumerable.Range(1, Math.Max(0, readings.Count - 1))
+                .Where(i => readings[i].Value != readings[i - 1].Value),
+        ];
     }
 
     public static List<Reading> Retime(List<Reading> readings, HourGrid grid)
@@ -43,14 +47,17 @@ internal sealed class LatchedRegister
         {
             int end = change + 1 < _changes.Count ? _changes[change + 1] : _readings.Count;
             var near = latches.Take(Math.Max(0, change - NearbyChanges)..(change + NearbyChanges + 1));
-            if ((latches[change] ?? near.FirstOrDefault(latch => latch is not null)) is not { } latch || !IsOncePerPeriod(change, latch))
+            if ((latches[change] ?? near.FirstOrDefault(latch => latch is not null)) is not { } latch
+                || !IsOncePerPeriod(change, latch))
             {
                 retimed.AddRange(_readings[first..end]);
                 continue;
             }
 
             // Repeats since the last update of the old value carry no information.
-            long edgeMs = latches[change] is null ? RenewalMs(first, latch) : EdgeMs(_readings[first].TimeMs, latch.PeriodMs);
+            long edgeMs = latches[change] is null
+                ? RenewalMs(first, latch)
+                : EdgeMs(_readings[first].TimeMs, latch.PeriodMs);
             long oldEdgeMs = Math.Min(RenewalMs(first - 1, latch), edgeMs - latch.PeriodMs);
             while (retimed.Count > 0 && retimed[^1].TimeMs >= oldEdgeMs)
             {
@@ -90,7 +97,8 @@ internal sealed class LatchedRegister
         foreach (long periodMs in _periodsMs)
         {
             if (EdgeBefore(change, periodMs) is { } edgeMs && !IsTick(change)
-                && (EdgeBefore(change - 1, periodMs) == edgeMs - periodMs || EdgeBefore(change + 1, periodMs) == edgeMs + periodMs))
+                && (EdgeBefore(change - 1, periodMs) == edgeMs - periodMs
+                    || EdgeBefore(change + 1, periodMs) == edgeMs + periodMs))
             {
                 return new Latch(periodMs, _readings[_changes[change]].TimeMs - edgeMs);
             }
@@ -120,8 +128,11 @@ internal sealed class LatchedRegister
     private bool IsTick(int change)
     {
         double Rise(int other) => _readings[_changes[other]].Value - _readings[_changes[other] - 1].Value;
-        bool IsSame(int other) => other >= 0 && other < _changes.Count && Math.Abs(Rise(other) / Rise(change) - 1) < 1e-6;
-        return IsSame(change - 1) || IsSame(change + 1) || (Rise(change) <= Tolerance.LeastKwh && CoarseCounter.IsInTenths(Rise(change)));
+        bool IsSame(int other) =>
+            other >= 0 && other < _changes.Count && Math.Abs(Rise(other) / Rise(change) - 1) < 1e-6;
+        return IsSame(change - 1)
+            || IsSame(change + 1)
+            || (Rise(change) <= Tolerance.LeastKwh && CoarseCounter.IsInTenths(Rise(change)));
     }
 
     /// <param name="PeriodMs">How often the register is updated.</param>

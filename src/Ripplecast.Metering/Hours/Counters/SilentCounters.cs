@@ -12,10 +12,14 @@ internal static class SilentCounters
     private const double MostOrdinaryStep = 1.5;
     private const int NeighbouringSteps = 2;
 
-    /// <summary>Other counters must run for this share of a silence. Without any, the load must be negligible.</summary>
+    /// <summary>
+    /// Other counters must run for this share of a silence. Without any, the load must be negligible.
+    /// </summary>
     private const double LeastRunningShare = 0.5, NegligibleKw = 0.05;
 
-    /// <summary>Parts that run together for more than this share of the time are phases or circuits, not tariffs.</summary>
+    /// <summary>
+    /// Parts that run together for more than this share of the time are phases or circuits, not tariffs.
+    /// </summary>
     private const double MostSharedTime = 0.2;
 
     /// <summary>
@@ -31,17 +35,24 @@ internal static class SilentCounters
         {
             var othersRunning = new TimeSet(
                 Enumerable.Range(0, counters.Count)
-                    .Where(other => other != i && (counters[other].Quantity != counter.Quantity || TakeTurns(running[i], running[other])))
+                    .Where(
+                        other =>
+                            other != i
+                            && (counters[other].Quantity != counter.Quantity || TakeTurns(running[i], running[other])))
                     .SelectMany(other => running[other].Spans),
                 LongestTickMs);
-            bool isSoleImport = counter.Quantity == Quantity.ImportKwh && counters.Count(one => one.Quantity == counter.Quantity) == 1;
+            bool isSoleImport = counter.Quantity == Quantity.ImportKwh
+                && counters.Count(one => one.Quantity == counter.Quantity) == 1;
             bool isUnused = !isSoleImport && counter.Stretches.TrueForAll(stretch => stretch.IsStanding)
                 && (counter.Stretches.Count > 0 || counter.Quantity == Quantity.ExportKwh);
-            var idle = isUnused ? [(counter.LastMs, endMs)] : counter.RunsBackwards ? [] : othersRunning.Within(counter.LastMs, endMs);
+            var idle = isUnused ? [(counter.LastMs, endMs)]
+                : counter.RunsBackwards ? [] : othersRunning.Within(counter.LastMs, endMs);
             counter.Stretches =
             [
-                .. Enumerable.Range(0, counter.Stretches.Count).SelectMany(index => Split(counter, index, othersRunning)),
-                .. idle.Where(span => span.ToMs > span.FromMs).Select(span => new Stretch(span.FromMs, span.ToMs, 0, Basis.Idle)),
+                .. Enumerable.Range(0, counter.Stretches.Count)
+                    .SelectMany(index => Split(counter, index, othersRunning)),
+                .. idle.Where(span => span.ToMs > span.FromMs)
+                    .Select(span => new Stretch(span.FromMs, span.ToMs, 0, Basis.Idle)),
             ];
         }
     }
@@ -50,7 +61,9 @@ internal static class SilentCounters
     private static TimeSet Running(Counter counter) => new(
         from one in counter.Stretches.Index()
         where one.Item.Kwh != 0
-        select (counter.IsSilence(one.Index) ? one.Item.ToMs - counter.SpacingMs(one.Index) : one.Item.FromMs, one.Item.ToMs),
+        select (
+            counter.IsSilence(one.Index) ? one.Item.ToMs - counter.SpacingMs(one.Index) : one.Item.FromMs,
+            one.Item.ToMs),
         LongestTickMs);
 
     private static bool TakeTurns(TimeSet one, TimeSet other) => one.Spans.Count > 0
@@ -76,8 +89,10 @@ internal static class SilentCounters
             .Max();
 
         // If the other counters took over only later, the energy may just as well belong to the start.
-        bool RunUntil(long endMs) => othersRunning.OverlapMs(stretch.FromMs, endMs) >= LeastRunningShare * (endMs - stretch.FromMs);
-        bool isConfirmed = RunUntil(wakingMs) && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
+        bool RunUntil(long endMs) =>
+            othersRunning.OverlapMs(stretch.FromMs, endMs) >= LeastRunningShare * (endMs - stretch.FromMs);
+        bool isConfirmed = RunUntil(wakingMs)
+            && RunUntil(stretch.FromMs + Math.Max(LongestTickMs, stretch.ToMs - wakingMs));
         bool isNegligible = stretch.Kw < NegligibleKw && stretch.LengthMs <= HourBuilder.MemoryMs
             && othersRunning.OverlapMs(stretch.FromMs, wakingMs) == 0;
         return stretch.Kwh <= MostOrdinaryStep * ordinaryKwh && (isConfirmed || isNegligible)

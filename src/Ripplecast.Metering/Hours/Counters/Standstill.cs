@@ -23,12 +23,14 @@ internal readonly record struct Standstill(long FromMs, long ToMs, long? Resumed
     /// The load that may have gone uncounted. It follows from the jump at the end, and is unbounded while a long
     /// standstill lasts.
     /// </summary>
-    public double HiddenKw => ResumedMs is not { } resumedMs ? ToMs - FromMs >= SuspiciousMs ? double.PositiveInfinity : 0
-        : ResumedKwh > Tolerance.LeastKwh ? ResumedKwh * HourGrid.HourMs / (resumedMs - FromMs) : 0;
+    public double HiddenKw =>
+        ResumedMs is not { } resumedMs ? ToMs - FromMs >= SuspiciousMs ? double.PositiveInfinity : 0
+            : ResumedKwh > Tolerance.LeastKwh ? ResumedKwh * HourGrid.HourMs / (resumedMs - FromMs) : 0;
 
     public static List<Standstill> Of(List<Counter> counters)
     {
-        var moves = counters.SelectMany(counter => Moves(counter, isAlone: counters.Count == 1)).OrderBy(move => move.FromMs);
+        var moves = counters.SelectMany(counter => Moves(counter, isAlone: counters.Count == 1))
+            .OrderBy(move => move.FromMs);
         var standstills = new List<Standstill>();
         long movedUntilMs = counters.Select(counter => counter.FirstMs).DefaultIfEmpty().Min();
         foreach (var move in moves)
@@ -46,7 +48,9 @@ internal readonly record struct Standstill(long FromMs, long ToMs, long? Resumed
         }
 
         long endMs = counters.Select(counter => counter.LastMs).DefaultIfEmpty().Max();
-        return endMs - movedUntilMs >= ShortestMs ? [.. standstills, new Standstill(movedUntilMs, endMs, null, 0)] : standstills;
+        return endMs - movedUntilMs >= ShortestMs
+            ? [.. standstills, new Standstill(movedUntilMs, endMs, null, 0)]
+            : standstills;
     }
 
     /// <summary>Whether the power shows energy that the counters should have counted.</summary>

@@ -15,7 +15,9 @@ internal static class UnitChanges
     /// </summary>
     private const double LifetimeHours = 300, LifetimeKwh = 100;
 
-    /// <summary>How far a lifetime total can have moved between two readings, or been rounded, as a share of its value.</summary>
+    /// <summary>
+    /// How far a lifetime total can have moved between two readings, or been rounded, as a share of its value.
+    /// </summary>
     private const double MostDrift = 0.005;
 
     /// <summary>
@@ -67,7 +69,8 @@ internal static class UnitChanges
             if (previous >= 0 && last.TimeMs <= readings[previous].TimeMs
                 && Decades(readings, previous, i, last.Factor) is not 0 and var decades)
             {
-                changes.Add(new UnitChange(readings[i].TimeMs, Math.Pow(10, Math.Round(Math.Log10(last.Factor)) - decades)));
+                changes.Add(
+                    new UnitChange(readings[i].TimeMs, Math.Pow(10, Math.Round(Math.Log10(last.Factor)) - decades)));
             }
 
             // A device that boots may send zeros between the two units.
@@ -89,7 +92,9 @@ internal static class UnitChanges
         int decades = (int)Math.Round(Math.Log10(ratio));
         double drift = ratio / Math.Pow(10, decades) - 1, value = Math.Abs(readings[before].Value);
         var ratesBefore = Rates(readings, before, direction: -1).Take(Reach).ToList();
-        if (Math.Abs(drift) < MostDrift && value * factor > LifetimeKwh && value > LifetimeHours * ratesBefore.DefaultIfEmpty().Average())
+        if (Math.Abs(drift) < MostDrift
+            && value * factor > LifetimeKwh
+            && value > LifetimeHours * ratesBefore.DefaultIfEmpty().Average())
         {
             return decades;
         }
@@ -98,7 +103,10 @@ internal static class UnitChanges
         double rateAfter = MedianRate(Rates(readings, at, direction: 1).Take(Reach));
         bool isJump = decades < 0 || Rate(readings[before], readings[at]) > LeastJump * rateAfter;
         double change = rateAfter / MedianRate(ratesBefore) / Math.Pow(10, decades);
-        return isJump && decades % 3 == 0 && drift is > -MostDrift and < 1 && change is > 1 / AlikeRises and < AlikeRises ? decades : 0;
+        return isJump
+            && decades % 3 == 0
+            && drift is > -MostDrift and < 1
+            && change is > 1 / AlikeRises and < AlikeRises ? decades : 0;
     }
 
     /// <summary>The counter's rates an hour, in one direction from a reading until the next jump.</summary>

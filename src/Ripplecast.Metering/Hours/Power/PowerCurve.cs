@@ -7,12 +7,19 @@ namespace Ripplecast.Metering.Hours.Power;
 /// <param name="IsWhole">True if all parts are known.</param>
 /// <param name="LostFromMs">The time from which readings were lost.</param>
 /// <param name="UncertaintyKw">How far the lost readings may have differed.</param>
-internal readonly record struct PowerSpan(long FromMs, long ToMs, double Kw, bool IsWhole, long LostFromMs, double UncertaintyKw);
+internal readonly record struct PowerSpan(
+    long FromMs,
+    long ToMs,
+    double Kw,
+    bool IsWhole,
+    long LostFromMs,
+    double UncertaintyKw);
 
 /// <summary>The sum of a meter's streams of power over time.</summary>
 internal sealed class PowerCurve
 {
-    private static readonly Comparer<PowerSpan> _byStart = Comparer<PowerSpan>.Create((one, other) => one.FromMs.CompareTo(other.FromMs));
+    private static readonly Comparer<PowerSpan> _byStart =
+        Comparer<PowerSpan>.Create((one, other) => one.FromMs.CompareTo(other.FromMs));
 
     private readonly List<PowerSpan> _spans = [];
 
@@ -41,10 +48,12 @@ internal sealed class PowerCurve
     public IReadOnlyList<PowerSpan> Spans => _spans;
 
     /// <summary>The energy that flowed if each reading held until the next.</summary>
-    public (double ImportKwh, double ExportKwh) Energy(long fromMs, long toMs) => Integrate(fromMs, toMs, byLesser: false);
+    public (double ImportKwh, double ExportKwh) Energy(long fromMs, long toMs) =>
+        Integrate(fromMs, toMs, byLesser: false);
 
     /// <summary>A lower bound for the energy. Between two readings it uses the smaller one.</summary>
-    public (double ImportKwh, double ExportKwh) SureEnergy(long fromMs, long toMs) => Integrate(fromMs, toMs, byLesser: true);
+    public (double ImportKwh, double ExportKwh) SureEnergy(long fromMs, long toMs) =>
+        Integrate(fromMs, toMs, byLesser: true);
 
     /// <summary>Changes the sign of the spans that begin in a stretch of time.</summary>
     public void Negate(long fromMs, long toMs)
@@ -66,7 +75,8 @@ internal sealed class PowerCurve
         {
             var span = _spans[i];
             double nextKw = byLesser && i + 1 < _spans.Count ? _spans[i + 1].Kw : span.Kw;
-            double hours = Math.Max(0, Math.Min(toMs, span.ToMs) - Math.Max(fromMs, span.FromMs)) / (double)HourGrid.HourMs;
+            double hours =
+                Math.Max(0, Math.Min(toMs, span.ToMs) - Math.Max(fromMs, span.FromMs)) / (double)HourGrid.HourMs;
             importKwh += hours * Math.Max(0, Math.Min(span.Kw, nextKw));
             exportKwh += hours * Math.Max(0, -Math.Max(span.Kw, nextKw));
         }
@@ -101,7 +111,11 @@ internal sealed class PowerCurve
                 span = span with { Kw = span.Kw + parts[i].Readings[current[i]].Value };
                 if (parts[i].Loss(current[i]) is { } loss && loss.FromMs < toMs)
                 {
-                    span = span with { LostFromMs = Math.Min(span.LostFromMs, loss.FromMs), UncertaintyKw = span.UncertaintyKw + loss.Kw };
+                    span = span with
+                    {
+                        LostFromMs = Math.Min(span.LostFromMs, loss.FromMs),
+                        UncertaintyKw = span.UncertaintyKw + loss.Kw,
+                    };
                 }
             }
             else if (current[i] >= 0 && !parts[i].IsIdle(current[i], fromMs))

@@ -5,7 +5,9 @@ namespace Ripplecast.Metering.Hours.Power;
 /// </summary>
 internal sealed class PowerPart
 {
-    /// <summary>Unless the configuration says otherwise, a value holds for so many of the usual spacings, within these bounds.</summary>
+    /// <summary>
+    /// Unless the configuration says otherwise, a value holds for so many of the usual spacings, within these bounds.
+    /// </summary>
     private const double HeldSpacings = 2.5;
     private const long ShortestHoldMs = 30 * 60_000;
 
@@ -34,7 +36,8 @@ internal sealed class PowerPart
         var pairs = Readings.Zip(Readings.Skip(1)).Take(Sample).ToList();
         var spacingsMs = pairs.Select(pair => pair.Second.TimeMs - pair.First.TimeMs).Order().ToList();
         long usualMs = spacingsMs.Count > 0 ? spacingsMs[spacingsMs.Count / 2] : 0;
-        bool isRegular = spacingsMs.Count(ms => Math.Abs(ms - usualMs) <= MostJitter * usualMs) >= LeastRegularShare * spacingsMs.Count;
+        bool isRegular = spacingsMs.Count(ms => Math.Abs(ms - usualMs) <= MostJitter * usualMs)
+            >= LeastRegularShare * spacingsMs.Count;
         _holdMs = declaredHoldMs ?? Math.Clamp((long)(HeldSpacings * usualMs), ShortestHoldMs, HourBuilder.ShortGapMs);
         _periodMs = declaredHoldMs is null && isRegular ? usualMs : null;
         _repeatsItself = pairs.Exists(pair => pair.First.Value == pair.Second.Value);

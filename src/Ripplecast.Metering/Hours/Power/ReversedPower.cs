@@ -1,6 +1,8 @@
 namespace Ripplecast.Metering.Hours.Power;
 
-/// <summary>Finds the times in which the power has the wrong sign, as from a current clamp that is on backwards.</summary>
+/// <summary>
+/// Finds the times in which the power has the wrong sign, as from a current clamp that is on backwards.
+/// </summary>
 internal static class ReversedPower
 {
     /// <summary>
@@ -20,7 +22,8 @@ internal static class ReversedPower
     public static List<(long FromMs, long ToMs)> Find(IReadOnlyDictionary<long, HourEvidence> hours, PowerCurve power)
     {
         var found = new List<(long FromMs, long ToMs)>();
-        if (!power.Spans.Any(span => span.Kw < 0) && !hours.Values.Any(evidence => evidence.CountedExport.Kwh + evidence.BackwardKwh > 0))
+        if (!power.Spans.Any(span => span.Kw < 0)
+            && !hours.Values.Any(evidence => evidence.CountedExport.Kwh + evidence.BackwardKwh > 0))
         {
             return found;
         }
@@ -51,7 +54,9 @@ internal static class ReversedPower
         return found;
     }
 
-    /// <summary>The power's energy over the counted energy: negative if they are opposed, and 0 if the hour shows nothing.</summary>
+    /// <summary>
+    /// The power's energy over the counted energy: negative if they are opposed, and 0 if the hour shows nothing.
+    /// </summary>
     private static double Ratio(HourEvidence evidence, PowerCurve power, long startMs)
     {
         double importKwh = evidence.CountedImport.Kwh, exportKwh = evidence.CountedExport.Kwh + evidence.BackwardKwh;
@@ -72,5 +77,6 @@ internal static class ReversedPower
         return ratios.Count(ratio => AreAlike(ratio, median)) >= Math.Max(LeastHours, ratios.Count / 2);
     }
 
-    private static bool AreAlike(double one, double other) => Math.Max(one, other) <= SteadyRatio * Math.Min(one, other);
+    private static bool AreAlike(double one, double other) =>
+        Math.Max(one, other) <= SteadyRatio * Math.Min(one, other);
 }

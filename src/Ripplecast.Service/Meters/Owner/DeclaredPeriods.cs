@@ -41,10 +41,12 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
                 .Select(period => period.Trim('"'));
             return [.. periods.Select(period => Normalised(kind, period, zone))];
         }
-        catch (Exception error) when (error is FormatException or JsonException or ArgumentOutOfRangeException or OverflowException)
+        catch (Exception error)
+            when (error is FormatException or JsonException or ArgumentOutOfRangeException or OverflowException)
         {
             throw new InputException(
-                error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]", error);
+                error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]",
+                error);
         }
     }
 
@@ -60,7 +62,8 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
             _ => periods.Distinct(),
         };
         List<string> sorted = [.. changed.Order(StringComparer.Ordinal)];
-        return sorted.Count > MostPeriods ? throw new InputException($"a meter can have at most {MostPeriods} such periods")
+        return sorted.Count > MostPeriods
+            ? throw new InputException($"a meter can have at most {MostPeriods} such periods")
             : kind == PeriodKind.Away ? this with { Away = sorted }
             : this with { Exclude = sorted };
     }

@@ -6,15 +6,17 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>
-/// Sets aside the readings that lie ahead of a trusted clock, where they would block all new ones. Either they or the clock
-/// may be wrong, so nothing is deleted. They return if the clock later jumps past them.
+/// Sets aside the readings that lie ahead of a trusted clock, where they would block all new ones. Either they or the
+/// clock may be wrong, so nothing is deleted. They return if the clock later jumps past them.
 /// </summary>
 internal static class FutureReadings
 {
     /// <summary>Some meters report only once an hour. A shorter pause than this is no gap in their record.</summary>
     private const long LeastGapMs = 90 * 60_000;
 
-    /// <returns>The first hour that may have changed, and the first reading that was set aside; null if none was.</returns>
+    /// <returns>
+    /// The first hour that may have changed, and the first reading that was set aside; null if none was.
+    /// </returns>
     public static async Task<(Instant ChangedFrom, Instant First)?> SetAsideAsync(MeterContext meter, long nowMs)
     {
         long limitMs = nowMs + WallClock.SlackMs;
@@ -44,7 +46,8 @@ internal static class FutureReadings
         // Energy may have been spread over that gap, so the hours since the last kept reading are calculated again.
         var marks = meter.State.Marks;
         long keptFromMs = Math.Min(marks.KeptFromMs, nowMs);
-        long changedFromMs = meter.Grid.StartOf(Math.Max(lastKeptMs == 0 ? nowMs : Math.Min(lastKeptMs, nowMs), keptFromMs));
+        long changedFromMs =
+            meter.Grid.StartOf(Math.Max(lastKeptMs == 0 ? nowMs : Math.Min(lastKeptMs, nowMs), keptFromMs));
         var change = new MeterChange
         {
             SetAsideFrom = At(limitMs + 1),
@@ -52,7 +55,11 @@ internal static class FutureReadings
             RemovedResultsFrom = At(firstMs),
             ForecastJson = "",
         };
-        marks = marks with { KeptFromMs = keptFromMs, PendingFromMs = Math.Min(changedFromMs, marks.PendingFromMs ?? changedFromMs) };
+        marks = marks with
+        {
+            KeptFromMs = keptFromMs,
+            PendingFromMs = Math.Min(changedFromMs, marks.PendingFromMs ?? changedFromMs),
+        };
         await meter.SaveAsync(change, meter.State with { Newest = newest, Marks = marks });
         return (At(changedFromMs), At(firstMs));
     }
@@ -62,14 +69,19 @@ internal static class FutureReadings
     public static async Task<Instant?> RestoreAsync(MeterContext meter, long nowMs)
     {
         long fromMs = meter.State.NewestMs + 1, toMs = nowMs + WallClock.SlackMs;
-        if (nowMs - fromMs < WallClock.SlackMs || await meter.Store.FirstSetAsideAsync(meter.Name, fromMs, toMs) is not { } first)
+        if (nowMs - fromMs < WallClock.SlackMs
+            || await meter.Store.FirstSetAsideAsync(meter.Name, fromMs, toMs) is not { } first)
         {
             return null;
         }
 
         var marks = meter.State.Marks;
-        marks = marks with { PendingFromMs = Math.Min(first.ToUnixTimeMilliseconds(), marks.PendingFromMs ?? long.MaxValue) };
-        await meter.SaveAsync(new MeterChange { Restored = (At(fromMs), At(toMs)) }, meter.State with { Marks = marks });
+        marks = marks with
+        {
+            PendingFromMs = Math.Min(first.ToUnixTimeMilliseconds(), marks.PendingFromMs ?? long.MaxValue),
+        };
+        await meter.SaveAsync(
+            new MeterChange { Restored = (At(fromMs), At(toMs)) }, meter.State with { Marks = marks });
         meter.State = await meter.Store.OpenAsync(meter.Name, meter.Entry.Feed.Topic);
         return At(meter.Grid.StartOf(fromMs));
     }

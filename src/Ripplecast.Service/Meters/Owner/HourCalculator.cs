@@ -86,7 +86,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             : null;
 
         async Task<bool> IsLastMeasuredAsync() =>
-            await meter.Store.HoursAsync(meter.Name, At(openMs) - Clocks.Hour, At(openMs)) is [{ Hour.Quality: HourQuality.Measured }];
+            await meter.Store.HoursAsync(meter.Name, At(openMs) - Clocks.Hour, At(openMs))
+                is [{ Hour.Quality: HourQuality.Measured }];
     }
 
     private async Task<HourCalculation> CalculateAsync(long nowMs)
@@ -112,9 +113,11 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         while (true)
         {
             bool isLast = pass.Window.UntilMs is not { } untilMs || untilMs >= openMs;
-            await SaveAsync(pass, pendingFromMs: isLast ? calculatedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value));
+            await SaveAsync(
+                pass, pendingFromMs: isLast ? calculatedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value));
             calculation.Skips.AddRange(pass.Skips
-                .Where(skip => skip.TimeMs > newFromMs && skip.TimeMs >= pass.FromMs && !(skip.TimeMs >= pass.Window.UntilMs))
+                .Where(skip =>
+                    skip.TimeMs > newFromMs && skip.TimeMs >= pass.FromMs && !(skip.TimeMs >= pass.Window.UntilMs))
                 .Select(skip => skip.Reason));
             if (isLast)
             {
@@ -176,16 +179,19 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         var marks = meter.State.Marks;
         var change = new MeterChange();
         var recorded =
-            (await meter.Store.HoursAsync(meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
+            (await meter.Store.HoursAsync(
+                meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
             .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
         change.Hours.AddRange(pass.Hours
-            .Where(calculated => HourPrecedence.Admits(calculated, recorded.GetValueOrDefault(calculated.Hour.Start), marks.KeptFromMs))
+            .Where(calculated =>
+                HourPrecedence.Admits(calculated, recorded.GetValueOrDefault(calculated.Hour.Start), marks.KeptFromMs))
             .Select(calculated => new RecordedHour(calculated.Hour, IsImported: false)));
         foreach (var (register, found) in pass.UnitChanges)
         {
             // The readings beyond the window are too sparse to time a change, so the stored changes stay there.
             bool IsBeyond(UnitChange one) => one.TimeMs >= pass.Window.UntilMs;
-            List<UnitChange> changes = [.. found.Where(one => !IsBeyond(one)), .. pass.Window.UnitChanges[register].Where(IsBeyond)];
+            List<UnitChange> changes =
+                [.. found.Where(one => !IsBeyond(one)), .. pass.Window.UnitChanges[register].Where(IsBeyond)];
             if (!changes.SequenceEqual(pass.Window.UnitChanges[register]))
             {
                 change.UnitChanges[register] = changes;
@@ -213,7 +219,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
                 (Relay: relay, change.Time, change.IsOn))
             .ToList();
         var steps = new List<RelayStep>();
-        foreach (var own in switches.Where(change => change.Time >= from && change.Time <= until).GroupBy(change => change.Relay))
+        foreach (var own in switches.Where(change => change.Time >= from && change.Time <= until)
+            .GroupBy(change => change.Relay))
         {
             var known = (await meter.Store.StepsAsync(meter.Name, own.Key)).Select(step => step.Time).ToHashSet();
             foreach (var (relay, time, isOn) in own.Where(change => !known.Contains(change.Time)))
@@ -233,10 +240,14 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     {
         long newestMs = meter.State.NewestMs;
         calculation.SettledMs = SettledMs(pass.Builder.CountedUntilMs);
-        calculation.IsUnsettled = calculation.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
-        var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw).SelectMany(one => one.Readings.TakeLast(1));
+        calculation.IsUnsettled = calculation.SettledMs < openMs
+            || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
+        var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw)
+            .SelectMany(one => one.Readings.TakeLast(1));
         calculation.PresentKw = pass.Builder.MeanKwSince(newestMs - HourGrid.HourMs)
-            ?? (powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last ? last.Sum(one => one.Value) : null);
+            ?? (powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last
+                ? last.Sum(one => one.Value)
+                : null);
         var findings = pass.Hours.LastOrDefault().Findings;
         calculation.Notes = [.. findings.Texts()];
         calculation.Problems = [.. (findings & Findings.Misconfigured).Texts()];

@@ -9,7 +9,12 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>What all meters of a service share.</summary>
-internal sealed record MeterSite(ServiceSettings Settings, IMeterStore Store, WallClock Clock, SiteWeather Weather, RelayController Relays);
+internal sealed record MeterSite(
+    ServiceSettings Settings,
+    IMeterStore Store,
+    WallClock Clock,
+    SiteWeather Weather,
+    RelayController Relays);
 
 /// <summary>
 /// The state of one meter, shared by the parts of its owner. The state changes only after a save has succeeded.

@@ -38,7 +38,9 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     {
         var settings = meter.Site.Settings;
         var options = DeclaredPeriods.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, settings.Zone);
-        return await meter.Store.ModelAsync(meter.Name) is { } saved && saved.Until <= now && Restore(meter, saved, options) is { } model
+        return await meter.Store.ModelAsync(meter.Name) is { } saved
+            && saved.Until <= now
+            && Restore(meter, saved, options) is { } model
             ? model
             : new MeterModel(meter, new Forecaster(settings.Calendar, options));
     }
@@ -51,14 +53,18 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         forecaster.Learn(new LoadHour(thisHour - Clocks.Hour, presentKw));
         return ForecastView.Of(forecaster.Forecast(thisHour, Horizon), forecaster.RelayKw) with
         {
-            Notes = ["Warming up: there is no whole hour yet, so this is a typical day at the level of the first readings."],
+            Notes =
+            [
+                "Warming up: there is no whole hour yet, so this is a typical day at the level of the first readings.",
+            ],
         };
     }
 
     /// <summary>
     /// True if the model has learnt beyond a save point without being saved. Opening it again makes it pass that point.
     /// </summary>
-    public bool HasMissedSave(Instant now) => SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
+    public bool HasMissedSave(Instant now) =>
+        SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
 
     /// <summary>Learns the stored hours that are new, have ended and are settled.</summary>
     /// <returns>Day-ahead predictions for recent history that the service did not forecast at the time.</returns>
@@ -118,26 +124,33 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     /// <summary>Forecasts from the present hour on. Returns null while nothing has been learnt.</summary>
     public ForecastView? Forecast(Instant now) => forecaster.HoursLearnt == 0
         ? null
-        : ForecastView.Of(forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), forecaster.RelayKw);
+        : ForecastView.Of(
+            forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), forecaster.RelayKw);
 
     private static MeterModel? Restore(MeterContext meter, SavedModel saved, ForecastOptions options)
     {
-        if (ModelLabel.Parse(saved.Label) is not { } label || label.Program != ModelLabel.ThisProgram || label.Meter != meter.Name
-            || label.UntilMs != saved.Until.ToUnixTimeMilliseconds() || label.Learnable.TakesEstimates != meter.Entry.HasFleet
-            || ForecasterCache.Load(saved.State, saved.Label, meter.Site.Settings.Calendar, options) is not { } forecaster)
+        if (ModelLabel.Parse(saved.Label) is not { } label
+            || label.Program != ModelLabel.ThisProgram
+            || label.Meter != meter.Name
+            || label.UntilMs != saved.Until.ToUnixTimeMilliseconds()
+            || label.Learnable.TakesEstimates != meter.Entry.HasFleet
+            || ForecasterCache.Load(
+                saved.State, saved.Label, meter.Site.Settings.Calendar, options) is not { } forecaster)
         {
             return null;
         }
 
         var from = Instant.FromUnixTimeMilliseconds(label.FromMs);
-        return label.InputsChecksum != InputsChecksum(meter, from, saved.Until) ? null : new MeterModel(meter, forecaster)
-        {
-            _learnable = label.Learnable,
-            _learntFrom = from,
-            _savedUntil = saved.Until,
-            _inputsChecksum = label.InputsChecksum,
-            LearntUntil = saved.Until,
-        };
+        return label.InputsChecksum != InputsChecksum(meter, from, saved.Until)
+            ? null
+            : new MeterModel(meter, forecaster)
+            {
+                _learnable = label.Learnable,
+                _learntFrom = from,
+                _savedUntil = saved.Until,
+                _inputsChecksum = label.InputsChecksum,
+                LearntUntil = saved.Until,
+            };
     }
 
     private static long InputsChecksum(MeterContext meter, Instant from, Instant until)
@@ -173,11 +186,13 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         }
 
         long fromMs = _learntFrom!.Value.ToUnixTimeMilliseconds(), untilMs = until.ToUnixTimeMilliseconds();
-        string label = new ModelLabel(ModelLabel.ThisProgram, meter.Name, fromMs, untilMs, _inputsChecksum, _learnable).Write();
+        string label =
+            new ModelLabel(ModelLabel.ThisProgram, meter.Name, fromMs, untilMs, _inputsChecksum, _learnable).Write();
         _savedUntil = until;
         try
         {
-            await meter.Store.SaveModelAsync(meter.Name, new SavedModel(until, label, ForecasterCache.Save(forecaster, label)));
+            await meter.Store.SaveModelAsync(
+                meter.Name, new SavedModel(until, label, ForecasterCache.Save(forecaster, label)));
         }
         catch (StorageException)
         {

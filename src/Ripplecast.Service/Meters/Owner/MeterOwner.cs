@@ -12,7 +12,11 @@ namespace Ripplecast.Service.Meters.Owner;
 /// <param name="UnitSymbol">The unit that its sensor names.</param>
 /// <param name="Notes">What is odd about it, in plain words.</param>
 /// <param name="Digest">Its main figures; null until the first forecast of this run.</param>
-internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnlyList<string> Notes, MeterDigest? Digest)
+internal sealed record MeterSnapshot(
+    long NewestMs,
+    string? UnitSymbol,
+    IReadOnlyList<string> Notes,
+    MeterDigest? Digest)
 {
     /// <summary>Those of its notes that call for the user's attention.</summary>
     public IReadOnlyList<string> Problems { get; init; } = [];
@@ -25,9 +29,9 @@ internal sealed record MeterSnapshot(long NewestMs, string? UnitSymbol, IReadOnl
 internal sealed record Renewal(List<IntakeResult> Results, MeterDigest? Digest, bool HasChanged = false);
 
 /// <summary>
-/// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else changes its state.
-/// Its host calls it one message at a time. After a <see cref="StorageException"/> that is not in doubt, the
-/// same call may be made again.
+/// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else
+/// changes its state. Its host calls it one message at a time. After a <see cref="StorageException"/> that is not in
+/// doubt, the same call may be made again.
 /// </summary>
 internal sealed class MeterOwner
 {
@@ -88,14 +92,16 @@ internal sealed class MeterOwner
     /// <summary>True if the meter needs a renewal, because it has new hours or its inputs have changed.</summary>
     public bool IsDue => _state == RenewalState.Due;
 
-    public MeterSnapshot Snapshot => new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
+    public MeterSnapshot Snapshot =>
+        new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
 
     public DeclaredPeriods Declared => DeclaredPeriods.Parse(_meter.State.Marks.PeriodsJson);
 
     /// <summary>
     /// The time of the newest reading. A meter without readings uses the end of its last learnt hour.
     /// </summary>
-    private long NewestMs => _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
+    private long NewestMs =>
+        _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
 
     private IEnumerable<string> Problems => _calculation.Problems.Append(_alignment.SetAsideNote).OfType<string>();
 
@@ -146,7 +152,8 @@ internal sealed class MeterOwner
         if (!declared.Of(kind).SequenceEqual(Declared.Of(kind)))
         {
             await _meter.SaveAsync(
-                new MeterChange(), _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
+                new MeterChange(),
+                _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
             _model = null;
             _renewedFor = null;
             _state = RenewalState.Due;
@@ -158,7 +165,9 @@ internal sealed class MeterOwner
     /// <summary>
     /// Calculates the completed hours, lets the model learn them, and stores a new forecast if anything has changed.
     /// </summary>
-    /// <param name="inputsChangedFrom">From when the weather or the relays have changed since the last call, if they have.</param>
+    /// <param name="inputsChangedFrom">
+    /// From when the weather or the relays have changed since the last call, if they have.
+    /// </param>
     public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
     {
         if (inputsChangedFrom is { } from)
@@ -196,8 +205,10 @@ internal sealed class MeterOwner
     /// <summary>Deletes old readings, except those whose hours have not been calculated yet.</summary>
     public async Task<MeterMarks> ExpireAsync(Instant before)
     {
-        long beforeMs = Math.Min(before.ToUnixTimeMilliseconds(), _meter.State.Marks.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
-        _meter.State = _meter.State with { Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings) };
+        long beforeMs = Math.Min(
+            before.ToUnixTimeMilliseconds(), _meter.State.Marks.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
+        _meter.State =
+            _meter.State with { Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings) };
         return _meter.State.Marks;
     }
 
@@ -235,7 +246,9 @@ internal sealed class MeterOwner
         return intakeResults;
     }
 
-    /// <summary>Reads the clock. If it has changed, stored data is corrected and waiting readings are dated first.</summary>
+    /// <summary>
+    /// Reads the clock. If it has changed, stored data is corrected and waiting readings are dated first.
+    /// </summary>
     private async Task<ClockState> FollowClockAsync()
     {
         var clock = _meter.Site.Clock.Read();
@@ -301,7 +314,8 @@ internal sealed class MeterOwner
         // If the save fails, the next call must make the forecast again.
         _renewedFor = null;
         var dayAhead = forecast.Hours[DayAhead];
-        change.Predictions.InsertRange(0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);
+        change.Predictions.InsertRange(
+            0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);
         change.ForecastJson = Json.Write(forecast);
         await _meter.SaveAsync(change, _meter.State);
 

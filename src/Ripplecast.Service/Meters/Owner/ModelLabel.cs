@@ -13,10 +13,17 @@ namespace Ripplecast.Service.Meters.Owner;
 /// <param name="UntilMs">The end of the last hour that it covers.</param>
 /// <param name="InputsChecksum">The checksum of the weather and the relay states in those hours.</param>
 /// <param name="Learnable">The state of the rule that picks learnable hours.</param>
-internal sealed record ModelLabel(string Program, string Meter, long FromMs, long UntilMs, long InputsChecksum, LearnableHours Learnable)
+internal sealed record ModelLabel(
+    string Program,
+    string Meter,
+    long FromMs,
+    long UntilMs,
+    long InputsChecksum,
+    LearnableHours Learnable)
 {
     public static string ThisProgram { get; } =
-        $"{Product.Version} {typeof(ModelLabel).Module.ModuleVersionId} {typeof(LearnableHours).Module.ModuleVersionId}";
+        $"{Product.Version} {typeof(ModelLabel).Module.ModuleVersionId} "
+        + $"{typeof(LearnableHours).Module.ModuleVersionId}";
 
     /// <summary>Returns null if the label is damaged.</summary>
     public static ModelLabel? Parse(string text)

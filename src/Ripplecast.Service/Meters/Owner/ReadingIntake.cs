@@ -51,7 +51,8 @@ internal sealed class ReadingIntake(MeterContext meter)
         var heard = new Dictionary<Register, (FeedReading Found, long ArrivalMs)>(_lastHeard);
         foreach (var message in messages)
         {
-            List<(FeedReading Found, long ArrivalMs)> arrived = [.. message.Readings.Select(found => (found, message.ArrivalMs))];
+            List<(FeedReading Found, long ArrivalMs)> arrived =
+                [.. message.Readings.Select(found => (found, message.ArrivalMs))];
             if (message.UnitSymbol is { } symbol && symbol != batch.State.Marks.UnitSymbol)
             {
                 batch.State = batch.State with { Marks = batch.State.Marks with { UnitSymbol = symbol } };
@@ -64,7 +65,8 @@ internal sealed class ReadingIntake(MeterContext meter)
                 continue;
             }
 
-            await DeclareScaleAsync(batch, arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min());
+            await DeclareScaleAsync(
+                batch, arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min());
             foreach (var (found, arrivalMs) in arrived)
             {
                 EndUnwatchedHold(batch, found, isFirst: !heard.ContainsKey(found.Register));
@@ -112,9 +114,11 @@ internal sealed class ReadingIntake(MeterContext meter)
     /// </summary>
     private async Task<bool> IsBackdatedAsync(FeedResult message, MeterState state)
     {
-        foreach (var (register, reading, _) in message.Readings.Where(found => TimestampRules.HasPresentValue(found, state)))
+        foreach (var (register, reading, _) in message.Readings.Where(
+            found => TimestampRules.HasPresentValue(found, state)))
         {
-            var later = await meter.Store.ReadingAfterAsync(meter.Name, register, reading.TimeMs) ?? state.Newest[register];
+            var later = await meter.Store.ReadingAfterAsync(meter.Name, register, reading.TimeMs)
+                ?? state.Newest[register];
             var same = await meter.Store.ReadingBeforeAsync(meter.Name, register, reading.TimeMs + 1);
             if (later.Value < reading.Value && same != reading)
             {
@@ -142,7 +146,8 @@ internal sealed class ReadingIntake(MeterContext meter)
             one => marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw))
         {
             long fromMs = Math.Min(newest.TimeMs + 1, arrivalMs + batch.Clock.OffsetMs - JitterMs);
-            var known = batch.Change.UnitChanges.GetValueOrDefault(register) ?? await meter.Store.UnitChangesAsync(meter.Name, register);
+            var known = batch.Change.UnitChanges.GetValueOrDefault(register)
+                ?? await meter.Store.UnitChangesAsync(meter.Name, register);
             batch.Change.UnitChanges[register] =
                 [.. known.Where(change => change.TimeMs < fromMs), new UnitChange(fromMs, 1, IsDeclared: true)];
         }
@@ -150,7 +155,10 @@ internal sealed class ReadingIntake(MeterContext meter)
 
     private void EndUnwatchedHold(Batch batch, FeedReading found, bool isFirst)
     {
-        if (isFirst && !found.IsStamped && found.Register.Quantity == Quantity.PowerKw && Mapping.LongestHoldMs is not null
+        if (isFirst
+            && !found.IsStamped
+            && found.Register.Quantity == Quantity.PowerKw
+            && Mapping.LongestHoldMs is not null
             && batch.State.Newest.TryGetValue(found.Register, out var last) && last.TimeMs > 0
             && batch.Clock.OffsetMs - last.TimeMs > LongestUnwatchedMs)
         {
@@ -161,7 +169,9 @@ internal sealed class ReadingIntake(MeterContext meter)
     private async Task AdmitConvertedAsync(Batch batch, FeedReading found, long arrivalMs)
     {
         double value = found.Reading.Value;
-        value *= value == Reading.NoValue ? 1 : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
+        value *= value == Reading.NoValue
+            ? 1
+            : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
         if (double.IsNaN(value))
         {
             batch.Result.Skips.Add(Skip.WrongUnit);
@@ -180,8 +190,11 @@ internal sealed class ReadingIntake(MeterContext meter)
             return;
         }
 
-        long wallMs = arrivalMs + batch.Clock.OffsetMs, newestMs = batch.State.Newest.GetValueOrDefault(register).TimeMs;
-        reading = isStamped ? reading : reading with { TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs };
+        long wallMs = arrivalMs + batch.Clock.OffsetMs;
+        long newestMs = batch.State.Newest.GetValueOrDefault(register).TimeMs;
+        reading = isStamped
+            ? reading
+            : reading with { TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs };
         var verdict = isStamped ? TimestampRules.OfStamped(reading, wallMs, batch.Clock, batch.State)
             : !batch.Clock.IsTrusted ? TimestampVerdict.Wait
             : await IsOnRecordAsync(reading.TimeMs, newestMs) ? TimestampVerdict.BadTime : TimestampVerdict.Store;
@@ -220,7 +233,8 @@ internal sealed class ReadingIntake(MeterContext meter)
     private async Task SaveAsync(Batch batch)
     {
         batch.Result.Stored = await meter.SaveAsync(batch.Change, batch.State);
-        batch.Result.Skips.AddRange(Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Result.Stored));
+        batch.Result.Skips.AddRange(
+            Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Result.Stored));
         batch.DatedFromMs.ForEach(dated => DatedFromMs.TryAdd(dated.Register, dated.TimeMs));
     }
 

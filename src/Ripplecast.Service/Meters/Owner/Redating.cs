@@ -27,7 +27,8 @@ internal static class Redating
             var misdated = await meter.Store.ReadingsAsync(meter.Name, register, fromMs, lastMs);
             var before = await meter.Store.ReadingBeforeAsync(meter.Name, register, fromMs);
             change.RemovedReadings.Add((register, fromMs, lastMs));
-            change.Readings.AddRange(misdated.Select(reading => (register, reading with { TimeMs = reading.TimeMs + stepMs })));
+            change.Readings.AddRange(
+                misdated.Select(reading => (register, reading with { TimeMs = reading.TimeMs + stepMs })));
             lastRightMs = lastRightMs > before?.TimeMs ? lastRightMs : before?.TimeMs ?? lastRightMs;
             if (misdated.Count > 0 && newest[register].TimeMs <= Math.Max(lastMs, change.Readings[^1].Reading.TimeMs))
             {
@@ -38,9 +39,11 @@ internal static class Redating
         var marks = meter.State.Marks;
         long removedFromMs = meter.Grid.StartOf(Math.Max(Math.Min(firstMs, lastRightMs ?? firstMs), marks.KeptFromMs));
         long pendingFromMs = Math.Min(Math.Min(removedFromMs, firstMs + stepMs), marks.PendingFromMs ?? long.MaxValue);
-        change.RemovedHours = new Interval(Instant.FromUnixTimeMilliseconds(removedFromMs), Instant.FromUnixTimeMilliseconds(lastMs + 1));
+        change.RemovedHours =
+            new Interval(Instant.FromUnixTimeMilliseconds(removedFromMs), Instant.FromUnixTimeMilliseconds(lastMs + 1));
         change.RemovedResultsFrom = Instant.FromUnixTimeMilliseconds(Math.Min(firstMs, firstMs + stepMs));
-        await meter.SaveAsync(change, meter.State with { Newest = newest, Marks = marks with { PendingFromMs = pendingFromMs } });
+        await meter.SaveAsync(
+            change, meter.State with { Newest = newest, Marks = marks with { PendingFromMs = pendingFromMs } });
         return Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(pendingFromMs));
     }
 }

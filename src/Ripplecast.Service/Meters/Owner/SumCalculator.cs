@@ -16,10 +16,12 @@ internal static class SumCalculator
     /// </exception>
     public static async Task RequireFreeNameAsync(IMeterStore store, string name)
     {
-        bool hasFeed = (await store.MetersAsync()).Exists(stored => stored.Name == name && stored.Topic != MeterSettings.NoTopic);
+        bool hasFeed =
+            (await store.MetersAsync()).Exists(stored => stored.Name == name && stored.Topic != MeterSettings.NoTopic);
         if (hasFeed && (await store.HoursAsync(name, Clocks.Beginning, Clocks.End)).Count > 0)
         {
-            throw new InputException($"'{name}' has stored hours of its own, which a sum would replace; give the sum another name");
+            throw new InputException(
+                $"'{name}' has stored hours of its own, which a sum would replace; give the sum another name");
         }
     }
 
@@ -32,7 +34,8 @@ internal static class SumCalculator
         var marks = meter.State.Marks;
         string formula = Json.Write(terms.Select(term => new { term.Sign, term.Part.Label, term.Part.Feed.Topic }));
         var done = marks.SummedJson is null ? null : JsonSerializer.Deserialize<Summed>(marks.SummedJson, Json.Options);
-        var changes = await meter.Store.HourChangesAsync(terms.ConvertAll(term => term.Part.Feed.Topic), done?.Revision ?? 0);
+        var changes =
+            await meter.Store.HourChangesAsync(terms.ConvertAll(term => term.Part.Feed.Topic), done?.Revision ?? 0);
         if ((done?.Formula == formula ? changes.From : Clocks.Beginning) is not { } from)
         {
             return null;
@@ -53,7 +56,9 @@ internal static class SumCalculator
         foreach (var (part, sign) in meter.Entry.Terms)
         {
             string? json = part.Feed.IsFleet ? null : await meter.Store.ForecastJsonAsync(part.Feed.Name);
-            sumKw += json is null ? null : sign * JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!.Hours[0].Mean;
+            sumKw += json is null
+                ? null
+                : sign * JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!.Hours[0].Mean;
         }
 
         return sumKw;
@@ -79,9 +84,11 @@ internal static class SumCalculator
         return change;
     }
 
-    private static async Task<List<MeterHour>> HoursAsync(IMeterStore store, MeterSettings part, Instant from) => part.Feed.IsFleet
-        ? HourSum.OfFleet(await store.FleetHoursAsync(part.Feed.Topic, from - HourSum.FleetMemory)).FindAll(hour => hour.Start >= from)
-        : (await store.HoursAsync(part.Feed.Name, from, Clocks.End)).ConvertAll(recorded => recorded.Hour);
+    private static async Task<List<MeterHour>> HoursAsync(IMeterStore store, MeterSettings part, Instant from) =>
+        part.Feed.IsFleet
+            ? HourSum.OfFleet(await store.FleetHoursAsync(part.Feed.Topic, from - HourSum.FleetMemory))
+                .FindAll(hour => hour.Start >= from)
+            : (await store.HoursAsync(part.Feed.Name, from, Clocks.End)).ConvertAll(recorded => recorded.Hour);
 
     /// <summary>The formula and the store revision from which a sum's stored hours were calculated.</summary>
     private sealed record Summed(string Formula, long Revision);

@@ -45,14 +45,18 @@ internal static class TimestampRules
             return TimestampVerdict.BadTime;
         }
 
-        return reading.TimeMs >= arrivalMs - OldestMs ? TimestampVerdict.Store : clock.IsProvisional ? TimestampVerdict.Wait : TimestampVerdict.BadTime;
+        return reading.TimeMs >= arrivalMs - OldestMs ? TimestampVerdict.Store
+            : clock.IsProvisional ? TimestampVerdict.Wait : TimestampVerdict.BadTime;
     }
 
     /// <summary>
     /// True if a reading has an old timestamp, but a value at or just above the counter's newest value.
     /// </summary>
     public static bool HasPresentValue(FeedReading found, MeterState state) =>
-        found is { IsStamped: true, Register.Quantity: not Quantity.PowerKw } && state.Newest.TryGetValue(found.Register, out var newest)
-            && found.Reading.TimeMs < newest.TimeMs - HourGrid.HourMs && newest.Value > 0 && found.Reading.Value >= newest.Value
+        found is { IsStamped: true, Register.Quantity: not Quantity.PowerKw }
+            && state.Newest.TryGetValue(found.Register, out var newest)
+            && found.Reading.TimeMs < newest.TimeMs - HourGrid.HourMs
+            && newest.Value > 0
+            && found.Reading.Value >= newest.Value
             && found.Reading.Value - newest.Value < Math.Max(PresentKwh, PresentShare * newest.Value);
 }

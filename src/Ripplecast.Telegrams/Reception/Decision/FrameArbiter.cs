@@ -10,7 +10,9 @@ internal sealed record DecidedFrame(Frame Frame, double Energy)
 
     public double EndS => Frame.OffsetS + Frame.DurationS;
 
-    /// <summary>A start pulse before this time is another reading of this frame's start, under another protocol.</summary>
+    /// <summary>
+    /// A start pulse before this time is another reading of this frame's start, under another protocol.
+    /// </summary>
     public double RivalsUntilS => Frame.OffsetS + Math.Max(SameStartS, Frame.Protocol.StartS / 2);
 }
 
@@ -20,7 +22,9 @@ internal sealed record DecidedFrame(Frame Frame, double Energy)
 /// </summary>
 internal sealed class FrameArbiter(ChannelTable channels)
 {
-    /// <summary>Readings of one telegram by rasters that are nearly the same explain energies within this ratio.</summary>
+    /// <summary>
+    /// Readings of one telegram by rasters that are nearly the same explain energies within this ratio.
+    /// </summary>
     private const double EqualEnergyShare = 0.985;
 
     private readonly List<DecidedFrame> _sent = [];
@@ -66,7 +70,9 @@ internal sealed class FrameArbiter(ChannelTable channels)
         return best.Frame with { Ranking = [.. ranking.Select(decided => decided.Frame.Protocol).Distinct()] };
     }
 
-    /// <summary>The slot pulses of a rejected frame are failed start pulses as well, so one report stands for all.</summary>
+    /// <summary>
+    /// The slot pulses of a rejected frame are failed start pulses as well, so one report stands for all.
+    /// </summary>
     public void ReportFailures(List<Frame> frames)
     {
         foreach (var decided in _failed)

@@ -15,10 +15,16 @@ internal static class Rejections
     private static readonly Cause[] _causes =
     [
         new("weak", "the pulses are too near the noise", [PulseSnr, FrameSnr, Level]),
-        new("weak", "the tone came and went like this before the frame", [ToneJustBefore, HistoryUpperDecile, HistoryPeak]),
+        new(
+            "weak",
+            "the tone came and went like this before the frame",
+            [ToneJustBefore, HistoryUpperDecile, HistoryPeak]),
         new("stray_tone", "there is tone outside the slots", [StrayPeak, StrayAmplitude, StrayEnergy]),
         new("uneven", "the edges of the pulses are off the raster", [EdgeOdds, EdgeError, EdgeSteepness]),
-        new("uneven", "the pulses differ too much in level", [LevelScatter, StartLevelError, StartHole, AmplitudeDrift]),
+        new(
+            "uneven",
+            "the pulses differ too much in level",
+            [LevelScatter, StartLevelError, StartHole, AmplitudeDrift]),
         new("transient", "the pulses are not a steady tone", [PhaseDrift, Coherence]),
         new("transient", "the harmonics changed with the pulses, as under a load", [HarmonicStep, FundamentalStep]),
     ];
@@ -67,7 +73,8 @@ internal static class Rejections
 
         if (scored.IsUnconfirmed)
         {
-            return new Rejection("unconfirmed", "a disturbance could explain it, and no repeat or known channel backs it");
+            return new Rejection(
+                "unconfirmed", "a disturbance could explain it, and no repeat or known channel backs it");
         }
 
         if (protocol.Ones is { } expected && ones != expected)

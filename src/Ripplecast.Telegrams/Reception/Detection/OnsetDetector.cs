@@ -58,7 +58,8 @@ internal sealed class OnsetDetector
             return null;
         }
 
-        double[] power = _recentPower[_hops % _recentPower.Length], before = _recentPower[++_hops % _recentPower.Length];
+        double[] power = _recentPower[_hops % _recentPower.Length];
+        double[] before = _recentPower[++_hops % _recentPower.Length];
         _spectrum.Advance(_baseband.Samples).CopyTo(power);
         var (lowHz, highHz) = _baseband.SearchRange;
         FollowNoise(power, lowHz, highHz);
@@ -79,16 +80,22 @@ internal sealed class OnsetDetector
         _rising = null;
         if (bestRise > _previousRise)
         {
-            double shift = ToneRefinement.Interpolate(power[(best - 1) & mask], power[best & mask], power[(best + 1) & mask]);
+            double shift =
+                ToneRefinement.Interpolate(power[(best - 1) & mask], power[best & mask], power[(best + 1) & mask]);
             _rising = new Onset(
-                _spectrum.Centre / _baseband.RateHz - _pulseS / 2, (best + shift) * _binHz, Math.Sqrt(power[best & mask]), NoisePerHz);
+                _spectrum.Centre / _baseband.RateHz - _pulseS / 2,
+                (best + shift) * _binHz,
+                Math.Sqrt(power[best & mask]),
+                NoisePerHz);
         }
 
         _previousRise = bestRise;
         return peaked;
     }
 
-    /// <summary>The median across the band ignores a tone; the mean of its logarithm over time makes light of transients.</summary>
+    /// <summary>
+    /// The median across the band ignores a tone; the mean of its logarithm over time makes light of transients.
+    /// </summary>
     private void FollowNoise(double[] power, double lowHz, double highHz)
     {
         const int mostBins = 16;

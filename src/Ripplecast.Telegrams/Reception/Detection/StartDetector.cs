@@ -84,7 +84,9 @@ internal sealed class StartDetector
         }
     }
 
-    /// <summary>Beside a fluctuating harmonic, the noise at the onset's own frequency is far above that of its band.</summary>
+    /// <summary>
+    /// Beside a fluctuating harmonic, the noise at the onset's own frequency is far above that of its band.
+    /// </summary>
     private Onset WithLocalNoise(Onset onset)
     {
         const double contextS = 12, windowS = 0.25, leastContextS = 3;

@@ -5,7 +5,12 @@ using Ripplecast.Telegrams.Bands;
 namespace Ripplecast.Telegrams.Reception.Detection;
 
 /// <summary>A pulse that could open a telegram of one protocol.</summary>
-internal sealed record StartPulse(Protocol Protocol, double TimeS, double FrequencyHz, double Amplitude, double NoisePerHz)
+internal sealed record StartPulse(
+    Protocol Protocol,
+    double TimeS,
+    double FrequencyHz,
+    double Amplitude,
+    double NoisePerHz)
 {
     /// <summary>The silence that must come before a telegram.</summary>
     public const double LeadInS = 0.8;
@@ -26,12 +31,14 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
     public bool IsClear => Snr > ClearSnr;
 
     /// <summary>How long after an onset the signal is needed to examine it.</summary>
-    public static double ExaminedS(Protocol protocol) => 1.6 * protocol.StartS + Math.Min(protocol.StartGapS, protocol.StartS);
+    public static double ExaminedS(Protocol protocol) =>
+        1.6 * protocol.StartS + Math.Min(protocol.StartGapS, protocol.StartS);
 
     /// <summary>Times the pulse at an onset. Null unless it has the protocol's length and silence around it.</summary>
     public static StartPulse? Examine(Onset onset, Protocol protocol, MixedSpan span)
     {
-        // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all telegrams.
+        // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all
+        // telegrams.
         const double mostQuietShare = 0.3, quietDeviations = 2.2, leastFilledShare = 0.6, filledDeviations = 1.8;
         const double edgeS = 0.02, shortestQuietS = 0.05;
         var pulse = Interval.From(FindEdge(span, protocol, onset.TimeS), protocol.StartS);
@@ -52,7 +59,8 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
             && IsQuiet(new Interval(pulse.StartS - LeadInS, pulse.StartS))
             && IsQuiet(Interval.From(pulse.EndS, Math.Min(protocol.StartGapS, protocol.StartS)).Shrunk(edgeS))
             && IsQuiet(Interval.From(pulse.StartS - edgeS - pulse.LengthS / parts, pulse.LengthS / parts))
-            && IsQuiet(Interval.From(pulse.EndS + edgeS, Math.Min(protocol.StartGapS - 2 * edgeS, pulse.LengthS / parts)));
+            && IsQuiet(
+                Interval.From(pulse.EndS + edgeS, Math.Min(protocol.StartGapS - 2 * edgeS, pulse.LengthS / parts)));
         for (int part = 0; part < parts && isPulse; part++)
         {
             isPulse = IsFilled(pulse.Part(part, parts));
@@ -62,10 +70,13 @@ internal sealed record StartPulse(Protocol Protocol, double TimeS, double Freque
         return isPulse ? new StartPulse(protocol, pulse.StartS, span.FrequencyHz, amplitude, noisePerHz) : null;
     }
 
-    /// <summary>A burst fills the bins on both sides of a pulse. Another utility's tone fills one side at most.</summary>
+    /// <summary>
+    /// A burst fills the bins on both sides of a pulse. Another utility's tone fills one side at most.
+    /// </summary>
     private static double NoisePerHzBeside(MixedSpan span, Interval pulse)
     {
-        double Side(int sign) => span.PowerBeside(pulse, sign) + span.PowerBeside(pulse, 2 * sign) + span.PowerBeside(pulse, 3 * sign);
+        double Side(int sign) =>
+            span.PowerBeside(pulse, sign) + span.PowerBeside(pulse, 2 * sign) + span.PowerBeside(pulse, 3 * sign);
         return Math.Min(Side(-1), Side(1)) / 3 * pulse.LengthS;
     }
 

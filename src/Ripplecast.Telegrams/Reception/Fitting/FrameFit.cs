@@ -6,7 +6,9 @@ using Ripplecast.Telegrams.Reception.Detection;
 
 namespace Ripplecast.Telegrams.Reception.Fitting;
 
-/// <summary>The telegram that explains a stretch of signal best: its pulses, their level and phase, and the noise.</summary>
+/// <summary>
+/// The telegram that explains a stretch of signal best: its pulses, their level and phase, and the noise.
+/// </summary>
 /// <remarks>Arrays have the start pulse at index 0, and slot n at index n.</remarks>
 internal sealed class FrameFit
 {
@@ -88,7 +90,9 @@ internal sealed class FrameFit
     /// <summary>1 if all pulses have the same phase, and near 0 if their phases are random.</summary>
     public double Coherence { get; }
 
-    /// <summary>Whether the transmitter keys a running oscillator. Any two or three pulses can be brought in phase.</summary>
+    /// <summary>
+    /// Whether the transmitter keys a running oscillator. Any two or three pulses can be brought in phase.
+    /// </summary>
     public bool IsCoherent => Pulses.Count > 3 && Coherence > RunningCoherence;
 
     public double FrequencyHz { get; }
@@ -98,12 +102,15 @@ internal sealed class FrameFit
 
     public double Snr => Level * Level * Protocol.PulseS / NoisePerHz;
 
-    /// <summary>The probability that the slots were counted by the right clock, if the other clock gives other bits.</summary>
+    /// <summary>
+    /// The probability that the slots were counted by the right clock, if the other clock gives other bits.
+    /// </summary>
     public double ClockProbability()
     {
         for (int slot = 0; slot < Protocol.Slots; slot++)
         {
-            if (IsPulse[slot + 1] && Math.Abs(Raster.Slots[slot].StartS - _rival.Slots[slot].StartS) > Protocol.PitchS / 2)
+            if (IsPulse[slot + 1]
+                && Math.Abs(Raster.Slots[slot].StartS - _rival.Slots[slot].StartS) > Protocol.PitchS / 2)
             {
                 return 1 / (1 + Math.Exp(_rival.Score - Raster.Score));
             }
@@ -189,7 +196,9 @@ internal sealed class FrameFit
         }
     }
 
-    /// <summary>Follows the nearby pulses' amplitudes only as far as the amplitudes differ by more than noise.</summary>
+    /// <summary>
+    /// Follows the nearby pulses' amplitudes only as far as the amplitudes differ by more than noise.
+    /// </summary>
     private void FitLevels()
     {
         double mean = 0, meanPower = 0, noiseVariance = NoisePerHz / Protocol.PulseS / 2;
@@ -208,7 +217,9 @@ internal sealed class FrameFit
         for (int i = 0; i < Levels.Length; i++)
         {
             Levels[i] = Math.Max(Level / 4, Level + deviations[i].Real / (weights[i].Real + weightOfMean));
-            LevelVariance += i > 0 && IsPulse[i] ? Math.Pow(Phasors[i].Amplitude() - Levels[i], 2) / (Pulses.Count - 1) : 0;
+            LevelVariance += i > 0 && IsPulse[i]
+                ? Math.Pow(Phasors[i].Amplitude() - Levels[i], 2) / (Pulses.Count - 1)
+                : 0;
         }
     }
 }

@@ -4,7 +4,9 @@ using Ripplecast.Telegrams.Reception.Detection;
 
 namespace Ripplecast.Telegrams.Reception.Fitting;
 
-/// <summary>Fits the frame after a start pulse. Tone and timing may each run free or follow the mains, so both are tried.</summary>
+/// <summary>
+/// Fits the frame after a start pulse. Tone and timing may each run free or follow the mains, so both are tried.
+/// </summary>
 /// <remarks>A fit is valid until the next call, because the buffers are reused.</remarks>
 internal sealed class FrameFitter(Baseband baseband)
 {
@@ -22,7 +24,8 @@ internal sealed class FrameFitter(Baseband baseband)
     {
         const double noiseSnr = 5, faintestShare = 0.4, loudestShare = 2.5;
         _free.Mix(Interval.From(start.TimeS, RasterFit.LongestS(start, baseband)), start.FrequencyHz);
-        double lengthS = Math.Min(start.Protocol.PulseS, MixedSpan.LongestWindowS), firstS = start.TimeS + start.Protocol.StartS;
+        double lengthS = Math.Min(start.Protocol.PulseS, MixedSpan.LongestWindowS);
+        double firstS = start.TimeS + start.Protocol.StartS;
         var powers = new double[(int)Math.Max(0, 2 * (_free.Extent.EndS - firstS) / lengthS)];
         for (int i = 0; i < powers.Length; i++)
         {

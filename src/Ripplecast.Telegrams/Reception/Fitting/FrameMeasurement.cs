@@ -33,7 +33,8 @@ internal static class FrameMeasurement
         for (long step = first; step + steps <= last; step += steps)
         {
             var window = baseband.Samples.Slice(step, steps);
-            highest = Math.Max(highest, SignallingVoltage.Measure(window, baseband.RateHz, frame.MainsHz, frame.FrequencyHz));
+            highest = Math.Max(
+                highest, SignallingVoltage.Measure(window, baseband.RateHz, frame.MainsHz, frame.FrequencyHz));
         }
 
         double smoothingS = fit.Protocol.PulseS / 3;
@@ -41,7 +42,8 @@ internal static class FrameMeasurement
         for (int i = 0; i < envelope.Length; i++)
         {
             double timeS = fit.Raster.Whole.Part(i, envelope.Length).MiddleS;
-            envelope[i] = (float)(percent * fit.Span.Mean(Interval.From(timeS - smoothingS / 2, smoothingS)).Amplitude());
+            envelope[i] =
+                (float)(percent * fit.Span.Mean(Interval.From(timeS - smoothingS / 2, smoothingS)).Amplitude());
         }
 
         return frame with { SignallingPercent = percent * highest, EnvelopePercent = envelope };

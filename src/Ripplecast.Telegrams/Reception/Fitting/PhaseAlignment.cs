@@ -3,10 +3,14 @@ using Ripplecast.Signals;
 
 namespace Ripplecast.Telegrams.Reception.Fitting;
 
-/// <summary>Uses the phase that runs on from pulse to pulse, which measures the frequency and gains about 1 dB.</summary>
+/// <summary>
+/// Uses the phase that runs on from pulse to pulse, which measures the frequency and gains about 1 dB.
+/// </summary>
 internal static class PhaseAlignment
 {
-    /// <summary>Turns a frame's phasors by the frequency shift that brings its pulses in phase, and returns the shift.</summary>
+    /// <summary>
+    /// Turns a frame's phasors by the frequency shift that brings its pulses in phase, and returns the shift.
+    /// </summary>
     public static double Align(FrameFit fit)
     {
         // The alignment repeats with the slot rate, so only shifts within the error of the frequency are tried.

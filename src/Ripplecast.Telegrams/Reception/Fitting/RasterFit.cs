@@ -16,7 +16,9 @@ internal sealed record RasterFit(Interval Start, Interval[] Slots, double Score)
     /// <summary>From the start pulse's rising edge to the end of the last slot's pulse.</summary>
     public Interval Whole => new(Start.StartS, Slots[^1].EndS);
 
-    /// <summary>How long after its start a frame ends at the latest, by whichever clock the transmitter keeps.</summary>
+    /// <summary>
+    /// How long after its start a frame ends at the latest, by whichever clock the transmitter keeps.
+    /// </summary>
     public static double LongestS(StartPulse start, Baseband baseband)
     {
         const double mostSlowing = 1.08;
@@ -25,7 +27,9 @@ internal sealed record RasterFit(Interval Start, Interval[] Slots, double Score)
         return start.Protocol.DurationS * slowing + RasterSearch.MostDriftS(start.Protocol) + TailS;
     }
 
-    /// <summary>Fits a raster whose transmitter counts seconds, and one that counts mains cycles. The better comes first.</summary>
+    /// <summary>
+    /// Fits a raster whose transmitter counts seconds, and one that counts mains cycles. The better comes first.
+    /// </summary>
     public static (RasterFit Best, RasterFit Rival) Search(MixedSpan span, StartPulse start, Baseband baseband)
     {
         var protocol = start.Protocol;

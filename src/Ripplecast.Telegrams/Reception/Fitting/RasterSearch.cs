@@ -4,7 +4,9 @@ using Ripplecast.Telegrams.Reception.Detection;
 
 namespace Ripplecast.Telegrams.Reception.Fitting;
 
-/// <summary>Searches a frame's start time and the drift of its timing together, on a grid and then in ever smaller steps.</summary>
+/// <summary>
+/// Searches a frame's start time and the drift of its timing together, on a grid and then in ever smaller steps.
+/// </summary>
 internal sealed class RasterSearch
 {
     /// <summary>Timing that drifts as far as it may costs this much log-likelihood.</summary>
@@ -31,7 +33,9 @@ internal sealed class RasterSearch
         }
     }
 
-    /// <summary>A transmitter's timing is up to 0.5% off its clock. At half a pitch the last slot would pass for its neighbour.</summary>
+    /// <summary>
+    /// A transmitter's timing is up to 0.5% off its clock. At half a pitch the last slot would pass for its neighbour.
+    /// </summary>
     public static double MostDriftS(Protocol protocol) => Math.Min(0.005 * protocol.DurationS, 0.3 * protocol.PitchS);
 
     /// <param name="offsetsS">From the rising edge to each slot, by the transmitter's clock.</param>
@@ -43,7 +47,10 @@ internal sealed class RasterSearch
         for (double stepS = _stepS / 2; stepS > finestStepS; stepS /= 2)
         {
             // The moves shift the whole frame, only its end, or only its start.
-            foreach (var (time, drift) in (ReadOnlySpan<(int, int)>)[(1, 0), (-1, 0), (0, 1), (0, -1), (1, -2), (-1, 2)])
+            foreach (var (time, drift) in (ReadOnlySpan<(int, int)>)
+            [
+                (1, 0), (-1, 0), (0, 1), (0, -1), (1, -2), (-1, 2),
+            ])
             {
                 if (Score(offsetsS, timeS + time * stepS, driftS + drift * stepS) is var score && score > best)
                 {
@@ -61,7 +68,8 @@ internal sealed class RasterSearch
         return new RasterFit(Interval.From(timeS, _protocol.StartS), slots, best);
     }
 
-    private static double Offset(double[] offsetsS, int slot, double driftS) => offsetsS[slot] + driftS * (slot + 1) / offsetsS.Length;
+    private static double Offset(double[] offsetsS, int slot, double driftS) =>
+        offsetsS[slot] + driftS * (slot + 1) / offsetsS.Length;
 
     private (double TimeS, double DriftS) SearchGrid(double[] offsetsS)
     {
@@ -108,7 +116,8 @@ internal sealed class RasterSearch
     {
         const double mostSnr = 400;
         double perGain = 2 * Math.Min(_start.Snr, mostSnr) / (_start.Amplitude * _protocol.StartS);
-        return perGain * (gainOfSlots + Gain(timeS, _protocol.StartS)) - DriftCost * Math.Abs(driftS) / MostDriftS(_protocol);
+        return perGain * (gainOfSlots + Gain(timeS, _protocol.StartS))
+            - DriftCost * Math.Abs(driftS) / MostDriftS(_protocol);
     }
 
     /// <summary>Tone counts for a pulse as far as it passes half the start pulse's amplitude.</summary>

@@ -1,8 +1,9 @@
 namespace Ripplecast.Telegrams.Reception.Scoring;
 
 /// <summary>
-/// The evidence on a frame. The model's odds of a telegram can only rise with the features before <see cref="EdgeError"/>,
-/// and can only fall with those from there to before <see cref="Slots"/>. The rest only describe the frame.
+/// The evidence on a frame. The model's odds of a telegram can only rise with the features before
+/// <see cref="EdgeError"/>, and can only fall with those from there to before <see cref="Slots"/>. The rest only
+/// describe the frame.
 /// </summary>
 internal enum FrameFeature
 {
@@ -33,7 +34,9 @@ internal enum FrameFeature
     HarmonicStep,
     FundamentalStep,
 
-    /// <summary>How the harmonics step at both ends of the start pulse. A load just before a telegram can pass for that pulse.</summary>
+    /// <summary>
+    /// How the harmonics step at both ends of the start pulse. A load just before a telegram can pass for that pulse.
+    /// </summary>
     StartHarmonicStep,
 
     /// <summary>The tone in the moments before the start pulse. The tail of a missed telegram has some.</summary>

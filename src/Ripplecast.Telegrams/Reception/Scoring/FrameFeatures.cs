@@ -7,7 +7,9 @@ using static Ripplecast.Telegrams.Reception.Scoring.FrameFeature;
 
 namespace Ripplecast.Telegrams.Reception.Scoring;
 
-/// <summary>Measures each <see cref="FrameFeature"/> of a fitted frame. Most are logarithms of a ratio of powers.</summary>
+/// <summary>
+/// Measures each <see cref="FrameFeature"/> of a fitted frame. Most are logarithms of a ratio of powers.
+/// </summary>
 internal sealed class FrameFeatures
 {
     public const int Count = (int)HasFixedCount + 1;
@@ -48,7 +50,9 @@ internal sealed class FrameFeatures
         Set(Level, Math.Log(Math.Clamp(levelPercent, 0.01, 2)));
         Set(Coherence, fit.Coherence);
         Set(LevelScatter, Misfit(fit.LevelVariance, fit.NoisePerHz / fit.Protocol.PulseS / 2));
-        Set(StartLevelError, Misfit(Math.Pow(fit.Phasors[0].Amplitude() - fit.Levels[0], 2), fit.NoisePerHz / fit.Protocol.StartS / 2));
+        Set(
+            StartLevelError,
+            Misfit(Math.Pow(fit.Phasors[0].Amplitude() - fit.Levels[0], 2), fit.NoisePerHz / fit.Protocol.StartS / 2));
         Set(PulseCountError, Math.Min(2, Math.Abs(ones - (fit.Protocol.Ones ?? Math.Max(1, ones)))));
         Set(Slots, Math.Log(fit.Protocol.Slots));
         Set(IsGapless, fit.Protocol.GapS == 0 ? 1 : 0);
@@ -127,12 +131,15 @@ internal sealed class FrameFeatures
 
                 errorsS.Add((Math.Clamp(Share(Mean(0, 2 * reachS)), -0.5, 1.5) - 0.5) * 2 * reachS);
                 totalErrorS += errorsS[^1];
-                steepness += Math.Clamp(Share(Mean(stepOffsetS, stepWindowS) - Mean(-stepOffsetS, stepWindowS)), 0, 1.2);
+                steepness +=
+                    Math.Clamp(Share(Mean(stepOffsetS, stepWindowS) - Mean(-stepOffsetS, stepWindowS)), 0, 1.2);
             }
         }
 
         // A transmitter makes all its pulses too long or too short alike. Only many edges can show that.
-        double widthErrorS = totalErrorS / errorsS.Count * (errorsS.Count - 2) / (errorsS.Count + 4), logOdds = 0, misfit = 0;
+        double widthErrorS = totalErrorS / errorsS.Count * (errorsS.Count - 2) / (errorsS.Count + 4);
+        double logOdds = 0;
+        double misfit = 0;
         foreach (double errorS in errorsS)
         {
             double squaredDeviations = Math.Pow(errorS - widthErrorS, 2) / variance;
@@ -168,7 +175,8 @@ internal sealed class FrameFeatures
             }
 
             double noiseVariance = noisePerHz * count / core.LengthS / 2;
-            amplitudeMisfit += run.LengthS * Misfit(Math.Max(0, squares - sum * sum / count) / (count - 1), noiseVariance);
+            amplitudeMisfit +=
+                run.LengthS * Misfit(Math.Max(0, squares - sum * sum / count) / (count - 1), noiseVariance);
             phaseMisfit += run.LengthS * Misfit(turns / (count - 1), noiseVariance);
             totalS += run.LengthS;
         }
@@ -186,7 +194,9 @@ internal sealed class FrameFeatures
         Set(StartHole, Misfit(Math.Pow(_fit.Levels[0] - lowest, 2), noisePerHz / holeS / 2));
     }
 
-    /// <summary>Measures tone where the frame has silence. A click there scatters, and counts less than a steady tone.</summary>
+    /// <summary>
+    /// Measures tone where the frame has silence. A click there scatters, and counts less than a steady tone.
+    /// </summary>
     private void MeasureStrayTone()
     {
         const int overlap = 2;

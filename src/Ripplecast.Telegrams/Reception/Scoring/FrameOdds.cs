@@ -9,5 +9,6 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 internal readonly record struct FrameOdds(double OverDisturbance, double OverMisreading)
 {
     /// <summary>The log-odds against both together.</summary>
-    public double With(double priorLogOdds) => -Math.Log(Math.Exp(-OverDisturbance - priorLogOdds) + Math.Exp(-OverMisreading));
+    public double With(double priorLogOdds) =>
+        -Math.Log(Math.Exp(-OverDisturbance - priorLogOdds) + Math.Exp(-OverMisreading));
 }

@@ -24,7 +24,9 @@ internal sealed record ScoredFrame(
     public bool IsUnconfirmed => !WasSent && BackedConfidence >= LeastSentProbability;
 }
 
-/// <summary>Weighs a fitted frame: the model's odds, times the prior from known channels and from earlier frames.</summary>
+/// <summary>
+/// Weighs a fitted frame: the model's odds, times the prior from known channels and from earlier frames.
+/// </summary>
 internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, ReceiverContext context)
 {
     /// <summary>A repeat follows within this long of the end of the first telegram.</summary>
@@ -46,7 +48,8 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
         features.AddHarmonics(harmonics, frame.MainsHz);
         features.AddHistory(_history, TimesOfTelegrams(earlier, frame));
         var start = fit.Start with { TimeS = frame.OffsetS, FrequencyHz = frame.FrequencyHz };
-        var (odds, slots) = context.Model.Score(new Candidate(start, frame.MainsHz, features.Values, SlotFeatures.Of(fit)));
+        var (odds, slots) =
+            context.Model.Score(new Candidate(start, frame.MainsHz, features.Values, SlotFeatures.Of(fit)));
 
         var (bits, bitsProbability) = WordOdds.Of(slots, frame.Protocol.Ones);
         double prior = PriorOf(frame);
@@ -107,7 +110,8 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
     {
         var options = context.Options;
         double prior = Math.Exp(
-            TelegramPrior.OfFirst(options.FrequenciesHz.Count > 0, options.Protocols.Count == 1, frame.FrequencyHz, frame.MainsHz));
+            TelegramPrior.OfFirst(
+                options.FrequenciesHz.Count > 0, options.Protocols.Count == 1, frame.FrequencyHz, frame.MainsHz));
         foreach (var channel in context.Channels.All)
         {
             prior += Math.Exp(TelegramPrior.OnChannel + TelegramPrior.Match(frame, channel));

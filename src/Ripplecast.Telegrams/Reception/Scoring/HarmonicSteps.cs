@@ -5,7 +5,9 @@ using Ripplecast.Telegrams.Bands;
 namespace Ripplecast.Telegrams.Reception.Scoring;
 
 /// <summary>The powers by which the mains steps at a frame's edges.</summary>
-/// <param name="Harmonics">The median of up to four edges, since a load may switch at one edge of a true telegram.</param>
+/// <param name="Harmonics">
+/// The median of up to four edges, since a load may switch at one edge of a true telegram.
+/// </param>
 /// <param name="Fundamental">The same median for the fundamental.</param>
 /// <param name="AtStartPulse">The smaller step of the harmonics at the two ends of the first run of tone.</param>
 /// <param name="Unrest">The step of the harmonics just before the frame, where it has no edge.</param>
@@ -48,7 +50,10 @@ internal sealed class HarmonicSteps(FrontEnd frontEnd)
         // Each order is compared with its own fluctuation, so that one noisy order cannot hide the step of another.
         double Unrest(int order) => Math.Min(near[order], far[order]);
         double Excess(int order) =>
-            Math.Max(0, Quantile.Of(Array.ConvertAll(atEdges, steps => steps[order]), lowerMedian) - UnrestMargin * Unrest(order));
+            Math.Max(
+                0,
+                Quantile.Of(Array.ConvertAll(atEdges, steps => steps[order]), lowerMedian)
+                    - UnrestMargin * Unrest(order));
         double harmonics = 0, atStartPulse = 0, unrest = 0;
         for (int order = 2; order < near.Length; order++)
         {
@@ -81,7 +86,9 @@ internal sealed class HarmonicSteps(FrontEnd frontEnd)
         return steps;
     }
 
-    /// <summary>Each harmonic's phasor over one window, indexed by its order, in the phase of the fundamental.</summary>
+    /// <summary>
+    /// Each harmonic's phasor over one window, indexed by its order, in the phase of the fundamental.
+    /// </summary>
     private Complex[] Phasors(double fromS, double mainsHz)
     {
         int length = (int)Math.Round(WindowCycles * frontEnd.RateHz / mainsHz);

@@ -15,7 +15,8 @@ internal sealed class Network(int inputCount, float[] weights)
 
     public static int WeightCount(int inputCount) => (inputCount + 1) * Width + (Width + 1) * Width + Width + 1;
 
-    public float Evaluate(ReadOnlySpan<float> inputs) => Evaluate(inputs, stackalloc float[Width], stackalloc float[Width]);
+    public float Evaluate(ReadOnlySpan<float> inputs) =>
+        Evaluate(inputs, stackalloc float[Width], stackalloc float[Width]);
 
     /// <summary>Also gives the hidden layers' activations, which training needs.</summary>
     public float Evaluate(ReadOnlySpan<float> inputs, Span<float> first, Span<float> second)

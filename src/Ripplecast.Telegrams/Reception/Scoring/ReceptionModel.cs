@@ -2,11 +2,17 @@ using System.Runtime.InteropServices;
 
 namespace Ripplecast.Telegrams.Reception.Scoring;
 
-/// <summary>Turns features into log-odds. The trainer overrides it, to collect examples from the real receiver.</summary>
+/// <summary>
+/// Turns features into log-odds. The trainer overrides it, to collect examples from the real receiver.
+/// </summary>
 /// <param name="slots">Takes a slot's <see cref="SlotFeatures"/>.</param>
-/// <param name="disturbances">Takes a frame's <see cref="FrameFeatures"/>, and tells telegrams from disturbances.</param>
+/// <param name="disturbances">
+/// Takes a frame's <see cref="FrameFeatures"/>, and tells telegrams from disturbances.
+/// </param>
 /// <param name="misreadings">Takes the same features, and tells telegrams from wrong readings of telegrams.</param>
-/// <param name="typicalFrame">The median of each frame feature over the telegrams that the model was trained on.</param>
+/// <param name="typicalFrame">
+/// The median of each frame feature over the telegrams that the model was trained on.
+/// </param>
 internal class ReceptionModel(Network slots, Network disturbances, Network misreadings, float[] typicalFrame)
 {
     /// <summary>As tools/Ripplecast.ReceiverTrainer made it.</summary>
@@ -26,11 +32,16 @@ internal class ReceptionModel(Network slots, Network disturbances, Network misre
 
         Network Next(int inputCount) => new(inputCount, Floats(Network.WeightCount(inputCount)));
         return new ReceptionModel(
-            Next(SlotFeatures.Count), Next(FrameFeatures.Count), Next(FrameFeatures.Count), Floats(FrameFeatures.Count));
+            Next(SlotFeatures.Count),
+            Next(FrameFeatures.Count),
+            Next(FrameFeatures.Count),
+            Floats(FrameFeatures.Count));
     }
 
     public void Write(Stream stream) =>
-        stream.Write(MemoryMarshal.AsBytes<float>([.. slots.Weights, .. disturbances.Weights, .. misreadings.Weights, .. typicalFrame]));
+        stream.Write(
+            MemoryMarshal.AsBytes<float>(
+                [.. slots.Weights, .. disturbances.Weights, .. misreadings.Weights, .. typicalFrame]));
 
     /// <summary>The log-odds that a slot of a telegram was sent with tone.</summary>
     public double ToneLogOdds(ReadOnlySpan<float> slotFeatures) => slots.Evaluate(slotFeatures);

@@ -32,10 +32,12 @@ internal static class SlotFeatures
             double level = fit.Levels[i], amplitude = fit.Phasors[i].Amplitude();
             double floor = Math.Pow(LeastSpread * level, 2), share = Math.Min(2, amplitude / level);
             var pulse = fit.Span.Mean(window) * (level / (amplitude + 1e-30));
-            var (inPhase, calmest) = LogOddsUnderBurst(fit, window, pulse.Times(Phasor.FromCycles(-phaseErrors[i] / Math.Tau)));
+            var (inPhase, calmest) =
+                LogOddsUnderBurst(fit, window, pulse.Times(Phasor.FromCycles(-phaseErrors[i] / Math.Tau)));
             features[i - 1] =
             [
-                (float)AmplitudeLogOdds(amplitude, level, noise + floor, Math.Max(noise / 2, fit.LevelVariance) + floor),
+                (float)AmplitudeLogOdds(
+                    amplitude, level, noise + floor, Math.Max(noise / 2, fit.LevelVariance) + floor),
                 (float)(share * PhaseLogOdds(phaseErrors[i], phaseVariance)),
                 (float)share,
                 (float)(share * Math.Cos(phaseErrors[i])),
@@ -69,7 +71,9 @@ internal static class SlotFeatures
         return variance;
     }
 
-    /// <summary>Silence has a Rayleigh distribution. A pulse has a Rice distribution, for which a Gaussian stands in.</summary>
+    /// <summary>
+    /// Silence has a Rayleigh distribution. A pulse has a Rice distribution, for which a Gaussian stands in.
+    /// </summary>
     private static double AmplitudeLogOdds(double amplitude, double level, double silencePower, double pulseVariance)
     {
         double shortfall = Math.Min(0, amplitude - level);

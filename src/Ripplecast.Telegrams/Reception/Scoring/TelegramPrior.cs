@@ -12,7 +12,9 @@ internal static class TelegramPrior
     /// <summary>A utility that has been heard sends many times a day, at a known frequency and level.</summary>
     public const double OnChannel = 4;
 
-    /// <summary>Utilities repeat most telegrams within minutes. Machines repeat their swells too, so this adds little more.</summary>
+    /// <summary>
+    /// Utilities repeat most telegrams within minutes. Machines repeat their swells too, so this adds little more.
+    /// </summary>
     public const double OfRepeat = OnChannel + 1;
 
     /// <summary>Utilities use some 30 tones and some 20 protocols. Any other tone is ten times rarer again.</summary>
@@ -34,6 +36,8 @@ internal static class TelegramPrior
         // A transmitter that has moved within its tolerance counts as if its tone had only been named.
         bool isSameTone = Tones.AreSame(frame.FrequencyHz, frame.MainsHz, channel.FrequencyHz, channel.MainsHz);
         double deviations = Math.Log(frame.LevelPercent / channel.LevelPercent) / LevelSpread;
-        return channel.Carries(frame) ? (isSameTone ? 0 : -OnChannel) - deviations * deviations / 2 : double.NegativeInfinity;
+        return channel.Carries(frame)
+            ? (isSameTone ? 0 : -OnChannel) - deviations * deviations / 2
+            : double.NegativeInfinity;
     }
 }

@@ -3,7 +3,9 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 /// <summary>Turns each slot's log-odds of tone into the likeliest word of a protocol, and its probability.</summary>
 internal static class WordOdds
 {
-    /// <summary>The prior of a word with the wrong number of pulses, such as one that two utilities sent over each other.</summary>
+    /// <summary>
+    /// The prior of a word with the wrong number of pulses, such as one that two utilities sent over each other.
+    /// </summary>
     private const double InvalidWordPrior = 0.003;
 
     /// <summary>Soon after a telegram comes the same again, one with a few slots changed, or any other.</summary>
@@ -53,8 +55,11 @@ internal static class WordOdds
         return new string(Array.ConvertAll(logOdds, slot => slot >= least ? '1' : '0'));
     }
 
-    /// <summary>The likelihood of one word and the sum over all words, which is built up by their number of pulses.</summary>
-    private static (double Right, double All) Likelihoods(string bits, int? ones, double[] logOdds, Func<int, double> expectedTone)
+    /// <summary>
+    /// The likelihood of one word and the sum over all words, which is built up by their number of pulses.
+    /// </summary>
+    private static (double Right, double All) Likelihoods(
+        string bits, int? ones, double[] logOdds, Func<int, double> expectedTone)
     {
         double right = 1, any = 1;
         var byCount = new double[(ones ?? 0) + 1];

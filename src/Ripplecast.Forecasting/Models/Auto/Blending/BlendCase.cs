@@ -59,7 +59,9 @@ internal struct BlendCase
 
     private void FillCandidates(in OriginView known, float correctedKw, float holtWintersKw)
     {
-        ref readonly LoadProfile own = ref known.Own.Loads, before = ref known.Before.Loads, after = ref known.After.Loads;
+        ref readonly LoadProfile own = ref known.Own.Loads;
+        ref readonly LoadProfile before = ref known.Before.Loads;
+        ref readonly LoadProfile after = ref known.After.Loads;
         ref readonly var origin = ref known.Origin;
         bool isOff = known.Hour.IsOff, hasWeek = known.Weekly.Weeks > 0;
         float sunKw = known.SunKw, like28Kw = (isOff ? own.DayOff28 : own.Workday28) + sunKw;
@@ -81,7 +83,9 @@ internal struct BlendCase
             Smooth(before.Mean28, own.Mean28, after.Mean28) + sunKw,
             (isOff ? own.DayOff3 : own.Workday3) + sunKw,
             like28Kw,
-            (isOff ? Smooth(before.DayOff28, own.DayOff28, after.DayOff28) : Smooth(before.Workday28, own.Workday28, after.Workday28))
+            (isOff
+                ? Smooth(before.DayOff28, own.DayOff28, after.DayOff28)
+                : Smooth(before.Workday28, own.Workday28, after.Workday28))
                 + sunKw,
             like28Kw + origin.ProfileDay,
             weekAgoKw,
@@ -136,7 +140,8 @@ internal struct BlendCase
         ReadOnlySpan<float> candidatesKw = CandidatesKw;
         for (int i = 0; i < CandidateCount; i += Vector256<float>.Count)
         {
-            Squash((Vector256.Create(candidatesKw[i..]) - Vector256.Create(AnchorKw)) * (2 * perUnit)).CopyTo(inputs[i..]);
+            Squash((Vector256.Create(candidatesKw[i..]) - Vector256.Create(AnchorKw)) * (2 * perUnit))
+                .CopyTo(inputs[i..]);
             Squash(Vector256.Create(context[i..])).CopyTo(inputs[(CandidateCount + i)..]);
         }
 

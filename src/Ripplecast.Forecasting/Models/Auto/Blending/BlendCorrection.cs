@@ -27,7 +27,8 @@ internal sealed class BlendCorrection
     {
         const double fading = 1 - 0.693 / HalfLifeHours;
         ref var sums = ref _sums[lead];
-        double regression = hour.CandidatesKw[BlendCase.Corrected] - blendKw, smoother = hour.CandidatesKw[BlendCase.HoltWinters] - blendKw;
+        double regression = hour.CandidatesKw[BlendCase.Corrected] - blendKw;
+        double smoother = hour.CandidatesKw[BlendCase.HoltWinters] - blendKw;
         double error = loadKw - blendKw;
         sums.Hours = fading * sums.Hours + 1;
         sums.ErrorSquares = fading * sums.ErrorSquares + error * error;
@@ -39,11 +40,14 @@ internal sealed class BlendCorrection
 
         // One sweep of coordinate descent an hour is enough, because the sums change slowly. The shares stay those of a
         // weighted mean.
-        double penalty = PenaltyErrors * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) * sums.ErrorSquares / sums.Hours + 1e-30;
+        double penalty =
+            PenaltyErrors * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) * sums.ErrorSquares / sums.Hours + 1e-30;
         sums.RegressionShare = (float)Math.Clamp(
             (sums.RegressionGain - sums.Products * sums.SmootherShare) / (sums.RegressionSquares + penalty), 0, 1);
         sums.SmootherShare = (float)Math.Clamp(
-            (sums.SmootherGain - sums.Products * sums.RegressionShare) / (sums.SmootherSquares + penalty), 0, 1 - sums.RegressionShare);
+            (sums.SmootherGain - sums.Products * sums.RegressionShare) / (sums.SmootherSquares + penalty),
+            0,
+            1 - sums.RegressionShare);
     }
 
     private struct Sums

@@ -18,7 +18,8 @@ internal sealed class BlendNetwork(float[] weights)
 {
     public const int Width = 32;
     public const int Layers = 3;
-    public const int FirstErrorWeight = BlendCase.CandidateCount, FirstEffect = FirstErrorWeight + CandidateErrors.Kinds;
+    public const int FirstErrorWeight = BlendCase.CandidateCount;
+    public const int FirstEffect = FirstErrorWeight + CandidateErrors.Kinds;
     public const int WeightCount = (BlendCase.InputCount + 1 + (Layers - 1) * (Width + 1)) * Width;
 
     /// <summary>The buffer size for one case: each layer's outputs, and the candidates' shares.</summary>
@@ -38,7 +39,8 @@ internal sealed class BlendNetwork(float[] weights)
     public float[] Weights => weights;
 
     /// <summary>Where a layer's weights begin.</summary>
-    public static int StartOf(int layer) => layer == 0 ? 0 : (BlendCase.InputCount + 1 + (layer - 1) * (Width + 1)) * Width;
+    public static int StartOf(int layer) =>
+        layer == 0 ? 0 : (BlendCase.InputCount + 1 + (layer - 1) * (Width + 1)) * Width;
 
     /// <summary>The weight of past errors. It is never negative, so larger errors never help a candidate.</summary>
     public static float ErrorWeight(float output) => output * output;
@@ -73,7 +75,8 @@ internal sealed class BlendNetwork(float[] weights)
         var sums = Vector256<float>.Zero;
         for (int i = 0; i < BlendCase.CandidateCount; i += Vector256<float>.Count)
         {
-            sums += Vector256.Create(shares[i..]) * (Vector256.Create<float>(hour.CandidatesKw[i..]) - Vector256.Create(hour.AnchorKw));
+            sums += Vector256.Create(shares[i..]) * (Vector256.Create<float>(hour.CandidatesKw[i..])
+                - Vector256.Create(hour.AnchorKw));
         }
 
         return Vector256.Sum(sums);
@@ -136,7 +139,8 @@ internal sealed class BlendNetwork(float[] weights)
     {
         // Below this the share is negligible, and denormal numbers are slow.
         const float lowestExponent = -30;
-        var powers = Vector256<float>.One + Vector256.MaxNative(exponents, Vector256.Create(lowestExponent)) * (1 / 256f);
+        var powers =
+            Vector256<float>.One + Vector256.MaxNative(exponents, Vector256.Create(lowestExponent)) * (1 / 256f);
         for (int i = 0; i < 8; i++)
         {
             powers *= powers;

@@ -75,7 +75,8 @@ internal sealed class CandidateScores
 
     public void Score(int leadHours, ReadOnlySpan<float> candidatesKw, float loadKw)
     {
-        foreach (int kind in (ReadOnlySpan<int>)(leadHours <= 4 ? [NextHours] : leadHours <= 48 ? [Lately, Weeks, Months] : [DaysAfter]))
+        foreach (int kind in (ReadOnlySpan<int>)(leadHours <= 4 ? [NextHours]
+            : leadHours <= 48 ? [Lately, Weeks, Months] : [DaysAfter]))
         {
             _counts[kind]++;
             for (int i = 0; i < Size; i += Vector256<float>.Count)
@@ -104,6 +105,7 @@ internal sealed class CandidateScores
         record.RecentErrorRatio = MathF.Log(best[Lately] / best[Months]);
         record.Regularity = record.LogErrorRatios[Weeks * Size + BlendCase.PlainMean] - 1;
         record.RegressionSkill =
-            4 * (record.LogErrorRatios[Months * Size + BlendCase.Mean7] - record.LogErrorRatios[Months * Size + BlendCase.Corrected]);
+            4 * (record.LogErrorRatios[Months * Size + BlendCase.Mean7]
+                - record.LogErrorRatios[Months * Size + BlendCase.Corrected]);
     }
 }
