@@ -31,7 +31,9 @@ public abstract class FailoverTests : IAsyncDisposable
         return Nodes.DisposeAsync();
     }
 
-    /// <summary>Each test calls it, so that one that fails here still ends its nodes and shows their logs.</summary>
+    /// <summary>
+    /// Each test calls this itself, so that a failure here still ends the nodes and shows their logs.
+    /// </summary>
     private protected async Task BeginAsync()
     {
         await Nodes.StartAsync(3);

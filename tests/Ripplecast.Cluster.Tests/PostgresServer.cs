@@ -35,7 +35,7 @@ internal sealed class PostgresServer : IDisposable
     public void Start() =>
         Run("pg_ctl", "start", "--silent", "--log", Path.Combine(_folder, "log"), "--options", _options);
 
-    /// <summary>As in a crash.</summary>
+    /// <summary>Stops the server as a crash would.</summary>
     public void Stop() => Run("pg_ctl", "stop", "--silent", "--mode=immediate");
 
     public void Dispose()

@@ -8,7 +8,7 @@ using static Ripplecast.Tests.Metering.KnownLoad;
 
 namespace Ripplecast.Tests.Metering;
 
-/// <summary>The reader is right, or says that it is unsure.</summary>
+/// <summary>The reader must be right, or warn that it is unsure.</summary>
 public sealed partial class EvidenceTests
 {
     private static readonly Dictionary<string, string> _severalSeries = new()
@@ -206,7 +206,7 @@ public sealed partial class EvidenceTests
             }
         });
 
-        // A reader that doubted everything would pass too.
+        // Without this check, a reader that warned about every file would pass.
         Assert.InRange(silent, 200, 600);
     }
 

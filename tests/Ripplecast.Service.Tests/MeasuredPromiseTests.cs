@@ -152,7 +152,9 @@ public sealed class MeasuredPromiseTests
         }
     }
 
-    /// <summary>One fault of the counters and one of the line meet, on a meter with or without power.</summary>
+    /// <summary>
+    /// A fault of the counters and a fault of the connection coincide, on a meter with or without power.
+    /// </summary>
     private static (FaultyMeter House, string Story) DrawHouse(int seed, Random random)
     {
         string Pick(params string[] faults) => faults[random.Next(faults.Length)];

@@ -28,7 +28,7 @@ internal sealed class OwnedMeter : IDisposable
         Entry = entry;
         _database = Database.Open(_scratch["ripplecast.db"]);
 
-        // No test here pulls the plug.
+        // These tests never cut the power, so commits need not wait for the disk.
         _database.Write(sql => sql.Execute("COMMIT; PRAGMA synchronous = OFF; BEGIN"));
     }
 

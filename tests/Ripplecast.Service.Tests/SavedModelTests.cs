@@ -7,7 +7,7 @@ public sealed class SavedModelTests : IAsyncDisposable
 {
     private const int Hours = 600;
 
-    /// <summary>Behind the store's back, so that only a model that reads the hours again can know of it.</summary>
+    /// <summary>Changes the database directly, so that only a model that reads the hours again can notice it.</summary>
     private const string DoubleOldHours =
         "UPDATE hours SET import_kwh = 2 * import_kwh WHERE start_ms < (SELECT until_ms FROM models)";
 

@@ -9,7 +9,6 @@ internal static class KnownMains
 
     public static QualityOptions Scaled { get; } = new() { FullScaleV = FullScaleV };
 
-    /// <param name="lengthS">How much to make.</param>
     /// <param name="rateHz">Samples a second.</param>
     /// <param name="shape">The voltage at a time, over the peak of the fundamental.</param>
     /// <param name="fundamentalV">The RMS voltage of the fundamental.</param>

@@ -5,7 +5,10 @@ import { amount } from "./format.js";
 import { dailyTotals } from "./meter.js";
 import { dropZone, refusal } from "./upload.js";
 
-/** @typedef {(frequencies?: string) => Promise<Analysis>} Request Nothing is kept on the service, so a refit sends the file again. */
+/**
+ * @typedef {(frequencies?: string) => Promise<Analysis>} Request Nothing is kept on the service, so a refit sends the
+ *   file again.
+ */
 
 /** @param {SiteStatus} status @returns {View} */
 export function analyse(status) {

@@ -12,7 +12,7 @@ import { relays } from "./relays.js";
 
 const RETRY_MS = 2000;
 
-/** The service speaks each second, so a longer silence is a connection that has died unnoticed. */
+/** The service sends an event each second, so a longer silence means that the connection has broken. */
 const SILENCE_MS = 10_000;
 
 /** @type {Map<string, (status: SiteStatus, name: string) => View>} */

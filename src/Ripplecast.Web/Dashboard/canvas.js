@@ -1,4 +1,4 @@
-// Pictures that are no line charts: a week by the hour, and the waterfall.
+// Pictures other than line charts: a week by the hour, and the waterfall.
 
 import { color, followWidth } from "./charts.js";
 import { el } from "./dom.js";
@@ -7,11 +7,17 @@ import { day, DAY_MS, hourOfDay, site } from "./format.js";
 const LEFT = 54;
 const BOTTOM = 38;
 
-/** Local times are slow to work out, and the relays of one page share them.
- * @type {{ now: number, count: number, all: { at: number, day: string, from: number }[] }} */
+/**
+ * Local times are slow to work out, and the relays of one page share them. @type {{ now: number, count: number, all: {
+ * at: number, day: string, from: number }[] }}
+ */
 let cells = { now: 0, count: 0, all: [] };
 
-/** @param {string} title @param {number} height @param {(pen: CanvasRenderingContext2D, width: number) => void} paint */
+/**
+ * @param {string} title
+ * @param {number} height
+ * @param {(pen: CanvasRenderingContext2D, width: number) => void} paint
+ */
 function picture(title, height, paint) {
   const canvas = el("canvas", { role: "img", ariaLabel: title });
   const element = el("div", { className: "chart" }, canvas);
@@ -26,14 +32,24 @@ function picture(title, height, paint) {
   return { element, repaint };
 }
 
-/** @param {CanvasRenderingContext2D} pen @param {string} text @param {number} x @param {number} y @param {CanvasTextAlign} align */
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {string} text
+ * @param {number} x
+ * @param {number} y
+ * @param {CanvasTextAlign} align
+ */
 function write(pen, text, x, y, align) {
   [pen.fillStyle, pen.textAlign] = [color("muted"), align];
   pen.fillText(text, x, y);
 }
 
-/** A row a day, with a bar for each stretch. A strength from 0 to 1 shades it.
- * @param {string} title @param {string[]} days @param {{ day: string, from: number, to: number, strength: number }[]} bars */
+/**
+ * A row a day, with a bar for each stretch. A strength from 0 to 1 shades it.
+ * @param {string} title
+ * @param {string[]} days
+ * @param {{ day: string, from: number, to: number, strength: number }[]} bars
+ */
 export function weekPicture(title, days, bars) {
   const rowHeight = 20;
   const bottom = days.length * rowHeight;
@@ -50,7 +66,13 @@ export function weekPicture(title, days, bars) {
   }).element;
 }
 
-/** When a relay was on and off in the last days. @param {string} title @param {Switch[]} switches @param {number} now @param {number} count */
+/**
+ * When a relay was on and off in the last days.
+ * @param {string} title
+ * @param {Switch[]} switches
+ * @param {number} now
+ * @param {number} count
+ */
 export function relayPicture(title, switches, now, count) {
   const stepMs = 300_000;
   const from = now - count * DAY_MS;
@@ -94,7 +116,11 @@ export function waterfall() {
     );
   });
 
-  /** @param {number} timeS @param {NonNullable<SignalEvent["spectrum"]>} spectrum @param {number} toneHz The highest tone; 0 if none is known. */
+  /**
+   * @param {number} timeS
+   * @param {NonNullable<SignalEvent["spectrum"]>} spectrum
+   * @param {number} toneHz The highest tone; 0 if none is known.
+   */
   function add(timeS, spectrum, toneHz) {
     const levels = Uint8Array.from(atob(spectrum.levels), (letter) => letter.charCodeAt(0));
     [binHz, highestHz] = [spectrum.bin_hz, toneHz > 0 ? Math.max(600, 1.5 * toneHz) : Infinity];

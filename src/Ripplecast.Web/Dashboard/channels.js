@@ -9,7 +9,7 @@ export function channelCard({ name, channels }) {
   if (channels.length === 0) {
     return card(
       "Channels",
-      hint("None yet. The first sure telegram of a utility gives the receiver its tone and protocol."),
+      hint("No channel is known yet. The first sure telegram of a utility gives the receiver its tone and protocol."),
     );
   }
 

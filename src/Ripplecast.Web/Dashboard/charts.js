@@ -3,14 +3,21 @@
 import { el } from "./dom.js";
 import { amount, clock, day, HOUR_MS, local, site, when } from "./format.js";
 
-/** @typedef {{ label: string, color: string, dash?: number[], fill?: boolean, edge?: boolean }} Line An edge only bounds the band. */
+/**
+ * @typedef {{ label: string, color: string, dash?: number[], fill?: boolean, edge?: boolean }} Line An edge only bounds
+ *   the band.
+ */
 /** @typedef {[number[], ...(number | null)[][]]} Data */
 
 /** @param {string} name A colour of style.css. */
 export const color = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-/** Calls back with a box's width whenever that changes, and once more when the box has left the page.
- * @param {HTMLElement} box @param {(width: number) => void} resize @param {() => void} [leave] */
+/**
+ * Calls back with a box's width whenever that changes, and once more when the box has left the page.
+ * @param {HTMLElement} box
+ * @param {(width: number) => void} resize
+ * @param {() => void} [leave]
+ */
 export function followWidth(box, resize, leave) {
   let wasShown = false;
   const observer = new ResizeObserver(() => {
@@ -38,10 +45,10 @@ function timeTicks(seconds, stepS) {
 }
 
 /**
- * @param {{ title: string, y: string, unit: string, x?: string, lines: Line[], height?: number, under?: (plot: import("uplot")) => void,
- *   isStepped?: boolean, isZoomed?: boolean, picked?: (from: number, to: number) => void }} look
- *   Without `x` the axis is time, in seconds. With `picked`, dragging picks a stretch where it would zoom.
- *   With `isZoomed` the value axis need not reach 0.
+ * @param {{ title: string, y: string, unit: string, x?: string, lines: Line[], height?: number, under?: (plot:
+ *   import("uplot")) => void, isStepped?: boolean, isZoomed?: boolean, picked?: (from: number, to: number) => void }}
+ *   look Without `x` the axis is time, in seconds. With `picked`, dragging picks a stretch where it would zoom. With
+ *   `isZoomed` the value axis need not reach 0.
  * @param {Data} data
  */
 export function lineChart({ title, y, unit, x, lines, height = 240, under, isStepped, isZoomed, picked }, data) {
@@ -111,8 +118,12 @@ export function lineChart({ title, y, unit, x, lines, height = 240, under, isSte
   return { element, plot };
 }
 
-/** Shades the hours that are marked, and draws a line at the present.
- * @param {import("uplot")} plot @param {number[]} marked Each hour's start. @param {number} [now] */
+/**
+ * Shades the hours that are marked, and draws a line at the present.
+ * @param {import("uplot")} plot
+ * @param {number[]} marked Each hour's start.
+ * @param {number} [now]
+ */
 function markTimes(plot, marked, now) {
   const { ctx, bbox } = plot;
   const x = (/** @type {number} */ time) => Math.round(plot.valToPos(time / 1000, "x", true));
@@ -130,9 +141,13 @@ function markTimes(plot, marked, now) {
   ctx.restore();
 }
 
-/** Past load beside what was forecast for it, and the forecast with its band and the part behind relays. Hourly means are steps.
- * @param {{ time: string, kw: number | null, forecast?: number | null }[]} past @param {Forecast["hours"]} ahead
- * @param {{ now?: number, isMarked?: (time: number) => boolean, picked?: (from: number, to: number) => void }} [extras] */
+/**
+ * Past load beside what was forecast for it, and the forecast with its band and the part behind relays. Hourly means
+ * are steps.
+ * @param {{ time: string, kw: number | null, forecast?: number | null }[]} past
+ * @param {Forecast["hours"]} ahead
+ * @param {{ now?: number, isMarked?: (time: number) => boolean, picked?: (from: number, to: number) => void }} [extras]
+ */
 export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
   const loads = new Map(past.map((hour) => [Date.parse(hour.time), hour]));
   const forecasts = new Map(ahead.map((hour) => [Date.parse(hour.time), hour]));
@@ -180,6 +195,9 @@ export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
   ).element;
 }
 
-/** The hours that are whole, as a chart takes them. @param {PastHour[]} hours */
+/**
+ * The hours that are whole, as a chart takes them.
+ * @param {PastHour[]} hours
+ */
 export const wholeHours = (hours) =>
   hours.filter((hour) => hour.quality !== "partial").map(({ time, load, forecast }) => ({ time, kw: load, forecast }));

@@ -28,7 +28,10 @@ export const clock = (time) => local(time, { hour: "2-digit", minute: "2-digit",
 /** @param {string | number} time */
 export const day = (time) => local(time, { weekday: "short", day: "numeric" });
 
-/** The local date as 2026-03-10. @param {number} time */
+/**
+ * The local date as 2026-03-10.
+ * @param {number} time
+ */
 export const isoDay = (time) =>
   local(time, { year: "numeric", month: "2-digit", day: "2-digit" }).split("/").reverse().join("-");
 
@@ -38,7 +41,11 @@ export function hourOfDay(time) {
   return hours + minutes / 60;
 }
 
-/** @param {number | null | undefined} value @param {string} unit @param {number} [decimals] By default three digits in all. */
+/**
+ * @param {number | null | undefined} value
+ * @param {string} unit
+ * @param {number} [decimals] By default three digits in all.
+ */
 export function amount(value, unit, decimals) {
   if (value === null || value === undefined) {
     return "–";
@@ -48,7 +55,10 @@ export function amount(value, unit, decimals) {
   return `${value.toFixed(decimals ?? (size >= 100 ? 0 : size >= 10 ? 1 : 2))}\u00a0${unit}`.trim();
 }
 
-/** The fixed offsets that the service takes are no zones to a browser. @param {string} zone */
+/**
+ * Converts a fixed offset such as UTC+01, which browsers do not accept as a zone.
+ * @param {string} zone
+ */
 export function useZone(zone) {
   site.zone = zone.replace(/^UTC([+-]\d\d)(:\d\d)?$/, (_, hours, minutes) => hours + (minutes ?? ":00"));
 }

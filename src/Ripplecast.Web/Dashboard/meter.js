@@ -10,7 +10,12 @@ import { importCard } from "./upload.js";
 
 const PAGE_SIZE = 25;
 
-/** One meter; without a name the list, unless there is only one. @param {SiteStatus} first @param {string} name @returns {View} */
+/**
+ * One meter; without a name the list, unless there is only one.
+ * @param {SiteStatus} first
+ * @param {string} name
+ * @returns {View}
+ */
 export function meter(first, name) {
   if (!name && first.meters !== 1) {
     return meterList(first);
@@ -114,7 +119,12 @@ function describeNow(view) {
   ];
 }
 
-/** @param {MeterView} view @param {number} now @param {number} days @returns {Promise<[PastHour[], Forecast | null]>} */
+/**
+ * @param {MeterView} view
+ * @param {number} now
+ * @param {number} days
+ * @returns {Promise<[PastHour[], Forecast | null]>}
+ */
 async function readWeeks({ name, summary }, now, days) {
   /** @type {{ hours: PastHour[] }} */
   const { hours } = await call(`${meterRoute(name)}/hours`, { from: new Date(now - days * DAY_MS).toISOString() });
@@ -129,7 +139,7 @@ async function describeChart(view, now, marking) {
     return [notice("info", withoutForecast(view))];
   }
   const relays = Object.entries(forecast.relay_kw).map(
-    ([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load can be made out yet" : amount(kw, "kW")}.`,
+    ([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load has been detected yet" : amount(kw, "kW")}.`,
   );
   const isMarked = (/** @type {number} */ time) => periods.some((period) => covers(period, time));
   return [

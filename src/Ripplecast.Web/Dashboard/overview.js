@@ -78,7 +78,10 @@ function describeReceivers({ receivers }) {
   );
 }
 
-/** What to do while there is no meter. @param {SiteStatus} status */
+/**
+ * What to do while there is no meter.
+ * @param {SiteStatus} status
+ */
 export const withoutMeters = (status) =>
   status.has_home_assistant
     ? "No meter yet. Waiting for Home Assistant: the meters of its Energy dashboard appear here."
@@ -86,7 +89,10 @@ export const withoutMeters = (status) =>
       ? "No meter yet. Each appears with its first message."
       : "No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'.";
 
-/** What a meter without a forecast is waiting for. @param {MeterView} meter */
+/**
+ * What a meter without a forecast is waiting for.
+ * @param {MeterView} meter
+ */
 export const withoutForecast = ({ topic }) =>
   topic
     ? `Waiting for the first values from ${topic}. An export from your utility, dropped on the meter's page, gives it history at once.`

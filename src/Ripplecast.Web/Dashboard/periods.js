@@ -21,7 +21,11 @@ export async function readPeriods(name) {
   return lists.flat();
 }
 
-/** Days away are local dates, and excluded periods are instants. @param {Period} period @param {number} time */
+/**
+ * Days away are local dates, and excluded periods are instants.
+ * @param {Period} period
+ * @param {number} time
+ */
 export function covers({ kind, text }, time) {
   const [from, to] = text.split("/");
   return kind === "away"

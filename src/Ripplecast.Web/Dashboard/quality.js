@@ -16,7 +16,7 @@ const MOST_LIKELY_PST = 5;
 const WITHOUT_QUALITY = "No receiver measures power quality. Give one 'quality: true' in the configuration.";
 const LIMITS_OF_METHOD =
   "This is one phase, measured through an AC adapter and a sound card or ADC. They colour the harmonics. " +
-  "Ripplecast follows the methods of IEC 61000-4-30, and is no certified instrument.";
+  "Ripplecast follows the methods of IEC 61000-4-30, and is not a certified instrument.";
 
 /** @param {SiteStatus} first @param {string} name @returns {View} */
 export function quality(first, name) {

@@ -136,7 +136,7 @@ async function describeLog(name, open) {
       card(
         "Telegrams",
         accepted.telegrams.length === 0
-          ? hint("None yet. Utilities may send only a few a day, most at a change of tariff.")
+          ? hint("No telegram has been heard yet. Utilities may send only a few a day, most at a change of tariff.")
           : table(
               ["Time", "Meaning", "Level"],
               accepted.telegrams.map((frame) => [opener(frame), meaning(frame), amount(frame.level_percent, "%")]),
@@ -145,7 +145,7 @@ async function describeLog(name, open) {
       card(
         "Rejected frames",
         rejected.telegrams.length === 0
-          ? hint("None. A doubtful frame would be listed here, and would switch nothing.")
+          ? hint("No frame has been rejected. A rejected frame is listed here, and switches nothing.")
           : table(
               ["Time", "Reason"],
               rejected.telegrams.map((frame) => [opener(frame), frame.reason ?? ""]),

@@ -54,7 +54,11 @@ function describeConfigured(configured) {
   );
 }
 
-/** Working it out takes seconds on a small machine. @param {Region} region @param {() => Promise<import("./dom.js").Child[]>} build */
+/**
+ * Shows a hint first, because the report takes seconds on a small machine.
+ * @param {Region} region
+ * @param {() => Promise<import("./dom.js").Child[]>} build
+ */
 function fillSoon(region, build) {
   region.element.append(hint("Looking through the last four weeks of telegrams…"));
   region.show("once", build);
@@ -104,7 +108,7 @@ function describeRelay(relay, now) {
     relay.is_yours ? `${relay.name}: ${verdict}, ${amount(relay.step_kw, "kW")}` : relay.name,
     relayPicture(`The days of ${relay.name}`, relay.first ? [relay.first, ...relay.switches] : [], now, SHOWN_DAYS),
     hint(next.length > 0 ? `Expected: ${next.join("; ")}.` : "No pattern yet."),
-    relay.alike.length > 0 && hint(`Cannot yet be told from ${relay.alike.join(", ")}.`),
+    relay.alike.length > 0 && hint(`It has always switched together with ${relay.alike.join(", ")}.`),
     el("pre", {}, relay.configuration),
   );
 }

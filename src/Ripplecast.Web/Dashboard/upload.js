@@ -14,9 +14,13 @@ function choice(label, choices) {
   return { select, element: el("label", {}, label, select) };
 }
 
-/** A place to drop a file. It calls back with the file and a query, and again whenever a setting changes.
- * @param {string} invitation @param {string} zoneId @param {HTMLElement} result Where a file that is too large is told so.
- * @param {(file: File, query: Record<string, string>) => void} take */
+/**
+ * A place to drop a file. It calls back with the file and a query, and again whenever a setting changes.
+ * @param {string} invitation
+ * @param {string} zoneId
+ * @param {HTMLElement} result Where a file that is too large is told so.
+ * @param {(file: File, query: Record<string, string>) => void} take
+ */
 export function dropZone(invitation, zoneId, result, take) {
   const zone = el("input", { value: zoneId, size: 18 });
   const column = el("input", { placeholder: "found by itself", size: 14 });
@@ -75,7 +79,11 @@ export function refusal(title, error) {
   ];
 }
 
-/** Shows how a file is read, and imports it only when the user says so. @param {string} name The meter. @param {string} zoneId */
+/**
+ * Shows how a file is read, and imports it only when the user says so.
+ * @param {string} name The meter.
+ * @param {string} zoneId
+ */
 export function importCard(name, zoneId) {
   const result = stack();
   let latest = 0;
@@ -111,7 +119,11 @@ export function importCard(name, zoneId) {
   );
 }
 
-/** The button that imports. An implausible result must be confirmed first. @param {ImportReport} report @param {() => void} start */
+/**
+ * The button that imports. An implausible result must be confirmed first.
+ * @param {ImportReport} report
+ * @param {() => void} start
+ */
 function importControls(report, start) {
   const isDoubted = report.implausible.length > 0;
   const button = el("button", { onclick: start, disabled: isDoubted }, `Import ${report.hours} hours`);
@@ -138,7 +150,7 @@ function describeReading(report) {
     }),
     ...report.warnings.map((warning) => notice("bad", warning)),
     table(
-      ["How it was read", "Ground"],
+      ["How it was read", "Basis"],
       report.evidence.map(({ text, ground }) => [text, ground]),
     ),
   ];

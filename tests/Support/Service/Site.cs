@@ -38,7 +38,7 @@ internal sealed class Site : IAsyncDisposable
     /// <param name="yaml">The rest of the configuration.</param>
     /// <param name="broker">Null for the embedded one.</param>
     /// <param name="mqtt">More keys for 'mqtt', each after a comma.</param>
-    /// <param name="http">The same for 'http'.</param>
+    /// <param name="http">More keys for 'http', each after a comma.</param>
     public Site Configure(string yaml, Uri? broker = null, string mqtt = "", string http = "")
     {
         string where = broker is null ? "listen: \"127.0.0.1:0\"" : $"url: \"{broker}\"";
