@@ -1,5 +1,4 @@
 using System.Reflection;
-using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.Mvc;
@@ -10,7 +9,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Web;
 
 /// <summary>Ends a request with an error that the caller can correct.</summary>
-internal sealed partial class RequestException(int status, string detail) : Exception(detail)
+internal sealed class RequestException(int status, string detail) : Exception(detail)
 {
     public int Status => status;
 
@@ -42,40 +41,42 @@ internal sealed partial class RequestException(int status, string detail) : Exce
         try
         {
             await next(context);
+            if (context.Response is { StatusCode: StatusCodes.Status400BadRequest, HasStarted: false })
+            {
+                throw new RequestException(StatusCodes.Status400BadRequest, DescribeBadQuery(context));
+            }
         }
         catch (Exception error) when (StatusOf(error) is { } status && !context.Response.HasStarted)
         {
-            await Results.Problem(DetailOf(error, context), statusCode: status).ExecuteAsync(context);
+            await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
         }
     }
 
-    /// <summary>The framework's message for a bad parameter has C# names, so it is replaced for the caller.</summary>
-    private static string DetailOf(Exception error, HttpContext context)
+    /// <summary>The generated routes refuse a bad parameter without naming it, so it is looked for here.</summary>
+    private static string DescribeBadQuery(HttpContext context)
     {
-        if (error is not BadHttpRequestException
-            || BindingFailure().Match(error.Message) is not { Success: true } failure)
+        foreach (var binding in context.GetEndpoint()?.Metadata.GetOrderedMetadata<IParameterBindingMetadata>() ?? [])
         {
-            return error.Message;
+            var parameter = binding.ParameterInfo;
+            string name = parameter.GetCustomAttribute<FromQueryAttribute>()?.Name ?? binding.Name;
+            string text = context.Request.Query[name].ToString();
+            var type = Nullable.GetUnderlyingType(parameter.ParameterType) ?? parameter.ParameterType;
+            string? expected = Type.GetTypeCode(type) switch
+            {
+                TypeCode.Int32 when !int.TryParse(text, out _) => "a whole number",
+                TypeCode.Int64 when !long.TryParse(text, out _) => "a whole number",
+                TypeCode.Double when !double.TryParse(text, out _) => "a number",
+                TypeCode.Boolean when !bool.TryParse(text, out _) => "true or false",
+                _ => null,
+            };
+            if (expected is not null && context.Request.Query.ContainsKey(name))
+            {
+                return $"{name}: must be {expected}";
+            }
         }
 
-        var bindings = context.GetEndpoint()!.Metadata.GetOrderedMetadata<IParameterBindingMetadata>();
-        var parameter = bindings.FirstOrDefault(binding => binding.Name == failure.Groups[1].Value)?.ParameterInfo;
-        if (parameter is null)
-        {
-            return error.Message;
-        }
-
-        string? name = parameter.GetCustomAttribute<FromQueryAttribute>()?.Name ?? parameter.Name;
-        return Type.GetTypeCode(Nullable.GetUnderlyingType(parameter.ParameterType) ?? parameter.ParameterType) switch
-        {
-            TypeCode.Boolean => $"{name}: must be true or false",
-            TypeCode.Double => $"{name}: must be a number",
-            _ => $"{name}: must be a whole number",
-        };
+        return "A parameter is missing or wrong. /api/v1/openapi.json lists this route's parameters.";
     }
-
-    [GeneratedRegex(@"^Failed to bind parameter ""\S+ (\w+)""")]
-    private static partial Regex BindingFailure();
 
     private static int? StatusOf(Exception error) => error switch
     {
