@@ -15,7 +15,7 @@ public sealed class DeadNodeTests : FailoverTests
     }
 
     [Fact]
-    public async Task After_allNodes_have_died_new_ones_take_over()
+    public async Task After_all_nodes_have_died_new_ones_take_over()
     {
         await BeginAsync();
         await SendUntilAsync(40);

@@ -184,8 +184,8 @@ public sealed class MeterFileTests
         "time,Kitchen kWh,Garage kWh\n2026-01-10T00:00Z,1,2\n2026-01-10T01:00Z,3,1",
         "--column 'Kitchen kWh'   4 kWh",
         "--column 'Garage kWh'   3 kWh")]
-    [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1.2.3x", "line 3", "no number")]
-    [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1\n2026-13-45T02:00Z,1", "line 4", "no date")]
+    [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1.2.3x", "line 3", "not a number")]
+    [InlineData("time,load\n2026-01-10T00:00Z,1\n2026-01-10T01:00Z,1\n2026-13-45T02:00Z,1", "line 4", "not a date")]
     [InlineData("time,load\n2026-01-10T00:00Z,1,5\n2026-01-10T01:00Z,2,5", "line 2", "more cells")]
     [InlineData("", "", "empty")]
     public void An_ambiguous_or_damaged_file_gets_its_cause_and_cure(string text, string place, string remedy)

@@ -152,7 +152,7 @@ public sealed class IdentificationTests
             "check",
             "--config",
             scratch.Write("c.yaml", $"timezone: UTC\nreceivers: [{{ name: a, source: {{ device: x }} }}]\n{pasted}"));
-        Assert.Contains("line 1: it is no JSON", Child.Run("identify", scratch["load.csv"]).Errors);
+        Assert.Contains("line 1: it is not valid JSON", Child.Run("identify", scratch["load.csv"]).Errors);
     }
 
     [Theory]
@@ -170,7 +170,7 @@ public sealed class IdentificationTests
             "identify", scratch.Write("list", $"{opening}7,\n{string.Join(",\n", lines)}{closing}"), "--json");
         Assert.NotEmpty(fromLines.Json.List("relays"));
         Assert.Equal(fromLines.Output, fromList.Output);
-        Assert.Contains("entry 1: it is no JSON object", fromList.Errors);
+        Assert.Contains("entry 1: it is not a JSON object", fromList.Errors);
     }
 
     /// <summary>

@@ -15,9 +15,10 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("timezone: UTC\nmeters:\n  - name: a\n\ttopic: b\n    preset: json\n", "line 4: not valid YAML: a tab")]
     [InlineData(
         "timezone: UTC\nhttp:\n\u00a0\u00a0listen: \"127.0.0.1:1\"\nmeters: []\n",
-        "line 3: not valid YAML: a no-break space")]
+        "line 3: not valid YAML: this line has a no-break space")]
     [InlineData(
-        "# a\u00a0note\ncountry: CH\ntimezone:\u00a0UTC\nmeters: []\n", "line 3: not valid YAML: a no-break space")]
+        "# a\u00a0note\ncountry: CH\ntimezone:\u00a0UTC\nmeters: []\n",
+        "line 3: not valid YAML: this line has a no-break space")]
     public void YAML_names_the_line_of_a_tab_or_a_no_break_space(string yaml, string error)
     {
         using var scratch = new Scratch();

@@ -55,7 +55,7 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         await UntilTomorrow(65, 76);
 
         await peer.PublishAsync("ripplecast/meter/house/away/set", "soon");
-        await _site.UntilProblem("is no date");
+        await _site.UntilProblem("is not a date");
         await peer.PublishAsync("ripplecast/meter/house/away/set", $"{Tomorrow:R}/{Tomorrow.PlusDays(3):R}");
         await _site.StartAsync(_clock);
         await _site.UntilIdle();

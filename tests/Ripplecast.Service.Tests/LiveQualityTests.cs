@@ -140,7 +140,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
 
     [Theory]
     [InlineData("perhaps", "true or false")]
-    [InlineData("{ corrections: { 41: 1.1 } }", "'41' is no harmonic order")]
+    [InlineData("{ corrections: { 41: 1.1 } }", "'41' is not a harmonic order")]
     [InlineData("{ corrections: { 5: 0 } }", "0.1")]
     [InlineData("{ scale: 3 }", "unknown key 'scale'")]
     public void A_wrong_setting_is_named(string quality, string message)

@@ -111,7 +111,7 @@ public sealed class SumTests : IAsyncDisposable
     }
 
     [Theory]
-    [InlineData("{ name: x, sum: [house, -boat] }", "'-boat' is no meter")]
+    [InlineData("{ name: x, sum: [house, -boat] }", "'-boat' is neither a meter")]
     [InlineData("{ name: x, sum: [x] }", "contain itself")]
     [InlineData("{ name: x, sum: [z] }\n  - { name: z, sum: [house, x] }", "contain itself")]
     [InlineData("{ name: x, sum: [house, -house] }", "twice")]

@@ -182,7 +182,7 @@ public sealed class DashboardTests(Demo demo)
 
         await page.EmulateMediaAsync(new() { Media = Media.Print });
         Assert.False(await page.GetByText("Set the scale").IsVisibleAsync());
-        Assert.True(await page.GetByText("no certified instrument").IsVisibleAsync());
+        Assert.True(await page.GetByText("not a certified instrument").IsVisibleAsync());
     }
 
     [Fact]

@@ -28,7 +28,7 @@ public sealed class LoadVerbTests : IDisposable
     public void Every_verb_warns_and_read_lists_the_grounds()
     {
         var starts = Enumerable.Range(0, 4 * 96).Select(quarter => new DateTime(2026, 1, 5).AddMinutes(15 * quarter));
-        var rows = starts.Select(start => $"{start:s}Z,{0.1 + 0.01 * start.Hour:F2}\n");
+        var rows = starts.Select(start => $"{start:s}Z,{0.1 + 0.01 * (start.Hour % 5 + start.Minute % 7):F2}\n");
         string path = _scratch.Write("a.csv", "start,Usage\n" + string.Concat(rows));
         foreach (string verb in (string[])["read", "forecast", "harmonics"])
         {
