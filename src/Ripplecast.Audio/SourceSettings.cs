@@ -8,6 +8,23 @@ namespace Ripplecast.Audio;
 /// <param name="Description">What the system says about it.</param>
 internal sealed record CaptureDevice(string Kind, string Name, string Description)
 {
+    /// <summary>Lists the sound cards and then the serial ports.</summary>
+    /// <param name="warn">Receives the cause if sound cards cannot be listed.</param>
+    public static List<CaptureDevice> ListAll(Action<string> warn)
+    {
+        var devices = ListSerialPorts();
+        try
+        {
+            devices.InsertRange(0, ListSoundCards());
+        }
+        catch (InputException error)
+        {
+            warn(error.Message);
+        }
+
+        return devices;
+    }
+
     public static List<CaptureDevice> ListSoundCards() =>
         OperatingSystem.IsWindows() ? WasapiSource.List() : AlsaSource.List();
 
@@ -62,6 +79,9 @@ internal sealed record SourceSettings
         : null;
 
     private PcmFormat Format => new(RateHz ?? UsualRateHz, Channels, Sample);
+
+    public bool HasSameValues(SourceSettings other) =>
+        Command.SequenceEqual(other.Command) && this with { Command = other.Command } == other;
 
     public AudioSource Open() =>
         File is { } path

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Hosting;
 using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 
@@ -19,6 +20,7 @@ internal sealed class ClusterMembership(
     ClusterMeters meters,
     ForecastScheduler renewals,
     FeedActivity activity,
+    SettingsEditor editor,
     Health health,
     RestartRequest restart)
     : BackgroundService
@@ -59,6 +61,7 @@ internal sealed class ClusterMembership(
             await Task.WhenAll(
                 RepeatAsync(Part, EveryS, FollowSiteAsync, stoppingToken),
                 RepeatAsync("groups of meters", RebalanceEveryS, () => RebalanceAsync(silo!.Services), stoppingToken),
+                RepeatAsync("settings of other nodes", EveryS, editor.FollowStoreAsync, stoppingToken),
                 RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken));
         }
         else if (await Clocks.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))

@@ -9,6 +9,12 @@ namespace Ripplecast.Relays;
 /// <param name="ToneHz">The tone that it obeys; null for that of the first channel that orders it.</param>
 internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null)
 {
+    /// <summary>What pages and Home Assistant call it; null to use its name.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>Its keys without its label, as a text. A running relay is reloaded only if this text changes.</summary>
+    public string Definition { get; init; } = "";
+
     /// <summary>The relay's state until its first telegram; null to publish no state.</summary>
     public bool? Initial { get; init; }
 

@@ -12,6 +12,10 @@ internal interface ISiteStore
 
     Task SetSettingAsync(string key, string value);
 
+    /// <summary>Sets a setting only if it still has the expected value, and returns whether it did.</summary>
+    /// <param name="expected">Null if the setting is expected to be absent.</param>
+    Task<bool> ReplaceSettingAsync(string key, string? expected, string value);
+
     /// <summary>The time of the newest reading or relay switch before an instant.</summary>
     Task<Instant?> RecordedUntilAsync(Instant before);
 

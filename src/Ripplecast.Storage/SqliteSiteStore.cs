@@ -10,6 +10,9 @@ internal sealed class SqliteSiteStore(Database database) : ISiteStore
 
     public Task SetSettingAsync(string key, string value) => database.WriteAsync(sql => sql.SetSetting(key, value));
 
+    public Task<bool> ReplaceSettingAsync(string key, string? expected, string value) =>
+        database.WriteAsync(sql => sql.Setting(key) == expected && sql.SetSetting(key, value) > 0);
+
     public Task<Instant?> RecordedUntilAsync(Instant before) => ReadAsync(sql => sql.RecordedUntil(before));
 
     public Task<Instant?> EarliestHourAsync() => ReadAsync(sql => sql.EarliestHour());

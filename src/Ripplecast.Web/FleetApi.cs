@@ -23,7 +23,7 @@ internal sealed record FleetView(
 internal sealed record FleetList(IReadOnlyList<FleetView> Fleets);
 
 /// <summary>The route for fleets as wholes.</summary>
-internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
+internal sealed class FleetApi(LiveSettings live, IMeters meters)
 {
     public void Map(RouteGroupBuilder api) =>
         api.MapGet("/fleets", ListAsync)
@@ -43,7 +43,7 @@ internal sealed class FleetApi(ServiceSettings settings, IMeters meters)
     private async Task<FleetList> ListAsync()
     {
         var summaries = await meters.SummariseAsync();
-        var fleets = settings.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Label);
+        var fleets = live.Entries.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Id);
         FleetSummary SummaryOf(string fleet) =>
             summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet);
         return new FleetList([.. fleets.Select(fleet => View(SummaryOf(fleet)))]);

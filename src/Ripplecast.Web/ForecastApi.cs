@@ -22,6 +22,11 @@ internal sealed record EosImport(Instant StartDatetime, string Interval, IReadOn
 /// <summary>For Akkudoktor-EOS's direct optimisation: 48 hours of watts from midnight today.</summary>
 internal sealed record EosTotalLoad(IReadOnlyList<double> TotalLoad);
 
+/// <summary>The energy from midnight today until an instant, in kWh, under the names that Predbat reads.</summary>
+internal sealed record PredbatPoint(string LastUpdated, double Energy);
+
+internal sealed record PredbatLoad(IReadOnlyList<PredbatPoint> Forecast);
+
 /// <summary>The routes for a meter's forecast, in our own form and in those of energy managers.</summary>
 internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, MeterApi meters, Health health)
 {
@@ -32,6 +37,9 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     /// clocks differ.
     /// </summary>
     private const double LeastExportShare = 0.01;
+
+    /// <summary>Predbat plans 48 hours from any time of today. This many also fit Home Assistant's recorder.</summary>
+    private const int PredbatHours = 72;
 
     public void Map(RouteGroupBuilder api)
     {
@@ -45,9 +53,12 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
         meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
             .WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
+        meter.MapGet("/forecast/predbat", PredbatAsync).WithSummary("Cumulative kWh from midnight, for Predbat");
     }
 
     private static double Watts(double kw) => Math.Round(1000 * kw, 1);
+
+    private static string WithOffset(Instant time) => Json.Stamp(time).Replace("Z", "+00:00", StringComparison.Ordinal);
 
     private static int Minutes(int? step) => step is null or 15 or 30 or 60
         ? step ?? 60
@@ -78,8 +89,7 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     private async Task<EmhassLoad> EmhassAsync(string name, int? step, HttpResponse response)
     {
         var forecast = await ConsumptionAsync("EMHASS", name, step, response);
-        return new EmhassLoad(forecast.Hours.ToDictionary(
-            hour => Json.Stamp(hour.Time).Replace("Z", "+00:00", StringComparison.Ordinal), hour => Watts(hour.Base)));
+        return new EmhassLoad(forecast.Hours.ToDictionary(hour => WithOffset(hour.Time), hour => Watts(hour.Base)));
     }
 
     private async Task<EosImport> EosAsync(string name, int? step, HttpResponse response)
@@ -91,27 +101,49 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
             [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
     }
 
-    /// <summary>
-    /// The optimiser needs a value for every hour, so an unmeasured hour of today takes the forecast of a week later.
-    /// </summary>
     private async Task<EosTotalLoad> EosTotalAsync(string name, int? step, HttpResponse response)
     {
         var forecast = await ConsumptionAsync("EOS", name, step, response);
+        var steps = await FromMidnightAsync(name, forecast, Minutes(step), hours: 48);
+        return new EosTotalLoad(steps.ConvertAll(one => Watts(one.Kw)));
+    }
+
+    private async Task<PredbatLoad> PredbatAsync(string name, int? step, HttpResponse response)
+    {
+        var forecast = await ConsumptionAsync("Predbat", name, step, response);
+        var length = Duration.FromMinutes(Minutes(step));
+        var steps = await FromMidnightAsync(name, forecast, Minutes(step), PredbatHours);
+        List<PredbatPoint> points = [new(WithOffset(steps[0].Start), 0)];
+        double kwh = 0;
+        foreach (var (start, kw) in steps)
+        {
+            // Predbat takes a falling total for a counter that was reset.
+            kwh += Math.Max(0, kw) * length.TotalHours;
+            points.Add(new PredbatPoint(WithOffset(start + length), Math.Round(kwh, 3)));
+        }
+
+        return new PredbatLoad(points);
+    }
+
+    /// <summary>
+    /// An optimiser needs a value for every step, so an unmeasured hour of today takes the forecast of a week later.
+    /// </summary>
+    private async Task<List<(Instant Start, double Kw)>> FromMidnightAsync(
+        string name, ForecastView forecast, int minutes, int hours)
+    {
         var midnight = settings.Grid.StartOf(
             forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
         var known = (await store.HoursAsync(name, midnight, forecast.Origin))
             .Select(recorded => recorded.Hour)
             .Where(hour => hour.Quality != HourQuality.Partial)
             .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
-        int minutes = Minutes(step), count = forecast.Hours.Count;
+        int count = forecast.Hours.Count;
         double LoadKw(Instant start) => known.GetValueOrDefault(
             settings.Grid.StartOf(start),
             forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean);
-        return new EosTotalLoad(
-            [
-                .. Enumerable.Range(0, 48 * 60 / minutes)
-                    .Select(i => Watts(LoadKw(midnight + Duration.FromMinutes(i * minutes)))),
-            ]);
+        var starts = Enumerable.Range(0, hours * 60 / minutes)
+            .Select(i => midnight + Duration.FromMinutes(i * minutes));
+        return [.. starts.Select(start => (start, LoadKw(start)))];
     }
 
     /// <summary>

@@ -20,7 +20,8 @@ internal sealed record PastHour(
 internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
 
 /// <summary>The routes for meters.</summary>
-internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMeters meters, FeedMonitor feeds)
+internal sealed class MeterApi(
+    ServiceSettings settings, LiveSettings live, IMeterStore store, IMeters meters, FeedMonitor feeds)
 {
     public void Map(RouteGroupBuilder api)
     {
@@ -41,11 +42,16 @@ internal sealed class MeterApi(ServiceSettings settings, IMeterStore store, IMet
     {
         var meter = await meters.FindAsync(name) ?? throw RequestException.NotFound($"There is no meter '{name}'.");
         string? detail = feeds.Statuses.FirstOrDefault(feed => feed.Name == name && feed.Topic == meter.Topic)?.Detail;
-        return detail is null ? meter : meter with { Notes = [detail, .. meter.Notes] };
+        return meter with
+        {
+            Label = live.Entries.LabelOf(EntryKey.Meters, name),
+            Notes = detail is null ? meter.Notes : [detail, .. meter.Notes],
+        };
     }
 
     /// <exception cref="RequestException">There is no such meter.</exception>
-    public async Task<MeterSettings> EntryAsync(string name) => settings.EntryOf(name, (await GetAsync(name)).Topic)
+    public async Task<MeterSettings> EntryAsync(string name) =>
+        live.Entries.EntryOf(name, (await GetAsync(name)).Topic)
         ?? throw RequestException.NotFound($"The meter '{name}' is not in this node's configuration.");
 
     /// <summary>

@@ -22,6 +22,7 @@ internal sealed record SwitchPage(IReadOnlyList<PastSwitch> Switches, Instant? N
 /// <summary>The routes for the configured relays, and for finding the others on the grid.</summary>
 internal sealed class RelayApi(
     ServiceSettings settings,
+    LiveSettings live,
     Stores stores,
     RelayController relays,
     MeterApi meters,
@@ -42,7 +43,7 @@ internal sealed class RelayApi(
     }
 
     private string Known(string name) =>
-        settings.Relays.Any(relay => relay.Name == name)
+        live.Entries.Relays.Any(relay => relay.Name == name)
             ? name
             : throw RequestException.NotFound($"There is no relay '{name}'.");
 
@@ -83,9 +84,10 @@ internal sealed class RelayApi(
             },
             _ =>
             {
-                var telegrams = LoggedTelegram.ParseStored(lines, settings.Protocols);
-                return GridReport.Of(
-                    telegrams.Where(one => receiver is null || one.Receiver == receiver), load, settings.Calendar, now);
+                var telegrams = LoggedTelegram.ParseStored(lines, live.Entries.Protocols)
+                    .FindAll(one => receiver is null || one.Receiver == receiver);
+                var report = GridReport.Of(telegrams, load, settings.Calendar, now);
+                return ConfiguredRelays.MarkIn(report, live.Entries.Relays, telegrams);
             },
             aborted);
     }

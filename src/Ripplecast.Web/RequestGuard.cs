@@ -66,6 +66,12 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         IsIngress(request) || (settings.Token is { } token ? HasToken(request, token) : settings.IngressPeer is null);
 
     /// <summary>
+    /// An open dashboard may be read from other machines, but its settings may be changed only with a login.
+    /// </summary>
+    public bool MayChangeSettings(HttpRequest request) =>
+        IsIngress(request) || settings.Token is not null || IPAddress.IsLoopback(settings.Listen.Address);
+
+    /// <summary>
     /// Trades the token for a cookie, because an event stream cannot send a header. Browsers send cookies to every port
     /// of a host, so the cookie holds only its expiry time, signed with the token.
     /// </summary>

@@ -29,6 +29,8 @@ internal static class Routes
             .AddSingleton<ImportApi>()
             .AddSingleton<FleetApi>()
             .AddSingleton<AnalysisApi>()
+            .AddSingleton<SettingsApi>()
+            .AddSingleton<TariffApi>()
             .AddProblemDetails();
         services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(
             options => options.ThrowOnBadRequest = true);
@@ -56,6 +58,7 @@ internal static class Routes
         var pages = app.MapGroup("").ExcludeFromDescription();
         pages.MapGet("/", () => Asset("index.html"));
         pages.MapGet("/assets/{name}", Asset);
+        pages.MapGet("/assets/languages/{name}", Asset);
         pages.MapGet("/healthz", (HttpRequest request, Health health) =>
             CheckHealth(health, guard.IsAuthorised(request)));
         pages.MapGet("/metrics", (ServiceMetrics metrics, CancellationToken aborted) =>
@@ -79,6 +82,8 @@ internal static class Routes
         app.Services.GetRequiredService<ImportApi>().Map(api);
         app.Services.GetRequiredService<FleetApi>().Map(api);
         app.Services.GetRequiredService<AnalysisApi>().Map(api);
+        app.Services.GetRequiredService<SettingsApi>().Map(api);
+        app.Services.GetRequiredService<TariffApi>().Map(api);
         app.MapOpenApi("/api/{documentName}/openapi.json");
     }
 

@@ -11,13 +11,14 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.PowerQuality;
+using Ripplecast.Service.Pricing;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
 /// <summary>
-/// The service at a glance. The revisions differ when frames, forecasts or the power quality have changed.
+/// The service at a glance. The revisions differ when frames, forecasts, power quality or settings have changed.
 /// </summary>
 internal sealed record SiteStatus(
     string Version,
@@ -34,7 +35,10 @@ internal sealed record SiteStatus(
     IReadOnlyList<FeedStatus> Feeds,
     long FrameRevision,
     long ForecastRevision,
-    long QualityRevision);
+    long QualityRevision,
+    long SettingsRevision,
+    TariffStatus? Tariff,
+    IReadOnlyDictionary<string, string> MeterLabels);
 
 /// <summary>A page of telegrams, newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
 internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? Next);
@@ -42,6 +46,8 @@ internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? 
 /// <summary>The routes for the service as a whole and its telegrams.</summary>
 internal sealed class SiteApi(
     ServiceSettings settings,
+    LiveSettings live,
+    Prices prices,
     ISiteStore store,
     Health health,
     Alarms alarms,
@@ -81,15 +87,19 @@ internal sealed class SiteApi(
         clock.Now,
         health.Problems,
         alarms.Raised,
-        [.. reception.Receivers.Select(reception.StatusOf)],
+        reception.Statuses,
         relays.Statuses,
         meters.Count,
-        [.. settings.Meters.Where(entry => !entry.Feed.IsFleet).Take(MainMeterCount).Select(entry => entry.Feed.Name)],
+        [.. live.Entries.Meters.Where(entry => !entry.Feed.IsFleet).Take(MainMeterCount).Select(entry => entry.Id)],
         settings.HomeAssistant is not null,
         feeds.Statuses,
         frames.Revision,
         meters.Revision,
-        quality.Revision);
+        quality.Revision,
+        live.Revision,
+        prices.Status,
+        live.Entries.Meters.Where(entry => entry.Label is not null)
+            .ToDictionary(entry => entry.Id, entry => entry.Label!));
 
     private async Task<TelegramPage> TelegramsAsync(string? receiver, string? type, long? before, int? limit)
     {
@@ -114,8 +124,7 @@ internal sealed class SiteApi(
     private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams
         ? throw new RequestException(
             StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
-        : Results.ServerSentEvents(
-            StreamAsync(reception.Receivers.FirstOrDefault(known => known.Name == receiver), aborted));
+        : Results.ServerSentEvents(StreamAsync(receiver, aborted));
 
     private SseItem<string> Event(SignalSnapshot moment) => new(
         Json.Write(new
@@ -128,13 +137,16 @@ internal sealed class SiteApi(
 
     /// <summary>Each stream polls the present state, so a slow browser blocks nothing and builds no queue.</summary>
     private async IAsyncEnumerable<SseItem<string>> StreamAsync(
-        LiveReceiver? watched, [EnumeratorCancellation] CancellationToken aborted)
+        string? receiver, [EnumeratorCancellation] CancellationToken aborted)
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
         Interlocked.Increment(ref _streams);
+
+        // A change of the settings may replace the receiver while the stream is open.
+        LiveReceiver? Watched() => reception.Receivers.FirstOrDefault(known => known.Name == receiver);
         try
         {
-            foreach (var moment in watched?.History.Before(clock.SteadyMs) ?? [])
+            foreach (var moment in Watched()?.History.Before(clock.SteadyMs) ?? [])
             {
                 yield return Event(moment);
             }
@@ -147,6 +159,7 @@ internal sealed class SiteApi(
                     yield return new SseItem<string>(Json.Write(Status()), "status");
                 }
 
+                var watched = Watched();
                 watched?.Watch();
                 if (watched?.Signal is { } signal && !ReferenceEquals(signal, sent))
                 {

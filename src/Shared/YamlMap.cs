@@ -154,7 +154,17 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     };
 
     public List<T> Maps<T>(string key, Func<YamlMap, T> read) =>
-        [.. Items<YamlMappingNode>(key, "a list of mappings").Select(item => new YamlMap(item, errors).ReadAll(read))];
+        UnreadMaps(key).ConvertAll(map => map.ReadAll(read));
+
+    /// <summary>A list of mappings, each of which the caller must read with <see cref="ReadAll"/>.</summary>
+    public List<YamlMap> UnreadMaps(string key) =>
+        Items<YamlMappingNode>(key, "a list of mappings").ConvertAll(item => new YamlMap(item, errors));
+
+    /// <summary>Each key's value as a text without layout or comments, by which two versions can be compared.</summary>
+    public SortedDictionary<string, string> Contents() => new(
+        node.Children.DistinctBy(child => child.Key.ToString())
+            .ToDictionary(child => child.Key.ToString(), child => child.Value.ToString()),
+        StringComparer.Ordinal);
 
     /// <summary>Runs a reader, then reports every key that the reader did not ask for.</summary>
     public T ReadAll<T>(Func<YamlMap, T> read)

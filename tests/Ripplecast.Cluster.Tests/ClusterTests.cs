@@ -69,6 +69,31 @@ public sealed class ClusterTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task Meters_that_are_added_on_two_nodes_at_once_reach_both_and_are_removed_on_both()
+    {
+        await _nodes.StartAsync(2);
+        var sites = _nodes.Running.ConvertAll(node => node.Site);
+        await Task.WhenAll(Enumerable.Range(0, 6).Select(i =>
+            sites[i % 2].SetAsync($"meters/m{i}", $$"""{ "preset": "json", "topic": "own/{{i}}" }""")));
+        var refusal = await sites[0].TrySetAsync("receivers/r", """{ "source": { "device": "a" } }""");
+        Assert.Contains("meters only", refusal.Text);
+        using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
+        await Until("subscription", async () =>
+        {
+            await peer.PublishAsync("own/3", "{}");
+            return (await sites[0].GetAsync("status")).List("feeds").Any(feed => feed.Text("state") == "no_match");
+        });
+        await peer.PublishAsync(History.Counter(_hour, 30), "own/3");
+        await sites[0].UntilHours(30, "m3");
+        await Until("forecast", () => peer.On("ripplecast/meter/m3/forecast").Count > 0);
+
+        await sites[0].SetAsync("meters/m3", null);
+        await Until("five meters and the sum", async () => (await sites[1].GetAsync("meters")).Number("total") == 6);
+        await Until("cleared forecast", () => peer.On("ripplecast/meter/m3/forecast")[^1] == "");
+        await _nodes.UntilHealthy();
+    }
+
+    [Fact]
     public async Task The_weather_is_fetched_once_and_reaches_the_meters_on_all_nodes()
     {
         var requests = new ConcurrentQueue<string>();

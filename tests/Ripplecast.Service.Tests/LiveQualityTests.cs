@@ -77,7 +77,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
     {
         await StartAsync("true");
         var (receiver, log) =
-            (_site.Host.Get<ServiceSettings>().Receivers[0] with { Name = "live" }, _site.Host.Get<QualityLog>());
+            (_site.Host.Get<LiveSettings>().Entries.Receivers[0] with { Name = "live" }, _site.Host.Get<QualityLog>());
         var database = _site.Host.Get<Database>();
         var live = new LiveQuality(receiver, null, new VoltageScale(receiver, database), log);
         var start = Instant.FromUtc(2026, 3, 9, 8, 7);

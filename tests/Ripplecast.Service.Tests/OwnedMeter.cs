@@ -54,19 +54,20 @@ internal sealed class OwnedMeter : IDisposable
         var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
         var publications = new StateQueue();
+        var live = new LiveSettings(CombinedSettings.Of(settings, new StoredSettings(null)));
         var reporter =
-            new RelayReporter(settings, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
-        var relays = new RelayController(settings, _database, clock, reporter, NullLogger.Instance);
-        _site = new MeterSite(settings, new SqliteMeterStore(_database), clock, new SiteWeather(
+            new RelayReporter(live, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var relays = new RelayController(live, _database, clock, reporter, NullLogger.Instance);
+        _site = new MeterSite(live, new SqliteMeterStore(_database), clock, new SiteWeather(
             settings, new SqliteSiteStore(_database), clock, Clock), relays);
         await _site.Weather.LoadAsync();
-        Owner = await MeterOwner.OpenAsync("house", settings.Meters[0], _site);
+        Owner = await MeterOwner.OpenAsync("house", live.Entries.Meters[0], _site);
         return this;
     }
 
     /// <summary>A message arrives now, and waits for the next delivery.</summary>
     public void Hear(string payload, string topic = "m") => _undelivered.Add(
-        _site.Settings.Meters[0].Feed.Read(
+        _site.Live.Entries.Meters[0].Feed.Read(
             new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!);
 
     public async Task DeliverAsync()

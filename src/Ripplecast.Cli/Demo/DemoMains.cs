@@ -10,7 +10,7 @@ namespace Ripplecast.Cli.Demo;
 /// Simulates mains in real time, with a Decabit telegram every few seconds. Some telegrams are invalid, to show a
 /// rejection.
 /// </summary>
-internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
+internal sealed class DemoMains(DemoSite site) : AudioSource
 {
     public const double ToneHz = 316.67;
     public const int BoilerCommand = 17, HeatPumpCommand = 42, LightsCommand = 63, TariffCommand = 8;
@@ -30,12 +30,14 @@ internal sealed class DemoMains(Func<bool> isBoilerOn) : AudioSource
     {
         if (_elapsedS >= _transmitter.BusyUntilS)
         {
+            var now = TimeProvider.System.Now();
             string bits = (_sent++ % 6) switch
             {
                 1 => Decabit.Word(HeatPumpCommand, isOn: true),
                 2 => "1011000100",
+                3 => Decabit.Word(TariffCommand, site.IsTariffLow(now)),
                 4 => Decabit.Word(HeatPumpCommand, isOn: false),
-                _ => Decabit.Word(BoilerCommand, isBoilerOn()),
+                _ => Decabit.Word(BoilerCommand, site.IsBoilerOn(now)),
             };
             _transmitter.Send(_decabit, bits, _elapsedS + (_sent == 1 ? 2 : PauseS));
         }

@@ -18,7 +18,7 @@ internal static class DemoPast
             (DemoMains.LightsCommand, site.AreLightsOn),
             (DemoMains.TariffCommand, site.IsTariffLow),
         ];
-        var receiver = settings.Receivers[0];
+        var receiver = settings.FileEntries.Receivers[0];
         var sent =
             from hour in Enumerable.Range(0, (int)(now - first).TotalHours + 1)
             let start = first + hour * Clocks.Hour

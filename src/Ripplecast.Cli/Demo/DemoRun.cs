@@ -2,12 +2,9 @@ using System.Net;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 using NodaTime;
-using Ripplecast.Audio;
 using Ripplecast.Cli.Hosting;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Metering.Feeds;
-using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
@@ -22,31 +19,33 @@ namespace Ripplecast.Cli.Demo;
 /// <summary>Runs the real service on a simulated site, in a folder that is deleted afterwards.</summary>
 internal static class DemoRun
 {
-    private const string Topic = "demo/house";
     private const int HistoryDays = 42;
     private const double LiveEveryS = 2;
 
     private static readonly Protocol _decabit = ProtocolCatalog.BuiltIn.Get("decabit");
     private static readonly Duration _historyStep = Duration.FromMinutes(15);
 
-    /// <param name="listen">Where the dashboard is served; null for port 8080, or any other if that is taken.</param>
     /// <param name="say">Receives the lines for the user.</param>
-    public static async Task RunAsync(IPEndPoint? listen, Action<string> say)
+    public static async Task RunAsync(IPEndPoint http, IPEndPoint mqtt, Action<string> say)
     {
         var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(TimeZoneInfo.Local.Id) ?? DateTimeZone.Utc;
         var site = new DemoSite(zone);
         var folder = Directory.CreateTempSubdirectory("ripplecast-demo-");
         try
         {
-            var settings = Settings(
-                site,
-                zone,
-                folder.FullName,
-                listen ?? new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(8080) ? 8080 : 0));
+            var settings = new ServiceSettings(new SiteCalendar(zone), folder.FullName)
+            {
+                IsSimulated = true,
+                NominalVoltageV = 230,
+                Http = new HttpSettings { Listen = http },
+                Mqtt = new MqttSettings { Listen = mqtt },
+                FileEntries = DemoSettings.Fixed(site),
+            };
             var now = TimeProvider.System.Now();
             var first = settings.Grid.StartOf(now) - Duration.FromDays(HistoryDays);
             DemoPast.Store(settings, site, first, now);
             await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System, LogLevel.Warning);
+            await DemoSettings.StoreAsync(host.Get<SettingsEditor>());
             say("This is a demo: the mains, the meter and the weather are simulated, and nothing is kept.");
             say($"Dashboard: {host.Address}");
             say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
@@ -64,42 +63,6 @@ internal static class DemoRun
         }
     }
 
-    private static ServiceSettings Settings(DemoSite site, DateTimeZone zone, string folder, IPEndPoint listen) =>
-        new(new SiteCalendar(zone), folder)
-        {
-            IsSimulated = true,
-            NominalVoltageV = 230,
-            Http = new HttpSettings { Listen = listen },
-            Mqtt = new MqttSettings
-            {
-                Listen = new IPEndPoint(IPAddress.Loopback, Ports.IsFreeOnLoopback(1883) ? 1883 : 0),
-            },
-            Receivers =
-            [
-                new ReceiverSettings(
-                    "cellar",
-                    new SourceSettings
-                    {
-                        Simulation = () => new DemoMains(() => site.IsBoilerOn(TimeProvider.System.Now())),
-                    },
-                    Channel: 1,
-                    new ReceiverOptions { Protocols = [_decabit], FrequenciesHz = [DemoMains.ToneHz] })
-                {
-                    Quality = new QualitySettings { FullScaleV = DemoQuality.FullScaleV },
-                },
-            ],
-            Relays =
-            [
-                new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand)),
-                new RelaySettings("heat-pump", null, RelayRule.ForDecabit(DemoMains.HeatPumpCommand)),
-            ],
-            Meters =
-            [
-                new MeterSettings(
-                    new Feed("house", Topic, Preset.BuiltIn["json"].Mapping), new ForecastOptions(), ["boiler"]),
-            ],
-        };
-
     /// <summary>Publishes the history as fast as the broker accepts it, and then continues in real time.</summary>
     private static async Task SendReadingsAsync(ServiceHost host, DemoSite site, Instant first)
     {
@@ -112,7 +75,7 @@ internal static class DemoRun
         {
             double kw = site.LoadKw(time);
             await client.PublishStringAsync(
-                Topic,
+                DemoSettings.HouseTopic,
                 Json.Write(new { Time = time, PowerW = Math.Round(1000 * kw), ImportKwh = importKwh }),
                 cancellationToken: host.Stopping);
 
@@ -126,6 +89,10 @@ internal static class DemoRun
             {
                 await Clocks.TryDelayAsync(LiveEveryS, host.Stopping);
                 next = TimeProvider.System.Now();
+                await client.PublishStringAsync(
+                    DemoSettings.GarageTopic,
+                    Json.Write(new { PowerW = Math.Round(1000 * DemoSite.GarageKw(next)) }),
+                    cancellationToken: host.Stopping);
             }
 
             importKwh += kw * (next - time).TotalHours;

@@ -7,6 +7,9 @@ internal sealed class DemoSite(DateTimeZone zone)
 {
     private const double BoilerKw = 2;
 
+    /// <summary>A freezer that runs for ten minutes in every thirty.</summary>
+    public static double GarageKw(Instant time) => time.InUtc().Minute % 30 < 10 ? 0.14 : 0.02;
+
     public bool IsBoilerOn(Instant time) => time.InZone(zone).Hour is >= 23 or < 3 or 13;
 
     public bool AreLightsOn(Instant time) => time.InZone(zone).Hour is >= 18 or < 7;

@@ -13,6 +13,7 @@ using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.PowerQuality;
+using Ripplecast.Service.Pricing;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
@@ -107,6 +108,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton(provider => provider.GetRequiredService<Stores>().Meters);
         services.AddSingleton(provider => provider.GetRequiredService<Stores>().Site);
         services.AddSingleton(provider => provider.GetRequiredService<Stores>().Imports);
+        services.AddSingleton(provider => new LiveSettings(
+            CombinedSettings.LoadAsync(settings, provider.GetRequiredService<ISiteStore>()).GetAwaiter().GetResult()));
         services.AddSingleton(provider => new WallClock(
             clock,
             EndOfRecord(provider, clock),
@@ -131,7 +134,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
         services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>();
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<ReceiverHost>().AddHttp();
-        services.Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
+        services.AddSingleton<ReceiverReporter>().AddSingleton<SettingsFollower>().AddSingleton<MeterSearch>();
+        services.Run<SettingsEditor>().Run<Prices>().Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services);
         services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>();
         return builder.Build();

@@ -43,7 +43,7 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
         # Connect to the mains only as docs/hardware.md says. Tone and protocol are found from the signal.
         {{ReceiverLines()}}
 
-        # Once telegrams are heard, the dashboard's Relays page has the lines to paste here.
+        # Meters, receivers, relays and prices can also be set up on the dashboard's Settings page.
         # relays:
         #   - { name: boiler, decabit: 17 }
 
@@ -60,7 +60,7 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
     private string MeterLines() => Meters.Count > 0
         ? $"# Heard on the broker. Rename them now, since their history goes by "
             + $"name.\nmeters:\n{string.Join('\n', Meters.Select(DiscoverVerb.Describe))}"
-        : "# No meter was heard. 'ripplecast discover' prints lines like this one.\n# meters:\n#   - "
+        : "# For each meter that it hears, 'ripplecast discover' prints a line like this one.\n# meters:\n#   - "
             + "{ name: house, preset: json, topic: home/meter }";
 
     private string ReceiverLines()

@@ -8,8 +8,9 @@ internal sealed class CheckVerb()
 {
     protected override void Run(ServiceSettings settings)
     {
-        string counts = $"Receivers: {settings.Receivers.Count}, relays: {settings.Relays.Count}, meter entries: "
-            + $"{settings.Meters.Count}";
+        var entries = settings.FileEntries;
+        string counts = $"Receivers: {entries.Receivers.Count}, relays: {entries.Relays.Count}, "
+            + $"meter entries: {entries.Meters.Count}";
         string broker = settings.Mqtt.Url?.Authority ?? $"embedded on {settings.Mqtt.Listen}";
         string node = settings.Cluster is { } cluster ? $" It is a cluster's node, on {cluster.Listen}." : "";
         Console.WriteLine($"The configuration is valid. {counts}, broker: {broker}.{node}");

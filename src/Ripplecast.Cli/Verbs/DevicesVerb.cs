@@ -6,24 +6,9 @@ namespace Ripplecast.Cli.Verbs;
 internal sealed class DevicesVerb()
     : Verb("devices", "Lists sound devices and serial ports, each as a source to paste into the configuration.", "")
 {
-    public static List<CaptureDevice> Find()
-    {
-        var devices = CaptureDevice.ListSerialPorts();
-        try
-        {
-            devices.InsertRange(0, CaptureDevice.ListSoundCards());
-        }
-        catch (InputException error)
-        {
-            Warn(error.Message);
-        }
-
-        return devices;
-    }
-
     protected override void Run()
     {
-        var devices = Find();
+        var devices = CaptureDevice.ListAll(Warn);
         foreach (var device in devices)
         {
             Console.WriteLine(

@@ -48,20 +48,13 @@ internal sealed class DiscoverVerb : Verb
 
     public static string Describe(FoundMeter meter)
     {
-        // The values were read in the preset's usual unit, and the meter may have named another.
-        var mapping = meter.Preset.Mapping;
-        double scale = meter.Unit is { } named
-            ? named.Kilo / (named.IsEnergy ? mapping.EnergyUnit : mapping.PowerUnit).Kilo
-            : 1;
-        var values = meter.Latest.OrderBy(value => value.Key).Select(value => value.Key switch
+        var values = meter.Latest.Keys.Order().Select(quantity => quantity switch
         {
-            Quantity.PowerKw => $"{scale * value.Value:G6} kW",
-            Quantity.ImportKwh => $"import {scale * value.Value:G8} kWh",
-            _ => $"export {scale * value.Value:G8} kWh",
+            Quantity.PowerKw => $"{meter.ValueOf(quantity):G6} kW",
+            Quantity.ImportKwh => $"import {meter.ValueOf(quantity):G8} kWh",
+            _ => $"export {meter.ValueOf(quantity):G8} kWh",
         });
-        string unit = meter.Unit is null
-            ? ""
-            : $", {(meter.Unit.IsEnergy ? "energy" : "power")}_unit: {meter.Unit.Symbol}";
+        string unit = meter.Unit is null ? "" : $", {meter.UnitKey}: {meter.Unit.Symbol}";
         return $"  - {{ name: {meter.Name}, preset: {meter.Preset.Name}, topic: "
             + $"{JsonSerializer.Serialize(meter.Topic)}{unit} }}   # {string.Join(", ", values)}";
     }

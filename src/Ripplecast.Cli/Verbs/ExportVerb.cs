@@ -9,7 +9,7 @@ namespace Ripplecast.Cli.Verbs;
 internal sealed class ExportVerb : ConfiguredVerb
 {
     private readonly Func<string?> _meter, _from, _to;
-    private readonly Func<bool> _telegrams;
+    private readonly Func<bool> _telegrams, _settings;
 
     public ExportVerb()
         : base(
@@ -21,6 +21,7 @@ internal sealed class ExportVerb : ConfiguredVerb
         _from = Flag<string?>("--from", "From this time on.", valueName: "TIME");
         _to = Flag<string?>("--to", "Until before this time.", valueName: "TIME");
         _telegrams = Flag<bool>("--telegrams", "Telegrams instead of hours.");
+        _settings = Flag<bool>("--settings", "What was set up on the dashboard, as YAML, instead of hours.");
     }
 
     protected override bool ReadsSecrets => false;
@@ -35,6 +36,12 @@ internal sealed class ExportVerb : ConfiguredVerb
         var to = _to() is { } end ? Parse("--to", end, text => TimeText.Instant(text, settings.Zone)) : Clocks.End;
         using var stores = OpenStores(settings, mustExist: true);
         using var output = Terminal.OpenOutput();
+        if (_settings())
+        {
+            output.Write((await StoredSettings.LoadAsync(stores.Site)).ToYaml());
+            return;
+        }
+
         if (_telegrams())
         {
             (await stores.Site.TelegramsAsync(from, to)).ForEach(output.WriteLine);

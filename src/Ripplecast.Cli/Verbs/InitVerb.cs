@@ -32,7 +32,8 @@ internal sealed class InitVerb : Verb
             "--username",
             $"For the broker; its password is read from {FirstConfiguration.PasswordVariable}.",
             valueName: "NAME");
-        _seconds = NumberFlag("--seconds", "How long to listen. [default: 60]", "S", 0.1, 86_400);
+        _seconds = NumberFlag(
+            "--seconds", "How long to listen; 0 leaves the meters to the dashboard. [default: 60]", "S", 0, 86_400);
         _zone = ParsedFlag("--timezone", "The site's zone. [default: this machine's]", "ZONE", TimeText.Zone);
         _country =
             ParsedFlag<string?>(
@@ -56,7 +57,7 @@ internal sealed class InitVerb : Verb
         }
 
         var zone = _zone() ?? MachineZone();
-        var devices = DevicesVerb.Find();
+        var devices = CaptureDevice.ListAll(Warn);
         string? country = _country() ?? Ask("Country, for public holidays", CountryOf(zone), CheckedCountry);
         var found = new FirstConfiguration(zone, country, devices)
         {
@@ -150,6 +151,13 @@ internal sealed class InitVerb : Verb
             Password = _username() is null ? null : new Secret(password!),
         };
         double seconds = _seconds() ?? 60;
+        if (seconds == 0)
+        {
+            // The connection is still made, so that a wrong address or login is found now.
+            BrokerListener.DiscoverAsync(login, url, TimeSpan.Zero).GetAwaiter().GetResult();
+            return [];
+        }
+
         Console.Error.WriteLine($"Listening to {url.Authority} for {seconds} s…");
         var meters = BrokerListener.DiscoverAsync(login, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();
         Console.Error.WriteLine(meters.Count > 0

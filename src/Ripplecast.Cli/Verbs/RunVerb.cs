@@ -1,30 +1,51 @@
+using System.Runtime.InteropServices;
 using Ripplecast.Cli.Hosting;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Cli.Verbs;
 
-internal sealed class RunVerb()
-    : ConfiguredVerb("run", "Runs the service until Ctrl+C or SIGTERM.", "--config ripplecast.yaml")
+internal sealed class RunVerb() : ConfiguredVerb(
+    "run",
+    "Runs the service until Ctrl+C or SIGTERM. SIGHUP reads the configuration again.",
+    "--config ripplecast.yaml")
 {
     /// <summary>Runs the service, and starts it again with fresh settings whenever it requests a restart.</summary>
     public static void Serve(Func<ServiceSettings> load, ServiceSettings? first = null)
     {
-        for (var settings = first ?? load();
-            ServeAsync(settings).GetAwaiter().GetResult() is { } reason;
-            settings = load())
+        var reloads = new WakeSignal();
+        using var hangUp = ListenForHangUp(reloads);
+        var settings = first ?? load();
+        while (ServeAsync(settings, load, reloads).GetAwaiter().GetResult() is { } reason)
         {
             Console.Error.WriteLine(reason);
+            settings = load();
         }
     }
 
     protected override void Run(ServiceSettings settings) => Serve(Load, settings);
 
-    private static async Task<string?> ServeAsync(ServiceSettings settings)
+    /// <summary>On Windows this signal means that the console is closing, so it keeps its usual effect.</summary>
+    private static PosixSignalRegistration? ListenForHangUp(WakeSignal reloads) => OperatingSystem.IsWindows()
+        ? null
+        : PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+        {
+            signal.Cancel = true;
+            reloads.Set();
+        });
+
+    private static async Task<string?> ServeAsync(
+        ServiceSettings settings, Func<ServiceSettings> load, WakeSignal reloads)
     {
         await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
         Console.WriteLine($"Dashboard: {host.Address}");
         var restart = host.Get<RestartRequest>();
+        while (await reloads.WaitAsync(Timeout.InfiniteTimeSpan, host.Stopping))
+        {
+            await host.Get<Health>().TryRunAsync("reload", () => host.Get<SettingsEditor>().ReloadAsync(load));
+        }
+
         await host.WaitForShutdownAsync();
         return restart.Reason;
     }

@@ -31,13 +31,13 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
             {
                 Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)),
             });
-        foreach (var (_, label, messages) in deliveries)
+        foreach (var delivery in deliveries)
         {
-            var entry = _site.Settings.Meters.FirstOrDefault(known => known.Label == label)
+            var entry = _meters.EntryOf(delivery)
                 ?? throw new StorageException(
-                    $"the node at {silo.SiloAddress.Endpoint} has no '{label}' among its meters; "
+                    $"the node at {silo.SiloAddress.Endpoint} has no '{delivery.Entry}' among its meters; "
                     + "give all nodes the same configuration");
-            messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
+            delivery.Messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
         }
 
         return await _meters.DeliverAsync(deliveries);

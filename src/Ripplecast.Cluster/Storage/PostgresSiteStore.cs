@@ -21,6 +21,15 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
         postgres.ExecuteAsync(
             "INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2", key, value);
 
+    public async Task<bool> ReplaceSettingAsync(string key, string? expected, string value)
+    {
+        var statement = expected is null
+            ? new Statement("INSERT INTO settings VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING key", key, value)
+            : new Statement(
+                "UPDATE settings SET value = $2 WHERE key = $1 AND value = $3 RETURNING key", key, value, expected);
+        return (await postgres.TransactAsync([statement], _ => true)).Count > 0;
+    }
+
     public Task<Instant?> RecordedUntilAsync(Instant before) => postgres.FirstAsync(
         Rows.InstantOrNull,
         "SELECT max((SELECT max(time_ms) FROM readings WHERE register_id = id AND time_ms < $1)) FROM registers",

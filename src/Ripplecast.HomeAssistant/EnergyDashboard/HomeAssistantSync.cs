@@ -34,13 +34,13 @@ internal sealed class HomeAssistantSync(
     /// </summary>
     private static readonly Duration _recent = Duration.FromDays(2), _wholeEvery = Duration.FromDays(1);
 
-    private readonly List<MeterSettings> _entries =
-        [.. site.Settings.Meters.Where(entry => entry.Statistics is not null)];
     private RecorderStatistics? _recorder;
     private Instant? _wholeAt, _weatherAt;
     private bool _isBehind;
 
     private ServiceSettings Settings => site.Settings;
+
+    private List<MeterSettings> Entries => [.. site.Live.Entries.Meters.Where(entry => entry.Statistics is not null)];
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -90,7 +90,7 @@ internal sealed class HomeAssistantSync(
             return true;
         }
 
-        if (_entries.Count == 0)
+        if (Entries.Count == 0)
         {
             health.Warn(
                 "Energy dashboard",
@@ -128,13 +128,13 @@ internal sealed class HomeAssistantSync(
 
     private async Task FetchHoursAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
-        var all = _entries.ConvertAll(entry => entry.Statistics!);
+        var all = Entries.ConvertAll(entry => entry.Statistics!);
         _recorder ??=
             new RecorderStatistics([.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()]);
         bool isWhole = !(now - _wholeAt < _wholeEvery && now >= _wholeAt);
         _isBehind |= await _recorder.FetchAsync(home, isWhole ? null : now - _recent, now, stopping);
         var statistics = new StatisticHours(_recorder, all);
-        foreach (var entry in _isBehind ? _entries : [])
+        foreach (var entry in _isBehind ? Entries : [])
         {
             // A new row changes the hours of the gap before it.
             var hours = statistics.Of(entry.Statistics!)

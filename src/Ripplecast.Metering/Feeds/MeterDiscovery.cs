@@ -15,7 +15,19 @@ internal sealed record FoundMeter(
     Preset Preset,
     string Topic,
     Unit? Unit,
-    IReadOnlyDictionary<Quantity, double> Latest);
+    IReadOnlyDictionary<Quantity, double> Latest)
+{
+    /// <summary>The configuration's key for the unit that the meter names.</summary>
+    public string? UnitKey => Unit is null ? null : Unit.IsEnergy ? "energy_unit" : "power_unit";
+
+    /// <summary>A quantity's last value, corrected if the meter names another unit than its preset has.</summary>
+    public double? ValueOf(Quantity quantity)
+    {
+        var mapping = Preset.Mapping;
+        double scale = Unit is null ? 1 : Unit.Kilo / (Unit.IsEnergy ? mapping.EnergyUnit : mapping.PowerUnit).Kilo;
+        return Latest.TryGetValue(quantity, out double value) ? scale * value : null;
+    }
+}
 
 /// <summary>Recognises meters among all the messages on a broker.</summary>
 internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
@@ -84,7 +96,11 @@ internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
         [
             .. _heard.Select(pair =>
                 new FoundMeter(
-                    "", pair.Key.Preset, pair.Key.Topic, _units.GetValueOrDefault(pair.Key.Topic), pair.Value))
+                    "",
+                    pair.Key.Preset,
+                    pair.Key.Topic,
+                    _units.GetValueOrDefault(pair.Key.Topic),
+                    new Dictionary<Quantity, double>(pair.Value)))
                 .Where(meter => meter.Preset.Mapping.UnitTopic is null
                     || meter.Unit?.IsEnergy == !meter.Latest.ContainsKey(Quantity.PowerKw))
                 .GroupBy(meter => meter.Topic)

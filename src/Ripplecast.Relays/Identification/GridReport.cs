@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering.Hours;
@@ -30,7 +31,12 @@ internal sealed record FoundRelay(
     int Steps,
     int AgreeingSteps,
     bool IsYours,
-    IReadOnlyList<string> Alike);
+    IReadOnlyList<string> Alike)
+{
+    /// <summary>The name under which the service already has this relay; null if it has not.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? ConfiguredAs { get; init; }
+}
 
 /// <summary>The relays on a grid.</summary>
 /// <param name="Telegrams">How many telegrams were looked at.</param>

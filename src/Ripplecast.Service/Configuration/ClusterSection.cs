@@ -21,6 +21,8 @@ internal sealed record ClusterSettings(Secret? Postgres, IPEndPoint Listen, IPAd
 /// <summary>Reads 'cluster'.</summary>
 internal static class ClusterSection
 {
+    public const string MetersOnly = "receivers stay on single services at the edge; a cluster takes meters only";
+
     private static readonly IPEndPoint _usualListen = new(IPAddress.Loopback, 11_111);
 
     public static ClusterSettings? Read(YamlMap root, ConfigFolder folder, ServiceSettings settings)
@@ -32,9 +34,9 @@ internal static class ClusterSection
 
         (bool IsFault, string Key, string Why)[] rules =
         [
-            (settings.Receivers.Count > 0, "receivers",
-                "receivers stay on single services at the edge; a cluster takes meters only"),
-            (settings.Relays.Count > 0, "relays", "relays stay with their receivers, on single services at the edge"),
+            (settings.FileEntries.Receivers.Count > 0, "receivers", MetersOnly),
+            (settings.FileEntries.Relays.Count > 0, "relays",
+                "relays stay with their receivers, on single services at the edge"),
             (settings.HomeAssistant is not null, "home_assistant",
                 "Home Assistant is a source for a single service, not for a cluster"),
             (settings.MostDatabaseMb is not null, "storage",

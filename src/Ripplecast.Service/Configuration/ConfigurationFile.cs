@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering;
@@ -13,6 +15,12 @@ internal static class ConfigurationFile
 {
     public const string UsualDiscoveryPrefix = "homeassistant";
     private const int MostBytes = 4 << 20;
+
+    /// <summary>The keys that apply while the service runs. All others need a restart.</summary>
+    private static readonly string[] _liveKeys =
+    [
+        EntryKey.Receivers, EntryKey.Relays, EntryKey.Meters, EntryKey.TariffSection, "protocol_files", "preset_files",
+    ];
 
     /// <summary>The JSON schema, for editors.</summary>
     public static string Schema
@@ -51,19 +59,6 @@ internal static class ConfigurationFile
             : reader.ReadToEnd();
     }
 
-    /// <summary>Reads an entry's name, which no other entry of its list may have.</summary>
-    public static string UniqueName(YamlMap map, HashSet<string> taken)
-    {
-        map.Require("name");
-        string? name = map.Parsed("name", Names.Checked);
-        if (name is not null && !taken.Add(name))
-        {
-            map.Fail("name", $"the name '{name}' is used twice");
-        }
-
-        return name ?? "";
-    }
-
     private static ServiceSettings Read(YamlMap map, ConfigFolder folder)
     {
         string dataDirectory = folder.Resolve(map.Text("data_dir") ?? "data");
@@ -77,19 +72,11 @@ internal static class ConfigurationFile
         var closed = map.ParsedList("closed_days", TimeText.Days);
         var calendar = map.Parsed("country", code => new SiteCalendar(zone, code, closed))
             ?? new SiteCalendar(zone, home?.Profile?.Country, closed);
-        var protocols = ProtocolCatalog.BuiltIn;
-        var presets = Preset.BuiltIn;
-        map.ParsedList("protocol_files", file => protocols = folder.Read(file, protocols.With));
-        map.ParsedList("preset_files", file => presets = folder.Read(file, text => Preset.With(presets, text)));
-
-        protocols = protocols.ForCountry(calendar.Country);
-        var receivers = ReceiverSection.ReadReceivers(map, protocols, folder);
-        var relays = ReceiverSection.ReadRelays(map, receivers, protocols);
+        var entries = EntryReader.Add(ReadCatalogs(map, folder, calendar), map.UnreadMaps, folder, zone, home);
         var usual = new ServiceSettings(calendar, dataDirectory);
         var storage = map.Map("storage", section =>
             (Days: section.Integer("keep_readings_days", 1, 36_500),
                 Mb: section.Integer("max_size_mb", 1, 10_000_000)));
-        var meters = new MeterSection(presets, zone, relays, home);
         var settings = usual with
         {
             Http = map.Map("http", section => NetworkSection.ReadHttp(section, folder)) ?? usual.Http,
@@ -100,14 +87,37 @@ internal static class ConfigurationFile
             NominalVoltageV = map.Number("nominal_voltage_v", 1, 1e6),
             KeepReadingsDays = storage.Days ?? usual.KeepReadingsDays,
             MostDatabaseMb = storage.Mb,
-            Protocols = protocols,
-            Presets = [.. presets.Values],
-            Receivers = receivers,
-            Relays = relays,
-            Meters = meters.Read(map),
-            OmittedSums = meters.OmittedSums,
+            FileEntries = entries with
+            {
+                Tariff = map.Map(EntryKey.TariffSection, section => TariffSection.Read(section, entries)),
+            },
+            StartKeys = map.Contents().ExceptBy(_liveKeys, key => key.Key).ToDictionary(),
         };
         return settings with { Cluster = ClusterSection.Read(map, folder, settings) };
+    }
+
+    /// <summary>Returns settings that have the protocols and presets, and no entries yet.</summary>
+    private static EntrySettings ReadCatalogs(YamlMap map, ConfigFolder folder, SiteCalendar calendar)
+    {
+        var protocols = ProtocolCatalog.BuiltIn;
+        var presets = Preset.BuiltIn;
+        var texts = new StringBuilder();
+        string Noted(string text)
+        {
+            texts.Append(text);
+            return text;
+        }
+
+        map.ParsedList("protocol_files", file => protocols = folder.Read(file, text => protocols.With(Noted(text))));
+        map.ParsedList("preset_files", file => presets = folder.Read(file, text => Preset.With(presets, Noted(text))));
+        return new EntrySettings
+        {
+            Protocols = protocols.ForCountry(calendar.Country),
+            Presets = presets,
+            CatalogHash = texts.Length == 0
+                ? ""
+                : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(texts.ToString()))),
+        };
     }
 
     private static (string? DiscoveryPrefix, HomeAssistantSettings? Source) ReadHomeAssistant(

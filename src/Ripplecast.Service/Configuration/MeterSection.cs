@@ -1,18 +1,12 @@
-using System.Collections.Immutable;
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Feeds;
-using Ripplecast.Relays;
 
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>Reads the configuration's 'meters'.</summary>
-internal sealed class MeterSection(
-    ImmutableSortedDictionary<string, Preset> presets,
-    DateTimeZone zone,
-    List<RelaySettings> relays,
-    HomeAssistantSettings? home)
+internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeAssistantSettings? home)
 {
     public const int UsualFleetSize = 1000;
     private const int LargestFleetSize = 100_000;
@@ -20,16 +14,25 @@ internal sealed class MeterSection(
     /// <summary>Takes the place of the topic for meters that come from Home Assistant.</summary>
     private const string HomeTopic = "Home Assistant";
 
-    private readonly HashSet<string> _names = [], _topics = [];
+    private readonly HashSet<string> _names = [.. known.Meters.Select(entry => entry.Feed.Name)];
+    private readonly HashSet<string> _topics = [.. known.Meters.Select(entry => entry.Feed.Topic)];
+    private readonly List<string> _relays = [.. known.Relays.Select(relay => relay.Name)];
     private readonly List<MeterSettings> _incompleteSums = [];
 
     /// <summary>A warning for each sum that was left out.</summary>
     public List<string> OmittedSums { get; } = [];
 
-    public List<MeterSettings> Read(YamlMap root)
+    /// <summary>Returns the known meters, followed by those of the mappings and those of Home Assistant.</summary>
+    public List<MeterSettings> Add(List<YamlMap> maps)
     {
-        var entries = root.Maps("meters", map => (Map: map, Entry: ReadEntry(map), Terms: map.Texts("sum")));
-        List<MeterSettings> all = [.. entries.Select(one => one.Entry), .. HomeMeters()];
+        var entries = maps.ConvertAll(
+            unread => unread.ReadAll(map => (Map: map, Entry: ReadEntry(map), Terms: map.Texts("sum"))));
+        List<MeterSettings> all =
+        [
+            .. known.Meters.Select(entry => entry.TakesAllRelays ? entry with { Relays = _relays } : entry),
+            .. entries.Select(one => one.Entry),
+            .. HomeMeters(),
+        ];
         foreach (var (map, entry, terms) in entries)
         {
             terms.ForEach(term => AddTerm(map, entry, term, all));
@@ -52,10 +55,10 @@ internal sealed class MeterSection(
                 name = Names.From(["ha", name]);
             }
 
-            return new MeterSettings(
-                new Feed(name, topic, new FeedMapping([])),
-                new ForecastOptions(),
-                relays.ConvertAll(relay => relay.Name));
+            return new MeterSettings(new Feed(name, topic, new FeedMapping([])), new ForecastOptions(), _relays)
+            {
+                TakesAllRelays = true,
+            };
         }
 
         var found = home?.Profile?.Meters ?? [];
@@ -85,14 +88,14 @@ internal sealed class MeterSection(
             // Home Assistant's meters are unknown before the first start, and a change there must not prevent a start.
             _incompleteSums.Add(sum);
             OmittedSums.Add(
-                $"the sum '{sum.Label}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
+                $"the sum '{sum.Id}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
         }
         else if (part is null)
         {
             map.Fail(
                 "sum",
                 $"'{term}' is neither a meter nor a fleet's topic; there are: "
-                + $"{string.Join(", ", all.Select(entry => entry.Label))}");
+                + $"{string.Join(", ", all.Select(entry => entry.Id))}");
         }
         else if (Contains(part))
         {
@@ -100,7 +103,7 @@ internal sealed class MeterSection(
         }
         else if (sum.Terms.Exists(other => ReferenceEquals(other.Part, part)))
         {
-            map.Fail("sum", $"'{part.Label}' is in the sum twice");
+            map.Fail("sum", $"'{part.Id}' is in the sum twice");
         }
         else
         {
@@ -117,12 +120,12 @@ internal sealed class MeterSection(
             Excluded = map.ParsedList("exclude", text => TimeText.Period(text, zone)),
             Away = map.ParsedList("away", TimeText.Days),
         };
-        var known = relays.ConvertAll(relay => relay.Name);
-        var own = map.Has("relays")
-            ? map.ParsedList("relays", name => ReceiverSection.Known(name, known, "relay"))
-            : known;
-        return new MeterSettings(feed, options, own)
+        var named = map.ParsedList("relays", name => EntryReader.Known(name, _relays, "relay"));
+        return new MeterSettings(feed, options, map.Has("relays") ? named : _relays)
         {
+            Label = EntryReader.Label(map),
+            Definition = EntryReader.Definition(map, known),
+            TakesAllRelays = !map.Has("relays"),
             SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L,
         };
     }
@@ -140,7 +143,7 @@ internal sealed class MeterSection(
             map.Fail("topic", "a sum has no topic, because it takes its hours from its parts");
         }
 
-        return new Feed(ConfigurationFile.UniqueName(map, _names), MeterSettings.NoTopic, new FeedMapping([]));
+        return new Feed(EntryReader.UniqueName(map, _names), MeterSettings.NoTopic, new FeedMapping([]));
     }
 
     private Feed ReadFeed(YamlMap map)
@@ -148,8 +151,8 @@ internal sealed class MeterSection(
         map.Require("topic");
         string topic = map.Parsed("topic", TopicFilter.Checked) ?? "";
         bool isFleet = new TopicFilter(topic).Wildcards > 0;
-        var preset = map.Parsed("preset", name => presets.GetValueOrDefault(name)
-            ?? throw new FormatException($"unknown preset '{name}'; known: {string.Join(", ", presets.Keys)}"));
+        var preset = map.Parsed("preset", name => known.Presets.GetValueOrDefault(name)
+            ?? throw new FormatException($"unknown preset '{name}'; known: {string.Join(", ", known.Presets.Keys)}"));
         var mapping = FeedMapping.Read(map, preset?.Mapping);
         if (!map.Has("preset") && !map.Has("read"))
         {
@@ -164,7 +167,7 @@ internal sealed class MeterSection(
         }
 
         var feed = new Feed(
-            isFleet && !map.Has("name") ? "" : ConfigurationFile.UniqueName(map, _names), topic, mapping)
+            isFleet && !map.Has("name") ? "" : EntryReader.UniqueName(map, _names), topic, mapping)
         {
             MostMeters = map.Integer("max_meters", 1, LargestFleetSize) ?? UsualFleetSize,
         };

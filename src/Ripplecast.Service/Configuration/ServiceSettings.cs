@@ -1,13 +1,8 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using NodaTime;
-using Ripplecast.Audio;
-using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
-using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Relays;
-using Ripplecast.Telegrams;
 
 namespace Ripplecast.Service.Configuration;
 
@@ -27,9 +22,6 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     /// <summary>Null unless Home Assistant is a source of meters.</summary>
     public HomeAssistantSettings? HomeAssistant { get; init; }
 
-    /// <summary>A warning for each sum that was left out because Home Assistant lacks one of its meters.</summary>
-    public IReadOnlyList<string> OmittedSums { get; init; } = [];
-
     public WeatherSettings Weather { get; init; } = new();
 
     public double? NominalVoltageV { get; init; }
@@ -38,25 +30,19 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public int? MostDatabaseMb { get; init; }
 
-    public IReadOnlyList<ReceiverSettings> Receivers { get; init; } = [];
+    /// <summary>The entries of the file alone. A running service uses those of <see cref="LiveSettings"/>.</summary>
+    public EntrySettings FileEntries { get; init; } = new();
 
-    public IReadOnlyList<RelaySettings> Relays { get; init; } = [];
-
-    public IReadOnlyList<MeterSettings> Meters { get; init; } = [];
-
-    /// <summary>The built-in protocols and the user's own.</summary>
-    public ProtocolCatalog Protocols { get; init; } = ProtocolCatalog.BuiltIn;
-
-    /// <summary>The built-in presets and the user's own.</summary>
-    public IReadOnlyList<Preset> Presets { get; init; } = [];
+    /// <summary>The contents of the file's keys that apply only at a start.</summary>
+    public IReadOnlyDictionary<string, string> StartKeys { get; init; } = new Dictionary<string, string>();
 
     public bool IsSimulated { get; init; }
 
     /// <summary>Warnings about settings that are allowed but are likely to be mistakes.</summary>
     public IEnumerable<string> Warnings =>
-        Receivers.Select(receiver => receiver.Source.Warning)
+        FileEntries.Receivers.Select(receiver => receiver.Source.Warning)
             .Prepend(Calendar.Warning)
-            .Concat(OmittedSums)
+            .Concat(FileEntries.OmittedSums)
             .OfType<string>()
             .Distinct();
 
@@ -66,15 +52,22 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public string DatabasePath => Path.Combine(DataDirectory, "ripplecast.db");
 
-    /// <summary>
-    /// Finds a meter's entry. It tries the meter's own entry, then the fleet with its topic, then the fleet whose name
-    /// is a prefix of its name.
-    /// </summary>
-    public MeterSettings? EntryOf(string meter, string? topic) =>
-        Meters.FirstOrDefault(entry => !entry.Feed.IsFleet && entry.Feed.Name == meter)
-        ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && entry.Feed.Topic == topic)
-        ?? Meters.FirstOrDefault(entry =>
-            entry.Feed.IsFleet && topic is null && meter.StartsWith(entry.Feed.Name, StringComparison.Ordinal));
+    /// <summary>The keys in which another version of the file differs, and which apply only at a start.</summary>
+    public List<string> KeysThatNeedRestart(ServiceSettings next)
+    {
+        bool Differs(string key) => StartKeys.GetValueOrDefault(key) != next.StartKeys.GetValueOrDefault(key)
+            || SecretOf(key)?.Reveal() != next.SecretOf(key)?.Reveal();
+        return [.. StartKeys.Keys.Union(next.StartKeys.Keys).Where(Differs)];
+    }
+
+    private Secret? SecretOf(string key) => key switch
+    {
+        "http" => Http.Token,
+        "mqtt" => Mqtt.Password,
+        "home_assistant" => HomeAssistant?.Token,
+        "cluster" => Cluster?.Postgres,
+        _ => null,
+    };
 }
 
 internal sealed record HttpSettings
@@ -133,64 +126,3 @@ internal sealed record WeatherSensor(string Topic, string Path);
 
 /// <summary>The addresses of the forecast and of the archive, each with the site's coordinates.</summary>
 internal sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);
-
-/// <param name="Name">Its name in topics and routes.</param>
-/// <param name="Source">Where its samples come from.</param>
-/// <param name="Channel">The channel of the source, counted from 1.</param>
-/// <param name="Options">What it listens for.</param>
-/// <param name="RecordingsMb">The disk space for WAV files of its frames; 0 keeps none.</param>
-internal sealed record ReceiverSettings(
-    string Name,
-    SourceSettings Source,
-    int Channel,
-    ReceiverOptions Options,
-    double RecordingsMb = 0)
-{
-    /// <summary>Null if it does not measure power quality.</summary>
-    public QualitySettings? Quality { get; init; }
-}
-
-/// <param name="Feed">Its topics and how they are read.</param>
-/// <param name="Forecast">Its model.</param>
-/// <param name="Relays">The relays that may be behind it.</param>
-internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadOnlyList<string> Relays)
-{
-    /// <summary>Takes the place of the topic for a sum.</summary>
-    public const string NoTopic = "";
-
-    /// <summary>The terms of a sum; empty for a meter with a feed of its own.</summary>
-    public List<SumTerm> Terms { get; } = [];
-
-    public bool IsSum => Terms.Count > 0;
-
-    /// <summary>Set for a meter whose hours come from Home Assistant's statistics.</summary>
-    public EnergyMeter? Statistics { get; init; }
-
-    public bool HasReadings => !IsSum && Statistics is null;
-
-    /// <summary>
-    /// True for a fleet that may exceed the usual size. Such a fleet postpones work that forecasts do not need, so that
-    /// restarts stay short.
-    /// </summary>
-    public bool IsLarge => Feed.MostMeters > MeterSection.UsualFleetSize;
-
-    /// <summary>True for a sum that contains a fleet, directly or through another sum.</summary>
-    public bool HasFleet => Terms.Exists(term => term.Part.Feed.IsFleet || term.Part.HasFleet);
-
-    /// <summary>
-    /// The time without a reading after which a meter counts as silent; null to derive it from the meter's reporting
-    /// interval.
-    /// </summary>
-    public long? SilentAfterMs { get; init; }
-
-    /// <summary>Identifies the entry in metrics: its name, or the topic of a fleet without a name.</summary>
-    public string Label => Feed.Name.Length > 0 ? Feed.Name : Feed.Topic;
-
-    /// <summary>Identifies the entry in MQTT topics, where a wildcard is not allowed.</summary>
-    public string AlarmName =>
-        Feed.Name.Length > 0 ? Feed.Name : Names.From(Feed.Topic.Split('/').Where(level => level != "+"));
-}
-
-/// <param name="Part">A meter or a fleet.</param>
-/// <param name="Sign">1 to add it, -1 to subtract it.</param>
-internal sealed record SumTerm(MeterSettings Part, int Sign);

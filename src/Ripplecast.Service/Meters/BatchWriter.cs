@@ -1,3 +1,4 @@
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
@@ -8,6 +9,7 @@ namespace Ripplecast.Service.Meters;
 /// Hands a batch to the meters' owners and to the weather. It retries until the store has accepted the batch.
 /// </summary>
 internal sealed class BatchWriter(
+    LiveSettings live,
     IMeters meters,
     WeatherTopics weather,
     PeriodRequests periods,
@@ -49,7 +51,10 @@ internal sealed class BatchWriter(
         List<Delivery> left, CancellationToken stopping) => health.StoreAsync("readings", async () =>
     {
         var failures = await meters.DeliverAsync(left);
-        left = left.FindAll(delivery => failures.ContainsKey(delivery.Meter));
+
+        // No node may know an entry that has been removed, and its readings must not hold up the others for ever.
+        left = left.FindAll(delivery =>
+            failures.ContainsKey(delivery.Meter) && live.Entries.Has(new EntryKey(EntryKey.Meters, delivery.Entry)));
         return left.Count == 0 ? true : throw new StorageException(failures[left[0].Meter]);
     }, stopping);
 }

@@ -20,19 +20,22 @@ internal sealed class FeedActivity
     /// <summary>Set when a feed's state or a meter's alarm may have changed.</summary>
     public WakeSignal Signal { get; } = new();
 
-    /// <summary>The activity of each entry, by the entry's label.</summary>
+    /// <summary>The activity of each entry, by the entry's id.</summary>
     public IReadOnlyDictionary<string, EntryActivity> ByEntry => _byEntry;
 
     public void Record(MeterSettings entry, FeedMessage message, FeedResult result)
     {
         bool hasRead = result.Readings.Count > 0;
-        if (result.UnitSymbol is null && _byEntry.GetValueOrDefault(entry.Label)?.HasRead != true)
+        if (result.UnitSymbol is null && _byEntry.GetValueOrDefault(entry.Id)?.HasRead != true)
         {
             Note(
-                entry.Label,
+                entry.Id,
                 new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault()));
         }
     }
+
+    /// <summary>Forgets an entry that has been changed or removed.</summary>
+    public void Forget(string entry) => _byEntry.TryRemove(entry, out _);
 
     /// <summary>Records an entry's activity, which may also come from another node.</summary>
     public void Note(string entry, EntryActivity heard)

@@ -36,12 +36,13 @@ internal sealed record FeedStatus(
 
 /// <summary>Explains mistakes in a meter's topic or mapping, and raises the alarms about meters.</summary>
 internal sealed class FeedMonitor(
-    ServiceSettings settings,
+    LiveSettings live,
     IMeters meters,
     FeedActivity activity,
     WallClock clock,
     Alarms alarms,
     Health health,
+    ServiceMetrics metrics,
     ILogger logger)
     : BackgroundService
 {
@@ -51,10 +52,36 @@ internal sealed class FeedMonitor(
     /// <summary>Tasmota reports every five minutes, so a shorter silence means nothing.</summary>
     private const long FirstMessageMs = 6 * 60_000;
 
+    private readonly Lock _lock = new();
     private readonly Dictionary<string, FeedState> _logged = [];
 
     /// <summary>The status of each entry, in the order of the configuration.</summary>
     public IReadOnlyList<FeedStatus> Statuses { get; private set; } = [];
+
+    /// <summary>Forgets what is known about the entries that have been changed or removed.</summary>
+    public void FollowSettings(EntrySettings before)
+    {
+        lock (_lock)
+        {
+            foreach (var old in before.Meters)
+            {
+                var entry = live.Entries.Meters.FirstOrDefault(entry => entry.Id == old.Id);
+                if (entry?.Definition != old.Definition)
+                {
+                    activity.Forget(old.Id);
+                    _logged.Remove(old.AlarmName);
+                    alarms.Forget(old.AlarmName, Alarms.MeterSilent, Alarms.UnusualLoad);
+                }
+
+                if (entry is null)
+                {
+                    metrics.Forget("meter", old.Id);
+                }
+            }
+        }
+
+        activity.Signal.Set();
+    }
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -77,14 +104,22 @@ internal sealed class FeedMonitor(
 
     private void Review(List<FleetSummary> summaries)
     {
+        lock (_lock)
+        {
+            Review(live.Entries, summaries);
+        }
+    }
+
+    private void Review(EntrySettings settings, List<FleetSummary> summaries)
+    {
         long steadyMs = clock.SteadyMs;
         var byEntry = summaries.ToDictionary(summary => summary.Entry);
         var entries = settings.Meters.Select(
-            entry => (entry, summary: byEntry.GetValueOrDefault(entry.Label, new(entry.Label)))).ToList();
+            entry => (entry, summary: byEntry.GetValueOrDefault(entry.Id, new(entry.Id)))).ToList();
         foreach (var (entry, summary) in entries.Where(one => !one.entry.Feed.IsFleet && one.summary.Forecast > 0))
         {
             string detail = $"The last hour's {summary.LastHourKw:G3} kW is far outside the forecast's band.";
-            alarms.Set(Alarms.UnusualLoad, entry.Label, summary.UnusualCount > 0 ? detail : null);
+            alarms.Set(Alarms.UnusualLoad, entry.Id, summary.UnusualCount > 0 ? detail : null);
         }
 
         entries.RemoveAll(one => !one.entry.HasReadings);
@@ -107,7 +142,7 @@ internal sealed class FeedMonitor(
     private FeedStatus StatusOf(MeterSettings entry, FleetSummary summary)
     {
         var status = new FeedStatus(entry.AlarmName, entry.Feed.Topic, FeedState.Reading, null, [], []);
-        return (activity.ByEntry.GetValueOrDefault(entry.Label), summary.SilentCount) switch
+        return (activity.ByEntry.GetValueOrDefault(entry.Id), summary.SilentCount) switch
         {
             (null, _) => status with
             {
@@ -139,7 +174,7 @@ internal sealed class FeedMonitor(
             path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" ")) ?? [];
         var fitting = payload is null || heard.Reason is not null
             ? []
-            : MeterDiscovery.Fitting(settings.Presets, topic, payload);
+            : MeterDiscovery.Fitting(live.Entries.Presets.Values, topic, payload);
         string cause = heard.Reason switch
         {
             Skip.Retained => "The last was a retained one, whose age is unknown; the next live one will be read.",

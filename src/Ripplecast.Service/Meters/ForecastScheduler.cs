@@ -90,9 +90,9 @@ internal sealed class ForecastScheduler(
     {
         try
         {
-            return meter.IsReleased
-                ? new Renewal([], null)
-                : await meter.CallAsync(owner => owner.RenewAsync(changedFrom));
+            return meter.IsActive
+                ? await meter.CallAsync(owner => owner.RenewAsync(changedFrom))
+                : new Renewal([], null);
         }
         catch (StorageException) when (meter.IsReleased)
         {
@@ -106,10 +106,13 @@ internal sealed class ForecastScheduler(
         var changedFrom = meter.LeaveQueue();
         var notesBefore = meter.Snapshot.Notes;
         var renewal = await health.StoreAsync("hours and forecasts", () => TryRenewAsync(meter, changedFrom), stopping);
-        reports.Count(meter, renewal.Results);
-        reports.Announce(meter, meter.IsReleased ? null : renewal.Digest, notesBefore);
-        var sums = site.Settings.Meters.Where(
-            entry => entry.Terms.Exists(term => ReferenceEquals(term.Part, meter.Entry)));
+        if (meter.IsActive)
+        {
+            reports.Count(meter, renewal.Results);
+            reports.Announce(meter, renewal.Digest, notesBefore);
+        }
+
+        var sums = site.Live.Entries.Meters.Where(entry => entry.Terms.Exists(term => term.Part.Id == meter.Entry.Id));
         foreach (var sum in renewal.HasChanged || renewal.Digest is not null ? sums : [])
         {
             PartRenewed?.Invoke(sum.Feed.Name);

@@ -8,7 +8,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>
-/// Messages for one meter, in the order of their arrival. <paramref name="Entry"/> is the label of its entry.
+/// Messages for one meter, in the order of their arrival. <paramref name="Entry"/> is the id of its entry.
 /// </summary>
 internal sealed record Delivery(string Meter, string Entry, List<FeedResult> Messages);
 
@@ -26,7 +26,11 @@ internal sealed record MeterView(
     double? PowerKw,
     IReadOnlyDictionary<string, long> Skipped,
     MeterDigest? Summary,
-    IReadOnlyList<string> Notes);
+    IReadOnlyList<string> Notes)
+{
+    /// <summary>What pages call it; its name if it has no label.</summary>
+    public string Label { get; init; } = Name;
+}
 
 /// <summary>The first matching names in sorted order, and the number of all matches.</summary>
 internal sealed record MeterNames(List<string> First, int Total);

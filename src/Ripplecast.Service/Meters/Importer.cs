@@ -24,10 +24,11 @@ internal static class Importer
         Stores stores, ServiceSettings settings, string meter, MeterRecord record, Instant now)
     {
         var stored = (await stores.Meters.MetersAsync()).Find(known => known.Name == meter);
-        var entry = settings.EntryOf(Names.Checked(meter), stored?.Topic)
+        var entries = (await CombinedSettings.LoadAsync(settings, stores.Site)).Entries;
+        var entry = entries.EntryOf(Names.Checked(meter), stored?.Topic)
             ?? throw new InputException(
                 $"the configuration has no meter '{meter}'; it has: "
-                    + $"{string.Join(", ", settings.Meters.Select(known => known.Label).DefaultIfEmpty("none"))}");
+                    + $"{string.Join(", ", entries.Meters.Select(known => known.Id).DefaultIfEmpty("none"))}");
         if (entry.IsSum)
         {
             throw new InputException($"'{meter}' is a sum, whose hours come from its parts; import into one of those");

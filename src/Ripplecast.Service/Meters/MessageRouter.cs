@@ -10,6 +10,7 @@ namespace Ripplecast.Service.Meters;
 /// </summary>
 internal sealed class MessageRouter(
     ServiceSettings settings,
+    LiveSettings live,
     MeterRegistry registry,
     IMeters meters,
     MeterReports reports,
@@ -17,21 +18,17 @@ internal sealed class MessageRouter(
     WeatherTopics weather,
     PeriodRequests periods)
 {
-    private readonly List<TopicFilter> _filters = [.. settings.Meters
-        .SelectMany(entry => entry.Feed.Filters)
-        .Concat(weather.Topics)
-        .Select(text => new TopicFilter(text))];
-
     private readonly HashSet<string> _weatherTopics = [.. weather.Topics];
+    private volatile Subscriptions? _subscriptions;
 
-    public IEnumerable<string> Filters => _filters.Select(filter => filter.Text).Distinct();
+    public IEnumerable<string> Filters => CurrentFilters().Select(filter => filter.Text).Distinct();
 
     public Task LoadAsync() => registry.LoadAsync();
 
     public bool Wants(string topic)
     {
         string[] levels = topic.Split('/');
-        return _filters.Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels);
+        return CurrentFilters().Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels);
     }
 
     /// <summary>Adds a message to a batch. The offset turns its arrival by the steady clock into Unix time.</summary>
@@ -51,7 +48,7 @@ internal sealed class MessageRouter(
             return;
         }
 
-        foreach (var entry in settings.Meters)
+        foreach (var entry in live.Entries.Meters)
         {
             if (entry.Feed.Read(message) is not { } result)
             {
@@ -64,7 +61,7 @@ internal sealed class MessageRouter(
             if (registry.Admits(result.Meter, entry, mayJoin: hasData))
             {
                 batch.IsUrgent |= meters.NoteArrival(entry, result, offsetMs);
-                batch.Messages.Add((entry.Label, result));
+                batch.Messages.Add((entry.Id, result));
             }
             else
             {
@@ -72,4 +69,21 @@ internal sealed class MessageRouter(
             }
         }
     }
+
+    /// <summary>The filters are parsed once for each version of the settings.</summary>
+    private List<TopicFilter> CurrentFilters()
+    {
+        var entries = live.Entries;
+        var subscriptions = _subscriptions;
+        if (!ReferenceEquals(subscriptions?.Entries, entries))
+        {
+            var texts = entries.Meters.SelectMany(entry => entry.Feed.Filters).Concat(weather.Topics);
+            subscriptions = new Subscriptions(entries, [.. texts.Select(text => new TopicFilter(text))]);
+            _subscriptions = subscriptions;
+        }
+
+        return subscriptions!.Filters;
+    }
+
+    private sealed record Subscriptions(EntrySettings Entries, List<TopicFilter> Filters);
 }

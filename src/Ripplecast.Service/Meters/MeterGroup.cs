@@ -28,22 +28,55 @@ internal sealed class MeterGroup(
     private Predicate<string> _includes = _ => false;
     private volatile bool _isReleased;
 
-    public IEnumerable<MeterHandle> All => _meters.Select(pair => pair.Value);
+    public IEnumerable<MeterHandle> All => _meters.Select(pair => pair.Value).Where(meter => !meter.IsRemoved);
 
-    public int Count => _meters.Count;
+    public int Count => All.Count();
 
     public long Revision => renewals.Revision;
 
-    public MeterHandle? Find(string name) => _meters.GetValueOrDefault(name);
+    public MeterHandle? Find(string name) =>
+        _meters.GetValueOrDefault(name) is { IsRemoved: false } meter ? meter : null;
+
+    /// <summary>Finds a delivery's entry, even if that has been removed since. Returns null if it is unknown.</summary>
+    public MeterSettings? EntryOf(Delivery delivery) =>
+        site.Live.Entries.Meters.FirstOrDefault(entry => entry.Id == delivery.Entry)
+        ?? _meters.GetValueOrDefault(delivery.Meter)?.Entry;
 
     /// <summary>Takes over the meters whose names match, and renews their forecasts.</summary>
     public async Task HoldAsync(Predicate<string> includes)
     {
         _includes = includes;
-        var known = await MeterRegistry.KnownAsync(site.Settings, site.Store);
-        known.FindAll(meter => includes(meter.Name)).ForEach(meter => TryAdd(meter));
+        var entries = site.Live.Entries;
+        await AddKnownAsync();
         directory.Add(this);
         All.ToList().ForEach(renewals.Request);
+
+        // A change of the settings reaches only the groups in the directory.
+        if (!ReferenceEquals(entries, site.Live.Entries))
+        {
+            await FollowSettingsAsync();
+        }
+    }
+
+    /// <summary>Adds, reopens and removes meters. A meter whose entry works as before keeps its owner.</summary>
+    public async Task FollowSettingsAsync()
+    {
+        foreach (var meter in _meters.Values)
+        {
+            var entry = site.Live.Entries.EntryOf(meter.Name, meter.Entry.Feed.Topic);
+            if (entry is null && !meter.IsRemoved)
+            {
+                await meter.ChangeEntryAsync(null);
+                Forget(meter);
+            }
+            else if (entry is not null && (meter.IsRemoved || !entry.WorksLike(meter.Entry)))
+            {
+                await meter.ChangeEntryAsync(entry);
+                renewals.Request(meter);
+            }
+        }
+
+        (await AddKnownAsync()).ForEach(renewals.Request);
     }
 
     /// <summary>Releases the meters, so that another process can take them.</summary>
@@ -51,11 +84,10 @@ internal sealed class MeterGroup(
     {
         _isReleased = true;
         directory.Remove(this);
-        foreach (var meter in All)
+        foreach (var meter in _meters.Values)
         {
             meter.Release();
-            reports.Forget(meter);
-            health.Forget(ForecastScheduler.PartOf(meter), ReadingsOf(meter), ExpiryOf(meter.Name));
+            Forget(meter);
         }
 
         _meters.Clear();
@@ -83,7 +115,7 @@ internal sealed class MeterGroup(
 
     public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
-        // A meter that was configured after this service started has no owner, so its hours are merged directly.
+        // A meter that this service does not know yet has no owner, so its hours are merged directly.
         if (TryAdd(meter) is not { } owned)
         {
             return await Importer.MergeAsync(site.Store, meter, hours);
@@ -122,7 +154,7 @@ internal sealed class MeterGroup(
 
     public Task<List<FleetSummary>> SummariseAsync() => Task.FromResult(
         All.GroupBy(
-            meter => meter.Entry.Label,
+            meter => meter.Entry.Id,
             (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
 
     /// <summary>
@@ -153,7 +185,7 @@ internal sealed class MeterGroup(
     /// </summary>
     private async Task<string?> DeliverAsync(Delivery delivery)
     {
-        if (Find(delivery.Meter) is not { } meter)
+        if (!_meters.TryGetValue(delivery.Meter, out var meter))
         {
             return MeterHandle.MovedMessage;
         }
@@ -174,6 +206,20 @@ internal sealed class MeterGroup(
         return failure;
     }
 
+    /// <summary>Returns the meters that the group did not have yet.</summary>
+    private async Task<List<MeterHandle>> AddKnownAsync()
+    {
+        var known = MeterRegistry.OwnMeters(site.Live.Entries).Concat(await site.Store.MetersAsync());
+        var missing = known.Where(meter => _includes(meter.Name) && !_meters.ContainsKey(meter.Name));
+        return [.. missing.Select(TryAdd).OfType<MeterHandle>()];
+    }
+
+    private void Forget(MeterHandle meter)
+    {
+        reports.Forget(meter);
+        health.Forget(ForecastScheduler.PartOf(meter), ReadingsOf(meter), ExpiryOf(meter.Name));
+    }
+
     private void RenewIfDue(MeterHandle meter)
     {
         if (meter.IsDue)
@@ -183,9 +229,9 @@ internal sealed class MeterGroup(
     }
 
     private MeterHandle? TryAdd(StoredMeter meter) =>
-        site.Settings.EntryOf(meter.Name, meter.Topic) is { } entry ? Add(meter.Name, entry) : null;
+        site.Live.Entries.EntryOf(meter.Name, meter.Topic) is { } entry ? Add(meter.Name, entry) : null;
 
     private MeterHandle Add(string name, MeterSettings entry) => _isReleased
         ? throw new StorageException(MeterHandle.MovedMessage)
-        : Find(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
+        : _meters.GetValueOrDefault(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
 }

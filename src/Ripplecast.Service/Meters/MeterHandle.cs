@@ -19,13 +19,13 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
 
     public string Name => name;
 
-    public MeterSettings Entry => entry;
+    public MeterSettings Entry { get; private set; } = entry;
 
     /// <summary>The owner's state after its last call.</summary>
     public MeterSnapshot Snapshot { get; private set; } = new(0, null, [], null);
 
     /// <summary>Tracks the meter's messages as they arrive, before they are stored.</summary>
-    public MeterLiveness Liveness { get; } = new(entry, site.Clock.SteadyMs);
+    public MeterLiveness Liveness { get; private set; } = new(entry, site.Clock.SteadyMs);
 
     /// <summary>The readings that were skipped since the meter came to this process.</summary>
     public SkipCounts Skips { get; } = new();
@@ -34,14 +34,20 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
 
     public bool IsReleased { get; private set; }
 
+    /// <summary>True once its entry is gone. Readings that were on their way are still stored.</summary>
+    public bool IsRemoved { get; private set; } = site.Live.Entries.EntryOf(name, entry.Feed.Topic) is null;
+
+    /// <summary>True while this process keeps its forecast.</summary>
+    public bool IsActive => !IsReleased && !IsRemoved;
+
     public MeterView View(long steadyMs)
     {
         var snapshot = Snapshot;
         double? powerKw =
-            Liveness.PowerKw(steadyMs) * entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
+            Liveness.PowerKw(steadyMs) * Entry.Feed.Mapping.Correction(Quantity.PowerKw, snapshot.UnitSymbol);
         return new MeterView(
             name,
-            entry.Feed.Topic,
+            Entry.Feed.Topic,
             snapshot.NewestMs > 0 ? Instant.FromUnixTimeMilliseconds(snapshot.NewestMs) : null,
             powerKw is double.NaN ? null : powerKw,
             Skips.ByLabel(),
@@ -58,6 +64,22 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         _owner = null;
     }
 
+    /// <summary>Changes the entry between two calls. The next call opens a new owner from the store.</summary>
+    /// <param name="next">Null if the meter has been removed.</param>
+    public async Task ChangeEntryAsync(MeterSettings? next)
+    {
+        await _exclusive.WaitAsync();
+        if (next is not null && (IsRemoved || next.Definition != Entry.Definition))
+        {
+            Liveness = new MeterLiveness(next, site.Clock.SteadyMs);
+        }
+
+        Entry = next ?? Entry;
+        IsRemoved = next is null;
+        _owner = null;
+        _exclusive.Release();
+    }
+
     public async Task<T> CallAsync<T>(Func<MeterOwner, Task<T>> message)
     {
         await _exclusive.WaitAsync();
@@ -65,10 +87,13 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         {
             var owner = IsReleased
                 ? throw new StorageException(MovedMessage)
-                : _owner ??= await MeterOwner.OpenAsync(name, entry, site);
+                : _owner ??= await MeterOwner.OpenAsync(name, Entry, site);
             var result = await message(owner);
             Snapshot = owner.Snapshot;
             IsDue = owner.IsDue;
+
+            // Imports and expiry change a removed meter's data directly, so no owner may keep its state.
+            _owner = IsActive ? owner : null;
             return result;
         }
         catch (Exception error) when (error is not StorageException { IsInDoubt: false })

@@ -4,33 +4,30 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Assigns each meter to its entry as messages arrive, and enforces each fleet's size limit.</summary>
-internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
+internal sealed class MeterRegistry(LiveSettings live, IMeterStore store)
 {
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, MeterSettings> _entries = [];
-    private readonly Dictionary<MeterSettings, int> _counts = new(ReferenceEqualityComparer.Instance);
 
-    /// <summary>The meters that have an entry of their own, and the fleets' stored ones.</summary>
-    public static async Task<List<StoredMeter>> KnownAsync(ServiceSettings settings, IMeterStore store) =>
-    [
-        .. settings.Meters.Where(entry => !entry.Feed.IsFleet)
-            .Select(entry => new StoredMeter(entry.Feed.Name, entry.Feed.Topic)),
-        .. await store.MetersAsync(),
-    ];
+    /// <summary>The topic of every meter that is known, whether or not it has an entry now.</summary>
+    private readonly Dictionary<string, string> _topics = [];
+    private readonly Dictionary<string, string> _entryIds = [];
+    private readonly Dictionary<string, int> _countsByEntry = [];
+    private EntrySettings? _assignedBy;
 
-    public async Task LoadAsync() => (await KnownAsync(settings, store)).ForEach(Register);
+    /// <summary>The meters that have an entry of their own.</summary>
+    public static IEnumerable<StoredMeter> OwnMeters(EntrySettings settings) =>
+        settings.Meters.Where(entry => !entry.Feed.IsFleet)
+            .Select(entry => new StoredMeter(entry.Feed.Name, entry.Feed.Topic));
 
-    /// <summary>
-    /// Registers a stored meter even if its fleet is full. A meter that is no longer configured is ignored.
-    /// </summary>
+    public async Task LoadAsync() => (await store.MetersAsync()).ForEach(Register);
+
+    /// <summary>Registers a stored meter even if its fleet is full.</summary>
     public void Register(StoredMeter meter)
     {
         lock (_lock)
         {
-            if (settings.EntryOf(meter.Name, meter.Topic) is { } entry)
-            {
-                Add(meter.Name, entry);
-            }
+            _topics.TryAdd(meter.Name, meter.Topic);
+            Assign(meter, FollowSettings());
         }
     }
 
@@ -41,20 +38,47 @@ internal sealed class MeterRegistry(ServiceSettings settings, IMeterStore store)
     {
         lock (_lock)
         {
-            if (mayJoin && _counts.GetValueOrDefault(entry) < entry.Feed.MostMeters)
+            FollowSettings();
+            if (mayJoin && _countsByEntry.GetValueOrDefault(entry.Id) < entry.Feed.MostMeters)
             {
                 Add(meter, entry);
             }
 
-            return ReferenceEquals(_entries.GetValueOrDefault(meter), entry);
+            return _entryIds.GetValueOrDefault(meter) == entry.Id;
+        }
+    }
+
+    /// <summary>Assigns all meters again if the settings have changed. Returns the settings.</summary>
+    private EntrySettings FollowSettings()
+    {
+        var settings = live.Entries;
+        if (!ReferenceEquals(settings, _assignedBy))
+        {
+            _assignedBy = settings;
+            _entryIds.Clear();
+            _countsByEntry.Clear();
+            List<StoredMeter> known =
+                [.. OwnMeters(settings), .. _topics.Select(meter => new StoredMeter(meter.Key, meter.Value))];
+            known.ForEach(meter => Assign(meter, settings));
+        }
+
+        return settings;
+    }
+
+    private void Assign(StoredMeter meter, EntrySettings settings)
+    {
+        if (settings.EntryOf(meter.Name, meter.Topic) is { } entry)
+        {
+            Add(meter.Name, entry);
         }
     }
 
     private void Add(string meter, MeterSettings entry)
     {
-        if (_entries.TryAdd(meter, entry))
+        if (_entryIds.TryAdd(meter, entry.Id))
         {
-            _counts[entry] = _counts.GetValueOrDefault(entry) + 1;
+            _topics[meter] = entry.Feed.Topic;
+            _countsByEntry[entry.Id] = _countsByEntry.GetValueOrDefault(entry.Id) + 1;
         }
     }
 }

@@ -43,29 +43,20 @@ internal sealed class MeterReports
         _metrics = metrics;
         _health = health;
         _logger = logger;
-        var outcomes = Enum.GetValues<Skip>()
-            .Where(reason => reason != Skip.NotData)
-            .Select(SkipCounts.Label)
-            .Prepend(Stored)
-            .ToList();
-        foreach (var entry in site.Settings.Meters)
-        {
-            metrics.Forecasts.WithLabels(entry.Label).Inc(0);
-            outcomes.ForEach(outcome => metrics.Readings.WithLabels(entry.Label, outcome).Inc(0));
-        }
-
-        metrics.Registry.AddBeforeCollectCallback(() => Measure(site.Settings, meters, site.Clock.Now));
+        StartCounters(site.Live.Entries);
+        site.Live.Applied += () => StartCounters(site.Live.Entries);
+        metrics.Registry.AddBeforeCollectCallback(() => Measure(site.Live.Entries, meters, site.Clock.Now));
     }
 
     /// <summary>Counts skipped readings under an entry. They need not belong to a meter.</summary>
     public void Count(MeterSettings entry, List<Skip> skips) =>
-        skips.ForEach(reason => _metrics.Readings.WithLabels(entry.Label, SkipCounts.Label(reason)).Inc());
+        skips.ForEach(reason => _metrics.Readings.WithLabels(entry.Id, SkipCounts.Label(reason)).Inc());
 
     public void Count(MeterHandle meter, List<IntakeResult> intakeResults)
     {
         foreach (var intakeResult in intakeResults)
         {
-            _metrics.Readings.WithLabels(meter.Entry.Label, Stored).Inc(intakeResult.Stored);
+            _metrics.Readings.WithLabels(meter.Entry.Id, Stored).Inc(intakeResult.Stored);
             intakeResult.Skips.ForEach(reason => meter.Skips.Add(reason));
             Count(meter.Entry, intakeResult.Skips);
         }
@@ -85,7 +76,7 @@ internal sealed class MeterReports
             return;
         }
 
-        _metrics.Forecasts.WithLabels(meter.Entry.Label).Inc();
+        _metrics.Forecasts.WithLabels(meter.Entry.Id).Inc();
         _publications.Set(new Publication(
             Topics.Forecast(meter.Name), () => new(_store.ForecastJsonAsync(meter.Name)), IsRetained: true));
         if (!meter.Entry.Feed.IsFleet)
@@ -95,12 +86,25 @@ internal sealed class MeterReports
         }
     }
 
-    /// <summary>Stops reporting on a meter that has moved to another node.</summary>
+    /// <summary>Stops reporting on a meter that has been removed, or has moved to another node.</summary>
     public void Forget(MeterHandle meter)
     {
-        _publications.Forget(Topics.Forecast(meter.Name));
-        _publications.Forget(Topics.Summary(meter.Name));
+        _publications.Forget(Topics.Forecast(meter.Name), Topics.Summary(meter.Name));
         ShowProblems(meter.Name, []);
+    }
+
+    private void StartCounters(EntrySettings settings)
+    {
+        var outcomes = Enum.GetValues<Skip>()
+            .Where(reason => reason != Skip.NotData)
+            .Select(SkipCounts.Label)
+            .Prepend(Stored)
+            .ToList();
+        foreach (var entry in settings.Meters)
+        {
+            _metrics.Forecasts.WithLabels(entry.Id).Inc(0);
+            outcomes.ForEach(outcome => _metrics.Readings.WithLabels(entry.Id, outcome).Inc(0));
+        }
     }
 
     private void ShowProblems(string meter, IReadOnlyList<string> problems)
@@ -120,18 +124,18 @@ internal sealed class MeterReports
         }
     }
 
-    private void Measure(ServiceSettings settings, MeterDirectory meters, Instant now)
+    private void Measure(EntrySettings settings, MeterDirectory meters, Instant now)
     {
         _metrics.MetersHeld.Set(meters.Count);
-        var held = meters.All.ToLookup(meter => meter.Entry.Label, meter => meter.Snapshot);
-        foreach (var entry in settings.Meters.Where(entry => !held.Contains(entry.Label)))
+        var held = meters.All.ToLookup(meter => meter.Entry.Id, meter => meter.Snapshot);
+        foreach (var entry in settings.Meters.Where(entry => !held.Contains(entry.Id)))
         {
             Gauge[] gauges =
                 [_metrics.Meters, _metrics.LastReading, _metrics.LastForecast, _metrics.Load, _metrics.ForecastLoad,
                     _metrics.ForecastError];
             Array.ForEach(gauges, gauge =>
                 gauge.GetAllLabelValues()
-                    .Where(labels => labels[0] == entry.Label)
+                    .Where(labels => labels[0] == entry.Id)
                     .ToList()
                     .ForEach(gauge.RemoveLabelled));
         }

@@ -7,18 +7,18 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands days away and periods to exclude to a meter's owner, whether they come over HTTP or MQTT.</summary>
-internal sealed class PeriodRequests(ServiceSettings settings, IMeters meters, Health health)
+internal sealed class PeriodRequests(ServiceSettings settings, LiveSettings live, IMeters meters, Health health)
 {
     private const string Part = "periods over MQTT";
 
     /// <summary>Each filter has two wildcards: the meter's name and the kind of change.</summary>
     private readonly Dictionary<PeriodKind, TopicFilter> _filters = Enum.GetValues<PeriodKind>()
-        .Where(_ => settings.Meters.Count > 0)
         .ToDictionary(
             kind => kind,
             kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
 
-    public IEnumerable<string> Filters => _filters.Values.Select(filter => filter.Text);
+    public IEnumerable<string> Filters =>
+        live.Entries.Meters.Count == 0 ? [] : _filters.Values.Select(filter => filter.Text);
 
     public static string Word(PeriodKind kind) => kind.ToString().ToLowerInvariant();
 

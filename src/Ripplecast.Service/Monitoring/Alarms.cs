@@ -25,6 +25,17 @@ internal sealed class Alarms(StateQueue publications, ServiceMetrics metrics, IL
             .OrderBy(pair => pair.Key)
             .Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!))];
 
+    /// <summary>Drops the alarms of a receiver, relay or meter that has been removed.</summary>
+    public void Forget(string name, params ReadOnlySpan<string> kinds)
+    {
+        foreach (string kind in kinds)
+        {
+            _details.TryRemove((kind, name), out _);
+            metrics.Alarm.RemoveLabelled(kind, name);
+            publications.Forget(Topics.Alarm(kind, name));
+        }
+    }
+
     /// <summary>Raises an alarm, or clears it if the detail is null.</summary>
     public void Set(string kind, string name, string? detail)
     {

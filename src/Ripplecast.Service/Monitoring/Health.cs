@@ -35,17 +35,31 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     /// </summary>
     public void ShowRemote(HealthReport report) => _remote = report;
 
-    /// <summary>Removes the failures of parts that no longer run in this process.</summary>
+    /// <summary>Removes the failures and warnings of parts that no longer run in this process.</summary>
     public void Forget(params ReadOnlySpan<string> parts)
     {
         foreach (string part in parts)
         {
             _problems.TryRemove(part, out _);
+            _warnings.TryRemove(part, out _);
         }
     }
 
     /// <summary>Shows a problem that a restart would not fix. The service still counts as healthy.</summary>
     public void Warn(string part, string problem) => Note(_warnings, part, problem);
+
+    /// <summary>Shows a warning, or removes it if the problem is null.</summary>
+    public void SetWarning(string part, string? problem)
+    {
+        if (problem is null)
+        {
+            Recover(part);
+        }
+        else
+        {
+            Warn(part, problem);
+        }
+    }
 
     /// <summary>Marks a part as not ready, and logs nothing.</summary>
     public void Starting(string part) => _problems[part] = "starting";
@@ -94,7 +108,11 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     /// Repeats work until it succeeds, with a longer wait after each failure. Cancellation ends it without an
     /// exception.
     /// </summary>
-    public async Task RetryAsync(string part, Func<Task> work, CancellationToken cancellation)
+    public Task RetryAsync(string part, Func<Task> work, CancellationToken cancellation) =>
+        RetryAsync(() => part, work, cancellation);
+
+    /// <summary>Repeats work for a part whose name may change meanwhile.</summary>
+    public async Task RetryAsync(Func<string> part, Func<Task> work, CancellationToken cancellation)
     {
         for (var wait = _firstWait; ; wait = wait * 2 < _longestWait ? wait * 2 : _longestWait)
         {
@@ -102,7 +120,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
             try
             {
                 await work();
-                Recover(part);
+                Recover(part());
                 return;
             }
             catch (Exception) when (cancellation.IsCancellationRequested)
@@ -111,7 +129,7 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
             }
             catch (Exception error)
             {
-                Fail(part, error);
+                Fail(part(), error);
             }
 
             wait = clock.GetElapsedTime(started) > 4 * _longestWait ? _firstWait : wait;

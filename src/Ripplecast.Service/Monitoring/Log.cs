@@ -40,6 +40,9 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "the clock stepped by {Seconds:F0} s; {Consequence}")]
     public static partial void ClockStepped(this ILogger logger, double seconds, string consequence);
 
+    [LoggerMessage(LogLevel.Information, "settings: {Change}")]
+    public static partial void SettingsChanged(this ILogger logger, string change);
+
     [LoggerMessage(LogLevel.Warning, "meter {Meter}: {Note}")]
     public static partial void MeterNote(this ILogger logger, string meter, string note);
 }

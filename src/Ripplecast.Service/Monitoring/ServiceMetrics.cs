@@ -7,16 +7,11 @@ namespace Ripplecast.Service.Monitoring;
 internal sealed class ServiceMetrics
 {
     private readonly ConcurrentDictionary<string, Func<double>> _queues = new();
+    private readonly ConcurrentQueue<Action<string, string>> _removers = [];
 
     public ServiceMetrics()
     {
         Registry.AddBeforeCollectCallback(MeasureQueues);
-        var factory = Metrics.WithCustomRegistry(Registry);
-        Counter Count(string name, string help, params string[] labels) =>
-            factory.CreateCounter($"ripplecast_{name}_total", help, labels);
-        Gauge Measure(string name, string help, params string[] labels) =>
-            factory.CreateGauge($"ripplecast_{name}", help, labels);
-
         CapturedSeconds = Count("captured_seconds", "Signal that was captured.", "receiver");
         Overruns = Count("capture_overruns", "Times that samples were lost.", "receiver");
         SourceUp = Measure("capture_up", "1 while the source delivers samples.", "receiver");
@@ -42,6 +37,7 @@ internal sealed class ServiceMetrics
             "relay_next_switch_timestamp_seconds",
             "When the relay is expected to switch; 0 if that is unknown.",
             "relay");
+        Price = Measure("price_per_kwh", "The price of a kWh now.", "currency");
         Alarm = Measure("alarm", "1 while an alarm is raised.", "kind", "name");
         Readings = Count("readings", "Readings, by outcome: stored, or why not.", "meter", "outcome");
         LastReading = Measure("last_reading_timestamp_seconds", "The time of the newest reading.", "meter");
@@ -99,6 +95,8 @@ internal sealed class ServiceMetrics
 
     public Gauge NextSwitch { get; }
 
+    public Gauge Price { get; }
+
     public Gauge Alarm { get; }
 
     public Counter Readings { get; }
@@ -129,11 +127,47 @@ internal sealed class ServiceMetrics
 
     private Gauge Memory { get; }
 
+    public Counter Count(string name, string help, params string[] labels) =>
+        Track(Metrics.WithCustomRegistry(Registry).CreateCounter($"ripplecast_{name}_total", help, labels));
+
+    public Gauge Measure(string name, string help, params string[] labels) =>
+        Track(Metrics.WithCustomRegistry(Registry).CreateGauge($"ripplecast_{name}", help, labels));
+
+    /// <summary>Removes every series whose first label has this name and value, such as a removed relay's.</summary>
+    public void Forget(string label, string value)
+    {
+        foreach (var remove in _removers)
+        {
+            remove(label, value);
+        }
+    }
+
     /// <summary>Starts a timer that adds to a stage's total time when it is disposed of.</summary>
     public IDisposable TimeStage(string stage) => StageSeconds.WithLabels(stage).NewTimer();
 
     /// <summary>Registers a queue whose depth is read at each scrape.</summary>
     public void WatchQueue(string name, Func<double> depth) => _queues[name] = depth;
+
+    private Counter Track(Counter counter)
+    {
+        _removers.Enqueue((label, value) => Remove(counter, label, value));
+        return counter;
+    }
+
+    private Gauge Track(Gauge gauge)
+    {
+        _removers.Enqueue((label, value) => Remove(gauge, label, value));
+        return gauge;
+    }
+
+    private static void Remove<T>(Collector<T> metric, string label, string value)
+        where T : ChildBase
+    {
+        if (metric.LabelNames.FirstOrDefault() == label)
+        {
+            metric.GetAllLabelValues().Where(values => values[0] == value).ToList().ForEach(metric.RemoveLabelled);
+        }
+    }
 
     private void MeasureQueues()
     {

@@ -38,13 +38,17 @@ internal sealed class StateQueue
         Signal.Set();
     }
 
-    /// <summary>Drops a state that another process publishes from now on.</summary>
-    public void Forget(string topic)
+    /// <summary>Drops states that this process no longer publishes.</summary>
+    public void Forget(params ReadOnlySpan<string> topics)
     {
         lock (_lock)
         {
-            _states.Remove(topic);
-            _unsent.Remove(topic);
+            foreach (string topic in topics)
+            {
+                _states.Remove(topic);
+                _unsent.Remove(topic);
+                _urgentStates.Remove(topic);
+            }
         }
     }
 

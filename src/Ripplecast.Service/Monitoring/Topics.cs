@@ -6,6 +6,7 @@ namespace Ripplecast.Service.Monitoring;
 internal static class Topics
 {
     public const string Status = "status";
+    public const string Price = "tariff/price";
 
     public static string Full(string prefix, string topic) => $"{prefix}/{topic}";
 
@@ -28,6 +29,10 @@ internal static class Topics
     public static string RelayNext(string relay) => $"relay/{relay}/next";
 
     public static string RelaySchedule(string relay) => $"relay/{relay}/schedule";
+
+    /// <summary>All retained topics of a relay.</summary>
+    public static string[] OfRelay(string relay) =>
+        [Relay(relay), RelayAvailable(relay), RelayNext(relay), RelaySchedule(relay)];
 
     public static string Forecast(string meter) => $"meter/{meter}/forecast";
 

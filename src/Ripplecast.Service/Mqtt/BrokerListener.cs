@@ -5,29 +5,73 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Mqtt;
 
-internal static class BrokerListener
+/// <summary>Listens to everything on a broker, and recognises the meters among it.</summary>
+internal sealed class BrokerListener(MqttSettings settings, Uri url, IEnumerable<Preset> presets)
 {
-    /// <summary>Listens to everything on a broker for a while, and returns the meters among it.</summary>
+    private const double CheckEveryS = 1;
+
+    private readonly MeterDiscovery _discovery = new([.. presets]);
+
     public static async Task<List<FoundMeter>> DiscoverAsync(MqttSettings settings, Uri url, TimeSpan duration)
     {
-        var discovery = new MeterDiscovery([.. Preset.BuiltIn.Values]);
-        using var client = new MqttClientFactory().CreateMqttClient();
+        var listener = new BrokerListener(settings, url, Preset.BuiltIn.Values);
+        using var client = await listener.ConnectAsync(CancellationToken.None);
+        await Task.Delay(duration);
+        return listener.Found();
+    }
+
+    /// <summary>Listens for as long as a condition holds.</summary>
+    /// <exception cref="InputException">The broker cannot be reached, refuses, or ends the connection.</exception>
+    public async Task ListenAsync(Func<bool> isWanted, CancellationToken stopping)
+    {
+        using var client = await ConnectAsync(stopping);
+        while (isWanted() && await Clocks.TryDelayAsync(CheckEveryS, stopping))
+        {
+            if (!client.IsConnected)
+            {
+                throw new InputException($"the connection to the broker at {url.Authority} broke");
+            }
+        }
+    }
+
+    public List<FoundMeter> Found()
+    {
+        lock (_discovery)
+        {
+            return _discovery.Found();
+        }
+    }
+
+    private async Task<IMqttClient> ConnectAsync(CancellationToken cancellation)
+    {
+        var client = new MqttClientFactory().CreateMqttClient();
         client.ApplicationMessageReceivedAsync += received =>
         {
-            lock (discovery)
-            {
-                discovery.Hear(received.ApplicationMessage.Topic, received.ApplicationMessage.Payload.ToArray());
-            }
-
+            Hear(received.ApplicationMessage);
             return Task.CompletedTask;
         };
-        await BrokerConnection.ConnectAsync(
-            client, BrokerConnection.Options(settings, url).Build(), url, CancellationToken.None);
-        await BrokerConnection.SubscribeAsync(client, ["#"], url, CancellationToken.None);
-        await Task.Delay(duration);
-        lock (discovery)
+        try
         {
-            return discovery.Found();
+            var options = BrokerConnection.Options(settings, url).Build();
+            await BrokerConnection.ConnectAsync(client, options, url, cancellation);
+            await BrokerConnection.SubscribeAsync(client, ["#"], url, cancellation);
+            return client;
+        }
+        catch
+        {
+            client.Dispose();
+            throw;
+        }
+    }
+
+    private void Hear(MqttApplicationMessage message)
+    {
+        if (!message.Topic.StartsWith($"{settings.TopicPrefix}/", StringComparison.Ordinal))
+        {
+            lock (_discovery)
+            {
+                _discovery.Hear(message.Topic, message.Payload.ToArray());
+            }
         }
     }
 }

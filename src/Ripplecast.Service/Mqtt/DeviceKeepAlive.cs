@@ -4,13 +4,11 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Sends the keep-alive messages that some devices, such as Venus OS, need to continue publishing.</summary>
-internal sealed class DeviceKeepAlive(ServiceSettings settings, StateQueue publications)
+internal sealed class DeviceKeepAlive(LiveSettings live, StateQueue publications)
 {
     /// <summary>Half of Venus OS's timeout.</summary>
     public static readonly TimeSpan Every = TimeSpan.FromSeconds(30);
 
-    private readonly List<string> _topics =
-        [.. settings.Meters.Select(entry => entry.Feed.KeepAliveTopic).OfType<string>().Distinct()];
     private long _sentAt;
 
     /// <summary>Asks the devices to publish all values again. Call it when readings can be received again.</summary>
@@ -32,6 +30,8 @@ internal sealed class DeviceKeepAlive(ServiceSettings settings, StateQueue publi
         }
 
         bool isFirst = Interlocked.Exchange(ref _sentAt, TimeProvider.System.GetTimestamp()) == 0;
-        return _topics.ConvertAll(topic => (topic, isFirst ? "" : """{"keepalive-options":["suppress-republish"]}"""));
+        string payload = isFirst ? "" : """{"keepalive-options":["suppress-republish"]}""";
+        var topics = live.Entries.Meters.Select(entry => entry.Feed.KeepAliveTopic).OfType<string>().Distinct();
+        return [.. topics.Select(topic => (topic, payload))];
     }
 }

@@ -15,6 +15,7 @@ namespace Ripplecast.Service.Mqtt;
 /// </summary>
 internal sealed class MqttPublisher(
     ServiceSettings settings,
+    LiveSettings live,
     IServiceProvider services,
     Database database,
     ISiteStore store,
@@ -43,7 +44,7 @@ internal sealed class MqttPublisher(
 
     private readonly RefusedTopics _refusals = new(health);
     private volatile bool _mustResendAll, _mustResendStatus;
-    private bool _mustAnnounce;
+    private bool _mustAnnounce, _hasNewSettings;
     private long _retriedAt = TimeProvider.System.GetTimestamp();
 
     /// <summary>
@@ -63,6 +64,11 @@ internal sealed class MqttPublisher(
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         health.Starting(Part);
+        live.Applied += () =>
+        {
+            _hasNewSettings = true;
+            keepAlive.AskForEverything();
+        };
         metrics.WatchQueue("outbox", () => database.Read(sql => sql.OutboxLength()));
         metrics.WatchQueue("states", () => publications.UnsentCount);
         return base.StartAsync(cancellationToken);
@@ -197,6 +203,7 @@ internal sealed class MqttPublisher(
                 await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
             }
 
+            _mustAnnounce |= Interlocked.Exchange(ref _hasNewSettings, false);
             _mustAnnounce = _mustAnnounce && !await AnnounceAsync(client);
 
             foreach (var (topic, payload) in keepAlive.TakeDue())
@@ -217,7 +224,14 @@ internal sealed class MqttPublisher(
         async Task<bool> RetainAsync(string topic, string payload)
         {
             await SendUrgentAsync(client);
-            return await SendAsync(client, topic, payload, isRetained: true);
+            bool isSent = await SendAsync(client, topic, payload, isRetained: true);
+            if (payload.Length == 0)
+            {
+                // The topic's entry may have been added again while it was being cleared.
+                publications.Resend(own => Full(own) == topic);
+            }
+
+            return isSent;
         }
 
         return await TryWithStoreAsync("announcements", () => discovery.AnnounceAsync(RetainAsync))

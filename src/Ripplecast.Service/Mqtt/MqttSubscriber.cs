@@ -18,6 +18,7 @@ namespace Ripplecast.Service.Mqtt;
 /// </summary>
 internal sealed class MqttSubscriber(
     ServiceSettings settings,
+    LiveSettings live,
     Stores stores,
     Inbox inbox,
     PeriodRequests periods,
@@ -35,17 +36,48 @@ internal sealed class MqttSubscriber(
     /// <summary>Messages that MQTTnet may hold beyond the inbox.</summary>
     private const int MostBuffered = 64;
 
+    /// <summary>Set when the connection breaks or the settings change.</summary>
+    private readonly WakeSignal _signal = new();
+
+    private bool _isNeeded;
+
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        if (settings.Mqtt.Url is not null && (inbox.Filters.Any() || (await SubscribedAsync()).Count > 0))
+        if (settings.Mqtt.Url is null)
+        {
+            return;
+        }
+
+        _isNeeded = inbox.Filters.Any() || (await SubscribedAsync()).Count > 0;
+        if (_isNeeded)
         {
             health.Starting(Part);
-            await base.StartAsync(cancellationToken);
         }
+
+        await base.StartAsync(cancellationToken);
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        health.RetryAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        live.Applied += _signal.Set;
+        try
+        {
+            // A service without meters opens no session until it gets one.
+            while (!_isNeeded && !inbox.Filters.Any())
+            {
+                if (!await _signal.WaitAsync(Timeout.InfiniteTimeSpan, stoppingToken))
+                {
+                    return;
+                }
+            }
+
+            await health.RetryAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
+        }
+        finally
+        {
+            live.Applied -= _signal.Set;
+        }
+    }
 
     /// <summary>
     /// A failure is ignored. The broker then sends the message again, and storing it twice changes nothing.
@@ -61,16 +93,20 @@ internal sealed class MqttSubscriber(
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         using var ended = new CancellationTokenSource();
-        var broken = new WakeSignal();
-        Listen(client, broken, ended.Token);
+        Listen(client, ended.Token);
         try
         {
             await BrokerConnection.ConnectAsync(client, Options(url), url, stopping);
-            await SubscribeAsync(client, url, stopping);
+            var subscribed = await SubscribeAsync(client, url, [], stopping);
             health.Recover(Part);
             keepAlive.AskForEverything();
-            while (client.IsConnected && await broken.WaitAsync(Timeout.InfiniteTimeSpan, stopping))
+            while (client.IsConnected && await _signal.WaitAsync(Timeout.InfiniteTimeSpan, stopping))
             {
+                if (client.IsConnected && !subscribed.SequenceEqual(inbox.Filters))
+                {
+                    subscribed = await SubscribeAsync(client, url, subscribed, stopping);
+                    keepAlive.AskForEverything();
+                }
             }
 
             if (!stopping.IsCancellationRequested)
@@ -107,11 +143,19 @@ internal sealed class MqttSubscriber(
     /// Subscribes to the configured topics. The session outlives a configuration, so topics that are no longer
     /// configured are unsubscribed.
     /// </summary>
-    private async Task SubscribeAsync(IMqttClient client, Uri url, CancellationToken stopping)
+    /// <param name="active">
+    /// The readings' filters that this connection has. They are skipped, or the broker would repeat retained messages.
+    /// </param>
+    /// <returns>The readings' filters that the connection has afterwards.</returns>
+    private async Task<List<string>> SubscribeAsync(
+        IMqttClient client, Uri url, List<string> active, CancellationToken stopping)
     {
-        List<string> filters = [.. inbox.Filters, .. periods.Filters], before = await SubscribedAsync();
-        await BrokerConnection.UnsubscribeAsync(client, before.Except(filters), url, stopping);
-        if (await BrokerConnection.TrySubscribeAsync(client, inbox.Filters, url, stopping) is [_, ..] refused)
+        List<string> wanted = [.. inbox.Filters];
+        List<string> filters = [.. wanted, .. periods.Filters];
+        var before = await SubscribedAsync();
+        await BrokerConnection.UnsubscribeAsync(client, before.Union(active).Except(filters), url, stopping);
+        var refused = await BrokerConnection.TrySubscribeAsync(client, wanted.Except(active), url, stopping);
+        if (refused.Count > 0)
         {
             health.Fail(RefusedPart, $"the broker refuses {string.Join("; ", refused)}");
         }
@@ -121,7 +165,8 @@ internal sealed class MqttSubscriber(
         }
 
         // A broker's access rules may not cover these topics. Meters work without them, so a refusal is only a warning.
-        if (await BrokerConnection.TrySubscribeAsync(client, periods.Filters, url, stopping) is [_, ..] refusedPeriods)
+        var periodFilters = active.Count == 0 ? periods.Filters : periods.Filters.Except(before);
+        if (await BrokerConnection.TrySubscribeAsync(client, periodFilters, url, stopping) is [_, ..] refusedPeriods)
         {
             health.Warn("mqtt periods", $"the broker refuses {string.Join("; ", refusedPeriods)}");
         }
@@ -132,6 +177,9 @@ internal sealed class MqttSubscriber(
                 "storage of subscriptions",
                 () => stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters)));
         }
+
+        // After a refusal, the next change of the settings tries all filters again.
+        return refused.Count > 0 ? [] : wanted;
     }
 
     /// <summary>
@@ -141,11 +189,11 @@ internal sealed class MqttSubscriber(
     private async Task<List<string>> SubscribedAsync() => await stores.Site.SettingAsync(SubscribedKey) is { } stored
         ? JsonSerializer.Deserialize<List<string>>(stored)!
         : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Except([MeterSettings.NoTopic])
-            .SelectMany(_ => settings.Presets, (topic, preset) => new Feed("", topic, preset.Mapping))
+            .SelectMany(_ => live.Entries.Presets.Values, (topic, preset) => new Feed("", topic, preset.Mapping))
             .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
             .Distinct()];
 
-    private void Listen(IMqttClient client, WakeSignal broken, CancellationToken ended)
+    private void Listen(IMqttClient client, CancellationToken ended)
     {
         // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops
         // the socket.
@@ -156,7 +204,7 @@ internal sealed class MqttSubscriber(
             : Task.CompletedTask;
         client.DisconnectedAsync += _ =>
         {
-            broken.Set();
+            _signal.Set();
             return Task.CompletedTask;
         };
         client.ApplicationMessageReceivedAsync += async received =>

@@ -10,7 +10,7 @@ namespace Ripplecast.Service.PowerQuality;
 
 /// <summary>Stores the receivers' intervals and voltage events, and passes them on to MQTT and the metrics.</summary>
 internal sealed class QualityLog(
-    ServiceSettings settings,
+    LiveSettings live,
     Database database,
     StateQueue publications,
     QualityMetrics metrics,
@@ -51,20 +51,15 @@ internal sealed class QualityLog(
     public void Add(ReceiverSettings receiver, QualityResult result, Instant time) =>
         _unstored.Writer.TryWrite(new Entry(receiver, result, time));
 
-    public override Task StartAsync(CancellationToken cancellationToken)
+    /// <summary>Starts the reports on a receiver with its last stored interval, if that is recent.</summary>
+    public void Begin(string receiver)
     {
         var now = clock.Now;
-        foreach (string name in settings.Receivers.Where(receiver => receiver.Quality is not null)
-            .Select(receiver => receiver.Name))
+        metrics.Start(receiver);
+        if (database.Read(sql => sql.Intervals(receiver, now - _freshFor, now, IntervalsPerDay)) is [.., var latest])
         {
-            metrics.Start(name);
-            if (database.Read(sql => sql.Intervals(name, now - _freshFor, now, IntervalsPerDay)) is [.., var latest])
-            {
-                Publish(name, QualityJson.ReadInterval(latest.Json), latest.Json);
-            }
+            Publish(receiver, QualityJson.ReadInterval(latest.Json), latest.Json);
         }
-
-        return base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -126,8 +121,12 @@ internal sealed class QualityLog(
 
     private void Publish(string receiver, QualityInterval interval, string json)
     {
-        metrics.Show(receiver, interval);
-        publications.Retain(Topics.Quality(receiver), json);
+        // A receiver that is being removed still gives its last interval, which is only stored.
+        if (live.Entries.Receivers.Any(known => known.Name == receiver && known.Quality is not null))
+        {
+            metrics.Show(receiver, interval);
+            publications.Retain(Topics.Quality(receiver), json);
+        }
     }
 
     private sealed record Entry(ReceiverSettings Receiver, QualityResult Result, Instant Time);

@@ -14,9 +14,8 @@ internal sealed class QualityMetrics
 
     public QualityMetrics(ServiceMetrics metrics)
     {
-        var factory = Metrics.WithCustomRegistry(metrics.Registry);
         Gauge Measure(string name, string help, params string[] labels) =>
-            factory.CreateGauge($"ripplecast_{name}", help, ["receiver", .. labels]);
+            metrics.Measure(name, help, ["receiver", .. labels]);
         _volts = Measure("voltage_volts", "The RMS voltage; absent without a voltage scale.");
         _voltage = Measure(
             "voltage_ratio", "The RMS voltage over the nominal voltage, or without a scale over the usual level.");
@@ -24,8 +23,7 @@ internal sealed class QualityMetrics
         _harmonic = Measure("harmonic_ratio", "A harmonic over the fundamental.", "order");
         _pst = Measure("flicker_pst", "The short-term flicker severity.");
         _plt = Measure("flicker_plt", "The flicker severity of the last two hours.");
-        _events = factory.CreateCounter(
-            "ripplecast_voltage_events_total", "Dips, swells and interruptions.", "receiver", "kind");
+        _events = metrics.Count("voltage_events", "Dips, swells and interruptions.", "receiver", "kind");
     }
 
     /// <summary>

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using Ripplecast.Audio;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
@@ -12,49 +13,80 @@ namespace Ripplecast.Service.Receiving;
 /// behind, it counts an overrun and marks a gap.
 /// </summary>
 internal sealed class CapturePipeline(
-    IReadOnlyList<LiveReceiver> receivers,
+    IReadOnlyList<LiveReceiver> first,
     FrameLog log,
     Database database,
     WallClock clock,
     Health health,
     ServiceMetrics metrics,
-    ILogger logger)
+    ILogger logger) : IAsyncDisposable
 {
     private const double BlockS = 0.1;
     private const int QueuedBlocks = 100;
 
+    private readonly CancellationTokenSource _stop = new();
+    private readonly SourceSettings _source = first[0].Settings.Source;
+
+    /// <summary>A sound card is opened with as many channels as its receivers need.</summary>
+    private readonly int _channels =
+        Math.Max(first[0].Settings.Source.Channels, first.Max(receiver => receiver.Settings.Channel));
+
+    private volatile IReadOnlyList<LiveReceiver> _receivers = first;
     private Channel<Block>? _blocks;
+    private Task _running = Task.CompletedTask;
 
     public int QueueDepth => _blocks?.Reader.Count ?? 0;
 
-    private string Part => $"source of {string.Join(", ", receivers.Select(receiver => receiver.Name))}";
+    private string Part => $"source of {string.Join(", ", _receivers.Select(receiver => receiver.Name))}";
 
     /// <summary>Reads a file once; reopens anything else whenever it fails or stalls.</summary>
-    public Task RunAsync(CancellationToken stopping) => health.RetryAsync(Part, () => RunOnceAsync(stopping), stopping);
+    public void Start() =>
+        _running = Task.Run(() => health.RetryAsync(() => Part, () => RunOnceAsync(_stop.Token), _stop.Token));
+
+    /// <summary>
+    /// True if the source can stay open for these receivers. A file is read again for a new receiver.
+    /// </summary>
+    public bool CanFeed(IReadOnlyList<ReceiverSettings> wanted)
+    {
+        if (wanted.Count == 0 || !wanted[0].Source.HasSameValues(_source))
+        {
+            return false;
+        }
+
+        return _source.IsLive
+            ? _source.Device is null || wanted.Max(receiver => receiver.Channel) <= _channels
+            : wanted.All(receiver => _receivers.Any(running => running.Follows(receiver)));
+    }
+
+    /// <summary>Feeds these receivers from the next block on. Those that stay are not interrupted.</summary>
+    public void Feed(IReadOnlyList<LiveReceiver> receivers)
+    {
+        string partBefore = Part;
+        _receivers = receivers;
+        if (Part != partBefore)
+        {
+            health.Forget(partBefore);
+        }
+    }
+
+    /// <summary>Closes the source, and returns once its last samples have been decoded.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await _running;
+        _stop.Dispose();
+        health.Forget(Part);
+    }
 
     private async Task RunOnceAsync(CancellationToken stopping)
     {
-        var settings = receivers[0].Settings.Source;
-        settings = settings.Device is null
-            ? settings
-            : settings with
-            {
-                Channels = Math.Max(settings.Channels, receivers.Max(receiver => receiver.Settings.Channel)),
-            };
+        var settings = _source.Device is null ? _source : _source with { Channels = _channels };
         using var source = settings.Open();
         logger.SourceOpen(Part, source.Format.RateHz, source.Format.Channels);
+        var receivers = _receivers;
         foreach (var receiver in receivers)
         {
-            try
-            {
-                receiver.Begin(
-                    source.Format, settings.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
-                health.Recover($"receiver {receiver.Name}");
-            }
-            catch (InputException error)
-            {
-                health.Fail($"receiver {receiver.Name}", error.Message);
-            }
+            Begin(receiver, source.Format);
         }
 
         using var failed = CancellationTokenSource.CreateLinkedTokenSource(stopping);
@@ -67,7 +99,7 @@ internal sealed class CapturePipeline(
             TaskScheduler.Default);
         try
         {
-            await DecodeAsync(blocks.Reader, source.Format, settings.IsLive, stopping);
+            await DecodeAsync(blocks.Reader, source.Format, receivers, stopping);
         }
         finally
         {
@@ -78,10 +110,22 @@ internal sealed class CapturePipeline(
         await capture;
     }
 
+    private void Begin(LiveReceiver receiver, PcmFormat format)
+    {
+        try
+        {
+            receiver.Begin(format, _source.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
+            health.Recover($"receiver {receiver.Name}");
+        }
+        catch (InputException error)
+        {
+            health.Fail($"receiver {receiver.Name}", error.Message);
+        }
+    }
+
     private void Capture(AudioSource source, bool isLive, ChannelWriter<Block> blocks, CancellationToken stopping)
     {
         int size = (int)((isLive ? BlockS : 1) * source.Format.RateHz) * source.Format.BytesPerFrame, overruns = 0;
-        var counters = receivers.Select(receiver => metrics.Overruns.WithLabels(receiver.Name)).ToArray();
         bool hasGap = false, hasEnded = false;
         try
         {
@@ -108,7 +152,7 @@ internal sealed class CapturePipeline(
                 hasGap = !blocks.TryWrite(block);
                 if (isLost || (hasGap && !block.FollowsGap))
                 {
-                    Array.ForEach(counters, counter => counter.Inc());
+                    _receivers.ToList().ForEach(receiver => metrics.Overruns.WithLabels(receiver.Name).Inc());
                 }
 
                 if (hasGap)
@@ -124,10 +168,12 @@ internal sealed class CapturePipeline(
     }
 
     private async Task DecodeAsync(
-        ChannelReader<Block> blocks, PcmFormat format, bool isLive, CancellationToken stopping)
+        ChannelReader<Block> blocks,
+        PcmFormat format,
+        IReadOnlyList<LiveReceiver> receivers,
+        CancellationToken stopping)
     {
         var heard = new List<HeardFrame>();
-        var captured = receivers.Select(receiver => metrics.CapturedSeconds.WithLabels(receiver.Name)).ToArray();
         bool isUp = false;
         await foreach (var block in blocks.ReadAllAsync(CancellationToken.None))
         {
@@ -137,18 +183,26 @@ internal sealed class CapturePipeline(
                 health.Recover(Part);
             }
 
+            if (_receivers is var wanted && !ReferenceEquals(wanted, receivers))
+            {
+                receivers.Except(wanted).ToList().ForEach(receiver => receiver.End(heard));
+                wanted.Except(receivers).ToList().ForEach(receiver => Begin(receiver, format));
+                receivers = wanted;
+            }
+
+            double seconds = (double)block.Length / format.BytesPerFrame / format.RateHz;
             using (metrics.TimeStage("receive"))
             {
-                for (int i = 0; i < receivers.Count; i++)
+                foreach (var receiver in receivers)
                 {
-                    receivers[i].Process(block.Bytes.AsSpan(0, block.Length), block.ArrivalMs, block.FollowsGap, heard);
-                    captured[i].Inc((double)block.Length / format.BytesPerFrame / format.RateHz);
+                    receiver.Process(block.Bytes.AsSpan(0, block.Length), block.ArrivalMs, block.FollowsGap, heard);
+                    metrics.CapturedSeconds.WithLabels(receiver.Name).Inc(seconds);
                 }
             }
 
             ArrayPool<byte>.Shared.Return(block.Bytes);
             PassOn(heard);
-            while (!isLive && log.IsBacklogged && await Clocks.TryDelayAsync(BlockS, stopping))
+            while (!_source.IsLive && log.IsBacklogged && await Clocks.TryDelayAsync(BlockS, stopping))
             {
             }
         }

@@ -15,6 +15,7 @@ namespace Ripplecast.Service.Receiving;
 /// </summary>
 internal sealed class FrameLog(
     ServiceSettings settings,
+    LiveSettings live,
     Database database,
     RelayController relays,
     LevelMonitor levels,
@@ -40,6 +41,12 @@ internal sealed class FrameLog(
     /// <summary>The frames that the clock's present era has dated.</summary>
     private readonly Queue<(long Id, long StartMs)> _dated = [];
     private readonly FutureFrames _future = new(database, health);
+
+    /// <summary>The frames in the queue. A relay that is added now would not find them in the store.</summary>
+    private readonly List<HeardFrame> _unstoredFrames = [];
+
+    /// <summary>Held during each write, so that relays are loaded from a store that does not change.</summary>
+    private readonly AsyncLock _writing = new();
     private ClockState _datedBy;
 
     /// <summary>Rises with each frame that is stored.</summary>
@@ -53,28 +60,40 @@ internal sealed class FrameLog(
     public void Add(HeardFrame heard)
     {
         var frame = heard.Frame;
-        _unstored.Writer.TryWrite(new Entry(heard, relays.Switch(heard)));
+        lock (_unstoredFrames)
+        {
+            _unstoredFrames.Add(heard);
+            _unstoredFrames.RemoveRange(0, Math.Max(0, _unstoredFrames.Count - MostUnstored));
+            _unstored.Writer.TryWrite(new Entry(heard, relays.Switch(heard)));
+        }
+
         logger.Heard(heard.Receiver, frame.Protocol.Name, frame.Bits, frame.Rejection?.Reason ?? "accepted");
     }
 
     /// <summary>Stores what has happened to the relays without a frame.</summary>
     public void Add(RelayChanges changes)
     {
-        if (changes.Switches.Count > 0)
+        if (changes.Switches.Count + changes.Bindings.Count > 0)
         {
             _unstored.Writer.TryWrite(new Entry(Heard: null, changes));
+        }
+    }
+
+    /// <summary>Makes the relays follow the settings. A new relay takes its state from the frames so far.</summary>
+    public async Task FollowSettingsAsync()
+    {
+        using var turn = await _writing.EnterAsync();
+        var entries = live.Entries;
+        var loaded = relays.MustLoad(entries) ? LoadRelays(entries) : [];
+        lock (_unstoredFrames)
+        {
+            Add(relays.Configure(entries, loaded, _unstoredFrames));
         }
     }
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         metrics.WatchQueue("frames", () => _unstored.Reader.Count);
-        foreach (string receiver in settings.Receivers.Select(receiver => receiver.Name))
-        {
-            metrics.Telegrams.WithLabels(receiver, "accepted").Inc(0);
-            levels.Review(receiver);
-        }
-
         clockMonitor.Changed += () => _unstored.Writer.TryWrite(null);
         _unstored.Writer.TryWrite(null);
         relays.Review();
@@ -91,8 +110,11 @@ internal sealed class FrameLog(
         }
     }
 
+    private List<Relay> LoadRelays(EntrySettings entries) => [.. Relay.Load(entries, settings.Calendar, database)];
+
     private async Task<bool> StoreAsync(Entry? entry)
     {
+        using var turn = await _writing.EnterAsync();
         var state = await FollowClockAsync();
         if (entry is not var (heard, changes))
         {
@@ -109,6 +131,11 @@ internal sealed class FrameLog(
         ReportOutbox(dropped);
         if (heard is not null)
         {
+            lock (_unstoredFrames)
+            {
+                _unstoredFrames.Remove(heard);
+            }
+
             _dated.Enqueue((frameId, heard.StartMs));
             if (_dated.Count > MostRedated)
             {
@@ -143,10 +170,10 @@ internal sealed class FrameLog(
         bool hasSetAside = state.IsTrusted && await _future.SetAsideAsync(state.Now);
         if (hasRestored || hasSetAside)
         {
-            relays.Reload([.. Relay.Load(settings, database)]);
+            relays.Reload(LoadRelays(live.Entries));
         }
 
-        settings.Receivers.ToList().ForEach(receiver => levels.Review(receiver.Name));
+        live.Entries.Receivers.ToList().ForEach(receiver => levels.Review(receiver.Name));
         Revision++;
         _datedBy = state;
         return state;
@@ -218,13 +245,17 @@ internal sealed class FrameLog(
 
     private void Report(HeardFrame heard)
     {
+        Revision++;
+        if (!live.Entries.Has(new EntryKey(EntryKey.Receivers, heard.Receiver)))
+        {
+            return;
+        }
+
         metrics.Telegrams.WithLabels(heard.Receiver, heard.Frame.Rejection?.Code ?? "accepted").Inc();
         if (heard.Frame.IsTelegram && SignallingV(heard) is { } volts)
         {
             metrics.Signalling.WithLabels(heard.Receiver).Set(volts);
         }
-
-        Revision++;
 
         // A failure of this read is contained, because a retry would store the frame twice.
         _ = health.TryRunAsync($"levels of {heard.Receiver}", () =>

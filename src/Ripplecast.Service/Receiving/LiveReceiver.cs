@@ -81,6 +81,9 @@ internal sealed class LiveReceiver(
 
     public double ElapsedS => _receiver?.ElapsedS ?? 0;
 
+    /// <summary>True if it runs with these settings, apart from their label.</summary>
+    public bool Follows(ReceiverSettings wanted) => wanted.Name == Name && wanted.Definition == settings.Definition;
+
     /// <summary>
     /// Updates the signal five times a second for a while. Without an open dashboard, once a second is enough.
     /// </summary>

@@ -1,6 +1,5 @@
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.PowerQuality;
@@ -8,162 +7,120 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>A receiver as it is published.</summary>
-/// <param name="Name">The receiver.</param>
-/// <param name="State">"listening", "no_mains", "no_input" or, for a file, "ended".</param>
-/// <param name="MainsHz">The mains frequency.</param>
-/// <param name="FrequencyHz">The last telegram's tone.</param>
-/// <param name="LevelPercent">The last telegram's level.</param>
-/// <param name="NoisePercent">The noise in 1 Hz around the first tone.</param>
-/// <param name="SignallingV">The signalling voltage now, if the nominal voltage is set.</param>
-/// <param name="InputPeak">As a share of full scale.</param>
-/// <param name="Clipping">Whether the input reaches full scale.</param>
-/// <param name="LastTelegram">When the last telegram began.</param>
-/// <param name="Channels">The tones and protocols that it has acquired.</param>
-/// <param name="MeasuresQuality">Whether it measures power quality.</param>
-internal sealed record ReceiverStatus(
-    string Name,
-    string State,
-    double? MainsHz,
-    double? FrequencyHz,
-    double? LevelPercent,
-    double? NoisePercent,
-    double? SignallingV,
-    double? InputPeak,
-    bool Clipping,
-    Instant? LastTelegram,
-    IReadOnlyList<ChannelView> Channels,
-    bool MeasuresQuality);
-
-/// <summary>Runs every source, and reports on the receivers and relays as time goes by.</summary>
+/// <summary>Runs the receivers that the settings name, with one capture for each source.</summary>
 internal sealed class ReceiverHost(
-    ServiceSettings settings,
+    LiveSettings live,
+    IServiceProvider services,
     Database database,
     FrameLog log,
-    QualityLog qualityLog,
-    LevelMonitor levels,
     RelayController relays,
-    StateQueue publications,
-    Alarms alarms,
-    Health health,
+    ReceiverReporter reporter,
     ServiceMetrics metrics,
-    WallClock clock,
-    ILogger logger) : BackgroundService
+    WallClock clock) : BackgroundService
 {
-    private const int PublishEveryS = 10;
+    private const int ReviewRelaysEveryS = 10;
 
-    /// <summary>A source needs a moment to open and to find the mains.</summary>
-    private const int GraceS = 3;
+    private readonly Dictionary<string, CapturePipeline> _pipelines = [];
+    private readonly AsyncLock _lock = new();
+    private volatile CapturePipeline[] _running = [];
+    private long _startedMs = clock.SteadyMs;
+    private bool _hasStopped;
 
-    /// <summary>Buffers on the way may hold samples back for this long.</summary>
-    private const double LongestPauseS = 2;
+    public IReadOnlyList<LiveReceiver> Receivers { get; private set; } = [];
 
-    private readonly long _startedMs = clock.SteadyMs;
+    public IReadOnlyList<ReceiverStatus> Statuses => [.. Receivers.Select(reporter.StatusOf)];
 
-    public IReadOnlyList<LiveReceiver> Receivers { get; } =
-    [
-        .. settings.Receivers.Select(receiver => new LiveReceiver(
-            receiver,
-            new ReceiverChannels(receiver, database, health),
-            receiver.Quality is null
-                ? null
-                : new LiveQuality(receiver, settings.NominalVoltageV, new VoltageScale(receiver, database), qualityLog),
-            settings.DataDirectory,
-            clock,
-            health)),
-    ];
-
-    public ReceiverStatus StatusOf(LiveReceiver receiver)
+    /// <summary>Starts, restarts and stops receivers. One whose settings are the same is not interrupted.</summary>
+    public async Task FollowSettingsAsync()
     {
-        static double? Round(double? value) => value is { } number ? Math.Round(number, 4) : null;
-        var signal = receiver.HasEnded || receiver.SilentS < LongestPauseS ? receiver.Signal : null;
-        var latest = levels.LatestTelegram(receiver.Name);
-        var tone = signal?.Tones is [var first, ..] && signal.MainsHz is not null ? first : (Telegrams.ToneStatus?)null;
-        return new ReceiverStatus(
-            receiver.Name,
-            receiver.HasEnded ? "ended"
-                : signal is null ? "no_input" : signal.MainsHz is null ? "no_mains" : "listening",
-            Round(signal?.MainsHz),
-            Round(latest?.FrequencyHz),
-            Round(latest?.LevelPercent),
-            Round(tone?.NoisePercent),
-            Round(tone?.SignallingPercent / 100 * settings.NominalVoltageV),
-            Round(signal?.InputPeak),
-            signal?.IsClipping ?? false,
-            latest?.Time,
-            [.. receiver.Channels.Known.Select(ChannelView.Of)],
-            MeasuresQuality: receiver.Quality is not null);
-    }
-
-    protected override Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        var pipelines = Receivers.GroupBy(receiver => receiver.Settings.Source.Name)
-            .Select(group => new CapturePipeline([.. group], log, database, clock, health, metrics, logger))
-            .ToList();
-        metrics.WatchQueue("samples", () => pipelines.Sum(pipeline => pipeline.QueueDepth));
-        return Task.WhenAll(
-            [
-                .. pipelines.Select(
-                    pipeline => Task.Run(() => pipeline.RunAsync(stoppingToken), CancellationToken.None)),
-                ReportAsync(stoppingToken),
-            ]);
-    }
-
-    private async Task ReportAsync(CancellationToken stopping)
-    {
-        var secondsWithoutMains = new int[Receivers.Count];
-        for (int second = 0; await Clocks.TryDelayAsync(1, stopping); second++)
+        using var turn = await _lock.EnterAsync();
+        if (!_hasStopped)
         {
-            foreach (var (i, receiver) in Receivers.Index())
-            {
-                var status = StatusOf(receiver);
-                secondsWithoutMains[i] = status.State is "no_mains" or "no_input" ? secondsWithoutMains[i] + 1 : 0;
-                bool isLost = secondsWithoutMains[i] > GraceS
-                    || (second >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS);
-                alarms.Set(Alarms.MainsLost, receiver.Name, !isLost ? null
-                    : status.State == "no_mains"
-                        ? "The input carries no mains. Check the adapter and its cable."
-                        : "The source delivers no samples.");
-                Measure(status);
-                if (second % PublishEveryS == 0)
-                {
-                    publications.Set(
-                        new Publication(
-                            Topics.Signal(receiver.Name),
-                            () => new(Json.Write(StatusOf(receiver))),
-                            IsRetained: false));
-                }
-            }
+            await RunAsync(live.Entries.Receivers);
+        }
+    }
 
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        metrics.WatchQueue("samples", () => _running.Sum(pipeline => pipeline.QueueDepth));
+        await FollowSettingsAsync();
+        await base.StartAsync(cancellationToken);
+    }
+
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await base.StopAsync(cancellationToken);
+        using var turn = await _lock.EnterAsync();
+        _hasStopped = true;
+        await CloseSourcesAsync([]).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        for (int second = 0; await Clocks.TryDelayAsync(1, stoppingToken); second++)
+        {
+            using var turn = await _lock.EnterAsync();
+            Receivers.ToList().ForEach(reporter.Report);
             log.Add(relays.FollowReceivers(Receivers, _startedMs));
-            if (second % PublishEveryS == 0)
+            if (second % ReviewRelaysEveryS == 0)
             {
                 relays.Review();
             }
         }
     }
 
-    private void Measure(ReceiverStatus status)
+    private async Task RunAsync(IReadOnlyList<ReceiverSettings> wanted)
     {
-        metrics.SourceUp.WithLabels(status.Name).Set(status.State == "no_input" ? 0 : 1);
-        metrics.MainsFrequency.WithLabels(status.Name).Set(status.MainsHz ?? 0);
-        metrics.InputPeak.WithLabels(status.Name).Set(status.InputPeak ?? 0);
-        metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
-        metrics.Channels.WithLabels(status.Name).Set(status.Channels.Count);
-        string[] LabelsOf(ChannelView channel) => [status.Name, channel.Protocol, $"{channel.FrequencyHz:F0}"];
-        foreach (string[] labels in metrics.ChannelLevel.GetAllLabelValues()
-            .Where(labels => labels[0] == status.Name)
-            .ToList())
+        await CloseSourcesAsync(wanted);
+        var before = Receivers;
+        Receivers = [.. wanted.Select(one => before.FirstOrDefault(running => running.Follows(one)) ?? Create(one))];
+        before.Except(Receivers).ToList().ForEach(receiver => reporter.Forget(receiver.Name));
+        foreach (var receiver in Receivers.Except(before))
         {
-            if (!status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels)))
+            reporter.Begin(receiver);
+
+            // Relays wait for a new receiver to find the mains before they count as deaf.
+            _startedMs = clock.SteadyMs;
+        }
+
+        foreach (var group in Receivers.GroupBy(receiver => receiver.Settings.Source.Name))
+        {
+            IReadOnlyList<LiveReceiver> receivers = group.ToList();
+            if (_pipelines.TryGetValue(group.Key, out var pipeline))
             {
-                metrics.ChannelLevel.RemoveLabelled(labels);
+                pipeline.Feed(receivers);
+            }
+            else
+            {
+                _pipelines[group.Key] = ActivatorUtilities.CreateInstance<CapturePipeline>(services, receivers);
+                _pipelines[group.Key].Start();
             }
         }
 
-        foreach (var channel in status.Channels)
-        {
-            metrics.ChannelLevel.WithLabels(LabelsOf(channel)).Set(channel.LevelPercent / 100);
-        }
+        _running = [.. _pipelines.Values];
+    }
+
+    /// <summary>Closes each source that cannot stay open for the wanted receivers.</summary>
+    private async Task CloseSourcesAsync(IReadOnlyList<ReceiverSettings> wanted)
+    {
+        var bySource = wanted.ToLookup(receiver => receiver.Source.Name);
+        var closing = _pipelines.Where(source => !source.Value.CanFeed([.. bySource[source.Key]])).ToList();
+        closing.ForEach(source => _pipelines.Remove(source.Key));
+        await Task.WhenAll(closing.Select(source => source.Value.DisposeAsync().AsTask()));
+    }
+
+    private LiveReceiver Create(ReceiverSettings receiver)
+    {
+        var file = live.Current.File;
+        var health = services.GetRequiredService<Health>();
+        var quality = receiver.Quality is null
+            ? null
+            : new LiveQuality(
+                receiver,
+                file.NominalVoltageV,
+                new VoltageScale(receiver, database),
+                services.GetRequiredService<QualityLog>());
+        return new LiveReceiver(
+            receiver, new ReceiverChannels(receiver, database, health), quality, file.DataDirectory, clock, health);
     }
 }

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Storage;
@@ -33,7 +34,7 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter filter, Relay
     /// Reads every relay from the store. One without a stored channel is bound by the stored telegrams. Before its own
     /// switches come those that it would have made with the telegrams from before it was added.
     /// </summary>
-    public static IEnumerable<Relay> Load(ServiceSettings settings, Database database)
+    public static IEnumerable<Relay> Load(EntrySettings settings, SiteCalendar calendar, Database database)
     {
         List<LoggedTelegram> TelegramsBefore(Instant time) => LoggedTelegram.ParseStored(
             database.Read(sql => sql.LatestTelegramsBefore(time, MostReplayedTelegrams)), settings.Protocols);
@@ -49,7 +50,7 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter filter, Relay
             bool CanHear(LoggedTelegram telegram) =>
                 RelayBindings.CanHear(relay, RippleChannel.Of(telegram.Frame), settings);
             var channel = stored ?? TelegramFilter.ChannelIn(relay, latest.Value.Where(CanHear));
-            var history = new RelayHistory(settings.Calendar);
+            var history = new RelayHistory(calendar);
             foreach (var change in TelegramFilter.Past(relay, channel, earlier, FirstOf(switchesOf[relay.Name])))
             {
                 history.Add(new RecordedSwitch(change.Time, change.IsOn));
@@ -61,9 +62,15 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter filter, Relay
                 history.AddUndated(isOn);
             }
 
-            yield return new Relay(
-                relay, new TelegramFilter(relay, channel), history)
-            { IsChannelStored = stored is not null };
+            yield return new Relay(relay, new TelegramFilter(relay, channel), history)
+            {
+                IsChannelStored = stored is not null,
+            };
         }
     }
+
+    /// <summary>True if new settings leave the relay as it is, and a receiver can still hear its channel.</summary>
+    public bool Fits(EntrySettings entries) =>
+        entries.Relays.Any(next => next.Name == Name && next.Definition == settings.Definition)
+        && (filter.Channel is not { } channel || RelayBindings.CanHear(settings, channel, entries));
 }

@@ -19,7 +19,7 @@ internal static class RelayBindings
     /// Returns a relay's stored channel. Returns null if it has none, or if the configuration no longer allows that
     /// channel.
     /// </summary>
-    public static RippleChannel? Stored(RelaySettings relay, ServiceSettings settings, Database database)
+    public static RippleChannel? Stored(RelaySettings relay, EntrySettings settings, Database database)
     {
         string? json = database.Read(sql => sql.Setting(KeyOf(relay.Name)));
         var channel = json is null
@@ -31,7 +31,7 @@ internal static class RelayBindings
     /// <summary>
     /// Whether the configuration lets a relay take orders from a channel, through one of its receivers.
     /// </summary>
-    public static bool CanHear(RelaySettings relay, RippleChannel channel, ServiceSettings settings) =>
+    public static bool CanHear(RelaySettings relay, RippleChannel channel, EntrySettings settings) =>
         TelegramFilter.Admits(relay, channel)
         && (relay.Rule.Coding ?? channel.Protocol.Coding) == channel.Protocol.Coding
         && settings.Receivers.Any(receiver => relay.Obeys(receiver.Name) && ListensFor(receiver, channel));

@@ -4,26 +4,9 @@ using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
+using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
-
-/// <summary>A switch of this run, with the steady time by which it can be dated again.</summary>
-internal sealed class PendingSwitch(string relay, long steadyMs, int era)
-{
-    public string Relay => relay;
-
-    public long SteadyMs => steadyMs;
-
-    public int Era => era;
-
-    public RecordedSwitch Change { get; set; }
-
-    /// <summary>Null until it is stored.</summary>
-    public long? Id { get; set; }
-}
-
-/// <summary>What has happened to the relays, and is yet to be stored.</summary>
-internal sealed record RelayChanges(List<PendingSwitch> Switches, List<RelayBinding> Bindings);
 
 /// <summary>Switches every relay, and keeps its channel, history and expected schedule.</summary>
 internal sealed class RelayController
@@ -35,21 +18,14 @@ internal sealed class RelayController
     private readonly List<PendingSwitch> _ofEra = [];
 
     public RelayController(
-        ServiceSettings settings,
-        Database database,
-        WallClock clock,
-        RelayReporter reporter,
-        ILogger logger)
+        LiveSettings live, Database database, WallClock clock, RelayReporter reporter, ILogger logger)
     {
-        (_clock, _reporter, _logger) = (clock, reporter, logger);
-        foreach (var relay in Relay.Load(settings, database))
+        _clock = clock;
+        _reporter = reporter;
+        _logger = logger;
+        foreach (var relay in Relay.Load(live.Entries, live.Current.File.Calendar, database))
         {
-            _relays[relay.Name] = relay;
-            reporter.PublishState(relay);
-            if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
-            {
-                logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
-            }
+            Start(relay);
         }
     }
 
@@ -57,6 +33,9 @@ internal sealed class RelayController
     /// Raised with the earliest time for which the switches have changed. Handlers must only record it.
     /// </summary>
     public event Action<Instant>? Switched;
+
+    /// <summary>Raised after each <see cref="Review"/>, one at a time. Handlers must not wait.</summary>
+    public event Action? Reviewed;
 
     public IReadOnlyList<RelayStatus> Statuses { get; private set; } = [];
 
@@ -68,22 +47,7 @@ internal sealed class RelayController
             var changes = new RelayChanges([], []);
             foreach (var relay in _relays.Values)
             {
-                bool wasBound = relay.Filter.Channel is not null;
-                if (relay.Filter.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn
-                    && isOn != relay.History.IsOn)
-                {
-                    changes.Switches.Add(Switch(relay, isOn, heard.EndMs, isBySchedule: false));
-                }
-
-                if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
-                {
-                    relay.IsChannelStored = true;
-                    changes.Bindings.Add(new RelayBinding(relay.Name, channel));
-                    if (!wasBound)
-                    {
-                        _logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
-                    }
-                }
+                Obey(relay, heard, changes);
             }
 
             if (changes.Switches.Count + changes.Bindings.Count > 0)
@@ -91,6 +55,48 @@ internal sealed class RelayController
                 Review();
             }
 
+            return changes;
+        }
+    }
+
+    /// <summary>True if settings add or change a relay, so that the relays must be read from the store.</summary>
+    public bool MustLoad(EntrySettings entries)
+    {
+        lock (_relays)
+        {
+            return entries.Relays.Any(relay => _relays.GetValueOrDefault(relay.Name)?.Fits(entries) != true);
+        }
+    }
+
+    /// <summary>Adds, replaces and removes relays. A relay that the new settings do not change keeps running.</summary>
+    /// <param name="loaded">The relays as the store has them, if <see cref="MustLoad"/> was true.</param>
+    /// <param name="unstored">The frames that were heard and are not in the store yet.</param>
+    public RelayChanges Configure(EntrySettings entries, List<Relay> loaded, IEnumerable<HeardFrame> unstored)
+    {
+        lock (_relays)
+        {
+            foreach (string name in _relays.Keys.Except(entries.Relays.Select(relay => relay.Name)).ToList())
+            {
+                _relays.Remove(name);
+                _ofEra.RemoveAll(pending => pending.Relay == name);
+                _reporter.Forget(name);
+            }
+
+            var changes = new RelayChanges([], []);
+            foreach (var relay in loaded.FindAll(relay => _relays.GetValueOrDefault(relay.Name)?.Fits(entries) != true))
+            {
+                bool isNew = !_relays.ContainsKey(relay.Name);
+                AddUnstoredSwitches(relay);
+                Start(relay);
+                foreach (var heard in isNew ? unstored : [])
+                {
+                    Obey(relay, heard, changes);
+                }
+
+                Switched?.Invoke(Clocks.Beginning);
+            }
+
+            Review();
             return changes;
         }
     }
@@ -158,10 +164,10 @@ internal sealed class RelayController
     {
         lock (_relays)
         {
-            stored.ForEach(relay => _relays[relay.Name].History = relay.History);
-            foreach (var pending in _ofEra.Where(pending => pending.Id is null))
+            foreach (var relay in stored.Where(relay => _relays.ContainsKey(relay.Name)))
             {
-                _relays[pending.Relay].History.Add(pending.Change);
+                AddUnstoredSwitches(relay);
+                _relays[relay.Name].History = relay.History;
             }
 
             Switched?.Invoke(Clocks.Beginning);
@@ -176,6 +182,7 @@ internal sealed class RelayController
         {
             var now = _clock.Now;
             Statuses = [.. _relays.Values.Select(relay => _reporter.Report(relay, now))];
+            Reviewed?.Invoke();
         }
     }
 
@@ -183,7 +190,23 @@ internal sealed class RelayController
     {
         lock (_relays)
         {
-            return new WeekAhead(SwitchView.WeekOf(_relays[relay].History.Schedule, _clock.Now));
+            var schedule = _relays.GetValueOrDefault(relay)?.History.Schedule;
+            return new WeekAhead(schedule is null ? [] : SwitchView.WeekOf(schedule, _clock.Now));
+        }
+    }
+
+    /// <summary>A relay's past switches, then its state now, and then its expected switches.</summary>
+    public List<RelaySwitch> Timeline(string name, Instant from, Instant now, Instant to)
+    {
+        lock (_relays)
+        {
+            if (!_relays.TryGetValue(name, out var relay))
+            {
+                return [];
+            }
+
+            var past = relay.History.Over(from, now).Select(change => new RelaySwitch(change.Time, change.IsOn));
+            return [.. past, new RelaySwitch(now, relay.IsOn ?? false), .. relay.History.Coming(now, to)];
         }
     }
 
@@ -208,7 +231,45 @@ internal sealed class RelayController
     {
         lock (_relays)
         {
-            return _relays[relay].History.Over(from, to);
+            return _relays.GetValueOrDefault(relay)?.History.Over(from, to) ?? [];
+        }
+    }
+
+    private void Start(Relay relay)
+    {
+        _relays[relay.Name] = relay;
+        _reporter.PublishState(relay);
+        if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
+        {
+            _logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
+        }
+    }
+
+    /// <summary>Completes a history from the store with the switches that still wait for the disk.</summary>
+    private void AddUnstoredSwitches(Relay relay)
+    {
+        foreach (var pending in _ofEra.Where(pending => pending.Relay == relay.Name && pending.Id is null))
+        {
+            relay.History.Add(pending.Change);
+        }
+    }
+
+    private void Obey(Relay relay, HeardFrame heard, RelayChanges changes)
+    {
+        bool wasBound = relay.Filter.Channel is not null;
+        if (relay.Filter.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.IsOn)
+        {
+            changes.Switches.Add(Switch(relay, isOn, heard.EndMs, isBySchedule: false));
+        }
+
+        if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
+        {
+            relay.IsChannelStored = true;
+            changes.Bindings.Add(new RelayBinding(relay.Name, channel));
+            if (!wasBound)
+            {
+                _logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
+            }
         }
     }
 

@@ -65,6 +65,25 @@ internal sealed class RelayHistory(SiteCalendar calendar)
         .FirstOrDefault();
 
     /// <summary>
+    /// The switches that are expected after now. A switch that is late, but not yet missed, is expected at the end of
+    /// its tolerance.
+    /// </summary>
+    public IEnumerable<RelaySwitch> Coming(Instant now, Instant to)
+    {
+        foreach (var change in Schedule.Expected(now - SwitchingSchedule.Tolerance, to))
+        {
+            if (change.Time > now)
+            {
+                yield return change;
+            }
+            else if (change.IsOn != IsOn && change.Time > Last?.Time)
+            {
+                yield return change with { Time = change.Time + SwitchingSchedule.Tolerance };
+            }
+        }
+    }
+
+    /// <summary>
     /// The switch that was due and has not come. It is null if the relay has followed its schedule instead.
     /// </summary>
     public RelaySwitch? Missed(Instant now) => Last is { IsBySchedule: true } ? null : Schedule.MissedBy(now);

@@ -11,7 +11,7 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="Configured">True if the configuration names both. False if the relay has bound to them.</param>
 internal sealed record RelayChannel(string Protocol, double FrequencyHz, bool Configured);
 
-/// <param name="Name">The relay.</param>
+/// <param name="Label">What pages call it; its name if it has no label.</param>
 /// <param name="On">Its state. Before the first telegram this is the initial state, or null if it has none.</param>
 /// <param name="Since">When it last switched.</param>
 /// <param name="NextSwitch">When it is expected to switch; null until it shows a pattern.</param>
@@ -19,11 +19,18 @@ internal sealed record RelayChannel(string Protocol, double FrequencyHz, bool Co
 /// <param name="Available">Whether its receiver hears mains; null in the first moments of a run.</param>
 /// <param name="Channel">Null until it is bound.</param>
 internal sealed record RelayStatus(
-    string Name, bool? On, Instant? Since, Instant? NextSwitch, string? Source, bool? Available, RelayChannel? Channel);
+    string Name,
+    string Label,
+    bool? On,
+    Instant? Since,
+    Instant? NextSwitch,
+    string? Source,
+    bool? Available,
+    RelayChannel? Channel);
 
 /// <summary>Reports on the relays to MQTT, the metrics and the alarms.</summary>
 internal sealed class RelayReporter(
-    ServiceSettings settings,
+    LiveSettings live,
     StateQueue publications,
     Alarms alarms,
     ServiceMetrics metrics)
@@ -39,12 +46,23 @@ internal sealed class RelayReporter(
         }
     }
 
+    /// <summary>Stops reporting on a relay that has been removed.</summary>
+    public void Forget(string relay)
+    {
+        _statuses.Remove(relay);
+        _weeks.Remove(relay);
+        publications.Forget(Topics.OfRelay(relay));
+        alarms.Forget(relay, Alarms.TelegramMissed);
+        metrics.Forget("relay", relay);
+    }
+
     /// <summary>Publishes what has changed about a relay, and returns its status.</summary>
     public RelayStatus Report(Relay relay, Instant now)
     {
         var (history, before) = (relay.History, _statuses.GetValueOrDefault(relay.Name));
         var status = _statuses[relay.Name] = new RelayStatus(
             relay.Name,
+            live.Entries.LabelOf(EntryKey.Relays, relay.Name),
             relay.IsOn,
             history.Last?.Time,
             history.NextSwitch(now),
@@ -63,7 +81,7 @@ internal sealed class RelayReporter(
         }
 
         var missed = history.Missed(now);
-        string due = missed?.Time.InZone(settings.Zone).ToString("ddd HH:mm", null) ?? "";
+        string due = missed?.Time.InZone(live.Current.File.Zone).ToString("ddd HH:mm", null) ?? "";
         string? alarmDetail = missed is { } change
             ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}."
             : null;

@@ -25,7 +25,7 @@ public sealed partial class InitTests : IDisposable
         Child.Succeed("check", "--config", path);
         var settings = ConfigurationFile.Load(path);
         Assert.Equal(("Europe/Oslo", "NO"), (settings.Zone.Id, settings.Calendar.Country));
-        Assert.Equal("home/odd: \"name\"/meter", Assert.Single(settings.Meters).Feed.Topic);
+        Assert.Equal("home/odd: \"name\"/meter", Assert.Single(settings.FileEntries.Meters).Feed.Topic);
         Assert.Empty(await FaultsAsync(File.ReadAllText(path)));
         Assert.Equal(ConfigurationFile.Schema, File.ReadAllText(_scratch["ripplecast.schema.json"]));
 
@@ -81,6 +81,7 @@ public sealed partial class InitTests : IDisposable
     [InlineData("storage", "storage: { zzz: 1 }")]
     [InlineData("home_assistant", "home_assistant: { zzz: 1 }")]
     [InlineData("weather", "weather: { zzz: 1 }")]
+    [InlineData("tariff", "tariff: { currency: CHF, price: 1, zzz: 1 }")]
     [InlineData("receivers", "receivers: [{ name: a, source: { device: b }, zzz: 1 }]")]
     [InlineData("relays", "relays: [{ name: a, on_slots: [1], zzz: 1 }]")]
     [InlineData("meters", "meters: [{ name: a, topic: b, preset: json, zzz: 1 }]")]

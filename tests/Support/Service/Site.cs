@@ -87,6 +87,19 @@ internal sealed class Site : IAsyncDisposable
 
     public async Task<JsonElement> GetAsync(string route) => JsonElement.Parse(await TextAsync($"/api/v1/{route}"));
 
+    /// <summary>Sets an entry such as "relays/boiler", or removes it if there is no JSON.</summary>
+    public async Task<(int Status, string Text)> TrySetAsync(string entry, string? json)
+    {
+        using var request = new HttpRequestMessage(
+            json is null ? HttpMethod.Delete : HttpMethod.Put, $"/api/v1/settings/{entry}");
+        request.Content = json is null ? null : new StringContent(json);
+        using var reply = await Http.SendAsync(request, Cancellation);
+        var body = JsonElement.Parse(await reply.Content.ReadAsStringAsync(Cancellation));
+        return ((int)reply.StatusCode, body.TryGetProperty("detail", out var detail) ? detail.GetString()! : "");
+    }
+
+    public async Task SetAsync(string entry, string? json) => Assert.Equal((200, ""), await TrySetAsync(entry, json));
+
     public async Task<List<double>> LoadsAsync(string meter = "house") =>
         (await GetAsync($"meters/{meter}/hours")).TryGetProperty("hours", out var hours)
             ? [.. hours.EnumerateArray().Select(hour => hour.Number("load"))]

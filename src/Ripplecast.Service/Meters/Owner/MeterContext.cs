@@ -10,11 +10,15 @@ namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>What all meters of a service share.</summary>
 internal sealed record MeterSite(
-    ServiceSettings Settings,
+    LiveSettings Live,
     IMeterStore Store,
     WallClock Clock,
     SiteWeather Weather,
-    RelayController Relays);
+    RelayController Relays)
+{
+    /// <summary>The settings that do not change while the service runs.</summary>
+    public ServiceSettings Settings => Live.Current.File;
+}
 
 /// <summary>
 /// The state of one meter, shared by the parts of its owner. The state changes only after a save has succeeded.

@@ -32,7 +32,7 @@ internal static class SumCalculator
     {
         var terms = meter.Entry.Terms;
         var marks = meter.State.Marks;
-        string formula = Json.Write(terms.Select(term => new { term.Sign, term.Part.Label, term.Part.Feed.Topic }));
+        string formula = meter.Entry.Formula;
         var done = marks.SummedJson is null ? null : JsonSerializer.Deserialize<Summed>(marks.SummedJson, Json.Options);
         var changes =
             await meter.Store.HourChangesAsync(terms.ConvertAll(term => term.Part.Feed.Topic), done?.Revision ?? 0);

@@ -1,0 +1,96 @@
+using System.Text.Json;
+using Ripplecast.Storage;
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+using YamlDotNet.RepresentationModel;
+
+namespace Ripplecast.Service.Configuration;
+
+/// <summary>An entry that was set over HTTP. It is stored as JSON, so its property names must not change.</summary>
+/// <param name="Keys">An object with the configuration's keys for the entry, without its name.</param>
+internal sealed record StoredEntry(string Section, string Name, JsonElement Keys)
+{
+    /// <summary>Returns the entry as the file would have it.</summary>
+    public YamlMappingNode ToYaml()
+    {
+        var node = new YamlMappingNode { Style = MappingStyle.Flow };
+        if (Name.Length > 0)
+        {
+            node.Add("name", new YamlScalarNode(Name) { Style = ScalarStyle.DoubleQuoted });
+        }
+
+        foreach (var key in Keys.EnumerateObject())
+        {
+            node.Add(key.Name, ToYaml(key.Value));
+        }
+
+        return node;
+    }
+
+    private static YamlNode ToYaml(JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.Object => new YamlMappingNode(value.EnumerateObject()
+            .Select(key => KeyValuePair.Create<YamlNode, YamlNode>(key.Name, ToYaml(key.Value)))),
+        JsonValueKind.Array => new YamlSequenceNode(value.EnumerateArray().Select(ToYaml)),
+        JsonValueKind.String => new YamlScalarNode(value.GetString()) { Style = ScalarStyle.DoubleQuoted },
+        _ => new YamlScalarNode(value.GetRawText()) { Style = ScalarStyle.Plain },
+    };
+}
+
+/// <summary>The entries that were set over HTTP, in the order in which they were added.</summary>
+/// <param name="text">The stored JSON; null if nothing has been stored.</param>
+internal sealed class StoredSettings(string? text)
+{
+    private const string StoreKey = "entries";
+
+    private readonly List<StoredEntry> _entries =
+        text is null ? [] : JsonSerializer.Deserialize<List<StoredEntry>>(text, Json.Options)!;
+
+    public string? Text => text;
+
+    public IEnumerable<(EntryKey Key, StoredEntry Entry)> All =>
+        _entries.Select(entry => (new EntryKey(entry.Section, entry.Name), entry));
+
+    public static async Task<StoredSettings> LoadAsync(ISiteStore store) => new(await store.SettingAsync(StoreKey));
+
+    public StoredEntry? Find(EntryKey key) => All.FirstOrDefault(one => one.Key == key).Entry;
+
+    /// <summary>Adds an entry, or replaces it in its place.</summary>
+    public StoredSettings With(EntryKey key, JsonElement keys)
+    {
+        var entry = new StoredEntry(key.Section, key.Name, keys);
+        var entries = Find(key) is null
+            ? _entries.Append(entry)
+            : All.Select(one => one.Key == key ? entry : one.Entry);
+        return new StoredSettings(Json.Write(entries));
+    }
+
+    public StoredSettings Without(EntryKey key) =>
+        new(Json.Write(All.Where(one => one.Key != key).Select(one => one.Entry)));
+
+    /// <summary>Returns false, and stores nothing, if another node has changed the settings meanwhile.</summary>
+    public Task<bool> TrySaveAsync(ISiteStore store, StoredSettings before) =>
+        store.ReplaceSettingAsync(StoreKey, before.Text, text!);
+
+    /// <summary>Writes the entries as a part of a configuration file.</summary>
+    public string ToYaml()
+    {
+        if (_entries.Count == 0)
+        {
+            return "# Nothing has been set on the dashboard or over HTTP.\n";
+        }
+
+        var root = new YamlMappingNode();
+        foreach (var section in _entries.GroupBy(entry => entry.Section, entry => entry.ToYaml()))
+        {
+            bool isList = section.Key != EntryKey.TariffSection;
+            root.Add(section.Key, isList ? new YamlSequenceNode(section) : section.First());
+        }
+
+        using var writer = new StringWriter { NewLine = "\n" };
+        new YamlStream(new YamlDocument(root)).Save(writer, assignAnchors: false);
+
+        // The end-of-document marker is cut off, so that the text can be pasted anywhere in a file.
+        return writer.ToString().TrimEnd().TrimEnd('.').TrimEnd() + "\n";
+    }
+}

@@ -1,0 +1,167 @@
+using NodaTime;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.PowerQuality;
+using Ripplecast.Signals;
+
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>How well an input uses its converter's range.</summary>
+internal enum InputRating
+{
+    TooQuiet,
+    Good,
+    Clipping,
+}
+
+/// <summary>A receiver as it is published.</summary>
+/// <param name="Label">What pages call it; its name if it has no label.</param>
+/// <param name="State">"listening", "no_mains", "no_input" or, for a file, "ended".</param>
+/// <param name="MainsHz">The mains frequency.</param>
+/// <param name="FrequencyHz">The last telegram's tone.</param>
+/// <param name="LevelPercent">The last telegram's level.</param>
+/// <param name="NoisePercent">The noise in 1 Hz around the first tone.</param>
+/// <param name="SignallingV">The signalling voltage now, if the nominal voltage is set.</param>
+/// <param name="InputPeak">As a share of full scale.</param>
+/// <param name="Clipping">Whether the input reaches full scale.</param>
+/// <param name="InputLevel">Null while no samples come.</param>
+/// <param name="LastTelegram">When the last telegram began.</param>
+/// <param name="Channels">The tones and protocols that it has acquired.</param>
+/// <param name="MeasuresQuality">Whether it measures power quality.</param>
+internal sealed record ReceiverStatus(
+    string Name,
+    string Label,
+    string State,
+    double? MainsHz,
+    double? FrequencyHz,
+    double? LevelPercent,
+    double? NoisePercent,
+    double? SignallingV,
+    double? InputPeak,
+    bool Clipping,
+    InputRating? InputLevel,
+    Instant? LastTelegram,
+    IReadOnlyList<ChannelView> Channels,
+    bool MeasuresQuality);
+
+/// <summary>Reports on the receivers to MQTT, the metrics and the alarms.</summary>
+internal sealed class ReceiverReporter(
+    ServiceSettings settings,
+    LiveSettings live,
+    LevelMonitor levels,
+    QualityLog qualityLog,
+    StateQueue publications,
+    Alarms alarms,
+    Health health,
+    ServiceMetrics metrics)
+{
+    private const int PublishEveryS = 10;
+
+    /// <summary>A source needs a moment to open and to find the mains.</summary>
+    private const int GraceS = 3;
+
+    /// <summary>Buffers on the way may hold samples back for this long.</summary>
+    private const double LongestPauseS = 2;
+
+    private readonly Dictionary<string, (int Running, int WithoutMains)> _seconds = [];
+
+    public ReceiverStatus StatusOf(LiveReceiver receiver)
+    {
+        static double? Round(double? value) => value is { } number ? Math.Round(number, 4) : null;
+        var signal = receiver.HasEnded || receiver.SilentS < LongestPauseS ? receiver.Signal : null;
+        var latest = levels.LatestTelegram(receiver.Name);
+        var tone = signal?.Tones is [var first, ..] && signal.MainsHz is not null ? first : (Telegrams.ToneStatus?)null;
+        return new ReceiverStatus(
+            receiver.Name,
+            live.Entries.LabelOf(EntryKey.Receivers, receiver.Name),
+            receiver.HasEnded ? "ended"
+                : signal is null ? "no_input" : signal.MainsHz is null ? "no_mains" : "listening",
+            Round(signal?.MainsHz),
+            Round(latest?.FrequencyHz),
+            Round(latest?.LevelPercent),
+            Round(tone?.NoisePercent),
+            Round(tone?.SignallingPercent / 100 * settings.NominalVoltageV),
+            Round(signal?.InputPeak),
+            signal?.IsClipping ?? false,
+            signal is null ? null : Rate(signal),
+            latest?.Time,
+            [.. receiver.Channels.Known.Select(ChannelView.Of)],
+            MeasuresQuality: receiver.Quality is not null);
+    }
+
+    /// <summary>Starts the reports on a receiver that has just been started.</summary>
+    public void Begin(LiveReceiver receiver)
+    {
+        _seconds[receiver.Name] = (0, 0);
+        metrics.Telegrams.WithLabels(receiver.Name, "accepted").Inc(0);
+        metrics.Overruns.WithLabels(receiver.Name).Inc(0);
+        levels.Review(receiver.Name);
+        if (receiver.Quality is not null)
+        {
+            qualityLog.Begin(receiver.Name);
+        }
+    }
+
+    /// <summary>Stops reporting on a receiver that has been removed or replaced.</summary>
+    public void Forget(string receiver)
+    {
+        _seconds.Remove(receiver);
+        publications.Forget(Topics.Signal(receiver), Topics.Quality(receiver));
+        alarms.Forget(receiver, Alarms.MainsLost, Alarms.LevelLow);
+        metrics.Forget("receiver", receiver);
+        health.Forget(
+            $"receiver {receiver}", $"recordings of {receiver}", $"channels of {receiver}", $"levels of {receiver}");
+    }
+
+    /// <summary>Call this once a second for each receiver.</summary>
+    public void Report(LiveReceiver receiver)
+    {
+        var status = StatusOf(receiver);
+        var (runningS, withoutMainsS) = _seconds[receiver.Name];
+        withoutMainsS = status.State is "no_mains" or "no_input" ? withoutMainsS + 1 : 0;
+        _seconds[receiver.Name] = (runningS + 1, withoutMainsS);
+
+        bool isSilent = runningS >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS;
+        string cause = status.State == "no_mains"
+            ? "The input carries no mains. Check the adapter and its cable."
+            : "The source delivers no samples.";
+        alarms.Set(Alarms.MainsLost, receiver.Name, withoutMainsS > GraceS || isSilent ? cause : null);
+        Measure(status);
+        if (runningS % PublishEveryS == 0)
+        {
+            publications.Set(new Publication(
+                Topics.Signal(receiver.Name), () => new(Json.Write(StatusOf(receiver))), IsRetained: false));
+        }
+    }
+
+    private static InputRating Rate(SignalStatus signal) => signal switch
+    {
+        { IsClipping: true } => InputRating.Clipping,
+        { InputPeak: < InputLevel.WeakAmplitude } => InputRating.TooQuiet,
+        _ => InputRating.Good,
+    };
+
+    private void Measure(ReceiverStatus status)
+    {
+        metrics.SourceUp.WithLabels(status.Name).Set(status.State == "no_input" ? 0 : 1);
+        metrics.MainsFrequency.WithLabels(status.Name).Set(status.MainsHz ?? 0);
+        metrics.InputPeak.WithLabels(status.Name).Set(status.InputPeak ?? 0);
+        metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
+        metrics.Channels.WithLabels(status.Name).Set(status.Channels.Count);
+        string[] LabelsOf(ChannelView channel) => [status.Name, channel.Protocol, $"{channel.FrequencyHz:F0}"];
+        foreach (string[] labels in metrics.ChannelLevel.GetAllLabelValues()
+            .Where(labels => labels[0] == status.Name)
+            .ToList())
+        {
+            if (!status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels)))
+            {
+                metrics.ChannelLevel.RemoveLabelled(labels);
+            }
+        }
+
+        foreach (var channel in status.Channels)
+        {
+            metrics.ChannelLevel.WithLabels(LabelsOf(channel)).Set(channel.LevelPercent / 100);
+        }
+    }
+}
