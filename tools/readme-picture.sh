@@ -1,5 +1,5 @@
 #!/bin/bash
-# Takes docs/dashboard.png from the demo. It needs Chromium.
+# Takes docs/dashboard.png from the demo. It needs Chromium, and the packages of 'npm install'.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,12 +14,4 @@ until grep --quiet '^Forecast:' "$scratch/log" && grep --quiet '^Telegram:' "$sc
   sleep 1
 done
 
-# Chromium refuses to run as root with its sandbox.
-sandbox=()
-[ "$EUID" -ne 0 ] || sandbox=(--no-sandbox)
-
-# The page keeps an event stream open and never finishes loading, so the picture is taken after a fixed time.
-chromium --headless "${sandbox[@]}" --hide-scrollbars --user-data-dir="$scratch/profile" --lang=en-GB \
-  --disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND, EXCLUDE 127.0.0.1' \
-  --window-size=1280,900 --timeout=10000 --screenshot=docs/dashboard.png \
-  "$(sed --quiet 's/^Dashboard: //p' "$scratch/log")"
+node tools/screenshot.mjs "$(sed --quiet 's/^Dashboard: //p' "$scratch/log")" docs/dashboard.png

@@ -3,6 +3,7 @@ import { lineChart, loadChart } from "./charts.js";
 import { card, columns, el, fill, hint, list, notice, Region, row, stack, table } from "./dom.js";
 import { amount } from "./format.js";
 import { dailyTotals } from "./meter.js";
+import { t } from "./text.js";
 import { dropZone, refusal } from "./upload.js";
 
 /**
@@ -13,12 +14,8 @@ import { dropZone, refusal } from "./upload.js";
 /** @param {SiteStatus} status @returns {View} */
 export function analyse(status) {
   const result = stack();
-  const uploading = dropZone(
-    "Drop a meter file or a WAV recording here, or choose one. It is not kept.",
-    status.timezone,
-    result,
-    (file, query) =>
-      run(file.name, (frequencies) => call("analysis", { ...query, frequencies }, { method: "POST", body: file })),
+  const uploading = dropZone(t("analyse.invitation"), status.timezone, result, (file, query) =>
+    run(file.name, (frequencies) => call("analysis", { ...query, frequencies }, { method: "POST", body: file })),
   );
   const names = el("datalist", { id: "meter-names" });
   const stored = el("input", { required: true, size: 18, oninput: suggest });
@@ -33,7 +30,7 @@ export function analyse(status) {
 
   /** @param {string} title @param {Request} request */
   async function run(title, request) {
-    fill(result, notice("info", `Analysing ${title}…`));
+    fill(result, notice("info", t("analyse.running", { title })));
     try {
       const { load, recording } = await request();
       fill(
@@ -45,7 +42,7 @@ export function analyse(status) {
     }
   }
 
-  const form = el("form", {}, row(el("label", {}, "Name", stored), names, el("button", {}, "Analyse")));
+  const form = el("form", {}, row(el("label", {}, t("word.name"), stored), names, el("button", {}, t("nav.analyse"))));
   form.onsubmit = (event) => {
     event.preventDefault();
     const name = stored.value;
@@ -55,10 +52,10 @@ export function analyse(status) {
   result.ariaLive = "polite";
   return {
     element: stack(
-      el("h1", {}, "Analyse"),
+      el("h1", {}, t("nav.analyse")),
       columns(
-        card("A file", ...uploading),
-        card("A stored meter", status.meters > 0 ? form : hint("No meter is stored yet.")),
+        card(t("analyse.file"), ...uploading),
+        card(t("analyse.stored"), status.meters > 0 ? form : hint(t("analyse.noMeter"))),
       ),
       result,
     ),
@@ -78,40 +75,40 @@ function describeRecording(title, { notes, telegrams }) {
     title,
     list(notes),
     rows.length > 0
-      ? table(["At", "Protocol", "Bits", "Commands", "Level"], rows)
-      : hint(
-          "No telegram of a known protocol. Record across a change of tariff, or measure an unknown raster with 'ripplecast scan'.",
-        ),
+      ? table([t("analyse.at"), t("word.protocol"), t("analyse.bits"), t("analyse.commands"), t("word.level")], rows)
+      : hint(t("analyse.noTelegram")),
   );
 }
 
 /** @param {string} title @param {LoadAnalysis} load @param {Request} request */
 function describeLoad(title, load, request) {
   const { notes, warnings, recent, forecast, harmonics, findings, acf } = load;
-  const chance = (/** @type {number | null} */ p) => (p !== null && p < 0.001 ? "<0.001" : amount(p, "", 3));
+  const chance = (/** @type {number | null} */ p) =>
+    p !== null && p < 0.001 ? `<${amount(0.001, "", 3)}` : amount(p, "", 3);
   const correlogram = {
-    title: "Autocorrelation",
-    x: "Lag (hours)",
-    y: "Correlation",
+    title: t("analyse.acf"),
+    x: t("analyse.lag"),
+    y: t("analyse.correlation"),
     unit: "r",
-    lines: [{ label: "Autocorrelation", color: "blue" }],
+    lines: [{ label: t("analyse.acf"), color: "blue" }],
   };
   return [
     ...warnings.map((warning) => notice("bad", warning)),
-    notes.length > 0 && card(`About ${title}`, list(notes)),
-    forecast && card(`Forecast of ${title}`, loadChart(recent.slice(-168), forecast.hours), dailyTotals(forecast)),
+    notes.length > 0 && card(t("analyse.about", { title }), list(notes)),
+    forecast &&
+      card(t("analyse.forecast", { title }), loadChart(recent.slice(-168), forecast.hours), dailyTotals(forecast)),
     harmonics && describePeriods(load, harmonics, request),
     findings &&
       acf &&
       columns(
         card(
-          "Diagnostics",
+          t("analyse.diagnostics"),
           table(
-            ["Test", "p", "Verdict"],
+            [t("analyse.test"), "p", t("analyse.verdict")],
             findings.map((finding) => [finding.test, chance(finding.p), finding.verdict]),
           ),
         ),
-        card("Autocorrelation", lineChart(correlogram, [acf.map((_, i) => i + 1), acf]).element),
+        card(t("analyse.acf"), lineChart(correlogram, [acf.map((_, i) => i + 1), acf]).element),
       ),
   ];
 }
@@ -119,31 +116,27 @@ function describeLoad(title, load, request) {
 /** @param {LoadAnalysis} load @param {Harmonics} found @param {Request} request */
 function describePeriods({ recent }, found, request) {
   if (found.components.length === 0) {
-    return card("Periods", hint("No period stands out from noise."));
+    return card(t("analyse.periods"), hint(t("analyse.noPeriod")));
   }
 
   const fit = new Region();
   const boxes = found.components.map(() => el("input", { type: "checkbox", checked: true }));
   const draw = (/** @type {Harmonics} */ harmonics) => [
-    el(
-      "p",
-      {},
-      `The ticked components explain ${amount(100 * Math.max(0, harmonics.explained_variance), "%", 1)} of the variance.`,
-    ),
+    el("p", {}, t("analyse.explained", { share: amount(100 * Math.max(0, harmonics.explained_variance), "%", 1) })),
     lineChart(
       {
-        title: "The last weeks and their fit",
-        y: "Load",
+        title: t("analyse.fitChart"),
+        y: t("word.load"),
         unit: "kW",
         lines: [
-          { label: "Actual", color: "muted" },
-          { label: "Fit", color: "blue" },
+          { label: t("chart.actual"), color: "muted" },
+          { label: t("analyse.fit"), color: "blue" },
         ],
       },
       [recent.map((hour) => Date.parse(hour.time) / 1000), recent.map((hour) => hour.kw), harmonics.fitted],
     ).element,
   ];
-  const refit = el("button", {}, "Redo the fit");
+  const refit = el("button", {}, t("analyse.refit"));
   refit.onclick = () => {
     const frequencies =
       found.components
@@ -156,5 +149,5 @@ function describePeriods({ recent }, found, request) {
   const choices = found.components.map((component, i) =>
     el("label", {}, boxes[i], `${component.period} (${amount(component.amplitude_kw, "kW")})`),
   );
-  return card("Periods", row(...choices, refit), fit.element);
+  return card(t("analyse.periods"), row(...choices, refit), fit.element);
 }

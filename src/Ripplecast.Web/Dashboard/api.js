@@ -1,3 +1,5 @@
+import { t } from "./text.js";
+
 export class ApiError extends Error {
   /** @param {number} status @param {string} message */
   constructor(status, message) {
@@ -21,11 +23,11 @@ export function address(route, query = {}) {
  */
 export async function call(route, query, request) {
   const reply = await fetch(address(route, query), request).catch(() => {
-    throw new ApiError(0, "The service does not answer. Check that it runs.");
+    throw new ApiError(0, t("app.noAnswer"));
   });
   const body = await reply.json().catch(() => null);
   if (!reply.ok) {
-    throw new ApiError(reply.status, body?.detail ?? `The service answered ${reply.status}.`);
+    throw new ApiError(reply.status, body?.detail ?? t("app.answered", { status: reply.status }));
   }
 
   return body;

@@ -4,11 +4,14 @@ import { analyse } from "./analyse.js";
 import { address, ApiError, call } from "./api.js";
 import { card, el, fill, hint, row } from "./dom.js";
 import { useZone } from "./format.js";
+import { useLabels } from "./labels.js";
 import { meter } from "./meter.js";
 import { overview } from "./overview.js";
 import { quality } from "./quality.js";
 import { receiver } from "./receiver.js";
 import { relays } from "./relays.js";
+import { settings } from "./settings.js";
+import { language, t } from "./text.js";
 
 const RETRY_MS = 2000;
 
@@ -23,8 +26,9 @@ const views = new Map([
   ["quality", quality],
   ["meter", meter],
   ["analyse", analyse],
+  ["settings", settings],
 ]);
-const [main, connection, siteLabel] = ["view", "connection", "site"].map(
+const [main, connection, siteLabel, navigation] = ["view", "connection", "site", "views"].map(
   (id) => /** @type {HTMLElement} */ (document.getElementById(id)),
 );
 
@@ -43,7 +47,7 @@ async function open(kept) {
     const status = await call("status");
     if (own === attempt) {
       connection.hidden = true;
-      listen(kept && !kept.update ? kept : show(status), status);
+      listen(kept && (!kept.update || kept.holdsInput) ? kept : show(status), status);
     }
   } catch (error) {
     if (!(error instanceof ApiError)) {
@@ -63,7 +67,8 @@ function show(status) {
   const [, wanted = "", name = ""] = location.hash.split("/");
   const chosen = views.has(wanted) ? wanted : "overview";
   useZone(status.timezone);
-  siteLabel.textContent = `${status.simulated ? "Simulated data · " : ""}${status.timezone}`;
+  useLabels(status);
+  siteLabel.textContent = status.simulated ? `${t("app.simulated")} · ${status.timezone}` : status.timezone;
   document
     .querySelectorAll("nav a")
     .forEach((item) => (item.ariaCurrent = item.getAttribute("href") === `#/${chosen}` ? "page" : null));
@@ -79,7 +84,9 @@ function listen(view, status) {
   events.addEventListener("status", (event) => {
     clearTimeout(timer);
     timer = setTimeout(() => retry(view), SILENCE_MS);
-    view.update?.(JSON.parse(event.data));
+    const latest = JSON.parse(event.data);
+    useLabels(latest);
+    view.update?.(latest);
   });
   events.addEventListener("signal", (event) => view.signal?.(JSON.parse(event.data)));
   events.onerror = () => retry(view);
@@ -89,8 +96,7 @@ function listen(view, status) {
 function retry(kept) {
   events?.close();
   clearTimeout(timer);
-  connection.textContent =
-    "The service does not answer, so this page is out of date. It reconnects by itself; check that the service runs.";
+  connection.textContent = t("app.disconnected");
   connection.hidden = false;
   timer = setTimeout(() => open(kept), RETRY_MS);
 }
@@ -98,22 +104,35 @@ function retry(kept) {
 function askForToken() {
   const token = el("input", { type: "password", required: true, autocomplete: "current-password" });
   const complaint = el("p", { className: "bad", role: "alert" });
-  const form = el("form", {}, row(el("label", {}, "Token", token), el("button", {}, "Log in")), complaint);
+  const form = el("form", {}, row(el("label", {}, t("app.token"), token), el("button", {}, t("app.logIn"))), complaint);
   form.onsubmit = (event) => {
     event.preventDefault();
     call("session", {}, { method: "POST", headers: { Authorization: `Bearer ${token.value}` } }).then(
       () => open(),
-      () => fill(complaint, "That is not the token."),
+      () => fill(complaint, t("app.wrongToken")),
     );
   };
   connection.hidden = true;
-  fill(
-    main,
-    card("Log in", hint("The token is in the file or variable that 'http' names in the configuration."), form),
-  );
+  fill(main, card(t("app.logIn"), hint(t("app.whereToken")), form));
   token.focus();
 }
 
+function drawNavigation() {
+  const titles = {
+    overview: t("nav.overview"),
+    receiver: t("word.receiver"),
+    relays: t("word.relays"),
+    quality: t("nav.quality"),
+    meter: t("word.meter"),
+    analyse: t("nav.analyse"),
+    settings: t("nav.settings"),
+  };
+  navigation.ariaLabel = t("nav.views");
+  fill(navigation, ...Object.entries(titles).map(([view, title]) => el("a", { href: `#/${view}` }, title)));
+}
+
+document.documentElement.lang = language;
+drawNavigation();
 addEventListener("hashchange", () => open().then(() => main.focus({ preventScroll: true })));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => open());
 open();

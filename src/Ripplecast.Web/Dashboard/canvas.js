@@ -3,13 +3,14 @@
 import { color, followWidth } from "./charts.js";
 import { el } from "./dom.js";
 import { day, DAY_MS, hourOfDay, site } from "./format.js";
+import { t } from "./text.js";
 
 const LEFT = 54;
 const BOTTOM = 38;
 
 /**
- * Local times are slow to work out, and the relays of one page share them. @type {{ now: number, count: number, all: {
- * at: number, day: string, from: number }[] }}
+ * Local times are slow to work out, and the relays of one page share them.
+ * @type {{ now: number, count: number, all: { at: number, day: string, from: number }[] }}
  */
 let cells = { now: 0, count: 0, all: [] };
 
@@ -57,7 +58,7 @@ export function weekPicture(title, days, bars) {
     const x = (/** @type {number} */ hour) => Math.round(LEFT + ((width - LEFT - 8) * hour) / 24);
     days.forEach((name, i) => write(pen, name, LEFT - 6, (i + 0.5) * rowHeight, "right"));
     [0, 6, 12, 18, 24].forEach((hour) => write(pen, String(hour), x(hour), bottom + 10, "center"));
-    write(pen, `Hour of the day (${site.zone})`, x(12), bottom + 28, "center");
+    write(pen, t("chart.hourOfDay", { zone: site.zone }), x(12), bottom + 28, "center");
     pen.fillStyle = color("blue");
     for (const bar of bars.filter((one) => days.includes(one.day))) {
       pen.globalAlpha = 0.08 + 0.92 * bar.strength;
@@ -99,7 +100,7 @@ export function waterfall() {
   let lastS;
   let highestHz = 1000;
 
-  const { element, repaint } = picture("Waterfall of the spectrum without the mains", height, (pen, width) => {
+  const { element, repaint } = picture(t("chart.waterfall"), height, (pen, width) => {
     const [plotWidth, plotHeight] = [width - LEFT - 8, height - BOTTOM];
     const topHz = Math.min(highestHz, history.width > 1 ? history.width * binHz : highestHz);
     pen.fillStyle = "#0b1020";
@@ -110,9 +111,9 @@ export function waterfall() {
       write(pen, String(hz), LEFT + (plotWidth * (hz - lowestHz)) / (topHz - lowestHz), plotHeight + 10, "center");
     }
 
-    write(pen, "Frequency (Hz)", LEFT + plotWidth / 2, plotHeight + 28, "center");
+    write(pen, t("chart.frequency"), LEFT + plotWidth / 2, plotHeight + 28, "center");
     [0, 20, 40].forEach((ago) =>
-      write(pen, ago ? `−${ago} s` : "now", LEFT - 6, 7 + (plotHeight * ago) / seconds, "right"),
+      write(pen, ago ? `−${ago} s` : t("word.now"), LEFT - 6, 7 + (plotHeight * ago) / seconds, "right"),
     );
   });
 

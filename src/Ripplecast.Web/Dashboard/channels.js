@@ -3,14 +3,12 @@
 import { call } from "./api.js";
 import { card, el, fill, hint, notice, stack, table } from "./dom.js";
 import { amount } from "./format.js";
+import { t } from "./text.js";
 
 /** @param {ReceiverStatus} receiver */
 export function channelCard({ name, channels }) {
   if (channels.length === 0) {
-    return card(
-      "Channels",
-      hint("No channel is known yet. The first sure telegram of a utility gives the receiver its tone and protocol."),
-    );
+    return card(t("channels.title"), hint(t("channels.none")));
   }
 
   const complaint = stack();
@@ -21,17 +19,18 @@ export function channelCard({ name, channels }) {
       call(route, { protocol, frequency_hz }, { method: "DELETE" }).catch((error) =>
         fill(complaint, notice("bad", error.message)),
       );
-    const button = el("button", { className: "link", onclick: forget }, "Forget");
-    button.ariaLabel = `Forget ${protocol} on ${amount(frequency_hz, "Hz", 1)}`;
+    const button = el("button", { className: "link", onclick: forget }, t("channels.forget"));
+    button.ariaLabel = t("channels.forgetOne", { protocol, tone: amount(frequency_hz, "Hz", 1) });
     return [protocol, amount(frequency_hz, "Hz", 1), amount(level_percent, "%"), String(telegrams), button];
   }
 
   return card(
-    "Channels",
-    table(["Protocol", "Tone", "Usual level", "Telegrams", ""], channels.map(describe)),
-    complaint,
-    hint(
-      "The receiver trusts a frame more on a channel that it knows. Forgetting a channel does not unbind its relays.",
+    t("channels.title"),
+    table(
+      [t("word.protocol"), t("word.tone"), t("channels.usualLevel"), t("word.telegrams"), ""],
+      channels.map(describe),
     ),
+    complaint,
+    hint(t("channels.hint")),
   );
 }

@@ -1,7 +1,8 @@
 // Line charts, on uPlot. Each follows its box's width and the colour scheme.
 
 import { el } from "./dom.js";
-import { amount, clock, day, HOUR_MS, local, site, when } from "./format.js";
+import { amount, clock, day, HOUR_MS, hourOfDay, local, site, when } from "./format.js";
+import { t } from "./text.js";
 
 /**
  * @typedef {{ label: string, color: string, dash?: number[], fill?: boolean, edge?: boolean }} Line An edge only bounds
@@ -38,7 +39,7 @@ function timeTicks(seconds, stepS) {
   return seconds.map((s) =>
     stepS < 60
       ? clock(1000 * s)
-      : stepS >= 86_400 || clock(1000 * s) === "00:00:00"
+      : stepS >= 86_400 || hourOfDay(1000 * s) === 0
         ? day(1000 * s)
         : local(1000 * s, hoursAndMinutes),
   );
@@ -75,14 +76,14 @@ export function lineChart({ title, y, unit, x, lines, height = 240, under, isSte
           ...axis,
           size: 30,
           space: 62,
-          label: x ?? `Time (${site.zone})`,
+          label: x ?? t("chart.time", { zone: site.zone }),
           ...(x ? {} : { values: (_, splits, __, ___, stepS) => timeTicks(splits, stepS) }),
         },
         { ...axis, size: 48, label: unit ? `${y} (${unit})` : y },
       ],
       series: [
         {
-          label: x ?? "Time",
+          label: x ?? t("word.time"),
           value: (_, value) => (value === null ? "–" : x ? amount(value, "") : when(1000 * value)),
         },
         ...lines.map((line) => ({
@@ -136,7 +137,7 @@ function markTimes(plot, marked, now) {
     ctx.textAlign = "left";
     ctx.textBaseline = "top";
     ctx.fillRect(x(now), bbox.top, devicePixelRatio, bbox.height);
-    ctx.fillText(" now", x(now), bbox.top);
+    ctx.fillText(` ${t("word.now")}`, x(now), bbox.top);
   }
   ctx.restore();
 }
@@ -162,28 +163,28 @@ export function loadChart(past, ahead, { now, isMarked, picked } = {}) {
     steps((time) => forecasts.get(time)?.[name]);
   /** @type {[Line, (number | null)[]][]} */
   const lines = [
-    [{ label: "Actual", color: "text" }, steps((time) => loads.get(time)?.kw)],
-    [{ label: "Forecast (band: p10 to p90)", color: "blue" }, column("mean")],
+    [{ label: t("chart.actual"), color: "text" }, steps((time) => loads.get(time)?.kw)],
+    [{ label: t("chart.forecast"), color: "blue" }, column("mean")],
     [{ label: "p10", color: "blue", edge: true }, column("p10")],
     [{ label: "p90", color: "blue", edge: true }, column("p90")],
   ];
   if (past.some((hour) => typeof hour.forecast === "number")) {
     lines.push([
-      { label: "Forecast a day before", color: "blue", dash: [3, 3] },
+      { label: t("chart.dayBefore"), color: "blue", dash: [3, 3] },
       steps((time) => loads.get(time)?.forecast),
     ]);
   }
   if (ahead.some((hour) => hour.controlled !== 0)) {
     lines.push(
-      [{ label: "Controlled", color: "orange", fill: true }, column("controlled")],
-      [{ label: "Base", color: "good", dash: [4, 3] }, column("base")],
+      [{ label: t("chart.controlled"), color: "orange", fill: true }, column("controlled")],
+      [{ label: t("chart.base"), color: "good", dash: [4, 3] }, column("base")],
     );
   }
   const marked = isMarked ? times.slice(0, -1).filter(isMarked) : [];
   return lineChart(
     {
-      title: "Actual load and forecast",
-      y: "Load",
+      title: t("chart.load"),
+      y: t("word.load"),
       unit: "kW",
       lines: lines.map(([line]) => line),
       height: 280,

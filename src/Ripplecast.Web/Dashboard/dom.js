@@ -1,5 +1,7 @@
 // Builds elements. Text only ever becomes text nodes, so no name can turn into markup.
 
+import { labelOf } from "./labels.js";
+
 /** @typedef {Node | string | null | false} Child */
 
 /**
@@ -42,7 +44,36 @@ export const notice = (tone, text) => el("p", { className: `notice ${tone}` }, t
 export const list = (items) => el("ul", {}, ...items.map((item) => el("li", {}, item)));
 
 /** @param {"receiver" | "quality" | "meter"} view @param {string} name */
-export const link = (view, name) => el("a", { href: `#/${view}/${encodeURIComponent(name)}` }, name);
+export function link(view, name) {
+  const label = labelOf(view === "meter" ? "meters" : "receivers", name);
+  return el("a", { href: `#/${view}/${encodeURIComponent(name)}` }, label);
+}
+
+/** @param {string} label @param {HTMLElement} control */
+export const field = (label, control) => el("label", {}, label, control);
+
+/** @param {string} text @param {() => void} onclick */
+export const button = (text, onclick) => el("button", { type: "button", onclick }, text);
+
+/**
+ * A form that shows why its action failed. Its buttons are disabled while the action runs.
+ * @param {() => Promise<unknown>} action
+ * @param {...Child} children
+ */
+export function actionForm(action, ...children) {
+  const complaint = stack();
+  const controls = el("fieldset", {}, ...children);
+  complaint.role = "alert";
+  const form = el("form", {}, controls, complaint);
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    controls.disabled = true;
+    fill(complaint);
+    await action().catch((error) => fill(complaint, notice("bad", error.message)));
+    controls.disabled = false;
+  };
+  return form;
+}
 
 /** @param {Record<string, string>} values By label. */
 export function figures(values) {

@@ -1,6 +1,8 @@
 import { call } from "./api.js";
 import { card, figures, hint, link, table } from "./dom.js";
 import { amount } from "./format.js";
+import { labelOf } from "./labels.js";
+import { t } from "./text.js";
 
 /** A card for each fleet: its total, and the meters that need attention. */
 export async function describeFleets() {
@@ -8,19 +10,17 @@ export async function describeFleets() {
   const { fleets } = await call("fleets");
   return fleets.map((fleet) =>
     card(
-      `Fleet ${fleet.name}`,
+      t("fleet.title", { name: labelOf("meters", fleet.name) }),
       figures({
-        "Last hour": amount(fleet.last_hour_kw, "kW"),
-        "Next hour": amount(fleet.next_hour_kw, "kW"),
-        Today: amount(fleet.today_kwh, "kWh"),
-        Tomorrow: amount(fleet.tomorrow_kwh, "kWh"),
+        [t("load.lastHour")]: amount(fleet.last_hour_kw, "kW"),
+        [t("load.nextHour")]: amount(fleet.next_hour_kw, "kW"),
+        [t("load.today")]: amount(fleet.today_kwh, "kWh"),
+        [t("load.tomorrow")]: amount(fleet.tomorrow_kwh, "kWh"),
       }),
-      hint(
-        `The total of ${fleet.forecast} of its ${fleet.meters} meters. ${fleet.concern_count || "None"} need attention.`,
-      ),
+      hint(t("fleet.summary", { forecast: fleet.forecast, meters: fleet.meters, concerns: fleet.concern_count })),
       fleet.concerns.length > 0 &&
         table(
-          ["Meter", "Why"],
+          [t("word.meter"), t("fleet.why")],
           fleet.concerns.map(({ meter, reason }) => [link("meter", meter), reason]),
         ),
     ),

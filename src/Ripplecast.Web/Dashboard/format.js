@@ -1,4 +1,6 @@
-// Numbers with their units, and times in the site's zone rather than the browser's.
+// Numbers and times in the browser's language. Times are in the site's zone rather than the browser's.
+
+import { locale, t } from "./text.js";
 
 export const site = { zone: "UTC" };
 export const HOUR_MS = 3_600_000;
@@ -6,12 +8,17 @@ export const DAY_MS = 24 * HOUR_MS;
 
 /** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();
+/** @type {Map<number, Intl.NumberFormat>} */
+const numberFormats = new Map();
 
-/** @param {string | number} time @param {Intl.DateTimeFormatOptions} parts */
-export function local(time, parts) {
+/** Times that the code takes apart again are written in this locale, whose form is known. */
+const FIXED_LOCALE = "en-GB";
+
+/** @param {string | number} time @param {Intl.DateTimeFormatOptions} parts @param {string} [inLocale] */
+export function local(time, parts, inLocale = locale) {
   const options = { timeZone: site.zone, hourCycle: /** @type {const} */ ("h23"), ...parts };
-  const key = JSON.stringify(options);
-  const format = formats.get(key) ?? new Intl.DateTimeFormat("en-GB", options);
+  const key = inLocale + JSON.stringify(options);
+  const format = formats.get(key) ?? new Intl.DateTimeFormat(inLocale, options);
   formats.set(key, format);
   return format.format(new Date(time));
 }
@@ -33,11 +40,11 @@ export const day = (time) => local(time, { weekday: "short", day: "numeric" });
  * @param {number} time
  */
 export const isoDay = (time) =>
-  local(time, { year: "numeric", month: "2-digit", day: "2-digit" }).split("/").reverse().join("-");
+  local(time, { year: "numeric", month: "2-digit", day: "2-digit" }, FIXED_LOCALE).split("/").reverse().join("-");
 
 /** @param {string | number} time Hours since local midnight. */
 export function hourOfDay(time) {
-  const [hours, minutes] = clock(time).split(":").map(Number);
+  const [hours, minutes] = local(time, { hour: "2-digit", minute: "2-digit" }, FIXED_LOCALE).split(":").map(Number);
   return hours + minutes / 60;
 }
 
@@ -52,8 +59,28 @@ export function amount(value, unit, decimals) {
   }
 
   const size = Math.abs(value);
-  return `${value.toFixed(decimals ?? (size >= 100 ? 0 : size >= 10 ? 1 : 2))}\u00a0${unit}`.trim();
+  const digits = decimals ?? (size >= 100 ? 0 : size >= 10 ? 1 : 2);
+  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  const format = numberFormats.get(digits) ?? new Intl.NumberFormat(locale, options);
+  numberFormats.set(digits, format);
+  return `${format.format(value)}\u00a0${unit}`.trim();
 }
+
+/** @param {number} value @param {string} currency @param {number} [mostDecimals] */
+export const money = (value, currency, mostDecimals = 2) =>
+  value.toLocaleString(locale, { style: "currency", currency, maximumFractionDigits: mostDecimals });
+
+/** @param {number} value @param {string} currency */
+export const pricePerKwh = (value, currency) => `${money(value, currency, 4)}/kWh`;
+
+/** @param {string} from @param {string} to */
+export const range = (from, to) => t("word.range", { from, to });
+
+/** @param {string} date A local date as 2026-03-10. */
+export const calendarDay = (date) => local(date, { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" });
+
+/** @param {boolean} isOn */
+export const onOrOff = (isOn) => t(isOn ? "word.on" : "word.off");
 
 /**
  * Converts a fixed offset such as UTC+01, which browsers do not accept as a zone.

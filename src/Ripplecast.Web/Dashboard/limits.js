@@ -1,19 +1,27 @@
 // The limits of EN 50160 as tables, with the verdict on a week.
 
 import { card, el, notice, table } from "./dom.js";
-import { amount } from "./format.js";
+import { amount, range } from "./format.js";
+import { t } from "./text.js";
 
 /** A week with a few restarts still counts as whole. */
 const WHOLE_WEEK_PERCENT = 99;
-const HEADERS = ["Quantity", "Limit", "Required", "Held", "Measured", "Result"];
+const HEADERS = [
+  t("limits.quantity"),
+  t("limits.limit"),
+  t("limits.required"),
+  t("limits.held"),
+  t("limits.measured"),
+  t("limits.result"),
+];
 
 const QUANTITIES = {
-  frequency: { name: "Frequency", unit: "Hz", decimals: 2 },
-  voltage: { name: "Voltage", unit: "%", decimals: 1 },
-  plt: { name: "Flicker, Plt", unit: "", decimals: 2 },
-  thd: { name: "Harmonic distortion, THD", unit: "%", decimals: 1 },
-  harmonic: { name: "Harmonic", unit: "%", decimals: 2 },
-  signalling: { name: "Signalling voltage", unit: "%", decimals: 1 },
+  frequency: { name: t("word.frequency"), unit: "Hz", decimals: 2 },
+  voltage: { name: t("word.voltage"), unit: "%", decimals: 1 },
+  plt: { name: t("limits.plt"), unit: "", decimals: 2 },
+  thd: { name: t("limits.thd"), unit: "%", decimals: 1 },
+  harmonic: { name: t("limits.harmonic"), unit: "%", decimals: 2 },
+  signalling: { name: t("limits.signalling"), unit: "%", decimals: 1 },
 };
 
 /** @param {QualityWeek} week */
@@ -28,28 +36,27 @@ export function limitCards({ checks, measured_percent }) {
   );
   return [
     verdict(checks, measured_percent),
-    card("Limits of EN 50160", table(HEADERS, others.map(describeCheck)), orders),
+    card(t("limits.title"), table(HEADERS, others.map(describeCheck)), orders),
   ];
 }
 
 /** @param {LimitCheck[]} checks @param {number} measuredPercent */
 function verdict(checks, measuredPercent) {
   const broken = new Set(checks.filter((check) => check.met === false).map(nameOf));
-  const caveat =
-    measuredPercent < WHOLE_WEEK_PERCENT ? " The standard asks for a whole week, so this is provisional." : "";
+  const caveat = measuredPercent < WHOLE_WEEK_PERCENT ? t("limits.provisional") : "";
   if (checks.every((check) => check.met === null)) {
-    return notice("info", "No limit could be checked, because every interval had an event.");
+    return notice("info", t("limits.unchecked"));
   }
 
   return broken.size === 0
-    ? notice("good", `Every limit that was measured is met.${caveat}`)
-    : notice("bad", `Outside the limits: ${[...broken].join("; ")}.${caveat}`);
+    ? notice("good", t("limits.allMet") + caveat)
+    : notice("bad", t("limits.broken", { list: [...broken].join("; ") }) + caveat);
 }
 
 /** @param {LimitCheck[]} harmonics */
 function summariseHarmonics(harmonics) {
   const count = (/** @type {boolean | null} */ met) => harmonics.filter((check) => check.met === met).length;
-  return `Single harmonics: ${count(true)} met, ${count(false)} not met, ${count(null)} not measured`;
+  return t("limits.harmonics", { met: count(true), broken: count(false), unmeasured: count(null) });
 }
 
 /** @param {LimitCheck} check */
@@ -59,29 +66,35 @@ function nameOf({ quantity, order, frequency_hz }) {
     return `${name} ${order}`;
   }
 
-  return frequency_hz === null ? name : `${name} at ${amount(frequency_hz, "Hz", 1)}`;
+  return frequency_hz === null ? name : t("limits.at", { name, tone: amount(frequency_hz, "Hz", 1) });
 }
 
 /** @param {LimitCheck} check */
 function describeCheck(check) {
   const { unit, decimals } = QUANTITIES[check.quantity];
   /** @param {number | null} low @param {number | null} high */
-  const range = (low, high) =>
-    `${check.low_limit === null ? "up" : amount(low, "", decimals)} to ${amount(high, unit, decimals)}`;
-  const period = check.quantity === "signalling" ? "each day" : "the week";
+  const span = (low, high) =>
+    check.low_limit === null
+      ? t("limits.upTo", { to: amount(high, unit, decimals) })
+      : range(amount(low, "", decimals), amount(high, unit, decimals));
+  const share = amount(check.required_percent, "%", Number.isInteger(check.required_percent) ? 0 : 1);
   const limit = [
     nameOf(check),
-    range(check.low_limit, check.high_limit),
-    `${check.required_percent}\u00a0% of ${period}`,
+    span(check.low_limit, check.high_limit),
+    t(check.quantity === "signalling" ? "limits.ofDay" : "limits.ofWeek", { share }),
   ];
   if (check.within_percent === null) {
-    return [...limit, "–", "–", check.quantity === "voltage" ? "needs the voltage scale" : "not measured"];
+    return [...limit, "–", "–", check.quantity === "voltage" ? t("limits.needsScale") : t("limits.unmeasured")];
   }
 
   // Rounded down, so that a limit which is just missed does not look met.
   const held = amount(Math.floor(10 * check.within_percent) / 10, "%", 1);
-  const result = el("span", { className: check.met ? "good" : "bad" }, check.met ? "met" : "not met");
-  return [...limit, held, range(check.lowest, check.highest), result];
+  const result = el(
+    "span",
+    { className: check.met ? "good" : "bad" },
+    check.met ? t("limits.met") : t("limits.notMet"),
+  );
+  return [...limit, held, span(check.lowest, check.highest), result];
 }
 
 // A browser prints only the details that are open.

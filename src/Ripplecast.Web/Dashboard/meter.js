@@ -1,11 +1,14 @@
 import { address, call, meterRoute } from "./api.js";
 import { weekPicture } from "./canvas.js";
 import { loadChart, wholeHours } from "./charts.js";
+import { costCard } from "./costs.js";
 import { card, columns, el, figures, hint, link, notice, Region, row, stack, table } from "./dom.js";
-import { amount, day, DAY_MS, HOUR_MS, hourOfDay, local, when } from "./format.js";
 import { describeFleets } from "./fleet.js";
+import { amount, calendarDay, day, DAY_MS, HOUR_MS, hourOfDay, range, when } from "./format.js";
+import { labelOf } from "./labels.js";
 import { loadFigures, withoutForecast, withoutMeters } from "./overview.js";
 import { covers, periodCard, readPeriods } from "./periods.js";
+import { t } from "./text.js";
 import { importCard } from "./upload.js";
 
 const PAGE_SIZE = 25;
@@ -21,7 +24,7 @@ export function meter(first, name) {
     return meterList(first);
   }
 
-  const [top, chart, rest, upload] = [new Region(), new Region(), new Region(), new Region()];
+  const [top, chart, costs, rest, upload] = Array.from({ length: 5 }, () => new Region());
   const marking = stack();
   /** @type {ReturnType<typeof periodCard> | undefined} */
   let periods;
@@ -38,7 +41,7 @@ export function meter(first, name) {
   }
 
   return {
-    element: stack(top.element, chart.element, marking, rest.element, upload.element),
+    element: stack(top.element, chart.element, marking, costs.element, rest.element, upload.element),
     update(status) {
       const now = Date.parse(status.time);
       top.show(Math.floor(now / 5000), async () => describeNow(await read()));
@@ -47,6 +50,9 @@ export function meter(first, name) {
       chart.show([revision, edits], async () =>
         describeChart(await read(), now, /** @type {NonNullable<typeof periods>} */ (periods)),
       );
+      costs.show([revision, status.settings_revision], async () => [
+        status.tariff && (await costCard((await read()).name)),
+      ]);
       rest.show(revision, async () => describeWeeks(await read(), now));
       // A sum has no topic, and no history of its own.
       upload.show(true, async () => ((await read()).topic ? [importCard(name, status.timezone)] : []));
@@ -70,7 +76,7 @@ function meterList(first) {
       /** @type {MeterPage} */
       const page = await call("meters", { search: search.value, after: pages.at(-1), limit: PAGE_SIZE });
       if (page.total === 0) {
-        return [hint(search.value ? "No meter has that in its name." : withoutMeters(first))];
+        return [hint(search.value ? t("meter.noMatch") : withoutMeters(first))];
       }
 
       const rows = page.meters.map((one) => [
@@ -80,18 +86,26 @@ function meterList(first) {
         amount(one.summary?.tomorrow.kwh, "kWh"),
       ]);
       return [
-        table(["Meter", "Last reading", "Next hour", "Tomorrow"], rows),
+        table([t("word.meter"), t("meter.lastReading"), t("load.nextHour"), t("load.tomorrow")], rows),
         row(
-          el("button", { disabled: pages.length === 1, onclick: () => turnTo(pages.slice(0, -1)) }, "Previous"),
-          el("button", { disabled: page.next === null, onclick: () => turnTo([...pages, page.next]) }, "Next"),
-          hint(`Page ${pages.length} of ${Math.ceil(page.total / PAGE_SIZE)}, ${page.total} meters`),
+          el(
+            "button",
+            { disabled: pages.length === 1, onclick: () => turnTo(pages.slice(0, -1)) },
+            t("meter.previous"),
+          ),
+          el("button", { disabled: page.next === null, onclick: () => turnTo([...pages, page.next]) }, t("meter.next")),
+          hint(t("meter.page", { page: pages.length, pages: Math.ceil(page.total / PAGE_SIZE), count: page.total })),
         ),
       ];
     });
   }
 
   return {
-    element: stack(el("h1", {}, "Meters"), fleets.element, card(el("label", {}, "Search", search), results.element)),
+    element: stack(
+      el("h1", {}, t("word.meters")),
+      fleets.element,
+      card(el("label", {}, t("meter.search"), search), results.element),
+    ),
     update(status) {
       round = Math.floor(Date.parse(status.time) / 10_000);
       fleets.show(round, describeFleets);
@@ -106,15 +120,15 @@ function describeNow(view) {
     el("a", { href: address(`${meterRoute(view.name)}/${file}`) }, text);
   return [
     row(
-      el("h1", {}, `Meter ${view.name}`),
-      download("hours.csv", "Hours as CSV"),
-      view.summary !== null && download("forecast.csv", "Forecast as CSV"),
+      el("h1", {}, t("meter.title", { name: view.label })),
+      download("hours.csv", t("meter.hoursCsv")),
+      view.summary !== null && download("forecast.csv", t("meter.forecastCsv")),
     ),
     ...view.notes.map((note) => notice("info", note)),
     card(
-      "Load",
+      t("word.load"),
       loadFigures(view),
-      hint(view.last_reading ? `Last reading: ${when(view.last_reading)}` : "No reading yet."),
+      hint(view.last_reading ? t("meter.lastReadingAt", { time: when(view.last_reading) }) : t("meter.noReading")),
     ),
   ];
 }
@@ -138,14 +152,17 @@ async function describeChart(view, now, marking) {
   if (!forecast) {
     return [notice("info", withoutForecast(view))];
   }
-  const relays = Object.entries(forecast.relay_kw).map(
-    ([relay, kw]) => `Behind ${relay}: ${kw === 0 ? "no load has been detected yet" : amount(kw, "kW")}.`,
+  const relays = Object.entries(forecast.relay_kw).map(([relay, kw]) =>
+    t("meter.behind", {
+      relay: labelOf("relays", relay),
+      load: kw === 0 ? t("meter.nothingBehind") : amount(kw, "kW"),
+    }),
   );
   const isMarked = (/** @type {number} */ time) => periods.some((period) => covers(period, time));
   return [
     ...forecast.notes.map((note) => notice("info", note)),
     card(
-      "Actual and forecast",
+      t("meter.actualAndForecast"),
       loadChart(wholeHours(hours), forecast.hours, { now, isMarked, picked: marking.pick }),
       relays.length > 0 && hint(relays.join(" ")),
     ),
@@ -158,7 +175,7 @@ async function describeWeeks(view, now) {
   return forecast
     ? [
         columns(
-          card("Daily totals", dailyTotals(forecast)),
+          card(t("meter.dailyTotals"), dailyTotals(forecast)),
           heatMap(
             hours.filter((hour) => hour.quality !== "partial"),
             now,
@@ -172,12 +189,11 @@ async function describeWeeks(view, now) {
 /** @param {Forecast} forecast */
 export function dailyTotals({ days }) {
   return table(
-    ["Day", "Expected", "p10 to p90"],
+    [t("word.day"), t("meter.expected"), t("meter.band")],
     days.map((total) => [
-      local(total.date, { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" }) +
-        (total.hours < 23 ? ` (${total.hours} h)` : ""),
+      calendarDay(total.date) + (total.hours < 23 ? ` (${total.hours} h)` : ""),
       amount(total.mean_kwh, "kWh"),
-      `${amount(total.p10_kwh, "")} to ${amount(total.p90_kwh, "kWh")}`,
+      range(amount(total.p10_kwh, ""), amount(total.p90_kwh, "kWh")),
     ]),
   );
 }
@@ -185,7 +201,7 @@ export function dailyTotals({ days }) {
 /** @param {PastHour[]} hours @param {number} now */
 function heatMap(hours, now) {
   if (hours.length === 0) {
-    return card("The last two weeks", hint("No hour was measured in them."));
+    return card(t("meter.twoWeeks"), hint(t("meter.nothingMeasured")));
   }
 
   const [low, high] = [Math.min(...hours.map((hour) => hour.load)), Math.max(...hours.map((hour) => hour.load))];
@@ -197,9 +213,9 @@ function heatMap(hours, now) {
     strength: (load - low) / (high - low || 1),
   }));
   return card(
-    "The last two weeks",
-    weekPicture("Load by day and hour", days, bars),
-    hint(`From ${amount(low, "kW")}, faint, to ${amount(high, "kW")}, solid.`),
+    t("meter.twoWeeks"),
+    weekPicture(t("meter.heatMap"), days, bars),
+    hint(t("meter.heatScale", { low: amount(low, "kW"), high: amount(high, "kW") })),
   );
 }
 
@@ -207,17 +223,17 @@ function heatMap(hours, now) {
 function describeAccuracy({ summary }) {
   const accuracy = summary?.accuracy;
   return card(
-    "Accuracy a day ahead",
+    t("meter.accuracy"),
     ...(accuracy
       ? [
           figures({
-            "Mean error": amount(accuracy.mae_kw, "kW"),
-            "Seasonal naive": amount(accuracy.naive_mae_kw, "kW"),
-            "Inside the band": amount(100 * accuracy.coverage, "%", 0),
+            [t("meter.meanError")]: amount(accuracy.mae_kw, "kW"),
+            [t("meter.naive")]: amount(accuracy.naive_mae_kw, "kW"),
+            [t("meter.insideBand")]: amount(100 * accuracy.coverage, "%", 0),
           }),
-          hint(`Over ${accuracy.hours} hours. Seasonal naive repeats last week; the band aims at 80%.`),
+          hint(t("meter.accuracyHint", { hours: accuracy.hours })),
         ]
-      : [hint("Scores begin after a week of history.")]),
+      : [hint(t("meter.noScores"))]),
   );
 }
 
@@ -228,12 +244,12 @@ function describeGaps(view, hours, now) {
     hours.length === 0 ? 0 : Math.max(0, Math.floor((now - Date.parse(hours[0].time)) / HOUR_MS) - hours.length);
   const skips = Object.entries(view.skipped).map(([reason, times]) => `${times} ${reason.replaceAll("_", " ")}`);
   return card(
-    "Gaps in the last two weeks",
+    t("meter.gaps"),
     figures({
-      "Missing hours": String(missing),
-      "Estimated or partial": count((hour) => hour.quality !== "measured"),
-      "Far outside the band": count((hour) => hour.unusual),
+      [t("meter.missing")]: String(missing),
+      [t("meter.estimated")]: count((hour) => hour.quality !== "measured"),
+      [t("meter.unusual")]: count((hour) => hour.unusual),
     }),
-    hint(`Readings skipped since the service started: ${skips.join(", ") || "none"}.`),
+    hint(t("meter.skipped", { list: skips.join(", ") || t("word.none") })),
   );
 }

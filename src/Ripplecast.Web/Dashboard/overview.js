@@ -1,31 +1,39 @@
 import { call, meterRoute } from "./api.js";
 import { loadChart, wholeHours } from "./charts.js";
+import { priceCard } from "./costs.js";
 import { card, columns, el, figures, hint, link, notice, Region, stack, table } from "./dom.js";
 import { amount, DAY_MS, when } from "./format.js";
-import { describeState, WITHOUT_RECEIVERS } from "./receiver.js";
+import { labelOf } from "./labels.js";
+import { describeState } from "./receiver.js";
 import { describeRelayState } from "./relays.js";
+import { t } from "./text.js";
 
 const SHOWN_METERS = 3;
 
+/** @type {Record<string, Section>} The alarms that are not about a meter. */
+const ALARMED = { mains_lost: "receivers", level_low: "receivers", telegram_missed: "relays" };
+
 /** @returns {View} */
 export function overview() {
-  const [health, relays, receivers, meters] = [new Region(), new Region(), new Region(), new Region()];
+  const [health, price, relays, receivers, meters] = Array.from({ length: 5 }, () => new Region());
   return {
     element: stack(
-      el("h1", {}, "Overview"),
+      el("h1", {}, t("nav.overview")),
       health.element,
-      columns(card("Relays", relays.element), card("Receivers", receivers.element)),
+      price.element,
+      columns(card(t("word.relays"), relays.element), card(t("word.receivers"), receivers.element)),
       meters.element,
     ),
     update(status) {
       const now = Date.parse(status.time);
       health.show([status.problems, status.alarms, status.feeds], () => describeHealth(status));
+      price.show([status.tariff, status.time.slice(0, 16)], () => [status.tariff && priceCard(status.tariff, now)]);
       relays.show(status.relays, () => [describeRelays(status)]);
       receivers.show(
-        status.receivers.map((one) => [one.state, one.clipping, one.last_telegram]),
+        status.receivers.map((one) => [one.label, one.state, one.clipping, one.last_telegram]),
         () => [describeReceivers(status)],
       );
-      meters.show([status.forecast_revision, status.meters, Math.floor(now / 10_000)], () =>
+      meters.show([status.forecast_revision, status.settings_revision, status.meters, Math.floor(now / 10_000)], () =>
         describeMeters(status, now),
       );
     },
@@ -35,33 +43,35 @@ export function overview() {
 /** @param {SiteStatus} status */
 function describeHealth(status) {
   const faults = [
-    ...Object.entries(status.problems).map(
-      ([part, problem]) => `${part}: ${problem.replace(/\.$/, "")}. The log has more.`,
+    ...Object.entries(status.problems).map(([part, problem]) =>
+      t("overview.problem", { part, problem: problem.replace(/\.$/, "") }),
     ),
-    ...status.alarms.map((alarm) => `${alarm.name}: ${alarm.detail}`),
+    ...status.alarms.map((alarm) => `${labelOf(ALARMED[alarm.kind] ?? "meters", alarm.name)}: ${alarm.detail}`),
   ];
   const alarmed = status.alarms.map((alarm) => alarm.detail);
   const waits = status.feeds.filter((feed) => feed.detail !== null && !alarmed.includes(feed.detail));
   const notices = [
     ...faults.map((fault) => notice("bad", fault)),
-    ...waits.map((feed) => notice(feed.state === "no_match" ? "bad" : "info", `${feed.name}: ${feed.detail}`)),
+    ...waits.map((feed) =>
+      notice(feed.state === "no_match" ? "bad" : "info", `${labelOf("meters", feed.name)}: ${feed.detail}`),
+    ),
   ];
-  return notices.length === 0 ? [notice("good", "All is well.")] : notices;
+  return notices.length === 0 ? [notice("good", t("overview.well"))] : notices;
 }
 
 /** @param {SiteStatus} status */
 function describeRelays({ relays }) {
   if (relays.length === 0) {
-    return hint("No relay is configured. The Relays page lists those on this grid, each with the line to paste.");
+    return hint(t("overview.noRelay"));
   }
 
   return table(
-    ["Relay", "State", "Since", "Next switch"],
+    [t("word.relay"), t("word.state"), t("overview.since"), t("overview.nextSwitch")],
     relays.map((relay) => [
-      relay.name,
+      relay.label,
       describeRelayState(relay),
       when(relay.since),
-      relay.next_switch === null ? "no pattern yet" : when(relay.next_switch),
+      relay.next_switch === null ? t("overview.noPattern") : when(relay.next_switch),
     ]),
   );
 }
@@ -69,11 +79,11 @@ function describeRelays({ relays }) {
 /** @param {SiteStatus} status */
 function describeReceivers({ receivers }) {
   if (receivers.length === 0) {
-    return hint(WITHOUT_RECEIVERS);
+    return hint(t("receiver.none"));
   }
 
   return table(
-    ["Receiver", "State", "Last telegram"],
+    [t("word.receiver"), t("word.state"), t("overview.lastTelegram")],
     receivers.map((one) => [link("receiver", one.name), describeState(one), when(one.last_telegram)]),
   );
 }
@@ -84,26 +94,24 @@ function describeReceivers({ receivers }) {
  */
 export const withoutMeters = (status) =>
   status.has_home_assistant
-    ? "No meter yet. Waiting for Home Assistant: the meters of its Energy dashboard appear here."
+    ? t("overview.waitsForHome")
     : status.feeds.length > 0
-      ? "No meter yet. Each appears with its first message."
-      : "No meter yet. Run 'ripplecast discover', and add what it prints under 'meters'.";
+      ? t("overview.waitsForMessage")
+      : t("overview.noMeter");
 
 /**
  * What a meter without a forecast is waiting for.
  * @param {MeterView} meter
  */
 export const withoutForecast = ({ topic }) =>
-  topic
-    ? `Waiting for the first values from ${topic}. An export from your utility, dropped on the meter's page, gives it history at once.`
-    : "Waiting for an hour that all parts of this sum have.";
+  topic ? t("overview.waitsForValues", { topic }) : t("overview.waitsForParts");
 
 /** @param {SiteStatus} status @param {number} now */
 async function describeMeters(status, now) {
   /** @type {MeterPage} */
   const page = await call("meters", { limit: SHOWN_METERS });
   if (page.total === 0) {
-    return [card("Load", hint(withoutMeters(status)))];
+    return [card(t("word.load"), hint(withoutMeters(status)))];
   }
 
   /** @type {MeterView[]} */
@@ -129,15 +137,20 @@ async function describeMeters(status, now) {
       );
     }),
   );
-  return [...cards, page.total > shown.length && el("a", { href: "#/meter" }, `All ${page.total} meters`)];
+  return [
+    ...cards,
+    page.total > shown.length && el("a", { href: "#/meter" }, t("overview.allMeters", { count: page.total })),
+  ];
 }
 
 /** @param {MeterView} meter */
 export function loadFigures({ power_kw, summary }) {
   return figures({
-    ...(power_kw === null ? { "Last hour": amount(summary?.last_hour_kw, "kW") } : { Now: amount(power_kw, "kW") }),
-    "Next hour": amount(summary?.next_hour_kw, "kW"),
-    Today: amount(summary?.today.kwh, "kWh"),
-    Tomorrow: amount(summary?.tomorrow.kwh, "kWh"),
+    ...(power_kw === null
+      ? { [t("load.lastHour")]: amount(summary?.last_hour_kw, "kW") }
+      : { [t("load.now")]: amount(power_kw, "kW") }),
+    [t("load.nextHour")]: amount(summary?.next_hour_kw, "kW"),
+    [t("load.today")]: amount(summary?.today.kwh, "kWh"),
+    [t("load.tomorrow")]: amount(summary?.tomorrow.kwh, "kWh"),
   });
 }

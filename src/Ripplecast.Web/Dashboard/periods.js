@@ -1,12 +1,13 @@
 // Days away and days to exclude: picked on the chart or by date, listed, and removed.
 import { call, meterRoute } from "./api.js";
 import { card, el, fill, hint, notice, row, stack, table } from "./dom.js";
-import { isoDay, when } from "./format.js";
+import { isoDay, range, when } from "./format.js";
+import { t } from "./text.js";
 
 /** @type {{ kind: PeriodKind, label: string }[]} */
 const KINDS = [
-  { kind: "away", label: "Away" },
-  { kind: "exclude", label: "Excluded" },
+  { kind: "away", label: t("periods.away") },
+  { kind: "exclude", label: t("periods.excluded") },
 ];
 
 /** @param {string} name The meter. @returns {Promise<Period[]>} */
@@ -37,8 +38,15 @@ export function covers({ kind, text }, time) {
 export function periodCard(name, changed) {
   const [first, last] = [el("input", { type: "date", required: true }), el("input", { type: "date", required: true })];
   const [complaint, listed] = [stack(), stack()];
-  const buttons = [el("button", { value: "away" }, "Mark as away"), el("button", { value: "exclude" }, "Exclude")];
-  const form = el("form", {}, row(el("label", {}, "First day", first), el("label", {}, "Last day", last), ...buttons));
+  const buttons = [
+    el("button", { value: "away" }, t("periods.markAway")),
+    el("button", { value: "exclude" }, t("periods.exclude")),
+  ];
+  const form = el(
+    "form",
+    {},
+    row(el("label", {}, t("periods.first"), first), el("label", {}, t("periods.last"), last), ...buttons),
+  );
 
   /** @param {Promise<unknown>} request */
   async function change(request) {
@@ -55,8 +63,8 @@ export function periodCard(name, changed) {
     const ends = text.split("/").map((end) => (kind === "away" ? end : when(end)));
     return [
       label,
-      ends.join(" to "),
-      isConfigured ? "in the configuration" : el("button", { className: "link", onclick: remove }, "Remove"),
+      range(ends[0], ends[1]),
+      isConfigured ? t("periods.inFile") : el("button", { className: "link", onclick: remove }, t("word.remove")),
     ];
   }
 
@@ -66,15 +74,7 @@ export function periodCard(name, changed) {
     change(call(`${meterRoute(name)}/${kind}`, {}, { method: "POST", body: `${first.value}/${last.value}` }));
   };
   return {
-    element: card(
-      "Days away and bad days",
-      hint(
-        "Drag across the chart, or pick the days. Days away are forecast as standby; excluded ones are not learnt from.",
-      ),
-      form,
-      complaint,
-      listed,
-    ),
+    element: card(t("periods.title"), hint(t("periods.hint")), form, complaint, listed),
     /** @param {number} from @param {number} to */
     pick(from, to) {
       first.value = isoDay(from);
@@ -82,6 +82,7 @@ export function periodCard(name, changed) {
       buttons[0].focus();
     },
     /** @param {Period[]} periods */
-    show: (periods) => fill(listed, periods.length > 0 && table(["Kind", "When", ""], periods.map(describe))),
+    show: (periods) =>
+      fill(listed, periods.length > 0 && table([t("word.kind"), t("periods.when"), ""], periods.map(describe))),
   };
 }

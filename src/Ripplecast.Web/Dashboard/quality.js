@@ -3,9 +3,11 @@
 import { call } from "./api.js";
 import { lineChart } from "./charts.js";
 import { card, columns, el, hint, link, notice, Region, row, stack, table } from "./dom.js";
-import { amount, clock, local } from "./format.js";
+import { amount, clock, local, range } from "./format.js";
+import { labelOf } from "./labels.js";
 import { limitCards } from "./limits.js";
 import { scaleCard } from "./scale.js";
+import { t } from "./text.js";
 
 const INTERVAL_S = 600;
 const CHART_HEIGHT = 190;
@@ -13,18 +15,14 @@ const SHOWN_EVENTS = 50;
 
 /** Grids seldom have several times the flicker limit. Recorders with automatic gain gave 10 to 30. */
 const MOST_LIKELY_PST = 5;
-const WITHOUT_QUALITY = "No receiver measures power quality. Give one 'quality: true' in the configuration.";
-const LIMITS_OF_METHOD =
-  "This is one phase, measured through an AC adapter and a sound card or ADC. They colour the harmonics. " +
-  "Ripplecast follows the methods of IEC 61000-4-30, and is not a certified instrument.";
 
 /** @param {SiteStatus} first @param {string} name @returns {View} */
 export function quality(first, name) {
   const names = first.receivers.filter((one) => one.measures_quality).map((one) => one.name);
   name ||= names[0];
   if (!names.includes(name)) {
-    const advice = names.length > 0 ? `The receiver '${name}' does not measure power quality.` : WITHOUT_QUALITY;
-    return { element: stack(el("h1", {}, "Power quality"), notice("info", advice)) };
+    const advice = names.length > 0 ? t("quality.notThis", { name }) : t("quality.none");
+    return { element: stack(el("h1", {}, t("quality.title")), notice("info", advice)) };
   }
 
   const route = `receivers/${encodeURIComponent(name)}/quality`;
@@ -48,18 +46,18 @@ export function quality(first, name) {
 
   const controls = row(
     ...names.filter((other) => other !== name).map((other) => link("quality", other)),
-    el("label", {}, "Last day of the week", lastDay),
-    el("button", { onclick: () => print() }, "Print"),
+    el("label", {}, t("quality.lastDay"), lastDay),
+    el("button", { onclick: () => print() }, t("quality.print")),
   );
   const scale = scaleCard(`${route}/scale`);
   [controls, scale].forEach((part) => part.classList.add("unprinted"));
   return {
     element: stack(
-      row(el("h1", {}, `Power quality at ${name}`), controls),
+      row(el("h1", {}, t("quality.titleAt", { name: labelOf("receivers", name) })), controls),
       report.element,
       waveform.element,
       scale,
-      hint(LIMITS_OF_METHOD),
+      hint(t("quality.method")),
     ),
     update(status) {
       revision = status.quality_revision;
@@ -73,25 +71,19 @@ const dateAndTime = (time) => local(time, { dateStyle: "medium", timeStyle: "sho
 
 /** @param {QualityWeek} week @param {(event: VoltageEvent) => void} open */
 function describeWeek(week, open) {
-  const span = `${dateAndTime(week.from)} to ${dateAndTime(week.to)}`;
+  const span = range(dateAndTime(week.from), dateAndTime(week.to));
   if (week.intervals.length === 0) {
-    const advice = `No interval was measured from ${span}. An interval ends at each full ten minutes of the clock.`;
+    const advice = t("quality.noInterval", { span });
     return [notice("info", advice), week.events.length > 0 && describeEvents(week.events, open)];
   }
 
   const flagged = week.intervals.filter((interval) => interval.flagged).length;
   const clipped = week.intervals.filter((interval) => interval.clipped).length;
   return [
-    hint(
-      `${span}. ${amount(week.measured_percent, "%", 0)} of this week was measured. Intervals left out because of an event: ${flagged}.`,
-    ),
-    clipped > 0 &&
-      notice(
-        "bad",
-        `The input clipped in ${clipped} of the intervals. Those moments give no harmonics. Lower the gain.`,
-      ),
+    hint(t("quality.coverage", { span, share: amount(week.measured_percent, "%", 0), flagged })),
+    clipped > 0 && notice("bad", t("quality.clipped", { count: clipped })),
     week.intervals.some((interval) => !interval.flagged && (interval.pst ?? 0) > MOST_LIKELY_PST) &&
-      notice("info", "The flicker is far above what grids have. Check that the input's automatic gain is off."),
+      notice("info", t("quality.automaticGain")),
     ...limitCards(week),
     columns(...describeCourse(week.intervals)),
     describeEvents(week.events, open),
@@ -120,23 +112,23 @@ function describeCourse(intervals) {
   const hasSignalling = intervals.some((interval) => interval.signalling_percent !== null);
   return [
     hasVolts
-      ? chart("Voltage", "V", [["Voltage", "voltage_v"]], true)
-      : chart("Voltage, in percent of the usual level", "%", [["Voltage", "voltage_percent"]], true),
-    chart("Frequency", "Hz", [["Frequency", "frequency_hz"]], true),
-    chart("Harmonic distortion", "%", [["THD", "thd_percent"]]),
-    chart("Flicker", "", [
+      ? chart(t("word.voltage"), "V", [[t("word.voltage"), "voltage_v"]], true)
+      : chart(t("quality.relativeVoltage"), "%", [[t("word.voltage"), "voltage_percent"]], true),
+    chart(t("word.frequency"), "Hz", [[t("word.frequency"), "frequency_hz"]], true),
+    chart(t("quality.distortion"), "%", [["THD", "thd_percent"]]),
+    chart(t("quality.flicker"), "", [
       ["Pst", "pst"],
       ["Plt", "plt"],
     ]),
-    hasSignalling && chart("Signalling voltage, highest three seconds", "%", [["Level", "signalling_percent"]]),
+    hasSignalling && chart(t("quality.signalling"), "%", [[t("word.level"), "signalling_percent"]]),
   ];
 }
 
 /** @param {VoltageEvent[]} events @param {(event: VoltageEvent) => void} open */
 function describeEvents(events, open) {
-  const title = "Dips, swells and interruptions";
+  const title = t("quality.events");
   if (events.length === 0) {
-    return card(title, hint("There was none in this week."));
+    return card(title, hint(t("quality.noEvent")));
   }
 
   /** @param {VoltageEvent} event */
@@ -146,26 +138,29 @@ function describeEvents(events, open) {
       { className: "link", onclick: () => open(event) },
       `${local(event.time, { dateStyle: "medium" })} ${clock(event.time)}`,
     );
-    return [opener, event.kind, amount(event.duration_s, "s"), amount(event.extreme_percent, "%", 1)];
+    return [opener, t(`quality.${event.kind}`), amount(event.duration_s, "s"), amount(event.extreme_percent, "%", 1)];
   }
 
   return card(
     title,
-    table(["Time", "Kind", "Duration", "Voltage"], events.slice(-SHOWN_EVENTS).reverse().map(describe)),
-    events.length > SHOWN_EVENTS && hint(`These are the latest ${SHOWN_EVENTS} of ${events.length}.`),
+    table(
+      [t("word.time"), t("word.kind"), t("quality.duration"), t("word.voltage")],
+      events.slice(-SHOWN_EVENTS).reverse().map(describe),
+    ),
+    events.length > SHOWN_EVENTS && hint(t("quality.latest", { shown: SHOWN_EVENTS, count: events.length })),
   );
 }
 
 /** @param {VoltageEvent} event @param {Waveform} waveform */
 function describeWaveform(event, { start_s, step_s, values_percent }) {
-  const title = `Waveform of the ${event.kind} of ${dateAndTime(event.time)}`;
+  const title = t("quality.waveform", { kind: t(`quality.${event.kind}`), time: dateAndTime(event.time) });
   const milliseconds = values_percent.map((_, i) => 1000 * (start_s + i * step_s));
   const look = {
     title,
-    x: "Time from the start (ms)",
-    y: "Voltage",
+    x: t("quality.waveformTime"),
+    y: t("word.voltage"),
     unit: "%",
-    lines: [{ label: "Voltage", color: "blue" }],
+    lines: [{ label: t("word.voltage"), color: "blue" }],
   };
   return card(title, lineChart(look, [milliseconds, values_percent]).element);
 }

@@ -3,30 +3,24 @@ import { relayPicture, waterfall } from "./canvas.js";
 import { channelCard } from "./channels.js";
 import { color, lineChart } from "./charts.js";
 import { card, columns, el, figures, hint, link, notice, Region, row, stack, table } from "./dom.js";
-import { amount, clock, day, DAY_MS, when } from "./format.js";
+import { amount, clock, day, DAY_MS, onOrOff, when } from "./format.js";
+import { labelOf } from "./labels.js";
+import { t } from "./text.js";
 
 const SHOWN_FRAMES = 10;
 const LIVE_S = 60;
-export const WITHOUT_RECEIVERS =
-  "No receiver is configured. Run 'ripplecast devices', and add one under 'receivers'; in Home Assistant's app, switch on 'sound_card'.";
 
 /** @param {ReceiverStatus} receiver */
 export function describeState({ state, clipping }) {
-  const states = {
-    listening: "listening",
-    no_mains: "no mains: check the adapter",
-    no_input: "no input: check the source",
-    ended: "its file has been read",
-  };
-  return clipping ? "clipping: lower the gain" : states[state];
+  return t(clipping ? "receiver.clipping" : `receiver.${state}`);
 }
 
 /** @param {SiteStatus} first @param {string} name @returns {View} */
 export function receiver(first, name) {
   name ||= first.receivers[0]?.name;
   if (!first.receivers.some((one) => one.name === name)) {
-    const advice = first.receivers.length > 0 ? `There is no receiver '${name}'.` : WITHOUT_RECEIVERS;
-    return { element: stack(el("h1", {}, "Receiver"), notice("info", advice)) };
+    const advice = first.receivers.length > 0 ? t("receiver.unknown", { name }) : t("receiver.none");
+    return { element: stack(el("h1", {}, t("word.receiver")), notice("info", advice)) };
   }
 
   const [readings, channels, log, detail, weeks] = [
@@ -40,11 +34,11 @@ export function receiver(first, name) {
   /** @type {[number[], number[], number[]]} */
   const live = [[], [], []];
   const lines = [
-    { label: "Tone", color: "blue" },
-    { label: "Noise in 1 Hz", color: "orange" },
+    { label: t("word.tone"), color: "blue" },
+    { label: t("receiver.noise"), color: "orange" },
   ];
   const envelope = lineChart(
-    { title: "The tone against the noise floor", y: "Level", unit: "%", lines, height: 215 },
+    { title: t("receiver.toneChart"), y: t("word.level"), unit: "%", lines, height: 215 },
     live,
   );
   const open = async (/** @type {Telegram} */ frame) => {
@@ -56,14 +50,11 @@ export function receiver(first, name) {
     watches: name,
     element: stack(
       row(
-        el("h1", {}, `Receiver ${name}`),
+        el("h1", {}, t("receiver.title", { name: labelOf("receivers", name) })),
         ...first.receivers.filter((other) => other.name !== name).map((other) => link("receiver", other.name)),
       ),
       readings.element,
-      columns(
-        card("Spectrum without the mains", spectrum.element),
-        card("Tone, in percent of the mains", envelope.element),
-      ),
+      columns(card(t("receiver.spectrum"), spectrum.element), card(t("receiver.toneCard"), envelope.element)),
       channels.element,
       detail.element,
       log.element,
@@ -71,9 +62,7 @@ export function receiver(first, name) {
     ),
     update(status) {
       const own = status.receivers.find((one) => one.name === name);
-      readings.show(own, () =>
-        own ? describeSignal(own) : [notice("info", "This receiver has left the configuration.")],
-      );
+      readings.show(own, () => (own ? describeSignal(own) : [notice("info", t("receiver.removed"))]));
       channels.show(own?.channels ?? null, () => (own ? [channelCard(own)] : []));
       log.show(status.frame_revision, () => describeLog(name, open));
       weeks.show([status.relays, status.time.slice(0, 15)], () => describeWeeks(status));
@@ -97,19 +86,19 @@ export function receiver(first, name) {
 
 /** @param {ReceiverStatus} status */
 function describeSignal(status) {
-  const isWeak = status.state === "listening" && (status.input_peak ?? 1) < 0.03;
+  const isWeak = status.state === "listening" && status.input_level === "too_quiet";
   return [
     (status.clipping || status.state !== "listening") &&
-      notice(status.state === "ended" ? "info" : "bad", `${status.name}: ${describeState(status)}.`),
-    isWeak && notice("info", "The input is weak. Raise the gain toward 50%."),
+      notice(status.state === "ended" ? "info" : "bad", `${status.label}: ${describeState(status)}.`),
+    isWeak && notice("info", t("receiver.weak")),
     card(
-      "Signal",
+      t("receiver.signal"),
       figures({
-        Mains: amount(status.mains_hz, "Hz", 3),
-        "Input peak": amount(status.input_peak === null ? null : 100 * status.input_peak, "%", 0),
-        "Last tone": amount(status.frequency_hz, "Hz", 2),
-        "Last level": amount(status.level_percent, "%"),
-        "Noise in 1 Hz": amount(status.noise_percent, "%", 3),
+        [t("receiver.mains")]: amount(status.mains_hz, "Hz", 3),
+        [t("receiver.peak")]: amount(status.input_peak === null ? null : 100 * status.input_peak, "%", 0),
+        [t("receiver.lastTone")]: amount(status.frequency_hz, "Hz", 2),
+        [t("receiver.lastLevel")]: amount(status.level_percent, "%"),
+        [t("receiver.noise")]: amount(status.noise_percent, "%", 3),
       }),
     ),
   ];
@@ -119,8 +108,8 @@ function describeSignal(status) {
 function meaning({ commands, bits }) {
   const slots = [...bits].flatMap((bit, slot) => (bit === "1" ? [slot + 1] : []));
   return commands.length > 0
-    ? commands.map((command) => `${command.name} ${command.on ? "on" : "off"}`).join(", ")
-    : `slots ${slots.join(" ") || "none"}`;
+    ? commands.map((command) => `${command.name} ${onOrOff(command.on)}`).join(", ")
+    : t("receiver.slots", { list: slots.join(" ") || t("word.none") });
 }
 
 /** @param {string} name @param {(frame: Telegram) => void} open */
@@ -134,20 +123,20 @@ async function describeLog(name, open) {
   return [
     columns(
       card(
-        "Telegrams",
+        t("word.telegrams"),
         accepted.telegrams.length === 0
-          ? hint("No telegram has been heard yet. Utilities may send only a few a day, most at a change of tariff.")
+          ? hint(t("receiver.noTelegram"))
           : table(
-              ["Time", "Meaning", "Level"],
+              [t("word.time"), t("receiver.meaning"), t("word.level")],
               accepted.telegrams.map((frame) => [opener(frame), meaning(frame), amount(frame.level_percent, "%")]),
             ),
       ),
       card(
-        "Rejected frames",
+        t("receiver.rejectedFrames"),
         rejected.telegrams.length === 0
-          ? hint("No frame has been rejected. A rejected frame is listed here, and switches nothing.")
+          ? hint(t("receiver.noRejected"))
           : table(
-              ["Time", "Reason"],
+              [t("word.time"), t("receiver.reason")],
               rejected.telegrams.map((frame) => [opener(frame), frame.reason ?? ""]),
             ),
       ),
@@ -168,7 +157,10 @@ function describeFrame(frame, shape) {
     }));
     ctx.save();
     [ctx.font, ctx.textAlign, ctx.textBaseline] = [`${11 * devicePixelRatio}px system-ui`, "center", "top"];
-    for (const { bit, name, at, length } of [{ bit: "1", name: "start", at: 0, length: shape.start_s }, ...slots]) {
+    for (const { bit, name, at, length } of [
+      { bit: "1", name: t("receiver.start"), at: 0, length: shape.start_s },
+      ...slots,
+    ]) {
       const [left, right] = [plot.valToPos(at, "x", true), plot.valToPos(at + length, "x", true)];
       ctx.fillStyle = `${color(bit === "1" ? "blue" : "muted")}${bit === "1" ? "38" : "12"}`;
       ctx.fillRect(left, bbox.top, Math.max(1, right - left - 1), bbox.height);
@@ -181,25 +173,31 @@ function describeFrame(frame, shape) {
 
   const seconds = shape.envelope_percent.map((_, i) => (shape.duration_s * i) / (shape.envelope_percent.length - 1));
   const look = {
-    title: "The frame's slots over its envelope",
-    x: "Time from the start (s)",
-    y: "Level",
+    title: t("receiver.frameChart"),
+    x: t("receiver.frameTime"),
+    y: t("word.level"),
     unit: "%",
     under: shadeSlots,
   };
   return card(
-    `Frame of ${when(frame.time)}`,
+    t("receiver.frame", { time: when(frame.time) }),
     el(
       "p",
       {},
-      el("strong", {}, frame.reason ? `Rejected: ${frame.reason}` : meaning(frame)),
+      el("strong", {}, frame.reason ? t("receiver.rejected", { reason: frame.reason }) : meaning(frame)),
       " · ",
       el("code", {}, frame.bits),
     ),
     hint(
-      `${frame.protocol}, ${amount(frame.frequency_hz, "Hz", 2)}, ${amount(frame.level_percent, "%")} of the mains, ${amount(frame.snr_db, "dB", 0)} over the noise`,
+      t("receiver.frameFacts", {
+        protocol: frame.protocol,
+        tone: amount(frame.frequency_hz, "Hz", 2),
+        level: amount(frame.level_percent, "%"),
+        snr: amount(frame.snr_db, "dB", 0),
+      }),
     ),
-    lineChart({ ...look, lines: [{ label: "Envelope", color: "text" }] }, [seconds, shape.envelope_percent]).element,
+    lineChart({ ...look, lines: [{ label: t("receiver.envelope"), color: "text" }] }, [seconds, shape.envelope_percent])
+      .element,
   );
 }
 
@@ -207,16 +205,16 @@ function describeFrame(frame, shape) {
 async function describeWeeks({ relays, time }) {
   const now = Date.parse(time);
   const cards = await Promise.all(
-    relays.map(async ({ name }) => {
+    relays.map(async ({ name, label }) => {
       /** @type {{ switches: Switch[] }} */
       const { switches } = await call(`relays/${encodeURIComponent(name)}/switches`, {
         from: new Date(now - 7 * DAY_MS).toISOString(),
         limit: 10_000,
       });
       return card(
-        `Relay ${name}`,
-        relayPicture(`The week of relay ${name}`, switches, now, 7),
-        hint("Solid: on. Faint: off. Blank: not heard."),
+        t("relays.named", { name: label }),
+        relayPicture(t("relays.week", { name: label }), switches, now, 7),
+        hint(t("relays.legend")),
       );
     }),
   );

@@ -3,24 +3,16 @@
 import { call } from "./api.js";
 import { card, el, fill, hint, notice, row, stack } from "./dom.js";
 import { amount } from "./format.js";
-
-const WITHOUT_SCALE = "There is no voltage scale yet, so voltages are in percent of the usual level.";
-const HOW_TO_SET =
-  "Measure the socket's voltage with a multimeter that is rated for the mains, and type what it reads now. " +
-  "Do this again whenever the gain or the adapter has changed.";
+import { t } from "./text.js";
 
 /** @param {string} route */
 export function scaleCard(route) {
   const state = stack();
   const complaint = stack();
   const reading = el("input", { type: "number", step: "any", min: "1", required: true });
-  const remove = el("button", { type: "button", onclick: () => send({}, "DELETE") }, "Remove the scale");
-  const controls = row(
-    el("label", {}, "The multimeter reads", reading, "V"),
-    el("button", {}, "Set the scale"),
-    remove,
-  );
-  const form = el("form", { hidden: true }, hint(HOW_TO_SET), controls);
+  const remove = el("button", { type: "button", onclick: () => send({}, "DELETE") }, t("scale.remove"));
+  const controls = row(el("label", {}, t("scale.reads"), reading, "V"), el("button", {}, t("scale.set")), remove);
+  const form = el("form", { hidden: true }, hint(t("scale.how")), controls);
   form.onsubmit = (event) => {
     event.preventDefault();
     send({ voltage_v: reading.value }, "PUT");
@@ -41,15 +33,15 @@ export function scaleCard(route) {
   }
 
   send({}, "GET");
-  return card("Voltage scale", state, form, complaint);
+  return card(t("scale.title"), state, form, complaint);
 }
 
 /** @param {VoltageScale} scale */
 function describe({ full_scale_v, configured, voltage_v }) {
   if (full_scale_v === null) {
-    return WITHOUT_SCALE;
+    return t("scale.none");
   }
 
-  const present = voltage_v === null ? "" : ` By that scale the mains has ${amount(voltage_v, "V", 1)}.`;
-  return `Full scale is ${amount(full_scale_v, "V", 1)}${configured ? ", as the configuration says" : ""}.${present}`;
+  const full = t(configured ? "scale.configured" : "scale.full", { volts: amount(full_scale_v, "V", 1) });
+  return voltage_v === null ? full : `${full} ${t("scale.present", { volts: amount(voltage_v, "V", 1) })}`;
 }

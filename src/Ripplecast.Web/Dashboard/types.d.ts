@@ -11,6 +11,7 @@ interface Channel {
 
 interface RelayStatus {
   name: string;
+  label: string;
   on: boolean | null;
   since: string | null;
   next_switch: string | null;
@@ -21,6 +22,7 @@ interface RelayStatus {
 
 interface ReceiverStatus {
   name: string;
+  label: string;
   state: "listening" | "no_mains" | "no_input" | "ended";
   mains_hz: number | null;
   frequency_hz: number | null;
@@ -28,6 +30,7 @@ interface ReceiverStatus {
   noise_percent: number | null;
   input_peak: number | null;
   clipping: boolean;
+  input_level: "too_quiet" | "good" | "clipping" | null;
   last_telegram: string | null;
   channels: Channel[];
   measures_quality: boolean;
@@ -48,6 +51,56 @@ interface SiteStatus {
   frame_revision: number;
   forecast_revision: number;
   quality_revision: number;
+  settings_revision: number;
+  tariff: TariffStatus | null;
+  meter_labels: Record<string, string>;
+}
+
+interface TariffStatus {
+  currency: string;
+  price: number;
+  next_cheap: { start: string; end: string; value: number } | null;
+}
+
+interface DayCost {
+  date: string;
+  measured_kwh: number;
+  measured_cost: number;
+  forecast_kwh: number;
+  forecast_cost: number;
+}
+
+type Section = "receivers" | "relays" | "meters";
+
+interface Entry {
+  section: Section | "tariff";
+  name: string;
+  label: string | null;
+  in_file: boolean;
+  keys: object | null;
+  problem: string | null;
+}
+
+interface Settings {
+  writable: boolean;
+  takes_receivers: boolean;
+  entries: Entry[];
+  tariff: { currency: string; price: number; relays: { relay: string; price: number }[] } | null;
+  presets: string[];
+}
+
+interface HeardMeter {
+  name: string;
+  keys: { preset: string; topic: string };
+  power_kw: number | null;
+  import_kwh: number | null;
+  configured_as: string | null;
+}
+
+interface Device {
+  kind: "device" | "serial";
+  name: string;
+  description: string;
 }
 
 type QualityValue =
@@ -68,7 +121,7 @@ interface QualityInterval extends Record<QualityValue, number | null> {
 interface VoltageEvent {
   id: number;
   time: string;
-  kind: string;
+  kind: "dip" | "swell" | "interruption";
   duration_s: number;
   extreme_percent: number;
 }
@@ -137,6 +190,7 @@ interface FrameShape {
 
 interface MeterView {
   name: string;
+  label: string;
   topic: string;
   last_reading: string | null;
   power_kw: number | null;
@@ -241,6 +295,8 @@ interface View {
   element: HTMLElement;
   /** The receiver whose signal the view wants. */
   watches?: string;
+  /** True if the view holds what the user has typed, and must outlive a lost connection. */
+  holdsInput?: boolean;
   update?(status: SiteStatus): void;
   signal?(event: SignalEvent): void;
 }
@@ -252,7 +308,9 @@ interface Switch {
 
 interface FoundRelay {
   name: string;
+  rule: object;
   configuration: string;
+  configured_as?: string;
   first: Switch | null;
   switches: Switch[];
   expected: Switch[];

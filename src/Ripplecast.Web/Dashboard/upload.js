@@ -2,12 +2,13 @@
 import { call, meterRoute } from "./api.js";
 import { card, el, figures, fill, hint, notice, row, stack, table } from "./dom.js";
 import { amount, local } from "./format.js";
+import { t } from "./text.js";
 
 const MOST_MB = 32;
 
 /** @param {string} label @param {Record<string, string>} choices By value. */
 function choice(label, choices) {
-  const options = Object.entries({ "": "found by itself", ...choices }).map(([value, text]) =>
+  const options = Object.entries({ "": t("upload.automatic"), ...choices }).map(([value, text]) =>
     el("option", { value }, text),
   );
   const select = el("select", {}, ...options);
@@ -23,12 +24,17 @@ function choice(label, choices) {
  */
 export function dropZone(invitation, zoneId, result, take) {
   const zone = el("input", { value: zoneId, size: 18 });
-  const column = el("input", { placeholder: "found by itself", size: 14 });
-  const unit = el("input", { placeholder: "found by itself", size: 12 });
-  const dates = choice("Dates", { dmy: "day first", mdy: "month first" });
-  const stamps = choice("Stamps", { start: "start of the interval", end: "end of the interval" });
+  const column = el("input", { placeholder: t("upload.automatic"), size: 14 });
+  const unit = el("input", { placeholder: t("upload.automatic"), size: 12 });
+  const dates = choice(t("upload.dates"), { dmy: t("upload.dayFirst"), mdy: t("upload.monthFirst") });
+  const stamps = choice(t("upload.stamps"), { start: t("upload.atStart"), end: t("upload.atEnd") });
   const picker = el("input", { type: "file", onchange: () => offer(picker.files?.[0]) });
-  const drop = el("div", { className: "drop" }, el("label", {}, invitation, picker), hint(`At most ${MOST_MB} MB.`));
+  const drop = el(
+    "div",
+    { className: "drop" },
+    el("label", {}, invitation, picker),
+    hint(t("upload.limit", { size: MOST_MB })),
+  );
   /** @type {File | undefined} */
   let lastFile;
 
@@ -36,7 +42,7 @@ export function dropZone(invitation, zoneId, result, take) {
   function offer(file) {
     lastFile = file;
     if (file && file.size > MOST_MB * 2 ** 20) {
-      fill(result, notice("bad", `${file.name} is larger than ${MOST_MB} MB. Use the command line for it.`));
+      fill(result, notice("bad", t("upload.tooLarge", { file: file.name, size: MOST_MB })));
     } else if (file) {
       take(file, {
         timezone: zone.value,
@@ -62,9 +68,9 @@ export function dropZone(invitation, zoneId, result, take) {
   return [
     drop,
     row(
-      el("label", {}, "Time zone", zone),
-      el("label", {}, "Column", column),
-      el("label", {}, "Unit", unit),
+      el("label", {}, t("upload.zone"), zone),
+      el("label", {}, t("upload.column"), column),
+      el("label", {}, t("upload.unit"), unit),
       dates.element,
       stamps.element,
     ),
@@ -73,10 +79,7 @@ export function dropZone(invitation, zoneId, result, take) {
 
 /** @param {string} title @param {unknown} error */
 export function refusal(title, error) {
-  return [
-    notice("bad", `${title}: ${error instanceof Error ? error.message : error}`),
-    hint("Zone, column, unit, dates and stamps can be set above; the command line has a flag for every guess."),
-  ];
+  return [notice("bad", `${title}: ${error instanceof Error ? error.message : error}`), hint(t("upload.help"))];
 }
 
 /**
@@ -91,7 +94,7 @@ export function importCard(name, zoneId) {
   /** @param {File} file @param {Record<string, string>} query @param {boolean} isDryRun */
   async function send(file, query, isDryRun) {
     const own = ++latest;
-    fill(result, notice("info", `${isDryRun ? "Reading" : "Importing"} ${file.name}…`));
+    fill(result, notice("info", t(isDryRun ? "upload.reading" : "upload.importing", { file: file.name })));
     /** @type {(HTMLElement | false)[]} */
     const shown = await call(
       `${meterRoute(name)}/import`,
@@ -101,7 +104,7 @@ export function importCard(name, zoneId) {
       (/** @type {ImportReport} */ report) =>
         isDryRun
           ? [...describeReading(report), importControls(report, () => send(file, query, false))]
-          : [notice("good", `${report.changed_hours} of ${report.hours} hours were new or changed.`)],
+          : [notice("good", t("upload.imported", { changed: report.changed_hours ?? 0, hours: report.hours }))],
       (error) => refusal(file.name, error),
     );
     if (own === latest) {
@@ -111,10 +114,8 @@ export function importCard(name, zoneId) {
 
   result.ariaLive = "polite";
   return card(
-    "Import history",
-    ...dropZone("Drop your utility's export here, or choose it:", zoneId, result, (file, query) =>
-      send(file, query, true),
-    ),
+    t("upload.title"),
+    ...dropZone(t("upload.invitation"), zoneId, result, (file, query) => send(file, query, true)),
     result,
   );
 }
@@ -126,16 +127,13 @@ export function importCard(name, zoneId) {
  */
 function importControls(report, start) {
   const isDoubted = report.implausible.length > 0;
-  const button = el("button", { onclick: start, disabled: isDoubted }, `Import ${report.hours} hours`);
+  const button = el("button", { onclick: start, disabled: isDoubted }, t("upload.start", { hours: report.hours }));
   if (!isDoubted) {
     return row(button);
   }
 
   const consent = el("input", { type: "checkbox", onchange: () => (button.disabled = !consent.checked) });
-  return row(
-    el("label", {}, consent, "The result looks implausible. I have read the warnings, and want to import it."),
-    button,
-  );
+  return row(el("label", {}, consent, t("upload.consent")), button);
 }
 
 /** @param {ImportReport} report */
@@ -143,14 +141,14 @@ function describeReading(report) {
   const date = (/** @type {string} */ time) => local(time, { dateStyle: "medium", timeStyle: "short" });
   return [
     figures({
-      From: date(report.first),
-      Until: date(report.end),
-      Import: amount(report.import_kwh, "kWh"),
-      Export: amount(report.export_kwh, "kWh"),
+      [t("upload.from")]: date(report.first),
+      [t("upload.until")]: date(report.end),
+      [t("upload.import")]: amount(report.import_kwh, "kWh"),
+      [t("upload.export")]: amount(report.export_kwh, "kWh"),
     }),
     ...report.warnings.map((warning) => notice("bad", warning)),
     table(
-      ["How it was read", "Basis"],
+      [t("upload.how"), t("upload.basis")],
       report.evidence.map(({ text, ground }) => [text, ground]),
     ),
   ];

@@ -21,9 +21,10 @@ public sealed class DashboardTests(Demo demo)
         foreach (var (view, text) in new[]
         {
             ("Receiver", "Relay boiler"),
-            ("Relays", "name: decabit_"),
+            ("Relays", "Already set up as Low tariff"),
             ("Quality", "Every limit that was measured is met"),
-            ("Meter", "Daily totals"),
+            ("Meter", "Cost a day"),
+            ("Settings", "The level is good"),
             ("Analyse", "A stored meter"),
             ("Overview", "Tomorrow"),
         })
@@ -106,7 +107,7 @@ public sealed class DashboardTests(Demo demo)
         await page.GotoAsync($"{site.Http.BaseAddress}");
         await page.GetByLabel("Token").FillAsync("correct-horse-battery");
         await page.Keyboard.PressAsync("Enter");
-        await See(page, "Run 'ripplecast discover'");
+        await See(page, "Add one on the Settings page");
 
         await site.StopAsync();
         await See(page, "The service does not answer");

@@ -36,7 +36,8 @@ public sealed partial class Demo : IAsyncLifetime
                     && Process.Output.Contains("Telegram:", StringComparison.Ordinal));
     }
 
-    public async Task<IPage> NewPageAsync(int width = 1280, ColorScheme scheme = ColorScheme.Light)
+    public async Task<IPage> NewPageAsync(
+        int width = 1280, ColorScheme scheme = ColorScheme.Light, string locale = "en-GB")
     {
         string chromium = NeedProgram("chromium");
         _playwright ??= await Playwright.CreateAsync();
@@ -53,7 +54,7 @@ public sealed partial class Demo : IAsyncLifetime
             ],
         });
         var page = await _browser.NewPageAsync(
-            new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
+            new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme, Locale = locale });
         page.SetDefaultTimeout(90_000);
         return page;
     }
