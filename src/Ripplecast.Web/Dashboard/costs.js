@@ -15,7 +15,9 @@ export function priceCard({ currency, price, next_cheap }, now) {
     values[t("prices.cheapPrice")] = pricePerKwh(next_cheap.value, currency);
   }
 
-  return card(t("prices.title"), figures(values), next_cheap === null && hint(t("prices.flat")));
+  const shown = figures(values);
+  shown.classList.add("wide");
+  return card(t("prices.title"), shown, next_cheap === null && hint(t("prices.flat")));
 }
 
 /** @param {string} meter */
