@@ -1,23 +1,18 @@
 #!/bin/sh
 # Builds self-contained programs into artifacts/RUNTIME/. Name runtimes to build only those.
-# 'home-assistant' assembles artifacts/home-assistant/ripplecast/, which installs as a local app.
 set -eu
 cd "$(dirname "$0")/.."
 
-publish() {
-  dotnet publish src/Ripplecast.Cli --configuration Release --runtime "$1" --self-contained \
-    --artifacts-path artifacts/build --output "$2"
-}
-
 [ $# -gt 0 ] || set -- linux-x64 linux-arm64 win-x64
-for target in "$@"; do
-  if [ "$target" = home-assistant ]; then
-    app=artifacts/home-assistant/ripplecast
-    rm -rf "$app"
-    publish linux-x64 "$app/programs/x86_64"
-    publish linux-arm64 "$app/programs/aarch64"
-    cp deploy/home-assistant/* "$app"
-  else
-    publish "$target" "artifacts/$target"
+for runtime in "$@"; do
+  if [ "$runtime" = home-assistant ]; then
+    echo "The app now uses prebuilt images. 'tools/release.sh OUT' writes it to OUT/home-assistant." >&2
+    exit 2
   fi
+
+  # The analysers have run in every ordinary build, and would double the time here.
+  rm -rf "artifacts/$runtime"
+  dotnet publish src/Ripplecast.Cli --configuration Release --runtime "$runtime" --self-contained \
+    --artifacts-path artifacts/build --output "artifacts/$runtime" --nologo --verbosity quiet \
+    -p:RunAnalyzers=false -p:SmallProgram=true
 done

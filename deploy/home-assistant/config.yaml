@@ -1,5 +1,5 @@
+# tools/release.sh adds the version and the image.
 name: Ripplecast
-version: 0.1.0
 slug: ripplecast
 description: A week's load forecast from your Energy dashboard, and ripple-control telegrams from the mains
 arch: [aarch64, amd64]
@@ -11,14 +11,20 @@ ingress_stream: true
 panel_icon: mdi:sine-wave
 ports:
   8099/tcp: null
-ports_description:
-  8099/tcp: The API and dashboard for other machines; needs api_token
 
 homeassistant_api: true
 services: [mqtt:want]
 audio: true
 uart: true
-map: [addon_config]
+map:
+  - { type: app_config, read_only: false }
+
+# /healthz would also fail while the broker or a sound card is away, which a restart does not cure.
+watchdog: http://[HOST]:[PORT:8099]/
+
+backup_pre: ripplecast app --before-backup
+backup_post: ripplecast app --after-backup
+backup_exclude: [snapshot.local]
 
 options:
   open_meteo: false

@@ -1,6 +1,11 @@
+using System.Reflection;
+
 namespace Ripplecast.Service;
 
 internal static class Product
 {
-    public static string Version { get; } = typeof(Product).Assembly.GetName().Version!.ToString(3);
+    /// <summary>The version from the git tag, such as 0.2.0, without the commit's hash.</summary>
+    public static string Version { get; } =
+        typeof(Product).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 }

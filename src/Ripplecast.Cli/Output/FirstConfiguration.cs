@@ -14,6 +14,8 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
 {
     public const string PasswordVariable = "MQTT_PASSWORD", SchemaFile = "ripplecast.schema.json";
 
+    public required string DataDirectory { get; init; }
+
     public Uri? Broker { get; init; }
 
     public string? Username { get; init; }
@@ -27,7 +29,7 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
         # 'ripplecast check --config FILE' lists every error. docs/configuration.md has every key.
         timezone: {{Zone.Id}}
         {{(Country is null ? "# country: CH" : $"country: {JsonSerializer.Serialize(Country)}")}}   # for public holidays
-        data_dir: ./data
+        data_dir: {{JsonSerializer.Serialize(DataDirectory)}}
         http: { listen: "127.0.0.1:8080" }   # the dashboard; any other address needs 'token_env'
 
         {{BrokerLines()}}

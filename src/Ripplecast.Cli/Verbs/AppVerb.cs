@@ -10,6 +10,7 @@ internal sealed class AppVerb : Verb
     private readonly Func<IPEndPoint?> _listen;
     private readonly Func<IPAddress?> _peer;
     private readonly Func<string> _data, _config;
+    private readonly Func<bool> _beforeBackup, _afterBackup;
 
     public AppVerb()
         : base("app", "Runs the service as a Home Assistant app, set up by the Supervisor.", "")
@@ -33,10 +34,35 @@ internal sealed class AppVerb : Verb
             "A configuration of your own, if there is one; its keys win.",
             "/config/ripplecast.yaml",
             "FILE");
+        _beforeBackup = Flag<bool>("--before-backup", "Only takes a snapshot of the database, for a backup.");
+        _afterBackup = Flag<bool>("--after-backup", "Only deletes that snapshot.");
     }
 
     protected override void Run()
     {
+        var backup = new AppBackup(Path.GetFullPath(_data()));
+        if (_beforeBackup())
+        {
+            backup.Begin();
+        }
+        else if (_afterBackup())
+        {
+            backup.End();
+        }
+        else
+        {
+            Serve(backup);
+        }
+    }
+
+    private void Serve(AppBackup backup)
+    {
+        string importPath = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(_config()))!, AppBackup.ImportName);
+        if (backup.Restore(importPath) is { } note)
+        {
+            Console.Error.WriteLine(note);
+        }
+
         var places = new AppEnvironment(
             _supervisor() ?? new Uri("http://supervisor"),
             _listen() ?? new IPEndPoint(IPAddress.Any, 8099),

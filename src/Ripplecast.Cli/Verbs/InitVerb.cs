@@ -13,7 +13,7 @@ internal sealed class InitVerb : Verb
 {
     private readonly Func<Uri?> _url;
     private readonly Func<double?> _seconds;
-    private readonly Func<string> _out;
+    private readonly Func<string> _out, _dataDirectory;
     private readonly Func<string?> _username, _country;
     private readonly Func<DateTimeZone?> _zone;
 
@@ -41,6 +41,7 @@ internal sealed class InitVerb : Verb
                 "For public holidays, such as CH or AU-VIC. [default: the zone's]",
                 "CODE",
                 CheckedCountry);
+        _dataDirectory = Flag("--data-dir", "Where the service will store its data.", "./data", "FOLDER");
         _out = Flag("--out", "The file to write, which must not exist.", "ripplecast.yaml", "FILE");
     }
 
@@ -67,6 +68,7 @@ internal sealed class InitVerb : Verb
                     null,
                     NetworkSection.ParseBroker),
             Username = _username(),
+            DataDirectory = _dataDirectory(),
             Receiver = devices.Count == 0
                 ? null
                 : Ask(DeviceQuestion(devices), null, text => devices[ParseInteger(text, 1, devices.Count) - 1]),

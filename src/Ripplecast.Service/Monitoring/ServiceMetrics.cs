@@ -12,6 +12,9 @@ internal sealed class ServiceMetrics
     public ServiceMetrics()
     {
         Registry.AddBeforeCollectCallback(MeasureQueues);
+        Measure("build_info", "Always 1. Its label is the program's version.", "version")
+            .WithLabels(Product.Version)
+            .Set(1);
         CapturedSeconds = Count("captured_seconds", "Signal that was captured.", "receiver");
         Overruns = Count("capture_overruns", "Times that samples were lost.", "receiver");
         SourceUp = Measure("capture_up", "1 while the source delivers samples.", "receiver");

@@ -68,7 +68,8 @@ function show(status) {
   const chosen = views.has(wanted) ? wanted : "overview";
   useZone(status.timezone);
   useLabels(status);
-  siteLabel.textContent = status.simulated ? `${t("app.simulated")} · ${status.timezone}` : status.timezone;
+  const facts = [...(status.simulated ? [t("app.simulated")] : []), status.timezone, status.version];
+  siteLabel.textContent = facts.join(" · ");
   document
     .querySelectorAll("nav a")
     .forEach((item) => (item.ariaCurrent = item.getAttribute("href") === `#/${chosen}` ? "page" : null));

@@ -37,6 +37,7 @@ interface ReceiverStatus {
 }
 
 interface SiteStatus {
+  version: string;
   simulated: boolean;
   timezone: string;
   time: string;

@@ -2,6 +2,8 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using Microsoft.Playwright;
+using Ripplecast.HomeAssistant;
+using Ripplecast.Storage;
 using YamlDotNet.Serialization;
 
 namespace Ripplecast.Tests.EndToEnd;
@@ -85,13 +87,91 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     }
 
     [Fact]
-    public void The_manifest_has_the_programs_version_and_port_and_its_page_names_every_option()
+    public async Task A_backup_that_is_taken_under_load_is_restored_with_every_acknowledged_reading()
     {
-        Assert.Equal(Ripplecast.Service.Product.Version, Manifest["version"]);
+        using var supervisor = new SupervisorStandIn(_home.Token, _site.Port, broker: null);
+        await _home.StartAsync(supervisor.AddRoutes);
+        int port = FreePort();
+        _site.Scratch.Write(
+            "ripplecast.yaml",
+            $"timezone: UTC\nhome_assistant: {{}}\nmqtt: {{ listen: '127.0.0.1:{port}' }}\n{Site.House}");
+        using var app = await LaunchWithTokenAsync();
+        using var meter = await Peer.ConnectAsync(new Uri($"mqtt://127.0.0.1:{port}"), filter: null);
+        var readings = History.Counter(Site.ThisHour, 2000);
+        await meter.PublishAsync(readings.Take(201));
+        bool isBackingUp = true;
+        var load = meter.PublishAsync(readings.Skip(201).TakeWhile(_ => Volatile.Read(ref isBackingUp)));
+
+        Run((string)Manifest["backup_pre"]).Succeed();
+        var excluded = ((List<object>)Manifest["backup_exclude"]).Cast<string>().Append("ripplecast.lock");
+        var backup = Directory.GetFiles(_site.Scratch.Folder)
+            .ExceptBy(excluded, Path.GetFileName)
+            .ToDictionary(path => path, File.ReadAllBytes);
+        Run((string)Manifest["backup_post"]).Succeed();
+        Volatile.Write(ref isBackingUp, false);
+        await load;
+        app.Stop();
+        Assert.Empty(Directory.GetFiles(_site.Scratch.Folder, "snapshot*"));
+
+        // A copy is torn only now and then, so this one is torn on purpose.
+        backup[_site.Scratch["ripplecast.db"]].AsSpan(4096).Clear();
+        Array.ForEach(Directory.GetFiles(_site.Scratch.Folder), File.Delete);
+        backup.ToList().ForEach(file => File.WriteAllBytes(file.Key, file.Value));
+        using var restored = await LaunchWithTokenAsync();
+        Assert.Contains("restored from the backup's snapshot", restored.Errors);
+        await Until("hours", async () => (await _site.LoadsAsync()).Count >= 100);
+        AssertClose(History.LoadsKw(100), (await _site.LoadsAsync()).Take(100), 1e-5);
+    }
+
+    [Fact]
+    public void A_snapshot_that_a_crash_left_behind_does_not_replace_newer_data()
+    {
+        var backup = new AppBackup(_site.Scratch.Folder);
+        using (var database = Database.Open(_site.Scratch["ripplecast.db"]))
+        {
+            backup.Begin();
+            database.Write(sql => sql.SetSetting("later", "kept"));
+        }
+
+        Assert.Null(backup.Restore(_site.Scratch[AppBackup.ImportName]));
+        using var reopened = Database.Open(_site.Scratch["ripplecast.db"]);
+        Assert.Equal("kept", reopened.Read(sql => sql.Setting("later")));
+    }
+
+    [Fact]
+    public void The_database_of_an_earlier_local_app_is_taken_over_and_a_damaged_one_changes_nothing()
+    {
+        string released = Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db");
+        string Export(string folder) => Child.Succeed(
+            "export", "--config", _site.Scratch.Write("a.yaml", $"timezone: UTC\ndata_dir: {folder}")).Output;
+        Directory.CreateDirectory(_site.Scratch["local"]);
+        File.Copy(released, _site.Scratch["local/ripplecast.db"]);
+        Database.Open(_site.Scratch["store/ripplecast.db"]).Dispose();
+        var backup = new AppBackup(_site.Scratch["store"]);
+        string import = _site.Scratch.Write(AppBackup.ImportName, "This is not a database.");
+
+        Assert.Contains("damaged", Assert.Throws<InputException>(() => backup.Restore(import)).Message);
+        Assert.NotEqual(Export("local"), Export("store"));
+
+        File.Copy(released, import, overwrite: true);
+        Assert.NotNull(backup.Restore(import));
+        Assert.Equal(Export("local"), Export("store"));
+        Assert.Single(Directory.GetFiles(_site.Scratch["store"], "*.replaced-*"));
+        Assert.Null(backup.Restore(import));
+    }
+
+    [Fact]
+    public void The_manifest_has_the_programs_port_and_its_page_and_translations_name_every_option()
+    {
         Assert.Contains($"0.0.0.0:{Manifest["ingress_port"]}", Child.Succeed("app", "--help").Output);
-        Assert.All(
-            ((Dictionary<object, object>)Manifest["schema"]).Keys, key =>
-                Assert.Contains($"`{key}`", File.ReadAllText(AppFile("DOCS.md"))));
+        var options = ((Dictionary<object, object>)Manifest["schema"]).Keys.Cast<string>().ToList();
+        Assert.All(options, key => Assert.Contains($"`{key}`", File.ReadAllText(AppFile("DOCS.md"))));
+        Assert.All(["en", "de", "fr", "cs"], language =>
+        {
+            var texts = new Deserializer().Deserialize<Dictionary<string, Dictionary<string, object>>>(
+                File.ReadAllText(AppFile($"translations/{language}.yaml")));
+            Assert.Equal(options, texts["configuration"].Keys);
+        });
     }
 
     public async ValueTask DisposeAsync()
@@ -105,15 +185,32 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     private Child Launch(object options)
     {
         _site.Scratch.Write("options.json", JsonSerializer.Serialize(options));
-        string[] command =
-            JsonSerializer.Deserialize<string[]>(File.ReadLines(AppFile("Dockerfile")).Last()["CMD".Length..])!;
+        string start = File.ReadLines(Path.Combine(Root, "deploy", "release.Containerfile")).Last();
+        return Run(string.Join(' ', JsonSerializer.Deserialize<string[]>(start["CMD".Length..])!));
+    }
+
+    /// <summary>Also probes the app as the Supervisor's watchdog does, which has no token.</summary>
+    private async Task<Child> LaunchWithTokenAsync()
+    {
+        var app = Launch(new { api_token = "correct-horse-battery" });
+        _site.Http.DefaultRequestHeaders.Authorization = null;
+        string watched = ((string)Manifest["watchdog"]).Split(']')[^1];
+        await Until("answer", async () => (await _site.Http.GetAsync(watched, Cancellation)).IsSuccessStatusCode);
+        _site.Http.DefaultRequestHeaders.Authorization = new("Bearer", "correct-horse-battery");
+        await _site.UntilHealthy();
+        return app;
+    }
+
+    private Child Run(string commandLine)
+    {
+        string[] command = commandLine.Split(' ');
         string[] places =
         [
             $"--supervisor={_home.Url}", $"--listen=127.0.0.1:{_site.Port}", $"--ingress-peer={SupervisorStandIn.Peer}",
             $"--data={_site.Scratch.Folder}", $"--config={_site.ConfigPath}",
         ];
         return new Child(
-            command[0].Replace("/app/", AppContext.BaseDirectory, StringComparison.Ordinal),
+            Path.Combine(AppContext.BaseDirectory, command[0]),
             [.. command[1..], .. places],
             new Dictionary<string, string> { ["SUPERVISOR_TOKEN"] = _home.Token });
     }

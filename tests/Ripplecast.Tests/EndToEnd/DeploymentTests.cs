@@ -17,6 +17,19 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
     }
 
     [Fact]
+    public async Task The_command_line_the_page_and_the_metrics_show_the_same_version()
+    {
+        string version = Child.Succeed("--version").Output.Trim().Split('+')[0];
+        Assert.Matches(@"^\d+\.\d+\.\d+", version);
+        Assert.Contains(
+            $"ripplecast_build_info{{version=\"{version}\"}} 1",
+            await _http.GetStringAsync($"{demo.Address}metrics", Cancellation));
+        await using var page = await demo.NewPageAsync();
+        await page.GotoAsync(demo.Address);
+        await page.GetByText(version).WaitForAsync();
+    }
+
+    [Fact]
     public async Task The_metrics_and_the_alert_rules_pass_promtool()
     {
         using var check = new Child(NeedProgram("promtool"), ["check", "metrics"]);

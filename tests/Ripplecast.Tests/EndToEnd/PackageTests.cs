@@ -13,7 +13,7 @@ public sealed partial class PackageTests : IDisposable
     private readonly Scratch _scratch = new();
 
     /// <summary>A version of its own, so that no package cache can answer with an older build.</summary>
-    private readonly string _version = $"{Product.Version}-test{DateTime.UtcNow.Ticks}";
+    private readonly string _version = $"{Product.Version.Split('-')[0]}-test{DateTime.UtcNow.Ticks}";
 
     [Fact]
     public async Task The_installed_tool_runs_and_the_manuals_examples_compile_against_the_libraries()
@@ -31,7 +31,7 @@ public sealed partial class PackageTests : IDisposable
                 configuration,
                 "-o",
                 feed,
-                $"-p:PackageVersion={_version}");
+                $"-p:MinVerVersionOverride={_version}");
         }
 
         foreach (string library in _libraries)
