@@ -46,6 +46,7 @@ public static class Backtest
 
     /// <summary>
     /// Forecasts from the first origin on, every so many hours, for as long as a whole horizon lies within the load.
+    /// The weather ahead is the measured weather of the record.
     /// </summary>
     /// <param name="hours">The record, oldest first.</param>
     /// <param name="options">The forecaster's options.</param>
@@ -58,7 +59,24 @@ public static class Backtest
         ForecastOptions options,
         Instant from,
         int everyHours,
-        int horizon)
+        int horizon) =>
+        Run(hours, calendar, options, from, everyHours, horizon, weatherForecasts: null);
+
+    /// <summary>Runs a backtest with the weather as it was forecast, and with the error that it had shown.</summary>
+    /// <param name="hours">The record, oldest first.</param>
+    /// <param name="options">The forecaster's options.</param>
+    /// <param name="from">The first origin. One with no load before it is skipped.</param>
+    /// <param name="everyHours">The hours from one origin to the next.</param>
+    /// <param name="horizon">Hours in each forecast.</param>
+    /// <param name="weatherForecasts">The past weather forecasts; null to use the measured weather.</param>
+    public static IEnumerable<BacktestRound> Run(
+        IReadOnlyList<LoadHour> hours,
+        SiteCalendar calendar,
+        ForecastOptions options,
+        Instant from,
+        int everyHours,
+        int horizon,
+        WeatherForecastArchive? weatherForecasts)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(everyHours);
         Forecaster forecaster = new(calendar, options);
@@ -84,7 +102,11 @@ public static class Backtest
 
             if (forecaster.HoursLearnt > 0)
             {
-                var forecast = forecaster.ForecastIn(weather, origin, horizon);
+                var forecast = forecaster.ForecastIn(
+                    weatherForecasts?.AsOf(origin) ?? weather,
+                    weatherForecasts?.ErrorAsOf(origin, weather) ?? WeatherError.None,
+                    origin,
+                    horizon);
                 yield return new BacktestRound(
                     forecast, naive.Forecast(origin, horizon), [.. forecast.Hours.Select(ActualKw)]);
             }

@@ -14,7 +14,28 @@ public sealed record Forecast(
     IReadOnlyList<ForecastHour> Hours,
     IReadOnlyList<ForecastDay> Days,
     bool IsWarmingUp,
-    IReadOnlyList<string> Notes);
+    IReadOnlyList<string> Notes)
+{
+    /// <summary>Returns this forecast with other means. Each band keeps its width, and moves with its mean.</summary>
+    /// <param name="meansKw">One mean for each hour.</param>
+    /// <param name="zone">The zone of the days.</param>
+    public Forecast WithMeans(IReadOnlyList<double> meansKw, DateTimeZone zone)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(meansKw.Count, Hours.Count);
+        List<ForecastHour> hours = [.. Hours.Zip(meansKw, (hour, meanKw) => hour.WithMean(meanKw))];
+        var byDay = hours.ToLookup(hour => hour.Time.InZone(zone).Date);
+        ForecastDay Moved(ForecastDay day)
+        {
+            double meanKwh = byDay[day.Date].Sum(hour => hour.Mean);
+            double floorKwh = byDay[day.Date].Sum(hour => hour.FloorKw);
+            double shiftKwh = meanKwh - day.MeanKwh;
+            return new ForecastDay(
+                day.Date, day.Hours, meanKwh, Math.Max(floorKwh, day.P10Kwh + shiftKwh), day.P90Kwh + shiftKwh);
+        }
+
+        return this with { Hours = hours, Days = [.. Days.Select(Moved)] };
+    }
+}
 
 /// <summary>The energy of one local day, with an interval from the past errors of whole days.</summary>
 /// <param name="Date">The day.</param>
@@ -33,6 +54,9 @@ public readonly record struct LoadParts(double Level, double Calendar, double We
 {
     /// <summary>Their sum.</summary>
     public double Total => Level + Calendar + Weather + Relays;
+
+    internal LoadParts Plus(LoadParts other) =>
+        new(Level + other.Level, Calendar + other.Calendar, Weather + other.Weather, Relays + other.Relays);
 }
 
 /// <summary>The distribution of one hour's mean load, in kW.</summary>
@@ -41,8 +65,9 @@ public sealed class ForecastHour
     private readonly ErrorBand _band;
     private readonly LoadRange _range;
 
-    internal ForecastHour(Instant time, LoadParts parts, ErrorBand band, LoadRange range)
+    internal ForecastHour(Instant time, LoadParts parts, ErrorBand band, LoadRange range, WeatherSpread spread = default)
     {
+        WeatherSpread = spread;
         _band = band;
         _range = range;
         Time = time;
@@ -70,6 +95,12 @@ public sealed class ForecastHour
     /// <summary>The parts that add up to the mean.</summary>
     public LoadParts Parts { get; }
 
+    /// <summary>The part of the band that comes from uncertain weather.</summary>
+    internal WeatherSpread WeatherSpread { get; }
+
+    /// <summary>The lowest possible load.</summary>
+    internal double FloorKw => _range.FloorKw;
+
     /// <summary>
     /// A step within this hour. Its mean and band are shifted by an offset from a <see cref="QuarterPattern"/>.
     /// </summary>
@@ -81,4 +112,21 @@ public sealed class ForecastHour
     public double Quantile(double level) => level is > 0 and < 1
         ? _range.Compress(Mean + _band.Quantile(level))
         : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
+
+    /// <summary>A step with a band of its own. A step's load may lie beyond the range of whole hours.</summary>
+    /// <param name="errorKw">The mean absolute error of the offset.</param>
+    internal ForecastHour Step(Instant start, double offsetKw, double errorKw) => errorKw == 0
+        ? Step(start, offsetKw)
+        : new ForecastHour(
+            start,
+            Parts with { Calendar = Parts.Calendar + offsetKw },
+            _band with { ScaleKw = double.Hypot(_band.ScaleKw, errorKw) },
+            LoadRange.Above(FloorKw));
+
+    internal ForecastHour WithMean(double meanKw) => new(
+        Time,
+        Parts with { Level = Parts.Level + meanKw - Mean },
+        _band,
+        LoadRange.Above(meanKw < 0 ? double.NegativeInfinity : FloorKw),
+        WeatherSpread);
 }

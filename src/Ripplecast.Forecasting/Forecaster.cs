@@ -67,7 +67,10 @@ public sealed class Forecaster
 
     /// <summary>Learns an hour. Hours may be left out, and are then gaps.</summary>
     /// <exception cref="ArgumentException">The hour is not later than the one before.</exception>
-    public void Learn(LoadHour known)
+    public void Learn(LoadHour known) => Learn(known, stackalloc double[Leads.Count]);
+
+    /// <summary>Learns an hour, and gives what would have been forecast for it at each lead, or NaN.</summary>
+    internal void Learn(LoadHour known, Span<double> predictions)
     {
         _first = _lastSeenIndex == 0 ? known.Start : _first;
         var hour = HourAt(known.Start, known.TemperatureC, known.IrradianceWPerM2);
@@ -82,16 +85,16 @@ public sealed class Forecaster
         _hasSun |= !double.IsNaN(hour.Sun) && _options.Model == ModelKind.Auto;
         if (!double.IsFinite(known.LoadKw) || IsExcluded(known.Start))
         {
-            _learner.Learn(hour, double.NaN, known.RelayShares);
+            _learner.Learn(hour, double.NaN, known.RelayShares, predictions);
         }
         else if (IsAway(hour.Day) && HoursLearnt > 0)
         {
-            _learner.LearnAway(hour, known.LoadKw, known.RelayShares);
+            _learner.LearnAway(hour, known.LoadKw, known.RelayShares, predictions);
             _lastLearntIndex = hour.Index;
         }
         else
         {
-            LearnAtHome(hour, known);
+            LearnAtHome(hour, known, predictions);
         }
     }
 
@@ -103,12 +106,22 @@ public sealed class Forecaster
     public Forecast Forecast(Instant origin, int horizon, Func<Instant, double>? temperatureC = null) =>
         ForecastIn(start => new HourWeather(temperatureC?.Invoke(start) ?? double.NaN, double.NaN), origin, horizon);
 
-    /// <summary>Forecasts the hours from an origin on, with temperature and sunshine.</summary>
+    /// <summary>Forecasts the hours from an origin on, with temperature and sunshine that are taken as exact.</summary>
     /// <param name="weather">The weather forecast, by an hour's start.</param>
     /// <param name="origin">The first hour's start, after the last hour that was learnt.</param>
     /// <param name="horizon">How many hours.</param>
     /// <exception cref="InvalidOperationException">Nothing has been learnt.</exception>
-    public Forecast ForecastIn(Func<Instant, HourWeather> weather, Instant origin, int horizon)
+    public Forecast ForecastIn(Func<Instant, HourWeather> weather, Instant origin, int horizon) =>
+        ForecastIn(weather, WeatherError.None, origin, horizon);
+
+    /// <summary>Forecasts the hours from an origin on, with bands that allow for the error of the weather.</summary>
+    /// <param name="weather">The weather forecast, by an hour's start.</param>
+    /// <param name="weatherError">The error of that forecast. Its lead counts from the origin.</param>
+    /// <param name="origin">The first hour's start, after the last hour that was learnt.</param>
+    /// <param name="horizon">How many hours.</param>
+    /// <exception cref="InvalidOperationException">Nothing has been learnt.</exception>
+    public Forecast ForecastIn(
+        Func<Instant, HourWeather> weather, WeatherError weatherError, Instant origin, int horizon)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(horizon);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(horizon, LongestHorizon);
@@ -126,7 +139,8 @@ public sealed class Forecaster
         }
 
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hours[0].Index, _lastSeenIndex, nameof(origin));
-        var forecast = _learner.Forecast(origin, hours, IsAway);
+        bool usesWeather = _hasTemperature || _hasSun;
+        var forecast = _learner.Forecast(origin, hours, IsAway, usesWeather ? weatherError : WeatherError.None);
         return new Forecast(
             origin, forecast, _learner.Days(hours, forecast, IsAway), HoursLearnt < Hour.PerWeek, [.. Notes(hours)]);
     }
@@ -157,7 +171,7 @@ public sealed class Forecaster
         return false;
     }
 
-    private void LearnAtHome(in Hour hour, LoadHour known)
+    private void LearnAtHome(in Hour hour, LoadHour known, Span<double> predictions)
     {
         if (known.LoadKw != 0 && _learner.Range is { LeastKw: 0, MostKw: 0, Hours: >= ZerosBeforeSensor })
         {
@@ -166,7 +180,7 @@ public sealed class Forecaster
         }
 
         bool isBelieved = _guard.Admits(known.LoadKw);
-        _learner.Learn(hour, isBelieved ? known.LoadKw : double.NaN, known.RelayShares);
+        _learner.Learn(hour, isBelieved ? known.LoadKw : double.NaN, known.RelayShares, predictions);
         if (isBelieved)
         {
             HoursLearnt++;
@@ -224,8 +238,7 @@ public sealed class Forecaster
         if (_hasSun && hours.Count(hour => double.IsNaN(hour.Sun)) is > 0 and var withoutSun)
         {
             yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: "
-                + "the usual sunshine is assumed, with a wider band "
-                + $"by day.";
+                + "the usual sunshine is assumed, with a wider band by day.";
         }
     }
 }

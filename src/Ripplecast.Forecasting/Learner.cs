@@ -10,9 +10,6 @@ namespace Ripplecast.Forecasting;
 /// </summary>
 internal sealed class Learner(ILoadModel model, RelayInputs relays)
 {
-    /// <summary>Converts a standard deviation to a mean absolute error, which is the scale of the bands.</summary>
-    private const double ErrorPerDeviation = 0.8;
-
     /// <summary>
     /// The temperature departs from the usual one gradually. After this many hours it has reached half of its spread.
     /// </summary>
@@ -23,7 +20,6 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     private readonly WorkWeekFinder _week = new();
     private readonly DriftDetector _drift = new();
     private readonly Standby _standby = new();
-    private long _lastIndex;
     private long _lastLocalIndex;
 
     public LoadRange Range { get; private set; }
@@ -33,17 +29,21 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     public bool IsChangeSuspected => _drift.IsChangeSuspected;
 
     /// <summary>Learns an hour. The load is NaN if only weather and relays are known.</summary>
-    public void Learn(in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares)
+    /// <param name="predictions">
+    /// If the load is known, it receives what would have been forecast at each of the <see cref="Leads"/>, or NaN.
+    /// </param>
+    public void Learn(
+        in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares, Span<double> predictions)
     {
-        Span<double> predictions = stackalloc double[Leads.Count], relayPredictions = stackalloc double[Leads.Count];
+        Span<double> relayPredictions = stackalloc double[Leads.Count];
         model.Learn(hour, loadKw - relays.Learn(hour, relayShares, loadKw, relayPredictions), predictions);
         _lastLocalIndex = hour.LocalIndex;
         if (double.IsNaN(loadKw))
         {
+            predictions.Fill(double.NaN);
             return;
         }
 
-        _lastIndex = hour.Index;
         Range = Range.With(loadKw);
         for (int lead = 0; lead < Leads.Count; lead++)
         {
@@ -60,13 +60,14 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     /// <summary>
     /// Learns an hour in which nobody was there. It updates the standby, and counts as a gap for everything else.
     /// </summary>
-    public void LearnAway(in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares)
+    public void LearnAway(
+        in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares, Span<double> predictions)
     {
         Span<Expectation> atHome = stackalloc Expectation[1];
         model.Predict([hour], atHome);
         _standby.LearnAway(hour, loadKw, atHome[0].Parts.Total);
         Range = Range.With(loadKw);
-        Learn(hour, double.NaN, relayShares);
+        Learn(hour, double.NaN, relayShares, predictions);
     }
 
     /// <param name="origin">The first hour's start.</param>
@@ -74,63 +75,82 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     /// Consecutive hours. NaN weather counts as missing if the model has learnt with weather.
     /// </param>
     /// <param name="isAway">Whether nobody is there on a day.</param>
-    public ForecastHour[] Forecast(NodaTime.Instant origin, ReadOnlySpan<Hour> hours, Func<Day, bool> isAway)
+    /// <param name="weatherError">The error of the hours' weather. Its lead counts from the origin.</param>
+    public ForecastHour[] Forecast(
+        NodaTime.Instant origin, ReadOnlySpan<Hour> hours, Func<Day, bool> isAway, WeatherError weatherError)
     {
         var expected = new Expectation[hours.Length];
         model.Predict(hours, expected);
+        var spreads = WeatherSpreads(hours, expected, weatherError);
         var bands = _errors.Bands();
         var forecast = new ForecastHour[hours.Length];
-        int withoutTemperature = 0;
         for (int i = 0; i < hours.Length; i++)
         {
             ref readonly var hour = ref hours[i];
             var parts = relays.AddTo(expected[i].Parts, hour, _lastLocalIndex);
             var band = bands.At(hour, parts.Total);
-            withoutTemperature = double.IsNaN(hour.TemperatureC) ? withoutTemperature + 1 : 0;
-            double errorKw = Widen(band.ScaleKw, hour, expected[i], withoutTemperature);
+            double errorKw =
+                Math.Max(spreads[i].Widen(band.ScaleKw), ErrorBand.ErrorPerDeviation * _drift.SpreadKw(hour));
             if (isAway(hour.Day))
             {
                 parts = new LoadParts(_standby.MeanKw(hour, expected[i].Parts.Total), 0);
                 errorKw = _standby.ErrorKw(hour, errorKw);
             }
 
-            forecast[i] = new ForecastHour(
-                origin + NodaTime.Duration.FromHours(i), parts, band with { ScaleKw = errorKw }, Range);
+            var start = origin + NodaTime.Duration.FromHours(i);
+            forecast[i] = new ForecastHour(start, parts, band with { ScaleKw = errorKw }, Range, spreads[i]);
         }
 
         return forecast;
     }
 
-    public List<ForecastDay> Days(ReadOnlySpan<Hour> hours, ReadOnlySpan<ForecastHour> forecast, Func<Day, bool> isAway)
+    public List<ForecastDay> Days(
+        ReadOnlySpan<Hour> hours, ReadOnlySpan<ForecastHour> forecast, Func<Day, bool> isAway) =>
+        _dailyErrors.Days(hours, forecast, day => isAway(day) || IsChangeSuspected);
+
+    private WeatherSpread[] WeatherSpreads(ReadOnlySpan<Hour> hours, Expectation[] expected, WeatherError error)
     {
-        var days = new List<ForecastDay>();
-        for (int first = 0, end = 1; end <= hours.Length; end++)
+        var warmer = PredictShifted(hours, error, sign: 1) ?? expected;
+        var colder = PredictShifted(hours, error, sign: -1) ?? expected;
+        var spreads = new WeatherSpread[hours.Length];
+        int hoursWithout = 0;
+        for (int i = 0; i < hours.Length; i++)
         {
-            var day = hours[first].Day;
-            if (end == hours.Length || hours[end].Day.Date != day.Date)
+            // Both directions count, because a load may rise in the cold and in the heat.
+            double warmerKw = warmer[i].Parts.Total - expected[i].Parts.Total;
+            double colderKw = colder[i].Parts.Total - expected[i].Parts.Total;
+            double responseKw = Math.Sqrt((warmerKw * warmerKw + colderKw * colderKw) / 2);
+            double sunShare = double.IsNaN(hours[i].Sun) ? 1 : error.SunShare(i);
+            hoursWithout = double.IsNaN(hours[i].TemperatureC) ? hoursWithout + 1 : 0;
+            spreads[i] = new WeatherSpread(
+                Math.CopySign(responseKw, warmerKw - colderKw),
+                expected[i].SunSpreadKw * sunShare,
+                expected[i].TemperatureSpreadKw * hoursWithout / (hoursWithout + TemperatureStrayHours));
+        }
+
+        return spreads;
+    }
+
+    /// <summary>Predicts with temperatures that are off by their error. Returns null if that changes none.</summary>
+    private Expectation[]? PredictShifted(ReadOnlySpan<Hour> hours, WeatherError error, int sign)
+    {
+        Hour[]? shifted = null;
+        for (int i = 0; i < hours.Length; i++)
+        {
+            if (!double.IsNaN(hours[i].TemperatureC) && error.TemperatureC(i) > 0)
             {
-                // The errors of past days do not apply to an unusual day.
-                days.Add(isAway(day) || IsChangeSuspected
-                    ? DailyErrors.SumOfBands(day, forecast[first..end])
-                    : _dailyErrors.Total(
-                        day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex, Range.FloorKw));
-                first = end;
+                shifted ??= hours.ToArray();
+                shifted[i] = hours[i] with { TemperatureC = hours[i].TemperatureC + sign * error.TemperatureC(i) };
             }
         }
 
-        return days;
-    }
+        if (shifted is null)
+        {
+            return null;
+        }
 
-    /// <summary>
-    /// Widens the error for missing weather and for a suspected change of habit, which the learnt errors do not
-    /// include.
-    /// </summary>
-    private double Widen(double errorKw, in Hour hour, in Expectation expected, int hoursWithoutTemperature)
-    {
-        double temperatureKw =
-            expected.TemperatureSpreadKw * hoursWithoutTemperature / (hoursWithoutTemperature + TemperatureStrayHours);
-        double sunKw = double.IsNaN(hour.Sun) ? expected.SunSpreadKw : 0;
-        double addedSquares = ErrorPerDeviation * ErrorPerDeviation * (temperatureKw * temperatureKw + sunKw * sunKw);
-        return Math.Max(Math.Sqrt(errorKw * errorKw + addedSquares), ErrorPerDeviation * _drift.SpreadKw(hour));
+        var expected = new Expectation[hours.Length];
+        model.Predict(shifted, expected);
+        return expected;
     }
 }

@@ -53,4 +53,9 @@ internal static class TimeText
         Stamp.Parse(text) is { IsYearFirst: true } stamp && stamp.ToLocalMs(true) is { } localMs
             ? (stamp, NodaTime.Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime)
             : throw new FormatException($"'{text}' is not a date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
+
+    /// <summary>Reads one date.</summary>
+    public static LocalDate Date(string text) => Days(text) is { Length: 1 } day
+        ? day.Start
+        : throw new FormatException($"'{text}' is not one date, such as 2026-03-02");
 }

@@ -64,6 +64,10 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
 
     public MeterFile ReadTraces() => Read(Options(null) with { KeepsTrace = true });
 
+    /// <param name="report">Receives the share of the work that is done.</param>
+    public PortfolioFile ReadPortfolio(Action<double> report) =>
+        MeterFile.Open(Path, Options(null), (stream, options) => PortfolioFile.Read(stream, options, report));
+
     public SeriesFile ReadSeries(string? meter)
     {
         var series = MeterFile.Open(Path, Options(null), (stream, options) => SeriesFile.Read(stream, options, meter));

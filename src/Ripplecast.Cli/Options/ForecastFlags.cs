@@ -2,7 +2,6 @@ using System.Runtime.ExceptionServices;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Files;
-using Spectre.Console;
 
 namespace Ripplecast.Cli.Options;
 
@@ -36,6 +35,10 @@ internal sealed class ForecastFlags(Verb verb)
 
     public int Horizon => _horizon() ?? 168;
 
+    public bool HasHorizon => _horizon() is not null;
+
+    public string? Meter => _meter();
+
     public OutputFormat? Format => _format();
 
     public string? PlotPath => _plot();
@@ -64,7 +67,7 @@ internal sealed class ForecastFlags(Verb verb)
     public IReadOnlyList<MeterRecord> ReadMeters()
     {
         var file = File.ReadMeters();
-        var meters = _meter() is { } name ? [file.Single(name)] : file.Meters;
+        var meters = Meter is { } name ? [file.Single(name)] : file.Meters;
         return meters.Count > 1 && PlotPath is not null
             ? throw new UsageException("--plot draws one meter; pick it with --meter.")
             : meters;
@@ -82,32 +85,19 @@ internal sealed class ForecastFlags(Verb verb)
             return [(only, work(only))];
         }
 
-        var results = new (T? Result, ExceptionDispatchInfo? Failure)[meters.Count];
-        void Run(ProgressTask? progress) => Parallel.For(0, meters.Count, i =>
+        (T? Result, ExceptionDispatchInfo? Failure) TryWork(MeterRecord meter)
         {
             try
             {
-                results[i].Result = work(meters[i]);
+                return (work(meter), null);
             }
             catch (InputException error)
             {
-                results[i].Failure = ExceptionDispatchInfo.Capture(error);
+                return (default, ExceptionDispatchInfo.Capture(error));
             }
-
-            progress?.Increment(1);
-        });
-
-        if (Console.IsErrorRedirected)
-        {
-            Run(null);
-        }
-        else
-        {
-            Terminal.Errors.Progress()
-                .AutoClear(true)
-                .Start(bar => Run(bar.AddTask($"{meters.Count} meters", maxValue: meters.Count)));
         }
 
+        var results = Terminal.InParallel($"{meters.Count} meters", meters, TryWork);
         if (Array.TrueForAll(results, result => result.Failure is not null))
         {
             results[0].Failure!.Throw();

@@ -9,6 +9,31 @@ internal static class Terminal
     public static IAnsiConsole Errors =>
         AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
 
+    /// <summary>Runs work under a progress bar, if standard error is a terminal.</summary>
+    /// <param name="title">What is being done.</param>
+    /// <param name="work">The work. It reports the share that is done, from any thread.</param>
+    public static T WithProgress<T>(string title, Func<Action<double>, T> work) => Console.IsErrorRedirected
+        ? work(_ => { })
+        : Errors.Progress().AutoClear(true).Start(bar =>
+        {
+            var task = bar.AddTask(title, maxValue: 1);
+            return work(share => task.Value = share);
+        });
+
+    /// <summary>Calls a function for each item in parallel under a progress bar, and keeps the order.</summary>
+    public static TResult[] InParallel<TItem, TResult>(
+        string title, IReadOnlyList<TItem> items, Func<TItem, TResult> work) => WithProgress(title, report =>
+    {
+        var results = new TResult[items.Count];
+        int done = 0;
+        Parallel.For(0, items.Count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, i =>
+        {
+            results[i] = work(items[i]);
+            report((double)Interlocked.Increment(ref done) / items.Count);
+        });
+        return results;
+    });
+
     /// <summary>Prints rows under their headers, numbers to the right. Cells are text, never markup.</summary>
     public static void Table(IEnumerable<string> headers, IEnumerable<IEnumerable<object?>> rows)
     {

@@ -16,6 +16,7 @@ internal sealed class BacktestVerb : Verb
     private readonly Func<string?> _from;
     private readonly Func<int?> _every;
     private readonly Func<string?> _out;
+    private readonly Func<string?> _weatherForecasts;
     private readonly ForecastFlags _flags;
 
     public BacktestVerb()
@@ -27,7 +28,20 @@ internal sealed class BacktestVerb : Verb
         _from = Flag<string?>("--from", "The first origin. [default: halfway through]", valueName: "TIME");
         _every = IntegerFlag("--every", "Hours from one origin to the next. [default: 24]", 1, 100_000);
         _out = Flag<string?>("--out", "Write every forecast as CSV.", valueName: "FILE");
+        _weatherForecasts = Flag<string?>(
+            "--weather-forecasts",
+            "Past weather forecasts, as a table of issued, time, temperature and irradiance. "
+                + "[default: the measured weather]",
+            valueName: "FILE");
         _flags = new ForecastFlags(this);
+    }
+
+    /// <summary>Where the weather after each origin comes from.</summary>
+    private enum WeatherSource
+    {
+        None,
+        Measured,
+        Forecast,
     }
 
     protected override void Run()
@@ -38,9 +52,13 @@ internal sealed class BacktestVerb : Verb
             : null;
         var columns = _flags.Columns();
         var meters = _flags.ReadMeters();
-        if (_out() is { } path && Path.GetFullPath(path) == Path.GetFullPath(_flags.File.Path))
+        var archive = _weatherForecasts() is { } weatherPath
+            ? WeatherForecastFile.Read(weatherPath, calendar.Zone, meters[0].Grid)
+            : null;
+        string[] inputs = [_flags.File.Path, _weatherForecasts() ?? _flags.File.Path];
+        if (_out() is { } path && inputs.Select(Path.GetFullPath).Contains(Path.GetFullPath(path)))
         {
-            throw new UsageException("--out would overwrite the file that is read.");
+            throw new UsageException("--out would overwrite a file that is read.");
         }
 
         using var output = _out() is null ? null : new StreamWriter(_out()!) { NewLine = "\n" };
@@ -60,7 +78,14 @@ internal sealed class BacktestVerb : Verb
         }
 
         var results = ForecastFlags.ForEach(meters, meter =>
-            Score(meter, from, calendar, options, output is null ? null : Write));
+            Score(meter, from, calendar, options, archive, output is null ? null : Write));
+        if (results.Exists(result => result.Result.Weather == WeatherSource.Measured))
+        {
+            Warn(
+                "the weather ahead is the measured weather, so real forecasts will do worse; "
+                + "--weather-forecasts gives the weather as it was forecast");
+        }
+
         if (_flags.Format == OutputFormat.Csv)
         {
             PrintCsv(results.Select(result => result.Result));
@@ -104,16 +129,33 @@ internal sealed class BacktestVerb : Verb
         Instant? from,
         SiteCalendar calendar,
         ForecastOptions options,
+        WeatherForecastArchive? archive,
         Action<MeterRecord, Forecast>? write)
     {
         var hours = meter.ToLoadHours();
         var first = meter.Grid.StartOf(from ?? meter.Hours[meter.Hours.Count / 2].Start);
         var costs = _flags.Costs;
-        var scores =
-            new Scores(meter.Name, new(), new(), new(), new()) { Cost = costs is null ? null : default(Costs) };
-        var plotted = new List<BacktestRound>();
-        foreach (var round in Backtest.Run(hours, calendar, options, first, _every() ?? DayAheadHours, _flags.Horizon))
+        bool hasWeather = meter.TemperaturesC.Count + meter.IrradiancesWPerM2.Count > 0;
+        if (archive is not null && !hasWeather)
         {
+            throw new InputException(
+                "the load has no 'temperature' or 'irradiance' beside it, so --weather-forecasts cannot be used");
+        }
+
+        var scores = new Scores(meter.Name, new(), new(), new(), new())
+        {
+            Cost = costs is null ? null : default(Costs),
+            Weather = !hasWeather ? WeatherSource.None
+                : archive is null ? WeatherSource.Measured
+                : WeatherSource.Forecast,
+        };
+        var plotted = new List<BacktestRound>();
+        int everyHours = _every() ?? DayAheadHours;
+        int withoutWeather = 0;
+        foreach (var round in Backtest.Run(hours, calendar, options, first, everyHours, _flags.Horizon, archive))
+        {
+            var origin = round.Forecast.Origin;
+            withoutWeather += archive?.AsOf(origin)(origin + Duration.FromHours(1)) == HourWeather.Unknown ? 1 : 0;
             scores.Add(round, costs);
             write?.Invoke(meter, round.Forecast);
             plotted.AddRange(_flags.PlotPath is null ? [] : [round]);
@@ -125,6 +167,11 @@ internal sealed class BacktestVerb : Verb
                 $"no origin from {Json.Stamp(first)} on has load before it and {_flags.Horizon} hours after it; "
                     + $"the load runs from {Json.Stamp(meter.First)} to {Json.Stamp(meter.Hours[^1].Start)}. "
                     + "See --from and --horizon");
+        }
+
+        if (withoutWeather > 0)
+        {
+            Warn($"{withoutWeather} of {scores.Origins} origins have no weather forecast; the usual weather is assumed");
         }
 
         if (_flags.PlotPath is { } path)
@@ -144,6 +191,8 @@ internal sealed class BacktestVerb : Verb
         public int Origins { get; private set; }
 
         public Costs? Cost { get; set; }
+
+        public WeatherSource Weather { get; init; }
 
         public void Add(BacktestRound round, ImbalanceCosts? prices)
         {

@@ -1,20 +1,22 @@
 using NodaTime;
+using Ripplecast.Cli.Forecasts;
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
-using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering;
-using Ripplecast.Metering.Files;
-using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
 
 namespace Ripplecast.Cli.Verbs;
 
 internal sealed class ForecastVerb : Verb
 {
+    private const double MostWeatherErrorC = 20;
+
     private readonly Func<string?> _at;
+    private readonly Func<LocalDate?> _day;
+    private readonly Func<bool> _isTotal;
     private readonly Func<bool> _explains;
     private readonly Func<int?> _step;
+    private readonly Func<WeatherError?> _weatherError;
     private readonly ForecastFlags _flags;
 
     public ForecastVerb()
@@ -27,147 +29,110 @@ internal sealed class ForecastVerb : Verb
             "--at",
             "The first hour to forecast, from the hours before it. [default: after the last]",
             valueName: "TIME");
+        _day = ParsedFlag<LocalDate?>(
+            "--day", "Forecast this local day, in place of --at and --horizon.", "DATE", text => TimeText.Date(text));
+        _isTotal = Flag<bool>("--total", "Forecast the sum of all meters in the file.");
         _explains = Flag<bool>("--explain", "Split the mean into level, calendar, weather and relays.");
         _step = ParsedFlag<int?>("--step", "Minutes from one row to the next. [default: 60]", "15|30|60", text =>
             text is "15" or "30" or "60"
                 ? int.Parse(text, null)
                 : throw new FormatException($"'{text}' is not one of 15, 30 and 60"));
+        _weatherError = ParsedFlag(
+            "--weather-error",
+            "The error of the temperatures ahead in °C, at first and after a week; 0 for measured weather. "
+                + "[default: 1.25/3.5]",
+            "FIRST/WEEK",
+            ParseWeatherError);
         _flags = new ForecastFlags(this);
     }
 
-    private int StepMinutes => _step() ?? 60;
-
     protected override void Run()
     {
-        var (calendar, options) = _flags.Model.Build(_flags.File.Zone);
-        Instant? at = _at() is { } text ? Parse("--at", text, time => TimeText.Instant(time, calendar.Zone)) : null;
-        var columns = Columns();
-        var meters = _flags.ReadMeters();
-        var results = ForecastFlags.ForEach(meters, meter => Make(meter, at, calendar, options));
-        foreach (var (meter, (forecast, _, _)) in results)
+        var request = ReadRequest();
+        var columns = Columns(request.StepMinutes);
+        var (results, hasNames) = _isTotal() ? ([ForecastTotal(request)], false) : ForecastEach(request);
+        foreach (var result in results)
         {
-            forecast.Notes.ToList()
-                .ForEach(note => Warn(meters.Count > 1 ? $"{Terminal.Plain(meter.Name)}: {note}" : note));
+            result.Forecast.Notes.ToList().ForEach(note => Warn(hasNames ? $"{result.Name}: {note}" : note));
         }
 
+        var zone = request.Calendar.Zone;
         if (_flags.PlotPath is { } path)
         {
-            LoadPlots.SaveForecast(
-                results[0].Result.Forecast, meters[0].ToLoadHours(), calendar.Zone, _explains(), path);
+            LoadPlots.SaveForecast(results[0].Forecast, results[0].Past(), zone, _explains(), path);
         }
 
-        switch (_flags.Format ?? (_flags.Costs is null ? OutputFormat.Table : OutputFormat.Csv))
+        // A declaration is forwarded as it is, so by default it has no other columns.
+        bool isBareDeclaration = _flags.Format is null && _flags.Costs is not null;
+        var report = new ForecastReport(
+            isBareDeclaration ? columns.FindAll(column => column.Name == "declared_kwh") : columns);
+        switch (isBareDeclaration ? OutputFormat.Csv : _flags.Format)
         {
             case OutputFormat.Csv:
-                // A declaration is forwarded as it is, so by default it has no other columns.
-                PrintCsv(
-                    results,
-                    _flags.Format is null ? columns.FindAll(column => column.Name == "declared_kwh") : columns,
-                    hasNames: meters.Count > 1);
+                report.PrintCsv(results, hasNames);
                 break;
             case OutputFormat.Json:
-                results.ForEach(result => Console.WriteLine(ToJson(result.Meter.Name, result.Result, columns)));
+                results.ForEach(report.PrintJson);
                 break;
             default:
-                results.ForEach(result => PrintTable(result.Meter.Name, result.Result, columns, calendar.Zone));
+                results.ForEach(result => report.PrintTable(result, zone));
                 break;
         }
     }
 
-    private static void PrintCsv(
-        List<(MeterRecord Meter, Result Result)> results,
-        List<(string Name, Func<ForecastHour, double> Value)> columns,
-        bool hasNames)
-    {
-        using var output = Terminal.OpenOutput();
-        output.WriteLine((hasNames ? "meter," : "") + Csv.Line(["time", .. columns.Select(column => column.Name)]));
-        foreach (var (meter, result) in results)
+    private static WeatherError ParseWeatherError(string text) =>
+        Array.ConvertAll(text.Split('/'), part => ParseNumber(part, 0, MostWeatherErrorC)) switch
         {
-            foreach (var hour in result.Steps)
-            {
-                output.WriteLine(
-                    (hasNames ? Csv.Line(meter.Name) + "," : "") + Csv.Line(
-                        [hour.Time, .. columns.Select(column => (object)column.Value(hour))]));
-            }
+            [0] or [0, 0] => WeatherError.None,
+            [var alwaysC] => WeatherError.Growing(alwaysC, alwaysC),
+            [var firstC, var weekC] when weekC >= firstC => WeatherError.Growing(firstC, weekC),
+            _ => throw new FormatException($"'{text}' is not FIRST/WEEK with WEEK at least as large, such as 1.5/4"),
+        };
+
+    private ForecastRequest ReadRequest()
+    {
+        if (_day() is not null && (_at() is not null || _flags.HasHorizon))
+        {
+            throw new UsageException("--day takes the place of --at and --horizon.");
         }
+
+        if (_isTotal() && _flags.Meter is not null)
+        {
+            throw new UsageException("--total adds up all meters, and --meter picks one; give only one of them.");
+        }
+
+        var (calendar, options) = _flags.Model.Build(_flags.File.Zone);
+        return new ForecastRequest(calendar, options, _weatherError() ?? WeatherError.Typical)
+        {
+            At = _at() is { } text ? Parse("--at", text, time => TimeText.Instant(time, calendar.Zone)) : null,
+            Horizon = _flags.Horizon,
+            Day = _day() is { } date ? new DeliveryDay(date, calendar.Zone) : null,
+            StepMinutes = _step() ?? 60,
+        };
     }
 
-    private static string ToJson(
-        string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns) =>
-        Json.Write(new
-        {
-            Meter = meter,
-            result.Forecast.Origin,
-            WarmingUp = result.Forecast.IsWarmingUp,
-            result.Forecast.Notes,
-            result.RelayKw,
-            result.Forecast.Days,
-            Hours = result.Steps.Select(hour =>
-                columns.Select(column => (column.Name, (object)column.Value(hour)))
-                    .Prepend(("time", hour.Time))
-                    .ToDictionary()),
-        });
-
-    private static void PrintTable(
-        string meter, Result result, List<(string Name, Func<ForecastHour, double> Value)> columns, DateTimeZone zone)
+    private ForecastResult ForecastTotal(ForecastRequest request)
     {
-        Console.WriteLine(
-            $"Load in kW{(meter.Length > 0 ? $" of {Terminal.Plain(meter)}" : "")}, by each step's start in {zone.Id}");
-        Terminal.Table(
-            ["time", .. columns.Select(column => column.Name)],
-            result.Steps.Select(hour =>
-                (object?[])[Terminal.Local(hour.Time, zone), .. columns.Select(column => (object)column.Value(hour))]));
-        Terminal.Table(
-            ["day", "hours", "mean kWh", "p10", "p90"],
-            result.Forecast.Days.Select(day =>
-                (object?[])
-                [
-                    day.Date.ToString("ddd yyyy-MM-dd", null),
-                    day.Hours,
-                    day.MeanKwh,
-                    day.P10Kwh,
-                    day.P90Kwh,
-                ]));
-        foreach (var (relay, kw) in result.RelayKw)
-        {
-            Console.WriteLine(
-                $"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load was detected behind it" : $"{kw:G3} kW"));
-        }
+        var file = Terminal.WithProgress("Reading", _flags.File.ReadPortfolio);
+        file.Warnings.ToList().ForEach(Warn);
+        return TotalForecast.Of(file.Meters, request);
     }
 
-    private List<(string Name, Func<ForecastHour, double> Value)> Columns() => _explains()
+    private (List<ForecastResult> Results, bool HasNames) ForecastEach(ForecastRequest request)
+    {
+        var meters = _flags.ReadMeters();
+        var results = ForecastFlags.ForEach(meters, meter => MeterForecast.Of(meter, request));
+        return (results.ConvertAll(one => one.Result), meters.Count > 1);
+    }
+
+    private List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes) => _explains()
         ?
         [
-            .. _flags.Columns(StepMinutes),
+            .. _flags.Columns(stepMinutes),
             ("level", hour => hour.Parts.Level),
             ("calendar", hour => hour.Parts.Calendar),
             ("weather", hour => hour.Parts.Weather),
             ("relays", hour => hour.Parts.Relays),
         ]
-        : _flags.Columns(StepMinutes);
-
-    private Result Make(MeterRecord meter, Instant? at, SiteCalendar calendar, ForecastOptions options)
-    {
-        var hours = meter.ToLoadHours();
-        var origin = at is { } time ? meter.Grid.StartOf(time)
-            : meter.Hours.LastOrDefault(hour => hour.Quality != HourQuality.Partial, meter.Hours[^1]).Start
-                + Duration.FromHours(1);
-        var forecaster = Backtest.LearnUntil(hours, origin, calendar, options);
-        if (forecaster.HoursLearnt == 0)
-        {
-            throw new InputException(
-                $"there is no measured hour before {Json.Stamp(origin)} to learn from; "
-                + "'ripplecast read' shows what the file holds");
-        }
-
-        var forecast = forecaster.ForecastIn(Backtest.FullWeatherOf(hours), origin, _flags.Horizon);
-        var pattern = meter.Hours.TakeWhile(hour => hour.Start < origin).Pattern(calendar);
-        var steps = pattern.OffsetsKw(origin, [.. forecast.Hours.Select(hour => hour.Mean)], StepMinutes)
-            .Select((offsetKw, i) =>
-                forecast.Hours[i * StepMinutes / 60].Step(origin + Duration.FromMinutes(i * StepMinutes), offsetKw));
-        return new Result(forecast, StepMinutes == 60 ? forecast.Hours : [.. steps], forecaster.RelayKw);
-    }
-
-    private sealed record Result(
-        Forecast Forecast, IReadOnlyList<ForecastHour> Steps, IReadOnlyDictionary<string, double> RelayKw);
+        : _flags.Columns(stepMinutes);
 }

@@ -14,15 +14,20 @@ internal sealed class DailyErrors
     private const int LeastDays = 10;
     private const int LeastHours = 20;
 
+    /// <summary>A normal distribution has its 90% quantile at this many standard deviations.</summary>
+    private const double DeviationsToP90 = 1.28;
+
     private readonly (double SumKw, int Hours)[] _today = new (double, int)[Leads.Count];
     private readonly Queue<float>[] _meanErrorsKw =
         [.. Enumerable.Range(0, Leads.Count).Select(_ => new Queue<float>())];
     private long _day;
+    private long _lastIndex;
 
     public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> predictions)
     {
         bool isNewDay = hour.LocalIndex / Hour.PerDay != _day;
         _day = hour.LocalIndex / Hour.PerDay;
+        _lastIndex = hour.Index;
         for (int lead = Leads.DayAhead; lead < Leads.Count; lead++)
         {
             ref var today = ref _today[lead];
@@ -42,8 +47,29 @@ internal sealed class DailyErrors
         }
     }
 
+    /// <summary>Adds up a forecast's hours by local day.</summary>
+    /// <param name="isUnusual">Whether the errors of past days do not apply to a day.</param>
+    public List<ForecastDay> Days(
+        ReadOnlySpan<Hour> hours, ReadOnlySpan<ForecastHour> forecast, Func<Day, bool> isUnusual)
+    {
+        var days = new List<ForecastDay>();
+        for (int first = 0, end = 1; end <= hours.Length; end++)
+        {
+            var day = hours[first].Day;
+            if (end == hours.Length || hours[end].Day.Date != day.Date)
+            {
+                days.Add(isUnusual(day)
+                    ? SumOfBands(day, forecast[first..end])
+                    : Total(day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex));
+                first = end;
+            }
+        }
+
+        return days;
+    }
+
     /// <summary>A day's total, assuming that the errors of its hours are fully correlated.</summary>
-    public static ForecastDay SumOfBands(Day day, ReadOnlySpan<ForecastHour> hours)
+    private static ForecastDay SumOfBands(Day day, ReadOnlySpan<ForecastHour> hours)
     {
         double meanKwh = 0, lowKwh = 0, highKwh = 0;
         foreach (var hour in hours)
@@ -57,31 +83,33 @@ internal sealed class DailyErrors
     }
 
     /// <summary>A day's total with its band. The lead is that of the middle of the day.</summary>
-    public ForecastDay Total(Day day, ReadOnlySpan<ForecastHour> hours, long leadHours, double lowestKw)
+    private ForecastDay Total(Day day, ReadOnlySpan<ForecastHour> hours, long leadHours)
     {
-        var (_, _, mean, low, high) = SumOfBands(day, hours);
+        var (_, _, meanKwh, lowKwh, highKwh) = SumOfBands(day, hours);
 
         // Short-lead errors come from many origins, so they understate the error of a day that is forecast from one
         // origin.
         var errors = _meanErrorsKw[Math.Max(Leads.DayAhead, Leads.Locate(leadHours).Below + 1)];
         if (errors.Count >= LeastDays)
         {
+            WeatherSpread weather = default;
+            foreach (var hour in hours)
+            {
+                weather = weather.Plus(hour.WeatherSpread);
+            }
+
+            float[] sorted = [.. errors.Order()];
+            double belowKw = Math.Min(0, SortedArrayStatistics.QuantileCustom(sorted, 0.1, QuantileDefinition.R6));
+            double aboveKw = Math.Max(0, SortedArrayStatistics.QuantileCustom(sorted, 0.9, QuantileDefinition.R6));
+            double weatherKwh = DeviationsToP90 * weather.DeviationKw;
+
             // The sum of the hours' bands is right for a single hour, and the errors of days for a whole day.
-            float[] sorted = [.. errors];
-            Array.Sort(sorted);
             double wholeness = Math.Min(1, (hours.Length - 1.0) / (LeastHours + 1));
-            low = double.Lerp(
-                low,
-                mean + hours.Length * Math.Min(
-                    0, SortedArrayStatistics.QuantileCustom(sorted, 0.1, QuantileDefinition.R6)),
-                wholeness);
-            high = double.Lerp(
-                high,
-                mean + hours.Length * Math.Max(
-                    0, SortedArrayStatistics.QuantileCustom(sorted, 0.9, QuantileDefinition.R6)),
-                wholeness);
+            lowKwh = double.Lerp(lowKwh, meanKwh - double.Hypot(hours.Length * belowKw, weatherKwh), wholeness);
+            highKwh = double.Lerp(highKwh, meanKwh + double.Hypot(hours.Length * aboveKw, weatherKwh), wholeness);
         }
 
-        return new ForecastDay(day.Date, hours.Length, mean, Math.Max(lowestKw * hours.Length, low), high);
+        double floorKwh = hours[0].FloorKw * hours.Length;
+        return new ForecastDay(day.Date, hours.Length, meanKwh, Math.Max(floorKwh, lowKwh), highKwh);
     }
 }

@@ -11,6 +11,9 @@ namespace Ripplecast.Forecasting.Errors;
 /// <param name="HighShift">How far the upper half is stretched, as a logarithm.</param>
 internal readonly record struct ErrorBand(float[] Cumulative, double ScaleKw, double LowShift, double HighShift)
 {
+    /// <summary>Converts a standard deviation to a mean absolute error, which is the scale of the bands.</summary>
+    public const double ErrorPerDeviation = 0.8;
+
     public double Quantile(double level)
     {
         double median = Scaled(0.5);

@@ -16,11 +16,17 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
     /// </summary>
     private const double EarlyMargin = 12;
 
+    /// <summary>No load reaches this size.</summary>
+    private const double NoLimitKw = 1e15;
+
     /// <summary>A load that was never negative gets no negative forecast.</summary>
     public double FloorKw => LeastKw < 0 ? double.NegativeInfinity : 0;
 
     private double MarginKw =>
         MarginShare * (MostKw - LeastKw) + EarlyMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
+
+    /// <summary>A range with only a floor. It suits a load that past hours do not bound, such as a growing total.</summary>
+    public static LoadRange Above(double floorKw) => new(Math.Max(floorKw, -NoLimitKw), NoLimitKw, 1);
 
     public LoadRange With(double loadKw) =>
         Hours == 0 ? new(loadKw, loadKw, 1) : new(Math.Min(LeastKw, loadKw), Math.Max(MostKw, loadKw), Hours + 1);

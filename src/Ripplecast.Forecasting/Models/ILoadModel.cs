@@ -5,7 +5,9 @@ namespace Ripplecast.Forecasting.Models;
 /// <summary>What a model expects of one hour.</summary>
 /// <param name="Parts">The parts that add up to the mean.</param>
 /// <param name="TemperatureSpreadKw">The standard deviation that the temperature adds, if it is not known.</param>
-/// <param name="SunSpreadKw">The standard deviation that the sunshine adds, if it is not known.</param>
+/// <param name="SunSpreadKw">
+/// The standard deviation that the sunshine adds, if it is not known. It is negative if sunshine lowers the load.
+/// </param>
 internal readonly record struct Expectation(LoadParts Parts, double TemperatureSpreadKw = 0, double SunSpreadKw = 0);
 
 /// <summary>

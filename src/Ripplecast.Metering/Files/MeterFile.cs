@@ -39,6 +39,11 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
     {
         var options = content.Options;
         var meters = IMeterFormat.All.First(format => format.Matches(content)).Collect(content);
+        if (options.SkipsEmptyMeters && RemoveEmpty(meters, content.Evidence) > 0 && meters.Count == 0)
+        {
+            return new MeterFile([], content.Evidence, new SkipCounts());
+        }
+
         long hours = meters.Values.SelectMany(series => series)
             .Sum(series =>
                 series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0);
@@ -72,6 +77,21 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
         Meters.FirstOrDefault(meter => meter.Name == name) ?? (Meters is [var only] ? only : throw Choices.Refusal(
             $"the file holds {Meters.Count} meters; pick one:",
             Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
+
+    /// <summary>Returns the number of meters that it has removed.</summary>
+    private static int RemoveEmpty(Dictionary<string, List<RawSeries>> meters, Evidence evidence)
+    {
+        var empty = meters.Where(meter => !meter.Value.Exists(series => series.IsFlow && series.Values.Skip(1).Any()))
+            .Select(meter => meter.Key)
+            .ToList();
+        if (empty.Count > 0)
+        {
+            empty.ForEach(name => meters.Remove(name));
+            evidence.Warn($"Meters with fewer than two readings are left out: {Table.Quoted(empty)}.");
+        }
+
+        return empty.Count;
+    }
 
     /// <summary>
     /// Builds one meter. Meters of a file are mostly alike, so only new warnings are kept after the first.

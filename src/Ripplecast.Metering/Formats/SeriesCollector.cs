@@ -36,9 +36,7 @@ internal sealed class SeriesCollector
                 $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; "
                     + "name it with --time-column");
         var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
-        _meter = rest.Find(column =>
-            column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
-                && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
+        _meter = Table.MeterColumn(rest);
         _units = rest.FindAll(
             column =>
                 column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)

@@ -53,15 +53,23 @@ internal sealed class FileContent
     /// <summary>The first character that is not a space.</summary>
     public char Initial => Head.FirstOrDefault(letter => !char.IsWhiteSpace(letter));
 
-    public Evidence Evidence { get; } = new();
+    public Evidence Evidence { get; private set; } = new();
 
     public RowSource Rows => _rows ??= new RowSource(this);
 
     public static InputException Unreadable(string kind) =>
         new(
             $"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, "
-            + "bare or in zip or "
-                + $"gzip");
+            + "bare or in zip or gzip");
+
+    /// <summary>This file with only some of its rows, and with evidence of its own.</summary>
+    public FileContent WithRows(Func<IEnumerable<Row>> rows)
+    {
+        var part = (FileContent)MemberwiseClone();
+        part.Evidence = new Evidence();
+        part._rows = Rows.Replaced(rows);
+        return part;
+    }
 
     public StreamReader OpenText()
     {

@@ -21,6 +21,7 @@ internal sealed class RowSource
 
     private readonly FileContent _content;
     private readonly JsonRows? _json;
+    private Func<IEnumerable<Row>>? _replacement;
 
     public RowSource(FileContent content)
     {
@@ -55,9 +56,17 @@ internal sealed class RowSource
 
     public bool IsWorkbook => _content.Encoding is null;
 
+    /// <summary>A source of the same kind that gives other rows.</summary>
+    public RowSource Replaced(Func<IEnumerable<Row>> rows)
+    {
+        var source = (RowSource)MemberwiseClone();
+        source._replacement = rows;
+        return source;
+    }
+
     public IEnumerable<Row> Rows()
     {
-        foreach (var row in _json?.Rows() ?? (IsWorkbook ? SheetRows() : TextRows()))
+        foreach (var row in _replacement?.Invoke() ?? _json?.Rows() ?? (IsWorkbook ? SheetRows() : TextRows()))
         {
             _content.Options.Cancellation.ThrowIfCancellationRequested();
             if (row.Cells.Length > MostColumns)

@@ -23,7 +23,6 @@ internal sealed class Table
     private const int MostLinesAbove = 200;
 
     private readonly RowSource _source;
-    private readonly int _firstLine;
 
     public Table(FileContent content)
     {
@@ -39,7 +38,7 @@ internal sealed class Table
 
         var data = rows[first..];
         (string[] names, Above) = Header.Find(rows[..first], data);
-        _firstLine = data[0].Line;
+        FirstLine = data[0].Line;
         Columns =
         [
             .. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length)))
@@ -47,7 +46,7 @@ internal sealed class Table
         ];
         Whole = this;
         NamedWidth = names.Length;
-        Evidence.Note($"The file is {_source.Description}, with data from line {_firstLine} on.", Ground.Said);
+        Evidence.Note($"The file is {_source.Description}, with data from line {FirstLine} on.", Ground.Said);
     }
 
     public ReadOptions Options { get; }
@@ -56,6 +55,9 @@ internal sealed class Table
 
     /// <summary>The whole table. It differs from this one only for tables that stand side by side.</summary>
     public Table Whole { get; }
+
+    /// <summary>The line of the first row of data.</summary>
+    public int FirstLine { get; }
 
     /// <summary>The rows above the header.</summary>
     public IReadOnlyList<Row> Above { get; }
@@ -73,7 +75,7 @@ internal sealed class Table
     public IEnumerable<Row> Rows()
     {
         var filters = Options.RowFilters.ToLookup(filter => Whole.Get(filter.Column).Index, filter => filter.Value);
-        var rows = _source.Rows().Where(row => row.Line >= _firstLine).Select(Checked);
+        var rows = _source.Rows().Where(row => row.Line >= FirstLine).Select(Checked);
         rows = Whole == this ? rows : rows.Where(row => Columns.Any(column => row[column.Index].Length > 0));
         return filters.Count == 0
             ? rows
@@ -88,6 +90,11 @@ internal sealed class Table
         part.Columns = columns;
         return part;
     }
+
+    /// <summary>The column that names each row's meter; null if there is none.</summary>
+    public static Column? MeterColumn(IEnumerable<Column> columns) => columns.FirstOrDefault(column =>
+        column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
+            && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
 
     /// <summary>A column by its name, a part of it that no other has, or its number from 1.</summary>
     public Column? Find(string name) =>

@@ -111,8 +111,7 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             departureKw *= known.LeadHours > Hour.PerWeek ? Math.Exp((Hour.PerWeek - known.LeadHours) / FadeHours) : 1;
             var parts = new LoadParts(
                 origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
-            expectations[i] =
-                new Expectation(parts, temperatureSpreadKw, Math.Abs(known.Own.Loads.KwPerSun) * _sun.Spread(hour));
+            expectations[i] = new Expectation(parts, temperatureSpreadKw, known.Own.Loads.KwPerSun * _sun.Spread(hour));
         }
     }
 

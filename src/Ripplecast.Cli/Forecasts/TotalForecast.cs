@@ -1,0 +1,125 @@
+using NodaTime;
+using Ripplecast.Cli.Output;
+using Ripplecast.Forecasting;
+using Ripplecast.Forecasting.Portfolios;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
+
+namespace Ripplecast.Cli.Forecasts;
+
+/// <summary>Who counts in a total.</summary>
+/// <param name="Meters">The number of meters that count.</param>
+/// <param name="Late">The number of those whose load ends before the newest.</param>
+/// <param name="Left">The meters that have been silent for too long.</param>
+/// <param name="WithoutLoad">The meters that have no load before the origin.</param>
+internal sealed record PortfolioMembers(
+    int Meters, int Late, IReadOnlyList<string> Left, IReadOnlyList<string> WithoutLoad);
+
+/// <summary>Forecasts the total of a file's meters.</summary>
+internal static class TotalForecast
+{
+    /// <summary>A note names this many meters. The JSON output names all.</summary>
+    private const int MostNamed = 20;
+
+    /// <exception cref="InputException">No meter has load to learn from, or their hours begin differently.</exception>
+    public static ForecastResult Of(IReadOnlyList<CompactMeter> all, ForecastRequest request)
+    {
+        var grid = CommonGrid(all);
+        var cutoff = request.Cutoff(grid);
+        var ends = all.ToDictionary(meter => meter, meter => meter.LoadUntil(cutoff));
+        var newest = ends.Values.Max() ?? throw request.NothingToLearn(grid);
+        var present = all.Where(meter => newest - ends[meter] <= Portfolio.LeftAfter).ToList();
+
+        var (origin, horizon) = request.Span(grid, newest);
+        var portfolio = new Portfolio(request.Calendar, request.Options, request.WeatherError, origin, horizon);
+        var weather = new SharedWeather(present, newest - Portfolio.LeftAfter);
+        bool[] areCounted = Terminal.InParallel(
+            $"Forecasting {present.Count} meters", present, meter => portfolio.Add(weather.FillIn(meter)) is not null);
+        if (portfolio.Meters == 0)
+        {
+            throw request.NothingToLearn(grid);
+        }
+
+        var counted = present.Where((_, i) => areCounted[i]).ToList();
+        var left = all.Where(meter => newest - ends[meter] > Portfolio.LeftAfter).ToList();
+        var members = new PortfolioMembers(
+            counted.Count,
+            counted.Count(meter => ends[meter] < newest),
+            left.ConvertAll(meter => meter.Name),
+            [.. all.Except(counted).Except(left).Select(meter => meter.Name)]);
+        var forecast = portfolio.Forecast();
+        forecast = forecast with
+        {
+            Notes = [.. forecast.Notes, .. Notes(members, origin - newest), .. weather.Notes(forecast)],
+        };
+        var pattern = PatternOf(counted, origin, request);
+        return request.ResultOf("", forecast, pattern, () => Sums(counted, origin)) with { Portfolio = members };
+    }
+
+    private static HourGrid CommonGrid(IReadOnlyList<CompactMeter> meters) =>
+        meters.FirstOrDefault(meter => meter.Grid != meters[0].Grid) is { } other
+            ? throw new InputException(
+                $"the hours of '{meters[0].Name}' and '{other.Name}' begin at different minutes, "
+                + "so they cannot be added up")
+            : meters[0].Grid;
+
+    private static IEnumerable<string> Notes(PortfolioMembers members, Duration gap)
+    {
+        if (members.Left.Count > 0)
+        {
+            yield return $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
+                + $"and do not count: {Named(members.Left)}.";
+        }
+
+        if (members.WithoutLoad.Count > 0)
+        {
+            yield return "These meters have no load before the forecast, "
+                + $"and do not count: {Named(members.WithoutLoad)}.";
+        }
+
+        if (members.Late > 0)
+        {
+            yield return $"Meters that are late are forecast across their gaps: {members.Late} of {members.Meters}.";
+        }
+
+        if (gap >= Duration.FromDays(1))
+        {
+            yield return $"The last {gap.TotalHours:0} hours before the forecast are missing.";
+        }
+    }
+
+    private static string Named(IReadOnlyList<string> names) =>
+        string.Join(", ", names.Take(MostNamed))
+        + (names.Count > MostNamed ? $" and {names.Count - MostNamed} more, which --format json lists" : "");
+
+    /// <summary>The recent hours that all meters have, added up.</summary>
+    private static IEnumerable<LoadHour> Sums(List<CompactMeter> meters, Instant origin) => meters
+        .SelectMany(meter => meter.Hours.SkipWhile(hour => origin - hour.Start > QuarterPattern.Memory))
+        .Where(hour => !double.IsNaN(hour.LoadKw))
+        .AggregateBy(hour => hour.Start, (Kw: 0.0, Meters: 0), (sum, hour) => (sum.Kw + hour.LoadKw, sum.Meters + 1))
+        .Where(sum => sum.Value.Meters == meters.Count)
+        .Select(sum => new LoadHour(sum.Key, sum.Value.Kw));
+
+    /// <summary>Learns the quarter hours of the total from the meters that have reported each hour.</summary>
+    private static QuarterPattern PatternOf(List<CompactMeter> meters, Instant origin, ForecastRequest request)
+    {
+        var recent = new Interval(origin - QuarterPattern.Memory, origin);
+        var pattern = new QuarterPattern(request.Calendar);
+        var offsets = meters.SelectMany(meter => meter.Quarters)
+            .Where(hour => recent.Contains(hour.Start))
+            .AggregateBy(hour => hour.Start, default(QuarterOffsets), (sum, hour) => new QuarterOffsets(
+                sum.FirstKw + hour.Offsets.FirstKw,
+                sum.SecondKw + hour.Offsets.SecondKw,
+                sum.ThirdKw + hour.Offsets.ThirdKw))
+            .ToDictionary();
+        var loads = (offsets.Count == 0 ? [] : meters).SelectMany(meter => meter.Hours)
+            .Where(hour => offsets.ContainsKey(hour.Start) && !double.IsNaN(hour.LoadKw))
+            .AggregateBy(hour => hour.Start, 0.0, (sumKw, hour) => sumKw + hour.LoadKw);
+        foreach (var (start, loadKw) in loads.OrderBy(hour => hour.Key))
+        {
+            pattern.Learn(start, loadKw, offsets[start]);
+        }
+
+        return pattern;
+    }
+}
