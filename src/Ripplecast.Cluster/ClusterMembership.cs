@@ -21,6 +21,8 @@ internal sealed class ClusterMembership(
     ForecastScheduler renewals,
     FeedActivity activity,
     SettingsEditor editor,
+    SiteAway away,
+    Alarms alarms,
     Health health,
     RestartRequest restart)
     : BackgroundService
@@ -47,6 +49,7 @@ internal sealed class ClusterMembership(
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         health.Starting(Part);
+        alarms.IsLoggedHere = () => node.Workers.AreRunning;
         renewals.PartRenewed += sum => _sumsToWake[sum] = true;
         return base.StartAsync(cancellationToken);
     }
@@ -62,6 +65,7 @@ internal sealed class ClusterMembership(
                 RepeatAsync(Part, EveryS, FollowSiteAsync, stoppingToken),
                 RepeatAsync("groups of meters", RebalanceEveryS, () => RebalanceAsync(silo!.Services), stoppingToken),
                 RepeatAsync("settings of other nodes", EveryS, editor.FollowStoreAsync, stoppingToken),
+                RepeatAsync("days away of the site", EveryS, away.LoadAsync, stoppingToken),
                 RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken));
         }
         else if (await Clocks.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))
@@ -77,11 +81,18 @@ internal sealed class ClusterMembership(
         await watching;
     }
 
+    private static IEnumerable<SiloAddress> ActiveNodes(IServiceProvider silo) =>
+        silo.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values
+            .Where(member => member.Status == SiloStatus.Active)
+            .Select(member => member.SiloAddress);
+
     private async Task JoinAsync(IHost silo, CancellationToken stopping)
     {
         try
         {
+            await ColdStart.DeclareLostNodesDeadAsync(silo.Services, node.Stores.Postgres, stopping);
             await silo.StartAsync(stopping);
+            await ColdStart.WaitForOtherNodesAsync(silo.Services, stopping);
             node.Grains = silo.Services.GetRequiredService<IGrainFactory>();
         }
         catch (Exception error) when (error is not InputException)
@@ -94,7 +105,7 @@ internal sealed class ClusterMembership(
     private async Task LeaveAsync(IHost silo)
     {
         using var timeout = new CancellationTokenSource(_leaveWithin);
-        await node.Workers.StopAsync();
+        await node.Workers.StopAsync(isLastNode: node.Grains is not null && ActiveNodes(silo.Services).Count() <= 1);
         await silo.StopAsync(timeout.Token)
             .WaitAsync(timeout.Token)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -155,10 +166,7 @@ internal sealed class ClusterMembership(
     private async Task RebalanceAsync(IServiceProvider silo)
     {
         var holders = await meters.AskAllAsync(group => group.LocateAsync());
-        var counts = silo.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values
-            .Where(member => member.Status == SiloStatus.Active)
-            .Select(member => holders.Count(member.SiloAddress.Equals))
-            .ToList();
+        var counts = ActiveNodes(silo).Select(address => holders.Count(address.Equals)).ToList();
         var self = silo.GetRequiredService<ILocalSiloDetails>().SiloAddress;
         var own = Enumerable.Range(0, holders.Length).Where(group => holders[group].Equals(self)).ToList();
         if (counts.Count > 0 && own.Count > counts.Average() && own.Count > counts.Min() + 1)

@@ -1,8 +1,10 @@
+using NodaTime;
 using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
@@ -66,6 +68,15 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     public Task<DeclaredPeriods?> DeclareAsync(
         string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
         AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
+
+    public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
+        AskAsync(Lease.GroupOf(meter), group => group.DraftAsync(meter, request));
+
+    public async Task<PartsForecast> AddForecastsAsync(string entry, Instant origin)
+    {
+        var groups = await AskAllAsync(group => group.AddForecastsAsync(new PartsRequest(entry, origin)));
+        return groups.Aggregate((sum, group) => sum.Plus(group));
+    }
 
     public Task<MeterView?> FindAsync(string meter) => AskAsync(Lease.GroupOf(meter), group => group.FindAsync(meter));
 

@@ -27,7 +27,7 @@ internal static class Silos
     {
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         IgnoreReadOnlyProperties = true,
-        Converters = { new Json.InstantConverter() },
+        Converters = { new Json.InstantConverter(), new Json.DateConverter() },
     };
 
     public static IHost Build(ClusterSettings cluster, Node node)

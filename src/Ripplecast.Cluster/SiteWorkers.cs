@@ -9,7 +9,8 @@ using Ripplecast.Service.Weather;
 namespace Ripplecast.Cluster;
 
 /// <summary>
-/// The workers that one node runs for the whole cluster: the MQTT session for readings, imports and the weather.
+/// The workers that one node runs for the whole cluster: the MQTT sessions for readings and for the status, imports
+/// and the weather.
 /// </summary>
 internal sealed class SiteWorkers(IServiceProvider services)
 {
@@ -36,6 +37,7 @@ internal sealed class SiteWorkers(IServiceProvider services)
         var inbox = ActivatorUtilities.CreateInstance<Inbox>(services, writer);
         BackgroundService[] workers =
         [
+            ActivatorUtilities.CreateInstance<SitePublisher>(services, health),
             ActivatorUtilities.CreateInstance<MqttSubscriber>(services, health, inbox),
             inbox,
             ActivatorUtilities.CreateInstance<ImportWorker>(services, health),
@@ -59,9 +61,15 @@ internal sealed class SiteWorkers(IServiceProvider services)
         _health = health;
     }
 
-    public async Task StopAsync()
+    /// <param name="isLastNode">True if no other node will take over, so that the cluster goes offline.</param>
+    public async Task StopAsync(bool isLastNode = false)
     {
         _health = null;
+        foreach (var publisher in _workers.OfType<SitePublisher>())
+        {
+            publisher.IsLastNode = isLastNode;
+        }
+
         while (_workers.TryPop(out var worker))
         {
             using var timeout = new CancellationTokenSource(_drainFor);

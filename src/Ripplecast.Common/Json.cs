@@ -39,7 +39,7 @@ internal static class Json
             writer.WriteStringValue(Stamp(value));
     }
 
-    private sealed class DateConverter : JsonConverter<LocalDate>
+    public sealed class DateConverter : JsonConverter<LocalDate>
     {
         public override LocalDate Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
             LocalDatePattern.Iso.Parse(reader.GetString()!).Value;

@@ -10,11 +10,6 @@ namespace Ripplecast.Forecasting;
 /// </summary>
 internal sealed class Learner(ILoadModel model, RelayInputs relays)
 {
-    /// <summary>
-    /// The temperature departs from the usual one gradually. After this many hours it has reached half of its spread.
-    /// </summary>
-    private const double TemperatureStrayHours = 12;
-
     private readonly ErrorModel _errors = new();
     private readonly DailyErrors _dailyErrors = new();
     private readonly WorkWeekFinder _week = new();
@@ -81,7 +76,7 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     {
         var expected = new Expectation[hours.Length];
         model.Predict(hours, expected);
-        var spreads = WeatherSpreads(hours, expected, weatherError);
+        var spreads = WeatherSpread.Of(model, hours, expected, weatherError);
         var bands = _errors.Bands();
         var forecast = new ForecastHour[hours.Length];
         for (int i = 0; i < hours.Length; i++)
@@ -107,50 +102,4 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     public List<ForecastDay> Days(
         ReadOnlySpan<Hour> hours, ReadOnlySpan<ForecastHour> forecast, Func<Day, bool> isAway) =>
         _dailyErrors.Days(hours, forecast, day => isAway(day) || IsChangeSuspected);
-
-    private WeatherSpread[] WeatherSpreads(ReadOnlySpan<Hour> hours, Expectation[] expected, WeatherError error)
-    {
-        var warmer = PredictShifted(hours, error, sign: 1) ?? expected;
-        var colder = PredictShifted(hours, error, sign: -1) ?? expected;
-        var spreads = new WeatherSpread[hours.Length];
-        int hoursWithout = 0;
-        for (int i = 0; i < hours.Length; i++)
-        {
-            // Both directions count, because a load may rise in the cold and in the heat.
-            double warmerKw = warmer[i].Parts.Total - expected[i].Parts.Total;
-            double colderKw = colder[i].Parts.Total - expected[i].Parts.Total;
-            double responseKw = Math.Sqrt((warmerKw * warmerKw + colderKw * colderKw) / 2);
-            double sunShare = double.IsNaN(hours[i].Sun) ? 1 : error.SunShare(i);
-            hoursWithout = double.IsNaN(hours[i].TemperatureC) ? hoursWithout + 1 : 0;
-            spreads[i] = new WeatherSpread(
-                Math.CopySign(responseKw, warmerKw - colderKw),
-                expected[i].SunSpreadKw * sunShare,
-                expected[i].TemperatureSpreadKw * hoursWithout / (hoursWithout + TemperatureStrayHours));
-        }
-
-        return spreads;
-    }
-
-    /// <summary>Predicts with temperatures that are off by their error. Returns null if that changes none.</summary>
-    private Expectation[]? PredictShifted(ReadOnlySpan<Hour> hours, WeatherError error, int sign)
-    {
-        Hour[]? shifted = null;
-        for (int i = 0; i < hours.Length; i++)
-        {
-            if (!double.IsNaN(hours[i].TemperatureC) && error.TemperatureC(i) > 0)
-            {
-                shifted ??= hours.ToArray();
-                shifted[i] = hours[i] with { TemperatureC = hours[i].TemperatureC + sign * error.TemperatureC(i) };
-            }
-        }
-
-        if (shifted is null)
-        {
-            return null;
-        }
-
-        var expected = new Expectation[hours.Length];
-        model.Predict(shifted, expected);
-        return expected;
-    }
 }

@@ -9,9 +9,9 @@ public sealed class WeatherError
     internal const int Days = 9;
 
     /// <summary>
-    /// Public forecasts of the temperature err by 1 to 1.5 °C on the first day, and by 3 to 4 °C after a week.
+    /// Public forecasts of the temperature err by about 1 °C at first, and by about 3 °C after a week.
     /// </summary>
-    private const double TypicalFirstC = 1.25, TypicalWeekC = 3.5;
+    private const double TypicalFirstC = 1, TypicalWeekC = 3;
 
     /// <summary>
     /// A forecast of sunshine explains most of the clouds on the first day, and hardly any after a week.

@@ -60,7 +60,7 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
 
     private static string WithOffset(Instant time) => Json.Stamp(time).Replace("Z", "+00:00", StringComparison.Ordinal);
 
-    private static int Minutes(int? step) => step is null or 15 or 30 or 60
+    public static int Minutes(int? step) => step is null or 15 or 30 or 60
         ? step ?? 60
         : throw new RequestException(StatusCodes.Status400BadRequest, "step: must be 15, 30 or 60");
 

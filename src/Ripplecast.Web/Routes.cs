@@ -25,6 +25,8 @@ internal static class Routes
             .AddSingleton<LongRequestRunner>()
             .AddSingleton<MeterApi>()
             .AddSingleton<ForecastApi>()
+            .AddSingleton<DeclarationApi>()
+            .AddSingleton<WeatherApi>()
             .AddSingleton<PeriodApi>()
             .AddSingleton<ImportApi>()
             .AddSingleton<FleetApi>()
@@ -78,6 +80,8 @@ internal static class Routes
         app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
         app.Services.GetRequiredService<ForecastApi>().Map(api);
+        app.Services.GetRequiredService<DeclarationApi>().Map(api);
+        app.Services.GetRequiredService<WeatherApi>().Map(api);
         app.Services.GetRequiredService<PeriodApi>().Map(api);
         app.Services.GetRequiredService<ImportApi>().Map(api);
         app.Services.GetRequiredService<FleetApi>().Map(api);

@@ -24,6 +24,8 @@ public abstract class FailoverTests : IAsyncDisposable
 
     private protected int SentHours { get; private set; }
 
+    private protected List<string> Statuses => _peer.On("ripplecast/status");
+
     public ValueTask DisposeAsync()
     {
         GC.SuppressFinalize(this);
@@ -75,6 +77,7 @@ public abstract class FailoverTests : IAsyncDisposable
             .Distinct()
             .ToList() is [{ } forecast] && forecast.Contains($"It has {Hours} hours", StringComparison.Ordinal));
         await UntilEvenShares();
-        await Until("status", () => _peer.On("ripplecast/status")[^1] == "online");
+        await Until("status", () => Statuses[^1] == "online");
+        Assert.DoesNotContain("offline", Statuses);
     }
 }

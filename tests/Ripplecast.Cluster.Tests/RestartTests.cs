@@ -18,6 +18,11 @@ public sealed class RestartTests : FailoverTests
         }
 
         await FinishAsync();
+        Nodes.Running.Where(node => node != Nodes.Subscriber).ToList().ForEach(node => node.Stop());
+        await Nodes.UntilHealthy();
+        Assert.DoesNotContain("offline", Statuses);
+        Assert.Single(Nodes.Running).Stop();
+        await Until("status", () => Statuses[^1] == "offline");
     }
 
     [Fact]

@@ -59,6 +59,26 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task The_weather_has_a_past_a_present_and_sunshine()
+    {
+        _home.Preferences = HomeStandIn.GridOnly;
+        _home.Record("sensor.day", Noon, 48, History.LoadKw);
+        _home.OutdoorC[Noon - Duration.FromDays(200)] = 21;
+        _home.Weather.AddRange((Noon + 5 * Clocks.Hour, 50), (Noon + 17 * Clocks.Hour, 50));
+        _home.CloudPercent = 100;
+        await StartAsync();
+        await _site.UntilHours(48, "consumption");
+
+        // At noon in New York the March sun stands 45° high. A clear sky then gives 716 W/m², and clouds a quarter.
+        var weather = _site.Host.Get<SiteWeather>();
+        Assert.Equal(21, weather.At(Noon - Duration.FromDays(200)).TemperatureC);
+        Assert.Equal(5, weather.At(Noon).TemperatureC, 6);
+        Assert.InRange(weather.At(Noon).IrradianceWPerM2, 130, 230);
+        Assert.Equal(716 / 4.0, weather.At(Noon + 5 * Clocks.Hour).IrradianceWPerM2, tolerance: 4);
+        Assert.Equal(0, weather.At(Noon + 17 * Clocks.Hour).IrradianceWPerM2);
+    }
+
+    [Fact]
     public async Task Gaps_are_estimated_a_reset_is_not_learnt_and_late_rows_and_corrections_arrive()
     {
         _home.Preferences = HomeStandIn.GridOnly;

@@ -4,6 +4,8 @@ using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
@@ -58,8 +60,15 @@ internal sealed class OwnedMeter : IDisposable
         var reporter =
             new RelayReporter(live, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
         var relays = new RelayController(live, _database, clock, reporter, NullLogger.Instance);
-        _site = new MeterSite(live, new SqliteMeterStore(_database), clock, new SiteWeather(
-            settings, new SqliteSiteStore(_database), clock, Clock), relays);
+        var store = new SqliteSiteStore(_database);
+        _site = new MeterSite(
+            live,
+            new SqliteMeterStore(_database),
+            clock,
+            new SiteWeather(settings, store, clock, Clock),
+            relays,
+            new SiteAway(store),
+            new DeclarationStore(store));
         await _site.Weather.LoadAsync();
         Owner = await MeterOwner.OpenAsync("house", live.Entries.Meters[0], _site);
         return this;

@@ -7,6 +7,7 @@ using NodaTime;
 using Ripplecast.Cluster;
 using Ripplecast.HomeAssistant;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
@@ -124,6 +125,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<RelayController>().AddSingleton<RelayReporter>().AddSingleton<LevelMonitor>();
         services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
         services.AddSingleton<MeterSite>()
+            .AddSingleton<SiteAway>()
+            .AddSingleton<DeclarationStore>()
             .AddSingleton<MeterDirectory>()
             .AddSingleton<MeterReports>()
             .AddSingleton<PeriodRequests>();

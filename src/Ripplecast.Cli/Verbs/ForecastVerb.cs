@@ -40,7 +40,7 @@ internal sealed class ForecastVerb : Verb
         _weatherError = ParsedFlag(
             "--weather-error",
             "The error of the temperatures ahead in °C, at first and after a week; 0 for measured weather. "
-                + "[default: 1.25/3.5]",
+                + "[default: 1/3]",
             "FIRST/WEEK",
             ParseWeatherError);
         _flags = new ForecastFlags(this);

@@ -3,6 +3,7 @@ using Orleans.Concurrency;
 using Orleans.Placement;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Feeds;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
@@ -49,6 +50,12 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     public Task<DeclaredPeriods?> DeclareAsync(
         string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
         Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
+
+    public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
+        Task.Run(() => _meters.DraftAsync(meter, request));
+
+    public Task<PartsForecast> AddForecastsAsync(PartsRequest request) =>
+        _meters.AddForecastsAsync(request.Entry, request.Origin);
 
     public Task<MeterView?> FindAsync(string meter) => _meters.FindAsync(meter);
 

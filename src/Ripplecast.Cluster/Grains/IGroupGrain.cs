@@ -1,3 +1,5 @@
+using NodaTime;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
@@ -8,6 +10,8 @@ namespace Ripplecast.Cluster.Grains;
 /// <param name="OffsetMs">Added to the sender's steady times, it gives Unix time.</param>
 /// <param name="WeatherRevision">The revision of the weather that was stored before these readings.</param>
 internal sealed record DeliveryBatch(List<Delivery> Deliveries, long OffsetMs, long WeatherRevision);
+
+internal sealed record PartsRequest(string Entry, Instant Origin);
 
 internal sealed record GroupSummary(List<FleetSummary> Entries, long Revision);
 
@@ -21,6 +25,10 @@ internal interface IGroupGrain : IGrainWithIntegerKey
     Task<int> ImportAsync([Immutable] PendingImport import);
 
     Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods);
+
+    Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
+
+    Task<PartsForecast> AddForecastsAsync(PartsRequest request);
 
     Task<MeterView?> FindAsync(string meter);
 

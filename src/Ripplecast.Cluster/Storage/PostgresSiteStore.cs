@@ -30,6 +30,14 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
         return (await postgres.TransactAsync([statement], _ => true)).Count > 0;
     }
 
+    /// <summary>Returns the oldest events that a single process had not sent before its store was migrated.</summary>
+    public Task<List<OutboxMessage>> OutboxAsync(int limit) => postgres.QueryAsync(
+        row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
+        "SELECT id, topic, payload FROM outbox ORDER BY id LIMIT $1",
+        limit);
+
+    public Task RemoveFromOutboxAsync(long upToId) => postgres.ExecuteAsync("DELETE FROM outbox WHERE id <= $1", upToId);
+
     public Task<Instant?> RecordedUntilAsync(Instant before) => postgres.FirstAsync(
         Rows.InstantOrNull,
         "SELECT max((SELECT max(time_ms) FROM readings WHERE register_id = id AND time_ms < $1)) FROM registers",

@@ -34,6 +34,7 @@ internal sealed class HomeAssistantSync(
     /// </summary>
     private static readonly Duration _recent = Duration.FromDays(2), _wholeEvery = Duration.FromDays(1);
 
+    private readonly HomeAssistantWeather _weather = new(site);
     private RecorderStatistics? _recorder;
     private Instant? _wholeAt, _weatherAt;
     private bool _isBehind;
@@ -115,7 +116,7 @@ internal sealed class HomeAssistantSync(
             // Open-Meteo has priority, because two providers would keep overwriting each other.
             if (Settings.Weather.OpenMeteo is null && _weatherAt != Settings.Grid.StartOf(now))
             {
-                await site.Weather.TakeAsync(await HomeAssistantWeather.ReadAsync(home, Settings, stopping));
+                await _weather.FetchAsync(home, now, stopping);
                 _weatherAt = Settings.Grid.StartOf(now);
                 health.Recover(part);
             }
@@ -129,8 +130,8 @@ internal sealed class HomeAssistantSync(
     private async Task FetchHoursAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
         var all = Entries.ConvertAll(entry => entry.Statistics!);
-        _recorder ??=
-            new RecorderStatistics([.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()]);
+        _recorder ??= new RecorderStatistics(
+            [.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()], StatisticKind.EnergyKwh);
         bool isWhole = !(now - _wholeAt < _wholeEvery && now >= _wholeAt);
         _isBehind |= await _recorder.FetchAsync(home, isWhole ? null : now - _recent, now, stopping);
         var statistics = new StatisticHours(_recorder, all);

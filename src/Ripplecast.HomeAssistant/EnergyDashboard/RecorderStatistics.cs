@@ -3,10 +3,18 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
-/// <summary>
-/// A copy of the hourly long-term statistics that the meters need: each hour's start, and its energy in kWh.
-/// </summary>
-internal sealed class RecorderStatistics(IReadOnlyList<string> statistics)
+/// <summary>What is read from a statistic.</summary>
+/// <param name="Type">The member of each row.</param>
+/// <param name="Units">The unit for each kind of quantity.</param>
+internal sealed record StatisticKind(string Type, object Units)
+{
+    public static StatisticKind EnergyKwh { get; } = new("change", new { Energy = "kWh" });
+
+    public static StatisticKind TemperatureC { get; } = new("mean", new { Temperature = "°C" });
+}
+
+/// <summary>A copy of some hourly long-term statistics: each hour's start, and its value.</summary>
+internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, StatisticKind kind)
 {
     /// <summary>
     /// An answer of ten statistics over a quarter stays well under the 4 MB that the Supervisor's proxy passes.
@@ -55,9 +63,9 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics)
     }
 
     /// <summary>
-    /// Home Assistant converts values to the requested unit. A row without a 'change' counts as missing.
+    /// Home Assistant converts values to the requested unit. A row without the value counts as missing.
     /// </summary>
-    private static async Task<int> FetchPageAsync(
+    private async Task<int> FetchPageAsync(
         HomeAssistantClient home,
         string[] ids,
         Interval page,
@@ -70,8 +78,8 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics)
             EndTime = page.End,
             StatisticIds = ids,
             Period = "hour",
-            Types = (string[])["change"],
-            Units = new { Energy = "kWh" },
+            Types = (string[])[kind.Type],
+            kind.Units,
         };
         var answer = await home.CallAsync("recorder/statistics_during_period", query, cancellation);
         int count = 0;
@@ -81,11 +89,11 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics)
             {
                 count++;
                 if (row.Number("start") is { } startMs
-                    && row.Number("change") is { } kwh
-                    && Math.Abs(kwh) < Reading.Largest
+                    && row.Number(kind.Type) is { } value
+                    && Math.Abs(value) < Reading.Largest
                     && startMs >= page.Start.ToUnixTimeMilliseconds() && startMs < page.End.ToUnixTimeMilliseconds())
                 {
-                    fetched[id].Add(new Reading((long)startMs, kwh));
+                    fetched[id].Add(new Reading((long)startMs, value));
                 }
             }
         }

@@ -84,6 +84,7 @@ internal static class ConfigurationFile
             DiscoveryPrefix = discoveryPrefix,
             HomeAssistant = home,
             Weather = map.Map("weather", section => WeatherSection.Read(section, home)) ?? usual.Weather,
+            Away = map.ParsedList("away", TimeText.Days),
             NominalVoltageV = map.Number("nominal_voltage_v", 1, 1e6),
             KeepReadingsDays = storage.Days ?? usual.KeepReadingsDays,
             MostDatabaseMb = storage.Mb,
@@ -126,8 +127,13 @@ internal static class ConfigurationFile
         string prefix = map.Parsed("prefix", NetworkSection.CheckedTopic) ?? UsualDiscoveryPrefix;
         var token = NetworkSection.ReadSecret(map, "token", folder);
         string? weather = map.Text("weather");
+        string? temperature = map.Text("temperature");
         var source = map.Parsed("url", NetworkSection.ParseWebAddress) is { } url
-            ? new HomeAssistantSettings(url, token, weather) { Profile = HomeAssistantProfile.Load(dataDirectory) }
+            ? new HomeAssistantSettings(url, token, weather)
+            {
+                TemperatureSensor = temperature,
+                Profile = HomeAssistantProfile.Load(dataDirectory),
+            }
             : null;
         if (map.Has("url") != (map.Has("token_env") || map.Has("token_file")))
         {

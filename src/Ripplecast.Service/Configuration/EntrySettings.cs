@@ -139,6 +139,9 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
     /// </summary>
     public long? SilentAfterMs { get; init; }
 
+    /// <summary>Null unless its energy is declared each day.</summary>
+    public DeclareSettings? Declare { get; init; }
+
     /// <summary>Identifies the entry in metrics: its name, or the topic of a fleet without a name.</summary>
     public string Id => Feed.Name.Length > 0 ? Feed.Name : Feed.Topic;
 

@@ -121,11 +121,17 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             Away = map.ParsedList("away", TimeText.Days),
         };
         var named = map.ParsedList("relays", name => EntryReader.Known(name, _relays, "relay"));
+        if (feed.IsFleet && map.Has("declare"))
+        {
+            map.Fail("declare", "a fleet is declared as a whole; add a meter whose 'sum' is this fleet, and declare that");
+        }
+
         return new MeterSettings(feed, options, map.Has("relays") ? named : _relays)
         {
             Label = EntryReader.Label(map),
             Definition = EntryReader.Definition(map, known),
             TakesAllRelays = !map.Has("relays"),
+            Declare = map.Map("declare", DeclareSection.Read),
             SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L,
         };
     }

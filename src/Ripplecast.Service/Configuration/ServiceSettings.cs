@@ -24,6 +24,9 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     public WeatherSettings Weather { get; init; } = new();
 
+    /// <summary>The days on which nobody is at the site. They apply to every meter.</summary>
+    public IReadOnlyList<DateInterval> Away { get; init; } = [];
+
     public double? NominalVoltageV { get; init; }
 
     public int KeepReadingsDays { get; init; } = 30;

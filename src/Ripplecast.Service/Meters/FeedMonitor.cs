@@ -131,7 +131,7 @@ internal sealed class FeedMonitor(
             if (isWorthLogging && (!_logged.TryGetValue(status.Name, out var logged) || logged != status.State))
             {
                 _logged[status.Name] = status.State;
-                if (status.Detail is { } detail)
+                if (status.Detail is { } detail && alarms.IsLoggedHere())
                 {
                     logger.MeterNote(status.Name, detail);
                 }

@@ -1,4 +1,5 @@
 using System.Threading.Channels;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using NodaTime;
 using Ripplecast.Service.Meters.Owner;
@@ -17,7 +18,8 @@ internal sealed class ForecastScheduler(
     MeterReports reports,
     ClockMonitor clock,
     Health health,
-    ServiceMetrics metrics)
+    ServiceMetrics metrics,
+    IServiceProvider services)
     : BackgroundService
 {
     /// <summary>
@@ -66,6 +68,8 @@ internal sealed class ForecastScheduler(
     {
         await site.Weather.LoadAsync();
         site.Weather.Changed += from => RequestAll(from);
+        await site.Away.LoadAsync();
+        site.Away.Changed += () => RequestAll(Clocks.Beginning);
         site.Relays.Switched += time => meters.All.ToList().ForEach(meter => meter.NoteChange(time));
         clock.Changed += () => RequestAll();
         clock.HourTurned += () => RequestAll();
@@ -86,12 +90,13 @@ internal sealed class ForecastScheduler(
     /// <summary>
     /// If the meter has moved to another node, that node renews it. The failed call is then no error of the store.
     /// </summary>
-    private static async Task<Renewal> TryRenewAsync(MeterHandle meter, Instant? changedFrom)
+    private async Task<Renewal> TryRenewAsync(MeterHandle meter, Instant? changedFrom)
     {
         try
         {
+            var parts = meter.IsActive && meter.Entry.HasFleet ? await ReadPartsAsync(meter) : null;
             return meter.IsActive
-                ? await meter.CallAsync(owner => owner.RenewAsync(changedFrom))
+                ? await meter.CallAsync(owner => owner.RenewAsync(changedFrom, parts))
                 : new Renewal([], null);
         }
         catch (StorageException) when (meter.IsReleased)
@@ -99,6 +104,10 @@ internal sealed class ForecastScheduler(
             return new Renewal([], null);
         }
     }
+
+    /// <summary>The meters are looked up here, because their host depends on this scheduler.</summary>
+    private Task<PartsForecast> ReadPartsAsync(MeterHandle sum) => PartsForecast.ReadAsync(
+        sum.Entry, services.GetRequiredService<IMeters>(), site.Settings.Grid.StartOf(site.Clock.Now));
 
     private async Task RenewAsync(MeterHandle meter, CancellationToken stopping)
     {

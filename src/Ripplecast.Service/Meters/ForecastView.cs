@@ -22,6 +22,9 @@ internal sealed record ForecastView(
     IReadOnlyList<ForecastDay> Days,
     IReadOnlyList<HourView> Hours)
 {
+    /// <summary>The width from p10 to p90 of a normal distribution, in mean absolute errors.</summary>
+    private const double BandPerError = 3.2;
+
     public static ForecastView Of(Forecast forecast, IReadOnlyDictionary<string, double> relayKw) => new(
         forecast.Origin,
         forecast.IsWarmingUp,
@@ -43,19 +46,27 @@ internal sealed record ForecastView(
         ]);
 
     /// <summary>
-    /// Returns this forecast with a row for each step. Each step takes the hour's band, shifted with the mean.
+    /// Returns this forecast with a row for each step. Each step's band includes the error of its offset.
     /// </summary>
     public ForecastView InSteps(QuarterPattern pattern, int minutes)
     {
         double floorKw = Hours.Any(hour => hour.P10 < 0 || hour.Mean < 0) ? double.NegativeInfinity : 0;
         var steps = pattern.OffsetsKw(Origin, [.. Hours.Select(hour => hour.Mean)], minutes).Select((offsetKw, i) =>
         {
-            double Moved(double kw) => Round(Math.Max(floorKw, kw + offsetKw));
             var hour = Hours[i * minutes / 60];
+            double hourErrorKw = (hour.P90 - hour.P10) / BandPerError;
+            double stepErrorKw = double.Hypot(hourErrorKw, pattern.ErrorKw(hour.Time, hour.Mean, minutes));
+            double widening = hourErrorKw > 0 ? stepErrorKw / hourErrorKw : 1;
+            double Moved(double kw) => Round(Math.Max(floorKw, double.Lerp(hour.Mean, kw, widening) + offsetKw));
             double baseKw = Math.Max(Math.Min(floorKw, hour.Base), hour.Base + offsetKw), meanKw = Moved(hour.Mean);
             return new HourView(
-                Origin + Duration.FromMinutes(i * minutes), meanKw, Moved(hour.P10), Moved(hour.P50), Moved(hour.P90),
-                    Round(meanKw - baseKw), Round(baseKw));
+                Origin + Duration.FromMinutes(i * minutes),
+                meanKw,
+                Moved(hour.P10),
+                Moved(hour.P50),
+                Moved(hour.P90),
+                Round(meanKw - baseKw),
+                Round(baseKw));
         });
         return this with { Hours = [.. steps] };
     }

@@ -2,6 +2,7 @@ using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
 
@@ -60,6 +61,13 @@ internal interface IMeters
     /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
     Task<DeclaredPeriods?> DeclareAsync(
         string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
+
+    /// <summary>Makes a declaration from the present forecast; null if the meter or its forecast does not exist.</summary>
+    /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
+    Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
+
+    /// <summary>Adds up the forecasts of an entry's meters from an origin on.</summary>
+    Task<PartsForecast> AddForecastsAsync(string entry, Instant origin);
 
     Task<MeterView?> FindAsync(string meter);
 

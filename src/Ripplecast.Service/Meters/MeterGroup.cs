@@ -3,6 +3,7 @@ using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
@@ -138,6 +139,12 @@ internal sealed class MeterGroup(
         RenewIfDue(owned);
         return declared;
     }
+
+    public async Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
+        Find(meter) is { } owned ? await owned.ReadAsync(owner => owner.DraftAsync(request)) : null;
+
+    public Task<PartsForecast> AddForecastsAsync(string entry, Instant origin) =>
+        Task.FromResult(PartsForecast.Of(All.Where(meter => meter.Entry.Id == entry), origin));
 
     public Task<MeterView?> FindAsync(string meter) => Task.FromResult(Find(meter)?.View(site.Clock.SteadyMs));
 

@@ -108,6 +108,22 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
         }
     }
 
+    /// <summary>Makes a call that changes nothing, so that the owner is kept if it fails.</summary>
+    /// <returns>Null if the meter has no owner at present.</returns>
+    public async Task<T?> ReadAsync<T>(Func<MeterOwner, Task<T?>> message)
+        where T : class
+    {
+        await _exclusive.WaitAsync();
+        try
+        {
+            return _owner is { } owner ? await message(owner) : null;
+        }
+        finally
+        {
+            _exclusive.Release();
+        }
+    }
+
     /// <summary>Records for the next renewal that the weather or the relays have changed.</summary>
     public void NoteChange(Instant from)
     {

@@ -6,8 +6,9 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Hands days away and periods to exclude to a meter's owner, whether they come over HTTP or MQTT.</summary>
-internal sealed class PeriodRequests(ServiceSettings settings, LiveSettings live, IMeters meters, Health health)
+/// <summary>Changes days away and periods to exclude, whether the request comes over HTTP or MQTT.</summary>
+internal sealed class PeriodRequests(
+    ServiceSettings settings, LiveSettings live, IMeters meters, SiteAway siteAway, Health health)
 {
     private const string Part = "periods over MQTT";
 
@@ -17,26 +18,26 @@ internal sealed class PeriodRequests(ServiceSettings settings, LiveSettings live
             kind => kind,
             kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
 
-    public IEnumerable<string> Filters =>
-        live.Entries.Meters.Count == 0 ? [] : _filters.Values.Select(filter => filter.Text);
+    private readonly TopicFilter _siteFilter = new(Topics.Full(settings.Mqtt.TopicPrefix, Topics.SiteAway("+")));
+
+    public IEnumerable<string> Filters => live.Entries.Meters.Count == 0 ? [] : AllFilters.Select(filter => filter.Text);
+
+    private IEnumerable<TopicFilter> AllFilters => _filters.Values.Append(_siteFilter);
 
     public static string Word(PeriodKind kind) => kind.ToString().ToLowerInvariant();
 
-    public bool Wants(string[] levels) => _filters.Values.Any(filter => filter.Match(levels) is not null);
+    public bool Wants(string[] levels) => AllFilters.Any(filter => filter.Match(levels) is not null);
 
     /// <summary>Returns once the change is stored. The new forecast follows within seconds.</summary>
     /// <exception cref="InputException">The text holds no periods, or too many.</exception>
-    public async Task<DeclaredPeriods> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text)
-    {
-        var periods = DeclaredPeriods.ReadPeriods(kind, text, settings.Zone);
-        if (string.IsNullOrWhiteSpace(text))
-        {
-            throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none");
-        }
+    public async Task<DeclaredPeriods> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text) =>
+        await meters.DeclareAsync(meter, kind, change, Read(kind, text))
+        ?? throw new InputException("there is no such meter");
 
-        return await meters.DeclareAsync(meter, kind, change, periods)
-            ?? throw new InputException("there is no such meter");
-    }
+    /// <summary>Changes the days away of all meters.</summary>
+    /// <exception cref="InputException">The text holds no periods, or too many.</exception>
+    public Task<DeclaredPeriods> ChangeSiteAsync(PeriodChange change, string text) =>
+        siteAway.ChangeAsync(change, Read(PeriodKind.Away, text));
 
     /// <summary>
     /// Applies an MQTT request. An empty message only clears a retained one. An error is shown under problems, because
@@ -44,29 +45,46 @@ internal sealed class PeriodRequests(ServiceSettings settings, LiveSettings live
     /// </summary>
     public async Task TakeAsync(FeedMessage message)
     {
+        if (message.Payload.IsEmpty)
+        {
+            return;
+        }
+
+        try
+        {
+            await ApplyAsync(message.Topic.Split('/'), Encoding.UTF8.GetString(message.Payload.Span));
+            health.Recover(Part);
+        }
+        catch (InputException error)
+        {
+            health.Warn(Part, $"{message.Topic}: {error.Message}");
+        }
+    }
+
+    private async Task ApplyAsync(string[] levels, string text)
+    {
+        var change = levels[^1] switch
+        {
+            "add" => PeriodChange.Add,
+            "remove" => PeriodChange.Remove,
+            "set" => PeriodChange.Set,
+            _ => throw new InputException("the topic must end in add, remove or set"),
+        };
+        if (_siteFilter.Match(levels) is not null)
+        {
+            await ChangeSiteAsync(change, text);
+        }
+
         foreach (var (kind, filter) in _filters)
         {
-            if (message.Payload.IsEmpty || filter.Match(message.Topic.Split('/')) is not [var name, var verb])
+            if (filter.Match(levels) is [var name, _])
             {
-                continue;
-            }
-
-            try
-            {
-                var change = verb switch
-                {
-                    "add" => PeriodChange.Add,
-                    "remove" => PeriodChange.Remove,
-                    "set" => PeriodChange.Set,
-                    _ => throw new InputException("the topic must end in add, remove or set"),
-                };
-                await ChangeAsync(name, kind, change, Encoding.UTF8.GetString(message.Payload.Span));
-                health.Recover(Part);
-            }
-            catch (InputException error)
-            {
-                health.Warn(Part, $"{message.Topic}: {error.Message}");
+                await ChangeAsync(name, kind, change, text);
             }
         }
     }
+
+    private List<string> Read(PeriodKind kind, string text) => string.IsNullOrWhiteSpace(text)
+        ? throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none")
+        : DeclaredPeriods.ReadPeriods(kind, text, settings.Zone);
 }

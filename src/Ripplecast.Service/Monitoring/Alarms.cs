@@ -19,6 +19,9 @@ internal sealed class Alarms(StateQueue publications, ServiceMetrics metrics, IL
 
     private readonly ConcurrentDictionary<(string Kind, string Name), string?> _details = new();
 
+    /// <summary>Every node of a cluster knows the alarms, but only one writes them to its log.</summary>
+    public Func<bool> IsLoggedHere { get; set; } = () => true;
+
     public List<Alarm> Raised =>
         [.. _details
             .Where(pair => pair.Value is not null)
@@ -45,7 +48,7 @@ internal sealed class Alarms(StateQueue publications, ServiceMetrics metrics, IL
         {
             metrics.Alarm.WithLabels(kind, name).Set(isRaised ? 1 : 0);
             publications.Retain(Topics.Alarm(kind, name), Topics.Flag(isRaised));
-            if (isKnown || isRaised)
+            if ((isKnown || isRaised) && IsLoggedHere())
             {
                 logger.AlarmChanged(kind, name, isRaised);
             }

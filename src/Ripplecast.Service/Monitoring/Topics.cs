@@ -41,6 +41,9 @@ internal static class Topics
     /// <summary>The topics on which users change a meter's periods. The service subscribes to them.</summary>
     public static string Periods(string meter, string kind, string change) => $"meter/{meter}/{kind}/{change}";
 
+    /// <summary>The topics on which users change the days away of the whole site.</summary>
+    public static string SiteAway(string change) => $"away/{change}";
+
     public static string Alarm(string kind, string name) => $"alarm/{kind}/{name}";
 
     public static string Flag(bool isSet) => isSet ? "true" : "false";

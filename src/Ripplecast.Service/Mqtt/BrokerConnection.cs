@@ -3,6 +3,7 @@ using MQTTnet;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Mqtt;
 
@@ -35,6 +36,19 @@ internal static class BrokerConnection
             _ = settings.Authorities is null ? tls : tls.WithTrustChain(settings.Authorities);
             _ = settings.Certificate is null ? tls : tls.WithClientCertificates([settings.Certificate]);
         });
+    }
+
+    /// <summary>Adds the will that sets the status to "offline". MQTT 3.1.1 cannot delay it.</summary>
+    public static MqttClientOptionsBuilder WithStatusWill(
+        MqttClientOptionsBuilder builder, MqttSettings settings, uint delayS)
+    {
+        builder.WithWillTopic(Topics.Full(settings.TopicPrefix, Topics.Status))
+            .WithWillPayload("offline")
+            .WithWillRetain()
+            .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+        return settings.UsesVersion3
+            ? builder
+            : builder.WithCleanStart(false).WithWillDelayInterval(delayS).WithSessionExpiryInterval(2 * delayS);
     }
 
     /// <exception cref="InputException">

@@ -2,7 +2,6 @@ using System.Text;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using MQTTnet;
-using MQTTnet.Protocol;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
@@ -54,12 +53,12 @@ internal sealed class MqttPublisher(
 
     private Uri Url => settings.Mqtt.Url ?? services.GetRequiredService<EmbeddedBroker>().Url;
 
-    /// <summary>
-    /// A cluster's nodes share one status topic. When one node leaves and publishes "offline", the others publish
-    /// "online" again.
-    /// </summary>
+    /// <summary>A node never reports "offline", because one session speaks for the whole cluster.</summary>
+    private bool IsNode => settings.Cluster is not null;
+
+    /// <summary>A node watches the status, and publishes "online" again if the cluster's will has been sent.</summary>
     private IEnumerable<string> Watched =>
-        new[] { discovery.BirthTopic, settings.Cluster is null ? null : Full(Topics.Status) }.OfType<string>();
+        new[] { discovery.BirthTopic, IsNode ? Full(Topics.Status) : null }.OfType<string>();
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -76,7 +75,7 @@ internal sealed class MqttPublisher(
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        string node = settings.Cluster is null ? "" : $"-{Random.Shared.Next():x8}";
+        string node = IsNode ? $"-{Random.Shared.Next():x8}" : "";
         string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{store.InstanceId}"}-out{node}";
         return health.RetryAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
     }
@@ -124,7 +123,11 @@ internal sealed class MqttPublisher(
             {
             }
 
-            await SendAsync(client, Full(Topics.Status), "offline", isRetained: true);
+            if (!IsNode)
+            {
+                await SendAsync(client, Full(Topics.Status), "offline", isRetained: true);
+            }
+
             await client.DisconnectAsync(cancellationToken: CancellationToken.None)
                 .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
         }
@@ -136,16 +139,8 @@ internal sealed class MqttPublisher(
 
     private MqttClientOptions Options(string clientId)
     {
-        var builder = BrokerConnection.Options(settings.Mqtt, Url)
-            .WithClientId(clientId)
-            .WithWillTopic(Full(Topics.Status))
-            .WithWillPayload("offline")
-            .WithWillRetain()
-            .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
-        return (settings.Mqtt.UsesVersion3 ? builder
-            : builder.WithCleanStart(false)
-                .WithWillDelayInterval(WillDelayS)
-                .WithSessionExpiryInterval(2 * WillDelayS)).Build();
+        var builder = BrokerConnection.Options(settings.Mqtt, Url).WithClientId(clientId);
+        return (IsNode ? builder : BrokerConnection.WithStatusWill(builder, settings.Mqtt, WillDelayS)).Build();
     }
 
     private void Listen(IMqttClient client)

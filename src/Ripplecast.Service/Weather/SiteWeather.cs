@@ -24,6 +24,7 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
 
     private ConcurrentDictionary<Instant, long> _checksumsBefore = new();
     private Instant _loadedAt = Clocks.Beginning;
+    private LearntError? _error;
 
     /// <summary>Raised with the earliest hour whose weather has been filled in or forecast anew.</summary>
     public event Action<Instant>? Changed;
@@ -33,6 +34,23 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
 
     /// <summary>Set when history has come that may lack its weather.</summary>
     public WakeSignal NewHistory { get; } = new();
+
+    /// <summary>The weather as it was forecast.</summary>
+    public WeatherForecastLog Forecasts { get; } = new(store);
+
+    /// <summary>The error that the provider has shown. It is learnt once an hour, because every meter asks for it.</summary>
+    public WeatherError ErrorAt(Instant thisHour)
+    {
+        var learnt = _error;
+        var archive = Forecasts.Archive;
+        if (learnt?.Hour != thisHour || learnt.Archive != archive)
+        {
+            learnt = new LearntError(thisHour, archive, archive.ErrorAsOf(thisHour, At));
+            _error = learnt;
+        }
+
+        return learnt.Error;
+    }
 
     /// <summary>
     /// Returns NaN for unknown or stale values. It avoids the wall clock's lock, because models call it for every hour.
@@ -79,6 +97,11 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     public async Task TakeAsync(IReadOnlyList<(Instant Start, HourWeather Weather)> hours)
     {
         var state = clock.Read();
+        if (state.IsTrusted)
+        {
+            await Forecasts.AddAsync(hours, state.Now);
+        }
+
         var changed = new List<Instant>();
         foreach (var kind in Enum.GetValues<WeatherKind>())
         {
@@ -130,6 +153,11 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
                 changed.AddRange(updated.Where(hour => hour.Value.Samples == 0).Select(hour => hour.Key));
             }
 
+            if (changed.Count > 0 || updatedFrom == Clocks.Beginning)
+            {
+                await Forecasts.LoadAsync();
+            }
+
             _loadedAt = now;
             Revision = revision;
         }
@@ -166,4 +194,6 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
             Changed?.Invoke(changed.Min());
         }
     }
+
+    private sealed record LearntError(Instant Hour, WeatherForecastArchive Archive, WeatherError Error);
 }

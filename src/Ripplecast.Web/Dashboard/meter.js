@@ -2,6 +2,7 @@ import { address, call, meterRoute } from "./api.js";
 import { weekPicture } from "./canvas.js";
 import { loadChart, wholeHours } from "./charts.js";
 import { costCard } from "./costs.js";
+import { declarationCard } from "./declarations.js";
 import { card, columns, el, figures, hint, link, notice, Region, row, stack, table } from "./dom.js";
 import { describeFleets } from "./fleet.js";
 import { amount, calendarDay, day, DAY_MS, HOUR_MS, hourOfDay, range, when } from "./format.js";
@@ -51,6 +52,7 @@ export function meter(first, name) {
         describeChart(await read(), now, /** @type {NonNullable<typeof periods>} */ (periods)),
       );
       costs.show([revision, status.settings_revision], async () => [
+        await declarationCard((await read()).name),
         status.tariff && (await costCard((await read()).name)),
       ]);
       rest.show(revision, async () => describeWeeks(await read(), now));

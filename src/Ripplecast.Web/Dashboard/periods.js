@@ -4,19 +4,22 @@ import { card, el, fill, hint, notice, row, stack, table } from "./dom.js";
 import { isoDay, range, when } from "./format.js";
 import { t } from "./text.js";
 
-/** @type {{ kind: PeriodKind, label: string }[]} */
-const KINDS = [
-  { kind: "away", label: t("periods.away") },
-  { kind: "exclude", label: t("periods.excluded") },
+const SITE_AWAY = "away";
+
+/** @param {string} name The meter. @returns {{ kind: PeriodKind, label: string, route: string }[]} */
+const listsOf = (name) => [
+  { kind: "away", label: t("periods.awaySite"), route: SITE_AWAY },
+  { kind: "away", label: t("periods.away"), route: `${meterRoute(name)}/away` },
+  { kind: "exclude", label: t("periods.excluded"), route: `${meterRoute(name)}/exclude` },
 ];
 
 /** @param {string} name The meter. @returns {Promise<Period[]>} */
 export async function readPeriods(name) {
   const lists = await Promise.all(
-    KINDS.map(async ({ kind, label }) => {
+    listsOf(name).map(async (list) => {
       /** @type {{ periods: string[], configured: string[] }} */
-      const { periods, configured } = await call(`${meterRoute(name)}/${kind}`);
-      return [...periods, ...configured].map((text) => ({ kind, label, text, isConfigured: !periods.includes(text) }));
+      const { periods, configured } = await call(list.route);
+      return [...periods, ...configured].map((text) => ({ ...list, text, isConfigured: !periods.includes(text) }));
     }),
   );
   return lists.flat();
@@ -39,8 +42,9 @@ export function periodCard(name, changed) {
   const [first, last] = [el("input", { type: "date", required: true }), el("input", { type: "date", required: true })];
   const [complaint, listed] = [stack(), stack()];
   const buttons = [
-    el("button", { value: "away" }, t("periods.markAway")),
-    el("button", { value: "exclude" }, t("periods.exclude")),
+    el("button", { value: `${meterRoute(name)}/away` }, t("periods.markAway")),
+    el("button", { value: SITE_AWAY }, t("periods.markAwaySite")),
+    el("button", { value: `${meterRoute(name)}/exclude` }, t("periods.exclude")),
   ];
   const form = el(
     "form",
@@ -58,8 +62,8 @@ export function periodCard(name, changed) {
   }
 
   /** @param {Period} period */
-  function describe({ kind, label, text, isConfigured }) {
-    const remove = () => change(call(`${meterRoute(name)}/${kind}`, { period: text }, { method: "DELETE" }));
+  function describe({ kind, label, route, text, isConfigured }) {
+    const remove = () => change(call(route, { period: text }, { method: "DELETE" }));
     const ends = text.split("/").map((end) => (kind === "away" ? end : when(end)));
     return [
       label,
@@ -70,8 +74,8 @@ export function periodCard(name, changed) {
 
   form.onsubmit = (event) => {
     event.preventDefault();
-    const kind = /** @type {HTMLButtonElement | null} */ (event.submitter)?.value ?? "away";
-    change(call(`${meterRoute(name)}/${kind}`, {}, { method: "POST", body: `${first.value}/${last.value}` }));
+    const route = /** @type {HTMLButtonElement | null} */ (event.submitter)?.value ?? buttons[0].value;
+    change(call(route, {}, { method: "POST", body: `${first.value}/${last.value}` }));
   };
   return {
     element: card(t("periods.title"), hint(t("periods.hint")), form, complaint, listed),

@@ -230,8 +230,22 @@ interface Forecast {
 
 type PeriodKind = "away" | "exclude";
 
+interface DeclaredDay {
+  day: string;
+  made: string;
+  deadline: string;
+  frozen: boolean;
+  declared_kwh: number;
+  measured_steps: number;
+  steps: number;
+  measured_kwh: number | null;
+  cost: number | null;
+  last_week_cost: number | null;
+}
+
 interface Period {
   kind: PeriodKind;
+  route: string;
   label: string;
   text: string;
   isConfigured: boolean;

@@ -36,6 +36,11 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
     /// <summary>The hourly forecast of weather.home.</summary>
     public List<(Instant Time, double? Fahrenheit)> Weather { get; } = [];
 
+    public double? CloudPercent { get; set; }
+
+    /// <summary>The hourly means of sensor.outdoor, which are in °F unless °C are asked for.</summary>
+    public Dictionary<Instant, double> OutdoorC { get; } = [];
+
     /// <summary>Gives a statistic a row for each of the hours before an instant, counted from the first.</summary>
     public void Record(string statistic, Instant end, int hours, Func<int, double> kwh) => Wh[statistic] =
         new(
@@ -108,7 +113,12 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             .ToDictionary(),
         "get_states" => JsonNode.Parse("""
             [{ "entity_id": "weather.daily_only", "attributes": { "supported_features": 1 } },
-             { "entity_id": "weather.home", "attributes": { "supported_features": 3, "temperature_unit": "°F" } }]
+             { "entity_id": "weather.home", "state": "sunny",
+               "attributes": { "supported_features": 3, "temperature_unit": "°F", "temperature": 41 } },
+             { "entity_id": "sensor.kitchen",
+               "attributes": { "device_class": "temperature", "state_class": "measurement" } },
+             { "entity_id": "sensor.outdoor",
+               "attributes": { "device_class": "temperature", "state_class": "measurement" } }]
             """),
         "call_service" when command.Text("target.entity_id") == "weather.home" => new
         {
@@ -116,8 +126,12 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             {
                 ["weather.home"] = new
                 {
-                    forecast = Weather.Select(
-                        hour => new { datetime = hour.Time.ToDateTimeOffset(), temperature = hour.Fahrenheit }),
+                    forecast = Weather.Select(hour => new
+                    {
+                        datetime = hour.Time.ToDateTimeOffset(),
+                        temperature = hour.Fahrenheit,
+                        cloud_coverage = CloudPercent,
+                    }),
                 },
             },
         },
@@ -128,6 +142,19 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
     {
         var from = Instant.FromDateTimeOffset(query.At("start_time").GetDateTimeOffset());
         var to = Instant.FromDateTimeOffset(query.At("end_time").GetDateTimeOffset());
+        if (statistic == "sensor.outdoor" && query.List("types")[0].GetString() == "mean")
+        {
+            bool isCelsius = query.Text("units.temperature") == "°C";
+            return
+            [
+                .. OutdoorC.Where(row => row.Key >= from && row.Key < to).Select(row => new
+                {
+                    start = row.Key.ToUnixTimeMilliseconds(),
+                    mean = isCelsius ? row.Value : 1.8 * row.Value + 32,
+                }),
+            ];
+        }
+
         double perUnit = query.TryGetProperty("units", out var units) && units.Text("energy") == "kWh" ? 1000 : 1;
         return
         [

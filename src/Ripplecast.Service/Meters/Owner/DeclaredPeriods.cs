@@ -18,7 +18,7 @@ internal enum PeriodChange
     Set,
 }
 
-/// <summary>The days away and excluded periods that a user has set for a meter over HTTP or MQTT.</summary>
+/// <summary>The days away and excluded periods that a user has set for a meter or the site over HTTP or MQTT.</summary>
 internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList<string> Exclude)
 {
     /// <summary>
@@ -52,7 +52,7 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
 
     public IReadOnlyList<string> Of(PeriodKind kind) => kind == PeriodKind.Away ? Away : Exclude;
 
-    /// <exception cref="InputException">The meter would have too many periods.</exception>
+    /// <exception cref="InputException">There would be too many periods.</exception>
     public DeclaredPeriods With(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
     {
         var changed = change switch
@@ -63,7 +63,7 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
         };
         List<string> sorted = [.. changed.Order(StringComparer.Ordinal)];
         return sorted.Count > MostPeriods
-            ? throw new InputException($"a meter can have at most {MostPeriods} such periods")
+            ? throw new InputException($"at most {MostPeriods} such periods can be stored")
             : kind == PeriodKind.Away ? this with { Away = sorted }
             : this with { Exclude = sorted };
     }

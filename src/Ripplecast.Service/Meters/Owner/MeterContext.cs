@@ -1,6 +1,7 @@
 using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Service.Weather;
@@ -14,7 +15,9 @@ internal sealed record MeterSite(
     IMeterStore Store,
     WallClock Clock,
     SiteWeather Weather,
-    RelayController Relays)
+    RelayController Relays,
+    SiteAway Away,
+    DeclarationStore Declarations)
 {
     /// <summary>The settings that do not change while the service runs.</summary>
     public ServiceSettings Settings => Live.Current.File;

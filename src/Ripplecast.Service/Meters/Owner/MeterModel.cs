@@ -31,13 +31,17 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     /// <summary>The end of the last hour that was learnt.</summary>
     public Instant? LearntUntil { get; private set; }
 
+    public IReadOnlyDictionary<string, double> RelayKw => forecaster.RelayKw;
+
     /// <summary>
     /// Loads the saved model if it is still valid. Otherwise returns a model that has learnt nothing.
     /// </summary>
     public static async Task<MeterModel> OpenAsync(MeterContext meter, Instant now)
     {
         var settings = meter.Site.Settings;
-        var options = DeclaredPeriods.Parse(meter.State.Marks.PeriodsJson).AddTo(meter.Entry.Forecast, settings.Zone);
+        var configured = meter.Entry.Forecast with { Away = [.. meter.Entry.Forecast.Away, .. settings.Away] };
+        var ofSite = meter.Site.Away.Periods.AddTo(configured, settings.Zone);
+        var options = DeclaredPeriods.Parse(meter.State.Marks.PeriodsJson).AddTo(ofSite, settings.Zone);
         return await meter.Store.ModelAsync(meter.Name) is { } saved
             && saved.Until <= now
             && Restore(meter, saved, options) is { } model
@@ -122,10 +126,14 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     }
 
     /// <summary>Forecasts from the present hour on. Returns null while nothing has been learnt.</summary>
-    public ForecastView? Forecast(Instant now) => forecaster.HoursLearnt == 0
-        ? null
-        : ForecastView.Of(
-            forecaster.ForecastIn(meter.Site.Weather.At, meter.Grid.StartOf(now), Horizon), forecaster.RelayKw);
+    public Forecast? Forecast(Instant now)
+    {
+        var origin = meter.Grid.StartOf(now);
+        var weather = meter.Site.Weather;
+        return forecaster.HoursLearnt == 0
+            ? null
+            : forecaster.ForecastIn(weather.At, weather.ErrorAt(origin), origin, Horizon);
+    }
 
     private static MeterModel? Restore(MeterContext meter, SavedModel saved, ForecastOptions options)
     {
@@ -202,12 +210,23 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 
     private bool IsMidnight(Instant start) => start.InZone(meter.Site.Settings.Zone).Hour == 0;
 
-    private IEnumerable<Prediction> Replay(Instant start, Instant now) =>
-        forecaster.HoursLearnt >= Horizon && now - start < TrackRecord.Span && IsMidnight(start)
-            ? forecaster.ForecastIn(meter.Site.Weather.At, start, 24).Hours
-                .Where(hour => hour.Time < now)
-                .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)))
-            : [];
+    /// <summary>Uses the weather as it was forecast, if that has been kept, and otherwise as it was measured.</summary>
+    private IEnumerable<Prediction> Replay(Instant start, Instant now)
+    {
+        if (forecaster.HoursLearnt < Horizon || now - start >= TrackRecord.Span || !IsMidnight(start))
+        {
+            return [];
+        }
+
+        var weather = meter.Site.Weather;
+        var forecast = weather.Forecasts.Since <= start
+            ? forecaster.ForecastIn(
+                weather.Forecasts.Archive.AsOf(start), weather.ErrorAt(meter.Grid.StartOf(now)), start, 24)
+            : forecaster.ForecastIn(weather.At, start, 24);
+        return forecast.Hours
+            .Where(hour => hour.Time < now)
+            .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)));
+    }
 
     private void Learn(Instant start, double loadKw, Dictionary<string, List<RelayStep>> steps)
     {

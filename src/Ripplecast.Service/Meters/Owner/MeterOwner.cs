@@ -1,26 +1,13 @@
 using NodaTime;
+using Ripplecast.Forecasting;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
-
-/// <summary>The state of a meter that other threads may read without waiting for its owner.</summary>
-/// <param name="NewestMs">The time of its newest reading; 0 if there is none.</param>
-/// <param name="UnitSymbol">The unit that its sensor names.</param>
-/// <param name="Notes">What is odd about it, in plain words.</param>
-/// <param name="Digest">Its main figures; null until the first forecast of this run.</param>
-internal sealed record MeterSnapshot(
-    long NewestMs,
-    string? UnitSymbol,
-    IReadOnlyList<string> Notes,
-    MeterDigest? Digest)
-{
-    /// <summary>Those of its notes that call for the user's attention.</summary>
-    public IReadOnlyList<string> Problems { get; init; } = [];
-}
 
 /// <summary>The result of renewing a meter's hours and forecast.</summary>
 /// <param name="Results">The outcomes of the readings that were checked.</param>
@@ -66,6 +53,8 @@ internal sealed class MeterOwner
     private long _calculatedAtMs;
     private MeterModel? _model;
     private MeterDigest? _digest;
+    private MeterMeans? _means;
+    private PartsForecast? _parts;
     private Instant? _changedFrom;
     private Instant? _renewedFor;
 
@@ -93,7 +82,7 @@ internal sealed class MeterOwner
     public bool IsDue => _state == RenewalState.Due;
 
     public MeterSnapshot Snapshot =>
-        new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems] };
+        new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems], Means = _means };
 
     public DeclaredPeriods Declared => DeclaredPeriods.Parse(_meter.State.Marks.PeriodsJson);
 
@@ -168,8 +157,15 @@ internal sealed class MeterOwner
     /// <param name="inputsChangedFrom">
     /// From when the weather or the relays have changed since the last call, if they have.
     /// </param>
-    public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom)
+    /// <param name="parts">The forecasts of the parts, if this is a sum over a fleet.</param>
+    public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom, PartsForecast? parts = null)
     {
+        if (parts?.HasSameValues(_parts) == false)
+        {
+            _parts = parts;
+            _renewedFor = null;
+        }
+
         if (inputsChangedFrom is { } from)
         {
             NoteChange(from);
@@ -198,8 +194,18 @@ internal sealed class MeterOwner
         var renewal = new Renewal(TakeResults(), digest, _changedFrom is not null);
         _changedFrom = null;
         _renewedFor = thisHour;
+        _means ??= new MeterMeans(thisHour, [], Clocks.Beginning);
         _state = RenewalState.Current;
         return renewal;
+    }
+
+    /// <summary>Makes a declaration without storing it. Returns null while nothing has been learnt.</summary>
+    public async Task<Declaration?> DraftAsync(DeclarationRequest request)
+    {
+        var now = _meter.Site.Clock.Now;
+        return _model?.LearntUntil <= now && LearntForecast(now) is { } forecast
+            ? await MeterDeclarations.MakeAsync(_meter, forecast, request, now)
+            : null;
     }
 
     /// <summary>Deletes old readings, except those whose hours have not been calculated yet.</summary>
@@ -282,6 +288,9 @@ internal sealed class MeterOwner
         return new HourCalculation { PresentKw = _model is null ? await SumCalculator.PresentKwAsync(_meter) : null };
     }
 
+    private Forecast? LearntForecast(Instant now) =>
+        _model?.Forecast(now) is { } own ? _parts?.ApplyTo(own, _meter.Site.Settings.Zone) ?? own : null;
+
     private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
     {
         // The field is cleared while the model learns, so that a model that fails halfway is rebuilt.
@@ -299,8 +308,8 @@ internal sealed class MeterOwner
             return null;
         }
 
-        var learnt = model.Forecast(now);
-        var forecast = learnt;
+        var learnt = LearntForecast(now);
+        var forecast = learnt is null ? null : ForecastView.Of(learnt, model.RelayKw);
         if (forecast is null && _calculation.PresentKw is { } presentKw)
         {
             forecast = MeterModel.FirstForecast(_meter, presentKw, now);
@@ -318,7 +327,13 @@ internal sealed class MeterOwner
             0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);
         change.ForecastJson = Json.Write(forecast);
         await _meter.SaveAsync(change, _meter.State);
+        if (learnt is not null)
+        {
+            await MeterDeclarations.ReviseAsync(_meter, learnt, now);
+        }
 
+        var dataUntil = Instant.Max(Instant.FromUnixTimeMilliseconds(NewestMs), model.LearntUntil ?? Clocks.Beginning);
+        _means = new MeterMeans(forecast.Origin, [.. forecast.Hours.Select(hour => (float)hour.Mean)], dataUntil);
         bool isScored = !_meter.Entry.IsLarge || _meter.CycleStart(now, ScoredEveryHours) == forecast.Origin;
         var from = forecast.Origin - (isScored ? TrackRecord.Span : MeterDigest.LongestDay);
         var past = await _meter.Store.ScoredHoursAsync(_meter.Name, from, forecast.Origin, int.MaxValue);

@@ -1,0 +1,125 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Routing;
+using NodaTime;
+using Ripplecast.Forecasting;
+using Ripplecast.Metering;
+using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Declarations;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
+
+namespace Ripplecast.Web;
+
+/// <summary>The query of a declaration. With only a day, the stored declaration is meant if there is one.</summary>
+internal readonly record struct DeclarationQuery(
+    string? Day,
+    int? Step,
+    [FromQuery(Name = "short_cost")] double? ShortCost,
+    [FromQuery(Name = "surplus_cost")] double? SurplusCost);
+
+/// <summary>The stored declarations, newest first.</summary>
+internal sealed record DeclarationList(IReadOnlyList<DeclaredDay> Days);
+
+/// <summary>The routes for declaring a meter's energy.</summary>
+internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters meters)
+{
+    private const int UsualDays = 14, MostDays = 400;
+
+    private DateTimeZone Zone => site.Settings.Zone;
+
+    private LocalDate Tomorrow => site.Clock.Now.InZone(Zone).Date.PlusDays(1);
+
+    public void Map(RouteGroupBuilder api)
+    {
+        var meter = api.MapGroup("/meters/{name}");
+        meter.MapGet("/declaration", ReadAsync)
+            .WithSummary("The energy to declare for 'day', or tomorrow, beside what has been measured");
+        meter.MapGet("/declaration.csv", CsvAsync)
+            .WithSummary("The same as CSV")
+            .Produces<string>(contentType: "text/csv");
+        meter.MapGet("/declarations", ListAsync)
+            .WithSummary("The totals and costs of the stored declarations of the last 'limit' days");
+    }
+
+    private static RequestException Wrong(string message) => new(StatusCodes.Status400BadRequest, message);
+
+    private static ImbalanceCosts? CostsOf(DeclarationQuery query) => (query.ShortCost, query.SurplusCost) switch
+    {
+        (null, null) => null,
+        ( >= DeclareSection.LeastCost and <= DeclareSection.MostCost and { } whenShort,
+            >= DeclareSection.LeastCost and <= DeclareSection.MostCost and { } whenOver) =>
+            new ImbalanceCosts(whenShort, whenOver),
+        _ => throw Wrong("short_cost and surplus_cost: give both, each above 0"),
+    };
+
+    private LocalDate DayOf(DeclarationQuery query)
+    {
+        try
+        {
+            return query.Day is null ? Tomorrow : TimeText.Date(query.Day);
+        }
+        catch (FormatException error)
+        {
+            throw Wrong($"day: {error.Message}");
+        }
+    }
+
+    private async Task<Settlement> ReadAsync(string name, [AsParameters] DeclarationQuery query)
+    {
+        var configured = (await meterApi.EntryAsync(name)).Declare;
+        var day = DayOf(query);
+        var costs = CostsOf(query);
+        var request = new DeclarationRequest(
+            day,
+            ForecastApi.Minutes(query.Step ?? configured?.StepMinutes ?? DeclareSection.UsualStepMinutes),
+            costs ?? configured?.Costs);
+        var stored = costs is null && query.Step is null ? await site.Declarations.FindAsync(name, day) : null;
+        if (stored is null && (day < Tomorrow || day > Tomorrow.PlusWeeks(1)))
+        {
+            throw RequestException.NotFound(
+                $"No such declaration is stored for {day:R}, and a new one can be made only for the next days.");
+        }
+
+        var declaration = stored ?? await meters.DraftAsync(name, request)
+            ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a whole hour.");
+        return await SettleAsync(name, declaration);
+    }
+
+    private async Task<IResult> CsvAsync(string name, [AsParameters] DeclarationQuery query)
+    {
+        var settlement = await ReadAsync(name, query);
+        var lines = settlement.Steps.Select(step => Csv.Line(
+            step.Time, step.Mean, step.P10, step.P50, step.P90, step.DeclaredKwh, step.MeasuredKwh, step.LastWeekKwh));
+        return MeterApi.Download(
+            $"{name}-{settlement.Totals.Day:R}.csv",
+            lines.Prepend("time,mean,p10,p50,p90,declared_kwh,measured_kwh,last_week_kwh"));
+    }
+
+    private async Task<DeclarationList> ListAsync(string name, int? limit)
+    {
+        await meterApi.GetAsync(name);
+        var tomorrow = Tomorrow;
+        var days = new List<DeclaredDay>();
+        for (int back = 0; back < RequestException.Limit(limit, UsualDays, MostDays); back++)
+        {
+            if (await site.Declarations.FindAsync(name, tomorrow.PlusDays(-back)) is { } declaration)
+            {
+                days.Add((await SettleAsync(name, declaration)).Totals);
+            }
+        }
+
+        return new DeclarationList(days);
+    }
+
+    private async Task<Settlement> SettleAsync(string name, Declaration declaration)
+    {
+        var weekBefore = new DeliveryDay(declaration.Day.PlusWeeks(-1), Zone);
+        var grid = site.Settings.Grid;
+        var hours = await site.Store.HoursAsync(
+            name, grid.StartOf(weekBefore.Start), new DeliveryDay(declaration.Day, Zone).End);
+        return Settlement.Of(declaration, hours.Select(recorded => recorded.Hour), Zone, grid, site.Clock.Now);
+    }
+}

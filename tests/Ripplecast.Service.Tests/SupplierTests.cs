@@ -1,0 +1,163 @@
+using System.Net;
+using System.Text.Json;
+using NodaTime;
+using Ripplecast.Forecasting;
+using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
+
+namespace Ripplecast.Tests.Service;
+
+public sealed class SupplierTests : IAsyncDisposable
+{
+    private const string Declared = """
+        meters:
+          - name: house
+            preset: json
+            topic: home/meter
+            declare: { at: "15:00", short_cost: 0.3, surplus_cost: 0.1 }
+        """;
+
+    private const string Fleet = "meters: [{ name: all, sum: [grid/+] }, { preset: json, topic: grid/+ }]";
+
+    private readonly Site _site = new();
+    private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(20));
+
+    private static Instant Noon => SettableClock.Noon;
+
+    [Fact]
+    public async Task A_declaration_follows_the_forecast_until_it_is_frozen_and_is_then_settled()
+    {
+        await _site.Configure(Declared).StartAsync(_clock);
+        await ImportAsync("house", "home/meter", fromHour: -400, untilHour: 0, kw: 1);
+        await UntilDeclared(24);
+        await ImportAsync("house", "home/meter", fromHour: -400, untilHour: 0, kw: 2);
+        await UntilDeclared(48);
+        Assert.False((await DeclarationAsync()).At("totals.frozen").GetBoolean());
+
+        // The service is down at the deadline, and then learns that the load was higher.
+        await _site.StopAsync();
+        _clock.Advance(4 * Clocks.Hour);
+        await _site.StartAsync(_clock);
+        await ImportAsync("house", "home/meter", fromHour: -400, untilHour: 4, kw: 5);
+        await Until("new draft", async () => (await DeclarationAsync("&step=60")).Number("totals.declared_kwh") > 110);
+        _clock.Advance(48 * Clocks.Hour);
+        await ImportAsync("house", "home/meter", fromHour: 4, untilHour: 48, kw: 3);
+
+        var totals = (await DeclarationAsync()).At("totals");
+        Assert.True(totals.At("frozen").GetBoolean());
+        Assert.Equal([96, 96, 72], [totals.Number("steps"), totals.Number("measured_steps"), totals.Number("measured_kwh")]);
+        Assert.Equal(0.3 * (72 - totals.Number("declared_kwh")), totals.Number("cost"), 6);
+        Assert.Equal(48, totals.Number("declared_kwh"), tolerance: 0.5);
+        Assert.Equal(0.1 * (120 - 72), totals.Number("last_week_cost"), 6);
+        Assert.Contains("2026-03-11", (await _site.GetAsync("meters/house/declarations")).List("days").Select(DayOf));
+        string csv = await _site.TextAsync("/api/v1/meters/house/declaration.csv?day=2026-03-11");
+        Assert.Equal(97, csv.Trim().Split('\n').Length);
+    }
+
+    [Theory]
+    [InlineData("day=soon", HttpStatusCode.BadRequest)]
+    [InlineData("day=2026-03-17", HttpStatusCode.BadRequest)]
+    [InlineData("step=20", HttpStatusCode.BadRequest)]
+    [InlineData("short_cost=1", HttpStatusCode.BadRequest)]
+    [InlineData("short_cost=NaN&surplus_cost=1", HttpStatusCode.BadRequest)]
+    [InlineData("day=2026-03-10", HttpStatusCode.NotFound)]
+    [InlineData("day=2026-03-16&short_cost=1&surplus_cost=2", HttpStatusCode.OK)]
+    public async Task Any_meter_gives_a_declaration_for_a_day_that_its_forecast_covers(string query, HttpStatusCode status)
+    {
+        await _site.Configure(Site.House).StartAsync(_clock);
+        await ImportAsync("house", "home/meter", fromHour: -30, untilHour: 0, kw: 1);
+        await UntilDeclared(24);
+        using var reply = await _site.Http.GetAsync($"/api/v1/meters/house/declaration?{query}", Cancellation);
+        Assert.Equal(status, reply.StatusCode);
+    }
+
+    [Theory]
+    [InlineData("topic: a, name: a, declare: { at: noon, short_cost: 1, surplus_cost: 1 }", "not a time of day")]
+    [InlineData("topic: a, name: a, declare: { at: '12:00', short_cost: 1 }", "surplus_cost")]
+    [InlineData("topic: a, name: a, declare: { at: '12:00', short_cost: 1, surplus_cost: 1, step: 20 }", "15, 30 or 60")]
+    [InlineData("topic: a/+, declare: { at: '12:00', short_cost: 1, surplus_cost: 1 }", "as a whole")]
+    public void A_wrong_declare_is_refused(string keys, string cause)
+    {
+        _site.Configure($"meters: [{{ preset: json, {keys} }}]");
+        Assert.Contains(cause, Assert.Throws<InputException>(() => ConfigurationFile.Load(_site.ConfigPath)).Message);
+    }
+
+    [Fact]
+    public async Task A_fleets_sum_counts_the_late_and_the_new_and_names_who_has_left()
+    {
+        await _site.Configure(Fleet).StartAsync(_clock);
+        await ImportAsync("steady", "grid/+", fromHour: -600, untilHour: 0, kw: 1);
+        await ImportAsync("late", "grid/+", fromHour: -600, untilHour: -70, kw: 2);
+        await ImportAsync("new", "grid/+", fromHour: -30, untilHour: 0, kw: 4);
+        await ImportAsync("gone", "grid/+", fromHour: -600, untilHour: -170, kw: 8);
+
+        await UntilDeclared(24 * 7, "all");
+        await Until("note", async () => (await _site.GetAsync("meters/all/forecast")).List("notes")
+            .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal)));
+        await ImportAsync("gone", "grid/+", fromHour: -170, untilHour: 0, kw: 8);
+        await UntilDeclared(24 * 15, "all");
+    }
+
+    [Fact]
+    public async Task The_sites_days_away_apply_to_every_meter_and_survive_a_restart()
+    {
+        await _site.Configure($"{Fleet}\naway: 2026-03-12").StartAsync(_clock);
+        await ImportAsync("a", "grid/+", fromHour: -300, untilHour: 0, kw: 1);
+        await UntilAway(24);
+        using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
+        await peer.PublishAsync("ripplecast/away/add", "2026-03-13/2026-03-14");
+        await UntilAway(72);
+
+        await _site.StartAsync(_clock);
+        Assert.Equal("2026-03-13/2026-03-14", Assert.Single((await _site.GetAsync("away")).List("periods")).GetString());
+        using var reply = await _site.Http.DeleteAsync("/api/v1/away?period=2026-03-13/2026-03-14", Cancellation);
+        await UntilAway(24);
+    }
+
+    [Fact]
+    public async Task The_weather_is_kept_as_it_was_forecast_and_its_error_is_learnt()
+    {
+        await _site.Configure(Site.House).StartAsync(_clock);
+        for (int day = 0; day < 40; day++)
+        {
+            // The provider is right for the first day, and 6 °C too warm after it.
+            var hours = Enumerable.Range(1, 72).Select(lead =>
+                (Noon + (24 * day + lead) * Clocks.Hour, new HourWeather(lead <= 24 ? 10 : 16, double.NaN)));
+            await _site.Host.Get<SiteWeather>().TakeAsync([.. hours]);
+            _clock.Advance(24 * Clocks.Hour);
+        }
+
+        await _site.StartAsync(_clock);
+        var error = await _site.GetAsync("weather/error");
+        Assert.Equal(40, error.Number("forecasts"));
+        AssertClose([0.3, 5.8, 5.8], error.List("days").Take(3).Select(day => day.Number("temperature_c")), 0.1);
+        var asForecast = _site.Host.Get<SiteWeather>().Forecasts.Archive.AsOf(Noon + Clocks.Hour);
+        Assert.Equal(16, asForecast(Noon + 30 * Clocks.Hour).TemperatureC);
+    }
+
+    public ValueTask DisposeAsync() => _site.DisposeAsync();
+
+    private static string? DayOf(JsonElement totals) => totals.Text("day");
+
+    private Task<JsonElement> DeclarationAsync(string query = "", string meter = "house") =>
+        _site.GetAsync($"meters/{meter}/declaration?day=2026-03-11{query}");
+
+    private Task UntilDeclared(double kwh, string meter = "house") => Until(
+        $"declaration of {kwh} kWh",
+        () => DeclarationAsync(meter: meter),
+        json => json.TryGetProperty("totals", out var totals) && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03);
+
+    private Task UntilAway(int hours) => Until("note", async () =>
+        (await _site.TextAsync("/api/v1/meters/a/forecast")).Contains($"there for {hours} of", StringComparison.Ordinal));
+
+    private Task<int> ImportAsync(string meter, string topic, int fromHour, int untilHour, double kw) =>
+        _site.Host.Get<IMeters>().ImportAsync(
+            new StoredMeter(meter, topic),
+            [
+                .. Enumerable.Range(fromHour, untilHour - fromHour)
+                    .Select(hour => new MeterHour(Noon + hour * Clocks.Hour, kw, 0, HourQuality.Measured)),
+            ]);
+}

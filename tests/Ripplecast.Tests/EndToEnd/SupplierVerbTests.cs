@@ -1,0 +1,92 @@
+using NodaTime;
+
+namespace Ripplecast.Tests.EndToEnd;
+
+public sealed class SupplierVerbTests : IDisposable
+{
+    private const int Hours = 4 * 168;
+
+    private static readonly Instant _end = SettableClock.Noon;
+
+    private readonly Scratch _scratch = new();
+
+    [Theory]
+    [InlineData("2026-03-11", "2026-03-10T23:00:00Z", 96)]
+    [InlineData("2026-03-29", "2026-03-28T23:00:00Z", 92)]
+    [InlineData("2026-10-25", "2026-10-24T22:00:00Z", 100)]
+    public void A_delivery_day_has_the_quarter_hours_of_its_local_day(string day, string first, int quarters)
+    {
+        _scratch.Write("load.csv", History.Csv(_end, Hours));
+        var steps = Forecast("--day", day, "--step", "15", "--short-cost", "9", "--surplus-cost", "1").Succeed().Json;
+
+        Assert.Equal(quarters, steps.List("hours").Count);
+        Assert.Equal(first, steps.List("hours")[0].Text("time"));
+        Assert.Equal(day, Assert.Single(steps.List("days")).Text("date"));
+        Assert.All(steps.List("hours"), step => Assert.Equal(step.Number("p90") / 4, step.Number("declared_kwh"), 9));
+    }
+
+    [Fact]
+    public void A_total_counts_the_late_and_the_new_and_names_who_has_left()
+    {
+        (string Name, int From, int Until, double Kw)[] meters =
+        [
+            ("steady", 0, Hours, 1),
+            ("late", 0, Hours - 168, 2),
+            ("new", Hours - 30, Hours, 4),
+            ("=gone", 0, Hours - 169, 8),
+        ];
+        var rows = meters.SelectMany(
+            meter => Enumerable.Range(meter.From, meter.Until - meter.From),
+            (meter, hour) => $"{meter.Name},{Json.Stamp(_end - Duration.FromHours(Hours - hour))},{meter.Kw}");
+        _scratch.Write("load.csv", string.Join('\n', rows.Prepend("meter,time,load")));
+
+        var run = Forecast("--total", "--day", "2026-03-11", "--plot", _scratch["total.png"]).Succeed();
+        Assert.Equal(24 * 7, Assert.Single(run.Json.List("days")).Number("mean_kwh"), tolerance: 4);
+        Assert.Equal((3, 1), (run.Json.Number("portfolio.meters"), run.Json.Number("portfolio.late")));
+        Assert.Equal("=gone", Assert.Single(run.Json.List("portfolio.left")).GetString());
+        Assert.Contains("do not count: =gone", run.Errors);
+        Assert.True(File.Exists(_scratch["total.png"]));
+    }
+
+    [Theory]
+    [InlineData("--day 2026-03-11 --horizon 5", "takes the place")]
+    [InlineData("--day 2026-03-11/2026-03-12", "not one date")]
+    [InlineData("--day 2028-01-01", "more than a year")]
+    [InlineData("--day 2020-01-01 --total", "no measured hour before")]
+    [InlineData("--total --meter a", "only one")]
+    [InlineData("--weather-error 3/1", "FIRST/WEEK")]
+    public void A_wrong_request_names_its_cause(string flags, string cause)
+    {
+        _scratch.Write("load.csv", History.Csv(_end, Hours));
+        var run = Forecast(flags.Split(' ')).Finish();
+        Assert.NotEqual(0, run.ExitCode);
+        Assert.Contains(cause, run.Errors);
+    }
+
+    [Fact]
+    public void A_backtest_says_that_its_weather_is_measured_or_takes_it_as_it_was_forecast()
+    {
+        double[] dailyC = Noise(40, seed: 3, deviation: 4);
+        string Time(int hour) => Json.Stamp(_end + Duration.FromHours(hour));
+        var hours = Enumerable.Range(0, Hours)
+            .Select(hour => $"{Time(hour)},{10 - dailyC[hour / 24] / 2},{dailyC[hour / 24]}");
+        string load = _scratch.Write("load.csv", string.Join('\n', hours.Prepend("time,load,temperature")));
+        var tooWarm = Enumerable.Range(0, Hours)
+            .Select(hour => $"{Time(hour / 24 * 24)},{Time(hour)},{dailyC[hour / 24] + 4}");
+        string weather = _scratch.Write("weather.csv", string.Join('\n', tooWarm.Prepend("issued,time,temperature")));
+        string[] backtest = ["backtest", load, "--timezone", "UTC", "--horizon", "24", "--format", "json"];
+
+        var measured = Child.Succeed(backtest);
+        var forecast = Child.Succeed([.. backtest, "--weather-forecasts", weather]);
+        Assert.Contains("is the measured weather", measured.Errors);
+        Assert.Equal(("measured", "forecast"), (measured.Json.Text("weather"), forecast.Json.Text("weather")));
+        Assert.Equal("", forecast.Errors);
+        Assert.InRange(measured.Json.Number("model.mae"), 0, 0.7);
+        Assert.InRange(forecast.Json.Number("model.mae"), 1.2, 2.4);
+    }
+
+    public void Dispose() => _scratch.Dispose();
+
+    private Child Forecast(params string[] flags) =>
+        Child.Start(["forecast", _scratch["load.csv"], "--timezone", "Europe/Zurich", "--format", "json", .. flags]);
+}
