@@ -54,7 +54,8 @@ check_images() {
 
   service=$(buildah from --pull-never "$IMAGE:$version")
   [ "$(buildah run "$service" -- id --user --name)" = ripplecast ]
-  buildah run "$service" -- sh -c 'cd /data && ripplecast simulate --telegram 17:on --out a.wav && ripplecast decode a.wav' \
+  buildah run "$service" -- sh -c \
+    'cd /data && ripplecast simulate --telegram 17:on --out a.wav && ripplecast decode a.wav' \
     2>/dev/null | grep '17 on' >/dev/null
   app=$(buildah from --pull-never "$IMAGE-app:$version")
   buildah run "$app" -- ripplecast devices | grep pulse >/dev/null

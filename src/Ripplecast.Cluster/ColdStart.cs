@@ -43,7 +43,7 @@ internal static class ColdStart
     }
 
     /// <summary>
-    /// Waits until no further node joins. Otherwise the first node would load every meter, only to hand most of them on.
+    /// Waits until no further node joins. Otherwise the first node would load every meter, and then hand most on.
     /// </summary>
     public static async Task WaitForOtherNodesAsync(IServiceProvider silo, CancellationToken stopping)
     {

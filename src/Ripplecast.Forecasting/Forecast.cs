@@ -65,7 +65,8 @@ public sealed class ForecastHour
     private readonly ErrorBand _band;
     private readonly LoadRange _range;
 
-    internal ForecastHour(Instant time, LoadParts parts, ErrorBand band, LoadRange range, WeatherSpread spread = default)
+    internal ForecastHour(
+        Instant time, LoadParts parts, ErrorBand band, LoadRange range, WeatherSpread spread = default)
     {
         WeatherSpread = spread;
         _band = band;

@@ -51,7 +51,9 @@ public sealed class WeatherError
     /// <summary>The error of the temperature at a lead.</summary>
     public double TemperatureC(double leadHours) => At(_temperaturesC, leadHours);
 
-    /// <summary>The error of the sunshine at a lead, as a share of the sunshine's usual spread from day to day.</summary>
+    /// <summary>
+    /// The error of the sunshine at a lead, as a share of the sunshine's usual spread from day to day.
+    /// </summary>
     public double SunShare(double leadHours) => At(_sunShares, leadHours);
 
     private static double At(double[] byDay, double leadHours)

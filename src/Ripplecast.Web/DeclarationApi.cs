@@ -13,13 +13,6 @@ using Ripplecast.Service.Meters.Owner;
 
 namespace Ripplecast.Web;
 
-/// <summary>The query of a declaration. With only a day, the stored declaration is meant if there is one.</summary>
-internal readonly record struct DeclarationQuery(
-    string? Day,
-    int? Step,
-    [FromQuery(Name = "short_cost")] double? ShortCost,
-    [FromQuery(Name = "surplus_cost")] double? SurplusCost);
-
 /// <summary>The stored declarations, newest first.</summary>
 internal sealed record DeclarationList(IReadOnlyList<DeclaredDay> Days);
 
@@ -44,39 +37,36 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
             .WithSummary("The totals and costs of the stored declarations of the last 'limit' days");
     }
 
-    private static RequestException Wrong(string message) => new(StatusCodes.Status400BadRequest, message);
-
-    private static ImbalanceCosts? CostsOf(DeclarationQuery query) => (query.ShortCost, query.SurplusCost) switch
+    private static ImbalanceCosts? CostsOf(double? shortCost, double? surplusCost)
     {
-        (null, null) => null,
-        ( >= DeclareSection.LeastCost and <= DeclareSection.MostCost and { } whenShort,
-            >= DeclareSection.LeastCost and <= DeclareSection.MostCost and { } whenOver) =>
-            new ImbalanceCosts(whenShort, whenOver),
-        _ => throw Wrong("short_cost and surplus_cost: give both, each above 0"),
-    };
+        static bool IsCost(double? cost) => cost is >= DeclareSection.LeastCost and <= DeclareSection.MostCost;
+        if (shortCost is null && surplusCost is null)
+        {
+            return null;
+        }
 
-    private LocalDate DayOf(DeclarationQuery query)
-    {
-        try
-        {
-            return query.Day is null ? Tomorrow : TimeText.Date(query.Day);
-        }
-        catch (FormatException error)
-        {
-            throw Wrong($"day: {error.Message}");
-        }
+        return IsCost(shortCost) && IsCost(surplusCost)
+            ? new ImbalanceCosts(shortCost!.Value, surplusCost!.Value)
+            : throw new RequestException(
+                StatusCodes.Status400BadRequest, "short_cost and surplus_cost: give both, each above 0");
     }
 
-    private async Task<Settlement> ReadAsync(string name, [AsParameters] DeclarationQuery query)
+    /// <summary>Without a step and costs, the stored declaration is meant if there is one.</summary>
+    private async Task<Settlement> ReadAsync(
+        string name,
+        [FromQuery(Name = "day")] string? date,
+        int? step,
+        [FromQuery(Name = "short_cost")] double? shortCost,
+        [FromQuery(Name = "surplus_cost")] double? surplusCost)
     {
         var configured = (await meterApi.EntryAsync(name)).Declare;
-        var day = DayOf(query);
-        var costs = CostsOf(query);
+        var day = RequestException.Parse<LocalDate?>("day", date, text => TimeText.Date(text)) ?? Tomorrow;
+        var costs = CostsOf(shortCost, surplusCost);
         var request = new DeclarationRequest(
             day,
-            ForecastApi.Minutes(query.Step ?? configured?.StepMinutes ?? DeclareSection.UsualStepMinutes),
+            ForecastApi.Minutes(step ?? configured?.StepMinutes ?? DeclareSection.UsualStepMinutes),
             costs ?? configured?.Costs);
-        var stored = costs is null && query.Step is null ? await site.Declarations.FindAsync(name, day) : null;
+        var stored = costs is null && step is null ? await site.Declarations.FindAsync(name, day) : null;
         if (stored is null && (day < Tomorrow || day > Tomorrow.PlusWeeks(1)))
         {
             throw RequestException.NotFound(
@@ -88,11 +78,16 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         return await SettleAsync(name, declaration);
     }
 
-    private async Task<IResult> CsvAsync(string name, [AsParameters] DeclarationQuery query)
+    private async Task<IResult> CsvAsync(
+        string name,
+        string? day,
+        int? step,
+        [FromQuery(Name = "short_cost")] double? shortCost,
+        [FromQuery(Name = "surplus_cost")] double? surplusCost)
     {
-        var settlement = await ReadAsync(name, query);
-        var lines = settlement.Steps.Select(step => Csv.Line(
-            step.Time, step.Mean, step.P10, step.P50, step.P90, step.DeclaredKwh, step.MeasuredKwh, step.LastWeekKwh));
+        var settlement = await ReadAsync(name, day, step, shortCost, surplusCost);
+        var lines = settlement.Steps.Select(one =>
+            Csv.Line(one.Time, one.Mean, one.P10, one.P50, one.P90, one.DeclaredKwh, one.MeasuredKwh, one.LastWeekKwh));
         return MeterApi.Download(
             $"{name}-{settlement.Totals.Day:R}.csv",
             lines.Prepend("time,mean,p10,p50,p90,declared_kwh,measured_kwh,last_week_kwh"));

@@ -21,9 +21,9 @@ internal sealed class PeriodApi(ServiceSettings settings, MeterApi meters, Perio
         var site = api.MapGroup("/away");
         site.MapGet("", () => ChangeSiteAsync(PeriodChange.Add, "[]"))
             .WithSummary("Days on which nobody is at the site. They apply to every meter");
-        site.MapPost("", async (HttpRequest request) => await ChangeSiteAsync(PeriodChange.Add, await BodyAsync(request)))
+        site.MapPost("", (HttpRequest request) => ChangeSiteAsync(PeriodChange.Add, request))
             .WithSummary("Adds the periods in the body: FIRST/LAST, or a JSON list of such");
-        site.MapPut("", async (HttpRequest request) => await ChangeSiteAsync(PeriodChange.Set, await BodyAsync(request)))
+        site.MapPut("", (HttpRequest request) => ChangeSiteAsync(PeriodChange.Set, request))
             .WithSummary("Replaces all by those in the body");
         site.MapDelete("", (string period) => ChangeSiteAsync(PeriodChange.Remove, period)).WithSummary("Removes one");
 
@@ -55,6 +55,9 @@ internal sealed class PeriodApi(ServiceSettings settings, MeterApi meters, Perio
         using var reader = new StreamReader(context.Request.Body);
         return await reader.ReadToEndAsync(context.RequestAborted);
     }
+
+    private async Task<PeriodList> ChangeSiteAsync(PeriodChange change, HttpRequest request) =>
+        await ChangeSiteAsync(change, await BodyAsync(request));
 
     private async Task<PeriodList> ChangeSiteAsync(PeriodChange change, string text) =>
         new((await requests.ChangeSiteAsync(change, text)).Away, [.. settings.Away.Select(DeclaredPeriods.Text)]);

@@ -42,7 +42,8 @@ public sealed class SiteWideTests : IAsyncDisposable
         await peer.PublishCounterAsync("fleet/b", counter[^1].Time, counter[^1].Kwh + 12);
 
         const string alarm = "alarm{kind=\"unusual_load\",name=\"total\"";
-        await Task.WhenAll(_nodes.Running.Select(node => Until("alarm", async () => await node.Site.MetricAsync(alarm) > 0)));
+        await Task.WhenAll(
+            _nodes.Running.Select(node => Until("alarm", async () => await node.Site.MetricAsync(alarm) > 0)));
         await Until("log", () => _nodes.Running.Exists(HasLoggedAlarm));
         Assert.Single(_nodes.Running, HasLoggedAlarm);
 

@@ -57,7 +57,9 @@ public sealed class PortfolioTests
         var steps = pattern.Split(forecast.Hours, 15);
         Assert.InRange(steps.Average(step => step.Quantile(0.9) - step.Quantile(0.1)) / expectedKw, 0.9, 1.2);
         AssertClose(
-            forecast.Hours.Select(hour => hour.Mean), steps.Chunk(4).Select(four => four.Average(one => one.Mean)), 1e-6);
+            forecast.Hours.Select(hour => hour.Mean),
+            steps.Chunk(4).Select(four => four.Average(one => one.Mean)),
+            1e-6);
     }
 
     private static List<LoadHour> Home(int seed) =>

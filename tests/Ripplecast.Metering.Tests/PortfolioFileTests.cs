@@ -22,15 +22,15 @@ public sealed class PortfolioFileTests
             Assert.Equal(History.LoadsKw(Hours).Select(kw => kw + number), meter.Hours.Select(hour => hour.LoadKw));
         }
 
-        Assert.Contains("'empty'", Assert.Single(file.Warnings));
+        Assert.Contains("Meters with fewer than two readings are left out: 'empty'.", file.Warnings);
     }
 
     [Fact]
-    public void An_error_in_a_part_names_the_line_of_the_whole_file()
+    public void A_warning_from_a_part_names_the_line_of_the_whole_file()
     {
         var lines = Lines();
-        lines[499] = lines[499][..(lines[499].LastIndexOf(';') + 1)] + "much";
-        Assert.Contains("line 500", Assert.Throws<InputException>(() => Read(lines, SmallPartBytes)).Message);
+        lines[499] = lines[499][..(lines[499].LastIndexOf(';') + 1)] + "1 or 2";
+        Assert.Contains("Line 500: '1 or 2'", string.Concat(Read(lines, SmallPartBytes).Warnings));
     }
 
     private static List<string> Lines() =>

@@ -9,8 +9,8 @@ public sealed partial class LayeringTests
     /// </summary>
     private static readonly string[] _folders =
     [
-        "Configuration", "Monitoring", "Weather", "PowerQuality", "Receiving", "Meters", "Pricing", "Analysis", "Mqtt",
-        "Hosting",
+        "Configuration", "Monitoring", "Weather", "PowerQuality", "Receiving", "Declarations", "Meters", "Pricing",
+        "Analysis", "Mqtt", "Hosting",
     ];
 
     [Fact]

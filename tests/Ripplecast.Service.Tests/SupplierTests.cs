@@ -48,7 +48,8 @@ public sealed class SupplierTests : IAsyncDisposable
 
         var totals = (await DeclarationAsync()).At("totals");
         Assert.True(totals.At("frozen").GetBoolean());
-        Assert.Equal([96, 96, 72], [totals.Number("steps"), totals.Number("measured_steps"), totals.Number("measured_kwh")]);
+        Assert.Equal((96, 96), (totals.Number("steps"), totals.Number("measured_steps")));
+        Assert.Equal(72, totals.Number("measured_kwh"));
         Assert.Equal(0.3 * (72 - totals.Number("declared_kwh")), totals.Number("cost"), 6);
         Assert.Equal(48, totals.Number("declared_kwh"), tolerance: 0.5);
         Assert.Equal(0.1 * (120 - 72), totals.Number("last_week_cost"), 6);
@@ -59,13 +60,13 @@ public sealed class SupplierTests : IAsyncDisposable
 
     [Theory]
     [InlineData("day=soon", HttpStatusCode.BadRequest)]
-    [InlineData("day=2026-03-17", HttpStatusCode.BadRequest)]
+    [InlineData("day=2026-03-17", HttpStatusCode.UnprocessableEntity)]
     [InlineData("step=20", HttpStatusCode.BadRequest)]
     [InlineData("short_cost=1", HttpStatusCode.BadRequest)]
     [InlineData("short_cost=NaN&surplus_cost=1", HttpStatusCode.BadRequest)]
     [InlineData("day=2026-03-10", HttpStatusCode.NotFound)]
     [InlineData("day=2026-03-16&short_cost=1&surplus_cost=2", HttpStatusCode.OK)]
-    public async Task Any_meter_gives_a_declaration_for_a_day_that_its_forecast_covers(string query, HttpStatusCode status)
+    public async Task Any_meter_can_be_declared_for_a_day_of_its_forecast(string query, HttpStatusCode status)
     {
         await _site.Configure(Site.House).StartAsync(_clock);
         await ImportAsync("house", "home/meter", fromHour: -30, untilHour: 0, kw: 1);
@@ -77,7 +78,7 @@ public sealed class SupplierTests : IAsyncDisposable
     [Theory]
     [InlineData("topic: a, name: a, declare: { at: noon, short_cost: 1, surplus_cost: 1 }", "not a time of day")]
     [InlineData("topic: a, name: a, declare: { at: '12:00', short_cost: 1 }", "surplus_cost")]
-    [InlineData("topic: a, name: a, declare: { at: '12:00', short_cost: 1, surplus_cost: 1, step: 20 }", "15, 30 or 60")]
+    [InlineData("topic: a, name: a, declare: { at: '12:00', short_cost: 1, surplus_cost: 1, step: 20 }", "30 or 60")]
     [InlineData("topic: a/+, declare: { at: '12:00', short_cost: 1, surplus_cost: 1 }", "as a whole")]
     public void A_wrong_declare_is_refused(string keys, string cause)
     {
@@ -112,7 +113,8 @@ public sealed class SupplierTests : IAsyncDisposable
         await UntilAway(72);
 
         await _site.StartAsync(_clock);
-        Assert.Equal("2026-03-13/2026-03-14", Assert.Single((await _site.GetAsync("away")).List("periods")).GetString());
+        var stored = (await _site.GetAsync("away")).List("periods");
+        Assert.Equal("2026-03-13/2026-03-14", Assert.Single(stored).GetString());
         using var reply = await _site.Http.DeleteAsync("/api/v1/away?period=2026-03-13/2026-03-14", Cancellation);
         await UntilAway(24);
     }
@@ -148,10 +150,12 @@ public sealed class SupplierTests : IAsyncDisposable
     private Task UntilDeclared(double kwh, string meter = "house") => Until(
         $"declaration of {kwh} kWh",
         () => DeclarationAsync(meter: meter),
-        json => json.TryGetProperty("totals", out var totals) && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03);
+        json => json.TryGetProperty("totals", out var totals)
+            && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03);
 
     private Task UntilAway(int hours) => Until("note", async () =>
-        (await _site.TextAsync("/api/v1/meters/a/forecast")).Contains($"there for {hours} of", StringComparison.Ordinal));
+        (await _site.TextAsync("/api/v1/meters/a/forecast"))
+            .Contains($"there for {hours} of", StringComparison.Ordinal));
 
     private Task<int> ImportAsync(string meter, string topic, int fromHour, int untilHour, double kw) =>
         _site.Host.Get<IMeters>().ImportAsync(

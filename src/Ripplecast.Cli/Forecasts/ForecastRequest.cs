@@ -2,7 +2,6 @@ using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service;
 
 namespace Ripplecast.Cli.Forecasts;
 

@@ -32,8 +32,8 @@ internal sealed class SharedWeather
         var last = hours[^1].Start;
         if (hours.Exists(HasWeather))
         {
-            hours.AddRange(
-                _hours.Where(hour => hour.Key > last).Select(hour => new LoadHour(hour.Key, double.NaN).In(hour.Value)));
+            var later = _hours.Where(hour => hour.Key > last);
+            hours.AddRange(later.Select(hour => new LoadHour(hour.Key, double.NaN).In(hour.Value)));
         }
 
         return hours;

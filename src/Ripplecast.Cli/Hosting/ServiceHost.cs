@@ -138,7 +138,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>();
         services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<ReceiverHost>().AddHttp();
         services.AddSingleton<ReceiverReporter>().AddSingleton<SettingsFollower>().AddSingleton<MeterSearch>();
-        services.Run<SettingsEditor>().Run<Prices>().Run<ForecastScheduler>().Run<EmbeddedBroker>().Run<MqttPublisher>();
+        services.Run<SettingsEditor>().Run<Prices>().Run<ForecastScheduler>();
+        services.Run<EmbeddedBroker>().Run<MqttPublisher>();
         addHosting(services);
         services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>();
         return builder.Build();

@@ -28,7 +28,7 @@ internal sealed record FirstConfiguration(DateTimeZone Zone, string? Country, Li
         # yaml-language-server: $schema={{SchemaFile}}
         # 'ripplecast check --config FILE' lists every error. docs/configuration.md has every key.
         timezone: {{Zone.Id}}
-        {{(Country is null ? "# country: CH" : $"country: {JsonSerializer.Serialize(Country)}")}}   # for public holidays
+        {{(Country is null ? "# country: CH" : $"country: {JsonSerializer.Serialize(Country)}")}}  # for public holidays
         data_dir: {{JsonSerializer.Serialize(DataDirectory)}}
         http: { listen: "127.0.0.1:8080" }   # the dashboard; any other address needs 'token_env'
 

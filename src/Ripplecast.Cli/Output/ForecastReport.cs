@@ -47,14 +47,16 @@ internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, doubl
             result.Steps.Select(step => Values(step).Prepend(Terminal.Local(step.Time, zone))));
         Terminal.Table(
             ["day", "hours", "mean kWh", "p10", "p90"],
-            result.Forecast.Days.Select(day =>
-                (object?[])[day.Date.ToString("ddd yyyy-MM-dd", null), day.Hours, day.MeanKwh, day.P10Kwh, day.P90Kwh]));
+            result.Forecast.Days.Select(DayCells));
         foreach (var (relay, kw) in result.RelayKw)
         {
             Console.WriteLine(
                 $"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load was detected behind it" : $"{kw:G3} kW"));
         }
     }
+
+    private static object[] DayCells(ForecastDay day) =>
+        [day.Date.ToString("ddd yyyy-MM-dd", null), day.Hours, day.MeanKwh, day.P10Kwh, day.P90Kwh];
 
     private IEnumerable<object> Values(ForecastHour step) => columns.Select(column => (object)column.Value(step));
 }

@@ -171,7 +171,8 @@ internal sealed class BacktestVerb : Verb
 
         if (withoutWeather > 0)
         {
-            Warn($"{withoutWeather} of {scores.Origins} origins have no weather forecast; the usual weather is assumed");
+            Warn(
+                $"{withoutWeather} of {scores.Origins} origins have no weather forecast, and get the usual weather");
         }
 
         if (_flags.PlotPath is { } path)

@@ -36,7 +36,8 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
         "SELECT id, topic, payload FROM outbox ORDER BY id LIMIT $1",
         limit);
 
-    public Task RemoveFromOutboxAsync(long upToId) => postgres.ExecuteAsync("DELETE FROM outbox WHERE id <= $1", upToId);
+    public Task RemoveFromOutboxAsync(long upToId) =>
+        postgres.ExecuteAsync("DELETE FROM outbox WHERE id <= $1", upToId);
 
     public Task<Instant?> RecordedUntilAsync(Instant before) => postgres.FirstAsync(
         Rows.InstantOrNull,

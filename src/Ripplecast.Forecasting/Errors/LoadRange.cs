@@ -25,7 +25,9 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
     private double MarginKw =>
         MarginShare * (MostKw - LeastKw) + EarlyMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
 
-    /// <summary>A range with only a floor. It suits a load that past hours do not bound, such as a growing total.</summary>
+    /// <summary>
+    /// A range with only a floor. It suits a load that past hours do not bound, such as a growing total.
+    /// </summary>
     public static LoadRange Above(double floorKw) => new(Math.Max(floorKw, -NoLimitKw), NoLimitKw, 1);
 
     public LoadRange With(double loadKw) =>

@@ -19,7 +19,9 @@ internal sealed class ErrorHistory
 
     private readonly double[] _errorsKw = new double[Hours * Leads.Count];
 
-    /// <summary>The summed size of the meters that have each error. A meter's size is its mean absolute error.</summary>
+    /// <summary>
+    /// The summed size of the meters that have each error. A meter's size is its mean absolute error.
+    /// </summary>
     private readonly double[] _presentKw = new double[Hours * Leads.Count];
     private double _sizeKw;
 

@@ -78,7 +78,9 @@ internal sealed class MeterRun
 internal sealed record PortfolioSetup(
     SiteCalendar Calendar, ForecastOptions Options, WeatherError WeatherError, Instant Origin, int Horizon)
 {
-    /// <summary>An hour's place in an <see cref="ErrorHistory"/>. Hours from the origin on continue the count.</summary>
+    /// <summary>
+    /// An hour's place in an <see cref="ErrorHistory"/>. Hours from the origin on continue the count.
+    /// </summary>
     public int HistoryHourOf(Instant start) => ErrorHistory.Hours + (int)Math.Round((start - Origin).TotalHours);
 
     public Instant StartOf(int historyHour) => Origin + Duration.FromHours(historyHour - ErrorHistory.Hours);

@@ -17,13 +17,17 @@ internal sealed class Reconciler(PortfolioSetup setup)
     /// <summary>A meter is established after eight weeks. A newer meter would make the sum jump.</summary>
     private const int EstablishedHours = 8 * Hour.PerWeek;
 
-    /// <summary>The sum is learnt in hours that this share of its meters have. The usual load fills the others.</summary>
+    /// <summary>
+    /// The sum is learnt in hours that this share of its meters have. The usual load fills the others.
+    /// </summary>
     private const double LeastLearntShare = 0.5;
 
     /// <summary>The two forecasts are compared in hours that this share of the meters have.</summary>
     private const double LeastComparedShare = 0.95;
 
-    /// <summary>The weight is shrunk toward 0 as if by this many hours in which the sum's forecast did not help.</summary>
+    /// <summary>
+    /// The weight is shrunk toward 0 as if by this many hours in which the sum's forecast did not help.
+    /// </summary>
     private const double PriorHours = 2 * Hour.PerWeek;
 
     private readonly ErrorHistory _errors = new();

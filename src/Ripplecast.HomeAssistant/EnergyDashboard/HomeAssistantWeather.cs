@@ -67,7 +67,8 @@ internal sealed class HomeAssistantWeather(MeterSite site)
             "sunny" or "clear-night" => 0.1,
             "partlycloudy" or "windy" => 0.55,
             "cloudy" or "windy-variant" => 0.9,
-            "fog" or "hail" or "lightning" or "lightning-rainy" or "pouring" or "rainy" or "snowy" or "snowy-rainy" => 1,
+            "fog" or "hail" or "lightning" or "lightning-rainy" => 1,
+            "pouring" or "rainy" or "snowy" or "snowy-rainy" => 1,
             _ => double.NaN,
         };
 
@@ -86,10 +87,13 @@ internal sealed class HomeAssistantWeather(MeterSite site)
         return new HourWeather(celsius, irradianceWPerM2);
     }
 
-    /// <summary>The site's own sensors on MQTT are better than a provider's values, and are not mixed with them.</summary>
+    /// <summary>
+    /// The site's own sensors on MQTT are better than a provider's values, and are not mixed with them.
+    /// </summary>
     private async Task RecordPresentAsync(JsonElement state, Instant now)
     {
-        var present = WeatherOf(state, state.Member("attributes"), state.Text("state"), site.Settings.Grid.StartOf(now));
+        var thisHour = site.Settings.Grid.StartOf(now);
+        var present = WeatherOf(state, state.Member("attributes"), state.Text("state"), thisHour);
         if (site.Settings.Weather.Thermometer is null)
         {
             await site.Weather.MeasureAsync(WeatherKind.TemperatureC, [(site.Clock.SteadyMs, present.TemperatureC)]);
@@ -119,7 +123,8 @@ internal sealed class HomeAssistantWeather(MeterSite site)
         [
             .. answer.Member("response").Member(entity).Member("forecast").Items().Select(hour =>
             {
-                var start = site.Settings.Grid.StartOf(TimeText.Instant(hour.Text("datetime") ?? "", site.Settings.Zone));
+                var time = TimeText.Instant(hour.Text("datetime") ?? "", site.Settings.Zone);
+                var start = site.Settings.Grid.StartOf(time);
                 return (start, WeatherOf(state, hour, hour.Text("condition"), start));
             }),
         ];

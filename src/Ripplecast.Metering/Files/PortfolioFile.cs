@@ -113,7 +113,7 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
         List<string> warnings = [.. parts.SelectMany(part => part.Warnings).Distinct()];
         if (warnings.Count > MostWarnings)
         {
-            warnings = [.. warnings.Take(MostWarnings), $"{warnings.Count - MostWarnings} more warnings are not shown."];
+            warnings = [.. warnings.Take(MostWarnings), $"{warnings.Count - MostWarnings} more warnings are hidden."];
         }
 
         return new PortfolioFile(

@@ -9,7 +9,6 @@ internal sealed class SeriesCollector
 {
     private const int MostCategories = 200;
     private const int MostMeters = 100_000;
-    private const int LeastColumnsForDay = 23;
 
     /// <summary>The number of splits is limited, because each is tried by reading the whole file again.</summary>
     private const int MostSplitsTried = 6;
@@ -30,7 +29,7 @@ internal sealed class SeriesCollector
     public SeriesCollector(Table table)
     {
         _table = table;
-        _dayColumns = FindDayColumns(table, out _dayIntervalMs);
+        _dayColumns = DayColumns.Find(table, out _dayIntervalMs);
         Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
             ?? throw new InputException(
                 $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; "
@@ -137,33 +136,6 @@ internal sealed class SeriesCollector
             ? throw new InputException(
                 $"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}")
             : [.. byKey.SelectMany(pair => pair.Value, (pair, one) => (pair.Key.Meter, one))];
-    }
-
-    /// <summary>Columns named by times of day, or numbered through the day, hold a day to a row.</summary>
-    private static List<(Column, long)> FindDayColumns(Table table, out long? intervalMs)
-    {
-        var candidates = table.Columns
-            .Where(column =>
-                column.Kind is CellKind.Number or CellKind.Empty
-                && !column.Name.StartsWith("column ", StringComparison.Ordinal))
-            .ToList();
-        static Stamp? TimeIn(Column column) =>
-            Stamp.Parse(
-                column.Name.AsSpan(Math.Max(0, column.Name.AsSpan().IndexOfAnyInRange('0', '9'))).TrimEnd("kWh ()[]"));
-        var timed = candidates.FindAll(column => TimeIn(column) is { Year: 0 });
-        var numbered = candidates.Where(column => column.Name.Any(char.IsDigit))
-            .GroupBy(column => string.Concat(column.Name.Where(letter => !char.IsDigit(letter))))
-            .MaxBy(group => group.Count())?.ToList() ?? [];
-        var columns = timed.Count >= LeastColumnsForDay ? timed
-            : numbered.Count is 24 or 25 or 48 or 50 or 96 or 100 ? numbered : [];
-        long stepMs = columns.Count == 0 ? 0 : Stamp.DayMs / (24 * (int)Math.Round(columns.Count / 24.4));
-        intervalMs = columns.Count > 0 ? stepMs : null;
-
-        // Whether the names mark starts or ends, the columns run through the day in order.
-        long firstMs = columns == timed && TimeIn(timed[0])!.Value.TimeOfDayMs is { } ofDayMs && ofDayMs > stepMs
-            ? ofDayMs
-            : 0;
-        return [.. columns.Select((column, i) => (column, firstMs + i * stepMs))];
     }
 
     private static HourQuality? QualityOf(string cell) =>

@@ -70,7 +70,9 @@ internal sealed record ReadOptions
     /// <summary>Whether each meter's load is kept minute by minute too.</summary>
     public bool KeepsTrace { get; init; }
 
-    /// <summary>Whether a meter with fewer than two values is left out with a warning. Otherwise it is an error.</summary>
+    /// <summary>
+    /// Whether a meter with fewer than two values is left out with a warning. Otherwise it is an error.
+    /// </summary>
     public bool SkipsEmptyMeters { get; init; }
 
     public long MostBytes { get; init; } = FileContent.MostBytes;

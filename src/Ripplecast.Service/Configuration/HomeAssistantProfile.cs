@@ -8,7 +8,9 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="WeatherEntity">The weather entity; null for the first one that has an hourly forecast.</param>
 internal sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? WeatherEntity)
 {
-    /// <summary>The sensor whose statistics give past temperatures; null for the first whose name says outdoor.</summary>
+    /// <summary>
+    /// The sensor whose statistics give past temperatures; null for the first whose name says outdoor.
+    /// </summary>
     public string? TemperatureSensor { get; init; }
 
     /// <summary>

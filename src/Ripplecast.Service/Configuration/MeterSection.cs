@@ -123,7 +123,7 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         var named = map.ParsedList("relays", name => EntryReader.Known(name, _relays, "relay"));
         if (feed.IsFleet && map.Has("declare"))
         {
-            map.Fail("declare", "a fleet is declared as a whole; add a meter whose 'sum' is this fleet, and declare that");
+            map.Fail("declare", "a fleet is declared as a whole; declare a meter whose 'sum' is this fleet");
         }
 
         return new MeterSettings(feed, options, map.Has("relays") ? named : _relays)

@@ -11,7 +11,9 @@ internal sealed record DeclarationRequest(LocalDate Day, int StepMinutes, Imbala
 /// <summary>One step's forecast in kW, and the energy to declare.</summary>
 internal sealed record DeclaredStep(Instant Time, double Mean, double P10, double P50, double P90, double DeclaredKwh);
 
-/// <summary>The energy to declare for one delivery day. This is the stored form, so members may only be added.</summary>
+/// <summary>
+/// The energy to declare for one delivery day. This is the stored form, so members may only be added.
+/// </summary>
 /// <param name="Day">The delivery day.</param>
 /// <param name="Made">When its forecast was made.</param>
 /// <param name="StepMinutes">The length of a step.</param>

@@ -62,7 +62,9 @@ internal interface IMeters
     Task<DeclaredPeriods?> DeclareAsync(
         string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
 
-    /// <summary>Makes a declaration from the present forecast; null if the meter or its forecast does not exist.</summary>
+    /// <summary>
+    /// Makes a declaration from the present forecast; null if the meter or its forecast does not exist.
+    /// </summary>
     /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
     Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
 

@@ -71,7 +71,9 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
     public bool HasSameValues(PartsForecast? other) =>
         other is not null && Pending == other.Pending && MeansKw.SequenceEqual(other.MeansKw);
 
-    /// <summary>Puts the summed means into the sum's own forecast, whose bands come from the sum's own errors.</summary>
+    /// <summary>
+    /// Puts the summed means into the sum's own forecast, whose bands come from the sum's own errors.
+    /// </summary>
     public Forecast ApplyTo(Forecast own, DateTimeZone zone)
     {
         if (Pending > 0 || Meters == 0)

@@ -20,7 +20,8 @@ internal sealed class PeriodRequests(
 
     private readonly TopicFilter _siteFilter = new(Topics.Full(settings.Mqtt.TopicPrefix, Topics.SiteAway("+")));
 
-    public IEnumerable<string> Filters => live.Entries.Meters.Count == 0 ? [] : AllFilters.Select(filter => filter.Text);
+    public IEnumerable<string> Filters =>
+        live.Entries.Meters.Count == 0 ? [] : AllFilters.Select(filter => filter.Text);
 
     private IEnumerable<TopicFilter> AllFilters => _filters.Values.Append(_siteFilter);
 

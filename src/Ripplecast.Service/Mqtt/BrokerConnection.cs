@@ -57,7 +57,8 @@ internal static class BrokerConnection
     public static async Task<MqttClientConnectResult> ConnectAsync(
         IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
     {
-        var result = await WithTimeoutAsync(url, token => client.ConnectAsync(options, token), cancellation);
+        var result =
+            await WithTimeoutAsync(url, token => client.ConnectAsync(options, token), isBusy: null, cancellation);
         return result.ResultCode == MqttClientConnectResultCode.Success
             ? result
             : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
@@ -66,23 +67,28 @@ internal static class BrokerConnection
     public static async Task SubscribeAsync(
         IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
     {
-        if (await TrySubscribeAsync(client, filters, url, cancellation) is [var refused, ..])
+        if (await TrySubscribeAsync(client, filters, url, isBusy: null, cancellation) is [var refused, ..])
         {
             throw new InputException($"the broker at {url.Authority} refuses a subscription to {refused}");
         }
     }
 
     /// <summary>Returns the filters that the broker refuses, each with its reason.</summary>
+    /// <param name="isBusy">True while the answer may be waiting behind messages. It is then not late.</param>
     public static async Task<List<string>> TrySubscribeAsync(
-        IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+        IMqttClient client,
+        IEnumerable<string> filters,
+        Uri url,
+        Func<bool>? isBusy,
+        CancellationToken cancellation)
     {
         var refused = new List<string>();
         foreach (string[] some in filters.Distinct().Chunk(FiltersAtOnce))
         {
             var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
                 builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
-            var result =
-                await WithTimeoutAsync(url, token => client.SubscribeAsync(options.Build(), token), cancellation);
+            var result = await WithTimeoutAsync(
+                url, token => client.SubscribeAsync(options.Build(), token), isBusy, cancellation);
             refused.AddRange(result.Items
                 .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
                 .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})"));
@@ -91,13 +97,14 @@ internal static class BrokerConnection
         return refused;
     }
 
+    /// <param name="isBusy">True while the answer may be waiting behind messages. It is then not late.</param>
     public static async Task UnsubscribeAsync(
-        IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+        IMqttClient client, IEnumerable<string> filters, Uri url, Func<bool> isBusy, CancellationToken cancellation)
     {
         foreach (string[] some in filters.Chunk(FiltersAtOnce))
         {
             var options = new MqttClientUnsubscribeOptions { TopicFilters = [.. some] };
-            await WithTimeoutAsync(url, token => client.UnsubscribeAsync(options, token), cancellation);
+            await WithTimeoutAsync(url, token => client.UnsubscribeAsync(options, token), isBusy, cancellation);
         }
     }
 
@@ -124,19 +131,32 @@ internal static class BrokerConnection
             .WithRetainFlag(isRetained)
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
-        var result = await WithTimeoutAsync(url, token => client.PublishAsync(message, token), CancellationToken.None);
+        var result = await WithTimeoutAsync(
+            url, token => client.PublishAsync(message, token), isBusy: null, CancellationToken.None);
         return result.IsSuccess ? null : result.ReasonCode.ToString();
     }
 
     /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
     private static async Task<T> WithTimeoutAsync<T>(
-        Uri url, Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
+        Uri url, Func<CancellationToken, Task<T>> call, Func<bool>? isBusy, CancellationToken cancellation)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        timeout.CancelAfter(ResponseTimeout);
         try
         {
-            return await call(timeout.Token).WaitAsync(timeout.Token);
+            var answer = call(timeout.Token);
+            do
+            {
+                await ((Task)answer).WaitAsync(ResponseTimeout, cancellation)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+            while (!answer.IsCompleted && !cancellation.IsCancellationRequested && isBusy?.Invoke() == true);
+
+            if (!answer.IsCompleted)
+            {
+                await timeout.CancelAsync();
+            }
+
+            return await answer.WaitAsync(timeout.Token);
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {

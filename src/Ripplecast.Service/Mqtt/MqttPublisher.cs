@@ -16,6 +16,7 @@ internal sealed class MqttPublisher(
     ServiceSettings settings,
     LiveSettings live,
     IServiceProvider services,
+    IHostApplicationLifetime lifetime,
     Database database,
     ISiteStore store,
     StateQueue publications,
@@ -53,10 +54,10 @@ internal sealed class MqttPublisher(
 
     private Uri Url => settings.Mqtt.Url ?? services.GetRequiredService<EmbeddedBroker>().Url;
 
-    /// <summary>A node never reports "offline", because one session speaks for the whole cluster.</summary>
+    /// <summary>A node has no status of its own, because one session speaks for the whole cluster.</summary>
     private bool IsNode => settings.Cluster is not null;
 
-    /// <summary>A node watches the status, and publishes "online" again if the cluster's will has been sent.</summary>
+    /// <summary>A running node answers "offline" with "online". Nodes of version 0.1 send it when they leave.</summary>
     private IEnumerable<string> Watched =>
         new[] { discovery.BirthTopic, IsNode ? Full(Topics.Status) : null }.OfType<string>();
 
@@ -112,8 +113,8 @@ internal sealed class MqttPublisher(
             _refusals.MostPacketBytes = result.MaximumPacketSize is > 0 and { } bytes ? bytes : long.MaxValue;
 
             // A refused subscription is tolerated, because Home Assistant also finds the retained discovery message.
-            await BrokerConnection.TrySubscribeAsync(client, Watched, Url, stopping);
-            await SendAsync(client, Full(Topics.Status), "online", isRetained: true);
+            await BrokerConnection.TrySubscribeAsync(client, Watched, Url, isBusy: null, stopping);
+            await SendOwnStatusAsync(client, "online");
             metrics.MqttConnections.Inc();
             metrics.MqttConnected.Set(1);
             health.Recover(Part);
@@ -123,17 +124,21 @@ internal sealed class MqttPublisher(
             {
             }
 
-            if (!IsNode)
-            {
-                await SendAsync(client, Full(Topics.Status), "offline", isRetained: true);
-            }
-
+            await SendOwnStatusAsync(client, "offline");
             await client.DisconnectAsync(cancellationToken: CancellationToken.None)
                 .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
         }
         finally
         {
             metrics.MqttConnected.Set(0);
+        }
+    }
+
+    private async Task SendOwnStatusAsync(IMqttClient client, string word)
+    {
+        if (!IsNode)
+        {
+            await SendAsync(client, Full(Topics.Status), word, isRetained: true);
         }
     }
 
@@ -160,7 +165,7 @@ internal sealed class MqttPublisher(
             }
             else if (word == "offline" && message.Topic == Full(Topics.Status))
             {
-                _mustResendStatus = true;
+                _mustResendStatus = !lifetime.ApplicationStopping.IsCancellationRequested;
             }
 
             publications.Signal.Set();

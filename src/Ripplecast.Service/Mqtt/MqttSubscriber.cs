@@ -40,6 +40,8 @@ internal sealed class MqttSubscriber(
     private readonly WakeSignal _signal = new();
 
     private bool _isNeeded;
+    private int _waitingForInbox;
+    private long _receivedAt;
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
@@ -127,6 +129,13 @@ internal sealed class MqttSubscriber(
         }
     }
 
+    /// <summary>
+    /// When a session is resumed, Mosquitto 2.0 sends its whole backlog, whatever the receive maximum. Its answer to a
+    /// subscription comes after that backlog, which is read only as fast as it is stored.
+    /// </summary>
+    private bool IsBusy() =>
+        _waitingForInbox > 0 || TimeProvider.System.GetElapsedTime(_receivedAt) < BrokerConnection.ResponseTimeout;
+
     private MqttClientOptions Options(Uri url)
     {
         var builder = BrokerConnection.Options(settings.Mqtt, url)
@@ -153,8 +162,8 @@ internal sealed class MqttSubscriber(
         List<string> wanted = [.. inbox.Filters];
         List<string> filters = [.. wanted, .. periods.Filters];
         var before = await SubscribedAsync();
-        await BrokerConnection.UnsubscribeAsync(client, before.Union(active).Except(filters), url, stopping);
-        var refused = await BrokerConnection.TrySubscribeAsync(client, wanted.Except(active), url, stopping);
+        await BrokerConnection.UnsubscribeAsync(client, before.Union(active).Except(filters), url, IsBusy, stopping);
+        var refused = await BrokerConnection.TrySubscribeAsync(client, wanted.Except(active), url, IsBusy, stopping);
         if (refused.Count > 0)
         {
             health.Fail(RefusedPart, $"the broker refuses {string.Join("; ", refused)}");
@@ -166,7 +175,8 @@ internal sealed class MqttSubscriber(
 
         // A broker's access rules may not cover these topics. Meters work without them, so a refusal is only a warning.
         var periodFilters = active.Count == 0 ? periods.Filters : periods.Filters.Except(before);
-        if (await BrokerConnection.TrySubscribeAsync(client, periodFilters, url, stopping) is [_, ..] refusedPeriods)
+        var refusedPeriods = await BrokerConnection.TrySubscribeAsync(client, periodFilters, url, IsBusy, stopping);
+        if (refusedPeriods.Count > 0)
         {
             health.Warn("mqtt periods", $"the broker refuses {string.Join("; ", refusedPeriods)}");
         }
@@ -214,13 +224,23 @@ internal sealed class MqttSubscriber(
                 ? Sender.Nobody
                 : Sender.Broker;
             received.AutoAcknowledge = false;
-            await inbox.AddAsync(
-                message.Topic,
-                message.Payload.ToArray(),
-                message.Retain,
-                sender,
-                () => AcknowledgeAsync(received, ended),
-                ended);
+            Interlocked.Increment(ref _waitingForInbox);
+            try
+            {
+                await inbox.AddAsync(
+                    message.Topic,
+                    message.Payload.ToArray(),
+                    message.Retain,
+                    sender,
+                    () => AcknowledgeAsync(received, ended),
+                    ended);
+            }
+            finally
+            {
+                _receivedAt = TimeProvider.System.GetTimestamp();
+                Interlocked.Decrement(ref _waitingForInbox);
+            }
+
             room.Release();
         };
     }

@@ -38,7 +38,9 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     /// <summary>The weather as it was forecast.</summary>
     public WeatherForecastLog Forecasts { get; } = new(store);
 
-    /// <summary>The error that the provider has shown. It is learnt once an hour, because every meter asks for it.</summary>
+    /// <summary>
+    /// The error that the provider has shown. It is learnt once an hour, because every meter asks for it.
+    /// </summary>
     public WeatherError ErrorAt(Instant thisHour)
     {
         var learnt = _error;

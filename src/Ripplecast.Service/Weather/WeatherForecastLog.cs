@@ -5,12 +5,16 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Weather;
 
-/// <summary>Keeps one weather forecast a day as it was given, for <see cref="WeatherForecastArchive.Memory"/>.</summary>
+/// <summary>
+/// Keeps one weather forecast a day as it was given, for <see cref="WeatherForecastArchive.Memory"/>.
+/// </summary>
 internal sealed class WeatherForecastLog(ISiteStore store)
 {
     private const string Key = "weather_forecasts";
 
-    /// <summary>A provider that publishes once a day is not always punctual, so this is a little less than a day.</summary>
+    /// <summary>
+    /// A provider that publishes once a day is not always punctual, so this is a little less than a day.
+    /// </summary>
     private static readonly Duration _every = Duration.FromHours(23);
 
     /// <summary>Our forecast of a week needs no later weather, even if the weather forecast is a day old.</summary>
@@ -55,7 +59,9 @@ internal sealed class WeatherForecastLog(ISiteStore store)
         Archive = new WeatherForecastArchive(forecasts.Select(forecast => forecast.ToIssued()));
     }
 
-    /// <summary>The stored form of a forecast. Its lists hold consecutive hours, with null for a missing value.</summary>
+    /// <summary>
+    /// The stored form of a forecast. Its lists hold consecutive hours, with null for a missing value.
+    /// </summary>
     private sealed record StoredForecast(Instant Issued, Instant First, double?[] Temperature, double?[] Irradiance)
     {
         public static StoredForecast Of(List<(Instant Start, HourWeather Weather)> hours, Instant issued)

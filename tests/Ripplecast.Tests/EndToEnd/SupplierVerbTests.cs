@@ -22,7 +22,10 @@ public sealed class SupplierVerbTests : IDisposable
         Assert.Equal(quarters, steps.List("hours").Count);
         Assert.Equal(first, steps.List("hours")[0].Text("time"));
         Assert.Equal(day, Assert.Single(steps.List("days")).Text("date"));
-        Assert.All(steps.List("hours"), step => Assert.Equal(step.Number("p90") / 4, step.Number("declared_kwh"), 9));
+        AssertClose(
+            steps.List("hours").Select(step => step.Number("p90") / 4),
+            steps.List("hours").Select(step => step.Number("declared_kwh")),
+            1e-9);
     }
 
     [Fact]

@@ -32,7 +32,8 @@ internal static class MeterDeclarations
         var zone = meter.Site.Settings.Zone;
         var tomorrow = new DeliveryDay(now.InZone(zone).Date.PlusDays(1), zone);
         var request = new DeclarationRequest(tomorrow.Date, declare.StepMinutes, declare.Costs);
+        var deadline = declare.DeadlineFor(tomorrow);
         await meter.Site.Declarations.ReviseAsync(
-            meter.Name, tomorrow.Date, declare.DeadlineFor(tomorrow), now, () => MakeAsync(meter, forecast, request, now));
+            meter.Name, tomorrow.Date, deadline, now, () => MakeAsync(meter, forecast, request, now));
     }
 }
