@@ -26,11 +26,11 @@ public sealed class PortfolioFileTests
     }
 
     [Fact]
-    public void A_warning_from_a_part_names_the_line_of_the_whole_file()
+    public void An_error_in_a_part_names_the_line_of_the_whole_file()
     {
         var lines = Lines();
         lines[499] = lines[499][..(lines[499].LastIndexOf(';') + 1)] + "1 or 2";
-        Assert.Contains("Line 500: '1 or 2'", string.Concat(Read(lines, SmallPartBytes).Warnings));
+        Assert.Contains("line 500", Assert.Throws<InputException>(() => Read(lines, SmallPartBytes)).Message);
     }
 
     private static List<string> Lines() =>
