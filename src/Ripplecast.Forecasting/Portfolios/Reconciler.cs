@@ -66,15 +66,14 @@ internal sealed class Reconciler(PortfolioSetup setup)
 
     public Reconciliation Reconcile()
     {
-        var none = new Reconciliation(new double[setup.Horizon], new double[ErrorHistory.Hours * Leads.Count]);
-        if (_meters < 2 || MeterRun.Of([.. Enumerable.Range(0, _temperaturesC.Length).Select(SumAt)], setup)
-            is not { } sum)
+        // Each difference is a past forecast of the sum less the sum of the forecasts.
+        double[] differencesKw = new double[ErrorHistory.Hours * Leads.Count];
+        var hours = Enumerable.Range(0, ErrorHistory.Hours + setup.Horizon).Select(SumAt);
+        if (_meters < 2 || MeterRun.Of([.. hours], setup) is not { } sum)
         {
-            return none;
+            return new Reconciliation(new double[setup.Horizon], differencesKw);
         }
 
-        // The difference of the errors is the forecast of the sum less the sum of the forecasts.
-        double[] differencesKw = none.PastKw;
         double products = 0, squares = 0, compared = 0;
         for (int i = 0; i < differencesKw.Length; i++)
         {
