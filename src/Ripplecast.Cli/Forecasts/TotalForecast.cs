@@ -48,10 +48,8 @@ internal static class TotalForecast
             left.ConvertAll(meter => meter.Name),
             [.. all.Except(counted).Except(left).Select(meter => meter.Name)]);
         var forecast = portfolio.Forecast();
-        forecast = forecast with
-        {
-            Notes = [.. forecast.Notes, .. Notes(members, origin - newest), .. weather.Notes(forecast)],
-        };
+        var notes = Notes(members, origin, newest, present.First(meter => ends[meter] == newest).Name);
+        forecast = forecast with { Notes = [.. forecast.Notes, .. notes, .. weather.Notes(forecast)] };
         var pattern = PatternOf(counted, origin, request);
         return request.ResultOf("", forecast, pattern, () => Sums(counted, origin)) with { Portfolio = members };
     }
@@ -63,12 +61,20 @@ internal static class TotalForecast
                 + "so they cannot be added up")
             : meters[0].Grid;
 
-    private static IEnumerable<string> Notes(PortfolioMembers members, Duration gap)
+    private static IEnumerable<string> Notes(
+        PortfolioMembers members, Instant origin, Instant newest, string newestName)
     {
         if (members.Left.Count > 0)
         {
             yield return $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
                 + $"and do not count: {Named(members.Left)}.";
+        }
+
+        // One meter whose dates lie ahead looks the same as a portfolio that most customers have left.
+        if (members.Left.Count > members.Meters)
+        {
+            yield return $"Most meters have left, because the load of '{newestName}' runs until {Json.Stamp(newest)}. "
+                + "If its dates are wrong, remove that meter or set --at.";
         }
 
         if (members.WithoutLoad.Count > 0)
@@ -82,6 +88,7 @@ internal static class TotalForecast
             yield return $"Meters that are late are forecast across their gaps: {members.Late} of {members.Meters}.";
         }
 
+        var gap = origin - newest;
         if (gap >= Duration.FromDays(1))
         {
             yield return $"The last {gap.TotalHours:0} hours before the forecast are missing.";

@@ -31,24 +31,29 @@ public sealed class SupplierVerbTests : IDisposable
     [Fact]
     public void A_total_counts_the_late_and_the_new_and_names_who_has_left()
     {
-        (string Name, int From, int Until, double Kw)[] meters =
-        [
+        WriteMeters(
             ("steady", 0, Hours, 1),
             ("late", 0, Hours - 168, 2),
             ("new", Hours - 30, Hours, 4),
-            ("=gone", 0, Hours - 169, 8),
-        ];
-        var rows = meters.SelectMany(
-            meter => Enumerable.Range(meter.From, meter.Until - meter.From),
-            (meter, hour) => $"{meter.Name},{Json.Stamp(_end - Duration.FromHours(Hours - hour))},{meter.Kw}");
-        _scratch.Write("load.csv", string.Join('\n', rows.Prepend("meter,time,load")));
+            ("=gone", 0, Hours - 169, 8));
 
         var run = Forecast("--total", "--day", "2026-03-11", "--plot", _scratch["total.png"]).Succeed();
         Assert.Equal(24 * 7, Assert.Single(run.Json.List("days")).Number("mean_kwh"), tolerance: 4);
         Assert.Equal((3, 1), (run.Json.Number("portfolio.meters"), run.Json.Number("portfolio.late")));
         Assert.Equal("=gone", Assert.Single(run.Json.List("portfolio.left")).GetString());
         Assert.Contains("do not count: =gone", run.Errors);
+        Assert.DoesNotContain("Most meters", run.Errors);
         Assert.True(File.Exists(_scratch["total.png"]));
+    }
+
+    [Fact]
+    public void A_total_names_the_meter_whose_dates_make_most_others_look_silent()
+    {
+        WriteMeters(("first", 0, Hours, 1), ("ahead", 0, Hours + 720, 2), ("second", 0, Hours, 4));
+
+        string cause = $"the load of 'ahead' runs until {Json.Stamp(_end + Duration.FromHours(720))}";
+        Assert.Contains(cause, Forecast("--total").Succeed().Errors);
+        Assert.Equal(3, Forecast("--total", "--at", Json.Stamp(_end)).Succeed().Json.Number("portfolio.meters"));
     }
 
     [Theory]
@@ -89,6 +94,15 @@ public sealed class SupplierVerbTests : IDisposable
     }
 
     public void Dispose() => _scratch.Dispose();
+
+    /// <summary>Writes meters with a constant load. Their hours count from four weeks before the end.</summary>
+    private void WriteMeters(params (string Name, int From, int Until, double Kw)[] meters)
+    {
+        var rows = meters.SelectMany(
+            meter => Enumerable.Range(meter.From, meter.Until - meter.From),
+            (meter, hour) => $"{meter.Name},{Json.Stamp(_end - Duration.FromHours(Hours - hour))},{meter.Kw}");
+        _scratch.Write("load.csv", string.Join('\n', rows.Prepend("meter,time,load")));
+    }
 
     private Child Forecast(params string[] flags) =>
         Child.Start(["forecast", _scratch["load.csv"], "--timezone", "Europe/Zurich", "--format", "json", .. flags]);
