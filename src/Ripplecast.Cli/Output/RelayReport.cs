@@ -11,7 +11,7 @@ internal static class RelayReport
     public static void Print(GridReport report, DateTimeZone zone, bool hasLoad)
     {
         Console.WriteLine(
-            $"{report.Telegrams} telegrams from {Terminal.Local(report.From!.Value, zone)} to "
+            $"{Terminal.Count(report.Telegrams, "telegram")} from {Terminal.Local(report.From!.Value, zone)} to "
                 + $"{Terminal.Local(report.Until!.Value, zone)}.");
         report.Notes.ToList().ForEach(Console.WriteLine);
         if (report.Relays.Count == 0)

@@ -60,6 +60,9 @@ internal static class Terminal
     public static string Number(double number, string? format = null) =>
         double.IsFinite(number) ? number.ToString(format ?? "G6", null) : "-";
 
+    /// <summary>Writes a count with a noun whose plural ends in "s".</summary>
+    public static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
     public static string PValue(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
 
     public static string Local(Instant time, DateTimeZone zone) =>

@@ -1,5 +1,6 @@
 using NodaTime;
 using Ripplecast.Cli.Options;
+using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Telegrams;
@@ -82,8 +83,8 @@ internal sealed class DecodeVerb : Verb
         if (!_json())
         {
             Console.Error.WriteLine(
-                $"{_telegrams} telegrams and {_rejected} rejected frames in {receiver.ElapsedS:F0} s of "
-                    + $"{receiver.Mains.FrequencyHz:F1} Hz mains.");
+                $"{Terminal.Count(_telegrams, "telegram")} and {Terminal.Count(_rejected, "rejected frame")} "
+                    + $"in {receiver.ElapsedS:F0} s of {receiver.Mains.FrequencyHz:F1} Hz mains.");
         }
     }
 

@@ -82,7 +82,7 @@ internal sealed class ScanVerb : Verb
         foreach (var tone in report.Tones)
         {
             yield return $"\nTone       {tone.FrequencyHz:F2} Hz at {tone.LevelPercent:F2}% of the mains: "
-                + $"{tone.PulseCount} pulses, {tone.Telegrams.Count} telegrams";
+                + $"{Terminal.Count(tone.PulseCount, "pulse")}, {Terminal.Count(tone.Telegrams.Count, "telegram")}";
             yield return "Timing     " + (tone.Timing is { } timing ? Timing(timing) : "too weak to measure");
             yield return "Protocols  " + string.Join(
                 ", ", tone.Ranking.Select(protocol => protocol.Name).DefaultIfEmpty("none that is known fits"));
