@@ -3,6 +3,7 @@
 #
 # OUT gets an archive for each runtime, a Debian package for each Linux runtime, the NuGet packages, the tree of a
 # Home Assistant app repository, and SHA256SUMS. If runtimes are named, the NuGet packages are left out.
+# If a runtime does not build, the script makes the rest and then fails.
 # IMAGE is the name under which the images will be pushed, and PROJECT_URL is the project's page.
 set -euo pipefail
 
@@ -63,9 +64,13 @@ write_app_repository() {
   fi
 }
 
+unbuilt=()
 for runtime in "${runtimes[@]}"; do
   echo "Building $version for $runtime."
-  tools/publish.sh "$runtime"
+  if ! tools/publish.sh "$runtime"; then
+    unbuilt+=("$runtime")
+    continue
+  fi
   write_archive "$runtime"
   if [ -n "${debian_architectures[$runtime]:-}" ]; then
     write_package "$runtime"
@@ -85,4 +90,8 @@ cd "$out"
 find . -type f -printf '%P\0' | sort --zero-terminated | xargs --null sha256sum >"$scratch/SHA256SUMS"
 mv "$scratch/SHA256SUMS" .
 [ -n "${IMAGE:-}" ] || echo "IMAGE is not set, so the app names $image-app, which Home Assistant cannot fetch." >&2
+if [ ${#unbuilt[@]} -gt 0 ]; then
+  echo "The release in $out is not complete. These runtimes did not build: ${unbuilt[*]}." >&2
+  exit 1
+fi
 echo "The release $version is in $out."
