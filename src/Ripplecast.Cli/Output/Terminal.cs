@@ -22,17 +22,8 @@ internal static class Terminal
 
     /// <summary>Calls a function for each item in parallel under a progress bar, and keeps the order.</summary>
     public static TResult[] InParallel<TItem, TResult>(
-        string title, IReadOnlyList<TItem> items, Func<TItem, TResult> work) => WithProgress(title, report =>
-    {
-        var results = new TResult[items.Count];
-        int done = 0;
-        Parallel.For(0, items.Count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, i =>
-        {
-            results[i] = work(items[i]);
-            report((double)Interlocked.Increment(ref done) / items.Count);
-        });
-        return results;
-    });
+        string title, IReadOnlyList<TItem> items, Func<TItem, TResult> work) =>
+        WithProgress(title, report => ParallelWork.Map(items, work, report));
 
     /// <summary>Prints rows under their headers, numbers to the right. Cells are text, never markup.</summary>
     public static void Table(IEnumerable<string> headers, IEnumerable<IEnumerable<object?>> rows)

@@ -81,23 +81,15 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
 
     private static PortfolioFile[] ReadAll(List<FileContent> parts, Action<double> report)
     {
-        var files = new PortfolioFile[parts.Count];
-        int done = 0;
         try
         {
-            var everyCore = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
-            Parallel.For(0, parts.Count, everyCore, i =>
-            {
-                files[i] = ReadWhole(parts[i]);
-                report((double)Interlocked.Increment(ref done) / parts.Count);
-            });
+            return ParallelWork.Map(parts, ReadWhole, report);
         }
         catch (AggregateException failures)
         {
             ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+            throw;
         }
-
-        return files;
     }
 
     private static PortfolioFile ReadWhole(FileContent content) =>
