@@ -97,8 +97,9 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
     {
         await meterApi.GetAsync(name);
         var tomorrow = Tomorrow;
+        int dayCount = RequestException.Limit(limit, UsualDays, MostDays);
         var days = new List<DeclaredDay>();
-        for (int back = 0; back < RequestException.Limit(limit, UsualDays, MostDays); back++)
+        for (int back = 0; back < dayCount; back++)
         {
             if (await site.Declarations.FindAsync(name, tomorrow.PlusDays(-back)) is { } declaration)
             {
