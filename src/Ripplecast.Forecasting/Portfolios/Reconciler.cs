@@ -14,6 +14,12 @@ internal sealed record Reconciliation(double[] AheadKw, double[] PastKw);
 /// </summary>
 internal sealed class Reconciler(PortfolioSetup setup)
 {
+    /// <summary>
+    /// The best weight of the past may not suit the next days. Half of it keeps three quarters of the gain if it does,
+    /// and loses less than half as much if it does not.
+    /// </summary>
+    private const double Shrinkage = 0.5;
+
     /// <summary>A meter is established after eight weeks. A newer meter would make the sum jump.</summary>
     private const int EstablishedHours = 8 * Hour.PerWeek;
 
@@ -92,7 +98,8 @@ internal sealed class Reconciler(PortfolioSetup setup)
             }
         }
 
-        double weight = squares > 0 ? Math.Clamp(products / squares, 0, 1) * compared / (compared + PriorHours) : 0;
+        double bestPastWeight = squares > 0 ? Math.Clamp(products / squares, 0, 1) : 0;
+        double weight = Shrinkage * bestPastWeight * compared / (compared + PriorHours);
         return new Reconciliation(
             [.. sum.Forecast.Hours.Zip(_meansKw, (hour, summedKw) => weight * (hour.Mean - summedKw))],
             Array.ConvertAll(differencesKw, differenceKw => weight * differenceKw));
