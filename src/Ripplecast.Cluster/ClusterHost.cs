@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Ripplecast.Cluster.Status;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
@@ -30,6 +31,7 @@ internal static class ClusterHost
                 .AddSingleton<Node>();
             services.AddSingleton<ClusterMeters>()
                 .AddSingleton<IMeters>(provider => provider.GetRequiredService<ClusterMeters>());
+            services.AddSingleton<StatusSession>().AddSingleton<StatusStandby>();
             services.Run<ClusterMembership>();
         };
     }

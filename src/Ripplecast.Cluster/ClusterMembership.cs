@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Ripplecast.Cluster.Grains;
+using Ripplecast.Cluster.Status;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
@@ -22,6 +23,7 @@ internal sealed class ClusterMembership(
     FeedActivity activity,
     SettingsEditor editor,
     SiteAway away,
+    StatusStandby standby,
     Alarms alarms,
     Health health,
     RestartRequest restart)
@@ -56,7 +58,9 @@ internal sealed class ClusterMembership(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var watching = RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken);
+        var watching = Task.WhenAll(
+            RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken),
+            RepeatAsync("mqtt will", EveryS, () => standby.PostponeWillIfDueAsync(stoppingToken), stoppingToken));
         IHost? silo = null;
         if (await health.TryRunAsync("joining", () =>
             JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
@@ -86,6 +90,10 @@ internal sealed class ClusterMembership(
             .Where(member => member.Status == SiloStatus.Active)
             .Select(member => member.SiloAddress);
 
+    /// <summary>A node that has been declared dead is not among the active ones, so a count would not do.</summary>
+    private static bool IsOnlyNode(IServiceProvider silo) =>
+        ActiveNodes(silo).All(silo.GetRequiredService<ILocalSiloDetails>().SiloAddress.Equals);
+
     private async Task JoinAsync(IHost silo, CancellationToken stopping)
     {
         try
@@ -105,7 +113,7 @@ internal sealed class ClusterMembership(
     private async Task LeaveAsync(IHost silo)
     {
         using var timeout = new CancellationTokenSource(_leaveWithin);
-        await node.Workers.StopAsync(isLastNode: node.Grains is not null && ActiveNodes(silo.Services).Count() <= 1);
+        await node.Workers.StopAsync(isLastNode: node.Grains is not null && IsOnlyNode(silo.Services));
         await silo.StopAsync(timeout.Token)
             .WaitAsync(timeout.Token)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -152,6 +160,11 @@ internal sealed class ClusterMembership(
     {
         var report = await node.Grains!.GetGrain<ISiteGrain>(0).ReportAsync();
         health.ShowRemote(report.Health);
+        if (report.HoldsStatusSession)
+        {
+            standby.NoteHeld();
+        }
+
         foreach (var (entry, heard) in report.Heard)
         {
             activity.Note(entry, heard);

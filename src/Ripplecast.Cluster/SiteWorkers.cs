@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Ripplecast.Cluster.Status;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
@@ -23,6 +24,8 @@ internal sealed class SiteWorkers(IServiceProvider services)
     private Health? _health;
 
     public bool AreRunning => !_workers.IsEmpty;
+
+    public bool HoldsStatusSession => _workers.OfType<SitePublisher>().Any(publisher => publisher.IsConnected);
 
     public HealthReport Report =>
         _health?.Report ?? new(new() { ["mqtt readings"] = "the subscription is moving to another node" }, []);

@@ -8,7 +8,8 @@ using Ripplecast.Service.Weather;
 namespace Ripplecast.Cluster.Grains;
 
 /// <summary>The report that the node with the site's workers gives to the other nodes.</summary>
-internal sealed record SiteReport(HealthReport Health, Dictionary<string, EntryActivity> Heard, long WeatherRevision);
+internal sealed record SiteReport(
+    HealthReport Health, Dictionary<string, EntryActivity> Heard, long WeatherRevision, bool HoldsStatusSession);
 
 /// <summary>
 /// The single grain for the site's work. Every node polls it, so that it is reactivated elsewhere when its node has
@@ -30,7 +31,8 @@ internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
     public Task<SiteReport> ReportAsync() => Task.FromResult(new SiteReport(
         _node.Workers.Report,
         new(_node.Services.GetRequiredService<FeedActivity>().ByEntry),
-        _node.Services.GetRequiredService<SiteWeather>().Revision));
+        _node.Services.GetRequiredService<SiteWeather>().Revision,
+        _node.Workers.HoldsStatusSession));
 
     protected override Task BeginAsync(Lease lease)
     {

@@ -5,29 +5,51 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
 
-namespace Ripplecast.Cluster;
+namespace Ripplecast.Cluster.Status;
 
 /// <summary>
-/// The MQTT session that speaks for the whole cluster. It holds the only will, and sends the outbox that a migration
-/// has brought. All nodes use the same client id for it, so the next node's connection cancels the delayed will.
+/// Speaks for the whole cluster in the <see cref="StatusSession"/>. It publishes the status, and sends the outbox that
+/// a migration has brought.
 /// </summary>
-internal sealed class SitePublisher(ServiceSettings settings, PostgresStores stores, Health health) : BackgroundService
+internal sealed class SitePublisher(
+    ServiceSettings settings, StatusSession session, PostgresStores stores, Health health) : BackgroundService
 {
     private const string Part = "mqtt status";
     private const int EventsAtOnce = 100;
 
-    /// <summary>The other nodes take about 20 s to replace a node that has died, and longer under load.</summary>
-    private const uint WillDelayS = 60;
+    /// <summary>A standby that has taken the session has left it again by then.</summary>
+    private const double ReconnectAfterS = 0.5;
 
     /// <summary>Set before the stop if no other node will take over.</summary>
     public bool IsLastNode { get; set; }
 
-    private Uri Url => settings.Mqtt.Url!;
+    public bool IsConnected { get; private set; }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        health.RetryAsync(Part, () => RunSessionAsync(stoppingToken), stoppingToken);
+        health.RetryAsync(Part, () => HoldSessionAsync(stoppingToken), stoppingToken);
 
-    private async Task RunSessionAsync(CancellationToken stopping)
+    /// <summary>
+    /// A node that is still joining may take the session for a moment. So a break is a problem only if the next
+    /// connection fails.
+    /// </summary>
+    private async Task HoldSessionAsync(CancellationToken stopping)
+    {
+        do
+        {
+            try
+            {
+                await RunConnectionAsync(stopping);
+            }
+            finally
+            {
+                IsConnected = false;
+            }
+        }
+        while (await Clocks.TryDelayAsync(ReconnectAfterS, stopping));
+    }
+
+    /// <summary>Returns when the connection has broken, or after the stop.</summary>
+    private async Task RunConnectionAsync(CancellationToken stopping)
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         var broken = new WakeSignal();
@@ -36,40 +58,23 @@ internal sealed class SitePublisher(ServiceSettings settings, PostgresStores sto
             broken.Set();
             return Task.CompletedTask;
         };
-        string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{stores.Site.InstanceId}"}-status";
-        var options = BrokerConnection.Options(settings.Mqtt, Url).WithClientId(clientId);
-        await BrokerConnection.ConnectAsync(
-            client, BrokerConnection.WithStatusWill(options, settings.Mqtt, WillDelayS).Build(), Url, stopping);
+        await session.ConnectAsync(client, stopping);
+        IsConnected = true;
         await PublishStatusAsync(client, "online");
         health.Recover(Part);
         await SendOutboxAsync(client, stopping);
         if (await broken.WaitAsync(Timeout.InfiniteTimeSpan, stopping))
         {
-            throw new InputException($"the connection to the broker at {Url.Authority} broke");
+            return;
         }
 
-        await DisconnectAsync(client);
-    }
-
-    /// <summary>
-    /// The will stays in force, in case the other nodes stop too. MQTT 3.1.1 cannot delay a will, and so drops it.
-    /// </summary>
-    private async Task DisconnectAsync(IMqttClient client)
-    {
         if (IsLastNode)
         {
             await PublishStatusAsync(client, "offline");
         }
 
-        var disconnect = IsLastNode || settings.Mqtt.UsesVersion3
-            ? new MqttClientDisconnectOptions()
-            : new MqttClientDisconnectOptions
-            {
-                Reason = MqttClientDisconnectOptionsReason.DisconnectWithWillMessage,
-                SessionExpiryInterval = 2 * WillDelayS,
-            };
-        await client.DisconnectAsync(disconnect, CancellationToken.None)
-            .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
+        // The will stays in force while other nodes run, in case they stop too.
+        await session.DisconnectAsync(client, keepsWill: !IsLastNode);
     }
 
     /// <summary>An event that the broker refuses is skipped, so that later events are still sent.</summary>
@@ -93,7 +98,7 @@ internal sealed class SitePublisher(ServiceSettings settings, PostgresStores sto
     private async Task PublishAsync(IMqttClient client, string topic, string payload, bool isRetained)
     {
         string full = Topics.Full(settings.Mqtt.TopicPrefix, topic);
-        if (await BrokerConnection.TryPublishAsync(client, full, payload, isRetained, Url) is { } reason)
+        if (await BrokerConnection.TryPublishAsync(client, full, payload, isRetained, session.Url) is { } reason)
         {
             health.Warn("mqtt messages of the cluster", $"the broker refuses a message to {full}: {reason}");
         }

@@ -1,0 +1,45 @@
+using MQTTnet;
+using Ripplecast.Cluster.Storage;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Mqtt;
+
+namespace Ripplecast.Cluster.Status;
+
+/// <summary>
+/// The MQTT session that holds the cluster's only will. All nodes use the same client id for it, so any node's
+/// connection ends the previous one and cancels its delayed will.
+/// </summary>
+internal sealed class StatusSession(ServiceSettings settings, PostgresStores stores)
+{
+    /// <summary>The other nodes take about 20 s to replace a node that has died, and longer under load.</summary>
+    public const uint WillDelayS = 60;
+
+    public Uri Url => settings.Mqtt.Url!;
+
+    public bool CanDelayWill => !settings.Mqtt.UsesVersion3;
+
+    public Task ConnectAsync(IMqttClient client, CancellationToken cancellation)
+    {
+        var mqtt = settings.Mqtt;
+        string clientId = $"{mqtt.ClientId ?? $"ripplecast-{stores.Site.InstanceId}"}-status";
+        var options = BrokerConnection.Options(mqtt, Url).WithClientId(clientId);
+        return BrokerConnection.ConnectAsync(
+            client, BrokerConnection.WithStatusWill(options, mqtt, WillDelayS).Build(), Url, cancellation);
+    }
+
+    /// <param name="keepsWill">
+    /// True if the broker shall send the will unless a node connects within the delay. MQTT 3.1.1 drops the will.
+    /// </param>
+    public Task DisconnectAsync(IMqttClient client, bool keepsWill)
+    {
+        var options = keepsWill && CanDelayWill
+            ? new MqttClientDisconnectOptions
+            {
+                Reason = MqttClientDisconnectOptionsReason.DisconnectWithWillMessage,
+                SessionExpiryInterval = 2 * WillDelayS,
+            }
+            : new MqttClientDisconnectOptions();
+        return client.DisconnectAsync(options, CancellationToken.None)
+            .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
+    }
+}
