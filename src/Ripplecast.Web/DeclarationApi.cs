@@ -59,7 +59,8 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         [FromQuery(Name = "short_cost")] double? shortCost,
         [FromQuery(Name = "surplus_cost")] double? surplusCost)
     {
-        var configured = (await meterApi.EntryAsync(name)).Declare;
+        var entry = await meterApi.EntryAsync(name);
+        var configured = entry.Declare;
         var day = RequestException.Parse<LocalDate?>("day", date, text => TimeText.Date(text)) ?? Tomorrow;
         var costs = CostsOf(shortCost, surplusCost);
         var request = new DeclarationRequest(
@@ -75,7 +76,10 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
 
         var declaration = stored ?? await meters.DraftAsync(name, request)
             ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a whole hour.");
-        return await SettleAsync(name, declaration);
+
+        // A coming day has nothing measured, so its declaration need not wait for every node of a cluster.
+        var reportedUntil = day < Tomorrow ? await ReportedUntilAsync(entry) : Clocks.End;
+        return await SettleAsync(name, declaration, reportedUntil);
     }
 
     private async Task<IResult> CsvAsync(
@@ -95,7 +99,7 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
 
     private async Task<DeclarationList> ListAsync(string name, int? limit)
     {
-        await meterApi.GetAsync(name);
+        var reportedUntil = await ReportedUntilAsync(await meterApi.EntryAsync(name));
         var tomorrow = Tomorrow;
         int dayCount = RequestException.Limit(limit, UsualDays, MostDays);
         var days = new List<DeclaredDay>();
@@ -103,19 +107,35 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         {
             if (await site.Declarations.FindAsync(name, tomorrow.PlusDays(-back)) is { } declaration)
             {
-                days.Add((await SettleAsync(name, declaration)).Totals);
+                days.Add((await SettleAsync(name, declaration, reportedUntil)).Totals);
             }
         }
 
         return new DeclarationList(days);
     }
 
-    private async Task<Settlement> SettleAsync(string name, Declaration declaration)
+    /// <summary>Only a fleet's sum has whole hours that lack a part, because its number of meters changes.</summary>
+    private async Task<Instant> ReportedUntilAsync(MeterSettings entry)
+    {
+        var thisHour = site.Settings.Grid.StartOf(site.Clock.Now);
+        var until = Clocks.End;
+        foreach (var fleet in entry.Fleets)
+        {
+            // After a start, it is not known how late a meter is until it has its first forecast.
+            var parts = await meters.AddForecastsAsync(fleet.Id, thisHour);
+            until = Instant.Min(until, parts.Pending > 0 ? Clocks.Beginning : parts.ReportedUntil);
+        }
+
+        return until;
+    }
+
+    private async Task<Settlement> SettleAsync(string name, Declaration declaration, Instant reportedUntil)
     {
         var weekBefore = new DeliveryDay(declaration.Day.PlusWeeks(-1), Zone);
         var grid = site.Settings.Grid;
         var hours = await site.Store.HoursAsync(
             name, grid.StartOf(weekBefore.Start), new DeliveryDay(declaration.Day, Zone).End);
-        return Settlement.Of(declaration, hours.Select(recorded => recorded.Hour), Zone, grid, site.Clock.Now);
+        return Settlement.Of(
+            declaration, hours.Select(recorded => recorded.Hour), reportedUntil, Zone, grid, site.Clock.Now);
     }
 }

@@ -102,6 +102,44 @@ public sealed class SupplierTests : IAsyncDisposable
         await UntilDeclared(24 * 15, "all");
     }
 
+    [Theory]
+    [InlineData("grid/+", true, 72)]
+    [InlineData("grid/+", false, 24)]
+    [InlineData("region", true, 72)]
+    public async Task A_fleets_day_is_provisional_until_a_late_meter_has_reported_or_left(
+        string term, bool reports, double finalKwh)
+    {
+        await _site.Configure($$"""
+            meters:
+              - { name: all, sum: [{{term}}], declare: { at: "15:00", short_cost: 0.3, surplus_cost: 0.1 } }
+              - { name: region, sum: [grid/+] }
+              - { preset: json, topic: grid/+ }
+            """).StartAsync(_clock);
+        await ImportAsync("steady", "grid/+", fromHour: -400, untilHour: 0, kw: 1);
+        await ImportAsync("late", "grid/+", fromHour: -400, untilHour: -30, kw: 2);
+        await UntilDeclared(72, "all");
+
+        _clock.Advance(48 * Clocks.Hour);
+        await ImportAsync("steady", "grid/+", fromHour: 0, untilHour: 48, kw: 1);
+        await UntilMeasured(24, isProvisional: true);
+
+        if (reports)
+        {
+            await ImportAsync("late", "grid/+", fromHour: -30, untilHour: 48, kw: 2);
+        }
+        else
+        {
+            _clock.Advance(96 * Clocks.Hour);
+        }
+
+        await UntilMeasured(finalKwh, isProvisional: false);
+
+        Task UntilMeasured(double kwh, bool isProvisional) => Until(
+            $"measured day of {kwh} kWh",
+            async () => (await DeclarationAsync(meter: "all")).At("totals"),
+            totals => totals.Number("measured_kwh") == kwh && totals.At("provisional").GetBoolean() == isProvisional);
+    }
+
     [Fact]
     public async Task The_sites_days_away_apply_to_every_meter_and_survive_a_restart()
     {

@@ -131,7 +131,11 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
     public bool IsLarge => Feed.MostMeters > MeterSection.UsualFleetSize;
 
     /// <summary>True for a sum that contains a fleet, directly or through another sum.</summary>
-    public bool HasFleet => Terms.Exists(term => term.Part.Feed.IsFleet || term.Part.HasFleet);
+    public bool HasFleet => Fleets.Any();
+
+    /// <summary>The fleets among a sum's terms, and among those of the sums that it contains.</summary>
+    public IEnumerable<MeterSettings> Fleets =>
+        Terms.SelectMany(term => term.Part.Feed.IsFleet ? [term.Part] : term.Part.Fleets);
 
     /// <summary>
     /// The time without a reading after which a meter counts as silent; null to derive it from the meter's reporting

@@ -23,6 +23,9 @@ internal sealed record SettledStep(
 /// <param name="MeasuredSteps">The number of steps that have been measured.</param>
 /// <param name="Steps">The number of all steps.</param>
 /// <param name="MeasuredKwh">The energy of the measured steps; null while there are none.</param>
+/// <param name="Provisional">
+/// Whether a late meter may still change the measured energy and the costs.
+/// </param>
 /// <param name="Cost">The imbalance cost of the measured steps; null while there are none.</param>
 /// <param name="LastWeekCost">
 /// The cost of declaring last week's load for the same steps; null if last week lacks one of them.
@@ -36,6 +39,7 @@ internal sealed record DeclaredDay(
     int MeasuredSteps,
     int Steps,
     double? MeasuredKwh,
+    bool Provisional,
     double? Cost,
     double? LastWeekCost);
 
@@ -43,8 +47,14 @@ internal sealed record DeclaredDay(
 internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Notes, IReadOnlyList<SettledStep> Steps)
 {
     /// <param name="hours">The meter's hours of the day and of the same day a week earlier.</param>
+    /// <param name="reportedUntil">The time until which the hours hold all meters that they are made of.</param>
     public static Settlement Of(
-        Declaration declaration, IEnumerable<MeterHour> hours, DateTimeZone zone, HourGrid grid, Instant now)
+        Declaration declaration,
+        IEnumerable<MeterHour> hours,
+        Instant reportedUntil,
+        DateTimeZone zone,
+        HourGrid grid,
+        Instant now)
     {
         var known = hours.Where(hour => hour.Quality != HourQuality.Partial).ToDictionary(hour => hour.Start);
         double? KwhFrom(Instant start) => known.TryGetValue(grid.StartOf(start), out var hour)
@@ -64,10 +74,11 @@ internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Note
                 KwhFrom(step.Time),
                 KwhFrom(WeekBefore(step.Time))))
             .ToList();
-        return new Settlement(TotalsOf(declaration, steps, now), declaration.Notes, steps);
+        return new Settlement(TotalsOf(declaration, steps, reportedUntil, now), declaration.Notes, steps);
     }
 
-    private static DeclaredDay TotalsOf(Declaration declaration, List<SettledStep> steps, Instant now)
+    private static DeclaredDay TotalsOf(
+        Declaration declaration, List<SettledStep> steps, Instant reportedUntil, Instant now)
     {
         var measured = steps.FindAll(step => step.MeasuredKwh is not null);
         double? CostOf(Func<SettledStep, double?> declaredKwh) =>
@@ -83,6 +94,7 @@ internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Note
             measured.Count,
             steps.Count,
             measured.Count == 0 ? null : measured.Sum(step => step.MeasuredKwh),
+            measured.Exists(step => step.Time + Duration.FromMinutes(declaration.StepMinutes) > reportedUntil),
             CostOf(step => step.DeclaredKwh),
             CostOf(step => step.LastWeekKwh));
     }

@@ -22,6 +22,11 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
 {
     private const int MostNamed = 20;
 
+    /// <summary>
+    /// Every meter that counts has reported until this time. The sum's later hours may still lack some of them.
+    /// </summary>
+    public Instant ReportedUntil { get; init; } = Clocks.End;
+
     public static PartsForecast Empty => new(new double[MeterModel.Horizon], 0, 0, 0, []);
 
     /// <summary>Adds up the forecasts of a sum's terms, wherever their meters are.</summary>
@@ -41,6 +46,7 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
         double[] meansKw = new double[MeterModel.Horizon];
         List<string> left = [];
         int counted = 0, pending = 0;
+        var reportedUntil = Clocks.End;
         foreach (var meter in meters)
         {
             if (meter.Snapshot.Means is not { } own)
@@ -54,11 +60,15 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
             else if (own.MeansKw.Length > 0)
             {
                 counted++;
+                reportedUntil = Instant.Min(reportedUntil, own.DataUntil);
                 AddTo(meansKw, own, origin);
             }
         }
 
-        return new PartsForecast(meansKw, counted, pending, left.Count, FirstNames(left));
+        return new PartsForecast(meansKw, counted, pending, left.Count, FirstNames(left))
+        {
+            ReportedUntil = reportedUntil,
+        };
     }
 
     public PartsForecast Plus(PartsForecast other, int sign = 1) => new(
@@ -66,7 +76,10 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
         Meters + other.Meters,
         Pending + other.Pending,
         LeftCount + other.LeftCount,
-        FirstNames(Left.Concat(other.Left)));
+        FirstNames(Left.Concat(other.Left)))
+    {
+        ReportedUntil = Instant.Min(ReportedUntil, other.ReportedUntil),
+    };
 
     public bool HasSameValues(PartsForecast? other) =>
         other is not null && Pending == other.Pending && MeansKw.SequenceEqual(other.MeansKw);

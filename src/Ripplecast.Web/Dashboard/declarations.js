@@ -12,12 +12,15 @@ export async function declarationCard(meter) {
   const known = (/** @type {number | null} */ value, unit = "") => (value === null ? "" : amount(value, unit));
 
   /** @param {DeclaredDay} day */
-  function describeState({ frozen, made, deadline, measured_steps, steps }) {
+  function describeState({ frozen, made, deadline, measured_steps, steps, provisional }) {
     if (!frozen) {
       return t("declare.draft");
     }
     if (measured_steps > 0 && measured_steps < steps) {
       return t("declare.partly");
+    }
+    if (provisional) {
+      return t("declare.provisional");
     }
     return t(Date.parse(made) > Date.parse(deadline) ? "declare.late" : "declare.frozen");
   }

@@ -239,6 +239,7 @@ interface DeclaredDay {
   measured_steps: number;
   steps: number;
   measured_kwh: number | null;
+  provisional: boolean;
   cost: number | null;
   last_week_cost: number | null;
 }
