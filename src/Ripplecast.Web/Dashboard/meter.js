@@ -234,6 +234,7 @@ function describeAccuracy({ summary }) {
             [t("meter.insideBand")]: amount(100 * accuracy.coverage, "%", 0),
           }),
           hint(t("meter.accuracyHint", { hours: accuracy.hours })),
+          hint(t("meter.replayHint")),
         ]
       : [hint(t("meter.noScores"))]),
   );
