@@ -16,8 +16,8 @@ internal static class Names
         name.Length is > 0 and <= MostLength && name.All(IsAllowed) && char.IsAsciiLetterOrDigit(name[0])
             ? name
             : throw new FormatException(
-                $"'{name}' is not a valid name: "
-                + $"use up to {MostLength} letters, digits, '-' and '_', and begin with a letter or digit");
+                $"'{name}' is not a valid name: use up to {MostLength} of the characters a-z, A-Z, 0-9, '-' and '_', "
+                + "and begin with a letter or digit. A 'label' may hold any text");
 
     /// <summary>
     /// Makes a valid name from topic levels. If characters must be replaced, a hash is added so that different topics

@@ -110,7 +110,9 @@ internal sealed class SettingsEditor(
     {
         if (next.Errors.Where(error => !before.Errors.ContainsKey(error.Key)).ToList() is [var (other, cause), ..])
         {
-            throw new InputException($"{refusal}, because {other} depends on it: {cause}");
+            throw new InputException(
+                $"{refusal}, because {other} depends on it. "
+                + $"Change {other} first, or it would have this error: {cause}");
         }
     }
 
