@@ -72,7 +72,8 @@ def main():
             "and clouds for all history": home.assign(irradiance=derived),
             "and measured sunshine": home,
         }
-        errors = pd.Series({name: rmse(sys.argv[split + 1 :], zone, case, first_origin) for name, case in cases.items()})
+        command = sys.argv[split + 1 :]
+        errors = pd.Series({name: rmse(command, zone, case, first_origin) for name, case in cases.items()})
         ratios.append(errors / errors["no weather"])
     print(f"RMSE over that without weather, as the geometric mean of {len(paths)} homes:")
     print(np.exp(np.log(pd.DataFrame(ratios)).mean()).round(3).to_string())

@@ -139,13 +139,15 @@ internal sealed class FleetRun(int meters)
         await Rig.UntilAsync(async () => renewed.Count == meters + 1 && await rig.MetricAsync("queue_depth") == 0);
         var after = Cpu(rig);
         double nodesMb = rig.Nodes.Sum(node => node.ResidentMb);
+        double peakMb = rig.Nodes.Sum(node => node.PeakMb);
         double postgresMb = rig.Postgres is { } one ? ProcessTree.MemoryMb(one.ProcessId) : 0;
         Console.WriteLine($"""
             {what}:
-              {perS:F0} readings a second; {await StoredAsync(rig)} of {rig.SentCount} stored, the last {behindS:F0} s after it was sent.
+              {perS:F0} readings a second were sent.
+              {await StoredAsync(rig)} of {rig.SentCount} stored, the last {behindS:F0} s after it was sent.
               Every forecast had reached a subscriber {(renewed.Values.Max() - hour).TotalSeconds:F0} s after the hour.
               CPU: {after.NodesS - before.NodesS:F0} s, and PostgreSQL {after.PostgresS - before.PostgresS:F0} s.
-              Memory: {nodesMb:F0} MB, at most {rig.Nodes.Sum(node => node.PeakMb):F0}, and PostgreSQL {postgresMb:F0} MB.
+              Memory: {nodesMb:F0} MB, at most {peakMb:F0}, and PostgreSQL {postgresMb:F0} MB.
             """);
     }
 

@@ -92,8 +92,8 @@ internal static class SimulatedPast
     private static IEnumerable<string> Copying(Dictionary<int, int> duplicates, string topic)
     {
         const int firstId = 1000;
-        string pairs = "WITH pairs (id, name, original) AS (VALUES "
-            + $"{string.Join(',', duplicates.Select(twin => $"({firstId + twin.Key}, 'm{twin.Key}', 'm{twin.Value}')"))})";
+        var rows = duplicates.Select(twin => $"({firstId + twin.Key}, 'm{twin.Key}', 'm{twin.Value}')");
+        string pairs = $"WITH pairs (id, name, original) AS (VALUES {string.Join(',', rows)})";
         yield return $"{pairs} INSERT INTO meters (id, name, topic, counter_scale, unbooked_from_ms) "
             + $"SELECT id, name, '{topic}', 1, (SELECT max(unbooked_from_ms) FROM meters) FROM pairs";
         yield return $"{pairs} INSERT INTO registers SELECT id, id, {(int)Quantity.ImportKwh}, '' FROM pairs";

@@ -88,7 +88,9 @@ internal static class SiteRuns
         var rig = new Rig(
             Meters,
             $$"""
-            receivers: [{ name: cellar, source: { command: ['{{Environment.ProcessPath}}', {{MainsVerb}}], rate_hz: {{RateHz}} } }]
+            receivers:
+              - name: cellar
+                source: { command: ['{{Environment.ProcessPath}}', {{MainsVerb}}], rate_hz: {{RateHz}} }
             relays: [{ name: boiler, decabit: 17 }]
             meters: [{{string.Join(", ", meters)}}]
             """);

@@ -59,9 +59,9 @@ internal sealed class DecomposeVerb : AnalysisVerb
         Console.WriteLine(
             $"Trend line {parts.TrendLine.Intercept:G7} {parts.TrendLine.Slope:+0.######;-0.######} t, "
             + "where the first point is t = 1");
-        Console.WriteLine(
-            $"The remainder has a standard deviation of "
-                + $"{MathNet.Numerics.Statistics.Statistics.StandardDeviation(parts.Remainder.Where(double.IsFinite)):G4}");
+        var remainders = parts.Remainder.Where(double.IsFinite);
+        double deviation = MathNet.Numerics.Statistics.Statistics.StandardDeviation(remainders);
+        Console.WriteLine($"The remainder has a standard deviation of {deviation:G4}");
         foreach (var (period, figure) in parts.Seasons)
         {
             int low = Array.IndexOf(figure, figure.Min()), high = Array.IndexOf(figure, figure.Max());
