@@ -21,7 +21,7 @@ internal sealed class StatusSession(ServiceSettings settings, PostgresStores sto
     public Task ConnectAsync(IMqttClient client, CancellationToken cancellation)
     {
         var mqtt = settings.Mqtt;
-        string clientId = $"{mqtt.ClientId ?? $"ripplecast-{stores.Site.InstanceId}"}-status";
+        string clientId = $"{BrokerConnection.ClientId(mqtt, stores.Site.InstanceId)}-status";
         var options = BrokerConnection.Options(mqtt, Url).WithClientId(clientId);
         return BrokerConnection.ConnectAsync(
             client, BrokerConnection.WithStatusWill(options, mqtt, WillDelayS).Build(), Url, cancellation);
@@ -39,7 +39,6 @@ internal sealed class StatusSession(ServiceSettings settings, PostgresStores sto
                 SessionExpiryInterval = 2 * WillDelayS,
             }
             : new MqttClientDisconnectOptions();
-        return client.DisconnectAsync(options, CancellationToken.None)
-            .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
+        return BrokerConnection.DisconnectAsync(client, options);
     }
 }

@@ -16,6 +16,10 @@ internal static class BrokerConnection
     /// <summary>A broker that takes longer over any one answer has stalled.</summary>
     public static TimeSpan ResponseTimeout { get; } = TimeSpan.FromSeconds(10);
 
+    /// <summary>The client id of the session for readings. The other sessions add a suffix to it.</summary>
+    public static string ClientId(MqttSettings settings, string instanceId) =>
+        settings.ClientId ?? $"ripplecast-{instanceId}";
+
     public static MqttClientOptionsBuilder Options(MqttSettings settings, Uri url)
     {
         bool isSecure = url.Scheme == "mqtts";
@@ -63,6 +67,10 @@ internal static class BrokerConnection
             ? result
             : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
     }
+
+    /// <summary>It takes no token, because it runs after the service has been told to stop.</summary>
+    public static Task DisconnectAsync(IMqttClient client, MqttClientDisconnectOptions options) =>
+        client.DisconnectAsync(options, CancellationToken.None).WaitAsync(ResponseTimeout, CancellationToken.None);
 
     public static async Task SubscribeAsync(
         IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)

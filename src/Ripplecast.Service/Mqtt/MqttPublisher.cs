@@ -77,7 +77,7 @@ internal sealed class MqttPublisher(
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
         string node = IsNode ? $"-{Random.Shared.Next():x8}" : "";
-        string clientId = $"{settings.Mqtt.ClientId ?? $"ripplecast-{store.InstanceId}"}-out{node}";
+        string clientId = $"{BrokerConnection.ClientId(settings.Mqtt, store.InstanceId)}-out{node}";
         return health.RetryAsync(Part, () => KeepSessionAsync(clientId, stoppingToken), stoppingToken);
     }
 
@@ -125,8 +125,7 @@ internal sealed class MqttPublisher(
             }
 
             await SendOwnStatusAsync(client, "offline");
-            await client.DisconnectAsync(cancellationToken: CancellationToken.None)
-                .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
+            await BrokerConnection.DisconnectAsync(client, new MqttClientDisconnectOptions());
         }
         finally
         {

@@ -120,8 +120,7 @@ internal sealed class MqttSubscriber(
             {
                 SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS,
             };
-            await client.DisconnectAsync(disconnect, CancellationToken.None)
-                .WaitAsync(BrokerConnection.ResponseTimeout, CancellationToken.None);
+            await BrokerConnection.DisconnectAsync(client, disconnect);
         }
         finally
         {
@@ -139,7 +138,7 @@ internal sealed class MqttSubscriber(
     private MqttClientOptions Options(Uri url)
     {
         var builder = BrokerConnection.Options(settings.Mqtt, url)
-            .WithClientId(settings.Mqtt.ClientId ?? $"ripplecast-{stores.Site.InstanceId}")
+            .WithClientId(BrokerConnection.ClientId(settings.Mqtt, stores.Site.InstanceId))
             .WithCleanStart(false);
         return (settings.Mqtt.UsesVersion3 ? builder
             : builder
