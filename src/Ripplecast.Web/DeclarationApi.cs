@@ -99,9 +99,10 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
 
     private async Task<DeclarationList> ListAsync(string name, int? limit)
     {
-        var reportedUntil = await ReportedUntilAsync(await meterApi.EntryAsync(name));
-        var tomorrow = Tomorrow;
+        var entry = await meterApi.EntryAsync(name);
         int dayCount = RequestException.Limit(limit, UsualDays, MostDays);
+        var reportedUntil = await ReportedUntilAsync(entry);
+        var tomorrow = Tomorrow;
         var days = new List<DeclaredDay>();
         for (int back = 0; back < dayCount; back++)
         {
