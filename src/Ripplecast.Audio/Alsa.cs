@@ -24,7 +24,9 @@ internal static unsafe partial class Alsa
         catch (DllNotFoundException error)
         {
             throw new InputException(
-                "sound cards need libasound, which is not installed (on Debian: apt install libasound2)", error);
+                "sound cards need libasound, which is not installed (on Debian: apt install libasound2)",
+                error
+            );
         }
     }
 
@@ -103,7 +105,5 @@ internal static unsafe partial class Alsa
     private static partial int SetErrorHandler(delegate* unmanaged<void> handler);
 
     [UnmanagedCallersOnly]
-    private static void IgnoreError()
-    {
-    }
+    private static void IgnoreError() { }
 }

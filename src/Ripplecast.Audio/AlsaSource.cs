@@ -7,20 +7,28 @@ internal sealed class AlsaSource : AudioSource
 
     /// <summary>ALSA's numbers for our formats, in the order that they are tried.</summary>
     private static readonly (SampleFormat Format, int Code)[] _formats =
-        [
-            (SampleFormat.S16, 2),
-            (SampleFormat.S32, 10),
-            (SampleFormat.S24, 32),
-            (SampleFormat.S24In32, 6),
-            (SampleFormat.F32, 14),
-            (SampleFormat.U8, 1),
-            (SampleFormat.U16, 4),
-            (SampleFormat.F64, 16),
-        ];
+    [
+        (SampleFormat.S16, 2),
+        (SampleFormat.S32, 10),
+        (SampleFormat.S24, 32),
+        (SampleFormat.S24In32, 6),
+        (SampleFormat.F32, 14),
+        (SampleFormat.U8, 1),
+        (SampleFormat.U16, 4),
+        (SampleFormat.F64, 16),
+    ];
 
     /// <summary>ALSA lists its converters among the devices, though none of them is an input.</summary>
     private static readonly string[] _converters =
-        ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
+    [
+        "null",
+        "lavrate",
+        "samplerate",
+        "speexrate",
+        "speex",
+        "upmix",
+        "vdownmix",
+    ];
 
     private readonly string _device;
     private readonly nint _pcm;
@@ -30,7 +38,9 @@ internal sealed class AlsaSource : AudioSource
         Alsa.Load();
         _device = device;
         Check(
-            Alsa.Open(out _pcm, device, Alsa.StreamCapture, Alsa.OpenNonBlocking | Alsa.OpenWithoutResampling), "open");
+            Alsa.Open(out _pcm, device, Alsa.StreamCapture, Alsa.OpenNonBlocking | Alsa.OpenWithoutResampling),
+            "open"
+        );
         try
         {
             Format = Negotiate(wanted);
@@ -53,11 +63,15 @@ internal sealed class AlsaSource : AudioSource
         {
             for (nint* hint = hints; *hint != 0; hint++)
             {
-                if (Alsa.HintText(*hint, "IOID") is null or "Input" && Alsa.HintText(*hint, "NAME") is { } name
-                    && !_converters.Contains(name))
+                if (
+                    Alsa.HintText(*hint, "IOID") is null or "Input"
+                    && Alsa.HintText(*hint, "NAME") is { } name
+                    && !_converters.Contains(name)
+                )
                 {
-                    devices.Add(new CaptureDevice(
-                        "device", name, Alsa.HintText(*hint, "DESC")?.ReplaceLineEndings("; ") ?? ""));
+                    devices.Add(
+                        new CaptureDevice("device", name, Alsa.HintText(*hint, "DESC")?.ReplaceLineEndings("; ") ?? "")
+                    );
                 }
             }
 
@@ -108,10 +122,14 @@ internal sealed class AlsaSource : AudioSource
             if (chosen < 0)
             {
                 throw new InputException(
-                    $"the sound device {_device} offers no sample format that can be read; try its plughw: name");
+                    $"the sound device {_device} offers no sample format that can be read; try its plughw: name"
+                );
             }
 
-            int channels = wanted.Channels, rateHz = wanted.RateHz, periodUs = 100_000, bufferUs = 2_000_000;
+            int channels = wanted.Channels,
+                rateHz = wanted.RateHz,
+                periodUs = 100_000,
+                bufferUs = 2_000_000;
             Check(Alsa.SetChannelsNear(_pcm, parameters, ref channels), "set the channels of");
             Check(Alsa.SetRateNear(_pcm, parameters, ref rateHz, 0), "set the rate of");
             Check(Alsa.SetPeriodNear(_pcm, parameters, ref periodUs, 0), "set the period of");
@@ -131,7 +149,8 @@ internal sealed class AlsaSource : AudioSource
         {
             throw new InputException(
                 $"cannot {verb} the sound device {_device}: {Alsa.Describe(result)}; "
-                + "'ripplecast devices' lists those present");
+                    + "'ripplecast devices' lists those present"
+            );
         }
     }
 }

@@ -26,9 +26,9 @@ internal abstract class AudioSource : IDisposable
         int index = Format.IndexOf(channel);
         var bytes = new byte[framesPerRead * Format.BytesPerFrame];
         var samples = new float[framesPerRead];
-        while (Read(bytes, cancellation) is > 0 and var count
-            && consume(Format.Extract(bytes.AsSpan(0, count), index, samples)))
-        {
-        }
+        while (
+            Read(bytes, cancellation) is > 0 and var count
+            && consume(Format.Extract(bytes.AsSpan(0, count), index, samples))
+        ) { }
     }
 }

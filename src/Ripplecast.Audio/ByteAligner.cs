@@ -32,8 +32,10 @@ internal sealed class ByteAligner(PcmFormat format)
         for (int offset = 1; offset < format.BytesPerFrame; offset++)
         {
             var alignment = Inspect(block, offset);
-            if (offset % format.BytesPerSample != 0
-                && alignment.Roughness < Math.Min(MostMainsRoughness, ClearGain * present.Roughness))
+            if (
+                offset % format.BytesPerSample != 0
+                && alignment.Roughness < Math.Min(MostMainsRoughness, ClearGain * present.Roughness)
+            )
             {
                 offsets.Add((offset, alignment));
             }
@@ -46,8 +48,10 @@ internal sealed class ByteAligner(PcmFormat format)
         }
 
         int inSample = offsets.MinBy(one => one.Look.Roughness).Offset % format.BytesPerSample;
-        return offsets.Where(one => one.Offset % format.BytesPerSample == inSample)
-            .MinBy(one => Distance(one.Look.Levels)).Offset;
+        return offsets
+            .Where(one => one.Offset % format.BytesPerSample == inSample)
+            .MinBy(one => Distance(one.Look.Levels))
+            .Offset;
     }
 
     private double Distance(double[] levels) =>
@@ -61,7 +65,9 @@ internal sealed class ByteAligner(PcmFormat format)
         for (int channel = 0; channel < format.Channels; channel++)
         {
             var samples = format.Extract(frames, channel, _samples);
-            double sum = 0, squares = 0, steps = 0;
+            double sum = 0,
+                squares = 0,
+                steps = 0;
             for (int i = 1; i < samples.Length; i++)
             {
                 sum += samples[i];

@@ -44,7 +44,9 @@ internal sealed class CommandSource : AudioSource
         catch (Win32Exception error)
         {
             throw new InputException(
-                $"cannot start '{command[0]}': {new Win32Exception(error.NativeErrorCode).Message}", error);
+                $"cannot start '{command[0]}': {new Win32Exception(error.NativeErrorCode).Message}",
+                error
+            );
         }
     }
 
@@ -75,11 +77,16 @@ internal sealed class CommandSource : AudioSource
     /// </summary>
     private int ReadPipe(CancellationToken cancellation)
     {
-        var reading =
-            _process.StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation).AsTask();
+        var reading = _process
+            .StandardOutput.BaseStream.ReadAsync(_unread.AsMemory(_unreadCount), cancellation)
+            .AsTask();
         int count = reading.WaitAsync(cancellation).GetAwaiter().GetResult();
-        return count > 0 ? count : throw new InputException(_process.WaitForExit(1000)
-            ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastErrorLine}".TrimEnd()
-            : $"'{_process.StartInfo.FileName}' closed its output");
+        return count > 0
+            ? count
+            : throw new InputException(
+                _process.WaitForExit(1000)
+                    ? $"'{_process.StartInfo.FileName}' ended with code {_process.ExitCode}. {_lastErrorLine}".TrimEnd()
+                    : $"'{_process.StartInfo.FileName}' closed its output"
+            );
     }
 }

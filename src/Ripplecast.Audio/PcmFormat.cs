@@ -28,14 +28,15 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
     /// </summary>
     private const float LargestFloat = 1e6f;
 
-    public int BytesPerSample => Sample switch
-    {
-        SampleFormat.U8 => 1,
-        SampleFormat.S16 or SampleFormat.U16 => 2,
-        SampleFormat.S24 => 3,
-        SampleFormat.F64 => 8,
-        _ => 4,
-    };
+    public int BytesPerSample =>
+        Sample switch
+        {
+            SampleFormat.U8 => 1,
+            SampleFormat.S16 or SampleFormat.U16 => 2,
+            SampleFormat.S24 => 3,
+            SampleFormat.F64 => 8,
+            _ => 4,
+        };
 
     public int BytesPerFrame => BytesPerSample * Channels;
 
@@ -43,11 +44,13 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Span<float> Extract(ReadOnlySpan<byte> frames, int channel, Span<float> buffer)
     {
-        int stride = BytesPerFrame, offset = channel * BytesPerSample;
+        int stride = BytesPerFrame,
+            offset = channel * BytesPerSample;
         var samples = buffer[..(frames.Length / stride)];
-        int done = Sample == SampleFormat.S16 && Channels == 1
-            ? WidenVectors(MemoryMarshal.Cast<byte, short>(frames), samples)
-            : 0;
+        int done =
+            Sample == SampleFormat.S16 && Channels == 1
+                ? WidenVectors(MemoryMarshal.Cast<byte, short>(frames), samples)
+                : 0;
         for (int i = done; i < samples.Length; i++)
         {
             var bytes = frames[(i * stride + offset)..];
@@ -56,8 +59,8 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
                 SampleFormat.U8 => (bytes[0] - 128) / 128f,
                 SampleFormat.S16 => BinaryPrimitives.ReadInt16LittleEndian(bytes) / 32768f,
                 SampleFormat.U16 => (BinaryPrimitives.ReadUInt16LittleEndian(bytes) - 32768) / 32768f,
-                SampleFormat.S24 or SampleFormat.S24In32 =>
-                    (bytes[0] << 8 | bytes[1] << 16 | bytes[2] << 24) / 2147483648f,
+                SampleFormat.S24 or SampleFormat.S24In32 => (bytes[0] << 8 | bytes[1] << 16 | bytes[2] << 24)
+                    / 2147483648f,
                 SampleFormat.S32 => BinaryPrimitives.ReadInt32LittleEndian(bytes) / 2147483648f,
                 SampleFormat.F32 => BinaryPrimitives.ReadSingleLittleEndian(bytes),
                 _ => (float)BinaryPrimitives.ReadDoubleLittleEndian(bytes),
@@ -69,9 +72,10 @@ internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Samp
     }
 
     /// <summary>Checks a channel that a user counted from 1, and returns it counted from 0.</summary>
-    public int IndexOf(int channel) => channel >= 1 && channel <= Channels
-        ? channel - 1
-        : throw new InputException($"there is no channel {channel}: the input has {Channels}, counted from 1");
+    public int IndexOf(int channel) =>
+        channel >= 1 && channel <= Channels
+            ? channel - 1
+            : throw new InputException($"there is no channel {channel}: the input has {Channels}, counted from 1");
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int WidenVectors(ReadOnlySpan<short> input, Span<float> output)

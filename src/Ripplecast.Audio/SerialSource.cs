@@ -93,7 +93,7 @@ internal sealed class SerialSource : AudioSource
 
     private void Fill(int from, CancellationToken cancellation)
     {
-        for (int length = from; length < _block.Length;)
+        for (int length = from; length < _block.Length; )
         {
             cancellation.ThrowIfCancellationRequested();
             try
@@ -108,7 +108,9 @@ internal sealed class SerialSource : AudioSource
                 when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
             {
                 throw new InputException(
-                    $"the serial port {_port.PortName} stopped delivering: {error.Message}", error);
+                    $"the serial port {_port.PortName} stopped delivering: {error.Message}",
+                    error
+                );
             }
         }
     }

@@ -29,11 +29,12 @@ internal sealed record CaptureDevice(string Kind, string Name, string Descriptio
         OperatingSystem.IsWindows() ? WasapiSource.List() : AlsaSource.List();
 
     public static List<CaptureDevice> ListSerialPorts() =>
-    [
-        .. SerialPort.GetPortNames()
-            .Order(StringComparer.Ordinal)
-            .Select(name => new CaptureDevice("serial", name, "serial port")),
-    ];
+        [
+            .. SerialPort
+                .GetPortNames()
+                .Order(StringComparer.Ordinal)
+                .Select(name => new CaptureDevice("serial", name, "serial port")),
+        ];
 }
 
 /// <summary>The source of the samples. Exactly one of file, device, serial port and command is set.</summary>
@@ -73,10 +74,11 @@ internal sealed record SourceSettings
     /// <summary>
     /// A low baud rate is only a warning, because a microcontroller's own USB port ignores the baud rate.
     /// </summary>
-    public string? Warning => Serial is not null && Baud < SerialSource.LeastBaud(Format)
-        ? $"{Baud} baud cannot carry the samples of {Serial}, which need {SerialSource.LeastBaud(Format)}; "
-            + "raise 'baud' or lower 'rate_hz', unless the port is a microcontroller's own USB"
-        : null;
+    public string? Warning =>
+        Serial is not null && Baud < SerialSource.LeastBaud(Format)
+            ? $"{Baud} baud cannot carry the samples of {Serial}, which need {SerialSource.LeastBaud(Format)}; "
+                + "raise 'baud' or lower 'rate_hz', unless the port is a microcontroller's own USB"
+            : null;
 
     private PcmFormat Format => new(RateHz ?? UsualRateHz, Channels, Sample);
 
@@ -88,12 +90,14 @@ internal sealed record SourceSettings
             ? StreamSource.OpenFile(path, RateHz is null ? null : Format)
             : new WatchdogSource(OpenLive(), $"'{Name}'");
 
-    private AudioSource OpenLive() => this switch
-    {
-        { Simulation: { } simulate } => simulate(),
-        { Device: { } device } =>
-            OperatingSystem.IsWindows() ? new WasapiSource(device) : new AlsaSource(device, Format),
-        { Serial: { } port } => SerialSource.Open(port, Baud, Format),
-        _ => CommandSource.Start(Command, Format),
-    };
+    private AudioSource OpenLive() =>
+        this switch
+        {
+            { Simulation: { } simulate } => simulate(),
+            { Device: { } device } => OperatingSystem.IsWindows()
+                ? new WasapiSource(device)
+                : new AlsaSource(device, Format),
+            { Serial: { } port } => SerialSource.Open(port, Baud, Format),
+            _ => CommandSource.Start(Command, Format),
+        };
 }

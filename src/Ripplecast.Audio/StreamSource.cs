@@ -28,7 +28,8 @@ internal sealed class StreamSource(Stream stream, PcmFormat format, long lengthB
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        int frame = format.BytesPerFrame, wanted = (int)Math.Min(buffer.Length, _remainingBytes) / frame * frame;
+        int frame = format.BytesPerFrame,
+            wanted = (int)Math.Min(buffer.Length, _remainingBytes) / frame * frame;
         int count = wanted == 0 ? 0 : stream.ReadAtLeast(buffer[..wanted], frame, throwOnEndOfStream: false);
         if (count % frame != 0)
         {

@@ -25,19 +25,24 @@ internal sealed class WasapiSource : AudioSource
         try
         {
             using var devices = new MMDeviceEnumerator();
-            var device = name == "default"
-                ? devices.GetDefaultAudioEndpoint(DataFlow.Capture, Role.Console)
-                : devices
-                    .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
-                    .FirstOrDefault(d => d.FriendlyName == name || d.ID == name)
-                    ?? throw new InputException(
-                        $"there is no sound device '{name}'; 'ripplecast devices' lists those present");
+            var device =
+                name == "default"
+                    ? devices.GetDefaultAudioEndpoint(DataFlow.Capture, Role.Console)
+                    : devices
+                        .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
+                        .FirstOrDefault(d => d.FriendlyName == name || d.ID == name)
+                        ?? throw new InputException(
+                            $"there is no sound device '{name}'; 'ripplecast devices' lists those present"
+                        );
             _recorder = StartRawIfPossible(device);
             var wave = _recorder.WaveFormat is WaveFormatExtensible extensible
                 ? extensible.ToStandardWaveFormat()
                 : _recorder.WaveFormat;
             Format = new PcmFormat(
-                wave.SampleRate, wave.Channels, WavHeader.SampleFormatOf(wave.Encoding, wave.BitsPerSample, name));
+                wave.SampleRate,
+                wave.Channels,
+                WavHeader.SampleFormatOf(wave.Encoding, wave.BitsPerSample, name)
+            );
         }
         catch (COMException error)
         {
@@ -50,9 +55,12 @@ internal sealed class WasapiSource : AudioSource
     public static List<CaptureDevice> List()
     {
         using var devices = new MMDeviceEnumerator();
-        return [.. devices
-            .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
-            .Select(d => new CaptureDevice("device", d.FriendlyName, d.ID))];
+        return
+        [
+            .. devices
+                .EnumerateAudioEndPoints(DataFlow.Capture, DeviceState.Active)
+                .Select(d => new CaptureDevice("device", d.FriendlyName, d.ID)),
+        ];
     }
 
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
@@ -62,7 +70,9 @@ internal sealed class WasapiSource : AudioSource
             if (!_packets.TryTake(out var packet, Timeout.Infinite, cancellation))
             {
                 throw new InputException(
-                    $"the sound device '{_name}' stopped recording. {_stopCause?.Message}".TrimEnd(), _stopCause);
+                    $"the sound device '{_name}' stopped recording. {_stopCause?.Message}".TrimEnd(),
+                    _stopCause
+                );
             }
 
             _unread = packet.Bytes;
@@ -104,7 +114,8 @@ internal sealed class WasapiSource : AudioSource
         {
             recorder.DataAvailable += (bytes, flags, _, _) =>
                 _hasLost = !_packets.TryAdd(
-                    (bytes.ToArray(), _hasLost || flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity)));
+                    (bytes.ToArray(), _hasLost || flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity))
+                );
             recorder.RecordingStopped += NoteStop;
             recorder.StartRecording();
             return recorder;

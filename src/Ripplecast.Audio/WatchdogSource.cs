@@ -9,7 +9,8 @@ internal sealed class WatchdogSource(AudioSource source, string name) : AudioSou
     /// The timeout is longer than any buffer. The first is longer still, because a command may have to log in
     /// somewhere.
     /// </summary>
-    private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(6), _firstTimeout = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(6),
+        _firstTimeout = TimeSpan.FromSeconds(15);
 
     private bool _hasDelivered;
 

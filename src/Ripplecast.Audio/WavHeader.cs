@@ -34,12 +34,14 @@ internal static class WavHeader
         byte[] riff = Take(stream, 12);
         if (Tag(riff, 0) is not ("RIFF" or "RF64" or "BW64") || Tag(riff, 8) != "WAVE")
         {
-            throw new InputException(FileKinds.CompressedAudioOf(riff) is { } audio
-                ? $"{name} is {audio}, which is compressed; pipe it through a decoder, such as "
-                    + $"'{(Tag(riff, 0) == "fLaC" ? "flac -dc FILE" : "ffmpeg -i FILE -f wav -")} | ripplecast "
-                    + "decode -'"
+            throw new InputException(
+                FileKinds.CompressedAudioOf(riff) is { } audio
+                    ? $"{name} is {audio}, which is compressed; pipe it through a decoder, such as "
+                        + $"'{(Tag(riff, 0) == "fLaC" ? "flac -dc FILE" : "ffmpeg -i FILE -f wav -")} | ripplecast "
+                        + "decode -'"
                 : FileKinds.Of(riff) is { } kind ? $"{name} is {kind}, and not a WAV file"
-                : $"{name} is not a WAV file; for raw samples give their rate (--rate)");
+                : $"{name} is not a WAV file; for raw samples give their rate (--rate)"
+            );
         }
 
         long fileBytes = 8L + BinaryPrimitives.ReadUInt32LittleEndian(riff.AsSpan(4));
@@ -49,16 +51,22 @@ internal static class WavHeader
         while (true)
         {
             byte[] header = Take(stream, 8);
-            long size = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4)), padded = size + (size & 1);
+            long size = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4)),
+                padded = size + (size & 1);
             position += header.Length;
             switch (Tag(header, 0))
             {
                 case "data":
                     // Only a finished file has chunks after its samples. Any other file is read to its end, whatever
                     // size it states.
-                    long dataBytes = longDataBytes > 0 ? longDataBytes : size < PlaceholderSize ? size : 0;
-                    return (format ?? throw new InputException($"{name} has no format chunk before its samples"),
-                        dataBytes > 0 && fileBytes >= position + dataBytes + 8 ? dataBytes : long.MaxValue);
+                    long dataBytes =
+                        longDataBytes > 0 ? longDataBytes
+                        : size < PlaceholderSize ? size
+                        : 0;
+                    return (
+                        format ?? throw new InputException($"{name} has no format chunk before its samples"),
+                        dataBytes > 0 && fileBytes >= position + dataBytes + 8 ? dataBytes : long.MaxValue
+                    );
                 case "fmt " when size is >= 16 and < MostFormatBytes:
                     format = ToPcm(Take(stream, (int)padded), name);
                     break;
@@ -85,12 +93,16 @@ internal static class WavHeader
         var wave = WaveFormat.FromFormatChunk(reader, 16);
 
         // An extensible format names its encoding in the first two bytes of a GUID.
-        var encoding = wave.Encoding == WaveFormatEncoding.Extensible && chunk.Length >= 26
-            ? (WaveFormatEncoding)BitConverter.ToUInt16(chunk, 24)
-            : wave.Encoding;
+        var encoding =
+            wave.Encoding == WaveFormatEncoding.Extensible && chunk.Length >= 26
+                ? (WaveFormatEncoding)BitConverter.ToUInt16(chunk, 24)
+                : wave.Encoding;
         return wave.Channels is >= 1 and <= MostChannels
             ? new PcmFormat(
-                wave.SampleRate, wave.Channels, SampleFormatOf(encoding, 8 * wave.BlockAlign / wave.Channels, name))
+                wave.SampleRate,
+                wave.Channels,
+                SampleFormatOf(encoding, 8 * wave.BlockAlign / wave.Channels, name)
+            )
             : throw new InputException($"{name} claims {wave.Channels} channels; 1 to {MostChannels} can be read");
     }
 
@@ -104,7 +116,8 @@ internal static class WavHeader
             (WaveFormatEncoding.IeeeFloat, 32) => SampleFormat.F32,
             (WaveFormatEncoding.IeeeFloat, 64) => SampleFormat.F64,
             _ => throw new InputException(
-                $"{name} holds {bits}-bit {encoding} samples; only PCM of 8 to 32 bits and floats can be read"),
+                $"{name} holds {bits}-bit {encoding} samples; only PCM of 8 to 32 bits and floats can be read"
+            ),
         };
 
     private static string Tag(byte[] bytes, int at) => Encoding.ASCII.GetString(bytes, at, 4);

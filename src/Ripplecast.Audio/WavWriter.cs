@@ -32,7 +32,9 @@ internal static class WavWriter
         for (int i = 0; i < samples.Length; i++)
         {
             BinaryPrimitives.WriteInt16LittleEndian(
-                bytes.AsSpan(2 * i), short.CreateSaturating(MathF.Round(samples[i] * 32768)));
+                bytes.AsSpan(2 * i),
+                short.CreateSaturating(MathF.Round(samples[i] * 32768))
+            );
         }
 
         output.Write(bytes);

@@ -51,7 +51,8 @@ internal abstract class Verb : Command
         catch (UsageException error)
         {
             Console.Error.WriteLine(
-                $"ripplecast: {error.Message}\nSee 'ripplecast {(verb is null ? "" : verb.Name + " ")}--help'.");
+                $"ripplecast: {error.Message}\nSee 'ripplecast {(verb is null ? "" : verb.Name + " ")}--help'."
+            );
             return WrongUsage;
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
@@ -91,11 +92,11 @@ internal abstract class Verb : Command
     {
         var texts = Flag<string[]>(name, description, [], valueName);
         return () =>
-        [
-            .. texts()
-                .SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))
-                .Select(text => Parse(name, text, parse)),
-        ];
+            [
+                .. texts()
+                    .SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))
+                    .Select(text => Parse(name, text, parse)),
+            ];
     }
 
     /// <summary>Declares a flag that takes one of an enumeration's names, in lower case with hyphens.</summary>
@@ -103,9 +104,10 @@ internal abstract class Verb : Command
         where T : struct, Enum
     {
         string[] words = YamlMap.Words<T>();
-        T? Parse(string text) => Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index
-            ? Enum.GetValues<T>()[index]
-            : throw new FormatException($"'{text}' is not one of {string.Join(", ", words)}");
+        T? Parse(string text) =>
+            Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index
+                ? Enum.GetValues<T>()[index]
+                : throw new FormatException($"'{text}' is not one of {string.Join(", ", words)}");
         return ParsedFlag(name, description, string.Join('|', words), Parse);
     }
 

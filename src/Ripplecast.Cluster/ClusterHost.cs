@@ -25,11 +25,13 @@ internal static class ClusterHost
         var stores = await PostgresStores.OpenAsync(cluster, _awaitPostgres);
         return services =>
         {
-            services.AddSingleton(stores)
+            services
+                .AddSingleton(stores)
                 .AddSingleton(_ => stores.All)
                 .AddSingleton(_ => Database.Empty())
                 .AddSingleton<Node>();
-            services.AddSingleton<ClusterMeters>()
+            services
+                .AddSingleton<ClusterMeters>()
                 .AddSingleton<IMeters>(provider => provider.GetRequiredService<ClusterMeters>());
             services.AddSingleton<StatusSession>().AddSingleton<StatusStandby>();
             services.Run<ClusterMembership>();

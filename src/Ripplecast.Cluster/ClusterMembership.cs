@@ -26,8 +26,8 @@ internal sealed class ClusterMembership(
     StatusStandby standby,
     Alarms alarms,
     Health health,
-    RestartRequest restart)
-    : BackgroundService
+    RestartRequest restart
+) : BackgroundService
 {
     private const string Part = "cluster";
     private const double EveryS = 1;
@@ -60,17 +60,22 @@ internal sealed class ClusterMembership(
     {
         var watching = Task.WhenAll(
             RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken),
-            RepeatAsync("mqtt will", EveryS, () => standby.PostponeWillIfDueAsync(stoppingToken), stoppingToken));
+            RepeatAsync("mqtt will", EveryS, () => standby.PostponeWillIfDueAsync(stoppingToken), stoppingToken)
+        );
         IHost? silo = null;
-        if (await health.TryRunAsync("joining", () =>
-            JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)))
+        if (
+            await health.TryRunAsync("joining", () =>
+                JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)
+            )
+        )
         {
             await Task.WhenAll(
                 RepeatAsync(Part, EveryS, FollowSiteAsync, stoppingToken),
                 RepeatAsync("groups of meters", RebalanceEveryS, () => RebalanceAsync(silo!.Services), stoppingToken),
                 RepeatAsync("settings of other nodes", EveryS, editor.FollowStoreAsync, stoppingToken),
                 RepeatAsync("days away of the site", EveryS, away.LoadAsync, stoppingToken),
-                RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken));
+                RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken)
+            );
         }
         else if (await Clocks.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))
         {
@@ -86,8 +91,8 @@ internal sealed class ClusterMembership(
     }
 
     private static IEnumerable<SiloAddress> ActiveNodes(IServiceProvider silo) =>
-        silo.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values
-            .Where(member => member.Status == SiloStatus.Active)
+        silo.GetRequiredService<IClusterMembershipService>()
+            .CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active)
             .Select(member => member.SiloAddress);
 
     /// <summary>A node that has been declared dead is not among the active ones, so a count would not do.</summary>
@@ -137,8 +142,7 @@ internal sealed class ClusterMembership(
             {
                 health.Fail(part, stopping.IsCancellationRequested ? "leaving" : Silos.Describe(error));
             }
-        }
-        while (await Clocks.TryDelayAsync(everyS, stopping));
+        } while (await Clocks.TryDelayAsync(everyS, stopping));
     }
 
     /// <summary>
@@ -186,7 +190,8 @@ internal sealed class ClusterMembership(
         {
             int surplus = Math.Max(1, own.Count - (int)Math.Ceiling(counts.Average()));
             await Task.WhenAll(
-                own.Take(surplus).Select(group => node.Grains!.GetGrain<IGroupGrain>(group).MoveAsync()));
+                own.Take(surplus).Select(group => node.Grains!.GetGrain<IGroupGrain>(group).MoveAsync())
+            );
         }
     }
 

@@ -34,18 +34,22 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     {
         long offsetMs = clock.Read().OffsetMs;
         var failures = await Task.WhenAll(
-            deliveries.GroupBy(delivery => Lease.GroupOf(delivery.Meter)).Select(async own =>
-            {
-                try
+            deliveries
+                .GroupBy(delivery => Lease.GroupOf(delivery.Meter))
+                .Select(async own =>
                 {
-                    return await AskAsync(own.Key, group =>
-                        group.DeliverAsync(new DeliveryBatch([.. own], offsetMs, weather.Revision)));
-                }
-                catch (StorageException error)
-                {
-                    return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
-                }
-            }));
+                    try
+                    {
+                        return await AskAsync(own.Key, group =>
+                            group.DeliverAsync(new DeliveryBatch([.. own], offsetMs, weather.Revision))
+                        );
+                    }
+                    catch (StorageException error)
+                    {
+                        return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
+                    }
+                })
+        );
         return failures.SelectMany(some => some).ToDictionary();
     }
 
@@ -56,7 +60,8 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
             try
             {
                 return await AskAsync(Lease.GroupOf(meter.Name), group =>
-                    group.ImportAsync(new PendingImport(meter, hours, false)));
+                    group.ImportAsync(new PendingImport(meter, hours, false))
+                );
             }
             catch (StorageException) when (tries < ImportTries)
             {
@@ -66,8 +71,11 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     }
 
     public Task<DeclaredPeriods?> DeclareAsync(
-        string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods) =>
-        AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
+        string meter,
+        PeriodKind kind,
+        PeriodChange change,
+        IReadOnlyList<string> periods
+    ) => AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
 
     public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         AskAsync(Lease.GroupOf(meter), group => group.DraftAsync(meter, request));
@@ -85,7 +93,8 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         var found = await AskAllAsync(group => group.SearchAsync(text, after, most));
         return new MeterNames(
             [.. found.SelectMany(some => some.First).Order(StringComparer.Ordinal).Take(most)],
-            found.Sum(some => some.Total));
+            found.Sum(some => some.Total)
+        );
     }
 
     public async Task<List<FleetSummary>> SummariseAsync()
@@ -93,7 +102,8 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         var groups = await AskAllAsync(group => group.SummariseAsync());
         List<FleetSummary> entries =
         [
-            .. groups.SelectMany(group => group.Entries)
+            .. groups
+                .SelectMany(group => group.Entries)
                 .GroupBy(one => one.Entry, (_, parts) => parts.Aggregate((a, b) => a.Plus(b))),
         ];
         Count = entries.Sum(entry => entry.Meters);
@@ -112,8 +122,10 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         try
         {
             return await call(
-                (node.Grains ?? throw new StorageException("this node has not joined the cluster"))
-                    .GetGrain<IGroupGrain>(group));
+                (
+                    node.Grains ?? throw new StorageException("this node has not joined the cluster")
+                ).GetGrain<IGroupGrain>(group)
+            );
         }
         catch (Exception error) when (error is not (StorageException or InputException))
         {

@@ -23,18 +23,25 @@ internal static class ColdStart
     /// wrongly declared dead joins again, and the leases protect the data.
     /// </summary>
     public static async Task DeclareLostNodesDeadAsync(
-        IServiceProvider silo, Postgres postgres, CancellationToken stopping)
+        IServiceProvider silo,
+        Postgres postgres,
+        CancellationToken stopping
+    )
     {
-        var (serverStart, oldestConnection) =
-            await postgres.FirstAsync(row => (row.GetDateTime(0), row.GetDateTime(1)), Query);
+        var (serverStart, oldestConnection) = await postgres.FirstAsync(
+            row => (row.GetDateTime(0), row.GetDateTime(1)),
+            Query
+        );
         var table = silo.GetRequiredService<IMembershipTable>();
         await table.InitializeMembershipTableAsync(tryInitTableVersion: true, stopping);
         bool IsLost(MembershipEntry node) =>
             node.Status != SiloStatus.Dead && node.IAmAliveTime > serverStart && node.IAmAliveTime < oldestConnection;
 
         // An update fails if another node has changed the table. The next round then reads that change.
-        while (await table.ReadAllAsync(stopping) is var all
-            && all.Members.FirstOrDefault(row => IsLost(row.Item1)) is { } lost)
+        while (
+            await table.ReadAllAsync(stopping) is var all
+            && all.Members.FirstOrDefault(row => IsLost(row.Item1)) is { } lost
+        )
         {
             var (node, rowVersion) = lost;
             node.Status = SiloStatus.Dead;
@@ -52,7 +59,6 @@ internal static class ColdStart
         do
         {
             before = membership.CurrentSnapshot.Version;
-        }
-        while (await Clocks.TryDelayAsync(QuietS, stopping) && membership.CurrentSnapshot.Version != before);
+        } while (await Clocks.TryDelayAsync(QuietS, stopping) && membership.CurrentSnapshot.Version != before);
     }
 }

@@ -22,7 +22,10 @@ internal sealed class SiloListeners
             services.Remove(original);
             services.AddKeyedSingleton<IConnectionListenerFactory>(original.ServiceKey, (provider, key) =>
                 new TrackingFactory(
-                    (IConnectionListenerFactory)original.KeyedImplementationFactory!(provider, key), this));
+                    (IConnectionListenerFactory)original.KeyedImplementationFactory!(provider, key),
+                    this
+                )
+            );
         }
     }
 

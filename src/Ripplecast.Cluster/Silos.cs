@@ -33,14 +33,15 @@ internal static class Silos
     public static IHost Build(ClusterSettings cluster, Node node)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
-        builder.Services
-            .AddSingleton(node)
+        builder
+            .Services.AddSingleton(node)
             .AddSingleton(node.Services.GetRequiredService<ILoggerFactory>())
             .AddSingleton<IHostLifetime, EmbeddedLifetime>()
             .AddSingleton<IFatalErrorHandler>(new RejoinHandler(node.Services.GetRequiredService<RestartRequest>()))
             .AddSerializer(serializer => serializer.AddJsonSerializer(IsOurs, _wire))
-            .Configure<ExceptionSerializationOptions>(
-                options => options.SupportedNamespacePrefixes.Add(nameof(Ripplecast)));
+            .Configure<ExceptionSerializationOptions>(options =>
+                options.SupportedNamespacePrefixes.Add(nameof(Ripplecast))
+            );
         builder.UseOrleans(silo =>
         {
             silo.UseAdoNetClustering(options =>
@@ -48,8 +49,9 @@ internal static class Silos
                 options.Invariant = nameof(Npgsql);
                 options.DataSource = node.Stores.Postgres.Membership;
             });
-            silo.Configure<ClusterOptions>(
-                options => options.ClusterId = options.ServiceId = $"ripplecast-{node.Stores.Site.InstanceId}");
+            silo.Configure<ClusterOptions>(options =>
+                options.ClusterId = options.ServiceId = $"ripplecast-{node.Stores.Site.InstanceId}"
+            );
             silo.Configure<EndpointOptions>(options =>
             {
                 options.SiloListeningEndpoint = cluster.Listen;
@@ -84,7 +86,9 @@ internal static class Silos
             ? "a node does not answer; if it stays away, the others take over its work"
             : error.Message;
 
-    private static bool IsOurs(Type type) => !type.IsAssignableTo(typeof(Exception)) && !type.IsInterface
+    private static bool IsOurs(Type type) =>
+        !type.IsAssignableTo(typeof(Exception))
+        && !type.IsInterface
         && type.Namespace?.StartsWith(nameof(Ripplecast), StringComparison.Ordinal) == true
         && !type.IsAssignableTo(typeof(IAddressable));
 
@@ -92,9 +96,11 @@ internal static class Silos
         !listening.Equals(IPAddress.Any) && !listening.Equals(IPAddress.IPv6Any)
             ? listening
             : Array.Find(Dns.GetHostAddresses(Dns.GetHostName(), listening.AddressFamily), address =>
-                !IPAddress.IsLoopback(address))
+                !IPAddress.IsLoopback(address)
+            )
                 ?? throw new InputException(
-                    "this machine's name has no address that other nodes could reach; give one as 'cluster.advertise'");
+                    "this machine's name has no address that other nodes could reach; give one as 'cluster.advertise'"
+                );
 
     /// <summary>
     /// Accepts any certificate of the cluster's authority, whatever its name, because nodes are known only by address.

@@ -89,7 +89,8 @@ internal sealed class SiteWorkers(IServiceProvider services)
         await work.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (work.Exception is { } error && _workers.Contains(worker))
         {
-            services.GetRequiredService<RestartRequest>()
+            services
+                .GetRequiredService<RestartRequest>()
                 .Request($"Starting again after a defect: {error.GetBaseException()}");
         }
     }

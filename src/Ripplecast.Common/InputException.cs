@@ -18,12 +18,15 @@ internal sealed class InputException(string message, Exception? cause = null) : 
                     FileAccess.Read,
                     FileShare.ReadWrite,
                     bufferSize: 0,
-                    FileOptions.SequentialScan);
+                    FileOptions.SequentialScan
+                );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string why = Directory.Exists(path) ? "it is a folder"
-                : !File.Exists(path) ? "there is no such file" : error.Message;
+            string why =
+                Directory.Exists(path) ? "it is a folder"
+                : !File.Exists(path) ? "there is no such file"
+                : error.Message;
             throw new InputException($"cannot read {path}: {why}", error);
         }
     }

@@ -13,8 +13,10 @@ internal static class Json
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
-        (options.PropertyNamingPolicy, options.NumberHandling) =
-            (JsonNamingPolicy.SnakeCaseLower, JsonNumberHandling.Strict);
+        (options.PropertyNamingPolicy, options.NumberHandling) = (
+            JsonNamingPolicy.SnakeCaseLower,
+            JsonNumberHandling.Strict
+        );
         JsonConverter[] converters =
         [
             new InstantConverter(),
@@ -59,8 +61,10 @@ internal static class Json
         public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
         {
             Span<byte> text = stackalloc byte[32];
-            if (double.IsFinite(value)
-                && (value + 0.0).TryFormat(text, out int length, "G12", CultureInfo.InvariantCulture))
+            if (
+                double.IsFinite(value)
+                && (value + 0.0).TryFormat(text, out int length, "G12", CultureInfo.InvariantCulture)
+            )
             {
                 writer.WriteRawValue(text[..length], skipInputValidation: true);
             }

@@ -17,7 +17,8 @@ internal static class Names
             ? name
             : throw new FormatException(
                 $"'{name}' is not a valid name: use up to {MostLength} of the characters a-z, A-Z, 0-9, '-' and '_', "
-                + "and begin with a letter or digit. A 'label' may be in any script");
+                    + "and begin with a letter or digit. A 'label' may be in any script"
+            );
 
     /// <summary>
     /// Makes a valid name from topic levels. If characters must be replaced, a hash is added so that different topics

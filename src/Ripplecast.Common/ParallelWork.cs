@@ -7,7 +7,10 @@ internal static class ParallelWork
     /// <param name="report">Receives the share of the items that is done. Several threads may call it.</param>
     /// <exception cref="AggregateException">The function has failed for some items.</exception>
     public static TResult[] Map<TItem, TResult>(
-        IReadOnlyList<TItem> items, Func<TItem, TResult> work, Action<double> report)
+        IReadOnlyList<TItem> items,
+        Func<TItem, TResult> work,
+        Action<double> report
+    )
     {
         var results = new TResult[items.Count];
         int done = 0;

@@ -6,7 +6,8 @@ namespace Ripplecast;
 internal sealed class WakeSignal
 {
     private readonly Channel<bool> _signals = Channel.CreateBounded<bool>(
-        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     public void Set() => _signals.Writer.TryWrite(true);
 
@@ -15,8 +16,9 @@ internal sealed class WakeSignal
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(longest);
-        await ((Task)_signals.Reader.ReadAsync(timeout.Token).AsTask())
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)_signals.Reader.ReadAsync(timeout.Token).AsTask()).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
         return !cancellation.IsCancellationRequested;
     }
 }

@@ -5,8 +5,13 @@ namespace Ripplecast.Forecasting;
 /// </summary>
 public sealed class Accuracy
 {
-    private double _absolute, _squares, _actual, _relative, _pinball;
-    private int _nonZero, _inside;
+    private double _absolute,
+        _squares,
+        _actual,
+        _relative,
+        _pinball;
+    private int _nonZero,
+        _inside;
 
     /// <summary>Hours scored.</summary>
     public int Count { get; private set; }
@@ -41,12 +46,18 @@ public sealed class Accuracy
         }
 
         static double Loss(double level, double miss) => Math.Max(level * miss, (level - 1) * miss);
-        double error = actualKw - forecast.Mean, low = forecast.Quantile(0.1), high = forecast.Quantile(0.9);
-        (Count, _absolute, _squares, _actual) =
-            (Count + 1, _absolute + Math.Abs(error), _squares + error * error, _actual + actualKw);
+        double error = actualKw - forecast.Mean,
+            low = forecast.Quantile(0.1),
+            high = forecast.Quantile(0.9);
+        (Count, _absolute, _squares, _actual) = (
+            Count + 1,
+            _absolute + Math.Abs(error),
+            _squares + error * error,
+            _actual + actualKw
+        );
         (_nonZero, _relative) = actualKw == 0 ? (_nonZero, _relative) : (_nonZero + 1, _relative + error / actualKw);
-        _pinball += Loss(0.1, actualKw - low) + Loss(0.5, actualKw - forecast.Quantile(0.5))
-            + Loss(0.9, actualKw - high);
+        _pinball +=
+            Loss(0.1, actualKw - low) + Loss(0.5, actualKw - forecast.Quantile(0.5)) + Loss(0.9, actualKw - high);
         _inside += actualKw >= low && actualKw <= high ? 1 : 0;
     }
 }

@@ -17,7 +17,11 @@ public static class Backtest
 {
     /// <summary>A forecaster that has learnt the hours before an origin.</summary>
     public static Forecaster LearnUntil(
-        IEnumerable<LoadHour> hours, Instant origin, SiteCalendar calendar, ForecastOptions options)
+        IEnumerable<LoadHour> hours,
+        Instant origin,
+        SiteCalendar calendar,
+        ForecastOptions options
+    )
     {
         var forecaster = new Forecaster(calendar, options);
         foreach (var hour in hours.TakeWhile(hour => hour.Start < origin))
@@ -31,7 +35,8 @@ public static class Backtest
     /// <summary>The temperatures of a record, as a weather forecast.</summary>
     public static Func<Instant, double> WeatherOf(IEnumerable<LoadHour> hours)
     {
-        var known = hours.Where(hour => !double.IsNaN(hour.TemperatureC))
+        var known = hours
+            .Where(hour => !double.IsNaN(hour.TemperatureC))
             .ToDictionary(hour => hour.Start, hour => hour.TemperatureC);
         return start => known.GetValueOrDefault(start, double.NaN);
     }
@@ -40,7 +45,9 @@ public static class Backtest
     public static Func<Instant, HourWeather> FullWeatherOf(IEnumerable<LoadHour> hours)
     {
         var known = hours.ToDictionary(
-            hour => hour.Start, hour => new HourWeather(hour.TemperatureC, hour.IrradianceWPerM2));
+            hour => hour.Start,
+            hour => new HourWeather(hour.TemperatureC, hour.IrradianceWPerM2)
+        );
         return start => known.GetValueOrDefault(start, HourWeather.Unknown);
     }
 
@@ -59,8 +66,8 @@ public static class Backtest
         ForecastOptions options,
         Instant from,
         int everyHours,
-        int horizon) =>
-        Run(hours, calendar, options, from, everyHours, horizon, weatherForecasts: null);
+        int horizon
+    ) => Run(hours, calendar, options, from, everyHours, horizon, weatherForecasts: null);
 
     /// <summary>Runs a backtest with the weather as it was forecast, and with the error that it had shown.</summary>
     /// <param name="hours">The record, oldest first.</param>
@@ -76,13 +83,15 @@ public static class Backtest
         Instant from,
         int everyHours,
         int horizon,
-        WeatherForecastArchive? weatherForecasts)
+        WeatherForecastArchive? weatherForecasts
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(everyHours);
         Forecaster forecaster = new(calendar, options);
         Forecaster naive = new(calendar, options with { Model = ModelKind.SeasonalNaive });
         var weather = FullWeatherOf(hours);
-        var loads = hours.Where(hour => double.IsFinite(hour.LoadKw))
+        var loads = hours
+            .Where(hour => double.IsFinite(hour.LoadKw))
             .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         var last = loads.Keys.DefaultIfEmpty(from - Duration.FromHours(1)).Max();
         double ActualKw(ForecastHour hour) =>
@@ -90,9 +99,11 @@ public static class Backtest
                 ? double.NaN
                 : loads.GetValueOrDefault(hour.Time, double.NaN);
         int learnt = 0;
-        for (var origin = from;
+        for (
+            var origin = from;
             origin + Duration.FromHours(horizon - 1) <= last;
-            origin += Duration.FromHours(everyHours))
+            origin += Duration.FromHours(everyHours)
+        )
         {
             for (; hours[learnt].Start < origin; learnt++)
             {
@@ -106,9 +117,13 @@ public static class Backtest
                     weatherForecasts?.AsOf(origin) ?? weather,
                     weatherForecasts?.ErrorAsOf(origin, weather) ?? WeatherError.None,
                     origin,
-                    horizon);
+                    horizon
+                );
                 yield return new BacktestRound(
-                    forecast, naive.Forecast(origin, horizon), [.. forecast.Hours.Select(ActualKw)]);
+                    forecast,
+                    naive.Forecast(origin, horizon),
+                    [.. forecast.Hours.Select(ActualKw)]
+                );
             }
         }
     }

@@ -99,7 +99,8 @@ internal sealed class DecayingRegression(int size, double halfLife)
         ReadOnlySpan<DecayingRegression> pooled,
         ReadOnlySpan<double> penalties,
         ReadOnlySpan<float> prior,
-        Span<float> weights)
+        Span<float> weights
+    )
     {
         int size = pooled[0].Size;
         Span<double> factor = stackalloc double[size * (size + 1) / 2],
@@ -125,16 +126,16 @@ internal sealed class DecayingRegression(int size, double halfLife)
             for (int column = 0, columnAt = 0; column < row; columnAt += ++column)
             {
                 entries[column] =
-                    (entries[column]
-                        - VectorDot<double>(entries[..column], factor.Slice(columnAt, column))) * inverses[column];
+                    (entries[column] - VectorDot<double>(entries[..column], factor.Slice(columnAt, column)))
+                    * inverses[column];
             }
 
             // Rounding in the float sums can make a pivot negative, but the true one is at least its penalty.
             double pivot = entries[row] + penalties[row] - VectorDot<double>(entries[..row], entries[..row]);
             inverses[row] = 1 / Math.Sqrt(Math.Max(pivot, penalties[row] + 1e-6 * entries[row]));
             solution[row] =
-                (solution[row] + penalties[row] * prior[row]
-                    - VectorDot<double>(entries[..row], solution[..row])) * inverses[row];
+                (solution[row] + penalties[row] * prior[row] - VectorDot<double>(entries[..row], solution[..row]))
+                * inverses[row];
         }
 
         for (int row = size - 1; row >= 0; row--)
@@ -156,7 +157,8 @@ internal sealed class DecayingRegression(int size, double halfLife)
     private static T VectorDot<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b)
         where T : struct, INumber<T>
     {
-        ReadOnlySpan<Vector<T>> left = MemoryMarshal.Cast<T, Vector<T>>(a), right = MemoryMarshal.Cast<T, Vector<T>>(b);
+        ReadOnlySpan<Vector<T>> left = MemoryMarshal.Cast<T, Vector<T>>(a),
+            right = MemoryMarshal.Cast<T, Vector<T>>(b);
         var sums = Vector<T>.Zero;
         for (int i = 0; i < left.Length; i++)
         {

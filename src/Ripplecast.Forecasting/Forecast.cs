@@ -14,7 +14,8 @@ public sealed record Forecast(
     IReadOnlyList<ForecastHour> Hours,
     IReadOnlyList<ForecastDay> Days,
     bool IsWarmingUp,
-    IReadOnlyList<string> Notes)
+    IReadOnlyList<string> Notes
+)
 {
     /// <summary>Returns this forecast with other means. Each band keeps its width, and moves with its mean.</summary>
     /// <param name="meansKw">One mean for each hour.</param>
@@ -30,10 +31,19 @@ public sealed record Forecast(
             double floorKwh = byDay[day.Date].Sum(hour => hour.FloorKw);
             double shiftKwh = meanKwh - day.MeanKwh;
             return new ForecastDay(
-                day.Date, day.Hours, meanKwh, Math.Max(floorKwh, day.P10Kwh + shiftKwh), day.P90Kwh + shiftKwh);
+                day.Date,
+                day.Hours,
+                meanKwh,
+                Math.Max(floorKwh, day.P10Kwh + shiftKwh),
+                day.P90Kwh + shiftKwh
+            );
         }
 
-        return this with { Hours = hours, Days = [.. Days.Select(Moved)] };
+        return this with
+        {
+            Hours = hours,
+            Days = [.. Days.Select(Moved)],
+        };
     }
 }
 
@@ -66,7 +76,12 @@ public sealed class ForecastHour
     private readonly LoadRange _range;
 
     internal ForecastHour(
-        Instant time, LoadParts parts, ErrorBand band, LoadRange range, WeatherSpread spread = default)
+        Instant time,
+        LoadParts parts,
+        ErrorBand band,
+        LoadRange range,
+        WeatherSpread spread = default
+    )
     {
         WeatherSpread = spread;
         _band = band;
@@ -110,24 +125,38 @@ public sealed class ForecastHour
     /// <summary>
     /// The load that is not exceeded with the given probability. It never falls as the probability rises.
     /// </summary>
-    public double Quantile(double level) => level is > 0 and < 1
-        ? _range.Compress(Mean + _band.Quantile(level))
-        : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
+    public double Quantile(double level) =>
+        level is > 0 and < 1
+            ? _range.Compress(Mean + _band.Quantile(level))
+            : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
 
     /// <summary>A step with a band of its own. A step's load may lie beyond the range of whole hours.</summary>
     /// <param name="errorKw">The mean absolute error of the offset.</param>
-    internal ForecastHour Step(Instant start, double offsetKw, double errorKw) => errorKw == 0
-        ? Step(start, offsetKw)
-        : new ForecastHour(
-            start,
-            Parts with { Calendar = Parts.Calendar + offsetKw },
-            _band with { ScaleKw = double.Hypot(_band.ScaleKw, errorKw) },
-            LoadRange.Above(FloorKw));
+    internal ForecastHour Step(Instant start, double offsetKw, double errorKw) =>
+        errorKw == 0
+            ? Step(start, offsetKw)
+            : new ForecastHour(
+                start,
+                Parts with
+                {
+                    Calendar = Parts.Calendar + offsetKw,
+                },
+                _band with
+                {
+                    ScaleKw = double.Hypot(_band.ScaleKw, errorKw),
+                },
+                LoadRange.Above(FloorKw)
+            );
 
-    internal ForecastHour WithMean(double meanKw) => new(
-        Time,
-        Parts with { Level = Parts.Level + meanKw - Mean },
-        _band,
-        LoadRange.Above(meanKw < 0 ? double.NegativeInfinity : FloorKw),
-        WeatherSpread);
+    internal ForecastHour WithMean(double meanKw) =>
+        new(
+            Time,
+            Parts with
+            {
+                Level = Parts.Level + meanKw - Mean,
+            },
+            _band,
+            LoadRange.Above(meanKw < 0 ? double.NegativeInfinity : FloorKw),
+            WeatherSpread
+        );
 }

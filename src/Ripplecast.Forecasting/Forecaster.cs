@@ -30,13 +30,12 @@ public sealed class Forecaster
     private Instant _first;
     private long _lastSeenIndex;
     private long _lastLearntIndex;
-    private bool _hasTemperature, _hasSun;
+    private bool _hasTemperature,
+        _hasSun;
 
     /// <summary>Starts with nothing learnt.</summary>
     public Forecaster(SiteCalendar calendar, ForecastOptions? options = null)
-        : this(calendar, options ?? new ForecastOptions(), () => NewModel(options?.Model ?? ModelKind.Auto))
-    {
-    }
+        : this(calendar, options ?? new ForecastOptions(), () => NewModel(options?.Model ?? ModelKind.Auto)) { }
 
     internal Forecaster(SiteCalendar calendar, ForecastOptions options, Func<ILoadModel> newModel)
     {
@@ -77,7 +76,9 @@ public sealed class Forecaster
         if (hour.Index <= _lastSeenIndex)
         {
             throw new ArgumentException(
-                $"Hours must be learnt in order, and {known.Start} is not after the last.", nameof(known));
+                $"Hours must be learnt in order, and {known.Start} is not after the last.",
+                nameof(known)
+            );
         }
 
         _lastSeenIndex = hour.Index;
@@ -121,7 +122,11 @@ public sealed class Forecaster
     /// <param name="horizon">How many hours.</param>
     /// <exception cref="InvalidOperationException">Nothing has been learnt.</exception>
     public Forecast ForecastIn(
-        Func<Instant, HourWeather> weather, WeatherError weatherError, Instant origin, int horizon)
+        Func<Instant, HourWeather> weather,
+        WeatherError weatherError,
+        Instant origin,
+        int horizon
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(horizon);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(horizon, LongestHorizon);
@@ -142,23 +147,32 @@ public sealed class Forecaster
         bool usesWeather = _hasTemperature || _hasSun;
         var forecast = _learner.Forecast(origin, hours, IsAway, usesWeather ? weatherError : WeatherError.None);
         return new Forecast(
-            origin, forecast, _learner.Days(hours, forecast, IsAway), HoursLearnt < Hour.PerWeek, [.. Notes(hours)]);
+            origin,
+            forecast,
+            _learner.Days(hours, forecast, IsAway),
+            HoursLearnt < Hour.PerWeek,
+            [.. Notes(hours)]
+        );
     }
 
-    private static ILoadModel NewModel(ModelKind kind) => kind switch
-    {
-        ModelKind.Auto => new AutoModel(BlendNetwork.Trained),
-        ModelKind.SeasonalNaive => new SeasonalNaive(),
-        ModelKind.DoubleSeasonal => new SeasonalFactors(hasMonths: false),
-        ModelKind.TripleSeasonal => new SeasonalFactors(hasMonths: true),
-        ModelKind.Fourier => new FourierModel(),
-        ModelKind.HoltWinters => new HoltWinters(),
-        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
-    };
+    private static ILoadModel NewModel(ModelKind kind) =>
+        kind switch
+        {
+            ModelKind.Auto => new AutoModel(BlendNetwork.Trained),
+            ModelKind.SeasonalNaive => new SeasonalNaive(),
+            ModelKind.DoubleSeasonal => new SeasonalFactors(hasMonths: false),
+            ModelKind.TripleSeasonal => new SeasonalFactors(hasMonths: true),
+            ModelKind.Fourier => new FourierModel(),
+            ModelKind.HoltWinters => new HoltWinters(),
+            _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+        };
 
     /// <summary>Works like LINQ's Any, but does not allocate, because it runs for every hour.</summary>
     private static bool Any<TPeriod, TTime>(
-        IReadOnlyList<TPeriod> periods, TTime time, Func<TPeriod, TTime, bool> contains)
+        IReadOnlyList<TPeriod> periods,
+        TTime time,
+        Func<TPeriod, TTime, bool> contains
+    )
     {
         for (int i = 0; i < periods.Count; i++)
         {

@@ -29,12 +29,12 @@ public static class ForecasterCache
             typeof(PublicHoliday.IPublicHolidays),
         }
             .Select(type => $"{type.Module.ModuleVersionId}")
-            .Concat(
-            [
+            .Concat([
                 $"{Environment.Version.Major}",
                 $"{RuntimeInformation.ProcessArchitecture}",
                 DateTimeZoneProviders.Tzdb.VersionId,
-            ]));
+            ])
+    );
 
     /// <summary>Saves a forecaster, in about 250 kB.</summary>
     /// <param name="forecaster">The forecaster, which is not changed.</param>

@@ -28,7 +28,11 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     /// If the load is known, it receives what would have been forecast at each of the <see cref="Leads"/>, or NaN.
     /// </param>
     public void Learn(
-        in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares, Span<double> predictions)
+        in Hour hour,
+        double loadKw,
+        IReadOnlyDictionary<string, double>? relayShares,
+        Span<double> predictions
+    )
     {
         Span<double> relayPredictions = stackalloc double[Leads.Count];
         model.Learn(hour, loadKw - relays.Learn(hour, relayShares, loadKw, relayPredictions), predictions);
@@ -56,7 +60,11 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     /// Learns an hour in which nobody was there. It updates the standby, and counts as a gap for everything else.
     /// </summary>
     public void LearnAway(
-        in Hour hour, double loadKw, IReadOnlyDictionary<string, double>? relayShares, Span<double> predictions)
+        in Hour hour,
+        double loadKw,
+        IReadOnlyDictionary<string, double>? relayShares,
+        Span<double> predictions
+    )
     {
         Span<Expectation> atHome = stackalloc Expectation[1];
         model.Predict([hour], atHome);
@@ -72,7 +80,11 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     /// <param name="isAway">Whether nobody is there on a day.</param>
     /// <param name="weatherError">The error of the hours' weather. Its lead counts from the origin.</param>
     public ForecastHour[] Forecast(
-        NodaTime.Instant origin, ReadOnlySpan<Hour> hours, Func<Day, bool> isAway, WeatherError weatherError)
+        NodaTime.Instant origin,
+        ReadOnlySpan<Hour> hours,
+        Func<Day, bool> isAway,
+        WeatherError weatherError
+    )
     {
         var expected = new Expectation[hours.Length];
         model.Predict(hours, expected);
@@ -84,8 +96,10 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
             ref readonly var hour = ref hours[i];
             var parts = relays.AddTo(expected[i].Parts, hour, _lastLocalIndex);
             var band = bands.At(hour, parts.Total);
-            double errorKw =
-                Math.Max(spreads[i].Widen(band.ScaleKw), ErrorBand.ErrorPerDeviation * _drift.SpreadKw(hour));
+            double errorKw = Math.Max(
+                spreads[i].Widen(band.ScaleKw),
+                ErrorBand.ErrorPerDeviation * _drift.SpreadKw(hour)
+            );
             if (isAway(hour.Day))
             {
                 parts = new LoadParts(_standby.MeanKw(hour, expected[i].Parts.Total), 0);
@@ -100,6 +114,8 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     }
 
     public List<ForecastDay> Days(
-        ReadOnlySpan<Hour> hours, ReadOnlySpan<ForecastHour> forecast, Func<Day, bool> isAway) =>
-        _dailyErrors.Days(hours, forecast, day => isAway(day) || IsChangeSuspected);
+        ReadOnlySpan<Hour> hours,
+        ReadOnlySpan<ForecastHour> forecast,
+        Func<Day, bool> isAway
+    ) => _dailyErrors.Days(hours, forecast, day => isAway(day) || IsChangeSuspected);
 }

@@ -16,5 +16,9 @@ public readonly record struct LoadHour(Instant Start, double LoadKw, double Temp
 
     /// <summary>The same hour in this weather.</summary>
     public LoadHour In(HourWeather weather) =>
-        this with { TemperatureC = weather.TemperatureC, IrradianceWPerM2 = weather.IrradianceWPerM2 };
+        this with
+        {
+            TemperatureC = weather.TemperatureC,
+            IrradianceWPerM2 = weather.IrradianceWPerM2,
+        };
 }

@@ -69,7 +69,10 @@ public sealed class QuarterPattern(SiteCalendar calendar)
         int quartersPerStep = stepMinutes is 15 or 30 or 60
             ? stepMinutes / 15
             : throw new ArgumentOutOfRangeException(
-                nameof(stepMinutes), stepMinutes, "A step has 15, 30 or 60 minutes.");
+                nameof(stepMinutes),
+                stepMinutes,
+                "A step has 15, 30 or 60 minutes."
+            );
         bool staysPositive = !_hasExported && meansKw.All(kw => kw >= 0);
         var quartersKw = new List<double>();
         for (int i = 0; i < meansKw.Count; i++)
@@ -77,7 +80,9 @@ public sealed class QuarterPattern(SiteCalendar calendar)
             var usual = _byHour[calendar.HourAt(origin + Duration.FromHours(i), 0).OfDay];
             float growth = staysPositive ? usual.GrowthTo(meansKw[i]) : 1;
             var smoothKw = Smooth(
-                meansKw[Math.Max(0, i - 1)] - meansKw[i], meansKw[Math.Min(meansKw.Count - 1, i + 1)] - meansKw[i]);
+                meansKw[Math.Max(0, i - 1)] - meansKw[i],
+                meansKw[Math.Min(meansKw.Count - 1, i + 1)] - meansKw[i]
+            );
             var offsetsKw = Vector4.Lerp(smoothKw, growth * usual.OffsetsKw, usual.Trust);
             double[] own = [offsetsKw.X, offsetsKw.Y, offsetsKw.Z, -((double)offsetsKw.X + offsetsKw.Y + offsetsKw.Z)];
             double damping = staysPositive && -own.Min() > meansKw[i] ? meansKw[i] / -own.Min() : 1;
@@ -96,7 +101,12 @@ public sealed class QuarterPattern(SiteCalendar calendar)
     public double ErrorKw(Instant start, double meanKw, int stepMinutes)
     {
         var usual = _byHour[calendar.HourAt(start, 0).OfDay];
-        double errorKw = stepMinutes switch { 15 => usual.QuarterErrorKw, 30 => usual.HalfErrorKw, _ => 0 };
+        double errorKw = stepMinutes switch
+        {
+            15 => usual.QuarterErrorKw,
+            30 => usual.HalfErrorKw,
+            _ => 0,
+        };
         return _hasExported || meanKw < 0 ? errorKw : errorKw * usual.GrowthTo(meanKw);
     }
 
@@ -113,12 +123,15 @@ public sealed class QuarterPattern(SiteCalendar calendar)
         var origin = hours[0].Time;
         return
         [
-            .. OffsetsKw(origin, [.. hours.Select(hour => hour.Mean)], stepMinutes).Select((offsetKw, i) =>
-            {
-                var hour = hours[i * stepMinutes / 60];
-                var start = origin + Duration.FromMinutes(i * stepMinutes);
-                return hour.Step(start, offsetKw, ErrorKw(hour.Time, hour.Mean, stepMinutes));
-            }),
+            .. OffsetsKw(origin, [.. hours.Select(hour => hour.Mean)], stepMinutes)
+                .Select(
+                    (offsetKw, i) =>
+                    {
+                        var hour = hours[i * stepMinutes / 60];
+                        var start = origin + Duration.FromMinutes(i * stepMinutes);
+                        return hour.Step(start, offsetKw, ErrorKw(hour.Time, hour.Mean, stepMinutes));
+                    }
+                ),
         ];
     }
 
@@ -135,7 +148,10 @@ public sealed class QuarterPattern(SiteCalendar calendar)
     private struct UsualHour
     {
         public Vector4 OffsetsKw;
-        public float LoadKw, QuarterErrorKw, HalfErrorKw, Days;
+        public float LoadKw,
+            QuarterErrorKw,
+            HalfErrorKw,
+            Days;
 
         /// <summary>The weight of the learnt offsets against the smooth curve.</summary>
         public readonly float Trust => Days / (Days + SmoothDays);

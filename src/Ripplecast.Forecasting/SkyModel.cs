@@ -8,10 +8,12 @@ namespace Ripplecast.Forecasting;
 public sealed class SkyModel(double latitude, double longitude)
 {
     /// <summary>Haurwitz's clear sky (1945): the irradiance at the zenith, and the extinction by air mass.</summary>
-    private const double ClearWPerM2 = 1098, Extinction = 0.057;
+    private const double ClearWPerM2 = 1098,
+        Extinction = 0.057;
 
     /// <summary>Kasten and Czeplak's cloud factor (1980): the loss under an overcast sky, and its exponent.</summary>
-    private const double OvercastLoss = 0.75, CoverExponent = 3.4;
+    private const double OvercastLoss = 0.75,
+        CoverExponent = 3.4;
 
     private const int SamplesPerHour = 6;
 
@@ -23,7 +25,8 @@ public sealed class SkyModel(double latitude, double longitude)
     /// <param name="cloudCover">The covered share of the sky, from 0 to 1. NaN gives NaN.</param>
     public double IrradianceWPerM2(Instant start, double cloudCover)
     {
-        double clearWPerM2 = Enumerable.Range(0, SamplesPerHour)
+        double clearWPerM2 = Enumerable
+            .Range(0, SamplesPerHour)
             .Select(sample => SineOfElevation(start + Duration.FromHours((sample + 0.5) / SamplesPerHour)))
             .Average(sine => sine > 0 ? ClearWPerM2 * sine * Math.Exp(-Extinction / sine) : 0);
         return clearWPerM2 * (1 - OvercastLoss * Math.Pow(Math.Clamp(cloudCover, 0, 1), CoverExponent));
@@ -36,11 +39,14 @@ public sealed class SkyModel(double latitude, double longitude)
         double anomaly = double.DegreesToRadians(357.529 + 0.98560028 * days);
         double meanLongitudeDegrees = 280.459 + 0.98564736 * days;
         double eclipticLongitude = double.DegreesToRadians(
-            meanLongitudeDegrees + 1.915 * Math.Sin(anomaly) + 0.020 * Math.Sin(2 * anomaly));
+            meanLongitudeDegrees + 1.915 * Math.Sin(anomaly) + 0.020 * Math.Sin(2 * anomaly)
+        );
         double obliquity = double.DegreesToRadians(23.439);
         double declination = Math.Asin(Math.Sin(obliquity) * Math.Sin(eclipticLongitude));
-        double rightAscension =
-            Math.Atan2(Math.Cos(obliquity) * Math.Sin(eclipticLongitude), Math.Cos(eclipticLongitude));
+        double rightAscension = Math.Atan2(
+            Math.Cos(obliquity) * Math.Sin(eclipticLongitude),
+            Math.Cos(eclipticLongitude)
+        );
         double siderealTime = double.DegreesToRadians(280.46061837 + 360.98564736629 * days + longitude);
         double north = double.DegreesToRadians(latitude);
         return Math.Sin(north) * Math.Sin(declination)

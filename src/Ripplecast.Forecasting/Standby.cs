@@ -8,7 +8,8 @@ namespace Ripplecast.Forecasting;
 internal sealed class Standby
 {
     /// <summary>The weights of a new day at home and of a new day away.</summary>
-    private const double HomeRate = 1 / 14.0, AwayRate = 0.15;
+    private const double HomeRate = 1 / 14.0,
+        AwayRate = 0.15;
 
     /// <summary>
     /// The standby is the usual load of the hour with this rank among the quietest, because the very quietest is partly
@@ -22,7 +23,8 @@ internal sealed class Standby
     /// <summary>The assumed error as a share of the standby, before any absence has been seen.</summary>
     private const double FirstErrorShare = 0.35;
 
-    private readonly Ewma[] _homeKw = Ewma.Many(Hour.PerDay, HomeRate), _missKw = Ewma.Many(Hour.PerDay, AwayRate);
+    private readonly Ewma[] _homeKw = Ewma.Many(Hour.PerDay, HomeRate),
+        _missKw = Ewma.Many(Hour.PerDay, AwayRate);
     private readonly byte[] _solarDaysLeft = new byte[Hour.PerDay];
     private Ewma _errorKw = new(AwayRate / Hour.PerDay);
 
@@ -54,12 +56,14 @@ internal sealed class Standby
     }
 
     /// <summary>The usual error. In solar hours it is the same as at home, because clouds dominate it.</summary>
-    public double ErrorKw(in Hour hour, double homeErrorKw) => IsSolar(hour.OfDay)
-        ? homeErrorKw
-        : double.Lerp(
-            FirstErrorShare * Math.Abs(DarkHours().QuietKw),
-            _errorKw.Value,
-            _errorKw.Count / (double)(_errorKw.Count + Hour.PerDay));
+    public double ErrorKw(in Hour hour, double homeErrorKw) =>
+        IsSolar(hour.OfDay)
+            ? homeErrorKw
+            : double.Lerp(
+                FirstErrorShare * Math.Abs(DarkHours().QuietKw),
+                _errorKw.Value,
+                _errorKw.Count / (double)(_errorKw.Count + Hour.PerDay)
+            );
 
     private bool IsSolar(int hourOfDay) => _solarDaysLeft[hourOfDay] > 0;
 
@@ -78,10 +82,12 @@ internal sealed class Standby
         int count = 0;
         for (int hour = 0; hour < Hour.PerDay; hour++)
         {
-            if (_homeKw[hour].Count > 0
+            if (
+                _homeKw[hour].Count > 0
                 && !IsSolar(Hour.Beside(hour, -1))
                 && !IsSolar(hour)
-                && !IsSolar(Hour.Beside(hour, 1)))
+                && !IsSolar(Hour.Beside(hour, 1))
+            )
             {
                 loadsKw[count++] = _homeKw[hour].Value;
                 sumKw += _homeKw[hour].Value;

@@ -20,7 +20,12 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
 
     /// <summary>The types that a forecaster is given and does not learn. They are not copied.</summary>
     private static readonly Type[] _given =
-        [typeof(SiteCalendar), typeof(ForecastOptions), typeof(BlendNetwork), typeof(Delegate)];
+    [
+        typeof(SiteCalendar),
+        typeof(ForecastOptions),
+        typeof(BlendNetwork),
+        typeof(Delegate),
+    ];
 
     private static readonly ConcurrentDictionary<Type, (FieldInfo Field, Visitor Visit)[]> _fields = new();
 
@@ -28,8 +33,11 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
 
     public void VisitFields(object owner)
     {
-        foreach (var (field, visit) in _fields.GetOrAdd(
-            owner.GetType(), type => [.. Learnt(type).Select(one => (one, For(one.FieldType)))]))
+        foreach (
+            var (field, visit) in _fields.GetOrAdd(owner.GetType(), type =>
+                [.. Learnt(type).Select(one => (one, For(one.FieldType)))]
+            )
+        )
         {
             object? value = visit(this, field.GetValue(owner));
             if (isLoading)
@@ -39,17 +47,24 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
         }
     }
 
-    private static IEnumerable<FieldInfo> Learnt(Type? type) => type is null ? [] : type.GetFields(OwnMembers)
-        .Where(field => !Array.Exists(_given, field.FieldType.IsAssignableTo))
-        .OrderBy(field => field.MetadataToken)
-        .Concat(Learnt(type.BaseType));
+    private static IEnumerable<FieldInfo> Learnt(Type? type) =>
+        type is null
+            ? []
+            : type.GetFields(OwnMembers)
+                .Where(field => !Array.Exists(_given, field.FieldType.IsAssignableTo))
+                .OrderBy(field => field.MetadataToken)
+                .Concat(Learnt(type.BaseType));
 
     private static Visitor For(Type type) =>
-        type == typeof(SortedList<string, RelayLoad>) ? VisitRelays : typeof(StateCopier)
-            .GetMethod(
-                type.IsArray ? nameof(VisitArray) : nameof(VisitValue), BindingFlags.Static | BindingFlags.NonPublic)!
-            .MakeGenericMethod(type.GetElementType() ?? type)
-            .CreateDelegate<Visitor>();
+        type == typeof(SortedList<string, RelayLoad>)
+            ? VisitRelays
+            : typeof(StateCopier)
+                .GetMethod(
+                    type.IsArray ? nameof(VisitArray) : nameof(VisitValue),
+                    BindingFlags.Static | BindingFlags.NonPublic
+                )!
+                .MakeGenericMethod(type.GetElementType() ?? type)
+                .CreateDelegate<Visitor>();
 
     private static object? VisitValue<T>(StateCopier copier, object? value)
     {
@@ -94,8 +109,9 @@ internal sealed class StateCopier(Stream stream, bool isLoading)
     private static SortedList<string, RelayLoad> VisitRelays(StateCopier copier, object? value)
     {
         var relays = (SortedList<string, RelayLoad>)value!;
-        foreach (char[] letters in VisitArray<char[]>(
-            copier, relays.Keys.Select(name => name.ToCharArray()).ToArray())!)
+        foreach (
+            char[] letters in VisitArray<char[]>(copier, relays.Keys.Select(name => name.ToCharArray()).ToArray())!
+        )
         {
             string name = new(letters);
             relays.TryAdd(name, new RelayLoad());

@@ -33,8 +33,10 @@ internal sealed class StuckMeterDetector
         }
 
         (_repeats, _lastKw) = (isRepeat ? _repeats + 1 : 0, loadKw);
-        IsStuck = _repeats is >= RepeatsUntilStuck and < RepeatsUntilBelieved
-            && _hoursBeforeRun == LeastHours && _recentRuns < MostRunsOfVaryingLoad;
+        IsStuck =
+            _repeats is >= RepeatsUntilStuck and < RepeatsUntilBelieved
+            && _hoursBeforeRun == LeastHours
+            && _recentRuns < MostRunsOfVaryingLoad;
         return !IsStuck;
     }
 }

@@ -11,12 +11,14 @@ public sealed class WeatherError
     /// <summary>
     /// Public forecasts of the temperature err by about 1 °C at first, and by about 3 °C after a week.
     /// </summary>
-    private const double TypicalFirstC = 1, TypicalWeekC = 3;
+    private const double TypicalFirstC = 1,
+        TypicalWeekC = 3;
 
     /// <summary>
     /// A forecast of sunshine explains most of the clouds on the first day, and hardly any after a week.
     /// </summary>
-    private const double TypicalFirstSunShare = 0.5, TypicalWeekSunShare = 0.95;
+    private const double TypicalFirstSunShare = 0.5,
+        TypicalWeekSunShare = 0.95;
 
     private readonly double[] _temperaturesC;
     private readonly double[] _sunShares;
@@ -45,7 +47,8 @@ public sealed class WeatherError
         double[] weeks = [.. Enumerable.Range(0, Days).Select(day => (day + 0.5) / WorkWeek.Days)];
         return new WeatherError(
             Array.ConvertAll(weeks, week => double.Lerp(firstC, weekC, week)),
-            Array.ConvertAll(weeks, week => Math.Min(1, double.Lerp(TypicalFirstSunShare, TypicalWeekSunShare, week))));
+            Array.ConvertAll(weeks, week => Math.Min(1, double.Lerp(TypicalFirstSunShare, TypicalWeekSunShare, week)))
+        );
     }
 
     /// <summary>The error of the temperature at a lead.</summary>

@@ -53,14 +53,17 @@ public sealed class WeatherForecastArchive(IEnumerable<IssuedWeather> forecasts)
         }
 
         return new WeatherError(
-            Array.ConvertAll(days, day => day.TemperatureC), Array.ConvertAll(days, day => day.SunShare));
+            Array.ConvertAll(days, day => day.TemperatureC),
+            Array.ConvertAll(days, day => day.SunShare)
+        );
     }
 
     private List<IssuedWeather> IssuedWithin(Duration span, Instant time) =>
-    [
-        .. _newestFirst.SkipWhile(forecast => forecast.Issued > time)
-            .TakeWhile(forecast => time - forecast.Issued <= span),
-    ];
+        [
+            .. _newestFirst
+                .SkipWhile(forecast => forecast.Issued > time)
+                .TakeWhile(forecast => time - forecast.Issued <= span),
+        ];
 
     /// <summary>The squared errors of one day of lead. They start from the typical error.</summary>
     private sealed class LeadDay

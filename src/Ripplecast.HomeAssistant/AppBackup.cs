@@ -74,7 +74,8 @@ internal sealed class AppBackup(string dataDirectory)
 
     private string Import(string importPath)
     {
-        string migrated = $"{DatabasePath}.migrated", imported = $"{DatabasePath}.imported";
+        string migrated = $"{DatabasePath}.migrated",
+            imported = $"{DatabasePath}.imported";
         string replaced = $"{DatabasePath}.replaced-{DateTime.UtcNow:yyyyMMdd-HHmmss}";
         File.Delete(migrated);
         using (var source = Database.OpenUnchanged(importPath, migrated))

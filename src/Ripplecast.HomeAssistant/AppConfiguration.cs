@@ -17,7 +17,8 @@ internal sealed record AppEnvironment(
     IPEndPoint Listen,
     IPAddress IngressPeer,
     string DataDirectory,
-    string UserFile);
+    string UserFile
+);
 
 /// <summary>
 /// Builds the configuration of the Home Assistant app. It starts from the user's own file, if there is one, and adds
@@ -37,16 +38,18 @@ internal static class AppConfiguration
         Dictionary<string, object?> keys = new()
         {
             ["data_dir"] = Path.GetFullPath(places.DataDirectory),
-            ["home_assistant"] =
-                Map(("url", new Uri(places.Supervisor, "core").ToString()), ("token_env", SupervisorToken)),
+            ["home_assistant"] = Map(
+                ("url", new Uri(places.Supervisor, "core").ToString()),
+                ("token_env", SupervisorToken)
+            ),
             ["http"] = Map(
                 ("listen", $"{places.Listen}"),
                 ("ingress_peer", $"{places.IngressPeer}"),
-                ("token_env", options.Text("api_token") is null ? null : HttpToken)),
+                ("token_env", options.Text("api_token") is null ? null : HttpToken)
+            ),
             ["mqtt"] = await FindBrokerAsync(places.Supervisor),
-            ["weather"] = options.Member("open_meteo").ValueKind == JsonValueKind.True
-                ? Map(("open_meteo", Map()))
-                : null,
+            ["weather"] =
+                options.Member("open_meteo").ValueKind == JsonValueKind.True ? Map(("open_meteo", Map())) : null,
             ["receivers"] = Receivers(options),
         };
 
@@ -56,14 +59,19 @@ internal static class AppConfiguration
         var taken = YamlMap.Parse(own, []).Keys.ToList();
         var lines = keys.Where(key => key.Value is not null && !taken.Contains(key.Key))
             .Select(key => $"{key.Key}: {JsonSerializer.Serialize(key.Value)}");
-        var relays = options.Member("relays")
+        var relays = options
+            .Member("relays")
             .Items()
             .Select(relay => $"  - {relay.ToString().TrimStart('-', ' ')}")
             .ToList();
         string text = string.Join(
-            '\n', [own, .. lines, .. relays.Count > 0 && !taken.Contains("relays") ? relays.Prepend("relays:") : []]);
+            '\n',
+            [own, .. lines, .. relays.Count > 0 && !taken.Contains("relays") ? relays.Prepend("relays:") : []]
+        );
         return ConfigurationFile.Parse(
-            text, own.Length > 0 ? places.UserFile : Path.Combine(places.DataDirectory, "options.json"));
+            text,
+            own.Length > 0 ? places.UserFile : Path.Combine(places.DataDirectory, "options.json")
+        );
     }
 
     private static Dictionary<string, object> Map(params (string Key, object? Value)[] members) =>
@@ -84,17 +92,27 @@ internal static class AppConfiguration
     /// <summary>An app reaches sound cards only through PulseAudio.</summary>
     private static object[]? Receivers(JsonElement options)
     {
-        var source = options.Text("serial_port") is { } port
-            ? Map(
-                ("serial", port),
-                ("baud", options.Number("serial_baud")),
-                ("rate_hz", options.Number("serial_rate_hz")),
-                ("format", options.Text("serial_format")))
-            : options.Member("sound_card").ValueKind == JsonValueKind.True ? Map(("device", "pulse")) : null;
+        var source =
+            options.Text("serial_port") is { } port
+                ? Map(
+                    ("serial", port),
+                    ("baud", options.Number("serial_baud")),
+                    ("rate_hz", options.Number("serial_rate_hz")),
+                    ("format", options.Text("serial_format"))
+                )
+            : options.Member("sound_card").ValueKind == JsonValueKind.True ? Map(("device", "pulse"))
+            : null;
         return source is null
             ? null
-            : [Map(("name", "mains"), ("source", source), ("protocol", options.Text("protocol")),
-                ("frequency_hz", options.Number("frequency_hz")))];
+            :
+            [
+                Map(
+                    ("name", "mains"),
+                    ("source", source),
+                    ("protocol", options.Text("protocol")),
+                    ("frequency_hz", options.Number("frequency_hz"))
+                ),
+            ];
     }
 
     /// <summary>Returns null if no app offers a broker. The Supervisor answers with status 400 in that case.</summary>
@@ -112,19 +130,23 @@ internal static class AppConfiguration
                 return null;
             }
 
-            var broker =
-                JsonElement.Parse(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync()).Member("data");
+            var broker = JsonElement
+                .Parse(await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync())
+                .Member("data");
             Environment.SetEnvironmentVariable(BrokerPassword, broker.Text("password"));
             string scheme = broker.Member("ssl").ValueKind == JsonValueKind.True ? "mqtts" : "mqtt";
             return Map(
                 ("url", $"{scheme}://{broker.Text("host")}:{broker.Member("port")}"),
                 ("username", broker.Text("username")),
-                ("password_env", broker.Text("password") is null ? null : BrokerPassword));
+                ("password_env", broker.Text("password") is null ? null : BrokerPassword)
+            );
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException or JsonException)
         {
             throw new InputException(
-                $"the Supervisor at {supervisor.Authority} does not say where the broker is: {error.Message}", error);
+                $"the Supervisor at {supervisor.Authority} does not say where the broker is: {error.Message}",
+                error
+            );
         }
     }
 }

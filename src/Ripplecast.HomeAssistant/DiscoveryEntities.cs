@@ -16,22 +16,23 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         settings.Receivers.Where(receiver => receiver.Quality is not null).Select(receiver => receiver.Name);
 
     private IEnumerable<(string Kind, string Name)> AllAlarms =>
-    [
-        .. settings.Receivers.SelectMany(
-            receiver => new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }),
-        .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
-        .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
-        .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
-    ];
+        [
+            .. settings.Receivers.SelectMany(receiver =>
+                new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }
+            ),
+            .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
+            .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
+            .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
+        ];
 
     public IEnumerable<string> RetainedTopics() =>
-    [
-        .. settings.Relays.SelectMany(relay => Topics.OfRelay(relay.Name)),
-        .. settings.Tariff is null ? [] : new[] { Topics.Price },
-        .. QualityReceivers.Select(Topics.Quality),
-        .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
-        .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
-    ];
+        [
+            .. settings.Relays.SelectMany(relay => Topics.OfRelay(relay.Name)),
+            .. settings.Tariff is null ? [] : new[] { Topics.Price },
+            .. QualityReceivers.Select(Topics.Quality),
+            .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
+            .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
+        ];
 
     private string Full(string topic) => Topics.Full(topicPrefix, topic);
 
@@ -45,7 +46,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
                 name,
                 "telegram",
                 Topics.Telegram(name),
-                ("event_types", new JsonArray("telegram")));
+                ("event_types", new JsonArray("telegram"))
+            );
             yield return Sensor(
                 "receiver",
                 name,
@@ -55,7 +57,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
                 "Hz",
                 ("device_class", "frequency"),
                 Rounded("mains_hz", stepsPerUnit: 20),
-                ("state_class", "measurement"));
+                ("state_class", "measurement")
+            );
             yield return Sensor(
                 "receiver",
                 name,
@@ -64,7 +67,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
                 "level_percent",
                 "%",
                 Rounded("level_percent", stepsPerUnit: 100),
-                ("state_class", "measurement"));
+                ("state_class", "measurement")
+            );
         }
 
         foreach (var entity in QualityReceivers.SelectMany(QualityEntities))
@@ -97,7 +101,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
                 Topics.RelayNext(name),
                 ("device_class", "timestamp"),
                 ("json_attributes_topic", Full(Topics.RelaySchedule(name))),
-                ("value_template", "{{ value_json.time }}"));
+                ("value_template", "{{ value_json.time }}")
+            );
         }
 
         if (settings.Tariff is { } tariff)
@@ -110,14 +115,27 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         {
             string topic = Topics.Summary(name);
             yield return Sensor(
-                "meter", name, "load next hour", topic, "next_hour_kw", "kW", ("device_class", "power"));
+                "meter",
+                name,
+                "load next hour",
+                topic,
+                "next_hour_kw",
+                "kW",
+                ("device_class", "power")
+            );
             foreach (string day in (string[])["today", "tomorrow"])
             {
                 yield return Sensor(
-                    "meter", name, $"energy {day}", topic, $"{day}.kwh", "kWh",
-                    ("device_class", "energy"), ("json_attributes_topic", Full(topic)), (
-                        "json_attributes_template",
-                        $"{{{{ value_json.{day} | tojson }}}}"));
+                    "meter",
+                    name,
+                    $"energy {day}",
+                    topic,
+                    $"{day}.kwh",
+                    "kWh",
+                    ("device_class", "energy"),
+                    ("json_attributes_topic", Full(topic)),
+                    ("json_attributes_template", $"{{{{ value_json.{day} | tojson }}}}")
+                );
             }
         }
 
@@ -132,8 +150,16 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         const string group = "quality";
         string topic = Topics.Quality(receiver);
         (string, JsonNode) Measurement() => ("state_class", "measurement");
-        KeyValuePair<string, JsonObject> Flicker(string what, string path) => Entity(
-            "sensor", group, receiver, what, topic, ("value_template", $"{{{{ value_json.{path} }}}}"), Measurement());
+        KeyValuePair<string, JsonObject> Flicker(string what, string path) =>
+            Entity(
+                "sensor",
+                group,
+                receiver,
+                what,
+                topic,
+                ("value_template", $"{{{{ value_json.{path} }}}}"),
+                Measurement()
+            );
         var kinds = new JsonArray("dip", "swell", "interruption");
         return
         [
@@ -150,15 +176,17 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
     /// The Energy dashboard recognises a price by its unit. The device class "monetary" is for amounts, and would
     /// forbid the state class.
     /// </summary>
-    private KeyValuePair<string, JsonObject> PriceEntity(string currency) => Entity(
-        "sensor",
-        "tariff",
-        "electricity",
-        "price",
-        Topics.Price,
-        ("unit_of_measurement", $"{currency}/kWh"),
-        ("state_class", "measurement"),
-        ("suggested_display_precision", 4));
+    private KeyValuePair<string, JsonObject> PriceEntity(string currency) =>
+        Entity(
+            "sensor",
+            "tariff",
+            "electricity",
+            "price",
+            Topics.Price,
+            ("unit_of_measurement", $"{currency}/kWh"),
+            ("state_class", "measurement"),
+            ("suggested_display_precision", 4)
+        );
 
     /// <summary>The label of the receiver, relay or meter that an entity belongs to.</summary>
     private string LabelOf(string group, string what, string name)
@@ -173,21 +201,24 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         return settings.LabelOf(section, name);
     }
 
-    private JsonArray AvailabilityOf(RelaySettings relay) => new(
-        new JsonObject { ["topic"] = Full(Topics.Status) },
-        new JsonObject
-        {
-            ["topic"] = Full(Topics.RelayAvailable(relay.Name)),
-            ["payload_available"] = Topics.Flag(true),
-            ["payload_not_available"] = Topics.Flag(false),
-        });
+    private JsonArray AvailabilityOf(RelaySettings relay) =>
+        new(
+            new JsonObject { ["topic"] = Full(Topics.Status) },
+            new JsonObject
+            {
+                ["topic"] = Full(Topics.RelayAvailable(relay.Name)),
+                ["payload_available"] = Topics.Flag(true),
+                ["payload_not_available"] = Topics.Flag(false),
+            }
+        );
 
     private KeyValuePair<string, JsonObject> Binary(
         string group,
         string name,
         string what,
         string topic,
-        string deviceClass) =>
+        string deviceClass
+    ) =>
         Entity(
             "binary_sensor",
             group,
@@ -196,16 +227,19 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
             topic,
             ("payload_on", Topics.Flag(true)),
             ("payload_off", Topics.Flag(false)),
-            ("device_class", deviceClass));
+            ("device_class", deviceClass)
+        );
 
     /// <summary>
     /// Rounds a value, because Home Assistant's recorder stores every change. Four decimals every ten seconds would
     /// make 8,640 rows a day.
     /// </summary>
-    private static (string, JsonNode) Rounded(string path, int stepsPerUnit) => (
-        "value_template",
-        $"{{{{ none if value_json.{path} is none else (value_json.{path} * {stepsPerUnit}) | round / "
-        + $"{stepsPerUnit} }}}}");
+    private static (string, JsonNode) Rounded(string path, int stepsPerUnit) =>
+        (
+            "value_template",
+            $"{{{{ none if value_json.{path} is none else (value_json.{path} * {stepsPerUnit}) | round / "
+                + $"{stepsPerUnit} }}}}"
+        );
 
     private KeyValuePair<string, JsonObject> Sensor(
         string group,
@@ -214,7 +248,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         string topic,
         string path,
         string unit,
-        params (string, JsonNode)[] more) =>
+        params (string, JsonNode)[] more
+    ) =>
         Entity(
             "sensor",
             group,
@@ -226,7 +261,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
                 ("unit_of_measurement", unit),
                 ("suggested_display_precision", 2),
                 .. more,
-            ]);
+            ]
+        );
 
     private KeyValuePair<string, JsonObject> Entity(
         string platform,
@@ -234,7 +270,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         string name,
         string what,
         string topic,
-        params (string Key, JsonNode Value)[] more)
+        params (string Key, JsonNode Value)[] more
+    )
     {
         // The name comes last, after fixed words, so that no two entities can get the same key.
         string key = $"{group}_{(what.Length > 0 ? what.Replace(' ', '_').Replace('-', '_') : "state")}_{name}";

@@ -28,12 +28,16 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
         var now = new Announced(
             DeviceTopic,
             components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!),
-            [.. entities.RetainedTopics().Select(Full)]);
+            [.. entities.RetainedTopics().Select(Full)]
+        );
         string? stored = await store.SettingAsync(AnnouncedKey);
         var before = stored is null ? now : JsonSerializer.Deserialize<Announced>(stored)!;
-        foreach (string topic in before.RetainedTopics.Append(before.Topic)
-            .Except(now.RetainedTopics.Append(now.Topic))
-            .OfType<string>())
+        foreach (
+            string topic in before
+                .RetainedTopics.Append(before.Topic)
+                .Except(now.RetainedTopics.Append(now.Topic))
+                .OfType<string>()
+        )
         {
             await publishRetained(topic, "");
         }
@@ -41,8 +45,8 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
         if (now.Topic is not null)
         {
             // An entity is removed by sending it with nothing but its platform, and then leaving it out.
-            var removed = before.Platforms
-                .ExceptBy(now.Platforms.Keys, old => old.Key)
+            var removed = before
+                .Platforms.ExceptBy(now.Platforms.Keys, old => old.Key)
                 .ToDictionary(old => old.Key, old => new JsonObject { ["platform"] = old.Value });
             if (removed.Count > 0)
             {
@@ -68,16 +72,24 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
 
     private string Full(string topic) => Topics.Full(settings.Mqtt.TopicPrefix, topic);
 
-    private string Device(IEnumerable<KeyValuePair<string, JsonObject>> components) => Json.Write(new
-    {
-        Device = new { Identifiers = new[] { DeviceId }, Name = "Ripplecast", SwVersion = Product.Version },
-        Origin = new { Name = "Ripplecast", SwVersion = Product.Version },
+    private string Device(IEnumerable<KeyValuePair<string, JsonObject>> components) =>
+        Json.Write(
+            new
+            {
+                Device = new
+                {
+                    Identifiers = new[] { DeviceId },
+                    Name = "Ripplecast",
+                    SwVersion = Product.Version,
+                },
+                Origin = new { Name = "Ripplecast", SwVersion = Product.Version },
 
-        // Entities inherit this, and Home Assistant refuses one that has both 'availability' and 'availability_topic'.
-        Availability = new[] { new { Topic = Full(Topics.Status) } },
-        Qos = 1,
-        Components = components.ToDictionary(),
-    });
+                // Entities inherit this, and Home Assistant refuses one that has both 'availability' and 'availability_topic'.
+                Availability = new[] { new { Topic = Full(Topics.Status) } },
+                Qos = 1,
+                Components = components.ToDictionary(),
+            }
+        );
 
     /// <summary>
     /// The last announcement that the broker accepted. It is stored as JSON, so its property names must not change.

@@ -9,9 +9,11 @@ namespace Ripplecast.Metering;
 /// </summary>
 internal static class TimeText
 {
-    public static DateTimeZone Zone(string id) => DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)
+    public static DateTimeZone Zone(string id) =>
+        DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)
         ?? throw new FormatException(
-            $"'{id}' is not a time zone; expected a name such as Europe/Zurich, or UTC or UTC+01");
+            $"'{id}' is not a time zone; expected a name such as Europe/Zurich, or UTC or UTC+01"
+        );
 
     /// <summary>An ISO date or time. Without an offset it is local to the zone.</summary>
     public static Instant Instant(string text, DateTimeZone zone)
@@ -40,7 +42,8 @@ internal static class TimeText
     public static DateInterval Days(string text)
     {
         var (from, to) = Ends(text);
-        LocalDate first = Read(from).Local.Date, last = Read(to).Local.Date;
+        LocalDate first = Read(from).Local.Date,
+            last = Read(to).Local.Date;
         return last >= first
             ? new DateInterval(first, last)
             : throw new FormatException($"'{text}' ends before it begins");
@@ -55,7 +58,8 @@ internal static class TimeText
             : throw new FormatException($"'{text}' is not a date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
 
     /// <summary>Reads one date.</summary>
-    public static LocalDate Date(string text) => Days(text) is { Length: 1 } day
-        ? day.Start
-        : throw new FormatException($"'{text}' is not one date, such as 2026-03-02");
+    public static LocalDate Date(string text) =>
+        Days(text) is { Length: 1 } day
+            ? day.Start
+            : throw new FormatException($"'{text}' is not one date, such as 2026-03-02");
 }

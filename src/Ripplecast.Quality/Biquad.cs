@@ -12,8 +12,13 @@ internal readonly record struct Polynomial(double Constant, double Linear, doubl
 /// </summary>
 internal struct Biquad
 {
-    private readonly double _b0, _b1, _b2, _a1, _a2;
-    private double _state1, _state2;
+    private readonly double _b0,
+        _b1,
+        _b2,
+        _a1,
+        _a2;
+    private double _state1,
+        _state2;
 
     /// <param name="numerator">The numerator of the analogue transfer function.</param>
     /// <param name="denominator">The denominator of the analogue transfer function.</param>
@@ -23,11 +28,14 @@ internal struct Biquad
     {
         double k = Math.Tau * matchedHz / Math.Tan(Math.PI * matchedHz / rateHz);
         bool isFirstOrder = denominator.Quadratic == 0;
-        (double, double, double) Transformed(Polynomial p) => isFirstOrder
-            ? (p.Constant + p.Linear * k, p.Constant - p.Linear * k, 0)
-            : (p.Constant + p.Linear * k + p.Quadratic * k * k,
-                2 * (p.Constant - p.Quadratic * k * k),
-                p.Constant - p.Linear * k + p.Quadratic * k * k);
+        (double, double, double) Transformed(Polynomial p) =>
+            isFirstOrder
+                ? (p.Constant + p.Linear * k, p.Constant - p.Linear * k, 0)
+                : (
+                    p.Constant + p.Linear * k + p.Quadratic * k * k,
+                    2 * (p.Constant - p.Quadratic * k * k),
+                    p.Constant - p.Linear * k + p.Quadratic * k * k
+                );
         var (b0, b1, b2) = Transformed(numerator);
         var (a0, a1, a2) = Transformed(denominator);
         (_b0, _b1, _b2) = (b0 / a0, b1 / a0, b2 / a0);

@@ -24,17 +24,22 @@ internal readonly record struct Cycle(double Start, double Length, double RateHz
     /// </summary>
     public static Cycle Measure(History<float> samples, double start, double length, double rateHz)
     {
-        double from = start + 0.5, to = from + length;
-        long first = (long)Math.Floor(from), last = (long)Math.Floor(to);
-        double sum = 0, squares = 0;
+        double from = start + 0.5,
+            to = from + length;
+        long first = (long)Math.Floor(from),
+            last = (long)Math.Floor(to);
+        double sum = 0,
+            squares = 0;
         foreach (float sample in samples.Slice(first, (int)(last - first)))
         {
             sum += sample;
             squares += (double)sample * sample;
         }
 
-        double head = samples[first], headExcess = from - first;
-        double tail = samples[last], tailShare = to - last;
+        double head = samples[first],
+            headExcess = from - first;
+        double tail = samples[last],
+            tailShare = to - last;
         double mean = (sum - headExcess * head + tailShare * tail) / length;
         double meanSquare = (squares - headExcess * head * head + tailShare * tail * tail) / length;
         return new Cycle(start, length, rateHz, mean, Math.Sqrt(Math.Max(0, meanSquare - mean * mean)));

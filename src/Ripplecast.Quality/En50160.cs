@@ -55,7 +55,32 @@ public static class En50160
 
     /// <summary>The limits of the orders from 2 to 25. The standard sets none above that.</summary>
     private static readonly double[] _harmonicLimitsPercent =
-        [2, 5, 1, 6, 0.5, 5, 0.5, 1.5, 0.5, 3.5, 0.5, 3, 0.5, 0.5, 0.5, 2, 0.5, 1.5, 0.5, 0.5, 0.5, 1.5, 0.5, 1.5];
+    [
+        2,
+        5,
+        1,
+        6,
+        0.5,
+        5,
+        0.5,
+        1.5,
+        0.5,
+        3.5,
+        0.5,
+        3,
+        0.5,
+        0.5,
+        0.5,
+        2,
+        0.5,
+        1.5,
+        0.5,
+        0.5,
+        0.5,
+        1.5,
+        0.5,
+        1.5,
+    ];
 
     /// <summary>
     /// The limit is 9% up to 500 Hz. On logarithmic axes it then falls in a straight line to 5% at 1 kHz.
@@ -80,41 +105,59 @@ public static class En50160
         [
             Measured(
                 new(LimitedQuantity.Frequency, 0.99 * nominalHz, 1.01 * nominalHz, RequiredPercent: 99.5),
-                frequenciesHz),
+                frequenciesHz
+            ),
             Measured(
                 new(LimitedQuantity.Frequency, 0.94 * nominalHz, 1.04 * nominalHz, RequiredPercent: 100),
-                frequenciesHz),
+                frequenciesHz
+            ),
             Measured(new(LimitedQuantity.Voltage, 90, 110, RequiredPercent: 95), voltagesPercent),
             Measured(new(LimitedQuantity.Voltage, 85, 110, RequiredPercent: 100), voltagesPercent),
             Measured(
-                new(LimitedQuantity.Plt, null, 1, RequiredPercent: 95), intervals.Select(interval => interval.Plt)),
+                new(LimitedQuantity.Plt, null, 1, RequiredPercent: 95),
+                intervals.Select(interval => interval.Plt)
+            ),
             Measured(
                 new(LimitedQuantity.Thd, null, 8, RequiredPercent: 95),
-                intervals.Select(interval => interval.ThdPercent)),
+                intervals.Select(interval => interval.ThdPercent)
+            ),
             .. Enumerable.Range(2, _harmonicLimitsPercent.Length).Select(order => CheckHarmonic(order, intervals)),
             .. CheckSignalling(intervals),
         ];
     }
 
-    private static LimitCheck CheckHarmonic(int order, List<QualityInterval> intervals) => Measured(
-        new(LimitedQuantity.Harmonic, null, _harmonicLimitsPercent[order - 2], RequiredPercent: 95) { Order = order },
-        intervals.Where(one => order <= one.HarmonicsPercent.Count)
-            .Select(one => (double?)one.HarmonicsPercent[order - 1]));
+    private static LimitCheck CheckHarmonic(int order, List<QualityInterval> intervals) =>
+        Measured(
+            new(LimitedQuantity.Harmonic, null, _harmonicLimitsPercent[order - 2], RequiredPercent: 95)
+            {
+                Order = order,
+            },
+            intervals
+                .Where(one => order <= one.HarmonicsPercent.Count)
+                .Select(one => (double?)one.HarmonicsPercent[order - 1])
+        );
 
     /// <summary>This limit holds for each day, so the worst day counts.</summary>
     private static IEnumerable<LimitCheck> CheckSignalling(List<QualityInterval> intervals)
     {
         var levels = intervals.SelectMany(
-            interval => interval.Signalling, (interval, level) => (Interval: interval, Level: level));
+            interval => interval.Signalling,
+            (interval, level) => (Interval: interval, Level: level)
+        );
         foreach (var tone in levels.GroupBy(one => one.Level.FrequencyHz))
         {
             var days = tone.GroupBy(one => Math.Floor(one.Interval.OffsetS / DayS));
             yield return new LimitCheck(
-                LimitedQuantity.Signalling, null, SignallingLimitPercent(tone.Key), RequiredPercent: 99)
+                LimitedQuantity.Signalling,
+                null,
+                SignallingLimitPercent(tone.Key),
+                RequiredPercent: 99
+            )
             {
                 FrequencyHz = tone.Key,
-                WithinPercent = days.Min(
-                    day => 100 - 100 * day.Sum(one => one.Level.AboveLimitS) / day.Sum(one => one.Interval.DurationS)),
+                WithinPercent = days.Min(day =>
+                    100 - 100 * day.Sum(one => one.Level.AboveLimitS) / day.Sum(one => one.Interval.DurationS)
+                ),
                 Highest = tone.Max(one => one.Level.HighestPercent),
             };
         }

@@ -7,7 +7,9 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
 {
     public const double InterruptionPercent = 5;
 
-    private const double DipPercent = 90, SwellPercent = 110, HysteresisPercent = 2;
+    private const double DipPercent = 90,
+        SwellPercent = 110,
+        HysteresisPercent = 2;
 
     /// <summary>
     /// By EN 50160 a dip or a swell lasts a minute at most. Without a voltage scale a longer one is a new usual level.
@@ -19,7 +21,9 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
     /// </summary>
     private const double LeastUsualPercent = 20;
 
-    private const int WaveformCycles = 10, WaveformCyclesBefore = 3, WaveformPointsPerCycle = 64;
+    private const int WaveformCycles = 10,
+        WaveformCyclesBefore = 3,
+        WaveformPointsPerCycle = 64;
 
     private VoltageEvent? _open;
     private double _lastAwayS;
@@ -59,17 +63,19 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
         }
     }
 
-    private static bool HasRecovered(VoltageEvent open, double percent) => open.Kind == VoltageEventKind.Swell
-        ? percent <= SwellPercent - HysteresisPercent
-        : percent >= DipPercent + HysteresisPercent;
+    private static bool HasRecovered(VoltageEvent open, double percent) =>
+        open.Kind == VoltageEventKind.Swell
+            ? percent <= SwellPercent - HysteresisPercent
+            : percent >= DipPercent + HysteresisPercent;
 
-    private VoltageEvent Open(Cycle cycle, double percent) => new()
-    {
-        Kind = percent > SwellPercent ? VoltageEventKind.Swell : VoltageEventKind.Dip,
-        OffsetS = cycle.MiddleS,
-        ExtremePercent = percent,
-        Waveform = WaveformAround(cycle),
-    };
+    private VoltageEvent Open(Cycle cycle, double percent) =>
+        new()
+        {
+            Kind = percent > SwellPercent ? VoltageEventKind.Swell : VoltageEventKind.Dip,
+            OffsetS = cycle.MiddleS,
+            ExtremePercent = percent,
+            Waveform = WaveformAround(cycle),
+        };
 
     private void Extend(VoltageEvent open, double percent)
     {
@@ -93,6 +99,7 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
         return new Waveform(
             first / cycle.RateHz - cycle.MiddleS,
             spacing / cycle.RateHz,
-            Array.ConvertAll(values, value => reference.PercentOf((value - offset) / Math.Sqrt(2))));
+            Array.ConvertAll(values, value => reference.PercentOf((value - offset) / Math.Sqrt(2)))
+        );
     }
 }

@@ -12,7 +12,8 @@ internal sealed class Flickermeter
     public const double SettlingS = 5;
 
     /// <summary>The standard's time constants for the mean voltage and for the eye's memory.</summary>
-    private const double LevelS = 27.3, MemoryS = 0.3;
+    private const double LevelS = 27.3,
+        MemoryS = 0.3;
     private const double HighPassHz = 0.05;
 
     /// <summary>
@@ -40,7 +41,8 @@ internal sealed class Flickermeter
 
         // The just visible fluctuation must give a sensation whose crests reach 1.
         double amplitude = _filters.Aggregate(lamp.ThresholdChange, (product, one) =>
-            product * one.GainAt(Lamp.MostVisibleHz / rateHz));
+            product * one.GainAt(Lamp.MostVisibleHz / rateHz)
+        );
         double ripple = 1 / double.Hypot(1, Math.Tau * 2 * Lamp.MostVisibleHz * MemoryS);
         _gain = 2 / (amplitude * amplitude * (1 + ripple));
     }
@@ -79,12 +81,17 @@ internal sealed class Flickermeter
     private static IEnumerable<Biquad> CarrierFilter(double nominalHz, double rateHz)
     {
         const int order = 6;
-        double cutOffHz = nominalHz == 50 ? 35 : 42, cutOff = Math.Tau * cutOffHz;
+        double cutOffHz = nominalHz == 50 ? 35 : 42,
+            cutOff = Math.Tau * cutOffHz;
         for (int pole = 1; pole < order; pole += 2)
         {
             double damping = 2 * double.SinPi(pole / (2.0 * order));
             yield return new Biquad(
-                new(cutOff * cutOff, 0), new(cutOff * cutOff, damping * cutOff, 1), rateHz, cutOffHz);
+                new(cutOff * cutOff, 0),
+                new(cutOff * cutOff, damping * cutOff, 1),
+                rateHz,
+                cutOffHz
+            );
         }
     }
 }

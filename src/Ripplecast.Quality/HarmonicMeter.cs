@@ -44,7 +44,8 @@ internal sealed class HarmonicMeter(int binsPerOrder, int highestOrder)
             :
             [
                 .. _subgroupSums.Select(
-                    (sum, i) => 100 * Math.Sqrt(sum / _subgroupSums[0]) * corrections.GetValueOrDefault(i + 1, 1)),
+                    (sum, i) => 100 * Math.Sqrt(sum / _subgroupSums[0]) * corrections.GetValueOrDefault(i + 1, 1)
+                ),
             ];
 
     private static double Sum(ReadOnlySpan<double> values)

@@ -19,7 +19,8 @@ internal sealed record Lamp(
     double ZeroHz,
     double LowPoleHz,
     double HighPoleHz,
-    double ThresholdChange)
+    double ThresholdChange
+)
 {
     /// <summary>The eye is most sensitive at this frequency.</summary>
     public const double MostVisibleHz = 8.8;
@@ -32,7 +33,8 @@ internal sealed record Lamp(
 
     public Biquad[] WeightingFilter(double rateHz)
     {
-        double damping = Math.Tau * DampingHz, resonance = Math.Tau * ResonanceHz;
+        double damping = Math.Tau * DampingHz,
+            resonance = Math.Tau * ResonanceHz;
         double zeroS = 1 / (Math.Tau * ZeroHz);
         double lowPoleS = 1 / (Math.Tau * LowPoleHz);
         double highPoleS = 1 / (Math.Tau * HighPoleHz);

@@ -64,7 +64,8 @@ internal sealed class MainsAnalysis
             AddGap(cycle.StartS + SpliceDetector.LengthCycles * cycle.LengthS);
         }
 
-        double sinceGapS = cycle.StartS - _lastGapS, percent = _reference.PercentOf(cycle.Rms);
+        double sinceGapS = cycle.StartS - _lastGapS,
+            percent = _reference.PercentOf(cycle.Rms);
         if (sinceGapS > SpliceS)
         {
             _events.Add(cycle, results);
@@ -72,7 +73,10 @@ internal sealed class MainsAnalysis
 
         _isFlagged |= _events.IsInEvent;
         _frequency.Advance(
-            cycle.StartS, intervalStartS, isSound: sinceGapS > RelockS && percent >= LeastTrackedPercent);
+            cycle.StartS,
+            intervalStartS,
+            isSound: sinceGapS > RelockS && percent >= LeastTrackedPercent
+        );
         if (sinceGapS > RelockS)
         {
             _windows.Add(cycle, options.SignallingTonesHz);
@@ -103,18 +107,20 @@ internal sealed class MainsAnalysis
         double[] frequenciesHz = _frequency.Take(endS);
         if (_windows.Take(options) is { } interval)
         {
-            results.Add(interval with
-            {
-                OffsetS = startS,
-                DurationS = endS - startS,
-                FrequencyHz = frequenciesHz.Length == 0 ? null : frequenciesHz.Average(),
-                FrequenciesHz = frequenciesHz,
-                NominalHz = _nominalHz,
-                Pst = pst,
-                Plt = plt,
-                Flagged = _isFlagged,
-                Gaps = _gaps,
-            });
+            results.Add(
+                interval with
+                {
+                    OffsetS = startS,
+                    DurationS = endS - startS,
+                    FrequencyHz = frequenciesHz.Length == 0 ? null : frequenciesHz.Average(),
+                    FrequenciesHz = frequenciesHz,
+                    NominalHz = _nominalHz,
+                    Pst = pst,
+                    Plt = plt,
+                    Flagged = _isFlagged,
+                    Gaps = _gaps,
+                }
+            );
         }
 
         _isFlagged = false;

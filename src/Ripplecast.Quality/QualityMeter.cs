@@ -44,13 +44,19 @@ public sealed class QualityMeter
         if (sampleRateHz is < LowestRateHz or > HighestRateHz)
         {
             throw new ArgumentException(
-                $"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz");
+                $"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz"
+            );
         }
 
         SampleRateHz = sampleRateHz;
         Options = options;
         _frontEnd = new FrontEnd(
-            sampleRateHz, TopHz, leastStepRateHz: 100, sampleHistoryS: 1, stepHistoryS: FrequencyMeter.BlockS + 1);
+            sampleRateHz,
+            TopHz,
+            leastStepRateHz: 100,
+            sampleHistoryS: 1,
+            stepHistoryS: FrequencyMeter.BlockS + 1
+        );
     }
 
     /// <summary>Samples a second of the input.</summary>

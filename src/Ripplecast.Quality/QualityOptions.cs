@@ -38,8 +38,11 @@ public sealed record QualityOptions
             throw new ArgumentException("the full-scale voltage and the nominal voltage must be above 0");
         }
 
-        if (HarmonicCorrections.Any(
-            correction => correction.Key is < 2 or > HighestOrder || !IsPositive(correction.Value)))
+        if (
+            HarmonicCorrections.Any(correction =>
+                correction.Key is < 2 or > HighestOrder || !IsPositive(correction.Value)
+            )
+        )
         {
             throw new ArgumentException($"a correction needs an order from 2 to {HighestOrder}, and a factor above 0");
         }

@@ -18,12 +18,15 @@ internal sealed class SpliceDetector(History<float> samples)
     /// <summary>
     /// The mains counts as steady if its cycles agree this well in amplitude and in their turn from one to the next.
     /// </summary>
-    private const double SteadyShare = 0.05, SteadyRad = 3 * Math.PI / 180;
+    private const double SteadyShare = 0.05,
+        SteadyRad = 3 * Math.PI / 180;
 
     private const int PointsPerCycle = 16;
 
     private static readonly Complex[] _turnsBack =
-        [.. Enumerable.Range(0, PointsPerCycle).Select(point => Phasor.FromCycles(-(double)point / PointsPerCycle))];
+    [
+        .. Enumerable.Range(0, PointsPerCycle).Select(point => Phasor.FromCycles(-(double)point / PointsPerCycle)),
+    ];
 
     /// <summary>Whether a splice lies in a cycle or in the one after it.</summary>
     public bool IsSpliced(Cycle cycle)
@@ -34,16 +37,21 @@ internal sealed class SpliceDetector(History<float> samples)
             return false;
         }
 
-        Complex earlier = Fundamental(cycle, beforeCycles - 1), before = Fundamental(cycle, beforeCycles);
-        Complex after = Fundamental(cycle, LengthCycles), later = Fundamental(cycle, LengthCycles + 1);
+        Complex earlier = Fundamental(cycle, beforeCycles - 1),
+            before = Fundamental(cycle, beforeCycles);
+        Complex after = Fundamental(cycle, LengthCycles),
+            later = Fundamental(cycle, LengthCycles + 1);
         bool IsAsLarge(Complex other) =>
             Math.Abs(other.Amplitude() - before.Amplitude()) < SteadyShare * before.Amplitude();
 
         // The tracked frequency is itself upset by a splice, so the turn from cycle to cycle is measured on both sides.
-        double turnBeforeRad = (before / earlier).Phase, turnAfterRad = (later / after).Phase;
+        double turnBeforeRad = (before / earlier).Phase,
+            turnAfterRad = (later / after).Phase;
         double expectedRad = (LengthCycles - beforeCycles) * (turnBeforeRad + turnAfterRad) / 2;
         double jumpRad = Math.IEEERemainder((after / before).Phase - expectedRad, Math.Tau);
-        return IsAsLarge(earlier) && IsAsLarge(after) && IsAsLarge(later)
+        return IsAsLarge(earlier)
+            && IsAsLarge(after)
+            && IsAsLarge(later)
             && Math.Abs(turnAfterRad - turnBeforeRad) < SteadyRad
             && Math.Abs(jumpRad) > LeastJumpRad;
     }
@@ -53,7 +61,11 @@ internal sealed class SpliceDetector(History<float> samples)
     {
         Span<double> points = stackalloc double[PointsPerCycle];
         SincInterpolation.Resample(
-            samples, cycle.Start + offsetCycles * cycle.Length, cycle.Length / PointsPerCycle, points);
+            samples,
+            cycle.Start + offsetCycles * cycle.Length,
+            cycle.Length / PointsPerCycle,
+            points
+        );
         Complex sum = 0;
         for (int i = 0; i < points.Length; i++)
         {

@@ -51,7 +51,8 @@ internal sealed class WindowMeter
     /// <summary>Measures the window that has ended by the start of a cycle, if one has.</summary>
     public void Add(Cycle cycle, IReadOnlyList<double> signallingTonesHz)
     {
-        double start = _start ??= cycle.Start, length = _cyclesPerWindow * cycle.Length;
+        double start = _start ??= cycle.Start,
+            length = _cyclesPerWindow * cycle.Length;
         if (start + length > cycle.Start)
         {
             return;
@@ -65,7 +66,9 @@ internal sealed class WindowMeter
         double rms = Cycle.Measure(_frontEnd.Samples, start, length, _frontEnd.RateHz).Rms;
         var bins = _spectrum.Measure(_frontEnd.Samples, start, length);
         _harmonics.Add(
-            bins, showsHarmonics: !_input.IsClipping && _reference.PercentOf(rms) >= EventDetector.InterruptionPercent);
+            bins,
+            showsHarmonics: !_input.IsClipping && _reference.PercentOf(rms) >= EventDetector.InterruptionPercent
+        );
         NotePresent(rms);
         foreach (double toneHz in signallingTonesHz)
         {
@@ -82,17 +85,20 @@ internal sealed class WindowMeter
     public QualityInterval? Take(QualityOptions options)
     {
         double[] harmonicsPercent = _harmonics.HarmonicsPercent(options.HarmonicCorrections);
-        var interval = _harmonics.IsEmpty ? null : new QualityInterval
-        {
-            VoltageV = _harmonics.Rms * options.FullScaleV,
-            VoltagePercent = _reference.PercentOf(_harmonics.Rms),
-            ThdPercent = harmonicsPercent.Length == 0
-                ? null
-                : Math.Sqrt(harmonicsPercent.Skip(1).Sum(percent => percent * percent)),
-            HarmonicsPercent = harmonicsPercent,
-            Clipped = _hasClipped,
-            Signalling = [.. _signalling.Values.Select(meter => meter.Level)],
-        };
+        var interval = _harmonics.IsEmpty
+            ? null
+            : new QualityInterval
+            {
+                VoltageV = _harmonics.Rms * options.FullScaleV,
+                VoltagePercent = _reference.PercentOf(_harmonics.Rms),
+                ThdPercent =
+                    harmonicsPercent.Length == 0
+                        ? null
+                        : Math.Sqrt(harmonicsPercent.Skip(1).Sum(percent => percent * percent)),
+                HarmonicsPercent = harmonicsPercent,
+                Clipped = _hasClipped,
+                Signalling = [.. _signalling.Values.Select(meter => meter.Level)],
+            };
         _harmonics = new HarmonicMeter(_cyclesPerWindow, _highestOrder);
         _signalling.Clear();
         _hasClipped = false;

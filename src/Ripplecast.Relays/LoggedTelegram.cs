@@ -91,9 +91,9 @@ internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Fram
             throw new FormatException("its 'bits' are not a row of 0 and 1");
         }
 
-        var protocol = protocols.All.FirstOrDefault(
-            known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? new Protocol(name, StartS: 1, StartGapS: 0, PulseS: 1, GapS: 0, bits.Length);
+        var protocol = protocols.All.FirstOrDefault(known =>
+            known.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+        ) ?? new Protocol(name, StartS: 1, StartGapS: 0, PulseS: 1, GapS: 0, bits.Length);
         return protocol.Slots == bits.Length
             ? protocol
             : throw new FormatException($"it has {bits.Length} bits, but {protocol.Name} has {protocol.Slots} slots");

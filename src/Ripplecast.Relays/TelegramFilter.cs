@@ -59,14 +59,19 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     /// The changes of state that past telegrams order, the first state included, each with its telegram.
     /// </summary>
     public static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
-        RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams)
+        RelaySettings relay,
+        RippleChannel? channel,
+        IEnumerable<LoggedTelegram> telegrams
+    )
     {
         var filter = new TelegramFilter(relay, channel);
         bool? state = null;
         foreach (var telegram in telegrams)
         {
-            if (filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn
-                && isOn != state)
+            if (
+                filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn
+                && isOn != state
+            )
             {
                 state = isOn;
                 yield return (telegram, isOn);
@@ -78,7 +83,11 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     /// Replays stored telegrams to find the switches that a relay would have made before its first recorded switch.
     /// </summary>
     public static IEnumerable<RelaySwitch> Past(
-        RelaySettings relay, RippleChannel? channel, IEnumerable<LoggedTelegram> telegrams, Instant firstOwn)
+        RelaySettings relay,
+        RippleChannel? channel,
+        IEnumerable<LoggedTelegram> telegrams,
+        Instant firstOwn
+    )
     {
         // A switch is dated at about the end of its telegram, so the margin leaves that telegram out.
         var margin = Duration.FromSeconds(30);
@@ -87,15 +96,16 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
     }
 
     /// <summary>Whether a relay's configuration lets it belong to a channel.</summary>
-    public static bool Admits(RelaySettings relay, RippleChannel channel) => relay switch
-    {
-        { Protocol: { } protocol, ToneHz: { } toneHz } =>
-            channel.IsSameAs(
-                new RippleChannel(protocol, toneHz, 0) { MainsHz = MainsTracker.NominalHz(channel.MainsHz) }),
-        { Protocol: { } protocol } => protocol.SharesRasterWith(channel.Protocol),
-        { ToneHz: { } toneHz } => Tones.AreSame(channel.FrequencyHz, toneHz),
-        _ => true,
-    };
+    public static bool Admits(RelaySettings relay, RippleChannel channel) =>
+        relay switch
+        {
+            { Protocol: { } protocol, ToneHz: { } toneHz } => channel.IsSameAs(
+                new RippleChannel(protocol, toneHz, 0) { MainsHz = MainsTracker.NominalHz(channel.MainsHz) }
+            ),
+            { Protocol: { } protocol } => protocol.SharesRasterWith(channel.Protocol),
+            { ToneHz: { } toneHz } => Tones.AreSame(channel.FrequencyHz, toneHz),
+            _ => true,
+        };
 
     /// <summary>Returns the state that a frame orders; null if the relay does not obey the frame.</summary>
     public bool? Order(string? receiver, Frame frame, long timeMs)
@@ -105,7 +115,8 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
             return null;
         }
 
-        bool isConfirmed = _unconfirmed is { } first
+        bool isConfirmed =
+            _unconfirmed is { } first
             && first.IsOn == isOn
             && Math.Abs(timeMs - first.TimeMs) <= RepeatWithinMs
             && RippleChannel.Of(first.Frame).Carries(frame);

@@ -51,7 +51,8 @@ public sealed class Decimator
             }
 
             // Only the outputs that reach back before the chunk need a copy of its samples.
-            int earlier = _pendingCount, copied = Math.Min(chunk.Length, _taps.Length);
+            int earlier = _pendingCount,
+                copied = Math.Min(chunk.Length, _taps.Length);
             chunk[..copied].CopyTo(_pending.AsSpan(earlier));
             var rest = Filter(_pending.AsSpan(0, earlier + copied), output);
             if (copied < chunk.Length)

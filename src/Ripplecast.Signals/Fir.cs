@@ -62,7 +62,10 @@ internal static class Fir
             ref float b = ref Unsafe.Add(ref sample, second * stride);
             ref float c = ref Unsafe.Add(ref sample, third * stride);
             ref float d = ref Unsafe.Add(ref sample, fourth * stride);
-            Vector<float> sumA = default, sumB = default, sumC = default, sumD = default;
+            Vector<float> sumA = default,
+                sumB = default,
+                sumC = default,
+                sumD = default;
             for (nuint i = 0; i < (nuint)taps.Length; i += (nuint)Vector<float>.Count)
             {
                 var weights = Vector.LoadUnsafe(ref tap, i);
@@ -82,14 +85,20 @@ internal static class Fir
     /// <summary>One output of complex taps on real samples.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Complex Apply(
-        ReadOnlySpan<float> realTaps, ReadOnlySpan<float> imaginaryTaps, ReadOnlySpan<float> samples)
+        ReadOnlySpan<float> realTaps,
+        ReadOnlySpan<float> imaginaryTaps,
+        ReadOnlySpan<float> samples
+    )
     {
         var real = MemoryMarshal.Cast<float, Vector<float>>(realTaps);
         var imaginary = MemoryMarshal.Cast<float, Vector<float>>(imaginaryTaps)[..real.Length];
         var input = MemoryMarshal.Cast<float, Vector<float>>(samples)[..real.Length];
 
         // Two sums of each kind run side by side, since one addition must wait for the one before.
-        Vector<float> realEven = default, imaginaryEven = default, realOdd = default, imaginaryOdd = default;
+        Vector<float> realEven = default,
+            imaginaryEven = default,
+            realOdd = default,
+            imaginaryOdd = default;
         for (int i = 1; i < real.Length; i += 2)
         {
             realEven = Vector.MultiplyAddEstimate(real[i - 1], input[i - 1], realEven);
@@ -110,7 +119,8 @@ internal static class Fir
 
     public static double BesselI0(double x)
     {
-        double sum = 1, term = 1;
+        double sum = 1,
+            term = 1;
         for (int k = 1; term > 1e-12 * sum; k++)
         {
             term *= x * x / (4.0 * k * k);

@@ -28,7 +28,8 @@ public sealed class FrontEnd
         double topHz,
         double leastStepRateHz,
         double sampleHistoryS,
-        double stepHistoryS)
+        double stepHistoryS
+    )
     {
         _decimator = new Decimator(inputRateHz, topHz);
         SamplesPerStep = Math.Max(1, (int)(RateHz / leastStepRateHz));

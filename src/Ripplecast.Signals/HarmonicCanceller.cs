@@ -57,7 +57,8 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
         }
 
         // Capped, so that a click cannot set the notch ringing.
-        double power = error.Power() + 1e-30, cappedPower = Math.Min(power, 6 * _bandPower + 1e-18);
+        double power = error.Power() + 1e-30,
+            cappedPower = Math.Min(power, 6 * _bandPower + 1e-18);
         double share = Math.Sqrt(cappedPower / power) / (FollowS * stepRateHz);
         _bandPower += (cappedPower - _bandPower) / (SettlingS * stepRateHz);
         _phasor += error.Scaled(share);
@@ -71,7 +72,8 @@ public sealed class HarmonicCanceller(int order, double stepRateHz)
     /// </summary>
     private void FollowRestingPhasor()
     {
-        double power = _error.Power() + double.Epsilon, rate = 1 / (UsualErrorFollowS * stepRateHz);
+        double power = _error.Power() + double.Epsilon,
+            rate = 1 / (UsualErrorFollowS * stepRateHz);
         _usualErrorPower = Math.Max(1e-18, _usualErrorPower * (power > _usualErrorPower ? 1 + rate : 1 - 2 * rate));
         _phasor += _error.Scaled(Math.Min(1, 6 * _usualErrorPower / power) / (RestingFollowS * stepRateHz));
     }

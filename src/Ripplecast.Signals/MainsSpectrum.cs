@@ -71,7 +71,8 @@ public sealed class MainsSpectrum
             peak = _power[bin] > _power[peak] ? bin : peak;
         }
 
-        double below = _power[peak - 1] + 1e-30, above = _power[peak + 1] + 1e-30;
+        double below = _power[peak - 1] + 1e-30,
+            above = _power[peak + 1] + 1e-30;
         double shift = Math.Clamp(ToneRefinement.Interpolate(below, _power[peak], above), -0.5, 0.5);
         return ((peak + shift) * BinHz, Math.Sqrt(_power[peak] * Math.Pow(above / below, shift / 4)));
     }
@@ -86,9 +87,10 @@ public sealed class MainsSpectrum
         for (int bin = 0; bin < percent.Length && Mains.IsPresent; bin++)
         {
             // A strong harmonic shows its first side lobes too.
-            double power = Math.Abs(Math.IEEERemainder(bin * BinHz, Mains.FrequencyHz)) < 2 * LineHalfWidthHz
-                ? Math.Min(_power[Math.Max(0, bin - beside)], _power[Math.Min(percent.Length - 1, bin + beside)])
-                : _power[bin];
+            double power =
+                Math.Abs(Math.IEEERemainder(bin * BinHz, Mains.FrequencyHz)) < 2 * LineHalfWidthHz
+                    ? Math.Min(_power[Math.Max(0, bin - beside)], _power[Math.Min(percent.Length - 1, bin + beside)])
+                    : _power[bin];
             percent[bin] = (float)(100 * Math.Sqrt(power) / Mains.Amplitude);
         }
 

@@ -87,19 +87,23 @@ public sealed class MainsTracker
     private void Assess(long step, ReadOnlySpan<float> recentSamples)
     {
         long from = step - _blockSteps;
-        double amplitude = MeanAmplitude(from, step), frequencyHz = MeanFrequencyHz(from, step), power = 0;
+        double amplitude = MeanAmplitude(from, step),
+            frequencyHz = MeanFrequencyHz(from, step),
+            power = 0;
         foreach (var phasor in Phasors.Slice(from, _blockSteps))
         {
             power += phasor.Power() / _blockSteps;
         }
 
-        float lowest = float.MaxValue, highest = float.MinValue;
+        float lowest = float.MaxValue,
+            highest = float.MinValue;
         foreach (float sample in recentSamples)
         {
             (lowest, highest) = (Math.Min(lowest, sample), Math.Max(highest, sample));
         }
 
-        bool isMains = amplitude > LeastAmplitude
+        bool isMains =
+            amplitude > LeastAmplitude
             && power < 1.02 * amplitude * amplitude
             && amplitude > 0.05 * (highest - lowest)
             && frequencyHz / NominalHz(frequencyHz) is > 0.92 and < 1.06;

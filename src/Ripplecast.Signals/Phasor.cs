@@ -41,8 +41,10 @@ public static class Phasor
     public static Complex Correlate(ReadOnlySpan<Complex> samples, double cyclesPerSample)
     {
         // Horner's rule on the even and the odd samples apart, so that two multiplications run side by side.
-        Complex step = FromCycles(-cyclesPerSample), twoSteps = step.Times(step);
-        Complex even = samples.Length % 2 == 1 ? samples[^1] : 0, odd = 0;
+        Complex step = FromCycles(-cyclesPerSample),
+            twoSteps = step.Times(step);
+        Complex even = samples.Length % 2 == 1 ? samples[^1] : 0,
+            odd = 0;
         for (int i = samples.Length / 2 * 2 - 2; i >= 0; i -= 2)
         {
             even = even.Times(twoSteps) + samples[i];

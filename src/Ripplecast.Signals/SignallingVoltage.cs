@@ -15,8 +15,11 @@ public static class SignallingVoltage
     /// </summary>
     public static double Measure(ReadOnlySpan<Complex> band, double rateHz, double mainsHz, double toneHz)
     {
-        double windowS = WindowS(mainsHz), length = windowS * rateHz, power = 0;
-        int whole = (int)length, binBelow = (int)(toneHz * windowS);
+        double windowS = WindowS(mainsHz),
+            length = windowS * rateHz,
+            power = 0;
+        int whole = (int)length,
+            binBelow = (int)(toneHz * windowS);
         for (int bin = binBelow - 1; bin <= binBelow + 2; bin++)
         {
             // The window seldom ends on a sample, so the last one counts in part.

@@ -28,7 +28,8 @@ public static class SincInterpolation
     {
         for (int i = 0; i < output.Length; i++)
         {
-            double position = first + i * spacing, whole = Math.Floor(position);
+            double position = first + i * spacing,
+                whole = Math.Floor(position);
             int phase = (int)((position - whole) * Phases + 0.5);
             var kernel = MemoryMarshal.Cast<float, Vector<float>>(_kernels.AsSpan(phase * Taps, Taps));
             var input = MemoryMarshal.Cast<float, Vector<float>>(samples.Slice((long)whole - Taps / 2 + 1, Taps));

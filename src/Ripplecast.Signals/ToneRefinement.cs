@@ -48,7 +48,8 @@ public static class ToneRefinement
             double move = Vertex(
                 ExplainedEnergy(samples, bursts, cyclesPerSample - step),
                 ExplainedEnergy(samples, bursts, cyclesPerSample),
-                ExplainedEnergy(samples, bursts, cyclesPerSample + step));
+                ExplainedEnergy(samples, bursts, cyclesPerSample + step)
+            );
             cyclesPerSample += move * step;
             step /= Math.Abs(move) < 1 ? 3 : 1;
         }
@@ -67,7 +68,10 @@ public static class ToneRefinement
     }
 
     private static double ExplainedEnergy(
-        ReadOnlySpan<Complex> samples, ReadOnlySpan<Range> bursts, double cyclesPerSample)
+        ReadOnlySpan<Complex> samples,
+        ReadOnlySpan<Range> bursts,
+        double cyclesPerSample
+    )
     {
         double energy = 0;
         foreach (var burst in bursts)

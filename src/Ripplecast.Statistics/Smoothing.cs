@@ -20,10 +20,16 @@ public static class Smoothing
     {
         AnalysisException.ThrowIfFewer(values.Length, width, $"a mean over {width} points");
         var (sums, counts) = Accumulate(values);
-        return [.. Enumerable.Range(1, values.Length).Select(end =>
-            end >= width && counts[end] - counts[end - width] == width
-                ? (sums[end] - sums[end - width]) / width
-                : double.NaN)];
+        return
+        [
+            .. Enumerable
+                .Range(1, values.Length)
+                .Select(end =>
+                    end >= width && counts[end] - counts[end - width] == width
+                        ? (sums[end] - sums[end - width]) / width
+                        : double.NaN
+                ),
+        ];
     }
 
     /// <summary>
@@ -37,7 +43,8 @@ public static class Smoothing
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
         var (sums, counts) = Accumulate(values);
         var means = new double[values.Length];
-        int before = width / 2, after = (width - 1) / 2;
+        int before = width / 2,
+            after = (width - 1) / 2;
         for (int i = 0; i < means.Length; i++)
         {
             // The mean of two windows one point apart, which for an odd width are the same one.
@@ -45,9 +52,10 @@ public static class Smoothing
             int count = fits
                 ? counts[i + after + 1] - counts[i - before] + counts[i + before + 1] - counts[i - after]
                 : 0;
-            means[i] = count > 0 && count >= 2 * width * (1 - mostMissing)
-                ? (sums[i + after + 1] - sums[i - before] + sums[i + before + 1] - sums[i - after]) / count
-                : double.NaN;
+            means[i] =
+                count > 0 && count >= 2 * width * (1 - mostMissing)
+                    ? (sums[i + after + 1] - sums[i - before] + sums[i + before + 1] - sums[i - after]) / count
+                    : double.NaN;
         }
 
         return means;
@@ -60,8 +68,10 @@ public static class Smoothing
         double level = double.NaN;
         for (int i = 0; i < values.Length; i++)
         {
-            levels[i] = level = double.IsNaN(level) ? values[i]
-                : double.IsNaN(values[i]) ? level : level + alpha * (values[i] - level);
+            levels[i] = level =
+                double.IsNaN(level) ? values[i]
+                : double.IsNaN(values[i]) ? level
+                : level + alpha * (values[i] - level);
         }
 
         return levels;
@@ -75,14 +85,17 @@ public static class Smoothing
             Exponential(values, Math.Clamp(alpha, 0, 1))
                 .Zip(values.Skip(1), (level, next) => Math.Pow(next - level, 2))
                 .Where(double.IsFinite)
-                .Sum()
-            * (1 + Math.Abs(alpha - Math.Clamp(alpha, 0, 1)));
+                .Sum() * (1 + Math.Abs(alpha - Math.Clamp(alpha, 0, 1)));
 
         // The error may have several local minima, so a grid search picks the starting point.
         double rough = Enumerable.Range(0, 21).Select(step => step / 20.0).MinBy(Error);
         return Math.Clamp(
-            GoldenSectionMinimizer.Minimum(
-                ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6).MinimizingPoint, 0, 1);
+            GoldenSectionMinimizer
+                .Minimum(ObjectiveFunction.ScalarValue(Error), rough - 0.05, rough + 0.05, 1e-6)
+                .MinimizingPoint,
+            0,
+            1
+        );
     }
 
     /// <summary>
@@ -93,16 +106,19 @@ public static class Smoothing
         if (width % 2 == 0 || degree < 0 || degree >= width)
         {
             throw new AnalysisException(
-                $"Savitzky-Golay needs an odd width above the degree, not width {width} and degree {degree}");
+                $"Savitzky-Golay needs an odd width above the degree, not width {width} and degree {degree}"
+            );
         }
 
         AnalysisException.ThrowIfFewer(values.Length, width, $"a window of {width}");
         int half = width / 2;
-        var basis = Matrix<double>.Build.Dense(width, degree + 1, (row, power) =>
-            Math.Pow((row - half) / Math.Max(1.0, half), power))
-            .QR().Q;
+        var basis = Matrix<double>
+            .Build.Dense(width, degree + 1, (row, power) => Math.Pow((row - half) / Math.Max(1.0, half), power))
+            .QR()
+            .Q;
         double[] WeightsAt(int place) => (basis * basis.Row(place)).AsArray();
-        double[] middle = WeightsAt(half), smoothed = new double[values.Length];
+        double[] middle = WeightsAt(half),
+            smoothed = new double[values.Length];
         for (int i = 0; i < values.Length; i++)
         {
             int first = Math.Clamp(i - half, 0, values.Length - width);

@@ -15,5 +15,9 @@ public sealed record TestResult(double Statistic, double P, int? Lag = null)
         new(
             ratio,
             SpecialFunctions.BetaRegularized(
-                errorDegrees / 2, degrees / 2, errorDegrees / (errorDegrees + degrees * Math.Max(0, ratio))));
+                errorDegrees / 2,
+                degrees / 2,
+                errorDegrees / (errorDegrees + degrees * Math.Max(0, ratio))
+            )
+        );
 }

@@ -10,7 +10,11 @@ public readonly record struct TrendLine(double Intercept, double Slope)
     /// </summary>
     public static TrendLine Fit(ReadOnlySpan<double> times, ReadOnlySpan<double> values)
     {
-        double count = 0, meanTime = 0, mean = 0, squares = 0, products = 0;
+        double count = 0,
+            meanTime = 0,
+            mean = 0,
+            squares = 0,
+            products = 0;
         for (int i = 0; i < values.Length; i++)
         {
             (count, meanTime, mean) = double.IsNaN(values[i])

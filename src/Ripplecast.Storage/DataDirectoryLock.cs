@@ -6,7 +6,8 @@ namespace Ripplecast.Storage;
 internal sealed class DataDirectoryLock : IDisposable
 {
     /// <summary>The lock is retried, because `import` holds it for a moment when no service runs.</summary>
-    private const int Tries = 30, PauseMs = 100;
+    private const int Tries = 30,
+        PauseMs = 100;
 
     private readonly FileStream _file;
 
@@ -26,7 +27,8 @@ internal sealed class DataDirectoryLock : IDisposable
         }
 
         throw new InputException(
-            $"another instance is using {directory}; stop it, or give this one its own 'data_dir'");
+            $"another instance is using {directory}; stop it, or give this one its own 'data_dir'"
+        );
     }
 
     /// <summary>Returns null if another process holds the lock.</summary>

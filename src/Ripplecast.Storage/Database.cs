@@ -8,7 +8,8 @@ namespace Ripplecast.Storage;
 /// </summary>
 internal sealed class Database : IDisposable
 {
-    private const int Corrupt = 11, NotADatabase = 26;
+    private const int Corrupt = 11,
+        NotADatabase = 26;
     private const int MostIdleReaders = 4;
 
     /// <summary>
@@ -165,12 +166,14 @@ internal sealed class Database : IDisposable
     private static InputException Damaged(string path, string detail) =>
         new(
             $"the database {path} is damaged ({detail.ReplaceLineEndings(" ")}). It is left as it is: "
-            + "restore a backup, "
-                + "or move it away to start afresh");
+                + "restore a backup, "
+                + "or move it away to start afresh"
+        );
 
-    private bool Check(Sql sql) => _isChecked = sql.Value<string>("PRAGMA quick_check(1)") is not "ok" and var finding
-        ? throw Damaged(_path, finding ?? "")
-        : true;
+    private bool Check(Sql sql) =>
+        _isChecked = sql.Value<string>("PRAGMA quick_check(1)") is not "ok" and var finding
+            ? throw Damaged(_path, finding ?? "")
+            : true;
 
     private void Transact(Action<Sql> work)
     {
@@ -199,7 +202,8 @@ internal sealed class Database : IDisposable
         // any time.
         _writer.Execute(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; "
-            + "PRAGMA wal_autocheckpoint = 4000");
+                + "PRAGMA wal_autocheckpoint = 4000"
+        );
         if (version < steps.Count)
         {
             Transact(sql => Schema.Migrate(sql, _path, steps));
@@ -220,7 +224,8 @@ internal sealed class Database : IDisposable
                 Mode = mode,
                 Pooling = false,
                 DefaultTimeout = 60,
-            }.ToString());
+            }.ToString()
+        );
         connection.Open();
         return new Sql(connection);
     }

@@ -16,29 +16,35 @@ internal static class ForecastTables
             hour.Start,
             hour.MeanKw,
             hour.P10Kw,
-            hour.P90Kw);
+            hour.P90Kw
+        );
 
     public static List<Instant> PredictedHours(this Sql sql, long meter, Instant from) =>
         sql.Query(
             "SELECT start_ms FROM claims WHERE meter_id = ?1 AND start_ms >= ?2",
             row => row.GetInstant(0),
             meter,
-            from);
+            from
+        );
 
     public static void AddStep(this Sql sql, long meter, RelayStep step) =>
         sql.Execute("INSERT OR IGNORE INTO relay_steps VALUES (?1, ?2, ?3, ?4)", meter, step.Relay, step.Time, step.Kw);
 
-    public static List<RelayStep> Steps(this Sql sql, long meter, string relay) => sql.Query(
-        "SELECT time_ms, kw FROM relay_steps WHERE meter_id = ?1 AND relay = ?2 ORDER BY time_ms",
-        row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
-        meter,
-        relay);
+    public static List<RelayStep> Steps(this Sql sql, long meter, string relay) =>
+        sql.Query(
+            "SELECT time_ms, kw FROM relay_steps WHERE meter_id = ?1 AND relay = ?2 ORDER BY time_ms",
+            row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
+            meter,
+            relay
+        );
 
-    public static void RemoveResults(this Sql sql, long meter, Instant from) => sql.Execute(
-        "DELETE FROM claims WHERE meter_id = ?1 AND start_ms >= ?2; "
-        + "DELETE FROM relay_steps WHERE meter_id = ?1 AND time_ms >= ?2",
-        meter,
-        from);
+    public static void RemoveResults(this Sql sql, long meter, Instant from) =>
+        sql.Execute(
+            "DELETE FROM claims WHERE meter_id = ?1 AND start_ms >= ?2; "
+                + "DELETE FROM relay_steps WHERE meter_id = ?1 AND time_ms >= ?2",
+            meter,
+            from
+        );
 
     public static byte[] Deflate(string json)
     {
@@ -52,9 +58,10 @@ internal static class ForecastTables
     }
 
     /// <summary>Stores a forecast, or removes it if the value is null.</summary>
-    public static void SetForecast(this Sql sql, long meter, byte[]? deflatedJson) => _ = deflatedJson is null
-        ? sql.Execute("DELETE FROM forecasts WHERE meter_id = ?1", meter)
-        : sql.Execute("INSERT OR REPLACE INTO forecasts VALUES (?1, ?2)", meter, deflatedJson);
+    public static void SetForecast(this Sql sql, long meter, byte[]? deflatedJson) =>
+        _ = deflatedJson is null
+            ? sql.Execute("DELETE FROM forecasts WHERE meter_id = ?1", meter)
+            : sql.Execute("INSERT OR REPLACE INTO forecasts VALUES (?1, ?2)", meter, deflatedJson);
 
     public static string? ForecastJson(this Sql sql, long meter) =>
         Inflate(sql.Value<byte[]>("SELECT deflated_json FROM forecasts WHERE meter_id = ?1", meter));
@@ -64,8 +71,9 @@ internal static class ForecastTables
     {
         try
         {
-            using var reader =
-                new StreamReader(new ZLibStream(new MemoryStream(packed ?? []), CompressionMode.Decompress));
+            using var reader = new StreamReader(
+                new ZLibStream(new MemoryStream(packed ?? []), CompressionMode.Decompress)
+            );
             return reader.ReadToEnd() is ['{', .., '}'] and var json ? json : null;
         }
         catch (InvalidDataException)

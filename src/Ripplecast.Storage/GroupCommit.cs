@@ -12,8 +12,9 @@ internal sealed class GroupCommit : IDisposable
     private const int LargestGroup = 1000;
 
     /// <summary>The queue needs no bound, because every writer waits for its own write.</summary>
-    private readonly Channel<Job> _jobs =
-        Channel.CreateUnbounded<Job>(new UnboundedChannelOptions { SingleReader = true });
+    private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(
+        new UnboundedChannelOptions { SingleReader = true }
+    );
     private readonly Action<Action<Sql>> _transact;
     private readonly Lazy<Task> _writing;
 
@@ -28,7 +29,9 @@ internal sealed class GroupCommit : IDisposable
     {
         T result = default!;
         var job = new Job(
-            sql => result = work(sql), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+            sql => result = work(sql),
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
         _ = _writing.Value;
         await _jobs.Writer.WriteAsync(job);
         await job.Committed.Task;

@@ -20,7 +20,8 @@ internal sealed record MeterMarks(
     long KeptFromMs,
     string? UnitSymbol,
     double? CounterScale,
-    string? PeriodsJson)
+    string? PeriodsJson
+)
 {
     /// <summary>For a sum, the formula and revision from which its hours were calculated.</summary>
     public string? SummedJson { get; init; }
@@ -53,7 +54,10 @@ internal sealed record WindowPlan(int MostReadings, long MarginMs, int MarginRea
 /// <param name="Series">The readings of every register.</param>
 /// <param name="UnitChanges">The unit changes of each counter, oldest first.</param>
 internal sealed record ReadingWindow(
-    long? UntilMs, List<RegisterSeries> Series, Dictionary<Register, List<UnitChange>> UnitChanges);
+    long? UntilMs,
+    List<RegisterSeries> Series,
+    Dictionary<Register, List<UnitChange>> UnitChanges
+);
 
 /// <summary>How far a meter's load rose when a relay went on, or fell when it went off.</summary>
 internal readonly record struct RelayStep(string Relay, Instant Time, double Kw);
@@ -67,7 +71,8 @@ internal readonly record struct ScoredHour(
     double MeanKw,
     double P10Kw,
     double P90Kw,
-    double WeekBeforeKw);
+    double WeekBeforeKw
+);
 
 /// <summary>A meter's model as a cache, with the end of the last hour that it has learnt.</summary>
 internal sealed record SavedModel(Instant Until, string Label, byte[] State);
@@ -116,7 +121,8 @@ internal sealed class MeterChange
     public string? ForecastJson { get; set; }
 
     public Instant? HoursChangedFrom =>
-        Hours.Select(recorded => (Instant?)recorded.Hour.Start)
+        Hours
+            .Select(recorded => (Instant?)recorded.Hour.Start)
             .Concat([RemovedHours?.Start, SetAsideFrom, Restored?.From])
             .Min();
 
@@ -141,7 +147,13 @@ internal sealed class MeterChange
 
     public bool IsEmpty =>
         this is { Marks: null, RemovedHours: null, RemovedResultsFrom: null, ClearsWaiting: false, ForecastJson: null }
-            && this is { SetAsideFrom: null, Restored: null }
-            && RemovedReadings.Count + Readings.Count + Waiting.Count + UnitChanges.Count + Hours.Count + Steps.Count
-                + Predictions.Count == 0;
+        && this is { SetAsideFrom: null, Restored: null }
+        && RemovedReadings.Count
+            + Readings.Count
+            + Waiting.Count
+            + UnitChanges.Count
+            + Hours.Count
+            + Steps.Count
+            + Predictions.Count
+            == 0;
 }

@@ -20,59 +20,69 @@ internal static class MeterTables
     public static string? TopicOf(this Sql sql, string name) =>
         sql.Value<string>("SELECT topic FROM meters WHERE name = ?1", name);
 
-    public static long EnsureMeter(this Sql sql, string name, string topic) => sql.Integer(
-        "INSERT INTO meters (name, topic) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET topic = ?2 RETURNING id",
-        name,
-        topic)!.Value;
+    public static long EnsureMeter(this Sql sql, string name, string topic) =>
+        sql.Integer(
+            "INSERT INTO meters (name, topic) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET topic = ?2 RETURNING id",
+            name,
+            topic
+        )!.Value;
 
-    public static MeterMarks Marks(this Sql sql, long meter) => sql.Query(
-        "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, "
-        + "summed_json FROM meters WHERE id = ?1",
-        Rows.Marks,
-        meter)[0];
+    public static MeterMarks Marks(this Sql sql, long meter) =>
+        sql.Query(
+            "SELECT unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, "
+                + "summed_json FROM meters WHERE id = ?1",
+            Rows.Marks,
+            meter
+        )[0];
 
-    public static void SetMarks(this Sql sql, long meter, MeterMarks marks) => sql.Execute(
-        """
-        UPDATE meters
-        SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5,
-            periods_json = ?6, summed_json = ?7
-        WHERE id = ?1
-        """,
-        meter,
-        marks.PendingFromMs,
-        marks.KeptFromMs,
-        marks.UnitSymbol,
-        marks.CounterScale,
-        marks.PeriodsJson,
-        marks.SummedJson);
+    public static void SetMarks(this Sql sql, long meter, MeterMarks marks) =>
+        sql.Execute(
+            """
+            UPDATE meters
+            SET unbooked_from_ms = ?2, expired_until_ms = ?3, unit_symbol = ?4, counter_scale = ?5,
+                periods_json = ?6, summed_json = ?7
+            WHERE id = ?1
+            """,
+            meter,
+            marks.PendingFromMs,
+            marks.KeptFromMs,
+            marks.UnitSymbol,
+            marks.CounterScale,
+            marks.PeriodsJson,
+            marks.SummedJson
+        );
 
-    public static List<RecordedHour> Hours(this Sql sql, long meter, Instant from, Instant to) => sql.Query(
-        """
-        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw,
-            second_quarter_kw, third_quarter_kw FROM hours
-        WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 ORDER BY start_ms
-        """,
-        Rows.RecordedHour,
-        meter,
-        from,
-        to);
+    public static List<RecordedHour> Hours(this Sql sql, long meter, Instant from, Instant to) =>
+        sql.Query(
+            """
+            SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw,
+                second_quarter_kw, third_quarter_kw FROM hours
+            WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 ORDER BY start_ms
+            """,
+            Rows.RecordedHour,
+            meter,
+            from,
+            to
+        );
 
-    public static List<FleetHour> FleetHours(this Sql sql, string topic, Instant from) => sql.Query(
-        """
-        SELECT start_ms, sum(import_kwh), sum(export_kwh), max(quality), count(*),
-            sum(first_quarter_kw), sum(second_quarter_kw), sum(third_quarter_kw)
-        FROM meters CROSS JOIN hours ON meter_id = meters.id
-        WHERE topic = ?1 AND start_ms >= ?2 AND quality <> ?3 GROUP BY start_ms ORDER BY start_ms
-        """,
-        Rows.FleetHour,
-        topic,
-        from,
-        (int)HourQuality.Partial);
+    public static List<FleetHour> FleetHours(this Sql sql, string topic, Instant from) =>
+        sql.Query(
+            """
+            SELECT start_ms, sum(import_kwh), sum(export_kwh), max(quality), count(*),
+                sum(first_quarter_kw), sum(second_quarter_kw), sum(third_quarter_kw)
+            FROM meters CROSS JOIN hours ON meter_id = meters.id
+            WHERE topic = ?1 AND start_ms >= ?2 AND quality <> ?3 GROUP BY start_ms ORDER BY start_ms
+            """,
+            Rows.FleetHour,
+            topic,
+            from,
+            (int)HourQuality.Partial
+        );
 
     /// <summary>The earliest hour of any meter.</summary>
     public static Instant? EarliestHour(this Sql sql) =>
-        sql.Integer(
-            "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = meters.id)) FROM meters") is { } startMs
+        sql.Integer("SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = meters.id)) FROM meters")
+            is { } startMs
             ? Instant.FromUnixTimeMilliseconds(startMs)
             : null;
 
@@ -92,35 +102,42 @@ internal static class MeterTables
             to,
             limit,
             WeekMs,
-            (int)HourQuality.Measured);
+            (int)HourQuality.Measured
+        );
 
-    public static MeterStatistics Statistics(this Sql sql, long meter, Instant before) => sql.Query(
-        """
-        SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh)
-        FROM (SELECT * FROM hours WHERE meter_id = ?1 AND start_ms < ?2 AND quality = ?3
-            ORDER BY start_ms DESC LIMIT ?4)
-        """,
-        Rows.Statistics,
-        meter,
-        before,
-        (int)HourQuality.Measured,
-        MeterStatistics.RememberedHours)[0];
+    public static MeterStatistics Statistics(this Sql sql, long meter, Instant before) =>
+        sql.Query(
+            """
+            SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh)
+            FROM (SELECT * FROM hours WHERE meter_id = ?1 AND start_ms < ?2 AND quality = ?3
+                ORDER BY start_ms DESC LIMIT ?4)
+            """,
+            Rows.Statistics,
+            meter,
+            before,
+            (int)HourQuality.Measured,
+            MeterStatistics.RememberedHours
+        )[0];
 
-    public static void SaveHour(this Sql sql, long meter, RecordedHour recorded) => sql.Execute(
-        "INSERT OR REPLACE INTO hours VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
-        meter,
-        recorded.Hour.Start,
-        recorded.Hour.ImportKwh,
-        recorded.Hour.ExportKwh,
-        (int)recorded.Hour.Quality,
-        recorded.IsImported,
-        (double?)recorded.Hour.Quarters?.FirstKw,
-        (double?)recorded.Hour.Quarters?.SecondKw,
-        (double?)recorded.Hour.Quarters?.ThirdKw);
+    public static void SaveHour(this Sql sql, long meter, RecordedHour recorded) =>
+        sql.Execute(
+            "INSERT OR REPLACE INTO hours VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
+            meter,
+            recorded.Hour.Start,
+            recorded.Hour.ImportKwh,
+            recorded.Hour.ExportKwh,
+            (int)recorded.Hour.Quality,
+            recorded.IsImported,
+            (double?)recorded.Hour.Quarters?.FirstKw,
+            (double?)recorded.Hour.Quarters?.SecondKw,
+            (double?)recorded.Hour.Quarters?.ThirdKw
+        );
 
-    public static void RemoveCalculatedHours(this Sql sql, long meter, Interval starts) => sql.Execute(
-        "DELETE FROM hours WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported",
-        meter,
-        starts.Start,
-        starts.End);
+    public static void RemoveCalculatedHours(this Sql sql, long meter, Interval starts) =>
+        sql.Execute(
+            "DELETE FROM hours WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported",
+            meter,
+            starts.Start,
+            starts.End
+        );
 }

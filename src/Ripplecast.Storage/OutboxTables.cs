@@ -18,18 +18,23 @@ internal static class OutboxTables
             "INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES (?1, ?2, FALSE, ?3)",
             topic,
             payload,
-            isPriority);
+            isPriority
+        );
         return sql.OutboxLength() - MostMessages is > 0 and var excess
             ? sql.Execute(
-                "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY is_vital, id LIMIT ?1)", excess)
+                "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY is_vital, id LIMIT ?1)",
+                excess
+            )
             : 0;
     }
 
-    public static List<OutboxMessage> Outbox(this Sql sql, long afterId, int limit) => sql.Query(
-        "SELECT id, topic, payload FROM outbox WHERE id > ?1 ORDER BY id LIMIT ?2",
-        row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
-        afterId,
-        limit);
+    public static List<OutboxMessage> Outbox(this Sql sql, long afterId, int limit) =>
+        sql.Query(
+            "SELECT id, topic, payload FROM outbox WHERE id > ?1 ORDER BY id LIMIT ?2",
+            row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
+            afterId,
+            limit
+        );
 
     public static long OutboxLength(this Sql sql) => sql.Integer("SELECT count(*) FROM outbox") ?? 0;
 

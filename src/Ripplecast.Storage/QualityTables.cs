@@ -10,14 +10,21 @@ internal static class QualityTables
 
     /// <summary>Oldest first.</summary>
     public static List<(Instant Start, string Json)> Intervals(
-        this Sql sql, string receiver, Instant from, Instant to, int limit) => sql.Query(
-        "SELECT start_ms, json FROM quality_intervals WHERE receiver = ?1 AND start_ms >= ?2 AND start_ms < ?3 ORDER "
-        + "BY start_ms LIMIT ?4",
-        row => (row.GetInstant(0), row.GetString(1)),
-        receiver,
-        from,
-        to,
-        limit);
+        this Sql sql,
+        string receiver,
+        Instant from,
+        Instant to,
+        int limit
+    ) =>
+        sql.Query(
+            "SELECT start_ms, json FROM quality_intervals WHERE receiver = ?1 AND start_ms >= ?2 AND start_ms < ?3 ORDER "
+                + "BY start_ms LIMIT ?4",
+            row => (row.GetInstant(0), row.GetString(1)),
+            receiver,
+            from,
+            to,
+            limit
+        );
 
     /// <summary>Returns false if the event is stored already, as when a recording is played again.</summary>
     public static bool AddVoltageEvent(
@@ -25,7 +32,8 @@ internal static class QualityTables
         string receiver,
         Instant time,
         Func<long, string> jsonWithId,
-        string waveformJson)
+        string waveformJson
+    )
     {
         const string insert =
             "INSERT INTO voltage_events VALUES (NULL, ?1, ?2, '', ?3) ON CONFLICT DO NOTHING RETURNING id";
@@ -34,12 +42,14 @@ internal static class QualityTables
     }
 
     /// <summary>Oldest first.</summary>
-    public static List<string> VoltageEvents(this Sql sql, string receiver, Instant from, Instant to) => sql.Query(
-        "SELECT json FROM voltage_events WHERE receiver = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms",
-        row => row.GetString(0),
-        receiver,
-        from,
-        to);
+    public static List<string> VoltageEvents(this Sql sql, string receiver, Instant from, Instant to) =>
+        sql.Query(
+            "SELECT json FROM voltage_events WHERE receiver = ?1 AND time_ms >= ?2 AND time_ms < ?3 ORDER BY time_ms",
+            row => row.GetString(0),
+            receiver,
+            from,
+            to
+        );
 
     public static string? WaveformJson(this Sql sql, string receiver, long id) =>
         sql.Value<string>("SELECT waveform_json FROM voltage_events WHERE receiver = ?1 AND id = ?2", receiver, id);
@@ -53,7 +63,8 @@ internal static class QualityTables
         long? expiredMs = sql.Integer(
             "SELECT start_ms FROM quality_intervals WHERE receiver = ?1 ORDER BY start_ms DESC LIMIT 1 OFFSET ?2",
             receiver,
-            keptIntervals);
+            keptIntervals
+        );
         sql.Execute("DELETE FROM quality_intervals WHERE receiver = ?1 AND start_ms <= ?2", receiver, expiredMs);
         sql.Execute(
             """
@@ -63,6 +74,7 @@ internal static class QualityTables
             """,
             receiver,
             expiredMs,
-            keptEvents);
+            keptEvents
+        );
     }
 }

@@ -40,11 +40,16 @@ internal static class Rows
 
     public static UnitChange UnitChange(DbDataReader row) => new(row.GetInt64(0), row.GetDouble(1), row.GetBoolean(2));
 
-    public static WaitingReading Waiting(DbDataReader row) => new(
-        new FeedReading(
-            Register(row), new Reading(row.GetInt64OrNull(3) ?? row.GetInt64(5), row.GetDouble(2)), !row.IsDBNull(3)),
-        row.GetInt64(4),
-        row.GetInt64(5));
+    public static WaitingReading Waiting(DbDataReader row) =>
+        new(
+            new FeedReading(
+                Register(row),
+                new Reading(row.GetInt64OrNull(3) ?? row.GetInt64(5), row.GetDouble(2)),
+                !row.IsDBNull(3)
+            ),
+            row.GetInt64(4),
+            row.GetInt64(5)
+        );
 
     public static MeterHour Hour(DbDataReader row) =>
         new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), (HourQuality)row.GetInt32(3));
@@ -64,10 +69,11 @@ internal static class Rows
     public static KeyValuePair<Instant, StoredWeather> Weather(DbDataReader row) =>
         new(row.GetInstant(0), new StoredWeather(row.GetDouble(1), row.GetInt64(2), row.GetInstant(3)));
 
-    private static MeterHour HourWithQuarters(DbDataReader row) => Hour(row) with
-    {
-        Quarters = row.IsDBNull(5)
-            ? null
-            : new QuarterOffsets((float)row.GetDouble(5), (float)row.GetDouble(6), (float)row.GetDouble(7)),
-    };
+    private static MeterHour HourWithQuarters(DbDataReader row) =>
+        Hour(row) with
+        {
+            Quarters = row.IsDBNull(5)
+                ? null
+                : new QuarterOffsets((float)row.GetDouble(5), (float)row.GetDouble(6), (float)row.GetDouble(7)),
+        };
 }

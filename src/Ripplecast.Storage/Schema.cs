@@ -11,93 +11,93 @@ internal static class Schema
     public static IReadOnlyList<string> Steps { get; } =
     [
         """
-        CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
-        CREATE TABLE meters (
-            id INTEGER PRIMARY KEY,
-            name TEXT NOT NULL UNIQUE,
-            topic TEXT NOT NULL,              -- of the configuration's entry
-            unbooked_from_ms INTEGER,         -- the earliest reading that the hours do not reflect yet
-            expired_until_ms INTEGER,         -- readings before this have been deleted
-            needs_relearning INTEGER NOT NULL DEFAULT 0);
-        CREATE TABLE registers (
-            id INTEGER PRIMARY KEY, meter_id INTEGER NOT NULL, quantity INTEGER NOT NULL, part TEXT NOT NULL,
-            UNIQUE (meter_id, quantity, part));
-        CREATE TABLE readings (
-            register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, value REAL NOT NULL,
-            PRIMARY KEY (register_id, time_ms)) WITHOUT ROWID;
-        CREATE TABLE hours (
-            meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_kwh REAL NOT NULL, export_kwh REAL NOT NULL,
-            quality INTEGER NOT NULL, is_imported INTEGER NOT NULL,
-            PRIMARY KEY (meter_id, start_ms)) WITHOUT ROWID;
-        CREATE TABLE forecasts (meter_id INTEGER PRIMARY KEY, deflated_json BLOB NOT NULL);
-        CREATE TABLE claims (                 -- what was forecast for an hour a day before it
-            meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, mean_kw REAL NOT NULL, p10_kw REAL NOT NULL, p90_kw REAL NOT NULL,
-            PRIMARY KEY (meter_id, start_ms)) WITHOUT ROWID;
-        CREATE TABLE temperatures (start_ms INTEGER PRIMARY KEY, celsius REAL NOT NULL, samples INTEGER NOT NULL, updated_ms INTEGER NOT NULL);
-        CREATE TABLE frames (
-            id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, is_telegram INTEGER NOT NULL,
-            frequency_hz REAL NOT NULL, level_percent REAL NOT NULL, json TEXT NOT NULL, shape_json TEXT);
-        CREATE INDEX frames_by_receiver ON frames (receiver, id);
-        CREATE TABLE relay_switches (id INTEGER PRIMARY KEY AUTOINCREMENT, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, is_on INTEGER NOT NULL);
-        CREATE INDEX switches_by_relay ON relay_switches (relay, id);
-        CREATE TABLE relay_steps (            -- how far a meter's load rose when a relay went on, or fell when it went off
-            meter_id INTEGER NOT NULL, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, kw REAL NOT NULL,
-            PRIMARY KEY (meter_id, relay, time_ms)) WITHOUT ROWID;
-        CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL, payload TEXT NOT NULL, is_retained INTEGER NOT NULL);
-        INSERT INTO settings VALUES ('instance', lower(hex(randomblob(4))));
-        """,
+            CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+            CREATE TABLE meters (
+                id INTEGER PRIMARY KEY,
+                name TEXT NOT NULL UNIQUE,
+                topic TEXT NOT NULL,              -- of the configuration's entry
+                unbooked_from_ms INTEGER,         -- the earliest reading that the hours do not reflect yet
+                expired_until_ms INTEGER,         -- readings before this have been deleted
+                needs_relearning INTEGER NOT NULL DEFAULT 0);
+            CREATE TABLE registers (
+                id INTEGER PRIMARY KEY, meter_id INTEGER NOT NULL, quantity INTEGER NOT NULL, part TEXT NOT NULL,
+                UNIQUE (meter_id, quantity, part));
+            CREATE TABLE readings (
+                register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, value REAL NOT NULL,
+                PRIMARY KEY (register_id, time_ms)) WITHOUT ROWID;
+            CREATE TABLE hours (
+                meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_kwh REAL NOT NULL, export_kwh REAL NOT NULL,
+                quality INTEGER NOT NULL, is_imported INTEGER NOT NULL,
+                PRIMARY KEY (meter_id, start_ms)) WITHOUT ROWID;
+            CREATE TABLE forecasts (meter_id INTEGER PRIMARY KEY, deflated_json BLOB NOT NULL);
+            CREATE TABLE claims (                 -- what was forecast for an hour a day before it
+                meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, mean_kw REAL NOT NULL, p10_kw REAL NOT NULL, p90_kw REAL NOT NULL,
+                PRIMARY KEY (meter_id, start_ms)) WITHOUT ROWID;
+            CREATE TABLE temperatures (start_ms INTEGER PRIMARY KEY, celsius REAL NOT NULL, samples INTEGER NOT NULL, updated_ms INTEGER NOT NULL);
+            CREATE TABLE frames (
+                id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, is_telegram INTEGER NOT NULL,
+                frequency_hz REAL NOT NULL, level_percent REAL NOT NULL, json TEXT NOT NULL, shape_json TEXT);
+            CREATE INDEX frames_by_receiver ON frames (receiver, id);
+            CREATE TABLE relay_switches (id INTEGER PRIMARY KEY AUTOINCREMENT, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, is_on INTEGER NOT NULL);
+            CREATE INDEX switches_by_relay ON relay_switches (relay, id);
+            CREATE TABLE relay_steps (            -- how far a meter's load rose when a relay went on, or fell when it went off
+                meter_id INTEGER NOT NULL, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, kw REAL NOT NULL,
+                PRIMARY KEY (meter_id, relay, time_ms)) WITHOUT ROWID;
+            CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL, payload TEXT NOT NULL, is_retained INTEGER NOT NULL);
+            INSERT INTO settings VALUES ('instance', lower(hex(randomblob(4))));
+            """,
         """
-        ALTER TABLE meters ADD COLUMN unit_symbol TEXT;     -- as its sensor last named it
-        ALTER TABLE meters ADD COLUMN counter_scale REAL;   -- what its counters' numbers were last multiplied by
-        ALTER TABLE meters ADD COLUMN periods_json TEXT;    -- days away and periods to exclude, as declared while the service ran
-        ALTER TABLE hours ADD COLUMN first_quarter_kw REAL; -- each less the hour's mean; the fourth makes them add up to zero
-        ALTER TABLE hours ADD COLUMN second_quarter_kw REAL;
-        ALTER TABLE hours ADD COLUMN third_quarter_kw REAL;
-        CREATE TABLE irradiances (
-            start_ms INTEGER PRIMARY KEY, w_per_m2 REAL NOT NULL, samples INTEGER NOT NULL, updated_ms INTEGER NOT NULL);
-        CREATE TABLE unit_changes (           -- from when a counter's readings are to be multiplied by a factor
-            register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, factor REAL NOT NULL, is_declared INTEGER NOT NULL,
-            PRIMARY KEY (register_id, time_ms)) WITHOUT ROWID;
-        CREATE TABLE waiting_readings (       -- until the clock is set; arrival_ms is by the steady clock of that run
-            meter_id INTEGER NOT NULL, quantity INTEGER NOT NULL, part TEXT NOT NULL, value REAL NOT NULL, stamp_ms INTEGER,
-            run INTEGER NOT NULL, arrival_ms INTEGER NOT NULL);
-        CREATE INDEX waiting_by_meter ON waiting_readings (meter_id);
-        CREATE TABLE imports (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT, changed_hours INTEGER, failure TEXT);
-        ALTER TABLE outbox ADD COLUMN is_vital INTEGER NOT NULL DEFAULT FALSE;
-        UPDATE outbox SET is_vital = TRUE WHERE topic LIKE 'relay/%';
-        DELETE FROM outbox WHERE is_retained; -- a relay's state is published from its last switch
-        """,
+            ALTER TABLE meters ADD COLUMN unit_symbol TEXT;     -- as its sensor last named it
+            ALTER TABLE meters ADD COLUMN counter_scale REAL;   -- what its counters' numbers were last multiplied by
+            ALTER TABLE meters ADD COLUMN periods_json TEXT;    -- days away and periods to exclude, as declared while the service ran
+            ALTER TABLE hours ADD COLUMN first_quarter_kw REAL; -- each less the hour's mean; the fourth makes them add up to zero
+            ALTER TABLE hours ADD COLUMN second_quarter_kw REAL;
+            ALTER TABLE hours ADD COLUMN third_quarter_kw REAL;
+            CREATE TABLE irradiances (
+                start_ms INTEGER PRIMARY KEY, w_per_m2 REAL NOT NULL, samples INTEGER NOT NULL, updated_ms INTEGER NOT NULL);
+            CREATE TABLE unit_changes (           -- from when a counter's readings are to be multiplied by a factor
+                register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, factor REAL NOT NULL, is_declared INTEGER NOT NULL,
+                PRIMARY KEY (register_id, time_ms)) WITHOUT ROWID;
+            CREATE TABLE waiting_readings (       -- until the clock is set; arrival_ms is by the steady clock of that run
+                meter_id INTEGER NOT NULL, quantity INTEGER NOT NULL, part TEXT NOT NULL, value REAL NOT NULL, stamp_ms INTEGER,
+                run INTEGER NOT NULL, arrival_ms INTEGER NOT NULL);
+            CREATE INDEX waiting_by_meter ON waiting_readings (meter_id);
+            CREATE TABLE imports (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT, changed_hours INTEGER, failure TEXT);
+            ALTER TABLE outbox ADD COLUMN is_vital INTEGER NOT NULL DEFAULT FALSE;
+            UPDATE outbox SET is_vital = TRUE WHERE topic LIKE 'relay/%';
+            DELETE FROM outbox WHERE is_retained; -- a relay's state is published from its last switch
+            """,
         """
-        ALTER TABLE meters ADD COLUMN summed_json TEXT;     -- for a sum, its terms and the last of the hour_changes that it reflects
-        CREATE TABLE hour_changes (           -- when a meter of a topic last had its hours changed from an instant on
-            topic TEXT NOT NULL, from_ms INTEGER NOT NULL, revision INTEGER NOT NULL, PRIMARY KEY (topic, from_ms)) WITHOUT ROWID;
-        CREATE INDEX changes_by_revision ON hour_changes (revision);
-        CREATE TABLE models (meter_id INTEGER PRIMARY KEY, until_ms INTEGER NOT NULL, label TEXT NOT NULL, state BLOB NOT NULL);
-        """,
+            ALTER TABLE meters ADD COLUMN summed_json TEXT;     -- for a sum, its terms and the last of the hour_changes that it reflects
+            CREATE TABLE hour_changes (           -- when a meter of a topic last had its hours changed from an instant on
+                topic TEXT NOT NULL, from_ms INTEGER NOT NULL, revision INTEGER NOT NULL, PRIMARY KEY (topic, from_ms)) WITHOUT ROWID;
+            CREATE INDEX changes_by_revision ON hour_changes (revision);
+            CREATE TABLE models (meter_id INTEGER PRIMARY KEY, until_ms INTEGER NOT NULL, label TEXT NOT NULL, state BLOB NOT NULL);
+            """,
         """
-        ALTER TABLE relay_switches ADD COLUMN is_by_schedule INTEGER NOT NULL DEFAULT FALSE; -- while its receiver was deaf
-        """,
+            ALTER TABLE relay_switches ADD COLUMN is_by_schedule INTEGER NOT NULL DEFAULT FALSE; -- while its receiver was deaf
+            """,
         """
-        CREATE TABLE set_aside_readings (     -- the set_aside tables keep the rows that were dated ahead of a trusted clock
-            register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, value REAL NOT NULL);
-        CREATE INDEX set_aside_readings_by_register ON set_aside_readings (register_id, time_ms);
-        CREATE TABLE set_aside_hours (
-            meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_kwh REAL NOT NULL, export_kwh REAL NOT NULL,
-            quality INTEGER NOT NULL, is_imported INTEGER NOT NULL, first_quarter_kw REAL, second_quarter_kw REAL, third_quarter_kw REAL);
-        CREATE INDEX set_aside_hours_by_meter ON set_aside_hours (meter_id, start_ms);
-        CREATE TABLE set_aside_frames (
-            id INTEGER PRIMARY KEY, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, is_telegram INTEGER NOT NULL,
-            frequency_hz REAL NOT NULL, level_percent REAL NOT NULL, json TEXT NOT NULL, shape_json TEXT);
-        CREATE TABLE set_aside_switches (
-            id INTEGER PRIMARY KEY, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, is_on INTEGER NOT NULL, is_by_schedule INTEGER NOT NULL);
-        """,
+            CREATE TABLE set_aside_readings (     -- the set_aside tables keep the rows that were dated ahead of a trusted clock
+                register_id INTEGER NOT NULL, time_ms INTEGER NOT NULL, value REAL NOT NULL);
+            CREATE INDEX set_aside_readings_by_register ON set_aside_readings (register_id, time_ms);
+            CREATE TABLE set_aside_hours (
+                meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_kwh REAL NOT NULL, export_kwh REAL NOT NULL,
+                quality INTEGER NOT NULL, is_imported INTEGER NOT NULL, first_quarter_kw REAL, second_quarter_kw REAL, third_quarter_kw REAL);
+            CREATE INDEX set_aside_hours_by_meter ON set_aside_hours (meter_id, start_ms);
+            CREATE TABLE set_aside_frames (
+                id INTEGER PRIMARY KEY, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, is_telegram INTEGER NOT NULL,
+                frequency_hz REAL NOT NULL, level_percent REAL NOT NULL, json TEXT NOT NULL, shape_json TEXT);
+            CREATE TABLE set_aside_switches (
+                id INTEGER PRIMARY KEY, relay TEXT NOT NULL, time_ms INTEGER NOT NULL, is_on INTEGER NOT NULL, is_by_schedule INTEGER NOT NULL);
+            """,
         """
-        CREATE TABLE quality_intervals (
-            receiver TEXT NOT NULL, start_ms INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (receiver, start_ms));
-        CREATE TABLE voltage_events (
-            id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, json TEXT NOT NULL,
-            waveform_json TEXT NOT NULL, UNIQUE (receiver, time_ms));
-        """,
+            CREATE TABLE quality_intervals (
+                receiver TEXT NOT NULL, start_ms INTEGER NOT NULL, json TEXT NOT NULL, PRIMARY KEY (receiver, start_ms));
+            CREATE TABLE voltage_events (
+                id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, json TEXT NOT NULL,
+                waveform_json TEXT NOT NULL, UNIQUE (receiver, time_ms));
+            """,
     ];
 
     /// <summary>Returns the format version of a file; 0 for a new file.</summary>
@@ -105,8 +105,10 @@ internal static class Schema
     public static int VersionOf(Sql sql, string path, int newest)
     {
         long version = sql.Integer("PRAGMA user_version") ?? 0;
-        if (sql.Integer("PRAGMA application_id") != ApplicationId
-            && sql.Integer("SELECT count(*) FROM sqlite_schema") > 0)
+        if (
+            sql.Integer("PRAGMA application_id") != ApplicationId
+            && sql.Integer("SELECT count(*) FROM sqlite_schema") > 0
+        )
         {
             throw new InputException($"{path} is another program's database; it is left as it is");
         }
@@ -115,7 +117,8 @@ internal static class Schema
             ? (int)version
             : throw new InputException(
                 $"{path} has format {version}, from a newer Ripplecast; this one reads up to {newest}. "
-                + "Upgrade, or restore a backup");
+                    + "Upgrade, or restore a backup"
+            );
     }
 
     /// <summary>

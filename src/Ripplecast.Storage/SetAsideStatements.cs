@@ -15,15 +15,15 @@ internal static class SetAsideStatements
     public const string FirstReading = $"SELECT min(time_ms) FROM set_aside_readings {OfReadings}";
 
     public static IReadOnlyList<string> SetAside { get; } =
-        [.. Move("readings", "set_aside_readings", OfReadings), .. Move("hours", "set_aside_hours", OfHours)];
+    [.. Move("readings", "set_aside_readings", OfReadings), .. Move("hours", "set_aside_hours", OfHours)];
 
     public static IReadOnlyList<string> Restore { get; } =
-        [.. Move("set_aside_readings", "readings", OfReadings), .. Move("set_aside_hours", "hours", OfHours)];
+    [.. Move("set_aside_readings", "readings", OfReadings), .. Move("set_aside_hours", "hours", OfHours)];
 
     /// <summary>A row that the target holds already stays as it is there.</summary>
     public static string[] Move(string source, string target, string where) =>
-    [
-        $"INSERT INTO {target} SELECT * FROM {source} {where} ON CONFLICT DO NOTHING",
-        $"DELETE FROM {source} {where}",
-    ];
+        [
+            $"INSERT INTO {target} SELECT * FROM {source} {where} ON CONFLICT DO NOTHING",
+            $"DELETE FROM {source} {where}",
+        ];
 }

@@ -24,21 +24,26 @@ internal static class SetAsideTables
         sql.Integer($"SELECT count(*) FROM set_aside_frames {Between}", from, to) > 0;
 
     /// <summary>The time of the newest frame or switch in the record.</summary>
-    public static Instant? HeardUntil(this Sql sql) => sql.Query(
-        "SELECT max(time_ms) FROM (SELECT time_ms FROM frames UNION ALL SELECT time_ms FROM relay_switches)",
-        Rows.InstantOrNull)[0];
+    public static Instant? HeardUntil(this Sql sql) =>
+        sql.Query(
+            "SELECT max(time_ms) FROM (SELECT time_ms FROM frames UNION ALL SELECT time_ms FROM relay_switches)",
+            Rows.InstantOrNull
+        )[0];
 
     /// <summary>
     /// A relay's state, if its latest switch has been set aside. Only the date of that switch is in doubt.
     /// </summary>
-    public static bool? UndatedState(this Sql sql, string relay) => sql.Query<bool?>(
-        """
-        SELECT is_on FROM set_aside_switches
-        WHERE relay = ?1 AND id > (SELECT coalesce(max(id), 0) FROM relay_switches WHERE relay = ?1)
-        ORDER BY id DESC LIMIT 1
-        """,
-        row => row.GetBoolean(0),
-        relay).FirstOrDefault();
+    public static bool? UndatedState(this Sql sql, string relay) =>
+        sql.Query<bool?>(
+                """
+                SELECT is_on FROM set_aside_switches
+                WHERE relay = ?1 AND id > (SELECT coalesce(max(id), 0) FROM relay_switches WHERE relay = ?1)
+                ORDER BY id DESC LIMIT 1
+                """,
+                row => row.GetBoolean(0),
+                relay
+            )
+            .FirstOrDefault();
 
     private static int Move(this Sql sql, string source, string target, Instant from, Instant to)
     {

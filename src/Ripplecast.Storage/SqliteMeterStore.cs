@@ -19,7 +19,8 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
         }
 
         return await ReadAsync(meter, (sql, id) =>
-            new MeterState(sql.Marks(id), sql.NewestReadings(id), sql.WaitingCount(id)));
+            new MeterState(sql.Marks(id), sql.NewestReadings(id), sql.WaitingCount(id))
+        );
     }
 
     public Task<int> SaveAsync(string meter, MeterChange change)
@@ -53,54 +54,67 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
             change.Hours.ForEach(hour => sql.SaveHour(id, hour));
             change.Steps.ForEach(step => sql.AddStep(id, step));
             change.Predictions.ForEach(prediction => sql.AddPrediction(id, prediction));
-            return change.Readings.GroupBy(one => one.Register, one => one.Reading).Sum(readings =>
-            {
-                long register = sql.EnsureRegister(id, readings.Key);
-                return readings.Count(reading => sql.AddReading(register, reading));
-            });
+            return change
+                .Readings.GroupBy(one => one.Register, one => one.Reading)
+                .Sum(readings =>
+                {
+                    long register = sql.EnsureRegister(id, readings.Key);
+                    return readings.Count(reading => sql.AddReading(register, reading));
+                });
         });
     }
 
-    public Task<MeterMarks> ExpireAsync(string meter, long beforeMs, int keptReadings) => database.WriteAsync(sql =>
-    {
-        long id = sql.MeterId(meter);
-        var marks = sql.Marks(id);
-        if (sql.Registers(id).Max(register => sql.ExpireReadings(register.Id, beforeMs, keptReadings)) is { } deletedMs)
+    public Task<MeterMarks> ExpireAsync(string meter, long beforeMs, int keptReadings) =>
+        database.WriteAsync(sql =>
         {
-            marks = marks with { KeptFromMs = Math.Max(marks.KeptFromMs, deletedMs + 1) };
-            sql.SetMarks(id, marks);
-        }
+            long id = sql.MeterId(meter);
+            var marks = sql.Marks(id);
+            if (
+                sql.Registers(id).Max(register => sql.ExpireReadings(register.Id, beforeMs, keptReadings)) is
+                { } deletedMs
+            )
+            {
+                marks = marks with { KeptFromMs = Math.Max(marks.KeptFromMs, deletedMs + 1) };
+                sql.SetMarks(id, marks);
+            }
 
-        return marks;
-    });
+            return marks;
+        });
 
     public Task<ReadingWindow> WindowAsync(string meter, long fromMs, WindowPlan plan) => ReadAsync(meter, (sql, id) =>
-    {
-        var registers = sql.Registers(id);
-        long? fullMs = registers.Min(register => sql.TimeOfLaterReading(register.Id, fromMs, plan.MostReadings));
-        long? untilMs = fullMs is { } timeMs ? plan.Grid.StartOf(timeMs) + HourGrid.HourMs : null;
-        return new ReadingWindow(
-            untilMs,
-            registers.ConvertAll(one =>
-                new RegisterSeries(one.Register, sql.ReadingsAround(one.Id, one.Register, fromMs, untilMs, plan))),
-            registers.ToDictionary(one => one.Register, one => sql.UnitChanges(one.Id)));
-    });
+        {
+            var registers = sql.Registers(id);
+            long? fullMs = registers.Min(register => sql.TimeOfLaterReading(register.Id, fromMs, plan.MostReadings));
+            long? untilMs = fullMs is { } timeMs ? plan.Grid.StartOf(timeMs) + HourGrid.HourMs : null;
+            return new ReadingWindow(
+                untilMs,
+                registers.ConvertAll(one => new RegisterSeries(
+                    one.Register,
+                    sql.ReadingsAround(one.Id, one.Register, fromMs, untilMs, plan)
+                )),
+                registers.ToDictionary(one => one.Register, one => sql.UnitChanges(one.Id))
+            );
+        });
 
     public Task<List<Reading>> ReadingsAsync(string meter, Register register, long fromMs, long toMs) =>
         ReadAsync(meter, (sql, id) =>
-            sql.RegisterId(id, register) is { } known ? sql.Readings(known, fromMs, toMs) : []);
+            sql.RegisterId(id, register) is { } known ? sql.Readings(known, fromMs, toMs) : []
+        );
 
     public Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) =>
         ReadAsync(meter, (sql, id) =>
-            sql.RegisterId(id, register) is { } known ? sql.ReadingBefore(known, timeMs) : null);
+            sql.RegisterId(id, register) is { } known ? sql.ReadingBefore(known, timeMs) : null
+        );
 
     public Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) =>
         ReadAsync(meter, (sql, id) =>
-            sql.RegisterId(id, register) is { } known ? sql.ReadingAfter(known, timeMs) : null);
+            sql.RegisterId(id, register) is { } known ? sql.ReadingAfter(known, timeMs) : null
+        );
 
     public Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) =>
         ReadAsync(meter, (sql, id) =>
-            sql.Query(SetAsideStatements.FirstReading, Rows.InstantOrNull, id, fromMs, toMs)[0]);
+            sql.Query(SetAsideStatements.FirstReading, Rows.InstantOrNull, id, fromMs, toMs)[0]
+        );
 
     public Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) =>
         ReadAsync(meter, (sql, id) => sql.RegisterId(id, register) is { } known ? sql.UnitChanges(known) : []);
@@ -160,8 +174,9 @@ internal sealed class SqliteMeterStore(Database database) : IMeterStore
             sql.Execute(statement, id, first, last);
         }
 
-        change.RemovedReadings.ForEach(
-            range => sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs));
+        change.RemovedReadings.ForEach(range =>
+            sql.RemoveReadings(sql.EnsureRegister(id, range.Register), range.FromMs, range.ToMs)
+        );
         if (change.RemovedHours is { } hours)
         {
             sql.RemoveCalculatedHours(id, hours);

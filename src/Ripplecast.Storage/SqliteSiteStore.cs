@@ -21,12 +21,17 @@ internal sealed class SqliteSiteStore(Database database) : ISiteStore
         ReadAsync(sql => sql.Weather(kind, updatedFrom));
 
     public Task<int> SaveWeatherAsync(
-        WeatherKind kind, IReadOnlyDictionary<Instant, StoredWeather> hours, bool replaces) =>
-        database.WriteAsync(sql => hours.Count(hour => sql.SaveWeather(kind, hour.Key, hour.Value, replaces)));
+        WeatherKind kind,
+        IReadOnlyDictionary<Instant, StoredWeather> hours,
+        bool replaces
+    ) => database.WriteAsync(sql => hours.Count(hour => sql.SaveWeather(kind, hour.Key, hour.Value, replaces)));
 
     public Task<List<(long Id, string Json)>> FramesAsync(
-        string? receiver, bool? isTelegram, long? beforeId, int limit) =>
-        ReadAsync(sql => sql.Frames(receiver, isTelegram, beforeId, limit));
+        string? receiver,
+        bool? isTelegram,
+        long? beforeId,
+        int limit
+    ) => ReadAsync(sql => sql.Frames(receiver, isTelegram, beforeId, limit));
 
     public Task<string?> FrameShapeAsync(long id) => ReadAsync(sql => sql.FrameShape(id));
 

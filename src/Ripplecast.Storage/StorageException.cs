@@ -7,7 +7,13 @@ namespace Ripplecast.Storage;
 /// </summary>
 internal sealed class StorageException(string message, Exception? cause = null) : IOException(message, cause)
 {
-    private const int Busy = 5, Locked = 6, NoMemory = 7, ReadOnly = 8, InputOutput = 10, Full = 13, CannotOpen = 14;
+    private const int Busy = 5,
+        Locked = 6,
+        NoMemory = 7,
+        ReadOnly = 8,
+        InputOutput = 10,
+        Full = 13,
+        CannotOpen = 14;
 
     /// <summary>True if the connection broke during a write, so that the write may have succeeded.</summary>
     public bool IsInDoubt { get; init; }

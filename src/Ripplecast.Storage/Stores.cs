@@ -9,7 +9,8 @@ internal sealed record Stores(IMeterStore Meters, ISiteStore Site, IImportQueue 
             new SqliteMeterStore(database),
             new SqliteSiteStore(database),
             new SqliteImportQueue(database, directory),
-            database);
+            database
+        );
 
     public void Dispose() => Connection.Dispose();
 }

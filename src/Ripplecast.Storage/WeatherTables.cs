@@ -20,8 +20,10 @@ internal readonly record struct StoredWeather(double Mean, long Samples, Instant
 internal static class WeatherTables
 {
     public static List<KeyValuePair<Instant, StoredWeather>> Weather(
-        this Sql sql, WeatherKind kind, Instant updatedFrom) =>
-        sql.Query($"SELECT * FROM {TableOf(kind)} WHERE updated_ms >= ?1", Rows.Weather, updatedFrom);
+        this Sql sql,
+        WeatherKind kind,
+        Instant updatedFrom
+    ) => sql.Query($"SELECT * FROM {TableOf(kind)} WHERE updated_ms >= ?1", Rows.Weather, updatedFrom);
 
     public static bool SaveWeather(this Sql sql, WeatherKind kind, Instant start, StoredWeather hour, bool replaces) =>
         sql.Execute(
@@ -29,7 +31,8 @@ internal static class WeatherTables
             start,
             hour.Mean,
             hour.Samples,
-            hour.Updated) > 0;
+            hour.Updated
+        ) > 0;
 
     public static string TableOf(WeatherKind kind) => kind == WeatherKind.TemperatureC ? "temperatures" : "irradiances";
 }

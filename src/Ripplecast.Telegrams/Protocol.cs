@@ -46,7 +46,8 @@ public sealed record Protocol(string Name, double StartS, double StartGapS, doub
     /// </summary>
     public bool SharesRasterWith(Protocol other)
     {
-        const double toleranceS = 0.05, pitchToleranceS = 0.001;
+        const double toleranceS = 0.05,
+            pitchToleranceS = 0.001;
         return Math.Abs(StartS - other.StartS) < toleranceS
             && Math.Abs(SlotStartS(0) - other.SlotStartS(0)) < toleranceS
             && Math.Abs(PulseS - other.PulseS) < toleranceS

@@ -17,8 +17,9 @@ public sealed class ProtocolCatalog
     /// <exception cref="FormatException">There is no protocol of that name.</exception>
     public Protocol Get(string name) =>
         All.FirstOrDefault(protocol => protocol.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw new FormatException(
-                $"unknown protocol '{name}'; known: {string.Join(", ", All.Select(protocol => protocol.Name))}");
+        ?? throw new FormatException(
+            $"unknown protocol '{name}'; known: {string.Join(", ", All.Select(protocol => protocol.Name))}"
+        );
 
     /// <summary>
     /// This catalog as it applies in a country: EJP is a French tariff, and elsewhere its slots mean something else.
@@ -64,7 +65,8 @@ public sealed class ProtocolCatalog
             Seconds("start_gap_ms", 0),
             Seconds("pulse_ms", 80),
             Seconds("gap_ms", 0),
-            slots)
+            slots
+        )
         {
             Ones = map.Integer("ones", 1, slots),
             Coding = map.Choice<Coding>("coding") ?? Coding.Slots,
@@ -74,8 +76,12 @@ public sealed class ProtocolCatalog
             map.Fail("slots", $"a telegram may last {LongestTelegramS} s at most");
         }
 
-        if (protocol is { Coding: Coding.Decabit, Slots: not 10 } or { Coding: Coding.Hdo, Slots: not 44 }
-            or { Coding: Coding.Ejp, Slots: < 15 })
+        if (
+            protocol
+            is { Coding: Coding.Decabit, Slots: not 10 }
+                or { Coding: Coding.Hdo, Slots: not 44 }
+                or { Coding: Coding.Ejp, Slots: < 15 }
+        )
         {
             map.Fail("coding", "decabit needs 10 slots, hdo 44, and ejp at least 15");
         }

@@ -38,9 +38,7 @@ public sealed class Receiver
 
     /// <exception cref="ArgumentException">The rate is out of range, or a tone does not fit it.</exception>
     public Receiver(int sampleRateHz, ReceiverOptions options)
-        : this(sampleRateHz, options, ReceptionModel.Trained)
-    {
-    }
+        : this(sampleRateHz, options, ReceptionModel.Trained) { }
 
     internal Receiver(int sampleRateHz, ReceiverOptions options, ReceptionModel model)
     {
@@ -48,7 +46,8 @@ public sealed class Receiver
         SampleRateHz = sampleRateHz;
         _context = new ReceiverContext(options, model, new ChannelTable(options.Channels), GapsS: []);
         bool isBlind = options.FrequenciesHz.Count == 0;
-        double topHz = isBlind || options.KeepsSpectrum ? MainsSpectrum.TopHz : 0, stepRateHz = 100;
+        double topHz = isBlind || options.KeepsSpectrum ? MainsSpectrum.TopHz : 0,
+            stepRateHz = 100;
         foreach (double toneHz in options.FrequenciesHz)
         {
             var band = ToneBand.Nominal(toneHz);
@@ -77,8 +76,10 @@ public sealed class Receiver
 
         foreach (var channel in options.Channels)
         {
-            if (isBlind
-                && channel.FrequencyHz < Math.Min(_frontEnd.RateHz / 2, Spectrum!.Power.Length * Spectrum.BinHz))
+            if (
+                isBlind
+                && channel.FrequencyHz < Math.Min(_frontEnd.RateHz / 2, Spectrum!.Power.Length * Spectrum.BinHz)
+            )
             {
                 Watch(new RisingTone(channel.FrequencyHz, Amplitude: 0));
             }
@@ -98,9 +99,10 @@ public sealed class Receiver
     public MainsSpectrum? Spectrum { get; }
 
     /// <summary>The tones that were named, or those found that have carried a telegram, as they are now.</summary>
-    public IEnumerable<ToneStatus> Tones => _bands
-        .Where(band => _finder is null || band.LastTelegram is not null || HasChannel(band))
-        .Select(band => band.Status());
+    public IEnumerable<ToneStatus> Tones =>
+        _bands
+            .Where(band => _finder is null || band.LastTelegram is not null || HasChannel(band))
+            .Select(band => band.Status());
 
     /// <summary>
     /// The channels that sure telegrams have come on. A change gives a new list, and leaves the old one as it is.
@@ -149,7 +151,8 @@ public sealed class Receiver
         if (sampleRateHz is < LowestRateHz or > HighestRateHz)
         {
             throw new ArgumentException(
-                $"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz");
+                $"the sample rate is {sampleRateHz} Hz, but must be from {LowestRateHz} to {HighestRateHz} Hz"
+            );
         }
 
         if (options.Protocols.Count == 0)
@@ -163,14 +166,16 @@ public sealed class Receiver
             {
                 throw new ArgumentException(
                     $"a tone of {toneHz} Hz is above half the sample rate of {sampleRateHz} Hz; "
-                        + $"record at {Math.Ceiling(2.2 * toneHz)} Hz or more");
+                        + $"record at {Math.Ceiling(2.2 * toneHz)} Hz or more"
+                );
             }
 
             if (toneHz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz))
             {
                 throw new ArgumentException(
                     $"a tone of {toneHz} Hz is outside {ReceiverOptions.LowestToneHz} to "
-                    + $"{ReceiverOptions.HighestToneHz} Hz");
+                        + $"{ReceiverOptions.HighestToneHz} Hz"
+                );
             }
         }
     }
@@ -292,8 +297,11 @@ public sealed class Receiver
         int sourceIndex = _bands.IndexOf(source);
         for (int i = 0; i < _bands.Count; i++)
         {
-            if (i != sourceIndex && _bands[i].StartOf(frame) is { } other
-                && Images.IsCopy(own, other, isOtherBandOlder: i < sourceIndex, Mains.FrequencyHz))
+            if (
+                i != sourceIndex
+                && _bands[i].StartOf(frame) is { } other
+                && Images.IsCopy(own, other, isOtherBandOlder: i < sourceIndex, Mains.FrequencyHz)
+            )
             {
                 return true;
             }
@@ -312,4 +320,5 @@ public readonly record struct ToneStatus(
     double FrequencyHz,
     double LevelPercent,
     double NoisePercent,
-    double SignallingPercent);
+    double SignallingPercent
+);

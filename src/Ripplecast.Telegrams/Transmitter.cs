@@ -58,7 +58,8 @@ public sealed class Transmitter(SimulatedMains mains)
         if (bits.Length != protocol.Slots || bits.AsSpan().ContainsAnyExcept('0', '1'))
         {
             throw new ArgumentException(
-                $"a {protocol.Name} telegram is {protocol.Slots} digits, each 0 or 1, and '{bits}' is not");
+                $"a {protocol.Name} telegram is {protocol.Slots} digits, each 0 or 1, and '{bits}' is not"
+            );
         }
 
         if (offsetS < BusyUntilS)
@@ -70,7 +71,8 @@ public sealed class Transmitter(SimulatedMains mains)
         foreach (int slot in Enumerable.Range(0, bits.Length).Where(slot => bits[slot] == '1'))
         {
             _pulses.Enqueue(
-                (offsetS + protocol.SlotStartS(slot), offsetS + protocol.SlotStartS(slot) + protocol.PulseS));
+                (offsetS + protocol.SlotStartS(slot), offsetS + protocol.SlotStartS(slot) + protocol.PulseS)
+            );
         }
 
         BusyUntilS = offsetS + protocol.DurationS;
@@ -79,14 +81,16 @@ public sealed class Transmitter(SimulatedMains mains)
     /// <summary>Writes the next samples, full scale being 1.</summary>
     public void Fill(Span<float> samples)
     {
-        double rateHz = mains.SampleRateHz, noise = mains.NoisePercent / 100 * Math.Sqrt(rateHz / 2);
+        double rateHz = mains.SampleRateHz,
+            noise = mains.NoisePercent / 100 * Math.Sqrt(rateHz / 2);
         double follow = 1 - Math.Exp(-1 / (CouplingFilterS * rateHz));
         double decay = Math.Exp(-1 / (TransientDecayS * rateHz));
         foreach (ref float sample in samples)
         {
             double timeS = _sampleCount++ / rateHz;
             _envelope += follow * ((IsKeyed(timeS) ? 1 : 0) - _envelope);
-            _transient = decay * _transient
+            _transient =
+                decay * _transient
                 + (_random.NextDouble() < mains.TransientsPerS / rateHz ? 0.4 * _random.NextDouble() - 0.2 : 0);
             double tone = mains.LevelPercent / 100 * _envelope * Phasor.FromCycles(mains.ToneHz * timeS).Imaginary;
             sample = (float)(FundamentalAmplitude * (Voltage(timeS) + tone + _transient + noise * Gaussian()));

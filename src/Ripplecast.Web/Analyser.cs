@@ -20,7 +20,10 @@ internal sealed record ComponentView(double Frequency, string Period, double Amp
 /// <param name="ExplainedVariance">The share of the variance that they explain.</param>
 /// <param name="Fitted">The fit at each of <see cref="LoadAnalysis.Recent"/>.</param>
 internal sealed record HarmonicView(
-    IReadOnlyList<ComponentView> Components, double ExplainedVariance, IReadOnlyList<double> Fitted);
+    IReadOnlyList<ComponentView> Components,
+    double ExplainedVariance,
+    IReadOnlyList<double> Fitted
+);
 
 /// <summary>
 /// The analysis of a meter's hours. A part that the data does not allow is null, and a note says why.
@@ -31,7 +34,8 @@ internal sealed record LoadAnalysis(
     ForecastView? Forecast,
     HarmonicView? Harmonics,
     IReadOnlyList<Finding>? Findings,
-    double[]? Acf)
+    double[]? Acf
+)
 {
     /// <summary>What was assumed or skipped in reading an upload.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -43,7 +47,8 @@ internal sealed record HeardTelegram(
     string Bits,
     double FrequencyHz,
     double LevelPercent,
-    IEnumerable<string> Commands);
+    IEnumerable<string> Commands
+);
 
 internal sealed record RecordingAnalysis(IReadOnlyList<string> Notes, IReadOnlyList<HeardTelegram> Telegrams);
 
@@ -67,11 +72,13 @@ internal static class Analyser
         List<string> notes,
         SiteCalendar calendar,
         double[]? frequencies,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
-        var end = hours.FindLast(hour => !double.IsNaN(hour.LoadKw)) is { Start: var last } && last != default
-            ? last + Clocks.Hour
-            : throw new InputException("there is no measured hour to analyse");
+        var end =
+            hours.FindLast(hour => !double.IsNaN(hour.LoadKw)) is { Start: var last } && last != default
+                ? last + Clocks.Hour
+                : throw new InputException("there is no measured hour to analyse");
         var past = hours.FindAll(hour => hour.Start < end && hour.Start >= end - Duration.FromHours(MostHours));
         notes.AddRange(past[0].Start > hours[0].Start ? ["Only the last three years are analysed."] : []);
         var series = SeriesFile.Of(past);
@@ -95,8 +102,11 @@ internal static class Analyser
         cancellation.ThrowIfCancellationRequested();
         var forecaster = Backtest.LearnUntil(past, end, calendar, new ForecastOptions());
         var forecast = ForecastView.Of(
-            forecaster.ForecastIn(Backtest.FullWeatherOf(hours), end, MeterModel.Horizon), forecaster.RelayKw);
-        var recent = series.T.Zip(series.Values, (t, kw) => new HourLoad(series.InstantAt(t)!.Value, kw))
+            forecaster.ForecastIn(Backtest.FullWeatherOf(hours), end, MeterModel.Horizon),
+            forecaster.RelayKw
+        );
+        var recent = series
+            .T.Zip(series.Values, (t, kw) => new HourLoad(series.InstantAt(t)!.Value, kw))
             .TakeLast(ShownHours)
             .ToList();
         return new AnalysisResult(
@@ -106,8 +116,10 @@ internal static class Analyser
                 forecast,
                 harmonics,
                 diagnosis?.Findings().ToList(),
-                diagnosis?.Acf),
-            null);
+                diagnosis?.Acf
+            ),
+            null
+        );
     }
 
     public static AnalysisResult OfRecording(Stream wav, CancellationToken cancellation)
@@ -118,10 +130,12 @@ internal static class Analyser
             ? new Scanner(
                 format.RateHz,
                 new ReceiverOptions(),
-                Math.Min(MostRecordingS, 1.0 + wav.Length / format.BytesPerFrame / format.RateHz))
+                Math.Min(MostRecordingS, 1.0 + wav.Length / format.BytesPerFrame / format.RateHz)
+            )
             : throw new InputException(
                 $"the sample rate is {format.RateHz} Hz, "
-                + $"but must be from {Receiver.LowestRateHz} to {Receiver.HighestRateHz} Hz");
+                    + $"but must be from {Receiver.LowestRateHz} to {Receiver.HighestRateHz} Hz"
+            );
         source.Pump(1, scanner.Process, cancellation);
         var report = scanner.Finish();
         if (report.MainsHz == 0)
@@ -135,9 +149,11 @@ internal static class Analyser
             .. report.Warnings,
             .. report.Tones.Select(tone =>
                 $"A keyed tone at {tone.FrequencyHz:F2} Hz, "
-                + $"with {tone.LevelPercent:F2}% of the mains and {tone.PulseCount} pulses."),
+                + $"with {tone.LevelPercent:F2}% of the mains and {tone.PulseCount} pulses."
+            ),
         ];
-        var telegrams = report.Tones.SelectMany(tone => tone.Telegrams)
+        var telegrams = report
+            .Tones.SelectMany(tone => tone.Telegrams)
             .OrderBy(frame => frame.OffsetS)
             .Select(frame => new HeardTelegram(
                 frame.OffsetS,
@@ -145,21 +161,28 @@ internal static class Analyser
                 frame.Bits,
                 frame.FrequencyHz,
                 frame.LevelPercent,
-                Command.Read(frame.Protocol, frame.Bits).Select(command => command.ToString())));
+                Command.Read(frame.Protocol, frame.Bits).Select(command => command.ToString())
+            ));
         return new AnalysisResult(null, new RecordingAnalysis(notes, [.. telegrams]));
     }
 
     private static HarmonicView Fit(SeriesFile series, double[]? frequencies)
     {
-        var (model, quality) = frequencies is not null
-            ? HarmonicAnalysis.At(series.T, series.Values, frequencies)
+        var (model, quality) =
+            frequencies is not null ? HarmonicAnalysis.At(series.T, series.Values, frequencies)
             : HarmonicAnalysis.Of(series.T, series.Values, new HarmonicOptions()) is var found
                 ? (found.Model, found.Quality)
-                : default;
+            : default;
         return new HarmonicView(
-            [.. model.Components.Select(component =>
-                new ComponentView(component.Frequency, Periods.Describe(component, series), component.Amplitude))],
+            [
+                .. model.Components.Select(component => new ComponentView(
+                    component.Frequency,
+                    Periods.Describe(component, series),
+                    component.Amplitude
+                )),
+            ],
             quality.ExplainedVariance,
-            [.. series.T.TakeLast(ShownHours).Select(t => Math.Round(model.At(t), 4))]);
+            [.. series.T.TakeLast(ShownHours).Select(t => Math.Round(model.At(t), 4))]
+        );
     }
 }

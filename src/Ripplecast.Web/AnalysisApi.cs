@@ -18,7 +18,8 @@ internal sealed class AnalysisApi(
     IMeterStore store,
     MeterApi meters,
     SiteWeather weather,
-    LongRequestRunner work)
+    LongRequestRunner work
+)
 {
     private const int MostComponents = 20;
 
@@ -26,22 +27,20 @@ internal sealed class AnalysisApi(
     {
         api.MapPost("/analysis", OfUploadAsync)
             .WithSummary("Analyses the meter file or WAV recording in the body, and keeps nothing");
-        api
-            .MapGet("/meters/{name}/analysis", OfMeterAsync)
+        api.MapGet("/meters/{name}/analysis", OfMeterAsync)
             .WithSummary("Analyses a stored meter; 'frequencies' refits just those components");
     }
 
     /// <summary>"none" fits the mean alone.</summary>
-    private static double[]? ParseFrequencies(string? text) =>
-        RequestException.Parse(
-            "frequencies",
-            text,
-            list => list == "none" ? [] : list.Split(',') is { Length: <= MostComponents } items
-            ? Array.ConvertAll(
-                items, item =>
+    private static double[]? ParseFrequencies(string? text) => RequestException.Parse("frequencies", text, list => list
+            == "none"
+                ? []
+            : list.Split(',') is { Length: <= MostComponents } items
+                ? Array.ConvertAll(items, item =>
                     double.TryParse(item, out double frequency) && frequency is > 0 and <= 0.51
                         ? frequency
-                        : throw new FormatException("expected cycles an hour, up to 0.5"))
+                        : throw new FormatException("expected cycles an hour, up to 0.5")
+                )
             : throw new FormatException($"at most {MostComponents} can be fitted"));
 
     private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
@@ -54,25 +53,37 @@ internal sealed class AnalysisApi(
             {
                 var learnable = new LearnableHours();
                 var hours = recorded.ConvertAll(one => new LoadHour(one.Hour.Start, learnable.LoadKw(one.Hour)));
-                var ahead = hours.TakeLast(1)
+                var ahead = hours
+                    .TakeLast(1)
                     .SelectMany(
                         _ => Enumerable.Range(1, 168),
-                        (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN));
+                        (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN)
+                    );
                 var withWeather = hours.Concat(ahead).Select(hour => hour.In(weather.At(hour.Start)));
                 return Analyser.OfLoad(
-                    [.. withWeather], [], settings.Calendar, ParseFrequencies(frequencies), cancellation);
+                    [.. withWeather],
+                    [],
+                    settings.Calendar,
+                    ParseFrequencies(frequencies),
+                    cancellation
+                );
             },
-            aborted);
+            aborted
+        );
     }
 
     private async Task<AnalysisResult> OfUploadAsync(
-        HttpContext context, [AsParameters] UploadQuery query, string? frequencies)
+        HttpContext context,
+        [AsParameters] UploadQuery query,
+        string? frequencies
+    )
     {
         var options = query.Options(settings);
-        return await work.ReadAsync(
-            context, (upload, cancellation) => upload.Length > 12 && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
-            ? Analyser.OfRecording(upload, cancellation)
-            : OfTable(upload, options with { Cancellation = cancellation }, ParseFrequencies(frequencies)));
+        return await work.ReadAsync(context, (upload, cancellation) =>
+            upload.Length > 12 && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
+                ? Analyser.OfRecording(upload, cancellation)
+                : OfTable(upload, options with { Cancellation = cancellation }, ParseFrequencies(frequencies))
+        );
     }
 
     private AnalysisResult OfTable(Stream upload, ReadOptions options, double[]? frequencies)
@@ -93,7 +104,8 @@ internal sealed class AnalysisApi(
             notes,
             options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!),
             frequencies,
-            options.Cancellation);
+            options.Cancellation
+        );
         return result with { Load = result.Load! with { Warnings = file.Evidence.Warnings } };
     }
 }

@@ -25,7 +25,10 @@ internal sealed class ChannelApi(ReceiverHost reception)
     private ChannelList List(string name) => new([.. ChannelsOf(name).Known.Select(ChannelView.Of)]);
 
     private async Task<ChannelList> ForgetAsync(
-        string name, string protocol, [FromQuery(Name = "frequency_hz")] double frequencyHz)
+        string name,
+        string protocol,
+        [FromQuery(Name = "frequency_hz")] double frequencyHz
+    )
     {
         if (!(frequencyHz > 0 && double.IsFinite(frequencyHz)))
         {
@@ -35,6 +38,7 @@ internal sealed class ChannelApi(ReceiverHost reception)
         return await ChannelsOf(name).ForgetAsync(protocol, frequencyHz)
             ? List(name)
             : throw RequestException.NotFound(
-                $"The receiver '{name}' has no channel of '{protocol}' near {frequencyHz} Hz.");
+                $"The receiver '{name}' has no channel of '{protocol}' near {frequencyHz} Hz."
+            );
     }
 }

@@ -19,7 +19,8 @@ internal sealed record DeclarationList(IReadOnlyList<DeclaredDay> Days);
 /// <summary>The routes for declaring a meter's energy.</summary>
 internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters meters)
 {
-    private const int UsualDays = 14, MostDays = 400;
+    private const int UsualDays = 14,
+        MostDays = 400;
 
     private DateTimeZone Zone => site.Settings.Zone;
 
@@ -28,12 +29,15 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
     public void Map(RouteGroupBuilder api)
     {
         var meter = api.MapGroup("/meters/{name}");
-        meter.MapGet("/declaration", ReadAsync)
+        meter
+            .MapGet("/declaration", ReadAsync)
             .WithSummary("The energy to declare for 'day', or tomorrow, beside what has been measured");
-        meter.MapGet("/declaration.csv", CsvAsync)
+        meter
+            .MapGet("/declaration.csv", CsvAsync)
             .WithSummary("The same as CSV")
             .Produces<string>(contentType: "text/csv");
-        meter.MapGet("/declarations", ListAsync)
+        meter
+            .MapGet("/declarations", ListAsync)
             .WithSummary("The totals and costs of the stored declarations of the last 'limit' days");
     }
 
@@ -48,7 +52,9 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         return IsCost(shortCost) && IsCost(surplusCost)
             ? new ImbalanceCosts(shortCost!.Value, surplusCost!.Value)
             : throw new RequestException(
-                StatusCodes.Status400BadRequest, "short_cost and surplus_cost: give both, each above 0");
+                StatusCodes.Status400BadRequest,
+                "short_cost and surplus_cost: give both, each above 0"
+            );
     }
 
     /// <summary>Without a step and costs, the stored declaration is meant if there is one.</summary>
@@ -57,7 +63,8 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         [FromQuery(Name = "day")] string? date,
         int? step,
         [FromQuery(Name = "short_cost")] double? shortCost,
-        [FromQuery(Name = "surplus_cost")] double? surplusCost)
+        [FromQuery(Name = "surplus_cost")] double? surplusCost
+    )
     {
         var entry = await meterApi.EntryAsync(name);
         var configured = entry.Declare;
@@ -66,15 +73,18 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         var request = new DeclarationRequest(
             day,
             ForecastApi.Minutes(step ?? configured?.StepMinutes ?? DeclareSection.UsualStepMinutes),
-            costs ?? configured?.Costs);
+            costs ?? configured?.Costs
+        );
         var stored = costs is null && step is null ? await site.Declarations.FindAsync(name, day) : null;
         if (stored is null && (day < Tomorrow || day > Tomorrow.PlusWeeks(1)))
         {
             throw RequestException.NotFound(
-                $"No such declaration is stored for {day:R}, and a new one can be made only for the next days.");
+                $"No such declaration is stored for {day:R}, and a new one can be made only for the next days."
+            );
         }
 
-        var declaration = stored ?? await meters.DraftAsync(name, request)
+        var declaration = stored
+            ?? await meters.DraftAsync(name, request)
             ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a whole hour.");
 
         // A coming day has nothing measured, so its declaration need not wait for every node of a cluster.
@@ -87,14 +97,17 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         string? day,
         int? step,
         [FromQuery(Name = "short_cost")] double? shortCost,
-        [FromQuery(Name = "surplus_cost")] double? surplusCost)
+        [FromQuery(Name = "surplus_cost")] double? surplusCost
+    )
     {
         var settlement = await ReadAsync(name, day, step, shortCost, surplusCost);
         var lines = settlement.Steps.Select(one =>
-            Csv.Line(one.Time, one.Mean, one.P10, one.P50, one.P90, one.DeclaredKwh, one.MeasuredKwh, one.LastWeekKwh));
+            Csv.Line(one.Time, one.Mean, one.P10, one.P50, one.P90, one.DeclaredKwh, one.MeasuredKwh, one.LastWeekKwh)
+        );
         return MeterApi.Download(
             $"{name}-{settlement.Totals.Day:R}.csv",
-            lines.Prepend("time,mean,p10,p50,p90,declared_kwh,measured_kwh,last_week_kwh"));
+            lines.Prepend("time,mean,p10,p50,p90,declared_kwh,measured_kwh,last_week_kwh")
+        );
     }
 
     private async Task<DeclarationList> ListAsync(string name, int? limit)
@@ -135,8 +148,17 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         var weekBefore = new DeliveryDay(declaration.Day.PlusWeeks(-1), Zone);
         var grid = site.Settings.Grid;
         var hours = await site.Store.HoursAsync(
-            name, grid.StartOf(weekBefore.Start), new DeliveryDay(declaration.Day, Zone).End);
+            name,
+            grid.StartOf(weekBefore.Start),
+            new DeliveryDay(declaration.Day, Zone).End
+        );
         return Settlement.Of(
-            declaration, hours.Select(recorded => recorded.Hour), reportedUntil, Zone, grid, site.Clock.Now);
+            declaration,
+            hours.Select(recorded => recorded.Hour),
+            reportedUntil,
+            Zone,
+            grid,
+            site.Clock.Now
+        );
     }
 }

@@ -18,7 +18,8 @@ internal sealed record FleetView(
     double TodayKwh,
     double TomorrowKwh,
     int ConcernCount,
-    IReadOnlyList<Concern> Concerns);
+    IReadOnlyList<Concern> Concerns
+);
 
 internal sealed record FleetList(IReadOnlyList<FleetView> Fleets);
 
@@ -29,16 +30,18 @@ internal sealed class FleetApi(LiveSettings live, IMeters meters)
         api.MapGet("/fleets", ListAsync)
             .WithSummary("Each fleet's totals, and the first of its meters that need attention");
 
-    private static FleetView View(FleetSummary fleet) => new(
-        fleet.Entry,
-        fleet.Meters,
-        fleet.Forecast,
-        fleet.LastHourKw,
-        fleet.NextHourKw,
-        fleet.TodayKwh,
-        fleet.TomorrowKwh,
-        fleet.ConcernCount,
-        fleet.Concerns);
+    private static FleetView View(FleetSummary fleet) =>
+        new(
+            fleet.Entry,
+            fleet.Meters,
+            fleet.Forecast,
+            fleet.LastHourKw,
+            fleet.NextHourKw,
+            fleet.TodayKwh,
+            fleet.TomorrowKwh,
+            fleet.ConcernCount,
+            fleet.Concerns
+        );
 
     private async Task<FleetList> ListAsync()
     {

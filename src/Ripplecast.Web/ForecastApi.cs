@@ -44,14 +44,17 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     public void Map(RouteGroupBuilder api)
     {
         var meter = api.MapGroup("/meters/{name}");
-        meter.MapGet("/forecast", ForecastAsync)
+        meter
+            .MapGet("/forecast", ForecastAsync)
             .WithSummary("The next 168 hours, in kW; with 'step', in steps of 15 or 30 minutes");
-        meter.MapGet("/forecast.csv", CsvAsync)
+        meter
+            .MapGet("/forecast.csv", CsvAsync)
             .WithSummary("The same as CSV")
             .Produces<string>(contentType: "text/csv");
         meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
         meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
-        meter.MapGet("/forecast/eos-total-load", EosTotalAsync)
+        meter
+            .MapGet("/forecast/eos-total-load", EosTotalAsync)
             .WithSummary("48 hours from midnight, for Akkudoktor-EOS's direct optimisation");
         meter.MapGet("/forecast/predbat", PredbatAsync).WithSummary("Cumulative kWh from midnight, for Predbat");
     }
@@ -60,16 +63,18 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
 
     private static string WithOffset(Instant time) => Json.Stamp(time).Replace("Z", "+00:00", StringComparison.Ordinal);
 
-    public static int Minutes(int? step) => step is null or 15 or 30 or 60
-        ? step ?? 60
-        : throw new RequestException(StatusCodes.Status400BadRequest, "step: must be 15, 30 or 60");
+    public static int Minutes(int? step) =>
+        step is null or 15 or 30 or 60
+            ? step ?? 60
+            : throw new RequestException(StatusCodes.Status400BadRequest, "step: must be 15, 30 or 60");
 
     private async Task<ForecastView> ForecastAsync(string name, int? step)
     {
         int minutes = Minutes(step);
         string json = await store.ForecastJsonAsync((await meters.GetAsync(name)).Name)
             ?? throw RequestException.NotFound(
-                $"The meter '{name}' has no forecast yet; it needs a few minutes of readings.");
+                $"The meter '{name}' has no forecast yet; it needs a few minutes of readings."
+            );
         var forecast = JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!;
         if (minutes == 60)
         {
@@ -80,11 +85,15 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         return forecast.InSteps(past.Select(recorded => recorded.Hour).Pattern(settings.Calendar), minutes);
     }
 
-    private async Task<IResult> CsvAsync(string name, int? step) => MeterApi.Download(
-        $"{name}-forecast.csv",
-        (await ForecastAsync(name, step)).Hours
-            .Select(hour => Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base))
-            .Prepend("time,mean,p10,p50,p90,controlled,base"));
+    private async Task<IResult> CsvAsync(string name, int? step) =>
+        MeterApi.Download(
+            $"{name}-forecast.csv",
+            (await ForecastAsync(name, step))
+                .Hours.Select(hour =>
+                    Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base)
+                )
+                .Prepend("time,mean,p10,p50,p90,controlled,base")
+        );
 
     private async Task<EmhassLoad> EmhassAsync(string name, int? step, HttpResponse response)
     {
@@ -98,7 +107,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
         return new EosImport(
             forecast.Origin,
             Minutes(step) == 60 ? "1 hour" : $"{step} minutes",
-            [.. forecast.Hours.Select(hour => Watts(hour.Mean))]);
+            [.. forecast.Hours.Select(hour => Watts(hour.Mean))]
+        );
     }
 
     private async Task<EosTotalLoad> EosTotalAsync(string name, int? step, HttpResponse response)
@@ -129,19 +139,27 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     /// An optimiser needs a value for every step, so an unmeasured hour of today takes the forecast of a week later.
     /// </summary>
     private async Task<List<(Instant Start, double Kw)>> FromMidnightAsync(
-        string name, ForecastView forecast, int minutes, int hours)
+        string name,
+        ForecastView forecast,
+        int minutes,
+        int hours
+    )
     {
         var midnight = settings.Grid.StartOf(
-            forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant());
+            forecast.Origin.InZone(settings.Zone).Date.AtStartOfDayInZone(settings.Zone).ToInstant()
+        );
         var known = (await store.HoursAsync(name, midnight, forecast.Origin))
             .Select(recorded => recorded.Hour)
             .Where(hour => hour.Quality != HourQuality.Partial)
             .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
         int count = forecast.Hours.Count;
-        double LoadKw(Instant start) => known.GetValueOrDefault(
-            settings.Grid.StartOf(start),
-            forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean);
-        var starts = Enumerable.Range(0, hours * 60 / minutes)
+        double LoadKw(Instant start) =>
+            known.GetValueOrDefault(
+                settings.Grid.StartOf(start),
+                forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean
+            );
+        var starts = Enumerable
+            .Range(0, hours * 60 / minutes)
             .Select(i => midnight + Duration.FromMinutes(i * minutes));
         return [.. starts.Select(start => (start, LoadKw(start)))];
     }

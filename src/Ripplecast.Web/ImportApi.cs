@@ -25,7 +25,8 @@ internal sealed record ImportReport(
     int Hours,
     double ImportKwh,
     double ExportKwh,
-    int? ChangedHours);
+    int? ChangedHours
+);
 
 /// <summary>The route by which a utility's export becomes a meter's history.</summary>
 internal sealed class ImportApi(
@@ -33,26 +34,28 @@ internal sealed class ImportApi(
     Stores stores,
     MeterApi meters,
     LongRequestRunner work,
-    WallClock clock)
+    WallClock clock
+)
 {
-    public void Map(RouteGroupBuilder api) => api.MapPost("/meters/{name}/import", ImportAsync)
-        .WithSummary("Imports the meter file in the body; with 'dry_run', only says how it is read");
+    public void Map(RouteGroupBuilder api) =>
+        api.MapPost("/meters/{name}/import", ImportAsync)
+            .WithSummary("Imports the meter file in the body; with 'dry_run', only says how it is read");
 
     private async Task<ImportReport> ImportAsync(
         string name,
         HttpContext context,
         [AsParameters] UploadQuery query,
-        [FromQuery(Name = "dry_run")] bool? isDryRun)
+        [FromQuery(Name = "dry_run")] bool? isDryRun
+    )
     {
         string meter = (await meters.GetAsync(name)).Name;
         var options = query.Options(settings);
-        var file =
-            await work.ReadAsync(context, (upload, cancellation) =>
-                MeterFile.Read(upload, options with { Cancellation = cancellation }));
+        var file = await work.ReadAsync(context, (upload, cancellation) =>
+            MeterFile.Read(upload, options with { Cancellation = cancellation })
+        );
         var record = file.Single(meter, "--file-meter");
-        int? changed = isDryRun == true
-            ? null
-            : (await Importer.ImportAsync(stores, settings, meter, record, clock.Now)).Hours;
+        int? changed =
+            isDryRun == true ? null : (await Importer.ImportAsync(stores, settings, meter, record, clock.Now)).Hours;
         return new ImportReport(
             file.Evidence.Conclusions,
             file.Evidence.Warnings,
@@ -62,6 +65,7 @@ internal sealed class ImportApi(
             record.Hours.Count,
             record.ImportKwh,
             record.ExportKwh,
-            changed);
+            changed
+        );
     }
 }

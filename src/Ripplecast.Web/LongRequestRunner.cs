@@ -12,12 +12,17 @@ internal sealed class LongRequestRunner
     private int _running;
 
     public async Task<T> RunAsync<T>(
-        Func<CancellationToken, Task> receive, Func<CancellationToken, T> work, CancellationToken aborted)
+        Func<CancellationToken, Task> receive,
+        Func<CancellationToken, T> work,
+        CancellationToken aborted
+    )
     {
         if (Interlocked.Exchange(ref _running, 1) == 1)
         {
             throw new RequestException(
-                StatusCodes.Status429TooManyRequests, "Another analysis is running. Try again in a moment.");
+                StatusCodes.Status429TooManyRequests,
+                "Another analysis is running. Try again in a moment."
+            );
         }
 
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted);
@@ -26,13 +31,18 @@ internal sealed class LongRequestRunner
         {
             await receive(limit.Token);
             return await Task.Factory.StartNew(
-                () => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                () => work(limit.Token),
+                limit.Token,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         }
         catch (OperationCanceledException)
         {
             throw new RequestException(
                 StatusCodes.Status408RequestTimeout,
-                $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line.");
+                $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line."
+            );
         }
         finally
         {

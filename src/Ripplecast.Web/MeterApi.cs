@@ -14,14 +14,26 @@ internal sealed record MeterPage(IReadOnlyList<MeterView> Meters, int Total, str
 
 /// <summary>An hour, with what was forecast for it a day ahead.</summary>
 internal sealed record PastHour(
-    Instant Time, double Load, double ImportKwh, double ExportKwh, HourQuality Quality, double? Forecast, bool Unusual);
+    Instant Time,
+    double Load,
+    double ImportKwh,
+    double ExportKwh,
+    HourQuality Quality,
+    double? Forecast,
+    bool Unusual
+);
 
 /// <summary>A page of hours, oldest first. <paramref name="Next"/> is the next page's 'from'.</summary>
 internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
 
 /// <summary>The routes for meters.</summary>
 internal sealed class MeterApi(
-    ServiceSettings settings, LiveSettings live, IMeterStore store, IMeters meters, FeedMonitor feeds)
+    ServiceSettings settings,
+    LiveSettings live,
+    IMeterStore store,
+    IMeters meters,
+    FeedMonitor feeds
+)
 {
     public void Map(RouteGroupBuilder api)
     {
@@ -29,7 +41,8 @@ internal sealed class MeterApi(
         var meter = api.MapGroup("/meters/{name}");
         meter.MapGet("", ScoredAsync).WithSummary("One meter");
         meter.MapGet("/hours", HoursAsync).WithSummary("Hours from 'from' until before 'to', oldest first");
-        meter.MapGet("/hours.csv", HoursCsvAsync)
+        meter
+            .MapGet("/hours.csv", HoursCsvAsync)
             .WithSummary("The same as CSV, without paging")
             .Produces<string>(contentType: "text/csv");
     }
@@ -74,7 +87,10 @@ internal sealed class MeterApi(
         int most = RequestException.Limit(limit, usual: 50, most: 500);
         var (names, total) = await meters.SearchAsync(search ?? "", after, most + 1);
         return new MeterPage(
-            await Task.WhenAll(names.Take(most).Select(GetAsync)), total, names.Count > most ? names[most - 1] : null);
+            await Task.WhenAll(names.Take(most).Select(GetAsync)),
+            total,
+            names.Count > most ? names[most - 1] : null
+        );
     }
 
     private async Task<List<ScoredHour>> ReadHoursAsync(string name, string? from, string? to, int limit) =>
@@ -82,20 +98,24 @@ internal sealed class MeterApi(
             (await GetAsync(name)).Name,
             RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
             RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End,
-            limit);
+            limit
+        );
 
     private async Task<HourPage> HoursAsync(string name, string? from, string? to, int? limit)
     {
         int most = RequestException.Limit(limit, usual: 10_000, most: 100_000);
         var found = await ReadHoursAsync(name, from, to, most + 1);
-        var hours = found.Take(most).Select(one => new PastHour(
-            one.Hour.Start,
-            one.Hour.LoadKw,
-            one.Hour.ImportKwh,
-            one.Hour.ExportKwh,
-            one.Hour.Quality,
-            double.IsNaN(one.MeanKw) ? null : one.MeanKw,
-            TrackRecord.IsUnusual(one)));
+        var hours = found
+            .Take(most)
+            .Select(one => new PastHour(
+                one.Hour.Start,
+                one.Hour.LoadKw,
+                one.Hour.ImportKwh,
+                one.Hour.ExportKwh,
+                one.Hour.Quality,
+                double.IsNaN(one.MeanKw) ? null : one.MeanKw,
+                TrackRecord.IsUnusual(one)
+            ));
         return new HourPage([.. hours], found.Count > most ? found[most].Hour.Start : null);
     }
 
@@ -104,5 +124,6 @@ internal sealed class MeterApi(
             $"{name}-hours.csv",
             (await ReadHoursAsync(name, from, to, int.MaxValue))
                 .Select(one => HourCsv.Line(one.Hour))
-                .Prepend(HourCsv.Header));
+                .Prepend(HourCsv.Header)
+        );
 }

@@ -30,20 +30,23 @@ internal sealed class PeriodApi(ServiceSettings settings, MeterApi meters, Perio
         foreach (var kind in Enum.GetValues<PeriodKind>())
         {
             var periods = api.MapGroup($"/meters/{{name}}/{PeriodRequests.Word(kind)}");
-            periods.MapGet("", (string name) => ListAsync(name, kind))
+            periods
+                .MapGet("", (string name) => ListAsync(name, kind))
                 .WithSummary(
-                    kind == PeriodKind.Away ? "Days on which nobody is there" : "Periods that are not learnt from");
-            periods.MapPost(
-                "",
-                async (string name, HttpRequest request) =>
-                    await ChangeAsync(name, kind, PeriodChange.Add, await BodyAsync(request)))
+                    kind == PeriodKind.Away ? "Days on which nobody is there" : "Periods that are not learnt from"
+                );
+            periods
+                .MapPost("", async (string name, HttpRequest request) =>
+                    await ChangeAsync(name, kind, PeriodChange.Add, await BodyAsync(request))
+                )
                 .WithSummary("Adds the periods in the body: FIRST/LAST, or a JSON list of such");
-            periods.MapPut(
-                "",
-                async (string name, HttpRequest request) =>
-                    await ChangeAsync(name, kind, PeriodChange.Set, await BodyAsync(request)))
+            periods
+                .MapPut("", async (string name, HttpRequest request) =>
+                    await ChangeAsync(name, kind, PeriodChange.Set, await BodyAsync(request))
+                )
                 .WithSummary("Replaces all by those in the body");
-            periods.MapDelete("", (string name, string period) => ChangeAsync(name, kind, PeriodChange.Remove, period))
+            periods
+                .MapDelete("", (string name, string period) => ChangeAsync(name, kind, PeriodChange.Remove, period))
                 .WithSummary("Removes one");
         }
     }
@@ -67,9 +70,10 @@ internal sealed class PeriodApi(ServiceSettings settings, MeterApi meters, Perio
     private async Task<PeriodList> ChangeAsync(string name, PeriodKind kind, PeriodChange change, string text)
     {
         var options = (await meters.EntryAsync(name)).Forecast;
-        var configured = kind == PeriodKind.Away
-            ? options.Away.Select(DeclaredPeriods.Text)
-            : options.Excluded.Select(DeclaredPeriods.Text);
+        var configured =
+            kind == PeriodKind.Away
+                ? options.Away.Select(DeclaredPeriods.Text)
+                : options.Excluded.Select(DeclaredPeriods.Text);
         return new PeriodList((await requests.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
     }
 }

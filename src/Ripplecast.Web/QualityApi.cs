@@ -36,7 +36,8 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
         var quality = api.MapGroup("/receivers/{name}/quality");
         quality.MapGet("", Week).WithSummary("The week before 'to' against the limits of EN 50160");
         quality.MapGet("/intervals", Intervals).WithSummary("Ten-minute intervals with all their values");
-        quality.MapGet("/events/{id:long}/waveform", WaveformOf)
+        quality
+            .MapGet("/events/{id:long}/waveform", WaveformOf)
             .WithSummary("The cycles around the start of a voltage event");
         quality.MapGet("/scale", Scale).WithSummary("The voltage scale, and the voltage now");
         quality.MapPut("/scale", SetScaleAsync).WithSummary("Sets the voltage scale from what a multimeter reads now");
@@ -49,13 +50,17 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
             ?? throw RequestException.NotFound($"There is no receiver '{name}'.");
         return receiver.Quality
             ?? throw RequestException.NotFound(
-                $"The receiver '{name}' does not measure power quality. Give it 'quality: true'.");
+                $"The receiver '{name}' does not measure power quality. Give it 'quality: true'."
+            );
     }
 
-    private LiveQuality WithSettableScale(string name) => QualityOf(name) is { Scale.IsConfigured: false } quality
-        ? quality
-        : throw new RequestException(
-            StatusCodes.Status409Conflict, "The configuration sets 'full_scale_v'. Change or remove it there.");
+    private LiveQuality WithSettableScale(string name) =>
+        QualityOf(name) is { Scale.IsConfigured: false } quality
+            ? quality
+            : throw new RequestException(
+                StatusCodes.Status409Conflict,
+                "The configuration sets 'full_scale_v'. Change or remove it there."
+            );
 
     private QualityWeek Week(string name, string? to)
     {
@@ -67,7 +72,8 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
     private Instant EndOf(string? to) =>
         Instant.Max(
             Clocks.Beginning,
-            Instant.Min(clock.Now, RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End));
+            Instant.Min(clock.Now, RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End)
+        );
 
     private IntervalPage Intervals(string name, string? from, string? to, int? limit)
     {
@@ -78,7 +84,8 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
         var found = database.Read(sql => sql.Intervals(name, first, end, most + 1));
         return new IntervalPage(
             [.. found.Take(most).Select(one => JsonElement.Parse(one.Json))],
-            found.Count > most ? found[most].Start : null);
+            found.Count > most ? found[most].Start : null
+        );
     }
 
     private Waveform WaveformOf(string name, long id)
@@ -93,14 +100,20 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
         var quality = QualityOf(name);
         double? fullScaleV = quality.Scale.FullScaleV;
         return new ScaleView(
-            fullScaleV, quality.Scale.IsConfigured, quality.NominalVoltageV, fullScaleV * quality.PresentRms);
+            fullScaleV,
+            quality.Scale.IsConfigured,
+            quality.NominalVoltageV,
+            fullScaleV * quality.PresentRms
+        );
     }
 
     private async Task<ScaleView> SetScaleAsync(string name, [FromQuery(Name = "voltage_v")] string? voltage)
     {
         var quality = WithSettableScale(name);
-        if (!double.TryParse(voltage, System.Globalization.NumberStyles.Float, null, out double voltageV)
-            || !double.IsFinite(voltageV))
+        if (
+            !double.TryParse(voltage, System.Globalization.NumberStyles.Float, null, out double voltageV)
+            || !double.IsFinite(voltageV)
+        )
         {
             throw new RequestException(StatusCodes.Status400BadRequest, "voltage_v: must be a number");
         }
@@ -109,7 +122,8 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
         {
             throw new RequestException(
                 StatusCodes.Status409Conflict,
-                "The receiver must have heard mains for three seconds, and its input must not clip.");
+                "The receiver must have heard mains for three seconds, and its input must not clip."
+            );
         }
 
         if (Math.Abs(voltageV / nominalV - 1) > MostDeviation)
@@ -117,7 +131,8 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
             throw new RequestException(
                 StatusCodes.Status422UnprocessableEntity,
                 $"{voltageV} V is far from the nominal {nominalV} V. "
-                + "Give the voltage at the socket, or set 'nominal_voltage_v'.");
+                    + "Give the voltage at the socket, or set 'nominal_voltage_v'."
+            );
         }
 
         await quality.Scale.SetAsync(voltageV / rms);

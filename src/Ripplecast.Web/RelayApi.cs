@@ -27,12 +27,14 @@ internal sealed class RelayApi(
     RelayController relays,
     MeterApi meters,
     LongRequestRunner work,
-    TimeProvider clock)
+    TimeProvider clock
+)
 {
     /// <summary>
     /// The default covers four of each weekday, and lies within the time for which readings are kept.
     /// </summary>
-    private const int UsualDays = 28, MostDays = 366;
+    private const int UsualDays = 28,
+        MostDays = 366;
 
     public void Map(RouteGroupBuilder api)
     {
@@ -55,10 +57,12 @@ internal sealed class RelayApi(
         var found = relays.SwitchesOver(
             Known(name),
             RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
-            RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End);
+            RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End
+        );
         return new SwitchPage(
             [.. found.Take(most).Select(change => new PastSwitch(change.Time, change.IsOn, change.Source))],
-            found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null);
+            found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null
+        );
     }
 
     private async Task<GridReport> IdentifyAsync(string? meter, string? receiver, int? days, CancellationToken aborted)
@@ -80,15 +84,23 @@ internal sealed class RelayApi(
                 load = entry is null
                     ? null
                     : await StoredTrace.ReadAsync(
-                        stores.Meters, meter!, entry, settings.Grid, from.ToUnixTimeMilliseconds(), cancellation);
+                        stores.Meters,
+                        meter!,
+                        entry,
+                        settings.Grid,
+                        from.ToUnixTimeMilliseconds(),
+                        cancellation
+                    );
             },
             _ =>
             {
-                var telegrams = LoggedTelegram.ParseStored(lines, live.Entries.Protocols)
+                var telegrams = LoggedTelegram
+                    .ParseStored(lines, live.Entries.Protocols)
                     .FindAll(one => receiver is null || one.Receiver == receiver);
                 var report = GridReport.Of(telegrams, load, settings.Calendar, now);
                 return ConfiguredRelays.MarkIn(report, live.Entries.Relays, telegrams);
             },
-            aborted);
+            aborted
+        );
     }
 }

@@ -31,9 +31,10 @@ internal sealed class RequestException(int status, string detail) : Exception(de
     public static Instant? ParseTime(string name, string? text, DateTimeZone zone) =>
         Parse<Instant?>(name, text, time => TimeText.Instant(time, zone));
 
-    public static int Limit(int? limit, int usual, int most) => limit is null || (limit >= 1 && limit <= most)
-        ? limit ?? usual
-        : throw new RequestException(StatusCodes.Status400BadRequest, $"limit: must be from 1 to {most}");
+    public static int Limit(int? limit, int usual, int most) =>
+        limit is null || (limit >= 1 && limit <= most)
+            ? limit ?? usual
+            : throw new RequestException(StatusCodes.Status400BadRequest, $"limit: must be from 1 to {most}");
 
     /// <summary>Middleware that answers with problem details.</summary>
     public static async Task HandleAsync(HttpContext context, RequestDelegate next)
@@ -78,12 +79,13 @@ internal sealed class RequestException(int status, string detail) : Exception(de
         return "A parameter is missing or wrong. /api/v1/openapi.json lists this route's parameters.";
     }
 
-    private static int? StatusOf(Exception error) => error switch
-    {
-        RequestException request => request.Status,
-        BadHttpRequestException request => request.StatusCode,
-        InputException => StatusCodes.Status422UnprocessableEntity,
-        StorageException => StatusCodes.Status503ServiceUnavailable,
-        _ => null,
-    };
+    private static int? StatusOf(Exception error) =>
+        error switch
+        {
+            RequestException request => request.Status,
+            BadHttpRequestException request => request.StatusCode,
+            InputException => StatusCodes.Status422UnprocessableEntity,
+            StorageException => StatusCodes.Status503ServiceUnavailable,
+            _ => null,
+        };
 }

@@ -18,7 +18,8 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
 
     private readonly HashSet<string> _hosts = new(
         ["localhost", Environment.MachineName, $"{Environment.MachineName}.local", .. settings.Hosts],
-        StringComparer.OrdinalIgnoreCase);
+        StringComparer.OrdinalIgnoreCase
+    );
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
@@ -36,15 +37,20 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
             return Refuse(
                 context,
                 StatusCodes.Status421MisdirectedRequest,
-                "The service is not known by this name; add it to 'http.hosts'.");
+                "The service is not known by this name; add it to 'http.hosts'."
+            );
         }
 
-        if (request.Headers.Origin is [var origin, ..]
-            && !(Uri.TryCreate(origin, UriKind.Absolute, out var url)
-                && IsOwn(url.Authority, request)))
+        if (
+            request.Headers.Origin is [var origin, ..]
+            && !(Uri.TryCreate(origin, UriKind.Absolute, out var url) && IsOwn(url.Authority, request))
+        )
         {
             return Refuse(
-                context, StatusCodes.Status403Forbidden, "Pages from other origins may not call this service.");
+                context,
+                StatusCodes.Status403Forbidden,
+                "Pages from other origins may not call this service."
+            );
         }
 
         if (!IsAuthorised(request) && !IsOpen(request.Path))
@@ -75,16 +81,18 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
     /// Trades the token for a cookie, because an event stream cannot send a header. Browsers send cookies to every port
     /// of a host, so the cookie holds only its expiry time, signed with the token.
     /// </summary>
-    public void LogIn(HttpContext context) => context.Response.Cookies.Append(
-        Cookie,
-        settings.Token is { } token ? Session((clock.GetUtcNow() + _sessionLife).ToUnixTimeSeconds(), token) : "",
-        new CookieOptions
-        {
-            HttpOnly = true,
-            SameSite = SameSiteMode.Strict,
-            Secure = context.Request.IsHttps,
-            MaxAge = _sessionLife,
-        });
+    public void LogIn(HttpContext context) =>
+        context.Response.Cookies.Append(
+            Cookie,
+            settings.Token is { } token ? Session((clock.GetUtcNow() + _sessionLife).ToUnixTimeSeconds(), token) : "",
+            new CookieOptions
+            {
+                HttpOnly = true,
+                SameSite = SameSiteMode.Strict,
+                Secure = context.Request.IsHttps,
+                MaxAge = _sessionLife,
+            }
+        );
 
     private static string Session(long endS, Secret token) => $"{endS}.{token.Sign($"session until {endS}")}";
 
@@ -96,20 +104,27 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
         Results.Problem(detail, statusCode: status).ExecuteAsync(context);
 
     /// <summary>Checks the peer's address and no header, because any client can send any header.</summary>
-    private bool IsIngress(HttpRequest request) => settings.IngressPeer is { } peer
+    private bool IsIngress(HttpRequest request) =>
+        settings.IngressPeer is { } peer
         && request.HttpContext.Connection.RemoteIpAddress?.MapToIPv6().Equals(peer.MapToIPv6()) == true;
 
     /// <summary>A proxy in front of Home Assistant may have moved the browser's host into another header.</summary>
     private bool IsOwn(string origin, HttpRequest request) =>
         origin.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
-            || (IsIngress(request)
-                && origin.Equals(request.Headers["X-Forwarded-Host"], StringComparison.OrdinalIgnoreCase));
+        || (
+            IsIngress(request) && origin.Equals(request.Headers["X-Forwarded-Host"], StringComparison.OrdinalIgnoreCase)
+        );
 
-    private bool HasToken(HttpRequest request, Secret token) => IsSession(request.Cookies[Cookie], token)
+    private bool HasToken(HttpRequest request, Secret token) =>
+        IsSession(request.Cookies[Cookie], token)
         || token.Matches(request.Cookies[Cookie])
-        || (request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]]
-            && token.Matches(given));
+        || (
+            request.Headers.Authorization is [['B' or 'b', 'e', 'a', 'r', 'e', 'r', ' ', .. var given]]
+            && token.Matches(given)
+        );
 
-    private bool IsSession(string? cookie, Secret token) => long.TryParse(cookie?.Split('.')[0], out long endS)
-        && endS > clock.GetUtcNow().ToUnixTimeSeconds() && new Secret(Session(endS, token)).Matches(cookie);
+    private bool IsSession(string? cookie, Secret token) =>
+        long.TryParse(cookie?.Split('.')[0], out long endS)
+        && endS > clock.GetUtcNow().ToUnixTimeSeconds()
+        && new Secret(Session(endS, token)).Matches(cookie);
 }

@@ -17,7 +17,8 @@ internal static class Routes
 
     public static void AddHttp(this IServiceCollection services)
     {
-        services.AddSingleton<RequestGuard>()
+        services
+            .AddSingleton<RequestGuard>()
             .AddSingleton<SiteApi>()
             .AddSingleton<ChannelApi>()
             .AddSingleton<QualityApi>()
@@ -34,20 +35,27 @@ internal static class Routes
             .AddSingleton<SettingsApi>()
             .AddSingleton<TariffApi>()
             .AddProblemDetails();
-        services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(
-            options => options.ThrowOnBadRequest = true);
+        services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options =>
+            options.ThrowOnBadRequest = true
+        );
         services.ConfigureHttpJsonOptions(options => Json.Configure(options.SerializerOptions));
-        services.AddOpenApi(options => options
-            .AddSchemaTransformer((schema, context, _) =>
-            {
-                DescribeConverted(schema, context.JsonTypeInfo.Type);
-                return Task.CompletedTask;
-            })
-            .AddDocumentTransformer((document, _, _) =>
-            {
-                document.Info = new OpenApiInfo { Title = "Ripplecast", Version = Product.Version };
-                return Task.CompletedTask;
-            }));
+        services.AddOpenApi(options =>
+            options
+                .AddSchemaTransformer(
+                    (schema, context, _) =>
+                    {
+                        DescribeConverted(schema, context.JsonTypeInfo.Type);
+                        return Task.CompletedTask;
+                    }
+                )
+                .AddDocumentTransformer(
+                    (document, _, _) =>
+                    {
+                        document.Info = new OpenApiInfo { Title = "Ripplecast", Version = Product.Version };
+                        return Task.CompletedTask;
+                    }
+                )
+        );
     }
 
     public static void MapHttp(this WebApplication app)
@@ -62,17 +70,28 @@ internal static class Routes
         pages.MapGet("/assets/{name}", Asset);
         pages.MapGet("/assets/languages/{name}", Asset);
         pages.MapGet("/healthz", (HttpRequest request, Health health) =>
-            CheckHealth(health, guard.IsAuthorised(request)));
+            CheckHealth(health, guard.IsAuthorised(request))
+        );
         pages.MapGet("/metrics", (ServiceMetrics metrics, CancellationToken aborted) =>
             Results.Stream(
                 body => metrics.Registry.CollectAndExportAsTextAsync(body, aborted),
-                "text/plain; version=0.0.4; charset=utf-8"));
+                "text/plain; version=0.0.4; charset=utf-8"
+            )
+        );
 
-        var api = app.MapGroup("/api/v1").WithMetadata(
-            new ProducesResponseTypeMetadata(
-                StatusCodes.Status400BadRequest, typeof(ProblemDetails), ["application/problem+json"]),
-            new ProducesResponseTypeMetadata(
-                StatusCodes.Status404NotFound, typeof(ProblemDetails), ["application/problem+json"]));
+        var api = app.MapGroup("/api/v1")
+            .WithMetadata(
+                new ProducesResponseTypeMetadata(
+                    StatusCodes.Status400BadRequest,
+                    typeof(ProblemDetails),
+                    ["application/problem+json"]
+                ),
+                new ProducesResponseTypeMetadata(
+                    StatusCodes.Status404NotFound,
+                    typeof(ProblemDetails),
+                    ["application/problem+json"]
+                )
+            );
         api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
         app.Services.GetRequiredService<SiteApi>().Map(api);
         app.Services.GetRequiredService<ChannelApi>().Map(api);
@@ -92,16 +111,19 @@ internal static class Routes
     }
 
     /// <summary>Without the token, the answer has the status but not the problems.</summary>
-    private static IResult CheckHealth(Health health, bool isAuthorised) => Results.Json(
-        new { Status = health.IsHealthy ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
-        Json.Options,
-        statusCode: health.IsHealthy ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+    private static IResult CheckHealth(Health health, bool isAuthorised) =>
+        Results.Json(
+            new { Status = health.IsHealthy ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
+            Json.Options,
+            statusCode: health.IsHealthy ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable
+        );
 
     private static IResult Asset(string name) =>
         typeof(Routes).Assembly.GetManifestResourceStream($"dashboard/{name}") is { } content
             ? Results.Stream(
                 content,
-                (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8")
+                (_contentTypes.TryGetContentType(name, out string? type) ? type : "text/plain") + "; charset=utf-8"
+            )
             : throw RequestException.NotFound("There is no such file.");
 
     /// <summary>The OpenAPI generator cannot infer the types that our JSON converters write.</summary>
@@ -111,8 +133,10 @@ internal static class Routes
         var orNull = type == declared ? 0 : JsonSchemaType.Null;
         if (type == typeof(Instant) || type == typeof(LocalDate))
         {
-            (schema.Type, schema.Format) =
-                (JsonSchemaType.String | orNull, type == typeof(Instant) ? "date-time" : "date");
+            (schema.Type, schema.Format) = (
+                JsonSchemaType.String | orNull,
+                type == typeof(Instant) ? "date-time" : "date"
+            );
         }
         else if (type == typeof(double))
         {

@@ -24,7 +24,8 @@ internal sealed record HeardMeter(
     IReadOnlyDictionary<string, string> Keys,
     double? PowerKw,
     double? ImportKwh,
-    string? ConfiguredAs);
+    string? ConfiguredAs
+);
 
 internal sealed record HeardMeterList(string Broker, IReadOnlyList<HeardMeter> Meters, string? Problem);
 
@@ -44,14 +45,17 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
             .Produces<string>(contentType: "application/yaml");
 
         var guarded = api.MapGroup("").AddEndpointFilter(RequireLoginAsync);
-        guarded.MapPut("/settings/{section}/{name}", PutEntryAsync)
+        guarded
+            .MapPut("/settings/{section}/{name}", PutEntryAsync)
             .WithSummary("Adds or replaces one of 'receivers', 'relays' or 'meters'; the body has its keys as JSON");
-        guarded.MapDelete("/settings/{section}/{name}", DeleteEntryAsync)
+        guarded
+            .MapDelete("/settings/{section}/{name}", DeleteEntryAsync)
             .WithSummary("Removes a receiver, relay or meter, and keeps its history");
         guarded.MapPut("/settings/tariff", PutTariffAsync).WithSummary("Sets the prices; the body has their keys");
         guarded.MapDelete("/settings/tariff", DeleteTariffAsync).WithSummary("Removes the prices");
         guarded.MapGet("/devices", Devices).WithSummary("The sound devices and serial ports that a receiver can use");
-        guarded.MapGet("/discovery", Discover)
+        guarded
+            .MapGet("/discovery", Discover)
             .WithSummary("The meters heard on the broker. The first call starts listening, so ask again");
     }
 
@@ -93,18 +97,25 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
     }
 
     private ValueTask<object?> RequireLoginAsync(
-        EndpointFilterInvocationContext context, EndpointFilterDelegate next) =>
+        EndpointFilterInvocationContext context,
+        EndpointFilterDelegate next
+    ) =>
         guard.MayChangeSettings(context.HttpContext.Request)
             ? next(context)
             : throw new RequestException(
                 StatusCodes.Status403Forbidden,
                 "Other machines can reach this service, so its settings can be changed only with a token. "
-                + "Give 'http' a 'token_env' or 'token_file' in the configuration.");
+                    + "Give 'http' a 'token_env' or 'token_file' in the configuration."
+            );
 
     private SettingsView View(HttpRequest request) => SettingsView.Of(live.Current, guard.MayChangeSettings(request));
 
-    private IResult Export() => Results.File(
-        System.Text.Encoding.UTF8.GetBytes(live.Current.Stored.ToYaml()), "application/yaml", "settings.yaml");
+    private IResult Export() =>
+        Results.File(
+            System.Text.Encoding.UTF8.GetBytes(live.Current.Stored.ToYaml()),
+            "application/yaml",
+            "settings.yaml"
+        );
 
     private Task<SettingsView> PutEntryAsync(string section, string name, HttpRequest request) =>
         PutAsync(KeyOf(section, name), request);
@@ -122,9 +133,10 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
         return View(request);
     }
 
-    private async Task<SettingsView> DeleteAsync(EntryKey key, HttpRequest request) => await editor.DeleteAsync(key)
-        ? View(request)
-        : throw RequestException.NotFound($"The stored settings do not have {key}.");
+    private async Task<SettingsView> DeleteAsync(EntryKey key, HttpRequest request) =>
+        await editor.DeleteAsync(key)
+            ? View(request)
+            : throw RequestException.NotFound($"The stored settings do not have {key}.");
 
     private HeardMeterList Discover()
     {
@@ -142,9 +154,15 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
         }
 
         string[] levels = meter.Topic.Split('/');
-        var entry = live.Entries.Meters.FirstOrDefault(
-            entry => entry.HasReadings && new TopicFilter(entry.Feed.Topic).Match(levels) is not null);
+        var entry = live.Entries.Meters.FirstOrDefault(entry =>
+            entry.HasReadings && new TopicFilter(entry.Feed.Topic).Match(levels) is not null
+        );
         return new HeardMeter(
-            meter.Name, keys, meter.ValueOf(Quantity.PowerKw), meter.ValueOf(Quantity.ImportKwh), entry?.Id);
+            meter.Name,
+            keys,
+            meter.ValueOf(Quantity.PowerKw),
+            meter.ValueOf(Quantity.ImportKwh),
+            entry?.Id
+        );
     }
 }

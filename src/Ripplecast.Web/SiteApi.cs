@@ -38,7 +38,8 @@ internal sealed record SiteStatus(
     long QualityRevision,
     long SettingsRevision,
     TariffStatus? Tariff,
-    IReadOnlyDictionary<string, string> MeterLabels);
+    IReadOnlyDictionary<string, string> MeterLabels
+);
 
 /// <summary>A page of telegrams, newest first. <paramref name="Next"/> is the next page's 'before'.</summary>
 internal sealed record TelegramPage(IReadOnlyList<JsonElement> Telegrams, long? Next);
@@ -58,7 +59,8 @@ internal sealed class SiteApi(
     IMeters meters,
     FeedMonitor feeds,
     WallClock clock,
-    IHostApplicationLifetime lifetime)
+    IHostApplicationLifetime lifetime
+)
 {
     private const int MostStreams = 32;
     private const int MainMeterCount = 3;
@@ -70,36 +72,38 @@ internal sealed class SiteApi(
     public void Map(RouteGroupBuilder api)
     {
         api.MapGet("/status", Status).WithSummary("Problems, alarms, receivers and relays");
-        api
-            .MapGet("/events", Events)
+        api.MapGet("/events", Events)
             .WithSummary(
                 "Server-sent events: 'status' each second, and with a receiver its 'signal' of the last minute, "
-                + "then five times a second");
+                    + "then five times a second"
+            );
         api.MapGet("/telegrams", TelegramsAsync)
             .WithSummary("Telegrams, newest first; 'type' may be telegram, rejected or all");
         api.MapGet("/telegrams/{id:long}/shape", ShapeAsync).WithSummary("A frame's slots and envelope");
     }
 
-    private SiteStatus Status() => new(
-        Product.Version,
-        settings.IsSimulated,
-        settings.Zone.Id,
-        clock.Now,
-        health.Problems,
-        alarms.Raised,
-        reception.Statuses,
-        relays.Statuses,
-        meters.Count,
-        [.. live.Entries.Meters.Where(entry => !entry.Feed.IsFleet).Take(MainMeterCount).Select(entry => entry.Id)],
-        settings.HomeAssistant is not null,
-        feeds.Statuses,
-        frames.Revision,
-        meters.Revision,
-        quality.Revision,
-        live.Revision,
-        prices.Status,
-        live.Entries.Meters.Where(entry => entry.Label is not null)
-            .ToDictionary(entry => entry.Id, entry => entry.Label!));
+    private SiteStatus Status() =>
+        new(
+            Product.Version,
+            settings.IsSimulated,
+            settings.Zone.Id,
+            clock.Now,
+            health.Problems,
+            alarms.Raised,
+            reception.Statuses,
+            relays.Statuses,
+            meters.Count,
+            [.. live.Entries.Meters.Where(entry => !entry.Feed.IsFleet).Take(MainMeterCount).Select(entry => entry.Id)],
+            settings.HomeAssistant is not null,
+            feeds.Statuses,
+            frames.Revision,
+            meters.Revision,
+            quality.Revision,
+            live.Revision,
+            prices.Status,
+            live.Entries.Meters.Where(entry => entry.Label is not null)
+                .ToDictionary(entry => entry.Id, entry => entry.Label!)
+        );
 
     private async Task<TelegramPage> TelegramsAsync(string? receiver, string? type, long? before, int? limit)
     {
@@ -114,30 +118,43 @@ internal sealed class SiteApi(
         var found = await store.FramesAsync(receiver, isTelegram, before, most + 1);
         return new TelegramPage(
             [.. found.Take(most).Select(frame => JsonElement.Parse(frame.Json))],
-            found.Count > most ? found[most - 1].Id : null);
+            found.Count > most ? found[most - 1].Id : null
+        );
     }
 
-    private async Task<FrameShape> ShapeAsync(long id) => JsonSerializer.Deserialize<FrameShape>(
-        await store.FrameShapeAsync(id)
-            ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."), Json.Options)!;
+    private async Task<FrameShape> ShapeAsync(long id) =>
+        JsonSerializer.Deserialize<FrameShape>(
+            await store.FrameShapeAsync(id)
+                ?? throw RequestException.NotFound($"There is no frame {id}, or its envelope has expired."),
+            Json.Options
+        )!;
 
-    private IResult Events(string? receiver, CancellationToken aborted) => _streams >= MostStreams
-        ? throw new RequestException(
-            StatusCodes.Status429TooManyRequests, $"{MostStreams} event streams are open already.")
-        : Results.ServerSentEvents(StreamAsync(receiver, aborted));
+    private IResult Events(string? receiver, CancellationToken aborted) =>
+        _streams >= MostStreams
+            ? throw new RequestException(
+                StatusCodes.Status429TooManyRequests,
+                $"{MostStreams} event streams are open already."
+            )
+            : Results.ServerSentEvents(StreamAsync(receiver, aborted));
 
-    private SseItem<string> Event(SignalSnapshot moment) => new(
-        Json.Write(new
-        {
-            TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0,
-            moment.Signal,
-            moment.Spectrum,
-        }),
-        "signal");
+    private SseItem<string> Event(SignalSnapshot moment) =>
+        new(
+            Json.Write(
+                new
+                {
+                    TimeS = clock.Read().At(moment.SteadyMs).ToUnixTimeMilliseconds() / 1000.0,
+                    moment.Signal,
+                    moment.Spectrum,
+                }
+            ),
+            "signal"
+        );
 
     /// <summary>Each stream polls the present state, so a slow browser blocks nothing and builds no queue.</summary>
     private async IAsyncEnumerable<SseItem<string>> StreamAsync(
-        string? receiver, [EnumeratorCancellation] CancellationToken aborted)
+        string? receiver,
+        [EnumeratorCancellation] CancellationToken aborted
+    )
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
         Interlocked.Increment(ref _streams);

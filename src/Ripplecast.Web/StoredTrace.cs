@@ -11,7 +11,8 @@ internal static class StoredTrace
     /// <summary>
     /// Readings are loaded in pieces, because a month of one reading a second would not fit a small machine.
     /// </summary>
-    private const int MostReadings = 50_000, MarginReadings = 10;
+    private const int MostReadings = 50_000,
+        MarginReadings = 10;
 
     public static async Task<LoadTrace> ReadAsync(
         IMeterStore store,
@@ -19,11 +20,12 @@ internal static class StoredTrace
         MeterSettings entry,
         HourGrid grid,
         long fromMs,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
         var trace = new LoadTrace();
         var plan = new WindowPlan(MostReadings, HourGrid.HourMs, MarginReadings, HourGrid.HourMs, grid);
-        for (long? startMs = grid.StartOf(fromMs); startMs is { } pieceMs;)
+        for (long? startMs = grid.StartOf(fromMs); startMs is { } pieceMs; )
         {
             cancellation.ThrowIfCancellationRequested();
             var window = await store.WindowAsync(meter, pieceMs, plan);

@@ -18,7 +18,8 @@ internal sealed record CostList(string Currency, IReadOnlyList<DayCost> Days);
 /// <summary>The routes for prices and costs.</summary>
 internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meters, IMeterStore store, WallClock clock)
 {
-    private const int UsualDays = 7, MostDays = 366;
+    private const int UsualDays = 7,
+        MostDays = 366;
 
     /// <summary>evcc plans by the quarter hour.</summary>
     private static readonly Duration _rateStep = Duration.FromMinutes(15);

@@ -22,23 +22,37 @@ internal sealed class UploadQuery
 
     public string? Stamps { get; set; }
 
-    public ReadOptions Options(ServiceSettings settings) => new()
-    {
-        Zone = RequestException.Parse("timezone", Timezone, TimeText.Zone) ?? settings.Zone,
-        ImportColumns = string.IsNullOrEmpty(Column) ? [] : [Column],
-        DateOrder = Dates switch { "dmy" => DateOrder.Dmy, "mdy" => DateOrder.Mdy, _ => null },
-        Unit = RequestException.Parse("unit", Unit, symbol => Metering.Hours.Unit.Parse(symbol)),
-        Stamps = Stamps switch { "start" => StampPosition.Start, "end" => StampPosition.End, _ => null },
-        MostBytes = 4L * MostBytes,
-        MostHours = 20 * Analyser.MostHours,
-    };
+    public ReadOptions Options(ServiceSettings settings) =>
+        new()
+        {
+            Zone = RequestException.Parse("timezone", Timezone, TimeText.Zone) ?? settings.Zone,
+            ImportColumns = string.IsNullOrEmpty(Column) ? [] : [Column],
+            DateOrder = Dates switch
+            {
+                "dmy" => DateOrder.Dmy,
+                "mdy" => DateOrder.Mdy,
+                _ => null,
+            },
+            Unit = RequestException.Parse("unit", Unit, symbol => Metering.Hours.Unit.Parse(symbol)),
+            Stamps = Stamps switch
+            {
+                "start" => StampPosition.Start,
+                "end" => StampPosition.End,
+                _ => null,
+            },
+            MostBytes = 4L * MostBytes,
+            MostHours = 20 * Analyser.MostHours,
+        };
 }
 
 internal static class Upload
 {
     /// <summary>Receives a request's body, and processes it through the <see cref="LongRequestRunner"/>.</summary>
     public static async Task<T> ReadAsync<T>(
-        this LongRequestRunner work, HttpContext context, Func<MemoryStream, CancellationToken, T> read)
+        this LongRequestRunner work,
+        HttpContext context,
+        Func<MemoryStream, CancellationToken, T> read
+    )
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize =
             UploadQuery.MostBytes;
@@ -50,6 +64,7 @@ internal static class Upload
                 upload.Position = 0;
                 return read(upload, cancellation);
             },
-            context.RequestAborted);
+            context.RequestAborted
+        );
     }
 }

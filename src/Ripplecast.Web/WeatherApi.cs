@@ -19,7 +19,8 @@ internal sealed record WeatherErrors(int Forecasts, Instant? Since, IReadOnlyLis
 /// <summary>The route for the weather provider's error.</summary>
 internal sealed class WeatherApi(MeterSite site)
 {
-    private const int Days = 7, HoursPerDay = 24;
+    private const int Days = 7,
+        HoursPerDay = 24;
 
     public void Map(RouteGroupBuilder api) =>
         api.MapGet("/weather/error", Read).WithSummary("The error that the weather forecasts have shown, by lead");
@@ -27,12 +28,17 @@ internal sealed class WeatherApi(MeterSite site)
     private WeatherErrors Read()
     {
         var error = site.Weather.ErrorAt(site.Settings.Grid.StartOf(site.Clock.Now));
-        var days = Enumerable.Range(1, Days).Select(day =>
-        {
-            double leadHours = (day - 0.5) * HoursPerDay;
-            return new WeatherErrorDay(
-                day, Math.Round(error.TemperatureC(leadHours), 2), Math.Round(error.SunShare(leadHours), 2));
-        });
+        var days = Enumerable
+            .Range(1, Days)
+            .Select(day =>
+            {
+                double leadHours = (day - 0.5) * HoursPerDay;
+                return new WeatherErrorDay(
+                    day,
+                    Math.Round(error.TemperatureC(leadHours), 2),
+                    Math.Round(error.SunShare(leadHours), 2)
+                );
+            });
         return new WeatherErrors(site.Weather.Forecasts.Count, site.Weather.Forecasts.Since, [.. days]);
     }
 }

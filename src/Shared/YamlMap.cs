@@ -29,9 +29,12 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         // YAML treats a no-break space as a letter, and would then report an error on another line.
         if (LineOf(NoBreakSpace(), text) is { } spaceLine)
         {
-            errors.Add(new YamlError(
-                spaceLine,
-                "not valid YAML: this line has a no-break space, as web pages do; replace it with an ordinary space"));
+            errors.Add(
+                new YamlError(
+                    spaceLine,
+                    "not valid YAML: this line has a no-break space, as web pages do; replace it with an ordinary space"
+                )
+            );
             return new YamlMap([], errors);
         }
 
@@ -42,9 +45,11 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            errors.Add(LineOf(IndentingTab(), text) is { } tabLine
-                ? new YamlError(tabLine, "not valid YAML: a tab indents this line; use spaces")
-                : new YamlError((error as YamlException)?.Start.Line ?? 1, $"not valid YAML: {error.Message}"));
+            errors.Add(
+                LineOf(IndentingTab(), text) is { } tabLine
+                    ? new YamlError(tabLine, "not valid YAML: a tab indents this line; use spaces")
+                    : new YamlError((error as YamlException)?.Start.Line ?? 1, $"not valid YAML: {error.Message}")
+            );
             return new YamlMap([], errors);
         }
 
@@ -59,10 +64,12 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
 
     /// <summary>An enumeration's names as users write them: "seasonal-naive".</summary>
     public static string[] Words<T>()
-        where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), name =>
+        where T : struct, Enum =>
+        Array.ConvertAll(Enum.GetNames<T>(), name =>
             string.Concat(
-                name.Select(
-                    (letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter))));
+                name.Select((letter, i) => (i > 0 && char.IsUpper(letter) ? "-" : "") + char.ToLowerInvariant(letter))
+            )
+        );
 
     public bool Has(string key) => Find(key) is not null;
 
@@ -70,8 +77,12 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
 
     /// <summary>Records an error at a key's line, or at the mapping's line if the key is absent.</summary>
     public void Fail(string key, string message) =>
-        errors.Add(new YamlError(
-            Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line), message));
+        errors.Add(
+            new YamlError(
+                Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line),
+                message
+            )
+        );
 
     public void Require(params string[] keys)
     {
@@ -81,12 +92,13 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         }
     }
 
-    public string? Text(string key) => Find(key) switch
-    {
-        null => null,
-        YamlScalarNode scalar => scalar.Value,
-        _ => Refuse<string>(key, "a single value"),
-    };
+    public string? Text(string key) =>
+        Find(key) switch
+        {
+            null => null,
+            YamlScalarNode scalar => scalar.Value,
+            _ => Refuse<string>(key, "a single value"),
+        };
 
     /// <summary>
     /// Reads a value through <paramref name="parse"/>, which reports an error by throwing a FormatException.
@@ -108,33 +120,40 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         return values;
     }
 
-    public double? Number(string key, double least = double.MinValue, double most = double.MaxValue) => Text(key) switch
-    {
-        null => null,
-        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && value >= least && value <= most => value,
-        _ => Refuse<double?>(key, most == double.MaxValue ? "a number" : $"a number from {least} to {most}"),
-    };
+    public double? Number(string key, double least = double.MinValue, double most = double.MaxValue) =>
+        Text(key) switch
+        {
+            null => null,
+            var text
+                when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                    && value >= least
+                    && value <= most => value,
+            _ => Refuse<double?>(key, most == double.MaxValue ? "a number" : $"a number from {least} to {most}"),
+        };
 
-    public int? Integer(string key, int least, int most) => Text(key) switch
-    {
-        null => null,
-        var text
-            when int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most =>
-                value,
-        _ => Refuse<int?>(key, $"a whole number from {least} to {most}"),
-    };
+    public int? Integer(string key, int least, int most) =>
+        Text(key) switch
+        {
+            null => null,
+            var text
+                when int.TryParse(text, CultureInfo.InvariantCulture, out int value)
+                    && value >= least
+                    && value <= most => value,
+            _ => Refuse<int?>(key, $"a whole number from {least} to {most}"),
+        };
 
-    public bool? Flag(string key) => Text(key)?.ToUpperInvariant() switch
-    {
-        null => null,
-        "TRUE" or "YES" or "ON" => true,
-        "FALSE" or "NO" or "OFF" => false,
-        _ => Refuse<bool?>(key, "true or false"),
-    };
+    public bool? Flag(string key) =>
+        Text(key)?.ToUpperInvariant() switch
+        {
+            null => null,
+            "TRUE" or "YES" or "ON" => true,
+            "FALSE" or "NO" or "OFF" => false,
+            _ => Refuse<bool?>(key, "true or false"),
+        };
 
     public T? Choice<T>(string key)
-        where T : struct, Enum => Text(key) switch
+        where T : struct, Enum =>
+        Text(key) switch
         {
             null => null,
             var text when Array.IndexOf(Words<T>(), text.ToLowerInvariant()) is >= 0 and var index =>
@@ -146,25 +165,27 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     public List<string> Texts(string key) =>
         [.. Items<YamlScalarNode>(key, "a list of values").Select(item => item.Value ?? "")];
 
-    public T? Map<T>(string key, Func<YamlMap, T> read) => Find(key) switch
-    {
-        null => default,
-        YamlMappingNode mapping => new YamlMap(mapping, errors).ReadAll(read),
-        _ => Refuse<T>(key, "a mapping such as { key: value }"),
-    };
+    public T? Map<T>(string key, Func<YamlMap, T> read) =>
+        Find(key) switch
+        {
+            null => default,
+            YamlMappingNode mapping => new YamlMap(mapping, errors).ReadAll(read),
+            _ => Refuse<T>(key, "a mapping such as { key: value }"),
+        };
 
-    public List<T> Maps<T>(string key, Func<YamlMap, T> read) =>
-        UnreadMaps(key).ConvertAll(map => map.ReadAll(read));
+    public List<T> Maps<T>(string key, Func<YamlMap, T> read) => UnreadMaps(key).ConvertAll(map => map.ReadAll(read));
 
     /// <summary>A list of mappings, each of which the caller must read with <see cref="ReadAll"/>.</summary>
     public List<YamlMap> UnreadMaps(string key) =>
         Items<YamlMappingNode>(key, "a list of mappings").ConvertAll(item => new YamlMap(item, errors));
 
     /// <summary>Each key's value as a text without layout or comments, by which two versions can be compared.</summary>
-    public SortedDictionary<string, string> Contents() => new(
-        node.Children.DistinctBy(child => child.Key.ToString())
-            .ToDictionary(child => child.Key.ToString(), child => child.Value.ToString()),
-        StringComparer.Ordinal);
+    public SortedDictionary<string, string> Contents() =>
+        new(
+            node.Children.DistinctBy(child => child.Key.ToString())
+                .ToDictionary(child => child.Key.ToString(), child => child.Value.ToString()),
+            StringComparer.Ordinal
+        );
 
     /// <summary>Runs a reader, then reports every key that the reader did not ask for.</summary>
     public T ReadAll<T>(Func<YamlMap, T> read)
@@ -173,7 +194,9 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
         foreach (string key in Keys.Where(key => !_knownKeys.Contains(key)))
         {
             Fail(
-                key, $"unknown key '{key}'; known here: {string.Join(", ", _knownKeys.Order(StringComparer.Ordinal))}");
+                key,
+                $"unknown key '{key}'; known here: {string.Join(", ", _knownKeys.Order(StringComparer.Ordinal))}"
+            );
         }
 
         return result;
@@ -195,7 +218,7 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     private static void RefuseDeepNesting(string text)
     {
         var parser = new Parser(new StringReader(text));
-        for (int depth = 0; parser.MoveNext();)
+        for (int depth = 0; parser.MoveNext(); )
         {
             if ((depth += parser.Current!.NestingIncrease) > MostDepth)
             {
@@ -220,7 +243,8 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     }
 
     private List<T> Items<T>(string key, string expected)
-        where T : YamlNode => Find(key) switch
+        where T : YamlNode =>
+        Find(key) switch
         {
             null => [],
             T single => [single],
@@ -238,7 +262,9 @@ internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> erro
     private T? Refuse<T>(string key, string expected)
     {
         Fail(
-            key, $"'{key}' must be {expected}" + (Find(key) is YamlScalarNode scalar ? $", not '{scalar.Value}'" : ""));
+            key,
+            $"'{key}' must be {expected}" + (Find(key) is YamlScalarNode scalar ? $", not '{scalar.Value}'" : "")
+        );
         return default;
     }
 }

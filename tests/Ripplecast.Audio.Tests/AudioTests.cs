@@ -18,12 +18,24 @@ public sealed class AudioTests
     public void The_third_channel_of_what_sox_writes_is_read(string encoding, double tolerance)
     {
         using var scratch = new Scratch();
-        new Child(NeedProgram("sox"), ["-D", Mains.SaveWav(
-            scratch["in.wav"],
-            _wave,
-            8000), .. encoding.Split(' '), scratch["out.wav"], "remix", "0", "0", "1"]).Succeed();
+        new Child(
+            NeedProgram("sox"),
+            [
+                "-D",
+                Mains.SaveWav(scratch["in.wav"], _wave, 8000),
+                .. encoding.Split(' '),
+                scratch["out.wav"],
+                "remix",
+                "0",
+                "0",
+                "1",
+            ]
+        ).Succeed();
         AssertClose(
-            _wave.Select(sample => (double)sample), Read(File.ReadAllBytes(scratch["out.wav"]), channel: 3), tolerance);
+            _wave.Select(sample => (double)sample),
+            Read(File.ReadAllBytes(scratch["out.wav"]), channel: 3),
+            tolerance
+        );
     }
 
     [Fact]
@@ -32,10 +44,13 @@ public sealed class AudioTests
         foreach (bool isRf64 in (bool[])[true, false])
         {
             using var bytes = new MemoryStream();
-            using (var writer = new WaveFileWriter(
-                bytes,
-                new WaveFormat(8000, 24, 1),
-                new WaveFileWriterOptions { EnableRf64 = isRf64, Rf64PromotionThreshold = 100 }))
+            using (
+                var writer = new WaveFileWriter(
+                    bytes,
+                    new WaveFormat(8000, 24, 1),
+                    new WaveFileWriterOptions { EnableRf64 = isRf64, Rf64PromotionThreshold = 100 }
+                )
+            )
             {
                 writer.AddChunk("note", new byte[64], ChunkPosition.AfterData);
                 writer.WriteSamples(_wave, 0, _wave.Length);
@@ -93,7 +108,8 @@ public sealed class AudioTests
                 samples.AddRange(block.ToArray().Select(sample => (double)sample));
                 return true;
             },
-            Cancellation);
+            Cancellation
+        );
         return samples;
     }
 }

@@ -11,10 +11,18 @@ public sealed class ByteAlignerTests
     public void A_lost_or_added_byte_is_found_and_the_channels_keep_their_places(string sample, int channels)
     {
         var format = new PcmFormat(2000, channels, Enum.Parse<SampleFormat>(sample));
-        byte[] stream = [.. Enumerable.Range(0, 1000 * channels).SelectMany(i =>
-            Encode(
-                format,
-                (i % channels == 0 ? 0.6 : 0.2) * double.SinPi(i / channels * 99.9 / format.RateHz + i % channels)))];
+        byte[] stream =
+        [
+            .. Enumerable
+                .Range(0, 1000 * channels)
+                .SelectMany(i =>
+                    Encode(
+                        format,
+                        (i % channels == 0 ? 0.6 : 0.2)
+                            * double.SinPi(i / channels * 99.9 / format.RateHz + i % channels)
+                    )
+                ),
+        ];
         var aligner = new ByteAligner(format);
         int Offset(int start) => aligner.Offset(stream.AsSpan(start, ByteAligner.BlockFrames * format.BytesPerFrame));
         int frame = format.BytesPerFrame;

@@ -21,8 +21,10 @@ public sealed class ClusterSettingTests : IAsyncDisposable
 
         Assert.Contains(
             cause,
-            Assert.Throws<InputException>(
-                () => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _site.ConfigPath)).Message);
+            Assert
+                .Throws<InputException>(() => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _site.ConfigPath))
+                .Message
+        );
     }
 
     [Theory]
@@ -43,7 +45,9 @@ public sealed class ClusterSettingTests : IAsyncDisposable
     [Fact]
     public void A_meter_stays_in_its_group() =>
         Assert.Equal(
-            [7, 13, 61], ((string[])["house", "m1", "zähler-7"]).Select(Ripplecast.Cluster.Storage.Lease.GroupOf));
+            [7, 13, 61],
+            ((string[])["house", "m1", "zähler-7"]).Select(Ripplecast.Cluster.Storage.Lease.GroupOf)
+        );
 
     [Fact]
     public async Task Without_a_cluster_nothing_of_Orleans_is_loaded()

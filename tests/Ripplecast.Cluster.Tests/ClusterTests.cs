@@ -35,8 +35,11 @@ public sealed class ClusterTests : IAsyncDisposable
             await site.UntilHours(300, "alone");
             await site.UntilHours(300, "beside");
             await Until("forecasts", async () => (await site.GetAsync("fleets")).Number("fleets.0.forecast") == 30);
-            await Until("status", async () => await site.GetAsync("status") is var status
-                && status.Number("meters") == 31 && status.Text("feeds.1.state") == "no_match");
+            await Until("status", async () =>
+                await site.GetAsync("status") is var status
+                && status.Number("meters") == 31
+                && status.Text("feeds.1.state") == "no_match"
+            );
             var page = await site.GetAsync("meters?search=m&after=m19&limit=5");
             Assert.Equal(["m20", "m21", "m22", "m23", "m24"], page.List("meters").Select(meter => meter.Text("name")));
             Assert.Equal((28, "m24"), (page.Number("total"), page.Text("next")));
@@ -44,14 +47,16 @@ public sealed class ClusterTests : IAsyncDisposable
                 Instant.FromDateTimeOffset(page.At("meters.0.last_reading").GetDateTimeOffset())
                     - TimeProvider.System.Now(),
                 -Duration.FromMinutes(5),
-                Duration.Zero);
+                Duration.Zero
+            );
             Assert.Single((await site.GetAsync("meters/alone/exclude")).List("periods"));
             using var day = new StringContent($"2026-03-0{index + 1}/2026-03-0{index + 1}");
             (await site.Http.PostAsync("/api/v1/meters/beside/away", day, Cancellation)).EnsureSuccessStatusCode();
             Assert.Equal(index + 1, (await site.GetAsync("meters/beside/away")).List("periods").Count);
             Assert.Equal(404, (await site.GetAsync("meters/nobody/forecast")).Number("status"));
 
-            var many = Enumerable.Range(0, 501)
+            var many = Enumerable
+                .Range(0, 501)
                 .Select(i => new LocalDate(2020, 1, 1).PlusDays(i))
                 .Select(date => $"{date:R}/{date:R}");
             using var tooMany = new StringContent(string.Join(',', many));
@@ -62,8 +67,10 @@ public sealed class ClusterTests : IAsyncDisposable
         Assert.Equal(
             301,
             idle.Run("export", "--meter", "beside")
-                .Succeed().Output
-                .Split('\n', StringSplitOptions.RemoveEmptyEntries).Length);
+                .Succeed()
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Length
+        );
         Assert.Contains("pg_dump", idle.Run("backup", _nodes.Scratch["copy.db"]).Errors);
         Assert.False(Directory.Exists(_nodes[1].Site.Scratch["data"]));
     }
@@ -73,8 +80,11 @@ public sealed class ClusterTests : IAsyncDisposable
     {
         await _nodes.StartAsync(2);
         var sites = _nodes.Running.ConvertAll(node => node.Site);
-        await Task.WhenAll(Enumerable.Range(0, 6).Select(i =>
-            sites[i % 2].SetAsync($"meters/m{i}", $$"""{ "preset": "json", "topic": "own/{{i}}" }""")));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 6)
+                .Select(i => sites[i % 2].SetAsync($"meters/m{i}", $$"""{ "preset": "json", "topic": "own/{{i}}" }"""))
+        );
         var refusal = await sites[0].TrySetAsync("receivers/r", """{ "source": { "device": "a" } }""");
         Assert.Contains("meters only", refusal.Text);
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
@@ -99,23 +109,35 @@ public sealed class ClusterTests : IAsyncDisposable
         var requests = new ConcurrentQueue<string>();
         var answer = new TaskCompletionSource();
         var hours = Enumerable.Range(-120, 320).Select(hour => _hour.ToUnixTimeSeconds() + 3600L * hour).ToList();
-        await using var provider = await new HomeStandIn(FreePort())
-            .StartAsync(app => app.MapGet("/v1/forecast", async () =>
+        await using var provider = await new HomeStandIn(FreePort()).StartAsync(app =>
+            app.MapGet("/v1/forecast", async () =>
             {
                 requests.Enqueue("forecast");
                 await answer.Task;
                 var values = hours.Select(time => time / 3600 % 17).ToList();
                 return Results.Json(
-                    new { hourly = new { time = hours, temperature_2m = values, shortwave_radiation = values } });
-            }));
+                    new
+                    {
+                        hourly = new
+                        {
+                            time = hours,
+                            temperature_2m = values,
+                            shortwave_radiation = values,
+                        },
+                    }
+                );
+            })
+        );
         _nodes.Yaml +=
             $"\nweather: {{ open_meteo: {{ latitude: 47, longitude: 8, url: '{provider.Url}v1/forecast' }} }}";
         await _nodes.StartAsync(2);
         answer.SetResult();
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await Task.WhenAll(
-            Enumerable.Range(0, 30)
-                .Select(meter => peer.PublishAsync(History.Counter(_hour, 100, 1), $"fleet/m{meter}")));
+            Enumerable
+                .Range(0, 30)
+                .Select(meter => peer.PublishAsync(History.Counter(_hour, 100, 1), $"fleet/m{meter}"))
+        );
         await _nodes.UntilShared(31, leastEach: 8);
 
         // With the same hours and the same weather, one process is an independent answer.
@@ -124,14 +146,14 @@ public sealed class ClusterTests : IAsyncDisposable
         using var meter = await Peer.ConnectAsync(single.EmbeddedBroker);
         await meter.PublishAsync(History.Counter(_hour, 100, 1), "fleet/m0");
         await Until("weather", () =>
-            !double.IsNaN(single.Host.Get<Ripplecast.Service.Weather.SiteWeather>().At(_hour).IrradianceWPerM2));
+            !double.IsNaN(single.Host.Get<Ripplecast.Service.Weather.SiteWeather>().At(_hour).IrradianceWPerM2)
+        );
         await single.UntilHours(100, "m0");
         await single.UntilIdle();
-        await Until(
-            "the same forecasts",
-            async () => await single.TextAsync("/api/v1/meters/m0/forecast") is var expected
-                && Enumerable.Range(0, 30)
-                    .All(i => peer.On($"ripplecast/meter/m{i}/forecast").LastOrDefault() == expected));
+        await Until("the same forecasts", async () =>
+            await single.TextAsync("/api/v1/meters/m0/forecast") is var expected
+            && Enumerable.Range(0, 30).All(i => peer.On($"ripplecast/meter/m{i}/forecast").LastOrDefault() == expected)
+        );
     }
 
     [Fact]
@@ -143,20 +165,24 @@ public sealed class ClusterTests : IAsyncDisposable
         theirs.Issue(_nodes.Scratch, "stranger");
         string Keys(string name) =>
             $", certificate_file: '{_nodes.Scratch[name]}.pem', key_file: '{_nodes.Scratch[name]}.key', "
-                + $"ca_file: '{_nodes.Scratch["ours.pem"]}'";
+            + $"ca_file: '{_nodes.Scratch["ours.pem"]}'";
         await _nodes.StartAsync(2, Keys("member"));
         var stranger = _nodes.Configure(Keys("stranger"));
         stranger.Launch();
         await stranger.Site.UntilProblem("cluster");
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await Task.WhenAll(
-            Enumerable.Range(0, 30).Select(meter => peer.PublishAsync(History.Counter(_hour, 5), $"fleet/m{meter}")));
+            Enumerable.Range(0, 30).Select(meter => peer.PublishAsync(History.Counter(_hour, 5), $"fleet/m{meter}"))
+        );
 
         await Until("sum", async () =>
-            (await _nodes[0].Site.LoadsAsync("total")).Sum() == 30 * History.LoadsKw(5).Sum());
+            (await _nodes[0].Site.LoadsAsync("total")).Sum() == 30 * History.LoadsKw(5).Sum()
+        );
         await stranger.Site.UntilProblem("not joined");
         Assert.Equal(
-            31, await _nodes[0].Site.MetricAsync("meters_held") + await _nodes[1].Site.MetricAsync("meters_held"));
+            31,
+            await _nodes[0].Site.MetricAsync("meters_held") + await _nodes[1].Site.MetricAsync("meters_held")
+        );
         Assert.DoesNotContain("cluster works", stranger.Process!.Errors);
     }
 
@@ -174,10 +200,18 @@ public sealed class ClusterTests : IAsyncDisposable
         Assert.Contains("has data already", idle.Run("migrate", source).Errors);
         Assert.Equal(File.ReadAllBytes(fixture), File.ReadAllBytes(source));
         await using var single = new Site().Configure($"{Site.House}\ndata_dir: '{_nodes.Scratch.Folder}'");
-        foreach (string[] export in (string[][])[["export"], ["export", "--telegrams"]])
+        foreach (
+            string[] export in (string[][])
+                [
+                    ["export"],
+                    ["export", "--telegrams"],
+                ]
+        )
         {
             Assert.Equal(
-                Child.Succeed([.. export, "--config", single.ConfigPath]).Output, idle.Run(export).Succeed().Output);
+                Child.Succeed([.. export, "--config", single.ConfigPath]).Output,
+                idle.Run(export).Succeed().Output
+            );
         }
 
         await _nodes.StartAsync(1);

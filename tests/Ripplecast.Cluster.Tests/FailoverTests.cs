@@ -15,7 +15,9 @@ public abstract class FailoverTests : IAsyncDisposable
     /// One in each group. Nodes share out groups, so with other names even shares of meters would be a matter of luck.
     /// </summary>
     private static readonly List<string> _meters =
-        [.. Enumerable.Range(0, 1000).Select(i => $"m{i}").DistinctBy(Lease.GroupOf)];
+    [
+        .. Enumerable.Range(0, 1000).Select(i => $"m{i}").DistinctBy(Lease.GroupOf),
+    ];
 
     private readonly List<(Instant Time, double Kwh)> _counter = History.Counter(Site.ThisHour, Hours, perHour: 1);
     private Peer _peer = null!;
@@ -69,13 +71,15 @@ public abstract class FailoverTests : IAsyncDisposable
 
         var totals = History.LoadsKw(Hours).ConvertAll(kw => _meters.Count * kw);
         await Until("right sum", async () =>
-            (await sites[0].LoadsAsync("total")).Select(kw => Math.Round(kw, 4)).SequenceEqual(totals));
+            (await sites[0].LoadsAsync("total")).Select(kw => Math.Round(kw, 4)).SequenceEqual(totals)
+        );
 
         // The meters are all alike, so a forecast from before the last hours would stand out.
-        await Until("the same forecast for all", () => _meters
-            .Select(meter => _peer.On($"ripplecast/meter/{meter}/forecast").LastOrDefault())
-            .Distinct()
-            .ToList() is [{ } forecast] && forecast.Contains($"It has {Hours} hours", StringComparison.Ordinal));
+        await Until("the same forecast for all", () =>
+            _meters.Select(meter => _peer.On($"ripplecast/meter/{meter}/forecast").LastOrDefault()).Distinct().ToList()
+                is [{ } forecast]
+            && forecast.Contains($"It has {Hours} hours", StringComparison.Ordinal)
+        );
         await UntilEvenShares();
         await Until("status", () => Statuses[^1] == "online");
         Assert.DoesNotContain("offline", Statuses);

@@ -55,15 +55,19 @@ internal sealed class Nodes : IAsyncDisposable
 
     public Task UntilHealthy() => Task.WhenAll(Running.Select(node => node.Site.UntilHealthy()));
 
-    public Task UntilShared(int meters, int leastEach) => Until(
-        $"share of {leastEach} or more of {meters} meters for each node",
-        () => Task.WhenAll(Running.Select(node => node.Site.MetricAsync("meters_held"))),
-        held => held.Sum() == meters && held.Min() >= leastEach);
+    public Task UntilShared(int meters, int leastEach) =>
+        Until(
+            $"share of {leastEach} or more of {meters} meters for each node",
+            () => Task.WhenAll(Running.Select(node => node.Site.MetricAsync("meters_held"))),
+            held => held.Sum() == meters && held.Min() >= leastEach
+        );
 
     /// <summary>The one that holds the MQTT session. A line of the log begins with its time.</summary>
-    public Node Subscriber => Running.MaxBy(node =>
-        node.Process!.Errors.Split('\n')
-            .LastOrDefault(line => line.Contains("mqtt readings works", StringComparison.Ordinal)))!;
+    public Node Subscriber =>
+        Running.MaxBy(node =>
+            node.Process!.Errors.Split('\n')
+                .LastOrDefault(line => line.Contains("mqtt readings works", StringComparison.Ordinal))
+        )!;
 
     public async ValueTask DisposeAsync()
     {

@@ -21,12 +21,14 @@ internal sealed class PostgresServer : IDisposable
     }
 
     /// <summary>Where Debian puts them; null if they are not installed.</summary>
-    public static string? Programs => Directory.Exists(Versions)
-        ? Directory.GetDirectories(Versions)
-            .Select(version => $"{version}/bin")
-            .Where(bin => File.Exists($"{bin}/initdb"))
-            .Max()
-        : null;
+    public static string? Programs =>
+        Directory.Exists(Versions)
+            ? Directory
+                .GetDirectories(Versions)
+                .Select(version => $"{version}/bin")
+                .Where(bin => File.Exists($"{bin}/initdb"))
+                .Max()
+            : null;
 
     public string ConnectionString { get; }
 

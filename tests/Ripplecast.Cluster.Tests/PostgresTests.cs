@@ -76,8 +76,9 @@ public sealed class PostgresTests : StoreTests
         });
 
         Assert.Equal(2, (await claim).Epoch);
-        await Assert.ThrowsAnyAsync<NpgsqlException>(
-            () => new NpgsqlCommand("COMMIT", paused).ExecuteNonQueryAsync(Cancellation));
+        await Assert.ThrowsAnyAsync<NpgsqlException>(() =>
+            new NpgsqlCommand("COMMIT", paused).ExecuteNonQueryAsync(Cancellation)
+        );
     }
 
     [Fact]
@@ -101,17 +102,20 @@ public sealed class PostgresTests : StoreTests
     public async Task Nodes_that_start_at_once_migrate_once_whole_or_not_at_all()
     {
         var all = await Task.WhenAll(
-            Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster))));
+            Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster)))
+        );
         Assert.Single(all.DistinctBy(stores => stores.Site.InstanceId));
 
         var source = all[0].Postgres.Source;
         string[] steps = [.. PostgresSchema.Steps, "ALTER TABLE hours ADD note text"];
-        await Assert.ThrowsAsync<PostgresException>(
-            () => PostgresSchema.MigrateAsync(source, [.. steps, "SELECT nonsense"]));
+        await Assert.ThrowsAsync<PostgresException>(() =>
+            PostgresSchema.MigrateAsync(source, [.. steps, "SELECT nonsense"])
+        );
         await Task.WhenAll(all.Select(stores => PostgresSchema.MigrateAsync(stores.Postgres.Source, steps)));
         Assert.Contains(
             "newer Ripplecast",
-            (await Assert.ThrowsAsync<InputException>(() => PostgresStores.OpenAsync(Cluster))).Message);
+            (await Assert.ThrowsAsync<InputException>(() => PostgresStores.OpenAsync(Cluster))).Message
+        );
         Array.ForEach(all, stores => stores.Dispose());
     }
 

@@ -13,7 +13,11 @@ internal static class RandomStore
 
     private static readonly string[] _meters = ["a", "B'; --", "ü"];
     private static readonly Register[] _registers =
-        [new(Quantity.PowerKw), new(Quantity.ImportKwh, "t1"), new(Quantity.ImportKwh, "T2")];
+    [
+        new(Quantity.PowerKw),
+        new(Quantity.ImportKwh, "t1"),
+        new(Quantity.ImportKwh, "T2"),
+    ];
 
     /// <summary>Returns how many readings each change has added.</summary>
     public static async Task<List<int>> FillAsync(Stores stores, int seed)
@@ -53,7 +57,8 @@ internal static class RandomStore
             await store.MetersAsync(),
             await store.FleetHoursAsync("fleet/+", At(50)),
             await stores.Site.RecordedUntilAsync(At(200)),
-            await stores.Site.RecordedUntilAsync(Clocks.End), await stores.Site.EarliestHourAsync(),
+            await stores.Site.RecordedUntilAsync(Clocks.End),
+            await stores.Site.EarliestHourAsync(),
         ];
         foreach (var kind in Enum.GetValues<WeatherKind>())
         {
@@ -65,29 +70,43 @@ internal static class RandomStore
             var state = await store.OpenAsync(meter, "fleet/+");
             answers.AddRange(state.Marks, state.WaitingCount, _registers.Select(state.Newest.GetValueOrDefault));
             answers.AddRange(
-                await store.WaitingAsync(meter), await store.ModelAsync(meter), await store.ForecastJsonAsync(meter));
+                await store.WaitingAsync(meter),
+                await store.ModelAsync(meter),
+                await store.ForecastJsonAsync(meter)
+            );
             answers.AddRange(
-                await store.HoursAsync(meter, At(7), At(300)), await store.StatisticsAsync(meter, At(300)));
+                await store.HoursAsync(meter, At(7), At(300)),
+                await store.StatisticsAsync(meter, At(300))
+            );
             answers.AddRange(
                 await store.ScoredHoursAsync(meter, At(200), Clocks.End, 100),
-                await store.ScoredHoursAsync(meter, At(0), At(390), 999));
+                await store.ScoredHoursAsync(meter, At(0), At(390), 999)
+            );
             answers.AddRange(
-                (await store.PredictedHoursAsync(meter, At(100))).Order(), await store.StepsAsync(meter, "boiler"));
+                (await store.PredictedHoursAsync(meter, At(100))).Order(),
+                await store.StepsAsync(meter, "boiler")
+            );
             foreach (int hour in (int[])[-5, 0, 120, 250, 399, 900])
             {
                 var window = await store.WindowAsync(
-                    meter, Ms(hour), new WindowPlan(60, 70 * 60_000, 9, 100 * HourGrid.HourMs, new(0)));
+                    meter,
+                    Ms(hour),
+                    new WindowPlan(60, 70 * 60_000, 9, 100 * HourGrid.HourMs, new(0))
+                );
                 answers.Add(await store.FirstSetAsideAsync(meter, Ms(hour), Ms(hour + 130)));
                 answers.AddRange(
-                    window.UntilMs, window.Series, _registers.Select(window.UnitChanges.GetValueOrDefault));
+                    window.UntilMs,
+                    window.Series,
+                    _registers.Select(window.UnitChanges.GetValueOrDefault)
+                );
                 answers.AddRange(
                     await store.ReadingBeforeAsync(meter, _registers[1], Ms(hour)),
-                    await store.ReadingAfterAsync(
-                        meter, _registers[0], Ms(hour)));
+                    await store.ReadingAfterAsync(meter, _registers[0], Ms(hour))
+                );
                 answers.AddRange(
                     await store.ReadingsAsync(meter, _registers[2], Ms(hour), Ms(hour + 9)),
-                    await store.UnitChangesAsync(
-                        meter, _registers[1]));
+                    await store.UnitChangesAsync(meter, _registers[1])
+                );
             }
         }
 
@@ -114,23 +133,32 @@ internal static class RandomStore
             SetAsideFrom = Now(7) ? At(Hours - random.Next(100)) : null,
             Restored = Now(7) ? (At(first), At(first + 200)) : null,
             ClearsWaiting = Now(9),
-            ForecastJson = Now(2) ? null : Now(4) ? "" : $"{{\"n\":{first}}}",
+            ForecastJson =
+                Now(2) ? null
+                : Now(4) ? ""
+                : $"{{\"n\":{first}}}",
         };
         change.RemovedReadings.AddRange(SomeHours(2).Select(hour => (AnyRegister(), Ms(hour), Ms(hour + 10))));
         change.Readings.AddRange(
             SomeHours(400)
                 .Distinct()
-                .Select(hour => (AnyRegister(), new Reading(Ms(hour + random.Next(4) / 4.0), random.Next(2)))));
+                .Select(hour => (AnyRegister(), new Reading(Ms(hour + random.Next(4) / 4.0), random.Next(2))))
+        );
         change.Waiting.AddRange(
-            SomeHours(3).Select(
-                hour => new WaitingReading(new FeedReading(AnyRegister(), new(Ms(hour), 1), Now(2)), 7, hour)));
+            SomeHours(3)
+                .Select(hour => new WaitingReading(new FeedReading(AnyRegister(), new(Ms(hour), 1), Now(2)), 7, hour))
+        );
         change.UnitChanges[AnyRegister()] = [.. SomeHours(3).Select(hour => new UnitChange(Ms(hour), 1000, Now(2)))];
-        change.Hours.AddRange(SomeHours(60).Select(hour => new RecordedHour(
-            new MeterHour(At(hour), random.Next(64) / 8.0, random.Next(2), (HourQuality)random.Next(3))
-            {
-                Quarters = Now(2) ? new(1, -2, 0.5f) : null,
-            },
-            Now(3))));
+        change.Hours.AddRange(
+            SomeHours(60)
+                .Select(hour => new RecordedHour(
+                    new MeterHour(At(hour), random.Next(64) / 8.0, random.Next(2), (HourQuality)random.Next(3))
+                    {
+                        Quarters = Now(2) ? new(1, -2, 0.5f) : null,
+                    },
+                    Now(3)
+                ))
+        );
         change.Steps.AddRange(SomeHours(3).Select(hour => new RelayStep("boiler", At(hour), random.NextDouble())));
         change.Predictions.AddRange(SomeHours(60).Select(hour => new Prediction(At(hour), random.NextDouble(), 0, 1)));
         return change;

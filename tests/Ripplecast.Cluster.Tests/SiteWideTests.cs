@@ -13,8 +13,11 @@ public sealed class SiteWideTests : IAsyncDisposable
         string source = _nodes.Scratch["ripplecast.db"];
         using (var database = Database.Open(source))
         {
-            database.Write(sql => sql.Execute(
-                "INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES ('relay/a/change', 'on', 0, 1)"));
+            database.Write(sql =>
+                sql.Execute(
+                    "INSERT INTO outbox (topic, payload, is_retained, is_vital) VALUES ('relay/a/change', 'on', 0, 1)"
+                )
+            );
         }
 
         _nodes.Configure().Run("migrate", source).Succeed();
@@ -43,7 +46,8 @@ public sealed class SiteWideTests : IAsyncDisposable
 
         const string alarm = "alarm{kind=\"unusual_load\",name=\"total\"";
         await Task.WhenAll(
-            _nodes.Running.Select(node => Until("alarm", async () => await node.Site.MetricAsync(alarm) > 0)));
+            _nodes.Running.Select(node => Until("alarm", async () => await node.Site.MetricAsync(alarm) > 0))
+        );
         await Until("log", () => _nodes.Running.Exists(HasLoggedAlarm));
         Assert.Single(_nodes.Running, HasLoggedAlarm);
 
@@ -51,13 +55,21 @@ public sealed class SiteWideTests : IAsyncDisposable
         using var reply = await _nodes[0].Site.Http.PostAsync("/api/v1/away", days, Cancellation);
         foreach (var node in _nodes.Running)
         {
-            await Until("declaration", async () => (await node.Site.TextAsync("/api/v1/meters/total/declaration"))
-                .Contains("Nobody is there", StringComparison.Ordinal));
+            await Until("declaration", async () =>
+                (await node.Site.TextAsync("/api/v1/meters/total/declaration")).Contains(
+                    "Nobody is there",
+                    StringComparison.Ordinal
+                )
+            );
         }
     }
 
     public ValueTask DisposeAsync() => _nodes.DisposeAsync();
 
-    private static bool HasLoggedAlarm(Node node) => node.Process!.Errors.Split('\n').Any(line =>
-        line.Contains("unusual_load", StringComparison.Ordinal) && line.Contains("total", StringComparison.Ordinal));
+    private static bool HasLoggedAlarm(Node node) =>
+        node.Process!.Errors.Split('\n')
+            .Any(line =>
+                line.Contains("unusual_load", StringComparison.Ordinal)
+                && line.Contains("total", StringComparison.Ordinal)
+            );
 }

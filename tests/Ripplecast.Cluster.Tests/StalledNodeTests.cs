@@ -18,7 +18,8 @@ public sealed class StalledNodeTests : FailoverTests
 
         paused.Process.Signal("CONT");
         await Until("new start", () =>
-            paused.Process.Errors.Contains("Joining the cluster again", StringComparison.Ordinal));
+            paused.Process.Errors.Contains("Joining the cluster again", StringComparison.Ordinal)
+        );
         await FinishAsync();
     }
 
@@ -31,8 +32,9 @@ public sealed class StalledNodeTests : FailoverTests
         await maintenance.OpenAsync(Cancellation);
 
         // Groups and the site's workers read these tables as they begin.
-        await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance)
-            .ExecuteNonQueryAsync(Cancellation);
+        await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance).ExecuteNonQueryAsync(
+            Cancellation
+        );
         Nodes.Subscriber.Stop();
         await Task.Delay(GrainCollectionOptions.DEFAULT_ACTIVATION_TIMEOUT + TimeSpan.FromSeconds(10), Cancellation);
         await new NpgsqlCommand("COMMIT", maintenance).ExecuteNonQueryAsync(Cancellation);

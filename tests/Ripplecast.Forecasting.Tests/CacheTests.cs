@@ -14,9 +14,13 @@ public sealed class CacheTests
     [MemberData(nameof(Models))]
     public void A_loaded_forecaster_goes_on_bit_for_bit_as_the_saved_one(ModelKind model)
     {
-        var options =
-            new ForecastOptions { Model = model, Away = [new DateInterval(new(2026, 4, 1), new(2026, 4, 4))] };
-        Forecaster kept = new(_calendar, options), loaded = new(_calendar, options);
+        var options = new ForecastOptions
+        {
+            Model = model,
+            Away = [new DateInterval(new(2026, 4, 1), new(2026, 4, 4))],
+        };
+        Forecaster kept = new(_calendar, options),
+            loaded = new(_calendar, options);
         var random = new Random(1);
         for (int hour = 0; hour < 1500; hour++)
         {
@@ -47,15 +51,17 @@ public sealed class CacheTests
 
         Assert.NotNull(ForecasterCache.Load(saved, "house", new SiteCalendar(Zurich, "CH"), options));
         Assert.All([flipped, saved[..^1], []], damaged =>
-            Assert.Null(ForecasterCache.Load(damaged, "house", _calendar, options)));
+            Assert.Null(ForecasterCache.Load(damaged, "house", _calendar, options))
+        );
         Assert.Null(ForecasterCache.Load(saved, "shop", _calendar, options));
         Assert.Null(ForecasterCache.Load(saved, "house", _calendar, options with { Model = ModelKind.Fourier }));
         Assert.Null(
-            ForecasterCache.Load(
-                saved, "house", _calendar, options with { Excluded = [new(SettableClock.Noon, null)] }));
+            ForecasterCache.Load(saved, "house", _calendar, options with { Excluded = [new(SettableClock.Noon, null)] })
+        );
         Assert.All<SiteCalendar>(
             [new(Zurich), new(DateTimeZone.Utc, "CH"), new(Zurich, "CH", [new(new(2026, 1, 5), new(2026, 1, 5))])],
-            other => Assert.Null(ForecasterCache.Load(saved, "house", other, options)));
+            other => Assert.Null(ForecasterCache.Load(saved, "house", other, options))
+        );
     }
 
     private static HourWeather Weather(Instant start) =>

@@ -17,7 +17,8 @@ public sealed class ForecasterTests
         AssertClose(
             hours.TakeLast(Week).Select(hour => hour.LoadKw),
             After(hours, ModelKind.SeasonalNaive).Hours.Select(hour => hour.Mean),
-            1e-9);
+            1e-9
+        );
     }
 
     [Fact]
@@ -27,28 +28,41 @@ public sealed class ForecasterTests
         var hours = Make(104 * Week, Truth, 0.01, Instant.FromUtc(2024, 1, 14, 0, 0));
         AssertFollows(After(hours, ModelKind.TripleSeasonal), Truth, 0.08);
         Assert.All(After(hours, ModelKind.DoubleSeasonal).Hours, hour =>
-            Assert.InRange(hour.Mean / Truth(hour.Time), 0.7, 0.8));
+            Assert.InRange(hour.Mean / Truth(hour.Time), 0.7, 0.8)
+        );
     }
 
     [Fact]
-    public void Quantiles_never_cross_and_parts_add_up_on_any_load() => ForAll(
-        Gen.Select(
-            Gen.Enum<ModelKind>(),
-            Gen.Frequency((8, Gen.Double[-5, 50]), (1, Gen.Const(double.NaN)), (1, Gen.Double[0, 1e6])).Array[1, 500]),
-        40,
-        drawn =>
-        {
-            var (model, loads) = drawn;
-            foreach (var hour in After(
-                [new LoadHour(At(-1), 1), .. loads.Select((kw, i) => new LoadHour(At(i), kw, i % 30))], model).Hours)
+    public void Quantiles_never_cross_and_parts_add_up_on_any_load() =>
+        ForAll(
+            Gen.Select(
+                Gen.Enum<ModelKind>(),
+                Gen.Frequency((8, Gen.Double[-5, 50]), (1, Gen.Const(double.NaN)), (1, Gen.Double[0, 1e6])).Array[
+                    1,
+                    500
+                ]
+            ),
+            40,
+            drawn =>
             {
-                double[] quantiles =
-                    [.. new[] { 0.001, 0.1, 0.3, 0.499, 0.5, 0.501, 0.9, 0.999 }.Select(hour.Quantile)];
-                Assert.All(quantiles, quantile => Assert.True(double.IsFinite(quantile)));
-                Assert.Equal(quantiles.Order(), quantiles);
-                Assert.Equal(hour.Mean, hour.Parts.Total, 1e-6 * (1 + Math.Abs(hour.Mean)));
+                var (model, loads) = drawn;
+                foreach (
+                    var hour in After(
+                        [new LoadHour(At(-1), 1), .. loads.Select((kw, i) => new LoadHour(At(i), kw, i % 30))],
+                        model
+                    ).Hours
+                )
+                {
+                    double[] quantiles =
+                    [
+                        .. new[] { 0.001, 0.1, 0.3, 0.499, 0.5, 0.501, 0.9, 0.999 }.Select(hour.Quantile),
+                    ];
+                    Assert.All(quantiles, quantile => Assert.True(double.IsFinite(quantile)));
+                    Assert.Equal(quantiles.Order(), quantiles);
+                    Assert.Equal(hour.Mean, hour.Parts.Total, 1e-6 * (1 + Math.Abs(hour.Mean)));
+                }
             }
-        });
+        );
 
     [Fact]
     public void Bands_of_hours_and_of_days_are_those_of_the_noise()
@@ -59,32 +73,40 @@ public sealed class ForecasterTests
         Assert.Equal(
             2 * 1.2816 * Math.Sqrt(24),
             forecast.Days.Where(day => day.Hours == 24).Average(day => day.P90Kwh - day.P10Kwh),
-            3.5);
+            3.5
+        );
     }
 
     [Fact]
     public void Forecasting_changes_nothing_that_is_learnt_and_a_backtest_sees_no_later_load()
     {
         var hours = Make(5 * Week, time => Evening(time), 0.3);
-        var last = Backtest.Run(hours, Swiss, new ForecastOptions(), At(Week), everyHours: 7, horizon: Week)
-            .Last().Forecast;
+        var last = Backtest
+            .Run(hours, Swiss, new ForecastOptions(), At(Week), everyHours: 7, horizon: Week)
+            .Last()
+            .Forecast;
         Assert.Equal(
-            After(hours.FindAll(hour => hour.Start < last.Origin)).Hours
-                .Select(hour => (hour.Mean, hour.Quantile(0.9))),
-            last.Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))));
+            After(hours.FindAll(hour => hour.Start < last.Origin))
+                .Hours.Select(hour => (hour.Mean, hour.Quantile(0.9))),
+            last.Hours.Select(hour => (hour.Mean, hour.Quantile(0.9)))
+        );
     }
 
     [Fact]
     public void Holidays_and_closed_days_are_forecast_as_days_off()
     {
         var calendar = new SiteCalendar(
-            Zurich, "CH-ZH", [new DateInterval(new LocalDate(2026, 3, 31), new LocalDate(2026, 3, 31))]);
+            Zurich,
+            "CH-ZH",
+            [new DateInterval(new LocalDate(2026, 3, 31), new LocalDate(2026, 3, 31))]
+        );
         double Office(Instant time) =>
-            time.InZone(Zurich) is
-            {
-                Hour: >= 8 and < 17, DayOfWeek: < IsoDayOfWeek.Saturday,
-                Date: not ({ Month: 3, Day: 31 } or { Month: 4, Day: 3 })
-            }
+            time.InZone(Zurich)
+                is {
+                    Hour: >= 8 and < 17,
+                    DayOfWeek: < IsoDayOfWeek.Saturday,
+                    Date: not ({ Month: 3, Day: 31 } or { Month: 4, Day: 3 })
+                }
                 ? 10
                 : 2;
         AssertFollows(After(Make(12 * Week - 1, Office), calendar: calendar), Office, 0.6);
@@ -99,7 +121,9 @@ public sealed class ForecasterTests
     [InlineData("US", "2026-11-26", true)]
     public void Holidays_go_by_region(string code, string date, bool isHoliday) =>
         Assert.Equal(
-            isHoliday, new SiteCalendar(Zurich, code).IsHoliday(NodaTime.Text.LocalDatePattern.Iso.Parse(date).Value));
+            isHoliday,
+            new SiteCalendar(Zurich, code).IsHoliday(NodaTime.Text.LocalDatePattern.Iso.Parse(date).Value)
+        );
 
     [Fact]
     public void Every_country_code_works_or_is_warned_of()
@@ -121,17 +145,21 @@ public sealed class ForecasterTests
         static double Temperature(Instant time) =>
             5 + 6 * Math.Sin((time - Start).TotalDays / 1.3) + 3 * Math.Sin((time - Start).TotalDays * 2.1);
         static double Heated(Instant time) => Evening(time) + 0.2 * (17 - Temperature(time));
-        var forecaster =
-            Learn(Make(10 * Week, Heated).Select(hour => hour with { TemperatureC = Temperature(hour.Start) }));
+        var forecaster = Learn(
+            Make(10 * Week, Heated).Select(hour => hour with { TemperatureC = Temperature(hour.Start) })
+        );
         Forecast with = forecaster.Forecast(At(10 * Week), Week, Temperature);
         Forecast without = forecaster.Forecast(At(10 * Week), Week);
         AssertFollows(with, Heated, 0.35);
         Assert.Empty(with.Notes);
         Assert.InRange(
             MathNet.Numerics.Statistics.Correlation.Pearson(
-                with.Hours.Select(hour => hour.Parts.Weather), with.Hours.Select(hour => Temperature(hour.Time))),
+                with.Hours.Select(hour => hour.Parts.Weather),
+                with.Hours.Select(hour => Temperature(hour.Time))
+            ),
             -1,
-            -0.95);
+            -0.95
+        );
         Assert.Contains("without weather", Assert.Single(without.Notes));
         static double WidthKw(Forecast forecast) =>
             forecast.Hours.Average(hour => hour.Quantile(0.9) - hour.Quantile(0.1));
@@ -156,7 +184,8 @@ public sealed class ForecasterTests
                         RelayShares = hasRelay
                             ? new Dictionary<string, double> { ["boiler"] = Share(hour.Start) }
                             : null,
-                    });
+                    }
+                );
 
         var forecaster = Learn(House(2, hasRelay: true));
         Assert.Equal(2, forecaster.RelayKw["boiler"], 0.2);
@@ -169,8 +198,8 @@ public sealed class ForecasterTests
     public void The_declaration_is_the_cheapest_one()
     {
         var costs = new ImbalanceCosts(ShortPerKwh: 4, SurplusPerKwh: 1);
-        var pairs = Backtest.Run(
-            Make(30 * Week, _ => 10, noiseKw: 1), Swiss, new ForecastOptions(), At(10 * Week), 24, 24)
+        var pairs = Backtest
+            .Run(Make(30 * Week, _ => 10, noiseKw: 1), Swiss, new ForecastOptions(), At(10 * Week), 24, 24)
             .SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw))
             .ToList();
         double Cost(double moreKwh) =>
@@ -188,7 +217,8 @@ public sealed class ForecasterTests
         AssertClose(
             [2, 4, Math.Sqrt(20), 100 * (-0.25 + 0.375) / 2, Math.Sqrt(40) / 12, 0],
             [accuracy.Count, accuracy.Mae, accuracy.Rmse, accuracy.MpePercent, accuracy.Cve, accuracy.Coverage],
-            1e-9);
+            1e-9
+        );
     }
 
     [Fact]
@@ -207,7 +237,12 @@ public sealed class ForecasterTests
     }
 
     private static double DayAheadRmse(List<LoadHour> hours) =>
-        Math.Sqrt(Backtest.Run(hours, Swiss, new ForecastOptions(), At(8 * Week), 25, 24)
-        .SelectMany(round =>
-            round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => Math.Pow(hour.Mean - actual, 2))).Average());
+        Math.Sqrt(
+            Backtest
+                .Run(hours, Swiss, new ForecastOptions(), At(8 * Week), 25, 24)
+                .SelectMany(round =>
+                    round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => Math.Pow(hour.Mean - actual, 2))
+                )
+                .Average()
+        );
 }

@@ -9,7 +9,8 @@ namespace Ripplecast.Tests.Forecasting;
 /// <summary>Homes as people have them: with new cars, holidays, solar roofs and odd weekends.</summary>
 public sealed class HabitTests
 {
-    private const int Day = 24, Week = 168;
+    private const int Day = 24,
+        Week = 168;
     private const double EveningDayKwh = 27;
 
     private static SiteCalendar Nowhere { get; } = new(Zurich);
@@ -23,7 +24,8 @@ public sealed class HabitTests
         var forecast = After(hours);
         Assert.Equal(1, forecast.Days[0].MeanKwh / (EveningDayKwh + 28), tolerance);
         Assert.All(forecast.Hours, hour =>
-            Assert.InRange(hour.Quantile(0.999), 0, 1.5 * hours.Max(past => past.LoadKw)));
+            Assert.InRange(hour.Quantile(0.999), 0, 1.5 * hours.Max(past => past.LoadKw))
+        );
     }
 
     [Fact]
@@ -40,10 +42,12 @@ public sealed class HabitTests
     }
 
     [Fact]
-    public void One_wild_day_in_the_first_week_is_not_repeated() => Assert.InRange(
-        After(Make(5 * Day, time => Evening(time) + 2 * Car(time, At(4 * Day)), 0.15)).Hours.Sum(hour => hour.Mean),
-        0.9 * 7 * EveningDayKwh,
-        7 * (EveningDayKwh + 56.0 / 5));
+    public void One_wild_day_in_the_first_week_is_not_repeated() =>
+        Assert.InRange(
+            After(Make(5 * Day, time => Evening(time) + 2 * Car(time, At(4 * Day)), 0.15)).Hours.Sum(hour => hour.Mean),
+            0.9 * 7 * EveningDayKwh,
+            7 * (EveningDayKwh + 56.0 / 5)
+        );
 
     [Theory]
     [InlineData(ModelKind.Auto)]
@@ -63,10 +67,17 @@ public sealed class HabitTests
     public void A_site_rests_on_its_own_days_and_a_holiday_is_like_them(IsoDayOfWeek first, IsoDayOfWeek second)
     {
         var closed = new LocalDate(2026, 3, 4);
-        double Shop(Instant time) => time.InZone(Zurich) is { Hour: >= 8 and < 18 } local
-            && local.DayOfWeek != first && local.DayOfWeek != second && local.Date != closed ? 10 : 2;
+        double Shop(Instant time) =>
+            time.InZone(Zurich) is { Hour: >= 8 and < 18 } local
+            && local.DayOfWeek != first
+            && local.DayOfWeek != second
+            && local.Date != closed
+                ? 10
+                : 2;
         var forecaster = Learn(
-            Make(8 * Week, Shop, 0.3), calendar: new SiteCalendar(Zurich, null, [new DateInterval(closed, closed)]));
+            Make(8 * Week, Shop, 0.3),
+            calendar: new SiteCalendar(Zurich, null, [new DateInterval(closed, closed)])
+        );
         Assert.Equal([first, second], forecaster.RestDays);
         AssertFollows(forecaster.Forecast(At(8 * Week), Week), Shop, 1.2);
     }
@@ -74,7 +85,9 @@ public sealed class HabitTests
     [Fact]
     public void Noise_alone_makes_no_rest_days() =>
         Assert.Equal(
-            [IsoDayOfWeek.Saturday, IsoDayOfWeek.Sunday], Learn(Make(20 * Week, time => Evening(time), 0.5)).RestDays);
+            [IsoDayOfWeek.Saturday, IsoDayOfWeek.Sunday],
+            Learn(Make(20 * Week, time => Evening(time), 0.5)).RestDays
+        );
 
     [Fact]
     public void Sunshine_explains_a_roof_and_without_its_forecast_the_band_widens_by_day()
@@ -83,8 +96,8 @@ public sealed class HabitTests
         var known = forecaster.ForecastIn(time => new HourWeather(double.NaN, Sunshine(time)), At(6 * Week), Week);
         var unknown = forecaster.Forecast(At(6 * Week), Week);
         double Widening(int hour) =>
-            (unknown.Hours[hour].Quantile(0.9) - unknown.Hours[hour].Quantile(0.1)) / (known.Hours[hour].Quantile(
-                0.9) - known.Hours[hour].Quantile(0.1));
+            (unknown.Hours[hour].Quantile(0.9) - unknown.Hours[hour].Quantile(0.1))
+            / (known.Hours[hour].Quantile(0.9) - known.Hours[hour].Quantile(0.1));
 
         AssertFollows(known, SolarHomeKw, 0.5);
         Assert.InRange(Widening(12), 4, double.MaxValue);
@@ -109,8 +122,12 @@ public sealed class HabitTests
     [Fact]
     public void A_roof_goes_on_producing_while_nobody_is_there()
     {
-        var forecaster =
-            Backtest.LearnUntil(SolarHome(6 * Week), At(6 * Week), Nowhere, Away(new LocalDate(2026, 2, 16), 7));
+        var forecaster = Backtest.LearnUntil(
+            SolarHome(6 * Week),
+            At(6 * Week),
+            Nowhere,
+            Away(new LocalDate(2026, 2, 16), 7)
+        );
         var forecast = forecaster.ForecastIn(time => new HourWeather(double.NaN, Sunshine(time)), At(6 * Week), Week);
         AssertFollows(forecast, time => SolarHomeKw(time) - Evening(time) + 1, 0.7);
     }
@@ -128,20 +145,27 @@ public sealed class HabitTests
     [InlineData(-0.003, 0.02)]
     [InlineData(0.001, 0.1)]
     public void On_a_short_regular_series_with_a_trend_auto_is_no_worse_than_a_simpler_model(
-        double kwPerHour, double noiseKw)
+        double kwPerHour,
+        double noiseKw
+    )
     {
         var hours = Make(
-            6 * Week, time =>
+            6 * Week,
+            time =>
                 (time - Start).TotalHours is var t
                     ? 10 + kwPerHour * t + 2 * double.SinPi(t / 12) + double.CosPi(t / 4)
-                    : 0, noiseKw);
+                    : 0,
+            noiseKw
+        );
         double Rmse(ModelKind model)
         {
             var accuracy = new Accuracy();
-            foreach (var round in Backtest.Run(
-                hours, Nowhere, new ForecastOptions { Model = model }, At(4 * Week), 25, 48))
+            foreach (
+                var round in Backtest.Run(hours, Nowhere, new ForecastOptions { Model = model }, At(4 * Week), 25, 48)
+            )
             {
-                round.Forecast.Hours.Zip(round.ActualKw)
+                round
+                    .Forecast.Hours.Zip(round.ActualKw)
                     .ToList()
                     .ForEach(pair => accuracy.Add(pair.First, pair.Second));
             }
@@ -168,7 +192,8 @@ public sealed class HabitTests
         AssertClose([2.4, -0.8, -0.8, -0.8], offsetsKw[4], 0.01);
         Assert.All(offsetsKw, hour => Assert.Equal(0, hour.Sum(), 1e-9));
         Assert.All(offsetsKw.Zip(meansKw), hour =>
-            Assert.InRange(hour.First.Min() + hour.Second, -1e-12, double.MaxValue));
+            Assert.InRange(hour.First.Min() + hour.Second, -1e-12, double.MaxValue)
+        );
     }
 
     [Theory]
@@ -191,9 +216,10 @@ public sealed class HabitTests
         new() { Away = [new DateInterval(first, first.PlusDays(days - 1))] };
 
     /// <summary>An arch by day, under clouds that change from day to day.</summary>
-    private static double Sunshine(Instant time) => time.InZone(Zurich) is var local
-        ? Math.Max(0, -double.CosPi(local.Hour / 12.0)) * (500 + 400 * Math.Sin(local.DayOfYear * local.DayOfYear))
-        : 0;
+    private static double Sunshine(Instant time) =>
+        time.InZone(Zurich) is var local
+            ? Math.Max(0, -double.CosPi(local.Hour / 12.0)) * (500 + 400 * Math.Sin(local.DayOfYear * local.DayOfYear))
+            : 0;
 
     private static double SolarHomeKw(Instant time) => Evening(time) - 0.008 * Sunshine(time);
 

@@ -19,20 +19,37 @@ internal static class Loads
         time.InZone(zone ?? Zurich).Hour is >= 18 and < 21 ? 2 : 1;
 
     public static List<LoadHour> Make(
-        int hours, Func<Instant, double> kw, double noiseKw = 0.05, Instant? start = null) =>
-        [.. Noise(hours, seed: 1, noiseKw)
-            .Select((noise, i) =>
-                (start ?? Start) + Duration.FromHours(i) is var time ? new LoadHour(time, kw(time) + noise) : default)];
+        int hours,
+        Func<Instant, double> kw,
+        double noiseKw = 0.05,
+        Instant? start = null
+    ) =>
+        [
+            .. Noise(hours, seed: 1, noiseKw)
+                .Select(
+                    (noise, i) =>
+                        (start ?? Start) + Duration.FromHours(i) is var time
+                            ? new LoadHour(time, kw(time) + noise)
+                            : default
+                ),
+        ];
 
     public static Forecaster Learn(
-        IEnumerable<LoadHour> hours, ModelKind model = ModelKind.Auto, SiteCalendar? calendar = null) =>
-        Backtest.LearnUntil(hours, Instant.MaxValue, calendar ?? Swiss, new ForecastOptions { Model = model });
+        IEnumerable<LoadHour> hours,
+        ModelKind model = ModelKind.Auto,
+        SiteCalendar? calendar = null
+    ) => Backtest.LearnUntil(hours, Instant.MaxValue, calendar ?? Swiss, new ForecastOptions { Model = model });
 
     public static Forecast After(
-        List<LoadHour> hours, ModelKind model = ModelKind.Auto, SiteCalendar? calendar = null) =>
-        Learn(hours, model, calendar).Forecast(hours[^1].Start + Duration.FromHours(1), 168);
+        List<LoadHour> hours,
+        ModelKind model = ModelKind.Auto,
+        SiteCalendar? calendar = null
+    ) => Learn(hours, model, calendar).Forecast(hours[^1].Start + Duration.FromHours(1), 168);
 
     public static void AssertFollows(Forecast forecast, Func<Instant, double> kw, double toleranceKw) =>
         AssertClose(
-            forecast.Hours.Select(hour => kw(hour.Time)), forecast.Hours.Select(hour => hour.Mean), toleranceKw);
+            forecast.Hours.Select(hour => kw(hour.Time)),
+            forecast.Hours.Select(hour => hour.Mean),
+            toleranceKw
+        );
 }

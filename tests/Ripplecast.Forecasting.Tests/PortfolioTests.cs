@@ -7,7 +7,8 @@ namespace Ripplecast.Tests.Forecasting;
 
 public sealed class PortfolioTests
 {
-    private const int PastHours = 10 * 168, Homes = 16;
+    private const int PastHours = 10 * 168,
+        Homes = 16;
     private const double NoiseKw = 0.2;
 
     /// <summary>From p10 to p90 of a normal distribution.</summary>
@@ -59,7 +60,8 @@ public sealed class PortfolioTests
         AssertClose(
             forecast.Hours.Select(hour => hour.Mean),
             steps.Chunk(4).Select(four => four.Average(one => one.Mean)),
-            1e-6);
+            1e-6
+        );
     }
 
     private static List<LoadHour> Home(int seed) =>

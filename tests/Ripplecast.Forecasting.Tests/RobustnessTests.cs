@@ -12,32 +12,39 @@ public sealed class RobustnessTests
 
     public static TheoryData<ModelKind> Models => [.. Enum.GetValues<ModelKind>()];
 
-    public static MatrixTheoryData<ModelKind, string> ModelsAndChanges => new(
-        Enum.GetValues<ModelKind>(),
-        [
-            "Europe/Zurich 2026-03-26T00:00Z",
-            "Europe/Zurich 2026-10-22T00:00Z",
-            "Asia/Kolkata 2026-06-01T00:30Z",
-            "Australia/Adelaide 2026-04-02T00:30Z",
-        ]);
+    public static MatrixTheoryData<ModelKind, string> ModelsAndChanges =>
+        new(
+            Enum.GetValues<ModelKind>(),
+            [
+                "Europe/Zurich 2026-03-26T00:00Z",
+                "Europe/Zurich 2026-10-22T00:00Z",
+                "Asia/Kolkata 2026-06-01T00:30Z",
+                "Australia/Adelaide 2026-04-02T00:30Z",
+            ]
+        );
 
     [Theory]
     [MemberData(nameof(ModelsAndChanges))]
     public void The_evening_stays_the_evening_across_clock_changes_and_off_the_whole_hour(
-        ModelKind model, string change)
+        ModelKind model,
+        string change
+    )
     {
         var zone = DateTimeZoneProviders.Tzdb[change.Split(' ')[0]];
         var origin = Instant.FromDateTimeOffset(DateTimeOffset.Parse(change.Split(' ')[1], null));
         var forecast = After(
             Make(6 * Week, time => Evening(time, zone), 0.01, origin - Duration.FromHours(6 * Week)),
             model,
-            new SiteCalendar(zone));
+            new SiteCalendar(zone)
+        );
         AssertFollows(forecast, time => Evening(time, zone), 0.08);
         Assert.Equal(
-            forecast.Days.Skip(1)
+            forecast
+                .Days.Skip(1)
                 .SkipLast(1)
                 .Select(day => (int)(zone.AtStartOfDay(day.Date.PlusDays(1)) - zone.AtStartOfDay(day.Date)).TotalHours),
-            forecast.Days.Skip(1).SkipLast(1).Select(day => day.Hours));
+            forecast.Days.Skip(1).SkipLast(1).Select(day => day.Hours)
+        );
     }
 
     [Theory]
@@ -86,7 +93,10 @@ public sealed class RobustnessTests
     public void One_car_charge_does_not_echo()
     {
         var hours = Make(
-            8 * Week, time => Evening(time) + (time >= At(8 * Week - 12) && time < At(8 * Week - 6) ? 6 : 0), 0.1);
+            8 * Week,
+            time => Evening(time) + (time >= At(8 * Week - 12) && time < At(8 * Week - 6) ? 6 : 0),
+            0.1
+        );
         AssertFollows(After(hours), time => Evening(time), 0.3);
     }
 
@@ -116,9 +126,13 @@ public sealed class RobustnessTests
     {
         var forecast = After(
             Make((weeksBefore + 2) * Week, time => Evening(time) * (time >= At(weeksBefore * Week) ? 2 : 1), noiseKw),
-            calendar: new SiteCalendar(Zurich));
+            calendar: new SiteCalendar(Zurich)
+        );
         Assert.Equal(
-            1, forecast.Hours.Sum(hour => hour.Mean) / forecast.Hours.Sum(hour => 2 * Evening(hour.Time)), 0.1);
+            1,
+            forecast.Hours.Sum(hour => hour.Mean) / forecast.Hours.Sum(hour => 2 * Evening(hour.Time)),
+            0.1
+        );
     }
 
     [Theory]
@@ -141,6 +155,7 @@ public sealed class RobustnessTests
         var forecaster = Backtest.LearnUntil(hours, Instant.MaxValue, Swiss, new ForecastOptions { Excluded = [bad] });
         Assert.Equal(
             After(hours.FindAll(hour => !bad.Contains(hour.Start))).Hours.Select(hour => hour.Mean),
-            forecaster.Forecast(At(4 * Week + 5), Week).Hours.Select(hour => hour.Mean));
+            forecaster.Forecast(At(4 * Week + 5), Week).Hours.Select(hour => hour.Mean)
+        );
     }
 }

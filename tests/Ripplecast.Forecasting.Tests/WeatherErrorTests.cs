@@ -38,11 +38,22 @@ public sealed class WeatherErrorTests
     public void An_archive_knows_only_the_past_and_learns_its_providers_error()
     {
         // This provider is too warm by 1 °C on the first day, 2 °C on the second, and so on.
-        var archive = new WeatherForecastArchive(Enumerable.Range(0, 100).Select(day => new IssuedWeather(
-            At(24 * day),
-            Enumerable.Range(0, 168).ToDictionary(
-                lead => At(24 * day + lead),
-                lead => new HourWeather(Weather(At(24 * day + lead)).TemperatureC + 1 + lead / 24, double.NaN)))));
+        var archive = new WeatherForecastArchive(
+            Enumerable
+                .Range(0, 100)
+                .Select(day => new IssuedWeather(
+                    At(24 * day),
+                    Enumerable
+                        .Range(0, 168)
+                        .ToDictionary(
+                            lead => At(24 * day + lead),
+                            lead => new HourWeather(
+                                Weather(At(24 * day + lead)).TemperatureC + 1 + lead / 24,
+                                double.NaN
+                            )
+                        )
+                ))
+        );
 
         Assert.Equal(Weather(At(60)).TemperatureC + 2, archive.AsOf(At(47))(At(60)).TemperatureC, 9);
         Assert.Equal(HourWeather.Unknown, archive.AsOf(At(-1))(At(5)));

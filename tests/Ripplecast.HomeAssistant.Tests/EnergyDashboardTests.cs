@@ -52,7 +52,8 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
         await _site.UntilIdle();
         Assert.Equal(
             ["battery", "consumption", "grid", "heat_pump", "solar"],
-            (await _site.GetAsync("meters")).List("meters").Select(meter => meter.Text("name")));
+            (await _site.GetAsync("meters")).List("meters").Select(meter => meter.Text("name"))
+        );
         Assert.Equal(168, (await _site.GetAsync("meters/consumption/forecast")).List("hours").Count);
         Assert.Equal("America/New_York", (await _site.GetAsync("status")).Text("timezone"));
         Assert.Equal(10, _site.Host.Get<SiteWeather>().At(Noon + Clocks.Hour).TemperatureC, 6);
@@ -97,7 +98,8 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
         _home.Record("sensor.day", Noon + Clocks.Hour, 301, hour => hour < 290 ? 1 : 3);
         _clock.Advance(Clocks.Hour);
         await Until("recent hours", async () =>
-            (await _site.LoadsAsync("consumption")).Skip(290).Count(kw => kw == 3) == 11);
+            (await _site.LoadsAsync("consumption")).Skip(290).Count(kw => kw == 3) == 11
+        );
 
         _home.Record("sensor.day", Noon + 26 * Clocks.Hour, 326, History.LoadKw);
         _clock.Advance(25 * Clocks.Hour);
@@ -156,11 +158,14 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
     {
         await _home.StartAsync();
         _site.Scratch.Write("token", _home.Token);
-        _site.Scratch.Write("ripplecast.yaml", $$"""
+        _site.Scratch.Write(
+            "ripplecast.yaml",
+            $$"""
             http: { listen: "127.0.0.1:{{_site.Port}}" }
             mqtt: { listen: "127.0.0.1:0" }
             home_assistant: { url: "{{_home.Url}}", token_file: token }
-            """);
+            """
+        );
         await _site.StartAsync(_clock, waits: false);
         await RestartWhenAskedAsync();
     }

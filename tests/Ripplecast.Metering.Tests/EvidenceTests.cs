@@ -13,24 +13,41 @@ public sealed partial class EvidenceTests
 {
     private static readonly Dictionary<string, string> _severalSeries = new()
     {
-        ["a daily table beside"] = "FROM;kWh;FROM;kWh\n" + Rows(q => $"{q.Local()};{q.ImportKwh};"
-            + (Place(q) < 2
-                ? $"{14 + Place(q)}.01.2026 00:00;{Quarters.Skip(96 * Place(q)).Take(96).Sum(one => one.ImportKwh):F2}"
-                : ";")),
-        ["two resolutions"] = "Start,Usage,Units,Interval,Usage,Units,Interval\n" + Rows(q => $"{q.Start},"
-            + (Place(q) % 4 == 0
-                ? $"{Quarters.Skip(Place(q)).Take(4).Sum(one => one.ImportKwh):F2},kwh,60min"
-                : "-,-,-")
-            + $",{1000 * q.ImportKwh:F0},Wh,15min"),
+        ["a daily table beside"] =
+            "FROM;kWh;FROM;kWh\n"
+            + Rows(q =>
+                $"{q.Local()};{q.ImportKwh};"
+                + (
+                    Place(q) < 2
+                        ? $"{14 + Place(q)}.01.2026 00:00;{Quarters.Skip(96 * Place(q)).Take(96).Sum(one => one.ImportKwh):F2}"
+                        : ";"
+                )
+            ),
+        ["two resolutions"] =
+            "Start,Usage,Units,Interval,Usage,Units,Interval\n"
+            + Rows(q =>
+                $"{q.Start},"
+                + (
+                    Place(q) % 4 == 0
+                        ? $"{Quarters.Skip(Place(q)).Take(4).Sum(one => one.ImportKwh):F2},kwh,60min"
+                        : "-,-,-"
+                )
+                + $",{1000 * q.ImportKwh:F0},Wh,15min"
+            ),
         ["one column twice"] = "Start,kWh,kWh\n" + Rows(q => $"{q.Start},{q.ImportKwh},{q.ImportKwh}"),
-        ["gross beside grid, with export"] = "Start,Produced (kWh),Consumed (kWh),Exported (kWh),Imported (kWh)\n"
+        ["gross beside grid, with export"] =
+            "Start,Produced (kWh),Consumed (kWh),Exported (kWh),Imported (kWh)\n"
             + Rows(q => $"{q.Start},{q.ExportKwh + 0.1},{q.ImportKwh + 0.1},{q.ExportKwh},{q.ImportKwh}"),
         ["titles above, with export"] =
             ";Einspeisung;Bezug\nVon;kWh;kWh\n" + Rows(q => $"{q.Local()};{q.ExportKwh};{q.ImportKwh}"),
         ["blocks of export, import and net, with export"] = string.Join(
-            "\n\n", new Func<Quarter, double>[] { q => q.ExportKwh, q => q.ImportKwh, q => q.ImportKwh - q.ExportKwh }
-                .Select(kwh => "Start,Usage (kWh)\n" + Rows(q => $"{q.Start},{kwh(q)}"))),
-        ["codes with a factor, with export"] = "start;code;value;factor\n"
+            "\n\n",
+            new Func<Quarter, double>[] { q => q.ExportKwh, q => q.ImportKwh, q => q.ImportKwh - q.ExportKwh }.Select(
+                kwh => "Start,Usage (kWh)\n" + Rows(q => $"{q.Start},{kwh(q)}")
+            )
+        ),
+        ["codes with a factor, with export"] =
+            "start;code;value;factor\n"
             + Rows(q => $"{q.Start};a;{1000 * q.ImportKwh:F0};0.001\n{q.Start};b;{1000 * q.ExportKwh:F0};-0.001"),
     };
 
@@ -58,26 +75,34 @@ public sealed partial class EvidenceTests
     [MemberData(nameof(SeveralSeries))]
     public void Of_several_series_the_grids_finest_is_taken_once(string layout) =>
         AssertIsRight(
-            Read(_severalSeries[layout]), hasExport: layout.EndsWith("with export", StringComparison.Ordinal));
+            Read(_severalSeries[layout]),
+            hasExport: layout.EndsWith("with export", StringComparison.Ordinal)
+        );
 
     [Theory]
     [MemberData(nameof(Ambiguous))]
     public void Each_flag_that_a_refusal_advises_gives_the_total_that_it_lists(string layout)
     {
-        byte[] bytes = layout == "files"
-            ? Zip(("gas and more.csv", Encoding.UTF8.GetBytes("start,kWh\n" + Rows(q => $"{q.Start},0.12345"))),
-                ("b.csv", Encoding.UTF8.GetBytes(Simple("kWh"))))
-            : Encoding.UTF8.GetBytes(_ambiguous[layout]);
+        byte[] bytes =
+            layout == "files"
+                ? Zip(
+                    ("gas and more.csv", Encoding.UTF8.GetBytes("start,kWh\n" + Rows(q => $"{q.Start},0.12345"))),
+                    ("b.csv", Encoding.UTF8.GetBytes(Simple("kWh")))
+                )
+                : Encoding.UTF8.GetBytes(_ambiguous[layout]);
         var choices = Choice().Matches(Assert.Throws<InputException>(() => Read(bytes).Single(null)).Message);
-        var totalsKwh = choices.Select(
-            choice => choice.Groups[2].Value.Replace(@"'\''", "'", StringComparison.Ordinal) is var value
-                ? choice.Groups[1].Value switch
-                {
-                    "--column" => Read(bytes, Options with { ImportColumns = [value] }).Single(null).ImportKwh,
-                    "--entry" => Read(bytes, Options with { Entry = value }).Single(null).ImportKwh,
-                    _ => Read(bytes).Single(value).ImportKwh,
-                }
-                : 0).ToList();
+        var totalsKwh = choices
+            .Select(choice =>
+                choice.Groups[2].Value.Replace(@"'\''", "'", StringComparison.Ordinal) is var value
+                    ? choice.Groups[1].Value switch
+                    {
+                        "--column" => Read(bytes, Options with { ImportColumns = [value] }).Single(null).ImportKwh,
+                        "--entry" => Read(bytes, Options with { Entry = value }).Single(null).ImportKwh,
+                        _ => Read(bytes).Single(value).ImportKwh,
+                    }
+                    : 0
+            )
+            .ToList();
         AssertClose(choices.Select(choice => double.Parse(choice.Groups[3].Value, null)), totalsKwh, 1e-3);
         Assert.Equal(2, totalsKwh.Count);
         Assert.Equal(ImportKwh, totalsKwh[1], 1e-6);
@@ -86,14 +111,16 @@ public sealed partial class EvidenceTests
     [Fact]
     public void A_column_by_position_keeps_its_export_and_rows_are_picked_by_a_value()
     {
-        string text = "start,site,Shed kWh,House kWh,Export kWh\n"
+        string text =
+            "start,site,Shed kWh,House kWh,Export kWh\n"
             + Rows(q => $"{q.Start},x,1,2,3\n{q.Start},y,0.2,{q.ImportKwh},{q.ExportKwh}");
         var options = Options with { ImportColumns = ["4"], RowFilters = [("site", "y")] };
         AssertIsRight(Read(text, options));
         AssertIsRight(Read(text, options with { ExportColumns = ["none"] }), hasExport: false);
         Assert.Contains(
             "'x', 'y'",
-            Assert.Throws<InputException>(() => Read(text, options with { RowFilters = [("site", "z")] })).Message);
+            Assert.Throws<InputException>(() => Read(text, options with { RowFilters = [("site", "z")] })).Message
+        );
     }
 
     [Theory]
@@ -125,7 +152,8 @@ public sealed partial class EvidenceTests
     public void A_counter_beside_the_values_shows_their_stamps_and_their_empty_cells()
     {
         double counter = 5000;
-        var rows = Quarters.Skip(7)
+        var rows = Quarters
+            .Skip(7)
             .SkipLast(9)
             .Select(q => $"{q.End},{counter += q.ImportKwh:F2},{(q.ImportKwh == 0 ? "" : q.ImportKwh)}");
         var file = Read("time,Counter kWh,Usage kWh\n" + string.Join('\n', rows));
@@ -133,7 +161,8 @@ public sealed partial class EvidenceTests
         Assert.All(file.Meters[0].Hours.Skip(1).SkipLast(1), hour => Assert.Equal(HourQuality.Measured, hour.Quality));
         Assert.Contains(
             new Conclusion("Each value is stamped at the end of its interval.", Ground.Proved),
-            file.Evidence.Conclusions);
+            file.Evidence.Conclusions
+        );
         Assert.Empty(file.Evidence.Warnings);
     }
 
@@ -195,14 +224,17 @@ public sealed partial class EvidenceTests
             if (file is { Evidence.Warnings: [] })
             {
                 Interlocked.Increment(ref silent);
-                var truth = quarters.GroupBy(q => new HourGrid(0).StartOf(q.Start))
+                var truth = quarters
+                    .GroupBy(q => new HourGrid(0).StartOf(q.Start))
                     .ToDictionary(hour => hour.Key, hour => hour.Sum(q => q.ImportKwh));
                 var measured = file.Meters.Single().Hours.Where(hour => hour.Quality == HourQuality.Measured).ToList();
                 Assert.True(
                     measured.Count >= truth.Count - 2
-                        && measured.TrueForAll(
-                            hour => Math.Abs(hour.ImportKwh - truth.GetValueOrDefault(hour.Start, -1)) < 1e-4),
-                    text[..400]);
+                        && measured.TrueForAll(hour =>
+                            Math.Abs(hour.ImportKwh - truth.GetValueOrDefault(hour.Start, -1)) < 1e-4
+                        ),
+                    text[..400]
+                );
             }
         });
 
@@ -219,7 +251,9 @@ public sealed partial class EvidenceTests
     {
         T Any<T>(params T[] choices) => choices[random.Next(choices.Length)];
         var quarters = Quarters[Any(0, 0, 1, random.Next(30))..^Any(0, 0, 1, random.Next(30))];
-        bool isEnd = Any(true, false), isCounter = Any(true, false, false, false), isLocal = Any(true, false);
+        bool isEnd = Any(true, false),
+            isCounter = Any(true, false, false, false),
+            isLocal = Any(true, false);
         var (separator, mark) = Any((",", "."), (";", ","), (";", "."), ("\t", "."), ("\t", ","));
         var (unit, perKwh) = isCounter
             ? Any(("kWh", 1.0), ("Wh", 1e3))
@@ -235,7 +269,8 @@ public sealed partial class EvidenceTests
         [
             (Any("time", "Zeitstempel", isEnd ? "End" : "Start"), Time),
             (Any($"{name} ({unit})", $"{name}_{unit}", $"{name} [{unit}]", name), q =>
-                Number(perKwh * (isCounter ? Counter(q) : q.ImportKwh))),
+                Number(perKwh * (isCounter ? Counter(q) : q.ImportKwh))
+            ),
         ];
         (string, Func<Quarter, string>)[] extras =
         [

@@ -23,13 +23,16 @@ public sealed class FeedTests
         {
             AssertReads(
                 [sample.PowerW, sample.ImportKwh, sample.ExportKwh],
-                Read(new Feed("m", preset.ExampleTopic, preset.Mapping), sample.Topic, sample.Payload));
+                Read(new Feed("m", preset.ExampleTopic, preset.Mapping), sample.Topic, sample.Payload)
+            );
             discovery.Hear(sample.Topic, Encoding.UTF8.GetBytes(sample.Payload));
         }
 
         discovery.Hear(preset.ExampleTopic + "/unit_of_measurement", name == "ha-power" ? "\"W\""u8 : "\"kWh\""u8);
         Assert.Equal(
-            [(name, preset.ExampleTopic)], discovery.Found().Select(meter => (meter.Preset.Name, meter.Topic)));
+            [(name, preset.ExampleTopic)],
+            discovery.Found().Select(meter => (meter.Preset.Name, meter.Topic))
+        );
     }
 
     [Fact]
@@ -38,27 +41,45 @@ public sealed class FeedTests
         // The preset for each label's beginning, and how many levels of the topic are the meter's own.
         (string Label, string Preset, int Levels)[] known =
         [
-            ("tasmota-energy", "tasmota-energy", 3), ("tasmota-sml", "tasmota-sml", 3),
-            ("shelly-gen1-em", "shelly-gen1-em", 4), ("shelly-gen1-3em", "shelly-gen1-3em", 2),
+            ("tasmota-energy", "tasmota-energy", 3),
+            ("tasmota-sml", "tasmota-sml", 3),
+            ("shelly-gen1-em", "shelly-gen1-em", 4),
+            ("shelly-gen1-3em", "shelly-gen1-3em", 2),
             ("shelly-gen1-plug", "shelly-gen1-plug", 4),
             ("shelly-gen2-em1", "shelly-gen2-em1", 1),
             ("shelly-gen2-em", "shelly-gen2-em", 1),
-            ("shelly-gen2-switch", "shelly-gen2-switch", 1), ("zigbee2mqtt", "zigbee2mqtt", 9),
-            ("esphome-dsmr", "esphome-dsmr", 1), ("esphome", "esphome", 1),
-            ("dsmr-reader-json", "dsmr-reader-json", 2), ("dsmr-reader-split", "dsmr-reader-split", 2),
-            ("dsmr-raw", "dsmr-raw", 2), ("amsreader-raw", "amsreader-raw", 1),
-            ("amsreader", "amsreader", 1), ("emonpi", "emonpi", 2), ("emontx", "emontx", 2),
-            ("vzlogger", "vzlogger", 2), ("ha-", "ha-energy", 3), ("evcc", "evcc", 1), ("victron", "victron", 4),
+            ("shelly-gen2-switch", "shelly-gen2-switch", 1),
+            ("zigbee2mqtt", "zigbee2mqtt", 9),
+            ("esphome-dsmr", "esphome-dsmr", 1),
+            ("esphome", "esphome", 1),
+            ("dsmr-reader-json", "dsmr-reader-json", 2),
+            ("dsmr-reader-split", "dsmr-reader-split", 2),
+            ("dsmr-raw", "dsmr-raw", 2),
+            ("amsreader-raw", "amsreader-raw", 1),
+            ("amsreader", "amsreader", 1),
+            ("emonpi", "emonpi", 2),
+            ("emontx", "emontx", 2),
+            ("vzlogger", "vzlogger", 2),
+            ("ha-", "ha-energy", 3),
+            ("evcc", "evcc", 1),
+            ("victron", "victron", 4),
         ];
         Assert.All(File.ReadLines(NeedShared("meters/payloads.jsonl")).Select(line => JsonElement.Parse(line)), line =>
         {
-            var (_, preset, levels) =
-                known.First(one => line.Text("device")!.StartsWith(one.Label, StringComparison.Ordinal));
+            var (_, preset, levels) = known.First(one =>
+                line.Text("device")!.StartsWith(one.Label, StringComparison.Ordinal)
+            );
             var feed = new Feed(
-                "m", string.Join('/', line.Text("topic")!.Split('/').Take(levels)), Preset.BuiltIn[preset].Mapping);
+                "m",
+                string.Join('/', line.Text("topic")!.Split('/').Take(levels)),
+                Preset.BuiltIn[preset].Mapping
+            );
             double?[] expected =
-                [.. new[] { "power_w", "import_kwh", "export_kwh" }.Select(key =>
-                    line.At(key).ValueKind == JsonValueKind.Null ? (double?)null : line.Number(key))];
+            [
+                .. new[] { "power_w", "import_kwh", "export_kwh" }.Select(key =>
+                    line.At(key).ValueKind == JsonValueKind.Null ? (double?)null : line.Number(key)
+                ),
+            ];
             AssertReads(expected, Read(feed, line.Text("topic")!, line.Text("payload")!));
         });
     }
@@ -66,21 +87,29 @@ public sealed class FeedTests
     [Fact]
     public void A_users_mapping_joins_topics_adds_subtracts_sums_and_scales()
     {
-        var mapping = Preset.With(Preset.BuiltIn, """
-            mine:
-              scale: 2
-              read:
-                - { power: "in-a.w + phases - out.0.w - spare?", power_unit: kW }
-                - { topic: other/place, import: total, energy_unit: MWh, time: at }
-            """)["mine"].Mapping;
+        var mapping = Preset
+            .With(
+                Preset.BuiltIn,
+                """
+                mine:
+                  scale: 2
+                  read:
+                    - { power: "in-a.w + phases - out.0.w - spare?", power_unit: kW }
+                    - { topic: other/place, import: total, energy_unit: MWh, time: at }
+                """
+            )["mine"]
+            .Mapping;
         var feed = new Feed("m", "own", mapping);
         AssertReads(
             [9000, null, null],
-            Read(feed, "own", """{"in-a": {"w": "1.5"}, "phases": [1, "2", 3], "out": [{"w": 3}]}"""));
+            Read(feed, "own", """{"in-a": {"w": "1.5"}, "phases": [1, "2", 3], "out": [{"w": 3}]}""")
+        );
         Assert.Equal(
             new Reading(1_773_100_800_000, 500),
-            Read(feed, "other/place", """{"total": 0.25, "at": "2026-03-10T01:00:00+01:00"}""")!.Readings
-                .Single().Reading);
+            Read(feed, "other/place", """{"total": 0.25, "at": "2026-03-10T01:00:00+01:00"}""")!
+                .Readings.Single()
+                .Reading
+        );
     }
 
     [Theory]
@@ -122,8 +151,8 @@ public sealed class FeedTests
     [Fact]
     public void No_bytes_crash_a_preset()
     {
-        var samples = Preset.BuiltIn.Values
-            .SelectMany(preset => preset.Samples, (preset, sample) => (Preset: preset, Sample: sample))
+        var samples = Preset
+            .BuiltIn.Values.SelectMany(preset => preset.Samples, (preset, sample) => (Preset: preset, Sample: sample))
             .ToArray();
         var bytes = Gen.OneOf(Gen.Byte, Gen.Char["{}[]\",:\\ud8e-"].Select(letter => (byte)letter));
         ForAll(Gen.Select(Gen.OneOf(samples), Gen.Select(Gen.Int[0, 500], bytes).Array[0, 6]), 5000, drawn =>
@@ -132,24 +161,33 @@ public sealed class FeedTests
             byte[] bytes = Encoding.UTF8.GetBytes(sample.Payload + " ");
             Array.ForEach(damage, hit => bytes[hit.Item1 % bytes.Length] = hit.Item2);
             var result = new Feed("m", preset.ExampleTopic, preset.Mapping).Read(
-                new FeedMessage(sample.Topic, bytes, false, NowMs))!;
+                new FeedMessage(sample.Topic, bytes, false, NowMs)
+            )!;
             Assert.All(result.Readings, found => Assert.True(double.IsFinite(found.Reading.Value)));
         });
         Assert.Empty(
             Read(
                 new Feed("m", "t", Preset.BuiltIn["json"].Mapping),
                 "t",
-                """{"\ud800power_w": 1, "import_kwh": "\ud800"}""")!.Readings);
+                """{"\ud800power_w": 1, "import_kwh": "\ud800"}"""
+            )!.Readings
+        );
     }
 
     private static FeedResult? Read(Feed feed, string topic, string payload, bool isRetained = false) =>
         feed.Read(new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), isRetained, NowMs));
 
-    private static void AssertReads(double?[] expected, FeedResult? result) => AssertClose(
-        expected.Select(value => value ?? double.NaN),
-        Enum.GetValues<Quantity>()
-            .Select(quantity => result?.Readings.Where(found => found.Register.Quantity == quantity)
-                .Select(found => (double?)found.Reading.Value * (quantity == Quantity.PowerKw ? 1000 : 1))
-                .SingleOrDefault() ?? double.NaN),
-        1e-6);
+    private static void AssertReads(double?[] expected, FeedResult? result) =>
+        AssertClose(
+            expected.Select(value => value ?? double.NaN),
+            Enum.GetValues<Quantity>()
+                .Select(quantity =>
+                    result
+                        ?.Readings.Where(found => found.Register.Quantity == quantity)
+                        .Select(found => (double?)found.Reading.Value * (quantity == Quantity.PowerKw ? 1000 : 1))
+                        .SingleOrDefault()
+                    ?? double.NaN
+                ),
+            1e-6
+        );
 }

@@ -22,9 +22,13 @@ internal static class KnownLoad
 
     public static List<Quarter> Quarters { get; } =
     [
-        .. Enumerable.Range(0, 2 * 96).Select(i => i % 96 is >= 40 and < 60
-            ? new Quarter(First + i * Duration.FromMinutes(15), 0, (i * 13 % 17 + 1) / 50.0)
-            : new Quarter(First + i * Duration.FromMinutes(15), (i * 37 % 41 + 1) / 100.0, 0)),
+        .. Enumerable
+            .Range(0, 2 * 96)
+            .Select(i =>
+                i % 96 is >= 40 and < 60
+                    ? new Quarter(First + i * Duration.FromMinutes(15), 0, (i * 13 % 17 + 1) / 50.0)
+                    : new Quarter(First + i * Duration.FromMinutes(15), (i * 37 % 41 + 1) / 100.0, 0)
+            ),
     ];
 
     public static double ImportKwh => Quarters.Sum(quarter => quarter.ImportKwh);
@@ -48,7 +52,8 @@ internal static class KnownLoad
         AssertClose(
             Quarters.Chunk(4).Select(hour => hour.Sum(quarter => quarter.ImportKwh)),
             meter.Hours.Select(hour => hour.ImportKwh),
-            1e-6);
+            1e-6
+        );
         Assert.Equal(hasExport ? ExportKwh : 0, meter.ExportKwh, 1e-6);
     }
 

@@ -7,7 +7,9 @@ namespace Ripplecast.Tests.Metering;
 
 public sealed class PortfolioFileTests
 {
-    private const int Meters = 7, Hours = 100, SmallPartBytes = 2000;
+    private const int Meters = 7,
+        Hours = 100,
+        SmallPartBytes = 2000;
 
     [Theory]
     [InlineData(SmallPartBytes)]
@@ -34,14 +36,17 @@ public sealed class PortfolioFileTests
     }
 
     private static List<string> Lines() =>
-    [
-        "Our customers",
-        "meter;time;load kW",
-        .. Enumerable.Range(0, Hours).SelectMany(
-            _ => Enumerable.Range(0, Meters),
-            (hour, meter) =>
-                $"m{meter};{Json.Stamp(SettableClock.Noon + Duration.FromHours(hour))};{History.LoadKw(hour) + meter}"),
-    ];
+        [
+            "Our customers",
+            "meter;time;load kW",
+            .. Enumerable
+                .Range(0, Hours)
+                .SelectMany(
+                    _ => Enumerable.Range(0, Meters),
+                    (hour, meter) =>
+                        $"m{meter};{Json.Stamp(SettableClock.Noon + Duration.FromHours(hour))};{History.LoadKw(hour) + meter}"
+                ),
+        ];
 
     private static PortfolioFile Read(List<string> lines, int partBytes)
     {

@@ -32,16 +32,21 @@ public sealed class En50160Tests
     [InlineData(84, false, 1)]
     [InlineData(84, true, 0)]
     public void One_low_interval_breaks_only_the_outer_limit_and_only_if_it_is_unflagged(
-        double percent, bool isFlagged, int broken) =>
+        double percent,
+        bool isFlagged,
+        int broken
+    ) =>
         Assert.Equal(
             broken,
-            Assess(1, _sound with { VoltagePercent = percent, Flagged = isFlagged })
-                .Count(check => check.Met == false));
+            Assess(1, _sound with { VoltagePercent = percent, Flagged = isFlagged }).Count(check => check.Met == false)
+        );
 
     [Fact]
-    public void The_voltage_is_not_judged_without_a_scale() => Assert.All(
-        En50160.Assess([_sound with { VoltageV = null }]).Where(check => check.Quantity == LimitedQuantity.Voltage),
-        check => Assert.Null(check.Met));
+    public void The_voltage_is_not_judged_without_a_scale() =>
+        Assert.All(
+            En50160.Assess([_sound with { VoltageV = null }]).Where(check => check.Quantity == LimitedQuantity.Voltage),
+            check => Assert.Null(check.Met)
+        );
 
     [Fact]
     public void The_signalling_voltage_is_judged_on_its_worst_day()

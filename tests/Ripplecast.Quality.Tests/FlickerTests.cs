@@ -12,7 +12,12 @@ public sealed class FlickerTests
     [InlineData(120, 60, 39, 1.040, 1000)]
     [InlineData(120, 60, 1620, 0.548, 2000)]
     public void The_standards_test_signals_give_a_pst_of_one(
-        double volts, double mainsHz, double changesPerMinute, double percent, int rateHz)
+        double volts,
+        double mainsHz,
+        double changesPerMinute,
+        double percent,
+        int rateHz
+    )
     {
         float[] samples = Make(600, rateHz, t => Rectangular(t, changesPerMinute, percent) * Sine(mainsHz, t), volts);
         Assert.Equal(1, Measure(samples, rateHz, Scaled).Intervals[0].Pst!.Value, 0.05);
@@ -38,8 +43,9 @@ public sealed class FlickerTests
     [Fact]
     public void Plt_is_the_cubic_mean_of_the_last_twelve_intervals()
     {
-        float[] samples =
-            Make(13 * 600, 400, t => Rectangular(t, 39, (t is > 1200 and < 1800 ? 3 : 1) * 0.894) * Sine(50, t));
+        float[] samples = Make(13 * 600, 400, t =>
+            Rectangular(t, 39, (t is > 1200 and < 1800 ? 3 : 1) * 0.894) * Sine(50, t)
+        );
         var intervals = Measure(samples, 400, Scaled).Intervals;
         Assert.All(intervals[..11], interval => Assert.Null(interval.Plt));
         Assert.All(intervals[11..], interval => Assert.Equal(Math.Cbrt((11 + 27) / 12.0), interval.Plt!.Value, 0.05));

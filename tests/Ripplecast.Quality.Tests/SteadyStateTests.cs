@@ -18,7 +18,8 @@ public sealed class SteadyStateTests
     {
         const double offset = 0.1;
         float[] samples = Make(25, rateHz, t =>
-            offset + Sine(mainsHz, t) + 0.04 * Sine(2 * mainsHz, t) + 0.03 * Sine(orders * mainsHz, t));
+            offset + Sine(mainsHz, t) + 0.04 * Sine(2 * mainsHz, t) + 0.03 * Sine(orders * mainsHz, t)
+        );
         var (intervals, events) = Measure(samples, rateHz, Scaled with { NominalVoltageV = 230 });
         var interval = Assert.Single(intervals);
         Assert.Empty(events);
@@ -33,7 +34,10 @@ public sealed class SteadyStateTests
     {
         float[] samples = Make(5, 4000, t => Sine(50, t) + 0.03 * Sine(150, t) + 0.02 * Sine(250, t));
         var interval = Measure(
-            samples, 4000, new() { HarmonicCorrections = new Dictionary<int, double> { [5] = 2 } }).Intervals[0];
+            samples,
+            4000,
+            new() { HarmonicCorrections = new Dictionary<int, double> { [5] = 2 } }
+        ).Intervals[0];
         AssertClose([100, 0, 3, 0, 4], interval.HarmonicsPercent.Take(5), 0.01);
         Assert.Equal(5, interval.ThdPercent!.Value, 0.01);
     }
@@ -75,12 +79,15 @@ public sealed class SteadyStateTests
     [Fact]
     public void How_the_input_is_cut_into_blocks_changes_nothing()
     {
-        const int rateHz = 16_000, gapAt = 30 * rateHz;
+        const int rateHz = 16_000,
+            gapAt = 30 * rateHz;
         float[] samples = Stepped(70, rateHz, (10.3, 60), (10.5, 100), (40, 0.5), (42, 120), (42.1, 100));
         string Run(int seed)
         {
-            var (meter, results) =
-                (new QualityMeter(rateHz, Scaled with { SignallingTonesHz = [175] }), new List<QualityResult>());
+            var (meter, results) = (
+                new QualityMeter(rateHz, Scaled with { SignallingTonesHz = [175] }),
+                new List<QualityResult>()
+            );
             var random = new Random(seed);
             for (int at = 0, count; at < samples.Length; at += count)
             {
@@ -105,7 +112,9 @@ public sealed class SteadyStateTests
     public void Noise_and_silence_give_no_result_and_a_late_mains_keeps_its_place_in_time()
     {
         var random = new Random(1);
-        float[] samples = Make(1300, 400, t => t < 300 ? 0 : t < 700 ? 0.1 * random.NextDouble() : Sine(50, t));
+        float[] samples = Make(1300, 400, t => t < 300 ? 0
+            : t < 700 ? 0.1 * random.NextDouble()
+            : Sine(50, t));
         var (intervals, events) = Measure(samples, 400, Scaled);
         Assert.Empty(events);
         Assert.Equal([(600, 600), (1200, 100)], intervals.Select(interval => (interval.OffsetS, interval.DurationS)));

@@ -11,29 +11,36 @@ public sealed class VoltageEventTests
     [Fact]
     public void Any_step_of_the_voltage_is_one_event_with_its_time_length_and_level() =>
         Gen.Select(
-            Gen.Double[2, 3],
-            Gen.Double[0.04, 1],
-            Gen.OneOf(Gen.Double[0, 4], Gen.Double[6, 88], Gen.Double[112, 140])).Sample(
-            (atS, lengthS, percent) =>
-            {
-                var found = Assert.Single(
-                    Measure(Stepped(5, RateHz, (atS, percent), (atS + lengthS, 100)), RateHz, Scaled).Events);
-                var kind = percent < 5 ? VoltageEventKind.Interruption
-                    : percent < 90 ? VoltageEventKind.Dip : VoltageEventKind.Swell;
-                Assert.Equal(kind, found.Kind);
-                Assert.Equal(atS, found.OffsetS, 0.02);
-                Assert.Equal(lengthS, found.DurationS, 0.03);
-                Assert.Equal(percent, found.ExtremePercent, 0.5);
-            },
-            iter: 60,
-            seed: "0000000000001",
-            threads: 1);
+                Gen.Double[2, 3],
+                Gen.Double[0.04, 1],
+                Gen.OneOf(Gen.Double[0, 4], Gen.Double[6, 88], Gen.Double[112, 140])
+            )
+            .Sample(
+                (atS, lengthS, percent) =>
+                {
+                    var found = Assert.Single(
+                        Measure(Stepped(5, RateHz, (atS, percent), (atS + lengthS, 100)), RateHz, Scaled).Events
+                    );
+                    var kind =
+                        percent < 5 ? VoltageEventKind.Interruption
+                        : percent < 90 ? VoltageEventKind.Dip
+                        : VoltageEventKind.Swell;
+                    Assert.Equal(kind, found.Kind);
+                    Assert.Equal(atS, found.OffsetS, 0.02);
+                    Assert.Equal(lengthS, found.DurationS, 0.03);
+                    Assert.Equal(percent, found.ExtremePercent, 0.5);
+                },
+                iter: 60,
+                seed: "0000000000001",
+                threads: 1
+            );
 
     [Fact]
     public void A_voltage_that_hovers_at_the_threshold_is_one_event()
     {
         var found = Assert.Single(
-            Measure(Stepped(8, RateHz, (2, 89), (3, 91), (4, 89), (5, 91.5), (6, 93)), RateHz, Scaled).Events);
+            Measure(Stepped(8, RateHz, (2, 89), (3, 91), (4, 89), (5, 91.5), (6, 93)), RateHz, Scaled).Events
+        );
         Assert.Equal(4, found.DurationS, 0.03);
     }
 
@@ -46,7 +53,8 @@ public sealed class VoltageEventTests
         Assert.InRange(points[0].TimeS, 1.9, 1.96);
         Assert.InRange(points[^1].TimeS, 2.1, 2.2);
         Assert.All(points, point =>
-            Assert.Equal((point.TimeS < 2 ? 100 : 50) * Sine(50.02, point.TimeS), point.Value, 5.0));
+            Assert.Equal((point.TimeS < 2 ? 100 : 50) * Sine(50.02, point.TimeS), point.Value, 5.0)
+        );
     }
 
     [Fact]
@@ -94,14 +102,17 @@ public sealed class VoltageEventTests
     [Fact]
     public void A_strong_ripple_telegram_is_no_event() =>
         Assert.Empty(
-            Measure(
-                Make(10, RateHz, t => Sine(50, t) + (t % 1 < 0.5 ? 0.09 : 0) * Sine(168, t)), RateHz, Scaled).Events);
+            Measure(Make(10, RateHz, t => Sine(50, t) + (t % 1 < 0.5 ? 0.09 : 0) * Sine(168, t)), RateHz, Scaled).Events
+        );
 
     [Fact]
     public void Without_a_scale_a_new_gain_becomes_the_usual_level_after_a_minute_and_an_outage_never_does()
     {
-        var events =
-            Measure(Stepped(500, 400, (20, 60), (150, 30), (150.2, 60), (200, 0.1), (400, 60)), 400, new()).Events;
+        var events = Measure(
+            Stepped(500, 400, (20, 60), (150, 30), (150.2, 60), (200, 0.1), (400, 60)),
+            400,
+            new()
+        ).Events;
         AssertClose([60, 0.2, 200], events.Select(found => found.DurationS), 0.03);
         Assert.Equal(50, events[1].ExtremePercent, 0.5);
     }

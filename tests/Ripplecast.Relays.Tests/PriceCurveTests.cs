@@ -10,18 +10,23 @@ public sealed class PriceCurveTests
     private static readonly Instant _start = Instant.FromUtc(2026, 3, 10, 0, 0);
 
     [Fact]
-    public void Quarter_hours_agree_with_pricing_each_minute_by_the_first_relay_that_is_on() => ForAll(
-        Gen.Select(Gen.Int[0, 600].Array[0, 8], Gen.Int[0, 600].Array[0, 8], Gen.Int[0, 14]),
-        200,
-        sample =>
+    public void Quarter_hours_agree_with_pricing_each_minute_by_the_first_relay_that_is_on() =>
+        ForAll(Gen.Select(Gen.Int[0, 600].Array[0, 8], Gen.Int[0, 600].Array[0, 8], Gen.Int[0, 14]), 200, sample =>
         {
             var (first, second, fromMinute) = sample;
             static bool IsOn(int[] toggles, int minute) => toggles.Count(toggle => toggle <= minute) % 2 == 1;
-            double PriceAt(int minute) => IsOn(first, minute) ? 0.5 : IsOn(second, minute) ? 0.1 : 0.3;
+            double PriceAt(int minute) =>
+                IsOn(first, minute) ? 0.5
+                : IsOn(second, minute) ? 0.1
+                : 0.3;
             var tariff = new TariffSettings("CHF", 0.3, [new("first", 0.5), new("second", 0.1)]);
 
             var curve = new PriceCurve(
-                tariff, relay => Toggles(relay == "first" ? first : second), At(fromMinute), At(600));
+                tariff,
+                relay => Toggles(relay == "first" ? first : second),
+                At(fromMinute),
+                At(600)
+            );
 
             var quarters = Enumerable.Range(fromMinute, 600 - fromMinute).GroupBy(minute => minute / 15).ToList();
             var rates = curve.InSteps(Duration.FromMinutes(15));

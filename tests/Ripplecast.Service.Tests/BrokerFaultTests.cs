@@ -14,7 +14,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
     [Fact]
     public async Task Fifty_kills_lose_no_reading()
     {
-        const int kills = 50, hoursEach = 4;
+        const int kills = 50,
+            hoursEach = 4;
         var url = await StartBrokerAsync();
         await _site.Configure(Site.House, url).StartAsync();
         await _site.StopAsync();
@@ -80,15 +81,19 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         Assert.Equal(stored, listener.On("ripplecast/receiver/cellar/telegram"));
         Assert.Equal(
             [(1, true), (2, false), (3, true), (4, false)],
-            listener.JsonOn("ripplecast/relay/boiler/change")
-                .Select(change => (change.Number("id"), change.At("on").GetBoolean())));
+            listener
+                .JsonOn("ripplecast/relay/boiler/change")
+                .Select(change => (change.Number("id"), change.At("on").GetBoolean()))
+        );
     }
 
     [Fact]
     public async Task A_refused_login_is_named_and_the_password_is_not()
     {
-        new Child(NeedProgram("mosquitto_passwd"), ["-c", "-b", _site.Scratch["logins"], "me", "right-horse"])
-            .Succeed();
+        new Child(
+            NeedProgram("mosquitto_passwd"),
+            ["-c", "-b", _site.Scratch["logins"], "me", "right-horse"]
+        ).Succeed();
         var url = await StartBrokerAsync($"password_file {_site.Scratch["logins"]}");
         _site.Scratch.Write("password", "wrong-horse\n");
         using (var service = _site.Configure(Site.House, url, ", username: me, password_file: password").Launch())
@@ -96,8 +101,11 @@ public sealed class BrokerFaultTests : IAsyncDisposable
             await _site.UntilProblem("refuses the connection");
             Assert.DoesNotContain(
                 "horse",
-                await _site.TextAsync("/api/v1/status") + await _site.TextAsync("/metrics") + service.Errors
-                    + service.Output);
+                await _site.TextAsync("/api/v1/status")
+                    + await _site.TextAsync("/metrics")
+                    + service.Errors
+                    + service.Output
+            );
         }
 
         _site.Scratch.Write("password", "right-horse\n");
@@ -109,7 +117,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
     {
         var url = await StartBrokerAsync();
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
-        await _site.Configure($"{Site.House}\nreceivers: [{{ name: cellar, source: {{ file: mains.wav }} }}]", url)
+        await _site
+            .Configure($"{Site.House}\nreceivers: [{{ name: cellar, source: {{ file: mains.wav }} }}]", url)
             .StartAsync();
         _broker!.Process!.Signal("STOP");
         await _site.UntilProblem("does not answer");
@@ -130,7 +139,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
             _site.Host.Get<Database>().Write(sql => sql.Execute($"PRAGMA max_page_count = {pages}"));
         LimitPages(1);
         using var meter = await Peer.ConnectAsync(url, filter: null);
-        var readings = Enumerable.Range(0, flood)
+        var readings = Enumerable
+            .Range(0, flood)
             .Select(i => (Site.ThisHour - Duration.FromSeconds(flood - i), 100 + 0.001 * i))
             .ToList();
         await meter.PublishAsync(readings);
@@ -154,7 +164,9 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         string padding = new(' ', 1000);
         using var flooded = new ManualResetEventSlim();
         var blocked = Task.Factory.StartNew(
-            () => _site.Host.Get<Database>().Write(_ => flooded.Wait()), TaskCreationOptions.LongRunning);
+            () => _site.Host.Get<Database>().Write(_ => flooded.Wait()),
+            TaskCreationOptions.LongRunning
+        );
         for (int i = 0; i < 100_000; i++)
         {
             await meter.FloodAsync("home/meter", $$"""{"power_w":1{{padding}}}""");
@@ -180,8 +192,10 @@ public sealed class BrokerFaultTests : IAsyncDisposable
 
         // A shell makes whatever it runs in the background ignore Ctrl+C, and children inherit that.
         string config = _site.Configure(Site.House, url).ConfigPath;
-        using var service =
-            new Child(NeedProgram("env"), ["--default-signal=INT", "dotnet", Child.Product, "run", "--config", config]);
+        using var service = new Child(
+            NeedProgram("env"),
+            ["--default-signal=INT", "dotnet", Child.Product, "run", "--config", config]
+        );
         await _site.UntilHealthy();
         using var meter = await Peer.ConnectAsync(url);
         await meter.PublishAsync(History.Counter(Site.ThisHour, 50));
@@ -202,7 +216,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         authority.Issue(scratch, "client");
         var plain = await StartBrokerAsync(
             $"allow_anonymous true\ncafile {scratch["ca.pem"]}\ncertfile {scratch["broker.pem"]}\nkeyfile "
-            + $"{scratch["broker.key"]}\nrequire_certificate true");
+                + $"{scratch["broker.key"]}\nrequire_certificate true"
+        );
         var url = new Uri($"mqtts://{plain.Authority}");
         const string client = ", certificate_file: client.pem, key_file: client.key";
         foreach (string wrong in (string[])[$", ca_file: stranger.pem{client}", client, ", ca_file: ca.pem"])

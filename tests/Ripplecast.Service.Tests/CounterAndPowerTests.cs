@@ -6,13 +6,15 @@ namespace Ripplecast.Tests.Service;
 /// <summary>A meter whose counter falls back, or whose power disagrees with its counter.</summary>
 public sealed class CounterAndPowerTests
 {
-    private const int StepMinutes = 5, StepsPerHour = 12;
+    private const int StepMinutes = 5,
+        StepsPerHour = 12;
 
     [Fact]
     public async Task A_plug_that_falls_back_to_midnights_total_at_each_power_cut_loses_only_those_steps()
     {
         using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
-        double totalKwh = 500, savedKwh = totalKwh;
+        double totalKwh = 500,
+            savedKwh = totalKwh;
         int[] cutHours = [20, 31, 45, 55, 70];
         await RunAsync(meter, hours: 96, step =>
         {
@@ -34,7 +36,9 @@ public sealed class CounterAndPowerTests
     [InlineData(0.33, "lacks a phase")]
     [InlineData(0.001, "'power_unit'")]
     public async Task Power_that_disagrees_steadily_gives_way_to_the_counter_and_the_cure_is_named(
-        double factor, string remedy)
+        double factor,
+        string remedy
+    )
     {
         using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
         await RunHouseAsync(meter, factor);
@@ -55,7 +59,8 @@ public sealed class CounterAndPowerTests
     public async Task A_solar_home_with_only_an_import_counter_keeps_the_export_that_its_power_shows()
     {
         using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
-        double totalKwh = 500, powerKw = 0;
+        double totalKwh = 500,
+            powerKw = 0;
         await RunAsync(meter, hours: 24, step =>
         {
             totalKwh += Math.Max(0, powerKw) / StepsPerHour;
@@ -72,15 +77,19 @@ public sealed class CounterAndPowerTests
     {
         var hours = await meter.HoursAsync();
         AssertClose(
-            Enumerable.Range(0, 24).Select(LoadKw), hours.Select(hour => hour.ImportKwh - hour.ExportKwh), 1e-6);
+            Enumerable.Range(0, 24).Select(LoadKw),
+            hours.Select(hour => hour.ImportKwh - hour.ExportKwh),
+            1e-6
+        );
         Assert.All(hours, hour => Assert.Equal(HourQuality.Measured, hour.Quality));
     }
 
     private static Task RunHouseAsync(OwnedMeter meter, double powerFactor) => RunAsync(meter, hours: 24, step =>
-    {
-        double totalKwh = 500 + Enumerable.Range(0, step).Sum(earlier => LoadKw(earlier / StepsPerHour) / StepsPerHour);
-        return $$"""{ "import_kwh": {{totalKwh}}, "power_w": {{1000 * powerFactor * LoadKw(step / StepsPerHour)}} }""";
-    });
+        {
+            double totalKwh =
+                500 + Enumerable.Range(0, step).Sum(earlier => LoadKw(earlier / StepsPerHour) / StepsPerHour);
+            return $$"""{ "import_kwh": {{totalKwh}}, "power_w": {{1000 * powerFactor * LoadKw(step / StepsPerHour)}} }""";
+        });
 
     private static async Task RunAsync(OwnedMeter meter, int hours, Func<int, string> payloadAt)
     {

@@ -50,13 +50,16 @@ public sealed class DeafRelayTests : IAsyncDisposable
         _clock.Advance(Duration.FromSeconds(1));
         await Until("its end", () => peer.On("ripplecast/relay/pump/available") is [.., "false"]);
         await Until("discovery", () =>
-            peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)));
-        string topic =
-            peer.All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)).Topic;
+            peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal))
+        );
+        string topic = peer
+            .All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal))
+            .Topic;
         var entities = peer.JsonOn(topic)[0].At("components");
         Assert.Equal(
             ["ripplecast/status", "ripplecast/relay/pump/available"],
-            entities.List("relay_state_pump.availability").Select(entry => entry.Text("topic")));
+            entities.List("relay_state_pump.availability").Select(entry => entry.Text("topic"))
+        );
         Assert.Equal("all", entities.Text("relay_state_pump.availability_mode"));
         Assert.Equal("ripplecast/relay/boiler/available", entities.Text("relay_reception_boiler.state_topic"));
     }
@@ -87,7 +90,8 @@ public sealed class DeafRelayTests : IAsyncDisposable
 
         await Until("changes", () => peer.On("ripplecast/relay/boiler/change").Count == 8);
         Assert.All(peer.JsonOn("ripplecast/relay/boiler/change"), change =>
-            Assert.Equal("schedule", change.Text("source")));
+            Assert.Equal("schedule", change.Text("source"))
+        );
         Assert.DoesNotContain("true", peer.On("ripplecast/relay/pump"));
 
         await StartAndReadFileAsync();
@@ -104,7 +108,12 @@ public sealed class DeafRelayTests : IAsyncDisposable
         await StartAndReadFileAsync();
         await MoveToAsync(At(day: 0, hours: 10), isBoilerOn: true);
         long nowMs = _site.Host.Get<WallClock>().SteadyMs;
-        var frame = new Frame { Protocol = Mains.Decabit, OffsetS = 0, Bits = Decabit.Word(17, isOn: false) };
+        var frame = new Frame
+        {
+            Protocol = Mains.Decabit,
+            OffsetS = 0,
+            Bits = Decabit.Word(17, isOn: false),
+        };
         _site.Host.Get<FrameLog>().Add(new HeardFrame("cellar", frame, nowMs, nowMs));
 
         _clock.Advance(Duration.FromHours(1));

@@ -21,9 +21,13 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         await _site.Configure(Site.House).StartAsync(_clock);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await meter.PublishAsync(
-            "home/meter", $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(8))}}", {{first}}}""");
+            "home/meter",
+            $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(8))}}", {{first}}}"""
+        );
         await meter.PublishAsync(
-            "home/meter", $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(9))}}", {{second}}}""");
+            "home/meter",
+            $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(9))}}", {{second}}}"""
+        );
         await Until("forecast", () => meter.On("ripplecast/meter/house/forecast").Count > 0);
 
         var forecast = meter.JsonOn("ripplecast/meter/house/forecast")[0];
@@ -39,15 +43,20 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         await _site.Configure(Site.House).StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 200, perHour: 1));
-        Task UntilTomorrow(double leastKwh, double mostKwh) => Until($"{leastKwh} to {mostKwh} kWh", async () =>
-            (await _site.GetAsync("meters/house/forecast")).Number("days.1.mean_kwh") is var kwh
-            && kwh > leastKwh
-            && kwh < mostKwh);
+        Task UntilTomorrow(double leastKwh, double mostKwh) =>
+            Until($"{leastKwh} to {mostKwh} kWh", async () =>
+                (await _site.GetAsync("meters/house/forecast")).Number("days.1.mean_kwh") is var kwh
+                && kwh > leastKwh
+                && kwh < mostKwh
+            );
         await _site.UntilIdle();
         await UntilTomorrow(65, 76);
 
-        using var added =
-            await _site.Http.PostAsync("/api/v1/meters/house/away", new StringContent($"{Tomorrow:R}"), Cancellation);
+        using var added = await _site.Http.PostAsync(
+            "/api/v1/meters/house/away",
+            new StringContent($"{Tomorrow:R}"),
+            Cancellation
+        );
         Assert.Equal(HttpStatusCode.OK, added.StatusCode);
         await UntilTomorrow(35, 48);
 
@@ -61,33 +70,48 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         await _site.UntilIdle();
         await UntilTomorrow(35, 48);
         Assert.Equal(
-            $"{Tomorrow:R}/{Tomorrow.PlusDays(3):R}", (await _site.GetAsync("meters/house/away")).Text("periods.0"));
+            $"{Tomorrow:R}/{Tomorrow.PlusDays(3):R}",
+            (await _site.GetAsync("meters/house/away")).Text("periods.0")
+        );
     }
 
     [Fact]
     public async Task A_period_is_excluded_without_a_restart()
     {
-        await _site.Configure(Site.House.Replace("}]", ", model: seasonal-naive }]", StringComparison.Ordinal))
+        await _site
+            .Configure(Site.House.Replace("}]", ", model: seasonal-naive }]", StringComparison.Ordinal))
             .StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 48, perHour: 1));
-        Task UntilFirstHour(double kw) => Until($"{kw} kW", async () =>
-            await _site.GetAsync("meters/house/forecast") is var forecast && forecast.TryGetProperty("hours", out _)
-                && forecast.Number("hours.0.mean") == kw);
+        Task UntilFirstHour(double kw) =>
+            Until($"{kw} kW", async () =>
+                await _site.GetAsync("meters/house/forecast") is var forecast
+                && forecast.TryGetProperty("hours", out _)
+                && forecast.Number("hours.0.mean") == kw
+            );
         await UntilFirstHour(History.LoadKw(24));
 
         string lastDay = $"{Json.Stamp(_noon - Duration.FromDays(1))}/{Json.Stamp(_noon)}";
-        (await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent($"[\"{lastDay}\"]"), Cancellation))
-            .EnsureSuccessStatusCode();
+        (
+            await _site.Http.PutAsync(
+                "/api/v1/meters/house/exclude",
+                new StringContent($"[\"{lastDay}\"]"),
+                Cancellation
+            )
+        ).EnsureSuccessStatusCode();
         await UntilFirstHour(History.LoadKw(0));
-        (await _site.Http.DeleteAsync($"/api/v1/meters/house/exclude?period={lastDay}", Cancellation))
-            .EnsureSuccessStatusCode();
+        (
+            await _site.Http.DeleteAsync($"/api/v1/meters/house/exclude?period={lastDay}", Cancellation)
+        ).EnsureSuccessStatusCode();
         await UntilFirstHour(History.LoadKw(24));
 
         foreach (string body in (string[])["", "[1]", "[null]", "2026-03-09/2026-03-02", "2026-02-30"])
         {
-            using var refused =
-                await _site.Http.PutAsync("/api/v1/meters/house/exclude", new StringContent(body), Cancellation);
+            using var refused = await _site.Http.PutAsync(
+                "/api/v1/meters/house/exclude",
+                new StringContent(body),
+                Cancellation
+            );
             Assert.Equal(HttpStatusCode.UnprocessableEntity, refused.StatusCode);
         }
     }
@@ -98,21 +122,31 @@ public sealed class EverydayForecastTests : IAsyncDisposable
     public async Task Steps_follow_the_quarters_of_a_feed_or_an_import(bool isImported)
     {
         await _site.Configure(Site.House).StartAsync(_clock);
-        var quarters = Enumerable.Range(-4 * 168, 4 * 168)
+        var quarters = Enumerable
+            .Range(-4 * 168, 4 * 168)
             .Select(i => (Start: _noon + i * Duration.FromMinutes(15), Kwh: i % 4 == 0 ? 1.25 : 0.25));
         if (isImported)
         {
             string rows = string.Join(
-                '\n', quarters.Select(quarter => Csv.Line(quarter.Start, quarter.Kwh)).Prepend("start,import_kwh"));
+                '\n',
+                quarters.Select(quarter => Csv.Line(quarter.Start, quarter.Kwh)).Prepend("start,import_kwh")
+            );
             Child.Succeed(
-                "import", _site.Scratch.Write("quarters.csv", rows), "--meter", "house", "--config", _site.ConfigPath);
+                "import",
+                _site.Scratch.Write("quarters.csv", rows),
+                "--meter",
+                "house",
+                "--config",
+                _site.ConfigPath
+            );
         }
         else
         {
             double kwh = 100;
             using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
             await peer.PublishAsync(
-                quarters.Select(quarter => (quarter.Start + Duration.FromMinutes(15), kwh += quarter.Kwh)));
+                quarters.Select(quarter => (quarter.Start + Duration.FromMinutes(15), kwh += quarter.Kwh))
+            );
         }
 
         await _site.UntilIdle();
@@ -125,7 +159,8 @@ public sealed class EverydayForecastTests : IAsyncDisposable
             (await _site.GetAsync("meters/house/forecast/emhass?step=30"))
                 .At("load_power_forecast")
                 .EnumerateObject()
-                .Count());
+                .Count()
+        );
         Assert.Equal("15 minutes", (await _site.GetAsync("meters/house/forecast/eos?step=15")).Text("interval"));
         Assert.Equal(400, (await _site.GetAsync("meters/house/forecast?step=20")).Number("status"));
     }

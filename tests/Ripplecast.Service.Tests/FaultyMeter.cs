@@ -18,23 +18,24 @@ internal sealed class FaultyMeter
         ["a reset"] = m => m.ChangeCounters((all, i, kwh) => i >= m.Onset ? kwh - all[m.Onset] : kwh),
         ["resets at midnight"] = m => m.ChangeCounters((all, i, kwh) => kwh - all[i - i % (24 * m.PerHour)]),
         ["saturated"] = m => m.ChangeCounters((all, i, _) => all[Math.Min(i, m.Onset)]),
-        ["frozen for a while"] =
-            m => m.ChangeCounters((all, i, kwh) => m.IsJustAfterOnset(i, hours: 4) ? all[m.Onset] : kwh),
+        ["frozen for a while"] = m =>
+            m.ChangeCounters((all, i, kwh) => m.IsJustAfterOnset(i, hours: 4) ? all[m.Onset] : kwh),
         ["whole kWh"] = m => m.ChangeCounters((_, _, kwh) => Math.Floor(kwh)),
         ["tenths of a kWh"] = m => m.ChangeCounters((_, _, kwh) => Math.Floor(10 * kwh) / 10),
         ["hourly register"] = m => m.ChangeCounters((all, i, _) => all[Math.Max(0, i - 1) / m.PerHour * m.PerHour]),
         ["sent on change"] = m => m.ChangeCounters((all, i, kwh) => i > 0 && kwh == all[i - 1] ? double.NaN : kwh),
         ["runs backwards"] = m => m.Change(m.ImportKwh, (i, kwh) => kwh - m._trueExportKwh[i] + m._trueExportKwh[0]),
         ["no export counter"] = m => m.Change(m.ExportKwh, (_, _) => double.NaN),
-        ["import falls silent"] =
-            m => m.Change(m.ImportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 9) ? double.NaN : kwh),
-        ["export falls silent"] =
-            m => m.Change(m.ExportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 20) ? double.NaN : kwh),
+        ["import falls silent"] = m =>
+            m.Change(m.ImportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 9) ? double.NaN : kwh),
+        ["export falls silent"] = m =>
+            m.Change(m.ExportKwh, (i, kwh) => m.IsJustAfterOnset(i, hours: 20) ? double.NaN : kwh),
         ["power markers"] = m =>
             m.Change(m.PowerW, (i, w) =>
-                i % 131 == 77 && !double.IsNaN(w) ? m.Pick(65_535, -32_768, uint.MaxValue, -9999e3) : w),
-        ["power is stuck on a marker"] =
-            m => m.Change(m.PowerW, (i, w) => m.IsJustAfterOnset(i, hours: 6) ? 65_535 + 0 * w : w),
+                i % 131 == 77 && !double.IsNaN(w) ? m.Pick(65_535, -32_768, uint.MaxValue, -9999e3) : w
+            ),
+        ["power is stuck on a marker"] = m =>
+            m.Change(m.PowerW, (i, w) => m.IsJustAfterOnset(i, hours: 6) ? 65_535 + 0 * w : w),
         ["W become mW"] = m => m.Change(m.PowerW, (i, w) => i >= m.Onset ? 1000 * w : w),
         ["W become kW"] = m => m.Change(m.PowerW, (i, w) => i >= m.Onset ? w / 1000 : w),
         ["lost messages"] = m => m.Drop(_ => m._random.Next(40) == 0),
@@ -48,10 +49,18 @@ internal sealed class FaultyMeter
     {
         _random = new Random(seed);
         PerHour = (int)Pick(4, 6, 12);
-        double baseKw = Between(0.2, 0.5), mealKw = Between(0.6, 1.5), roofKw = isSolar ? Between(2, 5) : 0;
-        TrueKw = [.. Enumerable.Range(0, 24 * days + 1).Select(hour =>
-            (baseKw + (hour % 24 is 7 or 12 or 18 or 19 ? mealKw : 0)) * Between(0.6, 1.4)
-                - roofKw * Math.Max(0, hour % 24 is >= 8 and <= 17 ? double.SinPi((hour % 24 - 8) / 9.0) : 0))];
+        double baseKw = Between(0.2, 0.5),
+            mealKw = Between(0.6, 1.5),
+            roofKw = isSolar ? Between(2, 5) : 0;
+        TrueKw =
+        [
+            .. Enumerable
+                .Range(0, 24 * days + 1)
+                .Select(hour =>
+                    (baseKw + (hour % 24 is 7 or 12 or 18 or 19 ? mealKw : 0)) * Between(0.6, 1.4)
+                    - roofKw * Math.Max(0, hour % 24 is >= 8 and <= 17 ? double.SinPi((hour % 24 - 8) / 9.0) : 0)
+                ),
+        ];
         PowerW = [.. Enumerable.Range(0, 24 * days * PerHour + 1).Select(i => 1000 * TrueKw[i / PerHour])];
         ImportKwh = Total(kw => Math.Max(0, kw));
         _trueExportKwh = Total(kw => Math.Max(0, -kw));
@@ -89,8 +98,13 @@ internal sealed class FaultyMeter
     public string? Payload(int index, long? stampS)
     {
         (string Key, double Value)[] fields =
-            [("power_w", PowerW[index]), ("import_kwh", ImportKwh[index]), ("export_kwh", ExportKwh[index])];
-        var pairs = fields.Where(field => !double.IsNaN(field.Value))
+        [
+            ("power_w", PowerW[index]),
+            ("import_kwh", ImportKwh[index]),
+            ("export_kwh", ExportKwh[index]),
+        ];
+        var pairs = fields
+            .Where(field => !double.IsNaN(field.Value))
             .Select(field => $"\"{field.Key}\":{field.Value:F4}")
             .ToList();
         return pairs.Count == 0

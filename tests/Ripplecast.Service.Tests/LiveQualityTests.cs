@@ -18,7 +18,10 @@ public sealed class LiveQualityTests : IAsyncDisposable
     public LiveQualityTests()
     {
         string path = Mains.SaveWav(
-            _site.Scratch["mains.wav"], KnownMains.Stepped(1500, RateHz, (720.5, 70), (721, 100)), RateHz);
+            _site.Scratch["mains.wav"],
+            KnownMains.Stepped(1500, RateHz, (720.5, 70), (721, 100)),
+            RateHz
+        );
         File.SetLastWriteTimeUtc(path, (SettableClock.Noon - Duration.FromMinutes(2)).ToDateTimeUtc());
     }
 
@@ -37,25 +40,34 @@ public sealed class LiveQualityTests : IAsyncDisposable
         await StartAsync("{ full_scale_v: 500 }, frequency_hz: 175");
         var week = await _site.GetAsync(Route);
         Assert.Equal(
-            ["11:32", "11:40", "11:50"], week.List("intervals").Select(interval => interval.Text("time")![11..16]));
+            ["11:32", "11:40", "11:50"],
+            week.List("intervals").Select(interval => interval.Text("time")![11..16])
+        );
         Assert.Equal(
-            [false, true, false], week.List("intervals").Select(interval => interval.At("flagged").GetBoolean()));
+            [false, true, false],
+            week.List("intervals").Select(interval => interval.At("flagged").GetBoolean())
+        );
         Assert.Equal(175, week.List("checks")[^1].Number("frequency_hz"));
 
         var dip = Assert.Single(week.List("events"));
         Assert.Equal(("dip", "2026-03-10T11:45:00Z"), (dip.Text("event_type"), dip.Text("time")));
         Assert.Equal(
-            640, (await _site.GetAsync($"{Route}/events/{dip.Number("id")}/waveform")).List("values_percent").Count);
+            640,
+            (await _site.GetAsync($"{Route}/events/{dip.Number("id")}/waveform")).List("values_percent").Count
+        );
         Assert.Equal(230, await _site.MetricAsync("voltage_volts"), 0.01);
         Assert.Equal(1, await _site.MetricAsync("voltage_events_total{receiver=\"cellar\",kind=\"dip\"}"));
 
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
         await Until("interval", () =>
-            peer.JsonOn("ripplecast/receiver/cellar/quality").Any(one => one.Number("voltage_v") > 229));
+            peer.JsonOn("ripplecast/receiver/cellar/quality").Any(one => one.Number("voltage_v") > 229)
+        );
         await Until("discovery", () =>
-            peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)));
-        string topic =
-            peer.All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal)).Topic;
+            peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal))
+        );
+        string topic = peer
+            .All.First(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal))
+            .Topic;
         Assert.Equal("voltage", peer.JsonOn(topic)[0].Text("components.quality_voltage_cellar.device_class"));
     }
 
@@ -76,8 +88,13 @@ public sealed class LiveQualityTests : IAsyncDisposable
     public async Task Live_intervals_wait_for_a_trusted_clock_and_keep_to_it_after_lost_samples()
     {
         await StartAsync("true");
-        var (receiver, log) =
-            (_site.Host.Get<LiveSettings>().Entries.Receivers[0] with { Name = "live" }, _site.Host.Get<QualityLog>());
+        var (receiver, log) = (
+            _site.Host.Get<LiveSettings>().Entries.Receivers[0] with
+            {
+                Name = "live",
+            },
+            _site.Host.Get<QualityLog>()
+        );
         var database = _site.Host.Get<Database>();
         var live = new LiveQuality(receiver, null, new VoltageScale(receiver, database), log);
         var start = Instant.FromUtc(2026, 3, 9, 8, 7);
@@ -89,7 +106,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
             live.Process(
                 block,
                 followsGap: second == 400,
-                second < 60 ? null : start + Duration.FromSeconds(second < 400 ? 0 : 40));
+                second < 60 ? null : start + Duration.FromSeconds(second < 400 ? 0 : 40)
+            );
         }
 
         await Until("three more intervals and an event", () => log.Revision == 8);
@@ -97,7 +115,9 @@ public sealed class LiveQualityTests : IAsyncDisposable
         Assert.Equal([0, 3, 13], stored.Select(interval => (interval.Start - start).TotalMinutes));
         Assert.Equal([180, 560, 600], stored.Select(interval => QualityJson.ReadInterval(interval.Json).DurationS));
         Assert.Contains(
-            "T08:07:20Z", Assert.Single(database.Read(sql => sql.VoltageEvents("live", start, Clocks.End))));
+            "T08:07:20Z",
+            Assert.Single(database.Read(sql => sql.VoltageEvents("live", start, Clocks.End)))
+        );
     }
 
     [Fact]
@@ -121,7 +141,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
             database.Write(sql =>
-                Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour));
+                Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour)
+            );
         }
 
         await StartAsync("{ keep_days: 1 }");
@@ -147,7 +168,9 @@ public sealed class LiveQualityTests : IAsyncDisposable
     {
         Configure(quality, broker: null);
         Assert.Contains(
-            message, Assert.ThrowsAny<InputException>(() => ConfigurationFile.Load(_site.ConfigPath)).Message);
+            message,
+            Assert.ThrowsAny<InputException>(() => ConfigurationFile.Load(_site.ConfigPath)).Message
+        );
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

@@ -42,7 +42,9 @@ public sealed class MeterOwnerTests
             meter.Hear(
                 Stamped(
                     _noon + Duration.FromHours(hoursAhead) + quarter * _quarter,
-                    $"\"import_kwh\":{kwh},\"power_w\":77"));
+                    $"\"import_kwh\":{kwh},\"power_w\":77"
+                )
+            );
         }
 
         await meter.DeliverAsync();
@@ -67,14 +69,20 @@ public sealed class MeterOwnerTests
     [InlineData(4, 43_000, "", 0)]
     [InlineData(20, 20 * 24.0, "", 0)]
     public async Task Energy_is_spread_over_a_bounded_gap_only_and_a_new_meter_leaves_it_empty(
-        int days, double kwh, string letter, int count)
+        int days,
+        double kwh,
+        string letter,
+        int count
+    )
     {
         using var meter = await new OwnedMeter(_noon).RestartAsync();
         await PlayAsync(meter, 9, i => $$"""{"import_kwh":{{9000 + i / 4.0}},"export_kwh":0}""");
         meter.Clock.Advance(Duration.FromDays(days) - _quarter);
         await PlayAsync(meter, 9, i => $$"""{"import_kwh":{{9002 + kwh + i / 4.0}},"export_kwh":0}""");
         Assert.Equal(
-            $"PM{string.Concat(Enumerable.Repeat(letter, count))}", (await meter.QualitiesAsync())[..(2 + count)]);
+            $"PM{string.Concat(Enumerable.Repeat(letter, count))}",
+            (await meter.QualitiesAsync())[..(2 + count)]
+        );
         Assert.InRange((await meter.HoursAsync()).Count - count, 4, 5);
     }
 
@@ -86,12 +94,20 @@ public sealed class MeterOwnerTests
         await PlayAsync(meter, 800, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * i) * (i < 50 ? 1 : 1000)}}}""", hour);
         await meter.Owner.ExpireAsync(_noon + 700 * hour);
         await PlayAsync(
-            await meter.RestartAsync(), 5, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (800 + i)) * 1000}}}""", hour);
+            await meter.RestartAsync(),
+            5,
+            i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (800 + i)) * 1000}}}""",
+            hour
+        );
         Assert.Contains("changed its unit", meter.Owner.Snapshot.Notes.Single());
 
         meter.Entry = "preset: json, energy_unit: Wh";
         await PlayAsync(
-            await meter.RestartAsync(), 5, i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (805 + i)) * 1000}}}""", hour);
+            await meter.RestartAsync(),
+            5,
+            i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (805 + i)) * 1000}}}""",
+            hour
+        );
         AssertClose(Enumerable.Repeat(0.37, 809), (await meter.HoursAsync()).Select(one => one.MeasuredKw), 1e-6);
         Assert.Empty(meter.Owner.Snapshot.Notes);
     }
@@ -119,9 +135,9 @@ public sealed class MeterOwnerTests
             meter.Hear($"{(unit.IsEnergy ? 4000 + i * 1.7 / 4 : 1.7) / unit.Kilo}", "m/state");
 
             // The unit comes after the state, and need not come again after a restart.
-            Array.ForEach(
-                i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(),
-                symbol => meter.Hear(symbol, "m/unit_of_measurement"));
+            Array.ForEach(i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(), symbol =>
+                meter.Hear(symbol, "m/unit_of_measurement")
+            );
             await meter.DeliverAsync();
             if (i == 15)
             {
@@ -161,7 +177,10 @@ public sealed class MeterOwnerTests
     [InlineData("power", 2000, 300)]
     [InlineData("import", 2, 0.3)]
     public async Task A_part_that_falls_silent_is_not_held_and_its_hours_are_partial(
-        string key, double heater, double rest)
+        string key,
+        double heater,
+        double rest
+    )
     {
         using var meter = await new OwnedMeter(_noon - _quarter, $"read: [{{ topic: /+, {key}: . }}]").RestartAsync();
         for (int i = 0; i <= 20; i++)
@@ -170,7 +189,8 @@ public sealed class MeterOwnerTests
             double Value(double load) => key == "power" ? load : 500.03 + load * i / 4;
             meter.Hear($"{Value(rest)}", "m/rest");
             Array.ForEach(i <= 8 ? [Value(heater)] : Array.Empty<double>(), value =>
-                meter.Hear($"{value}", "m/heater"));
+                meter.Hear($"{value}", "m/heater")
+            );
             await meter.DeliverAsync();
         }
 
@@ -184,7 +204,8 @@ public sealed class MeterOwnerTests
     {
         using var meter = await new OwnedMeter(_noon - _quarter).RestartAsync();
         await PlayAsync(meter, 21, i =>
-            i <= 8 ? $$"""{"import_kwh":{{50 + i / 4.0}},"export_kwh":7}""" : """{"export_kwh":7}""");
+            i <= 8 ? $$"""{"import_kwh":{{50 + i / 4.0}},"export_kwh":7}""" : """{"export_kwh":7}"""
+        );
         Assert.Equal("MM", await meter.QualitiesAsync());
     }
 
@@ -204,8 +225,9 @@ public sealed class MeterOwnerTests
         using var meter = await new OwnedMeter(_noon).RestartAsync();
         for (int second = 0; second <= 86_400; second++)
         {
-            double kwh = Math.Round(
-                second > 40_000 && second < 43_000 ? 0 : 7000 + 0.4 * second / 3600, 2) * (second > 60_000 ? 1000 : 1);
+            double kwh =
+                Math.Round(second > 40_000 && second < 43_000 ? 0 : 7000 + 0.4 * second / 3600, 2)
+                * (second > 60_000 ? 1000 : 1);
             meter.Hear(Stamped(_noon - Duration.FromSeconds(86_400 - second), $"\"import_kwh\":{kwh},\"power_w\":400"));
         }
 
@@ -219,7 +241,10 @@ public sealed class MeterOwnerTests
     private static async Task<OwnedMeter> WithOldHistoryAsync()
     {
         var meter = await new OwnedMeter(_noon).RestartAsync();
-        Enumerable.Range(0, 2881).Reverse().ToList()
+        Enumerable
+            .Range(0, 2881)
+            .Reverse()
+            .ToList()
             .ForEach(i => meter.Hear(Stamped(_noon - i * _quarter, $"\"import_kwh\":{9000 - i / 4.0}")));
         await meter.DeliverAsync();
         await meter.Owner.ExpireAsync(_noon - Duration.FromDays(2));
@@ -228,7 +253,12 @@ public sealed class MeterOwnerTests
     }
 
     private static async Task PlayAsync(
-        OwnedMeter meter, int count, Func<int, string> payload, Duration? spacing = null, string topic = "m")
+        OwnedMeter meter,
+        int count,
+        Func<int, string> payload,
+        Duration? spacing = null,
+        string topic = "m"
+    )
     {
         for (int i = 0; i < count; i++)
         {

@@ -18,7 +18,8 @@ public sealed class MeteringTests : IAsyncDisposable
     public async Task Any_order_repeat_and_split_of_readings_gives_the_same_hours(int seed)
     {
         var random = new Random(seed);
-        var readings = History.Counter(_noon, 48)
+        var readings = History
+            .Counter(_noon, 48)
             .SelectMany(reading => Enumerable.Repeat(reading, random.Next(1, 3)))
             .ToArray();
         random.Shuffle(readings);
@@ -43,7 +44,8 @@ public sealed class MeteringTests : IAsyncDisposable
             await meter.PublishAsync(readings[^(12 - 2 * hour)..^(10 - 2 * hour)]);
             string origin = Json.Stamp(_noon + Duration.FromHours(hour));
             await Until($"forecast from {origin}", () =>
-                meter.JsonOn("ripplecast/meter/house/forecast").Exists(forecast => forecast.Text("origin") == origin));
+                meter.JsonOn("ripplecast/meter/house/forecast").Exists(forecast => forecast.Text("origin") == origin)
+            );
         }
 
         await _site.UntilHours(15 * 24);
@@ -70,7 +72,8 @@ public sealed class MeteringTests : IAsyncDisposable
             10,
             (await _site.GetAsync("meters/house/hours"))
                 .List("hours")
-                .Count(hour => hour.Text("quality") == "estimated"));
+                .Count(hour => hour.Text("quality") == "estimated")
+        );
 
         await meter.PublishAsync(readings[21..40]);
         await _site.UntilHours(30);
@@ -81,16 +84,18 @@ public sealed class MeteringTests : IAsyncDisposable
     {
         using var meter = await StartAsync(Site.House);
         const string good = """{"time":"2026-03-10T11:00:00Z","power_w":5}""";
-        foreach (string payload in (string[])
-        [
-            "",
-            "{",
-            """{"power_w":"nan"}""",
-            """{"time":"1970-01-01T00:00:09Z","power_w":5}""",
-            new('x', 70_000),
-            good,
-            good,
-        ])
+        foreach (
+            string payload in (string[])
+                [
+                    "",
+                    "{",
+                    """{"power_w":"nan"}""",
+                    """{"time":"1970-01-01T00:00:09Z","power_w":5}""",
+                    new('x', 70_000),
+                    good,
+                    good,
+                ]
+        )
         {
             await meter.PublishAsync("home/meter", payload);
         }
@@ -111,7 +116,8 @@ public sealed class MeteringTests : IAsyncDisposable
 
         await _site.UntilHours(2, "c");
         var first = await _site.GetAsync("meters?limit=2");
-        var all = first.List("meters")
+        var all = first
+            .List("meters")
             .Concat((await _site.GetAsync($"meters?after={first.Text("next")}")).List("meters"))
             .ToList();
         Assert.Equal(3, all.Count);
@@ -131,7 +137,8 @@ public sealed class MeteringTests : IAsyncDisposable
         Assert.InRange(
             _site.Host.Get<Database>().Read(sql => sql.Integer("SELECT count(*) FROM readings")) ?? 0,
             12 * 48,
-            readings.Count / 2);
+            readings.Count / 2
+        );
 
         await meter.PublishAsync(readings[50..52]);
         await _site.UntilIdle();

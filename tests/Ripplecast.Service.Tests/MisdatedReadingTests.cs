@@ -51,7 +51,9 @@ public sealed class MisdatedReadingTests : IDisposable
         await BootAsync(-_year, hours: 2);
         await BootAsync(_year, hours: 3);
         Assert.Equal(
-            history, (await _meter.HoursAsync()).Where(hour => hour.Start >= SettableClock.Noon).Take(history.Count));
+            history,
+            (await _meter.HoursAsync()).Where(hour => hour.Start >= SettableClock.Noon).Take(history.Count)
+        );
         Assert.Empty(_meter.Owner.Snapshot.Problems);
     }
 

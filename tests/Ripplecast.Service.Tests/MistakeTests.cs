@@ -39,7 +39,8 @@ public sealed class MistakeTests : IAsyncDisposable
         Assert.Equal("No reading has come for 16 minutes.", (await UntilState("silent")).Text("detail"));
         await meter.PublishAsync("home/meter", """{"power_w":5}""");
         await Until("alarm and its end", () =>
-            meter.On("ripplecast/alarm/meter_silent/house") is [.., "true", "false"]);
+            meter.On("ripplecast/alarm/meter_silent/house") is [.., "true", "false"]
+        );
     }
 
     [Fact]
@@ -47,9 +48,12 @@ public sealed class MistakeTests : IAsyncDisposable
     {
         await _site.Configure("meters: [{ preset: json, topic: fleet/+ }]").StartAsync(_clock);
         var database = _site.Host.Get<Database>();
-        database.Write(sql => sql.Execute(
-            "CREATE TRIGGER damage BEFORE INSERT ON hours WHEN NEW.meter_id = (SELECT id FROM meters WHERE name = 'a') "
-            + "BEGIN SELECT raise(ABORT, 'a damaged page'); END"));
+        database.Write(sql =>
+            sql.Execute(
+                "CREATE TRIGGER damage BEFORE INSERT ON hours WHEN NEW.meter_id = (SELECT id FROM meters WHERE name = 'a') "
+                    + "BEGIN SELECT raise(ABORT, 'a damaged page'); END"
+            )
+        );
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         var readings = History.Counter(SettableClock.Noon, 5);
         await meter.PublishAsync(readings[..^1], "fleet/a");
@@ -58,7 +62,8 @@ public sealed class MistakeTests : IAsyncDisposable
         await _site.UntilProblem("a damaged page");
         Assert.Equal(
             ["hours of a"],
-            (await _site.GetAsync("status")).At("problems").EnumerateObject().Select(problem => problem.Name));
+            (await _site.GetAsync("status")).At("problems").EnumerateObject().Select(problem => problem.Name)
+        );
 
         database.Write(sql => sql.Execute("DROP TRIGGER damage"));
         await meter.PublishAsync(readings[^1..], "fleet/a");
@@ -69,8 +74,10 @@ public sealed class MistakeTests : IAsyncDisposable
     [Fact]
     public async Task A_meter_that_leaves_is_unsubscribed_and_cleared_its_readings_expire_and_its_hours_stay()
     {
-        using var broker =
-            await new Mosquitto(_site.Scratch, "allow_anonymous true\nlog_type unsubscribe").StartAsync();
+        using var broker = await new Mosquitto(
+            _site.Scratch,
+            "allow_anonymous true\nlog_type unsubscribe"
+        ).StartAsync();
         using var meter = await Peer.ConnectAsync(broker.Url);
         await _site.Configure("meters: [{ preset: json, topic: fleet/+ }]", broker.Url).StartAsync(_clock);
         await meter.PublishAsync(History.Counter(SettableClock.Noon, 30), "fleet/a");
@@ -102,9 +109,9 @@ public sealed class MistakeTests : IAsyncDisposable
         for (int second = 1; second <= 50; second++)
         {
             await meter.FloodAsync("home/meter", Reading(second));
-            await Until(
-                "live power",
-                async () => Math.Abs((await _site.GetAsync("meters/house")).Number("power_kw") - second / 1e3) < 1e-9);
+            await Until("live power", async () =>
+                Math.Abs((await _site.GetAsync("meters/house")).Number("power_kw") - second / 1e3) < 1e-9
+            );
         }
 
         Assert.InRange(Commits() - before, 0, 20);
@@ -127,12 +134,15 @@ public sealed class MistakeTests : IAsyncDisposable
             Site.House,
             new Uri("mqtt://127.0.0.1:1"),
             ", username: me, password_env: UNSET_VARIABLE",
-            ", token_file: absent");
+            ", token_file: absent"
+        );
         Child Verb(params string[] arguments) => Child.Run([.. arguments, "--config", _site.ConfigPath]);
         Verb("import", _site.Scratch.Write("hours.csv", hours), "--meter", "house").Succeed();
         Assert.Equal(hours, Verb("export", "--meter", "house").Succeed().Output);
         Assert.StartsWith(
-            "0 of 4", Verb("import", _site.Scratch.Write("all.csv", Verb("export").Output), "--meter", "house").Output);
+            "0 of 4",
+            Verb("import", _site.Scratch.Write("all.csv", Verb("export").Output), "--meter", "house").Output
+        );
         Verb("backup", _site.Scratch["copy.db"]).Succeed();
         Assert.Equal(1, Verb("check").ExitCode);
     }
@@ -140,11 +150,16 @@ public sealed class MistakeTests : IAsyncDisposable
     [Fact]
     public void Check_warns_when_the_baud_rate_cannot_carry_the_samples()
     {
-        string Warnings(int rateHz) => Child.Succeed(
-            "check",
-            "--config",
-            _site.Configure($"receivers: [{{ name: r, source: {{ serial: /dev/ttyAMA0, rate_hz: {rateHz} }} }}]")
-                .ConfigPath).Errors;
+        string Warnings(int rateHz) =>
+            Child
+                .Succeed(
+                    "check",
+                    "--config",
+                    _site
+                        .Configure($"receivers: [{{ name: r, source: {{ serial: /dev/ttyAMA0, rate_hz: {rateHz} }} }}]")
+                        .ConfigPath
+                )
+                .Errors;
         Assert.Contains("need 160000", Warnings(8000));
         Assert.Empty(Warnings(5000));
     }
@@ -155,30 +170,33 @@ public sealed class MistakeTests : IAsyncDisposable
         const string token = "correct-horse-battery";
         _site.Scratch.Write("token", token);
         await _site.Configure("", http: ", token_file: token").StartAsync(_clock);
-        using var http =
-            new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false })
-            {
-                BaseAddress = _site.Http.BaseAddress,
-            };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false })
+        {
+            BaseAddress = _site.Http.BaseAddress,
+        };
         async Task<HttpResponseMessage> PostAsync(string header, string value)
         {
-            using var request =
-                new HttpRequestMessage(HttpMethod.Post, "/api/v1/session") { Headers = { { header, value } } };
+            using var request = new HttpRequestMessage(HttpMethod.Post, "/api/v1/session")
+            {
+                Headers = { { header, value } },
+            };
             return await http.SendAsync(request, Cancellation);
         }
 
-        string cookie = (await PostAsync("Authorization", $"Bearer {token}")).Headers
-            .GetValues("Set-Cookie")
+        string cookie = (await PostAsync("Authorization", $"Bearer {token}"))
+            .Headers.GetValues("Set-Cookie")
             .Single()
             .Split(';')[0];
         Assert.DoesNotContain(token, cookie);
         Assert.Equal(HttpStatusCode.OK, (await PostAsync("Cookie", cookie)).StatusCode);
         Assert.Equal(
             HttpStatusCode.Unauthorized,
-            (await PostAsync("Cookie", cookie.Replace("=1", "=2", StringComparison.Ordinal))).StatusCode);
+            (await PostAsync("Cookie", cookie.Replace("=1", "=2", StringComparison.Ordinal))).StatusCode
+        );
         Assert.Equal(
             HttpStatusCode.Unauthorized,
-            (await PostAsync("Authorization", $"Bearer {cookie.Split('=')[1]}")).StatusCode);
+            (await PostAsync("Authorization", $"Bearer {cookie.Split('=')[1]}")).StatusCode
+        );
         _clock.Advance(Duration.FromDays(366));
         Assert.Equal(HttpStatusCode.Unauthorized, (await PostAsync("Cookie", cookie)).StatusCode);
     }

@@ -18,31 +18,37 @@ public sealed class MqttTests : IAsyncDisposable
         using var broker = await new Mosquitto(_site.Scratch).StartAsync();
         using var assistant = await Peer.ConnectAsync(broker.Url, "#");
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: true)), 8000);
-        await _site.Configure($"{Site.House}\n{Receiver}\nrelays: [{{ name: boiler, decabit: 17 }}]", broker.Url)
+        await _site
+            .Configure($"{Site.House}\n{Receiver}\nrelays: [{{ name: boiler, decabit: 17 }}]", broker.Url)
             .StartAsync();
         await assistant.PublishAsync(History.Counter(Site.ThisHour, 30));
-        await Until(
-            "discovery",
-            () => assistant.All.Any(
-                message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal)));
-        string topic = assistant.All.First(
-            message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal)).Topic;
+        await Until("discovery", () =>
+            assistant.All.Any(message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal))
+        );
+        string topic = assistant
+            .All.First(message => message.Topic.StartsWith("homeassistant/device/", StringComparison.Ordinal))
+            .Topic;
         var device = assistant.JsonOn(topic)[0];
         var entities = device.At("components").EnumerateObject().Select(component => component.Value).ToList();
         Assert.Matches("^homeassistant/device/[a-zA-Z0-9_-]+/config$", topic);
         Assert.Equal(
-            ("Ripplecast", "ripplecast/status"), (device.Text("origin.name"), device.Text("availability.0.topic")));
+            ("Ripplecast", "ripplecast/status"),
+            (device.Text("origin.name"), device.Text("availability.0.topic"))
+        );
         Assert.Equal(
             ["binary_sensor", "event", "sensor"],
-            entities.Select(entity => entity.Text("platform")).Distinct().Order());
+            entities.Select(entity => entity.Text("platform")).Distinct().Order()
+        );
         Assert.Distinct(entities.Select(entity => entity.Text("unique_id")));
 
         // Every entity's topic is really published, and has the field that its template reads.
         await Until("all states", () =>
-            entities.TrueForAll(entity => assistant.On(entity.Text("state_topic")!).Count > 0));
+            entities.TrueForAll(entity => assistant.On(entity.Text("state_topic")!).Count > 0)
+        );
         foreach (var entity in entities.Where(entity => entity.TryGetProperty("value_template", out _)))
         {
-            assistant.JsonOn(entity.Text("state_topic")!)[^1]
+            assistant
+                .JsonOn(entity.Text("state_topic")!)[^1]
                 .At(entity.Text("value_template")!.Split("value_json.")[1].Split(' ')[0]);
         }
 
@@ -55,7 +61,8 @@ public sealed class MqttTests : IAsyncDisposable
         await Until("removal", () => assistant.On(topic).Count == 4);
         Assert.Equal(
             """{"platform":"binary_sensor"}""",
-            assistant.JsonOn(topic)[2].At("components.relay_state_boiler").GetRawText());
+            assistant.JsonOn(topic)[2].At("components.relay_state_boiler").GetRawText()
+        );
         Assert.DoesNotContain("boiler", assistant.On(topic)[3]);
         Assert.Equal("", assistant.On("ripplecast/relay/boiler")[^1]);
 
@@ -70,7 +77,8 @@ public sealed class MqttTests : IAsyncDisposable
         using var broker = await new Mosquitto(_site.Scratch).StartAsync();
         using var venus = await Peer.ConnectAsync(broker.Url, "R/#");
         await venus.PublishAsync("N/c0619ab1/grid/30/Ac/Power", """{"value":900}""", isRetained: true);
-        await _site.Configure("meters: [{ name: house, preset: victron, topic: N/c0619ab1/grid/30 }]", broker.Url)
+        await _site
+            .Configure("meters: [{ name: house, preset: victron, topic: N/c0619ab1/grid/30 }]", broker.Url)
             .StartAsync();
         await Until("keep-alive", () => venus.On("R/c0619ab1/keepalive").Count > 0);
         await venus.PublishAsync("N/c0619ab1/grid/30/Ac/Power", """{"value":1500}""");
@@ -104,7 +112,8 @@ public sealed class MqttTests : IAsyncDisposable
     {
         _site.Scratch.Write("password", "right");
         await _site.Configure("", mqtt: ", username: me, password_file: password").StartAsync();
-        var listeners = IPGlobalProperties.GetIPGlobalProperties()
+        var listeners = IPGlobalProperties
+            .GetIPGlobalProperties()
             .GetActiveTcpListeners()
             .Where(listener => listener.Port == _site.EmbeddedBroker.Port)
             .ToList();
@@ -113,7 +122,9 @@ public sealed class MqttTests : IAsyncDisposable
 
         Task<Peer> LogInAsync(string password) =>
             Peer.ConnectAsync(
-                _site.EmbeddedBroker, settings: new MqttSettings { Username = "me", Password = new Secret(password) });
+                _site.EmbeddedBroker,
+                settings: new MqttSettings { Username = "me", Password = new Secret(password) }
+            );
         await Assert.ThrowsAsync<InputException>(() => Peer.ConnectAsync(_site.EmbeddedBroker));
         await Assert.ThrowsAsync<InputException>(() => LogInAsync("wrong"));
         (await LogInAsync("right")).Dispose();
@@ -128,7 +139,8 @@ public sealed class MqttTests : IAsyncDisposable
         string[] broker = ["-h", "127.0.0.1", "-p", $"{_site.EmbeddedBroker.Port}", "-V", version];
         new Child(
             NeedProgram("mosquitto_pub"),
-            [.. broker, "-q", "1", "-t", "home/meter", "-m", """{"power_w":40}"""]).Succeed();
+            [.. broker, "-q", "1", "-t", "home/meter", "-m", """{"power_w":40}"""]
+        ).Succeed();
         Assert.Equal(0.04, (await _site.GetAsync("meters/house")).Number("power_kw"));
     }
 

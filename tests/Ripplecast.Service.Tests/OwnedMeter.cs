@@ -50,15 +50,23 @@ internal sealed class OwnedMeter : IDisposable
         var settings = ConfigurationFile.Load(
             _scratch.Write(
                 "ripplecast.yaml",
-                $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"));
-        var endOfRecord =
-            await WallClock.EndOfRecordAsync(Clock.Now(), new SqliteSiteStore(_database).RecordedUntilAsync);
+                $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"
+            )
+        );
+        var endOfRecord = await WallClock.EndOfRecordAsync(
+            Clock.Now(),
+            new SqliteSiteStore(_database).RecordedUntilAsync
+        );
         var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
         var metrics = new ServiceMetrics();
         var publications = new StateQueue();
         var live = new LiveSettings(CombinedSettings.Of(settings, new StoredSettings(null)));
-        var reporter =
-            new RelayReporter(live, publications, new Alarms(publications, metrics, NullLogger.Instance), metrics);
+        var reporter = new RelayReporter(
+            live,
+            publications,
+            new Alarms(publications, metrics, NullLogger.Instance),
+            metrics
+        );
         var relays = new RelayController(live, _database, clock, reporter, NullLogger.Instance);
         var store = new SqliteSiteStore(_database);
         _site = new MeterSite(
@@ -68,24 +76,28 @@ internal sealed class OwnedMeter : IDisposable
             new SiteWeather(settings, store, clock, Clock),
             relays,
             new SiteAway(store),
-            new DeclarationStore(store));
+            new DeclarationStore(store)
+        );
         await _site.Weather.LoadAsync();
         Owner = await MeterOwner.OpenAsync("house", live.Entries.Meters[0], _site);
         return this;
     }
 
     /// <summary>A message arrives now, and waits for the next delivery.</summary>
-    public void Hear(string payload, string topic = "m") => _undelivered.Add(
-        _site.Live.Entries.Meters[0].Feed.Read(
-            new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!);
+    public void Hear(string payload, string topic = "m") =>
+        _undelivered.Add(
+            _site
+                .Live.Entries.Meters[0]
+                .Feed.Read(new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!
+        );
 
     public async Task DeliverAsync()
     {
         var intakeResults = await Owner.TakeAsync([.. _undelivered]);
         _undelivered.Clear();
         Skips.AddRange(
-            intakeResults.Concat((await Owner.RenewAsync(null)).Results)
-                .SelectMany(intakeResult => intakeResult.Skips));
+            intakeResults.Concat((await Owner.RenewAsync(null)).Results).SelectMany(intakeResult => intakeResult.Skips)
+        );
     }
 
     public async Task<List<MeterHour>> HoursAsync() =>

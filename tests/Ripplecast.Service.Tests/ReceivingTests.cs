@@ -11,7 +11,8 @@ public sealed class ReceivingTests : IAsyncDisposable
     private const string Boiler = "relays: [{ name: boiler, decabit: 17 }]";
     private const string Told = "protocol: decabit, frequency_hz: 216.67";
 
-    private static readonly string _on = Decabit.Word(17, isOn: true), _off = Decabit.Word(17, isOn: false);
+    private static readonly string _on = Decabit.Word(17, isOn: true),
+        _off = Decabit.Word(17, isOn: false);
     private static readonly SimulatedMains _mains = new() { SampleRateHz = 8000, ToneHz = 216.67 };
 
     private readonly Site _site = new();
@@ -23,9 +24,9 @@ public sealed class ReceivingTests : IAsyncDisposable
         Assert.Null((await _site.GetAsync("status")).At("relays.0.on").GetString());
 
         await _site.Configure($"{FromFile(_off, _on, "1111000000")}\n{Boiler}\nnominal_voltage_v: 230").StartAsync();
-        await Until(
-            "rejected frame",
-            async () => await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1);
+        await Until("rejected frame", async () =>
+            await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1
+        );
         var telegrams = (await _site.GetAsync("telegrams")).List("telegrams");
         Assert.Equal([_on, _off], telegrams.Select(telegram => telegram.Text("bits")));
         Assert.Equal(0.015 * 230, telegrams[0].Number("signalling_v"), 0.2);
@@ -45,13 +46,16 @@ public sealed class ReceivingTests : IAsyncDisposable
         float[] right = Mains.With(Mains.Decabit, _mains with { ToneHz = 283.33 }, _off);
         File.WriteAllBytes(
             _site.Scratch["stereo.raw"],
-            Mains.Raw([.. left.Zip(right).SelectMany(frame => new[] { frame.First, frame.Second })]));
+            Mains.Raw([.. left.Zip(right).SelectMany(frame => new[] { frame.First, frame.Second })])
+        );
         const string source = "source: { file: stereo.raw, rate_hz: 8000, channels: 2 }";
-        await _site.Configure($"receivers: [{{ name: a, {source} }}, {{ name: b, {source}, channel: 2 }}]")
+        await _site
+            .Configure($"receivers: [{{ name: a, {source} }}, {{ name: b, {source}, channel: 2 }}]")
             .StartAsync();
         Assert.Equal(
             [("a", _on), ("b", _off)],
-            (await TelegramsAsync(2)).Select(heard => (heard.Text("receiver"), heard.Text("bits"))).Order());
+            (await TelegramsAsync(2)).Select(heard => (heard.Text("receiver"), heard.Text("bits"))).Order()
+        );
     }
 
     [Fact]
@@ -60,7 +64,8 @@ public sealed class ReceivingTests : IAsyncDisposable
         await _site
             .Configure(
                 FromFile(_on, _on, _on, _on, _off)
-                    .Replace(Told, $"{Told}, recordings_mb: 0.3", StringComparison.Ordinal))
+                    .Replace(Told, $"{Told}, recordings_mb: 0.3", StringComparison.Ordinal)
+            )
             .StartAsync();
         await TelegramsAsync(5);
         var clips = new DirectoryInfo(_site.Scratch["data/recordings/cellar"])
@@ -88,13 +93,18 @@ public sealed class ReceivingTests : IAsyncDisposable
     {
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
-            foreach (var midnight in Enumerable.Range(0, 10)
-                .Select(day => SettableClock.Noon - Duration.FromHours(24 * (10 - day) - 12)))
+            foreach (
+                var midnight in Enumerable
+                    .Range(0, 10)
+                    .Select(day => SettableClock.Noon - Duration.FromHours(24 * (10 - day) - 12))
+            )
             {
-                database.Write(
-                    sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight - Duration.FromHours(3), true)));
-                database.Write(
-                    sql => sql.AddSwitch("boiler", new RecordedSwitch(midnight + Duration.FromHours(5), false)));
+                database.Write(sql =>
+                    sql.AddSwitch("boiler", new RecordedSwitch(midnight - Duration.FromHours(3), true))
+                );
+                database.Write(sql =>
+                    sql.AddSwitch("boiler", new RecordedSwitch(midnight + Duration.FromHours(5), false))
+                );
             }
         }
 
@@ -102,7 +112,8 @@ public sealed class ReceivingTests : IAsyncDisposable
         await _site.Configure($"{FromFile()}\n{Boiler}").StartAsync(clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await Until("next switch", () =>
-            peer.On("ripplecast/relay/boiler/next").Contains("""{"time":"2026-03-10T21:00:00Z","on":true}"""));
+            peer.On("ripplecast/relay/boiler/next").Contains("""{"time":"2026-03-10T21:00:00Z","on":true}""")
+        );
         Assert.Equal(0, await _site.MetricAsync("alarm{kind=\"telegram_missed"));
         clock.Advance(Duration.FromHours(11));
         await UntilAlarm("telegram_missed", "boiler");
@@ -121,7 +132,9 @@ public sealed class ReceivingTests : IAsyncDisposable
 
         // Short enough for the capture queue, since this source does not keep real time.
         File.WriteAllBytes(
-            _site.Scratch["late.raw"], Mains.Raw(Mains.With(Mains.Decabit, _mains, _off)[32_000..111_000]));
+            _site.Scratch["late.raw"],
+            Mains.Raw(Mains.With(Mains.Decabit, _mains, _off)[32_000..111_000])
+        );
         var heard = (await TelegramsAsync(2))[0];
         Assert.Equal(("attic", _off), (heard.Text("receiver"), heard.Text("bits")));
     }
@@ -132,7 +145,8 @@ public sealed class ReceivingTests : IAsyncDisposable
         await _site
             .Configure(
                 $"receivers: [{{ name: cellar, source: {{ command: ['{NeedProgram("cat")}', /dev/zero], rate_hz: "
-                + $"8000 }} }}]")
+                    + $"8000 }} }}]"
+            )
             .StartAsync();
         await Until("overrun", async () => await _site.MetricAsync("capture_overruns_total") > 0);
         await UntilAlarm("mains_lost", "cellar");
@@ -164,7 +178,8 @@ public sealed class ReceivingTests : IAsyncDisposable
     private async Task<List<System.Text.Json.JsonElement>> TelegramsAsync(int count)
     {
         await Until($"{count} telegrams", async () =>
-            (await _site.GetAsync("telegrams")).List("telegrams").Count >= count);
+            (await _site.GetAsync("telegrams")).List("telegrams").Count >= count
+        );
         return (await _site.GetAsync("telegrams")).List("telegrams");
     }
 

@@ -66,7 +66,9 @@ public sealed class RelayChannelTests : IAsyncDisposable
     [InlineData("frequency_hz: 317", false)]
     [InlineData("protocol: decabit, frequency_hz: 317", true)]
     public async Task The_configuration_names_the_channel_and_overrules_an_earlier_binding(
-        string keys, bool isConfigured)
+        string keys,
+        bool isConfigured
+    )
     {
         await StartAsync(Lamp);
         await HearAsync(_pulsadisOn);
@@ -79,7 +81,10 @@ public sealed class RelayChannelTests : IAsyncDisposable
     [InlineData(2, 3, "decabit")]
     [InlineData(1, 20, "pulsadis")]
     public async Task Stored_telegrams_bind_a_relay_to_their_first_channel_unless_that_one_is_rare(
-        int decabit, int pulsadis, string expected)
+        int decabit,
+        int pulsadis,
+        string expected
+    )
     {
         await StartAsync("");
         await HearAsync([.. Enumerable.Repeat(_decabitOff, decabit), .. Enumerable.Repeat(_pulsadisOn, pulsadis)]);
@@ -107,7 +112,8 @@ public sealed class RelayChannelTests : IAsyncDisposable
         Assert.Equal(HttpStatusCode.BadRequest, await ForgetAsync("cellar", "protocol=decabit"));
         Assert.Equal(HttpStatusCode.OK, await ForgetAsync("cellar", "protocol=decabit&frequency_hz=217"));
         await Until("one channel in the metrics", async () =>
-            await _site.MetricAsync("channel_level_ratio") is > 0.014 and < 0.016);
+            await _site.MetricAsync("channel_level_ratio") is > 0.014 and < 0.016
+        );
         await StartAsync("");
         Assert.Equal([317], await TonesAsync());
     }
@@ -118,7 +124,8 @@ public sealed class RelayChannelTests : IAsyncDisposable
         Directory.CreateDirectory(_site.Scratch["data"]);
         File.Copy(
             Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db"),
-            _site.Scratch["data/ripplecast.db"]);
+            _site.Scratch["data/ripplecast.db"]
+        );
         _clock.Step(Instant.FromUtc(2027, 1, 1, 0, 0) - SettableClock.Noon);
         await StartAsync("relays: [{ name: boiler, decabit: 17 }]");
         double storedHz = _site.Host.Get<Database>().Read(sql => sql.RecentLevels("cellar", 1))[0].FrequencyHz;
@@ -129,14 +136,15 @@ public sealed class RelayChannelTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
-    private static Frame Telegram(string name, double toneHz, string bits) => new()
-    {
-        Protocol = Mains.Get(name),
-        OffsetS = 0,
-        Bits = bits.PadRight(Mains.Get(name).Slots, '0'),
-        FrequencyHz = toneHz,
-        MainsHz = 50,
-    };
+    private static Frame Telegram(string name, double toneHz, string bits) =>
+        new()
+        {
+            Protocol = Mains.Get(name),
+            OffsetS = 0,
+            Bits = bits.PadRight(Mains.Get(name).Slots, '0'),
+            FrequencyHz = toneHz,
+            MainsHz = 50,
+        };
 
     private void SaveMains(float[] samples) => Mains.SaveWav(_site.Scratch["mains.wav"], samples, 8000);
 

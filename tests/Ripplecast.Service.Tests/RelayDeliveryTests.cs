@@ -9,7 +9,8 @@ namespace Ripplecast.Tests.Service;
 /// <summary>Relays get out, whatever else fails. Against a real Mosquitto.</summary>
 public sealed class RelayDeliveryTests : IAsyncDisposable
 {
-    private const string State = "ripplecast/relay/boiler", Changes = "ripplecast/relay/boiler/change";
+    private const string State = "ripplecast/relay/boiler",
+        Changes = "ripplecast/relay/boiler/change";
     private const string Boiler =
         "receivers: [{ name: cellar, source: { file: mains.wav }, protocol: decabit }]\nrelays: [{ name: "
         + "boiler, decabit: 17 }]";
@@ -21,8 +22,10 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
     public async Task A_refused_topic_is_named_and_the_rest_goes_on()
     {
         Record(true);
-        using var peer =
-            await StartAsync(Boiler, $"acl_file {_site.Scratch.Write("acl", "topic readwrite ripplecast/#\n")}");
+        using var peer = await StartAsync(
+            Boiler,
+            $"acl_file {_site.Scratch.Write("acl", "topic readwrite ripplecast/#\n")}"
+        );
         await _site.UntilProblem("refuses homeassistant/device/");
         await Until("relay", () => peer.On(State).Contains("true") && peer.On(Changes).Count == 1);
         Hear(isOn: false);
@@ -43,7 +46,8 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         Assert.Contains("ripplecast/meter/house/forecast", await _site.TextAsync("/healthz"));
         Hear(isOn: true);
         await Until("relay and summary", () =>
-            peer.On(State).Contains("true") && peer.On("ripplecast/meter/house/summary").Count > 0);
+            peer.On(State).Contains("true") && peer.On("ripplecast/meter/house/summary").Count > 0
+        );
     }
 
     [Fact]
@@ -71,7 +75,9 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         for (int i = 0; i < 20_000; i++)
         {
             await peer.FloodAsync(
-                "home/meter", $$"""{"time":{{Site.ThisHour.ToUnixTimeSeconds() - i}},"power_w":{{i}}}""");
+                "home/meter",
+                $$"""{"time":{{Site.ThisHour.ToUnixTimeSeconds() - i}},"power_w":{{i}}}"""
+            );
         }
 
         await _site.UntilProblem("disk is full");
@@ -89,11 +95,18 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
     public void A_full_outbox_lets_the_oldest_frames_go_before_any_change()
     {
         using var database = Database.Open(_site.Scratch["ripplecast.db"]);
-        database.Write(sql => Assert.Equal(
-            5,
-            Enumerable.Range(0, OutboxTables.MostMessages + 5).Sum(i => sql.Post("topic", $"{i}", isPriority: i < 2))));
+        database.Write(sql =>
+            Assert.Equal(
+                5,
+                Enumerable
+                    .Range(0, OutboxTables.MostMessages + 5)
+                    .Sum(i => sql.Post("topic", $"{i}", isPriority: i < 2))
+            )
+        );
         Assert.Equal(
-            ["0", "1", "7"], database.Read(sql => sql.Outbox(afterId: 0, limit: 3)).Select(message => message.Payload));
+            ["0", "1", "7"],
+            database.Read(sql => sql.Outbox(afterId: 0, limit: 3)).Select(message => message.Payload)
+        );
     }
 
     [Fact]
@@ -104,7 +117,8 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         foreach (int changes in (int[])[2, 2, 3])
         {
             await Until("the file's end", async () =>
-                (await _site.GetAsync("status")).Text("receivers.0.state") == "ended");
+                (await _site.GetAsync("status")).Text("receivers.0.state") == "ended"
+            );
             await _site.StopAsync();
             await Until("goodbye", () => peer.On("ripplecast/status") is [.., "offline"]);
             Assert.Equal(changes, peer.On(Changes).Count);
@@ -112,7 +126,8 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
             {
                 File.AppendAllBytes(
                     _site.Scratch["mains.wav"],
-                    Mains.Raw(Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: true))));
+                    Mains.Raw(Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: true)))
+                );
             }
 
             await _site.StartAsync();
@@ -160,9 +175,8 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
 
             Assert.Equal(
                 times,
-                (await _site.GetAsync("relays/boiler/switches"))
-                    .List("switches")
-                    .Select(change => change.Text("time")));
+                (await _site.GetAsync("relays/boiler/switches")).List("switches").Select(change => change.Text("time"))
+            );
         }
     }
 
@@ -177,12 +191,14 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         Mains.SaveWav(
             _site.Scratch["mains.wav"],
             Mains.With(Mains.Decabit, new(), [.. states.Select(isOn => Decabit.Word(17, isOn))]),
-            8000);
+            8000
+        );
 
     /// <summary>A telegram that a receiver has decoded arrives now.</summary>
     private void Hear(bool isOn)
     {
-        var frame = Mains.Hear(Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn)), 8000, new ReceiverOptions())
+        var frame = Mains
+            .Hear(Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn)), 8000, new ReceiverOptions())
             .Single();
         long nowMs = _site.Host.Get<Ripplecast.Service.Monitoring.WallClock>().SteadyMs;
         _site.Host.Get<FrameLog>().Add(new HeardFrame("cellar", frame, nowMs, nowMs));
@@ -194,7 +210,8 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         var peer = await Peer.ConnectAsync(_broker.Url);
         await _site.Configure(yaml, _broker.Url, mqtt).StartAsync(waits: false);
         await Until("connections", async () =>
-            !(await _site.TextAsync("/healthz")).Contains("starting", StringComparison.Ordinal));
+            !(await _site.TextAsync("/healthz")).Contains("starting", StringComparison.Ordinal)
+        );
         return peer;
     }
 }

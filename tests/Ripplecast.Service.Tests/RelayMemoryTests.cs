@@ -21,8 +21,10 @@ public sealed class RelayMemoryTests : IAsyncDisposable
     [Fact]
     public async Task A_doubtful_telegram_switches_only_with_a_repeat_or_a_lower_limit()
     {
-        await _site.Configure(
-            $"{Receiver}\nrelays: [{{ name: a, decabit: 17 }}, {{ name: b, decabit: 17, min_confidence: 0.8 }}]")
+        await _site
+            .Configure(
+                $"{Receiver}\nrelays: [{{ name: a, decabit: 17 }}, {{ name: b, decabit: 17, min_confidence: 0.8 }}]"
+            )
             .StartAsync(_clock);
         var controller = _site.Host.Get<RelayController>();
         Hear(true, minutesAgo: 60, confidence: 0.9);
@@ -40,11 +42,10 @@ public sealed class RelayMemoryTests : IAsyncDisposable
         await HearDaysAsync(Receiver);
         await _site.Configure($"{Receiver}\n{Boiler}").StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until(
-            "week",
-            () =>
-                peer.On("ripplecast/relay/boiler/schedule") is [var week, ..]
-                && week.Contains("true", StringComparison.Ordinal));
+        await Until("week", () =>
+            peer.On("ripplecast/relay/boiler/schedule") is [var week, ..]
+            && week.Contains("true", StringComparison.Ordinal)
+        );
         Assert.Equal(14, (await _site.GetAsync("relays/boiler/schedule")).List("switches").Count);
         Assert.Equal(["false"], peer.On("ripplecast/relay/boiler"));
 

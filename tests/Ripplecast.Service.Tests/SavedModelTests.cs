@@ -96,12 +96,15 @@ public sealed class SavedModelTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
-    private void Configure(string setting) => _site.Configure($$"""
-        {{Site.House}}
-        receivers: [{ name: cellar, source: { file: mains.wav } }]
-        relays: [{ name: boiler, decabit: 17 }]
-        {{setting}}
-        """);
+    private void Configure(string setting) =>
+        _site.Configure(
+            $$"""
+            {{Site.House}}
+            receivers: [{ name: cellar, source: { file: mains.wav } }]
+            relays: [{ name: boiler, decabit: 17 }]
+            {{setting}}
+            """
+        );
 
     private void Import(string csv) =>
         Child.Succeed("import", _site.Scratch.Write("load.csv", csv), "--meter", "house", "--config", _site.ConfigPath);
@@ -111,10 +114,15 @@ public sealed class SavedModelTests : IAsyncDisposable
     {
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         Configure("");
-        var lines = History.Csv(SettableClock.Noon, Hours)
+        var lines = History
+            .Csv(SettableClock.Noon, Hours)
             .Split('\n')
-            .Select((line, i) => i == 0 ? $"{line},temperature"
-                : i is > 50 and < 250 ? $"{line.Split(',')[0]},,{i % 13}" : $"{line},{i % 13}");
+            .Select(
+                (line, i) =>
+                    i == 0 ? $"{line},temperature"
+                    : i is > 50 and < 250 ? $"{line.Split(',')[0]},,{i % 13}"
+                    : $"{line},{i % 13}"
+            );
         Import(string.Join('\n', lines));
         return RestartAsync("SELECT 1");
     }

@@ -41,9 +41,11 @@ public sealed class SumTests : IAsyncDisposable
     [Fact]
     public async Task A_sum_adds_and_subtracts_with_the_worst_quality_and_follows_a_correction()
     {
-        await _site.Configure(
-            $"{Parts}\n  - {{ name: used, sum: [house, solar] }}\n  - {{ name: base, sum: "
-            + $"[used, -car] }}").StartAsync();
+        await _site
+            .Configure(
+                $"{Parts}\n  - {{ name: used, sum: [house, solar] }}\n  - {{ name: base, sum: " + $"[used, -car] }}"
+            )
+            .StartAsync();
         Import("house", 48, hour => hour % 2 == 0 ? -2 : 3);
         Import("solar", 48, hour => hour % 2 == 0 ? 4 : 0);
         Import("car", 47, _ => 1);
@@ -55,7 +57,10 @@ public sealed class SumTests : IAsyncDisposable
         await Until("corrected sum", async () => (await _site.LoadsAsync("base")) is [1.5, 2.5, .., 1.5, 2.5]);
         await _site.UntilIdle();
         Assert.Equal(
-            2, (await _site.GetAsync("meters/base/forecast")).List("hours").Average(hour => hour.Number("mean")), 0.1);
+            2,
+            (await _site.GetAsync("meters/base/forecast")).List("hours").Average(hour => hour.Number("mean")),
+            0.1
+        );
 
         using var net = await _site.Http.GetAsync("/api/v1/meters/house/forecast/emhass", Cancellation);
         Assert.Contains("twice", net.Headers.GetValues(ForecastApi.WarningHeader).Single());
@@ -67,7 +72,8 @@ public sealed class SumTests : IAsyncDisposable
         Assert.Empty((await _site.GetAsync("status")).At("problems").EnumerateObject());
         Assert.Contains(
             "is a sum",
-            Child.Run("import", _site.Scratch["car.csv"], "--meter", "base", "--config", _site.ConfigPath).Errors);
+            Child.Run("import", _site.Scratch["car.csv"], "--meter", "base", "--config", _site.ConfigPath).Errors
+        );
     }
 
     [Fact]
@@ -81,7 +87,8 @@ public sealed class SumTests : IAsyncDisposable
         }
 
         await Until("total", async () =>
-            (await _site.LoadsAsync("all")).Select(kw => Math.Round(kw / 3, 4)).SequenceEqual(History.LoadsKw(6)));
+            (await _site.LoadsAsync("all")).Select(kw => Math.Round(kw / 3, 4)).SequenceEqual(History.LoadsKw(6))
+        );
         await Until("forecast", () => peer.On("ripplecast/meter/all/forecast").Count > 0);
     }
 
@@ -89,11 +96,12 @@ public sealed class SumTests : IAsyncDisposable
     public void A_few_of_a_fleet_that_are_missing_are_estimated_and_after_a_day_have_left()
     {
         int[] meters = [100, 95, 50, .. Enumerable.Repeat(95, 23)];
-        var hours = HourSum.OfFleet(
-            [
-                .. meters.Select((count, i) =>
-                    new FleetHour(new MeterHour(_end + i * Clocks.Hour, count, 0, HourQuality.Measured), count)),
-            ]);
+        var hours = HourSum.OfFleet([
+            .. meters.Select(
+                (count, i) =>
+                    new FleetHour(new MeterHour(_end + i * Clocks.Hour, count, 0, HourQuality.Measured), count)
+            ),
+        ]);
         Assert.Equal("MEP" + new string('E', 22) + "M", string.Concat(hours.Select(hour => $"{hour.Quality}"[0])));
         AssertClose([100, 100, 50, 95], [hours[0].LoadKw, hours[1].LoadKw, hours[2].LoadKw, hours[^1].LoadKw], 1e-9);
     }
@@ -103,8 +111,8 @@ public sealed class SumTests : IAsyncDisposable
     {
         _site.Configure(Parts);
         Import("house", 5, _ => 1);
-        await _site.Configure(
-            Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal))
+        await _site
+            .Configure(Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal))
             .StartAsync(waits: false);
         await _site.UntilProblem("another name");
         Assert.Equal([1, 1, 1, 1, 1], await _site.LoadsAsync());
@@ -117,16 +125,22 @@ public sealed class SumTests : IAsyncDisposable
     [InlineData("{ name: x, sum: [house, -house] }", "twice")]
     [InlineData("{ name: x, sum: [] }", "name the meters")]
     [InlineData("{ name: x, sum: [house], topic: a }", "no topic")]
-    public void A_sum_that_cannot_be_is_refused(string entry, string cause) => Assert.Contains(
-        cause,
-        Assert.Throws<InputException>(
-            () => ConfigurationFile.Load(_site.Configure($"{Parts}\n  - {entry}").ConfigPath)).Message);
+    public void A_sum_that_cannot_be_is_refused(string entry, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<InputException>(() =>
+                    ConfigurationFile.Load(_site.Configure($"{Parts}\n  - {entry}").ConfigPath)
+                )
+                .Message
+        );
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
     private void Import(string meter, int hours, Func<int, double> kw)
     {
-        var rows = Enumerable.Range(48 - hours, hours)
+        var rows = Enumerable
+            .Range(48 - hours, hours)
             .Select(hour => Csv.Line(_end - (48 - hour) * Clocks.Hour, kw(hour)));
         string path = _site.Scratch.Write($"{meter}.csv", string.Join('\n', rows.Prepend("time,load")));
         Child.Succeed("import", path, "--meter", meter, "--config", _site.ConfigPath);

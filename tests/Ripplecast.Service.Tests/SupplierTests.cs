@@ -96,8 +96,11 @@ public sealed class SupplierTests : IAsyncDisposable
         await ImportAsync("gone", "grid/+", fromHour: -600, untilHour: -170, kw: 8);
 
         await UntilDeclared(24 * 7, "all");
-        await Until("note", async () => (await _site.GetAsync("meters/all/forecast")).List("notes")
-            .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal)));
+        await Until("note", async () =>
+            (await _site.GetAsync("meters/all/forecast"))
+                .List("notes")
+                .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal))
+        );
         await ImportAsync("gone", "grid/+", fromHour: -170, untilHour: 0, kw: 8);
         await UntilDeclared(24 * 15, "all");
     }
@@ -107,14 +110,21 @@ public sealed class SupplierTests : IAsyncDisposable
     [InlineData("grid/+", false, 24)]
     [InlineData("region", true, 72)]
     public async Task A_fleets_day_is_provisional_until_a_late_meter_has_reported_or_left(
-        string term, bool reports, double finalKwh)
+        string term,
+        bool reports,
+        double finalKwh
+    )
     {
-        await _site.Configure($$"""
-            meters:
-              - { name: all, sum: [{{term}}], declare: { at: "15:00", short_cost: 0.3, surplus_cost: 0.1 } }
-              - { name: region, sum: [grid/+] }
-              - { preset: json, topic: grid/+ }
-            """).StartAsync(_clock);
+        await _site
+            .Configure(
+                $$"""
+                meters:
+                  - { name: all, sum: [{{term}}], declare: { at: "15:00", short_cost: 0.3, surplus_cost: 0.1 } }
+                  - { name: region, sum: [grid/+] }
+                  - { preset: json, topic: grid/+ }
+                """
+            )
+            .StartAsync(_clock);
         await ImportAsync("steady", "grid/+", fromHour: -400, untilHour: 0, kw: 1);
         await ImportAsync("late", "grid/+", fromHour: -400, untilHour: -30, kw: 2);
         await UntilDeclared(72, "all");
@@ -134,10 +144,12 @@ public sealed class SupplierTests : IAsyncDisposable
 
         await UntilMeasured(finalKwh, isProvisional: false);
 
-        Task UntilMeasured(double kwh, bool isProvisional) => Until(
-            $"measured day of {kwh} kWh",
-            async () => (await DeclarationAsync(meter: "all")).At("totals"),
-            totals => totals.Number("measured_kwh") == kwh && totals.At("provisional").GetBoolean() == isProvisional);
+        Task UntilMeasured(double kwh, bool isProvisional) =>
+            Until(
+                $"measured day of {kwh} kWh",
+                async () => (await DeclarationAsync(meter: "all")).At("totals"),
+                totals => totals.Number("measured_kwh") == kwh && totals.At("provisional").GetBoolean() == isProvisional
+            );
     }
 
     [Fact]
@@ -164,8 +176,11 @@ public sealed class SupplierTests : IAsyncDisposable
         for (int day = 0; day < 40; day++)
         {
             // The provider is right for the first day, and 6 °C too warm after it.
-            var hours = Enumerable.Range(1, 72).Select(lead =>
-                (Noon + (24 * day + lead) * Clocks.Hour, new HourWeather(lead <= 24 ? 10 : 16, double.NaN)));
+            var hours = Enumerable
+                .Range(1, 72)
+                .Select(lead =>
+                    (Noon + (24 * day + lead) * Clocks.Hour, new HourWeather(lead <= 24 ? 10 : 16, double.NaN))
+                );
             await _site.Host.Get<SiteWeather>().TakeAsync([.. hours]);
             _clock.Advance(24 * Clocks.Hour);
         }
@@ -185,21 +200,32 @@ public sealed class SupplierTests : IAsyncDisposable
     private Task<JsonElement> DeclarationAsync(string query = "", string meter = "house") =>
         _site.GetAsync($"meters/{meter}/declaration?day=2026-03-11{query}");
 
-    private Task UntilDeclared(double kwh, string meter = "house") => Until(
-        $"declaration of {kwh} kWh",
-        () => DeclarationAsync(meter: meter),
-        json => json.TryGetProperty("totals", out var totals)
-            && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03);
+    private Task UntilDeclared(double kwh, string meter = "house") =>
+        Until(
+            $"declaration of {kwh} kWh",
+            () => DeclarationAsync(meter: meter),
+            json =>
+                json.TryGetProperty("totals", out var totals)
+                && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03
+        );
 
-    private Task UntilAway(int hours) => Until("note", async () =>
-        (await _site.TextAsync("/api/v1/meters/a/forecast"))
-            .Contains($"there for {hours} of", StringComparison.Ordinal));
+    private Task UntilAway(int hours) =>
+        Until("note", async () =>
+            (await _site.TextAsync("/api/v1/meters/a/forecast")).Contains(
+                $"there for {hours} of",
+                StringComparison.Ordinal
+            )
+        );
 
     private Task<int> ImportAsync(string meter, string topic, int fromHour, int untilHour, double kw) =>
-        _site.Host.Get<IMeters>().ImportAsync(
-            new StoredMeter(meter, topic),
-            [
-                .. Enumerable.Range(fromHour, untilHour - fromHour)
-                    .Select(hour => new MeterHour(Noon + hour * Clocks.Hour, kw, 0, HourQuality.Measured)),
-            ]);
+        _site
+            .Host.Get<IMeters>()
+            .ImportAsync(
+                new StoredMeter(meter, topic),
+                [
+                    .. Enumerable
+                        .Range(fromHour, untilHour - fromHour)
+                        .Select(hour => new MeterHour(Noon + hour * Clocks.Hour, kw, 0, HourQuality.Measured)),
+                ]
+            );
 }

@@ -40,7 +40,9 @@ public sealed class WallClockTests
         clock.Read();
         _time.Step(-300 * _day);
         Assert.Equal(
-            (1, -300 * 86_400_000L, true), (clock.Read().Era, clock.Read().CorrectionMs, clock.Read().IsTrusted));
+            (1, -300 * 86_400_000L, true),
+            (clock.Read().Era, clock.Read().CorrectionMs, clock.Read().IsTrusted)
+        );
     }
 
     [Theory]

@@ -21,13 +21,15 @@ public sealed class WeatherTests : IAsyncDisposable
         _site.Configure(
             $"{Site.House}\nweather: "
                 + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: "
-                + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}");
+                + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}"
+        );
         await _site.StartAsync(_clock);
         var call = await standIn.GetContextAsync();
         var query = call.Request.QueryString;
         Assert.Equal(
             ("47.4", "8.5", "temperature_2m,shortwave_radiation", "unixtime"),
-            (query["latitude"], query["longitude"], query["hourly"], query["timeformat"]));
+            (query["latitude"], query["longitude"], query["hourly"], query["timeformat"])
+        );
         int[] hours = [.. Enumerable.Range(-400, 600)];
         var hourly = new
         {
@@ -36,8 +38,16 @@ public sealed class WeatherTests : IAsyncDisposable
             shortwave_radiation = hours.Select(hour => Math.Abs(hour)),
         };
         call.Response.Close(
-            JsonSerializer.SerializeToUtf8Bytes(new { latitude = 47.4, utc_offset_seconds = 0, hourly }),
-            willBlock: true);
+            JsonSerializer.SerializeToUtf8Bytes(
+                new
+                {
+                    latitude = 47.4,
+                    utc_offset_seconds = 0,
+                    hourly,
+                }
+            ),
+            willBlock: true
+        );
 
         var weather = _site.Host.Get<SiteWeather>();
         await Until("temperature", () => weather.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
@@ -49,8 +59,11 @@ public sealed class WeatherTests : IAsyncDisposable
 
         _clock.Advance(Duration.FromDays(5));
         await Until("note", async () =>
-            (await _site.TextAsync("/api/v1/meters/house/forecast"))
-                .Contains("without weather", StringComparison.Ordinal));
+            (await _site.TextAsync("/api/v1/meters/house/forecast")).Contains(
+                "without weather",
+                StringComparison.Ordinal
+            )
+        );
     }
 
     [Fact]
@@ -75,12 +88,15 @@ public sealed class WeatherTests : IAsyncDisposable
         _site.Configure(
             $"{Site.House}\nweather: "
                 + $"{{ open_meteo: {{ latitude: 47.4, longitude: 8.5, url: "
-                + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}");
+                + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}"
+        );
         await _site.StartAsync(_clock);
         var refused = (await standIn.GetContextAsync()).Response;
         refused.StatusCode = 429;
         refused.Close(
-            """{"error": true, "reason": "Minutely API request limit exceeded."}"""u8.ToArray(), willBlock: true);
+            """{"error": true, "reason": "Minutely API request limit exceeded."}"""u8.ToArray(),
+            willBlock: true
+        );
         await _site.UntilProblem("status 429: Minutely API request limit exceeded.");
         await _site.UntilHealthy();
 
@@ -92,20 +108,21 @@ public sealed class WeatherTests : IAsyncDisposable
             var call = await standIn.GetContextAsync();
             Assert.Equal(
                 ("/v1/archive", $"{start.InUtc().Date:R}"),
-                (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"]));
+                (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"])
+            );
             int[] hours = [.. Enumerable.Range(0, 72)];
             var hourly = new
             {
-                time = hours.Select(
-                hour => start.ToUnixTimeSeconds() + 3600 * hour),
+                time = hours.Select(hour => start.ToUnixTimeSeconds() + 3600 * hour),
                 temperature_2m = hours,
-                shortwave_radiation = hours
+                shortwave_radiation = hours,
             };
             call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
         }
 
         await Until("past weather", () =>
-            _site.Host.Get<SiteWeather>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11));
+            _site.Host.Get<SiteWeather>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11)
+        );
     }
 
     [Fact]
@@ -113,8 +130,10 @@ public sealed class WeatherTests : IAsyncDisposable
     {
         await _site.Configure("weather: { forecast_topic: sky }").StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        foreach (string wrong in (string[])["rain", "[5]", "{}", """[{"time": "soon", "temperature": 3}]""",
-            """[{"time": "2026-01-01"}]"""])
+        foreach (
+            string wrong in (string[])
+                ["rain", "[5]", "{}", """[{"time": "soon", "temperature": 3}]""", """[{"time": "2026-01-01"}]"""]
+        )
         {
             await peer.PublishAsync("sky", wrong);
             await _site.UntilProblem("weather on sky");
@@ -123,11 +142,13 @@ public sealed class WeatherTests : IAsyncDisposable
         string At(int hours) => Json.Stamp(_noon + Duration.FromHours(hours));
         await peer.PublishAsync(
             "sky",
-            $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}""");
+            $$"""{"forecast": [{"datetime": "{{At(1)}}", "temperature": 3, "irradiance": 250}, {"datetime": "{{At(4)}}", "temperature": 9}]}"""
+        );
         var weather = _site.Host.Get<SiteWeather>();
         Assert.Equal(
             [new(3, 250), new HourWeather(5, double.NaN)],
-            [weather.At(_noon + Clocks.Hour), weather.At(_noon + 2 * Clocks.Hour)]);
+            [weather.At(_noon + Clocks.Hour), weather.At(_noon + 2 * Clocks.Hour)]
+        );
         Assert.DoesNotContain("sky", await _site.TextAsync("/healthz"));
     }
 

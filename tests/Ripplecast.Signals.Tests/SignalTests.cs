@@ -11,7 +11,10 @@ public sealed class SignalTests
     [InlineData(WindowShape.Hamming, 0.54, 1.363)]
     [InlineData(WindowShape.Parzen, 0.375, 1.917)]
     public void Windows_have_their_textbook_gain_and_noise_bandwidth(
-        WindowShape shape, double gain, double bandwidthBins)
+        WindowShape shape,
+        double gain,
+        double bandwidthBins
+    )
     {
         double[] weights = WindowShapes.Weights(shape, 1024);
         Assert.Equal(gain, weights.Average(), 0.001);
@@ -28,11 +31,14 @@ public sealed class SignalTests
         double aliasHz = decimator.OutputRateHz - 1000;
         var output = new History<float>(5000);
         decimator.Process(
-            Samples(rateHz, 1, t => 0.3 * double.SinPi(2 * 1600 * t) + 0.6 * double.SinPi(2 * aliasHz * t)), output);
+            Samples(rateHz, 1, t => 0.3 * double.SinPi(2 * 1600 * t) + 0.6 * double.SinPi(2 * aliasHz * t)),
+            output
+        );
         AssertClose(
             Enumerable.Range(200, 2000).Select(i => 0.3 * double.SinPi(2 * 1600 * i / decimator.OutputRateHz)),
             output.Slice(200, 2000).ToArray().Select(sample => (double)sample),
-            1e-4);
+            1e-4
+        );
     }
 
     [Fact]
@@ -58,7 +64,8 @@ public sealed class SignalTests
     {
         var mains = Track(
             Samples(rateHz, 3, t => 0.05 + 0.5 * double.SinPi(2 * mainsHz * t) + 0.05 * double.SinPi(6 * mainsHz * t)),
-            rateHz);
+            rateHz
+        );
         Assert.True(mains.IsPresent);
         Assert.Equal(mainsHz, mains.FrequencyHz, 0.001);
         Assert.Equal(0.5, mains.Amplitude, 0.001);
@@ -70,7 +77,8 @@ public sealed class SignalTests
         Assert.False(Track(new float[80_000], 4000).WasFound);
         Assert.False(Track([.. Noise(400_000, seed: 2, deviation: 0.2).Select(value => (float)value)], 4000).WasFound);
         Assert.False(
-            Track(Samples(4000, 20, t => 0.5 * double.SinPi(880 * t) + 0.002 * double.SinPi(100 * t)), 4000).WasFound);
+            Track(Samples(4000, 20, t => 0.5 * double.SinPi(880 * t) + 0.002 * double.SinPi(100 * t)), 4000).WasFound
+        );
     }
 
     [Fact]
@@ -82,26 +90,35 @@ public sealed class SignalTests
         var spectrum = new SlidingSpectrum(WindowShape.Hann, length: 100, size: 128, hop: 50, firstEnd: 100);
         spectrum.Advance(history);
         double[] window = WindowShapes.Weights(WindowShape.Hann, 100);
-        var expected = Enumerable.Range(0, 64).Select(bin =>
-            Math.Pow(
-                2 * window.Select(
-                    (weight, i) => weight * input[50 + i] * Complex.FromPolarCoordinates(1, -Math.Tau * bin * i / 128))
-                    .Aggregate(Complex.Add).Magnitude / window.Sum(),
-                2));
+        var expected = Enumerable
+            .Range(0, 64)
+            .Select(bin =>
+                Math.Pow(
+                    2
+                        * window
+                            .Select(
+                                (weight, i) =>
+                                    weight * input[50 + i] * Complex.FromPolarCoordinates(1, -Math.Tau * bin * i / 128)
+                            )
+                            .Aggregate(Complex.Add)
+                            .Magnitude
+                        / window.Sum(),
+                    2
+                )
+            );
         AssertClose(expected, spectrum.Advance(history).ToArray(), 1e-12);
     }
 
     [Fact]
-    public void A_tone_is_refined_far_beyond_its_bin() => ForAll(
-        Gen.Select(Gen.Double[-0.45, 0.45], Gen.Double[-3, 3]),
-        50,
-        drawn =>
+    public void A_tone_is_refined_far_beyond_its_bin() =>
+        ForAll(Gen.Select(Gen.Double[-0.45, 0.45], Gen.Double[-3, 3]), 50, drawn =>
         {
             var (offBins, phase) = drawn;
             double cycles = (9 + offBins) / 64;
             Complex[] samples =
             [
-                .. Enumerable.Range(0, 64)
+                .. Enumerable
+                    .Range(0, 64)
                     .Select(i => Complex.FromPolarCoordinates(1.5, Math.Tau * cycles * i + phase)),
             ];
             var history = new History<Complex>(64);
@@ -123,7 +140,8 @@ public sealed class SignalTests
     public void Four_bins_hold_what_the_sinc_says_of_a_signalling_tone(double toneHz)
     {
         Complex[] band = [.. Enumerable.Range(0, 300).Select(i => 2 * Phasor.FromCycles(toneHz * i / 1000))];
-        double share = Enumerable.Range((int)(toneHz / 5) - 1, 4)
+        double share = Enumerable
+            .Range((int)(toneHz / 5) - 1, 4)
             .Sum(bin => Math.Pow(MathNet.Numerics.Trig.Sinc(toneHz / 5 - bin), 2));
         Assert.Equal(2 * Math.Sqrt(share), SignallingVoltage.Measure(band, 1000, mainsHz: 50, toneHz), 0.002);
     }
@@ -137,9 +155,7 @@ public sealed class SignalTests
         foreach (float[] block in samples.Chunk(1000))
         {
             frontEnd.Push(block);
-            while (frontEnd.TryStep())
-            {
-            }
+            while (frontEnd.TryStep()) { }
         }
 
         return frontEnd.Mains;

@@ -16,7 +16,8 @@ public sealed class DiagnosticTests
         AssertClose(
             [2, 2, 1, 2 / Math.Sqrt(3), -2 / 3.0],
             [summary.Mean, summary.Sd, summary.Median, summary.Skewness, summary.Kurtosis],
-            1e-12);
+            1e-12
+        );
         AssertClose([9, 5, 1], Summary.DurationCurve([5, 1, 9]).Where((_, percent) => percent % 50 == 0), 1e-12);
 
         var correlation = Autocorrelation.Of([1, 2, 3, 4, 5], lags: 2);
@@ -24,7 +25,8 @@ public sealed class DiagnosticTests
         AssertClose(
             [35 * (0.16 / 4 + 0.01 / 3), 0.85, Math.Exp(-0.425)],
             [correlation.LjungBox.Statistic, correlation.BoxPierce.Statistic, correlation.BoxPierce.P],
-            1e-9);
+            1e-9
+        );
     }
 
     [Theory]
@@ -32,10 +34,10 @@ public sealed class DiagnosticTests
     [InlineData("terasvirta")]
     public void Linearity_tests_have_their_size_and_power(string test)
     {
-        double Rejected(Func<double, double> next) => RejectedShare(
-            next,
-            (values, seed) =>
-                test == "terasvirta" ? Linearity.Terasvirta(values) : Linearity.LeeWhiteGranger(values, seed));
+        double Rejected(Func<double, double> next) =>
+            RejectedShare(next, (values, seed) =>
+                test == "terasvirta" ? Linearity.Terasvirta(values) : Linearity.LeeWhiteGranger(values, seed)
+            );
         Assert.InRange(Rejected(last => 0.6 * last), 0.015, 0.08);
         Assert.InRange(Rejected(last => 0.7 * Math.Abs(last)), 0.9, 1);
     }
@@ -47,7 +49,8 @@ public sealed class DiagnosticTests
     {
         double Rejected(Func<double, double> next) =>
             RejectedShare(next, (values, _) =>
-                test == "dickey-fuller" ? UnitRoot.DickeyFuller(values) : UnitRoot.PhillipsPerron(values));
+                test == "dickey-fuller" ? UnitRoot.DickeyFuller(values) : UnitRoot.PhillipsPerron(values)
+            );
         Assert.InRange(Rejected(last => last), 0.015, 0.09);
         Assert.InRange(Rejected(last => 0.5 * last), 0.9, 1);
     }
@@ -61,22 +64,25 @@ public sealed class DiagnosticTests
         var fit = ArimaFit.Of(values, [], new ArimaOrder(1, 0, 1));
         var (ar, ma) = (fit.Ar[0], fit.Ma[0]);
         double Covariance(int lag) =>
-            fit.Sigma2 / (1 - ar * ar) * (lag == 0
-                ? 1 + 2 * ar * ma + ma * ma
-                : (1 + ar * ma) * (ar + ma) * Math.Pow(ar, lag - 1));
+            fit.Sigma2
+            / (1 - ar * ar)
+            * (lag == 0 ? 1 + 2 * ar * ma + ma * ma : (1 + ar * ma) * (ar + ma) * Math.Pow(ar, lag - 1));
         int[] known = [.. Enumerable.Range(0, 60).Where(i => double.IsFinite(values[i]))];
         var factor = Matrix<double>.Build.Dense(57, 57, (i, j) => Covariance(Math.Abs(known[i] - known[j]))).Cholesky();
         var errors = Vector<double>.Build.Dense(57, i => values[known[i]] - fit.Intercept!.Value);
         Assert.Equal(
             -0.5 * (57 * Math.Log(Math.Tau) + factor.DeterminantLn + errors * factor.Solve(errors)),
             fit.LogLikelihood,
-            1e-6);
+            1e-6
+        );
     }
 
     [Fact]
     public void A_seasonal_model_with_a_regressor_is_recovered_with_and_without_gaps()
     {
-        double[] shocks = Noise(600, 2), x = Noise(604, 3), errors = new double[600];
+        double[] shocks = Noise(600, 2),
+            x = Noise(604, 3),
+            errors = new double[600];
         for (int i = 5; i < 600; i++)
         {
             errors[i] = errors[i - 4] + 0.5 * (errors[i - 1] - errors[i - 5]) + shocks[i] - 0.6 * shocks[i - 4];
@@ -85,7 +91,9 @@ public sealed class DiagnosticTests
         foreach (int gapEvery in (int[])[1000, 23])
         {
             double[] values =
-                [.. errors.Select((error, i) => (i + 1) % gapEvery == 0 ? double.NaN : 1e6 + 2 * x[i] + error)];
+            [
+                .. errors.Select((error, i) => (i + 1) % gapEvery == 0 ? double.NaN : 1e6 + 2 * x[i] + error),
+            ];
             var fit = ArimaFit.Of(values, [new Term("x", x)], new ArimaOrder(1, 0, 0, 0, 1, 1, 4));
             AssertClose([0.5, -0.6, 2, 1], [fit.Ar[0], fit.SeasonalMa[0], fit.Regressors["x"], fit.Sigma2], 0.12);
             Assert.Equal(Math.Sqrt(fit.Sigma2), fit.Forecast(4).Se[0], 0.02);
@@ -107,7 +115,8 @@ public sealed class DiagnosticTests
     {
         double before = 0;
         double Next(double last) => 0.5 * last - 0.6 * before + 0 * (before = last);
-        var orders = Enumerable.Range(1, 5)
+        var orders = Enumerable
+            .Range(1, 5)
             .Select(seed => ArimaSearch.Best(Simulate(300, seed, Next), [], period: 1).Order)
             .ToList();
 

@@ -17,7 +17,8 @@ public sealed class RegressionTests
         AssertClose(
             [2.2, 0.6, Math.Sqrt(0.08), 0.1240, 0.6, 4.5, 5.8],
             [fit.Coefficients[0].Estimate, slope.Estimate, slope.Se, slope.P, fit.RSquared, fit.Anova.F, fit.Fitted[5]],
-            1e-4);
+            1e-4
+        );
     }
 
     [Fact]
@@ -36,10 +37,11 @@ public sealed class RegressionTests
         double[] times = [.. Enumerable.Range(0, 101).Select(i => i / 10.0)];
         double[] values =
         [
-            .. times.Select(
-                t =>
-                    Math.Pow(t, degree) - 3 * Math.Pow(Math.Max(0, t - 4), degree)
-                    + 5 * Math.Pow(Math.Max(0, t - 7), degree)),
+            .. times.Select(t =>
+                Math.Pow(t, degree)
+                - 3 * Math.Pow(Math.Max(0, t - 4), degree)
+                + 5 * Math.Pow(Math.Max(0, t - 7), degree)
+            ),
         ];
         AssertClose(values, LinearFit.Of(values, [.. Terms.BSplines(times, [4, 7], degree)]).Fitted, 1e-9);
     }
@@ -50,8 +52,15 @@ public sealed class RegressionTests
         double[] times = [.. Enumerable.Range(0, 300).Select(i => (double)i)];
         var x = new Term("x", Noise(300, 1));
         double[] values =
-            [.. times.Select((t, i) =>
-                1 + (i % 3 == 2 ? 4 : 0) + (i > 1 ? 2 * x.Values[i - 2] : 99) + 3 * x.Values[i] * double.CosPi(t / 5))];
+        [
+            .. times.Select(
+                (t, i) =>
+                    1
+                    + (i % 3 == 2 ? 4 : 0)
+                    + (i > 1 ? 2 * x.Values[i - 2] : 99)
+                    + 3 * x.Values[i] * double.CosPi(t / 5)
+            ),
+        ];
         Term[] terms =
         [
             .. Terms.Dummies([.. times.Select(t => (int)t % 3)], level => $"{level}"),
@@ -64,7 +73,10 @@ public sealed class RegressionTests
     [Fact]
     public void Stepwise_selection_drops_a_stand_in_once_the_true_terms_are_in()
     {
-        double[] a = Noise(300, 1), b = Noise(300, 2), blur = Noise(300, 3, 0.5), noise = Noise(300, 4, 0.2);
+        double[] a = Noise(300, 1),
+            b = Noise(300, 2),
+            blur = Noise(300, 3, 0.5),
+            noise = Noise(300, 4, 0.2);
         Term[] terms =
         [
             new("stand-in", [.. a.Select((value, i) => value + b[i] + blur[i])]),
@@ -75,16 +87,23 @@ public sealed class RegressionTests
         ];
         Assert.Equal(
             ["a", "b"],
-            Stepwise.Select([.. a.Select((value, i) => value + b[i] + noise[i])], terms).Select(term => term.Name));
+            Stepwise.Select([.. a.Select((value, i) => value + b[i] + noise[i])], terms).Select(term => term.Name)
+        );
     }
 
     [Fact]
-    public void A_collinear_term_is_named() => Assert.Contains(
-        "'double' is collinear",
-        Assert.Throws<AnalysisException>(() =>
-            LinearFit.Of(
-                Noise(20, 1),
-                [new Term("x", Noise(20, 2)), new Term("double", [.. Noise(20, 2).Select(x => 2 * x + 1)])])).Message);
+    public void A_collinear_term_is_named() =>
+        Assert.Contains(
+            "'double' is collinear",
+            Assert
+                .Throws<AnalysisException>(() =>
+                    LinearFit.Of(
+                        Noise(20, 1),
+                        [new Term("x", Noise(20, 2)), new Term("double", [.. Noise(20, 2).Select(x => 2 * x + 1)])]
+                    )
+                )
+                .Message
+        );
 
     [Fact]
     public void Smoothers_match_worked_examples()
@@ -97,7 +116,10 @@ public sealed class RegressionTests
         AssertClose([2, 3, 6, 3.5, 3.75], Smoothing.Exponential(values, 0.5), 1e-12);
         AssertClose([Gap, Gap, 7, -3, -5], Smoothing.Difference(values, 2), 1e-12);
         Assert.Equal(
-            (-3 * 2 + 12 * 4 + 17 * 9 + 12 * 1 - 3 * 4) / 35.0, Smoothing.SavitzkyGolay(values, 5, 2)[2], 1e-12);
+            (-3 * 2 + 12 * 4 + 17 * 9 + 12 * 1 - 3 * 4) / 35.0,
+            Smoothing.SavitzkyGolay(values, 5, 2)[2],
+            1e-12
+        );
     }
 
     [Fact]
@@ -106,7 +128,10 @@ public sealed class RegressionTests
         // Exponential smoothing is optimal for a level that takes up the share alpha of each error.
         double level = 0;
         Assert.Equal(
-            0.3, Smoothing.BestAlpha([.. Noise(5000, 1).Select(error => (level += 0.3 * error) + 0.7 * error)]), 0.03);
+            0.3,
+            Smoothing.BestAlpha([.. Noise(5000, 1).Select(error => (level += 0.3 * error) + 0.7 * error)]),
+            0.03
+        );
     }
 
     [Theory]
@@ -116,14 +141,22 @@ public sealed class RegressionTests
     {
         double[] daily = [0.2, -0.3, 0.1, 0];
         double[] weekly = [.. Enumerable.Range(0, 28).Select(place => 0.1 * double.SinPi(place / 14.0))];
-        double[] values = [.. Enumerable.Range(0, 280).Select(i => form == SeasonalForm.Additive
-            ? 10 + 0.01 * (i + 1) + daily[i % 4] + weekly[i % 28]
-            : (10 + 0.01 * (i + 1)) * (1 + daily[i % 4]) * (1 + weekly[i % 28]))];
+        double[] values =
+        [
+            .. Enumerable
+                .Range(0, 280)
+                .Select(i =>
+                    form == SeasonalForm.Additive
+                        ? 10 + 0.01 * (i + 1) + daily[i % 4] + weekly[i % 28]
+                        : (10 + 0.01 * (i + 1)) * (1 + daily[i % 4]) * (1 + weekly[i % 28])
+                ),
+        ];
         var parts = Decomposition.Of(values, [28, 4], form);
         AssertClose(
             [.. daily, .. weekly],
             parts.Seasons.SelectMany(season => season.Figure).Select(effect => effect - (int)form),
-            0.004);
+            0.004
+        );
         Assert.Equal(0.01, parts.TrendLine.Slope, 1e-4);
     }
 
@@ -141,6 +174,7 @@ public sealed class RegressionTests
         AssertClose(
             [961.07, (961.07 - 963.49) / 2, -963.49, (1130.58 + 961.07) / 2],
             new[] { 0, 0.5, 1, 3.5 }.Select(season.At),
-            0.01);
+            0.01
+        );
     }
 }

@@ -27,7 +27,8 @@ public sealed class StorageTests : IAsyncDisposable
             [true, false],
             (await _site.GetAsync("telegrams"))
                 .List("telegrams")
-                .Select(telegram => telegram.At("commands.0.on").GetBoolean()));
+                .Select(telegram => telegram.At("commands.0.on").GetBoolean())
+        );
         Assert.NotEmpty((await _site.GetAsync("telegrams/1/shape")).List("envelope_percent"));
         Assert.True((await _site.GetAsync("status")).At("relays.0.on").GetBoolean());
         Assert.Equal(168, (await _site.GetAsync("meters/house/forecast")).List("hours").Count);
@@ -39,8 +40,9 @@ public sealed class StorageTests : IAsyncDisposable
     {
         CopyFixture();
         string[] steps = [.. Schema.Steps, "ALTER TABLE hours ADD COLUMN note TEXT"];
-        Assert.Throws<InputException>(
-            () => Database.Open(DatabasePath, steps: [.. steps, "DELETE FROM hours; SELECT nonsense"]));
+        Assert.Throws<InputException>(() =>
+            Database.Open(DatabasePath, steps: [.. steps, "DELETE FROM hours; SELECT nonsense"])
+        );
         Database.Open(DatabasePath).Dispose();
 
         using (var database = Database.Open(DatabasePath, steps: steps))
@@ -61,7 +63,16 @@ public sealed class StorageTests : IAsyncDisposable
     {
         CopyFixture();
         byte[] bytes = File.ReadAllBytes(DatabasePath);
-        bytes.AsSpan(harm switch { "header" => ..16, "pages" => 8192..40_000, _ => ..0 }).Fill(0x55);
+        bytes
+            .AsSpan(
+                harm switch
+                {
+                    "header" => ..16,
+                    "pages" => 8192..40_000,
+                    _ => ..0,
+                }
+            )
+            .Fill(0x55);
         File.WriteAllBytes(DatabasePath, harm == "cut" ? bytes[..20_000] : bytes);
         if (harm.StartsWith("PRAGMA", StringComparison.Ordinal))
         {
@@ -107,7 +118,8 @@ public sealed class StorageTests : IAsyncDisposable
         Assert.Equal(
             History.LoadsKw(100).Sum(),
             Child.Succeed("read", _site.Scratch.Write("out.csv", exported), "--json").Json.Number("import_kwh"),
-            1e-6);
+            1e-6
+        );
 
         Verb("backup", _site.Scratch["copy.db"]).Succeed();
         Assert.Equal(1, Verb("backup", _site.Scratch["copy.db"]).ExitCode);

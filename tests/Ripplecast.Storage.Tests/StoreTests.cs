@@ -22,15 +22,22 @@ public abstract class StoreTests : IDisposable
         Assert.Equal(
             1,
             await store.SaveAsync(
-                "house", new() { Readings = { (_counter, new(Ms(24.75), 99.5)), (_counter, new(Ms(0), 0)) } }));
+                "house",
+                new() { Readings = { (_counter, new(Ms(24.75), 99.5)), (_counter, new(Ms(0), 0)) } }
+            )
+        );
         Assert.Equal(new Reading(Ms(24.75), 99.5), (await store.OpenAsync("house", "t")).Newest[_counter]);
 
         var window = await store.WindowAsync(
-            "house", Ms(10), new WindowPlan(6, HourGrid.HourMs, 1, 4 * HourGrid.HourMs, new(0)));
+            "house",
+            Ms(10),
+            new WindowPlan(6, HourGrid.HourMs, 1, 4 * HourGrid.HourMs, new(0))
+        );
         Assert.Equal(Ms(12), window.UntilMs);
         Assert.Equal(
             [27, 31, .. Enumerable.Range(35, 19), 57, 61, 65, 69],
-            window.Series[0].Readings.Select(reading => (int)reading.Value));
+            window.Series[0].Readings.Select(reading => (int)reading.Value)
+        );
 
         Assert.Equal(Ms(22.25) + 1, (await store.ExpireAsync("house", Ms(99), keptReadings: 10)).KeptFromMs);
         Assert.Equal(10, (await store.ReadingsAsync("house", _counter, 0, long.MaxValue)).Count);
@@ -46,16 +53,23 @@ public abstract class StoreTests : IDisposable
         using var stores = await OpenAsync();
         await stores.Meters.OpenAsync("house", "t");
         var change = new MeterChange();
-        change.Readings.AddRange(Enumerable.Range(0, 110 * perHour + 1)
-            .Select(i => (_counter, new Reading(Ms(0) + i * HourGrid.HourMs / perHour, (double)i / perHour))));
+        change.Readings.AddRange(
+            Enumerable
+                .Range(0, 110 * perHour + 1)
+                .Select(i => (_counter, new Reading(Ms(0) + i * HourGrid.HourMs / perHour, (double)i / perHour)))
+        );
         await stores.Meters.SaveAsync("house", change);
 
-        var window =
-            await stores.Meters.WindowAsync("house", Ms(110), new WindowPlan(999, 0, 0, 105 * HourGrid.HourMs, new(0)));
+        var window = await stores.Meters.WindowAsync(
+            "house",
+            Ms(110),
+            new WindowPlan(999, 0, 0, 105 * HourGrid.HourMs, new(0))
+        );
 
         Assert.Equal(
             Enumerable.Range(5, 106).Select(hour => (double)hour),
-            window.Series[0].Readings.Select(reading => reading.Value));
+            window.Series[0].Readings.Select(reading => reading.Value)
+        );
     }
 
     [Fact]
@@ -64,7 +78,10 @@ public abstract class StoreTests : IDisposable
         using var stores = await OpenAsync();
         var store = stores.Meters;
         await Task.WhenAll(
-            store.OpenAsync("a", "fleet/+"), store.OpenAsync("b", "fleet/+"), store.OpenAsync("c", "other"));
+            store.OpenAsync("a", "fleet/+"),
+            store.OpenAsync("b", "fleet/+"),
+            store.OpenAsync("c", "other")
+        );
         await store.SaveAsync("a", new() { Hours = { Hour(0, 1, isImported: true), Hour(1, 9), Hour(168, 9) } });
         await store.SaveAsync(
             "a",
@@ -73,16 +90,22 @@ public abstract class StoreTests : IDisposable
                 RemovedHours = new(At(0), At(2)),
                 Hours = { Hour(168, 3) },
                 Predictions = { new(At(168), 2, 1, 4) },
-            });
+            }
+        );
         await store.SaveAsync("a", new() { Predictions = { new(At(168), 7, 7, 7) } });
         await Task.WhenAll(
             store.SaveAsync("b", new() { Hours = { Hour(168, 4) } }),
-            store.SaveAsync("c", new() { Hours = { Hour(168, 50) } }));
+            store.SaveAsync("c", new() { Hours = { Hour(168, 50) } })
+        );
 
         Assert.Equal(
-            [Hour(0, 1, isImported: true), Hour(168, 3)], await store.HoursAsync("a", Clocks.Beginning, Clocks.End));
+            [Hour(0, 1, isImported: true), Hour(168, 3)],
+            await store.HoursAsync("a", Clocks.Beginning, Clocks.End)
+        );
         Assert.Equal(
-            [new ScoredHour(Hour(168, 3).Hour, 2, 1, 4, 1)], await store.ScoredHoursAsync("a", At(1), Clocks.End, 5));
+            [new ScoredHour(Hour(168, 3).Hour, 2, 1, 4, 1)],
+            await store.ScoredHoursAsync("a", At(1), Clocks.End, 5)
+        );
         Assert.Equal([new FleetHour(Hour(168, 7).Hour, 2)], await store.FleetHoursAsync("fleet/+", At(1)));
         Assert.Equal(new MeterStatistics(2, 1, 3, 0), await store.StatisticsAsync("a", Clocks.End));
         Assert.Empty(await store.HoursAsync("nobody", Clocks.Beginning, Clocks.End));
@@ -107,10 +130,9 @@ public abstract class StoreTests : IDisposable
         Assert.Equal((At(9), null), (second.From, (await store.HourChangesAsync(["u"], 0)).From));
 
         await store.OpenAsync("a", "u");
-        await Assert.AllAsync(
-            ["t", "u"],
-            async topic =>
-                Assert.Equal(Clocks.Beginning, (await store.HourChangesAsync([topic], second.Revision)).From));
+        await Assert.AllAsync(["t", "u"], async topic =>
+            Assert.Equal(Clocks.Beginning, (await store.HourChangesAsync([topic], second.Revision)).From)
+        );
     }
 
     [Fact]
@@ -121,7 +143,14 @@ public abstract class StoreTests : IDisposable
         await Task.WhenAll(store.OpenAsync("a", "t"), store.OpenAsync("b", "t"));
 
         var bad = store.SaveAsync(
-            "a", new() { Hours = { Hour(0, 1) }, Steps = { new(null!, At(0), 1) }, Waiting = { default } });
+            "a",
+            new()
+            {
+                Hours = { Hour(0, 1) },
+                Steps = { new(null!, At(0), 1) },
+                Waiting = { default },
+            }
+        );
         await store.SaveAsync("b", new() { Hours = { Hour(0, 1) } });
 
         Assert.IsNotType<StorageException>(await Assert.ThrowsAnyAsync<Exception>(() => bad));
@@ -138,7 +167,8 @@ public abstract class StoreTests : IDisposable
                 first.Site.SaveWeatherAsync(
                     WeatherKind.TemperatureC,
                     new Dictionary<Instant, StoredWeather> { [At(0)] = new(celsius, 0, At(1)) },
-                    replaces);
+                    replaces
+                );
             Assert.Equal((1, 1, 0), (await SaveAsync(1, false), await SaveAsync(2, true), await SaveAsync(3, false)));
             await first.Site.SetSettingAsync("key", "old");
             await first.Site.SetSettingAsync("key", "'new'");
@@ -151,10 +181,12 @@ public abstract class StoreTests : IDisposable
         Assert.Equal(2, Assert.Single(await stores.Site.WeatherAsync(WeatherKind.TemperatureC, At(1))).Value.Mean);
         Assert.Null(await stores.Imports.CollectAsync(id));
         Assert.True(
-            await stores.Imports.TryWithoutServiceAsync("a", _ => stores.Imports.FinishAsync(id, new(1, null))));
+            await stores.Imports.TryWithoutServiceAsync("a", _ => stores.Imports.FinishAsync(id, new(1, null)))
+        );
         Assert.Equal(
             (new ImportOutcome(1, null), null),
-            (await stores.Imports.CollectAsync(id), await stores.Imports.NextAsync()));
+            (await stores.Imports.CollectAsync(id), await stores.Imports.NextAsync())
+        );
     }
 
     public virtual void Dispose() => GC.SuppressFinalize(this);

@@ -7,9 +7,15 @@ namespace Ripplecast.Tests.Telegrams;
 public sealed class ChannelTests
 {
     private const int RateHz = 2000;
-    private const string Unbroken = "1111100000", ManyEdges = "0101010110";
+    private const string Unbroken = "1111100000",
+        ManyEdges = "0101010110";
 
-    private static readonly SimulatedMains _clear = new() { SampleRateHz = RateHz, ToneHz = 283.33, LevelPercent = 1 };
+    private static readonly SimulatedMains _clear = new()
+    {
+        SampleRateHz = RateHz,
+        ToneHz = 283.33,
+        LevelPercent = 1,
+    };
 
     /// <summary>
     /// Mains on which an unbroken pulse is plain to see, but too near the noise to show that it is no swell.
@@ -40,10 +46,16 @@ public sealed class ChannelTests
     [InlineData("decabit", 283.33, 3, "unconfirmed")]
     [InlineData("zpa", 283.33, 0.15, "unconfirmed")]
     public void Only_a_channel_of_its_protocol_tone_and_level_backs_such_a_frame(
-        string name, double toneHz, double percent, string? expected)
+        string name,
+        double toneHz,
+        double percent,
+        string? expected
+    )
     {
-        var options =
-            new ReceiverOptions { Channels = [new RippleChannel(Mains.Get(name), toneHz, percent) { MainsHz = 50 }] };
+        var options = new ReceiverOptions
+        {
+            Channels = [new RippleChannel(Mains.Get(name), toneHz, percent) { MainsHz = 50 }],
+        };
         Assert.Equal([expected], Outcomes(Mains.With(Mains.Decabit, _faint, Unbroken), options));
     }
 
@@ -55,16 +67,15 @@ public sealed class ChannelTests
         receiver.Process(Mains.With(Mains.Decabit, _clear, ManyEdges, Unbroken), frames);
         receiver.Process(
             Mains.With(ricontic, _clear with { ToneHz = 216.67, LevelPercent = 2 }, Mains.RandomBits(ricontic, 1)),
-            frames);
+            frames
+        );
         receiver.Finish(frames);
         Assert.Equal(
             [("decabit", 283.3, 1.0, 2), ("ricontic-b", 216.7, 2.0, 1)],
-            receiver.Channels.Select(
-                one => (
-                    one.Protocol.Name,
-                    Math.Round(one.FrequencyHz, 1),
-                    Math.Round(one.LevelPercent, 1),
-                    one.Telegrams)));
+            receiver.Channels.Select(one =>
+                (one.Protocol.Name, Math.Round(one.FrequencyHz, 1), Math.Round(one.LevelPercent, 1), one.Telegrams)
+            )
+        );
 
         receiver.ForgetChannels(channel => channel.Protocol == ricontic);
         Assert.Equal("decabit", Assert.Single(receiver.Channels).Protocol.Name);

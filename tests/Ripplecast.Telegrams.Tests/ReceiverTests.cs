@@ -22,7 +22,9 @@ public sealed class ReceiverTests
         float[] samples = Mains.With(protocol, _mains with { ToneHz = 215.4 }, bits);
         var frames = new List<Frame>();
         new Receiver(RateHz, Mains.Told(protocol, 216.67)).Process(
-            samples.AsSpan(0, (int)((Mains.FirstS + protocol.DurationS + 2) * RateHz)), frames);
+            samples.AsSpan(0, (int)((Mains.FirstS + protocol.DurationS + 2) * RateHz)),
+            frames
+        );
 
         var frame = Assert.Single(frames);
         Assert.Equal((bits, true), (frame.Bits, frame.IsTelegram));
@@ -37,28 +39,41 @@ public sealed class ReceiverTests
     [InlineData(false)]
     public void Block_sizes_never_change_a_frame(bool isTold)
     {
-        float[] samples =
-            Mains.With(Mains.Decabit, _mains with { SampleRateHz = 8000, TransientsPerS = 1 }, Word, "0110001101");
+        float[] samples = Mains.With(
+            Mains.Decabit,
+            _mains with
+            {
+                SampleRateHz = 8000,
+                TransientsPerS = 1,
+            },
+            Word,
+            "0110001101"
+        );
         List<object> HearIn(int[] sizes)
         {
-            var (receiver, frames) =
-                (new Receiver(8000, isTold ? Mains.Told(Mains.Decabit, 216.67) : new ReceiverOptions()),
-                    new List<Frame>());
+            var (receiver, frames) = (
+                new Receiver(8000, isTold ? Mains.Told(Mains.Decabit, 216.67) : new ReceiverOptions()),
+                new List<Frame>()
+            );
             for (int at = 0, block = 0; at < samples.Length; at += sizes[block++ % sizes.Length])
             {
                 receiver.Process(
-                    samples.AsSpan(at, Math.Min(sizes[block % sizes.Length], samples.Length - at)), frames);
+                    samples.AsSpan(at, Math.Min(sizes[block % sizes.Length], samples.Length - at)),
+                    frames
+                );
             }
 
             receiver.Finish(frames);
-            return frames.ConvertAll(
-                frame => (object)(frame.Bits, frame.OffsetS, frame.FrequencyHz, frame.LevelPercent, frame.SnrDb));
+            return frames.ConvertAll(frame =>
+                (object)(frame.Bits, frame.OffsetS, frame.FrequencyHz, frame.LevelPercent, frame.SnrDb)
+            );
         }
 
         var whole = HearIn([samples.Length]);
         Assert.Equal(2, whole.Count);
         ForAll(Gen.OneOf(Gen.Int[1, 40], Gen.Int[1, 30_000]).Array[1, 5], 8, sizes =>
-            Assert.Equal(whole, HearIn(sizes)));
+            Assert.Equal(whole, HearIn(sizes))
+        );
     }
 
     [Theory]
@@ -69,14 +84,19 @@ public sealed class ReceiverTests
     [InlineData(WindowShape.Hann, "telenerg-29", 210, 60)]
     [InlineData(WindowShape.Hann, "ricontic-b-180", 190, 50)]
     public void Tone_and_protocol_are_found_from_the_first_telegram(
-        WindowShape window, string name, double toneHz, double mainsHz)
+        WindowShape window,
+        string name,
+        double toneHz,
+        double mainsHz
+    )
     {
         var protocol = Mains.Get(name);
         string[] sent = [Mains.RandomBits(protocol, 1), Mains.RandomBits(protocol, 2)];
         var frames = Mains.Hear(
             Mains.With(protocol, _mains with { ToneHz = toneHz, MainsHz = mainsHz }, sent),
             RateHz,
-            new ReceiverOptions { Window = window });
+            new ReceiverOptions { Window = window }
+        );
         Assert.Equal(sent.Select(bits => (name, bits)), frames.Select(frame => (frame.Protocol.Name, frame.Bits)));
     }
 
@@ -85,11 +105,15 @@ public sealed class ReceiverTests
     {
         float[] one = Mains.With(Mains.Decabit, _mains, Word),
             other = Mains.With(Mains.Decabit, _mains with { ToneHz = 316.67, Seed = 2 }, "0110001101");
-        var frames =
-            Mains.Hear([.. one.Zip(other, (a, b) => (a + b) / 2)], RateHz, Mains.Told(Mains.Decabit, 216.67, 316.67));
+        var frames = Mains.Hear(
+            [.. one.Zip(other, (a, b) => (a + b) / 2)],
+            RateHz,
+            Mains.Told(Mains.Decabit, 216.67, 316.67)
+        );
         Assert.Equal(
             [(217.0, Word), (317.0, "0110001101")],
-            frames.Select(frame => (Math.Round(frame.FrequencyHz), frame.Bits)).Order());
+            frames.Select(frame => (Math.Round(frame.FrequencyHz), frame.Bits)).Order()
+        );
     }
 
     [Fact]
@@ -135,9 +159,14 @@ public sealed class ReceiverTests
         {
             var slots = Enumerable.Range(6, bits.Length - 6).Where(slot => bits[slot] == '0').Take(count).ToList();
             float[] withPulses = Mains.With(
-                protocol, _mains, string.Concat(bits.Select((bit, slot) => slots.Contains(slot) ? '1' : bit)));
+                protocol,
+                _mains,
+                string.Concat(bits.Select((bit, slot) => slots.Contains(slot) ? '1' : bit))
+            );
             float[] samples =
-                [.. Mains.With(protocol, _mains, bits).Zip(withPulses, (silent, sent) => (silent + sent) / 2)];
+            [
+                .. Mains.With(protocol, _mains, bits).Zip(withPulses, (silent, sent) => (silent + sent) / 2),
+            ];
             return Assert.Single(Mains.Hear(samples, RateHz, Mains.Told(protocol, 216.67)));
         }
 
@@ -183,15 +212,22 @@ public sealed class ReceiverTests
         {
             float[] samples = Mains.With(
                 protocol,
-                _mains with { NoisePercent = 0.04 },
+                _mains with
+                {
+                    NoisePercent = 0.04,
+                },
                 Mains.RandomBits(protocol, drawn.Item1),
-                Mains.RandomBits(protocol, 7));
+                Mains.RandomBits(protocol, 7)
+            );
             var frames = Mains.Hear(
                 samples[(int)((Mains.FirstS + drawn.Item2 * protocol.DurationS) * RateHz)..],
                 RateHz,
-                Mains.Told(protocol, 216.67));
+                Mains.Told(protocol, 216.67)
+            );
             Assert.Equal(
-                [Mains.RandomBits(protocol, 7)], frames.Where(frame => frame.IsTelegram).Select(frame => frame.Bits));
+                [Mains.RandomBits(protocol, 7)],
+                frames.Where(frame => frame.IsTelegram).Select(frame => frame.Bits)
+            );
         });
     }
 
@@ -218,8 +254,10 @@ public sealed class ReceiverTests
     public void The_steady_state_allocates_nothing(bool isTold)
     {
         var (transmitter, block, frames) = (new Transmitter(_mains), new float[200], new List<Frame>());
-        var receiver =
-            new Receiver(RateHz, isTold ? Mains.Told(Mains.Get("ricontic-b"), 216.67) : new ReceiverOptions());
+        var receiver = new Receiver(
+            RateHz,
+            isTold ? Mains.Told(Mains.Get("ricontic-b"), 216.67) : new ReceiverOptions()
+        );
         int allocating = 0;
         for (int i = 0; i < 6000; i++)
         {
@@ -237,7 +275,8 @@ public sealed class ReceiverTests
     public void A_tone_above_half_the_rate_is_refused() =>
         Assert.Contains(
             "above half the sample rate",
-            Assert.Throws<ArgumentException>(() => new Receiver(400, Mains.Told(Mains.Decabit, 216.67))).Message);
+            Assert.Throws<ArgumentException>(() => new Receiver(400, Mains.Told(Mains.Decabit, 216.67))).Message
+        );
 
     private static void AddTone(float[] samples, double fromS, double lengthS, double amplitude, double turns)
     {

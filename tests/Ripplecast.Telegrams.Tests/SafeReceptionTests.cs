@@ -16,7 +16,8 @@ public sealed class SafeReceptionTests
     public void An_appliance_that_switches_in_a_telegrams_rhythm_is_no_telegram(int order)
     {
         double toneHz = 50.0 * order;
-        float[] alone = Keyed([order]), withOthers = Keyed([3, 5, 7, 9, 15, 21]);
+        float[] alone = Keyed([order]),
+            withOthers = Keyed([3, 5, 7, 9, 15, 21]);
         foreach (var options in (ReceiverOptions[])[new(), Mains.Told(Mains.Decabit, toneHz)])
         {
             Assert.Equal([Word], Telegrams(alone, options));
@@ -29,8 +30,17 @@ public sealed class SafeReceptionTests
     [InlineData(0.6)]
     public void Clipping_gives_a_telegram_once_and_on_its_own_tone(double clippedAtShare)
     {
-        float[] samples =
-            Mains.With(Mains.Decabit, new() { SampleRateHz = 8000, ToneHz = 316.67, LevelPercent = 3 }, Word, Word);
+        float[] samples = Mains.With(
+            Mains.Decabit,
+            new()
+            {
+                SampleRateHz = 8000,
+                ToneHz = 316.67,
+                LevelPercent = 3,
+            },
+            Word,
+            Word
+        );
         float limit = (float)clippedAtShare * samples.Max();
         float[] clipped = Array.ConvertAll(samples, sample => Math.Clamp(sample / limit, -1, 1));
         foreach (var options in (ReceiverOptions[])[new(), Mains.Told(Mains.Decabit, 216.67, 316.67)])
@@ -44,13 +54,20 @@ public sealed class SafeReceptionTests
     public void Near_the_noise_sure_telegrams_are_right_and_repeats_make_more_of_them_sure()
     {
         var protocol = Mains.Get("ricontic-b");
-        var mains = new SimulatedMains { SampleRateHz = 1000, NoisePercent = 0.05, LevelPercent = 0.5 };
+        var mains = new SimulatedMains
+        {
+            SampleRateHz = 1000,
+            NoisePercent = 0.05,
+            LevelPercent = 0.5,
+        };
         int SureCount(string[] sent)
         {
-            var sure = Mains.Hear(Mains.With(protocol, mains, sent), 1000, Mains.Told(protocol, mains.ToneHz))
+            var sure = Mains
+                .Hear(Mains.With(protocol, mains, sent), 1000, Mains.Told(protocol, mains.ToneHz))
                 .FindAll(frame => frame is { IsTelegram: true, Confidence: >= Frame.SureConfidence });
             Assert.All(sure, frame =>
-                Assert.Equal(sent[(int)(frame.OffsetS / (protocol.DurationS + Mains.PauseS))], frame.Bits));
+                Assert.Equal(sent[(int)(frame.OffsetS / (protocol.DurationS + Mains.PauseS))], frame.Bits)
+            );
             return sure.Count;
         }
 
@@ -72,7 +89,9 @@ public sealed class SafeReceptionTests
         var protocol = Mains.Get(name);
         string[] sent = [Mains.RandomBits(protocol, 1), Mains.RandomBits(protocol, 2)];
         Assert.Equal(
-            sent, Telegrams(Mains.With(protocol, new() { SampleRateHz = RateHz, ToneHz = toneHz }, sent), new()));
+            sent,
+            Telegrams(Mains.With(protocol, new() { SampleRateHz = RateHz, ToneHz = toneHz }, sent), new())
+        );
     }
 
     [Theory]
@@ -92,9 +111,11 @@ public sealed class SafeReceptionTests
     [InlineData("fr", 1)]
     [InlineData("FR-57", 1)]
     [InlineData("BE", 0)]
-    public void Ejp_is_read_only_where_the_country_may_be_france(string? country, int commands) => Assert.Equal(
-        commands,
-        Command.Read(ProtocolCatalog.BuiltIn.ForCountry(country).Get("pulsadis"), "00001".PadRight(40, '0')).Count);
+    public void Ejp_is_read_only_where_the_country_may_be_france(string? country, int commands) =>
+        Assert.Equal(
+            commands,
+            Command.Read(ProtocolCatalog.BuiltIn.ForCountry(country).Get("pulsadis"), "00001".PadRight(40, '0')).Count
+        );
 
     private static IEnumerable<string> Telegrams(float[] samples, ReceiverOptions options) =>
         Mains.Hear(samples, RateHz, options).Where(frame => frame.IsTelegram).Select(frame => frame.Bits);
@@ -102,7 +123,8 @@ public sealed class SafeReceptionTests
     /// <summary>Mains on which some harmonics come and go by 1.5%, just as a Decabit word would.</summary>
     private static float[] Keyed(int[] orders)
     {
-        const double startS = 20, slotS = 0.6;
+        const double startS = 20,
+            slotS = 0.6;
         double[] noise = Noise(40 * RateHz, seed: 1, 0.001);
         float Sample(int i)
         {

@@ -5,7 +5,12 @@ namespace Ripplecast.Tests.Telegrams;
 
 public sealed class ScannerTests
 {
-    private static readonly SimulatedMains _mains = new() { SampleRateHz = 2000, ToneHz = 232, MainsHz = 49.95 };
+    private static readonly SimulatedMains _mains = new()
+    {
+        SampleRateHz = 2000,
+        ToneHz = 232,
+        MainsHz = 49.95,
+    };
 
     [Theory]
     [InlineData(1.25, 0.9, 0.24, 0.46, 30)]
@@ -15,13 +20,22 @@ public sealed class ScannerTests
     [InlineData(1.665, 0.8, 1.7, 0.8, 22)]
     [InlineData(6.0, 2.0, 4.0, 2.0, 14)]
     public void An_unknown_raster_is_measured_well_enough_to_be_received(
-        double startS, double startGapS, double pulseS, double gapS, int slots)
+        double startS,
+        double startGapS,
+        double pulseS,
+        double gapS,
+        int slots
+    )
     {
         var protocol = new Protocol("unknown", startS, startGapS, pulseS, gapS, slots);
         string[] sent =
-            [.. Enumerable.Range(1, 3)
+        [
+            .. Enumerable
+                .Range(1, 3)
                 .Select(seed =>
-                    $"11{Mains.RandomBits(protocol with { Slots = slots - 5, Ones = (slots - 5) / 2 }, seed)}011")];
+                    $"11{Mains.RandomBits(protocol with { Slots = slots - 5, Ones = (slots - 5) / 2 }, seed)}011"
+                ),
+        ];
         float[] samples = Mains.With(protocol, _mains, sent);
         var report = Scan(samples);
         var tone = Assert.Single(report.Tones);
@@ -35,7 +49,8 @@ public sealed class ScannerTests
         AssertClose(
             [startS, startGapS, pulseS, gapS, slots],
             [timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots],
-            0.015);
+            0.015
+        );
         Assert.Equal(sent, Mains.Hear(samples, 2000, Mains.Told(timing, tone.FrequencyHz)).Select(frame => frame.Bits));
     }
 
@@ -43,8 +58,9 @@ public sealed class ScannerTests
     public void Rasters_that_are_nearly_alike_are_ranked()
     {
         var protocol = Mains.Get("semagyr-50a");
-        var ranking = Assert.Single(Scan(Mains.With(protocol, _mains, Mains.RandomBits(protocol, 1))).Tones).Ranking
-            .Select(ranked => ranked.Name)
+        var ranking = Assert
+            .Single(Scan(Mains.With(protocol, _mains, Mains.RandomBits(protocol, 1))).Tones)
+            .Ranking.Select(ranked => ranked.Name)
             .ToList();
         Assert.Equal("semagyr-50a", ranking[0]);
         Assert.Contains("landis-gyr", ranking);

@@ -24,7 +24,11 @@ public sealed class ScheduleTests
     {
         var holiday = _first.PlusDays(24);
         var schedule = Learn(
-            24, day => day.DayOfWeek < IsoDayOfWeek.Saturday ? [7 * 60, 21 * 60] : [], holiday, _first.PlusDays(16));
+            24,
+            day => day.DayOfWeek < IsoDayOfWeek.Saturday ? [7 * 60, 21 * 60] : [],
+            holiday,
+            _first.PlusDays(16)
+        );
         Assert.Equal([7 * 60, 21 * 60], On(schedule, holiday));
         Assert.Null(schedule.MissedBy(At(holiday, 23 * 60)));
     }
@@ -43,9 +47,13 @@ public sealed class ScheduleTests
 
         var expected = schedule.Expected(Dusk(14) + Duration.FromHours(8), Dusk(21) + Duration.FromHours(8)).ToList();
         Assert.Equal(
-            Enumerable.Range(15, 7).Select(Dusk), expected.Where(change => change.IsOn).Select(change => change.Time));
+            Enumerable.Range(15, 7).Select(Dusk),
+            expected.Where(change => change.IsOn).Select(change => change.Time)
+        );
         Assert.Equal(
-            7, expected.Count(change => !change.IsOn && change.Time.InZone(Zurich).TimeOfDay == new LocalTime(23, 0)));
+            7,
+            expected.Count(change => !change.IsOn && change.Time.InZone(Zurich).TimeOfDay == new LocalTime(23, 0))
+        );
     }
 
     [Theory]
@@ -61,8 +69,9 @@ public sealed class ScheduleTests
     [Fact]
     public void Weeks_without_a_receiver_are_not_taken_for_rest()
     {
-        var schedule =
-            Learn(31, day => day < _first.PlusDays(10) || day == _first.PlusDays(30) ? [2 * 60, 6 * 60] : []);
+        var schedule = Learn(31, day =>
+            day < _first.PlusDays(10) || day == _first.PlusDays(30) ? [2 * 60, 6 * 60] : []
+        );
         Assert.Equal([2 * 60, 6 * 60], On(schedule, _first.PlusDays(31)));
     }
 

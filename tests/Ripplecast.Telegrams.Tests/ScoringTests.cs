@@ -10,7 +10,10 @@ public sealed class ScoringTests
     {
         var model = ReceptionModel.Trained;
         var cases = Gen.Select(
-            Gen.Float[-4, 4].Array[FrameFeatures.Count], Gen.Int[0, (int)FrameFeature.Slots - 1], Gen.Float[0, 3]);
+            Gen.Float[-4, 4].Array[FrameFeatures.Count],
+            Gen.Int[0, (int)FrameFeature.Slots - 1],
+            Gen.Float[0, 3]
+        );
         ForAll(cases, 2000, drawn =>
         {
             var (offsets, feature, gain) = drawn;
@@ -36,7 +39,8 @@ public sealed class ScoringTests
     {
         string[] words =
         [
-            .. Enumerable.Range(0, 1024)
+            .. Enumerable
+                .Range(0, 1024)
                 .Select(word => $"{word:b10}")
                 .Where(word => word.Count(bit => bit == '1') == 5),
         ];

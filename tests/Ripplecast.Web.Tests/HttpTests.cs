@@ -44,7 +44,8 @@ public sealed class HttpTests : IAsyncDisposable
         AssertClose(
             History.LoadsKw(72),
             first.List("hours").Concat(second.List("hours")).Select(hour => hour.Number("load")),
-            1e-6);
+            1e-6
+        );
         Assert.Null(second.Text("next"));
     }
 
@@ -62,7 +63,8 @@ public sealed class HttpTests : IAsyncDisposable
         using var reply = await _site.Http.GetAsync($"/api/v1/{route}", Cancellation);
         Assert.Equal(
             (status, "application/problem+json"),
-            ((int)reply.StatusCode, reply.Content.Headers.ContentType?.MediaType));
+            ((int)reply.StatusCode, reply.Content.Headers.ContentType?.MediaType)
+        );
         Assert.Contains(cause, JsonElement.Parse(await reply.Content.ReadAsStringAsync(Cancellation)).Text("detail"));
     }
 
@@ -79,7 +81,8 @@ public sealed class HttpTests : IAsyncDisposable
                 "/api/v1/meters/{name}/forecast",
                 "/api/v1/meters/{name}/hours",
             },
-            document!.Paths.Keys.ToHashSet());
+            document!.Paths.Keys.ToHashSet()
+        );
     }
 
     [Fact]
@@ -102,7 +105,9 @@ public sealed class HttpTests : IAsyncDisposable
         Assert.Equal((401, 401), (await StatusAsync("/metrics"), await StatusAsync("/api/v1/status")));
         Assert.Equal(401, await StatusAsync("/metrics", ("Authorization", $"Bearer {Token}x")));
         Assert.Equal(
-            200, await StatusAsync("/api/v1/status", bearer, ("Host", "pi.example"), ("Origin", "http://pi.example")));
+            200,
+            await StatusAsync("/api/v1/status", bearer, ("Host", "pi.example"), ("Origin", "http://pi.example"))
+        );
         Assert.Equal(421, await StatusAsync("/api/v1/status", bearer, ("Host", "other.example")));
         Assert.Equal(403, await StatusAsync("/api/v1/status", bearer, ("Origin", "http://other.example")));
     }
@@ -115,8 +120,9 @@ public sealed class HttpTests : IAsyncDisposable
     {
         _site.Scratch.Write("token", Token);
         await _site.Configure(Site.House, http: ", token_file: token").StartAsync();
-        using var body =
-            new StringContent(route == "import" ? History.Csv(SettableClock.Noon, 5) : "2026-03-01/2026-03-02");
+        using var body = new StringContent(
+            route == "import" ? History.Csv(SettableClock.Noon, 5) : "2026-03-01/2026-03-02"
+        );
         async Task<int> PostAsync() =>
             (int)(await _site.Http.PostAsync($"/api/v1/meters/house/{route}", body, Cancellation)).StatusCode;
 
@@ -141,7 +147,8 @@ public sealed class HttpTests : IAsyncDisposable
             RevocationMode = X509RevocationMode.NoCheck,
         };
         using var https = new HttpClient(
-            new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } });
+            new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } }
+        );
         Assert.Contains("Ripplecast", await https.GetStringAsync($"https://127.0.0.1:{_site.Port}/", Cancellation));
     }
 
@@ -150,11 +157,17 @@ public sealed class HttpTests : IAsyncDisposable
     {
         await _site.Configure("").StartAsync();
         _site.Http.DefaultRequestHeaders.ExpectContinue = true;
-        using var large =
-            await _site.Http.PostAsync("/api/v1/analysis", new ByteArrayContent(new byte[33 << 20]), Cancellation);
+        using var large = await _site.Http.PostAsync(
+            "/api/v1/analysis",
+            new ByteArrayContent(new byte[33 << 20]),
+            Cancellation
+        );
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, large.StatusCode);
-        using var bad =
-            await _site.Http.PostAsync("/api/v1/analysis", new StringContent("a,b\n1,2\n3,4\n"), Cancellation);
+        using var bad = await _site.Http.PostAsync(
+            "/api/v1/analysis",
+            new StringContent("a,b\n1,2\n3,4\n"),
+            Cancellation
+        );
         Assert.InRange((int)bad.StatusCode, 400, 499);
         Assert.Contains("no column of dates", await bad.Content.ReadAsStringAsync(Cancellation));
     }

@@ -19,7 +19,8 @@ public sealed partial class LanguageTests
 
     private static Dictionary<string, string> Texts(string language) =>
         JsonSerializer.Deserialize<Dictionary<string, string>>(
-            typeof(Ripplecast.Web.Routes).Assembly.GetManifestResourceStream($"dashboard/{language}.json")!)!;
+            typeof(Ripplecast.Web.Routes).Assembly.GetManifestResourceStream($"dashboard/{language}.json")!
+        )!;
 
     private static string PlaceholdersOf(string text) =>
         string.Concat(Placeholder().Matches(text).Select(match => match.Value).Order());

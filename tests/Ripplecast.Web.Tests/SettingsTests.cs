@@ -14,10 +14,12 @@ public sealed class SettingsTests : IAsyncDisposable
 
     private readonly Site _site = new();
 
-    public SettingsTests() => Mains.SaveWav(
-        _site.Scratch["mains.wav"],
-        Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: false), Decabit.Word(17, isOn: true)),
-        8000);
+    public SettingsTests() =>
+        Mains.SaveWav(
+            _site.Scratch["mains.wav"],
+            Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: false), Decabit.Word(17, isOn: true)),
+            8000
+        );
 
     [Fact]
     public async Task A_meter_is_added_renamed_removed_and_added_again_with_its_history()
@@ -36,8 +38,11 @@ public sealed class SettingsTests : IAsyncDisposable
         await Until("label in discovery", () => EntityNames(peer).Contains("Kůlna {{ 1 }} energy today"));
 
         await _site.SetAsync("meters/shed", null);
-        await Until("cleared topics", () => ((string[])["meter/shed/forecast", "alarm/meter_silent/shed"])
-            .All(topic => peer.On($"ripplecast/{topic}") is [.., ""]));
+        await Until("cleared topics", () =>
+            ((string[])["meter/shed/forecast", "alarm/meter_silent/shed"]).All(topic =>
+                peer.On($"ripplecast/{topic}") is [.., ""]
+            )
+        );
         Assert.Equal(404, (await _site.GetAsync("meters/shed")).Number("status"));
         Assert.DoesNotContain("shed", await _site.TextAsync("/metrics"));
 
@@ -57,7 +62,9 @@ public sealed class SettingsTests : IAsyncDisposable
         for (int round = 1; round < 5 || !sending.IsCompleted; round++)
         {
             await _site.SetAsync(
-                "meters/shed", $$"""{ "preset": "json", "topic": "shed", "silent_minutes": {{round}} }""");
+                "meters/shed",
+                $$"""{ "preset": "json", "topic": "shed", "silent_minutes": {{round}} }"""
+            );
             await _site.SetAsync("relays/pump", round % 2 == 1 ? """{ "decabit": 17 }""" : null);
         }
 
@@ -107,7 +114,11 @@ public sealed class SettingsTests : IAsyncDisposable
     [InlineData("tariff", """{ "currency": "Franken", "price": 1 }""", 422, "three letters")]
     [InlineData("tariff", """{ "currency": "CHF", "price": 1, "relays": { "a": 2 } }""", 422, "no relay 'a'")]
     public async Task A_wrong_request_gets_its_cause_and_changes_nothing(
-        string entry, string? json, int status, string cause)
+        string entry,
+        string? json,
+        int status,
+        string cause
+    )
     {
         await _site.Configure($"{Recording}\n{Site.House}").StartAsync(waits: false);
         string before = await _site.TextAsync("/api/v1/settings");
@@ -182,7 +193,9 @@ public sealed class SettingsTests : IAsyncDisposable
     public async Task Only_a_changed_receiver_restarts_even_if_it_shares_its_source()
     {
         string script = _site.Scratch.Write(
-            "adc.sh", $"echo >> '{_site.Scratch["starts"]}'; while head -c 3200 /dev/zero; do sleep 0.1; done");
+            "adc.sh",
+            $"echo >> '{_site.Scratch["starts"]}'; while head -c 3200 /dev/zero; do sleep 0.1; done"
+        );
         string source = $"source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000, channels: 2 }}";
         string Two(string left, string right) =>
             $"receivers: [{{ name: left, {source}{left} }}, {{ name: right, {source}, channel: 2{right} }}]";
@@ -232,10 +245,10 @@ public sealed class SettingsTests : IAsyncDisposable
     }
 
     private Task UntilSubscribed(Peer peer, string topic) => Until("subscription", async () =>
-    {
-        await peer.PublishAsync(topic, "{}");
-        return (await _site.GetAsync("status")).Text("feeds.0.state") != "no_message";
-    });
+        {
+            await peer.PublishAsync(topic, "{}");
+            return (await _site.GetAsync("status")).Text("feeds.0.state") != "no_message";
+        });
 
     private async Task StartOnRecordingAsync()
     {

@@ -24,8 +24,9 @@ public sealed class TariffTests : IAsyncDisposable
         await StartAsync(Local(_today, 13));
         var rates = (await _site.GetAsync("tariff/rates")).EnumerateArray().ToList();
         Assert.InRange(rates.Count, 672, 673);
-        Assert.All(rates, rate => Assert.Equal(
-            TimeOf(rate, "start").InZone(Zurich).Hour is >= 22 or < 6 ? 0.2 : 0.3, rate.Number("value")));
+        Assert.All(rates, rate =>
+            Assert.Equal(TimeOf(rate, "start").InZone(Zurich).Hour is >= 22 or < 6 ? 0.2 : 0.3, rate.Number("value"))
+        );
         var cheap = (await _site.GetAsync("tariff")).At("next_cheap");
         Assert.Equal((Local(_today, 22), Local(_today.PlusDays(1), 6)), (TimeOf(cheap, "start"), TimeOf(cheap, "end")));
 
@@ -33,7 +34,8 @@ public sealed class TariffTests : IAsyncDisposable
         var days = (await _site.GetAsync("meters/house/cost?days=2")).List("days");
         Assert.Equal(2 + 7, days.Count);
         Assert.All(days, day =>
-            Assert.Equal(2 * (8 * 0.2 + 16 * 0.3), day.Number("measured_cost") + day.Number("forecast_cost"), 0.1));
+            Assert.Equal(2 * (8 * 0.2 + 16 * 0.3), day.Number("measured_cost") + day.Number("forecast_cost"), 0.1)
+        );
         Assert.Equal(2 * (6 * 0.2 + 7 * 0.3), days[2].Number("measured_cost"), 1e-6);
 
         var points = (await _site.GetAsync("meters/house/forecast/predbat")).List("forecast");
@@ -57,7 +59,8 @@ public sealed class TariffTests : IAsyncDisposable
         await _site.SetAsync("tariff", """{ "currency": "EUR", "price": 0.2875 }""");
         await Until("price", () => peer.On("ripplecast/tariff/price") is [.., "0.2875"]);
         await Until("sensor", () =>
-            peer.All.Any(message => message.Payload.Contains("EUR/kWh", StringComparison.Ordinal)));
+            peer.All.Any(message => message.Payload.Contains("EUR/kWh", StringComparison.Ordinal))
+        );
         Assert.Equal(0.2875, await _site.MetricAsync("price_per_kwh"));
 
         await _site.SetAsync("tariff", null);
@@ -76,7 +79,8 @@ public sealed class TariffTests : IAsyncDisposable
     private async Task StartAsync(Instant now, Instant? recordedUntil = null)
     {
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
-        var switches = Enumerable.Range(-10, 11)
+        var switches = Enumerable
+            .Range(-10, 11)
             .Select(_today.PlusDays)
             .SelectMany(date => new RecordedSwitch[] { new(Local(date, 6), false), new(Local(date, 22), true) })
             .Where(change => change.Time < (recordedUntil ?? now));

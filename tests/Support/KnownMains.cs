@@ -26,13 +26,16 @@ internal static class KnownMains
     public static double Sine(double frequencyHz, double timeS) => double.SinPi(2 * frequencyHz * timeS);
 
     /// <summary>50 Hz mains whose voltage follows steps. Each step gives its start and its level in percent.</summary>
-    public static float[] Stepped(double lengthS, int rateHz, params (double FromS, double Percent)[] steps) => Make(
-        lengthS,
-        rateHz,
-        timeS => steps.LastOrDefault(step => step.FromS <= timeS, (0, 100)).Item2 / 100 * Sine(50.02, timeS));
+    public static float[] Stepped(double lengthS, int rateHz, params (double FromS, double Percent)[] steps) =>
+        Make(lengthS, rateHz, timeS =>
+            steps.LastOrDefault(step => step.FromS <= timeS, (0, 100)).Item2 / 100 * Sine(50.02, timeS)
+        );
 
     public static (List<QualityInterval> Intervals, List<VoltageEvent> Events) Measure(
-        float[] samples, int rateHz, QualityOptions options)
+        float[] samples,
+        int rateHz,
+        QualityOptions options
+    )
     {
         var (meter, results) = (new QualityMeter(rateHz, options), new List<QualityResult>());
         meter.Process(samples, results);

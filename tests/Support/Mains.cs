@@ -6,7 +6,8 @@ namespace Ripplecast.Tests.Support;
 /// <summary>Simulated mains with telegrams, and a receiver to hear it.</summary>
 internal static class Mains
 {
-    public const double FirstS = 6, PauseS = 4;
+    public const double FirstS = 6,
+        PauseS = 4;
 
     public static Protocol Decabit => Get("decabit");
 
@@ -16,7 +17,8 @@ internal static class Mains
     {
         char[] bits =
         [
-            .. Enumerable.Range(0, protocol.Slots)
+            .. Enumerable
+                .Range(0, protocol.Slots)
                 .Select(slot => slot < (protocol.Ones ?? protocol.Slots / 3) ? '1' : '0'),
         ];
         new Random(seed).Shuffle(bits);

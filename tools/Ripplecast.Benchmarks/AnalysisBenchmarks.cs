@@ -8,7 +8,8 @@ namespace Ripplecast.Benchmarks;
 /// <summary>What the verbs compute by default, on years of hours.</summary>
 public class AnalysisBenchmarks
 {
-    private double[] _times = [], _values = [];
+    private double[] _times = [],
+        _values = [];
 
     [Params(3, 30)]
     public int Years { get; set; }

@@ -24,12 +24,17 @@ public class ForecasterBenchmarks
 
         // The calendar remembers each day, once for all meters, so it is filled first.
         Backtest.LearnUntil(
-            _hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions { Model = ModelKind.SeasonalNaive });
+            _hours,
+            SimulatedLoad.At(_next),
+            _calendar,
+            new ForecastOptions { Model = ModelKind.SeasonalNaive }
+        );
         long before = GC.GetTotalMemory(forceFullCollection: true);
         _forecaster = Backtest.LearnUntil(_hours, SimulatedLoad.At(_next), _calendar, new ForecastOptions());
         Console.WriteLine(
             $"// After {Years} years the model holds "
-            + $"{(GC.GetTotalMemory(forceFullCollection: true) - before) / 1000} kB.");
+                + $"{(GC.GetTotalMemory(forceFullCollection: true) - before) / 1000} kB."
+        );
     }
 
     [Benchmark]
@@ -41,6 +46,7 @@ public class ForecasterBenchmarks
 
     [Benchmark]
     public int BacktestDaily() =>
-        Backtest.Run(_hours, _calendar, new ForecastOptions(), SimulatedLoad.At(24), everyHours: 24, horizon: 168)
+        Backtest
+            .Run(_hours, _calendar, new ForecastOptions(), SimulatedLoad.At(24), everyHours: 24, horizon: 168)
             .Count();
 }

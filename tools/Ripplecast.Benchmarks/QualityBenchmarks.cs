@@ -7,12 +7,15 @@ namespace Ripplecast.Benchmarks;
 /// <summary>Power quality beside the receiver, on the same minute of 48 kHz mains, in the steady state.</summary>
 public class QualityBenchmarks
 {
-    private const int RateHz = 48_000, BlockSamples = 4800;
+    private const int RateHz = 48_000,
+        BlockSamples = 4800;
     private const double ToneHz = 216.67;
 
     private readonly float[] _minute = new float[60 * RateHz];
-    private readonly QualityMeter _meter =
-        new(RateHz, new QualityOptions { FullScaleV = 465, SignallingTonesHz = [ToneHz] });
+    private readonly QualityMeter _meter = new(
+        RateHz,
+        new QualityOptions { FullScaleV = 465, SignallingTonesHz = [ToneHz] }
+    );
     private readonly Receiver _receiver = new(RateHz, new ReceiverOptions());
     private readonly List<QualityResult> _results = [];
     private readonly List<Frame> _frames = [];

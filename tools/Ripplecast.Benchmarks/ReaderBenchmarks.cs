@@ -13,10 +13,14 @@ public class ReaderBenchmarks
     public int Rows { get; set; }
 
     [GlobalSetup]
-    public void Write() => File.WriteAllLines(
-        _path, Enumerable.Range(0, Rows)
-            .Select(row => $"{DateTime.UnixEpoch.AddYears(50).AddSeconds(10.0 * row):s}Z,{100 + 0.003 * row:F3}")
-            .Prepend("time,import_kwh"));
+    public void Write() =>
+        File.WriteAllLines(
+            _path,
+            Enumerable
+                .Range(0, Rows)
+                .Select(row => $"{DateTime.UnixEpoch.AddYears(50).AddSeconds(10.0 * row):s}Z,{100 + 0.003 * row:F3}")
+                .Prepend("time,import_kwh")
+        );
 
     [GlobalCleanup]
     public void Delete() => File.Delete(_path);

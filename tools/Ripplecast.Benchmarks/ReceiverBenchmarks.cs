@@ -10,7 +10,9 @@ namespace Ripplecast.Benchmarks;
 /// </summary>
 public class ReceiverBenchmarks
 {
-    private const int RateHz = 48_000, BlockSamples = 4800, Samples = 60 * RateHz;
+    private const int RateHz = 48_000,
+        BlockSamples = 4800,
+        Samples = 60 * RateHz;
     private const double ToneHz = 216.67;
 
     private static readonly Protocol _protocol = ProtocolCatalog.BuiltIn.Get("ricontic-b");
@@ -21,10 +23,17 @@ public class ReceiverBenchmarks
     private readonly float[] _converted = new float[BlockSamples];
     private readonly Decimator _decimator = new(RateHz, MainsSpectrum.TopHz);
     private readonly History<float> _decimated = new(Samples);
-    private readonly FrontEnd _frontEnd =
-        new(RateHz, MainsSpectrum.TopHz, leastStepRateHz: 100, sampleHistoryS: 10, stepHistoryS: 10);
-    private readonly Receiver _told =
-        new(RateHz, new ReceiverOptions { Protocols = [_protocol], FrequenciesHz = [ToneHz] });
+    private readonly FrontEnd _frontEnd = new(
+        RateHz,
+        MainsSpectrum.TopHz,
+        leastStepRateHz: 100,
+        sampleHistoryS: 10,
+        stepHistoryS: 10
+    );
+    private readonly Receiver _told = new(
+        RateHz,
+        new ReceiverOptions { Protocols = [_protocol], FrequenciesHz = [ToneHz] }
+    );
     private readonly Receiver _blind = new(RateHz, new ReceiverOptions());
     private readonly List<Frame> _frames = [];
     private readonly MainsSpectrum _spectrum;

@@ -16,7 +16,10 @@ namespace Ripplecast.Load;
 internal sealed class FleetRun(int meters)
 {
     private const string Topic = "meters/+";
-    private const int ReadingsPerS = 2000, TicksPerS = 10, BeforeHourS = 20, UsualWeeks = 8;
+    private const int ReadingsPerS = 2000,
+        TicksPerS = 10,
+        BeforeHourS = 20,
+        UsualWeeks = 8;
 
     /// <summary>Relearning is timed only up to this size of fleet.</summary>
     private const int MostRelearnt = 2000;
@@ -94,11 +97,11 @@ internal sealed class FleetRun(int meters)
 
     private async Task<Rig> PrepareAsync(int weeks, bool isCluster)
     {
-        var rig =
-            new Rig(
-                meters,
-                $"meters: [{{ preset: json, topic: '{Topic}', max_meters: {meters} }}, {{ name: total, sum: "
-                + $"['{Topic}'] }}]");
+        var rig = new Rig(
+            meters,
+            $"meters: [{{ preset: json, topic: '{Topic}', max_meters: {meters} }}, {{ name: total, sum: "
+                + $"['{Topic}'] }}]"
+        );
         await SimulatedPast.WriteFleetAsync(rig, meters, weeks, Topic, isCluster);
         await RestartAsync(rig, "First start, which adds up the whole sum");
         return rig;
@@ -114,15 +117,18 @@ internal sealed class FleetRun(int meters)
 
     private async Task RestartAsync(Rig rig, string what)
     {
-        double healthyS = await rig.RestartAsync(), freshS = await Rig.UntilAsync(() => IsSettledAsync(rig), everyS: 1);
+        double healthyS = await rig.RestartAsync(),
+            freshS = await Rig.UntilAsync(() => IsSettledAsync(rig), everyS: 1);
         Console.WriteLine(
             $"{what}: healthy after {healthyS:F0} s; {await rig.MetricAsync("forecasts_total")} fresh forecasts after "
-                + $"{healthyS + freshS:F0} s.");
+                + $"{healthyS + freshS:F0} s."
+        );
     }
 
     private async Task CrossHourAsync(Rig rig, Instant hour, string what)
     {
-        using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();
+        using IMqttClient sender = await rig.ConnectAsync(),
+            listener = await rig.ConnectAsync();
         rig.SkipTo(hour - Duration.FromMinutes(10));
         double takenBefore = await rig.MetricAsync("readings_total") - rig.SentCount;
         async Task<bool> IsTakenAsync() => await rig.MetricAsync("readings_total") - takenBefore >= rig.SentCount;
@@ -135,20 +141,23 @@ internal sealed class FleetRun(int meters)
         var renewed = await ListenAsync(rig, listener, hour);
         rig.SkipTo(hour - Duration.FromSeconds(BeforeHourS));
         var before = Cpu(rig);
-        double perS = await SendAsync(rig, sender, BeforeHourS + BusyS), behindS = await Rig.UntilAsync(IsTakenAsync);
+        double perS = await SendAsync(rig, sender, BeforeHourS + BusyS),
+            behindS = await Rig.UntilAsync(IsTakenAsync);
         await Rig.UntilAsync(async () => renewed.Count == meters + 1 && await rig.MetricAsync("queue_depth") == 0);
         var after = Cpu(rig);
         double nodesMb = rig.Nodes.Sum(node => node.ResidentMb);
         double peakMb = rig.Nodes.Sum(node => node.PeakMb);
         double postgresMb = rig.Postgres is { } one ? ProcessTree.MemoryMb(one.ProcessId) : 0;
-        Console.WriteLine($"""
+        Console.WriteLine(
+            $"""
             {what}:
               {perS:F0} readings a second were sent.
               {await StoredAsync(rig)} of {rig.SentCount} stored, the last {behindS:F0} s after it was sent.
               Every forecast had reached a subscriber {(renewed.Values.Max() - hour).TotalSeconds:F0} s after the hour.
               CPU: {after.NodesS - before.NodesS:F0} s, and PostgreSQL {after.PostgresS - before.PostgresS:F0} s.
               Memory: {nodesMb:F0} MB, at most {peakMb:F0}, and PostgreSQL {postgresMb:F0} MB.
-            """);
+            """
+        );
     }
 
     /// <summary>
@@ -157,44 +166,58 @@ internal sealed class FleetRun(int meters)
     /// </summary>
     private async Task KillOneAsync(Rig rig)
     {
-        using IMqttClient sender = await rig.ConnectAsync(), listener = await rig.ConnectAsync();
+        using IMqttClient sender = await rig.ConnectAsync(),
+            listener = await rig.ConnectAsync();
         var renewed = await ListenAsync(rig, listener, rig.FirstHour + 2 * Clocks.Hour);
 
         // The node that holds the session is the one that has spent time on storing.
         double[] storingS = await Task.WhenAll(rig.Nodes.Select(node => node.MetricAsync("stage_seconds", "store")));
         var killed = rig.Nodes[Array.IndexOf(storingS, storingS.Max())];
-        double lost = await killed.MetricAsync("meters_held"), takenBefore = await rig.MetricAsync("readings_total");
+        double lost = await killed.MetricAsync("meters_held"),
+            takenBefore = await rig.MetricAsync("readings_total");
         takenBefore -= await killed.MetricAsync("readings_total");
         var killedAt = rig.Now;
         rig.Kill(killed);
 
         var sending = SendAsync(rig, sender, BusyS * 2 / 3);
-        double flowingS =
-            await Rig.UntilAsync(async () => await rig.MetricAsync("readings_total") > takenBefore, everyS: 1);
+        double flowingS = await Rig.UntilAsync(
+            async () => await rig.MetricAsync("readings_total") > takenBefore,
+            everyS: 1
+        );
         await Rig.UntilAsync(async () => renewed.Count >= lost && await IsSettledAsync(rig), everyS: 1);
-        double freshS = (renewed.Values.Max() - killedAt).TotalSeconds, perS = await sending;
+        double freshS = (renewed.Values.Max() - killedAt).TotalSeconds,
+            perS = await sending;
         double behindS = await Rig.UntilAsync(async () => await StoredAsync(rig) >= rig.SentCount, everyS: 1);
-        Console.WriteLine($"""
+        Console.WriteLine(
+            $"""
             A node killed at {perS:F0} readings a second:
               Readings flow again after {flowingS:F0} s, and its {lost} meters have fresh forecasts after {freshS:F0} s.
               {await StoredAsync(rig)} of {rig.SentCount} stored, the last {behindS:F0} s after it was sent.
               Memory: {rig.Nodes.Sum(node => node.ResidentMb):F0} MB.
-            """);
+            """
+        );
     }
 
     /// <summary>When each meter's first forecast from an hour comes.</summary>
     private static async Task<ConcurrentDictionary<string, Instant>> ListenAsync(
-        Rig rig, IMqttClient listener, Instant origin)
+        Rig rig,
+        IMqttClient listener,
+        Instant origin
+    )
     {
         var heardAt = new ConcurrentDictionary<string, Instant>();
         byte[] opening = Encoding.UTF8.GetBytes($"{{\"origin\":\"{Json.Stamp(origin)}\"");
-        listener.ApplicationMessageReceivedAsync += received => Task.FromResult(
-            received.ApplicationMessage.Payload.Slice(0, opening.Length).ToArray().AsSpan().SequenceEqual(opening)
-            && heardAt.TryAdd(received.ApplicationMessage.Topic, rig.Now));
-        await listener.SubscribeAsync(new MqttTopicFilterBuilder()
-            .WithTopic("ripplecast/meter/+/forecast")
-            .WithRetainHandling(MQTTnet.Protocol.MqttRetainHandling.DoNotSendOnSubscribe)
-            .Build());
+        listener.ApplicationMessageReceivedAsync += received =>
+            Task.FromResult(
+                received.ApplicationMessage.Payload.Slice(0, opening.Length).ToArray().AsSpan().SequenceEqual(opening)
+                    && heardAt.TryAdd(received.ApplicationMessage.Topic, rig.Now)
+            );
+        await listener.SubscribeAsync(
+            new MqttTopicFilterBuilder()
+                .WithTopic("ripplecast/meter/+/forecast")
+                .WithRetainHandling(MQTTnet.Protocol.MqttRetainHandling.DoNotSendOnSubscribe)
+                .Build()
+        );
         return heardAt;
     }
 }

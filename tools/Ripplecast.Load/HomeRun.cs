@@ -7,7 +7,8 @@ namespace Ripplecast.Load;
 /// <summary>A first start beside a stand-in Home Assistant that has three years of ten sensors.</summary>
 internal static class HomeRun
 {
-    private const int Hours = 3 * 8760, Sensors = 10;
+    private const int Hours = 3 * 8760,
+        Sensors = 10;
 
     public static async Task RunAsync()
     {
@@ -23,7 +24,8 @@ internal static class HomeRun
         for (int i = 0; i < Sensors; i++)
         {
             home.Record($"sensor.s{i}", rig.FirstHour, Hours, hour =>
-                1 + double.SinPi(hour / 12.0) / 2 + random.NextDouble());
+                1 + double.SinPi(hour / 12.0) / 2 + random.NextDouble()
+            );
         }
 
         // The first start only learns the set-up.
@@ -36,7 +38,8 @@ internal static class HomeRun
         string? hours = await rig.Service.GetAsync($"/api/v1/meters/consumption/hours?limit={Hours}");
         Console.WriteLine(
             $"{hours?.Split("load").Length - 1} hours of consumption and {await rig.MetricAsync("forecasts_total")} "
-            + "forecasts "
-            + $"after {watch.Elapsed.TotalSeconds:F0} s, in {rig.Service.PeakMb:F0} MB.");
+                + "forecasts "
+                + $"after {watch.Elapsed.TotalSeconds:F0} s, in {rig.Service.PeakMb:F0} MB."
+        );
     }
 }

@@ -8,7 +8,8 @@ internal static class ProcessTree
     /// <summary>Its children that have ended count too.</summary>
     public static double CpuS(int id) =>
         Sum(id, "stat", text =>
-            text[(text.LastIndexOf(')') + 2)..].Split(' ')[11..15].Sum(ticks => double.Parse(ticks, null))) / TicksPerS;
+            text[(text.LastIndexOf(')') + 2)..].Split(' ')[11..15].Sum(ticks => double.Parse(ticks, null))
+        ) / TicksPerS;
 
     /// <summary>The memory of the process tree. Shared pages count once.</summary>
     public static double MemoryMb(int id) =>

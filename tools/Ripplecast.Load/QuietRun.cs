@@ -15,12 +15,18 @@ internal static class QuietRun
     public static Task RunAsync(double hours)
     {
         var frames = Enumerable.Range(0, (int)(hours * 3600 / SceneS)).AsParallel().SelectMany(Listen).ToList();
-        frames.FindAll(one => one.Frame.IsTelegram).ForEach(one => Console.WriteLine(
-            $"Scene {one.Scene} at {one.Frame.OffsetS:F1} s: {one.Frame.Protocol.Name} {one.Frame.Bits}, "
-            + $"{one.Frame.FrequencyHz:F1} Hz, {one.Frame.SnrDb:F0} dB"));
+        frames
+            .FindAll(one => one.Frame.IsTelegram)
+            .ForEach(one =>
+                Console.WriteLine(
+                    $"Scene {one.Scene} at {one.Frame.OffsetS:F1} s: {one.Frame.Protocol.Name} {one.Frame.Bits}, "
+                        + $"{one.Frame.FrequencyHz:F1} Hz, {one.Frame.SnrDb:F0} dB"
+                )
+            );
         Console.WriteLine(
             $"{frames.Count(one => one.Frame.IsTelegram)} false telegrams and "
-            + $"{frames.Count(one => !one.Frame.IsTelegram)} rejected frames in {hours} h.");
+                + $"{frames.Count(one => !one.Frame.IsTelegram)} rejected frames in {hours} h."
+        );
         return Task.CompletedTask;
     }
 
@@ -28,16 +34,19 @@ internal static class QuietRun
     {
         var (random, protocols, frames) = (new Random(scene), ProtocolCatalog.BuiltIn.All, new List<Frame>());
         var samples = new float[(int)(SceneS * RateHz)];
-        new Transmitter(new SimulatedMains
-        {
-            SampleRateHz = RateHz,
-            MainsHz = (scene % 5 == 0 ? 60 : 50) + 0.2 * (random.NextDouble() - 0.5),
-            NoisePercent = 0.002 * Math.Pow(30, random.NextDouble()),
-            TransientsPerS = 0.05 * Math.Pow(100, random.NextDouble()),
-            Seed = scene,
-        }).Fill(samples);
-        var told = new[] { protocols[scene % protocols.Count], ProtocolCatalog.BuiltIn.Get("decabit") }
-            .Select(protocol => new ReceiverOptions { Protocols = [protocol], FrequenciesHz = _tonesHz });
+        new Transmitter(
+            new SimulatedMains
+            {
+                SampleRateHz = RateHz,
+                MainsHz = (scene % 5 == 0 ? 60 : 50) + 0.2 * (random.NextDouble() - 0.5),
+                NoisePercent = 0.002 * Math.Pow(30, random.NextDouble()),
+                TransientsPerS = 0.05 * Math.Pow(100, random.NextDouble()),
+                Seed = scene,
+            }
+        ).Fill(samples);
+        var told = new[] { protocols[scene % protocols.Count], ProtocolCatalog.BuiltIn.Get("decabit") }.Select(
+            protocol => new ReceiverOptions { Protocols = [protocol], FrequenciesHz = _tonesHz }
+        );
         foreach (var receiver in told.Append(new ReceiverOptions()).Select(options => new Receiver(RateHz, options)))
         {
             receiver.Process(samples, frames);

@@ -29,16 +29,21 @@ internal sealed class Rig : IDisposable
     public Rig(int meters, string yaml)
     {
         string brokerPath = Path.Combine(_folder.FullName, "mosquitto.conf");
-        File.WriteAllText(brokerPath, $"""
+        File.WriteAllText(
+            brokerPath,
+            $"""
             listener {_brokerUrl.Port} 127.0.0.1
             allow_anonymous true
             max_queued_messages 1000000
             log_dest none
             set_tcp_nodelay true
 
-            """);
+            """
+        );
         _broker = Process.Start(
-            File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto", ["-c", brokerPath]);
+            File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto",
+            ["-c", brokerPath]
+        );
         _yaml = yaml;
 
         // The clock starts on the hour, which leaves the whole hour for starting up.
@@ -69,7 +74,8 @@ internal sealed class Rig : IDisposable
         while (!await holds())
         {
             await Task.Delay(
-                watch.Elapsed.TotalSeconds < MostWaitS ? TimeSpan.FromSeconds(everyS) : throw new TimeoutException());
+                watch.Elapsed.TotalSeconds < MostWaitS ? TimeSpan.FromSeconds(everyS) : throw new TimeoutException()
+            );
         }
 
         return watch.Elapsed.TotalSeconds;
@@ -91,11 +97,14 @@ internal sealed class Rig : IDisposable
         }
     }
 
-    public void Kill(params List<ServiceProcess> nodes) => nodes.ToList().ForEach(node =>
-    {
-        node.Dispose();
-        Nodes.Remove(node);
-    });
+    public void Kill(params List<ServiceProcess> nodes) =>
+        nodes
+            .ToList()
+            .ForEach(node =>
+            {
+                node.Dispose();
+                Nodes.Remove(node);
+            });
 
     /// <summary>Kills what runs, starts one service, and returns the seconds until it is healthy.</summary>
     public Task<double> RestartAsync()
@@ -118,7 +127,8 @@ internal sealed class Rig : IDisposable
             client,
             BrokerConnection.Options(new MqttSettings(), _brokerUrl).Build(),
             _brokerUrl,
-            CancellationToken.None);
+            CancellationToken.None
+        );
         return client;
     }
 
@@ -129,15 +139,25 @@ internal sealed class Rig : IDisposable
     {
         foreach (int[] some in Enumerable.Range(SentCount, count).Select(turn => turn % _counters.Length).Chunk(16))
         {
-            await Task.WhenAll(some.Select(meter =>
-            {
-                var last = _counters[meter];
-                _counters[meter] = (time, last.Kwh + SimulatedPast.LoadKw(meter, time) * (time - last.Time).TotalHours);
-                string payload =
-                    $$"""{"time":{{time.ToUnixTimeMilliseconds()}},"import_kwh":{{_counters[meter].Kwh:F6}}}""";
-                return BrokerConnection.PublishAsync(
-                    client, $"meters/m{meter}", payload, isRetained: false, _brokerUrl);
-            }));
+            await Task.WhenAll(
+                some.Select(meter =>
+                {
+                    var last = _counters[meter];
+                    _counters[meter] = (
+                        time,
+                        last.Kwh + SimulatedPast.LoadKw(meter, time) * (time - last.Time).TotalHours
+                    );
+                    string payload =
+                        $$"""{"time":{{time.ToUnixTimeMilliseconds()}},"import_kwh":{{_counters[meter].Kwh:F6}}}""";
+                    return BrokerConnection.PublishAsync(
+                        client,
+                        $"meters/m{meter}",
+                        payload,
+                        isRetained: false,
+                        _brokerUrl
+                    );
+                })
+            );
         }
 
         SentCount += count;
@@ -160,14 +180,17 @@ internal sealed class Rig : IDisposable
     {
         string path = Path.Combine(_folder.FullName, $"{httpPort}.yaml");
         File.WriteAllText(Path.Combine(_folder.FullName, "postgres"), Postgres?.ConnectionString);
-        File.WriteAllText(path, $$"""
+        File.WriteAllText(
+            path,
+            $$"""
             timezone: Europe/Zurich
             country: CH
             http: { listen: '127.0.0.1:{{httpPort}}' }
             mqtt: { url: '{{_brokerUrl}}' }
             {{(Postgres is null ? "" : $"cluster: {{ postgres_file: postgres, listen: '127.0.0.1:{FreePort()}' }}")}}
             {{_yaml}}
-            """);
+            """
+        );
         return path;
     }
 }

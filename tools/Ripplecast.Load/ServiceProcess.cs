@@ -13,13 +13,14 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
 {
     public const string Verb = "serve";
 
-    private readonly HttpClient _http =
-        new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{httpPort}") };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        BaseAddress = new($"http://127.0.0.1:{httpPort}"),
+    };
 
     private readonly Process _process = Process.Start(
-        new ProcessStartInfo(
-            Environment.ProcessPath!, [Verb, configPath, $"{aheadS}"])
-        { RedirectStandardInput = true })!;
+        new ProcessStartInfo(Environment.ProcessPath!, [Verb, configPath, $"{aheadS}"]) { RedirectStandardInput = true }
+    )!;
 
     public double ResidentMb => Fresh().WorkingSet64 / 1e6;
 
@@ -41,7 +42,8 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
                     clock.AheadS = double.Parse(line, null);
                 }
             },
-            TaskCreationOptions.LongRunning);
+            TaskCreationOptions.LongRunning
+        );
     }
 
     public void SetAhead(double seconds) => _process.StandardInput.WriteLine($"{seconds}");
@@ -61,11 +63,12 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
 
     /// <summary>The sum of a metric's series that have a label's value.</summary>
     public async Task<double> MetricAsync(string name, string label = "") =>
-        (await GetAsync("/metrics") ?? "").Split('\n')
-            .Where(
-                line =>
-                    line.StartsWith($"ripplecast_{name}", StringComparison.Ordinal)
-                    && line.Contains(label, StringComparison.Ordinal))
+        (await GetAsync("/metrics") ?? "")
+            .Split('\n')
+            .Where(line =>
+                line.StartsWith($"ripplecast_{name}", StringComparison.Ordinal)
+                && line.Contains(label, StringComparison.Ordinal)
+            )
             .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], null));
 
     public void Dispose()

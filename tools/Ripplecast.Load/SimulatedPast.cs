@@ -21,8 +21,8 @@ internal static class SimulatedPast
     private static readonly Random _random = new(1);
 
     public static double LoadKw(int meter, Instant time) =>
-        (1 + KindOf(meter) % 7) * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0)
-            + 0.4 * _random.NextDouble());
+        (1 + KindOf(meter) % 7)
+        * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0) + 0.4 * _random.NextDouble());
 
     /// <summary>
     /// Stores hours, and one reading an hour for as far back as the calculation of hours looks. A meter's register gets
@@ -41,9 +41,14 @@ internal static class SimulatedPast
                 for (var end = rig.FirstHour; end > rig.FirstHour - Duration.FromDays(7 * weeks); end -= Clocks.Hour)
                 {
                     var hour = new MeterHour(
-                        end - Clocks.Hour, LoadKw(meter, end - Clocks.Hour), 0, HourQuality.Measured);
+                        end - Clocks.Hour,
+                        LoadKw(meter, end - Clocks.Hour),
+                        0,
+                        HourQuality.Measured
+                    );
                     sql.SaveHour(id, new RecordedHour(hour, IsImported: true));
-                    _ = (rig.FirstHour - end).TotalMilliseconds <= HourBuilder.MemoryMs
+                    _ =
+                        (rig.FirstHour - end).TotalMilliseconds <= HourBuilder.MemoryMs
                         && sql.AddReading(register, new Reading(end.ToUnixTimeMilliseconds(), counterKwh));
                     counterKwh -= hour.ImportKwh;
                 }
@@ -60,7 +65,8 @@ internal static class SimulatedPast
         rig.Kill(rig.Nodes);
 
         using var database = Database.Open(rig.Settings.DatabasePath);
-        var duplicates = Enumerable.Range(0, meters)
+        var duplicates = Enumerable
+            .Range(0, meters)
             .Except(originals.Values)
             .ToDictionary(meter => meter, meter => originals[KindOf(meter)]);
         string[] statements = [.. Copying(duplicates, topic)];
@@ -80,7 +86,9 @@ internal static class SimulatedPast
         await Task.WhenAll(statements[1..].Select(RunAsync));
         await CopyModelsAsync(rig, stores.Meters, duplicates);
         await Task.WhenAll(
-            RunAsync("VACUUM ANALYZE hours"), RunAsync("VACUUM ANALYZE meters, registers, claims, readings, models"));
+            RunAsync("VACUUM ANALYZE hours"),
+            RunAsync("VACUUM ANALYZE meters, registers, claims, readings, models")
+        );
         await RunAsync("CHECKPOINT");
     }
 
@@ -123,12 +131,16 @@ internal static class SimulatedPast
         {
             var saved = (await store.ModelAsync($"m{copies.Key}"))!;
             var forecaster = ForecasterCache.Load(saved.State, saved.Label, calendar, new ForecastOptions())!;
-            await Task.WhenAll(copies.Select(name =>
-            {
-                string label = (ModelLabel.Parse(saved.Label)! with { Meter = name }).Write();
-                return store.SaveModelAsync(
-                    name, new SavedModel(saved.Until, label, ForecasterCache.Save(forecaster, label)));
-            }));
+            await Task.WhenAll(
+                copies.Select(name =>
+                {
+                    string label = (ModelLabel.Parse(saved.Label)! with { Meter = name }).Write();
+                    return store.SaveModelAsync(
+                        name,
+                        new SavedModel(saved.Until, label, ForecasterCache.Save(forecaster, label))
+                    );
+                })
+            );
         }
     }
 }

@@ -11,7 +11,11 @@ internal static class SiteRuns
 {
     public const string MainsVerb = "mains";
 
-    private const int Meters = 10, RateHz = 48_000, WarmUpS = 90, MeasuredS = 120, LongestS = 1800;
+    private const int Meters = 10,
+        RateHz = 48_000,
+        WarmUpS = 90,
+        MeasuredS = 120,
+        LongestS = 1800;
 
     /// <summary>Each meter reports every ten seconds, and a telegram comes every minute.</summary>
     public static async Task InRealTimeAsync()
@@ -28,9 +32,10 @@ internal static class SiteRuns
 
         Console.WriteLine(
             $"{(rig.Service.CpuS - cpuBeforeS) / MeasuredS:P1} of a core, at most {rig.Service.PeakMb:F0} MB; "
-            + $"{await rig.MetricAsync("telegrams_total", "accepted")} telegrams, "
-            + $"{await rig.MetricAsync("capture_overruns_total")} "
-            + $"overruns.");
+                + $"{await rig.MetricAsync("telegrams_total", "accepted")} telegrams, "
+                + $"{await rig.MetricAsync("capture_overruns_total")} "
+                + $"overruns."
+        );
     }
 
     /// <summary>
@@ -51,7 +56,9 @@ internal static class SiteRuns
             }
 
             await Rig.UntilAsync(
-                async () => await rig.MetricAsync("forecasts_total") >= forecasts + Meters, everyS: 0.1);
+                async () => await rig.MetricAsync("forecasts_total") >= forecasts + Meters,
+                everyS: 0.1
+            );
             if (hour % (5 * 24) == 0)
             {
                 Console.WriteLine($"Day {hour / 24}: {rig.Service.ResidentMb:F0} MB.");
@@ -68,7 +75,8 @@ internal static class SiteRuns
             transmitter.Send(
                 ProtocolCatalog.BuiltIn.Get("decabit"),
                 Decabit.Word(17, isOn: minute % 2 == 0),
-                offsetS: 10 + 60 * minute);
+                offsetS: 10 + 60 * minute
+            );
         }
 
         await using var output = Console.OpenStandardOutput();
@@ -83,8 +91,9 @@ internal static class SiteRuns
 
     private static async Task<Rig> StartAsync()
     {
-        var meters =
-            Enumerable.Range(0, Meters).Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}");
+        var meters = Enumerable
+            .Range(0, Meters)
+            .Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}");
         var rig = new Rig(
             Meters,
             $$"""
@@ -93,7 +102,8 @@ internal static class SiteRuns
                 source: { command: ['{{Environment.ProcessPath}}', {{MainsVerb}}], rate_hz: {{RateHz}} }
             relays: [{ name: boiler, decabit: 17 }]
             meters: [{{string.Join(", ", meters)}}]
-            """);
+            """
+        );
         SimulatedPast.Write(rig, Enumerable.Range(0, Meters), weeks: 8, meter => $"meters/m{meter}");
         await rig.RestartAsync();
         return rig;

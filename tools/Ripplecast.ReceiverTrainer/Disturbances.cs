@@ -21,10 +21,12 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         double size = random.LogUniform(0.02, 0.3);
         foreach (double timeS in random.Times(random.LogUniform(0.05, 3), wave.LengthS))
         {
-            double amplitude = size * random.LogUniform(0.2, 1.5), ringHz = random.Uniform(0, wave.RateHz / 2.0);
+            double amplitude = size * random.LogUniform(0.2, 1.5),
+                ringHz = random.Uniform(0, wave.RateHz / 2.0);
             if (random.Chance(0.9))
             {
-                const double decayPerS = 400, lengthS = 0.02;
+                const double decayPerS = 400,
+                    lengthS = 0.02;
                 double Ring(double sinceS) =>
                     amplitude * Math.Exp(-decayPerS * sinceS) * Math.Cos(Math.Tau * ringHz * sinceS);
                 wave.Change(timeS, lengthS, (sample, sinceS) => sample + Ring(sinceS));
@@ -32,7 +34,8 @@ internal sealed class Disturbances(Random random, MainsWave wave)
             else
             {
                 wave.Change(timeS, random.LogUniform(0.03, 1), (sample, _) =>
-                    sample + amplitude / 3 * random.Gaussian());
+                    sample + amplitude / 3 * random.Gaussian()
+                );
             }
         }
     }
@@ -63,7 +66,8 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         var protocol = telegram.Protocol;
         double toS = telegram.OffsetS - random.Uniform(0.5, 6) * protocol.PitchS;
         double fromS = toS - protocol.StartS * random.LogUniform(0.3, 5);
-        double amplitude = telegram.LevelPercent / 100 * random.LogUniform(0.4, 1.6), offset = random.NextDouble();
+        double amplitude = telegram.LevelPercent / 100 * random.LogUniform(0.4, 1.6),
+            offset = random.NextDouble();
         if (telegram.IsOnHarmonic)
         {
             Appliance(2 * amplitude)(fromS, toS);
@@ -75,20 +79,26 @@ internal sealed class Disturbances(Random random, MainsWave wave)
             fromS,
             toS,
             timeS => amplitude * Math.Exp(0.3 * wander(timeS)),
-            timeS => telegram.FrequencyHz * timeS + offset);
+            timeS => telegram.FrequencyHz * timeS + offset
+        );
     }
 
     /// <summary>Draws a load that changes the odd harmonics. The result runs it from one time to another.</summary>
     public Action<double, double> Appliance(double size)
     {
-        double slope = random.Uniform(0, 0.7), sag = random.Chance(0.7) ? size * random.Uniform(0.1, 1.5) : 0;
-        var harmonics = Enumerable.Range(1, 13)
+        double slope = random.Uniform(0, 0.7),
+            sag = random.Chance(0.7) ? size * random.Uniform(0.1, 1.5) : 0;
+        var harmonics = Enumerable
+            .Range(1, 13)
             .Select(half => 2 * half + 1)
             .Where(order => order * _nominalHz < 0.47 * wave.RateHz)
-            .Select(order => (
-                Order: order,
-                Amplitude: size * random.Uniform(0.3, 1) * Math.Pow(order / 3.0, -slope),
-                Phase: random.NextDouble()))
+            .Select(order =>
+                (
+                    Order: order,
+                    Amplitude: size * random.Uniform(0.3, 1) * Math.Pow(order / 3.0, -slope),
+                    Phase: random.NextDouble()
+                )
+            )
             .ToList();
         return (fromS, toS) =>
         {
@@ -108,7 +118,8 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         double size = random.LogUniform(0.0005, 0.015);
         double drift = random.LogUniform(0.04, 0.5);
         double driftCycles = random.LogUniform(0.02, 1);
-        double riseS = random.LogUniform(0.01, 0.5), inrush = random.Chance(0.4) ? random.Uniform(0, 1.5) : 0;
+        double riseS = random.LogUniform(0.01, 0.5),
+            inrush = random.Chance(0.4) ? random.Uniform(0, 1.5) : 0;
         bool isLocked = random.Chance(0.5);
         var level = random.Wander(random.LogUniform(0.4, 3), wave.LengthS);
         var phase = random.Wander(random.LogUniform(0.7, 4), wave.LengthS);
@@ -117,11 +128,14 @@ internal sealed class Disturbances(Random random, MainsWave wave)
             double toS = fromS + SwellLengthS();
             double amplitude = size * random.LogUniform(0.6, 1.5);
             double offset = random.NextDouble();
-            double Amplitude(double timeS) => amplitude * Math.Exp(drift * level(timeS))
+            double Amplitude(double timeS) =>
+                amplitude
+                * Math.Exp(drift * level(timeS))
                 * Math.Clamp(Math.Min(timeS - fromS, toS - timeS) / riseS + 0.5, 0, 1)
                 * (1 + inrush * Math.Exp(-4 * Math.Abs(timeS - fromS)));
             double Cycles(double timeS) =>
-                frequencyHz * (isLocked ? wave.CyclesAt(timeS) / _nominalHz : timeS) + offset
+                frequencyHz * (isLocked ? wave.CyclesAt(timeS) / _nominalHz : timeS)
+                + offset
                 + driftCycles * phase(timeS);
             wave.Add(fromS - riseS, toS + riseS, Amplitude, Cycles);
         }
@@ -130,16 +144,20 @@ internal sealed class Disturbances(Random random, MainsWave wave)
     /// <summary>Adds noise in a narrow band, which swells and fades all the time.</summary>
     public void AddNarrowNoise(double frequencyHz)
     {
-        double size = random.LogUniform(0.0003, 0.008), changeS = random.LogUniform(0.1, 2);
+        double size = random.LogUniform(0.0003, 0.008),
+            changeS = random.LogUniform(0.1, 2);
         foreach (double quarter in (double[])[0, 0.25])
         {
-            var (slow, fast) =
-                (random.Wander(changeS, wave.LengthS), random.Wander(changeS * random.Uniform(0.1, 0.7), wave.LengthS));
+            var (slow, fast) = (
+                random.Wander(changeS, wave.LengthS),
+                random.Wander(changeS * random.Uniform(0.1, 0.7), wave.LengthS)
+            );
             wave.Add(
                 0,
                 wave.LengthS,
                 timeS => size * (slow(timeS) + 0.4 * fast(timeS)),
-                timeS => frequencyHz * timeS + quarter);
+                timeS => frequencyHz * timeS + quarter
+            );
         }
     }
 

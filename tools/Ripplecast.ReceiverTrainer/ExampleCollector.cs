@@ -17,19 +17,24 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         Untrained(SlotFeatures.Count),
         Untrained(FrameFeatures.Count),
         Untrained(FrameFeatures.Count),
-        new float[FrameFeatures.Count])
+        new float[FrameFeatures.Count]
+    )
 {
     /// <summary>
     /// The scenes hold some 30 telegrams an hour, far more than a receiver should expect before it has heard one.
     /// Weighting the real disturbances up corrects that. Simulated ones are made to come often, and need less weight.
     /// </summary>
-    private readonly float _disturbanceWeight = scene.IsUntouched ? 100 : scene.Sent.Count == 0 ? 4 : 1;
+    private readonly float _disturbanceWeight =
+        scene.IsUntouched ? 100
+        : scene.Sent.Count == 0 ? 4
+        : 1;
 
     /// <summary>Nearly all slots are plain. Only this share of those is kept, and weighted up.</summary>
     private const float KeptShareOfPlainSlots = 0.1f;
 
     /// <summary>Sure enough to be accepted, and not sure enough to acquire a channel.</summary>
-    private const double AcceptedLogOdds = 3, CertainLogOdds = 30;
+    private const double AcceptedLogOdds = 3,
+        CertainLogOdds = 30;
 
     /// <summary>
     /// In some scenes telegrams are turned down, so that the model also sees what follows a missed one.
@@ -50,7 +55,11 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         var start = candidate.Start;
         bool isProtocolNamed = scene.HasStandIns || scene.Options.Protocols.Count == 1;
         double prior = TelegramPrior.OfFirst(
-            scene.Options.FrequenciesHz.Count > 0, isProtocolNamed, start.FrequencyHz, candidate.MainsHz);
+            scene.Options.FrequenciesHz.Count > 0,
+            isProtocolNamed,
+            start.FrequencyHz,
+            candidate.MainsHz
+        );
         double OffToneHz(SentTelegram one) => Math.Abs(start.FrequencyHz - one.FrequencyHz);
         double toleranceS = Math.Clamp(start.Protocol.PulseS / 2, 0.12, 0.5);
         var sent = scene.Sent.Where(one => Math.Abs(one.OffsetS - start.TimeS) < toleranceS).MinBy(OffToneHz);
@@ -64,14 +73,13 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         }
 
         // A reading by a raster that is nearly the same is neither right nor wrong, and nor is an image.
-        bool isNearlyRight = sent is not null
-            && AreAlike(sent.Protocol, start.Protocol)
-            && (OffToneHz(sent) < 6 || scene.IsClipped);
-        bool coversNext = scene.Sent.Exists(
-            one =>
-                OffToneHz(one) < 6
-                && one.OffsetS > start.TimeS + 1
-                && one.OffsetS < start.TimeS + start.Protocol.DurationS - 1);
+        bool isNearlyRight =
+            sent is not null && AreAlike(sent.Protocol, start.Protocol) && (OffToneHz(sent) < 6 || scene.IsClipped);
+        bool coversNext = scene.Sent.Exists(one =>
+            OffToneHz(one) < 6
+            && one.OffsetS > start.TimeS + 1
+            && one.OffsetS < start.TimeS + start.Protocol.DurationS - 1
+        );
         if (!isNearlyRight || coversNext)
         {
             bool Overlaps(SentTelegram one) =>
@@ -100,8 +108,10 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         // A raster that has slipped puts many slots beside their pulses. That says nothing about how to read a slot.
         const float plainLogOdds = 35;
         const int mostContradictions = 2;
-        if (candidate.SlotFeatures.Where((slot, i) => (bits[i] == '1' ? -slot[0] : slot[0]) > plainLogOdds)
-            .Count() > mostContradictions)
+        if (
+            candidate.SlotFeatures.Where((slot, i) => (bits[i] == '1' ? -slot[0] : slot[0]) > plainLogOdds).Count()
+            > mostContradictions
+        )
         {
             return;
         }

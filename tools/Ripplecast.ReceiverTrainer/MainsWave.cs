@@ -34,16 +34,17 @@ internal sealed class MainsWave
         for (int at = 0; at < recorded.Length; at += FrontEnd.MostSamplesPerPush)
         {
             frontEnd.Push(recorded[at..Math.Min(recorded.Length, at + FrontEnd.MostSamplesPerPush)]);
-            while (frontEnd.TryStep())
-            {
-            }
+            while (frontEnd.TryStep()) { }
         }
 
         double CyclesAtTick(int tick)
         {
             double step = Math.Min(tick / ClockRateHz * frontEnd.StepRateHz, frontEnd.Steps - 2);
             return double.Lerp(
-                frontEnd.Mains.Cycles[(long)step], frontEnd.Mains.Cycles[(long)step + 1], step - (long)step);
+                frontEnd.Mains.Cycles[(long)step],
+                frontEnd.Mains.Cycles[(long)step + 1],
+                step - (long)step
+            );
         }
 
         float scale = (float)(1 / frontEnd.Mains.MeanAmplitude(0, frontEnd.Steps));
@@ -64,7 +65,8 @@ internal sealed class MainsWave
         }
 
         var wave = new MainsWave(new float[(int)(lengthS * rateHz)], rateHz, cycles);
-        double distortion = random.LogUniform(0.03, 0.25), fluctuation = random.LogUniform(0.005, 0.1);
+        double distortion = random.LogUniform(0.03, 0.25),
+            fluctuation = random.LogUniform(0.005, 0.1);
         for (int order = 1; order <= highestOrder && order * meanHz < 0.47 * rateHz; order += 2)
         {
             double amplitude = order == 1 ? 1 : distortion / order * random.Uniform(0.1, 1);
@@ -75,7 +77,8 @@ internal sealed class MainsWave
                 0,
                 lengthS,
                 timeS => amplitude * (1 + swing * change(timeS)),
-                timeS => order * wave.CyclesAt(timeS) + phase);
+                timeS => order * wave.CyclesAt(timeS) + phase
+            );
         }
 
         return wave;
@@ -105,9 +108,11 @@ internal sealed class MainsWave
     /// </summary>
     public void Add(double fromS, double toS, Func<double, double> amplitudeAt, Func<double, double> cyclesAt)
     {
-        int blockLength = Math.Max(1, RateHz / 200), end = Math.Min(Samples.Length, (int)(toS * RateHz));
+        int blockLength = Math.Max(1, RateHz / 200),
+            end = Math.Min(Samples.Length, (int)(toS * RateHz));
         int first = Math.Max(0, (int)(fromS * RateHz));
-        double amplitude = amplitudeAt((double)first / RateHz), cycles = cyclesAt((double)first / RateHz);
+        double amplitude = amplitudeAt((double)first / RateHz),
+            cycles = cyclesAt((double)first / RateHz);
         for (; first < end; first += blockLength)
         {
             double nextS = (double)(first + blockLength) / RateHz;
@@ -116,8 +121,9 @@ internal sealed class MainsWave
             var (turn, step) = (Phasor.FromCycles(cycles), Phasor.FromCycles((nextCycles - cycles) / blockLength));
             for (int i = 0; i < blockLength && first + i < end; i++)
             {
-                Samples[first + i] +=
-                    (float)(double.Lerp(amplitude, nextAmplitude, (double)i / blockLength) * turn.Imaginary);
+                Samples[first + i] += (float)(
+                    double.Lerp(amplitude, nextAmplitude, (double)i / blockLength) * turn.Imaginary
+                );
                 turn = turn.Times(step);
             }
 

@@ -8,25 +8,32 @@ internal sealed record Examples(
     List<Example> Telegrams,
     List<Example> Disturbances,
     List<Example> Misreadings,
-    List<Example> Slots);
+    List<Example> Slots
+);
 
 /// <summary>Lets the receiver hear scenes, and fits the model to the frames and slots that it met.</summary>
 internal static class ModelTraining
 {
-    private const int InjectedScenes = 2000, MixedScenes = 4000, LoadScenes = 400;
+    private const int InjectedScenes = 2000,
+        MixedScenes = 4000,
+        LoadScenes = 400;
     private const int Presentations = 40_000_000;
 
     public static Examples Collect(List<Recording> recordings)
     {
         List<Func<Scene>> scenes =
         [
-            .. recordings.SelectMany((recording, seed) => Scene.Quiet(recording, new Random(seed)))
+            .. recordings
+                .SelectMany((recording, seed) => Scene.Quiet(recording, new Random(seed)))
                 .Select(scene => (Func<Scene>)(() => scene)),
-            .. Enumerable.Range(0, InjectedScenes)
+            .. Enumerable
+                .Range(0, InjectedScenes)
                 .Select(seed => (Func<Scene>)(() => Scene.Injected(recordings, seed))),
-            .. Enumerable.Range(InjectedScenes, MixedScenes)
+            .. Enumerable
+                .Range(InjectedScenes, MixedScenes)
                 .Select(seed => (Func<Scene>)(() => Scene.Mixed(recordings, seed))),
-            .. Enumerable.Range(InjectedScenes + MixedScenes, LoadScenes)
+            .. Enumerable
+                .Range(InjectedScenes + MixedScenes, LoadScenes)
                 .Select(seed => (Func<Scene>)(() => Scene.LoadOnRaster(seed))),
         ];
         var heard = Partitioner.Create(scenes, loadBalance: true).AsParallel().AsOrdered().Select(Hear).ToList();
@@ -34,7 +41,8 @@ internal static class ModelTraining
             [.. heard.SelectMany(one => one.Telegrams)],
             [.. heard.SelectMany(one => one.Disturbances)],
             [.. heard.SelectMany(one => one.Misreadings)],
-            [.. heard.SelectMany(one => one.Slots)]);
+            [.. heard.SelectMany(one => one.Slots)]
+        );
     }
 
     public static ReceptionModel Fit(Examples examples)
@@ -42,24 +50,35 @@ internal static class ModelTraining
         var (telegrams, disturbances, misreadings, slots) = examples;
         Console.WriteLine(
             $"{telegrams.Count} telegrams, {disturbances.Count} disturbances, "
-            + $"{misreadings.Count} misreadings and {slots.Count} slots");
+                + $"{misreadings.Count} misreadings and {slots.Count} slots"
+        );
 
-        int[] directions = [.. Enum.GetValues<FrameFeature>().Select(
-            feature => feature < FrameFeature.EdgeError ? 1 : feature < FrameFeature.Slots ? -1 : 0)];
+        int[] directions =
+        [
+            .. Enum.GetValues<FrameFeature>()
+                .Select(feature =>
+                    feature < FrameFeature.EdgeError ? 1
+                    : feature < FrameFeature.Slots ? -1
+                    : 0
+                ),
+        ];
         var withoutPrior = telegrams.Select(telegram => telegram with { PriorLogOdds = 0 });
 
         // Most slots are silent. With that as the prior, the network learns a likelihood ratio, which suits any word.
         float toneLogOdds = MathF.Log(
-            slots.Sum(slot => slot.IsTrue ? slot.Weight : 0) / slots.Sum(slot => slot.IsTrue ? 0 : slot.Weight));
+            slots.Sum(slot => slot.IsTrue ? slot.Weight : 0) / slots.Sum(slot => slot.IsTrue ? 0 : slot.Weight)
+        );
         var withPrior = slots.ConvertAll(slot => slot with { PriorLogOdds = toneLogOdds });
         var slotNetwork = Task.Run(() => NetworkTraining.Fit(withPrior, Presentations, directions: null));
-        var misreadingNetwork =
-            Task.Run(() => NetworkTraining.Fit([.. withoutPrior, .. misreadings], Presentations, directions));
+        var misreadingNetwork = Task.Run(() =>
+            NetworkTraining.Fit([.. withoutPrior, .. misreadings], Presentations, directions)
+        );
         var disturbanceNetwork = NetworkTraining.Fit([.. telegrams, .. disturbances], Presentations, directions);
         float[] typical =
         [
             .. directions.Select(
-                (_, i) => telegrams.Select(one => one.Features[i]).Order().ElementAt(telegrams.Count / 2)),
+                (_, i) => telegrams.Select(one => one.Features[i]).Order().ElementAt(telegrams.Count / 2)
+            ),
         ];
         return new ReceptionModel(slotNetwork.Result, disturbanceNetwork, misreadingNetwork.Result, typical);
     }

@@ -9,12 +9,15 @@ namespace Ripplecast.ReceiverTrainer;
 internal sealed class NetworkTraining
 {
     private const int BatchSize = 1024;
-    private const float FirstRate = 0.008f, Decay = 0.01f;
+    private const float FirstRate = 0.008f,
+        Decay = 0.01f;
 
     private readonly int _inputCount;
     private readonly int[]? _directions;
     private readonly Network _network;
-    private readonly float[] _gradient, _momentum, _variance;
+    private readonly float[] _gradient,
+        _momentum,
+        _variance;
     private readonly Random _random = new(1);
     private int _steps;
 
@@ -23,7 +26,9 @@ internal sealed class NetworkTraining
         (_inputCount, _directions) = (inputCount, directions);
         int count = WeightCount(inputCount);
         _network = new Network(
-            inputCount, [.. Enumerable.Range(0, count).Select(_ => (float)(0.2 * _random.Gaussian()))]);
+            inputCount,
+            [.. Enumerable.Range(0, count).Select(_ => (float)(0.2 * _random.Gaussian()))]
+        );
         (_gradient, _momentum, _variance) = (new float[count], new float[count], new float[count]);
         Constrain();
     }
@@ -41,14 +46,24 @@ internal sealed class NetworkTraining
     {
         int inputCount = examples[0].Features.Length;
         float[] means =
-            [.. Enumerable.Range(0, inputCount).Select(i => examples.Average(example => example.Features[i]))];
-        float[] deviations = [.. means.Select(
-            (mean, i) => 1e-3f + MathF.Sqrt(examples.Average(example => MathF.Pow(example.Features[i] - mean, 2))))];
-        Example[] scaled = [.. examples.Select(
-            example => example with
-            {
-                Features = [.. example.Features.Select((value, i) => (value - means[i]) / deviations[i])],
-            })];
+        [
+            .. Enumerable.Range(0, inputCount).Select(i => examples.Average(example => example.Features[i])),
+        ];
+        float[] deviations =
+        [
+            .. means.Select(
+                (mean, i) => 1e-3f + MathF.Sqrt(examples.Average(example => MathF.Pow(example.Features[i] - mean, 2)))
+            ),
+        ];
+        Example[] scaled =
+        [
+            .. examples.Select(example =>
+                example with
+                {
+                    Features = [.. example.Features.Select((value, i) => (value - means[i]) / deviations[i])],
+                }
+            ),
+        ];
 
         var training = new NetworkTraining(inputCount, directions);
         for (int shown = 0; shown < presentations; shown++)
@@ -117,7 +132,8 @@ internal sealed class NetworkTraining
 
     private void Step(float rate)
     {
-        const float momentumRate = 0.05f, varianceRate = 0.001f;
+        const float momentumRate = 0.05f,
+            varianceRate = 0.001f;
         float[] weights = _network.Weights;
         _steps++;
         for (int i = 0; i < weights.Length; i++)
@@ -139,7 +155,10 @@ internal sealed class NetworkTraining
         for (int i = 0; i < weights.Length && _directions is not null; i++)
         {
             int input = i < SecondLayer ? i % (_inputCount + 1) - 1 : (i - SecondLayer) % (Width + 1) - 1;
-            int direction = input < 0 ? 0 : i < SecondLayer ? _directions[input] : 1;
+            int direction =
+                input < 0 ? 0
+                : i < SecondLayer ? _directions[input]
+                : 1;
             weights[i] = direction * weights[i] < 0 ? 0 : weights[i];
         }
     }

@@ -3,12 +3,14 @@ using Ripplecast.Telegrams.Reception.Scoring;
 
 if (args is not (["train", _, _] or ["validate", _] or ["validate", _, _]))
 {
-    Console.Error.WriteLine("""
+    Console.Error.WriteLine(
+        """
         train FOLDER WEIGHTS        fits the model to two thirds of the recordings in a folder, and writes its weights
         validate FOLDER [WEIGHTS]   scores the receiver on the other third, with the shipped weights or with these
 
         The recordings are WAV or FLAC files of mains without a telegram. Reading them needs the program sox.
-        """);
+        """
+    );
     return 2;
 }
 

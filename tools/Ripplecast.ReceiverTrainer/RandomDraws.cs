@@ -22,7 +22,7 @@ internal static class RandomDraws
     /// <summary>The times of events that come independently, at a mean rate.</summary>
     public static IEnumerable<double> Times(this Random random, double perS, double lengthS)
     {
-        for (double timeS = 0; (timeS -= Math.Log(1 - random.NextDouble()) / perS) < lengthS;)
+        for (double timeS = 0; (timeS -= Math.Log(1 - random.NextDouble()) / perS) < lengthS; )
         {
             yield return timeS;
         }
@@ -36,7 +36,8 @@ internal static class RandomDraws
         double[] knots = [.. Enumerable.Range(0, (int)(lengthS / changeS) + 3).Select(_ => random.Gaussian())];
         return timeS =>
         {
-            double position = Math.Clamp(timeS / changeS, 0, knots.Length - 2), part = position - (int)position;
+            double position = Math.Clamp(timeS / changeS, 0, knots.Length - 2),
+                part = position - (int)position;
             return double.Lerp(knots[(int)position], knots[(int)position + 1], part * part * (3 - 2 * part));
         };
     }

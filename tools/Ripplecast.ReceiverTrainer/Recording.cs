@@ -22,12 +22,13 @@ internal sealed record Recording(string Name, float[] Samples, int RateHz, bool 
 
     /// <summary>Reads every WAV and FLAC file in a folder, with the program `sox`.</summary>
     public static List<Recording> ReadAll(string folder) =>
-    [
-        .. Directory.EnumerateFiles(folder)
-            .Where(path => Path.GetExtension(path) is ".flac" or ".wav")
-            .Order(StringComparer.Ordinal)
-            .Select(Read),
-    ];
+        [
+            .. Directory
+                .EnumerateFiles(folder)
+                .Where(path => Path.GetExtension(path) is ".flac" or ".wav")
+                .Order(StringComparer.Ordinal)
+                .Select(Read),
+        ];
 
     /// <summary>
     /// The recording as it is and backwards, and both again at a rate that turns 50 Hz mains into 60 Hz or the reverse.
@@ -37,11 +38,18 @@ internal sealed record Recording(string Name, float[] Samples, int RateHz, bool 
     {
         double mainsHz = MainsTracker.NominalHz(MainsWave.Of(Samples.AsSpan(0, 10 * RateHz), RateHz).MeanHz);
         double otherHz = mainsHz == 50 ? 60 : 50;
-        var relabelled =
-            this with { Name = $"{Name} as {otherHz} Hz", RateHz = (int)Math.Round(RateHz * otherHz / mainsHz) };
+        var relabelled = this with
+        {
+            Name = $"{Name} as {otherHz} Hz",
+            RateHz = (int)Math.Round(RateHz * otherHz / mainsHz),
+        };
         float[] backwards = [.. Enumerable.Reverse(Samples)];
         Recording Backwards(Recording forwards) =>
-            forwards with { Name = $"{forwards.Name} backwards", Samples = backwards };
+            forwards with
+            {
+                Name = $"{forwards.Name} backwards",
+                Samples = backwards,
+            };
 
         // The receiver takes no rate below 400 Hz, so 60 Hz mains at that rate is played in two ways only.
         return new[] { this, Backwards(this), relabelled, Backwards(relabelled) }.Where(way => way.RateHz >= 400);

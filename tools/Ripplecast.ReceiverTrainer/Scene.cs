@@ -35,15 +35,14 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
             .. Enumerable.Range(0, 2).Select(_ => random.Uniform(105, topHz)),
         ];
         Protocol[] standIns =
-            [.. Enumerable.Range(-3, 7).Select(step => AtSpeed(_decabit, Math.Pow(1.16, step + random.NextDouble())))];
+        [
+            .. Enumerable.Range(-3, 7).Select(step => AtSpeed(_decabit, Math.Pow(1.16, step + random.NextDouble()))),
+        ];
         Scene Heard(params IReadOnlyList<Protocol> protocols) =>
-            new(
-                recording.Name,
-                recording.Samples,
-                recording.RateHz,
-                new() { Protocols = protocols },
-                [])
-            { IsUntouched = true };
+            new(recording.Name, recording.Samples, recording.RateHz, new() { Protocols = protocols }, [])
+            {
+                IsUntouched = true,
+            };
         Scene OnTones(Scene scene) => scene with { Options = scene.Options with { FrequenciesHz = tonesHz } };
         var withStandIns = Heard(standIns) with { HasStandIns = true };
         return [Heard(_protocols), withStandIns, OnTones(withStandIns), OnTones(Heard(random.OneOf(_protocols)))];
@@ -66,7 +65,8 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
         const double lengthS = 150;
         var random = new Random(seed);
         var wave = MainsWave.Simulated(random, random.OneOf(2000, 4000), lengthS);
-        double toneHz = DrawOddHarmonic(wave, random), size = random.LogUniform(0.006, 0.04);
+        double toneHz = DrawOddHarmonic(wave, random),
+            size = random.LogUniform(0.006, 0.04);
         var disturbances = new Disturbances(random, wave);
         new Utility(random, wave, _decabit, toneHz, level: 0).Send(disturbances.Appliance(size));
         disturbances.AddNoise(size * random.LogUniform(0.001, 0.02));
@@ -116,14 +116,15 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
         if (mayBeDisturbed && random.Chance(0.15))
         {
             // Where telegrams follow each other closely, a false start would fall on the one before.
-            var afterPause =
-                sent.Skip(1).Where((telegram, i) => telegram.OffsetS - sent[i].OffsetS > 2.5 * protocol.DurationS);
+            var afterPause = sent.Skip(1)
+                .Where((telegram, i) => telegram.OffsetS - sent[i].OffsetS > 2.5 * protocol.DurationS);
             afterPause.ToList().ForEach(disturbances.AddFalseStart);
         }
 
         if (mayBeDisturbed && isSending && random.Chance(0.12))
         {
-            double neighbourHz = toneHz - random.Uniform(28, 45), neighbourLevel = level * random.LogUniform(0.5, 4);
+            double neighbourHz = toneHz - random.Uniform(28, 45),
+                neighbourLevel = level * random.LogUniform(0.5, 4);
             sent.AddRange(new Utility(random, wave, _decabit, neighbourHz, neighbourLevel).Send());
         }
 
@@ -157,7 +158,9 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     {
         int length = Math.Min(recording.Samples.Length, (int)(lengthS * recording.RateHz));
         return MainsWave.Of(
-            recording.Samples.AsSpan(random.Next(recording.Samples.Length - length + 1), length), recording.RateHz);
+            recording.Samples.AsSpan(random.Next(recording.Samples.Length - length + 1), length),
+            recording.RateHz
+        );
     }
 
     /// <summary>
@@ -184,7 +187,8 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
         Protocol protocol,
         double toneHz,
         double? level,
-        Random random)
+        Random random
+    )
     {
         double Beside(double nearestHz) =>
             Math.Min(toneHz + random.OneOf(-1, 1) * random.Uniform(nearestHz, 40), wave.TopHz + 15);
@@ -192,17 +196,22 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
 
         // No load keeps a raster, but only such a load teaches the model what the other harmonics are worth.
         void AddLoadOnRaster() =>
-            new Utility(random, wave, protocol, toneHz, level: 0)
-                .Send(disturbances.Appliance(random.LogUniform(0.004, 0.03)));
+            new Utility(random, wave, protocol, toneHz, level: 0).Send(
+                disturbances.Appliance(random.LogUniform(0.004, 0.03))
+            );
         (double Probability, Action Add)[] kinds = level is { } sentLevel
             ?
             [
                 (0.45, disturbances.AddTransients),
                 (0.15, disturbances.AddDips),
                 (0.2, disturbances.AddAppliances),
-                (0.12,
-                    () => disturbances.AddDrive(
-                        Elsewhere(Beside(10)), sentLevel * random.LogUniform(0.2, 1.5), wanderHz: 0.05)),
+                (0.12, () =>
+                    disturbances.AddDrive(
+                        Elsewhere(Beside(10)),
+                        sentLevel * random.LogUniform(0.2, 1.5),
+                        wanderHz: 0.05
+                    )
+                ),
             ]
             :
             [
@@ -213,9 +222,9 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
                 (0.2, () => disturbances.AddNarrowNoise(toneHz)),
                 (0.1, () => disturbances.AddDrive(toneHz, random.LogUniform(0.001, 0.01), random.LogUniform(1, 10))),
                 (IsOnHarmonic(toneHz, wave) ? 0.4 : 0.05, AddLoadOnRaster),
-                (0.1,
-                    () => new Utility(random, wave, UnknownRaster(random), toneHz, random.LogUniform(0.002, 0.03))
-                        .Send()),
+                (0.1, () =>
+                    new Utility(random, wave, UnknownRaster(random), toneHz, random.LogUniform(0.002, 0.03)).Send()
+                ),
             ];
         foreach (var (probability, add) in kinds)
         {
@@ -228,11 +237,13 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
 
     private static bool IsOnHarmonic(double toneHz, MainsWave wave) => toneHz % wave.NominalHz == 0;
 
-    private static Protocol UnknownRaster(Random random) => new(
-        "unknown",
-        StartS: random.LogUniform(0.4, 3),
-        StartGapS: random.LogUniform(0.2, 3),
-        PulseS: random.LogUniform(0.1, 1.5),
-        GapS: random.LogUniform(0.15, 1.5),
-        Slots: random.Next(8, 60));
+    private static Protocol UnknownRaster(Random random) =>
+        new(
+            "unknown",
+            StartS: random.LogUniform(0.4, 3),
+            StartGapS: random.LogUniform(0.2, 3),
+            PulseS: random.LogUniform(0.1, 1.5),
+            GapS: random.LogUniform(0.15, 1.5),
+            Slots: random.Next(8, 60)
+        );
 }

@@ -4,7 +4,13 @@ namespace Ripplecast.ReceiverTrainer;
 
 /// <summary>A telegram that was put on the mains.</summary>
 internal sealed record SentTelegram(
-    Protocol Protocol, double OffsetS, string Bits, double FrequencyHz, double LevelPercent, bool IsOnHarmonic);
+    Protocol Protocol,
+    double OffsetS,
+    string Bits,
+    double FrequencyHz,
+    double LevelPercent,
+    bool IsOnHarmonic
+);
 
 /// <summary>
 /// A simulated transmitter. Only one real one is at hand, so its faults are drawn from wide ranges: slow edges, pulses
@@ -31,8 +37,10 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     private readonly double _fading = random.Chance(0.35) ? random.LogUniform(0.02, 0.35) : 0;
     private readonly double _droop = random.Chance(0.15) ? random.Uniform(-0.05, 0.1) : 0;
     private readonly double _phaseWanderCycles = random.Chance(0.25) ? random.LogUniform(0.02, 0.5) : 0;
-    private readonly Func<double, double> _fade =
-        random.Wander(random.LogUniform(1, 4) * Math.Max(4, protocol.DurationS / 6), wave.LengthS);
+    private readonly Func<double, double> _fade = random.Wander(
+        random.LogUniform(1, 4) * Math.Max(4, protocol.DurationS / 6),
+        wave.LengthS
+    );
     private readonly Func<double, double> _phaseWander = random.Wander(random.LogUniform(4, 30), wave.LengthS);
 
     /// <summary>Sends telegrams through the whole wave.</summary>
@@ -40,7 +48,8 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     public List<SentTelegram> Send(Action<double, double>? addPulse = null)
     {
         var sent = new List<SentTelegram>();
-        double usualPauseS = random.LogUniform(3, 90), lengthS = 1.08 * protocol.DurationS;
+        double usualPauseS = random.LogUniform(3, 90),
+            lengthS = 1.08 * protocol.DurationS;
         double startS = random.Chance(0.15) ? random.Uniform(-protocol.DurationS, 0) : random.LogUniform(2, 100);
         for (; startS + lengthS + 1 < wave.LengthS; startS += lengthS + 1 + usualPauseS * random.Uniform(0.1, 1.9))
         {
@@ -65,7 +74,8 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     /// </summary>
     private string DrawBits()
     {
-        const double sparseShare = 0.15, unbrokenShare = 0.15;
+        const double sparseShare = 0.15,
+            unbrokenShare = 0.15;
         int usualOnes = (int)Math.Ceiling(protocol.Slots * random.Uniform(0.1, 0.55));
         int ones = protocol.Ones ?? (random.Chance(sparseShare) ? random.Next(1, 5) : usualOnes);
         char[] bits = [.. Enumerable.Range(0, protocol.Slots).Select(slot => slot < ones ? '1' : '0')];
@@ -83,9 +93,12 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     private List<(double FromS, double ToS)> Pulses(string bits)
     {
         List<(double FromS, double ToS)> pulses = [(0, protocol.StartS)];
-        foreach (double fromS in Enumerable.Range(0, bits.Length)
-            .Where(slot => bits[slot] == '1')
-            .Select(protocol.SlotStartS))
+        foreach (
+            double fromS in Enumerable
+                .Range(0, bits.Length)
+                .Where(slot => bits[slot] == '1')
+                .Select(protocol.SlotStartS)
+        )
         {
             if (fromS - pulses[^1].ToS < 1e-6)
             {
@@ -110,8 +123,11 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     {
         double phase = _restartsPhase ? random.NextDouble() : 0;
         double Step(double sinceS) => sinceS > 0 ? 1 - Math.Exp(-sinceS / _riseS) : 0;
-        double Amplitude(double timeS) => level * Math.Exp(_fading * _fade(timeS))
-            * (Step(timeS - fromS) - Step(timeS - toS)) * (1 + _droop * Math.Exp(-2 * Math.Max(0, timeS - fromS)));
+        double Amplitude(double timeS) =>
+            level
+            * Math.Exp(_fading * _fade(timeS))
+            * (Step(timeS - fromS) - Step(timeS - toS))
+            * (1 + _droop * Math.Exp(-2 * Math.Max(0, timeS - fromS)));
         double Cycles(double timeS) => ToneCyclesAt(timeS) + phase + _phaseWanderCycles * _phaseWander(timeS);
         double endS = toS + 6 * _riseS;
         wave.Add(fromS, endS, Amplitude, Cycles);

@@ -19,28 +19,33 @@ internal sealed record PanelMeter(
     string Kind,
     SiteCalendar Calendar,
     List<LoadHour> Hours,
-    double[] PeerRmseKw)
+    double[] PeerRmseKw
+)
 {
     /// <summary>Sources of one or two meters are left out together.</summary>
     public string Source => Name.Split('-')[0] is "aew" or "wpd" ? "aew, wpd" : Name.Split('-')[0];
 
     /// <summary>Reads panel.json, and for each of its meters panel/NAME.csv.gz, a plain load file.</summary>
     public static List<PanelMeter> ReadAll(string folder) =>
-    [
-        .. JsonElement.Parse(File.ReadAllText(Path.Combine(folder, "panel.json")))
-            .EnumerateObject()
-            .Select(meter => new PanelMeter(
-                meter.Name,
-                meter.Value.GetProperty("kind").GetString()!,
-                new SiteCalendar(
-                    DateTimeZoneProviders.Tzdb[meter.Value.GetProperty("timezone").GetString()!],
-                    meter.Value.GetProperty("country")
-                        .GetString()),
-                ReadHours(Path.Combine(folder, "panel", $"{meter.Name}.csv.gz")),
-                [.. PanelScore.Measures.Select(
-                    measure =>
-                        meter.Value.GetProperty(measure).EnumerateObject().Min(peer => peer.Value.GetDouble()))])),
-    ];
+        [
+            .. JsonElement
+                .Parse(File.ReadAllText(Path.Combine(folder, "panel.json")))
+                .EnumerateObject()
+                .Select(meter => new PanelMeter(
+                    meter.Name,
+                    meter.Value.GetProperty("kind").GetString()!,
+                    new SiteCalendar(
+                        DateTimeZoneProviders.Tzdb[meter.Value.GetProperty("timezone").GetString()!],
+                        meter.Value.GetProperty("country").GetString()
+                    ),
+                    ReadHours(Path.Combine(folder, "panel", $"{meter.Name}.csv.gz")),
+                    [
+                        .. PanelScore.Measures.Select(measure =>
+                            meter.Value.GetProperty(measure).EnumerateObject().Min(peer => peer.Value.GetDouble())
+                        ),
+                    ]
+                )),
+        ];
 
     private static List<LoadHour> ReadHours(string path)
     {
@@ -51,7 +56,10 @@ internal sealed record PanelMeter(
         {
             double Cell(string name) =>
                 double.TryParse(
-                    cells.ElementAtOrDefault(header.IndexOf(name)), CultureInfo.InvariantCulture, out double value)
+                    cells.ElementAtOrDefault(header.IndexOf(name)),
+                    CultureInfo.InvariantCulture,
+                    out double value
+                )
                     ? value
                     : double.NaN;
             var start = InstantPattern.General.Parse(cells[0]).Value;

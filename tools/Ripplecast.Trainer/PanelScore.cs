@@ -10,7 +10,10 @@ namespace Ripplecast.Trainer;
 /// </summary>
 internal sealed record PanelScore(PanelMeter Meter, double[] Ratios)
 {
-    private const int FirstOrigin = 48, EveryHours = 49, YoungHours = 28 * 24, SettledHours = 56 * 24;
+    private const int FirstOrigin = 48,
+        EveryHours = 49,
+        YoungHours = 28 * 24,
+        SettledHours = 56 * 24;
 
     public static string[] Measures { get; } = ["young", "day", "week"];
 
@@ -20,11 +23,15 @@ internal sealed record PanelScore(PanelMeter Meter, double[] Ratios)
         var forecaster = new Forecaster(meter.Calendar, new ForecastOptions(), () => new AutoModel(network));
         var weather = Backtest.FullWeatherOf(meter.Hours);
         var loadsKw = meter.Hours.ToDictionary(hour => hour.Start, hour => hour.LoadKw);
-        Accuracy young = new(), day = new(), week = new();
+        Accuracy young = new(),
+            day = new(),
+            week = new();
         Instant first = meter.Hours[0].Start;
-        for (int age = FirstOrigin, learnt = 0;
+        for (
+            int age = FirstOrigin, learnt = 0;
             first + Duration.FromHours(age + 167) <= meter.Hours[^1].Start;
-            age += EveryHours)
+            age += EveryHours
+        )
         {
             var origin = first + Duration.FromHours(age);
             for (; meter.Hours[learnt].Start < origin; learnt++)
@@ -42,16 +49,19 @@ internal sealed record PanelScore(PanelMeter Meter, double[] Ratios)
         }
 
         return new PanelScore(
-            meter, [.. new[] { young, day, week }.Zip(meter.PeerRmseKw, (own, peerKw) => own.Rmse / peerKw)]);
+            meter,
+            [.. new[] { young, day, week }.Zip(meter.PeerRmseKw, (own, peerKw) => own.Rmse / peerKw)]
+        );
     }
 
     /// <summary>Geometric means, and the worst settled ratio.</summary>
     public static string Summary(string label, IReadOnlyCollection<PanelScore> scores)
     {
         var means = Measures.Select(
-            (measure, i) => $"{measure} {Math.Exp(scores.Average(score => Math.Log(score.Ratios[i]))):F3}");
+            (measure, i) => $"{measure} {Math.Exp(scores.Average(score => Math.Log(score.Ratios[i]))):F3}"
+        );
         var worst = scores.MaxBy(score => score.Ratios[1..].Max())!;
-        return $"{label,-12} {scores.Count,3} meters: {string.Join(", ", means)}; "
+        return $"{label, -12} {scores.Count, 3} meters: {string.Join(", ", means)}; "
             + $"worst {worst.Ratios[1..].Max():F3} ({worst.Meter.Name})";
     }
 }

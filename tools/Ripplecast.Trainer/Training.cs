@@ -12,8 +12,10 @@ internal sealed class Training
     /// Chosen by `validate`: longer or freer training fits the panel better, and unseen sources worse.
     /// </summary>
     private const int Epochs = 8;
-    private const float Decay = 0.1f, InputNoise = 0.1f;
-    private const int BatchSize = 256, NoiseCount = 4096;
+    private const float Decay = 0.1f,
+        InputNoise = 0.1f;
+    private const int BatchSize = 256,
+        NoiseCount = 4096;
     private const float FirstRate = 0.003f;
 
     /// <summary>
@@ -47,8 +49,9 @@ internal sealed class Training
     public static BlendNetwork Fit(IEnumerable<Example[]> allSeries)
     {
         var training = new Training();
-        var order = allSeries.SelectMany(
-            series => Enumerable.Range(0, series.Length), (series, index) => (series, index)).ToArray();
+        var order = allSeries
+            .SelectMany(series => Enumerable.Range(0, series.Length), (series, index) => (series, index))
+            .ToArray();
         long seen = 0;
         for (int epoch = 0; epoch < Epochs; epoch++)
         {
@@ -73,7 +76,8 @@ internal sealed class Training
             _noise.AsSpan(_random.Next(NoiseCount - BlendCase.InputCount), BlendCase.InputCount),
             InputNoise,
             hour.Inputs,
-            hour.Inputs);
+            hour.Inputs
+        );
         float errorKw = _network.BlendKw(hour, example.Record, _activations) - example.LoadKw;
         float slope = errorKw * example.Weight;
         ReadOnlySpan<float> outputs = _activations.AsSpan((Layers - 1) * Width, Width);
@@ -88,8 +92,10 @@ internal sealed class Training
 
         for (int kind = 0; kind < CandidateErrors.Kinds; kind++)
         {
-            var errorRatios =
-                example.Record.LogErrorRatios.AsSpan(kind * BlendCase.CandidateCount, BlendCase.CandidateCount);
+            var errorRatios = example.Record.LogErrorRatios.AsSpan(
+                kind * BlendCase.CandidateCount,
+                BlendCase.CandidateCount
+            );
             deltas[FirstErrorWeight + kind] =
                 -2 * outputs[FirstErrorWeight + kind] * DecayingRegression.Dot(errorRatios, deltas);
         }
@@ -134,7 +140,8 @@ internal sealed class Training
 
     private void Step(float rate)
     {
-        const float momentumRate = 0.1f, varianceRate = 0.002f;
+        const float momentumRate = 0.1f,
+            varianceRate = 0.002f;
         _steps++;
         for (int i = 0; i < WeightCount; i++)
         {

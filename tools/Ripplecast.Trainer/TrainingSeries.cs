@@ -19,22 +19,22 @@ internal sealed record TrainingSeries(
     SiteCalendar Calendar,
     IReadOnlyList<LoadHour> Hours,
     int SkippedHours,
-    int Examples)
+    int Examples
+)
 {
     /// <summary>How often each lead is drawn: a day ahead and the rest of the week count alike.</summary>
-    private static readonly Dictionary<int, double> _leadShares =
-        new()
-        {
-            [1] = 0.04,
-            [2] = 0.04,
-            [4] = 0.07,
-            [8] = 0.12,
-            [14] = 0.17,
-            [24] = 0.13,
-            [30] = 0.11,
-            [60] = 0.15,
-            [120] = 0.17,
-        };
+    private static readonly Dictionary<int, double> _leadShares = new()
+    {
+        [1] = 0.04,
+        [2] = 0.04,
+        [4] = 0.07,
+        [8] = 0.12,
+        [14] = 0.17,
+        [24] = 0.13,
+        [30] = 0.11,
+        [60] = 0.15,
+        [120] = 0.17,
+    };
 
     /// <summary>
     /// Errors are measured against the series' best candidate, so that each counts as a ratio, whatever its size.
@@ -50,8 +50,10 @@ internal sealed record TrainingSeries(
             if (random.NextDouble() < chance * _leadShares[leadHours])
             {
                 // The model writes over its records, and examples of one day share a copy.
-                if (!copies.TryGetValue(record, out var copy)
-                    || !copy.LogErrorRatios.SequenceEqual(record.LogErrorRatios))
+                if (
+                    !copies.TryGetValue(record, out var copy)
+                    || !copy.LogErrorRatios.SequenceEqual(record.LogErrorRatios)
+                )
                 {
                     copies[record] = copy = new CandidateErrors();
                     record.LogErrorRatios.CopyTo(copy.LogErrorRatios);
@@ -69,9 +71,11 @@ internal sealed record TrainingSeries(
             forecaster.Learn(hour);
         }
 
-        double bestSquares = Enumerable.Range(0, BlendCase.CandidateCount)
+        double bestSquares = Enumerable
+            .Range(0, BlendCase.CandidateCount)
             .Min(candidate =>
-                examples.Sum(example => Math.Pow(example.Case.CandidatesKw[candidate] - example.LoadKw, 2)));
+                examples.Sum(example => Math.Pow(example.Case.CandidatesKw[candidate] - example.LoadKw, 2))
+            );
         return bestSquares > 0
             ? [.. examples.Select(example => example with { Weight = (float)(examples.Count / bestSquares) })]
             : [];

@@ -10,9 +10,14 @@ namespace Ripplecast.Trainer;
 /// </summary>
 internal sealed class TrainingSet(int seed)
 {
-    private const int Day = 24, Week = 168;
-    private const int YoungStartsPerMeter = 10, ChangesPerMeter = 5, PortfoliosPerSource = 4, ClimatesPerPortfolio = 5;
-    private const int SimulatedSeries = 500, SimulatedWorkplaces = 300;
+    private const int Day = 24,
+        Week = 168;
+    private const int YoungStartsPerMeter = 10,
+        ChangesPerMeter = 5,
+        PortfoliosPerSource = 4,
+        ClimatesPerPortfolio = 5;
+    private const int SimulatedSeries = 500,
+        SimulatedWorkplaces = 300;
 
     private readonly Random _random = new(seed);
     private readonly SiteCalendar _nowhere = new(DateTimeZone.Utc);
@@ -42,7 +47,12 @@ internal sealed class TrainingSet(int seed)
             var hours = Weathered(meter.Hours);
             yield return new TrainingSeries(meter.Source, meter.Calendar, hours, 4 * Week, 2000);
             yield return new TrainingSeries(
-                meter.Source, meter.Calendar, Excerpt(meter with { Hours = hours }, 5 * Week), 0, 700);
+                meter.Source,
+                meter.Calendar,
+                Excerpt(meter with { Hours = hours }, 5 * Week),
+                0,
+                700
+            );
         }
 
         for (int i = 0; i < SimulatedWorkplaces; i++)
@@ -61,7 +71,8 @@ internal sealed class TrainingSet(int seed)
 
     private static double Scatter(IEnumerable<LoadHour> hours) =>
         MathNet.Numerics.Statistics.Statistics.StandardDeviation(
-            hours.Select(hour => hour.LoadKw).Where(double.IsFinite));
+            hours.Select(hour => hour.LoadKw).Where(double.IsFinite)
+        );
 
     private double Between(double least, double most) => double.Lerp(least, most, _random.NextDouble());
 
@@ -74,7 +85,8 @@ internal sealed class TrainingSet(int seed)
     {
         hours = Math.Min(hours, meter.Hours.Count);
         bool hasWeather = _random.Next(4) > 0;
-        return meter.Hours.GetRange(_random.Next(meter.Hours.Count - hours), hours)
+        return meter
+            .Hours.GetRange(_random.Next(meter.Hours.Count - hours), hours)
             .ConvertAll(hour => hasWeather ? hour : new LoadHour(hour.Start, hour.LoadKw));
     }
 
@@ -84,18 +96,22 @@ internal sealed class TrainingSet(int seed)
         for (int i = 0; i < PortfoliosPerSource; i++)
         {
             _random.Shuffle(meters);
-            var chosen = meters.Where(
-                meter => Math.Abs((meter.Hours[0].Start - meters[0].Hours[0].Start).TotalDays) < 100)
+            var chosen = meters
+                .Where(meter => Math.Abs((meter.Hours[0].Start - meters[0].Hours[0].Start).TotalDays) < 100)
                 .Take(_random.Next(3, 15))
                 .ToList();
-            var sums = chosen.SelectMany(meter => meter.Hours)
+            var sums = chosen
+                .SelectMany(meter => meter.Hours)
                 .GroupBy(hour => hour.Start)
                 .Where(hour => hour.Count() == chosen.Count)
                 .Select(hour => hour.First() with { LoadKw = hour.Sum(one => one.LoadKw) })
                 .ToList();
             if (chosen.Count >= 3 && sums.Count > 12 * Week)
             {
-                yield return meters[0] with { Hours = sums };
+                yield return meters[0] with
+                {
+                    Hours = sums,
+                };
             }
         }
     }
@@ -103,7 +119,8 @@ internal sealed class TrainingSet(int seed)
     /// <summary>A new load comes or an old one goes: for some hours of most days, or all the time.</summary>
     private TrainingSeries Changed(string source, SiteCalendar calendar, List<LoadHour> hours)
     {
-        bool goes = _random.Next(4) == 0, runsToday = true;
+        bool goes = _random.Next(4) == 0,
+            runsToday = true;
         int from = Math.Max(Day, hours.Count - _random.Next(2 * Week, 5 * Week));
         var (firstHour, length, kw) = Appliance(Scatter(hours));
         double shareOfDays = length == Day || _random.Next(2) == 0 ? 1 : Between(0.3, 1);
@@ -113,7 +130,11 @@ internal sealed class TrainingSet(int seed)
             int hourOfRun = (int)((hour.Start.ToUnixTimeSeconds() / 3600 + firstHour) % Day);
             runsToday = hourOfRun == 0 ? _random.NextDouble() < shareOfDays : runsToday;
             changed.Add(
-                hour with { LoadKw = hour.LoadKw + ((i >= from) != goes && runsToday && hourOfRun < length ? kw : 0) });
+                hour with
+                {
+                    LoadKw = hour.LoadKw + ((i >= from) != goes && runsToday && hourOfRun < length ? kw : 0),
+                }
+            );
         }
 
         // A single event seldom becomes a habit, so the day after it is left out of the loss.
@@ -126,15 +147,19 @@ internal sealed class TrainingSet(int seed)
         var (_, length, kw) = Appliance(Scatter(hours));
         int from = _random.Next(Day, hours.Count - Week - Day);
         bool isOutage = _random.Next(5) == 0;
-        var wild = hours.Take(from + length + Week)
-            .Select((hour, i) =>
-                i < from || i >= from + length ? hour : hour with { LoadKw = isOutage ? 0 : hour.LoadKw + kw });
+        var wild = hours
+            .Take(from + length + Week)
+            .Select(
+                (hour, i) =>
+                    i < from || i >= from + length ? hour : hour with { LoadKw = isOutage ? 0 : hour.LoadKw + kw }
+            );
         return new TrainingSeries(source, calendar, [.. wild], from + length, 200);
     }
 
-    private (int FirstHour, int Hours, double Kw) Appliance(double scatterKw) => _random.Next(3) == 0
-        ? (0, Day, scatterKw * LogBetween(0.7, 5))
-        : (_random.Next(Day), _random.Next(2, 8), scatterKw * LogBetween(2, 20));
+    private (int FirstHour, int Hours, double Kw) Appliance(double scatterKw) =>
+        _random.Next(3) == 0
+            ? (0, Day, scatterKw * LogBetween(0.7, 5))
+            : (_random.Next(Day), _random.Next(2, 8), scatterKw * LogBetween(2, 20));
 
     /// <summary>
     /// With a heat pump, air conditioning and a solar roof of any size, which run by the meter's real weather.
@@ -147,7 +172,9 @@ internal sealed class TrainingSet(int seed)
         double coolsAboveC = Between(17, 24);
         double heatingKwPerC = scatterKw * LogBetween(0.03, 1);
         double coolingKwPerC = _random.Next(2) * scatterKw * LogBetween(0.05, 2);
-        double roofKw = _random.Next(2) * scatterKw * LogBetween(2, 20), roofNoise = Between(0.05, 0.3), feltC = 15;
+        double roofKw = _random.Next(2) * scatterKw * LogBetween(2, 20),
+            roofNoise = Between(0.05, 0.3),
+            feltC = 15;
         return hours.ConvertAll(hour =>
         {
             feltC += double.IsFinite(hour.TemperatureC) ? (hour.TemperatureC - feltC) / lagHours : 0;
@@ -169,8 +196,16 @@ internal sealed class TrainingSet(int seed)
         double closes = Between(15, 21);
         double rampHours = Between(0.3, 1.5);
         double openKw = LogBetween(0.15, 3);
-        double noise = LogBetween(0.03, 0.3), closedShare = Between(0, 0.35), dayShare = 1, errorKw = 0;
-        int closedDays = _random.Next(10) switch { 0 => 0, 1 => 1, _ => 2 };
+        double noise = LogBetween(0.03, 0.3),
+            closedShare = Between(0, 0.35),
+            dayShare = 1,
+            errorKw = 0;
+        int closedDays = _random.Next(10) switch
+        {
+            0 => 0,
+            1 => 1,
+            _ => 2,
+        };
         var first = Instant.FromUtc(2020, 1, 6, 0, 0) + Duration.FromHours(_random.Next(364 * Day));
         var hours = new List<LoadHour>();
         for (int i = 0; i < count; i++)
@@ -192,8 +227,10 @@ internal sealed class TrainingSet(int seed)
     /// </summary>
     private List<LoadHour> Regular(int count)
     {
-        int harmonics = _random.Next(2, 12), weekend = _random.Next(2) * _random.Next(1, 3);
-        var waves = Enumerable.Range(1, harmonics)
+        int harmonics = _random.Next(2, 12),
+            weekend = _random.Next(2) * _random.Next(1, 3);
+        var waves = Enumerable
+            .Range(1, harmonics)
             .Select(order => (Order: order, Size: Normal() / Math.Sqrt(order), Phase: Between(0, 2)));
         double[] shape = new double[Day];
         foreach (var (order, size, phase) in waves)
@@ -201,11 +238,13 @@ internal sealed class TrainingSet(int seed)
             shape = [.. shape.Select((value, hour) => value + size * double.CosPi(2.0 * order * hour / Day + phase))];
         }
 
-        double noise = LogBetween(0.003, 0.5), persistence = _random.Next(3) == 0 ? 0 : Between(0.5, 0.98);
+        double noise = LogBetween(0.003, 0.5),
+            persistence = _random.Next(3) == 0 ? 0 : Between(0.5, 0.98);
         double weekendShare = Between(0.3, 0.9);
         double slope = _random.Next(2) * Normal() * LogBetween(0.0003, 0.006);
         double wander = _random.Next(2) * noise * LogBetween(0.02, 0.5);
-        double level = 8, error = 0;
+        double level = 8,
+            error = 0;
         bool isMultiplicative = _random.Next(2) == 0;
         var first = Instant.FromUtc(2020, 1, 6, 0, 0) + Duration.FromDays(_random.Next(364));
         var hours = new List<LoadHour>();

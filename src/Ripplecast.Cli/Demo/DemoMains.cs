@@ -13,13 +13,23 @@ namespace Ripplecast.Cli.Demo;
 internal sealed class DemoMains(DemoSite site) : AudioSource
 {
     public const double ToneHz = 316.67;
-    public const int BoilerCommand = 17, HeatPumpCommand = 42, LightsCommand = 63, TariffCommand = 8;
+    public const int BoilerCommand = 17,
+        HeatPumpCommand = 42,
+        LightsCommand = 63,
+        TariffCommand = 8;
 
     private const double PauseS = 8;
 
     private readonly Protocol _decabit = ProtocolCatalog.BuiltIn.Get("decabit");
     private readonly Transmitter _transmitter = new(
-        new SimulatedMains { ToneHz = ToneHz, MainsHz = 49.987, NoisePercent = 0.02, TransientsPerS = 0.1 });
+        new SimulatedMains
+        {
+            ToneHz = ToneHz,
+            MainsHz = 49.987,
+            NoisePercent = 0.02,
+            TransientsPerS = 0.1,
+        }
+    );
     private readonly long _started = Stopwatch.GetTimestamp();
     private double _elapsedS;
     private int _sent;
@@ -46,12 +56,11 @@ internal sealed class DemoMains(DemoSite site) : AudioSource
         _transmitter.Fill(samples);
         _elapsedS += (double)samples.Length / Format.RateHz;
         cancellation.WaitHandle.WaitOne(
-            TimeSpan.FromSeconds(Math.Max(0, _elapsedS - Stopwatch.GetElapsedTime(_started).TotalSeconds)));
+            TimeSpan.FromSeconds(Math.Max(0, _elapsedS - Stopwatch.GetElapsedTime(_started).TotalSeconds))
+        );
         cancellation.ThrowIfCancellationRequested();
         return samples.Length * sizeof(float);
     }
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 }

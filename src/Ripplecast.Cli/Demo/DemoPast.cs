@@ -45,6 +45,9 @@ internal static class DemoPast
         var time = end - Duration.FromSeconds(Math.Ceiling(frame.DurationS));
         var columns = new FrameColumns(receiver.Name, time, frame.IsTelegram, frame.FrequencyHz, frame.LevelPercent);
         sql.AddFrame(
-            columns, id => FrameJson.Write(frame, id, time, receiver.Name, null), Json.Write(FrameShape.Of(frame)));
+            columns,
+            id => FrameJson.Write(frame, id, time, receiver.Name, null),
+            Json.Write(FrameShape.Of(frame))
+        );
     }
 }

@@ -20,7 +20,11 @@ internal static class DemoQuality
     /// How many intervals before the present each event lies, how long it lasts, and the voltage in it.
     /// </summary>
     private static readonly (int Ago, double LengthS, double Percent)[] _events =
-        [(730, 0.08, 72), (401, 0.4, 1), (95, 0.12, 114)];
+    [
+        (730, 0.08, 72),
+        (401, 0.4, 1),
+        (95, 0.12, 114),
+    ];
 
     public static void Store(Sql sql, string receiver, DemoSite site, Instant now)
     {
@@ -30,8 +34,10 @@ internal static class DemoQuality
         for (int ago = Intervals; ago > 0; ago--)
         {
             var start = end - ago * length;
-            var interval =
-                IntervalUnder(site.LoadKw(start), random) with { Flagged = _events.Any(one => one.Ago == ago) };
+            var interval = IntervalUnder(site.LoadKw(start), random) with
+            {
+                Flagged = _events.Any(one => one.Ago == ago),
+            };
             sql.SaveInterval(receiver, start, QualityJson.Write(interval, receiver, start));
         }
 
@@ -39,7 +45,11 @@ internal static class DemoQuality
         {
             var (time, found) = (end - ago * length + length / 3, Measure(lengthS, percent));
             sql.AddVoltageEvent(
-                receiver, time, id => QualityJson.Write(found, receiver, time, id), QualityJson.Write(found.Waveform));
+                receiver,
+                time,
+                id => QualityJson.Write(found, receiver, time, id),
+                QualityJson.Write(found.Waveform)
+            );
         }
     }
 
@@ -66,14 +76,17 @@ internal static class DemoQuality
             Pst = Varied(pst, 0.3),
             Plt = Varied(0.32, 0.05),
             Signalling =
-                [new SignallingLevel(DemoMains.ToneHz, Varied(random.Next(20) == 0 ? 1.4 : 0.05, 0.1), AboveLimitS: 0)],
+            [
+                new SignallingLevel(DemoMains.ToneHz, Varied(random.Next(20) == 0 ? 1.4 : 0.05, 0.1), AboveLimitS: 0),
+            ],
         };
     }
 
     /// <summary>Runs the real meter on a few seconds of a sine wave, to get an event with a waveform.</summary>
     private static VoltageEvent Measure(double lengthS, double percent)
     {
-        const double atS = 2.003, peak = 0.7;
+        const double atS = 2.003,
+            peak = 0.7;
         double Gain(double timeS) => timeS > atS && timeS < atS + lengthS ? percent / 100 : 1;
         float Sample(double timeS) => (float)(peak * Gain(timeS) * double.SinPi(100 * timeS));
         var results = new List<QualityResult>();

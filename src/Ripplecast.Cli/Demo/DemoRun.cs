@@ -50,9 +50,12 @@ internal static class DemoRun
             say($"Dashboard: {host.Address}");
             say($"MQTT:      {host.Get<EmbeddedBroker>().Url.OriginalString}, under ripplecast/#");
             await host.Get<SiteWeather>()
-                .TakeAsync([.. Enumerable.Range(0, 24 * (HistoryDays + 9))
-                    .Select(hour => first + Duration.FromHours(hour))
-                    .Select(start => (start, HourWeather.Unknown with { TemperatureC = site.TemperatureC(start) }))]);
+                .TakeAsync([
+                    .. Enumerable
+                        .Range(0, 24 * (HistoryDays + 9))
+                        .Select(hour => first + Duration.FromHours(hour))
+                        .Select(start => (start, HourWeather.Unknown with { TemperatureC = site.TemperatureC(start) })),
+                ]);
             var running = Task.WhenAll(SendReadingsAsync(host, site, first), PrintEventsAsync(host, say));
             await host.WaitForShutdownAsync();
             await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -69,22 +72,37 @@ internal static class DemoRun
         var url = host.Get<EmbeddedBroker>().Url;
         using var client = new MqttClientFactory().CreateMqttClient();
         await BrokerConnection.ConnectAsync(
-            client, BrokerConnection.Options(new MqttSettings(), url).Build(), url, host.Stopping);
+            client,
+            BrokerConnection.Options(new MqttSettings(), url).Build(),
+            url,
+            host.Stopping
+        );
         double importKwh = 18_000;
-        for (var time = first; !host.Stopping.IsCancellationRequested;)
+        for (var time = first; !host.Stopping.IsCancellationRequested; )
         {
             double kw = site.LoadKw(time);
             await client.PublishStringAsync(
                 DemoSettings.HouseTopic,
-                Json.Write(new { Time = time, PowerW = Math.Round(1000 * kw), ImportKwh = importKwh }),
-                cancellationToken: host.Stopping);
+                Json.Write(
+                    new
+                    {
+                        Time = time,
+                        PowerW = Math.Round(1000 * kw),
+                        ImportKwh = importKwh,
+                    }
+                ),
+                cancellationToken: host.Stopping
+            );
 
             // Around the boiler's switches a reading a minute shows the step.
             bool isNearSwitch = site.IsBoilerOn(time - Duration.FromMinutes(5)) != site.IsBoilerOn(time + _historyStep);
-            var next = time
-                + (isNearSwitch
-                    ? Duration.FromMinutes(1)
-                    : _historyStep - Duration.FromMinutes(time.InUtc().Minute % 15));
+            var next =
+                time
+                + (
+                    isNearSwitch
+                        ? Duration.FromMinutes(1)
+                        : _historyStep - Duration.FromMinutes(time.InUtc().Minute % 15)
+                );
             if (next > TimeProvider.System.Now())
             {
                 await Clocks.TryDelayAsync(LiveEveryS, host.Stopping);
@@ -92,7 +110,8 @@ internal static class DemoRun
                 await client.PublishStringAsync(
                     DemoSettings.GarageTopic,
                     Json.Write(new { PowerW = Math.Round(1000 * DemoSite.GarageKw(next)) }),
-                    cancellationToken: host.Stopping);
+                    cancellationToken: host.Stopping
+                );
             }
 
             importKwh += kw * (next - time).TotalHours;
@@ -118,10 +137,12 @@ internal static class DemoRun
             {
                 told = id;
                 var frame = System.Text.Json.JsonElement.Parse(json);
-                say(frame.TryGetProperty("reason", out var reason)
-                    ? $"Rejected:  {frame.GetProperty("bits")}, {reason}"
-                    : $"Telegram:  {frame.GetProperty("bits")}, "
-                        + $"Decabit {Command.Read(_decabit, frame.GetProperty("bits").GetString()!)[0]}");
+                say(
+                    frame.TryGetProperty("reason", out var reason)
+                        ? $"Rejected:  {frame.GetProperty("bits")}, {reason}"
+                        : $"Telegram:  {frame.GetProperty("bits")}, "
+                            + $"Decabit {Command.Read(_decabit, frame.GetProperty("bits").GetString()!)[0]}"
+                );
             }
         }
     }

@@ -16,7 +16,8 @@ namespace Ripplecast.Cli.Demo;
 /// </summary>
 internal static class DemoSettings
 {
-    public const string HouseTopic = "demo/house", GarageTopic = "demo/garage";
+    public const string HouseTopic = "demo/house",
+        GarageTopic = "demo/garage";
 
     public static EntrySettings Fixed(DemoSite site)
     {
@@ -45,12 +46,15 @@ internal static class DemoSettings
     {
         await editor.PutAsync(
             new EntryKey(EntryKey.Relays, "heat-pump"),
-            JsonElement.Parse($$"""{ "decabit": {{DemoMains.HeatPumpCommand}}, "label": "Wärmepumpe" }"""));
+            JsonElement.Parse($$"""{ "decabit": {{DemoMains.HeatPumpCommand}}, "label": "Wärmepumpe" }""")
+        );
         await editor.PutAsync(
             new EntryKey(EntryKey.Relays, "low-tariff"),
-            JsonElement.Parse($$"""{ "decabit": {{DemoMains.TariffCommand}}, "label": "Low tariff" }"""));
+            JsonElement.Parse($$"""{ "decabit": {{DemoMains.TariffCommand}}, "label": "Low tariff" }""")
+        );
         await editor.PutAsync(
             EntryKey.Tariff,
-            JsonElement.Parse("""{ "currency": "CHF", "price": 0.31, "relays": { "low-tariff": 0.22 } }"""));
+            JsonElement.Parse("""{ "currency": "CHF", "price": 0.31, "relays": { "low-tariff": 0.22 } }""")
+        );
     }
 }

@@ -28,9 +28,10 @@ internal sealed class DemoSite(DateTimeZone zone)
         double hour = HourOfDay(time);
         double Peak(double atHour, double widthHours, double kw) =>
             kw * Math.Exp(-Math.Pow((hour - atHour) / widthHours, 2));
-        double habits = time.InZone(zone).DayOfWeek >= IsoDayOfWeek.Saturday
-            ? Peak(10, 2, 0.8) + Peak(18.5, 2.2, 1.1)
-            : Peak(7, 0.9, 0.7) + Peak(19, 1.8, 1.3);
+        double habits =
+            time.InZone(zone).DayOfWeek >= IsoDayOfWeek.Saturday
+                ? Peak(10, 2, 0.8) + Peak(18.5, 2.2, 1.1)
+                : Peak(7, 0.9, 0.7) + Peak(19, 1.8, 1.3);
         double heating = 0.05 * Math.Max(0, 15 - TemperatureC(time));
 
         // A pseudo-random value that is constant for twenty minutes and depends only on the time.

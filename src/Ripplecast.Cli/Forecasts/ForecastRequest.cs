@@ -11,7 +11,11 @@ namespace Ripplecast.Cli.Forecasts;
 /// <param name="Steps">The rows to print.</param>
 /// <param name="Past">The hours that a plot shows beside the forecast.</param>
 internal sealed record ForecastResult(
-    string Name, Forecast Forecast, IReadOnlyList<ForecastHour> Steps, Func<IEnumerable<LoadHour>> Past)
+    string Name,
+    Forecast Forecast,
+    IReadOnlyList<ForecastHour> Steps,
+    Func<IEnumerable<LoadHour>> Past
+)
 {
     public IReadOnlyDictionary<string, double> RelayKw { get; init; } = new Dictionary<string, double>();
 
@@ -50,16 +54,23 @@ internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Op
         return Day.HorizonFrom(loadUntil) is <= Forecaster.LongestHorizon and var horizon
             ? (loadUntil, horizon)
             : throw new InputException(
-                $"{Day.Date:R} is more than a year after the load, which ends at {Json.Stamp(loadUntil)}");
+                $"{Day.Date:R} is more than a year after the load, which ends at {Json.Stamp(loadUntil)}"
+            );
     }
 
-    public InputException NothingToLearn(HourGrid grid) => new(
-        $"there is no measured hour{(At is null && Day is null ? "" : $" before {Json.Stamp(Cutoff(grid))}")} "
-        + "to learn from; 'ripplecast read' shows what the file holds");
+    public InputException NothingToLearn(HourGrid grid) =>
+        new(
+            $"there is no measured hour{(At is null && Day is null ? "" : $" before {Json.Stamp(Cutoff(grid))}")} "
+                + "to learn from; 'ripplecast read' shows what the file holds"
+        );
 
     /// <summary>Splits a forecast into steps, and keeps only the delivery day if one is wanted.</summary>
     public ForecastResult ResultOf(
-        string name, Forecast forecast, QuarterPattern pattern, Func<IEnumerable<LoadHour>> past)
+        string name,
+        Forecast forecast,
+        QuarterPattern pattern,
+        Func<IEnumerable<LoadHour>> past
+    )
     {
         var steps = pattern.Split(forecast.Hours, StepMinutes);
         if (Day is null)

@@ -15,13 +15,16 @@ internal sealed class SharedWeather
     {
         static double Mean(IEnumerable<double> values) =>
             values.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average();
-        var recent = meters.SelectMany(meter => meter.Hours.SkipWhile(hour => hour.Start < from))
+        var recent = meters
+            .SelectMany(meter => meter.Hours.SkipWhile(hour => hour.Start < from))
             .Where(HasWeather)
             .GroupBy(hour => hour.Start, hour => new HourWeather(hour.TemperatureC, hour.IrradianceWPerM2));
         foreach (var hour in recent)
         {
             _hours[hour.Key] = new HourWeather(
-                Mean(hour.Select(one => one.TemperatureC)), Mean(hour.Select(one => one.IrradianceWPerM2)));
+                Mean(hour.Select(one => one.TemperatureC)),
+                Mean(hour.Select(one => one.IrradianceWPerM2))
+            );
         }
     }
 

@@ -13,7 +13,11 @@ namespace Ripplecast.Cli.Forecasts;
 /// <param name="Left">The meters that have been silent for too long.</param>
 /// <param name="WithoutLoad">The meters that have no load before the origin.</param>
 internal sealed record PortfolioMembers(
-    int Meters, int Late, IReadOnlyList<string> Left, IReadOnlyList<string> WithoutLoad);
+    int Meters,
+    int Late,
+    IReadOnlyList<string> Left,
+    IReadOnlyList<string> WithoutLoad
+);
 
 /// <summary>Forecasts the total of a file's meters.</summary>
 internal static class TotalForecast
@@ -33,8 +37,9 @@ internal static class TotalForecast
         var (origin, horizon) = request.Span(grid, newest);
         var portfolio = new Portfolio(request.Calendar, request.Options, request.WeatherError, origin, horizon);
         var weather = new SharedWeather(present, newest - Portfolio.LeftAfter);
-        bool[] areCounted = Terminal.InParallel(
-            $"Forecasting {present.Count} meters", present, meter => portfolio.Add(weather.FillIn(meter)) is not null);
+        bool[] areCounted = Terminal.InParallel($"Forecasting {present.Count} meters", present, meter =>
+            portfolio.Add(weather.FillIn(meter)) is not null
+        );
         if (portfolio.Meters == 0)
         {
             throw request.NothingToLearn(grid);
@@ -46,7 +51,8 @@ internal static class TotalForecast
             counted.Count,
             counted.Count(meter => ends[meter] < newest),
             left.ConvertAll(meter => meter.Name),
-            [.. all.Except(counted).Except(left).Select(meter => meter.Name)]);
+            [.. all.Except(counted).Except(left).Select(meter => meter.Name)]
+        );
         var forecast = portfolio.Forecast();
         var notes = Notes(members, origin, newest, present.First(meter => ends[meter] == newest).Name);
         forecast = forecast with { Notes = [.. forecast.Notes, .. notes, .. weather.Notes(forecast)] };
@@ -58,11 +64,16 @@ internal static class TotalForecast
         meters.FirstOrDefault(meter => meter.Grid != meters[0].Grid) is { } other
             ? throw new InputException(
                 $"the hours of '{meters[0].Name}' and '{other.Name}' begin at different minutes, "
-                + "so they cannot be added up")
+                    + "so they cannot be added up"
+            )
             : meters[0].Grid;
 
     private static IEnumerable<string> Notes(
-        PortfolioMembers members, Instant origin, Instant newest, string newestName)
+        PortfolioMembers members,
+        Instant origin,
+        Instant newest,
+        string newestName
+    )
     {
         if (members.Left.Count > 0)
         {
@@ -100,26 +111,39 @@ internal static class TotalForecast
         + (names.Count > MostNamed ? $" and {names.Count - MostNamed} more, which --format json lists" : "");
 
     /// <summary>The recent hours that all meters have, added up.</summary>
-    private static IEnumerable<LoadHour> Sums(List<CompactMeter> meters, Instant origin) => meters
-        .SelectMany(meter => meter.Hours.SkipWhile(hour => origin - hour.Start > QuarterPattern.Memory))
-        .Where(hour => !double.IsNaN(hour.LoadKw))
-        .AggregateBy(hour => hour.Start, (Kw: 0.0, Meters: 0), (sum, hour) => (sum.Kw + hour.LoadKw, sum.Meters + 1))
-        .Where(sum => sum.Value.Meters == meters.Count)
-        .Select(sum => new LoadHour(sum.Key, sum.Value.Kw));
+    private static IEnumerable<LoadHour> Sums(List<CompactMeter> meters, Instant origin) =>
+        meters
+            .SelectMany(meter => meter.Hours.SkipWhile(hour => origin - hour.Start > QuarterPattern.Memory))
+            .Where(hour => !double.IsNaN(hour.LoadKw))
+            .AggregateBy(
+                hour => hour.Start,
+                (Kw: 0.0, Meters: 0),
+                (sum, hour) => (sum.Kw + hour.LoadKw, sum.Meters + 1)
+            )
+            .Where(sum => sum.Value.Meters == meters.Count)
+            .Select(sum => new LoadHour(sum.Key, sum.Value.Kw));
 
     /// <summary>Learns the quarter hours of the total from the meters that have reported each hour.</summary>
     private static QuarterPattern PatternOf(List<CompactMeter> meters, Instant origin, ForecastRequest request)
     {
         var recent = new Interval(origin - QuarterPattern.Memory, origin);
         var pattern = new QuarterPattern(request.Calendar);
-        var offsets = meters.SelectMany(meter => meter.Quarters)
+        var offsets = meters
+            .SelectMany(meter => meter.Quarters)
             .Where(hour => recent.Contains(hour.Start))
-            .AggregateBy(hour => hour.Start, default(QuarterOffsets), (sum, hour) => new QuarterOffsets(
-                sum.FirstKw + hour.Offsets.FirstKw,
-                sum.SecondKw + hour.Offsets.SecondKw,
-                sum.ThirdKw + hour.Offsets.ThirdKw))
+            .AggregateBy(
+                hour => hour.Start,
+                default(QuarterOffsets),
+                (sum, hour) =>
+                    new QuarterOffsets(
+                        sum.FirstKw + hour.Offsets.FirstKw,
+                        sum.SecondKw + hour.Offsets.SecondKw,
+                        sum.ThirdKw + hour.Offsets.ThirdKw
+                    )
+            )
             .ToDictionary();
-        var loads = (offsets.Count == 0 ? [] : meters).SelectMany(meter => meter.Hours)
+        var loads = (offsets.Count == 0 ? [] : meters)
+            .SelectMany(meter => meter.Hours)
             .Where(hour => offsets.ContainsKey(hour.Start) && !double.IsNaN(hour.LoadKw))
             .AggregateBy(hour => hour.Start, 0.0, (sumKw, hour) => sumKw + hour.LoadKw);
         foreach (var (start, loadKw) in loads.OrderBy(hour => hour.Key))

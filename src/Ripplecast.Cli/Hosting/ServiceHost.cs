@@ -42,7 +42,10 @@ internal sealed class ServiceHost : IAsyncDisposable
     /// The data folder, PostgreSQL or a port is unavailable. Nothing is left running then.
     /// </exception>
     public static async Task<ServiceHost> StartAsync(
-        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged = LogLevel.Information)
+        ServiceSettings settings,
+        TimeProvider clock,
+        LogLevel leastLogged = LogLevel.Information
+    )
     {
         var addHosting = settings.Cluster is { } cluster
             ? await ClusterHost.PrepareAsync(cluster)
@@ -76,21 +79,29 @@ internal sealed class ServiceHost : IAsyncDisposable
     }
 
     private static WebApplication Build(
-        ServiceSettings settings, TimeProvider clock, LogLevel leastLogged, Action<IServiceCollection> addHosting)
+        ServiceSettings settings,
+        TimeProvider clock,
+        LogLevel leastLogged,
+        Action<IServiceCollection> addHosting
+    )
     {
         // The empty builder reads no environment and no appsettings.json, so nothing but our file can open a port.
-        var builder =
-            WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxConcurrentConnections = MostConnections;
-            kestrel.Listen(
-                settings.Http.Listen,
-                listen => _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen);
-        });
-        builder.Logging
-            .AddSimpleConsole(format =>
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
+        builder
+            .WebHost.UseKestrelCore()
+            .UseKestrelHttpsConfiguration()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxConcurrentConnections = MostConnections;
+                kestrel.Listen(settings.Http.Listen, listen =>
+                    _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen
+                );
+            });
+        builder
+            .Logging.AddSimpleConsole(format =>
             {
                 format.SingleLine = true;
                 format.UseUtcTimestamp = true;
@@ -110,27 +121,33 @@ internal sealed class ServiceHost : IAsyncDisposable
         services.AddSingleton(provider => provider.GetRequiredService<Stores>().Site);
         services.AddSingleton(provider => provider.GetRequiredService<Stores>().Imports);
         services.AddSingleton(provider => new LiveSettings(
-            CombinedSettings.LoadAsync(settings, provider.GetRequiredService<ISiteStore>()).GetAwaiter().GetResult()));
+            CombinedSettings.LoadAsync(settings, provider.GetRequiredService<ISiteStore>()).GetAwaiter().GetResult()
+        ));
         services.AddSingleton(provider => new WallClock(
             clock,
             EndOfRecord(provider, clock),
-
             // The kernel's synchronisation state applies only to the system clock.
-            clock == TimeProvider.System ? KernelClock.IsSynchronised : () => null,
-            provider.GetRequiredService<ILogger>()));
-        services.AddSingleton<Health>()
+            clock == TimeProvider.System
+                ? KernelClock.IsSynchronised
+                : () => null,
+            provider.GetRequiredService<ILogger>()
+        ));
+        services
+            .AddSingleton<Health>()
             .AddSingleton<Alarms>()
             .AddSingleton<ServiceMetrics>()
             .AddSingleton<StateQueue>();
         services.AddSingleton<RelayController>().AddSingleton<RelayReporter>().AddSingleton<LevelMonitor>();
         services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
-        services.AddSingleton<MeterSite>()
+        services
+            .AddSingleton<MeterSite>()
             .AddSingleton<SiteAway>()
             .AddSingleton<DeclarationStore>()
             .AddSingleton<MeterDirectory>()
             .AddSingleton<MeterReports>()
             .AddSingleton<PeriodRequests>();
-        services.AddSingleton<IDiscovery, HomeAssistantDiscovery>()
+        services
+            .AddSingleton<IDiscovery, HomeAssistantDiscovery>()
             .AddSingleton<RetiredTopics>()
             .AddSingleton<DeviceKeepAlive>();
         services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<RestartRequest>();
@@ -146,7 +163,8 @@ internal sealed class ServiceHost : IAsyncDisposable
     }
 
     private static Instant? EndOfRecord(IServiceProvider provider, TimeProvider clock) =>
-        WallClock.EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync)
+        WallClock
+            .EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync)
             .GetAwaiter()
             .GetResult();
 }

@@ -17,13 +17,16 @@ internal sealed class SingleProcess(MeterGroup meters, ForecastScheduler renewal
 {
     public static void AddTo(IServiceCollection services, ServiceSettings settings)
     {
-        services.AddSingleton(_ => DataDirectoryLock.Take(settings.DataDirectory)).AddSingleton(provider =>
-        {
-            _ = provider.GetRequiredService<DataDirectoryLock>();
-            return Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
-        });
+        services
+            .AddSingleton(_ => DataDirectoryLock.Take(settings.DataDirectory))
+            .AddSingleton(provider =>
+            {
+                _ = provider.GetRequiredService<DataDirectoryLock>();
+                return Database.Open(settings.DatabasePath, settings.MostDatabaseMb);
+            });
         services.AddSingleton(provider => Stores.In(provider.GetRequiredService<Database>(), settings.DataDirectory));
-        services.AddSingleton<MeterGroup>()
+        services
+            .AddSingleton<MeterGroup>()
             .AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
         services.Run<FrameLog>().Run<QualityLog>().Run<ReceiverHost>().Run<OpenMeteo>().Run<HomeAssistantSync>();

@@ -15,19 +15,42 @@ internal enum OutputFormat
 /// <summary>What `forecast` and `backtest` share.</summary>
 internal sealed class ForecastFlags(Verb verb)
 {
-    private readonly Func<int?> _horizon =
-        verb.IntegerFlag("--horizon", "Hours to forecast. [default: 168]", 1, Forecaster.LongestHorizon);
-    private readonly Func<OutputFormat?> _format =
-        verb.ChoiceFlag<OutputFormat>("--format", "How to print. [default: table]");
+    private readonly Func<int?> _horizon = verb.IntegerFlag(
+        "--horizon",
+        "Hours to forecast. [default: 168]",
+        1,
+        Forecaster.LongestHorizon
+    );
+    private readonly Func<OutputFormat?> _format = verb.ChoiceFlag<OutputFormat>(
+        "--format",
+        "How to print. [default: table]"
+    );
     private readonly Func<List<double>> _levels = verb.ListFlag(
-        "--quantiles", "Levels besides 0.1, 0.5 and 0.9.", "LEVELS", text => Verb.ParseNumber(text, 0.001, 0.999));
+        "--quantiles",
+        "Levels besides 0.1, 0.5 and 0.9.",
+        "LEVELS",
+        text => Verb.ParseNumber(text, 0.001, 0.999)
+    );
     private readonly Func<double?> _shortCost = verb.NumberFlag(
-        "--short-cost", "The price of a kWh that is used but not declared.", "PRICE", 1e-9, 1e9);
+        "--short-cost",
+        "The price of a kWh that is used but not declared.",
+        "PRICE",
+        1e-9,
+        1e9
+    );
     private readonly Func<double?> _surplusCost = verb.NumberFlag(
-        "--surplus-cost", "The price of a kWh that is declared but not used.", "PRICE", 1e-9, 1e9);
+        "--surplus-cost",
+        "The price of a kWh that is declared but not used.",
+        "PRICE",
+        1e-9,
+        1e9
+    );
     private readonly Func<string?> _plot = verb.Flag<string?>("--plot", "Save a picture as a PNG.", valueName: "FILE");
-    private readonly Func<string?> _meter =
-        verb.Flag<string?>("--meter", "Only this one of the file's meters.", valueName: "NAME");
+    private readonly Func<string?> _meter = verb.Flag<string?>(
+        "--meter",
+        "Only this one of the file's meters.",
+        valueName: "NAME"
+    );
 
     public ModelFlags Model { get; } = new(verb);
 
@@ -43,12 +66,13 @@ internal sealed class ForecastFlags(Verb verb)
 
     public string? PlotPath => _plot();
 
-    public ImbalanceCosts? Costs => (_shortCost(), _surplusCost()) switch
-    {
-        (null, null) => null,
-        ({ } whenShort, { } whenOver) => new ImbalanceCosts(whenShort, whenOver),
-        _ => throw new UsageException("--short-cost and --surplus-cost go together."),
-    };
+    public ImbalanceCosts? Costs =>
+        (_shortCost(), _surplusCost()) switch
+        {
+            (null, null) => null,
+            ({ } whenShort, { } whenOver) => new ImbalanceCosts(whenShort, whenOver),
+            _ => throw new UsageException("--short-cost and --surplus-cost go together."),
+        };
 
     /// <summary>The columns after the time: the mean, each quantile, and with costs the amount to declare.</summary>
     public List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes = 60)
@@ -78,7 +102,9 @@ internal sealed class ForecastFlags(Verb verb)
     /// fails is left out with a warning.
     /// </summary>
     public static List<(MeterRecord Meter, T Result)> ForEach<T>(
-        IReadOnlyList<MeterRecord> meters, Func<MeterRecord, T> work)
+        IReadOnlyList<MeterRecord> meters,
+        Func<MeterRecord, T> work
+    )
     {
         if (meters is [var only])
         {
@@ -110,7 +136,8 @@ internal sealed class ForecastFlags(Verb verb)
 
         return
         [
-            .. meters.Zip(results)
+            .. meters
+                .Zip(results)
                 .Where(pair => pair.Second.Failure is null)
                 .Select(pair => (pair.First, pair.Second.Result!)),
         ];

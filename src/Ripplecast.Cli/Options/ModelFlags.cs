@@ -10,14 +10,29 @@ internal sealed class ModelFlags(Verb verb, string modelDescription = "The model
 {
     private readonly Func<ModelKind?> _model = verb.ChoiceFlag<ModelKind>("--model", modelDescription);
     private readonly Func<string?> _country = verb.Flag<string?>(
-        "--country", "For public holidays: ISO 3166, such as CH or AU-VIC.", valueName: "CODE");
+        "--country",
+        "For public holidays: ISO 3166, such as CH or AU-VIC.",
+        valueName: "CODE"
+    );
     private readonly Func<List<DateInterval>> _closed = verb.ListFlag(
-        "--closed", "The site's own days off: a date, or FIRST/LAST.", "DAYS", TimeText.Days);
+        "--closed",
+        "The site's own days off: a date, or FIRST/LAST.",
+        "DAYS",
+        TimeText.Days
+    );
     private readonly Func<List<DateInterval>> _away = verb.ListFlag(
-        "--away", "Days, past or future, on which nobody is there: a date, or FIRST/LAST.", "DAYS", TimeText.Days);
+        "--away",
+        "Days, past or future, on which nobody is there: a date, or FIRST/LAST.",
+        "DAYS",
+        TimeText.Days
+    );
 
     private readonly Func<List<string>> _excluded = verb.ListFlag(
-        "--exclude", "A bad period that is not learnt from.", "FROM/TO", text => text);
+        "--exclude",
+        "A bad period that is not learnt from.",
+        "FROM/TO",
+        text => text
+    );
 
     public ModelKind? Model => _model();
 
@@ -25,18 +40,32 @@ internal sealed class ModelFlags(Verb verb, string modelDescription = "The model
     {
         var zone = givenZone ?? DateTimeZone.Utc;
         var closed = _closed();
-        var calendar = Verb.Parse("--country", _country() ?? "", code =>
-            new SiteCalendar(zone, code.Length == 0 ? null : code, closed));
-        var excluded =
-            _excluded().ConvertAll(text => Verb.Parse("--exclude", text, period => TimeText.Period(period, zone)));
-        if ((calendar.Warning
-            ?? (givenZone is null
-                ? "without --timezone, days and clock changes are those of UTC"
-                : null)) is { } warning)
+        var calendar = Verb.Parse("--country", _country() ?? "", code => new SiteCalendar(
+            zone,
+            code.Length == 0 ? null : code,
+            closed
+        ));
+        var excluded = _excluded()
+            .ConvertAll(text => Verb.Parse("--exclude", text, period => TimeText.Period(period, zone)));
+        if (
+            (
+                calendar.Warning
+                ?? (givenZone is null ? "without --timezone, days and clock changes are those of UTC" : null)
+            ) is
+            { } warning
+        )
         {
             Verb.Warn(warning);
         }
 
-        return (calendar, new ForecastOptions { Model = Model ?? ModelKind.Auto, Excluded = excluded, Away = _away() });
+        return (
+            calendar,
+            new ForecastOptions
+            {
+                Model = Model ?? ModelKind.Auto,
+                Excluded = excluded,
+                Away = _away(),
+            }
+        );
     }
 }

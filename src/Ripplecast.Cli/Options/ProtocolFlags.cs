@@ -6,8 +6,11 @@ namespace Ripplecast.Cli.Options;
 internal sealed class ProtocolFlags(Verb verb, string description)
 {
     private readonly Func<string?> _name = verb.Flag<string?>("--protocol", description, valueName: "NAME");
-    private readonly Func<string?> _file =
-        verb.Flag<string?>("--protocols", "A YAML file with protocols of your own.", valueName: "FILE");
+    private readonly Func<string?> _file = verb.Flag<string?>(
+        "--protocols",
+        "A YAML file with protocols of your own.",
+        valueName: "FILE"
+    );
 
     public ProtocolCatalog Catalog => field ??= Load();
 

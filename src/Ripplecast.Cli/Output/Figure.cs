@@ -40,10 +40,16 @@ internal sealed class Figure(int columns = 1)
 
     public static void Bars(Plot plot, IEnumerable<double> x, IEnumerable<double> y, double width) =>
         plot.Add.Bars(
-            x
-                .Zip(y, (position, value) =>
-                    new Bar { Position = position, Value = value, Size = width, FillColor = Blue, LineWidth = 0 })
-                .ToList());
+            x.Zip(y, (position, value) => new Bar
+                    {
+                        Position = position,
+                        Value = value,
+                        Size = width,
+                        FillColor = Blue,
+                        LineWidth = 0,
+                    })
+                .ToList()
+        );
 
     public static void Band(Plot plot, double[] x, IEnumerable<double> low, IEnumerable<double> high)
     {
@@ -59,6 +65,8 @@ internal sealed class Figure(int columns = 1)
         int rows = (_panels.Count + columns - 1) / columns;
         figure.Layout = new ScottPlot.MultiplotLayouts.Grid(rows, columns);
         File.WriteAllBytes(
-            path, figure.Render(WidthPx, Math.Max(480, rows * PanelHeightPx)).GetImageBytes(ImageFormat.Png));
+            path,
+            figure.Render(WidthPx, Math.Max(480, rows * PanelHeightPx)).GetImageBytes(ImageFormat.Png)
+        );
     }
 }

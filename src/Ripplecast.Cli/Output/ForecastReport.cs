@@ -23,35 +23,46 @@ internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, doubl
         }
     }
 
-    public void PrintJson(ForecastResult result) => Console.WriteLine(Json.Write(new
-    {
-        Meter = result.Name,
-        result.Forecast.Origin,
-        WarmingUp = result.Forecast.IsWarmingUp,
-        result.Forecast.Notes,
-        result.RelayKw,
-        result.Portfolio,
-        result.Forecast.Days,
-        Hours = result.Steps.Select(step =>
-            columns.Select(column => column.Name).Zip(Values(step)).Prepend(("time", step.Time)).ToDictionary()),
-    }));
+    public void PrintJson(ForecastResult result) =>
+        Console.WriteLine(
+            Json.Write(
+                new
+                {
+                    Meter = result.Name,
+                    result.Forecast.Origin,
+                    WarmingUp = result.Forecast.IsWarmingUp,
+                    result.Forecast.Notes,
+                    result.RelayKw,
+                    result.Portfolio,
+                    result.Forecast.Days,
+                    Hours = result.Steps.Select(step =>
+                        columns
+                            .Select(column => column.Name)
+                            .Zip(Values(step))
+                            .Prepend(("time", step.Time))
+                            .ToDictionary()
+                    ),
+                }
+            )
+        );
 
     public void PrintTable(ForecastResult result, DateTimeZone zone)
     {
-        string whose = result.Portfolio is { } members ? $" of {members.Meters} meters in total"
+        string whose =
+            result.Portfolio is { } members ? $" of {members.Meters} meters in total"
             : result.Name.Length > 0 ? $" of {Terminal.Plain(result.Name)}"
             : "";
         Console.WriteLine($"Load in kW{whose}, by each step's start in {zone.Id}");
         Terminal.Table(
             ["time", .. columns.Select(column => column.Name)],
-            result.Steps.Select(step => Values(step).Prepend(Terminal.Local(step.Time, zone))));
-        Terminal.Table(
-            ["day", "hours", "mean kWh", "p10", "p90"],
-            result.Forecast.Days.Select(DayCells));
+            result.Steps.Select(step => Values(step).Prepend(Terminal.Local(step.Time, zone)))
+        );
+        Terminal.Table(["day", "hours", "mean kWh", "p10", "p90"], result.Forecast.Days.Select(DayCells));
         foreach (var (relay, kw) in result.RelayKw)
         {
             Console.WriteLine(
-                $"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load was detected behind it" : $"{kw:G3} kW"));
+                $"Relay {Terminal.Plain(relay)}: " + (kw == 0 ? "no load was detected behind it" : $"{kw:G3} kW")
+            );
         }
     }
 

@@ -13,12 +13,14 @@ internal static class LoadPlots
         IEnumerable<LoadHour> hours,
         DateTimeZone zone,
         bool explains,
-        string path)
+        string path
+    )
     {
         var figure = new Figure();
         var plot = TimePanel(figure, "Forecast", zone);
         var loads = hours.ToDictionary(hour => hour.Start, hour => hour.LoadKw);
-        var times = Enumerable.Range(-168, 168 + forecast.Hours.Count)
+        var times = Enumerable
+            .Range(-168, 168 + forecast.Hours.Count)
             .Select(hour => forecast.Origin + Duration.FromHours(hour))
             .ToList();
         DrawForecast(plot, forecast.Hours, zone);
@@ -27,7 +29,8 @@ internal static class LoadPlots
             times.Select(time => X(time, zone)),
             times.Select(time => loads.GetValueOrDefault(time, double.NaN)),
             Figure.Grey,
-            "actual");
+            "actual"
+        );
         if (explains)
         {
             var parts = TimePanel(figure, "Parts of the mean", zone);
@@ -46,10 +49,15 @@ internal static class LoadPlots
         var figure = new Figure();
 
         // Each hour shows the latest forecast that was made before it.
-        var shown = rounds.TakeLast(ShownHours).SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw))
-            .Reverse().DistinctBy(pair => pair.First.Time)
-            .Where(pair => pair.First.Time < rounds[^1].Forecast.Origin
-                + Duration.FromDays(1)).OrderBy(pair => pair.First.Time).TakeLast(ShownHours).ToList();
+        var shown = rounds
+            .TakeLast(ShownHours)
+            .SelectMany(round => round.Forecast.Hours.Zip(round.ActualKw))
+            .Reverse()
+            .DistinctBy(pair => pair.First.Time)
+            .Where(pair => pair.First.Time < rounds[^1].Forecast.Origin + Duration.FromDays(1))
+            .OrderBy(pair => pair.First.Time)
+            .TakeLast(ShownHours)
+            .ToList();
         var recent = TimePanel(figure, "The last two weeks, each hour by its latest forecast", zone);
         DrawForecast(recent, shown.ConvertAll(pair => pair.First), zone);
         Figure.Line(
@@ -57,26 +65,38 @@ internal static class LoadPlots
             shown.Select(pair => X(pair.First.Time, zone)),
             shown.Select(pair => pair.Second),
             Figure.Grey,
-            "actual");
+            "actual"
+        );
 
         var byLead = figure.Panel("Error by lead", "Lead (hours)", "RMSE (kW)");
         int[] leads = [.. Enumerable.Range(0, rounds[0].ActualKw.Count)];
-        IEnumerable<double> Rmse(Func<BacktestRound, Forecast> of) => leads.Select(lead =>
-            Math.Sqrt(rounds
-                .Select(round => Math.Pow(round.ActualKw[lead] - of(round).Hours[lead].Mean, 2))
-                .Where(double.IsFinite)
-                .DefaultIfEmpty(double.NaN)
-                .Average()));
+        IEnumerable<double> Rmse(Func<BacktestRound, Forecast> of) =>
+            leads.Select(lead =>
+                Math.Sqrt(
+                    rounds
+                        .Select(round => Math.Pow(round.ActualKw[lead] - of(round).Hours[lead].Mean, 2))
+                        .Where(double.IsFinite)
+                        .DefaultIfEmpty(double.NaN)
+                        .Average()
+                )
+            );
         Figure.Line(byLead, leads.Select(lead => lead + 1.0), Rmse(round => round.Forecast), Figure.Blue, "model");
         Figure.Line(
-            byLead, leads.Select(lead => lead + 1.0), Rmse(round => round.Naive), Figure.Orange, "seasonal naive");
+            byLead,
+            leads.Select(lead => lead + 1.0),
+            Rmse(round => round.Naive),
+            Figure.Orange,
+            "seasonal naive"
+        );
         byLead.Axes.SetLimitsY(
             0,
-            1.3 * Rmse(round => round.Naive)
-                .Concat(Rmse(round => round.Forecast))
-                .Where(double.IsFinite)
-                .DefaultIfEmpty(1)
-                .Max());
+            1.3
+                * Rmse(round => round.Naive)
+                    .Concat(Rmse(round => round.Forecast))
+                    .Where(double.IsFinite)
+                    .DefaultIfEmpty(1)
+                    .Max()
+        );
         figure.Save(path);
     }
 

@@ -30,13 +30,24 @@ internal sealed class QualityTable
             _events++;
             string kind = $"{found.Kind}".ToLowerInvariant();
             PrintRow(
-                Clock(found.OffsetS), $"{found.DurationS:F2} s", "", $"{found.ExtremePercent:F1} %", "", "", "", kind);
+                Clock(found.OffsetS),
+                $"{found.DurationS:F2} s",
+                "",
+                $"{found.ExtremePercent:F1} %",
+                "",
+                "",
+                "",
+                kind
+            );
         }
     }
 
     public void PrintSummary()
     {
-        var shown = _highestPercent.Index().Skip(1).Where(one => one.Item >= LeastShownHarmonicPercent)
+        var shown = _highestPercent
+            .Index()
+            .Skip(1)
+            .Where(one => one.Item >= LeastShownHarmonicPercent)
             .Select(one => $"H{one.Index + 1} {one.Item:F2}%");
         string none = _highestPercent[0] == 0 ? "none was measured" : $"none above {LeastShownHarmonicPercent}%";
         Console.WriteLine($"\nHighest harmonics: {string.Join(", ", shown.DefaultIfEmpty(none))}");
@@ -57,9 +68,11 @@ internal sealed class QualityTable
         string thd,
         string pst,
         string plt,
-        string notes) =>
+        string notes
+    ) =>
         Console.WriteLine(
-            $"{start,8} {length,9} {frequency,11} {voltage,9} {thd,8} {pst,6} {plt,6}  {notes}".TrimEnd());
+            $"{start, 8} {length, 9} {frequency, 11} {voltage, 9} {thd, 8} {pst, 6} {plt, 6}  {notes}".TrimEnd()
+        );
 
     private static IEnumerable<string> NotesOn(QualityInterval interval)
     {
@@ -90,6 +103,7 @@ internal sealed class QualityTable
             Amount(interval.ThdPercent, "F2", "%"),
             Amount(interval.Pst, "F2"),
             Amount(interval.Plt, "F2"),
-            string.Join(", ", NotesOn(interval)));
+            string.Join(", ", NotesOn(interval))
+        );
     }
 }

@@ -10,7 +10,10 @@ namespace Ripplecast.Cli.Output;
 /// </summary>
 internal static class RelayPlot
 {
-    private const int MostRelays = 48, MostDays = 62, CellsPerHour = 12, Columns = 3;
+    private const int MostRelays = 48,
+        MostDays = 62,
+        CellsPerHour = 12,
+        Columns = 3;
 
     public static void Save(GridReport report, DateTimeZone zone, string path)
     {
@@ -21,12 +24,17 @@ internal static class RelayPlot
 
         var last = report.Until!.Value.InZone(zone).Date;
         var days = new DateInterval(
-            LocalDate.Max(report.From!.Value.InZone(zone).Date, last.PlusDays(1 - MostDays)), last).ToList();
+            LocalDate.Max(report.From!.Value.InZone(zone).Date, last.PlusDays(1 - MostDays)),
+            last
+        ).ToList();
         var figure = new Figure(Math.Min(Columns, report.Relays.Count));
         foreach (var relay in report.Relays.Take(MostRelays))
         {
             var plot = figure.Panel(
-                relay.IsYours ? $"{relay.Name}: yours, {relay.StepKw:F1} kW" : relay.Name, $"Hour ({zone.Id})", "");
+                relay.IsYours ? $"{relay.Name}: yours, {relay.StepKw:F1} kW" : relay.Name,
+                $"Hour ({zone.Id})",
+                ""
+            );
             var map = plot.Add.Heatmap(States(relay, days, zone, report.Until.Value));
             var color = relay.IsYours ? Figure.Orange : Figure.Blue;
             map.Colormap = new ScottPlot.Colormaps.Custom([color.Lighten(0.88), color]);
@@ -48,7 +56,8 @@ internal static class RelayPlot
         {
             for (int cell = 0; cell < states.GetLength(1); cell++)
             {
-                var time = days[day].AtMidnight()
+                var time = days[day]
+                    .AtMidnight()
                     .PlusMinutes(cell * 60 / CellsPerHour)
                     .InZoneLeniently(zone)
                     .ToInstant();
@@ -57,7 +66,10 @@ internal static class RelayPlot
                     passed++;
                 }
 
-                states[day, cell] = passed == 0 || time > until ? double.NaN : changes[passed - 1].On ? 1 : 0;
+                states[day, cell] =
+                    passed == 0 || time > until ? double.NaN
+                    : changes[passed - 1].On ? 1
+                    : 0;
             }
         }
 
@@ -67,11 +79,11 @@ internal static class RelayPlot
     private static void Label(Plot plot, List<LocalDate> days)
     {
         const int mostLabelledDays = 10;
-        var labelled =
-            days.Index().Where(day => days.Count <= mostLabelledDays || day.Item.DayOfWeek == IsoDayOfWeek.Monday);
-        plot.Axes.Left.TickGenerator =
-            new NumericManual(
-                [.. labelled.Select(day => new Tick(-day.Index - 0.5, day.Item.ToString("ddd d MMM", null)))]);
+        var labelled = days.Index()
+            .Where(day => days.Count <= mostLabelledDays || day.Item.DayOfWeek == IsoDayOfWeek.Monday);
+        plot.Axes.Left.TickGenerator = new NumericManual([
+            .. labelled.Select(day => new Tick(-day.Index - 0.5, day.Item.ToString("ddd d MMM", null))),
+        ]);
         plot.Axes.Bottom.TickGenerator = new NumericFixedInterval(6);
         plot.Axes.SetLimits(0, 24, -days.Count, 0);
         plot.HideGrid();

@@ -18,7 +18,10 @@ internal static class ScanPlot
         {
             var envelope = figure.Panel($"Envelope at {tone.FrequencyHz:F2} Hz", "Time (s)", "Level (% of mains)");
             envelope.Add.Signal(
-                tone.EnvelopePercent.ToArray(), report.DurationS / tone.EnvelopePercent.Count, Figure.Blue);
+                tone.EnvelopePercent.ToArray(),
+                report.DurationS / tone.EnvelopePercent.Count,
+                Figure.Blue
+            );
             envelope.Axes.SetLimits(0, report.DurationS, 0, 1.8 * tone.LevelPercent);
             envelope.Layout.Fixed(padding);
         }
@@ -31,7 +34,8 @@ internal static class ScanPlot
         var (binHz, spectra) = report.Spectrogram;
 
         // A picture has fewer rows than the spectrum has bins, so the view closes in on the tones.
-        int first = (int)(LowestHz / binHz), last = spectra[0].Length - 1;
+        int first = (int)(LowestHz / binHz),
+            last = spectra[0].Length - 1;
         if (report.Tones.Count > 0)
         {
             first = Math.Max(first, (int)((report.Tones.Min(tone => tone.FrequencyHz) - 120) / binHz));

@@ -12,18 +12,24 @@ internal static class Terminal
     /// <summary>Runs work under a progress bar, if standard error is a terminal.</summary>
     /// <param name="title">What is being done.</param>
     /// <param name="work">The work. It reports the share that is done, from any thread.</param>
-    public static T WithProgress<T>(string title, Func<Action<double>, T> work) => Console.IsErrorRedirected
-        ? work(_ => { })
-        : Errors.Progress().AutoClear(true).Start(bar =>
-        {
-            var task = bar.AddTask(title, maxValue: 1);
-            return work(share => task.Value = share);
-        });
+    public static T WithProgress<T>(string title, Func<Action<double>, T> work) =>
+        Console.IsErrorRedirected
+            ? work(_ => { })
+            : Errors
+                .Progress()
+                .AutoClear(true)
+                .Start(bar =>
+                {
+                    var task = bar.AddTask(title, maxValue: 1);
+                    return work(share => task.Value = share);
+                });
 
     /// <summary>Calls a function for each item in parallel under a progress bar, and keeps the order.</summary>
     public static TResult[] InParallel<TItem, TResult>(
-        string title, IReadOnlyList<TItem> items, Func<TItem, TResult> work) =>
-        WithProgress(title, report => ParallelWork.Map(items, work, report));
+        string title,
+        IReadOnlyList<TItem> items,
+        Func<TItem, TResult> work
+    ) => WithProgress(title, report => ParallelWork.Map(items, work, report));
 
     /// <summary>Prints rows under their headers, numbers to the right. Cells are text, never markup.</summary>
     public static void Table(IEnumerable<string> headers, IEnumerable<IEnumerable<object?>> rows)
@@ -38,11 +44,17 @@ internal static class Terminal
 
         // A whole column uses one number of decimals, so that its decimal points line up.
         string?[] formats =
-            [.. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>()))];
+        [
+            .. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>())),
+        ];
         cells.ForEach(row =>
             table.AddRow(
-                row.Select((cell, column) =>
-                    new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}")))));
+                row.Select(
+                    (cell, column) =>
+                        new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}"))
+                )
+            )
+        );
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Out) });
         console.Profile.Width = Console.IsOutputRedirected ? 400 : console.Profile.Width;
         console.Write(table);
@@ -54,7 +66,13 @@ internal static class Terminal
     /// <summary>Writes a count with a noun whose plural ends in "s".</summary>
     public static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
-    public static string PValue(double? p) => p switch { null => "-", < 0.0001 => "<0.0001", _ => $"{p:F4}" };
+    public static string PValue(double? p) =>
+        p switch
+        {
+            null => "-",
+            < 0.0001 => "<0.0001",
+            _ => $"{p:F4}",
+        };
 
     public static string Local(Instant time, DateTimeZone zone) =>
         time.InZone(zone).ToString("ddd yyyy-MM-dd HH:mm", null);

@@ -37,14 +37,16 @@ internal abstract class AnalysisVerb : Verb
 
     protected static string TimeLabel(SeriesFile series) =>
         series.Start is { } start ? $"Steps of {Span(series, 1)} from {Json.Stamp(start)}"
-            : series.UnitS is null ? "t" : "Time (s)";
+        : series.UnitS is null ? "t"
+        : "Time (s)";
 
     protected static Term Regressor(SeriesFile series, string name) =>
         series.Regressors.TryGetValue(name, out double[]? values)
             ? new Term(name, values)
             : throw new InputException(
                 $"there is no regressor '{name}'; the file has: "
-                + $"{string.Join(", ", series.Regressors.Keys.DefaultIfEmpty("none"))}");
+                    + $"{string.Join(", ", series.Regressors.Keys.DefaultIfEmpty("none"))}"
+            );
 
     /// <summary>A panel with the series in grey, and a model over it.</summary>
     protected static ScottPlot.Plot DrawFit(Figure figure, SeriesFile series, IEnumerable<double> fitted, string label)

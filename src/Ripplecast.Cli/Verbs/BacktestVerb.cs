@@ -23,7 +23,8 @@ internal sealed class BacktestVerb : Verb
         : base(
             "backtest",
             "Replays a meter file through the forecaster, and scores it beside seasonal naive.",
-            "load.csv --timezone Europe/Zurich --from 2026-01-01 --every 25")
+            "load.csv --timezone Europe/Zurich --from 2026-01-01 --every 25"
+        )
     {
         _from = Flag<string?>("--from", "The first origin. [default: halfway through]", valueName: "TIME");
         _every = IntegerFlag("--every", "Hours from one origin to the next. [default: 24]", 1, 100_000);
@@ -32,7 +33,8 @@ internal sealed class BacktestVerb : Verb
             "--weather-forecasts",
             "Past weather forecasts, as a table of issued, time, temperature and irradiance. "
                 + "[default: the measured weather]",
-            valueName: "FILE");
+            valueName: "FILE"
+        );
         _flags = new ForecastFlags(this);
     }
 
@@ -63,13 +65,15 @@ internal sealed class BacktestVerb : Verb
 
         using var output = _out() is null ? null : new StreamWriter(_out()!) { NewLine = "\n" };
         output?.WriteLine(
-            (meters.Count > 1 ? "meter," : "")
-                + Csv.Line(["origin", "time", .. columns.Select(column => column.Name)]));
+            (meters.Count > 1 ? "meter," : "") + Csv.Line(["origin", "time", .. columns.Select(column => column.Name)])
+        );
         void Write(MeterRecord meter, Forecast forecast)
         {
             string prefix = (meters.Count > 1 ? Csv.Line(meter.Name) + "," : "") + Csv.Line(forecast.Origin) + ",";
-            var lines = forecast.Hours
-                .Select(hour => prefix + Csv.Line([hour.Time, .. columns.Select(column => (object)column.Value(hour))]))
+            var lines = forecast
+                .Hours.Select(hour =>
+                    prefix + Csv.Line([hour.Time, .. columns.Select(column => (object)column.Value(hour))])
+                )
                 .ToList();
             lock (output!)
             {
@@ -78,12 +82,14 @@ internal sealed class BacktestVerb : Verb
         }
 
         var results = ForecastFlags.ForEach(meters, meter =>
-            Score(meter, from, calendar, options, archive, output is null ? null : Write));
+            Score(meter, from, calendar, options, archive, output is null ? null : Write)
+        );
         if (results.Exists(result => result.Result.Weather == WeatherSource.Measured))
         {
             Warn(
                 "the weather ahead is the measured weather, so real forecasts will do worse; "
-                + "--weather-forecasts gives the weather as it was forecast");
+                    + "--weather-forecasts gives the weather as it was forecast"
+            );
         }
 
         if (_flags.Format == OutputFormat.Csv)
@@ -114,13 +120,19 @@ internal sealed class BacktestVerb : Verb
 
         Console.WriteLine(
             $"{scores.Origins} forecasts of {_flags.Horizon} "
-                + $"hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW");
+                + $"hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW"
+        );
         Terminal.Table(["model", "leads", "MAE", "RMSE", "MPE %", "CVE", "pinball", "in p10-p90"], scores.Rows());
         if (scores.Cost is { } cost)
         {
             Terminal.Table(
                 ["declaring", "cost of one forecast's hours"],
-                [["the best amounts", cost.Best], ["the mean", cost.Mean], ["last week's load", cost.LastWeek]]);
+                [
+                    ["the best amounts", cost.Best],
+                    ["the mean", cost.Mean],
+                    ["last week's load", cost.LastWeek],
+                ]
+            );
         }
     }
 
@@ -130,7 +142,8 @@ internal sealed class BacktestVerb : Verb
         SiteCalendar calendar,
         ForecastOptions options,
         WeatherForecastArchive? archive,
-        Action<MeterRecord, Forecast>? write)
+        Action<MeterRecord, Forecast>? write
+    )
     {
         var hours = meter.ToLoadHours();
         var first = meter.Grid.StartOf(from ?? meter.Hours[meter.Hours.Count / 2].Start);
@@ -139,13 +152,15 @@ internal sealed class BacktestVerb : Verb
         if (archive is not null && !hasWeather)
         {
             throw new InputException(
-                "the load has no 'temperature' or 'irradiance' beside it, so --weather-forecasts cannot be used");
+                "the load has no 'temperature' or 'irradiance' beside it, so --weather-forecasts cannot be used"
+            );
         }
 
         var scores = new Scores(meter.Name, new(), new(), new(), new())
         {
             Cost = costs is null ? null : default(Costs),
-            Weather = !hasWeather ? WeatherSource.None
+            Weather =
+                !hasWeather ? WeatherSource.None
                 : archive is null ? WeatherSource.Measured
                 : WeatherSource.Forecast,
         };
@@ -166,13 +181,13 @@ internal sealed class BacktestVerb : Verb
             throw new InputException(
                 $"no origin from {Json.Stamp(first)} on has load before it and {_flags.Horizon} hours after it; "
                     + $"the load runs from {Json.Stamp(meter.First)} to {Json.Stamp(meter.Hours[^1].Start)}. "
-                    + "See --from and --horizon");
+                    + "See --from and --horizon"
+            );
         }
 
         if (withoutWeather > 0)
         {
-            Warn(
-                $"{withoutWeather} of {scores.Origins} origins have no weather forecast, and get the usual weather");
+            Warn($"{withoutWeather} of {scores.Origins} origins have no weather forecast, and get the usual weather");
         }
 
         if (_flags.PlotPath is { } path)
@@ -187,7 +202,12 @@ internal sealed class BacktestVerb : Verb
     private readonly record struct Costs(double Best, double Mean, double LastWeek);
 
     private sealed record Scores(
-        string Meter, Accuracy Model, Accuracy SeasonalNaive, Accuracy ModelDayAhead, Accuracy SeasonalNaiveDayAhead)
+        string Meter,
+        Accuracy Model,
+        Accuracy SeasonalNaive,
+        Accuracy ModelDayAhead,
+        Accuracy SeasonalNaiveDayAhead
+    )
     {
         public int Origins { get; private set; }
 
@@ -209,14 +229,19 @@ internal sealed class BacktestVerb : Verb
             if (prices is not null && Cost is var (best, mean, lastWeek))
             {
                 double Averaged(double before, Forecast forecast, Func<ForecastHour, double> declare) =>
-                    before + (forecast.Hours
-                        .Zip(round.ActualKw, (hour, actual) =>
-                            double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual))
-                        .Sum() - before) / Origins;
+                    before
+                    + (
+                        forecast
+                            .Hours.Zip(round.ActualKw, (hour, actual) =>
+                                double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual)
+                            )
+                            .Sum() - before
+                    ) / Origins;
                 Cost = new Costs(
                     Averaged(best, round.Forecast, prices.BestDeclarationKwh),
                     Averaged(mean, round.Forecast, hour => hour.Mean),
-                    Averaged(lastWeek, round.Naive, hour => hour.Mean));
+                    Averaged(lastWeek, round.Naive, hour => hour.Mean)
+                );
             }
         }
 

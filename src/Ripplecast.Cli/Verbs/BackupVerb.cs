@@ -10,7 +10,8 @@ internal sealed class BackupVerb : ConfiguredVerb
         : base(
             "backup",
             "Copies the database to a new file, whether or not the service runs.",
-            "copy.db --config ripplecast.yaml") =>
+            "copy.db --config ripplecast.yaml"
+        ) =>
         _path = Operand("file", "The copy. To restore, stop the service and put it in the place of ripplecast.db.");
 
     protected override bool ReadsSecrets => false;
@@ -22,7 +23,8 @@ internal sealed class BackupVerb : ConfiguredVerb
             throw new InputException(
                 "a cluster's data is in PostgreSQL. Back it up, while it runs, with: "
                     + "pg_dump --format=custom --exclude-table-data=models --exclude-table-data=members --file=FILE "
-                    + "DATABASE");
+                    + "DATABASE"
+            );
         }
 
         if (Path.Exists(_path()))

@@ -12,7 +12,7 @@ internal abstract class ConfiguredVerb : Verb
 
     protected ConfiguredVerb(string name, string description, string example)
         : base(name, description, example) =>
-            _config = Flag<string?>("--config", "The service's configuration.", valueName: "FILE");
+        _config = Flag<string?>("--config", "The service's configuration.", valueName: "FILE");
 
     /// <summary>A verb that only works on the stored data needs no password or key.</summary>
     protected virtual bool ReadsSecrets => true;
@@ -26,15 +26,18 @@ internal abstract class ConfiguredVerb : Verb
     /// <summary>
     /// Opens the database for a verb that only reads. A mistyped path must not create a new, empty database.
     /// </summary>
-    protected static Database OpenExisting(ServiceSettings settings) => File.Exists(settings.DatabasePath)
-        ? Database.Open(settings.DatabasePath)
-        : throw new InputException($"there is no database at {settings.DatabasePath} yet");
+    protected static Database OpenExisting(ServiceSettings settings) =>
+        File.Exists(settings.DatabasePath)
+            ? Database.Open(settings.DatabasePath)
+            : throw new InputException($"there is no database at {settings.DatabasePath} yet");
 
-    protected static Stores OpenStores(ServiceSettings settings, bool mustExist) => settings.Cluster is { } cluster
-        ? ClusterHost.OpenStoresAsync(cluster).GetAwaiter().GetResult()
-        : Stores.In(
-            mustExist ? OpenExisting(settings) : Database.Open(settings.DatabasePath, settings.MostDatabaseMb),
-            settings.DataDirectory);
+    protected static Stores OpenStores(ServiceSettings settings, bool mustExist) =>
+        settings.Cluster is { } cluster
+            ? ClusterHost.OpenStoresAsync(cluster).GetAwaiter().GetResult()
+            : Stores.In(
+                mustExist ? OpenExisting(settings) : Database.Open(settings.DatabasePath, settings.MostDatabaseMb),
+                settings.DataDirectory
+            );
 
     protected ServiceSettings Load() =>
         Warned(ConfigurationFile.Load(_config() ?? throw new UsageException("--config is required."), ReadsSecrets));

@@ -25,18 +25,29 @@ internal sealed class DecodeVerb : Verb
         : base(
             "decode",
             "Prints the telegrams in a recording or a pipe.",
-            "mains.wav --protocol decabit --frequency 316.67")
+            "mains.wav --protocol decabit --frequency 316.67"
+        )
     {
         _protocols = new ProtocolFlags(this, "The protocol. Left out, it is found from the signal.");
         _frequenciesHz = ListFlag(
             "--frequency",
             "The nominal tone, or several. Left out, it is found from the signal.",
             "HZ",
-            text => ParseNumber(text, 1, 1e6));
+            text => ParseNumber(text, 1, 1e6)
+        );
         _minimumPercent = NumberFlag(
-            "--min-level", "Reject weaker frames, in percent of the mains. [default: 0.02]", "PERCENT", 0, 100);
+            "--min-level",
+            "Reject weaker frames, in percent of the mains. [default: 0.02]",
+            "PERCENT",
+            0,
+            100
+        );
         _country = ParsedFlag(
-            "--country", "ISO 3166. Outside France, Pulsadis telegrams get no EJP labels.", "CODE", CheckedCountry);
+            "--country",
+            "ISO 3166. Outside France, Pulsadis telegrams get no EJP labels.",
+            "CODE",
+            CheckedCountry
+        );
         _json = Flag<bool>("--json", "Print a line of JSON a frame.");
         _audio = new AudioFlags(this);
     }
@@ -44,8 +55,12 @@ internal sealed class DecodeVerb : Verb
     protected override void Run()
     {
         var protocols = _protocols.CandidatesIn(_country());
-        var options =
-            new ReceiverOptions { Protocols = protocols, FrequenciesHz = _frequenciesHz(), Window = _audio.Window };
+        var options = new ReceiverOptions
+        {
+            Protocols = protocols,
+            FrequenciesHz = _frequenciesHz(),
+            Window = _audio.Window,
+        };
         options = options with { MinimumLevelPercent = _minimumPercent() ?? options.MinimumLevelPercent };
         using var source = _audio.Open();
         var receiver = AudioFlags.Listen(() => new Receiver(source.Format.RateHz, options));
@@ -71,7 +86,8 @@ internal sealed class DecodeVerb : Verb
 
                 return true;
             },
-            CancellationToken.None);
+            CancellationToken.None
+        );
 
         if (!receiver.Mains.WasFound)
         {
@@ -84,7 +100,8 @@ internal sealed class DecodeVerb : Verb
         {
             Console.Error.WriteLine(
                 $"{Terminal.Count(_telegrams, "telegram")} and {Terminal.Count(_rejected, "rejected frame")} "
-                    + $"in {receiver.ElapsedS:F0} s of {receiver.Mains.FrequencyHz:F1} Hz mains.");
+                    + $"in {receiver.ElapsedS:F0} s of {receiver.Mains.FrequencyHz:F1} Hz mains."
+            );
         }
     }
 
@@ -104,14 +121,15 @@ internal sealed class DecodeVerb : Verb
     private static string Describe(Frame frame)
     {
         var commands = Command.Read(frame.Protocol, frame.Bits);
-        string meaning = frame.Rejection is { } rejection ? $"rejected: {rejection.Reason}"
+        string meaning =
+            frame.Rejection is { } rejection ? $"rejected: {rejection.Reason}"
             : commands.Count > 0 ? string.Join(", ", commands)
-            : "slots " + string.Join(
-                ' ', Enumerable.Range(1, frame.Bits.Length).Where(slot => frame.Bits[slot - 1] == '1'));
+            : "slots "
+                + string.Join(' ', Enumerable.Range(1, frame.Bits.Length).Where(slot => frame.Bits[slot - 1] == '1'));
         string doubt = frame is { IsTelegram: true, Confidence: < Frame.SureConfidence }
             ? $"  (only {Math.Floor(100 * frame.Confidence)}% sure)"
             : "";
-        return $"{frame.OffsetS,9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  "
+        return $"{frame.OffsetS, 9:F2} s  {frame.Protocol.Name}  {frame.FrequencyHz:F2} Hz  {frame.LevelPercent:F2}%  "
             + $"{frame.SnrDb:F0} dB  "
             + $"{frame.Bits}  {meaning}{doubt}";
     }

@@ -6,26 +6,31 @@ namespace Ripplecast.Cli.Verbs;
 
 internal sealed class DemoVerb : Verb
 {
-    private const int UsualPort = 8080, UsualMqttPort = 1883;
+    private const int UsualPort = 8080,
+        UsualMqttPort = 1883;
 
-    private readonly Func<int?> _port, _mqttPort;
+    private readonly Func<int?> _port,
+        _mqttPort;
 
     public DemoVerb()
         : base(
             "demo",
             "Runs the service on simulated mains and a simulated meter. It needs no hardware, and stores nothing.",
-            "--port 9000")
+            "--port 9000"
+        )
     {
         _port = IntegerFlag(
             "--port",
             $"The dashboard's port on loopback; 0 for any. [default: {UsualPort}, if it is free]",
             0,
-            IPEndPoint.MaxPort);
+            IPEndPoint.MaxPort
+        );
         _mqttPort = IntegerFlag(
             "--mqtt-port",
             $"The broker's port on loopback; 0 for any. [default: {UsualMqttPort}, if it is free]",
             0,
-            IPEndPoint.MaxPort);
+            IPEndPoint.MaxPort
+        );
     }
 
     protected override void Run()

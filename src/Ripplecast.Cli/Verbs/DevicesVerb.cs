@@ -13,13 +13,15 @@ internal sealed class DevicesVerb()
         {
             Console.WriteLine(
                 $"source: {{ {device.Kind}: {JsonSerializer.Serialize(device.Name)} }}".PadRight(56)
-                    + $" # {device.Description}");
+                    + $" # {device.Description}"
+            );
         }
 
         if (devices.Count == 0)
         {
             Console.Error.WriteLine(
-                "No capture device was found. On Linux the user needs the groups 'audio' and 'dialout'.");
+                "No capture device was found. On Linux the user needs the groups 'audio' and 'dialout'."
+            );
         }
     }
 }

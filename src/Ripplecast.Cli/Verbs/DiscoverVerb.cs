@@ -16,15 +16,20 @@ internal sealed class DiscoverVerb : Verb
         : base(
             "discover",
             "Listens to a broker, and prints the configuration for the meters that it recognises.",
-            "--url mqtt://127.0.0.1:1883")
+            "--url mqtt://127.0.0.1:1883"
+        )
     {
         _url = ParsedFlag(
             "--url",
             "The broker. [default: the configuration's, or mqtt://127.0.0.1:1883]",
             "URL",
-            NetworkSection.ParseBroker);
+            NetworkSection.ParseBroker
+        );
         _config = Flag<string?>(
-            "--config", "Take the broker, its login and certificates from here.", valueName: "FILE");
+            "--config",
+            "Take the broker, its login and certificates from here.",
+            valueName: "FILE"
+        );
         _seconds = NumberFlag("--seconds", "How long to listen. [default: 60]", "S", 0.1, 86_400);
     }
 
@@ -39,7 +44,8 @@ internal sealed class DiscoverVerb : Verb
         {
             throw new InputException(
                 "no meter was recognised. Some report only every five minutes (--seconds 330); for others, "
-                    + "docs/meters.md shows how to write a mapping");
+                    + "docs/meters.md shows how to write a mapping"
+            );
         }
 
         Console.WriteLine("meters:");
@@ -48,12 +54,16 @@ internal sealed class DiscoverVerb : Verb
 
     public static string Describe(FoundMeter meter)
     {
-        var values = meter.Latest.Keys.Order().Select(quantity => quantity switch
-        {
-            Quantity.PowerKw => $"{meter.ValueOf(quantity):G6} kW",
-            Quantity.ImportKwh => $"import {meter.ValueOf(quantity):G8} kWh",
-            _ => $"export {meter.ValueOf(quantity):G8} kWh",
-        });
+        var values = meter
+            .Latest.Keys.Order()
+            .Select(quantity =>
+                quantity switch
+                {
+                    Quantity.PowerKw => $"{meter.ValueOf(quantity):G6} kW",
+                    Quantity.ImportKwh => $"import {meter.ValueOf(quantity):G8} kWh",
+                    _ => $"export {meter.ValueOf(quantity):G8} kWh",
+                }
+            );
         string unit = meter.Unit is null ? "" : $", {meter.UnitKey}: {meter.Unit.Symbol}";
         return $"  - {{ name: {meter.Name}, preset: {meter.Preset.Name}, topic: "
             + $"{JsonSerializer.Serialize(meter.Topic)}{unit} }}   # {string.Join(", ", values)}";

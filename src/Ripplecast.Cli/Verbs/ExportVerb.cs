@@ -8,14 +8,18 @@ namespace Ripplecast.Cli.Verbs;
 
 internal sealed class ExportVerb : ConfiguredVerb
 {
-    private readonly Func<string?> _meter, _from, _to;
-    private readonly Func<bool> _telegrams, _settings;
+    private readonly Func<string?> _meter,
+        _from,
+        _to;
+    private readonly Func<bool> _telegrams,
+        _settings;
 
     public ExportVerb()
         : base(
             "export",
             "Prints stored hours as CSV, or telegrams as lines of JSON, whether or not the service runs.",
-            "--config ripplecast.yaml --meter house --from 2026-01-01")
+            "--config ripplecast.yaml --meter house --from 2026-01-01"
+        )
     {
         _meter = Flag<string?>("--meter", "Only this meter. [default: all, with a 'meter' column]", valueName: "NAME");
         _from = Flag<string?>("--from", "From this time on.", valueName: "TIME");
@@ -58,8 +62,9 @@ internal sealed class ExportVerb : ConfiguredVerb
         foreach (var meter in meters)
         {
             string prefix = _meter() is null ? Csv.Line(meter.Name) + "," : "";
-            (await stores.Meters.HoursAsync(meter.Name, from, to))
-                .ForEach(recorded => output.WriteLine(prefix + HourCsv.Line(recorded.Hour)));
+            (await stores.Meters.HoursAsync(meter.Name, from, to)).ForEach(recorded =>
+                output.WriteLine(prefix + HourCsv.Line(recorded.Hour))
+            );
         }
     }
 }

@@ -23,26 +23,34 @@ internal sealed class ForecastVerb : Verb
         : base(
             "forecast",
             "Forecasts hourly load from a meter file.",
-            "load.csv --timezone Europe/Zurich --country CH --format csv")
+            "load.csv --timezone Europe/Zurich --country CH --format csv"
+        )
     {
         _at = Flag<string?>(
             "--at",
             "The first hour to forecast, from the hours before it. [default: after the last]",
-            valueName: "TIME");
+            valueName: "TIME"
+        );
         _day = ParsedFlag<LocalDate?>(
-            "--day", "Forecast this local day, in place of --at and --horizon.", "DATE", text => TimeText.Date(text));
+            "--day",
+            "Forecast this local day, in place of --at and --horizon.",
+            "DATE",
+            text => TimeText.Date(text)
+        );
         _isTotal = Flag<bool>("--total", "Forecast the sum of all meters in the file.");
         _explains = Flag<bool>("--explain", "Split the mean into level, calendar, weather and relays.");
         _step = ParsedFlag<int?>("--step", "Minutes from one row to the next. [default: 60]", "15|30|60", text =>
             text is "15" or "30" or "60"
                 ? int.Parse(text, null)
-                : throw new FormatException($"'{text}' is not one of 15, 30 and 60"));
+                : throw new FormatException($"'{text}' is not one of 15, 30 and 60")
+        );
         _weatherError = ParsedFlag(
             "--weather-error",
             "The error of the temperatures ahead in °C, at first and after a week; 0 for measured weather. "
                 + "[default: 1/3]",
             "FIRST/WEEK",
-            ParseWeatherError);
+            ParseWeatherError
+        );
         _flags = new ForecastFlags(this);
     }
 
@@ -65,7 +73,8 @@ internal sealed class ForecastVerb : Verb
         // A declaration is forwarded as it is, so by default it has no other columns.
         bool isBareDeclaration = _flags.Format is null && _flags.Costs is not null;
         var report = new ForecastReport(
-            isBareDeclaration ? columns.FindAll(column => column.Name == "declared_kwh") : columns);
+            isBareDeclaration ? columns.FindAll(column => column.Name == "declared_kwh") : columns
+        );
         switch (isBareDeclaration ? OutputFormat.Csv : _flags.Format)
         {
             case OutputFormat.Csv:
@@ -125,14 +134,15 @@ internal sealed class ForecastVerb : Verb
         return (results.ConvertAll(one => one.Result), meters.Count > 1);
     }
 
-    private List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes) => _explains()
-        ?
-        [
-            .. _flags.Columns(stepMinutes),
-            ("level", hour => hour.Parts.Level),
-            ("calendar", hour => hour.Parts.Calendar),
-            ("weather", hour => hour.Parts.Weather),
-            ("relays", hour => hour.Parts.Relays),
-        ]
-        : _flags.Columns(stepMinutes);
+    private List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes) =>
+        _explains()
+            ?
+            [
+                .. _flags.Columns(stepMinutes),
+                ("level", hour => hour.Parts.Level),
+                ("calendar", hour => hour.Parts.Calendar),
+                ("weather", hour => hour.Parts.Weather),
+                ("relays", hour => hour.Parts.Relays),
+            ]
+            : _flags.Columns(stepMinutes);
 }

@@ -24,33 +24,47 @@ internal sealed class IdentifyVerb : Verb
         : base(
             "identify",
             "Lists the relays in a telegram log, and says which of them move a meter's load.",
-            "telegrams.jsonl --load meter.csv --timezone Europe/Brussels --country BE --plot relays.png")
+            "telegrams.jsonl --load meter.csv --timezone Europe/Brussels --country BE --plot relays.png"
+        )
     {
         _path = Operand(
-            "telegrams", "Lines as 'export --telegrams' prints them, or a JSON list; '-' for standard input.");
+            "telegrams",
+            "Lines as 'export --telegrams' prints them, or a JSON list; '-' for standard input."
+        );
         _country = Flag<string?>(
-            "--country", "For public holidays: ISO 3166, such as CH or AU-VIC.", valueName: "CODE");
+            "--country",
+            "For public holidays: ISO 3166, such as CH or AU-VIC.",
+            valueName: "CODE"
+        );
         _at = Flag<string?>("--at", "Where the expected week begins. [default: the last telegram]", valueName: "TIME");
         _plot = Flag<string?>("--plot", "Save each relay's days by hours as a PNG.", valueName: "FILE");
         _json = Flag<bool>("--json", "Print JSON, with every switch.");
         _protocols = new ProtocolFlags(this, "Read only this protocol's telegrams.");
         _meter = Flag<string?>("--meter", "The meter, if the load file has several.", valueName: "NAME");
         _load = new FileFlags(
-            this, "A meter file of the same days, best with readings a minute apart.", flag: "--load");
+            this,
+            "A meter file of the same days, best with readings a minute apart.",
+            flag: "--load"
+        );
     }
 
     protected override void Run()
     {
         var zone = _load.Zone ?? DateTimeZone.Utc;
-        var calendar =
-            Parse("--country", _country() ?? "", code => new SiteCalendar(zone, code.Length == 0 ? null : code));
+        var calendar = Parse("--country", _country() ?? "", code => new SiteCalendar(
+            zone,
+            code.Length == 0 ? null : code
+        ));
         var at = _at() is { } text ? Parse("--at", text, time => TimeText.Instant(time, zone)) : (Instant?)null;
         var telegrams = ReadTelegrams(zone);
         var report = GridReport.Of(telegrams, ReadLoad(), calendar, at ?? telegrams.Max(telegram => telegram.Time));
-        if ((calendar.Warning
-            ?? (_load.Zone is null
-                ? "without --timezone, days and clock changes are those of UTC"
-                : null)) is { } warning)
+        if (
+            (
+                calendar.Warning
+                ?? (_load.Zone is null ? "without --timezone, days and clock changes are those of UTC" : null)
+            ) is
+            { } warning
+        )
         {
             Warn(warning);
         }
@@ -80,8 +94,10 @@ internal sealed class IdentifyVerb : Verb
         {
             try
             {
-                if (LoggedTelegram.Parse(json, _protocols.Catalog, zone) is { } telegram
-                    && (chosen is null || telegram.Frame.Protocol == chosen))
+                if (
+                    LoggedTelegram.Parse(json, _protocols.Catalog, zone) is { } telegram
+                    && (chosen is null || telegram.Frame.Protocol == chosen)
+                )
                 {
                     telegrams.Add(telegram);
                 }
@@ -96,7 +112,8 @@ internal sealed class IdentifyVerb : Verb
         {
             throw new InputException(
                 $"{_path()} holds no telegram{(faults.Count > 0 ? $" ({faults[0]})" : "")}; "
-                + "'ripplecast export --telegrams' prints them");
+                    + "'ripplecast export --telegrams' prints them"
+            );
         }
 
         if (faults.Count > 0)
@@ -119,6 +136,7 @@ internal sealed class IdentifyVerb : Verb
         return wanted is [var only]
             ? only.Trace
             : throw new UsageException(
-                $"--meter: must be one of {string.Join(", ", meters.Take(10).Select(meter => $"'{meter.Name}'"))}");
+                $"--meter: must be one of {string.Join(", ", meters.Take(10).Select(meter => $"'{meter.Name}'"))}"
+            );
     }
 }

@@ -13,34 +13,44 @@ internal sealed class InitVerb : Verb
 {
     private readonly Func<Uri?> _url;
     private readonly Func<double?> _seconds;
-    private readonly Func<string> _out, _dataDirectory;
-    private readonly Func<string?> _username, _country;
+    private readonly Func<string> _out,
+        _dataDirectory;
+    private readonly Func<string?> _username,
+        _country;
     private readonly Func<DateTimeZone?> _zone;
 
     public InitVerb()
         : base(
             "init",
             "Writes a first configuration from what it finds.",
-            "--url mqtt://127.0.0.1:1883 --seconds 60 --out ripplecast.yaml")
+            "--url mqtt://127.0.0.1:1883 --seconds 60 --out ripplecast.yaml"
+        )
     {
         _url = ParsedFlag(
             "--url",
             "The broker on which to listen for meters. [default: none; the service runs its own]",
             "URL",
-            NetworkSection.ParseBroker);
+            NetworkSection.ParseBroker
+        );
         _username = Flag<string?>(
             "--username",
             $"For the broker; its password is read from {FirstConfiguration.PasswordVariable}.",
-            valueName: "NAME");
+            valueName: "NAME"
+        );
         _seconds = NumberFlag(
-            "--seconds", "How long to listen; 0 leaves the meters to the dashboard. [default: 60]", "S", 0, 86_400);
+            "--seconds",
+            "How long to listen; 0 leaves the meters to the dashboard. [default: 60]",
+            "S",
+            0,
+            86_400
+        );
         _zone = ParsedFlag("--timezone", "The site's zone. [default: this machine's]", "ZONE", TimeText.Zone);
-        _country =
-            ParsedFlag<string?>(
-                "--country",
-                "For public holidays, such as CH or AU-VIC. [default: the zone's]",
-                "CODE",
-                CheckedCountry);
+        _country = ParsedFlag<string?>(
+            "--country",
+            "For public holidays, such as CH or AU-VIC. [default: the zone's]",
+            "CODE",
+            CheckedCountry
+        );
         _dataDirectory = Flag("--data-dir", "Where the service will store its data.", "./data", "FOLDER");
         _out = Flag("--out", "The file to write, which must not exist.", "ripplecast.yaml", "FILE");
     }
@@ -52,9 +62,11 @@ internal sealed class InitVerb : Verb
         string path = Path.GetFullPath(_out());
         if (Path.Exists(path) || !Directory.Exists(Path.GetDirectoryName(path)))
         {
-            throw new InputException(Path.Exists(path)
-                ? $"{path} exists already, and is left as it is; name another with --out"
-                : $"there is no folder for {path}");
+            throw new InputException(
+                Path.Exists(path)
+                    ? $"{path} exists already, and is left as it is; name another with --out"
+                    : $"there is no folder for {path}"
+            );
         }
 
         var zone = _zone() ?? MachineZone();
@@ -66,12 +78,14 @@ internal sealed class InitVerb : Verb
                 ?? Ask(
                     "MQTT broker, such as mqtt://127.0.0.1:1883; empty to run one inside",
                     null,
-                    NetworkSection.ParseBroker),
+                    NetworkSection.ParseBroker
+                ),
             Username = _username(),
             DataDirectory = _dataDirectory(),
-            Receiver = devices.Count == 0
-                ? null
-                : Ask(DeviceQuestion(devices), null, text => devices[ParseInteger(text, 1, devices.Count) - 1]),
+            Receiver =
+                devices.Count == 0
+                    ? null
+                    : Ask(DeviceQuestion(devices), null, text => devices[ParseInteger(text, 1, devices.Count) - 1]),
         };
         string text = (found with { Meters = found.Broker is { } url ? Listen(url) : [] }).Write();
         ConfigurationFile.Parse(text, path);
@@ -92,25 +106,28 @@ internal sealed class InitVerb : Verb
     private static DateTimeZone MachineZone()
     {
         var zone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(
-            NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.GetSystemDefaultId() ?? "");
+            NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.GetSystemDefaultId() ?? ""
+        );
         if (zone is null || (zone.MinOffset == Offset.Zero && zone.MaxOffset == Offset.Zero))
         {
             Warn(
                 "this machine is on UTC; "
-                + "put the site's own zone into the file, because forecasts follow its local days");
+                    + "put the site's own zone into the file, because forecasts follow its local days"
+            );
         }
 
         return zone ?? DateTimeZone.Utc;
     }
 
     private static string? CountryOf(DateTimeZone zone) =>
-        NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.ZoneLocations?.FirstOrDefault(
-            place => place.ZoneId == zone.Id)?.CountryCode;
+        NodaTime
+            .TimeZones.TzdbDateTimeZoneSource.Default.ZoneLocations?.FirstOrDefault(place => place.ZoneId == zone.Id)
+            ?.CountryCode;
 
     private static string DeviceQuestion(List<CaptureDevice> devices) =>
         string.Concat(
-            devices.Select((device, i) => Terminal.Plain($"  {i + 1}. {device.Name}: {device.Description}") + "\n"))
-        + "Which is connected to the mains; empty for none";
+            devices.Select((device, i) => Terminal.Plain($"  {i + 1}. {device.Name}: {device.Description}") + "\n")
+        ) + "Which is connected to the mains; empty for none";
 
     /// <summary>Asks a question. Without a terminal, or for an empty answer, it returns the default.</summary>
     private static T? Ask<T>(string question, T? usual, Func<string, T> parse)
@@ -144,7 +161,8 @@ internal sealed class InitVerb : Verb
         if (_username() is not null && string.IsNullOrEmpty(password))
         {
             throw new InputException(
-                $"--username needs the password in the environment variable {FirstConfiguration.PasswordVariable}");
+                $"--username needs the password in the environment variable {FirstConfiguration.PasswordVariable}"
+            );
         }
 
         var login = new MqttSettings
@@ -162,9 +180,11 @@ internal sealed class InitVerb : Verb
 
         Console.Error.WriteLine($"Listening to {url.Authority} for {seconds} s…");
         var meters = BrokerListener.DiscoverAsync(login, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();
-        Console.Error.WriteLine(meters.Count > 0
-            ? $"Meters found: {string.Join(", ", meters.Select(meter => meter.Name))}."
-            : "No meter was recognised. Some report only every five minutes: try 'ripplecast discover --seconds 330'.");
+        Console.Error.WriteLine(
+            meters.Count > 0
+                ? $"Meters found: {string.Join(", ", meters.Select(meter => meter.Name))}."
+                : "No meter was recognised. Some report only every five minutes: try 'ripplecast discover --seconds 330'."
+        );
         return meters;
     }
 }

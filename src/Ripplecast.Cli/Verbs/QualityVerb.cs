@@ -33,25 +33,40 @@ internal sealed class QualityVerb : Verb
         : base(
             "quality",
             "Prints the power quality in a recording or a pipe.",
-            "mains.wav --full-scale-volts 650 --plot quality.png")
+            "mains.wav --full-scale-volts 650 --plot quality.png"
+        )
     {
         _fullScaleV = NumberFlag(
             "--full-scale-volts",
             "The voltage of a sample of 1.0. Left out, voltages are in percent of the usual level.",
             "V",
             QualitySection.LeastVolts,
-            QualitySection.MostVolts);
+            QualitySection.MostVolts
+        );
         _nominalVoltageV = NumberFlag(
-            "--nominal-voltage", "The grid's nominal voltage. [default: 230 at 50 Hz, 120 at 60 Hz]", "V", 1, 1e6);
-        _corrections =
-            ListFlag("--correction", "Multiplies a harmonic, as in 5=1.04,7=1.1.", "ORDER=FACTOR", ParseCorrection);
+            "--nominal-voltage",
+            "The grid's nominal voltage. [default: 230 at 50 Hz, 120 at 60 Hz]",
+            "V",
+            1,
+            1e6
+        );
+        _corrections = ListFlag(
+            "--correction",
+            "Multiplies a harmonic, as in 5=1.04,7=1.1.",
+            "ORDER=FACTOR",
+            ParseCorrection
+        );
         _tonesHz = ListFlag(
             "--frequency",
             "Also measure the signalling voltage of this tone, or of several.",
             "HZ",
-            text => ParseNumber(text, ReceiverOptions.LowestToneHz, ReceiverOptions.HighestToneHz));
+            text => ParseNumber(text, ReceiverOptions.LowestToneHz, ReceiverOptions.HighestToneHz)
+        );
         _plot = Flag<string?>(
-            "--plot", "Save the intervals, the harmonics and the deepest event as a PNG.", valueName: "FILE");
+            "--plot",
+            "Save the intervals, the harmonics and the deepest event as a PNG.",
+            valueName: "FILE"
+        );
         _json = Flag<bool>("--json", "Print a line of JSON for each interval and each event.");
         _audio = new AudioFlags(this, takesWindow: false);
     }
@@ -84,7 +99,8 @@ internal sealed class QualityVerb : Verb
                 Print(results, options);
                 return true;
             },
-            CancellationToken.None);
+            CancellationToken.None
+        );
 
         meter.Finish(results);
         Print(results, options);
@@ -104,10 +120,13 @@ internal sealed class QualityVerb : Verb
         }
     }
 
-    private static (int Order, double Factor) ParseCorrection(string text) => text.Split('=') is [var order, var factor]
-        ? (ParseInteger(order, 2, QualityOptions.HighestOrder),
-            ParseNumber(factor, QualitySection.LeastCorrection, QualitySection.MostCorrection))
-        : throw new FormatException($"'{text}' is not an order and a factor, such as 5=1.04");
+    private static (int Order, double Factor) ParseCorrection(string text) =>
+        text.Split('=') is [var order, var factor]
+            ? (
+                ParseInteger(order, 2, QualityOptions.HighestOrder),
+                ParseNumber(factor, QualitySection.LeastCorrection, QualitySection.MostCorrection)
+            )
+            : throw new FormatException($"'{text}' is not an order and a factor, such as 5=1.04");
 
     private void Print(List<QualityResult> results, QualityOptions options)
     {
@@ -117,7 +136,8 @@ internal sealed class QualityVerb : Verb
             {
                 WarnOnce(
                     "there is no voltage scale, so voltages are in percent of the usual level; "
-                    + "--full-scale-volts gives volts");
+                        + "--full-scale-volts gives volts"
+                );
             }
 
             if (result is QualityInterval interval)
@@ -170,7 +190,8 @@ internal sealed class QualityVerb : Verb
         {
             WarnOnce(
                 $"the voltage is far from the nominal {options.NominalVoltageAt(interval.NominalHz)} V; "
-                    + "check --full-scale-volts and --nominal-voltage");
+                    + "check --full-scale-volts and --nominal-voltage"
+            );
         }
     }
 

@@ -17,7 +17,10 @@ internal sealed class ReadVerb : Verb
 
     public ReadVerb()
         : base(
-            "read", "Says how a meter file is understood, and gives its hours.", "export.csv --timezone Europe/Vienna")
+            "read",
+            "Says how a meter file is understood, and gives its hours.",
+            "export.csv --timezone Europe/Vienna"
+        )
     {
         _json = Flag<bool>("--json", "Print JSON, with every hour.");
         _csv = Flag<bool>("--csv", "Print every hour as a plain load file.");
@@ -44,21 +47,35 @@ internal sealed class ReadVerb : Verb
     private static string ToJson(MeterFile file)
     {
         static object Hours(MeterRecord meter) =>
-            meter.Hours.Select(
-                hour => new { Time = hour.Start, Load = hour.LoadKw, hour.ImportKwh, hour.ExportKwh, hour.Quality });
-        return Json.Write(new
-        {
-            ImportKwh = file.Meters.Sum(meter => meter.ImportKwh),
-            ExportKwh = file.Meters.Sum(meter => meter.ExportKwh),
-            First = file.Meters.Min(meter => meter.First),
-            file.Conclusions,
-            Evidence = file.Evidence.Conclusions,
-            file.Evidence.Warnings,
-            Implausible = file.Evidence.Doubts,
-            Skipped = file.Skips.ByLabel(),
-            Meters = file.Meters.Select(
-                meter => new { meter.Name, meter.ImportKwh, meter.ExportKwh, meter.First, Hours = Hours(meter) }),
-        });
+            meter.Hours.Select(hour => new
+            {
+                Time = hour.Start,
+                Load = hour.LoadKw,
+                hour.ImportKwh,
+                hour.ExportKwh,
+                hour.Quality,
+            });
+        return Json.Write(
+            new
+            {
+                ImportKwh = file.Meters.Sum(meter => meter.ImportKwh),
+                ExportKwh = file.Meters.Sum(meter => meter.ExportKwh),
+                First = file.Meters.Min(meter => meter.First),
+                file.Conclusions,
+                Evidence = file.Evidence.Conclusions,
+                file.Evidence.Warnings,
+                Implausible = file.Evidence.Doubts,
+                Skipped = file.Skips.ByLabel(),
+                Meters = file.Meters.Select(meter => new
+                {
+                    meter.Name,
+                    meter.ImportKwh,
+                    meter.ExportKwh,
+                    meter.First,
+                    Hours = Hours(meter),
+                }),
+            }
+        );
     }
 
     private static void PrintCsv(MeterFile file)
@@ -69,7 +86,8 @@ internal sealed class ReadVerb : Verb
         foreach (var (meter, hour) in file.Meters.SelectMany(meter => meter.Hours, (meter, hour) => (meter, hour)))
         {
             output.WriteLine(
-                hasNames ? Csv.Line(meter.Name, hour.Start, hour.MeasuredKw) : Csv.Line(hour.Start, hour.MeasuredKw));
+                hasNames ? Csv.Line(meter.Name, hour.Start, hour.MeasuredKw) : Csv.Line(hour.Start, hour.MeasuredKw)
+            );
         }
     }
 
@@ -77,11 +95,19 @@ internal sealed class ReadVerb : Verb
     {
         file.Evidence.Conclusions.ForEach(conclusion =>
             Console.WriteLine(
-                Terminal.Plain($"{conclusion.Ground.ToString().ToLowerInvariant(),-8} {conclusion.Text}")));
+                Terminal.Plain($"{conclusion.Ground.ToString().ToLowerInvariant(), -8} {conclusion.Text}")
+            )
+        );
         Console.WriteLine(
-            "Skipped: " + string.Join(", ", file.Skips.ByLabel()
-                .Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}")
-                .DefaultIfEmpty("nothing")) + ".");
+            "Skipped: "
+                + string.Join(
+                    ", ",
+                    file.Skips.ByLabel()
+                        .Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}")
+                        .DefaultIfEmpty("nothing")
+                )
+                + "."
+        );
         Terminal.Table(
             [
                 "Meter",
@@ -99,22 +125,29 @@ internal sealed class ReadVerb : Verb
                 var end = meter.Hours[^1].Start + Duration.FromHours(1);
                 int Count(HourQuality quality) => meter.Hours.Count(hour => hour.Quality == quality);
                 return (object?[])
-                [
-                    meter.Name, Terminal.Local(meter.First, zone), Terminal.Local(end, zone),
-                    $"{meter.ImportKwh:F3}", $"{meter.ExportKwh:F3}",
-                    Count(HourQuality.Measured), Count(HourQuality.Estimated), Count(HourQuality.Partial),
-                    (int)(end - meter.Hours[0].Start).TotalHours - meter.Hours.Count,
-                ];
-            }));
+                    [
+                        meter.Name,
+                        Terminal.Local(meter.First, zone),
+                        Terminal.Local(end, zone),
+                        $"{meter.ImportKwh:F3}",
+                        $"{meter.ExportKwh:F3}",
+                        Count(HourQuality.Measured),
+                        Count(HourQuality.Estimated),
+                        Count(HourQuality.Partial),
+                        (int)(end - meter.Hours[0].Start).TotalHours - meter.Hours.Count,
+                    ];
+            })
+        );
         if (file.Meters is [var only])
         {
-            Terminal.Table(["First hours", "Load kW", ""], only.Hours.Take(ShownHours).Select(hour =>
-                (object?[])
-                [
-                    Terminal.Local(hour.Start, zone),
-                    hour.LoadKw,
-                    hour.Quality.ToString().ToLowerInvariant(),
-                ]));
+            Terminal.Table(
+                ["First hours", "Load kW", ""],
+                only.Hours.Take(ShownHours)
+                    .Select(hour =>
+                        (object?[])
+                            [Terminal.Local(hour.Start, zone), hour.LoadKw, hour.Quality.ToString().ToLowerInvariant()]
+                    )
+            );
         }
     }
 }

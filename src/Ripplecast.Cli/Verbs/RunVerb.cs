@@ -6,10 +6,12 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Cli.Verbs;
 
-internal sealed class RunVerb() : ConfiguredVerb(
-    "run",
-    "Runs the service until Ctrl+C or SIGTERM. SIGHUP reads the configuration again.",
-    "--config ripplecast.yaml")
+internal sealed class RunVerb()
+    : ConfiguredVerb(
+        "run",
+        "Runs the service until Ctrl+C or SIGTERM. SIGHUP reads the configuration again.",
+        "--config ripplecast.yaml"
+    )
 {
     /// <summary>Runs the service, and starts it again with fresh settings whenever it requests a restart.</summary>
     public static void Serve(Func<ServiceSettings> load, ServiceSettings? first = null)
@@ -27,16 +29,18 @@ internal sealed class RunVerb() : ConfiguredVerb(
     protected override void Run(ServiceSettings settings) => Serve(Load, settings);
 
     /// <summary>On Windows this signal means that the console is closing, so it keeps its usual effect.</summary>
-    private static PosixSignalRegistration? ListenForHangUp(WakeSignal reloads) => OperatingSystem.IsWindows()
-        ? null
-        : PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
-        {
-            signal.Cancel = true;
-            reloads.Set();
-        });
+    private static PosixSignalRegistration? ListenForHangUp(WakeSignal reloads) =>
+        OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+            {
+                signal.Cancel = true;
+                reloads.Set();
+            });
 
     private static async Task<string?> ServeAsync(
-        ServiceSettings settings, Func<ServiceSettings> load, WakeSignal reloads)
+        ServiceSettings settings,
+        Func<ServiceSettings> load,
+        WakeSignal reloads
+    )
     {
         await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
         Console.WriteLine($"Dashboard: {host.Address}");

@@ -51,32 +51,42 @@ internal sealed class ScanVerb : Verb
         Console.WriteLine(_json() ? ToJson(report) : string.Join('\n', Describe(report)));
     }
 
-    private static string ToJson(ScanReport report) => Json.Write(new
-    {
-        report.DurationS,
-        report.MainsHz,
-        report.MainsAmplitude,
-        report.HarmonicsPercent,
-        report.Warnings,
-        Tones = report.Tones.Select(tone => new
-        {
-            tone.FrequencyHz,
-            tone.LevelPercent,
-            tone.PulseCount,
-            Timing = tone.Timing is { } timing
-                ? new { timing.StartS, timing.StartGapS, timing.PulseS, timing.GapS, timing.Slots }
-                : null,
-            Protocols = tone.Ranking.Select(protocol => protocol.Name),
-            Telegrams = tone.Telegrams.Select(frame => new { frame.OffsetS, frame.Bits }),
-        }),
-    });
+    private static string ToJson(ScanReport report) =>
+        Json.Write(
+            new
+            {
+                report.DurationS,
+                report.MainsHz,
+                report.MainsAmplitude,
+                report.HarmonicsPercent,
+                report.Warnings,
+                Tones = report.Tones.Select(tone => new
+                {
+                    tone.FrequencyHz,
+                    tone.LevelPercent,
+                    tone.PulseCount,
+                    Timing = tone.Timing is { } timing
+                        ? new
+                        {
+                            timing.StartS,
+                            timing.StartGapS,
+                            timing.PulseS,
+                            timing.GapS,
+                            timing.Slots,
+                        }
+                        : null,
+                    Protocols = tone.Ranking.Select(protocol => protocol.Name),
+                    Telegrams = tone.Telegrams.Select(frame => new { frame.OffsetS, frame.Bits }),
+                }),
+            }
+        );
 
     private static IEnumerable<string> Describe(ScanReport report)
     {
         yield return $"Mains      {report.MainsHz:F3} Hz at {100 * report.MainsAmplitude:F0}% of full scale, "
             + $"over {report.DurationS:F0} s";
-        var harmonics = report.HarmonicsPercent
-            .Where(harmonic => harmonic.Value >= LeastShownPercent)
+        var harmonics = report
+            .HarmonicsPercent.Where(harmonic => harmonic.Value >= LeastShownPercent)
             .Select(h => $"H{h.Key} {h.Value:F2}%");
         yield return $"Harmonics  {string.Join(", ", harmonics.DefaultIfEmpty($"none above {LeastShownPercent}%"))}";
         foreach (var tone in report.Tones)
@@ -84,8 +94,11 @@ internal sealed class ScanVerb : Verb
             yield return $"\nTone       {tone.FrequencyHz:F2} Hz at {tone.LevelPercent:F2}% of the mains: "
                 + $"{Terminal.Count(tone.PulseCount, "pulse")}, {Terminal.Count(tone.Telegrams.Count, "telegram")}";
             yield return "Timing     " + (tone.Timing is { } timing ? Timing(timing) : "too weak to measure");
-            yield return "Protocols  " + string.Join(
-                ", ", tone.Ranking.Select(protocol => protocol.Name).DefaultIfEmpty("none that is known fits"));
+            yield return "Protocols  "
+                + string.Join(
+                    ", ",
+                    tone.Ranking.Select(protocol => protocol.Name).DefaultIfEmpty("none that is known fits")
+                );
         }
 
         yield return report.Tones.Count > 0
@@ -96,12 +109,14 @@ internal sealed class ScanVerb : Verb
     private static string Configuration(KeyedTone tone)
     {
         bool isKnown = tone.Ranking.Count > 0;
-        string ownProtocol = isKnown ? "" : $$"""
-            # Save the next line, without its '#', as my-protocols.yaml. Raise 'slots' if telegrams run longer than those seen.
-            # measured: { {{Timing(tone.Timing!)}} }
-            protocol_files: [my-protocols.yaml]
+        string ownProtocol = isKnown
+            ? ""
+            : $$"""
+                # Save the next line, without its '#', as my-protocols.yaml. Raise 'slots' if telegrams run longer than those seen.
+                # measured: { {{Timing(tone.Timing!)}} }
+                protocol_files: [my-protocols.yaml]
 
-            """;
+                """;
         return $$"""
 
             {{ownProtocol}}receivers:

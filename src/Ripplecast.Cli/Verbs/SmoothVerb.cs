@@ -8,14 +8,17 @@ namespace Ripplecast.Cli.Verbs;
 internal sealed class SmoothVerb : AnalysisVerb
 {
     private readonly Func<Method?> _method;
-    private readonly Func<int?> _width, _degree, _lag;
+    private readonly Func<int?> _width,
+        _degree,
+        _lag;
     private readonly Func<double?> _alpha;
 
     public SmoothVerb()
         : base(
             "smooth",
             "Smooths or differences a series, and prints it as CSV.",
-            "level.csv --method savitzky-golay --width 9 --degree 2")
+            "level.csv --method savitzky-golay --width 9 --degree 2"
+        )
     {
         _method = ChoiceFlag<Method>("--method", "The smoother. [default: centred]");
         _width = IntegerFlag("--width", "Points in the window. [default: 5]", 1, 100_000);
@@ -54,7 +57,12 @@ internal sealed class SmoothVerb : AnalysisVerb
         }
 
         return new Report(
-            new { Alpha = alpha, series.T, Smoothed = smoothed },
+            new
+            {
+                Alpha = alpha,
+                series.T,
+                Smoothed = smoothed,
+            },
             () =>
             {
                 Console.Error.Write(alpha is null ? "" : $"The smoothing constant is {alpha:F4}.\n");
@@ -70,6 +78,7 @@ internal sealed class SmoothVerb : AnalysisVerb
                 var figure = new Figure();
                 DrawFit(figure, series, smoothed, "result");
                 return figure;
-            });
+            }
+        );
     }
 }

@@ -23,33 +23,39 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
 
     protected override string LeaseName => Lease.NameOf(this.GetPrimaryKeyLong());
 
-    public Task<Dictionary<string, string>> DeliverAsync(DeliveryBatch batch) => Task.Run(async () =>
-    {
-        await _node.FollowWeatherAsync(batch.WeatherRevision);
-        long offsetMs = _site.Clock.Read().OffsetMs;
-        var deliveries = batch.Deliveries.ConvertAll(
-            delivery => delivery with
-            {
-                Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)),
-            });
-        foreach (var delivery in deliveries)
+    public Task<Dictionary<string, string>> DeliverAsync(DeliveryBatch batch) =>
+        Task.Run(async () =>
         {
-            var entry = _meters.EntryOf(delivery)
-                ?? throw new StorageException(
-                    $"the node at {silo.SiloAddress.Endpoint} has no '{delivery.Entry}' among its meters; "
-                    + "give all nodes the same configuration");
-            delivery.Messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
-        }
+            await _node.FollowWeatherAsync(batch.WeatherRevision);
+            long offsetMs = _site.Clock.Read().OffsetMs;
+            var deliveries = batch.Deliveries.ConvertAll(delivery =>
+                delivery with
+                {
+                    Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)),
+                }
+            );
+            foreach (var delivery in deliveries)
+            {
+                var entry = _meters.EntryOf(delivery)
+                    ?? throw new StorageException(
+                        $"the node at {silo.SiloAddress.Endpoint} has no '{delivery.Entry}' among its meters; "
+                            + "give all nodes the same configuration"
+                    );
+                delivery.Messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
+            }
 
-        return await _meters.DeliverAsync(deliveries);
-    });
+            return await _meters.DeliverAsync(deliveries);
+        });
 
     public Task<int> ImportAsync(PendingImport import) =>
         Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
 
     public Task<DeclaredPeriods?> DeclareAsync(
-        string meter, PeriodKind kind, PeriodChange change, List<string> periods) =>
-        Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
+        string meter,
+        PeriodKind kind,
+        PeriodChange change,
+        List<string> periods
+    ) => Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
 
     public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         Task.Run(() => _meters.DraftAsync(meter, request));
@@ -80,7 +86,12 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     protected override Task BeginAsync(Lease lease)
     {
         _meters = ActivatorUtilities.CreateInstance<MeterGroup>(
-            _node.Services, _site with { Store = _node.Stores.Meters.Under(lease) });
+            _node.Services,
+            _site with
+            {
+                Store = _node.Stores.Meters.Under(lease),
+            }
+        );
         long group = this.GetPrimaryKeyLong();
         return _meters.HoldAsync(meter => Lease.GroupOf(meter) == group);
     }
@@ -92,13 +103,17 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     }
 
     /// <summary>Converts arrival times to this node's steady clock, because each node has its own.</summary>
-    private static FeedResult Shifted(FeedResult message, long byMs) => message with
-    {
-        ArrivalMs = message.ArrivalMs + byMs,
-        Readings = message.Readings.ConvertAll(
-            found =>
+    private static FeedResult Shifted(FeedResult message, long byMs) =>
+        message with
+        {
+            ArrivalMs = message.ArrivalMs + byMs,
+            Readings = message.Readings.ConvertAll(found =>
                 found.IsStamped
                     ? found
-                    : found with { Reading = found.Reading with { TimeMs = found.Reading.TimeMs + byMs } }),
-    };
+                    : found with
+                    {
+                        Reading = found.Reading with { TimeMs = found.Reading.TimeMs + byMs },
+                    }
+            ),
+        };
 }

@@ -9,7 +9,11 @@ namespace Ripplecast.Cluster.Grains;
 
 /// <summary>The report that the node with the site's workers gives to the other nodes.</summary>
 internal sealed record SiteReport(
-    HealthReport Health, Dictionary<string, EntryActivity> Heard, long WeatherRevision, bool HoldsStatusSession);
+    HealthReport Health,
+    Dictionary<string, EntryActivity> Heard,
+    long WeatherRevision,
+    bool HoldsStatusSession
+);
 
 /// <summary>
 /// The single grain for the site's work. Every node polls it, so that it is reactivated elsewhere when its node has
@@ -28,11 +32,15 @@ internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
 
     protected override string LeaseName => Lease.Site;
 
-    public Task<SiteReport> ReportAsync() => Task.FromResult(new SiteReport(
-        _node.Workers.Report,
-        new(_node.Services.GetRequiredService<FeedActivity>().ByEntry),
-        _node.Services.GetRequiredService<SiteWeather>().Revision,
-        _node.Workers.HoldsStatusSession));
+    public Task<SiteReport> ReportAsync() =>
+        Task.FromResult(
+            new SiteReport(
+                _node.Workers.Report,
+                new(_node.Services.GetRequiredService<FeedActivity>().ByEntry),
+                _node.Services.GetRequiredService<SiteWeather>().Revision,
+                _node.Workers.HoldsStatusSession
+            )
+        );
 
     protected override Task BeginAsync(Lease lease)
     {

@@ -12,7 +12,11 @@ namespace Ripplecast.Cluster.Status;
 /// a migration has brought.
 /// </summary>
 internal sealed class SitePublisher(
-    ServiceSettings settings, StatusSession session, PostgresStores stores, Health health) : BackgroundService
+    ServiceSettings settings,
+    StatusSession session,
+    PostgresStores stores,
+    Health health
+) : BackgroundService
 {
     private const string Part = "mqtt status";
     private const int EventsAtOnce = 100;
@@ -44,8 +48,7 @@ internal sealed class SitePublisher(
             {
                 IsConnected = false;
             }
-        }
-        while (await Clocks.TryDelayAsync(ReconnectAfterS, stopping));
+        } while (await Clocks.TryDelayAsync(ReconnectAfterS, stopping));
     }
 
     /// <summary>Returns when the connection has broken, or after the stop.</summary>
@@ -80,8 +83,9 @@ internal sealed class SitePublisher(
     /// <summary>An event that the broker refuses is skipped, so that later events are still sent.</summary>
     private async Task SendOutboxAsync(IMqttClient client, CancellationToken stopping)
     {
-        while (!stopping.IsCancellationRequested
-            && await stores.Site.OutboxAsync(EventsAtOnce) is [.., var last] events)
+        while (
+            !stopping.IsCancellationRequested && await stores.Site.OutboxAsync(EventsAtOnce) is [.., var last] events
+        )
         {
             foreach (var message in events)
             {

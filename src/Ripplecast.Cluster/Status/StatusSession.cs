@@ -24,7 +24,11 @@ internal sealed class StatusSession(ServiceSettings settings, PostgresStores sto
         string clientId = $"{BrokerConnection.ClientId(mqtt, stores.Site.InstanceId)}-status";
         var options = BrokerConnection.Options(mqtt, Url).WithClientId(clientId);
         return BrokerConnection.ConnectAsync(
-            client, BrokerConnection.WithStatusWill(options, mqtt, WillDelayS).Build(), Url, cancellation);
+            client,
+            BrokerConnection.WithStatusWill(options, mqtt, WillDelayS).Build(),
+            Url,
+            cancellation
+        );
     }
 
     /// <param name="keepsWill">
@@ -32,13 +36,14 @@ internal sealed class StatusSession(ServiceSettings settings, PostgresStores sto
     /// </param>
     public Task DisconnectAsync(IMqttClient client, bool keepsWill)
     {
-        var options = keepsWill && CanDelayWill
-            ? new MqttClientDisconnectOptions
-            {
-                Reason = MqttClientDisconnectOptionsReason.DisconnectWithWillMessage,
-                SessionExpiryInterval = 2 * WillDelayS,
-            }
-            : new MqttClientDisconnectOptions();
+        var options =
+            keepsWill && CanDelayWill
+                ? new MqttClientDisconnectOptions
+                {
+                    Reason = MqttClientDisconnectOptionsReason.DisconnectWithWillMessage,
+                    SessionExpiryInterval = 2 * WillDelayS,
+                }
+                : new MqttClientDisconnectOptions();
         return BrokerConnection.DisconnectAsync(client, options);
     }
 }

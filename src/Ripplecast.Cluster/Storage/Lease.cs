@@ -21,10 +21,15 @@ internal sealed record Lease(string Name, long Epoch)
     public static string NameOf(long group) => $"group {group}";
 
     /// <summary>Returns once all writes under the earlier lease have ended.</summary>
-    public static async Task<Lease> ClaimAsync(Postgres postgres, string name) => new(name, await postgres.FirstAsync(
-        row => row.GetInt64(0),
-        "INSERT INTO leases VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET epoch = leases.epoch + 1 RETURNING epoch",
-        name));
+    public static async Task<Lease> ClaimAsync(Postgres postgres, string name) =>
+        new(
+            name,
+            await postgres.FirstAsync(
+                row => row.GetInt64(0),
+                "INSERT INTO leases VALUES ($1, 1) ON CONFLICT (name) DO UPDATE SET epoch = leases.epoch + 1 RETURNING epoch",
+                name
+            )
+        );
 
     /// <summary>Returns the latest epoch of each lease.</summary>
     public static Task<List<Lease>> ReadAllAsync(Postgres postgres) =>
@@ -39,6 +44,7 @@ internal sealed record Lease(string Name, long Epoch)
         return new Statement(
             $"SELECT hold_leases($1, $2), pg_advisory_xact_lock_shared({PostgresSchema.RevisionLock})",
             held.ConvertAll(lease => lease.Name),
-            held.ConvertAll(lease => lease.Epoch));
+            held.ConvertAll(lease => lease.Epoch)
+        );
     }
 }

@@ -16,10 +16,11 @@ internal sealed class MeterIds(Postgres postgres)
 
     public void Note(long meter, Register register, long id) => _registers[(meter, register)] = id;
 
-    public async ValueTask<long> MeterAsync(string name) => _meters.TryGetValue(name, out long known) ? known
-        : await postgres.FirstAsync<long?>(
-            row => row.GetInt64(0), "SELECT id FROM meters WHERE name = $1", name) is { } id
-        ? _meters[name] = id
+    public async ValueTask<long> MeterAsync(string name) =>
+        _meters.TryGetValue(name, out long known) ? known
+        : await postgres.FirstAsync<long?>(row => row.GetInt64(0), "SELECT id FROM meters WHERE name = $1", name)
+            is { } id
+            ? _meters[name] = id
         : None;
 
     public async ValueTask<long> RegisterAsync(string meter, Register register) =>
@@ -39,7 +40,8 @@ internal sealed class MeterIds(Postgres postgres)
             "INSERT INTO registers (meter_id, quantity, part) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
             meter,
             (int)register.Quantity,
-            register.Part);
+            register.Part
+        );
         return await RegisterAsync(meter, register);
     }
 
@@ -55,7 +57,8 @@ internal sealed class MeterIds(Postgres postgres)
             "SELECT id FROM registers WHERE meter_id = $1 AND quantity = $2 AND part = $3",
             meter,
             (int)register.Quantity,
-            register.Part);
+            register.Part
+        );
         return found is { } id ? _registers[(meter, register)] = id : None;
     }
 }

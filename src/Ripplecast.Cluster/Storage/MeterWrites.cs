@@ -18,17 +18,20 @@ internal static class MeterWrites
                 .. Inputs(meter, change, registers),
                 .. Results(meter, change, lease),
             ],
-            change.Readings.ConvertAll(one => (registers[one.Register], one.Reading)));
+            change.Readings.ConvertAll(one => (registers[one.Register], one.Reading))
+        );
 
     /// <summary>Records a change of hours under the meter's present topic.</summary>
-    public static Statement NoteHourChange(long meter, Instant from, Lease? lease) => new(
-        """
-        INSERT INTO hour_changes SELECT topic, $2, $3, nextval('hour_revisions') FROM meters WHERE id = $1
-        ON CONFLICT (topic, from_ms, lease) DO UPDATE SET revision = excluded.revision
-        """,
-        meter,
-        from,
-        lease?.Name ?? "");
+    public static Statement NoteHourChange(long meter, Instant from, Lease? lease) =>
+        new(
+            """
+            INSERT INTO hour_changes SELECT topic, $2, $3, nextval('hour_revisions') FROM meters WHERE id = $1
+            ON CONFLICT (topic, from_ms, lease) DO UPDATE SET revision = excluded.revision
+            """,
+            meter,
+            from,
+            lease?.Name ?? ""
+        );
 
     /// <summary>SQLite numbers its parameters as ?1, and PostgreSQL as $1.</summary>
     public static string FromSqlite(string statement) => statement.Replace('?', '$');
@@ -51,7 +54,8 @@ internal static class MeterWrites
                 "DELETE FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3",
                 registers[register],
                 fromMs,
-                toMs);
+                toMs
+            );
         }
 
         if (change.RemovedHours is { } hours)
@@ -60,7 +64,8 @@ internal static class MeterWrites
                 "DELETE FROM hours WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 AND NOT is_imported",
                 meter,
                 hours.Start,
-                hours.End);
+                hours.End
+            );
         }
 
         if (change.RemovedResultsFrom is { } from)
@@ -97,7 +102,8 @@ internal static class MeterWrites
                 marks.UnitSymbol,
                 marks.CounterScale,
                 marks.PeriodsJson,
-                marks.SummedJson);
+                marks.SummedJson
+            );
         }
 
         foreach (var (register, changes) in change.UnitChanges)
@@ -110,7 +116,8 @@ internal static class MeterWrites
                     registers[register],
                     timeMs,
                     factor,
-                    isDeclared);
+                    isDeclared
+                );
             }
         }
 
@@ -124,7 +131,8 @@ internal static class MeterWrites
                 reading.Value,
                 isStamped ? reading.TimeMs : null,
                 run,
-                arrivalMs);
+                arrivalMs
+            );
         }
     }
 
@@ -134,17 +142,26 @@ internal static class MeterWrites
         {
             yield return NoteHourChange(meter, from, lease);
             yield return SaveHours(
-                meter, [.. Enumerable.Reverse(change.Hours).DistinctBy(recorded => recorded.Hour.Start)]);
+                meter,
+                [.. Enumerable.Reverse(change.Hours).DistinctBy(recorded => recorded.Hour.Start)]
+            );
         }
 
         foreach (var (relay, time, kw) in change.Steps)
         {
             yield return new(
-                "INSERT INTO relay_steps VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING", meter, relay, time, kw);
+                "INSERT INTO relay_steps VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
+                meter,
+                relay,
+                time,
+                kw
+            );
         }
 
-        if (change.Predictions.FindAll(
-            hour => !double.IsNaN(hour.MeanKw + hour.P10Kw + hour.P90Kw)) is [_, ..] predictions)
+        if (
+            change.Predictions.FindAll(hour => !double.IsNaN(hour.MeanKw + hour.P10Kw + hour.P90Kw))
+            is [_, ..] predictions
+        )
         {
             yield return new(
                 "INSERT INTO claims SELECT $1, * FROM unnest($2, $3, $4, $5) ON CONFLICT DO NOTHING",
@@ -152,7 +169,8 @@ internal static class MeterWrites
                 predictions.ConvertAll(hour => hour.Start.ToUnixTimeMilliseconds()),
                 predictions.ConvertAll(hour => hour.MeanKw),
                 predictions.ConvertAll(hour => hour.P10Kw),
-                predictions.ConvertAll(hour => hour.P90Kw));
+                predictions.ConvertAll(hour => hour.P90Kw)
+            );
         }
 
         if (change.ForecastJson is { Length: > 0 } json)
@@ -160,25 +178,28 @@ internal static class MeterWrites
             yield return new(
                 "INSERT INTO forecasts VALUES ($1, $2) ON CONFLICT (meter_id) DO UPDATE SET deflated_json = $2",
                 meter,
-                ForecastTables.Deflate(json));
+                ForecastTables.Deflate(json)
+            );
         }
     }
 
-    private static Statement SaveHours(long meter, List<RecordedHour> hours) => new(
-        """
-        INSERT INTO hours SELECT $1, * FROM unnest($2, $3, $4, $5, $6, $7, $8, $9)
-        ON CONFLICT (meter_id, start_ms) DO UPDATE SET
-            import_kwh = excluded.import_kwh, export_kwh = excluded.export_kwh, quality = excluded.quality,
-            is_imported = excluded.is_imported, first_quarter_kw = excluded.first_quarter_kw,
-            second_quarter_kw = excluded.second_quarter_kw, third_quarter_kw = excluded.third_quarter_kw
-        """,
-        meter,
-        hours.ConvertAll(one => one.Hour.Start.ToUnixTimeMilliseconds()),
-        hours.ConvertAll(one => one.Hour.ImportKwh),
-        hours.ConvertAll(one => one.Hour.ExportKwh),
-        hours.ConvertAll(one => (int)one.Hour.Quality),
-        hours.ConvertAll(one => one.IsImported),
-        hours.ConvertAll(one => (double?)one.Hour.Quarters?.FirstKw),
-        hours.ConvertAll(one => (double?)one.Hour.Quarters?.SecondKw),
-        hours.ConvertAll(one => (double?)one.Hour.Quarters?.ThirdKw));
+    private static Statement SaveHours(long meter, List<RecordedHour> hours) =>
+        new(
+            """
+            INSERT INTO hours SELECT $1, * FROM unnest($2, $3, $4, $5, $6, $7, $8, $9)
+            ON CONFLICT (meter_id, start_ms) DO UPDATE SET
+                import_kwh = excluded.import_kwh, export_kwh = excluded.export_kwh, quality = excluded.quality,
+                is_imported = excluded.is_imported, first_quarter_kw = excluded.first_quarter_kw,
+                second_quarter_kw = excluded.second_quarter_kw, third_quarter_kw = excluded.third_quarter_kw
+            """,
+            meter,
+            hours.ConvertAll(one => one.Hour.Start.ToUnixTimeMilliseconds()),
+            hours.ConvertAll(one => one.Hour.ImportKwh),
+            hours.ConvertAll(one => one.Hour.ExportKwh),
+            hours.ConvertAll(one => (int)one.Hour.Quality),
+            hours.ConvertAll(one => one.IsImported),
+            hours.ConvertAll(one => (double?)one.Hour.Quarters?.FirstKw),
+            hours.ConvertAll(one => (double?)one.Hour.Quarters?.SecondKw),
+            hours.ConvertAll(one => (double?)one.Hour.Quarters?.ThirdKw)
+        );
 }

@@ -16,7 +16,8 @@ internal sealed class Postgres : IDisposable
     private const string Application = "ripplecast";
 
     /// <summary>With the pool for membership, four nodes fit PostgreSQL's usual 100 connections.</summary>
-    private const int UsualConnections = 18, MembershipConnections = 3;
+    private const int UsualConnections = 18,
+        MembershipConnections = 3;
 
     /// <summary>
     /// Every statement looks rows up by a key. Planning it again, or from outdated table sizes, would only cost time.
@@ -25,15 +26,16 @@ internal sealed class Postgres : IDisposable
 
     private Postgres(NpgsqlConnectionStringBuilder settings)
     {
-        Membership =
-            NpgsqlDataSource.Create(
-                new NpgsqlConnectionStringBuilder(settings.ConnectionString) { MaxPoolSize = MembershipConnections });
+        Membership = NpgsqlDataSource.Create(
+            new NpgsqlConnectionStringBuilder(settings.ConnectionString) { MaxPoolSize = MembershipConnections }
+        );
         settings.MaxAutoPrepare = 100;
         settings.NoResetOnClose = true;
         Source = new NpgsqlDataSourceBuilder(settings.ConnectionString)
             .UsePhysicalConnectionInitializer(
                 connection => new NpgsqlCommand(Tuning, connection).ExecuteNonQuery(),
-                connection => new NpgsqlCommand(Tuning, connection).ExecuteNonQueryAsync())
+                connection => new NpgsqlCommand(Tuning, connection).ExecuteNonQueryAsync()
+            )
             .Build();
     }
 
@@ -100,7 +102,11 @@ internal sealed class Postgres : IDisposable
 
     /// <summary>Runs statements as one transaction in one round trip, and returns the rows of the last.</summary>
     public async Task<List<T>> TransactAsync<T>(
-        IEnumerable<Statement> statements, Func<DbDataReader, T> read, bool isWrite = true, int? timeoutS = null)
+        IEnumerable<Statement> statements,
+        Func<DbDataReader, T> read,
+        bool isWrite = true,
+        int? timeoutS = null
+    )
     {
         List<T> rows = [];
         await RunAsync(statements, async result => rows = await RowsAsync(result, read), isWrite, timeoutS);
@@ -111,7 +117,11 @@ internal sealed class Postgres : IDisposable
     /// Runs statements as one transaction in one round trip, and passes each result to a callback in order.
     /// </summary>
     public async Task RunAsync(
-        IEnumerable<Statement> statements, Func<DbDataReader, Task> takeResult, bool isWrite, int? timeoutS = null)
+        IEnumerable<Statement> statements,
+        Func<DbDataReader, Task> takeResult,
+        bool isWrite,
+        int? timeoutS = null
+    )
     {
         bool isSent = false;
         try
@@ -124,8 +134,7 @@ internal sealed class Postgres : IDisposable
             do
             {
                 await takeResult(reader);
-            }
-            while (await reader.NextResultAsync());
+            } while (await reader.NextResultAsync());
         }
         catch (PostgresException error) when (error.SqlState[..2] is "22" or "23" or "54")
         {
@@ -145,15 +154,17 @@ internal sealed class Postgres : IDisposable
     /// <summary>
     /// Ends the transactions of a node that was paused or cut off. Its locks would block the nodes that take over.
     /// </summary>
-    public Task EndAbandonedWritesAsync(TimeSpan after) => ExecuteAsync(
-        """
-        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-        WHERE datname = current_database() AND usename = current_user AND application_name = $1
-            AND wait_event_type = 'Client' AND xact_start < now() - $2 AND pid IN (
-                SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')
-        """,
-        Application,
-        after);
+    public Task EndAbandonedWritesAsync(TimeSpan after) =>
+        ExecuteAsync(
+            """
+            SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+            WHERE datname = current_database() AND usename = current_user AND application_name = $1
+                AND wait_event_type = 'Client' AND xact_start < now() - $2 AND pid IN (
+                    SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')
+            """,
+            Application,
+            after
+        );
 
     public void Dispose()
     {
@@ -169,7 +180,8 @@ internal sealed class Postgres : IDisposable
         {
             // Later keys win, so the user's keys override our defaults.
             var settings = new NpgsqlConnectionStringBuilder(
-                $"Maximum Pool Size={UsualConnections};GSS Encryption Mode=Disable;{text}")
+                $"Maximum Pool Size={UsualConnections};GSS Encryption Mode=Disable;{text}"
+            )
             {
                 ApplicationName = Application,
             };
@@ -180,7 +192,8 @@ internal sealed class Postgres : IDisposable
             // Npgsql's message is left out, because it may quote the password.
             throw new InputException(
                 "PostgreSQL's connection string must be like "
-                + "Host=db;Database=ripplecast;Username=ripplecast;Password=…");
+                    + "Host=db;Database=ripplecast;Username=ripplecast;Password=…"
+            );
         }
     }
 }

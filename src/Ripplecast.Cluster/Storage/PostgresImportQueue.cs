@@ -11,22 +11,31 @@ internal sealed class PostgresImportQueue(Postgres postgres, PostgresMeterStore 
 
     public Task<long> AddAsync(PendingImport import) =>
         postgres.FirstAsync(
-            row => row.GetInt64(0), "INSERT INTO imports (json) VALUES ($1) RETURNING id", import.Write());
+            row => row.GetInt64(0),
+            "INSERT INTO imports (json) VALUES ($1) RETURNING id",
+            import.Write()
+        );
 
-    public Task<(long Id, PendingImport Import)?> NextAsync() => postgres.FirstAsync<(long, PendingImport)?>(
-        row => (row.GetInt64(0), PendingImport.Parse(row.GetString(1))),
-        "SELECT id, json FROM imports WHERE json IS NOT NULL ORDER BY id LIMIT 1");
+    public Task<(long Id, PendingImport Import)?> NextAsync() =>
+        postgres.FirstAsync<(long, PendingImport)?>(
+            row => (row.GetInt64(0), PendingImport.Parse(row.GetString(1))),
+            "SELECT id, json FROM imports WHERE json IS NOT NULL ORDER BY id LIMIT 1"
+        );
 
-    public Task FinishAsync(long id, ImportOutcome outcome) => postgres.ExecuteAsync(
-        "UPDATE imports SET json = NULL, changed_hours = $2, failure = $3 WHERE id = $1 AND json IS NOT NULL",
-        id,
-        outcome.ChangedHours,
-        outcome.Failure);
+    public Task FinishAsync(long id, ImportOutcome outcome) =>
+        postgres.ExecuteAsync(
+            "UPDATE imports SET json = NULL, changed_hours = $2, failure = $3 WHERE id = $1 AND json IS NOT NULL",
+            id,
+            outcome.ChangedHours,
+            outcome.Failure
+        );
 
-    public Task<ImportOutcome?> CollectAsync(long id) => postgres.FirstAsync(
-        row => new ImportOutcome(row.GetInt32(0), row[1] as string),
-        "DELETE FROM imports WHERE id = $1 AND json IS NULL RETURNING coalesce(changed_hours, 0), failure",
-        id);
+    public Task<ImportOutcome?> CollectAsync(long id) =>
+        postgres.FirstAsync(
+            row => new ImportOutcome(row.GetInt32(0), row[1] as string),
+            "DELETE FROM imports WHERE id = $1 AND json IS NULL RETURNING coalesce(changed_hours, 0), failure",
+            id
+        );
 
     public IDisposable Watch(WakeSignal signal) => new Timer(_ => signal.Set(), null, _lookEvery, _lookEvery);
 

@@ -14,7 +14,8 @@ internal sealed class PostgresMeterStore(
     SharedMeterList meters,
     SharedReads reads,
     SharedCommit commits,
-    Lease? lease = null) : IMeterStore
+    Lease? lease = null
+) : IMeterStore
 {
     private const string MarkColumns =
         "unbooked_from_ms, expired_until_ms, unit_symbol, counter_scale, periods_json, summed_json";
@@ -35,7 +36,8 @@ internal sealed class PostgresMeterStore(
         var move = new Statement(
             "INSERT INTO meters (name, topic) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET topic = $2",
             meter,
-            topic);
+            topic
+        );
         await WriteAsync(noteChange, move, noteChange);
         return await ReadStateAsync(meter, topic) ?? throw new StorageException("another node has moved the meter");
     }
@@ -44,7 +46,8 @@ internal sealed class PostgresMeterStore(
     {
         long id = await ids.MeterAsync(meter);
         var registers = new Dictionary<Register, long>();
-        var named = change.Readings.Select(one => one.Register)
+        var named = change
+            .Readings.Select(one => one.Register)
             .Union(change.RemovedReadings.Select(one => one.Register));
         foreach (var register in named.Union(change.UnitChanges.Keys))
         {
@@ -57,21 +60,24 @@ internal sealed class PostgresMeterStore(
     public async Task<MeterMarks> ExpireAsync(string meter, long beforeMs, int keptReadings)
     {
         long id = await ids.MeterAsync(meter);
-        await WriteAsync(new Statement(
-            """
-            WITH cuts AS MATERIALIZED (
-                SELECT id, least($2, (
-                    SELECT min(time_ms)
-                    FROM (SELECT time_ms FROM readings WHERE register_id = id
-                        ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
-                FROM registers WHERE meter_id = $1),
-            gone AS (DELETE FROM readings USING cuts WHERE register_id = id AND time_ms < at_ms RETURNING time_ms)
-            UPDATE meters SET expired_until_ms = greatest(expired_until_ms, (SELECT max(time_ms) + 1 FROM gone))
-            WHERE id = $1 AND EXISTS (SELECT FROM gone)
-            """,
-            id,
-            beforeMs,
-            keptReadings));
+        await WriteAsync(
+            new Statement(
+                """
+                WITH cuts AS MATERIALIZED (
+                    SELECT id, least($2, (
+                        SELECT min(time_ms)
+                        FROM (SELECT time_ms FROM readings WHERE register_id = id
+                            ORDER BY time_ms DESC LIMIT $3) AS kept)) AS at_ms
+                    FROM registers WHERE meter_id = $1),
+                gone AS (DELETE FROM readings USING cuts WHERE register_id = id AND time_ms < at_ms RETURNING time_ms)
+                UPDATE meters SET expired_until_ms = greatest(expired_until_ms, (SELECT max(time_ms) + 1 FROM gone))
+                WHERE id = $1 AND EXISTS (SELECT FROM gone)
+                """,
+                id,
+                beforeMs,
+                keptReadings
+            )
+        );
         return (await reads.FirstAsync(Rows.Marks, $"SELECT {MarkColumns} FROM meters WHERE id = $1", id))!;
     }
 
@@ -84,49 +90,60 @@ internal sealed class PostgresMeterStore(
             "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms BETWEEN $2 AND $3 ORDER BY time_ms",
             await ids.RegisterAsync(meter, register),
             fromMs,
-            toMs);
+            toMs
+        );
 
     public async Task<Reading?> ReadingBeforeAsync(string meter, Register register, long timeMs) =>
         await reads.FirstAsync<Reading?>(
             row => Rows.Reading(row),
             "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms < $2 ORDER BY time_ms DESC LIMIT 1",
             await ids.RegisterAsync(meter, register),
-            timeMs);
+            timeMs
+        );
 
     public async Task<Reading?> ReadingAfterAsync(string meter, Register register, long timeMs) =>
         await reads.FirstAsync<Reading?>(
             row => Rows.Reading(row),
             "SELECT time_ms, value FROM readings WHERE register_id = $1 AND time_ms > $2 ORDER BY time_ms LIMIT 1",
             await ids.RegisterAsync(meter, register),
-            timeMs);
+            timeMs
+        );
 
-    public async Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) => await reads.FirstAsync(
-        Rows.InstantOrNull,
-        MeterWrites.FromSqlite(SetAsideStatements.FirstReading),
-        await ids.MeterAsync(meter),
-        fromMs,
-        toMs);
+    public async Task<Instant?> FirstSetAsideAsync(string meter, long fromMs, long toMs) =>
+        await reads.FirstAsync(
+            Rows.InstantOrNull,
+            MeterWrites.FromSqlite(SetAsideStatements.FirstReading),
+            await ids.MeterAsync(meter),
+            fromMs,
+            toMs
+        );
 
-    public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) => await reads.QueryAsync(
-        Rows.UnitChange,
-        "SELECT time_ms, factor, is_declared FROM unit_changes WHERE register_id = $1 ORDER BY time_ms",
-        await ids.RegisterAsync(meter, register));
+    public async Task<List<UnitChange>> UnitChangesAsync(string meter, Register register) =>
+        await reads.QueryAsync(
+            Rows.UnitChange,
+            "SELECT time_ms, factor, is_declared FROM unit_changes WHERE register_id = $1 ORDER BY time_ms",
+            await ids.RegisterAsync(meter, register)
+        );
 
-    public async Task<List<WaitingReading>> WaitingAsync(string meter) => await reads.QueryAsync(
-        Rows.Waiting,
-        "SELECT quantity, part, value, stamp_ms, run, arrival_ms FROM waiting_readings WHERE meter_id = $1 ORDER BY id",
-        await ids.MeterAsync(meter));
+    public async Task<List<WaitingReading>> WaitingAsync(string meter) =>
+        await reads.QueryAsync(
+            Rows.Waiting,
+            "SELECT quantity, part, value, stamp_ms, run, arrival_ms FROM waiting_readings WHERE meter_id = $1 ORDER BY id",
+            await ids.MeterAsync(meter)
+        );
 
-    public async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) => await reads.QueryAsync(
-        Rows.RecordedHour,
-        """
-        SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw,
-            second_quarter_kw, third_quarter_kw FROM hours
-        WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms
-        """,
-        await ids.MeterAsync(meter),
-        from,
-        to);
+    public async Task<List<RecordedHour>> HoursAsync(string meter, Instant from, Instant to) =>
+        await reads.QueryAsync(
+            Rows.RecordedHour,
+            """
+            SELECT start_ms, import_kwh, export_kwh, quality, is_imported, first_quarter_kw,
+                second_quarter_kw, third_quarter_kw FROM hours
+            WHERE meter_id = $1 AND start_ms >= $2 AND start_ms < $3 ORDER BY start_ms
+            """,
+            await ids.MeterAsync(meter),
+            from,
+            to
+        );
 
     public Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from)
     {
@@ -141,67 +158,88 @@ internal sealed class PostgresMeterStore(
             """,
             topic,
             from,
-            (int)HourQuality.Partial);
+            (int)HourQuality.Partial
+        );
         return postgres.TransactAsync([query], Rows.FleetHour, isWrite: false, Postgres.LongTimeoutS);
     }
 
-    public async Task<MeterStatistics> StatisticsAsync(string meter, Instant before) => await reads.FirstAsync(
-        Rows.Statistics,
-        """
-        SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh) FROM (
-            SELECT import_kwh, export_kwh FROM hours WHERE meter_id = $1 AND start_ms < $2 AND quality = $3
-            ORDER BY start_ms DESC LIMIT $4) AS latest
-        """,
-        await ids.MeterAsync(meter),
-        before,
-        (int)HourQuality.Measured,
-        MeterStatistics.RememberedHours);
+    public async Task<MeterStatistics> StatisticsAsync(string meter, Instant before) =>
+        await reads.FirstAsync(
+            Rows.Statistics,
+            """
+            SELECT count(*), min(import_kwh + export_kwh), max(import_kwh + export_kwh), max(export_kwh) FROM (
+                SELECT import_kwh, export_kwh FROM hours WHERE meter_id = $1 AND start_ms < $2 AND quality = $3
+                ORDER BY start_ms DESC LIMIT $4) AS latest
+            """,
+            await ids.MeterAsync(meter),
+            before,
+            (int)HourQuality.Measured,
+            MeterStatistics.RememberedHours
+        );
 
     public async Task<List<ScoredHour>> ScoredHoursAsync(string meter, Instant from, Instant to, int limit) =>
         await ScoredHourQuery.ReadAsync(reads, await ids.MeterAsync(meter), from, to, limit);
 
     public async Task<HashSet<Instant>> PredictedHoursAsync(string meter, Instant from) =>
-    [
-        .. await reads.QueryAsync(
-            row => row.GetInstant(0),
-            "SELECT start_ms FROM claims WHERE meter_id = $1 AND start_ms >= $2",
+        [
+            .. await reads.QueryAsync(
+                row => row.GetInstant(0),
+                "SELECT start_ms FROM claims WHERE meter_id = $1 AND start_ms >= $2",
+                await ids.MeterAsync(meter),
+                from
+            ),
+        ];
+
+    public async Task<List<RelayStep>> StepsAsync(string meter, string relay) =>
+        await reads.QueryAsync(
+            row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
+            "SELECT time_ms, kw FROM relay_steps WHERE meter_id = $1 AND relay = $2 ORDER BY time_ms",
             await ids.MeterAsync(meter),
-            from),
-    ];
+            relay
+        );
 
-    public async Task<List<RelayStep>> StepsAsync(string meter, string relay) => await reads.QueryAsync(
-        row => new RelayStep(relay, row.GetInstant(0), row.GetDouble(1)),
-        "SELECT time_ms, kw FROM relay_steps WHERE meter_id = $1 AND relay = $2 ORDER BY time_ms",
-        await ids.MeterAsync(meter),
-        relay);
-
-    public async Task<string?> ForecastJsonAsync(string meter) => ForecastTables.Inflate(await reads.FirstAsync(
-        row => (byte[])row[0], "SELECT deflated_json FROM forecasts WHERE meter_id = $1", await ids.MeterAsync(meter)));
+    public async Task<string?> ForecastJsonAsync(string meter) =>
+        ForecastTables.Inflate(
+            await reads.FirstAsync(
+                row => (byte[])row[0],
+                "SELECT deflated_json FROM forecasts WHERE meter_id = $1",
+                await ids.MeterAsync(meter)
+            )
+        );
 
     public async Task<SavedModel?> ModelAsync(string meter) =>
         await reads.FirstAsync(
-            Rows.Model, "SELECT until_ms, label, state FROM models WHERE meter_id = $1", await ids.MeterAsync(meter));
+            Rows.Model,
+            "SELECT until_ms, label, state FROM models WHERE meter_id = $1",
+            await ids.MeterAsync(meter)
+        );
 
-    public async Task SaveModelAsync(string meter, SavedModel model) => await WriteAsync(new Statement(
-        "INSERT INTO models VALUES ($1, $2, $3, $4) ON CONFLICT (meter_id) DO UPDATE SET until_ms = $2, label = $3, "
-        + "state = $4",
-        await ids.MeterAsync(meter),
-        model.Until,
-        model.Label,
-        model.State));
+    public async Task SaveModelAsync(string meter, SavedModel model) =>
+        await WriteAsync(
+            new Statement(
+                "INSERT INTO models VALUES ($1, $2, $3, $4) ON CONFLICT (meter_id) DO UPDATE SET until_ms = $2, label = $3, "
+                    + "state = $4",
+                await ids.MeterAsync(meter),
+                model.Until,
+                model.Label,
+                model.State
+            )
+        );
 
     public async Task<HourChanges> HourChangesAsync(IReadOnlyList<string> topics, long afterRevision)
     {
         // Every write holds this lock in shared mode, so all writes with a lower revision have committed.
         long revision = await postgres.FirstAsync(
             row => row.GetInt64(0),
-            $"SELECT nextval('hour_revisions') FROM pg_advisory_xact_lock({PostgresSchema.RevisionLock})");
+            $"SELECT nextval('hour_revisions') FROM pg_advisory_xact_lock({PostgresSchema.RevisionLock})"
+        );
         var from = await postgres.FirstAsync(
             Rows.InstantOrNull,
             "SELECT min(from_ms) FROM (SELECT * FROM hour_changes WHERE revision > $2 OFFSET 0) AS later WHERE topic "
-            + "= ANY($1)",
+                + "= ANY($1)",
             topics.ToList(),
-            afterRevision);
+            afterRevision
+        );
         return new HourChanges(from, revision);
     }
 
@@ -239,7 +277,8 @@ internal sealed class PostgresMeterStore(
             WHERE name = $1 AND topic = $2
             """,
             meter,
-            topic);
+            topic
+        );
         return state;
     }
 }

@@ -8,7 +8,8 @@ namespace Ripplecast.Cluster.Storage;
 internal static class PostgresSchema
 {
     /// <summary>"Rplc", and a number for each of our advisory locks.</summary>
-    public const long MigrationLock = 0x52706C63_00000001, RevisionLock = 0x52706C63_00000002;
+    public const long MigrationLock = 0x52706C63_00000001,
+        RevisionLock = 0x52706C63_00000002;
 
     public static IReadOnlyList<string> Steps { get; } = [Read("1.sql"), Read("2.sql"), Read("3.sql"), Read("4.sql")];
 
@@ -26,12 +27,14 @@ internal static class PostgresSchema
 
         await RunAsync(
             $"SELECT pg_advisory_xact_lock({MigrationLock}); "
-            + "CREATE TABLE IF NOT EXISTS ripplecast_formats (format int)");
+                + "CREATE TABLE IF NOT EXISTS ripplecast_formats (format int)"
+        );
         int format = (int)(await RunAsync("SELECT coalesce(max(format), 0) FROM ripplecast_formats"))!;
         if (format > steps.Count)
         {
             throw new InputException(
-                $"it has format {format}, from a newer Ripplecast; this one reads up to {steps.Count}");
+                $"it has format {format}, from a newer Ripplecast; this one reads up to {steps.Count}"
+            );
         }
 
         foreach (var (done, step) in steps.Index().Skip(format))

@@ -19,41 +19,60 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
 
     public Task SetSettingAsync(string key, string value) =>
         postgres.ExecuteAsync(
-            "INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2", key, value);
+            "INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2",
+            key,
+            value
+        );
 
     public async Task<bool> ReplaceSettingAsync(string key, string? expected, string value)
     {
         var statement = expected is null
             ? new Statement("INSERT INTO settings VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING key", key, value)
             : new Statement(
-                "UPDATE settings SET value = $2 WHERE key = $1 AND value = $3 RETURNING key", key, value, expected);
+                "UPDATE settings SET value = $2 WHERE key = $1 AND value = $3 RETURNING key",
+                key,
+                value,
+                expected
+            );
         return (await postgres.TransactAsync([statement], _ => true)).Count > 0;
     }
 
     /// <summary>Returns the oldest events that a single process had not sent before its store was migrated.</summary>
-    public Task<List<OutboxMessage>> OutboxAsync(int limit) => postgres.QueryAsync(
-        row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
-        "SELECT id, topic, payload FROM outbox ORDER BY id LIMIT $1",
-        limit);
+    public Task<List<OutboxMessage>> OutboxAsync(int limit) =>
+        postgres.QueryAsync(
+            row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
+            "SELECT id, topic, payload FROM outbox ORDER BY id LIMIT $1",
+            limit
+        );
 
     public Task RemoveFromOutboxAsync(long upToId) =>
         postgres.ExecuteAsync("DELETE FROM outbox WHERE id <= $1", upToId);
 
-    public Task<Instant?> RecordedUntilAsync(Instant before) => postgres.FirstAsync(
-        Rows.InstantOrNull,
-        "SELECT max((SELECT max(time_ms) FROM readings WHERE register_id = id AND time_ms < $1)) FROM registers",
-        before);
+    public Task<Instant?> RecordedUntilAsync(Instant before) =>
+        postgres.FirstAsync(
+            Rows.InstantOrNull,
+            "SELECT max((SELECT max(time_ms) FROM readings WHERE register_id = id AND time_ms < $1)) FROM registers",
+            before
+        );
 
     public Task<Instant?> EarliestHourAsync() =>
         postgres.FirstAsync(
-            Rows.InstantOrNull, "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = id)) FROM meters");
+            Rows.InstantOrNull,
+            "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = id)) FROM meters"
+        );
 
     public Task<List<KeyValuePair<Instant, StoredWeather>>> WeatherAsync(WeatherKind kind, Instant updatedFrom) =>
         postgres.QueryAsync(
-            Rows.Weather, $"SELECT * FROM {WeatherTables.TableOf(kind)} WHERE updated_ms >= $1", updatedFrom);
+            Rows.Weather,
+            $"SELECT * FROM {WeatherTables.TableOf(kind)} WHERE updated_ms >= $1",
+            updatedFrom
+        );
 
     public async Task<int> SaveWeatherAsync(
-        WeatherKind kind, IReadOnlyDictionary<Instant, StoredWeather> hours, bool replaces)
+        WeatherKind kind,
+        IReadOnlyDictionary<Instant, StoredWeather> hours,
+        bool replaces
+    )
     {
         string table = WeatherTables.TableOf(kind);
         List<long> starts = [.. hours.Keys.Select(start => start.ToUnixTimeMilliseconds())];
@@ -65,12 +84,17 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
             starts,
             hours.Values.Select(hour => hour.Mean).ToList(),
             hours.Values.Select(hour => hour.Samples).ToList(),
-            hours.Values.Select(hour => hour.Updated.ToUnixTimeMilliseconds()).ToList());
+            hours.Values.Select(hour => hour.Updated.ToUnixTimeMilliseconds()).ToList()
+        );
         return (await postgres.TransactAsync([.. clearing, insert], _ => true)).Count;
     }
 
     public Task<List<(long Id, string Json)>> FramesAsync(
-        string? receiver, bool? isTelegram, long? beforeId, int limit) =>
+        string? receiver,
+        bool? isTelegram,
+        long? beforeId,
+        int limit
+    ) =>
         postgres.QueryAsync(
             row => (row.GetInt64(0), row.GetString(1)),
             """
@@ -81,14 +105,17 @@ internal sealed class PostgresSiteStore(Postgres postgres, string instanceId) : 
             receiver,
             isTelegram,
             beforeId ?? long.MaxValue,
-            limit);
+            limit
+        );
 
     public Task<string?> FrameShapeAsync(long id) =>
         postgres.FirstAsync(row => row[0] as string, "SELECT shape_json FROM frames WHERE id = $1", id);
 
-    public Task<List<string>> TelegramsAsync(Instant from, Instant to) => postgres.QueryAsync(
-        row => row.GetString(0),
-        "SELECT json FROM frames WHERE is_telegram AND time_ms >= $1 AND time_ms < $2 ORDER BY id",
-        from,
-        to);
+    public Task<List<string>> TelegramsAsync(Instant from, Instant to) =>
+        postgres.QueryAsync(
+            row => row.GetString(0),
+            "SELECT json FROM frames WHERE is_telegram AND time_ms >= $1 AND time_ms < $2 ORDER BY id",
+            from,
+            to
+        );
 }

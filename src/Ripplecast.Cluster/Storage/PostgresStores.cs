@@ -36,10 +36,12 @@ internal sealed class PostgresStores : IDisposable
     }
 
     /// <summary>True if a node has reported itself alive recently and has not left since.</summary>
-    public static Task<bool> HasNodesAsync(Postgres postgres) => postgres.FirstAsync(
-        row => row.GetBoolean(0),
-        "SELECT EXISTS (SELECT FROM members WHERE status <> $1 AND iamalivetime > now() - interval '30 s')",
-        (int)SiloStatus.Dead);
+    public static Task<bool> HasNodesAsync(Postgres postgres) =>
+        postgres.FirstAsync(
+            row => row.GetBoolean(0),
+            "SELECT EXISTS (SELECT FROM members WHERE status <> $1 AND iamalivetime > now() - interval '30 s')",
+            (int)SiloStatus.Dead
+        );
 
     public void Dispose()
     {

@@ -14,7 +14,8 @@ internal static class ScoredHourQuery
         long meter,
         Instant from,
         Instant to,
-        int limit)
+        int limit
+    )
     {
         var hours = await reads.QueryAsync(
             Rows.Hour,
@@ -25,7 +26,8 @@ internal static class ScoredHourQuery
             meter,
             from,
             to,
-            limit);
+            limit
+        );
         if (hours.Count == 0)
         {
             return [];
@@ -38,27 +40,38 @@ internal static class ScoredHourQuery
         var weekBeforeKw = await readingWeekBefore;
         return hours.ConvertAll(hour =>
         {
-            var (_, meanKw, p10Kw, p90Kw) =
-                predictions.GetValueOrDefault(hour.Start, new(hour.Start, double.NaN, double.NaN, double.NaN));
+            var (_, meanKw, p10Kw, p90Kw) = predictions.GetValueOrDefault(
+                hour.Start,
+                new(hour.Start, double.NaN, double.NaN, double.NaN)
+            );
             return new ScoredHour(hour, meanKw, p10Kw, p90Kw, weekBeforeKw.GetValueOrDefault(hour.Start, double.NaN));
         });
     }
 
     private static async Task<Dictionary<Instant, Prediction>> PredictionsAsync(
-        SharedReads reads, long meter, Instant first, Instant last)
+        SharedReads reads,
+        long meter,
+        Instant first,
+        Instant last
+    )
     {
         var predictions = await reads.QueryAsync(
             row => new Prediction(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3)),
             "SELECT start_ms, mean_kw, p10_kw, p90_kw FROM claims WHERE meter_id = $1 AND start_ms BETWEEN $2 AND $3",
             meter,
             first,
-            last);
+            last
+        );
         return predictions.ToDictionary(prediction => prediction.Start);
     }
 
     /// <summary>Returns the measured loads, each keyed by the hour one week later.</summary>
     private static async Task<Dictionary<Instant, double>> LoadsWeekBeforeKwAsync(
-        SharedReads reads, long meter, Instant first, Instant last)
+        SharedReads reads,
+        long meter,
+        Instant first,
+        Instant last
+    )
     {
         var loads = await reads.QueryAsync(
             row => (row.GetInstant(0), row.GetDouble(1)),
@@ -70,7 +83,8 @@ internal static class ScoredHourQuery
             first,
             last,
             MeterTables.WeekMs,
-            (int)HourQuality.Measured);
+            (int)HourQuality.Measured
+        );
         return loads.ToDictionary();
     }
 }

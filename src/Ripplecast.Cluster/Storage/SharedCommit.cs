@@ -6,7 +6,10 @@ namespace Ripplecast.Cluster.Storage;
 /// One meter's part of a transaction. Its readings are separate, because one statement inserts those of all meters.
 /// </summary>
 internal sealed record MeterWrite(
-    Lease? Lease, List<Statement> Statements, List<(long Register, Reading Reading)> Readings);
+    Lease? Lease,
+    List<Statement> Statements,
+    List<(long Register, Reading Reading)> Readings
+);
 
 /// <summary>
 /// Runs a node's waiting writes in one round trip and one flush to the disk. A write that fails does not affect the
@@ -42,10 +45,13 @@ internal sealed class SharedCommit : IDisposable
             var added = (await CommitAsync(group.ConvertAll(job => job.Write)))
                 .CountBy(register => register)
                 .ToDictionary();
-            group.ForEach(job => job.Committed.SetResult(
-                job.Write.Readings.Select(one => one.Register)
-                    .Distinct()
-                    .Sum(register => added.GetValueOrDefault(register))));
+            group.ForEach(job =>
+                job.Committed.SetResult(
+                    job.Write.Readings.Select(one => one.Register)
+                        .Distinct()
+                        .Sum(register => added.GetValueOrDefault(register))
+                )
+            );
         }
         catch (Exception error) when (group.Count > 1 && Postgres.MayBeCausedByOneStatement(error))
         {
@@ -62,7 +68,8 @@ internal sealed class SharedCommit : IDisposable
     private Task<List<long>> CommitAsync(List<MeterWrite> writes)
     {
         // One statement cannot write a row twice, so only the later of two values for an instant is inserted.
-        var readings = writes.SelectMany(write => write.Readings)
+        var readings = writes
+            .SelectMany(write => write.Readings)
             .Reverse()
             .DistinctBy(one => (one.Register, one.Reading.TimeMs))
             .ToList();
@@ -75,10 +82,12 @@ internal sealed class SharedCommit : IDisposable
             """,
             readings.ConvertAll(one => one.Register),
             readings.ConvertAll(one => one.Reading.TimeMs),
-            readings.ConvertAll(one => one.Reading.Value));
+            readings.ConvertAll(one => one.Reading.Value)
+        );
         return _postgres.TransactAsync(
             [Lease.Hold(writes.Select(write => write.Lease)), .. writes.SelectMany(write => write.Statements), insert],
-            row => row.GetFieldType(0) == typeof(long) ? row.GetInt64(0) : 0);
+            row => row.GetFieldType(0) == typeof(long) ? row.GetInt64(0) : 0
+        );
     }
 
     private sealed record Job(MeterWrite Write, TaskCompletionSource<int> Committed);

@@ -29,7 +29,8 @@ internal sealed class SharedReads : IDisposable
     {
         List<T> rows = [];
         var query = new Query(new Statement(text, values), async result =>
-            rows = await Postgres.RowsAsync(result, read));
+            rows = await Postgres.RowsAsync(result, read)
+        );
         _queries.Add(query);
         await query.Answered.Task;
         return rows;

@@ -15,7 +15,8 @@ internal sealed class Statement(string text, params object?[] values)
                 new NpgsqlParameter
                 {
                     Value = value is Instant time ? time.ToUnixTimeMilliseconds() : value ?? DBNull.Value,
-                });
+                }
+            );
         }
 
         return command;

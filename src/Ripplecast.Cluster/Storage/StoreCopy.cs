@@ -54,14 +54,18 @@ internal static class StoreCopy
         var tables = columnsOf.Keys;
         using var transaction = target.BeginTransaction();
         Run(target, $"LOCK {string.Join(", ", tables)}");
-        if (Run(
-            target,
-            "SELECT EXISTS (SELECT FROM hours) OR EXISTS (SELECT FROM readings) OR EXISTS (SELECT "
-            + "FROM frames)") is true)
+        if (
+            Run(
+                target,
+                "SELECT EXISTS (SELECT FROM hours) OR EXISTS (SELECT FROM readings) OR EXISTS (SELECT " + "FROM frames)"
+            )
+            is true
+        )
         {
             throw new InputException(
                 "the PostgreSQL database has data already, and is left as it is; "
-                + "use 'export' and 'import' to add to it");
+                    + "use 'export' and 'import' to add to it"
+            );
         }
 
         Run(target, $"TRUNCATE {string.Join(", ", tables)}");
@@ -82,7 +86,8 @@ internal static class StoreCopy
             WHERE tables.type = 'table' AND tables.name NOT LIKE 'sqlite%' AND tables.name <> ?1 GROUP BY tables.name
             """;
         using var blank = Database.Empty();
-        return blank.Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), SkippedTable))
+        return blank
+            .Read(sql => sql.Query(query, row => (row.GetString(0), row.GetString(1)), SkippedTable))
             .ToDictionary();
     }
 
@@ -98,8 +103,10 @@ internal static class StoreCopy
         using var importer = target.BeginBinaryImport($"COPY {table} ({columns}) FROM STDIN (FORMAT BINARY)");
         importer.Timeout = TimeSpan.FromSeconds(Postgres.LongTimeoutS);
         source.ForEach($"SELECT {columns} FROM {table}", row =>
-            importer.WriteRow(
-                [.. types.Select((type, i) => row.IsDBNull(i) ? null : Convert.ChangeType(row[i], type, null))]));
+            importer.WriteRow([
+                .. types.Select((type, i) => row.IsDBNull(i) ? null : Convert.ChangeType(row[i], type, null)),
+            ])
+        );
         return (long)importer.Complete();
     }
 

@@ -78,15 +78,18 @@ internal static class WindowQuery
     public static async Task<ReadingWindow> ReadAsync(SharedReads reads, long meter, long fromMs, WindowPlan plan)
     {
         var registers = await reads.QueryAsync(
-            row => (
-                Register: Rows.Register(row),
-                Id: row.GetInt64(2),
-                FullMs: row.GetInt64OrNull(3),
-                Changes: UnitChanges(row)),
+            row =>
+                (
+                    Register: Rows.Register(row),
+                    Id: row.GetInt64(2),
+                    FullMs: row.GetInt64OrNull(3),
+                    Changes: UnitChanges(row)
+                ),
             Registers,
             meter,
             fromMs,
-            plan.MostReadings);
+            plan.MostReadings
+        );
         long? untilMs = registers.Min(one => one.FullMs) is { } fullMs
             ? plan.Grid.StartOf(fullMs) + HourGrid.HourMs
             : null;
@@ -102,15 +105,19 @@ internal static class WindowQuery
             HourGrid.HourMs,
             (int)Quantity.PowerKw,
             long.MaxValue,
-            MostScanned);
+            MostScanned
+        );
         List<Reading> SeriesOf(long register) =>
-        [
-            .. rows.Where(row => row.Id == register).SelectMany(row => row.Readings).OrderBy(reading => reading.TimeMs),
-        ];
+            [
+                .. rows.Where(row => row.Id == register)
+                    .SelectMany(row => row.Readings)
+                    .OrderBy(reading => reading.TimeMs),
+            ];
         return new ReadingWindow(
             untilMs,
             registers.ConvertAll(one => new RegisterSeries(one.Register, SeriesOf(one.Id))),
-            registers.ToDictionary(one => one.Register, one => one.Changes));
+            registers.ToDictionary(one => one.Register, one => one.Changes)
+        );
     }
 
     private static IEnumerable<Reading> ReadingsOf(DbDataReader row) =>
@@ -129,9 +136,13 @@ internal static class WindowQuery
         }
     }
 
-    private static List<UnitChange> UnitChanges(DbDataReader row) => row.IsDBNull(4) ? [] :
-    [
-        .. row.GetFieldValue<long[]>(4).Zip(row.GetFieldValue<double[]>(5), row.GetFieldValue<bool[]>(6))
-            .Select(change => new UnitChange(change.First, change.Second, change.Third)),
-    ];
+    private static List<UnitChange> UnitChanges(DbDataReader row) =>
+        row.IsDBNull(4)
+            ? []
+            :
+            [
+                .. row.GetFieldValue<long[]>(4)
+                    .Zip(row.GetFieldValue<double[]>(5), row.GetFieldValue<bool[]>(6))
+                    .Select(change => new UnitChange(change.First, change.Second, change.Third)),
+            ];
 }

@@ -24,7 +24,21 @@ internal static class PublicHolidays
     };
 
     private static readonly string[] _canadianRegions =
-        ["AB", "BC", "MB", "NB", "NL", "NS", "NT", "NU", "ON", "PE", "QC", "SK", "YT"];
+    [
+        "AB",
+        "BC",
+        "MB",
+        "NB",
+        "NL",
+        "NS",
+        "NT",
+        "NU",
+        "ON",
+        "PE",
+        "QC",
+        "SK",
+        "YT",
+    ];
 
     /// <summary>
     /// Returns the holidays, or null. A warning is added if the country or the region is not covered.
@@ -55,25 +69,32 @@ internal static class PublicHolidays
             : (holidays, $"only the national holidays of {parts[0]} are known, not those of {code}");
     }
 
-    private static IPublicHolidays? Regional(IPublicHolidays national, string name) => national switch
-    {
-        AustraliaPublicHoliday when IsRegion(name, out AustraliaPublicHoliday.States state) =>
-            new AustraliaPublicHoliday { State = state },
-        FrancePublicHoliday when IsRegion(name, out FrancePublicHoliday.Regions region) =>
-            new FrancePublicHoliday { Region = region },
-        GermanPublicHoliday when IsRegion(name, out GermanPublicHoliday.States state) =>
-            new GermanPublicHoliday { State = state },
-        NewZealandPublicHoliday when IsRegion(name, out NewZealandPublicHoliday.ProvincialDistricts district) =>
-            new NewZealandPublicHoliday { ProvincialDistrict = district },
-        PortugalPublicHoliday when IsRegion(name, out PortugalPublicHoliday.Regions region) =>
-            new PortugalPublicHoliday { Region = region },
-        SwitzerlandPublicHoliday when IsRegion(name, out SwitzerlandPublicHoliday.Cantons canton) =>
-            new SwitzerlandPublicHoliday { Canton = canton },
-        UKBankHoliday when IsRegion(name, out UKBankHoliday.UkCountries country) =>
-            new UKBankHoliday { UkCountry = country },
-        CanadaPublicHoliday when _canadianRegions.Contains(name) => new CanadaPublicHoliday(name),
-        _ => null,
-    };
+    private static IPublicHolidays? Regional(IPublicHolidays national, string name) =>
+        national switch
+        {
+            AustraliaPublicHoliday when IsRegion(name, out AustraliaPublicHoliday.States state) =>
+                new AustraliaPublicHoliday { State = state },
+            FrancePublicHoliday when IsRegion(name, out FrancePublicHoliday.Regions region) => new FrancePublicHoliday
+            {
+                Region = region,
+            },
+            GermanPublicHoliday when IsRegion(name, out GermanPublicHoliday.States state) => new GermanPublicHoliday
+            {
+                State = state,
+            },
+            NewZealandPublicHoliday when IsRegion(name, out NewZealandPublicHoliday.ProvincialDistricts district) =>
+                new NewZealandPublicHoliday { ProvincialDistrict = district },
+            PortugalPublicHoliday when IsRegion(name, out PortugalPublicHoliday.Regions region) =>
+                new PortugalPublicHoliday { Region = region },
+            SwitzerlandPublicHoliday when IsRegion(name, out SwitzerlandPublicHoliday.Cantons canton) =>
+                new SwitzerlandPublicHoliday { Canton = canton },
+            UKBankHoliday when IsRegion(name, out UKBankHoliday.UkCountries country) => new UKBankHoliday
+            {
+                UkCountry = country,
+            },
+            CanadaPublicHoliday when _canadianRegions.Contains(name) => new CanadaPublicHoliday(name),
+            _ => null,
+        };
 
     /// <summary>Refuses a numeric region, which Enum.TryParse would take as a position in the library's list.</summary>
     private static bool IsRegion<T>(string name, out T region)

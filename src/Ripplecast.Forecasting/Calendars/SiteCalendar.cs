@@ -55,10 +55,14 @@ public sealed class SiteCalendar
 
     internal Hour HourAt(Instant start, long index)
     {
-        long localIndex = (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds
-            - _firstMondayS) / NodaConstants.SecondsPerHour;
+        long localIndex =
+            (start.ToUnixTimeSeconds() + Zone.GetUtcOffset(start).Seconds - _firstMondayS)
+            / NodaConstants.SecondsPerHour;
         return new Hour(
-            index, localIndex, _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this));
+            index,
+            localIndex,
+            _days.GetOrAdd(localIndex / 24, static (day, calendar) => calendar.Describe(day), this)
+        );
     }
 
     private bool IsClosed(LocalDate date) => _closed.Any(closed => closed.Contains(date));

@@ -21,7 +21,8 @@ internal readonly record struct WorkWeek(byte RestDays, byte QuietestDay)
 internal sealed class WorkWeekFinder
 {
     /// <summary>Days are compared in blocks of hours, which evens out a house's noise.</summary>
-    private const int BlockHours = 4, Blocks = Hour.PerDay / BlockHours;
+    private const int BlockHours = 4,
+        Blocks = Hour.PerDay / BlockHours;
     private const int MostRestDays = 3;
     private const double WeeksRemembered = 12;
 
@@ -29,7 +30,8 @@ internal sealed class WorkWeekFinder
     /// A new set of days off must reduce the unexplained variance by this factor. The first week needs more, because
     /// weather can look like a weekly pattern.
     /// </summary>
-    private const double LeastGain = 1.7, FirstWeekGain = 4;
+    private const double LeastGain = 1.7,
+        FirstWeekGain = 4;
 
     /// <summary>A new set must also explain this many times more than chance would.</summary>
     private const double LeastSignificance = 4;
@@ -78,7 +80,9 @@ internal sealed class WorkWeekFinder
             weeks = Math.Min(weeks, block.Count);
         }
 
-        double now = Unexplained(Week.RestDays), least = now, byChance = Blocks * _scatter.Value / Math.Max(1, weeks);
+        double now = Unexplained(Week.RestDays),
+            least = now,
+            byChance = Blocks * _scatter.Value / Math.Max(1, weeks);
         byte best = Week.RestDays;
         for (byte days = 1; days < 1 << WorkWeek.Days && weeks > 0; days++)
         {
@@ -100,8 +104,8 @@ internal sealed class WorkWeekFinder
         var week = new WorkWeek(restDays, 0);
         Week = week with
         {
-            QuietestDay =
-                (byte)Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).MaxBy(day => Contrast(day, restDays)),
+            QuietestDay = (byte)
+                Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).MaxBy(day => Contrast(day, restDays)),
         };
     }
 
@@ -111,7 +115,8 @@ internal sealed class WorkWeekFinder
         double squares = 0;
         for (int block = 0; block < Blocks; block++)
         {
-            double restKw = MeanKw(restDays, block), workKw = MeanKw(~restDays, block);
+            double restKw = MeanKw(restDays, block),
+                workKw = MeanKw(~restDays, block);
             for (int day = 0; day < WorkWeek.Days; day++)
             {
                 double distanceKw =
@@ -124,7 +129,8 @@ internal sealed class WorkWeekFinder
     }
 
     private double Contrast(int day, int restDays) =>
-        Enumerable.Range(0, Blocks)
+        Enumerable
+            .Range(0, Blocks)
             .Sum(block => Math.Abs(_loadKw[day * Blocks + block].Value - MeanKw(~restDays, block)));
 
     private double MeanKw(int days, int block)

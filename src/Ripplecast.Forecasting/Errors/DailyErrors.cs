@@ -19,7 +19,9 @@ internal sealed class DailyErrors
 
     private readonly (double SumKw, int Hours)[] _today = new (double, int)[Leads.Count];
     private readonly Queue<float>[] _meanErrorsKw =
-        [.. Enumerable.Range(0, Leads.Count).Select(_ => new Queue<float>())];
+    [
+        .. Enumerable.Range(0, Leads.Count).Select(_ => new Queue<float>()),
+    ];
     private long _day;
     private long _lastIndex;
 
@@ -50,7 +52,10 @@ internal sealed class DailyErrors
     /// <summary>Adds up a forecast's hours by local day.</summary>
     /// <param name="isUnusual">Whether the errors of past days do not apply to a day.</param>
     public List<ForecastDay> Days(
-        ReadOnlySpan<Hour> hours, ReadOnlySpan<ForecastHour> forecast, Func<Day, bool> isUnusual)
+        ReadOnlySpan<Hour> hours,
+        ReadOnlySpan<ForecastHour> forecast,
+        Func<Day, bool> isUnusual
+    )
     {
         var days = new List<ForecastDay>();
         for (int first = 0, end = 1; end <= hours.Length; end++)
@@ -58,9 +63,11 @@ internal sealed class DailyErrors
             var day = hours[first].Day;
             if (end == hours.Length || hours[end].Day.Date != day.Date)
             {
-                days.Add(isUnusual(day)
-                    ? SumOfBands(day, forecast[first..end])
-                    : Total(day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex));
+                days.Add(
+                    isUnusual(day)
+                        ? SumOfBands(day, forecast[first..end])
+                        : Total(day, forecast[first..end], hours[(first + end) / 2].Index - _lastIndex)
+                );
                 first = end;
             }
         }
@@ -71,7 +78,9 @@ internal sealed class DailyErrors
     /// <summary>A day's total, assuming that the errors of its hours are fully correlated.</summary>
     private static ForecastDay SumOfBands(Day day, ReadOnlySpan<ForecastHour> hours)
     {
-        double meanKwh = 0, lowKwh = 0, highKwh = 0;
+        double meanKwh = 0,
+            lowKwh = 0,
+            highKwh = 0;
         foreach (var hour in hours)
         {
             meanKwh += hour.Mean;

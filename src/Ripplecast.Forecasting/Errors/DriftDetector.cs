@@ -8,7 +8,8 @@ namespace Ripplecast.Forecasting.Errors;
 internal sealed class DriftDetector
 {
     /// <summary>The weight of a new day at one hour, in the recent mean and in the long-run mean.</summary>
-    private const double RecentRate = 0.4, UsualRate = 1 / 40.0;
+    private const double RecentRate = 0.4,
+        UsualRate = 1 / 40.0;
 
     /// <summary>
     /// The threshold for the ratio of recent to usual RMS error. An ordinary house exceeds it on about one day in a
@@ -27,7 +28,8 @@ internal sealed class DriftDetector
     private const int LeastHours = 4 * Hour.PerDay;
 
     private readonly Ewma[] _recentSquares = Ewma.Many(Hour.PerDay, RecentRate);
-    private Ewma _usualSquares = new(UsualRate / Hour.PerDay), _loadKw = new(UsualRate / Hour.PerDay);
+    private Ewma _usualSquares = new(UsualRate / Hour.PerDay),
+        _loadKw = new(UsualRate / Hour.PerDay);
 
     public bool IsChangeSuspected { get; private set; }
 

@@ -43,7 +43,9 @@ internal sealed class ErrorShape(double halfLife)
 
     /// <summary>A logistic distribution with a mean absolute value of 1 is used until there are errors.</summary>
     private static readonly float[] _unlearnt =
-        [.. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge)))))];
+    [
+        .. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge))))),
+    ];
 
     private readonly float[] _counts = new float[Bins];
     private readonly double _growth = Math.Pow(2, 1 / halfLife);

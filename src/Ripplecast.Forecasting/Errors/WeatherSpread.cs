@@ -31,7 +31,11 @@ internal readonly record struct WeatherSpread(Vector3 TemperatureKw, double SunK
 
     /// <summary>Returns the spread of each hour that a model has forecast.</summary>
     public static WeatherSpread[] Of(
-        ILoadModel model, ReadOnlySpan<Hour> hours, Expectation[] expected, WeatherError error)
+        ILoadModel model,
+        ReadOnlySpan<Hour> hours,
+        Expectation[] expected,
+        WeatherError error
+    )
     {
         var scenarios = new Expectation[Scenarios][];
         for (int scenario = 0; scenario < Scenarios; scenario++)
@@ -48,7 +52,8 @@ internal readonly record struct WeatherSpread(Vector3 TemperatureKw, double SunK
             spreads[i] = new WeatherSpread(
                 new Vector3(ChangeKw(0), ChangeKw(1), ChangeKw(2)),
                 expected[i].SunSpreadKw * (double.IsNaN(hours[i].Sun) ? 1 : error.SunShare(i)),
-                expected[i].TemperatureSpreadKw * hoursWithout / (hoursWithout + StrayHours));
+                expected[i].TemperatureSpreadKw * hoursWithout / (hoursWithout + StrayHours)
+            );
         }
 
         return spreads;
@@ -66,7 +71,11 @@ internal readonly record struct WeatherSpread(Vector3 TemperatureKw, double SunK
     /// hour is both warmer and colder, and has the stated mean square. Returns null if no temperature changes.
     /// </summary>
     private static Expectation[]? PredictScenario(
-        ILoadModel model, ReadOnlySpan<Hour> hours, WeatherError error, int scenario)
+        ILoadModel model,
+        ReadOnlySpan<Hour> hours,
+        WeatherError error,
+        int scenario
+    )
     {
         Hour[]? shifted = null;
         for (int i = 0; i < hours.Length; i++)

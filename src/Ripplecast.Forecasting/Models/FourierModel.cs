@@ -28,7 +28,8 @@ internal sealed class FourierModel : ClockModel
             _byWeek = Figure(
                 [.. loads.Select((load, i) => load - _byDay[(first + i) % Hour.PerDay])],
                 Hour.PerWeek,
-                first) ?? _byWeek;
+                first
+            ) ?? _byWeek;
         }
     }
 
@@ -40,7 +41,8 @@ internal sealed class FourierModel : ClockModel
         {
             // A Fourier series can swing widely across positions that have no data.
             double range = loads.Where(double.IsFinite).Max() - loads.Where(double.IsFinite).Min();
-            return loads.Length >= 2 * period
+            return
+                loads.Length >= 2 * period
                 && FourierSeason.Fit(loads, period, (int)(first % period)).Figure is var figure
                 && figure.Max(Math.Abs) <= range
                 ? figure

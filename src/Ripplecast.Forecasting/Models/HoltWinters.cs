@@ -12,9 +12,9 @@ internal sealed class HoltWinters : ClockModel
     private readonly Smoother[] _bank =
     [
         .. from level in new[] { 0.003, 0.02, 0.1 }
-           from daily in new[] { 0.04, 0.2 }
-           from weekly in new[] { 0.05, 0.2 }
-           select new Smoother(level, daily, weekly),
+        from daily in new[] { 0.04, 0.2 }
+        from weekly in new[] { 0.05, 0.2 }
+        select new Smoother(level, daily, weekly),
     ];
 
     private int _best;
@@ -42,7 +42,9 @@ internal sealed class HoltWinters : ClockModel
         private readonly float[] _byWeek = new float[Hour.PerWeek];
         private readonly float[] _levelByDay = new float[Hour.PerDay];
         private readonly byte[] _daysSeen = new byte[Hour.PerDay];
-        private Ewma _dayAheadSquares = new(ErrorRate), _errorSquares = new(ErrorRate), _errorProducts = new(ErrorRate);
+        private Ewma _dayAheadSquares = new(ErrorRate),
+            _errorSquares = new(ErrorRate),
+            _errorProducts = new(ErrorRate);
         private double _level = double.NaN;
         private double _lastError;
         private long _lastIndex;
@@ -75,7 +77,8 @@ internal sealed class HoltWinters : ClockModel
             double persistence = Math.Clamp(_errorProducts.Value / (_errorSquares.Value + double.Epsilon), 0, 0.98);
             return new LoadParts(
                 _level + _lastError * Math.Pow(persistence, hour.Index - _lastIndex),
-                _byDay[hour.OfDay] + _byWeek[hour.OfWeek]);
+                _byDay[hour.OfDay] + _byWeek[hour.OfWeek]
+            );
         }
     }
 }

@@ -21,7 +21,9 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
     private int _learnt;
     private SeasonalForm _form;
     private TrendLine _trend;
-    private double[] _byDay = [], _byWeek = [], _byMonth = [];
+    private double[] _byDay = [],
+        _byWeek = [],
+        _byMonth = [];
     private double _meanError;
 
     private double Neutral => _form == SeasonalForm.Additive ? 0 : 1;
@@ -46,7 +48,8 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
     private double Fitted(long localIndex, int month) =>
         Apply(
             Apply(Apply(_trend.At(localIndex), _byDay[localIndex % Hour.PerDay]), _byWeek[localIndex % Hour.PerWeek]),
-            _byMonth[month]);
+            _byMonth[month]
+        );
 
     private double Apply(double value, double effect) =>
         _form == SeasonalForm.Additive ? value + effect : value * effect;
@@ -69,18 +72,24 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
             isPositive &= !(loads[i] <= 0);
         }
 
-        _trend = known >= LeastHoursForSlope
-            ? TrendLine.Fit(times, loads)
-            : new TrendLine(loads.Where(double.IsFinite).Average(), 0);
-        _form = isPositive && _trend.At(first) > 0 && _trend.At(times[^1] + Hour.PerWeek) > 0
-            ? SeasonalForm.Multiplicative
-            : SeasonalForm.Additive;
+        _trend =
+            known >= LeastHoursForSlope
+                ? TrendLine.Fit(times, loads)
+                : new TrendLine(loads.Where(double.IsFinite).Average(), 0);
+        _form =
+            isPositive && _trend.At(first) > 0 && _trend.At(times[^1] + Hour.PerWeek) > 0
+                ? SeasonalForm.Multiplicative
+                : SeasonalForm.Additive;
         double[] daily = Smoothing.CentredMean(loads, Hour.PerDay, MostMissing),
             weekly = Smoothing.CentredMean(daily, Hour.PerWeek, MostMissing);
 
         // In the first days the moving mean does not cover every hour, so the plain mean is used.
         _byDay = Figure(
-            loads, known >= 3 * Hour.PerDay ? daily : Array.ConvertAll(times, _trend.At), Hour.PerDay, first);
+            loads,
+            known >= 3 * Hour.PerDay ? daily : Array.ConvertAll(times, _trend.At),
+            Hour.PerDay,
+            first
+        );
         _byWeek = Figure(daily, weekly, Hour.PerWeek, first);
         _byMonth = MonthEffects(loads, times, months);
         _meanError = 0;
@@ -92,7 +101,8 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
 
     private double[] Figure(double[] values, double[] movingMean, int period, long first) =>
         Array.ConvertAll(Decomposition.FigureOf(values, movingMean, period, _form, (int)(first % period)), effect =>
-            double.IsFinite(effect) ? effect : Neutral);
+            double.IsFinite(effect) ? effect : Neutral
+        );
 
     /// <summary>
     /// Each month's load against its trend. A month that was never seen is taken to be like the present one.
@@ -106,12 +116,16 @@ internal sealed class SeasonalFactors(bool hasMonths) : ClockModel
             sum = double.IsNaN(loads[i]) ? sum : (sum.Load + loads[i], sum.Trend + _trend.At(times[i]), sum.Hours + 1);
         }
 
-        double? Effect(int month) => sums[month % 12] is { Hours: >= Hour.PerWeek } sum
-            ? _form == SeasonalForm.Additive ? (sum.Load - sum.Trend) / sum.Hours : sum.Load / sum.Trend
-            : null;
+        double? Effect(int month) =>
+            sums[month % 12] is { Hours: >= Hour.PerWeek } sum
+                ? _form == SeasonalForm.Additive
+                    ? (sum.Load - sum.Trend) / sum.Hours
+                    : sum.Load / sum.Trend
+                : null;
         return
         [
-            .. Enumerable.Range(0, 12)
+            .. Enumerable
+                .Range(0, 12)
                 .Select(month => Effect(month) ?? Effect(months[^1]) ?? Effect(months[^1] + 11) ?? Neutral),
         ];
     }

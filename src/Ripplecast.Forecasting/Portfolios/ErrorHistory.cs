@@ -44,9 +44,10 @@ internal sealed class ErrorHistory
     public double Share(int hour, int lead) => _sizeKw > 0 ? _presentKw[hour * Leads.Count + lead] / _sizeKw : 0;
 
     /// <summary>The error of the sum, scaled up for the meters that lack the hour. It is NaN if all lack it.</summary>
-    public double ErrorKw(int hour, int lead) => Share(hour, lead) is > 0 and var share
-        ? _errorsKw[hour * Leads.Count + lead] / Math.Pow(share, GrowthExponent)
-        : double.NaN;
+    public double ErrorKw(int hour, int lead) =>
+        Share(hour, lead) is > 0 and var share
+            ? _errorsKw[hour * Leads.Count + lead] / Math.Pow(share, GrowthExponent)
+            : double.NaN;
 
     private static double SizeKw(ReadOnlySpan<float> errorsKw)
     {

@@ -76,7 +76,12 @@ internal sealed class MeterRun
 
 /// <summary>What all meters of a portfolio are forecast with.</summary>
 internal sealed record PortfolioSetup(
-    SiteCalendar Calendar, ForecastOptions Options, WeatherError WeatherError, Instant Origin, int Horizon)
+    SiteCalendar Calendar,
+    ForecastOptions Options,
+    WeatherError WeatherError,
+    Instant Origin,
+    int Horizon
+)
 {
     /// <summary>
     /// An hour's place in an <see cref="ErrorHistory"/>. Hours from the origin on continue the count.

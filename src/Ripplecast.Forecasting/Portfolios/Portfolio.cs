@@ -30,7 +30,12 @@ public sealed class Portfolio
     /// <param name="origin">The first hour's start.</param>
     /// <param name="horizon">How many hours.</param>
     public Portfolio(
-        SiteCalendar calendar, ForecastOptions options, WeatherError weatherError, Instant origin, int horizon)
+        SiteCalendar calendar,
+        ForecastOptions options,
+        WeatherError weatherError,
+        Instant origin,
+        int horizon
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(horizon);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(horizon, Forecaster.LongestHorizon);
@@ -96,14 +101,19 @@ public sealed class Portfolio
             forecast[i] = new ForecastHour(
                 _setup.StartOf(ErrorHistory.Hours + i),
                 parts,
-                band with { ScaleKw = _weatherSpreads[i].Widen(band.ScaleKw) },
+                band with
+                {
+                    ScaleKw = _weatherSpreads[i].Widen(band.ScaleKw),
+                },
                 LoadRange.Above(_floorKw),
-                _weatherSpreads[i]);
+                _weatherSpreads[i]
+            );
         }
 
-        string[] notes = _warmingUp == 0
-            ? []
-            : [$"Meters with less than a week of load have a rough forecast: {_warmingUp} of {Meters}."];
+        string[] notes =
+            _warmingUp == 0
+                ? []
+                : [$"Meters with less than a week of load have a rough forecast: {_warmingUp} of {Meters}."];
         var days = dailyErrors.Days(hours, forecast, isUnusual: _ => false);
         return new Forecast(_setup.Origin, forecast, days, IsWarmingUp: 2 * _warmingUp > Meters, notes);
     }
@@ -122,7 +132,8 @@ public sealed class Portfolio
     {
         var hourly = new ErrorModel();
         var daily = new DailyErrors();
-        var wellCovered = Enumerable.Range(0, ErrorHistory.Hours)
+        var wellCovered = Enumerable
+            .Range(0, ErrorHistory.Hours)
             .Where(hour => _errors.Share(hour, lead: 0) >= LeastShare);
         Span<double> predictions = stackalloc double[Leads.Count];
 
@@ -131,9 +142,10 @@ public sealed class Portfolio
         {
             for (int lead = 0; lead < Leads.Count; lead++)
             {
-                predictions[lead] = _errors.Share(hour, lead) >= LeastShare
-                    ? _loadsKw[hour] - _errors.ErrorKw(hour, lead) + shiftsKw[hour * Leads.Count + lead]
-                    : double.NaN;
+                predictions[lead] =
+                    _errors.Share(hour, lead) >= LeastShare
+                        ? _loadsKw[hour] - _errors.ErrorKw(hour, lead) + shiftsKw[hour * Leads.Count + lead]
+                        : double.NaN;
             }
 
             hourly.Learn(HourAt(hour), _loadsKw[hour], predictions);

@@ -80,7 +80,9 @@ internal sealed class Reconciler(PortfolioSetup setup)
             return new Reconciliation(new double[setup.Horizon], differencesKw);
         }
 
-        double products = 0, squares = 0, compared = 0;
+        double products = 0,
+            squares = 0,
+            compared = 0;
         for (int i = 0; i < differencesKw.Length; i++)
         {
             var (hour, lead) = Math.DivRem(i, Leads.Count);
@@ -102,7 +104,8 @@ internal sealed class Reconciler(PortfolioSetup setup)
         double weight = Shrinkage * bestPastWeight * compared / (compared + PriorHours);
         return new Reconciliation(
             [.. sum.Forecast.Hours.Zip(_meansKw, (hour, summedKw) => weight * (hour.Mean - summedKw))],
-            Array.ConvertAll(differencesKw, differenceKw => weight * differenceKw));
+            Array.ConvertAll(differencesKw, differenceKw => weight * differenceKw)
+        );
     }
 
     private static void AddKnown(Ewma[] means, int hour, double value)

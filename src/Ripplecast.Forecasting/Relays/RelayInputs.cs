@@ -22,7 +22,11 @@ internal sealed class RelayInputs
     /// <param name="loadKw">The hour's load, or NaN.</param>
     /// <param name="predictions">Receives the departure that was expected at each lead.</param>
     public double Learn(
-        in Hour hour, IReadOnlyDictionary<string, double>? shares, double loadKw, Span<double> predictions)
+        in Hour hour,
+        IReadOnlyDictionary<string, double>? shares,
+        double loadKw,
+        Span<double> predictions
+    )
     {
         foreach (string name in shares?.Keys ?? [])
         {
@@ -34,12 +38,16 @@ internal sealed class RelayInputs
         for (int i = 0; i < _relays.Count; i++)
         {
             var relay = _relays.GetValueAtIndex(i);
-            departureKw += departures[i] =
-                relay.DepartureKw(hour, ShareOf(i, shares) ?? relay.ExpectedShare(hour, hour.LocalIndex - 1));
+            departureKw += departures[i] = relay.DepartureKw(
+                hour,
+                ShareOf(i, shares) ?? relay.ExpectedShare(hour, hour.LocalIndex - 1)
+            );
             for (int lead = 0; lead < Leads.Count && relay.Kw != 0; lead++)
             {
-                predictions[lead] +=
-                    relay.DepartureKw(hour, relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead]));
+                predictions[lead] += relay.DepartureKw(
+                    hour,
+                    relay.ExpectedShare(hour, hour.LocalIndex - Leads.Hours[lead])
+                );
             }
         }
 
@@ -60,7 +68,8 @@ internal sealed class RelayInputs
         for (int i = 0; i < _relays.Count; i++)
         {
             var relay = _relays.GetValueAtIndex(i);
-            double share = relay.ExpectedShare(hour, asOfLocalIndex), controlledKw = relay.Kw * share;
+            double share = relay.ExpectedShare(hour, asOfLocalIndex),
+                controlledKw = relay.Kw * share;
             parts = parts with
             {
                 Calendar = parts.Calendar + relay.DepartureKw(hour, share) - controlledKw,

@@ -24,7 +24,11 @@ internal sealed class RelayLoad
     private readonly Ewma[] _usualLoad = Ewma.Many(Hour.PerDay, ProfileRate);
     private readonly Ewma[] _guessSquares = Ewma.Many(3, 1.0 / (4 * Hour.PerWeek));
     private (long Index, double Share, double LoadKw) _lastResidual = (-2, 0, 0);
-    private double _shareSquares, _products, _loadSquares, _count, _switchings;
+    private double _shareSquares,
+        _products,
+        _loadSquares,
+        _count,
+        _switchings;
 
     /// <summary>
     /// The kW that was measured from the steps at switching instants. It replaces the estimate from hours.
@@ -43,7 +47,8 @@ internal sealed class RelayLoad
     /// </summary>
     public double ExpectedShare(in Hour hour, long asOfLocalIndex)
     {
-        double sum = 0, weights = 0;
+        double sum = 0,
+            weights = 0;
         for (int guess = 0; guess < _guessSquares.Length; guess++)
         {
             if (Guess(guess, hour, asOfLocalIndex) is { } share)
@@ -79,11 +84,13 @@ internal sealed class RelayLoad
     /// </summary>
     private void Estimate(in Hour hour, double share, double loadKw)
     {
-        ref Ewma usualShare = ref _usualShare[hour.OfDay], usualLoad = ref _usualLoad[hour.OfDay];
+        ref Ewma usualShare = ref _usualShare[hour.OfDay],
+            usualLoad = ref _usualLoad[hour.OfDay];
         var surprise = (hour.Index, Share: share - usualShare.Or(share), LoadKw: loadKw - usualLoad.Or(loadKw));
         if (hour.Index == _lastResidual.Index + 1 && usualShare.Count > 0)
         {
-            double x = surprise.Share - _lastResidual.Share, y = surprise.LoadKw - _lastResidual.LoadKw;
+            double x = surprise.Share - _lastResidual.Share,
+                y = surprise.LoadKw - _lastResidual.LoadKw;
             (_shareSquares, _products) = (Fading * _shareSquares + x * x, Fading * _products + x * y);
             (_loadSquares, _count) = (Fading * _loadSquares + y * y, Fading * _count + 1);
             _switchings = Fading * _switchings + (Math.Abs(x) > 0.3 ? 1 : 0);
@@ -106,13 +113,17 @@ internal sealed class RelayLoad
     {
         int stride = kind == 2 ? Hour.PerWeek : Hour.PerDay;
         long first = hour.LocalIndex - (hour.LocalIndex - asOfLocalIndex + stride - 1) / stride * stride;
-        for (long index = Math.Min(first, hour.LocalIndex - stride);
+        for (
+            long index = Math.Min(first, hour.LocalIndex - stride);
             index > asOfLocalIndex - KeptHours;
-            index -= stride)
+            index -= stride
+        )
         {
-            if (_shares[index % KeptHours] is var day
+            if (
+                _shares[index % KeptHours] is var day
                 && day.LocalIndex == index
-                && (kind != 1 || day.IsOff == hour.IsOff))
+                && (kind != 1 || day.IsOff == hour.IsOff)
+            )
             {
                 return day.Share;
             }

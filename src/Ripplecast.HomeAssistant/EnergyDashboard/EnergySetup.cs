@@ -6,7 +6,8 @@ namespace Ripplecast.HomeAssistant.EnergyDashboard;
 /// <summary>Reads the site and the Energy dashboard's set-up from Home Assistant.</summary>
 internal static class EnergySetup
 {
-    private const string From = "stat_energy_from", To = "stat_energy_to";
+    private const string From = "stat_energy_from",
+        To = "stat_energy_to";
 
     public static async Task<HomeAssistantProfile> ReadAsync(HomeAssistantClient home, CancellationToken cancellation)
     {
@@ -22,12 +23,12 @@ internal static class EnergySetup
         }
 
         return new HomeAssistantProfile(
-            config.Text("time_zone")
-                ?? "UTC",
+            config.Text("time_zone") ?? "UTC",
             config.Text("country"),
             config.Number("latitude"),
             config.Number("longitude"),
-            Meters(preferences));
+            Meters(preferences)
+        );
     }
 
     /// <summary>
@@ -40,14 +41,15 @@ internal static class EnergySetup
 
         // Before 2026.3 a grid source held lists of flows; since then each tariff is a source.
         List<string> Statistics(string type, string key) =>
-        [
-            .. sources[type]
-                .SelectMany(source =>
-                    source.Member("flow_from").Items().Concat(source.Member("flow_to").Items()).Append(source))
-                .Select(flow => flow.Text(key))
-                .OfType<string>()
-                .Distinct(),
-        ];
+            [
+                .. sources[type]
+                    .SelectMany(source =>
+                        source.Member("flow_from").Items().Concat(source.Member("flow_to").Items()).Append(source)
+                    )
+                    .Select(flow => flow.Text(key))
+                    .OfType<string>()
+                    .Distinct(),
+            ];
         List<EnergyMeter> meters =
         [
             new("grid", EnergyKind.Grid, Statistics("grid", From), Statistics("grid", To)),
@@ -56,15 +58,21 @@ internal static class EnergySetup
         ];
 
         // A device is named after its statistic, because that id stays the same when the display name changes.
-        var devices = preferences.Member("device_consumption")
+        var devices = preferences
+            .Member("device_consumption")
             .Items()
             .Select(device => device.Text("stat_consumption"))
             .OfType<string>();
-        meters.AddRange(devices.Distinct().Select(statistic => new EnergyMeter(
-            Names.From([statistic.Replace("sensor.", "", StringComparison.Ordinal).Replace(':', '_')]),
-            EnergyKind.Device,
-            [statistic],
-            [])));
+        meters.AddRange(
+            devices
+                .Distinct()
+                .Select(statistic => new EnergyMeter(
+                    Names.From([statistic.Replace("sensor.", "", StringComparison.Ordinal).Replace(':', '_')]),
+                    EnergyKind.Device,
+                    [statistic],
+                    []
+                ))
+        );
         return meters.FindAll(meter => meter.Imports.Count + meter.Exports.Count > 0);
     }
 }

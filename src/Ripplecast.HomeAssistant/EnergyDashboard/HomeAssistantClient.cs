@@ -23,9 +23,7 @@ internal sealed class HomeAssistantClient : IDisposable
     private readonly ClientWebSocket _socket = new();
     private int _lastId;
 
-    private HomeAssistantClient()
-    {
-    }
+    private HomeAssistantClient() { }
 
     /// <summary>Returns null if Home Assistant refuses the token.</summary>
     /// <exception cref="InputException">Home Assistant cannot be reached.</exception>
@@ -64,14 +62,18 @@ internal sealed class HomeAssistantClient : IDisposable
                     ? answer.Member("result")
                     : throw new CommandRefusedException(
                         answer.Member("error").Text("code") ?? "",
-                        $"Home Assistant refuses {type}: {answer.Member("error").Text("message")}");
+                        $"Home Assistant refuses {type}: {answer.Member("error").Text("message")}"
+                    );
             },
-            cancellation);
+            cancellation
+        );
 
     public void Dispose() => _socket.Dispose();
 
     private static async Task<T> WithTimeoutAsync<T>(
-        Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
+        Func<CancellationToken, Task<T>> work,
+        CancellationToken cancellation
+    )
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(_timeout);
@@ -86,7 +88,9 @@ internal sealed class HomeAssistantClient : IDisposable
         catch (Exception error) when (error is WebSocketException or JsonException)
         {
             throw new InputException(
-                $"the address cannot be reached, or is not Home Assistant: {error.GetBaseException().Message}", error);
+                $"the address cannot be reached, or is not Home Assistant: {error.GetBaseException().Message}",
+                error
+            );
         }
     }
 
@@ -107,12 +111,16 @@ internal sealed class HomeAssistantClient : IDisposable
 
     private Task SendAsync(JsonObject message, CancellationToken cancellation) =>
         _socket.SendAsync(
-            JsonSerializer.SerializeToUtf8Bytes(message), WebSocketMessageType.Text, endOfMessage: true, cancellation);
+            JsonSerializer.SerializeToUtf8Bytes(message),
+            WebSocketMessageType.Text,
+            endOfMessage: true,
+            cancellation
+        );
 
     private async Task<JsonElement> ReceiveAsync(CancellationToken cancellation)
     {
         var message = new System.Buffers.ArrayBufferWriter<byte>();
-        for (bool isWhole = false; !isWhole;)
+        for (bool isWhole = false; !isWhole; )
         {
             var part = await _socket.ReceiveAsync(message.GetMemory(16 << 10), cancellation);
             message.Advance(part.Count);
@@ -122,7 +130,8 @@ internal sealed class HomeAssistantClient : IDisposable
                 throw new InputException(
                     message.WrittenCount > MostBytes
                         ? $"an answer is larger than {MostBytes >> 20} MB"
-                        : "Home Assistant has closed the connection");
+                        : "Home Assistant has closed the connection"
+                );
             }
         }
 

@@ -18,7 +18,8 @@ internal sealed class HomeAssistantSync(
     IMeters meters,
     ClockMonitor clock,
     Health health,
-    RestartRequest restart) : BackgroundService
+    RestartRequest restart
+) : BackgroundService
 {
     private const string Part = "Home Assistant";
 
@@ -32,11 +33,13 @@ internal sealed class HomeAssistantSync(
     /// Each round fetches the last days again. Once a day it fetches all history, because the user may correct any
     /// hour.
     /// </summary>
-    private static readonly Duration _recent = Duration.FromDays(2), _wholeEvery = Duration.FromDays(1);
+    private static readonly Duration _recent = Duration.FromDays(2),
+        _wholeEvery = Duration.FromDays(1);
 
     private readonly HomeAssistantWeather _weather = new(site);
     private RecorderStatistics? _recorder;
-    private Instant? _wholeAt, _weatherAt;
+    private Instant? _wholeAt,
+        _weatherAt;
     private bool _isBehind;
 
     private ServiceSettings Settings => site.Settings;
@@ -68,10 +71,10 @@ internal sealed class HomeAssistantSync(
                 health.Fail(
                     Part,
                     "Home Assistant refuses the token. "
-                    + "Make a long-lived access token in your profile, under Security.");
+                        + "Make a long-lived access token in your profile, under Security."
+                );
             }
-        }
-        while (await signal.WaitAsync(_every, stoppingToken));
+        } while (await signal.WaitAsync(_every, stoppingToken));
     }
 
     /// <summary>Returns false if Home Assistant refuses the token.</summary>
@@ -96,7 +99,8 @@ internal sealed class HomeAssistantSync(
             health.Warn(
                 "Energy dashboard",
                 "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. "
-                + "It appears here within five minutes.");
+                    + "It appears here within five minutes."
+            );
         }
 
         if (site.Clock.Read() is { IsTrusted: true, Now: var now })
@@ -131,16 +135,20 @@ internal sealed class HomeAssistantSync(
     {
         var all = Entries.ConvertAll(entry => entry.Statistics!);
         _recorder ??= new RecorderStatistics(
-            [.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()], StatisticKind.EnergyKwh);
+            [.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()],
+            StatisticKind.EnergyKwh
+        );
         bool isWhole = !(now - _wholeAt < _wholeEvery && now >= _wholeAt);
         _isBehind |= await _recorder.FetchAsync(home, isWhole ? null : now - _recent, now, stopping);
         var statistics = new StatisticHours(_recorder, all);
         foreach (var entry in _isBehind ? Entries : [])
         {
             // A new row changes the hours of the gap before it.
-            var hours = statistics.Of(entry.Statistics!)
-                .FindAll(
-                    hour => isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs));
+            var hours = statistics
+                .Of(entry.Statistics!)
+                .FindAll(hour =>
+                    isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs)
+                );
             hours = Settings.Grid.PhaseMs == 0 ? hours : Importer.Regrid(hours, Settings.Grid);
             var meter = new StoredMeter(entry.Feed.Name, entry.Feed.Topic);
             if (hours.Count > 0)

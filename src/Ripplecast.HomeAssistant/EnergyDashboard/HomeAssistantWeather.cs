@@ -18,7 +18,16 @@ internal sealed class HomeAssistantWeather(MeterSite site)
 
     /// <summary>Words for outdoors in English, German, French and Czech, as they stand in an entity's id.</summary>
     private static readonly string[] _outdoorWords =
-        ["outdoor", "outside", "aussen", "draussen", "exterieur", "dehors", "venkov", "venku"];
+    [
+        "outdoor",
+        "outside",
+        "aussen",
+        "draussen",
+        "exterieur",
+        "dehors",
+        "venkov",
+        "venku",
+    ];
 
     private bool _hasReadPast;
 
@@ -51,7 +60,7 @@ internal sealed class HomeAssistantWeather(MeterSite site)
 
     private static bool IsHourly(JsonElement state) =>
         state.Text("entity_id")?.StartsWith("weather.", StringComparison.Ordinal) == true
-            && ((long)(state.Member("attributes").Number("supported_features") ?? 0) & HasHourlyForecast) != 0;
+        && ((long)(state.Member("attributes").Number("supported_features") ?? 0) & HasHourlyForecast) != 0;
 
     /// <summary>Only a sensor with a state class has long-term statistics.</summary>
     private static bool IsOutdoorThermometer(JsonElement state) =>
@@ -62,7 +71,8 @@ internal sealed class HomeAssistantWeather(MeterSite site)
 
     /// <summary>Some providers give no cloud cover. Their condition then stands for a usual cover.</summary>
     private static double CloudCover(JsonElement values, string? condition) =>
-        values.Number("cloud_coverage") / 100 ?? condition switch
+        values.Number("cloud_coverage") / 100
+        ?? condition switch
         {
             "sunny" or "clear-night" => 0.1,
             "partlycloudy" or "windy" => 0.55,
@@ -102,12 +112,17 @@ internal sealed class HomeAssistantWeather(MeterSite site)
         if (site.Settings.Weather.Pyranometer is null)
         {
             await site.Weather.MeasureAsync(
-                WeatherKind.IrradianceWPerM2, [(site.Clock.SteadyMs, present.IrradianceWPerM2)]);
+                WeatherKind.IrradianceWPerM2,
+                [(site.Clock.SteadyMs, present.IrradianceWPerM2)]
+            );
         }
     }
 
     private async Task<List<(Instant Start, HourWeather Weather)>> ReadAheadAsync(
-        HomeAssistantClient home, JsonElement state, CancellationToken cancellation)
+        HomeAssistantClient home,
+        JsonElement state,
+        CancellationToken cancellation
+    )
     {
         string entity = state.Text("entity_id")!;
         var command = new
@@ -121,17 +136,26 @@ internal sealed class HomeAssistantWeather(MeterSite site)
         var answer = await home.CallAsync("call_service", command, cancellation);
         return
         [
-            .. answer.Member("response").Member(entity).Member("forecast").Items().Select(hour =>
-            {
-                var time = TimeText.Instant(hour.Text("datetime") ?? "", site.Settings.Zone);
-                var start = site.Settings.Grid.StartOf(time);
-                return (start, WeatherOf(state, hour, hour.Text("condition"), start));
-            }),
+            .. answer
+                .Member("response")
+                .Member(entity)
+                .Member("forecast")
+                .Items()
+                .Select(hour =>
+                {
+                    var time = TimeText.Instant(hour.Text("datetime") ?? "", site.Settings.Zone);
+                    var start = site.Settings.Grid.StartOf(time);
+                    return (start, WeatherOf(state, hour, hour.Text("condition"), start));
+                }),
         ];
     }
 
     private async Task<List<(Instant Start, HourWeather Weather)>> ReadPastAsync(
-        HomeAssistantClient home, string sensor, Instant now, CancellationToken cancellation)
+        HomeAssistantClient home,
+        string sensor,
+        Instant now,
+        CancellationToken cancellation
+    )
     {
         var statistics = new RecorderStatistics([sensor], StatisticKind.TemperatureC);
         await statistics.FetchAsync(home, from: null, now, cancellation);
@@ -140,8 +164,15 @@ internal sealed class HomeAssistantWeather(MeterSite site)
             throw new InputException($"{sensor} has no long-term statistics; it needs the state class 'measurement'");
         }
 
-        return statistics[sensor].ConvertAll(row => (
-            site.Settings.Grid.StartOf(Instant.FromUnixTimeMilliseconds(row.TimeMs)),
-            HourWeather.Unknown with { TemperatureC = row.Value }));
+        return statistics[sensor]
+            .ConvertAll(row =>
+                (
+                    site.Settings.Grid.StartOf(Instant.FromUnixTimeMilliseconds(row.TimeMs)),
+                    HourWeather.Unknown with
+                    {
+                        TemperatureC = row.Value,
+                    }
+                )
+            );
     }
 }

@@ -25,15 +25,21 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, Stati
     /// <summary>The search for history stops after this many empty pages in a row, which is two years.</summary>
     private const int MostEmptyPages = 8;
 
-    private readonly Dictionary<string, List<Reading>> _rows =
-        statistics.ToDictionary(id => id, _ => new List<Reading>());
+    private readonly Dictionary<string, List<Reading>> _rows = statistics.ToDictionary(
+        id => id,
+        _ => new List<Reading>()
+    );
 
     /// <summary>The rows of one statistic, oldest first.</summary>
     public List<Reading> this[string statistic] => _rows[statistic];
 
     /// <summary>Fetches the rows from an instant on, or all rows. Returns whether any row has changed.</summary>
     public async Task<bool> FetchAsync(
-        HomeAssistantClient home, Instant? from, Instant now, CancellationToken cancellation)
+        HomeAssistantClient home,
+        Instant? from,
+        Instant now,
+        CancellationToken cancellation
+    )
     {
         var fetched = new Dictionary<string, List<Reading>>();
         foreach (string[] some in statistics.Chunk(StatisticsAtOnce))
@@ -43,9 +49,10 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, Stati
             for (var end = now; emptyPages < MostEmptyPages && !(end <= from); end -= _page)
             {
                 var start = Instant.Max(end - _page, from ?? Clocks.Beginning);
-                emptyPages = await FetchPageAsync(home, some, new Interval(start, end), fetched, cancellation) > 0
-                    ? 0
-                    : emptyPages + 1;
+                emptyPages =
+                    await FetchPageAsync(home, some, new Interval(start, end), fetched, cancellation) > 0
+                        ? 0
+                        : emptyPages + 1;
             }
         }
 
@@ -54,7 +61,10 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, Stati
         foreach (var (id, rows) in fetched)
         {
             List<Reading> all =
-                [.. _rows[id].TakeWhile(row => row.TimeMs < fromMs), .. rows.OrderBy(row => row.TimeMs)];
+            [
+                .. _rows[id].TakeWhile(row => row.TimeMs < fromMs),
+                .. rows.OrderBy(row => row.TimeMs),
+            ];
             hasChanged |= !all.SequenceEqual(_rows[id]);
             _rows[id] = all;
         }
@@ -70,7 +80,8 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, Stati
         string[] ids,
         Interval page,
         Dictionary<string, List<Reading>> fetched,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
         var query = new
         {
@@ -88,10 +99,13 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, Stati
             foreach (var row in answer.Member(id).Items())
             {
                 count++;
-                if (row.Number("start") is { } startMs
+                if (
+                    row.Number("start") is { } startMs
                     && row.Number(kind.Type) is { } value
                     && Math.Abs(value) < Reading.Largest
-                    && startMs >= page.Start.ToUnixTimeMilliseconds() && startMs < page.End.ToUnixTimeMilliseconds())
+                    && startMs >= page.Start.ToUnixTimeMilliseconds()
+                    && startMs < page.End.ToUnixTimeMilliseconds()
+                )
                 {
                     fetched[id].Add(new Reading((long)startMs, value));
                 }

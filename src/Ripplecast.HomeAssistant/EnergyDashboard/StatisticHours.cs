@@ -23,7 +23,8 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
     /// An hour that exceeds both this energy and this multiple of the usual peak comes from a sensor's reset. The model
     /// must not learn it.
     /// </summary>
-    private const double LeastSpikeKwh = 20, SpikeOverPeak = 20;
+    private const double LeastSpikeKwh = 20,
+        SpikeOverPeak = 20;
 
     /// <summary>The end of the newest row of any statistic.</summary>
     private readonly long _endMs = all.SelectMany(meter => meter.Imports.Concat(meter.Exports))
@@ -34,14 +35,16 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
     /// <summary>Returns the meter's hours on the UTC grid, oldest first.</summary>
     public List<MeterHour> Of(EnergyMeter meter)
     {
-        var hours = meter.Imports.SelectMany(id => Spread(recorder[id], 1, meter.Kind))
+        var hours = meter
+            .Imports.SelectMany(id => Spread(recorder[id], 1, meter.Kind))
             .Concat(meter.Exports.SelectMany(id => Spread(recorder[id], -1, meter.Kind)))
             .GroupBy(hour => hour.Start)
             .Select(parts => new MeterHour(
                 parts.Key,
                 parts.Sum(hour => hour.ImportKwh),
                 parts.Sum(hour => hour.ExportKwh),
-                parts.Max(hour => hour.Quality)))
+                parts.Max(hour => hour.Quality)
+            ))
             .OrderBy(hour => hour.Start)
             .ToList();
         return hours is [var first, ..] && meter.Kind is EnergyKind.Solar or EnergyKind.Battery
@@ -63,10 +66,11 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
         var grid = all.FirstOrDefault(meter => meter.Kind == EnergyKind.Grid);
         IEnumerable<Reading> Earlier(IEnumerable<string>? ids) =>
             ids?.SelectMany(id => recorder[id]).Where(row => row.TimeMs < firstMs) ?? [];
-        long fromMs = kind == EnergyKind.Solar
+        long fromMs =
+            kind == EnergyKind.Solar
             && Earlier(grid?.Exports).Where(row => row.Value > MostDuskKwh).ToList() is [_, ..] exported
-            ? exported.Max(row => row.TimeMs) + HourMs
-            : Earlier(grid?.Imports).Select(row => row.TimeMs).DefaultIfEmpty(firstMs).Min();
+                ? exported.Max(row => row.TimeMs) + HourMs
+                : Earlier(grid?.Imports).Select(row => row.TimeMs).DefaultIfEmpty(firstMs).Min();
         for (long startMs = fromMs; startMs < firstMs; startMs += HourMs)
         {
             yield return Hour(startMs, 0, HourQuality.Measured);
@@ -83,17 +87,32 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
             var (startMs, kwh) = rows[i];
             long fromMs = i == 0 ? startMs : rows[i - 1].TimeMs + HourMs;
             long hours = Math.Max(1, (startMs - fromMs) / HourMs + 1);
-            bool slept = kind == EnergyKind.Solar && hours > 1 && Math.Max(kwh, rows[i - 1].Value) < MostDuskKwh
+            bool slept =
+                kind == EnergyKind.Solar
+                && hours > 1
+                && Math.Max(kwh, rows[i - 1].Value) < MostDuskKwh
                 && startMs - fromMs < LongestAbsenceMs;
             bool isSpike = Math.Abs(kwh) / hours > Math.Max(LeastSpikeKwh, SpikeOverPeak * peakKwh);
-            var quality = isSpike ? HourQuality.Partial
-                : hours == 1 || slept ? HourQuality.Measured : HourQuality.Estimated;
+            var quality =
+                isSpike ? HourQuality.Partial
+                : hours == 1 || slept ? HourQuality.Measured
+                : HourQuality.Estimated;
 
             // Energy is spread only over a gap of bounded length, as it is for a counter.
             for (long timeMs = fromMs; timeMs <= startMs && startMs - fromMs <= HourBuilder.MemoryMs; timeMs += HourMs)
             {
                 yield return Hour(
-                    timeMs, isSpike ? 0 : sign * (!slept ? kwh / hours : timeMs == startMs ? kwh : 0), quality);
+                    timeMs,
+                    isSpike
+                        ? 0
+                        : sign
+                            * (
+                                !slept ? kwh / hours
+                                : timeMs == startMs ? kwh
+                                : 0
+                            ),
+                    quality
+                );
             }
         }
 
@@ -104,7 +123,8 @@ internal sealed class StatisticHours(RecorderStatistics recorder, IReadOnlyList<
                 yield return Hour(
                     timeMs,
                     0,
-                    kind == EnergyKind.Solar && last.Value < MostDuskKwh ? HourQuality.Measured : HourQuality.Partial);
+                    kind == EnergyKind.Solar && last.Value < MostDuskKwh ? HourQuality.Measured : HourQuality.Partial
+                );
             }
         }
     }

@@ -7,7 +7,8 @@ internal readonly record struct FeedMessage(
     string Topic,
     ReadOnlyMemory<byte> Payload,
     bool IsRetained,
-    long ArrivalMs);
+    long ArrivalMs
+);
 
 /// <summary>A reading as its message gave it.</summary>
 /// <param name="Register">The register that it belongs to.</param>
@@ -48,8 +49,9 @@ internal sealed class Feed
         _unitFilter = mapping.UnitTopic is { } below ? new TopicFilter(topic + below) : null;
         _routes =
         [
-            .. mapping.Rules.Select(
-                rule => (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule)),
+            .. mapping.Rules.Select(rule =>
+                (new TopicFilter(rule.Topic is "" or ['/', ..] ? topic + rule.Topic : rule.Topic), rule)
+            ),
         ];
     }
 
@@ -68,18 +70,22 @@ internal sealed class Feed
     /// The topics to subscribe to. The unit's topic comes first, so that a retained unit is known before any value.
     /// </summary>
     public IEnumerable<string> Filters =>
-        _routes.Select(route => route.Filter)
+        _routes
+            .Select(route => route.Filter)
             .Prepend(_unitFilter)
             .OfType<TopicFilter>()
             .Select(filter => filter.Text)
             .Distinct();
 
-    public string? KeepAliveTopic => Mapping.KeepAliveTopic is { } template
-        ? Topic.Split('/')
-            .Index()
-            .Aggregate(template, (topic, level) =>
-                topic.Replace($"{{{level.Index + 1}}}", level.Item, StringComparison.Ordinal))
-        : null;
+    public string? KeepAliveTopic =>
+        Mapping.KeepAliveTopic is { } template
+            ? Topic
+                .Split('/')
+                .Index()
+                .Aggregate(template, (topic, level) =>
+                    topic.Replace($"{{{level.Index + 1}}}", level.Item, StringComparison.Ordinal)
+                )
+            : null;
 
     /// <summary>Null if the message is not for this feed.</summary>
     public FeedResult? Read(FeedMessage message)
@@ -124,8 +130,13 @@ internal sealed class Feed
     private void Collect(TopicRule rule, Payload payload, FeedMessage message, string part, FeedResult result)
     {
         long? stampMs = rule.TimePath is null ? null : payload.TimeMs(rule.TimePath);
-        Skip? undated = stampMs is null ? message.IsRetained ? Skip.Retained : null
-            : stampMs is < Reading.EarliestMs or >= Reading.LatestMs ? Skip.BadTime : null;
+        Skip? undated = stampMs is null
+            ? message.IsRetained
+                ? Skip.Retained
+                : null
+            : stampMs is < Reading.EarliestMs or >= Reading.LatestMs
+                ? Skip.BadTime
+                : null;
         foreach (var (quantity, value) in Mapping.Values(rule, payload))
         {
             bool isNumber = Math.Abs(value) < Reading.Largest;
@@ -139,7 +150,8 @@ internal sealed class Feed
             {
                 var reading = new Reading(stampMs ?? message.ArrivalMs, isNumber ? value : Reading.NoValue);
                 result.Readings.Add(
-                    new FeedReading(new Register(quantity, part), reading, IsStamped: stampMs is not null));
+                    new FeedReading(new Register(quantity, part), reading, IsStamped: stampMs is not null)
+                );
             }
         }
     }

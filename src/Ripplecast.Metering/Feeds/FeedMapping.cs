@@ -10,7 +10,11 @@ namespace Ripplecast.Metering.Feeds;
 /// <param name="Sums">For each quantity, the paths to try. The first one that is present is used.</param>
 /// <param name="TimePath">Where the message says when it was measured; null to take its arrival.</param>
 internal sealed record TopicRule(
-    string Topic, string Part, IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums, string? TimePath)
+    string Topic,
+    string Part,
+    IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums,
+    string? TimePath
+)
 {
     public Unit? PowerUnit { get; init; }
 
@@ -19,7 +23,11 @@ internal sealed record TopicRule(
     public static TopicRule Read(YamlMap map)
     {
         (string Key, Quantity Quantity)[] keys =
-            [("power", Quantity.PowerKw), ("import", Quantity.ImportKwh), ("export", Quantity.ExportKwh)];
+        [
+            ("power", Quantity.PowerKw),
+            ("import", Quantity.ImportKwh),
+            ("export", Quantity.ExportKwh),
+        ];
         var sums = keys.Where(pair => map.Has(pair.Key))
             .Select(pair => (pair.Quantity, map.ParsedList(pair.Key, ValueSum.Parse)))
             .ToList();
@@ -29,7 +37,11 @@ internal sealed record TopicRule(
         }
 
         return new TopicRule(
-            map.Parsed("topic", TopicFilter.Checked) ?? "", map.Text("part") ?? "", sums, map.Text("time"))
+            map.Parsed("topic", TopicFilter.Checked) ?? "",
+            map.Text("part") ?? "",
+            sums,
+            map.Text("time")
+        )
         {
             PowerUnit = map.Parsed("power_unit", symbol => Unit.Parse(symbol, isEnergy: false)),
             EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)),
@@ -102,8 +114,9 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
 
     /// <summary>A number that changes whenever a counter's unit or scale does.</summary>
     public double CounterScale(string? unitSymbol) =>
-        Scale * Rules.Select(rule => (rule.EnergyUnit ?? EnergyUnit).Kilo).Distinct().Sum()
-            * (Correction(Quantity.ImportKwh, unitSymbol) is > 0 and var correction ? correction : 1);
+        Scale
+        * Rules.Select(rule => (rule.EnergyUnit ?? EnergyUnit).Kilo).Distinct().Sum()
+        * (Correction(Quantity.ImportKwh, unitSymbol) is > 0 and var correction ? correction : 1);
 
     /// <summary>
     /// The values that a rule finds in a payload, in kW and kWh. A value that is not a number gives NaN.
@@ -115,9 +128,13 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
             var found = places.Select(place => place.Evaluate(payload)).OfType<double>().ToList();
             if (found.Count > 0)
             {
-                var unit = quantity != Quantity.PowerKw ? rule.EnergyUnit ?? EnergyUnit
-                    : rule.PowerUnit
-                        ?? (WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit);
+                var unit =
+                    quantity != Quantity.PowerKw
+                        ? rule.EnergyUnit ?? EnergyUnit
+                        : rule.PowerUnit
+                            ?? (
+                                WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit
+                            );
                 int sign = InvertsPower && quantity == Quantity.PowerKw ? -1 : 1;
                 yield return (quantity, sign * found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
             }

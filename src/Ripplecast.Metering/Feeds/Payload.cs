@@ -29,7 +29,10 @@ internal sealed partial class Payload
     {
         bool isTooLarge = bytes.Length > MostBytes;
         bytes = bytes.TrimStart(Encoding.UTF8.Preamble).Trim(" \t\r\n\0"u8);
-        skip = isTooLarge ? Skip.TooLarge : bytes.IsEmpty ? Skip.Empty : Skip.Malformed;
+        skip =
+            isTooLarge ? Skip.TooLarge
+            : bytes.IsEmpty ? Skip.Empty
+            : Skip.Malformed;
         if (skip != Skip.Malformed || !System.Text.Unicode.Utf8.IsValid(bytes))
         {
             return null;
@@ -37,13 +40,17 @@ internal sealed partial class Payload
 
         try
         {
-            return new Payload(bytes[0] switch
-            {
-                (byte)'{' or (byte)'[' or (byte)'"' =>
-                    JsonElement.Parse(bytes, new JsonDocumentOptions { MaxDepth = MostDepth }),
-                (byte)'/' => JsonSerializer.SerializeToElement(ObisValues(Encoding.UTF8.GetString(bytes))),
-                _ => JsonSerializer.SerializeToElement(Encoding.UTF8.GetString(bytes)),
-            });
+            return new Payload(
+                bytes[0] switch
+                {
+                    (byte)'{' or (byte)'[' or (byte)'"' => JsonElement.Parse(
+                        bytes,
+                        new JsonDocumentOptions { MaxDepth = MostDepth }
+                    ),
+                    (byte)'/' => JsonSerializer.SerializeToElement(ObisValues(Encoding.UTF8.GetString(bytes))),
+                    _ => JsonSerializer.SerializeToElement(Encoding.UTF8.GetString(bytes)),
+                }
+            );
         }
         catch (JsonException)
         {
@@ -73,7 +80,8 @@ internal sealed partial class Payload
             return long.CreateSaturating(number < 1e11 ? 1000 * number : number);
         }
 
-        return Tables.Stamp.Parse(TextOf(element)) is { OffsetS: { } offsetS, IsYearFirst: true } stamp
+        return
+            Tables.Stamp.Parse(TextOf(element)) is { OffsetS: { } offsetS, IsYearFirst: true } stamp
             && stamp.ToLocalMs(isDayFirst: true) is { } localMs
             ? localMs - 1000L * offsetS
             : 0;
@@ -82,9 +90,10 @@ internal sealed partial class Payload
     /// <summary>The paths of its values, to show a user whose mapping finds none.</summary>
     public List<string> Paths(int most)
     {
-        static IEnumerable<string> Below(JsonElement element, string path) => element.ValueKind == JsonValueKind.Object
-            ? element.EnumerateObject().SelectMany(property => Below(property.Value, $"{path}.{property.Name}"))
-            : [path.Length > 0 ? path[1..] : "."];
+        static IEnumerable<string> Below(JsonElement element, string path) =>
+            element.ValueKind == JsonValueKind.Object
+                ? element.EnumerateObject().SelectMany(property => Below(property.Value, $"{path}.{property.Name}"))
+                : [path.Length > 0 ? path[1..] : "."];
         try
         {
             return [.. Below(_root, "").Take(most)];
@@ -106,22 +115,28 @@ internal sealed partial class Payload
             ? element.GetRawText()[1..^1].Replace("\\u002B", "+", StringComparison.Ordinal)
             : "";
 
-    private static double NumberOf(JsonElement element) => element.ValueKind switch
-    {
-        JsonValueKind.Number when element.TryGetDouble(out double number) => number,
-        JsonValueKind.String
-            when double.TryParse(
-                TextOf(element), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
-            number,
-        JsonValueKind.Array when element.GetArrayLength() > 0 => element.EnumerateArray().Sum(NumberOf),
-        _ => double.NaN,
-    };
+    private static double NumberOf(JsonElement element) =>
+        element.ValueKind switch
+        {
+            JsonValueKind.Number when element.TryGetDouble(out double number) => number,
+            JsonValueKind.String
+                when double.TryParse(
+                    TextOf(element),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out double number
+                ) => number,
+            JsonValueKind.Array when element.GetArrayLength() > 0 => element.EnumerateArray().Sum(NumberOf),
+            _ => double.NaN,
+        };
 
     private JsonElement? Find(string path)
     {
         try
         {
-            return path != "." ? Find(_root, path) : _root.ValueKind == JsonValueKind.Object ? null : _root;
+            return path != "." ? Find(_root, path)
+                : _root.ValueKind == JsonValueKind.Object ? null
+                : _root;
         }
         catch (InvalidOperationException)
         {
@@ -137,9 +152,13 @@ internal sealed partial class Payload
     private static JsonElement? Find(JsonElement element, ReadOnlySpan<char> path)
     {
         int dot = path.IndexOf('.');
-        ReadOnlySpan<char> step = dot < 0 ? path : path[..dot], rest = dot < 0 ? [] : path[(dot + 1)..];
-        if (element.ValueKind == JsonValueKind.Array && int.TryParse(step, CultureInfo.InvariantCulture, out int index)
-            && (uint)index < element.GetArrayLength())
+        ReadOnlySpan<char> step = dot < 0 ? path : path[..dot],
+            rest = dot < 0 ? [] : path[(dot + 1)..];
+        if (
+            element.ValueKind == JsonValueKind.Array
+            && int.TryParse(step, CultureInfo.InvariantCulture, out int index)
+            && (uint)index < element.GetArrayLength()
+        )
         {
             return dot < 0 ? element[index] : Find(element[index], rest);
         }

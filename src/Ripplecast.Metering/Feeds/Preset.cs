@@ -16,16 +16,20 @@ internal sealed record Preset(
     FeedMapping Mapping,
     IReadOnlyList<string> Patterns,
     string ExampleTopic,
-    IReadOnlyList<PresetSample> Samples)
+    IReadOnlyList<PresetSample> Samples
+)
 {
     public static ImmutableSortedDictionary<string, Preset> BuiltIn { get; } =
-        EmbeddedYaml.Texts("presets/")
+        EmbeddedYaml
+            .Texts("presets/")
             .Aggregate(ImmutableSortedDictionary.Create<string, Preset>(StringComparer.Ordinal), With);
 
     /// <summary>A catalog plus the presets in a YAML text.</summary>
     /// <exception cref="FormatException">The text has errors. The message lists each with its line.</exception>
     public static ImmutableSortedDictionary<string, Preset> With(
-        ImmutableSortedDictionary<string, Preset> catalog, string yaml)
+        ImmutableSortedDictionary<string, Preset> catalog,
+        string yaml
+    )
     {
         var errors = new List<YamlError>();
         var root = YamlMap.Parse(yaml, errors);
@@ -47,7 +51,8 @@ internal sealed record Preset(
             sample.Text("payload") ?? "",
             sample.Number("power_w"),
             sample.Number("import_kwh"),
-            sample.Number("export_kwh")));
+            sample.Number("export_kwh")
+        ));
         return new Preset(name, FeedMapping.Read(map, preset: null), map.Texts("discover"), topic, samples);
     }
 }

@@ -13,16 +13,20 @@ internal sealed class ValueSum
         // Keys may hold hyphens, so an operator counts only between spaces.
         var sum = new ValueSum();
         string signed = text.StartsWith("- ", StringComparison.Ordinal) ? text : "+ " + text;
-        foreach (string term in (" " + signed + " ")
-            .Replace(" + ", "\n+", StringComparison.Ordinal)
-            .Replace(" - ", "\n-", StringComparison.Ordinal)
-            .Split('\n')
-            .Skip(1))
+        foreach (
+            string term in (" " + signed + " ")
+                .Replace(" + ", "\n+", StringComparison.Ordinal)
+                .Replace(" - ", "\n-", StringComparison.Ordinal)
+                .Split('\n')
+                .Skip(1)
+        )
         {
             string path = term.Length > 0 ? term[1..].Trim().TrimEnd('?') : "";
-            sum._terms.Add(path.Length > 0
-                ? (term[0] == '-' ? -1 : 1, path, term.TrimEnd().EndsWith('?'))
-                : throw new FormatException($"'{text}' is not a sum of paths such as 'a.b + c - d'"));
+            sum._terms.Add(
+                path.Length > 0
+                    ? (term[0] == '-' ? -1 : 1, path, term.TrimEnd().EndsWith('?'))
+                    : throw new FormatException($"'{text}' is not a sum of paths such as 'a.b + c - d'")
+            );
         }
 
         return sum;

@@ -8,12 +8,14 @@ namespace Ripplecast.Metering.Files;
 /// <param name="packedBytes">The size of the outermost file.</param>
 internal sealed class Archive(ReadOptions options, long packedBytes)
 {
-    private const int MostDepth = 3, MostEntries = 100;
+    private const int MostDepth = 3,
+        MostEntries = 100;
 
     /// <summary>
     /// Meter files compress up to about a hundredfold. A much higher ratio indicates a decompression bomb.
     /// </summary>
-    private const long MostRatio = 200, FreeBytes = 32 << 20;
+    private const long MostRatio = 200,
+        FreeBytes = 32 << 20;
 
     private readonly long _mostBytes = Math.Min(options.MostBytes, FreeBytes + MostRatio * packedBytes);
     private long _unpackedBytes;
@@ -25,14 +27,14 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     /// </summary>
     public static FileStream Spool(Stream input, long mostBytes)
     {
-        var copy =
-            new FileStream(
-                Path.GetTempFileName(),
-                FileMode.Open,
-                FileAccess.ReadWrite,
-                FileShare.None,
-                4096,
-                FileOptions.DeleteOnClose);
+        var copy = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            4096,
+            FileOptions.DeleteOnClose
+        );
         try
         {
             var buffer = new byte[1 << 16];
@@ -61,7 +63,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             return stream.Length <= options.MostBytes
                 ? new Archive(options, stream.Length).Read(stream, read, describe, depth: 0)
                 : throw new InputException(
-                    $"the file is larger than the limit of {options.MostBytes >> 20} MB; split it");
+                    $"the file is larger than the limit of {options.MostBytes >> 20} MB; split it"
+                );
         }
         catch (LimitException error)
         {
@@ -77,9 +80,10 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         stream.Position = 0;
         T Inner(Func<Stream> open, long leastBytes)
         {
-            using var unpacked = depth < MostDepth
-                ? Unpack(open)
-                : throw new LimitException($"archives are nested more than {MostDepth} deep");
+            using var unpacked =
+                depth < MostDepth
+                    ? Unpack(open)
+                    : throw new LimitException($"archives are nested more than {MostDepth} deep");
             return unpacked.Length >= leastBytes
                 ? Read(unpacked, read, describe, depth + 1)
                 : throw new InputException("the archive is cut short");
@@ -89,7 +93,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             return Inner(
                 () => new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true),
-                leastBytes: StatedSize(stream));
+                leastBytes: StatedSize(stream)
+            );
         }
 
         if (head is [0x50, 0x4B, 3 or 5, 4 or 6])
@@ -117,7 +122,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             when (error is InvalidDataException or EndOfStreamException or ArgumentException or NotSupportedException)
         {
             throw new InputException(
-                "the archive is damaged, cut short, or packed in a way that cannot be read", error);
+                "the archive is damaged, cut short, or packed in a way that cannot be read",
+                error
+            );
         }
     }
 
@@ -148,7 +155,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
 
         var named = files.FindAll(entry => entry.FullName == options.Entry);
         return files.Exists(entry => entry.IsEncrypted)
-            ? throw new InputException("the archive is locked by a password")
+                ? throw new InputException("the archive is locked by a password")
             : named.Count > 0 ? named
             : files.Count > 0 ? files
             : throw new InputException("the archive is empty");
@@ -177,7 +184,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             [var only] => only.Result,
             _ => throw Choices.Refusal(
                 "which file of the archive is meant?",
-                results.Select(one => ("--entry", one.Name, describe(one.Result)))),
+                results.Select(one => ("--entry", one.Name, describe(one.Result)))
+            ),
         };
     }
 
@@ -204,7 +212,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             throw new LimitException(
                 $"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; "
-                + "unpack or split it");
+                    + "unpack or split it"
+            );
         }
 
         _unpackedBytes += bytes;

@@ -27,7 +27,8 @@ internal sealed class CompactMeter
                 (int)(hour.Start - _first).TotalHours,
                 (float)hour.LoadKw,
                 (float)hour.TemperatureC,
-                (float)hour.IrradianceWPerM2)),
+                (float)hour.IrradianceWPerM2
+            )),
         ];
         if (record.Hours.Any(hour => hour.Quarters is not null))
         {
@@ -44,10 +45,11 @@ internal sealed class CompactMeter
     public IEnumerable<LoadHour> Hours => _hours.Select(ToLoadHour);
 
     /// <summary>The hours that have quarter hours.</summary>
-    public IEnumerable<(Instant Start, QuarterOffsets Offsets)> Quarters => (_quarters ?? [])
-        .Zip(_hours)
-        .Where(pair => pair.First is not null)
-        .Select(pair => (StartOf(pair.Second), pair.First!.Value));
+    public IEnumerable<(Instant Start, QuarterOffsets Offsets)> Quarters =>
+        (_quarters ?? [])
+            .Zip(_hours)
+            .Where(pair => pair.First is not null)
+            .Select(pair => (StartOf(pair.Second), pair.First!.Value));
 
     /// <summary>The end of its last hour of load that begins before an instant; null if there is none.</summary>
     public Instant? LoadUntil(Instant before) =>
@@ -57,11 +59,12 @@ internal sealed class CompactMeter
 
     private Instant StartOf(CompactHour hour) => _first + Duration.FromHours(hour.Number);
 
-    private LoadHour ToLoadHour(CompactHour hour) => new(StartOf(hour), hour.LoadKw, hour.TemperatureC)
-    {
-        IrradianceWPerM2 = hour.IrradianceWPerM2,
-        RelayShares = _relayShares.GetValueOrDefault(StartOf(hour)),
-    };
+    private LoadHour ToLoadHour(CompactHour hour) =>
+        new(StartOf(hour), hour.LoadKw, hour.TemperatureC)
+        {
+            IrradianceWPerM2 = hour.IrradianceWPerM2,
+            RelayShares = _relayShares.GetValueOrDefault(StartOf(hour)),
+        };
 
     private readonly record struct CompactHour(int Number, float LoadKw, float TemperatureC, float IrradianceWPerM2);
 }

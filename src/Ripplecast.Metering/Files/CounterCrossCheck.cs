@@ -12,25 +12,30 @@ internal static class CounterCrossCheck
     /// <summary>
     /// One alignment must fit within this share of the energy, and the other must be several times worse.
     /// </summary>
-    private const double MostMisfit = 0.05, LeastContrast = 3;
+    private const double MostMisfit = 0.05,
+        LeastContrast = 3;
 
     public static void Apply(RawSeries series, List<RawSeries> all, ReadOptions options, Evidence evidence)
     {
-        var counters =
-            all.FindAll(
-                other =>
-                    other != series
-                    && other.Category == series.Category
-                    && other.Readings.Count == series.Readings.Count
-                    && (other.Role == series.Role || (other.Role == Role.Net && series.Role == Role.Import))
-                    && other.LooksLikeCounter() == true);
-        if (counters.Count == 0 || series.LooksLikeCounter() != false || series.Unit is { IsEnergy: false }
-            || options.Kind is not (null or ValueKind.Interval))
+        var counters = all.FindAll(other =>
+            other != series
+            && other.Category == series.Category
+            && other.Readings.Count == series.Readings.Count
+            && (other.Role == series.Role || (other.Role == Role.Net && series.Role == Role.Import))
+            && other.LooksLikeCounter() == true
+        );
+        if (
+            counters.Count == 0
+            || series.LooksLikeCounter() != false
+            || series.Unit is { IsEnergy: false }
+            || options.Kind is not (null or ValueKind.Interval)
+        )
         {
             return;
         }
 
-        var (counter, fit) = counters.Select(other => (other, Fit: Compare(series, other)))
+        var (counter, fit) = counters
+            .Select(other => (other, Fit: Compare(series, other)))
             .MinBy(one => Math.Min(one.Fit.AsStart, one.Fit.AsEnd));
         if (Math.Min(fit.AsStart, fit.AsEnd) > MostMisfit)
         {
@@ -39,20 +44,24 @@ internal static class CounterCrossCheck
             {
                 evidence.Warn(
                     $"'{series.Name}' does not match the rise of the counter '{counter.Name}'. "
-                    + "To use the counter, name it with --column.");
+                        + "To use the counter, name it with --column."
+                );
             }
 
             return;
         }
 
         evidence.Note($"'{series.Name}' matches the rise of the counter '{counter.Name}'.", Ground.Proved);
-        if (series.Unit is { } own
+        if (
+            series.Unit is { } own
             && counter.Unit is { } other
-            && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit)
+            && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit
+        )
         {
             evidence.Warn(
                 $"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; "
-                + "see --unit.");
+                    + "see --unit."
+            );
         }
 
         series.UnitText = series.UnitText.IsGiven ? series.UnitText : new UnitText(counter.Unit?.Times(1 / fit.Scale));
@@ -74,16 +83,19 @@ internal static class CounterCrossCheck
     /// </summary>
     private static (double AsStart, double AsEnd, double Scale) Compare(RawSeries series, RawSeries counter)
     {
-        var rows = Enumerable.Range(0, series.Readings.Count)
+        var rows = Enumerable
+            .Range(0, series.Readings.Count)
             .Where(row =>
-                Rise(counter, row) >= 0 && Rise(counter, row + 1) >= 0 && !double.IsNaN(series.Readings[row].Value))
+                Rise(counter, row) >= 0 && Rise(counter, row + 1) >= 0 && !double.IsNaN(series.Readings[row].Value)
+            )
             .ToList();
         double total = rows.Sum(row => Math.Abs(series.Readings[row].Value));
         double risen = rows.Sum(row => Rise(counter, row));
         double scale = Math.Pow(1000, Math.Round(Math.Log10(total / risen) / 3));
-        double Misfit(int later) => total > 0 && risen > 0
-            ? rows.Sum(row => Math.Abs(series.Readings[row].Value - scale * Rise(counter, row + later))) / total
-            : double.MaxValue;
+        double Misfit(int later) =>
+            total > 0 && risen > 0
+                ? rows.Sum(row => Math.Abs(series.Readings[row].Value - scale * Rise(counter, row + later))) / total
+                : double.MaxValue;
         return (Misfit(1), Misfit(0), scale);
     }
 
@@ -93,7 +105,8 @@ internal static class CounterCrossCheck
     /// </summary>
     private static void FillIn(RawSeries series, RawSeries counter, int later, Evidence evidence)
     {
-        var rows = Enumerable.Range(0, series.Readings.Count)
+        var rows = Enumerable
+            .Range(0, series.Readings.Count)
             .Where(row => double.IsNaN(series.Readings[row].Value) && Rise(counter, row + later) == 0)
             .ToList();
         rows.ForEach(row => series.Readings[row] = new Reading(series.Readings[row].TimeMs, 0));

@@ -16,7 +16,8 @@ internal sealed class MeterBuilder(
     ReadOptions options,
     Evidence evidence,
     SkipCounts skips,
-    HashSet<SkippedRows> counted)
+    HashSet<SkippedRows> counted
+)
 {
     private readonly Plausibility _plausibility = new(options, evidence);
 
@@ -26,8 +27,14 @@ internal sealed class MeterBuilder(
         var (import, export) = new SeriesChoice(options, evidence, energies).Of(all);
         List<RawSeries> chosen = [.. import, .. export];
         chosen.ForEach(series => CounterCrossCheck.Apply(series, all, options, evidence));
-        var builder =
-            new SeriesHours(import, export, options, evidence, skips, all.Find(series => series.Role == Role.Quality));
+        var builder = new SeriesHours(
+            import,
+            export,
+            options,
+            evidence,
+            skips,
+            all.Find(series => series.Role == Role.Quality)
+        );
         chosen.ForEach(ReportLosses);
 
         // The series of one kind of row share its rows.
@@ -38,24 +45,34 @@ internal sealed class MeterBuilder(
         }
 
         Dictionary<Instant, double> Hourly(IEnumerable<Reading> readings) =>
-            readings.Where(reading => !double.IsNaN(reading.Value))
+            readings
+                .Where(reading => !double.IsNaN(reading.Value))
                 .GroupBy(reading => builder.Grid.StartOf(reading.TimeMs - (builder.StampsEnd ? 1 : 0)))
                 .ToDictionary(
-                    hour => Instant.FromUnixTimeMilliseconds(hour.Key), hour => hour.Average(reading => reading.Value));
+                    hour => Instant.FromUnixTimeMilliseconds(hour.Key),
+                    hour => hour.Average(reading => reading.Value)
+                );
         Dictionary<Instant, double> Weather(Role role) =>
             all.Find(series => series.Role == role) is { } series ? Hourly(Possible(series)) : [];
         var relays = all.Where(series => series.Role == Role.Relay)
-            .SelectMany(series => Hourly(series.Readings)
-                .Select(
-                    hour => (Start: hour.Key, Relay: series.Column[RawSeries.RelayPrefix.Length..], Share: hour.Value)))
+            .SelectMany(series =>
+                Hourly(series.Readings)
+                    .Select(hour =>
+                        (Start: hour.Key, Relay: series.Column[RawSeries.RelayPrefix.Length..], Share: hour.Value)
+                    )
+            )
             .GroupBy(hour => hour.Start)
-            .ToDictionary(hour => hour.Key, hour =>
-                hour.DistinctBy(one => one.Relay)
-                    .ToDictionary(one => one.Relay, one => CheckedShare(one.Relay, one.Share)));
+            .ToDictionary(
+                hour => hour.Key,
+                hour =>
+                    hour.DistinctBy(one => one.Relay)
+                        .ToDictionary(one => one.Relay, one => CheckedShare(one.Relay, one.Share))
+            );
         var first = Instant.FromUnixTimeMilliseconds(
             builder.Hours.Count > 0
                 ? builder.FirstMs!.Value
-                : throw new InputException("the file has too few readings for any energy to be worked out"));
+                : throw new InputException("the file has too few readings for any energy to be worked out")
+        );
         _plausibility.CheckHours(builder.Hours, chosen, all);
         CheckNet(builder.Hours, all.Except(chosen), energies);
         return new MeterRecord(name, builder.Grid, builder.Hours, first, Weather(Role.Temperature), relays)
@@ -65,11 +82,13 @@ internal sealed class MeterBuilder(
         };
     }
 
-    private static double CheckedShare(string relay, double share) => share is >= 0 and <= 1
-        ? share
-        : throw new InputException(
-            $"'{RawSeries.RelayPrefix}{relay}' holds {share}, but must be the share of the time that the relay was on, "
-            + "from 0 to 1");
+    private static double CheckedShare(string relay, double share) =>
+        share is >= 0 and <= 1
+            ? share
+            : throw new InputException(
+                $"'{RawSeries.RelayPrefix}{relay}' holds {share}, but must be the share of the time that the relay was on, "
+                    + "from 0 to 1"
+            );
 
     /// <summary>Reports the values that a series has lost, and checks that it is plausible.</summary>
     private void ReportLosses(RawSeries series)
@@ -86,21 +105,28 @@ internal sealed class MeterBuilder(
     /// <summary>Returns the weather values in °C or W/m². Impossible values are reported and skipped.</summary>
     private List<Reading> Possible(RawSeries series)
     {
-        bool isFahrenheit = series.Role == Role.Temperature && (series.Name.Contains("°F", StringComparison.Ordinal)
-            || series.Name.EndsWith("(F)", StringComparison.Ordinal)
-            || series.Name.EndsWith("_f", StringComparison.OrdinalIgnoreCase));
-        var readings = series.Values.Select(
-            reading => isFahrenheit ? reading with { Value = (reading.Value - 32) / 1.8 } : reading)
-            .ToLookup(reading => series.Role == Role.Temperature
-                ? HourWeather.IsTemperature(reading.Value)
-                : HourWeather.IsIrradiance(reading.Value));
+        bool isFahrenheit =
+            series.Role == Role.Temperature
+            && (
+                series.Name.Contains("°F", StringComparison.Ordinal)
+                || series.Name.EndsWith("(F)", StringComparison.Ordinal)
+                || series.Name.EndsWith("_f", StringComparison.OrdinalIgnoreCase)
+            );
+        var readings = series
+            .Values.Select(reading => isFahrenheit ? reading with { Value = (reading.Value - 32) / 1.8 } : reading)
+            .ToLookup(reading =>
+                series.Role == Role.Temperature
+                    ? HourWeather.IsTemperature(reading.Value)
+                    : HourWeather.IsIrradiance(reading.Value)
+            );
         series.Warnings.ForEach(evidence.Warn);
         if (readings[false].ToList() is [var first, ..] odd)
         {
             evidence.Warn(
                 $"'{series.Name}' has {odd.Count} value{(odd.Count == 1 ? "" : "s")} outside the range of real "
-                + "weather, which are skipped: "
-                + $"{first.Value:G5} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}.");
+                    + "weather, which are skipped: "
+                    + $"{first.Value:G5} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}."
+            );
         }
 
         return [.. readings[true]];
@@ -108,19 +134,24 @@ internal sealed class MeterBuilder(
 
     private void CheckNet(List<MeterHour> hours, IEnumerable<RawSeries> others, SeriesEnergies energies)
     {
-        if (options.ImportColumns.Count == 0
+        if (
+            options.ImportColumns.Count == 0
             && others.FirstOrDefault(series => series.Role == Role.Net && series.Name.Says(Concept.Net)) is { } net
-            && energies.HoursOf(net) is [_, ..] netHours)
+            && energies.HoursOf(net) is [_, ..] netHours
+        )
         {
-            if (SeriesEnergies.Agree(netHours, hours)
-                || SeriesEnergies.Agree(netHours.ConvertAll(SeriesEnergies.Negated), hours))
+            if (
+                SeriesEnergies.Agree(netHours, hours)
+                || SeriesEnergies.Agree(netHours.ConvertAll(SeriesEnergies.Negated), hours)
+            )
             {
                 evidence.Note($"Import less export is '{net.Name}'.", Ground.Proved);
             }
             else
             {
                 evidence.Doubt(
-                    $"Import less export is not '{net.Name}'. If that is the meter's load, name it with --column.");
+                    $"Import less export is not '{net.Name}'. If that is the meter's load, name it with --column."
+                );
             }
         }
     }

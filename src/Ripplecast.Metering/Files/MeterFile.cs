@@ -29,11 +29,10 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
         }
     }
 
-    public static MeterFile Read(Stream stream, ReadOptions options) => Archive.Read(
-        stream,
-        options,
-        Of,
-        file => $"{file.Meters.Sum(meter => meter.ImportKwh):0.###} kWh from {file.Meters.Min(meter => meter.First)}");
+    public static MeterFile Read(Stream stream, ReadOptions options) =>
+        Archive.Read(stream, options, Of, file =>
+            $"{file.Meters.Sum(meter => meter.ImportKwh):0.###} kWh from {file.Meters.Min(meter => meter.First)}"
+        );
 
     public static MeterFile Of(FileContent content)
     {
@@ -44,44 +43,61 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
             return new MeterFile([], content.Evidence, new SkipCounts());
         }
 
-        long hours = meters.Values.SelectMany(series => series)
+        long hours = meters
+            .Values.SelectMany(series => series)
             .Sum(series =>
-                series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0);
+                series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0
+            );
         if (meters.Count == 0 || hours > options.MostHours)
         {
-            throw new InputException(meters.Count == 0
-                ? "no row has a usable time"
-                : $"the file spans more than {options.MostHours} hours over all its meters; split it");
+            throw new InputException(
+                meters.Count == 0
+                    ? "no row has a usable time"
+                    : $"the file spans more than {options.MostHours} hours over all its meters; split it"
+            );
         }
 
         var file = new MeterFile([], content.Evidence, new SkipCounts());
         var counted = new HashSet<SkippedRows>();
-        var records = meters.Select(
-            (meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i))
+        var records = meters
+            .Select(
+                (meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i)
+            )
             .ToList();
         if (file.Skips.ByLabel() is { Count: > 0 } skips)
         {
             var lines = counted.SelectMany(rows => rows.Lines).Distinct().Order().ToList();
             file.Evidence.Warn(
                 $"Skipped: {string.Join(", ", skips.Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}"))}."
-                + (lines.Count > 0 ? $" See line {string.Join(", ", lines)}." : ""));
+                    + (lines.Count > 0 ? $" See line {string.Join(", ", lines)}." : "")
+            );
         }
 
-        return file with { Meters = records };
+        return file with
+        {
+            Meters = records,
+        };
     }
 
     /// <summary>The only meter, or the one of that name.</summary>
     /// <param name="name">The meter's name in the file.</param>
     /// <param name="flag">The flag with which the user gives the name.</param>
     public MeterRecord Single(string? name, string flag = "--meter") =>
-        Meters.FirstOrDefault(meter => meter.Name == name) ?? (Meters is [var only] ? only : throw Choices.Refusal(
-            $"the file holds {Meters.Count} meters; pick one:",
-            Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))));
+        Meters.FirstOrDefault(meter => meter.Name == name)
+        ?? (
+            Meters is [var only]
+                ? only
+                : throw Choices.Refusal(
+                    $"the file holds {Meters.Count} meters; pick one:",
+                    Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))
+                )
+        );
 
     /// <summary>Returns the number of meters that it has removed.</summary>
     private static int RemoveEmpty(Dictionary<string, List<RawSeries>> meters, Evidence evidence)
     {
-        var empty = meters.Where(meter => !meter.Value.Exists(series => series.IsFlow && series.Values.Skip(1).Any()))
+        var empty = meters
+            .Where(meter => !meter.Value.Exists(series => series.IsFlow && series.Values.Skip(1).Any()))
             .Select(meter => meter.Key)
             .ToList();
         if (empty.Count > 0)
@@ -102,14 +118,19 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
         ReadOptions options,
         HashSet<SkippedRows> counted,
         bool isOneOfSeveral,
-        int place)
+        int place
+    )
     {
         var own = place == 0 ? Evidence : new Evidence();
         try
         {
             var record = new MeterBuilder(options, own, Skips, counted).Build(name, series);
-            foreach (string warning in own.Warnings.Except(Evidence.Warnings)
-                .Take(Math.Max(0, MostMetersWarnedOf - Evidence.Warnings.Count)).ToList())
+            foreach (
+                string warning in own
+                    .Warnings.Except(Evidence.Warnings)
+                    .Take(Math.Max(0, MostMetersWarnedOf - Evidence.Warnings.Count))
+                    .ToList()
+            )
             {
                 Action<string> tell = own.Doubts.Contains(warning) ? Evidence.Doubt : Evidence.Warn;
                 tell($"Meter '{name}': {warning}");

@@ -17,7 +17,8 @@ internal sealed record MeterRecord(
     IReadOnlyList<MeterHour> Hours,
     Instant First,
     IReadOnlyDictionary<Instant, double> TemperaturesC,
-    IReadOnlyDictionary<Instant, Dictionary<string, double>> RelayShares)
+    IReadOnlyDictionary<Instant, Dictionary<string, double>> RelayShares
+)
 {
     /// <summary>The load minute by minute; null unless it was requested.</summary>
     public LoadTrace? Trace { get; init; }
@@ -36,19 +37,20 @@ internal sealed record MeterRecord(
         var loads = Hours.ToDictionary(hour => hour.Start, hour => learnable.LoadKw(hour));
         return
         [
-            .. loads.Keys.Union(TemperaturesC.Keys)
+            .. loads
+                .Keys.Union(TemperaturesC.Keys)
                 .Union(IrradiancesWPerM2.Keys)
                 .Union(RelayShares.Keys)
                 .Order()
-                .Select(start =>
-                    new LoadHour(
-                        start,
-                        loads.GetValueOrDefault(start, double.NaN),
-                        TemperaturesC.GetValueOrDefault(start, double.NaN))
-                    {
-                        IrradianceWPerM2 = IrradiancesWPerM2.GetValueOrDefault(start, double.NaN),
-                        RelayShares = RelayShares.GetValueOrDefault(start),
-                    }),
+                .Select(start => new LoadHour(
+                    start,
+                    loads.GetValueOrDefault(start, double.NaN),
+                    TemperaturesC.GetValueOrDefault(start, double.NaN)
+                )
+                {
+                    IrradianceWPerM2 = IrradiancesWPerM2.GetValueOrDefault(start, double.NaN),
+                    RelayShares = RelayShares.GetValueOrDefault(start),
+                }),
         ];
     }
 }

@@ -10,7 +10,8 @@ namespace Ripplecast.Metering.Files;
 internal sealed class Plausibility(ReadOptions options, Evidence evidence)
 {
     /// <summary>If the mean load is outside this range, the unit is probably wrong by a factor of a thousand.</summary>
-    private const double LeastLikelyKw = 0.003, MostLikelyKw = 100;
+    private const double LeastLikelyKw = 0.003,
+        MostLikelyKw = 100;
 
     /// <summary>Totals are rounded, and so is each of their parts.</summary>
     private const double TotalTolerance = 0.005;
@@ -36,11 +37,13 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
             CheckOutliers(series);
         }
 
-        long skipped = series.SkippedRows.Counts.Values.Sum(), used = series.SkippedRows.UsedCount;
+        long skipped = series.SkippedRows.Counts.Values.Sum(),
+            used = series.SkippedRows.UsedCount;
         if (used > 0 && skipped > Math.Max(FewRows, MostShareOfSkippedRows * (skipped + used)))
         {
             evidence.Doubt(
-                $"{skipped} of the file's {skipped + used} rows went unused, because no time was found in them.");
+                $"{skipped} of the file's {skipped + used} rows went unused, because no time was found in them."
+            );
         }
     }
 
@@ -75,15 +78,18 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
 
     private void CheckOutliers(RawSeries series)
     {
-        if (Outliers.In(series) is [var first, ..] outliers
-            && outliers.Count <= 1 + MostShareOfOutliers * series.Values.Count())
+        if (
+            Outliers.In(series) is [var first, ..] outliers
+            && outliers.Count <= 1 + MostShareOfOutliers * series.Values.Count()
+        )
         {
             evidence.Doubt(
                 $"'{series.Name}' has {outliers.Count} value{(outliers.Count == 1 ? "" : "s")} over a hundred times "
-                + "its usual one, "
-                + $"first {first.Value:G6} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}. "
-                + "They count in the result. "
-                + "If those rows are of another kind, remove them or pick the others with --where.");
+                    + "its usual one, "
+                    + $"first {first.Value:G6} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}. "
+                    + "They count in the result. "
+                    + "If those rows are of another kind, remove them or pick the others with --where."
+            );
         }
     }
 
@@ -93,13 +99,16 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
     private void CheckSize(List<MeterHour> hours, RawSeries series)
     {
         double meanKw = hours.Average(hour => hour.FlowKw);
-        if (options.Unit is null
+        if (
+            options.Unit is null
             && meanKw > 0
-            && (meanKw < LeastLikelyKw || (meanKw > MostLikelyKw && !(series.Unit?.Kilo > 1))))
+            && (meanKw < LeastLikelyKw || (meanKw > MostLikelyKw && !(series.Unit?.Kilo > 1)))
+        )
         {
             evidence.Doubt(
                 $"The mean load is {meanKw:0.####} kW, {(meanKw > 1 ? "far more" : "far less")} than a house draws. "
-                + $"Is '{series.Name}' in another unit? Say which with --unit, also to confirm this one.");
+                    + $"Is '{series.Name}' in another unit? Say which with --unit, also to confirm this one."
+            );
         }
     }
 
@@ -123,7 +132,9 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
     /// <summary>A solar portal may call its yield just "energy".</summary>
     private void CheckDaylight(List<MeterHour> hours, RawSeries series)
     {
-        const int dawnHour = 3, noonHour = 12, duskHour = 23;
+        const int dawnHour = 3,
+            noonHour = 12,
+            duskHour = 23;
         if (options.Zone is not { } zone || series.Role is not (Role.Net or Role.Unknown))
         {
             return;
@@ -136,7 +147,8 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         {
             evidence.Warn(
                 $"'{series.Name}' flows every noon and never at night, as solar power does, but is read as import. "
-                + "If it is generation, name it with --export-column.");
+                    + "If it is generation, name it with --export-column."
+            );
         }
     }
 }

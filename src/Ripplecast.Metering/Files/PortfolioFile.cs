@@ -28,11 +28,20 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
     /// <param name="report">Receives the share of the work that is done. Several threads may call it.</param>
     /// <param name="partBytes">The size of the parts.</param>
     public static PortfolioFile Read(
-        Stream stream, ReadOptions options, Action<double> report, long partBytes = UsualPartBytes) => Archive.Read(
-        stream,
-        options with { SkipsEmptyMeters = true },
-        content => Of(content, report, (int)(content.Stream.Length / partBytes) + 1),
-        file => $"{file.Meters.Count} meters");
+        Stream stream,
+        ReadOptions options,
+        Action<double> report,
+        long partBytes = UsualPartBytes
+    ) =>
+        Archive.Read(
+            stream,
+            options with
+            {
+                SkipsEmptyMeters = true,
+            },
+            content => Of(content, report, (int)(content.Stream.Length / partBytes) + 1),
+            file => $"{file.Meters.Count} meters"
+        );
 
     private static PortfolioFile Of(FileContent content, Action<double> report, int partCount)
     {
@@ -48,7 +57,8 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
         {
             var head = content.Rows.Rows().TakeWhile(row => row.Line < table.FirstLine).ToList();
             Sort(content, table.FirstLine, meters, spools, share => report(SortingShare * share));
-            var parts = spools.Where(spool => spool.Count > 0)
+            var parts = spools
+                .Where(spool => spool.Count > 0)
                 .Select(spool => content.WithRows(() => head.Concat(spool.Rows())));
             return Join(ReadAll([.. parts], share => report(double.Lerp(SortingShare, 1, share))));
         }
@@ -60,7 +70,12 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
 
     /// <summary>Deals the meters out to the parts in turn, so that the parts are of similar size.</summary>
     private static void Sort(
-        FileContent content, int firstLine, Column meters, List<RowSpool> spools, Action<double> report)
+        FileContent content,
+        int firstLine,
+        Column meters,
+        List<RowSpool> spools,
+        Action<double> report
+    )
     {
         var spoolOf = new Dictionary<string, RowSpool>();
         foreach (var (count, row) in content.Rows.Rows().SkipWhile(row => row.Line < firstLine).Index())
@@ -109,6 +124,8 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
         }
 
         return new PortfolioFile(
-            [.. parts.SelectMany(part => part.Meters).OrderBy(meter => meter.Name, StringComparer.Ordinal)], warnings);
+            [.. parts.SelectMany(part => part.Meters).OrderBy(meter => meter.Name, StringComparer.Ordinal)],
+            warnings
+        );
     }
 }

@@ -55,13 +55,13 @@ internal sealed class RawSeries(string column, string category = "")
     public string Name =>
         (SharesColumnName ? $"{column} (column {Position})" : column) + (category.Length == 0 ? "" : $": {category}");
 
-    public Role Role { get; set; } = RoleOf(category) is not (Role.Unknown or Role.Net) and var told
-        ? told
-        : RoleOf(column) is not Role.Unknown and var own ? own : RoleOf(category);
+    public Role Role { get; set; } =
+        RoleOf(category) is not (Role.Unknown or Role.Net) and var told ? told
+        : RoleOf(column) is not Role.Unknown and var own ? own
+        : RoleOf(category);
 
-    public UnitText UnitText { get; set; } = UnitText.In(category) is { IsGiven: true } given
-        ? given
-        : UnitText.In(column);
+    public UnitText UnitText { get; set; } =
+        UnitText.In(category) is { IsGiven: true } given ? given : UnitText.In(column);
 
     public Unit? Unit => UnitText.Unit;
 
@@ -127,8 +127,11 @@ internal sealed class RawSeries(string column, string category = "")
     public IEnumerable<Reading> Values => Readings.Where(reading => !double.IsNaN(reading.Value));
 
     /// <summary>The rows without a value between its first and its last.</summary>
-    public int EmptyCount => Readings.FindLastIndex(reading => !double.IsNaN(reading.Value)) + 1
-        - Math.Max(0, Readings.FindIndex(reading => !double.IsNaN(reading.Value))) - Values.Count();
+    public int EmptyCount =>
+        Readings.FindLastIndex(reading => !double.IsNaN(reading.Value))
+        + 1
+        - Math.Max(0, Readings.FindIndex(reading => !double.IsNaN(reading.Value)))
+        - Values.Count();
 
     /// <summary>
     /// The rows whose local time does not exist because of the spring clock change. They are dated like the real rows
@@ -140,29 +143,31 @@ internal sealed class RawSeries(string column, string category = "")
     public (long FirstMs, long LastMs) TimesOfDay =>
         (_times.Min(time => time.LocalMs) % Stamp.DayMs, _times.Max(time => time.LocalMs) % Stamp.DayMs);
 
-    public static Role RoleOf(string name) => Vocabulary.WithoutDuration(name) switch
-    {
-        _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
-        var words when words.Says(Concept.Temperature) => Role.Temperature,
-        var words when words.Says(Concept.Irradiance) => Role.Irradiance,
-        var words
-            when words.Says(Concept.Ignored)
-                && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) =>
-            Role.Ignored,
-        var words when words.Says(Concept.Export) => Role.Export,
+    public static Role RoleOf(string name) =>
+        Vocabulary.WithoutDuration(name) switch
+        {
+            _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
+            var words when words.Says(Concept.Temperature) => Role.Temperature,
+            var words when words.Says(Concept.Irradiance) => Role.Irradiance,
+            var words
+                when words.Says(Concept.Ignored)
+                    && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) => Role.Ignored,
+            var words when words.Says(Concept.Export) => Role.Export,
 
-        // Some files call every amount "usage", even solar production.
-        var words when words.Says(Concept.Generation)
-            && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
-            Role.Generation,
-        var words when words.Says(Concept.Import) => words.Says(Concept.Net) ? Role.Net : Role.Import,
-        var words when UnitText.In(words).IsGiven
-            || Array.Exists(
-                [Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total],
-                words.Says) =>
-                Role.Net,
-        _ => Role.Unknown,
-    };
+            // Some files call every amount "usage", even solar production.
+            var words
+                when words.Says(Concept.Generation)
+                    && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
+                Role.Generation,
+            var words when words.Says(Concept.Import) => words.Says(Concept.Net) ? Role.Net : Role.Import,
+            var words
+                when UnitText.In(words).IsGiven
+                    || Array.Exists(
+                        [Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total],
+                        words.Says
+                    ) => Role.Net,
+            _ => Role.Unknown,
+        };
 
     public static bool IsElectricity(string name) =>
         RoleOf(name) is Role.Net or Role.Import or Role.Export or Role.Generation;
@@ -193,7 +198,8 @@ internal sealed class RawSeries(string column, string category = "")
             order = [.. order.OrderBy(row => instantsMs[row])];
         }
 
-        int conflicts = 0, kept = -1;
+        int conflicts = 0,
+            kept = -1;
         foreach (int row in order)
         {
             var reading = new Reading(instantsMs[row], _values[row]);
@@ -213,9 +219,8 @@ internal sealed class RawSeries(string column, string category = "")
             else if (!double.IsNaN(reading.Value))
             {
                 bool replaces = reading.TimeMs != LocalClock.Dropped;
-                conflicts += replaces && Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value)
-                    ? 1
-                    : 0;
+                conflicts +=
+                    replaces && Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value) ? 1 : 0;
                 Duplicates++;
                 if (replaces)
                 {
@@ -228,9 +233,10 @@ internal sealed class RawSeries(string column, string category = "")
         {
             throw new InputException(
                 $"{conflicts} times stand more than once in '{Name}' with different values, "
-                + "and nothing tells the rows apart. "
-                + "If a column does, pick its rows with --where; "
-                + "if the time of day has a column of its own, name both with --time-column");
+                    + "and nothing tells the rows apart. "
+                    + "If a column does, pick its rows with --where; "
+                    + "if the time of day has a column of its own, name both with --time-column"
+            );
         }
 
         if (conflicts > 0)
@@ -261,24 +267,27 @@ internal sealed class RawSeries(string column, string category = "")
         // A few rising values indicate a counter only if they are much larger than their rises.
         double level = values.Order().ElementAt(values.Length / 2);
         double rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
-        bool isCounter = (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
-            || (rises.Length > 1.5 * falls && rise < 0.002 * level) || (falls == 0 && rise < 0.02 * level);
+        bool isCounter =
+            (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
+            || (rises.Length > 1.5 * falls && rise < 0.002 * level)
+            || (falls == 0 && rise < 0.02 * level);
         return (rises.Length, falls, isCounter);
     }
 
     private void DropStrays()
     {
-        var (first, count) =
-            StrayDates.Kept(Readings.Count, row => Readings[row].TimeMs).GetOffsetAndLength(Readings.Count);
+        var (first, count) = StrayDates
+            .Kept(Readings.Count, row => Readings[row].TimeMs)
+            .GetOffsetAndLength(Readings.Count);
         Warnings.AddRange(
-            Readings.Take(first)
-                .Concat(Readings.Skip(first + count))
-                .Select(stray => StrayDates.Warning(stray.TimeMs)));
+            Readings.Take(first).Concat(Readings.Skip(first + count)).Select(stray => StrayDates.Warning(stray.TimeMs))
+        );
         StrayCount = Readings.Count - count;
         Readings.RemoveRange(first + count, Readings.Count - first - count);
         Readings.RemoveRange(0, first);
-        SkippedHourRows.RemoveAll(
-            skippedRow => skippedRow.TimeMs < Readings[0].TimeMs || skippedRow.TimeMs > Readings[^1].TimeMs);
+        SkippedHourRows.RemoveAll(skippedRow =>
+            skippedRow.TimeMs < Readings[0].TimeMs || skippedRow.TimeMs > Readings[^1].TimeMs
+        );
     }
 
     /// <summary>A header may contain the meter's number and still name a measured quantity.</summary>

@@ -14,7 +14,8 @@ internal sealed class RowSpool : IDisposable
         FileAccess.ReadWrite,
         FileShare.None,
         BufferBytes,
-        FileOptions.DeleteOnClose);
+        FileOptions.DeleteOnClose
+    );
 
     private readonly BinaryWriter _writer;
 

@@ -10,7 +10,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 {
     /// <summary>Given as the export column, it says that there is none.</summary>
     public const string None = "none";
-    private const string ImportFlag = "--column", ExportFlag = "--export-column";
+    private const string ImportFlag = "--column",
+        ExportFlag = "--export-column";
 
     /// <summary>A series with a smaller share of another's days covers much less than that one.</summary>
     public const double LeastShareOfDays = 0.75;
@@ -22,10 +23,12 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     private const int MostCompared = 8;
 
     /// <summary>The refusal of a file whose series, given by name, hold no electricity.</summary>
-    public static InputException NoElectricity(List<string> names) => new(
-        names.FindAll(name => name.Says(Concept.Fluid)) is [_, ..] fluids
-            ? $"the file is of gas, water or heat, and only electricity can be read: it has {Table.Quoted(fluids)}"
-            : $"there are no values of electricity in {Table.Quoted(names)}");
+    public static InputException NoElectricity(List<string> names) =>
+        new(
+            names.FindAll(name => name.Says(Concept.Fluid)) is [_, ..] fluids
+                ? $"the file is of gas, water or heat, and only electricity can be read: it has {Table.Quoted(fluids)}"
+                : $"there are no values of electricity in {Table.Quoted(names)}"
+        );
 
     public (List<RawSeries> Import, List<RawSeries> Export) Of(List<RawSeries> all)
     {
@@ -37,9 +40,10 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
         FindDirections(filled);
         var import = options.ImportColumns.Count > 0 ? Named(all, options.ImportColumns, ImportFlag) : null;
-        var export = options.ExportColumns is [None]
-            ? []
-            : options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns, ExportFlag) : null;
+        var export =
+            options.ExportColumns is [None] ? []
+            : options.ExportColumns.Count > 0 ? Named(all, options.ExportColumns, ExportFlag)
+            : null;
         filled.RemoveAll(series => export?.Contains(series) == true || import?.Contains(series) == true);
         List<RawSeries> FirstOf(params Role[] roles) =>
             roles.Select(role => filled.FindAll(series => series.Role == role)).FirstOrDefault(found => found.Count > 0)
@@ -47,17 +51,21 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
         // Our own export has both 'load' and 'import_kwh'. In any other file with a 'load' column, that column is the
         // whole load.
-        bool isPlain = !filled.Exists(series => series.Column == "import_kwh")
-            && filled.Exists(series => series.Column == "load");
+        bool isPlain =
+            !filled.Exists(series => series.Column == "import_kwh") && filled.Exists(series => series.Column == "load");
         var loads = isPlain ? FirstOf(Role.Net) : FirstOf(Role.Import, Role.Net);
         bool hasExport = export?.Count > 0 || FirstOf(Role.Export, Role.Generation).Count > 0;
         var alternatives = isPlain ? [] : filled.FindAll(series => series.Role is Role.Import or Role.Net);
         import ??= Choose(loads.Count > 0 || hasExport ? loads : FirstOf(Role.Unknown), alternatives, ImportFlag);
 
         // Net values hold the export already.
-        bool isWhole = import.Exists(series => series.Role is Role.Export or Role.Generation
-            || (series.Role == Role.Net
-                && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))));
+        bool isWhole = import.Exists(series =>
+            series.Role is Role.Export or Role.Generation
+            || (
+                series.Role == Role.Net
+                && (series.Name.Says(Concept.Net) || series.Values.Any(reading => reading.Value < 0))
+            )
+        );
         var exports = options.ImportColumns.Count > 0 ? FirstOf(Role.Export) : FirstOf(Role.Export, Role.Generation);
         export ??= isWhole ? [] : Choose(exports, exports, ExportFlag);
         if (import.Count + export.Count == 0 || !import.Concat(export).Any(series => series.Values.Any()))
@@ -93,7 +101,11 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             from net in loads.Except(positive)
             from import in positive
             from export in loads
-            where export != net && export != import && Has(export, 1) != Has(export, -1) && Has(import, 1)
+            where
+                export != net
+                && export != import
+                && Has(export, 1) != Has(export, -1)
+                && Has(import, 1)
                 && energies.IsDifference(net, import, export)
             select (net, import, export);
         if (triples.Take(1).ToList() is [var (difference, taken, fed)])
@@ -103,9 +115,11 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             fed.Role = Role.Export;
             evidence.Note($"'{difference.Name}' is '{taken.Name}' less '{fed.Name}'.", Ground.Proved);
         }
-        else if (loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }]
+        else if (
+            loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }]
             && loads.Except(positive).ToList() is [var negative]
-            && !Has(negative, 1))
+            && !Has(negative, 1)
+        )
         {
             negative.Role = Role.Export;
             evidence.Note($"'{negative.Name}' is never positive, and so is export.", Ground.Proved);
@@ -117,24 +131,33 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     /// </summary>
     private List<RawSeries> Named(List<RawSeries> all, IReadOnlyList<string> names, string flag)
     {
-        List<RawSeries> Matching(string name) => new Predicate<RawSeries>[]
-        {
-            series => name.Equals(series.Name, StringComparison.OrdinalIgnoreCase),
-            series => name.Equals(series.Column, StringComparison.OrdinalIgnoreCase)
-                || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase),
-            series => name == $"{series.Position}",
-            series => !name.All(char.IsDigit)
-                && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only]
-                && only == series,
-        }.Select(all.FindAll).FirstOrDefault(found => found.Count > 0)
+        List<RawSeries> Matching(string name) =>
+            new Predicate<RawSeries>[]
+            {
+                series => name.Equals(series.Name, StringComparison.OrdinalIgnoreCase),
+                series =>
+                    name.Equals(series.Column, StringComparison.OrdinalIgnoreCase)
+                    || name.Equals(series.Category, StringComparison.OrdinalIgnoreCase),
+                series => name == $"{series.Position}",
+                series =>
+                    !name.All(char.IsDigit)
+                    && all.FindAll(one => one.Name.Contains(name, StringComparison.OrdinalIgnoreCase)) is [var only]
+                    && only == series,
+            }
+                .Select(all.FindAll)
+                .FirstOrDefault(found => found.Count > 0)
             ?? throw Refusal(
-                $"no single column is called '{name}'; there are:", all.FindAll(series => series.Values.Any()), flag);
+                $"no single column is called '{name}'; there are:",
+                all.FindAll(series => series.Values.Any()),
+                flag
+            );
         bool Fits(RawSeries series) =>
             flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
         return
         [
-            .. names.SelectMany(
-                name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag)).Distinct(),
+            .. names
+                .SelectMany(name => Narrow(Prefer(Prefer(Matching(name), series => series.Values.Any()), Fits), flag))
+                .Distinct(),
         ];
     }
 
@@ -148,9 +171,12 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
         var favoured = new SeriesChoice(options, new Evidence(), energies).Narrow(series, flag);
         int days = energies.DaysOf(favoured);
-        var fuller = alternatives.FindAll(rival => days > 0 && !rival.Name.Says(Concept.Inside)
+        var fuller = alternatives.FindAll(rival =>
+            days > 0
+            && !rival.Name.Says(Concept.Inside)
             && SeriesEnergies.SpacingMs(rival) <= HourGrid.HourMs
-            && days < LeastShareOfDays * energies.DaysOf([rival]));
+            && days < LeastShareOfDays * energies.DaysOf([rival])
+        );
         if (fuller.Count == 0)
         {
             return Narrow(series, flag);
@@ -165,7 +191,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         }
 
         evidence.Assume(
-            $"{Names(chosen)} is read, because {shortfall}.", $"To have that instead, name it with {flag}.");
+            $"{Names(chosen)} is read, because {shortfall}.",
+            $"To have that instead, name it with {flag}."
+        );
         return chosen;
     }
 
@@ -203,22 +231,30 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         var kept = new List<RawSeries>(series);
         foreach (var copy in Enumerable.Reverse(series))
         {
-            bool IsOriginal(RawSeries other) => other != copy
-                && (energies.IsCoarserCopy(copy, other)
-                    || (!copy.Name.Says(Concept.Tariff)
+            bool IsOriginal(RawSeries other) =>
+                other != copy
+                && (
+                    energies.IsCoarserCopy(copy, other)
+                    || (
+                        !copy.Name.Says(Concept.Tariff)
                         && !energies.IsCoarserCopy(other, copy)
-                        && energies.IsSum(copy, [other])));
+                        && energies.IsSum(copy, [other])
+                    )
+                );
             if (kept.Find(IsOriginal) is { } original)
             {
                 kept.Remove(copy);
                 evidence.Note(
-                    $"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.", Ground.Proved);
+                    $"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.",
+                    Ground.Proved
+                );
                 if (energies.HoursOf(copy).Count > energies.HoursOf(original).Count + 24)
                 {
                     evidence.Warn(
                         $"'{copy.Name}' covers more time than the finer '{original.Name}'. "
-                        + "To have that instead, name it with "
-                            + $"{ImportFlag}.");
+                            + "To have that instead, name it with "
+                            + $"{ImportFlag}."
+                    );
                 }
             }
         }
@@ -228,8 +264,10 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
     private List<RawSeries> WithoutParts(List<RawSeries> series)
     {
-        if (series.Count > 2
-            && series.Find(one => energies.IsSum(one, series.Where(other => other != one))) is { } total)
+        if (
+            series.Count > 2
+            && series.Find(one => energies.IsSum(one, series.Where(other => other != one))) is { } total
+        )
         {
             evidence.Note($"'{total.Name}' is the sum of the other series.", Ground.Proved);
             return [total];
@@ -244,8 +282,10 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     /// </summary>
     private bool AreParts(List<RawSeries> series)
     {
-        if (series.Exists(one => one.IsUnlabelled || one.Role == Role.Unknown)
-            || series.DistinctBy(one => one.Unit).Count() > 1)
+        if (
+            series.Exists(one => one.IsUnlabelled || one.Role == Role.Unknown)
+            || series.DistinctBy(one => one.Unit).Count() > 1
+        )
         {
             return false;
         }
@@ -262,9 +302,13 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         {
             evidence.Note($"{names} are phases, and are added up.", Ground.Said);
         }
-        else if (areCalledParts
-            || (takeTurns
-                && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)))
+        else if (
+            areCalledParts
+            || (
+                takeTurns
+                && series.TrueForAll(one => one.Category.Length == 0 || one.Role != Role.Net || one.Unit is not null)
+            )
+        )
         {
             evidence.Assume($"{names} are added up.", $"To have one alone, name it with {ImportFlag}.");
         }
@@ -280,26 +324,34 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     {
         if (options.ExportColumns.Count == 0 && export is [{ Role: Role.Generation } generation, ..])
         {
-            evidence.Assume($"'{generation.Name}' is taken as export.",
-                $"If it is the roof's whole output, only the net load is right; see {ExportFlag}.");
+            evidence.Assume(
+                $"'{generation.Name}' is taken as export.",
+                $"If it is the roof's whole output, only the net load is right; see {ExportFlag}."
+            );
         }
-        else if (options.ImportColumns.Count == 0
+        else if (
+            options.ImportColumns.Count == 0
             && export.Count > 0
             && import is [var used, ..]
             && !used.Name.Says(Concept.Grid)
-            && others.Exists(series => series.Role == Role.Generation))
+            && others.Exists(series => series.Role == Role.Generation)
+        )
         {
             evidence.Assume(
                 $"'{used.Name}' is taken as import from the grid.",
-                $"If it holds solar power too, name the generation with {ExportFlag}.");
+                $"If it holds solar power too, name the generation with {ExportFlag}."
+            );
         }
 
-        if (options.ImportColumns.Count == 0
-            && import.Find(series => series.Name.Says(Concept.Forecast)) is { } forecast)
+        if (
+            options.ImportColumns.Count == 0
+            && import.Find(series => series.Name.Says(Concept.Forecast)) is { } forecast
+        )
         {
             evidence.Doubt(
                 $"'{forecast.Name}' is a forecast, and no measurement was found. "
-                + $"To confirm it, name it with {ImportFlag}.");
+                    + $"To confirm it, name it with {ImportFlag}."
+            );
         }
 
         if (options.ImportColumns.Count == 0 && import.Count == 0)

@@ -21,13 +21,19 @@ internal sealed class SeriesEnergies(ReadOptions options)
     private readonly Dictionary<RawSeries, List<MeterHour>> _hours = [];
 
     public static MeterHour Negated(MeterHour hour) =>
-        hour with { ImportKwh = hour.ExportKwh, ExportKwh = hour.ImportKwh };
+        hour with
+        {
+            ImportKwh = hour.ExportKwh,
+            ExportKwh = hour.ImportKwh,
+        };
 
     /// <summary>Whether the net load is the same, hour by hour.</summary>
     public static bool Agree(List<MeterHour> one, IEnumerable<MeterHour> other) =>
         one.Sum(hour => hour.FlowKw) is > 0 and var flowKwh
-            && one.Concat(other.Select(Negated)).AggregateBy(hour => hour.Start, 0.0, (kwh, hour) => kwh + hour.LoadKw)
-                .Sum(hour => Math.Abs(hour.Value)) <= Tolerance * flowKwh;
+        && one.Concat(other.Select(Negated))
+            .AggregateBy(hour => hour.Start, 0.0, (kwh, hour) => kwh + hour.LoadKw)
+            .Sum(hour => Math.Abs(hour.Value))
+            <= Tolerance * flowKwh;
 
     /// <summary>Returns an empty list if the series cannot be read as a load.</summary>
     public List<MeterHour> HoursOf(RawSeries series)
@@ -37,7 +43,15 @@ internal sealed class SeriesEnergies(ReadOptions options)
             try
             {
                 hours = new SeriesHours(
-                    [series], [], options with { KeepsTrace = false }, new Evidence(), new SkipCounts()).Hours;
+                    [series],
+                    [],
+                    options with
+                    {
+                        KeepsTrace = false,
+                    },
+                    new Evidence(),
+                    new SkipCounts()
+                ).Hours;
             }
             catch (InputException)
             {
@@ -60,8 +74,8 @@ internal sealed class SeriesEnergies(ReadOptions options)
     public bool IsDifference(RawSeries net, RawSeries import, RawSeries export) =>
         Agree(
             HoursOf(net),
-            HoursOf(import).Concat(
-                HoursOf(export).Select(hour => hour with { ImportKwh = 0, ExportKwh = hour.FlowKw })));
+            HoursOf(import).Concat(HoursOf(export).Select(hour => hour with { ImportKwh = 0, ExportKwh = hour.FlowKw }))
+        );
 
     /// <summary>Whether a coarser series holds the same energy as a finer one, over the time that both cover.</summary>
     public bool IsCoarserCopy(RawSeries coarse, RawSeries fine)
@@ -79,7 +93,8 @@ internal sealed class SeriesEnergies(ReadOptions options)
 
     /// <summary>The number of days on which any of the series has an hour.</summary>
     public int DaysOf(IEnumerable<RawSeries> series) =>
-        series.SelectMany(HoursOf)
+        series
+            .SelectMany(HoursOf)
             .Select(hour => hour.Start.InZone(options.Zone ?? DateTimeZone.Utc).Date)
             .Distinct()
             .Count();
@@ -95,13 +110,15 @@ internal sealed class SeriesEnergies(ReadOptions options)
         var starts = common.ToHashSet();
         double Kwh(List<RawSeries> series) =>
             series.SelectMany(HoursOf).Where(hour => starts.Contains(hour.Start)).Sum(hour => hour.FlowKw);
-        double oneKwh = Kwh(one), otherKwh = Kwh(other);
+        double oneKwh = Kwh(one),
+            otherKwh = Kwh(other);
         return oneKwh == otherKwh ? 1 : Math.Max(oneKwh, otherKwh) / Math.Min(oneKwh, otherKwh);
     }
 
     public bool TakeTurns(List<RawSeries> series)
     {
-        double sharedKwh = series.SelectMany(HoursOf)
+        double sharedKwh = series
+            .SelectMany(HoursOf)
             .GroupBy(hour => hour.Start, hour => hour.FlowKw)
             .Sum(hour => hour.Sum() - hour.Max());
         var totalsKwh = series.ConvertAll(one => HoursOf(one).Sum(hour => hour.FlowKw));

@@ -22,9 +22,13 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     /// <summary>What its reader should know of how it was read.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    public static SeriesFile Read(Stream stream, ReadOptions options, string? meter) => Archive.Read(
-        stream, options, content => Read(content, meter) with { Warnings = content.Evidence.Warnings }, series =>
-            $"{series.T.Length} points");
+    public static SeriesFile Read(Stream stream, ReadOptions options, string? meter) =>
+        Archive.Read(
+            stream,
+            options,
+            content => Read(content, meter) with { Warnings = content.Evidence.Warnings },
+            series => $"{series.T.Length} points"
+        );
 
     private static SeriesFile Read(FileContent content, string? meter)
     {
@@ -39,23 +43,36 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         var t = times is null
             ? table.Columns.FirstOrDefault(column =>
                 column.Name.Equals("t", StringComparison.OrdinalIgnoreCase)
-                    || (column.Kind == CellKind.Number && column.Name.Is(Concept.Time)))
+                || (column.Kind == CellKind.Number && column.Name.Is(Concept.Time))
+            )
             : null;
-        var numbers = table.Columns.Except(times?.Columns ?? [])
+        var numbers = table
+            .Columns.Except(times?.Columns ?? [])
             .Where(column => column.Kind == CellKind.Number && column != t)
             .ToList();
-        var value = options.ImportColumns is [var named] && (times is null || !times.HasTimeOfDay) ? table.Get(named)
+        var value =
+            options.ImportColumns is [var named] && (times is null || !times.HasTimeOfDay) ? table.Get(named)
             : options.ImportColumns.Count > 0 ? null
             : table.Columns.FirstOrDefault(column => column.Name.Equals("value", StringComparison.OrdinalIgnoreCase))
                 ?? (times?.HasTimeOfDay != true && numbers is [var only] ? only : null);
-        bool isMeterFile = times is not null && (value is null || options.Kind is not null || options.Unit is not null
-            || table.Columns.Any(column =>
-                column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)));
+        bool isMeterFile =
+            times is not null
+            && (
+                value is null
+                || options.Kind is not null
+                || options.Unit is not null
+                || table.Columns.Any(column =>
+                    column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)
+                )
+            );
         return isMeterFile ? Of(MeterFile.Of(content).Single(meter))
-            : value is null ? throw new InputException(numbers.Count == 0
-                ? "there is no column of values"
-                : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? "
-                    + "Call it 'value', or name it with --column")
+            : value is null
+                ? throw new InputException(
+                    numbers.Count == 0
+                        ? "there is no column of values"
+                        : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? "
+                            + "Call it 'value', or name it with --column"
+                )
             : Of(table, value, t, times, numbers.FindAll(column => column != value));
     }
 
@@ -63,9 +80,14 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
 
     public static SeriesFile Of(IReadOnlyList<Forecasting.LoadHour> hours)
     {
-        var regressors = hours.SelectMany(hour => hour.RelayShares?.Keys ?? []).Distinct().ToDictionary(
-            relay => RawSeries.RelayPrefix + relay, relay =>
-                hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray());
+        var regressors = hours
+            .SelectMany(hour => hour.RelayShares?.Keys ?? [])
+            .Distinct()
+            .ToDictionary(
+                relay => RawSeries.RelayPrefix + relay,
+                relay =>
+                    hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray()
+            );
         if (hours.Any(hour => !double.IsNaN(hour.TemperatureC)))
         {
             regressors["temperature"] = [.. hours.Select(hour => hour.TemperatureC)];
@@ -89,12 +111,18 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
     public SeriesFile Evenly()
     {
         double step = T.Zip(T.Skip(1), (a, b) => b - a).DefaultIfEmpty(1).Min();
-        if (T.Length == 0 || step <= 0 || (T[^1] - T[0]) / step > MostPoints
-            || T.Any(time => Math.Abs(Math.IEEERemainder(time - T[0], step)) > 0.05 * step))
+        if (
+            T.Length == 0
+            || step <= 0
+            || (T[^1] - T[0]) / step > MostPoints
+            || T.Any(time => Math.Abs(Math.IEEERemainder(time - T[0], step)) > 0.05 * step)
+        )
         {
-            throw new InputException(T.Length == 0
-                ? "the series has no points"
-                : "this needs evenly spaced times, perhaps with gaps; 'harmonics' and 'regress' take any");
+            throw new InputException(
+                T.Length == 0
+                    ? "the series has no points"
+                    : "this needs evenly spaced times, perhaps with gaps; 'harmonics' and 'regress' take any"
+            );
         }
 
         int Place(double time) => (int)Math.Round((time - T[0]) / step);
@@ -162,7 +190,8 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
         {
             T = Array.ConvertAll(order, i => series.T[i]),
             Values = Cells(0),
-            Regressors = others.Index()
+            Regressors = others
+                .Index()
                 .DistinctBy(column => column.Item.Name)
                 .ToDictionary(column => column.Item.Name, column => Cells(column.Index + 1)),
         };
@@ -181,8 +210,12 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
             throw Table.NoZone($"line {table.Rows().First().Line}: ");
         }
 
-        long[] instantsMs =
-            LocalClock.ToInstants(stamps, zone ?? DateTimeZone.Utc, times.NumberedMs, new HashSet<int>());
+        long[] instantsMs = LocalClock.ToInstants(
+            stamps,
+            zone ?? DateTimeZone.Utc,
+            times.NumberedMs,
+            new HashSet<int>()
+        );
         if (instantsMs.Contains(LocalClock.Dropped))
         {
             throw new InputException("a time stands more than twice in the hour that autumn repeats");
@@ -190,7 +223,9 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
 
         long firstMs = instantsMs.Min();
         double stepMs = Math.Max(
-            1, Spacing.Of([.. instantsMs.Distinct().Order().Select(timeMs => new Reading(timeMs, 0))]).UsualMs);
+            1,
+            Spacing.Of([.. instantsMs.Distinct().Order().Select(timeMs => new Reading(timeMs, 0))]).UsualMs
+        );
         stepMs = stepMs >= 28 * Stamp.DayMs ? Math.Round(stepMs / monthMs) * monthMs : stepMs;
         double Steps(long timeMs) =>
             (timeMs - firstMs) / stepMs is var steps

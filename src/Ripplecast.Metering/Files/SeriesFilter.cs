@@ -43,17 +43,22 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
             Remove(
                 series,
                 others.FindAll(one => one.Role == Role.Net && !IsMeasured(one)),
-                "Another series is called measured");
+                "Another series is called measured"
+            );
         }
     }
 
     private void RemoveRowsOfSums(List<RawSeries> series)
     {
-        bool IsAmongIntervals(RawSeries one) => series.Exists(other =>
-            other.Column == one.Column && other.Values.Count() >= LeastIntervalsPerSum * one.Values.Count()
-            && other.LooksLikeCounter() == false);
-        var sums = series.FindAll(
-            one => (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one));
+        bool IsAmongIntervals(RawSeries one) =>
+            series.Exists(other =>
+                other.Column == one.Column
+                && other.Values.Count() >= LeastIntervalsPerSum * one.Values.Count()
+                && other.LooksLikeCounter() == false
+            );
+        var sums = series.FindAll(one =>
+            (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one)
+        );
         Remove(series, sums, "Rows of sums and of readings are not intervals");
     }
 
@@ -67,13 +72,15 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
 
         var hours = energies.HoursOf(generation);
         var dark = hours.Where(hour => hour.FlowKw == 0).Select(hour => hour.Start).ToHashSet();
-        bool FlowsOnlyWithYield(RawSeries one) => energies.HoursOf(one) is var own
-            && own.Where(hour => dark.Contains(hour.Start))
-                .Sum(hour => hour.FlowKw) < LeastShareInDark * own.Sum(hour => hour.FlowKw);
+        bool FlowsOnlyWithYield(RawSeries one) =>
+            energies.HoursOf(one) is var own
+            && own.Where(hour => dark.Contains(hour.Start)).Sum(hour => hour.FlowKw)
+                < LeastShareInDark * own.Sum(hour => hour.FlowKw);
         if (dark.Count >= LeastShareOfDarkHours * hours.Count)
         {
-            var own = series.FindAll(
-                one => one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one));
+            var own = series.FindAll(one =>
+                one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one)
+            );
             Remove(series, own, $"Power that flows only while '{generation.Name}' produces is not a load");
         }
     }

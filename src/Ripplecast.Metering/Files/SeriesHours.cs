@@ -11,7 +11,8 @@ internal sealed class SeriesHours
     /// <summary>
     /// A logger that writes only changes may be silent all day. A brief outage of such a logger loses no data.
     /// </summary>
-    private const long OnChangeHoldMs = Stamp.DayMs, BriefOutageMs = 30 * 60_000;
+    private const long OnChangeHoldMs = Stamp.DayMs,
+        BriefOutageMs = 30 * 60_000;
 
     private readonly ReadOptions _options;
     private readonly Evidence _evidence;
@@ -25,19 +26,22 @@ internal sealed class SeriesHours
         ReadOptions options,
         Evidence evidence,
         SkipCounts skips,
-        RawSeries? quality = null)
+        RawSeries? quality = null
+    )
     {
         _options = options;
         _evidence = evidence;
         _meaning = new SeriesMeaning(import, export, options, evidence);
-        _qualities = quality?.Values.Where(row => row.Value > 0)
-            .ToDictionary(row => row.TimeMs, row => (HourQuality)row.Value) ?? [];
+        _qualities = quality
+            ?.Values.Where(row => row.Value > 0)
+            .ToDictionary(row => row.TimeMs, row => (HourQuality)row.Value)
+            ?? [];
 
         // Hourly values keep their own hour boundaries, because shifting them would spread each value over two hours.
-        Grid = _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs }
-            && _meaning.Rows[0].TimeMs % 900_000 == 0
-            ? HourGrid.Through(_meaning.Rows[0].TimeMs)
-            : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
+        Grid =
+            _meaning is { Kind: ValueKind.Interval, UsualMs: HourGrid.HourMs } && _meaning.Rows[0].TimeMs % 900_000 == 0
+                ? HourGrid.Through(_meaning.Rows[0].TimeMs)
+                : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
         _builder = new HourBuilder(Grid, (reason, _) => skips.Add(reason))
         {
             Trace = options.KeepsTrace ? new LoadTrace() : null,
@@ -70,7 +74,8 @@ internal sealed class SeriesHours
         if (powers.Count > 0 && LackingHours() is > 0 and var lacking)
         {
             evidence.Warn(
-                $"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part.");
+                $"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part."
+            );
         }
     }
 
@@ -85,26 +90,33 @@ internal sealed class SeriesHours
     public bool StampsEnd => _meaning.StampsEnd;
 
     /// <summary>Counts the missing or partial hours between the first and the last.</summary>
-    private int LackingHours() => Hours is [var first, .. var inner, var last]
-        ? (int)(last.Start - first.Start).TotalHours - 1 - inner.Count(hour => hour.Quality != HourQuality.Partial)
-        : 0;
+    private int LackingHours() =>
+        Hours is [var first, .. var inner, var last]
+            ? (int)(last.Start - first.Start).TotalHours - 1 - inner.Count(hour => hour.Quality != HourQuality.Partial)
+            : 0;
 
-    private List<Reading> Known(RawSeries series) => _meaning.UnitOf(series).Kilo is var kilo
-        ? [.. series.Values.Where(reading => Math.Abs(reading.Value) < Reading.Largest)
-            .Select(reading => reading with { Value = kilo * reading.Value })]
-        : [];
+    private List<Reading> Known(RawSeries series) =>
+        _meaning.UnitOf(series).Kilo is var kilo
+            ?
+            [
+                .. series
+                    .Values.Where(reading => Math.Abs(reading.Value) < Reading.Largest)
+                    .Select(reading => reading with { Value = kilo * reading.Value }),
+            ]
+            : [];
 
     private List<Reading> Samples(RawSeries series, bool isExport)
     {
-        var outages = series.Readings.Zip(series.Readings.Skip(1))
-            .Where(
-                pair =>
-                    series.IsOnChange
-                    && double.IsNaN(pair.First.Value)
-                    && pair.Second.TimeMs - pair.First.TimeMs > BriefOutageMs)
+        var outages = series
+            .Readings.Zip(series.Readings.Skip(1))
+            .Where(pair =>
+                series.IsOnChange
+                && double.IsNaN(pair.First.Value)
+                && pair.Second.TimeMs - pair.First.TimeMs > BriefOutageMs
+            )
             .Select(pair => pair.First with { Value = Reading.NoValue });
-        var known = Known(series).Select(
-            reading => isExport ? reading with { Value = -Math.Abs(reading.Value) } : reading);
+        var known = Known(series)
+            .Select(reading => isExport ? reading with { Value = -Math.Abs(reading.Value) } : reading);
         return [.. known.Concat(outages).OrderBy(reading => reading.TimeMs)];
     }
 
@@ -116,9 +128,10 @@ internal sealed class SeriesHours
         {
             _evidence.Assume(
                 $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, "
-                + "and is read in its first one "
+                    + "and is read in its first one "
                     + $"throughout.",
-                "Check that --unit is that one.");
+                "Check that --unit is that one."
+            );
         }
 
         return UnitChanges.Apply(readings, changes);
@@ -138,19 +151,23 @@ internal sealed class SeriesHours
                     row++;
                 }
 
-                long lengthMs = fixedMs ?? _meaning.LengthsMs[row], fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
+                long lengthMs = fixedMs ?? _meaning.LengthsMs[row],
+                    fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
                 double kwh = value * unit.Kilo * (unit.IsEnergy ? 1 : (double)lengthMs / HourGrid.HourMs);
-                bool isEstimated = lengthMs > HourBuilder.ShortGapMs
+                bool isEstimated =
+                    lengthMs > HourBuilder.ShortGapMs
                     || readings == series.SkippedHourRows
                     || series.EstimatedMs.Contains(timeMs);
-                var quality = _qualities.GetValueOrDefault(timeMs)
+                var quality = _qualities
+                    .GetValueOrDefault(timeMs)
                     .Worse(isEstimated ? HourQuality.Estimated : HourQuality.Measured);
                 _builder.AddEnergy(
                     Quantity.ExportKwh,
                     fromMs,
                     fromMs + lengthMs,
                     isExport ? Math.Abs(kwh) : Math.Max(0, -kwh),
-                    quality);
+                    quality
+                );
                 if (!isExport)
                 {
                     _builder.AddEnergy(Quantity.ImportKwh, fromMs, fromMs + lengthMs, Math.Max(0, kwh), quality);
@@ -162,7 +179,8 @@ internal sealed class SeriesHours
         {
             _evidence.Assume(
                 "The hour that spring skips has values, which are added to the next.",
-                "If the file ignores daylight saving, give a fixed zone such as --timezone UTC+01.");
+                "If the file ignores daylight saving, give a fixed zone such as --timezone UTC+01."
+            );
         }
     }
 }

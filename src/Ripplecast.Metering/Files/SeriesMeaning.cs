@@ -14,7 +14,8 @@ internal sealed class SeriesMeaning
     /// Power with a smaller share of evenly spaced rows is read as samples. A value without a unit needs the second
     /// share to be read as energy.
     /// </summary>
-    private const double LeastEvenPower = 0.8, LeastEvenEnergy = 0.5;
+    private const double LeastEvenPower = 0.8,
+        LeastEvenEnergy = 0.5;
 
     /// <summary>
     /// A series whose values come this regularly, but in only some of the rows, has a longer interval of its own.
@@ -36,7 +37,8 @@ internal sealed class SeriesMeaning
             ? only.Readings
             :
             [
-                .. chosen.SelectMany(series => series.Readings)
+                .. chosen
+                    .SelectMany(series => series.Readings)
                     .DistinctBy(reading => reading.TimeMs)
                     .OrderBy(reading => reading.TimeMs),
             ];
@@ -89,10 +91,12 @@ internal sealed class SeriesMeaning
             return null;
         }
 
-        var spacings = series.Values.Zip(series.Values.Skip(1), (a, b) => b.TimeMs - a.TimeMs)
+        var spacings = series
+            .Values.Zip(series.Values.Skip(1), (a, b) => b.TimeMs - a.TimeMs)
             .CountBy(ms => ms)
             .MaxBy(ms => ms.Value);
-        return spacings.Key > UsualMs
+        return
+            spacings.Key > UsualMs
             && spacings.Key <= HourGrid.HourMs
             && spacings.Value >= LeastOwnRegularity * (count - 1)
             ? spacings.Key
@@ -109,9 +113,12 @@ internal sealed class SeriesMeaning
             return (said, Ground.Said);
         }
 
-        if (chosen.TrueForAll(series =>
-            Given(series) is { IsEnergy: false }
-            || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)))
+        if (
+            chosen.TrueForAll(series =>
+                Given(series) is { IsEnergy: false }
+                || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)
+            )
+        )
         {
             return chosen[0].IntervalMs is not null ? (ValueKind.Interval, Ground.Said)
                 : chosen.Exists(series => series.IsOnChange || series.HasUnavailable) ? (ValueKind.Sample, Ground.Said)
@@ -119,36 +126,52 @@ internal sealed class SeriesMeaning
         }
 
         var looks = chosen.ConvertAll(series => series.LooksLikeCounter());
-        bool isCalledCounter =
-            chosen.TrueForAll(series => series.Name.Says(Concept.Counter) || series.Name.Says(Concept.Total));
+        bool isCalledCounter = chosen.TrueForAll(series =>
+            series.Name.Says(Concept.Counter) || series.Name.Says(Concept.Total)
+        );
         return chosen[0].IntervalMs is null && looks.Contains(true) ? (ValueKind.Counter, Ground.Proved)
             : chosen[0].IntervalMs is null && isCalledCounter && !looks.Contains(false)
                 ? (ValueKind.Counter, Ground.Assumed)
             : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange)
-                || chosen.TrueForAll(series => Given(series) is not null)
+            || chosen.TrueForAll(series => Given(series) is not null)
                 ? (ValueKind.Interval, Ground.Proved)
             : throw new InputException(
-                $"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh");
+                $"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh"
+            );
     }
 
     private Unit FindUnit(RawSeries series)
     {
         var kind = KindOf(series);
-        bool isEnergy = kind == ValueKind.Counter || (kind == ValueKind.Interval && !series.Name.Says(Concept.Load)
-            && (series.Role is Role.Import or Role.Export or Role.Generation
-                || series.Name.Says(Concept.Energy)
-                || series.Factor != 1));
-        var unit = _options.Unit ?? series.Unit ?? (series.UnitText.Unknown is { } unknown
-            ? throw new InputException(
-                $"'{series.Name}' is in '{unknown}', which is not understood; "
-                + "if it is electricity, say what one count is with --unit, "
-                    + $"such as 0.1kWh")
-            : isEnergy ? Unit.Kwh : Unit.Kw);
+        bool isEnergy =
+            kind == ValueKind.Counter
+            || (
+                kind == ValueKind.Interval
+                && !series.Name.Says(Concept.Load)
+                && (
+                    series.Role is Role.Import or Role.Export or Role.Generation
+                    || series.Name.Says(Concept.Energy)
+                    || series.Factor != 1
+                )
+            );
+        var unit = _options.Unit
+            ?? series.Unit
+            ?? (
+                series.UnitText.Unknown is { } unknown
+                    ? throw new InputException(
+                        $"'{series.Name}' is in '{unknown}', which is not understood; "
+                            + "if it is electricity, say what one count is with --unit, "
+                            + $"such as 0.1kWh"
+                    )
+                : isEnergy ? Unit.Kwh
+                : Unit.Kw
+            );
         if (kind != ValueKind.Interval && unit.IsEnergy != (kind == ValueKind.Counter))
         {
             throw new InputException(
                 $"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; "
-                + "see --unit and --values");
+                    + "see --unit and --values"
+            );
         }
 
         bool isAssumed = _options.Unit is null && series.Unit is null;
@@ -156,7 +179,8 @@ internal sealed class SeriesMeaning
         {
             _evidence.Assume(
                 $"'{series.Name}' is taken to hold its factor of {Math.Abs(series.Factor)} already.",
-                $"If not, give --unit {unit.Times(Math.Abs(series.Factor)).Symbol}.");
+                $"If not, give --unit {unit.Times(Math.Abs(series.Factor)).Symbol}."
+            );
         }
 
         unit = isAssumed ? unit.Times(Math.Abs(series.Factor)) : unit;
@@ -171,10 +195,11 @@ internal sealed class SeriesMeaning
     private StampPosition FindStamps(RawSeries series)
     {
         var (byDays, isSure) = ByWholeDays(series);
-        (StampPosition Position, Ground Ground) found = _options.Stamps is { } told ? (told, Ground.Told)
+        (StampPosition Position, Ground Ground) found =
+            _options.Stamps is { } told ? (told, Ground.Told)
             : series.Stamps is { } said ? (said, Ground.Said)
             : IsPlain(series) || series.IntervalMs is not null || UsualMs >= Stamp.DayMs - HourGrid.HourMs
-            ? (StampPosition.Start, Ground.Said)
+                ? (StampPosition.Start, Ground.Said)
             : series.StampsByCounter is { } counted
                 ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
             : (byDays, isSure ? Ground.Proved : Ground.Assumed);
@@ -200,17 +225,21 @@ internal sealed class SeriesMeaning
     private (StampPosition Position, bool IsSure) ByWholeDays(RawSeries series)
     {
         long OfDayMs(long timeMs) =>
-            Instant.FromUnixTimeMilliseconds(timeMs)
-                .InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay / TimeSpan.TicksPerMillisecond;
+            Instant.FromUnixTimeMilliseconds(timeMs).InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay
+            / TimeSpan.TicksPerMillisecond;
         (long FirstMs, long LastMs)[] spans =
         [
             series.TimesOfDay,
             (OfDayMs(Rows[0].TimeMs), OfDayMs(Rows[^1].TimeMs)),
-            (OfDayMs(series.Values.FirstOrDefault(Rows[0]).TimeMs),
-                OfDayMs(series.Values.LastOrDefault(Rows[^1]).TimeMs)),
+            (
+                OfDayMs(series.Values.FirstOrDefault(Rows[0]).TimeMs),
+                OfDayMs(series.Values.LastOrDefault(Rows[^1]).TimeMs)
+            ),
         ];
-        bool isStart = spans.Contains((0, Stamp.DayMs - UsualMs)), isEnd = spans.Contains((UsualMs, 0));
-        return isStart || isEnd ? (isStart ? StampPosition.Start : StampPosition.End, isStart != isEnd)
+        bool isStart = spans.Contains((0, Stamp.DayMs - UsualMs)),
+            isEnd = spans.Contains((UsualMs, 0));
+        return isStart || isEnd
+            ? (isStart ? StampPosition.Start : StampPosition.End, isStart != isEnd)
             : (spans[0].FirstMs != 0 && spans[1].FirstMs == UsualMs ? StampPosition.End : StampPosition.Start, false);
     }
 
@@ -220,19 +249,20 @@ internal sealed class SeriesMeaning
         {
             _evidence.Note(
                 $"{direction} is "
-                + $"{string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
-                _options.Unit is not null
-                    ? Ground.Told
+                    + $"{string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
+                _options.Unit is not null ? Ground.Told
                     : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said
-                    : Ground.Assumed);
+                    : Ground.Assumed
+            );
         }
     }
 
     private void NoteKind(Ground ground)
     {
-        string text = Kind == ValueKind.Counter
-            ? "The values are a counter's readings."
-            : "The values are the power at instants; each holds until the next.";
+        string text =
+            Kind == ValueKind.Counter
+                ? "The values are a counter's readings."
+                : "The values are the power at instants; each holds until the next.";
         if (ground == Ground.Assumed)
         {
             _evidence.Assume(text, "If not, say so with --values.");
@@ -245,17 +275,22 @@ internal sealed class SeriesMeaning
 
     private void NoteLengths(RawSeries series, bool isGuessed, double evenShare)
     {
-        var others = LengthsMs.CountBy(length => length)
+        var others = LengthsMs
+            .CountBy(length => length)
             .Where(length => length.Key != UsualMs && length.Value > 20)
             .Take(3)
             .Select(length => $", in part {Spacing.Describe(length.Key)}");
         string text =
             $"Each value stands for {Spacing.Describe(OwnLengthMs(series) ?? UsualMs)}{string.Concat(others)}.";
-        var ground = _options.IntervalMs is not null ? Ground.Told
-            : series.IntervalMs is not null ? Ground.Said : Ground.Proved;
-        if (ground == Ground.Proved
+        var ground =
+            _options.IntervalMs is not null ? Ground.Told
+            : series.IntervalMs is not null ? Ground.Said
+            : Ground.Proved;
+        if (
+            ground == Ground.Proved
             && !IsPlain(series)
-            && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs)))
+            && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs))
+        )
         {
             _evidence.Assume(text, "The times do not show that; see --interval and --values.");
         }

@@ -13,7 +13,8 @@ internal static class Spacing
     /// <summary>The commonest spacing, and the share of rows that have it; 0 for a single row.</summary>
     public static (long UsualMs, double Share) Of(IReadOnlyList<Reading> readings)
     {
-        var spacings = Enumerable.Range(1, Math.Max(0, readings.Count - 1))
+        var spacings = Enumerable
+            .Range(1, Math.Max(0, readings.Count - 1))
             .CountBy(i => readings[i].TimeMs - readings[i - 1].TimeMs)
             .ToList();
         if (spacings.Count == 0)
@@ -22,9 +23,14 @@ internal static class Spacing
         }
 
         long usualMs = spacings.MaxBy(spacing => (spacing.Value, -spacing.Key)).Key;
-        return (usualMs, spacings
-            .Where(spacing => spacing.Key % usualMs == 0 || spacing.Value >= 4 * LeastRun && spacing.Key % 60_000 == 0)
-            .Sum(spacing => spacing.Value) / (readings.Count - 1.0));
+        return (
+            usualMs,
+            spacings
+                .Where(spacing =>
+                    spacing.Key % usualMs == 0 || spacing.Value >= 4 * LeastRun && spacing.Key % 60_000 == 0
+                )
+                .Sum(spacing => spacing.Value) / (readings.Count - 1.0)
+        );
     }
 
     /// <summary>
@@ -45,10 +51,13 @@ internal static class Spacing
         for (int i = 0; i < count; i++)
         {
             long gapMs = Gap(i);
-            if (!AreAlike(gapMs, currentMs)
-                && (AreAlike(gapMs, usualMs)
-                    || (i + LeastRun < count
-                        && Enumerable.Range(i, LeastRun).All(later => AreAlike(Gap(later), gapMs)))))
+            if (
+                !AreAlike(gapMs, currentMs)
+                && (
+                    AreAlike(gapMs, usualMs)
+                    || (i + LeastRun < count && Enumerable.Range(i, LeastRun).All(later => AreAlike(Gap(later), gapMs)))
+                )
+            )
             {
                 currentMs = gapMs;
             }
@@ -59,11 +68,12 @@ internal static class Spacing
         return lengthsMs;
     }
 
-    public static string Describe(long lengthMs) => lengthMs switch
-    {
-        >= 86_400_000 => $"{lengthMs / 86_400_000.0:0.#} d",
-        >= 3_600_000 => $"{lengthMs / 3_600_000.0:0.#} h",
-        >= 60_000 => $"{lengthMs / 60_000.0:0.#} min",
-        _ => $"{lengthMs / 1000.0:0.#} s",
-    };
+    public static string Describe(long lengthMs) =>
+        lengthMs switch
+        {
+            >= 86_400_000 => $"{lengthMs / 86_400_000.0:0.#} d",
+            >= 3_600_000 => $"{lengthMs / 3_600_000.0:0.#} h",
+            >= 60_000 => $"{lengthMs / 60_000.0:0.#} min",
+            _ => $"{lengthMs / 1000.0:0.#} s",
+        };
 }

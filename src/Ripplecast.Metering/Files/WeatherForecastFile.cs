@@ -9,10 +9,10 @@ namespace Ripplecast.Metering.Files;
 internal static class WeatherForecastFile
 {
     /// <exception cref="InputException">A column is missing, or a cell cannot be read.</exception>
-    public static WeatherForecastArchive Read(string path, DateTimeZone zone, HourGrid grid) => MeterFile.Open(
-        path,
-        new ReadOptions(),
-        (stream, options) => Archive.Read(stream, options, content => Of(new Table(content), zone, grid), _ => ""));
+    public static WeatherForecastArchive Read(string path, DateTimeZone zone, HourGrid grid) =>
+        MeterFile.Open(path, new ReadOptions(), (stream, options) =>
+            Archive.Read(stream, options, content => Of(new Table(content), zone, grid), _ => "")
+        );
 
     private static WeatherForecastArchive Of(Table table, DateTimeZone zone, HourGrid grid)
     {
@@ -35,7 +35,9 @@ internal static class WeatherForecastFile
             var issuedAt = InstantAt(row, issued, zone);
             forecasts.TryAdd(issuedAt, []);
             forecasts[issuedAt][grid.StartOf(InstantAt(row, time, zone))] = new HourWeather(
-                Number(row, temperature, HourWeather.IsTemperature), Number(row, irradiance, HourWeather.IsIrradiance));
+                Number(row, temperature, HourWeather.IsTemperature),
+                Number(row, irradiance, HourWeather.IsIrradiance)
+            );
         }
 
         return new WeatherForecastArchive(forecasts.Select(one => new IssuedWeather(one.Key, one.Value)));

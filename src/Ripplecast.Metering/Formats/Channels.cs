@@ -6,7 +6,8 @@ namespace Ripplecast.Metering.Formats;
 /// <summary>Gathers the series of a format that names each one's meter and channel.</summary>
 internal sealed class Channels(FileContent content)
 {
-    private const int MostChannels = 100_000, MostOfOneMeter = 200;
+    private const int MostChannels = 100_000,
+        MostOfOneMeter = 200;
 
     private readonly Dictionary<(string Meter, string Name), RawSeries> _byName = [];
     private readonly Dictionary<string, List<RawSeries>> _byMeter = [];
@@ -35,7 +36,8 @@ internal sealed class Channels(FileContent content)
             if (_byName.Count > MostChannels || channel.Position > MostOfOneMeter)
             {
                 throw new InputException(
-                    $"the file has more than {MostChannels} channels, or {MostOfOneMeter} of one meter");
+                    $"the file has more than {MostChannels} channels, or {MostOfOneMeter} of one meter"
+                );
             }
         }
 
@@ -49,12 +51,16 @@ internal sealed class Channels(FileContent content)
             throw new InputException("--where picks rows of a table; here pick a channel with --column");
         }
 
-        foreach (var channel in _byName.Values.Where(
-            channel => channel.Role != Role.Ignored || content.Options.ImportColumns.Count > 0))
+        foreach (
+            var channel in _byName.Values.Where(channel =>
+                channel.Role != Role.Ignored || content.Options.ImportColumns.Count > 0
+            )
+        )
         {
             channel.ResolveTimes(
                 zone ?? (channel.NeedsZone ? throw Table.NoZone("") : NodaTime.DateTimeZone.Utc),
-                channel.IntervalMs ?? 0);
+                channel.IntervalMs ?? 0
+            );
         }
 
         return _byMeter;

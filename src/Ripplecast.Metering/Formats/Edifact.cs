@@ -20,13 +20,18 @@ internal static class Edifact
     public static IEnumerable<Segment> Segments(TextReader reader, string head)
     {
         head = head.TrimStart();
-        string service = head.StartsWith("UNA", StringComparison.Ordinal) && head.Length >= 9
-            ? head[3..9]
-            : UsualService;
-        char component = service[0], element = service[1], release = service[3], terminator = service[5];
+        string service =
+            head.StartsWith("UNA", StringComparison.Ordinal) && head.Length >= 9 ? head[3..9] : UsualService;
+        char component = service[0],
+            element = service[1],
+            release = service[3],
+            terminator = service[5];
         var text = new StringBuilder();
-        List<List<string>> elements = [[]];
-        for (int number = 1, length = 0, letter; (letter = reader.Read()) >= 0;)
+        List<List<string>> elements =
+        [
+            [],
+        ];
+        for (int number = 1, length = 0, letter; (letter = reader.Read()) >= 0; )
         {
             if (++length > LongestSegment)
             {
@@ -41,11 +46,21 @@ internal static class Edifact
             {
                 elements[^1].Add(text.ToString().Trim());
                 text.Clear();
-                elements.AddRange(letter == element ? [[]] : []);
+                elements.AddRange(
+                    letter == element
+                        ?
+                        [
+                            [],
+                        ]
+                        : []
+                );
                 if (letter == terminator)
                 {
                     yield return new Segment(number++, elements);
-                    elements = [[]];
+                    elements =
+                    [
+                        [],
+                    ];
                     length = 0;
                 }
             }

@@ -25,7 +25,8 @@ internal sealed class Eiep13A : IMeterFormat
     private const long HalfHourMs = HourGrid.HourMs / 2;
 
     public bool Matches(FileContent content) =>
-        content.Rows.Rows()
+        content
+            .Rows.Rows()
             .Take(MostLinesAbove)
             .Any(row => $"{row[0]},{row[1]}".Equals("HDR,ICPCONS", StringComparison.OrdinalIgnoreCase));
 
@@ -51,8 +52,11 @@ internal sealed class Eiep13A : IMeterFormat
         // The readings for billing hold the same energy as the half hours.
         foreach (var direction in meters.Values.SelectMany(meter => meter.GroupBy(channel => channel.Role)))
         {
-            foreach (var channel in direction.Where(
-                channel => channel.IntervalMs is null && direction.Any(other => other.IntervalMs is not null)))
+            foreach (
+                var channel in direction.Where(channel =>
+                    channel.IntervalMs is null && direction.Any(other => other.IntervalMs is not null)
+                )
+            )
             {
                 channel.Role = Role.Ignored;
                 content.Evidence.Note($"'{channel.Name}' is left out, since there are finer readings.", Ground.Said);
@@ -68,7 +72,8 @@ internal sealed class Eiep13A : IMeterFormat
             Stamp.Parse(row[cell])?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
                 ? (localMs + 30_000) / 60_000 * 60_000
                 : throw new InputException($"line {row.Line}: '{row[cell]}' is not a time");
-        long startMs = MinuteMs(Start), spanMs = MinuteMs(End) - startMs;
+        long startMs = MinuteMs(Start),
+            spanMs = MinuteMs(End) - startMs;
 
         // Across a clock change a half hour seems an hour longer or shorter.
         long? lengthMs = Channels.FixedLengthMs(Math.Abs(spanMs - HalfHourMs) == HourGrid.HourMs ? HalfHourMs : spanMs);
@@ -79,21 +84,22 @@ internal sealed class Eiep13A : IMeterFormat
             _ => throw new InputException($"line {row.Line}: the direction '{row[Direction]}' is neither X nor I"),
         };
         string register = $"{row[Serial]} {row[Direction]} {row[Register]}";
-        var channel = channels.Get(row[Icp], $"{register}, {Channels.Describe(lengthMs)}", name =>
-            new RawSeries(name)
-            {
-                Role = role,
-                UnitText = new UnitText(
-                Unit.Kwh),
-                IntervalMs = lengthMs,
-                Kind = ValueKind.Interval,
-                Register = register
-            });
+        var channel = channels.Get(row[Icp], $"{register}, {Channels.Describe(lengthMs)}", name => new RawSeries(name)
+        {
+            Role = role,
+            UnitText = new UnitText(Unit.Kwh),
+            IntervalMs = lengthMs,
+            Kind = ValueKind.Interval,
+            Register = register,
+        });
         double kwh = NumberText.IsMissing(row[Kwh])
             ? double.NaN
             : NumberText.Parse(row[Kwh], '.')
                 ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is not a number");
         channel.Add(
-            new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null), kwh, isEstimated: row[Status] == "ES");
+            new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null),
+            kwh,
+            isEstimated: row[Status] == "ES"
+        );
     }
 }

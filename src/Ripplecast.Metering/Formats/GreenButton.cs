@@ -13,14 +13,20 @@ namespace Ripplecast.Metering.Formats;
 internal sealed class GreenButton : IMeterFormat
 {
     private const int MostDepth = 32;
-    private const string Electricity = "0", WattHours = "72", Watts = "38", Forward = "1", Reverse = "19", Net = "4";
+    private const string Electricity = "0",
+        WattHours = "72",
+        Watts = "38",
+        Forward = "1",
+        Reverse = "19",
+        Net = "4";
 
     public bool Matches(FileContent content) => content.Initial == '<';
 
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
         var entries = ReadEntries(content);
-        var bySelf = entries.Where(entry => entry.Self.Length > 0)
+        var bySelf = entries
+            .Where(entry => entry.Self.Length > 0)
             .DistinctBy(entry => entry.Self)
             .ToDictionary(entry => entry.Self);
         var anyType = entries.Find(entry => entry.IsType);
@@ -28,9 +34,10 @@ internal sealed class GreenButton : IMeterFormat
         content.Evidence.Note("The file is Green Button XML, whose times name their own zone.", Ground.Said);
         foreach (var block in entries.Where(entry => entry.Values.Count > 0))
         {
-            Entry? Above(string step) => block.Self.IndexOf(step, StringComparison.Ordinal) is > 0 and var end
-                ? bySelf.GetValueOrDefault(block.Self[..end])
-                : null;
+            Entry? Above(string step) =>
+                block.Self.IndexOf(step, StringComparison.Ordinal) is > 0 and var end
+                    ? bySelf.GetValueOrDefault(block.Self[..end])
+                    : null;
             var (point, reading) = (Above("/MeterReading"), Above("/IntervalBlock"));
 
             // Some utilities write no usable links, and put each reading type before its blocks.
@@ -52,11 +59,21 @@ internal sealed class GreenButton : IMeterFormat
     private static void AddBlock(Channels channels, string meter, Entry type, Entry block)
     {
         string Field(string name, string fallback = "") => type.Fields.GetValueOrDefault(name, fallback);
-        var role = Field(
-            "flowDirection", Forward) switch
-        { Forward or "0" => Role.Import, Reverse => Role.Export, Net => Role.Net, _ => Role.Unknown };
-        var unit = Field("uom") switch { WattHours => Unit.Wh, Watts => Unit.W, _ => null };
-        bool isScaled = int.TryParse(Field("powerOfTenMultiplier", "0"), CultureInfo.InvariantCulture, out int power)
+        var role = Field("flowDirection", Forward) switch
+        {
+            Forward or "0" => Role.Import,
+            Reverse => Role.Export,
+            Net => Role.Net,
+            _ => Role.Unknown,
+        };
+        var unit = Field("uom") switch
+        {
+            WattHours => Unit.Wh,
+            Watts => Unit.W,
+            _ => null,
+        };
+        bool isScaled =
+            int.TryParse(Field("powerOfTenMultiplier", "0"), CultureInfo.InvariantCulture, out int power)
             && power is >= -12 and <= 12;
         unit = isScaled ? unit?.Times(Math.Pow(10, power)) : null;
         string symbol = unit?.Symbol ?? $"ESPI unit {Field("uom")} times 10^{Field("powerOfTenMultiplier", "0")}";
@@ -88,19 +105,25 @@ internal sealed class GreenButton : IMeterFormat
             text.Read();
         }
 
-        if (!content.Head.Contains("IntervalReading", StringComparison.Ordinal)
-            && !content.Head.Contains("naesb.org", StringComparison.Ordinal))
+        if (
+            !content.Head.Contains("IntervalReading", StringComparison.Ordinal)
+            && !content.Head.Contains("naesb.org", StringComparison.Ordinal)
+        )
         {
-            throw FileContent.Unreadable(content.Head.Contains("<html", StringComparison.OrdinalIgnoreCase)
+            throw FileContent.Unreadable(
+                content.Head.Contains("<html", StringComparison.OrdinalIgnoreCase)
                 || content.Head.Contains("<table", StringComparison.Ordinal)
-                ? "a web page"
-                : "XML other than Green Button");
+                    ? "a web page"
+                    : "XML other than Green Button"
+            );
         }
 
         try
         {
             using var reader = XmlReader.Create(
-                text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null });
+                text,
+                new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null }
+            );
             return ReadEntries(reader);
         }
         catch (XmlException error)
@@ -109,7 +132,8 @@ internal sealed class GreenButton : IMeterFormat
                 content.Head.Contains("<!DOCTYPE", StringComparison.Ordinal)
                     ? "the XML has a document type, which could name other files, and is not read"
                     : $"line {error.LineNumber}: the XML is damaged or cut short",
-                error);
+                error
+            );
         }
     }
 
@@ -175,11 +199,14 @@ internal sealed class GreenButton : IMeterFormat
         public void EndReading(int line)
         {
             double? Number(string name) => NumberText.Parse(Fields.GetValueOrDefault(name, ""), '.');
-            Values.Add(Number("start") is { } startS && 1000 * startS is >= Reading.EarliestMs and < Reading.LatestMs
+            Values.Add(
+                Number("start") is { } startS
+                && 1000 * startS is >= Reading.EarliestMs and < Reading.LatestMs
                 && Number("duration") is >= 0 and < 1e9 and var lengthS
                 && (Number("value") is not null || !Fields.ContainsKey("value"))
-                ? ((long)startS, (long)lengthS, Number("value") ?? double.NaN)
-                : throw new InputException($"line {line}: an IntervalReading has no valid start, duration or value"));
+                    ? ((long)startS, (long)lengthS, Number("value") ?? double.NaN)
+                    : throw new InputException($"line {line}: an IntervalReading has no valid start, duration or value")
+            );
         }
     }
 }

@@ -10,7 +10,7 @@ internal interface IMeterFormat
 {
     /// <summary>The formats, in the order in which they are tried. The last accepts any table.</summary>
     static IReadOnlyList<IMeterFormat> All { get; } =
-        [new GreenButton(), new Mscons(), new Nem12(), new Eiep13A(), new TableFormat()];
+    [new GreenButton(), new Mscons(), new Nem12(), new Eiep13A(), new TableFormat()];
 
     bool Matches(FileContent content);
 

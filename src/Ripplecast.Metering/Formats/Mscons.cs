@@ -46,13 +46,21 @@ internal sealed partial class Mscons : IMeterFormat
 
     private sealed class Message(Channels channels)
     {
-        private const string Unusable = "20", Substitute = "67", Proposed = "201", Forecast = "187";
+        private const string Unusable = "20",
+            Substitute = "67",
+            Proposed = "201",
+            Forecast = "187";
 
-        private string _meter = "", _code = "", _unit = "";
+        private string _meter = "",
+            _code = "",
+            _unit = "";
         private int? _offsetS;
         private long _periodMs;
         private Segment? _quantity;
-        private RowTime? _first, _next, _start, _end;
+        private RowTime? _first,
+            _next,
+            _start,
+            _end;
 
         public Channels Channels => channels;
 
@@ -90,7 +98,8 @@ internal sealed partial class Mscons : IMeterFormat
             }
         }
 
-        private static double NumberIn(Segment segment) => NumberText.Parse(segment[1, 1].Replace(',', '.'), '.')
+        private static double NumberIn(Segment segment) =>
+            NumberText.Parse(segment[1, 1].Replace(',', '.'), '.')
             ?? throw new InputException($"segment {segment.Number}: '{segment[1, 1]}' is not a number");
 
         private static long InstantMs(RowTime time) => time.LocalMs - 1000L * (time.OffsetS ?? 0);
@@ -124,7 +133,7 @@ internal sealed partial class Mscons : IMeterFormat
 
         private RowTime TimeOf(Segment segment, string text) =>
             Time().Match(text) is { Success: true, Groups: var parts }
-                && Stamp.Parse(parts[1].Value)?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
+            && Stamp.Parse(parts[1].Value)?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
                 ? new RowTime(localMs, parts[2].Success ? 3600 * int.Parse(parts[2].Value, null) : _offsetS)
                 : throw new InputException($"segment {segment.Number}: '{text}' is not a time");
 
@@ -138,17 +147,24 @@ internal sealed partial class Mscons : IMeterFormat
                 return;
             }
 
-            var start = _start ?? _end ?? (_periodMs > 0 ? _next : null)
+            var start = _start
+                ?? _end
+                ?? (_periodMs > 0 ? _next : null)
                 ?? throw new InputException($"segment {quantity.Number}: a quantity has no time");
             long? lengthMs = Channels.FixedLengthMs(
-                _end is { } end ? InstantMs(end) - InstantMs(start) : _start is null ? _periodMs : 0);
+                _end is { } end ? InstantMs(end) - InstantMs(start)
+                : _start is null ? _periodMs
+                : 0
+            );
             string unit = quantity[1, 2].Length > 0 ? quantity[1, 2] : _unit;
-            var channel =
-                channels.Get(_meter, $"{_code} {unit}".Trim() + $", {Channels.Describe(lengthMs)}", name =>
-                    Open(name, unit, lengthMs));
-            channel.Add(start, quantity[1] is Unusable or Forecast
-                ? double.NaN
-                : NumberIn(quantity), isEstimated: quantity[1] is Substitute or Proposed);
+            var channel = channels.Get(_meter, $"{_code} {unit}".Trim() + $", {Channels.Describe(lengthMs)}", name =>
+                Open(name, unit, lengthMs)
+            );
+            channel.Add(
+                start,
+                quantity[1] is Unusable or Forecast ? double.NaN : NumberIn(quantity),
+                isEstimated: quantity[1] is Substitute or Proposed
+            );
             _next = start with { LocalMs = start.LocalMs + _periodMs };
             _quantity = null;
             _start = _end = null;
@@ -160,8 +176,14 @@ internal sealed partial class Mscons : IMeterFormat
         private RawSeries Open(string name, string unit, long? lengthMs)
         {
             var obis = Obis().Match(_code);
-            string medium = obis.Groups[1].Value, kind = obis.Groups[3].Value;
-            var usual = kind switch { "4" or "5" => Unit.Kw, "8" or "9" or "10" or "29" => Unit.Kwh, _ => null };
+            string medium = obis.Groups[1].Value,
+                kind = obis.Groups[3].Value;
+            var usual = kind switch
+            {
+                "4" or "5" => Unit.Kw,
+                "8" or "9" or "10" or "29" => Unit.Kwh,
+                _ => null,
+            };
             var role = (obis.Success, obis.Groups[2].Value) switch
             {
                 (false, _) => Role.Net,
@@ -172,14 +194,13 @@ internal sealed partial class Mscons : IMeterFormat
             return new RawSeries(name)
             {
                 Role = role,
-                UnitText =
-                    unit switch
-                    {
-                        "" => new(usual),
-                        "KWT" => new(Unit.Kw),
-                        "MAW" => UnitText.OfCell("MW"),
-                        _ => UnitText.OfCell(unit),
-                    },
+                UnitText = unit switch
+                {
+                    "" => new(usual),
+                    "KWT" => new(Unit.Kw),
+                    "MAW" => UnitText.OfCell("MW"),
+                    _ => UnitText.OfCell(unit),
+                },
                 IntervalMs = kind == "8" ? null : lengthMs,
                 Kind = kind == "8" ? ValueKind.Counter : null,
             };

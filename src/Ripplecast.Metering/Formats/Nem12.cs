@@ -13,9 +13,12 @@ internal sealed class Nem12 : IMeterFormat
     private const int MarketOffsetS = 10 * 3600;
 
     /// <summary>Some retailers leave out the 100 record that should come first.</summary>
-    public bool Matches(FileContent content) => content.Rows.Rows().Take(3).ToList() is var rows
-        && (rows.Exists(row => row[0] == "100" && row[1].Equals("NEM12", StringComparison.OrdinalIgnoreCase))
-            || (rows is [{ Cells: ["200", _, _, _, _, _, _, _, _, ..] }, { Cells: ["300", ..] }, ..]));
+    public bool Matches(FileContent content) =>
+        content.Rows.Rows().Take(3).ToList() is var rows
+        && (
+            rows.Exists(row => row[0] == "100" && row[1].Equals("NEM12", StringComparison.OrdinalIgnoreCase))
+            || (rows is [{ Cells: ["200", _, _, _, _, _, _, _, _, ..] }, { Cells: ["300", ..] }, ..])
+        );
 
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
@@ -32,7 +35,8 @@ internal sealed class Nem12 : IMeterFormat
             {
                 AddDay(
                     row,
-                    channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record"));
+                    channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record")
+                );
             }
             else if (row[0] is not ("100" or "400" or "500" or "900"))
             {
@@ -48,11 +52,10 @@ internal sealed class Nem12 : IMeterFormat
     /// </summary>
     private static RawSeries Open(Row row, Channels channels)
     {
-        long intervalMs = int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes)
-            && minutes > 0
-            && 1440 % minutes == 0
-            ? minutes * 60_000L
-            : throw new InputException($"line {row.Line}: '{row[8]}' is not an interval length in minutes");
+        long intervalMs =
+            int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes) && minutes > 0 && 1440 % minutes == 0
+                ? minutes * 60_000L
+                : throw new InputException($"line {row.Line}: '{row[8]}' is not an interval length in minutes");
         var unit = UnitText.OfCell(row[7]);
         var role = (row[7].Contains("VA", StringComparison.OrdinalIgnoreCase), row[4].ToUpperInvariant()) switch
         {
@@ -60,14 +63,16 @@ internal sealed class Nem12 : IMeterFormat
             (false, ['B', ..]) => Role.Export,
             _ => Role.Ignored,
         };
-        return channels.Get(row[1], $"{row[4]}, every {minutes} min, in {row[7]}", category =>
-            new RawSeries("channel", category)
-            {
-                Role = role,
-                UnitText = unit,
-                IntervalMs = intervalMs,
-                Register = row[4],
-            });
+        return channels.Get(row[1], $"{row[4]}, every {minutes} min, in {row[7]}", category => new RawSeries(
+            "channel",
+            category
+        )
+        {
+            Role = role,
+            UnitText = unit,
+            IntervalMs = intervalMs,
+            Register = row[4],
+        });
     }
 
     private static void AddDay(Row row, RawSeries channel)
@@ -81,11 +86,13 @@ internal sealed class Nem12 : IMeterFormat
         bool isNull = row[2 + count] == "N";
         for (int i = 0; i < count; i++)
         {
-            double value = row[2 + i].Length == 0 && row.Cells.Length > 2 + count
-                ? double.NaN
-                : NumberText.Parse(row[2 + i], '.')
-                    ?? throw new InputException(
-                        $"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is not a number");
+            double value =
+                row[2 + i].Length == 0 && row.Cells.Length > 2 + count
+                    ? double.NaN
+                    : NumberText.Parse(row[2 + i], '.')
+                        ?? throw new InputException(
+                            $"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is not a number"
+                        );
             channel.Add(new RowTime(dayMs + i * intervalMs, MarketOffsetS), isNull ? double.NaN : value);
         }
     }

@@ -17,7 +17,8 @@ internal sealed class BlockCounter(IEnumerable<Row> above)
 {
     private string _title = above.Select(TitleIn).LastOrDefault(title => title is not null) ?? "";
     private string? _nextTitle;
-    private RowTime? _first, _last;
+    private RowTime? _first,
+        _last;
     private bool _isInterrupted;
 
     public int Number { get; private set; } = 1;
@@ -46,7 +47,9 @@ internal sealed class BlockCounter(IEnumerable<Row> above)
         _isInterrupted = false;
     }
 
-    private static string? TitleIn(Row row) => row.Cells.LastOrDefault(cell => cell.Says(Concept.Export))
-        ?? row.Cells.LastOrDefault(
-            cell => cell.Says(Concept.Generation) || cell.Says(Concept.Net) || cell.Says(Concept.Grid));
+    private static string? TitleIn(Row row) =>
+        row.Cells.LastOrDefault(cell => cell.Says(Concept.Export))
+        ?? row.Cells.LastOrDefault(cell =>
+            cell.Says(Concept.Generation) || cell.Says(Concept.Net) || cell.Says(Concept.Grid)
+        );
 }

@@ -33,24 +33,32 @@ internal sealed class SeriesCollector
         Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
             ?? throw new InputException(
                 $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; "
-                    + "name it with --time-column");
+                    + "name it with --time-column"
+            );
         var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
         _meter = Table.MeterColumn(rest);
-        _units = rest.FindAll(
-            column =>
-                column.Kind == CellKind.Text && (Unit.Find(column.Sample[0]) is not null || column.Name.Is(Concept.Unit)
-                || (column.Name.Says(Concept.Unit) && UnitText.In(column.Sample[0]).IsGiven)));
+        _units = rest.FindAll(column =>
+            column.Kind == CellKind.Text
+            && (
+                Unit.Find(column.Sample[0]) is not null
+                || column.Name.Is(Concept.Unit)
+                || (column.Name.Says(Concept.Unit) && UnitText.In(column.Sample[0]).IsGiven)
+            )
+        );
         _unit = _units is [var only] ? only : null;
         _factor = rest.Find(column => column.Kind == CellKind.Number && column.Name.Is(Concept.Factor));
-        _substitute = rest.Find(
-            column => column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty);
+        _substitute = rest.Find(column =>
+            column.Name.Says(Concept.Substitute) && column.Kind is CellKind.Number or CellKind.Empty
+        );
         _quality = rest.Find(column =>
-            column is { Name: "quality", Kind: CellKind.Text }
-            && column.Sample.All(cell => QualityOf(cell) is not null));
-        rest.RemoveAll(
-            column => column == _meter || _units.Contains(column) || column == _substitute || column == _factor);
+            column is { Name: "quality", Kind: CellKind.Text } && column.Sample.All(cell => QualityOf(cell) is not null)
+        );
+        rest.RemoveAll(column =>
+            column == _meter || _units.Contains(column) || column == _substitute || column == _factor
+        );
         _categories = rest.FindAll(column =>
-            column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column));
+            column.Kind is CellKind.Text or CellKind.Date && !column.Name.Says(Concept.Time) && TellsKindOfRow(column)
+        );
 
         var named = table.Options.ImportColumns.Concat(table.Options.ExportColumns).Select(table.Find).OfType<Column>();
         _values = _dayColumns.Count > 0 ? [] : [.. rest.Where(MayHoldValues).Union(named)];
@@ -70,15 +78,18 @@ internal sealed class SeriesCollector
     public bool IsDayToRow => _dayColumns.Count > 0;
 
     /// <summary>The ways in which rows might be told apart, likeliest first.</summary>
-    public IEnumerable<RowSplit> Splits() => _others
-        .Where(column =>
-            column.Kind is CellKind.Text or CellKind.Number && column.Sample.Distinct().Count() <= MostCategories / 4)
-        .OrderBy(column => column.Sample.Distinct().Count() == 1)
-        .ThenBy(column => column.Kind)
-        .Take(MostSplitsTried)
-        .Select(column => new RowSplit(column))
-        .Prepend(RowSplit.None)
-        .Append(new RowSplit(null, IsByBlock: true));
+    public IEnumerable<RowSplit> Splits() =>
+        _others
+            .Where(column =>
+                column.Kind is CellKind.Text or CellKind.Number
+                && column.Sample.Distinct().Count() <= MostCategories / 4
+            )
+            .OrderBy(column => column.Sample.Distinct().Count() == 1)
+            .ThenBy(column => column.Kind)
+            .Take(MostSplitsTried)
+            .Select(column => new RowSplit(column))
+            .Prepend(RowSplit.None)
+            .Append(new RowSplit(null, IsByBlock: true));
 
     /// <summary>
     /// The rows that hold a register's readings among a series' intervals, if a column tells them apart.
@@ -114,18 +125,25 @@ internal sealed class SeriesCollector
 
             skipped.UsedCount++;
             blocks.Add(time);
-            string label = split.IsByBlock ? blocks.Name : split.Column is { } code ? row[code.Index] : "";
+            string label =
+                split.IsByBlock ? blocks.Name
+                : split.Column is { } code ? row[code.Index]
+                : "";
             var key = (
                 _meter is null ? "" : row[_meter.Index],
-                label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim());
+                label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim()
+            );
             if (!byKey.TryGetValue(key, out series))
             {
                 byKey.Add(key, series = Begin(row, values, key.Item2, skipped, isUnlabelled: split != RowSplit.None));
                 if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
                 {
-                    return split != RowSplit.None ? [] : throw new InputException(
-                        $"line {row.Line}: the file has more than "
-                            + $"{(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}");
+                    return split != RowSplit.None
+                        ? []
+                        : throw new InputException(
+                            $"line {row.Line}: the file has more than "
+                                + $"{(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}"
+                        );
                 }
             }
 
@@ -134,7 +152,8 @@ internal sealed class SeriesCollector
 
         return byKey.Count == 0 && _table.Options.RowFilters is [var (name, _), ..]
             ? throw new InputException(
-                $"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}")
+                $"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}"
+            )
             : [.. byKey.SelectMany(pair => pair.Value, (pair, one) => (pair.Key.Meter, one))];
     }
 
@@ -143,14 +162,16 @@ internal sealed class SeriesCollector
             ? quality
             : null;
 
-    private static bool MayHoldValues(Column column) => RawSeries.RoleOf(column.Name) switch
-    {
-        Role.Ignored => false,
-        Role.Unknown =>
-            column.Kind == CellKind.Number && !column.Name.Says(Concept.Time) && !column.Name.Says(Concept.Category)
+    private static bool MayHoldValues(Column column) =>
+        RawSeries.RoleOf(column.Name) switch
+        {
+            Role.Ignored => false,
+            Role.Unknown => column.Kind == CellKind.Number
+                && !column.Name.Says(Concept.Time)
+                && !column.Name.Says(Concept.Category)
                 && !column.Sample.All(cell => cell.Count(char.IsDigit) >= 10 && !cell.AsSpan().ContainsAny(".,E")),
-        _ => column.Kind is CellKind.Number or CellKind.Empty && !column.Name.Is(Concept.Category),
-    };
+            _ => column.Kind is CellKind.Number or CellKind.Empty && !column.Name.Is(Concept.Category),
+        };
 
     private static bool TellsKindOfRow(Column column)
     {
@@ -162,28 +183,33 @@ internal sealed class SeriesCollector
 
         bool IsSaidOfSome(Concept concept) =>
             kinds.Count(kind => kind.Says(concept)) is > 0 and var count && count < kinds.Count;
-        bool hasOtherKind = IsSaidOfSome(Concept.Forecast)
-            || IsSaidOfSome(Concept.Counter)
-            || IsSaidOfSome(Concept.Total);
-        bool hasOnlyRoles = !column.Name.Says(Concept.Ignored)
-            && kinds.TrueForAll(
-                kind => RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation or Role.Ignored);
+        bool hasOtherKind =
+            IsSaidOfSome(Concept.Forecast) || IsSaidOfSome(Concept.Counter) || IsSaidOfSome(Concept.Total);
+        bool hasOnlyRoles =
+            !column.Name.Says(Concept.Ignored)
+            && kinds.TrueForAll(kind =>
+                RawSeries.RoleOf(kind) is Role.Import or Role.Export or Role.Generation or Role.Ignored
+            );
         return column.Name.Says(Concept.Category) || (column.Kind == CellKind.Text && (hasOtherKind || hasOnlyRoles));
     }
 
-    private string CategoryOf(Row row) => (_categories.Count, _unit) switch
-    {
-        (0, null) => "",
-        (1, null) => row[_categories[0].Index],
-        _ => string.Join(' ', _categories.Append(_unit).Select(column => column is null ? "" : row[column.Index]))
-            .Trim(),
-    };
+    private string CategoryOf(Row row) =>
+        (_categories.Count, _unit) switch
+        {
+            (0, null) => "",
+            (1, null) => row[_categories[0].Index],
+            _ => string.Join(' ', _categories.Append(_unit).Select(column => column is null ? "" : row[column.Index]))
+                .Trim(),
+        };
 
     private void AddRow(Row row, RowTime time, List<Column> values, RawSeries[] series)
     {
         for (int i = 0; i < values.Count; i++)
         {
-            bool isSubstituted = i == 0 && _substitute is not null && row[values[i].Index].Length == 0
+            bool isSubstituted =
+                i == 0
+                && _substitute is not null
+                && row[values[i].Index].Length == 0
                 && NumberText.IsNumber(row[_substitute.Index]);
             series[i].Add(time, ValueOf(row, isSubstituted ? _substitute! : values[i], series[i]));
         }
@@ -200,16 +226,18 @@ internal sealed class SeriesCollector
     {
         string text = row[column.Index];
         bool isWeather = series.Role is Role.Temperature or Role.Irradiance;
-        double value = isWeather || series.Role is Role.Unknown or Role.Ignored
-            ? NumberText.Parse(text, _table.DecimalMark) ?? double.NaN
-            : _table.NumberAt(row, column);
+        double value =
+            isWeather || series.Role is Role.Unknown or Role.Ignored
+                ? NumberText.Parse(text, _table.DecimalMark) ?? double.NaN
+                : _table.NumberAt(row, column);
         if (double.IsNaN(value) && text.Length > 0)
         {
             series.HasUnavailable = series.HasUnavailable || text.Is(Concept.Unavailable);
             if (series.Warnings.Count == 0 && !NumberText.IsMissing(text) && (isWeather || text.Any(char.IsDigit)))
             {
                 series.Warnings.Add(
-                    $"Line {row.Line}: '{text}' in '{column.Name}' is not a number; such cells are skipped.");
+                    $"Line {row.Line}: '{text}' in '{column.Name}' is not a number; such cells are skipped."
+                );
             }
         }
 
@@ -249,9 +277,8 @@ internal sealed class SeriesCollector
     private RawSeries Begin(Column column, Row row, string category, SkippedRows skipped, bool isUnlabelled)
     {
         // The rows of our own exports are hours, however many are missing between them.
-        bool isOwnExport = _quality is not null
-            && _table.Find("load") is not null
-            && _table.Find("import_kwh") is not null;
+        bool isOwnExport =
+            _quality is not null && _table.Find("load") is not null && _table.Find("import_kwh") is not null;
         bool sharesName = _table.Whole.Columns.Any(other => other.Index != column.Index && other.Name == column.Name);
         var series = new RawSeries(column.Name, sharesName ? $"{TitleAbove(column)} {category}".Trim() : category)
         {
@@ -264,9 +291,12 @@ internal sealed class SeriesCollector
             SkippedRows = skipped,
         };
         series.UnitText = UnitOf(column, row, series.UnitText);
-        if (_factor is not null
-            && (NumberText.Parse(row[_factor.Index], '.')
-                ?? NumberText.Parse(row[_factor.Index], ',')) is { } factor and not 0)
+        if (
+            _factor is not null
+            && (NumberText.Parse(row[_factor.Index], '.') ?? NumberText.Parse(row[_factor.Index], ','))
+                is { } factor
+                    and not 0
+        )
         {
             series.Factor = factor;
             series.Role = factor < 0 && series.Role is Role.Net or Role.Unknown ? Role.Export : series.Role;
@@ -281,8 +311,9 @@ internal sealed class SeriesCollector
     private Column? UnitColumnOf(Column values)
     {
         bool areAlike = _units.SelectMany(unit => unit.Sample).Distinct().Count() == 1;
-        return _units.Find(
-            unit => Vocabulary.Fold(unit.Name).Contains(Vocabulary.Fold(values.Name), StringComparison.Ordinal))
+        return _units.Find(unit =>
+            Vocabulary.Fold(unit.Name).Contains(Vocabulary.Fold(values.Name), StringComparison.Ordinal)
+        )
             ?? _units.Find(unit => unit.Index == values.Index + 1)
             ?? (areAlike ? _units[0] : null);
     }
@@ -290,20 +321,21 @@ internal sealed class SeriesCollector
     private UnitText UnitOf(Column column, Row row, UnitText named)
     {
         var units = _unit ?? UnitColumnOf(column);
-        var cell = units is null ? default
+        var cell = units is null
+            ? default
             : UnitText.OfCell(
-                _unit is null
-                    ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "")
-                    : row[units.Index]);
-        return named.IsGiven
-            ? named
-            : cell.IsGiven ? cell : new UnitText(NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : ""));
+                _unit is null ? units.Sample.FirstOrDefault(text => !NumberText.IsMissing(text), "") : row[units.Index]
+            );
+        return named.IsGiven ? named
+            : cell.IsGiven ? cell
+            : new UnitText(NumberText.UnitOf(column.Sample.Count > 0 ? column.Sample[0] : ""));
     }
 
     /// <summary>A title stands over the first of the columns that it spans.</summary>
-    private string TitleAbove(Column column) => _table.Above
-        .Select(row => row.Cells.Take(column.Index + 1).LastOrDefault(cell => cell.Length > 0, ""))
-        .LastOrDefault(title => RawSeries.RoleOf(title) is Role.Import or Role.Export or Role.Generation, "");
+    private string TitleAbove(Column column) =>
+        _table
+            .Above.Select(row => row.Cells.Take(column.Index + 1).LastOrDefault(cell => cell.Length > 0, ""))
+            .LastOrDefault(title => RawSeries.RoleOf(title) is Role.Import or Role.Export or Role.Generation, "");
 
     /// <summary>
     /// Adds a row that holds a whole day. If it is an hour short or long, the day has a clock change, and its cells
@@ -314,9 +346,16 @@ internal sealed class SeriesCollector
         int filled = _dayColumns.FindLastIndex(cell => row[cell.Column.Index].Length > 0) + 1;
         for (int i = 0; i < filled; i++)
         {
-            var time = _dayColumns[0].OfDayMs == 0
-                ? day with { Number = i + 1 }
-                : day with { LocalMs = day.LocalMs + _dayColumns[i].OfDayMs };
+            var time =
+                _dayColumns[0].OfDayMs == 0
+                    ? day with
+                    {
+                        Number = i + 1,
+                    }
+                    : day with
+                    {
+                        LocalMs = day.LocalMs + _dayColumns[i].OfDayMs,
+                    };
             series[0].Add(time, _table.NumberAt(row, _dayColumns[i].Column));
         }
     }

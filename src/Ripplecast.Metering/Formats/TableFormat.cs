@@ -36,30 +36,33 @@ internal sealed class TableFormat : IMeterFormat
         content.Evidence.Note(
             (zone is null ? "They name their own zone" : $"They are local times in {zone.Id}")
                 + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."),
-            zone is not null && zone == content.Options.Zone ? Ground.Told : Ground.Said);
+            zone is not null && zone == content.Options.Zone ? Ground.Told : Ground.Said
+        );
 
-        if (whole.Above.SelectMany(row => row.Cells)
-            .Select(UnitText.In)
-            .Where(unit => unit.IsGiven)
-            .Distinct()
-            .ToList() is [var above])
+        if (
+            whole.Above.SelectMany(row => row.Cells).Select(UnitText.In).Where(unit => unit.IsGiven).Distinct().ToList()
+            is [var above]
+        )
         {
             all.ForEach(series => series.UnitText = series.UnitText.IsGiven ? series.UnitText : above);
         }
 
-        return found.GroupBy(one => one.Meter, one => one.Series)
+        return found
+            .GroupBy(one => one.Meter, one => one.Series)
             .ToDictionary(meter => meter.Key, meter => meter.ToList());
     }
 
     /// <summary>Names the cause if a table gave no series because its numbers are not of electricity.</summary>
     private static void RefuseOtherQuantities(Table table)
     {
-        var others = table.Columns.Where(
-            column => column.Kind == CellKind.Number && RawSeries.RoleOf(column.Name) == Role.Ignored)
+        var others = table
+            .Columns.Where(column => column.Kind == CellKind.Number && RawSeries.RoleOf(column.Name) == Role.Ignored)
             .Select(column => column.Name)
             .ToList();
-        if (others.Count > 0
-            && table.Columns.All(column => column.Kind != CellKind.Number || !RawSeries.IsElectricity(column.Name)))
+        if (
+            others.Count > 0
+            && table.Columns.All(column => column.Kind != CellKind.Number || !RawSeries.IsElectricity(column.Name))
+        )
         {
             throw SeriesChoice.NoElectricity(others);
         }
@@ -71,17 +74,34 @@ internal sealed class TableFormat : IMeterFormat
     /// </summary>
     private static List<Table> SideBySide(Table table)
     {
-        List<List<Column>> groups = [[]];
+        List<List<Column>> groups =
+        [
+            [],
+        ];
         foreach (var column in table.Columns)
         {
             var dates = groups[^1].Find(earlier => earlier.Kind == CellKind.Date);
-            bool begins = column.Kind == CellKind.Date && dates is not null
+            bool begins =
+                column.Kind == CellKind.Date
+                && dates is not null
                 && groups[^1].Exists(earlier => earlier.Index > dates.Index && earlier.Kind == CellKind.Number)
                 && table.Columns.Any(later => later.Index > column.Index && later.Kind == CellKind.Number)
-                && (Vocabulary.Stem(column.Name) == Vocabulary.Stem(dates.Name)
-                    || (column.Name.Says(Concept.Time) && column.Sample.Distinct().Count() == column.Sample.Count
-                        && Math.Abs(column.Sample.Count - dates.Sample.Count) > 2));
-            groups.AddRange(begins ? [[]] : []);
+                && (
+                    Vocabulary.Stem(column.Name) == Vocabulary.Stem(dates.Name)
+                    || (
+                        column.Name.Says(Concept.Time)
+                        && column.Sample.Distinct().Count() == column.Sample.Count
+                        && Math.Abs(column.Sample.Count - dates.Sample.Count) > 2
+                    )
+                );
+            groups.AddRange(
+                begins
+                    ?
+                    [
+                        [],
+                    ]
+                    : []
+            );
             groups[^1].Add(column);
         }
 
@@ -113,8 +133,11 @@ internal sealed class TableFormat : IMeterFormat
 
             void Settle()
             {
-                foreach (var (_, series) in found.Where(
-                    one => one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0))
+                foreach (
+                    var (_, series) in found.Where(one =>
+                        one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0
+                    )
+                )
                 {
                     series.ResolveTimes(zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
                 }
@@ -124,14 +147,17 @@ internal sealed class TableFormat : IMeterFormat
             {
                 Settle();
                 var loads = found.Select(one => one.Series).Where(series => series.IsFlow).Take(MostSeriesSearched);
-                if (loads.Select(collector.FindRegisterRows)
-                    .FirstOrDefault(rows => rows is not null) is { } registerRows)
+                if (
+                    loads.Select(collector.FindRegisterRows).FirstOrDefault(rows => rows is not null) is
+                    { } registerRows
+                )
                 {
                     table.Evidence.Assume(
                         $"The rows whose '{registerRows.Labels.Name}' is {Table.Quoted(registerRows.Kinds)} are "
-                        + "left out.",
+                            + "left out.",
                         "They hold far more than any interval, as a register's readings do. "
-                        + "To read them, pick them with --where.");
+                            + "To read them, pick them with --where."
+                    );
                     found = collector.Collect(split, registerRows);
                     Settle();
                 }

@@ -21,19 +21,28 @@ internal static class FindingTexts
 {
     private static readonly (Findings Finding, string Text)[] _texts =
     [
-        (Findings.Coarse,
+        (
+            Findings.Coarse,
             "The counter shows only whole kWh, so hours are estimated. "
-            + "Many meters show more once their PIN is entered."),
+                + "Many meters show more once their PIN is entered."
+        ),
         (Findings.Stuck, "The counters stand still, though the meter seems to be in use."),
         (Findings.SilentPart, "One of the meter's parts has fallen silent, so hours are partial."),
-        (Findings.Disagreement,
+        (
+            Findings.Disagreement,
             "The counter and the power disagree, so the counter is used. The power probably lacks a phase, "
-                + "or belongs to another circuit. Check where 'read' or the preset finds it."),
-        (Findings.ReversedPower,
+                + "or belongs to another circuit. Check where 'read' or the preset finds it."
+        ),
+        (
+            Findings.ReversedPower,
             "The power runs against the counter, so the counter is used. A current clamp is probably on backwards. "
-                + "Turn the clamp round, or change 'invert_power'."),
-        (Findings.UnitMismatch, "The counter and the power differ so much that one is probably in another unit. "
-            + "Set 'power_unit' or 'energy_unit'."),
+                + "Turn the clamp round, or change 'invert_power'."
+        ),
+        (
+            Findings.UnitMismatch,
+            "The counter and the power differ so much that one is probably in another unit. "
+                + "Set 'power_unit' or 'energy_unit'."
+        ),
         (Findings.OutOfRange, "The load is far from all that this meter has drawn, as if its unit had changed."),
     ];
 

@@ -56,9 +56,16 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             _counters.Add(new Counter(quantity, readings, grid, Statistics.KnownPeakKw, onSkip));
         }
 
-        _sources = quantity == Quantity.ImportKwh
-            ? _sources with { CountsImport = true }
-            : _sources with { CountsExport = _sources.CountsExport || readings.Count > 0 };
+        _sources =
+            quantity == Quantity.ImportKwh
+                ? _sources with
+                {
+                    CountsImport = true,
+                }
+                : _sources with
+                {
+                    CountsExport = _sources.CountsExport || readings.Count > 0,
+                };
     }
 
     /// <summary>Adds the energy of one interval, spread evenly over it.</summary>
@@ -112,11 +119,14 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             stretches.ToList() is [_, ..] known
                 ? known.Sum(one => one.Kwh) * HourGrid.HourMs / known.Sum(one => one.LengthMs)
                 : null;
-        var byPower = _power.Spans.Where(span => span.ToMs > fromMs)
+        var byPower = _power
+            .Spans.Where(span => span.ToMs > fromMs)
             .Select(span => new Stretch(span.FromMs, span.ToMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs));
-        var byCounters = _counters.Select(
-            counter => (counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1)
-                * MeanKw(counter.Stretches.Where(stretch => stretch.IsKnown && stretch.ToMs > fromMs)))
+        var byCounters = _counters
+            .Select(counter =>
+                (counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1)
+                * MeanKw(counter.Stretches.Where(stretch => stretch.IsKnown && stretch.ToMs > fromMs))
+            )
             .OfType<double>()
             .ToList();
         return MeanKw(byPower) ?? (byCounters.Count > 0 ? byCounters.Sum() : null);
@@ -131,12 +141,12 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     public List<CalculatedHour> Close(long fromMs, long toMs)
     {
         SilentCounters.Explain(_counters);
-        _sources =
-            _sources with
-            {
-                RunsBackwards =
-                    _counters.Exists(counter => counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }),
-            };
+        _sources = _sources with
+        {
+            RunsBackwards = _counters.Exists(counter =>
+                counter is { RunsBackwards: true, Quantity: Quantity.ImportKwh }
+            ),
+        };
         var coverages = _counters.ConvertAll(AddCounterToHours);
         CorrectPowerSign();
         AddPowerToHours();
@@ -152,8 +162,9 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             {
                 selector.Compare(evidence);
             }
-            else if (selector.Decide(
-                startMs, evidence, _hours.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour)
+            else if (
+                selector.Decide(startMs, evidence, _hours.GetValueOrDefault(startMs + HourGrid.HourMs)) is { } hour
+            )
             {
                 hours.Add(hour);
             }
@@ -168,24 +179,34 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     public long RevisedFromMs(long newFromMs)
     {
         var startsMs = new List<long> { newFromMs };
-        foreach (var stretches in _counters.Select(
-            counter => counter.Stretches.FindAll(stretch => stretch.ToMs <= counter.LastMs)))
+        foreach (
+            var stretches in _counters.Select(counter =>
+                counter.Stretches.FindAll(stretch => stretch.ToMs <= counter.LastMs)
+            )
+        )
         {
             int firstNew = stretches.FindIndex(stretch => stretch.ToMs >= newFromMs);
-            startsMs.AddRange(stretches
-                .Take(Math.Max(0, firstNew - RevisedStretches)..(firstNew + 1))
-                .Where(stretch => stretch.ToMs >= newFromMs - RevisedMs && stretch.LengthMs <= LongestGapMs)
-                .Select(stretch => stretch.FromMs));
+            startsMs.AddRange(
+                stretches
+                    .Take(Math.Max(0, firstNew - RevisedStretches)..(firstNew + 1))
+                    .Where(stretch => stretch.ToMs >= newFromMs - RevisedMs && stretch.LengthMs <= LongestGapMs)
+                    .Select(stretch => stretch.FromMs)
+            );
         }
 
         startsMs.AddRange(_power.Spans.Where(span => span.ToMs >= newFromMs).Take(1).Select(span => span.FromMs));
-        startsMs.AddRange(_standstills
-            .Where(still => still.ResumedMs >= newFromMs || still.FromMs >= newFromMs - RevisedMs)
-            .Select(still => still.FromMs));
-        startsMs.AddRange(_hours
-            .Where(entry =>
-                entry.Value.IsPowerReversed && entry.Key >= newFromMs - ReversedPower.LeastHours * HourGrid.HourMs)
-            .Select(entry => entry.Key));
+        startsMs.AddRange(
+            _standstills
+                .Where(still => still.ResumedMs >= newFromMs || still.FromMs >= newFromMs - RevisedMs)
+                .Select(still => still.FromMs)
+        );
+        startsMs.AddRange(
+            _hours
+                .Where(entry =>
+                    entry.Value.IsPowerReversed && entry.Key >= newFromMs - ReversedPower.LeastHours * HourGrid.HourMs
+                )
+                .Select(entry => entry.Key)
+        );
         return startsMs.Min();
     }
 
@@ -218,8 +239,10 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
             {
                 var evidence = EvidenceOf(startMs, span.FromMs);
                 double kwh = span.Kw * InsideMs(startMs, span.FromMs, span.ToMs) / HourGrid.HourMs;
-                double doubtKwh = span.UncertaintyKw * InsideMs(
-                    startMs, Math.Max(span.FromMs, span.LostFromMs), span.ToMs) / HourGrid.HourMs;
+                double doubtKwh =
+                    span.UncertaintyKw
+                    * InsideMs(startMs, Math.Max(span.FromMs, span.LostFromMs), span.ToMs)
+                    / HourGrid.HourMs;
                 var covered = span.IsWhole ? Coverage.Of(span.FromMs - startMs, span.ToMs - startMs) : default;
                 void Add(ref SourceEnergy account, double ownKwh)
                 {
@@ -231,7 +254,10 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
                 Add(ref evidence.PowerImport, kwh);
                 Add(ref evidence.PowerExport, -kwh);
                 evidence.PowerQuarters.Add(
-                    span.FromMs - startMs, span.ToMs - startMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs);
+                    span.FromMs - startMs,
+                    span.ToMs - startMs,
+                    span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs
+                );
                 evidence.LacksPart |= !span.IsWhole;
                 evidence.LeastPowerKw = Math.Min(evidence.LeastPowerKw, Math.Abs(span.Kw));
                 evidence.PeakPowerKw = Math.Max(evidence.PeakPowerKw, Math.Abs(span.Kw));
@@ -243,15 +269,18 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
     private Dictionary<long, Coverage> AddCounterToHours(Counter counter)
     {
         // If the only export counter is negative, the minus sign is just the device's notation for export.
-        bool isLoneExport = counter.Quantity == Quantity.ExportKwh
+        bool isLoneExport =
+            counter.Quantity == Quantity.ExportKwh
             && _counters.TrueForAll(one => one.Quantity != counter.Quantity || one.IsNegated);
         int sign = counter.IsNegated && !isLoneExport ? -1 : 1;
         int netSign = counter.Quantity == Quantity.ImportKwh ? sign : -sign;
         var coverage = new Dictionary<long, Coverage>();
         foreach (var (i, stretch) in counter.Stretches.Index())
         {
-            if ((stretch.LengthMs > LongestGapMs && stretch.Basis != Basis.Idle)
-                || stretch is { IsKnown: false, Kwh: 0 })
+            if (
+                (stretch.LengthMs > LongestGapMs && stretch.Basis != Basis.Idle)
+                || stretch is { IsKnown: false, Kwh: 0 }
+            )
             {
                 continue;
             }
@@ -271,7 +300,8 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
                 evidence.IsCorrected |= stretch.Basis == Basis.Corrected;
                 if (stretch.IsKnown)
                 {
-                    coverage[startMs] = coverage.GetValueOrDefault(startMs)
+                    coverage[startMs] = coverage
+                        .GetValueOrDefault(startMs)
                         .With(Coverage.Of(stretch.FromMs - startMs, stretch.ToMs - startMs));
                 }
             }
@@ -290,7 +320,9 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
         {
             foreach (var (startMs, evidence) in _hours)
             {
-                Coverage reported = default, missing = default, expected = default;
+                Coverage reported = default,
+                    missing = default,
+                    expected = default;
                 foreach (var (counter, coverage) in parts)
                 {
                     var life = Coverage.Of(counter.FirstMs - startMs, counter.LastMs + MemoryMs - startMs);
@@ -300,9 +332,10 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
                 }
 
                 // Export is expected only from the first time that a meter reports some. Import is always expected.
-                var exempt = parts.Key == Quantity.ExportKwh && _sources.CountsImport && !_sources.HasPower
-                    ? Coverage.Of(0, HourGrid.HourMs).Without(expected)
-                    : default;
+                var exempt =
+                    parts.Key == Quantity.ExportKwh && _sources.CountsImport && !_sources.HasPower
+                        ? Coverage.Of(0, HourGrid.HourMs).Without(expected)
+                        : default;
                 evidence.Counted(parts.Key).Covered = reported.Without(missing).With(exempt);
                 evidence.LacksPart |= reported.IsWhole && !reported.Without(missing).IsWhole;
             }
@@ -316,11 +349,16 @@ internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = nu
         foreach (var still in _standstills)
         {
             // The jump that ends a standstill may contain the missed energy.
-            bool isContradicted =
-                still.IsContradictedBy(_power, countsImport, _sources.CountsExport || _sources.RunsBackwards);
-            for (long startMs = grid.StartOf(still.FromMs);
+            bool isContradicted = still.IsContradictedBy(
+                _power,
+                countsImport,
+                _sources.CountsExport || _sources.RunsBackwards
+            );
+            for (
+                long startMs = grid.StartOf(still.FromMs);
                 startMs < (still.ResumedMs ?? still.ToMs);
-                startMs += HourGrid.HourMs)
+                startMs += HourGrid.HourMs
+            )
             {
                 if (_hours.TryGetValue(startMs, out var evidence))
                 {

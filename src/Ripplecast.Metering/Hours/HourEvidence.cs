@@ -42,8 +42,12 @@ internal struct SourceEnergy
     /// <summary>The best quality that the hour can have.</summary>
     public HourQuality Limit;
 
-    public readonly HourQuality Quality => !Covered.IsWhole ? HourQuality.Partial
-        : Limit.Worse(UncertaintyKwh + QuantumKwh > Tolerance.Kwh(Kwh) ? HourQuality.Estimated : HourQuality.Measured);
+    public readonly HourQuality Quality =>
+        !Covered.IsWhole
+            ? HourQuality.Partial
+            : Limit.Worse(
+                UncertaintyKwh + QuantumKwh > Tolerance.Kwh(Kwh) ? HourQuality.Estimated : HourQuality.Measured
+            );
 }
 
 /// <summary>Everything that the readings show about one hour.</summary>

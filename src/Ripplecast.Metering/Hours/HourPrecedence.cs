@@ -33,7 +33,8 @@ internal static class HourPrecedence
 
         // A measured hour is replaced by a worse one only if its readings have proved false.
         bool hasAllReadings = !recorded.Value.IsImported && hour.Start.ToUnixTimeMilliseconds() >= keptFromMs;
-        return hasAllReadings && Differ(hour, old)
+        return hasAllReadings
+            && Differ(hour, old)
             && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || calculated.IsRetraction);
     }
 

@@ -10,7 +10,8 @@ internal sealed class LoadTrace
     public const long MinuteMs = 60_000;
 
     /// <summary>A longer stretch does not give the load of single minutes, unless it has almost no energy.</summary>
-    private const long LongestStretchMs = 2 * HourGrid.HourMs, LongestIdleMs = 96 * HourGrid.HourMs;
+    private const long LongestStretchMs = 2 * HourGrid.HourMs,
+        LongestIdleMs = 96 * HourGrid.HourMs;
     private const double IdleKwh = 0.1;
 
     /// <summary>
@@ -51,7 +52,8 @@ internal sealed class LoadTrace
     /// </summary>
     public void Add(PowerCurve power, List<Counter> counters, long fromMs, long toMs)
     {
-        var byPower = power.Spans.Where(span => span.IsWhole)
+        var byPower = power
+            .Spans.Where(span => span.IsWhole)
             .Select(span => new Stretch(span.FromMs, span.ToMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs));
         var stretches = byPower.Any() ? byPower : counters.SelectMany(FromTickToTick);
         foreach (var stretch in stretches.Where(stretch => stretch.FromMs >= fromMs && stretch.FromMs < toMs))
@@ -66,7 +68,8 @@ internal sealed class LoadTrace
     public double? RiseKw(long beforeMs, long afterMs, long spacingMinutes)
     {
         // A coarse reading that spans the switch is a blend of both loads, so the windows begin at readings.
-        long window = Math.Max(LeastWindowMinutes, spacingMinutes), slack = spacingMinutes / 6;
+        long window = Math.Max(LeastWindowMinutes, spacingMinutes),
+            slack = spacingMinutes / 6;
         long end = NearestReading(beforeMs / MinuteMs + slack, -1, spacingMinutes);
         long start = NearestReading((afterMs + MinuteMs - 1) / MinuteMs - slack, 1, spacingMinutes);
         return MeanKw(start, window) - MeanKw(end - window, window);

@@ -7,13 +7,15 @@ internal readonly record struct MeterStatistics(int Hours, double LeastFlowKw, d
     public const int RememberedHours = 8 * 168;
 
     /// <summary>A day shows a meter's size and its lowest load. A week is needed to show its peak.</summary>
-    private const int HoursForSize = 24, HoursForPeak = 168;
+    private const int HoursForSize = 24,
+        HoursForPeak = 168;
 
     /// <summary>Every house has at least this standby load.</summary>
     private const double LeastStandbyKw = 0.02;
 
     /// <summary>A load above both of these limits indicates a wrong unit, and not a new appliance.</summary>
-    private const double AbsurdKw = 50, AbsurdHeadroom = 50;
+    private const double AbsurdKw = 50,
+        AbsurdHeadroom = 50;
 
     public bool KnowsSize => Hours >= HoursForSize;
 
@@ -24,11 +26,15 @@ internal readonly record struct MeterStatistics(int Hours, double LeastFlowKw, d
 
     public bool HasExported => PeakExportKw > Tolerance.LeastKwh;
 
-    public MeterStatistics With(MeterHour hour) => hour.Quality != HourQuality.Measured ? this : new MeterStatistics(
-        Hours + 1,
-        Hours == 0 ? hour.FlowKw : Math.Min(LeastFlowKw, hour.FlowKw),
-        Math.Max(PeakFlowKw, hour.FlowKw),
-        Math.Max(PeakExportKw, hour.ExportKwh));
+    public MeterStatistics With(MeterHour hour) =>
+        hour.Quality != HourQuality.Measured
+            ? this
+            : new MeterStatistics(
+                Hours + 1,
+                Hours == 0 ? hour.FlowKw : Math.Min(LeastFlowKw, hour.FlowKw),
+                Math.Max(PeakFlowKw, hour.FlowKw),
+                Math.Max(PeakExportKw, hour.ExportKwh)
+            );
 
     public bool IsAbsurd(double flowKw) => KnowsSize && flowKw > Math.Max(AbsurdKw, AbsurdHeadroom * PeakFlowKw);
 

@@ -7,7 +7,10 @@ namespace Ripplecast.Metering.Hours;
 /// <param name="IsRetraction">True if readings behind an earlier result have proved false.</param>
 /// <param name="Findings">What is odd about the meter in this hour.</param>
 internal readonly record struct CalculatedHour(
-    MeterHour Hour, bool IsRetraction = false, Findings Findings = Findings.None);
+    MeterHour Hour,
+    bool IsRetraction = false,
+    Findings Findings = Findings.None
+);
 
 /// <summary>Which kinds of value a meter has.</summary>
 internal readonly record struct MeterSources(bool CountsImport, bool CountsExport, bool RunsBackwards, bool HasPower);
@@ -21,7 +24,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     /// Sampled power can miss short loads. If it differs from the counter by more than this over the last hours, it
     /// measures something else.
     /// </summary>
-    private const double MostPowerRatio = 1.5, LeastComparedKwh = 0.5;
+    private const double MostPowerRatio = 1.5,
+        LeastComparedKwh = 0.5;
     private const int ComparedHours = 3;
 
     /// <summary>
@@ -30,7 +34,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     private const double UnitRatio = 30;
 
     /// <summary>The likely range of the load of a meter without history.</summary>
-    private const double LeastLikelyKw = 0.005, MostLikelyKw = 100;
+    private const double LeastLikelyKw = 0.005,
+        MostLikelyKw = 100;
 
     private readonly Queue<(double CountedKwh, double PowerKwh)> _comparisons = [];
     private MeterStatistics _statistics = statistics;
@@ -41,19 +46,24 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
         {
             double countedKwh = _comparisons.Sum(one => one.CountedKwh);
             double powerKwh = _comparisons.Sum(one => one.PowerKwh);
-            return Math.Max(countedKwh, powerKwh) <= Math.Max(
-                LeastComparedKwh, MostPowerRatio * Math.Min(countedKwh, powerKwh));
+            return Math.Max(countedKwh, powerKwh)
+                <= Math.Max(LeastComparedKwh, MostPowerRatio * Math.Min(countedKwh, powerKwh));
         }
     }
 
-    private bool DiffersByUnit => _comparisons.Sum(one => one.CountedKwh) / _comparisons.Sum(one => one.PowerKwh)
-        is (> UnitRatio and < double.PositiveInfinity) or (> 0 and < 1 / UnitRatio);
+    private bool DiffersByUnit =>
+        _comparisons.Sum(one => one.CountedKwh) / _comparisons.Sum(one => one.PowerKwh)
+            is (> UnitRatio and < double.PositiveInfinity)
+                or (> 0 and < 1 / UnitRatio);
 
     /// <summary>Records how counter and power agree in an hour, without producing that hour.</summary>
     public void Compare(HourEvidence evidence)
     {
-        if (!evidence.AreCountersStuck && evidence.CountedImport.Quality == HourQuality.Measured
-            && evidence.PowerImport.Quality == HourQuality.Measured)
+        if (
+            !evidence.AreCountersStuck
+            && evidence.CountedImport.Quality == HourQuality.Measured
+            && evidence.PowerImport.Quality == HourQuality.Measured
+        )
         {
             _comparisons.Enqueue((evidence.CountedImport.Kwh, evidence.PowerImport.Kwh));
             if (_comparisons.Count > ComparedHours)
@@ -67,8 +77,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     public CalculatedHour? Decide(long startMs, HourEvidence evidence, HourEvidence? next)
     {
         Compare(evidence);
-        bool isStuck = evidence.AreCountersStuck
-            || (_statistics.AlwaysHasLoad && evidence.HiddenKw > _statistics.LeastFlowKw / 2);
+        bool isStuck =
+            evidence.AreCountersStuck || (_statistics.AlwaysHasLoad && evidence.HiddenKw > _statistics.LeastFlowKw / 2);
         var (countedImport, countedExport) = Counted(evidence, isStuck);
         bool isPowerStrange = IsPowerInWrongUnit(evidence, next);
         var powerLimit = isPowerStrange ? HourQuality.Estimated : HourQuality.Measured;
@@ -81,8 +91,7 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
         }
 
         // A subtracted counter can take either direction below zero.
-        double importKwh =
-            Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh);
+        double importKwh = Math.Max(0, import.Kwh) + Math.Max(0, -export.Kwh);
         double exportKwh = Math.Max(0, export.Kwh) + Math.Max(0, -import.Kwh);
         var quality = knowsImport
             ? import.Quality.Worse(NeedsExport(evidence) ? export.Quality : HourQuality.Measured)
@@ -94,11 +103,16 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
         _statistics = _statistics.With(hour);
 
         bool isDoubtful = hour.Quality != HourQuality.Measured;
-        var findings = (isDoubtful && Math.Max(import.QuantumKwh, export.QuantumKwh) >= 1 ? Findings.Coarse : 0)
+        var findings =
+            (isDoubtful && Math.Max(import.QuantumKwh, export.QuantumKwh) >= 1 ? Findings.Coarse : 0)
             | (evidence.AreCountersStuck || (isDoubtful && isStuck) ? Findings.Stuck : 0)
             | (isDoubtful && evidence.LacksPart ? Findings.SilentPart : 0)
             | (evidence.IsPowerReversed ? Findings.ReversedPower : 0)
-            | (PowerAgrees ? 0 : DiffersByUnit ? Findings.UnitMismatch : Findings.Disagreement)
+            | (
+                PowerAgrees ? 0
+                : DiffersByUnit ? Findings.UnitMismatch
+                : Findings.Disagreement
+            )
             | (isOutOfRange ? Findings.OutOfRange : 0);
         const Findings retracting = Findings.Coarse | Findings.OutOfRange | Findings.ReversedPower;
         return new CalculatedHour(hour, isStuck || evidence.IsCorrected || (findings & retracting) != 0, findings);
@@ -112,10 +126,11 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     {
         bool Fits(SourceEnergy import, double exportKwh) =>
             import.Covered.IsWhole && Math.Abs(import.Kwh - exportKwh - hour.LoadKw) <= Tolerance.Kwh(hour.FlowKw);
-        var counted = evidence.CountedImport.QuantumKwh == 0
+        var counted =
+            evidence.CountedImport.QuantumKwh == 0
             && Fits(evidence.CountedImport, evidence.CountedExport.Kwh + evidence.BackwardKwh)
-            ? evidence.CountedQuarters.Offsets
-            : null;
+                ? evidence.CountedQuarters.Offsets
+                : null;
         return counted
             ?? (Fits(evidence.PowerImport, evidence.PowerExport.Kwh) ? evidence.PowerQuarters.Offsets : null);
     }
@@ -134,12 +149,16 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     }
 
     /// <summary>Without a counter for it, export matters only where the power has shown some.</summary>
-    private bool NeedsExport(HourEvidence evidence) => sources.CountsExport || sources.RunsBackwards
-        || evidence.PowerExport.Kwh > Tolerance.LeastKwh || (sources.HasPower && _statistics.HasExported);
+    private bool NeedsExport(HourEvidence evidence) =>
+        sources.CountsExport
+        || sources.RunsBackwards
+        || evidence.PowerExport.Kwh > Tolerance.LeastKwh
+        || (sources.HasPower && _statistics.HasExported);
 
     private (SourceEnergy Import, SourceEnergy Export) Counted(HourEvidence evidence, bool isStuck)
     {
-        SourceEnergy import = evidence.CountedImport, export = evidence.CountedExport;
+        SourceEnergy import = evidence.CountedImport,
+            export = evidence.CountedExport;
         if (sources.RunsBackwards && (import.Kwh + evidence.BackwardKwh > 0 || !sources.CountsExport))
         {
             // A net total holds the whole load. An export counter beside it only tells how much went each way.
@@ -160,12 +179,16 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
                 : ResolveUnit(counted, power);
         }
 
-        bool isOffCoarseCounter = counted is { QuantumKwh: > 0, Covered.IsWhole: true } && !isStuck
-            && Math.Abs(counted.Kwh - power.Kwh) > counted.QuantumKwh + counted.UncertaintyKwh
-                + Tolerance.Kwh(counted.Kwh);
-        power.Limit =
-            power.Limit.Worse(PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated);
-        bool isPowerBetter = power.Quality != counted.Quality ? power.Quality < counted.Quality
+        bool isOffCoarseCounter =
+            counted is { QuantumKwh: > 0, Covered.IsWhole: true }
+            && !isStuck
+            && Math.Abs(counted.Kwh - power.Kwh)
+                > counted.QuantumKwh + counted.UncertaintyKwh + Tolerance.Kwh(counted.Kwh);
+        power.Limit = power.Limit.Worse(
+            PowerAgrees && !isOffCoarseCounter ? HourQuality.Measured : HourQuality.Estimated
+        );
+        bool isPowerBetter =
+            power.Quality != counted.Quality ? power.Quality < counted.Quality
             : power.Quality == HourQuality.Partial
                 ? (power.Covered.LengthMs, power.Kwh).CompareTo((counted.Covered.LengthMs, counted.Kwh)) > 0
             : isStuck;
@@ -175,7 +198,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     /// <summary>A valid counter is preferred to sampled power, unless the counter has the wrong unit.</summary>
     private SourceEnergy ResolveUnit(SourceEnergy counted, SourceEnergy power)
     {
-        bool differsByUnit = Math.Min(counted.Kwh, power.Kwh) > 0
+        bool differsByUnit =
+            Math.Min(counted.Kwh, power.Kwh) > 0
             && Math.Max(counted.Kwh, power.Kwh) > Tolerance.LeastKwh
             && counted.Kwh / power.Kwh is > UnitRatio or < 1 / UnitRatio;
         if (!differsByUnit)
@@ -191,6 +215,9 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
 
         return counted.Kwh is > LeastLikelyKw and < MostLikelyKw
             ? counted
-            : power with { Limit = HourQuality.Estimated };
+            : power with
+            {
+                Limit = HourQuality.Estimated,
+            };
     }
 }

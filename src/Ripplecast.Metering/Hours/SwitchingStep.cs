@@ -9,8 +9,11 @@ internal static class SwitchingStep
     public const long ReachMs = 300_000;
 
     /// <summary>A relay acts somewhere within its telegram, which may last two minutes.</summary>
-    private const long TelegramMs = 120_000, SettlingMs = 10_000, WindowMs = 130_000;
-    private const int LeastSteps = 6, MostSteps = 60;
+    private const long TelegramMs = 120_000,
+        SettlingMs = 10_000,
+        WindowMs = 130_000;
+    private const int LeastSteps = 6,
+        MostSteps = 60;
 
     /// <summary>
     /// How far the load rose across the end of a telegram; null if the readings are too coarse to tell.
@@ -49,8 +52,11 @@ internal static class SwitchingStep
         var counters = parts.FindAll(part => part.Quantity != Quantity.PowerKw && part.Inside.Count > 1);
         return counters.Exists(part => part.Quantity == Quantity.ImportKwh)
             ? counters.Sum(part =>
-                (part.Quantity == Quantity.ImportKwh ? 1 : -1) * (part.Inside[^1].Value - part.Inside[0].Value)
-                    * HourGrid.HourMs / (part.Inside[^1].TimeMs - part.Inside[0].TimeMs))
+                (part.Quantity == Quantity.ImportKwh ? 1 : -1)
+                * (part.Inside[^1].Value - part.Inside[0].Value)
+                * HourGrid.HourMs
+                / (part.Inside[^1].TimeMs - part.Inside[0].TimeMs)
+            )
             : null;
     }
 }

@@ -28,7 +28,8 @@ internal sealed class TimeSet
     public IEnumerable<(long FromMs, long ToMs)> Within(long fromMs, long toMs)
     {
         int first = Math.Max(0, ~_spans.BinarySearch((fromMs, long.MinValue)) - 1);
-        return _spans.Skip(first)
+        return _spans
+            .Skip(first)
             .TakeWhile(span => span.FromMs < toMs)
             .Where(span => span.ToMs > fromMs)
             .Select(span => (Math.Max(span.FromMs, fromMs), Math.Min(span.ToMs, toMs)));

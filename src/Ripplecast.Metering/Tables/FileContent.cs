@@ -60,7 +60,8 @@ internal sealed class FileContent
     public static InputException Unreadable(string kind) =>
         new(
             $"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, "
-            + "bare or in zip or gzip");
+                + "bare or in zip or gzip"
+        );
 
     /// <summary>This file with only some of its rows, and with evidence of its own.</summary>
     public FileContent WithRows(Func<IEnumerable<Row>> rows)
@@ -90,12 +91,12 @@ internal sealed class FileContent
             [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
             _ when ZerosAt(1) > zeros => Encoding.Unicode,
             _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
-            _
-                when Utf8.IsValid(
-                    head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)) =>
-                Encoding.UTF8,
+            _ when Utf8.IsValid(
+                    head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)
+                ) => Encoding.UTF8,
             _ => Encoding.GetEncoding(
-                head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252),
+                head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252
+            ),
         };
     }
 }

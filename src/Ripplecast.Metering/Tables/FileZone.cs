@@ -30,8 +30,8 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
     /// <summary>Looks in the names of the time columns, then in a column of the zone, then above the header.</summary>
     public static FileZone? Find(Table table, string timeNames)
     {
-        var inColumns = table.Whole.Columns
-            .Where(column => column.Name.Says(Concept.Zone) && column.Sample.Distinct().Count() == 1)
+        var inColumns = table
+            .Whole.Columns.Where(column => column.Name.Says(Concept.Zone) && column.Sample.Distinct().Count() == 1)
             .Select(column => column.Sample[0]);
         var above = table.Above.Select(row => string.Join(' ', row.Cells)).Where(line => line.Says(Concept.Zone));
         return inColumns.Concat(above).Prepend(timeNames).Select(In).FirstOrDefault(zone => zone is not null);
@@ -47,7 +47,8 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
             return told;
         }
 
-        string text = $"The file names the zone '{Words}', so its times are read in {Zone.Id}"
+        string text =
+            $"The file names the zone '{Words}', so its times are read in {Zone.Id}"
             + (told is null || told.Id == Zone.Id ? "." : $" and not in {told.Id}.");
         if (IsExact)
         {
@@ -57,7 +58,8 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
         {
             evidence.Assume(
                 text,
-                "If its clocks change otherwise in summer, give a zone of the same standard time with --timezone.");
+                "If its clocks change otherwise in summer, give a zone of the same standard time with --timezone."
+            );
         }
 
         return Zone;
@@ -86,12 +88,19 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
         {
             // Windows writes "(UTC+01:00) Amsterdam" for a zone that has summer time.
             return new FileZone(
-                DateTimeZone.ForOffset(OffsetOf(utc)), utc.Value.Trim(), IsExact: !utc.Groups["place"].Success);
+                DateTimeZone.ForOffset(OffsetOf(utc)),
+                utc.Value.Trim(),
+                IsExact: !utc.Groups["place"].Success
+            );
         }
 
-        return _abbreviations.Where(known => words.Contains(known.Standard))
-            .Select(known =>
-                new FileZone(DateTimeZoneProviders.Tzdb[known.ZoneId], known.Standard, IsExact: known.Summer is null))
+        return _abbreviations
+            .Where(known => words.Contains(known.Standard))
+            .Select(known => new FileZone(
+                DateTimeZoneProviders.Tzdb[known.ZoneId],
+                known.Standard,
+                IsExact: known.Summer is null
+            ))
             .FirstOrDefault();
     }
 
@@ -106,7 +115,8 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
     private static Offset StandardOffset(DateTimeZone zone) =>
         Offset.Min(
             zone.GetUtcOffset(Instant.FromUtc(2025, 1, 15, 0, 0)),
-            zone.GetUtcOffset(Instant.FromUtc(2025, 7, 15, 0, 0)));
+            zone.GetUtcOffset(Instant.FromUtc(2025, 7, 15, 0, 0))
+        );
 
     [GeneratedRegex("[A-Z][a-z]+(?:/[A-Z][A-Za-z_-]+){1,2}")]
     private static partial Regex ZoneId();
@@ -116,7 +126,8 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
 
     [GeneratedRegex(
         @"(?<!\p{L})(?i:UTC|GMT)(?!\p{L})"
-        + @"(?: ?(?<sign>[-+−]) ?(?<hours>1[0-4]|0?[0-9])(?::?(?<minutes>[0-5][0-9]))?(?![0-9])"
-        + @"(?=(?<place>\) \p{L})|))?")]
+            + @"(?: ?(?<sign>[-+−]) ?(?<hours>1[0-4]|0?[0-9])(?::?(?<minutes>[0-5][0-9]))?(?![0-9])"
+            + @"(?=(?<place>\) \p{L})|))?"
+    )]
     private static partial Regex UtcWithOffset();
 }

@@ -9,7 +9,8 @@ internal sealed class JsonRows
 {
     /// <summary>JSON is held in memory, at about ten times its size.</summary>
     private const int MostBytes = 128 << 20;
-    private const int MostDepth = 32, MostFields = 200;
+    private const int MostDepth = 32,
+        MostFields = 200;
 
     private readonly List<RecordList> _lists = [];
     private readonly Dictionary<string, int> _columns = [];
@@ -33,7 +34,8 @@ internal sealed class JsonRows
         }
 
         // Similar lists are added up, because a list of days can be longer than each day's list of hours.
-        var alike = _lists.GroupBy(list => string.Join('\n', Fields(list.Records[0], "").Select(field => field.Name)))
+        var alike = _lists
+            .GroupBy(list => string.Join('\n', Fields(list.Records[0], "").Select(field => field.Name)))
             .MaxBy(lists => lists.Sum(list => list.Records.Count))
             ?? throw new InputException("the JSON holds no list of records");
         _lists = [.. alike];
@@ -71,7 +73,13 @@ internal sealed class JsonRows
     {
         var reader = new Utf8JsonReader(
             utf8,
-            new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = MostDepth });
+            new JsonReaderOptions
+            {
+                AllowMultipleValues = true,
+                AllowTrailingCommas = true,
+                MaxDepth = MostDepth,
+            }
+        );
         var roots = new List<JsonElement>();
         try
         {
@@ -85,7 +93,9 @@ internal sealed class JsonRows
         catch (JsonException error)
         {
             throw new InputException(
-                $"line {error.LineNumber + 1}: the JSON is damaged, cut short, or nested over {MostDepth} deep", error);
+                $"line {error.LineNumber + 1}: the JSON is damaged, cut short, or nested over {MostDepth} deep",
+                error
+            );
         }
     }
 
@@ -93,11 +103,13 @@ internal sealed class JsonRows
     private static IEnumerable<(string Name, string Text)> Fields(JsonElement record, string path) =>
         record.ValueKind switch
         {
-            JsonValueKind.Object =>
-                record.EnumerateObject()
-                    .SelectMany(field => Fields(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim())),
-            JsonValueKind.Array when path.Length == 0 =>
-                record.EnumerateArray().Take(MostFields + 1).SelectMany((value, i) => Fields(value, $"column {i + 1}")),
+            JsonValueKind.Object => record
+                .EnumerateObject()
+                .SelectMany(field => Fields(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim())),
+            JsonValueKind.Array when path.Length == 0 => record
+                .EnumerateArray()
+                .Take(MostFields + 1)
+                .SelectMany((value, i) => Fields(value, $"column {i + 1}")),
             JsonValueKind.Array => [],
             JsonValueKind.Null => [(path, "")],
             JsonValueKind.String => [(path, Unescaped(() => record.GetString()!).Trim())],
@@ -123,10 +135,11 @@ internal sealed class JsonRows
     /// <summary>
     /// A record's own fields come first, and win over what it inherits. Lists with other paths are other kinds of row.
     /// </summary>
-    private IEnumerable<(string Name, string Text)> Cells(RecordList list, JsonElement record) => Fields(record, "")
-        .Concat(list.Inherited)
-        .Concat(_lists[0].Path == list.Path && _lists[^1].Path == list.Path ? [] : [("list type", list.Path)])
-        .DistinctBy(cell => cell.Name);
+    private IEnumerable<(string Name, string Text)> Cells(RecordList list, JsonElement record) =>
+        Fields(record, "")
+            .Concat(list.Inherited)
+            .Concat(_lists[0].Path == list.Path && _lists[^1].Path == list.Path ? [] : [("list type", list.Path)])
+            .DistinctBy(cell => cell.Name);
 
     /// <summary>
     /// Records inherit the fields of the records that they lie in, and a unit or a zone from anywhere above.
@@ -135,19 +148,30 @@ internal sealed class JsonRows
     {
         if (element.ValueKind == JsonValueKind.Object)
         {
-            var nested = element.EnumerateObject()
+            var nested = element
+                .EnumerateObject()
                 .Where(field => field.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
                 .ToList();
-            var own = nested.Count == 0 ? [] : Fields(element, "").Take(MostFields)
-                .Where(field => isRecord || field.Name.Says(Concept.Zone) || IsUnit(field.Name, field.Text))
-                .Concat(inherited)
-                .ToList();
-            nested.ForEach(
-                field => Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false));
+            var own =
+                nested.Count == 0
+                    ? []
+                    : Fields(element, "")
+                        .Take(MostFields)
+                        .Where(field => isRecord || field.Name.Says(Concept.Zone) || IsUnit(field.Name, field.Text))
+                        .Concat(inherited)
+                        .ToList();
+            nested.ForEach(field =>
+                Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false)
+            );
         }
-        else if (element.ValueKind == JsonValueKind.Array
-            && element.EnumerateArray().Where(item => item.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
-            .ToList() is [_, ..] records)
+        else if (
+            element.ValueKind == JsonValueKind.Array
+            && element
+                .EnumerateArray()
+                .Where(item => item.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
+                .ToList()
+                is [_, ..] records
+        )
         {
             _lists.Add(new RecordList(path, records, inherited));
             records.ForEach(record => Search(record, path, inherited, isRecord: true));
@@ -155,5 +179,8 @@ internal sealed class JsonRows
     }
 
     private sealed record RecordList(
-        string Path, List<JsonElement> Records, List<(string Name, string Text)> Inherited);
+        string Path,
+        List<JsonElement> Records,
+        List<(string Name, string Text)> Inherited
+    );
 }

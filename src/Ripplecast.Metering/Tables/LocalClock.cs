@@ -34,9 +34,10 @@ internal static class LocalClock
             // short.
             var (localMs, offsetS, number) = times[i];
             long laterMs = Math.Max(0, number - 1) * numberedMs;
-            (localMs, laterMs) = number > 0 && lastNumbers[localMs] * numberedMs == Stamp.DayMs
-                ? (localMs + laterMs, 0)
-                : (localMs, laterMs);
+            (localMs, laterMs) =
+                number > 0 && lastNumbers[localMs] * numberedMs == Stamp.DayMs
+                    ? (localMs + laterMs, 0)
+                    : (localMs, laterMs);
             if (offsetS is not null || (localMs > plain.FromMs && localMs < plain.ToMs))
             {
                 instantsMs[i] = localMs + laterMs - (offsetS * 1000L ?? plain.OffsetMs);
@@ -49,7 +50,8 @@ internal static class LocalClock
             plain = (
                 interval.HasStart ? interval.Start.ToUnixTimeMilliseconds() + Stamp.DayMs : long.MinValue,
                 interval.HasEnd ? interval.End.ToUnixTimeMilliseconds() - Stamp.DayMs : long.MaxValue,
-                interval.WallOffset.Milliseconds);
+                interval.WallOffset.Milliseconds
+            );
             if (mapping.Count == 0)
             {
                 skipped.Add(i);
@@ -74,7 +76,8 @@ internal static class LocalClock
 
     /// <summary>Whether a file runs from the newest row to the oldest.</summary>
     public static bool IsNewestFirst(IReadOnlyList<RowTime> times) =>
-        Enumerable.Range(1, Math.Clamp(times.Count - 1, 0, 10_000))
+        Enumerable
+            .Range(1, Math.Clamp(times.Count - 1, 0, 10_000))
             .Sum(i => (times[i].LocalMs, times[i].Number).CompareTo((times[i - 1].LocalMs, times[i - 1].Number))) < 0;
 
     private static ZoneLocalMapping Map(DateTimeZone zone, long localMs) =>
@@ -89,7 +92,8 @@ internal static class LocalClock
         List<int> rows,
         DateTimeZone zone,
         long changeMs,
-        long[] instantsMs)
+        long[] instantsMs
+    )
     {
         long earlyMs = zone.GetUtcOffset(Instant.FromUnixTimeMilliseconds(changeMs - 1)).Milliseconds;
         long lateMs = zone.GetUtcOffset(Instant.FromUnixTimeMilliseconds(changeMs)).Milliseconds;
@@ -99,12 +103,15 @@ internal static class LocalClock
         }
 
         var byTime = rows.ToLookup(row => times[row].LocalMs);
-        bool endIsRepeated = byTime[changeMs + earlyMs].Count() > byTime[changeMs + lateMs].Count()
-            && byTime[changeMs + lateMs].Any();
+        bool endIsRepeated =
+            byTime[changeMs + earlyMs].Count() > byTime[changeMs + lateMs].Count() && byTime[changeMs + lateMs].Any();
         bool hasGoneBack = false;
         long previousMs = long.MinValue;
-        foreach (int row in rows.Where(
-            row => times[row].Number == 0 && (times[row].LocalMs < changeMs + earlyMs || endIsRepeated)))
+        foreach (
+            int row in rows.Where(row =>
+                times[row].Number == 0 && (times[row].LocalMs < changeMs + earlyMs || endIsRepeated)
+            )
+        )
         {
             long localMs = times[row].LocalMs;
             var duplicates = (IList<int>)byTime[localMs];
@@ -112,9 +119,10 @@ internal static class LocalClock
 
             // Whole blocks may appear twice in a file. Then only the first and the last row of each time are used.
             bool isLate = duplicates.Count > 1 ? row == duplicates[^1] : hasGoneBack;
-            instantsMs[row] = duplicates.Count > 2 && row != duplicates[0] && row != duplicates[^1]
-                ? Dropped
-                : localMs - (isLate ? lateMs : earlyMs);
+            instantsMs[row] =
+                duplicates.Count > 2 && row != duplicates[0] && row != duplicates[^1]
+                    ? Dropped
+                    : localMs - (isLate ? lateMs : earlyMs);
         }
     }
 }

@@ -33,11 +33,13 @@ internal static class NumberText
             char letter = text[i] == '−' ? '-' : text[i];
             if (letter != decimalMark && letter is '.' or ',' or '\'' or '’' or ' ' or '\u00a0' or '\u202f')
             {
-                if (isFraction
+                if (
+                    isFraction
                     || DigitsFrom(text, i + 1) != 3
                     || length == 0
                     || plain[..length].TrimStart('-') is "0" or ""
-                    || (length == i && plain[..length].TrimStart('-').Length > 3))
+                    || (length == i && plain[..length].TrimStart('-').Length > 3)
+                )
                 {
                     return null;
                 }
@@ -49,8 +51,11 @@ internal static class NumberText
             plain[length++] = letter == decimalMark ? '.' : letter;
         }
 
-        return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value) ? value : null;
+        return
+            double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
+            ? value
+            : null;
     }
 
     /// <summary>The unit written after a number, as in "0.5 kWh".</summary>

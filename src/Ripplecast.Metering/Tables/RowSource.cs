@@ -30,8 +30,10 @@ internal sealed class RowSource
         {
             Description = "an Excel workbook";
         }
-        else if (content.Initial == '{'
-            || (content.Initial == '[' && content.Head.TrimStart()[1..].TrimStart() is ['{' or '[' or ']', ..]))
+        else if (
+            content.Initial == '{'
+            || (content.Initial == '[' && content.Head.TrimStart()[1..].TrimStart() is ['{' or '[' or ']', ..])
+        )
         {
             _json = new JsonRows(content);
             Separator = ',';
@@ -40,12 +42,14 @@ internal sealed class RowSource
         else
         {
             Separator = content.Options.Separator ?? DetectSeparator(content.Head);
-            Description = $"{content.Encoding!.WebName} text" + Separator switch
-            {
-                '\t' => ", separated by tabs",
-                '\0' => " in one column",
-                _ => $", separated by '{Separator}'",
-            };
+            Description =
+                $"{content.Encoding!.WebName} text"
+                + Separator switch
+                {
+                    '\t' => ", separated by tabs",
+                    '\0' => " in one column",
+                    _ => $", separated by '{Separator}'",
+                };
         }
     }
 
@@ -91,29 +95,35 @@ internal sealed class RowSource
 
         // What stands between quotes does not count.
         var lines = head.Split(['\r', '\n'], 400, StringSplitOptions.RemoveEmptyEntries)
-            .Take(300).Where(line => line.Any(char.IsLetterOrDigit))
-            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).ToList();
+            .Take(300)
+            .Where(line => line.Any(char.IsLetterOrDigit))
+            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0)))
+            .ToList();
         var body = lines.Skip(lines.Count / 2).ToList();
-        char separator =
-            "\t;|,".FirstOrDefault(candidate => 2 * body.Count(line => line.Contains(candidate)) > body.Count);
-        bool isDecimalComma = separator == ','
+        char separator = "\t;|,".FirstOrDefault(candidate =>
+            2 * body.Count(line => line.Contains(candidate)) > body.Count
+        );
+        bool isDecimalComma =
+            separator == ','
             && body.TrueForAll(line => NumberText.Parse(line.Trim(), ',') is not null)
             && lines.TakeWhile(line => !NumberText.IsNumber(line.Trim())).LastOrDefault()?.Contains(',') == false;
         return isDecimalComma ? '\0' : separator;
     }
 
-    private static string TextOf(object? cell) => cell switch
-    {
-        // Excel stores times as fractions of a day, so they are rounded to the second. A time without a date has
-        // Excel's first day.
-        DateTime time => new DateTime(
-            (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond,
-            DateTimeKind.Unspecified)
-            .ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-        TimeSpan time => $"{(int)Math.Round(time.TotalMinutes) / 60:00}:{(int)Math.Round(time.TotalMinutes) % 60:00}",
-        double number when number != Math.Floor(number) => WithoutDecimalMark(number),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
-    };
+    private static string TextOf(object? cell) =>
+        cell switch
+        {
+            // Excel stores times as fractions of a day, so they are rounded to the second. A time without a date has
+            // Excel's first day.
+            DateTime time => new DateTime(
+                (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond,
+                DateTimeKind.Unspecified
+            ).ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
+            TimeSpan time =>
+                $"{(int)Math.Round(time.TotalMinutes) / 60:00}:{(int)Math.Round(time.TotalMinutes) % 60:00}",
+            double number when number != Math.Floor(number) => WithoutDecimalMark(number),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
+        };
 
     /// <summary>1.25 as "125E-2", which reads the same whatever decimal mark the sheet's text cells use.</summary>
     private static string WithoutDecimalMark(double number)
@@ -126,14 +136,17 @@ internal sealed class RowSource
     private IEnumerable<Row> TextRows()
     {
         using var reader = new LineLimitedReader(_content.OpenText());
-        using var parser = new CsvParser(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = Separator == '\0' ? "\u001f" : $"{Separator}",
-            BadDataFound = null,
-            MaxFieldSize = MostLineLength,
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' '],
-        });
+        using var parser = new CsvParser(
+            reader,
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = Separator == '\0' ? "\u001f" : $"{Separator}",
+                BadDataFound = null,
+                MaxFieldSize = MostLineLength,
+                TrimOptions = TrimOptions.Trim,
+                WhiteSpaceChars = [' '],
+            }
+        );
         while (Guarded(parser.Read, () => $"a quote near line {parser.RawRow} is never closed"))
         {
             string[] cells = parser.Record!;
@@ -155,28 +168,31 @@ internal sealed class RowSource
         _content.Stream.Position = 0;
         using var reader = Guarded(
             () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }),
-            Damaged);
+            Damaged
+        );
         var sheets = new List<(string Name, int Rows)>();
         do
         {
             sheets.Add((reader.Name, reader.RowCount));
-        }
-        while (Guarded(reader.NextResult, Damaged));
+        } while (Guarded(reader.NextResult, Damaged));
 
         string name = _content.Options.Sheet ?? sheets.MaxBy(sheet => sheet.Rows).Name;
-        for (reader.Reset(); reader.Name != name;)
+        for (reader.Reset(); reader.Name != name; )
         {
             if (!reader.NextResult())
             {
                 throw new InputException(
-                    $"there is no sheet '{name}'; there are: {string.Join(", ", sheets.Select(sheet => sheet.Name))}");
+                    $"there is no sheet '{name}'; there are: {string.Join(", ", sheets.Select(sheet => sheet.Name))}"
+                );
             }
         }
 
         for (int line = 1; Guarded(reader.Read, Damaged); line++)
         {
             yield return new Row(
-                line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]);
+                line,
+                [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]
+            );
         }
     }
 

@@ -40,9 +40,11 @@ internal record struct Stamp
         bool isIso = scanner.Skip("T");
         scanner.SkipAny(" ,_-:");
         _ = scanner.Skip("klo ") || scanner.Skip("kl. ") || scanner.Skip("kl ") || scanner.Skip("at ");
-        if (stamp.TimeOfDayMs is null
+        if (
+            stamp.TimeOfDayMs is null
             && (hasDate || scanner.Position == 0)
-            && stamp.ReadTime(ref scanner, hasDate) is { } hasSeconds)
+            && stamp.ReadTime(ref scanner, hasDate) is { } hasSeconds
+        )
         {
             stamp.ReadEnding(ref scanner, mayBeRange: !isIso && !hasSeconds);
         }
@@ -54,7 +56,8 @@ internal record struct Stamp
     public readonly long? ToLocalMs(bool isDayFirst)
     {
         var (month, day) = IsYearFirst || !isDayFirst ? Numbers : (Numbers.Second, Numbers.First);
-        return Year is >= 1600 and < 2200
+        return
+            Year is >= 1600 and < 2200
             && month is >= 1 and <= 12
             && day >= 1
             && day <= DateTime.DaysInMonth(Year, month)
@@ -76,7 +79,7 @@ internal record struct Stamp
             long time = a % (long)Math.Pow(10, aDigits - 8) * (aDigits == 12 ? 100 : 1);
             (Year, Numbers, IsYearFirst) = ((int)(date / 10000), ((int)(date / 100 % 100), (int)(date % 100)), true);
             TimeOfDayMs = aDigits > 8 ? (int)(time / 10000 * 3600 + time / 100 % 100 * 60 + time % 100) * 1000 : null;
-            return Numbers is ( <= 12, <= 31) && !(TimeOfDayMs > DayMs);
+            return Numbers is (<= 12, <= 31) && !(TimeOfDayMs > DayMs);
         }
 
         _ = scanner.Skip("st") || scanner.Skip("nd") || scanner.Skip("rd") || scanner.Skip("th");
@@ -94,8 +97,11 @@ internal record struct Stamp
 
         if (named > 0 || (month > 0 && scanner.Peek is not ('.' or '/' or '-')))
         {
-            (Year, Numbers, IsYearFirst) =
-                (FullYear(aDigits == 4 ? a : b), (named > 0 ? named : month, (int)(aDigits == 4 ? b : a)), true);
+            (Year, Numbers, IsYearFirst) = (
+                FullYear(aDigits == 4 ? a : b),
+                (named > 0 ? named : month, (int)(aDigits == 4 ? b : a)),
+                true
+            );
             return true;
         }
 
@@ -110,20 +116,27 @@ internal record struct Stamp
         return bDigits <= 2 && (IsYearFirst ? cDigits is 1 or 2 : cDigits is 2 or 4);
     }
 
-    private static int FullYear(long year) => (int)(year >= 100 ? year : year >= 70 ? 1900 + year : 2000 + year);
+    private static int FullYear(long year) =>
+        (int)(
+            year >= 100 ? year
+            : year >= 70 ? 1900 + year
+            : 2000 + year
+        );
 
     /// <summary>Whether the time had seconds; null if there was none.</summary>
     private bool? ReadTime(ref Scanner scanner, bool hasDate)
     {
         var before = scanner;
         var (hours, digits) = scanner.Digits();
-        long minutes = 0, seconds = 0, milliseconds = 0;
-        bool hasSeconds = false, hasMinutes = scanner.Skip(":") || scanner.Skip("h") || (hasDate && scanner.Skip("."));
+        long minutes = 0,
+            seconds = 0,
+            milliseconds = 0;
+        bool hasSeconds = false,
+            hasMinutes = scanner.Skip(":") || scanner.Skip("h") || (hasDate && scanner.Skip("."));
         if (hasDate && digits is 4 or 6 && !hasMinutes)
         {
-            (hours, minutes, seconds) = digits == 4
-                ? (hours / 100, hours % 100, 0)
-                : (hours / 10000, hours / 100 % 100, hours % 100);
+            (hours, minutes, seconds) =
+                digits == 4 ? (hours / 100, hours % 100, 0) : (hours / 10000, hours / 100 % 100, hours % 100);
             (digits, hasSeconds) = (2, digits == 6);
         }
         else if (hasMinutes)
@@ -140,14 +153,18 @@ internal record struct Stamp
         }
 
         scanner.SkipAny(" \u202f\u00a0");
-        bool isPm = scanner.Skip("pm") || scanner.Skip("p.m."), isAm = scanner.Skip("am") || scanner.Skip("a.m.");
-        long totalMs = (((isPm || isAm ? hours % 12 + (isPm ? 12 : 0) : hours) * 60 + minutes) * 60 + seconds) * 1000
+        bool isPm = scanner.Skip("pm") || scanner.Skip("p.m."),
+            isAm = scanner.Skip("am") || scanner.Skip("a.m.");
+        long totalMs =
+            (((isPm || isAm ? hours % 12 + (isPm ? 12 : 0) : hours) * 60 + minutes) * 60 + seconds) * 1000
             + milliseconds;
-        if (digits is not (1 or 2)
+        if (
+            digits is not (1 or 2)
             || !(hasMinutes || hasDate || isAm || isPm)
             || minutes > 59
             || seconds > 60
-            || totalMs > DayMs)
+            || totalMs > DayMs
+        )
         {
             scanner = before;
             return null;
@@ -162,31 +179,41 @@ internal record struct Stamp
     {
         _ = scanner.Skip("Uhr") || scanner.Skip("h");
         scanner.SkipAny(" ");
-        if (scanner.Skip("- ") || scanner.Skip("to ") || scanner.Skip("bis ")
-            || scanner.Skip("–") || (Year == 0 && mayBeRange && scanner.Skip("-")))
+        if (
+            scanner.Skip("- ")
+            || scanner.Skip("to ")
+            || scanner.Skip("bis ")
+            || scanner.Skip("–")
+            || (Year == 0 && mayBeRange && scanner.Skip("-"))
+        )
         {
             IsRange = scanner.SkipRest();
             return;
         }
 
         bool isBracketed = scanner.Skip("(");
-        OffsetS = scanner.Skip("Z") || scanner.Skip("UTC") || scanner.Skip("GMT") ? 0
+        OffsetS =
+            scanner.Skip("Z") || scanner.Skip("UTC") || scanner.Skip("GMT") ? 0
             : scanner.Skip("CEST") || scanner.Skip("MESZ") || scanner.Skip("EET") ? 7200
             : scanner.Skip("CET") || scanner.Skip("MEZ") || scanner.Skip("BST") ? 3600
-            : scanner.Skip("EEST") ? 10_800 : null;
-        int sign = scanner.Skip("+") ? 1 : scanner.Skip("-") ? -1 : 0;
+            : scanner.Skip("EEST") ? 10_800
+            : null;
+        int sign =
+            scanner.Skip("+") ? 1
+            : scanner.Skip("-") ? -1
+            : 0;
         if (sign != 0)
         {
             var (number, digits) = scanner.Digits();
-            long minutes = digits == 4
-                ? number / 100 * 60 + number % 100
-                : number * 60 + (scanner.Skip(":") ? scanner.Digits().Value : 0);
+            long minutes =
+                digits == 4
+                    ? number / 100 * 60 + number % 100
+                    : number * 60 + (scanner.Skip(":") ? scanner.Digits().Value : 0);
 
             // In "01:00-02:00" the second part could be an offset. If it is just after the time, it is taken as the end
             // of a range.
-            IsRange = mayBeRange
-                && sign < 0
-                && ((minutes * 60_000 - TimeOfDayMs + DayMs) % DayMs) is > 0 and <= 3_600_000;
+            IsRange =
+                mayBeRange && sign < 0 && ((minutes * 60_000 - TimeOfDayMs + DayMs) % DayMs) is > 0 and <= 3_600_000;
             OffsetS = IsRange || minutes > 18 * 60 ? null : (int)(sign * minutes * 60);
         }
 
@@ -209,7 +236,8 @@ internal record struct Stamp
 
         public bool Skip(string expected)
         {
-            bool isThere = (Peek | 0x20) == (expected[0] | 0x20)
+            bool isThere =
+                (Peek | 0x20) == (expected[0] | 0x20)
                 && _text[Position..].StartsWith(expected, StringComparison.OrdinalIgnoreCase);
             Position += isThere ? expected.Length : 0;
             return isThere;

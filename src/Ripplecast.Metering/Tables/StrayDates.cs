@@ -6,7 +6,8 @@ namespace Ripplecast.Metering.Tables;
 internal static class StrayDates
 {
     private const long LeastGapMs = 300 * Stamp.DayMs;
-    private const int MostAtOneEnd = 3, LeastOthers = 6;
+    private const int MostAtOneEnd = 3,
+        LeastOthers = 6;
 
     /// <summary>A gap must also be this many times the series' own usual step, which may be a year.</summary>
     private const int LeastGapSteps = 20;
@@ -14,7 +15,8 @@ internal static class StrayDates
     /// <summary>Returns the range of sorted times to keep.</summary>
     public static Range Kept(int count, Func<int, long> timeMs)
     {
-        int first = 0, end = count;
+        int first = 0,
+            end = count;
         for (int lone = 1; lone <= MostAtOneEnd && count - 2 * lone >= LeastOthers; lone++)
         {
             long leastGapMs = Math.Max(LeastGapMs, LeastGapSteps * (timeMs(count / 2) - timeMs(count / 2 - 1)));

@@ -41,7 +41,8 @@ internal sealed class Table
         FirstLine = data[0].Line;
         Columns =
         [
-            .. Enumerable.Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length)))
+            .. Enumerable
+                .Range(0, Math.Max(names.Length, data.Max(row => row.Cells.Length)))
                 .Select(index => DescribeColumn(index, names, data)),
         ];
         Whole = this;
@@ -79,8 +80,9 @@ internal sealed class Table
         rows = Whole == this ? rows : rows.Where(row => Columns.Any(column => row[column.Index].Length > 0));
         return filters.Count == 0
             ? rows
-            : rows.Where(
-                row => filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase)));
+            : rows.Where(row =>
+                filters.All(values => values.Contains(row[values.Key], StringComparer.OrdinalIgnoreCase))
+            );
     }
 
     /// <summary>Some of its columns as a table of their own.</summary>
@@ -92,21 +94,29 @@ internal sealed class Table
     }
 
     /// <summary>The column that names each row's meter; null if there is none.</summary>
-    public static Column? MeterColumn(IEnumerable<Column> columns) => columns.FirstOrDefault(column =>
-        column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty
-            && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell)));
+    public static Column? MeterColumn(IEnumerable<Column> columns) =>
+        columns.FirstOrDefault(column =>
+            column.Name.Is(Concept.Meter)
+            && column.Kind != CellKind.Empty
+            && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell))
+        );
 
     /// <summary>A column by its name, a part of it that no other has, or its number from 1.</summary>
     public Column? Find(string name) =>
         Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? (int.TryParse(name, out int number) ? Columns.FirstOrDefault(column => column.Index == number - 1)
-                : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase))
-                    .ToList() is [var only] ? only : null);
+        ?? (
+            int.TryParse(name, out int number) ? Columns.FirstOrDefault(column => column.Index == number - 1)
+            : Columns.Where(column => column.Name.Contains(name, StringComparison.OrdinalIgnoreCase)).ToList()
+                is [var only]
+                ? only
+            : null
+        );
 
     public Column Get(string name) =>
         Find(name)
         ?? throw new InputException(
-            $"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}");
+            $"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}"
+        );
 
     public static string Quoted(IEnumerable<string> names) =>
         string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
@@ -119,11 +129,14 @@ internal sealed class Table
         char? mark = Options.DecimalMark;
         (int Line, string Text)? doubt = null;
         bool hasBareIntegers = false;
-        foreach (var (line, text) in mark is null
-            ? Rows().SelectMany(row => columns.Select(column => (row.Line, row[column.Index])))
-            : [])
+        foreach (
+            var (line, text) in mark is null
+                ? Rows().SelectMany(row => columns.Select(column => (row.Line, row[column.Index])))
+                : []
+        )
         {
-            double? byPoint = NumberText.Parse(text, '.'), byComma = NumberText.Parse(text, ',');
+            double? byPoint = NumberText.Parse(text, '.'),
+                byComma = NumberText.Parse(text, ',');
             hasBareIntegers |= byPoint > 0 && byPoint == byComma && byPoint >= 10;
             doubt ??= byPoint != byComma ? (line, text) : null;
             if (byPoint is null != byComma is null)
@@ -139,15 +152,17 @@ internal sealed class Table
             // Every number looks like 1.234. The usual mark for this separator is chosen, unless a value such as 987
             // suggests thousands.
             mark = example.Contains(',') ? ',' : '.';
-            bool isCustom = mark == '.'
-                ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers)
-                : _source.Separator != ',' && !hasBareIntegers;
+            bool isCustom =
+                mark == '.'
+                    ? _source.Separator == ',' || (_source.Separator != ';' && !hasBareIntegers)
+                    : _source.Separator != ',' && !hasBareIntegers;
             ground = _source.Separator == ',' ? Ground.Said : Ground.Assumed;
             if (!isCustom)
             {
                 throw new InputException(
                     $"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; "
-                        + "say which with --decimal point or --decimal comma");
+                        + "say which with --decimal point or --decimal comma"
+                );
             }
         }
 
@@ -156,7 +171,9 @@ internal sealed class Table
         if (ground == Ground.Assumed)
         {
             Evidence.Assume(
-                conclusion, $"If it marks thousands, give --decimal {(DecimalMark == '.' ? "comma" : "point")}.");
+                conclusion,
+                $"If it marks thousands, give --decimal {(DecimalMark == '.' ? "comma" : "point")}."
+            );
         }
         else if (!_source.IsWorkbook)
         {
@@ -179,15 +196,19 @@ internal sealed class Table
             ? throw new InputException(
                 $"line {row.Line}: "
                     + $"'{text}' in '{column.Name}' is not a number with a decimal "
-                    + $"{(DecimalMark == '.' ? "point" : "comma")} (see --decimal)")
+                    + $"{(DecimalMark == '.' ? "point" : "comma")} (see --decimal)"
+            )
             : double.NaN;
     }
 
-    private static CellKind KindOf(string text) => NumberText.IsMissing(text) ? CellKind.Empty
+    private static CellKind KindOf(string text) =>
+        NumberText.IsMissing(text) ? CellKind.Empty
         : Stamp.Parse(text) is { } stamp
-            && (stamp.Year == 0 || stamp.ToLocalMs(true) is not null || stamp.ToLocalMs(false) is not null)
-            ? stamp.Year == 0 ? CellKind.TimeOfDay : CellKind.Date
-        : NumberText.IsNumber(text) ? CellKind.Number : CellKind.Text;
+        && (stamp.Year == 0 || stamp.ToLocalMs(true) is not null || stamp.ToLocalMs(false) is not null)
+            ? stamp.Year == 0 ? CellKind.TimeOfDay
+                : CellKind.Date
+        : NumberText.IsNumber(text) ? CellKind.Number
+        : CellKind.Text;
 
     /// <summary>
     /// Finds the first data row. Lines above the header may hold dates and numbers too, but not in the same column of
@@ -214,7 +235,8 @@ internal sealed class Table
                 || (kind == CellKind.Number && KindOf(row[column]) == CellKind.Empty && row[column].Length > 0);
             bool IsHeader(Row row) => KindOf(row[column]) == CellKind.Text && row[column].Any(char.IsLetter);
             int run = Math.Min(4, rows.Count(IsData));
-            int first = Enumerable.Range(0, rows.Count)
+            int first = Enumerable
+                .Range(0, rows.Count)
                 .FirstOrDefault(i => rows.Skip(i).Take(run).Count(IsData) == run, rows.FindIndex(IsData));
 
             // Damaged or incomplete rows just before the run are data too, and must be checked as data.
@@ -243,7 +265,8 @@ internal sealed class Table
             index,
             name,
             kinds.Count == 0 ? CellKind.Empty : kinds.MaxBy(kind => kind.Value + 0.1 * (int)kind.Key).Key,
-            sample);
+            sample
+        );
     }
 
     /// <summary>
@@ -256,6 +279,7 @@ internal sealed class Table
         && extra.All(char.IsAsciiDigit)
             ? throw new InputException(
                 $"line {row.Line} has more cells than the header; if its commas are decimal marks, "
-                    + "quote the numbers or use ';' between cells")
+                    + "quote the numbers or use ';' between cells"
+            )
             : row;
 }

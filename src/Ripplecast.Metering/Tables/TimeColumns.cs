@@ -33,29 +33,39 @@ internal sealed class TimeColumns
             ? names.Says(Concept.Utc)
             : _fileZone is { IsExact: true, Zone: { MinOffset.Seconds: 0, MaxOffset.Seconds: 0 } };
         var stamps = date.Sample.Concat(time?.Sample ?? []).Select(text => Stamp.Parse(text)).OfType<Stamp>().ToList();
-        HasTimeOfDay = time is not null
-            || date.Kind == CellKind.Number
-            || stamps.Exists(stamp => stamp.TimeOfDayMs > 0);
+        HasTimeOfDay =
+            time is not null || date.Kind == CellKind.Number || stamps.Exists(stamp => stamp.TimeOfDayMs > 0);
         _isDayFirst = table.Options.DateOrder is { } order ? order == DateOrder.Dmy : FindIsDayFirst(table);
         if (_isNumbered)
         {
             var numbers = time!.Sample.Select(text => NumberText.Parse(text, '.') ?? 1).ToList();
             NumberedMs =
-                Stamp.DayMs / (numbers.Max() <= 25 ? 24 : numbers.Max() <= 50 ? 48 : numbers.Max() <= 100 ? 96 : 288);
+                Stamp.DayMs
+                / (
+                    numbers.Max() <= 25 ? 24
+                    : numbers.Max() <= 50 ? 48
+                    : numbers.Max() <= 100 ? 96
+                    : 288
+                );
             _numberedFromZeroMs = numbers.Contains(0) ? NumberedMs : 0;
         }
 
-        Position = _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start)
-            ? StampPosition.Start
+        Position =
+            _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start) ? StampPosition.Start
             : names.Says(Concept.End) || stamps.Exists(stamp => stamp.TimeOfDayMs == Stamp.DayMs) ? StampPosition.End
             : null;
         string dayOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false })
-            ? _isDayFirst ? ", with the day first" : ", with the month first"
+            ? _isDayFirst
+                ? ", with the day first"
+                : ", with the month first"
             : "";
         table.Evidence.Note(
             $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}"
                 + (_isNumbered ? ", numbered through the day." : "."),
-            table.Options.DateOrder is not null ? Ground.Told : dayOrder.Length > 0 ? Ground.Proved : Ground.Said);
+            table.Options.DateOrder is not null ? Ground.Told
+                : dayOrder.Length > 0 ? Ground.Proved
+                : Ground.Said
+        );
     }
 
     public IEnumerable<Column> Columns => _time is null ? [_date] : [_date, _time];
@@ -77,21 +87,27 @@ internal sealed class TimeColumns
         }
 
         // The preferred column varies, names its zone, and marks the start of the interval.
-        static Column? Best(IEnumerable<Column> columns) => columns
-            .OrderBy(column => column.Sample.Distinct().Take(2).Count() == 1 && column.Sample.Count > 200)
-            .ThenBy(column => column.Name.Says(Concept.End) && !column.Name.Says(Concept.Start))
-            .ThenByDescending(
-                column => column.Name.Says(Concept.Utc) || Stamp.Parse(column.Sample[0])?.OffsetS is not null)
-            .FirstOrDefault();
+        static Column? Best(IEnumerable<Column> columns) =>
+            columns
+                .OrderBy(column => column.Sample.Distinct().Take(2).Count() == 1 && column.Sample.Count > 200)
+                .ThenBy(column => column.Name.Says(Concept.End) && !column.Name.Says(Concept.Start))
+                .ThenByDescending(column =>
+                    column.Name.Says(Concept.Utc) || Stamp.Parse(column.Sample[0])?.OffsetS is not null
+                )
+                .FirstOrDefault();
         static bool IsNumberedTime(Column column) =>
-            column.Kind == CellKind.Number && (column.Name.Says(Concept.Time) || TicksLikeUnixTime(column))
-            && column.Sample.Take(50)
-                .Count(text => FromNumber(text) is not null) > Math.Min(50, column.Sample.Count) / 2;
+            column.Kind == CellKind.Number
+            && (column.Name.Says(Concept.Time) || TicksLikeUnixTime(column))
+            && column.Sample.Take(50).Count(text => FromNumber(text) is not null)
+                > Math.Min(50, column.Sample.Count) / 2;
         static bool IsHourNumber(Column column) =>
-            column.Kind == CellKind.Number && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
-            && UnitText.In(column.Name).Unit is null && column.Sample.Distinct().Count() > 1
-            && column.Sample.All(
-                text => NumberText.Parse(text, '.') is >= 0 and <= 300 and var number && double.IsInteger(number));
+            column.Kind == CellKind.Number
+            && (column.Name.Says(Concept.Hour) || column.Name.Is(Concept.Time))
+            && UnitText.In(column.Name).Unit is null
+            && column.Sample.Distinct().Count() > 1
+            && column.Sample.All(text =>
+                NumberText.Parse(text, '.') is >= 0 and <= 300 and var number && double.IsInteger(number)
+            );
 
         var dates = table.Columns.Where(column => column.Kind == CellKind.Date).ToList();
         if (Best(dates.Count > 0 ? dates : table.Columns.Where(IsNumberedTime)) is not { } date)
@@ -100,12 +116,16 @@ internal sealed class TimeColumns
         }
 
         static bool HasTimes(Column column) => column.Sample.Any(text => Stamp.Parse(text)?.TimeOfDayMs > 0);
-        var time = isDayToRow || HasTimes(date)
-            ? null
-            : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay))
-                ?? table.Columns.FirstOrDefault(IsHourNumber);
+        var time =
+            isDayToRow || HasTimes(date)
+                ? null
+                : Best(table.Columns.Where(column => column.Kind == CellKind.TimeOfDay))
+                    ?? table.Columns.FirstOrDefault(IsHourNumber);
         return new TimeColumns(
-            table, time is null && !isDayToRow && !HasTimes(date) ? Best(dates.Where(HasTimes)) ?? date : date, time);
+            table,
+            time is null && !isDayToRow && !HasTimes(date) ? Best(dates.Where(HasTimes)) ?? date : date,
+            time
+        );
     }
 
     /// <summary>
@@ -118,11 +138,13 @@ internal sealed class TimeColumns
     /// <exception cref="InputException">The row looks like data, but its time is invalid.</exception>
     public RowTime? Read(Row row)
     {
-        string text = row[_date.Index], timeText = _time is null ? "" : row[_time.Index];
+        string text = row[_date.Index],
+            timeText = _time is null ? "" : row[_time.Index];
         var stamp = Stamp.Parse(text);
-        var date = stamp?.ToLocalMs(_isDayFirst) is { } localMs
-            ? new RowTime(localMs, stamp.Value.OffsetS)
-            : _date.Kind == CellKind.Number ? FromNumber(text) : null;
+        var date =
+            stamp?.ToLocalMs(_isDayFirst) is { } localMs ? new RowTime(localMs, stamp.Value.OffsetS)
+            : _date.Kind == CellKind.Number ? FromNumber(text)
+            : null;
         if (date is null && stamp?.Year is > 0 and (< 1600 or >= 2200))
         {
             // The year is a typing error. The row is skipped like any other time that is too early.
@@ -134,7 +156,8 @@ internal sealed class TimeColumns
             return text.Length > 0 && char.IsAsciiDigit(text[0]) && row.Cells.Count(cell => cell.Length > 0) > 1
                 ? throw new InputException(
                     $"line {row.Line}: '{text}' is not a date"
-                        + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : ""))
+                        + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : "")
+                )
                 : null;
         }
 
@@ -147,8 +170,14 @@ internal sealed class TimeColumns
         if (_isNumbered && NumberText.Parse(timeText, '.') is >= 0 and <= 300 and var number)
         {
             return _numberedFromZeroMs > 0
-                ? time with { LocalMs = time.LocalMs + (long)number * _numberedFromZeroMs }
-                : time with { Number = (int)number };
+                ? time with
+                {
+                    LocalMs = time.LocalMs + (long)number * _numberedFromZeroMs,
+                }
+                : time with
+                {
+                    Number = (int)number,
+                };
         }
 
         return Stamp.Parse(timeText) is { TimeOfDayMs: { } ofDayMs } ofDay
@@ -164,7 +193,8 @@ internal sealed class TimeColumns
     {
         var numbers = column.Sample.Take(50).Select(text => NumberText.Parse(text, '.') ?? 0).ToList();
         var steps = numbers.Zip(numbers.Skip(1), (before, after) => after - before).ToList();
-        return column.Index == 0 && numbers.TrueForAll(number => number > 1e9 && double.IsInteger(number))
+        return column.Index == 0
+            && numbers.TrueForAll(number => number > 1e9 && double.IsInteger(number))
             && steps.Where(step => step != 0).CountBy(step => step).Any(step => 2 * step.Value > steps.Count);
     }
 
@@ -172,10 +202,14 @@ internal sealed class TimeColumns
     private static RowTime? FromNumber(string text) =>
         (NumberText.Parse(text, '.') ?? NumberText.Parse(text, ',')) switch
         {
-            > 30_000 and < 80_000 and var days =>
-                new RowTime((long)Math.Round((days - ExcelDaysUntil1970) * 86_400) * 1000, null),
+            > 30_000 and < 80_000 and var days => new RowTime(
+                (long)Math.Round((days - ExcelDaysUntil1970) * 86_400) * 1000,
+                null
+            ),
             0 => new RowTime(0, 0),
-            > 3e8 and < 5e18 and var ticks
+            > 3e8
+            and < 5e18
+            and var ticks
                 when ticks / Math.Pow(1000, Math.Floor(Math.Log10(ticks / 3e8) / 3)) is < 7e9 and var seconds =>
                 new RowTime((long)Math.Round(1000 * seconds), 0),
             _ => null,
@@ -185,9 +219,11 @@ internal sealed class TimeColumns
     {
         var seen = new Dictionary<(int, int, int), Stamp>();
         Row example = default;
-        foreach (var row in _date.Sample.Any(text => Stamp.Parse(text) is { Year: > 0, IsYearFirst: false })
-            ? table.Rows()
-            : [])
+        foreach (
+            var row in _date.Sample.Any(text => Stamp.Parse(text) is { Year: > 0, IsYearFirst: false })
+                ? table.Rows()
+                : []
+        )
         {
             if (Stamp.Parse(row[_date.Index]) is not { Year: > 0, IsYearFirst: false } stamp)
             {
@@ -211,11 +247,12 @@ internal sealed class TimeColumns
         // The order that gives consecutive days is chosen, because no meter file has one day of each month.
         bool AreConsecutive(bool isDayFirst) =>
             seen.Values.Select(stamp => stamp.ToLocalMs(isDayFirst) / Stamp.DayMs).ToList() is var days
-                && days.Max() - days.Min() < 2 * days.Count;
+            && days.Max() - days.Min() < 2 * days.Count;
         return HasTimeOfDay && AreConsecutive(true) != AreConsecutive(false)
             ? AreConsecutive(true)
             : throw new InputException(
                 $"line {example.Line}: in '{example[_date.Index]}' the day or the month may come first; "
-                    + "say which with --date-order dmy or mdy");
+                    + "say which with --date-order dmy or mdy"
+            );
     }
 }

@@ -16,11 +16,13 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
         if (Named(text) is not { Unit: { } unit } named)
         {
             return new UnitText(
-                null, Named(text).Unknown ?? (OtherUnit().Match(text) is { Success: true } other ? other.Value : null));
+                null,
+                Named(text).Unknown ?? (OtherUnit().Match(text) is { Success: true } other ? other.Value : null)
+            );
         }
 
         return DoubtfulFactor().Match(text) is { Success: true } doubtful
-            ? new UnitText(null, $"{unit.Symbol} {doubtful.Value.Trim()}")
+                ? new UnitText(null, $"{unit.Symbol} {doubtful.Value.Trim()}")
             : Factor().Match(text) is { Success: true } factor
                 ? new UnitText(unit.Times(PowerOfTen(factor.Groups[1].Value)))
             : EastAsianFactor().Match(text) is { Success: true } numerals
@@ -60,23 +62,24 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
             ? new UnitText(last)
             : new UnitText(
                 null,
-                words.LastOrDefault(word => word.EndsWith("wh", StringComparison.Ordinal) || word.Contains("watt")));
+                words.LastOrDefault(word => word.EndsWith("wh", StringComparison.Ordinal) || word.Contains("watt"))
+            );
     }
 
-    private static double PowerOfTen(string text) => text.Split('/') is [_, var divisor]
-        ? 1 / double.Parse(divisor, null)
-        : double.Parse(text.Replace("10^", "1e", StringComparison.Ordinal).Replace(',', '.'), null);
+    private static double PowerOfTen(string text) =>
+        text.Split('/') is [_, var divisor]
+            ? 1 / double.Parse(divisor, null)
+            : double.Parse(text.Replace("10^", "1e", StringComparison.Ordinal).Replace(',', '.'), null);
 
-    private static double Product(string numerals) => numerals.Aggregate(
-        1.0,
-        (product, numeral) => product * numeral switch
-        {
-            '十' => 10,
-            '百' => 100,
-            '千' or '천' => 1000,
-            '万' or '萬' or '만' => 1e4,
-            _ => 1e8,
-        });
+    private static double Product(string numerals) => numerals.Aggregate(1.0, (product, numeral) => product
+            * numeral switch
+            {
+                '十' => 10,
+                '百' => 100,
+                '千' or '천' => 1000,
+                '万' or '萬' or '만' => 1e4,
+                _ => 1e8,
+            });
 
     /// <summary>"万kW" is ten thousand kW, and "百万kWh" a million kWh.</summary>
     [GeneratedRegex("[十百千천万萬만亿億억]{1,2}(?= ?[kKMG]?[wW])")]
@@ -90,21 +93,25 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
 
     [GeneratedRegex(
         @" (milli|centi|de[cz]i|de[ck]a|he[ck]to|kilo|mega|giga|) ?watts?"
-        + @"( ?(?:hours?|hrs?|h|stunden?|uur|heures?|timm?er?))? ")]
+            + @"( ?(?:hours?|hrs?|h|stunden?|uur|heures?|timm?er?))? "
+    )]
     private static partial Regex Spelt();
 
     /// <summary>"[0.1 kWh]", "in 100 Wh", "(x10 W)", "1/10 kWh".</summary>
     [GeneratedRegex(
-        @"(?:^|[(\[]|\bin |\b[xX]|[×*]) *(10{1,9}|0[.,]0{0,8}1|1/10{1,9}|10\^-?[0-9]) *[a-zA-Z]{0,2}[wW][hH]?\b")]
+        @"(?:^|[(\[]|\bin |\b[xX]|[×*]) *(10{1,9}|0[.,]0{0,8}1|1/10{1,9}|10\^-?[0-9]) *[a-zA-Z]{0,2}[wW][hH]?\b"
+    )]
     private static partial Regex Factor();
 
     /// <summary>"kWh x 1000" is used both ways round.</summary>
     [GeneratedRegex(
         @"(?<=[wW][hH]?[)\]]?) *[(\[]?[x×*/] *[01][0-9.,^-]*0*(?![0-9]| ?[a-zA-Z])"
-        + @"|(?i:tenths?|hundredths?|thousand|tausend|zehntel|million|\b(?:mio|tsd)\b)")]
+            + @"|(?i:tenths?|hundredths?|thousand|tausend|zehntel|million|\b(?:mio|tsd)\b)"
+    )]
     private static partial Regex DoubtfulFactor();
 
     [GeneratedRegex(
-        @"\b(?:[kMG]J|(?i:therms?|[cm]cf|m?m?btu|kcal|joules?|pulses|impulse|gal|gallons|lit(?:er|re)s))\b")]
+        @"\b(?:[kMG]J|(?i:therms?|[cm]cf|m?m?btu|kcal|joules?|pulses|impulse|gal|gallons|lit(?:er|re)s))\b"
+    )]
     private static partial Regex OtherUnit();
 }

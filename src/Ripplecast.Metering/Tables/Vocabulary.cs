@@ -54,17 +54,24 @@ internal static partial class Vocabulary
 
     private static readonly YamlMap _file = YamlMap.Parse(EmbeddedYaml.Texts("vocabulary").Single(), []);
     private static readonly List<string>[] _words =
-        [.. Enum.GetNames<Concept>().Select(name => _file.Texts(name.ToLowerInvariant()))];
+    [
+        .. Enum.GetNames<Concept>().Select(name => _file.Texts(name.ToLowerInvariant())),
+    ];
     private static readonly (string Beginning, int Month)[] _months =
-        [.. _file.Texts("months")
+    [
+        .. _file
+            .Texts("months")
             .SelectMany((names, i) => names.Split(' ').Select(name => (name, i + 1)))
-            .OrderByDescending(month => month.name.Length)];
+            .OrderByDescending(month => month.name.Length),
+    ];
 
     public static bool Says(this string text, Concept concept)
     {
         string folded = Fold(text);
-        return _words[(int)concept].Exists(
-            word => folded.Contains(CountsInside(word) ? word : $" {word.TrimStart('=')} ", StringComparison.Ordinal));
+        return _words[(int)concept]
+            .Exists(word =>
+                folded.Contains(CountsInside(word) ? word : $" {word.TrimStart('=')} ", StringComparison.Ordinal)
+            );
     }
 
     /// <summary>Whether the text is nothing but one of the concept's words.</summary>
@@ -74,10 +81,13 @@ internal static partial class Vocabulary
     /// <summary>
     /// A name without its numbers and the words for tariffs and phases: what the parts of one sum have in common.
     /// </summary>
-    public static string Stem(string text) => string.Join(
-        ' ',
-        Fold(text).Split(' ', StringSplitOptions.RemoveEmptyEntries)
-            .Where(word => !char.IsDigit(word[0]) && !word.Says(Concept.Tariff) && Unit.Find(word) is null));
+    public static string Stem(string text) =>
+        string.Join(
+            ' ',
+            Fold(text)
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Where(word => !char.IsDigit(word[0]) && !word.Says(Concept.Tariff) && Unit.Find(word) is null)
+        );
 
     /// <summary>Removes durations, so that the "min" of "15 min" is not read as a minimum.</summary>
     public static string WithoutDuration(string text) => Duration().Replace(text, " ");
@@ -108,17 +118,28 @@ internal static partial class Vocabulary
             letter = Accented.IndexOf(letter, StringComparison.Ordinal) is >= 0 and var at ? Plain[at] : letter;
 
             // "kWh" is one word, and "m3" too.
-            bool beginsWord = (char.IsUpper(text[i])
-                && char.IsLower(before)
-                && !(before == 'k' && (text[i] is 'W' or 'V')))
+            bool beginsWord =
+                (char.IsUpper(text[i]) && char.IsLower(before) && !(before == 'k' && (text[i] is 'W' or 'V')))
                 || (char.IsDigit(letter) != char.IsDigit(before) && !(letter == '3' && before == 'm'))
                 || IsEastAsian(letter) != IsEastAsian(before);
-            bool isSign = letter is '+' or '-'
+            bool isSign =
+                letter is '+' or '-'
                 && ((after == 'A' && !char.IsLetterOrDigit(before)) || (before == 'A' && !char.IsLetterOrDigit(after)));
-            folded.Append(beginsWord ? " " : "").Append(
-                isSign
-                    ? letter == '+' ? " plus " : " minus "
-                    : letter == 'æ' ? "ae" : letter == 'ß' ? "ss" : char.IsLetterOrDigit(letter) ? $"{letter}" : " ");
+            folded
+                .Append(beginsWord ? " " : "")
+                .Append(
+                    isSign
+                        ? letter == '+'
+                            ? " plus "
+                            : " minus "
+                        : letter == 'æ'
+                            ? "ae"
+                            : letter == 'ß'
+                                ? "ss"
+                                : char.IsLetterOrDigit(letter)
+                                    ? $"{letter}"
+                                    : " "
+                );
         }
 
         return $" {string.Join(' ', folded.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries))} ";

@@ -10,7 +10,10 @@ internal static class ConfiguredRelays
     /// telegrams switch them. An inverted relay counts as the same.
     /// </summary>
     public static GridReport MarkIn(
-        GridReport report, IEnumerable<RelaySettings> configured, IEnumerable<LoggedTelegram> telegrams)
+        GridReport report,
+        IEnumerable<RelaySettings> configured,
+        IEnumerable<LoggedTelegram> telegrams
+    )
     {
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
         var known = configured.Select(relay => (Relay: relay, Times: SwitchTimes(relay, log))).ToList();
@@ -22,7 +25,10 @@ internal static class ConfiguredRelays
             return found with { ConfiguredAs = same.Relay?.Name };
         }
 
-        return report with { Relays = [.. report.Relays.Select(Marked)] };
+        return report with
+        {
+            Relays = [.. report.Relays.Select(Marked)],
+        };
     }
 
     private static IEnumerable<int> Slots(RelaySettings relay) => relay.Rule.OnSlots.Concat(relay.Rule.OffSlots);

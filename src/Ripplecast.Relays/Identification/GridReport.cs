@@ -31,7 +31,8 @@ internal sealed record FoundRelay(
     int Steps,
     int AgreeingSteps,
     bool IsYours,
-    IReadOnlyList<string> Alike)
+    IReadOnlyList<string> Alike
+)
 {
     /// <summary>The name under which the service already has this relay; null if it has not.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -45,7 +46,12 @@ internal sealed record FoundRelay(
 /// <param name="Notes">The conclusion, and what limits it, in plain words.</param>
 /// <param name="Relays">The relays, sorted by how likely each is to be the user's.</param>
 internal sealed record GridReport(
-    int Telegrams, Instant? From, Instant? Until, IReadOnlyList<string> Notes, IReadOnlyList<FoundRelay> Relays)
+    int Telegrams,
+    Instant? From,
+    Instant? Until,
+    IReadOnlyList<string> Notes,
+    IReadOnlyList<FoundRelay> Relays
+)
 {
     /// <summary>With readings this far apart, other appliances blur a relay's step.</summary>
     private const long CoarseMinutes = 5;
@@ -55,7 +61,11 @@ internal sealed record GridReport(
     /// <param name="calendar">The calendar by which schedules are learnt.</param>
     /// <param name="at">The start of the expected week. Later telegrams are left out of the schedule.</param>
     public static GridReport Of(
-        IEnumerable<LoggedTelegram> telegrams, LoadTrace? load, SiteCalendar calendar, Instant at)
+        IEnumerable<LoggedTelegram> telegrams,
+        LoadTrace? load,
+        SiteCalendar calendar,
+        Instant at
+    )
     {
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
         var notes = new List<string>();
@@ -90,18 +100,24 @@ internal sealed record GridReport(
             steps?.Count ?? 0,
             steps?.Agreeing.Count ?? 0,
             isYours,
-            alike.ConvertAll(other => other.Name));
+            alike.ConvertAll(other => other.Name)
+        );
     }
 
     private static IEnumerable<string> Conclusions(List<Finding> findings)
     {
         var yours = findings.FindAll(finding => finding.IsYours);
-        foreach (var (relay, steps, _, alike) in yours.DistinctBy(
-            one => one.Alike.Append(one.Relay).Min(other => other.Name)))
+        foreach (
+            var (relay, steps, _, alike) in yours.DistinctBy(one =>
+                one.Alike.Append(one.Relay).Min(other => other.Name)
+            )
+        )
         {
-            string doubt = alike.Count == 0 ? ""
-                : $" It has always switched together with {string.Join(", ", alike.Select(other => other.Name))}; "
-                    + "a day on which they differ will show which one is yours.";
+            string doubt =
+                alike.Count == 0
+                    ? ""
+                    : $" It has always switched together with {string.Join(", ", alike.Select(other => other.Name))}; "
+                        + "a day on which they differ will show which one is yours.";
             yield return $"{relay.Name} switches {steps!.Kw:F1} kW here: "
                 + $"the load rose by that at {steps.Agreeing.Count} of its {steps.Count} starts.{doubt}";
         }
@@ -125,19 +141,20 @@ internal sealed record GridReport(
         }
     }
 
-    private static IEnumerable<string> Limits(long spacingMinutes) => spacingMinutes switch
-    {
-        < CoarseMinutes => [],
-        <= 60 =>
-        [
-            $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, "
-                + "and cannot separate relays "
-                + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
-        ],
-        _ =>
-        [
-            $"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. "
-                + "Readings must be at most an hour apart, and a minute is best.",
-        ],
-    };
+    private static IEnumerable<string> Limits(long spacingMinutes) =>
+        spacingMinutes switch
+        {
+            < CoarseMinutes => [],
+            <= 60 =>
+            [
+                $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, "
+                    + "and cannot separate relays "
+                    + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
+            ],
+            _ =>
+            [
+                $"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. "
+                    + "Readings must be at most an hour apart, and a minute is best.",
+            ],
+        };
 }

@@ -33,7 +33,8 @@ internal sealed class LoadSteps
     private const double MostChance = 1e-5;
 
     /// <summary>Contactors and soft starters take a moment, and a log's clock may be a little off.</summary>
-    private static readonly Duration _settling = Duration.FromSeconds(20), _leastDelay = Duration.FromMinutes(2);
+    private static readonly Duration _settling = Duration.FromSeconds(20),
+        _leastDelay = Duration.FromMinutes(2);
 
     /// <summary>
     /// The control samples lie whole hours away, because timers and tariffs cause steps at the same minute of each
@@ -43,14 +44,17 @@ internal sealed class LoadSteps
 
     public LoadSteps(HeardRelay relay, List<LoggedTelegram> log, LoadTrace trace, long spacingMinutes)
     {
-        double? RiseKw(LoggedTelegram start, int hoursLater) => trace.RiseKw(
-            start.Time.ToUnixTimeMilliseconds() + hoursLater * HourGrid.HourMs,
-            Instant.Max(start.End + _settling, start.Time + _leastDelay).ToUnixTimeMilliseconds()
-                + hoursLater * HourGrid.HourMs,
-            spacingMinutes);
+        double? RiseKw(LoggedTelegram start, int hoursLater) =>
+            trace.RiseKw(
+                start.Time.ToUnixTimeMilliseconds() + hoursLater * HourGrid.HourMs,
+                Instant.Max(start.End + _settling, start.Time + _leastDelay).ToUnixTimeMilliseconds()
+                    + hoursLater * HourGrid.HourMs,
+                spacingMinutes
+            );
         var starts = relay.Starts;
         var timer = new TimerCheck(relay, log, RiseKw);
-        var steps = starts.Select(start => (start.Time, Kw: RiseKw(start, 0) - timer.KwAt(start)))
+        var steps = starts
+            .Select(start => (start.Time, Kw: RiseKw(start, 0) - timer.KwAt(start)))
             .Where(step => step.Kw is not null)
             .ToList();
         Count = steps.Count;
@@ -103,9 +107,8 @@ internal sealed class LoadSteps
     private static double ToleranceKw(double stepKw, List<double> controlsKw)
     {
         const double mostShare = 0.5;
-        double noiseKw = stepKw < LargeKw
-            ? 0
-            : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
+        double noiseKw =
+            stepKw < LargeKw ? 0 : 2 * controlsKw.Select(Math.Abs).Order().ElementAtOrDefault(controlsKw.Count / 2);
         return Math.Clamp(noiseKw, AgreementShare * stepKw, mostShare * stepKw);
     }
 }

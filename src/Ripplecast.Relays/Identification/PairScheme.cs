@@ -11,22 +11,28 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
     private const int LongestField = 24;
 
     /// <summary>A few telegrams may address all groups at once, or be of another kind.</summary>
-    private const double LeastRegularShare = 0.9, MostClashingShare = 0.02;
-    private const double LeastExplained = 0.6, AsWellExplained = 0.95;
+    private const double LeastRegularShare = 0.9,
+        MostClashingShare = 0.02;
+    private const double LeastExplained = 0.6,
+        AsWellExplained = 0.95;
 
     /// <summary>Returns null if the telegrams do not follow this scheme.</summary>
     public static PairScheme? Find(SlotLog log)
     {
-        var readings = Enumerable.Range(0, Math.Clamp(log.Slots - 1, 0, LongestField + 1))
+        var readings = Enumerable
+            .Range(0, Math.Clamp(log.Slots - 1, 0, LongestField + 1))
             .Where(length => length == 0 || IsField(log.Words, length))
             .Select(length => (Length: length, Scheme: Read(log.Words, length)))
             .ToList();
         double least = Math.Max(
-            LeastExplained, AsWellExplained * readings.Select(one => one.Scheme.Explained).DefaultIfEmpty().Max());
+            LeastExplained,
+            AsWellExplained * readings.Select(one => one.Scheme.Explained).DefaultIfEmpty().Max()
+        );
 
         // The slots of a 1-of-n field also look like pairs. So among equally good interpretations, the longest field is
         // preferred.
-        return readings.Where(one => one.Scheme.Explained >= least)
+        return readings
+            .Where(one => one.Scheme.Explained >= least)
             .OrderBy(one => HoldsPair(log.Words, one.Length))
             .ThenByDescending(one => one.Length)
             .Select(one => one.Scheme)
@@ -35,8 +41,10 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
 
     private static int Weight(string word, Range slots) => word.AsSpan(slots).Count('1');
 
-    private static bool HasFixedWeight(List<string> words, int length) => words.CountBy(word => Weight(word, ..length))
-        .Any(weight => weight.Key > 0 && weight.Value >= LeastRegularShare * words.Count);
+    private static bool HasFixedWeight(List<string> words, int length) =>
+        words
+            .CountBy(word => Weight(word, ..length))
+            .Any(weight => weight.Key > 0 && weight.Value >= LeastRegularShare * words.Count);
 
     private static bool IsField(List<string> words, int length) =>
         HasFixedWeight(words, length)
@@ -47,24 +55,31 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
     /// field.
     /// </summary>
     private static bool HoldsPair(List<string> words, int length) =>
-        Enumerable.Range(1, Math.Max(0, length - 2)).Any(first =>
-            HasFixedWeight(words, first)
-            && HasFixedWeight(words, first + 2)
-            && words.DistinctBy(word => word[first..(first + 2)]).Count() > 1);
+        Enumerable
+            .Range(1, Math.Max(0, length - 2))
+            .Any(first =>
+                HasFixedWeight(words, first)
+                && HasFixedWeight(words, first + 2)
+                && words.DistinctBy(word => word[first..(first + 2)]).Count() > 1
+            );
 
     private static PairScheme Read(List<string> words, int fieldLength)
     {
-        var firsts = Enumerable.Range(0, (words[0].Length - fieldLength) / 2)
+        var firsts = Enumerable
+            .Range(0, (words[0].Length - fieldLength) / 2)
             .Select(pair => fieldLength + 2 * pair)
             .ToList();
-        if (words.Count(
-            word => firsts.Exists(first => Weight(word, first..(first + 2)) == 2)) > MostClashingShare * words.Count)
+        if (
+            words.Count(word => firsts.Exists(first => Weight(word, first..(first + 2)) == 2))
+            > MostClashingShare * words.Count
+        )
         {
             return new PairScheme([], false, 0);
         }
 
         int usualWeight = words.CountBy(word => Weight(word, ..fieldLength)).MaxBy(weight => weight.Value).Key;
-        var groups = words.Where(word => Weight(word, ..fieldLength) == usualWeight)
+        var groups = words
+            .Where(word => Weight(word, ..fieldLength) == usualWeight)
             .GroupBy(word => word[..fieldLength])
             .OrderByDescending(group => group.Key, StringComparer.Ordinal)
             .ToList();
@@ -72,16 +87,19 @@ internal sealed record PairScheme(List<RuleKeys> Rules, bool HasGroups, double E
         int explained = 0;
         foreach (var (group, first) in groups.SelectMany(_ => firsts, (group, first) => (group, first)))
         {
-            int ons = group.Count(word => word[first] == '1'), offs = group.Count(word => word[first + 1] == '1');
+            int ons = group.Count(word => word[first] == '1'),
+                offs = group.Count(word => word[first + 1] == '1');
             if (ons > 0 && offs > 0)
             {
                 int[] field = [.. Enumerable.Range(1, fieldLength).Where(slot => group.Key[slot - 1] == '1')];
-                rules.Add(new RuleKeys
-                {
-                    Preselection = groups.Count > 1 ? field : null,
-                    OnSlots = [first + 1],
-                    OffSlots = [first + 2],
-                });
+                rules.Add(
+                    new RuleKeys
+                    {
+                        Preselection = groups.Count > 1 ? field : null,
+                        OnSlots = [first + 1],
+                        OffSlots = [first + 2],
+                    }
+                );
                 explained += ons + offs;
             }
         }

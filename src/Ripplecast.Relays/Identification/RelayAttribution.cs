@@ -29,7 +29,8 @@ internal static class RelayAttribution
         long spacingMinutes = trace.SpacingMinutes;
         Finding Measure(HeardRelay relay) => new(relay, new LoadSteps(relay, log, trace, spacingMinutes), false, []);
         var uninverted = relays.ConvertAll(Measure);
-        var clear = uninverted.Concat(relays.Select(relay => Measure(relay.Inverted())))
+        var clear = uninverted
+            .Concat(relays.Select(relay => Measure(relay.Inverted())))
             .Where(finding => finding.Steps!.IsClear)
             .OrderByDescending(finding => finding.Steps!.Support)
             .ToList();
@@ -40,24 +41,28 @@ internal static class RelayAttribution
             // times.
             var explained = clear.FindAll(other => SharesSteps(other.Steps!, best.Steps!, spacingMinutes));
             var alike = EquallySupported(explained, best);
-            var unclaimed =
-                uninverted.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other => other.Relay.Name);
-            alike.AddRange(
-                [.. unclaimed.Where(other => SwitchInSameIntervals(best.Relay, other.Relay, spacingMinutes))]);
+            var unclaimed = uninverted.ExceptBy(alike.Concat(yours).Select(one => one.Relay.Name), other =>
+                other.Relay.Name
+            );
+            alike.AddRange([
+                .. unclaimed.Where(other => SwitchInSameIntervals(best.Relay, other.Relay, spacingMinutes)),
+            ]);
             foreach (var one in alike)
             {
                 yours.Add(one with { IsYours = true, Alike = [.. alike.Except([one]).Select(other => other.Relay)] });
             }
 
-            clear.RemoveAll(
-                other => explained.Contains(other) || alike.Exists(one => one.Relay.Name == other.Relay.Name));
+            clear.RemoveAll(other =>
+                explained.Contains(other) || alike.Exists(one => one.Relay.Name == other.Relay.Name)
+            );
         }
 
         var others = uninverted.Where(finding => !yours.Exists(own => own.Relay.Name == finding.Relay.Name));
         return
         [
             .. yours,
-            .. others.OrderByDescending(finding => finding.Steps!.Kw)
+            .. others
+                .OrderByDescending(finding => finding.Steps!.Kw)
                 .Select(finding => WithIdenticalRelays(finding, relays)),
         ];
     }
@@ -66,14 +71,15 @@ internal static class RelayAttribution
     public static List<Finding> Unknown(List<HeardRelay> relays) =>
         relays.ConvertAll(relay => WithIdenticalRelays(new(relay, null, false, []), relays));
 
-    private static Finding WithIdenticalRelays(Finding finding, List<HeardRelay> relays) => finding with
-    {
-        Alike = relays.FindAll(
-            other =>
+    private static Finding WithIdenticalRelays(Finding finding, List<HeardRelay> relays) =>
+        finding with
+        {
+            Alike = relays.FindAll(other =>
                 other != finding.Relay
                 && other.Switches.Count > 0
-                && other.Switches.SequenceEqual(finding.Relay.Switches)),
-    };
+                && other.Switches.SequenceEqual(finding.Relay.Switches)
+            ),
+        };
 
     private static bool SharesSteps(LoadSteps own, LoadSteps other, long spacingMinutes) =>
         2 * Shared(own.Agreeing, other.Agreeing, Math.Max(SameMinutes, spacingMinutes)) > own.Agreeing.Count;
@@ -88,7 +94,8 @@ internal static class RelayAttribution
             alternatives.Exists(other => !other.Relay.Rule.Invert && other.Steps!.Support >= one.Steps!.Support);
         return
         [
-            .. alternatives.Where(one => best.Steps!.Support - one.Steps!.Support < DecisiveSwitches)
+            .. alternatives
+                .Where(one => best.Steps!.Support - one.Steps!.Support < DecisiveSwitches)
                 .Where(one => !one.Relay.Rule.Invert || !HasUninvertedEqual(one))
                 .OrderBy(one => one.Relay.Rule.Invert),
         ];

@@ -15,12 +15,11 @@ internal static class RuleFinder
         var rules = new List<RuleKeys>();
         foreach (var tone in tones)
         {
-            double? toneHz = tones.Count > 1
-                ? Math.Round(tone.Average(telegram => telegram.Frame.FrequencyHz), 1)
-                : null;
-            var byCoding =
-                tone.ToLookup(telegram =>
-                    telegram.Frame.Protocol.Coding is Coding.Ejp ? Coding.Slots : telegram.Frame.Protocol.Coding);
+            double? toneHz =
+                tones.Count > 1 ? Math.Round(tone.Average(telegram => telegram.Frame.FrequencyHz), 1) : null;
+            var byCoding = tone.ToLookup(telegram =>
+                telegram.Frame.Protocol.Coding is Coding.Ejp ? Coding.Slots : telegram.Frame.Protocol.Coding
+            );
             RuleKeys[] found =
             [
                 .. Commands(byCoding[Coding.Decabit])
@@ -61,11 +60,12 @@ internal static class RuleFinder
         return tones;
     }
 
-    private static IEnumerable<string> Commands(IEnumerable<LoggedTelegram> telegrams) => telegrams
-        .DistinctBy(telegram => telegram.Frame.Bits)
-        .SelectMany(telegram => Command.Read(telegram.Frame.Protocol, telegram.Frame.Bits))
-        .Select(command => command.Name)
-        .Distinct();
+    private static IEnumerable<string> Commands(IEnumerable<LoggedTelegram> telegrams) =>
+        telegrams
+            .DistinctBy(telegram => telegram.Frame.Bits)
+            .SelectMany(telegram => Command.Read(telegram.Frame.Protocol, telegram.Frame.Bits))
+            .Select(command => command.Name)
+            .Distinct();
 
     private static List<RuleKeys> OfSlots(List<LoggedTelegram> telegrams, List<string> notes)
     {
@@ -84,11 +84,11 @@ internal static class RuleFinder
         // Without groups, two slots that never carry tone together may just as well be two states.
         var commands = pairs?.Rules.FindAll(rule => !log.Holds(rule.OnSlots![0]) && !log.Holds(rule.OffSlots![0]))
             ?? [];
-        var states = Enumerable.Range(1, log.Slots)
-            .Where(
-                slot =>
-                    log.Changes(slot) > 0
-                    && !commands.Exists(rule => rule.OnSlots![0] == slot || rule.OffSlots![0] == slot))
+        var states = Enumerable
+            .Range(1, log.Slots)
+            .Where(slot =>
+                log.Changes(slot) > 0 && !commands.Exists(rule => rule.OnSlots![0] == slot || rule.OffSlots![0] == slot)
+            )
             .ToList();
         bool isData = 2 * states.Count(log.CarriesData) > states.Count;
         if (states.RemoveAll(slot => isData || log.CarriesData(slot)) is > 0 and var count)

@@ -30,7 +30,8 @@ internal sealed record RuleKeys
     /// <summary>A name that the configuration accepts, and that differs between any two rules.</summary>
     public string Name()
     {
-        string own = Decabit is { } command ? $"decabit_{command}"
+        string own =
+            Decabit is { } command ? $"decabit_{command}"
             : Hdo is { } code ? $"hdo_{code.ToLowerInvariant()}"
             : OffSlots is null ? $"slot_{OnSlots![0]}"
             : $"pair_{OnSlots![0]}_{OffSlots[0]}";
@@ -59,7 +60,8 @@ internal sealed record RuleKeys
 
     public RelaySettings ToSettings()
     {
-        var rule = Decabit is { } command ? RelayRule.ForDecabit(command)
+        var rule =
+            Decabit is { } command ? RelayRule.ForDecabit(command)
             : Hdo is { } code ? RelayRule.ForHdo(code)
             : new RelayRule(OnSlots!, OffSlots ?? []) { Preselection = Preselection ?? [] };
         return new RelaySettings(Name(), Receiver: null, rule with { IsInverted = Invert }, FrequencyHz);

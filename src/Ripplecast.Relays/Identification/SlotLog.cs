@@ -37,7 +37,8 @@ internal sealed class SlotLog
     /// </summary>
     public bool Holds(int slot)
     {
-        int runs = 0, held = 0;
+        int runs = 0,
+            held = 0;
         for (int first = 0; first < Words.Count; first++)
         {
             if (Words[first][slot - 1] == '1' && (first == 0 || Words[first - 1][slot - 1] == '0'))

@@ -10,7 +10,8 @@ namespace Ripplecast.Relays.Identification;
 /// <param name="riseKw">Gives the load's step a number of hours after a telegram.</param>
 internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Func<LoggedTelegram, int, double?> riseKw)
 {
-    private const double SameMinutes = 10, LateHours = 6;
+    private const double SameMinutes = 10,
+        LateHours = 6;
     private const int LeastDays = 2;
 
     private readonly List<LoggedTelegram> _starts = relay.Starts;
@@ -28,12 +29,15 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
 
     private double Measure(LoggedTelegram start)
     {
-        int firstDay = (int)(log[0].Time - start.Time).TotalDays, lastDay = (int)(log[^1].Time - start.Time).TotalDays;
-        var days = Enumerable.Range(firstDay, lastDay - firstDay + 1)
+        int firstDay = (int)(log[0].Time - start.Time).TotalDays,
+            lastDay = (int)(log[^1].Time - start.Time).TotalDays;
+        var days = Enumerable
+            .Range(firstDay, lastDay - firstDay + 1)
             .Select(day => (Day: day, Time: start.Time + Duration.FromDays(day)))
             .ToList();
         var without = days.FindAll(day => !_starts.Exists(other => IsNear(other, day.Time)));
-        var steps = without.Select(day => (day.Time, Kw: riseKw(start, 24 * day.Day)))
+        var steps = without
+            .Select(day => (day.Time, Kw: riseKw(start, 24 * day.Day)))
             .Where(step => step.Kw is not null)
             .ToList();
         if (days.Count - without.Count < LoadSteps.LeastSteps || steps.Count < LeastDays)
@@ -56,8 +60,10 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
     /// </summary>
     private bool FollowsRelay(List<Instant> usualTimes, double timerKw)
     {
-        var stepsKw =
-            _starts.ToLookup(start => usualTimes.Exists(time => IsNear(start, time)), start => riseKw(start, 0));
+        var stepsKw = _starts.ToLookup(
+            start => usualTimes.Exists(time => IsNear(start, time)),
+            start => riseKw(start, 0)
+        );
         var (usual, odd) = (stepsKw[true].OfType<double>().Order().ToList(), stepsKw[false].OfType<double>().ToList());
         double usualKw = usual.ElementAtOrDefault(usual.Count / 2);
         return 2 * odd.Count(kw => kw > usualKw - timerKw / 2) > odd.Count;
@@ -66,8 +72,12 @@ internal sealed class TimerCheck(HeardRelay relay, List<LoggedTelegram> log, Fun
     /// <summary>
     /// A missed telegram looks like a timer. In that case the load is already on when the telegram's repeat arrives.
     /// </summary>
-    private bool SurelyDidNotStartAt(Instant time) => relay.WasOnAt(time)
+    private bool SurelyDidNotStartAt(Instant time) =>
+        relay.WasOnAt(time)
         || log.Exists(telegram => IsNear(telegram, time))
-        || (_starts.Find(start => start.Time > time) is { } late && (late.Time - time).TotalHours < LateHours
-            && riseKw(late, 0) > LoadSteps.LeastKw);
+        || (
+            _starts.Find(start => start.Time > time) is { } late
+            && (late.Time - time).TotalHours < LateHours
+            && riseKw(late, 0) > LoadSteps.LeastKw
+        );
 }

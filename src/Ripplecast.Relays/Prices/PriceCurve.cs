@@ -18,7 +18,8 @@ internal sealed class PriceCurve
     public PriceCurve(TariffSettings tariff, Func<string, List<RelaySwitch>> switchesOf, Instant from, Instant to)
     {
         var switches = tariff.Relays.ToDictionary(price => price.Relay, price => switchesOf(price.Relay));
-        var changes = switches.Values.SelectMany(own => own)
+        var changes = switches
+            .Values.SelectMany(own => own)
             .Select(change => change.Time)
             .Where(time => time > from && time < to);
         List<Instant> edges = [from, .. changes.Distinct().Order(), to];
@@ -52,7 +53,8 @@ internal sealed class PriceCurve
     /// <summary>The mean price over the part of a stretch that the curve covers.</summary>
     public double MeanOver(Instant start, Instant end)
     {
-        double seconds = 0, sum = 0;
+        double seconds = 0,
+            sum = 0;
         foreach (var rate in _rates.Where(rate => rate.End > start && rate.Start < end))
         {
             double overlapS = (Instant.Min(end, rate.End) - Instant.Max(start, rate.Start)).TotalSeconds;
@@ -68,9 +70,11 @@ internal sealed class PriceCurve
     {
         long fromS = _rates[0].Start.ToUnixTimeSeconds();
         var steps = new List<Rate>();
-        for (var start = Instant.FromUnixTimeSeconds(fromS - fromS % (long)step.TotalSeconds);
+        for (
+            var start = Instant.FromUnixTimeSeconds(fromS - fromS % (long)step.TotalSeconds);
             start < _rates[^1].End;
-            start += step)
+            start += step
+        )
         {
             steps.Add(new Rate(start, start + step, MeanOver(start, start + step)));
         }

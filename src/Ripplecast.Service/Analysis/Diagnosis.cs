@@ -20,7 +20,8 @@ internal sealed record Diagnosis(
     Finding Adf,
     Finding PhillipsPerron,
     Finding Terasvirta,
-    Finding LeeWhiteGranger)
+    Finding LeeWhiteGranger
+)
 {
     private const double Significance = 0.05;
 
@@ -28,13 +29,18 @@ internal sealed record Diagnosis(
     {
         var summary = Summary.Of(values);
         var correlation = Autocorrelation.Of(values, lags);
-        (string, string) memory =
-            ("the values depend on those before them", "no sign that the values depend on those before them");
-        (string, string) root =
-            ("stationary: it keeps returning to its trend", "it may wander without returning; consider differencing");
-        (string, string) curve =
-            ("not linear: a straight autoregression misses something",
-                "no sign that the dependence is other than linear");
+        (string, string) memory = (
+            "the values depend on those before them",
+            "no sign that the values depend on those before them"
+        );
+        (string, string) root = (
+            "stationary: it keeps returning to its trend",
+            "it may wander without returning; consider differencing"
+        );
+        (string, string) curve = (
+            "not linear: a straight autoregression misses something",
+            "no sign that the dependence is other than linear"
+        );
         return new Diagnosis(
             summary,
             Summary.DurationCurve(values),
@@ -45,7 +51,8 @@ internal sealed record Diagnosis(
             Run("Augmented Dickey-Fuller", () => UnitRoot.DickeyFuller(values), root),
             Run("Phillips-Perron", () => UnitRoot.PhillipsPerron(values), root),
             Run("Teräsvirta", () => Linearity.Terasvirta(values), curve),
-            Run("Lee-White-Granger", () => Linearity.LeeWhiteGranger(values, seed), curve));
+            Run("Lee-White-Granger", () => Linearity.LeeWhiteGranger(values, seed), curve)
+        );
     }
 
     public IEnumerable<Finding> Findings() => [LjungBox, BoxPierce, Adf, PhillipsPerron, Terasvirta, LeeWhiteGranger];
@@ -60,7 +67,8 @@ internal sealed record Diagnosis(
                 result.Statistic,
                 result.P,
                 result.Lag,
-                result.P < Significance ? verdicts.IfRejected : verdicts.IfNot);
+                result.P < Significance ? verdicts.IfRejected : verdicts.IfNot
+            );
         }
         catch (AnalysisException error)
         {

@@ -15,14 +15,15 @@ internal static class Periods
     /// A length of time in the unit that people would use for it, such as "7.0 days"; in steps if their length is not
     /// known.
     /// </summary>
-    public static string Describe(double steps, double? stepS) => (steps * stepS) switch
-    {
-        null => $"{steps:G5} steps",
-        >= 2 * 365.25 * 86_400 and var seconds => $"{seconds / 365.25 / 86_400:F1} years",
-        >= 36 * 3600 and var seconds => $"{seconds / 86_400:F1} days",
-        >= 3600 and var seconds => $"{seconds / 3600:F1} hours",
-        >= 120 and var seconds => $"{seconds / 60:F1} minutes",
-        >= 1 and var seconds => $"{seconds:F2} s",
-        var seconds => $"{1000 * seconds:G4} ms",
-    };
+    public static string Describe(double steps, double? stepS) =>
+        (steps * stepS) switch
+        {
+            null => $"{steps:G5} steps",
+            >= 2 * 365.25 * 86_400 and var seconds => $"{seconds / 365.25 / 86_400:F1} years",
+            >= 36 * 3600 and var seconds => $"{seconds / 86_400:F1} days",
+            >= 3600 and var seconds => $"{seconds / 3600:F1} hours",
+            >= 120 and var seconds => $"{seconds / 60:F1} minutes",
+            >= 1 and var seconds => $"{seconds:F2} s",
+            var seconds => $"{1000 * seconds:G4} ms",
+        };
 }

@@ -35,14 +35,26 @@ internal static class ClusterSection
         (bool IsFault, string Key, string Why)[] rules =
         [
             (settings.FileEntries.Receivers.Count > 0, "receivers", MetersOnly),
-            (settings.FileEntries.Relays.Count > 0, "relays",
-                "relays stay with their receivers, on single services at the edge"),
-            (settings.HomeAssistant is not null, "home_assistant",
-                "Home Assistant is a source for a single service, not for a cluster"),
-            (settings.MostDatabaseMb is not null, "storage",
-                "'max_size_mb' is for SQLite; a cluster's data is in PostgreSQL"),
-            (settings.Mqtt.Url is null, "cluster",
-                "a cluster needs a broker that outlives each node; give its 'mqtt.url'"),
+            (
+                settings.FileEntries.Relays.Count > 0,
+                "relays",
+                "relays stay with their receivers, on single services at the edge"
+            ),
+            (
+                settings.HomeAssistant is not null,
+                "home_assistant",
+                "Home Assistant is a source for a single service, not for a cluster"
+            ),
+            (
+                settings.MostDatabaseMb is not null,
+                "storage",
+                "'max_size_mb' is for SQLite; a cluster's data is in PostgreSQL"
+            ),
+            (
+                settings.Mqtt.Url is null,
+                "cluster",
+                "a cluster needs a broker that outlives each node; give its 'mqtt.url'"
+            ),
         ];
         foreach (var (_, key, why) in rules.Where(rule => rule.IsFault))
         {
@@ -57,13 +69,16 @@ internal static class ClusterSection
         if (!map.Has("postgres_env") && !map.Has("postgres_file"))
         {
             map.Fail(
-                "postgres_env", "name where PostgreSQL's connection string is, with 'postgres_env' or 'postgres_file'");
+                "postgres_env",
+                "name where PostgreSQL's connection string is, with 'postgres_env' or 'postgres_file'"
+            );
         }
 
         var settings = new ClusterSettings(
             NetworkSection.ReadSecret(map, "postgres", folder) ?? ReadPostgresIfAvailable(map, folder),
             map.Parsed("listen", NetworkSection.ParseEndpoint) ?? _usualListen,
-            map.Parsed("advertise", NetworkSection.ParseAddress))
+            map.Parsed("advertise", NetworkSection.ParseAddress)
+        )
         {
             Certificate = NetworkSection.ReadCertificate(map, folder),
             Authorities = NetworkSection.ReadAuthorities(map, folder),
@@ -73,15 +88,18 @@ internal static class ClusterSection
             map.Fail("ca_file", "TLS between nodes needs 'certificate_file', 'key_file' and 'ca_file'");
         }
 
-        if (map.Flag("allow_without_tls") != true
+        if (
+            map.Flag("allow_without_tls") != true
             && !map.Has("certificate_file")
-            && !IPAddress.IsLoopback(settings.Listen.Address))
+            && !IPAddress.IsLoopback(settings.Listen.Address)
+        )
         {
             map.Fail(
                 "listen",
                 $"{settings.Listen} can be reached from other machines, so it needs 'certificate_file', "
-                + "'key_file' and 'ca_file', "
-                    + "or else 'allow_without_tls: true'");
+                    + "'key_file' and 'ca_file', "
+                    + "or else 'allow_without_tls: true'"
+            );
         }
 
         if (settings.Listen.Port == 0)
@@ -97,10 +115,12 @@ internal static class ClusterSection
     /// </summary>
     private static Secret? ReadPostgresIfAvailable(YamlMap map, ConfigFolder folder)
     {
-        string? text = map.Text("postgres_env") is { } variable ? Environment.GetEnvironmentVariable(variable)
+        string? text =
+            map.Text("postgres_env") is { } variable ? Environment.GetEnvironmentVariable(variable)
             : folder.ReadsSecrets ? null
             : map.Parsed("postgres_file", file =>
-                File.Exists(folder.Resolve(file)) ? folder.Read(file, content => content) : null);
+                File.Exists(folder.Resolve(file)) ? folder.Read(file, content => content) : null
+            );
         return string.IsNullOrWhiteSpace(text) ? null : new Secret(text.Trim());
     }
 }

@@ -12,7 +12,8 @@ internal sealed record CombinedSettings(
     ServiceSettings File,
     StoredSettings Stored,
     EntrySettings Entries,
-    IReadOnlyDictionary<EntryKey, string> Errors)
+    IReadOnlyDictionary<EntryKey, string> Errors
+)
 {
     /// <summary>The sources that would let a request run a program or read a file.</summary>
     private static readonly string[] _fileOnlySources = ["command", "file"];
@@ -35,7 +36,8 @@ internal sealed record CombinedSettings(
 
         while (true)
         {
-            var drafts = candidates.Where(one => !errors.ContainsKey(one.Key))
+            var drafts = candidates
+                .Where(one => !errors.ContainsKey(one.Key))
                 .Select(one => new Draft(one.Key, one.Entry))
                 .ToList();
             var entries = Read(file, drafts);
@@ -57,9 +59,11 @@ internal sealed record CombinedSettings(
             return null;
         }
 
-        if (entry.Keys.TryGetProperty("source", out var source)
+        if (
+            entry.Keys.TryGetProperty("source", out var source)
             && source.ValueKind == JsonValueKind.Object
-            && Array.Find(_fileOnlySources, key => source.TryGetProperty(key, out _)) is { } refused)
+            && Array.Find(_fileOnlySources, key => source.TryGetProperty(key, out _)) is { } refused
+        )
         {
             return $"a '{refused}' source can be set only in the configuration file";
         }
@@ -74,7 +78,10 @@ internal sealed record CombinedSettings(
         var folder = new ConfigFolder(file.DataDirectory, readsSecrets: false);
         var entries = EntryReader.Add(file.FileEntries, MapsOf, folder, file.Zone, home: null);
         return MapsOf(EntryKey.TariffSection) is [var tariff]
-            ? entries with { Tariff = tariff.ReadAll(map => TariffSection.Read(map, entries)) }
+            ? entries with
+            {
+                Tariff = tariff.ReadAll(map => TariffSection.Read(map, entries)),
+            }
             : entries;
     }
 

@@ -19,7 +19,12 @@ internal static class ConfigurationFile
     /// <summary>The keys that apply while the service runs. All others need a restart.</summary>
     private static readonly string[] _liveKeys =
     [
-        EntryKey.Receivers, EntryKey.Relays, EntryKey.Meters, EntryKey.TariffSection, "protocol_files", "preset_files",
+        EntryKey.Receivers,
+        EntryKey.Relays,
+        EntryKey.Meters,
+        EntryKey.TariffSection,
+        "protocol_files",
+        "preset_files",
     ];
 
     /// <summary>The JSON schema, for editors.</summary>
@@ -27,8 +32,9 @@ internal static class ConfigurationFile
     {
         get
         {
-            using var reader =
-                new StreamReader(typeof(ConfigurationFile).Assembly.GetManifestResourceStream("schema")!);
+            using var reader = new StreamReader(
+                typeof(ConfigurationFile).Assembly.GetManifestResourceStream("schema")!
+            );
             return reader.ReadToEnd();
         }
     }
@@ -48,7 +54,8 @@ internal static class ConfigurationFile
             ? settings!
             : throw new InputException(
                 $"{path} has {errors.Count} {(errors.Count == 1 ? "error" : "errors")}:\n  "
-                    + $"{string.Join("\n  ", errors.OrderBy(error => error.Line))}");
+                    + $"{string.Join("\n  ", errors.OrderBy(error => error.Line))}"
+            );
     }
 
     public static string ReadText(string path)
@@ -75,8 +82,8 @@ internal static class ConfigurationFile
         var entries = EntryReader.Add(ReadCatalogs(map, folder, calendar), map.UnreadMaps, folder, zone, home);
         var usual = new ServiceSettings(calendar, dataDirectory);
         var storage = map.Map("storage", section =>
-            (Days: section.Integer("keep_readings_days", 1, 36_500),
-                Mb: section.Integer("max_size_mb", 1, 10_000_000)));
+            (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000))
+        );
         var settings = usual with
         {
             Http = map.Map("http", section => NetworkSection.ReadHttp(section, folder)) ?? usual.Http,
@@ -115,14 +122,16 @@ internal static class ConfigurationFile
         {
             Protocols = protocols.ForCountry(calendar.Country),
             Presets = presets,
-            CatalogHash = texts.Length == 0
-                ? ""
-                : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(texts.ToString()))),
+            CatalogHash =
+                texts.Length == 0 ? "" : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(texts.ToString()))),
         };
     }
 
     private static (string? DiscoveryPrefix, HomeAssistantSettings? Source) ReadHomeAssistant(
-        YamlMap map, ConfigFolder folder, string dataDirectory)
+        YamlMap map,
+        ConfigFolder folder,
+        string dataDirectory
+    )
     {
         string prefix = map.Parsed("prefix", NetworkSection.CheckedTopic) ?? UsualDiscoveryPrefix;
         var token = NetworkSection.ReadSecret(map, "token", folder);

@@ -16,7 +16,8 @@ internal sealed record DeclareSettings(LocalTime At, ImbalanceCosts Costs, int S
 /// <summary>Reads a meter's 'declare'.</summary>
 internal static class DeclareSection
 {
-    public const double LeastCost = 1e-9, MostCost = 1e9;
+    public const double LeastCost = 1e-9,
+        MostCost = 1e9;
 
     /// <summary>Most markets settle by the quarter hour.</summary>
     public const int UsualStepMinutes = 15;
@@ -31,7 +32,9 @@ internal static class DeclareSection
         }
 
         var costs = new ImbalanceCosts(
-            map.Number("short_cost", LeastCost, MostCost) ?? 1, map.Number("surplus_cost", LeastCost, MostCost) ?? 1);
+            map.Number("short_cost", LeastCost, MostCost) ?? 1,
+            map.Number("surplus_cost", LeastCost, MostCost) ?? 1
+        );
         return new DeclareSettings(map.Parsed<LocalTime?>("at", ParseTime) ?? LocalTime.Noon, costs, stepMinutes);
     }
 

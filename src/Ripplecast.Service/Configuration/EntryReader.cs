@@ -16,7 +16,8 @@ internal static class EntryReader
         Func<string, List<YamlMap>> mapsOf,
         ConfigFolder folder,
         DateTimeZone zone,
-        HomeAssistantSettings? home)
+        HomeAssistantSettings? home
+    )
     {
         known = known with { Receivers = ReceiverSection.Add(known, mapsOf(EntryKey.Receivers), folder) };
         known = known with { Relays = RelaySection.Add(known, mapsOf(EntryKey.Relays)) };
@@ -43,14 +44,14 @@ internal static class EntryReader
 
     /// <summary>Returns null if the label is missing or blank.</summary>
     public static string? Label(YamlMap map) => map.Parsed(LabelKey, text =>
-    {
-        if (text.Length > LongestLabel || text.Any(char.IsControl))
         {
-            throw new FormatException($"a label is one line of up to {LongestLabel} characters");
-        }
+            if (text.Length > LongestLabel || text.Any(char.IsControl))
+            {
+                throw new FormatException($"a label is one line of up to {LongestLabel} characters");
+            }
 
-        return string.IsNullOrWhiteSpace(text) ? null : text.Trim();
-    });
+            return string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+        });
 
     /// <summary>
     /// The entry's keys without its label, as a text. A running entry is restarted only if this text changes.
@@ -63,5 +64,6 @@ internal static class EntryReader
         names.Contains(name)
             ? name
             : throw new FormatException(
-                $"there is no {kind} '{name}'; there are: {string.Join(", ", names.DefaultIfEmpty("none"))}");
+                $"there is no {kind} '{name}'; there are: {string.Join(", ", names.DefaultIfEmpty("none"))}"
+            );
 }

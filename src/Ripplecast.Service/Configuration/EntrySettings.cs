@@ -13,7 +13,10 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="Name">The entry's name; empty for the tariff.</param>
 internal readonly record struct EntryKey(string Section, string Name)
 {
-    public const string Receivers = "receivers", Relays = "relays", Meters = "meters", TariffSection = "tariff";
+    public const string Receivers = "receivers",
+        Relays = "relays",
+        Meters = "meters",
+        TariffSection = "tariff";
 
     public static EntryKey Tariff { get; } = new(TariffSection, "");
 
@@ -47,12 +50,12 @@ internal sealed record EntrySettings
 
     /// <summary>Every entry with its label, which is null if the entry has none.</summary>
     public IEnumerable<(EntryKey Key, string? Label)> All =>
-    [
-        .. Receivers.Select(receiver => (new EntryKey(EntryKey.Receivers, receiver.Name), receiver.Label)),
-        .. Relays.Select(relay => (new EntryKey(EntryKey.Relays, relay.Name), relay.Label)),
-        .. Meters.Select(meter => (new EntryKey(EntryKey.Meters, meter.Id), meter.Label)),
-        .. Tariff is null ? [] : new[] { (EntryKey.Tariff, (string?)null) },
-    ];
+        [
+            .. Receivers.Select(receiver => (new EntryKey(EntryKey.Receivers, receiver.Name), receiver.Label)),
+            .. Relays.Select(relay => (new EntryKey(EntryKey.Relays, relay.Name), relay.Label)),
+            .. Meters.Select(meter => (new EntryKey(EntryKey.Meters, meter.Id), meter.Label)),
+            .. Tariff is null ? [] : new[] { (EntryKey.Tariff, (string?)null) },
+        ];
 
     public bool Has(EntryKey key) => All.Any(entry => entry.Key == key);
 
@@ -68,7 +71,8 @@ internal sealed record EntrySettings
         Meters.FirstOrDefault(entry => !entry.Feed.IsFleet && entry.Feed.Name == meter)
         ?? Meters.FirstOrDefault(entry => entry.Feed.IsFleet && entry.Feed.Topic == topic)
         ?? Meters.FirstOrDefault(entry =>
-            entry.Feed.IsFleet && topic is null && meter.StartsWith(entry.Feed.Name, StringComparison.Ordinal));
+            entry.Feed.IsFleet && topic is null && meter.StartsWith(entry.Feed.Name, StringComparison.Ordinal)
+        );
 }
 
 /// <param name="Name">Its name in topics and routes.</param>
@@ -81,7 +85,8 @@ internal sealed record ReceiverSettings(
     SourceSettings Source,
     int Channel,
     ReceiverOptions Options,
-    double RecordingsMb = 0)
+    double RecordingsMb = 0
+)
 {
     /// <summary>What pages and Home Assistant call it; null to use its name.</summary>
     public string? Label { get; init; }
@@ -117,7 +122,14 @@ internal sealed record MeterSettings(Feed Feed, ForecastOptions Forecast, IReadO
 
     /// <summary>The terms as a text. It is stored with a sum's hours, so its form must not change.</summary>
     public string Formula =>
-        Json.Write(Terms.Select(term => new { term.Sign, Label = term.Part.Id, term.Part.Feed.Topic }));
+        Json.Write(
+            Terms.Select(term => new
+            {
+                term.Sign,
+                Label = term.Part.Id,
+                term.Part.Feed.Topic,
+            })
+        );
 
     /// <summary>Set for a meter whose hours come from Home Assistant's statistics.</summary>
     public EnergyMeter? Statistics { get; init; }

@@ -32,7 +32,8 @@ internal sealed record EnergyMeter(
     string Name,
     EnergyKind Kind,
     IReadOnlyList<string> Imports,
-    IReadOnlyList<string> Exports);
+    IReadOnlyList<string> Exports
+);
 
 /// <summary>
 /// Home Assistant's description of the site, which completes the configuration. It is saved beside the database, so
@@ -43,12 +44,16 @@ internal sealed record HomeAssistantProfile(
     string? Country,
     double? Latitude,
     double? Longitude,
-    IReadOnlyList<EnergyMeter> Meters)
+    IReadOnlyList<EnergyMeter> Meters
+)
 {
     private const string FileName = "home-assistant.json";
 
-    private static readonly JsonSerializerOptions _strict =
-        new(Json.Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+    private static readonly JsonSerializerOptions _strict = new(Json.Options)
+    {
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+    };
 
     /// <summary>Returns null if the file is missing or damaged. The profile is then fetched again.</summary>
     public static HomeAssistantProfile? Load(string dataDirectory)
@@ -56,7 +61,9 @@ internal sealed record HomeAssistantProfile(
         try
         {
             return JsonSerializer.Deserialize<HomeAssistantProfile>(
-                File.ReadAllText(Path.Combine(dataDirectory, FileName)), _strict);
+                File.ReadAllText(Path.Combine(dataDirectory, FileName)),
+                _strict
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {

@@ -25,8 +25,9 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
     /// <summary>Returns the known meters, followed by those of the mappings and those of Home Assistant.</summary>
     public List<MeterSettings> Add(List<YamlMap> maps)
     {
-        var entries = maps.ConvertAll(
-            unread => unread.ReadAll(map => (Map: map, Entry: ReadEntry(map), Terms: map.Texts("sum"))));
+        var entries = maps.ConvertAll(unread =>
+            unread.ReadAll(map => (Map: map, Entry: ReadEntry(map), Terms: map.Texts("sum")))
+        );
         List<MeterSettings> all =
         [
             .. known.Meters.Select(entry => entry.TakesAllRelays ? entry with { Relays = _relays } : entry),
@@ -66,9 +67,11 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             ? Entry("consumption", MeterSettings.NoTopic)
             : null;
         var meters = found.Select(meter => Entry(meter.Name, HomeTopic) with { Statistics = meter }).ToList();
-        consumption?.Terms.AddRange(meters
-            .Where(meter => meter.Statistics!.Kind != EnergyKind.Device)
-            .Select(meter => new SumTerm(meter, meter.Statistics!.Kind == EnergyKind.Battery ? -1 : 1)));
+        consumption?.Terms.AddRange(
+            meters
+                .Where(meter => meter.Statistics!.Kind != EnergyKind.Device)
+                .Select(meter => new SumTerm(meter, meter.Statistics!.Kind == EnergyKind.Battery ? -1 : 1))
+        );
         return consumption is null ? meters : [consumption, .. meters];
     }
 
@@ -77,7 +80,8 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
     {
         MeterSettings? Find(string name) =>
             all.Find(entry =>
-                name.Length > 0 && (entry.Feed.Name == name || (entry.Feed.IsFleet && entry.Feed.Topic == name)));
+                name.Length > 0 && (entry.Feed.Name == name || (entry.Feed.IsFleet && entry.Feed.Topic == name))
+            );
         bool Contains(MeterSettings entry) =>
             ReferenceEquals(entry, sum) || entry.Terms.Exists(inner => Contains(inner.Part));
 
@@ -87,15 +91,15 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         {
             // Home Assistant's meters are unknown before the first start, and a change there must not prevent a start.
             _incompleteSums.Add(sum);
-            OmittedSums.Add(
-                $"the sum '{sum.Id}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
+            OmittedSums.Add($"the sum '{sum.Id}' is left out until Home Assistant has a meter '{term.TrimStart('-')}'");
         }
         else if (part is null)
         {
             map.Fail(
                 "sum",
                 $"'{term}' is neither a meter nor a fleet's topic; there are: "
-                + $"{string.Join(", ", all.Select(entry => entry.Id))}");
+                    + $"{string.Join(", ", all.Select(entry => entry.Id))}"
+            );
         }
         else if (Contains(part))
         {
@@ -157,8 +161,10 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         map.Require("topic");
         string topic = map.Parsed("topic", TopicFilter.Checked) ?? "";
         bool isFleet = new TopicFilter(topic).Wildcards > 0;
-        var preset = map.Parsed("preset", name => known.Presets.GetValueOrDefault(name)
-            ?? throw new FormatException($"unknown preset '{name}'; known: {string.Join(", ", known.Presets.Keys)}"));
+        var preset = map.Parsed("preset", name =>
+            known.Presets.GetValueOrDefault(name)
+            ?? throw new FormatException($"unknown preset '{name}'; known: {string.Join(", ", known.Presets.Keys)}")
+        );
         var mapping = FeedMapping.Read(map, preset?.Mapping);
         if (!map.Has("preset") && !map.Has("read"))
         {
@@ -169,11 +175,11 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         {
             map.Fail(
                 "topic",
-                "a fleet needs a topic that no other fleet has, and can read only that topic and topics below it");
+                "a fleet needs a topic that no other fleet has, and can read only that topic and topics below it"
+            );
         }
 
-        var feed = new Feed(
-            isFleet && !map.Has("name") ? "" : EntryReader.UniqueName(map, _names), topic, mapping)
+        var feed = new Feed(isFleet && !map.Has("name") ? "" : EntryReader.UniqueName(map, _names), topic, mapping)
         {
             MostMeters = map.Integer("max_meters", 1, LargestFleetSize) ?? UsualFleetSize,
         };

@@ -23,7 +23,8 @@ internal static class NetworkSection
         {
             map.Fail(
                 map.Has("token_env") ? "token_env" : "token_file",
-                $"the token must have at least {ShortestToken} characters");
+                $"the token must have at least {ShortestToken} characters"
+            );
         }
 
         return settings;
@@ -40,9 +41,9 @@ internal static class NetworkSection
             Password = ReadSecret(map, "password", folder),
             ClientId = map.Text("client_id"),
             TopicPrefix = map.Parsed("topic_prefix", CheckedTopic) ?? usual.TopicPrefix,
-            UsesVersion3 = map.Parsed(
-                "version",
-                text => text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")),
+            UsesVersion3 = map.Parsed("version", text =>
+                text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")
+            ),
             Authorities = ReadAuthorities(map, folder),
             Certificate = ReadCertificate(map, folder),
         };
@@ -76,10 +77,13 @@ internal static class NetworkSection
         || url.Scheme is not ("mqtt" or "mqtts")
         || url.Host.Length == 0
             ? throw new FormatException(
-                "expected an address such as mqtt://127.0.0.1:1883 or mqtts://broker.example:8883")
-            : url.UserInfo.Length > 0 ? throw new FormatException(
-                "a login does not belong in the address; use 'username' with 'password_env' or 'password_file'")
-            : url;
+                "expected an address such as mqtt://127.0.0.1:1883 or mqtts://broker.example:8883"
+            )
+        : url.UserInfo.Length > 0
+            ? throw new FormatException(
+                "a login does not belong in the address; use 'username' with 'password_env' or 'password_file'"
+            )
+        : url;
 
     public static Uri ParseWebAddress(string text) =>
         Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
@@ -93,7 +97,8 @@ internal static class NetworkSection
 
     public static IPEndPoint ParseEndpoint(string text) =>
         IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.Ordinal), out var endpoint)
-            && text.LastIndexOf(':') > text.LastIndexOf(']') && !text.StartsWith(':')
+        && text.LastIndexOf(':') > text.LastIndexOf(']')
+        && !text.StartsWith(':')
             ? endpoint
             : throw new FormatException($"'{text}' is not an address and port such as 127.0.0.1:8080");
 
@@ -102,18 +107,22 @@ internal static class NetworkSection
         IPEndPoint listen,
         string secret,
         string optOutKey,
-        bool isGuarded = false)
+        bool isGuarded = false
+    )
     {
-        if (map.Flag(optOutKey) != true
+        if (
+            map.Flag(optOutKey) != true
             && !isGuarded
             && !IPAddress.IsLoopback(listen.Address)
             && !map.Has($"{secret}_env")
-            && !map.Has($"{secret}_file"))
+            && !map.Has($"{secret}_file")
+        )
         {
             map.Fail(
                 "listen",
                 $"{listen} can be reached from other machines, so it needs '{secret}_env' or '{secret}_file', "
-                + $"or else '{optOutKey}: true'");
+                    + $"or else '{optOutKey}: true'"
+            );
         }
     }
 
@@ -136,8 +145,8 @@ internal static class NetworkSection
 
         var fromFile = map.Parsed($"{name}_file", file => folder.Read(file, text => NonEmpty(text, "the file")));
         return map.Parsed($"{name}_env", variable =>
-            NonEmpty(Environment.GetEnvironmentVariable(variable), "that environment variable"))
-            ?? fromFile;
+            NonEmpty(Environment.GetEnvironmentVariable(variable), "that environment variable")
+        ) ?? fromFile;
     }
 
     public static X509Certificate2Collection? ReadAuthorities(YamlMap map, ConfigFolder folder) =>
@@ -152,9 +161,16 @@ internal static class NetworkSection
 
         // Windows cannot use a key that was never in a PKCS #12 container.
         string? key = map.Parsed("key_file", file => folder.ReadsSecrets ? folder.Read(file, text => text) : null);
-        return key is null ? null : map.Parsed("certificate_file", file => folder.Read(file, text =>
-            X509CertificateLoader.LoadPkcs12(
-                X509Certificate2.CreateFromPem(text, key).Export(X509ContentType.Pkcs12), null)));
+        return key is null
+            ? null
+            : map.Parsed("certificate_file", file =>
+                folder.Read(file, text =>
+                    X509CertificateLoader.LoadPkcs12(
+                        X509Certificate2.CreateFromPem(text, key).Export(X509ContentType.Pkcs12),
+                        null
+                    )
+                )
+            );
     }
 
     private static X509Certificate2Collection ParseAuthorities(string pem)

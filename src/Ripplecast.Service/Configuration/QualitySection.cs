@@ -20,8 +20,10 @@ internal sealed record QualitySettings
 /// <summary>Reads a receiver's 'quality', which is true, false or a mapping.</summary>
 internal static class QualitySection
 {
-    public const double LeastCorrection = 0.1, MostCorrection = 10;
-    public const double LeastVolts = 0.001, MostVolts = 1e7;
+    public const double LeastCorrection = 0.1,
+        MostCorrection = 10;
+    public const double LeastVolts = 0.001,
+        MostVolts = 1e7;
 
     public static QualitySettings? Read(YamlMap receiver)
     {

@@ -19,7 +19,9 @@ internal static class ReceiverSection
             if (receivers.Exists(other => other.Source.Name == source.Name && !other.Source.HasSameValues(source)))
             {
                 map.Fail(
-                    "source", $"another receiver reads '{source.Name}' with other settings; write the same for both");
+                    "source",
+                    $"another receiver reads '{source.Name}' with other settings; write the same for both"
+                );
             }
 
             receivers.Add(receiver);
@@ -30,11 +32,12 @@ internal static class ReceiverSection
 
     public static double ParseTone(string text, int? rateHz) =>
         !double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double hz)
-            || hz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz)
+        || hz is not (>= ReceiverOptions.LowestToneHz and <= ReceiverOptions.HighestToneHz)
             ? throw new FormatException(
-                $"'{text}' is not a tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz")
-            : 2 * hz >= rateHz ? throw new FormatException($"{hz} Hz is above half the sample rate of {rateHz} Hz")
-            : hz;
+                $"'{text}' is not a tone from {ReceiverOptions.LowestToneHz} to {ReceiverOptions.HighestToneHz} Hz"
+            )
+        : 2 * hz >= rateHz ? throw new FormatException($"{hz} Hz is above half the sample rate of {rateHz} Hz")
+        : hz;
 
     private static ReceiverSettings Read(YamlMap map, EntrySettings known, HashSet<string> names, ConfigFolder folder)
     {
@@ -55,7 +58,12 @@ internal static class ReceiverSection
         }
 
         return new ReceiverSettings(
-            EntryReader.UniqueName(map, names), source, channel, options, map.Number("recordings_mb", 0, 1e6) ?? 0)
+            EntryReader.UniqueName(map, names),
+            source,
+            channel,
+            options,
+            map.Number("recordings_mb", 0, 1e6) ?? 0
+        )
         {
             Label = EntryReader.Label(map),
             Definition = EntryReader.Definition(map, known),
@@ -71,7 +79,8 @@ internal static class ReceiverSection
             File = map.Parsed("file", file =>
                 folder.Resolve(file) is var path && File.Exists(path)
                     ? path
-                    : throw new FormatException($"there is no file {path}")),
+                    : throw new FormatException($"there is no file {path}")
+            ),
             Device = map.Text("device"),
             Serial = map.Text("serial"),
             Command = map.Texts("command"),
@@ -80,8 +89,10 @@ internal static class ReceiverSection
             Channels = map.Integer("channels", 1, 64) ?? usual.Channels,
             Sample = map.Choice<SampleFormat>("format") ?? usual.Sample,
         };
-        if (((string[])["file", "device", "serial", "command"]).Count(map.Has) != 1
-            || (map.Has("command") && source.Command is [] or ["", ..]))
+        if (
+            ((string[])["file", "device", "serial", "command"]).Count(map.Has) != 1
+            || (map.Has("command") && source.Command is [] or ["", ..])
+        )
         {
             map.Fail("device", "a source needs exactly one of 'device', 'serial', 'command' and 'file'");
         }

@@ -19,7 +19,8 @@ internal static class RelaySection
         var receiverNames = known.Receivers.Select(one => one.Name);
         string? receiver = map.Parsed("receiver", name => EntryReader.Known(name, receiverNames, "receiver"));
         var rule = ReadRule(map);
-        var heard = known.Receivers.Where(one => receiver is null || one.Name == receiver)
+        var heard = known
+            .Receivers.Where(one => receiver is null || one.Name == receiver)
             .SelectMany(one => one.Options.Protocols);
         var named = map.Parsed("protocol", known.Protocols.Get);
         bool Fits(Protocol protocol) =>
@@ -41,7 +42,8 @@ internal static class RelaySection
             EntryReader.UniqueName(map, names),
             receiver,
             rule ?? new RelayRule([], []),
-            map.Parsed<double?>("frequency_hz", text => ReceiverSection.ParseTone(text, null)))
+            map.Parsed<double?>("frequency_hz", text => ReceiverSection.ParseTone(text, null))
+        )
         {
             Label = EntryReader.Label(map),
             Definition = EntryReader.Definition(map, known),
@@ -54,11 +56,12 @@ internal static class RelaySection
 
     private static RelayRule? ReadRule(YamlMap map)
     {
-        List<int> Slots(string key) => map.ParsedList(
-            key,
-            text => int.TryParse(text, out int slot) && slot is >= 1 and <= 1000
-                ? slot
-                : throw new FormatException($"'{text}' is not a slot number; slots are counted from 1"));
+        List<int> Slots(string key) =>
+            map.ParsedList(key, text =>
+                int.TryParse(text, out int slot) && slot is >= 1 and <= 1000
+                    ? slot
+                    : throw new FormatException($"'{text}' is not a slot number; slots are counted from 1")
+            );
         var bySlots = new RelayRule(Slots("on_slots"), Slots("off_slots"))
         {
             Preselection = Slots("preselection"),
@@ -68,18 +71,24 @@ internal static class RelaySection
             ? RelayRule.ForDecabit(command)
             : map.Parsed("hdo", RelayRule.ForHdo);
         bool isInverted = map.Flag("invert") ?? false;
-        if (((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1
-            || (!map.Has("on_slots") && bySlots.LastSlot > 0))
+        if (
+            ((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1
+            || (!map.Has("on_slots") && bySlots.LastSlot > 0)
+        )
         {
             map.Fail(
                 "name",
                 "a relay needs exactly one of 'decabit', 'hdo' and 'on_slots', "
-                + "and the other slot keys work only with 'on_slots'");
+                    + "and the other slot keys work only with 'on_slots'"
+            );
             return null;
         }
 
         return (bySlots.OnSlots.Count > 0 ? bySlots : byCommand) is { } rule
-            ? rule with { IsInverted = isInverted }
+            ? rule with
+            {
+                IsInverted = isInverted,
+            }
             : null;
     }
 }

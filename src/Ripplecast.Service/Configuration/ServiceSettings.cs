@@ -43,7 +43,8 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
 
     /// <summary>Warnings about settings that are allowed but are likely to be mistakes.</summary>
     public IEnumerable<string> Warnings =>
-        FileEntries.Receivers.Select(receiver => receiver.Source.Warning)
+        FileEntries
+            .Receivers.Select(receiver => receiver.Source.Warning)
             .Prepend(Calendar.Warning)
             .Concat(FileEntries.OmittedSums)
             .OfType<string>()
@@ -58,19 +59,21 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
     /// <summary>The keys in which another version of the file differs, and which apply only at a start.</summary>
     public List<string> KeysThatNeedRestart(ServiceSettings next)
     {
-        bool Differs(string key) => StartKeys.GetValueOrDefault(key) != next.StartKeys.GetValueOrDefault(key)
+        bool Differs(string key) =>
+            StartKeys.GetValueOrDefault(key) != next.StartKeys.GetValueOrDefault(key)
             || SecretOf(key)?.Reveal() != next.SecretOf(key)?.Reveal();
         return [.. StartKeys.Keys.Union(next.StartKeys.Keys).Where(Differs)];
     }
 
-    private Secret? SecretOf(string key) => key switch
-    {
-        "http" => Http.Token,
-        "mqtt" => Mqtt.Password,
-        "home_assistant" => HomeAssistant?.Token,
-        "cluster" => Cluster?.Postgres,
-        _ => null,
-    };
+    private Secret? SecretOf(string key) =>
+        key switch
+        {
+            "http" => Http.Token,
+            "mqtt" => Mqtt.Password,
+            "home_assistant" => HomeAssistant?.Token,
+            "cluster" => Cluster?.Postgres,
+            _ => null,
+        };
 }
 
 internal sealed record HttpSettings

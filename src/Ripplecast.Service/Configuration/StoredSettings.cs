@@ -27,14 +27,18 @@ internal sealed record StoredEntry(string Section, string Name, JsonElement Keys
         return node;
     }
 
-    private static YamlNode ToYaml(JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Object => new YamlMappingNode(value.EnumerateObject()
-            .Select(key => KeyValuePair.Create<YamlNode, YamlNode>(key.Name, ToYaml(key.Value)))),
-        JsonValueKind.Array => new YamlSequenceNode(value.EnumerateArray().Select(ToYaml)),
-        JsonValueKind.String => new YamlScalarNode(value.GetString()) { Style = ScalarStyle.DoubleQuoted },
-        _ => new YamlScalarNode(value.GetRawText()) { Style = ScalarStyle.Plain },
-    };
+    private static YamlNode ToYaml(JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.Object => new YamlMappingNode(
+                value
+                    .EnumerateObject()
+                    .Select(key => KeyValuePair.Create<YamlNode, YamlNode>(key.Name, ToYaml(key.Value)))
+            ),
+            JsonValueKind.Array => new YamlSequenceNode(value.EnumerateArray().Select(ToYaml)),
+            JsonValueKind.String => new YamlScalarNode(value.GetString()) { Style = ScalarStyle.DoubleQuoted },
+            _ => new YamlScalarNode(value.GetRawText()) { Style = ScalarStyle.Plain },
+        };
 }
 
 /// <summary>The entries that were set over HTTP, in the order in which they were added.</summary>
@@ -43,8 +47,9 @@ internal sealed class StoredSettings(string? text)
 {
     private const string StoreKey = "entries";
 
-    private readonly List<StoredEntry> _entries =
-        text is null ? [] : JsonSerializer.Deserialize<List<StoredEntry>>(text, Json.Options)!;
+    private readonly List<StoredEntry> _entries = text is null
+        ? []
+        : JsonSerializer.Deserialize<List<StoredEntry>>(text, Json.Options)!;
 
     public string? Text => text;
 

@@ -14,13 +14,15 @@ internal static class TariffSection
         return new TariffSettings(
             map.Parsed("currency", CheckedCurrency) ?? "",
             map.Number("price", -LargestPrice, LargestPrice) ?? 0,
-            map.Map("relays", prices => ReadRelayPrices(prices, known)) ?? []);
+            map.Map("relays", prices => ReadRelayPrices(prices, known)) ?? []
+        );
     }
 
     /// <summary>Home Assistant takes a price only in a currency of ISO 4217.</summary>
-    private static string CheckedCurrency(string text) => text.Length == 3 && text.All(char.IsAsciiLetter)
-        ? text.ToUpperInvariant()
-        : throw new FormatException($"'{text}' is not a code of three letters, such as CHF, EUR or CZK");
+    private static string CheckedCurrency(string text) =>
+        text.Length == 3 && text.All(char.IsAsciiLetter)
+            ? text.ToUpperInvariant()
+            : throw new FormatException($"'{text}' is not a code of three letters, such as CHF, EUR or CZK");
 
     private static List<RelayPrice> ReadRelayPrices(YamlMap map, EntrySettings known)
     {

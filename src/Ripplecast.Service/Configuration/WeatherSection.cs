@@ -6,13 +6,14 @@ internal static class WeatherSection
     private static readonly Uri _forecastApi = new("https://api.open-meteo.com/v1/forecast");
     private static readonly Uri _archiveApi = new("https://archive-api.open-meteo.com/v1/archive");
 
-    public static WeatherSettings Read(YamlMap map, HomeAssistantSettings? home) => new()
-    {
-        Thermometer = ReadSensor(map, "topic", "path"),
-        Pyranometer = ReadSensor(map, "irradiance_topic", "irradiance_path"),
-        ForecastTopic = map.Parsed("forecast_topic", NetworkSection.CheckedTopic),
-        OpenMeteo = map.Map("open_meteo", section => ReadOpenMeteo(section, home)),
-    };
+    public static WeatherSettings Read(YamlMap map, HomeAssistantSettings? home) =>
+        new()
+        {
+            Thermometer = ReadSensor(map, "topic", "path"),
+            Pyranometer = ReadSensor(map, "irradiance_topic", "irradiance_path"),
+            ForecastTopic = map.Parsed("forecast_topic", NetworkSection.CheckedTopic),
+            OpenMeteo = map.Map("open_meteo", section => ReadOpenMeteo(section, home)),
+        };
 
     private static WeatherSensor? ReadSensor(YamlMap map, string topicKey, string pathKey)
     {

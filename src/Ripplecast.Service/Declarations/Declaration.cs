@@ -26,31 +26,40 @@ internal sealed record Declaration(
     int StepMinutes,
     ImbalanceCosts? Costs,
     IReadOnlyList<string> Notes,
-    IReadOnlyList<DeclaredStep> Steps)
+    IReadOnlyList<DeclaredStep> Steps
+)
 {
     /// <summary>The time from which it does not change; null if it is not stored.</summary>
     public Instant? Deadline { get; init; }
 
     /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
     public static Declaration Of(
-        Forecast forecast, QuarterPattern pattern, DeclarationRequest request, DateTimeZone zone, Instant now)
+        Forecast forecast,
+        QuarterPattern pattern,
+        DeclarationRequest request,
+        DateTimeZone zone,
+        Instant now
+    )
     {
         var day = new DeliveryDay(request.Day, zone);
         if (day.Start < forecast.Origin || day.HorizonFrom(forecast.Origin) > forecast.Hours.Count)
         {
             throw new InputException(
                 $"the forecast does not cover {request.Day:R}; it covers the whole days of the next "
-                + $"{forecast.Hours.Count} hours");
+                    + $"{forecast.Hours.Count} hours"
+            );
         }
 
         static double Round(double value) => Math.Round(value, 5);
-        var steps = day.StepsOf(pattern.Split(forecast.Hours, request.StepMinutes)).Select(step => new DeclaredStep(
-            step.Time,
-            Round(step.Mean),
-            Round(step.Quantile(0.1)),
-            Round(step.Quantile(0.5)),
-            Round(step.Quantile(0.9)),
-            Round((request.Costs?.BestDeclarationKwh(step) ?? step.Mean) * request.StepMinutes / 60)));
+        var steps = day.StepsOf(pattern.Split(forecast.Hours, request.StepMinutes))
+            .Select(step => new DeclaredStep(
+                step.Time,
+                Round(step.Mean),
+                Round(step.Quantile(0.1)),
+                Round(step.Quantile(0.5)),
+                Round(step.Quantile(0.9)),
+                Round((request.Costs?.BestDeclarationKwh(step) ?? step.Mean) * request.StepMinutes / 60)
+            ));
         return new Declaration(request.Day, now, request.StepMinutes, request.Costs, forecast.Notes, [.. steps]);
     }
 }

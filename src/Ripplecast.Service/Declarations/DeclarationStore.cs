@@ -16,7 +16,12 @@ internal sealed class DeclarationStore(ISiteStore store)
     /// </summary>
     /// <param name="make">Makes the declaration. It is called only if that is needed.</param>
     public async Task ReviseAsync(
-        string meter, LocalDate day, Instant deadline, Instant now, Func<Task<Declaration>> make)
+        string meter,
+        LocalDate day,
+        Instant deadline,
+        Instant now,
+        Func<Task<Declaration>> make
+    )
     {
         string? stored = await store.SettingAsync(Key(meter, day));
         var before = Parse(stored);

@@ -12,7 +12,8 @@ internal sealed record SettledStep(
     double P90,
     double DeclaredKwh,
     double? MeasuredKwh,
-    double? LastWeekKwh);
+    double? LastWeekKwh
+);
 
 /// <summary>The totals of a declared day.</summary>
 /// <param name="Day">The delivery day.</param>
@@ -41,7 +42,8 @@ internal sealed record DeclaredDay(
     double? MeasuredKwh,
     bool Provisional,
     double? Cost,
-    double? LastWeekCost);
+    double? LastWeekCost
+);
 
 /// <summary>A declaration beside the load that was measured.</summary>
 internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Notes, IReadOnlyList<SettledStep> Steps)
@@ -54,17 +56,19 @@ internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Note
         Instant reportedUntil,
         DateTimeZone zone,
         HourGrid grid,
-        Instant now)
+        Instant now
+    )
     {
         var known = hours.Where(hour => hour.Quality != HourQuality.Partial).ToDictionary(hour => hour.Start);
-        double? KwhFrom(Instant start) => known.TryGetValue(grid.StartOf(start), out var hour)
-            ? Math.Round(EnergyKwh(hour, start, declaration.StepMinutes), 5)
-            : null;
+        double? KwhFrom(Instant start) =>
+            known.TryGetValue(grid.StartOf(start), out var hour)
+                ? Math.Round(EnergyKwh(hour, start, declaration.StepMinutes), 5)
+                : null;
         Instant WeekBefore(Instant time) =>
             time.InZone(zone).LocalDateTime.PlusWeeks(-1).InZoneLeniently(zone).ToInstant();
 
-        var steps = declaration.Steps
-            .Select(step => new SettledStep(
+        var steps = declaration
+            .Steps.Select(step => new SettledStep(
                 step.Time,
                 step.Mean,
                 step.P10,
@@ -72,13 +76,18 @@ internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Note
                 step.P90,
                 step.DeclaredKwh,
                 KwhFrom(step.Time),
-                KwhFrom(WeekBefore(step.Time))))
+                KwhFrom(WeekBefore(step.Time))
+            ))
             .ToList();
         return new Settlement(TotalsOf(declaration, steps, reportedUntil, now), declaration.Notes, steps);
     }
 
     private static DeclaredDay TotalsOf(
-        Declaration declaration, List<SettledStep> steps, Instant reportedUntil, Instant now)
+        Declaration declaration,
+        List<SettledStep> steps,
+        Instant reportedUntil,
+        Instant now
+    )
     {
         var measured = steps.FindAll(step => step.MeasuredKwh is not null);
         double? CostOf(Func<SettledStep, double?> declaredKwh) =>
@@ -96,7 +105,8 @@ internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Note
             measured.Count == 0 ? null : measured.Sum(step => step.MeasuredKwh),
             measured.Exists(step => step.Time + Duration.FromMinutes(declaration.StepMinutes) > reportedUntil),
             CostOf(step => step.DeclaredKwh),
-            CostOf(step => step.LastWeekKwh));
+            CostOf(step => step.LastWeekKwh)
+        );
     }
 
     /// <summary>An hour without quarter hours is spread evenly over its steps.</summary>

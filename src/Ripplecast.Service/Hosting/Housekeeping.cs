@@ -17,8 +17,8 @@ internal sealed class Housekeeping(
     IMeterStore store,
     MeterDirectory meters,
     WallClock clock,
-    Health health)
-    : BackgroundService
+    Health health
+) : BackgroundService
 {
     /// <summary>
     /// The first round also waits this long. By then a clock that was wrong at boot has usually been set.

@@ -28,14 +28,17 @@ internal static class Ports
         {
             throw new InputException(
                 $"{server} cannot listen on port {endpoint.Port} of {endpoint.Address}: {error.Message}. "
-                + $"Choose another with '{key}'",
-                error);
+                    + $"Choose another with '{key}'",
+                error
+            );
         }
     }
 
     /// <summary>On a machine without IPv6, only the IPv4 loopback address counts.</summary>
     public static bool IsFreeOnLoopback(int port) =>
         !Array.Exists([IPAddress.Loopback, IPAddress.IPv6Loopback], address =>
-            BindError(new IPEndPoint(address, port))?.SocketErrorCode is SocketError.AddressAlreadyInUse
-                or SocketError.AccessDenied);
+            BindError(new IPEndPoint(address, port))?.SocketErrorCode
+                is SocketError.AddressAlreadyInUse
+                    or SocketError.AccessDenied
+        );
 }

@@ -18,9 +18,12 @@ internal sealed class SettingsEditor(
     Stores stores,
     SettingsFollower follower,
     Health health,
-    ILogger logger) : IHostedService
+    ILogger logger
+) : IHostedService
 {
-    private const string FilePart = "configuration", RestartPart = "restart", StoredPart = "stored settings";
+    private const string FilePart = "configuration",
+        RestartPart = "restart",
+        StoredPart = "stored settings";
 
     /// <summary>Each message is matched against every meter's entry, so many meters belong in a fleet.</summary>
     private const int MostStoredEntries = 500;
@@ -29,44 +32,57 @@ internal sealed class SettingsEditor(
 
     /// <summary>Adds or replaces a stored entry.</summary>
     /// <exception cref="InputException">The entry is not valid, is the file's, or breaks another.</exception>
-    public Task PutAsync(EntryKey key, JsonElement keys) => EditAsync(async before =>
-    {
-        RequireNotInFile(key);
-        var next = CombinedSettings.Of(before.File, before.Stored.With(key, keys));
-        if (next.Errors.TryGetValue(key, out string? error))
-        {
-            throw new InputException($"{key} is not valid: {error}");
-        }
+    public Task PutAsync(EntryKey key, JsonElement keys) =>
+        EditAsync(
+            async before =>
+            {
+                RequireNotInFile(key);
+                var next = CombinedSettings.Of(before.File, before.Stored.With(key, keys));
+                if (next.Errors.TryGetValue(key, out string? error))
+                {
+                    throw new InputException($"{key} is not valid: {error}");
+                }
 
-        if (next.Stored.All.Count() > MostStoredEntries)
-        {
-            throw new InputException($"at most {MostStoredEntries} entries can be stored; use a fleet for many meters");
-        }
+                if (next.Stored.All.Count() > MostStoredEntries)
+                {
+                    throw new InputException(
+                        $"at most {MostStoredEntries} entries can be stored; use a fleet for many meters"
+                    );
+                }
 
-        RequireOthersIntact(before, next, $"{key} cannot be changed in this way");
-        RequireListedDevice(key, before.Entries, next.Entries);
-        if (key.Section == EntryKey.Meters && next.Entries.Meters.Any(entry => entry.Id == key.Name && entry.IsSum))
-        {
-            await SumCalculator.RequireFreeNameAsync(stores.Meters, key.Name);
-        }
+                RequireOthersIntact(before, next, $"{key} cannot be changed in this way");
+                RequireListedDevice(key, before.Entries, next.Entries);
+                if (
+                    key.Section == EntryKey.Meters
+                    && next.Entries.Meters.Any(entry => entry.Id == key.Name && entry.IsSum)
+                )
+                {
+                    await SumCalculator.RequireFreeNameAsync(stores.Meters, key.Name);
+                }
 
-        return next;
-    }, $"{key} has been set");
+                return next;
+            },
+            $"{key} has been set"
+        );
 
     /// <summary>Removes a stored entry, and keeps its history. Returns false if there is no such entry.</summary>
     /// <exception cref="InputException">The entry is the file's, or another entry needs it.</exception>
-    public Task<bool> DeleteAsync(EntryKey key) => EditAsync(before =>
-    {
-        if (before.Stored.Find(key) is null)
-        {
-            RequireNotInFile(key);
-            return Task.FromResult<CombinedSettings?>(null);
-        }
+    public Task<bool> DeleteAsync(EntryKey key) =>
+        EditAsync(
+            before =>
+            {
+                if (before.Stored.Find(key) is null)
+                {
+                    RequireNotInFile(key);
+                    return Task.FromResult<CombinedSettings?>(null);
+                }
 
-        var next = CombinedSettings.Of(before.File, before.Stored.Without(key));
-        RequireOthersIntact(before, next, $"{key} cannot be removed");
-        return Task.FromResult<CombinedSettings?>(next);
-    }, $"{key} has been removed");
+                var next = CombinedSettings.Of(before.File, before.Stored.Without(key));
+                RequireOthersIntact(before, next, $"{key} cannot be removed");
+                return Task.FromResult<CombinedSettings?>(next);
+            },
+            $"{key} has been removed"
+        );
 
     /// <summary>Reads the file again. If it has errors, they are shown as a problem and nothing changes.</summary>
     public async Task ReloadAsync(Func<ServiceSettings> load)
@@ -112,7 +128,8 @@ internal sealed class SettingsEditor(
         {
             throw new InputException(
                 $"{refusal}, because {other} depends on it. "
-                + $"Change {other} first, or it would have this error: {cause}");
+                    + $"Change {other} first, or it would have this error: {cause}"
+            );
         }
     }
 

@@ -30,7 +30,8 @@ internal sealed class FeedActivity
         {
             Note(
                 entry.Id,
-                new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault()));
+                new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault())
+            );
         }
     }
 

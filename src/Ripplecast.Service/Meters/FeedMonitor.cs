@@ -32,7 +32,8 @@ internal sealed record FeedStatus(
     FeedState State,
     string? Detail,
     IReadOnlyList<string> Keys,
-    IReadOnlyList<string> Presets);
+    IReadOnlyList<string> Presets
+);
 
 /// <summary>Explains mistakes in a meter's topic or mapping, and raises the alarms about meters.</summary>
 internal sealed class FeedMonitor(
@@ -43,11 +44,13 @@ internal sealed class FeedMonitor(
     Alarms alarms,
     Health health,
     ServiceMetrics metrics,
-    ILogger logger)
-    : BackgroundService
+    ILogger logger
+) : BackgroundService
 {
     private const double ReviewEveryS = 5;
-    private const int ShownKeys = 20, LongestKey = 60, ShownNames = 3;
+    private const int ShownKeys = 20,
+        LongestKey = 60,
+        ShownNames = 3;
 
     /// <summary>Tasmota reports every five minutes, so a shorter silence means nothing.</summary>
     private const long FirstMessageMs = 6 * 60_000;
@@ -95,7 +98,8 @@ internal sealed class FeedMonitor(
         while (await activity.Signal.WaitAsync(TimeSpan.FromSeconds(ReviewEveryS), stoppingToken))
         {
             await health.TryRunAsync("summary of meters", async () =>
-                Review(await meters.SummariseAsync().WaitAsync(stoppingToken)));
+                Review(await meters.SummariseAsync().WaitAsync(stoppingToken))
+            );
         }
     }
 
@@ -114,8 +118,9 @@ internal sealed class FeedMonitor(
     {
         long steadyMs = clock.SteadyMs;
         var byEntry = summaries.ToDictionary(summary => summary.Entry);
-        var entries = settings.Meters.Select(
-            entry => (entry, summary: byEntry.GetValueOrDefault(entry.Id, new(entry.Id)))).ToList();
+        var entries = settings
+            .Meters.Select(entry => (entry, summary: byEntry.GetValueOrDefault(entry.Id, new(entry.Id))))
+            .ToList();
         foreach (var (entry, summary) in entries.Where(one => !one.entry.Feed.IsFleet && one.summary.Forecast > 0))
         {
             string detail = $"The last hour's {summary.LastHourKw:G3} kW is far outside the forecast's band.";
@@ -147,7 +152,8 @@ internal sealed class FeedMonitor(
             (null, _) => status with
             {
                 State = FeedState.NoMessage,
-                Detail = $"No message has come on {Listed(entry.Feed.Filters, ShownNames)} since the service started. "
+                Detail =
+                    $"No message has come on {Listed(entry.Feed.Filters, ShownNames)} since the service started. "
                     + "'ripplecast discover' lists the meters on the broker.",
             },
             ({ HasRead: false } heard, _) => Mismatch(status, heard),
@@ -160,7 +166,8 @@ internal sealed class FeedMonitor(
             _ => status with
             {
                 State = FeedState.Silent,
-                Detail = $"{summary.SilentCount} of its meters have fallen silent: "
+                Detail =
+                    $"{summary.SilentCount} of its meters have fallen silent: "
                     + $"{Listed(summary.Silent, ShownNames)}.",
             },
         };
@@ -170,21 +177,25 @@ internal sealed class FeedMonitor(
     {
         string topic = heard.Last.Topic;
         var payload = Payload.Parse(heard.Last.Payload.Span, out _);
-        var keys = payload?.Paths(ShownKeys).ConvertAll(
-            path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" ")) ?? [];
-        var fitting = payload is null || heard.Reason is not null
-            ? []
-            : MeterDiscovery.Fitting(live.Entries.Presets.Values, topic, payload);
+        var keys = payload
+            ?.Paths(ShownKeys)
+            .ConvertAll(path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" "))
+            ?? [];
+        var fitting =
+            payload is null || heard.Reason is not null
+                ? []
+                : MeterDiscovery.Fitting(live.Entries.Presets.Values, topic, payload);
         string cause = heard.Reason switch
         {
             Skip.Retained => "The last was a retained one, whose age is unknown; the next live one will be read.",
             { } reason => $"The last was skipped as '{SkipCounts.Label(reason)}'.",
-            null =>
-                $"The last had {(keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", keys)}")}. "
-                + (fitting.Count > 0
-                    ? "It would be read by "
-                        + $"{Listed(fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"), ShownNames)}."
-                    : "No preset fits; say under 'read' where the values are."),
+            null => $"The last had {(keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", keys)}")}. "
+                + (
+                    fitting.Count > 0
+                        ? "It would be read by "
+                            + $"{Listed(fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"), ShownNames)}."
+                        : "No preset fits; say under 'read' where the values are."
+                ),
         };
         return status with
         {

@@ -56,21 +56,22 @@ internal sealed record FleetSummary(string Entry)
         };
     }
 
-    public FleetSummary Plus(FleetSummary other) => new(Entry)
-    {
-        Meters = Meters + other.Meters,
-        Forecast = Forecast + other.Forecast,
-        LastHourKw = LastHourKw + other.LastHourKw,
-        NextHourKw = NextHourKw + other.NextHourKw,
-        TodayKwh = TodayKwh + other.TodayKwh,
-        TomorrowKwh = TomorrowKwh + other.TomorrowKwh,
-        UnusualCount = UnusualCount + other.UnusualCount,
-        LongestSilenceMs = Math.Max(LongestSilenceMs, other.LongestSilenceMs),
-        SilentCount = SilentCount + other.SilentCount,
-        Silent = First(Silent.Concat(other.Silent), name => name),
-        ConcernCount = ConcernCount + other.ConcernCount,
-        Concerns = First(Concerns.Concat(other.Concerns), concern => concern.Meter),
-    };
+    public FleetSummary Plus(FleetSummary other) =>
+        new(Entry)
+        {
+            Meters = Meters + other.Meters,
+            Forecast = Forecast + other.Forecast,
+            LastHourKw = LastHourKw + other.LastHourKw,
+            NextHourKw = NextHourKw + other.NextHourKw,
+            TodayKwh = TodayKwh + other.TodayKwh,
+            TomorrowKwh = TomorrowKwh + other.TomorrowKwh,
+            UnusualCount = UnusualCount + other.UnusualCount,
+            LongestSilenceMs = Math.Max(LongestSilenceMs, other.LongestSilenceMs),
+            SilentCount = SilentCount + other.SilentCount,
+            Silent = First(Silent.Concat(other.Silent), name => name),
+            ConcernCount = ConcernCount + other.ConcernCount,
+            Concerns = First(Concerns.Concat(other.Concerns), concern => concern.Meter),
+        };
 
     private static List<T> First<T>(IEnumerable<T> items, Func<T, string> name) =>
         [.. items.OrderBy(name, StringComparer.Ordinal).Take(MostNamed)];

@@ -19,8 +19,8 @@ internal sealed class ForecastScheduler(
     ClockMonitor clock,
     Health health,
     ServiceMetrics metrics,
-    IServiceProvider services)
-    : BackgroundService
+    IServiceProvider services
+) : BackgroundService
 {
     /// <summary>
     /// There are more workers than cores, because each waits for commits. In a cluster they also wait for reads, which
@@ -77,15 +77,17 @@ internal sealed class ForecastScheduler(
         await base.StartAsync(cancellationToken);
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => Parallel.ForEachAsync(
-        _due.Reader.ReadAllAsync(stoppingToken),
-        new ParallelOptions { MaxDegreeOfParallelism = _workers, CancellationToken = stoppingToken },
-        async (meter, stopping) =>
-        {
-            await health.TryRunAsync(PartOf(meter), () => RenewAsync(meter, stopping));
-            Interlocked.Increment(ref _revision);
-            Interlocked.Decrement(ref _pending);
-        });
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        Parallel.ForEachAsync(
+            _due.Reader.ReadAllAsync(stoppingToken),
+            new ParallelOptions { MaxDegreeOfParallelism = _workers, CancellationToken = stoppingToken },
+            async (meter, stopping) =>
+            {
+                await health.TryRunAsync(PartOf(meter), () => RenewAsync(meter, stopping));
+                Interlocked.Increment(ref _revision);
+                Interlocked.Decrement(ref _pending);
+            }
+        );
 
     /// <summary>
     /// If the meter has moved to another node, that node renews it. The failed call is then no error of the store.
@@ -106,8 +108,12 @@ internal sealed class ForecastScheduler(
     }
 
     /// <summary>The meters are looked up here, because their host depends on this scheduler.</summary>
-    private Task<PartsForecast> ReadPartsAsync(MeterHandle sum) => PartsForecast.ReadAsync(
-        sum.Entry, services.GetRequiredService<IMeters>(), site.Settings.Grid.StartOf(site.Clock.Now));
+    private Task<PartsForecast> ReadPartsAsync(MeterHandle sum) =>
+        PartsForecast.ReadAsync(
+            sum.Entry,
+            services.GetRequiredService<IMeters>(),
+            site.Settings.Grid.StartOf(site.Clock.Now)
+        );
 
     private async Task RenewAsync(MeterHandle meter, CancellationToken stopping)
     {

@@ -11,7 +11,8 @@ internal readonly record struct HourView(
     double P50,
     double P90,
     double Controlled,
-    double Base);
+    double Base
+);
 
 /// <summary>A forecast as it is published and stored.</summary>
 internal sealed record ForecastView(
@@ -20,30 +21,40 @@ internal sealed record ForecastView(
     IReadOnlyList<string> Notes,
     IReadOnlyDictionary<string, double> RelayKw,
     IReadOnlyList<ForecastDay> Days,
-    IReadOnlyList<HourView> Hours)
+    IReadOnlyList<HourView> Hours
+)
 {
     /// <summary>The width from p10 to p90 of a normal distribution, in mean absolute errors.</summary>
     private const double BandPerError = 3.2;
 
-    public static ForecastView Of(Forecast forecast, IReadOnlyDictionary<string, double> relayKw) => new(
-        forecast.Origin,
-        forecast.IsWarmingUp,
-        forecast.Notes,
-        relayKw.ToDictionary(relay => relay.Key, relay => Round(relay.Value)),
-        [
-            .. forecast.Days.Select(day =>
-                day with { MeanKwh = Round(day.MeanKwh), P10Kwh = Round(day.P10Kwh), P90Kwh = Round(day.P90Kwh) }),
-        ],
-        [
-            .. forecast.Hours.Select(hour => new HourView(
-                hour.Time,
-                Round(hour.Mean),
-                Round(hour.Quantile(0.1)),
-                Round(hour.Quantile(0.5)),
-                Round(hour.Quantile(0.9)),
-                Round(hour.Parts.Relays),
-                Round(hour.Mean - hour.Parts.Relays))),
-        ]);
+    public static ForecastView Of(Forecast forecast, IReadOnlyDictionary<string, double> relayKw) =>
+        new(
+            forecast.Origin,
+            forecast.IsWarmingUp,
+            forecast.Notes,
+            relayKw.ToDictionary(relay => relay.Key, relay => Round(relay.Value)),
+            [
+                .. forecast.Days.Select(day =>
+                    day with
+                    {
+                        MeanKwh = Round(day.MeanKwh),
+                        P10Kwh = Round(day.P10Kwh),
+                        P90Kwh = Round(day.P90Kwh),
+                    }
+                ),
+            ],
+            [
+                .. forecast.Hours.Select(hour => new HourView(
+                    hour.Time,
+                    Round(hour.Mean),
+                    Round(hour.Quantile(0.1)),
+                    Round(hour.Quantile(0.5)),
+                    Round(hour.Quantile(0.9)),
+                    Round(hour.Parts.Relays),
+                    Round(hour.Mean - hour.Parts.Relays)
+                )),
+            ]
+        );
 
     /// <summary>
     /// Returns this forecast with a row for each step. Each step's band includes the error of its offset.
@@ -51,23 +62,30 @@ internal sealed record ForecastView(
     public ForecastView InSteps(QuarterPattern pattern, int minutes)
     {
         double floorKw = Hours.Any(hour => hour.P10 < 0 || hour.Mean < 0) ? double.NegativeInfinity : 0;
-        var steps = pattern.OffsetsKw(Origin, [.. Hours.Select(hour => hour.Mean)], minutes).Select((offsetKw, i) =>
-        {
-            var hour = Hours[i * minutes / 60];
-            double hourErrorKw = (hour.P90 - hour.P10) / BandPerError;
-            double stepErrorKw = double.Hypot(hourErrorKw, pattern.ErrorKw(hour.Time, hour.Mean, minutes));
-            double widening = hourErrorKw > 0 ? stepErrorKw / hourErrorKw : 1;
-            double Moved(double kw) => Round(Math.Max(floorKw, double.Lerp(hour.Mean, kw, widening) + offsetKw));
-            double baseKw = Math.Max(Math.Min(floorKw, hour.Base), hour.Base + offsetKw), meanKw = Moved(hour.Mean);
-            return new HourView(
-                Origin + Duration.FromMinutes(i * minutes),
-                meanKw,
-                Moved(hour.P10),
-                Moved(hour.P50),
-                Moved(hour.P90),
-                Round(meanKw - baseKw),
-                Round(baseKw));
-        });
+        var steps = pattern
+            .OffsetsKw(Origin, [.. Hours.Select(hour => hour.Mean)], minutes)
+            .Select(
+                (offsetKw, i) =>
+                {
+                    var hour = Hours[i * minutes / 60];
+                    double hourErrorKw = (hour.P90 - hour.P10) / BandPerError;
+                    double stepErrorKw = double.Hypot(hourErrorKw, pattern.ErrorKw(hour.Time, hour.Mean, minutes));
+                    double widening = hourErrorKw > 0 ? stepErrorKw / hourErrorKw : 1;
+                    double Moved(double kw) =>
+                        Round(Math.Max(floorKw, double.Lerp(hour.Mean, kw, widening) + offsetKw));
+                    double baseKw = Math.Max(Math.Min(floorKw, hour.Base), hour.Base + offsetKw),
+                        meanKw = Moved(hour.Mean);
+                    return new HourView(
+                        Origin + Duration.FromMinutes(i * minutes),
+                        meanKw,
+                        Moved(hour.P10),
+                        Moved(hour.P50),
+                        Moved(hour.P90),
+                        Round(meanKw - baseKw),
+                        Round(baseKw)
+                    );
+                }
+            );
         return this with { Hours = [.. steps] };
     }
 

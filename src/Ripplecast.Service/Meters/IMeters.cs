@@ -27,7 +27,8 @@ internal sealed record MeterView(
     double? PowerKw,
     IReadOnlyDictionary<string, long> Skipped,
     MeterDigest? Summary,
-    IReadOnlyList<string> Notes)
+    IReadOnlyList<string> Notes
+)
 {
     /// <summary>What pages call it; its name if it has no label.</summary>
     public string Label { get; init; } = Name;
@@ -60,7 +61,11 @@ internal interface IMeters
 
     /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
     Task<DeclaredPeriods?> DeclareAsync(
-        string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods);
+        string meter,
+        PeriodKind kind,
+        PeriodChange change,
+        IReadOnlyList<string> periods
+    );
 
     /// <summary>
     /// Makes a declaration from the present forecast; null if the meter or its forecast does not exist.

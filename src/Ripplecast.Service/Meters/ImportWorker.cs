@@ -11,8 +11,8 @@ internal sealed class ImportWorker(
     IMeters meters,
     MeterRegistry registry,
     SiteWeather weather,
-    Health health)
-    : BackgroundService
+    Health health
+) : BackgroundService
 {
     /// <summary>The queue is also polled, because some file systems do not report changes.</summary>
     private static readonly TimeSpan _longestSleep = TimeSpan.FromSeconds(10);
@@ -24,8 +24,7 @@ internal sealed class ImportWorker(
         do
         {
             await health.TryRunAsync("imports", () => TakeAllAsync(stoppingToken));
-        }
-        while (await signal.WaitAsync(_longestSleep, stoppingToken));
+        } while (await signal.WaitAsync(_longestSleep, stoppingToken));
     }
 
     private async Task TakeAllAsync(CancellationToken stopping)

@@ -21,14 +21,20 @@ internal static class Importer
 
     /// <returns>How many hours and values of weather were new or changed.</returns>
     public static async Task<(int Hours, int Weather)> ImportAsync(
-        Stores stores, ServiceSettings settings, string meter, MeterRecord record, Instant now)
+        Stores stores,
+        ServiceSettings settings,
+        string meter,
+        MeterRecord record,
+        Instant now
+    )
     {
         var stored = (await stores.Meters.MetersAsync()).Find(known => known.Name == meter);
         var entries = (await CombinedSettings.LoadAsync(settings, stores.Site)).Entries;
         var entry = entries.EntryOf(Names.Checked(meter), stored?.Topic)
             ?? throw new InputException(
                 $"the configuration has no meter '{meter}'; it has: "
-                    + $"{string.Join(", ", entries.Meters.Select(known => known.Id).DefaultIfEmpty("none"))}");
+                    + $"{string.Join(", ", entries.Meters.Select(known => known.Id).DefaultIfEmpty("none"))}"
+            );
         if (entry.IsSum)
         {
             throw new InputException($"'{meter}' is a sum, whose hours come from its parts; import into one of those");
@@ -39,26 +45,34 @@ internal static class Importer
         {
             throw new InputException(
                 $"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; "
-                + "check its dates with 'ripplecast read'");
+                    + "check its dates with 'ripplecast read'"
+            );
         }
 
         // An hour that has not ended counts as partial, even if the file gives a value for it.
         hours =
         [
-            .. hours.Select(
-                hour => hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour),
+            .. hours.Select(hour =>
+                hour.Start + Clocks.Hour > now + _slack ? hour with { Quality = HourQuality.Partial } : hour
+            ),
         ];
         Task<int> AddAsync(WeatherKind kind, IReadOnlyDictionary<Instant, double> values) =>
             stores.Site.SaveWeatherAsync(
                 kind,
-                values.DistinctBy(hour => settings.Grid.StartOf(hour.Key))
+                values
+                    .DistinctBy(hour => settings.Grid.StartOf(hour.Key))
                     .ToDictionary(
-                        hour => settings.Grid.StartOf(hour.Key), hour => new StoredWeather(hour.Value, 0, now)),
-                replaces: false);
-        int weather = await AddAsync(WeatherKind.TemperatureC, record.TemperaturesC)
+                        hour => settings.Grid.StartOf(hour.Key),
+                        hour => new StoredWeather(hour.Value, 0, now)
+                    ),
+                replaces: false
+            );
+        int weather =
+            await AddAsync(WeatherKind.TemperatureC, record.TemperaturesC)
             + await AddAsync(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
         long id = await stores.Imports.AddAsync(
-            new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, weather > 0));
+            new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, weather > 0)
+        );
         var (changed, failure) = await AwaitOutcomeAsync(stores.Imports, id);
         return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
     }
@@ -73,7 +87,10 @@ internal static class Importer
         await queue.FinishAsync(
             id,
             new ImportOutcome(
-                merging.IsCompletedSuccessfully ? merging.Result : 0, merging.Exception?.InnerException?.Message));
+                merging.IsCompletedSuccessfully ? merging.Result : 0,
+                merging.Exception?.InnerException?.Message
+            )
+        );
     }
 
     /// <summary>Merges hours directly. This is allowed only for a meter that has no owner.</summary>
@@ -99,14 +116,17 @@ internal static class Importer
 
     private static async Task<ImportOutcome> AwaitOutcomeAsync(IImportQueue queue, long id)
     {
-        for (var watch = Stopwatch.StartNew();
+        for (
+            var watch = Stopwatch.StartNew();
             watch.Elapsed < _timeout;
-            await Clocks.TryDelayAsync(LookEveryS, CancellationToken.None))
+            await Clocks.TryDelayAsync(LookEveryS, CancellationToken.None)
+        )
         {
             if (await queue.NextAsync() is var (next, (meter, hours, _)))
             {
                 await queue.TryWithoutServiceAsync(meter.Name, store =>
-                    FinishAsync(queue, next, () => MergeAsync(store, meter, hours)));
+                    FinishAsync(queue, next, () => MergeAsync(store, meter, hours))
+                );
             }
 
             if (await queue.CollectAsync(id) is { } outcome)
@@ -116,6 +136,7 @@ internal static class Importer
         }
 
         throw new InputException(
-            "the running service has not taken the file yet. The file stays queued, and /healthz says what delays it");
+            "the running service has not taken the file yet. The file stays queued, and /healthz says what delays it"
+        );
     }
 }

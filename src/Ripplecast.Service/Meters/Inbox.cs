@@ -28,8 +28,8 @@ internal sealed class Inbox(
     MessageRouter router,
     BatchWriter writer,
     WallClock clock,
-    ServiceMetrics metrics)
-    : BackgroundService
+    ServiceMetrics metrics
+) : BackgroundService
 {
     private const int Capacity = 4000;
 
@@ -46,8 +46,9 @@ internal sealed class Inbox(
     /// <summary>This leaves time to store a reading within 30 s of its arrival.</summary>
     private static readonly TimeSpan _longestWait = TimeSpan.FromSeconds(25);
 
-    private readonly Channel<Envelope> _queue =
-        Channel.CreateBounded<Envelope>(new BoundedChannelOptions(Capacity) { SingleReader = true });
+    private readonly Channel<Envelope> _queue = Channel.CreateBounded<Envelope>(
+        new BoundedChannelOptions(Capacity) { SingleReader = true }
+    );
 
     private long _acknowledgedAtMs = long.MinValue / 2;
 
@@ -65,10 +66,15 @@ internal sealed class Inbox(
         bool isRetained,
         Sender sender,
         Func<Task> acknowledge,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
         var message = new FeedMessage(
-            topic, payload.Length > Payload.MostBytes ? Payload.Oversized : payload, isRetained, clock.SteadyMs);
+            topic,
+            payload.Length > Payload.MostBytes ? Payload.Oversized : payload,
+            isRetained,
+            clock.SteadyMs
+        );
         return _queue.Writer.WriteAsync(new Envelope(message, sender, acknowledge), cancellation);
     }
 
@@ -82,10 +88,12 @@ internal sealed class Inbox(
     {
         metrics.WatchQueue("readings", () => _queue.Reader.Count);
         using var stop = stoppingToken.Register(() => _queue.Writer.TryComplete());
-        for (int lastCount = 0; await _queue.Reader.WaitToReadAsync(CancellationToken.None);)
+        for (int lastCount = 0; await _queue.Reader.WaitToReadAsync(CancellationToken.None); )
         {
             await Clocks.TryDelayAsync(
-                lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0, stoppingToken);
+                lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0,
+                stoppingToken
+            );
             var batch = await GatherAsync();
             await writer.StoreAsync(batch, stoppingToken);
             foreach (var acknowledge in batch.Acknowledgements)
@@ -115,9 +123,11 @@ internal sealed class Inbox(
             }
 
             int unacknowledged = batch.Acknowledgements.Count;
-            if (batch.IsUrgent
+            if (
+                batch.IsUrgent
                 || batch.Count >= Capacity
-                || unacknowledged >= (followsAcknowledgements ? 1 : MostUnacknowledged))
+                || unacknowledged >= (followsAcknowledgements ? 1 : MostUnacknowledged)
+            )
             {
                 return batch;
             }
@@ -132,5 +142,4 @@ internal sealed class Inbox(
     }
 
     private readonly record struct Envelope(FeedMessage Message, Sender Sender, Func<Task> Acknowledge);
-
 }

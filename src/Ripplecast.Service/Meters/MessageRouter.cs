@@ -16,7 +16,8 @@ internal sealed class MessageRouter(
     MeterReports reports,
     FeedActivity feeds,
     WeatherTopics weather,
-    PeriodRequests periods)
+    PeriodRequests periods
+)
 {
     private readonly HashSet<string> _weatherTopics = [.. weather.Topics];
     private volatile Subscriptions? _subscriptions;
@@ -40,8 +41,10 @@ internal sealed class MessageRouter(
             batch.IsUrgent |= message.Topic == settings.Weather.ForecastTopic;
         }
 
-        if (message.Topic.StartsWith(settings.Mqtt.TopicPrefix, StringComparison.Ordinal)
-            && periods.Wants(message.Topic.Split('/')))
+        if (
+            message.Topic.StartsWith(settings.Mqtt.TopicPrefix, StringComparison.Ordinal)
+            && periods.Wants(message.Topic.Split('/'))
+        )
         {
             batch.Periods.Add(message);
             batch.IsUrgent = true;

@@ -13,13 +13,14 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
     public static Duration Span { get; } = Duration.FromDays(28);
 
     public static TrackRecord? Of(IEnumerable<ScoredHour> hours) =>
-        hours.Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw))
-            .ToList() is [_, ..] scored
+        hours.Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw)).ToList()
+            is [_, ..] scored
             ? new TrackRecord(
                 scored.Count,
                 scored.Average(one => Math.Abs(one.Hour.LoadKw - one.MeanKw)),
                 scored.Average(one => Math.Abs(one.Hour.LoadKw - one.WeekBeforeKw)),
-                scored.Average(one => one.Hour.LoadKw >= one.P10Kw && one.Hour.LoadKw <= one.P90Kw ? 1 : 0))
+                scored.Average(one => one.Hour.LoadKw >= one.P10Kw && one.Hour.LoadKw <= one.P90Kw ? 1 : 0)
+            )
             : null;
 
     /// <summary>
@@ -27,8 +28,8 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
     /// expected load.
     /// </summary>
     public static bool IsUnusual(ScoredHour hour) =>
-        Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw) > Math.Max(
-            2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
+        Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw)
+        > Math.Max(2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
 }
 
 internal readonly record struct HourLoad(Instant Time, double Kw);
@@ -40,16 +41,18 @@ internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
     {
         // A past hour that is only partly measured takes its forecast value.
         var hours = past.Where(scored => scored.Hour.Start < forecast.Origin)
-            .Select(scored =>
-                new HourLoad(
-                    scored.Hour.Start,
-                    Math.Round(
-                        scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw)
-                            ? scored.MeanKw
-                            : scored.Hour.LoadKw,
-                        4)))
+            .Select(scored => new HourLoad(
+                scored.Hour.Start,
+                Math.Round(
+                    scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw)
+                        ? scored.MeanKw
+                        : scored.Hour.LoadKw,
+                    4
+                )
+            ))
             .Concat(forecast.Hours.Select(hour => new HourLoad(hour.Time, hour.Mean)))
-            .Where(hour => hour.Time.InZone(zone).Date == date).ToList();
+            .Where(hour => hour.Time.InZone(zone).Date == date)
+            .ToList();
         return new DayLoad(Math.Round(hours.Sum(hour => hour.Kw), 3), hours);
     }
 }
@@ -64,7 +67,8 @@ internal sealed record MeterDigest(
     DayLoad Today,
     DayLoad Tomorrow,
     TrackRecord? Accuracy,
-    bool Unusual)
+    bool Unusual
+)
 {
     /// <summary>The length of history that a digest needs, apart from its accuracy.</summary>
     public static Duration LongestDay { get; } = Duration.FromHours(25);
@@ -72,9 +76,8 @@ internal sealed record MeterDigest(
     public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)
     {
         var today = forecast.Origin.InZone(zone).Date;
-        ScoredHour? last = past is [.., var latest] && forecast.Origin - latest.Hour.Start <= 2 * Clocks.Hour
-            ? latest
-            : null;
+        ScoredHour? last =
+            past is [.., var latest] && forecast.Origin - latest.Hour.Start <= 2 * Clocks.Hour ? latest : null;
         return new MeterDigest(
             now,
             forecast.WarmingUp,
@@ -84,6 +87,7 @@ internal sealed record MeterDigest(
             DayLoad.Of(today, zone, past.TakeLast(25), forecast),
             DayLoad.Of(today.PlusDays(1), zone, [], forecast),
             TrackRecord.Of(past),
-            last is { } hour && TrackRecord.IsUnusual(hour));
+            last is { } hour && TrackRecord.IsUnusual(hour)
+        );
     }
 }

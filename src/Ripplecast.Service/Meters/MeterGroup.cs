@@ -19,8 +19,8 @@ internal sealed class MeterGroup(
     MeterDirectory directory,
     ForecastScheduler renewals,
     MeterReports reports,
-    Health health)
-    : IMeters
+    Health health
+) : IMeters
 {
     /// <summary>The readings of this many meters expire in one commit.</summary>
     private const int ExpiredAtOnce = 50;
@@ -109,7 +109,8 @@ internal sealed class MeterGroup(
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
         string?[] failures = await Task.WhenAll(deliveries.Select(DeliverAsync));
-        return deliveries.Zip(failures)
+        return deliveries
+            .Zip(failures)
             .Where(one => one.Second is not null)
             .ToDictionary(one => one.First.Meter, one => one.Second!);
     }
@@ -128,7 +129,11 @@ internal sealed class MeterGroup(
     }
 
     public async Task<DeclaredPeriods?> DeclareAsync(
-        string meter, PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+        string meter,
+        PeriodKind kind,
+        PeriodChange change,
+        IReadOnlyList<string> periods
+    )
     {
         if (Find(meter) is not { } owned)
         {
@@ -153,16 +158,18 @@ internal sealed class MeterGroup(
         var matching = All.Select(meter => meter.Name)
             .Where(name => name.Contains(text, StringComparison.OrdinalIgnoreCase))
             .ToList();
-        var first = matching.Where(name => string.CompareOrdinal(name, after) > 0)
+        var first = matching
+            .Where(name => string.CompareOrdinal(name, after) > 0)
             .Order(StringComparer.Ordinal)
             .Take(most);
         return Task.FromResult(new MeterNames([.. first], matching.Count));
     }
 
-    public Task<List<FleetSummary>> SummariseAsync() => Task.FromResult(
-        All.GroupBy(
-            meter => meter.Entry.Id,
-            (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs)).ToList());
+    public Task<List<FleetSummary>> SummariseAsync() =>
+        Task.FromResult(
+            All.GroupBy(meter => meter.Entry.Id, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs))
+                .ToList()
+        );
 
     /// <summary>
     /// Deletes old readings. A meter that is no longer configured has no owner, so none of its old readings are kept.
@@ -171,7 +178,8 @@ internal sealed class MeterGroup(
     /// <param name="before">The earliest reading that stays.</param>
     public async Task ExpireAsync(List<string> stored, Instant before)
     {
-        Task ExpireAsync(string name) => Find(name)?.CallAsync(owner => owner.ExpireAsync(before))
+        Task ExpireAsync(string name) =>
+            Find(name)?.CallAsync(owner => owner.ExpireAsync(before))
             ?? site.Store.ExpireAsync(name, before.ToUnixTimeMilliseconds(), keptReadings: 0);
         var names = stored.FindAll(_includes);
         foreach (string[] some in names.Chunk(ExpiredAtOnce).TakeWhile(_ => !_isReleased))
@@ -238,7 +246,8 @@ internal sealed class MeterGroup(
     private MeterHandle? TryAdd(StoredMeter meter) =>
         site.Live.Entries.EntryOf(meter.Name, meter.Topic) is { } entry ? Add(meter.Name, entry) : null;
 
-    private MeterHandle Add(string name, MeterSettings entry) => _isReleased
-        ? throw new StorageException(MeterHandle.MovedMessage)
-        : _meters.GetValueOrDefault(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
+    private MeterHandle Add(string name, MeterSettings entry) =>
+        _isReleased
+            ? throw new StorageException(MeterHandle.MovedMessage)
+            : _meters.GetValueOrDefault(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
 }

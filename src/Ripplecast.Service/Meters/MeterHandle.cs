@@ -52,7 +52,8 @@ internal sealed class MeterHandle(string name, MeterSettings entry, MeterSite si
             powerKw is double.NaN ? null : powerKw,
             Skips.ByLabel(),
             snapshot.Digest,
-            snapshot.Notes);
+            snapshot.Notes
+        );
     }
 
     /// <summary>

@@ -35,11 +35,14 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
     /// <summary>When its last reading arrived, by the steady clock; null if none has in this run.</summary>
     public long? HeardAtMs { get; private set; }
 
-    public long SilentAfterMs => entry.SilentAfterMs ?? Math.Max(
-        entry.Feed.Mapping.LongestHoldMs ?? 0,
-        _pauses < PausesToLearnInterval
-            ? FirstSilenceMs
-            : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs));
+    public long SilentAfterMs =>
+        entry.SilentAfterMs
+        ?? Math.Max(
+            entry.Feed.Mapping.LongestHoldMs ?? 0,
+            _pauses < PausesToLearnInterval
+                ? FirstSilenceMs
+                : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs)
+        );
 
     public long SilenceMs(long steadyMs) => steadyMs - (HeardAtMs ?? sinceMs);
 
@@ -58,8 +61,8 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
                 isUrgent |= grid.CanChangeHours(last.TimeMs, timeMs);
 
                 // An old reading that is handed in late is not the power now.
-                bool isPresent = Math.Abs(message.ArrivalMs + offsetMs - timeMs) < PowerLifeMs
-                    && reading.Value != Reading.NoValue;
+                bool isPresent =
+                    Math.Abs(message.ArrivalMs + offsetMs - timeMs) < PowerLifeMs && reading.Value != Reading.NoValue;
                 if (isKnown || _latest.Count < MostRegisters)
                 {
                     _latest[register] = (timeMs, message.ArrivalMs, isPresent ? reading.Value : double.NaN);

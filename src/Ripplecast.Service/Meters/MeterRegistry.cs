@@ -16,7 +16,8 @@ internal sealed class MeterRegistry(LiveSettings live, IMeterStore store)
 
     /// <summary>The meters that have an entry of their own.</summary>
     public static IEnumerable<StoredMeter> OwnMeters(EntrySettings settings) =>
-        settings.Meters.Where(entry => !entry.Feed.IsFleet)
+        settings
+            .Meters.Where(entry => !entry.Feed.IsFleet)
             .Select(entry => new StoredMeter(entry.Feed.Name, entry.Feed.Topic));
 
     public async Task LoadAsync() => (await store.MetersAsync()).ForEach(Register);
@@ -58,7 +59,10 @@ internal sealed class MeterRegistry(LiveSettings live, IMeterStore store)
             _entryIds.Clear();
             _countsByEntry.Clear();
             List<StoredMeter> known =
-                [.. OwnMeters(settings), .. _topics.Select(meter => new StoredMeter(meter.Key, meter.Value))];
+            [
+                .. OwnMeters(settings),
+                .. _topics.Select(meter => new StoredMeter(meter.Key, meter.Value)),
+            ];
             known.ForEach(meter => Assign(meter, settings));
         }
 

@@ -35,7 +35,8 @@ internal sealed class MeterReports
         FeedActivity activity,
         ServiceMetrics metrics,
         Health health,
-        ILogger logger)
+        ILogger logger
+    )
     {
         _store = site.Store;
         _publications = publications;
@@ -77,8 +78,13 @@ internal sealed class MeterReports
         }
 
         _metrics.Forecasts.WithLabels(meter.Entry.Id).Inc();
-        _publications.Set(new Publication(
-            Topics.Forecast(meter.Name), () => new(_store.ForecastJsonAsync(meter.Name)), IsRetained: true));
+        _publications.Set(
+            new Publication(
+                Topics.Forecast(meter.Name),
+                () => new(_store.ForecastJsonAsync(meter.Name)),
+                IsRetained: true
+            )
+        );
         if (!meter.Entry.Feed.IsFleet)
         {
             _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
@@ -131,13 +137,17 @@ internal sealed class MeterReports
         foreach (var entry in settings.Meters.Where(entry => !held.Contains(entry.Id)))
         {
             Gauge[] gauges =
-                [_metrics.Meters, _metrics.LastReading, _metrics.LastForecast, _metrics.Load, _metrics.ForecastLoad,
-                    _metrics.ForecastError];
+            [
+                _metrics.Meters,
+                _metrics.LastReading,
+                _metrics.LastForecast,
+                _metrics.Load,
+                _metrics.ForecastLoad,
+                _metrics.ForecastError,
+            ];
             Array.ForEach(gauges, gauge =>
-                gauge.GetAllLabelValues()
-                    .Where(labels => labels[0] == entry.Id)
-                    .ToList()
-                    .ForEach(gauge.RemoveLabelled));
+                gauge.GetAllLabelValues().Where(labels => labels[0] == entry.Id).ToList().ForEach(gauge.RemoveLabelled)
+            );
         }
 
         foreach (var entry in held)
@@ -157,7 +167,8 @@ internal sealed class MeterReports
             if (digests.Select(digest => digest.Accuracy).OfType<TrackRecord>().ToList() is [_, ..] records)
             {
                 _metrics.ForecastError.WithLabels(entry.Key, "own").Set(1000 * records.Average(record => record.MaeKw));
-                _metrics.ForecastError.WithLabels(entry.Key, "seasonal_naive")
+                _metrics
+                    .ForecastError.WithLabels(entry.Key, "seasonal_naive")
                     .Set(1000 * records.Average(record => record.NaiveMaeKw));
             }
         }

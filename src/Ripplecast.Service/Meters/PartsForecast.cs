@@ -45,7 +45,8 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
     {
         double[] meansKw = new double[MeterModel.Horizon];
         List<string> left = [];
-        int counted = 0, pending = 0;
+        int counted = 0,
+            pending = 0;
         var reportedUntil = Clocks.End;
         foreach (var meter in meters)
         {
@@ -71,15 +72,17 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
         };
     }
 
-    public PartsForecast Plus(PartsForecast other, int sign = 1) => new(
-        [.. MeansKw.Zip(other.MeansKw, (ownKw, otherKw) => ownKw + sign * otherKw)],
-        Meters + other.Meters,
-        Pending + other.Pending,
-        LeftCount + other.LeftCount,
-        FirstNames(Left.Concat(other.Left)))
-    {
-        ReportedUntil = Instant.Min(ReportedUntil, other.ReportedUntil),
-    };
+    public PartsForecast Plus(PartsForecast other, int sign = 1) =>
+        new(
+            [.. MeansKw.Zip(other.MeansKw, (ownKw, otherKw) => ownKw + sign * otherKw)],
+            Meters + other.Meters,
+            Pending + other.Pending,
+            LeftCount + other.LeftCount,
+            FirstNames(Left.Concat(other.Left))
+        )
+        {
+            ReportedUntil = Instant.Min(ReportedUntil, other.ReportedUntil),
+        };
 
     public bool HasSameValues(PartsForecast? other) =>
         other is not null && Pending == other.Pending && MeansKw.SequenceEqual(other.MeansKw);
@@ -96,7 +99,8 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
         }
 
         string more = LeftCount > Left.Count ? $" and {LeftCount - Left.Count} more" : "";
-        string note = $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
+        string note =
+            $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
             + $"and do not count: {string.Join(", ", Left)}{more}.";
         return own.WithMeans(MeansKw, zone) with { Notes = LeftCount == 0 ? own.Notes : [.. own.Notes, note] };
     }

@@ -8,7 +8,12 @@ namespace Ripplecast.Service.Meters;
 
 /// <summary>Changes days away and periods to exclude, whether the request comes over HTTP or MQTT.</summary>
 internal sealed class PeriodRequests(
-    ServiceSettings settings, LiveSettings live, IMeters meters, SiteAway siteAway, Health health)
+    ServiceSettings settings,
+    LiveSettings live,
+    IMeters meters,
+    SiteAway siteAway,
+    Health health
+)
 {
     private const string Part = "periods over MQTT";
 
@@ -16,7 +21,8 @@ internal sealed class PeriodRequests(
     private readonly Dictionary<PeriodKind, TopicFilter> _filters = Enum.GetValues<PeriodKind>()
         .ToDictionary(
             kind => kind,
-            kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+"))));
+            kind => new TopicFilter(Topics.Full(settings.Mqtt.TopicPrefix, Topics.Periods("+", Word(kind), "+")))
+        );
 
     private readonly TopicFilter _siteFilter = new(Topics.Full(settings.Mqtt.TopicPrefix, Topics.SiteAway("+")));
 
@@ -85,7 +91,8 @@ internal sealed class PeriodRequests(
         }
     }
 
-    private List<string> Read(PeriodKind kind, string text) => string.IsNullOrWhiteSpace(text)
-        ? throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none")
-        : DeclaredPeriods.ReadPeriods(kind, text, settings.Zone);
+    private List<string> Read(PeriodKind kind, string text) =>
+        string.IsNullOrWhiteSpace(text)
+            ? throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none")
+            : DeclaredPeriods.ReadPeriods(kind, text, settings.Zone);
 }

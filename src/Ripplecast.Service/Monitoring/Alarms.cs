@@ -23,10 +23,12 @@ internal sealed class Alarms(StateQueue publications, ServiceMetrics metrics, IL
     public Func<bool> IsLoggedHere { get; set; } = () => true;
 
     public List<Alarm> Raised =>
-        [.. _details
-            .Where(pair => pair.Value is not null)
-            .OrderBy(pair => pair.Key)
-            .Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!))];
+        [
+            .. _details
+                .Where(pair => pair.Value is not null)
+                .OrderBy(pair => pair.Key)
+                .Select(pair => new Alarm(pair.Key.Kind, pair.Key.Name, pair.Value!)),
+        ];
 
     /// <summary>Drops the alarms of a receiver, relay or meter that has been removed.</summary>
     public void Forget(string name, params ReadOnlySpan<string> kinds)
@@ -42,7 +44,8 @@ internal sealed class Alarms(StateQueue publications, ServiceMetrics metrics, IL
     /// <summary>Raises an alarm, or clears it if the detail is null.</summary>
     public void Set(string kind, string name, string? detail)
     {
-        bool isKnown = _details.TryGetValue((kind, name), out string? before), isRaised = detail is not null;
+        bool isKnown = _details.TryGetValue((kind, name), out string? before),
+            isRaised = detail is not null;
         _details[(kind, name)] = detail;
         if (!isKnown || before is not null != isRaised)
         {

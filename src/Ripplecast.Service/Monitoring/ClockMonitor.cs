@@ -45,8 +45,7 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
             }
 
             before = state;
-        }
-        while (await Clocks.TryDelayAsync(EveryS, stoppingToken));
+        } while (await Clocks.TryDelayAsync(EveryS, stoppingToken));
     }
 
     private void Report(ClockState state)
@@ -60,7 +59,8 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
             health.Fail(
                 Part,
                 $"the clock reads {Json.Stamp(state.Now)}, earlier than what is on record; "
-                + "readings wait until the clock is set");
+                    + "readings wait until the clock is set"
+            );
         }
     }
 }

@@ -12,19 +12,24 @@ internal sealed record HealthReport(Dictionary<string, string> Failures, Diction
 /// </summary>
 internal sealed class Health(ILogger logger, TimeProvider clock)
 {
-    private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25), _longestWait = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25),
+        _longestWait = TimeSpan.FromSeconds(15);
 
-    private readonly ConcurrentDictionary<string, string> _problems = new(), _warnings = new();
+    private readonly ConcurrentDictionary<string, string> _problems = new(),
+        _warnings = new();
     private volatile HealthReport _remote = new([], []);
 
     /// <summary>The failures and the warnings, by part.</summary>
-    public IReadOnlyDictionary<string, string> Problems => new SortedDictionary<string, string>(
-        _problems.Concat(_remote.Failures)
-            .Concat(_warnings)
-            .Concat(_remote.Advice)
-            .DistinctBy(one => one.Key)
-            .ToDictionary(),
-        StringComparer.Ordinal);
+    public IReadOnlyDictionary<string, string> Problems =>
+        new SortedDictionary<string, string>(
+            _problems
+                .Concat(_remote.Failures)
+                .Concat(_warnings)
+                .Concat(_remote.Advice)
+                .DistinctBy(one => one.Key)
+                .ToDictionary(),
+            StringComparer.Ordinal
+        );
 
     public bool IsHealthy => _problems.IsEmpty && _remote.Failures.Count == 0;
 
@@ -71,8 +76,10 @@ internal sealed class Health(ILogger logger, TimeProvider clock)
     /// </summary>
     public void Fail(string part, Exception error)
     {
-        if (error is not (InputException or IOException or UnauthorizedAccessException)
-            && _problems.GetValueOrDefault(part) != error.Message)
+        if (
+            error is not (InputException or IOException or UnauthorizedAccessException)
+            && _problems.GetValueOrDefault(part) != error.Message
+        )
         {
             logger.Crashed(part, error);
         }

@@ -23,15 +23,19 @@ internal static partial class Log
         string receiver,
         string protocol,
         string bits,
-        string outcome);
+        string outcome
+    );
 
     [LoggerMessage(
         LogLevel.Information,
-        "relay {Relay} is bound to {Protocol} on {FrequencyHz:F1} Hz, and obeys no other channel")]
+        "relay {Relay} is bound to {Protocol} on {FrequencyHz:F1} Hz, and obeys no other channel"
+    )]
     public static partial void RelayBound(this ILogger logger, string relay, string protocol, double frequencyHz);
 
     [LoggerMessage(
-        LogLevel.Warning, "relay {Relay} switches {State} by its schedule, because its receiver hears no mains")]
+        LogLevel.Warning,
+        "relay {Relay} switches {State} by its schedule, because its receiver hears no mains"
+    )]
     public static partial void RelayFollowedSchedule(this ILogger logger, string relay, string state);
 
     [LoggerMessage(LogLevel.Warning, "alarm {Kind} for {Name} is now {IsRaised}")]

@@ -21,10 +21,16 @@ internal sealed class ServiceMetrics
         InputPeak = Measure("input_peak_ratio", "The input's peak over full scale.", "receiver");
         MainsFrequency = Measure("mains_frequency_hertz", "The mains frequency; 0 without mains.", "receiver");
         ToneLevel = Measure("tone_level_ratio", "The last telegram's tone over the fundamental.", "receiver");
-        NoiseFloor =
-            Measure("noise_floor_ratio", "The noise in 1 Hz around the tone, over the fundamental.", "receiver");
-        Signalling =
-            Measure("signalling_volts", "The last telegram's signalling voltage by IEC 61000-4-30.", "receiver");
+        NoiseFloor = Measure(
+            "noise_floor_ratio",
+            "The noise in 1 Hz around the tone, over the fundamental.",
+            "receiver"
+        );
+        Signalling = Measure(
+            "signalling_volts",
+            "The last telegram's signalling voltage by IEC 61000-4-30.",
+            "receiver"
+        );
         Telegrams = Count("telegrams", "Frames, by outcome: accepted, or why not.", "receiver", "outcome");
         LastTelegram = Measure("last_telegram_timestamp_seconds", "When the last telegram came.", "receiver");
         Channels = Measure("channels", "Channels that the receiver has acquired.", "receiver");
@@ -33,31 +39,44 @@ internal sealed class ServiceMetrics
             "A channel's usual tone over the fundamental.",
             "receiver",
             "protocol",
-            "frequency_hz");
+            "frequency_hz"
+        );
         RelayAvailable = Measure("relay_available", "1 while the relay's receiver hears mains.", "relay");
         RelayState = Measure("relay_on", "1 if the relay is on; absent while that is unknown.", "relay");
         NextSwitch = Measure(
             "relay_next_switch_timestamp_seconds",
             "When the relay is expected to switch; 0 if that is unknown.",
-            "relay");
+            "relay"
+        );
         Price = Measure("price_per_kwh", "The price of a kWh now.", "currency");
         Alarm = Measure("alarm", "1 while an alarm is raised.", "kind", "name");
         Readings = Count("readings", "Readings, by outcome: stored, or why not.", "meter", "outcome");
         LastReading = Measure("last_reading_timestamp_seconds", "The time of the newest reading.", "meter");
         Meters = Measure(
-            "meters", "Meters of an entry, by whether they have reported in the last two hours.", "meter", "state");
+            "meters",
+            "Meters of an entry, by whether they have reported in the last two hours.",
+            "meter",
+            "state"
+        );
         MetersHeld = Measure("meters_held", "Meters that this process owns.");
         Forecasts = Count("forecasts", "Forecasts that were made.", "meter");
-        LastForecast =
-            Measure("last_forecast_timestamp_seconds", "When the stalest forecast of an entry was made.", "meter");
+        LastForecast = Measure(
+            "last_forecast_timestamp_seconds",
+            "When the stalest forecast of an entry was made.",
+            "meter"
+        );
         Load = Measure("load_watts", "The load in the last whole hour, summed over an entry's meters.", "meter");
-        ForecastLoad =
-            Measure("forecast_watts", "The load forecast for this hour, summed over an entry's meters.", "meter");
+        ForecastLoad = Measure(
+            "forecast_watts",
+            "The load forecast for this hour, summed over an entry's meters.",
+            "meter"
+        );
         ForecastError = Measure(
             "forecast_error_watts",
             "The mean absolute day-ahead error over four weeks, averaged over an entry's meters.",
             "meter",
-            "model");
+            "model"
+        );
         MqttConnected = Measure("mqtt_connected", "1 while the broker is connected.");
         MqttConnections = Count("mqtt_connections", "Connections that were made to the broker.");
         QueueDepth = Measure("queue_depth", "Items that wait in a queue.", "queue");

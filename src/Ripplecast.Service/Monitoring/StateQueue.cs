@@ -101,7 +101,8 @@ internal sealed class StateQueue
         lock (_lock)
         {
             _unsent.UnionWith(_states.Keys.Where(isWanted));
-            _urgentStates.Values.Where(state => isWanted(state.Topic))
+            _urgentStates
+                .Values.Where(state => isWanted(state.Topic))
                 .Except(_urgent)
                 .ToList()
                 .ForEach(_urgent.Enqueue);

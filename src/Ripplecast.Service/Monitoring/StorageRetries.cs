@@ -4,7 +4,8 @@ namespace Ripplecast.Service.Monitoring;
 
 internal static class StorageRetries
 {
-    private const double FirstWaitS = 0.25, LongestWaitS = 5;
+    private const double FirstWaitS = 0.25,
+        LongestWaitS = 5;
 
     /// <summary>
     /// Repeats work until the store accepts it, and shows the cause as a problem meanwhile. Other exceptions reach the
@@ -12,7 +13,11 @@ internal static class StorageRetries
     /// </summary>
     /// <exception cref="OperationCanceledException">The service stops while the store is unavailable.</exception>
     public static async Task<T> StoreAsync<T>(
-        this Health health, string what, Func<Task<T>> work, CancellationToken stopping)
+        this Health health,
+        string what,
+        Func<Task<T>> work,
+        CancellationToken stopping
+    )
     {
         string part = $"storage of {what}";
         for (double waitS = 0; ; waitS = Math.Clamp(2 * waitS, FirstWaitS, LongestWaitS))

@@ -20,7 +20,8 @@ internal readonly record struct ClockState(
     int Era,
     long CorrectionMs,
     bool IsProvisional,
-    bool IsTrusted)
+    bool IsTrusted
+)
 {
     public long NowMs => SteadyMs + OffsetMs;
 
@@ -50,7 +51,8 @@ internal sealed class WallClock
     /// A time server usually answers within minutes of a boot. If the system reports that none has, the network may be
     /// down for days.
     /// </summary>
-    private const long ProvisionalMs = 15 * 60_000, UnsynchronisedMs = 2 * 86_400_000;
+    private const long ProvisionalMs = 15 * 60_000,
+        UnsynchronisedMs = 2 * 86_400_000;
 
     /// <summary>
     /// An isolated stretch of data that is shorter than this is as likely to be misdated as the clock is to be wrong.
@@ -154,7 +156,8 @@ internal sealed class WallClock
     {
         while (true)
         {
-            long steadyMs = SteadyMs, wallMs = _time.GetUtcNow().ToUnixTimeMilliseconds();
+            long steadyMs = SteadyMs,
+                wallMs = _time.GetUtcNow().ToUnixTimeMilliseconds();
             if (SteadyMs - steadyMs < LeastStepMs / 10)
             {
                 return (steadyMs, wallMs);
@@ -169,10 +172,8 @@ internal sealed class WallClock
     private void NoteStep(long steadyMs, long stepMs, bool hasJustSynchronised)
     {
         bool undoesEarlier = Math.Abs(_openingStepMs + _state.CorrectionMs + stepMs) < LeastStepMs;
-        bool corrects = steadyMs - _steppedAtMs < ProvisionalMs
-            || hasJustSynchronised
-            || undoesEarlier
-            || !_state.IsTrusted;
+        bool corrects =
+            steadyMs - _steppedAtMs < ProvisionalMs || hasJustSynchronised || undoesEarlier || !_state.IsTrusted;
         if (corrects)
         {
             _state = _state with { CorrectionMs = _state.CorrectionMs + stepMs };

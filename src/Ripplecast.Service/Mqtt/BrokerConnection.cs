@@ -24,7 +24,12 @@ internal static class BrokerConnection
     {
         bool isSecure = url.Scheme == "mqtts";
         var builder = new MqttClientOptionsBuilder()
-            .WithTcpServer(url.IdnHost, url.Port > 0 ? url.Port : isSecure ? 8883 : 1883)
+            .WithTcpServer(
+                url.IdnHost,
+                url.Port > 0 ? url.Port
+                    : isSecure ? 8883
+                    : 1883
+            )
             .WithProtocolVersion(settings.UsesVersion3 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500)
             .WithTimeout(ResponseTimeout)
             .WithKeepAlivePeriod(TimeSpan.FromSeconds(30));
@@ -33,20 +38,26 @@ internal static class BrokerConnection
             builder.WithCredentials(settings.Username, settings.Password?.Reveal());
         }
 
-        return !isSecure ? builder : builder.WithTlsOptions(tls =>
-        {
-            // A private authority seldom publishes a list of revocations.
-            tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
-            _ = settings.Authorities is null ? tls : tls.WithTrustChain(settings.Authorities);
-            _ = settings.Certificate is null ? tls : tls.WithClientCertificates([settings.Certificate]);
-        });
+        return !isSecure
+            ? builder
+            : builder.WithTlsOptions(tls =>
+            {
+                // A private authority seldom publishes a list of revocations.
+                tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
+                _ = settings.Authorities is null ? tls : tls.WithTrustChain(settings.Authorities);
+                _ = settings.Certificate is null ? tls : tls.WithClientCertificates([settings.Certificate]);
+            });
     }
 
     /// <summary>Adds the will that sets the status to "offline". MQTT 3.1.1 cannot delay it.</summary>
     public static MqttClientOptionsBuilder WithStatusWill(
-        MqttClientOptionsBuilder builder, MqttSettings settings, uint delayS)
+        MqttClientOptionsBuilder builder,
+        MqttSettings settings,
+        uint delayS
+    )
     {
-        builder.WithWillTopic(Topics.Full(settings.TopicPrefix, Topics.Status))
+        builder
+            .WithWillTopic(Topics.Full(settings.TopicPrefix, Topics.Status))
             .WithWillPayload("offline")
             .WithWillRetain()
             .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
@@ -59,10 +70,18 @@ internal static class BrokerConnection
     /// The broker cannot be reached, does not answer or refuses the connection.
     /// </exception>
     public static async Task<MqttClientConnectResult> ConnectAsync(
-        IMqttClient client, MqttClientOptions options, Uri url, CancellationToken cancellation)
+        IMqttClient client,
+        MqttClientOptions options,
+        Uri url,
+        CancellationToken cancellation
+    )
     {
-        var result =
-            await WithTimeoutAsync(url, token => client.ConnectAsync(options, token), isBusy: null, cancellation);
+        var result = await WithTimeoutAsync(
+            url,
+            token => client.ConnectAsync(options, token),
+            isBusy: null,
+            cancellation
+        );
         return result.ResultCode == MqttClientConnectResultCode.Success
             ? result
             : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
@@ -73,7 +92,11 @@ internal static class BrokerConnection
         client.DisconnectAsync(options, CancellationToken.None).WaitAsync(ResponseTimeout, CancellationToken.None);
 
     public static async Task SubscribeAsync(
-        IMqttClient client, IEnumerable<string> filters, Uri url, CancellationToken cancellation)
+        IMqttClient client,
+        IEnumerable<string> filters,
+        Uri url,
+        CancellationToken cancellation
+    )
     {
         if (await TrySubscribeAsync(client, filters, url, isBusy: null, cancellation) is [var refused, ..])
         {
@@ -88,18 +111,26 @@ internal static class BrokerConnection
         IEnumerable<string> filters,
         Uri url,
         Func<bool>? isBusy,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
         var refused = new List<string>();
         foreach (string[] some in filters.Distinct().Chunk(FiltersAtOnce))
         {
             var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
-                builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
+                builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce)
+            );
             var result = await WithTimeoutAsync(
-                url, token => client.SubscribeAsync(options.Build(), token), isBusy, cancellation);
-            refused.AddRange(result.Items
-                .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
-                .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})"));
+                url,
+                token => client.SubscribeAsync(options.Build(), token),
+                isBusy,
+                cancellation
+            );
+            refused.AddRange(
+                result
+                    .Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
+                    .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})")
+            );
         }
 
         return refused;
@@ -107,7 +138,12 @@ internal static class BrokerConnection
 
     /// <param name="isBusy">True while the answer may be waiting behind messages. It is then not late.</param>
     public static async Task UnsubscribeAsync(
-        IMqttClient client, IEnumerable<string> filters, Uri url, Func<bool> isBusy, CancellationToken cancellation)
+        IMqttClient client,
+        IEnumerable<string> filters,
+        Uri url,
+        Func<bool> isBusy,
+        CancellationToken cancellation
+    )
     {
         foreach (string[] some in filters.Chunk(FiltersAtOnce))
         {
@@ -131,7 +167,8 @@ internal static class BrokerConnection
         string topic,
         string payload,
         bool isRetained,
-        Uri url)
+        Uri url
+    )
     {
         var message = new MqttApplicationMessageBuilder()
             .WithTopic(topic)
@@ -140,13 +177,21 @@ internal static class BrokerConnection
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
         var result = await WithTimeoutAsync(
-            url, token => client.PublishAsync(message, token), isBusy: null, CancellationToken.None);
+            url,
+            token => client.PublishAsync(message, token),
+            isBusy: null,
+            CancellationToken.None
+        );
         return result.IsSuccess ? null : result.ReasonCode.ToString();
     }
 
     /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
     private static async Task<T> WithTimeoutAsync<T>(
-        Uri url, Func<CancellationToken, Task<T>> call, Func<bool>? isBusy, CancellationToken cancellation)
+        Uri url,
+        Func<CancellationToken, Task<T>> call,
+        Func<bool>? isBusy,
+        CancellationToken cancellation
+    )
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         try
@@ -154,10 +199,10 @@ internal static class BrokerConnection
             var answer = call(timeout.Token);
             do
             {
-                await ((Task)answer).WaitAsync(ResponseTimeout, cancellation)
+                await ((Task)answer)
+                    .WaitAsync(ResponseTimeout, cancellation)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-            while (!answer.IsCompleted && !cancellation.IsCancellationRequested && isBusy?.Invoke() == true);
+            } while (!answer.IsCompleted && !cancellation.IsCancellationRequested && isBusy?.Invoke() == true);
 
             if (!answer.IsCompleted)
             {
@@ -170,9 +215,13 @@ internal static class BrokerConnection
         {
             throw timeout.IsCancellationRequested
                 ? new InputException(
-                    $"the broker at {url.Authority} does not answer", new TimeoutException(error.Message, error))
+                    $"the broker at {url.Authority} does not answer",
+                    new TimeoutException(error.Message, error)
+                )
                 : new InputException(
-                    $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}", error);
+                    $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}",
+                    error
+                );
         }
     }
 }

@@ -34,12 +34,15 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         var (address, port) = (settings.Mqtt.Listen.Address, settings.Mqtt.Listen.Port);
         bool isLoopback = IPAddress.IsLoopback(address);
         bool isAny = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
-        var v4 = address.AddressFamily == AddressFamily.InterNetwork
-            ? address
-            : isAny ? IPAddress.Any : isLoopback ? IPAddress.Loopback : IPAddress.None;
-        var v6 = address.AddressFamily == AddressFamily.InterNetworkV6
-            ? address
-            : isLoopback && HasIPv6Loopback() ? IPAddress.IPv6Loopback : IPAddress.None;
+        var v4 =
+            address.AddressFamily == AddressFamily.InterNetwork ? address
+            : isAny ? IPAddress.Any
+            : isLoopback ? IPAddress.Loopback
+            : IPAddress.None;
+        var v6 =
+            address.AddressFamily == AddressFamily.InterNetworkV6 ? address
+            : isLoopback && HasIPv6Loopback() ? IPAddress.IPv6Loopback
+            : IPAddress.None;
         var options = new MqttServerOptionsBuilder()
             .WithDefaultEndpoint()
             .WithDefaultEndpointPort(port)
@@ -58,13 +61,15 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         {
             throw new InputException(
                 $"the embedded broker cannot listen on port {port} of {address}: {error.Message}. "
-                + "If a broker runs there, "
+                    + "If a broker runs there, "
                     + $"use it with 'mqtt: {{ url: mqtt://127.0.0.1:{port} }}'",
-                error);
+                error
+            );
         }
 
         Url = new Uri(
-            $"mqtt://{new IPEndPoint(isAny ? IPAddress.Loopback : address, options.DefaultEndpointOptions.Port)}");
+            $"mqtt://{new IPEndPoint(isAny ? IPAddress.Loopback : address, options.DefaultEndpointOptions.Port)}"
+        );
     }
 
     public async Task StopAsync(CancellationToken cancellationToken)
@@ -82,9 +87,12 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         _stopped.Dispose();
     }
 
-    private static bool HasIPv6Loopback() => NetworkInterface.GetAllNetworkInterfaces()
-        .Any(adapter =>
-            adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback)));
+    private static bool HasIPv6Loopback() =>
+        NetworkInterface
+            .GetAllNetworkInterfaces()
+            .Any(adapter =>
+                adapter.GetIPProperties().UnicastAddresses.Any(own => own.Address.Equals(IPAddress.IPv6Loopback))
+            );
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_connectPacket")]
     private static extern ref MqttConnectPacket PacketOf(ValidatingConnectionEventArgs connection);
@@ -98,8 +106,10 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
             PacketOf(connection).ClientId = connection.AssignedClientIdentifier = Guid.NewGuid().ToString("N");
         }
 
-        if (settings.Mqtt.Password is { } password
-            && !(password.Matches(connection.Password) && connection.UserName == settings.Mqtt.Username))
+        if (
+            settings.Mqtt.Password is { } password
+            && !(password.Matches(connection.Password) && connection.UserName == settings.Mqtt.Username)
+        )
         {
             connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
         }
@@ -117,12 +127,16 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
         }
 
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce
-            ? Sender.Nobody
-            : Sender.Device;
+        var sender =
+            message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Device;
         await inbox.AddAsync(
-            message.Topic, message.Payload.ToArray(), isRetained: false, sender, () =>
-                Task.FromResult(stored.TrySetResult()), _stopped.Token);
+            message.Topic,
+            message.Payload.ToArray(),
+            isRetained: false,
+            sender,
+            () => Task.FromResult(stored.TrySetResult()),
+            _stopped.Token
+        );
         if (sender == Sender.Device)
         {
             await stored.Task.WaitAsync(_stopped.Token);

@@ -6,7 +6,11 @@ namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Listens for meters on the service's broker, but only while someone keeps asking for them.</summary>
 internal sealed class MeterSearch(
-    ServiceSettings settings, LiveSettings live, EmbeddedBroker embedded, IHostApplicationLifetime lifetime)
+    ServiceSettings settings,
+    LiveSettings live,
+    EmbeddedBroker embedded,
+    IHostApplicationLifetime lifetime
+)
 {
     /// <summary>A browser lets a tab in the background ask only once a minute.</summary>
     private const long IdleMs = 120_000;

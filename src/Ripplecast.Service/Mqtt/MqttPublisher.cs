@@ -24,10 +24,12 @@ internal sealed class MqttPublisher(
     RetiredTopics retired,
     DeviceKeepAlive keepAlive,
     Health health,
-    ServiceMetrics metrics) : BackgroundService
+    ServiceMetrics metrics
+) : BackgroundService
 {
     private const string Part = "mqtt";
-    private const int StatesAtOnce = 16, EventsAtOnce = 100;
+    private const int StatesAtOnce = 16,
+        EventsAtOnce = 100;
 
     /// <summary>The fixed header, the lengths and the packet's id.</summary>
     private const int PacketOverheadBytes = 12;
@@ -43,8 +45,10 @@ internal sealed class MqttPublisher(
     private static readonly TimeSpan _retryRefusedEvery = TimeSpan.FromMinutes(15);
 
     private readonly RefusedTopics _refusals = new(health);
-    private volatile bool _mustResendAll, _mustResendStatus;
-    private bool _mustAnnounce, _hasNewSettings;
+    private volatile bool _mustResendAll,
+        _mustResendStatus;
+    private bool _mustAnnounce,
+        _hasNewSettings;
     private long _retriedAt = TimeProvider.System.GetTimestamp();
 
     /// <summary>
@@ -120,9 +124,7 @@ internal sealed class MqttPublisher(
             health.Recover(Part);
             publications.KeepOnlyLatestUrgent();
             await SendUntilStoppedAsync(client, stopping);
-            while (await SendSomeAsync(client, mostStates: 0))
-            {
-            }
+            while (await SendSomeAsync(client, mostStates: 0)) { }
 
             await SendOwnStatusAsync(client, "offline");
             await BrokerConnection.DisconnectAsync(client, new MqttClientDisconnectOptions());
@@ -211,10 +213,11 @@ internal sealed class MqttPublisher(
             }
 
             hasSent = await SendSomeAsync(client, _refusals.HasSuspects ? 1 : StatesAtOnce);
-        }
-        while (hasSent
-            ? !stopping.IsCancellationRequested
-            : await publications.Signal.WaitAsync(DeviceKeepAlive.Every, stopping));
+        } while (
+            hasSent
+                ? !stopping.IsCancellationRequested
+                : await publications.Signal.WaitAsync(DeviceKeepAlive.Every, stopping)
+        );
     }
 
     /// <summary>Returns false if the store was unavailable.</summary>
@@ -244,8 +247,9 @@ internal sealed class MqttPublisher(
         long sentBeforeId = _sentUpToId;
         await TryWithStoreAsync("the outbox", () => SendEventsAsync(client));
         var states = publications.Take(mostStates);
-        bool[] areSent =
-            await Task.WhenAll(states.Select(state => TryWithStoreAsync("states", () => SendAsync(client, state))));
+        bool[] areSent = await Task.WhenAll(
+            states.Select(state => TryWithStoreAsync("states", () => SendAsync(client, state)))
+        );
         return areSent.Contains(true) || _sentUpToId > sentBeforeId;
     }
 
@@ -272,7 +276,8 @@ internal sealed class MqttPublisher(
         if (events is [.., var last])
         {
             _ = health.TryRunAsync("storage of the outbox", () =>
-                database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id)));
+                database.WriteAsync(sql => sql.RemoveFromOutbox(last.Id))
+            );
         }
     }
 

@@ -24,9 +24,11 @@ internal sealed class MqttSubscriber(
     PeriodRequests periods,
     IDiscovery discovery,
     DeviceKeepAlive keepAlive,
-    Health health) : BackgroundService
+    Health health
+) : BackgroundService
 {
-    private const string Part = "mqtt readings", RefusedPart = "mqtt subscriptions";
+    private const string Part = "mqtt readings",
+        RefusedPart = "mqtt subscriptions";
     private const string SubscribedKey = "subscribed";
     private const ushort MostUnacknowledged = 2000;
     private const uint MostPacketBytes = 128 << 10;
@@ -85,7 +87,9 @@ internal sealed class MqttSubscriber(
     /// A failure is ignored. The broker then sends the message again, and storing it twice changes nothing.
     /// </summary>
     private static async Task AcknowledgeAsync(
-        MqttApplicationMessageReceivedEventArgs received, CancellationToken ended)
+        MqttApplicationMessageReceivedEventArgs received,
+        CancellationToken ended
+    )
     {
         async Task SendAsync() => await received.AcknowledgeAsync(ended).WaitAsync(ended);
         await SendAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -137,14 +141,18 @@ internal sealed class MqttSubscriber(
 
     private MqttClientOptions Options(Uri url)
     {
-        var builder = BrokerConnection.Options(settings.Mqtt, url)
+        var builder = BrokerConnection
+            .Options(settings.Mqtt, url)
             .WithClientId(BrokerConnection.ClientId(settings.Mqtt, stores.Site.InstanceId))
             .WithCleanStart(false);
-        return (settings.Mqtt.UsesVersion3 ? builder
-            : builder
-                .WithSessionExpiryInterval(SessionExpiryS)
-                .WithReceiveMaximum(MostUnacknowledged)
-                .WithMaximumPacketSize(MostPacketBytes)).Build();
+        return (
+            settings.Mqtt.UsesVersion3
+                ? builder
+                : builder
+                    .WithSessionExpiryInterval(SessionExpiryS)
+                    .WithReceiveMaximum(MostUnacknowledged)
+                    .WithMaximumPacketSize(MostPacketBytes)
+        ).Build();
     }
 
     /// <summary>
@@ -156,7 +164,11 @@ internal sealed class MqttSubscriber(
     /// </param>
     /// <returns>The readings' filters that the connection has afterwards.</returns>
     private async Task<List<string>> SubscribeAsync(
-        IMqttClient client, Uri url, List<string> active, CancellationToken stopping)
+        IMqttClient client,
+        Uri url,
+        List<string> active,
+        CancellationToken stopping
+    )
     {
         List<string> wanted = [.. inbox.Filters];
         List<string> filters = [.. wanted, .. periods.Filters];
@@ -182,9 +194,9 @@ internal sealed class MqttSubscriber(
 
         if (!before.SequenceEqual(filters))
         {
-            await health.TryRunAsync(
-                "storage of subscriptions",
-                () => stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters)));
+            await health.TryRunAsync("storage of subscriptions", () =>
+                stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters))
+            );
         }
 
         // After a refusal, the next change of the settings tries all filters again.
@@ -195,22 +207,33 @@ internal sealed class MqttSubscriber(
     /// Returns the session's subscriptions. Data of format 1 did not store them, so any preset's topics are assumed for
     /// its meters.
     /// </summary>
-    private async Task<List<string>> SubscribedAsync() => await stores.Site.SettingAsync(SubscribedKey) is { } stored
-        ? JsonSerializer.Deserialize<List<string>>(stored)!
-        : [.. (await stores.Meters.MetersAsync()).Select(meter => meter.Topic).Except([MeterSettings.NoTopic])
-            .SelectMany(_ => live.Entries.Presets.Values, (topic, preset) => new Feed("", topic, preset.Mapping))
-            .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
-            .Distinct()];
+    private async Task<List<string>> SubscribedAsync() =>
+        await stores.Site.SettingAsync(SubscribedKey) is { } stored
+            ? JsonSerializer.Deserialize<List<string>>(stored)!
+            :
+            [
+                .. (await stores.Meters.MetersAsync())
+                    .Select(meter => meter.Topic)
+                    .Except([MeterSettings.NoTopic])
+                    .SelectMany(
+                        _ => live.Entries.Presets.Values,
+                        (topic, preset) => new Feed("", topic, preset.Mapping)
+                    )
+                    .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
+                    .Distinct(),
+            ];
 
     private void Listen(IMqttClient client, CancellationToken ended)
     {
         // MQTTnet queues what it receives without bound. Its packet hook runs before that queue, so waiting there stops
         // the socket.
         var room = new SemaphoreSlim(MostBuffered);
-        client.InspectPacketAsync += packet => packet.Direction == MqttPacketFlowDirection.Inbound
-            && packet.Buffer is [var type, ..] && type >> 4 == PublishPacket
-            ? room.WaitAsync(ended)
-            : Task.CompletedTask;
+        client.InspectPacketAsync += packet =>
+            packet.Direction == MqttPacketFlowDirection.Inbound
+            && packet.Buffer is [var type, ..]
+            && type >> 4 == PublishPacket
+                ? room.WaitAsync(ended)
+                : Task.CompletedTask;
         client.DisconnectedAsync += _ =>
         {
             _signal.Set();
@@ -219,9 +242,8 @@ internal sealed class MqttSubscriber(
         client.ApplicationMessageReceivedAsync += async received =>
         {
             var message = received.ApplicationMessage;
-            var sender = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce
-                ? Sender.Nobody
-                : Sender.Broker;
+            var sender =
+                message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce ? Sender.Nobody : Sender.Broker;
             received.AutoAcknowledge = false;
             Interlocked.Increment(ref _waitingForInbox);
             try
@@ -232,7 +254,8 @@ internal sealed class MqttSubscriber(
                     message.Retain,
                     sender,
                     () => AcknowledgeAsync(received, ended),
-                    ended);
+                    ended
+                );
             }
             finally
             {

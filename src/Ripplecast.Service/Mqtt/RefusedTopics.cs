@@ -55,9 +55,12 @@ internal sealed class RefusedTopics(Health health)
             if (bytes > MostPacketBytes || bytes >= AlikeSize * _fatalBytes)
             {
                 _breaks.Remove(topic);
-                Name(topic, bytes > MostPacketBytes
-                    ? $"its packet is larger than the broker's limit of {MostPacketBytes} bytes"
-                    : $"a packet of {_fatalBytes} bytes makes it drop the connection");
+                Name(
+                    topic,
+                    bytes > MostPacketBytes
+                        ? $"its packet is larger than the broker's limit of {MostPacketBytes} bytes"
+                        : $"a packet of {_fatalBytes} bytes makes it drop the connection"
+                );
                 return false;
             }
 
@@ -123,8 +126,10 @@ internal sealed class RefusedTopics(Health health)
             return;
         }
 
-        string named =
-            string.Join("; ", _reasons.Take(ShownTopics).Select(refusal => $"{refusal.Key} ({refusal.Value})"));
+        string named = string.Join(
+            "; ",
+            _reasons.Take(ShownTopics).Select(refusal => $"{refusal.Key} ({refusal.Value})")
+        );
         health.Fail(Part, $"the broker refuses {named}{(_reasons.Count > ShownTopics ? "; and more" : "")}");
     }
 }

@@ -11,7 +11,8 @@ internal sealed class LiveQuality(
     ReceiverSettings receiver,
     double? nominalVoltageV,
     VoltageScale scale,
-    QualityLog log)
+    QualityLog log
+)
 {
     private const long IntervalMs = (long)(1000 * QualityInterval.WholeS);
 
@@ -48,7 +49,8 @@ internal sealed class LiveQuality(
             {
                 NominalVoltageV = nominalVoltageV,
                 HarmonicCorrections = receiver.Quality!.Corrections,
-            });
+            }
+        );
     }
 
     /// <summary>Names the tones whose signalling voltage is measured.</summary>

@@ -29,7 +29,11 @@ internal static class QualityJson
     /// <summary>A tenth of a percent is finer than any chart shows.</summary>
     public static string Write(Waveform waveform) =>
         Json.Write(
-            waveform with { ValuesPercent = [.. waveform.ValuesPercent.Select(percent => Math.Round(percent, 1))] });
+            waveform with
+            {
+                ValuesPercent = [.. waveform.ValuesPercent.Select(percent => Math.Round(percent, 1))],
+            }
+        );
 
     public static QualityInterval ReadInterval(string json) =>
         JsonSerializer.Deserialize<QualityInterval>(json, Json.Options)!;
@@ -60,13 +64,17 @@ internal static class QualityJson
         return json;
     }
 
-    private static JsonNode? Rounded(JsonNode? node) => node switch
-    {
-        JsonArray items => new JsonArray([.. items.Select(Rounded)]),
-        JsonObject fields =>
-            new JsonObject(fields.Select(field => KeyValuePair.Create(field.Key, Rounded(field.Value)))),
-        JsonValue value when value.GetValueKind() == JsonValueKind.Number =>
-            Math.Round(value.GetValue<double>(), Decimals),
-        _ => node?.DeepClone(),
-    };
+    private static JsonNode? Rounded(JsonNode? node) =>
+        node switch
+        {
+            JsonArray items => new JsonArray([.. items.Select(Rounded)]),
+            JsonObject fields => new JsonObject(
+                fields.Select(field => KeyValuePair.Create(field.Key, Rounded(field.Value)))
+            ),
+            JsonValue value when value.GetValueKind() == JsonValueKind.Number => Math.Round(
+                value.GetValue<double>(),
+                Decimals
+            ),
+            _ => node?.DeepClone(),
+        };
 }

@@ -15,8 +15,8 @@ internal sealed class QualityLog(
     StateQueue publications,
     QualityMetrics metrics,
     WallClock clock,
-    Health health)
-    : BackgroundService
+    Health health
+) : BackgroundService
 {
     /// <summary>
     /// EN 50160 expects up to a thousand dips a year. This many events take about 6 MB with their waveforms.
@@ -40,7 +40,8 @@ internal sealed class QualityLog(
     private static readonly Duration _freshFor = Duration.FromMinutes(30);
 
     private readonly Channel<Entry> _unstored = Channel.CreateBounded<Entry>(
-        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true }
+    );
 
     private readonly Dictionary<string, int> _eventsOfInterval = [];
 
@@ -68,17 +69,26 @@ internal sealed class QualityLog(
         await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
             await health.TryRunAsync(Part, () => entry.Result switch
-            {
-                QualityInterval interval => TakeAsync(entry.Receiver, interval, entry.Time, stoppingToken),
-                VoltageEvent voltageEvent => TakeAsync(entry.Receiver.Name, voltageEvent, entry.Time, stoppingToken),
-                _ => Task.CompletedTask,
-            });
+                {
+                    QualityInterval interval => TakeAsync(entry.Receiver, interval, entry.Time, stoppingToken),
+                    VoltageEvent voltageEvent => TakeAsync(
+                        entry.Receiver.Name,
+                        voltageEvent,
+                        entry.Time,
+                        stoppingToken
+                    ),
+                    _ => Task.CompletedTask,
+                });
             Revision++;
         }
     }
 
     private async Task TakeAsync(
-        ReceiverSettings receiver, QualityInterval interval, Instant start, CancellationToken stopping)
+        ReceiverSettings receiver,
+        QualityInterval interval,
+        Instant start,
+        CancellationToken stopping
+    )
     {
         string json = QualityJson.Write(interval, receiver.Name, start);
         Publish(receiver.Name, interval, json);

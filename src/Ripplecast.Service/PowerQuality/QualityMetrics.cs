@@ -9,7 +9,12 @@ namespace Ripplecast.Service.PowerQuality;
 /// </summary>
 internal sealed class QualityMetrics
 {
-    private readonly Gauge _volts, _voltage, _thd, _harmonic, _pst, _plt;
+    private readonly Gauge _volts,
+        _voltage,
+        _thd,
+        _harmonic,
+        _pst,
+        _plt;
     private readonly Counter _events;
 
     public QualityMetrics(ServiceMetrics metrics)
@@ -18,7 +23,9 @@ internal sealed class QualityMetrics
             metrics.Measure(name, help, ["receiver", .. labels]);
         _volts = Measure("voltage_volts", "The RMS voltage; absent without a voltage scale.");
         _voltage = Measure(
-            "voltage_ratio", "The RMS voltage over the nominal voltage, or without a scale over the usual level.");
+            "voltage_ratio",
+            "The RMS voltage over the nominal voltage, or without a scale over the usual level."
+        );
         _thd = Measure("thd_ratio", "The total harmonic distortion.");
         _harmonic = Measure("harmonic_ratio", "A harmonic over the fundamental.", "order");
         _pst = Measure("flicker_pst", "The short-term flicker severity.");

@@ -16,7 +16,8 @@ internal sealed record IntervalSummary(
     double? Plt,
     double? SignallingPercent,
     bool Flagged,
-    bool Clipped);
+    bool Clipped
+);
 
 /// <summary>A week of one receiver's power quality, against the limits of EN 50160.</summary>
 /// <param name="From">Its start.</param>
@@ -31,34 +32,43 @@ internal sealed record QualityWeek(
     double MeasuredPercent,
     IReadOnlyList<LimitCheck> Checks,
     IReadOnlyList<IntervalSummary> Intervals,
-    IReadOnlyList<JsonElement> Events)
+    IReadOnlyList<JsonElement> Events
+)
 {
     private static readonly Duration _week = Duration.FromDays(7);
 
     public static QualityWeek Read(Database database, string receiver, Instant to)
     {
         var from = to - _week;
-        var intervals = database.Read(sql => sql.Intervals(receiver, from, to, int.MaxValue))
-            .ConvertAll(
-                stored => QualityJson.ReadInterval(stored.Json) with { OffsetS = (stored.Start - from).TotalSeconds });
+        var intervals = database
+            .Read(sql => sql.Intervals(receiver, from, to, int.MaxValue))
+            .ConvertAll(stored =>
+                QualityJson.ReadInterval(stored.Json) with
+                {
+                    OffsetS = (stored.Start - from).TotalSeconds,
+                }
+            );
         return new QualityWeek(
             from,
             to,
             Math.Min(100, 100 * intervals.Sum(interval => interval.DurationS) / _week.TotalSeconds),
             En50160.Assess(intervals),
             intervals.ConvertAll(interval => Summarise(interval, from)),
-            database.Read(sql => sql.VoltageEvents(receiver, from, to)).ConvertAll(json => JsonElement.Parse(json)));
+            database.Read(sql => sql.VoltageEvents(receiver, from, to)).ConvertAll(json => JsonElement.Parse(json))
+        );
     }
 
-    private static IntervalSummary Summarise(QualityInterval interval, Instant from) => new(
-        from + Duration.FromMilliseconds(Math.Round(1000 * interval.OffsetS)),
-        interval.FrequencyHz,
-        interval.VoltageV,
-        interval.VoltagePercent,
-        interval.ThdPercent,
-        interval.Pst,
-        interval.Plt,
-        interval.Signalling.Max(level => (double?)level.HighestPercent),
-        interval.Flagged,
-        interval.Clipped);
+    private static IntervalSummary Summarise(QualityInterval interval, Instant from) =>
+        new(
+            from + Duration.FromMilliseconds(Math.Round(1000 * interval.OffsetS)),
+            interval.FrequencyHz,
+            interval.VoltageV,
+            interval.VoltagePercent,
+            interval.ThdPercent,
+            interval.Pst,
+            interval.Plt,
+            interval.Signalling.Max(level => (double?)level.HighestPercent),
+            interval.Flagged,
+            interval.Clipped
+        );
 }

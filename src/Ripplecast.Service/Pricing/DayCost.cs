@@ -7,7 +7,12 @@ namespace Ripplecast.Service.Pricing;
 
 /// <summary>A local day's imported energy and its cost. Today has a measured part and a forecast part.</summary>
 internal sealed record DayCost(
-    LocalDate Date, double MeasuredKwh, double MeasuredCost, double ForecastKwh, double ForecastCost)
+    LocalDate Date,
+    double MeasuredKwh,
+    double MeasuredCost,
+    double ForecastKwh,
+    double ForecastCost
+)
 {
     private const int Decimals = 4;
 
@@ -16,7 +21,11 @@ internal sealed record DayCost(
     /// only in part is left out.
     /// </summary>
     public static List<DayCost> Of(
-        IEnumerable<MeterHour> past, IReadOnlyList<HourView> forecast, PriceCurve prices, DateTimeZone zone)
+        IEnumerable<MeterHour> past,
+        IReadOnlyList<HourView> forecast,
+        PriceCurve prices,
+        DateTimeZone zone
+    )
     {
         var origin = forecast is [var first, ..] ? first.Time : Clocks.End;
         var partDay = forecast is [.., var last] ? (last.Time + Clocks.Hour).InZone(zone).Date : LocalDate.MaxIsoValue;
@@ -30,10 +39,10 @@ internal sealed record DayCost(
         return
         [
             .. from day in hours.GroupBy(hour => hour.Start.InZone(zone).Date)
-               where day.Key < partDay
-               let measured = day.Where(hour => hour.Start < origin)
-               let expected = day.Where(hour => hour.Start >= origin)
-               select new DayCost(day.Key, Kwh(measured), Cost(measured), Kwh(expected), Cost(expected)),
+            where day.Key < partDay
+            let measured = day.Where(hour => hour.Start < origin)
+            let expected = day.Where(hour => hour.Start >= origin)
+            select new DayCost(day.Key, Kwh(measured), Cost(measured), Kwh(expected), Cost(expected)),
         ];
     }
 }

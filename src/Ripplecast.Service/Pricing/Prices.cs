@@ -19,7 +19,8 @@ internal sealed class Prices(
     RelayController relays,
     WallClock clock,
     StateQueue publications,
-    ServiceMetrics metrics) : IHostedService
+    ServiceMetrics metrics
+) : IHostedService
 {
     private static readonly Duration _week = Duration.FromDays(7);
 

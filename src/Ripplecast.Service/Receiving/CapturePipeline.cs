@@ -19,7 +19,8 @@ internal sealed class CapturePipeline(
     WallClock clock,
     Health health,
     ServiceMetrics metrics,
-    ILogger logger) : IAsyncDisposable
+    ILogger logger
+) : IAsyncDisposable
 {
     private const double BlockS = 0.1;
     private const int QueuedBlocks = 100;
@@ -28,8 +29,10 @@ internal sealed class CapturePipeline(
     private readonly SourceSettings _source = first[0].Settings.Source;
 
     /// <summary>A sound card is opened with as many channels as its receivers need.</summary>
-    private readonly int _channels =
-        Math.Max(first[0].Settings.Source.Channels, first.Max(receiver => receiver.Settings.Channel));
+    private readonly int _channels = Math.Max(
+        first[0].Settings.Source.Channels,
+        first.Max(receiver => receiver.Settings.Channel)
+    );
 
     private volatile IReadOnlyList<LiveReceiver> _receivers = first;
     private Channel<Block>? _blocks;
@@ -91,12 +94,14 @@ internal sealed class CapturePipeline(
 
         using var failed = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         var blocks = _blocks = Channel.CreateBounded<Block>(
-            new BoundedChannelOptions(QueuedBlocks) { SingleReader = true, SingleWriter = true });
+            new BoundedChannelOptions(QueuedBlocks) { SingleReader = true, SingleWriter = true }
+        );
         var capture = Task.Factory.StartNew(
             () => Capture(source, settings.IsLive, blocks.Writer, failed.Token),
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
+            TaskScheduler.Default
+        );
         try
         {
             await DecodeAsync(blocks.Reader, source.Format, receivers, stopping);
@@ -125,8 +130,10 @@ internal sealed class CapturePipeline(
 
     private void Capture(AudioSource source, bool isLive, ChannelWriter<Block> blocks, CancellationToken stopping)
     {
-        int size = (int)((isLive ? BlockS : 1) * source.Format.RateHz) * source.Format.BytesPerFrame, overruns = 0;
-        bool hasGap = false, hasEnded = false;
+        int size = (int)((isLive ? BlockS : 1) * source.Format.RateHz) * source.Format.BytesPerFrame,
+            overruns = 0;
+        bool hasGap = false,
+            hasEnded = false;
         try
         {
             while (!hasEnded)
@@ -171,7 +178,8 @@ internal sealed class CapturePipeline(
         ChannelReader<Block> blocks,
         PcmFormat format,
         IReadOnlyList<LiveReceiver> receivers,
-        CancellationToken stopping)
+        CancellationToken stopping
+    )
     {
         var heard = new List<HeardFrame>();
         bool isUp = false;
@@ -202,9 +210,7 @@ internal sealed class CapturePipeline(
 
             ArrayPool<byte>.Shared.Return(block.Bytes);
             PassOn(heard);
-            while (!_source.IsLive && log.IsBacklogged && await Clocks.TryDelayAsync(BlockS, stopping))
-            {
-            }
+            while (!_source.IsLive && log.IsBacklogged && await Clocks.TryDelayAsync(BlockS, stopping)) { }
         }
 
         foreach (var receiver in receivers)

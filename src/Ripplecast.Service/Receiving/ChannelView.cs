@@ -14,14 +14,17 @@ internal sealed record ChannelView(
     double FrequencyHz,
     double LevelPercent,
     double MainsHz,
-    int Telegrams)
+    int Telegrams
+)
 {
-    public static ChannelView Of(RippleChannel channel) => new(
-        channel.Protocol.Name,
-        Math.Round(channel.FrequencyHz, 2),
-        Math.Round(channel.LevelPercent, 4),
-        Math.Round(channel.MainsHz, 3),
-        channel.Telegrams);
+    public static ChannelView Of(RippleChannel channel) =>
+        new(
+            channel.Protocol.Name,
+            Math.Round(channel.FrequencyHz, 2),
+            Math.Round(channel.LevelPercent, 4),
+            Math.Round(channel.MainsHz, 3),
+            channel.Telegrams
+        );
 
     /// <summary>Null if the protocol is not among the given ones, because the configuration has changed.</summary>
     public RippleChannel? ToChannel(IEnumerable<Protocol> protocols) =>

@@ -23,12 +23,18 @@ internal sealed class ClipRecorder
     public ClipRecorder(ReceiverSettings receiver, int rateHz, string dataDirectory)
     {
         _decimator = new Decimator(
-            rateHz, Math.Max(MainsSpectrum.TopHz, 1.06 * receiver.Options.FrequenciesHz.DefaultIfEmpty().Max()));
+            rateHz,
+            Math.Max(MainsSpectrum.TopHz, 1.06 * receiver.Options.FrequenciesHz.DefaultIfEmpty().Max())
+        );
         _samples = new History<float>(
-            (int)((1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS)
-                + 60) * _decimator.OutputRateHz));
-        (_directory, _mostBytes) =
-            (Path.Combine(dataDirectory, "recordings", receiver.Name), receiver.RecordingsMb * (1 << 20));
+            (int)(
+                (1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS) + 60) * _decimator.OutputRateHz
+            )
+        );
+        (_directory, _mostBytes) = (
+            Path.Combine(dataDirectory, "recordings", receiver.Name),
+            receiver.RecordingsMb * (1 << 20)
+        );
     }
 
     public void Add(ReadOnlySpan<float> samples) => _decimator.Process(samples, _samples);
@@ -37,14 +43,16 @@ internal sealed class ClipRecorder
     {
         long Index(double offsetS) =>
             Math.Clamp((long)(offsetS * _decimator.OutputRateHz), Math.Max(0, _samples.Start), _samples.End);
-        long first = Index(frame.OffsetS - MarginS), end = Index(frame.OffsetS + frame.DurationS + MarginS);
+        long first = Index(frame.OffsetS - MarginS),
+            end = Index(frame.OffsetS + frame.DurationS + MarginS);
         double roomBytes = _mostBytes - HeaderBytes - 2 * (end - first);
         if (roomBytes < 0)
         {
             return;
         }
 
-        var newestFirst = Directory.CreateDirectory(_directory)
+        var newestFirst = Directory
+            .CreateDirectory(_directory)
             .GetFiles("*.wav")
             .OrderByDescending(file => file.Name, StringComparer.Ordinal);
         foreach (var old in newestFirst.SkipWhile(file => (roomBytes -= file.Length) >= 0))

@@ -24,7 +24,8 @@ internal sealed class FrameLog(
     ClockMonitor clockMonitor,
     Health health,
     ServiceMetrics metrics,
-    ILogger logger) : BackgroundService
+    ILogger logger
+) : BackgroundService
 {
     /// <summary>This is weeks of telegrams. If the disk stays full for longer, the oldest are dropped.</summary>
     private const int MostUnstored = 2000;
@@ -36,7 +37,8 @@ internal sealed class FrameLog(
 
     /// <summary>A null entry asks only for a check of the clock.</summary>
     private readonly Channel<Entry?> _unstored = Channel.CreateBounded<Entry?>(
-        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true }
+    );
 
     /// <summary>The frames that the clock's present era has dated.</summary>
     private readonly Queue<(long Id, long StartMs)> _dated = [];
@@ -106,7 +108,8 @@ internal sealed class FrameLog(
         await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
             await health.TryRunAsync("frames", () =>
-                health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken));
+                health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken)
+            );
         }
     }
 
@@ -217,7 +220,15 @@ internal sealed class FrameLog(
         foreach (var (relay, change) in changes.Switches.Select(one => (one.Relay, one.Change)))
         {
             ids.Add(sql.AddSwitch(relay, change));
-            string json = Json.Write(new { Id = ids[^1], change.Time, On = change.IsOn, change.Source });
+            string json = Json.Write(
+                new
+                {
+                    Id = ids[^1],
+                    change.Time,
+                    On = change.IsOn,
+                    change.Source,
+                }
+            );
             dropped += sql.Post(Topics.RelayChange(relay), json, isPriority: true);
         }
 
@@ -235,7 +246,8 @@ internal sealed class FrameLog(
             health.Fail(
                 OutboxPart,
                 $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest are dropped; "
-                + "relay changes are dropped last");
+                    + "relay changes are dropped last"
+            );
         }
         else
         {

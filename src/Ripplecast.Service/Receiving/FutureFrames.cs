@@ -27,8 +27,9 @@ internal sealed class FutureFrames(Database database, Health health)
         health.Warn(
             Part,
             $"{count} frames and relay switches were dated ahead of the clock, up to {Json.Stamp(newest)}, "
-            + "and have been set aside. "
-                + "If the clock is wrong now, they return when it is set.");
+                + "and have been set aside. "
+                + "If the clock is wrong now, they return when it is set."
+        );
         return true;
     }
 

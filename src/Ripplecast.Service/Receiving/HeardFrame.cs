@@ -16,7 +16,8 @@ internal sealed record FrameShape(
     double FirstSlotS,
     double PitchS,
     double PulseS,
-    IReadOnlyList<double> EnvelopePercent)
+    IReadOnlyList<double> EnvelopePercent
+)
 {
     public static FrameShape Of(Frame frame)
     {
@@ -28,6 +29,7 @@ internal sealed record FrameShape(
             stretch * protocol.SlotStartS(0),
             stretch * protocol.PitchS,
             protocol.PulseS,
-            [.. frame.EnvelopePercent.Select(value => Math.Round(value, 4))]);
+            [.. frame.EnvelopePercent.Select(value => Math.Round(value, 4))]
+        );
     }
 }

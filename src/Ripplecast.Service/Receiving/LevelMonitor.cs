@@ -13,7 +13,8 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
     /// The alarm is raised when a telegram has less than this share of the median level of earlier telegrams.
     /// </summary>
     private const double LeastLevelShare = 0.5;
-    private const int ComparedTelegrams = 100, LeastCompared = 3;
+    private const int ComparedTelegrams = 100,
+        LeastCompared = 3;
 
     private readonly ConcurrentDictionary<string, (Instant Time, double FrequencyHz, double LevelPercent)> _latest =
         new();
@@ -30,15 +31,19 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
             _latest[receiver] = latest;
             metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
             metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
-            double[] before = [.. recent.Skip(1)
-                .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
-                .Select(old => old.LevelPercent)
-                .Order()];
-            alarmDetail = before.Length >= LeastCompared
-                && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
-                ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, "
-                    + $"where {before[before.Length / 2]:F2}% is usual."
-                : null;
+            double[] before =
+            [
+                .. recent
+                    .Skip(1)
+                    .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
+                    .Select(old => old.LevelPercent)
+                    .Order(),
+            ];
+            alarmDetail =
+                before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
+                    ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, "
+                        + $"where {before[before.Length / 2]:F2}% is usual."
+                    : null;
         }
 
         alarms.Set(Alarms.LevelLow, receiver, alarmDetail);

@@ -18,7 +18,8 @@ internal sealed record SignalStatus(
     double? MainsHz,
     double InputPeak,
     bool IsClipping,
-    IReadOnlyList<ToneStatus> Tones);
+    IReadOnlyList<ToneStatus> Tones
+);
 
 /// <summary>
 /// The spectrum without the mains: a byte a bin from 0 Hz on, in half decibels above -100 dB of the fundamental.
@@ -34,7 +35,8 @@ internal sealed class LiveReceiver(
     LiveQuality? quality,
     string dataDirectory,
     WallClock clock,
-    Health health)
+    Health health
+)
 {
     private const double StatusEveryS = 0.2;
     private const double WatchedForS = 5;
@@ -133,9 +135,10 @@ internal sealed class LiveReceiver(
             _sampleClock.Reset();
         }
 
-        _samples = _samples.Length < block.Length / _format.BytesPerFrame
-            ? new float[block.Length / _format.BytesPerFrame]
-            : _samples;
+        _samples =
+            _samples.Length < block.Length / _format.BytesPerFrame
+                ? new float[block.Length / _format.BytesPerFrame]
+                : _samples;
         var samples = _format.Extract(block, settings.Channel - 1, _samples);
         channels.ApplyRequests(_receiver);
         _receiver.Process(samples, _frames);
@@ -186,7 +189,8 @@ internal sealed class LiveReceiver(
         {
             _watchedChannels = channels.Known;
             quality.WatchTones(
-                settings.Options.FrequenciesHz is [_, ..] named ? named : SignallingTones.Of(_watchedChannels));
+                settings.Options.FrequenciesHz is [_, ..] named ? named : SignallingTones.Of(_watchedChannels)
+            );
         }
 
         quality.Process(samples, followsGap, InputStart());
@@ -249,12 +253,15 @@ internal sealed class LiveReceiver(
             receiver.Mains.IsPresent ? receiver.Mains.FrequencyHz : null,
             _input.Peak,
             _input.IsClipping,
-            [.. receiver.Tones]);
+            [.. receiver.Tones]
+        );
         Spectrum = receiver.Spectrum is { } spectrum
             ? new SpectrumRow(
-                spectrum.BinHz, Array.ConvertAll(
-                    spectrum.PercentWithoutMains(),
-                    percent => byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))))
+                spectrum.BinHz,
+                Array.ConvertAll(spectrum.PercentWithoutMains(), percent =>
+                    byte.CreateSaturating(200 + 40 * MathF.Log10(percent / 100 + 1e-9f))
+                )
+            )
             : null;
         History.Add(new SignalSnapshot(clock.SteadyMs, Signal, Spectrum));
         _input.Reset();

@@ -35,7 +35,8 @@ internal sealed record PlayedFile(long LengthBytes, string Hash, double UntilS)
         string? stored = database.Read(sql => sql.Setting(KeyOf(receiver)));
         var before = stored is null ? null : JsonSerializer.Deserialize<PlayedFile>(stored);
         string hash = HashOf(path, lengthBytes);
-        bool isSame = before?.LengthBytes <= lengthBytes
+        bool isSame =
+            before?.LengthBytes <= lengthBytes
             && before.Hash == (before.LengthBytes == lengthBytes ? hash : HashOf(path, before.LengthBytes));
         return new PlayedFile(lengthBytes, hash, isSame ? before!.UntilS : -1);
     }

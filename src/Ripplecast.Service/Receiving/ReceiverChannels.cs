@@ -64,8 +64,9 @@ internal sealed class ReceiverChannels
         Task saving;
         lock (_lock)
         {
-            var channel = Known.FirstOrDefault(
-                known => known.Protocol.Name == protocol && known.IsSameAs(known with { FrequencyHz = frequencyHz }));
+            var channel = Known.FirstOrDefault(known =>
+                known.Protocol.Name == protocol && known.IsSameAs(known with { FrequencyHz = frequencyHz })
+            );
             if (channel is null)
             {
                 return false;

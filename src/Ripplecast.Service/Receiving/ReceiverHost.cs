@@ -16,7 +16,8 @@ internal sealed class ReceiverHost(
     RelayController relays,
     ReceiverReporter reporter,
     ServiceMetrics metrics,
-    WallClock clock) : BackgroundService
+    WallClock clock
+) : BackgroundService
 {
     private const int ReviewRelaysEveryS = 10;
 
@@ -119,8 +120,15 @@ internal sealed class ReceiverHost(
                 receiver,
                 file.NominalVoltageV,
                 new VoltageScale(receiver, database),
-                services.GetRequiredService<QualityLog>());
+                services.GetRequiredService<QualityLog>()
+            );
         return new LiveReceiver(
-            receiver, new ReceiverChannels(receiver, database, health), quality, file.DataDirectory, clock, health);
+            receiver,
+            new ReceiverChannels(receiver, database, health),
+            quality,
+            file.DataDirectory,
+            clock,
+            health
+        );
     }
 }

@@ -42,7 +42,8 @@ internal sealed record ReceiverStatus(
     InputRating? InputLevel,
     Instant? LastTelegram,
     IReadOnlyList<ChannelView> Channels,
-    bool MeasuresQuality);
+    bool MeasuresQuality
+);
 
 /// <summary>Reports on the receivers to MQTT, the metrics and the alarms.</summary>
 internal sealed class ReceiverReporter(
@@ -53,7 +54,8 @@ internal sealed class ReceiverReporter(
     StateQueue publications,
     Alarms alarms,
     Health health,
-    ServiceMetrics metrics)
+    ServiceMetrics metrics
+)
 {
     private const int PublishEveryS = 10;
 
@@ -75,7 +77,9 @@ internal sealed class ReceiverReporter(
             receiver.Name,
             live.Entries.LabelOf(EntryKey.Receivers, receiver.Name),
             receiver.HasEnded ? "ended"
-                : signal is null ? "no_input" : signal.MainsHz is null ? "no_mains" : "listening",
+                : signal is null ? "no_input"
+                : signal.MainsHz is null ? "no_mains"
+                : "listening",
             Round(signal?.MainsHz),
             Round(latest?.FrequencyHz),
             Round(latest?.LevelPercent),
@@ -86,7 +90,8 @@ internal sealed class ReceiverReporter(
             signal is null ? null : Rate(signal),
             latest?.Time,
             [.. receiver.Channels.Known.Select(ChannelView.Of)],
-            MeasuresQuality: receiver.Quality is not null);
+            MeasuresQuality: receiver.Quality is not null
+        );
     }
 
     /// <summary>Starts the reports on a receiver that has just been started.</summary>
@@ -110,7 +115,11 @@ internal sealed class ReceiverReporter(
         alarms.Forget(receiver, Alarms.MainsLost, Alarms.LevelLow);
         metrics.Forget("receiver", receiver);
         health.Forget(
-            $"receiver {receiver}", $"recordings of {receiver}", $"channels of {receiver}", $"levels of {receiver}");
+            $"receiver {receiver}",
+            $"recordings of {receiver}",
+            $"channels of {receiver}",
+            $"levels of {receiver}"
+        );
     }
 
     /// <summary>Call this once a second for each receiver.</summary>
@@ -122,24 +131,31 @@ internal sealed class ReceiverReporter(
         _seconds[receiver.Name] = (runningS + 1, withoutMainsS);
 
         bool isSilent = runningS >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS;
-        string cause = status.State == "no_mains"
-            ? "The input carries no mains. Check the adapter and its cable."
-            : "The source delivers no samples.";
+        string cause =
+            status.State == "no_mains"
+                ? "The input carries no mains. Check the adapter and its cable."
+                : "The source delivers no samples.";
         alarms.Set(Alarms.MainsLost, receiver.Name, withoutMainsS > GraceS || isSilent ? cause : null);
         Measure(status);
         if (runningS % PublishEveryS == 0)
         {
-            publications.Set(new Publication(
-                Topics.Signal(receiver.Name), () => new(Json.Write(StatusOf(receiver))), IsRetained: false));
+            publications.Set(
+                new Publication(
+                    Topics.Signal(receiver.Name),
+                    () => new(Json.Write(StatusOf(receiver))),
+                    IsRetained: false
+                )
+            );
         }
     }
 
-    private static InputRating Rate(SignalStatus signal) => signal switch
-    {
-        { IsClipping: true } => InputRating.Clipping,
-        { InputPeak: < InputLevel.WeakAmplitude } => InputRating.TooQuiet,
-        _ => InputRating.Good,
-    };
+    private static InputRating Rate(SignalStatus signal) =>
+        signal switch
+        {
+            { IsClipping: true } => InputRating.Clipping,
+            { InputPeak: < InputLevel.WeakAmplitude } => InputRating.TooQuiet,
+            _ => InputRating.Good,
+        };
 
     private void Measure(ReceiverStatus status)
     {
@@ -149,9 +165,12 @@ internal sealed class ReceiverReporter(
         metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
         metrics.Channels.WithLabels(status.Name).Set(status.Channels.Count);
         string[] LabelsOf(ChannelView channel) => [status.Name, channel.Protocol, $"{channel.FrequencyHz:F0}"];
-        foreach (string[] labels in metrics.ChannelLevel.GetAllLabelValues()
-            .Where(labels => labels[0] == status.Name)
-            .ToList())
+        foreach (
+            string[] labels in metrics
+                .ChannelLevel.GetAllLabelValues()
+                .Where(labels => labels[0] == status.Name)
+                .ToList()
+        )
         {
             if (!status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels)))
             {

@@ -36,12 +36,17 @@ internal sealed class Relay(RelaySettings settings, TelegramFilter filter, Relay
     /// </summary>
     public static IEnumerable<Relay> Load(EntrySettings settings, SiteCalendar calendar, Database database)
     {
-        List<LoggedTelegram> TelegramsBefore(Instant time) => LoggedTelegram.ParseStored(
-            database.Read(sql => sql.LatestTelegramsBefore(time, MostReplayedTelegrams)), settings.Protocols);
+        List<LoggedTelegram> TelegramsBefore(Instant time) =>
+            LoggedTelegram.ParseStored(
+                database.Read(sql => sql.LatestTelegramsBefore(time, MostReplayedTelegrams)),
+                settings.Protocols
+            );
         static Instant FirstOf(List<RecordedSwitch> switches) => switches is [var first, ..] ? first.Time : Clocks.End;
 
-        var switchesOf =
-            settings.Relays.ToDictionary(relay => relay.Name, relay => database.Read(sql => sql.Switches(relay.Name)));
+        var switchesOf = settings.Relays.ToDictionary(
+            relay => relay.Name,
+            relay => database.Read(sql => sql.Switches(relay.Name))
+        );
         var earlier = TelegramsBefore(switchesOf.Values.Select(FirstOf).DefaultIfEmpty(Clocks.Beginning).Max());
         var latest = new Lazy<List<LoggedTelegram>>(() => TelegramsBefore(Clocks.End));
         foreach (var relay in settings.Relays)

@@ -21,14 +21,25 @@ internal readonly record struct RelayAvailability(bool? IsAvailable, long? Mains
     /// <param name="startedMs">When they were started, by the steady clock.</param>
     /// <param name="nowMs">The steady clock.</param>
     public static RelayAvailability Of(
-        RelaySettings relay, RippleChannel? channel, IEnumerable<LiveReceiver> receivers, long startedMs, long nowMs)
+        RelaySettings relay,
+        RippleChannel? channel,
+        IEnumerable<LiveReceiver> receivers,
+        long startedMs,
+        long nowMs
+    )
     {
         // A receiver on another grid hears mains too, so those that know the relay's channel are the ones that count.
         var obeyed = receivers.Where(receiver => relay.Obeys(receiver.Name)).ToList();
-        var onChannel =
-            obeyed.FindAll(receiver => channel is not null && receiver.Channels.Known.Any(channel.IsSameAs));
+        var onChannel = obeyed.FindAll(receiver =>
+            channel is not null && receiver.Channels.Known.Any(channel.IsSameAs)
+        );
         long? heardAtMs = (onChannel.Count > 0 ? onChannel : obeyed).Max(receiver => receiver.MainsHeardAtMs);
         bool isDeaf = nowMs - (heardAtMs ?? startedMs) >= DeafAfterMs;
-        return new RelayAvailability(isDeaf ? false : heardAtMs is null ? null : true, heardAtMs);
+        return new RelayAvailability(
+            isDeaf ? false
+                : heardAtMs is null ? null
+                : true,
+            heardAtMs
+        );
     }
 }

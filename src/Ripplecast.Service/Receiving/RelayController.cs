@@ -18,7 +18,12 @@ internal sealed class RelayController
     private readonly List<PendingSwitch> _ofEra = [];
 
     public RelayController(
-        LiveSettings live, Database database, WallClock clock, RelayReporter reporter, ILogger logger)
+        LiveSettings live,
+        Database database,
+        WallClock clock,
+        RelayReporter reporter,
+        ILogger logger
+    )
     {
         _clock = clock;
         _reporter = reporter;
@@ -111,8 +116,13 @@ internal sealed class RelayController
             var (clock, changes, hasChanged) = (_clock.Read(), new RelayChanges([], []), false);
             foreach (var relay in _relays.Values)
             {
-                var availability =
-                    RelayAvailability.Of(relay.Settings, relay.Filter.Channel, receivers, startedMs, clock.SteadyMs);
+                var availability = RelayAvailability.Of(
+                    relay.Settings,
+                    relay.Filter.Channel,
+                    receivers,
+                    startedMs,
+                    clock.SteadyMs
+                );
                 hasChanged |= relay.IsAvailable != availability.IsAvailable;
                 relay.IsAvailable = availability.IsAvailable;
                 if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && clock.IsTrusted)
@@ -217,11 +227,14 @@ internal sealed class RelayController
         var switches = SwitchesOver(relay, start, end);
         return switches is [var first, ..] && first.Time <= start
             ? switches
-                .Select((change, i) =>
-                    change.IsOn
-                        ? ((i + 1 < switches.Count ? switches[i + 1].Time : end)
-                            - Instant.Max(change.Time, start)).TotalHours
-                        : 0)
+                .Select(
+                    (change, i) =>
+                        change.IsOn
+                            ? (
+                                (i + 1 < switches.Count ? switches[i + 1].Time : end) - Instant.Max(change.Time, start)
+                            ).TotalHours
+                            : 0
+                )
                 .Sum()
             : null;
     }
@@ -294,10 +307,12 @@ internal sealed class RelayController
     private void Date(PendingSwitch pending, ClockState clock)
     {
         var history = _relays[pending.Relay].History;
-        var previous = history.Over(clock.IsTrusted ? clock.Now : Clocks.End, Clocks.End)
+        var previous = history
+            .Over(clock.IsTrusted ? clock.Now : Clocks.End, Clocks.End)
             .Take(1)
             .Select(change => change.Time);
-        var time = previous.Where(other => !clock.IsTrusted || other <= clock.Now)
+        var time = previous
+            .Where(other => !clock.IsTrusted || other <= clock.Now)
             .Append(clock.At(pending.SteadyMs))
             .Max();
         pending.Change = pending.Change with { Time = time };

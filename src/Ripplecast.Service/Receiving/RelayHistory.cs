@@ -13,8 +13,9 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     /// <summary>
     /// This comparer never reports a match, so a binary search ends just after the last switch at or before a time.
     /// </summary>
-    private static readonly Comparer<RecordedSwitch> _afterEquals =
-        Comparer<RecordedSwitch>.Create((known, sought) => known.Time <= sought.Time ? -1 : 1);
+    private static readonly Comparer<RecordedSwitch> _afterEquals = Comparer<RecordedSwitch>.Create(
+        (known, sought) => known.Time <= sought.Time ? -1 : 1
+    );
 
     private static readonly Duration _week = Duration.FromDays(7);
 
@@ -59,10 +60,12 @@ internal sealed class RelayHistory(SiteCalendar calendar)
         [.. _switches.Skip(CountUntil(from) - 1).TakeWhile(change => change.Time < to)];
 
     /// <summary>When the schedule next changes the present state; null if there is no pattern yet.</summary>
-    public Instant? NextSwitch(Instant now) => Schedule.Expected(now, now + _week)
-        .Where(change => change.IsOn != IsOn)
-        .Select(change => (Instant?)change.Time)
-        .FirstOrDefault();
+    public Instant? NextSwitch(Instant now) =>
+        Schedule
+            .Expected(now, now + _week)
+            .Where(change => change.IsOn != IsOn)
+            .Select(change => (Instant?)change.Time)
+            .FirstOrDefault();
 
     /// <summary>
     /// The switches that are expected after now. A switch that is late, but not yet missed, is expected at the end of
@@ -78,7 +81,10 @@ internal sealed class RelayHistory(SiteCalendar calendar)
             }
             else if (change.IsOn != IsOn && change.Time > Last?.Time)
             {
-                yield return change with { Time = change.Time + SwitchingSchedule.Tolerance };
+                yield return change with
+                {
+                    Time = change.Time + SwitchingSchedule.Tolerance,
+                };
             }
         }
     }

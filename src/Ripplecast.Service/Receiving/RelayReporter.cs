@@ -26,14 +26,11 @@ internal sealed record RelayStatus(
     Instant? NextSwitch,
     string? Source,
     bool? Available,
-    RelayChannel? Channel);
+    RelayChannel? Channel
+);
 
 /// <summary>Reports on the relays to MQTT, the metrics and the alarms.</summary>
-internal sealed class RelayReporter(
-    LiveSettings live,
-    StateQueue publications,
-    Alarms alarms,
-    ServiceMetrics metrics)
+internal sealed class RelayReporter(LiveSettings live, StateQueue publications, Alarms alarms, ServiceMetrics metrics)
 {
     private readonly Dictionary<string, RelayStatus> _statuses = [];
     private readonly Dictionary<string, WeekAhead> _weeks = [];
@@ -68,7 +65,8 @@ internal sealed class RelayReporter(
             history.NextSwitch(now),
             history.Last?.Source,
             relay.IsAvailable,
-            ChannelOf(relay));
+            ChannelOf(relay)
+        );
         if (before is null || (before.On, before.NextSwitch) != (status.On, status.NextSwitch))
         {
             ReportSwitches(status);
@@ -90,14 +88,21 @@ internal sealed class RelayReporter(
         return status;
     }
 
-    private static RelayChannel? ChannelOf(Relay relay) => relay switch
-    {
-        { Settings: { Protocol: { } protocol, ToneHz: { } toneHz } } =>
-            new RelayChannel(protocol.Name, toneHz, Configured: true),
-        { Filter.Channel: { } bound } =>
-            new RelayChannel(bound.Protocol.Name, Math.Round(bound.FrequencyHz, 2), Configured: false),
-        _ => null,
-    };
+    private static RelayChannel? ChannelOf(Relay relay) =>
+        relay switch
+        {
+            { Settings: { Protocol: { } protocol, ToneHz: { } toneHz } } => new RelayChannel(
+                protocol.Name,
+                toneHz,
+                Configured: true
+            ),
+            { Filter.Channel: { } bound } => new RelayChannel(
+                bound.Protocol.Name,
+                Math.Round(bound.FrequencyHz, 2),
+                Configured: false
+            ),
+            _ => null,
+        };
 
     private void PublishWeek(Relay relay, Instant now)
     {
@@ -113,7 +118,8 @@ internal sealed class RelayReporter(
     {
         publications.Retain(
             Topics.RelayNext(status.Name),
-            Json.Write(new { Time = status.NextSwitch, On = status.NextSwitch is null ? null : !status.On }));
+            Json.Write(new { Time = status.NextSwitch, On = status.NextSwitch is null ? null : !status.On })
+        );
         metrics.NextSwitch.WithLabels(status.Name).Set(status.NextSwitch?.ToUnixTimeSeconds() ?? 0);
         if (status.On is { } isOn)
         {

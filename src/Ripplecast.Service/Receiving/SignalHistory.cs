@@ -6,7 +6,8 @@ internal sealed record SignalSnapshot(long SteadyMs, SignalStatus Signal, Spectr
 /// <summary>Keeps one snapshot a second for the last minute, so that a page opens with filled charts.</summary>
 internal sealed class SignalHistory
 {
-    private const long KeptMs = 60_000, EveryMs = 950;
+    private const long KeptMs = 60_000,
+        EveryMs = 950;
 
     private volatile SignalSnapshot[] _moments = [];
 

@@ -17,10 +17,11 @@ internal sealed class OpenMeteo(
     SiteWeather siteWeather,
     ISiteStore store,
     WallClock clock,
-    Health health)
-    : BackgroundService
+    Health health
+) : BackgroundService
 {
-    private const double EveryS = 3 * 3600, FirstRetryS = 30;
+    private const double EveryS = 3 * 3600,
+        FirstRetryS = 30;
 
     /// <summary>Open-Meteo's shortest rate limit resets after a minute.</summary>
     private const double RetryAfterLimitS = 70;
@@ -32,7 +33,8 @@ internal sealed class OpenMeteo(
     private const double BetweenYearsS = 3;
 
     /// <summary>The archive is about five days behind. The forecast's past days cover that time.</summary>
-    private const int ArchiveLagDays = 7, FirstArchiveYear = 1940;
+    private const int ArchiveLagDays = 7,
+        FirstArchiveYear = 1940;
 
     /// <summary>
     /// Each range is requested once a run, so that hours which the archive lacks are not requested repeatedly.
@@ -53,7 +55,8 @@ internal sealed class OpenMeteo(
             try
             {
                 await siteWeather.TakeAsync(
-                    await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken));
+                    await client.GetAsync(service.Forecast, "past_days=92&forecast_days=9", stoppingToken)
+                );
             }
             finally
             {
@@ -62,11 +65,18 @@ internal sealed class OpenMeteo(
         }
 
         var ahead = RepeatAsync(
-            $"weather from {service.Forecast.Host}", FetchAheadAsync, new WakeSignal(), stoppingToken);
+            $"weather from {service.Forecast.Host}",
+            FetchAheadAsync,
+            new WakeSignal(),
+            stoppingToken
+        );
         await Task.WhenAny(isAheadKnown.Task, ahead);
         await RepeatAsync(
-            $"past weather from {service.Archive.Host}", () =>
-                FillInAsync(client, service.Archive, stoppingToken), siteWeather.NewHistory, stoppingToken);
+            $"past weather from {service.Archive.Host}",
+            () => FillInAsync(client, service.Archive, stoppingToken),
+            siteWeather.NewHistory,
+            stoppingToken
+        );
         await ahead;
     }
 
@@ -75,7 +85,7 @@ internal sealed class OpenMeteo(
     /// </summary>
     private async Task RepeatAsync(string part, Func<Task> work, WakeSignal signal, CancellationToken stopping)
     {
-        for (double retryS = FirstRetryS; !stopping.IsCancellationRequested;)
+        for (double retryS = FirstRetryS; !stopping.IsCancellationRequested; )
         {
             try
             {
@@ -109,7 +119,11 @@ internal sealed class OpenMeteo(
                 // One more day is requested, because the mean of a day's last hour needs the value at midnight.
                 found.AddRange(
                     await client.GetAsync(
-                        archive, $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}", stopping));
+                        archive,
+                        $"start_date={days.Start:R}&end_date={days.End.PlusDays(1):R}",
+                        stopping
+                    )
+                );
                 _asked.Add(days);
             }
         }
@@ -128,10 +142,12 @@ internal sealed class OpenMeteo(
             return [];
         }
 
-        var lacking = Enumerable.Range(0, Math.Max(0, (int)(state.Now - earliest).TotalHours - 24 * ArchiveLagDays))
+        var lacking = Enumerable
+            .Range(0, Math.Max(0, (int)(state.Now - earliest).TotalHours - 24 * ArchiveLagDays))
             .Select(hour => earliest + hour * Clocks.Hour)
             .Where(start =>
-                siteWeather.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2))
+                siteWeather.At(start) is var weather && double.IsNaN(weather.TemperatureC + weather.IrradianceWPerM2)
+            )
             .Select(start => start.InUtc().Date)
             .Distinct()
             .Where(date => date.Year >= FirstArchiveYear && !_asked.Any(days => days.Contains(date)));

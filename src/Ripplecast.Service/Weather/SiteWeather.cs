@@ -84,8 +84,9 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     {
         var state = clock.Read();
         var hours = new Dictionary<Instant, StoredWeather>();
-        foreach (var (arrivalMs, value) in readings.Where(
-            reading => state.IsTrusted && IsPossible(kind, reading.Value)))
+        foreach (
+            var (arrivalMs, value) in readings.Where(reading => state.IsTrusted && IsPossible(kind, reading.Value))
+        )
         {
             var start = settings.Grid.StartOf(state.At(arrivalMs));
             var (mean, samples, _) = hours.GetValueOrDefault(start, _hours[(int)kind].GetValueOrDefault(start));
@@ -109,13 +110,18 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         {
             var fresh = hours
                 .Select(hour =>
-                    (hour.Start,
+                    (
+                        hour.Start,
                         Value: kind == WeatherKind.TemperatureC
                             ? hour.Weather.TemperatureC
-                            : hour.Weather.IrradianceWPerM2))
+                            : hour.Weather.IrradianceWPerM2
+                    )
+                )
                 .Where(hour => IsPossible(kind, hour.Value))
-                .Where(hour => !_hours[(int)kind].TryGetValue(hour.Start, out var known)
-                    || (known.Samples == 0 && state.IsTrusted && hour.Start > state.Now))
+                .Where(hour =>
+                    !_hours[(int)kind].TryGetValue(hour.Start, out var known)
+                    || (known.Samples == 0 && state.IsTrusted && hour.Start > state.Now)
+                )
                 .DistinctBy(hour => hour.Start)
                 .ToDictionary(hour => hour.Start, hour => new StoredWeather(hour.Value, 0, state.Now));
             await SaveAsync(kind, fresh);
@@ -128,15 +134,22 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     private static bool IsPossible(WeatherKind kind, double value) =>
         kind == WeatherKind.TemperatureC ? HourWeather.IsTemperature(value) : HourWeather.IsIrradiance(value);
 
-    private double At(WeatherKind kind, Instant start) => _hours[(int)kind].TryGetValue(start, out var hour)
-        && time.Now() is var now && (start + Clocks.Hour <= now || now - hour.Updated < _staleAfter)
-        ? hour.Mean
-        : double.NaN;
+    private double At(WeatherKind kind, Instant start) =>
+        _hours[(int)kind].TryGetValue(start, out var hour)
+        && time.Now() is var now
+        && (start + Clocks.Hour <= now || now - hour.Updated < _staleAfter)
+            ? hour.Mean
+            : double.NaN;
 
-    private long ChecksumBefore(Instant end) => _checksumsBefore.GetOrAdd(end, _ => _hours
-        .SelectMany((hours, kind) =>
-            hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean)))
-        .Aggregate(0L, (sum, one) => sum + one));
+    private long ChecksumBefore(Instant end) =>
+        _checksumsBefore.GetOrAdd(end, _ =>
+            _hours
+                .SelectMany(
+                    (hours, kind) =>
+                        hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean))
+                )
+                .Aggregate(0L, (sum, one) => sum + one)
+        );
 
     /// <summary>
     /// Loads changed hours. A sensor's readings trigger no new forecast, just as on the node that stored them.
@@ -149,8 +162,9 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
         {
             foreach (var kind in Enum.GetValues<WeatherKind>())
             {
-                var updated = (await store.WeatherAsync(kind, updatedFrom))
-                    .FindAll(hour => hour.Value != _hours[(int)kind].GetValueOrDefault(hour.Key));
+                var updated = (await store.WeatherAsync(kind, updatedFrom)).FindAll(hour =>
+                    hour.Value != _hours[(int)kind].GetValueOrDefault(hour.Key)
+                );
                 Keep(kind, updated);
                 changed.AddRange(updated.Where(hour => hour.Value.Samples == 0).Select(hour => hour.Key));
             }

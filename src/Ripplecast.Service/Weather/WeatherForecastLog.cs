@@ -79,8 +79,15 @@ internal sealed class WeatherForecastLog(ISiteStore store)
             return stored;
         }
 
-        public IssuedWeather ToIssued() => new(Issued, Enumerable.Range(0, Temperature.Length).ToDictionary(
-            hour => First + hour * Clocks.Hour,
-            hour => new HourWeather(Temperature[hour] ?? double.NaN, Irradiance[hour] ?? double.NaN)));
+        public IssuedWeather ToIssued() =>
+            new(
+                Issued,
+                Enumerable
+                    .Range(0, Temperature.Length)
+                    .ToDictionary(
+                        hour => First + hour * Clocks.Hour,
+                        hour => new HourWeather(Temperature[hour] ?? double.NaN, Irradiance[hour] ?? double.NaN)
+                    )
+            );
     }
 }

@@ -27,8 +27,11 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
     {
         await weather.MeasureAsync(WeatherKind.TemperatureC, Readings(settings.Weather.Thermometer, messages));
         await weather.MeasureAsync(WeatherKind.IrradianceWPerM2, Readings(settings.Weather.Pyranometer, messages));
-        foreach (var message in messages.Where(
-            message => message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty))
+        foreach (
+            var message in messages.Where(message =>
+                message.Topic == settings.Weather.ForecastTopic && !message.Payload.IsEmpty
+            )
+        )
         {
             string part = $"weather on {message.Topic}";
             try
@@ -41,21 +44,26 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
             {
                 health.Warn(
                     part,
-                    $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}");
+                    $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}"
+                );
             }
         }
     }
 
     /// <summary>Retained readings are skipped, because their age is unknown.</summary>
     private static IEnumerable<(long ArrivalMs, double Value)> Readings(
-        WeatherSensor? sensor, IReadOnlyList<FeedMessage> messages) =>
+        WeatherSensor? sensor,
+        IReadOnlyList<FeedMessage> messages
+    ) =>
         messages
-        .Where(message => message.Topic == sensor?.Topic && !message.IsRetained)
-        .Select(message =>
-            (message.ArrivalMs, Payload.Parse(message.Payload.Span, out _)?.Number(sensor!.Path) ?? double.NaN));
+            .Where(message => message.Topic == sensor?.Topic && !message.IsRetained)
+            .Select(message =>
+                (message.ArrivalMs, Payload.Parse(message.Payload.Span, out _)?.Number(sensor!.Path) ?? double.NaN)
+            );
 
     private static List<(Instant Start, HourWeather Weather)> Interpolated(
-        List<(Instant Start, HourWeather Weather)> points)
+        List<(Instant Start, HourWeather Weather)> points
+    )
     {
         var hours = new List<(Instant, HourWeather)>(points);
         foreach (var (from, to) in points.Zip(points.Skip(1)))
@@ -78,22 +86,29 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
     private List<(Instant Start, HourWeather Weather)> ReadForecast(JsonElement json)
     {
         static JsonElement? Find(JsonElement record, params string[] names) =>
-            names.Select(name => record.TryGetProperty(name, out var value) ? value : (JsonElement?)null)
+            names
+                .Select(name => record.TryGetProperty(name, out var value) ? value : (JsonElement?)null)
                 .FirstOrDefault(value => value is not null);
-        static double Mean(IEnumerable<JsonElement> records, string name) => records
-            .Select(record => Find(record, name))
-            .Where(value => value?.ValueKind == JsonValueKind.Number)
-            .Average(value => (double?)value!.Value.GetDouble()) ?? double.NaN;
+        static double Mean(IEnumerable<JsonElement> records, string name) =>
+            records
+                .Select(record => Find(record, name))
+                .Where(value => value?.ValueKind == JsonValueKind.Number)
+                .Average(value => (double?)value!.Value.GetDouble())
+            ?? double.NaN;
 
-        var list = json.ValueKind == JsonValueKind.Array
-            ? json
-            : Find(json, "hours", "forecast") ?? throw new FormatException("there is no list");
+        var list =
+            json.ValueKind == JsonValueKind.Array
+                ? json
+                : Find(json, "hours", "forecast") ?? throw new FormatException("there is no list");
         var hours = list.EnumerateArray()
-            .GroupBy(
-                record => settings.Grid.StartOf(
-                    TimeText.Instant(Find(record, "time", "datetime")?.GetString() ?? "", settings.Zone)))
+            .GroupBy(record =>
+                settings.Grid.StartOf(
+                    TimeText.Instant(Find(record, "time", "datetime")?.GetString() ?? "", settings.Zone)
+                )
+            )
             .Select(hour =>
-                (Start: hour.Key, Weather: new HourWeather(Mean(hour, "temperature"), Mean(hour, "irradiance"))))
+                (Start: hour.Key, Weather: new HourWeather(Mean(hour, "temperature"), Mean(hour, "irradiance")))
+            )
             .OrderBy(hour => hour.Start)
             .ToList();
         return hours.Exists(hour => hour.Weather != HourWeather.Unknown)

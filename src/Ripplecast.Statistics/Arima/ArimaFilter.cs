@@ -27,9 +27,11 @@ internal sealed class ArimaFilter
     {
         _armaSize = Math.Max(ar.Length, ma.Length + 1);
         _size = _armaSize + differencing.Length;
-        (_ar, _ma, _differencing) =
-            ([.. ar, .. new double[_armaSize - ar.Length]], [1, .. ma, .. new double[_armaSize - ma.Length - 1]],
-                differencing);
+        (_ar, _ma, _differencing) = (
+            [.. ar, .. new double[_armaSize - ar.Length]],
+            [1, .. ma, .. new double[_armaSize - ma.Length - 1]],
+            differencing
+        );
         _states = [.. Enumerable.Range(0, columns).Select(_ => new double[_size])];
         _covariance = [.. Enumerable.Range(0, _size).Select(_ => new double[_size])];
         (_gain, _scratch) = (new double[_size], new double[_size]);
@@ -173,9 +175,15 @@ internal sealed class ArimaFilter
         }
 
         var autocovariance = equations.Solve(Vector<double>.Build.Dense(arOrder + 1, FromShocks));
-        double[] top = [.. Enumerable.Range(0, size + 1).Select(j =>
-            FromShocks(j)
-            + Enumerable.Range(j, Math.Max(0, arOrder - j)).Sum(k => _ar[k] * autocovariance[k - j + 1]))];
+        double[] top =
+        [
+            .. Enumerable
+                .Range(0, size + 1)
+                .Select(j =>
+                    FromShocks(j)
+                    + Enumerable.Range(j, Math.Max(0, arOrder - j)).Sum(k => _ar[k] * autocovariance[k - j + 1])
+                ),
+        ];
         for (int i = size - 1; i >= 0; i--)
         {
             for (int j = size - 1; j >= 0; j--)

@@ -24,18 +24,21 @@ public sealed class ArimaFit
         // A level far from 0 would strain the sums of squares, and the vague prior on the values before the start.
         double level = values.Where(double.IsFinite).Average();
         bool hasMean = order.D + order.SeasonalD == 0;
-        var constant =
-            LinearFit.Intercept(regressors.Select(term => term.Values.Length).DefaultIfEmpty(values.Length).Min());
+        var constant = LinearFit.Intercept(
+            regressors.Select(term => term.Values.Length).DefaultIfEmpty(values.Length).Min()
+        );
         Term[] terms = hasMean ? [constant, .. regressors] : [.. regressors];
         var likelihood = new ArimaLikelihood(
             [.. terms.Select(term => term.Values[..values.Length]), Array.ConvertAll(values, value => value - level)],
-            order);
+            order
+        );
 
         _coefficients = Maximise(likelihood, order);
         (LogLikelihood, Sigma2, double[] weights, _) = likelihood.Evaluate(_coefficients);
         Aic = -2 * LogLikelihood + 2 * (order.ParameterCount + terms.Length + 1);
         Intercept = hasMean ? level + weights[0] : null;
-        Regressors = terms.Zip(weights)
+        Regressors = terms
+            .Zip(weights)
             .Skip(hasMean ? 1 : 0)
             .ToDictionary(pair => pair.First.Name, pair => pair.Second);
         _level = Intercept ?? level;
@@ -85,24 +88,30 @@ public sealed class ArimaFit
     {
         int lost = order.D + order.SeasonalD * order.Period;
         AnalysisException.ThrowIfUnfit(values, lost + order.ParameterCount + regressors.Count + 4, $"ARIMA{order}");
-        if (lost + Math.Max(
-            order.P + order.SeasonalP * order.Period, order.Q + order.SeasonalQ * order.Period) > MostStates)
+        if (
+            lost + Math.Max(order.P + order.SeasonalP * order.Period, order.Q + order.SeasonalQ * order.Period)
+            > MostStates
+        )
         {
             throw new AnalysisException(
                 $"ARIMA{order} reaches back more than {MostStates} points; "
-                + "model so long a season by harmonic regressors");
+                    + "model so long a season by harmonic regressors"
+            );
         }
 
         // This names any regressor that would make the likelihood singular.
         double[] Differenced(double[] column) =>
-            Enumerable.Repeat(1, order.D).Concat(Enumerable.Repeat(order.Period, order.SeasonalD))
+            Enumerable
+                .Repeat(1, order.D)
+                .Concat(Enumerable.Repeat(order.Period, order.SeasonalD))
                 .Aggregate(column[..values.Length], Smoothing.Difference);
         if (regressors.Count > 0)
         {
             var terms = regressors.Select(term => term with { Values = Differenced(term.Values) }).ToList();
             _ = LinearFit.Factorise(
                 lost == 0 ? [LinearFit.Intercept(values.Length), .. terms] : terms,
-                LinearFit.CompleteRows(Differenced(values), terms));
+                LinearFit.CompleteRows(Differenced(values), terms)
+            );
         }
 
         return new ArimaFit(values, regressors, order);
@@ -112,14 +121,16 @@ public sealed class ArimaFit
     /// <exception cref="AnalysisException">The regressors do not run so far.</exception>
     public (double[] Mean, double[] Se) Forecast(int horizon)
     {
-        double[] ahead = Regressors.Count == 0
-            ? new double[horizon]
-            : [.. _baseline.Skip(_errors.Length).Take(horizon).TakeWhile(double.IsFinite)];
+        double[] ahead =
+            Regressors.Count == 0
+                ? new double[horizon]
+                : [.. _baseline.Skip(_errors.Length).Take(horizon).TakeWhile(double.IsFinite)];
         if (ahead.Length < horizon)
         {
             throw new AnalysisException(
                 $"a forecast of {horizon} points needs the regressors' values for them, in rows with no value; "
-                + $"there are {ahead.Length}");
+                    + $"there are {ahead.Length}"
+            );
         }
 
         var filter = _coefficients.CreateFilter(Order.Period, Order.Differencing(), columns: 1);
@@ -145,7 +156,8 @@ public sealed class ArimaFit
         if (!double.IsFinite(atOrigin.LogLikelihood) || atOrigin.Sigma2 < 1e-24)
         {
             throw new AnalysisException(
-                "differencing and the regressors leave nothing that varies, and so nothing to fit");
+                "differencing and the regressors leave nothing that varies, and so nothing to fit"
+            );
         }
 
         // The cost is scaled to about 1, so that the search's relative tolerance means the same for any data.
@@ -165,7 +177,8 @@ public sealed class ArimaFit
                     best,
                     origin + size,
                     1e-5 / atOrigin.Count,
-                    1500 * order.ParameterCount);
+                    1500 * order.ParameterCount
+                );
                 (gain, best) = (Cost(best) - Cost(result.MinimizingPoint), result.MinimizingPoint);
             }
 

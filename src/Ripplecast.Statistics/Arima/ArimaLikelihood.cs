@@ -14,12 +14,18 @@ internal sealed record ArmaCoefficients(double[] Ar, double[] Ma, double[] Seaso
     {
         int used = 0;
         double[] Next(int count, int sign) =>
-            [.. free[used..(used += count)]
-                .Select(x => 0.99999 * Math.Tanh(x))
-                .Aggregate(Array.Empty<double>(), Autocorrelation.Extend)
-                .Select(c => sign * c)];
+            [
+                .. free[used..(used += count)]
+                    .Select(x => 0.99999 * Math.Tanh(x))
+                    .Aggregate(Array.Empty<double>(), Autocorrelation.Extend)
+                    .Select(c => sign * c),
+            ];
         return new ArmaCoefficients(
-            Next(order.P, 1), Next(order.Q, -1), Next(order.SeasonalP, 1), Next(order.SeasonalQ, -1));
+            Next(order.P, 1),
+            Next(order.Q, -1),
+            Next(order.SeasonalP, 1),
+            Next(order.SeasonalQ, -1)
+        );
     }
 
     public ArimaFilter CreateFilter(int period, double[] differencing, int columns)
@@ -49,16 +55,20 @@ internal sealed class ArimaLikelihood
             _columns = Array.ConvertAll(columns, column =>
                 column
                     .Skip(weights.Length)
-                    .Select((value, i) =>
-                        value - weights.Select((weight, k) => weight * column[i + weights.Length - 1 - k]).Sum())
-                    .ToArray());
+                    .Select(
+                        (value, i) =>
+                            value - weights.Select((weight, k) => weight * column[i + weights.Length - 1 - k]).Sum()
+                    )
+                    .ToArray()
+            );
             _differencing = [];
         }
     }
 
     public (double LogLikelihood, double Sigma2, double[] Weights, int Count) Evaluate(ArmaCoefficients coefficients)
     {
-        int width = _columns.Length, count = 0;
+        int width = _columns.Length,
+            count = 0;
         var filter = coefficients.CreateFilter(_period, _differencing, width);
         var products = new double[width, width];
         var errors = new double[width];
@@ -85,9 +95,10 @@ internal sealed class ArimaLikelihood
         }
 
         var all = Matrix<double>.Build.DenseOfArray(products);
-        double[] weights = width == 1
-            ? []
-            : all.SubMatrix(0, width - 1, 0, width - 1).Solve(all.Column(width - 1, 0, width - 1)).ToArray();
+        double[] weights =
+            width == 1
+                ? []
+                : all.SubMatrix(0, width - 1, 0, width - 1).Solve(all.Column(width - 1, 0, width - 1)).ToArray();
         double sigma2 =
             (all[width - 1, width - 1] - weights.Select((weight, i) => weight * all[i, width - 1]).Sum()) / count;
         return (-0.5 * (count * (Math.Log(Math.Tau * sigma2) + 1) + logVariances), sigma2, weights, count);

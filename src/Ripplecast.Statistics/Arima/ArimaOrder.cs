@@ -15,7 +15,8 @@ public sealed record ArimaOrder(
     int SeasonalP = 0,
     int SeasonalD = 0,
     int SeasonalQ = 0,
-    int Period = 1)
+    int Period = 1
+)
 {
     internal int ParameterCount => P + Q + SeasonalP + SeasonalQ;
 

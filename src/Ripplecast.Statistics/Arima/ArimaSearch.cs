@@ -20,7 +20,7 @@ public static class ArimaSearch
         AnalysisException.ThrowIfUnfit(values, Math.Max(12, 3 * period), "choosing ARIMA orders");
         var best = ArimaFit.Of(values, regressors, Differences(values, regressors, period));
         var tried = new HashSet<ArimaOrder> { best.Order };
-        for (ArimaFit? previous = null; best != previous;)
+        for (ArimaFit? previous = null; best != previous; )
         {
             previous = best;
             var fits = Neighbours(best.Order)
@@ -40,19 +40,24 @@ public static class ArimaSearch
         if (regressors.Count > 0)
         {
             var fit = LinearFit.Of(
-                values, [.. regressors.Select(term => term with { Values = term.Values[..values.Length] })]);
+                values,
+                [.. regressors.Select(term => term with { Values = term.Values[..values.Length] })]
+            );
             values = [.. values.Zip(fit.Fitted, (value, fitted) => value - fitted)];
         }
 
         // A season is differenced away if it holds most of what the trend leaves (Hyndman's strength above 0.64).
-        int seasonal = 0, plain = 0;
+        int seasonal = 0,
+            plain = 0;
         if (period > 1)
         {
             var parts = Seasons.Decomposition.Of(values, [period], Seasons.SeasonalForm.Additive);
             static double Squares(IEnumerable<double> errors) =>
                 errors.Where(double.IsFinite).Sum(error => error * error);
-            seasonal = Squares(parts.Remainder) < 0.36 * Squares(
-                values.Zip(parts.Trend, (value, trend) => value - trend)) ? 1 : 0;
+            seasonal =
+                Squares(parts.Remainder) < 0.36 * Squares(values.Zip(parts.Trend, (value, trend) => value - trend))
+                    ? 1
+                    : 0;
             values = seasonal == 1 ? Smoothing.Difference(values, period) : values;
         }
 
@@ -76,9 +81,12 @@ public static class ArimaSearch
         }
 
         int lags = Math.Max(1, (int)(3 * Math.Sqrt(known.Length) / 13));
-        double mean = known.Average(), sum = 0, variance = known.Average(value => Math.Pow(value - mean, 2));
-        double longRun = variance * (1
-            + 2 * Autocorrelation.Of(known, lags).Acf.Select((r, i) => r * (1 - (i + 1.0) / (lags + 1))).Sum());
+        double mean = known.Average(),
+            sum = 0,
+            variance = known.Average(value => Math.Pow(value - mean, 2));
+        double longRun =
+            variance
+            * (1 + 2 * Autocorrelation.Of(known, lags).Acf.Select((r, i) => r * (1 - (i + 1.0) / (lags + 1))).Sum());
         return known.Sum(value => Math.Pow(sum += value - mean, 2)) / known.Length / known.Length / longRun > 0.463;
     }
 
@@ -86,15 +94,29 @@ public static class ArimaSearch
     {
         int[] moves = [-1, 0, 1];
         int mostSeasonal = order.Period > 1 ? MostSeasonalOrder : 0;
-        return moves.SelectMany(_ => moves, (p, q) => new[]
-            {
-                order with { P = order.P + p, Q = order.Q + q },
-                order with { SeasonalP = order.SeasonalP + p, SeasonalQ = order.SeasonalQ + q },
-            })
+        return moves
+            .SelectMany(
+                _ => moves,
+                (p, q) =>
+                    new[]
+                    {
+                        order with
+                        {
+                            P = order.P + p,
+                            Q = order.Q + q,
+                        },
+                        order with
+                        {
+                            SeasonalP = order.SeasonalP + p,
+                            SeasonalQ = order.SeasonalQ + q,
+                        },
+                    }
+            )
             .SelectMany(pair => pair)
-            .Where(
-                near => near is { P: >= 0 and <= MostOrder, Q: >= 0 and <= MostOrder, SeasonalP: >= 0, SeasonalQ: >= 0 }
-                    && Math.Max(near.SeasonalP, near.SeasonalQ) <= mostSeasonal);
+            .Where(near =>
+                near is { P: >= 0 and <= MostOrder, Q: >= 0 and <= MostOrder, SeasonalP: >= 0, SeasonalQ: >= 0 }
+                && Math.Max(near.SeasonalP, near.SeasonalQ) <= mostSeasonal
+            );
     }
 
     private static ArimaFit? TryFit(double[] values, IReadOnlyList<Term> regressors, ArimaOrder order)

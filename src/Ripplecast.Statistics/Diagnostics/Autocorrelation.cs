@@ -11,7 +11,10 @@ public sealed record Autocorrelation(double[] Acf, double[] Pacf, int Count)
     /// <summary>Tests that all these autocorrelations are 0.</summary>
     public TestResult LjungBox =>
         TestResult.ChiSquared(
-            Count * (Count + 2.0) * Acf.Select((r, i) => r * r / (Count - i - 1)).Sum(), Acf.Length, Acf.Length);
+            Count * (Count + 2.0) * Acf.Select((r, i) => r * r / (Count - i - 1)).Sum(),
+            Acf.Length,
+            Acf.Length
+        );
 
     /// <summary>The same without the correction for short series.</summary>
     public TestResult BoxPierce => TestResult.ChiSquared(Count * Acf.Sum(r => r * r), Acf.Length, Acf.Length);
@@ -27,12 +30,14 @@ public sealed record Autocorrelation(double[] Acf, double[] Pacf, int Count)
         double squares = TensorPrimitives.SumOfSquares<double>(centred);
         double[] acf =
         [
-            .. Enumerable.Range(1, lags)
+            .. Enumerable
+                .Range(1, lags)
                 .Select(lag => TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(..^lag)) / squares),
         ];
 
         // Durbin and Levinson: each order's predictor from the one before.
-        double[] pacf = new double[lags], predictor = [];
+        double[] pacf = new double[lags],
+            predictor = [];
         for (int order = 0; order < lags; order++)
         {
             double explained = predictor.Select((weight, i) => weight * acf[order - 1 - i]).Sum();

@@ -14,24 +14,28 @@ public static class Linearity
     /// <summary>Teräsvirta, Lin and Granger: do the square and the cube of the last value add anything?</summary>
     public static TestResult Terasvirta(double[] values) =>
         Test(values, "Teräsvirta's test", last =>
-            [Array.ConvertAll(last, x => x * x), Array.ConvertAll(last, x => x * x * x)]);
+            [Array.ConvertAll(last, x => x * x), Array.ConvertAll(last, x => x * x * x)]
+        );
 
     /// <summary>
     /// Lee, White and Granger: do random logistic units? Their first principal component is nearly linear, so the next
     /// two are used.
     /// </summary>
-    public static TestResult LeeWhiteGranger(double[] values, int seed) => Test(
-        values,
-        "the Lee-White-Granger test",
-        last =>
+    public static TestResult LeeWhiteGranger(double[] values, int seed) =>
+        Test(values, "the Lee-White-Granger test", last =>
         {
             var random = new Random(seed);
-            var units = Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, HiddenUnits).Select(_ =>
-            {
-                double bias = WeightRange * (random.NextDouble() - 0.5);
-                double weight = WeightRange * (random.NextDouble() - 0.5);
-                return Standardised(Array.ConvertAll(last, x => SpecialFunctions.Logistic(bias + weight * x)));
-            }).ToList());
+            var units = Matrix<double>.Build.DenseOfColumnArrays(
+                Enumerable
+                    .Range(0, HiddenUnits)
+                    .Select(_ =>
+                    {
+                        double bias = WeightRange * (random.NextDouble() - 0.5);
+                        double weight = WeightRange * (random.NextDouble() - 0.5);
+                        return Standardised(Array.ConvertAll(last, x => SpecialFunctions.Logistic(bias + weight * x)));
+                    })
+                    .ToList()
+            );
             var known = units.Map(value => double.IsNaN(value) ? 0 : value);
 
             // Eigenvalues come in rising order.
@@ -48,13 +52,18 @@ public static class Linearity
         if (straight < 1e-18 * values.Length)
         {
             throw new AnalysisException(
-                $"each value follows exactly from the one before, which leaves nothing for {name}");
+                $"each value follows exactly from the one before, which leaves nothing for {name}"
+            );
         }
 
-        double curved = LinearFit.Of(
-            scaled, [last, .. curvesOf(last.Values).Select(curve => new Term("curve", curve))]).Anova.ErrorSquares;
+        double curved = LinearFit
+            .Of(scaled, [last, .. curvesOf(last.Values).Select(curve => new Term("curve", curve))])
+            .Anova.ErrorSquares;
         return TestResult.ChiSquared(
-            values.Count(double.IsFinite) * Math.Log(straight / Math.Max(curved, 1e-30)), degrees: 2, lag: 1);
+            values.Count(double.IsFinite) * Math.Log(straight / Math.Max(curved, 1e-30)),
+            degrees: 2,
+            lag: 1
+        );
     }
 
     private static double[] Standardised(double[] values)

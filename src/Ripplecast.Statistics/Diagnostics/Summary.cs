@@ -20,7 +20,8 @@ public sealed record Summary(
     double Min,
     double Max,
     double Skewness,
-    double Kurtosis)
+    double Kurtosis
+)
 {
     /// <summary>Describes the values that are not NaN.</summary>
     public static Summary Of(IEnumerable<double> values)
@@ -35,16 +36,22 @@ public sealed record Summary(
             sorted[0],
             sorted[^1],
             sorted.PopulationSkewness(),
-            sorted.PopulationKurtosis());
+            sorted.PopulationKurtosis()
+        );
     }
 
     /// <summary>The load duration curve: the value that is reached or passed in 0, 1, … 100% of the time.</summary>
     public static double[] DurationCurve(IEnumerable<double> values)
     {
         double[] sorted = Sorted(values);
-        return [.. Enumerable.Range(0, 101)
-            .Select(
-                percent => SortedArrayStatistics.QuantileCustom(sorted, 1 - percent / 100.0, QuantileDefinition.R7))];
+        return
+        [
+            .. Enumerable
+                .Range(0, 101)
+                .Select(percent =>
+                    SortedArrayStatistics.QuantileCustom(sorted, 1 - percent / 100.0, QuantileDefinition.R7)
+                ),
+        ];
     }
 
     /// <summary>

@@ -37,7 +37,8 @@ public static class UnitRoot
         var change = new Term("change", Smoothing.Difference(values, 1));
         double statistic = TOfLastTerm(
             change,
-            [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]);
+            [.. Enumerable.Range(1, lag).Select(back => Terms.Lag(change, back)), .. LevelAndTrend(values).Reverse()]
+        );
         return new TestResult(statistic, LookUp(statistic, values.Length - 1), lag);
     }
 
@@ -49,21 +50,25 @@ public static class UnitRoot
         AnalysisException.ThrowIfUnfit(values, LeastCount, "the Phillips-Perron test");
         var fit = LinearFit.Of(values, LevelAndTrend(values));
         double[] errors = [.. values.Zip(fit.Fitted, (value, fitted) => value - fitted).Where(double.IsFinite)];
-        int count = errors.Length, lag = (int)(4 * Math.Pow(count / 100.0, 0.25));
+        int count = errors.Length,
+            lag = (int)(4 * Math.Pow(count / 100.0, 0.25));
         double Covariance(int distance) => errors.Zip(errors.Skip(distance), (a, b) => a * b).Sum() / count;
         double variance = Covariance(0);
-        double longRun = variance
+        double longRun =
+            variance
             + 2 * Enumerable.Range(1, lag).Sum(distance => (1 - distance / (lag + 1.0)) * Covariance(distance));
         if (variance <= 1e-20 * fit.Anova.ModelSquares)
         {
             throw new AnalysisException(
-                "each value follows exactly from the one before, which leaves nothing for the Phillips-Perron test");
+                "each value follows exactly from the one before, which leaves nothing for the Phillips-Perron test"
+            );
         }
 
         // The determinant of the cross-products, with that of constant and trend in its large-sample form, as R has it.
         var level = fit.Coefficients[1];
         double spread = fit.StandardError / level.Se * Math.Sqrt(1 - 1.0 / count / count);
-        double statistic = Math.Sqrt(variance / longRun) * (level.Estimate - 1) / level.Se
+        double statistic =
+            Math.Sqrt(variance / longRun) * (level.Estimate - 1) / level.Se
             - count * (longRun - variance) / (2 * spread * Math.Sqrt(longRun));
         return new TestResult(statistic, LookUp(statistic, count), lag);
     }
@@ -78,34 +83,36 @@ public static class UnitRoot
         AnalysisException.ThrowIfFewer(rows.Length, terms.Length + 2, "the Dickey-Fuller test");
         double[][] columns = [.. terms.Append(target).Select(term => Array.ConvertAll(rows, row => term.Values[row]))];
         Array.ForEach(columns, column => TensorPrimitives.Subtract(column, column.Average(), column));
-        var lower = Matrix<double>.Build.Dense(
-            columns.Length,
-            columns.Length,
-            (i, j) => i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0);
+        var lower = Matrix<double>.Build.Dense(columns.Length, columns.Length, (i, j) =>
+            i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0
+        );
         var products = lower + lower.StrictlyLowerTriangle().Transpose();
 
         // A tiny value on the diagonal turns an exact dependence into a small pivot instead of an exception.
         var factor = (products + Matrix<double>.Build.DiagonalOfDiagonalVector(1e-13 * products.Diagonal() + 1e-300))
-            .Cholesky().Factor;
+            .Cholesky()
+            .Factor;
         int last = terms.Length;
-        return Enumerable.Range(0, columns.Length)
+        return Enumerable
+            .Range(0, columns.Length)
             .All(i => factor[i, i] * factor[i, i] > 1e-11 * products[i, i] && products[i, i] > 0)
             ? factor[last, last - 1] / factor[last, last] * Math.Sqrt(rows.Length - columns.Length)
             : throw new AnalysisException(
-                "each value follows exactly from those before, which leaves nothing for the Dickey-Fuller test");
+                "each value follows exactly from those before, which leaves nothing for the Dickey-Fuller test"
+            );
     }
 
     private static Term[] LevelAndTrend(double[] values) =>
-    [
-        Terms.Lag(new Term("value", values), 1),
-        new Term("trend", [.. values.Select((_, i) => (double)i / values.Length)]),
-    ];
+        [
+            Terms.Lag(new Term("value", values), 1),
+            new Term("trend", [.. values.Select((_, i) => (double)i / values.Length)]),
+        ];
 
     private static double LookUp(double statistic, int count)
     {
-        double[] critical = Array.ConvertAll(
-            _criticalValues,
-            bySize => Interpolate.Linear(_sizes, bySize).Interpolate(Math.Clamp(count, _sizes[0], _sizes[^1])));
+        double[] critical = Array.ConvertAll(_criticalValues, bySize =>
+            Interpolate.Linear(_sizes, bySize).Interpolate(Math.Clamp(count, _sizes[0], _sizes[^1]))
+        );
         return Interpolate.Linear(critical, _levels).Interpolate(Math.Clamp(statistic, critical[0], critical[^1]));
     }
 }

@@ -7,7 +7,10 @@ namespace Ripplecast.Statistics.Harmonics;
 internal static class Dft
 {
     public static (Periodogram Spectrum, List<Component> Components) Analyse(
-        double[] times, double[] values, HarmonicOptions options)
+        double[] times,
+        double[] values,
+        HarmonicOptions options
+    )
     {
         if (!IsEven(times))
         {
@@ -20,12 +23,15 @@ internal static class Dft
         double step = (count - 1) / (times[^1] - times[0]) / count;
         double[] power = [.. bins.Skip(1).Take((count - 1) / 2).Select(bin => 2 * Math.Pow(bin.Magnitude, 2) / count)];
         var spectrum = new Periodogram(step, power);
-        var components = Choose(power, options).Select(index =>
-            Component.From(
-                spectrum.FrequencyAt(index),
-                2 * bins[index + 1].Real / count,
-                -2 * bins[index + 1].Imaginary / count,
-                times[0]));
+        var components = Choose(power, options)
+            .Select(index =>
+                Component.From(
+                    spectrum.FrequencyAt(index),
+                    2 * bins[index + 1].Real / count,
+                    -2 * bins[index + 1].Imaginary / count,
+                    times[0]
+                )
+            );
         return (spectrum, [.. components]);
     }
 
@@ -40,10 +46,12 @@ internal static class Dft
     /// </summary>
     private static IEnumerable<int> Choose(double[] power, HarmonicOptions options)
     {
-        double total = power.Sum(), taken = 0;
+        double total = power.Sum(),
+            taken = 0;
         double leastShare = options.LeastShare ?? (options is { Number: null, CumulativeShare: null } ? 0.05 : 1e-20);
         bool IsPeak(int i) => (i == 0 || power[i] > power[i - 1]) && (i == power.Length - 1 || power[i] > power[i + 1]);
-        return Enumerable.Range(0, power.Length)
+        return Enumerable
+            .Range(0, power.Length)
             .Where(i => power[i] >= leastShare * total && power[i] > 0 && (!options.PeaksOnly || IsPeak(i)))
             .OrderByDescending(i => power[i])
             .Take(options.Number ?? int.MaxValue)

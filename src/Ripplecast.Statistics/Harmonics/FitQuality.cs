@@ -21,7 +21,8 @@ public sealed record FitQuality(double ExplainedVariance, double Mad, Theil Thei
     public static FitQuality Of(double[] values, double[] fitted, int parameters)
     {
         double[] errors = [.. values.Zip(fitted, (value, fit) => value - fit)];
-        double meanSquare = errors.Average(error => error * error), variance = values.PopulationVariance();
+        double meanSquare = errors.Average(error => error * error),
+            variance = values.PopulationVariance();
         double Share(double difference) => meanSquare > 0 ? difference * difference / meanSquare : 0;
         double bias = Share(errors.Average());
         double spread = Share(Math.Sqrt(variance) - fitted.PopulationStandardDeviation());
@@ -29,13 +30,15 @@ public sealed record FitQuality(double ExplainedVariance, double Mad, Theil Thei
             Math.Sqrt(meanSquare) / (values.RootMeanSquare() + fitted.RootMeanSquare()),
             bias,
             spread,
-            1 - bias - spread);
+            1 - bias - spread
+        );
         int count = values.Length;
         var anova = new Anova(
             count * Math.Max(0, variance - meanSquare),
             count * meanSquare,
             parameters,
-            Math.Max(1, count - parameters - 1));
+            Math.Max(1, count - parameters - 1)
+        );
         return new FitQuality(1 - meanSquare / variance, errors.Average(Math.Abs), theil, anova);
     }
 }
@@ -49,13 +52,16 @@ public sealed record RefinementGain(double ExplainedVarianceBefore, TestResult F
     /// <summary>Compares the errors of a model with so many parameters, before and after.</summary>
     public static RefinementGain Of(double[] values, double[] errorsBefore, double[] errorsAfter, int parameters)
     {
-        double before = errorsBefore.Sum(error => error * error), after = errorsAfter.Sum(error => error * error);
+        double before = errorsBefore.Sum(error => error * error),
+            after = errorsAfter.Sum(error => error * error);
         int degrees = Math.Max(1, values.Length - parameters - 1);
         return new RefinementGain(
             1 - before / values.Length / values.PopulationVariance(),
             TestResult.F(before / Math.Max(after, 1e-30 * before + double.Epsilon), degrees, degrees),
-            SignedRanks(
-                [.. errorsBefore.Zip(errorsAfter, (a, b) => Math.Abs(a) - Math.Abs(b)).Where(gain => gain != 0)]));
+            SignedRanks([
+                .. errorsBefore.Zip(errorsAfter, (a, b) => Math.Abs(a) - Math.Abs(b)).Where(gain => gain != 0),
+            ])
+        );
     }
 
     /// <summary>The normal approximation, with the corrections for ties and for continuity.</summary>
@@ -65,6 +71,8 @@ public sealed record RefinementGain(double ExplainedVarianceBefore, TestResult F
         double positive = ranks.Where((_, i) => differences[i] > 0).Sum();
         double deviation = Math.Sqrt(ranks.Sum(rank => rank * rank)) / 2;
         return new TestResult(
-            positive, deviation > 0 ? Normal.CDF(0, 1, -(positive - ranks.Sum() / 2 - 0.5) / deviation) : 1);
+            positive,
+            deviation > 0 ? Normal.CDF(0, 1, -(positive - ranks.Sum() / 2 - 0.5) / deviation) : 1
+        );
     }
 }

@@ -11,7 +11,8 @@ public sealed record HarmonicAnalysis(
     HarmonicModel Model,
     FitQuality Quality,
     Periodogram Spectrum,
-    RefinementGain? Refinement)
+    RefinementGain? Refinement
+)
 {
     private const int UsualLombComponents = 10;
 
@@ -21,25 +22,33 @@ public sealed record HarmonicAnalysis(
     {
         (times, values) = KnownInOrder(times, values);
         var baseline = new HarmonicModel(
-            options.RemovesTrend ? TrendLine.Fit(times, values) : new TrendLine(values.Average(), 0), []);
+            options.RemovesTrend ? TrendLine.Fit(times, values) : new TrendLine(values.Average(), 0),
+            []
+        );
         double[] rest = baseline.Residuals(times, values);
         if (rest.Max(Math.Abs) < 1e-12 * (values.Max() - values.Min()))
         {
             throw new AnalysisException("the series is a straight line, which leaves nothing for a harmonic analysis");
         }
 
-        var (spectrum, components) = options.Method == HarmonicMethod.Dft
-            ? Dft.Analyse(times, rest, options)
-            : RemoveInTurn(times, rest, options);
+        var (spectrum, components) =
+            options.Method == HarmonicMethod.Dft
+                ? Dft.Analyse(times, rest, options)
+                : RemoveInTurn(times, rest, options);
         var model = baseline with { Components = components };
         int parameters = 3 * components.Count + (options.RemovesTrend ? 1 : 0);
         RefinementGain? gain = null;
         if (options.Refines && components.Count > 0)
         {
             var refined = new HarmonicFitter(times, values, options.RemovesTrend).Refine(
-                components.ConvertAll(component => component.Frequency));
+                components.ConvertAll(component => component.Frequency)
+            );
             gain = RefinementGain.Of(
-                values, model.Residuals(times, values), refined.Residuals(times, values), parameters);
+                values,
+                model.Residuals(times, values),
+                refined.Residuals(times, values),
+                parameters
+            );
             model = refined with
             {
                 Components = [.. refined.Components.Zip(components, (better, rough) => better with { P = rough.P })],
@@ -48,12 +57,19 @@ public sealed record HarmonicAnalysis(
 
         model = model with { Components = [.. model.Components.OrderByDescending(component => component.Amplitude)] };
         return new HarmonicAnalysis(
-            model, FitQuality.Of(values, Array.ConvertAll(times, model.At), parameters), spectrum, gain);
+            model,
+            FitQuality.Of(values, Array.ConvertAll(times, model.At), parameters),
+            spectrum,
+            gain
+        );
     }
 
     /// <summary>The least-squares model with just these frequencies, and its quality.</summary>
     public static (HarmonicModel Model, FitQuality Quality) At(
-        double[] times, double[] values, IReadOnlyList<double> frequencies)
+        double[] times,
+        double[] values,
+        IReadOnlyList<double> frequencies
+    )
     {
         (times, values) = KnownInOrder(times, values);
         var model = new HarmonicFitter(times, values, hasTrend: false).FitAt(frequencies);
@@ -64,7 +80,12 @@ public sealed record HarmonicAnalysis(
     /// Analyses a window of so many points as it slides along. A window that allows no analysis has null.
     /// </summary>
     public static IEnumerable<(double Start, double End, HarmonicAnalysis? Analysis)> Slide(
-        double[] times, double[] values, HarmonicOptions options, int width, int step)
+        double[] times,
+        double[] values,
+        HarmonicOptions options,
+        int width,
+        int step
+    )
     {
         AnalysisException.ThrowIfFewer(values.Length, width, $"a window of {width} points");
         for (int first = 0; first + width <= values.Length; first += step)
@@ -87,7 +108,9 @@ public sealed record HarmonicAnalysis(
     {
         AnalysisException.ThrowIfUnfit(values, 6, "a harmonic analysis");
         int[] known =
-            [.. Enumerable.Range(0, values.Length).Where(i => double.IsFinite(values[i])).OrderBy(i => times[i])];
+        [
+            .. Enumerable.Range(0, values.Length).Where(i => double.IsFinite(values[i])).OrderBy(i => times[i]),
+        ];
         return times[known[0]] < times[known[^1]]
             ? (Array.ConvertAll(known, i => times[i]), Array.ConvertAll(known, i => values[i]))
             : throw new AnalysisException("all points stand at the same time");
@@ -95,12 +118,16 @@ public sealed record HarmonicAnalysis(
 
     /// <summary>Takes the highest peak out of the values for as long as it is significant.</summary>
     private static (Periodogram Spectrum, List<Component> Components) RemoveInTurn(
-        double[] times, double[] values, HarmonicOptions options)
+        double[] times,
+        double[] values,
+        HarmonicOptions options
+    )
     {
         var lomb = new LombPeriodogram(times, options.Oversampling);
         var first = lomb.Of(values);
         var components = new List<Component>();
-        double total = values.Sum(value => value * value), left = total;
+        double total = values.Sum(value => value * value),
+            left = total;
         int most = Math.Min(options.Number ?? UsualLombComponents, (values.Length - 4) / 3);
         var (whole, settled) = (values, 1);
         while (components.Count < most && left > Math.Max(1e-12, 1 - (options.CumulativeShare ?? 1)) * total)
@@ -111,10 +138,13 @@ public sealed record HarmonicAnalysis(
             // This p is exact for one frequency in Gaussian noise. It is then corrected for the number of frequencies
             // that were tried.
             double single = Math.Pow(
-                Math.Max(0, 1 - spectrum.Power[peak] / left), (values.Length - 3.0 * components.Count - 3) / 2);
-            double p = single < 1e-10
-                ? single * lomb.IndependentFrequencies
-                : 1 - Math.Pow(1 - single, lomb.IndependentFrequencies);
+                Math.Max(0, 1 - spectrum.Power[peak] / left),
+                (values.Length - 3.0 * components.Count - 3) / 2
+            );
+            double p =
+                single < 1e-10
+                    ? single * lomb.IndependentFrequencies
+                    : 1 - Math.Pow(1 - single, lomb.IndependentFrequencies);
             if (p > options.Significance || spectrum.Power[peak] < (options.LeastShare ?? 0) * total)
             {
                 break;
@@ -122,12 +152,17 @@ public sealed record HarmonicAnalysis(
 
             // A component that was fitted while others leaked into it leaves a residual peak beside itself. A joint fit
             // removes that.
-            if (options.Refines && settled < components.Count
-                && components.Exists(
-                    known => Math.Abs(known.Frequency - spectrum.FrequencyAt(peak)) * (times[^1] - times[0]) < 0.5))
+            if (
+                options.Refines
+                && settled < components.Count
+                && components.Exists(known =>
+                    Math.Abs(known.Frequency - spectrum.FrequencyAt(peak)) * (times[^1] - times[0]) < 0.5
+                )
+            )
             {
-                var joint = new HarmonicFitter(times, whole, hasTrend: false)
-                    .Refine(components.ConvertAll(known => known.Frequency));
+                var joint = new HarmonicFitter(times, whole, hasTrend: false).Refine(
+                    components.ConvertAll(known => known.Frequency)
+                );
                 components = [.. joint.Components.Zip(components, (better, rough) => better with { P = rough.P })];
                 (values, settled) = (joint.Residuals(times, whole), components.Count);
                 left = values.Sum(value => value * value);

@@ -65,25 +65,34 @@ internal sealed class HarmonicFitter
         }
 
         throw new AnalysisException(
-            $"the refinement of {frequencies.Count} components did not converge; ask for fewer, or for peaks only");
+            $"the refinement of {frequencies.Count} components did not converge; ask for fewer, or for peaks only"
+        );
     }
 
     private static Matrix<double> Damped(Matrix<double> curvature, double damping) =>
-        curvature + Matrix<double>.Build.DenseOfDiagonalVector(
-            curvature.Diagonal() * (damping + 1e-12) + 1e-12 * curvature[0, 0]);
+        curvature
+        + Matrix<double>.Build.DenseOfDiagonalVector(
+            curvature.Diagonal() * (damping + 1e-12) + 1e-12 * curvature[0, 0]
+        );
 
     private Vector<double> LinearSolution(IReadOnlyList<double> frequencies)
     {
         if (frequencies.Count > MostComponents)
         {
             throw new AnalysisException(
-                $"at most {MostComponents} components can be fitted together, and {frequencies.Count} were chosen");
+                $"at most {MostComponents} components can be fitted together, and {frequencies.Count} were chosen"
+            );
         }
 
         AnalysisException.ThrowIfFewer(
-            _values.Length, _baselineTerms + 3 * frequencies.Count + 1, $"a fit of {frequencies.Count} components");
-        var start = Vector<double>.Build.Dense(
-            [.. new double[_baselineTerms], .. frequencies.SelectMany(f => new[] { 0, 0, f * _span })]);
+            _values.Length,
+            _baselineTerms + 3 * frequencies.Count + 1,
+            $"a fit of {frequencies.Count} components"
+        );
+        var start = Vector<double>.Build.Dense([
+            .. new double[_baselineTerms],
+            .. frequencies.SelectMany(f => new[] { 0, 0, f * _span }),
+        ]);
 
         // At amplitude 0 the frequencies have no slope, so one undamped step moves all else to its optimum.
         var (curvature, gradient, _) = Linearise(start);
@@ -107,11 +116,17 @@ internal sealed class HarmonicFitter
             Column(0).Fill(1);
             times.CopyTo(Column(1));
             TensorPrimitives.MultiplyAdd(
-                times, _baselineTerms == 2 ? -parameters[1] : 0, _values.AsSpan(first, rows), residuals);
+                times,
+                _baselineTerms == 2 ? -parameters[1] : 0,
+                _values.AsSpan(first, rows),
+                residuals
+            );
             TensorPrimitives.Subtract(residuals, parameters[0], residuals);
             for (int at = _baselineTerms; at < count; at += 3)
             {
-                Span<double> cosines = Column(at), sines = Column(at + 1), slopes = Column(at + 2);
+                Span<double> cosines = Column(at),
+                    sines = Column(at + 1),
+                    slopes = Column(at + 2);
                 var (a, b, cycles) = (parameters[at], parameters[at + 1], parameters[at + 2]);
                 TensorPrimitives.Multiply(times, Math.Tau * cycles, slopes);
                 TensorPrimitives.SinCos(slopes, sines, cosines);

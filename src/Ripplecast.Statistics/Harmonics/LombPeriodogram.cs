@@ -32,13 +32,14 @@ internal sealed class LombPeriodogram
         if (oversampling * IndependentFrequencies / 2 > MostFrequencies)
         {
             throw new AnalysisException(
-                $"the periodogram would have more than {MostFrequencies} frequencies; lower the oversampling");
+                $"the periodogram would have more than {MostFrequencies} frequencies; lower the oversampling"
+            );
         }
 
         // On a grid that holds evenly spaced times exactly, spreading loses nothing; any others need a finer one.
         bool isOnGrid = times.All(time => Math.Abs(Math.IEEERemainder(time - times[0], spacing)) < 1e-6 * spacing);
-        int size = (int)BitOperations.RoundUpToPowerOf2(
-            (uint)Math.Max(16, oversampling * (IndependentFrequencies + 1)));
+        int size = (int)
+            BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, oversampling * (IndependentFrequencies + 1)));
         (_times, _step, _count) = (times, 1 / (size * spacing), size / 2 - 1);
         size *= isOnGrid ? 1 : 4;
         (_transform, _grid) = (new RealFourierTransform(size), new double[size + 2]);
@@ -57,13 +58,15 @@ internal sealed class LombPeriodogram
         {
             // Lomb's shift of the time origin makes sine and cosine orthogonal. This is the sum of their squared
             // projections.
-            Complex sum = sums[i], doubled = _doubledSums[i];
+            Complex sum = sums[i],
+                doubled = _doubledSums[i];
             double count = values.Length;
             double determinant = count * count - doubled.Real * doubled.Real - doubled.Imaginary * doubled.Imaginary;
             double plain = sum.Real * sum.Real + sum.Imaginary * sum.Imaginary;
-            power[i] = determinant > 1e-4 * count * count
-                ? Math.Max(0, 2 * (count * plain - (sum * sum * Complex.Conjugate(doubled)).Real) / determinant)
-                : plain / count;
+            power[i] =
+                determinant > 1e-4 * count * count
+                    ? Math.Max(0, 2 * (count * plain - (sum * sum * Complex.Conjugate(doubled)).Real) / determinant)
+                    : plain / count;
         }
 
         return new Periodogram(_step, power);

@@ -41,7 +41,10 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     {
         int[] rows = CompleteRows(values, terms);
         AnalysisException.ThrowIfUnfit(
-            rows.Select(row => values[row]), terms.Count + 2, $"a regression on {terms.Count} terms");
+            rows.Select(row => values[row]),
+            terms.Count + 2,
+            $"a regression on {terms.Count} terms"
+        );
         Term[] all = [Intercept(values.Length), .. terms];
         var (design, qr) = Factorise(all, rows);
         var observed = Vector<double>.Build.Dense(Array.ConvertAll(rows, row => values[row]));
@@ -57,7 +60,12 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
         {
             double t = weights[column] / errors[column];
             coefficients[column] = new Coefficient(
-                all[column].Name, weights[column], errors[column], t, TestResult.F(t * t, 1, anova.ErrorDegrees).P);
+                all[column].Name,
+                weights[column],
+                errors[column],
+                t,
+                TestResult.F(t * t, 1, anova.ErrorDegrees).P
+            );
             System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(all[column].Values, weights[column], fitted, fitted);
         }
 
@@ -70,7 +78,8 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     {
         AnalysisException.ThrowIfFewer(rows.Length, all.Count + 1, $"a fit of {all.Count} terms");
         var design = Matrix<double>.Build.DenseOfColumnArrays(
-            all.Select(term => Array.ConvertAll(rows, row => term.Values[row])));
+            all.Select(term => Array.ConvertAll(rows, row => term.Values[row]))
+        );
         var qr = design.QR();
         var lengths = design.ColumnNorms(2);
         for (int column = 0; column < all.Count; column++)
@@ -78,7 +87,8 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
             if (Math.Abs(qr.R[column, column]) <= LeastIndependence * Math.Max(lengths[column], 1e-4))
             {
                 throw new AnalysisException(
-                    $"the term '{all[column].Name}' is collinear with those before it; leave one of them out");
+                    $"the term '{all[column].Name}' is collinear with those before it; leave one of them out"
+                );
             }
         }
 
@@ -86,6 +96,9 @@ public sealed record LinearFit(IReadOnlyList<Coefficient> Coefficients, double[]
     }
 
     internal static int[] CompleteRows(double[] values, IReadOnlyList<Term> terms) =>
-        [.. Enumerable.Range(0, values.Length)
-            .Where(row => double.IsFinite(values[row]) && terms.All(term => double.IsFinite(term.Values[row])))];
+        [
+            .. Enumerable
+                .Range(0, values.Length)
+                .Where(row => double.IsFinite(values[row]) && terms.All(term => double.IsFinite(term.Values[row]))),
+        ];
 }

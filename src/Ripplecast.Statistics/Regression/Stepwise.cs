@@ -16,7 +16,8 @@ public static class Stepwise
         int[] rows = LinearFit.CompleteRows(values, terms);
         AnalysisException.ThrowIfUnfit(rows.Select(row => values[row]), 4, "stepwise selection");
         var data = Matrix<double>.Build.DenseOfColumnVectors(
-            terms.Select(term => term.Values).Append(values).Select(column => Standardised(column, rows)));
+            terms.Select(term => term.Values).Append(values).Select(column => Standardised(column, rows))
+        );
         var products = data.TransposeThisAndMultiply(data);
         var isIn = new bool[terms.Count];
         int target = terms.Count;
@@ -38,7 +39,10 @@ public static class Stepwise
             int best = all.Where(term => !isIn[term] && products[term, term] > 1e-10)
                 .OrderByDescending(Weight)
                 .FirstOrDefault(-1);
-            int moved = worst >= 0 && P(worst) > LeaveAbove ? worst : best >= 0 && P(best) < EnterBelow ? best : -1;
+            int moved =
+                worst >= 0 && P(worst) > LeaveAbove ? worst
+                : best >= 0 && P(best) < EnterBelow ? best
+                : -1;
             if (moved < 0)
             {
                 break;

@@ -8,15 +8,18 @@ public static class Terms
     /// </summary>
     public static IEnumerable<Term> Polynomial(double[] times, int degree)
     {
-        double first = times.Min(), span = Math.Max(times.Max() - first, double.Epsilon);
+        double first = times.Min(),
+            span = Math.Max(times.Max() - first, double.Epsilon);
         double[] scaled = Array.ConvertAll(times, time => 2 * (time - first) / span - 1),
             before = Array.ConvertAll(times, _ => 1.0),
             now = scaled;
         for (int order = 1; order <= degree; order++)
         {
             yield return new Term($"trend_{order}", now);
-            (before, now) =
-                (now, [.. scaled.Select((x, i) => ((2 * order + 1) * x * now[i] - order * before[i]) / (order + 1))]);
+            (before, now) = (
+                now,
+                [.. scaled.Select((x, i) => ((2 * order + 1) * x * now[i] - order * before[i]) / (order + 1))]
+            );
         }
     }
 
@@ -35,7 +38,8 @@ public static class Terms
 
     /// <summary>A term of 0 or 1 for each level that occurs but the lowest, which the intercept stands for.</summary>
     public static IEnumerable<Term> Dummies(int[] levels, Func<int, string> nameOf) =>
-        levels.Distinct()
+        levels
+            .Distinct()
             .Order()
             .Skip(1)
             .Select(level => new Term(nameOf(level), Array.ConvertAll(levels, other => other == level ? 1.0 : 0)));
@@ -52,23 +56,32 @@ public static class Terms
     /// <exception cref="AnalysisException">A knot lies outside the times.</exception>
     public static IEnumerable<Term> BSplines(double[] times, IReadOnlyList<double> knots, int degree)
     {
-        double first = times.Min(), last = times.Max();
+        double first = times.Min(),
+            last = times.Max();
         foreach (double knot in knots.Where(knot => knot <= first || knot >= last))
         {
             throw new AnalysisException(
-                $"the knot at {knot} is not inside the series, which runs from {first} to {last}");
+                $"the knot at {knot} is not inside the series, which runs from {first} to {last}"
+            );
         }
 
         double[] all =
-            [.. Enumerable.Repeat(first, degree + 1), .. knots.Order(), .. Enumerable.Repeat(last, degree + 1)];
+        [
+            .. Enumerable.Repeat(first, degree + 1),
+            .. knots.Order(),
+            .. Enumerable.Repeat(last, degree + 1),
+        ];
 
         // The recursion of Cox and de Boor. The last stretch includes its end.
-        double Basis(int i, int order, double x) => order == 0
-            ? (all[i] <= x && x < all[i + 1]) || (x == last && all[i] < last && all[i + 1] == last) ? 1 : 0
-            : Ramp(x, all[i], all[i + order]) * Basis(i, order - 1, x)
-                + Ramp(x, all[i + order + 1], all[i + 1]) * Basis(
-                    i + 1, order - 1, x);
-        return Enumerable.Range(1, knots.Count + degree)
+        double Basis(int i, int order, double x) =>
+            order == 0
+                ? (all[i] <= x && x < all[i + 1]) || (x == last && all[i] < last && all[i + 1] == last)
+                    ? 1
+                    : 0
+                : Ramp(x, all[i], all[i + order]) * Basis(i, order - 1, x)
+                    + Ramp(x, all[i + order + 1], all[i + 1]) * Basis(i + 1, order - 1, x);
+        return Enumerable
+            .Range(1, knots.Count + degree)
             .Select(i => new Term($"spline_{i}", Array.ConvertAll(times, time => Basis(i, degree, time))));
     }
 

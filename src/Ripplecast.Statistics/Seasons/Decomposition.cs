@@ -24,7 +24,8 @@ public sealed record Decomposition(
     double[] Trend,
     TrendLine TrendLine,
     IReadOnlyList<SeasonalFigure> Seasons,
-    double[] Remainder)
+    double[] Remainder
+)
 {
     /// <summary>A moving mean tolerates this share of gaps.</summary>
     private const double MostMissing = 0.1;
@@ -42,10 +43,12 @@ public sealed record Decomposition(
         if (form == SeasonalForm.Multiplicative && values.Any(value => value <= 0))
         {
             throw new AnalysisException(
-                "the series reaches zero or below, so its seasons cannot be multiplicative; use the additive form");
+                "the series reaches zero or below, so its seasons cannot be multiplicative; use the additive form"
+            );
         }
 
-        double[] trend = values, remainder = [.. values];
+        double[] trend = values,
+            remainder = [.. values];
         var seasons = new List<SeasonalFigure>();
         foreach (int period in lengths)
         {
@@ -65,14 +68,20 @@ public sealed record Decomposition(
             trend,
             TrendLine.Fit(times, trend),
             seasons,
-            [.. remainder.Zip(trend, (value, mean) => Remove(value, mean, form))]);
+            [.. remainder.Zip(trend, (value, mean) => Remove(value, mean, form))]
+        );
     }
 
     /// <summary>
     /// The mean deviation of the values from a moving mean at each place of a season, centred; NaN where there is none.
     /// </summary>
     public static double[] FigureOf(
-        ReadOnlySpan<double> values, ReadOnlySpan<double> movingMean, int period, SeasonalForm form, int firstPlace)
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> movingMean,
+        int period,
+        SeasonalForm form,
+        int firstPlace
+    )
     {
         var (sums, counts) = (new double[period], new int[period]);
         for (int i = 0, place = firstPlace; i < values.Length; i++, place = place + 1 == period ? 0 : place + 1)

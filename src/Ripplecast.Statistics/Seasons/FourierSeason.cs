@@ -47,25 +47,30 @@ public sealed record FourierSeason(int Period, int Harmonics, double[] Aic, doub
         columns -= columns < period && columns % 2 == 0 ? 1 : 0;
 
         // The models are nested, so one QR serves all: each further column explains its projection squared.
-        var qr = Matrix<double>.Build
-            .Dense(period, columns, (place, column) => Math.Sqrt(counts[place]) * Term(place, column, period))
+        var qr = Matrix<double>
+            .Build.Dense(period, columns, (place, column) => Math.Sqrt(counts[place]) * Term(place, column, period))
             .QR();
         var projections = qr.Q.TransposeThisAndMultiply(
-            Vector<double>.Build.Dense(period, place => sums[place] / Math.Sqrt(Math.Max(1, counts[place]))));
+            Vector<double>.Build.Dense(period, place => sums[place] / Math.Sqrt(Math.Max(1, counts[place])))
+        );
         int Used(int harmonics) => Math.Min(columns, 1 + 2 * harmonics);
         double[] aic =
         [
             .. from harmonics in Enumerable.Range(1, columns / 2)
-               let error = Math.Max(
-                   squares - projections.Take(Used(harmonics)).Sum(part => part * part), 1e-14 * squares + 1e-300)
-               select count * (Math.Log(Math.Tau * error / count) + 1) + 2 * (Used(harmonics) + 1),
+            let error = Math.Max(
+                squares - projections.Take(Used(harmonics)).Sum(part => part * part),
+                1e-14 * squares + 1e-300
+            )
+            select count * (Math.Log(Math.Tau * error / count) + 1) + 2 * (Used(harmonics) + 1),
         ];
 
-        int best = 1 + Array.IndexOf(aic, aic.Min()), used = Used(best);
+        int best = 1 + Array.IndexOf(aic, aic.Min()),
+            used = Used(best);
         var weights = qr.R.SubMatrix(0, used, 0, used).Solve(projections.SubVector(0, used));
         double[] figure =
         [
-            .. Enumerable.Range(0, period)
+            .. Enumerable
+                .Range(0, period)
                 .Select(place => weights.Select((weight, column) => weight * Term(place, column, period)).Sum()),
         ];
         return new FourierSeason(period, best, aic, figure);

@@ -20,8 +20,11 @@ public sealed record RightAngleSeason(double[] Deviations, double[] Cosines, dou
         double shrink = 1 / (1 + Math.Pow(parts.TrendLine.Slope / valueUnit, 2));
         double[] deviations =
         [
-            .. Enumerable.Range(0, values.Length).Where(i => double.IsFinite(parts.Trend[i] + values[i]))
-                .GroupBy(i => i % period).OrderBy(place => place.Key)
+            .. Enumerable
+                .Range(0, values.Length)
+                .Where(i => double.IsFinite(parts.Trend[i] + values[i]))
+                .GroupBy(i => i % period)
+                .OrderBy(place => place.Key)
                 .Select(place => shrink * place.Average(i => values[i] - parts.TrendLine.At(i + 1))),
         ];
 
@@ -34,13 +37,23 @@ public sealed record RightAngleSeason(double[] Deviations, double[] Cosines, dou
 
         Fourier.Forward(points, FourierOptions.Matlab);
         Complex[] terms =
-            [.. points.Take(period + 1).Select((bin, order) => bin / (order % period == 0 ? points.Length : period))];
+        [
+            .. points.Take(period + 1).Select((bin, order) => bin / (order % period == 0 ? points.Length : period)),
+        ];
         return new RightAngleSeason(
-            deviations, [.. terms.Select(term => term.Real)], [.. terms.Select(term => -term.Imaginary)]);
+            deviations,
+            [.. terms.Select(term => term.Real)],
+            [.. terms.Select(term => -term.Imaginary)]
+        );
     }
 
     /// <summary>The deviation at any place, whole or not, counted from 0.</summary>
-    public double At(double place) => Cosines.Select((cosine, order) =>
-        cosine * double.CosPi(2 * order * place / Deviations.Length)
-            + Sines[order] * double.SinPi(2 * order * place / Deviations.Length)).Sum();
+    public double At(double place) =>
+        Cosines
+            .Select(
+                (cosine, order) =>
+                    cosine * double.CosPi(2 * order * place / Deviations.Length)
+                    + Sines[order] * double.SinPi(2 * order * place / Deviations.Length)
+            )
+            .Sum();
 }

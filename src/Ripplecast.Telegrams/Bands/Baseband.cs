@@ -114,8 +114,8 @@ internal sealed class Baseband
         for (int order = lowest; order <= highest; order++)
         {
             double harmonicHz = order * mainsHz;
-            CancellerOf(order).SparesPulses = harmonicHz > SearchRange.LowHz - HarmonicReachHz
-                && harmonicHz < SearchRange.HighHz + HarmonicReachHz;
+            CancellerOf(order).SparesPulses =
+                harmonicHz > SearchRange.LowHz - HarmonicReachHz && harmonicHz < SearchRange.HighHz + HarmonicReachHz;
         }
     }
 

@@ -72,7 +72,8 @@ internal sealed class MixedSpan(Baseband baseband)
     /// <summary>The tone's phasor over an interval. Time outside the extent counts as silence.</summary>
     public Complex Mean(Interval interval)
     {
-        double from = Position(interval.StartS), to = Position(interval.EndS);
+        double from = Position(interval.StartS),
+            to = Position(interval.EndS);
         double blankedSteps = to - from - (WeightUpTo(to) - WeightUpTo(from));
         return (SumUpTo(to) - SumUpTo(from)).Scaled(1 / (interval.LengthS * baseband.RateHz - blankedSteps + 1e-9));
     }
@@ -80,7 +81,8 @@ internal sealed class MixedSpan(Baseband baseband)
     /// <summary>The share of an interval that was blanked, from 0 to 1.</summary>
     public double BlankedShare(Interval interval)
     {
-        double from = Position(interval.StartS), to = Position(interval.EndS);
+        double from = Position(interval.StartS),
+            to = Position(interval.EndS);
         return (to - from - (WeightUpTo(to) - WeightUpTo(from))) / (interval.LengthS * baseband.RateHz);
     }
 
@@ -133,7 +135,8 @@ internal sealed class MixedSpan(Baseband baseband)
         Complex turn = 1;
         for (int first = 0; first < input.Length; first += blockLength)
         {
-            int end = Math.Min(first + blockLength, input.Length), last = Math.Min(end, input.Length - 1);
+            int end = Math.Min(first + blockLength, input.Length),
+                last = Math.Min(end, input.Length - 1);
             bool followsMains = _isLocked && last > first;
             double cyclesPerStep = followsMains
                 ? perMainsCycle * (cycles[last] - cycles[first]) / (last - first)
@@ -147,7 +150,8 @@ internal sealed class MixedSpan(Baseband baseband)
     /// <summary>Returns the oscillator's phasor after the block.</summary>
     private Complex MixBlock(ReadOnlySpan<Complex> input, int first, Complex turn, Complex step)
     {
-        Span<Complex> samples = _samples.AsSpan(first, input.Length), sums = _sums.AsSpan(first + 1, input.Length);
+        Span<Complex> samples = _samples.AsSpan(first, input.Length),
+            sums = _sums.AsSpan(first + 1, input.Length);
         Span<double> weights = _weights.AsSpan(first, input.Length);
         Span<double> weightSums = _weightSums.AsSpan(first + 1, input.Length);
         var (sum, weightSum) = (_sums[first], _weightSums[first]);

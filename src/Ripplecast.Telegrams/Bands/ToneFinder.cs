@@ -28,7 +28,9 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     /// <summary>
     /// The ratio for a tone of six times the noise that is on a fifth of the time, as two straight lines.
     /// </summary>
-    private const double EvidencePerPower = 6 / 7.0, EvidenceOffset = 3.5, EvidenceDecay = 0.1;
+    private const double EvidencePerPower = 6 / 7.0,
+        EvidenceOffset = 3.5,
+        EvidenceDecay = 0.1;
     private const double LeastPowerOverRest = (EvidenceOffset - EvidenceDecay) / EvidencePerPower;
 
     /// <summary>White noise reaches this evidence in some bin every few minutes.</summary>
@@ -37,14 +39,18 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     /// <summary>
     /// Beside a tone most bins stay this far below it; beside a faint one, they are as low as noise is.
     /// </summary>
-    private const double LeastPowerOverNeighbours = 10, FaintOverNeighbours = 3, FaintPowerOverRest = 20;
+    private const double LeastPowerOverNeighbours = 10,
+        FaintOverNeighbours = 3,
+        FaintPowerOverRest = 20;
     private const int Neighbours = 6;
 
     /// <summary>
     /// The least levels in the spectrum, over the fundamental. Real mains is full of tones below these, and each tone
     /// that is followed up costs as much as a named one. Utilities send with 0.5% and more.
     /// </summary>
-    private const double LeastLevelOfUsualTone = 0.0002, LeastLevelOfOtherTone = 0.001, LeastLevelOnHarmonic = 0.003;
+    private const double LeastLevelOfUsualTone = 0.0002,
+        LeastLevelOfOtherTone = 0.001,
+        LeastLevelOnHarmonic = 0.003;
 
     /// <summary>Loads move a harmonic by up to this share of it all the time.</summary>
     private const double LeastShareOfHarmonic = 0.4;
@@ -98,7 +104,8 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
         bool isSettling = _spectra <= SettlingSpectra;
         for (int bin = (int)(ReceiverOptions.LowestToneHz / spectrum.BinHz); bin < power.Length - 1; bin++)
         {
-            double now = power[bin], resting = _restingPower[bin];
+            double now = power[bin],
+                resting = _restingPower[bin];
             if (now > LeastPowerOverRest * resting && now > leastPower && !isSettling)
             {
                 Weigh(power, bin, now / resting);
@@ -115,8 +122,9 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
 
     private void Weigh(ReadOnlySpan<double> power, int bin, double overRest)
     {
-        if (spectrum.IsOnHarmonic(bin * spectrum.BinHz)
-            || !IsNarrow(power, bin, isFaint: overRest < FaintPowerOverRest))
+        if (
+            spectrum.IsOnHarmonic(bin * spectrum.BinHz) || !IsNarrow(power, bin, isFaint: overRest < FaintPowerOverRest)
+        )
         {
             return;
         }
@@ -144,8 +152,10 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
         {
             var (peakHz, amplitude) = spectrum.PeakNear(order * mainsHz);
             double change = changes[order] = amplitude / spectrum.Mains.Amplitude - _restingHarmonics[order];
-            if (_spectra > 1
-                && change > Math.Max(LeastLevelOnHarmonic, LeastShareOfHarmonic * _restingHarmonics[order]))
+            if (
+                _spectra > 1
+                && change > Math.Max(LeastLevelOnHarmonic, LeastShareOfHarmonic * _restingHarmonics[order])
+            )
             {
                 _rising.Add(new RisingTone(peakHz, change * spectrum.Mains.Amplitude));
                 strongest = Math.Max(strongest, change);
@@ -170,7 +180,8 @@ internal sealed class ToneFinder(MainsSpectrum spectrum, bool findsFaintUnusualT
     private bool IsNarrow(ReadOnlySpan<double> power, int peak, bool isFaint)
     {
         double limit = power[peak] / (isFaint ? FaintOverNeighbours : LeastPowerOverNeighbours);
-        int nearest = (int)Math.Ceiling(spectrum.LineHalfWidthHz / spectrum.BinHz) + 1, low = 0;
+        int nearest = (int)Math.Ceiling(spectrum.LineHalfWidthHz / spectrum.BinHz) + 1,
+            low = 0;
         for (int distance = nearest; distance < nearest + Neighbours; distance++)
         {
             low += power[peak - distance] < limit ? 1 : 0;

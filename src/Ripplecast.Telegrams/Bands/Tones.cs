@@ -6,16 +6,46 @@ namespace Ripplecast.Telegrams.Bands;
 internal static class Tones
 {
     /// <summary>A transmitter keeps its frequency to this, and a faint frame is measured to this.</summary>
-    private const double ToleranceHz = 0.4, ToleranceShare = 0.001;
+    private const double ToleranceHz = 0.4,
+        ToleranceShare = 0.001;
 
     /// <summary>Both tones of a mirrored pair are measured, and the mains is multiplied by up to 66.</summary>
     private const double MirrorToleranceHz = 1.5;
 
     public static ReadOnlySpan<double> UsualHz =>
-    [
-        110, 167, 168, 175, 183.33, 190, 194, 206, 216.67, 228, 232, 267, 270, 283.33, 316.67, 383.33, 400, 425, 485,
-        492, 582, 600, 725, 750, 760, 1042, 1050, 1060, 1350, 1600, 1650,
-    ];
+        [
+            110,
+            167,
+            168,
+            175,
+            183.33,
+            190,
+            194,
+            206,
+            216.67,
+            228,
+            232,
+            267,
+            270,
+            283.33,
+            316.67,
+            383.33,
+            400,
+            425,
+            485,
+            492,
+            582,
+            600,
+            725,
+            750,
+            760,
+            1042,
+            1050,
+            1060,
+            1350,
+            1600,
+            1650,
+        ];
 
     public static bool IsUsual(double frequencyHz, double mainsHz)
     {

@@ -39,7 +39,8 @@ internal sealed class ChannelTable(IEnumerable<RippleChannel> known)
         return new RippleChannel(
             telegram.Protocol,
             double.Lerp(channel.FrequencyHz, telegram.FrequencyHz, share),
-            double.Lerp(channel.LevelPercent, telegram.LevelPercent, share))
+            double.Lerp(channel.LevelPercent, telegram.LevelPercent, share)
+        )
         {
             MainsHz = double.Lerp(channel.MainsHz, telegram.MainsHz, channel.MainsHz > 0 ? share : 1),
             Telegrams = channel.Telegrams + 1,

@@ -29,7 +29,8 @@ public sealed record RippleChannel(Protocol Protocol, double FrequencyHz, double
     public bool IsSameAs(RippleChannel other)
     {
         double mainsRatio = other.MainsHz > 0 && MainsHz > 0 ? other.MainsHz / MainsHz : 1;
-        bool isSameTone = FrequencyHz == 0
+        bool isSameTone =
+            FrequencyHz == 0
             || other.FrequencyHz == 0
             || IsNear(other.FrequencyHz)
             || IsNear(other.FrequencyHz / mainsRatio);

@@ -20,16 +20,24 @@ public static class Decabit
     /// <summary>The command that the bits stand for; null if they are no Decabit word.</summary>
     public static (int Command, bool IsOn)? Read(string bits)
     {
-        int on = Array.IndexOf(_onWords, bits), off = Array.IndexOf(_onWords, Complement(bits));
-        return on >= 0 ? (on, true) : off >= 0 ? (off, false) : null;
+        int on = Array.IndexOf(_onWords, bits),
+            off = Array.IndexOf(_onWords, Complement(bits));
+        return on >= 0 ? (on, true)
+            : off >= 0 ? (off, false)
+            : null;
     }
 
     private static string Complement(string bits) => string.Concat(bits.Select(bit => bit == '1' ? '0' : '1'));
 
     private static string[] ReadWords() =>
-    [
-        .. EmbeddedText.Read("decabit.txt").Split('\n').Where(line => !line.StartsWith('#'))
-            .SelectMany(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
-            .Select(slots => string.Concat("0123456789".Select(slot => slots.Contains(slot) ? '1' : '0'))),
-    ];
+        [
+            .. EmbeddedText
+                .Read("decabit.txt")
+                .Split('\n')
+                .Where(line => !line.StartsWith('#'))
+                .SelectMany(line =>
+                    line.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                )
+                .Select(slots => string.Concat("0123456789".Select(slot => slots.Contains(slot) ? '1' : '0'))),
+        ];
 }

@@ -39,7 +39,10 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
     public static RelayRule ForHdo(string code)
     {
         // Bills number the commands in a row, from 101 for A1B1DP1.
-        const int firstNumber = 101, pairs = 16, groups = 8, lastNumber = firstNumber + 4 * groups * pairs - 1;
+        const int firstNumber = 101,
+            pairs = 16,
+            groups = 8,
+            lastNumber = firstNumber + 4 * groups * pairs - 1;
         if (int.TryParse(code, NumberStyles.None, null, out int number) && number is >= firstNumber and <= lastNumber)
         {
             var (group, pair) = Math.DivRem(number - firstNumber, pairs);
@@ -52,7 +55,8 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
             ? Hdo(Number(1), Number(2), Number(3))
             : throw new FormatException(
                 $"'{code}' is not an HDO code; "
-                + $"expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}");
+                    + $"expected A1 to A4, B1 to B8 and DP1 to DP16, as in A1B8DP5, or {firstNumber} to {lastNumber}"
+            );
     }
 
     /// <summary>The state that a frame orders; null if it orders none. A rejected frame never orders one.</summary>
@@ -72,7 +76,8 @@ public sealed partial record RelayRule(IReadOnlyList<int> OnSlots, IReadOnlyList
             return null;
         }
 
-        bool isOn = OnSlots.All(Carries), isOff = OffSlots.Count == 0 ? !isOn : OffSlots.All(Carries);
+        bool isOn = OnSlots.All(Carries),
+            isOff = OffSlots.Count == 0 ? !isOn : OffSlots.All(Carries);
         return isOn == isOff ? null : isOn != IsInverted;
     }
 

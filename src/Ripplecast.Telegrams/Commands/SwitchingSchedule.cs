@@ -23,9 +23,7 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     /// <summary>A schedule that knows no holidays.</summary>
     /// <param name="zone">Utilities switch by the local clock.</param>
     public SwitchingSchedule(DateTimeZone zone)
-        : this(zone, _ => false)
-    {
-    }
+        : this(zone, _ => false) { }
 
     /// <summary>
     /// Switches this near in the time of day count as the same daily switch. A switch that is later than this counts as
@@ -63,7 +61,9 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
 
         var last = _switches[^1];
         var due = ExpectedBetween(
-            last.Time, Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7)))
+                last.Time,
+                Instant.Min(now - Tolerance - Duration.Epsilon, last.Time + Duration.FromDays(7))
+            )
             .FirstOrDefault(one => one.IsSure && one.Switch.IsOn != last.IsOn);
         return due?.Switch;
     }
@@ -79,9 +79,11 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     {
         // A drifting switch may leave its day on either side.
         var lastDate = to.InZone(zone).Date.PlusDays(1);
-        for (var date = from.InZone(zone).Date.PlusDays(-1);
+        for (
+            var date = from.InZone(zone).Date.PlusDays(-1);
             _switches.Count > 0 && date <= lastDate;
-            date = date.PlusDays(1))
+            date = date.PlusDays(1)
+        )
         {
             // A switch at midnight may be voted into both days.
             var fresh = On(date).Where(one => !On(date.PlusDays(-1)).Exists(one.IsSameAs));

@@ -79,7 +79,8 @@ internal sealed class BandReceiver
             toneHz,
             percent * ToneRefinement.Fit(latest, toneHz / _baseband.RateHz).Amplitude,
             percent * Math.Sqrt(_detectors[0].NoisePerHz),
-            percent * SignallingVoltage.Measure(latest, _baseband.RateHz, mains.FrequencyHz, toneHz));
+            percent * SignallingVoltage.Measure(latest, _baseband.RateHz, mains.FrequencyHz, toneHz)
+        );
     }
 
     /// <summary>

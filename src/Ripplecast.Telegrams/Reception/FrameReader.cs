@@ -16,7 +16,8 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     private const int MostOpenStarts = 400;
 
     /// <summary>A frame is fitted only if this much SNR follows its start, on a known channel or otherwise.</summary>
-    private const double LeastSnrOfExpected = 35, LeastSnrOfOthers = 80;
+    private const double LeastSnrOfExpected = 35,
+        LeastSnrOfOthers = 80;
 
     /// <summary>Where no telegram was expected, a frame that is less likely than this is not worth a report.</summary>
     private const double LeastReportedProbability = 0.002;
@@ -101,7 +102,8 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     /// would look quiet. Such a frame is read only if it may have revealed the tone, or if the input itself begins
     /// there.
     /// </summary>
-    private bool IsOnlyHistory(StartPulse start) => baseband.FirstStep > 0
+    private bool IsOnlyHistory(StartPulse start) =>
+        baseband.FirstStep > 0
         && start.TimeS < baseband.StartS + LeastReplayedHistoryS
         && start.TimeS + start.Protocol.DurationS < _openedS - FindingDelayS;
 
@@ -175,8 +177,9 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     {
         var protocol = best.Frame.Protocol;
         _waiting = best;
-        bool hasNextBegun =
-            _open.Exists(start => start.Protocol == protocol && start.TimeS > best.EndS && start.IsClear);
+        bool hasNextBegun = _open.Exists(start =>
+            start.Protocol == protocol && start.TimeS > best.EndS && start.IsClear
+        );
 
         // The start pulse of the next telegram would fill a gap of a raster whose pulses are much shorter.
         bool IsRuledOut(StartPulse rival) =>

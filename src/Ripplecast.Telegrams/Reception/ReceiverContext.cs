@@ -8,4 +8,5 @@ internal sealed record ReceiverContext(
     ReceiverOptions Options,
     ReceptionModel Model,
     ChannelTable Channels,
-    List<double> GapsS);
+    List<double> GapsS
+);

@@ -14,7 +14,8 @@ internal static class GaplessTiming
     /// The longest silence within a telegram, in pitches. The first value applies if the start pulse looks like the
     /// other pulses.
     /// </summary>
-    private const double LongestSilence = 5.5, LongestSilenceBeforeMarkedStart = 20;
+    private const double LongestSilence = 5.5,
+        LongestSilenceBeforeMarkedStart = 20;
 
     /// <summary>The share of all pulses that must fit the raster. The others are start pulses.</summary>
     private const double LeastJoinedShare = 0.55;
@@ -24,7 +25,8 @@ internal static class GaplessTiming
     public static Protocol? Measure(List<Interval> pulses)
     {
         var lengthsS = pulses.Select(pulse => pulse.LengthS).Take(MostPitchesTried / 2);
-        var (pitchS, telegrams) = lengthsS.Concat(SilencesS(pulses).Take(MostPitchesTried / 2))
+        var (pitchS, telegrams) = lengthsS
+            .Concat(SilencesS(pulses).Take(MostPitchesTried / 2))
             .Select(pitchS => (PitchS: pitchS, Telegrams: Split(pulses, pitchS)))
             .MinBy(fit => (fit.Telegrams.Count, -fit.PitchS));
         var joined = telegrams.SelectMany(telegram => telegram.Skip(1)).ToList();
@@ -44,7 +46,10 @@ internal static class GaplessTiming
     {
         double longestS =
             pitchS * (IsMultiple(pulses[0].LengthS, pitchS) ? LongestSilence : LongestSilenceBeforeMarkedStart);
-        List<List<Interval>> telegrams = [[pulses[0]]];
+        List<List<Interval>> telegrams =
+        [
+            [pulses[0]],
+        ];
         foreach (var (pulse, silenceS) in pulses.Skip(1).Zip(SilencesS(pulses)))
         {
             if (silenceS > longestS || !IsMultiple(silenceS, pitchS) || !IsMultiple(pulse.LengthS, pitchS))
@@ -62,20 +67,23 @@ internal static class GaplessTiming
     private static bool HaveMerged(List<Interval> joined, Interval first, double pitchS)
     {
         double Slots(Interval pulse) => Math.Round(pulse.LengthS / pitchS);
-        var lengths =
-            joined.CountBy(Slots).Where(length => length.Key != Slots(first) || 4 * length.Value > joined.Count);
+        var lengths = joined
+            .CountBy(Slots)
+            .Where(length => length.Key != Slots(first) || 4 * length.Value > joined.Count);
         return lengths.Count() > 1;
     }
 
     private static Protocol Describe(List<List<Interval>> telegrams, double roughPitchS)
     {
         // From one end of a pulse to the next, so that the edges' rounding cancels.
-        var stepsS =
-            telegrams.SelectMany(pulses => pulses.Zip(pulses.Skip(1), (one, next) => next.EndS - one.EndS)).ToList();
+        var stepsS = telegrams
+            .SelectMany(pulses => pulses.Zip(pulses.Skip(1), (one, next) => next.EndS - one.EndS))
+            .ToList();
         double pitchS = stepsS.Sum() / stepsS.Sum(stepS => Math.Round(stepS / roughPitchS));
         double WithoutSlots(double lengthS) =>
             lengthS - pitchS * Math.Max(0, Math.Ceiling(lengthS / pitchS - 1 - 2 * Tolerance));
-        double startS = telegrams.Select(pulses => WithoutSlots(pulses[0].LengthS))
+        double startS = telegrams
+            .Select(pulses => WithoutSlots(pulses[0].LengthS))
             .Order()
             .ElementAt(telegrams.Count / 2);
         int slots = telegrams.Max(pulses => (int)Math.Round((pulses[^1].EndS - pulses[0].StartS - startS) / pitchS));

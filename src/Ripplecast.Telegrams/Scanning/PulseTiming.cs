@@ -20,7 +20,8 @@ internal static class PulseTiming
 
     private static Protocol? MeasureWithGaps(List<Interval> pulses)
     {
-        double startS = pulses[0].LengthS, shortestS = pulses.Skip(1).Min(pulse => pulse.LengthS);
+        double startS = pulses[0].LengthS,
+            shortestS = pulses.Skip(1).Min(pulse => pulse.LengthS);
         double pulseS = pulses.Skip(1).Where(pulse => pulse.LengthS < 1.4 * shortestS).Average(pulse => pulse.LengthS);
         double pitchS = ClosestSpacingS(pulses, pulseS);
 
@@ -42,8 +43,9 @@ internal static class PulseTiming
         startS = telegrams.Average(telegram => telegram[0].LengthS);
         pitchS = RefinePitchS(telegrams, pitchS);
         double firstSlotS = telegrams.Min(telegram => telegram[1].StartS - telegram[0].StartS);
-        int slots = telegrams.Max(
-            telegram => 1 + (int)Math.Round((telegram[^1].EndS - pulseS - telegram[0].StartS - firstSlotS) / pitchS));
+        int slots = telegrams.Max(telegram =>
+            1 + (int)Math.Round((telegram[^1].EndS - pulseS - telegram[0].StartS - firstSlotS) / pitchS)
+        );
         static double Rounded(double seconds) => Math.Max(0, Math.Round(seconds, 3));
         return new Protocol(
             "measured",
@@ -51,22 +53,30 @@ internal static class PulseTiming
             Rounded(firstSlotS - startS),
             Rounded(pulseS),
             Rounded(pitchS - pulseS),
-            slots);
+            slots
+        );
     }
 
     /// <summary>The longest pitch of which most spacings between slot pulses are multiples.</summary>
     private static double ClosestSpacingS(List<Interval> pulses, double pulseS)
     {
         bool IsSlot(Interval pulse) => Math.Abs(pulse.LengthS - pulseS) < 0.3 * pulseS;
-        var spacingsS = pulses.Skip(1).Zip(pulses.Skip(2)).Where(pair => IsSlot(pair.First) && IsSlot(pair.Second))
-            .Select(pair => pair.Second.MiddleS - pair.First.MiddleS).Order().ToList();
+        var spacingsS = pulses
+            .Skip(1)
+            .Zip(pulses.Skip(2))
+            .Where(pair => IsSlot(pair.First) && IsSlot(pair.Second))
+            .Select(pair => pair.Second.MiddleS - pair.First.MiddleS)
+            .Order()
+            .ToList();
         for (int parts = 1; spacingsS.Count > 0 && spacingsS[0] / parts > 0.9 * pulseS; parts++)
         {
             double pitchS =
                 spacingsS.TakeWhile(spacingS => spacingS < spacingsS[0] * (1 + 0.2 / parts)).Average() / parts;
             var near = spacingsS.FindAll(spacingS => spacingS < 12 * pitchS);
-            if (near.Count(
-                spacingS => Math.Abs(Math.IEEERemainder(spacingS, pitchS)) < 0.15 * pitchS) >= 0.8 * near.Count)
+            if (
+                near.Count(spacingS => Math.Abs(Math.IEEERemainder(spacingS, pitchS)) < 0.15 * pitchS)
+                >= 0.8 * near.Count
+            )
             {
                 return pitchS;
             }
@@ -77,7 +87,10 @@ internal static class PulseTiming
 
     private static List<List<Interval>> Split(List<Interval> pulses, double pitchS, bool startIsLonger)
     {
-        List<List<Interval>> telegrams = [[pulses[0]]];
+        List<List<Interval>> telegrams =
+        [
+            [pulses[0]],
+        ];
         foreach (var pulse in pulses.Skip(1))
         {
             var current = telegrams[^1];

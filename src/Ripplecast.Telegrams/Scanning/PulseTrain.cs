@@ -40,7 +40,8 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
         // The level is the amplitude that the tone reaches for a total of one second. That is longer than clicks last,
         // and shorter than any telegram.
         double[] sorted = [.. envelope.Order()];
-        double noise = sorted[sorted.Length / 3], amplitude = sorted[Math.Max(0, sorted.Length - 1 - (int)(1 / StepS))];
+        double noise = sorted[sorted.Length / 3],
+            amplitude = sorted[Math.Max(0, sorted.Length - 1 - (int)(1 / StepS))];
         if (amplitude <= LeastAmplitudeOverNoise * noise)
         {
             return null;
@@ -60,7 +61,9 @@ internal sealed record PulseTrain(double FrequencyHz, double Amplitude, List<Int
     private static List<Interval> Threshold(double[] envelope, double amplitude)
     {
         var pulses = new List<Interval>();
-        double riseS = 0, fallS = 0, half = amplitude / 2;
+        double riseS = 0,
+            fallS = 0,
+            half = amplitude / 2;
         bool isOn = false;
         for (int i = 1; i < envelope.Length; i++)
         {

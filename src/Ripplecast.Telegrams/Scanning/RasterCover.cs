@@ -23,16 +23,19 @@ internal static class RasterCover
 
     private static List<Interval> Within(List<Frame> frames, List<Interval> pulses) =>
         pulses.FindAll(pulse =>
-            frames.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS));
+            frames.Exists(frame => pulse.MiddleS > frame.OffsetS && pulse.MiddleS < frame.OffsetS + frame.DurationS)
+        );
 
     private static bool HasLengthOf(Protocol protocol, double lengthS)
     {
         // Coupling filters lengthen a pulse by some tens of milliseconds, and the mains clock may be 6% slow.
         double toleranceS = 0.05 + 0.15 * Math.Min(protocol.PulseS, lengthS) + 0.06 * lengthS;
-        bool IsRun(double runS) => protocol.GapS == 0
-            ? Math.Abs(Math.IEEERemainder(runS, protocol.PulseS)) < toleranceS
-            : Math.Abs(runS - protocol.PulseS) < toleranceS;
-        return IsRun(lengthS) || Math.Abs(lengthS - protocol.StartS) < toleranceS
+        bool IsRun(double runS) =>
+            protocol.GapS == 0
+                ? Math.Abs(Math.IEEERemainder(runS, protocol.PulseS)) < toleranceS
+                : Math.Abs(runS - protocol.PulseS) < toleranceS;
+        return IsRun(lengthS)
+            || Math.Abs(lengthS - protocol.StartS) < toleranceS
             || (protocol.StartGapS == 0 && IsRun(lengthS - protocol.StartS));
     }
 }

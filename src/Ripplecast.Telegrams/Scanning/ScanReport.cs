@@ -15,7 +15,8 @@ public sealed record ScanReport(
     IReadOnlyDictionary<int, double> HarmonicsPercent,
     IReadOnlyList<KeyedTone> Tones,
     IReadOnlyList<string> Warnings,
-    Spectrogram Spectrogram);
+    Spectrogram Spectrogram
+);
 
 /// <summary>A tone that goes on and off.</summary>
 /// <param name="FrequencyHz">Its frequency.</param>
@@ -32,7 +33,8 @@ public sealed record KeyedTone(
     Protocol? Timing,
     IReadOnlyList<Protocol> Ranking,
     IReadOnlyList<Frame> Telegrams,
-    IReadOnlyList<double> EnvelopePercent);
+    IReadOnlyList<double> EnvelopePercent
+);
 
 /// <summary>Spectra with the mains removed, evenly over a whole scan.</summary>
 /// <param name="BinHz">From one bin to the next; the first is at 0 Hz.</param>

@@ -40,8 +40,9 @@ public sealed class Scanner
     /// <summary>Takes any number of samples, full scale being 1, and tells whether more are wanted.</summary>
     public bool Process(ReadOnlySpan<float> samples)
     {
-        samples = samples[..(int)Math.Clamp(
-            Math.Ceiling((_mostS - _receiver.ElapsedS) * _receiver.SampleRateHz), 0, samples.Length)];
+        samples = samples[
+            ..(int)Math.Clamp(Math.Ceiling((_mostS - _receiver.ElapsedS) * _receiver.SampleRateHz), 0, samples.Length)
+        ];
         _receiver.Process(samples, _frames);
         _input.Add(samples);
         for (int at = 0; at < samples.Length; at += FrontEnd.MostSamplesPerPush)
@@ -63,8 +64,10 @@ public sealed class Scanner
     public ScanReport Finish()
     {
         _receiver.Finish(_frames);
-        var spectrogram =
-            new Spectrogram(_spectrum.BinHz, [.. _spectra.Chunk(1 + _spectra.Count / MostSpectra).Select(Loudest)]);
+        var spectrogram = new Spectrogram(
+            _spectrum.BinHz,
+            [.. _spectra.Chunk(1 + _spectra.Count / MostSpectra).Select(Loudest)]
+        );
         if (_mains.Count == 0)
         {
             return new ScanReport(_receiver.ElapsedS, 0, 0, new Dictionary<int, double>(), [], [], spectrogram);
@@ -72,7 +75,9 @@ public sealed class Scanner
 
         double amplitude = _mains.Average(mains => mains.Amplitude);
         var harmonics = _harmonicsPercent.ToDictionary(
-            pair => pair.Key, pair => pair.Value.Order().ElementAt(pair.Value.Count / 2));
+            pair => pair.Key,
+            pair => pair.Value.Order().ElementAt(pair.Value.Count / 2)
+        );
         return new ScanReport(
             _receiver.ElapsedS,
             _mains.Average(mains => mains.Hz),
@@ -80,7 +85,8 @@ public sealed class Scanner
             harmonics,
             KeyedTones(amplitude),
             [.. Warnings(amplitude)],
-            spectrogram);
+            spectrogram
+        );
     }
 
     private static float[] Loudest(float[][] spectra) =>
@@ -100,8 +106,8 @@ public sealed class Scanner
         for (int order = 2; order * mains.FrequencyHz < (_spectrum.Power.Length - 3) * _spectrum.BinHz; order++)
         {
             _harmonicsPercent.TryAdd(order, []);
-            _harmonicsPercent[order].Add(
-                100 * _spectrum.PeakNear(order * mains.FrequencyHz).Amplitude / mains.Amplitude);
+            _harmonicsPercent[order]
+                .Add(100 * _spectrum.PeakNear(order * mains.FrequencyHz).Amplitude / mains.Amplitude);
         }
     }
 
@@ -126,24 +132,26 @@ public sealed class Scanner
         // Keying spreads energy. Beside a strong tone, and mirrored about the harmonics, its edges look like faint
         // pulses.
         double strongest = tones.Select(tone => tone.LevelPercent).DefaultIfEmpty().Max();
-        return [.. tones
-            .Where(tone => tone.Telegrams.Count > 0 || tone.LevelPercent > strongest / 5)
-            .OrderByDescending(tone => tone.LevelPercent)];
+        return
+        [
+            .. tones
+                .Where(tone => tone.Telegrams.Count > 0 || tone.LevelPercent > strongest / 5)
+                .OrderByDescending(tone => tone.LevelPercent),
+        ];
     }
 
     private KeyedTone? Describe(ToneBand band, List<Frame> heard, double percent)
     {
         var baseband = new Baseband(_frontEnd, band, firstStep: 0, _mostS + 1);
-        while (baseband.TryAdvance())
-        {
-        }
+        while (baseband.TryAdvance()) { }
 
         var span = new MixedSpan(baseband);
         span.Mix(new Interval(0, baseband.EndS), heard.Count > 0 ? heard[0].FrequencyHz : band.ToneHz);
         var train = PulseTrain.Find(span);
         var timing = train is null ? null : PulseTiming.Measure(train.Pulses);
         double[] envelope = [.. train?.Envelope.Select(value => percent * value) ?? []];
-        var ranking = heard.SelectMany(frame => frame.Ranking.Index())
+        var ranking = heard
+            .SelectMany(frame => frame.Ranking.Index())
             .GroupBy(place => place.Item)
             .OrderByDescending(places => places.Count())
             .ThenBy(places => places.Sum(place => place.Index))
@@ -155,7 +163,14 @@ public sealed class Scanner
             return timing is null || train!.Pulses.Count < 5
                 ? null
                 : new KeyedTone(
-                    train.FrequencyHz, percent * train.Amplitude, train.Pulses.Count, timing, [], [], envelope);
+                    train.FrequencyHz,
+                    percent * train.Amplitude,
+                    train.Pulses.Count,
+                    timing,
+                    [],
+                    [],
+                    envelope
+                );
         }
 
         return new KeyedTone(
@@ -165,7 +180,8 @@ public sealed class Scanner
             timing,
             ranking,
             heard,
-            envelope);
+            envelope
+        );
     }
 
     private IEnumerable<string> Warnings(double amplitude)

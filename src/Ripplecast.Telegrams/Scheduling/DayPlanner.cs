@@ -10,19 +10,21 @@ internal sealed record ExpectedSwitch(RelaySwitch Switch, bool IsSure)
 {
     public bool IsSameAs(ExpectedSwitch other) =>
         Switch.IsOn == other.Switch.IsOn
-            && Math.Abs((Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
+        && Math.Abs((Switch.Time - other.Switch.Time).TotalMinutes) < SwitchingSchedule.Tolerance.TotalMinutes;
 }
 
 /// <summary>Turns the vote for a date into switches, and predicts the time of each from its past times.</summary>
 internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
 {
-    private const int TimedDays = 8, LeastDaysOfDrift = 4;
+    private const int TimedDays = 8,
+        LeastDaysOfDrift = 4;
 
     /// <summary>
     /// Dusk moves by up to four minutes a day in inhabited latitudes. Below the smaller drift, a fixed time predicts as
     /// well.
     /// </summary>
-    private const double LeastDriftMinutes = 0.4, MostDriftMinutes = 4;
+    private const double LeastDriftMinutes = 0.4,
+        MostDriftMinutes = 4;
 
     /// <summary>Dusk jumps by an hour when the clocks change.</summary>
     private const double ReachMinutes = 90;
@@ -34,7 +36,9 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         {
             // Utilities observe some holidays and not others, so only what holds either way is sure.
             var other = Plan(
-                date, similarDays.Grouping == DayGrouping.Weekdays ? DayGrouping.WorkingDays : DayGrouping.Weekdays);
+                date,
+                similarDays.Grouping == DayGrouping.Weekdays ? DayGrouping.WorkingDays : DayGrouping.Weekdays
+            );
             return planned.ConvertAll(one => one with { IsSure = one.IsSure && other.Exists(one.IsSameAs) });
         }
 
@@ -61,11 +65,14 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
             from one in occurrences
             from other in occurrences
             where one.Day < other.Day
-            select (other.SunMinutes - one.SunMinutes) / (other.Day - one.Day));
+            select (other.SunMinutes - one.SunMinutes) / (other.Day - one.Day)
+        );
         double minutes = Median(occurrences.Select(seen => seen.SunMinutes - slope * seen.Day));
         return Math.Abs(slope) is >= LeastDriftMinutes and <= MostDriftMinutes
             ? new Timing(
-                minutes, occurrences.ConvertAll(seen => Math.Abs(seen.SunMinutes - slope * seen.Day - minutes)))
+                minutes,
+                occurrences.ConvertAll(seen => Math.Abs(seen.SunMinutes - slope * seen.Day - minutes))
+            )
             : null;
     }
 
@@ -77,11 +84,12 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         var planned = new List<ExpectedSwitch>();
         for (int minute = 0; minute < states.Length; minute++)
         {
-            if (states[minute] != RelayDays.Unknown && states[minute] != before
-                && Time(
-                    date + LocalTime.FromMinutesSinceMidnight(minute),
-                    states[minute] == RelayDays.On,
-                    days) is { } expected)
+            if (
+                states[minute] != RelayDays.Unknown
+                && states[minute] != before
+                && Time(date + LocalTime.FromMinutesSinceMidnight(minute), states[minute] == RelayDays.On, days)
+                    is { } expected
+            )
             {
                 planned.Add(expected);
             }
@@ -104,15 +112,23 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         }
 
         double clockMinutes = Median(occurrences.Take(SimilarDays.Voters).Select(seen => seen.ClockMinutes));
-        var timing =
-            new Timing(clockMinutes, occurrences.ConvertAll(seen => Math.Abs(seen.ClockMinutes - clockMinutes)));
-        timing = FitDrift(occurrences) is { } drift && Median(drift.MissesMinutes) < Median(timing.MissesMinutes)
-            ? drift
-            : timing;
+        var timing = new Timing(
+            clockMinutes,
+            occurrences.ConvertAll(seen => Math.Abs(seen.ClockMinutes - clockMinutes))
+        );
+        timing =
+            FitDrift(occurrences) is { } drift && Median(drift.MissesMinutes) < Median(timing.MissesMinutes)
+                ? drift
+                : timing;
 
         var voters = known.Take(SimilarDays.Voters).ToList();
-        int kept = occurrences.Where((seen, i) => voters.Contains(voted.Date.PlusDays(seen.Day))
-            && timing.MissesMinutes[i] < SwitchingSchedule.Tolerance.TotalMinutes).Count();
+        int kept = occurrences
+            .Where(
+                (seen, i) =>
+                    voters.Contains(voted.Date.PlusDays(seen.Day))
+                    && timing.MissesMinutes[i] < SwitchingSchedule.Tolerance.TotalMinutes
+            )
+            .Count();
         var time = voted.InZoneLeniently(zone).ToInstant() + Duration.FromSeconds(Math.Round(60 * timing.Minutes));
 
         // One missed telegram in a full vote does not make a switch unreliable.
@@ -125,10 +141,14 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
         int daysOn = Period.DaysBetween(voted.Date, day);
         var byClock = (day + voted.TimeOfDay).InZoneLeniently(zone).ToInstant();
         var bySun = voted.InZoneLeniently(zone).ToInstant() + Duration.FromDays(daysOn);
-        return similarDays.Past.SwitchesAround(day)
+        return similarDays
+            .Past.SwitchesAround(day)
             .Where(change => change.IsOn == isOn)
-            .Select(change =>
-                new Occurrence(daysOn, (change.Time - byClock).TotalMinutes, (change.Time - bySun).TotalMinutes))
+            .Select(change => new Occurrence(
+                daysOn,
+                (change.Time - byClock).TotalMinutes,
+                (change.Time - bySun).TotalMinutes
+            ))
             .Where(seen => Math.Abs(seen.ClockMinutes) < ReachMinutes)
             .MinBy(seen => Math.Abs(seen.ClockMinutes));
     }

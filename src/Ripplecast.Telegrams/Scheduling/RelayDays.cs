@@ -7,7 +7,9 @@ namespace Ripplecast.Telegrams.Scheduling;
 internal sealed class RelayDays
 {
     public const int Minutes = NodaConstants.MinutesPerDay;
-    public const sbyte On = 1, Off = -1, Unknown = 0;
+    public const sbyte On = 1,
+        Off = -1,
+        Unknown = 0;
 
     /// <summary>No relay with a weekly pattern stays unchanged for this long, so the receiver was off.</summary>
     private static readonly Duration _longestRest = Duration.FromDays(8);
@@ -20,8 +22,11 @@ internal sealed class RelayDays
     public RelayDays(List<RelaySwitch> switches, DateTimeZone zone)
     {
         _switches = switches.ToLookup(change => change.Time.InZone(zone).Date);
-        foreach (var (change, next) in switches.Zip(switches.Skip(1))
-            .Where(pair => pair.Second.Time - pair.First.Time < _longestRest))
+        foreach (
+            var (change, next) in switches
+                .Zip(switches.Skip(1))
+                .Where(pair => pair.Second.Time - pair.First.Time < _longestRest)
+        )
         {
             Fill(change.Time.InZone(zone).LocalDateTime, next.Time.InZone(zone).LocalDateTime, change.IsOn);
         }
@@ -49,7 +54,8 @@ internal sealed class RelayDays
     {
         for (var date = from.Date; date <= to.Date; date = date.PlusDays(1))
         {
-            int first = date == from.Date ? MinuteOf(from) : 0, end = date == to.Date ? MinuteOf(to) : Minutes;
+            int first = date == from.Date ? MinuteOf(from) : 0,
+                end = date == to.Date ? MinuteOf(to) : Minutes;
             if (end > first)
             {
                 _states.TryAdd(date, new sbyte[Minutes]);

@@ -57,7 +57,9 @@ internal sealed class SimilarDays
         var states = new sbyte[RelayDays.Minutes];
         for (int minute = 0; minute < states.Length; minute++)
         {
-            int sum = 0, votes = 0, latest = 0;
+            int sum = 0,
+                votes = 0,
+                latest = 0;
             for (int day = 0; day < days.Count && votes < Voters; day++)
             {
                 sbyte state = days[day][minute];
@@ -73,24 +75,27 @@ internal sealed class SimilarDays
     }
 
     /// <summary>A finer grouping follows a change of times more slowly, so it has to be clearly better.</summary>
-    private static double Handicap(DayGrouping grouping) => grouping switch
-    {
-        DayGrouping.EveryDay => 1,
-        DayGrouping.DayOfWeek => 1.5,
-        _ => 1.1,
-    };
+    private static double Handicap(DayGrouping grouping) =>
+        grouping switch
+        {
+            DayGrouping.EveryDay => 1,
+            DayGrouping.DayOfWeek => 1.5,
+            _ => 1.1,
+        };
 
-    private int KindOf(LocalDate date, DayGrouping grouping) => grouping switch
-    {
-        DayGrouping.EveryDay => 0,
-        DayGrouping.WorkingDays => date.DayOfWeek >= IsoDayOfWeek.Saturday || IsHoliday(date) ? 1 : 0,
-        DayGrouping.Weekdays => date.DayOfWeek >= IsoDayOfWeek.Saturday ? 1 : 0,
-        _ => (int)(IsHoliday(date) ? IsoDayOfWeek.Sunday : date.DayOfWeek),
-    };
+    private int KindOf(LocalDate date, DayGrouping grouping) =>
+        grouping switch
+        {
+            DayGrouping.EveryDay => 0,
+            DayGrouping.WorkingDays => date.DayOfWeek >= IsoDayOfWeek.Saturday || IsHoliday(date) ? 1 : 0,
+            DayGrouping.Weekdays => date.DayOfWeek >= IsoDayOfWeek.Saturday ? 1 : 0,
+            _ => (int)(IsHoliday(date) ? IsoDayOfWeek.Sunday : date.DayOfWeek),
+        };
 
     private int WrongMinutes(LocalDate date, DayGrouping grouping)
     {
-        sbyte[] voted = Vote(date, grouping), real = Past.StatesOn(date);
+        sbyte[] voted = Vote(date, grouping),
+            real = Past.StatesOn(date);
         int wrong = 0;
         for (int minute = 0; minute < voted.Length; minute++)
         {

@@ -24,7 +24,8 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         string passwords = _site.Scratch.Write("passwords", "");
         new Child(
             NeedProgram("mosquitto_passwd"),
-            ["-b", passwords, SupervisorStandIn.Username, SupervisorStandIn.Password]).Succeed();
+            ["-b", passwords, SupervisorStandIn.Username, SupervisorStandIn.Password]
+        ).Succeed();
         using var broker = await new Mosquitto(_site.Scratch, $"password_file {passwords}").StartAsync();
         using var supervisor = new SupervisorStandIn(_home.Token, _site.Port, broker.Url);
         _home.Record("sensor.day", Site.ThisHour, 400, History.LoadKw);
@@ -32,7 +33,8 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         using var app = Launch(Manifest["options"]);
         using var listener = await Peer.ConnectAsync(
             broker.Url,
-            settings: new() { Username = SupervisorStandIn.Username, Password = new(SupervisorStandIn.Password) });
+            settings: new() { Username = SupervisorStandIn.Username, Password = new(SupervisorStandIn.Password) }
+        );
         await Until("forecast", () => listener.On("ripplecast/meter/consumption/forecast").Count > 0);
 
         await using var page = await demo.NewPageAsync();
@@ -43,12 +45,18 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         var panel = page.FrameLocator("iframe");
         await panel.GetByText("Tomorrow").First.WaitForAsync();
         await panel.GetByRole(AriaRole.Link, new() { Name = "grid", Exact = true }).ClickAsync();
-        await panel.Locator("input[type=file]").SetInputFilesAsync(new FilePayload
-        {
-            Name = "utility.csv",
-            MimeType = "text/csv",
-            Buffer = Encoding.UTF8.GetBytes(History.Csv(SettableClock.Noon.Minus(NodaTime.Duration.FromDays(900)), 48)),
-        });
+        await panel
+            .Locator("input[type=file]")
+            .SetInputFilesAsync(
+                new FilePayload
+                {
+                    Name = "utility.csv",
+                    MimeType = "text/csv",
+                    Buffer = Encoding.UTF8.GetBytes(
+                        History.Csv(SettableClock.Noon.Minus(NodaTime.Duration.FromDays(900)), 48)
+                    ),
+                }
+            );
         await panel.GetByText("Import 48 hours").ClickAsync();
         await panel.GetByText("48 of 48 hours were new").WaitForAsync();
         Assert.Empty(faults);
@@ -56,9 +64,12 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(_ => { }));
         Assert.Equal(
             HttpStatusCode.Unauthorized,
-            await StatusAsync(headers => headers.Add("X-Forwarded-For", SupervisorStandIn.Peer)));
+            await StatusAsync(headers => headers.Add("X-Forwarded-For", SupervisorStandIn.Peer))
+        );
         Assert.Equal(
-            HttpStatusCode.MisdirectedRequest, await StatusAsync(headers => headers.Host = "homeassistant.local"));
+            HttpStatusCode.MisdirectedRequest,
+            await StatusAsync(headers => headers.Host = "homeassistant.local")
+        );
         app.Stop();
         Assert.DoesNotContain(SupervisorStandIn.Password, app.Errors);
     }
@@ -69,14 +80,16 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         using var supervisor = new SupervisorStandIn(_home.Token, _site.Port, broker: null);
         await _home.StartAsync(supervisor.AddRoutes);
         _site.Scratch.Write("ripplecast.yaml", "timezone: Europe/Zurich\nmqtt: { listen: '127.0.0.1:0' }");
-        using var app = Launch(new
-        {
-            api_token = "correct-horse-battery",
-            serial_port = _site.Scratch["no-such-port"],
-            serial_rate_hz = 4000,
-            protocol = "decabit",
-            relays = (string[])["{ name: boiler, decabit: 17 }"],
-        });
+        using var app = Launch(
+            new
+            {
+                api_token = "correct-horse-battery",
+                serial_port = _site.Scratch["no-such-port"],
+                serial_rate_hz = 4000,
+                protocol = "decabit",
+                relays = (string[])["{ name: boiler, decabit: 17 }"],
+            }
+        );
         _site.Http.DefaultRequestHeaders.Add("Authorization", "Bearer correct-horse-battery");
         JsonElement status = default;
         await Until("meters", async () => (status = await _site.GetAsync("status")).Number("meters") == 2);
@@ -94,7 +107,8 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         int port = FreePort();
         _site.Scratch.Write(
             "ripplecast.yaml",
-            $"timezone: UTC\nhome_assistant: {{}}\nmqtt: {{ listen: '127.0.0.1:{port}' }}\n{Site.House}");
+            $"timezone: UTC\nhome_assistant: {{}}\nmqtt: {{ listen: '127.0.0.1:{port}' }}\n{Site.House}"
+        );
         using var app = await LaunchWithTokenAsync();
         using var meter = await Peer.ConnectAsync(new Uri($"mqtt://127.0.0.1:{port}"), filter: null);
         var readings = History.Counter(Site.ThisHour, 2000);
@@ -104,7 +118,8 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
 
         Run((string)Manifest["backup_pre"]).Succeed();
         var excluded = ((List<object>)Manifest["backup_exclude"]).Cast<string>().Append("ripplecast.lock");
-        var backup = Directory.GetFiles(_site.Scratch.Folder)
+        var backup = Directory
+            .GetFiles(_site.Scratch.Folder)
             .ExceptBy(excluded, Path.GetFileName)
             .ToDictionary(path => path, File.ReadAllBytes);
         Run((string)Manifest["backup_post"]).Succeed();
@@ -142,8 +157,10 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     public void The_database_of_an_earlier_local_app_is_taken_over_and_a_damaged_one_changes_nothing()
     {
         string released = Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db");
-        string Export(string folder) => Child.Succeed(
-            "export", "--config", _site.Scratch.Write("a.yaml", $"timezone: UTC\ndata_dir: {folder}")).Output;
+        string Export(string folder) =>
+            Child
+                .Succeed("export", "--config", _site.Scratch.Write("a.yaml", $"timezone: UTC\ndata_dir: {folder}"))
+                .Output;
         Directory.CreateDirectory(_site.Scratch["local"]);
         File.Copy(released, _site.Scratch["local/ripplecast.db"]);
         Database.Open(_site.Scratch["store/ripplecast.db"]).Dispose();
@@ -169,7 +186,8 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         Assert.All(["en", "de", "fr", "cs"], language =>
         {
             var texts = new Deserializer().Deserialize<Dictionary<string, Dictionary<string, object>>>(
-                File.ReadAllText(AppFile($"translations/{language}.yaml")));
+                File.ReadAllText(AppFile($"translations/{language}.yaml"))
+            );
             Assert.Equal(options, texts["configuration"].Keys);
         });
     }
@@ -206,13 +224,17 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         string[] command = commandLine.Split(' ');
         string[] places =
         [
-            $"--supervisor={_home.Url}", $"--listen=127.0.0.1:{_site.Port}", $"--ingress-peer={SupervisorStandIn.Peer}",
-            $"--data={_site.Scratch.Folder}", $"--config={_site.ConfigPath}",
+            $"--supervisor={_home.Url}",
+            $"--listen=127.0.0.1:{_site.Port}",
+            $"--ingress-peer={SupervisorStandIn.Peer}",
+            $"--data={_site.Scratch.Folder}",
+            $"--config={_site.ConfigPath}",
         ];
         return new Child(
             Path.Combine(AppContext.BaseDirectory, command[0]),
             [.. command[1..], .. places],
-            new Dictionary<string, string> { ["SUPERVISOR_TOKEN"] = _home.Token });
+            new Dictionary<string, string> { ["SUPERVISOR_TOKEN"] = _home.Token }
+        );
     }
 
     private async Task<HttpStatusCode> StatusAsync(Action<System.Net.Http.Headers.HttpRequestHeaders> prepare)

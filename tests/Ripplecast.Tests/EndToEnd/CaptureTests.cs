@@ -9,8 +9,9 @@ public sealed class CaptureTests : IAsyncDisposable
     private const string Word = "1001110010";
 
     private readonly Site _site = new();
-    private readonly byte[] _raw =
-        Mains.Raw(Mains.With(Mains.Decabit, new SimulatedMains { SampleRateHz = 8000 }, Word));
+    private readonly byte[] _raw = Mains.Raw(
+        Mains.With(Mains.Decabit, new SimulatedMains { SampleRateHz = 8000 }, Word)
+    );
 
     [Fact]
     public async Task ALSA_lists_a_device_and_delivers_its_samples()
@@ -19,7 +20,9 @@ public sealed class CaptureTests : IAsyncDisposable
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw);
         var alsa = new Dictionary<string, string>
         {
-            ["ALSA_CONFIG_PATH"] = _site.Scratch.Write("asound.conf", $$"""
+            ["ALSA_CONFIG_PATH"] = _site.Scratch.Write(
+                "asound.conf",
+                $$"""
                 pcm.mains {
                     type file
                     slave.pcm { type null }
@@ -28,15 +31,21 @@ public sealed class CaptureTests : IAsyncDisposable
                     hint { show on description "Recorded mains" }
                 }
                 pcm.upmix { type null hint { show on description "A converter" } }
-                """),
+                """
+            ),
         };
         string devices = new Child("dotnet", [Child.Product, "devices"], alsa).Succeed().Output;
         Assert.Contains("mains", devices);
         Assert.DoesNotContain("upmix", devices);
         Assert.Contains(
-            "absent", new Child("dotnet", [Child.Product, "decode", "--device", "absent"], alsa).Finish().Errors);
+            "absent",
+            new Child("dotnet", [Child.Product, "decode", "--device", "absent"], alsa).Finish().Errors
+        );
         using var decode = new Child(
-            "dotnet", [Child.Product, "decode", "--device", "mains", "--rate", "8000", "--protocol", "decabit"], alsa);
+            "dotnet",
+            [Child.Product, "decode", "--device", "mains", "--rate", "8000", "--protocol", "decabit"],
+            alsa
+        );
         await Until("telegram", () => decode.Output.Contains(Word, StringComparison.Ordinal));
     }
 
@@ -67,7 +76,8 @@ public sealed class CaptureTests : IAsyncDisposable
                 "-L",
                 $"module-native-protocol-unix auth-anonymous=1 socket=\"{socket}\"",
             ],
-            environment);
+            environment
+        );
         await _site.UntilHealthy();
 
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw);
@@ -75,15 +85,16 @@ public sealed class CaptureTests : IAsyncDisposable
         new Child(
             NeedProgram("pacat"),
             ["--raw", "--rate=8000", "--channels=1", "--device=sink", _site.Scratch["mains.raw"]],
-            environment)
-            .Succeed();
+            environment
+        ).Succeed();
         await Until("telegram", async () => (await _site.GetAsync("telegrams")).List("telegrams").Count > 0);
         var telegram = (await _site.GetAsync("telegrams")).At("telegrams.0");
         Assert.Equal(Word, telegram.Text("bits"));
         Assert.InRange(
             telegram.At("time").GetDateTimeOffset(),
             before.AddSeconds(Mains.FirstS - 2),
-            DateTimeOffset.UtcNow.AddSeconds(-Mains.Decabit.DurationS));
+            DateTimeOffset.UtcNow.AddSeconds(-Mains.Decabit.DurationS)
+        );
     }
 
     [Fact]
@@ -95,7 +106,7 @@ public sealed class CaptureTests : IAsyncDisposable
         using var source = new SourceSettings { Serial = port, RateHz = 8000 }.Open();
         var sending = Task.Run(() => adc.Input.Write([.. _raw[1..20_000], .. _raw[20_001..]]), Cancellation);
         var bytes = new byte[_raw.Length - 16_000];
-        for (int length = 0; length < bytes.Length;)
+        for (int length = 0; length < bytes.Length; )
         {
             length += source.Read(bytes.AsSpan(length), Cancellation);
         }
@@ -111,9 +122,13 @@ public sealed class CaptureTests : IAsyncDisposable
     {
         File.WriteAllBytes(_site.Scratch["mains.raw"], _raw[..64_000]);
         string script = _site.Scratch.Write(
-            "adc.sh", $"cd '{_site.Scratch.Folder}'; echo >> starts; cat mains.raw; exec sleep 100");
-        await _site.Configure(
-            $"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]")
+            "adc.sh",
+            $"cd '{_site.Scratch.Folder}'; echo >> starts; cat mains.raw; exec sleep 100"
+        );
+        await _site
+            .Configure(
+                $"receivers: [{{ name: cellar, source: {{ command: [{NeedProgram("sh")}, '{script}'], rate_hz: 8000 }} }}]"
+            )
             .StartAsync();
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await Until("alarm", () => peer.On("ripplecast/alarm/mains_lost/cellar").Contains("true"));
@@ -126,10 +141,14 @@ public sealed class CaptureTests : IAsyncDisposable
         NeedPath("/usr/share/alsa/alsa.conf", "ALSA");
         File.WriteAllBytes(
             _site.Scratch["mains.raw"],
-            [.. _raw.Chunk(2).SelectMany(sample => new byte[] { 0, sample[0], sample[1], 0 })]);
-        string config = _site.Scratch.Write("asound.conf", $$"""
+            [.. _raw.Chunk(2).SelectMany(sample => new byte[] { 0, sample[0], sample[1], 0 })]
+        );
+        string config = _site.Scratch.Write(
+            "asound.conf",
+            $$"""
             pcm.mains { type file slave.pcm { type null } file "/dev/null" infile "{{_site.Scratch["mains.raw"]}}" }
-            """);
+            """
+        );
         using var decode = new Child(
             "dotnet",
             [
@@ -144,7 +163,8 @@ public sealed class CaptureTests : IAsyncDisposable
                 "--protocol",
                 "decabit",
             ],
-            new Dictionary<string, string> { ["ALSA_CONFIG_PATH"] = config });
+            new Dictionary<string, string> { ["ALSA_CONFIG_PATH"] = config }
+        );
         await Until("telegram", () => decode.Output.Contains(Word, StringComparison.Ordinal));
     }
 

@@ -18,16 +18,18 @@ public sealed class DashboardTests(Demo demo)
         page.Request += (_, request) =>
             faults.AddRange(request.Url.StartsWith(demo.Address, StringComparison.Ordinal) ? [] : [request.Url]);
         await page.GotoAsync(demo.Address);
-        foreach (var (view, text) in new[]
-        {
-            ("Receiver", "Relay boiler"),
-            ("Relays", "Already set up as Low tariff"),
-            ("Quality", "Every limit that was measured is met"),
-            ("Meter", "Cost a day"),
-            ("Settings", "The level is good"),
-            ("Analyse", "A stored meter"),
-            ("Overview", "Tomorrow"),
-        })
+        foreach (
+            var (view, text) in new[]
+            {
+                ("Receiver", "Relay boiler"),
+                ("Relays", "Already set up as Low tariff"),
+                ("Quality", "Every limit that was measured is met"),
+                ("Meter", "Cost a day"),
+                ("Settings", "The level is good"),
+                ("Analyse", "A stored meter"),
+                ("Overview", "Tomorrow"),
+            }
+        )
         {
             await page.GetByRole(AriaRole.Link, new() { Name = view, Exact = true }).PressAsync("Enter");
             await See(page, text);
@@ -58,7 +60,8 @@ public sealed class DashboardTests(Demo demo)
         await using var site = new Site();
         Mains.SaveWav(site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "0101010110"), 8000);
         site.Configure(
-            "receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: lamp, on_slots: [2] }]");
+            "receivers: [{ name: cellar, source: { file: mains.wav } }]\nrelays: [{ name: lamp, on_slots: [2] }]"
+        );
         await site.StartAsync();
         await page.GotoAsync($"{site.Http.BaseAddress}#/relays");
         await See(page, "decabit on 216.7");
@@ -75,11 +78,20 @@ public sealed class DashboardTests(Demo demo)
         await page.GotoAsync($"{demo.Address}#/analyse");
         Task UploadAsync(string name, byte[] bytes) =>
             page.SetInputFilesAsync(
-                "input[type=file]", new FilePayload { Name = name, MimeType = "text/plain", Buffer = bytes });
+                "input[type=file]",
+                new FilePayload
+                {
+                    Name = name,
+                    MimeType = "text/plain",
+                    Buffer = bytes,
+                }
+            );
         await UploadAsync(
             "<img src=x>.csv",
             Encoding.UTF8.GetBytes(
-                History.Csv(SettableClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)));
+                History.Csv(SettableClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)
+            )
+        );
         await See(page, "Forecast of <img src=x>.csv");
         await See(page, "<b>load</b>");
         Assert.Equal(0, await page.Locator("main img, main b").CountAsync());
@@ -92,8 +104,8 @@ public sealed class DashboardTests(Demo demo)
         using var scratch = new Scratch();
         await UploadAsync(
             "mains.wav",
-            File.ReadAllBytes(
-                Mains.SaveWav(scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "1001110010"), 8000)));
+            File.ReadAllBytes(Mains.SaveWav(scratch["mains.wav"], Mains.With(Mains.Decabit, new(), "1001110010"), 8000))
+        );
         await See(page, "1001110010");
     }
 
@@ -135,7 +147,9 @@ public sealed class DashboardTests(Demo demo)
         await See(page, "Waiting for the first values from home/meter");
 
         await page.SetInputFilesAsync(
-            "input[type=file]", site.Scratch.Write("export.csv", History.Csv(Site.ThisHour, 400)));
+            "input[type=file]",
+            site.Scratch.Write("export.csv", History.Csv(Site.ThisHour, 400))
+        );
         await See(page, "How it was read");
         Assert.Empty(await site.LoadsAsync());
         await page.GetByText("Import 400 hours").ClickAsync();
@@ -170,7 +184,8 @@ public sealed class DashboardTests(Demo demo)
         Mains.SaveWav(site.Scratch["mains.wav"], KnownMains.Stepped(1300, 1000, (30, 70), (30.2, 100)), 1000);
         await site.Configure("receivers: [{ name: cellar, source: { file: mains.wav }, quality: true }]").StartAsync();
         await Until("the recording's end", async () =>
-            (await site.GetAsync("status")).Text("receivers.0.state") == "ended");
+            (await site.GetAsync("status")).Text("receivers.0.state") == "ended"
+        );
         await page.GotoAsync($"{site.Http.BaseAddress}#/quality");
         await See(page, "needs the voltage scale");
         await See(page, "this is provisional");
@@ -193,11 +208,15 @@ public sealed class DashboardTests(Demo demo)
         await using var site = await new Site().Configure(Site.House).StartAsync();
         await page.GotoAsync($"{site.Http.BaseAddress}#/meter");
         await See(page, "Waiting for the first values from home/meter");
-        var rows = Enumerable.Range(0, 100)
-            .Select(
-                i => $"{Site.ThisHour - NodaTime.Duration.FromHours(100 - i)},{(i == 40 ? 900 : 0.3 + i % 7 / 10.0)}");
+        var rows = Enumerable
+            .Range(0, 100)
+            .Select(i =>
+                $"{Site.ThisHour - NodaTime.Duration.FromHours(100 - i)},{(i == 40 ? 900 : 0.3 + i % 7 / 10.0)}"
+            );
         await page.SetInputFilesAsync(
-            "input[type=file]", site.Scratch.Write("export.csv", $"start,kWh\n{string.Join('\n', rows)}"));
+            "input[type=file]",
+            site.Scratch.Write("export.csv", $"start,kWh\n{string.Join('\n', rows)}")
+        );
         await See(page, "over a hundred times");
         Assert.True(await page.GetByText("Import 100 hours").IsDisabledAsync());
 

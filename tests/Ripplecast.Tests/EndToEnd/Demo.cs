@@ -30,31 +30,42 @@ public sealed partial class Demo : IAsyncLifetime
         }
 
         Process = Child.Start("demo", "--port", "0");
-        await Until(
-            "forecast and telegram", () =>
-                Process.Output.Contains("Forecast:", StringComparison.Ordinal)
-                    && Process.Output.Contains("Telegram:", StringComparison.Ordinal));
+        await Until("forecast and telegram", () =>
+            Process.Output.Contains("Forecast:", StringComparison.Ordinal)
+            && Process.Output.Contains("Telegram:", StringComparison.Ordinal)
+        );
     }
 
     public async Task<IPage> NewPageAsync(
-        int width = 1280, ColorScheme scheme = ColorScheme.Light, string locale = "en-GB")
+        int width = 1280,
+        ColorScheme scheme = ColorScheme.Light,
+        string locale = "en-GB"
+    )
     {
         string chromium = NeedProgram("chromium");
         _playwright ??= await Playwright.CreateAsync();
-        _browser ??= await _playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = chromium,
-            Args =
-            [
-                "--disable-background-networking",
-                "--disable-component-update",
-                "--disable-sync",
-                "--disable-quic",
-                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            ],
-        });
+        _browser ??= await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = chromium,
+                Args =
+                [
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    "--disable-quic",
+                    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                ],
+            }
+        );
         var page = await _browser.NewPageAsync(
-            new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme, Locale = locale });
+            new()
+            {
+                ViewportSize = new() { Width = width, Height = 800 },
+                ColorScheme = scheme,
+                Locale = locale,
+            }
+        );
         page.SetDefaultTimeout(90_000);
         return page;
     }

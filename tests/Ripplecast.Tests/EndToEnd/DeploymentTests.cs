@@ -23,7 +23,8 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
         Assert.Matches(@"^\d+\.\d+\.\d+", version);
         Assert.Contains(
             $"ripplecast_build_info{{version=\"{version}\"}} 1",
-            await _http.GetStringAsync($"{demo.Address}metrics", Cancellation));
+            await _http.GetStringAsync($"{demo.Address}metrics", Cancellation)
+        );
         await using var page = await demo.NewPageAsync();
         await page.GotoAsync(demo.Address);
         await page.GetByText(version).WaitForAsync();
@@ -38,20 +39,30 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
         Assert.Contains(
             "SUCCESS",
             new Child(NeedProgram("promtool"), ["test", "rules", Deployed("prometheus/rules.test.yaml")])
-                .Succeed().Output);
+                .Succeed()
+                .Output
+        );
     }
 
     [Fact]
     public async Task Every_query_of_the_Grafana_dashboard_and_every_metric_of_the_rules_has_data()
     {
-        string address = $"127.0.0.1:{FreePort()}", config = _scratch.Write("prometheus.yaml", $$"""
-            global: { scrape_interval: 1s }
-            scrape_configs: [{ job_name: ripplecast, static_configs: [{ targets: ['{{new Uri(demo.Address).Authority}}'] }] }]
-            """);
+        string address = $"127.0.0.1:{FreePort()}",
+            config = _scratch.Write(
+                "prometheus.yaml",
+                $$"""
+                global: { scrape_interval: 1s }
+                scrape_configs: [{ job_name: ripplecast, static_configs: [{ targets: ['{{new Uri(
+                    demo.Address
+                ).Authority}}'] }] }]
+                """
+            );
         using var prometheus = new Child(
             NeedProgram("prometheus"),
-            [$"--config.file={config}", $"--storage.tsdb.path={_scratch["data"]}", $"--web.listen-address={address}"]);
-        var queries = JsonElement.Parse(File.ReadAllText(Deployed("grafana/ripplecast.json")))
+            [$"--config.file={config}", $"--storage.tsdb.path={_scratch["data"]}", $"--web.listen-address={address}"]
+        );
+        var queries = JsonElement
+            .Parse(File.ReadAllText(Deployed("grafana/ripplecast.json")))
             .List("panels")
             .SelectMany(panel => panel.List("targets"))
             .Select(target => target.Text("expr")!);
@@ -63,7 +74,8 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
         {
             string route = $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}";
             await Until($"data for {query}", async () =>
-                JsonElement.Parse(await _http.GetStringAsync(route, Cancellation)).List("data.result").Count > 0);
+                JsonElement.Parse(await _http.GetStringAsync(route, Cancellation)).List("data.result").Count > 0
+            );
         }
     }
 
@@ -73,8 +85,10 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
         // Verification wants the program to exist.
         string unit = File.ReadAllText(Deployed("ripplecast.service"))
             .Replace("/opt/ripplecast/", AppContext.BaseDirectory, StringComparison.Ordinal);
-        var verify =
-            new Child(NeedProgram("systemd-analyze"), ["verify", _scratch.Write("ripplecast.service", unit)]).Succeed();
+        var verify = new Child(
+            NeedProgram("systemd-analyze"),
+            ["verify", _scratch.Write("ripplecast.service", unit)]
+        ).Succeed();
         Assert.DoesNotContain("ripplecast.service", verify.Errors);
     }
 

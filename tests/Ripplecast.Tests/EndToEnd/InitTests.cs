@@ -16,7 +16,10 @@ public sealed partial class InitTests : IDisposable
         using var broker = await new Mosquitto(_scratch).StartAsync();
         using var meter = await Peer.ConnectAsync(broker.Url, filter: null);
         await meter.PublishAsync(
-            "home/odd: \"name\"/meter", """{"power_w":410,"import_kwh":1200.5}""", isRetained: true);
+            "home/odd: \"name\"/meter",
+            """{"power_w":410,"import_kwh":1200.5}""",
+            isRetained: true
+        );
         string path = _scratch["first.yaml"];
         string[] arguments = [Child.Product, "init", "--url", $"{broker.Url}", "--seconds", "2", "--out", path];
 
@@ -42,7 +45,8 @@ public sealed partial class InitTests : IDisposable
 
         using var asked = new Child(
             NeedProgram("script"),
-            ["-qec", $"dotnet '{Child.Product}' init --out '{_scratch["asked.yaml"]}'", _scratch["typescript"]]);
+            ["-qec", $"dotnet '{Child.Product}' init --out '{_scratch["asked.yaml"]}'", _scratch["typescript"]]
+        );
         asked.Input.Write("Switzerland\nch\n\n\n"u8);
         asked.Succeed();
         Assert.Equal("CH", ConfigurationFile.Load(_scratch["asked.yaml"]).Calendar.Country);
@@ -60,7 +64,8 @@ public sealed partial class InitTests : IDisposable
     [Fact]
     public async Task The_schema_takes_the_examples_and_finds_mistakes()
     {
-        var examples = Directory.GetFiles(Path.Combine(Root, "config", "examples"))
+        var examples = Directory
+            .GetFiles(Path.Combine(Root, "config", "examples"))
             .Concat([$"{Root}/deploy/compose/ripplecast.yaml", $"{Root}/deploy/compose/node.yaml"]);
         await Assert.AllAsync(examples, async example => Assert.Empty(await FaultsAsync(File.ReadAllText(example))));
         await Assert.AllAsync(
@@ -70,7 +75,8 @@ public sealed partial class InitTests : IDisposable
                 "relays: [{ decabit: 3 }]",
                 "http: { token: abc }",
             ],
-            async mistake => Assert.NotEmpty(await FaultsAsync(mistake)));
+            async mistake => Assert.NotEmpty(await FaultsAsync(mistake))
+        );
     }
 
     [Theory]
@@ -89,12 +95,14 @@ public sealed partial class InitTests : IDisposable
     {
         var schema = await JsonSchema.FromJsonAsync(ConfigurationFile.Schema, Cancellation);
         schema = section.Length == 0 ? schema : schema.ActualProperties[section].ActualSchema;
-        string error = Assert.Throws<InputException>(
-            () => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _scratch["a.yaml"])).Message;
+        string error = Assert
+            .Throws<InputException>(() => ConfigurationFile.Parse($"timezone: UTC\n{yaml}", _scratch["a.yaml"]))
+            .Message;
 
         Assert.Equal(
-            KnownKeys().Match(error).Groups[1].Value.Split(", ").Order(), (schema.Item?.ActualSchema ?? schema)
-                .ActualProperties.Keys.Order());
+            KnownKeys().Match(error).Groups[1].Value.Split(", ").Order(),
+            (schema.Item?.ActualSchema ?? schema).ActualProperties.Keys.Order()
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

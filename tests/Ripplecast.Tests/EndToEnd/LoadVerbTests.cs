@@ -38,20 +38,24 @@ public sealed class LoadVerbTests : IDisposable
         var json = Child.Succeed("read", path, "--json").Json;
         Assert.Contains("--unit", json.Text("warnings.0"));
         Assert.Equal(
-            ["assumed", "proved", "said"], json.List("evidence").Select(one => one.Text("ground")).Distinct().Order());
+            ["assumed", "proved", "said"],
+            json.List("evidence").Select(one => one.Text("ground")).Distinct().Order()
+        );
     }
 
     [Fact]
     public void Every_verb_has_an_example_of_itself()
     {
         string help = Child.Succeed("--help").Output;
-        var verbs = help[help.IndexOf("Commands:", StringComparison.Ordinal)..].Split('\n')
+        var verbs = help[help.IndexOf("Commands:", StringComparison.Ordinal)..]
+            .Split('\n')
             .Where(line => line is [' ', ' ', not ' ', ..])
             .Select(line => line.Split(' ')[2])
             .ToList();
         Assert.Contains("smooth", verbs);
         Assert.All(verbs, verb =>
-            Assert.Matches($@"Example:\s+ripplecast {verb}\b", Child.Succeed(verb, "--help").Output));
+            Assert.Matches($@"Example:\s+ripplecast {verb}\b", Child.Succeed(verb, "--help").Output)
+        );
     }
 
     [Fact]
@@ -62,7 +66,8 @@ public sealed class LoadVerbTests : IDisposable
         File.WriteAllLines(
             _scratch["load.csv"],
             File.ReadAllLines(_scratch["load.csv"])
-                .TakeWhile(line => !line.StartsWith("2026-03", StringComparison.Ordinal)));
+                .TakeWhile(line => !line.StartsWith("2026-03", StringComparison.Ordinal))
+        );
         Assert.StartsWith("time,mean,p10,p50,p90\n2026-03-01T00:00:00Z,", whole);
         Assert.Equal(whole, Run("forecast", flags));
     }
@@ -75,7 +80,8 @@ public sealed class LoadVerbTests : IDisposable
         AssertClose(
             Column(Run("forecast", "--format csv"), 4),
             Column(Run("forecast", "--short-cost 0.9 --surplus-cost 0.1"), ^1),
-            2e-3);
+            2e-3
+        );
     }
 
     [Fact]
@@ -85,11 +91,14 @@ public sealed class LoadVerbTests : IDisposable
         string[] alone = Run("forecast", "--format csv").Trim().Split('\n')[1..];
         File.WriteAllLines(
             _scratch["load.csv"],
-            ["unique_id,time,load", .. rows.SelectMany(row => new[] { $"=a,{row}", $"b,{row}1" })]);
+            ["unique_id,time,load", .. rows.SelectMany(row => new[] { $"=a,{row}", $"b,{row}1" })]
+        );
         string[] both = Run("forecast", "--format csv").Trim().Split('\n');
         Assert.Equal(1 + 2 * 168, both.Length);
         Assert.Equal(
-            alone.Select(line => $"'=a,{line}"), both.Where(line => line.Contains("=a", StringComparison.Ordinal)));
+            alone.Select(line => $"'=a,{line}"),
+            both.Where(line => line.Contains("=a", StringComparison.Ordinal))
+        );
     }
 
     [Theory]
@@ -103,8 +112,9 @@ public sealed class LoadVerbTests : IDisposable
     [InlineData("emhass_house")]
     public void A_backtest_on_real_load_beats_seasonal_naive(string series)
     {
-        var scores = Child.Succeed(
-            "backtest", NeedShared($"load/series/{series}.csv"), "--every", "97", "--format", "json").Json;
+        var scores = Child
+            .Succeed("backtest", NeedShared($"load/series/{series}.csv"), "--every", "97", "--format", "json")
+            .Json;
         Assert.InRange(scores.Number("model.rmse"), 0, 0.9 * scores.Number("seasonal_naive.rmse"));
     }
 

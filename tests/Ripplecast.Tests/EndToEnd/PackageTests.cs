@@ -19,8 +19,9 @@ public sealed partial class PackageTests : IDisposable
     public async Task The_installed_tool_runs_and_the_manuals_examples_compile_against_the_libraries()
     {
         string feed = _scratch["feed"];
-        string configuration =
-            typeof(PackageTests).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
+        string configuration = typeof(PackageTests)
+            .Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!
+            .Configuration;
         foreach (string project in _libraries.Append("Cli"))
         {
             Dotnet(
@@ -31,25 +32,41 @@ public sealed partial class PackageTests : IDisposable
                 configuration,
                 "-o",
                 feed,
-                $"-p:MinVerVersionOverride={_version}");
+                $"-p:MinVerVersionOverride={_version}"
+            );
         }
 
         foreach (string library in _libraries)
         {
             await using var package = await ZipFile.OpenReadAsync(
-                Path.Combine(feed, $"Ripplecast.{library}.{_version}.nupkg"), Cancellation);
+                Path.Combine(feed, $"Ripplecast.{library}.{_version}.nupkg"),
+                Cancellation
+            );
             Assert.NotNull(package.GetEntry($"lib/net10.0/Ripplecast.{library}.xml"));
         }
 
         await RequireSmallAndPortableAsync(Path.Combine(feed, $"ripplecast.{_version}.nupkg"));
         Dotnet(
-            "tool", "install", "ripplecast", "--version", _version, "--source", feed, "--tool-path", _scratch["tools"]);
+            "tool",
+            "install",
+            "ripplecast",
+            "--version",
+            _version,
+            "--source",
+            feed,
+            "--tool-path",
+            _scratch["tools"]
+        );
         Child Tool(params string[] arguments) => new(_scratch["tools/ripplecast"], arguments, folder: _scratch.Folder);
         Tool("simulate", "--telegram", "17:on", "--out", "mains.wav").Succeed();
         Assert.Contains("17 on", Tool("decode", "mains.wav").Succeed().Output);
         Assert.Equal(
-            168, Tool("forecast", _scratch.Write("load.csv", History.Csv(SettableClock.Noon, 200)), "--format", "json")
-                .Succeed().Json.List("hours").Count);
+            168,
+            Tool("forecast", _scratch.Write("load.csv", History.Csv(SettableClock.Noon, 200)), "--format", "json")
+                .Succeed()
+                .Json.List("hours")
+                .Count
+        );
         using (var demo = Tool("demo", "--port", "0"))
         {
             await Until("forecast", () => demo.Output.Contains("Forecast:", StringComparison.Ordinal));
@@ -72,25 +89,32 @@ public sealed partial class PackageTests : IDisposable
         {
             Assert.All(["e_sqlite3", "SkiaSharp"], library =>
                 Assert.Contains(package.Entries, entry =>
-                    Regex.IsMatch(entry.FullName, $"/{platform}/native/.*{library}")));
+                    Regex.IsMatch(entry.FullName, $"/{platform}/native/.*{library}")
+                )
+            );
         }
     }
 
     /// <summary>Each example says what it prints in comments that begin with an arrow.</summary>
     private void RunExamples(string feed)
     {
-        var examples = Directory.GetFiles(Path.Combine(Root, "docs"), "*.md")
+        var examples = Directory
+            .GetFiles(Path.Combine(Root, "docs"), "*.md")
             .SelectMany(page => Example().Matches(File.ReadAllText(page)))
             .ToList();
         var usings = examples.SelectMany(example => example.Groups[1].Value.Split('\n')).Distinct();
         string program = string.Join('\n', usings.Concat(examples.Select(example => $"{{{example.Groups[2]}}}")));
 
         // The libraries' own dependencies come from what the build has restored, so nothing is fetched.
-        string? restored = typeof(PackageTests).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
-            .Single(entry => entry.Key == "PackageRoot").Value;
+        string? restored = typeof(PackageTests)
+            .Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
+            .Single(entry => entry.Key == "PackageRoot")
+            .Value;
         Directory.CreateDirectory(_scratch["examples"]);
         _scratch.Write("examples/Program.cs", program);
-        _scratch.Write("examples/Examples.csproj", $"""
+        _scratch.Write(
+            "examples/Examples.csproj",
+            $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
                 <OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings>
@@ -99,11 +123,17 @@ public sealed partial class PackageTests : IDisposable
                 <RestoreSources>{feed};{restored}</RestoreSources>
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
-              <ItemGroup>{string.Concat(_libraries.Select(library => $"<PackageReference Include='Ripplecast.{library}' Version='{_version}' />"))}</ItemGroup>
+              <ItemGroup>{string.Concat(
+                _libraries.Select(library =>
+                    $"<PackageReference Include='Ripplecast.{library}' Version='{_version}' />"
+                )
+            )}</ItemGroup>
             </Project>
-            """);
+            """
+        );
         Dotnet("build", "examples", "-o", "built", "--disable-build-servers");
-        var promised = program.Split('\n')
+        var promised = program
+            .Split('\n')
             .Select(line => line.Split("// → "))
             .Where(parts => parts.Length == 2)
             .Select(parts => parts[1])
@@ -117,5 +147,6 @@ public sealed partial class PackageTests : IDisposable
             "dotnet",
             arguments,
             new Dictionary<string, string> { ["MSBUILDDISABLENODEREUSE"] = "1" },
-            _scratch.Folder).Succeed();
+            _scratch.Folder
+        ).Succeed();
 }

@@ -89,7 +89,11 @@ public sealed class SetUpPageTests(Demo demo)
     [InlineData("cs-CZ", "Přehled", "Zítra", @"0,(22|31).CHF/kWh")]
     [InlineData("ja-JP", "Overview", "Tomorrow", @"CHF.0\.(22|31)/kWh")]
     public async Task The_browsers_language_gives_the_words_and_numbers(
-        string locale, string title, string word, string price)
+        string locale,
+        string title,
+        string word,
+        string price
+    )
     {
         await using var page = await demo.NewPageAsync(360, locale: locale);
         await page.GotoAsync(demo.Address);
@@ -105,7 +109,8 @@ public sealed class SetUpPageTests(Demo demo)
     /// <summary>An ALSA device that 'devices' lists. It reads a pipe, which carries silence at first.</summary>
     private sealed class SoundCard(Scratch scratch) : IDisposable
     {
-        private const int RateHz = 48_000, BlockBytes = 2 * RateHz / 10;
+        private const int RateHz = 48_000,
+            BlockBytes = 2 * RateHz / 10;
 
         private readonly CancellationTokenSource _stop = new();
         private volatile byte[]? _telegrams;
@@ -114,7 +119,9 @@ public sealed class SetUpPageTests(Demo demo)
         {
             NeedPath("/usr/share/alsa/alsa.conf", "ALSA");
             new Child(NeedProgram("mkfifo"), [scratch["pipe"]]).Succeed();
-            string config = scratch.Write("asound.conf", $$"""
+            string config = scratch.Write(
+                "asound.conf",
+                $$"""
                 pcm.mains {
                     type file
                     slave.pcm { type null }
@@ -122,7 +129,8 @@ public sealed class SetUpPageTests(Demo demo)
                     infile "{{scratch["pipe"]}}"
                     hint { show on description "A sound card with a long description, as real ones have" }
                 }
-                """);
+                """
+            );
             _ = Task.Run(FeedAsync);
             var alsa = new Dictionary<string, string> { ["ALSA_CONFIG_PATH"] = config };
             return new Child("dotnet", [Child.Product, "run", "--config", site.ConfigPath], alsa);
@@ -141,8 +149,13 @@ public sealed class SetUpPageTests(Demo demo)
         private async Task FeedAsync()
         {
             var stopping = _stop.Token;
-            await using var pipe =
-                new FileStream(scratch["pipe"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0);
+            await using var pipe = new FileStream(
+                scratch["pipe"],
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite,
+                0
+            );
             while (_telegrams is null && await Clocks.TryDelayAsync(0.1, stopping))
             {
                 await pipe.WriteAsync(new byte[BlockBytes], stopping);

@@ -9,8 +9,10 @@ public sealed class SignalVerbTests : IDisposable
     [InlineData("--raw", "--rate 8000")]
     public async Task A_telegram_from_a_pipe_is_printed_while_the_pipe_is_open(string simulateFlags, string decodeFlags)
     {
-        Child.Succeed(
-            [.. Words($"simulate --protocol zpa --telegram A1B8DP5:off {simulateFlags} --out"), _scratch["mains"]]);
+        Child.Succeed([
+            .. Words($"simulate --protocol zpa --telegram A1B8DP5:off {simulateFlags} --out"),
+            _scratch["mains"],
+        ]);
         using var decode = Child.Start(Words($"decode - --json --protocol zpa {decodeFlags}"));
         decode.Input.Write(File.ReadAllBytes(_scratch["mains"]));
         decode.Input.Flush();
@@ -20,7 +22,8 @@ public sealed class SignalVerbTests : IDisposable
         AssertClose(
             [5, 216.67, 1.5],
             [telegram.Number("offset_s"), telegram.Number("frequency_hz"), telegram.Number("level_percent")],
-            0.05);
+            0.05
+        );
     }
 
     [Theory]
@@ -56,7 +59,8 @@ public sealed class SignalVerbTests : IDisposable
         Mains.SaveWav(
             _scratch["mains.wav"],
             Mains.With(Mains.Decabit, new() { ToneHz = 316.67 }, "1001110010", "0110001101"),
-            8000);
+            8000
+        );
         string report = Child.Succeed("scan", _scratch["mains.wav"]).Output;
         Assert.Contains("protocol: decabit", report);
         string pasted = report[report.IndexOf("receivers:", StringComparison.Ordinal)..];

@@ -25,7 +25,8 @@ public sealed class SupplierVerbTests : IDisposable
         AssertClose(
             steps.List("hours").Select(step => step.Number("p90") / 4),
             steps.List("hours").Select(step => step.Number("declared_kwh")),
-            1e-9);
+            1e-9
+        );
     }
 
     [Fact]
@@ -35,7 +36,8 @@ public sealed class SupplierVerbTests : IDisposable
             ("steady", 0, Hours, 1),
             ("late", 0, Hours - 168, 2),
             ("new", Hours - 30, Hours, 4),
-            ("=gone", 0, Hours - 169, 8));
+            ("=gone", 0, Hours - 169, 8)
+        );
 
         var run = Forecast("--total", "--day", "2026-03-11", "--plot", _scratch["total.png"]).Succeed();
         Assert.Equal(24 * 7, Assert.Single(run.Json.List("days")).Number("mean_kwh"), tolerance: 4);
@@ -76,10 +78,12 @@ public sealed class SupplierVerbTests : IDisposable
     {
         double[] dailyC = Noise(40, seed: 3, deviation: 4);
         string Time(int hour) => Json.Stamp(_end + Duration.FromHours(hour));
-        var hours = Enumerable.Range(0, Hours)
+        var hours = Enumerable
+            .Range(0, Hours)
             .Select(hour => $"{Time(hour)},{10 - dailyC[hour / 24] / 2},{dailyC[hour / 24]}");
         string load = _scratch.Write("load.csv", string.Join('\n', hours.Prepend("time,load,temperature")));
-        var tooWarm = Enumerable.Range(0, Hours)
+        var tooWarm = Enumerable
+            .Range(0, Hours)
             .Select(hour => $"{Time(hour / 24 * 24)},{Time(hour)},{dailyC[hour / 24] + 4}");
         string weather = _scratch.Write("weather.csv", string.Join('\n', tooWarm.Prepend("issued,time,temperature")));
         string[] backtest = ["backtest", load, "--timezone", "UTC", "--horizon", "24", "--format", "json"];
@@ -100,7 +104,8 @@ public sealed class SupplierVerbTests : IDisposable
     {
         var rows = meters.SelectMany(
             meter => Enumerable.Range(meter.From, meter.Until - meter.From),
-            (meter, hour) => $"{meter.Name},{Json.Stamp(_end - Duration.FromHours(Hours - hour))},{meter.Kw}");
+            (meter, hour) => $"{meter.Name},{Json.Stamp(_end - Duration.FromHours(Hours - hour))},{meter.Kw}"
+        );
         _scratch.Write("load.csv", string.Join('\n', rows.Prepend("meter,time,load")));
     }
 

@@ -8,13 +8,15 @@ namespace Ripplecast.Tests.Support;
 internal sealed class Child : IDisposable
 {
     private readonly Process _process;
-    private readonly ConcurrentQueue<string> _output = [], _errors = [];
+    private readonly ConcurrentQueue<string> _output = [],
+        _errors = [];
 
     public Child(
         string program,
         IEnumerable<string> arguments,
         IReadOnlyDictionary<string, string>? environment = null,
-        string? folder = null)
+        string? folder = null
+    )
     {
         var start = new ProcessStartInfo(program, arguments)
         {

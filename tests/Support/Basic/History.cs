@@ -15,17 +15,23 @@ internal static class History
         double kwh = 1000;
         return
         [
-            .. Enumerable.Range(0, hours * perHour + 1).Select(i =>
-                (
-                    end - Duration.FromHours(hours) + i * Duration.FromMinutes(60 / perHour),
-                    kwh += i == 0 ? 0 : LoadKw((i - 1) / perHour) / perHour)),
+            .. Enumerable
+                .Range(0, hours * perHour + 1)
+                .Select(i =>
+                    (
+                        end - Duration.FromHours(hours) + i * Duration.FromMinutes(60 / perHour),
+                        kwh += i == 0 ? 0 : LoadKw((i - 1) / perHour) / perHour
+                    )
+                ),
         ];
     }
 
     public static string Csv(Instant end, int hours) =>
         string.Join(
             '\n',
-            Enumerable.Range(0, hours)
+            Enumerable
+                .Range(0, hours)
                 .Select(i => $"{end - Duration.FromHours(hours - i)},{LoadKw(i)}")
-                .Prepend("time,load"));
+                .Prepend("time,load")
+        );
 }

@@ -6,10 +6,10 @@ internal static class JsonPaths
 {
     /// <summary>Follows a dotted path of names and indexes.</summary>
     public static JsonElement At(this JsonElement json, string path) =>
-        path.Split('.').Aggregate(
-            json,
-            (element, step) =>
-                element.ValueKind == JsonValueKind.Array ? element[int.Parse(step, null)] : element.GetProperty(step));
+        path.Split('.')
+            .Aggregate(json, (element, step) =>
+                element.ValueKind == JsonValueKind.Array ? element[int.Parse(step, null)] : element.GetProperty(step)
+            );
 
     public static double Number(this JsonElement json, string path) => json.At(path).GetDouble();
 

@@ -13,7 +13,8 @@ internal static class PortRange
     private const int PortsPerRange = 1000;
     private const int Ranges = 12;
 
-    private static readonly Socket _reservation = Enumerable.Range(0, Ranges)
+    private static readonly Socket _reservation = Enumerable
+        .Range(0, Ranges)
         .Select(range => TryListen(FirstPort + range * PortsPerRange))
         .OfType<Socket>()
         .First();

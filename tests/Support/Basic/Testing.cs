@@ -10,8 +10,10 @@ namespace Ripplecast.Tests.Support;
 /// <summary>What all tests share.</summary>
 internal static class Testing
 {
-    private static readonly JsonSerializerOptions _readable =
-        new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions _readable = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
@@ -20,12 +22,14 @@ internal static class Testing
     public static DateTimeZone Zurich => DateTimeZoneProviders.Tzdb["Europe/Zurich"];
 
     /// <summary>The path of an outside program. Without it the test is skipped, which in CI is a failure.</summary>
-    public static string NeedProgram(string name) => Need(
-        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin"
-            .Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, name))
-            .FirstOrDefault(File.Exists),
-        $"the program {name}");
+    public static string NeedProgram(string name) =>
+        Need(
+            $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin"
+                .Split(Path.PathSeparator)
+                .Select(folder => Path.Combine(folder, name))
+                .FirstOrDefault(File.Exists),
+            $"the program {name}"
+        );
 
     /// <summary>
     /// The path of reference data that is not part of the project. Without any, the test is skipped, in CI too.
@@ -49,9 +53,11 @@ internal static class Testing
     public static async Task Until<T>(string what, Func<Task<T>> observe, Predicate<T> holds)
     {
         object? lastSeen = null;
-        for (var watch = Stopwatch.StartNew();
+        for (
+            var watch = Stopwatch.StartNew();
             watch.Elapsed < TimeSpan.FromSeconds(120);
-            await Task.Delay(50, Cancellation))
+            await Task.Delay(50, Cancellation)
+        )
         {
             try
             {
@@ -91,7 +97,8 @@ internal static class Testing
 
     public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance) =>
         Assert.Equal(expected, actual, (one, other) =>
-            Math.Abs(one - other) <= tolerance || (double.IsNaN(one) && double.IsNaN(other)));
+            Math.Abs(one - other) <= tolerance || (double.IsNaN(one) && double.IsNaN(other))
+        );
 
     private static string Need(string? found, string what)
     {

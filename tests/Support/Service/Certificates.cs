@@ -9,8 +9,11 @@ internal static class Certificates
 {
     public static X509Certificate2 Authority(Scratch scratch, string name)
     {
-        var request =
-            new CertificateRequest($"CN={name}", ECDsa.Create(ECCurve.NamedCurves.nistP256), HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN={name}",
+            ECDsa.Create(ECCurve.NamedCurves.nistP256),
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, false, 0, true));
         var authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
         scratch.Write($"{name}.pem", authority.ExportCertificatePem());
@@ -21,15 +24,18 @@ internal static class Certificates
     public static void Issue(this X509Certificate2 authority, Scratch scratch, string name)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (request, names) =
-            (new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256), new SubjectAlternativeNameBuilder());
+        var (request, names) = (
+            new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256),
+            new SubjectAlternativeNameBuilder()
+        );
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
         using var issued = request.Create(
             authority,
             DateTimeOffset.UtcNow.AddDays(-1),
             DateTimeOffset.UtcNow.AddDays(1),
-            RandomNumberGenerator.GetBytes(8));
+            RandomNumberGenerator.GetBytes(8)
+        );
         scratch.Write($"{name}.pem", issued.ExportCertificatePem());
         scratch.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
     }

@@ -6,7 +6,10 @@ namespace Ripplecast.Tests.Support;
 internal static class HistoryFeed
 {
     public static async Task PublishAsync(
-        this Peer meter, IEnumerable<(Instant Time, double Kwh)> readings, string topic = "home/meter")
+        this Peer meter,
+        IEnumerable<(Instant Time, double Kwh)> readings,
+        string topic = "home/meter"
+    )
     {
         foreach (var (time, kwh) in readings)
         {
@@ -21,6 +24,7 @@ internal static class HistoryFeed
         await Until($"{hours} right hours", async () =>
             await site.LoadsAsync(meter) is var loads
             && loads.Count == hours
-            && loads.Zip(History.LoadsKw(hours), IsClose).All(same => same));
+            && loads.Zip(History.LoadsKw(hours), IsClose).All(same => same)
+        );
     }
 }

@@ -42,10 +42,12 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
     public Dictionary<Instant, double> OutdoorC { get; } = [];
 
     /// <summary>Gives a statistic a row for each of the hours before an instant, counted from the first.</summary>
-    public void Record(string statistic, Instant end, int hours, Func<int, double> kwh) => Wh[statistic] =
-        new(
-            Enumerable.Range(0, hours)
-                .ToDictionary(i => end - Duration.FromHours(hours - i), i => (double?)(1000 * kwh(i))));
+    public void Record(string statistic, Instant end, int hours, Func<int, double> kwh) =>
+        Wh[statistic] = new(
+            Enumerable
+                .Range(0, hours)
+                .ToDictionary(i => end - Duration.FromHours(hours - i), i => (double?)(1000 * kwh(i)))
+        );
 
     /// <param name="addRoutes">Adds what else is served at this address.</param>
     public async Task<HomeStandIn> StartAsync(Action<WebApplication>? addRoutes = null)
@@ -83,7 +85,8 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             ArgumentOutOfRangeException.ThrowIfGreaterThan(bytes.Length, MostAnswerBytes);
             await socket.SendAsync(bytes, WebSocketMessageType.Text, endOfMessage: true, context.RequestAborted);
             return JsonElement.Parse(
-                buffer.AsSpan(0, (await socket.ReceiveAsync(buffer, context.RequestAborted)).Count));
+                buffer.AsSpan(0, (await socket.ReceiveAsync(buffer, context.RequestAborted)).Count)
+            );
         }
 
         bool isIn = (await ExchangeAsync(new { type = "auth_required" })).Text("access_token") == Token;
@@ -91,52 +94,70 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
         while (isIn)
         {
             int id = command.At("id").GetInt32();
-            command = await ExchangeAsync(Result(command) is { } result
-                ? new { id, type = "result", success = true, result }
-                : new
-                {
-                    id,
-                    type = "result",
-                    success = false,
-                    error = new { code = "not_found", message = "No prefs" },
-                });
+            command = await ExchangeAsync(
+                Result(command) is { } result
+                    ? new
+                    {
+                        id,
+                        type = "result",
+                        success = true,
+                        result,
+                    }
+                    : new
+                    {
+                        id,
+                        type = "result",
+                        success = false,
+                        error = new { code = "not_found", message = "No prefs" },
+                    }
+            );
         }
     }
 
-    private object? Result(JsonElement command) => command.Text("type") switch
-    {
-        "get_config" => new { time_zone = "America/New_York", country = "US", latitude = 40.7, longitude = -74.0 },
-        "energy/get_prefs" => Preferences is null ? null : JsonNode.Parse(Preferences),
-        "recorder/statistics_during_period" => command.List("statistic_ids")
-            .Select(id => (Id: id.GetString()!, Rows: Rows(id.GetString()!, command)))
-            .Where(statistic => statistic.Rows.Count > 0)
-            .ToDictionary(),
-        "get_states" => JsonNode.Parse("""
-            [{ "entity_id": "weather.daily_only", "attributes": { "supported_features": 1 } },
-             { "entity_id": "weather.home", "state": "sunny",
-               "attributes": { "supported_features": 3, "temperature_unit": "°F", "temperature": 41 } },
-             { "entity_id": "sensor.kitchen",
-               "attributes": { "device_class": "temperature", "state_class": "measurement" } },
-             { "entity_id": "sensor.outdoor",
-               "attributes": { "device_class": "temperature", "state_class": "measurement" } }]
-            """),
-        "call_service" when command.Text("target.entity_id") == "weather.home" => new
+    private object? Result(JsonElement command) =>
+        command.Text("type") switch
         {
-            response = new Dictionary<string, object>
+            "get_config" => new
             {
-                ["weather.home"] = new
+                time_zone = "America/New_York",
+                country = "US",
+                latitude = 40.7,
+                longitude = -74.0,
+            },
+            "energy/get_prefs" => Preferences is null ? null : JsonNode.Parse(Preferences),
+            "recorder/statistics_during_period" => command
+                .List("statistic_ids")
+                .Select(id => (Id: id.GetString()!, Rows: Rows(id.GetString()!, command)))
+                .Where(statistic => statistic.Rows.Count > 0)
+                .ToDictionary(),
+            "get_states" => JsonNode.Parse(
+                """
+                [{ "entity_id": "weather.daily_only", "attributes": { "supported_features": 1 } },
+                 { "entity_id": "weather.home", "state": "sunny",
+                   "attributes": { "supported_features": 3, "temperature_unit": "°F", "temperature": 41 } },
+                 { "entity_id": "sensor.kitchen",
+                   "attributes": { "device_class": "temperature", "state_class": "measurement" } },
+                 { "entity_id": "sensor.outdoor",
+                   "attributes": { "device_class": "temperature", "state_class": "measurement" } }]
+                """
+            ),
+            "call_service" when command.Text("target.entity_id") == "weather.home" => new
+            {
+                response = new Dictionary<string, object>
                 {
-                    forecast = Weather.Select(hour => new
+                    ["weather.home"] = new
                     {
-                        datetime = hour.Time.ToDateTimeOffset(),
-                        temperature = hour.Fahrenheit,
-                        cloud_coverage = CloudPercent,
-                    }),
+                        forecast = Weather.Select(hour => new
+                        {
+                            datetime = hour.Time.ToDateTimeOffset(),
+                            temperature = hour.Fahrenheit,
+                            cloud_coverage = CloudPercent,
+                        }),
+                    },
                 },
             },
-        },
-        _ => null,
-    };
+            _ => null,
+        };
 
     private List<object> Rows(string statistic, JsonElement query)
     {
@@ -147,11 +168,13 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
             bool isCelsius = query.Text("units.temperature") == "°C";
             return
             [
-                .. OutdoorC.Where(row => row.Key >= from && row.Key < to).Select(row => new
-                {
-                    start = row.Key.ToUnixTimeMilliseconds(),
-                    mean = isCelsius ? row.Value : 1.8 * row.Value + 32,
-                }),
+                .. OutdoorC
+                    .Where(row => row.Key >= from && row.Key < to)
+                    .Select(row => new
+                    {
+                        start = row.Key.ToUnixTimeMilliseconds(),
+                        mean = isCelsius ? row.Value : 1.8 * row.Value + 32,
+                    }),
             ];
         }
 

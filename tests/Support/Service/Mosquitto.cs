@@ -16,7 +16,9 @@ internal sealed class Mosquitto(Scratch scratch, string settings = "allow_anonym
 
     public async Task<Mosquitto> StartAsync()
     {
-        string file = scratch.Write("mosquitto.conf", $"""
+        string file = scratch.Write(
+            "mosquitto.conf",
+            $"""
             listener {Port} 127.0.0.1
             user {Environment.UserName}
             persistence true
@@ -24,7 +26,8 @@ internal sealed class Mosquitto(Scratch scratch, string settings = "allow_anonym
             max_queued_messages 1000000
             {settings}
 
-            """);
+            """
+        );
         Process = new Child(_program, ["-c", file]);
         await Until("broker", async () =>
         {

@@ -18,7 +18,11 @@ internal sealed class Peer : IDisposable
 
     /// <summary>Connects and subscribes. With an id the session outlasts the connection.</summary>
     public static async Task<Peer> ConnectAsync(
-        Uri url, string? filter = "ripplecast/#", MqttSettings? settings = null, string? id = null)
+        Uri url,
+        string? filter = "ripplecast/#",
+        MqttSettings? settings = null,
+        string? id = null
+    )
     {
         var peer = new Peer(url);
         peer._client.ApplicationMessageReceivedAsync += received =>
@@ -30,10 +34,12 @@ internal sealed class Peer : IDisposable
         var options = BrokerConnection.Options(settings ?? new MqttSettings(), url);
         await BrokerConnection.ConnectAsync(
             peer._client,
-            (id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600))
-                .Build(),
+            (
+                id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600)
+            ).Build(),
             url,
-            Cancellation);
+            Cancellation
+        );
         await BrokerConnection.SubscribeAsync(peer._client, filter is null ? [] : [filter], url, Cancellation);
         return peer;
     }

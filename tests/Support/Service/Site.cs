@@ -45,7 +45,8 @@ internal sealed class Site : IAsyncDisposable
         File.WriteAllText(
             ConfigPath,
             $"timezone: Europe/Zurich\nhttp: {{ listen: \"127.0.0.1:{Port}\"{http} }}\nmqtt: "
-            + $"{{ {where}{mqtt} }}\n{yaml}\n");
+                + $"{{ {where}{mqtt} }}\n{yaml}\n"
+        );
         return this;
     }
 
@@ -53,7 +54,10 @@ internal sealed class Site : IAsyncDisposable
     {
         await StopAsync();
         _host = await ServiceHost.StartAsync(
-            ConfigurationFile.Load(ConfigPath), clock ?? TimeProvider.System, LogLevel.Error);
+            ConfigurationFile.Load(ConfigPath),
+            clock ?? TimeProvider.System,
+            LogLevel.Error
+        );
         if (waits)
         {
             await UntilHealthy();
@@ -91,7 +95,9 @@ internal sealed class Site : IAsyncDisposable
     public async Task<(int Status, string Text)> TrySetAsync(string entry, string? json)
     {
         using var request = new HttpRequestMessage(
-            json is null ? HttpMethod.Delete : HttpMethod.Put, $"/api/v1/settings/{entry}");
+            json is null ? HttpMethod.Delete : HttpMethod.Put,
+            $"/api/v1/settings/{entry}"
+        );
         request.Content = json is null ? null : new StringContent(json);
         using var reply = await Http.SendAsync(request, Cancellation);
         var body = JsonElement.Parse(await reply.Content.ReadAsStringAsync(Cancellation));
@@ -106,9 +112,11 @@ internal sealed class Site : IAsyncDisposable
             : [];
 
     /// <summary>The value of the series whose name and labels begin so; 0 if there is none.</summary>
-    public async Task<double> MetricAsync(string series) => (await TextAsync("/metrics")).Split('\n')
-        .Where(line => line.StartsWith($"ripplecast_{series}", StringComparison.Ordinal)).Sum(line =>
-            double.Parse(line[line.LastIndexOf(' ')..], null));
+    public async Task<double> MetricAsync(string series) =>
+        (await TextAsync("/metrics"))
+            .Split('\n')
+            .Where(line => line.StartsWith($"ripplecast_{series}", StringComparison.Ordinal))
+            .Sum(line => double.Parse(line[line.LastIndexOf(' ')..], null));
 
     public async ValueTask DisposeAsync()
     {

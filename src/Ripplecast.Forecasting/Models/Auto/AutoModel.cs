@@ -18,10 +18,12 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
     /// <summary>
     /// Penalties grow with the square of the share of noise in the load: from about 0.5 for a grid to 4 for a house.
     /// </summary>
-    private const double LeastPenaltyFactor = 0.2, PenaltyFactorOfPureNoise = 18;
+    private const double LeastPenaltyFactor = 0.2,
+        PenaltyFactorOfPureNoise = 18;
 
     /// <summary>The second stage is solved daily, and more often in the first two weeks.</summary>
-    private const int EarlyRefitHours = 6, EarlyHours = 2 * Hour.PerWeek;
+    private const int EarlyRefitHours = 6,
+        EarlyHours = 2 * Hour.PerWeek;
 
     private readonly HourlyModel[] _hourly = [.. Enumerable.Range(0, Hour.PerDay).Select(_ => new HourlyModel())];
     private readonly WeeklyState[] _weekly = [.. Enumerable.Repeat(WeeklyState.Unseen, Hour.PerWeek)];
@@ -48,7 +50,11 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         }
 
         var conditions = new Conditions(
-            hour, KnownTemperatures(_temperature.Latest), _sun.Latest, stackalloc float[Regressors.Count]);
+            hour,
+            KnownTemperatures(_temperature.Latest),
+            _sun.Latest,
+            stackalloc float[Regressors.Count]
+        );
         double trimmedKw = _limiter.TrimmedKw;
         var outcome = Measure(hour, conditions, (float)loadKw);
 
@@ -71,7 +77,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
 
     public void Predict(ReadOnlySpan<Hour> hours, Span<Expectation> expectations)
     {
-        Span<float> regressors = stackalloc float[Regressors.Count], recent = stackalloc float[RecentRegressors.Count];
+        Span<float> regressors = stackalloc float[Regressors.Count],
+            recent = stackalloc float[RecentRegressors.Count];
         Span<float> activations = stackalloc float[BlendNetwork.ActivationCount];
         ref readonly var origin = ref _origins.Latest;
         var record = _scores.AsOf(origin.Index);
@@ -95,22 +102,26 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
             var known = new OriginView(hour, origin, _hourly, _weekly[hour.OfLikeWeek], conditions);
             RecentRegressors.Fill(known, recent);
             var (below, share) = Leads.Locate(known.LeadHours);
-            float correctionKw =
-                float.Lerp(
-                    _corrector.CorrectionKw(below, hour, recent),
-                    _corrector.CorrectionKw(below + 1, hour, recent),
-                    (float)share);
+            float correctionKw = float.Lerp(
+                _corrector.CorrectionKw(below, hour, recent),
+                _corrector.CorrectionKw(below + 1, hour, recent),
+                (float)share
+            );
             blend.Fill(
                 known,
                 known.SlowKw + correctionKw + (float)_limiter.TrimmedKw,
                 (float)_holtWinters.At(hour).Total,
-                record);
+                record
+            );
             float blendKw = network.BlendKw(blend, record, activations);
             double departureKw =
                 blendKw + _blendCorrection.ShiftKw(share < 0.5 ? below : below + 1, blend, blendKw) - known.SlowKw;
             departureKw *= known.LeadHours > Hour.PerWeek ? Math.Exp((Hour.PerWeek - known.LeadHours) / FadeHours) : 1;
             var parts = new LoadParts(
-                origin.MeanKw + departureKw, known.SlowKw - known.WeatherKw - origin.MeanKw, known.WeatherKw);
+                origin.MeanKw + departureKw,
+                known.SlowKw - known.WeatherKw - origin.MeanKw,
+                known.WeatherKw
+            );
             expectations[i] = new Expectation(parts, temperatureSpreadKw, known.Own.Loads.KwPerSun * _sun.Spread(hour));
         }
     }
@@ -147,7 +158,11 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         ref readonly var loads = ref known.Own.Loads;
         _temperatureSquares.Add(Math.Pow(known.WeatherKw - known.SunKw, 2));
         return new Outcome(
-            loadKw, (float)_limiter.Limit(hour, loadKw, known.FastKw, known.Origin.MeanKw), known.SlowKw, known.FastKw)
+            loadKw,
+            (float)_limiter.Limit(hour, loadKw, known.FastKw, known.Origin.MeanKw),
+            known.SlowKw,
+            known.FastKw
+        )
         {
             YesterdayKw = loads.Yesterday + known.SunKw,
             Mean7Kw = loads.Mean7 + known.SunKw,
@@ -162,7 +177,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         in Conditions conditions,
         in Outcome outcome,
         float trimmedKw,
-        Span<double> predictions)
+        Span<double> predictions
+    )
     {
         Span<float> recent = stackalloc float[RecentRegressors.Count];
         Span<float> activations = stackalloc float[BlendNetwork.ActivationCount];
@@ -184,7 +200,8 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
                 known,
                 known.SlowKw + _corrector.CorrectionKw(lead, hour, recent) + trimmedKw,
                 (float)predictions[lead],
-                record);
+                record
+            );
             float blendKw = network.BlendKw(blend, record, activations);
             predictions[lead] = blendKw + _blendCorrection.ShiftKw(lead, blend, blendKw);
             _blendCorrection.Learn(lead, blend, blendKw, outcome.LoadKw);

@@ -36,7 +36,9 @@ internal sealed class Corrector
         {
             int parts = lead <= Leads.DayAhead ? Parts : 1;
             _sums[lead] =
-                [.. Enumerable.Range(0, parts).Select(_ => new DecayingRegression(Size, HalfLifeHours / parts))];
+            [
+                .. Enumerable.Range(0, parts).Select(_ => new DecayingRegression(Size, HalfLifeHours / parts)),
+            ];
             _weights[lead] = new float[parts * Size];
         }
 
@@ -51,8 +53,10 @@ internal sealed class Corrector
 
     public void Refit()
     {
-        Span<double> meanSquares = stackalloc double[Size], penalties = stackalloc double[Size];
-        Span<float> prior = stackalloc float[Size], common = stackalloc float[Size];
+        Span<double> meanSquares = stackalloc double[Size],
+            penalties = stackalloc double[Size];
+        Span<float> prior = stackalloc float[Size],
+            common = stackalloc float[Size];
         for (int lead = 0; lead < Leads.Count; lead++)
         {
             MeasureRegressors(lead, meanSquares);
@@ -69,14 +73,16 @@ internal sealed class Corrector
 
     private static int PartOf(int lead, in Hour hour) =>
         lead > Leads.DayAhead ? 0
-            : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1 : (hour.OfDay + 2) % Hour.PerDay / 6;
+        : hour is { IsOff: true, OfDay: >= 7 and < 18 } ? Parts - 1
+        : (hour.OfDay + 2) % Hour.PerDay / 6;
 
     /// <summary>
     /// Measures each regressor's size. Penalties are scaled by it, so that they suit both watts and gigawatts.
     /// </summary>
     private void MeasureRegressors(int lead, Span<double> meanSquares)
     {
-        double weight = 1e-30, overall = 0;
+        double weight = 1e-30,
+            overall = 0;
         meanSquares.Clear();
         foreach (var part in _sums[lead])
         {
@@ -90,8 +96,9 @@ internal sealed class Corrector
 
         for (int i = 0; i < Size; i++)
         {
-            meanSquares[i] = (meanSquares[i] + SharedSize * overall) / weight
-                * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) + 1e-30;
+            meanSquares[i] =
+                (meanSquares[i] + SharedSize * overall) / weight * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead])
+                + 1e-30;
         }
     }
 }

@@ -20,7 +20,10 @@ internal struct HourlyState
     /// <summary>
     /// The slow regression's residuals in kW: the last, and smoothed over all days and over each kind.
     /// </summary>
-    public float LastResidual, Residual, WorkdayResidual, DayOffResidual;
+    public float LastResidual,
+        Residual,
+        WorkdayResidual,
+        DayOffResidual;
 
     /// <summary>The load that the slow regression has recently attributed to the weather.</summary>
     public float UsualWeatherKw;
@@ -34,7 +37,9 @@ internal struct HourlyState
 
     public readonly float WeatherKw(ReadOnlySpan<float> regressors) =>
         DecayingRegression.Dot(
-            Weights[Regressors.CalendarCount..Regressors.SlowCount], regressors[Regressors.CalendarCount..]);
+            Weights[Regressors.CalendarCount..Regressors.SlowCount],
+            regressors[Regressors.CalendarCount..]
+        );
 }
 
 /// <summary>
@@ -51,7 +56,8 @@ internal sealed class HourlyModel
     private const double FastHalfLifeDays = 12;
 
     /// <summary>The weight of a new day in the smoothed residuals, and in the usual weather.</summary>
-    private const float ResidualRate = 0.25f, WeatherRate = 0.08f;
+    private const float ResidualRate = 0.25f,
+        WeatherRate = 0.08f;
 
     private readonly DecayingRegression _slow = new(Regressors.CalendarCount, SlowHalfLifeDays);
     private readonly DecayingRegression _fast = new(Regressors.FastCount, FastHalfLifeDays);
@@ -85,7 +91,8 @@ internal sealed class HourlyModel
     {
         _slow.Redefine(
             Regressors.DayOff,
-            [.. Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).Select(day => Regressors.FirstWeekday + day)]);
+            [.. Enumerable.Range(0, WorkWeek.Days).Where(week.IsDayOff).Select(day => Regressors.FirstWeekday + day)]
+        );
         foreach (int interaction in Regressors.OffInteractions)
         {
             _slow.Redefine(interaction, []);
@@ -104,7 +111,8 @@ internal sealed class HourlyModel
         ReadOnlySpan<float> regressors,
         double loadKw,
         in LoadProfile loads,
-        double penaltyFactor)
+        double penaltyFactor
+    )
     {
         var state = Latest;
         float residualKw = IsEmpty ? 0 : (float)loadKw - state.SlowKw(regressors);
@@ -132,7 +140,11 @@ internal sealed class HourlyModel
     }
 
     private static void Solve(
-        DecayingRegression regression, ReadOnlySpan<double> penalties, double factor, Span<float> weights)
+        DecayingRegression regression,
+        ReadOnlySpan<double> penalties,
+        double factor,
+        Span<float> weights
+    )
     {
         Span<double> scaled = stackalloc double[regression.Size];
         TensorPrimitives.Multiply(penalties[..scaled.Length], factor, scaled);

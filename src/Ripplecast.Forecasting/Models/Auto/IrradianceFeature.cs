@@ -16,7 +16,8 @@ internal sealed class IrradianceFeature
     /// <summary>Two weeks even out the clouds and still follow the season.</summary>
     private const double Rate = 1 / 14.0;
 
-    private readonly Ewma[] _usual = Ewma.Many(Hour.PerDay, Rate), _squares = Ewma.Many(Hour.PerDay, Rate);
+    private readonly Ewma[] _usual = Ewma.Many(Hour.PerDay, Rate),
+        _squares = Ewma.Many(Hour.PerDay, Rate);
 
     public bool HasReadings { get; private set; }
 

@@ -9,7 +9,12 @@ internal struct OriginState
     public int Index;
 
     /// <summary>The slow regression's residuals, smoothed over ever longer times.</summary>
-    public float Last, BeforeLast, Hours, HalfDay, Days, Week;
+    public float Last,
+        BeforeLast,
+        Hours,
+        HalfDay,
+        Days,
+        Week;
 
     /// <summary>The fast regression's residuals, smoothed over a day.</summary>
     public float FastDay;
@@ -17,13 +22,16 @@ internal struct OriginState
     /// <summary>
     /// The residuals weighted by the hour's height above the mean. They are positive when the peaks have grown.
     /// </summary>
-    public float ShapedDay, ShapedWeek;
+    public float ShapedDay,
+        ShapedWeek;
 
     /// <summary>The residuals against the four-week mean of the same hour.</summary>
     public float ProfileDay;
 
     /// <summary>The last load, the mean load, and the usual distance of the expected load from the mean.</summary>
-    public float LoadKw, MeanKw, SwingKw;
+    public float LoadKw,
+        MeanKw,
+        SwingKw;
 
     /// <summary>
     /// How far the load usually is from the week's mean at the same hour: the unit in which meters are compared.
@@ -34,7 +42,9 @@ internal struct OriginState
     /// Three differences: the last hour minus the same hour a day before, and the last day's mean minus that of the day
     /// before and of a week before.
     /// </summary>
-    public float HourOnDay, DayOnDay, DayOnWeek;
+    public float HourOnDay,
+        DayOnDay,
+        DayOnWeek;
 
     /// <summary>
     /// The usual load of the quietest hour of the day. It estimates a building's load on a day off that has not been
@@ -65,8 +75,11 @@ internal sealed class OriginHistory
     private const float HighestShape = 3;
 
     private readonly OriginState[] _states = new OriginState[Leads.Longest + 1];
-    private Ewma _mean = new(MeanRate), _swing = new(MeanRate), _noise = new(MeanRate);
-    private Ewma _weekKw = new(1.0 / Hour.PerWeek), _weekShape = new(1.0 / Hour.PerWeek);
+    private Ewma _mean = new(MeanRate),
+        _swing = new(MeanRate),
+        _noise = new(MeanRate);
+    private Ewma _weekKw = new(1.0 / Hour.PerWeek),
+        _weekShape = new(1.0 / Hour.PerWeek);
     private int _latest;
 
     public ref readonly OriginState Latest => ref _states[_latest % _states.Length];

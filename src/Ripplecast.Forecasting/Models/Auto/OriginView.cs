@@ -6,15 +6,18 @@ namespace Ripplecast.Forecasting.Models.Auto;
 internal record struct WeeklyState(float LastKw, float MeanKw, float ResidualKw, float Weeks)
 {
     /// <summary>The weight of a new week in the long run.</summary>
-    private const float LoadRate = 0.25f, ResidualRate = 0.4f;
+    private const float LoadRate = 0.25f,
+        ResidualRate = 0.4f;
 
     public static WeeklyState Unseen => new(float.NaN, float.NaN, 0, 0);
 
-    public readonly WeeklyState After(float loadKw, float residualKw) => new(
-        loadKw,
-        Weeks == 0 ? loadKw : float.Lerp(MeanKw, loadKw, Math.Max(LoadRate, 1 / (Weeks + 1))),
-        float.Lerp(ResidualKw, residualKw, Math.Max(ResidualRate, 1 / (Weeks + 1))),
-        Weeks + 1);
+    public readonly WeeklyState After(float loadKw, float residualKw) =>
+        new(
+            loadKw,
+            Weeks == 0 ? loadKw : float.Lerp(MeanKw, loadKw, Math.Max(LoadRate, 1 / (Weeks + 1))),
+            float.Lerp(ResidualKw, residualKw, Math.Max(ResidualRate, 1 / (Weeks + 1))),
+            Weeks + 1
+        );
 }
 
 /// <summary>
@@ -27,17 +30,24 @@ internal readonly ref struct OriginView
     public readonly ref readonly OriginState Origin;
 
     /// <summary>The hour of the day itself and its neighbours, which smooth out its noise.</summary>
-    public readonly ref readonly HourlyState Own, Before, After;
+    public readonly ref readonly HourlyState Own,
+        Before,
+        After;
     public readonly WeeklyState Weekly;
     public readonly int LeadHours;
 
     /// <summary>The regressions' predictions, and the mean of the neighbours' for the same regressors.</summary>
-    public readonly float SlowKw, FastKw, SlowBesideKw, FastBesideKw;
+    public readonly float SlowKw,
+        FastKw,
+        SlowBesideKw,
+        FastBesideKw;
 
     /// <summary>
     /// The effects of unusual weather, by the slow regression and by the slopes of the last four weeks.
     /// </summary>
-    public readonly float WeatherKw, SunKw, TemperatureKw;
+    public readonly float WeatherKw,
+        SunKw,
+        TemperatureKw;
 
     /// <param name="origin">The state at the origin, by which this hour of the day has been seen at least once.</param>
     /// <param name="hourly">The models of all hours of the day.</param>
@@ -48,7 +58,8 @@ internal readonly ref struct OriginView
         in OriginState origin,
         HourlyModel[] hourly,
         WeeklyState weekly,
-        scoped in Conditions conditions)
+        scoped in Conditions conditions
+    )
     {
         int hourOfDay = hour.OfDay;
         Hour = ref hour;

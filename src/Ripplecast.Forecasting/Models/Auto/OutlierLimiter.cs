@@ -12,7 +12,8 @@ internal sealed class OutlierLimiter
     private const double TrimmedHours = 3000;
 
     private readonly Ewma[] _errorByHour = Ewma.Many(Hour.PerDay, 0.05);
-    private Ewma _recentError = new(1.0 / 72), _longRunError = new(1.0 / 2000);
+    private Ewma _recentError = new(1.0 / 72),
+        _longRunError = new(1.0 / 2000);
 
     public double LongRunErrorKw => _longRunError.Value;
 
@@ -21,13 +22,14 @@ internal sealed class OutlierLimiter
 
     public double Limit(in Hour hour, double loadKw, double expectedKw, double meanKw)
     {
-        double usualKw =
-            Math.Max(Math.Max(_recentError.Value, _errorByHour[hour.OfDay].Value), 0.01 * Math.Abs(meanKw));
+        double usualKw = Math.Max(
+            Math.Max(_recentError.Value, _errorByHour[hour.OfDay].Value),
+            0.01 * Math.Abs(meanKw)
+        );
 
         // No hour counts as an outlier until a week has been seen, or while the load has been constant.
-        double limitKw = _recentError.Count < Hour.PerWeek || usualKw < 1e-9
-            ? double.MaxValue
-            : MostUsualErrors * usualKw;
+        double limitKw =
+            _recentError.Count < Hour.PerWeek || usualKw < 1e-9 ? double.MaxValue : MostUsualErrors * usualKw;
         double errorKw = Math.Clamp(loadKw - expectedKw, -limitKw, limitKw);
         _recentError.Add(Math.Abs(errorKw));
         _longRunError.Add(Math.Abs(errorKw));

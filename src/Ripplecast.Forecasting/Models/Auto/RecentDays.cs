@@ -9,13 +9,28 @@ namespace Ripplecast.Forecasting.Models.Auto;
 internal struct LoadProfile
 {
     /// <summary>How many days have been seen in all, and how many days off are among the last 28.</summary>
-    public short Days, DaysOff;
-    public float Yesterday, Median3, Mean7, Median7, Mean28, Median28, Least28;
-    public float Workday3, Workday28, DayOff3, DayOff28;
+    public short Days,
+        DaysOff;
+    public float Yesterday,
+        Median3,
+        Mean7,
+        Median7,
+        Mean28,
+        Median28,
+        Least28;
+    public float Workday3,
+        Workday28,
+        DayOff3,
+        DayOff28;
 
     /// <summary>Standard deviations.</summary>
-    public float Scatter3, Scatter7, Scatter28;
-    public float KwPerSun, UsualSun, KwPerDegree, UsualC;
+    public float Scatter3,
+        Scatter7,
+        Scatter28;
+    public float KwPerSun,
+        UsualSun,
+        KwPerDegree,
+        UsualC;
 }
 
 /// <summary>The last 28 observed days of each hour of the day. Gaps are skipped.</summary>
@@ -27,7 +42,8 @@ internal sealed class RecentDays
     /// The ridge penalties of the slopes. Each equals one day that is 0.15 kW/m² or 5 °C from the usual and shows no
     /// effect.
     /// </summary>
-    private const float SunPenalty = 0.0225f, TemperaturePenalty = 25;
+    private const float SunPenalty = 0.0225f,
+        TemperaturePenalty = 25;
 
     /// <summary>
     /// A slope of this many standard errors is halved. The value is high, because neighbouring hours are not
@@ -64,7 +80,9 @@ internal sealed class RecentDays
 
     private static Sample MeanOf(ReadOnlySpan<Sample> samples)
     {
-        float loadKw = 0, sun = 0, temperatureC = 0;
+        float loadKw = 0,
+            sun = 0,
+            temperatureC = 0;
         foreach (var sample in samples)
         {
             loadKw += sample.LoadKw;
@@ -88,7 +106,8 @@ internal sealed class RecentDays
 
     private static float Scatter(ReadOnlySpan<float> values, int days)
     {
-        float mean = Mean(values, days), squares = 0;
+        float mean = Mean(values, days),
+            squares = 0;
         foreach (float value in values[..Math.Min(days, values.Length)])
         {
             squares += (value - mean) * (value - mean);
@@ -121,11 +140,13 @@ internal sealed class RecentDays
     {
         var samples = Of(hour.OfDay);
         var (kwPerSun, kwPerDegree) = Slopes(hour.OfDay);
-        float usualSun = MeanOf(samples).Sun, leastKw = float.MaxValue;
+        float usualSun = MeanOf(samples).Sun,
+            leastKw = float.MaxValue;
         Span<float> all = stackalloc float[samples.Length];
         Span<float> work = stackalloc float[KeptDays];
         Span<float> off = stackalloc float[KeptDays];
-        int workdays = 0, daysOff = 0;
+        int workdays = 0,
+            daysOff = 0;
         for (int day = 0; day < samples.Length; day++)
         {
             all[day] = samples[day].LoadKw - kwPerSun * (samples[day].Sun - usualSun);
@@ -195,7 +216,8 @@ internal sealed class RecentDays
         float kwPerSun = Slope(loadSun, sunSquares, loadSquares, freedom);
         return (
             kwPerSun,
-            Slope(loadDegree - kwPerSun * sunDegree, degreeSquares, loadSquares - kwPerSun * loadSun, freedom));
+            Slope(loadDegree - kwPerSun * sunDegree, degreeSquares, loadSquares - kwPerSun * loadSun, freedom)
+        );
     }
 
     private readonly record struct Sample(float LoadKw, float Sun, float TemperatureC);

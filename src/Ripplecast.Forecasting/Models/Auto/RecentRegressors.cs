@@ -49,7 +49,9 @@ internal static class RecentRegressors
     /// </summary>
     public static void Prior(int leadHours, Span<float> weights)
     {
-        float fresh = MathF.Exp(-leadHours / 3f), later = 1 - fresh, level = MathF.Exp(-leadHours / 72f);
+        float fresh = MathF.Exp(-leadHours / 3f),
+            later = 1 - fresh,
+            level = MathF.Exp(-leadHours / 72f);
         ReadOnlySpan<float> first =
         [
             0.9f * fresh,

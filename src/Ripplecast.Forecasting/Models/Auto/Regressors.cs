@@ -14,7 +14,8 @@ internal static class Regressors
     public const int SlowCount = CalendarCount + 18;
     public const int FastCount = 8;
     public const int Count = SlowCount + FastCount;
-    public const int DayOff = 1, FirstWeekday = 2;
+    public const int DayOff = 1,
+        FirstWeekday = 2;
 
     /// <summary>
     /// About the share of days that are off. Subtracting it centres the flag, so the other regressors describe an
@@ -31,9 +32,15 @@ internal static class Regressors
         0.5, // day off
         .. Enumerable.Repeat(10.0, 7), // weekdays
         .. Enumerable.Repeat(2.0, 7), // special days
-        10, 10, 20, 20, 40, 40, // the year's harmonics
+        10,
+        10,
+        20,
+        20,
+        40,
+        40, // the year's harmonics
         .. Enumerable.Repeat(1.0, 16), // temperatures
-        SunPenalty, SunPenalty,
+        SunPenalty,
+        SunPenalty,
     ];
 
     private static readonly double[] _fastPenalties = [1e-4, 0.3, 1.5, 0.25, 0.25, 0.25, SunPenalty, SunPenalty];
@@ -61,13 +68,23 @@ internal static class Regressors
 
         var day = hour.Day;
         var (now, hours, today, days) = temperatures.GetValueOrDefault();
-        float off = Flag(hour.IsOff), work = 1 - off, centredOff = off - OffShare;
-        Complex year = day.Season, halfYear = year.Times(year), thirdYear = halfYear.Times(year);
+        float off = Flag(hour.IsOff),
+            work = 1 - off,
+            centredOff = off - OffShare;
+        Complex year = day.Season,
+            halfYear = year.Times(year),
+            thirdYear = halfYear.Times(year);
         ReadOnlySpan<float> all =
         [
             1,
             off,
-            0, 0, 0, 0, 0, 0, 0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
             Flag(day.IsHoliday),
             Flag(day.IsClosed),
             Flag(day.PrecedesHoliday) * work,
@@ -75,19 +92,38 @@ internal static class Regressors
             Flag(hour.IsBridge),
             Flag(day.IsChristmasWeek),
             Flag(day.IsChristmasWeek) * work,
-            (float)year.Real, (float)year.Imaginary,
-            (float)halfYear.Real, (float)halfYear.Imaginary,
-            (float)thirdYear.Real, (float)thirdYear.Imaginary,
-
-            Below(now, 17), Above(now, 17),
-            Below(hours, 4), Below(hours, 12), Below(hours, 17), Above(hours, 17), Above(hours, 22), Above(hours, 28),
-            Below(today, 8), Below(today, 16), Above(today, 16), Above(today, 22),
-            Below(days, 16), Above(days, 16),
-            centredOff * Below(hours, 17), centredOff * Above(hours, 17),
-            sun.Now, sun.ThreeHours,
-
-            1, off, Flag(hour.LikeWeekday == hour.Week.QuietestDay),
-            Below(hours, 17), Above(hours, 19), Below(today, 15), sun.Now, sun.ThreeHours,
+            (float)year.Real,
+            (float)year.Imaginary,
+            (float)halfYear.Real,
+            (float)halfYear.Imaginary,
+            (float)thirdYear.Real,
+            (float)thirdYear.Imaginary,
+            Below(now, 17),
+            Above(now, 17),
+            Below(hours, 4),
+            Below(hours, 12),
+            Below(hours, 17),
+            Above(hours, 17),
+            Above(hours, 22),
+            Above(hours, 28),
+            Below(today, 8),
+            Below(today, 16),
+            Above(today, 16),
+            Above(today, 22),
+            Below(days, 16),
+            Above(days, 16),
+            centredOff * Below(hours, 17),
+            centredOff * Above(hours, 17),
+            sun.Now,
+            sun.ThreeHours,
+            1,
+            off,
+            Flag(hour.LikeWeekday == hour.Week.QuietestDay),
+            Below(hours, 17),
+            Above(hours, 19),
+            Below(today, 15),
+            sun.Now,
+            sun.ThreeHours,
         ];
         all.CopyTo(regressors);
         regressors[FirstWeekday + hour.LikeWeekday] = 1;

@@ -7,11 +7,13 @@ namespace Ripplecast.Forecasting.Models.Auto;
 /// </summary>
 internal readonly record struct Temperatures(double NowC, double ThreeHoursC, double DayC, double DaysC)
 {
-    public Temperatures After(double temperatureC) => new(
-        temperatureC,
-        ThreeHoursC + (temperatureC - ThreeHoursC) / 3,
-        DayC + (temperatureC - DayC) / 20,
-        DaysC + (temperatureC - DaysC) / 80);
+    public Temperatures After(double temperatureC) =>
+        new(
+            temperatureC,
+            ThreeHoursC + (temperatureC - ThreeHoursC) / 3,
+            DayC + (temperatureC - DayC) / 20,
+            DaysC + (temperatureC - DaysC) / 80
+        );
 }
 
 /// <summary>Tracks the temperature. Where it is missing, the usual value of that hour is used.</summary>
@@ -32,9 +34,8 @@ internal sealed class TemperatureFeature
         if (!double.IsNaN(hour.TemperatureC))
         {
             double now = hour.TemperatureC;
-            Latest = HasReadings && hour.Index - _lastIndex < Hour.PerWeek
-                ? Latest
-                : new Temperatures(now, now, now, now);
+            Latest =
+                HasReadings && hour.Index - _lastIndex < Hour.PerWeek ? Latest : new Temperatures(now, now, now, now);
             _usual[hour.OfDay].Add(now);
             (HasReadings, _anomalyC, _lastIndex) = (true, now - _usual[hour.OfDay].Value, hour.Index);
         }
@@ -42,7 +43,8 @@ internal sealed class TemperatureFeature
         Latest = Latest.After(At(hour));
     }
 
-    public double At(in Hour hour) => double.IsNaN(hour.TemperatureC)
-        ? _usual[hour.OfDay].Or(Latest.DayC) + _anomalyC * Math.Exp((_lastIndex - hour.Index) / AnomalyFadeHours)
-        : hour.TemperatureC;
+    public double At(in Hour hour) =>
+        double.IsNaN(hour.TemperatureC)
+            ? _usual[hour.OfDay].Or(Latest.DayC) + _anomalyC * Math.Exp((_lastIndex - hour.Index) / AnomalyFadeHours)
+            : hour.TemperatureC;
 }

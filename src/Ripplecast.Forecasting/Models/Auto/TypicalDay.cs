@@ -8,10 +8,32 @@ internal static class TypicalDay
     /// panels.
     /// </summary>
     private static ReadOnlySpan<float> Home =>
-    [
-        0.80f, 0.69f, 0.57f, 0.55f, 0.52f, 0.54f, 0.66f, 0.85f, 1.08f, 1.15f, 1.07f, 1.08f,
-        1.21f, 1.05f, 0.98f, 0.99f, 1.06f, 1.39f, 1.53f, 1.49f, 1.41f, 1.27f, 1.12f, 0.92f,
-    ];
+        [
+            0.80f,
+            0.69f,
+            0.57f,
+            0.55f,
+            0.52f,
+            0.54f,
+            0.66f,
+            0.85f,
+            1.08f,
+            1.15f,
+            1.07f,
+            1.08f,
+            1.21f,
+            1.05f,
+            0.98f,
+            0.99f,
+            1.06f,
+            1.39f,
+            1.53f,
+            1.49f,
+            1.41f,
+            1.27f,
+            1.12f,
+            0.92f,
+        ];
 
     public static float ShapeAt(int hourOfDay) => Home[hourOfDay];
 

@@ -7,7 +7,8 @@ namespace Ripplecast.Metering.Hours.Counters;
 internal static class CoarseCounter
 {
     /// <summary>This many whole-numbered rises in a row are not a coincidence.</summary>
-    private const int Moves = 6, LeastMoves = 2;
+    private const int Moves = 6,
+        LeastMoves = 2;
 
     /// <summary>A counter that is read less often and rises each time may simply measure a load of whole kW.</summary>
     private const long LongestFineSpacingMs = 30 * 60_000;
@@ -24,8 +25,10 @@ internal static class CoarseCounter
             return stretches;
         }
 
-        var moves = Enumerable.Range(0, stretches.Count)
-            .Where(i => stretches[i] is { Kwh: not 0, Basis: not (Basis.Bridged or Basis.Step) }).ToList();
+        var moves = Enumerable
+            .Range(0, stretches.Count)
+            .Where(i => stretches[i] is { Kwh: not 0, Basis: not (Basis.Bridged or Basis.Step) })
+            .ToList();
         var spread = new List<Stretch>();
         double quantumKwh = 0;
         for (int i = 0, move = 0; i < stretches.Count; i++)
@@ -33,8 +36,10 @@ internal static class CoarseCounter
             // The time after the last tick is equally uncertain.
             if (move < moves.Count && (i == 0 || i == moves[Math.Max(0, move - 1)] + 1))
             {
-                quantumKwh =
-                    Math.Max(QuantumKwh(stretches, moves, move - Moves + 1), QuantumKwh(stretches, moves, move));
+                quantumKwh = Math.Max(
+                    QuantumKwh(stretches, moves, move - Moves + 1),
+                    QuantumKwh(stretches, moves, move)
+                );
             }
 
             var stretch = stretches[i] with { QuantumKwh = quantumKwh };
@@ -72,8 +77,8 @@ internal static class CoarseCounter
 
         var sizesKwh = indexes.ConvertAll(i => Math.Abs(Math.Round(stretches[i].Kwh)));
         bool stands = indexes.Exists(i => i > 0 && stretches[i - 1].IsStanding);
-        bool stutters = sizesKwh.Distinct().Count() > 1
-            && indexes.TrueForAll(i => stretches[i].LengthMs <= LongestFineSpacingMs);
+        bool stutters =
+            sizesKwh.Distinct().Count() > 1 && indexes.TrueForAll(i => stretches[i].LengthMs <= LongestFineSpacingMs);
         bool ticks = sizesKwh.Contains(1) || (stutters && sizesKwh.Max() - sizesKwh.Min() <= 2);
         return (stands || stutters) && ticks ? 1 : 0;
     }

@@ -15,7 +15,8 @@ internal sealed class Counter
     /// <summary>
     /// Readings this close together were queued somewhere, so their times do not show when the energy was used.
     /// </summary>
-    private const long BurstSpacingMs = 400, LongestBurstMs = 60_000;
+    private const long BurstSpacingMs = 400,
+        LongestBurstMs = 60_000;
 
     /// <summary>
     /// A meter's regular readings may be this far from an hour's boundary, and the hour still counts as measured.
@@ -39,7 +40,8 @@ internal sealed class Counter
         IReadOnlyList<Reading> readings,
         HourGrid grid,
         double knownPeakKw,
-        Action<Skip, long>? onSkip)
+        Action<Skip, long>? onSkip
+    )
     {
         Quantity = quantity;
         IsNegated = LooksNegated(readings);
@@ -47,7 +49,8 @@ internal sealed class Counter
         var limits = new CounterLimits(kept, knownPeakKw);
         RunsBackwards = limits.RunsBackwards;
         Stretches = CoarseCounter.Spread(
-            CounterSteps.Bridge(new CounterFilter(kept, limits, onSkip).Stretches(), grid));
+            CounterSteps.Bridge(new CounterFilter(kept, limits, onSkip).Stretches(), grid)
+        );
         FirstMs = kept[0].TimeMs;
         LastMs = Stretches is [.., var last] ? last.ToMs : FirstMs;
     }
@@ -70,9 +73,9 @@ internal sealed class Counter
     /// <summary>The median length of the stretches around one.</summary>
     public long SpacingMs(int index)
     {
-        var around =
-            CollectionsMarshal.AsSpan(Stretches)[Math.Max(0, index - Neighbours)..Math.Min(
-                Stretches.Count, index + Neighbours + 1)];
+        var around = CollectionsMarshal.AsSpan(Stretches)[
+            Math.Max(0, index - Neighbours)..Math.Min(Stretches.Count, index + Neighbours + 1)
+        ];
         Span<long> lengthsMs = stackalloc long[around.Length];
         for (int i = 0; i < around.Length; i++)
         {
@@ -96,17 +99,19 @@ internal sealed class Counter
         }
 
         long distanceMs = Math.Min(insideMs, stretch.LengthMs - insideMs);
-        if (distanceMs == 0
+        if (
+            distanceMs == 0
             || stretch.Kwh == 0
-            || distanceMs <= Math.Min(FarthestRegularMs, RegularShareOfSpacing * SpacingMs(index)))
+            || distanceMs <= Math.Min(FarthestRegularMs, RegularShareOfSpacing * SpacingMs(index))
+        )
         {
             return 0;
         }
 
         return Math.Min(
-            Math.Abs(stretch.Kwh),
-            distanceMs > BriefGapMs ? double.MaxValue : SwingKw(index) * distanceMs / HourGrid.HourMs)
-            + stretch.QuantumKwh;
+                Math.Abs(stretch.Kwh),
+                distanceMs > BriefGapMs ? double.MaxValue : SwingKw(index) * distanceMs / HourGrid.HourMs
+            ) + stretch.QuantumKwh;
     }
 
     /// <summary>
@@ -130,8 +135,12 @@ internal sealed class Counter
         var kept = new List<Reading>(readings.Count);
         for (int i = 0, burst = 0; i < readings.Count; i++)
         {
-            if (i == 0 || i + 1 == readings.Count || readings[i + 1].TimeMs - readings[i].TimeMs >= BurstSpacingMs
-                || readings[i].TimeMs - readings[burst].TimeMs > LongestBurstMs)
+            if (
+                i == 0
+                || i + 1 == readings.Count
+                || readings[i + 1].TimeMs - readings[i].TimeMs >= BurstSpacingMs
+                || readings[i].TimeMs - readings[burst].TimeMs > LongestBurstMs
+            )
             {
                 kept.Add(readings[i] with { Value = sign * readings[i].Value });
                 burst = i + 1;
@@ -146,8 +155,12 @@ internal sealed class Counter
     /// </summary>
     private static List<Reading> WithoutLoneZeros(List<Reading> readings, Action<Skip, long>? onSkip)
     {
-        bool IsLoneZero(int i) => readings[i].Value == 0 && i > 0 && i + 1 < readings.Count
-            && readings[i - 1].Value > 0 && readings[i + 1].Value >= readings[i - 1].Value;
+        bool IsLoneZero(int i) =>
+            readings[i].Value == 0
+            && i > 0
+            && i + 1 < readings.Count
+            && readings[i - 1].Value > 0
+            && readings[i + 1].Value >= readings[i - 1].Value;
         var zeros = Enumerable.Range(0, readings.Count).Where(IsLoneZero).Select(i => readings[i].TimeMs).ToHashSet();
         zeros.ToList().ForEach(timeMs => onSkip?.Invoke(Skip.Glitch, timeMs));
         readings.RemoveAll(reading => zeros.Contains(reading.TimeMs));
@@ -157,7 +170,8 @@ internal sealed class Counter
     /// <summary>The range of the load over a stretch and its two neighbours.</summary>
     private double SwingKw(int index)
     {
-        double before = Stretches[Math.Max(0, index - 1)].Kw, own = Stretches[index].Kw;
+        double before = Stretches[Math.Max(0, index - 1)].Kw,
+            own = Stretches[index].Kw;
         double after = Stretches[Math.Min(Stretches.Count - 1, index + 1)].Kw;
         return Math.Max(own, Math.Max(before, after)) - Math.Min(own, Math.Min(before, after));
     }

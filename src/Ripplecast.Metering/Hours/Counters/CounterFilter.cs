@@ -35,7 +35,8 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
     public List<Stretch> Stretches()
     {
         // 'anchor' is the last accepted reading, and 'standing' is the first reading with the same value.
-        int standing = 0, anchor = 0;
+        int standing = 0,
+            anchor = 0;
         for (int i = 1; i < readings.Count; i++)
         {
             if (IsFlicker(readings[anchor], readings[i]))
@@ -71,11 +72,16 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
 
     private void AddMove(int standing, int anchor, int at, bool isReturn)
     {
-        Reading last = readings[anchor], reading = readings[at];
+        Reading last = readings[anchor],
+            reading = readings[at];
         var move = new Stretch(last.TimeMs, reading.TimeMs, reading.Value - last.Value);
         bool isPossible = isReturn || limits.IsPossible(last, reading);
-        if (standing < anchor && last.Value != 0 && limits.IsUsual(readings[standing], reading)
-            && (!isPossible || CatchesUp(standing, anchor, at)))
+        if (
+            standing < anchor
+            && last.Value != 0
+            && limits.IsUsual(readings[standing], reading)
+            && (!isPossible || CatchesUp(standing, anchor, at))
+        )
         {
             // The counter was frozen, and now shows all energy that was used since it stopped.
             _stretches.RemoveRange(_stretches.Count - (anchor - standing), anchor - standing);
@@ -98,13 +104,20 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
             }
 
             // A counter that starts again from zero shows what it has counted since.
-            bool isRestart = reading.Value < last.Value / 2
+            bool isRestart =
+                reading.Value < last.Value / 2
                 && reading.Value >= 0
                 && limits.IsUsual(last with { Value = 0 }, reading);
-            bool isSmallFall = !isRestart
+            bool isSmallFall =
+                !isRestart
                 && limits.IsPossible(last with { Value = reading.Value }, reading with { Value = last.Value });
             _stretches.Add(
-                move with { Kwh = isRestart ? reading.Value : 0, Basis = isSmallFall ? Basis.Fall : Basis.Step });
+                move with
+                {
+                    Kwh = isRestart ? reading.Value : 0,
+                    Basis = isSmallFall ? Basis.Fall : Basis.Step,
+                }
+            );
         }
     }
 
@@ -121,21 +134,26 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         double Rate(int from, int to) =>
             Math.Abs(readings[to].Value - readings[from].Value)
             / Math.Max(1, readings[to].TimeMs - readings[from].TimeMs);
-        double before = Rate(standing - 1, standing), after = Rate(at, at + 1), mean = Rate(standing, at);
+        double before = Rate(standing - 1, standing),
+            after = Rate(at, at + 1),
+            mean = Rate(standing, at);
 
         // A jump across a gap is expected. One extra tick is only rounding if the last digit is a tenth.
         long lengthMs = readings[at].TimeMs - readings[anchor].TimeMs;
         double jumpKwh = Math.Abs(readings[at].Value - readings[anchor].Value);
         double roundingKwh = CoarseCounter.IsInTenths(jumpKwh) ? Tolerance.LeastKwh : 0;
-        bool isJump = lengthMs <= AlikeRates * (readings[at + 1].TimeMs - readings[at].TimeMs)
+        bool isJump =
+            lengthMs <= AlikeRates * (readings[at + 1].TimeMs - readings[at].TimeMs)
             && jumpKwh > Math.Max(LeastCatchUp * after * lengthMs, after * lengthMs + roundingKwh);
         return isJump && after > 0 && mean > Math.Min(before, after) / AlikeRates;
     }
 
     /// <summary>Rounding can lower the last digit, and it stays low for as long as nothing is used.</summary>
-    private bool IsFlicker(Reading last, Reading reading) => !limits.RunsBackwards && reading.Value < last.Value
-        && last.Value - reading.Value <= Math.Min(
-            1.01 * limits.ResolutionKwh, Math.Min(0.01 * last.Value, Tolerance.LeastKwh));
+    private bool IsFlicker(Reading last, Reading reading) =>
+        !limits.RunsBackwards
+        && reading.Value < last.Value
+        && last.Value - reading.Value
+            <= Math.Min(1.01 * limits.ResolutionKwh, Math.Min(0.01 * last.Value, Tolerance.LeastKwh));
 
     /// <summary>
     /// A plausible rise is still a spike if the next two readings are lower and continue the old trend.
@@ -145,11 +163,14 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         bool IsBetween(int i) =>
             readings[i].Value >= readings[anchor].Value
             && readings[i].Value < readings[at].Value - limits.ResolutionKwh;
-        return !limits.RunsBackwards
+        return
+            !limits.RunsBackwards
             && readings[anchor].Value > readings[at].Value / 2
             && at + 1 < readings.Count
             && IsBetween(at + 1)
-            && IsBetween(Math.Min(at + 2, readings.Count - 1)) ? at + 1 : null;
+            && IsBetween(Math.Min(at + 2, readings.Count - 1))
+            ? at + 1
+            : null;
     }
 
     /// <summary>Finds the reading at which the counter returns to its trend; null if it does not.</summary>
@@ -166,11 +187,13 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
         {
             // Slowly growing past the old value, as a daily counter does, does not count as a return.
             bool isJump = !limits.IsUsual(readings[i - 1], readings[i]);
-            bool lasts = i - at < ReadingsOfLongGlitch
+            bool lasts =
+                i - at < ReadingsOfLongGlitch
                 || (i + 1 < readings.Count && limits.IsPossible(readings[i], readings[i + 1]));
 
             // A counter that fell, grew past its old value and falls again has been reset twice. It has not returned.
-            bool leavesAgain = (readings[i].Value < readings[i - 1].Value) == (readings[at].Value < last.Value)
+            bool leavesAgain =
+                (readings[i].Value < readings[i - 1].Value) == (readings[at].Value < last.Value)
                 && limits.IsPossible(last, readings[i - 1]);
             bool mayReturn = (isJump && !leavesAgain) || (isShallow && i - at <= ReadingsOfBriefDip);
             if (mayReturn && lasts && limits.IsPossible(last, readings[i]))
@@ -178,7 +201,10 @@ internal sealed class CounterFilter(List<Reading> readings, CounterLimits limits
                 return i;
             }
 
-            jumps += readings[i].TimeMs - last.TimeMs > HourBuilder.MemoryMs ? MostJumpsInGlitch : isJump ? 1 : 0;
+            jumps +=
+                readings[i].TimeMs - last.TimeMs > HourBuilder.MemoryMs ? MostJumpsInGlitch
+                : isJump ? 1
+                : 0;
         }
 
         return null;

@@ -10,7 +10,8 @@ internal sealed class CounterLimits
     /// The factor by which a load may exceed its peak so far. It is large at first, because a short history may not
     /// include a car charger.
     /// </summary>
-    private const double HeadroomAtFirst = 50, HeadroomAfterWeek = 8;
+    private const double HeadroomAtFirst = 50,
+        HeadroomAfterWeek = 8;
 
     /// <summary>A load up to this multiple of the peak counts as usual.</summary>
     private const double UsualHeadroom = 2;
@@ -40,24 +41,30 @@ internal sealed class CounterLimits
     /// <param name="knownPeakKw">The highest load in the meter's earlier history; 0 if there is little.</param>
     public CounterLimits(IReadOnlyList<Reading> readings, double knownPeakKw)
     {
-        RunsBackwards =
-            HasBackwardRun(readings, Math.Max(knownPeakKw * HeadroomAfterWeek, UnknownPeakKw * HeadroomAtFirst));
+        RunsBackwards = HasBackwardRun(
+            readings,
+            Math.Max(knownPeakKw * HeadroomAfterWeek, UnknownPeakKw * HeadroomAtFirst)
+        );
         double Rate(int i) =>
             i >= 1 && i < readings.Count
                 ? (readings[i].Value - readings[i - 1].Value) / Hours(readings[i - 1], readings[i])
                 : 0;
         var ratesKw = new List<double>();
-        double sustainedKw = 0, resolutionKwh = double.MaxValue;
+        double sustainedKw = 0,
+            resolutionKwh = double.MaxValue;
         for (int i = 1; i < readings.Count; i++)
         {
             // A rise next to a fall may be half of a glitch, and one from zero the end of a reboot.
             int sign = RunsBackwards && Rate(i) < 0 ? -1 : 1;
-            double rateKw = sign * Rate(i), nextKw = sign * Rate(i + 1);
-            if (rateKw > 0
+            double rateKw = sign * Rate(i),
+                nextKw = sign * Rate(i + 1);
+            if (
+                rateKw > 0
                 && sign * Rate(i - 1) >= 0
                 && nextKw >= 0
                 && readings[i - 1].Value != 0
-                && readings[i].Value != 0)
+                && readings[i].Value != 0
+            )
             {
                 ratesKw.Add(rateKw);
                 sustainedKw = Math.Max(sustainedKw, Math.Min(rateKw, Math.Min(nextKw, sign * Rate(i + 2))));
@@ -71,8 +78,8 @@ internal sealed class CounterLimits
         _peakKw = Math.Max(Math.Max(usualPeakKw, sustainedKw), knownPeakKw) is > 0 and var peakKw
             ? peakKw
             : UnknownPeakKw;
-        bool isLong = knownPeakKw > 0
-            || (ratesKw.Count > RatesOfLongHistory && Hours(readings[0], readings[^1]) > 7 * 24);
+        bool isLong =
+            knownPeakKw > 0 || (ratesKw.Count > RatesOfLongHistory && Hours(readings[0], readings[^1]) > 7 * 24);
         _headroom = isLong ? HeadroomAfterWeek : HeadroomAtFirst;
         ResolutionKwh = ratesKw.Count > 0 ? resolutionKwh : 0;
     }
@@ -103,10 +110,12 @@ internal sealed class CounterLimits
         for (int i = 1; i < readings.Count && falls < FallsOfBackwardRun; i++)
         {
             double fallKwh = readings[i - 1].Value - readings[i].Value;
-            bool isExport = fallKwh > 0
-                && readings[i].Value != 0
-                && fallKwh < mostKw * Hours(readings[i - 1], readings[i]);
-            falls = isExport ? falls + 1 : fallKwh == 0 ? falls : 0;
+            bool isExport =
+                fallKwh > 0 && readings[i].Value != 0 && fallKwh < mostKw * Hours(readings[i - 1], readings[i]);
+            falls =
+                isExport ? falls + 1
+                : fallKwh == 0 ? falls
+                : 0;
         }
 
         return falls == FallsOfBackwardRun;

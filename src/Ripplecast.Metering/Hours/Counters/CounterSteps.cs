@@ -21,8 +21,13 @@ internal static class CounterSteps
             {
                 stretches[i] = step with { Basis = Basis.Counted };
             }
-            else if (step.LengthMs <= Counter.BriefGapMs && i > 0 && i + 1 < stretches.Count
-                && stretches[i - 1].Basis == Basis.Counted && stretches[i + 1].Basis == Basis.Counted)
+            else if (
+                step.LengthMs <= Counter.BriefGapMs
+                && i > 0
+                && i + 1 < stretches.Count
+                && stretches[i - 1].Basis == Basis.Counted
+                && stretches[i + 1].Basis == Basis.Counted
+            )
             {
                 double kwh = (stretches[i - 1].Kw + stretches[i + 1].Kw) / 2 * step.LengthMs / HourGrid.HourMs;
                 stretches[i] = step with { Kwh = step.Kwh > 0 ? Math.Max(kwh, step.Kwh) : kwh, Basis = Basis.Bridged };

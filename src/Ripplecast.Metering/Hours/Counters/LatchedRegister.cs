@@ -28,7 +28,8 @@ internal sealed class LatchedRegister
         _grid = grid;
         _changes =
         [
-            .. Enumerable.Range(1, Math.Max(0, readings.Count - 1))
+            .. Enumerable
+                .Range(1, Math.Max(0, readings.Count - 1))
                 .Where(i => readings[i].Value != readings[i - 1].Value),
         ];
     }
@@ -47,8 +48,10 @@ internal sealed class LatchedRegister
         {
             int end = change + 1 < _changes.Count ? _changes[change + 1] : _readings.Count;
             var near = latches.Take(Math.Max(0, change - NearbyChanges)..(change + NearbyChanges + 1));
-            if ((latches[change] ?? near.FirstOrDefault(latch => latch is not null)) is not { } latch
-                || !IsOncePerPeriod(change, latch))
+            if (
+                (latches[change] ?? near.FirstOrDefault(latch => latch is not null)) is not { } latch
+                || !IsOncePerPeriod(change, latch)
+            )
             {
                 retimed.AddRange(_readings[first..end]);
                 continue;
@@ -82,7 +85,9 @@ internal sealed class LatchedRegister
 
     private bool IsOncePerPeriod(int change, Latch latch)
     {
-        bool Shares(int other) => other >= 0 && other < _changes.Count
+        bool Shares(int other) =>
+            other >= 0
+            && other < _changes.Count
             && EdgeMs(_readings[_changes[other]].TimeMs - latch.DelayMs / 2, latch.PeriodMs)
                 == EdgeMs(_readings[_changes[change]].TimeMs - latch.DelayMs / 2, latch.PeriodMs);
         return !Shares(change - 1) && !Shares(change + 1);
@@ -96,9 +101,14 @@ internal sealed class LatchedRegister
     {
         foreach (long periodMs in _periodsMs)
         {
-            if (EdgeBefore(change, periodMs) is { } edgeMs && !IsTick(change)
-                && (EdgeBefore(change - 1, periodMs) == edgeMs - periodMs
-                    || EdgeBefore(change + 1, periodMs) == edgeMs + periodMs))
+            if (
+                EdgeBefore(change, periodMs) is { } edgeMs
+                && !IsTick(change)
+                && (
+                    EdgeBefore(change - 1, periodMs) == edgeMs - periodMs
+                    || EdgeBefore(change + 1, periodMs) == edgeMs + periodMs
+                )
+            )
             {
                 return new Latch(periodMs, _readings[_changes[change]].TimeMs - edgeMs);
             }
@@ -116,8 +126,12 @@ internal sealed class LatchedRegister
         }
 
         int at = _changes[change];
-        long timeMs = _readings[at].TimeMs, previousMs = _readings[at - 1].TimeMs, edgeMs = EdgeMs(timeMs, periodMs);
-        bool isLone = at >= 2 && _readings[at - 2].Value == _readings[at - 1].Value
+        long timeMs = _readings[at].TimeMs,
+            previousMs = _readings[at - 1].TimeMs,
+            edgeMs = EdgeMs(timeMs, periodMs);
+        bool isLone =
+            at >= 2
+            && _readings[at - 2].Value == _readings[at - 1].Value
             && (at + 1 == _readings.Count || _readings[at + 1].Value == _readings[at].Value);
         return isLone && edgeMs >= previousMs - LatencyMs && 2 * (timeMs - previousMs) <= periodMs ? edgeMs : null;
     }

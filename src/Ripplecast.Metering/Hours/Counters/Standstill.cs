@@ -24,12 +24,18 @@ internal readonly record struct Standstill(long FromMs, long ToMs, long? Resumed
     /// standstill lasts.
     /// </summary>
     public double HiddenKw =>
-        ResumedMs is not { } resumedMs ? ToMs - FromMs >= SuspiciousMs ? double.PositiveInfinity : 0
-            : ResumedKwh > Tolerance.LeastKwh ? ResumedKwh * HourGrid.HourMs / (resumedMs - FromMs) : 0;
+        ResumedMs is not { } resumedMs
+            ? ToMs - FromMs >= SuspiciousMs
+                ? double.PositiveInfinity
+                : 0
+            : ResumedKwh > Tolerance.LeastKwh
+                ? ResumedKwh * HourGrid.HourMs / (resumedMs - FromMs)
+                : 0;
 
     public static List<Standstill> Of(List<Counter> counters)
     {
-        var moves = counters.SelectMany(counter => Moves(counter, isAlone: counters.Count == 1))
+        var moves = counters
+            .SelectMany(counter => Moves(counter, isAlone: counters.Count == 1))
             .OrderBy(move => move.FromMs);
         var standstills = new List<Standstill>();
         long movedUntilMs = counters.Select(counter => counter.FirstMs).DefaultIfEmpty().Min();

@@ -13,7 +13,8 @@ internal static class UnitChanges
     /// <summary>
     /// A lifetime total holds at least this many hours of load and this much energy. A daily counter holds less.
     /// </summary>
-    private const double LifetimeHours = 300, LifetimeKwh = 100;
+    private const double LifetimeHours = 300,
+        LifetimeKwh = 100;
 
     /// <summary>
     /// How far a lifetime total can have moved between two readings, or been rounded, as a share of its value.
@@ -29,7 +30,9 @@ internal static class UnitChanges
     private const double LeastJump = 5;
 
     /// <summary>How far to look for the load on either side.</summary>
-    private const int Reach = 500, LeastRises = 2, MostRises = 9;
+    private const int Reach = 500,
+        LeastRises = 2,
+        MostRises = 9;
 
     /// <summary>The readings in one unit.</summary>
     public static List<Reading> Apply(IReadOnlyList<Reading> readings, IReadOnlyList<UnitChange> changes)
@@ -66,11 +69,15 @@ internal static class UnitChanges
             }
 
             var last = changes is [.., var latest] ? latest : new UnitChange(long.MinValue, 1);
-            if (previous >= 0 && last.TimeMs <= readings[previous].TimeMs
-                && Decades(readings, previous, i, last.Factor) is not 0 and var decades)
+            if (
+                previous >= 0
+                && last.TimeMs <= readings[previous].TimeMs
+                && Decades(readings, previous, i, last.Factor) is not 0 and var decades
+            )
             {
                 changes.Add(
-                    new UnitChange(readings[i].TimeMs, Math.Pow(10, Math.Round(Math.Log10(last.Factor)) - decades)));
+                    new UnitChange(readings[i].TimeMs, Math.Pow(10, Math.Round(Math.Log10(last.Factor)) - decades))
+                );
             }
 
             // A device that boots may send zeros between the two units.
@@ -90,11 +97,14 @@ internal static class UnitChanges
         }
 
         int decades = (int)Math.Round(Math.Log10(ratio));
-        double drift = ratio / Math.Pow(10, decades) - 1, value = Math.Abs(readings[before].Value);
+        double drift = ratio / Math.Pow(10, decades) - 1,
+            value = Math.Abs(readings[before].Value);
         var ratesBefore = Rates(readings, before, direction: -1).Take(Reach).ToList();
-        if (Math.Abs(drift) < MostDrift
+        if (
+            Math.Abs(drift) < MostDrift
             && value * factor > LifetimeKwh
-            && value > LifetimeHours * ratesBefore.DefaultIfEmpty().Average())
+            && value > LifetimeHours * ratesBefore.DefaultIfEmpty().Average()
+        )
         {
             return decades;
         }
@@ -103,10 +113,10 @@ internal static class UnitChanges
         double rateAfter = MedianRate(Rates(readings, at, direction: 1).Take(Reach));
         bool isJump = decades < 0 || Rate(readings[before], readings[at]) > LeastJump * rateAfter;
         double change = rateAfter / MedianRate(ratesBefore) / Math.Pow(10, decades);
-        return isJump
-            && decades % 3 == 0
-            && drift is > -MostDrift and < 1
-            && change is > 1 / AlikeRises and < AlikeRises ? decades : 0;
+        return
+            isJump && decades % 3 == 0 && drift is > -MostDrift and < 1 && change is > 1 / AlikeRises and < AlikeRises
+            ? decades
+            : 0;
     }
 
     /// <summary>The counter's rates an hour, in one direction from a reading until the next jump.</summary>
@@ -114,7 +124,8 @@ internal static class UnitChanges
     {
         for (int i = from; i + direction >= 0 && i + direction < readings.Count; i += direction)
         {
-            Reading near = readings[i], far = readings[i + direction];
+            Reading near = readings[i],
+                far = readings[i + direction];
             if (far.Value / near.Value is not (> 0.2 and < 5))
             {
                 yield break;

@@ -13,13 +13,15 @@ internal readonly record struct PowerSpan(
     double Kw,
     bool IsWhole,
     long LostFromMs,
-    double UncertaintyKw);
+    double UncertaintyKw
+);
 
 /// <summary>The sum of a meter's streams of power over time.</summary>
 internal sealed class PowerCurve
 {
-    private static readonly Comparer<PowerSpan> _byStart =
-        Comparer<PowerSpan>.Create((one, other) => one.FromMs.CompareTo(other.FromMs));
+    private static readonly Comparer<PowerSpan> _byStart = Comparer<PowerSpan>.Create(
+        (one, other) => one.FromMs.CompareTo(other.FromMs)
+    );
 
     private readonly List<PowerSpan> _spans = [];
 
@@ -27,7 +29,7 @@ internal sealed class PowerCurve
     {
         // For each part, the reading that is in force.
         int[] current = [.. parts.Select(_ => -1)];
-        for (long fromMs = NextTimeMs(parts, current); fromMs < long.MaxValue;)
+        for (long fromMs = NextTimeMs(parts, current); fromMs < long.MaxValue; )
         {
             for (int i = 0; i < parts.Count; i++)
             {
@@ -69,7 +71,8 @@ internal sealed class PowerCurve
 
     private (double ImportKwh, double ExportKwh) Integrate(long fromMs, long toMs, bool byLesser)
     {
-        double importKwh = 0, exportKwh = 0;
+        double importKwh = 0,
+            exportKwh = 0;
         int found = _spans.BinarySearch(default(PowerSpan) with { FromMs = fromMs }, _byStart);
         for (int i = Math.Max(0, found >= 0 ? found : ~found - 1); i < _spans.Count && _spans[i].FromMs < toMs; i++)
         {

@@ -15,7 +15,9 @@ internal sealed class PowerPart
     /// A source is periodic if this share of its spacings is near the usual one. A longer spacing then means a lost
     /// reading.
     /// </summary>
-    private const double LeastRegularShare = 0.8, MostJitter = 0.25, LossSpacings = 1.5;
+    private const double LeastRegularShare = 0.8,
+        MostJitter = 0.25,
+        LossSpacings = 1.5;
 
     /// <summary>The number of spacings from which the usual one is taken.</summary>
     private const int Sample = 1000;
@@ -36,7 +38,8 @@ internal sealed class PowerPart
         var pairs = Readings.Zip(Readings.Skip(1)).Take(Sample).ToList();
         var spacingsMs = pairs.Select(pair => pair.Second.TimeMs - pair.First.TimeMs).Order().ToList();
         long usualMs = spacingsMs.Count > 0 ? spacingsMs[spacingsMs.Count / 2] : 0;
-        bool isRegular = spacingsMs.Count(ms => Math.Abs(ms - usualMs) <= MostJitter * usualMs)
+        bool isRegular =
+            spacingsMs.Count(ms => Math.Abs(ms - usualMs) <= MostJitter * usualMs)
             >= LeastRegularShare * spacingsMs.Count;
         _holdMs = declaredHoldMs ?? Math.Clamp((long)(HeldSpacings * usualMs), ShortestHoldMs, HourBuilder.ShortGapMs);
         _periodMs = declaredHoldMs is null && isRegular ? usualMs : null;
@@ -46,7 +49,8 @@ internal sealed class PowerPart
     public List<Reading> Readings { get; }
 
     /// <summary>Whether a reading still holds at an instant before the next one.</summary>
-    public bool Holds(int index, long timeMs) => Readings[index].Value != Reading.NoValue
+    public bool Holds(int index, long timeMs) =>
+        Readings[index].Value != Reading.NoValue
         && (index + 1 < Readings.Count ? Readings[index + 1].TimeMs : timeMs) - Readings[index].TimeMs <= _holdMs;
 
     /// <summary>
@@ -57,8 +61,10 @@ internal sealed class PowerPart
         (Readings[index].Value == 0 && !_repeatsItself) || timeMs - Readings[index].TimeMs > HourBuilder.MemoryMs;
 
     /// <summary>From when a reading stands in for lost ones, and how far they may have differed from it.</summary>
-    public (long FromMs, double Kw)? Loss(int index) => _periodMs is { } periodMs && index + 1 < Readings.Count
+    public (long FromMs, double Kw)? Loss(int index) =>
+        _periodMs is { } periodMs
+        && index + 1 < Readings.Count
         && Readings[index + 1].TimeMs - Readings[index].TimeMs > LossSpacings * periodMs
-        ? (Readings[index].TimeMs + periodMs, Math.Abs(Readings[index + 1].Value - Readings[index].Value))
-        : null;
+            ? (Readings[index].TimeMs + periodMs, Math.Abs(Readings[index + 1].Value - Readings[index].Value))
+            : null;
 }

@@ -22,8 +22,10 @@ internal static class ReversedPower
     public static List<(long FromMs, long ToMs)> Find(IReadOnlyDictionary<long, HourEvidence> hours, PowerCurve power)
     {
         var found = new List<(long FromMs, long ToMs)>();
-        if (!power.Spans.Any(span => span.Kw < 0)
-            && !hours.Values.Any(evidence => evidence.CountedExport.Kwh + evidence.BackwardKwh > 0))
+        if (
+            !power.Spans.Any(span => span.Kw < 0)
+            && !hours.Values.Any(evidence => evidence.CountedExport.Kwh + evidence.BackwardKwh > 0)
+        )
         {
             return found;
         }
@@ -59,7 +61,8 @@ internal static class ReversedPower
     /// </summary>
     private static double Ratio(HourEvidence evidence, PowerCurve power, long startMs)
     {
-        double importKwh = evidence.CountedImport.Kwh, exportKwh = evidence.CountedExport.Kwh + evidence.BackwardKwh;
+        double importKwh = evidence.CountedImport.Kwh,
+            exportKwh = evidence.CountedExport.Kwh + evidence.BackwardKwh;
         double countedKwh = Math.Max(importKwh, exportKwh);
         if (countedKwh < Tolerance.LeastKwh || Math.Min(importKwh, exportKwh) > NegligibleShare * countedKwh)
         {

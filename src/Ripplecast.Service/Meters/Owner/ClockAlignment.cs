@@ -85,7 +85,8 @@ internal sealed class ClockAlignment(MeterContext meter, ReadingIntake intake, A
         }
 
         onChanged(changedFrom);
-        SetAsideNote = $"Its readings from {Json.Stamp(first)} on were dated ahead of the clock, "
+        SetAsideNote =
+            $"Its readings from {Json.Stamp(first)} on were dated ahead of the clock, "
             + "and have been set aside. "
             + "If the clock is wrong now, they return when it is set.";
         return true;

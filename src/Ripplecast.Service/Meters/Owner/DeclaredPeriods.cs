@@ -38,7 +38,7 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
             var periods = text.TrimStart().StartsWith('[')
                 ? JsonSerializer.Deserialize<List<string?>>(text)!.Select(period => period ?? "")
                 : text.Split([',', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-                .Select(period => period.Trim('"'));
+                    .Select(period => period.Trim('"'));
             return [.. periods.Select(period => Normalised(kind, period, zone))];
         }
         catch (Exception error)
@@ -46,7 +46,8 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
         {
             throw new InputException(
                 error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]",
-                error);
+                error
+            );
         }
     }
 
@@ -63,16 +64,17 @@ internal sealed record DeclaredPeriods(IReadOnlyList<string> Away, IReadOnlyList
         };
         List<string> sorted = [.. changed.Order(StringComparer.Ordinal)];
         return sorted.Count > MostPeriods
-            ? throw new InputException($"at most {MostPeriods} such periods can be stored")
+                ? throw new InputException($"at most {MostPeriods} such periods can be stored")
             : kind == PeriodKind.Away ? this with { Away = sorted }
             : this with { Exclude = sorted };
     }
 
-    public ForecastOptions AddTo(ForecastOptions configured, DateTimeZone zone) => configured with
-    {
-        Away = [.. configured.Away, .. Away.Select(TimeText.Days)],
-        Excluded = [.. configured.Excluded, .. Exclude.Select(period => TimeText.Period(period, zone))],
-    };
+    public ForecastOptions AddTo(ForecastOptions configured, DateTimeZone zone) =>
+        configured with
+        {
+            Away = [.. configured.Away, .. Away.Select(TimeText.Days)],
+            Excluded = [.. configured.Excluded, .. Exclude.Select(period => TimeText.Period(period, zone))],
+        };
 
     public static string Text(DateInterval days) => $"{days.Start:R}/{days.End:R}";
 

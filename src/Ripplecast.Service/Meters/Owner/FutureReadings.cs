@@ -46,8 +46,9 @@ internal static class FutureReadings
         // Energy may have been spread over that gap, so the hours since the last kept reading are calculated again.
         var marks = meter.State.Marks;
         long keptFromMs = Math.Min(marks.KeptFromMs, nowMs);
-        long changedFromMs =
-            meter.Grid.StartOf(Math.Max(lastKeptMs == 0 ? nowMs : Math.Min(lastKeptMs, nowMs), keptFromMs));
+        long changedFromMs = meter.Grid.StartOf(
+            Math.Max(lastKeptMs == 0 ? nowMs : Math.Min(lastKeptMs, nowMs), keptFromMs)
+        );
         var change = new MeterChange
         {
             SetAsideFrom = At(limitMs + 1),
@@ -68,9 +69,12 @@ internal static class FutureReadings
     /// <returns>The first hour that may have changed; null if nothing came back.</returns>
     public static async Task<Instant?> RestoreAsync(MeterContext meter, long nowMs)
     {
-        long fromMs = meter.State.NewestMs + 1, toMs = nowMs + WallClock.SlackMs;
-        if (nowMs - fromMs < WallClock.SlackMs
-            || await meter.Store.FirstSetAsideAsync(meter.Name, fromMs, toMs) is not { } first)
+        long fromMs = meter.State.NewestMs + 1,
+            toMs = nowMs + WallClock.SlackMs;
+        if (
+            nowMs - fromMs < WallClock.SlackMs
+            || await meter.Store.FirstSetAsideAsync(meter.Name, fromMs, toMs) is not { } first
+        )
         {
             return null;
         }
@@ -81,7 +85,12 @@ internal static class FutureReadings
             PendingFromMs = Math.Min(first.ToUnixTimeMilliseconds(), marks.PendingFromMs ?? long.MaxValue),
         };
         await meter.SaveAsync(
-            new MeterChange { Restored = (At(fromMs), At(toMs)) }, meter.State with { Marks = marks });
+            new MeterChange { Restored = (At(fromMs), At(toMs)) },
+            meter.State with
+            {
+                Marks = marks,
+            }
+        );
         meter.State = await meter.Store.OpenAsync(meter.Name, meter.Entry.Feed.Topic);
         return At(meter.Grid.StartOf(fromMs));
     }

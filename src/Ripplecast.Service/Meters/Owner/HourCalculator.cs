@@ -80,7 +80,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     /// </summary>
     private async Task<HourCalculation?> ResumeAsync(long nowMs)
     {
-        long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)), settledMs = SettledMs([]);
+        long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)),
+            settledMs = SettledMs([]);
         return meter.State.Marks.PendingFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
             ? new HourCalculation { SettledMs = settledMs }
             : null;
@@ -100,7 +101,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         }
 
         // An hour is calculated once both the readings and the clock have passed its end.
-        long calculatedUntilMs = Math.Min(newestMs, nowMs), openMs = meter.Grid.StartOf(calculatedUntilMs);
+        long calculatedUntilMs = Math.Min(newestMs, nowMs),
+            openMs = meter.Grid.StartOf(calculatedUntilMs);
         long newFromMs = Math.Min(calculatedUntilMs, meter.State.Marks.PendingFromMs ?? long.MaxValue);
         var pass = await PassAsync(meter.Grid.StartOf(newFromMs) - HourGrid.HourMs, openMs);
 
@@ -114,11 +116,15 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         {
             bool isLast = pass.Window.UntilMs is not { } untilMs || untilMs >= openMs;
             await SaveAsync(
-                pass, pendingFromMs: isLast ? calculatedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value));
-            calculation.Skips.AddRange(pass.Skips
-                .Where(skip =>
-                    skip.TimeMs > newFromMs && skip.TimeMs >= pass.FromMs && !(skip.TimeMs >= pass.Window.UntilMs))
-                .Select(skip => skip.Reason));
+                pass,
+                pendingFromMs: isLast ? calculatedUntilMs : Math.Min(newFromMs, pass.Window.UntilMs!.Value)
+            );
+            calculation.Skips.AddRange(
+                pass.Skips.Where(skip =>
+                        skip.TimeMs > newFromMs && skip.TimeMs >= pass.FromMs && !(skip.TimeMs >= pass.Window.UntilMs)
+                    )
+                    .Select(skip => skip.Reason)
+            );
             if (isLast)
             {
                 Conclude(calculation, pass, openMs);
@@ -134,7 +140,8 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     private long SettledMs(IEnumerable<long> countedUntilMs)
     {
         long newestMs = meter.State.NewestMs;
-        return meter.State.Newest.Values.Select(reading => reading.TimeMs)
+        return meter
+            .State.Newest.Values.Select(reading => reading.TimeMs)
             .Concat(countedUntilMs)
             .Where(timeMs => timeMs >= newestMs - LongestSilenceMs)
             .DefaultIfEmpty()
@@ -178,20 +185,32 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     {
         var marks = meter.State.Marks;
         var change = new MeterChange();
-        var recorded =
-            (await meter.Store.HoursAsync(
-                meter.Name, At(pass.FromMs), pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End))
-            .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
-        change.Hours.AddRange(pass.Hours
-            .Where(calculated =>
-                HourPrecedence.Admits(calculated, recorded.GetValueOrDefault(calculated.Hour.Start), marks.KeptFromMs))
-            .Select(calculated => new RecordedHour(calculated.Hour, IsImported: false)));
+        var recorded = (
+            await meter.Store.HoursAsync(
+                meter.Name,
+                At(pass.FromMs),
+                pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End
+            )
+        ).ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
+        change.Hours.AddRange(
+            pass.Hours.Where(calculated =>
+                    HourPrecedence.Admits(
+                        calculated,
+                        recorded.GetValueOrDefault(calculated.Hour.Start),
+                        marks.KeptFromMs
+                    )
+                )
+                .Select(calculated => new RecordedHour(calculated.Hour, IsImported: false))
+        );
         foreach (var (register, found) in pass.UnitChanges)
         {
             // The readings beyond the window are too sparse to time a change, so the stored changes stay there.
             bool IsBeyond(UnitChange one) => one.TimeMs >= pass.Window.UntilMs;
             List<UnitChange> changes =
-                [.. found.Where(one => !IsBeyond(one)), .. pass.Window.UnitChanges[register].Where(IsBeyond)];
+            [
+                .. found.Where(one => !IsBeyond(one)),
+                .. pass.Window.UnitChanges[register].Where(IsBeyond),
+            ];
             if (!changes.SequenceEqual(pass.Window.UnitChanges[register]))
             {
                 change.UnitChanges[register] = changes;
@@ -200,8 +219,12 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
 
         change.Steps.AddRange(await NewStepsAsync(pass));
         await meter.SaveAsync(change, meter.State with { Marks = marks with { PendingFromMs = pendingFromMs } });
-        foreach (var start in change.Hours.Select(hour => hour.Hour.Start).Take(1)
-            .Concat(change.Steps.Select(step => step.Time + Clocks.Hour)))
+        foreach (
+            var start in change
+                .Hours.Select(hour => hour.Hour.Start)
+                .Take(1)
+                .Concat(change.Steps.Select(step => step.Time + Clocks.Hour))
+        )
         {
             onChanged(start);
         }
@@ -213,20 +236,28 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     private async Task<List<RelayStep>> NewStepsAsync(Pass pass)
     {
         var reach = Duration.FromMilliseconds(SwitchingStep.ReachMs);
-        Instant from = At(pass.FromMs) - reach, until = At(pass.Window.UntilMs ?? meter.State.NewestMs) - reach;
-        var switches = meter.Entry.Relays
-            .SelectMany(relay => meter.Site.Relays.SwitchesOver(relay, from - reach, Clocks.End), (relay, change) =>
-                (Relay: relay, change.Time, change.IsOn))
+        Instant from = At(pass.FromMs) - reach,
+            until = At(pass.Window.UntilMs ?? meter.State.NewestMs) - reach;
+        var switches = meter
+            .Entry.Relays.SelectMany(
+                relay => meter.Site.Relays.SwitchesOver(relay, from - reach, Clocks.End),
+                (relay, change) => (Relay: relay, change.Time, change.IsOn)
+            )
             .ToList();
         var steps = new List<RelayStep>();
-        foreach (var own in switches.Where(change => change.Time >= from && change.Time <= until)
-            .GroupBy(change => change.Relay))
+        foreach (
+            var own in switches
+                .Where(change => change.Time >= from && change.Time <= until)
+                .GroupBy(change => change.Relay)
+        )
         {
             var known = (await meter.Store.StepsAsync(meter.Name, own.Key)).Select(step => step.Time).ToHashSet();
             foreach (var (relay, time, isOn) in own.Where(change => !known.Contains(change.Time)))
             {
-                if (switches.Count(other => other.Time > time - reach && other.Time < time + reach) == 1
-                    && SwitchingStep.RiseKw(pass.Series, time.ToUnixTimeMilliseconds()) is { } riseKw)
+                if (
+                    switches.Count(other => other.Time > time - reach && other.Time < time + reach) == 1
+                    && SwitchingStep.RiseKw(pass.Series, time.ToUnixTimeMilliseconds()) is { } riseKw
+                )
                 {
                     steps.Add(new RelayStep(relay, time, isOn ? riseKw : -riseKw));
                 }
@@ -240,23 +271,30 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     {
         long newestMs = meter.State.NewestMs;
         calculation.SettledMs = SettledMs(pass.Builder.CountedUntilMs);
-        calculation.IsUnsettled = calculation.SettledMs < openMs
-            || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
-        var powers = pass.Series.Where(one => one.Register.Quantity == Quantity.PowerKw)
+        calculation.IsUnsettled =
+            calculation.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
+        var powers = pass
+            .Series.Where(one => one.Register.Quantity == Quantity.PowerKw)
             .SelectMany(one => one.Readings.TakeLast(1));
         calculation.PresentKw = pass.Builder.MeanKwSince(newestMs - HourGrid.HourMs)
-            ?? (powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last
-                ? last.Sum(one => one.Value)
-                : null);
+            ?? (
+                powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last
+                    ? last.Sum(one => one.Value)
+                    : null
+            );
         var findings = pass.Hours.LastOrDefault().Findings;
         calculation.Notes = [.. findings.Texts()];
         calculation.Problems = [.. (findings & Findings.Misconfigured).Texts()];
-        foreach (var change in pass.UnitChanges.Values.Select(changes => changes.LastOrDefault())
-            .Where(change => change.Factor is not (0 or 1)))
+        foreach (
+            var change in pass
+                .UnitChanges.Values.Select(changes => changes.LastOrDefault())
+                .Where(change => change.Factor is not (0 or 1))
+        )
         {
             calculation.Notes.Add(
                 $"A counter changed its unit at {Json.Stamp(At(change.TimeMs))}, "
-                    + $"and is multiplied by {change.Factor:G3} to keep its old one.");
+                    + $"and is multiplied by {change.Factor:G3} to keep its old one."
+            );
         }
     }
 
@@ -268,5 +306,6 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         List<CalculatedHour> Hours,
         List<RegisterSeries> Series,
         Dictionary<Register, List<UnitChange>> UnitChanges,
-        List<(Skip Reason, long TimeMs)> Skips);
+        List<(Skip Reason, long TimeMs)> Skips
+    );
 }

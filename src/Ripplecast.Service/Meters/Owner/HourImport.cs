@@ -12,12 +12,16 @@ internal static class HourImport
     /// </summary>
     public static async Task<List<Instant>> MergeAsync(IMeterStore store, string meter, IReadOnlyList<MeterHour> hours)
     {
-        var recorded = (await store.HoursAsync(meter, hours[0].Start, hours[^1].Start + Clocks.Hour))
-            .ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
+        var recorded = (await store.HoursAsync(meter, hours[0].Start, hours[^1].Start + Clocks.Hour)).ToDictionary(
+            hour => hour.Hour.Start,
+            hour => (RecordedHour?)hour
+        );
         var change = new MeterChange();
-        change.Hours.AddRange(hours
-            .Where(hour => HourPrecedence.Admits(hour, recorded.GetValueOrDefault(hour.Start)))
-            .Select(hour => new RecordedHour(hour, IsImported: true)));
+        change.Hours.AddRange(
+            hours
+                .Where(hour => HourPrecedence.Admits(hour, recorded.GetValueOrDefault(hour.Start)))
+                .Select(hour => new RecordedHour(hour, IsImported: true))
+        );
         await store.SaveAsync(meter, change);
         return change.Hours.ConvertAll(hour => hour.Hour.Start);
     }

@@ -17,7 +17,8 @@ internal sealed record MeterSite(
     SiteWeather Weather,
     RelayController Relays,
     SiteAway Away,
-    DeclarationStore Declarations)
+    DeclarationStore Declarations
+)
 {
     /// <summary>The settings that do not change while the service runs.</summary>
     public ServiceSettings Settings => Live.Current.File;

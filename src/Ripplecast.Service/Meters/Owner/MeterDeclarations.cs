@@ -10,7 +10,11 @@ internal static class MeterDeclarations
 {
     /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
     public static async Task<Declaration> MakeAsync(
-        MeterContext meter, Forecast forecast, DeclarationRequest request, Instant now)
+        MeterContext meter,
+        Forecast forecast,
+        DeclarationRequest request,
+        Instant now
+    )
     {
         var settings = meter.Site.Settings;
         var past = await meter.Store.HoursAsync(meter.Name, forecast.Origin - QuarterPattern.Memory, forecast.Origin);
@@ -33,7 +37,8 @@ internal static class MeterDeclarations
         var tomorrow = new DeliveryDay(now.InZone(zone).Date.PlusDays(1), zone);
         var request = new DeclarationRequest(tomorrow.Date, declare.StepMinutes, declare.Costs);
         var deadline = declare.DeadlineFor(tomorrow);
-        await meter.Site.Declarations.ReviseAsync(
-            meter.Name, tomorrow.Date, deadline, now, () => MakeAsync(meter, forecast, request, now));
+        await meter.Site.Declarations.ReviseAsync(meter.Name, tomorrow.Date, deadline, now, () =>
+            MakeAsync(meter, forecast, request, now)
+        );
     }
 }

@@ -42,7 +42,8 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         var configured = meter.Entry.Forecast with { Away = [.. meter.Entry.Forecast.Away, .. settings.Away] };
         var ofSite = meter.Site.Away.Periods.AddTo(configured, settings.Zone);
         var options = DeclaredPeriods.Parse(meter.State.Marks.PeriodsJson).AddTo(ofSite, settings.Zone);
-        return await meter.Store.ModelAsync(meter.Name) is { } saved
+        return
+            await meter.Store.ModelAsync(meter.Name) is { } saved
             && saved.Until <= now
             && Restore(meter, saved, options) is { } model
             ? model
@@ -137,13 +138,15 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 
     private static MeterModel? Restore(MeterContext meter, SavedModel saved, ForecastOptions options)
     {
-        if (ModelLabel.Parse(saved.Label) is not { } label
+        if (
+            ModelLabel.Parse(saved.Label) is not { } label
             || label.Program != ModelLabel.ThisProgram
             || label.Meter != meter.Name
             || label.UntilMs != saved.Until.ToUnixTimeMilliseconds()
             || label.Learnable.TakesEstimates != meter.Entry.HasFleet
-            || ForecasterCache.Load(
-                saved.State, saved.Label, meter.Site.Settings.Calendar, options) is not { } forecaster)
+            || ForecasterCache.Load(saved.State, saved.Label, meter.Site.Settings.Calendar, options)
+                is not { } forecaster
+        )
         {
             return null;
         }
@@ -193,14 +196,23 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
             return;
         }
 
-        long fromMs = _learntFrom!.Value.ToUnixTimeMilliseconds(), untilMs = until.ToUnixTimeMilliseconds();
-        string label =
-            new ModelLabel(ModelLabel.ThisProgram, meter.Name, fromMs, untilMs, _inputsChecksum, _learnable).Write();
+        long fromMs = _learntFrom!.Value.ToUnixTimeMilliseconds(),
+            untilMs = until.ToUnixTimeMilliseconds();
+        string label = new ModelLabel(
+            ModelLabel.ThisProgram,
+            meter.Name,
+            fromMs,
+            untilMs,
+            _inputsChecksum,
+            _learnable
+        ).Write();
         _savedUntil = until;
         try
         {
             await meter.Store.SaveModelAsync(
-                meter.Name, new SavedModel(until, label, ForecasterCache.Save(forecaster, label)));
+                meter.Name,
+                new SavedModel(until, label, ForecasterCache.Save(forecaster, label))
+            );
         }
         catch (StorageException)
         {
@@ -219,12 +231,17 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
         }
 
         var weather = meter.Site.Weather;
-        var forecast = weather.Forecasts.Since <= start
-            ? forecaster.ForecastIn(
-                weather.Forecasts.Archive.AsOf(start), weather.ErrorAt(meter.Grid.StartOf(now)), start, 24)
-            : forecaster.ForecastIn(weather.At, start, 24);
-        return forecast.Hours
-            .Where(hour => hour.Time < now)
+        var forecast =
+            weather.Forecasts.Since <= start
+                ? forecaster.ForecastIn(
+                    weather.Forecasts.Archive.AsOf(start),
+                    weather.ErrorAt(meter.Grid.StartOf(now)),
+                    start,
+                    24
+                )
+                : forecaster.ForecastIn(weather.At, start, 24);
+        return forecast
+            .Hours.Where(hour => hour.Time < now)
             .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)));
     }
 

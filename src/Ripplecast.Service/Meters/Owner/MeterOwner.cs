@@ -94,9 +94,17 @@ internal sealed class MeterOwner
 
     private IEnumerable<string> Problems => _calculation.Problems.Append(_alignment.SetAsideNote).OfType<string>();
 
-    private IEnumerable<string> Notes => _calculation.Notes.Union(Problems).Concat(_meter.State.WaitingCount > 0
-        ? ["Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set."]
-        : []);
+    private IEnumerable<string> Notes =>
+        _calculation
+            .Notes.Union(Problems)
+            .Concat(
+                _meter.State.WaitingCount > 0
+                    ?
+                    [
+                        "Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set.",
+                    ]
+                    : []
+            );
 
     public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site)
     {
@@ -142,7 +150,11 @@ internal sealed class MeterOwner
         {
             await _meter.SaveAsync(
                 new MeterChange(),
-                _meter.State with { Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) } });
+                _meter.State with
+                {
+                    Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) },
+                }
+            );
             _model = null;
             _renewedFor = null;
             _state = RenewalState.Due;
@@ -212,9 +224,13 @@ internal sealed class MeterOwner
     public async Task<MeterMarks> ExpireAsync(Instant before)
     {
         long beforeMs = Math.Min(
-            before.ToUnixTimeMilliseconds(), _meter.State.Marks.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue);
-        _meter.State =
-            _meter.State with { Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings) };
+            before.ToUnixTimeMilliseconds(),
+            _meter.State.Marks.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue
+        );
+        _meter.State = _meter.State with
+        {
+            Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings),
+        };
         return _meter.State.Marks;
     }
 
@@ -324,7 +340,9 @@ internal sealed class MeterOwner
         _renewedFor = null;
         var dayAhead = forecast.Hours[DayAhead];
         change.Predictions.InsertRange(
-            0, learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]);
+            0,
+            learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]
+        );
         change.ForecastJson = Json.Write(forecast);
         await _meter.SaveAsync(change, _meter.State);
         if (learnt is not null)

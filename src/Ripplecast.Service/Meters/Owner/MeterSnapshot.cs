@@ -9,7 +9,8 @@ internal sealed record MeterSnapshot(
     long NewestMs,
     string? UnitSymbol,
     IReadOnlyList<string> Notes,
-    MeterDigest? Digest)
+    MeterDigest? Digest
+)
 {
     /// <summary>Those of its notes that call for the user's attention.</summary>
     public IReadOnlyList<string> Problems { get; init; } = [];

@@ -19,7 +19,8 @@ internal sealed record ModelLabel(
     long FromMs,
     long UntilMs,
     long InputsChecksum,
-    LearnableHours Learnable)
+    LearnableHours Learnable
+)
 {
     public static string ThisProgram { get; } =
         $"{Product.Version} {typeof(ModelLabel).Module.ModuleVersionId} "

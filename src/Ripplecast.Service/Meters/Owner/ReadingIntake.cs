@@ -52,7 +52,9 @@ internal sealed class ReadingIntake(MeterContext meter)
         foreach (var message in messages)
         {
             List<(FeedReading Found, long ArrivalMs)> arrived =
-                [.. message.Readings.Select(found => (found, message.ArrivalMs))];
+            [
+                .. message.Readings.Select(found => (found, message.ArrivalMs)),
+            ];
             if (message.UnitSymbol is { } symbol && symbol != batch.State.Marks.UnitSymbol)
             {
                 batch.State = batch.State with { Marks = batch.State.Marks with { UnitSymbol = symbol } };
@@ -66,7 +68,9 @@ internal sealed class ReadingIntake(MeterContext meter)
             }
 
             await DeclareScaleAsync(
-                batch, arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min());
+                batch,
+                arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min()
+            );
             foreach (var (found, arrivalMs) in arrived)
             {
                 EndUnwatchedHold(batch, found, isFirst: !heard.ContainsKey(found.Register));
@@ -114,8 +118,9 @@ internal sealed class ReadingIntake(MeterContext meter)
     /// </summary>
     private async Task<bool> IsBackdatedAsync(FeedResult message, MeterState state)
     {
-        foreach (var (register, reading, _) in message.Readings.Where(
-            found => TimestampRules.HasPresentValue(found, state)))
+        foreach (
+            var (register, reading, _) in message.Readings.Where(found => TimestampRules.HasPresentValue(found, state))
+        )
         {
             var later = await meter.Store.ReadingAfterAsync(meter.Name, register, reading.TimeMs)
                 ?? state.Newest[register];
@@ -142,25 +147,34 @@ internal sealed class ReadingIntake(MeterContext meter)
         }
 
         batch.State = batch.State with { Marks = marks with { CounterScale = scale } };
-        foreach (var (register, newest) in batch.State.Newest.Where(
-            one => marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw))
+        foreach (
+            var (register, newest) in batch.State.Newest.Where(one =>
+                marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw
+            )
+        )
         {
             long fromMs = Math.Min(newest.TimeMs + 1, arrivalMs + batch.Clock.OffsetMs - JitterMs);
             var known = batch.Change.UnitChanges.GetValueOrDefault(register)
                 ?? await meter.Store.UnitChangesAsync(meter.Name, register);
             batch.Change.UnitChanges[register] =
-                [.. known.Where(change => change.TimeMs < fromMs), new UnitChange(fromMs, 1, IsDeclared: true)];
+            [
+                .. known.Where(change => change.TimeMs < fromMs),
+                new UnitChange(fromMs, 1, IsDeclared: true),
+            ];
         }
     }
 
     private void EndUnwatchedHold(Batch batch, FeedReading found, bool isFirst)
     {
-        if (isFirst
+        if (
+            isFirst
             && !found.IsStamped
             && found.Register.Quantity == Quantity.PowerKw
             && Mapping.LongestHoldMs is not null
-            && batch.State.Newest.TryGetValue(found.Register, out var last) && last.TimeMs > 0
-            && batch.Clock.OffsetMs - last.TimeMs > LongestUnwatchedMs)
+            && batch.State.Newest.TryGetValue(found.Register, out var last)
+            && last.TimeMs > 0
+            && batch.Clock.OffsetMs - last.TimeMs > LongestUnwatchedMs
+        )
         {
             batch.Add(found.Register, new Reading(last.TimeMs + 1, Reading.NoValue), meter.Grid);
         }
@@ -169,9 +183,8 @@ internal sealed class ReadingIntake(MeterContext meter)
     private async Task AdmitConvertedAsync(Batch batch, FeedReading found, long arrivalMs)
     {
         double value = found.Reading.Value;
-        value *= value == Reading.NoValue
-            ? 1
-            : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
+        value *=
+            value == Reading.NoValue ? 1 : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
         if (double.IsNaN(value))
         {
             batch.Result.Skips.Add(Skip.WrongUnit);
@@ -194,10 +207,15 @@ internal sealed class ReadingIntake(MeterContext meter)
         long newestMs = batch.State.Newest.GetValueOrDefault(register).TimeMs;
         reading = isStamped
             ? reading
-            : reading with { TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs };
-        var verdict = isStamped ? TimestampRules.OfStamped(reading, wallMs, batch.Clock, batch.State)
+            : reading with
+            {
+                TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs,
+            };
+        var verdict =
+            isStamped ? TimestampRules.OfStamped(reading, wallMs, batch.Clock, batch.State)
             : !batch.Clock.IsTrusted ? TimestampVerdict.Wait
-            : await IsOnRecordAsync(reading.TimeMs, newestMs) ? TimestampVerdict.BadTime : TimestampVerdict.Store;
+            : await IsOnRecordAsync(reading.TimeMs, newestMs) ? TimestampVerdict.BadTime
+            : TimestampVerdict.Store;
         if (verdict == TimestampVerdict.Store)
         {
             batch.Add(register, reading, meter.Grid);
@@ -225,16 +243,19 @@ internal sealed class ReadingIntake(MeterContext meter)
         }
 
         var start = Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(timeMs));
-        return timeMs < meter.State.Marks.KeptFromMs || newestMs - timeMs < HourGrid.HourMs
-            || (await meter.Store.HoursAsync(meter.Name, start, start + Clocks.Hour))
-            .Exists(hour => hour.Hour.Quality == HourQuality.Measured);
+        return timeMs < meter.State.Marks.KeptFromMs
+            || newestMs - timeMs < HourGrid.HourMs
+            || (await meter.Store.HoursAsync(meter.Name, start, start + Clocks.Hour)).Exists(hour =>
+                hour.Hour.Quality == HourQuality.Measured
+            );
     }
 
     private async Task SaveAsync(Batch batch)
     {
         batch.Result.Stored = await meter.SaveAsync(batch.Change, batch.State);
         batch.Result.Skips.AddRange(
-            Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Result.Stored));
+            Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Result.Stored)
+        );
         batch.DatedFromMs.ForEach(dated => DatedFromMs.TryAdd(dated.Register, dated.TimeMs));
     }
 

@@ -16,12 +16,14 @@ internal static class SumCalculator
     /// </exception>
     public static async Task RequireFreeNameAsync(IMeterStore store, string name)
     {
-        bool hasFeed =
-            (await store.MetersAsync()).Exists(stored => stored.Name == name && stored.Topic != MeterSettings.NoTopic);
+        bool hasFeed = (await store.MetersAsync()).Exists(stored =>
+            stored.Name == name && stored.Topic != MeterSettings.NoTopic
+        );
         if (hasFeed && (await store.HoursAsync(name, Clocks.Beginning, Clocks.End)).Count > 0)
         {
             throw new InputException(
-                $"'{name}' has stored hours of its own, which a sum would replace; give the sum another name");
+                $"'{name}' has stored hours of its own, which a sum would replace; give the sum another name"
+            );
         }
     }
 
@@ -34,8 +36,10 @@ internal static class SumCalculator
         var marks = meter.State.Marks;
         string formula = meter.Entry.Formula;
         var done = marks.SummedJson is null ? null : JsonSerializer.Deserialize<Summed>(marks.SummedJson, Json.Options);
-        var changes =
-            await meter.Store.HourChangesAsync(terms.ConvertAll(term => term.Part.Feed.Topic), done?.Revision ?? 0);
+        var changes = await meter.Store.HourChangesAsync(
+            terms.ConvertAll(term => term.Part.Feed.Topic),
+            done?.Revision ?? 0
+        );
         if ((done?.Formula == formula ? changes.From : Clocks.Beginning) is not { } from)
         {
             return null;
@@ -86,7 +90,8 @@ internal static class SumCalculator
 
     private static async Task<List<MeterHour>> HoursAsync(IMeterStore store, MeterSettings part, Instant from) =>
         part.Feed.IsFleet
-            ? HourSum.OfFleet(await store.FleetHoursAsync(part.Feed.Topic, from - HourSum.FleetMemory))
+            ? HourSum
+                .OfFleet(await store.FleetHoursAsync(part.Feed.Topic, from - HourSum.FleetMemory))
                 .FindAll(hour => hour.Start >= from)
             : (await store.HoursAsync(part.Feed.Name, from, Clocks.End)).ConvertAll(recorded => recorded.Hour);
 

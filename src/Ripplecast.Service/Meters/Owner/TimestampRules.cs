@@ -22,12 +22,14 @@ internal static class TimestampRules
     /// <summary>
     /// A device that has lost its clock restarts in about 2000. Real history of that age comes as a file.
     /// </summary>
-    private const long OldestMs = 10 * YearMs, OldestBeforeNewestMs = 2 * YearMs;
+    private const long OldestMs = 10 * YearMs,
+        OldestBeforeNewestMs = 2 * YearMs;
 
     /// <summary>
     /// A counter value this close above the newest one was read just now, even if its timestamp is old.
     /// </summary>
-    private const double PresentShare = 0.01, PresentKwh = 0.5;
+    private const double PresentShare = 0.01,
+        PresentKwh = 0.5;
 
     /// <param name="reading">The reading, with the device's own timestamp.</param>
     /// <param name="arrivalMs">The time of its arrival, by the clock as it is now.</param>
@@ -46,7 +48,8 @@ internal static class TimestampRules
         }
 
         return reading.TimeMs >= arrivalMs - OldestMs ? TimestampVerdict.Store
-            : clock.IsProvisional ? TimestampVerdict.Wait : TimestampVerdict.BadTime;
+            : clock.IsProvisional ? TimestampVerdict.Wait
+            : TimestampVerdict.BadTime;
     }
 
     /// <summary>
@@ -54,9 +57,9 @@ internal static class TimestampRules
     /// </summary>
     public static bool HasPresentValue(FeedReading found, MeterState state) =>
         found is { IsStamped: true, Register.Quantity: not Quantity.PowerKw }
-            && state.Newest.TryGetValue(found.Register, out var newest)
-            && found.Reading.TimeMs < newest.TimeMs - HourGrid.HourMs
-            && newest.Value > 0
-            && found.Reading.Value >= newest.Value
-            && found.Reading.Value - newest.Value < Math.Max(PresentKwh, PresentShare * newest.Value);
+        && state.Newest.TryGetValue(found.Register, out var newest)
+        && found.Reading.TimeMs < newest.TimeMs - HourGrid.HourMs
+        && newest.Value > 0
+        && found.Reading.Value >= newest.Value
+        && found.Reading.Value - newest.Value < Math.Max(PresentKwh, PresentShare * newest.Value);
 }

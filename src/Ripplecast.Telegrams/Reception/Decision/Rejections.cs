@@ -18,13 +18,15 @@ internal static class Rejections
         new(
             "weak",
             "the tone came and went like this before the frame",
-            [ToneJustBefore, HistoryUpperDecile, HistoryPeak]),
+            [ToneJustBefore, HistoryUpperDecile, HistoryPeak]
+        ),
         new("stray_tone", "there is tone outside the slots", [StrayPeak, StrayAmplitude, StrayEnergy]),
         new("uneven", "the edges of the pulses are off the raster", [EdgeOdds, EdgeError, EdgeSteepness]),
         new(
             "uneven",
             "the pulses differ too much in level",
-            [LevelScatter, StartLevelError, StartHole, AmplitudeDrift]),
+            [LevelScatter, StartLevelError, StartHole, AmplitudeDrift]
+        ),
         new("transient", "the pulses are not a steady tone", [PhaseDrift, Coherence]),
         new("transient", "the harmonics changed with the pulses, as under a load", [HarmonicStep, FundamentalStep]),
     ];
@@ -54,7 +56,8 @@ internal static class Rejections
             }
         }
 
-        double percent = scored.Frame.LevelPercent, minimum = context.Options.MinimumLevelPercent;
+        double percent = scored.Frame.LevelPercent,
+            minimum = context.Options.MinimumLevelPercent;
         return percent < minimum
             ? new Rejection("below_minimum", $"the level of {percent:G2}% is below the minimum of {minimum}%")
             : null;
@@ -74,7 +77,9 @@ internal static class Rejections
         if (scored.IsUnconfirmed)
         {
             return new Rejection(
-                "unconfirmed", "a disturbance could explain it, and no repeat or known channel backs it");
+                "unconfirmed",
+                "a disturbance could explain it, and no repeat or known channel backs it"
+            );
         }
 
         if (protocol.Ones is { } expected && ones != expected)

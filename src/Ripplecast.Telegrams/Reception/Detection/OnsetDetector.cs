@@ -64,12 +64,15 @@ internal sealed class OnsetDetector
         var (lowHz, highHz) = _baseband.SearchRange;
         FollowNoise(power, lowHz, highHz);
 
-        double bestRise = 0, leastPower = LeastSnr * Math.Exp(_logNoise);
-        int best = 0, mask = power.Length - 1;
+        double bestRise = 0,
+            leastPower = LeastSnr * Math.Exp(_logNoise);
+        int best = 0,
+            mask = power.Length - 1;
         for (int bin = (int)Math.Round(lowHz / _binHz); bin <= Math.Round(highHz / _binHz); bin++)
         {
             // The band is aliased, so its bins wrap around.
-            double now = power[bin & mask], rise = Math.Sqrt(now) - Math.Sqrt(before[bin & mask]);
+            double now = power[bin & mask],
+                rise = Math.Sqrt(now) - Math.Sqrt(before[bin & mask]);
             if (rise > bestRise && now > leastPower && now > 2.5 * before[bin & mask])
             {
                 (bestRise, best) = (rise, bin);
@@ -80,13 +83,17 @@ internal sealed class OnsetDetector
         _rising = null;
         if (bestRise > _previousRise)
         {
-            double shift =
-                ToneRefinement.Interpolate(power[(best - 1) & mask], power[best & mask], power[(best + 1) & mask]);
+            double shift = ToneRefinement.Interpolate(
+                power[(best - 1) & mask],
+                power[best & mask],
+                power[(best + 1) & mask]
+            );
             _rising = new Onset(
                 _spectrum.Centre / _baseband.RateHz - _pulseS / 2,
                 (best + shift) * _binHz,
                 Math.Sqrt(power[best & mask]),
-                NoisePerHz);
+                NoisePerHz
+            );
         }
 
         _previousRise = bestRise;
@@ -99,7 +106,9 @@ internal sealed class OnsetDetector
     private void FollowNoise(double[] power, double lowHz, double highHz)
     {
         const int mostBins = 16;
-        int first = (int)((lowHz - NoiseSkirtHz) / _binHz), last = (int)((highHz + NoiseSkirtHz) / _binHz), count = 0;
+        int first = (int)((lowHz - NoiseSkirtHz) / _binHz),
+            last = (int)((highHz + NoiseSkirtHz) / _binHz),
+            count = 0;
         for (int bin = first; bin <= last; bin += 1 + (last - first) / mostBins)
         {
             _scratch[count++] = power[bin & (power.Length - 1)];

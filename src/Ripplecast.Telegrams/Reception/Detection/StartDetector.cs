@@ -89,7 +89,9 @@ internal sealed class StartDetector
     /// </summary>
     private Onset WithLocalNoise(Onset onset)
     {
-        const double contextS = 12, windowS = 0.25, leastContextS = 3;
+        const double contextS = 12,
+            windowS = 0.25,
+            leastContextS = 3;
         if (onset.TimeS - _baseband.StartS < leastContextS)
         {
             return onset;
@@ -102,6 +104,9 @@ internal sealed class StartDetector
             powers[i] = _span.Mean(Interval.From(_span.Extent.StartS + i * windowS, windowS)).Power();
         }
 
-        return onset with { NoisePerHz = Math.Max(onset.NoisePerHz, Quantile.NoiseAmong(powers) * windowS) };
+        return onset with
+        {
+            NoisePerHz = Math.Max(onset.NoisePerHz, Quantile.NoiseAmong(powers) * windowS),
+        };
     }
 }

@@ -10,7 +10,8 @@ internal sealed record StartPulse(
     double TimeS,
     double FrequencyHz,
     double Amplitude,
-    double NoisePerHz)
+    double NoisePerHz
+)
 {
     /// <summary>The silence that must come before a telegram.</summary>
     public const double LeadInS = 0.8;
@@ -39,28 +40,36 @@ internal sealed record StartPulse(
     {
         // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all
         // telegrams.
-        const double mostQuietShare = 0.3, quietDeviations = 2.2, leastFilledShare = 0.6, filledDeviations = 1.8;
-        const double edgeS = 0.02, shortestQuietS = 0.05;
+        const double mostQuietShare = 0.3,
+            quietDeviations = 2.2,
+            leastFilledShare = 0.6,
+            filledDeviations = 1.8;
+        const double edgeS = 0.02,
+            shortestQuietS = 0.05;
         var pulse = Interval.From(FindEdge(span, protocol, onset.TimeS), protocol.StartS);
         var phasor = span.Mean(pulse);
         double amplitude = phasor.Amplitude();
         double slotSnr = phasor.Power() * Math.Min(protocol.StartS, protocol.PulseS) / onset.NoisePerHz;
 
         double Noise(Interval interval) => Math.Sqrt(onset.NoisePerHz / interval.LengthS);
-        bool IsQuiet(Interval interval) => interval.LengthS < shortestQuietS
+        bool IsQuiet(Interval interval) =>
+            interval.LengthS < shortestQuietS
             || span.Mean(interval).Amplitude() < mostQuietShare * amplitude + quietDeviations * Noise(interval);
-        bool IsFilled(Interval part) => span.Mean(part).Times(Complex.Conjugate(phasor)).Real / amplitude
+        bool IsFilled(Interval part) =>
+            span.Mean(part).Times(Complex.Conjugate(phasor)).Real / amplitude
             > leastFilledShare * amplitude - filledDeviations * Noise(part);
 
         // The parts just before and after the pulse test its length.
         const int parts = 5;
-        bool isPulse = slotSnr >= LeastSlotSnr
+        bool isPulse =
+            slotSnr >= LeastSlotSnr
             && pulse.StartS - span.Extent.StartS >= LeastLeadInS
             && IsQuiet(new Interval(pulse.StartS - LeadInS, pulse.StartS))
             && IsQuiet(Interval.From(pulse.EndS, Math.Min(protocol.StartGapS, protocol.StartS)).Shrunk(edgeS))
             && IsQuiet(Interval.From(pulse.StartS - edgeS - pulse.LengthS / parts, pulse.LengthS / parts))
             && IsQuiet(
-                Interval.From(pulse.EndS + edgeS, Math.Min(protocol.StartGapS - 2 * edgeS, pulse.LengthS / parts)));
+                Interval.From(pulse.EndS + edgeS, Math.Min(protocol.StartGapS - 2 * edgeS, pulse.LengthS / parts))
+            );
         for (int part = 0; part < parts && isPulse; part++)
         {
             isPulse = IsFilled(pulse.Part(part, parts));
@@ -84,7 +93,9 @@ internal sealed record StartPulse(
     private static double FindEdge(MixedSpan span, Protocol protocol, double aroundS)
     {
         const int stepsEachWay = 6;
-        double lengthS = protocol.StartS, bestS = aroundS, best = double.MinValue;
+        double lengthS = protocol.StartS,
+            bestS = aroundS,
+            best = double.MinValue;
 
         // Where the first slot may touch the start pulse, only the step up from silence marks the time.
         bool mayTouchSlot = protocol.StartGapS < 0.2;

@@ -109,8 +109,10 @@ internal sealed class FrameFit
     {
         for (int slot = 0; slot < Protocol.Slots; slot++)
         {
-            if (IsPulse[slot + 1]
-                && Math.Abs(Raster.Slots[slot].StartS - _rival.Slots[slot].StartS) > Protocol.PitchS / 2)
+            if (
+                IsPulse[slot + 1]
+                && Math.Abs(Raster.Slots[slot].StartS - _rival.Slots[slot].StartS) > Protocol.PitchS / 2
+            )
             {
                 return 1 / (1 + Math.Exp(_rival.Score - Raster.Score));
             }
@@ -122,7 +124,9 @@ internal sealed class FrameFit
     /// <summary>Windows over all that should be silent, from the lead-in to a little after the last slot.</summary>
     public List<Interval> QuietWindows(double longestS, int overlap)
     {
-        const double longestTailS = 0.4, shortestS = 0.08, pulseTolerance = 0.04;
+        const double longestTailS = 0.4,
+            shortestS = 0.08,
+            pulseTolerance = 0.04;
         double tailS = Protocol.Ones is null ? Math.Min(longestTailS, Protocol.GapS) : longestTailS;
         double fromS = Math.Max(Span.Extent.StartS, Raster.Start.StartS - StartPulse.LeadInS);
         double endS = Math.Min(Span.Extent.EndS, Raster.Whole.EndS + tailS);
@@ -158,7 +162,8 @@ internal sealed class FrameFit
         }
 
         // The cap keeps one transient from counting as noise all through the frame.
-        double cap = capOverMedian * Quantile.Of(CollectionsMarshal.AsSpan(powers), 0.5), sum = 0;
+        double cap = capOverMedian * Quantile.Of(CollectionsMarshal.AsSpan(powers), 0.5),
+            sum = 0;
         powers.ForEach(power => sum += Math.Min(power, cap));
         return powers.Count == 0 ? Start.NoisePerHz : sum / powers.Count + 1e-24;
     }
@@ -170,7 +175,8 @@ internal sealed class FrameFit
         double reachS = Math.Max(2, Protocol.DurationS / 12);
         double decay = isLocal ? Math.Exp(-Protocol.PitchS / reachS) : 1;
         var sums = new Complex[Windows.Length];
-        Complex earlier = 0, later = 0;
+        Complex earlier = 0,
+            later = 0;
         for (int i = 0, mirrored = sums.Length - 1; i < sums.Length; i++, mirrored--)
         {
             sums[i] += earlier;
@@ -201,7 +207,9 @@ internal sealed class FrameFit
     /// </summary>
     private void FitLevels()
     {
-        double mean = 0, meanPower = 0, noiseVariance = NoisePerHz / Protocol.PulseS / 2;
+        double mean = 0,
+            meanPower = 0,
+            noiseVariance = NoisePerHz / Protocol.PulseS / 2;
         for (int i = 0; i < Windows.Length; i++)
         {
             mean += IsPulse[i] ? Phasors[i].Amplitude() / Pulses.Count : 0;
@@ -217,9 +225,8 @@ internal sealed class FrameFit
         for (int i = 0; i < Levels.Length; i++)
         {
             Levels[i] = Math.Max(Level / 4, Level + deviations[i].Real / (weights[i].Real + weightOfMean));
-            LevelVariance += i > 0 && IsPulse[i]
-                ? Math.Pow(Phasors[i].Amplitude() - Levels[i], 2) / (Pulses.Count - 1)
-                : 0;
+            LevelVariance +=
+                i > 0 && IsPulse[i] ? Math.Pow(Phasors[i].Amplitude() - Levels[i], 2) / (Pulses.Count - 1) : 0;
         }
     }
 }

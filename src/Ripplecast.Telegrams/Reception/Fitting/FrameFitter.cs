@@ -22,7 +22,9 @@ internal sealed class FrameFitter(Baseband baseband)
     /// </summary>
     public double SnrAfter(StartPulse start)
     {
-        const double noiseSnr = 5, faintestShare = 0.4, loudestShare = 2.5;
+        const double noiseSnr = 5,
+            faintestShare = 0.4,
+            loudestShare = 2.5;
         _free.Mix(Interval.From(start.TimeS, RasterFit.LongestS(start, baseband)), start.FrequencyHz);
         double lengthS = Math.Min(start.Protocol.PulseS, MixedSpan.LongestWindowS);
         double firstS = start.TimeS + start.Protocol.StartS;
@@ -32,7 +34,8 @@ internal sealed class FrameFitter(Baseband baseband)
             powers[i] = _free.Mean(Interval.From(firstS + i * lengthS / 2, lengthS)).Power();
         }
 
-        double noise = Math.Max(start.NoisePerHz / lengthS, Quantile.NoiseAmong([.. powers])), sum = 0;
+        double noise = Math.Max(start.NoisePerHz / lengthS, Quantile.NoiseAmong([.. powers])),
+            sum = 0;
         foreach (double power in powers)
         {
             bool isLikeStart = Math.Sqrt(power) / start.Amplitude is > faintestShare and < loudestShare;

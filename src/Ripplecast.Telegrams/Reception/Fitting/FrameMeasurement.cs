@@ -27,14 +27,17 @@ internal static class FrameMeasurement
     /// <summary>Adds the figures that take long to measure, and that only a reported frame needs.</summary>
     public static Frame WithDetails(Frame frame, FrameFit fit, Baseband baseband)
     {
-        double percent = PercentPerAmplitude(fit, baseband), highest = 0;
+        double percent = PercentPerAmplitude(fit, baseband),
+            highest = 0;
         var (first, last) = baseband.StepsOf(fit.Raster.Whole);
         int steps = (int)(SignallingVoltage.WindowS(frame.MainsHz) * baseband.RateHz) + 1;
         for (long step = first; step + steps <= last; step += steps)
         {
             var window = baseband.Samples.Slice(step, steps);
             highest = Math.Max(
-                highest, SignallingVoltage.Measure(window, baseband.RateHz, frame.MainsHz, frame.FrequencyHz));
+                highest,
+                SignallingVoltage.Measure(window, baseband.RateHz, frame.MainsHz, frame.FrequencyHz)
+            );
         }
 
         double smoothingS = fit.Protocol.PulseS / 3;
@@ -42,11 +45,16 @@ internal static class FrameMeasurement
         for (int i = 0; i < envelope.Length; i++)
         {
             double timeS = fit.Raster.Whole.Part(i, envelope.Length).MiddleS;
-            envelope[i] =
-                (float)(percent * fit.Span.Mean(Interval.From(timeS - smoothingS / 2, smoothingS)).Amplitude());
+            envelope[i] = (float)(
+                percent * fit.Span.Mean(Interval.From(timeS - smoothingS / 2, smoothingS)).Amplitude()
+            );
         }
 
-        return frame with { SignallingPercent = percent * highest, EnvelopePercent = envelope };
+        return frame with
+        {
+            SignallingPercent = percent * highest,
+            EnvelopePercent = envelope,
+        };
     }
 
     private static double PercentPerAmplitude(FrameFit fit, Baseband baseband)
@@ -58,7 +66,8 @@ internal static class FrameMeasurement
     /// <summary>Leaves out the pulses' edges, which the transmitter's filter and ours have rounded.</summary>
     private static double SteadyAmplitude(FrameFit fit)
     {
-        double sum = 0, totalS = 0;
+        double sum = 0,
+            totalS = 0;
         foreach (var pulse in fit.Pulses)
         {
             var core = pulse.Shrunk(Math.Min(2 * FrameFit.EdgeS, pulse.LengthS / 4));

@@ -23,7 +23,8 @@ internal static class PhaseAlignment
         var sums = new Complex[2 * reach + 1];
         for (int i = 0; i < fit.Windows.Length; i++)
         {
-            Complex term = fit.Phasors[i].Times(Turn(i, -reach * stepHz)), step = Turn(i, stepHz);
+            Complex term = fit.Phasors[i].Times(Turn(i, -reach * stepHz)),
+                step = Turn(i, stepHz);
             for (int k = 0; k < sums.Length && fit.IsPulse[i]; k++)
             {
                 sums[k] += term;
@@ -60,7 +61,8 @@ internal static class PhaseAlignment
     private static (double[] Errors, double Variance) Errors(FrameFit fit, bool isLocal)
     {
         // Phase and frequency were fitted to the same pulses. With few pulses this prior keeps the variance large.
-        const double priorSquares = 0.2, fittedValues = 2;
+        const double priorSquares = 0.2,
+            fittedValues = 2;
         var references = fit.SumOverOtherPulses(i => fit.Phasors[i], isLocal);
         var errors = new double[references.Length];
         double squares = priorSquares;

@@ -33,7 +33,8 @@ internal sealed record RasterFit(Interval Start, Interval[] Slots, double Score)
     public static (RasterFit Best, RasterFit Rival) Search(MixedSpan span, StartPulse start, Baseband baseband)
     {
         var protocol = start.Protocol;
-        double[] byTime = new double[protocol.Slots], byMains = new double[protocol.Slots];
+        double[] byTime = new double[protocol.Slots],
+            byMains = new double[protocol.Slots];
         double nominalHz = MainsTracker.NominalHz(baseband.MainsHzOver(span.Extent));
         for (int slot = 0; slot < protocol.Slots; slot++)
         {

@@ -47,10 +47,9 @@ internal sealed class RasterSearch
         for (double stepS = _stepS / 2; stepS > finestStepS; stepS /= 2)
         {
             // The moves shift the whole frame, only its end, or only its start.
-            foreach (var (time, drift) in (ReadOnlySpan<(int, int)>)
-            [
-                (1, 0), (-1, 0), (0, 1), (0, -1), (1, -2), (-1, 2),
-            ])
+            foreach (
+                var (time, drift) in (ReadOnlySpan<(int, int)>)[(1, 0), (-1, 0), (0, 1), (0, -1), (1, -2), (-1, 2)]
+            )
             {
                 if (Score(offsetsS, timeS + time * stepS, driftS + drift * stepS) is var score && score > best)
                 {

@@ -18,7 +18,8 @@ internal sealed class FrameFeatures
     public const double HistoryS = 100;
 
     /// <summary>A transmitter's pulses are this far from ideal, as a share of their level and in seconds.</summary>
-    private const double LevelTolerance = 0.02, EdgeToleranceS = 0.02;
+    private const double LevelTolerance = 0.02,
+        EdgeToleranceS = 0.02;
 
     private readonly FrameFit _fit;
     private readonly MixedSpan _span;
@@ -52,7 +53,8 @@ internal sealed class FrameFeatures
         Set(LevelScatter, Misfit(fit.LevelVariance, fit.NoisePerHz / fit.Protocol.PulseS / 2));
         Set(
             StartLevelError,
-            Misfit(Math.Pow(fit.Phasors[0].Amplitude() - fit.Levels[0], 2), fit.NoisePerHz / fit.Protocol.StartS / 2));
+            Misfit(Math.Pow(fit.Phasors[0].Amplitude() - fit.Levels[0], 2), fit.NoisePerHz / fit.Protocol.StartS / 2)
+        );
         Set(PulseCountError, Math.Min(2, Math.Abs(ones - (fit.Protocol.Ones ?? Math.Max(1, ones)))));
         Set(Slots, Math.Log(fit.Protocol.Slots));
         Set(IsGapless, fit.Protocol.GapS == 0 ? 1 : 0);
@@ -79,8 +81,11 @@ internal sealed class FrameFeatures
     /// <summary>Measures how much the band fluctuated before the frame, outside the given telegrams.</summary>
     public void AddHistory(MixedSpan history, List<Interval> telegrams)
     {
-        const double floor = 1e-3, marginS = 0.2, justBeforePitches = 6;
-        double windowS = Math.Clamp(_fit.Protocol.PulseS, 0.15, 0.5), startS = _fit.Raster.Start.StartS;
+        const double floor = 1e-3,
+            marginS = 0.2,
+            justBeforePitches = 6;
+        double windowS = Math.Clamp(_fit.Protocol.PulseS, 0.15, 0.5),
+            startS = _fit.Raster.Start.StartS;
         double justBefore = 0;
         history.Mix(new Interval(startS - HistoryS, startS), _fit.FrequencyHz, _fit.Level);
         var powers = new List<double>();
@@ -111,13 +116,16 @@ internal sealed class FrameFeatures
     /// <summary>Times each edge by the share of a window around it that the tone fills.</summary>
     private void MeasureEdges()
     {
-        const double spoiltShare = 0.05, stepWindowS = 0.07, stepMarginS = 0.02;
+        const double spoiltShare = 0.05,
+            stepWindowS = 0.07,
+            stepMarginS = 0.02;
         var protocol = _fit.Protocol;
         double shortestS = protocol.GapS > 0 ? Math.Min(protocol.PulseS, protocol.GapS) : protocol.PulseS;
         double reachS = Math.Min(shortestS / 2, 0.3);
         double variance = EdgeToleranceS * EdgeToleranceS + _fit.NoisePerHz * reachS / _power;
         var errorsS = new List<double>();
-        double steepness = 0, totalErrorS = 0;
+        double steepness = 0,
+            totalErrorS = 0;
         foreach (var run in _runs)
         {
             foreach (int inward in (ReadOnlySpan<int>)[1, -1])
@@ -125,14 +133,18 @@ internal sealed class FrameFeatures
                 double edgeS = inward > 0 ? run.StartS : run.EndS;
                 Complex Mean(double offsetS, double lengthS) =>
                     _span.Mean(Interval.From(edgeS + inward * offsetS - lengthS / 2, lengthS));
-                double pulseS = Math.Min(run.LengthS, 3 * reachS), stepOffsetS = stepMarginS + stepWindowS / 2;
+                double pulseS = Math.Min(run.LengthS, 3 * reachS),
+                    stepOffsetS = stepMarginS + stepWindowS / 2;
                 var pulse = Mean(pulseS / 2, pulseS);
                 double Share(Complex phasor) => phasor.Times(Complex.Conjugate(pulse)).Real / (pulse.Power() + 1e-30);
 
                 errorsS.Add((Math.Clamp(Share(Mean(0, 2 * reachS)), -0.5, 1.5) - 0.5) * 2 * reachS);
                 totalErrorS += errorsS[^1];
-                steepness +=
-                    Math.Clamp(Share(Mean(stepOffsetS, stepWindowS) - Mean(-stepOffsetS, stepWindowS)), 0, 1.2);
+                steepness += Math.Clamp(
+                    Share(Mean(stepOffsetS, stepWindowS) - Mean(-stepOffsetS, stepWindowS)),
+                    0,
+                    1.2
+                );
             }
         }
 
@@ -157,13 +169,18 @@ internal sealed class FrameFeatures
     /// <summary>Measures how flat the tone is within each run, and how steady its phase is there.</summary>
     private void MeasureDrift()
     {
-        double partS = Math.Min(0.3, _fit.Protocol.PulseS / 2), noisePerHz = _fit.MeasureNoisePerHz(partS);
-        double amplitudeMisfit = 0, phaseMisfit = 0, totalS = 0;
+        double partS = Math.Min(0.3, _fit.Protocol.PulseS / 2),
+            noisePerHz = _fit.MeasureNoisePerHz(partS);
+        double amplitudeMisfit = 0,
+            phaseMisfit = 0,
+            totalS = 0;
         foreach (var run in _runs)
         {
             var core = run.Shrunk(Math.Min(2 * FrameFit.EdgeS, run.LengthS / 6));
             int count = Math.Max(2, (int)(core.LengthS / partS));
-            double sum = 0, squares = 0, turns = 0;
+            double sum = 0,
+                squares = 0,
+                turns = 0;
             Complex previous = 0;
             for (int i = 0; i < count; i++)
             {
@@ -185,7 +202,8 @@ internal sealed class FrameFeatures
         Set(PhaseDrift, phaseMisfit / totalS);
 
         // Two slot pulses with the gap between them can pass for a start pulse, which would shift every slot.
-        double lowest = _fit.Levels[0], holeS = Math.Clamp(_fit.Protocol.GapS, 0.15, 0.3);
+        double lowest = _fit.Levels[0],
+            holeS = Math.Clamp(_fit.Protocol.GapS, 0.15, 0.3);
         foreach (var window in _fit.Raster.Start.Shrunk(FrameFit.EdgeS).Windows(holeS, overlap: 3))
         {
             lowest = Math.Min(lowest, _span.Mean(window).Amplitude());
@@ -200,10 +218,13 @@ internal sealed class FrameFeatures
     private void MeasureStrayTone()
     {
         const int overlap = 2;
-        double peak = 0, loudest = 0, energy = 0;
+        double peak = 0,
+            loudest = 0,
+            energy = 0;
         foreach (var window in _fit.QuietWindows(Math.Min(_fit.Protocol.PulseS, MixedSpan.LongestWindowS / 2), overlap))
         {
-            double power = _span.Mean(window).Power(), noise = _fit.NoisePerHz / window.LengthS;
+            double power = _span.Mean(window).Power(),
+                noise = _fit.NoisePerHz / window.LengthS;
             if (power > 2 * noise)
             {
                 peak = Math.Max(peak, Misfit(power, noise + SlotFeatures.Scatter(_span, window) / 4 + 0.005 * _power));

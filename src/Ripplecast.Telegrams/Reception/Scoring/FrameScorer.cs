@@ -11,7 +11,12 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 /// <param name="SentProbability">The probability that a telegram was sent, whatever its bits.</param>
 /// <param name="BackedConfidence">The confidence that it would have on a known channel.</param>
 internal sealed record ScoredFrame(
-    Frame Frame, float[] Features, double[] SlotLogOdds, double SentProbability, double BackedConfidence)
+    Frame Frame,
+    float[] Features,
+    double[] SlotLogOdds,
+    double SentProbability,
+    double BackedConfidence
+)
 {
     /// <summary>A frame is taken for a telegram from odds of nine to one against a disturbance.</summary>
     public const double LeastSentProbability = 0.9;
@@ -48,8 +53,9 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
         features.AddHarmonics(harmonics, frame.MainsHz);
         features.AddHistory(_history, TimesOfTelegrams(earlier, frame));
         var start = fit.Start with { TimeS = frame.OffsetS, FrequencyHz = frame.FrequencyHz };
-        var (odds, slots) =
-            context.Model.Score(new Candidate(start, frame.MainsHz, features.Values, SlotFeatures.Of(fit)));
+        var (odds, slots) = context.Model.Score(
+            new Candidate(start, frame.MainsHz, features.Values, SlotFeatures.Of(fit))
+        );
 
         var (bits, bitsProbability) = WordOdds.Of(slots, frame.Protocol.Ones);
         double prior = PriorOf(frame);
@@ -65,7 +71,16 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
         double sent = WordOdds.Logistic(odds.With(Math.Log(prior)));
         double backed = WordOdds.Logistic(odds.With(TelegramPrior.OnChannel)) * bitsProbability;
         var scored = new ScoredFrame(
-            frame with { Bits = bits, Confidence = sent * bitsProbability }, features.Values, slots, sent, backed);
+            frame with
+            {
+                Bits = bits,
+                Confidence = sent * bitsProbability,
+            },
+            features.Values,
+            slots,
+            sent,
+            backed
+        );
         if (sent > LeastRememberedProbability)
         {
             _recent.Add(scored);
@@ -111,7 +126,12 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
         var options = context.Options;
         double prior = Math.Exp(
             TelegramPrior.OfFirst(
-                options.FrequenciesHz.Count > 0, options.Protocols.Count == 1, frame.FrequencyHz, frame.MainsHz));
+                options.FrequenciesHz.Count > 0,
+                options.Protocols.Count == 1,
+                frame.FrequencyHz,
+                frame.MainsHz
+            )
+        );
         foreach (var channel in context.Channels.All)
         {
             prior += Math.Exp(TelegramPrior.OnChannel + TelegramPrior.Match(frame, channel));

@@ -40,12 +40,14 @@ internal sealed class HarmonicSteps(FrontEnd frontEnd)
     public StepPowers Measure(List<Interval> runs, double toneHz, double mainsHz)
     {
         const double lowerMedian = 0.49;
-        double[] edgesS = runs.Count == 1
-            ? [runs[0].StartS, runs[0].EndS]
-            : [runs[0].StartS, runs[0].EndS, runs[^1].StartS, runs[^1].EndS];
+        double[] edgesS =
+            runs.Count == 1
+                ? [runs[0].StartS, runs[0].EndS]
+                : [runs[0].StartS, runs[0].EndS, runs[^1].StartS, runs[^1].EndS];
         double spacingS = WindowCycles / mainsHz + 2 * MarginS;
         double[][] atEdges = Array.ConvertAll(edgesS, edgeS => StepsAt(edgeS, mainsHz));
-        double[] near = StepsAt(edgesS[0] - spacingS, mainsHz), far = StepsAt(edgesS[0] - 2 * spacingS, mainsHz);
+        double[] near = StepsAt(edgesS[0] - spacingS, mainsHz),
+            far = StepsAt(edgesS[0] - 2 * spacingS, mainsHz);
 
         // Each order is compared with its own fluctuation, so that one noisy order cannot hide the step of another.
         double Unrest(int order) => Math.Min(near[order], far[order]);
@@ -53,8 +55,11 @@ internal sealed class HarmonicSteps(FrontEnd frontEnd)
             Math.Max(
                 0,
                 Quantile.Of(Array.ConvertAll(atEdges, steps => steps[order]), lowerMedian)
-                    - UnrestMargin * Unrest(order));
-        double harmonics = 0, atStartPulse = 0, unrest = 0;
+                    - UnrestMargin * Unrest(order)
+            );
+        double harmonics = 0,
+            atStartPulse = 0,
+            unrest = 0;
         for (int order = 2; order < near.Length; order++)
         {
             if (Math.Abs(order * mainsHz - toneHz) > LeakageHz)
@@ -103,7 +108,8 @@ internal sealed class HarmonicSteps(FrontEnd frontEnd)
 
         var phasors = new Complex[1 + Math.Min(HighestOrder, (int)(HighestShareOfRate * frontEnd.RateHz / mainsHz))];
         var fundamental = Phasor.Correlate(windowed, mainsHz / frontEnd.RateHz);
-        Complex turnBack = Complex.Conjugate(fundamental) * (1 / (fundamental.Amplitude() + 1e-30)), turn = 1;
+        Complex turnBack = Complex.Conjugate(fundamental) * (1 / (fundamental.Amplitude() + 1e-30)),
+            turn = 1;
         for (int order = 1; order < phasors.Length; order++)
         {
             turn = turn.Times(turnBack);

@@ -16,8 +16,8 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 internal class ReceptionModel(Network slots, Network disturbances, Network misreadings, float[] typicalFrame)
 {
     /// <summary>As tools/Ripplecast.ReceiverTrainer made it.</summary>
-    public static ReceptionModel Trained => field ??=
-        Read(typeof(ReceptionModel).Assembly.GetManifestResourceStream("reception.weights")!);
+    public static ReceptionModel Trained =>
+        field ??= Read(typeof(ReceptionModel).Assembly.GetManifestResourceStream("reception.weights")!);
 
     public float[] TypicalFrame => typicalFrame;
 
@@ -35,13 +35,19 @@ internal class ReceptionModel(Network slots, Network disturbances, Network misre
             Next(SlotFeatures.Count),
             Next(FrameFeatures.Count),
             Next(FrameFeatures.Count),
-            Floats(FrameFeatures.Count));
+            Floats(FrameFeatures.Count)
+        );
     }
 
     public void Write(Stream stream) =>
         stream.Write(
-            MemoryMarshal.AsBytes<float>(
-                [.. slots.Weights, .. disturbances.Weights, .. misreadings.Weights, .. typicalFrame]));
+            MemoryMarshal.AsBytes<float>([
+                .. slots.Weights,
+                .. disturbances.Weights,
+                .. misreadings.Weights,
+                .. typicalFrame,
+            ])
+        );
 
     /// <summary>The log-odds that a slot of a telegram was sent with tone.</summary>
     public double ToneLogOdds(ReadOnlySpan<float> slotFeatures) => slots.Evaluate(slotFeatures);

@@ -29,15 +29,24 @@ internal static class SlotFeatures
         for (int i = 1; i < fit.Windows.Length; i++)
         {
             var window = fit.Windows[i];
-            double level = fit.Levels[i], amplitude = fit.Phasors[i].Amplitude();
-            double floor = Math.Pow(LeastSpread * level, 2), share = Math.Min(2, amplitude / level);
+            double level = fit.Levels[i],
+                amplitude = fit.Phasors[i].Amplitude();
+            double floor = Math.Pow(LeastSpread * level, 2),
+                share = Math.Min(2, amplitude / level);
             var pulse = fit.Span.Mean(window) * (level / (amplitude + 1e-30));
-            var (inPhase, calmest) =
-                LogOddsUnderBurst(fit, window, pulse.Times(Phasor.FromCycles(-phaseErrors[i] / Math.Tau)));
+            var (inPhase, calmest) = LogOddsUnderBurst(
+                fit,
+                window,
+                pulse.Times(Phasor.FromCycles(-phaseErrors[i] / Math.Tau))
+            );
             features[i - 1] =
             [
                 (float)AmplitudeLogOdds(
-                    amplitude, level, noise + floor, Math.Max(noise / 2, fit.LevelVariance) + floor),
+                    amplitude,
+                    level,
+                    noise + floor,
+                    Math.Max(noise / 2, fit.LevelVariance) + floor
+                ),
                 (float)(share * PhaseLogOdds(phaseErrors[i], phaseVariance)),
                 (float)share,
                 (float)(share * Math.Cos(phaseErrors[i])),
@@ -78,7 +87,8 @@ internal static class SlotFeatures
     {
         double shortfall = Math.Min(0, amplitude - level);
         double pulse = -shortfall * shortfall / (2 * pulseVariance) - 0.5 * Math.Log(Math.Tau * pulseVariance);
-        double silence = Math.Log(2 * Math.Max(amplitude, Math.Sqrt(silencePower)) / silencePower)
+        double silence =
+            Math.Log(2 * Math.Max(amplitude, Math.Sqrt(silencePower)) / silencePower)
             - amplitude * amplitude / silencePower;
         return Math.Clamp(pulse - silence, -MostLogOdds, MostLogOdds);
     }
@@ -97,7 +107,9 @@ internal static class SlotFeatures
     private static (double Mean, double Calmest) LogOddsUnderBurst(FrameFit fit, Interval window, Complex pulse)
     {
         const int parts = 7;
-        double floor = 0.02 * pulse.Power() + fit.NoisePerHz * parts / window.LengthS, sum = 0, least = double.MaxValue;
+        double floor = 0.02 * pulse.Power() + fit.NoisePerHz * parts / window.LengthS,
+            sum = 0,
+            least = double.MaxValue;
         for (int part = 0; part < parts; part++)
         {
             var phasor = fit.Span.Mean(window.Part(part, parts));
@@ -112,8 +124,11 @@ internal static class SlotFeatures
     private static double AmplitudeInGaps(FrameFit fit, Interval window)
     {
         double lengthS = Math.Min(fit.Protocol.GapS - 2 * FrameFit.EdgeS, fit.Protocol.PulseS);
-        return lengthS < FrameFit.EdgeS ? 0 : Math.Max(
-            fit.Span.Mean(Interval.From(window.StartS - FrameFit.EdgeS - lengthS, lengthS)).Amplitude(),
-            fit.Span.Mean(Interval.From(window.EndS + FrameFit.EdgeS, lengthS)).Amplitude());
+        return lengthS < FrameFit.EdgeS
+            ? 0
+            : Math.Max(
+                fit.Span.Mean(Interval.From(window.StartS - FrameFit.EdgeS - lengthS, lengthS)).Amplitude(),
+                fit.Span.Mean(Interval.From(window.EndS + FrameFit.EdgeS, lengthS)).Amplitude()
+            );
     }
 }

@@ -18,7 +18,9 @@ internal static class TelegramPrior
     public const double OfRepeat = OnChannel + 1;
 
     /// <summary>Utilities use some 30 tones and some 20 protocols. Any other tone is ten times rarer again.</summary>
-    private const double OnUsualTone = -3.4, OnOtherTone = -5.7, OfUnnamedProtocol = -3;
+    private const double OnUsualTone = -3.4,
+        OnOtherTone = -5.7,
+        OfUnnamedProtocol = -3;
 
     /// <summary>The standard deviation of a channel's level, as a logarithm. The grid's load moves the level.</summary>
     private const double LevelSpread = 0.5;
@@ -26,7 +28,10 @@ internal static class TelegramPrior
     /// <summary>The prior before any telegram has been heard.</summary>
     public static double OfFirst(bool isToneNamed, bool isProtocolNamed, double frequencyHz, double mainsHz)
     {
-        double ofTone = isToneNamed ? 0 : Tones.IsUsual(frequencyHz, mainsHz) ? OnUsualTone : OnOtherTone;
+        double ofTone =
+            isToneNamed ? 0
+            : Tones.IsUsual(frequencyHz, mainsHz) ? OnUsualTone
+            : OnOtherTone;
         return ofTone + (isProtocolNamed ? 0 : OfUnnamedProtocol);
     }
 

@@ -9,7 +9,9 @@ internal static class WordOdds
     private const double InvalidWordPrior = 0.003;
 
     /// <summary>Soon after a telegram comes the same again, one with a few slots changed, or any other.</summary>
-    private const double SamePrior = 0.5, NearPrior = 0.25, OtherPrior = 0.25;
+    private const double SamePrior = 0.5,
+        NearPrior = 0.25,
+        OtherPrior = 0.25;
     private const double ChangedSlots = 2;
 
     /// <summary>Limits a slot's log-odds, so that the product over a thousand slots does not vanish.</summary>
@@ -59,9 +61,14 @@ internal static class WordOdds
     /// The likelihood of one word and the sum over all words, which is built up by their number of pulses.
     /// </summary>
     private static (double Right, double All) Likelihoods(
-        string bits, int? ones, double[] logOdds, Func<int, double> expectedTone)
+        string bits,
+        int? ones,
+        double[] logOdds,
+        Func<int, double> expectedTone
+    )
     {
-        double right = 1, any = 1;
+        double right = 1,
+            any = 1;
         var byCount = new double[(ones ?? 0) + 1];
         byCount[0] = 1;
         for (int slot = 0; slot < bits.Length; slot++)

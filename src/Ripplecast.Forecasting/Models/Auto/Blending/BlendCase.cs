@@ -28,7 +28,10 @@ internal struct BlendCase
     public const int EffectCount = 3;
 
     /// <summary>The indexes of some candidates.</summary>
-    public const int Corrected = 0, HoltWinters = 3, Mean7 = 6, PlainMean = 22;
+    public const int Corrected = 0,
+        HoltWinters = 3,
+        Mean7 = 6,
+        PlainMean = 22;
 
     /// <summary>Distances are compressed to at most this many units, so that one outlier cannot dominate.</summary>
     private const float MostUnits = 3;
@@ -63,8 +66,10 @@ internal struct BlendCase
         ref readonly LoadProfile before = ref known.Before.Loads;
         ref readonly LoadProfile after = ref known.After.Loads;
         ref readonly var origin = ref known.Origin;
-        bool isOff = known.Hour.IsOff, hasWeek = known.Weekly.Weeks > 0;
-        float sunKw = known.SunKw, like28Kw = (isOff ? own.DayOff28 : own.Workday28) + sunKw;
+        bool isOff = known.Hour.IsOff,
+            hasWeek = known.Weekly.Weeks > 0;
+        float sunKw = known.SunKw,
+            like28Kw = (isOff ? own.DayOff28 : own.Workday28) + sunKw;
         float weekAgoKw = hasWeek ? known.Weekly.LastKw : like28Kw;
         int daysAhead = (Math.Min(known.LeadHours, Hour.PerWeek) + 23) / 24;
         ReadOnlySpan<float> all =
@@ -83,10 +88,11 @@ internal struct BlendCase
             Smooth(before.Mean28, own.Mean28, after.Mean28) + sunKw,
             (isOff ? own.DayOff3 : own.Workday3) + sunKw,
             like28Kw,
-            (isOff
-                ? Smooth(before.DayOff28, own.DayOff28, after.DayOff28)
-                : Smooth(before.Workday28, own.Workday28, after.Workday28))
-                + sunKw,
+            (
+                isOff
+                    ? Smooth(before.DayOff28, own.DayOff28, after.DayOff28)
+                    : Smooth(before.Workday28, own.Workday28, after.Workday28)
+            ) + sunKw,
             like28Kw + origin.ProfileDay,
             weekAgoKw,
             weekAgoKw + origin.DayOnWeek,
@@ -105,7 +111,8 @@ internal struct BlendCase
         ref readonly var own = ref known.Own.Loads;
         ref readonly var origin = ref known.Origin;
         ref readonly var hour = ref known.Hour;
-        float perNoise = 1 / origin.NoiseKw, perUnit = 2 / (1.5f * origin.NoiseKw + own.Scatter28);
+        float perNoise = 1 / origin.NoiseKw,
+            perUnit = 2 / (1.5f * origin.NoiseKw + own.Scatter28);
         float lead = Math.Min(known.LeadHours, Leads.Longest);
         float similarDays = hour.IsOff ? own.DaysOff : Math.Min(28, (int)own.Days) - own.DaysOff;
         ReadOnlySpan<float> context =

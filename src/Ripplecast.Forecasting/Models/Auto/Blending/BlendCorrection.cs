@@ -42,17 +42,30 @@ internal sealed class BlendCorrection
         // weighted mean.
         double penalty =
             PenaltyErrors * (1 + PenaltyGrowthPerLeadHour * Leads.Hours[lead]) * sums.ErrorSquares / sums.Hours + 1e-30;
-        sums.RegressionShare = (float)Math.Clamp(
-            (sums.RegressionGain - sums.Products * sums.SmootherShare) / (sums.RegressionSquares + penalty), 0, 1);
-        sums.SmootherShare = (float)Math.Clamp(
-            (sums.SmootherGain - sums.Products * sums.RegressionShare) / (sums.SmootherSquares + penalty),
-            0,
-            1 - sums.RegressionShare);
+        sums.RegressionShare = (float)
+            Math.Clamp(
+                (sums.RegressionGain - sums.Products * sums.SmootherShare) / (sums.RegressionSquares + penalty),
+                0,
+                1
+            );
+        sums.SmootherShare = (float)
+            Math.Clamp(
+                (sums.SmootherGain - sums.Products * sums.RegressionShare) / (sums.SmootherSquares + penalty),
+                0,
+                1 - sums.RegressionShare
+            );
     }
 
     private struct Sums
     {
-        public double Hours, ErrorSquares, RegressionSquares, SmootherSquares, Products, RegressionGain, SmootherGain;
-        public float RegressionShare, SmootherShare;
+        public double Hours,
+            ErrorSquares,
+            RegressionSquares,
+            SmootherSquares,
+            Products,
+            RegressionGain,
+            SmootherGain;
+        public float RegressionShare,
+            SmootherShare;
     }
 }

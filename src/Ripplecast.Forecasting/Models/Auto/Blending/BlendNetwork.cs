@@ -75,8 +75,9 @@ internal sealed class BlendNetwork(float[] weights)
         var sums = Vector256<float>.Zero;
         for (int i = 0; i < BlendCase.CandidateCount; i += Vector256<float>.Count)
         {
-            sums += Vector256.Create(shares[i..]) * (Vector256.Create<float>(hour.CandidatesKw[i..])
-                - Vector256.Create(hour.AnchorKw));
+            sums +=
+                Vector256.Create(shares[i..])
+                * (Vector256.Create<float>(hour.CandidatesKw[i..]) - Vector256.Create(hour.AnchorKw));
         }
 
         return Vector256.Sum(sums);

@@ -30,7 +30,11 @@ internal sealed class CandidateScores
 {
     private const int KeptDays = Leads.Longest / Hour.PerDay + 1;
     private const int Size = BlendCase.CandidateCount;
-    private const int Lately = 0, Weeks = 1, Months = 2, NextHours = 3, DaysAfter = 4;
+    private const int Lately = 0,
+        Weeks = 1,
+        Months = 2,
+        NextHours = 3,
+        DaysAfter = 4;
 
     /// <summary>
     /// Every candidate starts with this many errors of the best one's mean size, so that the first few errors have
@@ -75,8 +79,13 @@ internal sealed class CandidateScores
 
     public void Score(int leadHours, ReadOnlySpan<float> candidatesKw, float loadKw)
     {
-        foreach (int kind in (ReadOnlySpan<int>)(leadHours <= 4 ? [NextHours]
-            : leadHours <= 48 ? [Lately, Weeks, Months] : [DaysAfter]))
+        foreach (
+            int kind in (ReadOnlySpan<int>)(
+                leadHours <= 4 ? [NextHours]
+                : leadHours <= 48 ? [Lately, Weeks, Months]
+                : [DaysAfter]
+            )
+        )
         {
             _counts[kind]++;
             for (int i = 0; i < Size; i += Vector256<float>.Count)
@@ -105,7 +114,10 @@ internal sealed class CandidateScores
         record.RecentErrorRatio = MathF.Log(best[Lately] / best[Months]);
         record.Regularity = record.LogErrorRatios[Weeks * Size + BlendCase.PlainMean] - 1;
         record.RegressionSkill =
-            4 * (record.LogErrorRatios[Months * Size + BlendCase.Mean7]
-                - record.LogErrorRatios[Months * Size + BlendCase.Corrected]);
+            4
+            * (
+                record.LogErrorRatios[Months * Size + BlendCase.Mean7]
+                - record.LogErrorRatios[Months * Size + BlendCase.Corrected]
+            );
     }
 }
