@@ -1,7 +1,7 @@
 namespace Ripplecast.Audio;
 
 /// <summary>An open stream of samples: a file, a pipe, a sound card or an ADC.</summary>
-internal abstract class AudioSource : IDisposable
+public abstract class AudioSource : IDisposable
 {
     /// <summary>What the source really delivers, which may differ from what was asked for.</summary>
     public abstract PcmFormat Format { get; }

@@ -6,7 +6,7 @@ using System.Runtime.InteropServices;
 namespace Ripplecast.Audio;
 
 /// <summary>How one sample is stored, little-endian.</summary>
-internal enum SampleFormat
+public enum SampleFormat
 {
     U8,
     S16,
@@ -21,7 +21,7 @@ internal enum SampleFormat
 }
 
 /// <summary>The layout of interleaved raw samples.</summary>
-internal sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample = SampleFormat.S16)
+public sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample = SampleFormat.S16)
 {
     /// <summary>
     /// Float samples may be in volts. A larger value is corrupt data, which would overflow the filters.

@@ -6,7 +6,7 @@ namespace Ripplecast.Audio;
 /// <param name="Kind">The configuration's key for it: "device" or "serial".</param>
 /// <param name="Name">The value for that key.</param>
 /// <param name="Description">What the system says about it.</param>
-internal sealed record CaptureDevice(string Kind, string Name, string Description)
+public sealed record CaptureDevice(string Kind, string Name, string Description)
 {
     /// <summary>Lists the sound cards and then the serial ports.</summary>
     /// <param name="warn">Receives the cause if sound cards cannot be listed.</param>
@@ -38,7 +38,7 @@ internal sealed record CaptureDevice(string Kind, string Name, string Descriptio
 }
 
 /// <summary>The source of the samples. Exactly one of file, device, serial port and command is set.</summary>
-internal sealed record SourceSettings
+public sealed record SourceSettings
 {
     private const int UsualRateHz = 48_000;
 
@@ -85,10 +85,10 @@ internal sealed record SourceSettings
     public bool HasSameValues(SourceSettings other) =>
         Command.SequenceEqual(other.Command) && this with { Command = other.Command } == other;
 
-    public AudioSource Open() =>
+    public AudioSource Open(TimeProvider time) =>
         File is { } path
             ? StreamSource.OpenFile(path, RateHz is null ? null : Format)
-            : new WatchdogSource(OpenLive(), $"'{Name}'");
+            : new WatchdogSource(OpenLive(), $"'{Name}'", time);
 
     private AudioSource OpenLive() =>
         this switch

@@ -1,7 +1,7 @@
 namespace Ripplecast.Audio;
 
 /// <summary>Samples from a stream of bytes, which may arrive in any pieces.</summary>
-internal sealed class StreamSource(Stream stream, PcmFormat format, long lengthBytes = long.MaxValue) : AudioSource
+public sealed class StreamSource(Stream stream, PcmFormat format, long lengthBytes = long.MaxValue) : AudioSource
 {
     private long _remainingBytes = lengthBytes;
 

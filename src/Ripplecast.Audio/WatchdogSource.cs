@@ -3,7 +3,7 @@ namespace Ripplecast.Audio;
 /// <summary>
 /// The watchdog of every live source: a read that brings no samples in time fails, so that the source can be reopened.
 /// </summary>
-internal sealed class WatchdogSource(AudioSource source, string name) : AudioSource
+internal sealed class WatchdogSource(AudioSource source, string name, TimeProvider time) : AudioSource
 {
     /// <summary>
     /// The timeout is longer than any buffer. The first is longer still, because a command may have to log in
@@ -19,8 +19,8 @@ internal sealed class WatchdogSource(AudioSource source, string name) : AudioSou
     public override int Read(Span<byte> buffer, CancellationToken cancellation)
     {
         var timeout = _hasDelivered ? _timeout : _firstTimeout;
-        using var stalled = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        stalled.CancelAfter(timeout);
+        using var timer = new CancellationTokenSource(timeout, time);
+        using var stalled = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timer.Token);
         try
         {
             int count = source.Read(buffer, stalled.Token);

@@ -9,7 +9,7 @@ namespace Ripplecast.Audio;
 /// NAudio parses the format chunk. Its WaveFileReader is not used, because it seeks and trusts the sizes in unfinished
 /// files.
 /// </remarks>
-internal static class WavHeader
+public static class WavHeader
 {
     private const int MostFormatBytes = 4096;
     private const int MostChannels = 64;

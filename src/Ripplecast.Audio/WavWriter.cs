@@ -4,7 +4,7 @@ using NAudio.Wave;
 namespace Ripplecast.Audio;
 
 /// <summary>Writes mono 16-bit samples, as a WAV file or raw.</summary>
-internal static class WavWriter
+public static class WavWriter
 {
     /// <summary>
     /// Wraps a stream so that what is written to it becomes a WAV file. A pipe gets a header with no length.

@@ -1,10 +1,7 @@
-using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Status;
 using Ripplecast.Cluster.Storage;
-using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
@@ -16,68 +13,58 @@ namespace Ripplecast.Cluster;
 /// only when it is called.
 /// </summary>
 internal sealed class ClusterMembership(
-    ServiceSettings settings,
     Node node,
-    ClusterMeters meters,
-    ForecastScheduler renewals,
-    FeedActivity activity,
+    ClusterFollower follower,
     SettingsEditor editor,
     SiteAway away,
     StatusStandby standby,
-    Alarms alarms,
     Health health,
     RestartRequest restart
 ) : BackgroundService
 {
-    private const string Part = "cluster";
-    private const double EveryS = 1;
-
     /// <summary>This gives the nodes time to exchange their counts of grains.</summary>
-    private const double RebalanceEveryS = 3;
+    private const int PollsPerRebalance = 3;
 
     /// <summary>
-    /// A sum over a fleet is recalculated at this interval, because doing so for each meter's change would cost too
-    /// much.
+    /// A sum over a fleet is calculated only this often, because doing so for each meter's change would cost too much.
     /// </summary>
-    private const double WakeEveryS = 5;
+    private const int PollsPerSum = 5;
+
+    /// <summary>Orleans declares a silent node dead after about this many probes.</summary>
+    private const int ProbesUntilDead = 3;
 
     private static readonly TimeSpan _leaveWithin = TimeSpan.FromSeconds(15);
 
-    /// <summary>Orleans declares a silent node dead after about this time.</summary>
-    private static readonly TimeSpan _abandonedAfter = TimeSpan.FromSeconds(15);
-
-    private readonly ConcurrentDictionary<string, bool> _sumsToWake = new();
+    private readonly PartHealth _health = health.For(Part.Cluster);
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        health.Starting(Part);
-        alarms.IsLoggedHere = () => node.Workers.AreRunning;
-        renewals.PartRenewed += sum => _sumsToWake[sum] = true;
+        _health.Start();
+        follower.Begin();
         return base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        Task Repeat(PartHealth part, Func<Task> work, int everyPolls = 1) =>
+            RepeatAsync(part, everyPolls * node.Settings.Timeouts.PollS, work, stoppingToken);
+
         var watching = Task.WhenAll(
-            RepeatAsync("postgres", EveryS, CheckLeasesAsync, stoppingToken),
-            RepeatAsync("mqtt will", EveryS, () => standby.PostponeWillIfDueAsync(stoppingToken), stoppingToken)
+            Repeat(health.For(Part.Postgres), CheckLeasesAsync),
+            Repeat(health.For(Part.ClusterWill), () => standby.PostponeWillIfDueAsync(stoppingToken))
         );
         IHost? silo = null;
-        if (
-            await health.TryRunAsync("joining", () =>
-                JoinAsync(silo = Silos.Build(settings.Cluster!, node), stoppingToken)
-            )
-        )
+        if (await health.For(Part.Joining).TryRunAsync(() => JoinAsync(silo = Silos.Build(node), stoppingToken)))
         {
             await Task.WhenAll(
-                RepeatAsync(Part, EveryS, FollowSiteAsync, stoppingToken),
-                RepeatAsync("groups of meters", RebalanceEveryS, () => RebalanceAsync(silo!.Services), stoppingToken),
-                RepeatAsync("settings of other nodes", EveryS, editor.FollowStoreAsync, stoppingToken),
-                RepeatAsync("days away of the site", EveryS, away.LoadAsync, stoppingToken),
-                RepeatAsync("sums", WakeEveryS, WakeSumsAsync, stoppingToken)
+                Repeat(_health, follower.FollowSiteAsync),
+                Repeat(health.For(Part.Groups), () => follower.RebalanceAsync(silo!.Services), PollsPerRebalance),
+                Repeat(health.For(Part.SharedSettings), editor.FollowStoreAsync),
+                Repeat(health.For(Part.SiteAway), away.LoadAsync),
+                Repeat(health.For(Part.Sums), follower.WakeSumsAsync, PollsPerSum)
             );
         }
-        else if (await Clocks.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))
+        else if (await node.Time.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))
         {
             restart.Request("Trying again to join the cluster.");
         }
@@ -90,14 +77,9 @@ internal sealed class ClusterMembership(
         await watching;
     }
 
-    private static IEnumerable<SiloAddress> ActiveNodes(IServiceProvider silo) =>
-        silo.GetRequiredService<IClusterMembershipService>()
-            .CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active)
-            .Select(member => member.SiloAddress);
-
     /// <summary>A node that has been declared dead is not among the active ones, so a count would not do.</summary>
     private static bool IsOnlyNode(IServiceProvider silo) =>
-        ActiveNodes(silo).All(silo.GetRequiredService<ILocalSiloDetails>().SiloAddress.Equals);
+        ClusterFollower.ActiveNodes(silo).All(silo.GetRequiredService<ILocalSiloDetails>().SiloAddress.Equals);
 
     private async Task JoinAsync(IHost silo, CancellationToken stopping)
     {
@@ -105,19 +87,19 @@ internal sealed class ClusterMembership(
         {
             await ColdStart.DeclareLostNodesDeadAsync(silo.Services, node.Stores.Postgres, stopping);
             await silo.StartAsync(stopping);
-            await ColdStart.WaitForOtherNodesAsync(silo.Services, stopping);
+            await ColdStart.WaitForOtherNodesAsync(silo.Services, node, stopping);
             node.Grains = silo.Services.GetRequiredService<IGrainFactory>();
         }
         catch (Exception error) when (error is not InputException)
         {
-            throw new InputException($"this node cannot join: {error.Message}", error);
+            throw new InputException(new CannotJoin(error.Message), error);
         }
     }
 
     /// <summary>The inbox is drained first, while the groups of meters are still active.</summary>
     private async Task LeaveAsync(IHost silo)
     {
-        using var timeout = new CancellationTokenSource(_leaveWithin);
+        using var timeout = new CancellationTokenSource(_leaveWithin, node.Time);
         await node.Workers.StopAsync(isLastNode: node.Grains is not null && IsOnlyNode(silo.Services));
         await silo.StopAsync(timeout.Token)
             .WaitAsync(timeout.Token)
@@ -126,23 +108,25 @@ internal sealed class ClusterMembership(
         await node.Workers.StopAsync();
 
         await node.Listeners.CloseAsync();
-        await Task.Run(silo.Dispose).WaitAsync(_leaveWithin).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Run(silo.Dispose)
+            .WaitAsync(_leaveWithin, node.Time)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private async Task RepeatAsync(string part, double everyS, Func<Task> work, CancellationToken stopping)
+    private async Task RepeatAsync(PartHealth part, double everyS, Func<Task> work, CancellationToken stopping)
     {
         do
         {
             try
             {
                 await work().WaitAsync(stopping);
-                health.Recover(part);
+                part.Recover();
             }
             catch (Exception error)
             {
-                health.Fail(part, stopping.IsCancellationRequested ? "leaving" : Silos.Describe(error));
+                part.Fail(stopping.IsCancellationRequested ? new NodeLeaving() : NodeSilent.Of(error));
             }
-        } while (await Clocks.TryDelayAsync(everyS, stopping));
+        } while (await node.Time.TryDelayAsync(everyS, stopping));
     }
 
     /// <summary>
@@ -157,58 +141,8 @@ internal sealed class ClusterMembership(
             end();
         }
 
-        await node.Stores.Postgres.EndAbandonedWritesAsync(_abandonedAfter);
-    }
-
-    private async Task FollowSiteAsync()
-    {
-        var report = await node.Grains!.GetGrain<ISiteGrain>(0).ReportAsync();
-        health.ShowRemote(report.Health);
-        if (report.HoldsStatusSession)
-        {
-            standby.NoteHeld();
-        }
-
-        foreach (var (entry, heard) in report.Heard)
-        {
-            activity.Note(entry, heard);
-        }
-
-        await node.FollowWeatherAsync(report.WeatherRevision);
-    }
-
-    /// <summary>
-    /// Orleans does not move busy grains, so a node with more than its share asks for some to be moved.
-    /// </summary>
-    private async Task RebalanceAsync(IServiceProvider silo)
-    {
-        var holders = await meters.AskAllAsync(group => group.LocateAsync());
-        var counts = ActiveNodes(silo).Select(address => holders.Count(address.Equals)).ToList();
-        var self = silo.GetRequiredService<ILocalSiloDetails>().SiloAddress;
-        var own = Enumerable.Range(0, holders.Length).Where(group => holders[group].Equals(self)).ToList();
-        if (counts.Count > 0 && own.Count > counts.Average() && own.Count > counts.Min() + 1)
-        {
-            int surplus = Math.Max(1, own.Count - (int)Math.Ceiling(counts.Average()));
-            await Task.WhenAll(
-                own.Take(surplus).Select(group => node.Grains!.GetGrain<IGroupGrain>(group).MoveAsync())
-            );
-        }
-    }
-
-    private async Task WakeSumsAsync()
-    {
-        foreach (string sum in _sumsToWake.Keys)
-        {
-            _sumsToWake.TryRemove(sum, out _);
-            try
-            {
-                await node.Grains!.GetGrain<IGroupGrain>(Lease.GroupOf(sum)).WakeAsync(sum);
-            }
-            catch
-            {
-                _sumsToWake[sum] = true;
-                throw;
-            }
-        }
+        await node.Stores.Postgres.EndAbandonedWritesAsync(
+            TimeSpan.FromSeconds(ProbesUntilDead * node.Settings.Timeouts.ProbeS)
+        );
     }
 }

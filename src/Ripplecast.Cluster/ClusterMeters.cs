@@ -6,6 +6,7 @@ using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
@@ -14,10 +15,13 @@ using Ripplecast.Storage;
 namespace Ripplecast.Cluster;
 
 /// <summary>Passes each call to the grain of its meter's group, or to all grains and merges their answers.</summary>
-internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weather) : IMeters
+internal sealed class ClusterMeters(Node node, LiveSettings live, WallClock clock, SiteWeather weather) : IMeters
 {
-    /// <summary>The tries are a second apart, so together they last longer than a failover.</summary>
-    private const int ImportTries = 120;
+    /// <summary>An import is tried for longer than a failover lasts.</summary>
+    private static readonly RetryPolicy _importRetries = RetryPolicy.Storage with
+    {
+        GivesUpAfter = TimeSpan.FromMinutes(2),
+    };
 
     /// <summary>The number of meters in the last summary.</summary>
     public int Count { get; private set; }
@@ -28,14 +32,14 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
     /// Every message is urgent, because a cluster has no SD card to protect. The owner's node notes the arrival on
     /// delivery.
     /// </summary>
-    public bool NoteArrival(MeterSettings entry, FeedResult message, long offsetMs) => true;
+    public bool NoteArrival(CataloguedMeter meter, FeedResult message, long offsetMs) => true;
 
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
         long offsetMs = clock.Read().OffsetMs;
         var failures = await Task.WhenAll(
             deliveries
-                .GroupBy(delivery => Lease.GroupOf(delivery.Meter))
+                .GroupBy(delivery => Lease.GroupOf(delivery.Meter.Name))
                 .Select(async own =>
                 {
                     try
@@ -46,47 +50,48 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
                     }
                     catch (StorageException error)
                     {
-                        return own.ToDictionary(delivery => delivery.Meter, _ => error.Message);
+                        return own.ToDictionary(delivery => delivery.Meter.Name, _ => error.Message);
                     }
                 })
         );
         return failures.SelectMany(some => some).ToDictionary();
     }
 
-    public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
+    public Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
-        for (int tries = 1; ; tries++)
-        {
-            try
-            {
-                return await AskAsync(Lease.GroupOf(meter.Name), group =>
-                    group.ImportAsync(new PendingImport(meter, hours, false))
-                );
-            }
-            catch (StorageException) when (tries < ImportTries)
-            {
-                await Clocks.TryDelayAsync(1, CancellationToken.None);
-            }
-        }
+        var import = new PendingImport(meter, hours, BringsWeather: false);
+        Task<int> AttemptAsync() => AskAsync(Lease.GroupOf(meter.Name), group => group.ImportAsync(import));
+
+        return _importRetries.RunAsync(AttemptAsync, report: _ => { }, clock.Time, CancellationToken.None);
     }
 
-    public Task<DeclaredPeriods?> DeclareAsync(
+    public Task<bool> AnswerAsync(string meter, Offer offer, bool accepts) =>
+        AskAsync(Lease.GroupOf(meter), group => group.AnswerAsync(meter, offer, accepts));
+
+    public Task<MeterPeriods?> ChangePeriodsAsync(
         string meter,
         PeriodKind kind,
         PeriodChange change,
         IReadOnlyList<string> periods
-    ) => AskAsync(Lease.GroupOf(meter), group => group.DeclareAsync(meter, kind, change, [.. periods]));
+    ) => AskAsync(Lease.GroupOf(meter), group => group.ChangePeriodsAsync(meter, kind, change, [.. periods]));
 
     public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         AskAsync(Lease.GroupOf(meter), group => group.DraftAsync(meter, request));
 
     public async Task<PartsForecast> AddForecastsAsync(string entry, Instant origin)
     {
-        var groups = await AskAllAsync(group => group.AddForecastsAsync(new PartsRequest(entry, origin)));
+        var request = new PartsRequest(entry, origin);
+        if (live.Entries.SingleMeters.Any(single => single.Name == entry))
+        {
+            return await AskAsync(Lease.GroupOf(entry), group => group.AddForecastsAsync(request));
+        }
+
+        var groups = await AskAllAsync(group => group.AddForecastsAsync(request));
         return groups.Aggregate((sum, group) => sum.Plus(group));
     }
 
-    public Task<MeterView?> FindAsync(string meter) => AskAsync(Lease.GroupOf(meter), group => group.FindAsync(meter));
+    public Task<MeterStatus?> FindAsync(string meter) =>
+        AskAsync(Lease.GroupOf(meter), group => group.FindAsync(meter));
 
     public async Task<MeterNames> SearchAsync(string text, string? after, int most)
     {
@@ -129,7 +134,7 @@ internal sealed class ClusterMeters(Node node, WallClock clock, SiteWeather weat
         }
         catch (Exception error) when (error is not (StorageException or InputException))
         {
-            throw new StorageException(Silos.Describe(error), error);
+            throw new StorageException(NodeSilent.Of(error).Describe(), error);
         }
     }
 }

@@ -1,14 +1,12 @@
 using Microsoft.Extensions.DependencyInjection;
 using Ripplecast.Cluster.Storage;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster;
 
 /// <summary>Shortens the start of a cluster whose nodes have all died.</summary>
 internal static class ColdStart
 {
-    /// <summary>Nodes that are started together join within about this time of each other.</summary>
-    private const double QuietS = 2;
-
     /// <summary>
     /// A node's pool keeps the connection that wrote its heartbeat. So a node is gone if every connection is newer
     /// than its heartbeat, unless PostgreSQL itself has restarted since.
@@ -52,13 +50,16 @@ internal static class ColdStart
     /// <summary>
     /// Waits until no further node joins. Otherwise the first node would load every meter, and then hand most on.
     /// </summary>
-    public static async Task WaitForOtherNodesAsync(IServiceProvider silo, CancellationToken stopping)
+    public static async Task WaitForOtherNodesAsync(IServiceProvider silo, Node node, CancellationToken stopping)
     {
         var membership = silo.GetRequiredService<IClusterMembershipService>();
         MembershipVersion before;
         do
         {
             before = membership.CurrentSnapshot.Version;
-        } while (await Clocks.TryDelayAsync(QuietS, stopping) && membership.CurrentSnapshot.Version != before);
+        } while (
+            await node.Time.TryDelayAsync(node.Settings.Timeouts.JoinS, stopping)
+            && membership.CurrentSnapshot.Version != before
+        );
     }
 }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Ripplecast.Cluster.Storage;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Cluster;
@@ -18,6 +19,10 @@ internal sealed class Node(IServiceProvider services, PostgresStores stores) : I
     public IServiceProvider Services => services;
 
     public PostgresStores Stores => stores;
+
+    public ClusterSettings Settings { get; } = services.GetRequiredService<ServiceSettings>().Cluster!;
+
+    public TimeProvider Time { get; } = services.GetRequiredService<TimeProvider>();
 
     public SiloListeners Listeners { get; } = new();
 

@@ -8,7 +8,6 @@ using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
 using Orleans.Serialization;
-using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Cluster;
@@ -16,12 +15,6 @@ namespace Ripplecast.Cluster;
 /// <summary>Sets Orleans up.</summary>
 internal static class Silos
 {
-    /// <summary>
-    /// After all nodes have died, a new node waits three of these intervals. Orleans' default of 30 s would take most
-    /// of a restart.
-    /// </summary>
-    private static readonly TimeSpan _heartbeatInterval = TimeSpan.FromSeconds(5);
-
     /// <summary>The options for calls between nodes. Unlike those for users, they do not round numbers.</summary>
     private static readonly JsonSerializerOptions _wire = new()
     {
@@ -30,8 +23,10 @@ internal static class Silos
         Converters = { new Json.InstantConverter(), new Json.DateConverter() },
     };
 
-    public static IHost Build(ClusterSettings cluster, Node node)
+    public static IHost Build(Node node)
     {
+        var cluster = node.Settings;
+        var probeInterval = TimeSpan.FromSeconds(cluster.Timeouts.ProbeS);
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder
             .Services.AddSingleton(node)
@@ -61,9 +56,13 @@ internal static class Silos
             });
             silo.Configure<ClusterMembershipOptions>(options =>
             {
-                options.IAmAliveTablePublishTimeout = _heartbeatInterval;
-                options.TableRefreshTimeout = _heartbeatInterval;
+                options.ProbeTimeout = probeInterval;
+                options.IAmAliveTablePublishTimeout = probeInterval;
+                options.TableRefreshTimeout = probeInterval;
             });
+            silo.Configure<GrainCollectionOptions>(options =>
+                options.ActivationTimeout = TimeSpan.FromSeconds(cluster.Timeouts.TakeoverS)
+            );
 
             // The default directory activates some grains twice when a node joins.
 #pragma warning disable ORLEANSEXP003 // The API is experimental, but the leases protect the data.
@@ -72,19 +71,14 @@ internal static class Silos
 
             // There are so few grains that placement can compare all nodes.
             silo.Configure<ActivationCountBasedPlacementOptions>(options => options.ChooseOutOf = Storage.Lease.Groups);
-            _ = cluster.Certificate is { } certificate
-                ? silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!))
-                : silo;
+            if (cluster.Certificate is { } certificate)
+            {
+                silo.UseTls(tls => RequireMembers(tls, certificate, cluster.Authorities!));
+            }
         });
         node.Listeners.Track(builder.Services);
         return builder.Build();
     }
-
-    /// <summary>Replaces Orleans' messages, because their ids differ with each try and would fill the log.</summary>
-    public static string Describe(Exception error) =>
-        error is OrleansException or TimeoutException or OperationCanceledException
-            ? "a node does not answer; if it stays away, the others take over its work"
-            : error.Message;
 
     private static bool IsOurs(Type type) =>
         !type.IsAssignableTo(typeof(Exception))

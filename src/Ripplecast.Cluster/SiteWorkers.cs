@@ -27,8 +27,9 @@ internal sealed class SiteWorkers(IServiceProvider services)
 
     public bool HoldsStatusSession => _workers.OfType<SitePublisher>().Any(publisher => publisher.IsConnected);
 
-    public HealthReport Report =>
-        _health?.Report ?? new(new() { ["mqtt readings"] = "the subscription is moving to another node" }, []);
+    public List<Problem> Problems =>
+        _health?.OwnProblems
+        ?? [Problem.Of(Part.Subscribing, subject: null, isFailing: true, new SubscriptionMoving())];
 
     public async Task StartAsync()
     {
@@ -75,7 +76,7 @@ internal sealed class SiteWorkers(IServiceProvider services)
 
         while (_workers.TryPop(out var worker))
         {
-            using var timeout = new CancellationTokenSource(_drainFor);
+            using var timeout = new CancellationTokenSource(_drainFor, services.GetRequiredService<TimeProvider>());
             await worker.StopAsync(timeout.Token);
         }
     }

@@ -3,7 +3,7 @@ using System.Threading.Channels;
 namespace Ripplecast;
 
 /// <summary>A lock that may be held across an await. It has nothing to dispose of, unlike a semaphore.</summary>
-internal sealed class AsyncLock
+public sealed class AsyncLock
 {
     private readonly Channel<bool> _holder = Channel.CreateBounded<bool>(1);
 

@@ -2,7 +2,7 @@ using NodaTime;
 
 namespace Ripplecast;
 
-internal static class Clocks
+public static class Clocks
 {
     /// <summary>An instant before all data. It and <see cref="End"/> both fit into Unix milliseconds.</summary>
     public static Instant Beginning { get; } = NodaConstants.UnixEpoch;
@@ -16,11 +16,11 @@ internal static class Clocks
         Instant.FromUnixTimeMilliseconds(clock.GetUtcNow().ToUnixTimeMilliseconds());
 
     /// <summary>
-    /// Waits in real time, even if the wall clock is set meanwhile. Returns false if the wait is cancelled.
+    /// Waits by the steady clock, even if the wall clock is set meanwhile. Returns false if the wait is cancelled.
     /// </summary>
-    public static async Task<bool> TryDelayAsync(double seconds, CancellationToken cancellation)
+    public static async Task<bool> TryDelayAsync(this TimeProvider time, double seconds, CancellationToken cancellation)
     {
-        await Task.Delay(TimeSpan.FromSeconds(seconds), cancellation)
+        await Task.Delay(TimeSpan.FromSeconds(seconds), time, cancellation)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return !cancellation.IsCancellationRequested;
     }

@@ -1,7 +1,7 @@
 namespace Ripplecast;
 
 /// <summary>Recognises a file type by its first bytes, so that an error message can name it.</summary>
-internal static class FileKinds
+public static class FileKinds
 {
     /// <summary>Returns null if the type is not recognised.</summary>
     public static string? Of(ReadOnlySpan<byte> head) =>

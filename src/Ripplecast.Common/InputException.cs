@@ -3,8 +3,14 @@ namespace Ripplecast;
 /// <summary>
 /// An error in the user's input. The message is shown to the user, so it names the cause and any remedy.
 /// </summary>
-internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
+public sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
 {
+    public InputException(Notice notice, Exception? cause = null)
+        : this(notice.Describe(), cause) => Notice = notice;
+
+    /// <summary>The error as data; null if it has only its message.</summary>
+    public Notice? Notice { get; }
+
     /// <summary>Opens a file, or standard input for "-".</summary>
     public static Stream OpenRead(string path)
     {

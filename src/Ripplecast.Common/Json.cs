@@ -7,7 +7,7 @@ using NodaTime.Text;
 namespace Ripplecast;
 
 /// <summary>The JSON settings of all output: snake_case names, UTC instants to the second, and null for NaN.</summary>
-internal static class Json
+public static class Json
 {
     public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions());
 
@@ -24,7 +24,11 @@ internal static class Json
             new NumberConverter(),
             new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower),
         ];
-        Array.ForEach(converters, options.Converters.Add);
+        foreach (var converter in converters)
+        {
+            options.Converters.Add(converter);
+        }
+
         return options;
     }
 

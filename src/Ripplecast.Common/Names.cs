@@ -7,7 +7,7 @@ namespace Ripplecast;
 /// Checks the names of meters, receivers and relays. Few characters are allowed, because names go into topics, routes,
 /// metric labels and file names.
 /// </summary>
-internal static class Names
+public static class Names
 {
     private const int MostLength = 64;
 
@@ -29,12 +29,17 @@ internal static class Names
         string[] given = [.. parts.Where(part => part.Length > 0)];
         string joined = string.Join('-', given),
             name = string.Concat(joined.Select(letter => IsAllowed(letter) ? letter : '_')).TrimStart('-', '_');
-        string Hash() =>
-            Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('/', given))))[..8];
-        return name == joined && name.Length is > 0 and <= MostLength
-            ? name
-            : $"{name[..Math.Min(name.Length, MostLength - 9)]}-{Hash()}".TrimStart('-');
+
+        return name == joined && name.Length is > 0 and <= MostLength ? name : WithHash(name, string.Join('/', given));
     }
+
+    /// <summary>Appends eight digits of a text's hash to a name.</summary>
+    public static string WithHash(string name, string text) =>
+        WithSuffix(name, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)))[..8]);
+
+    /// <summary>Appends a suffix to a name, and shortens the name if the result would be too long.</summary>
+    public static string WithSuffix(string name, string suffix) =>
+        $"{name[..Math.Min(name.Length, MostLength - 1 - suffix.Length)]}-{suffix}".TrimStart('-');
 
     private static bool IsAllowed(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_';
 }

@@ -1,7 +1,7 @@
 namespace Ripplecast;
 
 /// <summary>Spreads work that is bound by the CPU over all cores.</summary>
-internal static class ParallelWork
+public static class ParallelWork
 {
     /// <summary>Calls a function for each item, and keeps the order.</summary>
     /// <param name="report">Receives the share of the items that is done. Several threads may call it.</param>

@@ -7,7 +7,7 @@ namespace Ripplecast.HomeAssistant;
 /// writes, so the copy of the database may be torn. The app therefore takes a snapshot first, and uses it after a
 /// restore. The service keeps running, so no telegram is missed.
 /// </summary>
-internal sealed class AppBackup(string dataDirectory)
+public sealed class AppBackup(string dataDirectory, TimeProvider time)
 {
     /// <summary>A database with this name in the app's configuration folder replaces the app's own.</summary>
     public const string ImportName = "restore.db";
@@ -45,7 +45,7 @@ internal sealed class AppBackup(string dataDirectory)
     /// <exception cref="InputException">The user's database is damaged. The app's own is then unchanged.</exception>
     public string? Restore(string importPath)
     {
-        using var alone = DataDirectoryLock.Take(dataDirectory);
+        using var alone = DataDirectoryLock.Take(dataDirectory, time);
         bool isRestored = File.Exists(SnapshotPath) && !File.Exists(MarkerPath);
         if (isRestored)
         {
@@ -76,7 +76,7 @@ internal sealed class AppBackup(string dataDirectory)
     {
         string migrated = $"{DatabasePath}.migrated",
             imported = $"{DatabasePath}.imported";
-        string replaced = $"{DatabasePath}.replaced-{DateTime.UtcNow:yyyyMMdd-HHmmss}";
+        string replaced = $"{DatabasePath}.replaced-{time.GetUtcNow():yyyyMMdd-HHmmss}";
         File.Delete(migrated);
         using (var source = Database.OpenUnchanged(importPath, migrated))
         {

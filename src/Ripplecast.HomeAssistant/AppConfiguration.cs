@@ -12,7 +12,7 @@ namespace Ripplecast.HomeAssistant;
 /// <param name="IngressPeer">The address of the ingress proxy.</param>
 /// <param name="DataDirectory">The folder that survives an update. It holds the app's options.</param>
 /// <param name="UserFile">The path of the user's own configuration, which need not exist.</param>
-internal sealed record AppEnvironment(
+public sealed record AppEnvironment(
     Uri Supervisor,
     IPEndPoint Listen,
     IPAddress IngressPeer,
@@ -24,7 +24,7 @@ internal sealed record AppEnvironment(
 /// Builds the configuration of the Home Assistant app. It starts from the user's own file, if there is one, and adds
 /// the keys that the file lacks.
 /// </summary>
-internal static class AppConfiguration
+public static class AppConfiguration
 {
     private const string SupervisorToken = "SUPERVISOR_TOKEN";
     private const string BrokerPassword = "RIPPLECAST_MQTT_PASSWORD";

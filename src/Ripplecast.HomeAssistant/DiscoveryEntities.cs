@@ -9,8 +9,7 @@ namespace Ripplecast.HomeAssistant;
 internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId, string topicPrefix)
 {
     /// <summary>A fleet would swamp Home Assistant, so only meters with an entry of their own are announced.</summary>
-    private IEnumerable<string> Meters =>
-        settings.Meters.Where(entry => !entry.Feed.IsFleet).Select(entry => entry.Feed.Name);
+    private IEnumerable<string> Meters => settings.SingleMeters.Select(entry => entry.Name);
 
     private IEnumerable<string> QualityReceivers =>
         settings.Receivers.Where(receiver => receiver.Quality is not null).Select(receiver => receiver.Name);
@@ -23,15 +22,6 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
             .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
             .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
             .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
-        ];
-
-    public IEnumerable<string> RetainedTopics() =>
-        [
-            .. settings.Relays.SelectMany(relay => Topics.OfRelay(relay.Name)),
-            .. settings.Tariff is null ? [] : new[] { Topics.Price },
-            .. QualityReceivers.Select(Topics.Quality),
-            .. Meters.SelectMany(meter => new[] { Topics.Forecast(meter), Topics.Summary(meter) }),
-            .. AllAlarms.Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
         ];
 
     private string Full(string topic) => Topics.Full(topicPrefix, topic);
@@ -282,7 +272,11 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
             ["name"] = $"{LabelOf(group, what, name)} {what}".Trim(),
             ["state_topic"] = Full(topic),
         };
-        Array.ForEach(more, option => entity[option.Key] = option.Value);
+        foreach (var (option, value) in more)
+        {
+            entity[option] = value;
+        }
+
         return KeyValuePair.Create(key, entity);
     }
 }

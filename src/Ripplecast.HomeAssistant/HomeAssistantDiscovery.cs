@@ -11,7 +11,7 @@ namespace Ripplecast.HomeAssistant;
 /// <summary>
 /// Announces the service to Home Assistant as one device, and removes the entities that are no longer configured.
 /// </summary>
-internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSettings live, ISiteStore store) : IDiscovery
+internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSettings live, SiteStore store) : IDiscovery
 {
     private const string AnnouncedKey = "announced";
 
@@ -27,19 +27,13 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
         var components = entities.Components().ToDictionary();
         var now = new Announced(
             DeviceTopic,
-            components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!),
-            [.. entities.RetainedTopics().Select(Full)]
+            components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!)
         );
         string? stored = await store.SettingAsync(AnnouncedKey);
         var before = stored is null ? now : JsonSerializer.Deserialize<Announced>(stored)!;
-        foreach (
-            string topic in before
-                .RetainedTopics.Append(before.Topic)
-                .Except(now.RetainedTopics.Append(now.Topic))
-                .OfType<string>()
-        )
+        if (before.Topic is not null && before.Topic != now.Topic)
         {
-            await publishRetained(topic, "");
+            await publishRetained(before.Topic, "");
         }
 
         if (now.Topic is not null)
@@ -84,7 +78,8 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
                 },
                 Origin = new { Name = "Ripplecast", SwVersion = Product.Version },
 
-                // Entities inherit this, and Home Assistant refuses one that has both 'availability' and 'availability_topic'.
+                // Entities inherit this, and Home Assistant refuses one that has both 'availability' and
+                // 'availability_topic'.
                 Availability = new[] { new { Topic = Full(Topics.Status) } },
                 Qos = 1,
                 Components = components.ToDictionary(),
@@ -94,5 +89,5 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
     /// <summary>
     /// The last announcement that the broker accepted. It is stored as JSON, so its property names must not change.
     /// </summary>
-    private sealed record Announced(string? Topic, Dictionary<string, string> Platforms, List<string> RetainedTopics);
+    private sealed record Announced(string? Topic, Dictionary<string, string> Platforms);
 }

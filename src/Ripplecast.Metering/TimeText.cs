@@ -7,7 +7,7 @@ namespace Ripplecast.Metering;
 /// Zones, instants and periods as users write them in flags and the configuration. Each method throws a FormatException
 /// that says what is wrong.
 /// </summary>
-internal static class TimeText
+public static class TimeText
 {
     public static DateTimeZone Zone(string id) =>
         DateTimeZoneProviders.Tzdb.GetZoneOrNull(id)

@@ -9,7 +9,7 @@ namespace Ripplecast.Relays;
 /// <param name="Time">The start of the telegram.</param>
 /// <param name="Receiver">The receiver's name; null if the log does not say.</param>
 /// <param name="Frame">The telegram. Its frequency is 0 if the log does not say.</param>
-internal sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Frame)
+public sealed record LoggedTelegram(Instant Time, string? Receiver, Frame Frame)
 {
     public Instant End => Time + Duration.FromSeconds(Frame.Protocol.DurationS);
 

@@ -7,7 +7,7 @@ namespace Ripplecast.Relays;
 /// <param name="Receiver">The receiver that it obeys; null for any.</param>
 /// <param name="Rule">Which telegrams switch it.</param>
 /// <param name="ToneHz">The tone that it obeys; null for that of the first channel that orders it.</param>
-internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null)
+public sealed record RelaySettings(string Name, string? Receiver, RelayRule Rule, double? ToneHz = null)
 {
     /// <summary>What pages and Home Assistant call it; null to use its name.</summary>
     public string? Label { get; init; }
@@ -35,7 +35,7 @@ internal sealed record RelaySettings(string Name, string? Receiver, RelayRule Ru
 }
 
 /// <summary>What a relay does while its receiver hears no mains.</summary>
-internal enum RelayFallback
+public enum RelayFallback
 {
     /// <summary>It keeps its last state.</summary>
     Keep,

@@ -4,7 +4,7 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Relays;
 
 /// <summary>A switch as it is published.</summary>
-internal sealed record SwitchView(Instant Time, bool On)
+public sealed record SwitchView(Instant Time, bool On)
 {
     public static SwitchView Of(RelaySwitch change) => new(change.Time, change.IsOn);
 
@@ -14,4 +14,4 @@ internal sealed record SwitchView(Instant Time, bool On)
 }
 
 /// <summary>A relay's expected switches of the week ahead, in order.</summary>
-internal sealed record WeekAhead(IReadOnlyList<SwitchView> Switches);
+public sealed record WeekAhead(IReadOnlyList<SwitchView> Switches);

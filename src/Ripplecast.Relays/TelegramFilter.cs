@@ -1,8 +1,6 @@
-using NodaTime;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Channels;
-using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Relays;
 
@@ -10,7 +8,7 @@ namespace Ripplecast.Relays;
 /// Decides which telegrams a relay obeys. A telegram must be on the relay's channel, and it must be confident enough or
 /// be confirmed by a repeat. A relay without a channel binds to the channel of the first telegram that it obeys.
 /// </summary>
-internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
+public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
 {
     /// <summary>Repeats follow within minutes, and the longest telegrams last three minutes.</summary>
     private const long RepeatWithinMs = 10 * 60_000;
@@ -35,7 +33,7 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
         foreach (var telegram in telegrams)
         {
             filter.Channel = null;
-            if (filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is null)
+            if (filter.Order(telegram) is null)
             {
                 continue;
             }
@@ -68,31 +66,12 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
         bool? state = null;
         foreach (var telegram in telegrams)
         {
-            if (
-                filter.Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds()) is { } isOn
-                && isOn != state
-            )
+            if (filter.Order(telegram) is { } isOn && isOn != state)
             {
                 state = isOn;
                 yield return (telegram, isOn);
             }
         }
-    }
-
-    /// <summary>
-    /// Replays stored telegrams to find the switches that a relay would have made before its first recorded switch.
-    /// </summary>
-    public static IEnumerable<RelaySwitch> Past(
-        RelaySettings relay,
-        RippleChannel? channel,
-        IEnumerable<LoggedTelegram> telegrams,
-        Instant firstOwn
-    )
-    {
-        // A switch is dated at about the end of its telegram, so the margin leaves that telegram out.
-        var margin = Duration.FromSeconds(30);
-        return Replay(relay, channel, telegrams.Where(telegram => telegram.End + margin < firstOwn))
-            .Select(change => new RelaySwitch(change.Telegram.End, change.IsOn));
     }
 
     /// <summary>Whether a relay's configuration lets it belong to a channel.</summary>
@@ -106,6 +85,10 @@ internal sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel
             { ToneHz: { } toneHz } => Tones.AreSame(channel.FrequencyHz, toneHz),
             _ => true,
         };
+
+    /// <summary>Returns the state that a logged telegram orders; null if the relay does not obey it.</summary>
+    public bool? Order(LoggedTelegram telegram) =>
+        Order(telegram.Receiver, telegram.Frame, telegram.Time.ToUnixTimeMilliseconds());
 
     /// <summary>Returns the state that a frame orders; null if the relay does not obey the frame.</summary>
     public bool? Order(string? receiver, Frame frame, long timeMs)

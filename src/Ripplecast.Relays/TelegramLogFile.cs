@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Ripplecast.Relays;
 
 /// <summary>Cuts a user's telegram log into its entries.</summary>
-internal static class TelegramLogFile
+public static class TelegramLogFile
 {
     /// <summary>A log may have been edited by hand.</summary>
     public static JsonDocumentOptions Lenient { get; } =

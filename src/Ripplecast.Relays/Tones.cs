@@ -1,6 +1,6 @@
 namespace Ripplecast.Relays;
 
-internal static class Tones
+public static class Tones
 {
     /// <summary>A transmitter may be some percent off its nominal tone, and drifts with the mains.</summary>
     private const double Tolerance = 0.04;

@@ -4,7 +4,7 @@ using NodaTime;
 namespace Ripplecast.Service;
 
 /// <summary>Formats the lines of all CSV output.</summary>
-internal static class Csv
+public static class Csv
 {
     public static string Line(params IEnumerable<object?> cells) => string.Join(',', cells.Select(Cell));
 

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace Ripplecast.Service;
 
-internal static class NameHash
+public static class NameHash
 {
     /// <summary>Maps a name to a bucket. The result is the same in every process and every release.</summary>
     public static int Of(string name, int buckets) =>

@@ -2,7 +2,7 @@ using System.Reflection;
 
 namespace Ripplecast.Service;
 
-internal static class Product
+public static class Product
 {
     /// <summary>The version from the git tag, such as 0.2.0, without the commit's hash.</summary>
     public static string Version { get; } =

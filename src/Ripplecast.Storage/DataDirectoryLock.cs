@@ -3,7 +3,7 @@ namespace Ripplecast.Storage;
 /// <summary>
 /// Gives one process exclusive use of the data. The system releases the lock when the process ends for any reason.
 /// </summary>
-internal sealed class DataDirectoryLock : IDisposable
+public sealed class DataDirectoryLock : IDisposable
 {
     /// <summary>The lock is retried, because `import` holds it for a moment when no service runs.</summary>
     private const int Tries = 30,
@@ -14,7 +14,7 @@ internal sealed class DataDirectoryLock : IDisposable
     private DataDirectoryLock(FileStream file) => _file = file;
 
     /// <exception cref="InputException">Another process holds the lock.</exception>
-    public static DataDirectoryLock Take(string directory)
+    public static DataDirectoryLock Take(string directory, TimeProvider time)
     {
         for (int i = 0; i < Tries; i++)
         {
@@ -23,7 +23,7 @@ internal sealed class DataDirectoryLock : IDisposable
                 return taken;
             }
 
-            Thread.Sleep(PauseMs);
+            Task.Delay(TimeSpan.FromMilliseconds(PauseMs), time).Wait();
         }
 
         throw new InputException(

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Data.Common;
 using Microsoft.Data.Sqlite;
 
 namespace Ripplecast.Storage;
@@ -6,7 +7,7 @@ namespace Ripplecast.Storage;
 /// <summary>
 /// The SQLite file: one writer at a time, any number of readers, and other processes such as `import` beside them.
 /// </summary>
-internal sealed class Database : IDisposable
+public sealed class Database : ISqlDatabase, IDisposable
 {
     private const int Corrupt = 11,
         NotADatabase = 26;
@@ -31,9 +32,7 @@ internal sealed class Database : IDisposable
         _groups = new GroupCommit(Write);
     }
 
-    /// <summary>
-    /// Creates a database in memory for a cluster node. A node has no receivers, so the tables stay empty.
-    /// </summary>
+    /// <summary>Creates a database in memory, whose tables show the current format.</summary>
     public static Database Empty()
     {
         var database = new Database($"file:/{Guid.NewGuid()}?vfs=memdb");
@@ -94,7 +93,10 @@ internal sealed class Database : IDisposable
         }
         finally
         {
-            (isCurrent ? null : original)?.Dispose();
+            if (!isCurrent)
+            {
+                original?.Dispose();
+            }
         }
     }
 
@@ -120,6 +122,21 @@ internal sealed class Database : IDisposable
     /// only the database.
     /// </summary>
     public Task<T> WriteAsync<T>(Func<Sql, T> work) => _groups.WriteAsync(work);
+
+    public Task<List<T>> WriteAsync<T>(IReadOnlyList<Statement> statements, Func<DbDataReader, T> read) =>
+        WriteAsync(sql =>
+        {
+            foreach (var statement in statements.SkipLast(1))
+            {
+                sql.Run(statement, _ => true);
+            }
+
+            return sql.Run(statements[^1], read);
+        });
+
+    /// <summary>A read is quick, so it runs on the caller's thread.</summary>
+    public Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
+        Task.FromResult(Read(sql => sql.Query(text, read, values)));
 
     public T Read<T>(Func<Sql, T> work)
     {

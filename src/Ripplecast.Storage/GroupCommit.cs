@@ -66,12 +66,24 @@ internal sealed class GroupCommit : IDisposable
     {
         try
         {
-            _transact(sql => group.ForEach(job => job.Work(sql)));
-            group.ForEach(job => job.Committed.SetResult());
+            _transact(sql =>
+            {
+                foreach (var job in group)
+                {
+                    job.Work(sql);
+                }
+            });
+            foreach (var job in group)
+            {
+                job.Committed.SetResult();
+            }
         }
         catch (Exception) when (group.Count > 1)
         {
-            group.ForEach(job => Write([job]));
+            foreach (var job in group)
+            {
+                Write([job]);
+            }
         }
         catch (Exception error)
         {

@@ -5,17 +5,13 @@ using Ripplecast.Metering.Hours.Counters;
 
 namespace Ripplecast.Storage;
 
-/// <param name="Name">The meter.</param>
-/// <param name="Topic">The topic of the configuration entry that the meter belongs to.</param>
-internal sealed record StoredMeter(string Name, string Topic);
-
 /// <summary>The stored values that describe a meter as a whole.</summary>
 /// <param name="PendingFromMs">The earliest reading that the hours may not reflect yet.</param>
 /// <param name="KeptFromMs">Readings before this have expired.</param>
 /// <param name="UnitSymbol">The unit that its sensor last named.</param>
 /// <param name="CounterScale">The factor that last converted its counters' values to kWh.</param>
 /// <param name="PeriodsJson">The periods that its user has declared.</param>
-internal sealed record MeterMarks(
+public sealed record MeterMetadata(
     long? PendingFromMs,
     long KeptFromMs,
     string? UnitSymbol,
@@ -25,12 +21,18 @@ internal sealed record MeterMarks(
 {
     /// <summary>For a sum, the formula and revision from which its hours were calculated.</summary>
     public string? SummedJson { get; init; }
+
+    /// <summary>What its user is asked about its earlier hours.</summary>
+    public string? OffersJson { get; init; }
+
+    /// <summary>The factor that last converted its power values to kW.</summary>
+    public double? PowerScale { get; init; }
 }
 
 /// <summary>The stored state from which a meter's owner starts.</summary>
 /// <param name="Newest">Each register's newest reading; the default if all have expired.</param>
 /// <param name="WaitingCount">How many readings wait for the clock.</param>
-internal sealed record MeterState(MeterMarks Marks, IReadOnlyDictionary<Register, Reading> Newest, int WaitingCount)
+public sealed record MeterState(MeterMetadata Metadata, IReadOnlyDictionary<Register, Reading> Newest, int WaitingCount)
 {
     public long NewestMs => Newest.Values.Select(reading => reading.TimeMs).DefaultIfEmpty().Max();
 }
@@ -39,7 +41,7 @@ internal sealed record MeterState(MeterMarks Marks, IReadOnlyDictionary<Register
 /// <param name="Found">The reading.</param>
 /// <param name="Run">The run of the service that received it.</param>
 /// <param name="ArrivalMs">The time of its arrival, by that run's steady clock.</param>
-internal readonly record struct WaitingReading(FeedReading Found, long Run, long ArrivalMs);
+public readonly record struct WaitingReading(FeedReading Found, long Run, long ArrivalMs);
 
 /// <summary>Says which readings are loaded for a stretch of time and around it.</summary>
 /// <param name="MostReadings">The stretch ends with the hour in which a register reaches this many readings.</param>
@@ -47,26 +49,26 @@ internal readonly record struct WaitingReading(FeedReading Found, long Run, long
 /// <param name="MarginReadings">At least this many readings beyond that margin are loaded.</param>
 /// <param name="ReachMs">Up to this distance, one reading an hour of each counter is loaded too.</param>
 /// <param name="Grid">Where hours begin.</param>
-internal sealed record WindowPlan(int MostReadings, long MarginMs, int MarginReadings, long ReachMs, HourGrid Grid);
+public sealed record WindowPlan(int MostReadings, long MarginMs, int MarginReadings, long ReachMs, HourGrid Grid);
 
 /// <summary>The readings that a stretch of hours is worked out from.</summary>
 /// <param name="UntilMs">Where the stretch ends; null if it runs to the newest reading.</param>
 /// <param name="Series">The readings of every register.</param>
 /// <param name="UnitChanges">The unit changes of each counter, oldest first.</param>
-internal sealed record ReadingWindow(
+public sealed record ReadingWindow(
     long? UntilMs,
     List<RegisterSeries> Series,
     Dictionary<Register, List<UnitChange>> UnitChanges
 );
 
 /// <summary>How far a meter's load rose when a relay went on, or fell when it went off.</summary>
-internal readonly record struct RelayStep(string Relay, Instant Time, double Kw);
+public readonly record struct RelayStep(string Relay, Instant Time, double Kw);
 
 /// <summary>What was forecast for an hour a day before it.</summary>
-internal readonly record struct Prediction(Instant Start, double MeanKw, double P10Kw, double P90Kw);
+public readonly record struct Prediction(Instant Start, double MeanKw, double P10Kw, double P90Kw);
 
 /// <summary>An hour with its prediction, and with the load a week before it; NaN where there is none.</summary>
-internal readonly record struct ScoredHour(
+public readonly record struct ScoredHour(
     MeterHour Hour,
     double MeanKw,
     double P10Kw,
@@ -75,85 +77,10 @@ internal readonly record struct ScoredHour(
 );
 
 /// <summary>A meter's model as a cache, with the end of the last hour that it has learnt.</summary>
-internal sealed record SavedModel(Instant Until, string Label, byte[] State);
+public sealed record SavedModel(Instant Until, string Label, byte[] State);
 
 /// <summary>The earliest hour that has changed, if any, and the revision to pass in the next call.</summary>
-internal readonly record struct HourChanges(Instant? From, long Revision);
+public readonly record struct HourChanges(Instant? From, long Revision);
 
-/// <summary>One transaction on one meter. Its removals are applied before its additions.</summary>
-internal sealed class MeterChange
-{
-    public MeterMarks? Marks { get; set; }
-
-    /// <summary>The readings and calculated hours from this time on move to the set-aside tables.</summary>
-    public Instant? SetAsideFrom { get; set; }
-
-    /// <summary>What was set aside from one time to another, both included, returns to the record.</summary>
-    public (Instant From, Instant To)? Restored { get; set; }
-
-    /// <summary>The ranges of readings to remove. Both ends are included.</summary>
-    public List<(Register Register, long FromMs, long ToMs)> RemovedReadings { get; } = [];
-
-    /// <summary>The calculated hours that begin in this interval are removed. Imported hours stay.</summary>
-    public Interval? RemovedHours { get; set; }
-
-    /// <summary>The predictions and relay steps from this time on are removed.</summary>
-    public Instant? RemovedResultsFrom { get; set; }
-
-    public bool ClearsWaiting { get; set; }
-
-    /// <summary>The readings to add. A new value replaces a stored value of the same instant.</summary>
-    public List<(Register Register, Reading Reading)> Readings { get; } = [];
-
-    public List<WaitingReading> Waiting { get; } = [];
-
-    /// <summary>Each list replaces the stored unit changes of its register.</summary>
-    public Dictionary<Register, List<UnitChange>> UnitChanges { get; } = [];
-
-    public List<RecordedHour> Hours { get; } = [];
-
-    public List<RelayStep> Steps { get; } = [];
-
-    /// <summary>The predictions to add. An hour keeps its first prediction.</summary>
-    public List<Prediction> Predictions { get; } = [];
-
-    /// <summary>The new forecast. An empty string removes the stored one.</summary>
-    public string? ForecastJson { get; set; }
-
-    public Instant? HoursChangedFrom =>
-        Hours
-            .Select(recorded => (Instant?)recorded.Hour.Start)
-            .Concat([RemovedHours?.Start, SetAsideFrom, Restored?.From])
-            .Min();
-
-    /// <summary>A saved model that has learnt beyond this is removed with the change.</summary>
-    public Instant? OutdatesFrom =>
-        Steps.Select(step => (Instant?)step.Time).Append(RemovedResultsFrom).Append(HoursChangedFrom).Min();
-
-    /// <summary>The <see cref="SetAsideStatements"/> that it calls for, each with its stretch of time.</summary>
-    public IEnumerable<(string Statement, Instant From, Instant To)> Moves
-    {
-        get
-        {
-            var settingAside = SetAsideFrom is { } from
-                ? SetAsideStatements.SetAside.Select(text => (text, from, Clocks.End))
-                : [];
-            var restoring = Restored is var (first, last)
-                ? SetAsideStatements.Restore.Select(text => (text, first, last))
-                : [];
-            return settingAside.Concat(restoring);
-        }
-    }
-
-    public bool IsEmpty =>
-        this is { Marks: null, RemovedHours: null, RemovedResultsFrom: null, ClearsWaiting: false, ForecastJson: null }
-        && this is { SetAsideFrom: null, Restored: null }
-        && RemovedReadings.Count
-            + Readings.Count
-            + Waiting.Count
-            + UnitChanges.Count
-            + Hours.Count
-            + Steps.Count
-            + Predictions.Count
-            == 0;
-}
+/// <summary>The factors for what a meter has measured from one time until before another.</summary>
+public sealed record Rescaling(long FromMs, long UntilMs, double CounterFactor, double PowerFactor, double HourFactor);

@@ -1,10 +1,10 @@
 namespace Ripplecast.Storage;
 
 /// <summary>An event that waits for the broker. Its topic is given without the prefix.</summary>
-internal sealed record OutboxMessage(long Id, string Topic, string Payload);
+public sealed record OutboxMessage(long Id, string Topic, string Payload);
 
 /// <summary>The statements on the outbox.</summary>
-internal static class OutboxTables
+public static class OutboxTables
 {
     /// <summary>This is months of a utility's telegrams, and takes about 4 MB.</summary>
     public const int MostMessages = 10_000;
@@ -28,16 +28,5 @@ internal static class OutboxTables
             : 0;
     }
 
-    public static List<OutboxMessage> Outbox(this Sql sql, long afterId, int limit) =>
-        sql.Query(
-            "SELECT id, topic, payload FROM outbox WHERE id > ?1 ORDER BY id LIMIT ?2",
-            row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
-            afterId,
-            limit
-        );
-
     public static long OutboxLength(this Sql sql) => sql.Integer("SELECT count(*) FROM outbox") ?? 0;
-
-    public static int RemoveFromOutbox(this Sql sql, long upToId) =>
-        sql.Execute("DELETE FROM outbox WHERE id <= ?1", upToId);
 }

@@ -3,7 +3,7 @@ using NodaTime;
 namespace Ripplecast.Storage;
 
 /// <summary>The statements on power-quality intervals and voltage events.</summary>
-internal static class QualityTables
+public static class QualityTables
 {
     public static int SaveInterval(this Sql sql, string receiver, Instant start, string json) =>
         sql.Execute("INSERT OR REPLACE INTO quality_intervals VALUES (?1, ?2, ?3)", receiver, start, json);
@@ -50,9 +50,6 @@ internal static class QualityTables
             from,
             to
         );
-
-    public static string? WaveformJson(this Sql sql, string receiver, long id) =>
-        sql.Value<string>("SELECT waveform_json FROM voltage_events WHERE receiver = ?1 AND id = ?2", receiver, id);
 
     /// <summary>
     /// Keeps the latest intervals and events, and no event from before those intervals. Rows are counted and not dated,

@@ -10,28 +10,44 @@ namespace Ripplecast.Storage;
 /// <summary>
 /// Reads records from rows whose columns are in the order of their tables', in SQLite and PostgreSQL alike.
 /// </summary>
-internal static class Rows
+public static class Rows
 {
+    /// <summary>The columns that <see cref="FleetHour"/> reads.</summary>
+    public const string FleetHourColumns = """
+        start_ms, sum(import_kwh), sum(export_kwh), max(quality), count(*),
+        sum(first_quarter_kw), sum(second_quarter_kw), sum(third_quarter_kw)
+        """;
+
     public static Instant GetInstant(this DbDataReader row, int column) =>
         Instant.FromUnixTimeMilliseconds(row.GetInt64(column));
 
     public static long? GetInt64OrNull(this DbDataReader row, int column) =>
         row.IsDBNull(column) ? null : row.GetInt64(column);
 
-    public static double GetDoubleOrNaN(this DbDataReader row, int column) =>
-        row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
+    public static long? Int64OrNull(DbDataReader row) => row.GetInt64OrNull(0);
 
     public static Instant? InstantOrNull(DbDataReader row) => row.IsDBNull(0) ? null : row.GetInstant(0);
 
     public static SavedModel Model(DbDataReader row) =>
         new(row.GetInstant(0), row.GetString(1), row[2] as byte[] ?? []);
 
-    public static StoredMeter Meter(DbDataReader row) => new(row.GetString(0), row.GetString(1));
+    public static StoredMeter Meter(DbDataReader row) =>
+        new(row.GetString(0), row.GetString(1))
+        {
+            Kind = (MeterKind)row.GetInt32(2),
+            Fleet = row[3] as string,
+            NamePrefix = row[4] as string,
+            Address = row[5] as string,
+            IsRemoved = row.GetBoolean(6),
+            FormerName = row[7] as string,
+        };
 
-    public static MeterMarks Marks(DbDataReader row) =>
+    public static MeterMetadata Metadata(DbDataReader row) =>
         new(row.GetInt64OrNull(0), row.GetInt64OrNull(1) ?? 0, row[2] as string, row[3] as double?, row[4] as string)
         {
             SummedJson = row[5] as string,
+            OffersJson = row[6] as string,
+            PowerScale = row[7] as double?,
         };
 
     public static Register Register(DbDataReader row) => new((Quantity)row.GetInt32(0), row.GetString(1));
@@ -58,8 +74,8 @@ internal static class Rows
 
     public static FleetHour FleetHour(DbDataReader row) => new(HourWithQuarters(row), row.GetInt32(4));
 
-    public static ScoredHour ScoredHour(DbDataReader row) =>
-        new(Hour(row), row.GetDoubleOrNaN(4), row.GetDoubleOrNaN(5), row.GetDoubleOrNaN(6), row.GetDoubleOrNaN(7));
+    public static Prediction Prediction(DbDataReader row) =>
+        new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), row.GetDouble(3));
 
     public static MeterStatistics Statistics(DbDataReader row) =>
         row.IsDBNull(1)

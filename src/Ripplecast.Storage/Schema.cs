@@ -98,6 +98,39 @@ internal static class Schema
                 id INTEGER PRIMARY KEY AUTOINCREMENT, receiver TEXT NOT NULL, time_ms INTEGER NOT NULL, json TEXT NOT NULL,
                 waveform_json TEXT NOT NULL, UNIQUE (receiver, time_ms));
             """,
+        """
+            ALTER TABLE meters ADD COLUMN kind INTEGER NOT NULL DEFAULT 0; -- a MeterKind
+            ALTER TABLE meters ADD COLUMN fleet TEXT;           -- the name of its fleet's entry; null until that is known
+            ALTER TABLE meters ADD COLUMN name_prefix TEXT;     -- the name that its fleet had when it joined
+            ALTER TABLE meters ADD COLUMN address TEXT;         -- the levels of its topic that stand at its fleet's wildcards
+            ALTER TABLE meters ADD COLUMN is_removed INTEGER NOT NULL DEFAULT FALSE;
+            ALTER TABLE meters ADD COLUMN former_name TEXT;     -- the name that it has given up to a new device
+            ALTER TABLE meters ADD COLUMN power_scale REAL;     -- what its power values were last multiplied by
+            ALTER TABLE meters ADD COLUMN offers_json TEXT;     -- what its user is asked about its earlier hours
+            UPDATE meters SET kind = 1 WHERE topic LIKE '%+%';
+            UPDATE meters SET kind = 2 WHERE topic = '';
+            UPDATE meters SET kind = 3, topic = '' WHERE topic = 'Home Assistant';
+
+            CREATE TABLE replays (                -- what the model would have forecast for an hour at the midnight before it
+                meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, mean_kw REAL NOT NULL, p10_kw REAL NOT NULL, p90_kw REAL NOT NULL,
+                PRIMARY KEY (meter_id, start_ms)) WITHOUT ROWID;
+
+            CREATE TABLE declarations (meter_id INTEGER NOT NULL, day TEXT NOT NULL, json TEXT NOT NULL, PRIMARY KEY (meter_id, day));
+            INSERT INTO declarations SELECT id, substr(key, -10), value
+                FROM settings JOIN meters ON name = substr(key, 13, length(key) - 23) WHERE key LIKE 'declaration/%';
+            DELETE FROM settings WHERE key IN (
+                SELECT 'declaration/' || name || '/' || day FROM declarations JOIN meters ON id = meter_id);
+
+            CREATE TABLE weather_forecasts (issued_ms INTEGER PRIMARY KEY, json TEXT NOT NULL);
+            INSERT OR IGNORE INTO weather_forecasts SELECT 1000 * unixepoch(kept.value ->> 'issued'), kept.value
+                FROM settings, json_each(settings.value) AS kept WHERE settings.key = 'weather_forecasts';
+            DELETE FROM settings WHERE key = 'weather_forecasts';
+
+            CREATE TABLE retained_topics (topic TEXT PRIMARY KEY) WITHOUT ROWID; -- a leading '+' stands for the configured prefix
+            INSERT OR IGNORE INTO retained_topics SELECT listed.value
+                FROM settings, json_each(settings.value, '$.RetainedTopics') AS listed WHERE settings.key = 'announced';
+            INSERT OR IGNORE INTO retained_topics SELECT '+/meter/' || name || '/forecast' FROM meters JOIN forecasts ON meter_id = id;
+            """,
     ];
 
     /// <summary>Returns the format version of a file; 0 for a new file.</summary>

@@ -14,11 +14,33 @@ internal static class SetAsideStatements
 
     public const string FirstReading = $"SELECT min(time_ms) FROM set_aside_readings {OfReadings}";
 
-    public static IReadOnlyList<string> SetAside { get; } =
-    [.. Move("readings", "set_aside_readings", OfReadings), .. Move("hours", "set_aside_hours", OfHours)];
+    private static readonly string[] _setAside =
+    [
+        .. Move("readings", "set_aside_readings", OfReadings),
+        .. Move("hours", "set_aside_hours", OfHours),
+    ];
 
-    public static IReadOnlyList<string> Restore { get; } =
-    [.. Move("set_aside_readings", "readings", OfReadings), .. Move("set_aside_hours", "hours", OfHours)];
+    private static readonly string[] _restore =
+    [
+        .. Move("set_aside_readings", "readings", OfReadings),
+        .. Move("set_aside_hours", "hours", OfHours),
+    ];
+
+    public static List<Statement> Of(long meter, MeterChange change)
+    {
+        var statements = new List<Statement>();
+        if (change.SetAsideFrom is { } from)
+        {
+            statements.AddRange(_setAside.Select(text => new Statement(text, meter, from, Clocks.End)));
+        }
+
+        if (change.Restored is var (first, last))
+        {
+            statements.AddRange(_restore.Select(text => new Statement(text, meter, first, last)));
+        }
+
+        return statements;
+    }
 
     /// <summary>A row that the target holds already stays as it is there.</summary>
     public static string[] Move(string source, string target, string where) =>

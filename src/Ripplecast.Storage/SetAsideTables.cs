@@ -3,7 +3,7 @@ using NodaTime;
 namespace Ripplecast.Storage;
 
 /// <summary>The statements on frames and relay switches that were dated ahead of a trusted clock.</summary>
-internal static class SetAsideTables
+public static class SetAsideTables
 {
     private const string Between = "WHERE time_ms BETWEEN ?1 AND ?2";
 
@@ -30,20 +30,15 @@ internal static class SetAsideTables
             Rows.InstantOrNull
         )[0];
 
-    /// <summary>
-    /// A relay's state, if its latest switch has been set aside. Only the date of that switch is in doubt.
-    /// </summary>
-    public static bool? UndatedState(this Sql sql, string relay) =>
-        sql.Query<bool?>(
-                """
-                SELECT is_on FROM set_aside_switches
-                WHERE relay = ?1 AND id > (SELECT coalesce(max(id), 0) FROM relay_switches WHERE relay = ?1)
-                ORDER BY id DESC LIMIT 1
-                """,
-                row => row.GetBoolean(0),
-                relay
-            )
-            .FirstOrDefault();
+    /// <summary>The telegrams that were heard last and have been set aside. Only their dates are in doubt.</summary>
+    public static List<string> UndatedTelegrams(this Sql sql) =>
+        sql.Query(
+            """
+            SELECT json FROM set_aside_frames
+            WHERE is_telegram AND id > (SELECT coalesce(max(id), 0) FROM frames WHERE is_telegram) ORDER BY id
+            """,
+            row => row.GetString(0)
+        );
 
     private static int Move(this Sql sql, string source, string target, Instant from, Instant to)
     {

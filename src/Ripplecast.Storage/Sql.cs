@@ -6,7 +6,7 @@ namespace Ripplecast.Storage;
 /// <summary>
 /// One connection with its prepared statements. Values are always bound, as ?1, ?2…; an instant as Unix milliseconds.
 /// </summary>
-internal sealed class Sql(SqliteConnection connection) : IDisposable
+public sealed class Sql(SqliteConnection connection) : IDisposable
 {
     private readonly Dictionary<string, SqliteCommand> _statements = [];
 
@@ -25,6 +25,29 @@ internal sealed class Sql(SqliteConnection connection) : IDisposable
     {
         var rows = new List<T>();
         ForEach(text, row => rows.Add(read(row)), values);
+        return rows;
+    }
+
+    /// <summary>Returns the rows that the statement gives, if any.</summary>
+    public List<T> Run<T>(Statement statement, Func<SqliteDataReader, T> read)
+    {
+        if (statement is not InsertRows insert)
+        {
+            return Query(statement.Text, read, statement.Values);
+        }
+
+        var rows = new List<T>();
+        object?[] values = new object?[insert.Columns.Length];
+        for (int row = 0; row < insert.Count; row++)
+        {
+            for (int column = 0; column < values.Length; column++)
+            {
+                values[column] = insert.Columns[column][row];
+            }
+
+            ForEach(insert.Text, result => rows.Add(read(result)), values);
+        }
+
         return rows;
     }
 

@@ -5,7 +5,7 @@ namespace Ripplecast.Storage;
 /// <summary>
 /// The store is unavailable for now, as on a full disk. Only this exception causes work to be retried.
 /// </summary>
-internal sealed class StorageException(string message, Exception? cause = null) : IOException(message, cause)
+public sealed class StorageException(string message, Exception? cause = null) : IOException(message, cause)
 {
     private const int Busy = 5,
         Locked = 6,

@@ -257,7 +257,10 @@ public sealed class Receiver
     private void Close(BandReceiver closed)
     {
         _bands.Remove(closed);
-        _bands.ForEach(band => band.OlderBands.Remove(closed));
+        foreach (var band in _bands)
+        {
+            band.OlderBands.Remove(closed);
+        }
     }
 
     private void Deliver(BandReceiver source, ICollection<Frame> frames)

@@ -71,6 +71,7 @@ internal static class Analyser
         List<LoadHour> hours,
         List<string> notes,
         SiteCalendar calendar,
+        ForecastOptions options,
         double[]? frequencies,
         CancellationToken cancellation
     )
@@ -80,7 +81,11 @@ internal static class Analyser
                 ? last + Clocks.Hour
                 : throw new InputException("there is no measured hour to analyse");
         var past = hours.FindAll(hour => hour.Start < end && hour.Start >= end - Duration.FromHours(MostHours));
-        notes.AddRange(past[0].Start > hours[0].Start ? ["Only the last three years are analysed."] : []);
+        if (past[0].Start > hours[0].Start)
+        {
+            notes.Add("Only the last three years are analysed.");
+        }
+
         var series = SeriesFile.Of(past);
         T? Try<T>(Func<T> analyse)
             where T : class
@@ -100,7 +105,7 @@ internal static class Analyser
         var harmonics = Try(() => Fit(series, frequencies));
         var diagnosis = Try(() => Diagnosis.Of(series.Values, Math.Clamp(past.Count / 4, 1, 168), seed: 1));
         cancellation.ThrowIfCancellationRequested();
-        var forecaster = Backtest.LearnUntil(past, end, calendar, new ForecastOptions());
+        var forecaster = Backtest.LearnUntil(past, end, calendar, options);
         var forecast = ForecastView.Of(
             forecaster.ForecastIn(Backtest.FullWeatherOf(hours), end, MeterModel.Horizon),
             forecaster.RelayKw

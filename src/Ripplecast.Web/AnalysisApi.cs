@@ -7,6 +7,7 @@ using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
 
@@ -15,7 +16,7 @@ namespace Ripplecast.Web;
 /// <summary>Analyses uploads and stored meters, in memory and within a size.</summary>
 internal sealed class AnalysisApi(
     ServiceSettings settings,
-    IMeterStore store,
+    MeterStore store,
     MeterApi meters,
     SiteWeather weather,
     LongRequestRunner work
@@ -43,31 +44,43 @@ internal sealed class AnalysisApi(
                 )
             : throw new FormatException($"at most {MostComponents} can be fitted"));
 
-    private Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
+    private async Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
     {
+        var meter = await meters.GetAsync(name);
+        var entry = meters.EntryOf(meter);
         List<RecordedHour> recorded = [];
-        return work.RunAsync(
-            async _ =>
-                recorded = await store.HoursAsync((await meters.GetAsync(name)).Name, Clocks.Beginning, Clocks.End),
-            cancellation =>
-            {
-                var learnable = new LearnableHours();
-                var hours = recorded.ConvertAll(one => new LoadHour(one.Hour.Start, learnable.LoadKw(one.Hour)));
-                var ahead = hours
-                    .TakeLast(1)
-                    .SelectMany(
-                        _ => Enumerable.Range(1, 168),
-                        (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN)
-                    );
-                var withWeather = hours.Concat(ahead).Select(hour => hour.In(weather.At(hour.Start)));
-                return Analyser.OfLoad(
-                    [.. withWeather],
-                    [],
-                    settings.Calendar,
-                    ParseFrequencies(frequencies),
-                    cancellation
+
+        AnalysisResult Analyse(CancellationToken cancellation)
+        {
+            var options = meter.Periods.ToOptions(entry.Forecast.Model, settings.Zone);
+            var isExcluded = meter.Periods.ExclusionTest(settings.Zone);
+            var learnable = MeterModel.LearnableHoursOf(entry);
+            double LoadKw(MeterHour hour) =>
+                learnable.LoadKw(hour) is var kw && !isExcluded(hour.Start) ? kw : double.NaN;
+
+            var hours = recorded.ConvertAll(one => new LoadHour(one.Hour.Start, LoadKw(one.Hour)));
+            int excluded = recorded.Count(one => isExcluded(one.Hour.Start));
+            List<string> notes = excluded == 0 ? [] : [$"{excluded} excluded hours are left out."];
+            var ahead = hours
+                .TakeLast(1)
+                .SelectMany(
+                    _ => Enumerable.Range(1, MeterModel.Horizon),
+                    (last, lead) => new LoadHour(last.Start + lead * Clocks.Hour, double.NaN)
                 );
-            },
+            var withWeather = hours.Concat(ahead).Select(hour => hour.In(weather.At(hour.Start)));
+            return Analyser.OfLoad(
+                [.. withWeather],
+                notes,
+                settings.Calendar,
+                options,
+                ParseFrequencies(frequencies),
+                cancellation
+            );
+        }
+
+        return await work.RunAsync(
+            async _ => recorded = await store.HoursAsync(name, Clocks.Beginning, Clocks.End),
+            Analyse,
             aborted
         );
     }
@@ -103,6 +116,7 @@ internal sealed class AnalysisApi(
             meter.ToLoadHours(),
             notes,
             options.Zone == settings.Zone ? settings.Calendar : new SiteCalendar(options.Zone!),
+            new ForecastOptions(),
             frequencies,
             options.Cancellation
         );

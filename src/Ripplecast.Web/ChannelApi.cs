@@ -9,7 +9,7 @@ namespace Ripplecast.Web;
 internal sealed record ChannelList(IReadOnlyList<ChannelView> Channels);
 
 /// <summary>The routes for the channels that a receiver has acquired.</summary>
-internal sealed class ChannelApi(ReceiverHost reception)
+internal sealed class ChannelApi(IReception reception)
 {
     public void Map(RouteGroupBuilder api)
     {

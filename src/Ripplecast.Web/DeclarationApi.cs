@@ -17,7 +17,7 @@ namespace Ripplecast.Web;
 internal sealed record DeclarationList(IReadOnlyList<DeclaredDay> Days);
 
 /// <summary>The routes for declaring a meter's energy.</summary>
-internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters meters)
+internal sealed class DeclarationApi(SiteInputs site, MeterApi meterApi, IMeters meters)
 {
     private const int UsualDays = 14,
         MostDays = 400;
@@ -75,7 +75,7 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
             ForecastApi.Minutes(step ?? configured?.StepMinutes ?? DeclareSection.UsualStepMinutes),
             costs ?? configured?.Costs
         );
-        var stored = costs is null && step is null ? await site.Declarations.FindAsync(name, day) : null;
+        var stored = costs is null && step is null ? (await StoredAsync(name, day, day)).FirstOrDefault() : null;
         if (stored is null && (day < Tomorrow || day > Tomorrow.PlusWeeks(1)))
         {
             throw RequestException.NotFound(
@@ -117,23 +117,23 @@ internal sealed class DeclarationApi(MeterSite site, MeterApi meterApi, IMeters 
         var reportedUntil = await ReportedUntilAsync(entry);
         var tomorrow = Tomorrow;
         var days = new List<DeclaredDay>();
-        for (int back = 0; back < dayCount; back++)
+        foreach (var declaration in await StoredAsync(name, tomorrow.PlusDays(1 - dayCount), tomorrow))
         {
-            if (await site.Declarations.FindAsync(name, tomorrow.PlusDays(-back)) is { } declaration)
-            {
-                days.Add((await SettleAsync(name, declaration, reportedUntil)).Totals);
-            }
+            days.Add((await SettleAsync(name, declaration, reportedUntil)).Totals);
         }
 
         return new DeclarationList(days);
     }
+
+    private async Task<List<Declaration>> StoredAsync(string name, LocalDate first, LocalDate last) =>
+        (await site.Store.DeclarationsAsync(name, first, last)).ConvertAll(Declaration.Parse);
 
     /// <summary>Only a fleet's sum has whole hours that lack a part, because its number of meters changes.</summary>
     private async Task<Instant> ReportedUntilAsync(MeterSettings entry)
     {
         var thisHour = site.Settings.Grid.StartOf(site.Clock.Now);
         var until = Clocks.End;
-        foreach (var fleet in entry.Fleets)
+        foreach (var fleet in (entry.Source as SumSource)?.Fleets ?? [])
         {
             // After a start, it is not known how late a meter is until it has its first forecast.
             var parts = await meters.AddForecastsAsync(fleet.Id, thisHour);

@@ -46,7 +46,7 @@ internal sealed class FleetApi(LiveSettings live, IMeters meters)
     private async Task<FleetList> ListAsync()
     {
         var summaries = await meters.SummariseAsync();
-        var fleets = live.Entries.Meters.Where(entry => entry.Feed.IsFleet).Select(entry => entry.Id);
+        var fleets = live.Entries.MetersOf<FleetSource>().Select(one => one.Entry.Id);
         FleetSummary SummaryOf(string fleet) =>
             summaries.Find(summary => summary.Entry == fleet) ?? new FleetSummary(fleet);
         return new FleetList([.. fleets.Select(fleet => View(SummaryOf(fleet)))]);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -27,8 +28,17 @@ internal sealed record PredbatPoint(string LastUpdated, double Energy);
 
 internal sealed record PredbatLoad(IReadOnlyList<PredbatPoint> Forecast);
 
+/// <summary>An energy manager has asked for the forecast of a meter that exports.</summary>
+internal sealed record NetLoadExported(string Meter, string Manager) : Notice
+{
+    public override string Describe() =>
+        $"The meter '{Uri.EscapeDataString(Meter)}' exports, so this is net load, "
+        + $"and {Manager} will count solar output twice. "
+        + "Give it a meter that is the 'sum' of grid, solar and battery.";
+}
+
 /// <summary>The routes for a meter's forecast, in our own form and in those of energy managers.</summary>
-internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, MeterApi meters, Health health)
+internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, MeterApi meters, Health health)
 {
     public const string WarningHeader = "Ripplecast-Warning";
 
@@ -40,6 +50,8 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
 
     /// <summary>Predbat plans 48 hours from any time of today. This many also fit Home Assistant's recorder.</summary>
     private const int PredbatHours = 72;
+
+    private readonly ConcurrentDictionary<string, PartHealth> _healthByManager = new();
 
     public void Map(RouteGroupBuilder api)
     {
@@ -171,18 +183,12 @@ internal sealed class ForecastApi(ServiceSettings settings, IMeterStore store, M
     {
         var forecast = await ForecastAsync(name, step);
         var past = await store.HoursAsync(name, forecast.Origin - TrackRecord.Span, forecast.Origin);
-        if (past.Sum(one => one.Hour.ExportKwh) > LeastExportShare * past.Sum(one => one.Hour.FlowKw))
+        bool exports = past.Sum(one => one.Hour.ExportKwh) > LeastExportShare * past.Sum(one => one.Hour.FlowKw);
+        var notice = exports ? new NetLoadExported(name, manager) : null;
+        _healthByManager.GetOrAdd(manager, _ => health.For(Part.ForecastExport, manager)).Warn(notice);
+        if (notice is not null)
         {
-            string advice =
-                $"The meter '{Uri.EscapeDataString(name)}' exports, so this is net load, "
-                + $"and {manager} will count solar output twice. "
-                + "Give it a meter that is the 'sum' of grid, solar and battery.";
-            response.Headers[WarningHeader] = advice;
-            health.Warn($"forecast for {manager}", advice);
-        }
-        else
-        {
-            health.Recover($"forecast for {manager}");
+            response.Headers[WarningHeader] = notice.Describe();
         }
 
         return forecast;

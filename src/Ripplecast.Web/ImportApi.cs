@@ -7,7 +7,6 @@ using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
-using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
@@ -34,7 +33,7 @@ internal sealed class ImportApi(
     Stores stores,
     MeterApi meters,
     LongRequestRunner work,
-    WallClock clock
+    TimeProvider time
 )
 {
     public void Map(RouteGroupBuilder api) =>
@@ -55,7 +54,7 @@ internal sealed class ImportApi(
         );
         var record = file.Single(meter, "--file-meter");
         int? changed =
-            isDryRun == true ? null : (await Importer.ImportAsync(stores, settings, meter, record, clock.Now)).Hours;
+            isDryRun == true ? null : (await Importer.ImportAsync(stores, settings, meter, record, time)).Hours;
         return new ImportReport(
             file.Evidence.Conclusions,
             file.Evidence.Warnings,

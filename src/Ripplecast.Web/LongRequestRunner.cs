@@ -5,7 +5,7 @@ namespace Ripplecast.Web;
 /// <summary>
 /// Runs the requests that take seconds. They run one at a time, on a separate thread and with a time limit.
 /// </summary>
-internal sealed class LongRequestRunner
+internal sealed class LongRequestRunner(TimeProvider time)
 {
     private static readonly TimeSpan _longest = TimeSpan.FromSeconds(60);
 
@@ -25,8 +25,8 @@ internal sealed class LongRequestRunner
             );
         }
 
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-        limit.CancelAfter(_longest);
+        using var timer = new CancellationTokenSource(_longest, time);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted, timer.Token);
         try
         {
             await receive(limit.Token);

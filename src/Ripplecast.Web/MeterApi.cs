@@ -30,7 +30,7 @@ internal sealed record HourPage(IReadOnlyList<PastHour> Hours, Instant? Next);
 internal sealed class MeterApi(
     ServiceSettings settings,
     LiveSettings live,
-    IMeterStore store,
+    MeterStore store,
     IMeters meters,
     FeedMonitor feeds
 )
@@ -45,27 +45,52 @@ internal sealed class MeterApi(
             .MapGet("/hours.csv", HoursCsvAsync)
             .WithSummary("The same as CSV, without paging")
             .Produces<string>(contentType: "text/csv");
+        meter
+            .MapPost("/offers/{offer}", (string name, string offer) => AnswerAsync(name, offer, accepts: true))
+            .WithSummary("Accepts one of the meter's 'offers': unit or history");
+        meter
+            .MapDelete("/offers/{offer}", (string name, string offer) => AnswerAsync(name, offer, accepts: false))
+            .WithSummary("Declines one, and leaves the hours as they are");
     }
 
     public static IResult Download(string name, IEnumerable<string> lines) =>
         Results.File(System.Text.Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n"), "text/csv", name);
 
     /// <exception cref="RequestException">There is no such meter.</exception>
-    public async Task<MeterView> GetAsync(string name)
-    {
-        var meter = await meters.FindAsync(name) ?? throw RequestException.NotFound($"There is no meter '{name}'.");
-        string? detail = feeds.Statuses.FirstOrDefault(feed => feed.Name == name && feed.Topic == meter.Topic)?.Detail;
-        return meter with
-        {
-            Label = live.Entries.LabelOf(EntryKey.Meters, name),
-            Notes = detail is null ? meter.Notes : [detail, .. meter.Notes],
-        };
-    }
+    public async Task<MeterStatus> GetAsync(string name) =>
+        await meters.FindAsync(name) ?? throw RequestException.NotFound($"There is no meter '{name}'.");
 
     /// <exception cref="RequestException">There is no such meter.</exception>
-    public async Task<MeterSettings> EntryAsync(string name) =>
-        live.Entries.EntryOf(name, (await GetAsync(name)).Topic)
-        ?? throw RequestException.NotFound($"The meter '{name}' is not in this node's configuration.");
+    public async Task<MeterSettings> EntryAsync(string name) => EntryOf(await GetAsync(name));
+
+    /// <exception cref="RequestException">
+    /// Another node of the cluster has the meter, and this one lacks its entry.
+    /// </exception>
+    public MeterSettings EntryOf(MeterStatus meter) =>
+        live.Entries.Meters.FirstOrDefault(entry => entry.Id == meter.Entry)
+        ?? throw RequestException.NotFound($"The meter '{meter.Name}' is not in this node's configuration.");
+
+    private MeterView View(MeterStatus meter, MeterSettings entry)
+    {
+        var feed =
+            entry.Source is DeviceSource
+                ? feeds.Statuses.FirstOrDefault(one => one.Name == meter.Name && one.Topic == entry.Source.Topic)
+                : null;
+        return MeterView.Of(meter, entry, feed?.Notice);
+    }
+
+    private async Task<MeterView> AnswerAsync(string name, string offer, bool accepts)
+    {
+        var open = (await GetAsync(name))
+            .Offers.Where(one => offer.Equals($"{one}", StringComparison.OrdinalIgnoreCase))
+            .ToList();
+        if (open is not [var chosen] || !await meters.AnswerAsync(name, chosen, accepts))
+        {
+            throw RequestException.NotFound($"The meter '{name}' has no offer '{offer}'.");
+        }
+
+        return await ScoredAsync(name);
+    }
 
     /// <summary>
     /// Adds the accuracy if it is missing. A large fleet's meter is scored only once a day, so it may have none yet.
@@ -73,24 +98,30 @@ internal sealed class MeterApi(
     private async Task<MeterView> ScoredAsync(string name)
     {
         var meter = await GetAsync(name);
-        if (meter.Summary is not { Accuracy: null } summary)
+        if (meter.Summary is { Accuracy: null } summary)
         {
-            return meter;
+            var origin = settings.Grid.StartOf(summary.Made);
+            var past = await store.ScoredHoursAsync(name, origin - TrackRecord.Span, origin, int.MaxValue);
+            meter = meter with
+            {
+                Summary = summary with { Accuracy = TrackRecord.Of(past, meter.Periods.ExclusionTest(settings.Zone)) },
+            };
         }
 
-        var past = await store.ScoredHoursAsync(name, summary.Made - TrackRecord.Span, summary.Made, int.MaxValue);
-        return meter with { Summary = summary with { Accuracy = TrackRecord.Of(past) } };
+        return View(meter, EntryOf(meter));
     }
 
     private async Task<MeterPage> ListAsync(string? search, string? after, int? limit)
     {
         int most = RequestException.Limit(limit, usual: 50, most: 500);
         var (names, total) = await meters.SearchAsync(search ?? "", after, most + 1);
-        return new MeterPage(
-            await Task.WhenAll(names.Take(most).Select(GetAsync)),
-            total,
-            names.Count > most ? names[most - 1] : null
-        );
+        var found = await Task.WhenAll(names.Take(most).Select(meters.FindAsync));
+
+        // A meter may be removed while the page is read.
+        var views = found
+            .OfType<MeterStatus>()
+            .Join(live.Entries.Meters, meter => meter.Entry, entry => entry.Id, View);
+        return new MeterPage([.. views], total, names.Count > most ? names[most - 1] : null);
     }
 
     private async Task<List<ScoredHour>> ReadHoursAsync(string name, string? from, string? to, int limit) =>

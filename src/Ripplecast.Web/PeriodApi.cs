@@ -63,7 +63,7 @@ internal sealed class PeriodApi(ServiceSettings settings, MeterApi meters, Perio
         await ChangeSiteAsync(change, await BodyAsync(request));
 
     private async Task<PeriodList> ChangeSiteAsync(PeriodChange change, string text) =>
-        new((await requests.ChangeSiteAsync(change, text)).Away, [.. settings.Away.Select(DeclaredPeriods.Text)]);
+        new((await requests.ChangeSiteAsync(change, text)).Away, [.. settings.Away.Select(MeterPeriods.Text)]);
 
     private Task<PeriodList> ListAsync(string name, PeriodKind kind) => ChangeAsync(name, kind, PeriodChange.Add, "[]");
 
@@ -72,8 +72,8 @@ internal sealed class PeriodApi(ServiceSettings settings, MeterApi meters, Perio
         var options = (await meters.EntryAsync(name)).Forecast;
         var configured =
             kind == PeriodKind.Away
-                ? options.Away.Select(DeclaredPeriods.Text)
-                : options.Excluded.Select(DeclaredPeriods.Text);
+                ? options.Away.Select(MeterPeriods.Text)
+                : options.Excluded.Select(MeterPeriods.Text);
         return new PeriodList((await requests.ChangeAsync(name, kind, change, text)).Of(kind), [.. configured]);
     }
 }

@@ -23,7 +23,7 @@ internal sealed record IntervalPage(IReadOnlyList<JsonElement> Intervals, Instan
 internal sealed record ScaleView(double? FullScaleV, bool Configured, double? NominalVoltageV, double? VoltageV);
 
 /// <summary>The routes for a receiver's power quality.</summary>
-internal sealed class QualityApi(ServiceSettings settings, ReceiverHost reception, Database database, WallClock clock)
+internal sealed class QualityApi(ServiceSettings settings, IReception reception, SiteStore store, WallClock clock)
 {
     /// <summary>
     /// A voltage further than this share from nominal is taken as a typing error. It would cause one endless dip or
@@ -37,7 +37,7 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
         quality.MapGet("", Week).WithSummary("The week before 'to' against the limits of EN 50160");
         quality.MapGet("/intervals", Intervals).WithSummary("Ten-minute intervals with all their values");
         quality
-            .MapGet("/events/{id:long}/waveform", WaveformOf)
+            .MapGet("/events/{id:long}/waveform", WaveformAsync)
             .WithSummary("The cycles around the start of a voltage event");
         quality.MapGet("/scale", Scale).WithSummary("The voltage scale, and the voltage now");
         quality.MapPut("/scale", SetScaleAsync).WithSummary("Sets the voltage scale from what a multimeter reads now");
@@ -62,11 +62,7 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
                 "The configuration sets 'full_scale_v'. Change or remove it there."
             );
 
-    private QualityWeek Week(string name, string? to)
-    {
-        QualityOf(name);
-        return QualityWeek.Read(database, name, EndOf(to));
-    }
+    private QualityWeek Week(string name, string? to) => QualityOf(name).Log.Week(name, EndOf(to));
 
     /// <summary>The end is never after now, so that rows which a wrong clock dated ahead are not shown.</summary>
     private Instant EndOf(string? to) =>
@@ -77,20 +73,20 @@ internal sealed class QualityApi(ServiceSettings settings, ReceiverHost receptio
 
     private IntervalPage Intervals(string name, string? from, string? to, int? limit)
     {
-        QualityOf(name);
+        var log = QualityOf(name).Log;
         int most = RequestException.Limit(limit, usual: 144, most: 2000);
         var first = RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning;
         var end = EndOf(to);
-        var found = database.Read(sql => sql.Intervals(name, first, end, most + 1));
+        var found = log.Intervals(name, first, end, most + 1);
         return new IntervalPage(
             [.. found.Take(most).Select(one => JsonElement.Parse(one.Json))],
             found.Count > most ? found[most].Start : null
         );
     }
 
-    private Waveform WaveformOf(string name, long id)
+    private async Task<Waveform> WaveformAsync(string name, long id)
     {
-        string json = database.Read(sql => sql.WaveformJson(name, id))
+        string json = await store.WaveformJsonAsync(name, id)
             ?? throw RequestException.NotFound($"The receiver '{name}' has no voltage event {id}, or it has expired.");
         return JsonSerializer.Deserialize<Waveform>(json, Json.Options)!;
     }

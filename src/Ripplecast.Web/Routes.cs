@@ -6,20 +6,26 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
 using NodaTime;
 using Ripplecast.Service;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Web;
 
 /// <summary>Registers the HTTP services and maps the routes.</summary>
-internal static class Routes
+public static class Routes
 {
     private static readonly FileExtensionContentTypeProvider _contentTypes = new();
 
     public static void AddHttp(this IServiceCollection services)
     {
+        services.AddSingleton(provider => provider.GetRequiredService<ServiceSettings>().Http);
         services
             .AddSingleton<RequestGuard>()
-            .AddSingleton<SiteApi>()
+            .AddSingleton<SiteStatusReader>()
+            .AddSingleton<RippleStatusSources>()
+            .AddSingleton<MeterStatusSources>()
+            .AddSingleton<StatusApi>()
+            .AddSingleton<TelegramApi>()
             .AddSingleton<ChannelApi>()
             .AddSingleton<QualityApi>()
             .AddSingleton<RelayApi>()
@@ -93,7 +99,8 @@ internal static class Routes
                 )
             );
         api.MapPost("/session", guard.LogIn).WithSummary("Trades the bearer token for a cookie");
-        app.Services.GetRequiredService<SiteApi>().Map(api);
+        app.Services.GetRequiredService<StatusApi>().Map(api);
+        app.Services.GetRequiredService<TelegramApi>().Map(api);
         app.Services.GetRequiredService<ChannelApi>().Map(api);
         app.Services.GetRequiredService<QualityApi>().Map(api);
         app.Services.GetRequiredService<RelayApi>().Map(api);
@@ -113,7 +120,7 @@ internal static class Routes
     /// <summary>Without the token, the answer has the status but not the problems.</summary>
     private static IResult CheckHealth(Health health, bool isAuthorised) =>
         Results.Json(
-            new { Status = health.IsHealthy ? "ok" : "failing", Problems = isAuthorised ? health.Problems : null },
+            new { Status = health.IsHealthy ? "ok" : "failing", Problems = isAuthorised ? health.Texts : null },
             Json.Options,
             statusCode: health.IsHealthy ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable
         );

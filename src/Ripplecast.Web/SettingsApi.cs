@@ -154,9 +154,9 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
         }
 
         string[] levels = meter.Topic.Split('/');
-        var entry = live.Entries.Meters.FirstOrDefault(entry =>
-            entry.HasReadings && new TopicFilter(entry.Feed.Topic).Match(levels) is not null
-        );
+        var (entry, _) = live
+            .Entries.MetersOf<ReadingSource>()
+            .FirstOrDefault(one => new TopicFilter(one.Source.Topic).Match(levels) is not null);
         return new HeardMeter(
             meter.Name,
             keys,

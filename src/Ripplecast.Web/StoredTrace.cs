@@ -15,7 +15,7 @@ internal static class StoredTrace
         MarginReadings = 10;
 
     public static async Task<LoadTrace> ReadAsync(
-        IMeterStore store,
+        MeterStore store,
         string meter,
         MeterSettings entry,
         HourGrid grid,
@@ -36,7 +36,10 @@ internal static class StoredTrace
                 builder.AddCounter(register.Quantity, UnitChanges.Apply(readings, window.UnitChanges[register]));
             }
 
-            builder.AddPower(power.ConvertAll(series => series.Readings), entry.Feed.Mapping.LongestHoldMs);
+            builder.AddPower(
+                power.ConvertAll(series => series.Readings),
+                (entry.Source as ReadingSource)?.Feed.Mapping.LongestHoldMs
+            );
             builder.Close(pieceMs, window.UntilMs ?? long.MaxValue);
             startMs = window.UntilMs;
         }

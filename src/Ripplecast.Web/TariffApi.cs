@@ -16,7 +16,7 @@ namespace Ripplecast.Web;
 internal sealed record CostList(string Currency, IReadOnlyList<DayCost> Days);
 
 /// <summary>The routes for prices and costs.</summary>
-internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meters, IMeterStore store, WallClock clock)
+internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meters, MeterStore store, WallClock clock)
 {
     private const int UsualDays = 7,
         MostDays = 366;
@@ -36,7 +36,7 @@ internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meter
     private static RequestException NoTariff() =>
         RequestException.NotFound("No prices are set. Set them on the dashboard, or under 'tariff'.");
 
-    private TariffStatus Status() => prices.Status ?? throw NoTariff();
+    private TariffStatus Status() => prices.Status() ?? throw NoTariff();
 
     private List<Rate> Rates() => prices.WeekAhead(Tariff).InSteps(_rateStep);
 

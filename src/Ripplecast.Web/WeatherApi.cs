@@ -17,7 +17,7 @@ internal sealed record WeatherErrorDay(int Day, double TemperatureC, double SunS
 internal sealed record WeatherErrors(int Forecasts, Instant? Since, IReadOnlyList<WeatherErrorDay> Days);
 
 /// <summary>The route for the weather provider's error.</summary>
-internal sealed class WeatherApi(MeterSite site)
+internal sealed class WeatherApi(SiteInputs site)
 {
     private const int Days = 7,
         HoursPerDay = 24;

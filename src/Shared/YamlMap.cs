@@ -3,10 +3,22 @@ using System.Text.RegularExpressions;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
+// Two projects compile this file. The OpenAPI generator fails if both give their types the same full name.
+#if PUBLIC_YAML_MAP
 namespace Ripplecast;
 
+#else
+namespace Ripplecast.Telegrams;
+
+#endif
+
 /// <summary>Something wrong in a YAML file, and where.</summary>
-internal sealed record YamlError(long Line, string Message)
+#if PUBLIC_YAML_MAP
+public
+#else
+internal
+#endif
+sealed record YamlError(long Line, string Message)
 {
     public override string ToString() => $"line {Line}: {Message}";
 }
@@ -14,7 +26,12 @@ internal sealed record YamlError(long Line, string Message)
 /// <summary>
 /// Reads a YAML mapping key by key. Errors are collected in one list, so that a user sees all of them at once.
 /// </summary>
-internal sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
+#if PUBLIC_YAML_MAP
+public
+#else
+internal
+#endif
+sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
 {
     private const int MostDepth = 32;
 

@@ -80,7 +80,11 @@ public sealed class AudioTests
         ForAll(Gen.Select(Gen.Select(Gen.Int[0, 90], Gen.Byte).Array[1, 4], Gen.Int[0, 2100]), 3000, drawn =>
         {
             byte[] wav = Wav();
-            Array.ForEach(drawn.Item1, hit => wav[hit.Item1] = hit.Item2);
+            foreach (var hit in drawn.Item1)
+            {
+                wav[hit.Item1] = hit.Item2;
+            }
+
             var error = Record.Exception(() => Read(wav[..Math.Min(wav.Length, drawn.Item2)]));
             Assert.True(error is null or InputException, $"{error}");
         });

@@ -19,7 +19,11 @@ public sealed class DeadNodeTests : FailoverTests
     {
         await BeginAsync();
         await SendUntilAsync(40);
-        Nodes.Running.ForEach(node => node.Kill());
+        foreach (var node in Nodes.Running)
+        {
+            node.Kill();
+        }
+
         await SendUntilAsync(60);
         await Nodes.StartAsync(2);
 

@@ -9,14 +9,17 @@ internal sealed class Nodes : IAsyncDisposable
 
     public Nodes()
     {
-        Postgres = NeedPostgres();
         Broker = new Mosquitto(Scratch);
-        Scratch.Write("postgres", Postgres.ConnectionString);
+        ConnectionString = SharedPostgres.NewDatabase();
     }
 
     public Scratch Scratch { get; } = new();
 
-    public PostgresServer Postgres { get; }
+    /// <summary>A test that stops PostgreSQL sets that of its own server, before it configures a node.</summary>
+    public string ConnectionString { get; set; }
+
+    /// <summary>More keys for 'timeouts', each after a comma.</summary>
+    public string Timeouts { get; set; } = "";
 
     public Mosquitto Broker { get; }
 
@@ -26,17 +29,13 @@ internal sealed class Nodes : IAsyncDisposable
 
     public List<Node> Running => _nodes.FindAll(node => node.Process is not null);
 
-    public static PostgresServer NeedPostgres()
-    {
-        NeedPath(PostgresServer.Programs, "PostgreSQL");
-        return new PostgresServer(FreePort());
-    }
-
     /// <param name="keys">More keys for 'cluster', each after a comma.</param>
     public Node Configure(string keys = "")
     {
+        string postgres = Scratch.Write("postgres", ConnectionString);
+        string timeouts = $"timeouts: {{ probe_s: 2, poll_s: 0.5, join_s: 0.5{Timeouts} }}";
         string cluster =
-            $"cluster: {{ postgres_file: '{Scratch["postgres"]}', listen: '127.0.0.1:{FreePort()}'{keys} }}";
+            $"cluster: {{ postgres_file: '{postgres}', listen: '127.0.0.1:{FreePort()}', {timeouts}{keys} }}";
         _nodes.Add(new Node(new Site().Configure($"{cluster}\n{Yaml}", Broker.Url)));
         return _nodes[^1];
     }
@@ -49,7 +48,11 @@ internal sealed class Nodes : IAsyncDisposable
             await Broker.StartAsync();
         }
 
-        Enumerable.Range(0, count).Select(_ => Configure(keys)).ToList().ForEach(node => node.Launch());
+        for (int i = 0; i < count; i++)
+        {
+            Configure(keys).Launch();
+        }
+
         await UntilHealthy();
     }
 
@@ -79,7 +82,7 @@ internal sealed class Nodes : IAsyncDisposable
         }
 
         Broker.Dispose();
-        Postgres.Dispose();
+
         Scratch.Dispose();
     }
 }

@@ -2,6 +2,7 @@ using Npgsql;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
 using Ripplecast.Tests.Storage;
 
@@ -9,18 +10,18 @@ namespace Ripplecast.Tests.Cluster;
 
 public sealed class PostgresTests : StoreTests
 {
-    private readonly PostgresServer _server = Nodes.NeedPostgres();
+    private string _connectionString = SharedPostgres.NewDatabase();
 
-    private ClusterSettings Cluster => new(new Secret(_server.ConnectionString), new(0, 0), null);
+    private ClusterSettings Cluster => new(new Secret(_connectionString), new(0, 0), null);
 
     [Fact]
     public async Task An_earlier_lease_writes_nothing_and_fails_alone()
     {
-        using var stores = await PostgresStores.OpenAsync(Cluster);
+        using var stores = await PostgresStores.OpenAsync(Cluster, TimeProvider.System);
         var old = stores.Meters.Under(await Lease.ClaimAsync(stores.Postgres, "a"));
         var other = stores.Meters.Under(await Lease.ClaimAsync(stores.Postgres, "b"));
-        await old.OpenAsync("house", "t");
-        await other.OpenAsync("shop", "t");
+        await old.OpenAsync(Stored("house", "t"));
+        await other.OpenAsync(Stored("shop", "t"));
         await stores.Meters.Under(await Lease.ClaimAsync(stores.Postgres, "a")).SaveAsync("house", HourOf(2));
 
         var allowed = Enumerable.Range(0, 5).Select(i => other.SaveAsync("shop", HourOf(i))).ToList();
@@ -29,7 +30,7 @@ public sealed class PostgresTests : StoreTests
             old.SaveAsync("house", HourOf(1)),
             old.SaveModelAsync("house", new(Clocks.End, "", [])),
             old.ExpireAsync("house", 1, 0),
-            old.OpenAsync("house", "another topic"),
+            old.UpdateMetersAsync([new(Stored("house", "t"), Stored("house", "another topic"))]),
         ];
 
         await Task.WhenAll(allowed);
@@ -41,7 +42,9 @@ public sealed class PostgresTests : StoreTests
     [Fact]
     public async Task Reads_that_share_a_round_trip_get_their_own_rows_and_fail_alone()
     {
-        using var postgres = await Postgres.OpenAsync(Cluster);
+        using var server = SharedPostgres.Start();
+        _connectionString = server.ConnectionString;
+        using var postgres = await Postgres.OpenAsync(Cluster, TimeProvider.System);
         using var reads = new SharedReads(postgres);
         Task<List<int>> CountAsync(int to, int divisor = 1) =>
             reads.QueryAsync(row => row.GetInt32(0), "SELECT n / $2 FROM generate_series(1, $1) AS n", to, divisor);
@@ -54,14 +57,14 @@ public sealed class PostgresTests : StoreTests
         await Assert.ThrowsAsync<InputException>(() => refused);
         await Assert.ThrowsAsync<InvalidCastException>(() => misread);
 
-        _server.Stop();
+        server.Stop();
         await Assert.AllAsync([CountAsync(1), CountAsync(2)], read => Assert.ThrowsAsync<StorageException>(() => read));
     }
 
     [Fact]
     public async Task A_write_that_a_paused_node_has_left_open_is_ended()
     {
-        using var stores = await PostgresStores.OpenAsync(Cluster);
+        using var stores = await PostgresStores.OpenAsync(Cluster, TimeProvider.System);
         await Lease.ClaimAsync(stores.Postgres, "a");
         await using var paused = await stores.Postgres.Source.OpenConnectionAsync(Cancellation);
         await new NpgsqlCommand("BEGIN; SELECT hold_leases('{a}', '{1}')", paused).ExecuteNonQueryAsync(Cancellation);
@@ -87,7 +90,7 @@ public sealed class PostgresTests : StoreTests
         using var source = Database.Empty();
         source.Write(sql =>
         {
-            sql.EnsureMeter("house", "t");
+            sql.Run(MeterStatements.Add(Stored("house", "t")), _ => true);
             sql.Execute("CREATE TABLE 'my notes' (note)");
             sql.Execute("ALTER TABLE meters ADD note");
         });
@@ -99,10 +102,48 @@ public sealed class PostgresTests : StoreTests
     }
 
     [Fact]
+    public async Task A_copy_keeps_what_was_set_on_the_cluster()
+    {
+        static string Entries(params (string Name, string Topic)[] meters) =>
+            Json.Write(
+                meters.Select(meter => new
+                {
+                    Section = "meters",
+                    meter.Name,
+                    Keys = new { meter.Topic },
+                })
+            );
+
+        using var source = Database.Empty();
+        source.Write(sql =>
+        {
+            sql.SetSetting("entries", Entries(("both", "single"), ("old", "single")));
+            sql.SetSetting("away", """{"away":["2026-01-01/2026-01-02"],"exclude":[]}""");
+        });
+        using (var before = await OpenAsync())
+        {
+            await before.Site.SetSettingAsync("entries", Entries(("both", "cluster"), ("new", "cluster")));
+            await before.Site.SetSettingAsync("away", """{"away":["2026-02-01/2026-02-02"],"exclude":[]}""");
+        }
+
+        await StoreCopy.CopyAsync(source, Cluster);
+
+        using var after = await OpenAsync();
+        Assert.Equal(
+            Entries(("both", "cluster"), ("old", "single"), ("new", "cluster")),
+            await after.Site.SettingAsync("entries")
+        );
+        Assert.Equal(
+            ["2026-01-01/2026-01-02", "2026-02-01/2026-02-02"],
+            MeterPeriods.Parse(await after.Site.SettingAsync("away")).Away
+        );
+    }
+
+    [Fact]
     public async Task Nodes_that_start_at_once_migrate_once_whole_or_not_at_all()
     {
         var all = await Task.WhenAll(
-            Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster)))
+            Enumerable.Range(0, 6).Select(_ => Task.Run(() => PostgresStores.OpenAsync(Cluster, TimeProvider.System)))
         );
         Assert.Single(all.DistinctBy(stores => stores.Site.InstanceId));
 
@@ -114,9 +155,14 @@ public sealed class PostgresTests : StoreTests
         await Task.WhenAll(all.Select(stores => PostgresSchema.MigrateAsync(stores.Postgres.Source, steps)));
         Assert.Contains(
             "newer Ripplecast",
-            (await Assert.ThrowsAsync<InputException>(() => PostgresStores.OpenAsync(Cluster))).Message
+            (
+                await Assert.ThrowsAsync<InputException>(() => PostgresStores.OpenAsync(Cluster, TimeProvider.System))
+            ).Message
         );
-        Array.ForEach(all, stores => stores.Dispose());
+        foreach (var stores in all)
+        {
+            stores.Dispose();
+        }
     }
 
     [Fact]
@@ -147,20 +193,23 @@ public sealed class PostgresTests : StoreTests
         Assert.Equal(await RandomStore.DescribeAsync(sqlite), await RandomStore.DescribeAsync(postgres));
     }
 
-    public override void Dispose()
+    private protected override async Task StoreInFormat6Async(IEnumerable<string> statements)
     {
-        _server.Dispose();
-        base.Dispose();
+        await using var source = NpgsqlDataSource.Create(_connectionString);
+        await PostgresSchema.MigrateAsync(source, [.. PostgresSchema.Steps.Take(4)]);
+        await using var command = source.CreateCommand(string.Join(';', statements));
+        await command.ExecuteNonQueryAsync(Cancellation);
     }
 
-    private protected override async Task<Stores> OpenAsync() => (await PostgresStores.OpenAsync(Cluster)).All;
+    private protected override async Task<Stores> OpenAsync() =>
+        (await PostgresStores.OpenAsync(Cluster, TimeProvider.System)).All;
 
     private static MeterChange HourOf(double kwh) =>
         new()
         {
             Hours =
             {
-                new RecordedHour(new MeterHour(SettableClock.Noon, kwh, 0, HourQuality.Measured), IsImported: false),
+                new RecordedHour(new MeterHour(SimulatedClock.Noon, kwh, 0, HourQuality.Measured), IsImported: false),
             },
         };
 }

@@ -3,6 +3,7 @@ using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Hours.Counters;
 using Ripplecast.Storage;
+using Ripplecast.Tests.Storage;
 
 namespace Ripplecast.Tests.Cluster;
 
@@ -27,7 +28,7 @@ internal static class RandomStore
         for (int i = 0; i < 60; i++)
         {
             string meter = _meters[i % _meters.Length];
-            await stores.Meters.OpenAsync(meter, "fleet/+");
+            await stores.Meters.OpenAsync(StoreTests.Stored(meter, "fleet/+"));
             added.Add(await stores.Meters.SaveAsync(meter, Change(random)));
             if (i % 17 == 0)
             {
@@ -67,8 +68,8 @@ internal static class RandomStore
 
         foreach (string meter in _meters)
         {
-            var state = await store.OpenAsync(meter, "fleet/+");
-            answers.AddRange(state.Marks, state.WaitingCount, _registers.Select(state.Newest.GetValueOrDefault));
+            var state = await store.OpenAsync(StoreTests.Stored(meter, "fleet/+"));
+            answers.AddRange(state.Metadata, state.WaitingCount, _registers.Select(state.Newest.GetValueOrDefault));
             answers.AddRange(
                 await store.WaitingAsync(meter),
                 await store.ModelAsync(meter),
@@ -113,7 +114,7 @@ internal static class RandomStore
         return answers.ConvertAll(Json.Write);
     }
 
-    private static Instant At(double hour) => SettableClock.Noon + Duration.FromHours(hour);
+    private static Instant At(double hour) => SimulatedClock.Noon + Duration.FromHours(hour);
 
     private static long Ms(double hour) => At(hour).ToUnixTimeMilliseconds();
 
@@ -125,14 +126,16 @@ internal static class RandomStore
         int first = random.Next(Hours);
         var change = new MeterChange
         {
-            Marks = Now(2)
-                ? new MeterMarks(Now(2) ? null : Ms(first), first, "kWh", Now(2) ? null : 0.001, "{}")
+            Metadata = Now(2)
+                ? new MeterMetadata(Now(2) ? null : Ms(first), first, "kWh", Now(2) ? null : 0.001, "{}")
                 : null,
             RemovedHours = Now(5) ? new Interval(At(first), At(first + 20)) : null,
             RemovedResultsFrom = Now(9) ? At(first) : null,
             SetAsideFrom = Now(7) ? At(Hours - random.Next(100)) : null,
             Restored = Now(7) ? (At(first), At(first + 200)) : null,
             ClearsWaiting = Now(9),
+            RemovedStepsFrom = Now(9) ? At(first) : null,
+            KeptReplays = Now(9) ? new Interval(At(first / 2), At(first)) : null,
             ForecastJson =
                 Now(2) ? null
                 : Now(4) ? ""
@@ -160,6 +163,8 @@ internal static class RandomStore
                 ))
         );
         change.Steps.AddRange(SomeHours(3).Select(hour => new RelayStep("boiler", At(hour), random.NextDouble())));
+        change.Replays.AddRange(SomeHours(60).Select(hour => new Prediction(At(hour), random.NextDouble(), 0, 2)));
+        change.Rescalings.AddRange(SomeHours(2).Select(hour => new Rescaling(Ms(hour), Ms(hour + 50), 0.5, 4, 2)));
         change.Predictions.AddRange(SomeHours(60).Select(hour => new Prediction(At(hour), random.NextDouble(), 0, 1)));
         return change;
     }

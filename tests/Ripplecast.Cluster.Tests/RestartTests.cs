@@ -18,7 +18,11 @@ public sealed class RestartTests : FailoverTests
         }
 
         await FinishAsync();
-        Nodes.Running.Where(node => node != Nodes.Subscriber).ToList().ForEach(node => node.Stop());
+        foreach (var node in Nodes.Running.Except([Nodes.Subscriber]))
+        {
+            node.Stop();
+        }
+
         await Nodes.UntilHealthy();
         Assert.DoesNotContain("offline", Statuses);
         Assert.Single(Nodes.Running).Stop();
@@ -28,15 +32,18 @@ public sealed class RestartTests : FailoverTests
     [Fact]
     public async Task Readings_wait_with_the_broker_while_PostgreSQL_is_away()
     {
+        using var postgres = SharedPostgres.Start();
+        Nodes.ConnectionString = postgres.ConnectionString;
         await BeginAsync();
         await SendUntilAsync(40);
-        Nodes.Postgres.Stop();
+
+        postgres.Stop();
         await SendUntilAsync(60);
         await Task.WhenAll(Nodes.Running.Select(node => node.Site.UntilProblem("PostgreSQL is away")));
         using var reply = await Nodes[0].Site.Http.GetAsync("/api/v1/meters/m1/hours", Cancellation);
         Assert.Equal(HttpStatusCode.ServiceUnavailable, reply.StatusCode);
 
-        Nodes.Postgres.Start();
+        postgres.Start();
         await FinishAsync();
     }
 }

@@ -1,5 +1,4 @@
 using Npgsql;
-using Orleans.Configuration;
 
 namespace Ripplecast.Tests.Cluster;
 
@@ -26,9 +25,11 @@ public sealed class StalledNodeTests : FailoverTests
     [Fact]
     public async Task A_takeover_that_Orleans_gives_up_on_leaves_nothing_running()
     {
+        const int takeoverS = 8;
+        Nodes.Timeouts = $", takeover_s: {takeoverS}";
         await BeginAsync();
         await Until("sum", async () => (await Nodes[0].Site.LoadsAsync("total")).Count == SentHours - 1);
-        await using var maintenance = new NpgsqlConnection(Nodes.Postgres.ConnectionString);
+        await using var maintenance = new NpgsqlConnection(Nodes.ConnectionString);
         await maintenance.OpenAsync(Cancellation);
 
         // Groups and the site's workers read these tables as they begin.
@@ -36,7 +37,7 @@ public sealed class StalledNodeTests : FailoverTests
             Cancellation
         );
         Nodes.Subscriber.Stop();
-        await Task.Delay(GrainCollectionOptions.DEFAULT_ACTIVATION_TIMEOUT + TimeSpan.FromSeconds(10), Cancellation);
+        await Task.Delay(TimeSpan.FromSeconds(takeoverS + 4), Cancellation);
         await new NpgsqlCommand("COMMIT", maintenance).ExecuteNonQueryAsync(Cancellation);
 
         await FinishAsync();

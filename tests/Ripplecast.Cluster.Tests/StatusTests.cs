@@ -1,5 +1,4 @@
 using Npgsql;
-using Ripplecast.Cluster.Status;
 
 namespace Ripplecast.Tests.Cluster;
 
@@ -10,16 +9,18 @@ public sealed class StatusTests : IAsyncDisposable
     [Fact]
     public async Task The_cluster_is_online_through_a_long_takeover_and_offline_after_the_last_node_has_died()
     {
+        const int willDelayS = 12;
+        _nodes.Timeouts = $", will_delay_s: {willDelayS}";
         await _nodes.StartAsync(2);
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await Until("status", () => peer.On("ripplecast/status").Contains("online"));
-        await using var maintenance = new NpgsqlConnection(_nodes.Postgres.ConnectionString);
+        await using var maintenance = new NpgsqlConnection(_nodes.ConnectionString);
         await maintenance.OpenAsync(Cancellation);
 
         // The site's workers read this table as they begin, so the other node cannot take over.
         await new NpgsqlCommand("BEGIN; LOCK TABLE temperatures", maintenance).ExecuteNonQueryAsync(Cancellation);
         _nodes.Subscriber.Stop();
-        await Task.Delay(TimeSpan.FromSeconds(StatusSession.WillDelayS + 5), Cancellation);
+        await Task.Delay(TimeSpan.FromSeconds(willDelayS + 5), Cancellation);
         Assert.DoesNotContain("offline", peer.On("ripplecast/status"));
 
         Assert.Single(_nodes.Running).Kill();

@@ -24,7 +24,7 @@ public sealed class CacheTests
         var random = new Random(1);
         for (int hour = 0; hour < 1500; hour++)
         {
-            var start = SettableClock.Noon + Duration.FromHours(hour);
+            var start = SimulatedClock.Noon + Duration.FromHours(hour);
             double share = random.Next(3) / 2.0;
             double loadKw = hour < 30 ? 0 : History.LoadKw(hour) + 2 * share + random.NextDouble();
             var known = new LoadHour(start, hour % 97 == 0 ? double.NaN : loadKw)
@@ -56,7 +56,15 @@ public sealed class CacheTests
         Assert.Null(ForecasterCache.Load(saved, "shop", _calendar, options));
         Assert.Null(ForecasterCache.Load(saved, "house", _calendar, options with { Model = ModelKind.Fourier }));
         Assert.Null(
-            ForecasterCache.Load(saved, "house", _calendar, options with { Excluded = [new(SettableClock.Noon, null)] })
+            ForecasterCache.Load(
+                saved,
+                "house",
+                _calendar,
+                options with
+                {
+                    Excluded = [new(SimulatedClock.Noon, null)],
+                }
+            )
         );
         Assert.All<SiteCalendar>(
             [new(Zurich), new(DateTimeZone.Utc, "CH"), new(Zurich, "CH", [new(new(2026, 1, 5), new(2026, 1, 5))])],

@@ -213,7 +213,11 @@ public sealed class ForecasterTests
     {
         var accuracy = new Accuracy();
         var hour = After(Make(2 * Week, _ => 10, 0), ModelKind.SeasonalNaive).Hours[0];
-        Array.ForEach([8, 16, double.NaN], actual => accuracy.Add(hour, actual));
+        foreach (var actual in new[] { 8, 16, double.NaN })
+        {
+            accuracy.Add(hour, actual);
+        }
+
         AssertClose(
             [2, 4, Math.Sqrt(20), 100 * (-0.25 + 0.375) / 2, Math.Sqrt(40) / 12, 0],
             [accuracy.Count, accuracy.Mae, accuracy.Rmse, accuracy.MpePercent, accuracy.Cve, accuracy.Coverage],

@@ -164,10 +164,10 @@ public sealed class HabitTests
                 var round in Backtest.Run(hours, Nowhere, new ForecastOptions { Model = model }, At(4 * Week), 25, 48)
             )
             {
-                round
-                    .Forecast.Hours.Zip(round.ActualKw)
-                    .ToList()
-                    .ForEach(pair => accuracy.Add(pair.First, pair.Second));
+                foreach (var pair in round.Forecast.Hours.Zip(round.ActualKw))
+                {
+                    accuracy.Add(pair.First, pair.Second);
+                }
             }
 
             return accuracy.Rmse;

@@ -26,9 +26,9 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
 
     private readonly HomeStandIn _home = new(FreePort());
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(20));
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon + Duration.FromMinutes(20));
 
-    private static Instant Noon => SettableClock.Noon;
+    private static Instant Noon => SimulatedClock.Noon;
 
     [Theory]
     [InlineData(Nested)]
@@ -90,14 +90,14 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
         rows[Noon - 8 * Clocks.Hour] = 6000;
         rows[Noon - 5 * Clocks.Hour] = 12_345_000;
         await StartAsync();
-        await Until("hours", async () => (await _site.LoadsAsync("grid")).Count == 300);
+        await _site.Until("hours", async () => (await _site.LoadsAsync("grid")).Count == 300);
         var last = (await _site.GetAsync("meters/grid/hours")).List("hours")[^11..];
         Assert.Equal("meeemmpmmmm", string.Concat(last.Select(hour => hour.Text("quality")![0])));
         Assert.Equal([1, 2, 2, 2, 1], last[..5].Select(hour => hour.Number("load")));
 
         _home.Record("sensor.day", Noon + Clocks.Hour, 301, hour => hour < 290 ? 1 : 3);
         _clock.Advance(Clocks.Hour);
-        await Until("recent hours", async () =>
+        await _site.Until("recent hours", async () =>
             (await _site.LoadsAsync("consumption")).Skip(290).Count(kw => kw == 3) == 11
         );
 
@@ -172,7 +172,7 @@ public sealed class EnergyDashboardTests : IAsyncDisposable
 
     private async Task RestartWhenAskedAsync()
     {
-        await Until("wish to start again", () => _site.Host.Get<RestartRequest>().Reason is not null);
+        await _site.Until("wish to start again", () => _site.Host.Get<RestartRequest>().Reason is not null);
         await _site.StartAsync(_clock);
     }
 }

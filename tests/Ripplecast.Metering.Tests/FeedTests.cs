@@ -23,7 +23,7 @@ public sealed class FeedTests
         {
             AssertReads(
                 [sample.PowerW, sample.ImportKwh, sample.ExportKwh],
-                Read(new Feed("m", preset.ExampleTopic, preset.Mapping), sample.Topic, sample.Payload)
+                Read(new Feed(preset.ExampleTopic, preset.Mapping), sample.Topic, sample.Payload)
             );
             discovery.Hear(sample.Topic, Encoding.UTF8.GetBytes(sample.Payload));
         }
@@ -70,7 +70,6 @@ public sealed class FeedTests
                 line.Text("device")!.StartsWith(one.Label, StringComparison.Ordinal)
             );
             var feed = new Feed(
-                "m",
                 string.Join('/', line.Text("topic")!.Split('/').Take(levels)),
                 Preset.BuiltIn[preset].Mapping
             );
@@ -99,7 +98,7 @@ public sealed class FeedTests
                 """
             )["mine"]
             .Mapping;
-        var feed = new Feed("m", "own", mapping);
+        var feed = new Feed("own", mapping);
         AssertReads(
             [9000, null, null],
             Read(feed, "own", """{"in-a": {"w": "1.5"}, "phases": [1, "2", 3], "out": [{"w": 3}]}""")
@@ -125,7 +124,7 @@ public sealed class FeedTests
     [InlineData("{\"power_w\": 5, \"time\": 1773100800000}", true, null)]
     public void What_cannot_be_used_is_skipped_for_its_reason(string payload, bool isRetained, string? reason)
     {
-        var result = Read(new Feed("m", "t", Preset.BuiltIn["json"].Mapping), "t", payload, isRetained)!;
+        var result = Read(new Feed("t", Preset.BuiltIn["json"].Mapping), "t", payload, isRetained)!;
         Assert.Equal(reason, result.Skips.Select(SkipCounts.Label).SingleOrDefault());
         Assert.Equal(reason is null ? 1 : 0, result.Readings.Count);
     }
@@ -133,7 +132,7 @@ public sealed class FeedTests
     [Fact]
     public void Deep_or_huge_payloads_are_refused()
     {
-        var feed = new Feed("m", "t", Preset.BuiltIn["json"].Mapping);
+        var feed = new Feed("t", Preset.BuiltIn["json"].Mapping);
         Assert.Equal([Skip.Malformed], Read(feed, "t", new string('[', 10_000) + new string(']', 10_000))!.Skips);
         Assert.Equal([Skip.TooLarge], Read(feed, "t", new string('1', 70_000))!.Skips);
     }
@@ -141,9 +140,12 @@ public sealed class FeedTests
     [Fact]
     public void A_fleets_names_are_safe_and_distinct_whatever_the_topics()
     {
-        var feed = new Feed("plug", "z/+", Preset.BuiltIn["zigbee2mqtt"].Mapping);
+        var feed = new Feed("z/+", Preset.BuiltIn["zigbee2mqtt"].Mapping);
         string[] levels = ["a_b", "a b", "a#b", "..", "<b>", "Küche", "", new string('x', 300)];
-        var names = levels.Select(level => Read(feed, $"z/{level}", "{\"power\": 1}")!.Meter).ToList();
+        var names = levels
+            .Select(level => Read(feed, $"z/{level}", "{\"power\": 1}")!.Address)
+            .Select(address => Names.From(["plug", address]))
+            .ToList();
         Assert.Equal("plug-a_b", names[0]);
         Assert.Equal(names, names.Distinct().Select(Names.Checked));
     }
@@ -159,15 +161,19 @@ public sealed class FeedTests
         {
             var ((preset, sample), damage) = drawn;
             byte[] bytes = Encoding.UTF8.GetBytes(sample.Payload + " ");
-            Array.ForEach(damage, hit => bytes[hit.Item1 % bytes.Length] = hit.Item2);
-            var result = new Feed("m", preset.ExampleTopic, preset.Mapping).Read(
+            foreach (var hit in damage)
+            {
+                bytes[hit.Item1 % bytes.Length] = hit.Item2;
+            }
+
+            var result = new Feed(preset.ExampleTopic, preset.Mapping).Read(
                 new FeedMessage(sample.Topic, bytes, false, NowMs)
             )!;
             Assert.All(result.Readings, found => Assert.True(double.IsFinite(found.Reading.Value)));
         });
         Assert.Empty(
             Read(
-                new Feed("m", "t", Preset.BuiltIn["json"].Mapping),
+                new Feed("t", Preset.BuiltIn["json"].Mapping),
                 "t",
                 """{"\ud800power_w": 1, "import_kwh": "\ud800"}"""
             )!.Readings

@@ -29,7 +29,9 @@ public sealed class FormatTests
             + "\nDET,,ICP1,000,,M1,X,UN,24,01/01/2026 00:00:01,31/01/2026 24:00:00,RD,400,",
         ["json"] =
             $"[{Records(quarter => $$"""{"from": "{{quarter.Start}}", "kWh": {"import": {{quarter.ImportKwh}}, "export": {{quarter.ExportKwh}} } }""")}]",
-        ["json lists"] = $$"""
+        [
+            "json lists"
+        ] = $$"""
             {"meta": {"unit": "Wh"}, "links": [{"rel": "self"}],
              "import": [{{Records(quarter =>
                 $$"""{"start": "{{quarter.Start}}", "value": {{1000 * quarter.ImportKwh:F0}}}"""
@@ -136,9 +138,11 @@ public sealed class FormatTests
         ForAll(Gen.Select(Gen.OneOf(files), Gen.Select(place, letter).Array[1, 4], Gen.Int[0, 400_000]), 1500, drawn =>
         {
             byte[] bytes = [.. drawn.Item1];
-            Array.ForEach(drawn.Item2, hit =>
-                bytes[(hit.Item1 % bytes.Length + bytes.Length) % bytes.Length] = hit.Item2
-            );
+            foreach (var hit in drawn.Item2)
+            {
+                bytes[(hit.Item1 % bytes.Length + bytes.Length) % bytes.Length] = hit.Item2;
+            }
+
             bytes = bytes[..Math.Min(bytes.Length, drawn.Item3)];
             foreach (
                 var read in (Func<object>[])

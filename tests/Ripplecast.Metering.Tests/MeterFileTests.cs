@@ -275,7 +275,11 @@ public sealed class MeterFileTests
         ForAll(Gen.Select(Gen.OneOf(files), damage, Gen.Int[0, 1500]), 2000, drawn =>
         {
             byte[] bytes = [.. drawn.Item1];
-            Array.ForEach(drawn.Item2, hit => bytes[hit.Item1 % bytes.Length] = hit.Item2);
+            foreach (var hit in drawn.Item2)
+            {
+                bytes[hit.Item1 % bytes.Length] = hit.Item2;
+            }
+
             bytes = bytes[..Math.Min(bytes.Length, drawn.Item3)];
             var options = _options with { MostHours = 100_000 };
             foreach (

@@ -16,7 +16,7 @@ public sealed class PortfolioFileTests
     [InlineData(int.MaxValue)]
     public void Parts_give_the_same_meters_as_the_whole(int partBytes)
     {
-        var file = Read([.. Lines(), $"empty;{Json.Stamp(SettableClock.Noon)};"], partBytes);
+        var file = Read([.. Lines(), $"empty;{Json.Stamp(SimulatedClock.Noon)};"], partBytes);
 
         Assert.Equal(Enumerable.Range(0, Meters).Select(meter => $"m{meter}"), file.Meters.Select(meter => meter.Name));
         foreach (var (number, meter) in file.Meters.Index())
@@ -44,7 +44,7 @@ public sealed class PortfolioFileTests
                 .SelectMany(
                     _ => Enumerable.Range(0, Meters),
                     (hour, meter) =>
-                        $"m{meter};{Json.Stamp(SettableClock.Noon + Duration.FromHours(hour))};{History.LoadKw(hour) + meter}"
+                        $"m{meter};{Json.Stamp(SimulatedClock.Noon + Duration.FromHours(hour))};{History.LoadKw(hour) + meter}"
                 ),
         ];
 

@@ -1,6 +1,9 @@
 using System.Net;
 using MQTTnet;
 using MQTTnet.Server;
+using NodaTime;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Tests.Service;
@@ -17,28 +20,33 @@ public sealed class BacklogTests
             .WithDefaultEndpointBoundIPV6Address(IPAddress.None)
             .WithDefaultEndpointPort(port);
         using var broker = new MqttServerFactory().CreateMqttServer(options.Build());
+        var clock = new SimulatedClock(SimulatedClock.Noon);
+        await using var site = new Site().Configure(Site.House, new Uri($"mqtt://127.0.0.1:{port}"));
         int backlogs = 0;
         broker.InterceptingSubscriptionAsync += async subscription =>
         {
             if (subscription.TopicFilter.Topic == "ripplecast/away/+" && Interlocked.Increment(ref backlogs) == 1)
             {
-                await SendBacklogAsync(broker);
+                await SendBacklogAsync(broker, site, clock);
             }
         };
         await broker.StartAsync();
 
-        await using var site = new Site().Configure(Site.House, new Uri($"mqtt://127.0.0.1:{port}"));
-        await site.StartAsync();
+        await site.StartAsync(clock);
         Assert.Equal(1, backlogs);
     }
 
-    private static async Task SendBacklogAsync(MqttServer broker)
+    private static async Task SendBacklogAsync(MqttServer broker, Site site, SimulatedClock clock)
     {
-        var message = new MqttApplicationMessageBuilder().WithTopic("home/meter").WithPayload("{}").Build();
+        await Until("service", () => site.Host is not null);
+        var activity = site.Host.Get<FeedActivity>().ByDefinition;
         for (int second = 0; second < BrokerConnection.ResponseTimeout.TotalSeconds + 2; second++)
         {
+            var message = new MqttApplicationMessageBuilder().WithTopic("home/meter").WithPayload("{}").Build();
             await broker.InjectApplicationMessage(new InjectedMqttApplicationMessage(message));
-            await Task.Delay(TimeSpan.FromSeconds(1));
+            long nowMs = site.Host.Get<WallClock>().SteadyMs;
+            await Until("message in the inbox", () => activity.Values.Single().Last.ArrivalMs == nowMs);
+            clock.Advance(Duration.FromSeconds(1));
         }
     }
 }

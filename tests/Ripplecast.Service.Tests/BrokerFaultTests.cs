@@ -119,7 +119,8 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         await _site
             .Configure($"{Site.House}\nreceivers: [{{ name: cellar, source: {{ file: mains.wav }} }}]", url)
-            .StartAsync();
+            .StartAsync(new SimulatedClock(Site.ThisHour));
+
         _broker!.Process!.Signal("STOP");
         await _site.UntilProblem("does not answer");
         _broker.Process.Signal("CONT");

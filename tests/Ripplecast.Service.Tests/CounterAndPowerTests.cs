@@ -12,7 +12,7 @@ public sealed class CounterAndPowerTests
     [Fact]
     public async Task A_plug_that_falls_back_to_midnights_total_at_each_power_cut_loses_only_those_steps()
     {
-        using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
+        using var meter = await new OwnedMeter(SimulatedClock.Noon).RestartAsync();
         double totalKwh = 500,
             savedKwh = totalKwh;
         int[] cutHours = [20, 31, 45, 55, 70];
@@ -40,16 +40,18 @@ public sealed class CounterAndPowerTests
         string remedy
     )
     {
-        using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
+        using var meter = await new OwnedMeter(SimulatedClock.Noon).RestartAsync();
         await RunHouseAsync(meter, factor);
         await AssertHoursAreRightAsync(meter);
-        Assert.Contains(meter.Owner.Snapshot.Problems, problem => problem.Contains(remedy, StringComparison.Ordinal));
+        Assert.Contains(meter.Owner.Snapshot.Problems, problem =>
+            problem.Describe().Contains(remedy, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public async Task The_named_setting_ends_the_problem_of_a_reversed_clamp()
     {
-        using var meter = await new OwnedMeter(SettableClock.Noon, "preset: json, invert_power: true").RestartAsync();
+        using var meter = await new OwnedMeter(SimulatedClock.Noon, "preset: json, invert_power: true").RestartAsync();
         await RunHouseAsync(meter, powerFactor: -1);
         await AssertHoursAreRightAsync(meter);
         Assert.Empty(meter.Owner.Snapshot.Problems);
@@ -58,7 +60,7 @@ public sealed class CounterAndPowerTests
     [Fact]
     public async Task A_solar_home_with_only_an_import_counter_keeps_the_export_that_its_power_shows()
     {
-        using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
+        using var meter = await new OwnedMeter(SimulatedClock.Noon).RestartAsync();
         double totalKwh = 500,
             powerKw = 0;
         await RunAsync(meter, hours: 24, step =>

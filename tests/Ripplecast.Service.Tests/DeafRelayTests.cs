@@ -16,7 +16,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
         """;
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon);
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon);
 
     /// <summary>
     /// Both relays were on from 21:00 to 05:00 UTC on the last ten days. The receiver goes deaf when its file ends.
@@ -42,14 +42,14 @@ public sealed class DeafRelayTests : IAsyncDisposable
     {
         await StartAndReadFileAsync();
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
-        await Until("availability", () => peer.On("ripplecast/relay/pump/available") is [.., "true"]);
-        _clock.Advance(Duration.FromSeconds(29));
+        await _site.Until("availability", () => peer.On("ripplecast/relay/pump/available") is [.., "true"]);
+        _clock.Advance(Duration.FromSeconds(29) - DeafFor());
         Controller.FollowReceivers(_site.Host.Get<ReceiverHost>().Receivers, startedMs: 0);
         Assert.True(Controller.Statuses[1].Available);
 
         _clock.Advance(Duration.FromSeconds(1));
-        await Until("its end", () => peer.On("ripplecast/relay/pump/available") is [.., "false"]);
-        await Until("discovery", () =>
+        await _site.Until("its end", () => peer.On("ripplecast/relay/pump/available") is [.., "false"]);
+        await _site.Until("discovery", () =>
             peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal))
         );
         string topic = peer
@@ -72,7 +72,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
         await _site.UntilProblem("no 50 or 60 Hz mains");
         Assert.Null(Controller.Statuses[0].Available);
         _clock.Advance(Duration.FromSeconds(30));
-        await Until("unavailable relay", () => Controller.Statuses[0].Available == false);
+        await _site.Until("unavailable relay", () => Controller.Statuses[0].Available == false);
     }
 
     [Fact]
@@ -88,7 +88,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
             await MoveToAsync(At(day, hours: 17) + Duration.FromMinutes(50), isBoilerOn: false);
         }
 
-        await Until("changes", () => peer.On("ripplecast/relay/boiler/change").Count == 8);
+        await _site.Until("changes", () => peer.On("ripplecast/relay/boiler/change").Count == 8);
         Assert.All(peer.JsonOn("ripplecast/relay/boiler/change"), change =>
             Assert.Equal("schedule", change.Text("source"))
         );
@@ -127,24 +127,29 @@ public sealed class DeafRelayTests : IAsyncDisposable
         _clock.Advance(Duration.FromHours(10));
         await StartAndReadFileAsync();
         _clock.Advance(Duration.FromMinutes(5));
-        await Until("unavailable relay", () => Controller.Statuses[0].Available == false);
+        await _site.Until("unavailable relay", () => Controller.Statuses[0].Available == false);
         Assert.False(Controller.Statuses[0].On);
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
     private static Instant At(int day, int hours) =>
-        SettableClock.Noon + Duration.FromDays(day) + Duration.FromHours(hours);
+        SimulatedClock.Noon + Duration.FromDays(day) + Duration.FromHours(hours);
 
     private async Task StartAndReadFileAsync()
     {
         await _site.Configure(Configuration).StartAsync(_clock);
-        await Until("end of the file", () => _site.Host.Get<ReceiverHost>().Receivers[0].HasEnded);
+        await _site.Until("end of the file", () => _site.Host.Get<ReceiverHost>().Receivers[0].HasEnded);
     }
+
+    private Duration DeafFor() =>
+        Duration.FromMilliseconds(
+            _site.Host.Get<WallClock>().SteadyMs - _site.Host.Get<ReceiverHost>().Receivers[0].MainsHeardAtMs!.Value
+        );
 
     private async Task MoveToAsync(Instant time, bool isBoilerOn)
     {
         _clock.Advance(time - _site.Host.Get<WallClock>().Now);
-        await Until("switch by the schedule", () => Controller.Statuses[0].On == isBoilerOn);
+        await _site.Until("switch by the schedule", () => Controller.Statuses[0].On == isBoilerOn);
     }
 }

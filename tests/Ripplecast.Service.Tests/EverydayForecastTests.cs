@@ -7,9 +7,9 @@ namespace Ripplecast.Tests.Service;
 /// <summary>The first minutes, days away and quarter hours, through the running service.</summary>
 public sealed class EverydayForecastTests : IAsyncDisposable
 {
-    private static readonly Instant _noon = SettableClock.Noon;
+    private static readonly Instant _noon = SimulatedClock.Noon;
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(_noon + Duration.FromMinutes(10));
+    private readonly SimulatedClock _clock = new(_noon + Duration.FromMinutes(10));
 
     private static LocalDate Tomorrow => _noon.InZone(Zurich).Date.PlusDays(1);
 
@@ -28,7 +28,7 @@ public sealed class EverydayForecastTests : IAsyncDisposable
             "home/meter",
             $$"""{"time": "{{Json.Stamp(_noon + Duration.FromMinutes(9))}}", {{second}}}"""
         );
-        await Until("forecast", () => meter.On("ripplecast/meter/house/forecast").Count > 0);
+        await _site.Until("forecast", () => meter.On("ripplecast/meter/house/forecast").Count > 0);
 
         var forecast = meter.JsonOn("ripplecast/meter/house/forecast")[0];
         var meansKw = forecast.List("hours").ConvertAll(hour => hour.Number("mean"));
@@ -44,7 +44,7 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 200, perHour: 1));
         Task UntilTomorrow(double leastKwh, double mostKwh) =>
-            Until($"{leastKwh} to {mostKwh} kWh", async () =>
+            _site.Until($"{leastKwh} to {mostKwh} kWh", async () =>
                 (await _site.GetAsync("meters/house/forecast")).Number("days.1.mean_kwh") is var kwh
                 && kwh > leastKwh
                 && kwh < mostKwh
@@ -84,7 +84,7 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync(History.Counter(_noon, 48, perHour: 1));
         Task UntilFirstHour(double kw) =>
-            Until($"{kw} kW", async () =>
+            _site.Until($"{kw} kW", async () =>
                 await _site.GetAsync("meters/house/forecast") is var forecast
                 && forecast.TryGetProperty("hours", out _)
                 && forecast.Number("hours.0.mean") == kw
@@ -131,14 +131,7 @@ public sealed class EverydayForecastTests : IAsyncDisposable
                 '\n',
                 quarters.Select(quarter => Csv.Line(quarter.Start, quarter.Kwh)).Prepend("start,import_kwh")
             );
-            Child.Succeed(
-                "import",
-                _site.Scratch.Write("quarters.csv", rows),
-                "--meter",
-                "house",
-                "--config",
-                _site.ConfigPath
-            );
+            await _site.ImportAsync("house", rows);
         }
         else
         {

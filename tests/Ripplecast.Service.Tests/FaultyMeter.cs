@@ -127,8 +127,11 @@ internal sealed class FaultyMeter
     private void Change(double[] values, Func<int, double, double> spoil) =>
         Enumerable.Range(0, PowerW.Length).Select(i => spoil(i, values[i])).ToArray().CopyTo(values, 0);
 
-    private void ChangeCounters(Func<double[], int, double, double> spoil) =>
-        Array.ForEach([ImportKwh, ExportKwh], counter => Change(counter, (i, kwh) => spoil(counter, i, kwh)));
+    private void ChangeCounters(Func<double[], int, double, double> spoil)
+    {
+        Change(ImportKwh, (i, kwh) => spoil(ImportKwh, i, kwh));
+        Change(ExportKwh, (i, kwh) => spoil(ExportKwh, i, kwh));
+    }
 
     private void Drop(Func<int, bool> isLost)
     {

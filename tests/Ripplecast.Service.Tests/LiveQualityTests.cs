@@ -22,7 +22,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
             KnownMains.Stepped(1500, RateHz, (720.5, 70), (721, 100)),
             RateHz
         );
-        File.SetLastWriteTimeUtc(path, (SettableClock.Noon - Duration.FromMinutes(2)).ToDateTimeUtc());
+        File.SetLastWriteTimeUtc(path, (SimulatedClock.Noon - Duration.FromMinutes(2)).ToDateTimeUtc());
     }
 
     [Fact]
@@ -59,10 +59,10 @@ public sealed class LiveQualityTests : IAsyncDisposable
         Assert.Equal(1, await _site.MetricAsync("voltage_events_total{receiver=\"cellar\",kind=\"dip\"}"));
 
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
-        await Until("interval", () =>
+        await _site.Until("interval", () =>
             peer.JsonOn("ripplecast/receiver/cellar/quality").Any(one => one.Number("voltage_v") > 229)
         );
-        await Until("discovery", () =>
+        await _site.Until("discovery", () =>
             peer.All.Any(message => message.Topic.StartsWith("homeassistant/device", StringComparison.Ordinal))
         );
         string topic = peer
@@ -77,7 +77,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
         using var broker = await new Mosquitto(_site.Scratch).StartAsync();
         using var peer = await Peer.ConnectAsync(broker.Url, "#");
         await StartAsync("true", broker.Url);
-        await Until("event", () => peer.JsonOn("ripplecast/receiver/cellar/voltage_event").Count == 1);
+        await _site.Until("event", () => peer.JsonOn("ripplecast/receiver/cellar/voltage_event").Count == 1);
         await StartAsync("true", broker.Url);
         var week = await _site.GetAsync(Route);
         Assert.Equal((3, 1), (week.List("intervals").Count, week.List("events").Count));
@@ -110,7 +110,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
             );
         }
 
-        await Until("three more intervals and an event", () => log.Revision == 8);
+        await _site.Until("three more intervals and an event", () => log.Revision == 8);
         var stored = database.Read(sql => sql.Intervals("live", start, Clocks.End, 9));
         Assert.Equal([0, 3, 13], stored.Select(interval => (interval.Start - start).TotalMinutes));
         Assert.Equal([180, 560, 600], stored.Select(interval => QualityJson.ReadInterval(interval.Json).DurationS));
@@ -141,7 +141,7 @@ public sealed class LiveQualityTests : IAsyncDisposable
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
             database.Write(sql =>
-                Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SettableClock.Noon - Clocks.Hour)
+                Ripplecast.Cli.Demo.DemoQuality.Store(sql, "cellar", new(Zurich), SimulatedClock.Noon - Clocks.Hour)
             );
         }
 
@@ -180,8 +180,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
 
     private async Task StartAsync(string quality, Uri? broker = null)
     {
-        await Configure(quality, broker).StartAsync(new SettableClock(SettableClock.Noon));
-        await Until("three intervals and an event", () => _site.Host.Get<QualityLog>().Revision == 4);
+        await Configure(quality, broker).StartAsync(new SimulatedClock(SimulatedClock.Noon));
+        await _site.Until("three intervals and an event", () => _site.Host.Get<QualityLog>().Revision == 4);
     }
 
     private async Task<HttpStatusCode> SetScaleAsync(string voltage)

@@ -5,7 +5,7 @@ namespace Ripplecast.Tests.Service;
 
 public sealed class MeterOwnerTests
 {
-    private static readonly Instant _noon = SettableClock.Noon;
+    private static readonly Instant _noon = SimulatedClock.Noon;
     private static readonly Duration _quarter = Duration.FromMinutes(15);
 
     [Fact]
@@ -56,7 +56,11 @@ public sealed class MeterOwnerTests
     public async Task Stamped_readings_wait_for_a_slow_clock_even_across_a_restart()
     {
         using var meter = await new OwnedMeter(_noon - Duration.FromDays(2)).RestartAsync();
-        Enumerable.Range(0, 97).ToList().ForEach(i => meter.Hear(Stamped(_noon - i * _quarter, "\"power_w\":500")));
+        foreach (var i in Enumerable.Range(0, 97))
+        {
+            meter.Hear(Stamped(_noon - i * _quarter, "\"power_w\":500"));
+        }
+
         await meter.DeliverAsync();
         Assert.Empty(await meter.HoursAsync());
         meter.Clock.Step(Duration.FromDays(2));
@@ -99,7 +103,7 @@ public sealed class MeterOwnerTests
             i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (800 + i)) * 1000}}}""",
             hour
         );
-        Assert.Contains("changed its unit", meter.Owner.Snapshot.Notes.Single());
+        Assert.Contains("changed its unit", meter.Owner.Snapshot.Notes.Single().Describe());
 
         meter.Entry = "preset: json, energy_unit: Wh";
         await PlayAsync(
@@ -135,9 +139,11 @@ public sealed class MeterOwnerTests
             meter.Hear($"{(unit.IsEnergy ? 4000 + i * 1.7 / 4 : 1.7) / unit.Kilo}", "m/state");
 
             // The unit comes after the state, and need not come again after a restart.
-            Array.ForEach(i is 0 or 10 ? [$"\"{unit.Symbol}\""] : Array.Empty<string>(), symbol =>
-                meter.Hear(symbol, "m/unit_of_measurement")
-            );
+            if (i is 0 or 10)
+            {
+                meter.Hear($"\"{unit.Symbol}\"", "m/unit_of_measurement");
+            }
+
             await meter.DeliverAsync();
             if (i == 15)
             {
@@ -188,15 +194,17 @@ public sealed class MeterOwnerTests
             meter.Clock.Advance(_quarter);
             double Value(double load) => key == "power" ? load : 500.03 + load * i / 4;
             meter.Hear($"{Value(rest)}", "m/rest");
-            Array.ForEach(i <= 8 ? [Value(heater)] : Array.Empty<double>(), value =>
-                meter.Hear($"{value}", "m/heater")
-            );
+            if (i <= 8)
+            {
+                meter.Hear($"{Value(heater)}", "m/heater");
+            }
+
             await meter.DeliverAsync();
         }
 
         Assert.Equal("MMPPP", await meter.QualitiesAsync());
         Assert.Equal(0.3, (await meter.HoursAsync())[^1].LoadKw, 1e-6);
-        Assert.Contains("fallen silent", meter.Owner.Snapshot.Notes.Single());
+        Assert.Contains("fallen silent", meter.Owner.Snapshot.Notes.Single().Describe());
     }
 
     [Fact]
@@ -216,7 +224,7 @@ public sealed class MeterOwnerTests
         await PlayAsync(meter, 4 * 72 + 1, i => $$"""{"import_kwh":{{Math.Floor(5000 + 0.3 * i / 4)}}}""");
         Assert.DoesNotContain('M', (await meter.QualitiesAsync())[4..]);
         Assert.Equal(0.3 * 24, meter.Owner.Snapshot.Digest!.Tomorrow.Kwh, 1.5);
-        Assert.Contains("whole kWh", meter.Owner.Snapshot.Notes.Single());
+        Assert.Contains("whole kWh", meter.Owner.Snapshot.Notes.Single().Describe());
     }
 
     [Fact]
@@ -241,11 +249,11 @@ public sealed class MeterOwnerTests
     private static async Task<OwnedMeter> WithOldHistoryAsync()
     {
         var meter = await new OwnedMeter(_noon).RestartAsync();
-        Enumerable
-            .Range(0, 2881)
-            .Reverse()
-            .ToList()
-            .ForEach(i => meter.Hear(Stamped(_noon - i * _quarter, $"\"import_kwh\":{9000 - i / 4.0}")));
+        foreach (var i in Enumerable.Range(0, 2881).Reverse())
+        {
+            meter.Hear(Stamped(_noon - i * _quarter, $"\"import_kwh\":{9000 - i / 4.0}"));
+        }
+
         await meter.DeliverAsync();
         await meter.Owner.ExpireAsync(_noon - Duration.FromDays(2));
         Assert.Equal(new string('M', 720), await meter.QualitiesAsync());

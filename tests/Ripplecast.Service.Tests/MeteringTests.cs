@@ -6,10 +6,10 @@ namespace Ripplecast.Tests.Service;
 
 public sealed class MeteringTests : IAsyncDisposable
 {
-    private static readonly Instant _noon = SettableClock.Noon;
+    private static readonly Instant _noon = SimulatedClock.Noon;
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(_noon + Duration.FromMinutes(1));
+    private readonly SimulatedClock _clock = new(_noon + Duration.FromMinutes(1));
 
     [Theory]
     [InlineData(1)]
@@ -43,7 +43,7 @@ public sealed class MeteringTests : IAsyncDisposable
             _clock.Advance(Clocks.Hour);
             await meter.PublishAsync(readings[^(12 - 2 * hour)..^(10 - 2 * hour)]);
             string origin = Json.Stamp(_noon + Duration.FromHours(hour));
-            await Until($"forecast from {origin}", () =>
+            await _site.Until($"forecast from {origin}", () =>
                 meter.JsonOn("ripplecast/meter/house/forecast").Exists(forecast => forecast.Text("origin") == origin)
             );
         }
@@ -66,7 +66,7 @@ public sealed class MeteringTests : IAsyncDisposable
         var readings = History.Counter(_noon, 30);
         using var meter = await StartAsync(Site.House);
         await meter.PublishAsync([.. readings[..21], .. readings[40..]]);
-        await Until("hours", async () => (await _site.LoadsAsync()).Count == 30);
+        await _site.Until("hours", async () => (await _site.LoadsAsync()).Count == 30);
         Assert.Equal(History.LoadsKw(30).Sum(), (await _site.LoadsAsync()).Sum(), 1e-4);
         Assert.Equal(
             10,
@@ -180,7 +180,7 @@ public sealed class MeteringTests : IAsyncDisposable
 
         _clock.Advance(Clocks.Hour);
         await meter.PublishCounterAsync("home/meter", _noon + Clocks.Hour, readings[^1].Kwh + 15);
-        await Until("alarm", () => meter.On("ripplecast/alarm/unusual_load/house").Contains("true"));
+        await _site.Until("alarm", () => meter.On("ripplecast/alarm/unusual_load/house").Contains("true"));
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

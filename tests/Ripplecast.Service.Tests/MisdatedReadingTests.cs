@@ -8,7 +8,7 @@ public sealed class MisdatedReadingTests : IDisposable
 {
     private static readonly Duration _year = Duration.FromDays(365);
 
-    private readonly OwnedMeter _meter = new(SettableClock.Noon);
+    private readonly OwnedMeter _meter = new(SimulatedClock.Noon);
     private double _totalKwh = 500;
 
     [Theory]
@@ -26,7 +26,7 @@ public sealed class MisdatedReadingTests : IDisposable
         Assert.Equal(_meter.Clock.Now() - Clocks.Hour, hours[^1].Start);
         Assert.All(hours[..29].Concat(hours[^11..]), hour => Assert.Equal(HourQuality.Measured, hour.Quality));
         Assert.All(hours, hour => Assert.Equal(1.2, hour.ImportKwh, 1e-6));
-        Assert.Contains("set aside", Assert.Single(_meter.Owner.Snapshot.Problems));
+        Assert.Contains("set aside", Assert.Single(_meter.Owner.Snapshot.Problems).Describe());
         Assert.NotNull(await _meter.Store.FirstSetAsideAsync("house", 0, long.MaxValue));
     }
 
@@ -52,7 +52,7 @@ public sealed class MisdatedReadingTests : IDisposable
         await BootAsync(_year, hours: 3);
         Assert.Equal(
             history,
-            (await _meter.HoursAsync()).Where(hour => hour.Start >= SettableClock.Noon).Take(history.Count)
+            (await _meter.HoursAsync()).Where(hour => hour.Start >= SimulatedClock.Noon).Take(history.Count)
         );
         Assert.Empty(_meter.Owner.Snapshot.Problems);
     }
@@ -65,7 +65,7 @@ public sealed class MisdatedReadingTests : IDisposable
         await RunAsync(steps: 1);
         _meter.Clock.Step(_year);
         await RunAsync(steps: 23);
-        Assert.Equal(SettableClock.Noon, (await _meter.HoursAsync())[0].Start);
+        Assert.Equal(SimulatedClock.Noon, (await _meter.HoursAsync())[0].Start);
         Assert.Equal("MMMMMMM", await _meter.QualitiesAsync());
     }
 

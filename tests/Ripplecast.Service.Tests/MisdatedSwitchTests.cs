@@ -21,26 +21,26 @@ public sealed class MisdatedSwitchTests : IAsyncDisposable
     [Fact]
     public async Task A_switch_that_was_heard_a_year_ahead_keeps_its_state_and_loses_its_date()
     {
-        await HearAsync(SettableClock.Noon + _year);
-        await RestartAsync(SettableClock.Noon);
+        await HearAsync(SimulatedClock.Noon + _year);
+        await RestartAsync(SimulatedClock.Noon);
         await _site.UntilProblem("set aside");
-        await Until("undated switch", () => Boiler is { On: true, Since: null });
+        await _site.Until("undated switch", () => Boiler is { On: true, Since: null });
         Assert.Empty(_site.Host.Get<RelayController>().SwitchesOver("boiler", Clocks.Beginning, Clocks.End));
         Assert.Empty(await TelegramsAsync());
 
-        await RestartAsync(SettableClock.Noon + Duration.FromDays(1));
+        await RestartAsync(SimulatedClock.Noon + Duration.FromDays(1));
         Assert.Equal((true, null), (Boiler.On, Boiler.Since));
     }
 
     [Fact]
     public async Task A_switch_returns_if_it_was_the_later_clock_that_was_wrong()
     {
-        await HearAsync(SettableClock.Noon);
+        await HearAsync(SimulatedClock.Noon);
         var (since, telegrams) = (Boiler.Since, await TelegramsAsync());
-        await RestartAsync(SettableClock.Noon - _year);
+        await RestartAsync(SimulatedClock.Noon - _year);
         await _site.UntilProblem("set aside");
-        await RestartAsync(SettableClock.Noon + Duration.FromHours(2));
-        await Until("dated switch", () => Boiler.Since is not null);
+        await RestartAsync(SimulatedClock.Noon + Duration.FromHours(2));
+        await _site.Until("dated switch", () => Boiler.Since is not null);
         Assert.Equal(since!.Value.ToUnixTimeMilliseconds(), Boiler.Since!.Value.ToUnixTimeMilliseconds());
         Assert.Equal(telegrams, await TelegramsAsync());
     }
@@ -52,12 +52,12 @@ public sealed class MisdatedSwitchTests : IAsyncDisposable
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new(), Decabit.Word(17, isOn: true)), 8000);
         _site.Configure($"receivers: [{{ name: cellar, source: {{ file: mains.wav }}, protocol: decabit }}]\n{Relay}");
         await RestartAsync(now);
-        await Until("stored telegram", async () => (await TelegramsAsync()).Count == 1);
+        await _site.Until("stored telegram", async () => (await TelegramsAsync()).Count == 1);
         Assert.True(Boiler.On);
     }
 
-    private Task<Site> RestartAsync(Instant now) => _site.StartAsync(new SettableClock(now));
+    private Task<Site> RestartAsync(Instant now) => _site.StartAsync(new SimulatedClock(now));
 
     private Task<List<string>> TelegramsAsync() =>
-        _site.Host.Get<ISiteStore>().TelegramsAsync(Clocks.Beginning, Clocks.End);
+        _site.Host.Get<SiteStore>().TelegramsAsync(Clocks.Beginning, Clocks.End);
 }

@@ -9,7 +9,7 @@ namespace Ripplecast.Tests.Service;
 public sealed class MistakeTests : IAsyncDisposable
 {
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(1));
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon + Duration.FromMinutes(1));
 
     [Fact]
     public async Task No_message_no_match_and_silence_are_told_apart()
@@ -18,7 +18,7 @@ public sealed class MistakeTests : IAsyncDisposable
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         async Task<System.Text.Json.JsonElement> UntilState(string state)
         {
-            await Until(state, async () => (await _site.GetAsync("status")).Text("feeds.0.state") == state);
+            await _site.Until(state, async () => (await _site.GetAsync("status")).Text("feeds.0.state") == state);
             return (await _site.GetAsync("status")).At("feeds.0");
         }
 
@@ -38,7 +38,7 @@ public sealed class MistakeTests : IAsyncDisposable
         _clock.Advance(Duration.FromMinutes(16));
         Assert.Equal("No reading has come for 16 minutes.", (await UntilState("silent")).Text("detail"));
         await meter.PublishAsync("home/meter", """{"power_w":5}""");
-        await Until("alarm and its end", () =>
+        await _site.Until("alarm and its end", () =>
             meter.On("ripplecast/alarm/meter_silent/house") is [.., "true", "false"]
         );
     }
@@ -55,7 +55,7 @@ public sealed class MistakeTests : IAsyncDisposable
             )
         );
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        var readings = History.Counter(SettableClock.Noon, 5);
+        var readings = History.Counter(SimulatedClock.Noon, 5);
         await meter.PublishAsync(readings[..^1], "fleet/a");
         await meter.PublishAsync(readings, "fleet/b");
         await _site.UntilHours(5, "b");
@@ -80,14 +80,14 @@ public sealed class MistakeTests : IAsyncDisposable
         ).StartAsync();
         using var meter = await Peer.ConnectAsync(broker.Url);
         await _site.Configure("meters: [{ preset: json, topic: fleet/+ }]", broker.Url).StartAsync(_clock);
-        await meter.PublishAsync(History.Counter(SettableClock.Noon, 30), "fleet/a");
+        await meter.PublishAsync(History.Counter(SimulatedClock.Noon, 30), "fleet/a");
         await _site.UntilHours(30, "a");
-        await Until("forecast", () => meter.On("ripplecast/meter/a/forecast").Count > 0);
+        await _site.Until("forecast", () => meter.On("ripplecast/meter/a/forecast").Count > 0);
 
         _clock.Advance(Duration.FromDays(31));
         await _site.Configure(Site.House, broker.Url).StartAsync(_clock);
-        await Until("cleared forecast", () => meter.On("ripplecast/meter/a/forecast") is [_, .., ""]);
-        await Until("unsubscription", () => broker.Process!.Errors.Contains("fleet/+", StringComparison.Ordinal));
+        await _site.Until("cleared forecast", () => meter.On("ripplecast/meter/a/forecast") is [_, .., ""]);
+        await _site.Until("unsubscription", () => broker.Process!.Errors.Contains("fleet/+", StringComparison.Ordinal));
         await _site.Host.Get<Housekeeping>().RunOnceAsync();
         long? Count(string table) =>
             _site.Host.Get<Database>().Read(sql => sql.Integer($"SELECT count(*) FROM {table}"));
@@ -101,7 +101,7 @@ public sealed class MistakeTests : IAsyncDisposable
         await _site.Configure(Site.House).StartAsync(_clock);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         string Reading(int second) =>
-            $$"""{"time":{{SettableClock.Noon.ToUnixTimeSeconds() + second}},"power_w":{{second}}}""";
+            $$"""{"time":{{SimulatedClock.Noon.ToUnixTimeSeconds() + second}},"power_w":{{second}}}""";
         await meter.PublishAsync("home/meter", Reading(0));
         long Commits() => new FileInfo(_site.Scratch["data/ripplecast.db-wal"]).Length / 4096;
         await _site.UntilIdle();
@@ -109,7 +109,7 @@ public sealed class MistakeTests : IAsyncDisposable
         for (int second = 1; second <= 50; second++)
         {
             await meter.FloodAsync("home/meter", Reading(second));
-            await Until("live power", async () =>
+            await _site.Until("live power", async () =>
                 Math.Abs((await _site.GetAsync("meters/house")).Number("power_kw") - second / 1e3) < 1e-9
             );
         }

@@ -4,8 +4,8 @@ using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
@@ -22,11 +22,12 @@ internal sealed class OwnedMeter : IDisposable
     private readonly Scratch _scratch = new();
     private readonly Database _database;
     private readonly List<FeedResult> _undelivered = [];
-    private MeterSite _site = null!;
+    private SiteInputs _site = null!;
+    private Feed _feed = null!;
 
     public OwnedMeter(Instant now, string entry = "preset: json")
     {
-        Clock = new SettableClock(now);
+        Clock = new SimulatedClock(now);
         Entry = entry;
         _database = Database.Open(_scratch["ripplecast.db"]);
 
@@ -34,14 +35,14 @@ internal sealed class OwnedMeter : IDisposable
         _database.Write(sql => sql.Execute("COMMIT; PRAGMA synchronous = OFF; BEGIN"));
     }
 
-    public SettableClock Clock { get; }
+    public SimulatedClock Clock { get; }
 
     /// <summary>The meter's keys besides its name and its topic, "m". A change takes a restart.</summary>
     public string Entry { get; set; }
 
     public MeterOwner Owner { get; private set; } = null!;
 
-    public IMeterStore Store => _site.Store;
+    public MeterStore Store => _site.Store;
 
     public List<Skip> Skips { get; } = [];
 
@@ -53,51 +54,47 @@ internal sealed class OwnedMeter : IDisposable
                 $"timezone: UTC\nmeters: [{{ name: house, topic: m, model: seasonal-naive, {Entry} }}]"
             )
         );
-        var endOfRecord = await WallClock.EndOfRecordAsync(
-            Clock.Now(),
-            new SqliteSiteStore(_database).RecordedUntilAsync
-        );
+        var stores = Stores.In(_database, _scratch.Folder);
+        var endOfRecord = await WallClock.EndOfRecordAsync(Clock.Now(), stores.Site.RecordedUntilAsync);
         var clock = new WallClock(Clock, endOfRecord, () => null, NullLogger.Instance);
-        var metrics = new ServiceMetrics();
-        var publications = new StateQueue();
         var live = new LiveSettings(CombinedSettings.Of(settings, new StoredSettings(null)));
+        var metrics = new ServiceMetrics(live);
+        var publications = new StateQueue();
         var reporter = new RelayReporter(
             live,
             publications,
-            new Alarms(publications, metrics, NullLogger.Instance),
+            new Alarms(live, publications, metrics, NullLogger.Instance),
             metrics
         );
-        var relays = new RelayController(live, _database, clock, reporter, NullLogger.Instance);
-        var store = new SqliteSiteStore(_database);
-        _site = new MeterSite(
-            live,
-            new SqliteMeterStore(_database),
+        var relays = new RelayController(clock, reporter, NullLogger.Instance);
+        _site = new SiteInputs(
+            settings,
+            stores.Meters,
             clock,
-            new SiteWeather(settings, store, clock, Clock),
+            new SiteWeather(settings, stores.Site, clock, Clock),
             relays,
-            new SiteAway(store),
-            new DeclarationStore(store)
+            new SiteAway(stores.Site)
         );
         await _site.Weather.LoadAsync();
-        Owner = await MeterOwner.OpenAsync("house", live.Entries.Meters[0], _site);
+
+        var catalogue = new MeterCatalogue(live, stores.Meters);
+        await catalogue.FollowSettingsAsync();
+        _feed = live.Entries.MetersOf<ReadingSource>().Single().Source.Feed;
+        Owner = await MeterOwner.OpenAsync(catalogue.Find("house")!, _site);
         return this;
     }
 
     /// <summary>A message arrives now, and waits for the next delivery.</summary>
     public void Hear(string payload, string topic = "m") =>
         _undelivered.Add(
-            _site
-                .Live.Entries.Meters[0]
-                .Feed.Read(new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!
+            _feed.Read(new FeedMessage(topic, Encoding.UTF8.GetBytes(payload), false, _site.Clock.Read().SteadyMs))!
         );
 
     public async Task DeliverAsync()
     {
         var intakeResults = await Owner.TakeAsync([.. _undelivered]);
         _undelivered.Clear();
-        Skips.AddRange(
-            intakeResults.Concat((await Owner.RenewAsync(null)).Results).SelectMany(intakeResult => intakeResult.Skips)
-        );
+        Skips.AddRange(intakeResults.Concat(await Owner.RenewAsync()).SelectMany(intakeResult => intakeResult.Skips));
     }
 
     public async Task<List<MeterHour>> HoursAsync() =>

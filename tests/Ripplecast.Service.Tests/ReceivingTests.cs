@@ -24,7 +24,7 @@ public sealed class ReceivingTests : IAsyncDisposable
         Assert.Null((await _site.GetAsync("status")).At("relays.0.on").GetString());
 
         await _site.Configure($"{FromFile(_off, _on, "1111000000")}\n{Boiler}\nnominal_voltage_v: 230").StartAsync();
-        await Until("rejected frame", async () =>
+        await _site.Until("rejected frame", async () =>
             await _site.MetricAsync("telegrams_total{receiver=\"cellar\",outcome=\"pulse_count") == 1
         );
         var telegrams = (await _site.GetAsync("telegrams")).List("telegrams");
@@ -34,9 +34,9 @@ public sealed class ReceivingTests : IAsyncDisposable
         // The embedded broker starts empty, so the retained state can come only from the store.
         await _site.Configure($"{FromFile()}\n{Boiler}").StartAsync();
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until("state", () => peer.On("ripplecast/relay/boiler").Contains("true"));
+        await _site.Until("state", () => peer.On("ripplecast/relay/boiler").Contains("true"));
         using var later = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until("retained state", () => later.All.Contains(("ripplecast/relay/boiler", "true", true)));
+        await _site.Until("retained state", () => later.All.Contains(("ripplecast/relay/boiler", "true", true)));
     }
 
     [Fact]
@@ -96,7 +96,7 @@ public sealed class ReceivingTests : IAsyncDisposable
             foreach (
                 var midnight in Enumerable
                     .Range(0, 10)
-                    .Select(day => SettableClock.Noon - Duration.FromHours(24 * (10 - day) - 12))
+                    .Select(day => SimulatedClock.Noon - Duration.FromHours(24 * (10 - day) - 12))
             )
             {
                 database.Write(sql =>
@@ -108,10 +108,10 @@ public sealed class ReceivingTests : IAsyncDisposable
             }
         }
 
-        var clock = new SettableClock(SettableClock.Noon);
+        var clock = new SimulatedClock(SimulatedClock.Noon);
         await _site.Configure($"{FromFile()}\n{Boiler}").StartAsync(clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until("next switch", () =>
+        await _site.Until("next switch", () =>
             peer.On("ripplecast/relay/boiler/next").Contains("""{"time":"2026-03-10T21:00:00Z","on":true}""")
         );
         Assert.Equal(0, await _site.MetricAsync("alarm{kind=\"telegram_missed"));
@@ -148,7 +148,7 @@ public sealed class ReceivingTests : IAsyncDisposable
                     + $"8000 }} }}]"
             )
             .StartAsync();
-        await Until("overrun", async () => await _site.MetricAsync("capture_overruns_total") > 0);
+        await _site.Until("overrun", async () => await _site.MetricAsync("capture_overruns_total") > 0);
         await UntilAlarm("mains_lost", "cellar");
     }
 
@@ -177,7 +177,7 @@ public sealed class ReceivingTests : IAsyncDisposable
 
     private async Task<List<System.Text.Json.JsonElement>> TelegramsAsync(int count)
     {
-        await Until($"{count} telegrams", async () =>
+        await _site.Until($"{count} telegrams", async () =>
             (await _site.GetAsync("telegrams")).List("telegrams").Count >= count
         );
         return (await _site.GetAsync("telegrams")).List("telegrams");
@@ -186,7 +186,7 @@ public sealed class ReceivingTests : IAsyncDisposable
     private async Task UntilAlarm(string kind, string name)
     {
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until(kind, () => peer.On($"ripplecast/alarm/{kind}/{name}").Contains("true"));
+        await _site.Until(kind, () => peer.On($"ripplecast/alarm/{kind}/{name}").Contains("true"));
         Assert.Equal(1, await _site.MetricAsync($"alarm{{kind=\"{kind}\",name=\"{name}\""));
     }
 }

@@ -21,7 +21,7 @@ public sealed class RelayChannelTests : IAsyncDisposable
     private static readonly Frame _decabitOff = Telegram("decabit", 316.67, "0101010110");
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon);
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon);
     private int _heard;
 
     public RelayChannelTests() => SaveMains(Mains.With(Mains.Decabit, new()));
@@ -99,9 +99,9 @@ public sealed class RelayChannelTests : IAsyncDisposable
             Mains.With(Mains.Decabit, new() { ToneHz = toneHz }, Decabit.Word(17, isOn: true));
         SaveMains([.. Sent(216.67), .. Sent(316.67)]);
         await StartAsync("");
-        await Until("two channels", async () => await _site.MetricAsync("channels{") == 2);
+        await _site.Until("two channels", async () => await _site.MetricAsync("channels{") == 2);
         const string series = """channel_level_ratio{receiver="cellar",protocol="decabit",frequency_hz="317"}""";
-        await Until("the channel's level", async () => await _site.MetricAsync(series) is > 0.014 and < 0.016);
+        await _site.Until("the channel's level", async () => await _site.MetricAsync(series) is > 0.014 and < 0.016);
 
         SaveMains(Mains.With(Mains.Decabit, new()));
         await StartAsync("");
@@ -111,7 +111,7 @@ public sealed class RelayChannelTests : IAsyncDisposable
         Assert.Equal(HttpStatusCode.BadRequest, await ForgetAsync("cellar", "protocol=decabit&frequency_hz=0"));
         Assert.Equal(HttpStatusCode.BadRequest, await ForgetAsync("cellar", "protocol=decabit"));
         Assert.Equal(HttpStatusCode.OK, await ForgetAsync("cellar", "protocol=decabit&frequency_hz=217"));
-        await Until("one channel in the metrics", async () =>
+        await _site.Until("one channel in the metrics", async () =>
             await _site.MetricAsync("channel_level_ratio") is > 0.014 and < 0.016
         );
         await StartAsync("");
@@ -126,7 +126,7 @@ public sealed class RelayChannelTests : IAsyncDisposable
             Path.Combine(Root, "tests", "Ripplecast.Tests", "Fixtures", "format-3.db"),
             _site.Scratch["data/ripplecast.db"]
         );
-        _clock.Step(Instant.FromUtc(2027, 1, 1, 0, 0) - SettableClock.Noon);
+        _clock.Step(Instant.FromUtc(2027, 1, 1, 0, 0) - SimulatedClock.Noon);
         await StartAsync("relays: [{ name: boiler, decabit: 17 }]");
         double storedHz = _site.Host.Get<Database>().Read(sql => sql.RecentLevels("cellar", 1))[0].FrequencyHz;
         Assert.Equal(storedHz, Relay.Channel!.FrequencyHz, 0.1);
@@ -163,7 +163,7 @@ public sealed class RelayChannelTests : IAsyncDisposable
         }
 
         _heard += frames.Length;
-        await Until("stored telegrams", async () => await _site.MetricAsync("telegrams_total") == _heard);
+        await _site.Until("stored telegrams", async () => await _site.MetricAsync("telegrams_total") == _heard);
     }
 
     private async Task<IEnumerable<double>> TonesAsync()

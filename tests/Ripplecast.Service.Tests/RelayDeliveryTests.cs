@@ -27,9 +27,9 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
             $"acl_file {_site.Scratch.Write("acl", "topic readwrite ripplecast/#\n")}"
         );
         await _site.UntilProblem("refuses homeassistant/device/");
-        await Until("relay", () => peer.On(State).Contains("true") && peer.On(Changes).Count == 1);
+        await _site.Until("relay", () => peer.On(State).Contains("true") && peer.On(Changes).Count == 1);
         Hear(isOn: false);
-        await Until("next change", () => peer.On(State) is [.., "false"] && peer.On(Changes).Count == 2);
+        await _site.Until("next change", () => peer.On(State) is [.., "false"] && peer.On(Changes).Count == 2);
         Assert.DoesNotContain("offline", peer.On("ripplecast/status"));
         Assert.InRange(await _site.MetricAsync("mqtt_connections_total"), 1, 2);
     }
@@ -45,7 +45,7 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         await _site.UntilProblem(cause);
         Assert.Contains("ripplecast/meter/house/forecast", await _site.TextAsync("/healthz"));
         Hear(isOn: true);
-        await Until("relay and summary", () =>
+        await _site.Until("relay and summary", () =>
             peer.On(State).Contains("true") && peer.On("ripplecast/meter/house/summary").Count > 0
         );
     }
@@ -58,9 +58,9 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         (await Peer.ConnectAsync(_broker.Url, id: "listener")).Dispose();
         _broker.Stop();
         await _site.Configure(Boiler, _broker.Url).StartAsync(waits: false);
-        await Until("telegrams", async () => await _site.MetricAsync("telegrams_total") == 4);
+        await _site.Until("telegrams", async () => await _site.MetricAsync("telegrams_total") == 4);
         using var peer = await Peer.ConnectAsync((await _broker.StartAsync()).Url, id: "listener");
-        await Until("changes", () => peer.On(Changes).Count == 4);
+        await _site.Until("changes", () => peer.On(Changes).Count == 4);
         Assert.Equal(["false"], peer.On(State).Distinct());
     }
 
@@ -82,17 +82,21 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
 
         await _site.UntilProblem("disk is full");
         bool[] states = [.. Enumerable.Range(0, 40).Select(i => i % 2 == 0)];
-        Array.ForEach(states, Hear);
-        await Until("states", () => peer.On(State).Count == states.Length);
+        foreach (var state in states)
+        {
+            Hear(state);
+        }
+
+        await _site.Until("states", () => peer.On(State).Count == states.Length);
         Assert.Equal(states, peer.On(State).Select(bool.Parse));
 
         database.Write(sql => sql.Execute("PRAGMA max_page_count = 1000000"));
-        await Until("changes", () => peer.On(Changes).Count == states.Length);
+        await _site.Until("changes", () => peer.On(Changes).Count == states.Length);
         await _site.UntilHealthy();
     }
 
     [Fact]
-    public void A_full_outbox_lets_the_oldest_frames_go_before_any_change()
+    public async Task A_full_outbox_lets_the_oldest_frames_go_before_any_change()
     {
         using var database = Database.Open(_site.Scratch["ripplecast.db"]);
         database.Write(sql =>
@@ -105,7 +109,9 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         );
         Assert.Equal(
             ["0", "1", "7"],
-            database.Read(sql => sql.Outbox(afterId: 0, limit: 3)).Select(message => message.Payload)
+            (await Stores.In(database, _site.Scratch.Folder).Site.OutboxAsync(afterId: 0, limit: 3)).Select(message =>
+                message.Payload
+            )
         );
     }
 
@@ -116,11 +122,11 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         using var peer = await StartAsync(Boiler);
         foreach (int changes in (int[])[2, 2, 3])
         {
-            await Until("the file's end", async () =>
+            await _site.Until("the file's end", async () =>
                 (await _site.GetAsync("status")).Text("receivers.0.state") == "ended"
             );
             await _site.StopAsync();
-            await Until("goodbye", () => peer.On("ripplecast/status") is [.., "offline"]);
+            await _site.Until("goodbye", () => peer.On("ripplecast/status") is [.., "offline"]);
             Assert.Equal(changes, peer.On(Changes).Count);
             if (peer.On("ripplecast/status").Count == 4)
             {
@@ -131,7 +137,7 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
             }
 
             await _site.StartAsync();
-            await Until("greeting", () => peer.On("ripplecast/status") is [.., "online"]);
+            await _site.Until("greeting", () => peer.On("ripplecast/status") is [.., "online"]);
         }
     }
 
@@ -140,10 +146,10 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
     {
         Record();
         using var peer = await StartAsync(Boiler.Replace("17", "17, initial: true", StringComparison.Ordinal));
-        await Until("initial state", () => peer.On(State).Contains("true"));
+        await _site.Until("initial state", () => peer.On(State).Contains("true"));
         Assert.Null((await _site.GetAsync("status")).Text("relays.0.since"));
         Hear(isOn: false);
-        await Until("change", () => peer.On(Changes).Count == 1);
+        await _site.Until("change", () => peer.On(Changes).Count == 1);
         await _site.StartAsync();
         Assert.False((await _site.GetAsync("status")).At("relays.0.on").GetBoolean());
     }
@@ -154,18 +160,20 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
     public async Task A_wrong_clock_leaves_no_mark_on_switches_or_telegrams(int errorDays)
     {
         Record();
-        var clock = new SettableClock(SettableClock.Noon);
+        var clock = new SimulatedClock(SimulatedClock.Noon);
         await _site.Configure(Boiler).StartAsync(clock);
         Hear(isOn: true);
         await _site.StopAsync();
         clock.Step(Duration.FromDays(errorDays) + Duration.FromHours(1));
         await _site.StartAsync(clock, waits: false);
         Hear(isOn: false);
-        await Until("telegram", async () => await _site.MetricAsync("telegrams_total") == 1);
+        await _site.Until("telegram", async () => await _site.MetricAsync("telegrams_total") == 1);
         clock.Step(Duration.FromDays(-errorDays));
 
-        string[] times = [Json.Stamp(SettableClock.Noon), Json.Stamp(SettableClock.Noon + Duration.FromHours(1))];
-        await Until("new date", async () => (await _site.GetAsync("telegrams")).Text("telegrams.0.time") == times[1]);
+        string[] times = [Json.Stamp(SimulatedClock.Noon), Json.Stamp(SimulatedClock.Noon + Duration.FromHours(1))];
+        await _site.Until("new date", async () =>
+            (await _site.GetAsync("telegrams")).Text("telegrams.0.time") == times[1]
+        );
         foreach (bool restarts in (bool[])[false, true])
         {
             if (restarts)
@@ -209,7 +217,7 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         _broker = await new Mosquitto(_site.Scratch, $"allow_anonymous true\n{brokerSettings}").StartAsync();
         var peer = await Peer.ConnectAsync(_broker.Url);
         await _site.Configure(yaml, _broker.Url, mqtt).StartAsync(waits: false);
-        await Until("connections", async () =>
+        await _site.Until("connections", async () =>
             !(await _site.TextAsync("/healthz")).Contains("starting", StringComparison.Ordinal)
         );
         return peer;

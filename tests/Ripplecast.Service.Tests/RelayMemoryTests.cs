@@ -14,7 +14,7 @@ public sealed class RelayMemoryTests : IAsyncDisposable
     private const int Days = 8;
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon);
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon);
 
     public RelayMemoryTests() => Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
 
@@ -42,7 +42,7 @@ public sealed class RelayMemoryTests : IAsyncDisposable
         await HearDaysAsync(Receiver);
         await _site.Configure($"{Receiver}\n{Boiler}").StartAsync(_clock);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await Until("week", () =>
+        await _site.Until("week", () =>
             peer.On("ripplecast/relay/boiler/schedule") is [var week, ..]
             && week.Contains("true", StringComparison.Ordinal)
         );
@@ -50,7 +50,7 @@ public sealed class RelayMemoryTests : IAsyncDisposable
         Assert.Equal(["false"], peer.On("ripplecast/relay/boiler"));
 
         Hear(true, minutesAgo: 1);
-        await Until("change", () => peer.On("ripplecast/relay/boiler/change").Count == 1);
+        await _site.Until("change", () => peer.On("ripplecast/relay/boiler/change").Count == 1);
         await _site.StartAsync(_clock);
         Assert.Equal(2 * Days + 1, (await _site.GetAsync("relays/boiler/switches")).List("switches").Count);
     }
@@ -63,11 +63,11 @@ public sealed class RelayMemoryTests : IAsyncDisposable
         double kwh = 100;
         for (int minutesAgo = Days * 1440; minutesAgo >= 0; minutesAgo -= 4)
         {
-            await meter.PublishCounterAsync("home/meter", SettableClock.Noon - Duration.FromMinutes(minutesAgo), kwh);
+            await meter.PublishCounterAsync("home/meter", SimulatedClock.Noon - Duration.FromMinutes(minutesAgo), kwh);
             kwh += (minutesAgo % 1440 is <= 600 and > 420 ? 3.4 : 0.4) * 4 / 60;
         }
 
-        await Until("all hours", async () => (await _site.LoadsAsync()).Count == Days * 24);
+        await _site.Until("all hours", async () => (await _site.LoadsAsync()).Count == Days * 24);
         var report = await _site.GetAsync("identify?meter=house");
         Assert.Equal((17, true), (report.Number("relays.0.rule.decabit"), report.At("relays.0.is_yours").GetBoolean()));
         Assert.Equal(3, report.Number("relays.0.step_kw"), 0.01);
@@ -85,7 +85,7 @@ public sealed class RelayMemoryTests : IAsyncDisposable
             Hear(false, day * 1440 + 300);
         }
 
-        await Until("stored telegrams", async () => await _site.MetricAsync("telegrams_total") == 2 * Days);
+        await _site.Until("stored telegrams", async () => await _site.MetricAsync("telegrams_total") == 2 * Days);
     }
 
     private void Hear(bool isOn, int minutesAgo, double confidence = 1)

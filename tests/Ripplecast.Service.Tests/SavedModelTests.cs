@@ -12,7 +12,7 @@ public sealed class SavedModelTests : IAsyncDisposable
         "UPDATE hours SET import_kwh = 2 * import_kwh WHERE start_ms < (SELECT until_ms FROM models)";
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(5));
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon + Duration.FromMinutes(5));
 
     [Fact]
     public async Task A_restart_goes_on_from_the_saved_model_with_the_same_forecast()
@@ -49,7 +49,7 @@ public sealed class SavedModelTests : IAsyncDisposable
     {
         string before = await LearnAsync();
         await _site.StopAsync();
-        Import(History.Csv(SettableClock.Noon - Duration.FromHours(205), 100));
+        Import(History.Csv(SimulatedClock.Noon - Duration.FromHours(205), 100));
 
         string after = await RestartAsync("SELECT 1");
 
@@ -60,7 +60,7 @@ public sealed class SavedModelTests : IAsyncDisposable
     [Fact]
     public async Task A_large_fleets_meter_resumes_with_the_same_forecast_and_books_on()
     {
-        var counter = History.Counter(SettableClock.Noon + Clocks.Hour, 401);
+        var counter = History.Counter(SimulatedClock.Noon + Clocks.Hour, 401);
         await _site.Configure("meters: [{ preset: json, topic: fleet/+, max_meters: 5000 }]").StartAsync(_clock);
         using (var meter = await Peer.ConnectAsync(_site.EmbeddedBroker))
         {
@@ -80,14 +80,17 @@ public sealed class SavedModelTests : IAsyncDisposable
     [Fact]
     public async Task A_running_meter_is_saved_every_three_days_and_no_more_often()
     {
-        using var meter = await new OwnedMeter(SettableClock.Noon).RestartAsync();
+        using var meter = await new OwnedMeter(SimulatedClock.Noon).RestartAsync();
         var saves = new HashSet<Instant>();
         for (int hour = 0; hour < 20 * 24; hour++)
         {
             meter.Hear($$"""{"import_kwh":{{1000 + hour + hour % 3 / 4.0}}}""");
             await meter.DeliverAsync();
             meter.Clock.Advance(Clocks.Hour);
-            saves.UnionWith(await meter.Store.ModelAsync("house") is { } saved ? [saved.Until] : []);
+            if (await meter.Store.ModelAsync("house") is { } saved)
+            {
+                saves.Add(saved.Until);
+            }
         }
 
         Assert.InRange(saves.Count, 6, 7);
@@ -115,7 +118,7 @@ public sealed class SavedModelTests : IAsyncDisposable
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         Configure("");
         var lines = History
-            .Csv(SettableClock.Noon, Hours)
+            .Csv(SimulatedClock.Noon, Hours)
             .Split('\n')
             .Select(
                 (line, i) =>

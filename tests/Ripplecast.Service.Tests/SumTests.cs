@@ -2,7 +2,6 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Web;
 
 namespace Ripplecast.Tests.Service;
 
@@ -63,12 +62,12 @@ public sealed class SumTests : IAsyncDisposable
         );
 
         using var net = await _site.Http.GetAsync("/api/v1/meters/house/forecast/emhass", Cancellation);
-        Assert.Contains("twice", net.Headers.GetValues(ForecastApi.WarningHeader).Single());
+        Assert.Contains("twice", net.Headers.GetValues("Ripplecast-Warning").Single());
         Assert.Contains("twice", (await _site.GetAsync("status")).Text("problems.forecast for EMHASS"));
         await _site.UntilHealthy();
 
         using var used = await _site.Http.GetAsync("/api/v1/meters/used/forecast/emhass", Cancellation);
-        Assert.False(used.Headers.Contains(ForecastApi.WarningHeader));
+        Assert.False(used.Headers.Contains("Ripplecast-Warning"));
         Assert.Empty((await _site.GetAsync("status")).At("problems").EnumerateObject());
         Assert.Contains(
             "is a sum",

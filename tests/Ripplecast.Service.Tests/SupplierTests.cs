@@ -5,8 +5,8 @@ using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Weather;
-using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service;
 
@@ -23,17 +23,17 @@ public sealed class SupplierTests : IAsyncDisposable
     private const string Fleet = "meters: [{ name: all, sum: [grid/+] }, { preset: json, topic: grid/+ }]";
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(SettableClock.Noon + Duration.FromMinutes(20));
+    private readonly SimulatedClock _clock = new(SimulatedClock.Noon + Duration.FromMinutes(20));
 
-    private static Instant Noon => SettableClock.Noon;
+    private static Instant Noon => SimulatedClock.Noon;
 
     [Fact]
     public async Task A_declaration_follows_the_forecast_until_it_is_frozen_and_is_then_settled()
     {
         await _site.Configure(Declared).StartAsync(_clock);
-        await ImportAsync("house", "home/meter", fromHour: -400, untilHour: 0, kw: 1);
+        await ImportAsync("house", fromHour: -400, untilHour: 0, kw: 1);
         await UntilDeclared(24);
-        await ImportAsync("house", "home/meter", fromHour: -400, untilHour: 0, kw: 2);
+        await ImportAsync("house", fromHour: -400, untilHour: 0, kw: 2);
         await UntilDeclared(48);
         Assert.False((await DeclarationAsync()).At("totals.frozen").GetBoolean());
 
@@ -41,10 +41,12 @@ public sealed class SupplierTests : IAsyncDisposable
         await _site.StopAsync();
         _clock.Advance(4 * Clocks.Hour);
         await _site.StartAsync(_clock);
-        await ImportAsync("house", "home/meter", fromHour: -400, untilHour: 4, kw: 5);
-        await Until("new draft", async () => (await DeclarationAsync("&step=60")).Number("totals.declared_kwh") > 110);
+        await ImportAsync("house", fromHour: -400, untilHour: 4, kw: 5);
+        await _site.Until("new draft", async () =>
+            (await DeclarationAsync("&step=60")).Number("totals.declared_kwh") > 110
+        );
         _clock.Advance(48 * Clocks.Hour);
-        await ImportAsync("house", "home/meter", fromHour: 4, untilHour: 48, kw: 3);
+        await ImportAsync("house", fromHour: 4, untilHour: 48, kw: 3);
 
         var totals = (await DeclarationAsync()).At("totals");
         Assert.True(totals.At("frozen").GetBoolean());
@@ -69,7 +71,7 @@ public sealed class SupplierTests : IAsyncDisposable
     public async Task Any_meter_can_be_declared_for_a_day_of_its_forecast(string query, HttpStatusCode status)
     {
         await _site.Configure(Site.House).StartAsync(_clock);
-        await ImportAsync("house", "home/meter", fromHour: -30, untilHour: 0, kw: 1);
+        await ImportAsync("house", fromHour: -30, untilHour: 0, kw: 1);
         await UntilDeclared(24);
         using var reply = await _site.Http.GetAsync($"/api/v1/meters/house/declaration?{query}", Cancellation);
         Assert.Equal(status, reply.StatusCode);
@@ -90,18 +92,18 @@ public sealed class SupplierTests : IAsyncDisposable
     public async Task A_fleets_sum_counts_the_late_and_the_new_and_names_who_has_left()
     {
         await _site.Configure(Fleet).StartAsync(_clock);
-        await ImportAsync("steady", "grid/+", fromHour: -600, untilHour: 0, kw: 1);
-        await ImportAsync("late", "grid/+", fromHour: -600, untilHour: -70, kw: 2);
-        await ImportAsync("new", "grid/+", fromHour: -30, untilHour: 0, kw: 4);
-        await ImportAsync("gone", "grid/+", fromHour: -600, untilHour: -170, kw: 8);
+        await ImportAsync("steady", fromHour: -600, untilHour: 0, kw: 1);
+        await ImportAsync("late", fromHour: -600, untilHour: -70, kw: 2);
+        await ImportAsync("new", fromHour: -30, untilHour: 0, kw: 4);
+        await ImportAsync("gone", fromHour: -600, untilHour: -170, kw: 8);
 
         await UntilDeclared(24 * 7, "all");
-        await Until("note", async () =>
+        await _site.Until("note", async () =>
             (await _site.GetAsync("meters/all/forecast"))
                 .List("notes")
                 .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal))
         );
-        await ImportAsync("gone", "grid/+", fromHour: -170, untilHour: 0, kw: 8);
+        await ImportAsync("gone", fromHour: -170, untilHour: 0, kw: 8);
         await UntilDeclared(24 * 15, "all");
     }
 
@@ -125,17 +127,17 @@ public sealed class SupplierTests : IAsyncDisposable
                 """
             )
             .StartAsync(_clock);
-        await ImportAsync("steady", "grid/+", fromHour: -400, untilHour: 0, kw: 1);
-        await ImportAsync("late", "grid/+", fromHour: -400, untilHour: -30, kw: 2);
+        await ImportAsync("steady", fromHour: -400, untilHour: 0, kw: 1);
+        await ImportAsync("late", fromHour: -400, untilHour: -30, kw: 2);
         await UntilDeclared(72, "all");
 
         _clock.Advance(48 * Clocks.Hour);
-        await ImportAsync("steady", "grid/+", fromHour: 0, untilHour: 48, kw: 1);
+        await ImportAsync("steady", fromHour: 0, untilHour: 48, kw: 1);
         await UntilMeasured(24, isProvisional: true);
 
         if (reports)
         {
-            await ImportAsync("late", "grid/+", fromHour: -30, untilHour: 48, kw: 2);
+            await ImportAsync("late", fromHour: -30, untilHour: 48, kw: 2);
         }
         else
         {
@@ -145,7 +147,7 @@ public sealed class SupplierTests : IAsyncDisposable
         await UntilMeasured(finalKwh, isProvisional: false);
 
         Task UntilMeasured(double kwh, bool isProvisional) =>
-            Until(
+            _site.Until(
                 $"measured day of {kwh} kWh",
                 async () => (await DeclarationAsync(meter: "all")).At("totals"),
                 totals => totals.Number("measured_kwh") == kwh && totals.At("provisional").GetBoolean() == isProvisional
@@ -156,7 +158,7 @@ public sealed class SupplierTests : IAsyncDisposable
     public async Task The_sites_days_away_apply_to_every_meter_and_survive_a_restart()
     {
         await _site.Configure($"{Fleet}\naway: 2026-03-12").StartAsync(_clock);
-        await ImportAsync("a", "grid/+", fromHour: -300, untilHour: 0, kw: 1);
+        await ImportAsync("a", fromHour: -300, untilHour: 0, kw: 1);
         await UntilAway(24);
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await peer.PublishAsync("ripplecast/away/add", "2026-03-13/2026-03-14");
@@ -201,7 +203,7 @@ public sealed class SupplierTests : IAsyncDisposable
         _site.GetAsync($"meters/{meter}/declaration?day=2026-03-11{query}");
 
     private Task UntilDeclared(double kwh, string meter = "house") =>
-        Until(
+        _site.Until(
             $"declaration of {kwh} kWh",
             () => DeclarationAsync(meter: meter),
             json =>
@@ -210,18 +212,18 @@ public sealed class SupplierTests : IAsyncDisposable
         );
 
     private Task UntilAway(int hours) =>
-        Until("note", async () =>
+        _site.Until("note", async () =>
             (await _site.TextAsync("/api/v1/meters/a/forecast")).Contains(
                 $"there for {hours} of",
                 StringComparison.Ordinal
             )
         );
 
-    private Task<int> ImportAsync(string meter, string topic, int fromHour, int untilHour, double kw) =>
+    private Task<int> ImportAsync(string meter, int fromHour, int untilHour, double kw) =>
         _site
             .Host.Get<IMeters>()
             .ImportAsync(
-                new StoredMeter(meter, topic),
+                _site.Host.Get<MeterCatalogue>().FindOrPropose(meter)!.Identity,
                 [
                     .. Enumerable
                         .Range(fromHour, untilHour - fromHour)

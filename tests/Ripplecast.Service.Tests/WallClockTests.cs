@@ -8,23 +8,23 @@ public sealed class WallClockTests
 {
     private static readonly Duration _day = Duration.FromDays(1);
 
-    private readonly SettableClock _time = new(SettableClock.Noon);
+    private readonly SimulatedClock _time = new(SimulatedClock.Noon);
     private bool? _isSynchronised;
 
     [Fact]
     public void A_clock_behind_the_record_is_not_trusted_until_it_is_set()
     {
-        var clock = Start(recordedUntil: SettableClock.Noon + _day);
+        var clock = Start(recordedUntil: SimulatedClock.Noon + _day);
         Assert.False(clock.Read().IsTrusted);
         _time.Step(2 * _day);
         var state = clock.Read();
-        Assert.Equal((true, 0, SettableClock.Noon + 2 * _day), (state.IsTrusted, state.Era, state.At(0)));
+        Assert.Equal((true, 0, SimulatedClock.Noon + 2 * _day), (state.IsTrusted, state.Era, state.At(0)));
     }
 
     [Fact]
     public void A_clock_that_stays_behind_is_believed_in_the_end_since_the_record_may_be_misdated()
     {
-        var clock = Start(recordedUntil: SettableClock.Noon + 3650 * _day);
+        var clock = Start(recordedUntil: SimulatedClock.Noon + 3650 * _day);
         _time.Advance(Duration.FromMinutes(16));
         Assert.True(clock.Read().IsTrusted);
     }

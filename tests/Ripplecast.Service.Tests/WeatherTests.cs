@@ -8,10 +8,10 @@ namespace Ripplecast.Tests.Service;
 
 public sealed class WeatherTests : IAsyncDisposable
 {
-    private static readonly Instant _noon = SettableClock.Noon;
+    private static readonly Instant _noon = SimulatedClock.Noon;
 
     private readonly Site _site = new();
-    private readonly SettableClock _clock = new(_noon);
+    private readonly SimulatedClock _clock = new(_noon);
 
     [Fact]
     public async Task Open_Meteo_gives_hourly_means_and_once_it_is_stale_the_forecast_says_so()
@@ -24,7 +24,7 @@ public sealed class WeatherTests : IAsyncDisposable
                 + $"'{standIn.Prefixes.Single()}v1/forecast' }} }}"
         );
         await _site.StartAsync(_clock);
-        var call = await standIn.GetContextAsync();
+        var call = await _site.While(standIn.GetContextAsync());
         var query = call.Request.QueryString;
         Assert.Equal(
             ("47.4", "8.5", "temperature_2m,shortwave_radiation", "unixtime"),
@@ -50,7 +50,7 @@ public sealed class WeatherTests : IAsyncDisposable
         );
 
         var weather = _site.Host.Get<SiteWeather>();
-        await Until("temperature", () => weather.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
+        await _site.Until("temperature", () => weather.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
         Assert.Equal(double.NaN, weather.At(_noon - Duration.FromHours(50)).TemperatureC);
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
         await meter.PublishAsync(History.Counter(_noon, 360, perHour: 1));
@@ -58,7 +58,7 @@ public sealed class WeatherTests : IAsyncDisposable
         Assert.DoesNotContain("weather", await _site.TextAsync("/api/v1/meters/house/forecast"));
 
         _clock.Advance(Duration.FromDays(5));
-        await Until("note", async () =>
+        await _site.Until("note", async () =>
             (await _site.TextAsync("/api/v1/meters/house/forecast")).Contains(
                 "without weather",
                 StringComparison.Ordinal
@@ -101,11 +101,10 @@ public sealed class WeatherTests : IAsyncDisposable
         await _site.UntilHealthy();
 
         var first = Instant.FromUtc(_noon.InUtc().Year - 1, 12, 30, 0, 0);
-        string history = _site.Scratch.Write("old.csv", History.Csv(first + Duration.FromDays(1), 24));
-        Child.Succeed("import", history, "--meter", "house", "--config", _site.ConfigPath);
+        await _site.ImportAsync("house", History.Csv(first + Duration.FromDays(1), 24));
         foreach (var start in (Instant[])[first + Duration.FromDays(2), first])
         {
-            var call = await standIn.GetContextAsync();
+            var call = await _site.While(standIn.GetContextAsync());
             Assert.Equal(
                 ("/v1/archive", $"{start.InUtc().Date:R}"),
                 (call.Request.Url!.AbsolutePath, call.Request.QueryString["start_date"])
@@ -120,7 +119,7 @@ public sealed class WeatherTests : IAsyncDisposable
             call.Response.Close(JsonSerializer.SerializeToUtf8Bytes(new { hourly }), willBlock: true);
         }
 
-        await Until("past weather", () =>
+        await _site.Until("past weather", () =>
             _site.Host.Get<SiteWeather>().At(first + Duration.FromHours(10)) == new HourWeather(10.5, 11)
         );
     }

@@ -48,7 +48,11 @@ public sealed class SignalTests
         float[] Decimate(int blockSize)
         {
             var (decimator, output) = (new Decimator(48_000, 300), new History<float>(2000));
-            Array.ForEach([.. input.Chunk(blockSize)], block => decimator.Process(block, output));
+            foreach (var block in input.Chunk(blockSize))
+            {
+                decimator.Process(block, output);
+            }
+
             return output.Slice(0, (int)output.End).ToArray();
         }
 

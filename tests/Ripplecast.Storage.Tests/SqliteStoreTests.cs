@@ -12,6 +12,13 @@ public sealed class SqliteStoreTests : StoreTests
         base.Dispose();
     }
 
+    private protected override Task StoreInFormat6Async(IEnumerable<string> statements)
+    {
+        using var database = Database.Open(_scratch["ripplecast.db"], steps: [.. Schema.Steps.Take(6)]);
+        database.Write(sql => sql.Execute(string.Join(';', statements)));
+        return Task.CompletedTask;
+    }
+
     private protected override Task<Stores> OpenAsync() =>
         Task.FromResult(Stores.In(Database.Open(_scratch["ripplecast.db"]), _scratch.Folder));
 }

@@ -14,7 +14,7 @@ public abstract class StoreTests : IDisposable
     {
         using var stores = await OpenAsync();
         var store = stores.Meters;
-        await store.OpenAsync("house", "t");
+        await store.OpenAsync(Stored("house", "t"));
         var change = new MeterChange();
         change.Readings.AddRange(Enumerable.Range(0, 100).Select(i => (_counter, new Reading(Ms(i / 4.0), i))));
 
@@ -26,7 +26,7 @@ public abstract class StoreTests : IDisposable
                 new() { Readings = { (_counter, new(Ms(24.75), 99.5)), (_counter, new(Ms(0), 0)) } }
             )
         );
-        Assert.Equal(new Reading(Ms(24.75), 99.5), (await store.OpenAsync("house", "t")).Newest[_counter]);
+        Assert.Equal(new Reading(Ms(24.75), 99.5), (await store.OpenAsync(Stored("house", "t"))).Newest[_counter]);
 
         var window = await store.WindowAsync(
             "house",
@@ -39,7 +39,8 @@ public abstract class StoreTests : IDisposable
             window.Series[0].Readings.Select(reading => (int)reading.Value)
         );
 
-        Assert.Equal(Ms(22.25) + 1, (await store.ExpireAsync("house", Ms(99), keptReadings: 10)).KeptFromMs);
+        Assert.Equal(Ms(22.25) + 1, await store.ExpireAsync("house", Ms(99), keptReadings: 10));
+        Assert.Equal(Ms(22.25) + 1, (await store.OpenAsync(Stored("house", "t"))).Metadata.KeptFromMs);
         Assert.Equal(10, (await store.ReadingsAsync("house", _counter, 0, long.MaxValue)).Count);
     }
 
@@ -51,7 +52,7 @@ public abstract class StoreTests : IDisposable
     public async Task A_window_has_a_reading_an_hour_before_its_margin_however_many_there_are(int perHour)
     {
         using var stores = await OpenAsync();
-        await stores.Meters.OpenAsync("house", "t");
+        await stores.Meters.OpenAsync(Stored("house", "t"));
         var change = new MeterChange();
         change.Readings.AddRange(
             Enumerable
@@ -78,9 +79,9 @@ public abstract class StoreTests : IDisposable
         using var stores = await OpenAsync();
         var store = stores.Meters;
         await Task.WhenAll(
-            store.OpenAsync("a", "fleet/+"),
-            store.OpenAsync("b", "fleet/+"),
-            store.OpenAsync("c", "other")
+            store.OpenAsync(Stored("a", "fleet/+")),
+            store.OpenAsync(Stored("b", "fleet/+")),
+            store.OpenAsync(Stored("c", "other"))
         );
         await store.SaveAsync("a", new() { Hours = { Hour(0, 1, isImported: true), Hour(1, 9), Hour(168, 9) } });
         await store.SaveAsync(
@@ -116,23 +117,66 @@ public abstract class StoreTests : IDisposable
     {
         using var stores = await OpenAsync();
         var store = stores.Meters;
-        await store.OpenAsync("a", "t");
+        await store.OpenAsync(Stored("a", "t/+"));
         await store.SaveModelAsync("a", new SavedModel(At(10), "label", [1, 2, 3]));
 
         await store.SaveAsync("a", new() { Hours = { Hour(10, 1) } });
-        var first = await store.HourChangesAsync(["t", "u"], 0);
+        var first = await store.HourChangesAsync(["t/+", "u/+"], 0);
         Assert.Equal([1, 2, 3], (await store.ModelAsync("a"))!.State);
-        Assert.Equal((At(10), null), (first.From, (await store.HourChangesAsync(["t"], first.Revision)).From));
+        Assert.Equal((At(10), null), (first.From, (await store.HourChangesAsync(["t/+"], first.Revision)).From));
 
         await store.SaveAsync("a", new() { Hours = { Hour(11, 1), Hour(9, 1) } });
-        var second = await store.HourChangesAsync(["t"], first.Revision);
+        var second = await store.HourChangesAsync(["t/+"], first.Revision);
         Assert.Null(await store.ModelAsync("a"));
-        Assert.Equal((At(9), null), (second.From, (await store.HourChangesAsync(["u"], 0)).From));
+        Assert.Equal((At(9), null), (second.From, (await store.HourChangesAsync(["u/+"], 0)).From));
 
-        await store.OpenAsync("a", "u");
-        await Assert.AllAsync(["t", "u"], async topic =>
+        await store.UpdateMetersAsync([new(Stored("a", "t/+"), Stored("a", "u/+"))]);
+        await Assert.AllAsync(["t/+", "u/+"], async topic =>
             Assert.Equal(Clocks.Beginning, (await store.HourChangesAsync([topic], second.Revision)).From)
         );
+    }
+
+    [Fact]
+    public async Task A_renamed_meter_keeps_its_history_and_frees_its_name()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        var day = new LocalDate(2026, 3, 11);
+        await store.OpenAsync(Stored("a", "t"));
+        await store.SaveAsync("a", new() { Hours = { Hour(0, 1) }, Declaration = (day, "{}") });
+
+        var renamed = Stored("old", "t") with { IsRemoved = true, FormerName = "a" };
+        await store.UpdateMetersAsync([new(Stored("a", "t"), renamed)]);
+        await store.OpenAsync(Stored("a", "u"));
+
+        Assert.Equal([Stored("a", "u"), renamed], await store.MetersAsync());
+        Assert.Empty(await store.HoursAsync("a", Clocks.Beginning, Clocks.End));
+        Assert.Equal([Hour(0, 1)], await store.HoursAsync("old", Clocks.Beginning, Clocks.End));
+        Assert.Equal(["{}"], await store.DeclarationsAsync("old", day, day));
+    }
+
+    [Fact]
+    public async Task A_served_prediction_wins_over_a_replay_and_outlasts_it()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        await store.OpenAsync(Stored("a", "t"));
+        async Task<IEnumerable<double>> MeansKwAsync() =>
+            (await store.ScoredHoursAsync("a", At(0), At(2), 9)).Select(hour => hour.MeanKw);
+
+        await store.SaveAsync(
+            "a",
+            new()
+            {
+                Hours = { Hour(0, 1), Hour(1, 1) },
+                Predictions = { new(At(1), 2, 1, 3) },
+                Replays = { new(At(0), 5, 4, 6), new(At(1), 5, 4, 6) },
+            }
+        );
+        Assert.Equal([5, 2], await MeansKwAsync());
+
+        await store.SaveAsync("a", new() { KeptReplays = new(At(0), At(0)) });
+        Assert.Equal([double.NaN, 2], await MeansKwAsync());
     }
 
     [Fact]
@@ -140,7 +184,7 @@ public abstract class StoreTests : IDisposable
     {
         using var stores = await OpenAsync();
         var store = stores.Meters;
-        await Task.WhenAll(store.OpenAsync("a", "t"), store.OpenAsync("b", "t"));
+        await Task.WhenAll(store.OpenAsync(Stored("a", "t")), store.OpenAsync(Stored("b", "t")));
 
         var bad = store.SaveAsync(
             "a",
@@ -189,11 +233,48 @@ public abstract class StoreTests : IDisposable
         );
     }
 
+    [Fact]
+    public async Task What_format_6_kept_among_the_settings_moves_to_tables_of_its_own()
+    {
+        await StoreInFormat6Async([
+            "INSERT INTO meters (id, name, topic) VALUES (1, 'a', 'c/+'), (2, 'all', ''), (3, 'grid', 'Home Assistant')",
+            "INSERT INTO forecasts VALUES (1, 'x')",
+            """INSERT INTO settings VALUES ('declaration/all/2026-03-11', '{"day":"2026-03-11"}')""",
+            """INSERT INTO settings VALUES ('weather_forecasts', '[{"issued":"2026-03-10T12:00:00Z"}]')""",
+            """INSERT INTO settings VALUES ('announced', '{"RetainedTopics":["home/relay/a"]}')""",
+        ]);
+
+        using var stores = await OpenAsync();
+
+        var day = new LocalDate(2026, 3, 11);
+        Assert.Equal(
+            [(MeterKind.FleetMember, "c/+"), (MeterKind.Sum, ""), (MeterKind.HomeAssistant, "")],
+            (await stores.Meters.MetersAsync()).Select(meter => (meter.Kind, meter.Topic))
+        );
+        Assert.Equal(["""{"day":"2026-03-11"}"""], await stores.Meters.DeclarationsAsync("all", day, day));
+        Assert.Equal(
+            ["+/meter/a/forecast", "home/relay/a"],
+            (await stores.Site.RetainedTopicsAsync()).Order(StringComparer.Ordinal)
+        );
+        await stores.Site.AddWeatherForecastAsync(At(1), "{}", keptFrom: At(0));
+        Assert.Equal(["""{"issued":"2026-03-10T12:00:00Z"}""", "{}"], await stores.Site.WeatherForecastsAsync());
+        await stores.Site.AddWeatherForecastAsync(At(1), "{}", keptFrom: At(0.01));
+        Assert.Equal(["{}"], await stores.Site.WeatherForecastsAsync());
+    }
+
     public virtual void Dispose() => GC.SuppressFinalize(this);
+
+    internal static StoredMeter Stored(string name, string topic) =>
+        new(name, topic) { Kind = topic.Contains('+') ? MeterKind.FleetMember : MeterKind.Device };
 
     private protected abstract Task<Stores> OpenAsync();
 
-    private static Instant At(double hour) => SettableClock.Noon + Duration.FromHours(hour);
+    /// <summary>
+    /// Runs statements on a store of SQLite's format 6, or of PostgreSQL's format 4, which has the same tables.
+    /// </summary>
+    private protected abstract Task StoreInFormat6Async(IEnumerable<string> statements);
+
+    private static Instant At(double hour) => SimulatedClock.Noon + Duration.FromHours(hour);
 
     private static long Ms(double hour) => At(hour).ToUnixTimeMilliseconds();
 

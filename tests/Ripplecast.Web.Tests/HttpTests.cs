@@ -15,9 +15,9 @@ public sealed class HttpTests : IAsyncDisposable
     [Fact]
     public async Task The_forecast_comes_in_the_shapes_of_EMHASS_and_EOS_and_hours_in_pages()
     {
-        await _site.Configure(Site.House).StartAsync(new SettableClock(SettableClock.Noon + Duration.FromMinutes(5)));
+        await _site.Configure(Site.House).StartAsync(new SimulatedClock(SimulatedClock.Noon + Duration.FromMinutes(5)));
         using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await meter.PublishAsync(History.Counter(SettableClock.Noon, 72));
+        await meter.PublishAsync(History.Counter(SimulatedClock.Noon, 72));
         await _site.UntilIdle();
         var watts = (await _site.GetAsync("meters/house/forecast"))
             .List("hours")
@@ -93,7 +93,11 @@ public sealed class HttpTests : IAsyncDisposable
         async Task<int> StatusAsync(string route, params (string Name, string Value)[] headers)
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, route);
-            Array.ForEach(headers, header => request.Headers.Add(header.Name, header.Value));
+            foreach (var header in headers)
+            {
+                request.Headers.Add(header.Name, header.Value);
+            }
+
             using var reply = await _site.Http.SendAsync(request, Cancellation);
             Assert.Contains("default-src 'self'", reply.Headers.GetValues("Content-Security-Policy").Single());
             Assert.DoesNotContain(Token, await reply.Content.ReadAsStringAsync(Cancellation));
@@ -121,7 +125,7 @@ public sealed class HttpTests : IAsyncDisposable
         _site.Scratch.Write("token", Token);
         await _site.Configure(Site.House, http: ", token_file: token").StartAsync();
         using var body = new StringContent(
-            route == "import" ? History.Csv(SettableClock.Noon, 5) : "2026-03-01/2026-03-02"
+            route == "import" ? History.Csv(SimulatedClock.Noon, 5) : "2026-03-01/2026-03-02"
         );
         async Task<int> PostAsync() =>
             (int)(await _site.Http.PostAsync($"/api/v1/meters/house/{route}", body, Cancellation)).StatusCode;

@@ -169,7 +169,7 @@ public sealed class SettingsTests : IAsyncDisposable
         await ReloadAsync($"{yaml}{Recording}");
         var entries = ConfigurationFile.Load(_site.ConfigPath).FileEntries;
         Assert.Equal(("007", "a: \"b\" # 暖房 🔥"), (entries.Relays[0].Name, entries.Relays[0].Label));
-        Assert.Equal(("null", "CZK"), (entries.Meters[0].Feed.Topic, entries.Tariff!.Currency));
+        Assert.Equal(("null", "CZK"), (entries.Meters[0].Source.Topic, entries.Tariff!.Currency));
         var listed = (await _site.GetAsync("settings")).List("entries");
         Assert.Equal([true, true, true, true], listed.Select(entry => entry.At("in_file").GetBoolean()));
         await _site.UntilHours(50, "shed");

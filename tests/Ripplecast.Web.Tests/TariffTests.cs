@@ -57,14 +57,14 @@ public sealed class TariffTests : IAsyncDisposable
         await _site.Configure("").StartAsync();
         using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker, "#");
         await _site.SetAsync("tariff", """{ "currency": "EUR", "price": 0.2875 }""");
-        await Until("price", () => peer.On("ripplecast/tariff/price") is [.., "0.2875"]);
-        await Until("sensor", () =>
+        await _site.Until("price", () => peer.On("ripplecast/tariff/price") is [.., "0.2875"]);
+        await _site.Until("sensor", () =>
             peer.All.Any(message => message.Payload.Contains("EUR/kWh", StringComparison.Ordinal))
         );
         Assert.Equal(0.2875, await _site.MetricAsync("price_per_kwh"));
 
         await _site.SetAsync("tariff", null);
-        await Until("cleared price", () => peer.On("ripplecast/tariff/price") is [.., ""]);
+        await _site.Until("cleared price", () => peer.On("ripplecast/tariff/price") is [.., ""]);
         Assert.Equal(404, (await _site.GetAsync("tariff/rates")).Number("status"));
     }
 
@@ -86,17 +86,27 @@ public sealed class TariffTests : IAsyncDisposable
             .Where(change => change.Time < (recordedUntil ?? now));
         using (var database = Database.Open(_site.Scratch["data/ripplecast.db"]))
         {
-            database.Write(sql => switches.ToList().ForEach(change => sql.AddSwitch("night", change)));
+            database.Write(sql =>
+            {
+                foreach (var change in switches)
+                {
+                    sql.AddSwitch("night", change);
+                }
+            });
         }
 
-        await _site.Configure(Yaml).StartAsync(new SettableClock(now));
+        await _site.Configure(Yaml).StartAsync(new SimulatedClock(now));
     }
 
     private async Task ImportSteadyLoadAsync(Instant end)
     {
         var rows = Enumerable.Range(-30 * 24, 30 * 24).Select(hour => $"{end + Duration.FromHours(hour)},2");
         using var file = new StringContent($"time,load\n{string.Join('\n', rows)}");
-        (await _site.Http.PostAsync("/api/v1/meters/house/import", file, Cancellation)).EnsureSuccessStatusCode();
-        await Until("forecast", async () => (await _site.GetAsync("meters/house/forecast")).List("hours").Count > 0);
+        (
+            await _site.While(_site.Http.PostAsync("/api/v1/meters/house/import", file, Cancellation))
+        ).EnsureSuccessStatusCode();
+        await _site.Until("forecast", async () =>
+            (await _site.GetAsync("meters/house/forecast")).List("hours").Count > 0
+        );
     }
 }

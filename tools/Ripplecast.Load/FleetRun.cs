@@ -91,7 +91,7 @@ internal sealed class FleetRun(int meters)
             return database.Read(sql => sql.Integer(query)) ?? 0;
         }
 
-        using var postgres = await Postgres.OpenAsync(cluster);
+        using var postgres = await Postgres.OpenAsync(cluster, TimeProvider.System);
         return await postgres.FirstAsync(row => row.GetInt64(0), query);
     }
 

@@ -15,14 +15,14 @@ internal static class QuietRun
     public static Task RunAsync(double hours)
     {
         var frames = Enumerable.Range(0, (int)(hours * 3600 / SceneS)).AsParallel().SelectMany(Listen).ToList();
-        frames
-            .FindAll(one => one.Frame.IsTelegram)
-            .ForEach(one =>
-                Console.WriteLine(
-                    $"Scene {one.Scene} at {one.Frame.OffsetS:F1} s: {one.Frame.Protocol.Name} {one.Frame.Bits}, "
-                        + $"{one.Frame.FrequencyHz:F1} Hz, {one.Frame.SnrDb:F0} dB"
-                )
+        foreach (var one in frames.FindAll(one => one.Frame.IsTelegram))
+        {
+            Console.WriteLine(
+                $"Scene {one.Scene} at {one.Frame.OffsetS:F1} s: {one.Frame.Protocol.Name} {one.Frame.Bits}, "
+                    + $"{one.Frame.FrequencyHz:F1} Hz, {one.Frame.SnrDb:F0} dB"
             );
+        }
+
         Console.WriteLine(
             $"{frames.Count(one => one.Frame.IsTelegram)} false telegrams and "
                 + $"{frames.Count(one => !one.Frame.IsTelegram)} rejected frames in {hours} h."

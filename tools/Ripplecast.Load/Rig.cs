@@ -19,6 +19,8 @@ internal sealed class Rig : IDisposable
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("ripplecast-load-");
     private readonly Uri _brokerUrl = new($"mqtt://127.0.0.1:{FreePort()}");
+    private BrokerEndpoint Broker => new(_brokerUrl, TimeProvider.System);
+
     private readonly ShiftedClock _clock = new();
     private readonly (Instant Time, double Kwh)[] _counters;
     private readonly string _yaml;
@@ -97,14 +99,14 @@ internal sealed class Rig : IDisposable
         }
     }
 
-    public void Kill(params List<ServiceProcess> nodes) =>
-        nodes
-            .ToList()
-            .ForEach(node =>
-            {
-                node.Dispose();
-                Nodes.Remove(node);
-            });
+    public void Kill(params List<ServiceProcess> nodes)
+    {
+        foreach (var node in nodes.ToList())
+        {
+            node.Dispose();
+            Nodes.Remove(node);
+        }
+    }
 
     /// <summary>Kills what runs, starts one service, and returns the seconds until it is healthy.</summary>
     public Task<double> RestartAsync()
@@ -117,7 +119,10 @@ internal sealed class Rig : IDisposable
     public void SkipTo(Instant time)
     {
         _clock.AheadS += (time - Now).TotalSeconds;
-        Nodes.ForEach(node => node.SetAhead(_clock.AheadS));
+        foreach (var node in Nodes)
+        {
+            node.SetAhead(_clock.AheadS);
+        }
     }
 
     public async Task<IMqttClient> ConnectAsync()
@@ -126,7 +131,7 @@ internal sealed class Rig : IDisposable
         await BrokerConnection.ConnectAsync(
             client,
             BrokerConnection.Options(new MqttSettings(), _brokerUrl).Build(),
-            _brokerUrl,
+            Broker,
             CancellationToken.None
         );
         return client;
@@ -154,7 +159,7 @@ internal sealed class Rig : IDisposable
                         $"meters/m{meter}",
                         payload,
                         isRetained: false,
-                        _brokerUrl
+                        Broker
                     );
                 })
             );

@@ -25,41 +25,50 @@ internal static class SimulatedPast
         * (1 + 0.6 * double.SinPi(time.ToUnixTimeSeconds() / 43_200.0) + 0.4 * _random.NextDouble());
 
     /// <summary>
-    /// Stores hours, and one reading an hour for as far back as the calculation of hours looks. A meter's register gets
-    /// the meter's id.
+    /// Stores hours, and one reading an hour for as far back as the calculation of hours looks. The meters are stored
+    /// in turn, so a meter's register gets the meter's id.
     /// </summary>
-    public static void Write(Rig rig, IEnumerable<int> meters, int weeks, Func<int, string> topicOf)
+    public static async Task WriteAsync(Rig rig, IEnumerable<int> meters, int weeks, Func<int, StoredMeter> identityOf)
     {
         using var database = Database.Open(rig.Settings.DatabasePath);
-        database.Write(sql =>
+        var store = new SqliteMeterStore(database);
+        foreach (int meter in meters)
         {
-            foreach (int meter in meters)
+            var change = new MeterChange();
+            double counterKwh = LastCounterKwh;
+            for (var end = rig.FirstHour; end > rig.FirstHour - Duration.FromDays(7 * weeks); end -= Clocks.Hour)
             {
-                long id = sql.EnsureMeter($"m{meter}", topicOf(meter));
-                long register = sql.EnsureRegister(id, new(Quantity.ImportKwh));
-                double counterKwh = LastCounterKwh;
-                for (var end = rig.FirstHour; end > rig.FirstHour - Duration.FromDays(7 * weeks); end -= Clocks.Hour)
+                var hour = new MeterHour(end - Clocks.Hour, LoadKw(meter, end - Clocks.Hour), 0, HourQuality.Measured);
+                change.Hours.Add(new RecordedHour(hour, IsImported: true));
+                if ((rig.FirstHour - end).TotalMilliseconds <= HourBuilder.MemoryMs)
                 {
-                    var hour = new MeterHour(
-                        end - Clocks.Hour,
-                        LoadKw(meter, end - Clocks.Hour),
-                        0,
-                        HourQuality.Measured
+                    change.Readings.Add(
+                        (new Register(Quantity.ImportKwh), new Reading(end.ToUnixTimeMilliseconds(), counterKwh))
                     );
-                    sql.SaveHour(id, new RecordedHour(hour, IsImported: true));
-                    _ =
-                        (rig.FirstHour - end).TotalMilliseconds <= HourBuilder.MemoryMs
-                        && sql.AddReading(register, new Reading(end.ToUnixTimeMilliseconds(), counterKwh));
-                    counterKwh -= hour.ImportKwh;
                 }
+
+                counterKwh -= hour.ImportKwh;
             }
-        });
+
+            var identity = identityOf(meter);
+            await store.OpenAsync(identity);
+            await store.SaveAsync(identity.Name, change);
+        }
     }
 
     public static async Task WriteFleetAsync(Rig rig, int meters, int weeks, string topic, bool isCluster)
     {
         var originals = Enumerable.Range(0, meters).DistinctBy(KindOf).ToDictionary(KindOf);
-        Write(rig, originals.Values, weeks, _ => topic);
+        StoredMeter Member(int meter) =>
+            new($"m{meter}", topic)
+            {
+                Kind = MeterKind.FleetMember,
+                Fleet = "",
+                NamePrefix = "",
+                Address = $"m{meter}",
+            };
+
+        await WriteAsync(rig, originals.Values, weeks, Member);
         await rig.RestartAsync();
         await Rig.UntilAsync(async () => await rig.MetricAsync("queue_depth", "meters") == 0);
         rig.Kill(rig.Nodes);
@@ -72,18 +81,23 @@ internal static class SimulatedPast
         string[] statements = [.. Copying(duplicates, topic)];
         if (!isCluster)
         {
-            Array.ForEach(statements, statement => database.Write(sql => sql.Execute(statement)));
+            foreach (var statement in statements)
+            {
+                database.Write(sql => sql.Execute(statement));
+            }
+
             await CopyModelsAsync(rig, new SqliteMeterStore(database), duplicates);
             return;
         }
 
         rig.Postgres = new PostgresServer(Rig.FreePort(), "-c shared_buffers=512MB -c max_wal_size=4GB");
         await ClusterHost.CopyAsync(database, rig.Settings.Cluster!);
-        using var stores = await PostgresStores.OpenAsync(rig.Settings.Cluster!);
+        using var stores = await PostgresStores.OpenAsync(rig.Settings.Cluster!, TimeProvider.System);
         Task RunAsync(string text) =>
             stores.Postgres.TransactAsync([new(text)], _ => true, timeoutS: Postgres.LongTimeoutS);
         await RunAsync(statements[0]);
-        await Task.WhenAll(statements[1..].Select(RunAsync));
+        await RunAsync(statements[1]);
+        await Task.WhenAll(statements[2..].Select(RunAsync));
         await CopyModelsAsync(rig, stores.Meters, duplicates);
         await Task.WhenAll(
             RunAsync("VACUUM ANALYZE hours"),
@@ -102,8 +116,12 @@ internal static class SimulatedPast
         const int firstId = 1000;
         var rows = duplicates.Select(twin => $"({firstId + twin.Key}, 'm{twin.Key}', 'm{twin.Value}')");
         string pairs = $"WITH pairs (id, name, original) AS (VALUES {string.Join(',', rows)})";
-        yield return $"{pairs} INSERT INTO meters (id, name, topic, counter_scale, unbooked_from_ms) "
-            + $"SELECT id, name, '{topic}', 1, (SELECT max(unbooked_from_ms) FROM meters) FROM pairs";
+        // A service that had been running would have served the predictions that were replayed here.
+        yield return "INSERT INTO claims SELECT * FROM replays WHERE TRUE ON CONFLICT DO NOTHING";
+        yield return $"{pairs} INSERT INTO meters (id, name, topic, kind, fleet, name_prefix, address, "
+            + "counter_scale, unbooked_from_ms) "
+            + $"SELECT id, name, '{topic}', {(int)MeterKind.FleetMember}, '', '', name, "
+            + "1, (SELECT max(unbooked_from_ms) FROM meters) FROM pairs";
         yield return $"{pairs} INSERT INTO registers SELECT id, id, {(int)Quantity.ImportKwh}, '' FROM pairs";
         yield return "UPDATE meters SET summed_json = NULL WHERE summed_json IS NOT NULL";
         (string Table, string Key, string Columns)[] tables =
@@ -124,7 +142,7 @@ internal static class SimulatedPast
         }
     }
 
-    private static async Task CopyModelsAsync(Rig rig, IMeterStore store, Dictionary<int, int> duplicates)
+    private static async Task CopyModelsAsync(Rig rig, MeterStore store, Dictionary<int, int> duplicates)
     {
         var calendar = rig.Settings.Calendar;
         foreach (var copies in duplicates.GroupBy(twin => twin.Value, twin => $"m{twin.Key}"))

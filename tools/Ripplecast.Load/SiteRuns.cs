@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using NodaTime;
 using Ripplecast.Audio;
+using Ripplecast.Storage;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 
@@ -104,7 +105,10 @@ internal static class SiteRuns
             meters: [{{string.Join(", ", meters)}}]
             """
         );
-        SimulatedPast.Write(rig, Enumerable.Range(0, Meters), weeks: 8, meter => $"meters/m{meter}");
+        await SimulatedPast.WriteAsync(rig, Enumerable.Range(0, Meters), weeks: 8, meter => new StoredMeter(
+            $"m{meter}",
+            $"meters/m{meter}"
+        ));
         await rig.RestartAsync();
         return rig;
     }

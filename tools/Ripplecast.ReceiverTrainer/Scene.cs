@@ -118,7 +118,10 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
             // Where telegrams follow each other closely, a false start would fall on the one before.
             var afterPause = sent.Skip(1)
                 .Where((telegram, i) => telegram.OffsetS - sent[i].OffsetS > 2.5 * protocol.DurationS);
-            afterPause.ToList().ForEach(disturbances.AddFalseStart);
+            foreach (var frame in afterPause)
+            {
+                disturbances.AddFalseStart(frame);
+            }
         }
 
         if (mayBeDisturbed && isSending && random.Chance(0.12))

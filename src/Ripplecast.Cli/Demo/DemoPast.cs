@@ -26,7 +26,13 @@ internal static class DemoPast
             where hour == 0 || relay.IsOn(start) != relay.IsOn(start - Clocks.Hour)
             select (End: start, Bits: Decabit.Word(relay.Command, relay.IsOn(start)));
         using var database = Database.Open(settings.DatabasePath);
-        database.Write(sql => sent.ToList().ForEach(telegram => Add(sql, receiver, telegram.End, telegram.Bits)));
+        database.Write(sql =>
+        {
+            foreach (var telegram in sent)
+            {
+                Add(sql, receiver, telegram.End, telegram.Bits);
+            }
+        });
         database.Write(sql => DemoQuality.Store(sql, receiver.Name, site, now));
     }
 

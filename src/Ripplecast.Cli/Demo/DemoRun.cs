@@ -69,12 +69,12 @@ internal static class DemoRun
     /// <summary>Publishes the history as fast as the broker accepts it, and then continues in real time.</summary>
     private static async Task SendReadingsAsync(ServiceHost host, DemoSite site, Instant first)
     {
-        var url = host.Get<EmbeddedBroker>().Url;
+        var broker = host.Get<EmbeddedBroker>().Endpoint;
         using var client = new MqttClientFactory().CreateMqttClient();
         await BrokerConnection.ConnectAsync(
             client,
-            BrokerConnection.Options(new MqttSettings(), url).Build(),
-            url,
+            BrokerConnection.Options(new MqttSettings(), broker.Url).Build(),
+            broker,
             host.Stopping
         );
         double importKwh = 18_000;
@@ -105,7 +105,7 @@ internal static class DemoRun
                 );
             if (next > TimeProvider.System.Now())
             {
-                await Clocks.TryDelayAsync(LiveEveryS, host.Stopping);
+                await TimeProvider.System.TryDelayAsync(LiveEveryS, host.Stopping);
                 next = TimeProvider.System.Now();
                 await client.PublishStringAsync(
                     DemoSettings.GarageTopic,
@@ -122,10 +122,10 @@ internal static class DemoRun
     private static async Task PrintEventsAsync(ServiceHost host, Action<string> say)
     {
         var house = host.Get<MeterDirectory>().Find("house")!;
-        var database = host.Get<Database>();
+        var store = host.Get<SiteStore>();
         bool hasForecast = false;
-        long told = database.Read(sql => sql.Frames(null, null, null, limit: 1))[0].Id;
-        while (await Clocks.TryDelayAsync(0.2, host.Stopping))
+        long told = (await store.FramesAsync(null, null, null, limit: 1))[0].Id;
+        while (await TimeProvider.System.TryDelayAsync(0.2, host.Stopping))
         {
             if (!hasForecast && house.Snapshot.Digest is { LastHourKw: not null } digest)
             {
@@ -133,7 +133,7 @@ internal static class DemoRun
                 say($"Forecast:  {digest.NextHourKw:F2} kW next hour, {digest.Tomorrow.Kwh:F1} kWh tomorrow");
             }
 
-            if (database.Read(sql => sql.Frames(null, null, null, limit: 1)) is [var (id, json)] && id > told)
+            if (await store.FramesAsync(null, null, null, limit: 1) is [var (id, json)] && id > told)
             {
                 told = id;
                 var frame = System.Text.Json.JsonElement.Parse(json);

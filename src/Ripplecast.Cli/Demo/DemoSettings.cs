@@ -27,7 +27,7 @@ internal static class DemoSettings
             Protocols = [ProtocolCatalog.BuiltIn.Get("decabit")],
             FrequenciesHz = [DemoMains.ToneHz],
         };
-        var feed = new Feed("house", HouseTopic, Preset.BuiltIn["json"].Mapping);
+        var feed = new Feed(HouseTopic, Preset.BuiltIn["json"].Mapping);
         return new EntrySettings
         {
             Receivers =
@@ -38,7 +38,7 @@ internal static class DemoSettings
                 },
             ],
             Relays = [new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand))],
-            Meters = [new MeterSettings(feed, new ForecastOptions(), ["boiler"])],
+            Meters = [new MeterSettings("house", new DeviceSource(feed), new ForecastOptions(), ["boiler"])],
         };
     }
 

@@ -3,27 +3,17 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using NodaTime;
 using Ripplecast.Cluster;
 using Ripplecast.HomeAssistant;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Hosting;
-using Ripplecast.Service.Meters;
-using Ripplecast.Service.Meters.Owner;
-using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Mqtt;
-using Ripplecast.Service.PowerQuality;
-using Ripplecast.Service.Pricing;
-using Ripplecast.Service.Receiving;
-using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
 using Ripplecast.Web;
 
 namespace Ripplecast.Cli.Hosting;
 
 /// <summary>The running service, as one process or as a node of a cluster.</summary>
-internal sealed class ServiceHost : IAsyncDisposable
+public sealed class ServiceHost : IAsyncDisposable
 {
     private const int MostConnections = 500;
 
@@ -48,8 +38,12 @@ internal sealed class ServiceHost : IAsyncDisposable
     )
     {
         var addHosting = settings.Cluster is { } cluster
-            ? await ClusterHost.PrepareAsync(cluster)
-            : services => SingleProcess.AddTo(services, settings);
+            ? await ClusterHost.PrepareAsync(cluster, clock)
+            : services =>
+            {
+                services.AddSingleProcess(settings);
+                services.AddEnergyDashboard();
+            };
         var host = new ServiceHost(Build(settings, clock, leastLogged, addHosting));
         try
         {
@@ -97,8 +91,12 @@ internal sealed class ServiceHost : IAsyncDisposable
                 kestrel.AddServerHeader = false;
                 kestrel.Limits.MaxConcurrentConnections = MostConnections;
                 kestrel.Listen(settings.Http.Listen, listen =>
-                    _ = settings.Http.Certificate is { } certificate ? listen.UseHttps(certificate) : listen
-                );
+                {
+                    if (settings.Http.Certificate is { } certificate)
+                    {
+                        listen.UseHttps(certificate);
+                    }
+                });
             });
         builder
             .Logging.AddSimpleConsole(format =>
@@ -115,56 +113,9 @@ internal sealed class ServiceHost : IAsyncDisposable
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
 
         var services = builder.Services.AddRoutingCore();
-        services.AddSingleton(settings).AddSingleton(settings.Http).AddSingleton(clock);
-        services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("ripplecast"));
-        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Meters);
-        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Site);
-        services.AddSingleton(provider => provider.GetRequiredService<Stores>().Imports);
-        services.AddSingleton(provider => new LiveSettings(
-            CombinedSettings.LoadAsync(settings, provider.GetRequiredService<ISiteStore>()).GetAwaiter().GetResult()
-        ));
-        services.AddSingleton(provider => new WallClock(
-            clock,
-            EndOfRecord(provider, clock),
-            // The kernel's synchronisation state applies only to the system clock.
-            clock == TimeProvider.System
-                ? KernelClock.IsSynchronised
-                : () => null,
-            provider.GetRequiredService<ILogger>()
-        ));
-        services
-            .AddSingleton<Health>()
-            .AddSingleton<Alarms>()
-            .AddSingleton<ServiceMetrics>()
-            .AddSingleton<StateQueue>();
-        services.AddSingleton<RelayController>().AddSingleton<RelayReporter>().AddSingleton<LevelMonitor>();
-        services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
-        services
-            .AddSingleton<MeterSite>()
-            .AddSingleton<SiteAway>()
-            .AddSingleton<DeclarationStore>()
-            .AddSingleton<MeterDirectory>()
-            .AddSingleton<MeterReports>()
-            .AddSingleton<PeriodRequests>();
-        services
-            .AddSingleton<IDiscovery, HomeAssistantDiscovery>()
-            .AddSingleton<RetiredTopics>()
-            .AddSingleton<DeviceKeepAlive>();
-        services.AddSingleton<MeterRegistry>().AddSingleton<FeedActivity>().AddSingleton<RestartRequest>();
-        services.AddSingleton<QualityLog>().AddSingleton<QualityMetrics>();
-        services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>();
-        services.AddSingleton<Inbox>().AddSingleton<FrameLog>().AddSingleton<ReceiverHost>().AddHttp();
-        services.AddSingleton<ReceiverReporter>().AddSingleton<SettingsFollower>().AddSingleton<MeterSearch>();
-        services.Run<SettingsEditor>().Run<Prices>().Run<ForecastScheduler>();
-        services.Run<EmbeddedBroker>().Run<MqttPublisher>();
-        addHosting(services);
-        services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>();
+        services.AddRipplecast(settings, clock, addHosting);
+        services.AddDiscovery();
+        services.AddHttp();
         return builder.Build();
     }
-
-    private static Instant? EndOfRecord(IServiceProvider provider, TimeProvider clock) =>
-        WallClock
-            .EndOfRecordAsync(clock.Now(), provider.GetRequiredService<ISiteStore>().RecordedUntilAsync)
-            .GetAwaiter()
-            .GetResult();
 }

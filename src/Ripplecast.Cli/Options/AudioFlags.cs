@@ -58,7 +58,9 @@ internal sealed class AudioFlags(Verb verb, bool takesWindow = true)
             Channels = _channels() ?? Channel,
             Sample = _sample() ?? SampleFormat.S16,
         };
-        return (_isDevice() ? settings with { Device = _input() } : settings with { File = _input() }).Open();
+        return (_isDevice() ? settings with { Device = _input() } : settings with { File = _input() }).Open(
+            TimeProvider.System
+        );
     }
 
     /// <summary>

@@ -122,7 +122,11 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     public SeriesFile ReadSeries(string? meter)
     {
         var series = MeterFile.Open(Path, Options(null), (stream, options) => SeriesFile.Read(stream, options, meter));
-        series.Warnings.ToList().ForEach(Verb.Warn);
+        foreach (var warning in series.Warnings)
+        {
+            Verb.Warn(warning);
+        }
+
         return series;
     }
 
@@ -162,7 +166,11 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     private MeterFile Read(ReadOptions options)
     {
         var file = MeterFile.Open(Path, options, MeterFile.Read);
-        file.Evidence.Warnings.ForEach(Verb.Warn);
+        foreach (var warning in file.Evidence.Warnings)
+        {
+            Verb.Warn(warning);
+        }
+
         return file;
     }
 

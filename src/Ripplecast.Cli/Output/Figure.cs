@@ -61,7 +61,11 @@ internal sealed class Figure(int columns = 1)
     {
         var figure = new Multiplot();
         figure.RemovePlot(figure.GetPlot(0));
-        _panels.ForEach(figure.AddPlot);
+        foreach (var panel in _panels)
+        {
+            figure.AddPlot(panel);
+        }
+
         int rows = (_panels.Count + columns - 1) / columns;
         figure.Layout = new ScottPlot.MultiplotLayouts.Grid(rows, columns);
         File.WriteAllBytes(

@@ -34,7 +34,11 @@ internal static class QualityPlot
             TimeLabel,
             hasScale ? "% of nominal" : "% of the usual level"
         );
-        events.ForEach(one => panel.Add.Marker(one.OffsetS / 60, one.ExtremePercent, size: 8, color: Figure.Orange));
+        foreach (var one in events)
+        {
+            panel.Add.Marker(one.OffsetS / 60, one.ExtremePercent, size: 8, color: Figure.Orange);
+        }
+
         DrawSteps(panel, intervals, interval => interval.VoltagePercent);
         var percents = intervals
             .Select(interval => interval.VoltagePercent)

@@ -15,7 +15,11 @@ internal static class RelayReport
             $"{Terminal.Count(report.Telegrams, "telegram")} from {Terminal.Local(report.From!.Value, zone)} to "
                 + $"{Terminal.Local(report.Until!.Value, zone)}."
         );
-        report.Notes.ToList().ForEach(Console.WriteLine);
+        foreach (var note in report.Notes)
+        {
+            Console.WriteLine(note);
+        }
+
         if (report.Relays.Count == 0)
         {
             return;

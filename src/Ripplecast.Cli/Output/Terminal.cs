@@ -47,14 +47,16 @@ internal static class Terminal
         [
             .. table.Columns.Select((_, column) => FormatFor(cells.Select(row => row[column]).OfType<double>())),
         ];
-        cells.ForEach(row =>
+        foreach (var row in cells)
+        {
             table.AddRow(
                 row.Select(
                     (cell, column) =>
                         new Text(cell is double number ? Number(number, formats[column]) : Plain($"{cell}"))
                 )
-            )
-        );
+            );
+        }
+
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Out) });
         console.Profile.Width = Console.IsOutputRedirected ? 400 : console.Profile.Width;
         console.Write(table);

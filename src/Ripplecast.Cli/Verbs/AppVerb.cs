@@ -48,7 +48,7 @@ internal sealed class AppVerb : Verb
 
     protected override void Run()
     {
-        var backup = new AppBackup(Path.GetFullPath(_data()));
+        var backup = new AppBackup(Path.GetFullPath(_data()), TimeProvider.System);
         if (_beforeBackup())
         {
             backup.Begin();

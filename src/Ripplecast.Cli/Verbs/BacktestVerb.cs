@@ -77,7 +77,10 @@ internal sealed class BacktestVerb : Verb
                 .ToList();
             lock (output!)
             {
-                lines.ForEach(output.WriteLine);
+                foreach (var line in lines)
+                {
+                    output.WriteLine(line);
+                }
             }
         }
 
@@ -98,7 +101,10 @@ internal sealed class BacktestVerb : Verb
             return;
         }
 
-        results.ForEach(result => Print(result.Result));
+        foreach (var result in results)
+        {
+            Print(result.Result);
+        }
     }
 
     private static void PrintCsv(IEnumerable<Scores> all)
@@ -173,7 +179,10 @@ internal sealed class BacktestVerb : Verb
             withoutWeather += archive?.AsOf(origin)(origin + Duration.FromHours(1)) == HourWeather.Unknown ? 1 : 0;
             scores.Add(round, costs);
             write?.Invoke(meter, round.Forecast);
-            plotted.AddRange(_flags.PlotPath is null ? [] : [round]);
+            if (_flags.PlotPath is not null)
+            {
+                plotted.Add(round);
+            }
         }
 
         if (scores.Origins == 0)

@@ -19,7 +19,11 @@ internal abstract class ConfiguredVerb : Verb
 
     public static ServiceSettings Warned(ServiceSettings settings)
     {
-        settings.Warnings.ToList().ForEach(Warn);
+        foreach (string warning in settings.Warnings)
+        {
+            Warn(warning);
+        }
+
         return settings;
     }
 

@@ -39,7 +39,10 @@ internal sealed class DiscoverVerb : Verb
         var url = _url() ?? mqtt.Url ?? new Uri($"mqtt://127.0.0.1:{mqtt.Listen.Port}");
         double seconds = _seconds() ?? 60;
         Console.Error.WriteLine($"Listening to {url.Authority} for {seconds} s…");
-        var meters = BrokerListener.DiscoverAsync(mqtt, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();
+        var meters = BrokerListener
+            .DiscoverAsync(mqtt, new BrokerEndpoint(url, TimeProvider.System), TimeSpan.FromSeconds(seconds))
+            .GetAwaiter()
+            .GetResult();
         if (meters.Count == 0)
         {
             throw new InputException(
@@ -49,7 +52,10 @@ internal sealed class DiscoverVerb : Verb
         }
 
         Console.WriteLine("meters:");
-        meters.ForEach(meter => Console.WriteLine(Describe(meter)));
+        foreach (var meter in meters)
+        {
+            Console.WriteLine(Describe(meter));
+        }
     }
 
     public static string Describe(FoundMeter meter)

@@ -48,7 +48,11 @@ internal sealed class ExportVerb : ConfiguredVerb
 
         if (_telegrams())
         {
-            (await stores.Site.TelegramsAsync(from, to)).ForEach(output.WriteLine);
+            foreach (var telegram in await stores.Site.TelegramsAsync(from, to))
+            {
+                output.WriteLine(telegram);
+            }
+
             return;
         }
 
@@ -62,9 +66,10 @@ internal sealed class ExportVerb : ConfiguredVerb
         foreach (var meter in meters)
         {
             string prefix = _meter() is null ? Csv.Line(meter.Name) + "," : "";
-            (await stores.Meters.HoursAsync(meter.Name, from, to)).ForEach(recorded =>
-                output.WriteLine(prefix + HourCsv.Line(recorded.Hour))
-            );
+            foreach (var recorded in await stores.Meters.HoursAsync(meter.Name, from, to))
+            {
+                output.WriteLine(prefix + HourCsv.Line(recorded.Hour));
+            }
         }
     }
 }

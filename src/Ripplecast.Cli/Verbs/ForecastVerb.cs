@@ -61,7 +61,10 @@ internal sealed class ForecastVerb : Verb
         var (results, hasNames) = _isTotal() ? ([ForecastTotal(request)], false) : ForecastEach(request);
         foreach (var result in results)
         {
-            result.Forecast.Notes.ToList().ForEach(note => Warn(hasNames ? $"{result.Name}: {note}" : note));
+            foreach (var note in result.Forecast.Notes)
+            {
+                Warn(hasNames ? $"{result.Name}: {note}" : note);
+            }
         }
 
         var zone = request.Calendar.Zone;
@@ -81,10 +84,18 @@ internal sealed class ForecastVerb : Verb
                 report.PrintCsv(results, hasNames);
                 break;
             case OutputFormat.Json:
-                results.ForEach(report.PrintJson);
+                foreach (var result in results)
+                {
+                    report.PrintJson(result);
+                }
+
                 break;
             default:
-                results.ForEach(result => report.PrintTable(result, zone));
+                foreach (var result in results)
+                {
+                    report.PrintTable(result, zone);
+                }
+
                 break;
         }
     }
@@ -123,7 +134,11 @@ internal sealed class ForecastVerb : Verb
     private ForecastResult ForecastTotal(ForecastRequest request)
     {
         var file = Terminal.WithProgress("Reading", _flags.File.ReadPortfolio);
-        file.Warnings.ToList().ForEach(Warn);
+        foreach (var warning in file.Warnings)
+        {
+            Warn(warning);
+        }
+
         return TotalForecast.Of(file.Meters, request);
     }
 

@@ -37,7 +37,7 @@ internal sealed class ImportVerb : ConfiguredVerb
         Console.Error.WriteLine(Terminal.Plain(string.Join('\n', file.Conclusions)));
         using var stores = OpenStores(settings, mustExist: false);
         var (hours, weatherHours) = Importer
-            .ImportAsync(stores, settings, meter, record, TimeProvider.System.Now())
+            .ImportAsync(stores, settings, meter, record, TimeProvider.System)
             .GetAwaiter()
             .GetResult();
         Console.WriteLine(

@@ -174,12 +174,18 @@ internal sealed class InitVerb : Verb
         if (seconds == 0)
         {
             // The connection is still made, so that a wrong address or login is found now.
-            BrokerListener.DiscoverAsync(login, url, TimeSpan.Zero).GetAwaiter().GetResult();
+            BrokerListener
+                .DiscoverAsync(login, new BrokerEndpoint(url, TimeProvider.System), TimeSpan.Zero)
+                .GetAwaiter()
+                .GetResult();
             return [];
         }
 
         Console.Error.WriteLine($"Listening to {url.Authority} for {seconds} s…");
-        var meters = BrokerListener.DiscoverAsync(login, url, TimeSpan.FromSeconds(seconds)).GetAwaiter().GetResult();
+        var meters = BrokerListener
+            .DiscoverAsync(login, new BrokerEndpoint(url, TimeProvider.System), TimeSpan.FromSeconds(seconds))
+            .GetAwaiter()
+            .GetResult();
         Console.Error.WriteLine(
             meters.Count > 0
                 ? $"Meters found: {string.Join(", ", meters.Select(meter => meter.Name))}."

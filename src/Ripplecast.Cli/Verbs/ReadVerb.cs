@@ -93,11 +93,13 @@ internal sealed class ReadVerb : Verb
 
     private static void Describe(MeterFile file, DateTimeZone zone)
     {
-        file.Evidence.Conclusions.ForEach(conclusion =>
+        foreach (var conclusion in file.Evidence.Conclusions)
+        {
             Console.WriteLine(
                 Terminal.Plain($"{conclusion.Ground.ToString().ToLowerInvariant(), -8} {conclusion.Text}")
-            )
-        );
+            );
+        }
+
         Console.WriteLine(
             "Skipped: "
                 + string.Join(

@@ -98,12 +98,10 @@ internal sealed class RegressVerb : AnalysisVerb
                         + $"R² {fit.RSquared:F4}, adjusted {fit.AdjustedRSquared:F4}; "
                         + $"standard error {fit.StandardError:G6}"
                 );
-                _periods()
-                    .ForEach(period =>
-                        Console.WriteLine(
-                            $"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}."
-                        )
-                    );
+                foreach (var period in _periods())
+                {
+                    Console.WriteLine($"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}.");
+                }
             },
             () =>
             {

@@ -45,9 +45,10 @@ internal sealed class RunVerb()
         await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
         Console.WriteLine($"Dashboard: {host.Address}");
         var restart = host.Get<RestartRequest>();
-        while (await reloads.WaitAsync(Timeout.InfiniteTimeSpan, host.Stopping))
+        var reloadHealth = host.Get<Health>().For(Part.Reload);
+        while (await reloads.WaitAsync(host.Stopping))
         {
-            await host.Get<Health>().TryRunAsync("reload", () => host.Get<SettingsEditor>().ReloadAsync(load));
+            await reloadHealth.TryRunAsync(() => host.Get<SettingsEditor>().ReloadAsync(load));
         }
 
         await host.WaitForShutdownAsync();

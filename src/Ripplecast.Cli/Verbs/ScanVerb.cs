@@ -42,7 +42,11 @@ internal sealed class ScanVerb : Verb
             Warn($"only the first {report.DurationS:F0} s were scanned; --seconds takes more");
         }
 
-        report.Warnings.ToList().ForEach(Warn);
+        foreach (var warning in report.Warnings)
+        {
+            Warn(warning);
+        }
+
         if (_plot() is { } path)
         {
             ScanPlot.Save(report, path);

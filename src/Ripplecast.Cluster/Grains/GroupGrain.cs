@@ -5,6 +5,7 @@ using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
 
@@ -18,7 +19,8 @@ namespace Ripplecast.Cluster.Grains;
 internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrain(node), IGroupGrain
 {
     private readonly Node _node = node;
-    private readonly MeterSite _site = node.Services.GetRequiredService<MeterSite>();
+    private readonly SiteInputs _site = node.Services.GetRequiredService<SiteInputs>();
+    private readonly MeterCatalogue _catalogue = node.Services.GetRequiredService<MeterCatalogue>();
     private MeterGroup _meters = null!;
 
     protected override string LeaseName => Lease.NameOf(this.GetPrimaryKeyLong());
@@ -34,28 +36,28 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
                     Messages = delivery.Messages.ConvertAll(message => Shifted(message, batch.OffsetMs - offsetMs)),
                 }
             );
-            foreach (var delivery in deliveries)
+            // This node may not have the entry of a meter yet. The other meters do not wait for it.
+            var unknown = deliveries.FindAll(delivery => !TryNoteArrival(delivery, offsetMs));
+            var failures = await _meters.DeliverAsync([.. deliveries.Except(unknown)]);
+            foreach (string meter in unknown.Select(delivery => delivery.Meter.Name))
             {
-                var entry = _meters.EntryOf(delivery)
-                    ?? throw new StorageException(
-                        $"the node at {silo.SiloAddress.Endpoint} has no '{delivery.Entry}' among its meters; "
-                            + "give all nodes the same configuration"
-                    );
-                delivery.Messages.ForEach(message => _meters.NoteArrival(entry, message, offsetMs));
+                failures[meter] =
+                    $"the node at {silo.SiloAddress.Endpoint} has no '{meter}' among its meters; "
+                    + "give all nodes the same configuration";
             }
 
-            return await _meters.DeliverAsync(deliveries);
+            return failures;
         });
 
     public Task<int> ImportAsync(PendingImport import) =>
         Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
 
-    public Task<DeclaredPeriods?> DeclareAsync(
+    public Task<MeterPeriods?> ChangePeriodsAsync(
         string meter,
         PeriodKind kind,
         PeriodChange change,
         List<string> periods
-    ) => Task.Run(() => _meters.DeclareAsync(meter, kind, change, periods));
+    ) => Task.Run(() => _meters.ChangePeriodsAsync(meter, kind, change, periods));
 
     public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         Task.Run(() => _meters.DraftAsync(meter, request));
@@ -63,7 +65,10 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     public Task<PartsForecast> AddForecastsAsync(PartsRequest request) =>
         _meters.AddForecastsAsync(request.Entry, request.Origin);
 
-    public Task<MeterView?> FindAsync(string meter) => _meters.FindAsync(meter);
+    public Task<bool> AnswerAsync(string meter, Offer offer, bool accepts) =>
+        Task.Run(() => _meters.AnswerAsync(meter, offer, accepts));
+
+    public Task<MeterStatus?> FindAsync(string meter) => _meters.FindAsync(meter);
 
     public Task<MeterNames> SearchAsync(string text, string? after, int most) => _meters.SearchAsync(text, after, most);
 
@@ -100,6 +105,21 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     {
         _meters.Release();
         return Task.CompletedTask;
+    }
+
+    private bool TryNoteArrival(Delivery delivery, long offsetMs)
+    {
+        if (_catalogue.Register(delivery.Meter) is not { } meter || meter.Identity.Topic != delivery.Meter.Topic)
+        {
+            return false;
+        }
+
+        foreach (var message in delivery.Messages)
+        {
+            _meters.NoteArrival(meter, message, offsetMs);
+        }
+
+        return true;
     }
 
     /// <summary>Converts arrival times to this node's steady clock, because each node has its own.</summary>

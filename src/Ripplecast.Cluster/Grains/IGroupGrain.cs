@@ -24,13 +24,15 @@ internal interface IGroupGrain : IGrainWithIntegerKey
 
     Task<int> ImportAsync([Immutable] PendingImport import);
 
-    Task<DeclaredPeriods?> DeclareAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods);
+    Task<MeterPeriods?> ChangePeriodsAsync(string meter, PeriodKind kind, PeriodChange change, List<string> periods);
 
     Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
 
     Task<PartsForecast> AddForecastsAsync(PartsRequest request);
 
-    Task<MeterView?> FindAsync(string meter);
+    Task<bool> AnswerAsync(string meter, Offer offer, bool accepts);
+
+    Task<MeterStatus?> FindAsync(string meter);
 
     Task<MeterNames> SearchAsync(string text, string? after, int most);
 

@@ -9,7 +9,7 @@ namespace Ripplecast.Cluster.Grains;
 
 /// <summary>The report that the node with the site's workers gives to the other nodes.</summary>
 internal sealed record SiteReport(
-    HealthReport Health,
+    List<Problem> Problems,
     Dictionary<string, EntryActivity> Heard,
     long WeatherRevision,
     bool HoldsStatusSession
@@ -35,8 +35,8 @@ internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
     public Task<SiteReport> ReportAsync() =>
         Task.FromResult(
             new SiteReport(
-                _node.Workers.Report,
-                new(_node.Services.GetRequiredService<FeedActivity>().ByEntry),
+                _node.Workers.Problems,
+                new(_node.Services.GetRequiredService<FeedActivity>().ByDefinition),
                 _node.Services.GetRequiredService<SiteWeather>().Revision,
                 _node.Workers.HoldsStatusSession
             )
@@ -44,7 +44,7 @@ internal sealed class SiteGrain(Node node) : LeasedGrain(node), ISiteGrain
 
     protected override Task BeginAsync(Lease lease)
     {
-        _node.Stores.Site.Lease = lease;
+        _node.Stores.Site.WeatherGuard = [Lease.Hold(lease)];
         return _node.Workers.StartAsync();
     }
 

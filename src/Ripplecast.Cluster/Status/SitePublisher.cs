@@ -4,6 +4,7 @@ using Ripplecast.Cluster.Storage;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Status;
 
@@ -18,11 +19,12 @@ internal sealed class SitePublisher(
     Health health
 ) : BackgroundService
 {
-    private const string Part = "mqtt status";
-    private const int EventsAtOnce = 100;
-
     /// <summary>A standby that has taken the session has left it again by then.</summary>
     private const double ReconnectAfterS = 0.5;
+
+    private readonly PartHealth _health = health.For(Part.ClusterStatus);
+    private readonly PartHealth _messageHealth = health.For(Part.ClusterMessages);
+    private readonly OutboxSender _outbox = new(stores.Site, health);
 
     /// <summary>Set before the stop if no other node will take over.</summary>
     public bool IsLastNode { get; set; }
@@ -30,7 +32,12 @@ internal sealed class SitePublisher(
     public bool IsConnected { get; private set; }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        health.RetryAsync(Part, () => HoldSessionAsync(stoppingToken), stoppingToken);
+        RetryPolicy.Connection.KeepTryingAsync(
+            () => HoldSessionAsync(stoppingToken),
+            _health.Fail,
+            session.Broker.Time,
+            stoppingToken
+        );
 
     /// <summary>
     /// A node that is still joining may take the session for a moment. So a break is a problem only if the next
@@ -48,7 +55,7 @@ internal sealed class SitePublisher(
             {
                 IsConnected = false;
             }
-        } while (await Clocks.TryDelayAsync(ReconnectAfterS, stopping));
+        } while (await session.Broker.Time.TryDelayAsync(ReconnectAfterS, stopping));
     }
 
     /// <summary>Returns when the connection has broken, or after the stop.</summary>
@@ -64,9 +71,9 @@ internal sealed class SitePublisher(
         await session.ConnectAsync(client, stopping);
         IsConnected = true;
         await PublishStatusAsync(client, "online");
-        health.Recover(Part);
+        _health.Recover();
         await SendOutboxAsync(client, stopping);
-        if (await broken.WaitAsync(Timeout.InfiniteTimeSpan, stopping))
+        if (await broken.WaitAsync(stopping))
         {
             return;
         }
@@ -80,19 +87,14 @@ internal sealed class SitePublisher(
         await session.DisconnectAsync(client, keepsWill: !IsLastNode);
     }
 
-    /// <summary>An event that the broker refuses is skipped, so that later events are still sent.</summary>
     private async Task SendOutboxAsync(IMqttClient client, CancellationToken stopping)
     {
-        while (
-            !stopping.IsCancellationRequested && await stores.Site.OutboxAsync(EventsAtOnce) is [.., var last] events
-        )
-        {
-            foreach (var message in events)
-            {
-                await PublishAsync(client, message.Topic, message.Payload, isRetained: false);
-            }
+        Task SendAsync(OutboxMessage message) =>
+            PublishAsync(client, message.Topic, message.Payload, isRetained: false);
 
-            await stores.Site.RemoveFromOutboxAsync(last.Id);
+        while (!stopping.IsCancellationRequested && await _outbox.SendSomeAsync(SendAsync))
+        {
+            await _outbox.Deleting;
         }
     }
 
@@ -102,9 +104,9 @@ internal sealed class SitePublisher(
     private async Task PublishAsync(IMqttClient client, string topic, string payload, bool isRetained)
     {
         string full = Topics.Full(settings.Mqtt.TopicPrefix, topic);
-        if (await BrokerConnection.TryPublishAsync(client, full, payload, isRetained, session.Url) is { } reason)
+        if (await BrokerConnection.TryPublishAsync(client, full, payload, isRetained, session.Broker) is { } reason)
         {
-            health.Warn("mqtt messages of the cluster", $"the broker refuses a message to {full}: {reason}");
+            _messageHealth.Warn(new MessageRefused(full, reason));
         }
     }
 }

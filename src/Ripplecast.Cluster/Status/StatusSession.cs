@@ -9,12 +9,11 @@ namespace Ripplecast.Cluster.Status;
 /// The MQTT session that holds the cluster's only will. All nodes use the same client id for it, so any node's
 /// connection ends the previous one and cancels its delayed will.
 /// </summary>
-internal sealed class StatusSession(ServiceSettings settings, PostgresStores stores)
+internal sealed class StatusSession(ServiceSettings settings, PostgresStores stores, TimeProvider time)
 {
-    /// <summary>The other nodes take about 20 s to replace a node that has died, and longer under load.</summary>
-    public const uint WillDelayS = 60;
+    public uint WillDelayS => (uint)settings.Cluster!.Timeouts.WillDelayS;
 
-    public Uri Url => settings.Mqtt.Url!;
+    public BrokerEndpoint Broker => new(settings.Mqtt.Url!, time);
 
     public bool CanDelayWill => !settings.Mqtt.UsesVersion3;
 
@@ -22,11 +21,11 @@ internal sealed class StatusSession(ServiceSettings settings, PostgresStores sto
     {
         var mqtt = settings.Mqtt;
         string clientId = $"{BrokerConnection.ClientId(mqtt, stores.Site.InstanceId)}-status";
-        var options = BrokerConnection.Options(mqtt, Url).WithClientId(clientId);
+        var options = BrokerConnection.Options(mqtt, Broker.Url).WithClientId(clientId);
         return BrokerConnection.ConnectAsync(
             client,
             BrokerConnection.WithStatusWill(options, mqtt, WillDelayS).Build(),
-            Url,
+            Broker,
             cancellation
         );
     }
@@ -44,6 +43,6 @@ internal sealed class StatusSession(ServiceSettings settings, PostgresStores sto
                     SessionExpiryInterval = 2 * WillDelayS,
                 }
                 : new MqttClientDisconnectOptions();
-        return BrokerConnection.DisconnectAsync(client, options);
+        return BrokerConnection.DisconnectAsync(client, options, Broker);
     }
 }

@@ -1,4 +1,5 @@
 using Ripplecast.Service;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 

@@ -1,6 +1,9 @@
+using System.Collections.Concurrent;
 using System.Data.Common;
+using NodaTime;
 using Npgsql;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
@@ -8,7 +11,7 @@ namespace Ripplecast.Cluster.Storage;
 /// <summary>
 /// The cluster's database. Every failure is a <see cref="StorageException"/>, except a value that a column cannot hold.
 /// </summary>
-internal sealed class Postgres : IDisposable
+internal sealed class Postgres : ISqlDatabase, IDisposable
 {
     /// <summary>The timeout for statements that read a whole fleet.</summary>
     public const int LongTimeoutS = 3600;
@@ -23,6 +26,9 @@ internal sealed class Postgres : IDisposable
     /// Every statement looks rows up by a key. Planning it again, or from outdated table sizes, would only cost time.
     /// </summary>
     private const string Tuning = "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET jit = off";
+
+    /// <summary>Each statement's text with PostgreSQL's parameters. There are only as many as the source has.</summary>
+    private static readonly ConcurrentDictionary<string, string> _texts = new();
 
     private Postgres(NpgsqlConnectionStringBuilder settings)
     {
@@ -50,27 +56,28 @@ internal sealed class Postgres : IDisposable
     /// <exception cref="InputException">
     /// PostgreSQL cannot be reached, refuses the login, or holds a newer format.
     /// </exception>
-    public static async Task<Postgres> OpenAsync(ClusterSettings cluster, TimeSpan timeout = default)
+    public static async Task<Postgres> OpenAsync(ClusterSettings cluster, TimeProvider time, TimeSpan timeout = default)
     {
         var postgres = new Postgres(Parse(cluster.Postgres));
-        for (long started = TimeProvider.System.GetTimestamp(); ; await Clocks.TryDelayAsync(1, CancellationToken.None))
+        var policy = RetryPolicy.Storage with
         {
-            try
-            {
-                await PostgresSchema.MigrateAsync(postgres.Source, PostgresSchema.Steps);
-                return postgres;
-            }
-            catch (NpgsqlException error)
-                when (error.IsTransient && TimeProvider.System.GetElapsedTime(started) < timeout)
-            {
-                // PostgreSQL may be starting at the same time as this node.
-            }
-            catch (Exception error)
-                when (error is NpgsqlException or InputException or System.Net.Sockets.SocketException)
-            {
-                postgres.Dispose();
-                throw new InputException($"cannot use PostgreSQL: {error.Message}", error);
-            }
+            IsTransient = error => error is NpgsqlException { IsTransient: true },
+            GivesUpAfter = timeout,
+        };
+        async Task<Postgres> MigrateAsync()
+        {
+            await PostgresSchema.MigrateAsync(postgres.Source, PostgresSchema.Steps);
+            return postgres;
+        }
+
+        try
+        {
+            return await policy.RunAsync(MigrateAsync, report: _ => { }, time, CancellationToken.None);
+        }
+        catch (Exception error) when (error is NpgsqlException or InputException or System.Net.Sockets.SocketException)
+        {
+            postgres.Dispose();
+            throw new InputException($"cannot use PostgreSQL: {error.Message}", error);
         }
     }
 
@@ -94,11 +101,8 @@ internal sealed class Postgres : IDisposable
     public Task<List<T>> QueryAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
         TransactAsync([new Statement(text, values)], read, isWrite: false);
 
-    public async Task<T?> FirstAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
-        (await QueryAsync(read, text, values)).FirstOrDefault();
-
-    public Task ExecuteAsync(string text, params object?[] values) =>
-        TransactAsync([new Statement(text, values)], _ => true);
+    public Task<List<T>> WriteAsync<T>(IReadOnlyList<Statement> statements, Func<DbDataReader, T> read) =>
+        TransactAsync(statements, read);
 
     /// <summary>Runs statements as one transaction in one round trip, and returns the rows of the last.</summary>
     public async Task<List<T>> TransactAsync<T>(
@@ -128,7 +132,11 @@ internal sealed class Postgres : IDisposable
         {
             await using var connection = await Source.OpenConnectionAsync();
             await using var batch = new NpgsqlBatch(connection) { Timeout = timeoutS ?? connection.CommandTimeout };
-            statements.Select(statement => statement.ToCommand()).ToList().ForEach(batch.BatchCommands.Add);
+            foreach (var statement in statements)
+            {
+                batch.BatchCommands.Add(ToCommand(statement));
+            }
+
             isSent = true;
             await using var reader = await batch.ExecuteReaderAsync();
             do
@@ -155,7 +163,7 @@ internal sealed class Postgres : IDisposable
     /// Ends the transactions of a node that was paused or cut off. Its locks would block the nodes that take over.
     /// </summary>
     public Task EndAbandonedWritesAsync(TimeSpan after) =>
-        ExecuteAsync(
+        this.ExecuteAsync(
             """
             SELECT pg_terminate_backend(pid) FROM pg_stat_activity
             WHERE datname = current_database() AND usename = current_user AND application_name = $1
@@ -170,6 +178,20 @@ internal sealed class Postgres : IDisposable
     {
         Source.Dispose();
         Membership.Dispose();
+    }
+
+    /// <summary>SQLite numbers its parameters as ?1, and PostgreSQL as $1.</summary>
+    private static NpgsqlBatchCommand ToCommand(Statement statement)
+    {
+        string text = statement is InsertRows insert ? insert.ArrayText : statement.Text;
+        var command = new NpgsqlBatchCommand(_texts.GetOrAdd(text, sqlite => sqlite.Replace('?', '$')));
+        foreach (object? value in statement.Values)
+        {
+            object? bound = value is Instant time ? time.ToUnixTimeMilliseconds() : value;
+            command.Parameters.Add(new NpgsqlParameter { Value = bound ?? DBNull.Value });
+        }
+
+        return command;
     }
 
     private static NpgsqlConnectionStringBuilder Parse(Secret? secret)

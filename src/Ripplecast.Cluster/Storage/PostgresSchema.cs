@@ -11,7 +11,8 @@ internal static class PostgresSchema
     public const long MigrationLock = 0x52706C63_00000001,
         RevisionLock = 0x52706C63_00000002;
 
-    public static IReadOnlyList<string> Steps { get; } = [Read("1.sql"), Read("2.sql"), Read("3.sql"), Read("4.sql")];
+    public static IReadOnlyList<string> Steps { get; } =
+    [Read("1.sql"), Read("2.sql"), Read("3.sql"), Read("4.sql"), Read("5.sql")];
 
     /// <summary>Applies the missing steps in one transaction. Nodes that start together take turns.</summary>
     /// <exception cref="InputException">The database is newer than these steps.</exception>

@@ -13,26 +13,36 @@ internal sealed class PostgresStores : IDisposable
     private PostgresStores(Postgres postgres, string instanceId)
     {
         Postgres = postgres;
-        _meterList = new SharedMeterList(postgres);
+        var ids = new MeterIds(postgres);
+        _meterList = new SharedMeterList(ids);
         _reads = new SharedReads(postgres);
         _commits = new SharedCommit(postgres);
-        Meters = new PostgresMeterStore(postgres, new MeterIds(postgres), _meterList, _reads, _commits);
-        Site = new PostgresSiteStore(postgres, instanceId);
+        Meters = new PostgresMeterStore(postgres, ids, _meterList, _reads, _commits);
+        Site = new SiteStore(postgres, instanceId);
     }
 
     public Postgres Postgres { get; }
 
     public PostgresMeterStore Meters { get; }
 
-    public PostgresSiteStore Site { get; }
+    public SiteStore Site { get; }
 
     public Stores All => new(Meters, Site, new PostgresImportQueue(Postgres, Meters), this);
 
     /// <inheritdoc cref="Postgres.OpenAsync"/>
-    public static async Task<PostgresStores> OpenAsync(ClusterSettings cluster, TimeSpan timeout = default)
+    public static async Task<PostgresStores> OpenAsync(
+        ClusterSettings cluster,
+        TimeProvider time,
+        TimeSpan timeout = default
+    )
     {
-        var postgres = await Postgres.OpenAsync(cluster, timeout);
-        return new PostgresStores(postgres, (await PostgresSiteStore.SettingAsync(postgres, "instance"))!);
+        var postgres = await Postgres.OpenAsync(cluster, time, timeout);
+        string? instanceId = await postgres.FirstAsync(
+            row => row.GetString(0),
+            SiteStore.SelectSetting,
+            SiteStore.InstanceKey
+        );
+        return new PostgresStores(postgres, instanceId!);
     }
 
     /// <summary>True if a node has reported itself alive recently and has not left since.</summary>

@@ -1,4 +1,5 @@
 using Ripplecast.Metering.Hours;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
@@ -45,13 +46,14 @@ internal sealed class SharedCommit : IDisposable
             var added = (await CommitAsync(group.ConvertAll(job => job.Write)))
                 .CountBy(register => register)
                 .ToDictionary();
-            group.ForEach(job =>
+            foreach (var job in group)
+            {
                 job.Committed.SetResult(
                     job.Write.Readings.Select(one => one.Register)
                         .Distinct()
                         .Sum(register => added.GetValueOrDefault(register))
-                )
-            );
+                );
+            }
         }
         catch (Exception error) when (group.Count > 1 && Postgres.MayBeCausedByOneStatement(error))
         {
@@ -60,30 +62,17 @@ internal sealed class SharedCommit : IDisposable
         }
         catch (Exception error)
         {
-            group.ForEach(job => job.Committed.SetException(error));
+            foreach (var job in group)
+            {
+                job.Committed.SetException(error);
+            }
         }
     }
 
     /// <summary>Returns the register of each reading that was new.</summary>
     private Task<List<long>> CommitAsync(List<MeterWrite> writes)
     {
-        // One statement cannot write a row twice, so only the later of two values for an instant is inserted.
-        var readings = writes
-            .SelectMany(write => write.Readings)
-            .Reverse()
-            .DistinctBy(one => (one.Register, one.Reading.TimeMs))
-            .ToList();
-        var insert = new Statement(
-            """
-            INSERT INTO readings SELECT * FROM unnest($1, $2, $3)
-            ON CONFLICT (register_id, time_ms) DO UPDATE SET value = excluded.value
-            WHERE readings.value <> excluded.value
-            RETURNING register_id
-            """,
-            readings.ConvertAll(one => one.Register),
-            readings.ConvertAll(one => one.Reading.TimeMs),
-            readings.ConvertAll(one => one.Reading.Value)
-        );
+        var insert = MeterStatements.AddReadings(writes.SelectMany(write => write.Readings));
         return _postgres.TransactAsync(
             [Lease.Hold(writes.Select(write => write.Lease)), .. writes.SelectMany(write => write.Statements), insert],
             row => row.GetFieldType(0) == typeof(long) ? row.GetInt64(0) : 0

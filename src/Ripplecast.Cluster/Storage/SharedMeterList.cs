@@ -8,12 +8,12 @@ namespace Ripplecast.Cluster.Storage;
 /// </summary>
 internal sealed class SharedMeterList : IDisposable
 {
-    private readonly Postgres _postgres;
+    private readonly MeterIds _ids;
     private readonly Batcher<TaskCompletionSource<List<StoredMeter>>> _requests;
 
-    public SharedMeterList(Postgres postgres)
+    public SharedMeterList(MeterIds ids)
     {
-        _postgres = postgres;
+        _ids = ids;
         _requests = new(workers: 1, Lease.Groups, AnswerAsync);
     }
 
@@ -30,12 +30,18 @@ internal sealed class SharedMeterList : IDisposable
     {
         try
         {
-            var meters = await _postgres.QueryAsync(Rows.Meter, "SELECT name, topic FROM meters ORDER BY name");
-            requests.ForEach(request => request.SetResult([.. meters]));
+            var meters = await _ids.ReadMetersAsync();
+            foreach (var request in requests)
+            {
+                request.SetResult([.. meters]);
+            }
         }
         catch (Exception error)
         {
-            requests.ForEach(request => request.SetException(error));
+            foreach (var request in requests)
+            {
+                request.SetException(error);
+            }
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
 
@@ -36,9 +37,6 @@ internal sealed class SharedReads : IDisposable
         return rows;
     }
 
-    public async Task<T?> FirstAsync<T>(Func<DbDataReader, T> read, string text, params object?[] values) =>
-        (await QueryAsync(read, text, values)).FirstOrDefault();
-
     public void Dispose() => _queries.Dispose();
 
     private async Task AnswerAsync(List<Query> batch)
@@ -63,7 +61,10 @@ internal sealed class SharedReads : IDisposable
         }
         catch (Exception error)
         {
-            open.ToList().ForEach(query => query.Answered.SetException(error));
+            foreach (var query in open)
+            {
+                query.Answered.SetException(error);
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 using Npgsql;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Cluster.Storage;
@@ -27,7 +29,7 @@ internal static class StoreCopy
     /// </exception>
     public static async Task<Dictionary<string, long>> CopyAsync(Database source, ClusterSettings cluster)
     {
-        using var postgres = await Postgres.OpenAsync(cluster);
+        using var postgres = await Postgres.OpenAsync(cluster, TimeProvider.System);
         if (await PostgresStores.HasNodesAsync(postgres))
         {
             throw new InputException("nodes are running on this PostgreSQL database; stop them first");
@@ -68,11 +70,49 @@ internal static class StoreCopy
             );
         }
 
+        var ofCluster = ReadSettings(target);
         Run(target, $"TRUNCATE {string.Join(", ", tables)}");
         var copied = tables.ToDictionary(table => table, table => Copy(source, target, table, columnsOf[table]));
+        KeepSettings(source, target, ofCluster);
         Run(target, Finish);
         transaction.Commit();
         return copied;
+    }
+
+    private static Dictionary<string, string> ReadSettings(NpgsqlConnection target)
+    {
+        using var command = new NpgsqlCommand("SELECT key, value FROM settings", target);
+        using var rows = command.ExecuteReader();
+        var settings = new Dictionary<string, string>();
+        while (rows.Read())
+        {
+            settings[rows.GetString(0)] = rows.GetString(1);
+        }
+
+        return settings;
+    }
+
+    /// <summary>
+    /// Joins what users have set on the cluster with what they have set on the single service. If both have an entry of
+    /// the same name, the cluster's stays.
+    /// </summary>
+    private static void KeepSettings(Sql source, NpgsqlConnection target, Dictionary<string, string> ofCluster)
+    {
+        const string upsert = "INSERT INTO settings VALUES ($1, $2) ON CONFLICT (key) DO UPDATE SET value = $2";
+        if (ofCluster.GetValueOrDefault(StoredSettings.StoreKey) is { } entries)
+        {
+            var copied = new StoredSettings(source.Setting(StoredSettings.StoreKey));
+            var joined = new StoredSettings(entries).All.Aggregate(copied, (all, own) =>
+                all.With(own.Key, own.Entry.Keys)
+            );
+            Run(target, upsert, StoredSettings.StoreKey, joined.Text ?? entries);
+        }
+
+        if (ofCluster.GetValueOrDefault(SiteAway.StoreKey) is { } away)
+        {
+            var joined = MeterPeriods.Parse(source.Setting(SiteAway.StoreKey)).Union(MeterPeriods.Parse(away));
+            Run(target, upsert, SiteAway.StoreKey, Json.Write(joined));
+        }
     }
 
     /// <summary>
@@ -110,9 +150,14 @@ internal static class StoreCopy
         return (long)importer.Complete();
     }
 
-    private static object? Run(NpgsqlConnection target, string text)
+    private static object? Run(NpgsqlConnection target, string text, params string[] values)
     {
         using var command = new NpgsqlCommand(text, target) { CommandTimeout = Postgres.LongTimeoutS };
+        foreach (string value in values)
+        {
+            command.Parameters.AddWithValue(value);
+        }
+
         return command.ExecuteScalar();
     }
 }

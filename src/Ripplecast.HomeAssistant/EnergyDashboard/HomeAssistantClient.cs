@@ -21,24 +21,32 @@ internal sealed class HomeAssistantClient : IDisposable
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(90);
 
     private readonly ClientWebSocket _socket = new();
+    private readonly TimeProvider _time;
     private int _lastId;
 
-    private HomeAssistantClient() { }
+    private HomeAssistantClient(TimeProvider time) => _time = time;
 
     /// <summary>Returns null if Home Assistant refuses the token.</summary>
     /// <exception cref="InputException">Home Assistant cannot be reached.</exception>
-    public static async Task<HomeAssistantClient?> OpenAsync(HomeAssistantSettings home, CancellationToken cancellation)
+    public static async Task<HomeAssistantClient?> OpenAsync(
+        HomeAssistantSettings home,
+        TimeProvider time,
+        CancellationToken cancellation
+    )
     {
-        var session = new HomeAssistantClient();
+        var session = new HomeAssistantClient(time);
         bool isIn = false;
         try
         {
-            isIn = await WithTimeoutAsync(token => session.LogInAsync(home, token), cancellation);
+            isIn = await session.WithTimeoutAsync(token => session.LogInAsync(home, token), cancellation);
             return isIn ? session : null;
         }
         finally
         {
-            (isIn ? null : session)?.Dispose();
+            if (!isIn)
+            {
+                session.Dispose();
+            }
         }
     }
 
@@ -70,13 +78,10 @@ internal sealed class HomeAssistantClient : IDisposable
 
     public void Dispose() => _socket.Dispose();
 
-    private static async Task<T> WithTimeoutAsync<T>(
-        Func<CancellationToken, Task<T>> work,
-        CancellationToken cancellation
-    )
+    private async Task<T> WithTimeoutAsync<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellation)
     {
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        timeout.CancelAfter(_timeout);
+        using var timer = new CancellationTokenSource(_timeout, _time);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timer.Token);
         try
         {
             return await work(timeout.Token);

@@ -3,26 +3,38 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Storage;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
+
+internal sealed record TokenRefused : Notice
+{
+    public override string Describe() =>
+        "Home Assistant refuses the token. Make a long-lived access token in your profile, under Security.";
+}
+
+internal sealed record EnergyDashboardEmpty : Notice
+{
+    public override string Describe() =>
+        "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. "
+        + "It appears here within five minutes.";
+}
 
 /// <summary>
 /// Copies hours and weather from Home Assistant. Each round opens a new session and asks for the current data, so a
 /// restart of either side needs no special handling.
 /// </summary>
 internal sealed class HomeAssistantSync(
-    MeterSite site,
+    SiteInputs site,
+    MeterCatalogue catalogue,
     IMeters meters,
     ClockMonitor clock,
     Health health,
     RestartRequest restart
 ) : BackgroundService
 {
-    private const string Part = "Home Assistant";
-
     /// <summary>
     /// Home Assistant adds an hour some minutes after its end. A refused token is retried at the same slow pace,
     /// because failed logins can lead to a ban.
@@ -37,6 +49,10 @@ internal sealed class HomeAssistantSync(
         _wholeEvery = Duration.FromDays(1);
 
     private readonly HomeAssistantWeather _weather = new(site);
+    private readonly PartHealth _health = health.For(Part.HomeAssistant);
+    private readonly PartHealth _dashboardHealth = health.For(Part.EnergyDashboard);
+    private readonly PartHealth _weatherHealth = health.For(Part.WeatherService, "Home Assistant");
+    private readonly PartHealth _storageHealth = health.For(Part.StatisticStorage);
     private RecorderStatistics? _recorder;
     private Instant? _wholeAt,
         _weatherAt;
@@ -44,7 +60,10 @@ internal sealed class HomeAssistantSync(
 
     private ServiceSettings Settings => site.Settings;
 
-    private List<MeterSettings> Entries => [.. site.Live.Entries.Meters.Where(entry => entry.Statistics is not null)];
+    private TimeProvider Time => site.Clock.Time;
+
+    private List<(MeterSettings Entry, HomeAssistantSource Source)> Entries =>
+        [.. catalogue.Entries.MetersOf<HomeAssistantSource>()];
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
@@ -53,7 +72,7 @@ internal sealed class HomeAssistantSync(
             return Task.CompletedTask;
         }
 
-        health.Starting(Part);
+        _health.Start();
         return base.StartAsync(cancellationToken);
     }
 
@@ -65,22 +84,20 @@ internal sealed class HomeAssistantSync(
         do
         {
             bool isRefused = false;
-            await health.RetryAsync(Part, async () => isRefused = !await TryRoundAsync(stoppingToken), stoppingToken);
-            if (isRefused)
-            {
-                health.Fail(
-                    Part,
-                    "Home Assistant refuses the token. "
-                        + "Make a long-lived access token in your profile, under Security."
-                );
-            }
-        } while (await signal.WaitAsync(_every, stoppingToken));
+            await RetryPolicy.Connection.KeepTryingAsync(
+                async () => isRefused = !await TryRoundAsync(stoppingToken),
+                _health.Fail,
+                Time,
+                stoppingToken
+            );
+            _health.Fail(isRefused ? new TokenRefused() : null);
+        } while (await signal.WaitAsync(_every, Time, stoppingToken));
     }
 
     /// <summary>Returns false if Home Assistant refuses the token.</summary>
     private async Task<bool> TryRoundAsync(CancellationToken stopping)
     {
-        using var home = await HomeAssistantClient.OpenAsync(Settings.HomeAssistant!, stopping);
+        using var home = await HomeAssistantClient.OpenAsync(Settings.HomeAssistant!, Time, stopping);
         if (home is null)
         {
             return false;
@@ -94,14 +111,7 @@ internal sealed class HomeAssistantSync(
             return true;
         }
 
-        if (Entries.Count == 0)
-        {
-            health.Warn(
-                "Energy dashboard",
-                "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. "
-                    + "It appears here within five minutes."
-            );
-        }
+        _dashboardHealth.Warn(Entries.Count == 0 ? new EnergyDashboardEmpty() : null);
 
         if (site.Clock.Read() is { IsTrusted: true, Now: var now })
         {
@@ -114,7 +124,6 @@ internal sealed class HomeAssistantSync(
 
     private async Task FetchWeatherAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
-        const string part = "weather from Home Assistant";
         try
         {
             // Open-Meteo has priority, because two providers would keep overwriting each other.
@@ -122,39 +131,29 @@ internal sealed class HomeAssistantSync(
             {
                 await _weather.FetchAsync(home, now, stopping);
                 _weatherAt = Settings.Grid.StartOf(now);
-                health.Recover(part);
+                _weatherHealth.Recover();
             }
         }
         catch (Exception error) when (error is CommandRefusedException or InputException or FormatException)
         {
-            health.Warn(part, error.Message);
+            _weatherHealth.Warn(PartHealth.NoticeOf(error));
         }
     }
 
     private async Task FetchHoursAsync(HomeAssistantClient home, Instant now, CancellationToken stopping)
     {
-        var all = Entries.ConvertAll(entry => entry.Statistics!);
+        var all = Entries.ConvertAll(one => one.Source.Statistics);
         _recorder ??= new RecorderStatistics(
             [.. all.SelectMany(meter => meter.Imports.Concat(meter.Exports)).Distinct()],
             StatisticKind.EnergyKwh
         );
         bool isWhole = !(now - _wholeAt < _wholeEvery && now >= _wholeAt);
         _isBehind |= await _recorder.FetchAsync(home, isWhole ? null : now - _recent, now, stopping);
-        var statistics = new StatisticHours(_recorder, all);
-        foreach (var entry in _isBehind ? Entries : [])
+        if (_isBehind)
         {
             // A new row changes the hours of the gap before it.
-            var hours = statistics
-                .Of(entry.Statistics!)
-                .FindAll(hour =>
-                    isWhole || hour.Start >= now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs)
-                );
-            hours = Settings.Grid.PhaseMs == 0 ? hours : Importer.Regrid(hours, Settings.Grid);
-            var meter = new StoredMeter(entry.Feed.Name, entry.Feed.Topic);
-            if (hours.Count > 0)
-            {
-                await health.StoreAsync("hours", () => meters.ImportAsync(meter, hours), stopping);
-            }
+            var from = isWhole ? Clocks.Beginning : now - _recent - Duration.FromMilliseconds(HourBuilder.MemoryMs);
+            await ImportAsync(new StatisticHours(_recorder, all), from, stopping);
         }
 
         if (isWhole)
@@ -164,5 +163,27 @@ internal sealed class HomeAssistantSync(
 
         _isBehind = false;
         _wholeAt = isWhole ? now : _wholeAt;
+    }
+
+    private async Task ImportAsync(StatisticHours statistics, Instant from, CancellationToken stopping)
+    {
+        foreach (var (entry, source) in Entries)
+        {
+            var hours = statistics.Of(source.Statistics).FindAll(hour => hour.Start >= from);
+            if (Settings.Grid.PhaseMs != 0)
+            {
+                hours = Importer.Regrid(hours, Settings.Grid);
+            }
+
+            if (hours.Count > 0 && catalogue.Find(entry.Name) is { } meter)
+            {
+                await RetryPolicy.Storage.RunAsync(
+                    () => meters.ImportAsync(meter.Identity, hours),
+                    _storageHealth,
+                    Time,
+                    stopping
+                );
+            }
+        }
     }
 }

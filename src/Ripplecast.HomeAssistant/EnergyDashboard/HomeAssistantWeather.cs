@@ -12,7 +12,7 @@ namespace Ripplecast.HomeAssistant.EnergyDashboard;
 /// Reads the weather from Home Assistant. A weather entity gives the present and the hours ahead, and an outdoor
 /// sensor's statistics give the past. The sunshine is derived from the cloud cover.
 /// </summary>
-internal sealed class HomeAssistantWeather(MeterSite site)
+internal sealed class HomeAssistantWeather(SiteInputs site)
 {
     private const int HasHourlyForecast = 2;
 

@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
 /// <summary>Reads another program's JSON, in which any member may be missing, null or of another type.</summary>
-internal static class LooseJson
+public static class LooseJson
 {
     public static JsonElement Member(this JsonElement json, string name) =>
         json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out var member) ? member : default;

@@ -44,7 +44,11 @@ internal sealed class RecorderStatistics(IReadOnlyList<string> statistics, Stati
         var fetched = new Dictionary<string, List<Reading>>();
         foreach (string[] some in statistics.Chunk(StatisticsAtOnce))
         {
-            Array.ForEach(some, id => fetched[id] = []);
+            foreach (var id in some)
+            {
+                fetched[id] = [];
+            }
+
             int emptyPages = 0;
             for (var end = now; emptyPages < MostEmptyPages && !(end <= from); end -= _page)
             {

@@ -3,21 +3,17 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Metering.Feeds;
 
 /// <summary>An MQTT message as it arrived. The arrival time is only passed on, so it may use any clock.</summary>
-internal readonly record struct FeedMessage(
-    string Topic,
-    ReadOnlyMemory<byte> Payload,
-    bool IsRetained,
-    long ArrivalMs
-);
+public readonly record struct FeedMessage(string Topic, ReadOnlyMemory<byte> Payload, bool IsRetained, long ArrivalMs);
 
 /// <summary>A reading as its message gave it.</summary>
 /// <param name="Register">The register that it belongs to.</param>
 /// <param name="Reading">The reading, in the mapping's units.</param>
 /// <param name="IsStamped">Whether its time is the device's own; otherwise it is the message's arrival.</param>
-internal readonly record struct FeedReading(Register Register, Reading Reading, bool IsStamped);
+public readonly record struct FeedReading(Register Register, Reading Reading, bool IsStamped);
 
 /// <summary>What one message says about one meter.</summary>
-internal sealed record FeedResult(string Meter, long ArrivalMs)
+/// <param name="Address">The levels of the topic that stand at the feed's wildcards, with '/' between them.</param>
+public sealed record FeedResult(string Address, long ArrivalMs)
 {
     public List<FeedReading> Readings { get; init; } = [];
 
@@ -27,25 +23,20 @@ internal sealed record FeedResult(string Meter, long ArrivalMs)
     public string? UnitSymbol { get; init; }
 }
 
-/// <summary>One entry of the configuration: a meter, or with wildcards in its topic a fleet of them.</summary>
-internal sealed class Feed
+/// <summary>Reads the messages of one device, or with wildcards in its topic those of many alike.</summary>
+public sealed class Feed
 {
     private const int LongestUnitSymbol = 16;
 
     private readonly List<(TopicFilter Filter, TopicRule Rule)> _routes;
     private readonly TopicFilter? _unitFilter;
-    private readonly int _nameLevels;
+    private readonly int _addressLevels;
 
-    /// <param name="name">
-    /// The meter's name. For a fleet it is the prefix of its meters' names, and may be empty.
-    /// </param>
-    /// <param name="mapping">How its messages are read.</param>
-    public Feed(string name, string topic, FeedMapping mapping)
+    public Feed(string topic, FeedMapping mapping)
     {
-        Name = name;
         Topic = topic;
         Mapping = mapping;
-        _nameLevels = new TopicFilter(topic).Wildcards;
+        _addressLevels = new TopicFilter(topic).Wildcards;
         _unitFilter = mapping.UnitTopic is { } below ? new TopicFilter(topic + below) : null;
         _routes =
         [
@@ -55,16 +46,9 @@ internal sealed class Feed
         ];
     }
 
-    public string Name { get; }
-
     public string Topic { get; }
 
     public FeedMapping Mapping { get; }
-
-    public bool IsFleet => _nameLevels > 0;
-
-    /// <summary>How many meters a fleet may grow to.</summary>
-    public int MostMeters { get; init; } = 1;
 
     /// <summary>
     /// The topics to subscribe to. The unit's topic comes first, so that a retained unit is known before any value.
@@ -94,7 +78,7 @@ internal sealed class Feed
         if (_unitFilter?.Match(levels) is { } names)
         {
             string? symbol = Payload.Parse(message.Payload.Span, out _)?.Text;
-            return new FeedResult(MeterName(names), message.ArrivalMs)
+            return new FeedResult(AddressOf(names), message.ArrivalMs)
             {
                 UnitSymbol = symbol?.Length <= LongestUnitSymbol ? symbol : null,
             };
@@ -109,7 +93,7 @@ internal sealed class Feed
                 continue;
             }
 
-            result ??= new FeedResult(MeterName(captures), message.ArrivalMs);
+            result ??= new FeedResult(AddressOf(captures), message.ArrivalMs);
             var why = Skip.Malformed;
             payload ??= Payload.Parse(message.Payload.Span, out why);
             if (payload is null)
@@ -118,14 +102,13 @@ internal sealed class Feed
                 break;
             }
 
-            Collect(rule, payload, message, string.Join('/', captures.Skip(_nameLevels).Prepend(rule.Part)), result);
+            Collect(rule, payload, message, string.Join('/', captures.Skip(_addressLevels).Prepend(rule.Part)), result);
         }
 
         return result;
     }
 
-    private string MeterName(List<string> captures) =>
-        IsFleet ? Names.From(captures.Take(_nameLevels).Prepend(Name)) : Name;
+    private string AddressOf(List<string> captures) => string.Join('/', captures.Take(_addressLevels));
 
     private void Collect(TopicRule rule, Payload payload, FeedMessage message, string part, FeedResult result)
     {

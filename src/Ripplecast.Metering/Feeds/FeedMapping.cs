@@ -9,7 +9,7 @@ namespace Ripplecast.Metering.Feeds;
 /// <param name="Part">Values of different parts are added up. Values of the same part belong to one register.</param>
 /// <param name="Sums">For each quantity, the paths to try. The first one that is present is used.</param>
 /// <param name="TimePath">Where the message says when it was measured; null to take its arrival.</param>
-internal sealed record TopicRule(
+public sealed record TopicRule(
     string Topic,
     string Part,
     IReadOnlyList<(Quantity Quantity, List<ValueSum> Places)> Sums,
@@ -50,7 +50,7 @@ internal sealed record TopicRule(
 }
 
 /// <summary>How a kind of meter's messages become readings.</summary>
-internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
+public sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
 {
     public Unit PowerUnit { get; init; } = Unit.W;
 
@@ -117,6 +117,10 @@ internal sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
         Scale
         * Rules.Select(rule => (rule.EnergyUnit ?? EnergyUnit).Kilo).Distinct().Sum()
         * (Correction(Quantity.ImportKwh, unitSymbol) is > 0 and var correction ? correction : 1);
+
+    /// <summary>A number that changes whenever the configuration changes the unit or the scale of power.</summary>
+    public double PowerScale =>
+        Scale * (UnitTopic is null ? Rules.Select(rule => (rule.PowerUnit ?? PowerUnit).Kilo).Distinct().Sum() : 1);
 
     /// <summary>
     /// The values that a rule finds in a payload, in kW and kWh. A value that is not a number gives NaN.

@@ -10,7 +10,7 @@ namespace Ripplecast.Metering.Feeds;
 /// <param name="Topic">Its topic.</param>
 /// <param name="Unit">Its unit, if it names one.</param>
 /// <param name="Latest">The last value of each quantity, in kW and kWh.</param>
-internal sealed record FoundMeter(
+public sealed record FoundMeter(
     string Name,
     Preset Preset,
     string Topic,
@@ -34,7 +34,7 @@ internal sealed record FoundMeter(
 }
 
 /// <summary>Recognises meters among all the messages on a broker.</summary>
-internal sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
+public sealed class MeterDiscovery(IReadOnlyCollection<Preset> presets)
 {
     private const int MostKept = 20_000;
 

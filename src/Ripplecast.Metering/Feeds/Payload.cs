@@ -9,7 +9,7 @@ namespace Ripplecast.Metering.Feeds;
 /// <summary>
 /// An MQTT message's content as a tree of values: JSON, a bare number or word, or a P1 telegram's lines by OBIS code.
 /// </summary>
-internal sealed partial class Payload
+public sealed partial class Payload
 {
     public const int MostBytes = 65_536;
     public const int MostDepth = 32;

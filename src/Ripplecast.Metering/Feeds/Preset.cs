@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace Ripplecast.Metering.Feeds;
 
 /// <summary>A message that a device sends, and the values that must be read from it.</summary>
-internal sealed record PresetSample(string Topic, string Payload, double? PowerW, double? ImportKwh, double? ExportKwh);
+public sealed record PresetSample(string Topic, string Payload, double? PowerW, double? ImportKwh, double? ExportKwh);
 
 /// <summary>A kind of meter.</summary>
 /// <param name="Name">What the configuration calls it.</param>
@@ -11,7 +11,7 @@ internal sealed record PresetSample(string Topic, string Payload, double? PowerW
 /// <param name="Patterns">The usual forms of its topic, for `discover`. "*" matches any text.</param>
 /// <param name="ExampleTopic">The meter's topic in the samples.</param>
 /// <param name="Samples">Sample messages with their expected readings.</param>
-internal sealed record Preset(
+public sealed record Preset(
     string Name,
     FeedMapping Mapping,
     IReadOnlyList<string> Patterns,

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Feeds;
 
 /// <summary>An MQTT filter whose "+" levels are captured.</summary>
-internal sealed class TopicFilter(string text)
+public sealed class TopicFilter(string text)
 {
     private readonly string[] _levels = text.Split('/');
 
@@ -14,6 +14,16 @@ internal sealed class TopicFilter(string text)
         text.Any(char.IsControl) || text.Split('/').Any(level => level != "+" && level.AsSpan().ContainsAny('+', '#'))
             ? throw new FormatException($"in the topic '{text}', '+' must be a whole level, and '#' cannot be used")
             : text;
+
+    /// <summary>The topic whose wildcards hold the levels of an address, which has '/' between them.</summary>
+    public string Fill(string address)
+    {
+        var captures = new Queue<string>(address.Split('/'));
+        return string.Join(
+            '/',
+            _levels.Select(level => level == "+" && captures.TryDequeue(out string? own) ? own : level)
+        );
+    }
 
     /// <summary>The levels that stand at the wildcards; null if the topic does not match.</summary>
     public List<string>? Match(string[] levels)

@@ -3,7 +3,7 @@ namespace Ripplecast.Metering.Feeds;
 /// <summary>
 /// Paths that are added and subtracted, such as "data.P - data.PO?". One that ends in "?" may be absent.
 /// </summary>
-internal sealed class ValueSum
+public sealed class ValueSum
 {
     private readonly List<(int Sign, string Path, bool IsOptional)> _terms = [];
 

@@ -106,7 +106,10 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
                 return OneOf(Candidates(entries), entry => Inner(entry.Open, entry.Length), describe);
             }
 
-            entries.ToList().ForEach(entry => CountBytes(entry.Length));
+            foreach (var entry in entries)
+            {
+                CountBytes(entry.Length);
+            }
         }
 
         return read(new FileContent(stream, options));

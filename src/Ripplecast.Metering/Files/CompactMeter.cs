@@ -5,7 +5,7 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Metering.Files;
 
 /// <summary>One meter's hours in a tenth of the memory of its <see cref="MeterRecord"/>.</summary>
-internal sealed class CompactMeter
+public sealed class CompactMeter
 {
     private readonly Instant _first;
     private readonly CompactHour[] _hours;

@@ -109,7 +109,11 @@ internal static class CounterCrossCheck
             .Range(0, series.Readings.Count)
             .Where(row => double.IsNaN(series.Readings[row].Value) && Rise(counter, row + later) == 0)
             .ToList();
-        rows.ForEach(row => series.Readings[row] = new Reading(series.Readings[row].TimeMs, 0));
+        foreach (var row in rows)
+        {
+            series.Readings[row] = new Reading(series.Readings[row].TimeMs, 0);
+        }
+
         if (rows.Count > 0)
         {
             evidence.Note($"{rows.Count} empty cells are zero, since the counter did not move.", Ground.Proved);

@@ -26,7 +26,11 @@ internal sealed class MeterBuilder(
         var energies = new SeriesEnergies(options);
         var (import, export) = new SeriesChoice(options, evidence, energies).Of(all);
         List<RawSeries> chosen = [.. import, .. export];
-        chosen.ForEach(series => CounterCrossCheck.Apply(series, all, options, evidence));
+        foreach (var series in chosen)
+        {
+            CounterCrossCheck.Apply(series, all, options, evidence);
+        }
+
         var builder = new SeriesHours(
             import,
             export,
@@ -35,7 +39,10 @@ internal sealed class MeterBuilder(
             skips,
             all.Find(series => series.Role == Role.Quality)
         );
-        chosen.ForEach(ReportLosses);
+        foreach (var series in chosen)
+        {
+            ReportLosses(series);
+        }
 
         // The series of one kind of row share its rows.
         foreach (var sameRows in chosen.GroupBy(series => series.Category))
@@ -93,10 +100,17 @@ internal sealed class MeterBuilder(
     /// <summary>Reports the values that a series has lost, and checks that it is plausible.</summary>
     private void ReportLosses(RawSeries series)
     {
-        series.Warnings.ForEach(evidence.Warn);
-        foreach (var (reason, count) in counted.Add(series.SkippedRows) ? series.SkippedRows.Counts : [])
+        foreach (var warning in series.Warnings)
         {
-            skips.Add(reason, count);
+            evidence.Warn(warning);
+        }
+
+        if (counted.Add(series.SkippedRows))
+        {
+            foreach (var (reason, count) in series.SkippedRows.Counts)
+            {
+                skips.Add(reason, count);
+            }
         }
 
         _plausibility.CheckSeries(series);
@@ -119,7 +133,11 @@ internal sealed class MeterBuilder(
                     ? HourWeather.IsTemperature(reading.Value)
                     : HourWeather.IsIrradiance(reading.Value)
             );
-        series.Warnings.ForEach(evidence.Warn);
+        foreach (var warning in series.Warnings)
+        {
+            evidence.Warn(warning);
+        }
+
         if (readings[false].ToList() is [var first, ..] odd)
         {
             evidence.Warn(

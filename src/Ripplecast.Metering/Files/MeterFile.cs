@@ -8,7 +8,7 @@ namespace Ripplecast.Metering.Files;
 /// <param name="Meters">The meters in the file. Most files have one.</param>
 /// <param name="Evidence">What was worked out, and what is in doubt.</param>
 /// <param name="Skips">What was left out.</param>
-internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evidence, SkipCounts Skips)
+public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evidence, SkipCounts Skips)
 {
     private const int MostMetersWarnedOf = 10;
 
@@ -102,7 +102,11 @@ internal sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evi
             .ToList();
         if (empty.Count > 0)
         {
-            empty.ForEach(name => meters.Remove(name));
+            foreach (var name in empty)
+            {
+                meters.Remove(name);
+            }
+
             evidence.Warn($"Meters with fewer than two readings are left out: {Table.Quoted(empty)}.");
         }
 

@@ -11,7 +11,7 @@ namespace Ripplecast.Metering.Files;
 /// <param name="First">When the first interval with a value begins.</param>
 /// <param name="TemperaturesC">The temperature of each hour. It may extend beyond the load.</param>
 /// <param name="RelayShares">The share of each hour that each relay was on.</param>
-internal sealed record MeterRecord(
+public sealed record MeterRecord(
     string Name,
     HourGrid Grid,
     IReadOnlyList<MeterHour> Hours,

@@ -10,7 +10,7 @@ namespace Ripplecast.Metering.Files;
 /// </summary>
 /// <param name="Meters">The meters, sorted by name.</param>
 /// <param name="Warnings">What is in doubt.</param>
-internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOnlyList<string> Warnings)
+public sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOnlyList<string> Warnings)
 {
     /// <summary>A part of this size takes about 100 MB while it is read.</summary>
     private const long UsualPartBytes = 12 << 20;
@@ -64,7 +64,10 @@ internal sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOn
         }
         finally
         {
-            spools.ForEach(spool => spool.Dispose());
+            foreach (var spool in spools)
+            {
+                spool.Dispose();
+            }
         }
     }
 

@@ -212,7 +212,11 @@ internal sealed class RawSeries(string column, string category = "")
             {
                 // One of the two local times does not exist. If that row has energy too, the energy is kept.
                 var (skippedRow, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
-                SkippedHourRows.AddRange(skippedRow.Value is 0 or double.NaN ? [] : [skippedRow]);
+                if (skippedRow.Value is not (0 or double.NaN))
+                {
+                    SkippedHourRows.Add(skippedRow);
+                }
+
                 Readings[^1] = real;
                 kept = skipped.Contains(row) ? kept : row;
             }

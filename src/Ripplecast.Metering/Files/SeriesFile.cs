@@ -9,7 +9,7 @@ namespace Ripplecast.Metering.Files;
 /// <param name="T">Each point's time: the 't' column, or steps counted from 1.</param>
 /// <param name="Values">NaN marks a gap.</param>
 /// <param name="Regressors">The other columns of numbers.</param>
-internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary<string, double[]> Regressors)
+public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary<string, double[]> Regressors)
 {
     private const int MostPoints = 20_000_000;
 
@@ -160,7 +160,11 @@ internal sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictiona
             var stamp = times?.Read(row);
             if (!double.IsNaN(time) && (times is null || stamp is not null) && !row[0].Says(Concept.Total))
             {
-                stamps.AddRange(stamp is null ? [] : [stamp.Value]);
+                if (stamp is not null)
+                {
+                    stamps.Add(stamp.Value);
+                }
+
                 rows.Add((time, [.. others.Prepend(value).Select(column => table.NumberAt(row, column))]));
             }
             else

@@ -45,7 +45,11 @@ internal sealed class SeriesMeaning
         var (spacingMs, evenShare) = Spacing.Of(Rows);
         UsualMs = options.IntervalMs ?? chosen[0].IntervalMs ?? (spacingMs > 0 ? spacingMs : HourGrid.HourMs);
         (Kind, var ground) = options.Kind is { } told ? (told, Ground.Told) : FindKind(chosen, evenShare);
-        chosen.ForEach(series => _units[series] = FindUnit(series));
+        foreach (var series in chosen)
+        {
+            _units[series] = FindUnit(series);
+        }
+
         NoteSum("Import", import);
         NoteSum("Export", export);
         if (Kind != ValueKind.Interval)

@@ -20,6 +20,9 @@ internal sealed class SkippedRows
     public void Add(Skip reason, int line)
     {
         Counts[reason] = Counts.GetValueOrDefault(reason) + 1;
-        Lines.AddRange(Lines.Count < NamedLines ? [line] : []);
+        if (Lines.Count < NamedLines)
+        {
+            Lines.Add(line);
+        }
     }
 }

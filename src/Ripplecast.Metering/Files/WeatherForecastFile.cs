@@ -6,7 +6,7 @@ using Ripplecast.Metering.Tables;
 namespace Ripplecast.Metering.Files;
 
 /// <summary>Reads past weather forecasts: a table of 'issued', 'time', and 'temperature' or 'irradiance'.</summary>
-internal static class WeatherForecastFile
+public static class WeatherForecastFile
 {
     /// <exception cref="InputException">A column is missing, or a cell cannot be read.</exception>
     public static WeatherForecastArchive Read(string path, DateTimeZone zone, HourGrid grid) =>

@@ -247,7 +247,12 @@ internal sealed class SeriesCollector
     /// <summary>Records the totals, which are used only if the file has exactly one row of sums.</summary>
     private void NoteTotals(Row row, List<Column> values, RawSeries[] series)
     {
-        foreach (var (column, one) in row.Cells.Any(cell => cell.Says(Concept.Total)) ? values.Zip(series) : [])
+        if (!row.Cells.Any(cell => cell.Says(Concept.Total)))
+        {
+            return;
+        }
+
+        foreach (var (column, one) in values.Zip(series))
         {
             one.StatedTotal = one.StatedTotal is null
                 ? NumberText.Parse(row[column.Index], _table.DecimalMark)

@@ -44,7 +44,10 @@ internal sealed class TableFormat : IMeterFormat
             is [var above]
         )
         {
-            all.ForEach(series => series.UnitText = series.UnitText.IsGiven ? series.UnitText : above);
+            foreach (var series in all)
+            {
+                series.UnitText = series.UnitText.IsGiven ? series.UnitText : above;
+            }
         }
 
         return found

@@ -2,7 +2,7 @@ namespace Ripplecast.Metering.Hours;
 
 /// <summary>The problems that the readings of an hour reveal about their meter.</summary>
 [Flags]
-internal enum Findings
+public enum Findings
 {
     None = 0,
     Coarse = 1,
@@ -17,7 +17,7 @@ internal enum Findings
     Misconfigured = Disagreement | ReversedPower | UnitMismatch,
 }
 
-internal static class FindingTexts
+public static class FindingTexts
 {
     private static readonly (Findings Finding, string Text)[] _texts =
     [
@@ -46,6 +46,9 @@ internal static class FindingTexts
         (Findings.OutOfRange, "The load is far from all that this meter has drawn, as if its unit had changed."),
     ];
 
-    public static IEnumerable<string> Texts(this Findings findings) =>
-        _texts.Where(known => findings.HasFlag(known.Finding)).Select(known => known.Text);
+    /// <summary>Lists the findings one by one.</summary>
+    public static IEnumerable<Findings> Each(this Findings findings) =>
+        _texts.Select(known => known.Finding).Where(finding => findings.HasFlag(finding));
+
+    public static string Text(this Findings finding) => Array.Find(_texts, known => known.Finding == finding).Text;
 }

@@ -7,7 +7,7 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>Turns a meter's counters, power and interval values into hours. Both feeds and files use it.</summary>
 /// <param name="grid">Where hours begin.</param>
 /// <param name="onSkip">Called for each reading that is left out, with its time.</param>
-internal sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = null)
+public sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = null)
 {
     /// <summary>The energy of a longer interval is kept, but its hours are only estimated.</summary>
     public const long ShortGapMs = 90 * 60_000;

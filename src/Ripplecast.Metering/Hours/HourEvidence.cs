@@ -3,7 +3,7 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>
 /// Which half minutes of an hour are covered, a bit each, since parts may cover the same time or take turns.
 /// </summary>
-internal readonly record struct Coverage(UInt128 Slices)
+public readonly record struct Coverage(UInt128 Slices)
 {
     private const long SliceMs = 30_000;
 

@@ -2,10 +2,10 @@ namespace Ripplecast.Metering.Hours;
 
 /// <summary>An hour on record.</summary>
 /// <param name="IsImported">True if it came from a file, and false if it came from the meter's feed.</param>
-internal readonly record struct RecordedHour(MeterHour Hour, bool IsImported);
+public readonly record struct RecordedHour(MeterHour Hour, bool IsImported);
 
 /// <summary>Decides whether a new hour replaces a stored one. An hour is replaced only by a better one.</summary>
-internal static class HourPrecedence
+public static class HourPrecedence
 {
     /// <summary>The relative error from writing an hour as text and reading it again.</summary>
     private const double Rounding = 1e-7;

@@ -6,10 +6,10 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>What a fleet's meters add up to in one hour.</summary>
 /// <param name="Hour">The sum of the meters that cover the whole hour, with the worst of their qualities.</param>
 /// <param name="Meters">The number of those meters.</param>
-internal readonly record struct FleetHour(MeterHour Hour, int Meters);
+public readonly record struct FleetHour(MeterHour Hour, int Meters);
 
 /// <summary>Adds up the hours of several meters.</summary>
-internal static class HourSum
+public static class HourSum
 {
     /// <summary>A fleet's meter that has had no hour for this long has left it.</summary>
     public static readonly Duration FleetMemory = Duration.FromHours(24);

@@ -4,7 +4,7 @@ namespace Ripplecast.Metering.Hours;
 /// Decides which hours a model learns. Usually these are the measured hours. A meter with hardly any, such as one that
 /// counts whole kWh, learns its estimated hours too.
 /// </summary>
-internal struct LearnableHours
+public struct LearnableHours
 {
     private const double LeastMeasuredShare = 0.25;
 

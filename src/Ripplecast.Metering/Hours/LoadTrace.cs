@@ -5,7 +5,7 @@ using Ripplecast.Metering.Hours.Power;
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>A meter's net load minute by minute. The steps that relays cause are searched for in it.</summary>
-internal sealed class LoadTrace
+public sealed class LoadTrace
 {
     public const long MinuteMs = 60_000;
 

@@ -5,7 +5,7 @@ using Ripplecast.Forecasting.Calendars;
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>How well an hour is known. The numbers are stored, and must not change.</summary>
-internal enum HourQuality
+public enum HourQuality
 {
     Measured = 0,
 
@@ -16,7 +16,7 @@ internal enum HourQuality
     Partial = 2,
 }
 
-internal static class MeterHours
+public static class MeterHours
 {
     /// <summary>Learns the quarter-hour pattern from hours, which must be sorted oldest first.</summary>
     public static QuarterPattern Pattern(this IEnumerable<MeterHour> hours, SiteCalendar calendar)
@@ -37,7 +37,7 @@ internal static class MeterHours
 }
 
 /// <summary>One hour's energy.</summary>
-internal readonly record struct MeterHour(Instant Start, double ImportKwh, double ExportKwh, HourQuality Quality)
+public readonly record struct MeterHour(Instant Start, double ImportKwh, double ExportKwh, HourQuality Quality)
 {
     /// <summary>The quarter hours; null unless the hour is measured by frequent enough readings.</summary>
     public QuarterOffsets? Quarters { get; init; }
@@ -50,7 +50,7 @@ internal readonly record struct MeterHour(Instant Start, double ImportKwh, doubl
 }
 
 /// <summary>Where hours begin: on the whole hour of UTC, or some minutes after it in a zone such as India's.</summary>
-internal readonly record struct HourGrid(long PhaseMs)
+public readonly record struct HourGrid(long PhaseMs)
 {
     public const long HourMs = 3_600_000;
 

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>Statistics of a meter's measured hours. A flow is an hour's import plus its export.</summary>
-internal readonly record struct MeterStatistics(int Hours, double LeastFlowKw, double PeakFlowKw, double PeakExportKw)
+public readonly record struct MeterStatistics(int Hours, double LeastFlowKw, double PeakFlowKw, double PeakExportKw)
 {
     /// <summary>How many of the latest measured hours count: eight weeks.</summary>
     public const int RememberedHours = 8 * 168;

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>What a meter reports. The numbers are stored, and must not change.</summary>
-internal enum Quantity
+public enum Quantity
 {
     PowerKw = 0,
     ImportKwh = 1,
@@ -9,10 +9,10 @@ internal enum Quantity
 }
 
 /// <summary>One stream of a meter's values. Parts of one quantity, such as tariffs or phases, are added up.</summary>
-internal readonly record struct Register(Quantity Quantity, string Part = "");
+public readonly record struct Register(Quantity Quantity, string Part = "");
 
 /// <summary>A register's value at an instant, in Unix milliseconds.</summary>
-internal readonly record struct Reading(long TimeMs, double Value)
+public readonly record struct Reading(long TimeMs, double Value)
 {
     /// <summary>A device without a set clock counts from 1970, so timestamps before 1980 are invalid.</summary>
     public const long EarliestMs = 315_532_800_000;
@@ -28,4 +28,4 @@ internal readonly record struct Reading(long TimeMs, double Value)
 }
 
 /// <summary>A register's readings, in the order of time.</summary>
-internal sealed record RegisterSeries(Register Register, List<Reading> Readings);
+public sealed record RegisterSeries(Register Register, List<Reading> Readings);

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>Why something was not used.</summary>
-internal enum Skip
+public enum Skip
 {
     Empty,
     NotANumber,
@@ -19,7 +19,7 @@ internal enum Skip
     WrongUnit,
 }
 
-internal sealed class SkipCounts
+public sealed class SkipCounts
 {
     private readonly long[] _counts = new long[Enum.GetValues<Skip>().Length];
 

@@ -6,7 +6,7 @@ namespace Ripplecast.Metering.Hours;
 /// <summary>An hour that was calculated from readings.</summary>
 /// <param name="IsRetraction">True if readings behind an earlier result have proved false.</param>
 /// <param name="Findings">What is odd about the meter in this hour.</param>
-internal readonly record struct CalculatedHour(
+public readonly record struct CalculatedHour(
     MeterHour Hour,
     bool IsRetraction = false,
     Findings Findings = Findings.None

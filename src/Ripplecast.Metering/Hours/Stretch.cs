@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>How a stretch's energy is known.</summary>
-internal enum Basis
+public enum Basis
 {
     /// <summary>It is the difference of two readings.</summary>
     Counted,
@@ -23,7 +23,7 @@ internal enum Basis
 }
 
 /// <summary>The energy that a counter shows for a stretch of time; negative where it ran backwards.</summary>
-internal readonly record struct Stretch(long FromMs, long ToMs, double Kwh, Basis Basis = Basis.Counted)
+public readonly record struct Stretch(long FromMs, long ToMs, double Kwh, Basis Basis = Basis.Counted)
 {
     /// <summary>The counter's resolution, where that is too coarse for an hour; otherwise 0.</summary>
     public double QuantumKwh { get; init; }

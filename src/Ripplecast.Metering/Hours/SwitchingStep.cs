@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>Measures the load behind a relay from the steps that its switching makes in a meter's readings.</summary>
-internal static class SwitchingStep
+public static class SwitchingStep
 {
     /// <summary>
     /// Readings are needed for this long around a switch, and no other relay may switch in that time.

@@ -6,7 +6,7 @@ namespace Ripplecast.Metering.Hours;
 /// <param name="Symbol">The unit's symbol.</param>
 /// <param name="IsEnergy">False for power.</param>
 /// <param name="Kilo">The factor that converts it to kW or kWh.</param>
-internal sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
+public sealed record Unit(string Symbol, bool IsEnergy, double Kilo)
 {
     public static Unit W { get; } = new("W", false, 1e-3);
 

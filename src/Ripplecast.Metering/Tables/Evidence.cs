@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>The basis of a conclusion.</summary>
-internal enum Ground
+public enum Ground
 {
     /// <summary>The user has given it.</summary>
     Told,
@@ -14,10 +14,10 @@ internal enum Ground
     Assumed,
 }
 
-internal readonly record struct Conclusion(string Text, Ground Ground);
+public readonly record struct Conclusion(string Text, Ground Ground);
 
 /// <summary>The conclusions and warnings about a file, in plain words.</summary>
-internal sealed class Evidence
+public sealed class Evidence
 {
     public List<Conclusion> Conclusions { get; } = [];
 

@@ -4,7 +4,7 @@ using System.Text.Unicode;
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>An unpacked file that can be read repeatedly: its first bytes, its text, or its rows.</summary>
-internal sealed class FileContent
+public sealed class FileContent
 {
     public const long MostBytes = 2L << 30;
     private const int HeadBytes = 1 << 20;

@@ -160,9 +160,10 @@ internal sealed class JsonRows
                         .Where(field => isRecord || field.Name.Says(Concept.Zone) || IsUnit(field.Name, field.Text))
                         .Concat(inherited)
                         .ToList();
-            nested.ForEach(field =>
-                Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false)
-            );
+            foreach (var field in nested)
+            {
+                Search(field.Value, $"{path} {Unescaped(() => field.Name)}".Trim(), own, isRecord: false);
+            }
         }
         else if (
             element.ValueKind == JsonValueKind.Array
@@ -174,7 +175,10 @@ internal sealed class JsonRows
         )
         {
             _lists.Add(new RecordList(path, records, inherited));
-            records.ForEach(record => Search(record, path, inherited, isRecord: true));
+            foreach (var record in records)
+            {
+                Search(record, path, inherited, isRecord: true);
+            }
         }
     }
 

@@ -4,14 +4,14 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Tables;
 
-internal enum DateOrder
+public enum DateOrder
 {
     Dmy,
     Mdy,
 }
 
 /// <summary>What a column's numbers are.</summary>
-internal enum ValueKind
+public enum ValueKind
 {
     /// <summary>The energy, or the mean power, of the interval that the row stands for.</summary>
     Interval,
@@ -22,14 +22,14 @@ internal enum ValueKind
     Sample,
 }
 
-internal enum StampPosition
+public enum StampPosition
 {
     Start,
     End,
 }
 
 /// <summary>What a user says about a file. Whatever is left out is worked out from the file.</summary>
-internal sealed record ReadOptions
+public sealed record ReadOptions
 {
     /// <summary>For stamps that name no zone, and for where hours begin.</summary>
     public DateTimeZone? Zone { get; init; }

@@ -6,7 +6,7 @@ using ExcelDataReader;
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>One row that is not empty, with its cells trimmed. A cell beyond its end is empty.</summary>
-internal readonly record struct Row(int Line, string[] Cells)
+public readonly record struct Row(int Line, string[] Cells)
 {
     public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
 }
@@ -14,7 +14,7 @@ internal readonly record struct Row(int Line, string[] Cells)
 /// <summary>
 /// The rows of a CSV, TSV, Excel or JSON file, which can be read repeatedly. It detects the separator.
 /// </summary>
-internal sealed class RowSource
+public sealed class RowSource
 {
     public const int MostLineLength = 65_536;
     private const int MostColumns = 3000;

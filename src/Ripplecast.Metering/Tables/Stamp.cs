@@ -39,7 +39,7 @@ internal record struct Stamp
         bool hasDate = !scanner.IsAtTime() && stamp.ReadDate(ref scanner);
         bool isIso = scanner.Skip("T");
         scanner.SkipAny(" ,_-:");
-        _ = scanner.Skip("klo ") || scanner.Skip("kl. ") || scanner.Skip("kl ") || scanner.Skip("at ");
+        scanner.SkipOneOf("klo ", "kl. ", "kl ", "at ");
         if (
             stamp.TimeOfDayMs is null
             && (hasDate || scanner.Position == 0)
@@ -82,13 +82,13 @@ internal record struct Stamp
             return Numbers is (<= 12, <= 31) && !(TimeOfDayMs > DayMs);
         }
 
-        _ = scanner.Skip("st") || scanner.Skip("nd") || scanner.Skip("rd") || scanner.Skip("th");
+        scanner.SkipOneOf("st", "nd", "rd", "th");
         HasDots = scanner.Peek == '.';
         bool isSeparated = scanner.SkipAny(" ,./-");
-        _ = scanner.Skip("de ");
+        scanner.Skip("de ");
         int named = scanner.Word() is { Length: > 0 } name ? Vocabulary.Month(name) : -1;
         scanner.SkipAny(" ,./-");
-        _ = scanner.Skip("de ");
+        scanner.Skip("de ");
         var (b, bDigits) = scanner.Digits();
         if (aDigits is 0 or 3 or > 4 || bDigits is 0 or 3 or > 4 || named == 0 || (!isSeparated && named < 0))
         {
@@ -112,7 +112,11 @@ internal record struct Stamp
             : (1, aDigits == 4 && bDigits == 2 && !HasDots && scanner.IsDone ? 1 : 0);
         IsYearFirst = aDigits == 4;
         (Year, Numbers) = IsYearFirst ? ((int)a, ((int)b, (int)c)) : (FullYear(c), ((int)a, (int)b));
-        _ = HasDots && scanner.Skip(".");
+        if (HasDots)
+        {
+            scanner.Skip(".");
+        }
+
         return bDigits <= 2 && (IsYearFirst ? cDigits is 1 or 2 : cDigits is 2 or 4);
     }
 
@@ -177,7 +181,7 @@ internal record struct Stamp
     /// <summary>A zone, or the end of a range.</summary>
     private void ReadEnding(ref Scanner scanner, bool mayBeRange)
     {
-        _ = scanner.Skip("Uhr") || scanner.Skip("h");
+        scanner.SkipOneOf("Uhr", "h");
         scanner.SkipAny(" ");
         if (
             scanner.Skip("- ")
@@ -187,7 +191,8 @@ internal record struct Stamp
             || (Year == 0 && mayBeRange && scanner.Skip("-"))
         )
         {
-            IsRange = scanner.SkipRest();
+            scanner.SkipRest();
+            IsRange = true;
             return;
         }
 
@@ -217,7 +222,11 @@ internal record struct Stamp
             OffsetS = IsRange || minutes > 18 * 60 ? null : (int)(sign * minutes * 60);
         }
 
-        _ = (isBracketed && scanner.Skip(")")) || (scanner.Peek == '[' && scanner.SkipRest());
+        bool hasClosedBracket = isBracketed && scanner.Skip(")");
+        if (!hasClosedBracket && scanner.Peek == '[')
+        {
+            scanner.SkipRest();
+        }
     }
 
     private ref struct Scanner(ReadOnlySpan<char> text)
@@ -254,7 +263,18 @@ internal record struct Stamp
             return Position > first;
         }
 
-        public bool SkipRest() => (Position = _text.Length) > 0;
+        public void SkipOneOf(params ReadOnlySpan<string> words)
+        {
+            foreach (string word in words)
+            {
+                if (Skip(word))
+                {
+                    return;
+                }
+            }
+        }
+
+        public void SkipRest() => Position = _text.Length;
 
         public (long Value, int Count) Digits()
         {

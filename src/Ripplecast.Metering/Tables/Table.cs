@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Tables;
 
 /// <summary>What most of a column's cells hold.</summary>
-internal enum CellKind
+public enum CellKind
 {
     Empty,
     Text,
@@ -14,7 +14,7 @@ internal enum CellKind
 /// <param name="Name">Its header, or "column 3".</param>
 /// <param name="Kind">What it holds.</param>
 /// <param name="Sample">Its first cells that are not empty.</param>
-internal sealed record Column(int Index, string Name, CellKind Kind, IReadOnlyList<string> Sample);
+public sealed record Column(int Index, string Name, CellKind Kind, IReadOnlyList<string> Sample);
 
 /// <summary>A file's rows, with the header found and each column's kind detected.</summary>
 internal sealed class Table

@@ -3,7 +3,7 @@ using NodaTime;
 namespace Ripplecast.Relays.Identification;
 
 /// <summary>Recognises a relay that is set up among those that were found, however its rule is written.</summary>
-internal static class ConfiguredRelays
+public static class ConfiguredRelays
 {
     /// <summary>
     /// Names the configured relay of each found one. They are the same if their rules share a slot, and the same

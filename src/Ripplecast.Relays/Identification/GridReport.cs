@@ -20,7 +20,7 @@ namespace Ripplecast.Relays.Identification;
 /// True if the relay switches a load behind the meter, or cannot yet be distinguished from one that does.
 /// </param>
 /// <param name="Alike">The names of the relays from which it cannot yet be distinguished.</param>
-internal sealed record FoundRelay(
+public sealed record FoundRelay(
     string Name,
     RuleKeys Rule,
     string Configuration,
@@ -45,7 +45,7 @@ internal sealed record FoundRelay(
 /// <param name="Until">The time of the last telegram.</param>
 /// <param name="Notes">The conclusion, and what limits it, in plain words.</param>
 /// <param name="Relays">The relays, sorted by how likely each is to be the user's.</param>
-internal sealed record GridReport(
+public sealed record GridReport(
     int Telegrams,
     Instant? From,
     Instant? Until,
@@ -88,7 +88,11 @@ internal sealed record GridReport(
     {
         var (relay, steps, isYours, alike) = finding;
         var schedule = new SwitchingSchedule(calendar.Zone, calendar.IsPublicHoliday);
-        relay.Switches.FindAll(change => change.Time <= at).ForEach(schedule.Add);
+        foreach (var change in relay.Switches.FindAll(change => change.Time <= at))
+        {
+            schedule.Add(change);
+        }
+
         return new FoundRelay(
             relay.Name,
             relay.Rule,

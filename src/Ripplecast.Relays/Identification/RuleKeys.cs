@@ -4,7 +4,7 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Relays.Identification;
 
 /// <summary>A relay's rule in the configuration's keys, of which only those needed are set.</summary>
-internal sealed record RuleKeys
+public sealed record RuleKeys
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? Decabit { get; init; }

@@ -4,10 +4,10 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Relays.Prices;
 
 /// <summary>The price of a kWh over a stretch of time. The names are those that evcc reads.</summary>
-internal sealed record Rate(Instant Start, Instant End, double Value);
+public sealed record Rate(Instant Start, Instant End, double Value);
 
 /// <summary>The prices that follow from a tariff and its relays' switches, without gaps.</summary>
-internal sealed class PriceCurve
+public sealed class PriceCurve
 {
     /// <summary>A mean is rounded so that a constant price stays exactly that price.</summary>
     private const int Decimals = 8;

@@ -7,10 +7,10 @@ namespace Ripplecast.Service.Analysis;
 /// The result of one test, with its meaning in plain words. A test that could not be run has no numbers, and its
 /// verdict says why.
 /// </summary>
-internal sealed record Finding(string Test, double? Statistic, double? P, int? Lag, string Verdict);
+public sealed record Finding(string Test, double? Statistic, double? P, int? Lag, string Verdict);
 
 /// <summary>All that `diagnose` and the dashboard say about a series.</summary>
-internal sealed record Diagnosis(
+public sealed record Diagnosis(
     Summary Summary,
     double[] DurationCurve,
     double[] Acf,

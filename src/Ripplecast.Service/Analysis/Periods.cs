@@ -3,7 +3,7 @@ using Ripplecast.Statistics.Harmonics;
 
 namespace Ripplecast.Service.Analysis;
 
-internal static class Periods
+public static class Periods
 {
     /// <summary>
     /// A period much longer than the data is called a trend, because the fit cannot determine its length.

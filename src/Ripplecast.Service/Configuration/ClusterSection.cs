@@ -8,7 +8,7 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="Advertised">
 /// The address by which other nodes reach this one. Null means the listening address, or else that of the host name.
 /// </param>
-internal sealed record ClusterSettings(Secret? Postgres, IPEndPoint Listen, IPAddress? Advertised)
+public sealed record ClusterSettings(Secret? Postgres, IPEndPoint Listen, IPAddress? Advertised)
 {
     /// <summary>
     /// If this is set, nodes use TLS, and each must show a certificate from one of the <see cref="Authorities"/>.
@@ -16,6 +16,32 @@ internal sealed record ClusterSettings(Secret? Postgres, IPEndPoint Listen, IPAd
     public X509Certificate2? Certificate { get; init; }
 
     public X509Certificate2Collection? Authorities { get; init; }
+
+    public ClusterTimeouts Timeouts { get; init; } = new();
+}
+
+/// <summary>
+/// How long a cluster's nodes wait for each other. Shorter times give a quicker failover, and more false alarms.
+/// </summary>
+public sealed record ClusterTimeouts
+{
+    /// <summary>
+    /// The interval of the nodes' probes and heartbeats. A node that misses about three is declared dead. Orleans'
+    /// usual heartbeat of 30 s would take most of a restart.
+    /// </summary>
+    public double ProbeS { get; init; } = 5;
+
+    /// <summary>The interval at which a node asks for the settings, the leases and the state of the site.</summary>
+    public double PollS { get; init; } = 1;
+
+    /// <summary>Nodes that are started together join within about this time of each other.</summary>
+    public double JoinS { get; init; } = 2;
+
+    /// <summary>A takeover that has not begun its work by then is given up, and is tried again.</summary>
+    public double TakeoverS { get; init; } = 30;
+
+    /// <summary>The other nodes take about 20 s to replace a node that has died, and longer under load.</summary>
+    public int WillDelayS { get; init; } = 60;
 }
 
 /// <summary>Reads 'cluster'.</summary>
@@ -82,6 +108,7 @@ internal static class ClusterSection
         {
             Certificate = NetworkSection.ReadCertificate(map, folder),
             Authorities = NetworkSection.ReadAuthorities(map, folder),
+            Timeouts = map.Map("timeouts", ReadTimeouts) ?? new ClusterTimeouts(),
         };
         if (map.Has("certificate_file") != map.Has("ca_file"))
         {
@@ -108,6 +135,19 @@ internal static class ClusterSection
         }
 
         return settings;
+    }
+
+    private static ClusterTimeouts ReadTimeouts(YamlMap map)
+    {
+        var usual = new ClusterTimeouts();
+        return new ClusterTimeouts
+        {
+            ProbeS = map.Number("probe_s", 1, 60) ?? usual.ProbeS,
+            PollS = map.Number("poll_s", 0.1, 10) ?? usual.PollS,
+            JoinS = map.Number("join_s", 0, 60) ?? usual.JoinS,
+            TakeoverS = map.Number("takeover_s", 1, 600) ?? usual.TakeoverS,
+            WillDelayS = map.Integer("will_delay_s", 3, 3600) ?? usual.WillDelayS,
+        };
     }
 
     /// <summary>

@@ -8,7 +8,7 @@ namespace Ripplecast.Service.Configuration;
 /// stored entry that does not fit the file is left out, so that it never prevents a start.
 /// </summary>
 /// <param name="Errors">Why each stored entry that was left out is not valid.</param>
-internal sealed record CombinedSettings(
+public sealed record CombinedSettings(
     ServiceSettings File,
     StoredSettings Stored,
     EntrySettings Entries,
@@ -18,7 +18,7 @@ internal sealed record CombinedSettings(
     /// <summary>The sources that would let a request run a program or read a file.</summary>
     private static readonly string[] _fileOnlySources = ["command", "file"];
 
-    public static async Task<CombinedSettings> LoadAsync(ServiceSettings file, ISiteStore store) =>
+    public static async Task<CombinedSettings> LoadAsync(ServiceSettings file, SiteStore store) =>
         Of(file, await StoredSettings.LoadAsync(store));
 
     /// <summary>Leaving an entry out may break another, so the entries are read until no new error appears.</summary>
@@ -47,7 +47,10 @@ internal sealed record CombinedSettings(
                 return new CombinedSettings(file, stored, entries, errors);
             }
 
-            faulty.ForEach(draft => errors[draft.Key] = string.Join("; ", draft.Errors.Select(one => one.Message)));
+            foreach (var draft in faulty)
+            {
+                errors[draft.Key] = string.Join("; ", draft.Errors.Select(one => one.Message));
+            }
         }
     }
 

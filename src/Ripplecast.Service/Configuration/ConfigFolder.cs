@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="readsSecrets">
 /// False for a verb that opens no connection. Such a verb must work for a user who cannot read the passwords and keys.
 /// </param>
-internal sealed class ConfigFolder(string path, bool readsSecrets)
+public sealed class ConfigFolder(string path, bool readsSecrets)
 {
     public bool ReadsSecrets => readsSecrets;
 

@@ -11,7 +11,7 @@ namespace Ripplecast.Service.Configuration;
 /// <summary>
 /// Reads and checks the configuration. It continues after an error, so that all errors are listed at once.
 /// </summary>
-internal static class ConfigurationFile
+public static class ConfigurationFile
 {
     public const string UsualDiscoveryPrefix = "homeassistant";
     private const int MostBytes = 4 << 20;

@@ -8,13 +8,13 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="At">The local time on the day before at which a declaration is frozen.</param>
 /// <param name="Costs">The prices of an imbalance.</param>
 /// <param name="StepMinutes">15, 30 or 60.</param>
-internal sealed record DeclareSettings(LocalTime At, ImbalanceCosts Costs, int StepMinutes)
+public sealed record DeclareSettings(LocalTime At, ImbalanceCosts Costs, int StepMinutes)
 {
     public Instant DeadlineFor(DeliveryDay day) => day.Date.PlusDays(-1).At(At).InZoneLeniently(day.Zone).ToInstant();
 }
 
 /// <summary>Reads a meter's 'declare'.</summary>
-internal static class DeclareSection
+public static class DeclareSection
 {
     public const double LeastCost = 1e-9,
         MostCost = 1e9;

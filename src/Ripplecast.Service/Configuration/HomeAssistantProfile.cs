@@ -6,7 +6,7 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="Url">The address that a browser would open, or that of the Supervisor's proxy.</param>
 /// <param name="Token">The access token; null for a verb that opens no connection.</param>
 /// <param name="WeatherEntity">The weather entity; null for the first one that has an hourly forecast.</param>
-internal sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? WeatherEntity)
+public sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? WeatherEntity)
 {
     /// <summary>
     /// The sensor whose statistics give past temperatures; null for the first whose name says outdoor.
@@ -19,7 +19,7 @@ internal sealed record HomeAssistantSettings(Uri Url, Secret? Token, string? Wea
     public HomeAssistantProfile? Profile { get; init; }
 }
 
-internal enum EnergyKind
+public enum EnergyKind
 {
     Grid,
     Solar,
@@ -28,7 +28,7 @@ internal enum EnergyKind
 }
 
 /// <summary>One meter of the Energy dashboard, as the statistics that add up to its import and to its export.</summary>
-internal sealed record EnergyMeter(
+public sealed record EnergyMeter(
     string Name,
     EnergyKind Kind,
     IReadOnlyList<string> Imports,
@@ -39,7 +39,7 @@ internal sealed record EnergyMeter(
 /// Home Assistant's description of the site, which completes the configuration. It is saved beside the database, so
 /// that the service can start while Home Assistant is down and other verbs know its meters.
 /// </summary>
-internal sealed record HomeAssistantProfile(
+public sealed record HomeAssistantProfile(
     string Timezone,
     string? Country,
     double? Latitude,

@@ -1,34 +1,39 @@
 namespace Ripplecast.Service.Configuration;
 
+/// <summary>A part of the service that must do work when the entries change, such as starting a receiver.</summary>
+public interface ISettingsFollower
+{
+    /// <summary>
+    /// Compares what runs with the entries that are in force, and mends the difference. It is called at the start,
+    /// after each change, and again after any failure.
+    /// </summary>
+    Task FollowSettingsAsync();
+}
+
 /// <summary>Holds the settings that are in force. Each version is immutable, so any thread may read it.</summary>
-internal sealed class LiveSettings(CombinedSettings first)
+public sealed class LiveSettings(CombinedSettings first)
 {
     private volatile CombinedSettings _current = first;
 
-    /// <summary>Raised once receivers, relays and meters follow new settings. Handlers must only queue work.</summary>
+    /// <summary>
+    /// Raised once receivers, relays and meters have followed the settings. Handlers must only queue work.
+    /// </summary>
     public event Action? Applied;
 
-    public CombinedSettings Current => _current;
+    public CombinedSettings Current
+    {
+        get => _current;
+        set => _current = value;
+    }
 
     public EntrySettings Entries => _current.Entries;
 
     /// <summary>Rises with each change that has been applied.</summary>
     public long Revision { get; private set; }
 
-    /// <summary>Puts settings in force. Only one change may run at a time.</summary>
-    /// <param name="follow">Restarts what has changed. It gets the entries that were in force before.</param>
-    public async Task ChangeAsync(CombinedSettings next, Func<EntrySettings, Task> follow)
+    public void NoteApplied()
     {
-        var before = Entries;
-        _current = next;
-        try
-        {
-            await follow(before);
-        }
-        finally
-        {
-            Revision++;
-            Applied?.Invoke();
-        }
+        Revision++;
+        Applied?.Invoke();
     }
 }

@@ -8,14 +8,10 @@ namespace Ripplecast.Service.Configuration;
 /// <summary>Reads the configuration's 'meters'.</summary>
 internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeAssistantSettings? home)
 {
-    public const int UsualFleetSize = 1000;
     private const int LargestFleetSize = 100_000;
 
-    /// <summary>Takes the place of the topic for meters that come from Home Assistant.</summary>
-    private const string HomeTopic = "Home Assistant";
-
-    private readonly HashSet<string> _names = [.. known.Meters.Select(entry => entry.Feed.Name)];
-    private readonly HashSet<string> _topics = [.. known.Meters.Select(entry => entry.Feed.Topic)];
+    private readonly HashSet<string> _names = [.. known.Meters.Select(entry => entry.Name)];
+    private readonly HashSet<string> _topics = [.. known.Meters.Select(entry => entry.Source.Topic)];
     private readonly List<string> _relays = [.. known.Relays.Select(relay => relay.Name)];
     private readonly List<MeterSettings> _incompleteSums = [];
 
@@ -36,12 +32,16 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         ];
         foreach (var (map, entry, terms) in entries)
         {
-            terms.ForEach(term => AddTerm(map, entry, term, all));
+            foreach (string term in terms)
+            {
+                AddTerm(map, entry, term, all);
+            }
         }
 
-        bool Wants(MeterSettings entry) =>
-            _incompleteSums.Contains(entry) || entry.Terms.Exists(term => Wants(term.Part));
-        return all.FindAll(entry => !Wants(entry));
+        bool IsIncomplete(MeterSettings entry) =>
+            _incompleteSums.Contains(entry) || entry.Terms.Any(term => IsIncomplete(term.Part));
+
+        return all.FindAll(entry => !IsIncomplete(entry));
     }
 
     /// <summary>
@@ -49,29 +49,25 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
     /// </summary>
     private List<MeterSettings> HomeMeters()
     {
-        MeterSettings Entry(string name, string topic)
+        MeterSettings Entry(string name, MeterSource source)
         {
             while (!_names.Add(name))
             {
                 name = Names.From(["ha", name]);
             }
 
-            return new MeterSettings(new Feed(name, topic, new FeedMapping([])), new ForecastOptions(), _relays)
-            {
-                TakesAllRelays = true,
-            };
+            return new MeterSettings(name, source, new ForecastOptions(), _relays) { TakesAllRelays = true };
         }
 
         var found = home?.Profile?.Meters ?? [];
-        var consumption = found.Any(meter => meter.Kind == EnergyKind.Grid)
-            ? Entry("consumption", MeterSettings.NoTopic)
-            : null;
-        var meters = found.Select(meter => Entry(meter.Name, HomeTopic) with { Statistics = meter }).ToList();
-        consumption?.Terms.AddRange(
-            meters
-                .Where(meter => meter.Statistics!.Kind != EnergyKind.Device)
-                .Select(meter => new SumTerm(meter, meter.Statistics!.Kind == EnergyKind.Battery ? -1 : 1))
-        );
+        var sum = new SumSource();
+        var consumption = found.Any(meter => meter.Kind == EnergyKind.Grid) ? Entry("consumption", sum) : null;
+        var meters = found.Select(meter => Entry(meter.Name, new HomeAssistantSource(meter))).ToList();
+        foreach (var (meter, entry) in found.Zip(meters).Where(one => one.First.Kind != EnergyKind.Device))
+        {
+            sum.Terms.Add(new SumTerm(entry, meter.Kind == EnergyKind.Battery ? -1 : 1));
+        }
+
         return consumption is null ? meters : [consumption, .. meters];
     }
 
@@ -80,10 +76,10 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
     {
         MeterSettings? Find(string name) =>
             all.Find(entry =>
-                name.Length > 0 && (entry.Feed.Name == name || (entry.Feed.IsFleet && entry.Feed.Topic == name))
+                name.Length > 0 && (entry.Name == name || (entry.Source is FleetSource fleet && fleet.Topic == name))
             );
         bool Contains(MeterSettings entry) =>
-            ReferenceEquals(entry, sum) || entry.Terms.Exists(inner => Contains(inner.Part));
+            ReferenceEquals(entry, sum) || entry.Terms.Any(inner => Contains(inner.Part));
 
         bool isSubtracted = term.StartsWith('-') && Find(term) is null;
         var part = Find(isSubtracted ? term[1..] : term);
@@ -105,44 +101,47 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         {
             map.Fail("sum", $"with '{term}' the sum would contain itself");
         }
-        else if (sum.Terms.Exists(other => ReferenceEquals(other.Part, part)))
+        else if (sum.Terms.Any(other => ReferenceEquals(other.Part, part)))
         {
             map.Fail("sum", $"'{part.Id}' is in the sum twice");
         }
         else
         {
-            sum.Terms.Add(new SumTerm(part, isSubtracted ? -1 : 1));
+            ((SumSource)sum.Source).Terms.Add(new SumTerm(part, isSubtracted ? -1 : 1));
         }
     }
 
     private MeterSettings ReadEntry(YamlMap map)
     {
-        var feed = map.Has("sum") ? ReadSum(map) : ReadFeed(map);
+        MeterSource source = map.Has("sum") ? ReadSum(map) : ReadFeed(map);
+        string name = source is FleetSource && !map.Has("name") ? "" : EntryReader.UniqueName(map, _names);
         var options = new ForecastOptions
         {
             Model = map.Choice<ModelKind>("model") ?? ModelKind.Auto,
             Excluded = map.ParsedList("exclude", text => TimeText.Period(text, zone)),
             Away = map.ParsedList("away", TimeText.Days),
         };
-        var named = map.ParsedList("relays", name => EntryReader.Known(name, _relays, "relay"));
-        if (feed.IsFleet && map.Has("declare"))
+        var named = map.ParsedList("relays", relay => EntryReader.Known(relay, _relays, "relay"));
+        if (source is FleetSource && map.Has("declare"))
         {
             map.Fail("declare", "a fleet is declared as a whole; declare a meter whose 'sum' is this fleet");
         }
 
-        return new MeterSettings(feed, options, map.Has("relays") ? named : _relays)
+        return new MeterSettings(name, source, options, map.Has("relays") ? named : _relays)
         {
             Label = EntryReader.Label(map),
             Definition = EntryReader.Definition(map, known),
             TakesAllRelays = !map.Has("relays"),
             Declare = map.Map("declare", DeclareSection.Read),
-            SilentAfterMs = map.Integer("silent_minutes", 1, 525_600) * 60_000L,
         };
     }
 
-    /// <summary>A sum gets a feed with a name but without a topic.</summary>
-    private Feed ReadSum(YamlMap map)
+    private static long? ReadSilentAfterMs(YamlMap map) => map.Integer("silent_minutes", 1, 525_600) * 60_000L;
+
+    private static SumSource ReadSum(YamlMap map)
     {
+        // The key has no effect on a sum, but files that have it must stay valid.
+        ReadSilentAfterMs(map);
         if (map.Texts("sum").Count == 0)
         {
             map.Fail("sum", "name the meters to add up, as in [house, solar, -car]");
@@ -153,14 +152,14 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             map.Fail("topic", "a sum has no topic, because it takes its hours from its parts");
         }
 
-        return new Feed(EntryReader.UniqueName(map, _names), MeterSettings.NoTopic, new FeedMapping([]));
+        return new SumSource();
     }
 
-    private Feed ReadFeed(YamlMap map)
+    private ReadingSource ReadFeed(YamlMap map)
     {
         map.Require("topic");
         string topic = map.Parsed("topic", TopicFilter.Checked) ?? "";
-        bool isFleet = new TopicFilter(topic).Wildcards > 0;
+        bool hasWildcard = new TopicFilter(topic).Wildcards > 0;
         var preset = map.Parsed("preset", name =>
             known.Presets.GetValueOrDefault(name)
             ?? throw new FormatException($"unknown preset '{name}'; known: {string.Join(", ", known.Presets.Keys)}")
@@ -171,7 +170,7 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             map.Fail("preset", "give a 'preset', or say how to 'read' the messages");
         }
 
-        if (isFleet && (mapping.Rules.Any(rule => rule.Topic is not ("" or ['/', ..])) || !_topics.Add(topic)))
+        if (hasWildcard && (mapping.Rules.Any(rule => rule.Topic is not ("" or ['/', ..])) || !_topics.Add(topic)))
         {
             map.Fail(
                 "topic",
@@ -179,15 +178,14 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             );
         }
 
-        var feed = new Feed(isFleet && !map.Has("name") ? "" : EntryReader.UniqueName(map, _names), topic, mapping)
-        {
-            MostMeters = map.Integer("max_meters", 1, LargestFleetSize) ?? UsualFleetSize,
-        };
+        var feed = new Feed(topic, mapping);
+        int mostMeters = map.Integer("max_meters", 1, LargestFleetSize) ?? FleetSource.UsualMostMeters;
         if (feed.KeepAliveTopic?.AsSpan().ContainsAny('+', '#') == true)
         {
             map.Fail("topic", $"the keep-alive would go to '{feed.KeepAliveTopic}'; write that level out in the topic");
         }
 
-        return feed;
+        ReadingSource source = hasWildcard ? new FleetSource(feed, mostMeters) : new DeviceSource(feed);
+        return source with { SilentAfterMs = ReadSilentAfterMs(map) };
     }
 }

@@ -4,7 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>Reads 'http' and 'mqtt'.</summary>
-internal static class NetworkSection
+public static class NetworkSection
 {
     private const int ShortestToken = 16;
 
@@ -139,7 +139,9 @@ internal static class NetworkSection
 
         if (!folder.ReadsSecrets)
         {
-            _ = (map.Text($"{name}_file"), map.Text($"{name}_env"));
+            // Asking for the keys marks them as known.
+            map.Text($"{name}_file");
+            map.Text($"{name}_env");
             return null;
         }
 

@@ -3,7 +3,7 @@ using Ripplecast.Quality;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>How a receiver measures power quality.</summary>
-internal sealed record QualitySettings
+public sealed record QualitySettings
 {
     /// <summary>The voltage of a sample of 1; null to leave it to the dashboard.</summary>
     public double? FullScaleV { get; init; }
@@ -18,7 +18,7 @@ internal sealed record QualitySettings
 }
 
 /// <summary>Reads a receiver's 'quality', which is true, false or a mapping.</summary>
-internal static class QualitySection
+public static class QualitySection
 {
     public const double LeastCorrection = 0.1,
         MostCorrection = 10;

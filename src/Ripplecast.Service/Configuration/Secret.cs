@@ -4,7 +4,7 @@ using System.Text;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>A password or token. It prints as stars, so that no log or record can show it by accident.</summary>
-internal sealed class Secret(string value)
+public sealed class Secret(string value)
 {
     public string Reveal() => value;
 

@@ -7,7 +7,7 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>A checked configuration. docs/configuration.md explains each key.</summary>
-internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirectory)
+public sealed record ServiceSettings(SiteCalendar Calendar, string DataDirectory)
 {
     public HttpSettings Http { get; init; } = new();
 
@@ -76,7 +76,7 @@ internal sealed record ServiceSettings(SiteCalendar Calendar, string DataDirecto
         };
 }
 
-internal sealed record HttpSettings
+public sealed record HttpSettings
 {
     public IPEndPoint Listen { get; init; } = new(IPAddress.Loopback, 8080);
 
@@ -94,7 +94,7 @@ internal sealed record HttpSettings
     public X509Certificate2? Certificate { get; init; }
 }
 
-internal sealed record MqttSettings
+public sealed record MqttSettings
 {
     /// <summary>The outside broker; null for the embedded one.</summary>
     public Uri? Url { get; init; }
@@ -117,7 +117,7 @@ internal sealed record MqttSettings
     public X509Certificate2? Certificate { get; init; }
 }
 
-internal sealed record WeatherSettings
+public sealed record WeatherSettings
 {
     public WeatherSensor? Thermometer { get; init; }
 
@@ -128,7 +128,7 @@ internal sealed record WeatherSettings
     public OpenMeteoSettings? OpenMeteo { get; init; }
 }
 
-internal sealed record WeatherSensor(string Topic, string Path);
+public sealed record WeatherSensor(string Topic, string Path);
 
 /// <summary>The addresses of the forecast and of the archive, each with the site's coordinates.</summary>
-internal sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);
+public sealed record OpenMeteoSettings(Uri Forecast, Uri Archive);

@@ -8,7 +8,7 @@ namespace Ripplecast.Service.Configuration;
 
 /// <summary>An entry that was set over HTTP. It is stored as JSON, so its property names must not change.</summary>
 /// <param name="Keys">An object with the configuration's keys for the entry, without its name.</param>
-internal sealed record StoredEntry(string Section, string Name, JsonElement Keys)
+public sealed record StoredEntry(string Section, string Name, JsonElement Keys)
 {
     /// <summary>Returns the entry as the file would have it.</summary>
     public YamlMappingNode ToYaml()
@@ -43,9 +43,9 @@ internal sealed record StoredEntry(string Section, string Name, JsonElement Keys
 
 /// <summary>The entries that were set over HTTP, in the order in which they were added.</summary>
 /// <param name="text">The stored JSON; null if nothing has been stored.</param>
-internal sealed class StoredSettings(string? text)
+public sealed class StoredSettings(string? text)
 {
-    private const string StoreKey = "entries";
+    public const string StoreKey = "entries";
 
     private readonly List<StoredEntry> _entries = text is null
         ? []
@@ -56,7 +56,7 @@ internal sealed class StoredSettings(string? text)
     public IEnumerable<(EntryKey Key, StoredEntry Entry)> All =>
         _entries.Select(entry => (new EntryKey(entry.Section, entry.Name), entry));
 
-    public static async Task<StoredSettings> LoadAsync(ISiteStore store) => new(await store.SettingAsync(StoreKey));
+    public static async Task<StoredSettings> LoadAsync(SiteStore store) => new(await store.SettingAsync(StoreKey));
 
     public StoredEntry? Find(EntryKey key) => All.FirstOrDefault(one => one.Key == key).Entry;
 
@@ -74,7 +74,7 @@ internal sealed class StoredSettings(string? text)
         new(Json.Write(All.Where(one => one.Key != key).Select(one => one.Entry)));
 
     /// <summary>Returns false, and stores nothing, if another node has changed the settings meanwhile.</summary>
-    public Task<bool> TrySaveAsync(ISiteStore store, StoredSettings before) =>
+    public Task<bool> TrySaveAsync(SiteStore store, StoredSettings before) =>
         store.ReplaceSettingAsync(StoreKey, before.Text, text!);
 
     /// <summary>Writes the entries as a part of a configuration file.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using NodaTime;
 using Ripplecast.Forecasting;
 
@@ -6,10 +7,10 @@ namespace Ripplecast.Service.Declarations;
 /// <param name="Day">The delivery day.</param>
 /// <param name="StepMinutes">15, 30 or 60.</param>
 /// <param name="Costs">The prices of an imbalance; null to declare the mean.</param>
-internal sealed record DeclarationRequest(LocalDate Day, int StepMinutes, ImbalanceCosts? Costs);
+public sealed record DeclarationRequest(LocalDate Day, int StepMinutes, ImbalanceCosts? Costs);
 
 /// <summary>One step's forecast in kW, and the energy to declare.</summary>
-internal sealed record DeclaredStep(Instant Time, double Mean, double P10, double P50, double P90, double DeclaredKwh);
+public sealed record DeclaredStep(Instant Time, double Mean, double P10, double P50, double P90, double DeclaredKwh);
 
 /// <summary>
 /// The energy to declare for one delivery day. This is the stored form, so members may only be added.
@@ -20,7 +21,7 @@ internal sealed record DeclaredStep(Instant Time, double Mean, double P10, doubl
 /// <param name="Costs">The prices of an imbalance; null if the mean is declared.</param>
 /// <param name="Notes">The notes of its forecast.</param>
 /// <param name="Steps">Every step of the day.</param>
-internal sealed record Declaration(
+public sealed record Declaration(
     LocalDate Day,
     Instant Made,
     int StepMinutes,
@@ -31,6 +32,14 @@ internal sealed record Declaration(
 {
     /// <summary>The time from which it does not change; null if it is not stored.</summary>
     public Instant? Deadline { get; init; }
+
+    /// <summary>
+    /// True if no forecast was there before the configured deadline. The declaration then follows the forecast until
+    /// its day begins, because the meter's history may still be arriving.
+    /// </summary>
+    public bool IsLate { get; init; }
+
+    public static Declaration Parse(string json) => JsonSerializer.Deserialize<Declaration>(json, Json.Options)!;
 
     /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
     public static Declaration Of(

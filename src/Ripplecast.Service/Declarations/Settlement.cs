@@ -4,7 +4,7 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Service.Declarations;
 
 /// <summary>A declared step beside what was measured. An energy that is not known is null.</summary>
-internal sealed record SettledStep(
+public sealed record SettledStep(
     Instant Time,
     double Mean,
     double P10,
@@ -20,6 +20,7 @@ internal sealed record SettledStep(
 /// <param name="Made">When its forecast was made.</param>
 /// <param name="Deadline">The time from which it does not change; null if it is not stored.</param>
 /// <param name="Frozen">Whether the deadline has passed.</param>
+/// <param name="Late">Whether it was first made after the configured deadline.</param>
 /// <param name="DeclaredKwh">The energy of all steps.</param>
 /// <param name="MeasuredSteps">The number of steps that have been measured.</param>
 /// <param name="Steps">The number of all steps.</param>
@@ -31,11 +32,12 @@ internal sealed record SettledStep(
 /// <param name="LastWeekCost">
 /// The cost of declaring last week's load for the same steps; null if last week lacks one of them.
 /// </param>
-internal sealed record DeclaredDay(
+public sealed record DeclaredDay(
     LocalDate Day,
     Instant Made,
     Instant? Deadline,
     bool Frozen,
+    bool Late,
     double DeclaredKwh,
     int MeasuredSteps,
     int Steps,
@@ -46,7 +48,7 @@ internal sealed record DeclaredDay(
 );
 
 /// <summary>A declaration beside the load that was measured.</summary>
-internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Notes, IReadOnlyList<SettledStep> Steps)
+public sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Notes, IReadOnlyList<SettledStep> Steps)
 {
     /// <param name="hours">The meter's hours of the day and of the same day a week earlier.</param>
     /// <param name="reportedUntil">The time until which the hours hold all meters that they are made of.</param>
@@ -99,6 +101,7 @@ internal sealed record Settlement(DeclaredDay Totals, IReadOnlyList<string> Note
             declaration.Made,
             declaration.Deadline,
             declaration.Deadline <= now,
+            declaration.IsLate,
             steps.Sum(step => step.DeclaredKwh),
             measured.Count,
             steps.Count,

@@ -13,8 +13,7 @@ namespace Ripplecast.Service.Hosting;
 /// </summary>
 internal sealed class Housekeeping(
     ServiceSettings settings,
-    Database database,
-    IMeterStore store,
+    Stores stores,
     MeterDirectory meters,
     WallClock clock,
     Health health
@@ -33,17 +32,21 @@ internal sealed class Housekeeping(
     /// </summary>
     private const long LargestTrimmedBytes = 50_000_000;
 
+    private readonly PartHealth _health = health.For(Part.Expiry);
+    private readonly PartHealth _databaseHealth = health.For(Part.Database);
+    private readonly PartHealth _frameHealth = health.For(Part.FrameExpiry);
+
     public async Task RunOnceAsync()
     {
-        await health.TryRunAsync("database", () => Task.Run(database.CheckIntegrity));
+        await _databaseHealth.TryRunAsync(() => Task.Run(stores.CheckIntegrity));
         if (clock.Read() is not { IsTrusted: true } state)
         {
             return;
         }
 
         var before = state.Now - Duration.FromDays(settings.KeepReadingsDays);
-        await health.TryRunAsync("expiry of frames", () => database.WriteAsync(sql => sql.ExpireFrames(before)));
-        var stored = (await store.MetersAsync()).ConvertAll(meter => meter.Name);
+        await _frameHealth.TryRunAsync(() => stores.Site.ExpireFramesAsync(before));
+        var stored = (await stores.Meters.MetersAsync()).ConvertAll(meter => meter.Name);
         foreach (var group in meters.Groups)
         {
             await group.ExpireAsync(stored, before);
@@ -52,14 +55,14 @@ internal sealed class Housekeeping(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        if (await Clocks.TryDelayAsync(FirstTrimS, stoppingToken))
+        if (await clock.Time.TryDelayAsync(FirstTrimS, stoppingToken))
         {
             TrimHeap();
         }
 
-        while (await Clocks.TryDelayAsync(EveryS, stoppingToken))
+        while (await clock.Time.TryDelayAsync(EveryS, stoppingToken))
         {
-            await health.TryRunAsync("expiry", RunOnceAsync).WaitAsync(stoppingToken);
+            await _health.TryRunAsync(RunOnceAsync).WaitAsync(stoppingToken);
             TrimHeap();
         }
     }

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace Ripplecast.Service.Hosting;
 
-internal static class Ports
+public static class Ports
 {
     /// <summary>Returns the error that prevents listening on an endpoint; null if the endpoint is free.</summary>
     public static SocketException? BindError(IPEndPoint endpoint)

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters.Owner;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
@@ -13,7 +13,7 @@ namespace Ripplecast.Service.Hosting;
 /// Changes the settings while the service runs, one change at a time. A change is checked, then stored, and only then
 /// applied. A change that is refused alters nothing.
 /// </summary>
-internal sealed class SettingsEditor(
+public sealed class SettingsEditor(
     LiveSettings live,
     Stores stores,
     SettingsFollower follower,
@@ -21,14 +21,13 @@ internal sealed class SettingsEditor(
     ILogger logger
 ) : IHostedService
 {
-    private const string FilePart = "configuration",
-        RestartPart = "restart",
-        StoredPart = "stored settings";
-
     /// <summary>Each message is matched against every meter's entry, so many meters belong in a fleet.</summary>
     private const int MostStoredEntries = 500;
 
     private readonly AsyncLock _lock = new();
+    private readonly PartHealth _fileHealth = health.For(Part.Configuration);
+    private readonly PartHealth _restartHealth = health.For(Part.Restart);
+    private readonly PartHealth _storedHealth = health.For(Part.StoredSettings);
 
     /// <summary>Adds or replaces a stored entry.</summary>
     /// <exception cref="InputException">The entry is not valid, is the file's, or breaks another.</exception>
@@ -54,10 +53,10 @@ internal sealed class SettingsEditor(
                 RequireListedDevice(key, before.Entries, next.Entries);
                 if (
                     key.Section == EntryKey.Meters
-                    && next.Entries.Meters.Any(entry => entry.Id == key.Name && entry.IsSum)
+                    && next.Entries.MetersOf<SumSource>().Any(sum => sum.Entry.Id == key.Name)
                 )
                 {
-                    await SumCalculator.RequireFreeNameAsync(stores.Meters, key.Name);
+                    await MeterAssignment.RequireFreeForSumAsync(stores.Meters, key.Name);
                 }
 
                 return next;
@@ -95,14 +94,14 @@ internal sealed class SettingsEditor(
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
         {
-            health.Warn(FilePart, $"the running settings are kept, because {error.Message}");
+            _fileHealth.Warn(new FileRefused(error.Message));
             return;
         }
 
-        health.Forget(FilePart);
+        _fileHealth.Forget();
         var running = live.Current.File;
-        string keys = string.Join(", ", running.KeysThatNeedRestart(file).Select(key => $"'{key}'"));
-        health.SetWarning(RestartPart, keys.Length == 0 ? null : $"the change of {keys} applies only after a restart");
+        var keys = running.KeysThatNeedRestart(file);
+        _restartHealth.Warn(keys.Count == 0 ? null : new RestartNeeded(keys));
         await ApplyAsync(CombinedSettings.Of(running with { FileEntries = file.FileEntries }, live.Current.Stored));
         logger.SettingsChanged("the configuration has been read again");
     }
@@ -198,13 +197,14 @@ internal sealed class SettingsEditor(
 
     private async Task ApplyAsync(CombinedSettings next)
     {
-        await live.ChangeAsync(next, follower.FollowAsync);
+        live.Current = next;
+        await follower.FollowAsync();
         ShowErrors();
     }
 
     private void ShowErrors()
     {
-        var errors = live.Current.Errors.Select(error => $"{error.Key} is left out: {error.Value}").ToList();
-        health.SetWarning(StoredPart, errors.Count == 0 ? null : string.Join(". ", errors));
+        var errors = live.Current.Errors.Select(error => new LeftOutEntry(error.Key, error.Value)).ToList();
+        _storedHealth.Warn(errors.Count == 0 ? null : new EntriesLeftOut(errors));
     }
 }

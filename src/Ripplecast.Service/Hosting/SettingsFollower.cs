@@ -1,33 +1,67 @@
+using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Hosting;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Service.Receiving;
 
 namespace Ripplecast.Service.Hosting;
 
-/// <summary>Makes the running relays, receivers and meters follow settings that have just changed.</summary>
-internal sealed class SettingsFollower(
-    FrameLog frames,
-    ReceiverHost receivers,
-    MeterDirectory meters,
-    FeedMonitor feeds,
+/// <summary>
+/// Lets every part follow the settings, in the order in which the parts were registered. A part that fails holds up
+/// neither the other parts nor later edits. It is tried again in the background.
+/// </summary>
+public sealed class SettingsFollower(
+    LiveSettings live,
+    IEnumerable<ISettingsFollower> parts,
     Health health,
-    IHostApplicationLifetime lifetime
-)
+    TimeProvider time
+) : BackgroundService
 {
-    /// <summary>The settings are in force already, so a step that fails is repeated until it succeeds.</summary>
-    public Task FollowAsync(EntrySettings before) =>
-        health.RetryAsync(
-            "change of settings",
-            async () =>
+    private readonly PartHealth _health = health.For(Part.SettingsChange);
+    private readonly AsyncLock _lock = new();
+    private readonly WakeSignal _failed = new();
+
+    /// <summary>Returns after one attempt.</summary>
+    public async Task FollowAsync()
+    {
+        if (!await _health.TryRunAsync(ApplyAsync))
+        {
+            _failed.Set();
+        }
+    }
+
+    /// <summary>A start is a change from no entries at all.</summary>
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await FollowAsync();
+        await base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        while (await _failed.WaitAsync(stoppingToken))
+        {
+            await RetryPolicy.Connection.KeepTryingAsync(ApplyAsync, _health.Fail, time, stoppingToken);
+            _health.Recover();
+        }
+    }
+
+    private async Task ApplyAsync()
+    {
+        using var turn = await _lock.EnterAsync();
+        ExceptionDispatchInfo? failure = null;
+        foreach (var part in parts)
+        {
+            try
             {
-                // Relays come first, so that they get a new receiver's first telegram and a meter finds their history.
-                await frames.FollowSettingsAsync();
-                await receivers.FollowSettingsAsync();
-                await Task.WhenAll(meters.Groups.Select(group => group.FollowSettingsAsync()));
-                feeds.FollowSettings(before);
-            },
-            lifetime.ApplicationStopping
-        );
+                await part.FollowSettingsAsync();
+            }
+            catch (Exception error)
+            {
+                failure ??= ExceptionDispatchInfo.Capture(error);
+            }
+        }
+
+        live.NoteApplied();
+        failure?.Throw();
+    }
 }

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Hosting;
 
 namespace Ripplecast.Service.Hosting;
 
-internal static class Workers
+public static class Workers
 {
     /// <summary>
     /// Registers a worker. Workers stop in the opposite order, so each can hand its last items to one that still runs.

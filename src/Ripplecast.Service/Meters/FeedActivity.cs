@@ -8,47 +8,55 @@ namespace Ripplecast.Service.Meters;
 /// <param name="HasRead">Whether any message has given a reading.</param>
 /// <param name="Last">The last message, as long as none has given a reading.</param>
 /// <param name="Reason">Why that message was skipped; null if it held none of the mapped values.</param>
-internal sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason);
+/// <param name="RefusedTopic">The topic of the first meter for which the fleet had no room.</param>
+public sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason, string? RefusedTopic);
 
 /// <summary>
 /// Records what has arrived on each entry's topics. The <see cref="FeedMonitor"/> derives the entry's state from it.
 /// </summary>
-internal sealed class FeedActivity
+public sealed class FeedActivity
 {
-    private readonly ConcurrentDictionary<string, EntryActivity> _byEntry = new();
+    private readonly ConcurrentDictionary<string, EntryActivity> _byDefinition = new();
 
     /// <summary>Set when a feed's state or a meter's alarm may have changed.</summary>
     public WakeSignal Signal { get; } = new();
 
-    /// <summary>The activity of each entry, by the entry's id.</summary>
-    public IReadOnlyDictionary<string, EntryActivity> ByEntry => _byEntry;
+    /// <summary>The activity of each entry by its definition, so that an entry that is changed starts afresh.</summary>
+    public IReadOnlyDictionary<string, EntryActivity> ByDefinition => _byDefinition;
 
-    public void Record(MeterSettings entry, FeedMessage message, FeedResult result)
+    public void Record(MeterSettings entry, FeedMessage message, FeedResult result, bool isFleetFull)
     {
-        bool hasRead = result.Readings.Count > 0;
-        if (result.UnitSymbol is null && _byEntry.GetValueOrDefault(entry.Id)?.HasRead != true)
+        if (result.UnitSymbol is null)
         {
+            bool hasRead = result.Readings.Count > 0;
+            var reason = result.Skips.Cast<Skip?>().FirstOrDefault();
             Note(
-                entry.Id,
-                new EntryActivity(hasRead, hasRead ? default : message, result.Skips.Cast<Skip?>().FirstOrDefault())
+                entry.Definition,
+                new EntryActivity(hasRead, hasRead ? default : message, reason, isFleetFull ? message.Topic : null)
             );
         }
     }
 
-    /// <summary>Forgets an entry that has been changed or removed.</summary>
-    public void Forget(string entry) => _byEntry.TryRemove(entry, out _);
-
     /// <summary>Records an entry's activity, which may also come from another node.</summary>
-    public void Note(string entry, EntryActivity heard)
+    public void Note(string definition, EntryActivity heard)
     {
-        var before = _byEntry.GetValueOrDefault(entry);
-        if (before?.HasRead != true)
+        var before = _byDefinition.GetValueOrDefault(definition);
+        var after = (before?.HasRead == true ? before : heard) with
         {
-            _byEntry[entry] = heard;
-            if (before is null || heard.HasRead)
-            {
-                Signal.Set();
-            }
+            RefusedTopic = before?.RefusedTopic ?? heard.RefusedTopic,
+        };
+        _byDefinition[definition] = after;
+        if (before is null || (before.HasRead, before.RefusedTopic) != (after.HasRead, after.RefusedTopic))
+        {
+            Signal.Set();
+        }
+    }
+
+    public void KeepOnly(EntrySettings entries)
+    {
+        foreach (string definition in _byDefinition.Keys.Except(entries.Meters.Select(entry => entry.Definition)))
+        {
+            _byDefinition.TryRemove(definition, out _);
         }
     }
 }

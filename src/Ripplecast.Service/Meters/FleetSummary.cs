@@ -1,11 +1,14 @@
 namespace Ripplecast.Service.Meters;
 
-internal sealed record Concern(string Meter, string Reason);
+public sealed record Concern(string Meter, NoticeView Notice)
+{
+    public string Reason => Notice.Text;
+}
 
 /// <summary>
 /// The state of the meters of one entry, or of a part of them. The totals cover the meters that have a forecast.
 /// </summary>
-internal sealed record FleetSummary(string Entry)
+public sealed record FleetSummary(string Entry)
 {
     /// <summary>The lists of silent meters and of concerns keep this many names, in alphabetical order.</summary>
     private const int MostNamed = 25;
@@ -13,6 +16,9 @@ internal sealed record FleetSummary(string Entry)
     public int Meters { get; init; }
 
     public int Forecast { get; init; }
+
+    /// <summary>The number of meters whose first renewal of this run is still to come.</summary>
+    public int Pending { get; init; }
 
     public double LastHourKw { get; init; }
 
@@ -34,7 +40,7 @@ internal sealed record FleetSummary(string Entry)
 
     public IReadOnlyList<Concern> Concerns { get; init; } = [];
 
-    public static FleetSummary Of(string entry, List<MeterHandle> meters, long steadyMs)
+    public static FleetSummary Of(string entry, List<OwnerHost> meters, long steadyMs)
     {
         var digests = meters.Select(meter => meter.Snapshot.Digest).OfType<MeterDigest>().ToList();
         var silent = meters.FindAll(meter => meter.Liveness.IsSilent(steadyMs));
@@ -43,6 +49,7 @@ internal sealed record FleetSummary(string Entry)
         {
             Meters = meters.Count,
             Forecast = digests.Count,
+            Pending = meters.Count(meter => meter.Snapshot.Outlook is null),
             LastHourKw = digests.Sum(digest => digest.LastHourKw ?? 0),
             NextHourKw = digests.Sum(digest => digest.NextHourKw),
             TodayKwh = digests.Sum(digest => digest.Today.Kwh),
@@ -61,6 +68,7 @@ internal sealed record FleetSummary(string Entry)
         {
             Meters = Meters + other.Meters,
             Forecast = Forecast + other.Forecast,
+            Pending = Pending + other.Pending,
             LastHourKw = LastHourKw + other.LastHourKw,
             NextHourKw = NextHourKw + other.NextHourKw,
             TodayKwh = TodayKwh + other.TodayKwh,
@@ -76,10 +84,15 @@ internal sealed record FleetSummary(string Entry)
     private static List<T> First<T>(IEnumerable<T> items, Func<T, string> name) =>
         [.. items.OrderBy(name, StringComparer.Ordinal).Take(MostNamed)];
 
-    private static Concern? ConcernOf(MeterHandle meter, long steadyMs) =>
-        meter.Liveness.IsSilent(steadyMs) ? new(meter.Name, "It has fallen silent.")
-        : meter.Snapshot.Digest is { Unusual: true }
-            ? new(meter.Name, "Its last hour was far outside the forecast's band.")
-        : meter.Snapshot.Notes is [var note, ..] ? new(meter.Name, note)
-        : null;
+    private static Concern? ConcernOf(OwnerHost meter, long steadyMs)
+    {
+        var notice = meter.Snapshot switch
+        {
+            _ when meter.Liveness.IsSilent(steadyMs) => new MemberSilent(),
+            { Digest.Unusual: true } => new MemberUnusual(),
+            { Notes: [var note, ..] } => note,
+            _ => null,
+        };
+        return notice is null ? null : new Concern(meter.Name, notice.ToView());
+    }
 }

@@ -1,7 +1,7 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using NodaTime;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
@@ -9,16 +9,16 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>
-/// Renews the forecasts that are due. It runs only a few at a time, so that a fleet's owners stay free to take
-/// readings.
+/// Asks meters to renew what they derive. A request says only that an input may have changed, and the meter finds out
+/// whether one has. Few meters run at a time, so that a fleet's owners stay free to take readings.
 /// </summary>
-internal sealed class ForecastScheduler(
-    MeterSite site,
+public sealed class ForecastScheduler(
+    SiteInputs site,
+    LiveSettings live,
     MeterDirectory meters,
     MeterReports reports,
     ClockMonitor clock,
     Health health,
-    ServiceMetrics metrics,
     IServiceProvider services
 ) : BackgroundService
 {
@@ -29,7 +29,8 @@ internal sealed class ForecastScheduler(
     private readonly int _workers = (site.Settings.Cluster is null ? 3 : 16) * Environment.ProcessorCount;
 
     /// <summary>The queue holds each meter at most once, so the number of meters bounds it.</summary>
-    private readonly Channel<MeterHandle> _due = Channel.CreateUnbounded<MeterHandle>();
+    private readonly Channel<OwnerHost> _due = Channel.CreateUnbounded<OwnerHost>();
+    private readonly PartHealth _storageHealth = health.For(Part.ForecastStorage);
     private int _pending;
     private long _revision;
 
@@ -39,9 +40,10 @@ internal sealed class ForecastScheduler(
     /// <summary>Rises whenever hours or forecasts may have changed.</summary>
     public long Revision => _revision;
 
-    public static string PartOf(MeterHandle meter) => $"hours of {meter.Name}";
+    /// <summary>The number of meters that wait for a renewal or are being renewed.</summary>
+    public int PendingCount => _pending;
 
-    public void Request(MeterHandle meter)
+    public void Request(OwnerHost meter)
     {
         if (meter.EnterQueue())
         {
@@ -50,30 +52,17 @@ internal sealed class ForecastScheduler(
         }
     }
 
-    /// <summary>Renews every meter, for example after the shared weather has changed.</summary>
-    public void RequestAll(Instant? changedFrom = null)
-    {
-        foreach (var meter in meters.All)
-        {
-            if (changedFrom is { } from)
-            {
-                meter.NoteChange(from);
-            }
-
-            Request(meter);
-        }
-    }
-
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         await site.Weather.LoadAsync();
-        site.Weather.Changed += from => RequestAll(from);
         await site.Away.LoadAsync();
-        site.Away.Changed += () => RequestAll(Clocks.Beginning);
-        site.Relays.Switched += time => meters.All.ToList().ForEach(meter => meter.NoteChange(time));
-        clock.Changed += () => RequestAll();
-        clock.HourTurned += () => RequestAll();
-        metrics.WatchQueue("meters", () => _pending);
+        site.Weather.Changes.Changed += RequestAll;
+        site.Relays.Changes.Changed += RequestAll;
+        site.Away.Changed += RequestAll;
+        live.Applied += RequestAll;
+        clock.Changed += RequestAll;
+        clock.HourTurned += RequestAll;
+        reports.WatchQueue(() => _pending);
         await base.StartAsync(cancellationToken);
     }
 
@@ -81,56 +70,80 @@ internal sealed class ForecastScheduler(
         Parallel.ForEachAsync(
             _due.Reader.ReadAllAsync(stoppingToken),
             new ParallelOptions { MaxDegreeOfParallelism = _workers, CancellationToken = stoppingToken },
-            async (meter, stopping) =>
-            {
-                await health.TryRunAsync(PartOf(meter), () => RenewAsync(meter, stopping));
-                Interlocked.Increment(ref _revision);
-                Interlocked.Decrement(ref _pending);
-            }
+            RenewAsync
         );
+
+    private void RequestAll()
+    {
+        foreach (var meter in meters.All)
+        {
+            Request(meter);
+        }
+    }
+
+    private async ValueTask RenewAsync(OwnerHost meter, CancellationToken stopping)
+    {
+        using var timer = reports.TimeRenewal();
+        meter.LeaveQueue();
+        async Task RenewUntilStoredAsync() =>
+            reports.Count(
+                meter,
+                await RetryPolicy.Storage.RunAsync(
+                    () => TryRenewAsync(meter),
+                    _storageHealth,
+                    site.Clock.Time,
+                    stopping
+                )
+            );
+
+        if (!await meter.RenewalHealth.TryRunAsync(RenewUntilStoredAsync))
+        {
+            meter.NoteFailedRenewal();
+        }
+
+        if (reports.Announce(meter))
+        {
+            foreach (
+                var sum in live.Entries.Meters.Where(entry => entry.Terms.Any(term => term.Part.Id == meter.Entry.Id))
+            )
+            {
+                PartRenewed?.Invoke(sum.Name);
+            }
+        }
+
+        Interlocked.Increment(ref _revision);
+        Interlocked.Decrement(ref _pending);
+    }
 
     /// <summary>
     /// If the meter has moved to another node, that node renews it. The failed call is then no error of the store.
     /// </summary>
-    private async Task<Renewal> TryRenewAsync(MeterHandle meter, Instant? changedFrom)
+    private async Task<List<IntakeResult>> TryRenewAsync(OwnerHost meter)
     {
         try
         {
-            var parts = meter.IsActive && meter.Entry.HasFleet ? await ReadPartsAsync(meter) : null;
             return meter.IsActive
-                ? await meter.CallAsync(owner => owner.RenewAsync(changedFrom, parts))
-                : new Renewal([], null);
+                ? await meter.CallAsync(async owner => await owner.RenewAsync(await ReadPartsAsync(meter)))
+                : [];
         }
         catch (StorageException) when (meter.IsReleased)
         {
-            return new Renewal([], null);
+            return [];
         }
     }
 
     /// <summary>The meters are looked up here, because their host depends on this scheduler.</summary>
-    private Task<PartsForecast> ReadPartsAsync(MeterHandle sum) =>
-        PartsForecast.ReadAsync(
-            sum.Entry,
+    private async Task<PartsForecast?> ReadPartsAsync(OwnerHost meter)
+    {
+        if (meter.Entry.Source is not SumSource sum)
+        {
+            return null;
+        }
+
+        return await PartsForecast.ReadAsync(
+            sum,
             services.GetRequiredService<IMeters>(),
             site.Settings.Grid.StartOf(site.Clock.Now)
         );
-
-    private async Task RenewAsync(MeterHandle meter, CancellationToken stopping)
-    {
-        using var timer = metrics.TimeStage("forecast");
-        var changedFrom = meter.LeaveQueue();
-        var notesBefore = meter.Snapshot.Notes;
-        var renewal = await health.StoreAsync("hours and forecasts", () => TryRenewAsync(meter, changedFrom), stopping);
-        if (meter.IsActive)
-        {
-            reports.Count(meter, renewal.Results);
-            reports.Announce(meter, renewal.Digest, notesBefore);
-        }
-
-        var sums = site.Live.Entries.Meters.Where(entry => entry.Terms.Exists(term => term.Part.Id == meter.Entry.Id));
-        foreach (var sum in renewal.HasChanged || renewal.Digest is not null ? sums : [])
-        {
-            PartRenewed?.Invoke(sum.Feed.Name);
-        }
     }
 }

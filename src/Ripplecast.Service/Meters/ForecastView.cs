@@ -4,7 +4,7 @@ using Ripplecast.Forecasting;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>One forecast hour as it is published, in kW.</summary>
-internal readonly record struct HourView(
+public readonly record struct HourView(
     Instant Time,
     double Mean,
     double P10,
@@ -15,7 +15,7 @@ internal readonly record struct HourView(
 );
 
 /// <summary>A forecast as it is published and stored.</summary>
-internal sealed record ForecastView(
+public sealed record ForecastView(
     Instant Origin,
     bool WarmingUp,
     IReadOnlyList<string> Notes,

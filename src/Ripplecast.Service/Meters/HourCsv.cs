@@ -3,7 +3,7 @@ using Ripplecast.Metering.Hours;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Stored hours as CSV, which `read`, `forecast` and `import` take again.</summary>
-internal static class HourCsv
+public static class HourCsv
 {
     public const string Header = "time,load,import_kwh,export_kwh,quality";
 

@@ -1,47 +1,44 @@
 using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Declarations;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>
-/// Messages for one meter, in the order of their arrival. <paramref name="Entry"/> is the id of its entry.
-/// </summary>
-internal sealed record Delivery(string Meter, string Entry, List<FeedResult> Messages);
+/// <summary>Messages for one meter, in the order of their arrival.</summary>
+public sealed record Delivery(StoredMeter Meter, List<FeedResult> Messages);
 
-/// <param name="Name">The meter.</param>
-/// <param name="Topic">Its entry's topic.</param>
+/// <summary>What a meter's host knows about it.</summary>
+/// <param name="Entry">The id of its entry.</param>
 /// <param name="LastReading">The time of its newest reading.</param>
 /// <param name="PowerKw">The power that it last reported, if that is recent.</param>
 /// <param name="Skipped">The number of readings that were skipped since its owner started, by reason.</param>
-/// <param name="Summary">Its main figures; null until it has a forecast.</param>
-/// <param name="Notes">What is odd about it or its messages, in plain words.</param>
-internal sealed record MeterView(
+/// <param name="Summary">Its main figures; null while it has no forecast.</param>
+/// <param name="Notes">What is odd about it.</param>
+/// <param name="Periods">All periods that its model follows.</param>
+public sealed record MeterStatus(
     string Name,
-    string Topic,
+    string Entry,
     Instant? LastReading,
     double? PowerKw,
     IReadOnlyDictionary<string, long> Skipped,
     MeterDigest? Summary,
-    IReadOnlyList<string> Notes
-)
-{
-    /// <summary>What pages call it; its name if it has no label.</summary>
-    public string Label { get; init; } = Name;
-}
+    IReadOnlyList<NoticeView> Notes,
+    IReadOnlyList<Offer> Offers,
+    MeterPeriods Periods
+);
 
 /// <summary>The first matching names in sorted order, and the number of all matches.</summary>
-internal sealed record MeterNames(List<string> First, int Total);
+public sealed record MeterNames(List<string> First, int Total);
 
 /// <summary>
 /// Reaches the meters' owners, which are in this process or spread over a cluster. A call that throws a
 /// <see cref="StorageException"/> may be repeated.
 /// </summary>
-internal interface IMeters
+public interface IMeters
 {
     int Count { get; }
 
@@ -51,7 +48,7 @@ internal interface IMeters
     /// <summary>
     /// Notes a message when it arrives. Returns true if it should be delivered without waiting for more messages.
     /// </summary>
-    bool NoteArrival(MeterSettings entry, FeedResult message, long offsetMs);
+    bool NoteArrival(CataloguedMeter meter, FeedResult message, long offsetMs);
 
     /// <summary>Returns the meters whose readings could not be stored for now, each with the cause.</summary>
     Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries);
@@ -60,12 +57,15 @@ internal interface IMeters
     Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours);
 
     /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
-    Task<DeclaredPeriods?> DeclareAsync(
+    Task<MeterPeriods?> ChangePeriodsAsync(
         string meter,
         PeriodKind kind,
         PeriodChange change,
         IReadOnlyList<string> periods
     );
+
+    /// <summary>Accepts or declines an offer. Returns false if the meter has no such offer.</summary>
+    Task<bool> AnswerAsync(string meter, Offer offer, bool accepts);
 
     /// <summary>
     /// Makes a declaration from the present forecast; null if the meter or its forecast does not exist.
@@ -76,7 +76,7 @@ internal interface IMeters
     /// <summary>Adds up the forecasts of an entry's meters from an origin on.</summary>
     Task<PartsForecast> AddForecastsAsync(string entry, Instant origin);
 
-    Task<MeterView?> FindAsync(string meter);
+    Task<MeterStatus?> FindAsync(string meter);
 
     Task<MeterNames> SearchAsync(string text, string? after, int most);
 

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Hosting;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
@@ -6,25 +7,28 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Hands what `import` has queued to the meters' owners.</summary>
-internal sealed class ImportWorker(
-    IImportQueue queue,
+public sealed class ImportWorker(
+    ImportQueue queue,
     IMeters meters,
-    MeterRegistry registry,
+    MeterCatalogue catalogue,
     SiteWeather weather,
-    Health health
+    Health health,
+    TimeProvider time
 ) : BackgroundService
 {
     /// <summary>The queue is also polled, because some file systems do not report changes.</summary>
     private static readonly TimeSpan _longestSleep = TimeSpan.FromSeconds(10);
 
+    private readonly PartHealth _health = health.For(Part.Imports);
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var signal = new WakeSignal();
-        using var watcher = queue.Watch(signal);
+        using var watcher = queue.Watch(signal, time);
         do
         {
-            await health.TryRunAsync("imports", () => TakeAllAsync(stoppingToken));
-        } while (await signal.WaitAsync(_longestSleep, stoppingToken));
+            await _health.TryRunAsync(() => TakeAllAsync(stoppingToken));
+        } while (await signal.WaitAsync(_longestSleep, time, stoppingToken));
     }
 
     private async Task TakeAllAsync(CancellationToken stopping)
@@ -36,8 +40,10 @@ internal sealed class ImportWorker(
                 await weather.LoadAsync();
             }
 
-            registry.Register(import.Meter);
-            await Importer.FinishAsync(queue, id, () => meters.ImportAsync(import.Meter, import.Hours));
+            // The process that queued the import may have had other entries.
+            var meter = catalogue.FindOrPropose(import.Meter.Name)?.Identity ?? import.Meter;
+            catalogue.Register(meter);
+            await Importer.FinishAsync(queue, id, () => meters.ImportAsync(meter, import.Hours));
             weather.NewHistory.Set();
         }
     }

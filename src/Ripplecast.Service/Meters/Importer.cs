@@ -1,8 +1,8 @@
-using System.Diagnostics;
 using NodaTime;
 using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
@@ -10,7 +10,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Stores a file's hours in one transaction. If a service runs, the meter's owner does the work.</summary>
-internal static class Importer
+public static class Importer
 {
     private const double LookEveryS = 0.1;
 
@@ -25,17 +25,17 @@ internal static class Importer
         ServiceSettings settings,
         string meter,
         MeterRecord record,
-        Instant now
+        TimeProvider time
     )
     {
-        var stored = (await stores.Meters.MetersAsync()).Find(known => known.Name == meter);
-        var entries = (await CombinedSettings.LoadAsync(settings, stores.Site)).Entries;
-        var entry = entries.EntryOf(Names.Checked(meter), stored?.Topic)
-            ?? throw new InputException(
-                $"the configuration has no meter '{meter}'; it has: "
-                    + $"{string.Join(", ", entries.Meters.Select(known => known.Id).DefaultIfEmpty("none"))}"
-            );
-        if (entry.IsSum)
+        var now = time.Now();
+        var live = new LiveSettings(await CombinedSettings.LoadAsync(settings, stores.Site));
+        var catalogue = new MeterCatalogue(live, stores.Meters);
+        await catalogue.PreviewAsync();
+        string configured = string.Join(", ", live.Entries.Meters.Select(known => known.Id).DefaultIfEmpty("none"));
+        var target = catalogue.FindOrPropose(Names.Checked(meter))
+            ?? throw new InputException($"the configuration has no meter '{meter}'; it has: {configured}");
+        if (target.Entry.Source is SumSource)
         {
             throw new InputException($"'{meter}' is a sum, whose hours come from its parts; import into one of those");
         }
@@ -70,17 +70,15 @@ internal static class Importer
         int weather =
             await AddAsync(WeatherKind.TemperatureC, record.TemperaturesC)
             + await AddAsync(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
-        long id = await stores.Imports.AddAsync(
-            new PendingImport(new StoredMeter(meter, entry.Feed.Topic), hours, weather > 0)
-        );
-        var (changed, failure) = await AwaitOutcomeAsync(stores.Imports, id);
+        long id = await stores.Imports.AddAsync(new PendingImport(target.Identity, hours, weather > 0));
+        var (changed, failure) = await AwaitOutcomeAsync(stores.Imports, id, live, time);
         return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
     }
 
     /// <summary>
     /// Runs one import and stores its outcome. A failure is stored too, so that it does not block later imports.
     /// </summary>
-    public static async Task FinishAsync(IImportQueue queue, long id, Func<Task<int>> merge)
+    public static async Task FinishAsync(ImportQueue queue, long id, Func<Task<int>> merge)
     {
         var merging = merge();
         await ((Task)merging).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -94,10 +92,12 @@ internal static class Importer
     }
 
     /// <summary>Merges hours directly. This is allowed only for a meter that has no owner.</summary>
-    public static async Task<int> MergeAsync(IMeterStore store, StoredMeter meter, IReadOnlyList<MeterHour> hours)
+    public static async Task<int> MergeAsync(MeterStore store, StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
-        await store.OpenAsync(meter.Name, meter.Topic);
-        return (await HourImport.MergeAsync(store, meter.Name, hours)).Count;
+        await store.OpenAsync(meter);
+        var change = await HourImport.ChangeAsync(store, meter.Name, hours);
+        await store.SaveAsync(meter.Name, change);
+        return change.Hours.Count;
     }
 
     /// <summary>Moves hours to another grid, such as UTC hours to a site whose hours begin on the half hour.</summary>
@@ -114,18 +114,27 @@ internal static class Importer
         return builder.Hours();
     }
 
-    private static async Task<ImportOutcome> AwaitOutcomeAsync(IImportQueue queue, long id)
+    /// <summary>Does what the service would do at its start, so that the name belongs to the right meter.</summary>
+    private static async Task<int> MergeAloneAsync(MeterStore store, LiveSettings live, PendingImport import)
     {
-        for (
-            var watch = Stopwatch.StartNew();
-            watch.Elapsed < _timeout;
-            await Clocks.TryDelayAsync(LookEveryS, CancellationToken.None)
-        )
+        await new MeterCatalogue(live, store).FollowSettingsAsync();
+        return await MergeAsync(store, import.Meter, import.Hours);
+    }
+
+    private static async Task<ImportOutcome> AwaitOutcomeAsync(
+        ImportQueue queue,
+        long id,
+        LiveSettings live,
+        TimeProvider time
+    )
+    {
+        long started = time.GetTimestamp();
+        while (time.GetElapsedTime(started) < _timeout)
         {
-            if (await queue.NextAsync() is var (next, (meter, hours, _)))
+            if (await queue.NextAsync() is var (next, import))
             {
-                await queue.TryWithoutServiceAsync(meter.Name, store =>
-                    FinishAsync(queue, next, () => MergeAsync(store, meter, hours))
+                await queue.TryWithoutServiceAsync(import.Meter.Name, store =>
+                    FinishAsync(queue, next, () => MergeAloneAsync(store, live, import))
                 );
             }
 
@@ -133,6 +142,8 @@ internal static class Importer
             {
                 return outcome;
             }
+
+            await time.TryDelayAsync(LookEveryS, CancellationToken.None);
         }
 
         throw new InputException(

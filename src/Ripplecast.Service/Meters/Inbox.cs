@@ -7,7 +7,7 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>Who waits for a message to be stored.</summary>
-internal enum Sender
+public enum Sender
 {
     /// <summary>The message came with QoS 0, so nobody waits.</summary>
     Nobody,
@@ -23,7 +23,7 @@ internal enum Sender
 /// Queues MQTT messages, and acknowledges them in order once they are stored. Each commit wears an SD card, so messages
 /// are gathered until a sender would have to wait.
 /// </summary>
-internal sealed class Inbox(
+public sealed class Inbox(
     ServiceSettings settings,
     MessageRouter router,
     BatchWriter writer,
@@ -90,10 +90,10 @@ internal sealed class Inbox(
         using var stop = stoppingToken.Register(() => _queue.Writer.TryComplete());
         for (int lastCount = 0; await _queue.Reader.WaitToReadAsync(CancellationToken.None); )
         {
-            await Clocks.TryDelayAsync(
-                lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4 ? GatherS : 0,
-                stoppingToken
-            );
+            if (lastCount >= BusyBatch && _queue.Reader.Count < Capacity / 4)
+            {
+                await clock.Time.TryDelayAsync(GatherS, stoppingToken);
+            }
             var batch = await GatherAsync();
             await writer.StoreAsync(batch, stoppingToken);
             foreach (var acknowledge in batch.Acknowledgements)
@@ -101,7 +101,7 @@ internal sealed class Inbox(
                 await acknowledge();
             }
 
-            _acknowledgedAtMs = Environment.TickCount64;
+            _acknowledgedAtMs = clock.SteadyMs;
             lastCount = batch.Count;
         }
     }
@@ -109,8 +109,8 @@ internal sealed class Inbox(
     private async Task<MessageBatch> GatherAsync()
     {
         var batch = new MessageBatch();
-        using var deadline = new CancellationTokenSource(_longestWait);
-        bool followsAcknowledgements = Environment.TickCount64 - _acknowledgedAtMs < BacklogMs + 1000 * GatherS;
+        using var deadline = new CancellationTokenSource(_longestWait, clock.Time);
+        bool followsAcknowledgements = clock.SteadyMs - _acknowledgedAtMs < BacklogMs + 1000 * GatherS;
         while (true)
         {
             long offsetMs = clock.Read().OffsetMs;
@@ -118,7 +118,10 @@ internal sealed class Inbox(
             {
                 batch.Count++;
                 batch.IsUrgent |= envelope.Sender == Sender.Device;
-                batch.Acknowledgements.AddRange(envelope.Sender == Sender.Nobody ? [] : [envelope.Acknowledge]);
+                if (envelope.Sender != Sender.Nobody)
+                {
+                    batch.Acknowledgements.Add(envelope.Acknowledge);
+                }
                 router.Route(envelope.Message, batch, offsetMs);
             }
 

@@ -1,16 +1,17 @@
 using Ripplecast.Metering.Feeds;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
 /// <summary>The messages that are stored together, sorted by what they are about.</summary>
-internal sealed class MessageBatch
+public sealed class MessageBatch
 {
     public int Count { get; set; }
 
     /// <summary>Whether a sender or a forecast waits for it, so that no more messages are gathered.</summary>
     public bool IsUrgent { get; set; }
 
-    public List<(string Entry, FeedResult Message)> Messages { get; } = [];
+    public List<(StoredMeter Meter, FeedResult Message)> Messages { get; } = [];
 
     public List<FeedMessage> Weather { get; } = [];
 

@@ -1,6 +1,7 @@
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Weather;
 
 namespace Ripplecast.Service.Meters;
@@ -8,12 +9,11 @@ namespace Ripplecast.Service.Meters;
 /// <summary>
 /// Works out from a message's topic whether it is a meter's reading, weather, or a request about periods.
 /// </summary>
-internal sealed class MessageRouter(
+public sealed class MessageRouter(
     ServiceSettings settings,
-    LiveSettings live,
-    MeterRegistry registry,
+    MeterCatalogue catalogue,
     IMeters meters,
-    MeterReports reports,
+    MeterMetrics metrics,
     FeedActivity feeds,
     WeatherTopics weather,
     PeriodRequests periods
@@ -24,7 +24,8 @@ internal sealed class MessageRouter(
 
     public IEnumerable<string> Filters => CurrentFilters().Select(filter => filter.Text).Distinct();
 
-    public Task LoadAsync() => registry.LoadAsync();
+    /// <summary>In a cluster, another node may have admitted meters while it held the subscription.</summary>
+    public Task LoadAsync() => catalogue.LoadAsync();
 
     public bool Wants(string topic)
     {
@@ -51,24 +52,18 @@ internal sealed class MessageRouter(
             return;
         }
 
-        foreach (var entry in live.Entries.Meters)
+        foreach (var (entry, result, (meter, isFleetFull)) in catalogue.Admit(message))
         {
-            if (entry.Feed.Read(message) is not { } result)
+            feeds.Record(entry, message, result, isFleetFull);
+            if (meter is not null)
             {
-                continue;
-            }
-
-            // A fleet gains a meter only from a message that has a reading or a unit.
-            feeds.Record(entry, message, result);
-            bool hasData = result.Readings.Count > 0 || result.UnitSymbol is not null;
-            if (registry.Admits(result.Meter, entry, mayJoin: hasData))
-            {
-                batch.IsUrgent |= meters.NoteArrival(entry, result, offsetMs);
-                batch.Messages.Add((entry.Id, result));
+                batch.IsUrgent |= meters.NoteArrival(meter, result, offsetMs);
+                batch.Messages.Add((meter.Identity, result));
             }
             else
             {
-                reports.Count(entry, [.. result.Skips, .. result.Readings.Select(_ => Skip.TooManyMeters)]);
+                var lost = Enumerable.Repeat(Skip.TooManyMeters, isFleetFull ? result.Readings.Count : 0);
+                metrics.CountReadings(entry, stored: 0, result.Skips.Concat(lost));
             }
         }
     }
@@ -76,11 +71,14 @@ internal sealed class MessageRouter(
     /// <summary>The filters are parsed once for each version of the settings.</summary>
     private List<TopicFilter> CurrentFilters()
     {
-        var entries = live.Entries;
+        var entries = catalogue.Entries;
         var subscriptions = _subscriptions;
         if (!ReferenceEquals(subscriptions?.Entries, entries))
         {
-            var texts = entries.Meters.SelectMany(entry => entry.Feed.Filters).Concat(weather.Topics);
+            var texts = entries
+                .MetersOf<ReadingSource>()
+                .SelectMany(one => one.Source.Feed.Filters)
+                .Concat(weather.Topics);
             subscriptions = new Subscriptions(entries, [.. texts.Select(text => new TopicFilter(text))]);
             _subscriptions = subscriptions;
         }

@@ -8,12 +8,16 @@ namespace Ripplecast.Service.Meters;
 /// The errors of the day-ahead forecasts of the last four weeks. The naive forecast is the load a week earlier. Both
 /// are scored on the same hours.
 /// </summary>
-internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, double Coverage)
+public sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, double Coverage)
 {
     public static Duration Span { get; } = Duration.FromDays(28);
 
-    public static TrackRecord? Of(IEnumerable<ScoredHour> hours) =>
-        hours.Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw)).ToList()
+    /// <summary>An excluded hour is not scored, because the user has said that it is wrong or will not recur.</summary>
+    public static TrackRecord? Of(IEnumerable<ScoredHour> hours, Predicate<Instant> isExcluded) =>
+        hours
+            .Where(scored => !isExcluded(scored.Hour.Start))
+            .Where(scored => double.IsFinite(scored.Hour.MeasuredKw + scored.MeanKw + scored.WeekBeforeKw))
+            .ToList()
             is [_, ..] scored
             ? new TrackRecord(
                 scored.Count,
@@ -32,10 +36,10 @@ internal sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, d
         > Math.Max(2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
 }
 
-internal readonly record struct HourLoad(Instant Time, double Kw);
+public readonly record struct HourLoad(Instant Time, double Kw);
 
 /// <summary>The load of a local day. Past hours are measured, and the others are forecast.</summary>
-internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
+public sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
 {
     public static DayLoad Of(LocalDate date, DateTimeZone zone, IEnumerable<ScoredHour> past, ForecastView forecast)
     {
@@ -58,7 +62,7 @@ internal sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
 }
 
 /// <summary>The few figures of a meter that lists, metrics and Home Assistant need.</summary>
-internal sealed record MeterDigest(
+public sealed record MeterDigest(
     Instant Made,
     bool WarmingUp,
     double? LastHourKw,
@@ -73,7 +77,13 @@ internal sealed record MeterDigest(
     /// <summary>The length of history that a digest needs, apart from its accuracy.</summary>
     public static Duration LongestDay { get; } = Duration.FromHours(25);
 
-    public static MeterDigest Of(ForecastView forecast, List<ScoredHour> past, Instant now, DateTimeZone zone)
+    public static MeterDigest Of(
+        ForecastView forecast,
+        List<ScoredHour> past,
+        TrackRecord? accuracy,
+        Instant now,
+        DateTimeZone zone
+    )
     {
         var today = forecast.Origin.InZone(zone).Date;
         ScoredHour? last =
@@ -86,7 +96,7 @@ internal sealed record MeterDigest(
             forecast.Hours[1].Mean,
             DayLoad.Of(today, zone, past.TakeLast(25), forecast),
             DayLoad.Of(today.PlusDays(1), zone, [], forecast),
-            TrackRecord.Of(past),
+            accuracy,
             last is { } hour && TrackRecord.IsUnusual(hour)
         );
     }

@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Declarations;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
@@ -14,8 +14,9 @@ namespace Ripplecast.Service.Meters;
 /// Hosts the owners of a set of meters. A single process has one group for all meters, and a cluster has one for each
 /// grain.
 /// </summary>
-internal sealed class MeterGroup(
-    MeterSite site,
+public sealed class MeterGroup(
+    SiteInputs site,
+    MeterCatalogue catalogue,
     MeterDirectory directory,
     ForecastScheduler renewals,
     MeterReports reports,
@@ -25,59 +26,50 @@ internal sealed class MeterGroup(
     /// <summary>The readings of this many meters expire in one commit.</summary>
     private const int ExpiredAtOnce = 50;
 
-    private readonly ConcurrentDictionary<string, MeterHandle> _meters = new();
+    private readonly ConcurrentDictionary<string, OwnerHost> _meters = new();
+    private readonly AsyncLock _following = new();
+    private readonly List<PartHealth> _failedExpiries = [];
     private Predicate<string> _includes = _ => false;
     private volatile bool _isReleased;
 
-    public IEnumerable<MeterHandle> All => _meters.Select(pair => pair.Value).Where(meter => !meter.IsRemoved);
+    public IEnumerable<OwnerHost> All => _meters.Select(pair => pair.Value).Where(meter => !meter.IsRemoved);
 
     public int Count => All.Count();
 
     public long Revision => renewals.Revision;
 
-    public MeterHandle? Find(string name) =>
-        _meters.GetValueOrDefault(name) is { IsRemoved: false } meter ? meter : null;
-
-    /// <summary>Finds a delivery's entry, even if that has been removed since. Returns null if it is unknown.</summary>
-    public MeterSettings? EntryOf(Delivery delivery) =>
-        site.Live.Entries.Meters.FirstOrDefault(entry => entry.Id == delivery.Entry)
-        ?? _meters.GetValueOrDefault(delivery.Meter)?.Entry;
+    public OwnerHost? Find(string name) => _meters.GetValueOrDefault(name) is { IsRemoved: false } meter ? meter : null;
 
     /// <summary>Takes over the meters whose names match, and renews their forecasts.</summary>
     public async Task HoldAsync(Predicate<string> includes)
     {
         _includes = includes;
-        var entries = site.Live.Entries;
-        await AddKnownAsync();
+        await catalogue.LoadAsync();
         directory.Add(this);
-        All.ToList().ForEach(renewals.Request);
-
-        // A change of the settings reaches only the groups in the directory.
-        if (!ReferenceEquals(entries, site.Live.Entries))
+        await FollowCatalogueAsync();
+        foreach (var meter in All)
         {
-            await FollowSettingsAsync();
+            renewals.Request(meter);
         }
     }
 
-    /// <summary>Adds, reopens and removes meters. A meter whose entry works as before keeps its owner.</summary>
-    public async Task FollowSettingsAsync()
+    /// <summary>Adds, reopens and removes meters. A meter that works as before keeps its owner.</summary>
+    public async Task FollowCatalogueAsync()
     {
+        using var turn = await _following.EnterAsync();
         foreach (var meter in _meters.Values)
         {
-            var entry = site.Live.Entries.EntryOf(meter.Name, meter.Entry.Feed.Topic);
-            if (entry is null && !meter.IsRemoved)
+            await meter.FollowAsync(catalogue.Find(meter.Name));
+            if (meter.IsRemoved)
             {
-                await meter.ChangeEntryAsync(null);
-                Forget(meter);
-            }
-            else if (entry is not null && (meter.IsRemoved || !entry.WorksLike(meter.Entry)))
-            {
-                await meter.ChangeEntryAsync(entry);
-                renewals.Request(meter);
+                reports.Forget(meter);
             }
         }
 
-        (await AddKnownAsync()).ForEach(renewals.Request);
+        foreach (var meter in catalogue.All().Where(meter => _includes(meter.Name) && !_isReleased))
+        {
+            Host(meter);
+        }
     }
 
     /// <summary>Releases the meters, so that another process can take them.</summary>
@@ -88,10 +80,11 @@ internal sealed class MeterGroup(
         foreach (var meter in _meters.Values)
         {
             meter.Release();
-            Forget(meter);
+            reports.Forget(meter);
         }
 
         _meters.Clear();
+        ForgetFailedExpiries();
     }
 
     /// <summary>Asks a sum to check whether its parts have changed.</summary>
@@ -103,8 +96,8 @@ internal sealed class MeterGroup(
         }
     }
 
-    public bool NoteArrival(MeterSettings entry, FeedResult message, long offsetMs) =>
-        Add(message.Meter, entry).Liveness.NoteArrival(message, offsetMs, site.Settings.Grid);
+    public bool NoteArrival(CataloguedMeter meter, FeedResult message, long offsetMs) =>
+        Host(meter).Liveness.NoteArrival(message, offsetMs, site.Settings.Grid);
 
     public async Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries)
     {
@@ -112,46 +105,40 @@ internal sealed class MeterGroup(
         return deliveries
             .Zip(failures)
             .Where(one => one.Second is not null)
-            .ToDictionary(one => one.First.Meter, one => one.Second!);
+            .ToDictionary(one => one.First.Meter.Name, one => one.Second!);
     }
 
     public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
     {
         // A meter that this service does not know yet has no owner, so its hours are merged directly.
-        if (TryAdd(meter) is not { } owned)
+        if (catalogue.Register(meter) is not { } known)
         {
             return await Importer.MergeAsync(site.Store, meter, hours);
         }
 
-        int changed = await owned.CallAsync(owner => owner.ImportAsync(hours));
-        RenewIfDue(owned);
-        return changed;
+        return await ChangeAsync(Host(known), owner => owner.ImportAsync(hours));
     }
 
-    public async Task<DeclaredPeriods?> DeclareAsync(
+    public async Task<MeterPeriods?> ChangePeriodsAsync(
         string meter,
         PeriodKind kind,
         PeriodChange change,
         IReadOnlyList<string> periods
-    )
-    {
-        if (Find(meter) is not { } owned)
-        {
-            return null;
-        }
+    ) =>
+        Find(meter) is { } host
+            ? await ChangeAsync(host, owner => owner.ChangePeriodsAsync(kind, change, periods))
+            : null;
 
-        var declared = await owned.CallAsync(owner => owner.DeclareAsync(kind, change, periods));
-        RenewIfDue(owned);
-        return declared;
-    }
+    public async Task<bool> AnswerAsync(string meter, Offer offer, bool accepts) =>
+        Find(meter) is { } host && await ChangeAsync(host, owner => owner.AnswerAsync(offer, accepts));
 
     public async Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
-        Find(meter) is { } owned ? await owned.ReadAsync(owner => owner.DraftAsync(request)) : null;
+        Find(meter) is { } host ? await host.ReadAsync(owner => owner.DraftAsync(request)) : null;
 
     public Task<PartsForecast> AddForecastsAsync(string entry, Instant origin) =>
         Task.FromResult(PartsForecast.Of(All.Where(meter => meter.Entry.Id == entry), origin));
 
-    public Task<MeterView?> FindAsync(string meter) => Task.FromResult(Find(meter)?.View(site.Clock.SteadyMs));
+    public Task<MeterStatus?> FindAsync(string meter) => Task.FromResult(Find(meter)?.Status(site.Clock.SteadyMs));
 
     public Task<MeterNames> SearchAsync(string text, string? after, int most)
     {
@@ -178,21 +165,54 @@ internal sealed class MeterGroup(
     /// <param name="before">The earliest reading that stays.</param>
     public async Task ExpireAsync(List<string> stored, Instant before)
     {
-        Task ExpireAsync(string name) =>
-            Find(name)?.CallAsync(owner => owner.ExpireAsync(before))
-            ?? site.Store.ExpireAsync(name, before.ToUnixTimeMilliseconds(), keptReadings: 0);
-        var names = stored.FindAll(_includes);
-        foreach (string[] some in names.Chunk(ExpiredAtOnce).TakeWhile(_ => !_isReleased))
+        Task DeleteAsync(string name) =>
+            Find(name) is { } meter
+                ? meter.CallAsync(owner => owner.ExpireAsync(before))
+                : site.Store.ExpireAsync(name, before.ToUnixTimeMilliseconds(), keptReadings: 0);
+
+        async Task TryDeleteAsync(string name)
         {
-            await Task.WhenAll(some.Select(name => health.TryRunAsync(ExpiryOf(name), () => ExpireAsync(name))));
+            var part = health.For(Part.ReadingExpiry, name);
+            if (!await part.TryRunAsync(() => DeleteAsync(name)))
+            {
+                lock (_failedExpiries)
+                {
+                    _failedExpiries.Add(part);
+                }
+            }
         }
 
-        health.Forget(_isReleased ? [.. names.Select(ExpiryOf)] : []);
+        ForgetFailedExpiries();
+        foreach (string[] some in stored.FindAll(_includes).Chunk(ExpiredAtOnce).TakeWhile(_ => !_isReleased))
+        {
+            await Task.WhenAll(some.Select(TryDeleteAsync));
+        }
+
+        if (_isReleased)
+        {
+            ForgetFailedExpiries();
+        }
     }
 
-    private static string ReadingsOf(MeterHandle meter) => $"readings of {meter.Name}";
+    private void ForgetFailedExpiries()
+    {
+        lock (_failedExpiries)
+        {
+            foreach (var part in _failedExpiries)
+            {
+                part.Forget();
+            }
 
-    private static string ExpiryOf(string meter) => $"expiry of {meter}";
+            _failedExpiries.Clear();
+        }
+    }
+
+    private async Task<T> ChangeAsync<T>(OwnerHost meter, Func<MeterOwner, Task<T>> change)
+    {
+        var result = await meter.CallAsync(change);
+        renewals.Request(meter);
+        return result;
+    }
 
     /// <summary>
     /// Returns the cause if the store failed. Any other failure affects only this meter, and its messages count as
@@ -200,54 +220,55 @@ internal sealed class MeterGroup(
     /// </summary>
     private async Task<string?> DeliverAsync(Delivery delivery)
     {
-        if (!_meters.TryGetValue(delivery.Meter, out var meter))
+        if (!_meters.TryGetValue(delivery.Meter.Name, out var meter))
         {
-            return MeterHandle.MovedMessage;
+            return OwnerHost.MovedMessage;
         }
 
-        string? failure = null;
-        await health.TryRunAsync(ReadingsOf(meter), async () =>
+        try
         {
-            try
-            {
-                reports.Count(meter, await meter.CallAsync(owner => owner.TakeAsync(delivery.Messages)));
-                RenewIfDue(meter);
-            }
-            catch (StorageException error)
-            {
-                failure = error.Message;
-            }
-        });
-        return failure;
-    }
+            await FollowIdentityAsync(meter, delivery.Meter);
+            reports.Count(meter, await meter.CallAsync(owner => owner.TakeAsync(delivery.Messages)));
+            meter.IntakeHealth.Recover();
+        }
+        catch (StorageException error)
+        {
+            return error.Message;
+        }
+        catch (Exception error)
+        {
+            meter.IntakeHealth.Fail(error);
+        }
 
-    /// <summary>Returns the meters that the group did not have yet.</summary>
-    private async Task<List<MeterHandle>> AddKnownAsync()
-    {
-        var known = MeterRegistry.OwnMeters(site.Live.Entries).Concat(await site.Store.MetersAsync());
-        var missing = known.Where(meter => _includes(meter.Name) && !_meters.ContainsKey(meter.Name));
-        return [.. missing.Select(TryAdd).OfType<MeterHandle>()];
-    }
-
-    private void Forget(MeterHandle meter)
-    {
-        reports.Forget(meter);
-        health.Forget(ForecastScheduler.PartOf(meter), ReadingsOf(meter), ExpiryOf(meter.Name));
-    }
-
-    private void RenewIfDue(MeterHandle meter)
-    {
         if (meter.IsDue)
         {
             renewals.Request(meter);
         }
+
+        return null;
     }
 
-    private MeterHandle? TryAdd(StoredMeter meter) =>
-        site.Live.Entries.EntryOf(meter.Name, meter.Topic) is { } entry ? Add(meter.Name, entry) : null;
+    /// <summary>
+    /// A delivery may know more than its meter's host: the address in the meter's first message, or a change of the
+    /// catalogue that has not reached this group yet.
+    /// </summary>
+    private async Task FollowIdentityAsync(OwnerHost meter, StoredMeter identity)
+    {
+        if ((meter.IsRemoved || identity != meter.Meter.Identity) && catalogue.Find(meter.Name) is { } known)
+        {
+            await site.Store.OpenAsync(known.Identity);
+            await meter.FollowAsync(known);
+        }
+    }
 
-    private MeterHandle Add(string name, MeterSettings entry) =>
-        _isReleased
-            ? throw new StorageException(MeterHandle.MovedMessage)
-            : _meters.GetValueOrDefault(name) ?? _meters.GetOrAdd(name, new MeterHandle(name, entry, site));
+    private OwnerHost Host(CataloguedMeter meter)
+    {
+        if (_isReleased)
+        {
+            throw new StorageException(OwnerHost.MovedMessage);
+        }
+
+        return _meters.GetValueOrDefault(meter.Name)
+            ?? _meters.GetOrAdd(meter.Name, new OwnerHost(meter, site, health));
+    }
 }

@@ -8,8 +8,9 @@ namespace Ripplecast.Service.Meters;
 /// Tracks when a meter last reported. It sees messages as they arrive, because readings may wait before they are
 /// stored.
 /// </summary>
+/// <param name="source">Null for a meter without readings.</param>
 /// <param name="sinceMs">The steady time from which the meter's messages could arrive.</param>
-internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
+public sealed class MeterLiveness(ReadingSource? source, long sinceMs)
 {
     /// <summary>
     /// A meter counts as silent after this multiple of its longest pause, but not before the shortest silence.
@@ -36,9 +37,9 @@ internal sealed class MeterLiveness(MeterSettings entry, long sinceMs)
     public long? HeardAtMs { get; private set; }
 
     public long SilentAfterMs =>
-        entry.SilentAfterMs
+        source?.SilentAfterMs
         ?? Math.Max(
-            entry.Feed.Mapping.LongestHoldMs ?? 0,
+            source?.Feed.Mapping.LongestHoldMs ?? 0,
             _pauses < PausesToLearnInterval
                 ? FirstSilenceMs
                 : Math.Max(ShortestSilenceMs, PausesOfSilence * _longestPauseMs)

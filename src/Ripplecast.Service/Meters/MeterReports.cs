@@ -1,7 +1,4 @@
 using Microsoft.Extensions.Logging;
-using NodaTime;
-using Prometheus;
-using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
@@ -9,168 +6,132 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
 
-/// <summary>Reports on meters to MQTT, the log and the metrics.</summary>
-internal sealed class MeterReports
+/// <summary>Reports on meters to MQTT, the log, the list of problems and the metrics.</summary>
+public sealed class MeterReports(
+    MeterStore store,
+    StateQueue publications,
+    FeedActivity activity,
+    MeterMetrics metrics,
+    Health health,
+    ILogger logger
+)
 {
-    private const long StaleAfterMs = 2 * HourGrid.HourMs;
-    private const string Stored = "stored";
-
     /// <summary>
     /// A fleet may have thousands of meters with the same problem. Each meter's own page shows its notes.
     /// </summary>
     private const int MostMetersWithProblems = 10;
 
-    private readonly IMeterStore _store;
-    private readonly StateQueue _publications;
-    private readonly FeedActivity _activity;
-    private readonly ServiceMetrics _metrics;
-    private readonly Health _health;
-    private readonly ILogger _logger;
-    private readonly HashSet<string> _withProblems = [];
+    private readonly Lock _lock = new();
+    private readonly Dictionary<OwnerHost, MeterSnapshot> _announced = [];
+    private readonly Dictionary<OwnerHost, List<PartHealth>> _problems = [];
 
-    public MeterReports(
-        MeterSite site,
-        MeterDirectory meters,
-        StateQueue publications,
-        FeedActivity activity,
-        ServiceMetrics metrics,
-        Health health,
-        ILogger logger
-    )
-    {
-        _store = site.Store;
-        _publications = publications;
-        _activity = activity;
-        _metrics = metrics;
-        _health = health;
-        _logger = logger;
-        StartCounters(site.Live.Entries);
-        site.Live.Applied += () => StartCounters(site.Live.Entries);
-        metrics.Registry.AddBeforeCollectCallback(() => Measure(site.Live.Entries, meters, site.Clock.Now));
-    }
+    public void WatchQueue(Func<double> depth) => metrics.All.WatchQueue("meters", depth);
 
-    /// <summary>Counts skipped readings under an entry. They need not belong to a meter.</summary>
-    public void Count(MeterSettings entry, List<Skip> skips) =>
-        skips.ForEach(reason => _metrics.Readings.WithLabels(entry.Id, SkipCounts.Label(reason)).Inc());
+    public IDisposable TimeRenewal() => metrics.All.TimeStage("forecast");
 
-    public void Count(MeterHandle meter, List<IntakeResult> intakeResults)
+    public void Count(OwnerHost meter, List<IntakeResult> intakeResults)
     {
         foreach (var intakeResult in intakeResults)
         {
-            _metrics.Readings.WithLabels(meter.Entry.Id, Stored).Inc(intakeResult.Stored);
-            intakeResult.Skips.ForEach(reason => meter.Skips.Add(reason));
-            Count(meter.Entry, intakeResult.Skips);
+            metrics.CountReadings(meter.Entry, intakeResult.Stored, intakeResult.Skips);
+            foreach (var reason in intakeResult.Skips)
+            {
+                meter.Skips.Add(reason);
+            }
         }
     }
 
-    /// <summary>Logs a renewal's new notes, and publishes its forecast if one was stored.</summary>
-    public void Announce(MeterHandle meter, MeterDigest? digest, IReadOnlyList<string> notesBefore)
+    /// <summary>Reports what differs from the meter's last announcement. Returns whether its forecast does.</summary>
+    public bool Announce(OwnerHost meter)
     {
-        foreach (string note in meter.Snapshot.Notes.Except(notesBefore))
+        lock (_lock)
         {
-            _logger.MeterNote(meter.Name, note);
-        }
+            if (!meter.IsActive)
+            {
+                Forget(meter);
+                return false;
+            }
 
-        ShowProblems(meter.Name, meter.Snapshot.Problems);
-        if (digest is null)
-        {
-            return;
-        }
+            var before = _announced.GetValueOrDefault(meter);
+            var snapshot = _announced[meter] = meter.Snapshot;
+            foreach (var note in snapshot.Notes.Except(before?.Notes ?? []))
+            {
+                logger.MeterNote(meter.Name, note.Describe());
+            }
 
-        _metrics.Forecasts.WithLabels(meter.Entry.Id).Inc();
-        _publications.Set(
-            new Publication(
-                Topics.Forecast(meter.Name),
-                () => new(_store.ForecastJsonAsync(meter.Name)),
-                IsRetained: true
-            )
-        );
-        if (!meter.Entry.Feed.IsFleet)
-        {
-            _publications.Retain(Topics.Summary(meter.Name), Json.Write(digest));
-            _activity.Signal.Set();
+            if (!snapshot.Problems.SequenceEqual(before?.Problems ?? []))
+            {
+                ShowProblems(meter, snapshot.Problems);
+            }
+
+            if (snapshot.Outlook is null || ReferenceEquals(snapshot.Outlook, before?.Outlook))
+            {
+                return false;
+            }
+
+            Publish(meter, snapshot.Digest);
+            return true;
         }
     }
 
     /// <summary>Stops reporting on a meter that has been removed, or has moved to another node.</summary>
-    public void Forget(MeterHandle meter)
+    public void Forget(OwnerHost meter)
     {
-        _publications.Forget(Topics.Forecast(meter.Name), Topics.Summary(meter.Name));
-        ShowProblems(meter.Name, []);
-    }
-
-    private void StartCounters(EntrySettings settings)
-    {
-        var outcomes = Enum.GetValues<Skip>()
-            .Where(reason => reason != Skip.NotData)
-            .Select(SkipCounts.Label)
-            .Prepend(Stored)
-            .ToList();
-        foreach (var entry in settings.Meters)
+        lock (_lock)
         {
-            _metrics.Forecasts.WithLabels(entry.Id).Inc(0);
-            outcomes.ForEach(outcome => _metrics.Readings.WithLabels(entry.Id, outcome).Inc(0));
+            if (_announced.Remove(meter) && meter.IsReleased)
+            {
+                publications.Forget(Topics.Forecast(meter.Name), Topics.Summary(meter.Name));
+            }
+
+            ShowProblems(meter, []);
+            meter.IntakeHealth.Forget();
+            meter.RenewalHealth.Forget();
         }
     }
 
-    private void ShowProblems(string meter, IReadOnlyList<string> problems)
+    private void Publish(OwnerHost meter, MeterDigest? digest)
     {
-        string part = $"readings of {meter}";
-        lock (_withProblems)
+        string name = meter.Name;
+
+        // A fleet's forecasts would fill the memory, so each is read from the store when it is sent.
+        publications.Set(
+            new Publication(Topics.Forecast(name), Payload: null)
+            {
+                Load = digest is null ? null : () => store.ForecastJsonAsync(name),
+            }
+        );
+        if (digest is not null)
         {
-            if (problems.Count > 0 && (_withProblems.Count < MostMetersWithProblems || _withProblems.Contains(meter)))
-            {
-                _withProblems.Add(meter);
-                _health.Warn(part, string.Join(' ', problems));
-            }
-            else if (_withProblems.Remove(meter))
-            {
-                _health.Recover(part);
-            }
+            metrics.CountForecast(meter.Entry);
+        }
+
+        if (meter.Entry.Source is not FleetSource)
+        {
+            publications.Retain(Topics.Summary(name), digest is null ? null : Json.Write(digest));
+            activity.Signal.Set();
         }
     }
 
-    private void Measure(EntrySettings settings, MeterDirectory meters, Instant now)
+    private void ShowProblems(OwnerHost meter, IReadOnlyList<Notice> problems)
     {
-        _metrics.MetersHeld.Set(meters.Count);
-        var held = meters.All.ToLookup(meter => meter.Entry.Id, meter => meter.Snapshot);
-        foreach (var entry in settings.Meters.Where(entry => !held.Contains(entry.Id)))
+        _problems.Remove(meter, out var shown);
+        foreach (var part in shown ?? [])
         {
-            Gauge[] gauges =
-            [
-                _metrics.Meters,
-                _metrics.LastReading,
-                _metrics.LastForecast,
-                _metrics.Load,
-                _metrics.ForecastLoad,
-                _metrics.ForecastError,
-            ];
-            Array.ForEach(gauges, gauge =>
-                gauge.GetAllLabelValues().Where(labels => labels[0] == entry.Id).ToList().ForEach(gauge.RemoveLabelled)
-            );
+            part.Forget();
         }
 
-        foreach (var entry in held)
+        if (problems.Count == 0 || (meter.Entry.Source is FleetSource && _problems.Count >= MostMetersWithProblems))
         {
-            int fresh = entry.Count(meter => now.ToUnixTimeMilliseconds() - meter.NewestMs < StaleAfterMs);
-            _metrics.Meters.WithLabels(entry.Key, "fresh").Set(fresh);
-            _metrics.Meters.WithLabels(entry.Key, "stale").Set(entry.Count() - fresh);
-            _metrics.LastReading.WithLabels(entry.Key).Set(entry.Max(meter => meter.NewestMs) / 1000.0);
-            if (entry.Select(meter => meter.Digest).OfType<MeterDigest>().ToList() is not [_, ..] digests)
-            {
-                continue;
-            }
+            return;
+        }
 
-            _metrics.LastForecast.WithLabels(entry.Key).Set(digests.Min(digest => digest.Made).ToUnixTimeSeconds());
-            _metrics.Load.WithLabels(entry.Key).Set(1000 * digests.Sum(digest => digest.LastHourKw ?? 0));
-            _metrics.ForecastLoad.WithLabels(entry.Key).Set(1000 * digests.Sum(digest => digest.ThisHourKw));
-            if (digests.Select(digest => digest.Accuracy).OfType<TrackRecord>().ToList() is [_, ..] records)
-            {
-                _metrics.ForecastError.WithLabels(entry.Key, "own").Set(1000 * records.Average(record => record.MaeKw));
-                _metrics
-                    .ForecastError.WithLabels(entry.Key, "seasonal_naive")
-                    .Set(1000 * records.Average(record => record.NaiveMaeKw));
-            }
+        _problems[meter] = [];
+        foreach (var problem in problems)
+        {
+            var part = health.For(Part.Readings, meter.Name);
+            part.Warn(problem);
+            _problems[meter].Add(part);
         }
     }
 }

@@ -9,28 +9,74 @@ namespace Ripplecast.Service.Meters;
 /// <summary>The means of a meter's forecast, kept in memory for the sums that contain the meter.</summary>
 /// <param name="Origin">The first hour's start.</param>
 /// <param name="MeansKw">A week of hours; empty if the meter has no forecast.</param>
-/// <param name="DataUntil">The time of its newest reading, or the end of its newest hour.</param>
-internal sealed record MeterMeans(Instant Origin, float[] MeansKw, Instant DataUntil);
+/// <param name="Periods">
+/// The periods that were set for the meter or for its parts. Those of the site are not among them.
+/// </param>
+public sealed record MeterMeans(Instant Origin, float[] MeansKw, MeterPeriods Periods);
 
-/// <summary>The summed forecasts of some meters. A sum over a fleet takes its means from it.</summary>
+/// <summary>The summed forecasts of some meters, and what else a sum must know about them.</summary>
 /// <param name="MeansKw">The sum for each hour of a week.</param>
-/// <param name="Meters">The number of meters that count.</param>
-/// <param name="Pending">The number of meters whose first forecast of this run is still to come.</param>
-/// <param name="LeftCount">The number of a fleet's meters that have been silent for too long.</param>
-/// <param name="Left">The first of their names.</param>
-internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, int LeftCount, List<string> Left)
+public sealed record PartsForecast(double[] MeansKw)
 {
     private const int MostNamed = 20;
+
+    public static PartsForecast Empty => new(new double[MeterModel.Horizon]);
+
+    /// <summary>The number of meters that count.</summary>
+    public int Meters { get; init; }
+
+    /// <summary>The number of meters whose first renewal of this run is still to come.</summary>
+    public int Pending { get; init; }
+
+    /// <summary>The number of meters that have no forecast.</summary>
+    public int Unforecast { get; init; }
+
+    /// <summary>The number of a fleet's meters that have been silent for too long.</summary>
+    public int LeftCount { get; init; }
+
+    /// <summary>The first of their names.</summary>
+    public List<string> Left { get; init; } = [];
 
     /// <summary>
     /// Every meter that counts has reported until this time. The sum's later hours may still lack some of them.
     /// </summary>
     public Instant ReportedUntil { get; init; } = Clocks.End;
 
-    public static PartsForecast Empty => new(new double[MeterModel.Horizon], 0, 0, 0, []);
+    /// <summary>
+    /// The periods of the parts. A fleet's meters are too many, and reach a sum through their means alone.
+    /// </summary>
+    public MeterPeriods Periods { get; init; } = MeterPeriods.None;
+
+    /// <summary>True while a part has not said what its periods are.</summary>
+    public bool LacksPeriods { get; init; }
+
+    /// <summary>
+    /// True if the sum takes all its means from its parts. A fleet's sum does, because meters join and leave it. Any
+    /// other sum is forecast better from its own hours.
+    /// </summary>
+    public bool GivesAllMeans { get; init; }
+
+    /// <summary>The load of the present hour; null unless every part has a forecast and none is a fleet.</summary>
+    public double? PresentKw =>
+        this is { GivesAllMeans: false, Meters: > 0, Pending: 0, Unforecast: 0 } ? MeansKw[0] : null;
+
+    /// <summary>A text that differs whenever a forecast that uses these parts would.</summary>
+    public string Fingerprint =>
+        Json.Write(
+            new
+            {
+                MeansKw,
+                Meters,
+                Pending,
+                Unforecast,
+                LeftCount,
+                Left,
+                Periods,
+            }
+        );
 
     /// <summary>Adds up the forecasts of a sum's terms, wherever their meters are.</summary>
-    public static async Task<PartsForecast> ReadAsync(MeterSettings sum, IMeters meters, Instant origin)
+    public static async Task<PartsForecast> ReadAsync(SumSource sum, IMeters meters, Instant origin)
     {
         var total = Empty;
         foreach (var (part, sign) in sum.Terms)
@@ -38,71 +84,94 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
             total = total.Plus(await meters.AddForecastsAsync(part.Id, origin), sign);
         }
 
-        return total;
+        return total with
+        {
+            GivesAllMeans = sum.Fleets.Any(),
+        };
     }
 
-    public static PartsForecast Of(IEnumerable<MeterHandle> meters, Instant origin)
+    public static PartsForecast Of(IEnumerable<OwnerHost> meters, Instant origin)
     {
-        double[] meansKw = new double[MeterModel.Horizon];
+        var total = Empty;
         List<string> left = [];
-        int counted = 0,
-            pending = 0;
-        var reportedUntil = Clocks.End;
         foreach (var meter in meters)
         {
-            if (meter.Snapshot.Means is not { } own)
+            var snapshot = meter.Snapshot;
+            bool isInFleet = meter.Entry.Source is FleetSource;
+            if (snapshot.Outlook?.Means is not { } own)
             {
-                pending++;
+                total = total with { Pending = total.Pending + 1, LacksPeriods = !isInFleet };
+                continue;
             }
-            else if (own.MeansKw.Length > 0 && meter.Entry.Feed.IsFleet && origin - own.DataUntil > Portfolio.LeftAfter)
+
+            if (!isInFleet)
+            {
+                total = total with { Periods = own.Periods };
+            }
+
+            if (own.MeansKw.Length == 0)
+            {
+                total = total with { Unforecast = total.Unforecast + 1 };
+            }
+            else if (isInFleet && origin - snapshot.DataUntil > Portfolio.LeftAfter)
             {
                 left.Add(meter.Name);
             }
-            else if (own.MeansKw.Length > 0)
+            else
             {
-                counted++;
-                reportedUntil = Instant.Min(reportedUntil, own.DataUntil);
-                AddTo(meansKw, own, origin);
+                AddTo(total.MeansKw, own, origin);
+                total = total with
+                {
+                    Meters = total.Meters + 1,
+                    ReportedUntil = Instant.Min(total.ReportedUntil, snapshot.DataUntil),
+                };
             }
         }
 
-        return new PartsForecast(meansKw, counted, pending, left.Count, FirstNames(left))
+        return total with
         {
-            ReportedUntil = reportedUntil,
+            LeftCount = left.Count,
+            Left = FirstNames(left),
         };
     }
 
     public PartsForecast Plus(PartsForecast other, int sign = 1) =>
-        new(
-            [.. MeansKw.Zip(other.MeansKw, (ownKw, otherKw) => ownKw + sign * otherKw)],
-            Meters + other.Meters,
-            Pending + other.Pending,
-            LeftCount + other.LeftCount,
-            FirstNames(Left.Concat(other.Left))
-        )
+        new([.. MeansKw.Zip(other.MeansKw, (ownKw, otherKw) => ownKw + sign * otherKw)])
         {
+            Meters = Meters + other.Meters,
+            Pending = Pending + other.Pending,
+            Unforecast = Unforecast + other.Unforecast,
+            LeftCount = LeftCount + other.LeftCount,
+            Left = FirstNames(Left.Concat(other.Left)),
             ReportedUntil = Instant.Min(ReportedUntil, other.ReportedUntil),
+            Periods = Periods.Union(other.Periods),
+            LacksPeriods = LacksPeriods || other.LacksPeriods,
         };
 
-    public bool HasSameValues(PartsForecast? other) =>
-        other is not null && Pending == other.Pending && MeansKw.SequenceEqual(other.MeansKw);
-
     /// <summary>
-    /// Puts the summed means into the sum's own forecast, whose bands come from the sum's own errors.
+    /// Puts the summed means into the sum's own forecast wherever they know more: on a part's days away, and always for
+    /// a fleet. On the sum's own days away, its own forecast stays. The bands come from the sum's own errors.
     /// </summary>
-    public Forecast ApplyTo(Forecast own, DateTimeZone zone)
+    public Forecast ApplyTo(Forecast own, MeterPeriods ownPeriods, DateTimeZone zone)
     {
-        if (Pending > 0 || Meters == 0)
+        if (GivesAllMeans && (Pending > 0 || Meters == 0))
         {
             string cause = Pending > 0 ? "Some of its meters have no forecast yet" : "None of its meters reports";
             return own with { Notes = [.. own.Notes, $"{cause}, so the sum is forecast from its own hours."] };
         }
 
-        string more = LeftCount > Left.Count ? $" and {LeftCount - Left.Count} more" : "";
-        string note =
-            $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
-            + $"and do not count: {string.Join(", ", Left)}{more}.";
-        return own.WithMeans(MeansKw, zone) with { Notes = LeftCount == 0 ? own.Notes : [.. own.Notes, note] };
+        var isSumAway = ownPeriods.AwayTest();
+        var isPartAway = Periods.AwayTest();
+        bool TakesParts(LocalDate date) => !isSumAway(date) && (GivesAllMeans || (Unforecast == 0 && isPartAway(date)));
+
+        bool[] takesParts = [.. own.Hours.Select(hour => TakesParts(hour.Time.InZone(zone).Date))];
+        if (!takesParts.Contains(true))
+        {
+            return own;
+        }
+
+        var meansKw = own.Hours.Select((hour, i) => takesParts[i] ? MeansKw[i] : hour.Mean);
+        return own.WithMeans([.. meansKw], zone) with { Notes = [.. own.Notes, .. Notes(ownPeriods)] };
     }
 
     /// <summary>
@@ -120,4 +189,28 @@ internal sealed record PartsForecast(double[] MeansKw, int Meters, int Pending, 
 
     private static List<string> FirstNames(IEnumerable<string> names) =>
         [.. names.Order(StringComparer.Ordinal).Take(MostNamed)];
+
+    private IEnumerable<string> Notes(MeterPeriods ownPeriods)
+    {
+        if (!GivesAllMeans)
+        {
+            yield return "A part has days away, so on those days the sum is that of its parts' forecasts.";
+        }
+        else if (ownPeriods.Exclude.Count > 0)
+        {
+            yield return "The sum's excluded periods change only its band. Its meters' own exclusions change its mean.";
+        }
+
+        if (Unforecast > 0)
+        {
+            yield return $"It lacks {Unforecast} of its meters, because they have no forecast.";
+        }
+
+        if (LeftCount > 0)
+        {
+            string more = LeftCount > Left.Count ? $" and {LeftCount - Left.Count} more" : "";
+            yield return $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
+                + $"and do not count: {string.Join(", ", Left)}{more}.";
+        }
+    }
 }

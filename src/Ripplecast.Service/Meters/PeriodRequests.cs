@@ -6,8 +6,13 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Meters;
 
+internal sealed record PeriodRequestRefused(string Topic, string Cause) : Notice
+{
+    public override string Describe() => $"{Topic}: {Cause}";
+}
+
 /// <summary>Changes days away and periods to exclude, whether the request comes over HTTP or MQTT.</summary>
-internal sealed class PeriodRequests(
+public sealed class PeriodRequests(
     ServiceSettings settings,
     LiveSettings live,
     IMeters meters,
@@ -15,7 +20,7 @@ internal sealed class PeriodRequests(
     Health health
 )
 {
-    private const string Part = "periods over MQTT";
+    private readonly PartHealth _health = health.For(Part.PeriodRequests);
 
     /// <summary>Each filter has two wildcards: the meter's name and the kind of change.</summary>
     private readonly Dictionary<PeriodKind, TopicFilter> _filters = Enum.GetValues<PeriodKind>()
@@ -37,13 +42,13 @@ internal sealed class PeriodRequests(
 
     /// <summary>Returns once the change is stored. The new forecast follows within seconds.</summary>
     /// <exception cref="InputException">The text holds no periods, or too many.</exception>
-    public async Task<DeclaredPeriods> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text) =>
-        await meters.DeclareAsync(meter, kind, change, Read(kind, text))
+    public async Task<MeterPeriods> ChangeAsync(string meter, PeriodKind kind, PeriodChange change, string text) =>
+        await meters.ChangePeriodsAsync(meter, kind, change, Read(kind, text))
         ?? throw new InputException("there is no such meter");
 
     /// <summary>Changes the days away of all meters.</summary>
     /// <exception cref="InputException">The text holds no periods, or too many.</exception>
-    public Task<DeclaredPeriods> ChangeSiteAsync(PeriodChange change, string text) =>
+    public Task<MeterPeriods> ChangeSiteAsync(PeriodChange change, string text) =>
         siteAway.ChangeAsync(change, Read(PeriodKind.Away, text));
 
     /// <summary>
@@ -60,11 +65,11 @@ internal sealed class PeriodRequests(
         try
         {
             await ApplyAsync(message.Topic.Split('/'), Encoding.UTF8.GetString(message.Payload.Span));
-            health.Recover(Part);
+            _health.Recover();
         }
         catch (InputException error)
         {
-            health.Warn(Part, $"{message.Topic}: {error.Message}");
+            _health.Warn(new PeriodRequestRefused(message.Topic, error.Message));
         }
     }
 
@@ -94,5 +99,5 @@ internal sealed class PeriodRequests(
     private List<string> Read(PeriodKind kind, string text) =>
         string.IsNullOrWhiteSpace(text)
             ? throw new InputException("name a period such as 2026-03-02/2026-03-15, or [] for none")
-            : DeclaredPeriods.ReadPeriods(kind, text, settings.Zone);
+            : MeterPeriods.ReadPeriods(kind, text, settings.Zone);
 }

@@ -4,18 +4,26 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Monitoring;
 
+internal sealed record ClockBehind(Instant Time) : Notice
+{
+    public override string Describe() =>
+        $"the clock reads {Json.Stamp(Time)}, earlier than what is on record; readings wait until the clock is set";
+}
+
 /// <summary>
 /// Polls the wall clock, since the system does not say when it is set, and raises an event at each change.
 /// </summary>
-internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, Health health) : BackgroundService
+public sealed class ClockMonitor(ServiceSettings settings, WallClock clock, Health health) : BackgroundService
 {
-    private const string Part = "clock";
     private const double EveryS = 0.5;
 
     /// <summary>
     /// Most meters complete an hour with their first reading after it. The others are renewed this long after the hour.
     /// </summary>
     private static readonly Duration _grace = Duration.FromSeconds(20);
+
+    private readonly PartHealth _health = health.For(Part.Clock);
+    private ClockState _last;
 
     /// <summary>Raised when the clock has stepped or its trust has changed. Handlers must only queue work.</summary>
     public event Action? Changed;
@@ -24,43 +32,31 @@ internal sealed class ClockMonitor(ServiceSettings settings, WallClock clock, He
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        Report(clock.Read());
+        Check();
         return base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        ClockState before = default;
         do
         {
-            var state = clock.Read();
-            if (!state.HasSameSetting(before))
-            {
-                Report(state);
-                Changed?.Invoke();
-            }
-            else if (settings.Grid.StartOf(state.Now - _grace) != settings.Grid.StartOf(before.Now - _grace))
-            {
-                HourTurned?.Invoke();
-            }
-
-            before = state;
-        } while (await Clocks.TryDelayAsync(EveryS, stoppingToken));
+            Check();
+        } while (await clock.Time.TryDelayAsync(EveryS, stoppingToken));
     }
 
-    private void Report(ClockState state)
+    private void Check()
     {
-        if (state.IsTrusted)
+        var state = clock.Read();
+        if (!state.HasSameSetting(_last))
         {
-            health.Recover(Part);
+            _health.Fail(state.IsTrusted ? null : new ClockBehind(state.Now));
+            Changed?.Invoke();
         }
-        else
+        else if (settings.Grid.StartOf(state.Now - _grace) != settings.Grid.StartOf(_last.Now - _grace))
         {
-            health.Fail(
-                Part,
-                $"the clock reads {Json.Stamp(state.Now)}, earlier than what is on record; "
-                    + "readings wait until the clock is set"
-            );
+            HourTurned?.Invoke();
         }
+
+        _last = state;
     }
 }

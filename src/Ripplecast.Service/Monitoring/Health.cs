@@ -3,157 +3,57 @@ using Microsoft.Extensions.Logging;
 
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>The problems of one <see cref="Health"/>, in a form that can be sent to another node.</summary>
-internal sealed record HealthReport(Dictionary<string, string> Failures, Dictionary<string, string> Advice);
-
-/// <summary>
-/// Tracks which parts of the service are failing, and why. It also runs their work so that one part's failure does not
-/// stop another.
-/// </summary>
-internal sealed class Health(ILogger logger, TimeProvider clock)
+/// <summary>A problem as it is sent to a browser or to another node.</summary>
+/// <param name="Key">The English words for the part and its subject.</param>
+/// <param name="Part">The code of the work that has the problem.</param>
+/// <param name="Subject">The meter, receiver, topic or host that the work is for, if any.</param>
+/// <param name="Failing">True if the problem makes the service unhealthy.</param>
+public sealed record Problem(string Key, string Part, string? Subject, bool Failing, NoticeView Notice)
 {
-    private static readonly TimeSpan _firstWait = TimeSpan.FromSeconds(0.25),
-        _longestWait = TimeSpan.FromSeconds(15);
+    public static Problem Of(Part part, string? subject, bool isFailing, Notice notice) =>
+        new(part.KeyFor(subject), part.Code, subject, isFailing, notice.ToView());
+}
 
-    private readonly ConcurrentDictionary<string, string> _problems = new(),
-        _warnings = new();
-    private volatile HealthReport _remote = new([], []);
+/// <summary>Lists the problems that the parts of the service hold at present.</summary>
+public sealed class Health(ILogger logger)
+{
+    private readonly ConcurrentDictionary<PartHealth, Problem> _problems = new();
+    private volatile IReadOnlyList<Problem> _remote = [];
 
-    /// <summary>The failures and the warnings, by part.</summary>
-    public IReadOnlyDictionary<string, string> Problems =>
-        new SortedDictionary<string, string>(
-            _problems
-                .Concat(_remote.Failures)
-                .Concat(_warnings)
-                .Concat(_remote.Advice)
-                .DistinctBy(one => one.Key)
-                .ToDictionary(),
-            StringComparer.Ordinal
-        );
+    /// <summary>The problems of this process alone.</summary>
+    public List<Problem> OwnProblems => [.. _problems.Values];
 
-    public bool IsHealthy => _problems.IsEmpty && _remote.Failures.Count == 0;
+    public List<Problem> Problems =>
+        [
+            .. OwnProblems
+                .Concat(_remote)
+                .OrderBy(problem => problem.Key, StringComparer.Ordinal)
+                .ThenBy(problem => problem.Notice.Text, StringComparer.Ordinal),
+        ];
 
-    public HealthReport Report => new(new(_problems), new(_warnings));
+    /// <summary>The English text of each part's problems.</summary>
+    public Dictionary<string, string> Texts =>
+        Problems
+            .GroupBy(problem => problem.Key, problem => problem.Notice.Text)
+            .ToDictionary(texts => texts.Key, texts => string.Join(' ', texts.Distinct()));
 
-    /// <summary>
-    /// Also shows the problems of work that another node does for this process. Each report replaces the last.
-    /// </summary>
-    public void ShowRemote(HealthReport report) => _remote = report;
+    public bool IsHealthy => !OwnProblems.Concat(_remote).Any(problem => problem.Failing);
 
-    /// <summary>Removes the failures and warnings of parts that no longer run in this process.</summary>
-    public void Forget(params ReadOnlySpan<string> parts)
-    {
-        foreach (string part in parts)
-        {
-            _problems.TryRemove(part, out _);
-            _warnings.TryRemove(part, out _);
-        }
-    }
-
-    /// <summary>Shows a problem that a restart would not fix. The service still counts as healthy.</summary>
-    public void Warn(string part, string problem) => Note(_warnings, part, problem);
-
-    /// <summary>Shows a warning, or removes it if the problem is null.</summary>
-    public void SetWarning(string part, string? problem)
-    {
-        if (problem is null)
-        {
-            Recover(part);
-        }
-        else
-        {
-            Warn(part, problem);
-        }
-    }
-
-    /// <summary>Marks a part as not ready, and logs nothing.</summary>
-    public void Starting(string part) => _problems[part] = "starting";
-
-    public void Fail(string part, string problem) => Note(_problems, part, problem);
+    internal ILogger Logger => logger;
 
     /// <summary>
-    /// Marks a part as failing. An error that neither input nor I/O explains is a defect, so its trace is logged once.
+    /// Gives a part its own place for a problem. The part keeps the result, and nobody else can change it.
     /// </summary>
-    public void Fail(string part, Exception error)
-    {
-        if (
-            error is not (InputException or IOException or UnauthorizedAccessException)
-            && _problems.GetValueOrDefault(part) != error.Message
-        )
-        {
-            logger.Crashed(part, error);
-        }
-
-        Fail(part, error.Message);
-    }
-
-    /// <summary>Runs work once. A failure is recorded for the part and is not rethrown.</summary>
-    public async Task<bool> TryRunAsync(string part, Func<Task> work)
-    {
-        try
-        {
-            await work();
-            Recover(part);
-            return true;
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            Fail(part, error);
-            return false;
-        }
-    }
-
-    public void Recover(string part)
-    {
-        if (_problems.TryRemove(part, out _) | _warnings.TryRemove(part, out _))
-        {
-            logger.Working(part);
-        }
-    }
+    public PartHealth For(Part part, string? subject = null) => new(this, part, subject);
 
     /// <summary>
-    /// Repeats work until it succeeds, with a longer wait after each failure. Cancellation ends it without an
-    /// exception.
+    /// Also shows the problems of work that another node does for this process. Each list replaces the last.
     /// </summary>
-    public Task RetryAsync(string part, Func<Task> work, CancellationToken cancellation) =>
-        RetryAsync(() => part, work, cancellation);
+    public void ShowRemote(IReadOnlyList<Problem> problems) => _remote = problems;
 
-    /// <summary>Repeats work for a part whose name may change meanwhile.</summary>
-    public async Task RetryAsync(Func<string> part, Func<Task> work, CancellationToken cancellation)
-    {
-        for (var wait = _firstWait; ; wait = wait * 2 < _longestWait ? wait * 2 : _longestWait)
-        {
-            long started = clock.GetTimestamp();
-            try
-            {
-                await work();
-                Recover(part());
-                return;
-            }
-            catch (Exception) when (cancellation.IsCancellationRequested)
-            {
-                return;
-            }
-            catch (Exception error)
-            {
-                Fail(part(), error);
-            }
+    internal Problem? ProblemOf(PartHealth part) => _problems.GetValueOrDefault(part);
 
-            wait = clock.GetElapsedTime(started) > 4 * _longestWait ? _firstWait : wait;
-            await Task.Delay(wait, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (cancellation.IsCancellationRequested)
-            {
-                return;
-            }
-        }
-    }
+    internal void Show(PartHealth part, Problem problem) => _problems[part] = problem;
 
-    private void Note(ConcurrentDictionary<string, string> problems, string part, string problem)
-    {
-        if (problems.GetValueOrDefault(part) != problem)
-        {
-            problems[part] = problem;
-            logger.Failing(part, problem);
-        }
-    }
+    internal bool Remove(PartHealth part) => _problems.TryRemove(part, out _);
 }

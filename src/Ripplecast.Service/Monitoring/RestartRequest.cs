@@ -3,7 +3,7 @@ using Microsoft.Extensions.Hosting;
 namespace Ripplecast.Service.Monitoring;
 
 /// <summary>Lets a part stop the service, so that its host starts it again with fresh settings.</summary>
-internal sealed class RestartRequest(IHostApplicationLifetime lifetime)
+public sealed class RestartRequest(IHostApplicationLifetime lifetime)
 {
     /// <summary>A sentence for the log; null unless a restart was requested.</summary>
     public string? Reason { get; private set; }

@@ -1,16 +1,18 @@
 using System.Collections.Concurrent;
 using Prometheus;
+using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Monitoring;
 
 /// <summary>Defines the metrics. No label holds a name that a device chose, so a whole fleet has one label.</summary>
-internal sealed class ServiceMetrics
+public sealed class ServiceMetrics
 {
     private readonly ConcurrentDictionary<string, Func<double>> _queues = new();
-    private readonly ConcurrentQueue<Action<string, string>> _removers = [];
+    private readonly ConcurrentQueue<Action<EntrySettings>> _pruners = [];
 
-    public ServiceMetrics()
+    public ServiceMetrics(LiveSettings live)
     {
+        Registry.AddBeforeCollectCallback(() => Prune(live.Entries));
         Registry.AddBeforeCollectCallback(MeasureQueues);
         Measure("build_info", "Always 1. Its label is the program's version.", "version")
             .WithLabels(Product.Version)
@@ -155,15 +157,6 @@ internal sealed class ServiceMetrics
     public Gauge Measure(string name, string help, params string[] labels) =>
         Track(Metrics.WithCustomRegistry(Registry).CreateGauge($"ripplecast_{name}", help, labels));
 
-    /// <summary>Removes every series whose first label has this name and value, such as a removed relay's.</summary>
-    public void Forget(string label, string value)
-    {
-        foreach (var remove in _removers)
-        {
-            remove(label, value);
-        }
-    }
-
     /// <summary>Starts a timer that adds to a stage's total time when it is disposed of.</summary>
     public IDisposable TimeStage(string stage) => StageSeconds.WithLabels(stage).NewTimer();
 
@@ -172,22 +165,38 @@ internal sealed class ServiceMetrics
 
     private Counter Track(Counter counter)
     {
-        _removers.Enqueue((label, value) => Remove(counter, label, value));
+        _pruners.Enqueue(entries => Prune(counter, entries));
         return counter;
     }
 
     private Gauge Track(Gauge gauge)
     {
-        _removers.Enqueue((label, value) => Remove(gauge, label, value));
+        _pruners.Enqueue(entries => Prune(gauge, entries));
         return gauge;
     }
 
-    private static void Remove<T>(Collector<T> metric, string label, string value)
+    /// <summary>Removes the series of each receiver, relay and meter that is no longer configured.</summary>
+    private static void Prune<T>(Collector<T> metric, EntrySettings entries)
         where T : ChildBase
     {
-        if (metric.LabelNames.FirstOrDefault() == label)
+        var configured = metric.LabelNames.FirstOrDefault() switch
         {
-            metric.GetAllLabelValues().Where(values => values[0] == value).ToList().ForEach(metric.RemoveLabelled);
+            "receiver" => entries.Receivers.Select(receiver => receiver.Name),
+            "relay" => entries.Relays.Select(relay => relay.Name),
+            "meter" => entries.Meters.Select(entry => entry.Id),
+            _ => null,
+        };
+        if (configured?.ToHashSet() is { } names)
+        {
+            metric.RemoveWhere(labels => !names.Contains(labels[0]));
+        }
+    }
+
+    private void Prune(EntrySettings entries)
+    {
+        foreach (var prune in _pruners)
+        {
+            prune(entries);
         }
     }
 

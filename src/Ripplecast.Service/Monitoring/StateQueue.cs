@@ -1,15 +1,28 @@
 namespace Ripplecast.Service.Monitoring;
 
-/// <summary>
-/// A message whose payload is produced when it is sent. The topic has no prefix. A null payload sends nothing.
-/// </summary>
-internal sealed record Publication(string Topic, Func<ValueTask<string?>> Payload, bool IsRetained);
+/// <summary>What a topic shall hold. The topic has no prefix.</summary>
+/// <param name="Payload">Null if the topic shall hold nothing.</param>
+public sealed record Publication(string Topic, string? Payload)
+{
+    /// <summary>Produces the payload when it is sent, in place of <see cref="Payload"/>.</summary>
+    public Func<Task<string?>>? Load { get; init; }
+
+    /// <summary>False for a message that is sent once, unless a newer one replaces it first.</summary>
+    public bool IsRetained { get; init; } = true;
+
+    /// <summary>
+    /// True for a state that switches a load. It is sent before all other states, and none is skipped while the broker
+    /// is connected.
+    /// </summary>
+    public bool IsUrgent { get; init; }
+}
 
 /// <summary>
-/// Queues states for the broker. Only the latest state of a topic is kept, so the queue stays bounded while the broker
-/// is down. Events, which must all arrive, go through the stored outbox.
+/// Holds the desired state of the broker's topics, and knows which of them are still to be sent. Stating the same again
+/// costs nothing, so a part need not remember what it has published. Only the latest state of a topic is kept. Events,
+/// which must all arrive, go through the stored outbox.
 /// </summary>
-internal sealed class StateQueue
+public sealed class StateQueue
 {
     /// <summary>A longer queue means that the broker has stalled.</summary>
     private const int MostUrgent = 1000;
@@ -17,7 +30,6 @@ internal sealed class StateQueue
     private readonly Lock _lock = new();
     private readonly Dictionary<string, Publication> _states = [];
     private readonly HashSet<string> _unsent = [];
-    private readonly Dictionary<string, Publication> _urgentStates = [];
     private readonly Queue<Publication> _urgent = [];
 
     /// <summary>Wakes the sender. It is also set after a write to the outbox.</summary>
@@ -25,20 +37,34 @@ internal sealed class StateQueue
 
     public int UnsentCount => _unsent.Count + _urgent.Count;
 
-    public void Retain(string topic, string payload) => Set(Retained(topic, payload));
+    /// <param name="payload">Null if the topic shall hold nothing.</param>
+    public void Retain(string topic, string? payload) => Set(new Publication(topic, payload));
+
+    /// <param name="payload">Null if the topic shall hold nothing. That switches no load, and so is not urgent.</param>
+    public void RetainUrgently(string topic, string? payload) =>
+        Set(new Publication(topic, payload) { IsUrgent = payload is not null });
 
     public void Set(Publication state)
     {
         lock (_lock)
         {
+            if (state.Load is null && state == _states.GetValueOrDefault(state.Topic))
+            {
+                return;
+            }
+
             _states[state.Topic] = state;
-            _unsent.Add(state.Topic);
+            Enqueue(state);
+            if (_urgent.Count > MostUrgent + _states.Count)
+            {
+                KeepOnlyLatestUrgent();
+            }
         }
 
         Signal.Set();
     }
 
-    /// <summary>Drops states that this process no longer publishes.</summary>
+    /// <summary>Drops states that another node publishes now. The broker keeps them.</summary>
     public void Forget(params ReadOnlySpan<string> topics)
     {
         lock (_lock)
@@ -47,8 +73,25 @@ internal sealed class StateQueue
             {
                 _states.Remove(topic);
                 _unsent.Remove(topic);
-                _urgentStates.Remove(topic);
             }
+        }
+    }
+
+    /// <summary>
+    /// Drops a topic's state unless the topic is wanted, and returns whether it is. A part cannot set the state in
+    /// between.
+    /// </summary>
+    public bool KeepIf(string topic, Predicate<string> isWanted)
+    {
+        lock (_lock)
+        {
+            if (isWanted(topic) || _states.GetValueOrDefault(topic) is { IsRetained: false })
+            {
+                return true;
+            }
+
+            Forget(topic);
+            return false;
         }
     }
 
@@ -59,26 +102,11 @@ internal sealed class StateQueue
     {
         lock (_lock)
         {
-            _unsent.UnionWith(_states.ContainsKey(topic) ? [topic] : []);
-        }
-    }
-
-    /// <summary>
-    /// Queues a state that switches a load. It is sent before all other states, and none is skipped while the broker is
-    /// connected.
-    /// </summary>
-    public void RetainUrgently(string topic, string payload)
-    {
-        lock (_lock)
-        {
-            _urgent.Enqueue(_urgentStates[topic] = Retained(topic, payload));
-            if (_urgent.Count > MostUrgent + _urgentStates.Count)
+            if (_states.TryGetValue(topic, out var state) && !_urgent.Contains(state))
             {
-                KeepOnlyLatestUrgent();
+                Enqueue(state);
             }
         }
-
-        Signal.Set();
     }
 
     /// <summary>
@@ -89,26 +117,19 @@ internal sealed class StateQueue
         lock (_lock)
         {
             _urgent.Clear();
-            _urgentStates.Values.ToList().ForEach(_urgent.Enqueue);
+            foreach (var state in _states.Values.Where(state => state.IsUrgent))
+            {
+                _urgent.Enqueue(state);
+            }
         }
     }
 
-    /// <summary>
-    /// Queues states again, because the broker may have lost or refused them, or Home Assistant has just started.
-    /// </summary>
-    public void Resend(Func<string, bool> isWanted)
+    public List<string> AllTopics()
     {
         lock (_lock)
         {
-            _unsent.UnionWith(_states.Keys.Where(isWanted));
-            _urgentStates
-                .Values.Where(state => isWanted(state.Topic))
-                .Except(_urgent)
-                .ToList()
-                .ForEach(_urgent.Enqueue);
+            return [.. _states.Keys];
         }
-
-        Signal.Set();
     }
 
     public Publication? TakeUrgent()
@@ -123,12 +144,30 @@ internal sealed class StateQueue
     {
         lock (_lock)
         {
-            var topics = _unsent.Take(most).ToList();
-            _unsent.ExceptWith(topics);
-            return topics.ConvertAll(topic => _states[topic]);
+            var states = _unsent.Take(most).Select(topic => _states[topic]).ToList();
+            foreach (var state in states)
+            {
+                _unsent.Remove(state.Topic);
+                if (!state.IsRetained)
+                {
+                    _states.Remove(state.Topic);
+                }
+            }
+
+            return states;
         }
     }
 
-    private static Publication Retained(string topic, string payload) =>
-        new(topic, () => new(payload), IsRetained: true);
+    private void Enqueue(Publication state)
+    {
+        if (state.IsUrgent)
+        {
+            _unsent.Remove(state.Topic);
+            _urgent.Enqueue(state);
+        }
+        else
+        {
+            _unsent.Add(state.Topic);
+        }
+    }
 }

@@ -3,7 +3,7 @@ namespace Ripplecast.Service.Monitoring;
 /// <summary>
 /// The topics that are published, without their prefix. They are a promise to users: add to them, never change them.
 /// </summary>
-internal static class Topics
+public static class Topics
 {
     public const string Status = "status";
     public const string Price = "tariff/price";

@@ -14,7 +14,7 @@ namespace Ripplecast.Service.Monitoring;
 /// </param>
 /// <param name="IsProvisional">True while the clock is still likely to be set.</param>
 /// <param name="IsTrusted">False while the clock reads earlier than the stored data.</param>
-internal readonly record struct ClockState(
+public readonly record struct ClockState(
     long SteadyMs,
     long OffsetMs,
     int Era,
@@ -39,7 +39,7 @@ internal readonly record struct ClockState(
 /// clock, and sets it when it reaches a time server. So events are timed by the steady clock, and this class converts
 /// their times to dates.
 /// </summary>
-internal sealed class WallClock
+public sealed class WallClock
 {
     /// <summary>Devices' clocks and stored data may be this far ahead of our clock.</summary>
     public const long SlackMs = 15 * 60_000;
@@ -88,6 +88,9 @@ internal sealed class WallClock
         _state = new ClockState { OffsetMs = time.GetUtcNow().ToUnixTimeMilliseconds() };
         Read();
     }
+
+    /// <summary>The source of all waits and timers.</summary>
+    public TimeProvider Time => _time;
 
     /// <summary>Identifies this run, because steady times of different runs cannot be compared.</summary>
     public long Run { get; } = Random.Shared.NextInt64();

@@ -7,11 +7,23 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Mqtt;
 
+/// <summary>Where a broker is, and the clock by which its answers are awaited.</summary>
+public sealed record BrokerEndpoint(Uri Url, TimeProvider Time)
+{
+    public string Authority => Url.Authority;
+}
+
 /// <summary>Connects clients to a broker, and says in plain words when that fails.</summary>
-internal static class BrokerConnection
+public static class BrokerConnection
 {
     /// <summary>This keeps each subscription packet small.</summary>
     private const int FiltersAtOnce = 20;
+
+    /// <summary>
+    /// The wait for an answer is counted in steps of this length. So a pause of this process counts as one step, and is
+    /// not blamed on the broker.
+    /// </summary>
+    private static readonly TimeSpan _waitStep = TimeSpan.FromSeconds(1);
 
     /// <summary>A broker that takes longer over any one answer has stalled.</summary>
     public static TimeSpan ResponseTimeout { get; } = TimeSpan.FromSeconds(10);
@@ -38,15 +50,12 @@ internal static class BrokerConnection
             builder.WithCredentials(settings.Username, settings.Password?.Reveal());
         }
 
-        return !isSecure
-            ? builder
-            : builder.WithTlsOptions(tls =>
-            {
-                // A private authority seldom publishes a list of revocations.
-                tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
-                _ = settings.Authorities is null ? tls : tls.WithTrustChain(settings.Authorities);
-                _ = settings.Certificate is null ? tls : tls.WithClientCertificates([settings.Certificate]);
-            });
+        if (isSecure)
+        {
+            builder.WithTlsOptions(tls => UseTls(tls, settings));
+        }
+
+        return builder;
     }
 
     /// <summary>Adds the will that sets the status to "offline". MQTT 3.1.1 cannot delay it.</summary>
@@ -72,56 +81,59 @@ internal static class BrokerConnection
     public static async Task<MqttClientConnectResult> ConnectAsync(
         IMqttClient client,
         MqttClientOptions options,
-        Uri url,
+        BrokerEndpoint broker,
         CancellationToken cancellation
     )
     {
         var result = await WithTimeoutAsync(
-            url,
+            broker,
             token => client.ConnectAsync(options, token),
             isBusy: null,
             cancellation
         );
         return result.ResultCode == MqttClientConnectResultCode.Success
             ? result
-            : throw new InputException($"the broker at {url.Authority} refuses the connection: {result.ResultCode}");
+            : throw new InputException(new ConnectionRefused(broker.Authority, $"{result.ResultCode}"));
     }
 
     /// <summary>It takes no token, because it runs after the service has been told to stop.</summary>
-    public static Task DisconnectAsync(IMqttClient client, MqttClientDisconnectOptions options) =>
-        client.DisconnectAsync(options, CancellationToken.None).WaitAsync(ResponseTimeout, CancellationToken.None);
+    public static Task DisconnectAsync(
+        IMqttClient client,
+        MqttClientDisconnectOptions options,
+        BrokerEndpoint broker
+    ) => client.DisconnectAsync(options, CancellationToken.None).WaitAsync(ResponseTimeout, broker.Time);
 
     public static async Task SubscribeAsync(
         IMqttClient client,
         IEnumerable<string> filters,
-        Uri url,
+        BrokerEndpoint broker,
         CancellationToken cancellation
     )
     {
-        if (await TrySubscribeAsync(client, filters, url, isBusy: null, cancellation) is [var refused, ..])
+        if (await TrySubscribeAsync(client, filters, broker, isBusy: null, cancellation) is [var refused, ..])
         {
-            throw new InputException($"the broker at {url.Authority} refuses a subscription to {refused}");
+            throw new InputException($"the broker at {broker.Authority} refuses a subscription to {refused}");
         }
     }
 
     /// <summary>Returns the filters that the broker refuses, each with its reason.</summary>
     /// <param name="isBusy">True while the answer may be waiting behind messages. It is then not late.</param>
-    public static async Task<List<string>> TrySubscribeAsync(
+    public static async Task<List<RefusedTopic>> TrySubscribeAsync(
         IMqttClient client,
         IEnumerable<string> filters,
-        Uri url,
+        BrokerEndpoint broker,
         Func<bool>? isBusy,
         CancellationToken cancellation
     )
     {
-        var refused = new List<string>();
+        var refused = new List<RefusedTopic>();
         foreach (string[] some in filters.Distinct().Chunk(FiltersAtOnce))
         {
             var options = some.Aggregate(new MqttClientSubscribeOptionsBuilder(), (builder, filter) =>
                 builder.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce)
             );
             var result = await WithTimeoutAsync(
-                url,
+                broker,
                 token => client.SubscribeAsync(options.Build(), token),
                 isBusy,
                 cancellation
@@ -129,7 +141,7 @@ internal static class BrokerConnection
             refused.AddRange(
                 result
                     .Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
-                    .Select(item => $"{item.TopicFilter.Topic} ({item.ResultCode})")
+                    .Select(item => new RefusedTopic(item.TopicFilter.Topic, $"{item.ResultCode}"))
             );
         }
 
@@ -140,7 +152,7 @@ internal static class BrokerConnection
     public static async Task UnsubscribeAsync(
         IMqttClient client,
         IEnumerable<string> filters,
-        Uri url,
+        BrokerEndpoint broker,
         Func<bool> isBusy,
         CancellationToken cancellation
     )
@@ -148,16 +160,22 @@ internal static class BrokerConnection
         foreach (string[] some in filters.Chunk(FiltersAtOnce))
         {
             var options = new MqttClientUnsubscribeOptions { TopicFilters = [.. some] };
-            await WithTimeoutAsync(url, token => client.UnsubscribeAsync(options, token), isBusy, cancellation);
+            await WithTimeoutAsync(broker, token => client.UnsubscribeAsync(options, token), isBusy, cancellation);
         }
     }
 
     /// <summary>Returns once the broker has the message.</summary>
-    public static async Task PublishAsync(IMqttClient client, string topic, string payload, bool isRetained, Uri url)
+    public static async Task PublishAsync(
+        IMqttClient client,
+        string topic,
+        string payload,
+        bool isRetained,
+        BrokerEndpoint broker
+    )
     {
-        if (await TryPublishAsync(client, topic, payload, isRetained, url) is { } reason)
+        if (await TryPublishAsync(client, topic, payload, isRetained, broker) is { } reason)
         {
-            throw new InputException($"the broker at {url.Authority} refuses a message to {topic}: {reason}");
+            throw new InputException($"the broker at {broker.Authority} refuses a message to {topic}: {reason}");
         }
     }
 
@@ -167,7 +185,7 @@ internal static class BrokerConnection
         string topic,
         string payload,
         bool isRetained,
-        Uri url
+        BrokerEndpoint broker
     )
     {
         var message = new MqttApplicationMessageBuilder()
@@ -177,7 +195,7 @@ internal static class BrokerConnection
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
             .Build();
         var result = await WithTimeoutAsync(
-            url,
+            broker,
             token => client.PublishAsync(message, token),
             isBusy: null,
             CancellationToken.None
@@ -185,9 +203,24 @@ internal static class BrokerConnection
         return result.IsSuccess ? null : result.ReasonCode.ToString();
     }
 
+    private static void UseTls(MqttClientTlsOptionsBuilder tls, MqttSettings settings)
+    {
+        // A private authority seldom publishes a list of revocations.
+        tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck);
+        if (settings.Authorities is { } authorities)
+        {
+            tls.WithTrustChain(authorities);
+        }
+
+        if (settings.Certificate is { } certificate)
+        {
+            tls.WithClientCertificates([certificate]);
+        }
+    }
+
     /// <summary>MQTTnet applies its own timeout only when it is given no token.</summary>
     private static async Task<T> WithTimeoutAsync<T>(
-        Uri url,
+        BrokerEndpoint broker,
         Func<CancellationToken, Task<T>> call,
         Func<bool>? isBusy,
         CancellationToken cancellation
@@ -197,12 +230,18 @@ internal static class BrokerConnection
         try
         {
             var answer = call(timeout.Token);
-            do
+            var waited = TimeSpan.Zero;
+            while (
+                !answer.IsCompleted
+                && !cancellation.IsCancellationRequested
+                && (waited < ResponseTimeout || isBusy?.Invoke() == true)
+            )
             {
                 await ((Task)answer)
-                    .WaitAsync(ResponseTimeout, cancellation)
+                    .WaitAsync(_waitStep, broker.Time, cancellation)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            } while (!answer.IsCompleted && !cancellation.IsCancellationRequested && isBusy?.Invoke() == true);
+                waited += _waitStep;
+            }
 
             if (!answer.IsCompleted)
             {
@@ -214,14 +253,8 @@ internal static class BrokerConnection
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             throw timeout.IsCancellationRequested
-                ? new InputException(
-                    $"the broker at {url.Authority} does not answer",
-                    new TimeoutException(error.Message, error)
-                )
-                : new InputException(
-                    $"cannot reach the broker at {url.Authority}: {error.GetBaseException().Message}",
-                    error
-                );
+                ? new InputException(new BrokerSilent(broker.Authority), new TimeoutException(error.Message, error))
+                : new InputException(new BrokerUnreachable(broker.Authority, error.GetBaseException().Message), error);
         }
     }
 }

@@ -6,17 +6,21 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Listens to everything on a broker, and recognises the meters among it.</summary>
-internal sealed class BrokerListener(MqttSettings settings, Uri url, IEnumerable<Preset> presets)
+public sealed class BrokerListener(MqttSettings settings, BrokerEndpoint broker, IEnumerable<Preset> presets)
 {
     private const double CheckEveryS = 1;
 
     private readonly MeterDiscovery _discovery = new([.. presets]);
 
-    public static async Task<List<FoundMeter>> DiscoverAsync(MqttSettings settings, Uri url, TimeSpan duration)
+    public static async Task<List<FoundMeter>> DiscoverAsync(
+        MqttSettings settings,
+        BrokerEndpoint broker,
+        TimeSpan duration
+    )
     {
-        var listener = new BrokerListener(settings, url, Preset.BuiltIn.Values);
+        var listener = new BrokerListener(settings, broker, Preset.BuiltIn.Values);
         using var client = await listener.ConnectAsync(CancellationToken.None);
-        await Task.Delay(duration);
+        await Task.Delay(duration, broker.Time);
         return listener.Found();
     }
 
@@ -25,11 +29,11 @@ internal sealed class BrokerListener(MqttSettings settings, Uri url, IEnumerable
     public async Task ListenAsync(Func<bool> isWanted, CancellationToken stopping)
     {
         using var client = await ConnectAsync(stopping);
-        while (isWanted() && await Clocks.TryDelayAsync(CheckEveryS, stopping))
+        while (isWanted() && await broker.Time.TryDelayAsync(CheckEveryS, stopping))
         {
             if (!client.IsConnected)
             {
-                throw new InputException($"the connection to the broker at {url.Authority} broke");
+                throw new InputException(new ConnectionBroke(broker.Authority));
             }
         }
     }
@@ -52,9 +56,9 @@ internal sealed class BrokerListener(MqttSettings settings, Uri url, IEnumerable
         };
         try
         {
-            var options = BrokerConnection.Options(settings, url).Build();
-            await BrokerConnection.ConnectAsync(client, options, url, cancellation);
-            await BrokerConnection.SubscribeAsync(client, ["#"], url, cancellation);
+            var options = BrokerConnection.Options(settings, broker.Url).Build();
+            await BrokerConnection.ConnectAsync(client, options, broker, cancellation);
+            await BrokerConnection.SubscribeAsync(client, ["#"], broker, cancellation);
             return client;
         }
         catch

@@ -4,18 +4,31 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Sends the keep-alive messages that some devices, such as Venus OS, need to continue publishing.</summary>
-internal sealed class DeviceKeepAlive(LiveSettings live, StateQueue publications)
+public sealed class DeviceKeepAlive
 {
     /// <summary>Half of Venus OS's timeout.</summary>
     public static readonly TimeSpan Every = TimeSpan.FromSeconds(30);
 
-    private long _sentAt;
+    private const long Never = long.MinValue;
+
+    private readonly LiveSettings _live;
+    private readonly StateQueue _publications;
+    private readonly TimeProvider _time;
+    private long _sentAt = Never;
+
+    public DeviceKeepAlive(LiveSettings live, StateQueue publications, TimeProvider time)
+    {
+        _live = live;
+        _publications = publications;
+        _time = time;
+        live.Applied += AskForEverything;
+    }
 
     /// <summary>Asks the devices to publish all values again. Call it when readings can be received again.</summary>
     public void AskForEverything()
     {
-        Interlocked.Exchange(ref _sentAt, 0);
-        publications.Signal.Set();
+        Interlocked.Exchange(ref _sentAt, Never);
+        _publications.Signal.Set();
     }
 
     /// <summary>
@@ -24,14 +37,18 @@ internal sealed class DeviceKeepAlive(LiveSettings live, StateQueue publications
     /// </summary>
     public List<(string Topic, string Payload)> TakeDue()
     {
-        if (_sentAt != 0 && TimeProvider.System.GetElapsedTime(_sentAt) < Every / 2)
+        if (Interlocked.Read(ref _sentAt) is not Never and var sentAt && _time.GetElapsedTime(sentAt) < Every / 2)
         {
             return [];
         }
 
-        bool isFirst = Interlocked.Exchange(ref _sentAt, TimeProvider.System.GetTimestamp()) == 0;
+        bool isFirst = Interlocked.Exchange(ref _sentAt, _time.GetTimestamp()) == Never;
         string payload = isFirst ? "" : """{"keepalive-options":["suppress-republish"]}""";
-        var topics = live.Entries.Meters.Select(entry => entry.Feed.KeepAliveTopic).OfType<string>().Distinct();
+        var topics = _live
+            .Entries.MetersOf<ReadingSource>()
+            .Select(one => one.Source.Feed.KeepAliveTopic)
+            .OfType<string>()
+            .Distinct();
         return [.. topics.Select(topic => (topic, payload))];
     }
 }

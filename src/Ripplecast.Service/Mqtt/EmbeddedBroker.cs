@@ -13,7 +13,9 @@ using Ripplecast.Service.Meters;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>The broker that runs when the configuration names no other.</summary>
-internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IHostedService, IDisposable
+public sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox, TimeProvider time)
+    : IHostedService,
+        IDisposable
 {
     private readonly CancellationTokenSource _stopped = new();
     private MqttServer? _server;
@@ -22,6 +24,9 @@ internal sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox) : IH
     /// The address by which this machine reaches the broker. It is valid once the broker has started.
     /// </summary>
     public Uri Url { get; private set; } = new("mqtt://127.0.0.1");
+
+    /// <summary>The broker that the service uses: the configured one, or else this one.</summary>
+    public BrokerEndpoint Endpoint => new(settings.Mqtt.Url ?? Url, time);
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {

@@ -3,7 +3,7 @@ namespace Ripplecast.Service.Mqtt;
 /// <summary>
 /// Describes the service to a home-automation system over MQTT. The project Ripplecast.HomeAssistant implements it.
 /// </summary>
-internal interface IDiscovery
+public interface IDiscovery
 {
     /// <summary>The topic on which that system says that it has started; null if discovery is switched off.</summary>
     string? BirthTopic { get; }

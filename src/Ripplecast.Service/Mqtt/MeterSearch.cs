@@ -5,34 +5,35 @@ using Ripplecast.Service.Configuration;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>Listens for meters on the service's broker, but only while someone keeps asking for them.</summary>
-internal sealed class MeterSearch(
+public sealed class MeterSearch(
     ServiceSettings settings,
     LiveSettings live,
     EmbeddedBroker embedded,
-    IHostApplicationLifetime lifetime
+    IHostApplicationLifetime lifetime,
+    TimeProvider time
 )
 {
     /// <summary>A browser lets a tab in the background ask only once a minute.</summary>
-    private const long IdleMs = 120_000;
+    private static readonly TimeSpan _idleAfter = TimeSpan.FromMinutes(2);
 
     private readonly Lock _lock = new();
     private BrokerListener? _listener;
     private Task _listening = Task.CompletedTask;
-    private long _askedAtMs;
+    private long _askedAt;
 
     /// <summary>The broker to which meters must publish.</summary>
-    public Uri Url => settings.Mqtt.Url ?? embedded.Url;
+    public Uri Url => embedded.Endpoint.Url;
 
     /// <summary>Starts or prolongs the search. Returns the meters so far, and the last try's failure.</summary>
     public (List<FoundMeter> Meters, string? Problem) Continue()
     {
         lock (_lock)
         {
-            _askedAtMs = Environment.TickCount64;
+            _askedAt = time.GetTimestamp();
             string? problem = _listening.Exception?.InnerException?.Message;
             if (_listener is null || _listening.IsCompleted)
             {
-                _listener = new BrokerListener(settings.Mqtt, Url, live.Entries.Presets.Values);
+                _listener = new BrokerListener(settings.Mqtt, embedded.Endpoint, live.Entries.Presets.Values);
                 _listening = _listener.ListenAsync(IsWanted, lifetime.ApplicationStopping);
             }
 
@@ -40,5 +41,5 @@ internal sealed class MeterSearch(
         }
     }
 
-    private bool IsWanted() => Environment.TickCount64 - Interlocked.Read(ref _askedAtMs) < IdleMs;
+    private bool IsWanted() => time.GetElapsedTime(Interlocked.Read(ref _askedAt)) < _idleAfter;
 }

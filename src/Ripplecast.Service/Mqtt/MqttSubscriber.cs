@@ -16,7 +16,7 @@ namespace Ripplecast.Service.Mqtt;
 /// Receives readings from an outside broker on a persistent session. The embedded broker needs no subscriber, because
 /// it fills the inbox directly.
 /// </summary>
-internal sealed class MqttSubscriber(
+public sealed class MqttSubscriber(
     ServiceSettings settings,
     LiveSettings live,
     Stores stores,
@@ -24,11 +24,10 @@ internal sealed class MqttSubscriber(
     PeriodRequests periods,
     IDiscovery discovery,
     DeviceKeepAlive keepAlive,
-    Health health
+    Health health,
+    TimeProvider time
 ) : BackgroundService
 {
-    private const string Part = "mqtt readings",
-        RefusedPart = "mqtt subscriptions";
     private const string SubscribedKey = "subscribed";
     private const ushort MostUnacknowledged = 2000;
     private const uint MostPacketBytes = 128 << 10;
@@ -41,6 +40,10 @@ internal sealed class MqttSubscriber(
     /// <summary>Set when the connection breaks or the settings change.</summary>
     private readonly WakeSignal _signal = new();
 
+    private readonly PartHealth _health = health.For(Part.Subscribing);
+    private readonly PartHealth _filterHealth = health.For(Part.Subscriptions);
+    private readonly PartHealth _periodFilterHealth = health.For(Part.PeriodSubscriptions);
+    private readonly PartHealth _storageHealth = health.For(Part.SubscriptionStorage);
     private bool _isNeeded;
     private int _waitingForInbox;
     private long _receivedAt;
@@ -55,7 +58,7 @@ internal sealed class MqttSubscriber(
         _isNeeded = inbox.Filters.Any() || (await SubscribedAsync()).Count > 0;
         if (_isNeeded)
         {
-            health.Starting(Part);
+            _health.Start();
         }
 
         await base.StartAsync(cancellationToken);
@@ -69,13 +72,19 @@ internal sealed class MqttSubscriber(
             // A service without meters opens no session until it gets one.
             while (!_isNeeded && !inbox.Filters.Any())
             {
-                if (!await _signal.WaitAsync(Timeout.InfiniteTimeSpan, stoppingToken))
+                if (!await _signal.WaitAsync(stoppingToken))
                 {
                     return;
                 }
             }
 
-            await health.RetryAsync(Part, () => RunSessionAsync(settings.Mqtt.Url!, stoppingToken), stoppingToken);
+            var broker = new BrokerEndpoint(settings.Mqtt.Url!, time);
+            await RetryPolicy.Connection.KeepTryingAsync(
+                () => RunSessionAsync(broker, stoppingToken),
+                _health.Fail,
+                time,
+                stoppingToken
+            );
         }
         finally
         {
@@ -95,36 +104,36 @@ internal sealed class MqttSubscriber(
         await SendAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private async Task RunSessionAsync(Uri url, CancellationToken stopping)
+    private async Task RunSessionAsync(BrokerEndpoint broker, CancellationToken stopping)
     {
         using var client = new MqttClientFactory().CreateMqttClient();
         using var ended = new CancellationTokenSource();
         Listen(client, ended.Token);
         try
         {
-            await BrokerConnection.ConnectAsync(client, Options(url), url, stopping);
-            var subscribed = await SubscribeAsync(client, url, [], stopping);
-            health.Recover(Part);
+            await BrokerConnection.ConnectAsync(client, Options(broker.Url), broker, stopping);
+            var subscribed = await SubscribeAsync(client, broker, [], stopping);
+            _health.Recover();
             keepAlive.AskForEverything();
-            while (client.IsConnected && await _signal.WaitAsync(Timeout.InfiniteTimeSpan, stopping))
+            while (client.IsConnected && await _signal.WaitAsync(stopping))
             {
                 if (client.IsConnected && !subscribed.SequenceEqual(inbox.Filters))
                 {
-                    subscribed = await SubscribeAsync(client, url, subscribed, stopping);
+                    subscribed = await SubscribeAsync(client, broker, subscribed, stopping);
                     keepAlive.AskForEverything();
                 }
             }
 
             if (!stopping.IsCancellationRequested)
             {
-                throw new InputException($"the connection to the broker at {url.Authority} broke");
+                throw new InputException(new ConnectionBroke(broker.Authority));
             }
 
             var disconnect = new MqttClientDisconnectOptions
             {
                 SessionExpiryInterval = settings.Mqtt.UsesVersion3 ? 0 : SessionExpiryS,
             };
-            await BrokerConnection.DisconnectAsync(client, disconnect);
+            await BrokerConnection.DisconnectAsync(client, disconnect, broker);
         }
         finally
         {
@@ -137,7 +146,7 @@ internal sealed class MqttSubscriber(
     /// subscription comes after that backlog, which is read only as fast as it is stored.
     /// </summary>
     private bool IsBusy() =>
-        _waitingForInbox > 0 || TimeProvider.System.GetElapsedTime(_receivedAt) < BrokerConnection.ResponseTimeout;
+        _waitingForInbox > 0 || time.GetElapsedTime(_receivedAt) < BrokerConnection.ResponseTimeout;
 
     private MqttClientOptions Options(Uri url)
     {
@@ -165,7 +174,7 @@ internal sealed class MqttSubscriber(
     /// <returns>The readings' filters that the connection has afterwards.</returns>
     private async Task<List<string>> SubscribeAsync(
         IMqttClient client,
-        Uri url,
+        BrokerEndpoint broker,
         List<string> active,
         CancellationToken stopping
     )
@@ -173,28 +182,21 @@ internal sealed class MqttSubscriber(
         List<string> wanted = [.. inbox.Filters];
         List<string> filters = [.. wanted, .. periods.Filters];
         var before = await SubscribedAsync();
-        await BrokerConnection.UnsubscribeAsync(client, before.Union(active).Except(filters), url, IsBusy, stopping);
-        var refused = await BrokerConnection.TrySubscribeAsync(client, wanted.Except(active), url, IsBusy, stopping);
-        if (refused.Count > 0)
-        {
-            health.Fail(RefusedPart, $"the broker refuses {string.Join("; ", refused)}");
-        }
-        else
-        {
-            health.Recover(RefusedPart);
-        }
+        await BrokerConnection.UnsubscribeAsync(client, before.Union(active).Except(filters), broker, IsBusy, stopping);
+        var refused = await BrokerConnection.TrySubscribeAsync(client, wanted.Except(active), broker, IsBusy, stopping);
+        _filterHealth.Fail(refused.Count > 0 ? new TopicsRefused(refused) : null);
 
         // A broker's access rules may not cover these topics. Meters work without them, so a refusal is only a warning.
         var periodFilters = active.Count == 0 ? periods.Filters : periods.Filters.Except(before);
-        var refusedPeriods = await BrokerConnection.TrySubscribeAsync(client, periodFilters, url, IsBusy, stopping);
+        var refusedPeriods = await BrokerConnection.TrySubscribeAsync(client, periodFilters, broker, IsBusy, stopping);
         if (refusedPeriods.Count > 0)
         {
-            health.Warn("mqtt periods", $"the broker refuses {string.Join("; ", refusedPeriods)}");
+            _periodFilterHealth.Warn(new TopicsRefused(refusedPeriods));
         }
 
         if (!before.SequenceEqual(filters))
         {
-            await health.TryRunAsync("storage of subscriptions", () =>
+            await _storageHealth.TryRunAsync(() =>
                 stores.Site.SetSettingAsync(SubscribedKey, JsonSerializer.Serialize(filters))
             );
         }
@@ -214,11 +216,8 @@ internal sealed class MqttSubscriber(
             [
                 .. (await stores.Meters.MetersAsync())
                     .Select(meter => meter.Topic)
-                    .Except([MeterSettings.NoTopic])
-                    .SelectMany(
-                        _ => live.Entries.Presets.Values,
-                        (topic, preset) => new Feed("", topic, preset.Mapping)
-                    )
+                    .Except([""])
+                    .SelectMany(_ => live.Entries.Presets.Values, (topic, preset) => new Feed(topic, preset.Mapping))
                     .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
                     .Distinct(),
             ];
@@ -259,7 +258,7 @@ internal sealed class MqttSubscriber(
             }
             finally
             {
-                _receivedAt = TimeProvider.System.GetTimestamp();
+                _receivedAt = time.GetTimestamp();
                 Interlocked.Decrement(ref _waitingForInbox);
             }
 

@@ -6,9 +6,8 @@ namespace Ripplecast.Service.Mqtt;
 /// Tracks the topics that the broker refuses, shows them as one problem and stops sending to them. Some brokers refuse
 /// with a reason code, some drop the connection, and some do both.
 /// </summary>
-internal sealed class RefusedTopics(Health health)
+internal sealed class RefusedTopics(PartHealth health)
 {
-    private const string Part = "mqtt topics";
     private const int ShownTopics = 3;
 
     /// <summary>A topic is blamed after this many breaks, because one or two may have another cause.</summary>
@@ -120,16 +119,7 @@ internal sealed class RefusedTopics(Health health)
     /// <summary>The message leaves out the number of topics, so that a refused fleet does not fill the log.</summary>
     private void Report()
     {
-        if (_reasons.Count == 0)
-        {
-            health.Recover(Part);
-            return;
-        }
-
-        string named = string.Join(
-            "; ",
-            _reasons.Take(ShownTopics).Select(refusal => $"{refusal.Key} ({refusal.Value})")
-        );
-        health.Fail(Part, $"the broker refuses {named}{(_reasons.Count > ShownTopics ? "; and more" : "")}");
+        var shown = _reasons.Take(ShownTopics).Select(refusal => new RefusedTopic(refusal.Key, refusal.Value));
+        health.Fail(_reasons.Count == 0 ? null : new TopicsRefused([.. shown], HasMore: _reasons.Count > ShownTopics));
     }
 }

@@ -7,12 +7,7 @@ namespace Ripplecast.Service.PowerQuality;
 /// <summary>
 /// Measures one receiver's power quality, in intervals that follow the clock. It runs on the receiver's thread.
 /// </summary>
-internal sealed class LiveQuality(
-    ReceiverSettings receiver,
-    double? nominalVoltageV,
-    VoltageScale scale,
-    QualityLog log
-)
+public sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltageV, VoltageScale scale, QualityLog log)
 {
     private const long IntervalMs = (long)(1000 * QualityInterval.WholeS);
 
@@ -28,6 +23,8 @@ internal sealed class LiveQuality(
     private QualityMeter? _meter;
 
     public VoltageScale Scale => scale;
+
+    public QualityLog Log => log;
 
     /// <summary>
     /// The RMS value of the last three seconds, as a share of full scale; null without a mains that can be measured.

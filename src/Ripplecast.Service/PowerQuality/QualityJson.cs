@@ -6,7 +6,7 @@ using Ripplecast.Quality;
 namespace Ripplecast.Service.PowerQuality;
 
 /// <summary>The JSON of intervals and events, for the verb, MQTT, HTTP and the store alike.</summary>
-internal static class QualityJson
+public static class QualityJson
 {
     /// <summary>A tenth of the finest tolerance, which is 10 mHz, needs three decimals.</summary>
     private const int Decimals = 3;

@@ -9,7 +9,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.PowerQuality;
 
 /// <summary>Stores the receivers' intervals and voltage events, and passes them on to MQTT and the metrics.</summary>
-internal sealed class QualityLog(
+public sealed class QualityLog(
     LiveSettings live,
     Database database,
     StateQueue publications,
@@ -28,7 +28,6 @@ internal sealed class QualityLog(
     /// </summary>
     public const int MostEventsPerInterval = 100;
 
-    private const string Part = "power quality";
     private const int IntervalsPerDay = 144;
 
     /// <summary>This is two weeks of intervals. If the disk stays full for longer, the oldest are dropped.</summary>
@@ -44,6 +43,8 @@ internal sealed class QualityLog(
     );
 
     private readonly Dictionary<string, int> _eventsOfInterval = [];
+    private readonly PartHealth _health = health.For(Part.Quality);
+    private readonly PartHealth _storageHealth = health.For(Part.QualityStorage);
 
     /// <summary>Rises with each interval or event that is stored.</summary>
     public long Revision { get; private set; }
@@ -57,18 +58,28 @@ internal sealed class QualityLog(
     {
         var now = clock.Now;
         metrics.Start(receiver);
-        if (database.Read(sql => sql.Intervals(receiver, now - _freshFor, now, IntervalsPerDay)) is [.., var latest])
+        if (Intervals(receiver, now - _freshFor, now, IntervalsPerDay) is [.., var latest])
         {
             Publish(receiver, QualityJson.ReadInterval(latest.Json), latest.Json);
         }
     }
+
+    /// <summary>Ends the reports on a receiver that no longer measures power quality.</summary>
+    public void End(string receiver) => metrics.Remove(receiver);
+
+    public QualityWeek Week(string receiver, Instant to) => QualityWeek.Read(database, receiver, to);
+
+    /// <summary>Returns a receiver's stored intervals, oldest first.</summary>
+    public List<(Instant Start, string Json)> Intervals(string receiver, Instant from, Instant to, int limit) =>
+        database.Read(sql => sql.Intervals(receiver, from, to, limit));
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
         await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
         {
-            await health.TryRunAsync(Part, () => entry.Result switch
+            await _health.TryRunAsync(() =>
+                entry.Result switch
                 {
                     QualityInterval interval => TakeAsync(entry.Receiver, interval, entry.Time, stoppingToken),
                     VoltageEvent voltageEvent => TakeAsync(
@@ -78,7 +89,8 @@ internal sealed class QualityLog(
                         stoppingToken
                     ),
                     _ => Task.CompletedTask,
-                });
+                }
+            );
             Revision++;
         }
     }
@@ -100,7 +112,7 @@ internal sealed class QualityLog(
             return saved;
         }
 
-        await health.StoreAsync(Part, () => database.WriteAsync(Save), stopping);
+        await RetryPolicy.Storage.RunAsync(() => database.WriteAsync(Save), _storageHealth, clock.Time, stopping);
     }
 
     private async Task TakeAsync(string receiver, VoltageEvent voltageEvent, Instant time, CancellationToken stopping)
@@ -125,7 +137,7 @@ internal sealed class QualityLog(
             return isNew;
         }
 
-        await health.StoreAsync(Part, () => database.WriteAsync(Save), stopping);
+        await RetryPolicy.Storage.RunAsync(() => database.WriteAsync(Save), _storageHealth, clock.Time, stopping);
         publications.Signal.Set();
     }
 

@@ -7,7 +7,7 @@ namespace Ripplecast.Service.PowerQuality;
 /// <summary>
 /// The metrics of power quality. Each gauge holds the last ten minutes, and is absent if they did not give its value.
 /// </summary>
-internal sealed class QualityMetrics
+public sealed class QualityMetrics
 {
     private readonly Gauge _volts,
         _voltage,
@@ -44,31 +44,29 @@ internal sealed class QualityMetrics
         }
     }
 
+    public void Remove(string receiver)
+    {
+        foreach (var gauge in (Gauge[])[_volts, _voltage, _thd, _harmonic, _pst, _plt])
+        {
+            gauge.RemoveWhere(labels => labels[0] == receiver);
+        }
+
+        _events.RemoveWhere(labels => labels[0] == receiver);
+    }
+
     public void Count(string receiver, VoltageEvent voltageEvent) => EventsOf(receiver, voltageEvent.Kind).Inc();
 
     public void Show(string receiver, QualityInterval interval)
     {
-        Set(_volts, interval.VoltageV, receiver);
-        Set(_voltage, interval.VoltagePercent / 100, receiver);
-        Set(_thd, interval.ThdPercent / 100, receiver);
-        Set(_pst, interval.Pst, receiver);
-        Set(_plt, interval.Plt, receiver);
+        _volts.SetOrRemove(interval.VoltageV, receiver);
+        _voltage.SetOrRemove(interval.VoltagePercent / 100, receiver);
+        _thd.SetOrRemove(interval.ThdPercent / 100, receiver);
+        _pst.SetOrRemove(interval.Pst, receiver);
+        _plt.SetOrRemove(interval.Plt, receiver);
         for (int order = 2; order <= QualityOptions.HighestOrder; order++)
         {
             double? percent = order <= interval.HarmonicsPercent.Count ? interval.HarmonicsPercent[order - 1] : null;
-            Set(_harmonic, percent / 100, receiver, $"{order}");
-        }
-    }
-
-    private static void Set(Gauge gauge, double? value, params string[] labels)
-    {
-        if (value is null)
-        {
-            gauge.RemoveLabelled(labels);
-        }
-        else
-        {
-            gauge.WithLabels(labels).Set(value.Value);
+            _harmonic.SetOrRemove(percent / 100, receiver, $"{order}");
         }
     }
 

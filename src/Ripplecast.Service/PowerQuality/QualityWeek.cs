@@ -6,7 +6,7 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.PowerQuality;
 
 /// <summary>The values of one interval that the week's charts show.</summary>
-internal sealed record IntervalSummary(
+public sealed record IntervalSummary(
     Instant Time,
     double? FrequencyHz,
     double? VoltageV,
@@ -26,7 +26,7 @@ internal sealed record IntervalSummary(
 /// <param name="Checks">The result for each limit.</param>
 /// <param name="Intervals">The intervals, oldest first.</param>
 /// <param name="Events">The voltage events, oldest first.</param>
-internal sealed record QualityWeek(
+public sealed record QualityWeek(
     Instant From,
     Instant To,
     double MeasuredPercent,

@@ -7,7 +7,7 @@ namespace Ripplecast.Service.PowerQuality;
 /// <summary>
 /// The voltage of a sample of 1 on one receiver. The configuration gives it, or the user sets it from a multimeter.
 /// </summary>
-internal sealed class VoltageScale
+public sealed class VoltageScale
 {
     private readonly Database _database;
     private readonly string _key;

@@ -6,7 +6,7 @@ using Ripplecast.Service.Meters;
 namespace Ripplecast.Service.Pricing;
 
 /// <summary>A local day's imported energy and its cost. Today has a measured part and a forecast part.</summary>
-internal sealed record DayCost(
+public sealed record DayCost(
     LocalDate Date,
     double MeasuredKwh,
     double MeasuredCost,

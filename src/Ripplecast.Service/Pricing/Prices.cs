@@ -11,10 +11,10 @@ namespace Ripplecast.Service.Pricing;
 /// <param name="NextCheap">
 /// The present or next period whose price is below the coming week's mean; null if no change is expected.
 /// </param>
-internal sealed record TariffStatus(string Currency, double Price, Rate? NextCheap);
+public sealed record TariffStatus(string Currency, double Price, Rate? NextCheap);
 
-/// <summary>Works out the prices from the tariff and the relays, and publishes the present one.</summary>
-internal sealed class Prices(
+/// <summary>Derives the prices from the tariff and the relays, and publishes the present one.</summary>
+public sealed class Prices(
     LiveSettings live,
     RelayController relays,
     WallClock clock,
@@ -25,7 +25,16 @@ internal sealed class Prices(
     private static readonly Duration _week = Duration.FromDays(7);
 
     /// <summary>Null while no tariff is set.</summary>
-    public TariffStatus? Status { get; private set; }
+    public TariffStatus? Status()
+    {
+        if (live.Entries.Tariff is not { } tariff)
+        {
+            return null;
+        }
+
+        var week = WeekAhead(tariff);
+        return new TariffStatus(tariff.Currency, week.Rates[0].Value, week.FirstCheap());
+    }
 
     /// <summary>The prices of the coming week, from now.</summary>
     public PriceCurve WeekAhead(TariffSettings tariff)
@@ -44,6 +53,7 @@ internal sealed class Prices(
     public Task StartAsync(CancellationToken cancellationToken)
     {
         relays.Reviewed += Publish;
+        live.Applied += relays.Review;
         relays.Review();
         return Task.CompletedTask;
     }
@@ -52,27 +62,8 @@ internal sealed class Prices(
 
     private void Publish()
     {
-        var before = Status;
-        if (live.Entries.Tariff is { } tariff)
-        {
-            var week = WeekAhead(tariff);
-            Status = new TariffStatus(tariff.Currency, week.Rates[0].Value, week.FirstCheap());
-        }
-        else
-        {
-            Status = null;
-        }
-
-        if (before is not null && before.Currency != Status?.Currency)
-        {
-            metrics.Price.RemoveLabelled(before.Currency);
-            publications.Forget(Topics.Price);
-        }
-
-        if (Status is { } status && (status.Currency, status.Price) != (before?.Currency, before?.Price))
-        {
-            metrics.Price.WithLabels(status.Currency).Set(status.Price);
-            publications.RetainUrgently(Topics.Price, Json.Write(status.Price));
-        }
+        var status = Status();
+        metrics.Price.SetAll(status is null ? [] : [([status.Currency], status.Price)]);
+        publications.RetainUrgently(Topics.Price, status is null ? null : Json.Write(status.Price));
     }
 }

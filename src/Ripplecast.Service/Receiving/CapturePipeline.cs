@@ -37,14 +37,20 @@ internal sealed class CapturePipeline(
     private volatile IReadOnlyList<LiveReceiver> _receivers = first;
     private Channel<Block>? _blocks;
     private Task _running = Task.CompletedTask;
+    private volatile PartHealth _health = health.For(Part.Source, NamesOf(first));
 
     public int QueueDepth => _blocks?.Reader.Count ?? 0;
 
-    private string Part => $"source of {string.Join(", ", _receivers.Select(receiver => receiver.Name))}";
-
     /// <summary>Reads a file once; reopens anything else whenever it fails or stalls.</summary>
     public void Start() =>
-        _running = Task.Run(() => health.RetryAsync(() => Part, () => RunOnceAsync(_stop.Token), _stop.Token));
+        _running = Task.Run(() =>
+            RetryPolicy.Connection.KeepTryingAsync(
+                () => RunOnceAsync(_stop.Token),
+                error => _health.Fail(error),
+                clock.Time,
+                _stop.Token
+            )
+        );
 
     /// <summary>
     /// True if the source can stay open for these receivers. A file is read again for a new receiver.
@@ -64,12 +70,13 @@ internal sealed class CapturePipeline(
     /// <summary>Feeds these receivers from the next block on. Those that stay are not interrupted.</summary>
     public void Feed(IReadOnlyList<LiveReceiver> receivers)
     {
-        string partBefore = Part;
-        _receivers = receivers;
-        if (Part != partBefore)
+        if (NamesOf(receivers) != NamesOf(_receivers))
         {
-            health.Forget(partBefore);
+            _health.Forget();
+            _health = health.For(Part.Source, NamesOf(receivers));
         }
+
+        _receivers = receivers;
     }
 
     /// <summary>Closes the source, and returns once its last samples have been decoded.</summary>
@@ -78,14 +85,17 @@ internal sealed class CapturePipeline(
         await _stop.CancelAsync();
         await _running;
         _stop.Dispose();
-        health.Forget(Part);
+        _health.Forget();
     }
+
+    private static string NamesOf(IEnumerable<LiveReceiver> receivers) =>
+        string.Join(", ", receivers.Select(receiver => receiver.Name));
 
     private async Task RunOnceAsync(CancellationToken stopping)
     {
         var settings = _source.Device is null ? _source : _source with { Channels = _channels };
-        using var source = settings.Open();
-        logger.SourceOpen(Part, source.Format.RateHz, source.Format.Channels);
+        using var source = settings.Open(clock.Time);
+        logger.SourceOpen(Part.Source.KeyFor(NamesOf(_receivers)), source.Format.RateHz, source.Format.Channels);
         var receivers = _receivers;
         foreach (var receiver in receivers)
         {
@@ -113,6 +123,7 @@ internal sealed class CapturePipeline(
         }
 
         await capture;
+        _health.Recover();
     }
 
     private void Begin(LiveReceiver receiver, PcmFormat format)
@@ -120,11 +131,11 @@ internal sealed class CapturePipeline(
         try
         {
             receiver.Begin(format, _source.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
-            health.Recover($"receiver {receiver.Name}");
+            receiver.Health.Recover();
         }
         catch (InputException error)
         {
-            health.Fail($"receiver {receiver.Name}", error.Message);
+            receiver.Health.Fail(error);
         }
     }
 
@@ -159,7 +170,10 @@ internal sealed class CapturePipeline(
                 hasGap = !blocks.TryWrite(block);
                 if (isLost || (hasGap && !block.FollowsGap))
                 {
-                    _receivers.ToList().ForEach(receiver => metrics.Overruns.WithLabels(receiver.Name).Inc());
+                    foreach (var receiver in _receivers)
+                    {
+                        metrics.Overruns.WithLabels(receiver.Name).Inc();
+                    }
                 }
 
                 if (hasGap)
@@ -188,13 +202,21 @@ internal sealed class CapturePipeline(
             if (!isUp)
             {
                 isUp = true;
-                health.Recover(Part);
+                _health.Recover();
             }
 
             if (_receivers is var wanted && !ReferenceEquals(wanted, receivers))
             {
-                receivers.Except(wanted).ToList().ForEach(receiver => receiver.End(heard));
-                wanted.Except(receivers).ToList().ForEach(receiver => Begin(receiver, format));
+                foreach (var leaving in receivers.Except(wanted))
+                {
+                    leaving.End(heard);
+                }
+
+                foreach (var joining in wanted.Except(receivers))
+                {
+                    Begin(joining, format);
+                }
+
                 receivers = wanted;
             }
 
@@ -210,7 +232,10 @@ internal sealed class CapturePipeline(
 
             ArrayPool<byte>.Shared.Return(block.Bytes);
             PassOn(heard);
-            while (!_source.IsLive && log.IsBacklogged && await Clocks.TryDelayAsync(BlockS, stopping)) { }
+            while (!_source.IsLive && log.IsBacklogged && !stopping.IsCancellationRequested)
+            {
+                await clock.Time.TryDelayAsync(BlockS, stopping);
+            }
         }
 
         foreach (var receiver in receivers)
@@ -223,7 +248,11 @@ internal sealed class CapturePipeline(
 
     private void PassOn(List<HeardFrame> heard)
     {
-        heard.ForEach(log.Add);
+        foreach (var frame in heard)
+        {
+            log.Add(frame);
+        }
+
         heard.Clear();
     }
 

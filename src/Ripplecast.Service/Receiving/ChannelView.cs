@@ -9,7 +9,7 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="LevelPercent">The usual level of its tone.</param>
 /// <param name="MainsHz">The mains frequency at which the tone had that frequency; 0 if that is not known.</param>
 /// <param name="Telegrams">How many sure telegrams it has carried.</param>
-internal sealed record ChannelView(
+public sealed record ChannelView(
     string Protocol,
     double FrequencyHz,
     double LevelPercent,

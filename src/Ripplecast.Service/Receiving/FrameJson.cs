@@ -11,7 +11,7 @@ namespace Ripplecast.Service.Receiving;
 /// Writes a frame as JSON for `decode`, MQTT and HTTP. It avoids the serialiser, which takes longer to start than
 /// `decode` takes to run.
 /// </summary>
-internal static class FrameJson
+public static class FrameJson
 {
     /// <summary>Writes a frame as one line. <paramref name="writeMore"/> adds properties.</summary>
     public static string Write(Frame frame, Action<Utf8JsonWriter>? writeMore = null)

@@ -1,281 +1,219 @@
-using System.Text.Json;
-using System.Threading.Channels;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
-using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Switches the relays for each frame at once, without waiting for the disk. The frame, its switches and their messages
-/// are then stored in one transaction, so that a crash keeps all or none.
+/// Switches the relays for each frame at once, without waiting for the disk, and then stores what has happened. It also
+/// derives the relays again whenever their settings or the dates of the record differ.
 /// </summary>
 internal sealed class FrameLog(
-    ServiceSettings settings,
     LiveSettings live,
-    Database database,
+    FrameRecord record,
     RelayController relays,
-    LevelMonitor levels,
-    StateQueue publications,
+    FrameReporter reporter,
     WallClock clock,
     ClockMonitor clockMonitor,
-    Health health,
-    ServiceMetrics metrics,
-    ILogger logger
-) : BackgroundService
+    Health health
+) : BackgroundService, ISettingsFollower
 {
     /// <summary>This is weeks of telegrams. If the disk stays full for longer, the oldest are dropped.</summary>
     private const int MostUnstored = 2000;
 
-    /// <summary>This covers the frames of the two days in which a clock is still expected to be set.</summary>
-    private const int MostRedated = 10_000;
+    /// <summary>Its lock is held while relays switch, so that a derivation sees each frame exactly once.</summary>
+    private readonly Queue<LogEntry> _unstored = [];
 
-    private const string OutboxPart = "outbox";
-
-    /// <summary>A null entry asks only for a check of the clock.</summary>
-    private readonly Channel<Entry?> _unstored = Channel.CreateBounded<Entry?>(
-        new BoundedChannelOptions(MostUnstored) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true }
-    );
-
-    /// <summary>The frames that the clock's present era has dated.</summary>
-    private readonly Queue<(long Id, long StartMs)> _dated = [];
-    private readonly FutureFrames _future = new(database, health);
-
-    /// <summary>The frames in the queue. A relay that is added now would not find them in the store.</summary>
-    private readonly List<HeardFrame> _unstoredFrames = [];
-
-    /// <summary>Held during each write, so that relays are loaded from a store that does not change.</summary>
+    /// <summary>Held during each write, so that relays are derived from a store that does not change.</summary>
     private readonly AsyncLock _writing = new();
-    private ClockState _datedBy;
+    private readonly WakeSignal _signal = new();
+    private readonly ClockRepair _clockRepair = new(record);
+    private readonly PartHealth _health = health.For(Part.Frames);
+    private readonly PartHealth _storageHealth = health.For(Part.FrameStorage);
+    private (string Settings, long DatesRevision)? _derivedFrom;
 
-    /// <summary>Rises with each frame that is stored.</summary>
+    /// <summary>Rises whenever the stored frames have changed.</summary>
     public long Revision { get; private set; }
+
+    public int UnstoredCount => _unstored.Count;
 
     /// <summary>
     /// True while many frames wait for the store. A file source pauses then, but a live source never does.
     /// </summary>
-    public bool IsBacklogged => _unstored.Reader.Count > MostUnstored / 2;
+    public bool IsBacklogged => UnstoredCount > MostUnstored / 2;
 
     public void Add(HeardFrame heard)
     {
-        var frame = heard.Frame;
-        lock (_unstoredFrames)
+        lock (_unstored)
         {
-            _unstoredFrames.Add(heard);
-            _unstoredFrames.RemoveRange(0, Math.Max(0, _unstoredFrames.Count - MostUnstored));
-            _unstored.Writer.TryWrite(new Entry(heard, relays.Switch(heard)));
+            Enqueue(relays.Obey(heard));
         }
 
-        logger.Heard(heard.Receiver, frame.Protocol.Name, frame.Bits, frame.Rejection?.Reason ?? "accepted");
+        reporter.ReportHeard(heard);
     }
 
-    /// <summary>Stores what has happened to the relays without a frame.</summary>
-    public void Add(RelayChanges changes)
+    /// <inheritdoc cref="RelayController.FollowReceivers"/>
+    public void FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs)
     {
-        if (changes.Switches.Count + changes.Bindings.Count > 0)
+        lock (_unstored)
         {
-            _unstored.Writer.TryWrite(new Entry(Heard: null, changes));
+            if (relays.FollowReceivers(receivers, startedMs) is { ChangesRelays: true } entry)
+            {
+                Enqueue(entry);
+            }
         }
     }
 
-    /// <summary>Makes the relays follow the settings. A new relay takes its state from the frames so far.</summary>
     public async Task FollowSettingsAsync()
     {
         using var turn = await _writing.EnterAsync();
-        var entries = live.Entries;
-        var loaded = relays.MustLoad(entries) ? LoadRelays(entries) : [];
-        lock (_unstoredFrames)
-        {
-            Add(relays.Configure(entries, loaded, _unstoredFrames));
-        }
+        DeriveRelays();
     }
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        metrics.WatchQueue("frames", () => _unstored.Reader.Count);
-        clockMonitor.Changed += () => _unstored.Writer.TryWrite(null);
-        _unstored.Writer.TryWrite(null);
-        relays.Review();
+        reporter.WatchQueue(() => UnstoredCount);
+        clockMonitor.Changed += _signal.Set;
         return base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var stop = stoppingToken.Register(() => _unstored.Writer.TryComplete());
-        await foreach (var entry in _unstored.Reader.ReadAllAsync(CancellationToken.None))
+        do
         {
-            await health.TryRunAsync("frames", () =>
-                health.StoreAsync("frames", () => StoreAsync(entry), stoppingToken)
-            );
+            await StoreAllAsync(stoppingToken);
+        } while (await _signal.WaitAsync(stoppingToken));
+
+        await StoreAllAsync(stoppingToken);
+    }
+
+    /// <summary>
+    /// The settings that a relay depends on: its own, and those that say what the receivers can hear.
+    /// </summary>
+    private static string SettingsOf(EntrySettings entries) =>
+        string.Join(
+            '\n',
+            entries
+                .Relays.Select(relay => relay.Definition)
+                .Concat(entries.Receivers.Select(receiver => receiver.Definition))
+        );
+
+    private void Enqueue(LogEntry entry)
+    {
+        _unstored.Enqueue(entry);
+        if (_unstored.Count > MostUnstored)
+        {
+            _unstored.Dequeue();
+        }
+
+        _signal.Set();
+    }
+
+    private LogEntry? Oldest()
+    {
+        lock (_unstored)
+        {
+            return _unstored.TryPeek(out var entry) ? entry : null;
         }
     }
 
-    private List<Relay> LoadRelays(EntrySettings entries) => [.. Relay.Load(entries, settings.Calendar, database)];
+    /// <summary>The entry may have been dropped meanwhile, to make room.</summary>
+    private void Remove(LogEntry? entry)
+    {
+        lock (_unstored)
+        {
+            if (entry is not null && ReferenceEquals(Oldest(), entry))
+            {
+                _unstored.Dequeue();
+            }
+        }
+    }
 
-    private async Task<bool> StoreAsync(Entry? entry)
+    private async Task StoreAllAsync(CancellationToken stopping)
+    {
+        do
+        {
+            var entry = Oldest();
+            await _health.TryRunAsync(() =>
+                RetryPolicy.Storage.RunAsync(() => StoreAsync(entry), _storageHealth, clock.Time, stopping)
+            );
+
+            // An entry that fails for another reason than the store must not hold up the later ones.
+            Remove(entry);
+        } while (UnstoredCount > 0);
+    }
+
+    /// <param name="entry">Null to check only the clock.</param>
+    private async Task<bool> StoreAsync(LogEntry? entry)
     {
         using var turn = await _writing.EnterAsync();
-        var state = await FollowClockAsync();
-        if (entry is not var (heard, changes))
+        await _clockRepair.FollowAsync(clock.Read());
+        DeriveRelays();
+        if (entry is null)
         {
             return false;
         }
 
-        var (frameId, switchIds, dropped) = await database.WriteAsync(sql =>
-        {
-            var frame = heard is null ? default : WriteFrame(sql, heard, state.At(heard.StartMs));
-            var switches = WriteChanges(sql, changes);
-            return (frame.Id, switches.Ids, frame.Dropped + switches.Dropped);
-        });
-        changes.Switches.Zip(switchIds).ToList().ForEach(stored => stored.First.Id = stored.Second);
-        ReportOutbox(dropped);
-        if (heard is not null)
-        {
-            lock (_unstoredFrames)
-            {
-                _unstoredFrames.Remove(heard);
-            }
-
-            _dated.Enqueue((frameId, heard.StartMs));
-            if (_dated.Count > MostRedated)
-            {
-                _dated.Dequeue();
-            }
-
-            Report(heard);
-        }
-
+        int droppedMessages = await record.WriteAsync(entry, _clockRepair.ShiftFrom(entry.DatedBy));
+        reporter.ReportStored(entry, droppedMessages);
+        Revision++;
+        Remove(entry);
         return true;
     }
 
-    /// <summary>Corrects the stored frames and switches after the clock has changed.</summary>
-    private async Task<ClockState> FollowClockAsync()
+    /// <summary>
+    /// Derives the relays from the stored and the waiting telegrams, unless nothing but telegrams has changed.
+    /// </summary>
+    private void DeriveRelays()
     {
-        var state = clock.Read();
-        if (state.HasSameSetting(_datedBy))
-        {
-            return state;
-        }
-
-        bool hasRestored = state.IsTrusted && await _future.RestoreAsync(state.Now);
-        if (state.Era != _datedBy.Era)
-        {
-            _dated.Clear();
-        }
-        else if (state.CorrectionMs != _datedBy.CorrectionMs || state.IsTrusted != _datedBy.IsTrusted)
-        {
-            await RedateAsync(state);
-        }
-
-        bool hasSetAside = state.IsTrusted && await _future.SetAsideAsync(state.Now);
-        if (hasRestored || hasSetAside)
-        {
-            relays.Reload(LoadRelays(live.Entries));
-        }
-
-        live.Entries.Receivers.ToList().ForEach(receiver => levels.Review(receiver.Name));
-        Revision++;
-        _datedBy = state;
-        return state;
-    }
-
-    private async Task RedateAsync(ClockState state)
-    {
-        var switches = relays.Redate(state).FindAll(change => change.Id is not null);
-        if (_dated.Count + switches.Count == 0)
+        var entries = live.Entries;
+        var from = (Settings: SettingsOf(entries), record.DatesRevision);
+        if (from == _derivedFrom)
         {
             return;
         }
 
-        await database.WriteAsync(sql =>
+        var inputs = record.ReadRelayInputs(entries);
+        lock (_unstored)
         {
-            _dated.ToList().ForEach(frame => sql.RedateFrame(frame.Id, state.At(frame.StartMs)));
-            switches.ForEach(change => sql.RedateSwitch(change.Id!.Value, change.Change.Time));
-            return switches.Count;
-        });
+            foreach (var entry in _unstored)
+            {
+                AddTo(inputs, entry);
+            }
+
+            relays.Replace([
+                .. entries.Relays.Select(relay =>
+                    RelayReplay.Derive(relay, entries, live.Current.File.Calendar, inputs)
+                ),
+            ]);
+        }
+
+        if (from.DatesRevision != (_derivedFrom?.DatesRevision ?? 0))
+        {
+            reporter.ReportNewDates(_clockRepair.SetAside);
+            Revision++;
+        }
+
+        _derivedFrom = from;
     }
 
-    /// <summary>Also returns how many older messages the outbox dropped to make room.</summary>
-    private (long Id, int Dropped) WriteFrame(Sql sql, HeardFrame heard, Instant time)
+    private void AddTo(RelayInputs inputs, LogEntry entry)
     {
-        var frame = heard.Frame;
-        string Describe(long id) => FrameJson.Write(frame, id, time, heard.Receiver, SignallingV(heard));
-        var columns = new FrameColumns(heard.Receiver, time, frame.IsTelegram, frame.FrequencyHz, frame.LevelPercent);
-        var (id, json) = sql.AddFrame(columns, Describe, Json.Write(FrameShape.Of(frame)));
-        if (heard.Played is { } played)
+        var shift = _clockRepair.ShiftFrom(entry.DatedBy);
+        if (entry.ToTelegram(shift) is { } telegram)
         {
-            sql.SetSetting(PlayedFile.KeyOf(heard.Receiver), JsonSerializer.Serialize(played));
+            inputs.Telegrams.Add(telegram);
+            inputs.Undated.Clear();
         }
 
-        string topic = frame.IsTelegram ? Topics.Telegram(heard.Receiver) : Topics.Rejected(heard.Receiver);
-        return (id, sql.Post(topic, json, isPriority: false));
-    }
-
-    private static (List<long> Ids, int Dropped) WriteChanges(Sql sql, RelayChanges changes)
-    {
-        var (ids, dropped) = (new List<long>(), 0);
-        foreach (var (relay, change) in changes.Switches.Select(one => (one.Relay, one.Change)))
+        foreach (var (relay, change) in entry.Switches)
         {
-            ids.Add(sql.AddSwitch(relay, change));
-            string json = Json.Write(
-                new
-                {
-                    Id = ids[^1],
-                    change.Time,
-                    On = change.IsOn,
-                    change.Source,
-                }
-            );
-            dropped += sql.Post(Topics.RelayChange(relay), json, isPriority: true);
+            inputs.ByName.GetValueOrDefault(relay)?.Switches.Add(change with { Time = change.Time + shift });
         }
 
-        changes.Bindings.ForEach(sql.Bind);
-        return (ids, dropped);
-    }
-
-    private double? SignallingV(HeardFrame heard) => heard.Frame.SignallingPercent / 100 * settings.NominalVoltageV;
-
-    private void ReportOutbox(int dropped)
-    {
-        publications.Signal.Set();
-        if (dropped > 0)
+        foreach (var binding in entry.Bindings.Where(binding => inputs.ByName.ContainsKey(binding.Relay)))
         {
-            health.Fail(
-                OutboxPart,
-                $"{OutboxTables.MostMessages} messages wait for the broker, so the oldest are dropped; "
-                    + "relay changes are dropped last"
-            );
-        }
-        else
-        {
-            health.Recover(OutboxPart);
+            inputs.ByName[binding.Relay] = inputs.ByName[binding.Relay] with { Binding = binding };
         }
     }
-
-    private void Report(HeardFrame heard)
-    {
-        Revision++;
-        if (!live.Entries.Has(new EntryKey(EntryKey.Receivers, heard.Receiver)))
-        {
-            return;
-        }
-
-        metrics.Telegrams.WithLabels(heard.Receiver, heard.Frame.Rejection?.Code ?? "accepted").Inc();
-        if (heard.Frame.IsTelegram && SignallingV(heard) is { } volts)
-        {
-            metrics.Signalling.WithLabels(heard.Receiver).Set(volts);
-        }
-
-        // A failure of this read is contained, because a retry would store the frame twice.
-        _ = health.TryRunAsync($"levels of {heard.Receiver}", () =>
-        {
-            levels.Review(heard.Receiver);
-            return Task.CompletedTask;
-        });
-    }
-
-    private sealed record Entry(HeardFrame? Heard, RelayChanges Changes);
 }

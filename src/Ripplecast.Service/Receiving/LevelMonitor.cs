@@ -6,6 +6,12 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
+internal sealed record LevelDropped(double LevelPercent, double UsualPercent) : Notice
+{
+    public override string Describe() =>
+        $"The last telegram had {LevelPercent:F2}% of the mains, where {UsualPercent:F2}% is usual.";
+}
+
 /// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has dropped.</summary>
 internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)
 {
@@ -25,27 +31,27 @@ internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetr
     public void Review(string receiver)
     {
         var recent = database.Read(sql => sql.RecentLevels(receiver, ComparedTelegrams));
-        string? alarmDetail = null;
-        if (recent is [var latest, ..])
+        if (recent is not [var latest, ..])
         {
-            _latest[receiver] = latest;
-            metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
-            metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
-            double[] before =
-            [
-                .. recent
-                    .Skip(1)
-                    .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
-                    .Select(old => old.LevelPercent)
-                    .Order(),
-            ];
-            alarmDetail =
-                before.Length >= LeastCompared && latest.LevelPercent < LeastLevelShare * before[before.Length / 2]
-                    ? $"The last telegram had {latest.LevelPercent:F2}% of the mains, "
-                        + $"where {before[before.Length / 2]:F2}% is usual."
-                    : null;
+            _latest.TryRemove(receiver, out _);
+            alarms.Set(Alarms.LevelLow, receiver, cause: null);
+            return;
         }
 
-        alarms.Set(Alarms.LevelLow, receiver, alarmDetail);
+        _latest[receiver] = latest;
+        metrics.ToneLevel.WithLabels(receiver).Set(latest.LevelPercent / 100);
+        metrics.LastTelegram.WithLabels(receiver).Set(latest.Time.ToUnixTimeSeconds());
+
+        double[] before =
+        [
+            .. recent
+                .Skip(1)
+                .Where(old => Tones.AreSame(old.FrequencyHz, latest.FrequencyHz))
+                .Select(old => old.LevelPercent)
+                .Order(),
+        ];
+        double usualPercent = before.Length >= LeastCompared ? before[before.Length / 2] : double.NaN;
+        bool hasDropped = latest.LevelPercent < LeastLevelShare * usualPercent;
+        alarms.Set(Alarms.LevelLow, receiver, hasDropped ? new LevelDropped(latest.LevelPercent, usualPercent) : null);
     }
 }

@@ -14,22 +14,22 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="InputPeak">The input's peak, as a share of full scale.</param>
 /// <param name="IsClipping">Whether the input reaches full scale.</param>
 /// <param name="Tones">Each tone that is watched.</param>
-internal sealed record SignalStatus(
-    double? MainsHz,
-    double InputPeak,
-    bool IsClipping,
-    IReadOnlyList<ToneStatus> Tones
-);
+public sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsClipping, IReadOnlyList<ToneStatus> Tones);
 
 /// <summary>
 /// The spectrum without the mains: a byte a bin from 0 Hz on, in half decibels above -100 dB of the fundamental.
 /// </summary>
-internal sealed record SpectrumRow(double BinHz, byte[] Levels);
+public sealed record SpectrumRow(double BinHz, byte[] Levels);
+
+internal sealed record NoMainsInFile(string File) : Notice
+{
+    public override string Describe() => $"no 50 or 60 Hz mains was found in {File}";
+}
 
 /// <summary>
 /// Runs one configured receiver on one channel of a source. It dates the frames, records clips and keeps the live view.
 /// </summary>
-internal sealed class LiveReceiver(
+public sealed class LiveReceiver(
     ReceiverSettings settings,
     ReceiverChannels channels,
     LiveQuality? quality,
@@ -43,12 +43,13 @@ internal sealed class LiveReceiver(
 
     private readonly List<Frame> _frames = [];
     private readonly InputLevel _input = new();
+    private readonly PartHealth _recordingsHealth = health.For(Part.Recordings, settings.Name);
     private float[] _samples = [];
     private Receiver? _receiver;
     private ClipRecorder? _clips;
     private SampleClock _sampleClock = new();
     private PlayedFile? _played;
-    private long _heardAtMs = Environment.TickCount64;
+    private long _heardAtMs = clock.SteadyMs;
     private long _mainsHeardAtMs = -1;
     private PcmFormat _format = new(0);
     private Instant? _recordingStart;
@@ -61,6 +62,8 @@ internal sealed class LiveReceiver(
     public string Name => settings.Name;
 
     public ReceiverChannels Channels => channels;
+
+    public PartHealth Health { get; } = health.For(Part.Receiver, settings.Name);
 
     /// <summary>Null if it does not measure power quality.</summary>
     public LiveQuality? Quality => quality;
@@ -75,8 +78,8 @@ internal sealed class LiveReceiver(
 
     public SignalHistory History { get; } = new();
 
-    /// <summary>For how long no samples have come, in real time.</summary>
-    public double SilentS => (Environment.TickCount64 - _heardAtMs) / 1000.0;
+    /// <summary>For how long no samples have come.</summary>
+    public double SilentS => (clock.SteadyMs - _heardAtMs) / 1000.0;
 
     /// <summary>Set when a file has been read to its end.</summary>
     public bool HasEnded { get; private set; }
@@ -148,7 +151,7 @@ internal sealed class LiveReceiver(
         }
 
         _sampleClock.Observe(_receiver.ElapsedS, arrivalMs);
-        _heardAtMs = Environment.TickCount64;
+        _heardAtMs = clock.SteadyMs;
         _clips?.Add(samples);
         _input.Add(samples);
         MeasureQuality(samples, followsGap);
@@ -157,6 +160,14 @@ internal sealed class LiveReceiver(
         {
             Snapshot(_receiver);
         }
+    }
+
+    /// <summary>Removes the problems of a receiver that no longer runs.</summary>
+    public void ForgetProblems()
+    {
+        Health.Forget();
+        _recordingsHealth.Forget();
+        channels.Health.Forget();
     }
 
     /// <summary>The source has ended or failed.</summary>
@@ -174,7 +185,7 @@ internal sealed class LiveReceiver(
         Signal = HasEnded ? Signal : null;
         if (HasEnded && _receiver is { Mains.WasFound: false })
         {
-            health.Fail($"receiver {Name}", $"no 50 or 60 Hz mains was found in {settings.Source.Name}");
+            Health.Fail(new NoMainsInFile(settings.Source.Name));
         }
     }
 
@@ -234,11 +245,11 @@ internal sealed class LiveReceiver(
             try
             {
                 _clips?.Save(frame, clock.Read().At(startMs));
-                health.Recover($"recordings of {Name}");
+                _recordingsHealth.Recover();
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                health.Fail($"recordings of {Name}", error.Message);
+                _recordingsHealth.Fail(error);
             }
         }
 

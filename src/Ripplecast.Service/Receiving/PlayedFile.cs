@@ -10,7 +10,7 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="LengthBytes">The file's length then. One that has only grown since is the same recording.</param>
 /// <param name="Hash">Of its bytes up to there.</param>
 /// <param name="UntilS">Where its last telegram began.</param>
-internal sealed record PlayedFile(long LengthBytes, string Hash, double UntilS)
+public sealed record PlayedFile(long LengthBytes, string Hash, double UntilS)
 {
     /// <summary>A WAV header's sizes change as its file grows.</summary>
     private const int HeaderBytes = 256;

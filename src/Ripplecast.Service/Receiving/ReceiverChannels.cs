@@ -10,23 +10,27 @@ namespace Ripplecast.Service.Receiving;
 /// <summary>
 /// Keeps one receiver's channels across restarts, and passes a user's request to forget one to its thread.
 /// </summary>
-internal sealed class ReceiverChannels
+public sealed class ReceiverChannels
 {
     private readonly string _receiverName;
     private readonly Database _database;
-    private readonly Health _health;
+    private readonly PartHealth _health;
     private readonly Lock _lock = new();
     private readonly List<RippleChannel> _toForget = [];
 
-    public ReceiverChannels(ReceiverSettings settings, Database database, Health health)
+    public ReceiverChannels(ReceiverSettings settings, Database database, PartHealth health)
     {
-        (_receiverName, _database, _health) = (settings.Name, database, health);
+        _receiverName = settings.Name;
+        _database = database;
+        _health = health;
         string json = database.Read(sql => sql.Setting(Key)) ?? "[]";
         var stored = JsonSerializer.Deserialize<List<ChannelView>>(json, Json.Options)!;
         Known = [.. stored.Select(channel => channel.ToChannel(settings.Options.Protocols)).OfType<RippleChannel>()];
     }
 
     public IReadOnlyList<RippleChannel> Known { get; private set; }
+
+    public PartHealth Health => _health;
 
     private string Key => $"channels/{_receiverName}";
 
@@ -54,7 +58,7 @@ internal sealed class ReceiverChannels
             ApplyRequests(receiver);
             Known = receiver.Channels;
             var saving = SaveAsync();
-            _ = _health.TryRunAsync($"channels of {_receiverName}", () => saving);
+            _ = _health.TryRunAsync(() => saving);
         }
     }
 

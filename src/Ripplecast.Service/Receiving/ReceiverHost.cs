@@ -11,13 +11,12 @@ namespace Ripplecast.Service.Receiving;
 internal sealed class ReceiverHost(
     LiveSettings live,
     IServiceProvider services,
-    Database database,
     FrameLog log,
+    QualityLog qualityLog,
     RelayController relays,
     ReceiverReporter reporter,
-    ServiceMetrics metrics,
     WallClock clock
-) : BackgroundService
+) : BackgroundService, IReception, ISettingsFollower
 {
     private const int ReviewRelaysEveryS = 10;
 
@@ -25,17 +24,21 @@ internal sealed class ReceiverHost(
     private readonly AsyncLock _lock = new();
     private volatile CapturePipeline[] _running = [];
     private long _startedMs = clock.SteadyMs;
-    private bool _hasStopped;
+    private bool _isRunning;
 
     public IReadOnlyList<LiveReceiver> Receivers { get; private set; } = [];
 
     public IReadOnlyList<ReceiverStatus> Statuses => [.. Receivers.Select(reporter.StatusOf)];
 
+    public long FrameRevision => log.Revision;
+
+    public long QualityRevision => qualityLog.Revision;
+
     /// <summary>Starts, restarts and stops receivers. One whose settings are the same is not interrupted.</summary>
     public async Task FollowSettingsAsync()
     {
         using var turn = await _lock.EnterAsync();
-        if (!_hasStopped)
+        if (_isRunning)
         {
             await RunAsync(live.Entries.Receivers);
         }
@@ -43,7 +46,10 @@ internal sealed class ReceiverHost(
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        metrics.WatchQueue("samples", () => _running.Sum(pipeline => pipeline.QueueDepth));
+        services
+            .GetRequiredService<ServiceMetrics>()
+            .WatchQueue("samples", () => _running.Sum(pipeline => pipeline.QueueDepth));
+        _isRunning = true;
         await FollowSettingsAsync();
         await base.StartAsync(cancellationToken);
     }
@@ -52,17 +58,21 @@ internal sealed class ReceiverHost(
     {
         await base.StopAsync(cancellationToken);
         using var turn = await _lock.EnterAsync();
-        _hasStopped = true;
+        _isRunning = false;
         await CloseSourcesAsync([]).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (int second = 0; await Clocks.TryDelayAsync(1, stoppingToken); second++)
+        for (int second = 0; await clock.Time.TryDelayAsync(1, stoppingToken); second++)
         {
             using var turn = await _lock.EnterAsync();
-            Receivers.ToList().ForEach(reporter.Report);
-            log.Add(relays.FollowReceivers(Receivers, _startedMs));
+            foreach (var receiver in Receivers)
+            {
+                reporter.Report(receiver);
+            }
+
+            log.FollowReceivers(Receivers, _startedMs);
             if (second % ReviewRelaysEveryS == 0)
             {
                 relays.Review();
@@ -75,7 +85,11 @@ internal sealed class ReceiverHost(
         await CloseSourcesAsync(wanted);
         var before = Receivers;
         Receivers = [.. wanted.Select(one => before.FirstOrDefault(running => running.Follows(one)) ?? Create(one))];
-        before.Except(Receivers).ToList().ForEach(receiver => reporter.Forget(receiver.Name));
+        foreach (var receiver in before.Except(Receivers))
+        {
+            receiver.ForgetProblems();
+        }
+
         foreach (var receiver in Receivers.Except(before))
         {
             reporter.Begin(receiver);
@@ -106,25 +120,25 @@ internal sealed class ReceiverHost(
     {
         var bySource = wanted.ToLookup(receiver => receiver.Source.Name);
         var closing = _pipelines.Where(source => !source.Value.CanFeed([.. bySource[source.Key]])).ToList();
-        closing.ForEach(source => _pipelines.Remove(source.Key));
+        foreach (var (source, _) in closing)
+        {
+            _pipelines.Remove(source);
+        }
+
         await Task.WhenAll(closing.Select(source => source.Value.DisposeAsync().AsTask()));
     }
 
     private LiveReceiver Create(ReceiverSettings receiver)
     {
         var file = live.Current.File;
+        var database = services.GetRequiredService<Database>();
         var health = services.GetRequiredService<Health>();
         var quality = receiver.Quality is null
             ? null
-            : new LiveQuality(
-                receiver,
-                file.NominalVoltageV,
-                new VoltageScale(receiver, database),
-                services.GetRequiredService<QualityLog>()
-            );
+            : new LiveQuality(receiver, file.NominalVoltageV, new VoltageScale(receiver, database), qualityLog);
         return new LiveReceiver(
             receiver,
-            new ReceiverChannels(receiver, database, health),
+            new ReceiverChannels(receiver, database, health.For(Part.Channels, receiver.Name)),
             quality,
             file.DataDirectory,
             clock,

@@ -7,7 +7,7 @@ using Ripplecast.Signals;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>How well an input uses its converter's range.</summary>
-internal enum InputRating
+public enum InputRating
 {
     TooQuiet,
     Good,
@@ -28,7 +28,7 @@ internal enum InputRating
 /// <param name="LastTelegram">When the last telegram began.</param>
 /// <param name="Channels">The tones and protocols that it has acquired.</param>
 /// <param name="MeasuresQuality">Whether it measures power quality.</param>
-internal sealed record ReceiverStatus(
+public sealed record ReceiverStatus(
     string Name,
     string Label,
     string State,
@@ -45,6 +45,16 @@ internal sealed record ReceiverStatus(
     bool MeasuresQuality
 );
 
+internal sealed record NoMains : Notice
+{
+    public override string Describe() => "The input carries no mains. Check the adapter and its cable.";
+}
+
+internal sealed record NoSamples : Notice
+{
+    public override string Describe() => "The source delivers no samples.";
+}
+
 /// <summary>Reports on the receivers to MQTT, the metrics and the alarms.</summary>
 internal sealed class ReceiverReporter(
     ServiceSettings settings,
@@ -53,7 +63,6 @@ internal sealed class ReceiverReporter(
     QualityLog qualityLog,
     StateQueue publications,
     Alarms alarms,
-    Health health,
     ServiceMetrics metrics
 )
 {
@@ -105,21 +114,10 @@ internal sealed class ReceiverReporter(
         {
             qualityLog.Begin(receiver.Name);
         }
-    }
-
-    /// <summary>Stops reporting on a receiver that has been removed or replaced.</summary>
-    public void Forget(string receiver)
-    {
-        _seconds.Remove(receiver);
-        publications.Forget(Topics.Signal(receiver), Topics.Quality(receiver));
-        alarms.Forget(receiver, Alarms.MainsLost, Alarms.LevelLow);
-        metrics.Forget("receiver", receiver);
-        health.Forget(
-            $"receiver {receiver}",
-            $"recordings of {receiver}",
-            $"channels of {receiver}",
-            $"levels of {receiver}"
-        );
+        else
+        {
+            qualityLog.End(receiver.Name);
+        }
     }
 
     /// <summary>Call this once a second for each receiver.</summary>
@@ -131,21 +129,12 @@ internal sealed class ReceiverReporter(
         _seconds[receiver.Name] = (runningS + 1, withoutMainsS);
 
         bool isSilent = runningS >= GraceS && !receiver.HasEnded && receiver.SilentS > GraceS;
-        string cause =
-            status.State == "no_mains"
-                ? "The input carries no mains. Check the adapter and its cable."
-                : "The source delivers no samples.";
+        Notice cause = status.State == "no_mains" ? new NoMains() : new NoSamples();
         alarms.Set(Alarms.MainsLost, receiver.Name, withoutMainsS > GraceS || isSilent ? cause : null);
         Measure(status);
         if (runningS % PublishEveryS == 0)
         {
-            publications.Set(
-                new Publication(
-                    Topics.Signal(receiver.Name),
-                    () => new(Json.Write(StatusOf(receiver))),
-                    IsRetained: false
-                )
-            );
+            publications.Set(new Publication(Topics.Signal(receiver.Name), Json.Write(status)) { IsRetained = false });
         }
     }
 
@@ -165,18 +154,10 @@ internal sealed class ReceiverReporter(
         metrics.NoiseFloor.WithLabels(status.Name).Set(status.NoisePercent / 100 ?? 0);
         metrics.Channels.WithLabels(status.Name).Set(status.Channels.Count);
         string[] LabelsOf(ChannelView channel) => [status.Name, channel.Protocol, $"{channel.FrequencyHz:F0}"];
-        foreach (
-            string[] labels in metrics
-                .ChannelLevel.GetAllLabelValues()
-                .Where(labels => labels[0] == status.Name)
-                .ToList()
-        )
-        {
-            if (!status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels)))
-            {
-                metrics.ChannelLevel.RemoveLabelled(labels);
-            }
-        }
+        bool IsForgotten(string[] labels) =>
+            labels[0] == status.Name && !status.Channels.Any(channel => LabelsOf(channel).SequenceEqual(labels));
+
+        metrics.ChannelLevel.RemoveWhere(IsForgotten);
 
         foreach (var channel in status.Channels)
         {

@@ -1,119 +1,92 @@
 using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Relays;
-using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Switches every relay, and keeps its channel, history and expected schedule.</summary>
-internal sealed class RelayController
+/// <summary>
+/// Holds the relays as the <see cref="RelayReplay"/> has derived them, and switches them from then on.
+/// </summary>
+public sealed class RelayController(WallClock clock, RelayReporter reporter, ILogger logger)
 {
-    private readonly WallClock _clock;
-    private readonly RelayReporter _reporter;
-    private readonly ILogger _logger;
     private readonly OrderedDictionary<string, Relay> _relays = [];
-    private readonly List<PendingSwitch> _ofEra = [];
-
-    public RelayController(
-        LiveSettings live,
-        Database database,
-        WallClock clock,
-        RelayReporter reporter,
-        ILogger logger
-    )
-    {
-        _clock = clock;
-        _reporter = reporter;
-        _logger = logger;
-        foreach (var relay in Relay.Load(live.Entries, live.Current.File.Calendar, database))
-        {
-            Start(relay);
-        }
-    }
-
-    /// <summary>
-    /// Raised with the earliest time for which the switches have changed. Handlers must only record it.
-    /// </summary>
-    public event Action<Instant>? Switched;
 
     /// <summary>Raised after each <see cref="Review"/>, one at a time. Handlers must not wait.</summary>
     public event Action? Reviewed;
 
+    /// <summary>The times from which any relay's switches have changed.</summary>
+    public ChangeLog Changes { get; } = new();
+
     public IReadOnlyList<RelayStatus> Statuses { get; private set; } = [];
 
-    /// <summary>Switches the relays that a frame concerns, and publishes their states.</summary>
-    public RelayChanges Switch(HeardFrame heard)
+    /// <summary>Puts newly derived relays in the place of all others.</summary>
+    public void Replace(IReadOnlyList<Relay> relays)
     {
         lock (_relays)
         {
-            var changes = new RelayChanges([], []);
-            foreach (var relay in _relays.Values)
+            Instant? changedFrom = null;
+            foreach (var relay in relays)
             {
-                Obey(relay, heard, changes);
+                var before = _relays.GetValueOrDefault(relay.Name);
+                relay.IsAvailable = before?.IsAvailable;
+                changedFrom = new[] { changedFrom, relay.History.FirstDifferenceFrom(before?.History) }.Min();
+                if (before?.Filter.Channel is null && !relay.IsChannelStored)
+                {
+                    LogBinding(relay);
+                }
             }
 
-            if (changes.Switches.Count + changes.Bindings.Count > 0)
+            _relays.Clear();
+            foreach (var relay in relays)
+            {
+                _relays[relay.Name] = relay;
+            }
+
+            if (changedFrom is { } from)
+            {
+                Changes.Add(from);
+            }
+
+            Review();
+        }
+    }
+
+    /// <summary>Switches the relays that a frame concerns, and publishes their states.</summary>
+    public LogEntry Obey(HeardFrame heard)
+    {
+        lock (_relays)
+        {
+            var entry = new LogEntry(clock.Read(), heard);
+            if (entry.ToTelegram(shift: Duration.Zero) is { } telegram)
+            {
+                foreach (var relay in _relays.Values)
+                {
+                    Obey(relay, telegram, entry.DatedBy.At(heard.EndMs), entry);
+                }
+            }
+
+            if (entry.ChangesRelays)
             {
                 Review();
             }
 
-            return changes;
-        }
-    }
-
-    /// <summary>True if settings add or change a relay, so that the relays must be read from the store.</summary>
-    public bool MustLoad(EntrySettings entries)
-    {
-        lock (_relays)
-        {
-            return entries.Relays.Any(relay => _relays.GetValueOrDefault(relay.Name)?.Fits(entries) != true);
-        }
-    }
-
-    /// <summary>Adds, replaces and removes relays. A relay that the new settings do not change keeps running.</summary>
-    /// <param name="loaded">The relays as the store has them, if <see cref="MustLoad"/> was true.</param>
-    /// <param name="unstored">The frames that were heard and are not in the store yet.</param>
-    public RelayChanges Configure(EntrySettings entries, List<Relay> loaded, IEnumerable<HeardFrame> unstored)
-    {
-        lock (_relays)
-        {
-            foreach (string name in _relays.Keys.Except(entries.Relays.Select(relay => relay.Name)).ToList())
-            {
-                _relays.Remove(name);
-                _ofEra.RemoveAll(pending => pending.Relay == name);
-                _reporter.Forget(name);
-            }
-
-            var changes = new RelayChanges([], []);
-            foreach (var relay in loaded.FindAll(relay => _relays.GetValueOrDefault(relay.Name)?.Fits(entries) != true))
-            {
-                bool isNew = !_relays.ContainsKey(relay.Name);
-                AddUnstoredSwitches(relay);
-                Start(relay);
-                foreach (var heard in isNew ? unstored : [])
-                {
-                    Obey(relay, heard, changes);
-                }
-
-                Switched?.Invoke(Clocks.Beginning);
-            }
-
-            Review();
-            return changes;
+            return entry;
         }
     }
 
     /// <summary>
     /// Publishes which relays are available. An unavailable relay follows its schedule if it is configured to.
     /// </summary>
-    public RelayChanges FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs)
+    public LogEntry FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs)
     {
         lock (_relays)
         {
-            var (clock, changes, hasChanged) = (_clock.Read(), new RelayChanges([], []), false);
+            var now = clock.Read();
+            var entry = new LogEntry(now, Heard: null);
+            bool hasChanged = false;
             foreach (var relay in _relays.Values)
             {
                 var availability = RelayAvailability.Of(
@@ -121,67 +94,22 @@ internal sealed class RelayController
                     relay.Filter.Channel,
                     receivers,
                     startedMs,
-                    clock.SteadyMs
+                    now.SteadyMs
                 );
                 hasChanged |= relay.IsAvailable != availability.IsAvailable;
                 relay.IsAvailable = availability.IsAvailable;
-                if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && clock.IsTrusted)
+                if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && now.IsTrusted)
                 {
-                    // Only switches that were due after the mains was lost count. The utility itself left out any
-                    // earlier one.
-                    var deafSince = availability.MainsHeardAtMs is { } heardAtMs
-                        ? clock.At(heardAtMs)
-                        : Clocks.Beginning;
-                    if (relay.History.ScheduledState(deafSince, clock.Now) is { } isOn && isOn != relay.History.IsOn)
-                    {
-                        changes.Switches.Add(Switch(relay, isOn, clock.SteadyMs, isBySchedule: true));
-                        _logger.RelayFollowedSchedule(relay.Name, isOn ? "on" : "off");
-                    }
+                    FollowSchedule(relay, availability.MainsHeardAtMs, entry);
                 }
             }
 
-            if (hasChanged || changes.Switches.Count > 0)
+            if (hasChanged || entry.ChangesRelays)
             {
                 Review();
             }
 
-            return changes;
-        }
-    }
-
-    /// <summary>Dates the switches of the clock's present era by its latest offset, and returns them.</summary>
-    public List<PendingSwitch> Redate(ClockState clock)
-    {
-        lock (_relays)
-        {
-            _ofEra.RemoveAll(old => old.Era != clock.Era);
-            foreach (var pending in _ofEra)
-            {
-                _relays[pending.Relay].History.Remove(pending.Change);
-                Switched?.Invoke(pending.Change.Time);
-            }
-
-            _ofEra.ForEach(pending => Date(pending, clock));
-            Review();
-            return [.. _ofEra];
-        }
-    }
-
-    /// <summary>
-    /// Replaces the relays' histories with ones from the store, after switches were set aside or restored.
-    /// </summary>
-    public void Reload(List<Relay> stored)
-    {
-        lock (_relays)
-        {
-            foreach (var relay in stored.Where(relay => _relays.ContainsKey(relay.Name)))
-            {
-                AddUnstoredSwitches(relay);
-                _relays[relay.Name].History = relay.History;
-            }
-
-            Switched?.Invoke(Clocks.Beginning);
-            Review();
+            return entry;
         }
     }
 
@@ -190,8 +118,8 @@ internal sealed class RelayController
     {
         lock (_relays)
         {
-            var now = _clock.Now;
-            Statuses = [.. _relays.Values.Select(relay => _reporter.Report(relay, now))];
+            var now = clock.Now;
+            Statuses = [.. _relays.Values.Select(relay => reporter.Report(relay, now))];
             Reviewed?.Invoke();
         }
     }
@@ -201,7 +129,7 @@ internal sealed class RelayController
         lock (_relays)
         {
             var schedule = _relays.GetValueOrDefault(relay)?.History.Schedule;
-            return new WeekAhead(schedule is null ? [] : SwitchView.WeekOf(schedule, _clock.Now));
+            return new WeekAhead(schedule is null ? [] : SwitchView.WeekOf(schedule, clock.Now));
         }
     }
 
@@ -248,75 +176,53 @@ internal sealed class RelayController
         }
     }
 
-    private void Start(Relay relay)
-    {
-        _relays[relay.Name] = relay;
-        _reporter.PublishState(relay);
-        if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
-        {
-            _logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
-        }
-    }
-
-    /// <summary>Completes a history from the store with the switches that still wait for the disk.</summary>
-    private void AddUnstoredSwitches(Relay relay)
-    {
-        foreach (var pending in _ofEra.Where(pending => pending.Relay == relay.Name && pending.Id is null))
-        {
-            relay.History.Add(pending.Change);
-        }
-    }
-
-    private void Obey(Relay relay, HeardFrame heard, RelayChanges changes)
+    private void Obey(Relay relay, LoggedTelegram telegram, Instant end, LogEntry entry)
     {
         bool wasBound = relay.Filter.Channel is not null;
-        if (relay.Filter.Order(heard.Receiver, heard.Frame, heard.EndMs) is { } isOn && isOn != relay.History.IsOn)
+        if (relay.Filter.Order(telegram) is { } isOn && isOn != relay.History.IsOn)
         {
-            changes.Switches.Add(Switch(relay, isOn, heard.EndMs, isBySchedule: false));
+            Switch(relay, new RecordedSwitch(end, isOn), entry);
+        }
+
+        if (!wasBound)
+        {
+            LogBinding(relay);
         }
 
         if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
         {
             relay.IsChannelStored = true;
-            changes.Bindings.Add(new RelayBinding(relay.Name, channel));
-            if (!wasBound)
-            {
-                _logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
-            }
+            entry.Bindings.Add(RelayBinding.Of(relay.Settings, channel));
         }
     }
 
-    private PendingSwitch Switch(Relay relay, bool isOn, long steadyMs, bool isBySchedule)
+    /// <summary>
+    /// Only switches that were due after the mains was lost count. The utility itself left out any earlier one.
+    /// </summary>
+    private void FollowSchedule(Relay relay, long? mainsHeardAtMs, LogEntry entry)
     {
-        var clock = _clock.Read();
-        var pending = new PendingSwitch(relay.Name, steadyMs, clock.Era)
+        var now = entry.DatedBy;
+        var deafSince = mainsHeardAtMs is { } heardAtMs ? now.At(heardAtMs) : Clocks.Beginning;
+        if (relay.History.ScheduledState(deafSince, now.Now) is { } isOn && isOn != relay.History.IsOn)
         {
-            Change = new RecordedSwitch(default, isOn, isBySchedule),
-        };
-        Date(pending, clock);
-        _reporter.PublishState(relay);
-        _ofEra.RemoveAll(old => old.Era != clock.Era);
-        _ofEra.Add(pending);
-        return pending;
+            Switch(relay, new RecordedSwitch(now.Now, isOn, IsBySchedule: true), entry);
+            logger.RelayFollowedSchedule(relay.Name, isOn ? "on" : "off");
+        }
     }
 
-    /// <summary>
-    /// Dates a switch. It never comes before the previous switch, even if the clock is behind or two receivers differ
-    /// slightly.
-    /// </summary>
-    private void Date(PendingSwitch pending, ClockState clock)
+    private void Switch(Relay relay, RecordedSwitch change, LogEntry entry)
     {
-        var history = _relays[pending.Relay].History;
-        var previous = history
-            .Over(clock.IsTrusted ? clock.Now : Clocks.End, Clocks.End)
-            .Take(1)
-            .Select(change => change.Time);
-        var time = previous
-            .Where(other => !clock.IsTrusted || other <= clock.Now)
-            .Append(clock.At(pending.SteadyMs))
-            .Max();
-        pending.Change = pending.Change with { Time = time };
-        history.Add(pending.Change);
-        Switched?.Invoke(time);
+        relay.History.Add(change);
+        reporter.PublishState(relay);
+        entry.Switches.Add((relay.Name, change));
+        Changes.Add(change.Time);
+    }
+
+    private void LogBinding(Relay relay)
+    {
+        if (relay.Filter.Channel is { } channel)
+        {
+            logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
+        }
     }
 }

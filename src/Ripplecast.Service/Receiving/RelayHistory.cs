@@ -6,9 +6,9 @@ using Ripplecast.Telegrams.Commands;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// One relay's switches. Its state is that of the last one added, even if a wrong clock has dated another after it.
+/// One relay's switches, in the order in which it made them.
 /// </summary>
-internal sealed class RelayHistory(SiteCalendar calendar)
+public sealed class RelayHistory(SiteCalendar calendar)
 {
     /// <summary>
     /// This comparer never reports a match, so a binary search ends just after the last switch at or before a time.
@@ -33,9 +33,17 @@ internal sealed class RelayHistory(SiteCalendar calendar)
     /// <summary>The schedule, which is learnt only from switches that telegrams ordered.</summary>
     public SwitchingSchedule Schedule => _schedule ??= Learn();
 
+    /// <summary>
+    /// A switch never comes before the previous one, even if the clock is behind or two receivers differ slightly.
+    /// </summary>
     public void Add(RecordedSwitch change)
     {
-        _switches.Insert(CountUntil(change.Time), change);
+        if (_switches is [.., var previous] && change.Time < previous.Time)
+        {
+            change = change with { Time = previous.Time };
+        }
+
+        _switches.Add(change);
         Last = change;
         IsOn = change.IsOn;
         if (!change.IsBySchedule)
@@ -52,8 +60,15 @@ internal sealed class RelayHistory(SiteCalendar calendar)
         IsOn = isOn;
     }
 
-    /// <summary>Takes a switch back, so that it can be added at another time.</summary>
-    public void Remove(RecordedSwitch change) => _switches.RemoveAt(_switches.LastIndexOf(change));
+    /// <summary>
+    /// The earliest time at which this history differs from another; null if both have the same switches.
+    /// </summary>
+    public Instant? FirstDifferenceFrom(RelayHistory? other)
+    {
+        var others = other?._switches ?? [];
+        int same = _switches.Zip(others).TakeWhile(pair => pair.First == pair.Second).Count();
+        return _switches.Skip(same).Take(1).Concat(others.Skip(same).Take(1)).Min(change => (Instant?)change.Time);
+    }
 
     /// <summary>The switches in a stretch of time, after the one that was in force at its start.</summary>
     public List<RecordedSwitch> Over(Instant from, Instant to) =>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NodaTime;
 using Ripplecast.Relays;
 using Ripplecast.Service.Configuration;
@@ -9,7 +10,7 @@ namespace Ripplecast.Service.Receiving;
 /// <param name="Protocol">The protocol's name.</param>
 /// <param name="FrequencyHz">The tone.</param>
 /// <param name="Configured">True if the configuration names both. False if the relay has bound to them.</param>
-internal sealed record RelayChannel(string Protocol, double FrequencyHz, bool Configured);
+public sealed record RelayChannel(string Protocol, double FrequencyHz, bool Configured);
 
 /// <param name="Label">What pages call it; its name if it has no label.</param>
 /// <param name="On">Its state. Before the first telegram this is the initial state, or null if it has none.</param>
@@ -18,7 +19,7 @@ internal sealed record RelayChannel(string Protocol, double FrequencyHz, bool Co
 /// <param name="Source">What ordered its last switch: "telegram" or "schedule".</param>
 /// <param name="Available">Whether its receiver hears mains; null in the first moments of a run.</param>
 /// <param name="Channel">Null until it is bound.</param>
-internal sealed record RelayStatus(
+public sealed record RelayStatus(
     string Name,
     string Label,
     bool? On,
@@ -29,35 +30,25 @@ internal sealed record RelayStatus(
     RelayChannel? Channel
 );
 
-/// <summary>Reports on the relays to MQTT, the metrics and the alarms.</summary>
-internal sealed class RelayReporter(LiveSettings live, StateQueue publications, Alarms alarms, ServiceMetrics metrics)
+/// <param name="Due">The time of the switch that was expected, in the site's zone.</param>
+internal sealed record SwitchMissed(bool On, Instant Time, [property: JsonIgnore] ZonedDateTime Due) : Notice
 {
-    private readonly Dictionary<string, RelayStatus> _statuses = [];
-    private readonly Dictionary<string, WeekAhead> _weeks = [];
+    public override string Describe() =>
+        $"It was expected to switch {(On ? "on" : "off")} on {Due.ToString("ddd HH:mm", null)}.";
+}
 
-    public void PublishState(Relay relay)
-    {
-        if (relay.IsOn is { } isOn)
-        {
-            publications.RetainUrgently(Topics.Relay(relay.Name), Topics.Flag(isOn));
-        }
-    }
+/// <summary>
+/// States all that MQTT, the metrics and the alarms shall show of a relay. What is unknown is shown as nothing.
+/// </summary>
+public sealed class RelayReporter(LiveSettings live, StateQueue publications, Alarms alarms, ServiceMetrics metrics)
+{
+    public void PublishState(Relay relay) =>
+        publications.RetainUrgently(Topics.Relay(relay.Name), relay.IsOn is { } isOn ? Topics.Flag(isOn) : null);
 
-    /// <summary>Stops reporting on a relay that has been removed.</summary>
-    public void Forget(string relay)
-    {
-        _statuses.Remove(relay);
-        _weeks.Remove(relay);
-        publications.Forget(Topics.OfRelay(relay));
-        alarms.Forget(relay, Alarms.TelegramMissed);
-        metrics.Forget("relay", relay);
-    }
-
-    /// <summary>Publishes what has changed about a relay, and returns its status.</summary>
     public RelayStatus Report(Relay relay, Instant now)
     {
-        var (history, before) = (relay.History, _statuses.GetValueOrDefault(relay.Name));
-        var status = _statuses[relay.Name] = new RelayStatus(
+        var history = relay.History;
+        var status = new RelayStatus(
             relay.Name,
             live.Entries.LabelOf(EntryKey.Relays, relay.Name),
             relay.IsOn,
@@ -67,26 +58,33 @@ internal sealed class RelayReporter(LiveSettings live, StateQueue publications, 
             relay.IsAvailable,
             ChannelOf(relay)
         );
-        if (before is null || (before.On, before.NextSwitch) != (status.On, status.NextSwitch))
-        {
-            ReportSwitches(status);
-        }
 
-        if (status.Available is { } isAvailable && isAvailable != before?.Available)
+        PublishState(relay);
+        var next = new { Time = status.NextSwitch, On = status.NextSwitch is null ? null : !status.On };
+        publications.Retain(Topics.RelayNext(relay.Name), Json.Write(next));
+        publications.Retain(
+            Topics.RelaySchedule(relay.Name),
+            Json.Write(new WeekAhead(SwitchView.WeekOf(history.Schedule, now)))
+        );
+
+        // In the first moments of a run, the broker keeps the last availability.
+        if (status.Available is { } isAvailable)
         {
             publications.Retain(Topics.RelayAvailable(relay.Name), Topics.Flag(isAvailable));
-            metrics.RelayAvailable.WithLabels(relay.Name).Set(isAvailable ? 1 : 0);
         }
 
-        var missed = history.Missed(now);
-        string due = missed?.Time.InZone(live.Current.File.Zone).ToString("ddd HH:mm", null) ?? "";
-        string? alarmDetail = missed is { } change
-            ? $"It was expected to switch {(change.IsOn ? "on" : "off")} on {due}."
+        metrics.RelayState.SetOrRemove(Number(status.On), relay.Name);
+        metrics.RelayAvailable.SetOrRemove(Number(status.Available), relay.Name);
+        metrics.NextSwitch.WithLabels(relay.Name).Set(status.NextSwitch?.ToUnixTimeSeconds() ?? 0);
+
+        var missed = history.Missed(now) is { } due
+            ? new SwitchMissed(due.IsOn, due.Time, due.Time.InZone(live.Current.File.Zone))
             : null;
-        alarms.Set(Alarms.TelegramMissed, relay.Name, alarmDetail);
-        PublishWeek(relay, now);
+        alarms.Set(Alarms.TelegramMissed, relay.Name, missed);
         return status;
     }
+
+    private static double? Number(bool? flag) => flag is { } isSet ? Convert.ToDouble(isSet) : null;
 
     private static RelayChannel? ChannelOf(Relay relay) =>
         relay switch
@@ -103,27 +101,4 @@ internal sealed class RelayReporter(LiveSettings live, StateQueue publications, 
             ),
             _ => null,
         };
-
-    private void PublishWeek(Relay relay, Instant now)
-    {
-        var week = new WeekAhead(SwitchView.WeekOf(relay.History.Schedule, now));
-        if (!_weeks.TryGetValue(relay.Name, out var published) || !published.Switches.SequenceEqual(week.Switches))
-        {
-            _weeks[relay.Name] = week;
-            publications.Retain(Topics.RelaySchedule(relay.Name), Json.Write(week));
-        }
-    }
-
-    private void ReportSwitches(RelayStatus status)
-    {
-        publications.Retain(
-            Topics.RelayNext(status.Name),
-            Json.Write(new { Time = status.NextSwitch, On = status.NextSwitch is null ? null : !status.On })
-        );
-        metrics.NextSwitch.WithLabels(status.Name).Set(status.NextSwitch?.ToUnixTimeSeconds() ?? 0);
-        if (status.On is { } isOn)
-        {
-            metrics.RelayState.WithLabels(status.Name).Set(isOn ? 1 : 0);
-        }
-    }
 }

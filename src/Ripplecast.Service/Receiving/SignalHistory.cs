@@ -1,10 +1,10 @@
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>A receiver's signal and spectrum at one instant of the steady clock.</summary>
-internal sealed record SignalSnapshot(long SteadyMs, SignalStatus Signal, SpectrumRow? Spectrum);
+public sealed record SignalSnapshot(long SteadyMs, SignalStatus Signal, SpectrumRow? Spectrum);
 
 /// <summary>Keeps one snapshot a second for the last minute, so that a page opens with filled charts.</summary>
-internal sealed class SignalHistory
+public sealed class SignalHistory
 {
     private const long KeptMs = 60_000,
         EveryMs = 950;

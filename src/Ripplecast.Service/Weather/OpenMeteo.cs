@@ -12,19 +12,22 @@ namespace Ripplecast.Service.Weather;
 /// Fetches the weather forecast from Open-Meteo, and the weather of stored history from its archive. If that fails, the
 /// service stays healthy and the forecasts carry a note.
 /// </summary>
-internal sealed class OpenMeteo(
+public sealed class OpenMeteo(
     ServiceSettings settings,
     SiteWeather siteWeather,
-    ISiteStore store,
+    SiteStore store,
     WallClock clock,
     Health health
 ) : BackgroundService
 {
-    private const double EveryS = 3 * 3600,
-        FirstRetryS = 30;
+    private static readonly TimeSpan _every = TimeSpan.FromHours(3);
 
     /// <summary>Open-Meteo's shortest rate limit resets after a minute.</summary>
-    private const double RetryAfterLimitS = 70;
+    private static readonly RetryPolicy _retries = new(FirstWait: TimeSpan.FromSeconds(30), LongestWait: _every)
+    {
+        LeastWaitAfter = error =>
+            TimeSpan.FromSeconds(error is HttpRequestException { StatusCode: HttpStatusCode.TooManyRequests } ? 70 : 0),
+    };
 
     /// <summary>
     /// Open-Meteo counts each fortnight as a call, so a year uses 27 of the 600 calls a minute. All years together stay
@@ -65,14 +68,14 @@ internal sealed class OpenMeteo(
         }
 
         var ahead = RepeatAsync(
-            $"weather from {service.Forecast.Host}",
+            health.For(Part.WeatherService, service.Forecast.Host),
             FetchAheadAsync,
             new WakeSignal(),
             stoppingToken
         );
         await Task.WhenAny(isAheadKnown.Task, ahead);
         await RepeatAsync(
-            $"past weather from {service.Archive.Host}",
+            health.For(Part.WeatherArchive, service.Archive.Host),
             () => FillInAsync(client, service.Archive, stoppingToken),
             siteWeather.NewHistory,
             stoppingToken
@@ -80,28 +83,14 @@ internal sealed class OpenMeteo(
         await ahead;
     }
 
-    /// <summary>
-    /// Runs work now, every few hours, and whenever the signal is set. The wait doubles after each failure.
-    /// </summary>
-    private async Task RepeatAsync(string part, Func<Task> work, WakeSignal signal, CancellationToken stopping)
+    /// <summary>Runs work now, every few hours, and whenever the signal is set.</summary>
+    private async Task RepeatAsync(PartHealth part, Func<Task> work, WakeSignal signal, CancellationToken stopping)
     {
-        for (double retryS = FirstRetryS; !stopping.IsCancellationRequested; )
+        do
         {
-            try
-            {
-                await work();
-                health.Recover(part);
-                retryS = FirstRetryS;
-                await signal.WaitAsync(TimeSpan.FromSeconds(EveryS), stopping);
-            }
-            catch (Exception error) when (!stopping.IsCancellationRequested)
-            {
-                health.Warn(part, error.Message);
-                bool isLimited = error is HttpRequestException { StatusCode: HttpStatusCode.TooManyRequests };
-                await Clocks.TryDelayAsync(Math.Max(retryS, isLimited ? RetryAfterLimitS : 0), stopping);
-                retryS = Math.Min(2 * retryS, EveryS);
-            }
-        }
+            await _retries.KeepTryingAsync(work, error => part.Warn(PartHealth.NoticeOf(error)), clock.Time, stopping);
+            part.Recover();
+        } while (await signal.WaitAsync(_every, clock.Time, stopping));
     }
 
     /// <summary>
@@ -114,7 +103,10 @@ internal sealed class OpenMeteo(
         {
             foreach (var days in Wanted(await store.EarliestHourAsync()))
             {
-                await Clocks.TryDelayAsync(found.Count > 0 ? BetweenYearsS : 0, stopping);
+                if (found.Count > 0)
+                {
+                    await clock.Time.TryDelayAsync(BetweenYearsS, stopping);
+                }
 
                 // One more day is requested, because the mean of a day's last hour needs the value at midnight.
                 found.AddRange(

@@ -11,8 +11,11 @@ namespace Ripplecast.Service.Weather;
 /// The site's temperature and sunshine by the hour, past and forecast. An hour that is over is never revised, since
 /// models have learnt it.
 /// </summary>
-internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, WallClock clock, TimeProvider time)
+public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallClock clock, TimeProvider time)
 {
+    /// <summary>This holds the midnights of four weeks of replays, and the hours of a day.</summary>
+    private const int MostCachedErrors = 64;
+
     /// <summary>A weather forecast that has not been renewed for this long is not used.</summary>
     private static readonly Duration _staleAfter = Duration.FromHours(24);
 
@@ -24,10 +27,10 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
 
     private ConcurrentDictionary<Instant, long> _checksumsBefore = new();
     private Instant _loadedAt = Clocks.Beginning;
-    private LearntError? _error;
+    private LearntErrors? _errors;
 
-    /// <summary>Raised with the earliest hour whose weather has been filled in or forecast anew.</summary>
-    public event Action<Instant>? Changed;
+    /// <summary>The hours whose weather has been filled in or forecast anew.</summary>
+    public ChangeLog Changes { get; } = new();
 
     /// <summary>Changes with each update, so that a copy on another node can detect that it is behind.</summary>
     public long Revision { get; private set; }
@@ -39,19 +42,19 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     public WeatherForecastLog Forecasts { get; } = new(store);
 
     /// <summary>
-    /// The error that the provider has shown. It is learnt once an hour, because every meter asks for it.
+    /// The error that the provider had shown by an hour. It is cached, because every meter asks for the same few.
     /// </summary>
-    public WeatherError ErrorAt(Instant thisHour)
+    public WeatherError ErrorAt(Instant start)
     {
-        var learnt = _error;
         var archive = Forecasts.Archive;
-        if (learnt?.Hour != thisHour || learnt.Archive != archive)
+        var errors = _errors;
+        if (errors?.Archive != archive || errors.ByHour.Count > MostCachedErrors)
         {
-            learnt = new LearntError(thisHour, archive, archive.ErrorAsOf(thisHour, At));
-            _error = learnt;
+            errors = new LearntErrors(archive, []);
+            _errors = errors;
         }
 
-        return learnt.Error;
+        return errors.ByHour.GetOrAdd(start, hour => archive.ErrorAsOf(hour, At));
     }
 
     /// <summary>
@@ -207,9 +210,12 @@ internal sealed class SiteWeather(ServiceSettings settings, ISiteStore store, Wa
     {
         if (changed.Count > 0)
         {
-            Changed?.Invoke(changed.Min());
+            Changes.Add(changed.Min());
         }
     }
 
-    private sealed record LearntError(Instant Hour, WeatherForecastArchive Archive, WeatherError Error);
+    private sealed record LearntErrors(
+        WeatherForecastArchive Archive,
+        ConcurrentDictionary<Instant, WeatherError> ByHour
+    );
 }

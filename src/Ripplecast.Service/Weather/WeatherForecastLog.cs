@@ -8,10 +8,8 @@ namespace Ripplecast.Service.Weather;
 /// <summary>
 /// Keeps one weather forecast a day as it was given, for <see cref="WeatherForecastArchive.Memory"/>.
 /// </summary>
-internal sealed class WeatherForecastLog(ISiteStore store)
+public sealed class WeatherForecastLog(SiteStore store)
 {
-    private const string Key = "weather_forecasts";
-
     /// <summary>
     /// A provider that publishes once a day is not always punctual, so this is a little less than a day.
     /// </summary>
@@ -31,8 +29,8 @@ internal sealed class WeatherForecastLog(ISiteStore store)
 
     public async Task LoadAsync()
     {
-        string json = await store.SettingAsync(Key) ?? "[]";
-        Use(JsonSerializer.Deserialize<List<StoredForecast>>(json, Json.Options)!);
+        var stored = await store.WeatherForecastsAsync();
+        Use(stored.ConvertAll(json => JsonSerializer.Deserialize<StoredForecast>(json, Json.Options)!));
     }
 
     /// <summary>Keeps the future hours of a forecast, if a day has passed since the last one that was kept.</summary>
@@ -44,13 +42,10 @@ internal sealed class WeatherForecastLog(ISiteStore store)
             return;
         }
 
-        List<StoredForecast> forecasts =
-        [
-            .. _forecasts.Where(kept => kept.Issued <= now && now - kept.Issued <= WeatherForecastArchive.Memory),
-            StoredForecast.Of(ahead, now),
-        ];
-        await store.SetSettingAsync(Key, Json.Write(forecasts));
-        Use(forecasts);
+        var forecast = StoredForecast.Of(ahead, now);
+        var keptFrom = now - WeatherForecastArchive.Memory;
+        await store.AddWeatherForecastAsync(now, Json.Write(forecast), keptFrom);
+        Use([.. _forecasts.Where(kept => kept.Issued >= keptFrom && kept.Issued < now), forecast]);
     }
 
     private void Use(List<StoredForecast> forecasts)

@@ -9,11 +9,19 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Weather;
 
+internal sealed record WeatherUnreadable(string Cause) : Notice
+{
+    public override string Describe() =>
+        $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {Cause}";
+}
+
 /// <summary>Reads weather from MQTT: the site's own sensors, and a forecast that another program publishes.</summary>
-internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weather, Health health)
+public sealed class WeatherTopics(ServiceSettings settings, SiteWeather weather, Health health)
 {
     /// <summary>A forecast that comes every few hours is interpolated up to this far.</summary>
     private const int LongestStepHours = 6;
+
+    private readonly PartHealth _health = health.For(Part.WeatherTopic, settings.Weather.ForecastTopic);
 
     public IEnumerable<string> Topics =>
         new[]
@@ -33,19 +41,15 @@ internal sealed class WeatherTopics(ServiceSettings settings, SiteWeather weathe
             )
         )
         {
-            string part = $"weather on {message.Topic}";
             try
             {
                 await weather.TakeAsync(Interpolated(ReadForecast(JsonElement.Parse(message.Payload.Span))));
-                health.Recover(part);
+                _health.Recover();
             }
             catch (Exception error)
                 when (error is JsonException or FormatException or InvalidOperationException or ArgumentException)
             {
-                health.Warn(
-                    part,
-                    $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {error.Message}"
-                );
+                _health.Warn(new WeatherUnreadable(error.Message));
             }
         }
     }

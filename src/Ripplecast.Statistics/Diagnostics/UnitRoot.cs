@@ -82,7 +82,11 @@ public static class UnitRoot
         int[] rows = LinearFit.CompleteRows(target.Values, terms);
         AnalysisException.ThrowIfFewer(rows.Length, terms.Length + 2, "the Dickey-Fuller test");
         double[][] columns = [.. terms.Append(target).Select(term => Array.ConvertAll(rows, row => term.Values[row]))];
-        Array.ForEach(columns, column => TensorPrimitives.Subtract(column, column.Average(), column));
+        foreach (var column in columns)
+        {
+            TensorPrimitives.Subtract(column, column.Average(), column);
+        }
+
         var lower = Matrix<double>.Build.Dense(columns.Length, columns.Length, (i, j) =>
             i >= j ? TensorPrimitives.Dot<double>(columns[i], columns[j]) : 0
         );

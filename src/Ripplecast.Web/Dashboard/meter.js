@@ -7,6 +7,7 @@ import { card, columns, el, figures, hint, link, notice, Region, row, stack, tab
 import { describeFleets } from "./fleet.js";
 import { amount, calendarDay, day, DAY_MS, HOUR_MS, hourOfDay, range, when } from "./format.js";
 import { labelOf } from "./labels.js";
+import { offerForm } from "./offers.js";
 import { loadFigures, withoutForecast, withoutMeters } from "./overview.js";
 import { covers, periodCard, readPeriods } from "./periods.js";
 import { t } from "./text.js";
@@ -56,8 +57,8 @@ export function meter(first, name) {
         status.tariff && (await costCard((await read()).name)),
       ]);
       rest.show(revision, async () => describeWeeks(await read(), now));
-      // A sum has no topic, and no history of its own.
-      upload.show(true, async () => ((await read()).topic ? [importCard(name, status.timezone)] : []));
+      // A sum has no history of its own.
+      upload.show(true, async () => ((await read()).source === "sum" ? [] : [importCard(name, status.timezone)]));
     },
   };
 }
@@ -127,6 +128,7 @@ function describeNow(view) {
       view.summary !== null && download("forecast.csv", t("meter.forecastCsv")),
     ),
     ...view.notes.map((note) => notice("info", note)),
+    ...view.offers.map((offer) => offerForm(view.name, offer)),
     card(
       t("word.load"),
       loadFigures(view),

@@ -189,6 +189,8 @@ interface FrameShape {
   envelope_percent: number[];
 }
 
+type Offer = "unit" | "history";
+
 interface MeterView {
   name: string;
   label: string;
@@ -197,6 +199,8 @@ interface MeterView {
   power_kw: number | null;
   skipped: Record<string, number>;
   notes: string[];
+  source: "device" | "fleet_member" | "sum" | "home_assistant";
+  offers: Offer[];
   summary: {
     warming_up: boolean;
     last_hour_kw: number | null;

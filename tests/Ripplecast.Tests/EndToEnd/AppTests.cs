@@ -40,7 +40,13 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         await using var page = await demo.NewPageAsync();
         var faults = new List<string>();
         page.PageError += (_, error) => faults.Add(error);
-        page.Console += (_, message) => faults.AddRange(message.Type == "error" ? [message.Text] : []);
+        page.Console += (_, message) =>
+        {
+            if (message.Type == "error")
+            {
+                faults.Add(message.Text);
+            }
+        };
         await page.GotoAsync($"{_home.Url}panel");
         var panel = page.FrameLocator("iframe");
         await panel.GetByText("Tomorrow").First.WaitForAsync();
@@ -53,7 +59,7 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
                     Name = "utility.csv",
                     MimeType = "text/csv",
                     Buffer = Encoding.UTF8.GetBytes(
-                        History.Csv(SettableClock.Noon.Minus(NodaTime.Duration.FromDays(900)), 48)
+                        History.Csv(SimulatedClock.Noon.Minus(NodaTime.Duration.FromDays(900)), 48)
                     ),
                 }
             );
@@ -130,8 +136,16 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
 
         // A copy is torn only now and then, so this one is torn on purpose.
         backup[_site.Scratch["ripplecast.db"]].AsSpan(4096).Clear();
-        Array.ForEach(Directory.GetFiles(_site.Scratch.Folder), File.Delete);
-        backup.ToList().ForEach(file => File.WriteAllBytes(file.Key, file.Value));
+        foreach (var file in Directory.GetFiles(_site.Scratch.Folder))
+        {
+            File.Delete(file);
+        }
+
+        foreach (var file in backup)
+        {
+            File.WriteAllBytes(file.Key, file.Value);
+        }
+
         using var restored = await LaunchWithTokenAsync();
         Assert.Contains("restored from the backup's snapshot", restored.Errors);
         await Until("hours", async () => (await _site.LoadsAsync()).Count >= 100);
@@ -141,7 +155,7 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     [Fact]
     public void A_snapshot_that_a_crash_left_behind_does_not_replace_newer_data()
     {
-        var backup = new AppBackup(_site.Scratch.Folder);
+        var backup = new AppBackup(_site.Scratch.Folder, TimeProvider.System);
         using (var database = Database.Open(_site.Scratch["ripplecast.db"]))
         {
             backup.Begin();
@@ -164,7 +178,7 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         Directory.CreateDirectory(_site.Scratch["local"]);
         File.Copy(released, _site.Scratch["local/ripplecast.db"]);
         Database.Open(_site.Scratch["store/ripplecast.db"]).Dispose();
-        var backup = new AppBackup(_site.Scratch["store"]);
+        var backup = new AppBackup(_site.Scratch["store"], TimeProvider.System);
         string import = _site.Scratch.Write(AppBackup.ImportName, "This is not a database.");
 
         Assert.Contains("damaged", Assert.Throws<InputException>(() => backup.Restore(import)).Message);

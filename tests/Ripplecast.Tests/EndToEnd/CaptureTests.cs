@@ -103,7 +103,7 @@ public sealed class CaptureTests : IAsyncDisposable
         string port = _site.Scratch["tty"];
         using var adc = new Child(NeedProgram("socat"), ["-u", "STDIN", $"PTY,link={port},rawer"]);
         await Until("terminal", () => File.Exists(port));
-        using var source = new SourceSettings { Serial = port, RateHz = 8000 }.Open();
+        using var source = new SourceSettings { Serial = port, RateHz = 8000 }.Open(TimeProvider.System);
         var sending = Task.Run(() => adc.Input.Write([.. _raw[1..20_000], .. _raw[20_001..]]), Cancellation);
         var bytes = new byte[_raw.Length - 16_000];
         for (int length = 0; length < bytes.Length; )

@@ -14,9 +14,20 @@ public sealed class DashboardTests(Demo demo)
         await using var page = await demo.NewPageAsync(width, scheme);
         var faults = new List<string>();
         page.PageError += (_, error) => faults.Add(error);
-        page.Console += (_, message) => faults.AddRange(message.Type == "error" ? [message.Text] : []);
+        page.Console += (_, message) =>
+        {
+            if (message.Type == "error")
+            {
+                faults.Add(message.Text);
+            }
+        };
         page.Request += (_, request) =>
-            faults.AddRange(request.Url.StartsWith(demo.Address, StringComparison.Ordinal) ? [] : [request.Url]);
+        {
+            if (!request.Url.StartsWith(demo.Address, StringComparison.Ordinal))
+            {
+                faults.Add(request.Url);
+            }
+        };
         await page.GotoAsync(demo.Address);
         foreach (
             var (view, text) in new[]
@@ -89,7 +100,7 @@ public sealed class DashboardTests(Demo demo)
         await UploadAsync(
             "<img src=x>.csv",
             Encoding.UTF8.GetBytes(
-                History.Csv(SettableClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)
+                History.Csv(SimulatedClock.Noon, 600).Replace("load", "<b>load</b> kW", StringComparison.Ordinal)
             )
         );
         await See(page, "Forecast of <img src=x>.csv");

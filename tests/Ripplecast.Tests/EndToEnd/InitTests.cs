@@ -28,7 +28,7 @@ public sealed partial class InitTests : IDisposable
         Child.Succeed("check", "--config", path);
         var settings = ConfigurationFile.Load(path);
         Assert.Equal(("Europe/Oslo", "NO"), (settings.Zone.Id, settings.Calendar.Country));
-        Assert.Equal("home/odd: \"name\"/meter", Assert.Single(settings.FileEntries.Meters).Feed.Topic);
+        Assert.Equal("home/odd: \"name\"/meter", Assert.Single(settings.FileEntries.Meters).Source.Topic);
         Assert.Empty(await FaultsAsync(File.ReadAllText(path)));
         Assert.Equal(ConfigurationFile.Schema, File.ReadAllText(_scratch["ripplecast.schema.json"]));
 

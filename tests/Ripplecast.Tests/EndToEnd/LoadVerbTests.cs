@@ -6,7 +6,7 @@ public sealed class LoadVerbTests : IDisposable
 
     private readonly Scratch _scratch = new();
 
-    public LoadVerbTests() => _scratch.Write("load.csv", History.Csv(SettableClock.Noon, Hours));
+    public LoadVerbTests() => _scratch.Write("load.csv", History.Csv(SimulatedClock.Noon, Hours));
 
     [Theory]
     [InlineData("forecast", "--explain")]

@@ -22,19 +22,8 @@ public sealed partial class PackageTests : IDisposable
         string configuration = typeof(PackageTests)
             .Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!
             .Configuration;
-        foreach (string project in _libraries.Append("Cli"))
-        {
-            Dotnet(
-                "pack",
-                Path.Combine(Root, "src", $"Ripplecast.{project}"),
-                "--no-build",
-                "-c",
-                configuration,
-                "-o",
-                feed,
-                $"-p:MinVerVersionOverride={_version}"
-            );
-        }
+        string solution = Path.Combine(Root, "Streaming.sln");
+        Dotnet("pack", solution, "--no-build", "-c", configuration, "-o", feed, $"-p:MinVerVersionOverride={_version}");
 
         foreach (string library in _libraries)
         {
@@ -62,7 +51,7 @@ public sealed partial class PackageTests : IDisposable
         Assert.Contains("17 on", Tool("decode", "mains.wav").Succeed().Output);
         Assert.Equal(
             168,
-            Tool("forecast", _scratch.Write("load.csv", History.Csv(SettableClock.Noon, 200)), "--format", "json")
+            Tool("forecast", _scratch.Write("load.csv", History.Csv(SimulatedClock.Noon, 200)), "--format", "json")
                 .Succeed()
                 .Json.List("hours")
                 .Count

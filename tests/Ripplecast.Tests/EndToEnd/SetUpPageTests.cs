@@ -156,7 +156,7 @@ public sealed class SetUpPageTests(Demo demo)
                 FileShare.ReadWrite,
                 0
             );
-            while (_telegrams is null && await Clocks.TryDelayAsync(0.1, stopping))
+            while (_telegrams is null && await TimeProvider.System.TryDelayAsync(0.1, stopping))
             {
                 await pipe.WriteAsync(new byte[BlockBytes], stopping);
             }
@@ -167,7 +167,7 @@ public sealed class SetUpPageTests(Demo demo)
                 await Task.Delay(20, stopping);
             }
 
-            while (await Clocks.TryDelayAsync(0.1, stopping))
+            while (await TimeProvider.System.TryDelayAsync(0.1, stopping))
             {
                 await pipe.WriteAsync(_telegrams.AsMemory(0, BlockBytes), stopping);
             }

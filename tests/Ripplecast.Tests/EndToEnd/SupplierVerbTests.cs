@@ -6,7 +6,7 @@ public sealed class SupplierVerbTests : IDisposable
 {
     private const int Hours = 4 * 168;
 
-    private static readonly Instant _end = SettableClock.Noon;
+    private static readonly Instant _end = SimulatedClock.Noon;
 
     private readonly Scratch _scratch = new();
 

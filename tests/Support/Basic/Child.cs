@@ -37,8 +37,9 @@ internal sealed class Child : IDisposable
         _process.BeginErrorReadLine();
     }
 
-    /// <summary>The built product, which lies beside the tests.</summary>
-    public static string Product { get; } = Path.Combine(AppContext.BaseDirectory, "ripplecast.dll");
+    /// <summary>The built product. It starts much faster from its own folder, where it is compiled ahead.</summary>
+    public static string Product { get; } =
+        Path.Combine(Root, "src", "Ripplecast.Cli", OutputFolder(), "ripplecast.dll");
 
     public Stream Input => _process.StandardInput.BaseStream;
 
@@ -90,4 +91,8 @@ internal sealed class Child : IDisposable
         _process.Kill(entireProcessTree: true);
         _process.WaitForExit();
     }
+
+    /// <summary>Every project of a build has the same one, such as bin/Debug/net10.0.</summary>
+    private static string OutputFolder() =>
+        Path.GetRelativePath(Path.Combine(AppContext.BaseDirectory, "..", "..", ".."), AppContext.BaseDirectory);
 }

@@ -50,14 +50,17 @@ internal static class Testing
     /// does not hold yet: the service may not be up, or its answer may still lack the field or the hour that is asked
     /// about.
     /// </summary>
-    public static async Task Until<T>(string what, Func<Task<T>> observe, Predicate<T> holds)
+    /// <param name="betweenLooks">Runs after each look that has failed, for example to move a simulated clock.</param>
+    public static async Task Until<T>(
+        string what,
+        Func<Task<T>> observe,
+        Predicate<T> holds,
+        Action? betweenLooks = null
+    )
     {
         object? lastSeen = null;
-        for (
-            var watch = Stopwatch.StartNew();
-            watch.Elapsed < TimeSpan.FromSeconds(120);
-            await Task.Delay(50, Cancellation)
-        )
+        var watch = Stopwatch.StartNew();
+        for (int looks = 1; watch.Elapsed < TimeSpan.FromSeconds(120); looks++)
         {
             try
             {
@@ -73,6 +76,11 @@ internal static class Testing
             {
                 lastSeen = error.ToString();
             }
+
+            betweenLooks?.Invoke();
+
+            // Most things happen within milliseconds. A longer wait must leave the cores to what it waits for.
+            await Task.Delay(Math.Min(5 * looks, 100), Cancellation);
         }
 
         Assert.Fail($"There was no {what}. Last seen: {JsonSerializer.Serialize(lastSeen, _readable)}");

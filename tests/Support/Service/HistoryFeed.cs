@@ -21,7 +21,7 @@ internal static class HistoryFeed
     public static async Task UntilHours(this Site site, int hours, string meter = "house")
     {
         static bool IsClose(double one, double other) => Math.Abs(one - other) < 1e-5;
-        await Until($"{hours} right hours", async () =>
+        await site.Until($"{hours} right hours", async () =>
             await site.LoadsAsync(meter) is var loads
             && loads.Count == hours
             && loads.Zip(History.LoadsKw(hours), IsClose).All(same => same)

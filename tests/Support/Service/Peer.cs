@@ -12,9 +12,9 @@ internal sealed class Peer : IDisposable
 {
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly ConcurrentQueue<(string Topic, string Payload, bool IsRetained)> _heard = [];
-    private readonly Uri _url;
+    private readonly BrokerEndpoint _broker;
 
-    private Peer(Uri url) => _url = url;
+    private Peer(Uri url) => _broker = new BrokerEndpoint(url, TimeProvider.System);
 
     /// <summary>Connects and subscribes. With an id the session outlasts the connection.</summary>
     public static async Task<Peer> ConnectAsync(
@@ -37,10 +37,10 @@ internal sealed class Peer : IDisposable
             (
                 id is null ? options : options.WithClientId(id).WithCleanStart(false).WithSessionExpiryInterval(3600)
             ).Build(),
-            url,
+            peer._broker,
             Cancellation
         );
-        await BrokerConnection.SubscribeAsync(peer._client, filter is null ? [] : [filter], url, Cancellation);
+        await BrokerConnection.SubscribeAsync(peer._client, filter is null ? [] : [filter], peer._broker, Cancellation);
         return peer;
     }
 
@@ -52,7 +52,7 @@ internal sealed class Peer : IDisposable
     public List<JsonElement> JsonOn(string topic) => On(topic).ConvertAll(payload => JsonElement.Parse(payload));
 
     public Task PublishAsync(string topic, string payload, bool isRetained = false) =>
-        BrokerConnection.PublishAsync(_client, topic, payload, isRetained, _url);
+        BrokerConnection.PublishAsync(_client, topic, payload, isRetained, _broker);
 
     public Task FloodAsync(string topic, string payload) =>
         _client.PublishStringAsync(topic, payload, cancellationToken: Cancellation);

@@ -13,7 +13,13 @@ internal sealed class Site : IAsyncDisposable
 {
     public const string House = "meters: [{ name: house, preset: json, topic: home/meter }]";
 
+    /// <summary>
+    /// A simulated clock moves this far after each look at a condition, so that the service's short waits end.
+    /// </summary>
+    private static readonly Duration _step = Duration.FromMilliseconds(250);
+
     private ServiceHost? _host;
+    private SimulatedClock? _clock;
 
     public Site() =>
         Http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
@@ -53,6 +59,7 @@ internal sealed class Site : IAsyncDisposable
     public async Task<Site> StartAsync(TimeProvider? clock = null, bool waits = true)
     {
         await StopAsync();
+        _clock = clock as SimulatedClock;
         _host = await ServiceHost.StartAsync(
             ConfigurationFile.Load(ConfigPath),
             clock ?? TimeProvider.System,
@@ -60,13 +67,22 @@ internal sealed class Site : IAsyncDisposable
         );
         if (waits)
         {
-            await UntilHealthy();
+            await UntilStarted();
         }
 
         return this;
     }
 
     public Child Launch() => Child.Start("run", "--config", ConfigPath);
+
+    /// <summary>
+    /// Imports a file with the command. A running service needs time to pass before it takes the import.
+    /// </summary>
+    public Task ImportAsync(string meter, string csv)
+    {
+        string path = Scratch.Write($"{meter}.csv", csv);
+        return While(Task.Run(() => Child.Succeed("import", path, "--meter", meter, "--config", ConfigPath)));
+    }
 
     public async Task StopAsync()
     {
@@ -77,6 +93,25 @@ internal sealed class Site : IAsyncDisposable
 
         _host = null;
     }
+
+    /// <summary>Waits for something that must happen, while the site's simulated clock runs if it has one.</summary>
+    public Task Until<T>(string what, Func<Task<T>> observe, Predicate<T> holds) =>
+        Testing.Until(what, observe, holds, () => _clock?.Advance(_step));
+
+    public Task Until(string what, Func<Task<bool>> holds) => Until(what, holds, isTrue => isTrue);
+
+    public Task Until(string what, Func<bool> holds) => Until(what, () => Task.FromResult(holds()));
+
+    /// <summary>Awaits a request that needs time to pass.</summary>
+    public async Task<T> While<T>(Task<T> request)
+    {
+        await Until("answer", () => request.IsCompleted);
+        return await request;
+    }
+
+    /// <summary>A start needs no time to pass, so this leaves a simulated clock where it is.</summary>
+    public Task UntilStarted() =>
+        Testing.Until("started service", HealthAsync, health => health.Status == HttpStatusCode.OK);
 
     public Task UntilHealthy() => Until("healthy service", HealthAsync, health => health.Status == HttpStatusCode.OK);
 

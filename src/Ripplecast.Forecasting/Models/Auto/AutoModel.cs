@@ -137,13 +137,19 @@ internal sealed class AutoModel(BlendNetwork network, CaseObserver? observer = n
         if (!_hasWeather && (_temperature.HasReadings || _sun.HasReadings))
         {
             _hasWeather = true;
-            Array.ForEach(_hourly, model => model.AddWeather());
+            foreach (var model in _hourly)
+            {
+                model.AddWeather();
+            }
         }
 
         if (hour.Week != _week)
         {
             _week = hour.Week;
-            Array.ForEach(_hourly, model => model.Adopt(_week));
+            foreach (var model in _hourly)
+            {
+                model.Adopt(_week);
+            }
         }
     }
 

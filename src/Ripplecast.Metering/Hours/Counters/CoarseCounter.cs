@@ -1,8 +1,8 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
-/// Marks a counter that counts in tenths of a kWh, or in whole kWh as many meters do without their PIN. A whole kWh is
-/// spread over the time since the previous tick.
+/// Metadata a counter that counts in tenths of a kWh, or in whole kWh as many meters do without their PIN. A whole kWh
+/// is spread over the time since the previous tick.
 /// </summary>
 internal static class CoarseCounter
 {

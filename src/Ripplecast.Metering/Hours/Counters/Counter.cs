@@ -5,7 +5,7 @@ namespace Ripplecast.Metering.Hours.Counters;
 /// <summary>
 /// One counter of a meter, cleaned: the energy of each stretch of time, and how far that can be trusted.
 /// </summary>
-internal sealed class Counter
+public sealed class Counter
 {
     /// <summary>
     /// Across a shorter gap, the load on either side bounds the error. Across a longer gap there is no bound.
@@ -162,7 +162,11 @@ internal sealed class Counter
             && readings[i - 1].Value > 0
             && readings[i + 1].Value >= readings[i - 1].Value;
         var zeros = Enumerable.Range(0, readings.Count).Where(IsLoneZero).Select(i => readings[i].TimeMs).ToHashSet();
-        zeros.ToList().ForEach(timeMs => onSkip?.Invoke(Skip.Glitch, timeMs));
+        foreach (var timeMs in zeros)
+        {
+            onSkip?.Invoke(Skip.Glitch, timeMs);
+        }
+
         readings.RemoveAll(reading => zeros.Contains(reading.TimeMs));
         return readings;
     }

@@ -72,7 +72,10 @@ internal sealed class LatchedRegister
 
             // Repeats that continue past an update show that the counter stands still.
             long lastEdgeMs = RenewalMs(end - 1, latch with { DelayMs = Math.Max(latch.DelayMs, LatencyMs) });
-            retimed.AddRange(lastEdgeMs > edgeMs ? [_readings[first] with { TimeMs = lastEdgeMs }] : []);
+            if (lastEdgeMs > edgeMs)
+            {
+                retimed.Add(_readings[first] with { TimeMs = lastEdgeMs });
+            }
         }
 
         return retimed;

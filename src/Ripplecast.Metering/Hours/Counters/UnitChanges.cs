@@ -3,12 +3,12 @@ namespace Ripplecast.Metering.Hours.Counters;
 /// <summary>From an instant on, a counter's readings are to be multiplied by a factor.</summary>
 /// <param name="Factor">The factor, which replaces any earlier one.</param>
 /// <param name="IsDeclared">True if the configuration or the sensor has named the new unit.</param>
-internal readonly record struct UnitChange(long TimeMs, double Factor, bool IsDeclared = false);
+public readonly record struct UnitChange(long TimeMs, double Factor, bool IsDeclared = false);
 
 /// <summary>
 /// Detects that a counter continues in another unit, as after a firmware update, and converts it back to its old unit.
 /// </summary>
-internal static class UnitChanges
+public static class UnitChanges
 {
     /// <summary>
     /// A lifetime total holds at least this many hours of load and this much energy. A daily counter holds less.

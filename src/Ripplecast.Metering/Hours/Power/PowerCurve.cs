@@ -7,7 +7,7 @@ namespace Ripplecast.Metering.Hours.Power;
 /// <param name="IsWhole">True if all parts are known.</param>
 /// <param name="LostFromMs">The time from which readings were lost.</param>
 /// <param name="UncertaintyKw">How far the lost readings may have differed.</param>
-internal readonly record struct PowerSpan(
+public readonly record struct PowerSpan(
     long FromMs,
     long ToMs,
     double Kw,
@@ -17,7 +17,7 @@ internal readonly record struct PowerSpan(
 );
 
 /// <summary>The sum of a meter's streams of power over time.</summary>
-internal sealed class PowerCurve
+public sealed class PowerCurve
 {
     private static readonly Comparer<PowerSpan> _byStart = Comparer<PowerSpan>.Create(
         (one, other) => one.FromMs.CompareTo(other.FromMs)

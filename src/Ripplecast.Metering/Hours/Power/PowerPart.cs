@@ -3,7 +3,7 @@ namespace Ripplecast.Metering.Hours.Power;
 /// <summary>
 /// One stream of power, such as a phase. Each value holds until the next, which suits devices that report on change.
 /// </summary>
-internal sealed class PowerPart
+public sealed class PowerPart
 {
     /// <summary>
     /// Unless the configuration says otherwise, a value holds for so many of the usual spacings, within these bounds.

@@ -40,7 +40,11 @@ internal static class ReversedPower
                     ratios.Add(-opposed);
                     break;
                 case > 0:
-                    found.AddRange(IsSteady(ratios) ? [(fromMs, startMs)] : []);
+                    if (IsSteady(ratios))
+                    {
+                        found.Add((fromMs, startMs));
+                    }
+
                     ratios.Clear();
                     fromMs = startMs + HourGrid.HourMs;
                     break;
@@ -52,7 +56,11 @@ internal static class ReversedPower
         // A new meter has too few hours to show a steady ratio. It is enough that the power mirrors the counter in
         // every hour so far.
         bool mirrors = fromMs == long.MinValue && ratios.Count > 0 && ratios.TrueForAll(ratio => AreAlike(ratio, 1));
-        found.AddRange(mirrors || IsSteady(ratios) ? [(fromMs, long.MaxValue)] : []);
+        if (mirrors || IsSteady(ratios))
+        {
+            found.Add((fromMs, long.MaxValue));
+        }
+
         return found;
     }
 

@@ -11,11 +11,14 @@ internal sealed class HourCalculation
     /// <summary>The glitches and steps among the new readings.</summary>
     public List<Skip> Skips { get; } = [];
 
-    /// <summary>What the latest hour shows about the meter, in plain words.</summary>
-    public List<string> Notes { get; set; } = [];
+    /// <summary>The earliest time whose readings were read again; null if none were.</summary>
+    public Instant? From { get; set; }
+
+    /// <summary>What the latest hour shows about the meter.</summary>
+    public List<Notice> Notes { get; set; } = [];
 
     /// <summary>The notes that a setting of the meter can remedy.</summary>
-    public List<string> Problems { get; set; } = [];
+    public List<Notice> Problems { get; set; } = [];
 
     /// <summary>
     /// The time up to which every active register has reported its energy. The model does not learn later hours yet,
@@ -37,8 +40,7 @@ internal sealed class HourCalculation
 /// Recalculates the hours that a meter's new readings affect. It always starts from the stored readings, so their order
 /// of arrival and any repeats do not matter.
 /// </summary>
-/// <param name="onChanged">Called with the earliest hour that each save has changed.</param>
-internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChanged)
+internal sealed class HourCalculator(MeterContext meter)
 {
     /// <summary>
     /// One pass reads this many readings of a register, which is about six hours at one reading a second.
@@ -59,16 +61,13 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     /// </summary>
     private const int StatisticsCycleHours = 24;
 
-    private (Instant Before, MeterStatistics Statistics)? _known;
+    private (Instant Before, long Revision, MeterStatistics Statistics)? _known;
     private bool _isFirstUpdate = true;
-
-    /// <summary>Drops cached statistics. It must be called for every change to the hours.</summary>
-    public void InvalidateFrom(Instant changedFrom) => _known = changedFrom < _known?.Before ? null : _known;
 
     /// <summary>Brings the hours up to date. A large fleet's first call may reuse an earlier run's work.</summary>
     public async Task<HourCalculation> UpdateAsync(long nowMs)
     {
-        bool mayResume = meter.Entry.IsLarge && _isFirstUpdate;
+        bool mayResume = meter.IsInLargeFleet && _isFirstUpdate;
         _isFirstUpdate = false;
         var resumed = mayResume ? await ResumeAsync(nowMs) : null;
         return resumed ?? await CalculateAsync(nowMs);
@@ -82,7 +81,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     {
         long openMs = meter.Grid.StartOf(Math.Min(meter.State.NewestMs, nowMs)),
             settledMs = SettledMs([]);
-        return meter.State.Marks.PendingFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
+        return meter.State.Metadata.PendingFromMs >= openMs && settledMs >= openMs && await IsLastMeasuredAsync()
             ? new HourCalculation { SettledMs = settledMs }
             : null;
 
@@ -103,7 +102,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         // An hour is calculated once both the readings and the clock have passed its end.
         long calculatedUntilMs = Math.Min(newestMs, nowMs),
             openMs = meter.Grid.StartOf(calculatedUntilMs);
-        long newFromMs = Math.Min(calculatedUntilMs, meter.State.Marks.PendingFromMs ?? long.MaxValue);
+        long newFromMs = Math.Min(calculatedUntilMs, meter.State.Metadata.PendingFromMs ?? long.MaxValue);
         var pass = await PassAsync(meter.Grid.StartOf(newFromMs) - HourGrid.HourMs, openMs);
 
         // The end of a glitch, a gap or a standstill changes the hours since it began.
@@ -112,6 +111,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             pass = await PassAsync(revisedMs, openMs);
         }
 
+        calculation.From = At(pass.FromMs);
         while (true)
         {
             bool isLast = pass.Window.UntilMs is not { } untilMs || untilMs >= openMs;
@@ -151,9 +151,15 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
     private async Task<MeterStatistics> StatisticsAsync(Instant before)
     {
         var start = meter.CycleStart(before, StatisticsCycleHours);
-        _known = _known?.Before == start ? _known : (start, await meter.Store.StatisticsAsync(meter.Name, start));
+        var earlier =
+            _known is var (knownBefore, revision, known)
+            && knownBefore == start
+            && !(meter.Changes.EarliestSince(revision) < start)
+                ? known
+                : await meter.Store.StatisticsAsync(meter.Name, start);
+        _known = (start, meter.Changes.Revision, earlier);
         var since = await meter.Store.HoursAsync(meter.Name, start, before);
-        return since.Aggregate(_known.Value.Statistics, (statistics, recorded) => statistics.With(recorded.Hour));
+        return since.Aggregate(earlier, (statistics, recorded) => statistics.With(recorded.Hour));
     }
 
     private async Task<Pass> PassAsync(long fromMs, long openMs)
@@ -166,24 +172,23 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             Statistics = await StatisticsAsync(At(fromMs)),
             LongestGapMs = HourBuilder.MemoryMs,
         };
-        var series = new List<RegisterSeries>();
+
         var unitChanges = new Dictionary<Register, List<UnitChange>>();
         foreach (var (register, readings) in window.Series.Where(one => one.Register.Quantity != Quantity.PowerKw))
         {
             unitChanges[register] = UnitChanges.Find(readings, window.UnitChanges[register], fromMs - MarginMs);
-            series.Add(new RegisterSeries(register, UnitChanges.Apply(readings, unitChanges[register])));
-            builder.AddCounter(register.Quantity, series[^1].Readings);
+            builder.AddCounter(register.Quantity, UnitChanges.Apply(readings, unitChanges[register]));
         }
 
         var power = window.Series.FindAll(one => one.Register.Quantity == Quantity.PowerKw);
-        builder.AddPower(power.ConvertAll(one => one.Readings), meter.Entry.Feed.Mapping.LongestHoldMs);
+        builder.AddPower(power.ConvertAll(one => one.Readings), meter.Mapping?.LongestHoldMs);
         var hours = builder.Close(fromMs, Math.Min(openMs, window.UntilMs ?? openMs));
-        return new Pass(fromMs, window, builder, hours, [.. series, .. power], unitChanges, skips);
+        return new Pass(fromMs, window, builder, hours, power, unitChanges, skips);
     }
 
     private async Task SaveAsync(Pass pass, long pendingFromMs)
     {
-        var marks = meter.State.Marks;
+        var metadata = meter.State.Metadata;
         var change = new MeterChange();
         var recorded = (
             await meter.Store.HoursAsync(
@@ -197,7 +202,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
                     HourPrecedence.Admits(
                         calculated,
                         recorded.GetValueOrDefault(calculated.Hour.Start),
-                        marks.KeptFromMs
+                        metadata.KeptFromMs
                     )
                 )
                 .Select(calculated => new RecordedHour(calculated.Hour, IsImported: false))
@@ -217,54 +222,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
             }
         }
 
-        change.Steps.AddRange(await NewStepsAsync(pass));
-        await meter.SaveAsync(change, meter.State with { Marks = marks with { PendingFromMs = pendingFromMs } });
-        foreach (
-            var start in change
-                .Hours.Select(hour => hour.Hour.Start)
-                .Take(1)
-                .Concat(change.Steps.Select(step => step.Time + Clocks.Hour))
-        )
-        {
-            onChanged(start);
-        }
-    }
-
-    /// <summary>
-    /// Measures the load's step at each new switch. A step is skipped if two relays switch at about the same time.
-    /// </summary>
-    private async Task<List<RelayStep>> NewStepsAsync(Pass pass)
-    {
-        var reach = Duration.FromMilliseconds(SwitchingStep.ReachMs);
-        Instant from = At(pass.FromMs) - reach,
-            until = At(pass.Window.UntilMs ?? meter.State.NewestMs) - reach;
-        var switches = meter
-            .Entry.Relays.SelectMany(
-                relay => meter.Site.Relays.SwitchesOver(relay, from - reach, Clocks.End),
-                (relay, change) => (Relay: relay, change.Time, change.IsOn)
-            )
-            .ToList();
-        var steps = new List<RelayStep>();
-        foreach (
-            var own in switches
-                .Where(change => change.Time >= from && change.Time <= until)
-                .GroupBy(change => change.Relay)
-        )
-        {
-            var known = (await meter.Store.StepsAsync(meter.Name, own.Key)).Select(step => step.Time).ToHashSet();
-            foreach (var (relay, time, isOn) in own.Where(change => !known.Contains(change.Time)))
-            {
-                if (
-                    switches.Count(other => other.Time > time - reach && other.Time < time + reach) == 1
-                    && SwitchingStep.RiseKw(pass.Series, time.ToUnixTimeMilliseconds()) is { } riseKw
-                )
-                {
-                    steps.Add(new RelayStep(relay, time, isOn ? riseKw : -riseKw));
-                }
-            }
-        }
-
-        return steps;
+        await meter.SaveAsync(change, metadata with { PendingFromMs = pendingFromMs });
     }
 
     private void Conclude(HourCalculation calculation, Pass pass, long openMs)
@@ -273,9 +231,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         calculation.SettledMs = SettledMs(pass.Builder.CountedUntilMs);
         calculation.IsUnsettled =
             calculation.SettledMs < openMs || pass.Hours is [.., { Hour.Quality: not HourQuality.Measured }];
-        var powers = pass
-            .Series.Where(one => one.Register.Quantity == Quantity.PowerKw)
-            .SelectMany(one => one.Readings.TakeLast(1));
+        var powers = pass.Power.SelectMany(one => one.Readings.TakeLast(1));
         calculation.PresentKw = pass.Builder.MeanKwSince(newestMs - HourGrid.HourMs)
             ?? (
                 powers.Where(reading => reading.Value != Reading.NoValue).ToList() is [_, ..] last
@@ -283,18 +239,15 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
                     : null
             );
         var findings = pass.Hours.LastOrDefault().Findings;
-        calculation.Notes = [.. findings.Texts()];
-        calculation.Problems = [.. (findings & Findings.Misconfigured).Texts()];
+        calculation.Notes = HourFinding.AllOf(findings);
+        calculation.Problems = HourFinding.AllOf(findings & Findings.Misconfigured);
         foreach (
             var change in pass
                 .UnitChanges.Values.Select(changes => changes.LastOrDefault())
                 .Where(change => change.Factor is not (0 or 1))
         )
         {
-            calculation.Notes.Add(
-                $"A counter changed its unit at {Json.Stamp(At(change.TimeMs))}, "
-                    + $"and is multiplied by {change.Factor:G3} to keep its old one."
-            );
+            calculation.Notes.Add(new CounterChangedUnit(At(change.TimeMs), change.Factor));
         }
     }
 
@@ -304,7 +257,7 @@ internal sealed class HourCalculator(MeterContext meter, Action<Instant> onChang
         ReadingWindow Window,
         HourBuilder Builder,
         List<CalculatedHour> Hours,
-        List<RegisterSeries> Series,
+        List<RegisterSeries> Power,
         Dictionary<Register, List<UnitChange>> UnitChanges,
         List<(Skip Reason, long TimeMs)> Skips
     );

@@ -1,4 +1,3 @@
-using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Storage;
 
@@ -6,23 +5,19 @@ namespace Ripplecast.Service.Meters.Owner;
 
 internal static class HourImport
 {
-    /// <summary>
-    /// Stores a file's hours in one transaction, and returns those that were new or changed. Only the meter's owner may
-    /// call it.
-    /// </summary>
-    public static async Task<List<Instant>> MergeAsync(IMeterStore store, string meter, IReadOnlyList<MeterHour> hours)
+    /// <summary>Returns the change that stores those of a file's hours that are new or take precedence.</summary>
+    public static async Task<MeterChange> ChangeAsync(MeterStore store, string meter, IReadOnlyList<MeterHour> hours)
     {
-        var recorded = (await store.HoursAsync(meter, hours[0].Start, hours[^1].Start + Clocks.Hour)).ToDictionary(
-            hour => hour.Hour.Start,
-            hour => (RecordedHour?)hour
-        );
         var change = new MeterChange();
-        change.Hours.AddRange(
-            hours
-                .Where(hour => HourPrecedence.Admits(hour, recorded.GetValueOrDefault(hour.Start)))
-                .Select(hour => new RecordedHour(hour, IsImported: true))
-        );
-        await store.SaveAsync(meter, change);
-        return change.Hours.ConvertAll(hour => hour.Hour.Start);
+        if (hours.Count == 0)
+        {
+            return change;
+        }
+
+        var stored = await store.HoursAsync(meter, hours[0].Start, hours[^1].Start + Clocks.Hour);
+        var recorded = stored.ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
+        var admitted = hours.Where(hour => HourPrecedence.Admits(hour, recorded.GetValueOrDefault(hour.Start)));
+        change.Hours.AddRange(admitted.Select(hour => new RecordedHour(hour, IsImported: true)));
+        return change;
     }
 }

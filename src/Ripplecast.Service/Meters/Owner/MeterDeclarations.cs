@@ -2,6 +2,7 @@ using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Declarations;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
@@ -23,22 +24,46 @@ internal static class MeterDeclarations
     }
 
     /// <summary>
-    /// Stores tomorrow's declaration with each new forecast until the deadline. The last one is then frozen, even if
-    /// the service is not running at the deadline.
+    /// Adds tomorrow's declaration to a change. It follows each new forecast until the deadline, and is then frozen
+    /// even if the service is not running. A stored deadline that has passed stays in force when the settings change.
     /// </summary>
-    public static async Task ReviseAsync(MeterContext meter, Forecast forecast, Instant now)
+    /// <param name="forecast">Null if the meter has none. A declaration that is not frozen is then withdrawn.</param>
+    public static async Task ReviseAsync(MeterContext meter, Forecast? forecast, Instant now, MeterChange change)
     {
-        if (meter.Entry.Declare is not { } declare)
+        var zone = meter.Site.Settings.Zone;
+        var tomorrow = new DeliveryDay(now.InZone(zone).Date.PlusDays(1), zone);
+        var before = (await meter.Store.DeclarationsAsync(meter.Name, tomorrow.Date, tomorrow.Date))
+            .Select(Declaration.Parse)
+            .FirstOrDefault();
+        if (before?.Deadline <= now)
         {
             return;
         }
 
-        var zone = meter.Site.Settings.Zone;
-        var tomorrow = new DeliveryDay(now.InZone(zone).Date.PlusDays(1), zone);
-        var request = new DeclarationRequest(tomorrow.Date, declare.StepMinutes, declare.Costs);
+        if (meter.Entry.Declare is not { } declare || forecast is null)
+        {
+            change.Declaration = before is null ? null : (tomorrow.Date, null);
+            return;
+        }
+
         var deadline = declare.DeadlineFor(tomorrow);
-        await meter.Site.Declarations.ReviseAsync(meter.Name, tomorrow.Date, deadline, now, () =>
-            MakeAsync(meter, forecast, request, now)
-        );
+        bool hasPassed = deadline <= now;
+        Declaration revised;
+        if (hasPassed && before is { IsLate: false })
+        {
+            // The deadline has been moved into the past, so the last draft is frozen.
+            revised = before with { Deadline = deadline };
+        }
+        else
+        {
+            var request = new DeclarationRequest(tomorrow.Date, declare.StepMinutes, declare.Costs);
+            revised = await MakeAsync(meter, forecast, request, now) with
+            {
+                Deadline = hasPassed ? tomorrow.Start : deadline,
+                IsLate = hasPassed,
+            };
+        }
+
+        change.Declaration = (tomorrow.Date, Json.Write(revised));
     }
 }

@@ -1,6 +1,7 @@
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Hours;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
 
@@ -10,7 +11,7 @@ namespace Ripplecast.Service.Meters.Owner;
 /// A meter's forecaster, which learns from the stored hours. The same hours always build the same model, so a saved
 /// model is only a cache. If its validity is in doubt, all hours are learnt again.
 /// </summary>
-internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
+public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecaster forecaster)
 {
     public const int Horizon = 168;
 
@@ -23,7 +24,9 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     /// </summary>
     private static readonly Duration _saveLag = Duration.FromHours(24);
 
-    private LearnableHours _learnable = new() { TakesEstimates = meter.Entry.HasFleet };
+    private LearnableHours _learnable = LearnableHoursOf(meter.Entry);
+    private (long Hours, long Weather, long Switches) _revisions = RevisionsOf(meter);
+    private SavedModel? _unsaved;
     private Instant? _learntFrom;
     private Instant? _savedUntil;
     private long _inputsChecksum;
@@ -34,20 +37,21 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     public IReadOnlyDictionary<string, double> RelayKw => forecaster.RelayKw;
 
     /// <summary>
+    /// One late meter among thousands makes an hour of a fleet's sum estimated, so such a sum learns estimates too.
+    /// </summary>
+    public static LearnableHours LearnableHoursOf(MeterSettings entry) =>
+        new() { TakesEstimates = entry.Source is SumSource sum && sum.Fleets.Any() };
+
+    /// <summary>
     /// Loads the saved model if it is still valid. Otherwise returns a model that has learnt nothing.
     /// </summary>
-    public static async Task<MeterModel> OpenAsync(MeterContext meter, Instant now)
+    public static async Task<MeterModel> OpenAsync(MeterContext meter, MeterPeriods periods, Instant now)
     {
         var settings = meter.Site.Settings;
-        var configured = meter.Entry.Forecast with { Away = [.. meter.Entry.Forecast.Away, .. settings.Away] };
-        var ofSite = meter.Site.Away.Periods.AddTo(configured, settings.Zone);
-        var options = DeclaredPeriods.Parse(meter.State.Marks.PeriodsJson).AddTo(ofSite, settings.Zone);
-        return
-            await meter.Store.ModelAsync(meter.Name) is { } saved
-            && saved.Until <= now
-            && Restore(meter, saved, options) is { } model
-            ? model
-            : new MeterModel(meter, new Forecaster(settings.Calendar, options));
+        var options = periods.ToOptions(meter.Entry.Forecast.Model, settings.Zone);
+        var saved = await meter.Store.ModelAsync(meter.Name);
+        var restored = saved?.Until <= now ? Restore(meter, saved, periods, options) : null;
+        return restored ?? new MeterModel(meter, periods, new Forecaster(settings.Calendar, options));
     }
 
     /// <summary>For a meter that has no whole hour yet: a typical day, at the level of its first readings.</summary>
@@ -66,14 +70,28 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     }
 
     /// <summary>
-    /// True if the model has learnt beyond a save point without being saved. Opening it again makes it pass that point.
+    /// Names the model's inputs: its periods, and the hours, the weather and the switches of the time that it has
+    /// learnt. Returns true if they are as they were at the last call, so that the model can go on learning.
     /// </summary>
-    public bool HasMissedSave(Instant now) =>
-        SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
+    public bool Confirm(MeterPeriods presentPeriods, Instant now)
+    {
+        var seen = _revisions;
+        _revisions = RevisionsOf(meter);
+        Instant?[] changesFrom =
+        [
+            meter.Changes.EarliestSince(seen.Hours),
+            meter.Site.Weather.Changes.EarliestSince(seen.Weather),
+            meter.Entry.Relays.Count > 0 ? meter.Site.Relays.Changes.EarliestSince(seen.Switches) : null,
+        ];
+        return presentPeriods == periods
+            && !(changesFrom.Min() < LearntUntil)
+            && LearntUntil <= now
+            && !HasMissedSave(now);
+    }
 
     /// <summary>Learns the stored hours that are new, have ended and are settled.</summary>
-    /// <returns>Day-ahead predictions for recent history that the service did not forecast at the time.</returns>
-    public async Task<List<Prediction>> CatchUpAsync(Instant now, long settledMs)
+    /// <param name="replays">Receives day-ahead predictions for recent days that the service did not forecast.</param>
+    public async Task CatchUpAsync(Instant now, long settledMs, List<Prediction> replays)
     {
         var hours = await meter.Store.HoursAsync(meter.Name, LearntUntil ?? Clocks.Beginning, meter.Grid.StartOf(now));
         if (hours is [.., var newest] && newest.Hour.Start.ToUnixTimeMilliseconds() < meter.State.NewestMs)
@@ -83,28 +101,30 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
 
         if (hours.Count == 0)
         {
-            return [];
+            return;
         }
 
         var unlearntFrom = LearntUntil ?? hours[0].Hour.Start;
-        bool mayReplay = hours.Count > 1 || hours[0].Hour.Start > unlearntFrom || IsMidnight(unlearntFrom);
+        bool mayReplay =
+            hours.Count > 1
+            || hours[0].Hour.Start > unlearntFrom
+            || Replays.IsMidnight(unlearntFrom, meter.Site.Settings.Zone);
         var predicted = mayReplay
             ? await meter.Store.PredictedHoursAsync(meter.Name, Instant.Max(now - TrackRecord.Span, unlearntFrom))
             : [];
         var steps = new Dictionary<string, List<RelayStep>>();
         foreach (string relay in meter.Entry.Relays)
         {
-            steps[relay] = await meter.Store.StepsAsync(meter.Name, relay);
+            steps[relay] = await RelaySteps.OfAsync(meter, relay);
         }
 
-        var replayed = new List<Prediction>();
         var learnable = _learnable;
         var savePoint = SavePoint(now);
         foreach (var (hour, _) in hours)
         {
             if (hour.Start >= savePoint)
             {
-                await SaveAsync(savePoint);
+                Capture(savePoint);
             }
 
             if (learnable.LoadKw(hour) is not double.NaN and var loadKw)
@@ -114,7 +134,10 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
                 _inputsChecksum += LearntUntil < first ? InputsChecksum(meter, LearntUntil.Value, first) : 0;
                 for (var start = first; start <= hour.Start; start += Clocks.Hour)
                 {
-                    replayed.AddRange(predicted.Contains(start) ? [] : Replay(start, now));
+                    if (!predicted.Contains(start))
+                    {
+                        replays.AddRange(Replays.Of(forecaster, start, now, meter.Site));
+                    }
                     Learn(start, start == hour.Start ? loadKw : double.NaN, steps);
                 }
 
@@ -122,8 +145,28 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
             }
         }
 
-        await SaveAsync(savePoint);
-        return replayed;
+        Capture(savePoint);
+    }
+
+    /// <summary>
+    /// Stores the copy that was taken at the last save point, if there is one. Call it once the replays are stored.
+    /// </summary>
+    public async Task SaveAsync()
+    {
+        if (_unsaved is not { } saved)
+        {
+            return;
+        }
+
+        _unsaved = null;
+        try
+        {
+            await meter.Store.SaveModelAsync(meter.Name, saved);
+        }
+        catch (StorageException)
+        {
+            // The cache is optional, so a full disk must not fail the forecast.
+        }
     }
 
     /// <summary>Forecasts from the present hour on. Returns null while nothing has been learnt.</summary>
@@ -136,14 +179,19 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
             : forecaster.ForecastIn(weather.At, weather.ErrorAt(origin), origin, Horizon);
     }
 
-    private static MeterModel? Restore(MeterContext meter, SavedModel saved, ForecastOptions options)
+    private static MeterModel? Restore(
+        MeterContext meter,
+        SavedModel saved,
+        MeterPeriods periods,
+        ForecastOptions options
+    )
     {
         if (
             ModelLabel.Parse(saved.Label) is not { } label
             || label.Program != ModelLabel.ThisProgram
             || label.Meter != meter.Name
             || label.UntilMs != saved.Until.ToUnixTimeMilliseconds()
-            || label.Learnable.TakesEstimates != meter.Entry.HasFleet
+            || label.Learnable.TakesEstimates != LearnableHoursOf(meter.Entry).TakesEstimates
             || ForecasterCache.Load(saved.State, saved.Label, meter.Site.Settings.Calendar, options)
                 is not { } forecaster
         )
@@ -151,11 +199,13 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
             return null;
         }
 
+        var revisions = RevisionsOf(meter);
         var from = Instant.FromUnixTimeMilliseconds(label.FromMs);
         return label.InputsChecksum != InputsChecksum(meter, from, saved.Until)
             ? null
-            : new MeterModel(meter, forecaster)
+            : new MeterModel(meter, periods, forecaster)
             {
+                _revisions = revisions,
                 _learnable = label.Learnable,
                 _learntFrom = from,
                 _savedUntil = saved.Until,
@@ -163,6 +213,9 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
                 LearntUntil = saved.Until,
             };
     }
+
+    private static (long Hours, long Weather, long Switches) RevisionsOf(MeterContext meter) =>
+        (meter.Changes.Revision, meter.Site.Weather.Changes.Revision, meter.Site.Relays.Changes.Revision);
 
     private static long InputsChecksum(MeterContext meter, Instant from, Instant until)
     {
@@ -186,9 +239,16 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
     private bool IsWorthSaving(Instant until) => until - (_savedUntil ?? _learntFrom) >= _saveLag;
 
     /// <summary>
-    /// Saves the model unless it has already learnt beyond the save point. The point counts as handled in both cases.
+    /// True if the model has learnt beyond a save point without being saved. Opening it again makes it pass that point.
     /// </summary>
-    private async Task SaveAsync(Instant point)
+    private bool HasMissedSave(Instant now) =>
+        SavePoint(now) is var point && LearntUntil > point && IsWorthSaving(point);
+
+    /// <summary>
+    /// Takes a copy unless the model has already learnt beyond the save point. The point counts as handled in both
+    /// cases.
+    /// </summary>
+    private void Capture(Instant point)
     {
         if (LearntUntil is not { } until || until > point || !IsWorthSaving(until))
         {
@@ -207,42 +267,7 @@ internal sealed class MeterModel(MeterContext meter, Forecaster forecaster)
             _learnable
         ).Write();
         _savedUntil = until;
-        try
-        {
-            await meter.Store.SaveModelAsync(
-                meter.Name,
-                new SavedModel(until, label, ForecasterCache.Save(forecaster, label))
-            );
-        }
-        catch (StorageException)
-        {
-            // The cache is optional, and the disk may still have room for the forecast.
-        }
-    }
-
-    private bool IsMidnight(Instant start) => start.InZone(meter.Site.Settings.Zone).Hour == 0;
-
-    /// <summary>Uses the weather as it was forecast, if that has been kept, and otherwise as it was measured.</summary>
-    private IEnumerable<Prediction> Replay(Instant start, Instant now)
-    {
-        if (forecaster.HoursLearnt < Horizon || now - start >= TrackRecord.Span || !IsMidnight(start))
-        {
-            return [];
-        }
-
-        var weather = meter.Site.Weather;
-        var forecast =
-            weather.Forecasts.Since <= start
-                ? forecaster.ForecastIn(
-                    weather.Forecasts.Archive.AsOf(start),
-                    weather.ErrorAt(meter.Grid.StartOf(now)),
-                    start,
-                    24
-                )
-                : forecaster.ForecastIn(weather.At, start, 24);
-        return forecast
-            .Hours.Where(hour => hour.Time < now)
-            .Select(hour => new Prediction(hour.Time, hour.Mean, hour.Quantile(0.1), hour.Quantile(0.9)));
+        _unsaved = new SavedModel(until, label, ForecasterCache.Save(forecaster, label));
     }
 
     private void Learn(Instant start, double loadKw, Dictionary<string, List<RelayStep>> steps)

@@ -1,39 +1,29 @@
 using NodaTime;
-using Ripplecast.Forecasting;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Declarations;
+using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
-
-/// <summary>The result of renewing a meter's hours and forecast.</summary>
-/// <param name="Results">The outcomes of the readings that were checked.</param>
-/// <param name="Digest">The main figures of the new forecast; null if none was stored.</param>
-/// <param name="HasChanged">Whether its hours may have changed since the last renewal.</param>
-internal sealed record Renewal(List<IntakeResult> Results, MeterDigest? Digest, bool HasChanged = false);
 
 /// <summary>
 /// The one owner of a meter: it takes the meter's readings, its imports and the turn of the hour, and nothing else
 /// changes its state. Its host calls it one message at a time. After a <see cref="StorageException"/> that is not in
 /// doubt, the same call may be made again.
 /// </summary>
-internal sealed class MeterOwner
+/// <remarks>
+/// Only <see cref="RenewAsync"/> derives anything. The other calls change the record, and need not know what depends on
+/// it.
+/// </remarks>
+public sealed class MeterOwner
 {
     /// <summary>
     /// Expiry keeps this many readings of each register, because new readings are checked against them.
     /// </summary>
     private const int KeptReadings = 600;
-
-    private const int DayAhead = 23;
-
-    /// <summary>
-    /// A large fleet's meter is scored only once a day, because reading four weeks each hour would be a third of all
-    /// work.
-    /// </summary>
-    private const int ScoredEveryHours = 24;
 
     /// <summary>The interval at which an unsettled hour is calculated again.</summary>
     private const long RecheckMs = 5 * 60_000;
@@ -45,75 +35,76 @@ internal sealed class MeterOwner
 
     private readonly MeterContext _meter;
     private readonly ReadingIntake _intake;
+    private readonly ClockRepair _clockRepair;
+    private readonly MeterOffers _offers;
     private readonly HourCalculator _calculator;
+    private readonly RelaySteps _steps;
+    private readonly MeterForecaster _forecaster;
+    private readonly Derived<HourInputs, HourCalculation> _hours = new();
     private readonly List<IntakeResult> _intakeResults = [];
-    private readonly ClockAlignment _alignment;
-    private RenewalState _state = RenewalState.Due;
-    private HourCalculation _calculation = new();
+
+    /// <summary>Rises whenever the stored readings change in a way that may change an hour.</summary>
+    private long _readingsRevision;
     private long _calculatedAtMs;
-    private MeterModel? _model;
-    private MeterDigest? _digest;
-    private MeterMeans? _means;
-    private PartsForecast? _parts;
-    private Instant? _changedFrom;
-    private Instant? _renewedFor;
 
     private MeterOwner(MeterContext meter)
     {
         _meter = meter;
-        _intake = new ReadingIntake(meter);
-        _calculator = new HourCalculator(meter, NoteChange);
-        _alignment = new ClockAlignment(meter, _intake, NoteChange);
+        _offers = new MeterOffers(meter);
+        _intake = new ReadingIntake(meter, _offers);
+        _clockRepair = new ClockRepair(new DatedReadings(meter, _intake, ReleaseWaitingAsync));
+
+        _calculator = new HourCalculator(meter);
+        _steps = new RelaySteps(meter);
+        _forecaster = new MeterForecaster(meter);
     }
 
-    private enum RenewalState
+    /// <summary>True if readings have come that the hours do not reflect yet.</summary>
+    public bool IsDue => _hours.Inputs?.ReadingsRevision != _readingsRevision;
+
+    public MeterSnapshot Snapshot
     {
-        /// <summary>Hours must be calculated, or the forecast must be made again.</summary>
-        Due,
-
-        /// <summary>A renewal was skipped, and follows when the clock can be trusted.</summary>
-        WaitingForClock,
-
-        /// <summary>The hours and the forecast reflect everything that the owner has been given.</summary>
-        Current,
-    }
-
-    /// <summary>True if the meter needs a renewal, because it has new hours or its inputs have changed.</summary>
-    public bool IsDue => _state == RenewalState.Due;
-
-    public MeterSnapshot Snapshot =>
-        new(NewestMs, _meter.State.Marks.UnitSymbol, [.. Notes], _digest) { Problems = [.. Problems], Means = _means };
-
-    public DeclaredPeriods Declared => DeclaredPeriods.Parse(_meter.State.Marks.PeriodsJson);
-
-    /// <summary>
-    /// The time of the newest reading. A meter without readings uses the end of its last learnt hour.
-    /// </summary>
-    private long NewestMs =>
-        _meter.Entry.HasReadings ? _meter.State.NewestMs : _model?.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
-
-    private IEnumerable<string> Problems => _calculation.Problems.Append(_alignment.SetAsideNote).OfType<string>();
-
-    private IEnumerable<string> Notes =>
-        _calculation
-            .Notes.Union(Problems)
-            .Concat(
-                _meter.State.WaitingCount > 0
-                    ?
-                    [
-                        "Some readings are stamped in the future, or came while the clock was wrong. They wait until it is set.",
-                    ]
-                    : []
-            );
-
-    public static async Task<MeterOwner> OpenAsync(string name, MeterSettings entry, MeterSite site)
-    {
-        if (entry.IsSum)
+        get
         {
-            await SumCalculator.RequireFreeNameAsync(site.Store, name);
+            var offers = _offers.Open.ToList();
+            List<Notice> problems = [.. _hours.Last?.Problems ?? [], .. offers.Select(open => open.Reason)];
+            if (_clockRepair.SetAside is { } setAside)
+            {
+                problems.Add(setAside);
+            }
+
+            var notes = (_hours.Last?.Notes ?? []).Union(problems).ToList();
+            if (_meter.State.WaitingCount > 0)
+            {
+                notes.Add(new ReadingsWaitForClock());
+            }
+
+            long learntUntilMs = _forecaster.LearntUntil?.ToUnixTimeMilliseconds() ?? 0;
+            long newestMs = _meter.Entry.Source is ReadingSource ? _meter.State.NewestMs : learntUntilMs;
+            return new MeterSnapshot(newestMs, _meter.State.Metadata.UnitSymbol, _forecaster.Outlook)
+            {
+                DataUntil = Instant.FromUnixTimeMilliseconds(Math.Max(newestMs, learntUntilMs)),
+                Notes = notes,
+                Problems = problems,
+                Offers = offers.ConvertAll(open => open.Offer),
+            };
+        }
+    }
+
+    /// <exception cref="InputException">The meter's name still belongs to something else in the store.</exception>
+    public static async Task<MeterOwner> OpenAsync(CataloguedMeter meter, SiteInputs site)
+    {
+        var source = meter.Entry.Source;
+        if ((meter.Identity.Kind, meter.Identity.Topic) != (source.Kind, source.Topic))
+        {
+            throw source is SumSource
+                ? new InputException(new SumNameTaken(meter.Name))
+                : new StorageException($"the earlier meter '{meter.Name}' has not been given another name yet");
         }
 
-        return new MeterOwner(new MeterContext(name, entry, site, await site.Store.OpenAsync(name, entry.Feed.Topic)));
+        var owner = new MeterOwner(new MeterContext(meter, site, await site.Store.OpenAsync(meter.Identity)));
+        await owner._offers.FollowMappingAsync();
+        return owner;
     }
 
     /// <summary>Returns once the readings are on the disk.</summary>
@@ -123,121 +114,97 @@ internal sealed class MeterOwner
         Note(await _intake.TakeAsync(messages, clock));
         if (ShouldRecheck())
         {
-            _state = RenewalState.Due;
+            _readingsRevision++;
         }
 
+        await _offers.CheckAgainstReadingsAsync();
         return TakeResults();
     }
 
     /// <returns>How many hours were new or changed.</returns>
     public async Task<int> ImportAsync(IReadOnlyList<MeterHour> hours)
     {
-        var changed = await HourImport.MergeAsync(_meter.Store, _meter.Name, hours);
-        if (changed is [var first, ..])
-        {
-            NoteChange(first);
-            _state = RenewalState.Due;
-        }
-
-        return changed.Count;
+        var change = await HourImport.ChangeAsync(_meter.Store, _meter.Name, hours);
+        await _meter.SaveAsync(change, _meter.State);
+        return change.Hours.Count;
     }
 
-    /// <summary>Changes its days away or its periods to exclude, after which it learns all its hours again.</summary>
-    public async Task<DeclaredPeriods> DeclareAsync(PeriodKind kind, PeriodChange change, IReadOnlyList<string> periods)
+    /// <summary>Changes its days away or its periods to exclude, and returns the result.</summary>
+    public async Task<MeterPeriods> ChangePeriodsAsync(
+        PeriodKind kind,
+        PeriodChange change,
+        IReadOnlyList<string> periods
+    )
     {
-        var declared = Declared.With(kind, change, periods);
-        if (!declared.Of(kind).SequenceEqual(Declared.Of(kind)))
+        var before = MeterPeriods.Parse(_meter.State.Metadata.PeriodsJson);
+        var after = before.With(kind, change, periods);
+        if (after != before)
         {
-            await _meter.SaveAsync(
-                new MeterChange(),
-                _meter.State with
-                {
-                    Marks = _meter.State.Marks with { PeriodsJson = Json.Write(declared) },
-                }
-            );
-            _model = null;
-            _renewedFor = null;
-            _state = RenewalState.Due;
+            await _meter.SaveAsync(new MeterChange(), _meter.State.Metadata with { PeriodsJson = Json.Write(after) });
         }
 
-        return declared;
+        return after;
+    }
+
+    /// <inheritdoc cref="MeterOffers.AnswerAsync"/>
+    public Task<bool> AnswerAsync(Offer offer, bool accepts)
+    {
+        _readingsRevision++;
+        return _offers.AnswerAsync(offer, accepts);
     }
 
     /// <summary>
-    /// Calculates the completed hours, lets the model learn them, and stores a new forecast if anything has changed.
+    /// Brings everything that is derived up to date. Each result compares its inputs first, so a needless call costs
+    /// little.
     /// </summary>
-    /// <param name="inputsChangedFrom">
-    /// From when the weather or the relays have changed since the last call, if they have.
-    /// </param>
-    /// <param name="parts">The forecasts of the parts, if this is a sum over a fleet.</param>
-    public async Task<Renewal> RenewAsync(Instant? inputsChangedFrom, PartsForecast? parts = null)
+    /// <param name="parts">The forecasts of the parts, if the meter is a sum.</param>
+    /// <returns>The outcomes of the readings that were checked.</returns>
+    public async Task<List<IntakeResult>> RenewAsync(PartsForecast? parts = null)
     {
-        if (parts?.HasSameValues(_parts) == false)
-        {
-            _parts = parts;
-            _renewedFor = null;
-        }
-
-        if (inputsChangedFrom is { } from)
-        {
-            NoteChange(from);
-        }
-
         // An untrusted clock would replace the stored forecast with one for a week that is long over.
         var clock = await FollowClockAsync();
-        var thisHour = _meter.Grid.StartOf(clock.Now);
         if (!clock.IsTrusted)
         {
-            _state = RenewalState.WaitingForClock;
-            return new Renewal(TakeResults(), null);
+            return TakeResults();
         }
 
-        bool isStale = _changedFrom is not null || _renewedFor != thisHour;
-        if (!IsDue && !isStale && !_meter.Entry.IsSum)
+        var hours = _meter.Entry.Source is SumSource sum
+            ? await SumHoursAsync(sum, parts)
+            : await CalculateHoursAsync(clock);
+
+        // A sum cannot know which hours to learn before its parts have said what they exclude.
+        if (parts is not { LacksPeriods: true })
         {
-            return new Renewal(TakeResults(), null);
+            var doubt = _offers
+                .Open.Where(open => open.Offer == Offer.Unit)
+                .Select(open => open.Reason)
+                .FirstOrDefault();
+            await _forecaster.RenewAsync(clock.Now, hours, parts, doubt);
         }
 
-        _calculation = _meter.Entry.IsSum ? await SumAsync() : await _calculator.UpdateAsync(clock.NowMs);
-        _calculatedAtMs = _meter.State.NewestMs;
-        _intakeResults.Add(new IntakeResult());
-        _intakeResults[^1].Skips.AddRange(_calculation.Skips);
-        var digest = await ForecastAsync(clock.Now, isStale || _changedFrom is not null);
-        var renewal = new Renewal(TakeResults(), digest, _changedFrom is not null);
-        _changedFrom = null;
-        _renewedFor = thisHour;
-        _means ??= new MeterMeans(thisHour, [], Clocks.Beginning);
-        _state = RenewalState.Current;
-        return renewal;
+        return TakeResults();
     }
 
-    /// <summary>Makes a declaration without storing it. Returns null while nothing has been learnt.</summary>
-    public async Task<Declaration?> DraftAsync(DeclarationRequest request)
-    {
-        var now = _meter.Site.Clock.Now;
-        return _model?.LearntUntil <= now && LearntForecast(now) is { } forecast
-            ? await MeterDeclarations.MakeAsync(_meter, forecast, request, now)
-            : null;
-    }
+    /// <inheritdoc cref="MeterForecaster.DraftAsync"/>
+    public Task<Declaration?> DraftAsync(DeclarationRequest request) => _forecaster.DraftAsync(request);
 
     /// <summary>Deletes old readings, except those whose hours have not been calculated yet.</summary>
-    public async Task<MeterMarks> ExpireAsync(Instant before)
+    public async Task<MeterMetadata> ExpireAsync(Instant before)
     {
+        var metadata = _meter.State.Metadata;
         long beforeMs = Math.Min(
             before.ToUnixTimeMilliseconds(),
-            _meter.State.Marks.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue
+            metadata.PendingFromMs - 2 * HourGrid.HourMs ?? long.MaxValue
         );
-        _meter.State = _meter.State with
+        if (await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings) is { } keptFromMs)
         {
-            Marks = await _meter.Store.ExpireAsync(_meter.Name, beforeMs, KeptReadings),
-        };
-        return _meter.State.Marks;
-    }
+            _meter.State = _meter.State with
+            {
+                Metadata = metadata with { KeptFromMs = Math.Max(metadata.KeptFromMs, keptFromMs) },
+            };
+        }
 
-    private void NoteChange(Instant from)
-    {
-        _changedFrom = Instant.Min(from, _changedFrom ?? from);
-        _calculator.InvalidateFrom(from);
+        return _meter.State.Metadata;
     }
 
     private void Note(IntakeResult intakeResult)
@@ -245,7 +212,7 @@ internal sealed class MeterOwner
         _intakeResults.Add(intakeResult);
         if (intakeResult.TouchesHours)
         {
-            _state = RenewalState.Due;
+            _readingsRevision++;
         }
     }
 
@@ -253,12 +220,12 @@ internal sealed class MeterOwner
     private bool ShouldRecheck()
     {
         long sinceCalculationMs = _meter.State.NewestMs - _calculatedAtMs;
-        if (_digest is null && _calculation.PresentKw is null)
+        if (_forecaster.Outlook?.Digest is null && _hours.Last?.PresentKw is null)
         {
             return sinceCalculationMs >= FirstRecheckMs;
         }
 
-        return (_calculation.IsUnsettled || _model is null) && sinceCalculationMs >= RecheckMs;
+        return (_hours.Last?.IsUnsettled == true || _forecaster.LearntUntil is null) && sinceCalculationMs >= RecheckMs;
     }
 
     private List<IntakeResult> TakeResults()
@@ -268,94 +235,49 @@ internal sealed class MeterOwner
         return intakeResults;
     }
 
-    /// <summary>
-    /// Reads the clock. If it has changed, stored data is corrected and waiting readings are dated first.
-    /// </summary>
-    private async Task<ClockState> FollowClockAsync()
+    private async ValueTask<ClockState> FollowClockAsync()
     {
         var clock = _meter.Site.Clock.Read();
-        if (_alignment.Observe(clock) != AlignmentState.Pending)
-        {
-            return clock;
-        }
+        await _clockRepair.FollowAsync(clock);
+        return clock;
+    }
 
-        if (await _alignment.CorrectAsync(clock))
-        {
-            _digest = null;
-        }
-
+    private async Task ReleaseWaitingAsync(ClockState clock)
+    {
+        _readingsRevision++;
         if (_meter.State.WaitingCount > 0)
         {
             Note(await _intake.ReleaseAsync(clock));
         }
-
-        _alignment.MarkAligned(clock);
-        _state = RenewalState.Due;
-        return clock;
     }
 
-    private async Task<HourCalculation> SumAsync()
+    private async Task<HourCalculation> CalculateHoursAsync(ClockState clock)
     {
-        if (await SumCalculator.CalculateAsync(_meter) is { } changedFrom)
+        Instant? readFrom = null;
+        async Task<HourCalculation> CalculateAsync()
         {
-            NoteChange(changedFrom);
+            var calculation = await _calculator.UpdateAsync(clock.NowMs);
+            var checkedReadings = new IntakeResult();
+            checkedReadings.Skips.AddRange(calculation.Skips);
+            _intakeResults.Add(checkedReadings);
+            _calculatedAtMs = _meter.State.NewestMs;
+            readFrom = calculation.From;
+            return calculation;
         }
 
-        return new HourCalculation { PresentKw = _model is null ? await SumCalculator.PresentKwAsync(_meter) : null };
-    }
-
-    private Forecast? LearntForecast(Instant now) =>
-        _model?.Forecast(now) is { } own ? _parts?.ApplyTo(own, _meter.Site.Settings.Zone) ?? own : null;
-
-    private async Task<MeterDigest?> ForecastAsync(Instant now, bool isStale)
-    {
-        // The field is cleared while the model learns, so that a model that fails halfway is rebuilt.
-        bool hasLearntChangedHours = _changedFrom < _model?.LearntUntil;
-        bool hasLearntTheFuture = _model?.LearntUntil > now;
-        bool isKept = !hasLearntChangedHours && !hasLearntTheFuture && _model?.HasMissedSave(now) == false;
-        var model = isKept ? _model! : await MeterModel.OpenAsync(_meter, now);
-        var learntBefore = _model?.LearntUntil;
-        _model = null;
-        var change = new MeterChange();
-        change.Predictions.AddRange(await model.CatchUpAsync(now, _calculation.SettledMs));
-        _model = model.LearntUntil is null ? null : model;
-        if (_model is not null && !isStale && model.LearntUntil == learntBefore)
-        {
-            return null;
-        }
-
-        var learnt = LearntForecast(now);
-        var forecast = learnt is null ? null : ForecastView.Of(learnt, model.RelayKw);
-        if (forecast is null && _calculation.PresentKw is { } presentKw)
-        {
-            forecast = MeterModel.FirstForecast(_meter, presentKw, now);
-        }
-
-        if (forecast is null)
-        {
-            return null;
-        }
-
-        // If the save fails, the next call must make the forecast again.
-        _renewedFor = null;
-        var dayAhead = forecast.Hours[DayAhead];
-        change.Predictions.InsertRange(
-            0,
-            learnt is null ? [] : [new Prediction(dayAhead.Time, dayAhead.Mean, dayAhead.P10, dayAhead.P90)]
+        var hours = await _hours.GetAsync(
+            new HourInputs(_meter.Grid.StartOf(clock.Now), _readingsRevision),
+            CalculateAsync
         );
-        change.ForecastJson = Json.Write(forecast);
-        await _meter.SaveAsync(change, _meter.State);
-        if (learnt is not null)
-        {
-            await MeterDeclarations.ReviseAsync(_meter, learnt, now);
-        }
-
-        var dataUntil = Instant.Max(Instant.FromUnixTimeMilliseconds(NewestMs), model.LearntUntil ?? Clocks.Beginning);
-        _means = new MeterMeans(forecast.Origin, [.. forecast.Hours.Select(hour => (float)hour.Mean)], dataUntil);
-        bool isScored = !_meter.Entry.IsLarge || _meter.CycleStart(now, ScoredEveryHours) == forecast.Origin;
-        var from = forecast.Origin - (isScored ? TrackRecord.Span : MeterDigest.LongestDay);
-        var past = await _meter.Store.ScoredHoursAsync(_meter.Name, from, forecast.Origin, int.MaxValue);
-        var digest = MeterDigest.Of(forecast, past, now, _meter.Site.Settings.Zone);
-        return _digest = isScored ? digest : digest with { Accuracy = _digest?.Accuracy };
+        await _steps.RenewAsync(readFrom);
+        return hours;
     }
+
+    private async Task<HourCalculation> SumHoursAsync(SumSource sum, PartsForecast? parts)
+    {
+        await SumCalculator.RenewAsync(_meter, sum);
+        return new HourCalculation { PresentKw = parts?.PresentKw };
+    }
+
+    private sealed record HourInputs(Instant ThisHour, long ReadingsRevision);
 }

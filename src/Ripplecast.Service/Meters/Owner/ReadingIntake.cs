@@ -1,14 +1,13 @@
 using NodaTime;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Metering.Hours.Counters;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Owner;
 
 /// <summary>The outcome of storing some readings.</summary>
-internal sealed class IntakeResult
+public sealed class IntakeResult
 {
     public int Stored { get; set; }
 
@@ -19,7 +18,7 @@ internal sealed class IntakeResult
 }
 
 /// <summary>Dates a meter's readings and stores them. Readings that cannot be dated yet wait in the store.</summary>
-internal sealed class ReadingIntake(MeterContext meter)
+internal sealed class ReadingIntake(MeterContext meter, MeterOffers offers)
 {
     /// <summary>A wildcard for parts must not let a stray publisher grow a meter without bound.</summary>
     private const int MostRegisters = 48;
@@ -43,7 +42,7 @@ internal sealed class ReadingIntake(MeterContext meter)
     /// <summary>For each register, the first reading that the clock has dated in its present era.</summary>
     public Dictionary<Register, long> DatedFromMs { get; } = [];
 
-    private FeedMapping Mapping => meter.Entry.Feed.Mapping;
+    private FeedMapping Mapping => meter.Mapping!;
 
     public async Task<IntakeResult> TakeAsync(IReadOnlyList<FeedResult> messages, ClockState clock)
     {
@@ -55,9 +54,9 @@ internal sealed class ReadingIntake(MeterContext meter)
             [
                 .. message.Readings.Select(found => (found, message.ArrivalMs)),
             ];
-            if (message.UnitSymbol is { } symbol && symbol != batch.State.Marks.UnitSymbol)
+            if (message.UnitSymbol is { } symbol && symbol != batch.State.Metadata.UnitSymbol)
             {
-                batch.State = batch.State with { Marks = batch.State.Marks with { UnitSymbol = symbol } };
+                batch.State = batch.State with { Metadata = batch.State.Metadata with { UnitSymbol = symbol } };
                 arrived.AddRange(heard.Values.Where(last => message.ArrivalMs - last.ArrivalMs <= UnitLagMs));
             }
 
@@ -67,9 +66,12 @@ internal sealed class ReadingIntake(MeterContext meter)
                 continue;
             }
 
-            await DeclareScaleAsync(
-                batch,
-                arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min()
+            long earliestMs = arrived.Select(one => one.ArrivalMs).DefaultIfEmpty(message.ArrivalMs).Min();
+            batch.State = await UnitScales.RecordAsync(
+                meter,
+                batch.State,
+                batch.Change,
+                earliestMs + clock.OffsetMs - JitterMs
             );
             foreach (var (found, arrivalMs) in arrived)
             {
@@ -134,36 +136,6 @@ internal sealed class ReadingIntake(MeterContext meter)
         return false;
     }
 
-    /// <summary>
-    /// Records a unit change by the user or the sensor, so that it is not mistaken for a fault of the counter.
-    /// </summary>
-    private async Task DeclareScaleAsync(Batch batch, long arrivalMs)
-    {
-        var marks = batch.State.Marks;
-        double scale = Mapping.CounterScale(marks.UnitSymbol);
-        if (marks.CounterScale == scale)
-        {
-            return;
-        }
-
-        batch.State = batch.State with { Marks = marks with { CounterScale = scale } };
-        foreach (
-            var (register, newest) in batch.State.Newest.Where(one =>
-                marks.CounterScale is not null && one.Key.Quantity != Quantity.PowerKw
-            )
-        )
-        {
-            long fromMs = Math.Min(newest.TimeMs + 1, arrivalMs + batch.Clock.OffsetMs - JitterMs);
-            var known = batch.Change.UnitChanges.GetValueOrDefault(register)
-                ?? await meter.Store.UnitChangesAsync(meter.Name, register);
-            batch.Change.UnitChanges[register] =
-            [
-                .. known.Where(change => change.TimeMs < fromMs),
-                new UnitChange(fromMs, 1, IsDeclared: true),
-            ];
-        }
-    }
-
     private void EndUnwatchedHold(Batch batch, FeedReading found, bool isFirst)
     {
         if (
@@ -184,11 +156,17 @@ internal sealed class ReadingIntake(MeterContext meter)
     {
         double value = found.Reading.Value;
         value *=
-            value == Reading.NoValue ? 1 : Mapping.Correction(found.Register.Quantity, batch.State.Marks.UnitSymbol);
+            value == Reading.NoValue ? 1 : Mapping.Correction(found.Register.Quantity, batch.State.Metadata.UnitSymbol);
         if (double.IsNaN(value))
         {
             batch.Result.Skips.Add(Skip.WrongUnit);
             return;
+        }
+
+        // A reading that comes late, or again, must have the unit of its neighbours until the user answers the offer.
+        if (found.IsStamped && value != Reading.NoValue)
+        {
+            value /= offers.OpenFactorAt(found.Register.Quantity, found.Reading.TimeMs);
         }
 
         await AdmitAsync(batch, found with { Reading = found.Reading with { Value = value } }, arrivalMs);
@@ -211,15 +189,16 @@ internal sealed class ReadingIntake(MeterContext meter)
             {
                 TimeMs = newestMs - wallMs is > 0 and < JitterMs ? newestMs : wallMs,
             };
-        var verdict =
-            isStamped ? TimestampRules.OfStamped(reading, wallMs, batch.Clock, batch.State)
-            : !batch.Clock.IsTrusted ? TimestampVerdict.Wait
-            : await IsOnRecordAsync(reading.TimeMs, newestMs) ? TimestampVerdict.BadTime
-            : TimestampVerdict.Store;
+        var verdict = isStamped
+            ? TimestampRules.OfStamped(reading, wallMs, batch.Clock, batch.State)
+            : await JudgeUnstampedAsync(reading.TimeMs, newestMs, batch.Clock);
         if (verdict == TimestampVerdict.Store)
         {
             batch.Add(register, reading, meter.Grid);
-            batch.DatedFromMs.AddRange(isStamped ? [] : [(register, reading.TimeMs)]);
+            if (!isStamped)
+            {
+                batch.DatedFromMs.Add((register, reading.TimeMs));
+            }
         }
         else if (verdict == TimestampVerdict.Wait && batch.State.WaitingCount < MostWaiting)
         {
@@ -230,6 +209,16 @@ internal sealed class ReadingIntake(MeterContext meter)
         {
             batch.Result.Skips.Add(Skip.BadTime);
         }
+    }
+
+    private async Task<TimestampVerdict> JudgeUnstampedAsync(long timeMs, long newestMs, ClockState clock)
+    {
+        if (!clock.IsTrusted)
+        {
+            return TimestampVerdict.Wait;
+        }
+
+        return await IsOnRecordAsync(timeMs, newestMs) ? TimestampVerdict.BadTime : TimestampVerdict.Store;
     }
 
     /// <summary>
@@ -243,7 +232,7 @@ internal sealed class ReadingIntake(MeterContext meter)
         }
 
         var start = Instant.FromUnixTimeMilliseconds(meter.Grid.StartOf(timeMs));
-        return timeMs < meter.State.Marks.KeptFromMs
+        return timeMs < meter.State.Metadata.KeptFromMs
             || newestMs - timeMs < HourGrid.HourMs
             || (await meter.Store.HoursAsync(meter.Name, start, start + Clocks.Hour)).Exists(hour =>
                 hour.Hour.Quality == HourQuality.Measured
@@ -256,7 +245,10 @@ internal sealed class ReadingIntake(MeterContext meter)
         batch.Result.Skips.AddRange(
             Enumerable.Repeat(Skip.Duplicate, batch.Change.Readings.Count - batch.Result.Stored)
         );
-        batch.DatedFromMs.ForEach(dated => DatedFromMs.TryAdd(dated.Register, dated.TimeMs));
+        foreach (var (register, timeMs) in batch.DatedFromMs)
+        {
+            DatedFromMs.TryAdd(register, timeMs);
+        }
     }
 
     /// <summary>The readings of one transaction, and the meter's state after them.</summary>
@@ -287,9 +279,9 @@ internal sealed class ReadingIntake(MeterContext meter)
             Change.Readings.Add((register, reading));
             Result.TouchesHours |= grid.CanChangeHours(newest.TimeMs, reading.TimeMs);
             _newest[register] = reading.TimeMs >= newest.TimeMs ? reading : newest;
-            if (!(State.Marks.PendingFromMs <= reading.TimeMs))
+            if (!(State.Metadata.PendingFromMs <= reading.TimeMs))
             {
-                State = State with { Marks = State.Marks with { PendingFromMs = reading.TimeMs } };
+                State = State with { Metadata = State.Metadata with { PendingFromMs = reading.TimeMs } };
             }
         }
     }

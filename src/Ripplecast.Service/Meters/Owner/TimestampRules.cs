@@ -41,7 +41,10 @@ internal static class TimestampRules
             return clock.IsProvisional || !clock.IsTrusted ? TimestampVerdict.Wait : TimestampVerdict.BadTime;
         }
 
-        long earliestMs = Math.Max(state.Marks.KeptFromMs, Math.Min(state.NewestMs, arrivalMs) - OldestBeforeNewestMs);
+        long earliestMs = Math.Max(
+            state.Metadata.KeptFromMs,
+            Math.Min(state.NewestMs, arrivalMs) - OldestBeforeNewestMs
+        );
         if (reading.TimeMs < earliestMs)
         {
             return TimestampVerdict.BadTime;

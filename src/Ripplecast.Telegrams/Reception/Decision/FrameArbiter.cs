@@ -46,7 +46,11 @@ internal sealed class FrameArbiter(ChannelTable channels)
     public List<DecidedFrame> Rank()
     {
         double firstEndS = double.MaxValue;
-        _sent.ForEach(decided => firstEndS = Math.Min(firstEndS, decided.EndS));
+        foreach (var decided in _sent)
+        {
+            firstEndS = Math.Min(firstEndS, decided.EndS);
+        }
+
         var ranking = _sent.FindAll(decided => decided.Frame.OffsetS < firstEndS);
         ranking.Sort((a, b) => b.Energy.CompareTo(a.Energy));
         var best = ranking[0];

@@ -164,7 +164,11 @@ internal sealed class FrameFit
         // The cap keeps one transient from counting as noise all through the frame.
         double cap = capOverMedian * Quantile.Of(CollectionsMarshal.AsSpan(powers), 0.5),
             sum = 0;
-        powers.ForEach(power => sum += Math.Min(power, cap));
+        foreach (var power in powers)
+        {
+            sum += Math.Min(power, cap);
+        }
+
         return powers.Count == 0 ? Start.NoisePerHz : sum / powers.Count + 1e-24;
     }
 

@@ -1,0 +1,28 @@
+-- Step 7 of the SQLite store says what these columns and tables are for.
+ALTER TABLE meters
+    ADD kind int NOT NULL DEFAULT 0, ADD fleet text, ADD name_prefix text, ADD address text,
+    ADD is_removed boolean NOT NULL DEFAULT FALSE, ADD former_name text, ADD power_scale float8, ADD offers_json text;
+UPDATE meters SET kind = 1 WHERE topic LIKE '%+%';
+UPDATE meters SET kind = 2 WHERE topic = '';
+UPDATE meters SET kind = 3, topic = '' WHERE topic = 'Home Assistant';
+
+CREATE TABLE replays (
+    meter_id bigint, start_ms bigint, mean_kw float8 NOT NULL, p10_kw float8 NOT NULL, p90_kw float8 NOT NULL,
+    PRIMARY KEY (meter_id, start_ms) INCLUDE (mean_kw, p10_kw, p90_kw));
+
+CREATE TABLE declarations (meter_id bigint, day text COLLATE "C", json text NOT NULL, PRIMARY KEY (meter_id, day));
+INSERT INTO declarations SELECT id, split_part(key, '/', 3), value
+    FROM settings JOIN meters ON name = split_part(key, '/', 2) WHERE key LIKE 'declaration/%';
+DELETE FROM settings WHERE key IN (
+    SELECT 'declaration/' || name || '/' || day FROM declarations JOIN meters ON id = meter_id);
+
+CREATE TABLE weather_forecasts (issued_ms bigint PRIMARY KEY, json text NOT NULL);
+INSERT INTO weather_forecasts SELECT 1000 * extract(epoch FROM (kept ->> 'issued')::timestamptz), kept::text
+    FROM json_array_elements((SELECT value FROM settings WHERE key = 'weather_forecasts')::json) AS kept
+    ON CONFLICT DO NOTHING;
+DELETE FROM settings WHERE key = 'weather_forecasts';
+
+CREATE TABLE retained_topics (topic text PRIMARY KEY);
+INSERT INTO retained_topics
+    SELECT json_array_elements_text((SELECT value FROM settings WHERE key = 'announced')::json -> 'RetainedTopics')
+    UNION SELECT '+/meter/' || name || '/forecast' FROM meters JOIN forecasts ON meter_id = id;

@@ -1,0 +1,49 @@
+using Ripplecast.Forecasting;
+
+namespace Ripplecast.Service.Configuration;
+
+/// <summary>One entry under 'meters'.</summary>
+/// <param name="Name">The meter's name. For a fleet it begins the names of new meters, and may be empty.</param>
+/// <param name="Forecast">Its model.</param>
+/// <param name="Relays">The relays that may be behind it.</param>
+public sealed record MeterSettings(
+    string Name,
+    MeterSource Source,
+    ForecastOptions Forecast,
+    IReadOnlyList<string> Relays
+)
+{
+    /// <summary>What pages and Home Assistant call it; null to use its name.</summary>
+    public string? Label { get; init; }
+
+    /// <inheritdoc cref="EntryReader.Definition"/>
+    public string Definition { get; init; } = "";
+
+    /// <summary>True if the entry names no relays. Its relays are then all that are set up, now or later.</summary>
+    public bool TakesAllRelays { get; init; }
+
+    /// <summary>Null unless its energy is declared each day.</summary>
+    public DeclareSettings? Declare { get; init; }
+
+    /// <summary>Identifies the entry in metrics: its name, or the topic of a fleet without a name.</summary>
+    public string Id => Name.Length > 0 ? Name : Source.Topic;
+
+    /// <summary>Identifies the entry in MQTT topics, where a wildcard is not allowed.</summary>
+    public string AlarmName =>
+        Name.Length > 0 ? Name : Names.From(Source.Topic.Split('/').Where(level => level != "+"));
+
+    /// <summary>The key under which the store records the changes of its meters' hours.</summary>
+    public string ChangeKey => Source is FleetSource ? Source.Topic : Name;
+
+    /// <summary>The terms of a sum; empty for any other entry.</summary>
+    public IReadOnlyList<SumTerm> Terms => Source is SumSource sum ? sum.Terms : [];
+
+    /// <summary>True if both entries give a meter the same hours and the same forecast.</summary>
+    public bool WorksLike(MeterSettings other) => Summary() == other.Summary();
+
+    private (string Definition, string Relays, string? Formula, bool? HasFleets) Summary()
+    {
+        var sum = Source as SumSource;
+        return (Definition, string.Join(' ', Relays), sum?.Formula, sum?.Fleets.Any());
+    }
+}

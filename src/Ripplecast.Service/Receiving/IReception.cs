@@ -1,0 +1,15 @@
+namespace Ripplecast.Service.Receiving;
+
+/// <summary>The receivers of this process, as the routes see them.</summary>
+public interface IReception
+{
+    IReadOnlyList<LiveReceiver> Receivers { get; }
+
+    IReadOnlyList<ReceiverStatus> Statuses { get; }
+
+    /// <summary>Rises whenever the stored frames have changed.</summary>
+    long FrameRevision { get; }
+
+    /// <summary>Rises with each interval or voltage event that is stored.</summary>
+    long QualityRevision { get; }
+}

@@ -1,0 +1,180 @@
+using NodaTime;
+
+namespace Ripplecast.Storage;
+
+/// <summary>
+/// Stores the data that all meters share, in SQLite and PostgreSQL alike. Any call may throw a
+/// <see cref="StorageException"/>.
+/// </summary>
+/// <param name="instanceId">Distinguishes this installation from others on a broker.</param>
+public sealed class SiteStore(ISqlDatabase database, string instanceId)
+{
+    public const string InstanceKey = "instance";
+    public const string SelectSetting = "SELECT value FROM settings WHERE key = ?1";
+    public const string SetSetting = "INSERT INTO settings VALUES (?1, ?2) ON CONFLICT (key) DO UPDATE SET value = ?2";
+
+    public string InstanceId => instanceId;
+
+    /// <summary>
+    /// The statements that begin each replacement of weather. A cluster's node uses them to fail once another node has
+    /// taken over the weather.
+    /// </summary>
+    public IReadOnlyList<Statement> WeatherGuard { get; set; } = [];
+
+    public Task<string?> SettingAsync(string key) => database.FirstAsync(row => row.GetString(0), SelectSetting, key);
+
+    public Task SetSettingAsync(string key, string value) => database.ExecuteAsync(SetSetting, key, value);
+
+    /// <summary>Sets a setting only if it still has the expected value, and returns whether it did.</summary>
+    /// <param name="expected">Null if the setting is expected to be absent.</param>
+    public async Task<bool> ReplaceSettingAsync(string key, string? expected, string value)
+    {
+        const string insert = "INSERT INTO settings VALUES (?1, ?2) ON CONFLICT DO NOTHING RETURNING key";
+        const string update = "UPDATE settings SET value = ?2 WHERE key = ?1 AND value = ?3 RETURNING key";
+        var writing = expected is null
+            ? database.ExecuteAsync(insert, key, value)
+            : database.ExecuteAsync(update, key, value, expected);
+        return await writing > 0;
+    }
+
+    /// <summary>The time of the newest reading or relay switch before an instant.</summary>
+    public Task<Instant?> RecordedUntilAsync(Instant before) =>
+        database.FirstAsync(
+            Rows.InstantOrNull,
+            """
+            SELECT max(time_ms) FROM (
+                SELECT (SELECT max(time_ms) FROM readings WHERE register_id = id AND time_ms < ?1) AS time_ms FROM registers
+                UNION ALL SELECT max(time_ms) FROM relay_switches WHERE time_ms < ?1) AS newest
+            """,
+            before
+        );
+
+    /// <summary>Returns the earliest hour of any meter.</summary>
+    public Task<Instant?> EarliestHourAsync() =>
+        database.FirstAsync(
+            Rows.InstantOrNull,
+            "SELECT min((SELECT min(start_ms) FROM hours WHERE meter_id = id)) FROM meters"
+        );
+
+    public Task<List<KeyValuePair<Instant, StoredWeather>>> WeatherAsync(WeatherKind kind, Instant updatedFrom) =>
+        database.QueryAsync(Rows.Weather, $"SELECT * FROM {TableOf(kind).Name} WHERE updated_ms >= ?1", updatedFrom);
+
+    /// <summary>Returns how many hours were stored.</summary>
+    public async Task<int> SaveWeatherAsync(
+        WeatherKind kind,
+        IReadOnlyDictionary<Instant, StoredWeather> hours,
+        bool replaces
+    )
+    {
+        var (table, mean) = TableOf(kind);
+        string action = replaces
+            ? $"UPDATE SET {mean} = excluded.{mean}, samples = excluded.samples, updated_ms = excluded.updated_ms"
+            : "NOTHING";
+        var insert = new InsertRows(
+            table,
+            $"ON CONFLICT (start_ms) DO {action} RETURNING start_ms",
+            hours.Keys.Select(start => start.ToUnixTimeMilliseconds()).ToList(),
+            hours.Values.Select(hour => hour.Mean).ToList(),
+            hours.Values.Select(hour => hour.Samples).ToList(),
+            hours.Values.Select(hour => hour.Updated.ToUnixTimeMilliseconds()).ToList()
+        );
+        return (await database.WriteAsync(replaces ? [.. WeatherGuard, insert] : [insert], _ => true)).Count;
+    }
+
+    /// <summary>Returns the weather forecasts as they were given, oldest first.</summary>
+    public Task<List<string>> WeatherForecastsAsync() =>
+        database.QueryAsync(row => row.GetString(0), "SELECT json FROM weather_forecasts ORDER BY issued_ms");
+
+    /// <summary>
+    /// Adds a weather forecast. It removes those before an instant, and those that a wrong clock dated later.
+    /// </summary>
+    public Task AddWeatherForecastAsync(Instant issued, string json, Instant keptFrom) =>
+        database.WriteAsync(
+            [
+                new("DELETE FROM weather_forecasts WHERE issued_ms < ?1 OR issued_ms >= ?2", keptFrom, issued),
+                new("INSERT INTO weather_forecasts VALUES (?1, ?2)", issued, json),
+            ],
+            _ => true
+        );
+
+    /// <summary>Returns frames, newest first. A null filter matches all.</summary>
+    public Task<List<(long Id, string Json)>> FramesAsync(
+        string? receiver,
+        bool? isTelegram,
+        long? beforeId,
+        int limit
+    ) =>
+        database.QueryAsync(
+            row => (row.GetInt64(0), row.GetString(1)),
+            """
+            SELECT id, json FROM frames
+            WHERE receiver = coalesce(?1, receiver) AND is_telegram = coalesce(?2, is_telegram) AND id < ?3
+            ORDER BY id DESC LIMIT ?4
+            """,
+            receiver,
+            isTelegram,
+            beforeId ?? long.MaxValue,
+            limit
+        );
+
+    public Task<string?> FrameShapeAsync(long id) =>
+        database.FirstAsync(row => row[0] as string, "SELECT shape_json FROM frames WHERE id = ?1", id);
+
+    /// <summary>Returns the telegrams in the order in which they were heard.</summary>
+    public Task<List<string>> TelegramsAsync(Instant from, Instant to) =>
+        database.QueryAsync(
+            row => row.GetString(0),
+            "SELECT json FROM frames WHERE is_telegram AND time_ms >= ?1 AND time_ms < ?2 ORDER BY id",
+            from,
+            to
+        );
+
+    /// <summary>Deletes old rejected frames, and the envelopes of old telegrams.</summary>
+    public Task ExpireFramesAsync(Instant before) =>
+        database.WriteAsync(
+            [
+                new("DELETE FROM frames WHERE time_ms < ?1 AND NOT is_telegram", before),
+                new("UPDATE frames SET shape_json = NULL WHERE time_ms < ?1 AND shape_json IS NOT NULL", before),
+            ],
+            _ => true
+        );
+
+    public Task<string?> WaveformJsonAsync(string receiver, long id) =>
+        database.FirstAsync(
+            row => row.GetString(0),
+            "SELECT waveform_json FROM voltage_events WHERE receiver = ?1 AND id = ?2",
+            receiver,
+            id
+        );
+
+    /// <summary>Returns the oldest events that wait for the broker.</summary>
+    public Task<List<OutboxMessage>> OutboxAsync(long afterId, int limit) =>
+        database.QueryAsync(
+            row => new OutboxMessage(row.GetInt64(0), row.GetString(1), row.GetString(2)),
+            "SELECT id, topic, payload FROM outbox WHERE id > ?1 ORDER BY id LIMIT ?2",
+            afterId,
+            limit
+        );
+
+    public Task RemoveFromOutboxAsync(long upToId) =>
+        database.ExecuteAsync("DELETE FROM outbox WHERE id <= ?1", upToId);
+
+    /// <summary>The full topics on which the broker may hold a retained message of this installation.</summary>
+    public Task<List<string>> RetainedTopicsAsync() =>
+        database.QueryAsync(row => row.GetString(0), "SELECT topic FROM retained_topics");
+
+    public Task<bool> IsRetainedAsync(string topic) =>
+        database.FirstAsync(_ => true, "SELECT 1 FROM retained_topics WHERE topic = ?1", topic);
+
+    public Task ChangeRetainedTopicsAsync(List<string> added, IEnumerable<string> removed) =>
+        database.WriteAsync(
+            [
+                .. removed.Select(topic => new Statement("DELETE FROM retained_topics WHERE topic = ?1", topic)),
+                new InsertRows("retained_topics", "ON CONFLICT DO NOTHING", added),
+            ],
+            _ => true
+        );
+
+    private static (string Name, string MeanColumn) TableOf(WeatherKind kind) =>
+        kind == WeatherKind.TemperatureC ? ("temperatures", "celsius") : ("irradiances", "w_per_m2");
+}
