@@ -38,7 +38,7 @@ public static class Json
 
     public sealed class InstantConverter : JsonConverter<Instant>
     {
-        public override Instant Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+        public override Instant Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             Instant.FromDateTimeOffset(reader.GetDateTimeOffset());
 
         public override void Write(Utf8JsonWriter writer, Instant value, JsonSerializerOptions options) =>
@@ -47,7 +47,7 @@ public static class Json
 
     public sealed class DateConverter : JsonConverter<LocalDate>
     {
-        public override LocalDate Read(ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) =>
+        public override LocalDate Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             LocalDatePattern.Iso.Parse(reader.GetString()!).Value;
 
         public override void Write(Utf8JsonWriter writer, LocalDate value, JsonSerializerOptions options) =>

@@ -15,10 +15,10 @@ public static class Periods
     /// A length of time in the unit that people would use for it, such as "7.0 days"; in steps if their length is not
     /// known.
     /// </summary>
-    public static string Describe(double steps, double? stepS) =>
-        (steps * stepS) switch
+    public static string Describe(double stepCount, double? stepS) =>
+        (stepCount * stepS) switch
         {
-            null => $"{steps:G5} steps",
+            null => $"{stepCount:G5} steps",
             >= 2 * 365.25 * 86_400 and var seconds => $"{seconds / 365.25 / 86_400:F1} years",
             >= 36 * 3600 and var seconds => $"{seconds / 86_400:F1} days",
             >= 3600 and var seconds => $"{seconds / 3600:F1} hours",
