@@ -51,7 +51,8 @@ public sealed record SumSource : MeterSource
     public List<SumTerm> Terms { get; } = [];
 
     /// <summary>
-    /// The terms as a text. It is stored with the sum's hours, which are calculated again if it differs.
+    /// The terms as a text. It is stored with the sum's hours, which are calculated again if it differs. It has each
+    /// part's source, because the part's name may have passed to another meter while the sum was reading its hours.
     /// </summary>
     public string Formula =>
         Json.Write(
@@ -59,7 +60,8 @@ public sealed record SumSource : MeterSource
             {
                 term.Sign,
                 Label = term.Part.Id,
-                Topic = term.Part.ChangeKey,
+                term.Part.Source.Kind,
+                term.Part.Source.Topic,
             })
         );
 

@@ -103,6 +103,21 @@ public sealed class CorrectionTests : ChangeTest
     }
 
     [Fact]
+    public async Task A_sum_follows_a_part_whose_name_passes_to_another_meter()
+    {
+        await SetMeterAsync("a", "home/a");
+        await Site.SetAsync("meters/b", """{ "sum": ["a"] }""");
+        await Site.SetAsync("meters/both", """{ "sum": ["a", "b"] }""");
+        await Simulated.FeedAsync("home/a", loadKw: 2, -5, 0);
+        await UntilLoads("both", loadKw: 4, hours: 5);
+
+        await SetMeterAsync("b", "home/b");
+        await Simulated.FeedAsync("home/b", loadKw: 1, -5, 0);
+
+        await UntilLoads("both", loadKw: 3, hours: 5);
+    }
+
+    [Fact]
     public async Task A_relay_that_is_added_again_has_obeyed_the_telegrams_in_between()
     {
         await Site.SetAsync("relays/boiler", """{ "decabit": 17 }""");
