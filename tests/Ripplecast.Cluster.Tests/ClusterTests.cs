@@ -8,7 +8,7 @@ namespace Ripplecast.Tests.Cluster;
 
 public sealed class ClusterTests : IAsyncDisposable
 {
-    private readonly Nodes _nodes = new();
+    private readonly Nodes _nodes = new() { AreInProcess = true };
     private readonly Instant _hour = Site.ThisHour;
 
     [Fact]
@@ -49,7 +49,7 @@ public sealed class ClusterTests : IAsyncDisposable
                 -Duration.FromMinutes(5),
                 Duration.Zero
             );
-            Assert.Single((await site.GetAsync("meters/alone/exclude")).List("periods"));
+            await Until("period", async () => (await site.GetAsync("meters/alone/exclude")).List("periods").Count == 1);
             using var day = new StringContent($"2026-03-0{index + 1}/2026-03-0{index + 1}");
             (await site.Http.PostAsync("/api/v1/meters/beside/away", day, Cancellation)).EnsureSuccessStatusCode();
             Assert.Equal(index + 1, (await site.GetAsync("meters/beside/away")).List("periods").Count);

@@ -1,6 +1,6 @@
 namespace Ripplecast.Tests.Cluster;
 
-/// <summary>A cluster on loopback: PostgreSQL, Mosquitto, and each node in a process of its own.</summary>
+/// <summary>A cluster on loopback: PostgreSQL, Mosquitto, and the nodes.</summary>
 internal sealed class Nodes : IAsyncDisposable
 {
     public const string Fleet = "meters: [{ preset: json, topic: fleet/+ }, { name: total, sum: [fleet/+] }]";
@@ -23,11 +23,17 @@ internal sealed class Nodes : IAsyncDisposable
 
     public Mosquitto Broker { get; }
 
+    /// <summary>
+    /// True to start the nodes in the test's process, which saves each some seconds of compiling. Such a node cannot be
+    /// killed or paused, and its log cannot be read.
+    /// </summary>
+    public bool AreInProcess { get; init; }
+
     public string Yaml { get; set; } = Fleet;
 
     public Node this[int index] => _nodes[index];
 
-    public List<Node> Running => _nodes.FindAll(node => node.Process is not null);
+    public List<Node> Running => _nodes.FindAll(node => node.Process is not null || node.Site.IsStarted);
 
     /// <param name="keys">More keys for 'cluster', each after a comma.</param>
     public Node Configure(string keys = "")
@@ -50,7 +56,15 @@ internal sealed class Nodes : IAsyncDisposable
 
         for (int i = 0; i < count; i++)
         {
-            Configure(keys).Launch();
+            var node = Configure(keys);
+            if (AreInProcess)
+            {
+                await node.Site.StartAsync(waits: false);
+            }
+            else
+            {
+                node.Launch();
+            }
         }
 
         await UntilHealthy();

@@ -38,7 +38,7 @@ public sealed class BacklogTests
 
     private static async Task SendBacklogAsync(MqttServer broker, Site site, SimulatedClock clock)
     {
-        await Until("service", () => site.Host is not null);
+        await Until("service", () => site.IsStarted);
         var activity = site.Host.Get<FeedActivity>().ByDefinition;
         for (int second = 0; second < BrokerConnection.ResponseTimeout.TotalSeconds + 2; second++)
         {

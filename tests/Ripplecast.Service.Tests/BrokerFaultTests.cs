@@ -17,7 +17,9 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         const int kills = 50,
             hoursEach = 4;
         var url = await StartBrokerAsync();
-        await _site.Configure(Site.House, url).StartAsync();
+        // Each start learns all hours again, and only the readings matter here.
+        const string house = "meters: [{ name: house, preset: json, topic: home/meter, model: seasonal-naive }]";
+        await _site.Configure(house, url).StartAsync();
         await _site.StopAsync();
         using var meter = await Peer.ConnectAsync(url, filter: null);
         var random = new Random(8);

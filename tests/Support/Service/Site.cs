@@ -37,6 +37,9 @@ internal sealed class Site : IAsyncDisposable
 
     public ServiceHost Host => _host!;
 
+    /// <summary>True while the service runs in this process.</summary>
+    public bool IsStarted => _host is not null;
+
     public Uri EmbeddedBroker => Host.Get<EmbeddedBroker>().Url;
 
     public static Instant ThisHour => new Ripplecast.Metering.Hours.HourGrid(0).StartOf(TimeProvider.System.Now());
