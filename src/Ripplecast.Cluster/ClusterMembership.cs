@@ -33,7 +33,8 @@ internal sealed class ClusterMembership(
     /// <summary>Orleans declares a silent node dead after about this many probes.</summary>
     private const int ProbesUntilDead = 3;
 
-    private static readonly TimeSpan _leaveWithin = TimeSpan.FromSeconds(15);
+    /// <summary>A node that takes longer to leave would have been declared dead anyway.</summary>
+    private readonly TimeSpan _untilDead = TimeSpan.FromSeconds(ProbesUntilDead * node.Settings.Timeouts.ProbeS);
 
     private readonly PartHealth _health = health.For(Part.Cluster);
 
@@ -64,7 +65,7 @@ internal sealed class ClusterMembership(
                 Repeat(health.For(Part.Sums), follower.WakeSumsAsync, PollsPerSum)
             );
         }
-        else if (await node.Time.TryDelayAsync(_leaveWithin.TotalSeconds, stoppingToken))
+        else if (await node.Time.TryDelayAsync(_untilDead.TotalSeconds, stoppingToken))
         {
             restart.Request("Trying again to join the cluster.");
         }
@@ -80,6 +81,16 @@ internal sealed class ClusterMembership(
     /// <summary>A node that has been declared dead is not among the active ones, so a count would not do.</summary>
     private static bool IsOnlyNode(IServiceProvider silo) =>
         ClusterFollower.ActiveNodes(silo).All(silo.GetRequiredService<ILocalSiloDetails>().SiloAddress.Equals);
+
+    /// <summary>
+    /// A silo that never finishes stopping is never disposed of. Orleans' grain directory would otherwise keep a core
+    /// busy for as long as the process runs.
+    /// </summary>
+    private static async Task StopAndDisposeAsync(IHost silo, CancellationToken outOfTime)
+    {
+        await silo.StopAsync(outOfTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Run(silo.Dispose, CancellationToken.None);
+    }
 
     private async Task JoinAsync(IHost silo, CancellationToken stopping)
     {
@@ -99,18 +110,14 @@ internal sealed class ClusterMembership(
     /// <summary>The inbox is drained first, while the groups of meters are still active.</summary>
     private async Task LeaveAsync(IHost silo)
     {
-        using var timeout = new CancellationTokenSource(_leaveWithin, node.Time);
+        using var timeout = new CancellationTokenSource(_untilDead, node.Time);
         await node.Workers.StopAsync(isLastNode: node.Grains is not null && IsOnlyNode(silo.Services));
-        await silo.StopAsync(timeout.Token)
-            .WaitAsync(timeout.Token)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var stopping = StopAndDisposeAsync(silo, timeout.Token);
+        await stopping.WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         node.Grains = null;
         await node.Workers.StopAsync();
 
         await node.Listeners.CloseAsync();
-        await Task.Run(silo.Dispose)
-            .WaitAsync(_leaveWithin, node.Time)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task RepeatAsync(PartHealth part, double everyS, Func<Task> work, CancellationToken stopping)
@@ -141,8 +148,6 @@ internal sealed class ClusterMembership(
             end();
         }
 
-        await node.Stores.Postgres.EndAbandonedWritesAsync(
-            TimeSpan.FromSeconds(ProbesUntilDead * node.Settings.Timeouts.ProbeS)
-        );
+        await node.Stores.Postgres.EndAbandonedWritesAsync(_untilDead);
     }
 }

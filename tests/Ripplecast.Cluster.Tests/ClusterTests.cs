@@ -8,7 +8,7 @@ namespace Ripplecast.Tests.Cluster;
 
 public sealed class ClusterTests : IAsyncDisposable
 {
-    private readonly Nodes _nodes = new() { AreInProcess = true };
+    private readonly Nodes _nodes = new();
     private readonly Instant _hour = Site.ThisHour;
 
     [Fact]

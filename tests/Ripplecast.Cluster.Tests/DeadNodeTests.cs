@@ -5,9 +5,10 @@ public sealed class DeadNodeTests : FailoverTests
     [Fact]
     public async Task The_node_with_the_session_dies_for_good_and_a_new_one_takes_its_share()
     {
-        await BeginAsync();
+        await BeginAsync(processes: 1);
         await SendUntilAsync(40);
-        Nodes.Subscriber.Kill();
+        Assert.Contains("mqtt readings works", Nodes[0].Process!.Errors);
+        Nodes[0].Kill();
         await SendUntilAsync(60);
         await Nodes.StartAsync(1);
 
@@ -17,7 +18,7 @@ public sealed class DeadNodeTests : FailoverTests
     [Fact]
     public async Task After_all_nodes_have_died_new_ones_take_over()
     {
-        await BeginAsync();
+        await BeginAsync(processes: 3);
         await SendUntilAsync(40);
         foreach (var node in Nodes.Running)
         {

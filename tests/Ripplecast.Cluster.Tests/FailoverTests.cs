@@ -38,9 +38,11 @@ public abstract class FailoverTests : IAsyncDisposable
     /// <summary>
     /// Each test calls this itself, so that a failure here still ends the nodes and shows their logs.
     /// </summary>
-    private protected async Task BeginAsync()
+    /// <param name="processes">How many of the three nodes are processes. They start first, and so get the MQTT session.</param>
+    private protected async Task BeginAsync(int processes = 0)
     {
-        await Nodes.StartAsync(3);
+        await Nodes.LaunchAsync(processes);
+        await Nodes.StartAsync(3 - processes);
         _peer = await Peer.ConnectAsync(Nodes.Broker.Url);
         await SendUntilAsync(24);
         await UntilEvenShares();

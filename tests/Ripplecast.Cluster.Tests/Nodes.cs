@@ -1,3 +1,5 @@
+using Ripplecast.Cluster;
+
 namespace Ripplecast.Tests.Cluster;
 
 /// <summary>A cluster on loopback: PostgreSQL, Mosquitto, and the nodes.</summary>
@@ -5,7 +7,8 @@ internal sealed class Nodes : IAsyncDisposable
 {
     public const string Fleet = "meters: [{ preset: json, topic: fleet/+ }, { name: total, sum: [fleet/+] }]";
 
-    private readonly List<Node> _nodes = [];
+    private readonly List<TestNode> _nodes = [];
+    private PostgresServer? _ownPostgres;
 
     public Nodes()
     {
@@ -15,56 +18,60 @@ internal sealed class Nodes : IAsyncDisposable
 
     public Scratch Scratch { get; } = new();
 
-    /// <summary>A test that stops PostgreSQL sets that of its own server, before it configures a node.</summary>
-    public string ConnectionString { get; set; }
+    public string ConnectionString { get; private set; }
 
     /// <summary>More keys for 'timeouts', each after a comma.</summary>
     public string Timeouts { get; set; } = "";
 
     public Mosquitto Broker { get; }
 
-    /// <summary>
-    /// True to start the nodes in the test's process, which saves each some seconds of compiling. Such a node cannot be
-    /// killed or paused, and its log cannot be read.
-    /// </summary>
-    public bool AreInProcess { get; init; }
-
     public string Yaml { get; set; } = Fleet;
 
-    public Node this[int index] => _nodes[index];
+    public TestNode this[int index] => _nodes[index];
 
-    public List<Node> Running => _nodes.FindAll(node => node.Process is not null || node.Site.IsStarted);
+    public List<TestNode> Running => _nodes.FindAll(node => node.Process is not null || node.Site.IsStarted);
+
+    /// <summary>Gives the nodes a server that the test may stop. Call it before a node is configured.</summary>
+    public PostgresServer UseOwnPostgres()
+    {
+        _ownPostgres = SharedPostgres.Start();
+        ConnectionString = _ownPostgres.ConnectionString;
+        return _ownPostgres;
+    }
 
     /// <param name="keys">More keys for 'cluster', each after a comma.</param>
-    public Node Configure(string keys = "")
+    public TestNode Configure(string keys = "")
     {
         string postgres = Scratch.Write("postgres", ConnectionString);
         string timeouts = $"timeouts: {{ probe_s: 2, poll_s: 0.5, join_s: 0.5{Timeouts} }}";
         string cluster =
             $"cluster: {{ postgres_file: '{postgres}', listen: '127.0.0.1:{FreePort()}', {timeouts}{keys} }}";
-        _nodes.Add(new Node(new Site().Configure($"{cluster}\n{Yaml}", Broker.Url)));
+        _nodes.Add(new TestNode(new Site().Configure($"{cluster}\n{Yaml}", Broker.Url)));
         return _nodes[^1];
     }
 
-    /// <summary>Starts so many more at once, and waits until all have their share.</summary>
+    /// <summary>Starts so many more at once in the test's process, and waits until all have their share.</summary>
     public async Task StartAsync(int count, string keys = "")
     {
-        if (Broker.Process is null)
-        {
-            await Broker.StartAsync();
-        }
-
+        await StartBrokerAsync();
         for (int i = 0; i < count; i++)
         {
-            var node = Configure(keys);
-            if (AreInProcess)
-            {
-                await node.Site.StartAsync(waits: false);
-            }
-            else
-            {
-                node.Launch();
-            }
+            await Configure(keys).StartAsync();
+        }
+
+        await UntilHealthy();
+    }
+
+    /// <summary>
+    /// Starts nodes as processes of their own, which can be killed and paused, and whose logs can be read. Each takes
+    /// some seconds to compile its code.
+    /// </summary>
+    public async Task LaunchAsync(int count)
+    {
+        await StartBrokerAsync();
+        for (int i = 0; i < count; i++)
+        {
+            Configure().Launch();
         }
 
         await UntilHealthy();
@@ -79,29 +86,34 @@ internal sealed class Nodes : IAsyncDisposable
             held => held.Sum() == meters && held.Min() >= leastEach
         );
 
-    /// <summary>The one that holds the MQTT session. A line of the log begins with its time.</summary>
-    public Node Subscriber =>
-        Running.MaxBy(node =>
-            node.Process!.Errors.Split('\n')
-                .LastOrDefault(line => line.Contains("mqtt readings works", StringComparison.Ordinal))
-        )!;
+    /// <summary>The node in the test's process that holds the MQTT session.</summary>
+    public TestNode Subscriber =>
+        Assert.Single(Running, node => node.Site.IsStarted && node.Site.Host.Get<Node>().Workers.AreRunning);
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var node in _nodes)
+        foreach (var node in _nodes.Where(node => node.Process is not null))
         {
-            TestContext.Current.TestOutputHelper?.WriteLine(node.Process?.Errors ?? "");
-            node.Process?.Dispose();
-            await node.Site.DisposeAsync();
+            TestContext.Current.TestOutputHelper?.WriteLine(node.Process!.Errors);
         }
 
+        await Task.WhenAll(_nodes.Select(node => node.DisposeAsync().AsTask()));
+        _ownPostgres?.Dispose();
         Broker.Dispose();
 
         Scratch.Dispose();
     }
+
+    private async Task StartBrokerAsync()
+    {
+        if (Broker.Process is null)
+        {
+            await Broker.StartAsync();
+        }
+    }
 }
 
-internal sealed class Node(Site site)
+internal sealed class TestNode(Site site) : IAsyncDisposable
 {
     public Site Site => site;
 
@@ -109,10 +121,13 @@ internal sealed class Node(Site site)
 
     public void Launch() => Process = site.Launch();
 
-    public void Stop()
+    public Task StartAsync() => site.StartAsync(waits: false);
+
+    public async Task StopAsync()
     {
-        Process!.Stop();
+        Process?.Stop();
         Process = null;
+        await site.StopAsync();
     }
 
     public void Kill()
@@ -122,4 +137,10 @@ internal sealed class Node(Site site)
     }
 
     public Child Run(params string[] arguments) => Child.Run([.. arguments, "--config", site.ConfigPath]);
+
+    public async ValueTask DisposeAsync()
+    {
+        Process?.Dispose();
+        await site.DisposeAsync();
+    }
 }

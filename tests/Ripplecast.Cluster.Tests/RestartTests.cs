@@ -11,29 +11,28 @@ public sealed class RestartTests : FailoverTests
         foreach (var node in Nodes.Running)
         {
             await SendUntilAsync(SentHours + 6);
-            node.Stop();
+            await node.StopAsync();
             await SendUntilAsync(SentHours + 6);
-            node.Launch();
+            await node.StartAsync();
             await Nodes.UntilHealthy();
         }
 
         await FinishAsync();
         foreach (var node in Nodes.Running.Except([Nodes.Subscriber]))
         {
-            node.Stop();
+            await node.StopAsync();
         }
 
         await Nodes.UntilHealthy();
         Assert.DoesNotContain("offline", Statuses);
-        Assert.Single(Nodes.Running).Stop();
+        await Assert.Single(Nodes.Running).StopAsync();
         await Until("status", () => Statuses[^1] == "offline");
     }
 
     [Fact]
     public async Task Readings_wait_with_the_broker_while_PostgreSQL_is_away()
     {
-        using var postgres = SharedPostgres.Start();
-        Nodes.ConnectionString = postgres.ConnectionString;
+        var postgres = Nodes.UseOwnPostgres();
         await BeginAsync();
         await SendUntilAsync(40);
 

@@ -25,7 +25,7 @@ public sealed class SiteWideTests : IAsyncDisposable
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await _nodes.StartAsync(1);
         await Until("event", () => peer.On("ripplecast/relay/a/change").Count > 0);
-        _nodes[1].Stop();
+        await _nodes[1].StopAsync();
         await _nodes.StartAsync(1);
 
         Assert.Equal(["on"], peer.On("ripplecast/relay/a/change"));
@@ -35,7 +35,7 @@ public sealed class SiteWideTests : IAsyncDisposable
     public async Task One_node_logs_an_alarm_and_every_node_gives_the_declaration_and_the_days_away()
     {
         const int hours = 3 * 168;
-        await _nodes.StartAsync(2);
+        await _nodes.LaunchAsync(2);
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         var counter = History.Counter(Site.ThisHour, hours, perHour: 1);
         await peer.PublishAsync(counter[..^1], "fleet/a");
@@ -66,7 +66,7 @@ public sealed class SiteWideTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _nodes.DisposeAsync();
 
-    private static bool HasLoggedAlarm(Node node) =>
+    private static bool HasLoggedAlarm(TestNode node) =>
         node.Process!.Errors.Split('\n')
             .Any(line =>
                 line.Contains("unusual_load", StringComparison.Ordinal)

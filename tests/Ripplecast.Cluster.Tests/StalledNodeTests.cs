@@ -7,8 +7,8 @@ public sealed class StalledNodeTests : FailoverTests
     [Fact]
     public async Task A_paused_node_is_replaced_overwrites_nothing_and_joins_again()
     {
-        await BeginAsync();
-        var paused = Nodes.Subscriber;
+        await BeginAsync(processes: 1);
+        var paused = Nodes[0];
         var other = Nodes.Running.First(node => node != paused).Site;
         await SendUntilAsync(40);
         paused.Process!.Signal("STOP");
@@ -36,7 +36,7 @@ public sealed class StalledNodeTests : FailoverTests
         await new NpgsqlCommand("BEGIN; LOCK TABLE meters, temperatures", maintenance).ExecuteNonQueryAsync(
             Cancellation
         );
-        Nodes.Subscriber.Stop();
+        await Nodes.Subscriber.StopAsync();
         await Task.Delay(TimeSpan.FromSeconds(takeoverS + 4), Cancellation);
         await new NpgsqlCommand("COMMIT", maintenance).ExecuteNonQueryAsync(Cancellation);
 

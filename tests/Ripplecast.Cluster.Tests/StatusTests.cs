@@ -11,7 +11,8 @@ public sealed class StatusTests : IAsyncDisposable
     {
         const int willDelayS = 12;
         _nodes.Timeouts = $", will_delay_s: {willDelayS}";
-        await _nodes.StartAsync(2);
+        await _nodes.StartAsync(1);
+        await _nodes.LaunchAsync(1);
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         await Until("status", () => peer.On("ripplecast/status").Contains("online"));
         await using var maintenance = new NpgsqlConnection(_nodes.ConnectionString);
@@ -19,7 +20,7 @@ public sealed class StatusTests : IAsyncDisposable
 
         // The site's workers read this table as they begin, so the other node cannot take over.
         await new NpgsqlCommand("BEGIN; LOCK TABLE temperatures", maintenance).ExecuteNonQueryAsync(Cancellation);
-        _nodes.Subscriber.Stop();
+        await _nodes.Subscriber.StopAsync();
         await Task.Delay(TimeSpan.FromSeconds(willDelayS + 5), Cancellation);
         Assert.DoesNotContain("offline", peer.On("ripplecast/status"));
 

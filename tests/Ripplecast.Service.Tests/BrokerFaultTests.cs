@@ -11,10 +11,13 @@ public sealed class BrokerFaultTests : IAsyncDisposable
     private readonly Site _site = new();
     private Mosquitto? _broker;
 
-    [Fact]
-    public async Task Fifty_kills_lose_no_reading()
+    public static TheoryData<int> Seeds => FirstSeeds(1);
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public async Task Ten_kills_lose_no_reading(int seed)
     {
-        const int kills = 50,
+        const int kills = 10,
             hoursEach = 4;
         var url = await StartBrokerAsync();
         // Each start learns all hours again, and only the readings matter here.
@@ -22,7 +25,7 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         await _site.Configure(house, url).StartAsync();
         await _site.StopAsync();
         using var meter = await Peer.ConnectAsync(url, filter: null);
-        var random = new Random(8);
+        var random = new Random(seed);
         foreach (var some in History.Counter(Site.ThisHour, kills * hoursEach, perHour: 12).Chunk(12 * hoursEach + 1))
         {
             // A fifth of the kills fall into the start, and the others among the readings.

@@ -136,8 +136,7 @@ public sealed class EverydayForecastTests : IAsyncDisposable
         else
         {
             double kwh = 100;
-            using var peer = await Peer.ConnectAsync(_site.EmbeddedBroker);
-            await peer.PublishAsync(
+            await _site.SendAsync(
                 quarters.Select(quarter => (quarter.Start + Duration.FromMinutes(15), kwh += quarter.Kwh))
             );
         }

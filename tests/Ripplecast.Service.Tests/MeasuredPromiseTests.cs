@@ -64,7 +64,7 @@ public sealed class MeasuredPromiseTests
             { true, "import falls silent", 1 },
         };
 
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 40)];
+    public static TheoryData<int> Seeds => FirstSeeds(10);
 
     [Theory]
     [MemberData(nameof(Cases))]

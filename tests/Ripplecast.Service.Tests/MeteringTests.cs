@@ -37,11 +37,11 @@ public sealed class MeteringTests : IAsyncDisposable
     {
         var readings = History.Counter(_noon + Duration.FromHours(5), 15 * 24);
         using var meter = await StartAsync(Site.House);
-        await meter.PublishAsync(readings[..^10]);
+        await _site.SendAsync(readings[..^10]);
         for (int hour = 1; hour <= 5; hour++)
         {
             _clock.Advance(Clocks.Hour);
-            await meter.PublishAsync(readings[^(12 - 2 * hour)..^(10 - 2 * hour)]);
+            await _site.SendAsync(readings[^(12 - 2 * hour)..^(10 - 2 * hour)]);
             string origin = Json.Stamp(_noon + Duration.FromHours(hour));
             await _site.Until($"forecast from {origin}", () =>
                 meter.JsonOn("ripplecast/meter/house/forecast").Exists(forecast => forecast.Text("origin") == origin)
@@ -131,7 +131,7 @@ public sealed class MeteringTests : IAsyncDisposable
     {
         using var meter = await StartAsync($"{Site.House}\nstorage: {{ keep_readings_days: 2 }}");
         var readings = History.Counter(_noon, 240, perHour: 12);
-        await meter.PublishAsync(readings);
+        await _site.SendAsync(readings);
         await _site.UntilHours(240);
         await _site.Host.Get<Housekeeping>().RunOnceAsync();
         Assert.InRange(
@@ -140,7 +140,7 @@ public sealed class MeteringTests : IAsyncDisposable
             readings.Count / 2
         );
 
-        await meter.PublishAsync(readings[50..52]);
+        await _site.SendAsync(readings[50..52]);
         await _site.UntilIdle();
         await _site.UntilHours(240);
     }
@@ -171,7 +171,7 @@ public sealed class MeteringTests : IAsyncDisposable
     {
         using var meter = await StartAsync(Site.House);
         var readings = History.Counter(_noon, 21 * 24, perHour: 1);
-        await meter.PublishAsync(readings);
+        await _site.SendAsync(readings);
         await _site.UntilHours(21 * 24);
         await _site.UntilIdle();
         var accuracy = (await _site.GetAsync("meters/house")).At("summary.accuracy");
@@ -179,7 +179,7 @@ public sealed class MeteringTests : IAsyncDisposable
         Assert.Equal(0, await _site.MetricAsync("alarm"));
 
         _clock.Advance(Clocks.Hour);
-        await meter.PublishCounterAsync("home/meter", _noon + Clocks.Hour, readings[^1].Kwh + 15);
+        await _site.SendAsync([(_noon + Clocks.Hour, readings[^1].Kwh + 15)]);
         await _site.Until("alarm", () => meter.On("ripplecast/alarm/unusual_load/house").Contains("true"));
     }
 

@@ -181,9 +181,10 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
                 await _site.StartAsync(clock);
             }
 
-            Assert.Equal(
-                times,
-                (await _site.GetAsync("relays/boiler/switches")).List("switches").Select(change => change.Text("time"))
+            await _site.Until(
+                "new dates of the switches",
+                () => _site.GetAsync("relays/boiler/switches"),
+                page => page.List("switches").Select(change => change.Text("time")).SequenceEqual(times)
             );
         }
     }

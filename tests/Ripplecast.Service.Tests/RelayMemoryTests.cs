@@ -59,14 +59,15 @@ public sealed class RelayMemoryTests : IAsyncDisposable
     public async Task The_service_tells_which_relay_moves_a_meter()
     {
         await HearDaysAsync($"{Receiver}\n{Site.House}");
-        using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker, filter: null);
+        var readings = new List<(Instant, double)>();
         double kwh = 100;
         for (int minutesAgo = Days * 1440; minutesAgo >= 0; minutesAgo -= 4)
         {
-            await meter.PublishCounterAsync("home/meter", SimulatedClock.Noon - Duration.FromMinutes(minutesAgo), kwh);
+            readings.Add((SimulatedClock.Noon - Duration.FromMinutes(minutesAgo), kwh));
             kwh += (minutesAgo % 1440 is <= 600 and > 420 ? 3.4 : 0.4) * 4 / 60;
         }
 
+        await _site.SendAsync(readings);
         await _site.Until("all hours", async () => (await _site.LoadsAsync()).Count == Days * 24);
         var report = await _site.GetAsync("identify?meter=house");
         Assert.Equal((17, true), (report.Number("relays.0.rule.decabit"), report.At("relays.0.is_yours").GetBoolean()));

@@ -49,7 +49,7 @@ public sealed class SavedModelTests : IAsyncDisposable
     {
         string before = await LearnAsync();
         await _site.StopAsync();
-        Import(History.Csv(SimulatedClock.Noon - Duration.FromHours(205), 100));
+        await _site.ImportAsync("house", History.Csv(SimulatedClock.Noon - Duration.FromHours(205), 100));
 
         string after = await RestartAsync("SELECT 1");
 
@@ -62,10 +62,7 @@ public sealed class SavedModelTests : IAsyncDisposable
     {
         var counter = History.Counter(SimulatedClock.Noon + Clocks.Hour, 401);
         await _site.Configure("meters: [{ preset: json, topic: fleet/+, max_meters: 5000 }]").StartAsync(_clock);
-        using (var meter = await Peer.ConnectAsync(_site.EmbeddedBroker))
-        {
-            await meter.PublishAsync(counter[..^2], "fleet/house");
-        }
+        await _site.SendAsync(counter[..^2], "fleet/house");
 
         string learnt = await RestartAsync("DELETE FROM models; UPDATE meters SET unbooked_from_ms = 1000");
         Assert.Equal(learnt, await RestartAsync("SELECT 1"));
@@ -109,11 +106,8 @@ public sealed class SavedModelTests : IAsyncDisposable
             """
         );
 
-    private void Import(string csv) =>
-        Child.Succeed("import", _site.Scratch.Write("load.csv", csv), "--meter", "house", "--config", _site.ConfigPath);
-
     /// <summary>The hours have weather, and a gap of more than a week.</summary>
-    private Task<string> LearnAsync()
+    private async Task<string> LearnAsync()
     {
         Mains.SaveWav(_site.Scratch["mains.wav"], Mains.With(Mains.Decabit, new()), 8000);
         Configure("");
@@ -126,8 +120,8 @@ public sealed class SavedModelTests : IAsyncDisposable
                     : i is > 50 and < 250 ? $"{line.Split(',')[0]},,{i % 13}"
                     : $"{line},{i % 13}"
             );
-        Import(string.Join('\n', lines));
-        return RestartAsync("SELECT 1");
+        await _site.ImportAsync("house", string.Join('\n', lines));
+        return await RestartAsync("SELECT 1");
     }
 
     private async Task<string> RestartAsync(string statements)

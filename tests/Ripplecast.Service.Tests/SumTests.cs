@@ -29,10 +29,10 @@ public sealed class SumTests : IAsyncDisposable
         }
 
         _site.Configure(Parts);
-        Import("house", 100, _ => 3);
-        Import("car", 100, _ => 1);
+        await ImportAsync("house", 100, _ => 3);
+        await ImportAsync("car", 100, _ => 1);
         await ExpectAsync("house, car", 4);
-        Import("car", 100, _ => 2);
+        await ImportAsync("car", 100, _ => 2);
         await ExpectAsync("house, car", 5);
         await ExpectAsync("house, -car", 1);
     }
@@ -45,14 +45,14 @@ public sealed class SumTests : IAsyncDisposable
                 $"{Parts}\n  - {{ name: used, sum: [house, solar] }}\n  - {{ name: base, sum: " + $"[used, -car] }}"
             )
             .StartAsync();
-        Import("house", 48, hour => hour % 2 == 0 ? -2 : 3);
-        Import("solar", 48, hour => hour % 2 == 0 ? 4 : 0);
-        Import("car", 47, _ => 1);
+        await ImportAsync("house", 48, hour => hour % 2 == 0 ? -2 : 3);
+        await ImportAsync("solar", 48, hour => hour % 2 == 0 ? 4 : 0);
+        await ImportAsync("car", 47, _ => 1);
         await Until("sum", async () => (await _site.LoadsAsync("base")) is [2, 2, 1, 2, .., 1, 2] and { Count: 48 });
         var hours = (await _site.GetAsync("meters/base/hours")).List("hours");
         Assert.Equal(["partial", "measured"], hours.Take(2).Select(hour => hour.Text("quality")));
 
-        Import("car", 48, _ => 0.5);
+        await ImportAsync("car", 48, _ => 0.5);
         await Until("corrected sum", async () => (await _site.LoadsAsync("base")) is [1.5, 2.5, .., 1.5, 2.5]);
         await _site.UntilIdle();
         Assert.Equal(
@@ -71,7 +71,16 @@ public sealed class SumTests : IAsyncDisposable
         Assert.Empty((await _site.GetAsync("status")).At("problems").EnumerateObject());
         Assert.Contains(
             "is a sum",
-            Child.Run("import", _site.Scratch["car.csv"], "--meter", "base", "--config", _site.ConfigPath).Errors
+            Child
+                .Run(
+                    "import",
+                    _site.Scratch.Write("base.csv", History.Csv(_end, 5)),
+                    "--meter",
+                    "base",
+                    "--config",
+                    _site.ConfigPath
+                )
+                .Errors
         );
     }
 
@@ -109,7 +118,7 @@ public sealed class SumTests : IAsyncDisposable
     public async Task A_sum_never_takes_the_place_of_a_meters_record()
     {
         _site.Configure(Parts);
-        Import("house", 5, _ => 1);
+        await ImportAsync("house", 5, _ => 1);
         await _site
             .Configure(Parts.Replace("preset: json, topic: home/meter", "sum: [solar]", StringComparison.Ordinal))
             .StartAsync(waits: false);
@@ -136,12 +145,11 @@ public sealed class SumTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
 
-    private void Import(string meter, int hours, Func<int, double> kw)
+    private Task ImportAsync(string meter, int hours, Func<int, double> kw)
     {
         var rows = Enumerable
             .Range(48 - hours, hours)
             .Select(hour => Csv.Line(_end - (48 - hour) * Clocks.Hour, kw(hour)));
-        string path = _site.Scratch.Write($"{meter}.csv", string.Join('\n', rows.Prepend("time,load")));
-        Child.Succeed("import", path, "--meter", meter, "--config", _site.ConfigPath);
+        return _site.ImportAsync(meter, string.Join('\n', rows.Prepend("time,load")));
     }
 }

@@ -52,8 +52,7 @@ public sealed class WeatherTests : IAsyncDisposable
         var weather = _site.Host.Get<SiteWeather>();
         await _site.Until("temperature", () => weather.At(_noon + Duration.FromHours(3)) == new HourWeather(3.5, 4));
         Assert.Equal(double.NaN, weather.At(_noon - Duration.FromHours(50)).TemperatureC);
-        using var meter = await Peer.ConnectAsync(_site.EmbeddedBroker);
-        await meter.PublishAsync(History.Counter(_noon, 360, perHour: 1));
+        await _site.SendAsync(History.Counter(_noon, 360, perHour: 1));
         await _site.UntilIdle();
         Assert.DoesNotContain("weather", await _site.TextAsync("/api/v1/meters/house/forecast"));
 

@@ -32,7 +32,7 @@ public sealed class PartHealth(Health health, Part part, string? subject)
             _ => new WorkFailed(error.Message),
         };
 
-    /// <summary>Metadata the part as not ready, and logs nothing.</summary>
+    /// <summary>Marks the part as not ready, and logs nothing.</summary>
     public void Start() => health.Show(this, Problem.Of(part, subject, isFailing: true, new Starting()));
 
     /// <summary>Makes the service unhealthy. Null means that the part works again.</summary>

@@ -129,7 +129,7 @@ internal sealed class RandomEvents(SimulatedSite site, int seed)
         var times = Enumerable
             .Range(2 * (lastHour - hours), 2 * hours + 1)
             .Select(half => site.ThisHour + Duration.FromMinutes(30 * half));
-        return site.SendAsync(topic, times.Select(ReadingAt));
+        return site.Site.SendAsync(topic, times.Select(ReadingAt));
     }
 
     private async Task ImportAsync()

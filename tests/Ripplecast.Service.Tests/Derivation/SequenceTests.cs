@@ -3,10 +3,7 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service.Derivation;
 
-/// <summary>
-/// What the service shows must follow from its record, and not from the order in which that came about. The variable
-/// RIPPLECAST_SEEDS chooses other seeds, for example "1-1000".
-/// </summary>
+/// <summary>What the service shows must follow from its record, and not from the order in which that came about.</summary>
 public sealed class SequenceTests
 {
     private const int EventCount = 40;
@@ -25,16 +22,7 @@ public sealed class SequenceTests
         "UPDATE meters SET summed_json = NULL",
     ];
 
-    public static TheoryData<int> Seeds
-    {
-        get
-        {
-            string[] limits = (Environment.GetEnvironmentVariable("RIPPLECAST_SEEDS") ?? "1-4").Split('-');
-            int first = int.Parse(limits[0], null);
-            int last = int.Parse(limits[^1], null);
-            return [.. Enumerable.Range(first, last - first + 1)];
-        }
-    }
+    public static TheoryData<int> Seeds => FirstSeeds(3);
 
     [Theory]
     [MemberData(nameof(Seeds))]

@@ -63,36 +63,6 @@ internal sealed class SimulatedSite : IAsyncDisposable
     public Task StartAsync() => Site.StartAsync(Clock, waits: false);
 
     /// <summary>
-    /// Sends the same kind of message to a topic for each of some times, and waits until all are stored.
-    /// </summary>
-    public async Task SendAsync(string topic, IEnumerable<object> messages)
-    {
-        var acknowledgements = new List<Task>();
-        foreach (object message in messages)
-        {
-            var acknowledged = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            acknowledgements.Add(acknowledged.Task);
-            byte[] payload = Encoding.UTF8.GetBytes(Json.Write(message));
-            await Site
-                .Host.Get<Inbox>()
-                .AddAsync(
-                    topic,
-                    payload,
-                    isRetained: false,
-                    Sender.Device,
-                    () =>
-                    {
-                        acknowledged.SetResult();
-                        return Task.CompletedTask;
-                    },
-                    Cancellation
-                );
-        }
-
-        await Site.Until("stored readings", () => acknowledgements.TrueForAll(one => one.IsCompleted));
-    }
-
-    /// <summary>
     /// Sends a steady load's counter for each half hour between two hours, which count from the present one.
     /// </summary>
     public Task FeedAsync(string topic, double loadKw, int firstHour, int lastHour)
@@ -104,7 +74,7 @@ internal sealed class SimulatedSite : IAsyncDisposable
                 Time = ThisHour + Duration.FromMinutes(30 * half),
                 ImportKwh = loadKw * (5000 + half / 2.0),
             });
-        return SendAsync(topic, messages);
+        return Site.SendAsync(topic, messages);
     }
 
     /// <summary>Uploads a load that varies over the day, between two hours that count from the present one.</summary>

@@ -90,6 +90,15 @@ internal static class Testing
 
     public static Task Until(string what, Func<bool> holds) => Until(what, () => Task.FromResult(holds()));
 
+    /// <summary>The first few seeds, or those of the variable RIPPLECAST_SEEDS, such as "1-1000".</summary>
+    public static TheoryData<int> FirstSeeds(int count)
+    {
+        string[] limits = (Environment.GetEnvironmentVariable("RIPPLECAST_SEEDS") ?? $"1-{count}").Split('-');
+        int first = int.Parse(limits[0], null);
+        int last = int.Parse(limits[^1], null);
+        return [.. Enumerable.Range(first, last - first + 1)];
+    }
+
     /// <summary>Checks a property on the same generated cases in every run.</summary>
     public static void ForAll<T>(Gen<T> cases, int count, Action<T> check)
     {

@@ -17,6 +17,13 @@ internal static class HistoryFeed
         }
     }
 
+    /// <inheritdoc cref="Site.SendAsync"/>
+    public static Task SendAsync(
+        this Site site,
+        IEnumerable<(Instant Time, double Kwh)> readings,
+        string topic = "home/meter"
+    ) => site.SendAsync(topic, readings.Select(reading => new { reading.Time, ImportKwh = reading.Kwh }));
+
     /// <summary>Waits until the service has exactly these hours.</summary>
     public static async Task UntilHours(this Site site, int hours, string meter = "house")
     {

@@ -1,10 +1,15 @@
 using System.Net;
+using System.Text;
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Cli.Hosting;
+using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Meters;
 using Ripplecast.Service.Mqtt;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Support;
 
@@ -79,12 +84,40 @@ internal sealed class Site : IAsyncDisposable
     public Child Launch() => Child.Start("run", "--config", ConfigPath);
 
     /// <summary>
-    /// Imports a file with the command. A running service needs time to pass before it takes the import.
+    /// Imports a file as the command does. A running service needs time to pass before it takes the import.
     /// </summary>
     public Task ImportAsync(string meter, string csv)
     {
-        string path = Scratch.Write($"{meter}.csv", csv);
-        return While(Task.Run(() => Child.Succeed("import", path, "--meter", meter, "--config", ConfigPath)));
+        async Task<int> RunAsync()
+        {
+            var settings = ConfigurationFile.Load(ConfigPath);
+            using var content = new MemoryStream(Encoding.UTF8.GetBytes(csv));
+            var record = MeterFile.Read(content, new ReadOptions { Zone = settings.Zone }).Meters[0];
+            using var stores = Stores.In(Database.Open(settings.DatabasePath), settings.DataDirectory);
+            return (await Importer.ImportAsync(stores, settings, meter, record, TimeProvider.System)).Hours;
+        }
+
+        return While(Task.Run(RunAsync));
+    }
+
+    /// <summary>
+    /// Puts messages into the service's inbox, and waits until all are stored. They share commits, unlike the messages
+    /// of a device that waits for each acknowledgement.
+    /// </summary>
+    public async Task SendAsync(string topic, IEnumerable<object> messages)
+    {
+        int unstored = 0;
+        Task NoteStored() => Task.FromResult(Interlocked.Decrement(ref unstored));
+
+        foreach (object message in messages)
+        {
+            byte[] payload = Encoding.UTF8.GetBytes(Json.Write(message));
+            Interlocked.Increment(ref unstored);
+            await Host.Get<Inbox>()
+                .AddAsync(topic, payload, isRetained: false, Sender.Device, NoteStored, Cancellation);
+        }
+
+        await Until("stored readings", () => Volatile.Read(ref unstored) == 0);
     }
 
     public async Task StopAsync()

@@ -1,7 +1,7 @@
 namespace Ripplecast.Metering.Hours.Counters;
 
 /// <summary>
-/// Metadata a counter that counts in tenths of a kWh, or in whole kWh as many meters do without their PIN. A whole kWh
+/// Marks a counter that counts in tenths of a kWh, or in whole kWh as many meters do without their PIN. A whole kWh
 /// is spread over the time since the previous tick.
 /// </summary>
 internal static class CoarseCounter
