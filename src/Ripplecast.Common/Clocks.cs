@@ -11,6 +11,21 @@ public static class Clocks
 
     public static Duration Hour { get; } = Duration.FromHours(1);
 
+    /// <summary>The earliest of the instants that are known; null if none is.</summary>
+    public static Instant? Earliest(params ReadOnlySpan<Instant?> instants)
+    {
+        Instant? earliest = null;
+        foreach (var instant in instants)
+        {
+            if (earliest is null || instant < earliest)
+            {
+                earliest = instant;
+            }
+        }
+
+        return earliest;
+    }
+
     /// <summary>The present instant, cut to the millisecond precision of the store.</summary>
     public static Instant Now(this TimeProvider clock) =>
         Instant.FromUnixTimeMilliseconds(clock.GetUtcNow().ToUnixTimeMilliseconds());

@@ -64,21 +64,25 @@ public sealed class MeterChange
     public (LocalDate Day, string? Json)? Declaration { get; set; }
 
     public Instant? HoursChangedFrom =>
-        Hours
-            .Select(recorded => (Instant?)recorded.Hour.Start)
-            .Concat(Rescalings.Select(_ => (Instant?)Clocks.Beginning))
-            .Concat([RemovedHours?.Start, SetAsideFrom, Restored?.From])
-            .Min();
+        Clocks.Earliest(
+            Hours.Count > 0 ? Hours.Min(recorded => recorded.Hour.Start) : null,
+            Rescalings.Count > 0 ? Clocks.Beginning : null,
+            RemovedHours?.Start,
+            SetAsideFrom,
+            Restored?.From
+        );
 
     /// <summary>
     /// A model that has learnt beyond this is stale, and a saved one is removed with the change. A model uses a relay
     /// step only from an hour after it.
     /// </summary>
     public Instant? OutdatesFrom =>
-        Steps
-            .Select(step => (Instant?)step.Time + Clocks.Hour)
-            .Concat([RemovedStepsFrom + Clocks.Hour, RemovedResultsFrom, HoursChangedFrom])
-            .Min();
+        Clocks.Earliest(
+            Steps.Count > 0 ? Steps.Min(step => step.Time) + Clocks.Hour : null,
+            RemovedStepsFrom + Clocks.Hour,
+            RemovedResultsFrom,
+            HoursChangedFrom
+        );
 
     public bool IsEmpty =>
         OutdatesFrom is null

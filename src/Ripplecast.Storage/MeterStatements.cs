@@ -15,6 +15,29 @@ public static class MeterStatements
 
     private const string KeepStored = "ON CONFLICT DO NOTHING";
 
+    private static readonly Insertion _claims = new("claims", columnCount: 5, KeepStored);
+    private static readonly Insertion _replays = new("replays", columnCount: 5, KeepStored);
+
+    private static readonly Insertion _readings = new(
+        "readings",
+        columnCount: 3,
+        """
+        ON CONFLICT (register_id, time_ms) DO UPDATE SET value = excluded.value WHERE readings.value <> excluded.value
+        RETURNING register_id
+        """
+    );
+
+    private static readonly Insertion _hours = new(
+        "hours",
+        columnCount: 9,
+        """
+        ON CONFLICT (meter_id, start_ms) DO UPDATE SET
+            import_kwh = excluded.import_kwh, export_kwh = excluded.export_kwh, quality = excluded.quality,
+            is_imported = excluded.is_imported, first_quarter_kw = excluded.first_quarter_kw,
+            second_quarter_kw = excluded.second_quarter_kw, third_quarter_kw = excluded.third_quarter_kw
+        """
+    );
+
     /// <summary>Adds a meter if it is new. A stored meter only gains the address that it lacks.</summary>
     public static Statement Add(StoredMeter meter) =>
         new(
@@ -43,15 +66,11 @@ public static class MeterStatements
         ];
 
     /// <summary>Returns the register of each reading that is new or has a new value.</summary>
-    public static InsertRows AddReadings(IEnumerable<(long Register, Reading Reading)> all)
+    public static InsertRows AddReadings(List<(long Register, Reading Reading)> all)
     {
         var readings = LastOfEach(all, one => (one.Register, one.Reading.TimeMs));
         return new InsertRows(
-            "readings",
-            """
-            ON CONFLICT (register_id, time_ms) DO UPDATE SET value = excluded.value WHERE readings.value <> excluded.value
-            RETURNING register_id
-            """,
+            _readings,
             readings.ConvertAll(one => one.Register),
             readings.ConvertAll(one => one.Reading.TimeMs),
             readings.ConvertAll(one => one.Reading.Value)
@@ -71,12 +90,12 @@ public static class MeterStatements
         ];
 
     /// <summary>One statement cannot write a row twice, so only the last value for each key is written.</summary>
-    private static List<T> LastOfEach<T, TKey>(IEnumerable<T> rows, Func<T, TKey> key) =>
-        [.. rows.Reverse().DistinctBy(key).Reverse()];
+    private static List<T> LastOfEach<T, TKey>(List<T> rows, Func<T, TKey> key) =>
+        rows.Count < 2 ? rows : [.. Enumerable.Reverse(rows).DistinctBy(key).Reverse()];
 
     private static IEnumerable<Statement> Removals(long meter, MeterChange change, Dictionary<Register, long> registers)
     {
-        if (new[] { change.OutdatesFrom, change.KeptReplays?.End }.Min() is { } outdated)
+        if (Clocks.Earliest(change.OutdatesFrom, change.KeptReplays?.End) is { } outdated)
         {
             yield return new("DELETE FROM models WHERE meter_id = ?1 AND until_ms > ?2", meter, outdated);
         }
@@ -111,7 +130,7 @@ public static class MeterStatements
             yield return new("DELETE FROM claims WHERE meter_id = ?1 AND start_ms >= ?2", meter, from);
         }
 
-        if (new[] { change.RemovedResultsFrom, change.RemovedStepsFrom }.Min() is { } stepsFrom)
+        if (Clocks.Earliest(change.RemovedResultsFrom, change.RemovedStepsFrom) is { } stepsFrom)
         {
             yield return new("DELETE FROM relay_steps WHERE meter_id = ?1 AND time_ms >= ?2", meter, stepsFrom);
         }
@@ -224,12 +243,12 @@ public static class MeterStatements
 
         if (change.Predictions.Count > 0)
         {
-            yield return AddPredictions("claims", meter, change.Predictions);
+            yield return AddPredictions(_claims, meter, change.Predictions);
         }
 
         if (change.Replays.Count > 0)
         {
-            yield return AddPredictions("replays", meter, change.Replays);
+            yield return AddPredictions(_replays, meter, change.Replays);
         }
 
         if (change.ForecastJson is { Length: > 0 } json)
@@ -247,12 +266,11 @@ public static class MeterStatements
         }
     }
 
-    private static InsertRows AddPredictions(string table, long meter, List<Prediction> all)
+    private static InsertRows AddPredictions(Insertion insertion, long meter, List<Prediction> all)
     {
         var hours = all.FindAll(hour => !double.IsNaN(hour.MeanKw + hour.P10Kw + hour.P90Kw));
         return new InsertRows(
-            table,
-            KeepStored,
+            insertion,
             hours.ConvertAll(_ => meter),
             hours.ConvertAll(hour => hour.Start.ToUnixTimeMilliseconds()),
             hours.ConvertAll(hour => hour.MeanKw),
@@ -263,13 +281,7 @@ public static class MeterStatements
 
     private static InsertRows SaveHours(long meter, List<RecordedHour> hours) =>
         new(
-            "hours",
-            """
-            ON CONFLICT (meter_id, start_ms) DO UPDATE SET
-                import_kwh = excluded.import_kwh, export_kwh = excluded.export_kwh, quality = excluded.quality,
-                is_imported = excluded.is_imported, first_quarter_kw = excluded.first_quarter_kw,
-                second_quarter_kw = excluded.second_quarter_kw, third_quarter_kw = excluded.third_quarter_kw
-            """,
+            _hours,
             hours.ConvertAll(_ => meter),
             hours.ConvertAll(one => one.Hour.Start.ToUnixTimeMilliseconds()),
             hours.ConvertAll(one => one.Hour.ImportKwh),

@@ -71,8 +71,7 @@ public sealed class SiteStore(ISqlDatabase database, string instanceId)
             ? $"UPDATE SET {mean} = excluded.{mean}, samples = excluded.samples, updated_ms = excluded.updated_ms"
             : "NOTHING";
         var insert = new InsertRows(
-            table,
-            $"ON CONFLICT (start_ms) DO {action} RETURNING start_ms",
+            new Insertion(table, columnCount: 4, $"ON CONFLICT (start_ms) DO {action} RETURNING start_ms"),
             hours.Keys.Select(start => start.ToUnixTimeMilliseconds()).ToList(),
             hours.Values.Select(hour => hour.Mean).ToList(),
             hours.Values.Select(hour => hour.Samples).ToList(),
@@ -170,7 +169,7 @@ public sealed class SiteStore(ISqlDatabase database, string instanceId)
         database.WriteAsync(
             [
                 .. removed.Select(topic => new Statement("DELETE FROM retained_topics WHERE topic = ?1", topic)),
-                new InsertRows("retained_topics", "ON CONFLICT DO NOTHING", added),
+                new InsertRows(new Insertion("retained_topics", columnCount: 1, "ON CONFLICT DO NOTHING"), added),
             ],
             _ => true
         );

@@ -12,21 +12,27 @@ public class Statement(string text, params object?[] values)
     public object?[] Values => values;
 }
 
-/// <summary>
-/// Inserts many rows. Each value is a list that holds one column. SQLite runs the statement once for each row, and
-/// PostgreSQL takes the lists as arrays.
-/// </summary>
+/// <summary>The texts that insert whole rows into a table.</summary>
 /// <param name="onConflict">The clause that says what happens to a row whose key is stored already.</param>
-public sealed class InsertRows(string table, string onConflict, params IList[] columns)
-    : Statement($"INSERT INTO {table} VALUES ({Parameters(columns.Length)}) {onConflict}", [.. columns])
+public sealed class Insertion(string table, int columnCount, string onConflict)
+{
+    /// <summary>SQLite runs this once for each row.</summary>
+    public string RowText { get; } = $"INSERT INTO {table} VALUES ({Parameters(columnCount)}) {onConflict}";
+
+    /// <summary>PostgreSQL takes each column as an array.</summary>
+    public string ArrayText { get; } =
+        $"INSERT INTO {table} SELECT * FROM unnest({Parameters(columnCount)}) {onConflict}";
+
+    private static string Parameters(int count) =>
+        string.Join(", ", Enumerable.Range(1, count).Select(number => $"?{number}"));
+}
+
+/// <summary>Inserts many rows. Each value is a list that holds one column.</summary>
+public sealed class InsertRows(Insertion insertion, params IList[] columns) : Statement(insertion.RowText, [.. columns])
 {
     public IList[] Columns => columns;
 
     public int Count => columns[0].Count;
 
-    /// <summary>The same statement for all rows at once.</summary>
-    public string ArrayText => $"INSERT INTO {table} SELECT * FROM unnest({Parameters(columns.Length)}) {onConflict}";
-
-    private static string Parameters(int count) =>
-        string.Join(", ", Enumerable.Range(1, count).Select(number => $"?{number}"));
+    public string ArrayText => insertion.ArrayText;
 }

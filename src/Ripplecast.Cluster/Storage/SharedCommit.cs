@@ -72,7 +72,7 @@ internal sealed class SharedCommit : IDisposable
     /// <summary>Returns the register of each reading that was new.</summary>
     private Task<List<long>> CommitAsync(List<MeterWrite> writes)
     {
-        var insert = MeterStatements.AddReadings(writes.SelectMany(write => write.Readings));
+        var insert = MeterStatements.AddReadings([.. writes.SelectMany(write => write.Readings)]);
         return _postgres.TransactAsync(
             [Lease.Hold(writes.Select(write => write.Lease)), .. writes.SelectMany(write => write.Statements), insert],
             row => row.GetFieldType(0) == typeof(long) ? row.GetInt64(0) : 0

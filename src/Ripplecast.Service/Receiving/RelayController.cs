@@ -32,7 +32,7 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
             {
                 var before = _relays.GetValueOrDefault(relay.Name);
                 relay.IsAvailable = before?.IsAvailable;
-                changedFrom = new[] { changedFrom, relay.History.FirstDifferenceFrom(before?.History) }.Min();
+                changedFrom = Clocks.Earliest(changedFrom, relay.History.FirstDifferenceFrom(before?.History));
                 if (before?.Filter.Channel is null && !relay.IsChannelStored)
                 {
                     LogBinding(relay);

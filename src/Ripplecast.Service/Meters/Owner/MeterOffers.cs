@@ -122,6 +122,11 @@ internal sealed class MeterOffers(MeterContext meter)
     /// </summary>
     public async Task CheckAgainstReadingsAsync()
     {
+        if (meter.State.Metadata.OffersJson is null)
+        {
+            return;
+        }
+
         var stored = Stored;
         if (
             stored.Corrections is not [.., { IsChecked: false } last]

@@ -44,7 +44,7 @@ internal sealed class RelaySteps(MeterContext meter)
         var switchLog = meter.Site.Relays.Changes;
         long revision = switchLog.Revision;
         var switchesChangedFrom = _switchRevision is { } seen ? switchLog.EarliestSince(seen) : Clocks.Beginning;
-        if (new[] { readingsChangedFrom, switchesChangedFrom }.Min() is not { } changedFrom)
+        if (Clocks.Earliest(readingsChangedFrom, switchesChangedFrom) is not { } changedFrom)
         {
             return;
         }
