@@ -23,10 +23,7 @@ internal static unsafe partial class Alsa
         }
         catch (DllNotFoundException error)
         {
-            throw new InputException(
-                "sound cards need libasound, which is not installed (on Debian: apt install libasound2)",
-                error
-            );
+            throw new InputException(new AlsaMissing(), error);
         }
     }
 

@@ -121,9 +121,7 @@ internal sealed class AlsaSource : AudioSource
             int chosen = formats.FindIndex(entry => Alsa.SetFormat(_pcm, parameters, entry.Code) == 0);
             if (chosen < 0)
             {
-                throw new InputException(
-                    $"the sound device {_device} offers no sample format that can be read; try its plughw: name"
-                );
+                throw new InputException(new SampleFormatUnknown(_device));
             }
 
             int channels = wanted.Channels,
@@ -147,10 +145,7 @@ internal sealed class AlsaSource : AudioSource
     {
         if (result < 0)
         {
-            throw new InputException(
-                $"cannot {verb} the sound device {_device}: {Alsa.Describe(result)}; "
-                    + "'ripplecast devices' lists those present"
-            );
+            throw new InputException(new SoundDeviceFailed(_device, Alsa.Describe(result), verb));
         }
     }
 }

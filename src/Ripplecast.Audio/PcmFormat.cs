@@ -75,7 +75,7 @@ public sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample
     public int IndexOf(int channel) =>
         channel >= 1 && channel <= Channels
             ? channel - 1
-            : throw new InputException($"there is no channel {channel}: the input has {Channels}, counted from 1");
+            : throw new InputException(new NoSuchInput(channel, Channels));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int WidenVectors(ReadOnlySpan<short> input, Span<float> output)

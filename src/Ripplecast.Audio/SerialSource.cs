@@ -45,7 +45,7 @@ internal sealed class SerialSource : AudioSource
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             port.Dispose();
-            throw new InputException($"cannot open the serial port {name}: {error.GetBaseException().Message}", error);
+            throw new InputException(new SerialPortClosed(name, error.GetBaseException().Message), error);
         }
     }
 
@@ -107,10 +107,7 @@ internal sealed class SerialSource : AudioSource
             catch (Exception error)
                 when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
             {
-                throw new InputException(
-                    $"the serial port {_port.PortName} stopped delivering: {error.Message}",
-                    error
-                );
+                throw new InputException(new SerialPortStopped(_port.PortName, error.Message), error);
             }
         }
     }

@@ -30,7 +30,7 @@ internal sealed class WatchdogSource(AudioSource source, string name, TimeProvid
         }
         catch (OperationCanceledException error) when (!cancellation.IsCancellationRequested)
         {
-            throw new InputException($"{name} delivered no samples for {timeout.TotalSeconds} s", error);
+            throw new InputException(new SourceSilent(name, timeout.TotalSeconds), error);
         }
     }
 

@@ -134,7 +134,7 @@ internal sealed class ClusterMeters(Node node, LiveSettings live, WallClock cloc
         }
         catch (Exception error) when (error is not (StorageException or InputException))
         {
-            throw new StorageException(NodeSilent.Of(error).Describe(), error);
+            throw new StorageException(NodeSilent.Of(error).Text, error);
         }
     }
 }

@@ -1,3 +1,4 @@
+using NodaTime;
 using Ripplecast.Service.Receiving;
 
 namespace Ripplecast.Cluster;
@@ -12,4 +13,6 @@ internal sealed class NoReception : IReception
     public long FrameRevision => 0;
 
     public long QualityRevision => 0;
+
+    public List<Interval> SilencesWithin(Interval shown, string? receiver) => [shown];
 }

@@ -6,10 +6,9 @@ namespace Ripplecast;
 public sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
 {
     public InputException(Notice notice, Exception? cause = null)
-        : this(notice.Describe(), cause) => Notice = notice;
+        : this(notice.Text, cause) => Notice = notice;
 
-    /// <summary>The error as data; null if it has only its message.</summary>
-    public Notice? Notice { get; }
+    public Notice Notice { get; } = new WorkFailed(message);
 
     /// <summary>Opens a file, or standard input for "-".</summary>
     public static Stream OpenRead(string path)

@@ -17,6 +17,9 @@ public sealed record Forecast(
     IReadOnlyList<string> Notes
 )
 {
+    /// <summary>The forecaster's own notes as data, in the order of <see cref="Notes"/>.</summary>
+    public IReadOnlyList<Caveat> Caveats { get; init; } = [];
+
     /// <summary>Returns this forecast with other means. Each band keeps its width, and moves with its mean.</summary>
     /// <param name="meansKw">One mean for each hour.</param>
     /// <param name="zone">The zone of the days.</param>

@@ -146,13 +146,17 @@ public sealed class Forecaster
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hours[0].Index, _lastSeenIndex, nameof(origin));
         bool usesWeather = _hasTemperature || _hasSun;
         var forecast = _learner.Forecast(origin, hours, IsAway, usesWeather ? weatherError : WeatherError.None);
+        List<Caveat> caveats = [.. Caveats(hours)];
         return new Forecast(
             origin,
             forecast,
             _learner.Days(hours, forecast, IsAway),
             HoursLearnt < Hour.PerWeek,
-            [.. Notes(hours)]
-        );
+            caveats.ConvertAll(caveat => caveat.Describe(horizon))
+        )
+        {
+            Caveats = caveats,
+        };
     }
 
     private static ILoadModel NewModel(ModelKind kind) =>
@@ -215,44 +219,40 @@ public sealed class Forecaster
 
     private bool IsAway(Day day) => Any(_options.Away, day.Date, static (days, date) => days.Contains(date));
 
-    private IEnumerable<string> Notes(Hour[] hours)
+    private IEnumerable<Caveat> Caveats(Hour[] hours)
     {
         if (HoursLearnt < Hour.PerWeek)
         {
-            yield return "Warming up: the forecast is rough until a week is learnt. "
-                + $"It has {HoursLearnt} hours so far.";
+            yield return new Caveat(CaveatKind.WarmingUp, HoursLearnt);
         }
 
         if (_guard.IsStuck)
         {
-            yield return "The meter seems stuck: it repeats one value, which is not learnt from.";
+            yield return new Caveat(CaveatKind.MeterStuck, 0);
         }
         else if (hours[0].Index - _lastLearntIndex - 1 is >= Hour.PerDay and var missingHours)
         {
-            yield return $"The last {missingHours} hours before the forecast are missing.";
+            yield return new Caveat(CaveatKind.HoursMissing, (int)missingHours);
         }
 
         if (_learner.IsChangeSuspected)
         {
-            yield return "The last days differ from the usual ones. "
-                + "The band is wider until it is clear whether a habit has changed.";
+            yield return new Caveat(CaveatKind.ChangeSuspected, 0);
         }
 
         if (_options.Away.Count > 0 && hours.Count(hour => IsAway(hour.Day)) is > 0 and var awayHours)
         {
-            yield return $"Nobody is there for {awayHours} of {hours.Length} hours, which are forecast as standby.";
+            yield return new Caveat(CaveatKind.Away, awayHours);
         }
 
         if (_hasTemperature && hours.Count(hour => double.IsNaN(hour.TemperatureC)) is > 0 and var withoutTemperature)
         {
-            yield return $"Forecast without weather for {withoutTemperature} of {hours.Length} hours: "
-                + "the usual temperatures are assumed.";
+            yield return new Caveat(CaveatKind.WithoutTemperature, withoutTemperature);
         }
 
         if (_hasSun && hours.Count(hour => double.IsNaN(hour.Sun)) is > 0 and var withoutSun)
         {
-            yield return $"Forecast without sunshine for {withoutSun} of {hours.Length} hours: "
-                + "the usual sunshine is assumed, with a wider band by day.";
+            yield return new Caveat(CaveatKind.WithoutSunshine, withoutSun);
         }
     }
 }

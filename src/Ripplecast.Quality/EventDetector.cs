@@ -30,6 +30,8 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
 
     public bool IsInEvent => _open is not null;
 
+    public VoltageEvent? OpenEvent => _open;
+
     public void Add(Cycle cycle, ICollection<QualityResult> results)
     {
         double percent = reference.PercentOf(cycle.Rms);

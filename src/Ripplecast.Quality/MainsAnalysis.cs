@@ -45,6 +45,8 @@ internal sealed class MainsAnalysis
 
     public double? PresentRms => _windows.PresentRms;
 
+    public VoltageEvent? OpenEvent => _events.OpenEvent;
+
     /// <summary>Whether the splice of a gap reaches back into a cycle, or lies before it.</summary>
     public static bool HasReached(Cycle cycle, double gapS) => gapS - SpliceS < cycle.StartS + cycle.LengthS;
 

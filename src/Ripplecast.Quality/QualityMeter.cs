@@ -87,6 +87,9 @@ public sealed class QualityMeter
     /// </summary>
     public double? PresentRms => _analysis?.PresentRms;
 
+    /// <summary>The event that is under way, with its extreme so far and no duration yet; null if there is none.</summary>
+    public VoltageEvent? OpenEvent => _analysis?.OpenEvent;
+
     /// <summary>When the interval that is under way began.</summary>
     public double IntervalStartS { get; private set; }
 

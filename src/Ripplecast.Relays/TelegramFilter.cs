@@ -93,7 +93,7 @@ public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
     /// <summary>Returns the state that a frame orders; null if the relay does not obey the frame.</summary>
     public bool? Order(string? receiver, Frame frame, long timeMs)
     {
-        if (!Listens(receiver, frame) || relay.Rule.StateAfter(frame) is not { } isOn)
+        if (Meaning(receiver, frame) is not { } isOn)
         {
             return null;
         }
@@ -113,6 +113,10 @@ public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
         Channel ??= RippleChannel.Of(frame);
         return isOn;
     }
+
+    /// <summary>Returns the state that a frame stands for, however unsure it is; null if it is not meant for the relay.</summary>
+    public bool? Meaning(string? receiver, Frame frame) =>
+        Listens(receiver, frame) ? relay.Rule.StateAfter(frame) : null;
 
     private bool Listens(string? receiver, Frame frame)
     {

@@ -18,6 +18,15 @@ public sealed class MeterIds(ISqlDatabase database)
 
     public void Forget(string meter) => _meters.TryRemove(meter, out _);
 
+    /// <summary>SQLite may give the id of a deleted meter to a new one.</summary>
+    public void ForgetRegistersOf(long meter)
+    {
+        foreach (var key in _registers.Keys.Where(key => key.Meter == meter))
+        {
+            _registers.TryRemove(key, out _);
+        }
+    }
+
     /// <summary>Reads all meters. It also forgets each name that another process has given to another meter.</summary>
     public async Task<List<StoredMeter>> ReadMetersAsync()
     {

@@ -122,6 +122,32 @@ public abstract class MeterStore(MeterIds ids)
         return keptFromMs;
     }
 
+    /// <summary>Returns the histories of removed meters, sorted by name.</summary>
+    /// <param name="name">The only one that is wanted; null for all.</param>
+    public Task<List<RemovedHistory>> RemovedHistoriesAsync(string? name, string after, int limit) =>
+        QueryAsync(
+            row => new RemovedHistory(
+                row.GetString(0),
+                row.GetString(1),
+                row.GetInt32(2),
+                row.GetInstant(3),
+                row.GetInstant(4)
+            ),
+            HistoryStatements.List,
+            name,
+            after,
+            limit
+        );
+
+    /// <summary>Deletes a removed meter with all its data.</summary>
+    public async Task DeleteRemovedAsync(string meter)
+    {
+        long id = await ids.MeterAsync(meter);
+        await WriteAsync(HistoryStatements.Delete(meter), readings: []);
+        ids.Forget(meter);
+        ids.ForgetRegistersOf(id);
+    }
+
     public abstract Task<ReadingWindow> WindowAsync(string meter, long fromMs, WindowPlan plan);
 
     /// <summary>True if the meter has ever stored a reading, even if that has expired.</summary>

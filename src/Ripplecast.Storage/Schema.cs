@@ -126,6 +126,9 @@ internal static class Schema
                 FROM settings, json_each(settings.value) AS kept WHERE settings.key = 'weather_forecasts';
             DELETE FROM settings WHERE key = 'weather_forecasts';
 
+            CREATE TABLE reception (              -- the stretches in which a live receiver heard mains
+                receiver TEXT NOT NULL, from_ms INTEGER NOT NULL, until_ms INTEGER NOT NULL, PRIMARY KEY (receiver, from_ms)) WITHOUT ROWID;
+
             CREATE TABLE retained_topics (topic TEXT PRIMARY KEY) WITHOUT ROWID; -- a leading '+' stands for the configured prefix
             INSERT OR IGNORE INTO retained_topics SELECT listed.value
                 FROM settings, json_each(settings.value, '$.RetainedTopics') AS listed WHERE settings.key = 'announced';

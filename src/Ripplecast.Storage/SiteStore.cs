@@ -96,25 +96,37 @@ public sealed class SiteStore(ISqlDatabase database, string instanceId)
             _ => true
         );
 
-    /// <summary>Returns frames, newest first. A null filter matches all.</summary>
-    public Task<List<(long Id, string Json)>> FramesAsync(
-        string? receiver,
-        bool? isTelegram,
-        long? beforeId,
-        int limit
-    ) =>
-        database.QueryAsync(
-            row => (row.GetInt64(0), row.GetString(1)),
-            """
+    /// <summary>Returns frames, newest first.</summary>
+    public Task<List<(long Id, string Json)>> FramesAsync(FrameFilter filter, long? beforeId, int limit)
+    {
+        // The two databases query JSON differently, but both can find a property in the text that we have written.
+        static string Property(string name, string? value) => value is null ? "{" : $"\"{name}\":{Json.Write(value)}";
+
+        const string text = """
             SELECT id, json FROM frames
             WHERE receiver = coalesce(?1, receiver) AND is_telegram = coalesce(?2, is_telegram) AND id < ?3
+                AND time_ms >= ?5 AND time_ms < ?6 AND frequency_hz BETWEEN ?7 AND ?8
+                AND replace(json, ?9, '') <> json AND replace(json, ?10, '') <> json
             ORDER BY id DESC LIMIT ?4
-            """,
-            receiver,
-            isTelegram,
+            """;
+        return database.QueryAsync(
+            row => (row.GetInt64(0), row.GetString(1)),
+            text,
+            filter.Receiver,
+            filter.IsTelegram,
             beforeId ?? long.MaxValue,
-            limit
+            limit,
+            filter.From?.ToUnixTimeMilliseconds() ?? long.MinValue,
+            filter.To?.ToUnixTimeMilliseconds() ?? long.MaxValue,
+            filter.FrequencyHz * (1 - FrameFilter.ToneShare) ?? 0,
+            filter.FrequencyHz * (1 + FrameFilter.ToneShare) ?? double.MaxValue,
+            Property("protocol", filter.Protocol),
+            Property("name", filter.Command)
         );
+    }
+
+    public Task<string?> FrameAsync(long id) =>
+        database.FirstAsync(row => row.GetString(0), "SELECT json FROM frames WHERE id = ?1", id);
 
     public Task<string?> FrameShapeAsync(long id) =>
         database.FirstAsync(row => row[0] as string, "SELECT shape_json FROM frames WHERE id = ?1", id);

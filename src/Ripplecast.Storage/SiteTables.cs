@@ -75,6 +75,22 @@ public static class SiteTables
             count
         );
 
+    /// <summary>Stores a stretch in which a receiver heard mains, or moves the end of one that is stored.</summary>
+    public static int SaveReception(this Sql sql, string receiver, Interval heard) =>
+        sql.Execute("INSERT OR REPLACE INTO reception VALUES (?1, ?2, ?3)", receiver, heard.Start, heard.End);
+
+    public static List<(string Receiver, Interval Heard)> Reception(this Sql sql) =>
+        sql.Query("SELECT * FROM reception", row =>
+            (row.GetString(0), new Interval(row.GetInstant(1), row.GetInstant(2)))
+        );
+
+    public static List<(string Receiver, Instant Time)> TelegramTimes(this Sql sql, Instant from) =>
+        sql.Query(
+            "SELECT receiver, time_ms FROM frames WHERE is_telegram AND time_ms >= ?1",
+            row => (row.GetString(0), row.GetInstant(1)),
+            from
+        );
+
     public static long AddSwitch(this Sql sql, string relay, RecordedSwitch change) =>
         sql.Integer(
             "INSERT INTO relay_switches (relay, time_ms, is_on, is_by_schedule) VALUES (?1, ?2, ?3, ?4) RETURNING id",

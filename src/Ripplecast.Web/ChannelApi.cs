@@ -20,7 +20,7 @@ internal sealed class ChannelApi(IReception reception)
 
     private ReceiverChannels ChannelsOf(string name) =>
         reception.Receivers.FirstOrDefault(receiver => receiver.Name == name)?.Channels
-        ?? throw RequestException.NotFound($"There is no receiver '{name}'.");
+        ?? throw RequestException.NotFound(new NoSuchReceiver(name));
 
     private ChannelList List(string name) => new([.. ChannelsOf(name).Known.Select(ChannelView.Of)]);
 
@@ -37,8 +37,6 @@ internal sealed class ChannelApi(IReception reception)
 
         return await ChannelsOf(name).ForgetAsync(protocol, frequencyHz)
             ? List(name)
-            : throw RequestException.NotFound(
-                $"The receiver '{name}' has no channel of '{protocol}' near {frequencyHz} Hz."
-            );
+            : throw RequestException.NotFound(new NoSuchChannel(name, protocol, frequencyHz));
     }
 }

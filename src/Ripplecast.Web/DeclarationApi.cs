@@ -88,7 +88,7 @@ internal sealed class DeclarationApi(SiteInputs site, MeterApi meterApi, IMeters
             ?? throw RequestException.NotFound($"The meter '{name}' has no forecast yet; it needs a whole hour.");
 
         // A coming day has nothing measured, so its declaration need not wait for every node of a cluster.
-        var reportedUntil = day < Tomorrow ? await ReportedUntilAsync(entry) : Clocks.End;
+        var reportedUntil = day < Tomorrow ? await meterApi.ReportedUntilAsync(entry) : Clocks.End;
         return await SettleAsync(name, declaration, reportedUntil);
     }
 
@@ -114,7 +114,7 @@ internal sealed class DeclarationApi(SiteInputs site, MeterApi meterApi, IMeters
     {
         var entry = await meterApi.EntryAsync(name);
         int dayCount = RequestException.Limit(limit, UsualDays, MostDays);
-        var reportedUntil = await ReportedUntilAsync(entry);
+        var reportedUntil = await meterApi.ReportedUntilAsync(entry);
         var tomorrow = Tomorrow;
         var days = new List<DeclaredDay>();
         foreach (var declaration in await StoredAsync(name, tomorrow.PlusDays(1 - dayCount), tomorrow))
@@ -127,21 +127,6 @@ internal sealed class DeclarationApi(SiteInputs site, MeterApi meterApi, IMeters
 
     private async Task<List<Declaration>> StoredAsync(string name, LocalDate first, LocalDate last) =>
         (await site.Store.DeclarationsAsync(name, first, last)).ConvertAll(Declaration.Parse);
-
-    /// <summary>Only a fleet's sum has whole hours that lack a part, because its number of meters changes.</summary>
-    private async Task<Instant> ReportedUntilAsync(MeterSettings entry)
-    {
-        var thisHour = site.Settings.Grid.StartOf(site.Clock.Now);
-        var until = Clocks.End;
-        foreach (var fleet in (entry.Source as SumSource)?.Fleets ?? [])
-        {
-            // After a start, it is not known how late a meter is until it has its first forecast.
-            var parts = await meters.AddForecastsAsync(fleet.Id, thisHour);
-            until = Instant.Min(until, parts.Pending > 0 ? Clocks.Beginning : parts.ReportedUntil);
-        }
-
-        return until;
-    }
 
     private async Task<Settlement> SettleAsync(string name, Declaration declaration, Instant reportedUntil)
     {

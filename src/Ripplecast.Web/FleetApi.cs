@@ -18,7 +18,10 @@ internal sealed record FleetView(
     double TodayKwh,
     double TomorrowKwh,
     int ConcernCount,
-    IReadOnlyList<Concern> Concerns
+    IReadOnlyList<Concern> Concerns,
+    int LastHourMeters,
+    int EstimatedMeters,
+    bool Net
 );
 
 internal sealed record FleetList(IReadOnlyList<FleetView> Fleets);
@@ -40,7 +43,10 @@ internal sealed class FleetApi(LiveSettings live, IMeters meters)
             fleet.TodayKwh,
             fleet.TomorrowKwh,
             fleet.ConcernCount,
-            fleet.Concerns
+            fleet.Concerns,
+            fleet.LastHourMeters,
+            fleet.EstimatedMeters,
+            fleet.IsNet
         );
 
     private async Task<FleetList> ListAsync()

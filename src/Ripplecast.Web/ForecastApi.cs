@@ -29,24 +29,17 @@ internal sealed record PredbatPoint(string LastUpdated, double Energy);
 internal sealed record PredbatLoad(IReadOnlyList<PredbatPoint> Forecast);
 
 /// <summary>An energy manager has asked for the forecast of a meter that exports.</summary>
-internal sealed record NetLoadExported(string Meter, string Manager) : Notice
-{
-    public override string Describe() =>
+internal sealed record NetLoadExported(string Meter, string Manager)
+    : Notice(
         $"The meter '{Uri.EscapeDataString(Meter)}' exports, so this is net load, "
-        + $"and {Manager} will count solar output twice. "
-        + "Give it a meter that is the 'sum' of grid, solar and battery.";
-}
+            + $"and {Manager} will count solar output twice. "
+            + "Give it a meter that is the 'sum' of grid, solar and battery."
+    );
 
 /// <summary>The routes for a meter's forecast, in our own form and in those of energy managers.</summary>
 internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, MeterApi meters, Health health)
 {
     public const string WarningHeader = "Ripplecast-Warning";
-
-    /// <summary>
-    /// A meter exports if export exceeds this share of its flow. A sum can dip slightly below zero when its meters'
-    /// clocks differ.
-    /// </summary>
-    private const double LeastExportShare = 0.01;
 
     /// <summary>Predbat plans 48 hours from any time of today. This many also fit Home Assistant's recorder.</summary>
     private const int PredbatHours = 72;
@@ -84,9 +77,7 @@ internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, Me
     {
         int minutes = Minutes(step);
         string json = await store.ForecastJsonAsync((await meters.GetAsync(name)).Name)
-            ?? throw RequestException.NotFound(
-                $"The meter '{name}' has no forecast yet; it needs a few minutes of readings."
-            );
+            ?? throw RequestException.NotFound(new NoForecast(name));
         var forecast = JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!;
         if (minutes == 60)
         {
@@ -164,12 +155,10 @@ internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, Me
             .Select(recorded => recorded.Hour)
             .Where(hour => hour.Quality != HourQuality.Partial)
             .ToDictionary(hour => hour.Start, hour => hour.LoadKw);
-        int count = forecast.Hours.Count;
         double LoadKw(Instant start) =>
-            known.GetValueOrDefault(
-                settings.Grid.StartOf(start),
-                forecast.Hours[((int)(start - forecast.Origin).TotalMinutes / minutes + count) % count].Mean
-            );
+            start < forecast.Origin
+                ? known.GetValueOrDefault(settings.Grid.StartOf(start), forecast.EstimateKw(start))
+                : forecast.Hours[(int)(start - forecast.Origin).TotalMinutes / minutes].Mean;
         var starts = Enumerable
             .Range(0, hours * 60 / minutes)
             .Select(i => midnight + Duration.FromMinutes(i * minutes));
@@ -183,12 +172,12 @@ internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, Me
     {
         var forecast = await ForecastAsync(name, step);
         var past = await store.HoursAsync(name, forecast.Origin - TrackRecord.Span, forecast.Origin);
-        bool exports = past.Sum(one => one.Hour.ExportKwh) > LeastExportShare * past.Sum(one => one.Hour.FlowKw);
+        bool exports = MeterDigest.Exports(past.Select(recorded => recorded.Hour));
         var notice = exports ? new NetLoadExported(name, manager) : null;
         _healthByManager.GetOrAdd(manager, _ => health.For(Part.ForecastExport, manager)).Warn(notice);
         if (notice is not null)
         {
-            response.Headers[WarningHeader] = notice.Describe();
+            response.Headers[WarningHeader] = notice.Text;
         }
 
         return forecast;

@@ -18,6 +18,7 @@ namespace Ripplecast.Web;
 internal sealed record ImportReport(
     IReadOnlyList<Conclusion> Evidence,
     IReadOnlyList<string> Warnings,
+    IReadOnlyList<Notice> WarningNotices,
     IReadOnlyList<string> Implausible,
     Instant First,
     Instant End,
@@ -52,12 +53,13 @@ internal sealed class ImportApi(
         var file = await work.ReadAsync(context, (upload, cancellation) =>
             MeterFile.Read(upload, options with { Cancellation = cancellation })
         );
-        var record = file.Single(meter, "--file-meter");
+        var record = file.Single(query.FileMeter ?? meter, "--file-meter");
         int? changed =
             isDryRun == true ? null : (await Importer.ImportAsync(stores, settings, meter, record, time)).Hours;
         return new ImportReport(
             file.Evidence.Conclusions,
             file.Evidence.Warnings,
+            file.Evidence.WarningNotices,
             file.Evidence.Doubts,
             record.First,
             record.Hours[^1].Start + Clocks.Hour,

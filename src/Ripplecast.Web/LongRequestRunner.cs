@@ -2,14 +2,16 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ripplecast.Web;
 
-/// <summary>
-/// Runs the requests that take seconds. They run one at a time, on a separate thread and with a time limit.
-/// </summary>
+/// <summary>Runs the requests that take seconds. They take turns, on a separate thread and with a time limit.</summary>
 internal sealed class LongRequestRunner(TimeProvider time)
 {
+    /// <summary>A household has fewer open tabs, and the last request waits minutes at most.</summary>
+    public const int MostWaiting = 8;
+
     private static readonly TimeSpan _longest = TimeSpan.FromSeconds(60);
 
-    private int _running;
+    private readonly AsyncLock _lock = new();
+    private int _admitted;
 
     public async Task<T> RunAsync<T>(
         Func<CancellationToken, Task> receive,
@@ -17,18 +19,33 @@ internal sealed class LongRequestRunner(TimeProvider time)
         CancellationToken aborted
     )
     {
-        if (Interlocked.Exchange(ref _running, 1) == 1)
+        try
         {
-            throw new RequestException(
-                StatusCodes.Status429TooManyRequests,
-                "Another analysis is running. Try again in a moment."
-            );
-        }
+            if (Interlocked.Increment(ref _admitted) > 1 + MostWaiting)
+            {
+                throw new RequestException(StatusCodes.Status429TooManyRequests, new TooManyWaiting(MostWaiting));
+            }
 
+            using var turn = await _lock.EnterAsync();
+            return await RunWithLimitAsync(receive, work, aborted);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _admitted);
+        }
+    }
+
+    private async Task<T> RunWithLimitAsync<T>(
+        Func<CancellationToken, Task> receive,
+        Func<CancellationToken, T> work,
+        CancellationToken aborted
+    )
+    {
         using var timer = new CancellationTokenSource(_longest, time);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted, timer.Token);
         try
         {
+            limit.Token.ThrowIfCancellationRequested();
             await receive(limit.Token);
             return await Task.Factory.StartNew(
                 () => work(limit.Token),
@@ -41,12 +58,8 @@ internal sealed class LongRequestRunner(TimeProvider time)
         {
             throw new RequestException(
                 StatusCodes.Status408RequestTimeout,
-                $"The analysis took over {_longest.TotalSeconds} s. Send less, or use the command line."
+                new AnalysisTimedOut(_longest.TotalSeconds)
             );
-        }
-        finally
-        {
-            _running = 0;
         }
     }
 }

@@ -5,6 +5,7 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
@@ -32,12 +33,14 @@ internal sealed class MeterApi(
     LiveSettings live,
     MeterStore store,
     IMeters meters,
-    FeedMonitor feeds
+    FeedMonitor feeds,
+    WallClock clock
 )
 {
     public void Map(RouteGroupBuilder api)
     {
-        api.MapGet("/meters", ListAsync).WithSummary("Meters by name, optionally those whose name holds 'search'");
+        api.MapGet("/meters", ListAsync)
+            .WithSummary("Meters by name, optionally those whose name or label holds 'search'");
         var meter = api.MapGroup("/meters/{name}");
         meter.MapGet("", ScoredAsync).WithSummary("One meter");
         meter.MapGet("/hours", HoursAsync).WithSummary("Hours from 'from' until before 'to', oldest first");
@@ -58,7 +61,7 @@ internal sealed class MeterApi(
 
     /// <exception cref="RequestException">There is no such meter.</exception>
     public async Task<MeterStatus> GetAsync(string name) =>
-        await meters.FindAsync(name) ?? throw RequestException.NotFound($"There is no meter '{name}'.");
+        await meters.FindAsync(name) ?? throw RequestException.NotFound(new NoSuchMeter(name));
 
     /// <exception cref="RequestException">There is no such meter.</exception>
     public async Task<MeterSettings> EntryAsync(string name) => EntryOf(await GetAsync(name));
@@ -69,6 +72,21 @@ internal sealed class MeterApi(
     public MeterSettings EntryOf(MeterStatus meter) =>
         live.Entries.Meters.FirstOrDefault(entry => entry.Id == meter.Entry)
         ?? throw RequestException.NotFound($"The meter '{meter.Name}' is not in this node's configuration.");
+
+    /// <summary>The time until which a meter's hours hold all meters that they are made of. Only a fleet's sum has whole hours that lack a part, because its number of meters changes.</summary>
+    public async Task<Instant> ReportedUntilAsync(MeterSettings entry)
+    {
+        var thisHour = settings.Grid.StartOf(clock.Now);
+        var until = Clocks.End;
+        foreach (var fleet in (entry.Source as SumSource)?.Fleets ?? [])
+        {
+            // After a start, it is not known how late a meter is until it has its first forecast.
+            var parts = await meters.AddForecastsAsync(fleet.Id, thisHour);
+            until = Instant.Min(until, parts.Pending > 0 ? Clocks.Beginning : parts.ReportedUntil);
+        }
+
+        return until;
+    }
 
     private MeterView View(MeterStatus meter, MeterSettings entry)
     {
@@ -86,7 +104,7 @@ internal sealed class MeterApi(
             .ToList();
         if (open is not [var chosen] || !await meters.AnswerAsync(name, chosen, accepts))
         {
-            throw RequestException.NotFound($"The meter '{name}' has no offer '{offer}'.");
+            throw RequestException.NotFound(new NoSuchOffer(name, offer));
         }
 
         return await ScoredAsync(name);

@@ -47,7 +47,7 @@ internal sealed class QualityApi(ServiceSettings settings, IReception reception,
     private LiveQuality QualityOf(string name)
     {
         var receiver = reception.Receivers.FirstOrDefault(known => known.Name == name)
-            ?? throw RequestException.NotFound($"There is no receiver '{name}'.");
+            ?? throw RequestException.NotFound(new NoSuchReceiver(name));
         return receiver.Quality
             ?? throw RequestException.NotFound(
                 $"The receiver '{name}' does not measure power quality. Give it 'quality: true'."
@@ -57,10 +57,7 @@ internal sealed class QualityApi(ServiceSettings settings, IReception reception,
     private LiveQuality WithSettableScale(string name) =>
         QualityOf(name) is { Scale.IsConfigured: false } quality
             ? quality
-            : throw new RequestException(
-                StatusCodes.Status409Conflict,
-                "The configuration sets 'full_scale_v'. Change or remove it there."
-            );
+            : throw new RequestException(StatusCodes.Status409Conflict, new ScaleConfigured());
 
     private QualityWeek Week(string name, string? to) => QualityOf(name).Log.Week(name, EndOf(to));
 
@@ -87,7 +84,7 @@ internal sealed class QualityApi(ServiceSettings settings, IReception reception,
     private async Task<Waveform> WaveformAsync(string name, long id)
     {
         string json = await store.WaveformJsonAsync(name, id)
-            ?? throw RequestException.NotFound($"The receiver '{name}' has no voltage event {id}, or it has expired.");
+            ?? throw RequestException.NotFound(new NoWaveform(name, id));
         return JsonSerializer.Deserialize<Waveform>(json, Json.Options)!;
     }
 
@@ -116,18 +113,14 @@ internal sealed class QualityApi(ServiceSettings settings, IReception reception,
 
         if (quality is not { PresentRms: { } rms, NominalVoltageV: { } nominalV })
         {
-            throw new RequestException(
-                StatusCodes.Status409Conflict,
-                "The receiver must have heard mains for three seconds, and its input must not clip."
-            );
+            throw new RequestException(StatusCodes.Status409Conflict, new ScaleNeedsMains());
         }
 
         if (Math.Abs(voltageV / nominalV - 1) > MostDeviation)
         {
             throw new RequestException(
                 StatusCodes.Status422UnprocessableEntity,
-                $"{voltageV} V is far from the nominal {nominalV} V. "
-                    + "Give the voltage at the socket, or set 'nominal_voltage_v'."
+                new VoltageUnlikely(voltageV, nominalV)
             );
         }
 

@@ -47,7 +47,7 @@ internal sealed class RelayApi(
     private string Known(string name) =>
         live.Entries.Relays.Any(relay => relay.Name == name)
             ? name
-            : throw RequestException.NotFound($"There is no relay '{name}'.");
+            : throw RequestException.NotFound(new NoSuchRelay(name));
 
     private WeekAhead Schedule(string name) => relays.WeekOf(Known(name));
 

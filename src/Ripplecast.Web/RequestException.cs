@@ -4,16 +4,24 @@ using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.Mvc;
 using NodaTime;
 using Ripplecast.Metering;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
 /// <summary>Ends a request with an error that the caller can correct.</summary>
-internal sealed class RequestException(int status, string detail) : Exception(detail)
+internal sealed class RequestException(int status, Notice notice) : Exception(notice.Text)
 {
+    public RequestException(int status, string detail)
+        : this(status, new RequestRefused(detail)) { }
+
+    public Notice Notice => notice;
+
     public int Status => status;
 
     public static RequestException NotFound(string detail) => new(StatusCodes.Status404NotFound, detail);
+
+    public static RequestException NotFound(Notice notice) => new(StatusCodes.Status404NotFound, notice);
 
     /// <summary>Reads a query parameter, or says what is wrong with it.</summary>
     public static T? Parse<T>(string name, string? text, Func<string, T> parse)
@@ -24,7 +32,7 @@ internal sealed class RequestException(int status, string detail) : Exception(de
         }
         catch (FormatException error)
         {
-            throw new RequestException(StatusCodes.Status400BadRequest, $"{name}: {error.Message}");
+            throw new RequestException(StatusCodes.Status400BadRequest, new FieldInvalid(name, text!, error.Message));
         }
     }
 
@@ -49,7 +57,9 @@ internal sealed class RequestException(int status, string detail) : Exception(de
         }
         catch (Exception error) when (StatusOf(error) is { } status && !context.Response.HasStarted)
         {
-            await Results.Problem(error.Message, statusCode: status).ExecuteAsync(context);
+            var notice = (error as RequestException)?.Notice ?? PartHealth.NoticeOf(error);
+            var extensions = new Dictionary<string, object?> { ["notice"] = notice.ToView() };
+            await Results.Problem(error.Message, statusCode: status, extensions: extensions).ExecuteAsync(context);
         }
     }
 

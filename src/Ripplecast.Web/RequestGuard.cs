@@ -77,6 +77,12 @@ internal sealed class RequestGuard(HttpSettings settings, TimeProvider clock)
     public bool MayChangeSettings(HttpRequest request) =>
         IsIngress(request) || settings.Token is not null || IPAddress.IsLoopback(settings.Listen.Address);
 
+    /// <summary>The filter of the routes that change the settings or delete data.</summary>
+    public ValueTask<object?> RequireLoginAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next) =>
+        MayChangeSettings(context.HttpContext.Request)
+            ? next(context)
+            : throw new RequestException(StatusCodes.Status403Forbidden, new TokenNeeded());
+
     /// <summary>
     /// Trades the token for a cookie, because an event stream cannot send a header. Browsers send cookies to every port
     /// of a host, so the cookie holds only its expiry time, signed with the token.

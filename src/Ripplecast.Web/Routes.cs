@@ -8,6 +8,7 @@ using NodaTime;
 using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Web.Analysis;
 
 namespace Ripplecast.Web;
 
@@ -27,6 +28,8 @@ public static class Routes
             .AddSingleton<StatusApi>()
             .AddSingleton<TelegramApi>()
             .AddSingleton<ChannelApi>()
+            .AddSingleton<ReceptionApi>()
+            .AddSingleton<HistoryApi>()
             .AddSingleton<QualityApi>()
             .AddSingleton<RelayApi>()
             .AddSingleton<LongRequestRunner>()
@@ -74,7 +77,7 @@ public static class Routes
         var pages = app.MapGroup("").ExcludeFromDescription();
         pages.MapGet("/", () => Asset("index.html"));
         pages.MapGet("/assets/{name}", Asset);
-        pages.MapGet("/assets/languages/{name}", Asset);
+        pages.MapGet("/assets/{folder}/{name}", (string folder, string name) => Asset($"{folder}/{name}"));
         pages.MapGet("/healthz", (HttpRequest request, Health health) =>
             CheckHealth(health, guard.IsAuthorised(request))
         );
@@ -102,6 +105,7 @@ public static class Routes
         app.Services.GetRequiredService<StatusApi>().Map(api);
         app.Services.GetRequiredService<TelegramApi>().Map(api);
         app.Services.GetRequiredService<ChannelApi>().Map(api);
+        app.Services.GetRequiredService<ReceptionApi>().Map(api);
         app.Services.GetRequiredService<QualityApi>().Map(api);
         app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
@@ -110,6 +114,7 @@ public static class Routes
         app.Services.GetRequiredService<WeatherApi>().Map(api);
         app.Services.GetRequiredService<PeriodApi>().Map(api);
         app.Services.GetRequiredService<ImportApi>().Map(api);
+        app.Services.GetRequiredService<HistoryApi>().Map(api);
         app.Services.GetRequiredService<FleetApi>().Map(api);
         app.Services.GetRequiredService<AnalysisApi>().Map(api);
         app.Services.GetRequiredService<SettingsApi>().Map(api);

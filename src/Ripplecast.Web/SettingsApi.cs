@@ -13,7 +13,7 @@ using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Web;
 
-internal sealed record DeviceList(IReadOnlyList<CaptureDevice> Devices, string? Problem);
+internal sealed record DeviceList(IReadOnlyList<CaptureDevice> Devices, string? Problem, Notice? Notice);
 
 /// <summary>A meter that was heard on the broker.</summary>
 /// <param name="Name">A suggested name.</param>
@@ -27,7 +27,7 @@ internal sealed record HeardMeter(
     string? ConfiguredAs
 );
 
-internal sealed record HeardMeterList(string Broker, IReadOnlyList<HeardMeter> Meters, string? Problem);
+internal sealed record HeardMeterList(string Broker, IReadOnlyList<HeardMeter> Meters, string? Problem, Notice? Notice);
 
 /// <summary>The routes that show and change the settings, and find what could be added.</summary>
 internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, MeterSearch search, RequestGuard guard)
@@ -44,7 +44,7 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
             .WithSummary("The stored settings, to paste into a configuration file")
             .Produces<string>(contentType: "application/yaml");
 
-        var guarded = api.MapGroup("").AddEndpointFilter(RequireLoginAsync);
+        var guarded = api.MapGroup("").AddEndpointFilter(guard.RequireLoginAsync);
         guarded
             .MapPut("/settings/{section}/{name}", PutEntryAsync)
             .WithSummary("Adds or replaces one of 'receivers', 'relays' or 'meters'; the body has its keys as JSON");
@@ -93,20 +93,8 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
     {
         string? problem = null;
         var devices = CaptureDevice.ListAll(cause => problem = cause);
-        return new DeviceList(devices, problem);
+        return new DeviceList(devices, problem, problem is null ? null : new SoundCardsNotListed(problem));
     }
-
-    private ValueTask<object?> RequireLoginAsync(
-        EndpointFilterInvocationContext context,
-        EndpointFilterDelegate next
-    ) =>
-        guard.MayChangeSettings(context.HttpContext.Request)
-            ? next(context)
-            : throw new RequestException(
-                StatusCodes.Status403Forbidden,
-                "Other machines can reach this service, so its settings can be changed only with a token. "
-                    + "Give 'http' a 'token_env' or 'token_file' in the configuration."
-            );
 
     private SettingsView View(HttpRequest request) => SettingsView.Of(live.Current, guard.MayChangeSettings(request));
 
@@ -134,15 +122,13 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
     }
 
     private async Task<SettingsView> DeleteAsync(EntryKey key, HttpRequest request) =>
-        await editor.DeleteAsync(key)
-            ? View(request)
-            : throw RequestException.NotFound($"The stored settings do not have {key}.");
+        await editor.DeleteAsync(key) ? View(request) : throw RequestException.NotFound(new EntryNotStored(key));
 
     private HeardMeterList Discover()
     {
         var (found, problem) = search.Continue();
         var meters = found.Select(Describe).OrderBy(meter => meter.ConfiguredAs is not null).Take(MostHeardMeters);
-        return new HeardMeterList(search.Url.Authority, [.. meters], problem);
+        return new HeardMeterList(search.Url.Authority, [.. meters], problem?.Text, problem);
     }
 
     private HeardMeter Describe(FoundMeter meter)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Ripplecast.Relays.Prices;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
@@ -8,13 +9,19 @@ namespace Ripplecast.Web;
 /// <param name="InFile">True if the configuration file defines it. It is then read-only.</param>
 /// <param name="Keys">Its stored keys, if it has any. The file's keys may be private, and are not shown.</param>
 /// <param name="Problem">Why the stored entry is left out; null if it is valid.</param>
+/// <param name="Notice">The problem as data.</param>
+/// <param name="Source">Where the hours of a valid meter come from.</param>
+/// <param name="Topic">The topic that a valid meter reads.</param>
 internal sealed record EntryView(
     string Section,
     string Name,
     string? Label,
     bool InFile,
     JsonElement? Keys,
-    string? Problem
+    string? Problem,
+    Notice? Notice,
+    MeterKind? Source,
+    string? Topic
 );
 
 /// <param name="Writable">Whether the caller may change the settings.</param>
@@ -31,6 +38,9 @@ internal sealed record SettingsView(
 {
     public static SettingsView Of(CombinedSettings settings, bool isWritable)
     {
+        MeterSource? SourceOf(EntryKey key) =>
+            settings.Entries.Meters.FirstOrDefault(entry => key == new EntryKey(EntryKey.Meters, entry.Id))?.Source;
+
         EntryView Describe(EntryKey key, string? label) =>
             new(
                 key.Section,
@@ -38,10 +48,13 @@ internal sealed record SettingsView(
                 label,
                 settings.File.FileEntries.Has(key),
                 settings.Stored.Find(key)?.Keys,
-                settings.Errors.GetValueOrDefault(key)
+                settings.Errors.GetValueOrDefault(key)?.Cause,
+                settings.Errors.GetValueOrDefault(key),
+                SourceOf(key)?.Kind,
+                SourceOf(key)?.Topic
             );
         var running = settings.Entries.All.Select(entry => Describe(entry.Key, entry.Label));
-        var leftOut = settings.Errors.Keys.Select(key => Describe(key, label: null));
+        var leftOut = settings.Errors.Keys.Select(key => Describe(key, settings.Stored.Find(key)?.Label));
         return new SettingsView(
             isWritable,
             TakesReceivers: settings.File.Cluster is null,

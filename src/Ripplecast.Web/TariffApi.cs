@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using NodaTime;
+using Ripplecast.Forecasting;
 using Ripplecast.Relays.Prices;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
@@ -33,8 +34,7 @@ internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meter
         api.MapGet("/meters/{name}/cost", CostAsync).WithSummary("The cost of past 'days', today and the days ahead");
     }
 
-    private static RequestException NoTariff() =>
-        RequestException.NotFound("No prices are set. Set them on the dashboard, or under 'tariff'.");
+    private static RequestException NoTariff() => RequestException.NotFound(new NoPrices());
 
     private TariffStatus Status() => prices.Status() ?? throw NoTariff();
 
@@ -50,13 +50,28 @@ internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meter
         var tariff = Tariff;
         var zone = live.Current.File.Zone;
         var now = clock.Now;
+        var thisHour = live.Current.File.Grid.StartOf(now);
         var from = now.InZone(zone).Date.PlusDays(-(days ?? UsualDays)).AtStartOfDayInZone(zone).ToInstant();
-        var past = await store.HoursAsync((await meters.GetAsync(name)).Name, from, now);
+        var meter = await meters.GetAsync(name);
+        var past = await store.HoursAsync(name, from, now);
         string? json = await store.ForecastJsonAsync(name);
-        var forecast = json is null ? [] : JsonSerializer.Deserialize<ForecastView>(json, Json.Options)!.Hours;
-        var ahead = forecast.Where(hour => hour.Time >= from).ToList();
-        var end = ahead.Select(hour => hour.Time).Append(now).Max() + Clocks.Hour;
-        var costs = DayCost.Of(past.Select(recorded => recorded.Hour), ahead, prices.Over(tariff, from, end), zone);
-        return new CostList(tariff.Currency, costs);
+        var forecast = json is null ? null : JsonSerializer.Deserialize<ForecastView>(json, Json.Options);
+
+        // A forecast from before a long stop is about to be renewed, and lies outside the prices' time.
+        forecast = forecast?.Origin >= from ? forecast : null;
+        var end = Instant.Max(now, forecast?.Hours[^1].Time ?? now) + Clocks.Hour;
+        var costs = DayCost.Of(
+            past.Select(recorded => recorded.Hour),
+            forecast,
+            meter.Periods.ExclusionTest(zone),
+            prices.Over(tariff, from, end),
+            zone,
+            thisHour
+        );
+        var reportedUntil = await meters.ReportedUntilAsync(meters.EntryOf(meter));
+        bool LacksMeters(DayCost day) =>
+            day.MeasuredHours > 0 && reportedUntil < Instant.Min(new DeliveryDay(day.Date, zone).End, thisHour);
+
+        return new CostList(tariff.Currency, costs.ConvertAll(day => day with { Provisional = LacksMeters(day) }));
     }
 }

@@ -1,8 +1,10 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Mvc;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Web.Analysis;
 
 namespace Ripplecast.Web;
 
@@ -22,11 +24,56 @@ internal sealed class UploadQuery
 
     public string? Stamps { get; set; }
 
+    [FromQuery(Name = "export_column")]
+    public string? ExportColumn { get; set; }
+
+    [FromQuery(Name = "time_column")]
+    public string? TimeColumn { get; set; }
+
+    /// <summary>COLUMN=VALUE.</summary>
+    public string? Where { get; set; }
+
+    public string? Values { get; set; }
+
+    /// <summary>The length of a row's interval, in minutes.</summary>
+    public string? Interval { get; set; }
+
+    public string? Decimal { get; set; }
+
+    public string? Sheet { get; set; }
+
+    public string? Entry { get; set; }
+
+    [FromQuery(Name = "file_meter")]
+    public string? FileMeter { get; set; }
+
     public ReadOptions Options(ServiceSettings settings) =>
         new()
         {
             Zone = RequestException.Parse("timezone", Timezone, TimeText.Zone) ?? settings.Zone,
-            ImportColumns = string.IsNullOrEmpty(Column) ? [] : [Column],
+            ImportColumns = ListOf(Column),
+            ExportColumns = ListOf(ExportColumn),
+            TimeColumns = ListOf(TimeColumn),
+            RowFilters =
+            [
+                .. ListOf(Where).Select(filter => RequestException.Parse("where", filter, ReadOptions.ParseRowFilter)),
+            ],
+            Kind = Values switch
+            {
+                "interval" => ValueKind.Interval,
+                "counter" => ValueKind.Counter,
+                "sample" => ValueKind.Sample,
+                _ => null,
+            },
+            IntervalMs = RequestException.Parse<long?>("interval", Interval, text => ParseIntervalMs(text)),
+            DecimalMark = Decimal switch
+            {
+                "point" => '.',
+                "comma" => ',',
+                _ => null,
+            },
+            Sheet = Sheet,
+            Entry = Entry,
             DateOrder = Dates switch
             {
                 "dmy" => DateOrder.Dmy,
@@ -41,8 +88,19 @@ internal sealed class UploadQuery
                 _ => null,
             },
             MostBytes = 4L * MostBytes,
-            MostHours = 20 * Analyser.MostHours,
+            MostHours = 20 * LoadAnalyser.MostHours,
         };
+
+    /// <summary>A column's own name may hold a comma or a plus sign, so several are parted by line breaks.</summary>
+    private static string[] ListOf(string? text) => text?.Split('\n', StringSplitOptions.RemoveEmptyEntries) ?? [];
+
+    private static long ParseIntervalMs(string text) =>
+        double.TryParse(text, out double minutes)
+        && minutes is >= ReadOptions.ShortestIntervalMinutes and <= ReadOptions.LongestIntervalMinutes
+            ? (long)(minutes * 60_000)
+            : throw new FormatException(
+                $"expected minutes from {ReadOptions.ShortestIntervalMinutes} to {ReadOptions.LongestIntervalMinutes}"
+            );
 }
 
 internal static class Upload

@@ -20,6 +20,9 @@ internal
 #endif
 sealed record YamlError(long Line, string Message)
 {
+    /// <summary>The key that the error is about; null if the text is not valid YAML.</summary>
+    public string? Key { get; init; }
+
     public override string ToString() => $"line {Line}: {Message}";
 }
 
@@ -99,6 +102,9 @@ sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
                 Math.Max(1, (node.Children.Keys.FirstOrDefault(k => k.ToString() == key) ?? node).Start.Line),
                 message
             )
+            {
+                Key = key,
+            }
         );
 
     public void Require(params string[] keys)

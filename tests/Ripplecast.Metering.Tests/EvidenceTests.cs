@@ -160,8 +160,8 @@ public sealed partial class EvidenceTests
         Assert.Equal(Quarters[7].Start, file.Meters[0].First);
         Assert.All(file.Meters[0].Hours.Skip(1).SkipLast(1), hour => Assert.Equal(HourQuality.Measured, hour.Quality));
         Assert.Contains(
-            new Conclusion("Each value is stamped at the end of its interval.", Ground.Proved),
-            file.Evidence.Conclusions
+            ("Each value is stamped at the end of its interval.", Ground.Proved),
+            file.Evidence.Conclusions.Select(conclusion => (conclusion.Text, conclusion.Ground))
         );
         Assert.Empty(file.Evidence.Warnings);
     }

@@ -44,7 +44,7 @@ public sealed class CounterAndPowerTests
         await RunHouseAsync(meter, factor);
         await AssertHoursAreRightAsync(meter);
         Assert.Contains(meter.Owner.Snapshot.Problems, problem =>
-            problem.Describe().Contains(remedy, StringComparison.Ordinal)
+            problem.Text.Contains(remedy, StringComparison.Ordinal)
         );
     }
 

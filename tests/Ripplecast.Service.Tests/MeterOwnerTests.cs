@@ -103,7 +103,7 @@ public sealed class MeterOwnerTests
             i => $$"""{"import_kwh":{{(9000.5 + 0.37 * (800 + i)) * 1000}}}""",
             hour
         );
-        Assert.Contains("changed its unit", meter.Owner.Snapshot.Notes.Single().Describe());
+        Assert.Contains("changed its unit", meter.Owner.Snapshot.Notes.Single().Text);
 
         meter.Entry = "preset: json, energy_unit: Wh";
         await PlayAsync(
@@ -204,7 +204,7 @@ public sealed class MeterOwnerTests
 
         Assert.Equal("MMPPP", await meter.QualitiesAsync());
         Assert.Equal(0.3, (await meter.HoursAsync())[^1].LoadKw, 1e-6);
-        Assert.Contains("fallen silent", meter.Owner.Snapshot.Notes.Single().Describe());
+        Assert.Contains("fallen silent", meter.Owner.Snapshot.Notes.Single().Text);
     }
 
     [Fact]
@@ -224,7 +224,7 @@ public sealed class MeterOwnerTests
         await PlayAsync(meter, 4 * 72 + 1, i => $$"""{"import_kwh":{{Math.Floor(5000 + 0.3 * i / 4)}}}""");
         Assert.DoesNotContain('M', (await meter.QualitiesAsync())[4..]);
         Assert.Equal(0.3 * 24, meter.Owner.Snapshot.Digest!.Tomorrow.Kwh, 1.5);
-        Assert.Contains("whole kWh", meter.Owner.Snapshot.Notes.Single().Describe());
+        Assert.Contains("whole kWh", meter.Owner.Snapshot.Notes.Single().Text);
     }
 
     [Fact]

@@ -26,7 +26,7 @@ public sealed class MisdatedReadingTests : IDisposable
         Assert.Equal(_meter.Clock.Now() - Clocks.Hour, hours[^1].Start);
         Assert.All(hours[..29].Concat(hours[^11..]), hour => Assert.Equal(HourQuality.Measured, hour.Quality));
         Assert.All(hours, hour => Assert.Equal(1.2, hour.ImportKwh, 1e-6));
-        Assert.Contains("set aside", Assert.Single(_meter.Owner.Snapshot.Problems).Describe());
+        Assert.Contains("set aside", Assert.Single(_meter.Owner.Snapshot.Problems).Text);
         Assert.NotNull(await _meter.Store.FirstSetAsideAsync("house", 0, long.MaxValue));
     }
 

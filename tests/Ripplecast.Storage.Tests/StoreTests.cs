@@ -156,6 +156,52 @@ public abstract class StoreTests : IDisposable
     }
 
     [Fact]
+    public async Task Only_a_removed_meter_is_listed_and_deleted_and_its_successor_starts_empty()
+    {
+        using var stores = await OpenAsync();
+        var store = stores.Meters;
+        foreach (string name in (string[])["kept", "old"])
+        {
+            await store.OpenAsync(Stored(name, "t"));
+            await store.SaveAsync(
+                name,
+                new() { Hours = { Hour(0, 1), Hour(5, 2) }, Readings = { (_counter, new(Ms(0), 7)) } }
+            );
+        }
+
+        await store.UpdateMetersAsync([new(Stored("old", "t"), Stored("old", "t") with { IsRemoved = true })]);
+        Assert.Equal([new RemovedHistory("old", "t", 2, At(0), At(5))], await store.RemovedHistoriesAsync(null, "", 9));
+
+        await store.DeleteRemovedAsync("kept");
+        await store.DeleteRemovedAsync("old");
+        Assert.Equal([Stored("kept", "t")], await store.MetersAsync());
+        Assert.Equal(2, (await store.HoursAsync("kept", Clocks.Beginning, Clocks.End)).Count);
+
+        Assert.Empty((await store.OpenAsync(Stored("old", "t"))).Newest);
+        await store.SaveAsync("old", new() { Readings = { (_counter, new(Ms(1), 8)) } });
+        Assert.Equal(new Reading(Ms(1), 8), (await store.OpenAsync(Stored("old", "t"))).Newest[_counter]);
+        Assert.Empty(await store.HoursAsync("old", Clocks.Beginning, Clocks.End));
+    }
+
+    [Fact]
+    public async Task Frames_can_be_asked_for_with_every_filter()
+    {
+        using var stores = await OpenAsync();
+        var filter = new FrameFilter
+        {
+            Receiver = "r",
+            IsTelegram = true,
+            From = At(0),
+            To = At(1),
+            Protocol = "p",
+            Command = "'",
+            FrequencyHz = 200,
+        };
+        Assert.Empty(await stores.Site.FramesAsync(filter, beforeId: 5, limit: 1));
+        Assert.Empty(await stores.Site.FramesAsync(new FrameFilter(), beforeId: null, limit: 1));
+    }
+
+    [Fact]
     public async Task A_served_prediction_wins_over_a_replay_and_outlasts_it()
     {
         using var stores = await OpenAsync();

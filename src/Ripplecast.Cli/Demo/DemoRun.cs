@@ -124,7 +124,7 @@ internal static class DemoRun
         var house = host.Get<MeterDirectory>().Find("house")!;
         var store = host.Get<SiteStore>();
         bool hasForecast = false;
-        long told = (await store.FramesAsync(null, null, null, limit: 1))[0].Id;
+        long told = (await store.FramesAsync(new FrameFilter(), beforeId: null, limit: 1))[0].Id;
         while (await TimeProvider.System.TryDelayAsync(0.2, host.Stopping))
         {
             if (!hasForecast && house.Snapshot.Digest is { LastHourKw: not null } digest)
@@ -133,7 +133,7 @@ internal static class DemoRun
                 say($"Forecast:  {digest.NextHourKw:F2} kW next hour, {digest.Tomorrow.Kwh:F1} kWh tomorrow");
             }
 
-            if (await store.FramesAsync(null, null, null, limit: 1) is [var (id, json)] && id > told)
+            if (await store.FramesAsync(new FrameFilter(), beforeId: null, limit: 1) is [var (id, json)] && id > told)
             {
                 told = id;
                 var frame = System.Text.Json.JsonElement.Parse(json);

@@ -68,8 +68,8 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
         "--interval",
         "The length of a row's interval.",
         "MINUTES",
-        0.01,
-        527_040
+        ReadOptions.ShortestIntervalMinutes,
+        ReadOptions.LongestIntervalMinutes
     );
     private readonly Func<DateOrder?> _dateOrder = verb.ChoiceFlag<DateOrder>(
         "--date-order",
@@ -119,9 +119,11 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
     public PortfolioFile ReadPortfolio(Action<double> report) =>
         MeterFile.Open(Path, Options(null), (stream, options) => PortfolioFile.Read(stream, options, report));
 
-    public SeriesFile ReadSeries(string? meter)
+    public SeriesFile ReadSeries(Func<MeterFile, SeriesFile> ofMeter)
     {
-        var series = MeterFile.Open(Path, Options(null), (stream, options) => SeriesFile.Read(stream, options, meter));
+        var series = MeterFile.Open(Path, Options(null) with { KeepsOwnSpacing = true }, (stream, options) =>
+            SeriesFile.Read(stream, options, ofMeter)
+        );
         foreach (var warning in series.Warnings)
         {
             Verb.Warn(warning);
@@ -129,11 +131,6 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
 
         return series;
     }
-
-    private static (string Column, string Value) ParseFilter(string text) =>
-        text.Split('=', 2) is [[_, ..] column, var value]
-            ? (column.Trim(), value.Trim())
-            : throw new FormatException($"'{text}' is not COLUMN=VALUE");
 
     private static char? ParseDecimalMark(string text) =>
         text switch
@@ -192,6 +189,6 @@ internal sealed class FileFlags(Verb verb, string what = FileFlags.MeterFileKind
             HeaderLine = _headerLine(),
             Sheet = _sheet(),
             Entry = _entry(),
-            RowFilters = [.. _where().Select(text => Verb.Parse("--where", text, ParseFilter))],
+            RowFilters = [.. _where().Select(text => Verb.Parse("--where", text, ReadOptions.ParseRowFilter))],
         };
 }

@@ -48,6 +48,16 @@ internal static class HarmonicReports
             );
         }
 
+        foreach (var cycle in Cycle.AllOf(model, series).Where(cycle => cycle.IsTrend || cycle.Components.Count > 1))
+        {
+            string frequencies = string.Join(", ", cycle.Components.Select(one => $"{one.Frequency:G7}"));
+            string cause = cycle.IsTrend ? "too short for a whole period of" : "too short to tell apart";
+            Console.WriteLine(
+                $"The series is {cause} the frequencies {frequencies}, so their amplitudes mean little. "
+                    + $"Within the series they move it by {cycle.Amplitude:G4} to each side."
+            );
+        }
+
         var (anova, theil) = (quality.Anova, quality.Theil);
         Console.WriteLine(
             $"Explained variance {quality.ExplainedVariance:P2}; mean absolute difference {quality.Mad:G5}"
@@ -106,7 +116,7 @@ internal static class HarmonicReports
                     seasons.Select(season =>
                         (object?[])
                             [
-                                Periods.Describe(season.Period, series.UnitS),
+                                Periods.Describe(season.Period, series.StepS),
                                 season.Harmonics,
                                 season.Aic.Length,
                                 season.Aic.Min(),
@@ -118,7 +128,7 @@ internal static class HarmonicReports
                 var figure = new Figure(columns: 2);
                 foreach (var season in seasons)
                 {
-                    string name = Periods.Describe(season.Period, series.UnitS);
+                    string name = Periods.Describe(season.Period, series.StepS);
                     Figure.Line(
                         figure.Panel($"AIC for {name}", "Harmonics", "AIC"),
                         season.Aic.Select((_, i) => i + 1.0),

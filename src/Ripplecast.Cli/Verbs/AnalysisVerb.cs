@@ -1,6 +1,7 @@
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Metering.Files;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Analysis;
 using Ripplecast.Statistics;
 using Ripplecast.Statistics.Regression;
@@ -13,12 +14,20 @@ namespace Ripplecast.Cli.Verbs;
 /// <param name="Draw">Makes what --plot saves.</param>
 internal sealed record Report(object Data, Action Print, Func<Figure> Draw);
 
+/// <summary>The points at which a meter file is analysed.</summary>
+internal enum SeriesSpacing
+{
+    Own,
+    Hour,
+}
+
 /// <summary>A verb that analyses one series.</summary>
 internal abstract class AnalysisVerb : Verb
 {
     private readonly Func<bool> _json;
     private readonly Func<string?> _plot;
     private readonly Func<string?> _meter;
+    private readonly Func<SeriesSpacing?> _spacing;
 
     protected AnalysisVerb(string name, string description, string example)
         : base(name, description, example)
@@ -26,6 +35,10 @@ internal abstract class AnalysisVerb : Verb
         _json = Flag<bool>("--json", "Print JSON.");
         _plot = Flag<string?>("--plot", "Save a picture as a PNG.", valueName: "FILE");
         _meter = Flag<string?>("--meter", "One of the file's meters.", valueName: "NAME");
+        _spacing = ChoiceFlag<SeriesSpacing>(
+            "--spacing",
+            "Analyse a meter file at its own spacing, or by the hour. [default: own, but hours for a finer file wherever points are counted]"
+        );
         File = new FileFlags(this, "A table with a 'value' column, or any meter file; '-' for standard input.");
     }
 
@@ -33,10 +46,13 @@ internal abstract class AnalysisVerb : Verb
 
     protected string? Meter => _meter();
 
-    protected static string Span(SeriesFile series, double steps) => Periods.Describe(steps, series.UnitS);
+    /// <summary>Whether the flags or the result count points. Scripts rely on those being hours for a finer meter file.</summary>
+    protected virtual bool CountsPoints => true;
+
+    protected static string Span(SeriesFile series, double steps) => Periods.Describe(steps, series.StepS);
 
     protected static string TimeLabel(SeriesFile series) =>
-        series.Start is { } start ? $"Steps of {Span(series, 1)} from {Json.Stamp(start)}"
+        series.Start is { } start ? $"Steps of {Periods.Describe(1, series.UnitS)} from {Json.Stamp(start)}"
         : series.UnitS is null ? "t"
         : "Time (s)";
 
@@ -57,7 +73,7 @@ internal abstract class AnalysisVerb : Verb
         return plot;
     }
 
-    protected virtual SeriesFile Read() => File.ReadSeries(Meter);
+    protected virtual SeriesFile Read() => File.ReadSeries(file => LoadOf(file.Single(Meter)));
 
     protected abstract Report Analyse(SeriesFile series);
 
@@ -86,5 +102,20 @@ internal abstract class AnalysisVerb : Verb
         {
             report.Print();
         }
+    }
+
+    private SeriesFile LoadOf(MeterRecord meter)
+    {
+        var spacing = _spacing();
+        if (spacing is null && CountsPoints && meter.OwnSpacing is { StepMs: < HourGrid.HourMs } finer)
+        {
+            Warn(
+                $"The values are {Periods.Describe(1, finer.StepMs / 1000)} apart, and are analysed as hourly means. "
+                    + "Give --spacing own to analyse them as they are, or --spacing hour to confirm this."
+            );
+            spacing = SeriesSpacing.Hour;
+        }
+
+        return spacing == SeriesSpacing.Hour ? LoadSeries.Of(meter.ToLoadHours()) : LoadSeries.Of(meter);
     }
 }

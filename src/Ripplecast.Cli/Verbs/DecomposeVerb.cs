@@ -19,8 +19,11 @@ internal sealed class DecomposeVerb : AnalysisVerb
             "gas.csv --period 4 --type additive"
         )
     {
-        _periods = ListFlag("--period", "A season's length, or several. [default for hours: 24,168]", "POINTS", text =>
-            ParseInteger(text, 2, 1_000_000)
+        _periods = ListFlag(
+            "--period",
+            "A season's length, or several. [default for hours: 24,168; for days: 7]",
+            "POINTS",
+            text => ParseInteger(text, 2, 1_000_000)
         );
         _form = ChoiceFlag<SeasonalForm>("--type", "How the parts combine. [default: additive]");
         _rightAngleUnit = NumberFlag(
@@ -37,7 +40,8 @@ internal sealed class DecomposeVerb : AnalysisVerb
         series = series.Evenly();
         List<int> periods =
             _periods() is [_, ..] given ? given
-            : series.UnitS == 3600 ? [24, 168]
+            : series.StepS == 3600 ? [24, 168]
+            : series.StepS == 86_400 ? [7]
             : throw new UsageException("Give the season's length with --period.");
         var parts = Decomposition.Of(series.Values, periods, _form() ?? SeasonalForm.Additive);
         var rightAngle = _rightAngleUnit() is { } unit ? RightAngleSeason.Of(series.Values, periods[0], unit) : null;

@@ -33,6 +33,8 @@ internal sealed class DiagnoseVerb : AnalysisVerb
         _model = new ModelFlags(this, "Diagnose this forecast model's day-ahead errors, not the load itself.");
     }
 
+    protected override bool CountsPoints => _lags() is not null;
+
     protected override SeriesFile Read()
     {
         if (_model.Model is null)
@@ -50,7 +52,7 @@ internal sealed class DiagnoseVerb : AnalysisVerb
             everyHours: 24,
             horizon: 24
         );
-        return SeriesFile.Of([
+        return LoadSeries.Of([
             .. rounds.SelectMany(round =>
                 round.Forecast.Hours.Zip(round.ActualKw, (hour, actual) => new LoadHour(hour.Time, actual - hour.Mean))
             ),
@@ -62,7 +64,7 @@ internal sealed class DiagnoseVerb : AnalysisVerb
         series = series.Evenly();
         int count = series.Values.Count(double.IsFinite);
         int lags = _lags()
-            ?? Math.Max(1, Math.Min(count / 4, series.UnitS == 3600 ? 168 : (int)(10 * Math.Log10(count + 1))));
+            ?? Math.Max(1, Math.Min(count / 4, series.StepS == 3600 ? 168 : (int)(10 * Math.Log10(count + 1))));
         var diagnosis = Diagnosis.Of(series.Values, lags, _seed() ?? 1);
         return new Report(diagnosis, () => Print(series, diagnosis), () => Draw(series, diagnosis));
     }

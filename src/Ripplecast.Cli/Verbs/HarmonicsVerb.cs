@@ -67,6 +67,8 @@ internal sealed class HarmonicsVerb : AnalysisVerb
         _channel = IntegerFlag("--channel", "In a WAV file: which channel. [default: 1]", 1, 64);
     }
 
+    protected override bool CountsPoints => _horizon() is not null || _window() is not null || _periods().Count > 0;
+
     protected override SeriesFile Read()
     {
         if (!File.Path.EndsWith(".wav", StringComparison.OrdinalIgnoreCase))

@@ -1,6 +1,7 @@
 using NodaTime;
 using Ripplecast.Cli.Output;
 using Ripplecast.Metering.Files;
+using Ripplecast.Service.Analysis;
 using Ripplecast.Statistics.Regression;
 
 namespace Ripplecast.Cli.Verbs;
@@ -100,7 +101,9 @@ internal sealed class RegressVerb : AnalysisVerb
                 );
                 foreach (var period in _periods())
                 {
-                    Console.WriteLine($"cos_{period:G6} and sin_{period:G6} have a period of {Span(series, period)}.");
+                    Console.WriteLine(
+                        $"cos_{period:G6} and sin_{period:G6} have a period of {Periods.Describe(period, series.UnitS)}."
+                    );
                 }
             },
             () =>
@@ -148,8 +151,9 @@ internal sealed class RegressVerb : AnalysisVerb
                 : [],
             .. _hasSeasons() ? Terms.Dummies(ByDate(time => time.Month % 12 / 3), quarter => _quarters[quarter]) : [],
             .. _dummyPeriod() is { } cycle
-                ? Terms.Dummies([.. series.T.Select(t => (int)(Math.Round(t - series.T[0]) % cycle))], place =>
-                    $"place_{place + 1}"
+                ? Terms.Dummies(
+                    [.. series.T.Select(t => (int)(Math.Round((t - series.T[0]) / series.StepT) % cycle))],
+                    place => $"place_{place + 1}"
                 )
                 : [],
             .. _lags().Select(lag => Terms.Lag(new Term("value", series.Values), lag)),

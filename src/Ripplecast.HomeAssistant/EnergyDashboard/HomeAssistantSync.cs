@@ -9,18 +9,14 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
-internal sealed record TokenRefused : Notice
-{
-    public override string Describe() =>
-        "Home Assistant refuses the token. Make a long-lived access token in your profile, under Security.";
-}
+internal sealed record TokenRefused()
+    : Notice("Home Assistant refuses the token. Make a long-lived access token in your profile, under Security.");
 
-internal sealed record EnergyDashboardEmpty : Notice
-{
-    public override string Describe() =>
+internal sealed record EnergyDashboardEmpty()
+    : Notice(
         "Home Assistant's Energy dashboard has no electricity yet. Add your grid meter there. "
-        + "It appears here within five minutes.";
-}
+            + "It appears here within five minutes."
+    );
 
 /// <summary>
 /// Copies hours and weather from Home Assistant. Each round opens a new session and asks for the current data, so a

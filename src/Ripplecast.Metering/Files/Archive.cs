@@ -62,13 +62,11 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             return stream.Length <= options.MostBytes
                 ? new Archive(options, stream.Length).Read(stream, read, describe, depth: 0)
-                : throw new InputException(
-                    $"the file is larger than the limit of {options.MostBytes >> 20} MB; split it"
-                );
+                : throw new InputException(new FileTooLarge(options.MostBytes >> 20));
         }
         catch (LimitException error)
         {
-            throw new InputException(error.Message, error);
+            throw new InputException(error.Notice, error);
         }
     }
 
@@ -81,12 +79,10 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         T Inner(Func<Stream> open, long leastBytes)
         {
             using var unpacked =
-                depth < MostDepth
-                    ? Unpack(open)
-                    : throw new LimitException($"archives are nested more than {MostDepth} deep");
+                depth < MostDepth ? Unpack(open) : throw new LimitException(new ArchiveTooDeep(MostDepth));
             return unpacked.Length >= leastBytes
                 ? Read(unpacked, read, describe, depth + 1)
-                : throw new InputException("the archive is cut short");
+                : throw new InputException(new ArchiveCutShort());
         }
 
         if (head is [0x1F, 0x8B, ..])
@@ -124,10 +120,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         catch (Exception error)
             when (error is InvalidDataException or EndOfStreamException or ArgumentException or NotSupportedException)
         {
-            throw new InputException(
-                "the archive is damaged, cut short, or packed in a way that cannot be read",
-                error
-            );
+            throw new InputException(new ArchiveDamaged(), error);
         }
     }
 
@@ -153,22 +146,21 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         var files = entries.Where(entry => entry.Length > 0 && !entry.Name.StartsWith('.')).ToList();
         if ((_entries += files.Count) > MostEntries)
         {
-            throw new LimitException($"the archive holds more than {MostEntries} files");
+            throw new LimitException(new ArchiveTooFull(MostEntries));
         }
 
         var named = files.FindAll(entry => entry.FullName == options.Entry);
-        return files.Exists(entry => entry.IsEncrypted)
-                ? throw new InputException("the archive is locked by a password")
+        return files.Exists(entry => entry.IsEncrypted) ? throw new InputException(new ArchiveLocked())
             : named.Count > 0 ? named
             : files.Count > 0 ? files
-            : throw new InputException("the archive is empty");
+            : throw new InputException(new ArchiveEmpty());
     }
 
     /// <summary>Picks the only readable file of an archive. That skips files such as a note or a gas export.</summary>
     private static T OneOf<T>(List<ZipArchiveEntry> entries, Func<ZipArchiveEntry, T> read, Func<T, string> describe)
     {
         var results = new List<(string Name, T Result)>();
-        var failures = new List<string>();
+        var failures = new List<Notice>();
         foreach (var entry in entries.OrderByDescending(entry => entry.Length))
         {
             try
@@ -177,7 +169,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             }
             catch (InputException error)
             {
-                failures.Add($"{entry.FullName}: {error.Message}");
+                failures.Add(new InFile(entry.FullName, error.Notice));
             }
         }
 
@@ -185,9 +177,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         {
             [] => throw new InputException(failures[0]),
             [var only] => only.Result,
-            _ => throw Choices.Refusal(
-                "which file of the archive is meant?",
-                results.Select(one => ("--entry", one.Name, describe(one.Result)))
+            _ => throw ChoiceNeeded.Refusal(
+                new WhichEntry(),
+                results.Select(one => new Choice("--entry", one.Name, Kwh: null, describe(one.Result)))
             ),
         };
     }
@@ -213,10 +205,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     {
         if (bytes < 0 || bytes > _mostBytes - _unpackedBytes)
         {
-            throw new LimitException(
-                $"unpacked, the file is larger than the limit of {_mostBytes >> 20} MB for its size; "
-                    + "unpack or split it"
-            );
+            throw new LimitException(new UnpackedTooLarge(_mostBytes >> 20));
         }
 
         _unpackedBytes += bytes;
@@ -225,5 +214,8 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     /// <summary>
     /// Stops reading the whole archive. An <see cref="InputException"/> would skip only one of its files.
     /// </summary>
-    private sealed class LimitException(string message) : Exception(message);
+    private sealed class LimitException(Notice notice) : Exception(notice.Text)
+    {
+        public Notice Notice => notice;
+    }
 }

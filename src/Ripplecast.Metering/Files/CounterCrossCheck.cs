@@ -42,26 +42,20 @@ internal static class CounterCrossCheck
             // The values of one tariff need not match, because the counter may cover all tariffs.
             if (!series.Name.Says(Concept.Tariff) && counters.Count == 1 && options.ImportColumns.Count == 0)
             {
-                evidence.Warn(
-                    $"'{series.Name}' does not match the rise of the counter '{counter.Name}'. "
-                        + "To use the counter, name it with --column."
-                );
+                evidence.Warn(new CounterDisagrees(series.Name, counter.Name));
             }
 
             return;
         }
 
-        evidence.Note($"'{series.Name}' matches the rise of the counter '{counter.Name}'.", Ground.Proved);
+        evidence.Note(new CounterAgrees(series.Name, counter.Name), Ground.Proved);
         if (
             series.Unit is { } own
             && counter.Unit is { } other
             && Math.Abs(own.Kilo / other.Kilo * fit.Scale - 1) > MostMisfit
         )
         {
-            evidence.Warn(
-                $"By their numbers, '{series.Name}' and '{counter.Name}' cannot both be in the units that they name; "
-                    + "see --unit."
-            );
+            evidence.Warn(new UnitsDisagree(series.Name, counter.Name));
         }
 
         series.UnitText = series.UnitText.IsGiven ? series.UnitText : new UnitText(counter.Unit?.Times(1 / fit.Scale));
@@ -116,7 +110,7 @@ internal static class CounterCrossCheck
 
         if (rows.Count > 0)
         {
-            evidence.Note($"{rows.Count} empty cells are zero, since the counter did not move.", Ground.Proved);
+            evidence.Note(new EmptyCellsAreZero(rows.Count), Ground.Proved);
         }
     }
 }

@@ -76,15 +76,14 @@ internal sealed class MeterBuilder(
                         .ToDictionary(one => one.Relay, one => CheckedShare(one.Relay, one.Share))
             );
         var first = Instant.FromUnixTimeMilliseconds(
-            builder.Hours.Count > 0
-                ? builder.FirstMs!.Value
-                : throw new InputException("the file has too few readings for any energy to be worked out")
+            builder.Hours.Count > 0 ? builder.FirstMs!.Value : throw new InputException(new TooFewReadings())
         );
         _plausibility.CheckHours(builder.Hours, chosen, all);
         CheckNet(builder.Hours, all.Except(chosen), energies);
         return new MeterRecord(name, builder.Grid, builder.Hours, first, Weather(Role.Temperature), relays)
         {
-            Trace = builder.Trace,
+            Trace = builder.Trace as LoadTrace,
+            OwnSpacing = builder.Trace as SpacedLoad,
             IrradiancesWPerM2 = Weather(Role.Irradiance),
         };
     }
@@ -92,10 +91,7 @@ internal sealed class MeterBuilder(
     private static double CheckedShare(string relay, double share) =>
         share is >= 0 and <= 1
             ? share
-            : throw new InputException(
-                $"'{RawSeries.RelayPrefix}{relay}' holds {share}, but must be the share of the time that the relay was on, "
-                    + "from 0 to 1"
-            );
+            : throw new InputException(new RelayShareOutOfRange(RawSeries.RelayPrefix + relay, share));
 
     /// <summary>Reports the values that a series has lost, and checks that it is plausible.</summary>
     private void ReportLosses(RawSeries series)
@@ -141,9 +137,12 @@ internal sealed class MeterBuilder(
         if (readings[false].ToList() is [var first, ..] odd)
         {
             evidence.Warn(
-                $"'{series.Name}' has {odd.Count} value{(odd.Count == 1 ? "" : "s")} outside the range of real "
-                    + "weather, which are skipped: "
-                    + $"{first.Value:G5} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}."
+                new WeatherImpossible(
+                    series.Name,
+                    odd.Count,
+                    first.Value,
+                    Instant.FromUnixTimeMilliseconds(first.TimeMs)
+                )
             );
         }
 
@@ -163,13 +162,11 @@ internal sealed class MeterBuilder(
                 || SeriesEnergies.Agree(netHours.ConvertAll(SeriesEnergies.Negated), hours)
             )
             {
-                evidence.Note($"Import less export is '{net.Name}'.", Ground.Proved);
+                evidence.Note(new NetAgrees(net.Name), Ground.Proved);
             }
             else
             {
-                evidence.Doubt(
-                    $"Import less export is not '{net.Name}'. If that is the meter's load, name it with --column."
-                );
+                evidence.Doubt(new NetDisagrees(net.Name));
             }
         }
     }

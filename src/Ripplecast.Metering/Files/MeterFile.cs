@@ -50,11 +50,7 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
             );
         if (meters.Count == 0 || hours > options.MostHours)
         {
-            throw new InputException(
-                meters.Count == 0
-                    ? "no row has a usable time"
-                    : $"the file spans more than {options.MostHours} hours over all its meters; split it"
-            );
+            throw new InputException(meters.Count == 0 ? new NoUsableTime() : new TooManyHours(options.MostHours));
         }
 
         var file = new MeterFile([], content.Evidence, new SkipCounts());
@@ -64,14 +60,7 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
                 (meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i)
             )
             .ToList();
-        if (file.Skips.ByLabel() is { Count: > 0 } skips)
-        {
-            var lines = counted.SelectMany(rows => rows.Lines).Distinct().Order().ToList();
-            file.Evidence.Warn(
-                $"Skipped: {string.Join(", ", skips.Select(skip => $"{skip.Value} {skip.Key.Replace('_', ' ')}"))}."
-                    + (lines.Count > 0 ? $" See line {string.Join(", ", lines)}." : "")
-            );
-        }
+        file.WarnOfSkips(counted);
 
         return file with
         {
@@ -87,9 +76,9 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
         ?? (
             Meters is [var only]
                 ? only
-                : throw Choices.Refusal(
-                    $"the file holds {Meters.Count} meters; pick one:",
-                    Meters.Select(meter => (flag, meter.Name, $"{meter.ImportKwh:0.###} kWh"))
+                : throw ChoiceNeeded.Refusal(
+                    new WhichMeter(Meters.Count),
+                    Meters.Select(meter => Choice.Of(flag, meter.Name, meter.ImportKwh))
                 )
         );
 
@@ -107,10 +96,23 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
                 meters.Remove(name);
             }
 
-            evidence.Warn($"Meters with fewer than two readings are left out: {Table.Quoted(empty)}.");
+            evidence.Warn(new EmptyMetersLeftOut(empty));
         }
 
         return empty.Count;
+    }
+
+    private void WarnOfSkips(HashSet<SkippedRows> counted)
+    {
+        var reasons = Enum.GetValues<Skip>().Where(reason => Skips[reason] > 0).ToList();
+        if (reasons.Count == 0)
+        {
+            return;
+        }
+
+        var skipped = new RowsSkipped([.. reasons.Select(reason => new SkipCount(reason, Skips[reason]))]);
+        var lines = counted.SelectMany(rows => rows.Lines).Distinct().Order().ToList();
+        Evidence.Warn(lines.Count == 0 ? skipped : new Sentences(skipped, new SeeLines(lines)));
     }
 
     /// <summary>
@@ -129,22 +131,18 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
         try
         {
             var record = new MeterBuilder(options, own, Skips, counted).Build(name, series);
-            foreach (
-                string warning in own
-                    .Warnings.Except(Evidence.Warnings)
-                    .Take(Math.Max(0, MostMetersWarnedOf - Evidence.Warnings.Count))
-                    .ToList()
-            )
+            var unheard = own.WarningNotices.ExceptBy(Evidence.Warnings, warning => warning.Text);
+            foreach (var warning in unheard.Take(MostMetersWarnedOf - Evidence.Warnings.Count).ToList())
             {
-                Action<string> tell = own.Doubts.Contains(warning) ? Evidence.Doubt : Evidence.Warn;
-                tell($"Meter '{name}': {warning}");
+                Action<Notice> tell = own.Doubts.Contains(warning.Text) ? Evidence.Doubt : Evidence.Warn;
+                tell(new MeterWarning(name, warning));
             }
 
             return record;
         }
         catch (InputException error) when (isOneOfSeveral)
         {
-            throw new InputException($"meter '{name}': {error.Message}", error);
+            throw new InputException(new MeterRefused(name, error.Notice), error);
         }
     }
 }

@@ -41,9 +41,7 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
             used = series.SkippedRows.UsedCount;
         if (used > 0 && skipped > Math.Max(FewRows, MostShareOfSkippedRows * (skipped + used)))
         {
-            evidence.Doubt(
-                $"{skipped} of the file's {skipped + used} rows went unused, because no time was found in them."
-            );
+            evidence.Doubt(new RowsUnused(skipped, skipped + used));
         }
     }
 
@@ -68,11 +66,11 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         double sum = series.Values.Sum(reading => reading.Value);
         if (Math.Abs(sum - stated) <= TotalTolerance * Math.Abs(stated) + 0.01)
         {
-            evidence.Note($"'{series.Name}' adds up to the total that the file gives.", Ground.Proved);
+            evidence.Note(new TotalAgrees(series.Name), Ground.Proved);
         }
         else
         {
-            evidence.Doubt($"'{series.Name}' adds up to {sum:0.###}, but the file gives a total of {stated:0.###}.");
+            evidence.Doubt(new TotalDisagrees(series.Name, sum, stated));
         }
     }
 
@@ -84,11 +82,12 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         )
         {
             evidence.Doubt(
-                $"'{series.Name}' has {outliers.Count} value{(outliers.Count == 1 ? "" : "s")} over a hundred times "
-                    + "its usual one, "
-                    + $"first {first.Value:G6} at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}. "
-                    + "They count in the result. "
-                    + "If those rows are of another kind, remove them or pick the others with --where."
+                new OutliersFound(
+                    series.Name,
+                    outliers.Count,
+                    first.Value,
+                    Instant.FromUnixTimeMilliseconds(first.TimeMs)
+                )
             );
         }
     }
@@ -105,10 +104,7 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
             && (meanKw < LeastLikelyKw || (meanKw > MostLikelyKw && !(series.Unit?.Kilo > 1)))
         )
         {
-            evidence.Doubt(
-                $"The mean load is {meanKw:0.####} kW, {(meanKw > 1 ? "far more" : "far less")} than a house draws. "
-                    + $"Is '{series.Name}' in another unit? Say which with --unit, also to confirm this one."
-            );
+            evidence.Doubt(new MeanLoadUnlikely(series.Name, meanKw));
         }
     }
 
@@ -123,7 +119,7 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
             // A stamp that ends the last interval lies on one more day.
             if (unused > 1 && used.Count < SeriesChoice.LeastShareOfDays * (used.Count + unused))
             {
-                evidence.Doubt($"{unused} of the {days.Count} days on which '{series.Name}' has values went unused.");
+                evidence.Doubt(new DaysUnused(series.Name, unused, days.Count));
                 return;
             }
         }
@@ -145,10 +141,7 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
         bool isDaylight = flowing.TrueForAll(time => time.Hour is >= dawnHour and < duskHour);
         if (isDaylight && days >= LeastDaysOfDaylight && flowing.Count(time => time.Hour == noonHour) >= days - 1)
         {
-            evidence.Warn(
-                $"'{series.Name}' flows every noon and never at night, as solar power does, but is read as import. "
-                    + "If it is generation, name it with --export-column."
-            );
+            evidence.Warn(new LooksLikeSolar(series.Name));
         }
     }
 }

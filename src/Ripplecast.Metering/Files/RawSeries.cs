@@ -96,7 +96,7 @@ internal sealed class RawSeries(string column, string category = "")
     public SkippedRows SkippedRows { get; set; } = new();
 
     /// <summary>The warnings to show if the series is used.</summary>
-    public List<string> Warnings { get; } = [];
+    public List<Notice> Warnings { get; } = [];
 
     public int Duplicates { get; private set; }
 
@@ -235,17 +235,12 @@ internal sealed class RawSeries(string column, string category = "")
 
         if (conflicts > 2 + MostConflicts * Readings.Count)
         {
-            throw new InputException(
-                $"{conflicts} times stand more than once in '{Name}' with different values, "
-                    + "and nothing tells the rows apart. "
-                    + "If a column does, pick its rows with --where; "
-                    + "if the time of day has a column of its own, name both with --time-column"
-            );
+            throw new InputException(new TimesConflict(Name, conflicts));
         }
 
         if (conflicts > 0)
         {
-            Warnings.Add($"'{Name}' has two different values for {conflicts} of its times; the later row counts.");
+            Warnings.Add(new LaterRowCounts(Name, conflicts));
         }
 
         DropStrays();

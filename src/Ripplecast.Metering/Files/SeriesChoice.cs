@@ -26,8 +26,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     public static InputException NoElectricity(List<string> names) =>
         new(
             names.FindAll(name => name.Says(Concept.Fluid)) is [_, ..] fluids
-                ? $"the file is of gas, water or heat, and only electricity can be read: it has {Table.Quoted(fluids)}"
-                : $"there are no values of electricity in {Table.Quoted(names)}"
+                ? new NotElectricity(fluids)
+                : new NoElectricityValues(names)
         );
 
     public (List<RawSeries> Import, List<RawSeries> Export) Of(List<RawSeries> all)
@@ -71,7 +71,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         if (import.Count + export.Count == 0 || !import.Concat(export).Any(series => series.Values.Any()))
         {
             throw all.Count == 0
-                ? new InputException($"no column of load or energy was found; name it with {ImportFlag}")
+                ? new InputException(new NoLoadColumn())
                 : NoElectricity(all.ConvertAll(series => series.Name));
         }
 
@@ -113,7 +113,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             difference.Role = Role.Ignored;
             taken.Role = Role.Import;
             fed.Role = Role.Export;
-            evidence.Note($"'{difference.Name}' is '{taken.Name}' less '{fed.Name}'.", Ground.Proved);
+            evidence.Note(new SeriesIsDifference(difference.Name, taken.Name, fed.Name), Ground.Proved);
         }
         else if (
             loads is [{ IsUnlabelled: true }, { IsUnlabelled: true }]
@@ -122,7 +122,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         )
         {
             negative.Role = Role.Export;
-            evidence.Note($"'{negative.Name}' is never positive, and so is export.", Ground.Proved);
+            evidence.Note(new NegativeIsExport(negative.Name), Ground.Proved);
         }
     }
 
@@ -146,11 +146,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             }
                 .Select(all.FindAll)
                 .FirstOrDefault(found => found.Count > 0)
-            ?? throw Refusal(
-                $"no single column is called '{name}'; there are:",
-                all.FindAll(series => series.Values.Any()),
-                flag
-            );
+            ?? throw Refusal(new NoSuchSeries(name), all.FindAll(series => series.Values.Any()), flag);
         bool Fits(RawSeries series) =>
             flag == ExportFlag ? series.Role is Role.Export or Role.Generation : series.Role is Role.Import or Role.Net;
         return
@@ -183,16 +179,16 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         }
 
         var chosen = Narrow(fuller, flag);
-        string Names(List<RawSeries> some) => Table.Quoted(some.Select(one => one.Name));
-        string shortfall = $"{Names(favoured)} covers only {days} of {energies.DaysOf(chosen)} days";
+        List<string> Names(List<RawSeries> some) => some.ConvertAll(one => one.Name);
+        int fullerDays = energies.DaysOf(chosen);
         if (energies.RatioOnCommonHours(favoured, chosen) > MostRatioOfAlike)
         {
-            throw Refusal($"{shortfall}. Which series is meant?", [.. favoured, .. chosen], flag);
+            throw Refusal(new SeriesIsShort(Names(favoured), days, fullerDays), [.. favoured, .. chosen], flag);
         }
 
         evidence.Assume(
-            $"{Names(chosen)} is read, because {shortfall}.",
-            $"To have that instead, name it with {flag}."
+            new FullerSeriesRead(Names(chosen), Names(favoured), days, fullerDays),
+            new NameItInstead(flag)
         );
         return chosen;
     }
@@ -218,9 +214,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             ? series.FindAll(one => one.LooksLikeCounter() != true)
             : series;
         series = series.Count > MostCompared ? series : WithoutParts(WithoutCopies(series));
-        return series.Count == 1 || AreParts(series)
-            ? series
-            : throw Refusal("which series is meant? Name one, or several to add them up:", series, flag);
+        return series.Count == 1 || AreParts(series) ? series : throw Refusal(new WhichSeries(), series, flag);
     }
 
     /// <summary>
@@ -244,17 +238,10 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             if (kept.Find(IsOriginal) is { } original)
             {
                 kept.Remove(copy);
-                evidence.Note(
-                    $"'{copy.Name}' holds the same energy as '{original.Name}', and is left out.",
-                    Ground.Proved
-                );
+                evidence.Note(new CopyLeftOut(copy.Name, original.Name), Ground.Proved);
                 if (energies.HoursOf(copy).Count > energies.HoursOf(original).Count + 24)
                 {
-                    evidence.Warn(
-                        $"'{copy.Name}' covers more time than the finer '{original.Name}'. "
-                            + "To have that instead, name it with "
-                            + $"{ImportFlag}."
-                    );
+                    evidence.Warn(new CoarseSeriesIsLonger(copy.Name, original.Name));
                 }
             }
         }
@@ -269,7 +256,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             && series.Find(one => energies.IsSum(one, series.Where(other => other != one))) is { } total
         )
         {
-            evidence.Note($"'{total.Name}' is the sum of the other series.", Ground.Proved);
+            evidence.Note(new SeriesIsSum(total.Name), Ground.Proved);
             return [total];
         }
 
@@ -290,17 +277,17 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             return false;
         }
 
-        string names = Table.Quoted(series.Select(one => one.Name));
+        var names = series.ConvertAll(one => one.Name);
         bool areAlike = series.DistinctBy(one => Vocabulary.Stem(one.Name)).Count() == 1;
         bool areCalledParts = areAlike && series.TrueForAll(one => one.Name.Says(Concept.Tariff));
         bool takeTurns = energies.TakeTurns(series);
         if (takeTurns && areAlike)
         {
-            evidence.Note($"{names} take turns, and are added up.", Ground.Proved);
+            evidence.Note(new SeriesTakeTurns(names), Ground.Proved);
         }
         else if (areCalledParts && series.TrueForAll(one => one.Name.Says(Concept.Phase)))
         {
-            evidence.Note($"{names} are phases, and are added up.", Ground.Said);
+            evidence.Note(new SeriesArePhases(names), Ground.Said);
         }
         else if (
             areCalledParts
@@ -310,7 +297,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             )
         )
         {
-            evidence.Assume($"{names} are added up.", $"To have one alone, name it with {ImportFlag}.");
+            evidence.Assume(new SeriesAddedUp(names), new NameOneAlone());
         }
         else
         {
@@ -324,10 +311,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
     {
         if (options.ExportColumns.Count == 0 && export is [{ Role: Role.Generation } generation, ..])
         {
-            evidence.Assume(
-                $"'{generation.Name}' is taken as export.",
-                $"If it is the roof's whole output, only the net load is right; see {ExportFlag}."
-            );
+            evidence.Assume(new GenerationTakenAsExport(generation.Name), new OnlyNetIsRight());
         }
         else if (
             options.ImportColumns.Count == 0
@@ -337,10 +321,7 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             && others.Exists(series => series.Role == Role.Generation)
         )
         {
-            evidence.Assume(
-                $"'{used.Name}' is taken as import from the grid.",
-                $"If it holds solar power too, name the generation with {ExportFlag}."
-            );
+            evidence.Assume(new TakenAsGridImport(used.Name), new NameTheGeneration());
         }
 
         if (
@@ -348,18 +329,15 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
             && import.Find(series => series.Name.Says(Concept.Forecast)) is { } forecast
         )
         {
-            evidence.Doubt(
-                $"'{forecast.Name}' is a forecast, and no measurement was found. "
-                    + $"To confirm it, name it with {ImportFlag}."
-            );
+            evidence.Doubt(new OnlyForecastFound(forecast.Name));
         }
 
         if (options.ImportColumns.Count == 0 && import.Count == 0)
         {
-            evidence.Warn($"No import was found, only export. If there is some, name it with {ImportFlag}.");
+            evidence.Warn(new OnlyExportFound());
         }
     }
 
-    private InputException Refusal(string question, List<RawSeries> series, string flag) =>
-        Choices.Refusal(question, series.Select(one => (flag, one.Name, energies.Describe(one))));
+    private InputException Refusal(Notice question, List<RawSeries> series, string flag) =>
+        ChoiceNeeded.Refusal(question, series.Select(one => energies.ChoiceOf(one, flag)));
 }

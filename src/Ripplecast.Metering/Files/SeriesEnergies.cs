@@ -64,8 +64,10 @@ internal sealed class SeriesEnergies(ReadOptions options)
         return hours;
     }
 
-    public string Describe(RawSeries series) =>
-        HoursOf(series) is [_, ..] hours ? $"{hours.Sum(hour => hour.ImportKwh):0.###} kWh" : "needs --unit";
+    public Choice ChoiceOf(RawSeries series, string flag) =>
+        HoursOf(series) is [_, ..] hours
+            ? Choice.Of(flag, series.Name, hours.Sum(hour => hour.ImportKwh))
+            : new Choice(flag, series.Name, Kwh: null, "needs --unit");
 
     public bool IsSum(RawSeries total, IEnumerable<RawSeries> parts) =>
         Agree(HoursOf(total), parts.SelectMany(HoursOf));

@@ -5,7 +5,7 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>A series for analysis: a plain table's 'value' column, or any meter file's hourly load.</summary>
+/// <summary>A series for analysis: a plain table's 'value' column, or any meter file's load.</summary>
 /// <param name="T">Each point's time: the 't' column, or steps counted from 1.</param>
 /// <param name="Values">NaN marks a gap.</param>
 /// <param name="Regressors">The other columns of numbers.</param>
@@ -16,25 +16,32 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
     /// <summary>The seconds in one unit of <see cref="T"/>, if it is a time.</summary>
     public double? UnitS { get; init; }
 
+    /// <summary>The units of <see cref="T"/> from one point of a meter's load to the next; 1 for any other series.</summary>
+    public double StepT { get; init; } = 1;
+
+    /// <summary>The seconds from one point to the next, if <see cref="T"/> is a time.</summary>
+    public double? StepS => UnitS * StepT;
+
     /// <summary>The instant at which <see cref="T"/> is 1, if the file has dates.</summary>
     public Instant? Start { get; init; }
 
     /// <summary>What its reader should know of how it was read.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    public static SeriesFile Read(Stream stream, ReadOptions options, string? meter) =>
+    /// <param name="ofMeter">Picks the meter of a meter file, and gives its load.</param>
+    public static SeriesFile Read(Stream stream, ReadOptions options, Func<MeterFile, SeriesFile> ofMeter) =>
         Archive.Read(
             stream,
             options,
-            content => Read(content, meter) with { Warnings = content.Evidence.Warnings },
+            content => Read(content, ofMeter) with { Warnings = content.Evidence.Warnings },
             series => $"{series.T.Length} points"
         );
 
-    private static SeriesFile Read(FileContent content, string? meter)
+    private static SeriesFile Read(FileContent content, Func<MeterFile, SeriesFile> ofMeter)
     {
         if (IMeterFormat.All.First(format => format.Matches(content)) is not TableFormat)
         {
-            return Of(MeterFile.Of(content).Single(meter));
+            return ofMeter(MeterFile.Of(content));
         }
 
         var options = content.Options;
@@ -65,7 +72,7 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
                     column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)
                 )
             );
-        return isMeterFile ? Of(MeterFile.Of(content).Single(meter))
+        return isMeterFile ? ofMeter(MeterFile.Of(content))
             : value is null
                 ? throw new InputException(
                     numbers.Count == 0
@@ -74,36 +81,6 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
                             + "Call it 'value', or name it with --column"
                 )
             : Of(table, value, t, times, numbers.FindAll(column => column != value));
-    }
-
-    public static SeriesFile Of(MeterRecord meter) => Of(meter.ToLoadHours());
-
-    public static SeriesFile Of(IReadOnlyList<Forecasting.LoadHour> hours)
-    {
-        var regressors = hours
-            .SelectMany(hour => hour.RelayShares?.Keys ?? [])
-            .Distinct()
-            .ToDictionary(
-                relay => RawSeries.RelayPrefix + relay,
-                relay =>
-                    hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray()
-            );
-        if (hours.Any(hour => !double.IsNaN(hour.TemperatureC)))
-        {
-            regressors["temperature"] = [.. hours.Select(hour => hour.TemperatureC)];
-        }
-
-        if (hours.Any(hour => !double.IsNaN(hour.IrradianceWPerM2)))
-        {
-            regressors["irradiance"] = [.. hours.Select(hour => hour.IrradianceWPerM2)];
-        }
-
-        double[] t = [.. hours.Select(hour => 1 + Math.Round((hour.Start - hours[0].Start).TotalHours))];
-        return new SeriesFile(t, [.. hours.Select(hour => hour.LoadKw)], regressors)
-        {
-            UnitS = 3600,
-            Start = hours.Count > 0 ? hours[0].Start : null,
-        }.Evenly();
     }
 
     /// <summary>The same series with a gap at every missing step.</summary>
@@ -175,7 +152,7 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
 
         if (skippedLines is [var firstSkipped, ..])
         {
-            table.Evidence.Warn($"Skipped: {skippedLines.Count} not data. See line {firstSkipped}.");
+            table.Evidence.Warn(new RowsAreNotData(skippedLines.Count, firstSkipped));
         }
 
         long[] sortedMs = [.. stamps.Select(stamp => stamp.LocalMs).Order()];

@@ -35,16 +35,12 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
             return;
         }
 
-        Remove(series, forecasts, "A forecast is not a measurement");
+        Remove(series, forecasts, new ForecastIsNoMeasurement());
 
         // A grid operator lists capacity and reserves as well, in the unit of the load.
         if (others.Exists(one => one.Role == Role.Net && IsMeasured(one)))
         {
-            Remove(
-                series,
-                others.FindAll(one => one.Role == Role.Net && !IsMeasured(one)),
-                "Another series is called measured"
-            );
+            Remove(series, others.FindAll(one => one.Role == Role.Net && !IsMeasured(one)), new AnotherIsMeasured());
         }
     }
 
@@ -59,7 +55,7 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
         var sums = series.FindAll(one =>
             (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one)
         );
-        Remove(series, sums, "Rows of sums and of readings are not intervals");
+        Remove(series, sums, new SumsAreNoIntervals());
     }
 
     /// <summary>An inverter logs its own power beside its yield, under names that give no direction.</summary>
@@ -81,16 +77,16 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
             var own = series.FindAll(one =>
                 one.Role == Role.Net && !one.Name.Says(Concept.Import) && FlowsOnlyWithYield(one)
             );
-            Remove(series, own, $"Power that flows only while '{generation.Name}' produces is not a load");
+            Remove(series, own, new InverterPowerIsNoLoad(generation.Name));
         }
     }
 
-    private void Remove(List<RawSeries> series, List<RawSeries> removed, string reason)
+    private void Remove(List<RawSeries> series, List<RawSeries> removed, Notice reason)
     {
         if (removed.Count > 0)
         {
             series.RemoveAll(removed.Contains);
-            evidence.Note($"{reason}. Left out: {Table.Quoted(removed.Select(one => one.Name))}.", Ground.Said);
+            evidence.Note(new SeriesLeftOut(reason, removed.ConvertAll(one => one.Name)), Ground.Said);
         }
     }
 }

@@ -44,7 +44,7 @@ internal sealed class SeriesHours
                 : HourGrid.Of(options.Zone ?? DateTimeZone.Utc);
         _builder = new HourBuilder(Grid, (reason, _) => skips.Add(reason))
         {
-            Trace = options.KeepsTrace ? new LoadTrace() : null,
+            Trace = options.KeepsTrace ? new LoadTrace() : OwnSpacing(),
         };
         var powers = new List<List<Reading>>();
         foreach (var series in import.Concat(export))
@@ -73,9 +73,7 @@ internal sealed class SeriesHours
         Hours = _builder.Hours();
         if (powers.Count > 0 && LackingHours() is > 0 and var lacking)
         {
-            evidence.Warn(
-                $"The samples are too far apart for {lacking} hours, whose energy is missing in whole or part."
-            );
+            evidence.Warn(new SamplesTooSparse(lacking));
         }
     }
 
@@ -85,9 +83,27 @@ internal sealed class SeriesHours
 
     public long? FirstMs => _builder.FirstMs;
 
-    public LoadTrace? Trace => _builder.Trace;
+    public LoadRecorder? Trace => _builder.Trace;
 
     public bool StampsEnd => _meaning.StampsEnd;
+
+    private SpacedLoad? OwnSpacing()
+    {
+        if (!_options.KeepsOwnSpacing)
+        {
+            return null;
+        }
+
+        // A row's other end matters at the ends of the file and of its gaps.
+        var timesMs = _meaning.Rows.Select(row => row.TimeMs);
+        var otherEndsMs = timesMs.Zip(_meaning.LengthsMs, (timeMs, lengthMs) =>
+            StampsEnd ? timeMs - lengthMs : timeMs + lengthMs
+        );
+        long[] edgesMs = [.. timesMs.Union(otherEndsMs).Order()];
+        return SpacedLoad.StepMsOf([.. timesMs]) is { } stepMs and not HourGrid.HourMs
+            ? SpacedLoad.Over(edgesMs, stepMs)
+            : null;
+    }
 
     /// <summary>Counts the missing or partial hours between the first and the last.</summary>
     private int LackingHours() =>
@@ -127,10 +143,8 @@ internal sealed class SeriesHours
         if (changes is [var first, ..])
         {
             _evidence.Assume(
-                $"'{counter.Name}' changes its unit at {Instant.FromUnixTimeMilliseconds(first.TimeMs)}, "
-                    + "and is read in its first one "
-                    + $"throughout.",
-                "Check that --unit is that one."
+                new CounterChangesUnit(counter.Name, Instant.FromUnixTimeMilliseconds(first.TimeMs)),
+                new CheckFirstUnit()
             );
         }
 
@@ -177,10 +191,7 @@ internal sealed class SeriesHours
 
         if (series.SkippedHourRows.Count > 0)
         {
-            _evidence.Assume(
-                "The hour that spring skips has values, which are added to the next.",
-                "If the file ignores daylight saving, give a fixed zone such as --timezone UTC+01."
-            );
+            _evidence.Assume(new SkippedHourHasValues(), new GiveFixedZone());
         }
     }
 }

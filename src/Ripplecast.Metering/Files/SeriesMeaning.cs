@@ -50,8 +50,8 @@ internal sealed class SeriesMeaning
             _units[series] = FindUnit(series);
         }
 
-        NoteSum("Import", import);
-        NoteSum("Export", export);
+        NoteSum(import, parts => new ImportIs(parts));
+        NoteSum(export, parts => new ExportIs(parts));
         if (Kind != ValueKind.Interval)
         {
             NoteKind(ground);
@@ -139,9 +139,7 @@ internal sealed class SeriesMeaning
             : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange)
             || chosen.TrueForAll(series => Given(series) is not null)
                 ? (ValueKind.Interval, Ground.Proved)
-            : throw new InputException(
-                $"'{chosen[0].Name}' has no unit, and may be power or energy; say which with --unit, such as W or kWh"
-            );
+            : throw new InputException(new PowerOrEnergy(chosen[0].Name));
     }
 
     private Unit FindUnit(RawSeries series)
@@ -161,36 +159,28 @@ internal sealed class SeriesMeaning
         var unit = _options.Unit
             ?? series.Unit
             ?? (
-                series.UnitText.Unknown is { } unknown
-                    ? throw new InputException(
-                        $"'{series.Name}' is in '{unknown}', which is not understood; "
-                            + "if it is electricity, say what one count is with --unit, "
-                            + $"such as 0.1kWh"
-                    )
+                series.UnitText.Unknown is { } unknown ? throw new InputException(new UnitUnknown(series.Name, unknown))
                 : isEnergy ? Unit.Kwh
                 : Unit.Kw
             );
         if (kind != ValueKind.Interval && unit.IsEnergy != (kind == ValueKind.Counter))
         {
-            throw new InputException(
-                $"'{series.Name}' is in {unit.Symbol}, which cannot be a {kind.ToString().ToLowerInvariant()}; "
-                    + "see --unit and --values"
-            );
+            throw new InputException(new UnitDoesNotFit(series.Name, unit.Symbol, kind));
         }
 
         bool isAssumed = _options.Unit is null && series.Unit is null;
         if (Math.Abs(series.Factor) != 1 && _options.Unit is null && !isAssumed)
         {
             _evidence.Assume(
-                $"'{series.Name}' is taken to hold its factor of {Math.Abs(series.Factor)} already.",
-                $"If not, give --unit {unit.Times(Math.Abs(series.Factor)).Symbol}."
+                new FactorIncluded(series.Name, Math.Abs(series.Factor)),
+                new GiveScaledUnit(unit.Times(Math.Abs(series.Factor)).Symbol)
             );
         }
 
         unit = isAssumed ? unit.Times(Math.Abs(series.Factor)) : unit;
         if (isAssumed && !IsPlain(series))
         {
-            _evidence.Assume($"'{series.Name}' names no unit, and is taken as {unit.Symbol}.", "Give it with --unit.");
+            _evidence.Assume(new UnitAssumed(series.Name, unit.Symbol), new GiveUnit());
         }
 
         return unit;
@@ -208,14 +198,14 @@ internal sealed class SeriesMeaning
                 ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
             : (byDays, isSure ? Ground.Proved : Ground.Assumed);
         bool isEnd = found.Position == StampPosition.End;
-        string text = $"Each value is stamped at the {(isEnd ? "end" : "start")} of its interval.";
+        var stamped = new StampedAt(found.Position);
         if (found.Ground == Ground.Assumed)
         {
-            _evidence.Assume(text, $"That is a guess; say --stamps {(isEnd ? "start" : "end")} if it is wrong.");
+            _evidence.Assume(stamped, new StampsGuessed(isEnd ? StampPosition.Start : StampPosition.End));
         }
         else
         {
-            _evidence.Note(text, found.Ground);
+            _evidence.Note(stamped, found.Ground);
         }
 
         return found.Position;
@@ -247,13 +237,12 @@ internal sealed class SeriesMeaning
             : (spans[0].FirstMs != 0 && spans[1].FirstMs == UsualMs ? StampPosition.End : StampPosition.Start, false);
     }
 
-    private void NoteSum(string direction, List<RawSeries> parts)
+    private void NoteSum(List<RawSeries> parts, Func<IReadOnlyList<Notice>, Notice> describe)
     {
         if (parts.Count > 0)
         {
             _evidence.Note(
-                $"{direction} is "
-                    + $"{string.Join(" + ", parts.Select(series => $"'{series.Name}' in {_units[series].Symbol}"))}.",
+                describe([.. parts.Select(series => new SeriesInUnit(series.Name, _units[series].Symbol))]),
                 _options.Unit is not null ? Ground.Told
                     : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said
                     : Ground.Assumed
@@ -263,29 +252,27 @@ internal sealed class SeriesMeaning
 
     private void NoteKind(Ground ground)
     {
-        string text =
-            Kind == ValueKind.Counter
-                ? "The values are a counter's readings."
-                : "The values are the power at instants; each holds until the next.";
+        Notice notice = Kind == ValueKind.Counter ? new ValuesAreCounter() : new ValuesAreSamples();
         if (ground == Ground.Assumed)
         {
-            _evidence.Assume(text, "If not, say so with --values.");
+            _evidence.Assume(notice, new GiveValues());
         }
         else
         {
-            _evidence.Note(text, ground);
+            _evidence.Note(notice, ground);
         }
     }
 
     private void NoteLengths(RawSeries series, bool isGuessed, double evenShare)
     {
-        var others = LengthsMs
+        var othersMs = LengthsMs
             .CountBy(length => length)
             .Where(length => length.Key != UsualMs && length.Value > 20)
             .Take(3)
-            .Select(length => $", in part {Spacing.Describe(length.Key)}");
-        string text =
-            $"Each value stands for {Spacing.Describe(OwnLengthMs(series) ?? UsualMs)}{string.Concat(others)}.";
+            .Select(length => length.Key)
+            .ToList();
+        long lengthMs = OwnLengthMs(series) ?? UsualMs;
+        Notice notice = othersMs.Count == 0 ? new IntervalLength(lengthMs) : new IntervalLengths(lengthMs, othersMs);
         var ground =
             _options.IntervalMs is not null ? Ground.Told
             : series.IntervalMs is not null ? Ground.Said
@@ -296,11 +283,11 @@ internal sealed class SeriesMeaning
             && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs))
         )
         {
-            _evidence.Assume(text, "The times do not show that; see --interval and --values.");
+            _evidence.Assume(notice, new GiveInterval());
         }
         else
         {
-            _evidence.Note(text, ground);
+            _evidence.Note(notice, ground);
         }
     }
 }

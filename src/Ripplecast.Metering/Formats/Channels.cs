@@ -35,9 +35,7 @@ internal sealed class Channels(FileContent content)
             channel.Stamps = StampPosition.Start;
             if (_byName.Count > MostChannels || channel.Position > MostOfOneMeter)
             {
-                throw new InputException(
-                    $"the file has more than {MostChannels} channels, or {MostOfOneMeter} of one meter"
-                );
+                throw new InputException(new TooManyChannels(MostChannels, MostOfOneMeter));
             }
         }
 
@@ -48,7 +46,7 @@ internal sealed class Channels(FileContent content)
     {
         if (content.Options.RowFilters.Count > 0)
         {
-            throw new InputException("--where picks rows of a table; here pick a channel with --column");
+            throw new InputException(new NoRowsToPick());
         }
 
         foreach (

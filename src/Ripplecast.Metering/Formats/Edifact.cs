@@ -35,7 +35,7 @@ internal static class Edifact
         {
             if (++length > LongestSegment)
             {
-                throw new InputException($"segment {number} is longer than the limit of {LongestSegment} characters");
+                throw new InputException(new SegmentTooLong(number, LongestSegment));
             }
 
             if (letter == release)

@@ -46,7 +46,7 @@ internal sealed class Eiep13A : IMeterFormat
             }
         }
 
-        content.Evidence.Note("The file is EIEP13A, in New Zealand's time.", Ground.Said);
+        content.Evidence.Note(new FileIsEiep(), Ground.Said);
         var meters = channels.ResolveTimes(DateTimeZoneProviders.Tzdb["Pacific/Auckland"]);
 
         // The readings for billing hold the same energy as the half hours.
@@ -59,7 +59,7 @@ internal sealed class Eiep13A : IMeterFormat
             )
             {
                 channel.Role = Role.Ignored;
-                content.Evidence.Note($"'{channel.Name}' is left out, since there are finer readings.", Ground.Said);
+                content.Evidence.Note(new CoarseChannelLeftOut(channel.Name), Ground.Said);
             }
         }
 
@@ -71,7 +71,7 @@ internal sealed class Eiep13A : IMeterFormat
         long MinuteMs(int cell) =>
             Stamp.Parse(row[cell])?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
                 ? (localMs + 30_000) / 60_000 * 60_000
-                : throw new InputException($"line {row.Line}: '{row[cell]}' is not a time");
+                : throw new InputException(new CellIsNoTime(row.Line, row[cell]));
         long startMs = MinuteMs(Start),
             spanMs = MinuteMs(End) - startMs;
 
@@ -81,7 +81,7 @@ internal sealed class Eiep13A : IMeterFormat
         {
             "X" => Role.Import,
             "I" => Role.Export,
-            _ => throw new InputException($"line {row.Line}: the direction '{row[Direction]}' is neither X nor I"),
+            _ => throw new InputException(new DirectionUnknown(row.Line, row[Direction])),
         };
         string register = $"{row[Serial]} {row[Direction]} {row[Register]}";
         var channel = channels.Get(row[Icp], $"{register}, {Channels.Describe(lengthMs)}", name => new RawSeries(name)
@@ -94,8 +94,7 @@ internal sealed class Eiep13A : IMeterFormat
         });
         double kwh = NumberText.IsMissing(row[Kwh])
             ? double.NaN
-            : NumberText.Parse(row[Kwh], '.')
-                ?? throw new InputException($"line {row.Line}: '{row[Kwh]}' is not a number");
+            : NumberText.Parse(row[Kwh], '.') ?? throw new InputException(new CellIsNoNumber(row.Line, row[Kwh]));
         channel.Add(
             new RowTime(startMs, row[Clock] == "NZST" ? StandardOffsetS : null),
             kwh,

@@ -31,7 +31,7 @@ internal sealed class GreenButton : IMeterFormat
             .ToDictionary(entry => entry.Self);
         var anyType = entries.Find(entry => entry.IsType);
         var channels = new Channels(content);
-        content.Evidence.Note("The file is Green Button XML, whose times name their own zone.", Ground.Said);
+        content.Evidence.Note(new FileIsGreenButton(), Ground.Said);
         foreach (var block in entries.Where(entry => entry.Values.Count > 0))
         {
             Entry? Above(string step) =>
@@ -44,7 +44,7 @@ internal sealed class GreenButton : IMeterFormat
             var type = reading?.Related.Select(bySelf.GetValueOrDefault).FirstOrDefault(entry => entry?.IsType == true)
                 ?? block.TypeBefore
                 ?? anyType
-                ?? throw new InputException("the Green Button file has no ReadingType, and so no unit");
+                ?? throw new InputException(new NoReadingType());
             if (point?.Fields.GetValueOrDefault("kind", Electricity) is null or Electricity)
             {
                 AddBlock(channels, point?.Self.Split('/')[^1] ?? "", type, block);
@@ -53,7 +53,7 @@ internal sealed class GreenButton : IMeterFormat
 
         return channels.ResolveTimes(null) is { Count: > 0 } meters
             ? meters
-            : throw new InputException("the Green Button file has no readings of electricity");
+            : throw new InputException(new NoElectricityReadings());
     }
 
     private static void AddBlock(Channels channels, string meter, Entry type, Entry block)
@@ -130,8 +130,8 @@ internal sealed class GreenButton : IMeterFormat
         {
             throw new InputException(
                 content.Head.Contains("<!DOCTYPE", StringComparison.Ordinal)
-                    ? "the XML has a document type, which could name other files, and is not read"
-                    : $"line {error.LineNumber}: the XML is damaged or cut short",
+                    ? new XmlHasDocumentType()
+                    : new XmlDamaged(error.LineNumber),
                 error
             );
         }
@@ -146,7 +146,7 @@ internal sealed class GreenButton : IMeterFormat
             var entry = entries[^1];
             if (reader.Depth > MostDepth)
             {
-                throw new InputException($"the XML is nested more than {MostDepth} deep");
+                throw new InputException(new XmlTooDeep(MostDepth));
             }
 
             switch (reader.NodeType, reader.LocalName)
@@ -205,7 +205,7 @@ internal sealed class GreenButton : IMeterFormat
                 && Number("duration") is >= 0 and < 1e9 and var lengthS
                 && (Number("value") is not null || !Fields.ContainsKey("value"))
                     ? ((long)startS, (long)lengthS, Number("value") ?? double.NaN)
-                    : throw new InputException($"line {line}: an IntervalReading has no valid start, duration or value")
+                    : throw new InputException(new IntervalReadingInvalid(line))
             );
         }
     }

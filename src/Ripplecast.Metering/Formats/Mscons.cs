@@ -24,10 +24,10 @@ internal sealed partial class Mscons : IMeterFormat
             isWhole = segment.Tag is "UNT" or "UNE" or "UNZ";
         }
 
-        content.Evidence.Note("The file is EDIFACT MSCONS.", Ground.Said);
+        content.Evidence.Note(new FileIsMscons(), Ground.Said);
         if (!isWhole)
         {
-            content.Evidence.Warn("The message has no end, so it seems cut short.");
+            content.Evidence.Warn(new MessageCutShort());
         }
 
         return message.Channels.ResolveTimes(content.Options.Zone);
@@ -100,7 +100,7 @@ internal sealed partial class Mscons : IMeterFormat
 
         private static double NumberIn(Segment segment) =>
             NumberText.Parse(segment[1, 1].Replace(',', '.'), '.')
-            ?? throw new InputException($"segment {segment.Number}: '{segment[1, 1]}' is not a number");
+            ?? throw new InputException(new SegmentHasNoNumber(segment.Number, segment[1, 1]));
 
         private static long InstantMs(RowTime time) => time.LocalMs - 1000L * (time.OffsetS ?? 0);
 
@@ -135,7 +135,7 @@ internal sealed partial class Mscons : IMeterFormat
             Time().Match(text) is { Success: true, Groups: var parts }
             && Stamp.Parse(parts[1].Value)?.ToLocalMs(isDayFirst: true) is >= Reading.EarliestMs and var localMs
                 ? new RowTime(localMs, parts[2].Success ? 3600 * int.Parse(parts[2].Value, null) : _offsetS)
-                : throw new InputException($"segment {segment.Number}: '{text}' is not a time");
+                : throw new InputException(new SegmentHasNoTime(segment.Number, text));
 
         /// <summary>
         /// Without times of their own, quantities follow each other from the meter's start, a period apart.
@@ -150,7 +150,7 @@ internal sealed partial class Mscons : IMeterFormat
             var start = _start
                 ?? _end
                 ?? (_periodMs > 0 ? _next : null)
-                ?? throw new InputException($"segment {quantity.Number}: a quantity has no time");
+                ?? throw new InputException(new QuantityHasNoTime(quantity.Number));
             long? lengthMs = Channels.FixedLengthMs(
                 _end is { } end ? InstantMs(end) - InstantMs(start)
                 : _start is null ? _periodMs

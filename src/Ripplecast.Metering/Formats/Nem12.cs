@@ -22,7 +22,7 @@ internal sealed class Nem12 : IMeterFormat
 
     public Dictionary<string, List<RawSeries>> Collect(FileContent content)
     {
-        content.Evidence.Note("The file is NEM12, whose times are UTC+10 all year.", Ground.Said);
+        content.Evidence.Note(new FileIsNem(), Ground.Said);
         var channels = new Channels(content);
         RawSeries? channel = null;
         foreach (var row in content.Rows.Rows())
@@ -33,10 +33,7 @@ internal sealed class Nem12 : IMeterFormat
             }
             else if (row[0] == "300")
             {
-                AddDay(
-                    row,
-                    channel ?? throw new InputException($"line {row.Line}: a 300 record comes before any 200 record")
-                );
+                AddDay(row, channel ?? throw new InputException(new DayBeforeChannel(row.Line)));
             }
             else if (row[0] is not ("100" or "400" or "500" or "900"))
             {
@@ -55,7 +52,7 @@ internal sealed class Nem12 : IMeterFormat
         long intervalMs =
             int.TryParse(row[8], CultureInfo.InvariantCulture, out int minutes) && minutes > 0 && 1440 % minutes == 0
                 ? minutes * 60_000L
-                : throw new InputException($"line {row.Line}: '{row[8]}' is not an interval length in minutes");
+                : throw new InputException(new CellIsNoLength(row.Line, row[8]));
         var unit = UnitText.OfCell(row[7]);
         var role = (row[7].Contains("VA", StringComparison.OrdinalIgnoreCase), row[4].ToUpperInvariant()) switch
         {
@@ -78,7 +75,7 @@ internal sealed class Nem12 : IMeterFormat
     private static void AddDay(Row row, RawSeries channel)
     {
         long dayMs = Stamp.Parse(row[1])?.ToLocalMs(isDayFirst: true)
-            ?? throw new InputException($"line {row.Line}: '{row[1]}' is not a date");
+            ?? throw new InputException(new CellIsNoDate(row.Line, row[1]));
         long intervalMs = channel.IntervalMs!.Value;
         int count = (int)(Stamp.DayMs / intervalMs);
 
@@ -90,9 +87,7 @@ internal sealed class Nem12 : IMeterFormat
                 row[2 + i].Length == 0 && row.Cells.Length > 2 + count
                     ? double.NaN
                     : NumberText.Parse(row[2 + i], '.')
-                        ?? throw new InputException(
-                            $"line {row.Line}: value {i + 1} of {count} is '{row[2 + i]}', which is not a number"
-                        );
+                        ?? throw new InputException(new DayValueIsNoNumber(row.Line, i + 1, count, row[2 + i]));
             channel.Add(new RowTime(dayMs + i * intervalMs, MarketOffsetS), isNull ? double.NaN : value);
         }
     }

@@ -9,7 +9,7 @@ internal sealed record RowSplit(Column? Column, bool IsByBlock = false)
 {
     public static RowSplit None { get; } = new(Column: null);
 
-    public string Name => Column is null ? "their block" : $"'{Column.Name}'";
+    public Notice Description => Column is null ? new RowsSplitByBlock() : new RowsSplitByColumn(Column.Name);
 }
 
 /// <summary>Numbers the blocks of rows. A block ends at a header or a title, or where the times start again.</summary>

@@ -31,10 +31,7 @@ internal sealed class SeriesCollector
         _table = table;
         _dayColumns = DayColumns.Find(table, out _dayIntervalMs);
         Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
-            ?? throw new InputException(
-                $"no column of dates was found among {Table.Quoted(table.Columns.Select(column => column.Name))}; "
-                    + "name it with --time-column"
-            );
+            ?? throw new InputException(new NoDateColumn([.. table.Columns.Select(column => column.Name)]));
         var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
         _meter = Table.MeterColumn(rest);
         _units = rest.FindAll(column =>
@@ -69,7 +66,7 @@ internal sealed class SeriesCollector
         ];
         if (IsDayToRow)
         {
-            table.Evidence.Note("Each row holds a whole day.", Ground.Said);
+            table.Evidence.Note(new RowsAreDays(), Ground.Said);
         }
     }
 
@@ -141,8 +138,9 @@ internal sealed class SeriesCollector
                     return split != RowSplit.None
                         ? []
                         : throw new InputException(
-                            $"line {row.Line}: the file has more than "
-                                + $"{(_meter is null ? $"{MostCategories} kinds of row" : $"{MostMeters} meters")}"
+                            _meter is null
+                                ? new TooManyKindsOfRow(row.Line, MostCategories)
+                                : new TooManyMetersInFile(row.Line, MostMeters)
                         );
                 }
             }
@@ -152,7 +150,7 @@ internal sealed class SeriesCollector
 
         return byKey.Count == 0 && _table.Options.RowFilters is [var (name, _), ..]
             ? throw new InputException(
-                $"no row is as --where asks; '{name}' has {Table.Quoted(_table.Whole.Get(name).Sample.Distinct())}"
+                new NoRowMatches(name, [.. _table.Whole.Get(name).Sample.Distinct().Take(Table.MostQuoted)])
             )
             : [.. byKey.SelectMany(pair => pair.Value, (pair, one) => (pair.Key.Meter, one))];
     }
@@ -235,9 +233,7 @@ internal sealed class SeriesCollector
             series.HasUnavailable = series.HasUnavailable || text.Is(Concept.Unavailable);
             if (series.Warnings.Count == 0 && !NumberText.IsMissing(text) && (isWeather || text.Any(char.IsDigit)))
             {
-                series.Warnings.Add(
-                    $"Line {row.Line}: '{text}' in '{column.Name}' is not a number; such cells are skipped."
-                );
+                series.Warnings.Add(new CellsSkipped(row.Line, text, column.Name));
             }
         }
 

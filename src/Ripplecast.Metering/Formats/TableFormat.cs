@@ -20,7 +20,7 @@ internal sealed class TableFormat : IMeterFormat
         var tables = SideBySide(whole);
         if (tables.Count > 1)
         {
-            content.Evidence.Note($"It holds {tables.Count} tables side by side.", Ground.Said);
+            content.Evidence.Note(new TablesSideBySide(tables.Count), Ground.Said);
         }
 
         var found = tables.SelectMany(CollectResolved).ToList();
@@ -33,9 +33,9 @@ internal sealed class TableFormat : IMeterFormat
         var zone = all.Where(series => series.NeedsZone)
             .Select(series => series.Zone)
             .FirstOrDefault(one => one is not null);
+        Notice times = zone is null ? new TimesNameZone() : new TimesAreLocal(zone.Id);
         content.Evidence.Note(
-            (zone is null ? "They name their own zone" : $"They are local times in {zone.Id}")
-                + (all.Exists(series => series.IsNewestFirst) ? ", newest first." : "."),
+            all.Exists(series => series.IsNewestFirst) ? new NewestFirst(times) : times,
             zone is not null && zone == content.Options.Zone ? Ground.Told : Ground.Said
         );
 
@@ -156,10 +156,8 @@ internal sealed class TableFormat : IMeterFormat
                 )
                 {
                     table.Evidence.Assume(
-                        $"The rows whose '{registerRows.Labels.Name}' is {Table.Quoted(registerRows.Kinds)} are "
-                            + "left out.",
-                        "They hold far more than any interval, as a register's readings do. "
-                            + "To read them, pick them with --where."
+                        new RegisterRowsLeftOut(registerRows.Labels.Name, [.. registerRows.Kinds]),
+                        new PickRegisterRows()
                     );
                     found = collector.Collect(split, registerRows);
                     Settle();
@@ -167,7 +165,7 @@ internal sealed class TableFormat : IMeterFormat
 
                 if (split != RowSplit.None)
                 {
-                    table.Evidence.Note($"Rows of the same time are told apart by {split.Name}.", Ground.Proved);
+                    table.Evidence.Note(split.Description, Ground.Proved);
                 }
 
                 return found;

@@ -36,7 +36,7 @@ public sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = null
     public long LongestGapMs { get; init; } = long.MaxValue;
 
     /// <summary>If this is set, it also receives the load at the resolution of the readings.</summary>
-    public LoadTrace? Trace { get; init; }
+    public LoadRecorder? Trace { get; init; }
 
     /// <summary>When the first stretch with a value begins; known once the hours are closed.</summary>
     public long? FirstMs { get; private set; }

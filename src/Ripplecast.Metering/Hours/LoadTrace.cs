@@ -1,18 +1,11 @@
 using System.Runtime.InteropServices;
-using Ripplecast.Metering.Hours.Counters;
-using Ripplecast.Metering.Hours.Power;
 
 namespace Ripplecast.Metering.Hours;
 
 /// <summary>A meter's net load minute by minute. The steps that relays cause are searched for in it.</summary>
-public sealed class LoadTrace
+public sealed class LoadTrace : LoadRecorder
 {
     public const long MinuteMs = 60_000;
-
-    /// <summary>A longer stretch does not give the load of single minutes, unless it has almost no energy.</summary>
-    private const long LongestStretchMs = 2 * HourGrid.HourMs,
-        LongestIdleMs = 96 * HourGrid.HourMs;
-    private const double IdleKwh = 0.1;
 
     /// <summary>
     /// The window is short enough that few other appliances switch in it, and long enough to average their fluctuation.
@@ -32,33 +25,17 @@ public sealed class LoadTrace
         }
     }
 
-    /// <summary>Adds the energy of a stretch, negative if it was exported. Stretches of several parts add up.</summary>
-    public void Add(long fromMs, long toMs, double kwh)
+    public override void Add(long fromMs, long toMs, double kwh)
     {
         long spacingMinutes = Math.Max(1, (toMs - fromMs + MinuteMs / 2) / MinuteMs);
         _kwhBySpacing[spacingMinutes] = _kwhBySpacing.GetValueOrDefault(spacingMinutes) + Math.Abs(kwh);
-        bool hasData = toMs - fromMs <= (Math.Abs(kwh) <= IdleKwh ? LongestIdleMs : LongestStretchMs);
+        bool hasData = GivesMinutes(toMs - fromMs, kwh);
         for (long minute = fromMs / MinuteMs; hasData && minute * MinuteMs < toMs; minute++)
         {
             long insideMs = Math.Min(toMs, (minute + 1) * MinuteMs) - Math.Max(fromMs, minute * MinuteMs);
             ref var entry = ref CollectionsMarshal.GetValueRefOrAddDefault(_minutes, minute, out _);
             entry.Kwh += kwh * insideMs / (toMs - fromMs);
             entry.HasReading |= minute == fromMs / MinuteMs;
-        }
-    }
-
-    /// <summary>
-    /// Adds the load of a stretch of time. Power shows steps best, so counters are used only where power is missing.
-    /// </summary>
-    public void Add(PowerCurve power, List<Counter> counters, long fromMs, long toMs)
-    {
-        var byPower = power
-            .Spans.Where(span => span.IsWhole)
-            .Select(span => new Stretch(span.FromMs, span.ToMs, span.Kw * (span.ToMs - span.FromMs) / HourGrid.HourMs));
-        var stretches = byPower.Any() ? byPower : counters.SelectMany(FromTickToTick);
-        foreach (var stretch in stretches.Where(stretch => stretch.FromMs >= fromMs && stretch.FromMs < toMs))
-        {
-            Add(stretch.FromMs, stretch.ToMs, stretch.Kwh);
         }
     }
 
@@ -73,22 +50,6 @@ public sealed class LoadTrace
         long end = NearestReading(beforeMs / MinuteMs + slack, -1, spacingMinutes);
         long start = NearestReading((afterMs + MinuteMs - 1) / MinuteMs - slack, 1, spacingMinutes);
         return MeanKw(start, window) - MeanKw(end - window, window);
-    }
-
-    /// <summary>A coarse counter stands still between its ticks, though the load does not.</summary>
-    private static IEnumerable<Stretch> FromTickToTick(Counter counter)
-    {
-        int sign = counter.Quantity == Quantity.ExportKwh ^ counter.IsNegated ? -1 : 1;
-        long? stillFromMs = null;
-        foreach (var stretch in counter.Stretches)
-        {
-            if (stretch is { IsKnown: true, Kwh: not 0 })
-            {
-                yield return new Stretch(stillFromMs ?? stretch.FromMs, stretch.ToMs, sign * stretch.Kwh);
-            }
-
-            stillFromMs = stretch.IsStanding ? stillFromMs ?? stretch.FromMs : null;
-        }
     }
 
     private long NearestReading(long minute, int direction, long reach)

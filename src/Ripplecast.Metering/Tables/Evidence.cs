@@ -14,48 +14,50 @@ public enum Ground
     Assumed,
 }
 
-public readonly record struct Conclusion(string Text, Ground Ground);
+public readonly record struct Conclusion(Notice Notice, Ground Ground)
+{
+    public string Text => Notice.Text;
+}
 
-/// <summary>The conclusions and warnings about a file, in plain words.</summary>
+/// <summary>The conclusions and warnings about a file. Each is kept once.</summary>
 public sealed class Evidence
 {
+    private readonly OrderedDictionary<string, Notice> _warningsByText = [];
+
     public List<Conclusion> Conclusions { get; } = [];
 
-    public List<string> Warnings { get; } = [];
+    public IReadOnlyList<Notice> WarningNotices => _warningsByText.Values;
+
+    /// <summary>The warnings in English.</summary>
+    public IReadOnlyList<string> Warnings => _warningsByText.Keys;
 
     /// <summary>The warnings that mean that the file's own data contradicts the result.</summary>
     public List<string> Doubts { get; } = [];
 
-    public void Note(string text, Ground ground)
+    public void Note(Notice notice, Ground ground)
     {
-        if (!Conclusions.Contains(new Conclusion(text, ground)))
+        if (!Conclusions.Exists(known => known.Text == notice.Text && known.Ground == ground))
         {
-            Conclusions.Add(new Conclusion(text, ground));
+            Conclusions.Add(new Conclusion(notice, ground));
         }
     }
 
     /// <summary>Records an assumption that changes the result, with the remedy if it is wrong.</summary>
-    public void Assume(string text, string remedy)
+    public void Assume(Notice notice, Notice remedy)
     {
-        Note(text, Ground.Assumed);
-        Warn($"{text} {remedy}");
+        Note(notice, Ground.Assumed);
+        Warn(new Sentences(notice, remedy));
     }
 
     /// <summary>Warns that the result is implausible by the file's own evidence.</summary>
-    public void Doubt(string text)
+    public void Doubt(Notice notice)
     {
-        Warn(text);
-        if (!Doubts.Contains(text))
+        Warn(notice);
+        if (!Doubts.Contains(notice.Text))
         {
-            Doubts.Add(text);
+            Doubts.Add(notice.Text);
         }
     }
 
-    public void Warn(string text)
-    {
-        if (!Warnings.Contains(text))
-        {
-            Warnings.Add(text);
-        }
-    }
+    public void Warn(Notice notice) => _warningsByText.TryAdd(notice.Text, notice);
 }

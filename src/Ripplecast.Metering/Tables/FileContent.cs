@@ -36,7 +36,7 @@ public sealed class FileContent
         Head = Encoding.GetString(head).TrimStart('\uFEFF');
         if (Head.Count(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)) > 2 + Head.Length / 100)
         {
-            throw new InputException("this file is not a table: it is neither text nor an Excel workbook");
+            throw new InputException(new NotATable());
         }
     }
 
@@ -57,11 +57,7 @@ public sealed class FileContent
 
     public RowSource Rows => _rows ??= new RowSource(this);
 
-    public static InputException Unreadable(string kind) =>
-        new(
-            $"this is {kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or EIEP13A, "
-                + "bare or in zip or gzip"
-        );
+    public static InputException Unreadable(string kind) => new(new FileKindUnreadable(kind));
 
     /// <summary>This file with only some of its rows, and with evidence of its own.</summary>
     public FileContent WithRows(Func<IEnumerable<Row>> rows)

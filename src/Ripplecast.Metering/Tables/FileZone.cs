@@ -47,19 +47,17 @@ internal sealed partial record FileZone(DateTimeZone Zone, string Words, bool Is
             return told;
         }
 
-        string text =
-            $"The file names the zone '{Words}', so its times are read in {Zone.Id}"
-            + (told is null || told.Id == Zone.Id ? "." : $" and not in {told.Id}.");
+        Notice notice =
+            told is null || told.Id == Zone.Id
+                ? new FileNamesZone(Words, Zone.Id)
+                : new FileNamesOtherZone(Words, Zone.Id, told.Id);
         if (IsExact)
         {
-            evidence.Note(text, Ground.Said);
+            evidence.Note(notice, Ground.Said);
         }
         else
         {
-            evidence.Assume(
-                text,
-                "If its clocks change otherwise in summer, give a zone of the same standard time with --timezone."
-            );
+            evidence.Assume(notice, new GiveSummerZone());
         }
 
         return Zone;

@@ -19,7 +19,7 @@ internal sealed class JsonRows
     {
         if (content.Stream.Length > MostBytes)
         {
-            throw new InputException($"the JSON is larger than the limit of {MostBytes >> 20} MB; split it");
+            throw new InputException(new JsonTooLarge(MostBytes >> 20));
         }
 
         using var reader = content.OpenText();
@@ -37,13 +37,13 @@ internal sealed class JsonRows
         var alike = _lists
             .GroupBy(list => string.Join('\n', Fields(list.Records[0], "").Select(field => field.Name)))
             .MaxBy(lists => lists.Sum(list => list.Records.Count))
-            ?? throw new InputException("the JSON holds no list of records");
+            ?? throw new InputException(new JsonHasNoRecords());
         _lists = [.. alike];
         foreach (var (name, _) in _lists.SelectMany(list => list.Records.SelectMany(record => Cells(list, record))))
         {
             if (_columns.TryAdd(name, _columns.Count) && _columns.Count > MostFields)
             {
-                throw new InputException($"the JSON's records have more than {MostFields} fields");
+                throw new InputException(new JsonHasTooManyFields(MostFields));
             }
         }
     }
@@ -92,10 +92,7 @@ internal sealed class JsonRows
         }
         catch (JsonException error)
         {
-            throw new InputException(
-                $"line {error.LineNumber + 1}: the JSON is damaged, cut short, or nested over {MostDepth} deep",
-                error
-            );
+            throw new InputException(new JsonDamaged(error.LineNumber + 1, MostDepth), error);
         }
     }
 
@@ -128,7 +125,7 @@ internal sealed class JsonRows
         }
         catch (InvalidOperationException error)
         {
-            throw new InputException("the JSON holds half a Unicode character", error);
+            throw new InputException(new JsonHasHalfCharacter(), error);
         }
     }
 

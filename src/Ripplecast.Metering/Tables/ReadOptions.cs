@@ -31,6 +31,9 @@ public enum StampPosition
 /// <summary>What a user says about a file. Whatever is left out is worked out from the file.</summary>
 public sealed record ReadOptions
 {
+    public const double ShortestIntervalMinutes = 0.01;
+    public const double LongestIntervalMinutes = 366 * 24 * 60;
+
     /// <summary>For stamps that name no zone, and for where hours begin.</summary>
     public DateTimeZone? Zone { get; init; }
 
@@ -70,6 +73,9 @@ public sealed record ReadOptions
     /// <summary>Whether each meter's load is kept minute by minute too.</summary>
     public bool KeepsTrace { get; init; }
 
+    /// <summary>Whether each meter's load is kept at the file's own spacing too.</summary>
+    public bool KeepsOwnSpacing { get; init; }
+
     /// <summary>
     /// Whether a meter with fewer than two values is left out with a warning. Otherwise it is an error.
     /// </summary>
@@ -84,4 +90,10 @@ public sealed record ReadOptions
     public long MostHours { get; init; } = 50_000_000;
 
     public CancellationToken Cancellation { get; init; }
+
+    /// <exception cref="FormatException">The text is not COLUMN=VALUE.</exception>
+    public static (string Column, string Value) ParseRowFilter(string text) =>
+        text.Split('=', 2) is [[_, ..] column, var value]
+            ? (column.Trim(), value.Trim())
+            : throw new FormatException($"'{text}' is not COLUMN=VALUE");
 }

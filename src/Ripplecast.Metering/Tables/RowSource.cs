@@ -28,7 +28,7 @@ public sealed class RowSource
         _content = content;
         if (IsWorkbook)
         {
-            Description = "an Excel workbook";
+            Description = new WorkbookFile();
         }
         else if (
             content.Initial == '{'
@@ -37,23 +37,22 @@ public sealed class RowSource
         {
             _json = new JsonRows(content);
             Separator = ',';
-            Description = "JSON";
+            Description = new JsonFile();
         }
         else
         {
             Separator = content.Options.Separator ?? DetectSeparator(content.Head);
-            Description =
-                $"{content.Encoding!.WebName} text"
-                + Separator switch
-                {
-                    '\t' => ", separated by tabs",
-                    '\0' => " in one column",
-                    _ => $", separated by '{Separator}'",
-                };
+            string encoding = content.Encoding!.WebName;
+            Description = Separator switch
+            {
+                '\t' => new TabbedText(encoding),
+                '\0' => new OneColumnText(encoding),
+                _ => new SeparatedText(encoding, Separator),
+            };
         }
     }
 
-    public string Description { get; }
+    public Notice Description { get; }
 
     /// <summary>The separator; '\0' if there is none.</summary>
     public char Separator { get; }
@@ -75,7 +74,7 @@ public sealed class RowSource
             _content.Options.Cancellation.ThrowIfCancellationRequested();
             if (row.Cells.Length > MostColumns)
             {
-                throw new InputException($"line {row.Line} has more than {MostColumns} columns");
+                throw new InputException(new TooManyColumns(row.Line, MostColumns));
             }
 
             if (Array.Exists(row.Cells, cell => cell.Length > 0))
@@ -147,7 +146,7 @@ public sealed class RowSource
                 WhiteSpaceChars = [' '],
             }
         );
-        while (Guarded(parser.Read, () => $"a quote near line {parser.RawRow} is never closed"))
+        while (Guarded(parser.Read, () => new QuoteNotClosed(parser.RawRow)))
         {
             string[] cells = parser.Record!;
             for (int i = 0; i < cells.Length; i++)
@@ -164,7 +163,7 @@ public sealed class RowSource
     /// <summary>The chosen sheet, or else the longest: a workbook often begins with a cover.</summary>
     private IEnumerable<Row> SheetRows()
     {
-        static string Damaged() => "the workbook is damaged, locked by a password, or not a workbook";
+        static Notice Damaged() => new WorkbookDamaged();
         _content.Stream.Position = 0;
         using var reader = Guarded(
             () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }),
@@ -181,9 +180,7 @@ public sealed class RowSource
         {
             if (!reader.NextResult())
             {
-                throw new InputException(
-                    $"there is no sheet '{name}'; there are: {string.Join(", ", sheets.Select(sheet => sheet.Name))}"
-                );
+                throw new InputException(new NoSuchSheet(name, sheets.ConvertAll(sheet => sheet.Name)));
             }
         }
 
@@ -197,7 +194,7 @@ public sealed class RowSource
     }
 
     /// <summary>Converts any exception, because the libraries throw many types on damaged input.</summary>
-    private static T Guarded<T>(Func<T> read, Func<string> explain)
+    private static T Guarded<T>(Func<T> read, Func<Notice> explain)
     {
         try
         {
@@ -220,7 +217,7 @@ public sealed class RowSource
             var text = buffer.AsSpan(index, read);
             if (_lineLength + (text.IndexOfAny('\r', '\n') is >= 0 and var first ? first : read) > MostLineLength)
             {
-                throw new InputException($"a line is longer than the limit of {MostLineLength} characters");
+                throw new InputException(new LineTooLong(MostLineLength));
             }
 
             _lineLength = text.LastIndexOfAny('\r', '\n') is >= 0 and var last ? read - last - 1 : _lineLength + read;

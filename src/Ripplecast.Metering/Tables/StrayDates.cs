@@ -27,6 +27,5 @@ internal static class StrayDates
         return first..end;
     }
 
-    public static string Warning(long timeMs) =>
-        $"A row dated {NodaTime.Instant.FromUnixTimeMilliseconds(timeMs)} lies far from all others, and is skipped.";
+    public static Notice Warning(long timeMs) => new StrayDate(NodaTime.Instant.FromUnixTimeMilliseconds(timeMs));
 }

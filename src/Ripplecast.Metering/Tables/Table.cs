@@ -19,6 +19,9 @@ public sealed record Column(int Index, string Name, CellKind Kind, IReadOnlyList
 /// <summary>A file's rows, with the header found and each column's kind detected.</summary>
 internal sealed class Table
 {
+    /// <summary>A message lists no more names than this.</summary>
+    public const int MostQuoted = 30;
+
     private const int SampleRows = 2000;
     private const int MostLinesAbove = 200;
 
@@ -33,7 +36,7 @@ internal sealed class Table
         int first = Options.HeaderLine is { } line ? rows.FindIndex(row => row.Line > line) : FindFirstData(rows);
         if (first < 0)
         {
-            throw new InputException(rows.Count == 0 ? "the file is empty" : "no rows of dates or numbers were found");
+            throw new InputException(rows.Count == 0 ? new FileEmpty() : new NoDataRows());
         }
 
         var data = rows[first..];
@@ -47,7 +50,7 @@ internal sealed class Table
         ];
         Whole = this;
         NamedWidth = names.Length;
-        Evidence.Note($"The file is {_source.Description}, with data from line {FirstLine} on.", Ground.Said);
+        Evidence.Note(new TableFound(_source.Description, FirstLine), Ground.Said);
     }
 
     public ReadOptions Options { get; }
@@ -69,8 +72,7 @@ internal sealed class Table
 
     private int NamedWidth { get; }
 
-    public static InputException NoZone(string place) =>
-        new($"{place}the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+    public static InputException NoZone(string place) => new(new ZoneMissing(place));
 
     /// <summary>The rows that pass the user's filters.</summary>
     public IEnumerable<Row> Rows()
@@ -113,13 +115,10 @@ internal sealed class Table
         );
 
     public Column Get(string name) =>
-        Find(name)
-        ?? throw new InputException(
-            $"no single column is called '{name}'; there are: {Quoted(Columns.Select(c => c.Name))}"
-        );
+        Find(name) ?? throw new InputException(new NoSuchColumn(name, [.. Columns.Select(column => column.Name)]));
 
     public static string Quoted(IEnumerable<string> names) =>
-        string.Join(", ", names.Take(30).Select(name => $"'{name}'"));
+        string.Join(", ", names.Take(MostQuoted).Select(name => $"'{name}'"));
 
     /// <summary>
     /// Chooses the decimal mark from the first unambiguous number, which may be far down in the file.
@@ -159,21 +158,15 @@ internal sealed class Table
             ground = _source.Separator == ',' ? Ground.Said : Ground.Assumed;
             if (!isCustom)
             {
-                throw new InputException(
-                    $"line {at}: in '{example}' the '{mark}' may mark decimals or thousands; "
-                        + "say which with --decimal point or --decimal comma"
-                );
+                throw new InputException(new DecimalMarkUnclear(at, example, mark));
             }
         }
 
         DecimalMark = mark ?? '.';
-        string conclusion = $"Numbers have a decimal {(DecimalMark == '.' ? "point" : "comma")}.";
+        var conclusion = new DecimalMarkFound(DecimalMark);
         if (ground == Ground.Assumed)
         {
-            Evidence.Assume(
-                conclusion,
-                $"If it marks thousands, give --decimal {(DecimalMark == '.' ? "comma" : "point")}."
-            );
+            Evidence.Assume(conclusion, new GiveDecimalMark(DecimalMark));
         }
         else if (!_source.IsWorkbook)
         {
@@ -193,11 +186,7 @@ internal sealed class Table
         }
 
         return text.Any(char.IsDigit) && text != column.Name && text[0] != '#'
-            ? throw new InputException(
-                $"line {row.Line}: "
-                    + $"'{text}' in '{column.Name}' is not a number with a decimal "
-                    + $"{(DecimalMark == '.' ? "point" : "comma")} (see --decimal)"
-            )
+            ? throw new InputException(new NumberUnreadable(row.Line, text, column.Name, DecimalMark))
             : double.NaN;
     }
 
@@ -277,9 +266,6 @@ internal sealed class Table
         && NamedWidth > 0
         && row[NamedWidth] is { Length: > 0 } extra
         && extra.All(char.IsAsciiDigit)
-            ? throw new InputException(
-                $"line {row.Line} has more cells than the header; if its commas are decimal marks, "
-                    + "quote the numbers or use ';' between cells"
-            )
+            ? throw new InputException(new TooManyCells(row.Line))
             : row;
 }

@@ -54,16 +54,12 @@ internal sealed class TimeColumns
             _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start) ? StampPosition.Start
             : names.Says(Concept.End) || stamps.Exists(stamp => stamp.TimeOfDayMs == Stamp.DayMs) ? StampPosition.End
             : null;
-        string dayOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false })
-            ? _isDayFirst
-                ? ", with the day first"
-                : ", with the month first"
-            : "";
+        var dayOrder = _isDayFirst ? DateOrder.Dmy : DateOrder.Mdy;
+        bool needsOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false });
         table.Evidence.Note(
-            $"Times are in {Table.Quoted(Columns.Select(column => column.Name))}{dayOrder}"
-                + (_isNumbered ? ", numbered through the day." : "."),
+            new TimesAreIn([.. Columns.Select(column => column.Name)], needsOrder ? dayOrder : null, _isNumbered),
             table.Options.DateOrder is not null ? Ground.Told
-                : dayOrder.Length > 0 ? Ground.Proved
+                : needsOrder ? Ground.Proved
                 : Ground.Said
         );
     }
@@ -155,8 +151,9 @@ internal sealed class TimeColumns
         {
             return text.Length > 0 && char.IsAsciiDigit(text[0]) && row.Cells.Count(cell => cell.Length > 0) > 1
                 ? throw new InputException(
-                    $"line {row.Line}: '{text}' is not a date"
-                        + (stamp is { IsYearFirst: false } ? " in this order; see --date-order" : "")
+                    stamp is { IsYearFirst: false }
+                        ? new DateInOtherOrder(row.Line, text)
+                        : new CellIsNoDate(row.Line, text)
                 )
                 : null;
         }
@@ -182,7 +179,7 @@ internal sealed class TimeColumns
 
         return Stamp.Parse(timeText) is { TimeOfDayMs: { } ofDayMs } ofDay
             ? new RowTime(time.LocalMs - (stamp?.TimeOfDayMs ?? 0) + ofDayMs, ofDay.OffsetS ?? time.OffsetS)
-            : throw new InputException($"line {row.Line}: '{timeText}' in '{_time.Name}' is not a time of day");
+            : throw new InputException(new CellIsNoTimeOfDay(row.Line, timeText, _time.Name));
     }
 
     /// <summary>
@@ -250,9 +247,6 @@ internal sealed class TimeColumns
             && days.Max() - days.Min() < 2 * days.Count;
         return HasTimeOfDay && AreConsecutive(true) != AreConsecutive(false)
             ? AreConsecutive(true)
-            : throw new InputException(
-                $"line {example.Line}: in '{example[_date.Index]}' the day or the month may come first; "
-                    + "say which with --date-order dmy or mdy"
-            );
+            : throw new InputException(new DateOrderUnclear(example.Line, example[_date.Index]));
     }
 }

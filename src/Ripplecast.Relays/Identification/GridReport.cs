@@ -43,18 +43,21 @@ public sealed record FoundRelay(
 /// <param name="Telegrams">How many telegrams were looked at.</param>
 /// <param name="From">The time of the first telegram.</param>
 /// <param name="Until">The time of the last telegram.</param>
-/// <param name="Notes">The conclusion, and what limits it, in plain words.</param>
+/// <param name="Notices">The conclusion, and what limits it.</param>
 /// <param name="Relays">The relays, sorted by how likely each is to be the user's.</param>
 public sealed record GridReport(
     int Telegrams,
     Instant? From,
     Instant? Until,
-    IReadOnlyList<string> Notes,
+    IReadOnlyList<Notice> Notices,
     IReadOnlyList<FoundRelay> Relays
 )
 {
     /// <summary>With readings this far apart, other appliances blur a relay's step.</summary>
     private const long CoarseMinutes = 5;
+
+    /// <summary>The notices in English.</summary>
+    public IReadOnlyList<string> Notes => [.. Notices.Select(notice => notice.Text)];
 
     /// <param name="telegrams">The telegrams, in any order.</param>
     /// <param name="load">The meter's load; null without a meter.</param>
@@ -68,12 +71,12 @@ public sealed record GridReport(
     )
     {
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
-        var notes = new List<string>();
+        var notes = new List<Notice>();
         var relays = RuleFinder.Find(log, notes).ConvertAll(rule => new HeardRelay(rule, log));
         var findings = load is null ? RelayAttribution.Unknown(relays) : RelayAttribution.Of(relays, log, load);
         if (relays.Count == 0)
         {
-            notes.Add("No relay has switched in these telegrams yet. A day of them usually shows most.");
+            notes.Add(new NoRelaySwitched());
         }
         else if (load is not null)
         {
@@ -108,7 +111,7 @@ public sealed record GridReport(
         );
     }
 
-    private static IEnumerable<string> Conclusions(List<Finding> findings)
+    private static IEnumerable<Notice> Conclusions(List<Finding> findings)
     {
         var yours = findings.FindAll(finding => finding.IsYours);
         foreach (
@@ -117,48 +120,37 @@ public sealed record GridReport(
             )
         )
         {
-            string doubt =
-                alike.Count == 0
-                    ? ""
-                    : $" It has always switched together with {string.Join(", ", alike.Select(other => other.Name))}; "
-                        + "a day on which they differ will show which one is yours.";
-            yield return $"{relay.Name} switches {steps!.Kw:F1} kW here: "
-                + $"the load rose by that at {steps.Agreeing.Count} of its {steps.Count} starts.{doubt}";
+            var moves = new RelayMovesLoad(
+                relay.Name,
+                Math.Round(steps!.Kw!.Value, 1),
+                steps.Agreeing.Count,
+                steps.Count
+            );
+            yield return alike.Count == 0
+                ? moves
+                : new Sentences(moves, new RelaysAlike(alike.ConvertAll(other => other.Name)));
         }
 
         int untested = findings.Count(finding => finding.Steps!.Count < LoadSteps.LeastSteps);
         if (untested == findings.Count)
         {
-            yield return "Too early to tell: "
-                + $"the meter's readings must cover at least {LoadSteps.LeastSteps} starts of a relay.";
+            yield return new TooFewStarts(LoadSteps.LeastSteps);
         }
         else if (yours.Count == 0 && findings.Find(finding => finding.Steps!.IsPossible) is { } suspect)
         {
-            yield return $"{suspect.Relay.Name} may switch about {suspect.Steps!.Kw:F1} kW here, "
-                + "but the steps are too few or uneven to be sure.";
+            yield return new RelayMayMoveLoad(suspect.Relay.Name, Math.Round(suspect.Steps!.Kw!.Value, 1));
         }
         else if (yours.Count == 0)
         {
-            yield return untested == 0
-                ? "None of these relays moves this meter's load."
-                : $"None of these relays moves this meter's load, though {untested} have switched too seldom to tell.";
+            yield return untested == 0 ? new NoRelayMovesLoad() : new NoTestedRelayMovesLoad(untested);
         }
     }
 
-    private static IEnumerable<string> Limits(long spacingMinutes) =>
+    private static IEnumerable<Notice> Limits(long spacingMinutes) =>
         spacingMinutes switch
         {
             < CoarseMinutes => [],
-            <= 60 =>
-            [
-                $"The readings are {spacingMinutes} minutes apart. They miss loads that run for less than twice as long, "
-                    + "and cannot separate relays "
-                    + "that switch between the same two readings, nor a relay from a timer. Readings a minute apart can.",
-            ],
-            _ =>
-            [
-                $"The readings are {spacingMinutes} minutes apart, too coarse to show a relay. "
-                    + "Readings must be at most an hour apart, and a minute is best.",
-            ],
+            <= 60 => [new ReadingsCoarse(spacingMinutes)],
+            _ => [new ReadingsTooCoarse(spacingMinutes)],
         };
 }

@@ -8,7 +8,7 @@ internal static class RuleFinder
 {
     /// <param name="telegrams">The telegrams, oldest first.</param>
     /// <param name="notes">Receives notes for the user.</param>
-    public static List<RuleKeys> Find(List<LoggedTelegram> telegrams, List<string> notes)
+    public static List<RuleKeys> Find(List<LoggedTelegram> telegrams, List<Notice> notes)
     {
         // Unsure telegrams are left out, because one wrong bit would look like another relay.
         var tones = ByTone(telegrams.Where(telegram => telegram.Frame.Confidence >= Frame.SureConfidence));
@@ -67,7 +67,7 @@ internal static class RuleFinder
             .Select(command => command.Name)
             .Distinct();
 
-    private static List<RuleKeys> OfSlots(List<LoggedTelegram> telegrams, List<string> notes)
+    private static List<RuleKeys> OfSlots(List<LoggedTelegram> telegrams, List<Notice> notes)
     {
         if (telegrams.Count == 0)
         {
@@ -93,7 +93,7 @@ internal static class RuleFinder
         bool isData = 2 * states.Count(log.CarriesData) > states.Count;
         if (states.RemoveAll(slot => isData || log.CarriesData(slot)) is > 0 and var count)
         {
-            notes.Add($"{count} slots change at random, as in Versacom and other data frames, and are left out.");
+            notes.Add(new RandomSlots(count));
         }
 
         return [.. commands, .. states.Select(slot => new RuleKeys { OnSlots = [slot] })];

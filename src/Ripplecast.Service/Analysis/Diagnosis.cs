@@ -7,7 +7,22 @@ namespace Ripplecast.Service.Analysis;
 /// The result of one test, with its meaning in plain words. A test that could not be run has no numbers, and its
 /// verdict says why.
 /// </summary>
-public sealed record Finding(string Test, double? Statistic, double? P, int? Lag, string Verdict);
+public sealed record Finding(string Test, double? Statistic, double? P, int? Lag, string Verdict)
+{
+    public Outcome Outcome { get; init; }
+}
+
+/// <summary>A test's verdict as a code.</summary>
+public enum Outcome
+{
+    NotTested,
+    Dependent,
+    Independent,
+    Stationary,
+    Wandering,
+    Nonlinear,
+    Linear,
+}
 
 /// <summary>All that `diagnose` and the dashboard say about a series.</summary>
 public sealed record Diagnosis(
@@ -29,18 +44,9 @@ public sealed record Diagnosis(
     {
         var summary = Summary.Of(values);
         var correlation = Autocorrelation.Of(values, lags);
-        (string, string) memory = (
-            "the values depend on those before them",
-            "no sign that the values depend on those before them"
-        );
-        (string, string) root = (
-            "stationary: it keeps returning to its trend",
-            "it may wander without returning; consider differencing"
-        );
-        (string, string) curve = (
-            "not linear: a straight autoregression misses something",
-            "no sign that the dependence is other than linear"
-        );
+        var memory = (Outcome.Dependent, Outcome.Independent);
+        var root = (Outcome.Stationary, Outcome.Wandering);
+        var curve = (Outcome.Nonlinear, Outcome.Linear);
         return new Diagnosis(
             summary,
             Summary.DurationCurve(values),
@@ -57,22 +63,29 @@ public sealed record Diagnosis(
 
     public IEnumerable<Finding> Findings() => [LjungBox, BoxPierce, Adf, PhillipsPerron, Terasvirta, LeeWhiteGranger];
 
-    private static Finding Run(string name, Func<TestResult> test, (string IfRejected, string IfNot) verdicts)
+    private static string VerdictOf(Outcome outcome) =>
+        outcome switch
+        {
+            Outcome.Dependent => "the values depend on those before them",
+            Outcome.Independent => "no sign that the values depend on those before them",
+            Outcome.Stationary => "stationary: it keeps returning to its trend",
+            Outcome.Wandering => "it may wander without returning; consider differencing",
+            Outcome.Nonlinear => "not linear: a straight autoregression misses something",
+            Outcome.Linear => "no sign that the dependence is other than linear",
+            _ => "not tested",
+        };
+
+    private static Finding Run(string name, Func<TestResult> test, (Outcome IfRejected, Outcome IfNot) outcomes)
     {
         try
         {
             var result = test();
-            return new Finding(
-                name,
-                result.Statistic,
-                result.P,
-                result.Lag,
-                result.P < Significance ? verdicts.IfRejected : verdicts.IfNot
-            );
+            var outcome = result.P < Significance ? outcomes.IfRejected : outcomes.IfNot;
+            return new Finding(name, result.Statistic, result.P, result.Lag, VerdictOf(outcome)) { Outcome = outcome };
         }
         catch (AnalysisException error)
         {
-            return new Finding(name, null, null, null, $"not tested: {error.Message}");
+            return new Finding(name, null, null, null, $"{VerdictOf(Outcome.NotTested)}: {error.Message}");
         }
     }
 }

@@ -5,11 +5,13 @@ namespace Ripplecast.Service.Analysis;
 
 public static class Periods
 {
+    public const string Trend = "a trend";
+
     /// <summary>
     /// A period much longer than the data is called a trend, because the fit cannot determine its length.
     /// </summary>
     public static string Describe(Component component, SeriesFile series) =>
-        component.Period > 1.5 * (series.T[^1] - series.T[0]) ? "a trend" : Describe(component.Period, series.UnitS);
+        component.Period > 1.5 * (series.T[^1] - series.T[0]) ? Trend : Describe(component.Period, series.UnitS);
 
     /// <summary>
     /// A length of time in the unit that people would use for it, such as "7.0 days"; in steps if their length is not

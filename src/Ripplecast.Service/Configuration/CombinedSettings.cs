@@ -12,7 +12,7 @@ public sealed record CombinedSettings(
     ServiceSettings File,
     StoredSettings Stored,
     EntrySettings Entries,
-    IReadOnlyDictionary<EntryKey, string> Errors
+    IReadOnlyDictionary<EntryKey, EntryInvalid> Errors
 )
 {
     /// <summary>The sources that would let a request run a program or read a file.</summary>
@@ -24,13 +24,13 @@ public sealed record CombinedSettings(
     /// <summary>Leaving an entry out may break another, so the entries are read until no new error appears.</summary>
     public static CombinedSettings Of(ServiceSettings file, StoredSettings stored)
     {
-        var errors = new Dictionary<EntryKey, string>();
+        var errors = new Dictionary<EntryKey, EntryInvalid>();
         var candidates = stored.All.Where(one => !file.FileEntries.Has(one.Key)).ToList();
         foreach (var (key, entry) in candidates)
         {
             if (Refusal(file, entry) is { } cause)
             {
-                errors[key] = cause;
+                errors[key] = new EntryInvalid(key, ["source"], cause);
             }
         }
 
@@ -49,7 +49,12 @@ public sealed record CombinedSettings(
 
             foreach (var draft in faulty)
             {
-                errors[draft.Key] = string.Join("; ", draft.Errors.Select(one => one.Message));
+                var keys = draft.Errors.Select(one => one.Key).OfType<string>().Distinct();
+                errors[draft.Key] = new EntryInvalid(
+                    draft.Key,
+                    [.. keys],
+                    string.Join("; ", draft.Errors.Select(one => one.Message))
+                );
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Ripplecast.Storage;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
@@ -10,6 +11,13 @@ namespace Ripplecast.Service.Configuration;
 /// <param name="Keys">An object with the configuration's keys for the entry, without its name.</param>
 public sealed record StoredEntry(string Section, string Name, JsonElement Keys)
 {
+    /// <summary>The label as it is stored, even if the entry is not valid.</summary>
+    [JsonIgnore]
+    public string? Label =>
+        Keys.TryGetProperty("label", out var label) && label.ValueKind == JsonValueKind.String
+            ? label.GetString()
+            : null;
+
     /// <summary>Returns the entry as the file would have it.</summary>
     public YamlMappingNode ToYaml()
     {

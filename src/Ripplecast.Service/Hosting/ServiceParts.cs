@@ -66,7 +66,7 @@ public static class ServiceParts
         services.AddSingleton<ReceiverReporter>().AddSingleton<QualityMetrics>();
 
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
-        services.Run<FrameLog>().Run<QualityLog>().Run<ReceiverHost>().Run<OpenMeteo>();
+        services.Run<FrameLog>().Run<QualityLog>().Run<ReceptionLog>().Run<ReceiverHost>().Run<OpenMeteo>();
 
         // Relays come first, so that they get a new receiver's first telegram.
         services.Follow<FrameLog>().Follow<ReceiverHost>();

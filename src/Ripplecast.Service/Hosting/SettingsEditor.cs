@@ -37,19 +37,17 @@ public sealed class SettingsEditor(
             {
                 RequireNotInFile(key);
                 var next = CombinedSettings.Of(before.File, before.Stored.With(key, keys));
-                if (next.Errors.TryGetValue(key, out string? error))
+                if (next.Errors.TryGetValue(key, out var error))
                 {
-                    throw new InputException($"{key} is not valid: {error}");
+                    throw new InputException(error);
                 }
 
                 if (next.Stored.All.Count() > MostStoredEntries)
                 {
-                    throw new InputException(
-                        $"at most {MostStoredEntries} entries can be stored; use a fleet for many meters"
-                    );
+                    throw new InputException(new TooManyEntries(MostStoredEntries));
                 }
 
-                RequireOthersIntact(before, next, $"{key} cannot be changed in this way");
+                RequireOthersIntact(before, next, key, isRemoval: false);
                 RequireListedDevice(key, before.Entries, next.Entries);
                 if (
                     key.Section == EntryKey.Meters
@@ -77,7 +75,7 @@ public sealed class SettingsEditor(
                 }
 
                 var next = CombinedSettings.Of(before.File, before.Stored.Without(key));
-                RequireOthersIntact(before, next, $"{key} cannot be removed");
+                RequireOthersIntact(before, next, key, isRemoval: true);
                 return Task.FromResult<CombinedSettings?>(next);
             },
             $"{key} has been removed"
@@ -121,14 +119,16 @@ public sealed class SettingsEditor(
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    private static void RequireOthersIntact(CombinedSettings before, CombinedSettings next, string refusal)
+    private static void RequireOthersIntact(
+        CombinedSettings before,
+        CombinedSettings next,
+        EntryKey key,
+        bool isRemoval
+    )
     {
         if (next.Errors.Where(error => !before.Errors.ContainsKey(error.Key)).ToList() is [var (other, cause), ..])
         {
-            throw new InputException(
-                $"{refusal}, because {other} depends on it. "
-                    + $"Change {other} first, or it would have this error: {cause}"
-            );
+            throw new InputException(new EntryNeeded(key, other, isRemoval, cause.Cause));
         }
     }
 
@@ -150,8 +150,9 @@ public sealed class SettingsEditor(
         var listed = CaptureDevice.ListAll(_ => { }).FindAll(device => device.Kind == wanted.Kind);
         if (!listed.Exists(device => device.Name == wanted.Name))
         {
-            string names = string.Join(", ", listed.Select(device => device.Name).DefaultIfEmpty("none"));
-            throw new InputException($"the {wanted.Kind} '{wanted.Name}' is not one that 'devices' lists: {names}");
+            throw new InputException(
+                new DeviceNotListed(wanted.Kind, wanted.Name, listed.ConvertAll(device => device.Name))
+            );
         }
     }
 
@@ -159,7 +160,7 @@ public sealed class SettingsEditor(
     {
         if (live.Current.File.FileEntries.Has(key))
         {
-            throw new InputException($"{key} comes from the configuration file, and can be changed only there");
+            throw new InputException(new EntryInFile(key));
         }
     }
 
@@ -204,7 +205,7 @@ public sealed class SettingsEditor(
 
     private void ShowErrors()
     {
-        var errors = live.Current.Errors.Select(error => new LeftOutEntry(error.Key, error.Value)).ToList();
+        var errors = live.Current.Errors.Values.ToList();
         _storedHealth.Warn(errors.Count == 0 ? null : new EntriesLeftOut(errors));
     }
 }

@@ -11,73 +11,55 @@ internal static class Lists
         string.Join(", ", items.Take(ShownItems)) + (items.Skip(ShownItems).Any() ? " and more" : "");
 }
 
-internal sealed record NoMessage(IReadOnlyList<string> Topics) : Notice
-{
-    public override string Describe() =>
+internal sealed record NoMessage(IReadOnlyList<string> Topics)
+    : Notice(
         $"No message has come on {Lists.Abridged(Topics)} since the service started. "
-        + "'ripplecast discover' lists the meters on the broker.";
-}
+            + "'ripplecast discover' lists the meters on the broker."
+    );
 
 /// <summary>No message has given a reading, and the last one was skipped.</summary>
-internal sealed record MessagesSkipped(string Topic, Skip Reason) : Notice
+internal sealed record MessagesSkipped(string Topic, Skip Reason)
+    : Notice($"Messages come on {Topic}, and none matches. {CauseOf(Reason)}")
 {
-    public override string Describe()
-    {
-        string cause =
-            Reason == Skip.Retained
-                ? "The last was a retained one, whose age is unknown; the next live one will be read."
-                : $"The last was skipped as '{SkipCounts.Label(Reason)}'.";
-        return $"Messages come on {Topic}, and none matches. {cause}";
-    }
+    private static string CauseOf(Skip reason) =>
+        reason == Skip.Retained
+            ? "The last was a retained one, whose age is unknown; the next live one will be read."
+            : $"The last was skipped as '{SkipCounts.Label(reason)}'.";
 }
 
 internal sealed record FittingPreset(string Preset, string Topic);
 
 /// <summary>No message has given a reading, and the last one held none of the mapped values.</summary>
 internal sealed record MessagesUnmapped(string Topic, IReadOnlyList<string> Keys, IReadOnlyList<FittingPreset> Fitting)
-    : Notice
+    : Notice($"Messages come on {Topic}, and none matches. The last had {Describe(Keys)}. {RemedyBy(Fitting)}")
 {
-    public override string Describe()
+    private static string Describe(IReadOnlyList<string> keys) =>
+        keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", keys)}";
+
+    private static string RemedyBy(IReadOnlyList<FittingPreset> fitting)
     {
-        string keys = Keys is [] or ["."] ? "no keys" : $"the keys {string.Join(", ", Keys)}";
-        string presets = Lists.Abridged(Fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"));
-        string remedy =
-            Fitting.Count > 0
-                ? $"It would be read by {presets}."
-                : "No preset fits; say under 'read' where the values are.";
-        return $"Messages come on {Topic}, and none matches. The last had {keys}. {remedy}";
+        string presets = Lists.Abridged(fitting.Select(fit => $"preset {fit.Preset} with topic {fit.Topic}"));
+        return fitting.Count > 0
+            ? $"It would be read by {presets}."
+            : "No preset fits; say under 'read' where the values are.";
     }
 }
 
-internal sealed record MeterSilent(long Minutes) : Notice
-{
-    public override string Describe() => $"No reading has come for {Minutes} minutes.";
-}
+internal sealed record MeterSilent(long Minutes) : Notice($"No reading has come for {Minutes} minutes.");
 
-internal sealed record FleetMetersSilent(int Count, IReadOnlyList<string> Meters) : Notice
-{
-    public override string Describe() => $"{Count} of its meters have fallen silent: {Lists.Abridged(Meters)}.";
-}
+internal sealed record FleetMetersSilent(int Count, IReadOnlyList<string> Meters)
+    : Notice($"{Count} of its meters have fallen silent: {Lists.Abridged(Meters)}.");
 
 /// <param name="Topic">The topic of the first meter that was left out.</param>
-internal sealed record FleetFull(int MaxMeters, string Topic) : Notice
-{
-    public override string Describe() =>
+internal sealed record FleetFull(int MaxMeters, string Topic)
+    : Notice(
         $"It has reached its limit of {MaxMeters} meters, so the readings of further ones are lost, "
-        + $"such as those on {Topic}. Raise its 'max_meters'.";
-}
+            + $"such as those on {Topic}. Raise its 'max_meters'."
+    );
 
-internal sealed record LoadUnusual(double LastHourKw) : Notice
-{
-    public override string Describe() => $"The last hour's {LastHourKw:G3} kW is far outside the forecast's band.";
-}
+internal sealed record LoadUnusual(double LastHourKw)
+    : Notice($"The last hour's {LastHourKw:G3} kW is far outside the forecast's band.");
 
-internal sealed record MemberSilent : Notice
-{
-    public override string Describe() => "It has fallen silent.";
-}
+internal sealed record MemberSilent() : Notice("It has fallen silent.");
 
-internal sealed record MemberUnusual : Notice
-{
-    public override string Describe() => "Its last hour was far outside the forecast's band.";
-}
+internal sealed record MemberUnusual() : Notice("Its last hour was far outside the forecast's band.");

@@ -29,7 +29,7 @@ public sealed record FeedStatus(string Name, string Topic, FeedState State, [pro
     public NoticeView? Notice => Cause?.ToView();
 
     /// <summary>The problem and its remedy in English.</summary>
-    public string? Detail => Cause?.Describe();
+    public string? Detail => Cause?.Text;
 
     /// <summary>The paths in the last message that gave no reading.</summary>
     public IReadOnlyList<string> Keys { get; private init; } = [];

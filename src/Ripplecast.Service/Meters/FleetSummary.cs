@@ -22,6 +22,15 @@ public sealed record FleetSummary(string Entry)
 
     public double LastHourKw { get; init; }
 
+    /// <summary>The number of meters that have a last hour.</summary>
+    public int LastHourMeters { get; init; }
+
+    /// <summary>The number of meters whose day so far is partly estimated.</summary>
+    public int EstimatedMeters { get; init; }
+
+    /// <summary>Whether any meter exports.</summary>
+    public bool IsNet { get; init; }
+
     public double NextHourKw { get; init; }
 
     public double TodayKwh { get; init; }
@@ -51,6 +60,9 @@ public sealed record FleetSummary(string Entry)
             Forecast = digests.Count,
             Pending = meters.Count(meter => meter.Snapshot.Outlook is null),
             LastHourKw = digests.Sum(digest => digest.LastHourKw ?? 0),
+            LastHourMeters = digests.Count(digest => digest.LastHourKw is not null),
+            EstimatedMeters = digests.Count(digest => digest.Today.EstimatedHours > 0),
+            IsNet = digests.Exists(digest => digest.Net),
             NextHourKw = digests.Sum(digest => digest.NextHourKw),
             TodayKwh = digests.Sum(digest => digest.Today.Kwh),
             TomorrowKwh = digests.Sum(digest => digest.Tomorrow.Kwh),
@@ -70,6 +82,9 @@ public sealed record FleetSummary(string Entry)
             Forecast = Forecast + other.Forecast,
             Pending = Pending + other.Pending,
             LastHourKw = LastHourKw + other.LastHourKw,
+            LastHourMeters = LastHourMeters + other.LastHourMeters,
+            EstimatedMeters = EstimatedMeters + other.EstimatedMeters,
+            IsNet = IsNet || other.IsNet,
             NextHourKw = NextHourKw + other.NextHourKw,
             TodayKwh = TodayKwh + other.TodayKwh,
             TomorrowKwh = TomorrowKwh + other.TomorrowKwh,

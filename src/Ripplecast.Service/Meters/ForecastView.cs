@@ -27,6 +27,9 @@ public sealed record ForecastView(
     /// <summary>The width from p10 to p90 of a normal distribution, in mean absolute errors.</summary>
     private const double BandPerError = 3.2;
 
+    /// <summary>The notes as data.</summary>
+    public IReadOnlyList<NoticeView> Notices { get; init; } = [];
+
     public static ForecastView Of(Forecast forecast, IReadOnlyDictionary<string, double> relayKw) =>
         new(
             forecast.Origin,
@@ -54,7 +57,30 @@ public sealed record ForecastView(
                     Round(hour.Mean - hour.Parts.Relays)
                 )),
             ]
-        );
+        )
+        {
+            Notices =
+            [
+                .. forecast.Caveats.Zip(forecast.Notes, (caveat, note) =>
+                    new ForecastCaveat(caveat.Kind, caveat.Hours, note).ToView()
+                ),
+            ],
+        };
+
+    /// <summary>Estimates an unmeasured step of the week before the origin by the forecast for a week later.</summary>
+    public double EstimateKw(Instant start)
+    {
+        var step = Hours[1].Time - Hours[0].Time;
+        return Hours[Hours.Count - (int)Math.Ceiling((Origin - start) / step)].Mean;
+    }
+
+    /// <summary>Returns this forecast with other notes.</summary>
+    public ForecastView WithNotices(IReadOnlyList<NoticeView> notices) =>
+        this with
+        {
+            Notes = [.. notices.Select(notice => notice.Text)],
+            Notices = notices,
+        };
 
     /// <summary>
     /// Returns this forecast with a row for each step. Each step's band includes the error of its offset.

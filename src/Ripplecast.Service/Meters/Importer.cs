@@ -37,16 +37,13 @@ public static class Importer
             ?? throw new InputException($"the configuration has no meter '{meter}'; it has: {configured}");
         if (target.Entry.Source is SumSource)
         {
-            throw new InputException($"'{meter}' is a sum, whose hours come from its parts; import into one of those");
+            throw new InputException(new ImportIntoSum(meter));
         }
 
         var hours = record.Grid == settings.Grid ? record.Hours : Regrid(record.Hours, settings.Grid);
         if (hours[^1].Start > now + Duration.FromDays(1))
         {
-            throw new InputException(
-                $"the file has load until {Json.Stamp(hours[^1].Start)}, which has not come yet; "
-                    + "check its dates with 'ripplecast read'"
-            );
+            throw new InputException(new LoadInFuture(hours[^1].Start));
         }
 
         // An hour that has not ended counts as partial, even if the file gives a value for it.
@@ -72,7 +69,7 @@ public static class Importer
             + await AddAsync(WeatherKind.IrradianceWPerM2, record.IrradiancesWPerM2);
         long id = await stores.Imports.AddAsync(new PendingImport(target.Identity, hours, weather > 0));
         var (changed, failure) = await AwaitOutcomeAsync(stores.Imports, id, live, time);
-        return failure is null ? (changed, weather) : throw new InputException($"no hour was imported: {failure}");
+        return failure is null ? (changed, weather) : throw new InputException(new ImportFailed(failure));
     }
 
     /// <summary>
@@ -146,8 +143,6 @@ public static class Importer
             await time.TryDelayAsync(LookEveryS, CancellationToken.None);
         }
 
-        throw new InputException(
-            "the running service has not taken the file yet. The file stays queued, and /healthz says what delays it"
-        );
+        throw new InputException(new ImportDelayed());
     }
 }

@@ -36,31 +36,6 @@ public sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, dou
         > Math.Max(2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
 }
 
-public readonly record struct HourLoad(Instant Time, double Kw);
-
-/// <summary>The load of a local day. Past hours are measured, and the others are forecast.</summary>
-public sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours)
-{
-    public static DayLoad Of(LocalDate date, DateTimeZone zone, IEnumerable<ScoredHour> past, ForecastView forecast)
-    {
-        // A past hour that is only partly measured takes its forecast value.
-        var hours = past.Where(scored => scored.Hour.Start < forecast.Origin)
-            .Select(scored => new HourLoad(
-                scored.Hour.Start,
-                Math.Round(
-                    scored.Hour.Quality == HourQuality.Partial && !double.IsNaN(scored.MeanKw)
-                        ? scored.MeanKw
-                        : scored.Hour.LoadKw,
-                    4
-                )
-            ))
-            .Concat(forecast.Hours.Select(hour => new HourLoad(hour.Time, hour.Mean)))
-            .Where(hour => hour.Time.InZone(zone).Date == date)
-            .ToList();
-        return new DayLoad(Math.Round(hours.Sum(hour => hour.Kw), 3), hours);
-    }
-}
-
 /// <summary>The few figures of a meter that lists, metrics and Home Assistant need.</summary>
 public sealed record MeterDigest(
     Instant Made,
@@ -74,8 +49,21 @@ public sealed record MeterDigest(
     bool Unusual
 )
 {
+    /// <summary>A sum can dip slightly below zero when its meters' clocks differ.</summary>
+    private const double LeastExportShare = 0.01;
+
+    /// <summary>True if the meter exports, so that its figures are import less export.</summary>
+    public bool Net { get; init; }
+
+    /// <summary>True if only a part of the last hour was measured.</summary>
+    public bool LastHourPartial { get; init; }
+
     /// <summary>The length of history that a digest needs, apart from its accuracy.</summary>
     public static Duration LongestDay { get; } = Duration.FromHours(25);
+
+    /// <summary>True if more than a trace of the hours' energy was exported.</summary>
+    public static bool Exports(IEnumerable<MeterHour> hours) =>
+        hours.Sum(hour => hour.ExportKwh - LeastExportShare * hour.FlowKw) > 0;
 
     public static MeterDigest Of(
         ForecastView forecast,
@@ -98,6 +86,10 @@ public sealed record MeterDigest(
             DayLoad.Of(today.PlusDays(1), zone, [], forecast),
             accuracy,
             last is { } hour && TrackRecord.IsUnusual(hour)
-        );
+        )
+        {
+            LastHourPartial = last?.Hour.Quality == HourQuality.Partial,
+            Net = Exports(past.Select(scored => scored.Hour)) || forecast.Hours.Any(ahead => ahead.Mean < 0),
+        };
     }
 }

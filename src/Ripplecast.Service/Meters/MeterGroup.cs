@@ -142,9 +142,7 @@ public sealed class MeterGroup(
 
     public Task<MeterNames> SearchAsync(string text, string? after, int most)
     {
-        var matching = All.Select(meter => meter.Name)
-            .Where(name => name.Contains(text, StringComparison.OrdinalIgnoreCase))
-            .ToList();
+        var matching = All.Where(host => host.Meter.Matches(text.Trim())).Select(host => host.Name).ToList();
         var first = matching
             .Where(name => string.CompareOrdinal(name, after) > 0)
             .Order(StringComparer.Ordinal)

@@ -56,7 +56,7 @@ public sealed class MeterReports(
             var snapshot = _announced[meter] = meter.Snapshot;
             foreach (var note in snapshot.Notes.Except(before?.Notes ?? []))
             {
-                logger.MeterNote(meter.Name, note.Describe());
+                logger.MeterNote(meter.Name, note.Text);
             }
 
             if (!snapshot.Problems.SequenceEqual(before?.Problems ?? []))

@@ -152,12 +152,13 @@ public sealed record PartsForecast(double[] MeansKw)
     /// Puts the summed means into the sum's own forecast wherever they know more: on a part's days away, and always for
     /// a fleet. On the sum's own days away, its own forecast stays. The bands come from the sum's own errors.
     /// </summary>
-    public Forecast ApplyTo(Forecast own, MeterPeriods ownPeriods, DateTimeZone zone)
+    /// <param name="notices">Receives what the forecast's reader should know about the parts.</param>
+    public Forecast ApplyTo(Forecast own, MeterPeriods ownPeriods, DateTimeZone zone, List<Notice> notices)
     {
         if (GivesAllMeans && (Pending > 0 || Meters == 0))
         {
-            string cause = Pending > 0 ? "Some of its meters have no forecast yet" : "None of its meters reports";
-            return own with { Notes = [.. own.Notes, $"{cause}, so the sum is forecast from its own hours."] };
+            notices.Add(Pending > 0 ? new PartsPending() : new NoPartReports());
+            return own;
         }
 
         var isSumAway = ownPeriods.AwayTest();
@@ -171,7 +172,8 @@ public sealed record PartsForecast(double[] MeansKw)
         }
 
         var meansKw = own.Hours.Select((hour, i) => takesParts[i] ? MeansKw[i] : hour.Mean);
-        return own.WithMeans([.. meansKw], zone) with { Notes = [.. own.Notes, .. Notes(ownPeriods)] };
+        notices.AddRange(Notices(ownPeriods));
+        return own.WithMeans([.. meansKw], zone);
     }
 
     /// <summary>
@@ -190,27 +192,25 @@ public sealed record PartsForecast(double[] MeansKw)
     private static List<string> FirstNames(IEnumerable<string> names) =>
         [.. names.Order(StringComparer.Ordinal).Take(MostNamed)];
 
-    private IEnumerable<string> Notes(MeterPeriods ownPeriods)
+    private IEnumerable<Notice> Notices(MeterPeriods ownPeriods)
     {
         if (!GivesAllMeans)
         {
-            yield return "A part has days away, so on those days the sum is that of its parts' forecasts.";
+            yield return new PartAway();
         }
         else if (ownPeriods.Exclude.Count > 0)
         {
-            yield return "The sum's excluded periods change only its band. Its meters' own exclusions change its mean.";
+            yield return new ExclusionsChangeOnlyBand();
         }
 
         if (Unforecast > 0)
         {
-            yield return $"It lacks {Unforecast} of its meters, because they have no forecast.";
+            yield return new PartsUnforecast(Unforecast);
         }
 
         if (LeftCount > 0)
         {
-            string more = LeftCount > Left.Count ? $" and {LeftCount - Left.Count} more" : "";
-            yield return $"These meters have been silent for more than {Portfolio.LeftAfter.Days} days, "
-                + $"and do not count: {string.Join(", ", Left)}{more}.";
+            yield return new PartsLeft(LeftCount, Left, Portfolio.LeftAfter.Days);
         }
     }
 }

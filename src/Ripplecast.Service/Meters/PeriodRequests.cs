@@ -6,10 +6,7 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Meters;
 
-internal sealed record PeriodRequestRefused(string Topic, string Cause) : Notice
-{
-    public override string Describe() => $"{Topic}: {Cause}";
-}
+internal sealed record PeriodRequestRefused(string Topic, string Cause) : Notice($"{Topic}: {Cause}");
 
 /// <summary>Changes days away and periods to exclude, whether the request comes over HTTP or MQTT.</summary>
 public sealed class PeriodRequests(

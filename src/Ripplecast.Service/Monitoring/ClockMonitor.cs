@@ -4,11 +4,10 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Monitoring;
 
-internal sealed record ClockBehind(Instant Time) : Notice
-{
-    public override string Describe() =>
-        $"the clock reads {Json.Stamp(Time)}, earlier than what is on record; readings wait until the clock is set";
-}
+internal sealed record ClockBehind(Instant Time)
+    : Notice(
+        $"the clock reads {Json.Stamp(Time)}, earlier than what is on record; readings wait until the clock is set"
+    );
 
 /// <summary>
 /// Polls the wall clock, since the system does not say when it is set, and raises an event at each change.

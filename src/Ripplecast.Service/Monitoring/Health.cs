@@ -8,10 +8,10 @@ namespace Ripplecast.Service.Monitoring;
 /// <param name="Part">The code of the work that has the problem.</param>
 /// <param name="Subject">The meter, receiver, topic or host that the work is for, if any.</param>
 /// <param name="Failing">True if the problem makes the service unhealthy.</param>
-public sealed record Problem(string Key, string Part, string? Subject, bool Failing, NoticeView Notice)
+public sealed record Problem(string Key, string Part, Area Area, string? Subject, bool Failing, NoticeView Notice)
 {
     public static Problem Of(Part part, string? subject, bool isFailing, Notice notice) =>
-        new(part.KeyFor(subject), part.Code, subject, isFailing, notice.ToView());
+        new(part.KeyFor(subject), part.Code, part.Area, subject, isFailing, notice.ToView());
 }
 
 /// <summary>Lists the problems that the parts of the service hold at present.</summary>

@@ -3,21 +3,9 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Monitoring;
 
 /// <summary>The part has not done its work once yet.</summary>
-public sealed record Starting : Notice
-{
-    public override string Describe() => "starting";
-}
+public sealed record Starting() : Notice("starting");
 
-internal sealed record StoreUnavailable(string Cause) : Notice
-{
-    public override string Describe() => Cause;
-}
-
-/// <summary>An error that has no notice of its own, such as one of the system or of a library.</summary>
-internal sealed record WorkFailed(string Cause) : Notice
-{
-    public override string Describe() => Cause;
-}
+internal sealed record StoreUnavailable(string Cause) : Notice(Cause);
 
 /// <summary>The one problem that a part of the service has at present, if it has any.</summary>
 public sealed class PartHealth(Health health, Part part, string? subject)
@@ -27,7 +15,7 @@ public sealed class PartHealth(Health health, Part part, string? subject)
     public static Notice NoticeOf(Exception error) =>
         error switch
         {
-            InputException { Notice: { } notice } => notice,
+            InputException input => input.Notice,
             StorageException => new StoreUnavailable(error.Message),
             _ => new WorkFailed(error.Message),
         };

@@ -112,7 +112,7 @@ public static class BrokerConnection
     {
         if (await TrySubscribeAsync(client, filters, broker, isBusy: null, cancellation) is [var refused, ..])
         {
-            throw new InputException($"the broker at {broker.Authority} refuses a subscription to {refused}");
+            throw new InputException(new SubscriptionRefused(broker.Authority, $"{refused}"));
         }
     }
 

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Mqtt;
 
@@ -25,12 +26,12 @@ public sealed class MeterSearch(
     public Uri Url => embedded.Endpoint.Url;
 
     /// <summary>Starts or prolongs the search. Returns the meters so far, and the last try's failure.</summary>
-    public (List<FoundMeter> Meters, string? Problem) Continue()
+    public (List<FoundMeter> Meters, Notice? Problem) Continue()
     {
         lock (_lock)
         {
             _askedAt = time.GetTimestamp();
-            string? problem = _listening.Exception?.InnerException?.Message;
+            var problem = _listening.Exception?.InnerException is { } error ? PartHealth.NoticeOf(error) : null;
             if (_listener is null || _listening.IsCompleted)
             {
                 _listener = new BrokerListener(settings.Mqtt, embedded.Endpoint, live.Entries.Presets.Values);

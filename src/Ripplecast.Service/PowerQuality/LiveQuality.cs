@@ -31,6 +31,9 @@ public sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltag
     /// </summary>
     public double? PresentRms => _meter is { Mains.IsPresent: true } meter ? meter.PresentRms : null;
 
+    /// <inheritdoc cref="QualityMeter.OpenEvent"/>
+    public VoltageEvent? OpenEvent => _meter?.OpenEvent;
+
     /// <summary>Null until the mains has been found, unless the configuration gives it.</summary>
     public double? NominalVoltageV =>
         _meter is { Mains.WasFound: true } meter

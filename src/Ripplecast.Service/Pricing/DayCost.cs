@@ -16,33 +16,109 @@ public sealed record DayCost(
 {
     private const int Decimals = 4;
 
-    /// <summary>
-    /// Prices each hour's import at that hour's mean price. Export earns nothing. A last day that the forecast covers
-    /// only in part is left out.
-    /// </summary>
+    /// <summary>The number of hours that were measured in full.</summary>
+    public int MeasuredHours { get; init; }
+
+    /// <summary>The number of past hours that count with an estimate.</summary>
+    public int EstimatedHours { get; init; }
+
+    /// <summary>The number of hours of which only a part counts: some of their minutes, or some of a sum's meters.</summary>
+    public int PartialHours { get; init; }
+
+    /// <summary>The number of past hours that do not count, because nothing is known of them.</summary>
+    public int MissingHours { get; init; }
+
+    public int ForecastHours { get; init; }
+
+    /// <summary>The number of hours that count, although the user has excluded them from learning.</summary>
+    public int ExcludedHours { get; init; }
+
+    /// <summary>True if some of a fleet's meters have not reported the day's hours yet.</summary>
+    public bool Provisional { get; init; }
+
+    /// <summary>Prices each hour's import at that hour's mean price. Export earns nothing. The day of the forecast's origin is completed with estimates, and a last day that the forecast covers only in part is left out.</summary>
+    /// <param name="thisHour">The start of the present hour.</param>
     public static List<DayCost> Of(
         IEnumerable<MeterHour> past,
-        IReadOnlyList<HourView> forecast,
+        ForecastView? forecast,
+        Predicate<Instant> isExcluded,
         PriceCurve prices,
-        DateTimeZone zone
+        DateTimeZone zone,
+        Instant thisHour
     )
     {
-        var origin = forecast is [var first, ..] ? first.Time : Clocks.End;
-        var partDay = forecast is [.., var last] ? (last.Time + Clocks.Hour).InZone(zone).Date : LocalDate.MaxIsoValue;
-        var hours = past.Where(hour => hour.Start < origin)
-            .Select(hour => (hour.Start, Kwh: hour.ImportKwh))
-            .Concat(forecast.Select(hour => (Start: hour.Time, Kwh: Math.Max(0, hour.Mean))));
-        double Kwh(IEnumerable<(Instant Start, double Kwh)> some) => Math.Round(some.Sum(hour => hour.Kwh), Decimals);
-        double Cost(IEnumerable<(Instant Start, double Kwh)> some) =>
-            Math.Round(some.Sum(hour => hour.Kwh * prices.MeanOver(hour.Start, hour.Start + Clocks.Hour)), Decimals);
+        var origin = forecast?.Origin ?? thisHour;
+        var hours = past.Where(hour => hour.Start < origin).ToDictionary(hour => hour.Start, Term.Of);
+        if (forecast is not null)
+        {
+            var midnight = origin.InZone(zone).Date.AtStartOfDayInZone(zone).ToInstant();
+            for (var start = origin - Clocks.Hour; start >= midnight; start -= Clocks.Hour)
+            {
+                if (hours.GetValueOrDefault(start) is null or { Basis: Basis.Partial })
+                {
+                    hours[start] = new Term(start, Math.Max(0, forecast.EstimateKw(start)), Basis.Filled);
+                }
+            }
 
-        return
-        [
-            .. from day in hours.GroupBy(hour => hour.Start.InZone(zone).Date)
-            where day.Key < partDay
-            let measured = day.Where(hour => hour.Start < origin)
-            let expected = day.Where(hour => hour.Start >= origin)
-            select new DayCost(day.Key, Kwh(measured), Cost(measured), Kwh(expected), Cost(expected)),
-        ];
+            var partDay = (forecast.Hours[^1].Time + Clocks.Hour).InZone(zone).Date;
+            foreach (var hour in forecast.Hours.Where(hour => hour.Time.InZone(zone).Date < partDay))
+            {
+                hours[hour.Time] = new Term(hour.Time, Math.Max(0, hour.Mean), Basis.Forecast);
+            }
+        }
+
+        DayCost Add(LocalDate date, List<Term> terms)
+        {
+            double Kwh(IEnumerable<Term> some) => Math.Round(some.Sum(term => term.Kwh), Decimals);
+            double Cost(IEnumerable<Term> some) =>
+                Math.Round(
+                    some.Sum(term => term.Kwh * prices.MeanOver(term.Start, term.Start + Clocks.Hour)),
+                    Decimals
+                );
+            int Count(Basis basis) => terms.Count(term => term.Basis == basis);
+
+            var day = new Forecasting.DeliveryDay(date, zone);
+            int pastHours = (int)Math.Max(0, (Instant.Min(day.End, origin) - day.Start).TotalHours);
+            var expected = terms.FindAll(term => term.Basis is Basis.Filled or Basis.Forecast);
+            var measured = terms.Except(expected).ToList();
+            return new DayCost(date, Kwh(measured), Cost(measured), Kwh(expected), Cost(expected))
+            {
+                MeasuredHours = Count(Basis.Measured),
+                EstimatedHours = Count(Basis.Estimated) + Count(Basis.Filled),
+                PartialHours = Count(Basis.Partial),
+                MissingHours = Math.Max(0, pastHours - terms.Count(term => term.Start < origin)),
+                ForecastHours = Count(Basis.Forecast),
+                ExcludedHours = measured.Count(term => isExcluded(term.Start)),
+            };
+        }
+
+        var days = hours.Values.OrderBy(term => term.Start).GroupBy(term => term.Start.InZone(zone).Date);
+        return [.. days.Select(day => Add(day.Key, [.. day]))];
+    }
+
+    private enum Basis
+    {
+        Measured,
+        Estimated,
+        Partial,
+
+        /// <summary>The forecast stands in for a past hour of today.</summary>
+        Filled,
+        Forecast,
+    }
+
+    private sealed record Term(Instant Start, double Kwh, Basis Basis)
+    {
+        public static Term Of(MeterHour hour) =>
+            new(
+                hour.Start,
+                hour.ImportKwh,
+                hour.Quality switch
+                {
+                    HourQuality.Measured => Basis.Measured,
+                    HourQuality.Estimated => Basis.Estimated,
+                    _ => Basis.Partial,
+                }
+            );
     }
 }

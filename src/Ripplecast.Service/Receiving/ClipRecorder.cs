@@ -31,10 +31,8 @@ internal sealed class ClipRecorder
                 (1.15 * receiver.Options.Protocols.Max(protocol => protocol.DurationS) + 60) * _decimator.OutputRateHz
             )
         );
-        (_directory, _mostBytes) = (
-            Path.Combine(dataDirectory, "recordings", receiver.Name),
-            receiver.RecordingsMb * (1 << 20)
-        );
+        _directory = ClipFiles.FolderOf(dataDirectory, receiver.Name);
+        _mostBytes = receiver.RecordingsMb * (1 << 20);
     }
 
     public void Add(ReadOnlySpan<float> samples) => _decimator.Process(samples, _samples);
@@ -60,8 +58,7 @@ internal sealed class ClipRecorder
             old.Delete();
         }
 
-        string stamp = time.ToString("yyyyMMdd'T'HHmmss'Z'", null);
-        string name = $"{stamp}-{frame.OffsetS:00000000}-{(frame.IsTelegram ? "telegram" : "rejected")}.wav";
+        string name = ClipFiles.NameOf(time, frame.OffsetS, frame.IsTelegram);
         using var output = File.Create(Path.Combine(_directory, name));
         using var wav = WavWriter.Open(output, (int)Math.Round(_decimator.OutputRateHz));
         WavWriter.Write(wav, _samples.Slice(first, (int)(end - first)));

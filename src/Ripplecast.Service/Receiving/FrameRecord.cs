@@ -7,12 +7,11 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-internal sealed record TelegramsSetAside(int Count, Instant Until) : Notice
-{
-    public override string Describe() =>
+internal sealed record TelegramsSetAside(int Count, Instant Until)
+    : Notice(
         $"{Count} frames and relay switches were dated ahead of the clock, up to {Json.Stamp(Until)}, "
-        + "and have been set aside. If the clock is wrong now, they return when it is set.";
-}
+            + "and have been set aside. If the clock is wrong now, they return when it is set."
+    );
 
 /// <summary>
 /// The stored frames, and what the relays have done. Only the <see cref="FrameLog"/> calls it, one call at a time.

@@ -5,11 +5,8 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-internal sealed record OutboxFull(int MostMessages) : Notice
-{
-    public override string Describe() =>
-        $"{MostMessages} messages wait for the broker, so the oldest are dropped; relay changes are dropped last";
-}
+internal sealed record OutboxFull(int MostMessages)
+    : Notice($"{MostMessages} messages wait for the broker, so the oldest are dropped; relay changes are dropped last");
 
 /// <summary>Reports on frames to the log, the metrics, the alarms and the list of problems.</summary>
 internal sealed class FrameReporter(

@@ -1,3 +1,5 @@
+using NodaTime;
+
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>The receivers of this process, as the routes see them.</summary>
@@ -12,4 +14,8 @@ public interface IReception
 
     /// <summary>Rises with each interval or voltage event that is stored.</summary>
     long QualityRevision { get; }
+
+    /// <summary>The stretches in which no telegram could be heard, oldest first.</summary>
+    /// <param name="receiver">The receiver that counts; null if any does.</param>
+    List<Interval> SilencesWithin(Interval shown, string? receiver);
 }

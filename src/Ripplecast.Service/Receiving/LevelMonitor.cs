@@ -6,11 +6,8 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-internal sealed record LevelDropped(double LevelPercent, double UsualPercent) : Notice
-{
-    public override string Describe() =>
-        $"The last telegram had {LevelPercent:F2}% of the mains, where {UsualPercent:F2}% is usual.";
-}
+internal sealed record LevelDropped(double LevelPercent, double UsualPercent)
+    : Notice($"The last telegram had {LevelPercent:F2}% of the mains, where {UsualPercent:F2}% is usual.");
 
 /// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has dropped.</summary>
 internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)

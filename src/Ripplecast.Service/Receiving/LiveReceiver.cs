@@ -21,10 +21,7 @@ public sealed record SignalStatus(double? MainsHz, double InputPeak, bool IsClip
 /// </summary>
 public sealed record SpectrumRow(double BinHz, byte[] Levels);
 
-internal sealed record NoMainsInFile(string File) : Notice
-{
-    public override string Describe() => $"no 50 or 60 Hz mains was found in {File}";
-}
+internal sealed record NoMainsInFile(string File) : Notice($"no 50 or 60 Hz mains was found in {File}");
 
 /// <summary>
 /// Runs one configured receiver on one channel of a source. It dates the frames, records clips and keeps the live view.

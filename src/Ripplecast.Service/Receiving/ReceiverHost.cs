@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using NodaTime;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.PowerQuality;
@@ -13,6 +14,7 @@ internal sealed class ReceiverHost(
     IServiceProvider services,
     FrameLog log,
     QualityLog qualityLog,
+    ReceptionLog receptionLog,
     RelayController relays,
     ReceiverReporter reporter,
     WallClock clock
@@ -33,6 +35,9 @@ internal sealed class ReceiverHost(
     public long FrameRevision => log.Revision;
 
     public long QualityRevision => qualityLog.Revision;
+
+    public List<Interval> SilencesWithin(Interval shown, string? receiver) =>
+        receptionLog.SilencesWithin(shown, receiver);
 
     /// <summary>Starts, restarts and stops receivers. One whose settings are the same is not interrupted.</summary>
     public async Task FollowSettingsAsync()
@@ -70,6 +75,7 @@ internal sealed class ReceiverHost(
             foreach (var receiver in Receivers)
             {
                 reporter.Report(receiver);
+                receptionLog.Note(receiver);
             }
 
             log.FollowReceivers(Receivers, _startedMs);

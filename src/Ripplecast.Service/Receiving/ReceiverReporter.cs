@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Quality;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.PowerQuality;
@@ -28,6 +29,7 @@ public enum InputRating
 /// <param name="LastTelegram">When the last telegram began.</param>
 /// <param name="Channels">The tones and protocols that it has acquired.</param>
 /// <param name="MeasuresQuality">Whether it measures power quality.</param>
+/// <param name="VoltageEvent">The dip, swell or interruption that is under way, if it measures power quality.</param>
 public sealed record ReceiverStatus(
     string Name,
     string Label,
@@ -42,18 +44,16 @@ public sealed record ReceiverStatus(
     InputRating? InputLevel,
     Instant? LastTelegram,
     IReadOnlyList<ChannelView> Channels,
-    bool MeasuresQuality
+    bool MeasuresQuality,
+    OpenVoltageEvent? VoltageEvent
 );
 
-internal sealed record NoMains : Notice
-{
-    public override string Describe() => "The input carries no mains. Check the adapter and its cable.";
-}
+/// <param name="ExtremePercent">The lowest or highest voltage so far.</param>
+public sealed record OpenVoltageEvent(VoltageEventKind Kind, double ExtremePercent);
 
-internal sealed record NoSamples : Notice
-{
-    public override string Describe() => "The source delivers no samples.";
-}
+internal sealed record NoMains() : Notice("The input carries no mains. Check the adapter and its cable.");
+
+internal sealed record NoSamples() : Notice("The source delivers no samples.");
 
 /// <summary>Reports on the receivers to MQTT, the metrics and the alarms.</summary>
 internal sealed class ReceiverReporter(
@@ -81,6 +81,7 @@ internal sealed class ReceiverReporter(
         static double? Round(double? value) => value is { } number ? Math.Round(number, 4) : null;
         var signal = receiver.HasEnded || receiver.SilentS < LongestPauseS ? receiver.Signal : null;
         var latest = levels.LatestTelegram(receiver.Name);
+        var open = signal is null ? null : receiver.Quality?.OpenEvent;
         var tone = signal?.Tones is [var first, ..] && signal.MainsHz is not null ? first : (Telegrams.ToneStatus?)null;
         return new ReceiverStatus(
             receiver.Name,
@@ -99,7 +100,8 @@ internal sealed class ReceiverReporter(
             signal is null ? null : Rate(signal),
             latest?.Time,
             [.. receiver.Channels.Known.Select(ChannelView.Of)],
-            MeasuresQuality: receiver.Quality is not null
+            MeasuresQuality: receiver.Quality is not null,
+            open is null ? null : new OpenVoltageEvent(open.Kind, Math.Round(open.ExtremePercent, 1))
         );
     }
 

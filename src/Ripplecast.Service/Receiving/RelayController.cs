@@ -124,6 +124,24 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
         }
     }
 
+    /// <summary>The relays that a telegram is meant for, each with the state that it orders.</summary>
+    public List<(string Relay, bool IsOn)> OrdersIn(LoggedTelegram telegram)
+    {
+        var orders = new List<(string, bool)>();
+        lock (_relays)
+        {
+            foreach (var relay in _relays.Values)
+            {
+                if (relay.Filter.Meaning(telegram.Receiver, telegram.Frame) is { } isOn)
+                {
+                    orders.Add((relay.Name, isOn));
+                }
+            }
+        }
+
+        return orders;
+    }
+
     public WeekAhead WeekOf(string relay)
     {
         lock (_relays)

@@ -31,11 +31,8 @@ public sealed record RelayStatus(
 );
 
 /// <param name="Due">The time of the switch that was expected, in the site's zone.</param>
-internal sealed record SwitchMissed(bool On, Instant Time, [property: JsonIgnore] ZonedDateTime Due) : Notice
-{
-    public override string Describe() =>
-        $"It was expected to switch {(On ? "on" : "off")} on {Due.ToString("ddd HH:mm", null)}.";
-}
+internal sealed record SwitchMissed(bool On, Instant Time, [property: JsonIgnore] ZonedDateTime Due)
+    : Notice($"It was expected to switch {(On ? "on" : "off")} on {Due.ToString("ddd HH:mm", null)}.");
 
 /// <summary>
 /// States all that MQTT, the metrics and the alarms shall show of a relay. What is unknown is shown as nothing.

@@ -9,11 +9,8 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Weather;
 
-internal sealed record WeatherUnreadable(string Cause) : Notice
-{
-    public override string Describe() =>
-        $"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {Cause}";
-}
+internal sealed record WeatherUnreadable(string Cause)
+    : Notice($"expected a JSON list of hours with 'time', and 'temperature' or 'irradiance': {Cause}");
 
 /// <summary>Reads weather from MQTT: the site's own sensors, and a forecast that another program publishes.</summary>
 public sealed class WeatherTopics(ServiceSettings settings, SiteWeather weather, Health health)

@@ -16,7 +16,24 @@ public sealed record ScanReport(
     IReadOnlyList<KeyedTone> Tones,
     IReadOnlyList<string> Warnings,
     Spectrogram Spectrogram
-);
+)
+{
+    /// <summary>The warnings as codes, in the same order.</summary>
+    public IReadOnlyList<InputFault> Faults { get; init; } = [];
+}
+
+/// <summary>What can be wrong with an input's level.</summary>
+public enum InputFault
+{
+    /// <summary>The input reaches full scale.</summary>
+    Clipping,
+
+    /// <summary>The mains fills little of the range.</summary>
+    Weak,
+
+    /// <summary>The level drifts as no grid's voltage does.</summary>
+    AutomaticGain,
+}
 
 /// <summary>A tone that goes on and off.</summary>
 /// <param name="FrequencyHz">Its frequency.</param>

@@ -78,15 +78,19 @@ public sealed class Scanner
             pair => pair.Key,
             pair => pair.Value.Order().ElementAt(pair.Value.Count / 2)
         );
+        var warnings = Warnings(amplitude).ToList();
         return new ScanReport(
             _receiver.ElapsedS,
             _mains.Average(mains => mains.Hz),
             amplitude,
             harmonics,
             KeyedTones(amplitude),
-            [.. Warnings(amplitude)],
+            warnings.ConvertAll(warning => warning.Text),
             spectrogram
-        );
+        )
+        {
+            Faults = warnings.ConvertAll(warning => warning.Fault),
+        };
     }
 
     private static float[] Loudest(float[][] spectra) =>
@@ -184,17 +188,23 @@ public sealed class Scanner
         );
     }
 
-    private IEnumerable<string> Warnings(double amplitude)
+    private IEnumerable<(InputFault Fault, string Text)> Warnings(double amplitude)
     {
         if (_input.IsClipping)
         {
-            yield return $"The input clips ({_input.ClippedShare:P1} of the samples), "
-                + "which makes harmonics near the tones. Lower the gain.";
+            yield return (
+                InputFault.Clipping,
+                $"The input clips ({_input.ClippedShare:P1} of the samples), "
+                    + "which makes harmonics near the tones. Lower the gain."
+            );
         }
 
         if (amplitude < InputLevel.WeakAmplitude)
         {
-            yield return $"The input is weak: the mains fills {amplitude:P1} of full scale. Raise the gain toward 50%.";
+            yield return (
+                InputFault.Weak,
+                $"The input is weak: the mains fills {amplitude:P1} of full scale. Raise the gain toward 50%."
+            );
         }
 
         // The grid holds its voltage within a few percent over minutes. Dips are short, and the outer twentieths leave
@@ -203,8 +213,11 @@ public sealed class Scanner
         double swing = amplitudes[^(1 + amplitudes.Length / 20)] / amplitudes[amplitudes.Length / 20] - 1;
         if (swing > 0.1)
         {
-            yield return $"The mains level drifts by {swing:P0}, which points to automatic gain. "
-                + "Switch off 'Auto Gain Control' in the mixer.";
+            yield return (
+                InputFault.AutomaticGain,
+                $"The mains level drifts by {swing:P0}, which points to automatic gain. "
+                    + "Switch off 'Auto Gain Control' in the mixer."
+            );
         }
     }
 }

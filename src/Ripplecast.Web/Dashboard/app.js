@@ -1,139 +1,147 @@
-// Picks the view by the address, and keeps it fed from the service's event stream.
+// Picks the page by the address, and gives it the service's status.
+import { AnalysePage } from "./analyse/analyse.js";
+import { call } from "./core/api.js";
+import { setZone } from "./core/format.js";
+import { setLabels } from "./core/labels.js";
+import { Fragment, h, render, useLayoutEffect, useState } from "./core/preact.js";
+import { SiteContext } from "./core/site.js";
+import { followService, NO_STREAM } from "./core/stream.js";
+import { language, t } from "./core/text.js";
+import { MeterPage } from "./meter/meter.js";
+import { OverviewPage } from "./overview/overview.js";
+import { QualityPage } from "./quality/quality.js";
+import { ReceiverPage } from "./receiver/receiver.js";
+import { RelaysPage } from "./relays/relays.js";
+import { SettingsPage } from "./settings/settings.js";
+import { ActionForm } from "./widgets/actions.js";
+import { submit, textField } from "./widgets/fields.js";
+import { card, hint, row } from "./widgets/layout.js";
 
-import { analyse } from "./analyse.js";
-import { address, ApiError, call } from "./api.js";
-import { card, el, fill, hint, row } from "./dom.js";
-import { useZone } from "./format.js";
-import { useLabels } from "./labels.js";
-import { meter } from "./meter.js";
-import { overview } from "./overview.js";
-import { quality } from "./quality.js";
-import { receiver } from "./receiver.js";
-import { relays } from "./relays.js";
-import { settings } from "./settings.js";
-import { language, t } from "./text.js";
+/** Charts are drawn for the screen's scheme, but paper is always light. */
+const DARK_SCREEN = matchMedia("screen and (prefers-color-scheme: dark)");
 
-const RETRY_MS = 2000;
-
-/** The service sends an event each second, so a longer silence means that the connection has broken. */
-const SILENCE_MS = 10_000;
-
-/** @type {Map<string, (status: SiteStatus, name: string) => View>} */
-const views = new Map([
-  ["overview", overview],
-  ["receiver", receiver],
-  ["relays", relays],
-  ["quality", quality],
-  ["meter", meter],
-  ["analyse", analyse],
-  ["settings", settings],
+/** @type {Map<string, { title: string, Page: (props: { name: string }) => Child }>} */
+const PAGES = new Map([
+  ["overview", { title: t("nav.overview"), Page: OverviewPage }],
+  ["receiver", { title: t("word.receiver"), Page: ReceiverPage }],
+  ["relays", { title: t("word.relays"), Page: RelaysPage }],
+  ["quality", { title: t("nav.quality"), Page: QualityPage }],
+  ["meter", { title: t("word.meter"), Page: MeterPage }],
+  ["analyse", { title: t("nav.analyse"), Page: AnalysePage }],
+  ["settings", { title: t("nav.settings"), Page: SettingsPage }],
 ]);
-const [main, connection, siteLabel, navigation] = ["view", "connection", "site", "views"].map(
-  (id) => /** @type {HTMLElement} */ (document.getElementById(id)),
-);
 
-/** @type {EventSource | undefined} */
-let events;
-let timer = 0;
-let attempt = 0;
-
-/** @param {View} [kept] The view to go on with, so that what was typed or uploaded outlives a lost connection. */
-async function open(kept) {
-  const own = ++attempt;
-  events?.close();
-  clearTimeout(timer);
-  try {
-    /** @type {SiteStatus} */
-    const status = await call("status");
-    if (own === attempt) {
-      connection.hidden = true;
-      listen(kept && (!kept.update || kept.holdsInput) ? kept : show(status), status);
-    }
-  } catch (error) {
-    if (!(error instanceof ApiError)) {
-      throw error;
-    }
-
-    if (own === attempt && error.status === 401) {
-      askForToken();
-    } else if (own === attempt) {
-      retry(kept);
-    }
-  }
-}
-
-/** @param {SiteStatus} status */
-function show(status) {
+function readAddress() {
   const [, wanted = "", name = ""] = location.hash.split("/");
-  const chosen = views.has(wanted) ? wanted : "overview";
-  useZone(status.timezone);
-  useLabels(status);
-  const facts = [...(status.simulated ? [t("app.simulated")] : []), status.timezone, status.version];
-  siteLabel.textContent = facts.join(" · ");
-  document
-    .querySelectorAll("nav a")
-    .forEach((item) => (item.ariaCurrent = item.getAttribute("href") === `#/${chosen}` ? "page" : null));
-  const view = (views.get(chosen) ?? overview)(status, new URLSearchParams(`name=${name}`).get("name") ?? "");
-  fill(main, view.element);
-  return view;
+  return { page: PAGES.has(wanted) ? wanted : "overview", name: new URLSearchParams(`name=${name}`).get("name") ?? "" };
 }
 
-/** @param {View} view @param {SiteStatus} status */
-function listen(view, status) {
-  view.update?.(status);
-  events = new EventSource(address("events", { receiver: view.watches }));
-  events.addEventListener("status", (event) => {
-    clearTimeout(timer);
-    timer = setTimeout(() => retry(view), SILENCE_MS);
-    const latest = JSON.parse(event.data);
-    useLabels(latest);
-    view.update?.(latest);
+function useAddress() {
+  const [place, setPlace] = useState(readAddress);
+  useLayoutEffect(() => {
+    addEventListener("hashchange", () => {
+      setPlace(readAddress());
+      document.querySelector("main")?.focus({ preventScroll: true });
+    });
+  }, []);
+  return place;
+}
+
+function useDarkScheme() {
+  const [isDark, setDark] = useState(DARK_SCREEN.matches);
+  useLayoutEffect(() => {
+    /** @param {boolean} isPrinting */
+    function follow(isPrinting) {
+      document.documentElement.classList.toggle("printing", isPrinting);
+      setDark(DARK_SCREEN.matches && !isPrinting);
+    }
+
+    DARK_SCREEN.addEventListener("change", () => follow(document.documentElement.classList.contains("printing")));
+    addEventListener("beforeprint", () => follow(true));
+    addEventListener("afterprint", () => follow(false));
+  }, []);
+  return isDark;
+}
+
+function App() {
+  const { page, name } = useAddress();
+  const isDark = useDarkScheme();
+  const [stream, setStream] = useState(NO_STREAM);
+  const [changes, setChanges] = useState(0);
+  const [logins, setLogins] = useState(0);
+  const { state, status, seconds, signals } = stream;
+  const watched = page === "receiver" ? name || status?.receivers[0]?.name : undefined;
+  useLayoutEffect(() => followService(watched, setStream), [watched, logins]);
+
+  function content() {
+    if (state === "unauthorised") {
+      return h(Login, { done: () => setLogins(logins + 1) });
+    }
+    if (status === null) {
+      return null;
+    }
+    setZone(status.timezone);
+    setLabels(status);
+    const site = { status, signals, seconds, changes, isDark, noteChange: () => setChanges((count) => count + 1) };
+    const Page = PAGES.get(page)?.Page ?? OverviewPage;
+    return h(SiteContext.Provider, { value: site }, h(Page, { key: `${page}/${name}`, name }));
+  }
+
+  return h(
+    Fragment,
+    null,
+    header(page, status),
+    state === "lost" && h("p", { id: "connection", class: "notice bad", role: "alert" }, t("app.disconnected")),
+    h("main", { tabIndex: -1 }, content()),
+  );
+}
+
+/** @param {string} shown @param {SiteStatus | null} status */
+function header(shown, status) {
+  const links = [...PAGES].map(([page, { title }]) =>
+    h("a", { key: page, href: `#/${page}`, "aria-current": page === shown ? "page" : undefined }, title),
+  );
+  const facts = status === null ? [] : [status.simulated && t("app.simulated"), status.timezone, status.version];
+  return h(
+    "header",
+    null,
+    h("span", { class: "brand" }, h("img", { src: "assets/icon.svg", alt: "", width: 24, height: 24 }), "Ripplecast"),
+    h("nav", { "aria-label": t("nav.views") }, links),
+    h("span", { class: "muted" }, facts.filter(Boolean).join(" · ")),
+  );
+}
+
+/** @param {{ done: () => void }} props */
+function Login({ done }) {
+  /** @param {Fields} fields */
+  async function logIn(fields) {
+    try {
+      await call("session", {}, { method: "POST", headers: { Authorization: `Bearer ${fields.text("token")}` } });
+    } catch {
+      throw new Error(t("app.wrongToken"));
+    }
+    done();
+  }
+
+  const token = textField(t("app.token"), "token", {
+    type: "password",
+    required: true,
+    autocomplete: "current-password",
   });
-  events.addEventListener("signal", (event) => view.signal?.(JSON.parse(event.data)));
-  events.onerror = () => retry(view);
-}
-
-/** @param {View} [kept] */
-function retry(kept) {
-  events?.close();
-  clearTimeout(timer);
-  connection.textContent = t("app.disconnected");
-  connection.hidden = false;
-  timer = setTimeout(() => open(kept), RETRY_MS);
-}
-
-function askForToken() {
-  const token = el("input", { type: "password", required: true, autocomplete: "current-password" });
-  const complaint = el("p", { className: "bad", role: "alert" });
-  const form = el("form", {}, row(el("label", {}, t("app.token"), token), el("button", {}, t("app.logIn"))), complaint);
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    call("session", {}, { method: "POST", headers: { Authorization: `Bearer ${token.value}` } }).then(
-      () => open(),
-      () => fill(complaint, t("app.wrongToken")),
-    );
-  };
-  connection.hidden = true;
-  fill(main, card(t("app.logIn"), hint(t("app.whereToken")), form));
-  token.focus();
-}
-
-function drawNavigation() {
-  const titles = {
-    overview: t("nav.overview"),
-    receiver: t("word.receiver"),
-    relays: t("word.relays"),
-    quality: t("nav.quality"),
-    meter: t("word.meter"),
-    analyse: t("nav.analyse"),
-    settings: t("nav.settings"),
-  };
-  navigation.ariaLabel = t("nav.views");
-  fill(navigation, ...Object.entries(titles).map(([view, title]) => el("a", { href: `#/${view}` }, title)));
+  return card(
+    t("app.logIn"),
+    hint(t("app.whereToken")),
+    h(ActionForm, { action: logIn, takesFocus: true }, row(token, submit(t("app.logIn")))),
+  );
 }
 
 document.documentElement.lang = language;
-drawNavigation();
-addEventListener("hashchange", () => open().then(() => main.focus({ preventScroll: true })));
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => open());
-open();
+
+// A browser prints only the details that are open.
+addEventListener("beforeprint", () => {
+  for (const details of document.querySelectorAll("details")) {
+    details.open = true;
+  }
+});
+
+render(h(App, null), /** @type {HTMLElement} */ (document.getElementById("app")));

@@ -1,6 +1,40 @@
-// What the service sends, and what a view is.
+// What the service sends, and the types that all modules share.
 
 declare const uPlot: typeof import("uplot");
+declare const preact: typeof import("preact");
+declare const preactHooks: typeof import("preact/hooks");
+
+type Child = import("preact").ComponentChildren;
+type Fields = import("./widgets/fields.js").Fields;
+type Tone = "good" | "bad" | "info";
+type Query = Record<string, string | number | null | undefined>;
+
+/** Both are missing while the first load runs. */
+interface Loaded<T> {
+  data?: T;
+  error?: Error;
+}
+
+/** A message of the service. The text of its code names its values. */
+interface Notice {
+  code: string;
+  values: Record<string, any>;
+  text: string;
+}
+
+interface Problem {
+  key: string;
+  area: string;
+  subject: string | null;
+  notice: Notice;
+}
+
+/** One answer to the question of how to read a file. */
+interface Choice {
+  flag: string;
+  value: string;
+  kwh: number | null;
+}
 
 interface Channel {
   protocol: string;
@@ -34,6 +68,7 @@ interface ReceiverStatus {
   last_telegram: string | null;
   channels: Channel[];
   measures_quality: boolean;
+  voltage_event: { kind: VoltageEvent["kind"]; extreme_percent: number } | null;
 }
 
 interface SiteStatus {
@@ -41,14 +76,14 @@ interface SiteStatus {
   simulated: boolean;
   timezone: string;
   time: string;
-  problems: Record<string, string>;
-  alarms: { kind: string; name: string; detail: string }[];
+  problem_details: Problem[];
+  alarms: { kind: string; name: string; notice: Notice }[];
   receivers: ReceiverStatus[];
   relays: RelayStatus[];
   meters: number;
   main_meters: string[];
   has_home_assistant: boolean;
-  feeds: { name: string; state: "no_message" | "no_match" | "reading" | "silent"; detail: string | null }[];
+  feeds: { name: string; state: "no_message" | "no_match" | "reading" | "silent"; notice: Notice | null }[];
   frame_revision: number;
   forecast_revision: number;
   quality_revision: number;
@@ -69,17 +104,52 @@ interface DayCost {
   measured_cost: number;
   forecast_kwh: number;
   forecast_cost: number;
+  measured_hours: number;
+  estimated_hours: number;
+  partial_hours: number;
+  missing_hours: number;
+  forecast_hours: number;
+  excluded_hours: number;
+  provisional: boolean;
 }
 
 type Section = "receivers" | "relays" | "meters";
 
-interface Entry {
+interface EntryKey {
   section: Section | "tariff";
   name: string;
+}
+
+interface Declaration {
+  at: string;
+  short_cost: number;
+  surplus_cost: number;
+  step?: number;
+}
+
+/** The stored keys that a form can change. It sends all others back as they are. */
+interface EntryKeys {
+  topic?: string;
+  preset?: string;
+  sum?: string | string[];
+  declare?: Declaration;
+}
+
+interface Entry extends EntryKey {
   label: string | null;
   in_file: boolean;
-  keys: object | null;
-  problem: string | null;
+  keys: EntryKeys | null;
+  notice: Notice | null;
+  source: MeterView["source"] | null;
+  topic: string | null;
+}
+
+interface RemovedHistory {
+  name: string;
+  topic: string;
+  hours: number;
+  first: string;
+  last: string;
 }
 
 interface Settings {
@@ -164,7 +234,17 @@ interface QualityWeek {
 interface SignalEvent {
   time_s: number;
   signal: { tones: { frequency_hz: number; level_percent: number; noise_percent: number }[] };
-  spectrum: { bin_hz: number; levels: string } | null;
+  spectrum: Spectrum | null;
+}
+
+interface Spectrum {
+  bin_hz: number;
+  levels: string;
+}
+
+interface Order {
+  name: string;
+  on: boolean;
 }
 
 interface Telegram {
@@ -176,8 +256,11 @@ interface Telegram {
   frequency_hz: number;
   level_percent: number;
   snr_db: number;
-  reason?: string;
-  commands: { name: string; on: boolean }[];
+  receiver: string;
+  reason_code?: string;
+  commands: Order[];
+  relays: Order[];
+  has_recording: boolean;
 }
 
 interface FrameShape {
@@ -198,20 +281,22 @@ interface MeterView {
   last_reading: string | null;
   power_kw: number | null;
   skipped: Record<string, number>;
-  notes: string[];
+  notices: Notice[];
   source: "device" | "fleet_member" | "sum" | "home_assistant";
   offers: Offer[];
   summary: {
-    warming_up: boolean;
+    made: string;
+    net: boolean;
+    last_hour_partial: boolean;
     last_hour_kw: number | null;
     next_hour_kw: number;
-    today: { kwh: number };
-    tomorrow: { kwh: number };
+    today: { kwh: number; estimated_hours: number };
+    tomorrow: { kwh: number; hours: { kw: number }[] };
     accuracy: { hours: number; mae_kw: number; naive_mae_kw: number; coverage: number } | null;
   } | null;
 }
 
-interface MeterPage {
+interface MeterList {
   meters: MeterView[];
   total: number;
   next: string | null;
@@ -225,8 +310,16 @@ interface PastHour {
   unusual: boolean;
 }
 
+interface MeterHistory {
+  hours: PastHour[];
+  forecast: Forecast | null;
+  periods: Period[];
+  firstHour: string | undefined;
+  now: number;
+}
+
 interface Forecast {
-  notes: string[];
+  notices: Notice[];
   relay_kw: Record<string, number>;
   days: { date: string; hours: number; mean_kwh: number; p10_kwh: number; p90_kwh: number }[];
   hours: { time: string; mean: number; p10: number; p90: number; controlled: number; base: number }[];
@@ -236,9 +329,8 @@ type PeriodKind = "away" | "exclude";
 
 interface DeclaredDay {
   day: string;
-  made: string;
-  deadline: string;
   frozen: boolean;
+  late: boolean;
   declared_kwh: number;
   measured_steps: number;
   steps: number;
@@ -257,8 +349,8 @@ interface Period {
 }
 
 interface ImportReport {
-  evidence: { text: string; ground: string }[];
-  warnings: string[];
+  evidence: { notice: Notice; ground: string }[];
+  warning_notices: Notice[];
   implausible: string[];
   first: string;
   end: string;
@@ -277,48 +369,49 @@ interface Fleet {
   today_kwh: number;
   tomorrow_kwh: number;
   concern_count: number;
-  concerns: { meter: string; reason: string }[];
+  concerns: { meter: string; notice: Notice }[];
+  last_hour_meters: number;
+  estimated_meters: number;
+  net: boolean;
 }
 
 interface Harmonics {
-  components: { frequency: number; period: string; amplitude_kw: number }[];
+  components: { frequencies: number[]; period_s: number | null; amplitude_kw: number }[];
   explained_variance: number;
-  fitted: number[];
+  fitted_steps: number[];
+}
+
+interface Finding {
+  test: string;
+  p: number | null;
+  outcome: string;
 }
 
 interface LoadAnalysis {
-  notes: string[];
-  warnings: string[];
+  notices: Notice[];
+  warning_notices: Notice[];
   recent: { time: string; kw: number | null }[];
+  steps: { time: string; kw: number | null }[];
+  step_s: number;
   forecast: Forecast | null;
   harmonics: Harmonics | null;
-  findings: { test: string; p: number | null; verdict: string }[] | null;
+  findings: Finding[] | null;
   acf: number[] | null;
+}
+
+interface RecordingAnalysis {
+  notices: Notice[];
+  telegrams: { offset_s: number; protocol: string; bits: string; level_percent: number; orders: Order[] }[];
 }
 
 interface Analysis {
   load: LoadAnalysis | null;
-  recording: {
-    notes: string[];
-    telegrams: {
-      offset_s: number;
-      protocol: string;
-      bits: string;
-      frequency_hz: number;
-      level_percent: number;
-      commands: string[];
-    }[];
-  } | null;
+  recording: RecordingAnalysis | null;
 }
 
-interface View {
-  element: HTMLElement;
-  /** The receiver whose signal the view wants. */
-  watches?: string;
-  /** True if the view holds what the user has typed, and must outlive a lost connection. */
-  holdsInput?: boolean;
-  update?(status: SiteStatus): void;
-  signal?(event: SignalEvent): void;
+interface Silence {
+  start: string;
+  end: string;
 }
 
 interface Switch {
@@ -328,7 +421,14 @@ interface Switch {
 
 interface FoundRelay {
   name: string;
-  rule: object;
+  rule: {
+    decabit?: number;
+    hdo?: string;
+    preselection?: number[];
+    on_slots?: number[];
+    off_slots?: number[];
+    frequency_hz?: number;
+  };
   configuration: string;
   configured_as?: string;
   first: Switch | null;
@@ -341,6 +441,7 @@ interface FoundRelay {
 
 interface GridReport {
   telegrams: number;
-  notes: string[];
+  from: string;
+  notices: Notice[];
   relays: FoundRelay[];
 }

@@ -8,6 +8,30 @@ public sealed class LoadVerbTests : IDisposable
 
     public LoadVerbTests() => _scratch.Write("load.csv", History.Csv(SimulatedClock.Noon, Hours));
 
+    [Fact]
+    public void A_fine_file_is_analysed_at_its_own_spacing_unless_a_flag_counts_its_hours()
+    {
+        var rows = Enumerable
+            .Range(0, 1200)
+            .Select(i =>
+                $"{SimulatedClock.Noon + NodaTime.Duration.FromMinutes(5 * i)},{2 + Math.Sin(Math.Tau * i / 18):F3}"
+            );
+        string path = _scratch.Write("fine.csv", string.Join('\n', rows.Prepend("time,load")));
+        var found = System.Text.Json.JsonElement.Parse(
+            Child.Succeed("harmonics", path, "--number", "1", "--json").Output
+        );
+        Assert.Equal("1.5 hours", found.Text("components.0.period_text"));
+        Assert.Equal(1 / 1.5, found.Number("components.0.frequency"), tolerance: 1e-4);
+
+        var hourly = Child.Succeed("decompose", path, "--period", "18");
+        Assert.Contains("Season of 18.0 hours", hourly.Output);
+        Assert.Contains("--spacing own", hourly.Errors);
+        Assert.Contains(
+            "Season of 1.5 hours",
+            Child.Succeed("decompose", path, "--period", "18", "--spacing", "own").Output
+        );
+    }
+
     [Theory]
     [InlineData("forecast", "--explain")]
     [InlineData("backtest", "--every 100")]

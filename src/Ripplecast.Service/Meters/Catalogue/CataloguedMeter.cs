@@ -3,10 +3,8 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Catalogue;
 
-internal sealed record NameTaken(string UsualName) : Notice
-{
-    public override string Describe() => $"Another meter has the name '{UsualName}', so this one has a longer name.";
-}
+internal sealed record NameTaken(string UsualName)
+    : Notice($"Another meter has the name '{UsualName}', so this one has a longer name.");
 
 /// <summary>A meter with the entry that it belongs to.</summary>
 public sealed record CataloguedMeter(StoredMeter Identity, MeterSettings Entry)
@@ -29,6 +27,13 @@ public sealed record CataloguedMeter(StoredMeter Identity, MeterSettings Entry)
             string usualName = MeterAssignment.UsualName(prefix, address);
             return usualName == Name ? null : new NameTaken(usualName);
         }
+    }
+
+    /// <summary>True if a text is part of its name, of its entry's label, or of its own levels of a fleet's topic.</summary>
+    public bool Matches(string text)
+    {
+        string?[] names = [Name, Entry.Label, Identity.Address];
+        return names.Any(name => name?.Contains(text, StringComparison.OrdinalIgnoreCase) == true);
     }
 
     /// <summary>True if the same owner can serve both.</summary>

@@ -4,11 +4,8 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters.Catalogue;
 
-internal sealed record SumNameTaken(string Name) : Notice
-{
-    public override string Describe() =>
-        $"'{Name}' has stored hours of its own, which a sum would replace; give the sum another name";
-}
+internal sealed record SumNameTaken(string Name)
+    : Notice($"'{Name}' has stored hours of its own, which a sum would replace; give the sum another name");
 
 /// <summary>
 /// The rules that say which entry each stored meter belongs to after the entries have changed. A meter keeps its name

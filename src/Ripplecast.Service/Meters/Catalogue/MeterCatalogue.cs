@@ -193,7 +193,7 @@ public sealed class MeterCatalogue(LiveSettings live, MeterStore store) : ISetti
     {
         lock (_lock)
         {
-            return [.. _index.Identities.Where(meter => meter.Address is not null)];
+            return [.. _index.Identities.Where(meter => meter is { Address: not null, IsRemoved: false })];
         }
     }
 }

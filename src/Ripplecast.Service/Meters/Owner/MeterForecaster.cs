@@ -69,7 +69,7 @@ internal sealed class MeterForecaster(MeterContext meter)
     public async Task<Declaration?> DraftAsync(DeclarationRequest request)
     {
         var now = meter.Site.Clock.Now;
-        return _model?.LearntUntil <= now && LearntForecast(_model, now) is { } forecast
+        return _model?.LearntUntil <= now && LearntForecast(_model, now, notices: []) is { } forecast
             ? await MeterDeclarations.MakeAsync(meter, forecast, request, now)
             : null;
     }
@@ -95,10 +95,10 @@ internal sealed class MeterForecaster(MeterContext meter)
         return meter.Entry.Relays.Count > 0 && switches.EarliestSince(seen) < origin ? revision : seen;
     }
 
-    private Forecast? LearntForecast(MeterModel model, Instant now)
+    private Forecast? LearntForecast(MeterModel model, Instant now, List<Notice> notices)
     {
         var own = model.Forecast(now);
-        return own is null || _parts is null ? own : _parts.ApplyTo(own, OwnPeriods, Settings.Zone);
+        return own is null || _parts is null ? own : _parts.ApplyTo(own, OwnPeriods, Settings.Zone, notices);
     }
 
     private async Task<MeterOutlook> MakeAsync(Inputs inputs, Instant now, HourCalculation hours, PartsForecast? parts)
@@ -111,14 +111,12 @@ internal sealed class MeterForecaster(MeterContext meter)
 
         var change = new MeterChange { KeptReplays = ValidReplays(model, isReopened: kept is null, now) };
         await model.CatchUpAsync(now, hours.SettledMs, change.Replays);
-        var learnt = LearntForecast(model, now);
+        List<Notice> notices = inputs.Doubt is null ? [] : [inputs.Doubt];
+        var learnt = LearntForecast(model, now, notices);
         var forecast = learnt is null
             ? FirstForecast(model, inputs.Periods, hours, now)
             : ForecastView.Of(learnt, model.RelayKw);
-        if (forecast is not null && inputs.Doubt is { } doubt)
-        {
-            forecast = forecast with { Notes = [doubt.Describe(), .. forecast.Notes] };
-        }
+        forecast = forecast?.WithNotices([.. notices.Select(notice => notice.ToView()), .. forecast.Notices]);
 
         await StoreAsync(change, forecast, learnt, now);
         await model.SaveAsync();

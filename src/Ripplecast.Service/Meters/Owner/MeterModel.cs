@@ -60,13 +60,8 @@ public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecas
         var thisHour = meter.Grid.StartOf(now);
         var forecaster = new Forecaster(meter.Site.Settings.Calendar);
         forecaster.Learn(new LoadHour(thisHour - Clocks.Hour, presentKw));
-        return ForecastView.Of(forecaster.Forecast(thisHour, Horizon), forecaster.RelayKw) with
-        {
-            Notes =
-            [
-                "Warming up: there is no whole hour yet, so this is a typical day at the level of the first readings.",
-            ],
-        };
+        var forecast = ForecastView.Of(forecaster.Forecast(thisHour, Horizon), forecaster.RelayKw);
+        return forecast.WithNotices([new NoWholeHour().ToView()]);
     }
 
     /// <summary>

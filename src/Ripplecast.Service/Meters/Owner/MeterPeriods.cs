@@ -51,7 +51,9 @@ public sealed record MeterPeriods(IReadOnlyList<string> Away, IReadOnlyList<stri
             when (error is FormatException or JsonException or ArgumentOutOfRangeException or OverflowException)
         {
             throw new InputException(
-                error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]",
+                new PeriodInvalid(
+                    error is FormatException ? error.Message : "expected periods such as [\"2026-03-02/2026-03-15\"]"
+                ),
                 error
             );
         }
@@ -71,7 +73,7 @@ public sealed record MeterPeriods(IReadOnlyList<string> Away, IReadOnlyList<stri
         List<string> sorted = [.. changed.Order(StringComparer.Ordinal)];
         if (sorted.Count > MostPeriods)
         {
-            throw new InputException($"at most {MostPeriods} such periods can be stored");
+            throw new InputException(new TooManyPeriods(MostPeriods));
         }
 
         return kind == PeriodKind.Away ? this with { Away = sorted } : this with { Exclude = sorted };

@@ -1,0 +1,33 @@
+using NodaTime;
+
+namespace Ripplecast.Metering.Tables;
+
+internal sealed record TimesAreIn(IReadOnlyList<string> Columns, DateOrder? Order, bool IsNumbered)
+    : Notice(
+        $"Times are in {Table.Quoted(Columns)}"
+            + (Order is null ? "" : $", with the {(Order == DateOrder.Dmy ? "day" : "month")} first")
+            + (IsNumbered ? ", numbered through the day." : ".")
+    );
+
+internal sealed record CellIsNoDate(int Line, string Cell) : Notice($"line {Line}: '{Cell}' is not a date");
+
+internal sealed record DateInOtherOrder(int Line, string Cell)
+    : Notice($"line {Line}: '{Cell}' is not a date in this order; see --date-order");
+
+internal sealed record CellIsNoTimeOfDay(int Line, string Cell, string Column)
+    : Notice($"line {Line}: '{Cell}' in '{Column}' is not a time of day");
+
+internal sealed record DateOrderUnclear(int Line, string Cell)
+    : Notice($"line {Line}: in '{Cell}' the day or the month may come first; say which with --date-order dmy or mdy");
+
+internal sealed record StrayDate(Instant Time)
+    : Notice($"A row dated {Time} lies far from all others, and is skipped.");
+
+internal sealed record FileNamesZone(string Words, string Zone)
+    : Notice($"The file names the zone '{Words}', so its times are read in {Zone}.");
+
+internal sealed record FileNamesOtherZone(string Words, string Zone, string Given)
+    : Notice($"The file names the zone '{Words}', so its times are read in {Zone} and not in {Given}.");
+
+internal sealed record GiveSummerZone()
+    : Notice("If its clocks change otherwise in summer, give a zone of the same standard time with --timezone.");

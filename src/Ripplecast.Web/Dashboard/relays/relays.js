@@ -1,0 +1,52 @@
+// The configured relays, above those that were heard on this grid.
+import { amount, onOrOff } from "../core/format.js";
+import { h } from "../core/preact.js";
+import { useSite } from "../core/site.js";
+import { t } from "../core/text.js";
+import { card, heading, hint, stack, table } from "../widgets/layout.js";
+import { GridRelays } from "./grid.js";
+
+/** @param {{ name: string }} props The meter whose load is looked at; empty to choose one. */
+export function RelaysPage({ name }) {
+  const { status } = useSite();
+  return stack(
+    heading(t("relays.title")),
+    status.relays.length > 0 && configuredCard(status.relays),
+    h(GridRelays, { wanted: name }),
+  );
+}
+
+/** @param {RelayStatus} relay */
+export function describeRelayState({ on, source, available }) {
+  const state = on === null ? t("relays.notHeard") : h("strong", { class: on ? "good" : "muted" }, onOrOff(on));
+  return h(
+    "span",
+    null,
+    state,
+    source === "schedule" && t("relays.bySchedule"),
+    available === false && t("relays.deaf"),
+  );
+}
+
+/** @param {RelayStatus} relay */
+function describeChannel({ channel }) {
+  if (channel === null) {
+    return t("relays.unbound");
+  }
+  const values = { protocol: channel.protocol, tone: amount(channel.frequency_hz, "Hz", 1) };
+  return t(channel.configured ? "relays.configuredChannel" : "relays.boundChannel", values);
+}
+
+/** @param {RelayStatus[]} relays */
+function configuredCard(relays) {
+  return card(
+    t("relays.configured"),
+    table(
+      [t("word.relay"), t("word.state"), t("relays.channel")],
+      relays,
+      (relay) => relay.name,
+      (relay) => [relay.label, describeRelayState(relay), describeChannel(relay)],
+    ),
+    hint(t("relays.channelHint")),
+  );
+}

@@ -1,0 +1,39 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using NodaTime;
+using Ripplecast.Service.Configuration;
+using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Receiving;
+
+namespace Ripplecast.Web;
+
+internal sealed record Silence(Instant Start, Instant End);
+
+internal sealed record SilenceList(IReadOnlyList<Silence> Silences);
+
+/// <summary>The route for the times without reception.</summary>
+internal sealed class ReceptionApi(LiveSettings live, IReception reception, WallClock clock)
+{
+    private static readonly Duration _usualSpan = Duration.FromDays(14);
+
+    public void Map(RouteGroupBuilder api) =>
+        api.MapGet("/silences", List)
+            .WithSummary(
+                "The stretches since 'from' in which no receiver, or none of one 'relay', could hear a telegram"
+            );
+
+    private SilenceList List(string? from, string? relay)
+    {
+        var settings = live.Entries.Relays.FirstOrDefault(known => known.Name == relay);
+        if (relay is not null && settings is null)
+        {
+            throw RequestException.NotFound(new NoSuchRelay(relay));
+        }
+
+        var now = clock.Now;
+        var start = RequestException.ParseTime("from", from, live.Current.File.Zone) ?? now - _usualSpan;
+        var silences = reception.SilencesWithin(new Interval(Instant.Min(start, now), now), settings?.Receiver);
+        return new SilenceList(silences.ConvertAll(silence => new Silence(silence.Start, silence.End)));
+    }
+}
