@@ -8,7 +8,11 @@ public sealed class InputException(string message, Exception? cause = null) : Ex
     public InputException(Notice notice, Exception? cause = null)
         : this(notice.Text, cause) => Notice = notice;
 
-    public Notice Notice { get; } = new WorkFailed(message);
+    /// <summary>An exception that has come from another node of a cluster has only its message.</summary>
+    public Notice Notice
+    {
+        get => field ?? new WorkFailed(Message);
+    }
 
     /// <summary>Opens a file, or standard input for "-".</summary>
     public static Stream OpenRead(string path)

@@ -98,6 +98,18 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
         if (settings.Tariff is { } tariff)
         {
             yield return PriceEntity(tariff.Currency);
+            foreach (string edge in (string[])["start", "end"])
+            {
+                yield return Entity(
+                    "sensor",
+                    "tariff",
+                    "electricity",
+                    $"cheap period {edge}",
+                    Topics.CheapPeriod,
+                    ("device_class", "timestamp"),
+                    ("value_template", $"{{{{ value_json.{edge} }}}}")
+                );
+            }
         }
 
         // A forecast is neither a measurement nor a total, so these sensors have no state class.

@@ -2,11 +2,23 @@ using NodaTime;
 
 namespace Ripplecast.Storage;
 
-/// <summary>A relay going on or off, as it is stored.</summary>
-/// <param name="IsOn">The state after it.</param>
-/// <param name="IsBySchedule">True if the relay followed its schedule because its receiver heard no mains.</param>
-public readonly record struct RecordedSwitch(Instant Time, bool IsOn, bool IsBySchedule = false)
+/// <summary>What has switched a relay. The numbers are stored, and must not change.</summary>
+public enum SwitchSource
 {
-    /// <summary>The word for its cause in JSON.</summary>
-    public string Source => IsBySchedule ? "schedule" : "telegram";
+    Telegram = 0,
+
+    /// <summary>The relay followed its learnt schedule, because its source was unavailable.</summary>
+    Schedule = 1,
+    Contact = 2,
+    Timetable = 3,
+}
+
+/// <summary>A relay going on or off.</summary>
+/// <param name="IsOn">The state after it.</param>
+public readonly record struct RecordedSwitch(Instant Time, bool IsOn, SwitchSource Source = SwitchSource.Telegram)
+{
+    public bool IsBySchedule => Source == SwitchSource.Schedule;
+
+    /// <summary>True if it comes from a table that the user has imported.</summary>
+    public bool IsImported { get; init; }
 }

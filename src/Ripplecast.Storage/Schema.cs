@@ -129,6 +129,19 @@ internal static class Schema
             CREATE TABLE reception (              -- the stretches in which a live receiver heard mains
                 receiver TEXT NOT NULL, from_ms INTEGER NOT NULL, until_ms INTEGER NOT NULL, PRIMARY KEY (receiver, from_ms)) WITHOUT ROWID;
 
+            ALTER TABLE relay_switches RENAME is_by_schedule TO source; -- a SwitchSource
+            ALTER TABLE set_aside_switches RENAME is_by_schedule TO source;
+            CREATE TABLE contact_values (         -- the stretches in which a contact is known to have had a value
+                id INTEGER PRIMARY KEY AUTOINCREMENT, contact TEXT NOT NULL, time_ms INTEGER NOT NULL,
+                length_ms INTEGER NOT NULL, value TEXT NOT NULL);
+            CREATE INDEX values_by_contact ON contact_values (contact, id);
+            CREATE TABLE set_aside_contact_values (
+                id INTEGER PRIMARY KEY, contact TEXT NOT NULL, time_ms INTEGER NOT NULL,
+                length_ms INTEGER NOT NULL, value TEXT NOT NULL);
+            CREATE TABLE relay_imports (
+                id INTEGER PRIMARY KEY AUTOINCREMENT, relay TEXT NOT NULL, from_ms INTEGER NOT NULL, to_ms INTEGER NOT NULL,
+                json TEXT NOT NULL);
+            CREATE TABLE spot_prices (start_ms INTEGER PRIMARY KEY, end_ms INTEGER NOT NULL, price REAL NOT NULL);
             CREATE TABLE retained_topics (topic TEXT PRIMARY KEY) WITHOUT ROWID; -- a leading '+' stands for the configured prefix
             INSERT OR IGNORE INTO retained_topics SELECT listed.value
                 FROM settings, json_each(settings.value, '$.RetainedTopics') AS listed WHERE settings.key = 'announced';

@@ -2,7 +2,7 @@ using NodaTime;
 
 namespace Ripplecast.Storage;
 
-/// <summary>The statements on frames and relay switches that were dated ahead of a trusted clock.</summary>
+/// <summary>The statements on frames, contacts' values and relay switches that were dated ahead of a trusted clock.</summary>
 public static class SetAsideTables
 {
     private const string Between = "WHERE time_ms BETWEEN ?1 AND ?2";
@@ -12,21 +12,36 @@ public static class SetAsideTables
     /// </summary>
     public static int SetAsideHeard(this Sql sql, Instant from) =>
         sql.Move("frames", "set_aside_frames", from, Clocks.End)
-        + sql.Move("relay_switches", "set_aside_switches", from, Clocks.End);
+        + sql.Move("relay_switches", "set_aside_switches", from, Clocks.End)
+        + sql.Move("contact_values", "set_aside_contact_values", from, Clocks.End);
 
     /// <summary>
     /// Moves the frames and switches of a stretch of time back into the record, and returns how many there were.
     /// </summary>
     public static int RestoreHeard(this Sql sql, Instant from, Instant to) =>
-        sql.Move("set_aside_frames", "frames", from, to) + sql.Move("set_aside_switches", "relay_switches", from, to);
+        sql.Move("set_aside_frames", "frames", from, to)
+        + sql.Move("set_aside_switches", "relay_switches", from, to)
+        + sql.Move("set_aside_contact_values", "contact_values", from, to);
 
-    public static bool HasSetAsideFrames(this Sql sql, Instant from, Instant to) =>
-        sql.Integer($"SELECT count(*) FROM set_aside_frames {Between}", from, to) > 0;
+    public static bool HasSetAsideHeard(this Sql sql, Instant from, Instant to) =>
+        sql.Integer(
+            $"""
+            SELECT count(*)
+            FROM (SELECT time_ms FROM set_aside_frames UNION ALL SELECT time_ms FROM set_aside_contact_values) {Between}
+            """,
+            from,
+            to
+        ) > 0;
 
     /// <summary>The time of the newest frame or switch in the record.</summary>
     public static Instant? HeardUntil(this Sql sql) =>
         sql.Query(
-            "SELECT max(time_ms) FROM (SELECT time_ms FROM frames UNION ALL SELECT time_ms FROM relay_switches)",
+            """
+            SELECT max(time_ms) FROM (
+                SELECT time_ms FROM frames
+                UNION ALL SELECT time_ms FROM relay_switches
+                UNION ALL SELECT time_ms FROM contact_values)
+            """,
             Rows.InstantOrNull
         )[0];
 

@@ -96,6 +96,29 @@ public sealed class SiteStore(ISqlDatabase database, string instanceId)
             _ => true
         );
 
+    /// <summary>Returns the spot prices of a kWh, oldest first.</summary>
+    public Task<List<(Instant Start, Instant End, double Price)>> SpotPricesAsync() =>
+        database.QueryAsync(
+            row => (row.GetInstant(0), row.GetInstant(1), row.GetDouble(2)),
+            "SELECT * FROM spot_prices ORDER BY start_ms"
+        );
+
+    /// <summary>Stores spot prices in the place of all that they overlap.</summary>
+    public Task SaveSpotPricesAsync(IEnumerable<(Instant Start, Instant End, double Price)> prices)
+    {
+        // No price lasts longer than a day. The lower bound lets the search use the key.
+        const string delete =
+            "DELETE FROM spot_prices WHERE start_ms > ?1 - 86400000 AND start_ms < ?2 AND end_ms > ?1";
+        var statements = prices.SelectMany(price =>
+            new Statement[]
+            {
+                new(delete, price.Start, price.End),
+                new("INSERT INTO spot_prices VALUES (?1, ?2, ?3)", price.Start, price.End, price.Price),
+            }
+        );
+        return database.WriteAsync([.. statements], _ => true);
+    }
+
     /// <summary>Returns frames, newest first.</summary>
     public Task<List<(long Id, string Json)>> FramesAsync(FrameFilter filter, long? beforeId, int limit)
     {

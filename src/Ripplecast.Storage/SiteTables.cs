@@ -93,11 +93,11 @@ public static class SiteTables
 
     public static long AddSwitch(this Sql sql, string relay, RecordedSwitch change) =>
         sql.Integer(
-            "INSERT INTO relay_switches (relay, time_ms, is_on, is_by_schedule) VALUES (?1, ?2, ?3, ?4) RETURNING id",
+            "INSERT INTO relay_switches (relay, time_ms, is_on, source) VALUES (?1, ?2, ?3, ?4) RETURNING id",
             relay,
             change.Time,
             change.IsOn,
-            change.IsBySchedule
+            (int)change.Source
         )!.Value;
 
     /// <summary>Moves the switches from an id on by a step of the clock.</summary>
@@ -107,8 +107,8 @@ public static class SiteTables
     /// <summary>Returns a relay's switches in the order in which they were heard.</summary>
     public static List<RecordedSwitch> Switches(this Sql sql, string relay) =>
         sql.Query(
-            "SELECT time_ms, is_on, is_by_schedule FROM relay_switches WHERE relay = ?1 ORDER BY id",
-            row => new RecordedSwitch(row.GetInstant(0), row.GetBoolean(1), row.GetBoolean(2)),
+            "SELECT time_ms, is_on, source FROM relay_switches WHERE relay = ?1 ORDER BY id",
+            row => new RecordedSwitch(row.GetInstant(0), row.GetBoolean(1), (SwitchSource)row.GetInt32(2)),
             relay
         );
 }

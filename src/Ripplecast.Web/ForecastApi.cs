@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -10,12 +11,22 @@ using Ripplecast.Service;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Pricing;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
 /// <summary>The body of EMHASS's day-ahead optimisation: watts by time, without the loads behind relays.</summary>
-internal sealed record EmhassLoad(IReadOnlyDictionary<string, double> LoadPowerForecast);
+internal sealed record EmhassLoad(IReadOnlyDictionary<string, double> LoadPowerForecast)
+{
+    /// <summary>The price of an imported kWh by time. It is left out without a tariff, so that EMHASS uses its own.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, double>? LoadCostForecast { get; init; }
+
+    /// <summary>The price of an exported kWh by time. It is left out unless the tariff has one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, double>? ProdPriceForecast { get; init; }
+}
 
 /// <summary>The body of Akkudoktor-EOS's LoadImport.</summary>
 internal sealed record EosImport(Instant StartDatetime, string Interval, IReadOnlyList<double> LoadforecastPowerW);
@@ -37,7 +48,14 @@ internal sealed record NetLoadExported(string Meter, string Manager)
     );
 
 /// <summary>The routes for a meter's forecast, in our own form and in those of energy managers.</summary>
-internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, MeterApi meters, Health health)
+internal sealed class ForecastApi(
+    ServiceSettings settings,
+    LiveSettings live,
+    MeterStore store,
+    MeterApi meters,
+    Prices prices,
+    Health health
+)
 {
     public const string WarningHeader = "Ripplecast-Warning";
 
@@ -56,7 +74,7 @@ internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, Me
             .MapGet("/forecast.csv", CsvAsync)
             .WithSummary("The same as CSV")
             .Produces<string>(contentType: "text/csv");
-        meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load as EMHASS takes it");
+        meter.MapGet("/forecast/emhass", EmhassAsync).WithSummary("The base load and the prices as EMHASS takes them");
         meter.MapGet("/forecast/eos", EosAsync).WithSummary("The load as Akkudoktor-EOS imports it");
         meter
             .MapGet("/forecast/eos-total-load", EosTotalAsync)
@@ -73,7 +91,7 @@ internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, Me
             ? step ?? 60
             : throw new RequestException(StatusCodes.Status400BadRequest, "step: must be 15, 30 or 60");
 
-    private async Task<ForecastView> ForecastAsync(string name, int? step)
+    public async Task<ForecastView> ForecastAsync(string name, int? step)
     {
         int minutes = Minutes(step);
         string json = await store.ForecastJsonAsync((await meters.GetAsync(name)).Name)
@@ -101,7 +119,23 @@ internal sealed class ForecastApi(ServiceSettings settings, MeterStore store, Me
     private async Task<EmhassLoad> EmhassAsync(string name, int? step, HttpResponse response)
     {
         var forecast = await ConsumptionAsync("EMHASS", name, step, response);
-        return new EmhassLoad(forecast.Hours.ToDictionary(hour => WithOffset(hour.Time), hour => Watts(hour.Base)));
+        Dictionary<string, double> ByTime(Func<HourView, double> valueOf) =>
+            forecast.Hours.ToDictionary(hour => WithOffset(hour.Time), valueOf);
+        var load = new EmhassLoad(ByTime(hour => Watts(hour.Base)));
+        if (live.Entries.Tariff is not { } tariff)
+        {
+            return load;
+        }
+
+        var length = Duration.FromMinutes(Minutes(step));
+        var curve = prices.Over(tariff, new Interval(forecast.Origin, forecast.Hours[^1].Time + length));
+        return load with
+        {
+            LoadCostForecast = ByTime(hour => curve.RateOver(new Interval(hour.Time, hour.Time + length)).Value),
+            ProdPriceForecast = tariff.Lists.Any(list => list.ExportPrice != 0)
+                ? ByTime(hour => curve.PeriodAt(hour.Time).List.ExportPrice)
+                : null,
+        };
     }
 
     private async Task<EosImport> EosAsync(string name, int? step, HttpResponse response)

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using NodaTime;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving;
@@ -13,14 +14,14 @@ internal sealed record Silence(Instant Start, Instant End);
 internal sealed record SilenceList(IReadOnlyList<Silence> Silences);
 
 /// <summary>The route for the times without reception.</summary>
-internal sealed class ReceptionApi(LiveSettings live, IReception reception, WallClock clock)
+internal sealed class ReceptionApi(LiveSettings live, IReception reception, RelayController relays, WallClock clock)
 {
     private static readonly Duration _usualSpan = Duration.FromDays(14);
 
     public void Map(RouteGroupBuilder api) =>
         api.MapGet("/silences", List)
             .WithSummary(
-                "The stretches since 'from' in which no receiver, or none of one 'relay', could hear a telegram"
+                "The stretches since 'from' in which no receiver could hear a telegram, or in which a 'relay' was not observed"
             );
 
     private SilenceList List(string? from, string? relay)
@@ -33,7 +34,12 @@ internal sealed class ReceptionApi(LiveSettings live, IReception reception, Wall
 
         var now = clock.Now;
         var start = RequestException.ParseTime("from", from, live.Current.File.Zone) ?? now - _usualSpan;
-        var silences = reception.SilencesWithin(new Interval(Instant.Min(start, now), now), settings?.Receiver);
+        var shown = new Interval(Instant.Min(start, now), now);
+        var silences = reception.SilencesWithin(shown, (settings?.Source as TelegramSource)?.Receiver);
+        if (relay is not null)
+        {
+            silences = relays.UnknownWithin(relay, shown, silences);
+        }
         return new SilenceList(silences.ConvertAll(silence => new Silence(silence.Start, silence.End)));
     }
 }

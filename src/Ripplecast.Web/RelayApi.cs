@@ -5,14 +5,15 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Relays;
 using Ripplecast.Relays.Identification;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
-/// <summary>A switch that a relay has made. <paramref name="Source"/> is "telegram" or "schedule".</summary>
-internal sealed record PastSwitch(Instant Time, bool On, string Source);
+/// <summary>A switch that a relay has made. <paramref name="Imported"/> is true if it comes from a table.</summary>
+internal sealed record PastSwitch(Instant Time, bool On, SwitchSource Source, bool Imported);
 
 /// <summary>
 /// Oldest first, after the switch that was in force at the start. <paramref name="Next"/> is the next page's 'from'.
@@ -54,13 +55,20 @@ internal sealed class RelayApi(
     private SwitchPage Switches(string name, string? from, string? to, int? limit)
     {
         int most = Math.Max(2, RequestException.Limit(limit, usual: 1000, most: 10_000));
+        // A timetable's switches reach back for years, and nobody has observed them.
+        bool hasTimetable = live.Entries.Relays.Any(relay => relay.Name == name && relay.Source is Timetable);
+        var usualFrom = hasTimetable ? clock.Now() - Duration.FromDays(UsualDays) : Clocks.Beginning;
         var found = relays.SwitchesOver(
             Known(name),
-            RequestException.ParseTime("from", from, settings.Zone) ?? Clocks.Beginning,
+            RequestException.ParseTime("from", from, settings.Zone) ?? usualFrom,
             RequestException.ParseTime("to", to, settings.Zone) ?? Clocks.End
         );
         return new SwitchPage(
-            [.. found.Take(most).Select(change => new PastSwitch(change.Time, change.IsOn, change.Source))],
+            [
+                .. found
+                    .Take(most)
+                    .Select(change => new PastSwitch(change.Time, change.IsOn, change.Source, change.IsImported)),
+            ],
             found.Count > most ? found[most].Time + Duration.FromSeconds(1) : null
         );
     }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using NodaTime;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Web;
@@ -58,3 +59,24 @@ internal sealed record TooManyWaiting(int Limit)
 
 internal sealed record AnalysisTimedOut(double Seconds)
     : Notice($"The analysis took over {Seconds} s. Send less, or use the command line.");
+
+internal sealed record LengthInvalid(int Most) : Notice($"minutes: must be a whole number from 1 to {Most}");
+
+internal sealed record NoStretchFits(int Minutes, Instant Before)
+    : Notice($"No stretch of {Minutes} minutes fits before {Json.Stamp(Before)}.");
+
+internal sealed record MonthNotBegun(string Month) : Notice($"The month {Month} has not begun.");
+
+internal sealed record StateUnknown(string Value, Instant Time)
+    : Notice(
+        $"The state '{Value}' at {Json.Stamp(Time)} is not understood. "
+            + "Write on and off, or give the relay's contact its 'on_values'."
+    );
+
+internal sealed record StatesInFuture(Instant Last)
+    : Notice(
+        $"The table reaches until {Json.Stamp(Last)}, which is in the future. "
+            + "Check its time zone, or use a timetable."
+    );
+
+internal sealed record NoStates() : Notice("No row of the table says on or off.");

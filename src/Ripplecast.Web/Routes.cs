@@ -43,6 +43,8 @@ public static class Routes
             .AddSingleton<AnalysisApi>()
             .AddSingleton<SettingsApi>()
             .AddSingleton<TariffApi>()
+            .AddSingleton<CostApi>()
+            .AddSingleton<RelayHistoryApi>()
             .AddProblemDetails();
         services.Configure<Microsoft.AspNetCore.Routing.RouteHandlerOptions>(options =>
             options.ThrowOnBadRequest = true
@@ -119,6 +121,8 @@ public static class Routes
         app.Services.GetRequiredService<AnalysisApi>().Map(api);
         app.Services.GetRequiredService<SettingsApi>().Map(api);
         app.Services.GetRequiredService<TariffApi>().Map(api);
+        app.Services.GetRequiredService<CostApi>().Map(api);
+        app.Services.GetRequiredService<RelayHistoryApi>().Map(api);
         app.MapOpenApi("/api/{documentName}/openapi.json");
     }
 

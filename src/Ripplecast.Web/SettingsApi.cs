@@ -9,6 +9,7 @@ using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
+using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
 
 namespace Ripplecast.Web;
@@ -29,11 +30,26 @@ internal sealed record HeardMeter(
 
 internal sealed record HeardMeterList(string Broker, IReadOnlyList<HeardMeter> Meters, string? Problem, Notice? Notice);
 
+/// <param name="Notices">Why the broker or Home Assistant could not be asked.</param>
+internal sealed record HeardContactList(
+    string Broker,
+    IReadOnlyList<FoundContact> Contacts,
+    IReadOnlyList<Notice> Notices
+);
+
 /// <summary>The routes that show and change the settings, and find what could be added.</summary>
-internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, MeterSearch search, RequestGuard guard)
+internal sealed class SettingsApi(
+    LiveSettings live,
+    SettingsEditor editor,
+    MeterSearch search,
+    RequestGuard guard,
+    WallClock clock,
+    IEntitySearch? entities = null
+)
 {
     private const int MostBodyBytes = 16 << 10;
     private const int MostHeardMeters = 200;
+    private const int MostHeardContacts = 500;
 
     private static readonly JsonDocumentOptions _strict = new() { AllowDuplicateProperties = false, MaxDepth = 8 };
 
@@ -57,6 +73,9 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
         guarded
             .MapGet("/discovery", Discover)
             .WithSummary("The meters heard on the broker. The first call starts listening, so ask again");
+        guarded
+            .MapGet("/discovery/contacts", DiscoverContactsAsync)
+            .WithSummary("The values on the broker and in Home Assistant that could switch a relay");
     }
 
     private static EntryKey KeyOf(string section, string name) =>
@@ -96,7 +115,8 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
         return new DeviceList(devices, problem, problem is null ? null : new SoundCardsNotListed(problem));
     }
 
-    private SettingsView View(HttpRequest request) => SettingsView.Of(live.Current, guard.MayChangeSettings(request));
+    private SettingsView View(HttpRequest request) =>
+        SettingsView.Of(live.Current, guard.MayChangeSettings(request), clock.Now);
 
     private IResult Export() =>
         Results.File(
@@ -126,9 +146,34 @@ internal sealed class SettingsApi(LiveSettings live, SettingsEditor editor, Mete
 
     private HeardMeterList Discover()
     {
-        var (found, problem) = search.Continue();
-        var meters = found.Select(Describe).OrderBy(meter => meter.ConfiguredAs is not null).Take(MostHeardMeters);
+        var (heard, problem) = search.Continue();
+        var meters = heard
+            .Found()
+            .Select(Describe)
+            .OrderBy(meter => meter.ConfiguredAs is not null)
+            .Take(MostHeardMeters);
         return new HeardMeterList(search.Url.Authority, [.. meters], problem?.Text, problem);
+    }
+
+    private async Task<HeardContactList> DiscoverContactsAsync(CancellationToken aborted)
+    {
+        var (heard, problem) = search.Continue();
+        var contacts = heard.FoundContacts();
+        List<Notice> problems = problem is null ? [] : [problem];
+        try
+        {
+            contacts.AddRange(entities is null ? [] : await entities.FindAsync(aborted));
+        }
+        catch (Exception error) when (error is InputException or IOException)
+        {
+            problems.Add(PartHealth.NoticeOf(error));
+        }
+
+        return new HeardContactList(
+            search.Url.Authority,
+            [.. contacts.OrderByDescending(contact => contact.Likely).Take(MostHeardContacts)],
+            problems
+        );
     }
 
     private HeardMeter Describe(FoundMeter meter)

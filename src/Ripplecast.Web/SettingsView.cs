@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NodaTime;
 using Ripplecast.Relays.Prices;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Storage;
@@ -24,6 +25,19 @@ internal sealed record EntryView(
     string? Topic
 );
 
+/// <summary>The tariff. Its price and its relays' prices are those of today, and its lists are those of all time.</summary>
+internal sealed record TariffView(
+    string Currency,
+    double Price,
+    IReadOnlyList<RelayPrice> Relays,
+    IReadOnlyList<PriceList> Lists,
+    SpotSource? Spot
+)
+{
+    public static TariffView Of(TariffSettings tariff, LocalDate today) =>
+        new(tariff.Currency, tariff.ListOn(today).Price, tariff.ListOn(today).Relays, tariff.Lists, tariff.Spot);
+}
+
 /// <param name="Writable">Whether the caller may change the settings.</param>
 /// <param name="TakesReceivers">False in a cluster.</param>
 /// <param name="Tariff">The prices that are in force; null if there are none.</param>
@@ -32,11 +46,11 @@ internal sealed record SettingsView(
     bool Writable,
     bool TakesReceivers,
     IReadOnlyList<EntryView> Entries,
-    TariffSettings? Tariff,
+    TariffView? Tariff,
     IReadOnlyList<string> Presets
 )
 {
-    public static SettingsView Of(CombinedSettings settings, bool isWritable)
+    public static SettingsView Of(CombinedSettings settings, bool isWritable, Instant now)
     {
         MeterSource? SourceOf(EntryKey key) =>
             settings.Entries.Meters.FirstOrDefault(entry => key == new EntryKey(EntryKey.Meters, entry.Id))?.Source;
@@ -59,7 +73,7 @@ internal sealed record SettingsView(
             isWritable,
             TakesReceivers: settings.File.Cluster is null,
             [.. running, .. leftOut],
-            settings.Entries.Tariff,
+            settings.Entries.Tariff is { } tariff ? TariffView.Of(tariff, now.InZone(settings.File.Zone).Date) : null,
             [.. settings.Entries.Presets.Keys]
         );
     }

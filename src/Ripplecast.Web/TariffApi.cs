@@ -1,77 +1,76 @@
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using NodaTime;
-using Ripplecast.Forecasting;
 using Ripplecast.Relays.Prices;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Pricing;
-using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
 
-/// <summary>A meter's cost for each day, oldest first.</summary>
-internal sealed record CostList(string Currency, IReadOnlyList<DayCost> Days);
-
-/// <summary>The routes for prices and costs.</summary>
-internal sealed class TariffApi(LiveSettings live, Prices prices, MeterApi meters, MeterStore store, WallClock clock)
+/// <summary>The routes for prices.</summary>
+internal sealed class TariffApi(LiveSettings live, Prices prices, ForecastApi forecasts, WallClock clock)
 {
-    private const int UsualDays = 7,
-        MostDays = 366;
+    private const int MostMinutes = 7 * NodaConstants.MinutesPerDay;
 
-    /// <summary>evcc plans by the quarter hour.</summary>
-    private static readonly Duration _rateStep = Duration.FromMinutes(15);
+    /// <summary>A dishwasher or a washing machine draws about this much on average.</summary>
+    private const double UsualKw = 1;
 
-    private TariffSettings Tariff => live.Entries.Tariff ?? throw NoTariff();
+    private static readonly Duration _usualDeadline = Duration.FromDays(1);
+
+    /// <exception cref="RequestException">No prices are set.</exception>
+    public static TariffSettings TariffOf(LiveSettings live) => live.Entries.Tariff ?? throw NoTariff();
 
     public void Map(RouteGroupBuilder api)
     {
         api.MapGet("/tariff", Status).WithSummary("The price now, and the next cheap period");
         api.MapGet("/tariff/rates", Rates).WithSummary("The coming week's prices by the quarter hour, for evcc");
-        api.MapGet("/meters/{name}/cost", CostAsync).WithSummary("The cost of past 'days', today and the days ahead");
+        api.MapGet("/tariff/best", BestAsync)
+            .WithSummary(
+                "The cheapest unbroken stretch of 'minutes' that ends by 'before'; with a 'meter', for a load of 'kw'"
+            );
     }
 
     private static RequestException NoTariff() => RequestException.NotFound(new NoPrices());
 
     private TariffStatus Status() => prices.Status() ?? throw NoTariff();
 
-    private List<Rate> Rates() => prices.WeekAhead(Tariff).InSteps(_rateStep);
+    private List<Rate> Rates() => prices.WeekAhead(TariffOf(live)).InSteps(PriceCurve.Quarter);
 
-    private async Task<CostList> CostAsync(string name, int? days)
+    private async Task<BestTime> BestAsync(int? minutes, string? after, string? before, string? meter, double? kw)
     {
-        if (days is < 0 or > MostDays)
+        if (minutes is not (>= 1 and <= MostMinutes))
         {
-            throw new RequestException(StatusCodes.Status400BadRequest, $"days: must be from 0 to {MostDays}");
+            throw new RequestException(StatusCodes.Status400BadRequest, new LengthInvalid(MostMinutes));
         }
 
-        var tariff = Tariff;
+        if (kw is not (null or (> 0 and < double.PositiveInfinity)))
+        {
+            throw new RequestException(StatusCodes.Status400BadRequest, "kw: must be above 0");
+        }
+
+        var length = Duration.FromMinutes(minutes.Value);
+        var span = Searched(length, after, before);
+        var forecast = meter is null ? null : await forecasts.ForecastAsync(meter, step: 15);
+        double SurplusShareAt(Instant time) =>
+            forecast is null ? 0 : Math.Clamp(-forecast.EstimateKw(time) / (kw ?? UsualKw), 0, 1);
+        return BestTime.Find(prices.Over(TariffOf(live), span), length, SurplusShareAt)!;
+    }
+
+    /// <summary>The search begins at the next whole minute, and ends within the week for which there are prices.</summary>
+    private Interval Searched(Duration length, string? after, string? before)
+    {
         var zone = live.Current.File.Zone;
-        var now = clock.Now;
-        var thisHour = live.Current.File.Grid.StartOf(now);
-        var from = now.InZone(zone).Date.PlusDays(-(days ?? UsualDays)).AtStartOfDayInZone(zone).ToInstant();
-        var meter = await meters.GetAsync(name);
-        var past = await store.HoursAsync(name, from, now);
-        string? json = await store.ForecastJsonAsync(name);
-        var forecast = json is null ? null : JsonSerializer.Deserialize<ForecastView>(json, Json.Options);
-
-        // A forecast from before a long stop is about to be renewed, and lies outside the prices' time.
-        forecast = forecast?.Origin >= from ? forecast : null;
-        var end = Instant.Max(now, forecast?.Hours[^1].Time ?? now) + Clocks.Hour;
-        var costs = DayCost.Of(
-            past.Select(recorded => recorded.Hour),
-            forecast,
-            meter.Periods.ExclusionTest(zone),
-            prices.Over(tariff, from, end),
-            zone,
-            thisHour
-        );
-        var reportedUntil = await meters.ReportedUntilAsync(meters.EntryOf(meter));
-        bool LacksMeters(DayCost day) =>
-            day.MeasuredHours > 0 && reportedUntil < Instant.Min(new DeliveryDay(day.Date, zone).End, thisHour);
-
-        return new CostList(tariff.Currency, costs.ConvertAll(day => day with { Provisional = LacksMeters(day) }));
+        var soonest = PriceCurve.Steps(new Interval(clock.Now, Clocks.End), Duration.FromMinutes(1)).First().End;
+        var from = Instant.Max(soonest, RequestException.ParseTime("after", after, zone) ?? soonest);
+        var deadline = RequestException.ParseTime("before", before, zone) ?? from + length + _usualDeadline;
+        var until = Instant.Min(deadline, soonest + Duration.FromMinutes(MostMinutes));
+        return until - from >= length
+            ? new Interval(from, until)
+            : throw new RequestException(
+                StatusCodes.Status422UnprocessableEntity,
+                new NoStretchFits((int)length.TotalMinutes, until)
+            );
     }
 }

@@ -146,7 +146,10 @@ public sealed class FormatTests
             bytes = bytes[..Math.Min(bytes.Length, drawn.Item3)];
             foreach (
                 var read in (Func<object>[])
-                    [() => Read(bytes), () => SeriesFile.Read(new MemoryStream(bytes), Options, null)]
+                    [
+                        () => Read(bytes),
+                        () => SeriesFile.Read(new MemoryStream(bytes), Options, file => LoadSeries.Of(file.Meters[0])),
+                    ]
             )
             {
                 var error = Record.Exception(read);

@@ -284,7 +284,10 @@ public sealed class MeterFileTests
             var options = _options with { MostHours = 100_000 };
             foreach (
                 var read in (Func<object>[])
-                    [() => Read(bytes, options), () => SeriesFile.Read(new MemoryStream(bytes), options, null)]
+                    [
+                        () => Read(bytes, options),
+                        () => SeriesFile.Read(new MemoryStream(bytes), options, file => LoadSeries.Of(file.Meters[0])),
+                    ]
             )
             {
                 var error = Record.Exception(read);

@@ -118,7 +118,7 @@ public sealed class DeafRelayTests : IAsyncDisposable
 
         _clock.Advance(Duration.FromHours(1));
         Assert.Empty(Controller.FollowReceivers(_site.Host.Get<ReceiverHost>().Receivers, startedMs: 0).Switches);
-        Assert.Equal((false, "telegram"), (Controller.Statuses[0].On, Controller.Statuses[0].Source));
+        Assert.Equal((false, SwitchSource.Telegram), (Controller.Statuses[0].On, Controller.Statuses[0].Source));
     }
 
     [Fact]

@@ -64,9 +64,10 @@ internal sealed class OwnedMeter : IDisposable
             live,
             publications,
             new Alarms(live, publications, metrics, NullLogger.Instance),
-            metrics
+            metrics,
+            new Health(NullLogger.Instance)
         );
-        var relays = new RelayController(clock, reporter, NullLogger.Instance);
+        var relays = new RelayController(clock, new RelaySwitcher(reporter, NullLogger.Instance), reporter);
         _site = new SiteInputs(
             settings,
             stores.Meters,

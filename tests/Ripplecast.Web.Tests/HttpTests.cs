@@ -160,8 +160,15 @@ public sealed class HttpTests : IAsyncDisposable
     public async Task An_upload_has_a_size_limit_and_a_bad_one_gets_its_cause()
     {
         await _site.Configure("").StartAsync();
-        _site.Http.DefaultRequestHeaders.ExpectContinue = true;
-        using var large = await _site.Http.PostAsync(
+        // The body must wait for the answer however busy the machine is, or sending it would break the connection.
+        using var handler = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            Expect100ContinueTimeout = TimeSpan.FromMinutes(1),
+        };
+        using var patient = new HttpClient(handler) { BaseAddress = _site.Http.BaseAddress };
+        patient.DefaultRequestHeaders.ExpectContinue = true;
+        using var large = await patient.PostAsync(
             "/api/v1/analysis",
             new ByteArrayContent(new byte[33 << 20]),
             Cancellation

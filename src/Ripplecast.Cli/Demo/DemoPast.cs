@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Metering;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Receiving;
 using Ripplecast.Storage;
@@ -7,7 +8,7 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Cli.Demo;
 
-/// <summary>Weeks of mains would take too long to simulate, so the past telegrams are stored directly.</summary>
+/// <summary>Weeks of mains would take too long to simulate, so the past telegrams and the contact's past are stored directly.</summary>
 internal static class DemoPast
 {
     public static void Store(ServiceSettings settings, DemoSite site, Instant first, Instant now)
@@ -31,6 +32,13 @@ internal static class DemoPast
             foreach (var telegram in sent)
             {
                 Add(sql, receiver, telegram.End, telegram.Bits);
+            }
+            var hours = Enumerable
+                .Range(0, (int)(now - first).TotalHours + 1)
+                .Select(hour => first + hour * Clocks.Hour);
+            foreach (var span in ValueSpan.Of(hours.Select(start => (start, site.ContactValue(start))), now))
+            {
+                sql.AddSpan(DemoSettings.ContactKey, span);
             }
         });
         database.Write(sql => DemoQuality.Store(sql, receiver.Name, site, now));

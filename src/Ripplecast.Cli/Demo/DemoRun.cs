@@ -108,6 +108,11 @@ internal static class DemoRun
                 await TimeProvider.System.TryDelayAsync(LiveEveryS, host.Stopping);
                 next = TimeProvider.System.Now();
                 await client.PublishStringAsync(
+                    DemoSettings.ContactTopic,
+                    site.ContactValue(next),
+                    cancellationToken: host.Stopping
+                );
+                await client.PublishStringAsync(
                     DemoSettings.GarageTopic,
                     Json.Write(new { PowerW = Math.Round(1000 * DemoSite.GarageKw(next)) }),
                     cancellationToken: host.Stopping

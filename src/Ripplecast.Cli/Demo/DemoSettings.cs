@@ -3,6 +3,7 @@ using Ripplecast.Audio;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Relays;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Telegrams;
@@ -17,7 +18,11 @@ namespace Ripplecast.Cli.Demo;
 internal static class DemoSettings
 {
     public const string HouseTopic = "demo/house",
-        GarageTopic = "demo/garage";
+        GarageTopic = "demo/garage",
+        ContactTopic = "demo/tariff-contact";
+
+    /// <summary>The key under which the past of the tariff's contact is stored.</summary>
+    public static string ContactKey => new TopicContact(ContactTopic, Path: ".").Key;
 
     public static EntrySettings Fixed(DemoSite site)
     {
@@ -37,7 +42,13 @@ internal static class DemoSettings
                     Quality = new QualitySettings { FullScaleV = DemoQuality.FullScaleV },
                 },
             ],
-            Relays = [new RelaySettings("boiler", null, RelayRule.ForDecabit(DemoMains.BoilerCommand))],
+            Relays =
+            [
+                new RelaySettings(
+                    "boiler",
+                    new TelegramSource(Receiver: null, RelayRule.ForDecabit(DemoMains.BoilerCommand))
+                ),
+            ],
             Meters = [new MeterSettings("house", new DeviceSource(feed), new ForecastOptions(), ["boiler"])],
         };
     }
@@ -50,11 +61,15 @@ internal static class DemoSettings
         );
         await editor.PutAsync(
             new EntryKey(EntryKey.Relays, "low-tariff"),
-            JsonElement.Parse($$"""{ "decabit": {{DemoMains.TariffCommand}}, "label": "Low tariff" }""")
+            JsonElement.Parse($$"""{ "contact": { "topic": "{{ContactTopic}}" }, "label": "Low tariff" }""")
         );
         await editor.PutAsync(
             EntryKey.Tariff,
-            JsonElement.Parse("""{ "currency": "CHF", "price": 0.31, "relays": { "low-tariff": 0.22 } }""")
+            JsonElement.Parse(
+                """
+                { "currency": "CHF", "price": 0.31, "relays": { "low-tariff": 0.22 }, "standing_per_day": 0.4 }
+                """
+            )
         );
     }
 }

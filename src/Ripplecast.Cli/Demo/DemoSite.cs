@@ -17,6 +17,8 @@ internal sealed class DemoSite(DateTimeZone zone)
     public bool IsTariffLow(Instant time) =>
         time.InZone(zone) is { Hour: >= 21 or < 6 } or { DayOfWeek: >= IsoDayOfWeek.Saturday };
 
+    public string ContactValue(Instant time) => IsTariffLow(time) ? "ON" : "OFF";
+
     public double TemperatureC(Instant time)
     {
         double days = time.ToUnixTimeSeconds() / 86_400.0;

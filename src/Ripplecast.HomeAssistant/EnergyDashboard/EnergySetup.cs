@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Ripplecast.ForeignJson;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;

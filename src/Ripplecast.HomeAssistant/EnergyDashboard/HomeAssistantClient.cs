@@ -1,6 +1,7 @@
 using System.Net.WebSockets;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Ripplecast.ForeignJson;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
@@ -20,7 +21,13 @@ internal sealed class HomeAssistantClient : IDisposable
     /// <summary>The recorder of a Raspberry Pi needs a long time for months of statistics.</summary>
     private static readonly TimeSpan _timeout = TimeSpan.FromSeconds(90);
 
-    private readonly ClientWebSocket _socket = new();
+    /// <summary>A session that waits for events would otherwise never notice a peer that has vanished.</summary>
+    private static readonly TimeSpan _pingEvery = TimeSpan.FromSeconds(60);
+
+    private readonly ClientWebSocket _socket = new()
+    {
+        Options = { KeepAliveInterval = _pingEvery, KeepAliveTimeout = _pingEvery },
+    };
     private readonly TimeProvider _time;
     private int _lastId;
 
@@ -75,6 +82,26 @@ internal sealed class HomeAssistantClient : IDisposable
             },
             cancellation
         );
+
+    /// <summary>Waits for the next event of a subscription, however long that takes.</summary>
+    /// <exception cref="InputException">The connection has broken.</exception>
+    public async Task<JsonElement> NextEventAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            return (await ReceiveAsync(cancellation)).Member("event");
+        }
+        catch (Exception error)
+            when (error is WebSocketException or JsonException or OperationCanceledException
+                && !cancellation.IsCancellationRequested
+            )
+        {
+            throw new InputException(
+                $"the connection to Home Assistant has broken: {error.GetBaseException().Message}",
+                error
+            );
+        }
+    }
 
     public void Dispose() => _socket.Dispose();
 

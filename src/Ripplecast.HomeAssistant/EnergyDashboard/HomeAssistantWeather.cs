@@ -1,6 +1,7 @@
 using System.Text.Json;
 using NodaTime;
 using Ripplecast.Forecasting;
+using Ripplecast.ForeignJson;
 using Ripplecast.Metering;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Owner;

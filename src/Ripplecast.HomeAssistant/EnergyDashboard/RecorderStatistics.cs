@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.ForeignJson;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;

@@ -64,6 +64,9 @@ public sealed partial class Payload
     /// </summary>
     public double? Number(string path) => Find(path) is { } element ? NumberOf(element) : null;
 
+    /// <summary>The single value at a path as a text. It is null if the path is absent, or leads to a list or an object.</summary>
+    public string? Word(string path) => Find(path) is { } element ? WordOf(element) : null;
+
     /// <summary>
     /// The instant at a path, in Unix milliseconds. It is null if the path is absent, and 0 if the value is not an
     /// instant with a zone.
@@ -114,6 +117,24 @@ public sealed partial class Payload
         element.ValueKind == JsonValueKind.String
             ? element.GetRawText()[1..^1].Replace("\\u002B", "+", StringComparison.Ordinal)
             : "";
+
+    private static string? WordOf(JsonElement element)
+    {
+        try
+        {
+            return element.ValueKind switch
+            {
+                JsonValueKind.Object or JsonValueKind.Array => null,
+                JsonValueKind.String => element.GetString()!.Trim(),
+                _ => element.GetRawText(),
+            };
+        }
+        catch (InvalidOperationException)
+        {
+            // The text has half of a surrogate pair.
+            return null;
+        }
+    }
 
     private static double NumberOf(JsonElement element) =>
         element.ValueKind switch
@@ -184,6 +205,6 @@ public sealed partial class Payload
         return null;
     }
 
-    [GeneratedRegex(@"^(\d-\d+:\d+\.\d+\.\d+)\((\d+(?:\.\d+)?)\*k", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^(\d-\d+:\d+\.\d+\.\d+)\((\d+(?:\.\d+)?)(?:\*k|\)\r?$)", RegexOptions.Multiline)]
     private static partial Regex ObisLine();
 }

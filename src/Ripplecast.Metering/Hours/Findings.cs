@@ -12,9 +12,10 @@ public enum Findings
     OutOfRange = 16,
     ReversedPower = 32,
     UnitMismatch = 64,
+    BothWays = 128,
 
     /// <summary>The findings that a setting of the meter can remedy.</summary>
-    Misconfigured = Disagreement | ReversedPower | UnitMismatch,
+    Misconfigured = Disagreement | ReversedPower | UnitMismatch | BothWays,
 }
 
 public static class FindingTexts
@@ -42,6 +43,11 @@ public static class FindingTexts
             Findings.UnitMismatch,
             "The counter and the power differ so much that one is probably in another unit. "
                 + "Set 'power_unit' or 'energy_unit'."
+        ),
+        (
+            Findings.BothWays,
+            "Import and export rise together, so the meter probably counts its phases apart. "
+                + "If your utility nets them, set 'net_phases: true', or the costs are too high. Otherwise set it to false."
         ),
         (Findings.OutOfRange, "The load is far from all that this meter has drawn, as if its unit had changed."),
     ];

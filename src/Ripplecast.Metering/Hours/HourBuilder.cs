@@ -298,6 +298,10 @@ public sealed class HourBuilder(HourGrid grid, Action<Skip, long>? onSkip = null
                 account.UncertaintyKwh += counter.UncertaintyKwh(i, insideMs);
                 account.QuantumKwh = Math.Max(account.QuantumKwh, stretch.QuantumKwh);
                 evidence.IsCorrected |= stretch.Basis == Basis.Corrected;
+                if (stretch is { IsKnown: true, Kwh: > 0 })
+                {
+                    evidence.Rises.Add(counter.Quantity, stretch.FromMs - startMs, stretch.ToMs - startMs);
+                }
                 if (stretch.IsKnown)
                 {
                     coverage[startMs] = coverage

@@ -59,6 +59,7 @@ internal sealed class HourEvidence
     public SourceEnergy PowerExport;
     public QuarterEnergies CountedQuarters;
     public QuarterEnergies PowerQuarters;
+    public RisingTimes Rises;
 
     /// <summary>How far a net total fell. <see cref="CountedImport"/> holds its rises.</summary>
     public double BackwardKwh { get; set; }

@@ -37,8 +37,15 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     private const double LeastLikelyKw = 0.005,
         MostLikelyKw = 100;
 
+    /// <summary>Passing clouds make both counters rise between some readings, but not between this many in a row.</summary>
+    private const int LeastReadingsOfBoth = 12;
+
+    /// <summary>A battery that holds the load at zero lets less than this flow each way in an hour.</summary>
+    private const double LeastBothWaysKwh = 0.05;
+
     private readonly Queue<(double CountedKwh, double PowerKwh)> _comparisons = [];
     private MeterStatistics _statistics = statistics;
+    private double _readingsOfBoth;
 
     private bool PowerAgrees
     {
@@ -59,6 +66,10 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     /// <summary>Records how counter and power agree in an hour, without producing that hour.</summary>
     public void Compare(HourEvidence evidence)
     {
+        bool flowsBothWays =
+            evidence.Rises.ReadingsOfBoth > 0
+            && Math.Min(evidence.CountedImport.Kwh, evidence.CountedExport.Kwh) >= LeastBothWaysKwh;
+        _readingsOfBoth = flowsBothWays ? _readingsOfBoth + evidence.Rises.ReadingsOfBoth : 0;
         if (
             !evidence.AreCountersStuck
             && evidence.CountedImport.Quality == HourQuality.Measured
@@ -113,7 +124,8 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
                 : DiffersByUnit ? Findings.UnitMismatch
                 : Findings.Disagreement
             )
-            | (isOutOfRange ? Findings.OutOfRange : 0);
+            | (isOutOfRange ? Findings.OutOfRange : 0)
+            | (_readingsOfBoth >= LeastReadingsOfBoth ? Findings.BothWays : 0);
         const Findings retracting = Findings.Coarse | Findings.OutOfRange | Findings.ReversedPower;
         return new CalculatedHour(hour, isStuck || evidence.IsCorrected || (findings & retracting) != 0, findings);
     }

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Relays.Sources;
 
 namespace Ripplecast.Relays.Identification;
 
@@ -16,13 +17,21 @@ public static class ConfiguredRelays
     )
     {
         var log = telegrams.OrderBy(telegram => telegram.Time).ToList();
-        var known = configured.Select(relay => (Relay: relay, Times: SwitchTimes(relay, log))).ToList();
+        var known = new List<(string Name, TelegramSource Source, HashSet<Instant> Times)>();
+        foreach (var relay in configured)
+        {
+            if (relay.Source is TelegramSource source)
+            {
+                known.Add((relay.Name, source, SwitchTimes(source, log)));
+            }
+        }
+
         FoundRelay Marked(FoundRelay found)
         {
-            var relay = found.Rule.ToSettings();
+            var relay = found.Rule.ToSource();
             var times = SwitchTimes(relay, log);
-            var same = known.Find(one => Slots(one.Relay).Intersect(Slots(relay)).Any() && one.Times.SetEquals(times));
-            return found with { ConfiguredAs = same.Relay?.Name };
+            var same = known.Find(one => Slots(one.Source).Intersect(Slots(relay)).Any() && one.Times.SetEquals(times));
+            return found with { ConfiguredAs = same.Name };
         }
 
         return report with
@@ -31,10 +40,10 @@ public static class ConfiguredRelays
         };
     }
 
-    private static IEnumerable<int> Slots(RelaySettings relay) => relay.Rule.OnSlots.Concat(relay.Rule.OffSlots);
+    private static IEnumerable<int> Slots(TelegramSource relay) => relay.Rule.OnSlots.Concat(relay.Rule.OffSlots);
 
     /// <summary>A relay's own demand for confidence is ignored, because it does not make it another relay.</summary>
-    private static HashSet<Instant> SwitchTimes(RelaySettings relay, List<LoggedTelegram> log)
+    private static HashSet<Instant> SwitchTimes(TelegramSource relay, List<LoggedTelegram> log)
     {
         var usual = relay with { MinConfidence = Telegrams.Frame.SureConfidence };
         var channel = TelegramFilter.ChannelIn(usual, log);

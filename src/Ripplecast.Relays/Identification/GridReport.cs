@@ -102,7 +102,7 @@ public sealed record GridReport(
             relay.Rule.ToYaml(),
             relay.First is { } first ? SwitchView.Of(first) : null,
             relay.Switches.ConvertAll(SwitchView.Of),
-            SwitchView.WeekOf(schedule, at),
+            SwitchView.WeekOf(schedule.Expected, at),
             steps?.Kw is { } kw ? Math.Round(kw, 2) : null,
             steps?.Count ?? 0,
             steps?.Agreeing.Count ?? 0,

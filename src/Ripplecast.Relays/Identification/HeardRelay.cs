@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Relays.Identification;
@@ -9,7 +10,7 @@ internal sealed class HeardRelay
     private readonly List<(LoggedTelegram Telegram, bool IsOn)> _states;
 
     public HeardRelay(RuleKeys rule, List<LoggedTelegram> telegrams)
-        : this(rule, [.. Replay(rule.ToSettings(), telegrams)]) { }
+        : this(rule, [.. Replay(rule.ToSource(), telegrams)]) { }
 
     private HeardRelay(RuleKeys rule, List<(LoggedTelegram Telegram, bool IsOn)> states)
     {
@@ -41,7 +42,7 @@ internal sealed class HeardRelay
         new(Rule with { Invert = !Rule.Invert }, _states.ConvertAll(state => (state.Telegram, !state.IsOn)));
 
     private static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
-        RelaySettings relay,
+        TelegramSource relay,
         List<LoggedTelegram> telegrams
     ) => TelegramFilter.Replay(relay, TelegramFilter.ChannelIn(relay, telegrams), telegrams);
 }

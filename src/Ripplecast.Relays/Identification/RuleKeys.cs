@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Relays.Identification;
@@ -58,12 +59,12 @@ public sealed record RuleKeys
         return $"- {{ {string.Join(", ", pairs)} }}";
     }
 
-    public RelaySettings ToSettings()
+    public TelegramSource ToSource()
     {
         var rule =
             Decabit is { } command ? RelayRule.ForDecabit(command)
             : Hdo is { } code ? RelayRule.ForHdo(code)
             : new RelayRule(OnSlots!, OffSlots ?? []) { Preselection = Preselection ?? [] };
-        return new RelaySettings(Name(), Receiver: null, rule with { IsInverted = Invert }, FrequencyHz);
+        return new TelegramSource(Receiver: null, rule with { IsInverted = Invert }, FrequencyHz);
     }
 }

@@ -1,84 +1,139 @@
 using NodaTime;
-using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Relays.Prices;
 
 /// <summary>The price of a kWh over a stretch of time. The names are those that evcc reads.</summary>
-public sealed record Rate(Instant Start, Instant End, double Value);
+public sealed record Rate(Instant Start, Instant End, double Value)
+{
+    /// <summary>True if the price rests on a relay's learnt schedule, or on a spot price that is not published.</summary>
+    public bool Estimated { get; init; }
+}
 
-/// <summary>The prices that follow from a tariff and its relays' switches, without gaps.</summary>
+/// <summary>A stretch of time in which nothing about the price changes.</summary>
+/// <param name="Relay">The relay that gives the price, with that price; null while the usual price applies.</param>
+/// <param name="SpotPrice">The part that the spot price adds; null if no spot price is known at all.</param>
+public sealed record PricePeriod(Interval Time, PriceList List, RelayPrice? Relay, double? SpotPrice, bool IsEstimated)
+{
+    public double BasePrice => Relay?.Price ?? List.Price;
+
+    public double Price => BasePrice + (SpotPrice ?? 0);
+}
+
+/// <summary>The prices that follow from a tariff, its relays and the spot prices, without gaps.</summary>
 public sealed class PriceCurve
 {
     /// <summary>A mean is rounded so that a constant price stays exactly that price.</summary>
-    private const int Decimals = 8;
+    public const int Decimals = 8;
 
-    private readonly List<Rate> _rates = [];
+    private readonly List<PricePeriod> _periods;
 
-    /// <param name="switchesOf">Gives a relay's switches in order. Before its first switch a relay is off.</param>
-    public PriceCurve(TariffSettings tariff, Func<string, List<RelaySwitch>> switchesOf, Instant from, Instant to)
+    public PriceCurve(
+        TariffSettings tariff,
+        DateTimeZone zone,
+        Func<string, RelayTimeline> timelineOf,
+        SpotCurve spot,
+        Interval span
+    )
     {
-        var switches = tariff.Relays.ToDictionary(price => price.Relay, price => switchesOf(price.Relay));
-        var changes = switches
-            .Values.SelectMany(own => own)
-            .Select(change => change.Time)
-            .Where(time => time > from && time < to);
-        List<Instant> edges = [from, .. changes.Distinct().Order(), to];
-        foreach (var (start, end) in edges.Zip(edges.Skip(1)))
+        Tariff = tariff;
+        Span = span;
+        var relays = tariff
+            .Lists.SelectMany(list => list.Relays)
+            .Select(price => price.Relay)
+            .Distinct()
+            .ToDictionary(relay => relay, timelineOf);
+        var changes = relays
+            .Values.SelectMany(relay => relay.Edges)
+            .Concat(tariff.Lists.Skip(1).Select(list => list.From!.Value.AtStartOfDayInZone(zone).ToInstant()))
+            .Concat(tariff.Spot is null ? [] : spot.EdgesWithin(span));
+        List<Instant> edges = [.. changes.Where(span.Contains).Append(span.Start).Distinct().Order(), span.End];
+
+        PricePeriod Describe(Instant start, Instant end)
         {
-            double price = tariff.PriceWhen(relay => switches[relay].FindLast(change => change.Time <= start).IsOn);
-            if (_rates is [.., var last] && last.Value == price)
-            {
-                _rates[^1] = last with { End = end };
-            }
-            else
-            {
-                _rates.Add(new Rate(start, end, price));
-            }
+            var list = tariff.ListOn(start.InZone(zone).Date);
+            var winner = list.Relays.FirstOrDefault(price => relays[price.Relay].IsOnAt(start));
+
+            // The relays after a winner that is certain cannot change the price.
+            var deciding = list.Relays.TakeWhile(price => price != winner).Append(winner).OfType<RelayPrice>();
+            bool isRelayEstimated = deciding.Any(price => relays[price.Relay].IsEstimatedAt(start));
+            double? published = list.SpotFactor == 0 ? 0 : spot.PublishedAt(start);
+            double? spotPrice = list.SpotFactor * (published ?? spot.EstimateAt(start));
+            return new PricePeriod(
+                new Interval(start, end),
+                list,
+                winner,
+                spotPrice,
+                isRelayEstimated || published is null
+            );
+        }
+
+        _periods = [.. edges.Zip(edges.Skip(1), Describe)];
+    }
+
+    public static Duration Quarter { get; } = Duration.FromMinutes(15);
+
+    public TariffSettings Tariff { get; }
+
+    public Interval Span { get; }
+
+    /// <summary>The steps of the clock that a stretch of time touches.</summary>
+    public static IEnumerable<Interval> Steps(Interval span, Duration step)
+    {
+        long fromS = span.Start.ToUnixTimeSeconds();
+        var first = Instant.FromUnixTimeSeconds(fromS - fromS % (long)step.TotalSeconds);
+        for (var start = first; start < span.End; start += step)
+        {
+            yield return new Interval(start, start + step);
         }
     }
 
-    /// <summary>One rate for each stretch with the same price.</summary>
-    public IReadOnlyList<Rate> Rates => _rates;
+    public PricePeriod PeriodAt(Instant time) =>
+        _periods[Math.Max(0, _periods.IndexAt(time, period => period.Time.Start))];
 
-    /// <summary>The first stretch whose prices are below the curve's mean; null if the price never changes.</summary>
-    public Rate? FirstCheap()
-    {
-        double mean = MeanOver(_rates[0].Start, _rates[^1].End);
-        var cheap = _rates.SkipWhile(rate => rate.Value >= mean).TakeWhile(rate => rate.Value < mean).ToList();
-        return _rates.Count > 1 && cheap is [var first, ..]
-            ? new Rate(first.Start, cheap[^1].End, MeanOver(first.Start, cheap[^1].End))
-            : null;
-    }
+    /// <summary>The periods that a stretch of time touches.</summary>
+    public IEnumerable<PricePeriod> PeriodsIn(Interval stretch) =>
+        _periods
+            .Skip(_periods.IndexAt(stretch.Start, period => period.Time.Start))
+            .TakeWhile(period => period.Time.Start < stretch.End);
 
     /// <summary>The mean price over the part of a stretch that the curve covers.</summary>
-    public double MeanOver(Instant start, Instant end)
+    public Rate RateOver(Interval stretch)
     {
-        double seconds = 0,
-            sum = 0;
-        foreach (var rate in _rates.Where(rate => rate.End > start && rate.Start < end))
+        double seconds = 0;
+        double sum = 0;
+        bool isEstimated = false;
+        foreach (var period in PeriodsIn(stretch))
         {
-            double overlapS = (Instant.Min(end, rate.End) - Instant.Max(start, rate.Start)).TotalSeconds;
+            double overlapS = period.Time.OverlapWith(stretch).TotalSeconds;
             seconds += overlapS;
-            sum += overlapS * rate.Value;
+            sum += overlapS * period.Price;
+            isEstimated |= period.IsEstimated;
         }
 
-        return Math.Round(sum / seconds, Decimals);
+        return new Rate(stretch.Start, stretch.End, Math.Round(sum / seconds, Decimals)) { Estimated = isEstimated };
     }
 
     /// <summary>One rate for each step of the clock, from the step in which the curve begins.</summary>
-    public List<Rate> InSteps(Duration step)
+    public List<Rate> InSteps(Duration step) => [.. Steps(Span, step).Select(RateOver)];
+
+    /// <summary>
+    /// The present or next stretch whose prices are below the mean of the rest of the curve. It is null if the price
+    /// does not change any more.
+    /// </summary>
+    public Rate? NextCheap(Instant now)
     {
-        long fromS = _rates[0].Start.ToUnixTimeSeconds();
-        var steps = new List<Rate>();
-        for (
-            var start = Instant.FromUnixTimeSeconds(fromS - fromS % (long)step.TotalSeconds);
-            start < _rates[^1].End;
-            start += step
-        )
+        var ahead = new Interval(now, Span.End);
+        double mean = RateOver(ahead).Value;
+        bool IsCheap(PricePeriod period) => Math.Round(period.Price, Decimals) < mean;
+
+        if (PeriodsIn(ahead).FirstOrDefault(IsCheap) is not { } first)
         {
-            steps.Add(new Rate(start, start + step, MeanOver(start, start + step)));
+            return null;
         }
 
-        return steps;
+        int index = _periods.IndexOf(first);
+        var start = _periods.Take(index + 1).Reverse().TakeWhile(IsCheap).Last().Time.Start;
+        var end = _periods.Skip(index).TakeWhile(IsCheap).Last().Time.End;
+        return RateOver(new Interval(start, end));
     }
 }

@@ -48,6 +48,7 @@ public sealed record ClusterTimeouts
 internal static class ClusterSection
 {
     public const string MetersOnly = "receivers stay on single services at the edge; a cluster takes meters only";
+    public const string NoRelays = "relays stay with their receivers, on single services at the edge";
 
     private static readonly IPEndPoint _usualListen = new(IPAddress.Loopback, 11_111);
 
@@ -61,11 +62,7 @@ internal static class ClusterSection
         (bool IsFault, string Key, string Why)[] rules =
         [
             (settings.FileEntries.Receivers.Count > 0, "receivers", MetersOnly),
-            (
-                settings.FileEntries.Relays.Count > 0,
-                "relays",
-                "relays stay with their receivers, on single services at the edge"
-            ),
+            (settings.FileEntries.Relays.Count > 0, "relays", NoRelays),
             (
                 settings.HomeAssistant is not null,
                 "home_assistant",

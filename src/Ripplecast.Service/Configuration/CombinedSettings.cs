@@ -62,6 +62,11 @@ public sealed record CombinedSettings(
     /// <summary>This is checked before the entry is read, because reading would show whether a file exists.</summary>
     private static string? Refusal(ServiceSettings file, StoredEntry entry)
     {
+        if (entry.Section == EntryKey.Relays && file.Cluster is not null)
+        {
+            return ClusterSection.NoRelays;
+        }
+
         if (entry.Section != EntryKey.Receivers)
         {
             return null;
@@ -84,11 +89,12 @@ public sealed record CombinedSettings(
         List<YamlMap> MapsOf(string section) =>
             [.. drafts.Where(draft => draft.Key.Section == section).Select(draft => draft.Map)];
         var folder = new ConfigFolder(file.DataDirectory, readsSecrets: false);
-        var entries = EntryReader.Add(file.FileEntries, MapsOf, folder, file.Zone, home: null);
+        var site = new ConfigSite(file.Calendar, HasHomeAssistant: file.HomeAssistant is not null);
+        var entries = EntryReader.Add(file.FileEntries, MapsOf, folder, site, home: null);
         return MapsOf(EntryKey.TariffSection) is [var tariff]
             ? entries with
             {
-                Tariff = tariff.ReadAll(map => TariffSection.Read(map, entries)),
+                Tariff = tariff.ReadAll(map => TariffSection.Read(map, entries, site)),
             }
             : entries;
     }

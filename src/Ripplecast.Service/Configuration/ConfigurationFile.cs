@@ -79,7 +79,8 @@ public static class ConfigurationFile
         var closed = map.ParsedList("closed_days", TimeText.Days);
         var calendar = map.Parsed("country", code => new SiteCalendar(zone, code, closed))
             ?? new SiteCalendar(zone, home?.Profile?.Country, closed);
-        var entries = EntryReader.Add(ReadCatalogs(map, folder, calendar), map.UnreadMaps, folder, zone, home);
+        var site = new ConfigSite(calendar, HasHomeAssistant: home is not null);
+        var entries = EntryReader.Add(ReadCatalogs(map, folder, calendar), map.UnreadMaps, folder, site, home);
         var usual = new ServiceSettings(calendar, dataDirectory);
         var storage = map.Map("storage", section =>
             (Days: section.Integer("keep_readings_days", 1, 36_500), Mb: section.Integer("max_size_mb", 1, 10_000_000))
@@ -97,7 +98,7 @@ public static class ConfigurationFile
             MostDatabaseMb = storage.Mb,
             FileEntries = entries with
             {
-                Tariff = map.Map(EntryKey.TariffSection, section => TariffSection.Read(section, entries)),
+                Tariff = map.Map(EntryKey.TariffSection, section => TariffSection.Read(section, entries, site)),
             },
             StartKeys = map.Contents().ExceptBy(_liveKeys, key => key.Key).ToDictionary(),
         };

@@ -15,13 +15,13 @@ internal static class EntryReader
         EntrySettings known,
         Func<string, List<YamlMap>> mapsOf,
         ConfigFolder folder,
-        DateTimeZone zone,
+        ConfigSite site,
         HomeAssistantSettings? home
     )
     {
         known = known with { Receivers = ReceiverSection.Add(known, mapsOf(EntryKey.Receivers), folder) };
-        known = known with { Relays = RelaySection.Add(known, mapsOf(EntryKey.Relays)) };
-        var meters = new MeterSection(known, zone, home);
+        known = known with { Relays = RelaySection.Add(known, mapsOf(EntryKey.Relays), site) };
+        var meters = new MeterSection(known, site.Calendar.Zone, home);
         return known with
         {
             Meters = meters.Add(mapsOf(EntryKey.Meters)),

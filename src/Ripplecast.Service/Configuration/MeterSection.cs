@@ -132,6 +132,7 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             Label = EntryReader.Label(map),
             Definition = EntryReader.Definition(map, known),
             TakesAllRelays = !map.Has("relays"),
+            NetsPhases = map.Flag("net_phases"),
             Declare = map.Map("declare", DeclareSection.Read),
         };
     }

@@ -1,4 +1,5 @@
 using Ripplecast.Relays;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Commands;
 
@@ -8,13 +9,41 @@ namespace Ripplecast.Service.Configuration;
 internal static class RelaySection
 {
     /// <summary>Returns the known relays, followed by those of the mappings.</summary>
-    public static List<RelaySettings> Add(EntrySettings known, List<YamlMap> maps)
+    public static List<RelaySettings> Add(EntrySettings known, List<YamlMap> maps, ConfigSite site)
     {
         var names = known.Relays.Select(relay => relay.Name).ToHashSet();
-        return [.. known.Relays, .. maps.Select(unread => unread.ReadAll(map => Read(map, known, names)))];
+        return [.. known.Relays, .. maps.Select(unread => unread.ReadAll(map => Read(map, known, names, site)))];
     }
 
-    private static RelaySettings Read(YamlMap map, EntrySettings known, HashSet<string> names)
+    private static RelaySettings Read(YamlMap map, EntrySettings known, HashSet<string> names, ConfigSite site) =>
+        new(
+            EntryReader.UniqueName(map, names),
+            ReadSource(map, known, site) ?? new TelegramSource(null, new RelayRule([], []))
+        )
+        {
+            Label = EntryReader.Label(map),
+            Definition = EntryReader.Definition(map, known),
+            Initial = map.Flag("initial"),
+            Fallback = map.Choice<RelayFallback>("fallback") ?? RelayFallback.Keep,
+        };
+
+    /// <summary>Returns null after an error.</summary>
+    private static RelaySource? ReadSource(YamlMap map, EntrySettings known, ConfigSite site)
+    {
+        if (((string[])["contact", "timetable", "decabit", "hdo", "on_slots"]).Count(map.Has) != 1)
+        {
+            map.Fail("name", "a relay needs exactly one of 'contact', 'timetable', 'decabit', 'hdo' and 'on_slots'");
+        }
+
+        if (map.Has("contact"))
+        {
+            return RelaySourceReader.ReadContact(map, site);
+        }
+
+        return map.Has("timetable") ? RelaySourceReader.ReadTimetable(map, site) : ReadTelegrams(map, known);
+    }
+
+    private static TelegramSource ReadTelegrams(YamlMap map, EntrySettings known)
     {
         var receiverNames = known.Receivers.Select(one => one.Name);
         string? receiver = map.Parsed("receiver", name => EntryReader.Known(name, receiverNames, "receiver"));
@@ -38,19 +67,14 @@ internal static class RelaySection
             map.Fail("name", "no receiver listens for a protocol that has this relay's command or slots");
         }
 
-        return new RelaySettings(
-            EntryReader.UniqueName(map, names),
+        return new TelegramSource(
             receiver,
             rule ?? new RelayRule([], []),
             map.Parsed<double?>("frequency_hz", text => ReceiverSection.ParseTone(text, null))
         )
         {
-            Label = EntryReader.Label(map),
-            Definition = EntryReader.Definition(map, known),
-            Initial = map.Flag("initial"),
             MinConfidence = map.Number("min_confidence", 0, 1) ?? Frame.SureConfidence,
             Protocol = named,
-            Fallback = map.Choice<RelayFallback>("fallback") ?? RelayFallback.Keep,
         };
     }
 
@@ -71,16 +95,9 @@ internal static class RelaySection
             ? RelayRule.ForDecabit(command)
             : map.Parsed("hdo", RelayRule.ForHdo);
         bool isInverted = map.Flag("invert") ?? false;
-        if (
-            ((string[])["decabit", "hdo", "on_slots"]).Count(map.Has) != 1
-            || (!map.Has("on_slots") && bySlots.LastSlot > 0)
-        )
+        if (!map.Has("on_slots") && bySlots.LastSlot > 0)
         {
-            map.Fail(
-                "name",
-                "a relay needs exactly one of 'decabit', 'hdo' and 'on_slots', "
-                    + "and the other slot keys work only with 'on_slots'"
-            );
+            map.Fail("name", "the other slot keys work only with 'on_slots'");
             return null;
         }
 

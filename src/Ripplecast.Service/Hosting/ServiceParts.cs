@@ -10,6 +10,7 @@ using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.PowerQuality;
 using Ripplecast.Service.Pricing;
 using Ripplecast.Service.Receiving;
+using Ripplecast.Service.Receiving.Contacts;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
 
@@ -32,10 +33,11 @@ public static class ServiceParts
         AddFoundations(services, settings, time);
         AddMeters(services);
         AddPublishing(services);
-        services.AddSingleton<RelayController>().AddSingleton<RelayReporter>();
+        services.AddSingleton<RelayController>().AddSingleton<RelaySwitcher>().AddSingleton<RelayReporter>();
+        services.AddSingleton<IStateTopics>(provider => provider.GetRequiredService<SpotPrices>());
         services.AddSingleton<SiteWeather>().AddSingleton<WeatherTopics>();
 
-        services.Run<SettingsFollower>().Run<SettingsEditor>().Run<Prices>().Run<ForecastScheduler>();
+        services.Run<SettingsFollower>().Run<SettingsEditor>().Run<SpotPrices>().Run<Prices>().Run<ForecastScheduler>();
         services.Run<EmbeddedBroker>().Run<TopicLedger>().Run<MqttPublisher>();
         addHosting(services);
         services.Run<FeedMonitor>().Run<ClockMonitor>().Run<Housekeeping>();
@@ -67,6 +69,7 @@ public static class ServiceParts
 
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
         services.Run<FrameLog>().Run<QualityLog>().Run<ReceptionLog>().Run<ReceiverHost>().Run<OpenMeteo>();
+        services.Run<ContactMonitor>().AddSingleton<IStateTopics, ContactTopics>();
 
         // Relays come first, so that they get a new receiver's first telegram.
         services.Follow<FrameLog>().Follow<ReceiverHost>();

@@ -28,6 +28,22 @@ public sealed class BatchWriter(
         health.For(Part.PeriodStorage)
     );
 
+    private readonly (PartHealth Work, PartHealth Storage) _stateHealth = (
+        health.For(Part.States),
+        health.For(Part.StateStorage)
+    );
+
+    /// <summary>Hands over the states that a batch has gathered so far, and removes them from it.</summary>
+    public async Task TakeStatesAsync(MessageBatch batch, CancellationToken stopping)
+    {
+        foreach (var (reader, message) in batch.States)
+        {
+            await KeepAsync(_stateHealth, () => reader.TakeAsync(message), stopping);
+        }
+
+        batch.States.Clear();
+    }
+
     public async Task StoreAsync(MessageBatch batch, CancellationToken stopping)
     {
         using var timer = metrics.TimeStage("store");

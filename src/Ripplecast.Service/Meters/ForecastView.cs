@@ -67,11 +67,11 @@ public sealed record ForecastView(
             ],
         };
 
-    /// <summary>Estimates an unmeasured step of the week before the origin by the forecast for a week later.</summary>
+    /// <summary>The mean of a step. Before and after the forecast, the same time of its week stands in.</summary>
     public double EstimateKw(Instant start)
     {
-        var step = Hours[1].Time - Hours[0].Time;
-        return Hours[Hours.Count - (int)Math.Ceiling((Origin - start) / step)].Mean;
+        int index = (int)Math.Floor((start - Origin) / (Hours[1].Time - Hours[0].Time));
+        return Hours[(index % Hours.Count + Hours.Count) % Hours.Count].Mean;
     }
 
     /// <summary>Returns this forecast with other notes.</summary>

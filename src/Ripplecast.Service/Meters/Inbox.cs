@@ -54,6 +54,9 @@ public sealed class Inbox(
 
     public IEnumerable<string> Filters => router.Filters;
 
+    /// <inheritdoc cref="MessageRouter.StateTopics"/>
+    public IEnumerable<string> StateTopics => router.StateTopics;
+
     /// <summary>Under load, a short wait gives fewer and larger commits, and fewer calls in a cluster.</summary>
     private double GatherS => settings.Cluster is null ? 0.05 : 0.4;
 
@@ -94,7 +97,7 @@ public sealed class Inbox(
             {
                 await clock.Time.TryDelayAsync(GatherS, stoppingToken);
             }
-            var batch = await GatherAsync();
+            var batch = await GatherAsync(stoppingToken);
             await writer.StoreAsync(batch, stoppingToken);
             foreach (var acknowledge in batch.Acknowledgements)
             {
@@ -106,7 +109,7 @@ public sealed class Inbox(
         }
     }
 
-    private async Task<MessageBatch> GatherAsync()
+    private async Task<MessageBatch> GatherAsync(CancellationToken stopping)
     {
         var batch = new MessageBatch();
         using var deadline = new CancellationTokenSource(_longestWait, clock.Time);
@@ -125,6 +128,8 @@ public sealed class Inbox(
                 router.Route(envelope.Message, batch, offsetMs);
             }
 
+            // A relay must switch at once. Its contact may be in every message of a meter, so it does not end the batch.
+            await writer.TakeStatesAsync(batch, stopping);
             int unacknowledged = batch.Acknowledgements.Count;
             if (
                 batch.IsUrgent

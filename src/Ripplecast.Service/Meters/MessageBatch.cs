@@ -1,4 +1,5 @@
 using Ripplecast.Metering.Feeds;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Meters;
@@ -16,6 +17,8 @@ public sealed class MessageBatch
     public List<FeedMessage> Weather { get; } = [];
 
     public List<FeedMessage> Periods { get; } = [];
+
+    public List<(IStateTopics Reader, FeedMessage Message)> States { get; } = [];
 
     public List<Func<Task>> Acknowledgements { get; } = [];
 }

@@ -7,7 +7,7 @@ using Ripplecast.Service.Weather;
 namespace Ripplecast.Service.Meters;
 
 /// <summary>
-/// Works out from a message's topic whether it is a meter's reading, weather, or a request about periods.
+/// Works out from a message's topic whether it is a meter's reading, weather, a state, or a request about periods.
 /// </summary>
 public sealed class MessageRouter(
     ServiceSettings settings,
@@ -16,13 +16,17 @@ public sealed class MessageRouter(
     MeterMetrics metrics,
     FeedActivity feeds,
     WeatherTopics weather,
-    PeriodRequests periods
+    PeriodRequests periods,
+    IEnumerable<IStateTopics> states
 )
 {
     private readonly HashSet<string> _weatherTopics = [.. weather.Topics];
     private volatile Subscriptions? _subscriptions;
 
-    public IEnumerable<string> Filters => CurrentFilters().Select(filter => filter.Text).Distinct();
+    public IEnumerable<string> Filters => Current().Filters.Select(filter => filter.Text).Distinct();
+
+    /// <summary>The topics whose retained messages count.</summary>
+    public IEnumerable<string> StateTopics => states.SelectMany(reader => reader.Topics).Distinct();
 
     /// <summary>In a cluster, another node may have admitted meters while it held the subscription.</summary>
     public Task LoadAsync() => catalogue.LoadAsync();
@@ -30,12 +34,17 @@ public sealed class MessageRouter(
     public bool Wants(string topic)
     {
         string[] levels = topic.Split('/');
-        return CurrentFilters().Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels);
+        return Current().Filters.Exists(filter => filter.Match(levels) is not null) || periods.Wants(levels);
     }
 
     /// <summary>Adds a message to a batch. The offset turns its arrival by the steady clock into Unix time.</summary>
     public void Route(FeedMessage message, MessageBatch batch, long offsetMs)
     {
+        foreach (var reader in Current().ReadersByTopic[message.Topic])
+        {
+            batch.States.Add((reader, message));
+        }
+
         if (_weatherTopics.Contains(message.Topic))
         {
             batch.Weather.Add(message);
@@ -69,7 +78,7 @@ public sealed class MessageRouter(
     }
 
     /// <summary>The filters are parsed once for each version of the settings.</summary>
-    private List<TopicFilter> CurrentFilters()
+    private Subscriptions Current()
     {
         var entries = catalogue.Entries;
         var subscriptions = _subscriptions;
@@ -78,13 +87,21 @@ public sealed class MessageRouter(
             var texts = entries
                 .MetersOf<ReadingSource>()
                 .SelectMany(one => one.Source.Feed.Filters)
-                .Concat(weather.Topics);
-            subscriptions = new Subscriptions(entries, [.. texts.Select(text => new TopicFilter(text))]);
+                .Concat(weather.Topics)
+                .Concat(StateTopics);
+            var readers = states
+                .SelectMany(reader => reader.Topics.Distinct(), (reader, topic) => (reader, topic))
+                .ToLookup(one => one.topic, one => one.reader);
+            subscriptions = new Subscriptions(entries, [.. texts.Select(text => new TopicFilter(text))], readers);
             _subscriptions = subscriptions;
         }
 
-        return subscriptions!.Filters;
+        return subscriptions!;
     }
 
-    private sealed record Subscriptions(EntrySettings Entries, List<TopicFilter> Filters);
+    private sealed record Subscriptions(
+        EntrySettings Entries,
+        List<TopicFilter> Filters,
+        ILookup<string, IStateTopics> ReadersByTopic
+    );
 }

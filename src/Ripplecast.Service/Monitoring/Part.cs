@@ -11,6 +11,8 @@ public enum Area
     Settings,
     Receiver,
     Telegrams,
+    Relay,
+    Prices,
     Quality,
     Meter,
     Meters,
@@ -55,6 +57,11 @@ public sealed class Part
     public static Part FrameStorage { get; } = new(Area.Storage, "storage of frames");
     public static Part ReceptionStorage { get; } = new(Area.Storage, "storage of reception");
     public static Part TelegramDates { get; } = new(Area.Telegrams, "dates of telegrams");
+    public static Part Contact { get; } = new(Area.Relay, $"contact of {Subject}");
+    public static Part SpotPrices { get; } = new(Area.Prices, "spot prices");
+    public static Part SpotPriceStorage { get; } = new(Area.Storage, "storage of spot prices");
+    public static Part States { get; } = new(Area.Broker, "states over MQTT");
+    public static Part StateStorage { get; } = new(Area.Storage, "storage of states");
     public static Part Quality { get; } = new(Area.Quality, "power quality");
     public static Part QualityStorage { get; } = new(Area.Storage, "storage of power quality");
 
@@ -91,6 +98,7 @@ public sealed class Part
     public static Part SubscriptionStorage { get; } = new(Area.Storage, "storage of subscriptions");
 
     public static Part HomeAssistant { get; } = new(Area.HomeAssistant, "Home Assistant");
+    public static Part Entities { get; } = new(Area.HomeAssistant, "entities of Home Assistant");
     public static Part EnergyDashboard { get; } = new(Area.HomeAssistant, "Energy dashboard");
     public static Part StatisticStorage { get; } = new(Area.Storage, "storage of hours");
 

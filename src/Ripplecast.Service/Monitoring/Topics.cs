@@ -7,6 +7,7 @@ public static class Topics
 {
     public const string Status = "status";
     public const string Price = "tariff/price";
+    public const string CheapPeriod = "tariff/cheap";
 
     public static string Full(string prefix, string topic) => $"{prefix}/{topic}";
 

@@ -5,12 +5,13 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Mqtt;
 
-/// <summary>Listens to everything on a broker, and recognises the meters among it.</summary>
+/// <summary>Listens to everything on a broker, and recognises the meters and contacts among it.</summary>
 public sealed class BrokerListener(MqttSettings settings, BrokerEndpoint broker, IEnumerable<Preset> presets)
 {
     private const double CheckEveryS = 1;
 
     private readonly MeterDiscovery _discovery = new([.. presets]);
+    private readonly ContactDiscovery _contacts = new();
 
     public static async Task<List<FoundMeter>> DiscoverAsync(
         MqttSettings settings,
@@ -46,6 +47,14 @@ public sealed class BrokerListener(MqttSettings settings, BrokerEndpoint broker,
         }
     }
 
+    public List<FoundContact> FoundContacts()
+    {
+        lock (_discovery)
+        {
+            return _contacts.Found;
+        }
+    }
+
     private async Task<IMqttClient> ConnectAsync(CancellationToken cancellation)
     {
         var client = new MqttClientFactory().CreateMqttClient();
@@ -74,7 +83,9 @@ public sealed class BrokerListener(MqttSettings settings, BrokerEndpoint broker,
         {
             lock (_discovery)
             {
-                _discovery.Hear(message.Topic, message.Payload.ToArray());
+                byte[] payload = message.Payload.ToArray();
+                _discovery.Hear(message.Topic, payload);
+                _contacts.Hear(message.Topic, payload);
             }
         }
     }

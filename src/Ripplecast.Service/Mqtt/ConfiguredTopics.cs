@@ -35,7 +35,7 @@ internal sealed class ConfiguredTopics(LiveSettings live, MeterCatalogue catalog
     private static IEnumerable<string> Of(EntrySettings entries) =>
         [
             .. entries.Relays.SelectMany(relay => Topics.OfRelay(relay.Name)),
-            .. entries.Tariff is null ? [] : new[] { Topics.Price },
+            .. entries.Tariff is null ? [] : new[] { Topics.Price, Topics.CheapPeriod },
             .. entries
                 .Receivers.Where(receiver => receiver.Quality is not null)
                 .Select(receiver => Topics.Quality(receiver.Name)),

@@ -13,7 +13,7 @@ using Ripplecast.Service.Meters;
 namespace Ripplecast.Service.Mqtt;
 
 /// <summary>The broker that runs when the configuration names no other.</summary>
-public sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox, TimeProvider time)
+public sealed class EmbeddedBroker(ServiceSettings settings, LiveSettings live, Inbox inbox, TimeProvider time)
     : IHostedService,
         IDisposable
 {
@@ -58,6 +58,7 @@ public sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox, TimePr
         _server = new MqttServerFactory().CreateMqttServer(options);
         _server.ValidatingConnectionAsync += Admit;
         _server.InterceptingPublishAsync += StoreAsync;
+        live.Applied += () => _ = RepeatStatesAsync(_server);
         try
         {
             await _server.StartAsync();
@@ -120,6 +121,25 @@ public sealed class EmbeddedBroker(ServiceSettings settings, Inbox inbox, TimePr
         }
 
         return Task.CompletedTask;
+    }
+
+    /// <summary>A new entry gets the retained states, as it would by subscribing to another broker.</summary>
+    private async Task RepeatStatesAsync(MqttServer server)
+    {
+        foreach (string topic in inbox.StateTopics)
+        {
+            if (await server.GetRetainedMessageAsync(topic) is { } message)
+            {
+                await inbox.AddAsync(
+                    topic,
+                    message.Payload.ToArray(),
+                    isRetained: true,
+                    Sender.Nobody,
+                    () => Task.CompletedTask,
+                    _stopped.Token
+                );
+            }
+        }
     }
 
     /// <summary>The broker acknowledges a message when this returns.</summary>

@@ -5,7 +5,7 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Mqtt;
 
-/// <summary>Listens for meters on the service's broker, but only while someone keeps asking for them.</summary>
+/// <summary>Listens for meters and contacts on the service's broker, but only while someone keeps asking for them.</summary>
 public sealed class MeterSearch(
     ServiceSettings settings,
     LiveSettings live,
@@ -25,8 +25,8 @@ public sealed class MeterSearch(
     /// <summary>The broker to which meters must publish.</summary>
     public Uri Url => embedded.Endpoint.Url;
 
-    /// <summary>Starts or prolongs the search. Returns the meters so far, and the last try's failure.</summary>
-    public (List<FoundMeter> Meters, Notice? Problem) Continue()
+    /// <summary>Starts or prolongs the search. Returns what it has heard so far, and the last try's failure.</summary>
+    public (BrokerListener Heard, Notice? Problem) Continue()
     {
         lock (_lock)
         {
@@ -38,7 +38,7 @@ public sealed class MeterSearch(
                 _listening = _listener.ListenAsync(IsWanted, lifetime.ApplicationStopping);
             }
 
-            return (_listener.Found(), problem);
+            return (_listener, problem);
         }
     }
 

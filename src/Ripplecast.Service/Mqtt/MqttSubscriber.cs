@@ -48,6 +48,9 @@ public sealed class MqttSubscriber(
     private int _waitingForInbox;
     private long _receivedAt;
 
+    /// <summary>Raised with true once messages can arrive, and with false when the connection has ended.</summary>
+    public event Action<bool>? ListeningChanged;
+
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         if (settings.Mqtt.Url is null)
@@ -112,13 +115,18 @@ public sealed class MqttSubscriber(
         try
         {
             await BrokerConnection.ConnectAsync(client, Options(broker.Url), broker, stopping);
+            ListeningChanged?.Invoke(true);
+            long revision = live.Revision;
             var subscribed = await SubscribeAsync(client, broker, [], stopping);
             _health.Recover();
             keepAlive.AskForEverything();
             while (client.IsConnected && await _signal.WaitAsync(stopping))
             {
-                if (client.IsConnected && !subscribed.SequenceEqual(inbox.Filters))
+                // A changed entry may read a state from a topic that is subscribed already, and needs its retained message.
+                bool needsStates = revision != live.Revision && inbox.StateTopics.Any();
+                if (client.IsConnected && (needsStates || !subscribed.SequenceEqual(inbox.Filters)))
                 {
+                    revision = live.Revision;
                     subscribed = await SubscribeAsync(client, broker, subscribed, stopping);
                     keepAlive.AskForEverything();
                 }
@@ -137,6 +145,7 @@ public sealed class MqttSubscriber(
         }
         finally
         {
+            ListeningChanged?.Invoke(false);
             await ended.CancelAsync();
         }
     }
@@ -183,7 +192,13 @@ public sealed class MqttSubscriber(
         List<string> filters = [.. wanted, .. periods.Filters];
         var before = await SubscribedAsync();
         await BrokerConnection.UnsubscribeAsync(client, before.Union(active).Except(filters), broker, IsBusy, stopping);
-        var refused = await BrokerConnection.TrySubscribeAsync(client, wanted.Except(active), broker, IsBusy, stopping);
+        var refused = await BrokerConnection.TrySubscribeAsync(
+            client,
+            wanted.Except(active).Union(inbox.StateTopics),
+            broker,
+            IsBusy,
+            stopping
+        );
         _filterHealth.Fail(refused.Count > 0 ? new TopicsRefused(refused) : null);
 
         // A broker's access rules may not cover these topics. Meters work without them, so a refusal is only a warning.

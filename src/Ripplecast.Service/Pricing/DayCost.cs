@@ -1,5 +1,6 @@
 using NodaTime;
 using Ripplecast.Metering.Hours;
+using Ripplecast.Relays.Bills;
 using Ripplecast.Relays.Prices;
 using Ripplecast.Service.Meters;
 
@@ -33,22 +34,27 @@ public sealed record DayCost(
     /// <summary>The number of hours that count, although the user has excluded them from learning.</summary>
     public int ExcludedHours { get; init; }
 
+    /// <summary>True if a past hour's price rests on a relay's schedule, or on an estimated spot price.</summary>
+    public bool PriceEstimated { get; init; }
+
     /// <summary>True if some of a fleet's meters have not reported the day's hours yet.</summary>
     public bool Provisional { get; init; }
 
-    /// <summary>Prices each hour's import at that hour's mean price. Export earns nothing. The day of the forecast's origin is completed with estimates, and a last day that the forecast covers only in part is left out.</summary>
+    /// <summary>Prices the import of each quarter hour, or of each hour that has none. Export earns nothing. The day of the forecast's origin is completed with estimates, and a last day that the forecast covers only in part is left out.</summary>
     /// <param name="thisHour">The start of the present hour.</param>
     public static List<DayCost> Of(
         IEnumerable<MeterHour> past,
         ForecastView? forecast,
         Predicate<Instant> isExcluded,
+        bool netsPhases,
         PriceCurve prices,
         DateTimeZone zone,
         Instant thisHour
     )
     {
         var origin = forecast?.Origin ?? thisHour;
-        var hours = past.Where(hour => hour.Start < origin).ToDictionary(hour => hour.Start, Term.Of);
+        var hours = past.Where(hour => hour.Start < origin)
+            .ToDictionary(hour => hour.Start, hour => Term.Of(hour, netsPhases));
         if (forecast is not null)
         {
             var midnight = origin.InZone(zone).Date.AtStartOfDayInZone(zone).ToInstant();
@@ -56,23 +62,24 @@ public sealed record DayCost(
             {
                 if (hours.GetValueOrDefault(start) is null or { Basis: Basis.Partial })
                 {
-                    hours[start] = new Term(start, Math.Max(0, forecast.EstimateKw(start)), Basis.Filled);
+                    hours[start] = Term.Of(start, forecast.EstimateKw(start), Basis.Filled);
                 }
             }
 
             var partDay = (forecast.Hours[^1].Time + Clocks.Hour).InZone(zone).Date;
             foreach (var hour in forecast.Hours.Where(hour => hour.Time.InZone(zone).Date < partDay))
             {
-                hours[hour.Time] = new Term(hour.Time, Math.Max(0, hour.Mean), Basis.Forecast);
+                hours[hour.Time] = Term.Of(hour.Time, hour.Mean, Basis.Forecast);
             }
         }
 
         DayCost Add(LocalDate date, List<Term> terms)
         {
-            double Kwh(IEnumerable<Term> some) => Math.Round(some.Sum(term => term.Kwh), Decimals);
+            double Kwh(IEnumerable<Term> some) =>
+                Math.Round(some.SelectMany(term => term.Steps).Sum(step => step.ImportKwh), Decimals);
             double Cost(IEnumerable<Term> some) =>
                 Math.Round(
-                    some.Sum(term => term.Kwh * prices.MeanOver(term.Start, term.Start + Clocks.Hour)),
+                    some.SelectMany(term => term.Steps).Sum(step => step.ImportKwh * prices.RateOver(step.Time).Value),
                     Decimals
                 );
             int Count(Basis basis) => terms.Count(term => term.Basis == basis);
@@ -89,6 +96,9 @@ public sealed record DayCost(
                 MissingHours = Math.Max(0, pastHours - terms.Count(term => term.Start < origin)),
                 ForecastHours = Count(Basis.Forecast),
                 ExcludedHours = measured.Count(term => isExcluded(term.Start)),
+                PriceEstimated = measured
+                    .SelectMany(term => term.Steps)
+                    .Any(step => prices.RateOver(step.Time).Estimated),
             };
         }
 
@@ -107,12 +117,15 @@ public sealed record DayCost(
         Forecast,
     }
 
-    private sealed record Term(Instant Start, double Kwh, Basis Basis)
+    private sealed record Term(Instant Start, List<EnergyStep> Steps, Basis Basis)
     {
-        public static Term Of(MeterHour hour) =>
+        public static Term Of(Instant start, double loadKw, Basis basis) =>
+            new(start, [EnergyStep.OfLoad(start, Clocks.Hour, loadKw)], basis);
+
+        public static Term Of(MeterHour hour, bool netsPhases) =>
             new(
                 hour.Start,
-                hour.ImportKwh,
+                EnergyStep.Of(hour, netsPhases),
                 hour.Quality switch
                 {
                     HourQuality.Measured => Basis.Measured,

@@ -1,14 +1,17 @@
 using Microsoft.Extensions.Hosting;
+using NodaTime;
+using Ripplecast.Metering;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Switches the relays for each frame at once, without waiting for the disk, and then stores what has happened. It also
+/// Switches the relays for each frame or value at once, without waiting for the disk, and then stores what has happened. It also
 /// derives the relays again whenever their settings or the dates of the record differ.
 /// </summary>
-internal sealed class FrameLog(
+public sealed class FrameLog(
     LiveSettings live,
     FrameRecord record,
     RelayController relays,
@@ -30,7 +33,8 @@ internal sealed class FrameLog(
     private readonly ClockRepair _clockRepair = new(record);
     private readonly PartHealth _health = health.For(Part.Frames);
     private readonly PartHealth _storageHealth = health.For(Part.FrameStorage);
-    private (string Settings, long DatesRevision)? _derivedFrom;
+    private (string Settings, long DatesRevision, long PastRevision, int ClockEra)? _derivedFrom;
+    private long _pastRevision;
 
     /// <summary>Rises whenever the stored frames have changed.</summary>
     public long Revision { get; private set; }
@@ -44,24 +48,55 @@ internal sealed class FrameLog(
 
     public void Add(HeardFrame heard)
     {
-        lock (_unstored)
-        {
-            Enqueue(relays.Obey(heard));
-        }
+        Change(() => relays.Obey(heard));
 
         reporter.ReportHeard(heard);
     }
 
-    /// <inheritdoc cref="RelayController.FollowReceivers"/>
-    public void FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs)
+    /// <summary>Lets the <see cref="RelayController"/> make a change, and stores it afterwards.</summary>
+    public void Change(Func<LogEntry> change)
     {
         lock (_unstored)
         {
-            if (relays.FollowReceivers(receivers, startedMs) is { ChangesRelays: true } entry)
+            if (change() is { IsEmpty: false } entry)
             {
                 Enqueue(entry);
             }
         }
+    }
+
+    /// <summary>Makes a change that reaches into the past, and derives the relays again.</summary>
+    public async Task ChangePastAsync(Func<LogEntry> change)
+    {
+        using var turn = await _writing.EnterAsync();
+        Change(change);
+        _pastRevision++;
+        DeriveRelays();
+    }
+
+    /// <summary>Stores a table of a relay's states, or removes all its tables if there is none.</summary>
+    public async Task ImportAsync(string relay, List<ValueSpan>? table)
+    {
+        using var turn = await _writing.EnterAsync();
+        await record.ImportAsync(relay, table);
+        _pastRevision++;
+        DeriveRelays();
+    }
+
+    /// <summary>A contact's recorded values, with the imported ones from before them. The last may not be stored yet.</summary>
+    public List<ValueSpan> ValuesOf(string relay, ContactSource contact)
+    {
+        var (imports, own) = record.ReadValues(relay, contact.Key);
+        if (relays.LatestOf(contact.Key) is { } latest)
+        {
+            own = [.. own.Where(span => span.Start < latest.Start - Duration.FromSeconds(1)), latest];
+        }
+
+        var ownFrom = own is [var first, ..] ? first.Start : Clocks.End;
+        var inContactsWords = imports
+            .Where(table => RelayDerivation.HasValuesOf(table, contact))
+            .SelectMany(table => table);
+        return [.. inContactsWords.Where(span => span.End <= ownFrom), .. own];
     }
 
     public async Task FollowSettingsAsync()
@@ -156,18 +191,19 @@ internal sealed class FrameLog(
 
         int droppedMessages = await record.WriteAsync(entry, _clockRepair.ShiftFrom(entry.DatedBy));
         reporter.ReportStored(entry, droppedMessages);
-        Revision++;
+        Revision += entry.Heard is null && !entry.ChangesRelays ? 0 : 1;
         Remove(entry);
         return true;
     }
 
     /// <summary>
-    /// Derives the relays from the stored and the waiting telegrams, unless nothing but telegrams has changed.
+    /// Derives the relays from what is stored and what waits, unless the record has only grown at its end.
     /// </summary>
     private void DeriveRelays()
     {
-        var entries = live.Entries;
-        var from = (Settings: SettingsOf(entries), record.DatesRevision);
+        var settings = live.Current;
+        var entries = settings.Entries;
+        var from = (Settings: SettingsOf(entries), record.DatesRevision, _pastRevision, clock.Read().Era);
         if (from == _derivedFrom)
         {
             return;
@@ -178,14 +214,13 @@ internal sealed class FrameLog(
         {
             foreach (var entry in _unstored)
             {
-                AddTo(inputs, entry);
+                inputs.Add(entry, _clockRepair.ShiftFrom(entry.DatedBy));
             }
-
-            relays.Replace([
-                .. entries.Relays.Select(relay =>
-                    RelayReplay.Derive(relay, entries, live.Current.File.Calendar, inputs)
-                ),
-            ]);
+            var now = clock.Now;
+            relays.Replace(
+                [.. entries.Relays.Select(relay => RelayDerivation.Derive(relay, settings, inputs, now))],
+                inputs.Contacts
+            );
         }
 
         if (from.DatesRevision != (_derivedFrom?.DatesRevision ?? 0))
@@ -195,25 +230,5 @@ internal sealed class FrameLog(
         }
 
         _derivedFrom = from;
-    }
-
-    private void AddTo(RelayInputs inputs, LogEntry entry)
-    {
-        var shift = _clockRepair.ShiftFrom(entry.DatedBy);
-        if (entry.ToTelegram(shift) is { } telegram)
-        {
-            inputs.Telegrams.Add(telegram);
-            inputs.Undated.Clear();
-        }
-
-        foreach (var (relay, change) in entry.Switches)
-        {
-            inputs.ByName.GetValueOrDefault(relay)?.Switches.Add(change with { Time = change.Time + shift });
-        }
-
-        foreach (var binding in entry.Bindings.Where(binding => inputs.ByName.ContainsKey(binding.Relay)))
-        {
-            inputs.ByName[binding.Relay] = inputs.ByName[binding.Relay] with { Binding = binding };
-        }
     }
 }

@@ -1,8 +1,11 @@
 using System.Text.Json;
 using NodaTime;
+using Ripplecast.Metering;
 using Ripplecast.Relays;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Receiving.Contacts;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
@@ -14,9 +17,9 @@ internal sealed record TelegramsSetAside(int Count, Instant Until)
     );
 
 /// <summary>
-/// The stored frames, and what the relays have done. Only the <see cref="FrameLog"/> calls it, one call at a time.
+/// The stored frames and contacts' values, and what the relays have done. Only the <see cref="FrameLog"/> calls it, one write at a time.
 /// </summary>
-internal sealed class FrameRecord(ServiceSettings settings, Database database) : IDatedRecord
+public sealed class FrameRecord(ServiceSettings settings, Database database) : IDatedRecord
 {
     /// <summary>A year of a busy grid's telegrams. A small machine takes a second to read them.</summary>
     private const int MostReplayedTelegrams = 20_000;
@@ -24,22 +27,42 @@ internal sealed class FrameRecord(ServiceSettings settings, Database database) :
     /// <summary>The first rows that the clock's present era has dated.</summary>
     private long? _firstFrameId;
     private long? _firstSwitchId;
+    private long? _firstSpanId;
 
     /// <summary>Rises whenever stored rows have been moved or have got other dates.</summary>
     public long DatesRevision { get; private set; }
 
-    public RelayInputs ReadRelayInputs(EntrySettings entries) =>
+    internal RelayInputs ReadRelayInputs(EntrySettings entries) =>
         database.Read(sql => new RelayInputs(
             LoggedTelegram.ParseStored(
-                sql.LatestTelegrams(entries.Relays.Count > 0 ? MostReplayedTelegrams : 0),
+                sql.LatestTelegrams(
+                    entries.Relays.Any(relay => relay.Source is TelegramSource) ? MostReplayedTelegrams : 0
+                ),
                 entries.Protocols
             ),
             LoggedTelegram.ParseStored(sql.UndatedTelegrams(), entries.Protocols),
             entries.Relays.ToDictionary(
                 relay => relay.Name,
-                relay => new RelayRecord(RelayBinding.Read(sql, relay.Name), sql.Switches(relay.Name))
-            )
+                relay => new RelayRecord(
+                    RelayBinding.Read(sql, relay.Name),
+                    sql.Switches(relay.Name),
+                    sql.RelayImports(relay.Name)
+                )
+            ),
+            entries
+                .Relays.Select(relay => relay.Source)
+                .OfType<ContactSource>()
+                .Select(source => source.Key)
+                .Distinct()
+                .ToDictionary(key => key, sql.Spans)
         ));
+
+    public (List<List<ValueSpan>> Imports, List<ValueSpan> Own) ReadValues(string relay, string contact) =>
+        database.Read(sql => (sql.RelayImports(relay), sql.Spans(contact)));
+
+    /// <inheritdoc cref="FrameLog.ImportAsync"/>
+    public Task ImportAsync(string relay, List<ValueSpan>? table) =>
+        database.WriteAsync(sql => table is null ? sql.DeleteRelayImports(relay) : sql.AddRelayImport(relay, table));
 
     /// <summary>
     /// Stores a frame, its switches and their messages in one transaction, so that a crash keeps all or none.
@@ -66,10 +89,16 @@ internal sealed class FrameRecord(ServiceSettings settings, Database database) :
                 binding.Write(sql);
             }
 
+            foreach (var change in entry.Spans)
+            {
+                WriteSpan(sql, change, shift, rows);
+            }
+
             return rows;
         });
         _firstFrameId ??= written.FrameId;
         _firstSwitchId ??= written.FirstSwitchId;
+        _firstSpanId ??= written.FirstSpanId;
         return written.DroppedMessages;
     }
 
@@ -77,12 +106,13 @@ internal sealed class FrameRecord(ServiceSettings settings, Database database) :
     {
         _firstFrameId = null;
         _firstSwitchId = null;
+        _firstSpanId = null;
     }
 
     public async Task<bool> RestoreAsync(long nowMs)
     {
         var until = LatestPossible(nowMs);
-        if (!database.Read(sql => sql.HasSetAsideFrames(Clocks.Beginning, until)))
+        if (!database.Read(sql => sql.HasSetAsideHeard(Clocks.Beginning, until)))
         {
             return false;
         }
@@ -102,6 +132,7 @@ internal sealed class FrameRecord(ServiceSettings settings, Database database) :
         await database.WriteAsync(sql =>
             sql.RedateFrames(_firstFrameId ?? long.MaxValue, stepMs)
             + sql.RedateSwitches(_firstSwitchId ?? long.MaxValue, stepMs)
+            + sql.RedateSpans(_firstSpanId ?? long.MaxValue, stepMs)
         );
         DatesRevision++;
     }
@@ -141,6 +172,19 @@ internal sealed class FrameRecord(ServiceSettings settings, Database database) :
         rows.DroppedMessages += sql.Post(Topics.RelayChange(relay), json, isPriority: true);
     }
 
+    private static void WriteSpan(Sql sql, SpanChange change, Duration shift, WrittenRows rows)
+    {
+        if (change.IsNew)
+        {
+            long id = sql.AddSpan(change.Contact, change.Shifted(shift));
+            rows.FirstSpanId ??= id;
+        }
+        else
+        {
+            sql.ProlongSpan(change.Contact, change.Span);
+        }
+    }
+
     private void WriteFrame(Sql sql, HeardFrame heard, Instant time, WrittenRows rows)
     {
         var frame = heard.Frame;
@@ -163,6 +207,8 @@ internal sealed class FrameRecord(ServiceSettings settings, Database database) :
         public long? FrameId { get; set; }
 
         public long? FirstSwitchId { get; set; }
+
+        public long? FirstSpanId { get; set; }
 
         public int DroppedMessages { get; set; }
     }

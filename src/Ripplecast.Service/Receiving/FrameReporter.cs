@@ -9,7 +9,7 @@ internal sealed record OutboxFull(int MostMessages)
     : Notice($"{MostMessages} messages wait for the broker, so the oldest are dropped; relay changes are dropped last");
 
 /// <summary>Reports on frames to the log, the metrics, the alarms and the list of problems.</summary>
-internal sealed class FrameReporter(
+public sealed class FrameReporter(
     LiveSettings live,
     LevelMonitor levels,
     StateQueue publications,

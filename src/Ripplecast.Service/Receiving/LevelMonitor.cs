@@ -10,7 +10,7 @@ internal sealed record LevelDropped(double LevelPercent, double UsualPercent)
     : Notice($"The last telegram had {LevelPercent:F2}% of the mains, where {UsualPercent:F2}% is usual.");
 
 /// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has dropped.</summary>
-internal sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)
+public sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)
 {
     /// <summary>
     /// The alarm is raised when a telegram has less than this share of the median level of earlier telegrams.

@@ -78,7 +78,7 @@ internal sealed class ReceiverHost(
                 receptionLog.Note(receiver);
             }
 
-            log.FollowReceivers(Receivers, _startedMs);
+            log.Change(() => relays.FollowReceivers(Receivers, _startedMs));
             if (second % ReviewRelaysEveryS == 0)
             {
                 relays.Review();

@@ -1,4 +1,5 @@
 using Ripplecast.Relays;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
@@ -21,7 +22,7 @@ internal readonly record struct RelayAvailability(bool? IsAvailable, long? Mains
     /// <param name="startedMs">When they were started, by the steady clock.</param>
     /// <param name="nowMs">The steady clock.</param>
     public static RelayAvailability Of(
-        RelaySettings relay,
+        TelegramSource relay,
         RippleChannel? channel,
         IEnumerable<LiveReceiver> receivers,
         long startedMs,

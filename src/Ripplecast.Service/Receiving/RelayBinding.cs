@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Ripplecast.Relays;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Storage;
 using Ripplecast.Telegrams.Channels;
@@ -13,8 +14,8 @@ public sealed record RelayBinding(string Relay, ChannelView Channel, string? Rul
 {
     private const string RuleKey = "rule";
 
-    public static RelayBinding Of(RelaySettings relay, RippleChannel channel) =>
-        new(relay.Name, ChannelView.Of(channel), RuleOf(relay));
+    public static RelayBinding Of(string relay, TelegramSource source, RippleChannel channel) =>
+        new(relay, ChannelView.Of(channel), RuleOf(source));
 
     public static RelayBinding? Read(Sql sql, string relay)
     {
@@ -30,7 +31,7 @@ public sealed record RelayBinding(string Relay, ChannelView Channel, string? Rul
     /// <summary>
     /// Whether the configuration lets a relay take orders from a channel, through one of its receivers.
     /// </summary>
-    public static bool CanHear(RelaySettings relay, RippleChannel channel, EntrySettings settings) =>
+    public static bool CanHear(TelegramSource relay, RippleChannel channel, EntrySettings settings) =>
         TelegramFilter.Admits(relay, channel)
         && (relay.Rule.Coding ?? channel.Protocol.Coding) == channel.Protocol.Coding
         && settings.Receivers.Any(receiver => relay.Obeys(receiver.Name) && ListensFor(receiver, channel));
@@ -45,7 +46,7 @@ public sealed record RelayBinding(string Relay, ChannelView Channel, string? Rul
     /// <summary>
     /// Returns null if the relay has another rule now, or if the configuration no longer allows the channel.
     /// </summary>
-    public RippleChannel? ChannelFor(RelaySettings relay, EntrySettings settings)
+    public RippleChannel? ChannelFor(TelegramSource relay, EntrySettings settings)
     {
         bool hasSameRule = Rule is null || Rule == RuleOf(relay);
         return
@@ -55,7 +56,7 @@ public sealed record RelayBinding(string Relay, ChannelView Channel, string? Rul
     }
 
     /// <summary>An inverted relay obeys the same telegrams, so it keeps its channel.</summary>
-    private static string RuleOf(RelaySettings relay) =>
+    private static string RuleOf(TelegramSource relay) =>
         Json.Write(
             new
             {

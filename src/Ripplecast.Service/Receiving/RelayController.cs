@@ -1,29 +1,38 @@
 using Microsoft.Extensions.Logging;
 using NodaTime;
+using Ripplecast.Metering;
+using Ripplecast.Metering.Feeds;
 using Ripplecast.Relays;
+using Ripplecast.Relays.Prices;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Service.Receiving.Contacts;
 using Ripplecast.Storage;
 using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Holds the relays as the <see cref="RelayReplay"/> has derived them, and switches them from then on.
+/// Holds the relays as the <see cref="RelayDerivation"/> has derived them, and switches them from then on.
 /// </summary>
-public sealed class RelayController(WallClock clock, RelayReporter reporter, ILogger logger)
+public sealed class RelayController(WallClock clock, RelaySwitcher switcher, RelayReporter reporter)
 {
     private readonly OrderedDictionary<string, Relay> _relays = [];
+
+    /// <summary>The contacts that the relays read, by their keys.</summary>
+    private Dictionary<string, Contact> _contacts = [];
 
     /// <summary>Raised after each <see cref="Review"/>, one at a time. Handlers must not wait.</summary>
     public event Action? Reviewed;
 
     /// <summary>The times from which any relay's switches have changed.</summary>
-    public ChangeLog Changes { get; } = new();
+    public ChangeLog Changes => switcher.Changes;
 
     public IReadOnlyList<RelayStatus> Statuses { get; private set; } = [];
 
     /// <summary>Puts newly derived relays in the place of all others.</summary>
-    public void Replace(IReadOnlyList<Relay> relays)
+    /// <param name="values">The recorded values of each contact that the relays read.</param>
+    public void Replace(IReadOnlyList<Relay> relays, Dictionary<string, List<ValueSpan>> values)
     {
         lock (_relays)
         {
@@ -33,9 +42,9 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
                 var before = _relays.GetValueOrDefault(relay.Name);
                 relay.IsAvailable = before?.IsAvailable;
                 changedFrom = Clocks.Earliest(changedFrom, relay.History.FirstDifferenceFrom(before?.History));
-                if (before?.Filter.Channel is null && !relay.IsChannelStored)
+                if (before?.Filter?.Channel is null && !relay.IsChannelStored)
                 {
-                    LogBinding(relay);
+                    switcher.LogBinding(relay);
                 }
             }
 
@@ -45,6 +54,12 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
                 _relays[relay.Name] = relay;
             }
 
+            _contacts = values.ToDictionary(
+                contact => contact.Key,
+                contact =>
+                    _contacts.GetValueOrDefault(contact.Key)
+                    ?? new Contact(contact.Key, contact.Value.LastOrDefault(), clock.SteadyMs)
+            );
             if (changedFrom is { } from)
             {
                 Changes.Add(from);
@@ -55,71 +70,78 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
     }
 
     /// <summary>Switches the relays that a frame concerns, and publishes their states.</summary>
-    public LogEntry Obey(HeardFrame heard)
-    {
-        lock (_relays)
+    public LogEntry Obey(HeardFrame heard) => Change(heard, entry =>
         {
-            var entry = new LogEntry(clock.Read(), heard);
             if (entry.ToTelegram(shift: Duration.Zero) is { } telegram)
             {
                 foreach (var relay in _relays.Values)
                 {
-                    Obey(relay, telegram, entry.DatedBy.At(heard.EndMs), entry);
+                    switcher.Obey(relay, telegram, entry.DatedBy.At(heard.EndMs), entry);
                 }
             }
+        });
 
-            if (entry.ChangesRelays)
-            {
-                Review();
-            }
-
-            return entry;
-        }
-    }
-
-    /// <summary>
-    /// Publishes which relays are available. An unavailable relay follows its schedule if it is configured to.
-    /// </summary>
-    public LogEntry FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs)
-    {
-        lock (_relays)
+    /// <summary>Publishes which relays could hear a telegram. One that could not follows its schedule if it is configured to.</summary>
+    public LogEntry FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs) =>
+        Change(heard: null, entry =>
         {
-            var now = clock.Read();
-            var entry = new LogEntry(now, Heard: null);
-            bool hasChanged = false;
             foreach (var relay in _relays.Values)
             {
-                var availability = RelayAvailability.Of(
-                    relay.Settings,
-                    relay.Filter.Channel,
-                    receivers,
-                    startedMs,
-                    now.SteadyMs
-                );
-                hasChanged |= relay.IsAvailable != availability.IsAvailable;
-                relay.IsAvailable = availability.IsAvailable;
-                if (relay is { IsAvailable: false, Settings.Fallback: RelayFallback.Schedule } && now.IsTrusted)
+                switcher.FollowReceivers(relay, receivers, startedMs, entry);
+            }
+        });
+
+    /// <summary>Takes a contact's present value, and switches the relays that read it.</summary>
+    public LogEntry Observe(string contact, string value) => Change(heard: null, entry =>
+        {
+            var readers = ContactRelays().Where(one => one.Source.Key == contact).ToList();
+            bool MeansTheSame(string other) =>
+                readers.TrueForAll(one => one.Source.StateOf(other) == one.Source.StateOf(value))
+                && StateWords.MeansUnavailable(other) == StateWords.MeansUnavailable(value);
+
+            // The value that ends has held until now, and its relays must know that before they get the next one.
+            _contacts.GetValueOrDefault(contact)?.Hold(isListening: true, entry, resumes: false);
+            FollowContacts(readers, entry);
+            _contacts.GetValueOrDefault(contact)?.Take(value, MeansTheSame, entry);
+            FollowContacts(readers, entry);
+        });
+
+    /// <summary>Lets the contacts' values hold until now, and switches the relays of timetables.</summary>
+    /// <param name="hears">Tells whether a new value of a contact would arrive.</param>
+    public LogEntry FollowClock(Predicate<ContactSource> hears) => Change(heard: null, entry =>
+        {
+            foreach (var (_, source) in ContactRelays().DistinctBy(one => one.Source.Key))
+            {
+                _contacts[source.Key].Hold(hears(source), entry);
+            }
+
+            FollowContacts(ContactRelays(), entry);
+            foreach (var relay in _relays.Values)
+            {
+                if (relay.Settings.Source is Timetable timetable)
                 {
-                    FollowSchedule(relay, availability.MainsHeardAtMs, entry);
+                    switcher.FollowTimetable(relay, timetable, entry);
                 }
             }
+        });
 
-            if (hasChanged || entry.ChangesRelays)
-            {
-                Review();
-            }
+    /// <summary>Adds to a contact's past. The relays must then be derived again.</summary>
+    public LogEntry AddPast(string contact, List<ValueSpan> spans) =>
+        Change(heard: null, entry => _contacts.GetValueOrDefault(contact)?.AddPast(spans, entry));
 
-            return entry;
-        }
-    }
+    public void NoteUnreadable(string contact, Notice cause) =>
+        Change(heard: null, _ => _contacts.GetValueOrDefault(contact)?.Unreadable = cause);
+
+    public ValueSpan? LatestOf(string contact) => _contacts.GetValueOrDefault(contact)?.Latest;
 
     /// <summary>Renews the expected switches and the alarms.</summary>
     public void Review()
     {
         lock (_relays)
         {
-            var now = clock.Now;
-            Statuses = [.. _relays.Values.Select(relay => reporter.Report(relay, now))];
+            var now = clock.Read();
+            Statuses = [.. _relays.Values.Select(relay => reporter.Report(relay, ContactOf(relay), now))];
+            reporter.ForgetOthers(_relays.Keys);
             Reviewed?.Invoke();
         }
     }
@@ -132,7 +154,7 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
         {
             foreach (var relay in _relays.Values)
             {
-                if (relay.Filter.Meaning(telegram.Receiver, telegram.Frame) is { } isOn)
+                if (relay.Filter?.Meaning(telegram.Receiver, telegram.Frame) is { } isOn)
                 {
                     orders.Add((relay.Name, isOn));
                 }
@@ -146,23 +168,36 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
     {
         lock (_relays)
         {
-            var schedule = _relays.GetValueOrDefault(relay)?.History.Schedule;
-            return new WeekAhead(schedule is null ? [] : SwitchView.WeekOf(schedule, clock.Now));
+            var history = _relays.GetValueOrDefault(relay)?.History;
+            return new WeekAhead(history is null ? [] : SwitchView.WeekOf(history.Expected, clock.Now));
         }
     }
 
-    /// <summary>A relay's past switches, then its state now, and then its expected switches.</summary>
-    public List<RelaySwitch> Timeline(string name, Instant from, Instant now, Instant to)
+    /// <inheritdoc cref="RelayTimelines.Of"/>
+    public RelayTimeline Timeline(string name, Interval span, Instant now, List<Interval> silences)
     {
         lock (_relays)
         {
-            if (!_relays.TryGetValue(name, out var relay))
+            return _relays.TryGetValue(name, out var relay)
+                ? RelayTimelines.Of(relay, span, now, silences)
+                : new RelayTimeline([], [span]);
+        }
+    }
+
+    /// <summary>The parts of a past stretch in which a relay's state is not known, oldest first.</summary>
+    /// <param name="silences">The stretches in which no telegram could be heard.</param>
+    public List<Interval> UnknownWithin(string name, Interval past, List<Interval> silences)
+    {
+        lock (_relays)
+        {
+            if (_relays.GetValueOrDefault(name) is not { History: var history } relay)
             {
-                return [];
+                return [past];
             }
 
-            var past = relay.History.Over(from, now).Select(change => new RelaySwitch(change.Time, change.IsOn));
-            return [.. past, new RelaySwitch(now, relay.IsOn ?? false), .. relay.History.Coming(now, to)];
+            return relay.Settings.Source is TelegramSource
+                ? Intervals.Except(silences, history.Imported)
+                : history.UnknownWithin(past);
         }
     }
 
@@ -194,53 +229,44 @@ public sealed class RelayController(WallClock clock, RelayReporter reporter, ILo
         }
     }
 
-    private void Obey(Relay relay, LoggedTelegram telegram, Instant end, LogEntry entry)
+    /// <summary>Makes a change under the lock, and reviews the relays if it shows.</summary>
+    private LogEntry Change(HeardFrame? heard, Action<LogEntry> change)
     {
-        bool wasBound = relay.Filter.Channel is not null;
-        if (relay.Filter.Order(telegram) is { } isOn && isOn != relay.History.IsOn)
+        lock (_relays)
         {
-            Switch(relay, new RecordedSwitch(end, isOn), entry);
-        }
+            var shown = _relays.Values.Select(ShownOf).ToList();
+            var entry = new LogEntry(clock.Read(), heard);
+            change(entry);
+            if (entry.ChangesRelays || !shown.SequenceEqual(_relays.Values.Select(ShownOf)))
+            {
+                Review();
+            }
 
-        if (!wasBound)
-        {
-            LogBinding(relay);
-        }
-
-        if (relay.Filter.Channel is { } channel && !relay.IsChannelStored)
-        {
-            relay.IsChannelStored = true;
-            entry.Bindings.Add(RelayBinding.Of(relay.Settings, channel));
+            return entry;
         }
     }
 
-    /// <summary>
-    /// Only switches that were due after the mains was lost count. The utility itself left out any earlier one.
-    /// </summary>
-    private void FollowSchedule(Relay relay, long? mainsHeardAtMs, LogEntry entry)
-    {
-        var now = entry.DatedBy;
-        var deafSince = mainsHeardAtMs is { } heardAtMs ? now.At(heardAtMs) : Clocks.Beginning;
-        if (relay.History.ScheduledState(deafSince, now.Now) is { } isOn && isOn != relay.History.IsOn)
-        {
-            Switch(relay, new RecordedSwitch(now.Now, isOn, IsBySchedule: true), entry);
-            logger.RelayFollowedSchedule(relay.Name, isOn ? "on" : "off");
-        }
-    }
+    private (bool? IsOn, bool? IsAvailable, string? Value, bool IsUnreadable) ShownOf(Relay relay) =>
+        (
+            relay.IsOn,
+            relay.IsAvailable,
+            ContactOf(relay)?.Latest?.Value,
+            ContactOf(relay) is { IsHeld: false, Unreadable: not null }
+        );
 
-    private void Switch(Relay relay, RecordedSwitch change, LogEntry entry)
-    {
-        relay.History.Add(change);
-        reporter.PublishState(relay);
-        entry.Switches.Add((relay.Name, change));
-        Changes.Add(change.Time);
-    }
+    private Contact? ContactOf(Relay relay) =>
+        relay.Settings.Source is ContactSource source ? _contacts[source.Key] : null;
 
-    private void LogBinding(Relay relay)
+    private IEnumerable<(Relay Relay, ContactSource Source)> ContactRelays() =>
+        _relays
+            .Values.Where(relay => relay.Settings.Source is ContactSource)
+            .Select(relay => (relay, (ContactSource)relay.Settings.Source));
+
+    private void FollowContacts(IEnumerable<(Relay Relay, ContactSource Source)> relays, LogEntry entry)
     {
-        if (relay.Filter.Channel is { } channel)
+        foreach (var (relay, source) in relays)
         {
-            logger.RelayBound(relay.Name, channel.Protocol.Name, channel.FrequencyHz);
+            switcher.FollowContact(relay, source, _contacts[source.Key], entry);
         }
     }
 }

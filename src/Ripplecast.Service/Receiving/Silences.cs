@@ -27,24 +27,8 @@ public static class Silences
             .Where(pair => pair.Second > pair.First && pair.Second - pair.First <= _longestPause)
             .Select(pair => new Interval(pair.First, pair.Second));
 
-        var silences = new List<Interval>();
-        var heardUntil = shown.Start;
-        foreach (
-            var heard in reception
-                .Concat(betweenTelegrams)
-                .Append(new Interval(shown.End, shown.End))
-                .OrderBy(heard => heard.Start)
-        )
-        {
-            var end = Instant.Min(heard.Start, shown.End);
-            if (end - heardUntil >= Shortest)
-            {
-                silences.Add(new Interval(heardUntil, end));
-            }
-
-            heardUntil = Instant.Max(heardUntil, heard.End);
-        }
-
-        return silences;
+        return Intervals
+            .Except([shown], reception.Concat(betweenTelegrams))
+            .FindAll(silence => silence.Duration >= Shortest);
     }
 }

@@ -18,6 +18,8 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
 {
     private readonly List<RelaySwitch> _switches = [];
     private readonly Dictionary<LocalDate, List<ExpectedSwitch>> _expectedByDate = [];
+    private readonly List<Interval> _gaps = [];
+    private readonly Dictionary<LocalDate, List<ExpectedSwitch>> _estimatedByDate = [];
     private SimilarDays? _similarDays;
 
     /// <summary>A schedule that knows no holidays.</summary>
@@ -39,9 +41,22 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     {
         _switches.Add(change);
         _switches.RemoveRange(0, _switches.FindIndex(old => old.Time >= change.Time - Memory));
-        _expectedByDate.Clear();
-        _similarDays = null;
+        ForgetPlans();
     }
+
+    /// <summary>Notes a stretch of time in which the relay's state is not known, so that it teaches nothing.</summary>
+    public void AddGap(Interval gap)
+    {
+        _gaps.Add(gap);
+        ForgetPlans();
+    }
+
+    /// <summary>
+    /// The switches that the relay has most likely made in a past stretch of time, in order. The nearest similar days
+    /// vote, whether they lie before or after it.
+    /// </summary>
+    public IEnumerable<RelaySwitch> Estimated(Instant from, Instant to) =>
+        Between(from, to, date => PlanOnce(date, _estimatedByDate, looksBothWays: true)).Select(one => one.Switch);
 
     /// <summary>
     /// The first expected switch after an instant that would change the state; null if there is no pattern yet.
@@ -75,7 +90,10 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
     private ExpectedSwitch? NextExpected(Instant time) =>
         ExpectedBetween(time, time + Duration.FromDays(7)).FirstOrDefault(one => one.Switch.IsOn != _switches[^1].IsOn);
 
-    private IEnumerable<ExpectedSwitch> ExpectedBetween(Instant from, Instant to)
+    private IEnumerable<ExpectedSwitch> ExpectedBetween(Instant from, Instant to) =>
+        Between(from, to, date => PlanOnce(date, _expectedByDate, looksBothWays: false));
+
+    private IEnumerable<ExpectedSwitch> Between(Instant from, Instant to, Func<LocalDate, List<ExpectedSwitch>> planOf)
     {
         // A drifting switch may leave its day on either side.
         var lastDate = to.InZone(zone).Date.PlusDays(1);
@@ -86,7 +104,7 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         )
         {
             // A switch at midnight may be voted into both days.
-            var fresh = On(date).Where(one => !On(date.PlusDays(-1)).Exists(one.IsSameAs));
+            var fresh = planOf(date).Where(one => !planOf(date.PlusDays(-1)).Exists(one.IsSameAs));
             foreach (var expected in fresh.Where(one => one.Switch.Time > from && one.Switch.Time <= to))
             {
                 yield return expected;
@@ -94,14 +112,26 @@ public sealed class SwitchingSchedule(DateTimeZone zone, Func<LocalDate, bool> i
         }
     }
 
-    private List<ExpectedSwitch> On(LocalDate date)
+    private List<ExpectedSwitch> PlanOnce(
+        LocalDate date,
+        Dictionary<LocalDate, List<ExpectedSwitch>> plans,
+        bool looksBothWays
+    )
     {
-        if (!_expectedByDate.TryGetValue(date, out var planned))
+        if (!plans.TryGetValue(date, out var planned))
         {
-            _similarDays ??= new SimilarDays(new RelayDays(_switches, zone), isHoliday);
-            _expectedByDate[date] = planned = new DayPlanner(_similarDays, zone).Plan(date);
+            _similarDays ??= new SimilarDays(new RelayDays(_switches, _gaps, zone), isHoliday);
+            var voters = looksBothWays ? _similarDays.LookingBothWays() : _similarDays;
+            plans[date] = planned = new DayPlanner(voters, zone).Plan(date);
         }
 
         return planned;
+    }
+
+    private void ForgetPlans()
+    {
+        _expectedByDate.Clear();
+        _estimatedByDate.Clear();
+        _similarDays = null;
     }
 }

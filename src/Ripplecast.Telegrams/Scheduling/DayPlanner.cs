@@ -78,7 +78,7 @@ internal sealed class DayPlanner(SimilarDays similarDays, DateTimeZone zone)
 
     private List<ExpectedSwitch> Plan(LocalDate date, DayGrouping grouping)
     {
-        var days = similarDays.Before(date, grouping, TimedDays);
+        var days = similarDays.Like(date, grouping, TimedDays);
         sbyte[] states = similarDays.Vote(date, grouping);
         sbyte before = similarDays.Vote(date.PlusDays(-1), grouping)[^1];
         var planned = new List<ExpectedSwitch>();

@@ -18,8 +18,9 @@ internal sealed class RelayDays
     private readonly ILookup<LocalDate, RelaySwitch> _switches;
 
     /// <param name="switches">At least one switch, oldest first.</param>
+    /// <param name="gaps">The stretches in which the state is not known.</param>
     /// <param name="zone">The local clock.</param>
-    public RelayDays(List<RelaySwitch> switches, DateTimeZone zone)
+    public RelayDays(List<RelaySwitch> switches, List<Interval> gaps, DateTimeZone zone)
     {
         _switches = switches.ToLookup(change => change.Time.InZone(zone).Date);
         foreach (
@@ -28,16 +29,23 @@ internal sealed class RelayDays
                 .Where(pair => pair.Second.Time - pair.First.Time < _longestRest)
         )
         {
-            Fill(change.Time.InZone(zone).LocalDateTime, next.Time.InZone(zone).LocalDateTime, change.IsOn);
+            Fill(change.Time.InZone(zone).LocalDateTime, next.Time.InZone(zone).LocalDateTime, change.IsOn ? On : Off);
         }
 
         // The ends are known for as long as two switches count as the same.
         var firstTime = switches[0].Time.InZone(zone).LocalDateTime;
         var lastTime = switches[^1].Time.InZone(zone).LocalDateTime;
         long edgeMinutes = (long)SwitchingSchedule.Tolerance.TotalMinutes;
-        Fill(firstTime.PlusMinutes(-edgeMinutes), firstTime, !switches[0].IsOn);
-        Fill(lastTime, lastTime.PlusMinutes(edgeMinutes), switches[^1].IsOn);
-        Dates = [.. _states.Keys.OrderDescending()];
+        Fill(firstTime.PlusMinutes(-edgeMinutes), firstTime, switches[0].IsOn ? Off : On);
+        Fill(lastTime, lastTime.PlusMinutes(edgeMinutes), switches[^1].IsOn ? On : Off);
+        foreach (var gap in gaps)
+        {
+            var from = Instant.Max(gap.Start, switches[0].Time - SwitchingSchedule.Tolerance);
+            var to = Instant.Min(gap.End, switches[^1].Time + SwitchingSchedule.Tolerance);
+            Fill(from.InZone(zone).LocalDateTime, to.InZone(zone).LocalDateTime, Unknown);
+        }
+
+        Dates = [.. _states.Keys.Where(date => _states[date].AsSpan().ContainsAnyExcept(Unknown)).OrderDescending()];
     }
 
     /// <summary>The days of which anything is known, newest first.</summary>
@@ -50,7 +58,7 @@ internal sealed class RelayDays
     public IEnumerable<RelaySwitch> SwitchesAround(LocalDate date) =>
         _switches[date.PlusDays(-1)].Concat(_switches[date]).Concat(_switches[date.PlusDays(1)]);
 
-    private void Fill(LocalDateTime from, LocalDateTime to, bool isOn)
+    private void Fill(LocalDateTime from, LocalDateTime to, sbyte state)
     {
         for (var date = from.Date; date <= to.Date; date = date.PlusDays(1))
         {
@@ -59,7 +67,7 @@ internal sealed class RelayDays
             if (end > first)
             {
                 _states.TryAdd(date, new sbyte[Minutes]);
-                _states[date].AsSpan(first..end).Fill(isOn ? On : Off);
+                _states[date].AsSpan(first..end).Fill(state);
             }
         }
     }

@@ -23,6 +23,7 @@ internal sealed class SimilarDays
 
     private readonly Func<LocalDate, bool> _isHoliday;
     private readonly Dictionary<LocalDate, bool> _holidays = [];
+    private bool _looksBothWays;
 
     public SimilarDays(RelayDays days, Func<LocalDate, bool> isHoliday)
     {
@@ -40,20 +41,31 @@ internal sealed class SimilarDays
     public bool IsHoliday(LocalDate date) =>
         _holidays.TryGetValue(date, out bool known) ? known : _holidays[date] = _isHoliday(date);
 
-    /// <summary>Returns the similar days, newest first. If a grouping has too few, a coarser one is used.</summary>
-    public List<LocalDate> Before(LocalDate date, DayGrouping grouping, int most)
+    /// <summary>The same grouping for dates in the past, on which later days may vote too.</summary>
+    public SimilarDays LookingBothWays()
+    {
+        var copy = (SimilarDays)MemberwiseClone();
+        copy._looksBothWays = true;
+        return copy;
+    }
+
+    /// <summary>Returns the similar days, nearest first. If a grouping has too few, a coarser one is used.</summary>
+    public List<LocalDate> Like(LocalDate date, DayGrouping grouping, int most)
     {
         int kind = KindOf(date, grouping);
-        var days = Past.Dates.Where(day => day < date && KindOf(day, grouping) == kind).Take(most).ToList();
+        var voters = _looksBothWays
+            ? Past.Dates.OrderBy(day => Math.Abs(Period.DaysBetween(day, date)))
+            : Past.Dates.Where(day => day < date);
+        var days = voters.Where(day => KindOf(day, grouping) == kind).Take(most).ToList();
         return days.Count >= LeastVoters || grouping == DayGrouping.EveryDay
             ? days
-            : Before(date, grouping == DayGrouping.DayOfWeek ? DayGrouping.WorkingDays : DayGrouping.EveryDay, most);
+            : Like(date, grouping == DayGrouping.DayOfWeek ? DayGrouping.WorkingDays : DayGrouping.EveryDay, most);
     }
 
     /// <summary>The state that most like days had in each minute; the latest breaks a tie.</summary>
     public sbyte[] Vote(LocalDate date, DayGrouping grouping)
     {
-        var days = Before(date, grouping, Voters + 1).ConvertAll(Past.StatesOn);
+        var days = Like(date, grouping, Voters + 1).ConvertAll(Past.StatesOn);
         var states = new sbyte[RelayDays.Minutes];
         for (int minute = 0; minute < states.Length; minute++)
         {

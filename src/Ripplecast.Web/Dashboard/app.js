@@ -7,6 +7,7 @@ import { Fragment, h, render, useLayoutEffect, useState } from "./core/preact.js
 import { SiteContext } from "./core/site.js";
 import { followService, NO_STREAM } from "./core/stream.js";
 import { language, t } from "./core/text.js";
+import { BillPage } from "./meter/bill.js";
 import { MeterPage } from "./meter/meter.js";
 import { OverviewPage } from "./overview/overview.js";
 import { QualityPage } from "./quality/quality.js";
@@ -31,9 +32,15 @@ const PAGES = new Map([
   ["settings", { title: t("nav.settings"), Page: SettingsPage }],
 ]);
 
+/** @type {Map<string, (props: { name: string }) => Child>} The pages that are reached only from another one. */
+const SUBPAGES = new Map([["bill", BillPage]]);
+
 function readAddress() {
   const [, wanted = "", name = ""] = location.hash.split("/");
-  return { page: PAGES.has(wanted) ? wanted : "overview", name: new URLSearchParams(`name=${name}`).get("name") ?? "" };
+  return {
+    page: PAGES.has(wanted) || SUBPAGES.has(wanted) ? wanted : "overview",
+    name: new URLSearchParams(`name=${name}`).get("name") ?? "",
+  };
 }
 
 function useAddress() {
@@ -83,7 +90,7 @@ function App() {
     setZone(status.timezone);
     setLabels(status);
     const site = { status, signals, seconds, changes, isDark, noteChange: () => setChanges((count) => count + 1) };
-    const Page = PAGES.get(page)?.Page ?? OverviewPage;
+    const Page = PAGES.get(page)?.Page ?? SUBPAGES.get(page) ?? OverviewPage;
     return h(SiteContext.Provider, { value: site }, h(Page, { key: `${page}/${name}`, name }));
   }
 

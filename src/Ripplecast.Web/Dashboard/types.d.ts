@@ -49,7 +49,10 @@ interface RelayStatus {
   on: boolean | null;
   since: string | null;
   next_switch: string | null;
-  source: "telegram" | "schedule" | null;
+  source: "telegram" | "schedule" | "contact" | "timetable" | null;
+  kind: "telegram" | "contact" | "timetable";
+  value: string | null;
+  has_imports: boolean;
   available: boolean | null;
   channel: { protocol: string; frequency_hz: number; configured: boolean } | null;
 }
@@ -95,6 +98,8 @@ interface SiteStatus {
 interface TariffStatus {
   currency: string;
   price: number;
+  estimated: boolean;
+  lacks_spot: boolean;
   next_cheap: { start: string; end: string; value: number } | null;
 }
 
@@ -110,6 +115,7 @@ interface DayCost {
   missing_hours: number;
   forecast_hours: number;
   excluded_hours: number;
+  price_estimated: boolean;
   provisional: boolean;
 }
 
@@ -133,6 +139,99 @@ interface EntryKeys {
   preset?: string;
   sum?: string | string[];
   declare?: Declaration;
+  net_phases?: boolean;
+  contact?: ContactKeys;
+  timetable?: TimetableSpan | TimetableSpan[];
+  fallback?: string;
+}
+
+interface ContactKeys {
+  topic?: string;
+  path?: string;
+  entity?: string;
+  on_values?: string[];
+}
+
+interface TimetableSpan {
+  from: string;
+  to: string;
+  days?: string | string[];
+}
+
+interface HeardContact {
+  topic: string | null;
+  path: string | null;
+  entity: string | null;
+  label: string | null;
+  value: string;
+  likely: boolean;
+}
+
+interface ContactValue {
+  value: string;
+  on: boolean | null;
+  hours: number;
+  mean_kw: number | null;
+}
+
+interface PriceList {
+  from: string | null;
+  price: number;
+  relays: { relay: string; price: number }[];
+  spot_factor: number;
+  export_price: number;
+  standing_per_day: number;
+  peak_per_kw_month: number;
+}
+
+interface Tariff {
+  currency: string;
+  lists: PriceList[];
+  spot: { topic: string | null; entity: string | null } | null;
+}
+
+interface BestTime {
+  start: string;
+  end: string;
+  mean_price: number;
+  estimated: boolean;
+}
+
+interface BillLine {
+  item: "energy" | "spot" | "export" | "standing" | "peak";
+  relay: string | null;
+  quantity: number;
+  unit: string;
+  price: number | null;
+  cost: number | null;
+}
+
+interface BillDay {
+  date: string;
+  import_kwh: number | null;
+  export_kwh: number | null;
+  cost: number | null;
+  missing_hours: number;
+  price_estimated: boolean;
+}
+
+interface Bill {
+  month: string;
+  currency: string;
+  from: string;
+  until: string;
+  lines: BillLine[];
+  total: number;
+  expected_total: number | null;
+  peak_at: string | null;
+  missing_hours: number;
+  partial_hours: number;
+  estimated_hours: number;
+  estimated_price_hours: number;
+  hours_without_quarters: number;
+  provisional: boolean;
+  complete: boolean;
+  days: BillDay[];
 }
 
 interface Entry extends EntryKey {
@@ -156,7 +255,7 @@ interface Settings {
   writable: boolean;
   takes_receivers: boolean;
   entries: Entry[];
-  tariff: { currency: string; price: number; relays: { relay: string; price: number }[] } | null;
+  tariff: Tariff | null;
   presets: string[];
 }
 

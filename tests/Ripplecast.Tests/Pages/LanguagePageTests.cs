@@ -78,6 +78,10 @@ public sealed partial class LanguagePageTests(Demo demo) : PageTest(demo)
         await See(_texts["upload.how"]);
         await CheckAsync("meter", language);
 
+        await OpenAsync("bill/haus");
+        await See(_texts["bill.expected"]);
+        await CheckAsync("bill", language);
+
         await OpenAsync("analyse");
         await Upload("verbrauch.csv", unclearFile);
         await See(_texts["analyse.diagnostics"]);
@@ -91,6 +95,8 @@ public sealed partial class LanguagePageTests(Demo demo) : PageTest(demo)
         await Card(_texts["word.relays"]).GetByText(_texts["word.remove"]).ClickAsync();
         await Confirm();
         await Card(_texts["word.relays"]).Locator(".notice").WaitForAsync();
+        await Press(_texts["timetable.add"]);
+        await Press(_texts["timetable.addSpan"]);
         await CheckAsync("settings", language);
     }
 

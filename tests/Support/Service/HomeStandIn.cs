@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.WebSockets;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Threading.Channels;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -40,6 +41,12 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
 
     /// <summary>The hourly means of sensor.outdoor, which are in °F unless °C are asked for.</summary>
     public Dictionary<Instant, double> OutdoorC { get; } = [];
+
+    /// <summary>The recorded states of binary_sensor.hdo, oldest first. The last one is its present state.</summary>
+    public List<(Instant Time, string State)> Contact { get; } = [];
+
+    /// <summary>The events that a subscription to entities gets, in the compressed form of that command.</summary>
+    public Channel<string> EntityEvents { get; } = Channel.CreateUnbounded<string>();
 
     /// <summary>Gives a statistic a row for each of the hours before an instant, counted from the first.</summary>
     public void Record(string statistic, Instant end, int hours, Func<int, double> kwh) =>
@@ -94,6 +101,10 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
         while (isIn)
         {
             int id = command.At("id").GetInt32();
+            if (command.Text("type") == "subscribe_entities")
+            {
+                await SendEventsAsync(socket, id, context.RequestAborted);
+            }
             command = await ExchangeAsync(
                 Result(command) is { } result
                     ? new
@@ -114,6 +125,37 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
         }
     }
 
+    private async Task SendEventsAsync(WebSocket socket, int id, CancellationToken aborted)
+    {
+        Task SendAsync(object message) =>
+            socket.SendAsync(
+                JsonSerializer.SerializeToUtf8Bytes(message),
+                WebSocketMessageType.Text,
+                endOfMessage: true,
+                aborted
+            );
+
+        await SendAsync(
+            new
+            {
+                id,
+                type = "result",
+                success = true,
+            }
+        );
+        await foreach (string change in EntityEvents.Reader.ReadAllAsync(aborted))
+        {
+            await SendAsync(
+                new
+                {
+                    id,
+                    type = "event",
+                    @event = JsonNode.Parse(change),
+                }
+            );
+        }
+    }
+
     private object? Result(JsonElement command) =>
         command.Text("type") switch
         {
@@ -123,6 +165,14 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
                 country = "US",
                 latitude = 40.7,
                 longitude = -74.0,
+            },
+            "history/history_during_period" => new Dictionary<string, object>
+            {
+                ["binary_sensor.hdo"] = Contact.Select(row => new
+                {
+                    s = row.State,
+                    lu = row.Time.ToUnixTimeMilliseconds() / 1000.0,
+                }),
             },
             "energy/get_prefs" => Preferences is null ? null : JsonNode.Parse(Preferences),
             "recorder/statistics_during_period" => command
@@ -135,6 +185,7 @@ internal sealed class HomeStandIn(int port) : IAsyncDisposable
                 [{ "entity_id": "weather.daily_only", "attributes": { "supported_features": 1 } },
                  { "entity_id": "weather.home", "state": "sunny",
                    "attributes": { "supported_features": 3, "temperature_unit": "°F", "temperature": 41 } },
+                 { "entity_id": "binary_sensor.hdo", "state": "off", "attributes": { "friendly_name": "Low tariff" } },
                  { "entity_id": "sensor.kitchen",
                    "attributes": { "device_class": "temperature", "state_class": "measurement" } },
                  { "entity_id": "sensor.outdoor",

@@ -26,3 +26,17 @@ CREATE TABLE retained_topics (topic text PRIMARY KEY);
 INSERT INTO retained_topics
     SELECT json_array_elements_text((SELECT value FROM settings WHERE key = 'announced')::json -> 'RetainedTopics')
     UNION SELECT '+/meter/' || name || '/forecast' FROM meters JOIN forecasts ON meter_id = id;
+
+CREATE TABLE spot_prices (start_ms bigint PRIMARY KEY, end_ms bigint NOT NULL, price float8 NOT NULL);
+
+-- A cluster has no receivers or relays. These tables keep what 'migrate' has copied from a single service.
+CREATE TABLE reception (receiver text, from_ms bigint, until_ms bigint NOT NULL, PRIMARY KEY (receiver, from_ms));
+ALTER TABLE relay_switches ALTER is_by_schedule DROP DEFAULT, ALTER is_by_schedule TYPE int USING is_by_schedule::int;
+ALTER TABLE relay_switches RENAME is_by_schedule TO source;
+ALTER TABLE set_aside_switches ALTER is_by_schedule TYPE int USING is_by_schedule::int;
+ALTER TABLE set_aside_switches RENAME is_by_schedule TO source;
+CREATE TABLE contact_values (
+    id bigint PRIMARY KEY, contact text NOT NULL, time_ms bigint NOT NULL, length_ms bigint NOT NULL, value text NOT NULL);
+CREATE TABLE set_aside_contact_values (LIKE contact_values);
+CREATE TABLE relay_imports (
+    id bigint PRIMARY KEY, relay text NOT NULL, from_ms bigint NOT NULL, to_ms bigint NOT NULL, json text NOT NULL);

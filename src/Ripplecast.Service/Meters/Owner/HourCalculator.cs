@@ -238,7 +238,8 @@ internal sealed class HourCalculator(MeterContext meter)
                     ? last.Sum(one => one.Value)
                     : null
             );
-        var findings = pass.Hours.LastOrDefault().Findings;
+        var answered = meter.Entry.NetsPhases is null ? Findings.None : Findings.BothWays;
+        var findings = pass.Hours.LastOrDefault().Findings & ~answered;
         calculation.Notes = HourFinding.AllOf(findings);
         calculation.Problems = HourFinding.AllOf(findings & Findings.Misconfigured);
         foreach (

@@ -51,9 +51,20 @@ internal sealed class RelaySteps(MeterContext meter)
 
         // After a failure, all steps are measured again.
         _switchRevision = null;
-        var keptFrom = Instant.FromUnixTimeMilliseconds(meter.State.Metadata.KeptFromMs);
+        var keptFrom = Instant.FromUnixTimeMilliseconds(
+            Math.Max(meter.State.Metadata.KeptFromMs, await FirstReadingMsAsync() - SwitchingStep.ReachMs)
+        );
         await RenewFromAsync(Instant.Max(changedFrom - _reach, keptFrom + _reach));
         _switchRevision = revision;
+    }
+
+    /// <summary>A timetable has switches for years before any reading.</summary>
+    private async Task<long> FirstReadingMsAsync()
+    {
+        var firsts = await Task.WhenAll(
+            meter.State.Newest.Keys.Select(register => meter.Store.ReadingAfterAsync(meter.Name, register, timeMs: 0))
+        );
+        return firsts.Min(reading => reading?.TimeMs) ?? 0;
     }
 
     private async Task RenewFromAsync(Instant from)

@@ -37,4 +37,7 @@ export async function call(route, query, request) {
 export const meterRoute = (name) => `meters/${encodeURIComponent(name)}`;
 
 /** @param {string} name */
+export const relayRoute = (name) => `relays/${encodeURIComponent(name)}`;
+
+/** @param {string} name */
 export const receiverRoute = (name) => `receivers/${encodeURIComponent(name)}`;

@@ -1,6 +1,7 @@
 // A meter's cost for each day, with what each figure rests on.
 import { call, meterRoute } from "../core/api.js";
 import { amount, calendarDay, datesBetween, money } from "../core/format.js";
+import { h } from "../core/preact.js";
 import { useFresh } from "../core/site.js";
 import { t } from "../core/text.js";
 import { card, columns, hint, table } from "../widgets/layout.js";
@@ -11,11 +12,11 @@ import { basisOf } from "./load.js";
 export function CostCard({ meter, revision }) {
   /** @type {Loaded<{ currency: string, days: DayCost[] }>} */
   const loaded = useFresh(meter, () => call(`${meterRoute(meter)}/cost`), { revision });
-  return shown(loaded, ({ currency, days }) => days.length > 0 && costTables(currency, days));
+  return shown(loaded, ({ currency, days }) => days.length > 0 && costTables(meter, currency, days));
 }
 
-/** @param {string} currency @param {DayCost[]} days */
-function costTables(currency, days) {
+/** @param {string} meter @param {string} currency @param {DayCost[]} days */
+function costTables(meter, currency, days) {
   const byDate = new Map(days.map((cost) => [cost.date, cost]));
 
   /** @param {string} date */
@@ -40,6 +41,7 @@ function costTables(currency, days) {
     t("prices.costs"),
     columns(...halves.map((half) => table(headers, half, (date) => date, cellsOf))),
     hint(t("prices.costHint")),
+    h("a", { href: `#/bill/${encodeURIComponent(meter)}` }, t("bill.open")),
   );
 }
 
@@ -50,6 +52,7 @@ function describeBasis(cost) {
     cost.partial_hours > 0 && t("basis.partial", { hours: cost.partial_hours }),
     cost.estimated_hours > 0 && t("basis.estimated", { hours: cost.estimated_hours }),
     cost.excluded_hours > 0 && t("basis.excluded", { hours: cost.excluded_hours }),
+    cost.price_estimated && t("bill.priceEstimated"),
     cost.provisional && t("declare.provisional"),
   );
   if (cost.forecast_hours === 0) {

@@ -8,6 +8,9 @@ import { message, noticeBox } from "../widgets/messages.js";
 /** @type {Record<string, Section>} The alarms that are not about a meter. */
 const ALARMED = { mains_lost: "receivers", level_low: "receivers", telegram_missed: "relays" };
 
+/** @type {Record<string, Section>} The areas whose problems are about an entry. */
+const SECTIONS_BY_AREA = { meter: "meters", receiver: "receivers", relay: "relays" };
+
 /** @param {SiteStatus} status */
 export function describeHealth(status) {
   const { problem_details, alarms, receivers, feeds } = status;
@@ -32,11 +35,11 @@ export function describeHealth(status) {
 /** @param {Problem} problem */
 function subjectOf({ area, subject }) {
   const name = textOfCode(`area.${area}`) ?? area;
-  if (subject === null || (area !== "meter" && area !== "receiver")) {
+  if (subject === null || !(area in SECTIONS_BY_AREA)) {
     return name;
   }
 
   // Several receivers may share one source.
-  const labels = subject.split(", ").map((one) => labelOf(area === "meter" ? "meters" : "receivers", one));
+  const labels = subject.split(", ").map((one) => labelOf(SECTIONS_BY_AREA[area], one));
   return `${name} ${labels.join(", ")}`;
 }

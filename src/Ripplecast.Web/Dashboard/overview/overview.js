@@ -1,47 +1,29 @@
 import { call, meterRoute } from "../core/api.js";
-import { DAY_MS, pricePerKwh, timeRange, when } from "../core/format.js";
+import { DAY_MS, when } from "../core/format.js";
 import { h } from "../core/preact.js";
 import { useFresh, useSite } from "../core/site.js";
 import { t } from "../core/text.js";
 import { forecastRevision, loadFigures, readLoad, withoutForecast, withoutMeters } from "../meter/load.js";
 import { describeReceiverState } from "../receiver/state.js";
 import { describeRelayState } from "../relays/relays.js";
-import { card, columns, figures, heading, hint, keyed, pageLink, stack, table } from "../widgets/layout.js";
+import { card, columns, heading, hint, keyed, pageLink, stack, table } from "../widgets/layout.js";
 import { loadChart, wholeHours } from "../widgets/load-chart.js";
 import { shown } from "../widgets/messages.js";
 import { describeHealth } from "./health.js";
+import { PriceCard } from "./price.js";
 
 const SHOWN_METERS = 3;
 const METERS_EVERY_S = 10;
 
 export function OverviewPage() {
   const { status } = useSite();
-  const now = Date.parse(status.time);
+
   return stack(
     heading(t("nav.overview")),
     stack(describeHealth(status)),
-    status.tariff && priceCard(status.tariff, now),
+    status.tariff && h(PriceCard, { tariff: status.tariff }),
     columns(card(t("word.relays"), describeRelays(status)), card(t("word.receivers"), describeReceivers(status))),
     h(Meters, null),
-  );
-}
-
-/** @param {TariffStatus} tariff @param {number} now */
-function priceCard({ currency, price, next_cheap }, now) {
-  /** @type {[string, string][]} */
-  const values = [[t("prices.now"), pricePerKwh(price, currency)]];
-  if (next_cheap !== null && Date.parse(next_cheap.start) <= now) {
-    values.push([t("prices.cheapUntil"), when(next_cheap.end)]);
-  } else if (next_cheap !== null) {
-    values.push(
-      [t("prices.nextCheap"), timeRange(next_cheap.start, next_cheap.end)],
-      [t("prices.cheapPrice"), pricePerKwh(next_cheap.value, currency)],
-    );
-  }
-  return card(
-    t("prices.title"),
-    h("div", { class: "wide" }, figures(values)),
-    next_cheap === null && hint(t("prices.flat")),
   );
 }
 

@@ -100,7 +100,7 @@ function filterFields({ receivers }, filter, set) {
       ["all", t("log.all")],
     ]),
     chosen(t("word.receiver"), "receiver", [["", t("log.all")], ...labels]),
-    chosen(t("relays.channel"), "channel", [["", t("log.all")], ...channels]),
+    chosen(t("word.channel"), "channel", [["", t("log.all")], ...channels]),
     typed(t("log.command"), "command", "search"),
     typed(t("periods.first"), "first", "date"),
     typed(t("periods.last"), "last", "date"),

@@ -1,5 +1,5 @@
 // When a relay was on and off in the last days. The time in which nothing could be heard stays blank.
-import { call } from "../core/api.js";
+import { call, relayRoute } from "../core/api.js";
 import { DAY_MS, HOUR_MS, timeRange } from "../core/format.js";
 import { useFresh, useSite } from "../core/site.js";
 import { t } from "../core/text.js";
@@ -52,8 +52,8 @@ export function relayLegend(silences, firstHeard) {
   return [hint(t("relays.legend")), spans.length > 0 && hint(t("relays.silences", { list: spans.join("; ") }))];
 }
 
-/** @param {{ relay: RelayStatus }} props */
-export function RelayWeek({ relay: { name, label, since } }) {
+/** @param {{ relay: RelayStatus, children?: Child }} props */
+export function RelayWeek({ relay: { name, label, since }, children }) {
   const { status } = useSite();
 
   async function readWeek() {
@@ -61,7 +61,7 @@ export function RelayWeek({ relay: { name, label, since } }) {
     const from = new Date(now - WEEK_DAYS * DAY_MS).toISOString();
 
     /** @type {{ switches: Switch[] }} */
-    const { switches } = await call(`relays/${encodeURIComponent(name)}/switches`, { from, limit: 10_000 });
+    const { switches } = await call(`${relayRoute(name)}/switches`, { from, limit: 10_000 });
     return { switches, silences: await readSilences(now, WEEK_DAYS, name), now };
   }
 
@@ -72,5 +72,6 @@ export function RelayWeek({ relay: { name, label, since } }) {
       relayPicture(t("relays.week", { name: label }), past, WEEK_DAYS),
       relayLegend(past.silences, past.switches[0]?.time),
     ]),
+    children,
   );
 }

@@ -3,8 +3,10 @@ import { amount, onOrOff } from "../core/format.js";
 import { h } from "../core/preact.js";
 import { useSite } from "../core/site.js";
 import { t } from "../core/text.js";
-import { card, heading, hint, stack, table } from "../widgets/layout.js";
+import { card, columns, heading, hint, stack, table } from "../widgets/layout.js";
 import { GridRelays } from "./grid.js";
+import { RelayImport } from "./import.js";
+import { RelayWeek } from "./picture.js";
 
 /** @param {{ name: string }} props The meter whose load is looked at; empty to choose one. */
 export function RelaysPage({ name }) {
@@ -12,24 +14,31 @@ export function RelaysPage({ name }) {
   return stack(
     heading(t("relays.title")),
     status.relays.length > 0 && configuredCard(status.relays),
-    h(GridRelays, { wanted: name }),
+    columns(status.relays.map((relay) => h(RelayWeek, { key: relay.name, relay }, h(RelayImport, { relay })))),
+    status.receivers.length > 0 || status.relays.length === 0 ? h(GridRelays, { wanted: name }) : null,
   );
 }
 
 /** @param {RelayStatus} relay */
-export function describeRelayState({ on, source, available }) {
+export function describeRelayState({ on, source, available, kind }) {
   const state = on === null ? t("relays.notHeard") : h("strong", { class: on ? "good" : "muted" }, onOrOff(on));
   return h(
     "span",
     null,
     state,
     source === "schedule" && t("relays.bySchedule"),
-    available === false && t("relays.deaf"),
+    available === false && t(kind === "telegram" ? "relays.deaf" : "relays.unavailable"),
   );
 }
 
 /** @param {RelayStatus} relay */
-function describeChannel({ channel }) {
+function describeSource({ kind, channel, value }) {
+  if (kind === "timetable") {
+    return t("timetable.title");
+  }
+  if (kind === "contact") {
+    return value === null ? t("contact.title") : t("contact.withValue", { value });
+  }
   if (channel === null) {
     return t("relays.unbound");
   }
@@ -42,11 +51,11 @@ function configuredCard(relays) {
   return card(
     t("relays.configured"),
     table(
-      [t("word.relay"), t("word.state"), t("relays.channel")],
+      [t("word.relay"), t("word.state"), t("relays.source")],
       relays,
       (relay) => relay.name,
-      (relay) => [relay.label, describeRelayState(relay), describeChannel(relay)],
+      (relay) => [relay.label, describeRelayState(relay), describeSource(relay)],
     ),
-    hint(t("relays.channelHint")),
+    relays.some(({ kind }) => kind === "telegram") && hint(t("relays.channelHint")),
   );
 }

@@ -31,8 +31,9 @@ export async function addEntry(section, label, usualName, keys) {
   const { entries } = await call("settings");
   const taken = entries.filter((entry) => entry.section === section).map((entry) => entry.name);
 
-  // A relay is named after its rule, because its switches stay with its name.
-  const wanted = (section === "relays" ? "" : nameFrom(label)) || usualName.slice(0, LONGEST_NAME);
+  // A relay of telegrams is named after its rule, because its switches stay with its name.
+  const hasRule = section === "relays" && !("contact" in keys || "timetable" in keys);
+  const wanted = (hasRule ? "" : nameFrom(label)) || usualName.slice(0, LONGEST_NAME);
   let name = wanted;
   for (let number = 2; taken.includes(name); number++) {
     name = `${wanted}-${number}`;

@@ -24,7 +24,15 @@ export function MeterForm({ entry, settings, save, cancel }) {
   /** @param {Fields} fields */
   function action(fields) {
     const source = keys.sum === undefined ? readFeed(fields, keys) : { sum: readTerms(fields, parts) };
-    return save({ ...source, declare: declares ? readDeclaration(fields) : undefined }, fields.text("label"));
+    const netting = fields.text("net_phases");
+    return save(
+      {
+        ...source,
+        net_phases: netting === "" ? undefined : netting === "true",
+        declare: declares ? readDeclaration(fields) : undefined,
+      },
+      fields.text("label"),
+    );
   }
 
   // A fleet is declared through a sum of it.
@@ -34,6 +42,18 @@ export function MeterForm({ entry, settings, save, cancel }) {
     { action, takesFocus: true },
     entry === null && row(labelField()),
     keys.sum === undefined ? row(feedFields(settings.presets, keys)) : termFields(parts, [keys.sum].flat()),
+    row(
+      choiceField(
+        t("netting.label"),
+        "net_phases",
+        [
+          ["", t("netting.unsaid")],
+          ["true", t("netting.netted")],
+          ["false", t("netting.apart")],
+        ],
+        String(keys.net_phases ?? ""),
+      ),
+    ),
     mayDeclare &&
       row(checkField(t("declare.daily"), "declares", { checked: declares, onChange: () => setDeclares(!declares) })),
     declares && declarationFields(keys.declare),

@@ -3,17 +3,21 @@ import { address, call } from "../core/api.js";
 import { h, useState } from "../core/preact.js";
 import { useFresh, useSite } from "../core/site.js";
 import { t } from "../core/text.js";
+import { describeRelayState } from "../relays/relays.js";
 import { ActionForm, RemoveButton } from "../widgets/actions.js";
 import { button, submit } from "../widgets/fields.js";
-import { card, heading, hint, row, stack } from "../widgets/layout.js";
+import { card, code, heading, hint, row, stack } from "../widgets/layout.js";
 import { message, noticeBox, shown } from "../widgets/messages.js";
 import { AddMeter } from "./add-meter.js";
 import { AddReceiver } from "./add-receiver.js";
+import { AddRelay } from "./add-relay.js";
+import { ContactForm } from "./contact-form.js";
 import { deleteEntry, labelField, putEntry } from "./entries.js";
 import { Histories } from "./histories.js";
 import { levelMeter } from "./level.js";
 import { MeterForm } from "./meter-form.js";
-import { priceForm } from "./prices.js";
+import { PriceForm } from "./prices.js";
+import { TimetableForm } from "./timetable-form.js";
 
 export function SettingsPage() {
   const { status } = useSite();
@@ -42,14 +46,16 @@ function describeSettings(settings, status) {
     !writable && message("info", t("settings.readOnly")),
     card(t("word.meters"), listOf("meters"), writable && h(AddMeter, { settings })),
     h(Histories, { writable }),
-    showsRelays && card(t("word.receivers"), listOf("receivers"), writable && h(AddReceiver, null)),
+
     showsRelays &&
       card(
         t("word.relays"),
         listOf("relays"),
-        writable && h("p", null, h("a", { href: "#/relays" }, t("settings.findRelays"))),
+        writable && h(AddRelay, null),
+        status.receivers.length > 0 && writable && h("p", null, h("a", { href: "#/relays" }, t("settings.findRelays"))),
       ),
-    card(t("prices.title"), priceForm(settings, status.relays)),
+    card(t("prices.title"), h(PriceForm, { settings })),
+    showsRelays && card(t("word.receivers"), listOf("receivers"), writable && h(AddReceiver, null)),
   ];
 }
 
@@ -66,6 +72,15 @@ function EntryRow({ entry, settings }) {
     close();
   }
 
+  function editForm() {
+    if (keys?.contact) {
+      return h(ContactForm, { name, keys, save, cancel: close });
+    }
+    return keys?.timetable
+      ? h(TimetableForm, { saved: [keys.timetable].flat(), save, cancel: close })
+      : h(MeterForm, { entry, settings, save, cancel: close });
+  }
+
   const isStored = settings.writable && !in_file;
   const removal = {
     text: t(in_file ? "settings.removeCopy" : "word.remove"),
@@ -75,9 +90,12 @@ function EntryRow({ entry, settings }) {
   const controls = row(
     in_file && h("span", { class: "muted" }, t("settings.inFile")),
     isStored && notice === null && button(t("settings.rename"), () => setForm("rename")),
-    isStored && section === "meters" && button(t("settings.edit"), () => setForm("edit")),
+    isStored &&
+      (section === "meters" || keys?.contact || keys?.timetable) &&
+      button(t("settings.edit"), () => setForm("edit")),
     settings.writable && keys !== null && h(RemoveButton, removal),
   );
+  const relay = status.relays.find((one) => section === "relays" && one.name === name);
   const receiver = status.receivers.find((one) => section === "receivers" && one.name === name);
   return h(
     "div",
@@ -88,12 +106,13 @@ function EntryRow({ entry, settings }) {
     ),
     notice !== null && noticeBox("bad", notice),
     receiver && levelMeter(receiver),
+    relay && row(describeRelayState(relay), relay.value !== null && code(relay.value)),
     form === "rename" &&
       h(
         ActionForm,
         { action: (fields) => save({ label: fields.text("label") || undefined }), takesFocus: true },
         row(labelField(name, label ?? ""), submit(t("settings.save")), button(t("settings.cancel"), close)),
       ),
-    form === "edit" && h(MeterForm, { entry, settings, save, cancel: close }),
+    form === "edit" && editForm(),
   );
 }

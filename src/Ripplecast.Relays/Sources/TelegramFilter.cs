@@ -2,13 +2,13 @@ using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 using Ripplecast.Telegrams.Channels;
 
-namespace Ripplecast.Relays;
+namespace Ripplecast.Relays.Sources;
 
 /// <summary>
 /// Decides which telegrams a relay obeys. A telegram must be on the relay's channel, and it must be confident enough or
 /// be confirmed by a repeat. A relay without a channel binds to the channel of the first telegram that it obeys.
 /// </summary>
-public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
+public sealed class TelegramFilter(TelegramSource relay, RippleChannel? channel)
 {
     /// <summary>Repeats follow within minutes, and the longest telegrams last three minutes.</summary>
     private const long RepeatWithinMs = 10 * 60_000;
@@ -26,7 +26,7 @@ public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
     /// <summary>
     /// Finds the first channel that gave the relay an order in past telegrams. Channels with few orders are ignored.
     /// </summary>
-    public static RippleChannel? ChannelIn(RelaySettings relay, IEnumerable<LoggedTelegram> telegrams)
+    public static RippleChannel? ChannelIn(TelegramSource relay, IEnumerable<LoggedTelegram> telegrams)
     {
         var orders = new List<(RippleChannel Channel, int Count)>();
         var filter = new TelegramFilter(relay, channel: null);
@@ -57,7 +57,7 @@ public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
     /// The changes of state that past telegrams order, the first state included, each with its telegram.
     /// </summary>
     public static IEnumerable<(LoggedTelegram Telegram, bool IsOn)> Replay(
-        RelaySettings relay,
+        TelegramSource relay,
         RippleChannel? channel,
         IEnumerable<LoggedTelegram> telegrams
     )
@@ -75,7 +75,7 @@ public sealed class TelegramFilter(RelaySettings relay, RippleChannel? channel)
     }
 
     /// <summary>Whether a relay's configuration lets it belong to a channel.</summary>
-    public static bool Admits(RelaySettings relay, RippleChannel channel) =>
+    public static bool Admits(TelegramSource relay, RippleChannel channel) =>
         relay switch
         {
             { Protocol: { } protocol, ToneHz: { } toneHz } => channel.IsSameAs(

@@ -1,31 +1,15 @@
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Relays;
+using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Storage;
 using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>What is on record about one relay's name.</summary>
-/// <param name="Binding">The channel that the relay was bound to, if any.</param>
-/// <param name="Switches">The switches that were published, possibly under other rules, in their order.</param>
-internal sealed record RelayRecord(RelayBinding? Binding, List<RecordedSwitch> Switches);
-
-/// <summary>All that the relays are derived from, besides the settings.</summary>
-/// <param name="Telegrams">The latest telegrams, in the order in which they were heard.</param>
-/// <param name="Undated">Later telegrams that have been set aside.</param>
-internal sealed record RelayInputs(
-    List<LoggedTelegram> Telegrams,
-    List<LoggedTelegram> Undated,
-    Dictionary<string, RelayRecord> ByName
-);
-
-/// <summary>
-/// Derives a relay by letting its present rule obey the recorded telegrams. So it does not matter since when the relay
-/// has been configured, or what its rule was before.
-/// </summary>
-internal sealed class RelayReplay
+/// <summary>Derives a relay by letting its present rule obey the recorded telegrams.</summary>
+internal sealed class TelegramReplay
 {
     /// <summary>A telegram's time is stored to the second.</summary>
     private static readonly Duration _precision = Duration.FromSeconds(1);
@@ -39,7 +23,7 @@ internal sealed class RelayReplay
     private readonly Queue<RecordedSwitch> _bySchedule;
     private readonly LinkedList<RecordedSwitch> _published;
 
-    private RelayReplay(SiteCalendar calendar, List<RecordedSwitch> switches, Instant telegramsFrom)
+    private TelegramReplay(SiteCalendar calendar, List<RecordedSwitch> switches, Instant telegramsFrom)
     {
         _history = new RelayHistory(calendar);
 
@@ -48,22 +32,24 @@ internal sealed class RelayReplay
         foreach (var change in byEra[true])
         {
             _history.Add(change);
+            _history.AddObserved(new Interval(change.Time, Clocks.End));
         }
 
         _bySchedule = new(byEra[false].Where(change => change.IsBySchedule));
         _published = new(byEra[false].Where(change => !change.IsBySchedule).OrderBy(change => change.Time));
     }
 
-    public static Relay Derive(RelaySettings relay, EntrySettings entries, SiteCalendar calendar, RelayInputs inputs)
+    public static Relay Derive(RelaySettings settings, TelegramSource relay, CombinedSettings all, RelayInputs inputs)
     {
+        var entries = all.Entries;
         bool CanHear(LoggedTelegram telegram) => RelayBinding.CanHear(relay, RippleChannel.Of(telegram.Frame), entries);
 
-        var record = inputs.ByName[relay.Name];
+        var record = inputs.ByName[settings.Name];
         var telegrams = inputs.Telegrams.FindAll(CanHear);
         var bound = record.Binding?.ChannelFor(relay, entries);
         var filter = new TelegramFilter(relay, bound ?? TelegramFilter.ChannelIn(relay, telegrams));
-        var replay = new RelayReplay(
-            calendar,
+        var replay = new TelegramReplay(
+            all.File.Calendar,
             record.Switches,
             inputs.Telegrams.Min(telegram => (Instant?)telegram.Time) ?? Clocks.End
         );
@@ -84,7 +70,7 @@ internal sealed class RelayReplay
             }
         }
 
-        return new Relay(relay, filter, replay._history) { IsChannelStored = bound is not null };
+        return new Relay(settings, replay._history) { Filter = filter, IsChannelStored = bound is not null };
     }
 
     private void Obey(LoggedTelegram telegram, bool isOn)
@@ -94,6 +80,7 @@ internal sealed class RelayReplay
         {
             _history.Add(new RecordedSwitch(TakePublishedTime(telegram, isOn) ?? telegram.End, isOn));
         }
+        _history.AddObserved(new Interval(telegram.End, Clocks.End));
     }
 
     /// <summary>
