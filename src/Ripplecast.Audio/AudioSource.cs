@@ -11,6 +11,9 @@ public abstract class AudioSource : IDisposable
     /// </summary>
     public int Overruns { get; protected set; }
 
+    /// <summary>The runs of samples that were not numbers, in the block that is being pumped.</summary>
+    public List<Range> Placeholders { get; } = [];
+
     /// <summary>Waits for at least one frame and returns the bytes of whole frames; 0 at the end.</summary>
     /// <exception cref="InputException">The device failed or went away.</exception>
     public abstract int Read(Span<byte> buffer, CancellationToken cancellation);
@@ -28,7 +31,7 @@ public abstract class AudioSource : IDisposable
         var samples = new float[framesPerRead];
         while (
             Read(bytes, cancellation) is > 0 and var count
-            && consume(Format.Extract(bytes.AsSpan(0, count), index, samples))
+            && consume(Format.Extract(bytes.AsSpan(0, count), index, samples, Placeholders))
         ) { }
     }
 }

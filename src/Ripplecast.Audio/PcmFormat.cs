@@ -41,9 +41,16 @@ public sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample
     public int BytesPerFrame => BytesPerSample * Channels;
 
     /// <summary>Converts one channel, counted from 0, of whole frames to floats with a full scale of 1.</summary>
+    /// <param name="placeholders">Receives the runs of samples that are not numbers. They become 0.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Span<float> Extract(ReadOnlySpan<byte> frames, int channel, Span<float> buffer)
+    public Span<float> Extract(
+        ReadOnlySpan<byte> frames,
+        int channel,
+        Span<float> buffer,
+        List<Range>? placeholders = null
+    )
     {
+        placeholders?.Clear();
         int stride = BytesPerFrame,
             offset = channel * BytesPerSample;
         var samples = buffer[..(frames.Length / stride)];
@@ -65,7 +72,12 @@ public sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample
                 SampleFormat.F32 => BinaryPrimitives.ReadSingleLittleEndian(bytes),
                 _ => (float)BinaryPrimitives.ReadDoubleLittleEndian(bytes),
             };
-            samples[i] = Math.Abs(sample) < LargestFloat ? sample : 0;
+            bool isNumber = Math.Abs(sample) < LargestFloat;
+            samples[i] = isNumber ? sample : 0;
+            if (!isNumber && placeholders is not null)
+            {
+                AddToRuns(placeholders, i);
+            }
         }
 
         return samples;
@@ -76,6 +88,18 @@ public sealed record PcmFormat(int RateHz, int Channels = 1, SampleFormat Sample
         channel >= 1 && channel <= Channels
             ? channel - 1
             : throw new InputException(new NoSuchInput(channel, Channels));
+
+    private static void AddToRuns(List<Range> runs, int index)
+    {
+        if (runs is [.., var last] && last.End.Value == index)
+        {
+            runs[^1] = last.Start..(index + 1);
+        }
+        else
+        {
+            runs.Add(index..(index + 1));
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int WidenVectors(ReadOnlySpan<short> input, Span<float> output)

@@ -1,4 +1,5 @@
 using System.IO.Ports;
+using NodaTime;
 
 namespace Ripplecast.Audio;
 
@@ -43,6 +44,9 @@ public sealed record SourceSettings
     private const int UsualRateHz = 48_000;
 
     public string? File { get; init; }
+
+    /// <summary>When a file's first sample was taken; null if that is not known.</summary>
+    public Instant? Start { get; init; }
 
     public string? Device { get; init; }
 

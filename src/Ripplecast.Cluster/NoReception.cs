@@ -14,5 +14,7 @@ internal sealed class NoReception : IReception
 
     public long QualityRevision => 0;
 
+    public List<Transmission> Transmissions() => [];
+
     public List<Interval> SilencesWithin(Interval shown, string? receiver) => [shown];
 }

@@ -19,6 +19,7 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
             .. settings.Receivers.SelectMany(receiver =>
                 new[] { (Alarms.MainsLost, receiver.Name), (Alarms.LevelLow, receiver.Name) }
             ),
+            .. Alarms.Of(settings).Where(alarm => alarm.Kind == Alarms.TelegramUnheard),
             .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
             .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
             .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
@@ -195,7 +196,8 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
     {
         string section = (group, what.Replace(' ', '_')) switch
         {
-            ("receiver" or "quality", _) or ("alarm", Alarms.MainsLost or Alarms.LevelLow) => EntryKey.Receivers,
+            ("receiver" or "quality", _) or ("alarm", Alarms.MainsLost or Alarms.LevelLow or Alarms.TelegramUnheard) =>
+                EntryKey.Receivers,
             ("relay", _) or ("alarm", Alarms.TelegramMissed) => EntryKey.Relays,
             ("tariff", _) => EntryKey.TariffSection,
             _ => EntryKey.Meters,

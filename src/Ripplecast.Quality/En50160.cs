@@ -51,6 +51,9 @@ public sealed record LimitCheck(LimitedQuantity Quantity, double? LowLimit, doub
 /// <summary>The limits of EN 50160:2010 for a low-voltage grid that is tied to an interconnected system.</summary>
 public static class En50160
 {
+    /// <summary>The edition of the standard that the limits come from.</summary>
+    public const string Edition = "EN 50160:2010";
+
     private const double DayS = 86_400;
 
     /// <summary>The limits of the orders from 2 to 25. The standard sets none above that.</summary>
@@ -91,6 +94,7 @@ public static class En50160
     /// <summary>
     /// Holds the intervals of a week against every limit. Flagged intervals are left out, as the standard asks.
     /// </summary>
+    /// <remarks>Pass the intervals through <see cref="Reflag"/> first.</remarks>
     public static IReadOnlyList<LimitCheck> Assess(IEnumerable<QualityInterval> week)
     {
         var intervals = week.Where(interval => !interval.Flagged).ToList();

@@ -26,16 +26,42 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
         WaveformPointsPerCycle = 64;
 
     private VoltageEvent? _open;
+    private double _nowS;
     private double _lastAwayS;
 
-    public bool IsInEvent => _open is not null;
+    private EventCounts _ended;
+    private bool _hasEndedShort;
 
-    public VoltageEvent? OpenEvent => _open;
+    /// <summary>The event that is under way, with its duration so far.</summary>
+    public VoltageEvent? OpenEvent => _open is { } open ? open with { DurationS = _nowS - open.OffsetS } : null;
+
+    /// <summary>Returns the events that have ended since the last call, and whether that time is to be flagged.</summary>
+    public (EventCounts Ended, bool IsFlagged) TakeInterval()
+    {
+        var taken = (_ended, _hasEndedShort || OpenEvent is { Variation: false });
+        _ended = default;
+        _hasEndedShort = false;
+        return taken;
+    }
+
+    /// <summary>Drops the event that is under way, because it was measured against another reference.</summary>
+    public void Abandon() => _open = null;
 
     public void Add(Cycle cycle, ICollection<QualityResult> results)
     {
         double percent = reference.PercentOf(cycle.Rms);
-        _lastAwayS = percent < LeastUsualPercent ? cycle.MiddleS : _lastAwayS;
+        _nowS = cycle.MiddleS;
+        if (percent < (reference.NominalRms is null ? LeastUsualPercent : InterruptionPercent))
+        {
+            // An interruption is an event of its own, or it would hide the variation before it.
+            if (percent < InterruptionPercent && OpenEvent is { Variation: true })
+            {
+                Close(_nowS, results);
+            }
+
+            _lastAwayS = _nowS;
+        }
+
         if (_open is not null && HasRecovered(_open, percent))
         {
             Close(cycle.MiddleS, results);
@@ -48,10 +74,22 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
         }
 
         Extend(_open ?? Open(cycle, percent), percent);
-        if (reference.NominalRms is null && cycle.MiddleS - Math.Max(_open!.OffsetS, _lastAwayS) > LongestUnscaledS)
+        if (_nowS - Math.Max(_open!.OffsetS, _lastAwayS) <= VoltageEvent.LongestShortS)
         {
-            Close(cycle.MiddleS, results);
+            return;
+        }
+
+        if (reference.NominalRms is null)
+        {
+            // Without a voltage scale, a level that lasts is likelier a new gain than a new voltage.
+            Close(_nowS, results);
             reference.Restart(cycle.Rms);
+        }
+        else if (_open.Kind == VoltageEventKind.Interruption)
+        {
+            // The supply has come back at a low voltage, which is a variation since then.
+            Close(_lastAwayS, results);
+            _open = Open(cycle, percent) with { OffsetS = _lastAwayS };
         }
     }
 
@@ -60,7 +98,10 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
     {
         if (_open is not null)
         {
-            results.Add(_open with { DurationS = endS - _open.OffsetS });
+            var ended = _open with { DurationS = endS - _open.OffsetS };
+            results.Add(ended);
+            _ended = _ended.With(ended);
+            _hasEndedShort |= !ended.Variation;
             _open = null;
         }
     }

@@ -28,7 +28,6 @@ internal sealed class MainsAnalysis
     private readonly double _startS;
     private double _lastGapS = double.NegativeInfinity;
     private int _gaps;
-    private bool _isFlagged;
 
     public MainsAnalysis(FrontEnd frontEnd, Cycle first, QualityOptions options)
     {
@@ -50,20 +49,23 @@ internal sealed class MainsAnalysis
     /// <summary>Whether the splice of a gap reaches back into a cycle, or lies before it.</summary>
     public static bool HasReached(Cycle cycle, double gapS) => gapS - SpliceS < cycle.StartS + cycle.LengthS;
 
-    public void AddGap(double gapS)
+    /// <param name="gapS">When samples were lost.</param>
+    /// <param name="untilS">Until when placeholders stand in for them.</param>
+    public void AddGap(double gapS, double untilS)
     {
         // Several cycles in a row see one splice, and the source may report it too.
         const double sameGapS = 0.1;
         _gaps += gapS - _lastGapS > sameGapS ? 1 : 0;
-        _lastGapS = Math.Max(_lastGapS, gapS);
+        _lastGapS = Math.Max(_lastGapS, untilS);
     }
 
     public void Add(Cycle cycle, double intervalStartS, QualityOptions options, ICollection<QualityResult> results)
     {
-        _reference.NominalRms = options.NominalVoltageAt(_nominalHz) / options.FullScaleV;
+        FollowScale(options.NominalVoltageAt(_nominalHz) / options.FullScaleV, cycle);
         if (_splices.IsSpliced(cycle) && _reference.PercentOf(cycle.Rms) >= LeastTrackedPercent)
         {
-            AddGap(cycle.StartS + SpliceDetector.LengthCycles * cycle.LengthS);
+            double splicedS = cycle.StartS + SpliceDetector.LengthCycles * cycle.LengthS;
+            AddGap(splicedS, splicedS);
         }
 
         double sinceGapS = cycle.StartS - _lastGapS,
@@ -73,7 +75,6 @@ internal sealed class MainsAnalysis
             _events.Add(cycle, results);
         }
 
-        _isFlagged |= _events.IsInEvent;
         _frequency.Advance(
             cycle.StartS,
             intervalStartS,
@@ -105,7 +106,8 @@ internal sealed class MainsAnalysis
         // the samples.
         const double wholeShare = 0.99;
         bool isWhole = endS - Math.Max(startS, _startS) >= wholeShare * QualityInterval.WholeS;
-        var (pst, plt) = _severity.Take(countsForPlt: isWhole && !_isFlagged);
+        var (events, isFlagged) = _events.TakeInterval();
+        var (pst, plt) = _severity.Take(countsForPlt: isWhole && !isFlagged);
         double[] frequenciesHz = _frequency.Take(endS);
         if (_windows.Take(options) is { } interval)
         {
@@ -119,13 +121,25 @@ internal sealed class MainsAnalysis
                     NominalHz = _nominalHz,
                     Pst = pst,
                     Plt = plt,
-                    Flagged = _isFlagged,
+                    Flagged = isFlagged,
+                    Events = events,
                     Gaps = _gaps,
                 }
             );
         }
 
-        _isFlagged = false;
         _gaps = 0;
+    }
+
+    /// <summary>A new scale changes what counts as 100%, and the voltage has not changed with it.</summary>
+    private void FollowScale(double? nominalRms, Cycle cycle)
+    {
+        if (nominalRms != _reference.NominalRms)
+        {
+            _events.Abandon();
+            bool isSupplied = _reference.PercentOf(cycle.Rms) >= LeastTrackedPercent;
+            _reference.Restart(isSupplied ? cycle.Rms : _reference.Rms);
+            _reference.NominalRms = nominalRms;
+        }
     }
 }

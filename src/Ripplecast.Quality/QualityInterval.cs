@@ -37,9 +37,12 @@ public sealed record QualityInterval : QualityResult
     public double? Plt { get; init; }
 
     /// <summary>
-    /// Whether a dip, a swell or an interruption lay in it. Its other values then say little about the steady state.
+    /// Whether an interruption, or a dip or a swell of up to a minute, lay in it. Its other values then say little about the steady state.
     /// </summary>
     public bool Flagged { get; init; }
+
+    /// <summary>The events that ended in it; null for an interval that an earlier release has stored.</summary>
+    public EventCounts? Events { get; init; }
 
     /// <summary>
     /// Whether the input reached full scale. Those moments are left out of the harmonics, and their voltage reads low.

@@ -32,7 +32,7 @@ public sealed class QualityMeter
     private const double LookBackS = 0.4;
 
     private readonly FrontEnd _frontEnd;
-    private readonly Queue<double> _gapsS = [];
+    private readonly Queue<(double FromS, double UntilS)> _gapsS = [];
     private CycleTracker? _cycles;
     private MainsAnalysis? _analysis;
     private double _measuredUntilS;
@@ -87,7 +87,7 @@ public sealed class QualityMeter
     /// </summary>
     public double? PresentRms => _analysis?.PresentRms;
 
-    /// <summary>The event that is under way, with its extreme so far and no duration yet; null if there is none.</summary>
+    /// <summary>The event that is under way, with its extreme and its duration so far; null if there is none.</summary>
     public VoltageEvent? OpenEvent => _analysis?.OpenEvent;
 
     /// <summary>When the interval that is under way began.</summary>
@@ -123,7 +123,19 @@ public sealed class QualityMeter
     /// <summary>
     /// Says that samples were lost before the next one. The moments around that point are not measured.
     /// </summary>
-    public void MarkGap() => _gapsS.Enqueue(ElapsedS);
+    public void MarkGap() => _gapsS.Enqueue((ElapsedS, ElapsedS));
+
+    /// <summary>Says that some of the next samples only stand in for unknown ones. They are a gap, and never an event.</summary>
+    /// <param name="runs">Their places in the block that is processed next, in order and counted from its start.</param>
+    public void MarkPlaceholders(IEnumerable<Range> runs)
+    {
+        foreach (var run in runs)
+        {
+            _gapsS.Enqueue(
+                (ElapsedS + (double)run.Start.Value / SampleRateHz, ElapsedS + (double)run.End.Value / SampleRateHz)
+            );
+        }
+    }
 
     /// <summary>Ends the input, and adds the event and the interval that are under way.</summary>
     public void Finish(ICollection<QualityResult> results)
@@ -149,7 +161,7 @@ public sealed class QualityMeter
 
         // Until there is a mains, intervals and gaps pass without a result.
         Advance(nowS - 2 * LookBackS, results);
-        while (_gapsS.TryPeek(out double gapS) && gapS < _measuredUntilS)
+        while (_gapsS.TryPeek(out var gap) && gap.UntilS < _measuredUntilS)
         {
             _gapsS.Dequeue();
         }
@@ -162,9 +174,10 @@ public sealed class QualityMeter
             var cycle = _cycles.Next();
             Advance(cycle.StartS, results);
             _analysis ??= new MainsAnalysis(_frontEnd, cycle, Options);
-            while (_gapsS.TryPeek(out double gapS) && MainsAnalysis.HasReached(cycle, gapS))
+            while (_gapsS.TryPeek(out var gap) && MainsAnalysis.HasReached(cycle, gap.FromS))
             {
-                _analysis.AddGap(_gapsS.Dequeue());
+                _analysis.AddGap(gap.FromS, gap.UntilS);
+                _gapsS.Dequeue();
             }
 
             _analysis.Add(cycle, IntervalStartS, Options, results);

@@ -18,6 +18,9 @@ public enum VoltageEventKind
 /// </summary>
 public sealed record VoltageEvent : QualityResult
 {
+    /// <summary>By EN 50160 a dip or a swell lasts this long at most.</summary>
+    public const double LongestShortS = 60;
+
     /// <summary>What happened.</summary>
     public VoltageEventKind Kind { get; init; }
 
@@ -26,8 +29,40 @@ public sealed record VoltageEvent : QualityResult
     /// </summary>
     public double ExtremePercent { get; init; }
 
+    /// <summary>
+    /// True for a dip or a swell of over a minute. That is a variation of the supply voltage, and counts toward its limits.
+    /// </summary>
+    public bool Variation => Kind != VoltageEventKind.Interruption && DurationS > LongestShortS;
+
     /// <summary>The cycles around its start.</summary>
     public Waveform Waveform { get; init; } = new(0, 0, []);
+}
+
+/// <summary>How many events of each kind there were. A variation counts neither as a dip nor as a swell.</summary>
+/// <param name="Dips">The dips of up to a minute.</param>
+/// <param name="Swells">The swells of up to a minute.</param>
+/// <param name="Interruptions">The interruptions of any length.</param>
+/// <param name="Variations">The dips and swells of over a minute.</param>
+public readonly record struct EventCounts(int Dips, int Swells, int Interruptions, int Variations)
+{
+    /// <summary>Counts one more event.</summary>
+    public EventCounts With(VoltageEvent ended) =>
+        ended switch
+        {
+            { Variation: true } => this with { Variations = Variations + 1 },
+            { Kind: VoltageEventKind.Dip } => this with { Dips = Dips + 1 },
+            { Kind: VoltageEventKind.Swell } => this with { Swells = Swells + 1 },
+            _ => this with { Interruptions = Interruptions + 1 },
+        };
+
+    /// <summary>Adds other counts.</summary>
+    public EventCounts Plus(EventCounts other) =>
+        new(
+            Dips + other.Dips,
+            Swells + other.Swells,
+            Interruptions + other.Interruptions,
+            Variations + other.Variations
+        );
 }
 
 /// <summary>A short stretch of the voltage.</summary>

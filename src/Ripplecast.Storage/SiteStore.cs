@@ -155,12 +155,13 @@ public sealed class SiteStore(ISqlDatabase database, string instanceId)
         database.FirstAsync(row => row[0] as string, "SELECT shape_json FROM frames WHERE id = ?1", id);
 
     /// <summary>Returns the telegrams in the order in which they were heard.</summary>
-    public Task<List<string>> TelegramsAsync(Instant from, Instant to) =>
+    public Task<List<string>> TelegramsAsync(Instant from, Instant to, bool withRejected = false) =>
         database.QueryAsync(
             row => row.GetString(0),
-            "SELECT json FROM frames WHERE is_telegram AND time_ms >= ?1 AND time_ms < ?2 ORDER BY id",
+            "SELECT json FROM frames WHERE (is_telegram OR ?3) AND time_ms >= ?1 AND time_ms < ?2 ORDER BY id",
             from,
-            to
+            to,
+            withRejected
         );
 
     /// <summary>Deletes old rejected frames, and the envelopes of old telegrams.</summary>

@@ -59,7 +59,7 @@ internal sealed class QualityApi(ServiceSettings settings, IReception reception,
             ? quality
             : throw new RequestException(StatusCodes.Status409Conflict, new ScaleConfigured());
 
-    private QualityWeek Week(string name, string? to) => QualityOf(name).Log.Week(name, EndOf(to));
+    private QualityWeek Week(string name, string? to) => QualityOf(name).Week(EndOf(to));
 
     /// <summary>The end is never after now, so that rows which a wrong clock dated ahead are not shown.</summary>
     private Instant EndOf(string? to) =>

@@ -13,16 +13,24 @@ internal sealed record Silence(Instant Start, Instant End);
 
 internal sealed record SilenceList(IReadOnlyList<Silence> Silences);
 
-/// <summary>The route for the times without reception.</summary>
+internal sealed record TransmissionList(IReadOnlyList<Transmission> Telegrams);
+
+/// <summary>The routes for what the receivers could hear, and how well.</summary>
 internal sealed class ReceptionApi(LiveSettings live, IReception reception, RelayController relays, WallClock clock)
 {
     private static readonly Duration _usualSpan = Duration.FromDays(14);
 
-    public void Map(RouteGroupBuilder api) =>
+    public void Map(RouteGroupBuilder api)
+    {
         api.MapGet("/silences", List)
             .WithSummary(
                 "The stretches since 'from' in which no receiver could hear a telegram, or in which a 'relay' was not observed"
             );
+        api.MapGet("/levels", Levels)
+            .WithSummary("The latest telegrams with their level at each receiver, and the receivers that missed them");
+    }
+
+    private TransmissionList Levels() => new(reception.Transmissions());
 
     private SilenceList List(string? from, string? relay)
     {

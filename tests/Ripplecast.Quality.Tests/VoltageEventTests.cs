@@ -1,4 +1,5 @@
 using CsCheck;
+using Ripplecast.Audio;
 using Ripplecast.Quality;
 using static Ripplecast.Tests.Support.KnownMains;
 
@@ -97,6 +98,57 @@ public sealed class VoltageEventTests
         float[] samples = Make(4, RateHz, t => t is > 2 and < 2.02 ? 0.5 * Sine(50, t + 0.002) : Sine(50, t));
         var (intervals, events) = Measure(samples, RateHz, Scaled);
         Assert.Equal((0, VoltageEventKind.Dip), (intervals[0].Gaps, Assert.Single(events).Kind));
+    }
+
+    [Fact]
+    public void An_interruption_does_not_hide_the_low_voltage_before_and_after_it()
+    {
+        var (intervals, events) = Measure(Stepped(1800, 400, (10, 83), (900, 1), (902, 83)), 400, Scaled);
+        Assert.Equal([true, false, true], events.Select(found => found.Variation));
+        Assert.Equal([false, true, false], intervals.Select(interval => interval.Flagged));
+        Assert.Equal(2, events[1].DurationS, 0.05);
+    }
+
+    [Fact]
+    public void Setting_and_removing_the_scale_gives_no_event()
+    {
+        var (meter, results) = (new QualityMeter(RateHz, new()), new List<QualityResult>());
+        double?[] scalesV = [null, 400, FullScaleV, 600, null];
+        foreach (var (block, scaleV) in Stepped(10, RateHz).Chunk(2 * RateHz).Zip(scalesV))
+        {
+            meter.Options = new QualityOptions { FullScaleV = scaleV };
+            meter.Process(block, results);
+        }
+
+        meter.Finish(results);
+        Assert.False(Assert.IsType<QualityInterval>(Assert.Single(results)).Flagged);
+    }
+
+    [Theory]
+    [InlineData(7)]
+    [InlineData(3 * RateHz + 11)]
+    public void Samples_that_are_not_numbers_are_a_gap_and_no_event(int count)
+    {
+        float[] raw = Stepped(20, RateHz);
+        raw.AsSpan(5 * RateHz, count).Fill(float.NaN);
+        var (meter, results) = (new QualityMeter(RateHz, Scaled), new List<QualityResult>());
+        var placeholders = new List<Range>();
+        foreach (float[] block in raw.Chunk(RateHz))
+        {
+            var samples = new PcmFormat(RateHz, 1, SampleFormat.F32).Extract(
+                System.Runtime.InteropServices.MemoryMarshal.AsBytes(block.AsSpan()),
+                0,
+                new float[RateHz],
+                placeholders
+            );
+            meter.MarkPlaceholders(placeholders);
+            meter.Process(samples, results);
+        }
+
+        meter.Finish(results);
+        var interval = Assert.IsType<QualityInterval>(Assert.Single(results));
+        Assert.Equal((1, false), (interval.Gaps, interval.Flagged));
+        Assert.Equal(230, interval.VoltageV!.Value, 0.2);
     }
 
     [Fact]

@@ -74,10 +74,7 @@ public sealed class BrokerFaultTests : IAsyncDisposable
         await _site.Configure(yaml, url).StartAsync(waits: false);
         await _site.UntilProblem("cannot reach the broker");
         await Until("telegrams", () => Count("frames") == sent.Length);
-        var stored = (await _site.GetAsync("telegrams"))
-            .List("telegrams")
-            .Select(telegram => telegram.GetRawText())
-            .Reverse();
+        var stored = await _site.Host.Get<SiteStore>().TelegramsAsync(Clocks.Beginning, Clocks.End);
 
         await _site.StartAsync(waits: false);
         await _broker.StartAsync();

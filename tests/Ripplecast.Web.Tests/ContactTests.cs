@@ -25,7 +25,7 @@ public sealed class ContactTests : RelayWithoutReceiverTest
             await UntilStatus("relays.0.on", on);
         }
 
-        await Site.UntilProblem("value 'T2' is not understood");
+        await Site.UntilProblem("is not understood");
 
         string switches = await Site.TextAsync("/api/v1/relays/low/switches");
         Assert.Equal(
@@ -42,7 +42,7 @@ public sealed class ContactTests : RelayWithoutReceiverTest
         await StartAsync(Site.House);
         await PublishAsync("p1", "/ISK5\r\n0-0:96.14.0(0001)\r\n1-0:1.7.0(00.700*kW)\r\n!", isRetained: true);
         await Site.SetAsync("relays/low", """{ "contact": { "topic": "p1", "path": "tariff" } }""");
-        await Site.UntilProblem("no value at the contact's 'path'");
+        await Site.UntilProblem("have no value at");
 
         await Site.SetAsync(
             "relays/low",

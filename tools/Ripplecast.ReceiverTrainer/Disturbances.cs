@@ -83,6 +83,22 @@ internal sealed class Disturbances(Random random, MainsWave wave)
         );
     }
 
+    /// <summary>Adds the ring of a switching load, in a telegram's start pulse or just before it.</summary>
+    public void AddRing(SentTelegram telegram)
+    {
+        double lengthS = random.LogUniform(0.08, 0.35),
+            fromS = telegram.OffsetS + random.Uniform(-0.8, telegram.Protocol.StartS);
+        double peak = telegram.LevelPercent / 100 * random.LogUniform(0.7, 4);
+        double ringHz = telegram.FrequencyHz + (random.Chance(0.5) ? 0 : random.Uniform(-4, 4)),
+            offset = random.NextDouble();
+        wave.Add(
+            fromS,
+            fromS + lengthS,
+            timeS => peak * Math.Pow(double.SinPi((timeS - fromS) / lengthS), 2),
+            timeS => ringHz * timeS + offset
+        );
+    }
+
     /// <summary>Draws a load that changes the odd harmonics. The result runs it from one time to another.</summary>
     public Action<double, double> Appliance(double size)
     {

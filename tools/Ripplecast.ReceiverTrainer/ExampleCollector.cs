@@ -1,4 +1,5 @@
 using Ripplecast.Telegrams;
+using Ripplecast.Telegrams.Reception.Detection;
 using Ripplecast.Telegrams.Reception.Scoring;
 
 namespace Ripplecast.ReceiverTrainer;
@@ -65,6 +66,11 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         var sent = scene.Sent.Where(one => Math.Abs(one.OffsetS - start.TimeS) < toleranceS).MinBy(OffToneHz);
         if (sent is not null && sent.Protocol == start.Protocol && OffToneHz(sent) < 1.5)
         {
+            if (HasNextFrameInTail(start))
+            {
+                return (new FrameOdds(-CertainLogOdds, -CertainLogOdds), new double[start.Protocol.Slots]);
+            }
+
             Telegrams.Add(new Example(candidate.Features, IsTrue: true, Weight: 1, (float)prior));
             AddSlots(candidate, sent.Bits);
             double logOdds = random.Chance(_missedShare) ? -CertainLogOdds : AcceptedLogOdds - prior;
@@ -102,6 +108,18 @@ internal sealed class ExampleCollector(Scene scene, Random random)
 
     private static bool AreAlike(Protocol one, Protocol other) =>
         Math.Abs(one.PitchS - other.PitchS) < 0.005 && Math.Abs(one.StartS - other.StartS) < 0.05;
+
+    /// <summary>A frame in a train is also read as if it stood alone. That reading must not teach that tone may follow a frame.</summary>
+    private bool HasNextFrameInTail(StartPulse start)
+    {
+        const double tailS = 0.4;
+        double endS = start.TimeS + start.Protocol.DurationS;
+        return start.Protocol.Ones is not null
+            && double.IsInfinity(start.Bounds.EndS)
+            && scene.Sent.Exists(one =>
+                Math.Abs(one.FrequencyHz - start.FrequencyHz) < 6 && Math.Abs(one.OffsetS - endS) < tailS
+            );
+    }
 
     private void AddSlots(Candidate candidate, string bits)
     {

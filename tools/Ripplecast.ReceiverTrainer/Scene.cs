@@ -124,6 +124,14 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
             }
         }
 
+        if (mayBeDisturbed && random.Chance(0.2))
+        {
+            foreach (var telegram in sent.Where(_ => random.Chance(0.6)))
+            {
+                disturbances.AddRing(telegram);
+            }
+        }
+
         if (mayBeDisturbed && isSending && random.Chance(0.12))
         {
             double neighbourHz = toneHz - random.Uniform(28, 45),
@@ -182,7 +190,7 @@ internal sealed record Scene(string Name, float[] Samples, int RateHz, ReceiverO
     }
 
     /// <summary>
-    /// Disturbances on the tone itself come only where nothing is sent, since no receiver reads through them.
+    /// Lasting disturbances on the tone itself come only where nothing is sent, since no receiver reads through them.
     /// </summary>
     private static void Disturb(
         Disturbances disturbances,

@@ -43,15 +43,21 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     );
     private readonly Func<double, double> _phaseWander = random.Wander(random.LogUniform(4, 30), wave.LengthS);
 
-    /// <summary>Sends telegrams through the whole wave.</summary>
+    /// <summary>Sends telegrams through the whole wave. Some utilities send most of them in trains, with short pauses.</summary>
     /// <param name="addPulse">Takes the place of the tone, for a load that keeps the raster.</param>
     public List<SentTelegram> Send(Action<double, double>? addPulse = null)
     {
         var sent = new List<SentTelegram>();
         double usualPauseS = random.LogUniform(3, 90),
             lengthS = 1.08 * protocol.DurationS;
+        double trainShare = random.Chance(0.3) ? random.Uniform(0.5, 0.95) : 0;
+        double NextStartS(double lastS) =>
+            random.Chance(trainShare)
+                ? TimeAt(lastS, protocol.DurationS + protocol.GapS) + random.LogUniform(0.05, 1.5)
+                : lastS + lengthS + 1 + usualPauseS * random.Uniform(0.1, 1.9);
+
         double startS = random.Chance(0.15) ? random.Uniform(-protocol.DurationS, 0) : random.LogUniform(2, 100);
-        for (; startS + lengthS + 1 < wave.LengthS; startS += lengthS + 1 + usualPauseS * random.Uniform(0.1, 1.9))
+        for (; startS + lengthS + 1 < wave.LengthS; startS = NextStartS(startS))
         {
             string bits = sent.Count > 0 && random.Chance(0.15) ? sent[^1].Bits : DrawBits();
             foreach (var (fromS, toS) in Pulses(bits))

@@ -58,9 +58,17 @@ internal sealed class AudioFlags(Verb verb, bool takesWindow = true)
             Channels = _channels() ?? Channel,
             Sample = _sample() ?? SampleFormat.S16,
         };
-        return (_isDevice() ? settings with { Device = _input() } : settings with { File = _input() }).Open(
+        var source = (_isDevice() ? settings with { Device = _input() } : settings with { File = _input() }).Open(
             TimeProvider.System
         );
+        if (source.Format.Channels > 1 && _channel() is null)
+        {
+            Verb.Warn(
+                $"the input has {source.Format.Channels} channels, and only channel 1 is read; --channel chooses another"
+            );
+        }
+
+        return source;
     }
 
     /// <summary>

@@ -12,7 +12,7 @@ internal sealed class QualityTable
 
     private readonly double[] _highestPercent = new double[QualityOptions.HighestOrder];
     private int _rows;
-    private int _events;
+    private EventCounts _events;
 
     public void Print(QualityResult result)
     {
@@ -27,8 +27,8 @@ internal sealed class QualityTable
         }
         else if (result is VoltageEvent found)
         {
-            _events++;
-            string kind = $"{found.Kind}".ToLowerInvariant();
+            _events = _events.With(found);
+            string kind = found.Variation ? "variation" : $"{found.Kind}".ToLowerInvariant();
             PrintRow(
                 Clock(found.OffsetS),
                 $"{found.DurationS:F2} s",
@@ -51,7 +51,11 @@ internal sealed class QualityTable
             .Select(one => $"H{one.Index + 1} {one.Item:F2}%");
         string none = _highestPercent[0] == 0 ? "none was measured" : $"none above {LeastShownHarmonicPercent}%";
         Console.WriteLine($"\nHighest harmonics: {string.Join(", ", shown.DefaultIfEmpty(none))}");
-        Console.WriteLine($"Dips, swells and interruptions: {_events}");
+        Console.WriteLine($"Dips, swells and interruptions: {_events.Dips + _events.Swells + _events.Interruptions}");
+        if (_events.Variations > 0)
+        {
+            Console.WriteLine($"Variations of over a minute: {_events.Variations}");
+        }
     }
 
     private static string Clock(double offsetS) =>

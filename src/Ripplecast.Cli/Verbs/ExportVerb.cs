@@ -12,6 +12,7 @@ internal sealed class ExportVerb : ConfiguredVerb
         _from,
         _to;
     private readonly Func<bool> _telegrams,
+        _rejected,
         _settings;
 
     public ExportVerb()
@@ -25,6 +26,7 @@ internal sealed class ExportVerb : ConfiguredVerb
         _from = Flag<string?>("--from", "From this time on.", valueName: "TIME");
         _to = Flag<string?>("--to", "Until before this time.", valueName: "TIME");
         _telegrams = Flag<bool>("--telegrams", "Telegrams instead of hours.");
+        _rejected = Flag<bool>("--rejected", "Telegrams together with the rejected frames that are still kept.");
         _settings = Flag<bool>("--settings", "What was set up on the dashboard, as YAML, instead of hours.");
     }
 
@@ -46,9 +48,9 @@ internal sealed class ExportVerb : ConfiguredVerb
             return;
         }
 
-        if (_telegrams())
+        if (_telegrams() || _rejected())
         {
-            foreach (var telegram in await stores.Site.TelegramsAsync(from, to))
+            foreach (var telegram in await stores.Site.TelegramsAsync(from, to, withRejected: _rejected()))
             {
                 output.WriteLine(telegram);
             }

@@ -95,6 +95,7 @@ internal sealed class QualityVerb : Verb
                     meter.MarkGap();
                 }
 
+                meter.MarkPlaceholders(source.Placeholders);
                 meter.Process(samples, results);
                 Print(results, options);
                 return true;

@@ -19,7 +19,10 @@ internal static class EntryReader
         HomeAssistantSettings? home
     )
     {
-        known = known with { Receivers = ReceiverSection.Add(known, mapsOf(EntryKey.Receivers), folder) };
+        known = known with
+        {
+            Receivers = ReceiverSection.Add(known, mapsOf(EntryKey.Receivers), folder, site.Calendar.Zone),
+        };
         known = known with { Relays = RelaySection.Add(known, mapsOf(EntryKey.Relays), site) };
         var meters = new MeterSection(known, site.Calendar.Zone, home);
         return known with

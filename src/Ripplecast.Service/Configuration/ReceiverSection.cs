@@ -1,3 +1,4 @@
+using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
@@ -8,13 +9,18 @@ namespace Ripplecast.Service.Configuration;
 internal static class ReceiverSection
 {
     /// <summary>Returns the known receivers, followed by those of the mappings.</summary>
-    public static List<ReceiverSettings> Add(EntrySettings known, List<YamlMap> maps, ConfigFolder folder)
+    public static List<ReceiverSettings> Add(
+        EntrySettings known,
+        List<YamlMap> maps,
+        ConfigFolder folder,
+        DateTimeZone zone
+    )
     {
         var receivers = known.Receivers.ToList();
         var names = receivers.Select(receiver => receiver.Name).ToHashSet();
         foreach (var map in maps)
         {
-            var receiver = map.ReadAll(_ => Read(map, known, names, folder));
+            var receiver = map.ReadAll(_ => Read(map, known, names, folder, zone));
             var source = receiver.Source;
             if (receivers.Exists(other => other.Source.Name == source.Name && !other.Source.HasSameValues(source)))
             {
@@ -39,10 +45,16 @@ internal static class ReceiverSection
         : 2 * hz >= rateHz ? throw new FormatException($"{hz} Hz is above half the sample rate of {rateHz} Hz")
         : hz;
 
-    private static ReceiverSettings Read(YamlMap map, EntrySettings known, HashSet<string> names, ConfigFolder folder)
+    private static ReceiverSettings Read(
+        YamlMap map,
+        EntrySettings known,
+        HashSet<string> names,
+        ConfigFolder folder,
+        DateTimeZone zone
+    )
     {
         map.Require("source");
-        var source = map.Map("source", section => ReadSource(section, folder)) ?? new SourceSettings();
+        var source = map.Map("source", section => ReadSource(section, folder, zone)) ?? new SourceSettings();
         int channel = map.Integer("channel", 1, 64) ?? 1;
         var usual = new ReceiverOptions();
         var options = new ReceiverOptions
@@ -68,10 +80,11 @@ internal static class ReceiverSection
             Label = EntryReader.Label(map),
             Definition = EntryReader.Definition(map, known),
             Quality = QualitySection.Read(map),
+            LevelLowPercent = map.Number("level_low_percent", 0, 100),
         };
     }
 
-    private static SourceSettings ReadSource(YamlMap map, ConfigFolder folder)
+    private static SourceSettings ReadSource(YamlMap map, ConfigFolder folder, DateTimeZone zone)
     {
         var usual = new SourceSettings();
         var source = new SourceSettings
@@ -81,6 +94,7 @@ internal static class ReceiverSection
                     ? path
                     : throw new FormatException($"there is no file {path}")
             ),
+            Start = map.Parsed<Instant?>("start", text => TimeText.Instant(text, zone)),
             Device = map.Text("device"),
             Serial = map.Text("serial"),
             Command = map.Texts("command"),
@@ -99,6 +113,10 @@ internal static class ReceiverSection
         else if (map.Has("serial") || map.Has("command"))
         {
             map.Require("rate_hz");
+        }
+        if (map.Has("start") && !map.Has("file"))
+        {
+            map.Fail("start", "only a 'file' has a 'start'");
         }
 
         return source;

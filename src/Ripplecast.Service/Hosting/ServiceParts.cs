@@ -65,7 +65,7 @@ public static class ServiceParts
             .AddSingleton<IMeters>(provider => provider.GetRequiredService<MeterGroup>());
         services.AddSingleton<IReception>(provider => provider.GetRequiredService<ReceiverHost>());
         services.AddSingleton<FrameRecord>().AddSingleton<FrameReporter>().AddSingleton<LevelMonitor>();
-        services.AddSingleton<ReceiverReporter>().AddSingleton<QualityMetrics>();
+        services.AddSingleton<ReceiverReporter>().AddSingleton<ReceiverComparison>().AddSingleton<QualityMetrics>();
 
         services.Run<SingleProcess>().Run<MqttSubscriber>().Run<Inbox>().Run<ImportWorker>();
         services.Run<FrameLog>().Run<QualityLog>().Run<ReceptionLog>().Run<ReceiverHost>().Run<OpenMeteo>();

@@ -20,6 +20,7 @@ public sealed class Alarms
     public const string MainsLost = "mains_lost";
     public const string LevelLow = "level_low";
     public const string TelegramMissed = "telegram_missed";
+    public const string TelegramUnheard = "telegram_unheard";
     public const string UnusualLoad = "unusual_load";
     public const string MeterSilent = "meter_silent";
 
@@ -55,6 +56,9 @@ public sealed class Alarms
         [
             .. entries.Receivers.Select(receiver => (MainsLost, receiver.Name)),
             .. entries.Receivers.Select(receiver => (LevelLow, receiver.Name)),
+            .. entries
+                .Receivers.Where(_ => entries.Receivers.Count > 1)
+                .Select(receiver => (TelegramUnheard, receiver.Name)),
             .. entries.Relays.Select(relay => (TelegramMissed, relay.Name)),
             .. entries.SingleMeters.Select(entry => (UnusualLoad, entry.Name)),
             .. entries.MetersOf<ReadingSource>().Select(one => (MeterSilent, one.Entry.AlarmName)),

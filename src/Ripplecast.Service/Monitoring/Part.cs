@@ -53,6 +53,7 @@ public sealed class Part
     public static Part Recordings { get; } = new(Area.Receiver, $"recordings of {Subject}");
     public static Part Channels { get; } = new(Area.Receiver, $"channels of {Subject}");
     public static Part Levels { get; } = new(Area.Receiver, $"levels of {Subject}");
+    public static Part ReceiverComparison { get; } = new(Area.Telegrams, "comparison of receivers");
     public static Part Frames { get; } = new(Area.Telegrams, "frames");
     public static Part FrameStorage { get; } = new(Area.Storage, "storage of frames");
     public static Part ReceptionStorage { get; } = new(Area.Storage, "storage of reception");

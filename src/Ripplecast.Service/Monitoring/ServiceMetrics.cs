@@ -23,6 +23,11 @@ public sealed class ServiceMetrics
         InputPeak = Measure("input_peak_ratio", "The input's peak over full scale.", "receiver");
         MainsFrequency = Measure("mains_frequency_hertz", "The mains frequency; 0 without mains.", "receiver");
         ToneLevel = Measure("tone_level_ratio", "The last telegram's tone over the fundamental.", "receiver");
+        MissedTelegrams = Measure(
+            "missed_telegrams",
+            "The recent telegrams that only other receivers on the channel heard.",
+            "receiver"
+        );
         NoiseFloor = Measure(
             "noise_floor_ratio",
             "The noise in 1 Hz around the tone, over the fundamental.",
@@ -100,6 +105,8 @@ public sealed class ServiceMetrics
     public Gauge MainsFrequency { get; }
 
     public Gauge ToneLevel { get; }
+
+    public Gauge MissedTelegrams { get; }
 
     public Gauge NoiseFloor { get; }
 

@@ -21,6 +21,7 @@ public sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltag
 
     private readonly List<QualityResult> _results = [];
     private QualityMeter? _meter;
+    private Instant? _inputStart;
 
     public VoltageScale Scale => scale;
 
@@ -39,6 +40,15 @@ public sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltag
         _meter is { Mains.WasFound: true } meter
             ? meter.Options.NominalVoltageAt(meter.Mains.FrequencyHz)
             : nominalVoltageV;
+
+    public QualityWeek Week(Instant to) =>
+        log.Week(
+            receiver.Name,
+            to,
+            OpenEvent is { } open && _inputStart is { } start
+                ? (open, start + Duration.FromSeconds(open.OffsetS))
+                : null
+        );
 
     public void Begin(int rateHz)
     {
@@ -59,9 +69,11 @@ public sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltag
 
     /// <param name="samples">Full scale is 1.</param>
     /// <param name="followsGap">Whether samples were lost before these.</param>
+    /// <param name="placeholders">The runs of samples that were not numbers.</param>
     /// <param name="inputStart">The date of the input's first sample; null if the clock is not trusted.</param>
-    public void Process(ReadOnlySpan<float> samples, bool followsGap, Instant? inputStart)
+    public void Process(ReadOnlySpan<float> samples, bool followsGap, List<Range> placeholders, Instant? inputStart)
     {
+        _inputStart = inputStart;
         var meter = _meter!;
         if (meter.Options.FullScaleV != scale.FullScaleV)
         {
@@ -80,6 +92,7 @@ public sealed class LiveQuality(ReceiverSettings receiver, double? nominalVoltag
             meter.IntervalEndS = (end - start).TotalSeconds;
         }
 
+        meter.MarkPlaceholders(placeholders);
         meter.Process(samples, _results);
         Deliver(inputStart);
     }

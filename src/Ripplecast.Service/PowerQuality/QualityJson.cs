@@ -16,7 +16,7 @@ public static class QualityJson
     public static string Write(QualityInterval interval, string receiver, Instant time) =>
         Dated(interval, receiver, time).ToJsonString();
 
-    public static string Write(VoltageEvent voltageEvent, string receiver, Instant time, long id)
+    public static string Write(VoltageEvent voltageEvent, string receiver, Instant time, long? id)
     {
         var json = Dated(voltageEvent, receiver, time);
         json["id"] = id;
@@ -37,6 +37,8 @@ public static class QualityJson
 
     public static QualityInterval ReadInterval(string json) =>
         JsonSerializer.Deserialize<QualityInterval>(json, Json.Options)!;
+
+    public static VoltageEvent ReadEvent(JsonElement json) => json.Deserialize<VoltageEvent>(Json.Options)!;
 
     private static JsonObject Dated(QualityResult result, string receiver, Instant time)
     {

@@ -67,7 +67,8 @@ public sealed class QualityLog(
     /// <summary>Ends the reports on a receiver that no longer measures power quality.</summary>
     public void End(string receiver) => metrics.Remove(receiver);
 
-    public QualityWeek Week(string receiver, Instant to) => QualityWeek.Read(database, receiver, to);
+    public QualityWeek Week(string receiver, Instant to, (VoltageEvent Event, Instant Time)? underWay) =>
+        QualityWeek.Read(database, receiver, to, underWay);
 
     /// <summary>Returns a receiver's stored intervals, oldest first.</summary>
     public List<(Instant Start, string Json)> Intervals(string receiver, Instant from, Instant to, int limit) =>

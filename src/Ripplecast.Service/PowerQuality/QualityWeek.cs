@@ -37,25 +37,89 @@ public sealed record QualityWeek(
 {
     private static readonly Duration _week = Duration.FromDays(7);
 
-    public static QualityWeek Read(Database database, string receiver, Instant to)
+    /// <summary>The edition of the standard that the limits come from.</summary>
+    public string Edition { get; init; } = En50160.Edition;
+
+    /// <summary>The time of the flagged intervals, which no limit is checked on.</summary>
+    public double LeftOutS { get; init; }
+
+    /// <summary>All events that ended in the week, also those that are too many to be listed.</summary>
+    public EventCounts EventCounts { get; init; }
+
+    /// <summary>The event that has not ended yet, with its duration so far.</summary>
+    public JsonElement? EventUnderWay { get; init; }
+
+    public static QualityWeek Read(
+        Database database,
+        string receiver,
+        Instant to,
+        (VoltageEvent Event, Instant Time)? underWay
+    )
     {
         var from = to - _week;
-        var intervals = database
+        double OffsetOf(Instant time) => (time - from).TotalSeconds;
+
+        // An event that touches the week may have begun long before it.
+        var stored = database
+            .Read(sql => sql.VoltageEvents(receiver, Clocks.Beginning, to))
+            .ConvertAll(json => JsonElement.Parse(json));
+        var events = stored.ConvertAll(json =>
+            QualityJson.ReadEvent(json) with
+            {
+                OffsetS = OffsetOf(json.GetProperty("time").Deserialize<Instant>(Json.Options)),
+            }
+        );
+        var listed = stored.Zip(events).Where(one => one.Second.OffsetS + one.Second.DurationS >= 0).ToList();
+        List<VoltageEvent> open =
+            underWay is var (openEvent, time) && time < to ? [openEvent with { OffsetS = OffsetOf(time) }] : [];
+
+        var measured = database
             .Read(sql => sql.Intervals(receiver, from, to, int.MaxValue))
-            .ConvertAll(stored =>
-                QualityJson.ReadInterval(stored.Json) with
+            .ConvertAll(interval =>
+                QualityJson.ReadInterval(interval.Json) with
                 {
-                    OffsetS = (stored.Start - from).TotalSeconds,
+                    OffsetS = OffsetOf(interval.Start),
                 }
             );
+        var intervals = En50160.Reflag(measured, [.. events, .. open]).ToList();
         return new QualityWeek(
             from,
             to,
             Math.Min(100, 100 * intervals.Sum(interval => interval.DurationS) / _week.TotalSeconds),
             En50160.Assess(intervals),
             intervals.ConvertAll(interval => Summarise(interval, from)),
-            database.Read(sql => sql.VoltageEvents(receiver, from, to)).ConvertAll(json => JsonElement.Parse(json))
-        );
+            listed.ConvertAll(one => Listed(one.First, one.Second))
+        )
+        {
+            LeftOutS = intervals.Where(interval => interval.Flagged).Sum(interval => interval.DurationS),
+            EventCounts = Count(intervals, listed.Select(one => one.Second)),
+            EventUnderWay = open is [var lasting]
+                ? JsonElement.Parse(QualityJson.Write(lasting, receiver, underWay!.Value.Time, id: null))
+                : null,
+        };
+    }
+
+    /// <summary>An event that an earlier release has stored does not say whether it is a variation.</summary>
+    private static JsonElement Listed(JsonElement json, VoltageEvent read)
+    {
+        var node = JsonObject.Create(json)!;
+        node["variation"] = read.Variation;
+        return JsonSerializer.SerializeToElement(node);
+    }
+
+    /// <summary>An interval counts its own events. The stored ones count where there is no such interval.</summary>
+    private static EventCounts Count(List<QualityInterval> intervals, IEnumerable<VoltageEvent> events)
+    {
+        var counting = intervals.FindAll(interval => interval.Events is not null);
+        bool IsCounted(double endS) =>
+            counting.Exists(interval =>
+                endS >= interval.OffsetS - 1 && endS <= interval.OffsetS + interval.DurationS + 1
+            );
+
+        var counts = counting.Aggregate(default(EventCounts), (sum, interval) => sum.Plus(interval.Events!.Value));
+        return events
+            .Where(one => !IsCounted(one.OffsetS + one.DurationS))
+            .Aggregate(counts, (sum, one) => sum.With(one));
     }
 
     private static IntervalSummary Summarise(QualityInterval interval, Instant from) =>

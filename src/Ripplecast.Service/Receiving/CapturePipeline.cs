@@ -130,7 +130,10 @@ internal sealed class CapturePipeline(
     {
         try
         {
-            receiver.Begin(format, _source.File is { } path ? PlayedFile.Of(path, receiver.Name, database) : null);
+            receiver.Begin(
+                format,
+                _source.File is { } path ? PlayedFile.Of(path, _source.Start, receiver.Name, database) : null
+            );
             receiver.Health.Recover();
         }
         catch (InputException error)

@@ -16,7 +16,7 @@ public static class ClipFiles
         string PathAt(int shiftS) =>
             Path.Combine(
                 FolderOf(dataDirectory, frame.Receiver ?? ""),
-                NameOf(frame.Time + Duration.FromSeconds(shiftS), frame.OffsetS, frame.Type == "telegram")
+                NameOf(frame.Time + Duration.FromSeconds(shiftS), frame.OffsetS, frame.Type ?? "")
             );
 
         return _shiftsS.Select(PathAt).FirstOrDefault(File.Exists);
@@ -26,8 +26,8 @@ public static class ClipFiles
         Path.Combine(dataDirectory, "recordings", receiver);
 
     /// <summary>The offset is rounded as in the frame's JSON first, so that both give the same name.</summary>
-    internal static string NameOf(Instant time, double offsetS, bool isTelegram) =>
-        $"{time:yyyyMMdd'T'HHmmss'Z'}-{Math.Round(offsetS, 3):00000000}-{(isTelegram ? "telegram" : "rejected")}.wav";
+    internal static string NameOf(Instant time, double offsetS, string kind) =>
+        $"{time:yyyyMMdd'T'HHmmss'Z'}-{Math.Round(offsetS, 3):00000000}-{kind}.wav";
 
     private sealed record StoredFrame(string? Receiver, string? Type, Instant Time, double OffsetS);
 }

@@ -37,14 +37,16 @@ internal sealed class ClipRecorder
 
     public void Add(ReadOnlySpan<float> samples) => _decimator.Process(samples, _samples);
 
-    public void Save(Frame frame, Instant time)
+    /// <summary>Saves a stretch of the input, unless its samples are no longer held.</summary>
+    /// <param name="kind">The last word of the file's name.</param>
+    public void Save(double fromS, double lengthS, Instant time, string kind)
     {
         long Index(double offsetS) =>
             Math.Clamp((long)(offsetS * _decimator.OutputRateHz), Math.Max(0, _samples.Start), _samples.End);
-        long first = Index(frame.OffsetS - MarginS),
-            end = Index(frame.OffsetS + frame.DurationS + MarginS);
+        long first = Index(fromS - MarginS),
+            end = Index(fromS + lengthS + MarginS);
         double roomBytes = _mostBytes - HeaderBytes - 2 * (end - first);
-        if (roomBytes < 0)
+        if (roomBytes < 0 || end == first)
         {
             return;
         }
@@ -58,7 +60,7 @@ internal sealed class ClipRecorder
             old.Delete();
         }
 
-        string name = ClipFiles.NameOf(time, frame.OffsetS, frame.IsTelegram);
+        string name = ClipFiles.NameOf(time, fromS, kind);
         using var output = File.Create(Path.Combine(_directory, name));
         using var wav = WavWriter.Open(output, (int)Math.Round(_decimator.OutputRateHz));
         WavWriter.Write(wav, _samples.Slice(first, (int)(end - first)));

@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Relays.Reception;
 
 namespace Ripplecast.Service.Receiving;
 
@@ -14,6 +15,9 @@ public interface IReception
 
     /// <summary>Rises with each interval or voltage event that is stored.</summary>
     long QualityRevision { get; }
+
+    /// <inheritdoc cref="ReceiverComparison.Transmissions"/>
+    List<Transmission> Transmissions();
 
     /// <summary>The stretches in which no telegram could be heard, oldest first.</summary>
     /// <param name="receiver">The receiver that counts; null if any does.</param>

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using NodaTime;
 using Ripplecast.Relays;
+using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
@@ -10,7 +11,7 @@ internal sealed record LevelDropped(double LevelPercent, double UsualPercent)
     : Notice($"The last telegram had {LevelPercent:F2}% of the mains, where {UsualPercent:F2}% is usual.");
 
 /// <summary>Follows the level of each receiver's telegrams, and raises an alarm when it has dropped.</summary>
-public sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetrics metrics)
+public sealed class LevelMonitor(LiveSettings live, Database database, Alarms alarms, ServiceMetrics metrics)
 {
     /// <summary>
     /// The alarm is raised when a telegram has less than this share of the median level of earlier telegrams.
@@ -49,6 +50,15 @@ public sealed class LevelMonitor(Database database, Alarms alarms, ServiceMetric
         ];
         double usualPercent = before.Length >= LeastCompared ? before[before.Length / 2] : double.NaN;
         bool hasDropped = latest.LevelPercent < LeastLevelShare * usualPercent;
-        alarms.Set(Alarms.LevelLow, receiver, hasDropped ? new LevelDropped(latest.LevelPercent, usualPercent) : null);
+        Notice? cause = hasDropped ? new LevelDropped(latest.LevelPercent, usualPercent) : null;
+
+        // A slow fade moves the median with it.
+        double? leastPercent = live.Entries.Receivers.FirstOrDefault(known => known.Name == receiver)?.LevelLowPercent;
+        if (latest.LevelPercent < leastPercent)
+        {
+            cause = new LevelBelowLimit(latest.LevelPercent, leastPercent.Value);
+        }
+
+        alarms.Set(Alarms.LevelLow, receiver, cause);
     }
 }

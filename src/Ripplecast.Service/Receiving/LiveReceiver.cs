@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
@@ -41,6 +42,8 @@ public sealed class LiveReceiver(
     private readonly List<Frame> _frames = [];
     private readonly InputLevel _input = new();
     private readonly PartHealth _recordingsHealth = health.For(Part.Recordings, settings.Name);
+    private readonly List<Range> _placeholders = [];
+    private readonly ConcurrentQueue<Interval> _missed = new();
     private float[] _samples = [];
     private Receiver? _receiver;
     private ClipRecorder? _clips;
@@ -61,6 +64,9 @@ public sealed class LiveReceiver(
     public ReceiverChannels Channels => channels;
 
     public PartHealth Health { get; } = health.For(Part.Receiver, settings.Name);
+
+    /// <summary>It is called on the receiver's thread for each dated block of samples that has mains.</summary>
+    public required Action<Instant> NoteMains { get; init; }
 
     /// <summary>Null if it does not measure power quality.</summary>
     public LiveQuality? Quality => quality;
@@ -91,6 +97,15 @@ public sealed class LiveReceiver(
     /// </summary>
     public void Watch() => _watchedUntilS = ElapsedS + WatchedForS;
 
+    /// <summary>Asks for a recording of a telegram that only other receivers have heard. Any thread may call it.</summary>
+    public void RecordMissed(Interval telegram)
+    {
+        if (_clips is not null && !HasEnded)
+        {
+            _missed.Enqueue(telegram);
+        }
+    }
+
     /// <summary>Starts on a source that has just been opened.</summary>
     /// <exception cref="InputException">
     /// The source does not have the channel, or its rate does not fit a tone.
@@ -99,6 +114,11 @@ public sealed class LiveReceiver(
     {
         _receiver = null;
         _ = format.IndexOf(settings.Channel);
+        if (settings.Source.Start > clock.Now)
+        {
+            throw new InputException(new StartInFuture(settings.Source.Start.Value));
+        }
+
         try
         {
             var options = settings.Options with { KeepsSpectrum = settings.Source.IsLive, Channels = channels.Known };
@@ -115,7 +135,7 @@ public sealed class LiveReceiver(
         _sampleClock = new SampleClock();
         _nextStatusS = _watchedUntilS = 0;
         _watchedChannels = null;
-        _recordingStart = quality is null ? null : RecordingStart(format);
+        _recordingStart = settings.Source.Start ?? (quality is null ? null : RecordingStart(format));
         quality?.Begin(format.RateHz);
     }
 
@@ -139,7 +159,7 @@ public sealed class LiveReceiver(
             _samples.Length < block.Length / _format.BytesPerFrame
                 ? new float[block.Length / _format.BytesPerFrame]
                 : _samples;
-        var samples = _format.Extract(block, settings.Channel - 1, _samples);
+        var samples = _format.Extract(block, settings.Channel - 1, _samples, _placeholders);
         channels.ApplyRequests(_receiver);
         _receiver.Process(samples, _frames);
         if (_receiver.Mains.IsPresent)
@@ -150,6 +170,7 @@ public sealed class LiveReceiver(
         _sampleClock.Observe(_receiver.ElapsedS, arrivalMs);
         _heardAtMs = clock.SteadyMs;
         _clips?.Add(samples);
+        FollowDates();
         _input.Add(samples);
         MeasureQuality(samples, followsGap);
         Date(arrivalMs, heard);
@@ -186,6 +207,49 @@ public sealed class LiveReceiver(
         }
     }
 
+    /// <summary>Notes the reception, and records missed telegrams. Both need to know when the samples were taken.</summary>
+    private void FollowDates()
+    {
+        if ((!settings.Source.IsLive && settings.Source.Start is null) || InputStart() is not { } start)
+        {
+            return;
+        }
+
+        if (_receiver!.Mains.IsPresent)
+        {
+            NoteMains(start + Duration.FromSeconds(ElapsedS));
+        }
+
+        while (_missed.TryDequeue(out var telegram))
+        {
+            SaveClip((telegram.Start - start).TotalSeconds, telegram.Duration.TotalSeconds, telegram.Start, "missed");
+        }
+    }
+
+    private void SaveClip(double fromS, double lengthS, Instant time, string kind)
+    {
+        try
+        {
+            _clips?.Save(fromS, lengthS, time, kind);
+            _recordingsHealth.Recover();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            _recordingsHealth.Fail(error);
+        }
+    }
+
+    /// <summary>A file without a start has no clock, so all its moments get the time at which they are read.</summary>
+    private long SteadyMsAt(double offsetS, long nowMs)
+    {
+        if (settings.Source.Start is { } start)
+        {
+            return start.ToUnixTimeMilliseconds() + (long)(1000 * offsetS) - clock.Read().OffsetMs;
+        }
+
+        return settings.Source.IsLive ? _sampleClock.SteadyMsAt(offsetS) : nowMs;
+    }
+
     private void MeasureQuality(ReadOnlySpan<float> samples, bool followsGap)
     {
         if (quality is null)
@@ -201,7 +265,7 @@ public sealed class LiveReceiver(
             );
         }
 
-        quality.Process(samples, followsGap, InputStart());
+        quality.Process(samples, followsGap, _placeholders, InputStart());
     }
 
     /// <summary>
@@ -225,13 +289,12 @@ public sealed class LiveReceiver(
         return _recordingStart ?? (state.IsTrusted && ElapsedS > 0 ? state.At(_sampleClock.SteadyMsAt(0)) : null);
     }
 
-    /// <summary>Dates the new frames. A file has no clock, so its frames get the time at which they are read.</summary>
     private void Date(long nowMs, List<HeardFrame> heard)
     {
         foreach (var frame in _frames.Where(frame => _played?.Covers(frame.OffsetS) != true))
         {
-            long startMs = settings.Source.IsLive ? _sampleClock.SteadyMsAt(frame.OffsetS) : nowMs;
-            long endMs = settings.Source.IsLive ? _sampleClock.SteadyMsAt(frame.OffsetS + frame.DurationS) : nowMs;
+            long startMs = SteadyMsAt(frame.OffsetS, nowMs);
+            long endMs = SteadyMsAt(frame.OffsetS + frame.DurationS, nowMs);
             var played = frame.IsTelegram && _played is not null ? _played with { UntilS = frame.OffsetS } : null;
             heard.Add(new HeardFrame(Name, frame, startMs, endMs) { Played = played });
             if (frame.IsTelegram)
@@ -239,15 +302,12 @@ public sealed class LiveReceiver(
                 channels.TakeFrom(_receiver!);
             }
 
-            try
-            {
-                _clips?.Save(frame, clock.Read().At(startMs));
-                _recordingsHealth.Recover();
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                _recordingsHealth.Fail(error);
-            }
+            SaveClip(
+                frame.OffsetS,
+                frame.DurationS,
+                clock.Read().At(startMs),
+                frame.IsTelegram ? "telegram" : "rejected"
+            );
         }
 
         _frames.Clear();

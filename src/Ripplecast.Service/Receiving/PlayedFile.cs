@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using NodaTime;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
@@ -18,13 +19,16 @@ public sealed record PlayedFile(long LengthBytes, string Hash, double UntilS)
     /// <summary>A frame may be timed a little differently once more of the file follows it.</summary>
     private const double SameStartS = 0.2;
 
+    /// <summary>The start that it was dated from. With another one it is played again.</summary>
+    public long? StartMs { get; init; }
+
     public static string KeyOf(string receiver) => $"played/{receiver}";
 
     /// <summary>
     /// Describes a file with the position that the receiver reached in it before. Returns null for a pipe, which is
     /// never replayed.
     /// </summary>
-    public static PlayedFile? Of(string path, string receiver, Database database)
+    public static PlayedFile? Of(string path, Instant? start, string receiver, Database database)
     {
         long lengthBytes = new FileInfo(path).Length;
         if (lengthBytes == 0)
@@ -35,10 +39,12 @@ public sealed record PlayedFile(long LengthBytes, string Hash, double UntilS)
         string? stored = database.Read(sql => sql.Setting(KeyOf(receiver)));
         var before = stored is null ? null : JsonSerializer.Deserialize<PlayedFile>(stored);
         string hash = HashOf(path, lengthBytes);
+        long? startMs = start?.ToUnixTimeMilliseconds();
         bool isSame =
             before?.LengthBytes <= lengthBytes
+            && before.StartMs == startMs
             && before.Hash == (before.LengthBytes == lengthBytes ? hash : HashOf(path, before.LengthBytes));
-        return new PlayedFile(lengthBytes, hash, isSame ? before!.UntilS : -1);
+        return new PlayedFile(lengthBytes, hash, isSame ? before!.UntilS : -1) { StartMs = startMs };
     }
 
     public bool Covers(double offsetS) => offsetS <= UntilS + SameStartS;

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using NodaTime;
+using Ripplecast.Relays.Reception;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.PowerQuality;
@@ -17,6 +18,8 @@ internal sealed class ReceiverHost(
     ReceptionLog receptionLog,
     RelayController relays,
     ReceiverReporter reporter,
+    ReceiverComparison comparison,
+    Health health,
     WallClock clock
 ) : BackgroundService, IReception, ISettingsFollower
 {
@@ -24,6 +27,7 @@ internal sealed class ReceiverHost(
 
     private readonly Dictionary<string, CapturePipeline> _pipelines = [];
     private readonly AsyncLock _lock = new();
+    private readonly PartHealth _comparisonHealth = health.For(Part.ReceiverComparison);
     private volatile CapturePipeline[] _running = [];
     private long _startedMs = clock.SteadyMs;
     private bool _isRunning;
@@ -31,6 +35,8 @@ internal sealed class ReceiverHost(
     public IReadOnlyList<LiveReceiver> Receivers { get; private set; } = [];
 
     public IReadOnlyList<ReceiverStatus> Statuses => [.. Receivers.Select(reporter.StatusOf)];
+
+    public List<Transmission> Transmissions() => comparison.Transmissions(Receivers);
 
     public long FrameRevision => log.Revision;
 
@@ -75,10 +81,10 @@ internal sealed class ReceiverHost(
             foreach (var receiver in Receivers)
             {
                 reporter.Report(receiver);
-                receptionLog.Note(receiver);
             }
 
             log.Change(() => relays.FollowReceivers(Receivers, _startedMs));
+            await _comparisonHealth.TryRunAsync(() => Task.Run(() => comparison.Review(Receivers), stoppingToken));
             if (second % ReviewRelaysEveryS == 0)
             {
                 relays.Review();
@@ -138,7 +144,7 @@ internal sealed class ReceiverHost(
     {
         var file = live.Current.File;
         var database = services.GetRequiredService<Database>();
-        var health = services.GetRequiredService<Health>();
+
         var quality = receiver.Quality is null
             ? null
             : new LiveQuality(receiver, file.NominalVoltageV, new VoltageScale(receiver, database), qualityLog);
@@ -149,6 +155,9 @@ internal sealed class ReceiverHost(
             file.DataDirectory,
             clock,
             health
-        );
+        )
+        {
+            NoteMains = heardAt => receptionLog.Note(receiver.Name, heardAt),
+        };
     }
 }

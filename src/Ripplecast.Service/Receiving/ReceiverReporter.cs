@@ -46,7 +46,11 @@ public sealed record ReceiverStatus(
     IReadOnlyList<ChannelView> Channels,
     bool MeasuresQuality,
     OpenVoltageEvent? VoltageEvent
-);
+)
+{
+    /// <summary>The recent telegrams that others on its channel heard while it heard only mains; null without another receiver.</summary>
+    public int? MissedTelegrams { get; init; }
+}
 
 /// <param name="ExtremePercent">The lowest or highest voltage so far.</param>
 public sealed record OpenVoltageEvent(VoltageEventKind Kind, double ExtremePercent);
@@ -60,6 +64,7 @@ internal sealed class ReceiverReporter(
     ServiceSettings settings,
     LiveSettings live,
     LevelMonitor levels,
+    ReceiverComparison comparison,
     QualityLog qualityLog,
     StateQueue publications,
     Alarms alarms,
@@ -102,7 +107,10 @@ internal sealed class ReceiverReporter(
             [.. receiver.Channels.Known.Select(ChannelView.Of)],
             MeasuresQuality: receiver.Quality is not null,
             open is null ? null : new OpenVoltageEvent(open.Kind, Math.Round(open.ExtremePercent, 1))
-        );
+        )
+        {
+            MissedTelegrams = comparison.MissedCountOf(receiver.Name),
+        };
     }
 
     /// <summary>Starts the reports on a receiver that has just been started.</summary>

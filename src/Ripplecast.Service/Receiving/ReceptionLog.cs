@@ -6,8 +6,8 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Records when each live receiver has heard mains.</summary>
-internal sealed class ReceptionLog(Database database, WallClock clock, Health health) : BackgroundService
+/// <summary>Records when each receiver has heard mains. A file counts only if its start is known.</summary>
+public sealed class ReceptionLog(Database database, WallClock clock, Health health) : BackgroundService
 {
     /// <summary>A crash loses less than a silence that counts, and an SD card gets few writes.</summary>
     private const double SaveEveryS = 600;
@@ -15,27 +15,23 @@ internal sealed class ReceptionLog(Database database, WallClock clock, Health he
     /// <summary>The telegrams of this time before a silence show whether it had begun.</summary>
     private static readonly Duration _lookBack = Duration.FromDays(2);
 
+    /// <summary>Blocks come each second at least. A longer pause may have cost a telegram.</summary>
+    private static readonly Duration _longestPause = Duration.FromSeconds(3);
+
     private readonly ConcurrentDictionary<string, Interval> _openByReceiver = new();
     private readonly ConcurrentDictionary<(string Receiver, Instant From), Interval> _unsaved = new();
     private readonly PartHealth _health = health.For(Part.ReceptionStorage);
 
-    /// <summary>Call this every few seconds for each receiver.</summary>
-    public void Note(LiveReceiver receiver)
+    /// <summary>Call this for each block of samples that has mains.</summary>
+    public void Note(string receiver, Instant heardAt)
     {
-        var now = clock.Read();
-        if (!receiver.Settings.Source.IsLive || !now.IsTrusted || receiver.MainsHeardAtMs is not { } heardAtMs)
-        {
-            return;
-        }
-
-        var heardAt = now.At(heardAtMs);
         bool continues =
-            _openByReceiver.TryGetValue(receiver.Name, out var open)
+            _openByReceiver.TryGetValue(receiver, out var open)
             && heardAt >= open.Start
-            && heardAt - open.End < Silences.Shortest;
+            && heardAt - open.End < _longestPause;
         var heard = new Interval(continues ? open.Start : heardAt, heardAt);
-        _openByReceiver[receiver.Name] = heard;
-        _unsaved[(receiver.Name, heard.Start)] = heard;
+        _openByReceiver[receiver] = heard;
+        _unsaved[(receiver, heard.Start)] = heard;
     }
 
     /// <inheritdoc cref="IReception.SilencesWithin"/>
@@ -43,12 +39,18 @@ internal sealed class ReceptionLog(Database database, WallClock clock, Health he
     {
         bool Counts(string name) => receiver is null || name == receiver;
 
-        var unsaved = _unsaved.Select(one => (one.Key.Receiver, Heard: one.Value)).ToList();
-        var reception = database.Read(sql => sql.Reception()).Concat(unsaved).Where(one => Counts(one.Receiver));
+        var reception = All().Where(one => Counts(one.Receiver));
         var telegrams = database
             .Read(sql => sql.TelegramTimes(shown.Start - _lookBack))
             .Where(one => Counts(one.Receiver));
         return Silences.Within(shown, [.. reception.Select(one => one.Heard)], telegrams.Select(one => one.Time));
+    }
+
+    /// <summary>The stretches may overlap.</summary>
+    public List<(string Receiver, Interval Heard)> All()
+    {
+        var unsaved = _unsaved.Select(one => (one.Key.Receiver, Heard: one.Value)).ToList();
+        return [.. database.Read(sql => sql.Reception()), .. unsaved];
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

@@ -97,6 +97,11 @@ internal sealed class BandReceiver
                     detector.Advance(_leastAmplitude, _newStarts);
                 }
 
+                if (_reader.TakeNextStart() is { } next)
+                {
+                    _newStarts.Add(next);
+                }
+
                 foreach (var start in _newStarts)
                 {
                     Open(start);

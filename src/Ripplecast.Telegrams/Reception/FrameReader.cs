@@ -8,9 +8,10 @@ using Ripplecast.Telegrams.Reception.Scoring;
 namespace Ripplecast.Telegrams.Reception;
 
 /// <summary>
-/// Holds each start pulse of one band until its frame has ended, and then fits, scores and decides the frame.
+/// Holds each possible start pulse of one band until its frame has ended. The pulses that have followed then decide
+/// whether the frame is fitted and scored.
 /// </summary>
-internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, ReceiverContext context)
+internal sealed class FrameReader
 {
     /// <summary>This bounds the work on a band that is full of pulses.</summary>
     private const int MostOpenStarts = 400;
@@ -22,63 +23,89 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
     /// <summary>Where no telegram was expected, a frame that is less likely than this is not worth a report.</summary>
     private const double LeastReportedProbability = 0.002;
 
-    /// <summary>
-    /// After this many telegrams on a channel, longer rasters that begin alike are no longer waited for.
-    /// </summary>
+    /// <summary>After this many telegrams on a channel, longer rasters that begin alike are no longer waited for.</summary>
     private const int TelegramsUntilTrusted = 3;
 
-    /// <summary>
-    /// A longer raster is ruled out once it explains less than this share of a finished frame's energy.
-    /// </summary>
+    /// <summary>A longer raster is ruled out once it explains less than this share of a finished frame's energy.</summary>
     private const double RivalEnergyShare = 0.9;
 
-    /// <summary>A shorter history than this cannot show that a band is noisy.</summary>
-    private const double LeastReplayedHistoryS = 30;
-
-    /// <summary>A tone is found at most this long after the end of the frame that revealed it.</summary>
-    private const double FindingDelayS = 10;
-
-    private readonly double _openedS = frontEnd.Steps / frontEnd.StepRateHz;
-    private readonly FrameFitter _fitter = new(baseband);
-    private readonly FrameScorer _scorer = new(baseband, new HarmonicSteps(frontEnd), context);
-    private readonly FrameArbiter _arbiter = new(context.Channels);
+    private readonly Baseband _baseband;
+    private readonly ReceiverContext _context;
+    private readonly FrameFitter _fitter;
+    private readonly FrameScorer _scorer;
+    private readonly FrameArbiter _arbiter;
+    private readonly FrameTrain _train;
     private readonly List<StartPulse> _open = [];
 
-    /// <summary>The frame that last had to wait for a longer reading of its start.</summary>
+    /// <summary>The frame that last had to wait for another reading of its start.</summary>
     private DecidedFrame? _waiting;
+    private DecidedFrame? _lastSent;
     private bool _mayRelease;
 
-    public bool IsBusy => _arbiter.HasPending || _open.Exists(start => start.IsClear);
+    public FrameReader(FrontEnd frontEnd, Baseband baseband, ReceiverContext context)
+    {
+        (_baseband, _context) = (baseband, context);
+        _fitter = new FrameFitter(baseband);
+        _scorer = new FrameScorer(baseband, new HarmonicSteps(frontEnd), context);
+        _arbiter = new FrameArbiter(context.Channels);
+        _train = new FrameTrain(baseband, _arbiter);
+    }
 
-    private bool IsProtocolNamed => context.Options.Protocols.Count == 1;
+    public bool IsBusy => _arbiter.HasPending || _train.IsHolding || _open.Exists(start => start.IsClear);
+
+    private bool IsProtocolNamed => _context.Options.Protocols.Count == 1;
+
+    /// <inheritdoc cref="FrameTrain.TakeNextStart"/>
+    public StartPulse? TakeNextStart()
+    {
+        // The detector may have found the same pulse, but it takes the frame before it for noise.
+        var next = _train.TakeNextStart();
+        if (next is not null)
+        {
+            _open.RemoveAll(next.IsTwinOf);
+        }
+
+        return next;
+    }
 
     public void Add(StartPulse start)
     {
-        bool IsTwin(StartPulse other) =>
-            other.Protocol == start.Protocol && Math.Abs(other.TimeS - start.TimeS) < start.Protocol.PulseS / 4;
-        bool isReadable =
-            start.SlotSnr >= (IsExpected(start) ? StartPulse.LeastSlotSnr / 2 : 2 * StartPulse.LeastSlotSnr);
-        bool isFree = start.TimeS > _arbiter.TakenUntilS && _open.Count < MostOpenStarts && !_open.Exists(IsTwin);
-        if (isReadable && isFree && !IsOnlyHistory(start))
+        // Most pulses on a band are a damaged start of some protocol, so an unexpected one must stand well above the noise.
+        double leastSnr =
+            StartPulse.LeastSlotSnr
+            * (
+                IsExpected(start) ? 0.5
+                : start.IsDamaged ? 8
+                : 2
+            );
+        if (
+            start.SlotSnr < leastSnr
+            || start.TimeS <= _arbiter.TakenUntilS
+            || _lastSent?.HasSlotAt(start.TimeS) == true
+        )
+        {
+            return;
+        }
+
+        _open.RemoveAll(other => start.IsTwinOf(other) && other.IsDamaged && !start.IsDamaged);
+        if (_open.Count < (start.IsDamaged ? MostOpenStarts / 2 : MostOpenStarts) && !_open.Exists(start.IsTwinOf))
         {
             _open.Add(start);
             _mayRelease |= start.Protocol == _waiting?.Frame.Protocol;
         }
     }
 
-    /// <summary>
-    /// Reads the frames that have ended, or at the end of the input all. Adds those that are settled.
-    /// </summary>
+    /// <summary>Reads the frames that have ended, or at the end of the input all. Adds those that are settled.</summary>
     public void Advance(List<Frame> frames, bool isLast)
     {
         for (int i = 0; i < _open.Count; i++)
         {
             var start = _open[i];
-            double elapsedS = baseband.EndS - start.TimeS;
-            if (isLast || (elapsedS >= start.Protocol.DurationS && elapsedS >= RasterFit.LongestS(start, baseband)))
+            double elapsedS = _baseband.EndS - start.TimeS;
+            if (isLast || (elapsedS >= start.Protocol.DurationS && elapsedS >= RasterFit.LongestS(start, _baseband)))
             {
                 _open.RemoveAt(i);
-                Read(start);
+                Read(_train.Bounded(start));
                 _mayRelease |= start.TimeS < _waiting?.RivalsUntilS;
 
                 // Reading a frame may have removed other start pulses.
@@ -86,29 +113,20 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
             }
         }
 
+        _mayRelease |= _train.TryGiveUp(_open, isLast);
         while (_mayRelease)
         {
             _mayRelease = _arbiter.HasPending && TryRelease(frames);
         }
 
-        if (!_arbiter.HasPending)
+        if (!_arbiter.HasPending && !_train.IsHolding)
         {
             _arbiter.ReportFailures(frames);
         }
     }
 
-    /// <summary>
-    /// The start of a replay serves as the past of later frames. A frame there has no past of its own, so its band
-    /// would look quiet. Such a frame is read only if it may have revealed the tone, or if the input itself begins
-    /// there.
-    /// </summary>
-    private bool IsOnlyHistory(StartPulse start) =>
-        baseband.FirstStep > 0
-        && start.TimeS < baseband.StartS + LeastReplayedHistoryS
-        && start.TimeS + start.Protocol.DurationS < _openedS - FindingDelayS;
-
     private bool IsExpected(StartPulse start) =>
-        IsProtocolNamed || context.Channels.Expects(start.Protocol, start.FrequencyHz);
+        IsProtocolNamed || start.FollowsFrame || _context.Channels.Expects(start.Protocol, start.FrequencyHz);
 
     private void Read(StartPulse start)
     {
@@ -120,47 +138,85 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
             return;
         }
 
+        // Only a word with a fixed number of pulses needs the silence after it.
         var fit = _fitter.Fit(start);
+        double endS = fit.Raster.Whole.EndS;
+        var search = new NextFrameSearch(
+            new StartPulse(start.Protocol, start.TimeS, fit.Span.FrequencyHz, fit.Levels[^1], fit.NoisePerHz),
+            endS
+        );
+        double? nextS = start.Protocol.Ones == fit.Pulses.Count - 1 ? search.RiseIn(fit.Span) : null;
+        var alone = Decide(fit, isReported || nextS is not null);
+        var inTrain = nextS is { } boundS
+            ? Decide(
+                _fitter.Fit(start with { Bounds = start.Bounds with { EndS = boundS - FrameFit.EdgeS } }),
+                isReported: false
+            )
+            : null;
+        if (inTrain is { WasSent: true })
+        {
+            Accept(inTrain, search);
+            _train.Hold(inTrain, alone!, nextS!.Value);
+        }
+        else if (alone is { WasSent: true })
+        {
+            Accept(alone, search);
+            _arbiter.Add(alone);
+        }
+        else if (alone is not null && (isReported || nextS is null))
+        {
+            _arbiter.Add(alone);
+        }
+    }
+
+    /// <summary>The slot pulses of a frame that was sent open no frames of their own.</summary>
+    private void Accept(DecidedFrame sent, NextFrameSearch search)
+    {
+        _train.Confirm(sent.Frame);
+        _train.Follow(search, sent.EndS);
+        _open.RemoveAll(other => sent.HasSlotAt(other.TimeS));
+        _lastSent = sent;
+        _mayRelease = true;
+    }
+
+    /// <summary>Returns null if the frame was not sent, and is not worth a report.</summary>
+    private DecidedFrame? Decide(FrameFit fit, bool isReported)
+    {
         var scored = _scorer.Score(fit);
         bool isUnconfirmed = scored.IsUnconfirmed && scored.SentProbability > LeastReportedProbability;
         if (!scored.WasSent && !isReported && !isUnconfirmed)
         {
-            return;
+            return null;
         }
 
-        var frame = FrameMeasurement.WithDetails(Decide(scored), fit, baseband);
-        var decided = new DecidedFrame(frame, fit.Energy);
-        if (scored.WasSent && decided.EndS <= baseband.EndS + RasterFit.TailS)
+        var frame = scored.Frame;
+        var rejection = Rejections.OfInput(scored, _baseband, _context);
+        if (rejection is not null || !scored.WasSent || frame.Confidence < Frame.LeastConfidence)
         {
-            _arbiter.AddSent(decided);
-            _open.RemoveAll(other => other.TimeS > decided.RivalsUntilS && other.TimeS < decided.EndS);
-            _mayRelease = true;
-        }
-        else
-        {
-            _arbiter.AddFailed(decided);
-        }
-    }
-
-    private Frame Decide(ScoredFrame scored)
-    {
-        var rejection = Rejections.OfInput(scored, baseband, context);
-        if (rejection is null && scored.WasSent && scored.Frame.Confidence >= Frame.LeastConfidence)
-        {
-            return scored.Frame;
+            frame = frame with
+            {
+                Bits = WordOdds.SlotBySlot(scored.SlotLogOdds),
+                Rejection = rejection ?? Rejections.OfOdds(scored, _context.Model),
+            };
         }
 
-        rejection ??= Rejections.OfOdds(scored, context.Model);
-        return scored.Frame with { Bits = WordOdds.SlotBySlot(scored.SlotLogOdds), Rejection = rejection };
+        bool hasEnded = scored.Whole.EndS <= _baseband.EndS + RasterFit.TailS;
+        return new DecidedFrame(
+            FrameMeasurement.WithDetails(frame, fit, _baseband),
+            fit.Energy,
+            scored.WasSent && hasEnded,
+            fit.Start.IsDamaged
+        );
     }
 
     private bool TryRelease(List<Frame> frames)
     {
         var ranking = _arbiter.Rank();
         var best = ranking[0];
-        var channel = context.Channels.Find(best.Frame);
+        var channel = _context.Channels.Find(best.Frame);
         bool isTrusted = channel?.Protocol == best.Frame.Protocol && channel.Telegrams >= TelegramsUntilTrusted;
-        if (!IsProtocolNamed && !isTrusted && HasOpenRival(best))
+        _waiting = best;
+        if (HasOpenTwin(best) || (!IsProtocolNamed && !isTrusted && HasOpenRival(best)))
         {
             return false;
         }
@@ -170,21 +226,25 @@ internal sealed class FrameReader(FrontEnd frontEnd, Baseband baseband, Receiver
         return true;
     }
 
-    /// <summary>
-    /// Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.
-    /// </summary>
+    /// <summary>A damaged start pulse may be a disturbance, with the real one just after it.</summary>
+    private bool HasOpenTwin(DecidedFrame best) =>
+        best.HasDamagedStart
+        && _open.Exists(start => start.Protocol == best.Frame.Protocol && start.TimeS < best.RivalsUntilS);
+
+    /// <summary>Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.</summary>
     private bool HasOpenRival(DecidedFrame best)
     {
         var protocol = best.Frame.Protocol;
-        _waiting = best;
-        bool hasNextBegun = _open.Exists(start =>
-            start.Protocol == protocol && start.TimeS > best.EndS && start.IsClear
-        );
+        bool hasNextBegun =
+            _train.IsHolding
+            || _open.Exists(start => start.Protocol == protocol && start.TimeS > best.EndS && start.IsClear);
 
         // The start pulse of the next telegram would fill a gap of a raster whose pulses are much shorter.
         bool IsRuledOut(StartPulse rival) =>
-            (hasNextBegun && rival.Protocol.GapS > 0 && protocol.StartS > 2 * rival.Protocol.PulseS)
+            (rival.IsDamaged && !best.HasDamagedStart)
+            || (hasNextBegun && rival.Protocol.GapS > 0 && protocol.StartS > 2 * rival.Protocol.PulseS)
             || _fitter.EnergySoFar(rival) < RivalEnergyShare * best.Energy;
+
         _open.RemoveAll(start => start.TimeS < best.RivalsUntilS && IsRuledOut(start));
         return _open.Exists(start => start.TimeS < best.RivalsUntilS);
     }

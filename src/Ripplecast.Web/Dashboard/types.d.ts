@@ -71,6 +71,7 @@ interface ReceiverStatus {
   last_telegram: string | null;
   channels: Channel[];
   measures_quality: boolean;
+  missed_telegrams: number | null;
   voltage_event: { kind: VoltageEvent["kind"]; extreme_percent: number } | null;
 }
 
@@ -294,6 +295,7 @@ interface VoltageEvent {
   kind: "dip" | "swell" | "interruption";
   duration_s: number;
   extreme_percent: number;
+  variation: boolean;
 }
 
 interface Waveform {
@@ -325,6 +327,10 @@ interface QualityWeek {
   from: string;
   to: string;
   measured_percent: number;
+  edition: string;
+  left_out_s: number;
+  event_counts: Record<"dips" | "swells" | "interruptions" | "variations", number>;
+  event_under_way: VoltageEvent | null;
   checks: LimitCheck[];
   intervals: QualityInterval[];
   events: VoltageEvent[];
@@ -360,6 +366,14 @@ interface Telegram {
   commands: Order[];
   relays: Order[];
   has_recording: boolean;
+}
+
+interface Transmission {
+  time: string;
+  protocol: string;
+  frequency_hz: number;
+  levels_percent: Record<string, number>;
+  missed_by: string[];
 }
 
 interface FrameShape {

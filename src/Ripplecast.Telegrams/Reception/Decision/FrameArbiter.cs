@@ -1,9 +1,13 @@
 using Ripplecast.Telegrams.Channels;
+using Ripplecast.Telegrams.Reception.Detection;
+using Ripplecast.Telegrams.Reception.Fitting;
 
 namespace Ripplecast.Telegrams.Reception.Decision;
 
 /// <summary>A frame that is accepted or rejected, and the energy that it explains.</summary>
-internal sealed record DecidedFrame(Frame Frame, double Energy)
+/// <param name="WasSent">True if a telegram was probably sent. Its bits may still be in doubt.</param>
+/// <param name="HasDamagedStart">True if its start pulse has flaws, and so may be a disturbance before the real one.</param>
+internal sealed record DecidedFrame(Frame Frame, double Energy, bool WasSent, bool HasDamagedStart)
 {
     /// <summary>Start pulses this near are readings of the same one.</summary>
     private const double SameStartS = 0.4;
@@ -11,9 +15,17 @@ internal sealed record DecidedFrame(Frame Frame, double Energy)
     public double EndS => Frame.OffsetS + Frame.DurationS;
 
     /// <summary>
-    /// A start pulse before this time is another reading of this frame's start, under another protocol.
+    /// A start pulse before this time is another reading of this frame's start, under another protocol or with another edge.
     /// </summary>
-    public double RivalsUntilS => Frame.OffsetS + Math.Max(SameStartS, Frame.Protocol.StartS / 2);
+    public double RivalsUntilS =>
+        Frame.OffsetS
+        + (
+            HasDamagedStart
+                ? Frame.Protocol.StartS + StartPulse.LeadInS
+                : Math.Max(SameStartS, Frame.Protocol.StartS / 2)
+        );
+
+    public bool HasSlotAt(double timeS) => timeS > RivalsUntilS && timeS < EndS - FrameFit.EdgeS;
 }
 
 /// <summary>
@@ -36,11 +48,8 @@ internal sealed class FrameArbiter(ChannelTable channels)
 
     public bool HasPending => _sent.Count > 0;
 
-    /// <summary>Takes a frame that was probably sent. Its bits may still be in doubt.</summary>
-    public void AddSent(DecidedFrame decided) => _sent.Add(decided);
-
-    /// <summary>Takes a rejected frame, which is reported unless a better one overlaps it.</summary>
-    public void AddFailed(DecidedFrame decided) => _failed.Add(decided);
+    /// <summary>Takes a frame. One that was not sent is reported as rejected, unless a better one overlaps it.</summary>
+    public void Add(DecidedFrame decided) => (decided.WasSent ? _sent : _failed).Add(decided);
 
     /// <summary>The earliest of the pending frames that overlap each other, best first.</summary>
     public List<DecidedFrame> Rank()
@@ -48,7 +57,7 @@ internal sealed class FrameArbiter(ChannelTable channels)
         double firstEndS = double.MaxValue;
         foreach (var decided in _sent)
         {
-            firstEndS = Math.Min(firstEndS, decided.EndS);
+            firstEndS = Math.Min(firstEndS, decided.EndS - FrameFit.EdgeS);
         }
 
         var ranking = _sent.FindAll(decided => decided.Frame.OffsetS < firstEndS);
@@ -68,10 +77,14 @@ internal sealed class FrameArbiter(ChannelTable channels)
     public Frame Release(List<DecidedFrame> ranking)
     {
         var best = ranking[0];
-        TakenUntilS = best.EndS;
+        TakenUntilS = best.EndS - FrameFit.EdgeS;
         _sent.RemoveAll(decided => decided.Frame.OffsetS < TakenUntilS);
         _failed.RemoveAll(decided => decided.EndS > best.Frame.OffsetS && decided.Frame.OffsetS < TakenUntilS);
-        return best.Frame with { Ranking = [.. ranking.Select(decided => decided.Frame.Protocol).Distinct()] };
+        return best.Frame with
+        {
+            Ranking = [.. ranking.Select(decided => decided.Frame.Protocol).Distinct()],
+            Confidence = best.Frame.Confidence * (1 - RivalShare(ranking)),
+        };
     }
 
     /// <summary>
@@ -89,6 +102,23 @@ internal sealed class FrameArbiter(ChannelTable channels)
         }
 
         _failed.Clear();
+    }
+
+    /// <summary>
+    /// The probability that goes to other readings of the same signal. Only those count that have the best one's protocol,
+    /// explain as much, and give other bits.
+    /// </summary>
+    private static double RivalShare(List<DecidedFrame> ranking)
+    {
+        var best = ranking[0];
+        double rivals = ranking
+            .Where(other =>
+                other.Frame.Protocol == best.Frame.Protocol
+                && other.Frame.Bits != best.Frame.Bits
+                && other.Energy >= EqualEnergyShare * best.Energy
+            )
+            .Sum(other => other.Frame.Confidence);
+        return rivals > 0 ? rivals / (rivals + best.Frame.Confidence) : 0;
     }
 
     private double Preference(Frame frame)

@@ -13,7 +13,7 @@ internal sealed record StartPulse(
     double NoisePerHz
 )
 {
-    /// <summary>The silence that must come before a telegram.</summary>
+    /// <summary>The silence that comes before a telegram, unless it follows another one.</summary>
     public const double LeadInS = 0.8;
 
     /// <summary>A slot's pulse with less energy over the noise than this cannot be read.</summary>
@@ -25,58 +25,95 @@ internal sealed record StartPulse(
     /// <summary>Below this SNR a start pulse may well be noise, and its rejected frame is not worth a report.</summary>
     private const double ClearSnr = 30;
 
+    /// <summary>The parts of a start pulse that are tested one by one.</summary>
+    private const int Parts = 5;
+
+    /// <summary>A load's ring or a burst of noise spoils up to this many of the pulse's parts, and of the silences around it.</summary>
+    private const int MostSpoiltParts = 2;
+
+    /// <summary>True if the pulse has flaws, so that only the pulses on its raster can show that it opens a frame.</summary>
+    public bool IsDamaged { get; init; }
+
+    /// <summary>True if it was found just after a frame of its protocol.</summary>
+    public bool FollowsFrame { get; init; }
+
+    /// <summary>The time that belongs to its frame. The frames before and after it in a train limit that.</summary>
+    public Interval Bounds { get; init; } = new(double.NegativeInfinity, double.PositiveInfinity);
+
     public double Snr => Amplitude * Amplitude * Protocol.StartS / NoisePerHz;
 
     public double SlotSnr => Snr * Math.Min(1, Protocol.PulseS / Protocol.StartS);
 
-    public bool IsClear => Snr > ClearSnr;
+    public bool IsClear => Snr > ClearSnr && !IsDamaged;
+
+    /// <summary>Whether another start is the same pulse under the same protocol.</summary>
+    public bool IsTwinOf(StartPulse other) =>
+        other.Protocol == Protocol && Math.Abs(other.TimeS - TimeS) < Protocol.PulseS / 4;
 
     /// <summary>How long after an onset the signal is needed to examine it.</summary>
     public static double ExaminedS(Protocol protocol) =>
         1.6 * protocol.StartS + Math.Min(protocol.StartGapS, protocol.StartS);
 
-    /// <summary>Times the pulse at an onset. Null unless it has the protocol's length and silence around it.</summary>
+    /// <summary>Times the pulse at an onset. Null unless it has about the protocol's length, and some silence around it.</summary>
     public static StartPulse? Examine(Onset onset, Protocol protocol, MixedSpan span)
     {
-        // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all
-        // telegrams.
+        // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all telegrams.
         const double mostQuietShare = 0.3,
             quietDeviations = 2.2,
-            leastFilledShare = 0.6,
-            filledDeviations = 1.8;
-        const double edgeS = 0.02,
+            edgeS = 0.02,
             shortestQuietS = 0.05;
         var pulse = Interval.From(FindEdge(span, protocol, onset.TimeS), protocol.StartS);
-        var phasor = span.Mean(pulse);
-        double amplitude = phasor.Amplitude();
-        double slotSnr = phasor.Power() * Math.Min(protocol.StartS, protocol.PulseS) / onset.NoisePerHz;
-
-        double Noise(Interval interval) => Math.Sqrt(onset.NoisePerHz / interval.LengthS);
-        bool IsQuiet(Interval interval) =>
-            interval.LengthS < shortestQuietS
-            || span.Mean(interval).Amplitude() < mostQuietShare * amplitude + quietDeviations * Noise(interval);
-        bool IsFilled(Interval part) =>
-            span.Mean(part).Times(Complex.Conjugate(phasor)).Real / amplitude
-            > leastFilledShare * amplitude - filledDeviations * Noise(part);
-
-        // The parts just before and after the pulse test its length.
-        const int parts = 5;
-        bool isPulse =
-            slotSnr >= LeastSlotSnr
-            && pulse.StartS - span.Extent.StartS >= LeastLeadInS
-            && IsQuiet(new Interval(pulse.StartS - LeadInS, pulse.StartS))
-            && IsQuiet(Interval.From(pulse.EndS, Math.Min(protocol.StartGapS, protocol.StartS)).Shrunk(edgeS))
-            && IsQuiet(Interval.From(pulse.StartS - edgeS - pulse.LengthS / parts, pulse.LengthS / parts))
-            && IsQuiet(
-                Interval.From(pulse.EndS + edgeS, Math.Min(protocol.StartGapS - 2 * edgeS, pulse.LengthS / parts))
-            );
-        for (int part = 0; part < parts && isPulse; part++)
+        double amplitude = span.Mean(pulse).Amplitude();
+        double slotSnr = amplitude * amplitude * Math.Min(protocol.StartS, protocol.PulseS) / onset.NoisePerHz;
+        if (slotSnr < LeastSlotSnr || pulse.StartS - span.Extent.StartS < LeastLeadInS)
         {
-            isPulse = IsFilled(pulse.Part(part, parts));
+            return null;
         }
 
-        double noisePerHz = isPulse ? Math.Max(onset.NoisePerHz, NoisePerHzBeside(span, pulse)) : 0;
-        return isPulse ? new StartPulse(protocol, pulse.StartS, span.FrequencyHz, amplitude, noisePerHz) : null;
+        int Loud(Interval interval) =>
+            interval.LengthS >= shortestQuietS
+            && span.Mean(interval).Amplitude()
+                >= mostQuietShare * amplitude + quietDeviations * Math.Sqrt(onset.NoisePerHz / interval.LengthS)
+                ? 1
+                : 0;
+
+        // The parts just before and after the pulse test its length. One disturbance lies on only one side.
+        double partS = pulse.LengthS / Parts;
+        int loudBefore =
+            Loud(new Interval(pulse.StartS - LeadInS, pulse.StartS))
+            + Loud(Interval.From(pulse.StartS - edgeS - partS, partS));
+        int loudAfter =
+            Loud(Interval.From(pulse.EndS, Math.Min(protocol.StartGapS, protocol.StartS)).Shrunk(edgeS))
+            + Loud(Interval.From(pulse.EndS + edgeS, Math.Min(protocol.StartGapS - 2 * edgeS, partS)));
+        int hollow = HollowParts(span, pulse, onset.NoisePerHz);
+        if (hollow > MostSpoiltParts || loudBefore + loudAfter > MostSpoiltParts)
+        {
+            return null;
+        }
+
+        double noisePerHz = Math.Max(onset.NoisePerHz, NoisePerHzBeside(span, pulse));
+        return new StartPulse(protocol, pulse.StartS, span.FrequencyHz, amplitude, noisePerHz)
+        {
+            IsDamaged = hollow + loudBefore + loudAfter > 0,
+        };
+    }
+
+    /// <summary>Counts the parts of a pulse that its tone does not fill.</summary>
+    public static int HollowParts(MixedSpan span, Interval pulse, double noisePerHz)
+    {
+        const double leastFilledShare = 0.6,
+            filledDeviations = 1.8;
+        var phasor = span.Mean(pulse);
+        double amplitude = phasor.Amplitude();
+        double least = leastFilledShare * amplitude - filledDeviations * Math.Sqrt(noisePerHz * Parts / pulse.LengthS);
+        int hollow = 0;
+        for (int part = 0; part < Parts; part++)
+        {
+            hollow +=
+                span.Mean(pulse.Part(part, Parts)).Times(Complex.Conjugate(phasor)).Real > least * amplitude ? 0 : 1;
+        }
+
+        return hollow;
     }
 
     /// <summary>

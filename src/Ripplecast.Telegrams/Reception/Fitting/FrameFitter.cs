@@ -28,15 +28,15 @@ internal sealed class FrameFitter(Baseband baseband)
         _free.Mix(Interval.From(start.TimeS, RasterFit.LongestS(start, baseband)), start.FrequencyHz);
         double lengthS = Math.Min(start.Protocol.PulseS, MixedSpan.LongestWindowS);
         double firstS = start.TimeS + start.Protocol.StartS;
-        var powers = new double[(int)Math.Max(0, 2 * (_free.Extent.EndS - firstS) / lengthS)];
-        for (int i = 0; i < powers.Length; i++)
-        {
-            powers[i] = _free.Mean(Interval.From(firstS + i * lengthS / 2, lengthS)).Power();
-        }
-
-        double noise = Math.Max(start.NoisePerHz / lengthS, Quantile.NoiseAmong([.. powers])),
-            sum = 0;
-        foreach (double power in powers)
+        // Half of a gapless word may be tone. Only windows shorter than its slots lie in its silences often enough.
+        double noiseWindowS = start.Protocol.GapS > 0 ? lengthS : Math.Min(lengthS, start.Protocol.PulseS / 2);
+        double noisePerHz = Math.Max(
+            start.NoisePerHz,
+            noiseWindowS * Quantile.NoiseAmong(PowersFrom(firstS, noiseWindowS))
+        );
+        double noise = noisePerHz / lengthS;
+        double sum = 0;
+        foreach (double power in PowersFrom(firstS, lengthS))
         {
             bool isLikeStart = Math.Sqrt(power) / start.Amplitude is > faintestShare and < loudestShare;
             sum += isLikeStart ? Math.Max(0, power / noise - noiseSnr) : 0;
@@ -57,8 +57,11 @@ internal sealed class FrameFitter(Baseband baseband)
 
     public FrameFit Fit(StartPulse start)
     {
-        double fromS = start.TimeS - StartPulse.LeadInS - RasterFit.TailS;
-        var stretch = new Interval(fromS, start.TimeS + RasterFit.LongestS(start, baseband));
+        double fromS = Math.Max(start.Bounds.StartS, start.TimeS - StartPulse.LeadInS - RasterFit.TailS);
+        var stretch = new Interval(
+            fromS,
+            Math.Min(start.Bounds.EndS, start.TimeS + RasterFit.LongestS(start, baseband))
+        );
         _free.Mix(stretch, start.FrequencyHz, start.Amplitude);
         var free = FitOn(_free, start);
         if (free.IsCoherent || free.Snr < StartPulse.LeastSlotSnr)
@@ -72,6 +75,18 @@ internal sealed class FrameFitter(Baseband baseband)
         var locked = FitOn(_locked, start);
         static double Merit(FrameFit fit) => fit.Energy * (1 + CoherenceBonus * fit.Coherence);
         return Merit(locked) > Merit(free) ? locked : free;
+    }
+
+    /// <summary>The powers in windows that overlap by half, until the end of the frame.</summary>
+    private double[] PowersFrom(double firstS, double lengthS)
+    {
+        var powers = new double[(int)Math.Max(0, 2 * (_free.Extent.EndS - firstS) / lengthS)];
+        for (int i = 0; i < powers.Length; i++)
+        {
+            powers[i] = _free.Mean(Interval.From(firstS + i * lengthS / 2, lengthS)).Power();
+        }
+
+        return powers;
     }
 
     private FrameFit FitOn(MixedSpan span, StartPulse start)

@@ -17,6 +17,9 @@ internal sealed class FrameFeatures
     /// <summary>How far before a frame its band is looked at.</summary>
     public const double HistoryS = 100;
 
+    /// <summary>A shorter history than this cannot show that a band is noisy.</summary>
+    private const double LeastHistoryS = 30;
+
     /// <summary>A transmitter's pulses are this far from ideal, as a share of their level and in seconds.</summary>
     private const double LevelTolerance = 0.02,
         EdgeToleranceS = 0.02;
@@ -79,7 +82,8 @@ internal sealed class FrameFeatures
     }
 
     /// <summary>Measures how much the band fluctuated before the frame, outside the given telegrams.</summary>
-    public void AddHistory(MixedSpan history, List<Interval> telegrams)
+    /// <param name="hasMissedInput">True if the band was opened after the input had begun.</param>
+    public void AddHistory(MixedSpan history, List<Interval> telegrams, bool hasMissedInput)
     {
         const double floor = 1e-3,
             marginS = 0.2,
@@ -100,8 +104,14 @@ internal sealed class FrameFeatures
             }
         }
 
+        double heardS = powers.Count * windowS;
+
+        // A band is opened because something has happened in it, so the time before that cannot count as quiet.
+        int unheardWindows = hasMissedInput ? (int)((LeastHistoryS - history.Extent.LengthS) / windowS) : 0;
+        powers.AddRange(Enumerable.Repeat(1.0, Math.Max(0, unheardWindows)));
+
         double Logarithm(double power) => Math.Log(floor + Math.Min(power, 4));
-        Set(HistoryLength, Math.Log(1 + powers.Count * windowS));
+        Set(HistoryLength, Math.Log(1 + heardS));
         Set(ToneJustBefore, Logarithm(justBefore));
         Set(HistoryUpperDecile, Logarithm(Quantile.Of(CollectionsMarshal.AsSpan(powers), 0.9)));
         Set(HistoryPeak, Logarithm(Quantile.Of(CollectionsMarshal.AsSpan(powers), 1)));

@@ -47,11 +47,11 @@ internal sealed class FrameScorer(Baseband baseband, HarmonicSteps harmonics, Re
     {
         var frame = FrameMeasurement.Of(fit, baseband);
         _recent.RemoveAll(old => old.Whole.EndS < frame.OffsetS - RepeatWithinS);
-        var earlier = _recent.FindAll(old => old.Whole.EndS < frame.OffsetS);
+        var earlier = _recent.FindAll(old => old.Whole.EndS < frame.OffsetS + FrameFit.EdgeS);
 
         var features = new FrameFeatures(fit, frame.LevelPercent);
         features.AddHarmonics(harmonics, frame.MainsHz);
-        features.AddHistory(_history, TimesOfTelegrams(earlier, frame));
+        features.AddHistory(_history, TimesOfTelegrams(earlier, frame), hasMissedInput: baseband.FirstStep > 0);
         var start = fit.Start with { TimeS = frame.OffsetS, FrequencyHz = frame.FrequencyHz };
         var (odds, slots) = context.Model.Score(
             new Candidate(start, frame.MainsHz, features.Values, SlotFeatures.Of(fit))

@@ -6,7 +6,12 @@ import { keyed } from "../widgets/layout.js";
 import { message, noticeBox } from "../widgets/messages.js";
 
 /** @type {Record<string, Section>} The alarms that are not about a meter. */
-const ALARMED = { mains_lost: "receivers", level_low: "receivers", telegram_missed: "relays" };
+const ALARMED = {
+  mains_lost: "receivers",
+  level_low: "receivers",
+  telegram_unheard: "receivers",
+  telegram_missed: "relays",
+};
 
 /** @type {Record<string, Section>} The areas whose problems are about an entry. */
 const SECTIONS_BY_AREA = { meter: "meters", receiver: "receivers", relay: "relays" };

@@ -7,21 +7,27 @@ import { t } from "../core/text.js";
 import { lineChart } from "../widgets/charts.js";
 import { button } from "../widgets/fields.js";
 import { card, hint, table } from "../widgets/layout.js";
-import { shown } from "../widgets/messages.js";
+import { message, shown } from "../widgets/messages.js";
 
 const SHOWN_EVENTS = 50;
 
-/** @param {{ route: string, events: VoltageEvent[] }} props */
-export function VoltageEvents({ route, events }) {
+/** @param {VoltageEvent} event */
+const kindOf = ({ kind, variation }) => t(variation ? "quality.variation" : `quality.${kind}`);
+
+/** @param {{ route: string, week: QualityWeek }} props */
+export function VoltageEvents({ route, week: { events, event_counts, event_under_way } }) {
   const [opened, setOpened] = useState(/** @type {VoltageEvent | null} */ (null));
-  if (events.length === 0) {
-    return card(t("quality.events"), hint(t("quality.noEvent")));
+  const underWay =
+    event_under_way &&
+    message("bad", t("quality.underWay", { kind: kindOf(event_under_way), time: exactly(event_under_way.time) }));
+  if (Object.values(event_counts).every((count) => count === 0) && events.length === 0) {
+    return card(t("quality.events"), underWay || hint(t("quality.noEvent")));
   }
 
   /** @param {VoltageEvent} event */
   const cellsOf = (event) => [
     button(exactly(event.time), () => setOpened(event), { class: "link" }),
-    t(`quality.${event.kind}`),
+    kindOf(event),
     amount(event.duration_s, "s"),
     amount(event.extreme_percent, "%", 1),
   ];
@@ -30,6 +36,8 @@ export function VoltageEvents({ route, events }) {
   return [
     card(
       t("quality.events"),
+      underWay,
+      hint(t("quality.counts", event_counts)),
       table(headers, events.slice(-SHOWN_EVENTS).reverse(), (event) => event.id, cellsOf),
       events.length > SHOWN_EVENTS && hint(t("quality.latest", { shown: SHOWN_EVENTS, count: events.length })),
     ),
@@ -44,7 +52,7 @@ function WaveformCard({ route, event }) {
   const box = useRef(/** @type {HTMLDivElement | null} */ (null));
   useLayoutEffect(() => box.current?.scrollIntoView({ block: "nearest" }), [loaded.data]);
 
-  const title = t("quality.waveform", { kind: t(`quality.${event.kind}`), time: when(event.time) });
+  const title = t("quality.waveform", { kind: kindOf(event), time: when(event.time) });
   const lines = [{ label: t("word.voltage"), color: "blue" }];
   const look = { title, x: t("quality.waveformTime"), y: t("word.voltage"), unit: "%", lines };
 

@@ -26,7 +26,7 @@ const QUANTITIES = {
 };
 
 /** @param {QualityWeek} week */
-export function limitCards({ checks, measured_percent }) {
+export function limitCards({ checks, measured_percent, edition }) {
   const harmonics = checks.filter((check) => check.quantity === "harmonic");
   const others = checks.filter((check) => check.quantity !== "harmonic");
   const orders = h(
@@ -38,7 +38,7 @@ export function limitCards({ checks, measured_percent }) {
   return [
     verdict(checks, measured_percent),
     card(
-      t("limits.title"),
+      t("limits.title", { edition }),
       table(HEADERS, others, (_, index) => index, describeCheck),
       orders,
     ),

@@ -1,6 +1,6 @@
 // A week of one receiver's power quality against EN 50160. The page prints as a report.
 import { call, receiverRoute } from "../core/api.js";
-import { amount, timeRange } from "../core/format.js";
+import { amount, duration, timeRange } from "../core/format.js";
 import { labelOf } from "../core/labels.js";
 import { h, useState } from "../core/preact.js";
 import { useFresh, useSite } from "../core/site.js";
@@ -59,7 +59,8 @@ function Report({ receiver, others }) {
     receiverWarnings(receiver),
     shown(loaded, (week) => [
       describeWeek(week),
-      (week.intervals.length > 0 || week.events.length > 0) && h(VoltageEvents, { route, events: week.events }),
+      (week.intervals.length > 0 || week.events.length > 0 || week.event_under_way !== null) &&
+        h(VoltageEvents, { route, week }),
     ]),
     h("div", { class: "unprinted" }, h(ScaleCard, { route: `${route}/scale` })),
     hint(t("quality.method")),
@@ -72,10 +73,11 @@ function describeWeek(week) {
   if (week.intervals.length === 0) {
     return message("info", t("quality.noInterval", { span }));
   }
-  const flagged = week.intervals.filter((interval) => interval.flagged).length;
+
   const clipped = week.intervals.filter((interval) => interval.clipped).length;
   return [
-    hint(t("quality.coverage", { span, share: amount(week.measured_percent, "%", 0), flagged })),
+    hint(t("quality.coverage", { span, share: amount(week.measured_percent, "%", 0) })),
+    week.left_out_s > 0 && hint(t("quality.leftOut", { time: duration(week.left_out_s) })),
     clipped > 0 && message("bad", t("quality.clipped", { count: clipped })),
     week.intervals.some((interval) => !interval.flagged && (interval.pst ?? 0) > MOST_LIKELY_PST) &&
       message("info", t("quality.automaticGain")),

@@ -3,9 +3,10 @@ import { h } from "../core/preact.js";
 import { useSite } from "../core/site.js";
 import { t } from "../core/text.js";
 import { RelayWeek } from "../relays/picture.js";
-import { card, columns, figures, heading, pageLink, row, stack } from "../widgets/layout.js";
+import { card, columns, figures, heading, hint, pageLink, row, stack } from "../widgets/layout.js";
 import { about, message } from "../widgets/messages.js";
 import { channelCard } from "./channels.js";
+import { LevelCards } from "./levels.js";
 import { toneChart, waterfall } from "./live.js";
 import { TelegramLog } from "./log.js";
 import { describeReceiverState, receiverWarnings } from "./state.js";
@@ -31,13 +32,14 @@ export function ReceiverPage({ name }) {
       ? message("info", about(own.label, describeReceiverState(own)))
       : columns(card(t("receiver.spectrum"), waterfall(signals)), card(t("receiver.toneCard"), toneChart(signals))),
     channelCard(own),
+    h(LevelCards, null),
     h(TelegramLog, { key: own.name, receiver: own.name }),
     columns(status.relays.map((relay) => h(RelayWeek, { key: relay.name, relay }))),
   );
 }
 
 /** @param {ReceiverStatus} receiver */
-function signalCard({ mains_hz, input_peak, frequency_hz, level_percent, noise_percent }) {
+function signalCard({ mains_hz, input_peak, frequency_hz, level_percent, noise_percent, missed_telegrams }) {
   return card(
     t("receiver.signal"),
     figures([
@@ -47,5 +49,6 @@ function signalCard({ mains_hz, input_peak, frequency_hz, level_percent, noise_p
       [t("receiver.lastLevel"), amount(level_percent, "%")],
       [t("receiver.noise"), amount(noise_percent, "%", 3)],
     ]),
+    missed_telegrams !== null && hint(t("levels.missedCount", { count: missed_telegrams })),
   );
 }

@@ -143,9 +143,9 @@ function seriesOf(line, unit, isStepped) {
     class: line.edge ? "unlisted" : undefined,
     stroke: color(line.color),
     fill: line.fill ? `${color(line.color)}40` : undefined,
-    width: line.edge ? 0 : 1.6,
+    width: line.edge || line.dots ? 0 : 1.6,
     dash: line.dash,
-    points: { show: false },
+    points: { show: Boolean(line.dots), size: 5, space: 0, fill: color(line.color) },
     paths: isStepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
     value: (_, value) => amount(value, unit),
   };
