@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Relays.Reception;
 using Ripplecast.Service.Receiving;
 
 namespace Ripplecast.Cluster;

@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json;
 using Ripplecast.ForeignJson;
-using Ripplecast.HomeAssistant.EnergyDashboard;
 using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.HomeAssistant;

@@ -92,6 +92,32 @@ public static class En50160
         9 * Math.Pow(5 / 9.0, Math.Clamp(Math.Log2(toneHz / 500), 0, 1));
 
     /// <summary>
+    /// Takes the flag from each interval that only a variation has touched. An interval may end before its event is known
+    /// to be a variation, and earlier releases flagged all such intervals.
+    /// </summary>
+    /// <param name="intervals">The intervals as they were measured or stored.</param>
+    /// <param name="events">The events, with offsets from the same start as the intervals'.</param>
+    public static IEnumerable<QualityInterval> Reflag(
+        IEnumerable<QualityInterval> intervals,
+        IReadOnlyList<VoltageEvent> events
+    )
+    {
+        bool HasOnlyVariations(QualityInterval interval)
+        {
+            var touching = events
+                .Where(one => one.OffsetS < interval.OffsetS + interval.DurationS)
+                .Where(one => one.OffsetS + one.DurationS >= interval.OffsetS)
+                .ToList();
+            bool hasCountedOthers = interval.Events is { } ended && ended.Dips + ended.Swells + ended.Interruptions > 0;
+            return touching.Count > 0 && touching.TrueForAll(one => one.Variation) && !hasCountedOthers;
+        }
+
+        return intervals.Select(interval =>
+            interval.Flagged && HasOnlyVariations(interval) ? interval with { Flagged = false } : interval
+        );
+    }
+
+    /// <summary>
     /// Holds the intervals of a week against every limit. Flagged intervals are left out, as the standard asks.
     /// </summary>
     /// <remarks>Pass the intervals through <see cref="Reflag"/> first.</remarks>

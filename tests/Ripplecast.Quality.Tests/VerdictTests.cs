@@ -1,5 +1,3 @@
-using Ripplecast.Signals;
-
 namespace Ripplecast.Quality.Tests;
 
 /// <summary>Each limit of EN 50160, from the samples to the verdict.</summary>

@@ -59,7 +59,7 @@ public sealed class WholeFrameTests
         int heardUnaided = 0;
         ForAll(
             Gen.Select(
-                Gen.OneOfConst("pulsadis", "decabit", "ricontic-b", "zpa"),
+                Gen.Int[0, 3].Select(index => ((string[])["pulsadis", "decabit", "ricontic-b", "zpa"])[index]),
                 Gen.Double[0.04, 0.3],
                 Gen.Double[0, 0.8],
                 Gen.Int[1, 1000]

@@ -1,5 +1,3 @@
-using NodaTime;
-
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>Reads receivers, relays and meters, whether they come from the file or from the store.</summary>

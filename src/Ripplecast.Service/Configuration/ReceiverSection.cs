@@ -1,5 +1,6 @@
 using NodaTime;
 using Ripplecast.Audio;
+using Ripplecast.Metering;
 using Ripplecast.Signals;
 using Ripplecast.Telegrams;
 

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Hosting;
-using Ripplecast.Metering.Feeds;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 

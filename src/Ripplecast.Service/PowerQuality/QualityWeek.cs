@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using NodaTime;
 using Ripplecast.Quality;
 using Ripplecast.Storage;

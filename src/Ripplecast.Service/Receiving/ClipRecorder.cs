@@ -2,7 +2,6 @@ using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Signals;
-using Ripplecast.Telegrams;
 
 namespace Ripplecast.Service.Receiving;
 

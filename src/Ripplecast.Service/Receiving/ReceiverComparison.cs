@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Relays;
 using Ripplecast.Relays.Reception;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;

@@ -1,4 +1,3 @@
-using Ripplecast.Relays;
 using Ripplecast.Relays.Sources;
 using Ripplecast.Telegrams.Channels;
 

@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Logging;
 using NodaTime;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Feeds;
@@ -8,7 +7,6 @@ using Ripplecast.Relays.Sources;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Receiving.Contacts;
 using Ripplecast.Storage;
-using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
