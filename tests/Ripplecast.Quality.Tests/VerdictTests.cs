@@ -1,3 +1,5 @@
+using static Ripplecast.Tests.Support.KnownMains;
+
 namespace Ripplecast.Quality.Tests;
 
 /// <summary>Each limit of EN 50160, from the samples to the verdict.</summary>
