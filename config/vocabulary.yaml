@@ -38,6 +38,9 @@ fluid: [gas, gaz, water, wasser, eau, agua, heat, warme, warmte, m3]
 temperature: [temperat, temp, lampotila, teplota]
 irradiance: [irradia, radiation, ghi, strahlung, straling, rayonnement, radiacion, irraggiamento, w m 2]
 meter: [=meter, unique id, meter id, meter name, lclid]
+# A column of such a name that tells rows of the same time apart names their meters, however few they are.
+customer: [meter, customer, client, account, household, building, site, id, ean, mprn, mpan, cups, pod, pdl, prm, esiid, nmi, icp, serial,
+  kunde, zahler, zaehler, zahlpunkt, zaehlpunkt, messpunkt, messlokation, marktlokation, malo, anlage, klant, aansluiting, compteur, zakaznik]
 category: [register, registre, entity id, statistic id, read type, type, typ, direction, richtung, richting, rodzaj, obis, channel, category, tariff, tarif,
   device, sensor, gerat, geraet]
 unit: [unit, units, uom, einheit, eenheid, unite, unidad, unita, enhet, enhed, maleenhed, yksikko, jednost, jednotka]
@@ -54,6 +57,12 @@ missing: [nan, na, n a, null, none, unavailable, unknown]
 # What a logger of samples writes between them, and calls the time of one that it writes only on change.
 unavailable: [unavailable, unknown]
 changed: [last changed, last updated]
+# A value whose status has one of the placeholder's words is missing, whatever number stands for it.
+status: [status, statut, stato, estado, stav, zustand, etat, quality, qualit, kvalit, kwaliteit, calidad, laatu, jakosc, flag, condition, validity]
+placeholder: [unknown, missing, placeholder, unavailable, not available, not measured, not delivered, no data, no value, no reading, invalid, pending,
+  unbekannt, =fehlt, fehlend, platzhalter, ungultig, kein wert, keine daten, nicht verfugbar, nicht vorhanden, ausstehend,
+  inconnu, manquant, absent, indisponible, non disponible, onbekend, ontbre, geen data, geen waarde, sconosciut, mancante, desconocid, sin dato, sin datos,
+  neznam, chybi, chybejici, nedostupn, neplatn, nieznan, brak, ismeretlen, hianyzo, puuttu, tuntematon, saknas, okand, mangler, manglende, ukjent, ukendt]
 
 # Each month's names, by how they begin.
 months:

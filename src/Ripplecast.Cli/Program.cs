@@ -19,6 +19,7 @@ using Ripplecast.Cli.Verbs;
     ("read", () => new ReadVerb()),
     ("discover", () => new DiscoverVerb()),
     ("import", () => new ImportVerb()),
+    ("imports", () => new ImportsVerb()),
     ("export", () => new ExportVerb()),
     ("backup", () => new BackupVerb()),
     ("migrate", () => new MigrateVerb()),

@@ -64,6 +64,14 @@ internal abstract class Verb : Command
 
     public static void Warn(string message) => Console.Error.WriteLine(Output.Terminal.Plain($"warning: {message}"));
 
+    public static void WarnOfAll(IEnumerable<string> messages)
+    {
+        foreach (string message in messages)
+        {
+            Warn(message);
+        }
+    }
+
     /// <summary>Declares a flag. The function that is returned gives its value while the verb runs.</summary>
     public Func<T> Flag<T>(string name, string description, T fallback = default!, string? valueName = null)
     {
@@ -119,19 +127,11 @@ internal abstract class Verb : Command
     public Func<int?> IntegerFlag(string name, string description, int least, int most) =>
         ParsedFlag<int?>(name, description, "N", text => ParseInteger(text, least, most));
 
-    public Func<string> Operand(string name, string description)
-    {
-        var argument = new Argument<string>(name) { Description = description };
-        argument.Validators.Add(result =>
-        {
-            if (result.Tokens is [{ Value: ['-', '-', ..] and var flag }])
-            {
-                result.AddError($"Unknown flag '{flag}'.");
-            }
-        });
-        Add(argument);
-        return () => Line!.GetRequiredValue(argument);
-    }
+    public Func<string> Operand(string name, string description) =>
+        Declare(new Argument<string>(name) { Description = description });
+
+    public Func<string[]> Operands(string name, string description) =>
+        Declare(new Argument<string[]>(name) { Description = description, Arity = ArgumentArity.OneOrMore });
 
     public static double ParseNumber(string text, double least, double most) =>
         double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value)
@@ -158,4 +158,20 @@ internal abstract class Verb : Command
     }
 
     protected abstract void Run();
+
+    private Func<T> Declare<T>(Argument<T> argument)
+    {
+        argument.Validators.Add(result =>
+        {
+            if (
+                result.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal)) is
+                { } flag
+            )
+            {
+                result.AddError($"Unknown flag '{flag.Value}'.");
+            }
+        });
+        Add(argument);
+        return () => Line!.GetRequiredValue(argument);
+    }
 }

@@ -57,10 +57,9 @@ internal sealed class ClusterMeters(Node node, LiveSettings live, WallClock cloc
         return failures.SelectMany(some => some).ToDictionary();
     }
 
-    public Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
+    public Task<int> ImportAsync(PendingImport import)
     {
-        var import = new PendingImport(meter, hours, BringsWeather: false);
-        Task<int> AttemptAsync() => AskAsync(Lease.GroupOf(meter.Name), group => group.ImportAsync(import));
+        Task<int> AttemptAsync() => AskAsync(Lease.GroupOf(import.Meter.Name), group => group.ImportAsync(import));
 
         return _importRetries.RunAsync(AttemptAsync, report: _ => { }, clock.Time, CancellationToken.None);
     }

@@ -1,12 +1,17 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Storage;
 
-/// <summary>A file's hours on their way to a meter's owner.</summary>
+/// <summary>
+/// Hours on their way to a meter's owner. Unless they are a <see cref="FileImport"/>, they become the meter's own, as
+/// those of Home Assistant do.
+/// </summary>
 /// <param name="Hours">The hours, oldest first.</param>
-/// <param name="BringsWeather">Whether weather was stored with it, which concerns every meter.</param>
-public sealed record PendingImport(StoredMeter Meter, IReadOnlyList<MeterHour> Hours, bool BringsWeather)
+[JsonDerivedType(typeof(FileImport), "file")]
+[JsonDerivedType(typeof(ImportUndo), "undo")]
+public record PendingImport(StoredMeter Meter, IReadOnlyList<MeterHour> Hours)
 {
     private static readonly JsonSerializerOptions _options = new(Json.Options) { IgnoreReadOnlyProperties = true };
 
@@ -14,6 +19,17 @@ public sealed record PendingImport(StoredMeter Meter, IReadOnlyList<MeterHour> H
 
     public string Write() => JsonSerializer.Serialize(this, _options);
 }
+
+/// <summary>A file's hours and weather, which stay a thing of their own in the record.</summary>
+public sealed record FileImport(
+    StoredMeter Meter,
+    IReadOnlyList<MeterHour> Hours,
+    IReadOnlyList<ImportedWeather> Weather,
+    ImportSummary Summary
+) : PendingImport(Meter, Hours);
+
+/// <summary>The request to take an import out of the record.</summary>
+public sealed record ImportUndo(StoredMeter Meter, long ImportId) : PendingImport(Meter, []);
 
 /// <summary>The number of hours that were new or changed, or the reason why the import failed.</summary>
 public sealed record ImportOutcome(int ChangedHours, string? Failure);
@@ -30,7 +46,7 @@ public abstract class ImportQueue(ISqlDatabase database)
     /// <summary>Returns the oldest import that is not finished.</summary>
     public Task<(long Id, PendingImport Import)?> NextAsync() =>
         database.FirstAsync<(long, PendingImport)?>(
-            row => (row.GetInt64(0), PendingImport.Parse(row.GetString(1))),
+            row => (row.GetInt64(0), Numbered(row.GetInt64(0), PendingImport.Parse(row.GetString(1)))),
             "SELECT id, json FROM imports WHERE json IS NOT NULL ORDER BY id LIMIT 1"
         );
 
@@ -63,4 +79,8 @@ public abstract class ImportQueue(ISqlDatabase database)
 
     /// <summary>Works on a meter directly if no service runs. Returns false and does nothing if one runs.</summary>
     public abstract Task<bool> TryWithoutServiceAsync(string meter, Func<MeterStore, Task> work);
+
+    /// <summary>An import keeps its number in the queue as its id, so that a repeated attempt cannot store it twice.</summary>
+    private static PendingImport Numbered(long id, PendingImport import) =>
+        import is FileImport file ? file with { Summary = file.Summary with { Id = id } } : import;
 }

@@ -45,7 +45,18 @@ public sealed class MeterChange
     /// <summary>Each list replaces the stored unit changes of its register.</summary>
     public Dictionary<Register, List<UnitChange>> UnitChanges { get; } = [];
 
+    /// <summary>The hours that count from now on.</summary>
     public List<RecordedHour> Hours { get; } = [];
+
+    /// <summary>The stretches whose hours no longer count, because only an undone import had them. Oldest first.</summary>
+    public List<Interval> WithdrawnHours { get; } = [];
+
+    /// <summary>The meter's own versions of hours that its imports have.</summary>
+    public List<RecordedHour> CoveredHours { get; } = [];
+
+    public FileImport? AddedImport { get; set; }
+
+    public long? RemovedImportId { get; set; }
 
     public List<RelayStep> Steps { get; } = [];
 
@@ -68,6 +79,7 @@ public sealed class MeterChange
             Hours.Count > 0 ? Hours.Min(recorded => recorded.Hour.Start) : null,
             Rescalings.Count > 0 ? Clocks.Beginning : null,
             RemovedHours?.Start,
+            WithdrawnHours.Count > 0 ? WithdrawnHours[0].Start : null,
             SetAsideFrom,
             Restored?.From
         );
@@ -88,5 +100,6 @@ public sealed class MeterChange
         OutdatesFrom is null
         && this is { Metadata: null, KeptReplays: null, ClearsWaiting: false, ForecastJson: null, Declaration: null }
         && RemovedReadings.Count + Readings.Count + Waiting.Count + UnitChanges.Count == 0
-        && Predictions.Count + Replays.Count == 0;
+        && this is { AddedImport: null, RemovedImportId: null }
+        && Predictions.Count + Replays.Count + CoveredHours.Count == 0;
 }

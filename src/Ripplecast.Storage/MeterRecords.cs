@@ -34,6 +34,9 @@ public sealed record MeterMetadata(
 /// <param name="WaitingCount">How many readings wait for the clock.</param>
 public sealed record MeterState(MeterMetadata Metadata, IReadOnlyDictionary<Register, Reading> Newest, int WaitingCount)
 {
+    /// <summary>No import has an hour that starts later. It is null if the meter has no imports.</summary>
+    public Instant? LastImportedHour { get; init; }
+
     public long NewestMs => Newest.Values.Select(reading => reading.TimeMs).DefaultIfEmpty().Max();
 }
 

@@ -27,16 +27,18 @@ public static class MeterStatements
         """
     );
 
-    private static readonly Insertion _hours = new(
-        "hours",
-        columnCount: 9,
-        """
+    private const string ReplaceHour = """
         ON CONFLICT (meter_id, start_ms) DO UPDATE SET
             import_kwh = excluded.import_kwh, export_kwh = excluded.export_kwh, quality = excluded.quality,
             is_imported = excluded.is_imported, first_quarter_kw = excluded.first_quarter_kw,
             second_quarter_kw = excluded.second_quarter_kw, third_quarter_kw = excluded.third_quarter_kw
-        """
-    );
+        """;
+
+    private static readonly Insertion _hours = new("hours", columnCount: 9, ReplaceHour);
+    private static readonly Insertion _coveredHours = new("covered_hours", columnCount: 9, ReplaceHour);
+
+    /// <summary>The tables that hold hours which were calculated from readings.</summary>
+    private static readonly string[] _hourTables = ["hours", "covered_hours"];
 
     /// <summary>Adds a meter if it is new. A stored meter only gains the address that it lacks.</summary>
     public static Statement Add(StoredMeter meter) =>
@@ -62,6 +64,7 @@ public static class MeterStatements
             .. Removals(meter, change, registers),
             .. change.Rescalings.SelectMany(rescaling => Rescale(meter, rescaling)),
             .. Inputs(meter, change, registers),
+            .. change.AddedImport is { } import ? ImportStatements.Add(meter, import) : [],
             .. Results(meter, change),
         ];
 
@@ -115,14 +118,9 @@ public static class MeterStatements
             );
         }
 
-        if (change.RemovedHours is { } hours)
+        foreach (var statement in HourRemovals(meter, change))
         {
-            yield return new(
-                "DELETE FROM hours WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported",
-                meter,
-                hours.Start,
-                hours.End
-            );
+            yield return statement;
         }
 
         if (change.RemovedResultsFrom is { } from)
@@ -157,6 +155,35 @@ public static class MeterStatements
         }
     }
 
+    private static List<Statement> HourRemovals(long meter, MeterChange change)
+    {
+        const string within = "WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3";
+        var statements = change.WithdrawnHours.ConvertAll(hours => new Statement(
+            $"DELETE FROM hours {within}",
+            meter,
+            hours.Start,
+            hours.End
+        ));
+        if (change.RemovedHours is { } removed)
+        {
+            statements.AddRange(
+                _hourTables.Select(table => new Statement(
+                    $"DELETE FROM {table} {within} AND NOT is_imported",
+                    meter,
+                    removed.Start,
+                    removed.End
+                ))
+            );
+        }
+
+        if (change.RemovedImportId is { } import)
+        {
+            statements.AddRange(ImportStatements.Remove(meter, import));
+        }
+
+        return statements;
+    }
+
     private static Statement[] Rescale(long meter, Rescaling rescaling)
     {
         const string ofReadings = """
@@ -164,7 +191,7 @@ public static class MeterStatements
                 AND register_id IN (SELECT id FROM registers WHERE meter_id = ?1 AND (quantity = ?5) = ?6)
             """;
         const string ofHours = """
-            UPDATE hours SET import_kwh = ?4 * import_kwh, export_kwh = ?4 * export_kwh, first_quarter_kw = ?4 * first_quarter_kw,
+            SET import_kwh = ?4 * import_kwh, export_kwh = ?4 * export_kwh, first_quarter_kw = ?4 * first_quarter_kw,
                 second_quarter_kw = ?4 * second_quarter_kw, third_quarter_kw = ?4 * third_quarter_kw
             WHERE meter_id = ?1 AND start_ms >= ?2 AND start_ms < ?3 AND NOT is_imported
             """;
@@ -177,7 +204,13 @@ public static class MeterStatements
         [
             OfReadings(counterFactor, isPower: false),
             OfReadings(powerFactor, isPower: true),
-            new(ofHours, meter, fromMs, untilMs, hourFactor),
+            .. _hourTables.Select(table => new Statement(
+                $"UPDATE {table} {ofHours}",
+                meter,
+                fromMs,
+                untilMs,
+                hourFactor
+            )),
         ];
     }
 
@@ -233,7 +266,12 @@ public static class MeterStatements
     {
         if (change.Hours.Count > 0)
         {
-            yield return SaveHours(meter, LastOfEach(change.Hours, recorded => recorded.Hour.Start));
+            yield return SaveHours(_hours, meter, LastOfEach(change.Hours, recorded => recorded.Hour.Start));
+        }
+
+        if (change.CoveredHours.Count > 0)
+        {
+            yield return SaveHours(_coveredHours, meter, change.CoveredHours);
         }
 
         foreach (var (relay, time, kw) in change.Steps)
@@ -279,9 +317,9 @@ public static class MeterStatements
         );
     }
 
-    private static InsertRows SaveHours(long meter, List<RecordedHour> hours) =>
+    private static InsertRows SaveHours(Insertion insertion, long meter, List<RecordedHour> hours) =>
         new(
-            _hours,
+            insertion,
             hours.ConvertAll(_ => meter),
             hours.ConvertAll(one => one.Hour.Start.ToUnixTimeMilliseconds()),
             hours.ConvertAll(one => one.Hour.ImportKwh),

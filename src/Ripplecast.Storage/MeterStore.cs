@@ -198,6 +198,18 @@ public abstract class MeterStore(MeterIds ids)
             limit
         );
 
+    /// <summary>Returns a meter's imports, newest first.</summary>
+    public Task<List<ImportSummary>> ImportsAsync(string meter) =>
+        RowsAsync(meter, Rows.ImportSummary, ImportStatements.List);
+
+    /// <summary>Returns the hours of all of a meter's imports. Of the versions of one hour, the latest comes last.</summary>
+    public Task<List<ImportedHour>> ImportedHoursAsync(string meter, Instant from, Instant to) =>
+        RowsAsync(meter, Rows.ImportedHour, ImportStatements.Hours, from, to);
+
+    /// <summary>Returns the meter's own versions of the hours that its imports have.</summary>
+    public Task<List<RecordedHour>> CoveredHoursAsync(string meter, Instant from, Instant to) =>
+        RowsAsync(meter, Rows.RecordedHour, ImportStatements.CoveredHours, from, to);
+
     /// <summary>The sums over all meters of a fleet's topic, oldest first.</summary>
     public abstract Task<List<FleetHour>> FleetHoursAsync(string topic, Instant from);
 
@@ -378,7 +390,8 @@ public abstract class MeterStore(MeterIds ids)
             SELECT {MeterStatements.MetadataColumns}, (SELECT count(*) FROM waiting_readings WHERE meter_id = meters.id),
                 meters.id, registers.id, quantity, part,
                 (SELECT time_ms FROM readings WHERE register_id = registers.id ORDER BY time_ms DESC LIMIT 1),
-                (SELECT value FROM readings WHERE register_id = registers.id ORDER BY time_ms DESC LIMIT 1)
+                (SELECT value FROM readings WHERE register_id = registers.id ORDER BY time_ms DESC LIMIT 1),
+                (SELECT max(start_ms) FROM import_hours WHERE meter_id = meters.id)
             FROM meters LEFT JOIN registers ON meter_id = meters.id WHERE name = ?1 AND (address IS NOT NULL OR ?2)
             """;
         var newest = new Dictionary<Register, Reading>();
@@ -393,7 +406,10 @@ public abstract class MeterStore(MeterIds ids)
                 newest[register] = row.IsDBNull(13) ? default : new Reading(row.GetInt64(13), row.GetDouble(14));
             }
 
-            return new MeterState(Rows.Metadata(row), newest, row.GetInt32(8));
+            return new MeterState(Rows.Metadata(row), newest, row.GetInt32(8))
+            {
+                LastImportedHour = row.IsDBNull(15) ? null : row.GetInstant(15),
+            };
         }
 
         return (await QueryAsync(Read, text, meter.Name, meter.Address is null)).FirstOrDefault();

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Text.Json;
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Feeds;
@@ -71,6 +72,11 @@ public static class Rows
         new(row.GetInstant(0), row.GetDouble(1), row.GetDouble(2), (HourQuality)row.GetInt32(3));
 
     public static RecordedHour RecordedHour(DbDataReader row) => new(HourWithQuarters(row), row.GetBoolean(4));
+
+    public static ImportedHour ImportedHour(DbDataReader row) => new(row.GetInt64(4), HourWithQuarters(row));
+
+    public static ImportSummary ImportSummary(DbDataReader row) =>
+        JsonSerializer.Deserialize<ImportSummary>(row.GetString(1), Json.Options)!;
 
     public static FleetHour FleetHour(DbDataReader row) => new(HourWithQuarters(row), row.GetInt32(4));
 

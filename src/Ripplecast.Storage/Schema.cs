@@ -142,6 +142,21 @@ internal static class Schema
                 id INTEGER PRIMARY KEY AUTOINCREMENT, relay TEXT NOT NULL, from_ms INTEGER NOT NULL, to_ms INTEGER NOT NULL,
                 json TEXT NOT NULL);
             CREATE TABLE spot_prices (start_ms INTEGER PRIMARY KEY, end_ms INTEGER NOT NULL, price REAL NOT NULL);
+            CREATE TABLE meter_imports (id INTEGER PRIMARY KEY, meter_id INTEGER NOT NULL, has_weather INTEGER NOT NULL, json TEXT NOT NULL);
+            CREATE INDEX imports_by_meter ON meter_imports (meter_id);
+            CREATE TABLE import_hours (
+                meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_id INTEGER NOT NULL,
+                import_kwh REAL NOT NULL, export_kwh REAL NOT NULL, quality INTEGER NOT NULL,
+                first_quarter_kw REAL, second_quarter_kw REAL, third_quarter_kw REAL,
+                PRIMARY KEY (meter_id, start_ms, import_id)) WITHOUT ROWID;
+            CREATE TABLE import_weather (
+                meter_id INTEGER NOT NULL, import_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, celsius REAL, w_per_m2 REAL,
+                imported_ms INTEGER NOT NULL, PRIMARY KEY (meter_id, import_id, start_ms)) WITHOUT ROWID;
+            CREATE TABLE covered_hours (          -- a meter's own version of each hour that one of its imports has
+                meter_id INTEGER NOT NULL, start_ms INTEGER NOT NULL, import_kwh REAL NOT NULL, export_kwh REAL NOT NULL,
+                quality INTEGER NOT NULL, is_imported INTEGER NOT NULL,
+                first_quarter_kw REAL, second_quarter_kw REAL, third_quarter_kw REAL,
+                PRIMARY KEY (meter_id, start_ms)) WITHOUT ROWID;
             CREATE TABLE retained_topics (topic TEXT PRIMARY KEY) WITHOUT ROWID; -- a leading '+' stands for the configured prefix
             INSERT OR IGNORE INTO retained_topics SELECT listed.value
                 FROM settings, json_each(settings.value, '$.RetainedTopics') AS listed WHERE settings.key = 'announced';

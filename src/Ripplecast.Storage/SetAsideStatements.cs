@@ -18,11 +18,13 @@ internal static class SetAsideStatements
     [
         .. Move("readings", "set_aside_readings", OfReadings),
         .. Move("hours", "set_aside_hours", OfHours),
+        .. Move("covered_hours", "set_aside_hours", OfHours),
     ];
 
     private static readonly string[] _restore =
     [
         .. Move("set_aside_readings", "readings", OfReadings),
+        $"INSERT INTO covered_hours SELECT * FROM set_aside_hours AS own {OfHours} AND {ImportStatements.IsCovered} ON CONFLICT DO NOTHING",
         .. Move("set_aside_hours", "hours", OfHours),
     ];
 

@@ -59,25 +59,37 @@ public sealed class SiteStore(ISqlDatabase database, string instanceId)
     public Task<List<KeyValuePair<Instant, StoredWeather>>> WeatherAsync(WeatherKind kind, Instant updatedFrom) =>
         database.QueryAsync(Rows.Weather, $"SELECT * FROM {TableOf(kind).Name} WHERE updated_ms >= ?1", updatedFrom);
 
-    /// <summary>Returns how many hours were stored.</summary>
-    public async Task<int> SaveWeatherAsync(
-        WeatherKind kind,
-        IReadOnlyDictionary<Instant, StoredWeather> hours,
-        bool replaces
-    )
+    public Task SaveWeatherAsync(WeatherKind kind, IReadOnlyDictionary<Instant, StoredWeather> hours)
     {
         var (table, mean) = TableOf(kind);
-        string action = replaces
-            ? $"UPDATE SET {mean} = excluded.{mean}, samples = excluded.samples, updated_ms = excluded.updated_ms"
-            : "NOTHING";
+        string update =
+            $"UPDATE SET {mean} = excluded.{mean}, samples = excluded.samples, updated_ms = excluded.updated_ms";
         var insert = new InsertRows(
-            new Insertion(table, columnCount: 4, $"ON CONFLICT (start_ms) DO {action} RETURNING start_ms"),
+            new Insertion(table, columnCount: 4, $"ON CONFLICT (start_ms) DO {update}"),
             hours.Keys.Select(start => start.ToUnixTimeMilliseconds()).ToList(),
             hours.Values.Select(hour => hour.Mean).ToList(),
             hours.Values.Select(hour => hour.Samples).ToList(),
             hours.Values.Select(hour => hour.Updated.ToUnixTimeMilliseconds()).ToList()
         );
-        return (await database.WriteAsync(replaces ? [.. WeatherGuard, insert] : [insert], _ => true)).Count;
+        return database.WriteAsync([.. WeatherGuard, insert], _ => true);
+    }
+
+    /// <summary>Returns the ids of the imports that have weather, oldest first.</summary>
+    public Task<List<long>> WeatherImportsAsync() =>
+        database.QueryAsync(row => row.GetInt64(0), "SELECT id FROM meter_imports WHERE has_weather ORDER BY id");
+
+    /// <summary>Returns the weather of all imports, with the latest import last.</summary>
+    public Task<List<KeyValuePair<Instant, StoredWeather>>> ImportedWeatherAsync(WeatherKind kind)
+    {
+        string mean = TableOf(kind).MeanColumn;
+        return database.QueryAsync(
+            row =>
+                KeyValuePair.Create(
+                    row.GetInstant(0),
+                    new StoredWeather(row.GetDouble(1), Samples: 0, row.GetInstant(2))
+                ),
+            $"SELECT start_ms, {mean}, imported_ms FROM import_weather WHERE {mean} IS NOT NULL ORDER BY import_id"
+        );
     }
 
     /// <summary>Returns the weather forecasts as they were given, oldest first.</summary>

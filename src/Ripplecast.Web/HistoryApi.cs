@@ -6,6 +6,7 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Catalogue;
+using Ripplecast.Service.Meters.Imports;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;
@@ -63,7 +64,9 @@ internal sealed class HistoryApi(
         var whole = own.Where(recorded => recorded.Hour.Quality != HourQuality.Partial)
             .Select(recorded => recorded.Hour.Start);
         var offered = (await store.HoursAsync(name, history.First, end)).Select(recorded => recorded.Hour);
-        int added = await meters.ImportAsync(target.Identity, [.. offered.ExceptBy(whole, hour => hour.Start)]);
+        int added = await meters.ImportAsync(
+            new PendingImport(target.Identity, [.. offered.ExceptBy(whole, hour => hour.Start)])
+        );
         return new Attachment(added, history.Hours);
     }
 

@@ -80,18 +80,13 @@ internal sealed class RelayHistoryApi(
         live.Entries.Relays.FirstOrDefault(relay => relay.Name == name)
         ?? throw RequestException.NotFound(new NoSuchRelay(name));
 
-    private async Task<RelayImportReport> ImportAsync(
-        string name,
-        string? entity,
-        HttpContext context,
-        [AsParameters] UploadQuery query
-    )
+    private async Task<RelayImportReport> ImportAsync(string name, string? entity, HttpContext context)
     {
         var source = Find(name).Source;
-        var options = query.Options(live.Current.File);
-        var table = await work.ReadAsync(context, (upload, cancellation) =>
+        var options = Upload.OptionsOf(context.Request, live.Current.File);
+        var table = await work.ReadAsync(context, (files, cancellation) =>
             StateFile.Read(
-                upload,
+                files,
                 options with
                 {
                     Cancellation = cancellation,

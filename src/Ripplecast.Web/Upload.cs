@@ -1,128 +1,108 @@
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
-using Microsoft.AspNetCore.Mvc;
-using Ripplecast.Metering;
+using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.Net.Http.Headers;
+using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Web.Analysis;
 
 namespace Ripplecast.Web;
 
-/// <summary>What a query may say about an uploaded meter file, as the command line's flags do.</summary>
-/// <remarks>The generator of routes cannot bind a constructor that takes nullable text.</remarks>
-internal sealed class UploadQuery
+/// <summary>Receives files, and what the query says about how to read them.</summary>
+internal static class Upload
 {
     public const int MostBytes = 32 << 20;
 
-    public string? Timezone { get; set; }
+    /// <summary>The parameter that picks one of a file's meters.</summary>
+    public const string FileMeter = "file_meter";
 
-    public string? Column { get; set; }
-
-    public string? Dates { get; set; }
-
-    public string? Unit { get; set; }
-
-    public string? Stamps { get; set; }
-
-    [FromQuery(Name = "export_column")]
-    public string? ExportColumn { get; set; }
-
-    [FromQuery(Name = "time_column")]
-    public string? TimeColumn { get; set; }
-
-    /// <summary>COLUMN=VALUE.</summary>
-    public string? Where { get; set; }
-
-    public string? Values { get; set; }
-
-    /// <summary>The length of a row's interval, in minutes.</summary>
-    public string? Interval { get; set; }
-
-    public string? Decimal { get; set; }
-
-    public string? Sheet { get; set; }
-
-    public string? Entry { get; set; }
-
-    [FromQuery(Name = "file_meter")]
-    public string? FileMeter { get; set; }
-
-    public ReadOptions Options(ServiceSettings settings) =>
-        new()
+    /// <summary>The query takes each <see cref="ReadOption"/> by its key.</summary>
+    public static ReadOptions OptionsOf(HttpRequest request, ServiceSettings settings)
+    {
+        var options = new ReadOptions
         {
-            Zone = RequestException.Parse("timezone", Timezone, TimeText.Zone) ?? settings.Zone,
-            ImportColumns = ListOf(Column),
-            ExportColumns = ListOf(ExportColumn),
-            TimeColumns = ListOf(TimeColumn),
-            RowFilters =
-            [
-                .. ListOf(Where).Select(filter => RequestException.Parse("where", filter, ReadOptions.ParseRowFilter)),
-            ],
-            Kind = Values switch
-            {
-                "interval" => ValueKind.Interval,
-                "counter" => ValueKind.Counter,
-                "sample" => ValueKind.Sample,
-                _ => null,
-            },
-            IntervalMs = RequestException.Parse<long?>("interval", Interval, text => ParseIntervalMs(text)),
-            DecimalMark = Decimal switch
-            {
-                "point" => '.',
-                "comma" => ',',
-                _ => null,
-            },
-            Sheet = Sheet,
-            Entry = Entry,
-            DateOrder = Dates switch
-            {
-                "dmy" => DateOrder.Dmy,
-                "mdy" => DateOrder.Mdy,
-                _ => null,
-            },
-            Unit = RequestException.Parse("unit", Unit, symbol => Metering.Hours.Unit.Parse(symbol)),
-            Stamps = Stamps switch
-            {
-                "start" => StampPosition.Start,
-                "end" => StampPosition.End,
-                _ => null,
-            },
+            Zone = settings.Zone,
             MostBytes = 4L * MostBytes,
             MostHours = 20 * LoadAnalyser.MostHours,
         };
+        foreach (var option in ReadOption.All)
+        {
+            // 'dates' is the released name of 'date_order'.
+            var given =
+                option == ReadOption.DateOrder && request.Query.TryGetValue("dates", out var dates)
+                    ? dates
+                    : request.Query[option.Key];
 
-    /// <summary>A column's own name may hold a comma or a plus sign, so several are parted by line breaks.</summary>
-    private static string[] ListOf(string? text) => text?.Split('\n', StringSplitOptions.RemoveEmptyEntries) ?? [];
+            // A column's own name may hold a comma or a plus sign, so several are parted by line breaks.
+            foreach (
+                string text in given.SelectMany(value => value!.Split('\n', StringSplitOptions.RemoveEmptyEntries))
+            )
+            {
+                options = RequestException.Parse(option.Key, text, value => option.Apply(options, value))!;
+            }
+        }
 
-    private static long ParseIntervalMs(string text) =>
-        double.TryParse(text, out double minutes)
-        && minutes is >= ReadOptions.ShortestIntervalMinutes and <= ReadOptions.LongestIntervalMinutes
-            ? (long)(minutes * 60_000)
-            : throw new FormatException(
-                $"expected minutes from {ReadOptions.ShortestIntervalMinutes} to {ReadOptions.LongestIntervalMinutes}"
-            );
-}
+        return options;
+    }
 
-internal static class Upload
-{
-    /// <summary>Receives a request's body, and processes it through the <see cref="LongRequestRunner"/>.</summary>
+    /// <summary>
+    /// Receives a request's body, and processes it through the <see cref="LongRequestRunner"/>. The body is one file,
+    /// or a multipart form of several.
+    /// </summary>
     public static async Task<T> ReadAsync<T>(
         this LongRequestRunner work,
         HttpContext context,
-        Func<MemoryStream, CancellationToken, T> read
+        Func<List<GivenFile>, CancellationToken, T> read
     )
     {
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize =
-            UploadQuery.MostBytes;
-        using var upload = new MemoryStream();
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
+        var files = new List<GivenFile>();
         return await work.RunAsync(
-            cancellation => context.Request.Body.CopyToAsync(upload, cancellation),
-            cancellation =>
-            {
-                upload.Position = 0;
-                return read(upload, cancellation);
-            },
+            cancellation => ReceiveAsync(context.Request, files, cancellation),
+            cancellation => read(files, cancellation),
             context.RequestAborted
         );
+    }
+
+    private static async Task ReceiveAsync(HttpRequest request, List<GivenFile> files, CancellationToken cancellation)
+    {
+        async Task AddAsync(string name, Stream body)
+        {
+            using var bytes = new MemoryStream();
+            await body.CopyToAsync(bytes, cancellation);
+            files.Add(GivenFile.Of(name, bytes.ToArray()));
+        }
+
+        if (request.GetMultipartBoundary() is not { Length: > 0 } boundary)
+        {
+            await AddAsync(name: "", request.Body);
+            return;
+        }
+
+        try
+        {
+            var form = new MultipartReader(boundary, request.Body);
+            while (await form.ReadNextSectionAsync(cancellation) is { } section)
+            {
+                if (section.AsFileSection() is { } file)
+                {
+                    await AddAsync(file.FileName, section.Body);
+
+                    // A browser gives the files of a folder with their paths.
+                    files[^1] = files[^1] with { IsFromFolder = file.FileName.Contains('/') };
+                }
+            }
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException and not BadHttpRequestException)
+        {
+            throw new RequestException(StatusCodes.Status400BadRequest, $"The form cannot be read: {error.Message}");
+        }
+
+        if (files.Count == 0)
+        {
+            throw new RequestException(StatusCodes.Status400BadRequest, "The form has no file.");
+        }
     }
 }

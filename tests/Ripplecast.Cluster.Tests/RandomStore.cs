@@ -44,7 +44,7 @@ internal static class RandomStore
             {
                 [At(random.Next(20))] = new(random.NextDouble(), i % 3, At(i)),
             };
-            added.Add(await stores.Site.SaveWeatherAsync((WeatherKind)(i % 2), weather, replaces: i % 4 < 2));
+            await stores.Site.SaveWeatherAsync((WeatherKind)(i % 2), weather);
         }
 
         return added;

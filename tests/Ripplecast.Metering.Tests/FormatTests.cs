@@ -148,7 +148,8 @@ public sealed class FormatTests
                 var read in (Func<object>[])
                     [
                         () => Read(bytes),
-                        () => SeriesFile.Read(new MemoryStream(bytes), Options, file => LoadSeries.Of(file.Meters[0])),
+                        () =>
+                            SeriesFile.Read([GivenFile.Of("", bytes)], Options, file => LoadSeries.Of(file.Meters[0])),
                     ]
             )
             {

@@ -43,7 +43,7 @@ internal static class KnownLoad
         Read(Encoding.UTF8.GetBytes(text), options);
 
     public static MeterFile Read(byte[] bytes, ReadOptions? options = null) =>
-        MeterFile.Read(new MemoryStream(bytes), options ?? Options);
+        MeterFile.Read([GivenFile.Of("", bytes)], options ?? Options);
 
     public static void AssertIsRight(MeterFile file, bool hasExport = true)
     {

@@ -286,7 +286,8 @@ public sealed class MeterFileTests
                 var read in (Func<object>[])
                     [
                         () => Read(bytes, options),
-                        () => SeriesFile.Read(new MemoryStream(bytes), options, file => LoadSeries.Of(file.Meters[0])),
+                        () =>
+                            SeriesFile.Read([GivenFile.Of("", bytes)], options, file => LoadSeries.Of(file.Meters[0])),
                     ]
             )
             {
@@ -352,5 +353,5 @@ public sealed class MeterFileTests
         Read(Encoding.UTF8.GetBytes(text), options);
 
     private static MeterFile Read(byte[] bytes, ReadOptions? options = null) =>
-        MeterFile.Read(new MemoryStream(bytes), options ?? _options);
+        MeterFile.Read([GivenFile.Of("", bytes)], options ?? _options);
 }

@@ -64,7 +64,9 @@ public sealed class OwnSpacingTests
     {
         using var content = new MemoryStream(Encoding.UTF8.GetBytes(string.Join('\n', rows.Prepend(header))));
         return LoadSeries.Of(
-            MeterFile.Read(content, new ReadOptions { Zone = Zurich, KeepsOwnSpacing = true }).Meters[0]
+            MeterFile
+                .Read([GivenFile.Of("", content.ToArray())], new ReadOptions { Zone = Zurich, KeepsOwnSpacing = true })
+                .Meters[0]
         );
     }
 }

@@ -50,7 +50,11 @@ public sealed class PortfolioFileTests
 
     private static PortfolioFile Read(List<string> lines, int partBytes)
     {
-        using var stream = new MemoryStream(Encoding.UTF8.GetBytes(string.Join('\n', lines)));
-        return PortfolioFile.Read(stream, new ReadOptions(), _ => { }, partBytes);
+        return PortfolioFile.Read(
+            [GivenFile.Of("", Encoding.UTF8.GetBytes(string.Join('\n', lines)))],
+            new ReadOptions(),
+            _ => { },
+            partBytes
+        );
     }
 }

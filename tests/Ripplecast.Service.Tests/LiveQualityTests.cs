@@ -106,8 +106,8 @@ public sealed class LiveQualityTests : IAsyncDisposable
             live.Process(
                 block,
                 followsGap: second == 400,
-                second < 60 ? null : start + Duration.FromSeconds(second < 400 ? 0 : 40),
-                inputStart: null
+                [],
+                second < 60 ? null : start + Duration.FromSeconds(second < 400 ? 0 : 40)
             );
         }
 

@@ -7,6 +7,7 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Weather;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service;
 
@@ -223,11 +224,13 @@ public sealed class SupplierTests : IAsyncDisposable
         _site
             .Host.Get<IMeters>()
             .ImportAsync(
-                _site.Host.Get<MeterCatalogue>().FindOrPropose(meter)!.Identity,
-                [
-                    .. Enumerable
-                        .Range(fromHour, untilHour - fromHour)
-                        .Select(hour => new MeterHour(Noon + hour * Clocks.Hour, kw, 0, HourQuality.Measured)),
-                ]
+                new PendingImport(
+                    _site.Host.Get<MeterCatalogue>().FindOrPropose(meter)!.Identity,
+                    [
+                        .. Enumerable
+                            .Range(fromHour, untilHour - fromHour)
+                            .Select(hour => new MeterHour(Noon + hour * Clocks.Hour, kw, 0, HourQuality.Measured)),
+                    ]
+                )
             );
 }

@@ -250,16 +250,16 @@ public abstract class StoreTests : IDisposable
     [Fact]
     public async Task Settings_weather_and_imports_outlast_the_connection()
     {
-        var import = new PendingImport(new("a", "t"), [Hour(0, 1.5).Hour], BringsWeather: true);
+        var import = new PendingImport(new("a", "t"), [Hour(0, 1.5).Hour]);
         using (var first = await OpenAsync())
         {
-            Task<int> SaveAsync(double celsius, bool replaces) =>
+            Task SaveAsync(double celsius) =>
                 first.Site.SaveWeatherAsync(
                     WeatherKind.TemperatureC,
-                    new Dictionary<Instant, StoredWeather> { [At(0)] = new(celsius, 0, At(1)) },
-                    replaces
+                    new Dictionary<Instant, StoredWeather> { [At(0)] = new(celsius, 0, At(1)) }
                 );
-            Assert.Equal((1, 1, 0), (await SaveAsync(1, false), await SaveAsync(2, true), await SaveAsync(3, false)));
+            await SaveAsync(1);
+            await SaveAsync(2);
             await first.Site.SetSettingAsync("key", "old");
             await first.Site.SetSettingAsync("key", "'new'");
             await first.Imports.AddAsync(import);

@@ -20,7 +20,7 @@ public sealed partial class LanguageTests
             .GetFiles(AppContext.BaseDirectory, "*ipplecast*.dll")
             .Select(Assembly.LoadFrom)
             .SelectMany(assembly => assembly.GetTypes())
-            .Where(type => type.IsSubclassOf(typeof(Notice))),
+            .Where(type => type.IsSubclassOf(typeof(Notice)) && !type.IsAbstract),
     ];
 
     [Theory]
@@ -94,6 +94,17 @@ public sealed partial class LanguageTests
             _noticeTexts.Keys.Where(key => key.StartsWith("rejection.", StringComparison.Ordinal)).Order()
         );
     }
+
+    [Fact]
+    public void Every_option_of_reading_has_a_field() =>
+        Assert.Equal(
+            ReadOption
+                .All.SelectMany(option =>
+                    option.Words.Select(word => $"option.{option.Key}.{word}").Append($"option.{option.Key}")
+                )
+                .Order(),
+            Texts("en").Keys.Where(key => key.StartsWith("option.", StringComparison.Ordinal)).Order()
+        );
 
     [Fact]
     public void No_text_names_a_flag_or_a_verb_of_the_command_line() =>

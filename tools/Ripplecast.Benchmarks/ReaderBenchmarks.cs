@@ -26,5 +26,6 @@ public class ReaderBenchmarks
     public void Delete() => File.Delete(_path);
 
     [Benchmark]
-    public object Read() => MeterFile.Open(_path, new ReadOptions(), MeterFile.Read);
+    public object Read() =>
+        GivenFiles.Read([_path], FileContent.MostBytes, files => MeterFile.Read(files, new ReadOptions()));
 }

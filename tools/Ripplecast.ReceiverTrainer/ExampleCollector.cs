@@ -30,6 +30,10 @@ internal sealed class ExampleCollector(Scene scene, Random random)
         : scene.Sent.Count == 0 ? 4
         : 1;
 
+    /// <summary>Trains and damaged starts come far more often in the scenes than on a grid.</summary>
+    private const float FollowerWeight = 0.25f,
+        DamagedWeight = 0.5f;
+
     /// <summary>Nearly all slots are plain. Only this share of those is kept, and weighted up.</summary>
     private const float KeptShareOfPlainSlots = 0.1f;
 
@@ -71,8 +75,17 @@ internal sealed class ExampleCollector(Scene scene, Random random)
                 return (new FrameOdds(-CertainLogOdds, -CertainLogOdds), new double[start.Protocol.Slots]);
             }
 
-            Telegrams.Add(new Example(candidate.Features, IsTrue: true, Weight: 1, (float)prior));
-            AddSlots(candidate, sent.Bits);
+            float weight =
+                start.FollowsFrame ? FollowerWeight
+                : start.IsDamaged ? DamagedWeight
+                : 1;
+            Telegrams.Add(new Example(candidate.Features, IsTrue: true, weight, (float)prior));
+
+            // The raster of a damaged start may lie beside the pulses, which would teach doubt about every faint slot.
+            if (!start.IsDamaged && !start.FollowsFrame)
+            {
+                AddSlots(candidate, sent.Bits);
+            }
             double logOdds = random.Chance(_missedShare) ? -CertainLogOdds : AcceptedLogOdds - prior;
             double[] slots = [.. sent.Bits.Select(bit => bit == '1' ? CertainLogOdds : -CertainLogOdds)];
             return (new FrameOdds(logOdds, CertainLogOdds), slots);

@@ -26,6 +26,9 @@ internal sealed record ForecastResult(
 /// <summary>What the user wants forecast: either a delivery day, or some hours from an origin.</summary>
 internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Options, WeatherError WeatherError)
 {
+    /// <summary>A job for tomorrow has the load until yesterday. A longer gap means that data has stopped coming.</summary>
+    public static Duration StaleAfter { get; } = Duration.FromDays(2);
+
     public Instant? At { get; init; }
 
     public int Horizon { get; init; }
@@ -79,6 +82,13 @@ internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Op
         }
 
         var ofDay = forecast with { Days = [.. forecast.Days.Where(day => day.Date == Day.Date)] };
+        if (Day.Start - forecast.Origin > StaleAfter)
+        {
+            string stale =
+                $"The load ends at {Json.Stamp(forecast.Origin)}, {(Day.Start - forecast.Origin).TotalDays:0} days before the day that is forecast.";
+            ofDay = ofDay with { Notes = [.. ofDay.Notes, stale] };
+        }
+
         return new ForecastResult(name, ofDay, Day.StepsOf(steps), past);
     }
 }

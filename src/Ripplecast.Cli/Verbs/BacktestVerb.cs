@@ -57,7 +57,7 @@ internal sealed class BacktestVerb : Verb
         var archive = _weatherForecasts() is { } weatherPath
             ? WeatherForecastFile.Read(weatherPath, calendar.Zone, meters[0].Grid)
             : null;
-        string[] inputs = [_flags.File.Path, _weatherForecasts() ?? _flags.File.Path];
+        string[] inputs = [.. _flags.File.Paths, _weatherForecasts() ?? _flags.File.Paths[0]];
         if (_out() is { } path && inputs.Select(Path.GetFullPath).Contains(Path.GetFullPath(path)))
         {
             throw new UsageException("--out would overwrite a file that is read.");

@@ -4,6 +4,7 @@ using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering;
+using Ripplecast.Metering.Files;
 
 namespace Ripplecast.Cli.Verbs;
 
@@ -109,6 +110,19 @@ internal sealed class ForecastVerb : Verb
             _ => throw new FormatException($"'{text}' is not FIRST/WEEK with WEEK at least as large, such as 1.5/4"),
         };
 
+    /// <summary>Without an origin, each forecast begins where its meter's load ends.</summary>
+    private static void WarnOfStale(IReadOnlyList<MeterRecord> meters)
+    {
+        var newest = meters.Max(meter => meter.Hours[^1].Start);
+        foreach (var meter in meters.Where(meter => newest - meter.Hours[^1].Start > ForecastRequest.StaleAfter))
+        {
+            Warn(
+                $"{meter.Name}: The load ends {(newest - meter.Hours[^1].Start).TotalDays:0} days before the file's newest, so its forecast begins "
+                    + $"at {Json.Stamp(meter.Hours[^1].Start + Clocks.Hour)}. --at gives all meters the same start."
+            );
+        }
+    }
+
     private ForecastRequest ReadRequest()
     {
         if (_day() is not null && (_at() is not null || _flags.HasHorizon))
@@ -134,10 +148,7 @@ internal sealed class ForecastVerb : Verb
     private ForecastResult ForecastTotal(ForecastRequest request)
     {
         var file = Terminal.WithProgress("Reading", _flags.File.ReadPortfolio);
-        foreach (var warning in file.Warnings)
-        {
-            Warn(warning);
-        }
+        WarnOfAll(file.Warnings);
 
         return TotalForecast.Of(file.Meters, request);
     }
@@ -145,6 +156,11 @@ internal sealed class ForecastVerb : Verb
     private (List<ForecastResult> Results, bool HasNames) ForecastEach(ForecastRequest request)
     {
         var meters = _flags.ReadMeters();
+        if (request is { At: null, Day: null })
+        {
+            WarnOfStale(meters);
+        }
+
         var results = ForecastFlags.ForEach(meters, meter => MeterForecast.Of(meter, request));
         return (results.ConvertAll(one => one.Result), meters.Count > 1);
     }

@@ -71,12 +71,12 @@ internal sealed class HarmonicsVerb : AnalysisVerb
 
     protected override SeriesFile Read()
     {
-        if (!File.Path.EndsWith(".wav", StringComparison.OrdinalIgnoreCase))
+        if (File.Paths is not [var path] || !path.EndsWith(".wav", StringComparison.OrdinalIgnoreCase))
         {
             return base.Read();
         }
 
-        using var source = StreamSource.OpenFile(File.Path, raw: null);
+        using var source = StreamSource.OpenFile(path, raw: null);
         double rateHz = source.Format.RateHz;
         long first = (long)((_startS() ?? 0) * rateHz),
             end = first + (long)((_lengthS() ?? 1) * rateHz),

@@ -18,7 +18,7 @@ internal sealed class ReadVerb : Verb
     public ReadVerb()
         : base(
             "read",
-            "Says how a meter file is understood, and gives its hours.",
+            "Says how meter files are understood, and gives their hours.",
             "export.csv --timezone Europe/Vienna"
         )
     {
@@ -60,6 +60,7 @@ internal sealed class ReadVerb : Verb
             {
                 ImportKwh = file.Meters.Sum(meter => meter.ImportKwh),
                 ExportKwh = file.Meters.Sum(meter => meter.ExportKwh),
+                MeasuredHours = file.Meters.Sum(meter => meter.MeasuredHours),
                 First = file.Meters.Min(meter => meter.First),
                 file.Conclusions,
                 Evidence = file.Evidence.Conclusions,
@@ -71,6 +72,7 @@ internal sealed class ReadVerb : Verb
                     meter.Name,
                     meter.ImportKwh,
                     meter.ExportKwh,
+                    meter.MeasuredHours,
                     meter.First,
                     Hours = Hours(meter),
                 }),

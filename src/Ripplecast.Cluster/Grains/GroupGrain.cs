@@ -49,8 +49,7 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
             return failures;
         });
 
-    public Task<int> ImportAsync(PendingImport import) =>
-        Task.Run(() => _meters.ImportAsync(import.Meter, import.Hours));
+    public Task<int> ImportAsync(PendingImport import) => Task.Run(() => _meters.ImportAsync(import));
 
     public Task<MeterPeriods?> ChangePeriodsAsync(
         string meter,

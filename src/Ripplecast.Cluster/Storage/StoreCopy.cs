@@ -20,7 +20,8 @@ internal static class StoreCopy
         UPDATE meters SET summed_json = NULL WHERE summed_json IS NOT NULL;
         SELECT setval(pg_get_serial_sequence('meters', 'id'), max(id)) FROM meters;
         SELECT setval(pg_get_serial_sequence('registers', 'id'), max(id)) FROM registers;
-        SELECT setval(pg_get_serial_sequence('imports', 'id'), max(id)) FROM imports
+        SELECT setval(pg_get_serial_sequence('imports', 'id'), max(id))
+            FROM (SELECT id FROM imports UNION ALL SELECT id FROM meter_imports) AS used
         """;
 
     /// <returns>The rows of each table.</returns>

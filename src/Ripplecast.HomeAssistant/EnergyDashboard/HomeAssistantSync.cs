@@ -4,8 +4,10 @@ using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Catalogue;
+using Ripplecast.Service.Meters.Imports;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
+using Ripplecast.Storage;
 
 namespace Ripplecast.HomeAssistant.EnergyDashboard;
 
@@ -168,13 +170,13 @@ internal sealed class HomeAssistantSync(
             var hours = statistics.Of(source.Statistics).FindAll(hour => hour.Start >= from);
             if (Settings.Grid.PhaseMs != 0)
             {
-                hours = Importer.Regrid(hours, Settings.Grid);
+                hours = ImportPreparation.Regrid(hours, Settings.Grid);
             }
 
             if (hours.Count > 0 && catalogue.Find(entry.Name) is { } meter)
             {
                 await RetryPolicy.Storage.RunAsync(
-                    () => meters.ImportAsync(meter.Identity, hours),
+                    () => meters.ImportAsync(new PendingImport(meter.Identity, hours)),
                     _storageHealth,
                     Time,
                     stopping

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.IO.Compression;
 using Ripplecast.Metering.Tables;
 
@@ -8,12 +9,12 @@ namespace Ripplecast.Metering.Files;
 /// <param name="packedBytes">The size of the outermost file.</param>
 internal sealed class Archive(ReadOptions options, long packedBytes)
 {
-    private const int MostDepth = 3,
-        MostEntries = 100;
+    /// <summary>A year of Swiss SDAT files, with their corrections, is about 1,500 files.</summary>
+    public const int MostEntries = 20_000;
 
-    /// <summary>
-    /// Meter files compress up to about a hundredfold. A much higher ratio indicates a decompression bomb.
-    /// </summary>
+    private const int MostDepth = 3;
+
+    /// <summary>Meter files compress up to about a hundredfold. A much higher ratio indicates a decompression bomb.</summary>
     private const long MostRatio = 200,
         FreeBytes = 32 << 20;
 
@@ -31,7 +32,7 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             Path.GetTempFileName(),
             FileMode.Open,
             FileAccess.ReadWrite,
-            FileShare.None,
+            FileShare.Read | FileShare.Delete,
             4096,
             FileOptions.DeleteOnClose
         );
@@ -52,63 +53,36 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         }
     }
 
-    /// <param name="stream">A stream that can seek.</param>
-    /// <param name="options">What the user has said about the file.</param>
+    /// <summary>Reads some files, and all files within those that are archives.</summary>
     /// <param name="read">Reads a file that is not an archive.</param>
-    /// <param name="describe">Describes a result, so that the user can choose among several files.</param>
-    public static T Read<T>(Stream stream, ReadOptions options, Func<FileContent, T> read, Func<T, string> describe)
+    public static Unpacked<T> ReadAll<T>(IReadOnlyList<GivenFile> files, ReadOptions options, Func<FileContent, T> read)
     {
-        try
+        var unpacked = new Unpacked<T>();
+        var picked = files.Where(file => file.Name == options.Entry).ToList();
+        foreach (var file in picked.Count > 0 ? picked : files)
         {
-            return stream.Length <= options.MostBytes
-                ? new Archive(options, stream.Length).Read(stream, read, describe, depth: 0)
-                : throw new InputException(new FileTooLarge(options.MostBytes >> 20));
-        }
-        catch (LimitException error)
-        {
-            throw new InputException(error.Notice, error);
-        }
-    }
-
-    private T Read<T>(Stream stream, Func<FileContent, T> read, Func<T, string> describe, int depth)
-    {
-        var head = new byte[4];
-        stream.Position = 0;
-        stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
-        stream.Position = 0;
-        T Inner(Func<Stream> open, long leastBytes)
-        {
-            using var unpacked =
-                depth < MostDepth ? Unpack(open) : throw new LimitException(new ArchiveTooDeep(MostDepth));
-            return unpacked.Length >= leastBytes
-                ? Read(unpacked, read, describe, depth + 1)
-                : throw new InputException(new ArchiveCutShort());
-        }
-
-        if (head is [0x1F, 0x8B, ..])
-        {
-            return Inner(
-                () => new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true),
-                leastBytes: StatedSize(stream)
-            );
-        }
-
-        if (head is [0x50, 0x4B, 3 or 5, 4 or 6])
-        {
-            using var zip = Guarded(() => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true));
-            var entries = Guarded(() => zip.Entries);
-            if (!entries.Any(entry => entry.FullName.StartsWith("xl/workbook.", StringComparison.OrdinalIgnoreCase)))
+            using var stream = file.Open();
+            if (stream.Length > options.MostBytes)
             {
-                return OneOf(Candidates(entries), entry => Inner(entry.Open, entry.Length), describe);
+                throw new InputException(new FileTooLarge(options.MostBytes >> 20));
             }
 
-            foreach (var entry in entries)
+            try
             {
-                CountBytes(entry.Length);
+                new Archive(options, stream.Length).Read(
+                    stream,
+                    new Place(file.Name, !file.IsFromFolder, Depth: 0),
+                    read,
+                    unpacked
+                );
+            }
+            catch (LimitException error)
+            {
+                throw new InputException(error.Notice, error);
             }
         }
 
-        return read(new FileContent(stream, options));
+        return unpacked;
     }
 
     private static T Guarded<T>(Func<T> unpack)
@@ -124,18 +98,86 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         }
     }
 
-    /// <summary>
-    /// Reads the unpacked size from the end of a gzip file, because .NET does not detect a truncated one.
-    /// </summary>
+    /// <summary>Reads the unpacked size from the end of a gzip file, because .NET does not detect a truncated one.</summary>
     private static uint StatedSize(Stream gzip)
     {
         var size = new byte[4];
         gzip.Position = Math.Max(0, gzip.Length - size.Length);
         gzip.ReadAtLeast(size, size.Length, throwOnEndOfStream: false);
         gzip.Position = 0;
-        return System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(size);
+        return BinaryPrimitives.ReadUInt32LittleEndian(size);
     }
 
+    private static void Try<T>(Place place, long bytes, Unpacked<T> unpacked, Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (InputException error)
+        {
+            unpacked.Failures.Add(new Failure(place.Name, place.IsNamed, bytes, error));
+        }
+    }
+
+    private void Read<T>(Stream stream, Place place, Func<FileContent, T> read, Unpacked<T> unpacked) =>
+        Try(place, stream.Length, unpacked, () =>
+        {
+            void ReadInner(Func<Stream> open, long leastBytes, Place inner)
+            {
+                using var content =
+                    inner.Depth <= MostDepth ? Unpack(open) : throw new LimitException(new ArchiveTooDeep(MostDepth));
+                Read(
+                    content.Length >= leastBytes ? content : throw new InputException(new ArchiveCutShort()),
+                    inner,
+                    read,
+                    unpacked
+                );
+            }
+
+            var head = new byte[4];
+            stream.Position = 0;
+            stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+            stream.Position = 0;
+            if (head is [0x1F, 0x8B, ..])
+            {
+                ReadInner(
+                    () => new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true),
+                    StatedSize(stream),
+                    place with
+                    {
+                        Depth = place.Depth + 1,
+                    }
+                );
+                return;
+            }
+
+            using var zip = head is [0x50, 0x4B, 3 or 5, 4 or 6]
+                ? Guarded(() => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
+                : null;
+            IReadOnlyCollection<ZipArchiveEntry> entries = zip is null ? [] : Guarded(() => zip.Entries);
+            if (
+                zip is null
+                || entries.Any(entry => entry.FullName.StartsWith("xl/workbook.", StringComparison.OrdinalIgnoreCase))
+            )
+            {
+                foreach (var entry in entries)
+                {
+                    CountBytes(entry.Length);
+                }
+
+                unpacked.Parts.Add(new Part<T>(place.Name, place.IsNamed, read(new FileContent(stream, options))));
+                return;
+            }
+
+            foreach (var entry in Candidates(entries))
+            {
+                var inner = new Place(entry.FullName, IsNamed: false, place.Depth + 1);
+                Try(inner, entry.Length, unpacked, () => ReadInner(entry.Open, entry.Length, inner));
+            }
+        });
+
+    /// <summary>The files to read, with the oldest first, so that a newer one wins a tie.</summary>
     private List<ZipArchiveEntry> Candidates(IReadOnlyCollection<ZipArchiveEntry> entries)
     {
         if (entries.Any(entry => entry.FullName is "content.xml" or "word/document.xml"))
@@ -143,45 +185,22 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
             throw FileContent.Unreadable("an OpenDocument or Word file");
         }
 
-        var files = entries.Where(entry => entry.Length > 0 && !entry.Name.StartsWith('.')).ToList();
-        if ((_entries += files.Count) > MostEntries)
+        var files = entries
+            .Where(entry => entry.Length > 0 && !entry.Name.StartsWith('.'))
+            .OrderBy(entry => entry.LastWriteTime)
+            .ToList();
+        _entries += files.Count;
+        if (_entries > MostEntries)
         {
             throw new LimitException(new ArchiveTooFull(MostEntries));
         }
 
-        var named = files.FindAll(entry => entry.FullName == options.Entry);
-        return files.Exists(entry => entry.IsEncrypted) ? throw new InputException(new ArchiveLocked())
-            : named.Count > 0 ? named
-            : files.Count > 0 ? files
-            : throw new InputException(new ArchiveEmpty());
-    }
-
-    /// <summary>Picks the only readable file of an archive. That skips files such as a note or a gas export.</summary>
-    private static T OneOf<T>(List<ZipArchiveEntry> entries, Func<ZipArchiveEntry, T> read, Func<T, string> describe)
-    {
-        var results = new List<(string Name, T Result)>();
-        var failures = new List<Notice>();
-        foreach (var entry in entries.OrderByDescending(entry => entry.Length))
+        if (files.Count == 0 || files.Exists(entry => entry.IsEncrypted))
         {
-            try
-            {
-                results.Add((entry.FullName, read(entry)));
-            }
-            catch (InputException error)
-            {
-                failures.Add(new InFile(entry.FullName, error.Notice));
-            }
+            throw new InputException(files.Count == 0 ? new ArchiveEmpty() : new ArchiveLocked());
         }
 
-        return results switch
-        {
-            [] => throw new InputException(failures[0]),
-            [var only] => only.Result,
-            _ => throw ChoiceNeeded.Refusal(
-                new WhichEntry(),
-                results.Select(one => new Choice("--entry", one.Name, Kwh: null, describe(one.Result)))
-            ),
-        };
+        return files.FindAll(entry => entry.FullName == options.Entry) is [_, ..] picked ? picked : files;
     }
 
     private FileStream Unpack(Func<Stream> open)
@@ -211,9 +230,10 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         _unpackedBytes += bytes;
     }
 
-    /// <summary>
-    /// Stops reading the whole archive. An <see cref="InputException"/> would skip only one of its files.
-    /// </summary>
+    /// <param name="Depth">The number of archives around the file.</param>
+    private sealed record Place(string Name, bool IsNamed, int Depth);
+
+    /// <summary>Stops reading the whole archive. An <see cref="InputException"/> would skip only one of its files.</summary>
     private sealed class LimitException(Notice notice) : Exception(notice.Text)
     {
         public Notice Notice => notice;

@@ -1,18 +1,19 @@
 using System.Text.Json.Serialization;
+using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
 /// <summary>One answer to a <see cref="ChoiceNeeded"/>.</summary>
-/// <param name="Flag">The command line's flag that gives the answer.</param>
+/// <param name="Option">The key of the option that gives the answer.</param>
 /// <param name="Kwh">The energy that would be read with it; null if that is not known.</param>
 /// <param name="Outcome">What would be read with it, in English.</param>
-internal sealed record Choice(string Flag, string Value, double? Kwh, [property: JsonIgnore] string Outcome)
+internal sealed record Choice(string Option, string Value, double? Kwh, [property: JsonIgnore] string Outcome)
 {
-    public static Choice Of(string flag, string value, double kwh) => new(flag, value, kwh, $"{kwh:0.###} kWh");
+    public static Choice Of(string option, string value, double kwh) => new(option, value, kwh, $"{kwh:0.###} kWh");
 
     /// <summary>The flag with its value, quoted for a shell, and the outcome.</summary>
     public override string ToString() =>
-        $"{Flag} '{Value.Replace("'", @"'\''", StringComparison.Ordinal)}'   {Outcome}";
+        $"{Remedy.FlagOf(Option)} '{Value.Replace("'", @"'\''", StringComparison.Ordinal)}'   {Outcome}";
 }
 
 /// <summary>A file can be read in several ways, and only the user knows which one is meant.</summary>

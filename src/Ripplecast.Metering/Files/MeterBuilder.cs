@@ -101,6 +101,13 @@ internal sealed class MeterBuilder(
             evidence.Warn(warning);
         }
 
+        // A later file may have given the value for a placeholder.
+        int unknown = Math.Min(series.Placeholders.Count, series.Readings.Count - series.Values.Count());
+        if (unknown > 0)
+        {
+            evidence.Warn(new PlaceholdersAreMissing(series.Name, unknown, series.Placeholders.Mark));
+        }
+
         if (counted.Add(series.SkippedRows))
         {
             foreach (var (reason, count) in series.SkippedRows.Counts)

@@ -4,102 +4,175 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>A meter file as it was understood. Every verb reads meter files through this type.</summary>
+/// <summary>One or more meter files as they were understood. Every verb reads meter files through this type.</summary>
 /// <param name="Meters">The meters in the file. Most files have one.</param>
 /// <param name="Evidence">What was worked out, and what is in doubt.</param>
 /// <param name="Skips">What was left out.</param>
 public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evidence, SkipCounts Skips)
 {
     private const int MostMetersWarnedOf = 10;
+    private const int MostFilesWarnedOf = 3;
 
     public IEnumerable<string> Conclusions => Evidence.Conclusions.Select(conclusion => conclusion.Text);
 
-    /// <summary>Opens a file, or standard input for "-", and adds its name to any error.</summary>
-    public static T Open<T>(string path, ReadOptions options, Func<Stream, ReadOptions, T> read)
+    /// <summary>The meters that are left out because they have no values.</summary>
+    public IReadOnlyList<string> BlankMeters { get; private init; } = [];
+
+    /// <summary>Reads one or more files as one history.</summary>
+    public static MeterFile Read(IReadOnlyList<GivenFile> files, ReadOptions options)
     {
-        using var input = InputException.OpenRead(path);
-        using var stream = input.CanSeek ? input : Archive.Spool(input, options.MostBytes);
-        try
-        {
-            return read(stream, options);
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"{(path == "-" ? "the input" : path)}: {error.Message}", error);
-        }
-    }
+        var unpacked = Archive.ReadAll(files, options, CollectedFile.Of);
 
-    public static MeterFile Read(Stream stream, ReadOptions options) =>
-        Archive.Read(stream, options, Of, file =>
-            $"{file.Meters.Sum(meter => meter.ImportKwh):0.###} kWh from {file.Meters.Min(meter => meter.First)}"
-        );
-
-    public static MeterFile Of(FileContent content)
-    {
-        var options = content.Options;
-        var meters = IMeterFormat.All.First(format => format.Matches(content)).Collect(content);
-        if (options.SkipsEmptyMeters && RemoveEmpty(meters, content.Evidence) > 0 && meters.Count == 0)
+        // The file of a single day may not show the order of day and month, while the others do.
+        var orders = unpacked.Parts.Select(part => part.Result.Evidence.ProvedDateOrder).OfType<DateOrder>().Distinct();
+        if (
+            unpacked.Failures.Exists(failure => failure.Error.Notice is DateOrderUnclear)
+            && orders.ToList() is [var order]
+        )
         {
-            return new MeterFile([], content.Evidence, new SkipCounts());
+            unpacked = Archive.ReadAll(files, options with { DateOrder = order }, CollectedFile.Of);
         }
 
-        long hours = meters
-            .Values.SelectMany(series => series)
-            .Sum(series =>
-                series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0
-            );
-        if (meters.Count == 0 || hours > options.MostHours)
-        {
-            throw new InputException(meters.Count == 0 ? new NoUsableTime() : new TooManyHours(options.MostHours));
-        }
-
-        var file = new MeterFile([], content.Evidence, new SkipCounts());
-        var counted = new HashSet<SkippedRows>();
-        var records = meters
-            .Select(
-                (meter, i) => file.Build(meter.Key, meter.Value, options, counted, isOneOfSeveral: meters.Count > 1, i)
-            )
-            .ToList();
-        file.WarnOfSkips(counted);
-
-        return file with
-        {
-            Meters = records,
-        };
+        return Of(unpacked, options).WithMeters();
     }
 
     /// <summary>The only meter, or the one of that name.</summary>
     /// <param name="name">The meter's name in the file.</param>
-    /// <param name="flag">The flag with which the user gives the name.</param>
-    public MeterRecord Single(string? name, string flag = "--meter") =>
-        Meters.FirstOrDefault(meter => meter.Name == name)
-        ?? (
-            Meters is [var only]
-                ? only
-                : throw ChoiceNeeded.Refusal(
-                    new WhichMeter(Meters.Count),
-                    Meters.Select(meter => Choice.Of(flag, meter.Name, meter.ImportKwh))
-                )
-        );
-
-    /// <summary>Returns the number of meters that it has removed.</summary>
-    private static int RemoveEmpty(Dictionary<string, List<RawSeries>> meters, Evidence evidence)
+    /// <param name="option">The option with which the user gives the name.</param>
+    public MeterRecord Single(string? name, string option = "meter")
     {
-        var empty = meters
-            .Where(meter => !meter.Value.Exists(series => series.IsFlow && series.Values.Skip(1).Any()))
-            .Select(meter => meter.Key)
-            .ToList();
-        if (empty.Count > 0)
+        if (name is not null && BlankMeters.Contains(name))
         {
-            foreach (var name in empty)
-            {
-                meters.Remove(name);
-            }
-
-            evidence.Warn(new EmptyMetersLeftOut(empty));
+            throw new InputException(new MeterRefused(name, new TooFewReadings()));
         }
 
-        return empty.Count;
+        return Meters.FirstOrDefault(meter => meter.Name == name)
+            ?? (
+                Meters is [var only]
+                    ? only
+                    : throw ChoiceNeeded.Refusal(
+                        new WhichMeter(Meters.Count),
+                        Meters.Select(meter => Choice.Of(option, meter.Name, meter.ImportKwh))
+                    )
+            );
+    }
+
+    /// <summary>Reads one file, all of whose meters may be blank.</summary>
+    internal static MeterFile Of(FileContent content)
+    {
+        var unpacked = new Unpacked<CollectedFile>();
+        unpacked.Parts.Add(new Part<CollectedFile>("", IsNamed: true, CollectedFile.Of(content)));
+        return Of(unpacked, content.Options);
+    }
+
+    private static MeterFile Of(Unpacked<CollectedFile> unpacked, ReadOptions options)
+    {
+        SetAsideOtherData(unpacked);
+        unpacked.ThrowIfUnusable();
+        var file = new MeterFile([], new Evidence(), new SkipCounts());
+        file.WarnOfFailures(unpacked.Failures);
+        var join = new FileJoin(options, file.Evidence);
+        var meters = join.Join(unpacked.Parts);
+
+        long hours = meters
+            .Values.SelectMany(layouts => layouts)
+            .SelectMany(layout => layout.Series)
+            .Distinct()
+            .Sum(series =>
+                series.Readings is [var first, .., var last] ? (last.TimeMs - first.TimeMs) / HourGrid.HourMs : 0
+            );
+        if (hours > options.MostHours)
+        {
+            throw new InputException(new TooManyHours(options.MostHours));
+        }
+
+        var counted = new HashSet<SkippedRows>();
+        var records = new List<MeterRecord>();
+        var blank = new List<string>();
+        bool isOneOfSeveral = meters.Count > 1 || options.MeterColumn is not null;
+        foreach (var (name, layouts) in meters)
+        {
+            // A layout of nothing but placeholders adds no hour.
+            var built = layouts
+                .Where(layout => HasValues(layout) || (layouts.Count == 1 && !isOneOfSeveral))
+                .Select(layout =>
+                    (
+                        Layout: layout,
+                        Record: file.Build(name, layout.Series, options, counted, isOneOfSeveral, records.Count)!
+                    )
+                )
+                .Where(one => one.Record is not null)
+                .ToList();
+            if (built.Count == 0)
+            {
+                blank.Add(name);
+                continue;
+            }
+
+            records.Add(built.Aggregate((earlier, later) => (later.Layout, join.Join(earlier, later))).Record);
+        }
+
+        if (blank.Count > 0)
+        {
+            file.Evidence.Warn(new EmptyMetersLeftOut(blank));
+        }
+
+        file.WarnOfSkips(counted);
+        return file with { Meters = records, BlankMeters = blank };
+    }
+
+    /// <summary>Treats a file of gas or water among several like one that cannot be read.</summary>
+    private static void SetAsideOtherData(Unpacked<CollectedFile> unpacked)
+    {
+        if (unpacked.Parts.Count == 1)
+        {
+            return;
+        }
+
+        foreach (var part in unpacked.Parts.ToList())
+        {
+            var series = part.Result.Meters.Values.SelectMany(own => own).ToList();
+            if (series.TrueForAll(one => one.Role == Role.Ignored))
+            {
+                unpacked.Parts.Remove(part);
+                unpacked.Failures.Add(
+                    new Failure(
+                        part.Name,
+                        part.IsNamed,
+                        Bytes: 0,
+                        SeriesChoice.NoElectricity(series.ConvertAll(one => one.Name))
+                    )
+                );
+            }
+        }
+    }
+
+    private static bool HasValues(Layout layout) =>
+        layout.Series.Exists(series => series.IsFlow && series.Values.Any());
+
+    private MeterFile WithMeters() => Meters.Count > 0 ? this : throw new InputException(new TooFewReadings());
+
+    private void WarnOfFailures(List<Failure> all)
+    {
+        // A note or a bill beside the data is no cause for concern.
+        var others = all.FindAll(failure =>
+            failure.Error.Notice is NoDataRows or NotATable or FileKindUnreadable or NotElectricity
+        );
+        foreach (var other in others.Take(MostFilesWarnedOf))
+        {
+            Evidence.Note(new FileLeftOut(other.Name, other.Error.Notice), Ground.Said);
+        }
+
+        var failures = all.Except(others).ToList();
+        foreach (var failure in failures.Take(MostFilesWarnedOf))
+        {
+            Evidence.Warn(new FileLeftOut(failure.Name, failure.Error.Notice));
+        }
+
+        if (failures.Count > MostFilesWarnedOf)
+        {
+            Evidence.Doubt(new ManyFilesLeftOut(failures.Count));
+        }
     }
 
     private void WarnOfSkips(HashSet<SkippedRows> counted)
@@ -118,7 +191,8 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
     /// <summary>
     /// Builds one meter. Meters of a file are mostly alike, so only new warnings are kept after the first.
     /// </summary>
-    private MeterRecord Build(
+    /// <returns>Null if the meter has too few readings.</returns>
+    private MeterRecord? Build(
         string name,
         List<RawSeries> series,
         ReadOptions options,
@@ -139,6 +213,10 @@ public sealed record MeterFile(IReadOnlyList<MeterRecord> Meters, Evidence Evide
             }
 
             return record;
+        }
+        catch (InputException error) when (error.Notice is TooFewReadings)
+        {
+            return null;
         }
         catch (InputException error) when (isOneOfSeveral)
         {

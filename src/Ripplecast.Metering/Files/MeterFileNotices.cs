@@ -40,19 +40,22 @@ internal sealed record WeatherImpossible(string Series, int Count, double Value,
 internal sealed record NetAgrees(string Series) : Notice($"Import less export is '{Series}'.");
 
 internal sealed record NetDisagrees(string Series)
-    : Notice($"Import less export is not '{Series}'. If that is the meter's load, name it with --column.");
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag =>
+        $"Import less export is not '{Series}'. If that is the meter's load, name it with {flag}."
+    );
 
 internal sealed record CounterDisagrees(string Series, string Counter)
-    : Notice(
-        $"'{Series}' does not match the rise of the counter '{Counter}'. "
-            + "To use the counter, name it with --column."
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag =>
+        $"'{Series}' does not match the rise of the counter '{Counter}'. " + $"To use the counter, name it with {flag}."
     );
 
 internal sealed record CounterAgrees(string Series, string Counter)
     : Notice($"'{Series}' matches the rise of the counter '{Counter}'.");
 
 internal sealed record UnitsDisagree(string Series, string Counter)
-    : Notice($"By their numbers, '{Series}' and '{Counter}' cannot both be in the units that they name; see --unit.");
+    : RemedyNotice(Remedy.Of(ReadOption.Unit), flag =>
+        $"By their numbers, '{Series}' and '{Counter}' cannot both be in the units that they name; see {flag}."
+    );
 
 internal sealed record EmptyCellsAreZero(int Count)
     : Notice($"{Count} empty cells are zero, since the counter did not move.");
@@ -66,33 +69,39 @@ internal sealed record TotalDisagrees(string Series, double Sum, double Stated)
     : Notice($"'{Series}' adds up to {Sum:0.###}, but the file gives a total of {Stated:0.###}.");
 
 internal sealed record OutliersFound(string Series, int Count, double Value, Instant Time)
-    : Notice(
+    : RemedyNotice(Remedy.Of(ReadOption.Where), flag =>
         $"'{Series}' has {Count} value{(Count == 1 ? "" : "s")} over a hundred times its usual one, first "
-            + $"{Value:G6} at {Time}. They count in the result. "
-            + "If those rows are of another kind, remove them or pick the others with --where."
+        + $"{Value:G6} at {Time}. They count in the result. "
+        + $"If those rows are of another kind, remove them or pick the others with {flag}."
     );
 
 internal sealed record MeanLoadUnlikely(string Series, double MeanKw)
-    : Notice(
+    : RemedyNotice(Remedy.Of(ReadOption.Unit), flag =>
         $"The mean load is {MeanKw:0.####} kW, {(MeanKw > 1 ? "far more" : "far less")} than a house draws. "
-            + $"Is '{Series}' in another unit? Say which with --unit, also to confirm this one."
+        + $"Is '{Series}' in another unit? Say which with {flag}, also to confirm this one."
     );
 
 internal sealed record DaysUnused(string Series, int Unused, int Days)
     : Notice($"{Unused} of the {Days} days on which '{Series}' has values went unused.");
 
 internal sealed record LooksLikeSolar(string Series)
-    : Notice(
+    : RemedyNotice(Remedy.Of(ReadOption.ExportColumn), flag =>
         $"'{Series}' flows every noon and never at night, as solar power does, but is read as import. "
-            + "If it is generation, name it with --export-column."
+        + $"If it is generation, name it with {flag}."
     );
 
 internal sealed record TimesConflict(string Series, int Count)
-    : Notice(
+    : RemedyNotice(Remedy.Of(ReadOption.Where), flag =>
         $"{Count} times stand more than once in '{Series}' with different values, and nothing tells the rows "
-            + "apart. If a column does, pick its rows with --where; "
-            + "if the time of day has a column of its own, name both with --time-column"
+        + $"apart. If a column does, pick its rows with {flag}; "
+        + $"if the time of day has a column of its own, name both with {Remedy.Of(ReadOption.TimeColumn)}"
     );
 
 internal sealed record LaterRowCounts(string Series, int Count)
     : Notice($"'{Series}' has two different values for {Count} of its times; the later row counts.");
+
+internal sealed record TotalRowsLeftOut(string Series, int Count)
+    : Notice($"In '{Series}', rows that span other rows are totals, and are left out: {Count}.");
+
+internal sealed record PlaceholdersAreMissing(string Series, int Count, string Mark)
+    : Notice($"In '{Series}', values that are marked '{Mark}' count as missing: {Count}.");

@@ -29,6 +29,8 @@ public sealed record MeterRecord(
     /// <summary>The sunshine of each hour. It may extend beyond the load.</summary>
     public IReadOnlyDictionary<Instant, double> IrradiancesWPerM2 { get; init; } = new Dictionary<Instant, double>();
 
+    public int MeasuredHours => Hours.Count(hour => hour.Quality == HourQuality.Measured);
+
     public double ImportKwh => Hours.Sum(hour => hour.ImportKwh);
 
     public double ExportKwh => Hours.Sum(hour => hour.ExportKwh);

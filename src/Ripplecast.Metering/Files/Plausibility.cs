@@ -117,7 +117,7 @@ internal sealed class Plausibility(ReadOptions options, Evidence evidence)
             int unused = days.Count(day => !used.Contains(day));
 
             // A stamp that ends the last interval lies on one more day.
-            if (unused > 1 && used.Count < SeriesChoice.LeastShareOfDays * (used.Count + unused))
+            if (unused > 1 && used.Count < SeriesRanking.LeastShareOfDays * (used.Count + unused))
             {
                 evidence.Doubt(new DaysUnused(series.Name, unused, days.Count));
                 return;

@@ -17,41 +17,56 @@ public sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOnly
 
     private const int MostWarnings = 20;
 
+    /// <summary>The column of meters is sought in this many rows. They hold years of one meter's quarter hours.</summary>
+    private const int SampledRows = 250_000;
+
     /// <summary>Progress is reported after this many rows.</summary>
     private const int ReportedRows = 1 << 16;
 
     /// <summary>Sorting the rows takes about this share of the time.</summary>
     private const double SortingShare = 0.3;
 
-    /// <param name="stream">A stream that can seek.</param>
+    /// <param name="files">The files. Several are joined in memory.</param>
     /// <param name="options">What the user has said about the file.</param>
     /// <param name="report">Receives the share of the work that is done. Several threads may call it.</param>
     /// <param name="partBytes">The size of the parts.</param>
     public static PortfolioFile Read(
-        Stream stream,
+        IReadOnlyList<GivenFile> files,
         ReadOptions options,
         Action<double> report,
         long partBytes = UsualPartBytes
-    ) =>
-        Archive.Read(
-            stream,
-            options with
-            {
-                SkipsEmptyMeters = true,
-            },
-            content => Of(content, report, (int)(content.Stream.Length / partBytes) + 1),
-            file => $"{file.Meters.Count} meters"
-        );
-
-    private static PortfolioFile Of(FileContent content, Action<double> report, int partCount)
+    )
     {
-        bool isLargeTable = partCount > 1 && IMeterFormat.All.First(format => format.Matches(content)) is TableFormat;
-        var table = isLargeTable ? new Table(content) : null;
-        if (table is null || Table.MeterColumn(table.Columns) is not { } meters)
+        options = options with { ExpectsManyMeters = true };
+        if (files.Count == 1)
         {
-            return Join([ReadWhole(content)]);
+            var unpacked = Archive.ReadAll(files, options, content =>
+                InParts(content, report, (int)(content.Stream.Length / partBytes) + 1)
+            );
+            if (unpacked.Parts is [{ Result: { } sorted }])
+            {
+                return sorted;
+            }
         }
 
+        return Join([Compact(MeterFile.Read(files, options))]);
+    }
+
+    /// <summary>Returns null unless the file is a large table with a column of meters.</summary>
+    private static PortfolioFile? InParts(FileContent content, Action<double> report, int partCount)
+    {
+        if (partCount == 1 || content.Options.IsWide || IMeterFormat.Of(content) is not TableFormat)
+        {
+            return null;
+        }
+
+        var table = new Table(content.WithRows(() => content.Rows.Rows().Take(SampledRows), content.Options));
+        if (TableFormat.MeterColumnOf(table) is not { } meters)
+        {
+            return null;
+        }
+
+        var options = content.Options with { MeterColumn = $"{meters.Index + 1}" };
         var spools = Enumerable.Range(0, partCount).Select(_ => new RowSpool()).ToList();
         try
         {
@@ -59,7 +74,7 @@ public sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOnly
             Sort(content, table.FirstLine, meters, spools, share => report(SortingShare * share));
             var parts = spools
                 .Where(spool => spool.Count > 0)
-                .Select(spool => content.WithRows(() => head.Concat(spool.Rows())));
+                .Select(spool => content.WithRows(() => head.Concat(spool.Rows()), options));
             return Join(ReadAll([.. parts], share => report(double.Lerp(SortingShare, 1, share))));
         }
         finally
@@ -110,8 +125,10 @@ public sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOnly
         }
     }
 
-    private static PortfolioFile ReadWhole(FileContent content) =>
-        new([.. MeterFile.Of(content).Meters.Select(meter => new CompactMeter(meter))], content.Evidence.Warnings);
+    private static PortfolioFile ReadWhole(FileContent content) => Compact(MeterFile.Of(content));
+
+    private static PortfolioFile Compact(MeterFile file) =>
+        new([.. file.Meters.Select(meter => new CompactMeter(meter))], file.Evidence.Warnings);
 
     private static PortfolioFile Join(PortfolioFile[] parts)
     {

@@ -38,12 +38,22 @@ internal sealed class RawSeries(string column, string category = "")
 
     private readonly List<RowTime> _times = [];
     private readonly List<double> _values = [];
+    private readonly List<long> _writtenLengthsMs = [];
     private readonly List<int> _estimatedRows = [];
     private (int Rises, int Falls, bool? IsCounter)? _shape;
 
     public string Column => column;
 
     public string Category => category;
+
+    /// <summary>Whether it is the 'load' of a plain file, which is in kW and stamped at the start.</summary>
+    public bool IsPlainLoad => column.Equals("load", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Null unless its rows state their ends.</summary>
+    public RowLengths? RowLengths { get; private set; }
+
+    /// <summary>The number of values that the file marks as unknown, and the first such mark.</summary>
+    public (int Count, string Mark) Placeholders { get; private set; } = (0, "");
 
     /// <summary>Its place among the file's columns or channels, from 1.</summary>
     public int Position { get; set; }
@@ -183,8 +193,19 @@ internal sealed class RawSeries(string column, string category = "")
         _values.Add(value);
     }
 
+    /// <summary>Gives the row that was added last its end less its start, as both are written; 0 if it has no end.</summary>
+    public void AddLength(long writtenMs) => _writtenLengthsMs.Add(writtenMs);
+
+    /// <summary>Adds a row whose value only stands in for one that is not known.</summary>
+    public void AddPlaceholder(RowTime time, string mark)
+    {
+        Placeholders = (Placeholders.Count + 1, Placeholders.Count == 0 ? mark : Placeholders.Mark);
+        Add(time, double.NaN);
+    }
+
     /// <summary>
-    /// Converts the rows' times to instants and sorts them. It drops repeats and isolated dates far from the rest.
+    /// Converts the rows' times to instants and sorts them. It drops repeats, totals, and isolated dates far from the
+    /// rest.
     /// </summary>
     public void ResolveTimes(DateTimeZone zone, long numberedMs)
     {
@@ -198,41 +219,11 @@ internal sealed class RawSeries(string column, string category = "")
             order = [.. order.OrderBy(row => instantsMs[row])];
         }
 
-        int conflicts = 0,
-            kept = -1;
-        foreach (int row in order)
-        {
-            var reading = new Reading(instantsMs[row], _values[row]);
-            if (reading.TimeMs != LocalClock.Dropped && (Readings.Count == 0 || Readings[^1].TimeMs != reading.TimeMs))
-            {
-                Readings.Add(reading);
-                kept = row;
-            }
-            else if (reading.TimeMs != LocalClock.Dropped && skipped.Contains(row) != skipped.Contains(kept))
-            {
-                // One of the two local times does not exist. If that row has energy too, the energy is kept.
-                var (skippedRow, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
-                if (skippedRow.Value is not (0 or double.NaN))
-                {
-                    SkippedHourRows.Add(skippedRow);
-                }
-
-                Readings[^1] = real;
-                kept = skipped.Contains(row) ? kept : row;
-            }
-            else if (!double.IsNaN(reading.Value))
-            {
-                bool replaces = reading.TimeMs != LocalClock.Dropped;
-                conflicts +=
-                    replaces && Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value) ? 1 : 0;
-                Duplicates++;
-                if (replaces)
-                {
-                    Readings[^1] = reading;
-                }
-            }
-        }
-
+        int conflicts = TakeRows(
+            _writtenLengthsMs.Count > 0 ? WithoutTotals(order, instantsMs, zone) : order,
+            instantsMs,
+            skipped
+        );
         if (conflicts > 2 + MostConflicts * Readings.Count)
         {
             throw new InputException(new TimesConflict(Name, conflicts));
@@ -244,6 +235,56 @@ internal sealed class RawSeries(string column, string category = "")
         }
 
         DropStrays();
+    }
+
+    /// <summary>Takes over a later issue of the same series. Its values replace those of the same times.</summary>
+    /// <returns>The number of values that it has changed.</returns>
+    public int Join(RawSeries later)
+    {
+        if (later.Readings is not [var first, ..])
+        {
+            return 0;
+        }
+
+        // Most files only continue the series, so only its end is merged.
+        int from = Readings.FindLastIndex(reading => reading.TimeMs < first.TimeMs) + 1;
+        var values = Readings.Skip(from).ToDictionary(reading => reading.TimeMs, reading => reading.Value);
+        var lengthsMs = RowLengths?.OthersMs;
+        int changed = 0;
+        foreach (var (timeMs, value) in later.Readings)
+        {
+            double before = values.GetValueOrDefault(timeMs, double.NaN);
+            values[timeMs] = double.IsNaN(value) ? before : value;
+            if (!double.IsNaN(value))
+            {
+                changed += double.IsNaN(before) || before == value ? 0 : 1;
+                EstimatedMs.Remove(timeMs);
+                lengthsMs?.Remove(timeMs);
+            }
+        }
+
+        foreach (var (startMs, lengthMs) in later.RowLengths?.OthersMs ?? [])
+        {
+            lengthsMs?[startMs] = lengthMs;
+        }
+
+        StatedTotal = from == Readings.Count ? StatedTotal + later.StatedTotal : null;
+        Readings.RemoveRange(from, Readings.Count - from);
+        Readings.AddRange(values.OrderBy(value => value.Key).Select(value => new Reading(value.Key, value.Value)));
+        _times.AddRange(later._times);
+        _shape = null;
+        EstimatedMs.UnionWith(later.EstimatedMs);
+        SkippedHourRows.AddRange([.. later.SkippedHourRows.Except(SkippedHourRows)]);
+        Warnings.AddRange(later.Warnings);
+        Duplicates += later.Duplicates;
+        StrayCount += later.StrayCount;
+        HasUnavailable |= later.HasUnavailable;
+        Stamps ??= later.Stamps;
+        Placeholders = (
+            Placeholders.Count + later.Placeholders.Count,
+            Placeholders.Count > 0 ? Placeholders.Mark : later.Placeholders.Mark
+        );
+        return changed;
     }
 
     /// <summary>True if the values rise like a counter's; null if they never change.</summary>
@@ -271,6 +312,79 @@ internal sealed class RawSeries(string column, string category = "")
             || (rises.Length > 1.5 * falls && rise < 0.002 * level)
             || (falls == 0 && rise < 0.02 * level);
         return (rises.Length, falls, isCounter);
+    }
+
+    /// <summary>Works out the rows' lengths, and returns the rows that are not totals of others.</summary>
+    private int[] WithoutTotals(int[] order, long[] startsMs, DateTimeZone zone)
+    {
+        long[] lengthsMs = [.. _writtenLengthsMs];
+        long usualMs = lengthsMs.CountBy(length => length).MaxBy(length => length.Value).Key;
+        bool isUniform = true;
+        foreach (int row in order.Where(row => lengthsMs[row] != usualMs || usualMs > HourGrid.HourMs))
+        {
+            isUniform = false;
+            if (_times[row].OffsetS is null && startsMs[row] != LocalClock.Dropped)
+            {
+                lengthsMs[row] = RowLengths.ElapsedMs(startsMs[row], lengthsMs[row], zone);
+            }
+        }
+
+        if (!isUniform)
+        {
+            order = [.. order.OrderBy(row => startsMs[row]).ThenByDescending(row => lengthsMs[row])];
+            var totals = RowLengths.Totals(order, startsMs, lengthsMs, _values);
+            order = [.. order.Where(row => !totals.Contains(row))];
+            if (totals.Count > 0)
+            {
+                Warnings.Add(new TotalRowsLeftOut(Name, totals.Count));
+            }
+        }
+
+        RowLengths = RowLengths.Of(
+            order.Where(row => !double.IsNaN(_values[row])).Select(row => (startsMs[row], lengthsMs[row]))
+        );
+        return order;
+    }
+
+    /// <summary>Adds one reading for each instant, and returns the number of rows that contradict an earlier one.</summary>
+    /// <param name="skipped">The rows whose local time does not exist.</param>
+    private int TakeRows(int[] order, long[] instantsMs, HashSet<int> skipped)
+    {
+        int conflicts = 0;
+        int kept = -1;
+        foreach (int row in order)
+        {
+            var reading = new Reading(instantsMs[row], _values[row]);
+            if (reading.TimeMs == LocalClock.Dropped)
+            {
+                Duplicates += double.IsNaN(reading.Value) ? 0 : 1;
+            }
+            else if (Readings.Count == 0 || Readings[^1].TimeMs != reading.TimeMs)
+            {
+                Readings.Add(reading);
+                kept = row;
+            }
+            else if (skipped.Contains(row) != skipped.Contains(kept))
+            {
+                // One of the two local times does not exist. If that row has energy too, the energy is kept.
+                var (skippedRow, real) = skipped.Contains(row) ? (reading, Readings[^1]) : (Readings[^1], reading);
+                if (skippedRow.Value is not (0 or double.NaN))
+                {
+                    SkippedHourRows.Add(skippedRow);
+                }
+
+                Readings[^1] = real;
+                kept = skipped.Contains(row) ? kept : row;
+            }
+            else if (!double.IsNaN(reading.Value))
+            {
+                conflicts += Readings[^1].Value != reading.Value && !double.IsNaN(Readings[^1].Value) ? 1 : 0;
+                Duplicates++;
+                Readings[^1] = reading;
+            }
+        }
+
+        return conflicts;
     }
 
     private void DropStrays()

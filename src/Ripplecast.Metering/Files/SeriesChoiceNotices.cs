@@ -8,7 +8,8 @@ internal sealed record NotElectricity(IReadOnlyList<string> Columns)
 internal sealed record NoElectricityValues(IReadOnlyList<string> Columns)
     : Notice($"there are no values of electricity in {Table.Quoted(Columns)}");
 
-internal sealed record NoLoadColumn() : Notice("no column of load or energy was found; name it with --column");
+internal sealed record NoLoadColumn()
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag => $"no column of load or energy was found; name it with {flag}");
 
 internal sealed record SeriesIsDifference(string Series, string Import, string Export)
     : Notice($"'{Series}' is '{Import}' less '{Export}'.");
@@ -27,7 +28,8 @@ internal sealed record FullerSeriesRead(
     int OfDays
 ) : Notice($"{Table.Quoted(Series)} is read, because {Table.Quoted(Shorter)} covers only {Days} of {OfDays} days.");
 
-internal sealed record NameItInstead(string Flag) : Notice($"To have that instead, name it with {Flag}.");
+internal sealed record NameItInstead(string Option)
+    : RemedyNotice(new(Option), flag => $"To have that instead, name it with {flag}.");
 
 internal sealed record WhichSeries() : Notice("which series is meant? Name one, or several to add them up:");
 
@@ -35,7 +37,9 @@ internal sealed record CopyLeftOut(string Series, string Original)
     : Notice($"'{Series}' holds the same energy as '{Original}', and is left out.");
 
 internal sealed record CoarseSeriesIsLonger(string Series, string Finer)
-    : Notice($"'{Series}' covers more time than the finer '{Finer}'. To have that instead, name it with --column.");
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag =>
+        $"'{Series}' covers more time than the finer '{Finer}'. To have that instead, name it with {flag}."
+    );
 
 internal sealed record SeriesIsSum(string Series) : Notice($"'{Series}' is the sum of the other series.");
 
@@ -47,23 +51,32 @@ internal sealed record SeriesArePhases(IReadOnlyList<string> Series)
 
 internal sealed record SeriesAddedUp(IReadOnlyList<string> Series) : Notice($"{Table.Quoted(Series)} are added up.");
 
-internal sealed record NameOneAlone() : Notice("To have one alone, name it with --column.");
+internal sealed record NameOneAlone()
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag => $"To have one alone, name it with {flag}.");
 
 internal sealed record GenerationTakenAsExport(string Series) : Notice($"'{Series}' is taken as export.");
 
 internal sealed record OnlyNetIsRight()
-    : Notice("If it is the roof's whole output, only the net load is right; see --export-column.");
+    : RemedyNotice(Remedy.Of(ReadOption.ExportColumn), flag =>
+        $"If it is the roof's whole output, only the net load is right; see {flag}."
+    );
 
 internal sealed record TakenAsGridImport(string Series) : Notice($"'{Series}' is taken as import from the grid.");
 
 internal sealed record NameTheGeneration()
-    : Notice("If it holds solar power too, name the generation with --export-column.");
+    : RemedyNotice(Remedy.Of(ReadOption.ExportColumn), flag =>
+        $"If it holds solar power too, name the generation with {flag}."
+    );
 
 internal sealed record OnlyForecastFound(string Series)
-    : Notice($"'{Series}' is a forecast, and no measurement was found. To confirm it, name it with --column.");
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag =>
+        $"'{Series}' is a forecast, and no measurement was found. To confirm it, name it with {flag}."
+    );
 
 internal sealed record OnlyExportFound()
-    : Notice("No import was found, only export. If there is some, name it with --column.");
+    : RemedyNotice(Remedy.Of(ReadOption.Column), flag =>
+        $"No import was found, only export. If there is some, name it with {flag}."
+    );
 
 internal sealed record ForecastIsNoMeasurement() : Notice("A forecast is not a measurement");
 

@@ -64,10 +64,10 @@ internal sealed class SeriesEnergies(ReadOptions options)
         return hours;
     }
 
-    public Choice ChoiceOf(RawSeries series, string flag) =>
+    public Choice ChoiceOf(RawSeries series, ReadOption option) =>
         HoursOf(series) is [_, ..] hours
-            ? Choice.Of(flag, series.Name, hours.Sum(hour => hour.ImportKwh))
-            : new Choice(flag, series.Name, Kwh: null, "needs --unit");
+            ? Choice.Of(option.Key, series.Name, hours.Sum(hour => hour.ImportKwh))
+            : new Choice(option.Key, series.Name, Kwh: null, $"needs {Remedy.Of(ReadOption.Unit)}");
 
     public bool IsSum(RawSeries total, IEnumerable<RawSeries> parts) =>
         Agree(HoursOf(total), parts.SelectMany(HoursOf));
@@ -117,6 +117,9 @@ internal sealed class SeriesEnergies(ReadOptions options)
         return oneKwh == otherKwh ? 1 : Math.Max(oneKwh, otherKwh) / Math.Min(oneKwh, otherKwh);
     }
 
+    public bool ShareHours(RawSeries one, RawSeries other) =>
+        HoursOf(one).IntersectBy(HoursOf(other).Select(hour => hour.Start), hour => hour.Start).Any();
+
     public bool TakeTurns(List<RawSeries> series)
     {
         double sharedKwh = series
@@ -128,5 +131,6 @@ internal sealed class SeriesEnergies(ReadOptions options)
             && sharedKwh <= MostSharedEnergy * (totalsKwh.Sum() - totalsKwh.Max());
     }
 
-    public static long SpacingMs(RawSeries series) => series.IntervalMs ?? Spacing.Of([.. series.Values]).UsualMs;
+    public static long SpacingMs(RawSeries series) =>
+        series.IntervalMs ?? series.RowLengths?.UsualMs ?? Spacing.Of([.. series.Values]).UsualMs;
 }

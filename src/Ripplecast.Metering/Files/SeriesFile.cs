@@ -29,19 +29,32 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <param name="ofMeter">Picks the meter of a meter file, and gives its load.</param>
-    public static SeriesFile Read(Stream stream, ReadOptions options, Func<MeterFile, SeriesFile> ofMeter) =>
-        Archive.Read(
-            stream,
-            options,
-            content => Read(content, ofMeter) with { Warnings = content.Evidence.Warnings },
-            series => $"{series.T.Length} points"
-        );
-
-    private static SeriesFile Read(FileContent content, Func<MeterFile, SeriesFile> ofMeter)
+    public static SeriesFile Read(
+        IReadOnlyList<GivenFile> files,
+        ReadOptions options,
+        Func<MeterFile, SeriesFile> ofMeter
+    )
     {
-        if (IMeterFormat.All.First(format => format.Matches(content)) is not TableFormat)
+        if (files.Count == 1)
         {
-            return ofMeter(MeterFile.Of(content));
+            var unpacked = Archive.ReadAll(files, options, ReadPlain);
+            unpacked.ThrowIfUnusable();
+            if (unpacked.Parts is [{ Result: { } plain }])
+            {
+                return plain;
+            }
+        }
+
+        var file = MeterFile.Read(files, options);
+        return ofMeter(file) with { Warnings = file.Evidence.Warnings };
+    }
+
+    /// <summary>Returns null for a meter file.</summary>
+    private static SeriesFile? ReadPlain(FileContent content)
+    {
+        if (IMeterFormat.Of(content) is not TableFormat)
+        {
+            return null;
         }
 
         var options = content.Options;
@@ -68,19 +81,31 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
                 value is null
                 || options.Kind is not null
                 || options.Unit is not null
+                || options.MeterColumn is not null
+                || options.IsWide
                 || table.Columns.Any(column =>
                     column.Name.Is(Concept.Meter) || column.Name.Is(Concept.Unit) || column.Name.Is(Concept.Category)
                 )
             );
-        return isMeterFile ? ofMeter(MeterFile.Of(content))
-            : value is null
-                ? throw new InputException(
-                    numbers.Count == 0
-                        ? "there is no column of values"
-                        : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? "
-                            + "Call it 'value', or name it with --column"
-                )
-            : Of(table, value, t, times, numbers.FindAll(column => column != value));
+        if (isMeterFile)
+        {
+            return null;
+        }
+
+        if (value is null)
+        {
+            throw new InputException(
+                numbers.Count == 0
+                    ? "there is no column of values"
+                    : $"which is the series: {Table.Quoted(numbers.Select(column => column.Name))}? "
+                        + $"Call it 'value', or name it with {Remedy.Of(ReadOption.Column)}"
+            );
+        }
+
+        return Of(table, value, t, times, numbers.FindAll(column => column != value)) with
+        {
+            Warnings = content.Evidence.Warnings,
+        };
     }
 
     /// <summary>The same series with a gap at every missing step.</summary>

@@ -52,9 +52,16 @@ internal sealed class SeriesFilter(Evidence evidence, SeriesEnergies energies)
                 && other.Values.Count() >= LeastIntervalsPerSum * one.Values.Count()
                 && other.LooksLikeCounter() == false
             );
-        var sums = series.FindAll(one =>
-            (one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total)) && IsAmongIntervals(one)
-        );
+        bool SpansOtherRows(RawSeries one) =>
+            series.Exists(other =>
+                other.Column == one.Column
+                && other.Role == one.Role
+                && one.RowLengths?.UsualMs >= LeastIntervalsPerSum * other.RowLengths?.UsualMs
+                && energies.ShareHours(one, other)
+            );
+        bool IsCalledSum(RawSeries one) => one.Category.Says(Concept.Counter) || one.Category.Says(Concept.Total);
+
+        var sums = series.FindAll(one => SpansOtherRows(one) || (IsCalledSum(one) && IsAmongIntervals(one)));
         Remove(series, sums, new SumsAreNoIntervals());
     }
 

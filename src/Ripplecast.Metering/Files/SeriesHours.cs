@@ -155,6 +155,10 @@ internal sealed class SeriesHours
     {
         var unit = _meaning.UnitOf(series);
         long? fixedMs = _options.IntervalMs ?? series.IntervalMs ?? _meaning.OwnLengthMs(series);
+        var stated =
+            _options.IntervalMs is null && !StampsEnd && _meaning.OwnLengthMs(series) is null
+                ? series.RowLengths
+                : null;
         foreach (var readings in (List<Reading>[])[series.Readings, series.SkippedHourRows])
         {
             int row = 0;
@@ -165,8 +169,8 @@ internal sealed class SeriesHours
                     row++;
                 }
 
-                long lengthMs = fixedMs ?? _meaning.LengthsMs[row],
-                    fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
+                long lengthMs = stated?.LengthMsAt(timeMs) ?? fixedMs ?? _meaning.LengthsMs[row];
+                long fromMs = StampsEnd ? timeMs - lengthMs : timeMs;
                 double kwh = value * unit.Kilo * (unit.IsEnergy ? 1 : (double)lengthMs / HourGrid.HourMs);
                 bool isEstimated =
                     lengthMs > HourBuilder.ShortGapMs

@@ -11,13 +11,6 @@ namespace Ripplecast.Metering.Files;
 internal sealed class SeriesMeaning
 {
     /// <summary>
-    /// Power with a smaller share of evenly spaced rows is read as samples. A value without a unit needs the second
-    /// share to be read as energy.
-    /// </summary>
-    private const double LeastEvenPower = 0.8,
-        LeastEvenEnergy = 0.5;
-
-    /// <summary>
     /// A series whose values come this regularly, but in only some of the rows, has a longer interval of its own.
     /// </summary>
     private const double LeastOwnRegularity = 0.95;
@@ -43,7 +36,10 @@ internal sealed class SeriesMeaning
                     .OrderBy(reading => reading.TimeMs),
             ];
         var (spacingMs, evenShare) = Spacing.Of(Rows);
-        UsualMs = options.IntervalMs ?? chosen[0].IntervalMs ?? (spacingMs > 0 ? spacingMs : HourGrid.HourMs);
+        UsualMs = options.IntervalMs
+            ?? chosen[0].IntervalMs
+            ?? chosen[0].RowLengths?.UsualMs
+            ?? (spacingMs > 0 ? spacingMs : HourGrid.HourMs);
         (Kind, var ground) = options.Kind is { } told ? (told, Ground.Told) : FindKind(chosen, evenShare);
         foreach (var series in chosen)
         {
@@ -107,39 +103,10 @@ internal sealed class SeriesMeaning
             : null;
     }
 
-    private static bool IsPlain(RawSeries series) => series.Column.Equals("load", StringComparison.OrdinalIgnoreCase);
-
     private (ValueKind, Ground) FindKind(List<RawSeries> chosen, double evenShare)
     {
-        Unit? Given(RawSeries series) => _options.Unit ?? series.Unit;
-        if (chosen[0].Kind is { } said)
-        {
-            return (said, Ground.Said);
-        }
-
-        if (
-            chosen.TrueForAll(series =>
-                Given(series) is { IsEnergy: false }
-                || (Given(series) is null && series.Name.Says(Concept.Load) && !series.IsOnChange)
-            )
-        )
-        {
-            return chosen[0].IntervalMs is not null ? (ValueKind.Interval, Ground.Said)
-                : chosen.Exists(series => series.IsOnChange || series.HasUnavailable) ? (ValueKind.Sample, Ground.Said)
-                : (evenShare < LeastEvenPower ? ValueKind.Sample : ValueKind.Interval, Ground.Proved);
-        }
-
-        var looks = chosen.ConvertAll(series => series.LooksLikeCounter());
-        bool isCalledCounter = chosen.TrueForAll(series =>
-            series.Name.Says(Concept.Counter) || series.Name.Says(Concept.Total)
-        );
-        return chosen[0].IntervalMs is null && looks.Contains(true) ? (ValueKind.Counter, Ground.Proved)
-            : chosen[0].IntervalMs is null && isCalledCounter && !looks.Contains(false)
-                ? (ValueKind.Counter, Ground.Assumed)
-            : (evenShare >= LeastEvenEnergy && !chosen[0].IsOnChange)
-            || chosen.TrueForAll(series => Given(series) is not null)
-                ? (ValueKind.Interval, Ground.Proved)
-            : throw new InputException(new PowerOrEnergy(chosen[0].Name));
+        var board = KindClues.Weigh(chosen, _options.Unit, evenShare);
+        return board.IsClose ? throw new InputException(new PowerOrEnergy(chosen[0].Name)) : (board.Best, board.Ground);
     }
 
     private Unit FindUnit(RawSeries series)
@@ -178,7 +145,7 @@ internal sealed class SeriesMeaning
         }
 
         unit = isAssumed ? unit.Times(Math.Abs(series.Factor)) : unit;
-        if (isAssumed && !IsPlain(series))
+        if (isAssumed && !series.IsPlainLoad)
         {
             _evidence.Assume(new UnitAssumed(series.Name, unit.Symbol), new GiveUnit());
         }
@@ -188,53 +155,24 @@ internal sealed class SeriesMeaning
 
     private StampPosition FindStamps(RawSeries series)
     {
-        var (byDays, isSure) = ByWholeDays(series);
-        (StampPosition Position, Ground Ground) found =
-            _options.Stamps is { } told ? (told, Ground.Told)
-            : series.Stamps is { } said ? (said, Ground.Said)
-            : IsPlain(series) || series.IntervalMs is not null || UsualMs >= Stamp.DayMs - HourGrid.HourMs
-                ? (StampPosition.Start, Ground.Said)
-            : series.StampsByCounter is { } counted
-                ? (counted, isSure && byDays != counted ? Ground.Assumed : Ground.Proved)
-            : (byDays, isSure ? Ground.Proved : Ground.Assumed);
-        bool isEnd = found.Position == StampPosition.End;
-        var stamped = new StampedAt(found.Position);
-        if (found.Ground == Ground.Assumed)
+        if (_options.Stamps is { } told)
         {
-            _evidence.Assume(stamped, new StampsGuessed(isEnd ? StampPosition.Start : StampPosition.End));
+            _evidence.Note(new StampedAt(told), Ground.Told);
+            return told;
+        }
+
+        var board = StampClues.Weigh(series, Rows, UsualMs, _options.Zone ?? DateTimeZone.Utc);
+        if (board.Ground == Ground.Assumed)
+        {
+            var other = board.Best == StampPosition.End ? StampPosition.Start : StampPosition.End;
+            _evidence.Assume(new StampedAt(board.Best), new StampsGuessed(other));
         }
         else
         {
-            _evidence.Note(stamped, found.Ground);
+            _evidence.Note(new StampedAt(board.Best), board.Ground);
         }
 
-        return found.Position;
-    }
-
-    /// <summary>
-    /// Infers the stamp position, assuming that exports hold whole days. Stamps at interval ends begin one step after
-    /// midnight and end at midnight, in the file's or the site's time. If only one end of the file fits, the result is
-    /// not sure.
-    /// </summary>
-    private (StampPosition Position, bool IsSure) ByWholeDays(RawSeries series)
-    {
-        long OfDayMs(long timeMs) =>
-            Instant.FromUnixTimeMilliseconds(timeMs).InZone(_options.Zone ?? DateTimeZone.Utc).TickOfDay
-            / TimeSpan.TicksPerMillisecond;
-        (long FirstMs, long LastMs)[] spans =
-        [
-            series.TimesOfDay,
-            (OfDayMs(Rows[0].TimeMs), OfDayMs(Rows[^1].TimeMs)),
-            (
-                OfDayMs(series.Values.FirstOrDefault(Rows[0]).TimeMs),
-                OfDayMs(series.Values.LastOrDefault(Rows[^1]).TimeMs)
-            ),
-        ];
-        bool isStart = spans.Contains((0, Stamp.DayMs - UsualMs)),
-            isEnd = spans.Contains((UsualMs, 0));
-        return isStart || isEnd
-            ? (isStart ? StampPosition.Start : StampPosition.End, isStart != isEnd)
-            : (spans[0].FirstMs != 0 && spans[1].FirstMs == UsualMs ? StampPosition.End : StampPosition.Start, false);
+        return board.Best;
     }
 
     private void NoteSum(List<RawSeries> parts, Func<IReadOnlyList<Notice>, Notice> describe)
@@ -244,7 +182,7 @@ internal sealed class SeriesMeaning
             _evidence.Note(
                 describe([.. parts.Select(series => new SeriesInUnit(series.Name, _units[series].Symbol))]),
                 _options.Unit is not null ? Ground.Told
-                    : parts.TrueForAll(series => series.Unit is not null || IsPlain(series)) ? Ground.Said
+                    : parts.TrueForAll(series => series.Unit is not null || series.IsPlainLoad) ? Ground.Said
                     : Ground.Assumed
             );
         }
@@ -275,12 +213,12 @@ internal sealed class SeriesMeaning
         Notice notice = othersMs.Count == 0 ? new IntervalLength(lengthMs) : new IntervalLengths(lengthMs, othersMs);
         var ground =
             _options.IntervalMs is not null ? Ground.Told
-            : series.IntervalMs is not null ? Ground.Said
+            : series.IntervalMs is not null || series.RowLengths is not null ? Ground.Said
             : Ground.Proved;
         if (
             ground == Ground.Proved
-            && !IsPlain(series)
-            && (isGuessed || (evenShare < LeastEvenEnergy && UsualMs < Stamp.DayMs))
+            && !series.IsPlainLoad
+            && (isGuessed || (evenShare < KindClues.LeastEvenEnergy && UsualMs < Stamp.DayMs))
         )
         {
             _evidence.Assume(notice, new GiveInterval());

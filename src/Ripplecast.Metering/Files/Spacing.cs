@@ -62,7 +62,9 @@ internal static class Spacing
                 currentMs = gapMs;
             }
 
-            lengthsMs[Row(i)] = AreAlike(gapMs, currentMs) ? gapMs : Math.Min(gapMs, currentMs);
+            lengthsMs[Row(i)] = AreAlike(gapMs, currentMs)
+                ? gapMs
+                : Math.Min(gapMs, AsMonthMs(readings[Row(i)].TimeMs, currentMs, stampsEnd));
         }
 
         return lengthsMs;
@@ -76,4 +78,17 @@ internal static class Spacing
             >= 60_000 => $"{lengthMs / 60_000.0:0.#} min",
             _ => $"{lengthMs / 1000.0:0.#} s",
         };
+
+    /// <summary>The length of a row's calendar month if the rows are months; otherwise their usual length.</summary>
+    private static long AsMonthMs(long stampMs, long usualMs, bool stampsEnd)
+    {
+        const long dayMs = Tables.Stamp.DayMs;
+        if (usualMs is < 27 * dayMs or > 32 * dayMs)
+        {
+            return usualMs;
+        }
+
+        var middle = DateTimeOffset.FromUnixTimeMilliseconds(stampsEnd ? stampMs - usualMs / 2 : stampMs + usualMs / 2);
+        return DateTime.DaysInMonth(middle.Year, middle.Month) * dayMs;
+    }
 }

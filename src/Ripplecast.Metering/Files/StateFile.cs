@@ -18,8 +18,10 @@ public static class StateFile
     /// <summary>Returns the values, oldest first. The last one ends at the table's last row.</summary>
     /// <param name="entity">The entity to read if the table has several.</param>
     /// <exception cref="InputException">A column is missing or ambiguous, or a time cannot be read.</exception>
-    public static List<ValueSpan> Read(Stream stream, ReadOptions options, string? entity) =>
-        Archive.Read(stream, options, content => Of(new Table(content), entity), spans => $"{spans.Count} states");
+    public static List<ValueSpan> Read(IReadOnlyList<GivenFile> files, ReadOptions options, string? entity) =>
+        Archive
+            .ReadAll(files, options, content => Of(new Table(content), entity))
+            .Single(spans => $"{spans.Count} states");
 
     private static List<ValueSpan> Of(Table table, string? entity)
     {

@@ -10,8 +10,8 @@ public static class WeatherForecastFile
 {
     /// <exception cref="InputException">A column is missing, or a cell cannot be read.</exception>
     public static WeatherForecastArchive Read(string path, DateTimeZone zone, HourGrid grid) =>
-        MeterFile.Open(path, new ReadOptions(), (stream, options) =>
-            Archive.Read(stream, options, content => Of(new Table(content), zone, grid), _ => "")
+        GivenFiles.Read([path], FileContent.MostBytes, files =>
+            Archive.ReadAll(files, new ReadOptions(), content => Of(new Table(content), zone, grid)).Single(_ => "")
         );
 
     private static WeatherForecastArchive Of(Table table, DateTimeZone zone, HourGrid grid)

@@ -1,9 +1,14 @@
+using Ripplecast.Metering.Tables;
+
 namespace Ripplecast.Metering.Formats;
 
 internal sealed record TooManyChannels(int Limit, int LimitOfMeter)
     : Notice($"the file has more than {Limit} channels, or {LimitOfMeter} of one meter");
 
-internal sealed record NoRowsToPick() : Notice("--where picks rows of a table; here pick a channel with --column");
+internal sealed record NoRowsToPick()
+    : RemedyNotice(Remedy.Of(ReadOption.Where), flag =>
+        $"{flag} picks rows of a table; here pick a channel with {Remedy.Of(ReadOption.Column)}"
+    );
 
 internal sealed record SegmentTooLong(int Segment, int Limit)
     : Notice($"segment {Segment} is longer than the limit of {Limit} characters");
@@ -57,3 +62,8 @@ internal sealed record CellIsNoLength(int Line, string Cell)
 
 internal sealed record DayValueIsNoNumber(int Line, int Number, int Count, string Cell)
     : Notice($"line {Line}: value {Number} of {Count} is '{Cell}', which is not a number");
+
+internal sealed record FileIsSdat() : Notice("The file is SDAT E66, whose times name their own zone.");
+
+internal sealed record ObservationInvalid(int Line)
+    : Notice($"line {Line}: an Observation has no valid start, resolution in minutes, sequence or volume");

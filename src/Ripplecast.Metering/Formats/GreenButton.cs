@@ -12,7 +12,6 @@ namespace Ripplecast.Metering.Formats;
 /// </summary>
 internal sealed class GreenButton : IMeterFormat
 {
-    private const int MostDepth = 32;
     private const string Electricity = "0",
         WattHours = "72",
         Watts = "38",
@@ -96,15 +95,8 @@ internal sealed class GreenButton : IMeterFormat
         }
     }
 
-    /// <summary>A document type declaration is refused, which rules out all internal and external entities.</summary>
     private static List<Entry> ReadEntries(FileContent content)
     {
-        using var text = content.OpenText();
-        while (char.IsWhiteSpace((char)text.Peek()))
-        {
-            text.Read();
-        }
-
         if (
             !content.Head.Contains("IntervalReading", StringComparison.Ordinal)
             && !content.Head.Contains("naesb.org", StringComparison.Ordinal)
@@ -114,41 +106,15 @@ internal sealed class GreenButton : IMeterFormat
                 content.Head.Contains("<html", StringComparison.OrdinalIgnoreCase)
                 || content.Head.Contains("<table", StringComparison.Ordinal)
                     ? "a web page"
-                    : "XML other than Green Button"
+                    : "XML other than Green Button or SDAT E66"
             );
         }
 
-        try
-        {
-            using var reader = XmlReader.Create(
-                text,
-                new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null }
-            );
-            return ReadEntries(reader);
-        }
-        catch (XmlException error)
-        {
-            throw new InputException(
-                content.Head.Contains("<!DOCTYPE", StringComparison.Ordinal)
-                    ? new XmlHasDocumentType()
-                    : new XmlDamaged(error.LineNumber),
-                error
-            );
-        }
-    }
-
-    private static List<Entry> ReadEntries(XmlReader reader)
-    {
         List<Entry> entries = [new()];
         string element = "";
-        while (reader.Read())
+        MeterXml.Read(content, reader =>
         {
             var entry = entries[^1];
-            if (reader.Depth > MostDepth)
-            {
-                throw new InputException(new XmlTooDeep(MostDepth));
-            }
-
             switch (reader.NodeType, reader.LocalName)
             {
                 case (XmlNodeType.Element, "entry"):
@@ -173,10 +139,10 @@ internal sealed class GreenButton : IMeterFormat
                     entry.Fields[element] = reader.Value.Trim();
                     break;
                 case (XmlNodeType.EndElement, "IntervalReading"):
-                    entry.EndReading(((IXmlLineInfo)reader).LineNumber);
+                    entry.EndReading(reader.Line());
                     break;
             }
-        }
+        });
 
         return entries;
     }

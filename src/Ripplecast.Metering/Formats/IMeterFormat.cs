@@ -10,7 +10,9 @@ internal interface IMeterFormat
 {
     /// <summary>The formats, in the order in which they are tried. The last accepts any table.</summary>
     static IReadOnlyList<IMeterFormat> All { get; } =
-    [new GreenButton(), new Mscons(), new Nem12(), new Eiep13A(), new TableFormat()];
+    [new Sdat(), new GreenButton(), new Mscons(), new Nem12(), new Eiep13A(), new TableFormat()];
+
+    static IMeterFormat Of(FileContent content) => All.First(format => format.Matches(content));
 
     bool Matches(FileContent content);
 

@@ -9,6 +9,9 @@ internal sealed record RowSplit(Column? Column, bool IsByBlock = false)
 {
     public static RowSplit None { get; } = new(Column: null);
 
+    /// <summary>Whether the column names meters. Otherwise it names the series of one meter.</summary>
+    public bool IsByMeter { get; init; }
+
     public Notice Description => Column is null ? new RowsSplitByBlock() : new RowsSplitByColumn(Column.Name);
 }
 

@@ -25,15 +25,31 @@ internal sealed class SeriesCollector
     private readonly Column? _substitute;
     private readonly Column? _quality;
     private readonly long? _dayIntervalMs;
+    private readonly List<Column> _wide;
+    private readonly EndColumns? _ends;
+    private readonly StatusColumns _statuses;
 
     public SeriesCollector(Table table)
     {
         _table = table;
-        _dayColumns = DayColumns.Find(table, out _dayIntervalMs);
-        Times = TimeColumns.Find(table, isDayToRow: _dayColumns.Count > 0)
-            ?? throw new InputException(new NoDateColumn([.. table.Columns.Select(column => column.Name)]));
+        var dayColumns = DayColumns.Find(table, out long? dayIntervalMs);
+        bool hasTimesOfDay = table.Columns.Any(column =>
+            column.Kind == CellKind.Date && column.Sample.Any(text => Stamp.Parse(text)?.TimeOfDayMs > 0)
+        );
+
+        // Meters that are numbered from 1 to 24 or 96 look like the columns of a day.
+        bool mayBeMeters =
+            table.Options.IsWide
+            || (table.Options.ExpectsManyMeters && hasTimesOfDay && MeterColumns.Named(table) is null);
+        (_dayColumns, _dayIntervalMs) = mayBeMeters ? ([], null) : (dayColumns, dayIntervalMs);
+        Times = TimeColumns.Find(table, isDayToRow: IsDayToRow)
+            ?? throw new InputException(
+                DateOutOfRange.In(table.Rows().Take(1))
+                    ?? (Notice)new NoDateColumn([.. table.Columns.Select(column => column.Name)])
+            );
+        _ends = IsDayToRow ? null : EndColumns.Find(table, Times);
         var rest = table.Columns.Except(Times.Columns).Except(_dayColumns.Select(day => day.Column)).ToList();
-        _meter = Table.MeterColumn(rest);
+        _meter = table.Options.IsWide ? null : MeterColumns.Named(table);
         _units = rest.FindAll(column =>
             column.Kind == CellKind.Text
             && (
@@ -58,12 +74,27 @@ internal sealed class SeriesCollector
         );
 
         var named = table.Options.ImportColumns.Concat(table.Options.ExportColumns).Select(table.Find).OfType<Column>();
-        _values = _dayColumns.Count > 0 ? [] : [.. rest.Where(MayHoldValues).Union(named)];
+        _values =
+            _dayColumns.Count > 0
+                ? []
+                : [.. rest.Where(column => MayHoldValues(column) && !table.DescribesList(column)).Union(named)];
+        _wide = IsDayToRow ? [] : MeterColumns.Wide(table, rest);
+        if (_wide.Count > 0)
+        {
+            _values =
+            [
+                .. _wide,
+                .. _values.Where(column =>
+                    RawSeries.RoleOf(column.Name) is Role.Temperature or Role.Irradiance or Role.Relay
+                ),
+            ];
+        }
         table.ChooseDecimalMark([.. _values, .. _dayColumns.Select(day => day.Column)]);
         _others =
         [
             .. rest.Except(_categories).Except(_values.Where(column => RawSeries.RoleOf(column.Name) != Role.Unknown)),
         ];
+        _statuses = new StatusColumns(_others, _values);
         if (IsDayToRow)
         {
             table.Evidence.Note(new RowsAreDays(), Ground.Said);
@@ -75,18 +106,30 @@ internal sealed class SeriesCollector
     public bool IsDayToRow => _dayColumns.Count > 0;
 
     /// <summary>The ways in which rows might be told apart, likeliest first.</summary>
-    public IEnumerable<RowSplit> Splits() =>
-        _others
-            .Where(column =>
-                column.Kind is CellKind.Text or CellKind.Number
-                && column.Sample.Distinct().Count() <= MostCategories / 4
-            )
-            .OrderBy(column => column.Sample.Distinct().Count() == 1)
+    public IEnumerable<RowSplit> Splits()
+    {
+        yield return RowSplit.None;
+
+        var likeliest = _others
+            .Where(column => column.Kind is CellKind.Text or CellKind.Number)
+            .OrderByDescending(column => column.Name.Says(Concept.Customer))
+            .ThenBy(column => column.Sample.Distinct().Count() == 1)
             .ThenBy(column => column.Kind)
-            .Take(MostSplitsTried)
-            .Select(column => new RowSplit(column))
-            .Prepend(RowSplit.None)
-            .Append(new RowSplit(null, IsByBlock: true));
+            .Take(MostSplitsTried);
+        foreach (var column in likeliest)
+        {
+            if (_meter is null && !_table.Options.IsWide && MeterColumns.HoldsMeters(_table, column))
+            {
+                yield return new RowSplit(column) { IsByMeter = true };
+            }
+            else if (column.Sample.Distinct().Count() <= MostCategories / 4)
+            {
+                yield return new RowSplit(column);
+            }
+        }
+
+        yield return new RowSplit(null, IsByBlock: true);
+    }
 
     /// <summary>
     /// The rows that hold a register's readings among a series' intervals, if a column tells them apart.
@@ -101,6 +144,8 @@ internal sealed class SeriesCollector
     {
         var byKey = new Dictionary<(string Meter, string Category), RawSeries[]>();
         var values = _values.FindAll(column => column != split.Column);
+        var meters = split.IsByMeter ? split.Column : _meter;
+        Notice? outOfRange = null;
         var skipped = new SkippedRows();
         var blocks = new BlockCounter(_table.Above);
         RawSeries[]? series = null;
@@ -110,6 +155,7 @@ internal sealed class SeriesCollector
             if (read is not { LocalMs: >= Reading.EarliestMs } time)
             {
                 skipped.Add(read is null ? Skip.NotData : Skip.BadTime, row.Line);
+                outOfRange ??= read is null ? null : Times.OutOfRange(row);
                 blocks.Interrupt(row);
                 NoteTotals(row, values, byKey.Count == 1 ? series! : []);
                 continue;
@@ -123,22 +169,32 @@ internal sealed class SeriesCollector
             skipped.UsedCount++;
             blocks.Add(time);
             string label =
-                split.IsByBlock ? blocks.Name
+                split.IsByMeter ? ""
+                : split.IsByBlock ? blocks.Name
                 : split.Column is { } code ? row[code.Index]
                 : "";
             var key = (
-                _meter is null ? "" : row[_meter.Index],
+                meters is null ? "" : row[meters.Index],
                 label.Length == 0 ? CategoryOf(row) : $"{CategoryOf(row)} {label}".Trim()
             );
             if (!byKey.TryGetValue(key, out series))
             {
-                byKey.Add(key, series = Begin(row, values, key.Item2, skipped, isUnlabelled: split != RowSplit.None));
-                if (byKey.Count > (_meter is null ? MostCategories : MostMeters))
+                byKey.Add(
+                    key,
+                    series = Begin(
+                        row,
+                        values,
+                        key.Item2,
+                        skipped,
+                        isUnlabelled: split != RowSplit.None && !split.IsByMeter
+                    )
+                );
+                if (byKey.Count > (meters is null ? MostCategories : MostMeters))
                 {
                     return split != RowSplit.None
                         ? []
                         : throw new InputException(
-                            _meter is null
+                            meters is null
                                 ? new TooManyKindsOfRow(row.Line, MostCategories)
                                 : new TooManyMetersInFile(row.Line, MostMeters)
                         );
@@ -148,10 +204,20 @@ internal sealed class SeriesCollector
             AddRow(row, time, values, series);
         }
 
-        return byKey.Count == 0 && _table.Options.RowFilters is [var (name, _), ..]
-            ? throw new InputException(
+        if (outOfRange is not null)
+        {
+            _table.Evidence.Warn(byKey.Count > 0 ? new RowSkipped(outOfRange) : throw new InputException(outOfRange));
+        }
+
+        if (byKey.Count == 0 && _table.Options.RowFilters is [var (name, _), ..])
+        {
+            throw new InputException(
                 new NoRowMatches(name, [.. _table.Whole.Get(name).Sample.Distinct().Take(Table.MostQuoted)])
-            )
+            );
+        }
+
+        return _wide.Count > 0 && split == RowSplit.None
+            ? [.. byKey.Values.SelectMany(ByColumn)]
             : [.. byKey.SelectMany(pair => pair.Value, (pair, one) => (pair.Key.Meter, one))];
     }
 
@@ -191,6 +257,17 @@ internal sealed class SeriesCollector
         return column.Name.Says(Concept.Category) || (column.Kind == CellKind.Text && (hasOtherKind || hasOnlyRoles));
     }
 
+    /// <summary>Gives each column of a wide table to its meter, and the weather to all of them.</summary>
+    private IEnumerable<(string Meter, RawSeries Series)> ByColumn(RawSeries[] series) =>
+        _wide.SelectMany(
+            (column, i) => series.Skip(_wide.Count).Prepend(series[i]).Select(one => (NameOfMeter(column), one))
+        );
+
+    private string NameOfMeter(Column column) =>
+        _wide.Exists(other => other.Index < column.Index && other.Name == column.Name)
+            ? $"{column.Name} (column {column.Index + 1})"
+            : column.Name;
+
     private string CategoryOf(Row row) =>
         (_categories.Count, _unit) switch
         {
@@ -202,6 +279,7 @@ internal sealed class SeriesCollector
 
     private void AddRow(Row row, RowTime time, List<Column> values, RawSeries[] series)
     {
+        long? lengthMs = _ends?.LengthMs(row, time);
         for (int i = 0; i < values.Count; i++)
         {
             bool isSubstituted =
@@ -209,7 +287,20 @@ internal sealed class SeriesCollector
                 && _substitute is not null
                 && row[values[i].Index].Length == 0
                 && NumberText.IsNumber(row[_substitute.Index]);
-            series[i].Add(time, ValueOf(row, isSubstituted ? _substitute! : values[i], series[i]));
+            double value = ValueOf(row, isSubstituted ? _substitute! : values[i], series[i]);
+            if (!isSubstituted && series[i].IsFlow && _statuses.MarkOf(row, values[i], value) is { } mark)
+            {
+                series[i].AddPlaceholder(time, mark);
+            }
+            else
+            {
+                series[i].Add(time, value);
+            }
+
+            if (lengthMs is not null)
+            {
+                series[i].AddLength(lengthMs.Value);
+            }
         }
 
         AddDay(row, time, series);
@@ -280,18 +371,25 @@ internal sealed class SeriesCollector
         // The rows of our own exports are hours, however many are missing between them.
         bool isOwnExport =
             _quality is not null && _table.Find("load") is not null && _table.Find("import_kwh") is not null;
-        bool sharesName = _table.Whole.Columns.Any(other => other.Index != column.Index && other.Name == column.Name);
-        var series = new RawSeries(column.Name, sharesName ? $"{TitleAbove(column)} {category}".Trim() : category)
+        bool isMeter = _wide.Exists(meter => meter.Index == column.Index);
+        bool sharesName =
+            !isMeter && _table.Whole.Columns.Any(other => other.Index != column.Index && other.Name == column.Name);
+
+        // A customer's name says nothing of the quantity, whatever words it has.
+        var series = new RawSeries(
+            isMeter ? "value" : column.Name,
+            sharesName ? $"{TitleAbove(column)} {category}".Trim() : category
+        )
         {
             Position = column.Index + 1,
             SharesColumnName = sharesName,
             IsUnlabelled = isUnlabelled || sharesName,
             IntervalMs = isOwnExport ? HourGrid.HourMs : null,
-            Stamps = Times.Position,
+            Stamps = _ends is null ? Times.Position : StampPosition.Start,
             IsOnChange = Times.Columns.Any(time => time.Name.Says(Concept.Changed)),
             SkippedRows = skipped,
         };
-        series.UnitText = UnitOf(column, row, series.UnitText);
+        series.UnitText = UnitOf(column, row, isMeter ? new UnitText(UnitText.In(column.Name).Unit) : series.UnitText);
         if (
             _factor is not null
             && (NumberText.Parse(row[_factor.Index], '.') ?? NumberText.Parse(row[_factor.Index], ','))

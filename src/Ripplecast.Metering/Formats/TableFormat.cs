@@ -23,7 +23,7 @@ internal sealed class TableFormat : IMeterFormat
             content.Evidence.Note(new TablesSideBySide(tables.Count), Ground.Said);
         }
 
-        var found = tables.SelectMany(CollectResolved).ToList();
+        var found = tables.SelectMany(table => CollectResolved(table).Found).ToList();
         var all = found.ConvertAll(one => one.Series);
         if (all.Count == 0)
         {
@@ -53,6 +53,17 @@ internal sealed class TableFormat : IMeterFormat
         return found
             .GroupBy(one => one.Meter, one => one.Series)
             .ToDictionary(meter => meter.Key, meter => meter.ToList());
+    }
+
+    /// <summary>The column that tells a table's meters apart; null if it has one meter, or a column for each.</summary>
+    public static Column? MeterColumnOf(Table table)
+    {
+        if (MeterColumns.Named(table) is { } named)
+        {
+            return named;
+        }
+
+        return CollectResolved(table).Split is { IsByMeter: true } split ? split.Column : null;
     }
 
     /// <summary>Names the cause if a table gave no series because its numbers are not of electricity.</summary>
@@ -115,7 +126,7 @@ internal sealed class TableFormat : IMeterFormat
     /// Where times repeat with other values, the rows are of several kinds, which a column or their blocks may tell
     /// apart.
     /// </summary>
-    private static List<(string Meter, RawSeries Series)> CollectResolved(Table table)
+    private static (List<(string Meter, RawSeries Series)> Found, RowSplit Split) CollectResolved(Table table)
     {
         var collector = new SeriesCollector(table);
         InputException? first = null;
@@ -136,11 +147,9 @@ internal sealed class TableFormat : IMeterFormat
 
             void Settle()
             {
-                foreach (
-                    var (_, series) in found.Where(one =>
-                        one.Series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0
-                    )
-                )
+                bool MayBeUsed(RawSeries series) =>
+                    series.Role != Role.Ignored || table.Options.ImportColumns.Count > 0;
+                foreach (var series in found.Select(one => one.Series).Where(MayBeUsed).Distinct())
                 {
                     series.ResolveTimes(zone ?? DateTimeZone.Utc, series.IntervalMs ?? collector.Times.NumberedMs);
                 }
@@ -163,12 +172,8 @@ internal sealed class TableFormat : IMeterFormat
                     Settle();
                 }
 
-                if (split != RowSplit.None)
-                {
-                    table.Evidence.Note(split.Description, Ground.Proved);
-                }
-
-                return found;
+                NoteSplit(split, table.Evidence);
+                return (found, split);
             }
             catch (InputException error)
             {
@@ -177,5 +182,24 @@ internal sealed class TableFormat : IMeterFormat
         }
 
         throw first!;
+    }
+
+    private static void NoteSplit(RowSplit split, Evidence evidence)
+    {
+        if (split is not { IsByMeter: true, Column.Name: var column })
+        {
+            if (split != RowSplit.None)
+            {
+                evidence.Note(split.Description, Ground.Proved);
+            }
+        }
+        else if (column.Says(Concept.Customer))
+        {
+            evidence.Note(new MetersToldApart(column), Ground.Proved);
+        }
+        else
+        {
+            evidence.Assume(new MetersToldApart(column), new PickOneMetersRows());
+        }
     }
 }

@@ -17,6 +17,21 @@ public static class HourPrecedence
         recorded is not { Hour: var old }
         || (imported.Quality <= old.Quality && (Differ(imported, old) || AddsQuarters(imported, old)));
 
+    /// <summary>Returns the hour that counts; null if there is none.</summary>
+    /// <param name="own">The meter's hour without any import.</param>
+    /// <param name="imported">The same hour in its imports, with the latest import last.</param>
+    public static RecordedHour? Winner(RecordedHour? own, IReadOnlyList<MeterHour> imported)
+    {
+        if (imported.Count == 0)
+        {
+            return own;
+        }
+
+        // A later file corrects an earlier one even if it is coarser, but not with the part of an hour at which it ends.
+        var latest = imported.LastOrDefault(hour => hour.Quality != HourQuality.Partial, imported[^1]);
+        return Admits(latest, own) ? new RecordedHour(latest, IsImported: true) : own;
+    }
+
     /// <summary>True if an hour that was calculated from readings is stored.</summary>
     /// <param name="calculated">The new result.</param>
     /// <param name="recorded">The old one, if any.</param>
@@ -38,15 +53,17 @@ public static class HourPrecedence
             && (hour.Quality == old.Quality || old.Quality != HourQuality.Measured || calculated.IsRetraction);
     }
 
-    private static bool AddsQuarters(MeterHour hour, MeterHour old) =>
-        hour.Quarters is not null && old.Quarters is null;
-
-    private static bool Differ(MeterHour one, MeterHour other)
+    /// <summary>True if two versions of an hour differ by more than rounding.</summary>
+    public static bool Differ(MeterHour one, MeterHour other)
     {
         static bool AreApart(double oneKwh, double otherKwh) =>
             Math.Abs(oneKwh - otherKwh) > Rounding * Math.Max(0.01, Math.Abs(oneKwh));
+
         return one.Quality != other.Quality
             || AreApart(one.ImportKwh, other.ImportKwh)
             || AreApart(one.ExportKwh, other.ExportKwh);
     }
+
+    private static bool AddsQuarters(MeterHour hour, MeterHour old) =>
+        hour.Quarters is not null && old.Quarters is null;
 }

@@ -4,8 +4,8 @@ internal sealed record NotATable() : Notice("this file is not a table: it is nei
 
 internal sealed record FileKindUnreadable(string Kind)
     : Notice(
-        $"this is {Kind}; meter files are read as CSV, Excel, JSON, NEM12, Green Button XML, MSCONS or "
-            + "EIEP13A, bare or in zip or gzip"
+        $"this is {Kind}; meter files are read as CSV, Excel, Parquet, JSON, NEM12, Green Button XML, "
+            + "SDAT E66, MSCONS or EIEP13A, bare or in zip or gzip"
     );
 
 internal sealed record JsonTooLarge(int LimitMb)
@@ -22,7 +22,7 @@ internal sealed record JsonHasHalfCharacter() : Notice("the JSON holds half a Un
 
 internal sealed record TooManyColumns(int Line, int Limit) : Notice($"line {Line} has more than {Limit} columns");
 
-internal sealed record QuoteNotClosed(int Line) : Notice($"a quote near line {Line} is never closed");
+internal sealed record QuoteNotClosed(int Line) : Notice($"line {Line}: a quote is opened and never closed");
 
 internal sealed record WorkbookDamaged() : Notice("the workbook is damaged, locked by a password, or not a workbook");
 
@@ -41,3 +41,13 @@ internal sealed record OneColumnText(string Encoding) : Notice($"{Encoding} text
 
 internal sealed record SeparatedText(string Encoding, char Separator)
     : Notice($"{Encoding} text, separated by '{Separator}'");
+
+internal sealed record ParquetFile() : Notice("a Parquet table");
+
+internal sealed record ParquetDamaged() : Notice("the Parquet file is damaged, cut short or encrypted");
+
+internal sealed record ParquetGroupTooLarge(long Limit)
+    : Notice($"a row group of the Parquet file has more than {Limit} cells; write it with smaller groups");
+
+internal sealed record SheetEndsEarly(int Line, int EmptyRows)
+    : Notice($"The sheet is read up to row {Line}, because {EmptyRows} empty rows follow it.");

@@ -34,6 +34,25 @@ public sealed class Evidence
     /// <summary>The warnings that mean that the file's own data contradicts the result.</summary>
     public List<string> Doubts { get; } = [];
 
+    /// <summary>The order of day and month, if a date of the file allows only one.</summary>
+    public DateOrder? ProvedDateOrder { get; set; }
+
+    /// <summary>Takes over the conclusions and warnings of other evidence.</summary>
+    public void Add(Evidence other)
+    {
+        foreach (var (notice, ground) in other.Conclusions)
+        {
+            Note(notice, ground);
+        }
+
+        foreach (var warning in other.WarningNotices)
+        {
+            Warn(warning);
+        }
+
+        Doubts.AddRange([.. other.Doubts.Except(Doubts)]);
+    }
+
     public void Note(Notice notice, Ground ground)
     {
         if (!Conclusions.Exists(known => known.Text == notice.Text && known.Ground == ground))

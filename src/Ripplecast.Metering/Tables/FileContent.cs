@@ -1,5 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
+using NodaTime;
+using UtfUnknown;
 
 namespace Ripplecast.Metering.Tables;
 
@@ -8,6 +10,9 @@ public sealed class FileContent
 {
     public const long MostBytes = 2L << 30;
     private const int HeadBytes = 1 << 20;
+
+    /// <summary>The library guesses a code page from this many bytes. More would only take longer.</summary>
+    private const int GuessedBytes = 1 << 14;
 
     private RowSource? _rows;
 
@@ -22,7 +27,8 @@ public sealed class FileContent
         var head = new byte[Math.Min(stream.Length, HeadBytes)];
         stream.Position = 0;
         stream.ReadExactly(head);
-        if (head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        IsParquet = head.AsSpan().StartsWith("PAR1"u8);
+        if (IsParquet || head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
         {
             return;
         }
@@ -32,7 +38,7 @@ public sealed class FileContent
             throw Unreadable(kind);
         }
 
-        Encoding = options.Encoding ?? DetectEncoding(head);
+        Encoding = options.Encoding ?? EncodingOf(head);
         Head = Encoding.GetString(head).TrimStart('\uFEFF');
         if (Head.Count(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)) > 2 + Head.Length / 100)
         {
@@ -42,9 +48,14 @@ public sealed class FileContent
 
     public Stream Stream { get; }
 
-    public ReadOptions Options { get; }
+    public ReadOptions Options { get; private set; }
 
-    /// <summary>Null for a workbook.</summary>
+    public bool IsParquet { get; }
+
+    /// <summary>When the file was made, if its format says so.</summary>
+    public Instant? Issued { get; set; }
+
+    /// <summary>Null for a workbook or a Parquet file.</summary>
     public Encoding? Encoding { get; }
 
     /// <summary>How its text begins; empty for a workbook.</summary>
@@ -60,10 +71,11 @@ public sealed class FileContent
     public static InputException Unreadable(string kind) => new(new FileKindUnreadable(kind));
 
     /// <summary>This file with only some of its rows, and with evidence of its own.</summary>
-    public FileContent WithRows(Func<IEnumerable<Row>> rows)
+    public FileContent WithRows(Func<IEnumerable<Row>> rows, ReadOptions options)
     {
         var part = (FileContent)MemberwiseClone();
         part.Evidence = new Evidence();
+        part.Options = options;
         part._rows = Rows.Replaced(rows);
         return part;
     }
@@ -74,25 +86,26 @@ public sealed class FileContent
         return new StreamReader(Stream, Encoding!, detectEncodingFromByteOrderMarks: true, 1 << 16, leaveOpen: true);
     }
 
-    private static Encoding DetectEncoding(byte[] head)
-    {
-        int ZerosAt(int parity) => head.Take(400).Where((value, i) => i % 2 == parity && value == 0).Count();
-        int zeros = Math.Min(head.Length, 400) / 5;
-
-        // The head may end inside a character. A wrong code page affects only the words of the header.
-        return head switch
+    /// <summary>
+    /// The library guesses among code pages. It is not asked about Unicode without a mark, because it takes UTF-8 with
+    /// few accents for a code page, and does not know such UTF-16.
+    /// </summary>
+    private static Encoding EncodingOf(byte[] head) =>
+        head switch
         {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-            _ when ZerosAt(1) > zeros => Encoding.Unicode,
-            _ when ZerosAt(0) > zeros => Encoding.BigEndianUnicode,
+            [not 0, 0, _, 0, ..] => Encoding.Unicode,
+            [0, not 0, 0, ..] => Encoding.BigEndianUnicode,
+
+            // The head may end inside a character.
             _ when Utf8.IsValid(
                     head.AsSpan(0, head.Length < HeadBytes ? head.Length : Array.LastIndexOf(head, (byte)'\n') + 1)
                 ) => Encoding.UTF8,
-            _ => Encoding.GetEncoding(
-                head.Any(value => value is 0x8C or 0x9C or 0x9D or 0x9F or 0xB9 or 0xBF) ? 1250 : 1252
-            ),
+            _ => CharsetDetector
+                .DetectFromBytes(head, 0, Math.Min(head.Length, GuessedBytes))
+                .Details?.Select(guess => guess.Encoding)
+                .FirstOrDefault(guess =>
+                    guess is { WebName: not ("us-ascii" or ['x', '-', ..] or ['i', 'b', 'm', ..]) }
+                )
+                ?? Encoding.Latin1,
         };
-    }
 }

@@ -48,6 +48,14 @@ internal sealed class JsonRows
         }
     }
 
+    /// <summary>The fields that stand beside a list, and in none of its records. They describe the list.</summary>
+    public HashSet<string> DescribingFields()
+    {
+        var inherited = _lists.SelectMany(list => list.Inherited).Select(field => field.Name).ToHashSet();
+        inherited.ExceptWith(_lists.SelectMany(list => Fields(list.Records[0], "")).Select(field => field.Name));
+        return inherited;
+    }
+
     /// <summary>JSON has no lines to speak of, so the header counts as line 1 and each record as one more.</summary>
     public IEnumerable<Row> Rows()
     {

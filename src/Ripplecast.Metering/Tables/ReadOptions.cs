@@ -45,7 +45,7 @@ public sealed record ReadOptions
 
     public string? Sheet { get; init; }
 
-    /// <summary>The name of the file to take from an archive.</summary>
+    /// <summary>The name of the only file to take from an archive or a folder.</summary>
     public string? Entry { get; init; }
 
     /// <summary>Only rows with these values are read. Several values for one column are alternatives.</summary>
@@ -62,6 +62,15 @@ public sealed record ReadOptions
 
     public IReadOnlyList<string> ExportColumns { get; init; } = [];
 
+    /// <summary>The column that tells meters apart.</summary>
+    public string? MeterColumn { get; init; }
+
+    /// <summary>Whether each column of numbers is a meter.</summary>
+    public bool IsWide { get; init; }
+
+    /// <summary>Whether columns of numbers are meters unless their names are those of different quantities.</summary>
+    public bool ExpectsManyMeters { get; init; }
+
     public Unit? Unit { get; init; }
 
     public ValueKind? Kind { get; init; }
@@ -75,11 +84,6 @@ public sealed record ReadOptions
 
     /// <summary>Whether each meter's load is kept at the file's own spacing too.</summary>
     public bool KeepsOwnSpacing { get; init; }
-
-    /// <summary>
-    /// Whether a meter with fewer than two values is left out with a warning. Otherwise it is an error.
-    /// </summary>
-    public bool SkipsEmptyMeters { get; init; }
 
     public long MostBytes { get; init; } = FileContent.MostBytes;
 

@@ -12,12 +12,15 @@ public readonly record struct Row(int Line, string[] Cells)
 }
 
 /// <summary>
-/// The rows of a CSV, TSV, Excel or JSON file, which can be read repeatedly. It detects the separator.
+/// The rows of a CSV, TSV, Excel, Parquet or JSON file, which can be read repeatedly. It detects the separator.
 /// </summary>
 public sealed class RowSource
 {
     public const int MostLineLength = 65_536;
     private const int MostColumns = 3000;
+
+    /// <summary>A quoted cell of more lines has swallowed the rows up to another stray quote.</summary>
+    private const int MostLinesOfRow = 20;
 
     private readonly FileContent _content;
     private readonly JsonRows? _json;
@@ -26,9 +29,9 @@ public sealed class RowSource
     public RowSource(FileContent content)
     {
         _content = content;
-        if (IsWorkbook)
+        if (HasTypedCells)
         {
-            Description = new WorkbookFile();
+            Description = content.IsParquet ? new ParquetFile() : new WorkbookFile();
         }
         else if (
             content.Initial == '{'
@@ -36,6 +39,7 @@ public sealed class RowSource
         )
         {
             _json = new JsonRows(content);
+            DescribingFields = _json.DescribingFields();
             Separator = ',';
             Description = new JsonFile();
         }
@@ -57,7 +61,25 @@ public sealed class RowSource
     /// <summary>The separator; '\0' if there is none.</summary>
     public char Separator { get; }
 
-    public bool IsWorkbook => _content.Encoding is null;
+    /// <summary>Whether its cells have types, as in a workbook or a Parquet file.</summary>
+    public bool HasTypedCells => _content.Encoding is null;
+
+    /// <inheritdoc cref="JsonRows.DescribingFields"/>
+    public IReadOnlySet<string> DescribingFields { get; } = new HashSet<string>();
+
+    /// <summary>Converts any exception, because the libraries throw many types on damaged input.</summary>
+    internal static T Guarded<T>(Func<T> read, Func<Notice> explain)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error)
+            when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
+        {
+            throw new InputException(explain(), error);
+        }
+    }
 
     /// <summary>A source of the same kind that gives other rows.</summary>
     public RowSource Replaced(Func<IEnumerable<Row>> rows)
@@ -69,7 +91,7 @@ public sealed class RowSource
 
     public IEnumerable<Row> Rows()
     {
-        foreach (var row in _replacement?.Invoke() ?? _json?.Rows() ?? (IsWorkbook ? SheetRows() : TextRows()))
+        foreach (var row in _replacement?.Invoke() ?? _json?.Rows() ?? OwnRows())
         {
             _content.Options.Cancellation.ThrowIfCancellationRequested();
             if (row.Cells.Length > MostColumns)
@@ -109,28 +131,13 @@ public sealed class RowSource
         return isDecimalComma ? '\0' : separator;
     }
 
-    private static string TextOf(object? cell) =>
-        cell switch
+    private IEnumerable<Row> OwnRows() =>
+        _content switch
         {
-            // Excel stores times as fractions of a day, so they are rounded to the second. A time without a date has
-            // Excel's first day.
-            DateTime time => new DateTime(
-                (time.Ticks + TimeSpan.TicksPerSecond / 2) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond,
-                DateTimeKind.Unspecified
-            ).ToString(time.Year <= 1900 ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-            TimeSpan time =>
-                $"{(int)Math.Round(time.TotalMinutes) / 60:00}:{(int)Math.Round(time.TotalMinutes) % 60:00}",
-            double number when number != Math.Floor(number) => WithoutDecimalMark(number),
-            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
+            { IsParquet: true } => ParquetRows.Of(_content),
+            { Encoding: null } => SheetRows.Of(_content),
+            _ => TextRows(),
         };
-
-    /// <summary>1.25 as "125E-2", which reads the same whatever decimal mark the sheet's text cells use.</summary>
-    private static string WithoutDecimalMark(double number)
-    {
-        string[] parts = number.ToString("E14", CultureInfo.InvariantCulture).Split('E');
-        string digits = parts[0].Replace(".", "", StringComparison.Ordinal);
-        return $"{digits}E{int.Parse(parts[1], CultureInfo.InvariantCulture) - 14}";
-    }
 
     private IEnumerable<Row> TextRows()
     {
@@ -146,8 +153,17 @@ public sealed class RowSource
                 WhiteSpaceChars = [' '],
             }
         );
-        while (Guarded(parser.Read, () => new QuoteNotClosed(parser.RawRow)))
+        int lastLine = 0;
+        Func<bool> read = parser.Read;
+        Func<Notice> explain = () => new QuoteNotClosed(lastLine + 1);
+        while (Guarded(read, explain))
         {
+            if (parser.RawRow > lastLine + 1)
+            {
+                CheckQuotes(parser.RawRecord, lastLine + 1);
+            }
+
+            lastLine = parser.RawRow;
             string[] cells = parser.Record!;
             for (int i = 0; i < cells.Length; i++)
             {
@@ -160,50 +176,12 @@ public sealed class RowSource
         }
     }
 
-    /// <summary>The chosen sheet, or else the longest: a workbook often begins with a cover.</summary>
-    private IEnumerable<Row> SheetRows()
+    private static void CheckQuotes(string record, int line)
     {
-        static Notice Damaged() => new WorkbookDamaged();
-        _content.Stream.Position = 0;
-        using var reader = Guarded(
-            () => ExcelReaderFactory.CreateReader(_content.Stream, new ExcelReaderConfiguration { LeaveOpen = true }),
-            Damaged
-        );
-        var sheets = new List<(string Name, int Rows)>();
-        do
+        int lines = record.AsSpan().Trim().Count('\n') + 1;
+        if (lines > MostLinesOfRow || (lines > 1 && int.IsOddInteger(record.AsSpan().Count('"'))))
         {
-            sheets.Add((reader.Name, reader.RowCount));
-        } while (Guarded(reader.NextResult, Damaged));
-
-        string name = _content.Options.Sheet ?? sheets.MaxBy(sheet => sheet.Rows).Name;
-        for (reader.Reset(); reader.Name != name; )
-        {
-            if (!reader.NextResult())
-            {
-                throw new InputException(new NoSuchSheet(name, sheets.ConvertAll(sheet => sheet.Name)));
-            }
-        }
-
-        for (int line = 1; Guarded(reader.Read, Damaged); line++)
-        {
-            yield return new Row(
-                line,
-                [.. Enumerable.Range(0, reader.FieldCount).Select(column => TextOf(reader.GetValue(column)))]
-            );
-        }
-    }
-
-    /// <summary>Converts any exception, because the libraries throw many types on damaged input.</summary>
-    private static T Guarded<T>(Func<T> read, Func<Notice> explain)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception error)
-            when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
-        {
-            throw new InputException(explain(), error);
+            throw new InputException(new QuoteNotClosed(line));
         }
     }
 

@@ -36,7 +36,9 @@ internal sealed class Table
         int first = Options.HeaderLine is { } line ? rows.FindIndex(row => row.Line > line) : FindFirstData(rows);
         if (first < 0)
         {
-            throw new InputException(rows.Count == 0 ? new FileEmpty() : new NoDataRows());
+            throw new InputException(
+                rows.Count == 0 ? new FileEmpty() : DateOutOfRange.In(rows) ?? (Notice)new NoDataRows()
+            );
         }
 
         var data = rows[first..];
@@ -95,13 +97,8 @@ internal sealed class Table
         return part;
     }
 
-    /// <summary>The column that names each row's meter; null if there is none.</summary>
-    public static Column? MeterColumn(IEnumerable<Column> columns) =>
-        columns.FirstOrDefault(column =>
-            column.Name.Is(Concept.Meter)
-            && column.Kind != CellKind.Empty
-            && !column.Sample.Any(cell => cell.Contains('.') && NumberText.IsNumber(cell))
-        );
+    /// <summary>True if a column only repeats a field that stands beside a JSON list.</summary>
+    public bool DescribesList(Column column) => _source.DescribingFields.Contains(column.Name);
 
     /// <summary>A column by its name, a part of it that no other has, or its number from 1.</summary>
     public Column? Find(string name) =>
@@ -168,7 +165,7 @@ internal sealed class Table
         {
             Evidence.Assume(conclusion, new GiveDecimalMark(DecimalMark));
         }
-        else if (!_source.IsWorkbook)
+        else if (!_source.HasTypedCells)
         {
             Evidence.Note(conclusion, ground);
         }

@@ -8,27 +8,31 @@ internal sealed record TableFound(Notice Kind, int Line)
     : Notice($"The file is {Kind.Text}, with data from line {Line} on.");
 
 internal sealed record ZoneMissing(string Place)
-    : Notice($"{Place}the times name no zone; give it with --timezone, such as Europe/Zurich or UTC");
+    : RemedyNotice(Remedy.Of(ReadOption.Timezone), flag =>
+        $"{Place}the times name no zone; give it with {flag}, such as Europe/Zurich or UTC"
+    );
 
 internal sealed record NoSuchColumn(string Name, IReadOnlyList<string> Columns)
     : Notice($"no single column is called '{Name}'; there are: {Table.Quoted(Columns)}");
 
 internal sealed record DecimalMarkUnclear(int Line, string Cell, char? Mark)
-    : Notice(
+    : RemedyNotice(Remedy.Of(ReadOption.Decimal), flag =>
         $"line {Line}: in '{Cell}' the '{Mark}' may mark decimals or thousands; "
-            + "say which with --decimal point or --decimal comma"
+        + $"say which with {flag} point or {flag} comma"
     );
 
 internal sealed record DecimalMarkFound(char Mark)
     : Notice($"Numbers have a decimal {(Mark == '.' ? "point" : "comma")}.");
 
 internal sealed record GiveDecimalMark(char Mark)
-    : Notice($"If it marks thousands, give --decimal {(Mark == '.' ? "comma" : "point")}.");
+    : RemedyNotice(Remedy.Of(ReadOption.Decimal, Mark == '.' ? "comma" : "point"), flag =>
+        $"If it marks thousands, give {flag}."
+    );
 
 internal sealed record NumberUnreadable(int Line, string Cell, string Column, char Mark)
-    : Notice(
+    : RemedyNotice(Remedy.Of(ReadOption.Decimal), flag =>
         $"line {Line}: '{Cell}' in '{Column}' is not a number with a decimal "
-            + $"{(Mark == '.' ? "point" : "comma")} (see --decimal)"
+        + $"{(Mark == '.' ? "point" : "comma")} (see {flag})"
     );
 
 internal sealed record TooManyCells(int Line)

@@ -20,7 +20,7 @@ internal sealed class TimeColumns
     private readonly bool _isNumbered;
     private readonly FileZone? _fileZone;
     private readonly bool _isUtc;
-    private readonly bool _isDayFirst;
+
     private readonly long _numberedFromZeroMs;
 
     private TimeColumns(Table table, Column date, Column? time)
@@ -35,7 +35,7 @@ internal sealed class TimeColumns
         var stamps = date.Sample.Concat(time?.Sample ?? []).Select(text => Stamp.Parse(text)).OfType<Stamp>().ToList();
         HasTimeOfDay =
             time is not null || date.Kind == CellKind.Number || stamps.Exists(stamp => stamp.TimeOfDayMs > 0);
-        _isDayFirst = table.Options.DateOrder is { } order ? order == DateOrder.Dmy : FindIsDayFirst(table);
+        IsDayFirst = table.Options.DateOrder is { } order ? order == DateOrder.Dmy : FindIsDayFirst(table);
         if (_isNumbered)
         {
             var numbers = time!.Sample.Select(text => NumberText.Parse(text, '.') ?? 1).ToList();
@@ -54,7 +54,7 @@ internal sealed class TimeColumns
             _isNumbered || stamps.Exists(stamp => stamp.IsRange) || names.Says(Concept.Start) ? StampPosition.Start
             : names.Says(Concept.End) || stamps.Exists(stamp => stamp.TimeOfDayMs == Stamp.DayMs) ? StampPosition.End
             : null;
-        var dayOrder = _isDayFirst ? DateOrder.Dmy : DateOrder.Mdy;
+        var dayOrder = IsDayFirst ? DateOrder.Dmy : DateOrder.Mdy;
         bool needsOrder = stamps.Exists(stamp => stamp is { Year: > 0, IsYearFirst: false });
         table.Evidence.Note(
             new TimesAreIn([.. Columns.Select(column => column.Name)], needsOrder ? dayOrder : null, _isNumbered),
@@ -70,6 +70,8 @@ internal sealed class TimeColumns
     public StampPosition? Position { get; }
 
     public bool HasTimeOfDay { get; }
+
+    public bool IsDayFirst { get; }
 
     /// <summary>The length of a numbered interval; 0 if times are not numbered.</summary>
     public long NumberedMs { get; }
@@ -138,7 +140,7 @@ internal sealed class TimeColumns
             timeText = _time is null ? "" : row[_time.Index];
         var stamp = Stamp.Parse(text);
         var date =
-            stamp?.ToLocalMs(_isDayFirst) is { } localMs ? new RowTime(localMs, stamp.Value.OffsetS)
+            stamp?.ToLocalMs(IsDayFirst) is { } localMs ? new RowTime(localMs, stamp.Value.OffsetS)
             : _date.Kind == CellKind.Number ? FromNumber(text)
             : null;
         if (date is null && stamp?.Year is > 0 and (< 1600 or >= 2200))
@@ -181,6 +183,9 @@ internal sealed class TimeColumns
             ? new RowTime(time.LocalMs - (stamp?.TimeOfDayMs ?? 0) + ofDayMs, ofDay.OffsetS ?? time.OffsetS)
             : throw new InputException(new CellIsNoTimeOfDay(row.Line, timeText, _time.Name));
     }
+
+    /// <summary>Says why a row is skipped whose year no meter can have recorded.</summary>
+    public Notice OutOfRange(Row row) => new DateOutOfRange(row.Line, row[_date.Index]);
 
     /// <summary>
     /// True for a column of whole numbers above a thousand million that mostly rise by one step. Its name does not
@@ -229,6 +234,7 @@ internal sealed class TimeColumns
 
             if (stamp.Numbers.First > 12 || stamp.Numbers.Second > 12)
             {
+                table.Evidence.ProvedDateOrder = stamp.Numbers.First > 12 ? DateOrder.Dmy : DateOrder.Mdy;
                 return stamp.Numbers.First > 12;
             }
 

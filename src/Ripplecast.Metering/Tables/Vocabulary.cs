@@ -40,6 +40,9 @@ internal enum Concept
     Zone,
     Missing,
     Unavailable,
+    Status,
+    Placeholder,
+    Customer,
     Changed,
 }
 

@@ -54,7 +54,7 @@ public interface IMeters
     Task<Dictionary<string, string>> DeliverAsync(IReadOnlyList<Delivery> deliveries);
 
     /// <returns>How many hours were new or changed.</returns>
-    Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours);
+    Task<int> ImportAsync(PendingImport import);
 
     /// <summary>Changes a meter's periods and returns the result; null if there is no such meter.</summary>
     Task<MeterPeriods?> ChangePeriodsAsync(

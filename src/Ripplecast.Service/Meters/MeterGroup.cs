@@ -108,15 +108,15 @@ public sealed class MeterGroup(
             .ToDictionary(one => one.First.Meter.Name, one => one.Second!);
     }
 
-    public async Task<int> ImportAsync(StoredMeter meter, IReadOnlyList<MeterHour> hours)
+    public async Task<int> ImportAsync(PendingImport import)
     {
         // A meter that this service does not know yet has no owner, so its hours are merged directly.
-        if (catalogue.Register(meter) is not { } known)
+        if (catalogue.Register(import.Meter) is not { } known)
         {
-            return await Importer.MergeAsync(site.Store, meter, hours);
+            return await Imports.ImportClient.MergeAsync(site.Store, import);
         }
 
-        return await ChangeAsync(Host(known), owner => owner.ImportAsync(hours));
+        return await ChangeAsync(Host(known), owner => owner.ImportAsync(import));
     }
 
     public async Task<MeterPeriods?> ChangePeriodsAsync(

@@ -8,8 +8,8 @@ using Ripplecast.Storage;
 namespace Ripplecast.Service.Weather;
 
 /// <summary>
-/// The site's temperature and sunshine by the hour, past and forecast. An hour that is over is never revised, since
-/// models have learnt it.
+/// The site's temperature and sunshine by the hour, past and forecast. Only an import revises an hour that is
+/// over, since models must then learn again.
 /// </summary>
 public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallClock clock, TimeProvider time)
 {
@@ -25,7 +25,9 @@ public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallC
     /// <summary>The hours of each <see cref="WeatherKind"/>.</summary>
     private readonly ConcurrentDictionary<Instant, StoredWeather>[] _hours = [new(), new()];
 
+    private readonly AsyncLock _loadingImports = new();
     private ConcurrentDictionary<Instant, long> _checksumsBefore = new();
+    private volatile ImportedWeatherLayer _imported = ImportedWeatherLayer.Empty;
     private Instant _loadedAt = Clocks.Beginning;
     private LearntErrors? _errors;
 
@@ -69,6 +71,15 @@ public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallC
     /// <summary>Loads what another node has stored up to its revision. Calls must not overlap.</summary>
     public Task FollowAsync(long revision) =>
         revision == Revision ? Task.CompletedTask : LoadAsync(_loadedAt - _clockSlack, revision);
+
+    /// <summary>Loads the weather of the imports if one has come or gone.</summary>
+    public async Task FollowImportsAsync()
+    {
+        if (await LoadImportsAsync())
+        {
+            Revision = Random.Shared.NextInt64();
+        }
+    }
 
     /// <summary>
     /// The sum of the hours' checksums. It is cached, because thousands of saved models ask for the same few instants.
@@ -138,21 +149,42 @@ public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallC
         kind == WeatherKind.TemperatureC ? HourWeather.IsTemperature(value) : HourWeather.IsIrradiance(value);
 
     private double At(WeatherKind kind, Instant start) =>
-        _hours[(int)kind].TryGetValue(start, out var hour)
+        Counting(kind, start) is { } hour
         && time.Now() is var now
         && (start + Clocks.Hour <= now || now - hour.Updated < _staleAfter)
             ? hour.Mean
             : double.NaN;
 
-    private long ChecksumBefore(Instant end) =>
-        _checksumsBefore.GetOrAdd(end, _ =>
-            _hours
-                .SelectMany(
-                    (hours, kind) =>
-                        hours.Where(hour => hour.Key < end).Select(hour => Checksum.Of(kind, hour.Key, hour.Value.Mean))
-                )
-                .Aggregate(0L, (sum, one) => sum + one)
+    private StoredWeather? Counting(WeatherKind kind, Instant start) =>
+        _imported.Over(kind, start, _hours[(int)kind].TryGetValue(start, out var own) ? own : null);
+
+    private long ChecksumBefore(Instant end)
+    {
+        IEnumerable<long> ChecksumsOf(WeatherKind kind) =>
+            _hours[(int)kind]
+                .Keys.Union(_imported.Hours[(int)kind].Keys)
+                .Where(start => start < end)
+                .Select(start => Checksum.Of((int)kind, start, Counting(kind, start)?.Mean ?? double.NaN));
+
+        return _checksumsBefore.GetOrAdd(end, _ =>
+            Enum.GetValues<WeatherKind>().SelectMany(ChecksumsOf).Aggregate(0L, (sum, one) => sum + one)
         );
+    }
+
+    private async Task<bool> LoadImportsAsync()
+    {
+        using var turn = await _loadingImports.EnterAsync();
+        var before = _imported;
+        _imported = await before.RenewAsync(store);
+        if (ReferenceEquals(before, _imported))
+        {
+            return false;
+        }
+
+        _checksumsBefore = new();
+        Announce([.. before.Differences(_imported)]);
+        return true;
+    }
 
     /// <summary>
     /// Loads changed hours. A sensor's readings trigger no new forecast, just as on the node that stored them.
@@ -172,6 +204,7 @@ public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallC
                 changed.AddRange(updated.Where(hour => hour.Value.Samples == 0).Select(hour => hour.Key));
             }
 
+            await LoadImportsAsync();
             if (changed.Count > 0 || updatedFrom == Clocks.Beginning)
             {
                 await Forecasts.LoadAsync();
@@ -190,7 +223,7 @@ public sealed class SiteWeather(ServiceSettings settings, SiteStore store, WallC
     {
         if (hours.Count > 0)
         {
-            await store.SaveWeatherAsync(kind, hours, replaces: true);
+            await store.SaveWeatherAsync(kind, hours);
             Keep(kind, hours);
             Revision = Random.Shared.NextInt64();
         }

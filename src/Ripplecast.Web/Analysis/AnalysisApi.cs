@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Routing;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
@@ -50,6 +51,14 @@ internal sealed class AnalysisApi(
                 )
             : throw new FormatException($"at most {MostComponents} can be fitted"));
 
+    private static bool IsWave(Stream file)
+    {
+        Span<byte> head = stackalloc byte[12];
+        file.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        file.Position = 0;
+        return head.EndsWith("WAVE"u8);
+    }
+
     private async Task<AnalysisResult> OfMeterAsync(string name, string? frequencies, CancellationToken aborted)
     {
         var meter = await meters.GetAsync(name);
@@ -90,29 +99,31 @@ internal sealed class AnalysisApi(
 
     private async Task<AnalysisResult> OfUploadAsync(
         HttpContext context,
-        [AsParameters] UploadQuery query,
+        [FromQuery(Name = Upload.FileMeter)] string? fileMeter,
         string? frequencies
     )
     {
-        var options = query.Options(settings);
-        return await work.ReadAsync(context, (upload, cancellation) =>
-            upload.Length > 12 && upload.GetBuffer().AsSpan(8).StartsWith("WAVE"u8)
-                ? new AnalysisResult(Load: null, RecordingAnalysis.Of(upload, cancellation))
+        var options = Upload.OptionsOf(context.Request, settings);
+        return await work.ReadAsync(context, (files, cancellation) =>
+        {
+            using var first = files[0].Open();
+            return IsWave(first)
+                ? new AnalysisResult(Load: null, RecordingAnalysis.Of(first, cancellation))
                 : OfTable(
-                    upload,
+                    files,
                     options with
                     {
                         Cancellation = cancellation,
                     },
-                    query.FileMeter,
+                    fileMeter,
                     ParseFrequencies(frequencies)
-                )
-        );
+                );
+        });
     }
 
-    private AnalysisResult OfTable(Stream upload, ReadOptions options, string? meterName, double[]? frequencies)
+    private AnalysisResult OfTable(List<GivenFile> files, ReadOptions options, string? meterName, double[]? frequencies)
     {
-        var file = MeterFile.Read(upload, options with { KeepsOwnSpacing = true });
+        var file = MeterFile.Read(files, options with { KeepsOwnSpacing = true });
         var meter = file.Meters.FirstOrDefault(one => one.Name == meterName) ?? file.Meters[0];
         var notices = file.Evidence.Conclusions.ConvertAll(conclusion => conclusion.Notice);
         if (file.Meters.Count > 1 && meter.Name != meterName)

@@ -31,7 +31,7 @@ interface Problem {
 
 /** One answer to the question of how to read a file. */
 interface Choice {
-  flag: string;
+  option: string;
   value: string;
   kwh: number | null;
 }
@@ -461,7 +461,31 @@ interface Period {
   isConfigured: boolean;
 }
 
+interface ReadOption {
+  key: string;
+  words: string[];
+  is_repeated: boolean;
+  is_switch: boolean;
+}
+
+interface ComparedHours {
+  hours: number;
+  known_kwh: number;
+  file_kwh: number;
+}
+
+interface ImportSummary {
+  id: number;
+  name: string;
+  time: string;
+  first: string;
+  end: string;
+  import_kwh: number;
+  export_kwh: number;
+}
+
 interface ImportReport {
+  effect: { new_hours: number; covered: ComparedHours; refused: ComparedHours };
   evidence: { notice: Notice; ground: string }[];
   warning_notices: Notice[];
   implausible: string[];

@@ -87,6 +87,7 @@ internal sealed class RandomEvents(SimulatedSite site, int seed)
             SendReadingsAsync,
             ImportAsync,
             ImportAsync,
+            UndoImportAsync,
             ChangePeriodsAsync,
             ChangePeriodsAsync,
             HearTelegram,
@@ -140,6 +141,20 @@ internal sealed class RandomEvents(SimulatedSite site, int seed)
         double meanKw = OneOf(0.5, 2, 6);
         var status = await site.ImportAsync(meter, meanKw, lastHour - hours, lastHour);
         Log.Add($"import of {meanKw} kW into {meter} for {hours} hours until hour {lastHour}: {status}");
+    }
+
+    private async Task UndoImportAsync()
+    {
+        string meter = OneOf(_meters);
+        double share = _random.NextDouble();
+        var reply = await site.Site.GetAsync($"meters/{meter}/imports");
+        if (reply.TryGetProperty("imports", out var imports) && imports.GetArrayLength() is > 0 and var count)
+        {
+            await RequestAsync(
+                HttpMethod.Delete,
+                $"meters/{meter}/imports/{imports[(int)(share * count)].Number("id")}"
+            );
+        }
     }
 
     private Task ChangePeriodsAsync()

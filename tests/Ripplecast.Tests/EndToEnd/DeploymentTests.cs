@@ -70,8 +70,15 @@ public sealed class DeploymentTests(Demo demo) : IDisposable
             .Split(' ', '(', '{', '[')
             .Where(word => word.StartsWith("ripplecast_", StringComparison.Ordinal));
         Assert.NotEmpty(queries);
+        string described = await _http.GetStringAsync($"{demo.Address}metrics", Cancellation);
         foreach (string query in queries.Concat(metrics))
         {
+            // Flicker takes up to two hours of mains, so it has no value after the demo's first live interval.
+            if (query.StartsWith("ripplecast_flicker_", StringComparison.Ordinal))
+            {
+                Assert.Contains($"# TYPE {query} gauge", described);
+                continue;
+            }
             string route = $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}";
             await Until($"data for {query}", async () =>
                 JsonElement.Parse(await _http.GetStringAsync(route, Cancellation)).List("data.result").Count > 0

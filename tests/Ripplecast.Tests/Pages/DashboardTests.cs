@@ -34,7 +34,7 @@ public sealed class DashboardTests(Demo demo)
             var (view, text) in new[]
             {
                 ("Receiver", "Relay boiler"),
-                ("Relays", "Already set up as Low tariff"),
+                ("Relays", "Already set up as boiler"),
                 ("Quality", "Every limit that was measured is met"),
                 ("Meter", "Cost a day"),
                 ("Settings", "The level is good"),

@@ -73,12 +73,16 @@ public sealed class SetUpPageTests(Demo demo)
         await Press(page, "Remove the prices");
         await page.GetByRole(AriaRole.Dialog).GetByRole(AriaRole.Button, new() { Name = "Remove" }).ClickAsync();
         await page.GetByText("The prices are in force").WaitForAsync(new() { State = WaitForSelectorState.Detached });
+        // A removed meter leaves its history if an hour has ended meanwhile. That is listed too, with other buttons.
+        var entries = page.Locator(
+            ".entry",
+            new() { Has = page.GetByRole(AriaRole.Button, new() { Name = "Remove" }) }
+        );
         for (int left = 3; left > 0; left--)
         {
-            var entry = page.Locator(".entry").Last;
-            await entry.GetByRole(AriaRole.Button, new() { Name = "Remove" }).ClickAsync();
+            await entries.First.GetByRole(AriaRole.Button, new() { Name = "Remove" }).ClickAsync();
             await page.GetByRole(AriaRole.Dialog).GetByRole(AriaRole.Button, new() { Name = "Remove" }).ClickAsync();
-            await Until("one entry less", async () => await page.Locator(".entry").CountAsync() < left);
+            await Until("one entry less", async () => await entries.CountAsync() < left);
         }
 
         Assert.Empty((await site.GetAsync("settings")).List("entries"));

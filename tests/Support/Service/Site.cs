@@ -8,6 +8,7 @@ using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Imports;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Storage;
 
@@ -91,10 +92,12 @@ internal sealed class Site : IAsyncDisposable
         async Task<int> RunAsync()
         {
             var settings = ConfigurationFile.Load(ConfigPath);
-            using var content = new MemoryStream(Encoding.UTF8.GetBytes(csv));
-            var record = MeterFile.Read(content, new ReadOptions { Zone = settings.Zone }).Meters[0];
+            var record = MeterFile
+                .Read([GivenFile.Of("", Encoding.UTF8.GetBytes(csv))], new ReadOptions { Zone = settings.Zone })
+                .Meters[0];
             using var stores = Stores.In(Database.Open(settings.DatabasePath), settings.DataDirectory);
-            return (await Importer.ImportAsync(stores, settings, meter, record, TimeProvider.System)).Hours;
+            var importer = await Importer.OpenAsync(stores, settings, TimeProvider.System);
+            return (await importer.ImportAsync(importer.Prepare(meter, record, name: "")))[0].ChangedHours;
         }
 
         return While(Task.Run(RunAsync));

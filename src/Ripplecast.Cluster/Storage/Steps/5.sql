@@ -27,6 +27,17 @@ INSERT INTO retained_topics
     SELECT json_array_elements_text((SELECT value FROM settings WHERE key = 'announced')::json -> 'RetainedTopics')
     UNION SELECT '+/meter/' || name || '/forecast' FROM meters JOIN forecasts ON meter_id = id;
 
+CREATE TABLE meter_imports (id bigint PRIMARY KEY, meter_id bigint NOT NULL, has_weather boolean NOT NULL, json text NOT NULL);
+CREATE INDEX imports_by_meter ON meter_imports (meter_id);
+CREATE TABLE import_hours (
+    meter_id bigint, start_ms bigint, import_id bigint, import_kwh float8 NOT NULL, export_kwh float8 NOT NULL,
+    quality int NOT NULL, first_quarter_kw float8, second_quarter_kw float8, third_quarter_kw float8,
+    PRIMARY KEY (meter_id, start_ms, import_id));
+CREATE TABLE import_weather (
+    meter_id bigint, import_id bigint, start_ms bigint, celsius float8, w_per_m2 float8, imported_ms bigint NOT NULL,
+    PRIMARY KEY (meter_id, import_id, start_ms));
+CREATE TABLE covered_hours (LIKE hours, PRIMARY KEY (meter_id, start_ms));
+
 CREATE TABLE spot_prices (start_ms bigint PRIMARY KEY, end_ms bigint NOT NULL, price float8 NOT NULL);
 
 -- A cluster has no receivers or relays. These tables keep what 'migrate' has copied from a single service.

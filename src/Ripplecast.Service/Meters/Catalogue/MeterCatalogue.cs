@@ -39,11 +39,20 @@ public sealed class MeterCatalogue(LiveSettings live, MeterStore store) : ISetti
     }
 
     /// <inheritdoc cref="MeterIndex.FindOrPropose"/>
-    public CataloguedMeter? FindOrPropose(string name)
+    public CataloguedMeter? FindOrPropose(string name, string? topic = null)
     {
         lock (_lock)
         {
-            return _index.FindOrPropose(name);
+            return _index.FindOrPropose(name, topic);
+        }
+    }
+
+    /// <inheritdoc cref="MeterIndex.ProposeMember"/>
+    public CataloguedMeter ProposeMember(FleetSource fleet, string address)
+    {
+        lock (_lock)
+        {
+            return _index.ProposeMember(fleet, address);
         }
     }
 

@@ -120,7 +120,8 @@ internal sealed class MeterIndex
     /// <summary>
     /// Finds the meter that an import names. An unknown name joins the fleet whose name it begins with.
     /// </summary>
-    public CataloguedMeter? FindOrPropose(string name)
+    /// <param name="topic">The topic of the fleet that is preferred.</param>
+    public CataloguedMeter? FindOrPropose(string name, string? topic)
     {
         if (_identities.ContainsKey(name))
         {
@@ -129,8 +130,23 @@ internal sealed class MeterIndex
 
         var entry = _fleetsByTopic
             .Values.Select(fleet => fleet.Entry)
-            .FirstOrDefault(fleet => name.StartsWith(fleet.Name, StringComparison.Ordinal));
+            .Where(fleet => name.StartsWith(fleet.Name, StringComparison.Ordinal))
+            .MaxBy(fleet => (fleet.Source.Topic == topic, fleet.Name.Length));
         return entry is null ? null : new CataloguedMeter(MeterAssignment.NewMeter(entry, name), entry);
+    }
+
+    /// <summary>Finds or adds the meter of a fleet that a file names. Its first message will give it its address.</summary>
+    /// <exception cref="InputException">Its name belongs to a meter outside the fleet.</exception>
+    public CataloguedMeter ProposeMember(FleetSource source, string address)
+    {
+        var fleet = _fleetsByTopic[source.Topic];
+        string name = fleet.NamesByAddress.GetValueOrDefault(address)
+            ?? MeterAssignment.UsualName(fleet.Entry.Name, address);
+        return Add(MeterAssignment.NewMeter(fleet.Entry, name)) is { } member && member.Identity.Topic == source.Topic
+            ? member
+            : throw new InputException(
+                $"'{address}' would be called '{name}', which is the name of a meter outside the fleet"
+            );
     }
 
     private sealed class Fleet(MeterSettings entry)

@@ -190,23 +190,20 @@ internal sealed class HourCalculator(MeterContext meter)
     {
         var metadata = meter.State.Metadata;
         var change = new MeterChange();
-        var recorded = (
-            await meter.Store.HoursAsync(
-                meter.Name,
-                At(pass.FromMs),
-                pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End
-            )
-        ).ToDictionary(hour => hour.Hour.Start, hour => (RecordedHour?)hour);
-        change.Hours.AddRange(
-            pass.Hours.Where(calculated =>
-                    HourPrecedence.Admits(
-                        calculated,
-                        recorded.GetValueOrDefault(calculated.Hour.Start),
-                        metadata.KeptFromMs
-                    )
-                )
-                .Select(calculated => new RecordedHour(calculated.Hour, IsImported: false))
+        var layers = await meter.LayersAsync(
+            At(pass.FromMs),
+            pass.Window.UntilMs is { } untilMs ? At(untilMs) : Clocks.End
         );
+        foreach (
+            var calculated in pass.Hours.Where(one =>
+                HourPrecedence.Admits(one, layers.Own(one.Hour.Start), metadata.KeptFromMs)
+            )
+        )
+        {
+            layers.SetOwn(new RecordedHour(calculated.Hour, IsImported: false));
+        }
+
+        layers.WriteTo(change);
         foreach (var (register, found) in pass.UnitChanges)
         {
             // The readings beyond the window are too sparse to time a change, so the stored changes stay there.

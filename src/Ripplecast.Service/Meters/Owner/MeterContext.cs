@@ -61,6 +61,9 @@ public sealed class MeterContext(CataloguedMeter meter, SiteInputs site, MeterSt
         return start - Duration.FromHours(hour % cycleHours);
     }
 
+    internal Task<HourLayers> LayersAsync(Instant from, Instant to) =>
+        HourLayers.LoadAsync(Store, Name, new Interval(from, to), State.LastImportedHour);
+
     public async Task ReloadAsync() => State = await Store.OpenAsync(meter.Identity);
 
     public Task<int> SaveAsync(MeterChange change, MeterMetadata metadata) =>
@@ -75,6 +78,17 @@ public sealed class MeterContext(CataloguedMeter meter, SiteInputs site, MeterSt
         if (change.OutdatesFrom is { } from)
         {
             Changes.Add(from);
+        }
+
+        // Where the meter's own hours have gone or come back, another version may count now.
+        if (
+            Clocks.Earliest(change.RemovedHours?.Start, change.SetAsideFrom, change.Restored?.From) is { } moved
+            && State.LastImportedHour >= moved
+        )
+        {
+            var winners = new MeterChange();
+            (await LayersAsync(moved, State.LastImportedHour.Value + Clocks.Hour)).WriteTo(winners);
+            await SaveAsync(winners, State);
         }
 
         return added;

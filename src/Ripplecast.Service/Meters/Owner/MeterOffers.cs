@@ -163,11 +163,8 @@ internal sealed class MeterOffers(MeterContext meter)
             var hours = accepts
                 ? await meter.Store.HoursAsync(meter.Predecessor!.Name, Clocks.Beginning, Clocks.End)
                 : [];
-            var change = await HourImport.ChangeAsync(
-                meter.Store,
-                meter.Name,
-                hours.ConvertAll(recorded => recorded.Hour)
-            );
+            var history = new PendingImport(meter.Predecessor!, hours.ConvertAll(recorded => recorded.Hour));
+            var (change, _, _) = await ImportChange.OfAsync(meter.Store, meter.Name, meter.State, history);
             await SaveAsync(change, Stored with { AnsweredPredecessor = meter.Predecessor!.Name });
         }
         else if (accepts)

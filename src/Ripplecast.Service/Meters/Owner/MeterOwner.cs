@@ -122,11 +122,11 @@ public sealed class MeterOwner
     }
 
     /// <returns>How many hours were new or changed.</returns>
-    public async Task<int> ImportAsync(IReadOnlyList<MeterHour> hours)
+    public async Task<int> ImportAsync(PendingImport import)
     {
-        var change = await HourImport.ChangeAsync(_meter.Store, _meter.Name, hours);
-        await _meter.SaveAsync(change, _meter.State);
-        return change.Hours.Count;
+        var (change, state, changedHours) = await ImportChange.OfAsync(_meter.Store, _meter.Name, _meter.State, import);
+        await _meter.SaveAsync(change, state);
+        return changedHours;
     }
 
     /// <summary>Changes its days away or its periods to exclude, and returns the result.</summary>

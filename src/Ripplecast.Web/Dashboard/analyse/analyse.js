@@ -1,4 +1,5 @@
 // Analyses an uploaded file or a stored meter. The service keeps nothing, so a refit sends the file again.
+
 import { call, meterRoute } from "../core/api.js";
 import { amount } from "../core/format.js";
 import { labelOf } from "../core/labels.js";
@@ -11,7 +12,8 @@ import { ActionForm } from "../widgets/actions.js";
 import { submit, textField } from "../widgets/fields.js";
 import { card, code, columns, heading, hint, list, row, stack, table } from "../widgets/layout.js";
 import { failure, message } from "../widgets/messages.js";
-import { DropZone, readingSettings, refusal, sendUpload, useUpload } from "../widgets/upload.js";
+import { ReadingSettings, refusal } from "../widgets/reading.js";
+import { DropZone, sendUpload, useUpload } from "../widgets/upload.js";
 import { describeLoad } from "./results.js";
 
 const SUGGESTED_METERS = 20;
@@ -20,12 +22,13 @@ export function AnalysePage() {
   const { status } = useSite();
   const upload = useUpload();
   const [stored, setStored] = useState(/** @type {{ meter: MeterView, number: number } | null} */ (null));
-  const subject = upload.file ? [upload.number, upload.settings] : stored && [stored.meter.name, stored.number];
-  const title = upload.file?.name ?? stored?.meter.label ?? "";
+  const hasFiles = upload.files.length > 0;
+  const subject = hasFiles ? [upload.number, upload.settings] : stored && [stored.meter.name, stored.number];
+  const title = hasFiles ? upload.name : (stored?.meter.label ?? "");
 
   /** @param {string} [frequencies] @returns {Promise<Analysis | null>} */
   async function request(frequencies) {
-    if (upload.file) {
+    if (hasFiles) {
       return sendUpload(upload, "analysis", { frequencies });
     }
     return stored && call(`${meterRoute(stored.meter.name)}/analysis`, { frequencies });
@@ -33,14 +36,14 @@ export function AnalysePage() {
 
   /** @param {MeterView} meter */
   function choose(meter) {
-    upload.offer(null);
+    upload.offer([]);
     setStored({ meter, number: upload.number });
   }
 
   const { data, error } = useLoaded(subject, request);
   function describeResult() {
     if (error) {
-      return upload.file ? refusal(upload, error) : failure(error, title);
+      return hasFiles ? refusal(upload, error) : failure(error, title);
     }
     if (data?.load) {
       return describeLoad(title, data.load, request);
@@ -50,14 +53,14 @@ export function AnalysePage() {
       : subject && message("info", t("analyse.running", { title }));
   }
 
-  const needsSettings = upload.file !== null && Boolean(error || data?.load?.warning_notices.length);
+  const needsSettings = hasFiles && Boolean(error || data?.load?.warning_notices.length);
   return stack(
     heading(t("nav.analyse")),
     columns(
       card(
         t("analyse.file"),
         h(DropZone, { invitation: t("analyse.invitation"), upload }),
-        readingSettings(upload, needsSettings),
+        h(ReadingSettings, { upload, isNeeded: needsSettings }),
       ),
       card(t("analyse.stored"), status.meters > 0 ? h(MeterSearch, { choose }) : hint(t("analyse.noMeter"))),
     ),

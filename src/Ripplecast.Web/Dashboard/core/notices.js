@@ -1,5 +1,6 @@
 // Puts the service's notices into the page's language. A text names a value as {name} or {name:format},
 // and a field or a page as {@key}, by the key of its title.
+
 import { duration, onOrOff, when } from "./format.js";
 import { labelOf } from "./labels.js";
 import { locale, t, textOfCode } from "./text.js";
@@ -21,7 +22,7 @@ const FORMATS = {
   topic: (/** @type {{ topic: string }} */ { topic }) => quoted(topic),
   list: (/** @type {Notice} */ part) => wordsOf(part),
   switch: onOrOff,
-  flag: (/** @type {string} */ flag) => quoted(t(flag === "--column" ? "upload.column" : "upload.exportColumn")),
+  option: (/** @type {string} */ key) => quoted(t(/** @type {import("./text.js").TextKey} */ (`option.${key}`))),
 };
 
 /**

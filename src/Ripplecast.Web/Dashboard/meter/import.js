@@ -1,52 +1,59 @@
-// Shows how a file is read, and imports it into a meter only when the user says so.
-import { meterRoute } from "../core/api.js";
-import { amount, when } from "../core/format.js";
+// Shows how files are read and what they would cover, and imports them into a meter only when the user says so.
+
+import { call, meterRoute } from "../core/api.js";
+import { amount, timeRange, when } from "../core/format.js";
 import { wordsOf } from "../core/notices.js";
 import { h, useState } from "../core/preact.js";
-import { useLoaded } from "../core/site.js";
+import { useFresh, useLoaded, useSite } from "../core/site.js";
 import { t, textOfCode } from "../core/text.js";
-import { ActionForm } from "../widgets/actions.js";
+import { ActionForm, RemoveButton } from "../widgets/actions.js";
 import { checkField } from "../widgets/fields.js";
 import { card, figures, row, table } from "../widgets/layout.js";
-import { message, noticeBox } from "../widgets/messages.js";
-import { DropZone, readingSettings, refusal, sendUpload, useUpload } from "../widgets/upload.js";
+import { message, shown } from "../widgets/messages.js";
+import { ReadingSettings, readingWarning, refusal } from "../widgets/reading.js";
+import { DropZone, sendUpload, useUpload } from "../widgets/upload.js";
+
+/** Totals have as many decimals as a bill. */
+const BILL_DECIMALS = 3;
+
+/** @param {number} kwh */
+const exactKwh = (kwh) => amount(kwh, "kWh", BILL_DECIMALS);
 
 /** @param {{ meter: string }} props */
 export function ImportCard({ meter }) {
   const upload = useUpload();
+  const { changes } = useSite();
   const route = `${meterRoute(meter)}/import`;
   const attempt = JSON.stringify([upload.number, upload.settings]);
   const [imported, setImported] = useState(/** @type {ImportReport | null} */ (null));
 
   /** @type {Loaded<ImportReport | null>} */
-  const preview = useLoaded(attempt, async () => upload.file && sendUpload(upload, route, { dry_run: "true" }));
+  const preview = useLoaded(attempt, () => sendUpload(upload, route, { dry_run: "true" }), changes);
 
   async function start() {
     setImported(await sendUpload(upload, route, {}));
-    upload.offer(null);
+    upload.offer([]);
   }
 
   function describeProgress() {
-    if (upload.file === null) {
-      return (
-        imported &&
-        message("good", t("upload.imported", { changed: imported.changed_hours ?? 0, hours: imported.hours }))
-      );
+    if (upload.files.length === 0) {
+      return imported && describeOutcome(imported);
     }
     if (preview.error) {
       return refusal(upload, preview.error);
     }
     if (!preview.data) {
-      return message("info", t("upload.reading", { file: upload.file.name }));
+      return message("info", t("upload.reading", { file: upload.name }));
     }
-    return [describeReading(preview.data), h(ImportForm, { key: attempt, report: preview.data, start })];
+    return [describeReading(upload, preview.data), h(ImportForm, { key: attempt, report: preview.data, start })];
   }
 
   return card(
     t("upload.title"),
     h(DropZone, { invitation: t("upload.invitation"), upload }),
     h("div", { class: "stack", "aria-live": "polite" }, describeProgress()),
-    readingSettings(upload, Boolean(preview.error || preview.data?.warning_notices.length)),
+    h(ReadingSettings, { upload, isNeeded: Boolean(preview.error || preview.data?.warning_notices.length) }),
+    h(ImportList, { meter, onUndone: () => setImported(null) }),
   );
 }
 
@@ -68,8 +75,51 @@ function ImportForm({ report, start }) {
   );
 }
 
+/** @param {{ meter: string, onUndone: () => void }} props */
+function ImportList({ meter, onUndone }) {
+  const route = `${meterRoute(meter)}/imports`;
+
+  /** @type {Loaded<{ imports: ImportSummary[] }>} */
+  const loaded = useFresh(meter, () => call(route));
+
+  /** @param {ImportSummary} one */
+  function cellsOf(one) {
+    const range = timeRange(one.first, one.end);
+    const undo = {
+      text: t("imports.undo"),
+      question: t("imports.confirm", { range }),
+      action: () => call(`${route}/${one.id}`, {}, { method: "DELETE" }).then(onUndone),
+    };
+    return [when(one.time), one.name, range, exactKwh(one.import_kwh), exactKwh(one.export_kwh), h(RemoveButton, undo)];
+  }
+
+  const headers = [
+    t("imports.time"),
+    t("imports.file"),
+    t("imports.period"),
+    t("upload.import"),
+    t("upload.export"),
+    "",
+  ];
+  return shown(loaded, ({ imports }) => imports.length > 0 && table(headers, imports, (one) => one.id, cellsOf));
+}
+
+/** @param {"upload.covers" | "upload.refused"} key @param {ComparedHours} compared */
+function describeCompared(key, { hours, known_kwh, file_kwh }) {
+  return hours > 0 && message("bad", t(key, { hours, known: exactKwh(known_kwh), file: exactKwh(file_kwh) }));
+}
+
 /** @param {ImportReport} report */
-function describeReading(report) {
+function describeOutcome({ changed_hours, hours, effect }) {
+  const text = t("upload.imported", { changed: changed_hours ?? 0, hours });
+  return [
+    message(effect.refused.hours > 0 ? "info" : "good", text),
+    describeCompared("upload.refused", effect.refused),
+  ];
+}
+
+/** @param {import("../widgets/upload.js").Upload} upload @param {ImportReport} report */
+function describeReading(upload, report) {
   return [
     h(
       "div",
@@ -77,11 +127,14 @@ function describeReading(report) {
       figures([
         [t("upload.from"), when(report.first)],
         [t("upload.until"), when(report.end)],
-        [t("upload.import"), amount(report.import_kwh, "kWh")],
-        [t("upload.export"), amount(report.export_kwh, "kWh")],
+        [t("upload.import"), exactKwh(report.import_kwh)],
+        [t("upload.export"), exactKwh(report.export_kwh)],
+        [t("upload.newHours"), String(report.effect.new_hours)],
       ]),
     ),
-    report.warning_notices.map((warning) => noticeBox("bad", warning)),
+    describeCompared("upload.covers", report.effect.covered),
+    describeCompared("upload.refused", report.effect.refused),
+    report.warning_notices.map((warning) => readingWarning(upload, warning)),
     table(
       [t("upload.how"), t("upload.basis")],
       report.evidence,

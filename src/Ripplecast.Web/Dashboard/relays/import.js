@@ -1,4 +1,5 @@
 // Imports a table of a relay's past states, and removes such tables again.
+
 import { call, relayRoute } from "../core/api.js";
 import { timeRange } from "../core/format.js";
 import { h } from "../core/preact.js";
@@ -7,7 +8,8 @@ import { t } from "../core/text.js";
 import { RemoveButton } from "../widgets/actions.js";
 import { row, stack } from "../widgets/layout.js";
 import { message } from "../widgets/messages.js";
-import { DropZone, refusal, sendUpload, useUpload } from "../widgets/upload.js";
+import { refusal } from "../widgets/reading.js";
+import { DropZone, sendUpload, useUpload } from "../widgets/upload.js";
 
 /** @param {{ relay: RelayStatus }} props */
 export function RelayImport({ relay: { name, label, has_imports } }) {
@@ -16,14 +18,13 @@ export function RelayImport({ relay: { name, label, has_imports } }) {
   const route = `${relayRoute(name)}/import`;
 
   /** @type {Loaded<{ first: string, last: string, switches: number } | null>} */
-  const { data, error } = useLoaded(
-    upload.number,
-    async () => upload.file && sendUpload(upload, route, {}).finally(noteChange),
+  const { data, error } = useLoaded(upload.number, async () =>
+    upload.files.length === 0 ? null : sendUpload(upload, route, {}).finally(noteChange),
   );
 
   async function remove() {
     await call(route, {}, { method: "DELETE" });
-    upload.offer(null);
+    upload.offer([]);
   }
 
   const removal = {

@@ -1,10 +1,14 @@
 // Line charts, on uPlot. Each follows its box's width and the colour scheme.
+
 import { amount, clock, day, DAY_S, hourOfDay, local, site, when } from "../core/format.js";
 import { h, useLayoutEffect, useRef } from "../core/preact.js";
 import { useSite } from "../core/site.js";
 import { locale, t } from "../core/text.js";
 
-/** @typedef {{ label: string, color: string, dash?: number[], fill?: boolean, edge?: boolean }} Line An edge only bounds the band. */
+/**
+ * @typedef {{ label: string, color: string, dash?: number[], fill?: boolean, edge?: boolean, dots?: boolean }} Line
+ * An edge only bounds the band.
+ */
 /** @typedef {[number[], ...(number | null)[][]]} Data */
 
 /**

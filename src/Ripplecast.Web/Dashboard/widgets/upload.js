@@ -1,81 +1,97 @@
-// Takes a file from the user, with what they may say about how to read it.
-import { ApiError, call } from "../core/api.js";
-import { amount } from "../core/format.js";
-import { parseNumber } from "../core/numbers.js";
+// Takes files from the user, and sends them with what the user has said about how to read them.
+
+import { call } from "../core/api.js";
 import { h, useState } from "../core/preact.js";
 import { useSite } from "../core/site.js";
 import { t } from "../core/text.js";
-import { button, choiceField, textField } from "./fields.js";
-import { hint, keyed, row, stack } from "./layout.js";
-import { failure } from "./messages.js";
+import { hint } from "./layout.js";
 
 const MOST_MB = 32;
 
-/** @type {Record<string, string>} The setting that stands for each flag of the command line's that a choice names. */
-const SETTINGS_BY_FLAG = {
-  "--column": "column",
-  "--export-column": "export_column",
-  "--entry": "entry",
-  "--file-meter": "file_meter",
-};
-
-/** These settings may name several things, with semicolons between them. */
-const LISTS = ["column", "export_column", "time_column", "where"];
-
 /**
  * @typedef {object} Upload
- * @property {File | null} file
- * @property {number} number Rises with each file, so that the same name is read again.
- * @property {Record<string, string>} settings As they were typed.
- * @property {(file: File | null) => void} offer
- * @property {(name: string, value: string) => void} set
+ * @property {File[]} files
+ * @property {string} name A name for all the files.
+ * @property {number} number Rises with each offer, so that the same name is read again.
+ * @property {Record<string, string>} settings By the keys of the service's options.
+ * @property {(files: File[]) => void} offer
+ * @property {(key: string, value: string) => void} set
  */
 
 /** @returns {Upload} */
 export function useUpload() {
   const { status } = useSite();
-  const [{ file, number }, setFile] = useState({ file: /** @type {File | null} */ (null), number: 0 });
+  const [{ files, number }, setFiles] = useState({ files: /** @type {File[]} */ ([]), number: 0 });
   const [settings, setSettings] = useState(/** @type {Record<string, string>} */ ({ timezone: status.timezone }));
   return {
-    file,
+    files,
+    name: files.length > 1 ? t("upload.files", { count: files.length }) : (files[0]?.name ?? ""),
     number,
     settings,
     offer(offered) {
-      setFile({ file: offered, number: number + 1 });
+      setFiles({ files: offered, number: number + 1 });
 
-      // These two have no field, and belong to the last file.
+      // These two belong to the last files.
       setSettings({ ...settings, entry: "", file_meter: "" });
     },
-    set: (name, value) => setSettings((before) => ({ ...before, [name]: value })),
+    set: (key, value) => setSettings((before) => ({ ...before, [key]: value })),
   };
 }
 
 /**
- * Sends the file with its settings.
+ * Sends the files with their settings.
  * @template T
  * @param {Upload} upload
  * @param {string} route
  * @param {Query} query
- * @returns {Promise<T>}
+ * @returns {Promise<T | null>} Null if there is no file.
  */
-export async function sendUpload({ file, settings }, route, query) {
-  if (file && file.size > MOST_MB * 2 ** 20) {
+export async function sendUpload({ files, settings }, route, query) {
+  if (files.length === 0) {
+    return null;
+  }
+  if (files.reduce((bytes, file) => bytes + file.size, 0) > MOST_MB * 2 ** 20) {
     throw new Error(t("upload.tooLarge", { size: MOST_MB }));
   }
-  const given = { ...settings };
-  for (const name of LISTS) {
-    given[name] = (given[name] ?? "")
-      .split(";")
-      .map((item) => item.trim())
-      .join("\n")
-      .trim();
+
+  // Of two files that end alike, the service takes the later one.
+  const body = new FormData();
+  for (const file of [...files].sort((one, other) => one.lastModified - other.lastModified)) {
+    body.append("file", file, file.webkitRelativePath || file.name);
   }
-  const minutes = parseNumber(given.interval ?? "");
-  return call(
-    route,
-    { ...given, interval: Number.isNaN(minutes) ? given.interval : minutes, ...query },
-    { method: "POST", body: file },
-  );
+  return call(route, { ...settings, ...query }, { method: "POST", body });
+}
+
+/**
+ * The files in a dropped folder and in the folders below it, each named by its path. Hidden ones are passed over.
+ * @param {FileSystemEntry} entry
+ * @returns {Promise<File[]>}
+ */
+async function filesBelow(entry) {
+  if (entry.name.startsWith(".")) {
+    return [];
+  }
+  if (entry.isFile) {
+    /** @type {File} */
+    const file = await new Promise((done, fail) => /** @type {FileSystemFileEntry} */ (entry).file(done, fail));
+    return [new File([file], entry.fullPath.slice(1), { lastModified: file.lastModified })];
+  }
+
+  const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader();
+  /** @type {() => Promise<FileSystemEntry[]>} */
+  const readMore = () => new Promise((done, fail) => reader.readEntries(done, fail));
+  const files = [];
+  for (let entries = await readMore(); entries.length > 0; entries = await readMore()) {
+    files.push(...(await Promise.all(entries.map(filesBelow))).flat());
+  }
+  return files;
+}
+
+/** @param {DataTransferItem} item @returns {Promise<File[]>} */
+async function droppedFiles(item) {
+  const entry = item.webkitGetAsEntry();
+  const file = item.getAsFile();
+  return entry?.isDirectory ? filesBelow(entry) : [file ?? []].flat();
 }
 
 /** @param {{ invitation: string, upload: Upload }} props */
@@ -89,16 +105,16 @@ export function DropZone({ invitation, upload }) {
   }
 
   /** @param {DragEvent} event */
-  function onDrop(event) {
+  async function onDrop(event) {
     event.preventDefault();
     setOver(false);
-    upload.offer(event.dataTransfer?.files[0] ?? null);
+    upload.offer((await Promise.all([...(event.dataTransfer?.items ?? [])].map(droppedFiles))).flat());
   }
 
   /** @param {Event} event */
   function onChange(event) {
     const picker = /** @type {HTMLInputElement} */ (event.target);
-    upload.offer(picker.files?.[0] ?? null);
+    upload.offer([...(picker.files ?? [])]);
 
     // Otherwise a file that was corrected and chosen again would not count as a change.
     picker.value = "";
@@ -112,81 +128,9 @@ export function DropZone({ invitation, upload }) {
       "label",
       null,
       invitation,
-      h("input", { type: "file", onChange }),
+      h("input", { type: "file", multiple: true, onChange }),
       h("span", { class: "button" }, t("upload.choose")),
     ),
     hint(t("upload.limit", { size: MOST_MB })),
   );
 }
-
-/** @param {Upload} upload @param {boolean} isNeeded True if a message points to these settings. */
-export function readingSettings({ settings, set }, isNeeded) {
-  /** @param {string} label @param {string} name @param {string} [placeholder] */
-  const typed = (label, name, placeholder = t("upload.automatic")) =>
-    textField(label, name, {
-      defaultValue: settings[name] ?? "",
-      placeholder,
-      onChange: (event) => set(name, event.currentTarget.value.trim()),
-    });
-
-  /** @param {string} label @param {string} name @param {[string, string][]} choices */
-  const chosen = (label, name, choices) =>
-    choiceField(label, name, [["", t("upload.automatic")], ...choices], settings[name], (value) => set(name, value));
-
-  return h(
-    "details",
-    { open: isNeeded || undefined },
-    h("summary", null, t("upload.settings")),
-    h(
-      "div",
-      { class: "fields" },
-      typed(t("upload.zone"), "timezone"),
-      typed(t("upload.column"), "column"),
-      typed(t("upload.exportColumn"), "export_column"),
-      typed(t("upload.timeColumn"), "time_column"),
-      typed(t("upload.where"), "where", t("upload.whereForm")),
-      typed(t("upload.unit"), "unit"),
-      chosen(t("upload.values"), "values", [
-        ["interval", t("upload.ofIntervals")],
-        ["counter", t("upload.ofCounter")],
-        ["sample", t("upload.ofSamples")],
-      ]),
-      typed(t("upload.interval"), "interval"),
-      chosen(t("upload.stamps"), "stamps", [
-        ["start", t("upload.atStart")],
-        ["end", t("upload.atEnd")],
-      ]),
-      chosen(t("upload.dates"), "dates", [
-        ["dmy", t("upload.dayFirst")],
-        ["mdy", t("upload.monthFirst")],
-      ]),
-      chosen(t("upload.decimal"), "decimal", [
-        ["point", t("upload.point")],
-        ["comma", t("upload.comma")],
-      ]),
-      typed(t("upload.sheet"), "sheet"),
-    ),
-  );
-}
-
-/**
- * Says why a file was refused, with a button for each answer if the service has asked a question.
- * @param {Upload} upload
- * @param {Error} error
- */
-export function refusal(upload, error) {
-  /** @param {Choice} choice */
-  function answer({ flag, value, kwh }) {
-    const text = kwh === null ? value : `${value} (${amount(kwh, "kWh")})`;
-    return keyed(
-      value,
-      button(text, () => upload.set(SETTINGS_BY_FLAG[flag], value)),
-    );
-  }
-
-  const choices = error instanceof ApiError && error.notice ? choicesIn(error.notice) : [];
-  return stack(failure(error, upload.file?.name), choices.length > 0 && row(choices.map(answer)));
-}
-
-/** @param {Notice} notice @returns {Choice[]} */
-const choicesIn = ({ values }) => values.choices ?? (values.error ? choicesIn(values.error) : []);

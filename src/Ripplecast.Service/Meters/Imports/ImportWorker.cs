@@ -4,9 +4,9 @@ using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
 
-namespace Ripplecast.Service.Meters;
+namespace Ripplecast.Service.Meters.Imports;
 
-/// <summary>Hands what `import` has queued to the meters' owners.</summary>
+/// <summary>Hands the queued imports, and the requests to undo one, to the meters' owners.</summary>
 public sealed class ImportWorker(
     ImportQueue queue,
     IMeters meters,
@@ -33,17 +33,16 @@ public sealed class ImportWorker(
 
     private async Task TakeAllAsync(CancellationToken stopping)
     {
+        // Imports also go when a removed meter's history is deleted.
+        await weather.FollowImportsAsync();
         while (!stopping.IsCancellationRequested && await queue.NextAsync() is var (id, import))
         {
-            if (import.BringsWeather)
-            {
-                await weather.LoadAsync();
-            }
-
             // The process that queued the import may have had other entries.
-            var meter = catalogue.FindOrPropose(import.Meter.Name)?.Identity ?? import.Meter;
+            var meter = catalogue.FindOrPropose(import.Meter.Name, import.Meter.Topic)?.Identity ?? import.Meter;
             catalogue.Register(meter);
-            await Importer.FinishAsync(queue, id, () => meters.ImportAsync(meter, import.Hours));
+            var outcome = await ImportClient.OutcomeOfAsync(meters.ImportAsync(import with { Meter = meter }));
+            await weather.FollowImportsAsync();
+            await queue.FinishAsync(id, outcome);
             weather.NewHistory.Set();
         }
     }
