@@ -20,7 +20,7 @@ public sealed class ChannelTests
     /// <summary>
     /// Mains on which an unbroken pulse is plain to see, but too near the noise to show that it is no swell.
     /// </summary>
-    private static readonly SimulatedMains _faint = _clear with { LevelPercent = 0.15 };
+    private static readonly SimulatedMains _faint = _clear with { LevelPercent = 0.12 };
 
     [Theory]
     [InlineData(Unbroken)]
@@ -41,10 +41,10 @@ public sealed class ChannelTests
         Assert.Equal(["unconfirmed", null], Outcomes(Mains.With(Mains.Decabit, _faint, Unbroken, Unbroken), new()));
 
     [Theory]
-    [InlineData("decabit", 283.33, 0.15, null)]
-    [InlineData("decabit", 316.67, 0.15, "unconfirmed")]
+    [InlineData("decabit", 283.33, 0.12, null)]
+    [InlineData("decabit", 316.67, 0.12, "unconfirmed")]
     [InlineData("decabit", 283.33, 3, "unconfirmed")]
-    [InlineData("zpa", 283.33, 0.15, "unconfirmed")]
+    [InlineData("zpa", 283.33, 0.12, "unconfirmed")]
     public void Only_a_channel_of_its_protocol_tone_and_level_backs_such_a_frame(
         string name,
         double toneHz,

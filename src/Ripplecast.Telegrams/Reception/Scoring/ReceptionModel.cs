@@ -56,7 +56,10 @@ internal class ReceptionModel(Network slots, Network disturbances, Network misre
         new(disturbances.Evaluate(frameFeatures), misreadings.Evaluate(frameFeatures));
 
     public virtual (FrameOdds Frame, double[] Slots) Score(Candidate candidate) =>
-        (OddsOf(candidate.Features), Array.ConvertAll(candidate.SlotFeatures, slot => ToneLogOdds(slot)));
+        (
+            OddsOf(candidate.Features),
+            Array.ConvertAll(candidate.SlotFeatures, slot => SlotFeatures.Trust(slot) * ToneLogOdds(slot))
+        );
 }
 
 /// <summary>A fitted frame, as the model sees it.</summary>

@@ -19,6 +19,16 @@ internal static class SlotFeatures
     /// <summary>Gaussian log-odds beyond this mean nothing on real mains.</summary>
     private const double MostLogOdds = 40;
 
+    /// <summary>
+    /// A slot whose squared distance from both silence and a pulse is this many variances keeps half of its log-odds.
+    /// Noise and bursts almost never reach that far.
+    /// </summary>
+    private const double HalvingMisfit = 30;
+
+    private const int ShareIndex = 2;
+    private const int LogNoiseIndex = 5;
+    private const int LogScatterIndex = 6;
+
     public static float[][] Of(FrameFit fit)
     {
         var (phaseErrors, phaseVariance) = PhaseAlignment.Errors(fit);
@@ -64,6 +74,17 @@ internal static class SlotFeatures
         }
 
         return features;
+    }
+
+    /// <summary>
+    /// The share of a slot's log-odds that can be trusted. A steady tone halfway between silence and a pulse is like
+    /// nothing that the model was trained on, so the model's answer for it says little.
+    /// </summary>
+    public static double Trust(float[] slot)
+    {
+        double distance = Math.Max(0, Math.Min(slot[ShareIndex], 1 - slot[ShareIndex]));
+        double misfit = distance * distance / (Math.Exp(slot[LogNoiseIndex]) + Math.Exp(slot[LogScatterIndex]));
+        return 1 / (1 + Math.Pow(misfit / HalvingMisfit, 4));
     }
 
     /// <summary>The variance of the tone's phasor over the quarters of a window.</summary>
