@@ -29,7 +29,10 @@ public sealed class SavedModelTests : IAsyncDisposable
     [InlineData("UPDATE models SET label = replace(label, 'house', 'shop')", "")]
     [InlineData("UPDATE models SET label = json_set(label, '$.Program', '0.0.1')", "")]
     [InlineData("UPDATE models SET until_ms = until_ms - 3600000", "")]
-    [InlineData("UPDATE temperatures SET celsius = celsius + 1 WHERE start_ms = (SELECT min(start_ms) FROM hours)", "")]
+    [InlineData(
+        "UPDATE import_weather SET celsius = celsius + 1 WHERE start_ms = (SELECT min(start_ms) FROM hours)",
+        ""
+    )]
     [InlineData("INSERT INTO irradiances SELECT start_ms, 100, 0, 0 FROM hours", "")]
     [InlineData("INSERT INTO relay_switches SELECT NULL, 'boiler', min(start_ms), TRUE, FALSE FROM hours", "")]
     [InlineData("SELECT 1", "country: CH")]
