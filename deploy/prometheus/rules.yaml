@@ -12,7 +12,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The MQTT broker is away, so relays do not follow." }
       - alert: RipplecastSignalFault
-        expr: ripplecast_alarm{kind!~"unusual_load|meter_silent"} == 1
+        expr: ripplecast_alarm{kind!~"unusual_load|meter_silent|over_limit"} == 1
         for: 2m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.name }}: {{ $labels.kind }}" }
@@ -35,6 +35,10 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.meter }} has sent nothing for two hours." }
+      - alert: RipplecastOverLimit
+        expr: ripplecast_alarm{kind="over_limit"} == 1
+        labels: { severity: critical }
+        annotations: { summary: "The running quarter hour of {{ $labels.name }} is heading over its limit." }
       - alert: RipplecastForecastStale
         expr: time() - ripplecast_last_forecast_timestamp_seconds > 2 * 3600
         labels: { severity: warning }

@@ -25,6 +25,7 @@ using Ripplecast.Cli.Verbs;
     ("migrate", () => new MigrateVerb()),
     ("forecast", () => new ForecastVerb()),
     ("backtest", () => new BacktestVerb()),
+    ("unusual", () => new UnusualVerb()),
     ("harmonics", () => new HarmonicsVerb()),
     ("decompose", () => new DecomposeVerb()),
     ("diagnose", () => new DiagnoseVerb()),

@@ -127,6 +127,14 @@ internal abstract class Verb : Command
     public Func<int?> IntegerFlag(string name, string description, int least, int most) =>
         ParsedFlag<int?>(name, description, "N", text => ParseInteger(text, least, most));
 
+    /// <summary>Declares the flag for the length of a row.</summary>
+    public Func<int?> StepFlag() =>
+        ParsedFlag<int?>("--step", "Minutes from one row to the next. [default: 60]", "15|30|60", text =>
+            text is "15" or "30" or "60"
+                ? int.Parse(text, null)
+                : throw new FormatException($"'{text}' is not one of 15, 30 and 60")
+        );
+
     public Func<string> Operand(string name, string description) =>
         Declare(new Argument<string>(name) { Description = description });
 

@@ -77,6 +77,9 @@ internal sealed class ClusterMeters(Node node, LiveSettings live, WallClock cloc
     public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         AskAsync(Lease.GroupOf(meter), group => group.DraftAsync(meter, request));
 
+    public Task<ForecastAnswer?> AskAsync(string meter, ForecastQuery query) =>
+        AskAsync(Lease.GroupOf(meter), group => group.AskAsync(meter, query));
+
     public async Task<PartsForecast> AddForecastsAsync(string entry, Instant origin)
     {
         var request = new PartsRequest(entry, origin);

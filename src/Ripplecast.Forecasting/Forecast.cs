@@ -20,6 +20,8 @@ public sealed record Forecast(
     /// <summary>The forecaster's own notes as data, in the order of <see cref="Notes"/>.</summary>
     public IReadOnlyList<Caveat> Caveats { get; init; } = [];
 
+    internal LoadPaths Paths { get; init; } = LoadPaths.WithoutErrors;
+
     /// <summary>Returns this forecast with other means. Each band keeps its width, and moves with its mean.</summary>
     /// <param name="meansKw">One mean for each hour.</param>
     /// <param name="zone">The zone of the days.</param>
@@ -50,7 +52,7 @@ public sealed record Forecast(
     }
 }
 
-/// <summary>The energy of one local day, with an interval from the past errors of whole days.</summary>
+/// <summary>The energy of one local day, with a band from the paths that the load may take.</summary>
 /// <param name="Date">The day.</param>
 /// <param name="Hours">How many of its hours are counted.</param>
 /// <param name="MeanKwh">The expected energy.</param>
@@ -76,7 +78,6 @@ public readonly record struct LoadParts(double Level, double Calendar, double We
 public sealed class ForecastHour
 {
     private readonly ErrorBand _band;
-    private readonly LoadRange _range;
 
     internal ForecastHour(
         Instant time,
@@ -87,8 +88,9 @@ public sealed class ForecastHour
     )
     {
         WeatherSpread = spread;
+        UsualErrorKw = band.ScaleKw;
         _band = band;
-        _range = range;
+        Range = range;
         Time = time;
         Mean = range.Compress(parts.Total);
         Parts = parts with { Level = parts.Level + Mean - parts.Total };
@@ -97,7 +99,7 @@ public sealed class ForecastHour
     private ForecastHour(ForecastHour hour, Instant time, double offsetKw)
     {
         _band = hour._band;
-        _range = hour._range.With(Math.Max(hour._range.FloorKw, hour.Mean + offsetKw));
+        Range = hour.Range.With(Math.Max(hour.Range.FloorKw, hour.Mean + offsetKw));
         Time = time;
         Mean = hour.Mean + offsetKw;
         Parts = hour.Parts with { Calendar = hour.Parts.Calendar + offsetKw };
@@ -117,8 +119,24 @@ public sealed class ForecastHour
     /// <summary>The part of the band that comes from uncertain weather.</summary>
     internal WeatherSpread WeatherSpread { get; }
 
+    internal LoadRange Range { get; }
+
+    /// <summary>The part of the expected error that behaves like the model's past errors.</summary>
+    internal double UsualErrorKw { get; init; }
+
+    /// <summary>The standard deviation of the part that has no precedent, such as a new habit. It lasts for days.</summary>
+    internal double LastingDeviationKw
+    {
+        get
+        {
+            double explainedKw = WeatherSpread.Widen(UsualErrorKw);
+            return Math.Sqrt(Math.Max(0, _band.ScaleKw * _band.ScaleKw - explainedKw * explainedKw))
+                / ErrorBand.ErrorPerDeviation;
+        }
+    }
+
     /// <summary>The lowest possible load.</summary>
-    internal double FloorKw => _range.FloorKw;
+    internal double FloorKw => Range.FloorKw;
 
     /// <summary>
     /// A step within this hour. Its mean and band are shifted by an offset from a <see cref="QuarterPattern"/>.
@@ -130,12 +148,13 @@ public sealed class ForecastHour
     /// </summary>
     public double Quantile(double level) =>
         level is > 0 and < 1
-            ? _range.Compress(Mean + _band.Quantile(level))
+            ? Range.Compress(Mean + _band.Quantile(level))
             : throw new ArgumentOutOfRangeException(nameof(level), level, "A quantile's level lies between 0 and 1.");
 
-    /// <summary>A step with a band of its own. A step's load may lie beyond the range of whole hours.</summary>
+    /// <summary>A step with a band of its own. </summary>
     /// <param name="errorKw">The mean absolute error of the offset.</param>
-    internal ForecastHour Step(Instant start, double offsetKw, double errorKw) =>
+    /// <param name="steps">The range of the meter's past steps, which reaches beyond that of whole hours.</param>
+    internal ForecastHour Step(Instant start, double offsetKw, double errorKw, LoadRange steps) =>
         errorKw == 0
             ? Step(start, offsetKw)
             : new ForecastHour(
@@ -146,9 +165,12 @@ public sealed class ForecastHour
                 },
                 _band with
                 {
-                    ScaleKw = double.Hypot(_band.ScaleKw, errorKw),
+                    StepErrorKw = errorKw,
                 },
-                LoadRange.Above(FloorKw)
+                Range.Union(steps).With(Math.Max(FloorKw, Mean + offsetKw)) with
+                {
+                    IsOfSteps = true,
+                }
             );
 
     internal ForecastHour WithMean(double meanKw) =>
@@ -161,5 +183,8 @@ public sealed class ForecastHour
             _band,
             LoadRange.Above(meanKw < 0 ? double.NegativeInfinity : FloorKw),
             WeatherSpread
-        );
+        )
+        {
+            UsualErrorKw = UsualErrorKw,
+        };
 }

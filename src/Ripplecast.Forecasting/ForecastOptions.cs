@@ -32,6 +32,14 @@ public sealed record ForecastOptions
     /// <summary>The model.</summary>
     public ModelKind Model { get; init; }
 
+    /// <summary>How readily load counts as unusual. At 2 half as much evidence is enough, and at 0 none is.</summary>
+    public double UnusualSensitivity { get; init; } = 1;
+
+    /// <summary>
+    /// The weeks of past errors from which the bands of days and periods are drawn, from 2 to 73. Each takes 500 bytes.
+    /// </summary>
+    public int ErrorWeeks { get; init; } = 26;
+
     /// <summary>Stretches that are not learnt from.</summary>
     public IReadOnlyList<Interval> Excluded { get; init; } = [];
 

@@ -15,6 +15,9 @@ public sealed class Forecaster
     /// <summary>The longest horizon, in hours.</summary>
     public const int LongestHorizon = 366 * Hour.PerDay;
 
+    /// <summary>No load counts as unusual until this many hours have been learnt.</summary>
+    public const int HoursBeforeEpisodes = 2 * Hour.PerWeek;
+
     /// <summary>
     /// This many zeros at the start of a record mean that the sensor did not exist yet. A solar plant's night is
     /// shorter.
@@ -39,10 +42,11 @@ public sealed class Forecaster
 
     internal Forecaster(SiteCalendar calendar, ForecastOptions options, Func<ILoadModel> newModel)
     {
+        ArgumentOutOfRangeException.ThrowIfLessThan(options.ErrorWeeks, 2);
         _calendar = calendar;
         _options = options;
         _newModel = newModel;
-        _learner = new Learner(newModel(), _relays);
+        _learner = new Learner(newModel(), _relays, options);
     }
 
     /// <summary>How many hours of load have been learnt. A forecast needs at least one.</summary>
@@ -54,6 +58,9 @@ public sealed class Forecaster
     /// <summary>The site's days off: Saturday and Sunday, until its load shows others.</summary>
     public IReadOnlyList<IsoDayOfWeek> RestDays =>
         [.. Enumerable.Range(0, WorkWeek.Days).Where(_learner.Week.IsDayOff).Select(day => (IsoDayOfWeek)(day + 1))];
+
+    /// <summary>The latest hundred stretches of unusual load, oldest first. The last one may still grow.</summary>
+    public IReadOnlyList<LoadEpisode> Episodes => _learner.Episodes;
 
     internal SiteCalendar Calendar => _calendar;
 
@@ -146,16 +153,18 @@ public sealed class Forecaster
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hours[0].Index, _lastSeenIndex, nameof(origin));
         bool usesWeather = _hasTemperature || _hasSun;
         var forecast = _learner.Forecast(origin, hours, IsAway, usesWeather ? weatherError : WeatherError.None);
+        var paths = _learner.Paths(hours[0]);
         List<Caveat> caveats = [.. Caveats(hours)];
         return new Forecast(
             origin,
             forecast,
-            _learner.Days(hours, forecast, IsAway),
+            paths.Days(hours, forecast),
             HoursLearnt < Hour.PerWeek,
             caveats.ConvertAll(caveat => caveat.Describe(horizon))
         )
         {
             Caveats = caveats,
+            Paths = paths,
         };
     }
 
@@ -193,11 +202,16 @@ public sealed class Forecaster
     {
         if (known.LoadKw != 0 && _learner.Range is { LeastKw: 0, MostKw: 0, Hours: >= ZerosBeforeSensor })
         {
-            _learner = new Learner(_newModel(), _relays);
+            _learner = new Learner(_newModel(), _relays, _options);
             HoursLearnt = 0;
         }
 
         bool isBelieved = _guard.Admits(known.LoadKw);
+        if (!isBelieved)
+        {
+            _learner.Judge(hour, known.LoadKw);
+        }
+
         _learner.Learn(hour, isBelieved ? known.LoadKw : double.NaN, known.RelayShares, predictions);
         if (isBelieved)
         {
@@ -209,6 +223,7 @@ public sealed class Forecaster
     private Hour HourAt(Instant start, double temperatureC, double irradianceWPerM2) =>
         _calendar.HourAt(start, 1 + (long)Math.Round((start - _first).TotalHours)) with
         {
+            Start = start,
             TemperatureC = HourWeather.IsTemperature(temperatureC) ? temperatureC : double.NaN,
             Sun = HourWeather.IsIrradiance(irradianceWPerM2) ? Math.Max(0, irradianceWPerM2) / 1000 : double.NaN,
             Week = _learner.Week,

@@ -75,6 +75,7 @@ public static class ForecasterCache
             _build,
             calendar.Zone.Id,
             $"{calendar.Country} {string.Join(' ', calendar.ClosedDays)}",
+            $"{options.UnusualSensitivity} {options.ErrorWeeks}",
             $"{options.Model} {string.Join(' ', options.Away)} {string.Join(' ', options.Excluded)}",
             label,
         ];

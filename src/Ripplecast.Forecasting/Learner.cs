@@ -8,10 +8,10 @@ namespace Ripplecast.Forecasting;
 /// <summary>
 /// Holds everything that has been learnt from the hours that the <see cref="Forecaster"/> has accepted.
 /// </summary>
-internal sealed class Learner(ILoadModel model, RelayInputs relays)
+internal sealed class Learner(ILoadModel model, RelayInputs relays, ForecastOptions options)
 {
-    private readonly ErrorModel _errors = new();
-    private readonly DailyErrors _dailyErrors = new();
+    private readonly ErrorModel _errors = new(options.ErrorWeeks);
+    private readonly EpisodeDetector _episodes = new(options.UnusualSensitivity);
     private readonly WorkWeekFinder _week = new();
     private readonly DriftDetector _drift = new();
     private readonly Standby _standby = new();
@@ -22,6 +22,8 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
     public WorkWeek Week => _week.Week;
 
     public bool IsChangeSuspected => _drift.IsChangeSuspected;
+
+    public IReadOnlyList<LoadEpisode> Episodes => _episodes.Episodes;
 
     /// <summary>Learns an hour. The load is NaN if only weather and relays are known.</summary>
     /// <param name="predictions">
@@ -49,11 +51,18 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
             predictions[lead] = Range.Compress(predictions[lead] + relayPredictions[lead]);
         }
 
-        _errors.Learn(hour, loadKw, predictions);
-        _dailyErrors.Learn(hour, loadKw, predictions);
+        double scaleKw = _errors.Learn(hour, loadKw, predictions);
+        _episodes.Judge(hour.Start, loadKw, predictions[Leads.DayAhead], scaleKw);
         _drift.Learn(hour, loadKw, predictions[Leads.DayAhead]);
         _standby.LearnHome(hour, loadKw);
         _week.Learn(hour, loadKw);
+    }
+
+    /// <summary>Judges an hour that is not learnt from, because an outage looks like a meter that is stuck at zero.</summary>
+    public void Judge(in Hour hour, double loadKw)
+    {
+        var expected = Forecast(hour.Start, [hour], isAway: _ => false, WeatherError.None)[0];
+        _episodes.Judge(hour.Start, loadKw, expected.Mean, expected.UsualErrorKw);
     }
 
     /// <summary>
@@ -107,15 +116,14 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays)
             }
 
             var start = origin + NodaTime.Duration.FromHours(i);
-            forecast[i] = new ForecastHour(start, parts, band with { ScaleKw = errorKw }, Range, spreads[i]);
+            forecast[i] = new ForecastHour(start, parts, band with { ScaleKw = errorKw }, Range, spreads[i])
+            {
+                UsualErrorKw = isAway(hour.Day) ? 0 : band.ScaleKw,
+            };
         }
 
         return forecast;
     }
 
-    public List<ForecastDay> Days(
-        ReadOnlySpan<Hour> hours,
-        ReadOnlySpan<ForecastHour> forecast,
-        Func<Day, bool> isAway
-    ) => _dailyErrors.Days(hours, forecast, day => isAway(day) || IsChangeSuspected);
+    public LoadPaths Paths(in Hour first) => _errors.Paths(first);
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using NodaTime;
 using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Forecasting.Errors;
 
 namespace Ripplecast.Forecasting;
 
@@ -41,6 +42,7 @@ public sealed class QuarterPattern(SiteCalendar calendar)
 
     private readonly UsualHour[] _byHour = new UsualHour[Hour.PerDay];
     private bool _hasExported;
+    private LoadRange _range;
 
     /// <summary>How much history is worth learning from.</summary>
     public static Duration Memory { get; } = Duration.FromDays(3 * RememberedDays);
@@ -56,6 +58,10 @@ public sealed class QuarterPattern(SiteCalendar calendar)
         usual.OffsetsKw = Vector4.Lerp(usual.OffsetsKw, offsets.AllKw, 1 / usual.Days);
         usual.LoadKw = float.Lerp(usual.LoadKw, (float)loadKw, 1 / usual.Days);
         _hasExported |= loadKw < 0;
+        for (int quarter = 0; quarter < 4; quarter++)
+        {
+            _range = _range.With(loadKw + offsets.AllKw[quarter]);
+        }
     }
 
     /// <summary>
@@ -129,7 +135,7 @@ public sealed class QuarterPattern(SiteCalendar calendar)
                     {
                         var hour = hours[i * stepMinutes / 60];
                         var start = origin + Duration.FromMinutes(i * stepMinutes);
-                        return hour.Step(start, offsetKw, ErrorKw(hour.Time, hour.Mean, stepMinutes));
+                        return hour.Step(start, offsetKw, ErrorKw(hour.Time, hour.Mean, stepMinutes), _range);
                     }
                 ),
         ];

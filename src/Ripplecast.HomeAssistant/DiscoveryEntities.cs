@@ -22,6 +22,7 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
             .. Alarms.Of(settings).Where(alarm => alarm.Kind == Alarms.TelegramUnheard),
             .. settings.Relays.Select(relay => (Alarms.TelegramMissed, relay.Name)),
             .. Meters.Select(meter => (Alarms.UnusualLoad, meter)),
+            .. Alarms.Of(settings).Where(alarm => alarm.Kind == Alarms.OverLimit),
             .. settings.Meters.Select(entry => (Alarms.MeterSilent, entry.AlarmName)).Distinct(),
         ];
 
@@ -142,10 +143,73 @@ internal sealed class DiscoveryEntities(EntrySettings settings, string deviceId,
             }
         }
 
+        foreach (
+            var entity in settings
+                .SingleMeters.Where(entry => entry.LimitKw is not null)
+                .SelectMany(entry => LimitEntities(entry.Name))
+        )
+        {
+            yield return entity;
+        }
+
         foreach (var (kind, name) in AllAlarms)
         {
             yield return Binary("alarm", name, kind.Replace('_', ' '), Topics.Alarm(kind, name), "problem");
         }
+    }
+
+    private IEnumerable<KeyValuePair<string, JsonObject>> LimitEntities(string meter)
+    {
+        // The summary has no limit until the meter has learnt an hour, and no peak in the first hour of a month.
+        KeyValuePair<string, JsonObject> OfSummary(
+            string what,
+            string value,
+            string isKnown,
+            params (string, JsonNode)[] more
+        ) =>
+            Entity(
+                "sensor",
+                "meter",
+                meter,
+                what,
+                Topics.Summary(meter),
+                [("value_template", $"{{{{ {value} if {isKnown} else none }}}}"), .. more]
+            );
+
+        const string hasLimit = "value_json.limit is defined";
+        return
+        [
+            Entity(
+                "sensor",
+                "meter",
+                meter,
+                "running quarter hour",
+                Topics.Quarter(meter),
+                ("value_template", "{{ value | float(none) }}"),
+                ("unit_of_measurement", "kW"),
+                ("device_class", "power")
+            ),
+            OfSummary(
+                "peak this month",
+                "value_json.limit.month_peak.kw",
+                $"{hasLimit} and value_json.limit.month_peak",
+                ("unit_of_measurement", "kW"),
+                ("device_class", "power"),
+                ("suggested_display_precision", 2)
+            ),
+            OfSummary(
+                "chance over limit today",
+                "(100 * value_json.limit.chance_today) | round",
+                hasLimit,
+                ("unit_of_measurement", "%")
+            ),
+            OfSummary(
+                "chance over limit this week",
+                "(100 * value_json.limit.chance_week) | round",
+                hasLimit,
+                ("unit_of_measurement", "%")
+            ),
+        ];
     }
 
     private IEnumerable<KeyValuePair<string, JsonObject>> QualityEntities(string receiver)

@@ -57,6 +57,16 @@ public static class TimeText
             ? (stamp, NodaTime.Instant.FromUnixTimeMilliseconds(localMs).InUtc().LocalDateTime)
             : throw new FormatException($"'{text}' is not a date or time such as 2026-03-10 or 2026-03-10T18:00:00Z");
 
+    /// <summary>The time from the start of the first of some local days to the end of the last.</summary>
+    public static Interval SpanOf(this DateInterval days, DateTimeZone zone) =>
+        new(days.Start.AtStartOfDayInZone(zone).ToInstant(), days.End.PlusDays(1).AtStartOfDayInZone(zone).ToInstant());
+
+    public static YearMonth Month(string text) =>
+        NodaTime.Text.YearMonthPattern.Iso.Parse(text).TryGetValue(default, out var month)
+        && month.Year is > 1970 and < 2200
+            ? month
+            : throw new FormatException($"'{text}' is not a month such as 2026-11");
+
     /// <summary>Reads one date.</summary>
     public static LocalDate Date(string text) =>
         Days(text) is { Length: 1 } day

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Routing;
 using NodaTime;
 using NodaTime.Text;
 using Ripplecast.Forecasting;
+using Ripplecast.Metering;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Relays.Bills;
 using Ripplecast.Service;
@@ -39,12 +40,6 @@ internal sealed class CostApi(LiveSettings live, Prices prices, MeterApi meters,
             .WithSummary("The same as CSV")
             .Produces<string>(contentType: "text/csv");
     }
-
-    private static YearMonth ParseMonth(string text) =>
-        YearMonthPattern.Iso.Parse(text).TryGetValue(default, out var month)
-        && month.Year > Clocks.Beginning.InUtc().Year
-            ? month
-            : throw new FormatException($"'{text}' is not a month such as 2026-11");
 
     private async Task<CostList> CostAsync(string name, int? days)
     {
@@ -86,7 +81,7 @@ internal sealed class CostApi(LiveSettings live, Prices prices, MeterApi meters,
         var entry = await meters.EntryAsync(name);
         var thisHour = Grid.StartOf(clock.Now);
         var thisMonth = thisHour.InZone(Zone).Date.ToYearMonth();
-        var billed = RequestException.Parse<YearMonth?>("month", month, text => ParseMonth(text)) ?? thisMonth;
+        var billed = RequestException.Parse<YearMonth?>("month", month, text => TimeText.Month(text)) ?? thisMonth;
         if (billed > thisMonth)
         {
             throw new RequestException(StatusCodes.Status422UnprocessableEntity, new MonthNotBegun(month!));

@@ -53,6 +53,7 @@ internal sealed class ForecastApi(
     LiveSettings live,
     MeterStore store,
     MeterApi meters,
+    IMeters owners,
     Prices prices,
     Health health
 )
@@ -62,14 +63,18 @@ internal sealed class ForecastApi(
     /// <summary>Predbat plans 48 hours from any time of today. This many also fit Home Assistant's recorder.</summary>
     private const int PredbatHours = 72;
 
+    private const int MostLevels = 20;
+
     private readonly ConcurrentDictionary<string, PartHealth> _healthByManager = new();
 
     public void Map(RouteGroupBuilder api)
     {
         var meter = api.MapGroup("/meters/{name}");
         meter
-            .MapGet("/forecast", ForecastAsync)
-            .WithSummary("The next 168 hours, in kW; with 'step', in steps of 15 or 30 minutes");
+            .MapGet("/forecast", WithQuantilesAsync)
+            .WithSummary(
+                "The next 168 hours, in kW; with 'step', in steps of 15 or 30 minutes; with further 'quantiles' such as 0.75,0.99"
+            );
         meter
             .MapGet("/forecast.csv", CsvAsync)
             .WithSummary("The same as CSV")
@@ -106,15 +111,58 @@ internal sealed class ForecastApi(
         return forecast.InSteps(past.Select(recorded => recorded.Hour).Pattern(settings.Calendar), minutes);
     }
 
-    private async Task<IResult> CsvAsync(string name, int? step) =>
-        MeterApi.Download(
-            $"{name}-forecast.csv",
-            (await ForecastAsync(name, step))
-                .Hours.Select(hour =>
-                    Csv.Line(hour.Time, hour.Mean, hour.P10, hour.P50, hour.P90, hour.Controlled, hour.Base)
-                )
-                .Prepend("time,mean,p10,p50,p90,controlled,base")
+    private static List<double> ParseLevels(string text) =>
+        text.Split(',') is { Length: <= MostLevels } items
+            ?
+            [
+                .. items.Select(item =>
+                    double.TryParse(item, out double level) && level is >= 0.001 and <= 0.999
+                        ? level
+                        : throw new FormatException($"'{item}' is not a number from 0.001 to 0.999")
+                ),
+            ]
+            : throw new FormatException($"at most {MostLevels} can be given");
+
+    /// <summary>The stored forecast has three quantiles, so others come from the meter's model.</summary>
+    private async Task<ForecastView> WithQuantilesAsync(string name, int? step, string? quantiles)
+    {
+        var levels = RequestException.Parse("quantiles", quantiles, ParseLevels);
+        var stored = await ForecastAsync(name, levels is null ? step : null);
+        if (levels is null)
+        {
+            return stored;
+        }
+
+        var query = new ForecastQuery(Minutes(step), stored.Origin, stored.Hours[^1].Time + Clocks.Hour)
+        {
+            Levels = levels,
+        };
+        var steps = (await owners.AskAsync(name, query))?.Steps
+            ?? throw RequestException.NotFound(new NoForecast(name));
+        return stored with { Origin = steps[0].Time, Hours = steps };
+    }
+
+    private async Task<IResult> CsvAsync(string name, int? step, string? quantiles)
+    {
+        var hours = (await WithQuantilesAsync(name, step, quantiles)).Hours;
+        List<string> further = [.. hours[0].Quantiles?.Keys.AsEnumerable() ?? []];
+        var rows = hours.Select(hour =>
+            Csv.Line([
+                hour.Time,
+                hour.Mean,
+                hour.P10,
+                hour.P50,
+                hour.P90,
+                hour.Controlled,
+                hour.Base,
+                .. further.Select(key => hour.Quantiles![key]),
+            ])
         );
+        return MeterApi.Download(
+            $"{name}-forecast.csv",
+            rows.Prepend(string.Join(',', further.Prepend("time,mean,p10,p50,p90,controlled,base")))
+        );
+    }
 
     private async Task<EmhassLoad> EmhassAsync(string name, int? step, HttpResponse response)
     {

@@ -34,6 +34,7 @@ internal sealed class MeterApi(
     MeterStore store,
     IMeters meters,
     FeedMonitor feeds,
+    LimitMonitor limits,
     WallClock clock
 )
 {
@@ -46,7 +47,7 @@ internal sealed class MeterApi(
         meter.MapGet("/hours", HoursAsync).WithSummary("Hours from 'from' until before 'to', oldest first");
         meter
             .MapGet("/hours.csv", HoursCsvAsync)
-            .WithSummary("The same as CSV, without paging")
+            .WithSummary("The same as CSV, without paging; with 'step', in steps of 15 or 30 minutes")
             .Produces<string>(contentType: "text/csv");
         meter
             .MapPost("/offers/{offer}", (string name, string offer) => AnswerAsync(name, offer, accepts: true))
@@ -94,7 +95,10 @@ internal sealed class MeterApi(
             entry.Source is DeviceSource
                 ? feeds.Statuses.FirstOrDefault(one => one.Name == meter.Name && one.Topic == entry.Source.Topic)
                 : null;
-        return MeterView.Of(meter, entry, feed?.Notice);
+        return MeterView.Of(meter, entry, feed?.Notice) with
+        {
+            QuarterKw = limits.QuartersKw.TryGetValue(meter.Name, out double kw) ? kw : null,
+        };
     }
 
     private async Task<MeterView> AnswerAsync(string name, string offer, bool accepts)
@@ -154,6 +158,7 @@ internal sealed class MeterApi(
     {
         int most = RequestException.Limit(limit, usual: 10_000, most: 100_000);
         var found = await ReadHoursAsync(name, from, to, most + 1);
+        var episodes = (await GetAsync(name)).Episodes;
         var hours = found
             .Take(most)
             .Select(one => new PastHour(
@@ -163,16 +168,18 @@ internal sealed class MeterApi(
                 one.Hour.ExportKwh,
                 one.Hour.Quality,
                 double.IsNaN(one.MeanKw) ? null : one.MeanKw,
-                TrackRecord.IsUnusual(one)
+                episodes.Any(episode => one.Hour.Start >= episode.Start && one.Hour.Start < episode.End)
             ));
         return new HourPage([.. hours], found.Count > most ? found[most].Hour.Start : null);
     }
 
-    private async Task<IResult> HoursCsvAsync(string name, string? from, string? to) =>
-        Download(
+    private async Task<IResult> HoursCsvAsync(string name, string? from, string? to, int? step)
+    {
+        int minutes = ForecastApi.Minutes(step);
+        var hours = await ReadHoursAsync(name, from, to, int.MaxValue);
+        return Download(
             $"{name}-hours.csv",
-            (await ReadHoursAsync(name, from, to, int.MaxValue))
-                .Select(one => HourCsv.Line(one.Hour))
-                .Prepend(HourCsv.Header)
+            hours.SelectMany(one => HourCsv.Lines(one.Hour, minutes)).Prepend(HourCsv.Header(minutes))
         );
+    }
 }

@@ -31,6 +31,9 @@ internal sealed record MeterView(
     IReadOnlyList<Offer> Offers
 )
 {
+    /// <summary>The mean load that the running quarter hour is heading for; null without a limit or recent readings.</summary>
+    public double? QuarterKw { get; init; }
+
     /// <param name="feedNotice">The problem of its own entry's feed, if there is one.</param>
     public static MeterView Of(MeterStatus meter, MeterSettings entry, NoticeView? feedNotice)
     {

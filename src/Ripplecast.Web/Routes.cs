@@ -35,6 +35,7 @@ public static class Routes
             .AddSingleton<LongRequestRunner>()
             .AddSingleton<MeterApi>()
             .AddSingleton<ForecastApi>()
+            .AddSingleton<OutlookApi>()
             .AddSingleton<DeclarationApi>()
             .AddSingleton<WeatherApi>()
             .AddSingleton<PeriodApi>()
@@ -112,6 +113,7 @@ public static class Routes
         app.Services.GetRequiredService<RelayApi>().Map(api);
         app.Services.GetRequiredService<MeterApi>().Map(api);
         app.Services.GetRequiredService<ForecastApi>().Map(api);
+        app.Services.GetRequiredService<OutlookApi>().Map(api);
         app.Services.GetRequiredService<DeclarationApi>().Map(api);
         app.Services.GetRequiredService<WeatherApi>().Map(api);
         app.Services.GetRequiredService<PeriodApi>().Map(api);

@@ -38,11 +38,14 @@ public sealed class SiteWideTests : IAsyncDisposable
         await _nodes.LaunchAsync(2);
         using var peer = await Peer.ConnectAsync(_nodes.Broker.Url);
         var counter = History.Counter(Site.ThisHour, hours, perHour: 1);
-        await peer.PublishAsync(counter[..^1], "fleet/a");
-        await peer.PublishAsync(counter[..^1], "fleet/b");
-        await Until("sum", async () => (await _nodes[0].Site.LoadsAsync("total")).Count == hours - 1);
-        await peer.PublishCounterAsync("fleet/a", counter[^1].Time, counter[^1].Kwh + 12);
-        await peer.PublishCounterAsync("fleet/b", counter[^1].Time, counter[^1].Kwh + 12);
+        await peer.PublishAsync(counter[..^2], "fleet/a");
+        await peer.PublishAsync(counter[..^2], "fleet/b");
+        await Until("sum", async () => (await _nodes[0].Site.LoadsAsync("total")).Count == hours - 2);
+        foreach (string topic in (string[])["fleet/a", "fleet/b"])
+        {
+            await peer.PublishCounterAsync(topic, counter[^2].Time, counter[^2].Kwh + 12);
+            await peer.PublishCounterAsync(topic, counter[^1].Time, counter[^1].Kwh + 24);
+        }
 
         const string alarm = "alarm{kind=\"unusual_load\",name=\"total\"";
         await Task.WhenAll(

@@ -167,7 +167,7 @@ public sealed class MeteringTests : IAsyncDisposable
     }
 
     [Fact]
-    public async Task Past_forecasts_are_scored_and_a_far_hour_is_flagged()
+    public async Task Past_forecasts_are_scored_and_two_far_hours_raise_the_alarm()
     {
         using var meter = await StartAsync(Site.House);
         var readings = History.Counter(_noon, 21 * 24, perHour: 1);
@@ -178,8 +178,11 @@ public sealed class MeteringTests : IAsyncDisposable
         Assert.InRange(accuracy.Number("mae_kw"), 0.01, accuracy.Number("naive_mae_kw"));
         Assert.Equal(0, await _site.MetricAsync("alarm"));
 
-        _clock.Advance(Clocks.Hour);
-        await _site.SendAsync([(_noon + Clocks.Hour, readings[^1].Kwh + 15)]);
+        _clock.Advance(2 * Clocks.Hour);
+        await _site.SendAsync([
+            (_noon + Clocks.Hour, readings[^1].Kwh + 15),
+            (_noon + 2 * Clocks.Hour, readings[^1].Kwh + 31),
+        ]);
         await _site.Until("alarm", () => meter.On("ripplecast/alarm/unusual_load/house").Contains("true"));
     }
 

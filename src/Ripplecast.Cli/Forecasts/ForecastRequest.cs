@@ -1,6 +1,7 @@
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Forecasting.Calendars;
+using Ripplecast.Metering;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Cli.Forecasts;
@@ -9,11 +10,13 @@ namespace Ripplecast.Cli.Forecasts;
 /// <param name="Name">The meter's name; empty if it has none.</param>
 /// <param name="Forecast">The forecast by the hour.</param>
 /// <param name="Steps">The rows to print.</param>
+/// <param name="Period">Gives the energy and the peak of all rows, or of the month.</param>
 /// <param name="Past">The hours that a plot shows beside the forecast.</param>
 internal sealed record ForecastResult(
     string Name,
     Forecast Forecast,
     IReadOnlyList<ForecastHour> Steps,
+    Func<PeriodForecast> Period,
     Func<IEnumerable<LoadHour>> Past
 )
 {
@@ -23,7 +26,7 @@ internal sealed record ForecastResult(
     public PortfolioMembers? Portfolio { get; init; }
 }
 
-/// <summary>What the user wants forecast: either a delivery day, or some hours from an origin.</summary>
+/// <summary>What the user wants forecast: some hours from an origin, some delivery days, or the rest of a month.</summary>
 internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Options, WeatherError WeatherError)
 {
     /// <summary>A job for tomorrow has the load until yesterday. A longer gap means that data has stopped coming.</summary>
@@ -33,12 +36,20 @@ internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Op
 
     public int Horizon { get; init; }
 
-    public DeliveryDay? Day { get; init; }
+    /// <summary>The local days that are wanted in place of a horizon.</summary>
+    public DateInterval? Days { get; init; }
+
+    /// <summary>True if the load within those days is learnt, and counts as their first part.</summary>
+    public bool CountsMeasured { get; init; }
 
     public int StepMinutes { get; init; } = 60;
 
+    private Interval? Wanted => Days?.SpanOf(Calendar.Zone);
+
+    private Instant? GivenCutoff => At ?? (CountsMeasured ? null : Wanted?.Start);
+
     /// <summary>Load from this instant on is not learnt.</summary>
-    public Instant Cutoff(HourGrid grid) => (At ?? Day?.Start) is { } time ? grid.StartOf(time) : Instant.MaxValue;
+    public Instant Cutoff(HourGrid grid) => GivenCutoff is { } time ? grid.StartOf(time) : Instant.MaxValue;
 
     /// <summary>
     /// Returns the hours to forecast. The forecast of a delivery day starts where the load ends, because the error of
@@ -46,49 +57,62 @@ internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Op
     /// </summary>
     /// <param name="grid">Where hours begin.</param>
     /// <param name="loadUntil">The end of the last load before the <see cref="Cutoff"/>.</param>
-    /// <exception cref="InputException">The day is too far ahead.</exception>
+    /// <exception cref="InputException">The days are too far ahead, or over.</exception>
     public (Instant Origin, int Horizon) Span(HourGrid grid, Instant loadUntil)
     {
-        if (Day is null)
+        var origin = At is null ? loadUntil : Cutoff(grid);
+        if (Wanted is not { } wanted)
         {
-            return (At is null ? loadUntil : Cutoff(grid), Horizon);
+            return (origin, Horizon);
         }
 
-        return Day.HorizonFrom(loadUntil) is <= Forecaster.LongestHorizon and var horizon
-            ? (loadUntil, horizon)
-            : throw new InputException(
-                $"{Day.Date:R} is more than a year after the load, which ends at {Json.Stamp(loadUntil)}"
-            );
+        return (int)Math.Ceiling((wanted.End - origin).TotalHours) switch
+        {
+            <= 0 => throw new InputException(
+                $"the month is over before the forecast begins at {Json.Stamp(origin)}; see --at"
+            ),
+            > Forecaster.LongestHorizon => throw new InputException(
+                $"{Days!.End:R} is more than a year after the load, which ends at {Json.Stamp(loadUntil)}"
+            ),
+            var horizon => (origin, horizon),
+        };
     }
 
     public InputException NothingToLearn(HourGrid grid) =>
         new(
-            $"there is no measured hour{(At is null && Day is null ? "" : $" before {Json.Stamp(Cutoff(grid))}")} "
+            $"there is no measured hour{(GivenCutoff is null ? "" : $" before {Json.Stamp(Cutoff(grid))}")} "
                 + "to learn from; 'ripplecast read' shows what the file holds"
         );
 
-    /// <summary>Splits a forecast into steps, and keeps only the delivery day if one is wanted.</summary>
+    /// <summary>Splits a forecast into steps, and keeps only the days that are wanted.</summary>
+    /// <param name="known">The hours before the forecast.</param>
     public ForecastResult ResultOf(
         string name,
         Forecast forecast,
         QuarterPattern pattern,
+        IEnumerable<KnownHour> known,
         Func<IEnumerable<LoadHour>> past
     )
     {
-        var steps = pattern.Split(forecast.Hours, StepMinutes);
-        if (Day is null)
+        var period = Wanted ?? new Interval(forecast.Origin, forecast.Hours[^1].Time + Clocks.Hour);
+        var notes = forecast.Notes.ToList();
+        if (period.Start - forecast.Origin > StaleAfter)
         {
-            return new ForecastResult(name, forecast, steps, past);
+            notes.Add(
+                $"The load ends at {Json.Stamp(forecast.Origin)}, {(period.Start - forecast.Origin).TotalDays:0} days before the day that is forecast."
+            );
         }
 
-        var ofDay = forecast with { Days = [.. forecast.Days.Where(day => day.Date == Day.Date)] };
-        if (Day.Start - forecast.Origin > StaleAfter)
-        {
-            string stale =
-                $"The load ends at {Json.Stamp(forecast.Origin)}, {(Day.Start - forecast.Origin).TotalDays:0} days before the day that is forecast.";
-            ofDay = ofDay with { Notes = [.. ofDay.Notes, stale] };
-        }
-
-        return new ForecastResult(name, ofDay, Day.StepsOf(steps), past);
+        return new ForecastResult(
+            name,
+            forecast with
+            {
+                Days = [.. forecast.Days.Where(day => Days?.Contains(day.Date) ?? true)],
+                Notes = notes,
+            },
+            [.. pattern.Split(forecast.Hours, StepMinutes).Where(step => period.Contains(step.Time))],
+            () => PeriodForecast.Of(forecast, period, known, StepMinutes),
+            past
+        );
     }
 }

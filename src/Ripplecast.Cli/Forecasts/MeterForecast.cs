@@ -29,6 +29,9 @@ internal static class MeterForecast
 
         var forecast = forecaster.ForecastIn(Backtest.FullWeatherOf(hours), request.WeatherError, origin, horizon);
         var pattern = past.TakeWhile(hour => hour.Start < origin).Pattern(request.Calendar);
-        return request.ResultOf(meter.Name, forecast, pattern, meter.ToLoadHours) with { RelayKw = forecaster.RelayKw };
+        return request.ResultOf(meter.Name, forecast, pattern, past.Known(), meter.ToLoadHours) with
+        {
+            RelayKw = forecaster.RelayKw,
+        };
     }
 }

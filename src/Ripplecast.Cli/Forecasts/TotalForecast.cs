@@ -56,11 +56,18 @@ internal static class TotalForecast
         var forecast = portfolio.Forecast();
         var notes = Notes(members, origin, newest, present.First(meter => ends[meter] == newest).Name);
         forecast = forecast with { Notes = [.. forecast.Notes, .. notes, .. weather.Notes(forecast)] };
-        var pattern = PatternOf(counted, origin, request);
-        return request.ResultOf("", forecast, pattern, () => Sums(counted, origin)) with { Portfolio = members };
+        var sums = TotalHistory.Of(counted, new Interval(origin - PeriodForecast.Memory, origin));
+        var pattern = TotalHistory.PatternOf(sums.Select(sum => sum.Hour), request.Calendar);
+        var whole = sums.Where(sum => sum.IsWhole).Select(sum => sum.Hour);
+        return request.ResultOf("", forecast, pattern, whole, () =>
+            whole.Select(hour => new LoadHour(hour.Start, hour.LoadKw))
+        ) with
+        {
+            Portfolio = members,
+        };
     }
 
-    private static HourGrid CommonGrid(IReadOnlyList<CompactMeter> meters) =>
+    public static HourGrid CommonGrid(IReadOnlyList<CompactMeter> meters) =>
         meters.FirstOrDefault(meter => meter.Grid != meters[0].Grid) is { } other
             ? throw new InputException(
                 $"the hours of '{meters[0].Name}' and '{other.Name}' begin at different minutes, "
@@ -109,48 +116,4 @@ internal static class TotalForecast
     private static string Named(IReadOnlyList<string> names) =>
         string.Join(", ", names.Take(MostNamed))
         + (names.Count > MostNamed ? $" and {names.Count - MostNamed} more, which --format json lists" : "");
-
-    /// <summary>The recent hours that all meters have, added up.</summary>
-    private static IEnumerable<LoadHour> Sums(List<CompactMeter> meters, Instant origin) =>
-        meters
-            .SelectMany(meter => meter.Hours.SkipWhile(hour => origin - hour.Start > QuarterPattern.Memory))
-            .Where(hour => !double.IsNaN(hour.LoadKw))
-            .AggregateBy(
-                hour => hour.Start,
-                (Kw: 0.0, Meters: 0),
-                (sum, hour) => (sum.Kw + hour.LoadKw, sum.Meters + 1)
-            )
-            .Where(sum => sum.Value.Meters == meters.Count)
-            .Select(sum => new LoadHour(sum.Key, sum.Value.Kw));
-
-    /// <summary>Learns the quarter hours of the total from the meters that have reported each hour.</summary>
-    private static QuarterPattern PatternOf(List<CompactMeter> meters, Instant origin, ForecastRequest request)
-    {
-        var recent = new Interval(origin - QuarterPattern.Memory, origin);
-        var pattern = new QuarterPattern(request.Calendar);
-        var offsets = meters
-            .SelectMany(meter => meter.Quarters)
-            .Where(hour => recent.Contains(hour.Start))
-            .AggregateBy(
-                hour => hour.Start,
-                default(QuarterOffsets),
-                (sum, hour) =>
-                    new QuarterOffsets(
-                        sum.FirstKw + hour.Offsets.FirstKw,
-                        sum.SecondKw + hour.Offsets.SecondKw,
-                        sum.ThirdKw + hour.Offsets.ThirdKw
-                    )
-            )
-            .ToDictionary();
-        var loads = (offsets.Count == 0 ? [] : meters)
-            .SelectMany(meter => meter.Hours)
-            .Where(hour => offsets.ContainsKey(hour.Start) && !double.IsNaN(hour.LoadKw))
-            .AggregateBy(hour => hour.Start, 0.0, (sumKw, hour) => sumKw + hour.LoadKw);
-        foreach (var (start, loadKw) in loads.OrderBy(hour => hour.Key))
-        {
-            pattern.Learn(start, loadKw, offsets[start]);
-        }
-
-        return pattern;
-    }
 }

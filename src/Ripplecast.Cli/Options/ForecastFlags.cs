@@ -2,6 +2,7 @@ using System.Runtime.ExceptionServices;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Files;
+using Ripplecast.Service.Meters;
 
 namespace Ripplecast.Cli.Options;
 
@@ -52,6 +53,12 @@ internal sealed class ForecastFlags(Verb verb)
         valueName: "NAME"
     );
 
+    private readonly Func<bool> _isTotal = verb.Flag<bool>("--total", "Forecast the sum of all meters in the file.");
+
+    private readonly Func<int?> _step = verb.StepFlag();
+
+    public PeriodFlags Period { get; } = new(verb);
+
     public ModelFlags Model { get; } = new(verb);
 
     public FileFlags File { get; } = new(verb);
@@ -61,6 +68,13 @@ internal sealed class ForecastFlags(Verb verb)
     public bool HasHorizon => _horizon() is not null;
 
     public string? Meter => _meter();
+
+    public int StepMinutes => _step() ?? 60;
+
+    public bool IsTotal =>
+        _isTotal() && Meter is not null
+            ? throw new UsageException("--total adds up all meters, and --meter picks one; give only one of them.")
+            : _isTotal();
 
     public OutputFormat? Format => _format();
 
@@ -75,17 +89,25 @@ internal sealed class ForecastFlags(Verb verb)
         };
 
     /// <summary>The columns after the time: the mean, each quantile, and with costs the amount to declare.</summary>
-    public List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes = 60)
+    public List<(string Name, Func<ForecastHour, double> Value)> Columns()
     {
+        int stepMinutes = StepMinutes;
         List<(string, Func<ForecastHour, double>)> columns = [("mean", hour => hour.Mean)];
         foreach (double level in _levels().Prepend(0.9).Prepend(0.5).Prepend(0.1).Distinct())
         {
-            columns.Add(($"p{100 * level:0.###}", hour => hour.Quantile(level)));
+            columns.Add((HourView.NameOf(level), hour => hour.Quantile(level)));
         }
 
         return Costs is { } costs
             ? [.. columns, ("declared_kwh", step => costs.BestDeclarationKwh(step) * (stepMinutes / 60.0))]
             : columns;
+    }
+
+    public IReadOnlyList<CompactMeter> ReadPortfolio()
+    {
+        var file = Terminal.WithProgress("Reading", File.ReadPortfolio);
+        Verb.WarnOfAll(file.Warnings);
+        return file.Meters;
     }
 
     public IReadOnlyList<MeterRecord> ReadMeters()

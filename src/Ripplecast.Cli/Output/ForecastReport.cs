@@ -1,13 +1,15 @@
 using NodaTime;
 using Ripplecast.Cli.Forecasts;
+using Ripplecast.Cli.Options;
 using Ripplecast.Forecasting;
 using Ripplecast.Service;
+using Ripplecast.Service.Meters;
 
 namespace Ripplecast.Cli.Output;
 
 /// <summary>Prints forecasts as CSV, as JSON or as tables.</summary>
 /// <param name="columns">The columns after the time.</param>
-internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, double> Value)> columns)
+internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, double> Value)> columns, PeriodFlags limits)
 {
     public void PrintCsv(List<ForecastResult> results, bool hasNames)
     {
@@ -19,6 +21,15 @@ internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, doubl
             foreach (var step in result.Steps)
             {
                 output.WriteLine(prefix + Csv.Line([step.Time, .. Values(step)]));
+            }
+
+            // The table has no place for the answers, so they go beside it.
+            if (limits.IsGiven)
+            {
+                foreach (string sentence in limits.Describe(limits.ViewOf(result.Period())))
+                {
+                    Console.Error.WriteLine(Terminal.Plain(hasNames ? $"{result.Name}: {sentence}" : sentence));
+                }
             }
         }
     }
@@ -35,6 +46,7 @@ internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, doubl
                     result.RelayKw,
                     result.Portfolio,
                     result.Forecast.Days,
+                    Period = limits.ViewOf(result.Period()),
                     Hours = result.Steps.Select(step =>
                         columns
                             .Select(column => column.Name)
@@ -58,6 +70,7 @@ internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, doubl
             result.Steps.Select(step => Values(step).Prepend(Terminal.Local(step.Time, zone)))
         );
         Terminal.Table(["day", "hours", "mean kWh", "p10", "p90"], result.Forecast.Days.Select(DayCells));
+        PrintPeriod(limits.ViewOf(result.Period()));
         foreach (var (relay, kw) in result.RelayKw)
         {
             Console.WriteLine(
@@ -68,6 +81,26 @@ internal sealed class ForecastReport(List<(string Name, Func<ForecastHour, doubl
 
     private static object[] DayCells(ForecastDay day) =>
         [day.Date.ToString("ddd yyyy-MM-dd", null), day.Hours, day.MeanKwh, day.P10Kwh, day.P90Kwh];
+
+    private void PrintPeriod(PeriodView period)
+    {
+        Terminal.Table(
+            ["whole period", "p10", "p50", "p90"],
+            [
+                ["energy in kWh", period.P10Kwh, period.P50Kwh, period.P90Kwh],
+                [
+                    $"highest {period.PeakStepMinutes} minutes in kW",
+                    period.PeakP10Kw,
+                    period.PeakP50Kw,
+                    period.PeakP90Kw,
+                ],
+            ]
+        );
+        foreach (string sentence in limits.Describe(period))
+        {
+            Console.WriteLine(sentence);
+        }
+    }
 
     private IEnumerable<object> Values(ForecastHour step) => columns.Select(column => (object)column.Value(step));
 }

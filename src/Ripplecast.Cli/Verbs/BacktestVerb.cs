@@ -1,8 +1,8 @@
 using NodaTime;
+using Ripplecast.Cli.Backtests;
 using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Forecasting;
-using Ripplecast.Forecasting.Calendars;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Files;
 using Ripplecast.Service;
@@ -11,11 +11,28 @@ namespace Ripplecast.Cli.Verbs;
 
 internal sealed class BacktestVerb : Verb
 {
-    private const int DayAheadHours = 24;
+    private const int UsualEveryHours = 24;
+
+    private static readonly string[] _periodColumns =
+    [
+        "origin",
+        "mean_kwh",
+        "p10_kwh",
+        "p50_kwh",
+        "p90_kwh",
+        "peak_p10_kw",
+        "peak_p50_kw",
+        "peak_p90_kw",
+        "chance_over_limit",
+        "chance_over_energy",
+        "measured_kwh",
+        "measured_peak_kw",
+    ];
 
     private readonly Func<string?> _from;
     private readonly Func<int?> _every;
     private readonly Func<string?> _out;
+    private readonly Func<string?> _periodsOut;
     private readonly Func<string?> _weatherForecasts;
     private readonly ForecastFlags _flags;
 
@@ -29,6 +46,11 @@ internal sealed class BacktestVerb : Verb
         _from = Flag<string?>("--from", "The first origin. [default: halfway through]", valueName: "TIME");
         _every = IntegerFlag("--every", "Hours from one origin to the next. [default: 24]", 1, 100_000);
         _out = Flag<string?>("--out", "Write every forecast as CSV.", valueName: "FILE");
+        _periodsOut = Flag<string?>(
+            "--periods-out",
+            "Write the energy and the peak of every forecast as CSV.",
+            valueName: "FILE"
+        );
         _weatherForecasts = Flag<string?>(
             "--weather-forecasts",
             "Past weather forecasts, as a table of issued, time, temperature and irradiance. "
@@ -38,56 +60,11 @@ internal sealed class BacktestVerb : Verb
         _flags = new ForecastFlags(this);
     }
 
-    /// <summary>Where the weather after each origin comes from.</summary>
-    private enum WeatherSource
-    {
-        None,
-        Measured,
-        Forecast,
-    }
-
     protected override void Run()
     {
-        var (calendar, options) = _flags.Model.Build(_flags.File.Zone);
-        Instant? from = _from() is { } text
-            ? Parse("--from", text, time => TimeText.Instant(time, calendar.Zone))
-            : null;
-        var columns = _flags.Columns();
-        var meters = _flags.ReadMeters();
-        var archive = _weatherForecasts() is { } weatherPath
-            ? WeatherForecastFile.Read(weatherPath, calendar.Zone, meters[0].Grid)
-            : null;
-        string[] inputs = [.. _flags.File.Paths, _weatherForecasts() ?? _flags.File.Paths[0]];
-        if (_out() is { } path && inputs.Select(Path.GetFullPath).Contains(Path.GetFullPath(path)))
-        {
-            throw new UsageException("--out would overwrite a file that is read.");
-        }
-
-        using var output = _out() is null ? null : new StreamWriter(_out()!) { NewLine = "\n" };
-        output?.WriteLine(
-            (meters.Count > 1 ? "meter," : "") + Csv.Line(["origin", "time", .. columns.Select(column => column.Name)])
-        );
-        void Write(MeterRecord meter, Forecast forecast)
-        {
-            string prefix = (meters.Count > 1 ? Csv.Line(meter.Name) + "," : "") + Csv.Line(forecast.Origin) + ",";
-            var lines = forecast
-                .Hours.Select(hour =>
-                    prefix + Csv.Line([hour.Time, .. columns.Select(column => (object)column.Value(hour))])
-                )
-                .ToList();
-            lock (output!)
-            {
-                foreach (var line in lines)
-                {
-                    output.WriteLine(line);
-                }
-            }
-        }
-
-        var results = ForecastFlags.ForEach(meters, meter =>
-            Score(meter, from, calendar, options, archive, output is null ? null : Write)
-        );
-        if (results.Exists(result => result.Result.Weather == WeatherSource.Measured))
+        var plan = ReadPlan();
+        var all = _flags.IsTotal ? ScoreTotal(plan) : ScoreEach(plan);
+        if (all.Exists(scores => scores.Weather == WeatherSource.Measured))
         {
             Warn(
                 "the weather ahead is the measured weather, so real forecasts will do worse; "
@@ -95,19 +72,21 @@ internal sealed class BacktestVerb : Verb
             );
         }
 
-        if (_flags.Format == OutputFormat.Csv)
+        switch (_flags.Format)
         {
-            PrintCsv(results.Select(result => result.Result));
-            return;
-        }
-
-        foreach (var result in results)
-        {
-            Print(result.Result);
+            case OutputFormat.Csv:
+                PrintCsv(all);
+                break;
+            case OutputFormat.Json:
+                Console.WriteLine(string.Join('\n', all.Select(Json.Write)));
+                break;
+            default:
+                PrintTables(all);
+                break;
         }
     }
 
-    private static void PrintCsv(IEnumerable<Scores> all)
+    private static void PrintCsv(List<BacktestScores> all)
     {
         Console.WriteLine("meter,model,leads,mae,rmse,mpe_percent,cve,pinball,coverage");
         foreach (var (scores, row) in all.SelectMany(scores => scores.Rows(), (scores, row) => (scores, row)))
@@ -116,69 +95,76 @@ internal sealed class BacktestVerb : Verb
         }
     }
 
-    private void Print(Scores scores)
+    private BacktestPlan ReadPlan()
     {
-        if (_flags.Format == OutputFormat.Json)
+        var outputs = new[] { _out(), _periodsOut() }.OfType<string>().Select(Path.GetFullPath).ToList();
+        var inputs = _flags.File.Paths.Append(_weatherForecasts()).OfType<string>().Select(Path.GetFullPath);
+        if (outputs.Except(inputs).Count() < outputs.Count)
         {
-            Console.WriteLine(Json.Write(scores));
-            return;
+            throw new UsageException("--out or --periods-out would overwrite a file that is read, or each other.");
         }
 
-        Console.WriteLine(
-            $"{scores.Origins} forecasts of {_flags.Horizon} "
-                + $"hours{(scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "")}; errors in kW"
+        var (calendar, options) = _flags.Model.Build(_flags.File.Zone);
+        Instant? from = _from() is { } text
+            ? Parse("--from", text, time => TimeText.Instant(time, calendar.Zone))
+            : null;
+        return new BacktestPlan(
+            calendar,
+            options,
+            from,
+            _every() ?? UsualEveryHours,
+            _flags.Horizon,
+            _weatherForecasts() is { } path ? grid => WeatherForecastFile.Read(path, calendar.Zone, grid) : null
         );
-        Terminal.Table(["model", "leads", "MAE", "RMSE", "MPE %", "CVE", "pinball", "in p10-p90"], scores.Rows());
-        if (scores.Cost is { } cost)
-        {
-            Terminal.Table(
-                ["declaring", "cost of one forecast's hours"],
-                [
-                    ["the best amounts", cost.Best],
-                    ["the mean", cost.Mean],
-                    ["last week's load", cost.LastWeek],
-                ]
-            );
-        }
     }
 
-    private Scores Score(
-        MeterRecord meter,
-        Instant? from,
-        SiteCalendar calendar,
-        ForecastOptions options,
-        WeatherForecastArchive? archive,
-        Action<MeterRecord, Forecast>? write
-    )
+    private List<BacktestScores> ScoreTotal(BacktestPlan plan)
     {
-        var hours = meter.ToLoadHours();
-        var first = meter.Grid.StartOf(from ?? meter.Hours[meter.Hours.Count / 2].Start);
-        var costs = _flags.Costs;
-        bool hasWeather = meter.TemperaturesC.Count + meter.IrradiancesWPerM2.Count > 0;
-        if (archive is not null && !hasWeather)
-        {
-            throw new InputException(
-                "the load has no 'temperature' or 'irradiance' beside it, so --weather-forecasts cannot be used"
-            );
-        }
+        var total = BacktestSubject.OfTotal(_flags.ReadPortfolio(), plan);
+        using var steps = OpenSteps(hasNames: false);
+        using var periods = OpenPeriods(hasNames: false);
+        return [Score(total, plan, steps, periods)];
+    }
 
-        var scores = new Scores(meter.Name, new(), new(), new(), new())
-        {
-            Cost = costs is null ? null : default(Costs),
-            Weather =
-                !hasWeather ? WeatherSource.None
-                : archive is null ? WeatherSource.Measured
-                : WeatherSource.Forecast,
-        };
+    private List<BacktestScores> ScoreEach(BacktestPlan plan)
+    {
+        var meters = _flags.ReadMeters();
+        var archive = plan.ReadArchive?.Invoke(meters[0].Grid);
+        using var steps = OpenSteps(hasNames: meters.Count > 1);
+        using var periods = OpenPeriods(hasNames: meters.Count > 1);
+        return ForecastFlags
+            .ForEach(meters, meter => Score(BacktestSubject.Of(meter, plan, archive), plan, steps, periods))
+            .ConvertAll(one => one.Result);
+    }
+
+    private CsvFile? OpenSteps(bool hasNames) =>
+        _out() is { } path
+            ? new CsvFile(path, hasNames, ["origin", "time", .. _flags.Columns().Select(column => column.Name)])
+            : null;
+
+    private CsvFile? OpenPeriods(bool hasNames) =>
+        _periodsOut() is { } path ? new CsvFile(path, hasNames, _periodColumns) : null;
+
+    private BacktestScores Score(BacktestSubject subject, BacktestPlan plan, CsvFile? stepFile, CsvFile? periodFile)
+    {
+        var scores = new BacktestScores(subject.Name, subject.Weather);
+        var splitter = new StepSplitter(subject.Known, plan.Calendar, _flags.StepMinutes);
+        var columns = _flags.Columns();
         var plotted = new List<BacktestRound>();
-        int everyHours = _every() ?? DayAheadHours;
         int withoutWeather = 0;
-        foreach (var round in Backtest.Run(hours, calendar, options, first, everyHours, _flags.Horizon, archive))
+        foreach (var round in subject.Rounds)
         {
             var origin = round.Forecast.Origin;
-            withoutWeather += archive?.AsOf(origin)(origin + Duration.FromHours(1)) == HourWeather.Unknown ? 1 : 0;
-            scores.Add(round, costs);
-            write?.Invoke(meter, round.Forecast);
+            var steps = splitter.Split(round);
+            withoutWeather += subject.Archive?.AsOf(origin)(origin + Clocks.Hour) == HourWeather.Unknown ? 1 : 0;
+            scores.Add(steps, _flags.Costs, _flags.StepMinutes);
+            stepFile?.Write(
+                subject.Name,
+                steps.Select(step =>
+                    (object?[])[origin, step.Model.Time, .. columns.Select(column => (object)column.Value(step.Model))]
+                )
+            );
+            periodFile?.Write(subject.Name, [PeriodRow(round.Forecast, subject, steps)]);
             if (_flags.PlotPath is not null)
             {
                 plotted.Add(round);
@@ -187,9 +173,11 @@ internal sealed class BacktestVerb : Verb
 
         if (scores.Origins == 0)
         {
+            string extent = subject.Known is [var first, .., var last]
+                ? $"; the load runs from {Json.Stamp(first.Start)} to {Json.Stamp(last.Start)}"
+                : "";
             throw new InputException(
-                $"no origin from {Json.Stamp(first)} on has load before it and {_flags.Horizon} hours after it; "
-                    + $"the load runs from {Json.Stamp(meter.First)} to {Json.Stamp(meter.Hours[^1].Start)}. "
+                $"no origin from {Json.Stamp(subject.First)} on has load before it and {plan.Horizon} hours after it{extent}. "
                     + "See --from and --horizon"
             );
         }
@@ -201,70 +189,59 @@ internal sealed class BacktestVerb : Verb
 
         if (_flags.PlotPath is { } path)
         {
-            LoadPlots.SaveBacktest(plotted, calendar.Zone, path);
+            LoadPlots.SaveBacktest(plotted, plan.Calendar.Zone, path);
         }
 
         return scores;
     }
 
-    /// <summary>The mean cost of a forecast's hours under each way of declaring.</summary>
-    private readonly record struct Costs(double Best, double Mean, double LastWeek);
-
-    private sealed record Scores(
-        string Meter,
-        Accuracy Model,
-        Accuracy SeasonalNaive,
-        Accuracy ModelDayAhead,
-        Accuracy SeasonalNaiveDayAhead
-    )
+    /// <summary>The measured energy and peak are empty if a step is missing.</summary>
+    private object?[] PeriodRow(Forecast forecast, BacktestSubject subject, List<ScoredStep> steps)
     {
-        public int Origins { get; private set; }
+        var span = new Interval(forecast.Origin, forecast.Hours[^1].Time + Clocks.Hour);
+        var recent = subject.Known.Where(hour => hour.Start >= forecast.Origin - PeriodForecast.Memory);
+        var period = _flags.Period.ViewOf(PeriodForecast.Of(forecast, span, recent, _flags.StepMinutes));
+        double measuredKwh = steps.Sum(step => step.ActualKw) * _flags.StepMinutes / 60;
+        return
+        [
+            forecast.Origin,
+            period.MeanKwh,
+            period.P10Kwh,
+            period.P50Kwh,
+            period.P90Kwh,
+            period.PeakP10Kw,
+            period.PeakP50Kw,
+            period.PeakP90Kw,
+            period.ChanceOverLimit,
+            period.ChanceOverEnergy,
+            measuredKwh,
+            double.IsNaN(measuredKwh) ? null : steps.Max(step => step.ActualKw),
+        ];
+    }
 
-        public Costs? Cost { get; set; }
-
-        public WeatherSource Weather { get; init; }
-
-        public void Add(BacktestRound round, ImbalanceCosts? prices)
+    private void PrintTables(List<BacktestScores> all)
+    {
+        foreach (var scores in all)
         {
-            Origins++;
-            foreach (var (lead, actualKw) in round.ActualKw.Index())
+            string whose = scores.Meter.Length > 0 ? $" for {Terminal.Plain(scores.Meter)}" : "";
+            Console.WriteLine($"{scores.Origins} forecasts of {_flags.Horizon} hours{whose}; errors in kW");
+            Terminal.Table(["model", "leads", "MAE", "RMSE", "MPE %", "CVE", "pinball", "in p10-p90"], scores.Rows());
+            if (scores.Cost is { } cost)
             {
-                Model.Add(round.Forecast.Hours[lead], actualKw);
-                SeasonalNaive.Add(round.Naive.Hours[lead], actualKw);
-                ModelDayAhead.Add(round.Forecast.Hours[lead], lead < DayAheadHours ? actualKw : double.NaN);
-                SeasonalNaiveDayAhead.Add(round.Naive.Hours[lead], lead < DayAheadHours ? actualKw : double.NaN);
-            }
-
-            if (prices is not null && Cost is var (best, mean, lastWeek))
-            {
-                double Averaged(double before, Forecast forecast, Func<ForecastHour, double> declare) =>
-                    before
-                    + (
-                        forecast
-                            .Hours.Zip(round.ActualKw, (hour, actual) =>
-                                double.IsNaN(actual) ? 0 : prices.CostOf(declare(hour), actual)
-                            )
-                            .Sum() - before
-                    ) / Origins;
-                Cost = new Costs(
-                    Averaged(best, round.Forecast, prices.BestDeclarationKwh),
-                    Averaged(mean, round.Forecast, hour => hour.Mean),
-                    Averaged(lastWeek, round.Naive, hour => hour.Mean)
+                Terminal.Table(
+                    ["declaring", "cost of one forecast's hours"],
+                    [
+                        ["the best amounts", cost.Best],
+                        ["the mean", cost.Mean],
+                        ["last week's load", cost.LastWeek],
+                    ]
                 );
             }
         }
 
-        public IEnumerable<object?[]> Rows()
+        if (all.Count > 1)
         {
-            static object?[] Row(string model, string leads, Accuracy score) =>
-                [model, leads, score.Mae, score.Rmse, score.MpePercent, score.Cve, score.Pinball, score.Coverage];
-            return
-            [
-                Row("model", "1-24", ModelDayAhead),
-                Row("seasonal naive", "1-24", SeasonalNaiveDayAhead),
-                Row("model", "all", Model),
-                Row("seasonal naive", "all", SeasonalNaive),
-            ];
+            Console.WriteLine(BacktestScores.Overall(all));
         }
     }
 }

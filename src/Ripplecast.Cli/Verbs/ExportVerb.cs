@@ -15,6 +15,8 @@ internal sealed class ExportVerb : ConfiguredVerb
         _rejected,
         _settings;
 
+    private readonly Func<int?> _step;
+
     public ExportVerb()
         : base(
             "export",
@@ -25,6 +27,7 @@ internal sealed class ExportVerb : ConfiguredVerb
         _meter = Flag<string?>("--meter", "Only this meter. [default: all, with a 'meter' column]", valueName: "NAME");
         _from = Flag<string?>("--from", "From this time on.", valueName: "TIME");
         _to = Flag<string?>("--to", "Until before this time.", valueName: "TIME");
+        _step = StepFlag();
         _telegrams = Flag<bool>("--telegrams", "Telegrams instead of hours.");
         _rejected = Flag<bool>("--rejected", "Telegrams together with the rejected frames that are still kept.");
         _settings = Flag<bool>("--settings", "What was set up on the dashboard, as YAML, instead of hours.");
@@ -64,13 +67,15 @@ internal sealed class ExportVerb : ConfiguredVerb
             throw new InputException($"no meter '{_meter()}' is stored");
         }
 
-        output.WriteLine((_meter() is null ? "meter," : "") + HourCsv.Header);
+        int minutes = _step() ?? 60;
+        output.WriteLine((_meter() is null ? "meter," : "") + HourCsv.Header(minutes));
         foreach (var meter in meters)
         {
             string prefix = _meter() is null ? Csv.Line(meter.Name) + "," : "";
-            foreach (var recorded in await stores.Meters.HoursAsync(meter.Name, from, to))
+            var hours = await stores.Meters.HoursAsync(meter.Name, from, to);
+            foreach (string line in hours.SelectMany(recorded => HourCsv.Lines(recorded.Hour, minutes)))
             {
-                output.WriteLine(prefix + HourCsv.Line(recorded.Hour));
+                output.WriteLine(prefix + line);
             }
         }
     }

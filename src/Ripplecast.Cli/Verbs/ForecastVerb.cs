@@ -13,10 +13,10 @@ internal sealed class ForecastVerb : Verb
     private const double MostWeatherErrorC = 20;
 
     private readonly Func<string?> _at;
-    private readonly Func<LocalDate?> _day;
-    private readonly Func<bool> _isTotal;
+    private readonly Func<DateInterval?> _days;
+    private readonly Func<DateInterval?> _month;
     private readonly Func<bool> _explains;
-    private readonly Func<int?> _step;
+
     private readonly Func<WeatherError?> _weatherError;
     private readonly ForecastFlags _flags;
 
@@ -32,19 +32,20 @@ internal sealed class ForecastVerb : Verb
             "The first hour to forecast, from the hours before it. [default: after the last]",
             valueName: "TIME"
         );
-        _day = ParsedFlag<LocalDate?>(
+        _days = ParsedFlag(
             "--day",
-            "Forecast this local day, in place of --at and --horizon.",
+            "Forecast this local day, or the days FIRST/LAST, in place of --at and --horizon.",
             "DATE",
-            text => TimeText.Date(text)
+            TimeText.Days
         );
-        _isTotal = Flag<bool>("--total", "Forecast the sum of all meters in the file.");
+        _month = ParsedFlag(
+            "--month",
+            "Forecast the rest of this month, in place of --horizon. Its energy and its peak include the measured part.",
+            "2026-11",
+            text => TimeText.Month(text).ToDateInterval()
+        );
         _explains = Flag<bool>("--explain", "Split the mean into level, calendar, weather and relays.");
-        _step = ParsedFlag<int?>("--step", "Minutes from one row to the next. [default: 60]", "15|30|60", text =>
-            text is "15" or "30" or "60"
-                ? int.Parse(text, null)
-                : throw new FormatException($"'{text}' is not one of 15, 30 and 60")
-        );
+
         _weatherError = ParsedFlag(
             "--weather-error",
             "The error of the temperatures ahead in °C, at first and after a week; 0 for measured weather. "
@@ -58,8 +59,10 @@ internal sealed class ForecastVerb : Verb
     protected override void Run()
     {
         var request = ReadRequest();
-        var columns = Columns(request.StepMinutes);
-        var (results, hasNames) = _isTotal() ? ([ForecastTotal(request)], false) : ForecastEach(request);
+        var columns = Columns();
+        var (results, hasNames) = _flags.IsTotal
+            ? ([TotalForecast.Of(_flags.ReadPortfolio(), request)], false)
+            : ForecastEach(request);
         foreach (var result in results)
         {
             foreach (var note in result.Forecast.Notes)
@@ -77,7 +80,8 @@ internal sealed class ForecastVerb : Verb
         // A declaration is forwarded as it is, so by default it has no other columns.
         bool isBareDeclaration = _flags.Format is null && _flags.Costs is not null;
         var report = new ForecastReport(
-            isBareDeclaration ? columns.FindAll(column => column.Name == "declared_kwh") : columns
+            isBareDeclaration ? columns.FindAll(column => column.Name == "declared_kwh") : columns,
+            _flags.Period
         );
         switch (isBareDeclaration ? OutputFormat.Csv : _flags.Format)
         {
@@ -125,14 +129,14 @@ internal sealed class ForecastVerb : Verb
 
     private ForecastRequest ReadRequest()
     {
-        if (_day() is not null && (_at() is not null || _flags.HasHorizon))
+        if (_days() is not null && (_at() is not null || _flags.HasHorizon))
         {
             throw new UsageException("--day takes the place of --at and --horizon.");
         }
 
-        if (_isTotal() && _flags.Meter is not null)
+        if (_month() is not null && (_days() is not null || _flags.HasHorizon))
         {
-            throw new UsageException("--total adds up all meters, and --meter picks one; give only one of them.");
+            throw new UsageException("--month takes the place of --day and --horizon.");
         }
 
         var (calendar, options) = _flags.Model.Build(_flags.File.Zone);
@@ -140,23 +144,16 @@ internal sealed class ForecastVerb : Verb
         {
             At = _at() is { } text ? Parse("--at", text, time => TimeText.Instant(time, calendar.Zone)) : null,
             Horizon = _flags.Horizon,
-            Day = _day() is { } date ? new DeliveryDay(date, calendar.Zone) : null,
-            StepMinutes = _step() ?? 60,
+            Days = _days() ?? _month(),
+            CountsMeasured = _month() is not null,
+            StepMinutes = _flags.StepMinutes,
         };
-    }
-
-    private ForecastResult ForecastTotal(ForecastRequest request)
-    {
-        var file = Terminal.WithProgress("Reading", _flags.File.ReadPortfolio);
-        WarnOfAll(file.Warnings);
-
-        return TotalForecast.Of(file.Meters, request);
     }
 
     private (List<ForecastResult> Results, bool HasNames) ForecastEach(ForecastRequest request)
     {
         var meters = _flags.ReadMeters();
-        if (request is { At: null, Day: null })
+        if (request is { At: null, Days: null })
         {
             WarnOfStale(meters);
         }
@@ -165,15 +162,15 @@ internal sealed class ForecastVerb : Verb
         return (results.ConvertAll(one => one.Result), meters.Count > 1);
     }
 
-    private List<(string Name, Func<ForecastHour, double> Value)> Columns(int stepMinutes) =>
+    private List<(string Name, Func<ForecastHour, double> Value)> Columns() =>
         _explains()
             ?
             [
-                .. _flags.Columns(stepMinutes),
+                .. _flags.Columns(),
                 ("level", hour => hour.Parts.Level),
                 ("calendar", hour => hour.Parts.Calendar),
                 ("weather", hour => hour.Parts.Weather),
                 ("relays", hour => hour.Parts.Relays),
             ]
-            : _flags.Columns(stepMinutes);
+            : _flags.Columns();
 }

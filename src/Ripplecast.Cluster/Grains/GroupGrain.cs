@@ -61,6 +61,9 @@ internal sealed class GroupGrain(Node node, ILocalSiloDetails silo) : LeasedGrai
     public Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         Task.Run(() => _meters.DraftAsync(meter, request));
 
+    public Task<ForecastAnswer?> AskAsync(string meter, ForecastQuery query) =>
+        Task.Run(() => _meters.AskAsync(meter, query));
+
     public Task<PartsForecast> AddForecastsAsync(PartsRequest request) =>
         _meters.AddForecastsAsync(request.Entry, request.Origin);
 

@@ -28,6 +28,8 @@ internal interface IGroupGrain : IGrainWithIntegerKey
 
     Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
 
+    Task<ForecastAnswer?> AskAsync(string meter, ForecastQuery query);
+
     Task<PartsForecast> AddForecastsAsync(PartsRequest request);
 
     Task<bool> AnswerAsync(string meter, Offer offer, bool accepts);

@@ -34,6 +34,9 @@ internal readonly record struct Hour(long Index, long LocalIndex, Day Day)
     public const int PerDay = 24;
     public const int PerWeek = 168;
 
+    /// <summary>When it begins. Only a forecaster sets this.</summary>
+    public Instant Start { get; init; }
+
     /// <summary>NaN if it is not known.</summary>
     public double TemperatureC { get; init; }
 

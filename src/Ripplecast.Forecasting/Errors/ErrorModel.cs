@@ -7,7 +7,8 @@ namespace Ripplecast.Forecasting.Errors;
 /// Learns the distribution of a model's errors. Their size is a log-linear regression on the errors at similar hours,
 /// the latest errors and the forecast load. Their shape is a histogram for each two hours of the day.
 /// </summary>
-internal sealed class ErrorModel
+/// <param name="keptWeeks">How many weeks of single errors are kept for <see cref="LoadPaths"/>.</param>
+internal sealed class ErrorModel(int keptWeeks)
 {
     private const int Size = 8;
 
@@ -55,6 +56,7 @@ internal sealed class ErrorModel
         _week = new(1.0 / 120);
     private readonly double[] _lowShift = new double[Groups],
         _highShift = new double[Groups];
+    private readonly ErrorLog _log = new(keptWeeks);
     private readonly float[] _scratch = new float[ErrorShape.Edges];
 
     /// <summary>About the 5% quantile of the load. This constant part of the load adds no error.</summary>
@@ -64,8 +66,12 @@ internal sealed class ErrorModel
     /// <summary>Keeps logarithms finite when a load is perfectly predictable.</summary>
     private double FloorKw => 1e-3 * Math.Abs(_load.Value) + 1e-9;
 
-    public void Learn(in Hour hour, double loadKw, ReadOnlySpan<double> predictions)
+    /// <returns>The size of error that was expected a day ahead; NaN if there was no such forecast.</returns>
+    public double Learn(in Hour hour, double loadKw, ReadOnlySpan<double> predictions)
     {
+        double dayAheadScaleKw = double.NaN;
+        Span<double> scaledErrors = stackalloc double[Leads.Count];
+        scaledErrors.Fill(double.NaN);
         Span<float> features = stackalloc float[Size];
         for (int lead = 0; lead < Leads.Count; lead++)
         {
@@ -79,6 +85,8 @@ internal sealed class ErrorModel
             Fill(hour, predictions[lead], hour.Index - Leads.Hours[lead], features);
             double log = LogScale(lead, features),
                 scaled = error / (usual * Math.Exp(log));
+            scaledErrors[lead] = scaled;
+            dayAheadScaleKw = lead == Leads.DayAhead ? usual * Math.Exp(log) : dayAheadScaleKw;
             int bin = ErrorShape.BinOf(scaled),
                 group = GroupOf(lead);
             if (Leads.Hours[lead] is 1 or 14 or 60 && _byLead[lead].Count > Hour.PerWeek)
@@ -121,7 +129,12 @@ internal sealed class ErrorModel
         }
 
         _lastIndex = hour.Index;
+        _log.Add(hour.Index, scaledErrors);
+        return dayAheadScaleKw;
     }
+
+    /// <summary>Returns the paths for a forecast that begins with an hour.</summary>
+    public LoadPaths Paths(in Hour first) => new(_log.DaysFrom(first.Index), first.Index - _lastIndex);
 
     /// <summary>Returns the source of the bands for one forecast.</summary>
     public BandSource Bands() => new(this);

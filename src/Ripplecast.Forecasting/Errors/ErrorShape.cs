@@ -14,10 +14,23 @@ internal readonly record struct ErrorBand(float[] Cumulative, double ScaleKw, do
     /// <summary>Converts a standard deviation to a mean absolute error, which is the scale of the bands.</summary>
     public const double ErrorPerDeviation = 0.8;
 
+    /// <summary>
+    /// The mean absolute error of a step's offset from its hour. It is added with a logistic distribution, because the
+    /// hour's own tails are in proportion only to the hour's own error.
+    /// </summary>
+    public double StepErrorKw { get; init; }
+
     public double Quantile(double level)
     {
         double median = Scaled(0.5);
-        return ScaleKw * (median + (Scaled(level) - median) * Math.Exp(level < 0.5 ? LowShift : HighShift));
+        double deviationKw = ScaleKw * (Scaled(level) - median) * Math.Exp(level < 0.5 ? LowShift : HighShift);
+        if (StepErrorKw > 0)
+        {
+            double ofStepKw = StepErrorKw * Math.Log(level / (1 - level)) / ErrorShape.LogisticSlope;
+            deviationKw = Math.CopySign(double.Hypot(deviationKw, ofStepKw), ofStepKw);
+        }
+
+        return ScaleKw * median + deviationKw;
     }
 
     private double Scaled(double level)
@@ -37,6 +50,9 @@ internal sealed class ErrorShape(double halfLife)
 {
     public const int Edges = Bins + 1;
 
+    /// <summary>A logistic distribution of this slope has a mean absolute value of 1.</summary>
+    public const double LogisticSlope = 1.386;
+
     private const int Bins = 64;
     private const double Knee = 0.5;
     private const double BinsPerUnit = 7;
@@ -44,7 +60,7 @@ internal sealed class ErrorShape(double halfLife)
     /// <summary>A logistic distribution with a mean absolute value of 1 is used until there are errors.</summary>
     private static readonly float[] _unlearnt =
     [
-        .. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-1.386 * ValueAt(edge))))),
+        .. Enumerable.Range(0, Bins + 1).Select(edge => (float)(1 / (1 + Math.Exp(-LogisticSlope * ValueAt(edge))))),
     ];
 
     private readonly float[] _counts = new float[Bins];

@@ -11,6 +11,9 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
     /// </summary>
     private const double MarginShare = 0.4;
 
+    /// <summary>The highest step on record is already more extreme than the highest hour, so it needs less.</summary>
+    private const double StepMarginShare = 0.3;
+
     /// <summary>
     /// The first hours say little about the range, so the margin grows by this number divided by the hours seen.
     /// </summary>
@@ -22,8 +25,13 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
     /// <summary>A load that was never negative gets no negative forecast.</summary>
     public double FloorKw => LeastKw < 0 ? double.NegativeInfinity : 0;
 
+    /// <summary>True for the range of quarter or half hours.</summary>
+    public bool IsOfSteps { get; init; }
+
     private double MarginKw =>
-        MarginShare * (MostKw - LeastKw) + EarlyMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5) + 1e-12;
+        (IsOfSteps ? StepMarginShare : MarginShare) * (MostKw - LeastKw)
+        + EarlyMargin * Math.Max(MostKw, -LeastKw) / Math.Pow(Hours + 1, 1.5)
+        + 1e-12;
 
     /// <summary>
     /// A range with only a floor. It suits a load that past hours do not bound, such as a growing total.
@@ -32,6 +40,16 @@ internal readonly record struct LoadRange(double LeastKw, double MostKw, int Hou
 
     public LoadRange With(double loadKw) =>
         Hours == 0 ? new(loadKw, loadKw, 1) : new(Math.Min(LeastKw, loadKw), Math.Max(MostKw, loadKw), Hours + 1);
+
+    /// <summary>Widens this range to hold another. A range that has a floor keeps it.</summary>
+    public LoadRange Union(LoadRange other) =>
+        other.Hours == 0
+            ? this
+            : this with
+            {
+                LeastKw = Math.Max(FloorKw, Math.Min(LeastKw, other.LeastKw)),
+                MostKw = Math.Max(MostKw, other.MostKw),
+            };
 
     /// <summary>Compresses a load into the range. The function is monotonic, so quantiles keep their order.</summary>
     public double Compress(double loadKw) =>

@@ -13,7 +13,7 @@ namespace Ripplecast.Forecasting.Errors;
 /// <param name="MissingKw">The standard deviation from a temperature that has no forecast.</param>
 internal readonly record struct WeatherSpread(Vector3 TemperatureKw, double SunKw, double MissingKw)
 {
-    private const int Scenarios = 3;
+    public const int Scenarios = 3;
 
     /// <summary>
     /// A forecast errs with the weather systems, which pass in about four days. A building's inertia evens out part of

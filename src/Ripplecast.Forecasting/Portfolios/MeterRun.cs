@@ -16,7 +16,7 @@ internal sealed class MeterRun
         Array.Fill(LoadsKw, float.NaN);
     }
 
-    public Forecast Forecast { get; private set; } = null!;
+    public Forecast Forecast { get; private init; } = null!;
 
     /// <summary>The errors by hour and then by lead. NaN marks a missing one.</summary>
     public float[] ErrorsKw { get; } = new float[ErrorHistory.Hours * Leads.Count];
@@ -28,33 +28,63 @@ internal sealed class MeterRun
     public int FirstHour => Array.FindIndex(LoadsKw, loadKw => !float.IsNaN(loadKw));
 
     /// <summary>Returns null if there is no load to learn before the origin.</summary>
-    public static MeterRun? Of(IReadOnlyList<LoadHour> hours, PortfolioSetup setup)
+    public static MeterRun? Of(IReadOnlyList<LoadHour> hours, PortfolioSetup setup) => Of(hours, [setup]).Single();
+
+    /// <summary>Learns a meter once, and gives its run at each origin in turn.</summary>
+    /// <param name="setups">They differ only in their origins and their weather, and are sorted by origin.</param>
+    public static IEnumerable<MeterRun?> Of(IReadOnlyList<LoadHour> hours, IReadOnlyList<PortfolioSetup> setups)
     {
-        var run = new MeterRun();
-        var forecaster = new Forecaster(setup.Calendar, setup.Options);
-        Span<double> predictions = stackalloc double[Leads.Count];
-        foreach (var known in hours.TakeWhile(known => known.Start < setup.Origin))
+        var forecaster = new Forecaster(setups[0].Calendar, setups[0].Options);
+        var measured = Backtest.FullWeatherOf(hours.SkipWhile(known => known.Start < setups[0].Origin));
+        var recent = new Queue<(LoadHour Hour, double[] PredictionsKw)>();
+        int learnt = 0;
+        foreach (var setup in setups)
         {
-            forecaster.Learn(known, predictions);
-            if (setup.HistoryHourOf(known.Start) is >= 0 and < ErrorHistory.Hours and var hour)
+            for (; learnt < hours.Count && hours[learnt].Start < setup.Origin; learnt++)
             {
-                run.LoadsKw[hour] = (float)known.LoadKw;
-                for (int lead = 0; lead < Leads.Count; lead++)
-                {
-                    run.ErrorsKw[hour * Leads.Count + lead] = (float)(known.LoadKw - predictions[lead]);
-                }
+                double[] predictionsKw =
+                    recent.Count == ErrorHistory.Hours ? recent.Dequeue().PredictionsKw : new double[Leads.Count];
+                forecaster.Learn(hours[learnt], predictionsKw);
+                recent.Enqueue((hours[learnt], predictionsKw));
             }
-        }
 
-        if (forecaster.HoursLearnt == 0)
+            if (forecaster.HoursLearnt == 0)
+            {
+                yield return null;
+                continue;
+            }
+
+            var run = new MeterRun
+            {
+                Forecast = forecaster.ForecastIn(
+                    setup.Weather ?? measured,
+                    setup.WeatherError,
+                    setup.Origin,
+                    setup.Horizon
+                ),
+            };
+            foreach (var (known, predictionsKw) in recent)
+            {
+                run.Keep(setup.HistoryHourOf(known.Start), known.LoadKw, predictionsKw);
+            }
+
+            run.FillGaps();
+            yield return run;
+        }
+    }
+
+    private void Keep(int hour, double loadKw, double[] predictionsKw)
+    {
+        if (hour is < 0 or >= ErrorHistory.Hours)
         {
-            return null;
+            return;
         }
 
-        var ahead = Backtest.FullWeatherOf(hours.SkipWhile(known => known.Start < setup.Origin));
-        run.Forecast = forecaster.ForecastIn(ahead, setup.WeatherError, setup.Origin, setup.Horizon);
-        run.FillGaps();
-        return run;
+        LoadsKw[hour] = (float)loadKw;
+        for (int lead = 0; lead < Leads.Count; lead++)
+        {
+            ErrorsKw[hour * Leads.Count + lead] = (float)(loadKw - predictionsKw[lead]);
+        }
     }
 
     private void FillGaps()
@@ -83,6 +113,9 @@ internal sealed record PortfolioSetup(
     int Horizon
 )
 {
+    /// <summary>The weather forecast; null to take each meter's own weather.</summary>
+    public Func<Instant, HourWeather>? Weather { get; init; }
+
     /// <summary>
     /// An hour's place in an <see cref="ErrorHistory"/>. Hours from the origin on continue the count.
     /// </summary>

@@ -36,13 +36,16 @@ public sealed class Portfolio
         Instant origin,
         int horizon
     )
+        : this(new PortfolioSetup(calendar, options, weatherError, origin, horizon)) { }
+
+    internal Portfolio(PortfolioSetup setup)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(horizon);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(horizon, Forecaster.LongestHorizon);
-        _setup = new PortfolioSetup(calendar, options, weatherError, origin, horizon);
-        _reconciler = new Reconciler(_setup);
-        _parts = new LoadParts[horizon];
-        _weatherSpreads = new WeatherSpread[horizon];
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(setup.Horizon);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(setup.Horizon, Forecaster.LongestHorizon);
+        _setup = setup;
+        _reconciler = new Reconciler(setup);
+        _parts = new LoadParts[setup.Horizon];
+        _weatherSpreads = new WeatherSpread[setup.Horizon];
     }
 
     /// <summary>A meter has left if its last load is older than the portfolio's newest by more than this.</summary>
@@ -61,21 +64,7 @@ public sealed class Portfolio
             return null;
         }
 
-        lock (_lock)
-        {
-            Meters++;
-            _warmingUp += run.Forecast.IsWarmingUp ? 1 : 0;
-            _floorKw = Math.Min(_floorKw, run.Forecast.Hours[0].FloorKw);
-            _errors.Add(run.ErrorsKw);
-            _reconciler.Add(run, hours);
-            AddLoads(run);
-            foreach (var (i, hour) in run.Forecast.Hours.Index())
-            {
-                _parts[i] = _parts[i].Plus(hour.Parts);
-                _weatherSpreads[i] = _weatherSpreads[i].Plus(hour.WeatherSpread);
-            }
-        }
-
+        Add(run, hours);
         return run.Forecast;
     }
 
@@ -89,7 +78,7 @@ public sealed class Portfolio
         }
 
         var reconciliation = _reconciler.Reconcile();
-        var (errors, dailyErrors) = LearnErrors(reconciliation.PastKw);
+        var errors = LearnErrors(reconciliation.PastKw);
         var bands = errors.Bands();
         var hours = new Hour[_setup.Horizon];
         var forecast = new ForecastHour[hours.Length];
@@ -107,15 +96,45 @@ public sealed class Portfolio
                 },
                 LoadRange.Above(_floorKw),
                 _weatherSpreads[i]
-            );
+            )
+            {
+                UsualErrorKw = band.ScaleKw,
+            };
         }
 
         string[] notes =
             _warmingUp == 0
                 ? []
                 : [$"Meters with less than a week of load have a rough forecast: {_warmingUp} of {Meters}."];
-        var days = dailyErrors.Days(hours, forecast, isUnusual: _ => false);
-        return new Forecast(_setup.Origin, forecast, days, IsWarmingUp: 2 * _warmingUp > Meters, notes);
+        var paths = errors.Paths(hours[0]);
+        return new Forecast(
+            _setup.Origin,
+            forecast,
+            paths.Days(hours, forecast),
+            IsWarmingUp: 2 * _warmingUp > Meters,
+            notes
+        )
+        {
+            Paths = paths,
+        };
+    }
+
+    internal void Add(MeterRun run, IReadOnlyList<LoadHour> hours)
+    {
+        lock (_lock)
+        {
+            Meters++;
+            _warmingUp += run.Forecast.IsWarmingUp ? 1 : 0;
+            _floorKw = Math.Min(_floorKw, run.Forecast.Hours[0].FloorKw);
+            _errors.Add(run.ErrorsKw);
+            _reconciler.Add(run, hours);
+            AddLoads(run);
+            foreach (var (i, hour) in run.Forecast.Hours.Index())
+            {
+                _parts[i] = _parts[i].Plus(hour.Parts);
+                _weatherSpreads[i] = _weatherSpreads[i].Plus(hour.WeatherSpread);
+            }
+        }
     }
 
     /// <summary>Before its first load a meter adds its mean, so that the total's level stays the present one.</summary>
@@ -128,10 +147,9 @@ public sealed class Portfolio
         }
     }
 
-    private (ErrorModel Hourly, DailyErrors Daily) LearnErrors(double[] shiftsKw)
+    private ErrorModel LearnErrors(double[] shiftsKw)
     {
-        var hourly = new ErrorModel();
-        var daily = new DailyErrors();
+        var errors = new ErrorModel(ErrorHistory.Hours / Hour.PerWeek);
         var wellCovered = Enumerable
             .Range(0, ErrorHistory.Hours)
             .Where(hour => _errors.Share(hour, lead: 0) >= LeastShare);
@@ -148,11 +166,10 @@ public sealed class Portfolio
                         : double.NaN;
             }
 
-            hourly.Learn(HourAt(hour), _loadsKw[hour], predictions);
-            daily.Learn(HourAt(hour), _loadsKw[hour], predictions);
+            errors.Learn(HourAt(hour), _loadsKw[hour], predictions);
         }
 
-        return (hourly, daily);
+        return errors;
     }
 
     /// <summary>The index starts after the longest lead, so that every hour has an origin at each lead.</summary>

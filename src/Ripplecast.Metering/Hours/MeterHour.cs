@@ -33,6 +33,12 @@ public static class MeterHours
         return pattern;
     }
 
+    /// <summary>The hours that are covered in full, as the forecast of a period takes them.</summary>
+    public static IEnumerable<KnownHour> Known(this IEnumerable<MeterHour> hours) =>
+        hours
+            .Where(hour => hour.Quality != HourQuality.Partial)
+            .Select(hour => new KnownHour(hour.Start, hour.LoadKw, hour.Quarters));
+
     public static HourQuality Worse(this HourQuality one, HourQuality other) => one > other ? one : other;
 }
 

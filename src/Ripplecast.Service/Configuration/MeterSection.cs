@@ -120,11 +120,17 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             Model = map.Choice<ModelKind>("model") ?? ModelKind.Auto,
             Excluded = map.ParsedList("exclude", text => TimeText.Period(text, zone)),
             Away = map.ParsedList("away", TimeText.Days),
+            UnusualSensitivity = map.Number("unusual_sensitivity", 0, MeterSettings.MostSensitivity) ?? 1,
         };
         var named = map.ParsedList("relays", relay => EntryReader.Known(relay, _relays, "relay"));
         if (source is FleetSource && map.Has("declare"))
         {
             map.Fail("declare", "a fleet is declared as a whole; declare a meter whose 'sum' is this fleet");
+        }
+
+        if (source is FleetSource && map.Has("limit_kw"))
+        {
+            map.Fail("limit_kw", "a fleet has no limit; give one to a meter whose 'sum' is this fleet");
         }
 
         return new MeterSettings(name, source, options, map.Has("relays") ? named : _relays)
@@ -133,6 +139,7 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             Definition = EntryReader.Definition(map, known),
             TakesAllRelays = !map.Has("relays"),
             NetsPhases = map.Flag("net_phases"),
+            LimitKw = map.Number("limit_kw", 0.001, 1e9),
             Declare = map.Map("declare", DeclareSection.Read),
         };
     }

@@ -13,6 +13,11 @@ public sealed record MeterSettings(
     IReadOnlyList<string> Relays
 )
 {
+    public const double MostSensitivity = 10;
+
+    /// <summary>The load that no quarter hour should pass; null if there is none.</summary>
+    public double? LimitKw { get; init; }
+
     /// <summary>What pages and Home Assistant call it; null to use its name.</summary>
     public string? Label { get; init; }
 

@@ -96,7 +96,11 @@ public static class ServiceParts
     private static void AddMeters(IServiceCollection services)
     {
         services.AddSingleton<SiteInputs>().AddSingleton<SiteAway>().AddSingleton<PeriodRequests>();
-        services.AddSingleton<MeterReports>().AddSingleton<MeterMetrics>().AddSingleton<FeedActivity>();
+        services
+            .AddSingleton<MeterReports>()
+            .AddSingleton<MeterMetrics>()
+            .AddSingleton<FeedActivity>()
+            .AddSingleton<LimitMonitor>();
         services.AddSingleton<MessageRouter>().AddSingleton<BatchWriter>().AddSingleton<Inbox>();
     }
 

@@ -12,6 +12,7 @@ public sealed class FeedMonitor(
     FeedActivity activity,
     WallClock clock,
     Alarms alarms,
+    LimitMonitor limits,
     Health health,
     ILogger logger
 ) : BackgroundService
@@ -66,6 +67,7 @@ public sealed class FeedMonitor(
                 .Select(one => ReviewFeed(one.Entry, one.Source, SummaryOf(one.Entry), entries)),
         ];
         ReviewFleets(entries, SummaryOf);
+        limits.Review(entries, SummaryOf);
     }
 
     /// <summary>

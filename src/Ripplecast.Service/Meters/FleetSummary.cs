@@ -39,6 +39,11 @@ public sealed record FleetSummary(string Entry)
 
     public int UnusualCount { get; init; }
 
+    /// <summary>The mean load that the running quarter hour is heading for, summed over the meters for which that is known.</summary>
+    public double QuarterKw { get; init; }
+
+    public int QuarterMeters { get; init; }
+
     public long LongestSilenceMs { get; init; }
 
     public int SilentCount { get; init; }
@@ -49,8 +54,12 @@ public sealed record FleetSummary(string Entry)
 
     public IReadOnlyList<Concern> Concerns { get; init; } = [];
 
-    public static FleetSummary Of(string entry, List<OwnerHost> meters, long steadyMs)
+    public static FleetSummary Of(string entry, List<OwnerHost> meters, long steadyMs, long nowMs)
     {
+        var quartersKw = meters
+            .Select(meter => meter.Liveness.QuarterKw(nowMs, meter.Snapshot.UnitSymbol))
+            .OfType<double>()
+            .ToList();
         var digests = meters.Select(meter => meter.Snapshot.Digest).OfType<MeterDigest>().ToList();
         var silent = meters.FindAll(meter => meter.Liveness.IsSilent(steadyMs));
         var concerns = meters.Select(meter => ConcernOf(meter, steadyMs)).OfType<Concern>().ToList();
@@ -67,6 +76,8 @@ public sealed record FleetSummary(string Entry)
             TodayKwh = digests.Sum(digest => digest.Today.Kwh),
             TomorrowKwh = digests.Sum(digest => digest.Tomorrow.Kwh),
             UnusualCount = digests.Count(digest => digest.Unusual),
+            QuarterKw = quartersKw.Sum(),
+            QuarterMeters = quartersKw.Count,
             LongestSilenceMs = silent.Select(meter => meter.Liveness.SilenceMs(steadyMs)).DefaultIfEmpty().Max(),
             SilentCount = silent.Count,
             Silent = First(silent.Select(meter => meter.Name), name => name),
@@ -89,6 +100,8 @@ public sealed record FleetSummary(string Entry)
             TodayKwh = TodayKwh + other.TodayKwh,
             TomorrowKwh = TomorrowKwh + other.TomorrowKwh,
             UnusualCount = UnusualCount + other.UnusualCount,
+            QuarterKw = QuarterKw + other.QuarterKw,
+            QuarterMeters = QuarterMeters + other.QuarterMeters,
             LongestSilenceMs = Math.Max(LongestSilenceMs, other.LongestSilenceMs),
             SilentCount = SilentCount + other.SilentCount,
             Silent = First(Silent.Concat(other.Silent), name => name),

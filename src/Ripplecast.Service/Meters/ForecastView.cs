@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NodaTime;
 using Ripplecast.Forecasting;
 
@@ -12,7 +13,38 @@ public readonly record struct HourView(
     double P90,
     double Controlled,
     double Base
-);
+)
+{
+    /// <summary>The further quantiles that a caller has asked for, under names such as "p99".</summary>
+    [JsonExtensionData]
+    public Dictionary<string, object>? Quantiles { get; init; }
+
+    public static string NameOf(double level) => $"p{100 * level:0.###}";
+
+    /// <summary>A step that lies below its hour takes that from the load behind the relays, once its base is used up.</summary>
+    public static HourView Of(ForecastHour step, IReadOnlyList<double> levels)
+    {
+        double controlledKw = step.Parts.Relays > step.Mean && step.Quantile(0.1) >= 0 ? step.Mean : step.Parts.Relays;
+        var further = levels
+            .Except([0.1, 0.5, 0.9])
+            .DistinctBy(NameOf)
+            .ToDictionary(NameOf, level => (object)Round(step.Quantile(level)));
+        return new HourView(
+            step.Time,
+            Round(step.Mean),
+            Round(step.Quantile(0.1)),
+            Round(step.Quantile(0.5)),
+            Round(step.Quantile(0.9)),
+            Round(controlledKw),
+            Round(step.Mean - controlledKw)
+        )
+        {
+            Quantiles = further.Count > 0 ? further : null,
+        };
+    }
+
+    private static double Round(double kw) => ForecastView.Round(kw);
+}
 
 /// <summary>A forecast as it is published and stored.</summary>
 public sealed record ForecastView(
@@ -116,5 +148,5 @@ public sealed record ForecastView(
     }
 
     /// <summary>Rounds to a tenth of a watt.</summary>
-    private static double Round(double kw) => Math.Round(kw, 4);
+    internal static double Round(double kw) => Math.Round(kw, 4);
 }

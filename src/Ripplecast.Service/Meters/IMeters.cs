@@ -1,4 +1,5 @@
 using NodaTime;
+using Ripplecast.Forecasting;
 using Ripplecast.Metering.Feeds;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Declarations;
@@ -29,7 +30,11 @@ public sealed record MeterStatus(
     IReadOnlyList<NoticeView> Notes,
     IReadOnlyList<Offer> Offers,
     MeterPeriods Periods
-);
+)
+{
+    /// <summary>Its latest stretches of unusual load, oldest first.</summary>
+    public IReadOnlyList<LoadEpisode> Episodes { get; init; } = [];
+}
 
 /// <summary>The first matching names in sorted order, and the number of all matches.</summary>
 public sealed record MeterNames(List<string> First, int Total);
@@ -72,6 +77,9 @@ public interface IMeters
     /// </summary>
     /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
     Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
+
+    /// <summary>Asks a meter's model for more than its stored forecast has; null if the meter has learnt nothing.</summary>
+    Task<ForecastAnswer?> AskAsync(string meter, ForecastQuery query);
 
     /// <summary>Adds up the forecasts of an entry's meters from an origin on.</summary>
     Task<PartsForecast> AddForecastsAsync(string entry, Instant origin);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Storage;
@@ -26,14 +27,6 @@ public sealed record TrackRecord(int Hours, double MaeKw, double NaiveMaeKw, dou
                 scored.Average(one => one.Hour.LoadKw >= one.P10Kw && one.Hour.LoadKw <= one.P90Kw ? 1 : 0)
             )
             : null;
-
-    /// <summary>
-    /// True if a load lies outside its band by more than twice the band's width and by more than a fifth of the
-    /// expected load.
-    /// </summary>
-    public static bool IsUnusual(ScoredHour hour) =>
-        Math.Max(hour.Hour.MeasuredKw - hour.P90Kw, hour.P10Kw - hour.Hour.MeasuredKw)
-        > Math.Max(2 * (hour.P90Kw - hour.P10Kw), 0.2 * Math.Abs(hour.MeanKw));
 }
 
 /// <summary>The few figures of a meter that lists, metrics and Home Assistant need.</summary>
@@ -54,6 +47,10 @@ public sealed record MeterDigest(
 
     /// <summary>True if the meter exports, so that its figures are import less export.</summary>
     public bool Net { get; init; }
+
+    /// <summary>Null unless the meter has a limit.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public LimitOutlook? Limit { get; init; }
 
     /// <summary>True if only a part of the last hour was measured.</summary>
     public bool LastHourPartial { get; init; }
@@ -85,7 +82,7 @@ public sealed record MeterDigest(
             DayLoad.Of(today, zone, past.TakeLast(25), forecast),
             DayLoad.Of(today.PlusDays(1), zone, [], forecast),
             accuracy,
-            last is { } hour && TrackRecord.IsUnusual(hour)
+            Unusual: false
         )
         {
             LastHourPartial = last?.Hour.Quality == HourQuality.Partial,

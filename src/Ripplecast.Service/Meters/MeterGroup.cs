@@ -135,6 +135,9 @@ public sealed class MeterGroup(
     public async Task<Declaration?> DraftAsync(string meter, DeclarationRequest request) =>
         Find(meter) is { } host ? await host.ReadAsync(owner => owner.DraftAsync(request)) : null;
 
+    public async Task<ForecastAnswer?> AskAsync(string meter, ForecastQuery query) =>
+        Find(meter) is { } host ? await host.ReadAsync(owner => owner.AskAsync(query)) : null;
+
     public Task<PartsForecast> AddForecastsAsync(string entry, Instant origin) =>
         Task.FromResult(PartsForecast.Of(All.Where(meter => meter.Entry.Id == entry), origin));
 
@@ -152,7 +155,11 @@ public sealed class MeterGroup(
 
     public Task<List<FleetSummary>> SummariseAsync() =>
         Task.FromResult(
-            All.GroupBy(meter => meter.Entry.Id, (entry, own) => FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs))
+            All.GroupBy(
+                    meter => meter.Entry.Id,
+                    (entry, own) =>
+                        FleetSummary.Of(entry, [.. own], site.Clock.SteadyMs, site.Clock.Now.ToUnixTimeMilliseconds())
+                )
                 .ToList()
         );
 

@@ -30,6 +30,7 @@ public sealed class MeterLiveness(ReadingSource? source, long sinceMs)
 
     private readonly Lock _lock = new();
     private readonly Dictionary<Register, (long TimeMs, long ArrivalMs, double Value)> _latest = [];
+    private readonly Dictionary<Register, RunningQuarter> _quarters = [];
     private long _longestPauseMs;
     private int _pauses;
 
@@ -67,6 +68,7 @@ public sealed class MeterLiveness(ReadingSource? source, long sinceMs)
                 if (isKnown || _latest.Count < MostRegisters)
                 {
                     _latest[register] = (timeMs, message.ArrivalMs, isPresent ? reading.Value : double.NaN);
+                    QuarterOf(register)?.Add(reading with { TimeMs = timeMs });
                 }
             }
 
@@ -94,6 +96,52 @@ public sealed class MeterLiveness(ReadingSource? source, long sinceMs)
                 .ToList();
             return parts.Count > 0 ? parts.Sum() : null;
         }
+    }
+
+    /// <summary>
+    /// The mean load that the running quarter hour is heading for; null if that is not known. Power is used if the meter
+    /// reports it, because a counter is often coarse.
+    /// </summary>
+    /// <param name="unitSymbol">The unit that the meter's sensor names.</param>
+    public double? QuarterKw(long nowMs, string? unitSymbol)
+    {
+        lock (_lock)
+        {
+            double? SumKw(Quantity quantity)
+            {
+                var parts = _quarters
+                    .Where(one => one.Key.Quantity == quantity)
+                    .Select(one => one.Value.ExpectedMean(nowMs))
+                    .OfType<double>()
+                    .ToList();
+                return
+                    parts.Count > 0
+                    && parts.Sum() * source!.Feed.Mapping.Correction(quantity, unitSymbol) is not double.NaN and var kw
+                    ? kw
+                    : null;
+            }
+
+            return _quarters.Count == 0
+                ? null
+                : SumKw(Quantity.PowerKw) ?? SumKw(Quantity.ImportKwh) - (SumKw(Quantity.ExportKwh) ?? 0);
+        }
+    }
+
+    /// <summary>A large fleet's meters are spared the work.</summary>
+    private RunningQuarter? QuarterOf(Register register)
+    {
+        if (source is null or FleetSource { IsLarge: true })
+        {
+            return null;
+        }
+
+        if (!_quarters.TryGetValue(register, out var quarter))
+        {
+            quarter = new RunningQuarter(isCounter: register.Quantity != Quantity.PowerKw);
+            _quarters[register] = quarter;
+        }
+
+        return quarter;
     }
 
     private void NotePause(long pauseMs)

@@ -18,9 +18,25 @@ public sealed class MeterMetrics
         .. Enum.GetValues<Skip>().Where(reason => reason != Skip.NotData).Select(SkipCounts.Label),
     ];
 
+    private readonly Prometheus.Gauge _limit;
+    private readonly Prometheus.Gauge _monthPeak;
+    private readonly Prometheus.Gauge _limitChance;
+
     public MeterMetrics(LiveSettings live, MeterDirectory meters, WallClock clock, ServiceMetrics metrics)
     {
         All = metrics;
+        _limit = metrics.Measure("limit_watts", "A meter's limit for a quarter hour.", "meter");
+        _monthPeak = metrics.Measure(
+            "month_peak_watts",
+            "The highest quarter hour of this month, for a meter with a limit.",
+            "meter"
+        );
+        _limitChance = metrics.Measure(
+            "limit_chance_ratio",
+            "The chance of passing the limit today, or in the next 168 hours.",
+            "meter",
+            "period"
+        );
         metrics.Registry.AddBeforeCollectCallback(() =>
         {
             StartCounters(live.Entries);
@@ -59,6 +75,20 @@ public sealed class MeterMetrics
         }
     }
 
+    private void MeasureLimits(List<(string Meter, LimitOutlook Outlook)> limits)
+    {
+        _limit.SetAll(limits.Select(one => Series(1000 * one.Outlook.LimitKw, one.Meter)));
+        _monthPeak.SetAll(
+            limits
+                .Where(one => one.Outlook.MonthPeak is not null)
+                .Select(one => Series(1000 * one.Outlook.MonthPeak!.Kw, one.Meter))
+        );
+        _limitChance.SetAll([
+            .. limits.Select(one => Series(one.Outlook.ChanceToday, one.Meter, "today")),
+            .. limits.Select(one => Series(one.Outlook.ChanceWeek, one.Meter, "week")),
+        ]);
+    }
+
     private void Measure(List<OwnerHost> meters, Instant now)
     {
         var held = meters.ToLookup(meter => meter.Entry.Id, meter => meter.Snapshot);
@@ -72,6 +102,12 @@ public sealed class MeterMetrics
             .ToLookup(one => one.Key, one => one.Accuracy!);
         bool IsFresh(MeterSnapshot meter) => now.ToUnixTimeMilliseconds() - meter.NewestMs < StaleAfterMs;
 
+        MeasureLimits([
+            .. digests.SelectMany(
+                entry => entry.Select(digest => digest.Limit).OfType<LimitOutlook>(),
+                (entry, limit) => (entry.Key, limit)
+            ),
+        ]);
         All.MetersHeld.Set(meters.Count);
         All.Meters.SetAll([
             .. held.Select(entry => Series(entry.Count(IsFresh), entry.Key, "fresh")),

@@ -62,7 +62,10 @@ public sealed class OwnerHost(CataloguedMeter meter, SiteInputs site, Health hea
             [.. notes.Select(note => note.ToView())],
             snapshot.Offers,
             snapshot.Outlook?.Periods ?? MeterPeriods.None
-        );
+        )
+        {
+            Episodes = snapshot.Outlook?.Episodes ?? [],
+        };
     }
 
     /// <summary>

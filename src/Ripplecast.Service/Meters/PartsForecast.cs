@@ -171,7 +171,7 @@ public sealed record PartsForecast(double[] MeansKw)
             return own;
         }
 
-        var meansKw = own.Hours.Select((hour, i) => takesParts[i] ? MeansKw[i] : hour.Mean);
+        var meansKw = own.Hours.Select((hour, i) => takesParts[i] ? MeansKw[i % MeansKw.Length] : hour.Mean);
         notices.AddRange(Notices(ownPeriods));
         return own.WithMeans([.. meansKw], zone);
     }

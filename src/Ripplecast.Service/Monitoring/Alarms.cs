@@ -22,6 +22,7 @@ public sealed class Alarms
     public const string TelegramMissed = "telegram_missed";
     public const string TelegramUnheard = "telegram_unheard";
     public const string UnusualLoad = "unusual_load";
+    public const string OverLimit = "over_limit";
     public const string MeterSilent = "meter_silent";
 
     private readonly LiveSettings _live;
@@ -61,6 +62,7 @@ public sealed class Alarms
                 .Select(receiver => (TelegramUnheard, receiver.Name)),
             .. entries.Relays.Select(relay => (TelegramMissed, relay.Name)),
             .. entries.SingleMeters.Select(entry => (UnusualLoad, entry.Name)),
+            .. entries.SingleMeters.Where(entry => entry.LimitKw is not null).Select(entry => (OverLimit, entry.Name)),
             .. entries.MetersOf<ReadingSource>().Select(one => (MeterSilent, one.Entry.AlarmName)),
         ];
 

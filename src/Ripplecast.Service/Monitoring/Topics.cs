@@ -39,6 +39,8 @@ public static class Topics
 
     public static string Summary(string meter) => $"meter/{meter}/summary";
 
+    public static string Quarter(string meter) => $"meter/{meter}/quarter";
+
     /// <summary>The topics on which users change a meter's periods. The service subscribes to them.</summary>
     public static string Periods(string meter, string kind, string change) => $"meter/{meter}/{kind}/{change}";
 

@@ -40,6 +40,9 @@ internal sealed class ConfiguredTopics(LiveSettings live, MeterCatalogue catalog
                 .Receivers.Where(receiver => receiver.Quality is not null)
                 .Select(receiver => Topics.Quality(receiver.Name)),
             .. entries.SingleMeters.Select(entry => Topics.Summary(entry.Name)),
+            .. entries
+                .SingleMeters.Where(entry => entry.LimitKw is not null)
+                .Select(entry => Topics.Quarter(entry.Name)),
             .. Alarms.Of(entries).Select(alarm => Topics.Alarm(alarm.Kind, alarm.Name)),
         ];
 

@@ -1,4 +1,5 @@
 // Picks the page by the address, and gives it the service's status.
+
 import { AnalysePage } from "./analyse/analyse.js";
 import { call } from "./core/api.js";
 import { setZone } from "./core/format.js";
@@ -9,6 +10,7 @@ import { followService, NO_STREAM } from "./core/stream.js";
 import { language, t } from "./core/text.js";
 import { BillPage } from "./meter/bill.js";
 import { MeterPage } from "./meter/meter.js";
+import { ReportPage } from "./meter/report.js";
 import { OverviewPage } from "./overview/overview.js";
 import { QualityPage } from "./quality/quality.js";
 import { ReceiverPage } from "./receiver/receiver.js";
@@ -33,7 +35,10 @@ const PAGES = new Map([
 ]);
 
 /** @type {Map<string, (props: { name: string }) => Child>} The pages that are reached only from another one. */
-const SUBPAGES = new Map([["bill", BillPage]]);
+const SUBPAGES = new Map([
+  ["bill", BillPage],
+  ["report", ReportPage],
+]);
 
 function readAddress() {
   const [, wanted = "", name = ""] = location.hash.split("/");

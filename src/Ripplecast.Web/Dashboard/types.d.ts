@@ -141,6 +141,8 @@ interface EntryKeys {
   sum?: string | string[];
   declare?: Declaration;
   net_phases?: boolean;
+  limit_kw?: number;
+  unusual_sensitivity?: number;
   contact?: ContactKeys;
   timetable?: TimetableSpan | TimetableSpan[];
   fallback?: string;
@@ -388,6 +390,7 @@ interface FrameShape {
 type Offer = "unit" | "history";
 
 interface MeterView {
+  quarter_kw: number | null;
   name: string;
   label: string;
   topic: string;
@@ -401,6 +404,7 @@ interface MeterView {
     made: string;
     net: boolean;
     last_hour_partial: boolean;
+    limit?: LimitOutlook;
     last_hour_kw: number | null;
     next_hour_kw: number;
     today: { kwh: number; estimated_hours: number };
@@ -482,6 +486,62 @@ interface ImportSummary {
   end: string;
   import_kwh: number;
   export_kwh: number;
+}
+
+interface Peak {
+  kw: number;
+  time: string;
+  minutes: number;
+}
+
+interface LimitOutlook {
+  limit_kw: number;
+  month_peak: Peak | null;
+  month_missing_hours: number;
+  chance_today: number;
+  chance_week: number;
+  step_minutes: number;
+}
+
+interface PeriodOutlook {
+  p10_kwh: number;
+  p50_kwh: number;
+  p90_kwh: number;
+  peak_p10_kw: number;
+  peak_p50_kw: number;
+  peak_p90_kw: number;
+  peak_step_minutes: number;
+  missing_hours: number;
+  chance_over_limit?: number;
+}
+
+interface Episode {
+  start: string;
+  end: string;
+  kind: "high" | "low";
+  expected_kwh: number;
+  measured_kwh: number;
+}
+
+interface EnergyTotal {
+  from: string;
+  until: string;
+  import_kwh: number | null;
+  export_kwh: number | null;
+  estimated_hours: number;
+  missing_hours: number;
+}
+
+interface MonthReport {
+  month: string;
+  energy: EnergyTotal;
+  before: EnergyTotal;
+  peak: Peak | null;
+  limit_kw: number | null;
+  base_load_kw: number | null;
+  episodes: Episode[];
+  accuracy: { hours: number; mae_kw: number; naive_mae_kw: number; coverage: number } | null;
+  expected: PeriodOutlook | null;
 }
 
 interface ImportReport {

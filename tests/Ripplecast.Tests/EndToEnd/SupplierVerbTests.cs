@@ -60,7 +60,7 @@ public sealed class SupplierVerbTests : IDisposable
 
     [Theory]
     [InlineData("--day 2026-03-11 --horizon 5", "takes the place")]
-    [InlineData("--day 2026-03-11/2026-03-12", "not one date")]
+    [InlineData("--day 2026-03-11 --month 2026-03", "takes the place")]
     [InlineData("--day 2028-01-01", "more than a year")]
     [InlineData("--day 2020-01-01 --total", "no measured hour before")]
     [InlineData("--total --meter a", "only one")]
@@ -95,6 +95,83 @@ public sealed class SupplierVerbTests : IDisposable
         Assert.Equal("", forecast.Errors);
         Assert.InRange(measured.Json.Number("model.mae"), 0, 0.7);
         Assert.InRange(forecast.Json.Number("model.mae"), 1.2, 2.4);
+    }
+
+    [Fact]
+    public void A_range_of_days_has_one_period_with_the_chances_that_were_asked_for()
+    {
+        WriteMeters(("a", 0, Hours, 1), ("b", 0, Hours, 2));
+
+        var forecast = Forecast("--total", "--day", "2026-03-11/2026-03-13", "--limit", "2.5", "--energy", "300")
+            .Succeed()
+            .Json;
+
+        Assert.Equal(3, forecast.List("days").Count);
+        Assert.Equal(72 * 3, forecast.Number("period.mean_kwh"), tolerance: 2);
+        AssertClose(
+            [1, 0],
+            [forecast.Number("period.chance_over_limit"), forecast.Number("period.chance_over_energy")],
+            0.02
+        );
+    }
+
+    [Fact]
+    public void A_backtest_scores_a_total_in_quarter_hours_and_sums_up_many_meters()
+    {
+        WriteMeters(("a", 0, Hours, 1), ("b", 0, Hours, 2));
+        string[] backtest =
+        [
+            "backtest",
+            _scratch["load.csv"],
+            "--timezone",
+            "UTC",
+            "--horizon",
+            "24",
+            "--every",
+            "168",
+        ];
+
+        Child.Succeed([
+            .. backtest,
+            "--total",
+            "--step",
+            "15",
+            "--out",
+            _scratch["steps.csv"],
+            "--periods-out",
+            _scratch["periods.csv"],
+        ]);
+
+        var periods = File.ReadLines(_scratch["periods.csv"]).Skip(1).Select(line => line.Split(',')).ToList();
+        Assert.NotEmpty(periods);
+        Assert.All(periods, cells =>
+            AssertClose([72, 72], [double.Parse(cells[1], null), double.Parse(cells[^2], null)], 1)
+        );
+        Assert.Equal(1 + 96 * periods.Count, File.ReadLines(_scratch["steps.csv"]).Count());
+        Assert.Contains("2 meters", Child.Succeed(backtest).Output.TrimEnd().Split('\n')[^1]);
+    }
+
+    [Fact]
+    public async Task A_file_has_the_same_episodes_as_the_service_that_has_imported_it()
+    {
+        var rows = Enumerable
+            .Range(0, Hours)
+            .Select(i => $"{_end - Duration.FromHours(Hours - i)},{(i is >= 500 and < 503 ? 700 : 270 + i % 7)}");
+        string csv = string.Join('\n', rows.Prepend("time,load"));
+        await using var site = await new Site().Configure(Site.House).StartAsync(new SimulatedClock(_end));
+        await site.ImportAsync("house", csv);
+
+        var inFile = Child
+            .Succeed("unusual", _scratch.Write("load.csv", csv), "--timezone", "Europe/Zurich", "--json")
+            .Json;
+
+        var episode = Assert.Single(inFile.List("episodes"));
+        Assert.Equal(("high", 2100), (episode.Text("kind"), episode.Number("measured_kwh")));
+        await site.Until(
+            "the same episode",
+            () => site.GetAsync("meters/house/episodes"),
+            live => live.At("episodes").ToString() == inFile.At("episodes").ToString()
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

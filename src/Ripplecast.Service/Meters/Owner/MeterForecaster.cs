@@ -1,5 +1,6 @@
 using NodaTime;
 using Ripplecast.Forecasting;
+using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Declarations;
 using Ripplecast.Storage;
@@ -12,6 +13,8 @@ namespace Ripplecast.Service.Meters.Owner;
 /// <param name="Periods">The periods that the model has followed, with those of the site and of a sum's parts.</param>
 public sealed record MeterOutlook(MeterDigest? Digest, MeterMeans Means, MeterPeriods Periods)
 {
+    public IReadOnlyList<LoadEpisode> Episodes { get; init; } = [];
+
     /// <summary>The outlook of a meter that cannot be forecast at all.</summary>
     public static MeterOutlook None { get; } =
         new(null, new MeterMeans(default, [], MeterPeriods.None), MeterPeriods.None);
@@ -27,6 +30,9 @@ internal sealed class MeterForecaster(MeterContext meter)
     /// work.
     /// </summary>
     private const int ScoredEveryHours = 24;
+
+    /// <summary>The alarm outlasts one ordinary hour, and one hour that is late.</summary>
+    private static readonly Duration _episodeEndsAfter = Duration.FromHours(2);
 
     private readonly Derived<Inputs, MeterOutlook> _outlook = new();
     private MeterModel? _model;
@@ -74,6 +80,36 @@ internal sealed class MeterForecaster(MeterContext meter)
             : null;
     }
 
+    /// <summary>Forecasts a period of the caller's choice. Returns null while nothing has been learnt.</summary>
+    public async Task<ForecastAnswer?> AskAsync(ForecastQuery query)
+    {
+        var now = meter.Site.Clock.Now;
+        int hoursAhead = (int)Math.Ceiling((query.To - meter.Grid.StartOf(now)).TotalHours);
+        if (hoursAhead <= 0 || _model is null || !(_model.LearntUntil <= now))
+        {
+            return null;
+        }
+
+        if (LearntForecast(_model, now, notices: [], Math.Max(MeterModel.Horizon, hoursAhead)) is not { } forecast)
+        {
+            return null;
+        }
+
+        var past = await RecentHoursAsync(forecast.Origin, query.From);
+        var believed = Believed(past, PeriodsWith(_parts));
+        var period = PeriodForecast.Of(forecast, new Interval(query.From, query.To), believed, query.StepMinutes);
+        var steps = query.Levels is null ? null : Steps(forecast, past, query.StepMinutes, query.Levels);
+        return new ForecastAnswer(PeriodView.Of(period, query.LimitKw, query.EnergyKwh), steps);
+    }
+
+    private List<HourView> Steps(Forecast forecast, List<MeterHour> past, int stepMinutes, List<double> levels) =>
+        [
+            .. past.Pattern(Settings.Calendar)
+                .Split(forecast.Hours, stepMinutes)
+                .Take(MeterModel.Horizon * 60 / stepMinutes)
+                .Select(step => HourView.Of(step, levels)),
+        ];
+
     /// <summary>
     /// A sum does not learn from a part's excluded periods, nor from the days on which a part was away.
     /// </summary>
@@ -95,9 +131,36 @@ internal sealed class MeterForecaster(MeterContext meter)
         return meter.Entry.Relays.Count > 0 && switches.EarliestSince(seen) < origin ? revision : seen;
     }
 
-    private Forecast? LearntForecast(MeterModel model, Instant now, List<Notice> notices)
+    private async Task<List<MeterHour>> RecentHoursAsync(Instant origin, Instant from) =>
+        (
+            await meter.Store.HoursAsync(meter.Name, Instant.Min(from, origin - PeriodForecast.Memory), origin)
+        ).ConvertAll(recorded => recorded.Hour);
+
+    /// <summary>An excluded hour may be wrong, so it counts as missing.</summary>
+    private List<KnownHour> Believed(List<MeterHour> hours, MeterPeriods periods)
     {
-        var own = model.Forecast(now);
+        var isExcluded = periods.ExclusionTest(Settings.Zone);
+        return [.. hours.Known().Where(hour => !isExcluded(hour.Start))];
+    }
+
+    private async Task<LimitOutlook?> LimitAsync(Forecast? forecast, MeterPeriods periods) =>
+        meter.Entry.LimitKw is { } limitKw && forecast is not null
+            ? LimitOutlook.Of(
+                limitKw,
+                forecast,
+                Believed(await RecentHoursAsync(forecast.Origin, forecast.Origin), periods),
+                Settings.Zone
+            )
+            : null;
+
+    private Forecast? LearntForecast(
+        MeterModel model,
+        Instant now,
+        List<Notice> notices,
+        int horizon = MeterModel.Horizon
+    )
+    {
+        var own = model.Forecast(now, horizon);
         return own is null || _parts is null ? own : _parts.ApplyTo(own, OwnPeriods, Settings.Zone, notices);
     }
 
@@ -125,13 +188,25 @@ internal sealed class MeterForecaster(MeterContext meter)
         var digest = forecast is null
             ? null
             : await DigestAsync(forecast, inputs.Periods, now, isSameModel: kept is not null);
+        if (digest is not null)
+        {
+            digest = digest with
+            {
+                Unusual = model.Episodes is [.., var latest] && inputs.Origin - latest.End < _episodeEndsAfter,
+                Limit = await LimitAsync(learnt, inputs.Periods),
+            };
+        }
+
         float[] meansKw = [.. forecast?.Hours.Select(hour => (float)hour.Mean) ?? []];
         _model = model.LearntUntil is null ? null : model;
         return new MeterOutlook(
             digest,
             new MeterMeans(inputs.Origin, meansKw, OwnPeriods.Union(parts?.Periods ?? MeterPeriods.None)),
             inputs.Periods
-        );
+        )
+        {
+            Episodes = [.. model.Episodes],
+        };
     }
 
     /// <summary>

@@ -18,6 +18,9 @@ public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecas
     /// <summary>A saved model takes 250 kB, and learning three days again takes about as long as loading it.</summary>
     public const int SavedEveryHours = 72;
 
+    /// <summary>These take 4 kB, and are enough for the bands of days.</summary>
+    private const int ErrorWeeksOfLargeFleet = 8;
+
     /// <summary>
     /// A saved model ends this long before now, because recent hours are often corrected. It is also the least new
     /// history that is worth a save.
@@ -36,6 +39,8 @@ public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecas
 
     public IReadOnlyDictionary<string, double> RelayKw => forecaster.RelayKw;
 
+    public IReadOnlyList<LoadEpisode> Episodes => forecaster.Episodes;
+
     /// <summary>
     /// One late meter among thousands makes an hour of a fleet's sum estimated, so such a sum learns estimates too.
     /// </summary>
@@ -48,7 +53,11 @@ public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecas
     public static async Task<MeterModel> OpenAsync(MeterContext meter, MeterPeriods periods, Instant now)
     {
         var settings = meter.Site.Settings;
-        var options = periods.ToOptions(meter.Entry.Forecast.Model, settings.Zone);
+        var options = periods.ToOptions(meter.Entry.Forecast.Model, settings.Zone) with
+        {
+            UnusualSensitivity = meter.Entry.Forecast.UnusualSensitivity,
+            ErrorWeeks = meter.IsInLargeFleet ? ErrorWeeksOfLargeFleet : meter.Entry.Forecast.ErrorWeeks,
+        };
         var saved = await meter.Store.ModelAsync(meter.Name);
         var restored = saved?.Until <= now ? Restore(meter, saved, periods, options) : null;
         return restored ?? new MeterModel(meter, periods, new Forecaster(settings.Calendar, options));
@@ -165,13 +174,13 @@ public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecas
     }
 
     /// <summary>Forecasts from the present hour on. Returns null while nothing has been learnt.</summary>
-    public Forecast? Forecast(Instant now)
+    public Forecast? Forecast(Instant now, int horizon = Horizon)
     {
         var origin = meter.Grid.StartOf(now);
         var weather = meter.Site.Weather;
         return forecaster.HoursLearnt == 0
             ? null
-            : forecaster.ForecastIn(weather.At, weather.ErrorAt(origin), origin, Horizon);
+            : forecaster.ForecastIn(weather.At, weather.ErrorAt(origin), origin, horizon);
     }
 
     private static MeterModel? Restore(

@@ -188,6 +188,9 @@ public sealed class MeterOwner
     /// <inheritdoc cref="MeterForecaster.DraftAsync"/>
     public Task<Declaration?> DraftAsync(DeclarationRequest request) => _forecaster.DraftAsync(request);
 
+    /// <inheritdoc cref="MeterForecaster.AskAsync"/>
+    public Task<ForecastAnswer?> AskAsync(ForecastQuery query) => _forecaster.AskAsync(query);
+
     /// <summary>Deletes old readings, except those whose hours have not been calculated yet.</summary>
     public async Task<MeterMetadata> ExpireAsync(Instant before)
     {

@@ -1,4 +1,5 @@
 // A meter's bill for one month, as a page that prints.
+
 import { address, call, meterRoute } from "../core/api.js";
 import { amount, calendarDay, DAY_S, duration, isoDay, local, money, range, when } from "../core/format.js";
 import { labelOf } from "../core/labels.js";
@@ -37,7 +38,7 @@ export function BillPage({ name }) {
 }
 
 /** @param {number} now @returns {[month: string, name: string][]} The present month comes first. */
-function monthsUntil(now) {
+export function monthsUntil(now) {
   const [year, month] = isoDay(now).split("-").map(Number);
   return Array.from({ length: LISTED_MONTHS }, (_, ago) => {
     const key = new Date(Date.UTC(year, month - 1 - ago)).toISOString().slice(0, 7);
@@ -46,10 +47,10 @@ function monthsUntil(now) {
 }
 
 /** @param {string} month As 2026-11. */
-const monthName = (month) => local(`${month}-01`, { timeZone: "UTC", month: "long", year: "numeric" });
+export const monthName = (month) => local(`${month}-01`, { timeZone: "UTC", month: "long", year: "numeric" });
 
-/** @param {Bill} bill @param {boolean} isRunning */
-function totalCard(bill, isRunning) {
+/** @param {Bill} bill @param {boolean} isRunning @param {string} [title] */
+export function totalCard(bill, isRunning, title = monthName(bill.month)) {
   const { currency, expected_total } = bill;
   const hasHours = bill.days.some((one) => one.cost !== null);
 
@@ -73,7 +74,7 @@ function totalCard(bill, isRunning) {
     line.cost === null ? "–" : money(line.cost, currency),
   ];
   return card(
-    monthName(bill.month),
+    title,
     hint(range(when(bill.from), when(bill.until))),
     h("div", { class: "wide" }, figures(totals)),
     bill.lines.length > 0 &&

@@ -13,6 +13,7 @@ import { ImportCard } from "./import.js";
 import { AllMeters } from "./list.js";
 import { forecastRevision, loadFigures, readLoad, withoutForecast } from "./load.js";
 import { offerButtons } from "./offers.js";
+import { EpisodeCard, limitCard, WeekCard } from "./outlook.js";
 import { covers, PeriodCard, readPeriods } from "./periods.js";
 import { describeWeeks, WEEKS_MS } from "./weeks.js";
 
@@ -41,6 +42,7 @@ function OneMeter({ name }) {
     shown(loaded, (meter) =>
       keyed(meter.name, [
         describeNow(meter),
+        limitCard(meter),
         h(History, { meter }),
 
         // A sum has no history of its own.
@@ -59,6 +61,8 @@ function describeNow(meter) {
       heading(t("meter.title", { name: meter.label })),
       download("hours.csv", t("meter.hoursCsv")),
       meter.summary !== null && download("forecast.csv", t("meter.forecastCsv")),
+      h("a", { href: address(`${meterRoute(meter.name)}/hours.csv`, { step: 15 }) }, t("meter.quartersCsv")),
+      h("a", { href: `#/report/${encodeURIComponent(meter.name)}` }, t("report.link")),
     ),
     meter.notices.map((notice) => noticeBox("info", notice)),
     meter.offers.map((offer) => keyed(offer, offerButtons(meter.name, offer))),
@@ -116,6 +120,8 @@ function History({ meter }) {
 
   return shown(loaded, (history) => [
     history.forecast ? describeChart(history, history.forecast) : message("info", withoutForecast(meter)),
+    history.forecast && h(WeekCard, { meter: meter.name, revision }),
+    h(EpisodeCard, { meter: meter.name, revision }),
     h(PeriodCard, { meter: meter.name, periods: history.periods, picked }),
     h(DeclarationCard, { meter: meter.name, revision }),
     status.tariff && h(CostCard, { meter: meter.name, revision }),

@@ -1,4 +1,5 @@
 // The form for what a meter reads or adds up, and for its daily declaration.
+
 import { duration } from "../core/format.js";
 import { h, useState } from "../core/preact.js";
 import { t } from "../core/text.js";
@@ -29,6 +30,8 @@ export function MeterForm({ entry, settings, save, cancel }) {
       {
         ...source,
         net_phases: netting === "" ? undefined : netting === "true",
+        limit_kw: fields.number("limit_kw"),
+        unusual_sensitivity: fields.number("unusual_sensitivity"),
         declare: declares ? readDeclaration(fields) : undefined,
       },
       fields.text("label"),
@@ -53,6 +56,8 @@ export function MeterForm({ entry, settings, save, cancel }) {
         ],
         String(keys.net_phases ?? ""),
       ),
+      mayDeclare && numberField(t("limit.field"), "limit_kw", keys.limit_kw),
+      numberField(t("episodes.sensitivity"), "unusual_sensitivity", keys.unusual_sensitivity, { placeholder: "1" }),
     ),
     mayDeclare &&
       row(checkField(t("declare.daily"), "declares", { checked: declares, onChange: () => setDeclares(!declares) })),
