@@ -108,6 +108,19 @@ internal sealed class SeriesCollector
     /// <summary>The ways in which rows might be told apart, likeliest first.</summary>
     public IEnumerable<RowSplit> Splits()
     {
+        // Customers with equal values, such as vacant flats, would otherwise pass for repeated rows of one meter.
+        bool mayHoldMeters = _meter is null && !_table.Options.IsWide;
+        var customers = _others.Find(column => column.Name.Says(Concept.Customer));
+        if (
+            mayHoldMeters
+            && customers is not null
+            && MeterColumns.HoldsMeters(_table, customers)
+            && SharesTimes(customers)
+        )
+        {
+            yield return new RowSplit(customers) { IsByMeter = true };
+        }
+
         yield return RowSplit.None;
 
         var likeliest = _others
@@ -118,7 +131,7 @@ internal sealed class SeriesCollector
             .Take(MostSplitsTried);
         foreach (var column in likeliest)
         {
-            if (_meter is null && !_table.Options.IsWide && MeterColumns.HoldsMeters(_table, column))
+            if (mayHoldMeters && MeterColumns.HoldsMeters(_table, column))
             {
                 yield return new RowSplit(column) { IsByMeter = true };
             }
@@ -129,6 +142,23 @@ internal sealed class SeriesCollector
         }
 
         yield return new RowSplit(null, IsByBlock: true);
+    }
+
+    /// <summary>True if many times come under several labels. A meter that was replaced shares at most a few with the next.</summary>
+    private bool SharesTimes(Column labels)
+    {
+        const double leastSharedShare = 0.25;
+        var firstLabels = new Dictionary<RowTime, string>();
+        int sharedRows = 0;
+        foreach (var row in _table.Rows())
+        {
+            if (Times.Read(row) is { } time && !firstLabels.TryAdd(time, row[labels.Index]))
+            {
+                sharedRows += firstLabels[time] == row[labels.Index] ? 0 : 1;
+            }
+        }
+
+        return sharedRows > leastSharedShare * firstLabels.Count;
     }
 
     /// <summary>

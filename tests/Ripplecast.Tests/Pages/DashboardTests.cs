@@ -61,7 +61,9 @@ public sealed class DashboardTests(Demo demo)
         await See(page, "Frame of");
 
         await page.GotoAsync($"{demo.Address}#/meter");
-        var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Hours as CSV").ClickAsync());
+        var download = await page.RunAndWaitForDownloadAsync(() =>
+            page.GetByText("Hours as CSV", new() { Exact = true }).ClickAsync()
+        );
         Assert.InRange(File.ReadAllLines(await download.PathAsync()).Length, 42 * 24, 43 * 24);
     }
 
@@ -110,7 +112,7 @@ public sealed class DashboardTests(Demo demo)
         Assert.Equal(0, await page.Locator("main img, main b").CountAsync());
 
         string before = await page.GetByText("of the variance").InnerTextAsync();
-        await page.GetByRole(AriaRole.Checkbox).First.UncheckAsync();
+        await page.GetByRole(AriaRole.Checkbox, new() { Checked = true }).First.ClickAsync();
         await page.GetByText("Redo the fit").ClickAsync();
         await Until("new fit", async () => await page.GetByText("of the variance").InnerTextAsync() != before);
 

@@ -218,6 +218,6 @@ public sealed class FindingTests(Demo demo) : PageTest(demo)
         await Upload("two.csv", string.Join('\n', rows.Prepend("time,north kWh,south kWh")));
         await See("Which series is meant?");
         await Page.GetByRole(AriaRole.Button, new() { Name = "north kWh" }).ClickAsync();
-        await TextOf(Figure("Import"), @"96\.0\skWh");
+        await TextOf(Figure("Import"), @"96\.000\skWh");
     }
 }
