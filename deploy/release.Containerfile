@@ -1,12 +1,15 @@
 # The released images, which install the Debian package. tools/images.sh builds them in the folder of a release.
-ARG BASE=docker.io/library/debian:bookworm-slim
+ARG BASE=docker.io/library/debian:trixie-slim
 
 FROM $BASE AS installed
 ARG PACKAGE
 COPY $PACKAGE /tmp/ripplecast.deb
-# The package would write a configuration for the build machine, so it is removed again.
-RUN apt-get update \
-    && apt-get install --yes --no-install-recommends /tmp/ripplecast.deb fonts-dejavu-core libasound2 \
+# The package runs 'ripplecast init' unless there is a configuration, and .NET does not work under QEMU. So an empty
+# one stands in, and must still be empty afterwards.
+RUN install -D /dev/null /etc/ripplecast/ripplecast.yaml \
+    && apt-get update \
+    && apt-get install --yes --no-install-recommends /tmp/ripplecast.deb fonts-dejavu-core libasound2t64 \
+    && test ! -s /etc/ripplecast/ripplecast.yaml \
     && rm -rf /tmp/ripplecast.deb /var/lib/apt/lists/* /etc/ripplecast/* \
     && install --directory --owner ripplecast /data
 

@@ -24,7 +24,7 @@ install_debian() {
   local mirror
   # shellcheck disable=SC2016 # apt-get expands this.
   mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -1)
-  debootstrap --variant=minbase --include=ca-certificates,curl,libssl3 bookworm "$root" "$mirror" >"$scratch/log" \
+  debootstrap --variant=minbase --include=ca-certificates,curl,libssl3t64 trixie "$root" "$mirror" >"$scratch/log" \
     || { tail "$scratch/log"; return 1; }
 }
 

@@ -40,6 +40,7 @@ public sealed partial class InitTests : IDisposable
     [Fact]
     public void It_asks_at_a_terminal_until_the_answer_will_do_and_nowhere_else()
     {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Needs the options of Linux's 'script'.");
         Assert.DoesNotContain("Country", Child.Succeed("init", "--out", _scratch["quiet.yaml"]).Errors);
         Child.Succeed("check", "--config", _scratch["quiet.yaml"]);
 
