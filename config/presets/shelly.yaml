@@ -66,16 +66,22 @@ shelly-gen2-em1:
     - { topic: "/status/em1:0", payload: '{"id":0,"act_power":75.5}', power_w: 75.5 }
     - { topic: /events/rpc, payload: '{"params":{"em1data:1":{"total_act_energy":3500,"total_act_ret_energy":0}}}', import_kwh: 3.5, export_kwh: 0 }
 
-# Plugs and relays with a meter. Their total is said to include what was returned, which is taken off.
+# Plugs and relays with a meter. Their total is said to include what was returned, which is taken off. A notification
+# holds only what has changed, so the two totals may come apart, and each is a counter of its own.
 shelly-gen2-switch:
   energy_unit: Wh
   read:
-    - { topic: "/status/switch:0", power: apower, import: "aenergy.total - ret_aenergy.total?", export: ret_aenergy.total }
-    - { topic: "/status/pm1:0", power: apower, import: "aenergy.total - ret_aenergy.total?", export: ret_aenergy.total }
+    - { topic: "/status/switch:0", power: apower, import: aenergy.total, export: ret_aenergy.total }
+    - { topic: "/status/switch:0", part: returned, import: "- ret_aenergy.total" }
+    - { topic: "/status/pm1:0", power: apower, import: aenergy.total, export: ret_aenergy.total }
+    - { topic: "/status/pm1:0", part: returned, import: "- ret_aenergy.total" }
     - topic: /events/rpc
       power: ["params.switch:0.apower", "params.pm1:0.apower"]
-      import: ["params.switch:0.aenergy.total - params.switch:0.ret_aenergy.total?", "params.pm1:0.aenergy.total - params.pm1:0.ret_aenergy.total?"]
+      import: ["params.switch:0.aenergy.total", "params.pm1:0.aenergy.total"]
       export: ["params.switch:0.ret_aenergy.total", "params.pm1:0.ret_aenergy.total"]
+    - topic: /events/rpc
+      part: returned
+      import: ["- params.switch:0.ret_aenergy.total", "- params.pm1:0.ret_aenergy.total"]
   discover: "*"
   example_topic: shellyplus1pm-112233445566
   samples:

@@ -33,11 +33,12 @@ options:
 schema:
   open_meteo: bool
   sound_card: bool
-  serial_port: device(subsystem=tty)?
+  # With the type 'device', the Supervisor would not start the app while the adapter is unplugged.
+  serial_port: str?
   serial_baud: int(300,)?
   serial_rate_hz: int(400,384000)?
   serial_format: list(u8|s16|u16|s24|s32|f32)?
   protocol: str?
   frequency_hz: float?
   relays: [str]
-  api_token: password?
+  api_token: password(16,)?

@@ -1,6 +1,10 @@
 using System.CommandLine;
 using Ripplecast.Cli;
+using Ripplecast.Cli.Hosting;
 using Ripplecast.Cli.Verbs;
+
+// This comes first, because SIGHUP ends a process that does not listen for it yet.
+using var hangUp = args is ["run" or "app", ..] ? HangUp.Listen() : null;
 
 // Building a verb costs start-up time, so only the one that is asked for is built.
 (string Name, Func<Verb> Create)[] verbs =

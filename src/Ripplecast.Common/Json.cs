@@ -34,6 +34,20 @@ public static class Json
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options);
 
+    /// <summary>Returns null if the text is absent or damaged. Use it for what can be found out again.</summary>
+    public static T? TryRead<T>(string? text, JsonSerializerOptions? options = null)
+        where T : class
+    {
+        try
+        {
+            return text is null ? null : JsonSerializer.Deserialize<T>(text, options);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
     public static string Stamp(Instant time) => InstantPattern.General.Format(time);
 
     public sealed class InstantConverter : JsonConverter<Instant>

@@ -30,11 +30,16 @@ public static class AppConfiguration
     private const string BrokerPassword = "RIPPLECAST_MQTT_PASSWORD";
     private const string HttpToken = "RIPPLECAST_TOKEN";
 
+    /// <summary>Other machines call the app by this name. Other apps call it by its container's own name.</summary>
+    private const string UsualHostOfHome = "homeassistant.local";
+
     /// <exception cref="InputException">The Supervisor does not answer, or the configuration has errors.</exception>
     public static async Task<ServiceSettings> LoadAsync(AppEnvironment places)
     {
         var options = ReadOptions(Path.Combine(places.DataDirectory, "options.json"));
-        Environment.SetEnvironmentVariable(HttpToken, options.Text("api_token"));
+        string? token = options.Text("api_token");
+        bool isTokenUsable = token?.Length >= NetworkSection.ShortestToken;
+        Environment.SetEnvironmentVariable(HttpToken, token);
         Dictionary<string, object?> keys = new()
         {
             ["data_dir"] = Path.GetFullPath(places.DataDirectory),
@@ -45,7 +50,8 @@ public static class AppConfiguration
             ["http"] = Map(
                 ("listen", $"{places.Listen}"),
                 ("ingress_peer", $"{places.IngressPeer}"),
-                ("token_env", options.Text("api_token") is null ? null : HttpToken)
+                ("hosts", isTokenUsable ? (string[])[Dns.GetHostName(), UsualHostOfHome] : null),
+                ("token_env", isTokenUsable ? HttpToken : null)
             ),
             ["mqtt"] = await FindBrokerAsync(places.Supervisor),
             ["weather"] =
@@ -68,10 +74,15 @@ public static class AppConfiguration
             '\n',
             [own, .. lines, .. relays.Count > 0 && !taken.Contains("relays") ? relays.Prepend("relays:") : []]
         );
-        return ConfigurationFile.Parse(
+        var settings = ConfigurationFile.Parse(
             text,
             own.Length > 0 ? places.UserFile : Path.Combine(places.DataDirectory, "options.json")
         );
+
+        // Without a token only the panel gets in, so a short one need not stop the app.
+        string ignored =
+            $"'api_token' has fewer than {NetworkSection.ShortestToken} characters, so it is ignored, and only the panel can be used";
+        return isTokenUsable || string.IsNullOrEmpty(token) ? settings : settings with { IgnoredOptions = [ignored] };
     }
 
     private static Dictionary<string, object> Map(params (string Key, object? Value)[] members) =>
@@ -93,7 +104,7 @@ public static class AppConfiguration
     private static object[]? Receivers(JsonElement options)
     {
         var source =
-            options.Text("serial_port") is { } port
+            options.Text("serial_port") is { Length: > 0 } port
                 ? Map(
                     ("serial", port),
                     ("baud", options.Number("serial_baud")),

@@ -30,7 +30,7 @@ internal sealed class HomeAssistantDiscovery(ServiceSettings settings, LiveSetti
             components.ToDictionary(component => component.Key, component => (string)component.Value["platform"]!)
         );
         string? stored = await store.SettingAsync(AnnouncedKey);
-        var before = stored is null ? now : JsonSerializer.Deserialize<Announced>(stored)!;
+        var before = Json.TryRead<Announced>(stored) ?? now;
         if (before.Topic is not null && before.Topic != now.Topic)
         {
             await publishRetained(before.Topic, "");

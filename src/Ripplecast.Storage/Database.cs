@@ -167,7 +167,22 @@ public sealed class Database : ISqlDatabase, IDisposable
     public void CheckIntegrity() => _ = _isChecked || Read(Check);
 
     /// <summary>Writes a consistent copy to a file that must not exist, while writing goes on.</summary>
-    public void BackUp(string path) => Read(sql => sql.Execute("VACUUM INTO ?1", path));
+    /// <exception cref="StorageException">The copy cannot be written.</exception>
+    public void BackUp(string path) =>
+        Read(sql =>
+        {
+            try
+            {
+                return sql.Execute("VACUUM INTO ?1", path);
+            }
+            catch (SqliteException error) when (StorageException.IsAboutWriting(error))
+            {
+                throw new StorageException(
+                    $"cannot write the copy in {Path.GetDirectoryName(path)}: {error.Message}",
+                    error
+                );
+            }
+        });
 
     public void Dispose()
     {

@@ -25,7 +25,10 @@ internal sealed class TariffApi(LiveSettings live, Prices prices, ForecastApi fo
     public void Map(RouteGroupBuilder api)
     {
         api.MapGet("/tariff", Status).WithSummary("The price now, and the next cheap period");
-        api.MapGet("/tariff/rates", Rates).WithSummary("The coming week's prices by the quarter hour, for evcc");
+        api.MapGet("/tariff/rates", Rates)
+            .WithSummary(
+                "The coming week's prices by the quarter hour, for evcc; with 'optional', an empty list while no prices are set"
+            );
         api.MapGet("/tariff/best", BestAsync)
             .WithSummary(
                 "The cheapest unbroken stretch of 'minutes' that ends by 'before'; with a 'meter', for a load of 'kw'"
@@ -36,7 +39,11 @@ internal sealed class TariffApi(LiveSettings live, Prices prices, ForecastApi fo
 
     private TariffStatus Status() => prices.Status() ?? throw NoTariff();
 
-    private List<Rate> Rates() => prices.WeekAhead(TariffOf(live)).InSteps(PriceCurve.Quarter);
+    /// <summary>evcc never asks again after a first answer that is an error.</summary>
+    private List<Rate> Rates(bool? optional) =>
+        optional == true && live.Entries.Tariff is null
+            ? []
+            : prices.WeekAhead(TariffOf(live)).InSteps(PriceCurve.Quarter);
 
     private async Task<BestTime> BestAsync(int? minutes, string? after, string? before, string? meter, double? kw)
     {

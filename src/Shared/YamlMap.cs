@@ -36,8 +36,6 @@ internal
 #endif
 sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
 {
-    private const int MostDepth = 32;
-
     private readonly HashSet<string> _knownKeys = [];
 
     public IEnumerable<string> Keys => node.Children.Keys.Select(key => key.ToString());
@@ -60,7 +58,7 @@ sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
 
         try
         {
-            RefuseDeepNesting(text);
+            YamlLimits.Check(text);
             stream.Load(new StringReader(text));
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
@@ -236,19 +234,6 @@ sealed partial class YamlMap(YamlMappingNode node, List<YamlError> errors)
 
     [GeneratedRegex(@"^ *\t[ \t]*[^\s#]", RegexOptions.Multiline)]
     private static partial Regex IndentingTab();
-
-    /// <summary>Checks the depth first, because the loader recurses and a stack overflow cannot be caught.</summary>
-    private static void RefuseDeepNesting(string text)
-    {
-        var parser = new Parser(new StringReader(text));
-        for (int depth = 0; parser.MoveNext(); )
-        {
-            if ((depth += parser.Current!.NestingIncrease) > MostDepth)
-            {
-                throw new YamlException(parser.Current.Start, parser.Current.End, $"nested more than {MostDepth} deep");
-            }
-        }
-    }
 
     private bool TryParse<T>(string key, string text, Func<string, T> parse, out T? value)
     {

@@ -191,7 +191,7 @@ public sealed class FeedTests
                     result
                         ?.Readings.Where(found => found.Register.Quantity == quantity)
                         .Select(found => (double?)found.Reading.Value * (quantity == Quantity.PowerKw ? 1000 : 1))
-                        .SingleOrDefault()
+                        .Aggregate((double?)null, (sum, value) => (sum ?? 0) + value)
                     ?? double.NaN
                 ),
             1e-6

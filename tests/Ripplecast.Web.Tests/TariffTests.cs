@@ -66,6 +66,7 @@ public sealed class TariffTests : IAsyncDisposable
         await _site.SetAsync("tariff", null);
         await _site.Until("cleared price", () => peer.On("ripplecast/tariff/price") is [.., ""]);
         Assert.Equal(404, (await _site.GetAsync("tariff/rates")).Number("status"));
+        Assert.Equal("[]", await _site.TextAsync("/api/v1/tariff/rates?optional=true"));
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();

@@ -5,7 +5,8 @@ await (
     args switch
     {
         ["site"] => SiteRuns.InRealTimeAsync(),
-        ["month"] => SiteRuns.OverMonthAsync(),
+        ["month"] => SiteRuns.OverDaysAsync(30),
+        ["year"] => SiteRuns.OverDaysAsync(365),
         ["home"] => HomeRun.RunAsync(),
         ["fleet", var meters] => new FleetRun(int.Parse(meters, null)).InOneProcessAsync(),
         ["cluster", var meters] => new FleetRun(int.Parse(meters, null)).InClusterAsync(),
@@ -16,7 +17,7 @@ await (
         [ServiceProcess.Verb, var config, var aheadS] => ServiceProcess.ServeAsync(config, double.Parse(aheadS, null)),
         [SiteRuns.MainsVerb] => SiteRuns.WriteMainsAsync(),
         _ => Console.Error.WriteLineAsync(
-            "Usage: site | month | home | fleet METERS | cluster METERS | restart METERS WEEKS | quiet HOURS"
+            "Usage: site | month | year | home | fleet METERS | cluster METERS | restart METERS WEEKS | quiet HOURS"
         ),
     }
 );

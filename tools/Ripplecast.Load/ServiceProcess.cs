@@ -46,6 +46,14 @@ internal sealed class ServiceProcess(string configPath, int httpPort, double ahe
         );
     }
 
+    /// <summary>Linux tells the process's own memory from the pages of its files, which it can drop.</summary>
+    public string MemoryReport()
+    {
+        var lines = File.ReadLines($"/proc/{_process.Id}/status")
+            .Where(line => line.StartsWith("Rss", StringComparison.Ordinal));
+        return $"{ResidentMb:F0} MB; {string.Join(", ", lines.Select(line => line.Replace(" ", "", StringComparison.Ordinal)))}";
+    }
+
     public void SetAhead(double seconds) => _process.StandardInput.WriteLine($"{seconds}");
 
     /// <summary>Null unless the answer is 200.</summary>

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using MQTTnet;
 using NodaTime;
 using Ripplecast.Audio;
 using Ripplecast.Storage;
@@ -18,10 +19,19 @@ internal static class SiteRuns
         MeasuredS = 120,
         LongestS = 1800;
 
+    private static readonly string[] _dashboardRoutes =
+    [
+        "status",
+        "telegrams",
+        "meters/m0",
+        "meters/m0/forecast",
+        "meters/m0/bill",
+    ];
+
     /// <summary>Each meter reports every ten seconds, and a telegram comes every minute.</summary>
     public static async Task InRealTimeAsync()
     {
-        using var rig = await StartAsync();
+        using var rig = await StartAsync(Meters);
         using var sender = await rig.ConnectAsync();
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));
         double cpuBeforeS = 0;
@@ -40,29 +50,46 @@ internal static class SiteRuns
     }
 
     /// <summary>
-    /// The clock skips from hour to hour, with a reading every five minutes. The receiver still runs in real time.
+    /// The clock skips from hour to hour. Three meters report each quarter hour, a weather forecast comes every three
+    /// hours, and a dashboard is opened each day. The receiver still runs in real time.
     /// </summary>
-    public static async Task OverMonthAsync()
+    public static async Task OverDaysAsync(int days)
     {
-        using var rig = await StartAsync();
+        const int meters = 3;
+        using var rig = await StartAsync(meters);
         using var sender = await rig.ConnectAsync();
-        for (int hour = 1; hour <= 30 * 24; hour++)
+        for (int hour = 1; hour <= days * 24; hour++)
         {
             double forecasts = await rig.MetricAsync("forecasts_total");
             var end = rig.FirstHour + Duration.FromHours(hour);
             rig.SkipTo(end);
-            for (int minutesBefore = 55; minutesBefore >= 0; minutesBefore -= 5)
+            for (int minutesBefore = 45; minutesBefore >= 0; minutesBefore -= 15)
             {
-                await rig.SendAsync(sender, Meters, end - Duration.FromMinutes(minutesBefore));
+                await rig.SendAsync(sender, meters, end - Duration.FromMinutes(minutesBefore));
+            }
+
+            await sender.PublishStringAsync("outside", $"{TemperatureC(end):F1}");
+            if (hour % 3 == 0)
+            {
+                var ahead = Enumerable.Range(0, 168).Select(lead => end + Duration.FromHours(lead));
+                await sender.PublishStringAsync(
+                    "weather",
+                    Json.Write(ahead.Select(time => new { time, Temperature = TemperatureC(time) }))
+                );
             }
 
             await Rig.UntilAsync(
-                async () => await rig.MetricAsync("forecasts_total") >= forecasts + Meters,
-                everyS: 0.1
+                async () => await rig.MetricAsync("forecasts_total") >= forecasts + meters,
+                everyS: 0.01
             );
-            if (hour % (5 * 24) == 0)
+            if (hour % 24 == 0)
             {
-                Console.WriteLine($"Day {hour / 24}: {rig.Service.ResidentMb:F0} MB.");
+                await Task.WhenAll(_dashboardRoutes.Select(route => rig.Service.GetAsync($"/api/v1/{route}")));
+            }
+
+            if (hour % (15 * 24) == 0 || hour == days * 24)
+            {
+                Console.WriteLine($"Day {hour / 24}: {rig.Service.MemoryReport()}");
             }
         }
     }
@@ -90,22 +117,30 @@ internal static class SiteRuns
         }
     }
 
-    private static async Task<Rig> StartAsync()
+    private static double TemperatureC(Instant time)
+    {
+        double day = time.ToUnixTimeSeconds() / (double)NodaConstants.SecondsPerDay;
+        return 10 - 9 * Math.Cos(Math.Tau * day / 365.25) - 4 * Math.Cos(Math.Tau * day);
+    }
+
+    private static async Task<Rig> StartAsync(int meterCount)
     {
         var meters = Enumerable
-            .Range(0, Meters)
+            .Range(0, meterCount)
             .Select(meter => $"{{ name: m{meter}, preset: json, topic: meters/m{meter} }}");
         var rig = new Rig(
-            Meters,
+            meterCount,
             $$"""
             receivers:
               - name: cellar
                 source: { command: ['{{Environment.ProcessPath}}', {{MainsVerb}}], rate_hz: {{RateHz}} }
             relays: [{ name: boiler, decabit: 17 }]
+            tariff: { currency: CHF, price: 0.31, relays: { boiler: 0.22 } }
+            weather: { topic: outside, forecast_topic: weather }
             meters: [{{string.Join(", ", meters)}}]
             """
         );
-        await SimulatedPast.WriteAsync(rig, Enumerable.Range(0, Meters), weeks: 8, meter => new StoredMeter(
+        await SimulatedPast.WriteAsync(rig, Enumerable.Range(0, meterCount), weeks: 8, meter => new StoredMeter(
             $"m{meter}",
             $"meters/m{meter}"
         ));

@@ -8,7 +8,7 @@ configuration:
     description: Síť připojujte jen přes oddělovací střídavý adaptér s malým napětím a dělič.
   serial_port:
     name: Sériový port
-    description: Port převodníku, který nahrazuje zvukovou kartu.
+    description: Port převodníku, který nahrazuje zvukovou kartu. Cesta začíná /dev/serial/by-id/.
   serial_baud:
     name: Přenosová rychlost
     description: Výchozí hodnota je 115200.

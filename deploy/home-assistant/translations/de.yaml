@@ -8,7 +8,7 @@ configuration:
     description: Schließen Sie das Netz nur über ein trennendes Kleinspannungs-Wechselstromnetzteil und einen Spannungsteiler an.
   serial_port:
     name: Serielle Schnittstelle
-    description: Die Schnittstelle eines ADC, der die Soundkarte ersetzt.
+    description: Die Schnittstelle eines ADC, der die Soundkarte ersetzt. Der Pfad beginnt mit /dev/serial/by-id/.
   serial_baud:
     name: Baudrate
     description: Die Vorgabe ist 115200.

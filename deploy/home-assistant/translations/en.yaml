@@ -7,7 +7,7 @@ configuration:
     description: Connect the mains only through an isolating low-voltage AC adapter and a divider.
   serial_port:
     name: Serial port
-    description: The port of an ADC that takes the sound card's place.
+    description: The port of an ADC that takes the sound card's place. Its path begins with /dev/serial/by-id/.
   serial_baud:
     name: Baud rate
     description: The default is 115200.

@@ -8,7 +8,7 @@ configuration:
     description: Ne reliez le secteur que par un adaptateur alternatif isolant à très basse tension et un diviseur.
   serial_port:
     name: Port série
-    description: Le port d’un CAN qui remplace la carte son.
+    description: Le port d’un CAN qui remplace la carte son. Son chemin commence par /dev/serial/by-id/.
   serial_baud:
     name: Débit en bauds
     description: La valeur par défaut est 115200.

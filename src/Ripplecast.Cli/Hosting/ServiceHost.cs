@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -52,6 +53,14 @@ public sealed class ServiceHost : IAsyncDisposable
             host._app.MapHttp();
             await host._app.StartAsync();
             return host;
+        }
+        catch (JsonException error)
+        {
+            await host.DisposeAsync();
+            throw new InputException(
+                $"a stored setting is damaged ({error.Message}). The database is left as it is: restore a backup",
+                error
+            );
         }
         catch
         {

@@ -1,4 +1,5 @@
 using Ripplecast.Service.Configuration;
+using Ripplecast.Storage;
 
 namespace Ripplecast.Cli.Verbs;
 
@@ -40,9 +41,16 @@ internal sealed class BackupVerb : ConfiguredVerb
             database.BackUp(unfinished);
             File.Move(unfinished, _path());
         }
+        catch (StorageException error)
+        {
+            throw new InputException(error.Message, error);
+        }
         finally
         {
-            File.Delete(unfinished);
+            if (File.Exists(unfinished))
+            {
+                File.Delete(unfinished);
+            }
         }
 
         Console.WriteLine($"{_path()} holds {new FileInfo(_path()).Length / 1e6:F1} MB.");

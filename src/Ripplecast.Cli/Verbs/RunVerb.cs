@@ -16,10 +16,8 @@ internal sealed class RunVerb()
     /// <summary>Runs the service, and starts it again with fresh settings whenever it requests a restart.</summary>
     public static void Serve(Func<ServiceSettings> load, ServiceSettings? first = null)
     {
-        var reloads = new WakeSignal();
-        using var hangUp = ListenForHangUp(reloads);
         var settings = first ?? load();
-        while (ServeAsync(settings, load, reloads).GetAwaiter().GetResult() is { } reason)
+        while (ServeAsync(settings, load).GetAwaiter().GetResult() is { } reason)
         {
             Console.Error.WriteLine(reason);
             settings = load();
@@ -28,25 +26,13 @@ internal sealed class RunVerb()
 
     protected override void Run(ServiceSettings settings) => Serve(Load, settings);
 
-    /// <summary>On Windows this signal means that the console is closing, so it keeps its usual effect.</summary>
-    private static PosixSignalRegistration? ListenForHangUp(WakeSignal reloads) =>
-        OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
-            {
-                signal.Cancel = true;
-                reloads.Set();
-            });
-
-    private static async Task<string?> ServeAsync(
-        ServiceSettings settings,
-        Func<ServiceSettings> load,
-        WakeSignal reloads
-    )
+    private static async Task<string?> ServeAsync(ServiceSettings settings, Func<ServiceSettings> load)
     {
         await using var host = await ServiceHost.StartAsync(settings, TimeProvider.System);
         Console.WriteLine($"Dashboard: {host.Address}");
         var restart = host.Get<RestartRequest>();
         var reloadHealth = host.Get<Health>().For(Part.Reload);
-        while (await reloads.WaitAsync(host.Stopping))
+        while (await HangUp.Reloads.WaitAsync(host.Stopping))
         {
             await reloadHealth.TryRunAsync(() => host.Get<SettingsEditor>().ReloadAsync(load));
         }

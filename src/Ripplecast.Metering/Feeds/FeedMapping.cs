@@ -20,6 +20,9 @@ public sealed record TopicRule(
 
     public Unit? EnergyUnit { get; init; }
 
+    /// <summary>For a device whose power has no sign: the path and the word by which it says that it exports.</summary>
+    public (string Path, string Word)? ExportsWhen { get; init; }
+
     public static TopicRule Read(YamlMap map)
     {
         (string Key, Quantity Quantity)[] keys =
@@ -45,8 +48,14 @@ public sealed record TopicRule(
         {
             PowerUnit = map.Parsed("power_unit", symbol => Unit.Parse(symbol, isEnergy: false)),
             EnergyUnit = map.Parsed("energy_unit", symbol => Unit.Parse(symbol, isEnergy: true)),
+            ExportsWhen = map.Parsed("exports_when", ParseCondition),
         };
     }
+
+    private static (string Path, string Word)? ParseCondition(string text) =>
+        text.Split('=', StringSplitOptions.TrimEntries) is [{ Length: > 0 } path, { Length: > 0 } word]
+            ? (path, word)
+            : throw new FormatException("expected a path and a word, such as 'flow = producing'");
 }
 
 /// <summary>How a kind of meter's messages become readings.</summary>
@@ -96,7 +105,7 @@ public sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
             Scale = map.Number("scale", 1e-9, 1e9) ?? mapping.Scale,
             InvertsPower = map.Flag("invert_power") ?? mapping.InvertsPower,
             LongestHoldMs = map.Integer("hold_minutes", 1, 10_080) * 60_000L ?? mapping.LongestHoldMs,
-            KeepAliveTopic = map.Text("keep_alive") ?? mapping.KeepAliveTopic,
+            KeepAliveTopic = map.Parsed("keep_alive", TopicFilter.RequirePortable) ?? mapping.KeepAliveTopic,
             UnitTopic = map.Parsed("unit_topic", TopicFilter.Checked) ?? mapping.UnitTopic,
         };
     }
@@ -139,7 +148,8 @@ public sealed record FeedMapping(IReadOnlyList<TopicRule> Rules)
                             ?? (
                                 WholePowerUnit is { } whole && payload.Text?.Contains('.') == false ? whole : PowerUnit
                             );
-                int sign = InvertsPower && quantity == Quantity.PowerKw ? -1 : 1;
+                bool exports = rule.ExportsWhen is var (path, word) && payload.Word(path) == word;
+                int sign = quantity == Quantity.PowerKw && InvertsPower != exports ? -1 : 1;
                 yield return (quantity, sign * found.FirstOrDefault(double.IsFinite, double.NaN) * unit.Kilo * Scale);
             }
         }

@@ -38,10 +38,7 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             }
         }
 
-        bool IsIncomplete(MeterSettings entry) =>
-            _incompleteSums.Contains(entry) || entry.Terms.Any(term => IsIncomplete(term.Part));
-
-        return all.FindAll(entry => !IsIncomplete(entry));
+        return all.FindAll(entry => !entry.WithParts().Any(_incompleteSums.Contains));
     }
 
     /// <summary>
@@ -78,8 +75,6 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
             all.Find(entry =>
                 name.Length > 0 && (entry.Name == name || (entry.Source is FleetSource fleet && fleet.Topic == name))
             );
-        bool Contains(MeterSettings entry) =>
-            ReferenceEquals(entry, sum) || entry.Terms.Any(inner => Contains(inner.Part));
 
         bool isSubtracted = term.StartsWith('-') && Find(term) is null;
         var part = Find(isSubtracted ? term[1..] : term);
@@ -97,7 +92,7 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
                     + $"{string.Join(", ", all.Select(entry => entry.Id))}"
             );
         }
-        else if (Contains(part))
+        else if (part.WithParts().Contains(sum, ReferenceEqualityComparer.Instance))
         {
             map.Fail("sum", $"with '{term}' the sum would contain itself");
         }
@@ -187,6 +182,11 @@ internal sealed class MeterSection(EntrySettings known, DateTimeZone zone, HomeA
         }
 
         var feed = new Feed(topic, mapping);
+        if (map.Text("topic") == "" && feed.Filters.Contains(""))
+        {
+            map.Fail("topic", "the topic is empty");
+        }
+
         int mostMeters = map.Integer("max_meters", 1, LargestFleetSize) ?? FleetSource.UsualMostMeters;
         if (feed.KeepAliveTopic?.AsSpan().ContainsAny('+', '#') == true)
         {

@@ -46,6 +46,21 @@ public sealed record MeterSettings(
     /// <summary>The terms of a sum; empty for any other entry.</summary>
     public IReadOnlyList<SumTerm> Terms => Source is SumSource sum ? sum.Terms : [];
 
+    /// <summary>This entry and all that it is made of. Each comes once, however many of the sums contain it.</summary>
+    public IEnumerable<MeterSettings> WithParts()
+    {
+        var seen = new HashSet<MeterSettings>(ReferenceEqualityComparer.Instance) { this };
+        var unvisited = new Queue<MeterSettings>([this]);
+        while (unvisited.TryDequeue(out var entry))
+        {
+            yield return entry;
+            foreach (var term in entry.Terms.Where(term => seen.Add(term.Part)))
+            {
+                unvisited.Enqueue(term.Part);
+            }
+        }
+    }
+
     /// <summary>True if both entries give a meter the same hours and the same forecast.</summary>
     public bool WorksLike(MeterSettings other) => Summary() == other.Summary();
 

@@ -67,14 +67,10 @@ public sealed record SumSource : MeterSource
 
     /// <summary>The fleets among the terms, and among those of the sums that this one contains.</summary>
     public IEnumerable<MeterSettings> Fleets =>
-        Terms.SelectMany(term =>
-            term.Part.Source switch
-            {
-                FleetSource => [term.Part],
-                SumSource inner => inner.Fleets,
-                _ => [],
-            }
-        );
+        Terms
+            .SelectMany(term => term.Part.WithParts())
+            .Where(part => part.Source is FleetSource)
+            .DistinctBy(fleet => fleet.Id);
 }
 
 /// <param name="Part">A meter or a fleet.</param>

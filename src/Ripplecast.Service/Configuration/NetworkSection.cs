@@ -1,12 +1,13 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
+using Ripplecast.Metering.Feeds;
 
 namespace Ripplecast.Service.Configuration;
 
 /// <summary>Reads 'http' and 'mqtt'.</summary>
 public static class NetworkSection
 {
-    private const int ShortestToken = 16;
+    public const int ShortestToken = 16;
 
     public static HttpSettings ReadHttp(YamlMap map, ConfigFolder folder)
     {
@@ -39,7 +40,7 @@ public static class NetworkSection
             Listen = map.Parsed("listen", ParseEndpoint) ?? usual.Listen,
             Username = map.Text("username"),
             Password = ReadSecret(map, "password", folder),
-            ClientId = map.Text("client_id"),
+            ClientId = map.Parsed("client_id", TopicFilter.RequirePortable),
             TopicPrefix = map.Parsed("topic_prefix", CheckedTopic) ?? usual.TopicPrefix,
             UsesVersion3 = map.Parsed("version", text =>
                 text is "3.1.1" or "5" ? text != "5" : throw new FormatException("expected 3.1.1 or 5")
@@ -68,7 +69,7 @@ public static class NetworkSection
 
     /// <exception cref="FormatException">The text is empty or has a wildcard.</exception>
     public static string CheckedTopic(string text) =>
-        text.Length == 0 || text.Any(letter => letter is '+' or '#' || char.IsControl(letter)) || text.EndsWith('/')
+        TopicFilter.RequirePortable(text).Length == 0 || text.AsSpan().ContainsAny('+', '#') || text.EndsWith('/')
             ? throw new FormatException($"'{text}' must be a plain topic, without '+', '#' or a closing '/'")
             : text;
 

@@ -41,12 +41,16 @@ public sealed record ServiceSettings(SiteCalendar Calendar, string DataDirectory
 
     public bool IsSimulated { get; init; }
 
+    /// <summary>A warning for each option of the Home Assistant app that has no effect.</summary>
+    public IReadOnlyList<string> IgnoredOptions { get; init; } = [];
+
     /// <summary>Warnings about settings that are allowed but are likely to be mistakes.</summary>
     public IEnumerable<string> Warnings =>
         FileEntries
             .Receivers.Select(receiver => receiver.Source.Warning)
             .Prepend(Calendar.Warning)
             .Concat(FileEntries.OmittedSums)
+            .Concat(IgnoredOptions)
             .OfType<string>()
             .Distinct();
 

@@ -49,20 +49,32 @@ public sealed record StoredEntry(string Section, string Name, JsonElement Keys)
         };
 }
 
+internal sealed record StoredSettingsDamaged()
+    : Notice(
+        "What was set on the dashboard is damaged in the database, so it is left out. Restore a backup, or set it up again. The meters' histories are kept."
+    );
+
 /// <summary>The entries that were set over HTTP, in the order in which they were added.</summary>
 /// <param name="text">The stored JSON; null if nothing has been stored.</param>
 public sealed class StoredSettings(string? text)
 {
     public const string StoreKey = "entries";
 
-    private readonly List<StoredEntry> _entries = text is null
-        ? []
-        : JsonSerializer.Deserialize<List<StoredEntry>>(text, Json.Options)!;
+    /// <summary>A damaged text is kept under this key when a change replaces it.</summary>
+    private const string DamagedKey = "entries-damaged";
+
+    /// <summary>Null if the text is damaged.</summary>
+    private readonly List<StoredEntry>? _readable = Parse(text ?? "[]");
 
     public string? Text => text;
 
+    /// <summary>True if the stored text cannot be read. There are then no entries.</summary>
+    public bool IsDamaged => _readable is null;
+
+    private List<StoredEntry> Entries => _readable ?? [];
+
     public IEnumerable<(EntryKey Key, StoredEntry Entry)> All =>
-        _entries.Select(entry => (new EntryKey(entry.Section, entry.Name), entry));
+        Entries.Select(entry => (new EntryKey(entry.Section, entry.Name), entry));
 
     public static async Task<StoredSettings> LoadAsync(SiteStore store) => new(await store.SettingAsync(StoreKey));
 
@@ -72,9 +84,7 @@ public sealed class StoredSettings(string? text)
     public StoredSettings With(EntryKey key, JsonElement keys)
     {
         var entry = new StoredEntry(key.Section, key.Name, keys);
-        var entries = Find(key) is null
-            ? _entries.Append(entry)
-            : All.Select(one => one.Key == key ? entry : one.Entry);
+        var entries = Find(key) is null ? Entries.Append(entry) : All.Select(one => one.Key == key ? entry : one.Entry);
         return new StoredSettings(Json.Write(entries));
     }
 
@@ -82,19 +92,31 @@ public sealed class StoredSettings(string? text)
         new(Json.Write(All.Where(one => one.Key != key).Select(one => one.Entry)));
 
     /// <summary>Returns false, and stores nothing, if another node has changed the settings meanwhile.</summary>
-    public Task<bool> TrySaveAsync(SiteStore store, StoredSettings before) =>
-        store.ReplaceSettingAsync(StoreKey, before.Text, text!);
+    public async Task<bool> TrySaveAsync(SiteStore store, StoredSettings before)
+    {
+        if (before.IsDamaged)
+        {
+            await store.SetSettingAsync(DamagedKey, before.Text!);
+        }
+
+        return await store.ReplaceSettingAsync(StoreKey, before.Text, text!);
+    }
 
     /// <summary>Writes the entries as a part of a configuration file.</summary>
     public string ToYaml()
     {
-        if (_entries.Count == 0)
+        if (IsDamaged)
+        {
+            throw new InputException(new StoredSettingsDamaged());
+        }
+
+        if (Entries.Count == 0)
         {
             return "# Nothing has been set on the dashboard or over HTTP.\n";
         }
 
         var root = new YamlMappingNode();
-        foreach (var section in _entries.GroupBy(entry => entry.Section, entry => entry.ToYaml()))
+        foreach (var section in Entries.GroupBy(entry => entry.Section, entry => entry.ToYaml()))
         {
             bool isList = section.Key != EntryKey.TariffSection;
             root.Add(section.Key, isList ? new YamlSequenceNode(section) : section.First());
@@ -105,5 +127,13 @@ public sealed class StoredSettings(string? text)
 
         // The end-of-document marker is cut off, so that the text can be pasted anywhere in a file.
         return writer.ToString().TrimEnd().TrimEnd('.').TrimEnd() + "\n";
+    }
+
+    private static List<StoredEntry>? Parse(string json)
+    {
+        var entries = Json.TryRead<List<StoredEntry>>(json, Json.Options);
+        bool IsWhole(StoredEntry? entry) =>
+            entry is { Section: not null, Name: not null, Keys.ValueKind: JsonValueKind.Object };
+        return entries?.TrueForAll(IsWhole) == true ? entries : null;
     }
 }

@@ -206,6 +206,7 @@ public sealed class SettingsEditor(
     private void ShowErrors()
     {
         var errors = live.Current.Errors.Values.ToList();
-        _storedHealth.Warn(errors.Count == 0 ? null : new EntriesLeftOut(errors));
+        Notice? leftOut = errors.Count == 0 ? null : new EntriesLeftOut(errors);
+        _storedHealth.Warn(live.Current.Stored.IsDamaged ? new StoredSettingsDamaged() : leftOut);
     }
 }

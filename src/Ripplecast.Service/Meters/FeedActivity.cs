@@ -9,7 +9,11 @@ namespace Ripplecast.Service.Meters;
 /// <param name="Last">The last message, as long as none has given a reading.</param>
 /// <param name="Reason">Why that message was skipped; null if it held none of the mapped values.</param>
 /// <param name="RefusedTopic">The topic of the first meter for which the fleet had no room.</param>
-public sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason, string? RefusedTopic);
+public sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason, string? RefusedTopic)
+{
+    /// <summary>The path of a growing number that is not read. It is empty if there is none, and null if nobody has looked.</summary>
+    public string? UnreadCounter { get; init; }
+}
 
 /// <summary>
 /// Records what has arrived on each entry's topics. The <see cref="FeedMonitor"/> derives the entry's state from it.
@@ -17,6 +21,7 @@ public sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason,
 public sealed class FeedActivity
 {
     private readonly ConcurrentDictionary<string, EntryActivity> _byDefinition = new();
+    private readonly ConcurrentDictionary<string, CounterFinder> _findersByDefinition = new();
 
     /// <summary>Set when a feed's state or a meter's alarm may have changed.</summary>
     public WakeSignal Signal { get; } = new();
@@ -33,6 +38,9 @@ public sealed class FeedActivity
             Note(
                 entry.Definition,
                 new EntryActivity(hasRead, hasRead ? default : message, reason, isFleetFull ? message.Topic : null)
+                {
+                    UnreadCounter = FindCounter(entry, message, result),
+                }
             );
         }
     }
@@ -44,6 +52,7 @@ public sealed class FeedActivity
         var after = (before?.HasRead == true ? before : heard) with
         {
             RefusedTopic = before?.RefusedTopic ?? heard.RefusedTopic,
+            UnreadCounter = heard.UnreadCounter ?? before?.UnreadCounter,
         };
         _byDefinition[definition] = after;
         if (before is null || (before.HasRead, before.RefusedTopic) != (after.HasRead, after.RefusedTopic))
@@ -57,6 +66,20 @@ public sealed class FeedActivity
         foreach (string definition in _byDefinition.Keys.Except(entries.Meters.Select(entry => entry.Definition)))
         {
             _byDefinition.TryRemove(definition, out _);
+            _findersByDefinition.TryRemove(definition, out _);
         }
+    }
+
+    /// <summary>A fleet is not searched, because its messages are many and come from different counters.</summary>
+    private string? FindCounter(MeterSettings entry, FeedMessage message, FeedResult result)
+    {
+        if (entry.Source is not DeviceSource)
+        {
+            return null;
+        }
+
+        var finder = _findersByDefinition.GetOrAdd(entry.Definition, _ => new CounterFinder());
+        finder.Hear(message, result);
+        return finder.Path ?? "";
     }
 }

@@ -23,7 +23,7 @@ public sealed class FeedMonitor(
     private const long FirstMessageMs = 6 * 60_000;
 
     private readonly PartHealth _health = health.For(Part.MeterSummary);
-    private readonly Dictionary<string, FeedState> _loggedByDefinition = [];
+    private readonly Dictionary<string, (FeedState State, bool HasCause)> _loggedByDefinition = [];
     private readonly Dictionary<string, PartHealth> _fleetHealth = [];
 
     /// <summary>The status of each entry, in the order of the configuration.</summary>
@@ -101,10 +101,11 @@ public sealed class FeedMonitor(
         alarms.Set(Alarms.MeterSilent, status.Name, summary.SilentCount > 0 ? status.Cause : null);
 
         bool isWorthLogging = status.State != FeedState.NoMessage || clock.SteadyMs > FirstMessageMs;
-        bool isLogged = _loggedByDefinition.TryGetValue(entry.Definition, out var logged) && logged == status.State;
+        var state = (status.State, HasCause: status.Cause is not null);
+        bool isLogged = _loggedByDefinition.TryGetValue(entry.Definition, out var logged) && logged == state;
         if (isWorthLogging && !isLogged)
         {
-            _loggedByDefinition[entry.Definition] = status.State;
+            _loggedByDefinition[entry.Definition] = state;
             if (status.Detail is { } detail && alarms.IsLoggedHere())
             {
                 logger.MeterNote(status.Name, detail);

@@ -47,6 +47,11 @@ internal sealed record MessagesUnmapped(string Topic, IReadOnlyList<string> Keys
 
 internal sealed record MeterSilent(long Minutes) : Notice($"No reading has come for {Minutes} minutes.");
 
+internal sealed record CounterUnread(string Path)
+    : Notice(
+        $"The hours come from sampled power, although '{Path}' in the messages only grows. If that is the energy counter, add it to the entry under 'read', as 'import'."
+    );
+
 internal sealed record FleetMetersSilent(int Count, IReadOnlyList<string> Meters)
     : Notice($"{Count} of its meters have fallen silent: {Lists.Abridged(Meters)}.");
 

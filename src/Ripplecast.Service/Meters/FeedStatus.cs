@@ -52,6 +52,10 @@ public sealed record FeedStatus(string Name, string Topic, FeedState State, [pro
         {
             null => Status(FeedState.NoMessage, new NoMessage([.. source.Feed.Filters])),
             { HasRead: false } => Status(FeedState.NoMatch, null).WithMismatch(heard, presets),
+            { UnreadCounter: { Length: > 0 } path } when summary.SilentCount == 0 => Status(
+                FeedState.Reading,
+                new CounterUnread(Shortened(path))
+            ),
             _ when summary.SilentCount == 0 => Status(FeedState.Reading, null),
             _ when source is FleetSource => Status(
                 FeedState.Silent,
@@ -61,14 +65,13 @@ public sealed record FeedStatus(string Name, string Topic, FeedState State, [pro
         };
     }
 
+    private static string Shortened(string path) => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" ");
+
     private FeedStatus WithMismatch(EntryActivity heard, IEnumerable<Preset> presets)
     {
         string topic = heard.Last.Topic;
         var payload = Payload.Parse(heard.Last.Payload.Span, out _);
-        var keys = payload
-            ?.Paths(ShownKeys)
-            .ConvertAll(path => path[..Math.Min(path.Length, LongestKey)].ReplaceLineEndings(" "))
-            ?? [];
+        var keys = payload?.Paths(ShownKeys).ConvertAll(Shortened) ?? [];
         if (heard.Reason is { } reason)
         {
             return this with { Cause = new MessagesSkipped(topic, reason), Keys = keys };

@@ -39,10 +39,11 @@ public sealed class LimitMonitor
             .Select(alarm => alarm.Name)
             .ToHashSet();
         var quartersKw = new Dictionary<string, double>();
+        var calculated = new Dictionary<string, double?>();
         foreach (var entry in entries.SingleMeters.Where(entry => entry.LimitKw is not null))
         {
             double limitKw = entry.LimitKw!.Value;
-            if (QuarterKw(entry, summaryOf) is not { } quarterKw)
+            if (QuarterKw(entry, summaryOf, calculated) is not { } quarterKw)
             {
                 _alarms.Withdraw(Alarms.OverLimit, entry.Name);
                 _publications.Retain(Topics.Quarter(entry.Name), payload: null);
@@ -63,13 +64,24 @@ public sealed class LimitMonitor
         Math.Round(kw, Math.Clamp(2 - (int)Math.Floor(Math.Log10(limitKw)), 0, 4));
 
     /// <summary>A sum's load is known only if that of all its meters is.</summary>
-    private static double? QuarterKw(MeterSettings entry, Func<MeterSettings, FleetSummary> summaryOf)
+    /// <param name="calculated">The sums that are known already. Sums of sums can reach one sum in very many ways.</param>
+    private static double? QuarterKw(
+        MeterSettings entry,
+        Func<MeterSettings, FleetSummary> summaryOf,
+        Dictionary<string, double?> calculated
+    )
     {
+        if (calculated.TryGetValue(entry.Id, out double? knownKw))
+        {
+            return knownKw;
+        }
+
         if (entry.Source is SumSource sum)
         {
-            return sum.Terms.Aggregate((double?)0, (totalKw, term) =>
-                totalKw + term.Sign * QuarterKw(term.Part, summaryOf)
+            calculated[entry.Id] = sum.Terms.Aggregate((double?)0, (totalKw, term) =>
+                totalKw + term.Sign * QuarterKw(term.Part, summaryOf, calculated)
             );
+            return calculated[entry.Id];
         }
 
         var summary = summaryOf(entry);

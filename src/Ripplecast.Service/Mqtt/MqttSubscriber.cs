@@ -225,17 +225,16 @@ public sealed class MqttSubscriber(
     /// its meters.
     /// </summary>
     private async Task<List<string>> SubscribedAsync() =>
-        await stores.Site.SettingAsync(SubscribedKey) is { } stored
-            ? JsonSerializer.Deserialize<List<string>>(stored)!
-            :
-            [
-                .. (await stores.Meters.MetersAsync())
-                    .Select(meter => meter.Topic)
-                    .Except([""])
-                    .SelectMany(_ => live.Entries.Presets.Values, (topic, preset) => new Feed(topic, preset.Mapping))
-                    .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
-                    .Distinct(),
-            ];
+        Json.TryRead<List<string>>(await stores.Site.SettingAsync(SubscribedKey))
+        ??
+        [
+            .. (await stores.Meters.MetersAsync())
+                .Select(meter => meter.Topic)
+                .Except([""])
+                .SelectMany(_ => live.Entries.Presets.Values, (topic, preset) => new Feed(topic, preset.Mapping))
+                .SelectMany(feed => feed.Filters.Append(discovery.BirthTopic ?? feed.Topic))
+                .Distinct(),
+        ];
 
     private void Listen(IMqttClient client, CancellationToken ended)
     {

@@ -23,8 +23,7 @@ public sealed class ReceiverChannels
         _receiverName = settings.Name;
         _database = database;
         _health = health;
-        string json = database.Read(sql => sql.Setting(Key)) ?? "[]";
-        var stored = JsonSerializer.Deserialize<List<ChannelView>>(json, Json.Options)!;
+        var stored = Json.TryRead<List<ChannelView>>(database.Read(sql => sql.Setting(Key)), Json.Options) ?? [];
         Known = [.. stored.Select(channel => channel.ToChannel(settings.Options.Protocols)).OfType<RippleChannel>()];
     }
 

@@ -18,6 +18,12 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     private static Dictionary<string, object> Manifest =>
         new Deserializer().Deserialize<Dictionary<string, object>>(File.ReadAllText(AppFile("config.yaml")));
 
+    /// <summary>The options that the app's page shows. Like the Supervisor, this refuses a relay that is not a text.</summary>
+    private static Dictionary<string, string[]> ManualsExample =>
+        new Deserializer().Deserialize<Dictionary<string, string[]>>(
+            File.ReadAllText(AppFile("DOCS.md")).Split("```")[1]["yaml".Length..]
+        );
+
     [Fact]
     public async Task With_no_option_set_the_panel_shows_a_forecast_and_the_broker_gets_it()
     {
@@ -93,7 +99,7 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
                 serial_port = _site.Scratch["no-such-port"],
                 serial_rate_hz = 4000,
                 protocol = "decabit",
-                relays = (string[])["{ name: boiler, decabit: 17 }"],
+                relays = ManualsExample["relays"],
             }
         );
         _site.Http.DefaultRequestHeaders.Add("Authorization", "Bearer correct-horse-battery");
@@ -103,6 +109,24 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
         Assert.Equal("Europe/Zurich", status.Text("timezone"));
         Assert.Equal("boiler", status.Text("relays.0.name"));
         await _site.UntilProblem("no-such-port");
+        Assert.Equal(HttpStatusCode.OK, await StatusAsync(headers => headers.Host = $"{Dns.GetHostName()}:8099"));
+    }
+
+    [Fact]
+    public async Task A_short_token_opens_nothing_and_does_not_stop_the_app()
+    {
+        using var supervisor = new SupervisorStandIn(_home.Token, _site.Port, broker: null);
+        await _home.StartAsync(supervisor.AddRoutes);
+        _site.Scratch.Write("ripplecast.yaml", "timezone: UTC\nmqtt: { listen: '127.0.0.1:0' }");
+
+        using var app = Launch(new { api_token = "short" });
+
+        await Until("dashboard", () => app.Output.Contains("Dashboard", StringComparison.Ordinal));
+        Assert.Equal(
+            HttpStatusCode.Unauthorized,
+            await StatusAsync(headers => headers.Authorization = new("Bearer", "short"))
+        );
+        Assert.Contains("fewer than 16 characters", app.Errors);
     }
 
     [Fact]
