@@ -15,7 +15,7 @@ internal sealed record Example(float[] Features, bool IsTrue, float Weight, floa
 /// </summary>
 internal sealed class ExampleCollector(Scene scene, Random random)
     : ReceptionModel(
-        Untrained(SlotFeatures.Count),
+        [Untrained(SlotFeatures.Count)],
         Untrained(FrameFeatures.Count),
         Untrained(FrameFeatures.Count),
         new float[FrameFeatures.Count]

@@ -69,7 +69,10 @@ internal static class ModelTraining
             slots.Sum(slot => slot.IsTrue ? slot.Weight : 0) / slots.Sum(slot => slot.IsTrue ? 0 : slot.Weight)
         );
         var withPrior = slots.ConvertAll(slot => slot with { PriorLogOdds = toneLogOdds });
-        var slotNetwork = Task.Run(() => NetworkTraining.Fit(withPrior, Presentations, directions: null));
+        var slotNetworks = Enumerable
+            .Range(1, ReceptionModel.SlotNetworks)
+            .Select(seed => Task.Run(() => NetworkTraining.Fit(withPrior, Presentations, directions: null, seed)))
+            .ToList();
         var misreadingNetwork = Task.Run(() =>
             NetworkTraining.Fit([.. withoutPrior, .. misreadings], Presentations, directions)
         );
@@ -80,7 +83,12 @@ internal static class ModelTraining
                 (_, i) => telegrams.Select(one => one.Features[i]).Order().ElementAt(telegrams.Count / 2)
             ),
         ];
-        return new ReceptionModel(slotNetwork.Result, disturbanceNetwork, misreadingNetwork.Result, typical);
+        return new ReceptionModel(
+            [.. slotNetworks.Select(task => task.Result)],
+            disturbanceNetwork,
+            misreadingNetwork.Result,
+            typical
+        );
     }
 
     /// <summary>

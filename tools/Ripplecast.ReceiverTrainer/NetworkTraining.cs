@@ -18,11 +18,12 @@ internal sealed class NetworkTraining
     private readonly float[] _gradient,
         _momentum,
         _variance;
-    private readonly Random _random = new(1);
+    private readonly Random _random;
     private int _steps;
 
-    private NetworkTraining(int inputCount, int[]? directions)
+    private NetworkTraining(int inputCount, int[]? directions, int seed)
     {
+        _random = new Random(seed);
         (_inputCount, _directions) = (inputCount, directions);
         int count = WeightCount(inputCount);
         _network = new Network(
@@ -42,7 +43,8 @@ internal sealed class NetworkTraining
     /// <param name="directions">
     /// For each input: 1 if the output must rise with it, -1 if it must fall, else 0. Null for no limits.
     /// </param>
-    public static Network Fit(IReadOnlyList<Example> examples, int presentations, int[]? directions)
+    /// <param name="seed">Chooses the first weights and the order of the examples.</param>
+    public static Network Fit(IReadOnlyList<Example> examples, int presentations, int[]? directions, int seed = 1)
     {
         int inputCount = examples[0].Features.Length;
         float[] means =
@@ -65,7 +67,7 @@ internal sealed class NetworkTraining
             ),
         ];
 
-        var training = new NetworkTraining(inputCount, directions);
+        var training = new NetworkTraining(inputCount, directions, seed);
         for (int shown = 0; shown < presentations; shown++)
         {
             if (shown % scaled.Length == 0)

@@ -5,7 +5,7 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 /// <summary>
 /// Turns features into log-odds. The trainer overrides it, to collect examples from the real receiver.
 /// </summary>
-/// <param name="slots">Takes a slot's <see cref="SlotFeatures"/>.</param>
+/// <param name="slots">Each takes a slot's <see cref="SlotFeatures"/>. Their answers are averaged.</param>
 /// <param name="disturbances">
 /// Takes a frame's <see cref="FrameFeatures"/>, and tells telegrams from disturbances.
 /// </param>
@@ -13,8 +13,11 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 /// <param name="typicalFrame">
 /// The median of each frame feature over the telegrams that the model was trained on.
 /// </param>
-internal class ReceptionModel(Network slots, Network disturbances, Network misreadings, float[] typicalFrame)
+internal class ReceptionModel(Network[] slots, Network disturbances, Network misreadings, float[] typicalFrame)
 {
+    /// <summary>Slots under heavy bursts are rare in training, so one network alone answers them largely by chance.</summary>
+    public const int SlotNetworks = 5;
+
     /// <summary>As tools/Ripplecast.ReceiverTrainer made it.</summary>
     public static ReceptionModel Trained =>
         field ??= Read(typeof(ReceptionModel).Assembly.GetManifestResourceStream("reception.weights")!);
@@ -32,7 +35,7 @@ internal class ReceptionModel(Network slots, Network disturbances, Network misre
 
         Network Next(int inputCount) => new(inputCount, Floats(Network.WeightCount(inputCount)));
         return new ReceptionModel(
-            Next(SlotFeatures.Count),
+            [.. Enumerable.Repeat(SlotFeatures.Count, SlotNetworks).Select(Next)],
             Next(FrameFeatures.Count),
             Next(FrameFeatures.Count),
             Floats(FrameFeatures.Count)
@@ -42,7 +45,7 @@ internal class ReceptionModel(Network slots, Network disturbances, Network misre
     public void Write(Stream stream) =>
         stream.Write(
             MemoryMarshal.AsBytes<float>([
-                .. slots.Weights,
+                .. slots.SelectMany(network => network.Weights),
                 .. disturbances.Weights,
                 .. misreadings.Weights,
                 .. typicalFrame,
@@ -50,7 +53,16 @@ internal class ReceptionModel(Network slots, Network disturbances, Network misre
         );
 
     /// <summary>The log-odds that a slot of a telegram was sent with tone.</summary>
-    public double ToneLogOdds(ReadOnlySpan<float> slotFeatures) => slots.Evaluate(slotFeatures);
+    public double ToneLogOdds(ReadOnlySpan<float> slotFeatures)
+    {
+        double sum = 0;
+        foreach (var network in slots)
+        {
+            sum += network.Evaluate(slotFeatures);
+        }
+
+        return sum / slots.Length;
+    }
 
     public FrameOdds OddsOf(ReadOnlySpan<float> frameFeatures) =>
         new(disturbances.Evaluate(frameFeatures), misreadings.Evaluate(frameFeatures));
