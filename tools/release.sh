@@ -3,6 +3,7 @@
 #
 # OUT gets an archive for each runtime, a Debian package for each Linux runtime, the NuGet packages, the tree of a
 # Home Assistant app repository, and SHA256SUMS. If runtimes are named, the NuGet packages are left out.
+# linux-arm is built only if it is named, because it has never been tried.
 # If a runtime does not build, the script makes the rest and then fails.
 # IMAGE is the name under which the images will be pushed, and PROJECT_URL is the project's page.
 set -euo pipefail
@@ -16,7 +17,7 @@ cd "$(dirname "$0")/.."
 
 declare -A debian_architectures=([linux-x64]=amd64 [linux-arm64]=arm64 [linux-arm]=armhf)
 runtimes=("$@")
-[ $# -gt 0 ] || runtimes=(linux-x64 linux-arm64 linux-arm win-x64 osx-arm64 osx-x64)
+[ $# -gt 0 ] || runtimes=(linux-x64 linux-arm64 win-x64 osx-arm64 osx-x64)
 image=${IMAGE:-localhost/ripplecast}
 version=$(dotnet msbuild src/Ripplecast.Common -restore -target:MinVer -getProperty:MinVerVersion)
 scratch=$(mktemp --directory)

@@ -2,7 +2,6 @@ using NodaTime;
 using Ripplecast.Cluster.Grains;
 using Ripplecast.Cluster.Storage;
 using Ripplecast.Metering.Feeds;
-using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters;

@@ -3,7 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Ripplecast.Cluster.Status;
 using Ripplecast.Service.Meters;
-using Ripplecast.Service.Meters.Imports;
+using Ripplecast.Service.Meters.Importing;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Service.Weather;

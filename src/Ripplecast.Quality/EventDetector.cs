@@ -12,11 +12,6 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
         HysteresisPercent = 2;
 
     /// <summary>
-    /// By EN 50160 a dip or a swell lasts a minute at most. Without a voltage scale a longer one is a new usual level.
-    /// </summary>
-    private const double LongestUnscaledS = 60;
-
-    /// <summary>
     /// Below this the supply is away, with some voltage coupled in from elsewhere. That is never the usual level.
     /// </summary>
     private const double LeastUsualPercent = 20;

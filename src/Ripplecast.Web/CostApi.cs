@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using NodaTime;
-using NodaTime.Text;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering;
 using Ripplecast.Metering.Hours;

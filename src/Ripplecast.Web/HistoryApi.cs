@@ -6,7 +6,7 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;
 using Ripplecast.Service.Meters;
 using Ripplecast.Service.Meters.Catalogue;
-using Ripplecast.Service.Meters.Imports;
+using Ripplecast.Service.Meters.Importing;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;

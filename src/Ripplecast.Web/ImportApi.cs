@@ -6,7 +6,7 @@ using NodaTime;
 using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters.Imports;
+using Ripplecast.Service.Meters.Importing;
 using Ripplecast.Storage;
 
 namespace Ripplecast.Web;

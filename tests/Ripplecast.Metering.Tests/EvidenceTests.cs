@@ -132,6 +132,7 @@ public sealed partial class EvidenceTests
     [InlineData("Usage (watt-hours)", 1e3)]
     [InlineData("Verbrauch in Kilowattstunden", 1)]
     [InlineData("Usage (15 min) [kW h]", 1)]
+    [InlineData("Usage (K Wh)", 1)]
     [InlineData("Leistung (Watt)", 4e3)]
     public void A_prefix_or_a_factor_is_applied(string header, double perKwh) =>
         AssertIsRight(Read(Simple(header, perKwh)), hasExport: false);

@@ -1,4 +1,3 @@
-using Ripplecast.Metering;
 using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Tests.Metering;

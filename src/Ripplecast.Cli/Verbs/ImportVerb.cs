@@ -2,7 +2,7 @@ using Ripplecast.Cli.Options;
 using Ripplecast.Cli.Output;
 using Ripplecast.Metering.Files;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters.Imports;
+using Ripplecast.Service.Meters.Importing;
 
 namespace Ripplecast.Cli.Verbs;
 

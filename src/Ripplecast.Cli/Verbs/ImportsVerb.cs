@@ -1,6 +1,6 @@
 using Ripplecast.Cli.Output;
 using Ripplecast.Service.Configuration;
-using Ripplecast.Service.Meters.Imports;
+using Ripplecast.Service.Meters.Importing;
 
 namespace Ripplecast.Cli.Verbs;
 

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Ripplecast.Cli.Hosting;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Hosting;

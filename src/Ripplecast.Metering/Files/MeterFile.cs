@@ -1,4 +1,3 @@
-using Ripplecast.Metering.Formats;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Metering.Tables;
 

@@ -1,6 +1,5 @@
 using NodaTime;
 using Ripplecast.Metering.Hours;
-using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using CsvHelper;
 using CsvHelper.Configuration;
-using ExcelDataReader;
 
 namespace Ripplecast.Metering.Tables;
 

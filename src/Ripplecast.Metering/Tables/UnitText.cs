@@ -42,7 +42,7 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
             return Unit.Find(prefixed.Value) is { } known ? new UnitText(known) : new UnitText(null, prefixed.Value);
         }
 
-        string folded = Vocabulary.Fold(Apart().Replace(text, "$1h"));
+        string folded = Vocabulary.Fold(Apart().Replace(LooseKilo().Replace(text, "k"), "$1h"));
         if (Spelt().Match(folded) is { Success: true } spelt)
         {
             string prefix = spelt.Groups[1].Value switch
@@ -90,6 +90,10 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
 
     [GeneratedRegex(@"(?<![\p{L}])([kMG]?W)[ ·.*-]h\b")]
     private static partial Regex Apart();
+
+    /// <summary>The prefix of "K W" and "k Wh", as a tool writes them that splits names into words.</summary>
+    [GeneratedRegex(@"(?<![\p{L}])[kK][ _](?=W[hH]?(?![\p{L}]))")]
+    private static partial Regex LooseKilo();
 
     [GeneratedRegex(
         @" (milli|centi|de[cz]i|de[ck]a|he[ck]to|kilo|mega|giga|) ?watts?"

@@ -1,7 +1,6 @@
 using NodaTime;
 using Ripplecast.Forecasting;
 using Ripplecast.Metering.Feeds;
-using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using NodaTime;
 using Ripplecast.Metering.Feeds;
-using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Declarations;
 using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
@@ -113,7 +112,7 @@ public sealed class MeterGroup(
         // A meter that this service does not know yet has no owner, so its hours are merged directly.
         if (catalogue.Register(import.Meter) is not { } known)
         {
-            return await Imports.ImportClient.MergeAsync(site.Store, import);
+            return await Importing.ImportClient.MergeAsync(site.Store, import);
         }
 
         return await ChangeAsync(Host(known), owner => owner.ImportAsync(import));

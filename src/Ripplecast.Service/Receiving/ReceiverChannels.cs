@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;

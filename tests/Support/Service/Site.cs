@@ -8,7 +8,7 @@ using Ripplecast.Metering.Files;
 using Ripplecast.Metering.Tables;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
-using Ripplecast.Service.Meters.Imports;
+using Ripplecast.Service.Meters.Importing;
 using Ripplecast.Service.Mqtt;
 using Ripplecast.Storage;
 

@@ -5,7 +5,7 @@ using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Storage;
 
-namespace Ripplecast.Service.Meters.Imports;
+namespace Ripplecast.Service.Meters.Importing;
 
 /// <param name="Id">The import's id. A repeat of the meter's latest import has the id of that one.</param>
 /// <param name="ChangedHours">The number of hours that were new or changed.</param>

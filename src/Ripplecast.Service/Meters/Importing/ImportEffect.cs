@@ -1,7 +1,7 @@
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Meters.Owner;
 
-namespace Ripplecast.Service.Meters.Imports;
+namespace Ripplecast.Service.Meters.Importing;
 
 /// <summary>Some hours that both the record and a file have, with the net energy that each gives them.</summary>
 public sealed record ComparedHours(int Hours, double KnownKwh, double FileKwh)

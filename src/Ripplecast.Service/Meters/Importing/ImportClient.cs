@@ -2,7 +2,7 @@ using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters.Catalogue;
 using Ripplecast.Storage;
 
-namespace Ripplecast.Service.Meters.Imports;
+namespace Ripplecast.Service.Meters.Importing;
 
 /// <summary>Waits until queued imports are done. If no service runs, it does their work itself.</summary>
 internal sealed class ImportClient(ImportQueue queue, LiveSettings live, TimeProvider time)

@@ -6,7 +6,7 @@ using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
-namespace Ripplecast.Service.Meters.Imports;
+namespace Ripplecast.Service.Meters.Importing;
 
 /// <summary>Turns what a file holds about a meter into an import.</summary>
 public static class ImportPreparation

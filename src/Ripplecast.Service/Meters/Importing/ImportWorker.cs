@@ -4,7 +4,7 @@ using Ripplecast.Service.Monitoring;
 using Ripplecast.Service.Weather;
 using Ripplecast.Storage;
 
-namespace Ripplecast.Service.Meters.Imports;
+namespace Ripplecast.Service.Meters.Importing;
 
 /// <summary>Hands the queued imports, and the requests to undo one, to the meters' owners.</summary>
 public sealed class ImportWorker(

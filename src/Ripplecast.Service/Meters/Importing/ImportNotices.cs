@@ -1,6 +1,6 @@
 using NodaTime;
 
-namespace Ripplecast.Service.Meters.Imports;
+namespace Ripplecast.Service.Meters.Importing;
 
 public sealed record ImportIntoSum(string Meter)
     : Notice($"'{Meter}' is a sum, whose hours come from its parts; import into one of those");
