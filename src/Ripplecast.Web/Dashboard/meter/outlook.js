@@ -14,11 +14,14 @@ import { basisOf } from "./load.js";
 const SHOWN_EPISODES = 10;
 
 /**
- * A chance rests on under two hundred paths, so it is never shown as impossible.
+ * A chance rests on under two hundred paths, so it is never shown as impossible or as certain.
  * @param {number} chance
  */
 export function percent(chance) {
   const text = (/** @type {number} */ share) => share.toLocaleString(locale, { style: "percent" });
+  if (chance > 0.99) {
+    return `> ${text(0.99)}`;
+  }
   return chance < 0.01 ? `< ${text(0.01)}` : text(chance);
 }
 
@@ -55,7 +58,7 @@ export function limitCard({ summary, quarter_kw }) {
   }
 
   const { limit_kw, month_peak, month_missing_hours, chance_today, chance_week, step_minutes } = summary.limit;
-  const byHour = step_minutes === 60 && t("limit.byHour");
+  const basis = basisOf(t("limit.chanceBasis"), step_minutes === 60 && t("limit.byHour"));
   return card(
     t("limit.title", { limit: amount(limit_kw, "kW") }),
     quarter_kw !== null && quarter_kw > limit_kw && message("bad", t("limit.heading")),
@@ -74,8 +77,8 @@ export function limitCard({ summary, quarter_kw }) {
           month_missing_hours > 0 && t("outlook.missing", { hours: month_missing_hours }),
         ),
       ],
-      [t("limit.today"), percent(chance_today), byHour],
-      [t("limit.week"), percent(chance_week), byHour],
+      [t("limit.today"), percent(chance_today), basis],
+      [t("limit.week"), percent(chance_week), basis],
     ]),
   );
 }
