@@ -121,10 +121,10 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
 
         using var app = Launch(new { api_token = "short" });
 
-        await Until("dashboard", () => app.Output.Contains("Dashboard", StringComparison.Ordinal));
-        Assert.Equal(
-            HttpStatusCode.Unauthorized,
-            await StatusAsync(headers => headers.Authorization = new("Bearer", "short"))
+        await Until(
+            "refusal",
+            () => StatusAsync(headers => headers.Authorization = new("Bearer", "short")),
+            status => status == HttpStatusCode.Unauthorized
         );
         Assert.Contains("fewer than 16 characters", app.Errors);
     }

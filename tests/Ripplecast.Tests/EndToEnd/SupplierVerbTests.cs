@@ -118,7 +118,12 @@ public sealed class SupplierVerbTests : IDisposable
     [Fact]
     public void A_backtest_scores_a_total_in_quarter_hours_and_sums_up_many_meters()
     {
-        WriteMeters(("a", 0, Hours, 1), ("b", 0, Hours, 2));
+        var times = Enumerable.Range(0, 4 * Hours).Select(quarter => _end + Duration.FromMinutes(15 * quarter));
+        double ShiftKw(Instant time) => time.InUtc().DayOfYear % 5 / 8.0;
+        var rows = times.SelectMany(time =>
+            (string[])[$"a,{time},{1 + ShiftKw(time)}", $"b,{time},{2 - ShiftKw(time)}"]
+        );
+        _scratch.Write("load.csv", string.Join('\n', rows.Prepend("meter,time,load")));
         string[] backtest =
         [
             "backtest",

@@ -17,7 +17,7 @@ public sealed class OutlookPageTests(Demo demo) : PageTest(demo)
         );
         await OpenAsync("meter");
 
-        await TextOf(Card("Unusual load"), @"less than usual\s+24(\.0+)? kWh");
+        await TextOf(Card("Unusual load"), @"less than usual\s+24\.0\skWh");
         await TextOf(Card("The next seven days"), "Highest hour");
         await Press("Do not learn from it");
         await Card("Unusual load").WaitForAsync(new() { State = WaitForSelectorState.Detached });
