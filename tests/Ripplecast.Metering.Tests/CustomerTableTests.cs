@@ -70,6 +70,25 @@ public sealed class CustomerTableTests
         Assert.Equal(meters, PortfolioFile.Read([GivenFile.Of("", bytes)], Options, _ => { }).Meters.Count);
     }
 
+    [Theory]
+    [InlineData(2, 2.115)]
+    [InlineData(0, 0.01)]
+    public void A_column_that_climbs_through_each_day_is_a_counter_only_if_it_starts_near_zero(
+        double first,
+        double meanKw
+    )
+    {
+        const int hours = 5 * 24;
+        var rows = Enumerable
+            .Range(0, hours)
+            .Select(hour => $"{SimulatedClock.Noon + hour * Clocks.Hour},{first + hour % 24 / 100.0}");
+        byte[] bytes = Encoding.UTF8.GetBytes(string.Join('\n', rows.Prepend("time,north")));
+
+        var meter = MeterFile.Read([GivenFile.Of("", bytes)], Options).Meters[0];
+
+        Assert.Equal(meanKw, meter.ImportKwh / hours, tolerance: 0.001);
+    }
+
     [Fact]
     public async Task Parquet_is_read_across_its_row_groups()
     {

@@ -307,8 +307,12 @@ internal sealed class RawSeries(string column, string category = "")
         // A few rising values indicate a counter only if they are much larger than their rises.
         double level = values.Order().ElementAt(values.Length / 2);
         double rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
+
+        // A counter either gains, or starts afresh near zero. A load that climbs through each day does neither.
+        bool gains = values[^1] - values[0] > rise * rises.Length / 2;
+        bool keepsItsLevel = falls >= 2 && !gains && values.Min() > level / 2;
         bool isCounter =
-            (rises.Length >= 6 * falls + 6 && rise < 0.5 * level)
+            (rises.Length >= 6 * falls + 6 && rise < 0.5 * level && !keepsItsLevel)
             || (rises.Length > 1.5 * falls && rise < 0.002 * level)
             || (falls == 0 && rise < 0.02 * level);
         return (rises.Length, falls, isCounter);
