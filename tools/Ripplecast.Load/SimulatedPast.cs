@@ -145,10 +145,12 @@ internal static class SimulatedPast
     private static async Task CopyModelsAsync(Rig rig, MeterStore store, Dictionary<int, int> duplicates)
     {
         var calendar = rig.Settings.Calendar;
+        var ofLargeFleet = new ForecastOptions { ErrorWeeks = MeterModel.ErrorWeeksOfLargeFleet };
         foreach (var copies in duplicates.GroupBy(twin => twin.Value, twin => $"m{twin.Key}"))
         {
             var saved = (await store.ModelAsync($"m{copies.Key}"))!;
-            var forecaster = ForecasterCache.Load(saved.State, saved.Label, calendar, new ForecastOptions())!;
+            var forecaster = ForecasterCache.Load(saved.State, saved.Label, calendar, new ForecastOptions())
+                ?? ForecasterCache.Load(saved.State, saved.Label, calendar, ofLargeFleet)!;
             await Task.WhenAll(
                 copies.Select(name =>
                 {

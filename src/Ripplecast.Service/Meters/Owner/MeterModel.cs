@@ -19,7 +19,7 @@ public sealed class MeterModel(MeterContext meter, MeterPeriods periods, Forecas
     public const int SavedEveryHours = 72;
 
     /// <summary>These take 4 kB, and are enough for the bands of days.</summary>
-    private const int ErrorWeeksOfLargeFleet = 8;
+    public const int ErrorWeeksOfLargeFleet = 8;
 
     /// <summary>
     /// A saved model ends this long before now, because recent hours are often corrected. It is also the least new
