@@ -38,6 +38,14 @@ public sealed class Distribution
         return 1 - position / (_sorted.Length - 1);
     }
 
+    /// <summary>Moves the values away from their median by a factor for each side, but none below a floor that it was above.</summary>
+    internal Distribution Widen(double lowFactor, double highFactor, double floor)
+    {
+        double median = Quantile(0.5);
+        double Moved(double value) => median + (value - median) * (value < median ? lowFactor : highFactor);
+        return Select((value, _) => Math.Max(Math.Min(floor, value), Moved(value)));
+    }
+
     /// <summary>Changes each value. The function is given the value and its level.</summary>
     internal Distribution Select(Func<double, double, double> change) =>
         new([.. _sorted.Select((value, i) => change(value, (double)i / (_sorted.Length - 1)))]);

@@ -57,6 +57,15 @@ public sealed record PeriodForecast(
     /// <summary>Earlier periods say nothing if their energy differs from the expected one by this share, as with days away.</summary>
     private const double MostEnergyChange = 0.6;
 
+    /// <summary>
+    /// The paths of a period of several weeks share most of their past days, so they differ too little. The band of its
+    /// energy is widened by its number of weeks to this power, with which it holds 80% on the panel.
+    /// </summary>
+    private const double EnergyWidening = 0.2;
+
+    /// <summary>The same for the lower side of its peak, because nearly every long path contains the one largest error.</summary>
+    private const double LowPeakWidening = 0.5;
+
     /// <summary>How much history before a period is worth passing to <see cref="Of"/>.</summary>
     public static Duration Memory { get; } = Duration.FromDays(7 * (ComparedWeeks + 5));
 
@@ -91,6 +100,11 @@ public sealed record PeriodForecast(
             stepMinutes
         );
         var peak = TowardEarlierPeaks(new Distribution(hourPeaksKw), earlier, aheadKwh / (end - first), end - first);
+        double weeks = Math.Max(1, (double)(end - first) / Hour.PerWeek);
+        double floorKwh = forecast.Hours.Take(first..end).Sum(hour => hour.FloorKw);
+        double energyFactor = Math.Pow(weeks, EnergyWidening);
+        var energy = new Distribution(energiesKwh).Widen(energyFactor, energyFactor, floorKwh);
+        peak = peak.Widen(Math.Pow(weeks, LowPeakWidening), highFactor: 1, floor: aheadKwh / (end - first));
         int path = 0;
         peak = excessesKw.Count == 0 ? peak : peak.Select((kw, _) => kw + excessesKw[path++ % excessesKw.Count]);
 
@@ -109,7 +123,7 @@ public sealed record PeriodForecast(
         return new PeriodForecast(
             period,
             beforeKwh + aheadKwh,
-            new Distribution(energiesKwh).Select((kwh, _) => beforeKwh + kwh),
+            energy.Select((kwh, _) => beforeKwh + kwh),
             peak.Select((kw, _) => Math.Max(beforePeakKw, kw)),
             excessesKw.Count > 0 ? stepMinutes : 60,
             measured.Count,

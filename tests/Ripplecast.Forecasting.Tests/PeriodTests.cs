@@ -9,25 +9,29 @@ public sealed class PeriodTests
     private const int Week = 168;
 
     /// <summary>The errors of one day are alike, so a week's energy errs more than independent hours would let it.</summary>
-    [Fact]
-    public void The_bands_of_a_weeks_energy_and_peak_hold_about_eight_weeks_in_ten()
+    [Theory]
+    [InlineData(1, 0.93)]
+    [InlineData(4, 0.99)] // Longer periods allow for a drift that real loads have and this one lacks.
+    public void The_bands_of_a_periods_energy_and_peak_hold_about_eight_times_in_ten(int periodWeeks, double mostInside)
     {
         const int firstWeek = 10;
-        const int weeks = 70;
+        const int periods = 60;
+        int weeks = firstWeek + periods * periodWeeks;
+        int length = periodWeeks * Week;
         double[] dailyKw = Noise(7 * weeks + 1, seed: 5, deviation: 1);
         var hours = Make(weeks * Week, time => 10 * Evening(time) + dailyKw[(time - Start).Days], noiseKw: 0.7);
         var forecaster = Learn(hours[..(firstWeek * Week)]);
         int energiesInside = 0;
         int peaksInside = 0;
-        for (int first = firstWeek * Week; first < hours.Count; first += Week)
+        for (int first = firstWeek * Week; first < hours.Count; first += length)
         {
             var period = PeriodForecast.Of(
-                forecaster.Forecast(At(first), Week),
-                Span(first, first + Week),
+                forecaster.Forecast(At(first), length),
+                Span(first, first + length),
                 Known(hours[..first]),
                 60
             );
-            var actual = hours[first..(first + Week)];
+            var actual = hours[first..(first + length)];
             energiesInside += Holds(period.EnergyKwh, actual.Sum(hour => hour.LoadKw)) ? 1 : 0;
             peaksInside += Holds(period.PeakKw, actual.Max(hour => hour.LoadKw)) ? 1 : 0;
             foreach (var hour in actual)
@@ -36,8 +40,8 @@ public sealed class PeriodTests
             }
         }
 
-        Assert.InRange(energiesInside / (double)(weeks - firstWeek), 0.68, 0.93);
-        Assert.InRange(peaksInside / (double)(weeks - firstWeek), 0.68, 0.93);
+        Assert.InRange(energiesInside / (double)periods, 0.68, mostInside);
+        Assert.InRange(peaksInside / (double)periods, 0.68, mostInside);
     }
 
     [Fact]
