@@ -138,6 +138,31 @@ public sealed partial class EvidenceTests
         AssertIsRight(Read(Simple(header, perKwh)), hasExport: false);
 
     [Theory]
+    [InlineData("Values in W per phase", 4e3)]
+    [InlineData("Unit: W each quarter hour", 4e3)]
+    [InlineData("Meter 1EMH00W7 (W)", 4e3)]
+    [InlineData("Export (x10 Wh)", 100)]
+    [InlineData("Meter 1EMH00W7\nValues in Wh", 1e3)]
+    [InlineData("12 W Main St\nValues in Wh", 1e3)]
+    public void A_unit_above_the_table_is_applied(string title, double perKwh) =>
+        AssertIsRight(Read($"{title}\n{Simple("Usage", perKwh)}"), hasExport: false);
+
+    [Theory]
+    [InlineData("Meter 1EMH00W7")]
+    [InlineData("Meter 7MW2")]
+    [InlineData("Reference a3xW9")]
+    [InlineData("John W. Smith")]
+    [InlineData("12 W MAIN ST")]
+    [InlineData("House w/ solar")]
+    [InlineData("Verbrauch KW 3")]
+    public void A_name_above_the_table_gives_no_unit(string title)
+    {
+        var file = Read($"{title}\n{Simple("Usage", 1)}");
+        Assert.Equal(Quarters.Sum(quarter => quarter.ImportKwh), file.Meters[0].ImportKwh, 1e-6);
+        Assert.Contains("names no unit", file.Evidence.Warnings.Single());
+    }
+
+    [Theory]
     [InlineData("Usage (xWh)")]
     [InlineData("Usage (kWh x 1000)")]
     [InlineData("Usage (tenths of kWh)")]

@@ -39,10 +39,8 @@ internal sealed class TableFormat : IMeterFormat
             zone is not null && zone == content.Options.Zone ? Ground.Told : Ground.Said
         );
 
-        if (
-            whole.Above.SelectMany(row => row.Cells).Select(UnitText.In).Where(unit => unit.IsGiven).Distinct().ToList()
-            is [var above]
-        )
+        var unitsAbove = whole.Above.SelectMany(row => row.Cells).Select(UnitText.InTitle).Where(unit => unit.IsGiven);
+        if (unitsAbove.Distinct().ToList() is [var above])
         {
             foreach (var series in all)
             {

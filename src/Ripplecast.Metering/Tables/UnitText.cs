@@ -34,6 +34,15 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
     public static UnitText OfCell(string cell) =>
         In(cell) is { IsGiven: true } given ? given : new UnitText(null, NumberText.IsMissing(cell) ? null : cell);
 
+    /// <summary>
+    /// Reads a cell above a table. Such cells also hold names, addresses and serial numbers, whose letters are no units.
+    /// </summary>
+    public static UnitText InTitle(string cell)
+    {
+        string words = Identifier().Replace(cell, " ");
+        return In(cell.Says(Concept.Unit) ? words : Abbreviation().Replace(words, " "));
+    }
+
     private static UnitText Named(string text)
     {
         // Prefixed units are matched before folding, because case separates milli from mega and folding splits words.
@@ -80,6 +89,14 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
                 '万' or '萬' or '만' => 1e4,
                 _ => 1e8,
             });
+
+    /// <summary>A word with a digit after a letter, such as "1EMH00W7". The "x10" of a factor is none.</summary>
+    [GeneratedRegex("(?<![a-zA-Z0-9])(?![xX]1)[0-9]*[a-zA-Z]+[0-9][a-zA-Z0-9]*")]
+    private static partial Regex Identifier();
+
+    /// <summary>The letter in "John W. Smith" and "12 W Main St", and the German calendar week in "KW 3".</summary>
+    [GeneratedRegex(@"(?<![\p{L}(\[]|\bin )(?:[wW](?=[./]? +\p{L})|KW(?= [0-9]))")]
+    private static partial Regex Abbreviation();
 
     /// <summary>"万kW" is ten thousand kW, and "百万kWh" a million kWh.</summary>
     [GeneratedRegex("[十百千천万萬만亿億억]{1,2}(?= ?[kKMG]?[wW])")]
