@@ -69,6 +69,7 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
                     ),
                 }
             );
+        await panel.GetByText("with data from line 2 on").WaitForAsync();
         await panel.GetByText("Import 48 hours").ClickAsync();
         await panel.GetByText("48 of 48 hours were new").WaitForAsync();
         Assert.Empty(faults);

@@ -81,10 +81,13 @@ internal sealed class SupervisorStandIn(string token, int appPort, Uri? broker) 
         request.Content = incoming.ContentLength > 0 ? new StreamContent(incoming.Body) : null;
         foreach (var (name, value) in incoming.Headers)
         {
-            request.Headers.TryAddWithoutValidation(
-                name,
-                $"{value}".Replace("127.0.0.1", "homeassistant.local", StringComparison.Ordinal)
-            );
+            string text = $"{value}".Replace("127.0.0.1", "homeassistant.local", StringComparison.Ordinal);
+
+            // HttpClient keeps headers such as Content-Type with the content.
+            if (!request.Headers.TryAddWithoutValidation(name, text))
+            {
+                request.Content?.Headers.TryAddWithoutValidation(name, text);
+            }
         }
 
         using var reply = await _proxy.SendAsync(
