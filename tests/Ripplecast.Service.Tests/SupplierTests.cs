@@ -33,9 +33,9 @@ public sealed class SupplierTests : IAsyncDisposable
     {
         await _site.Configure(Declared).StartAsync(_clock);
         await ImportAsync("house", fromHour: -400, untilHour: 0, kw: 1);
-        await UntilDeclared(24);
+        await UntilStored(24);
         await ImportAsync("house", fromHour: -400, untilHour: 0, kw: 2);
-        await UntilDeclared(48);
+        await UntilStored(48);
         Assert.False((await DeclarationAsync()).At("totals.frozen").GetBoolean());
 
         // The service is down at the deadline, and then learns that the load was higher.
@@ -109,6 +109,33 @@ public sealed class SupplierTests : IAsyncDisposable
     }
 
     [Theory]
+    [InlineData("")]
+    [InlineData("&step=60")]
+    public async Task A_stored_declaration_and_a_draft_name_the_meters_that_do_not_count(string query)
+    {
+        await _site
+            .Configure(
+                """
+                meters:
+                  - { name: all, sum: [grid/+], declare: { at: "15:00", short_cost: 0.3, surplus_cost: 0.1 } }
+                  - { preset: json, topic: grid/+ }
+                """
+            )
+            .StartAsync(_clock);
+        await ImportAsync("steady", fromHour: -400, untilHour: 0, kw: 1);
+        await ImportAsync("gone", fromHour: -400, untilHour: -170, kw: 8);
+        await UntilStored(24, "all");
+
+        await _site.Until(
+            "note",
+            () => DeclarationAsync(query, "all"),
+            json =>
+                json.List("notes")
+                    .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal))
+        );
+    }
+
+    [Theory]
     [InlineData("grid/+", true, 72)]
     [InlineData("grid/+", false, 24)]
     [InlineData("region", true, 72)]
@@ -130,7 +157,7 @@ public sealed class SupplierTests : IAsyncDisposable
             .StartAsync(_clock);
         await ImportAsync("steady", fromHour: -400, untilHour: 0, kw: 1);
         await ImportAsync("late", fromHour: -400, untilHour: -30, kw: 2);
-        await UntilDeclared(72, "all");
+        await UntilStored(72, "all");
 
         _clock.Advance(48 * Clocks.Hour);
         await ImportAsync("steady", fromHour: 0, untilHour: 48, kw: 1);
@@ -210,6 +237,17 @@ public sealed class SupplierTests : IAsyncDisposable
             json =>
                 json.TryGetProperty("totals", out var totals)
                 && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03
+        );
+
+    /// <summary>
+    /// The route of one day also answers with a draft, which is gone once the day has begun. The list holds only what is
+    /// stored.
+    /// </summary>
+    private Task UntilStored(double kwh, string meter = "house") =>
+        _site.Until(
+            $"stored declaration of {kwh} kWh",
+            () => _site.GetAsync($"meters/{meter}/declarations"),
+            json => json.List("days").Any(day => Math.Abs(day.Number("declared_kwh") / kwh - 1) < 0.03)
         );
 
     private Task UntilAway(int hours) =>

@@ -75,8 +75,9 @@ internal sealed class MeterForecaster(MeterContext meter)
     public async Task<Declaration?> DraftAsync(DeclarationRequest request)
     {
         var now = meter.Site.Clock.Now;
-        return _model?.LearntUntil <= now && LearntForecast(_model, now, notices: []) is { } forecast
-            ? await MeterDeclarations.MakeAsync(meter, forecast, request, now)
+        List<Notice> notices = _outlook.Inputs?.Doubt is { } doubt ? [doubt] : [];
+        return _model?.LearntUntil <= now && LearntForecast(_model, now, notices) is { } forecast
+            ? await MeterDeclarations.MakeAsync(meter, WithNotes(forecast, notices), request, now)
             : null;
     }
 
@@ -101,6 +102,13 @@ internal sealed class MeterForecaster(MeterContext meter)
         var steps = query.Levels is null ? null : Steps(forecast, past, query.StepMinutes, query.Levels);
         return new ForecastAnswer(PeriodView.Of(period, query.LimitKw, query.EnergyKwh), steps);
     }
+
+    /// <summary>A declaration keeps the notes of its forecast, so they must include those of the service.</summary>
+    private static Forecast WithNotes(Forecast forecast, List<Notice> notices) =>
+        forecast with
+        {
+            Notes = [.. forecast.Notes, .. notices.Select(notice => notice.Text)],
+        };
 
     private List<HourView> Steps(Forecast forecast, List<MeterHour> past, int stepMinutes, List<double> levels) =>
         [
@@ -181,7 +189,7 @@ internal sealed class MeterForecaster(MeterContext meter)
             : ForecastView.Of(learnt, model.RelayKw);
         forecast = forecast?.WithNotices([.. notices.Select(notice => notice.ToView()), .. forecast.Notices]);
 
-        await StoreAsync(change, forecast, learnt, now);
+        await StoreAsync(change, forecast, learnt is null ? null : WithNotes(learnt, notices), now);
         await model.SaveAsync();
         _replaysFrom = Replays.FirstDay(now, Settings);
 
