@@ -5,6 +5,7 @@ using NodaTime;
 using Ripplecast.Metering.Hours;
 using Ripplecast.Service.Configuration;
 using Ripplecast.Service.Meters;
+using Ripplecast.Service.Meters.Owner;
 using Ripplecast.Service.Monitoring;
 using Ripplecast.Storage;
 
@@ -74,7 +75,10 @@ internal sealed class MeterApi(
         live.Entries.Meters.FirstOrDefault(entry => entry.Id == meter.Entry)
         ?? throw RequestException.NotFound($"The meter '{meter.Name}' is not in this node's configuration.");
 
-    /// <summary>The time until which a meter's hours hold all meters that they are made of. Only a fleet's sum has whole hours that lack a part, because its number of meters changes.</summary>
+    /// <summary>
+    /// The time until which a meter's hours hold all meters that they are made of. Only a fleet's sum has whole hours
+    /// that lack a part, because its number of meters changes.
+    /// </summary>
     public async Task<Instant> ReportedUntilAsync(MeterSettings entry)
     {
         var thisHour = settings.Grid.StartOf(clock.Now);
@@ -101,12 +105,12 @@ internal sealed class MeterApi(
         };
     }
 
+    /// <summary>The owner says whether the offer is open, because just after a start the status lists none.</summary>
     private async Task<MeterView> AnswerAsync(string name, string offer, bool accepts)
     {
-        var open = (await GetAsync(name))
-            .Offers.Where(one => offer.Equals($"{one}", StringComparison.OrdinalIgnoreCase))
-            .ToList();
-        if (open is not [var chosen] || !await meters.AnswerAsync(name, chosen, accepts))
+        var meter = await GetAsync(name);
+        var named = Enum.GetValues<Offer>().Where(one => offer.Equals($"{one}", StringComparison.OrdinalIgnoreCase));
+        if (named.ToList() is not [var chosen] || !await meters.AnswerAsync(meter.Name, chosen, accepts))
         {
             throw RequestException.NotFound(new NoSuchOffer(name, offer));
         }

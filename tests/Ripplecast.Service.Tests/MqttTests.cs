@@ -64,7 +64,7 @@ public sealed class MqttTests : IAsyncDisposable
             assistant.JsonOn(topic)[2].At("components.relay_state_boiler").GetRawText()
         );
         Assert.DoesNotContain("boiler", assistant.On(topic)[3]);
-        Assert.Equal("", assistant.On("ripplecast/relay/boiler")[^1]);
+        await Until("removed relay", () => assistant.On("ripplecast/relay/boiler")[^1].Length == 0);
 
         await _site.Configure("home_assistant: { discovery: false }", broker.Url).StartAsync();
         await Until("removed device", () => assistant.On(topic)[^1].Length == 0);

@@ -60,7 +60,7 @@ public sealed class RelayDeliveryTests : IAsyncDisposable
         await _site.Configure(Boiler, _broker.Url).StartAsync(waits: false);
         await _site.Until("telegrams", async () => await _site.MetricAsync("telegrams_total") == 4);
         using var peer = await Peer.ConnectAsync((await _broker.StartAsync()).Url, id: "listener");
-        await _site.Until("changes", () => peer.On(Changes).Count == 4);
+        await _site.Until("changes and state", () => peer.On(Changes).Count == 4 && peer.On(State).Count > 0);
         Assert.Equal(["false"], peer.On(State).Distinct());
     }
 

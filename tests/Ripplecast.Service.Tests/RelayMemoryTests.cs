@@ -47,6 +47,7 @@ public sealed class RelayMemoryTests : IAsyncDisposable
             && week.Contains("true", StringComparison.Ordinal)
         );
         Assert.Equal(14, (await _site.GetAsync("relays/boiler/schedule")).List("switches").Count);
+        await _site.Until("state", () => peer.On("ripplecast/relay/boiler").Count > 0);
         Assert.Equal(["false"], peer.On("ripplecast/relay/boiler"));
 
         Hear(true, minutesAgo: 1);

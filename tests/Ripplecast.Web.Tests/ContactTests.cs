@@ -183,6 +183,7 @@ public sealed class ContactTests : RelayWithoutReceiverTest
             peer.JsonOn("ripplecast/relay/low/change") is [var change] && change.Text("source") == "timetable"
         );
 
+        await Site.Until("cheap period", () => peer.On("ripplecast/tariff/cheap").Count > 0);
         var cheap = Assert.Single(peer.JsonOn("ripplecast/tariff/cheap").DistinctBy(json => json.GetRawText()));
         Assert.Equal(("2026-11-10T20:15:00Z", "2026-11-11T04:45:00Z"), (cheap.Text("start"), cheap.Text("end")));
     }
