@@ -5,7 +5,9 @@ namespace Ripplecast;
 /// <summary>Operations on stretches of time, which may overlap and come in any order.</summary>
 public static class Intervals
 {
-    /// <summary>The parts of some stretches that none of the others covers. They keep the order of the first ones.</summary>
+    /// <summary>
+    /// The parts of some stretches that none of the others covers. They keep the order of the first ones.
+    /// </summary>
     public static List<Interval> Except(IEnumerable<Interval> stretches, IEnumerable<Interval> others)
     {
         var covers = others.OrderBy(cover => cover.Start).ToList();
@@ -36,7 +38,9 @@ public static class Intervals
     public static Duration OverlapWith(this Interval one, Interval other) =>
         Duration.Max(Duration.Zero, Instant.Min(one.End, other.End) - Instant.Max(one.Start, other.Start));
 
-    /// <summary>Finds the last item at or before an instant in a list that is sorted by time. Returns -1 if there is none.</summary>
+    /// <summary>
+    /// Finds the last item at or before an instant in a list that is sorted by time. Returns -1 if there is none.
+    /// </summary>
     public static int IndexAt<T>(this IReadOnlyList<T> items, Instant time, Func<T, Instant> timeOf)
     {
         int low = 0;

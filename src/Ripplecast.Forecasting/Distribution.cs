@@ -1,6 +1,8 @@
 namespace Ripplecast.Forecasting;
 
-/// <summary>The values that an amount may take, such as a week's energy. Its quantiles and its chances agree with each other.</summary>
+/// <summary>
+/// The values that an amount may take, such as a week's energy. Its quantiles and its chances agree with each other.
+/// </summary>
 public sealed class Distribution
 {
     private readonly double[] _sorted;
@@ -25,7 +27,9 @@ public sealed class Distribution
         return _sorted[below] + (position - below) * (_sorted[below + 1] - _sorted[below]);
     }
 
-    /// <summary>The probability that the amount passes a limit. It rests on up to 182 paths, so 0 means under about 1%.</summary>
+    /// <summary>
+    /// The probability that the amount passes a limit. It rests on up to 182 paths, so 0 means under about 1%.
+    /// </summary>
     public double ChanceOver(double limit)
     {
         int above = Array.FindIndex(_sorted, value => value > limit);
@@ -38,7 +42,9 @@ public sealed class Distribution
         return 1 - position / (_sorted.Length - 1);
     }
 
-    /// <summary>Moves the values away from their median by a factor for each side, but none below a floor that it was above.</summary>
+    /// <summary>
+    /// Moves the values away from their median by a factor for each side, but none below a floor that it was above.
+    /// </summary>
     internal Distribution Widen(double lowFactor, double highFactor, double floor)
     {
         double median = Quantile(0.5);

@@ -124,7 +124,9 @@ public sealed class ForecastHour
     /// <summary>The part of the expected error that behaves like the model's past errors.</summary>
     internal double UsualErrorKw { get; init; }
 
-    /// <summary>The standard deviation of the part that has no precedent, such as a new habit. It lasts for days.</summary>
+    /// <summary>
+    /// The standard deviation of the part that has no precedent, such as a new habit. It lasts for days.
+    /// </summary>
     internal double LastingDeviationKw
     {
         get

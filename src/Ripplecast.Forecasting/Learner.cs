@@ -58,7 +58,9 @@ internal sealed class Learner(ILoadModel model, RelayInputs relays, ForecastOpti
         _week.Learn(hour, loadKw);
     }
 
-    /// <summary>Judges an hour that is not learnt from, because an outage looks like a meter that is stuck at zero.</summary>
+    /// <summary>
+    /// Judges an hour that is not learnt from, because an outage looks like a meter that is stuck at zero.
+    /// </summary>
     public void Judge(in Hour hour, double loadKw)
     {
         var expected = Forecast(hour.Start, [hour], isAway: _ => false, WeatherError.None)[0];

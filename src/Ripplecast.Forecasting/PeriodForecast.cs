@@ -9,7 +9,9 @@ namespace Ripplecast.Forecasting;
 /// <param name="Quarters">Its quarter hours; null if they are not known.</param>
 public readonly record struct KnownHour(Instant Start, double LoadKw, QuarterOffsets? Quarters = null)
 {
-    /// <summary>The mean load of each step of 15, 30 or 60 minutes. Without quarter hours, all steps have the hour's.</summary>
+    /// <summary>
+    /// The mean load of each step of 15, 30 or 60 minutes. Without quarter hours, all steps have the hour's.
+    /// </summary>
     public double[] StepsKw(int stepMinutes)
     {
         var offsetsKw = Quarters?.AllKw ?? default;
@@ -32,7 +34,9 @@ public readonly record struct KnownHour(Instant Start, double LoadKw, QuarterOff
 /// <param name="PeakKw">The mean load of its highest step.</param>
 /// <param name="PeakStepMinutes">The length of that step. It is 60 for a meter that has no quarter hours.</param>
 /// <param name="MeasuredHours">The number of its hours before the forecast that are known.</param>
-/// <param name="MissingHours">The number of those that are not. Their energy is estimated, and their peak is unknown.</param>
+/// <param name="MissingHours">
+/// The number of those that are not. Their energy is estimated, and their peak is unknown.
+/// </param>
 public sealed record PeriodForecast(
     Interval Period,
     double MeanKwh,
@@ -54,7 +58,9 @@ public sealed record PeriodForecast(
     /// </summary>
     private const double MostWeightOfPast = 0.5;
 
-    /// <summary>Earlier periods say nothing if their energy differs from the expected one by this share, as with days away.</summary>
+    /// <summary>
+    /// Earlier periods say nothing if their energy differs from the expected one by this share, as with days away.
+    /// </summary>
     private const double MostEnergyChange = 0.6;
 
     /// <summary>
@@ -63,7 +69,9 @@ public sealed record PeriodForecast(
     /// </summary>
     private const double EnergyWidening = 0.2;
 
-    /// <summary>The same for the lower side of its peak, because nearly every long path contains the one largest error.</summary>
+    /// <summary>
+    /// The same for the lower side of its peak, because nearly every long path contains the one largest error.
+    /// </summary>
     private const double LowPeakWidening = 0.5;
 
     /// <summary>How much history before a period is worth passing to <see cref="Of"/>.</summary>
@@ -71,7 +79,9 @@ public sealed record PeriodForecast(
 
     /// <param name="forecast">A forecast that reaches the period's end.</param>
     /// <param name="period">The period. It may begin before the forecast.</param>
-    /// <param name="past">The hours before the forecast. They give the period's first part, and the peaks of earlier periods.</param>
+    /// <param name="past">
+    /// The hours before the forecast. They give the period's first part, and the peaks of earlier periods.
+    /// </param>
     /// <param name="stepMinutes">The step of the peak: 15, 30 or 60.</param>
     /// <exception cref="ArgumentException">The forecast has none of the period's hours, or ends too early.</exception>
     public static PeriodForecast Of(Forecast forecast, Interval period, IEnumerable<KnownHour> past, int stepMinutes)
@@ -179,7 +189,8 @@ public sealed record PeriodForecast(
             MostWeightOfPast * Math.Min(1, (double)hours / Hour.PerWeek) * Math.Max(0, 1 - change / MostEnergyChange);
         var own = new Distribution([.. earlier.Select(period => period.Max(hour => hour.LoadKw))]);
 
-        // The next of n values is the lowest of all one time in n + 1, so the few peaks stand for a narrower range of levels.
+        // The next of n values is the lowest of all one time in n + 1, so the few peaks stand for a narrower range of
+        // levels.
         double LevelAmong(double level) => Math.Clamp(((earlier.Count + 1) * level - 1) / (earlier.Count - 1), 0, 1);
         return peak.Select((kw, level) => double.Lerp(kw, own.Quantile(LevelAmong(level)), weight));
     }

@@ -92,8 +92,8 @@ public static class En50160
         9 * Math.Pow(5 / 9.0, Math.Clamp(Math.Log2(toneHz / 500), 0, 1));
 
     /// <summary>
-    /// Takes the flag from each interval that only a variation has touched. An interval may end before its event is known
-    /// to be a variation, and earlier releases flagged all such intervals.
+    /// Takes the flag from each interval that only a variation has touched. An interval may end before its event is
+    /// known to be a variation, and earlier releases flagged all such intervals.
     /// </summary>
     /// <param name="intervals">The intervals as they were measured or stored.</param>
     /// <param name="events">The events, with offsets from the same start as the intervals'.</param>

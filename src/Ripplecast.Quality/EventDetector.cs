@@ -30,7 +30,9 @@ internal sealed class EventDetector(History<float> samples, ReferenceLevel refer
     /// <summary>The event that is under way, with its duration so far.</summary>
     public VoltageEvent? OpenEvent => _open is { } open ? open with { DurationS = _nowS - open.OffsetS } : null;
 
-    /// <summary>Returns the events that have ended since the last call, and whether that time is to be flagged.</summary>
+    /// <summary>
+    /// Returns the events that have ended since the last call, and whether that time is to be flagged.
+    /// </summary>
     public (EventCounts Ended, bool IsFlagged) TakeInterval()
     {
         var taken = (_ended, _hasEndedShort || OpenEvent is { Variation: false });

@@ -37,7 +37,8 @@ public sealed record QualityInterval : QualityResult
     public double? Plt { get; init; }
 
     /// <summary>
-    /// Whether an interruption, or a dip or a swell of up to a minute, lay in it. Its other values then say little about the steady state.
+    /// Whether an interruption, or a dip or a swell of up to a minute, lay in it. Its other values then say little
+    /// about the steady state.
     /// </summary>
     public bool Flagged { get; init; }
 

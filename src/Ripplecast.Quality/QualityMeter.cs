@@ -125,8 +125,12 @@ public sealed class QualityMeter
     /// </summary>
     public void MarkGap() => _gapsS.Enqueue((ElapsedS, ElapsedS));
 
-    /// <summary>Says that some of the next samples only stand in for unknown ones. They are a gap, and never an event.</summary>
-    /// <param name="runs">Their places in the block that is processed next, in order and counted from its start.</param>
+    /// <summary>
+    /// Says that some of the next samples only stand in for unknown ones. They are a gap, and never an event.
+    /// </summary>
+    /// <param name="runs">
+    /// Their places in the block that is processed next, in order and counted from its start.
+    /// </param>
     public void MarkPlaceholders(IEnumerable<Range> runs)
     {
         foreach (var run in runs)

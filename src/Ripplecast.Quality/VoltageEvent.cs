@@ -30,7 +30,8 @@ public sealed record VoltageEvent : QualityResult
     public double ExtremePercent { get; init; }
 
     /// <summary>
-    /// True for a dip or a swell of over a minute. That is a variation of the supply voltage, and counts toward its limits.
+    /// True for a dip or a swell of over a minute. That is a variation of the supply voltage, and counts toward its
+    /// limits.
     /// </summary>
     public bool Variation => Kind != VoltageEventKind.Interruption && DurationS > LongestShortS;
 

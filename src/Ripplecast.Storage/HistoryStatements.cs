@@ -32,7 +32,9 @@ internal static class HistoryStatements
         "declarations",
     ];
 
-    /// <summary>Its values are the only name that is wanted or null, the name after which the page begins, and the page's size.</summary>
+    /// <summary>
+    /// Its values are the only name that is wanted or null, the name after which the page begins, and the page's size.
+    /// </summary>
     public static string List { get; } =
         $"""
             SELECT name, topic,

@@ -80,7 +80,9 @@ public abstract class ImportQueue(ISqlDatabase database)
     /// <summary>Works on a meter directly if no service runs. Returns false and does nothing if one runs.</summary>
     public abstract Task<bool> TryWithoutServiceAsync(string meter, Func<MeterStore, Task> work);
 
-    /// <summary>An import keeps its number in the queue as its id, so that a repeated attempt cannot store it twice.</summary>
+    /// <summary>
+    /// An import keeps its number in the queue as its id, so that a repeated attempt cannot store it twice.
+    /// </summary>
     private static PendingImport Numbered(long id, PendingImport import) =>
         import is FileImport file ? file with { Summary = file.Summary with { Id = id } } : import;
 }

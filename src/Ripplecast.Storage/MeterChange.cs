@@ -48,7 +48,9 @@ public sealed class MeterChange
     /// <summary>The hours that count from now on.</summary>
     public List<RecordedHour> Hours { get; } = [];
 
-    /// <summary>The stretches whose hours no longer count, because only an undone import had them. Oldest first.</summary>
+    /// <summary>
+    /// The stretches whose hours no longer count, because only an undone import had them. Oldest first.
+    /// </summary>
     public List<Interval> WithdrawnHours { get; } = [];
 
     /// <summary>The meter's own versions of hours that its imports have.</summary>

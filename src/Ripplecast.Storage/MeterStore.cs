@@ -202,7 +202,9 @@ public abstract class MeterStore(MeterIds ids)
     public Task<List<ImportSummary>> ImportsAsync(string meter) =>
         RowsAsync(meter, Rows.ImportSummary, ImportStatements.List);
 
-    /// <summary>Returns the hours of all of a meter's imports. Of the versions of one hour, the latest comes last.</summary>
+    /// <summary>
+    /// Returns the hours of all of a meter's imports. Of the versions of one hour, the latest comes last.
+    /// </summary>
     public Task<List<ImportedHour>> ImportedHoursAsync(string meter, Instant from, Instant to) =>
         RowsAsync(meter, Rows.ImportedHour, ImportStatements.Hours, from, to);
 

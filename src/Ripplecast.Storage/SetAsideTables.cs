@@ -2,7 +2,9 @@ using NodaTime;
 
 namespace Ripplecast.Storage;
 
-/// <summary>The statements on frames, contacts' values and relay switches that were dated ahead of a trusted clock.</summary>
+/// <summary>
+/// The statements on frames, contacts' values and relay switches that were dated ahead of a trusted clock.
+/// </summary>
 public static class SetAsideTables
 {
     private const string Between = "WHERE time_ms BETWEEN ?1 AND ?2";

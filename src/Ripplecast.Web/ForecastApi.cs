@@ -19,7 +19,9 @@ namespace Ripplecast.Web;
 /// <summary>The body of EMHASS's day-ahead optimisation: watts by time, without the loads behind relays.</summary>
 internal sealed record EmhassLoad(IReadOnlyDictionary<string, double> LoadPowerForecast)
 {
-    /// <summary>The price of an imported kWh by time. It is left out without a tariff, so that EMHASS uses its own.</summary>
+    /// <summary>
+    /// The price of an imported kWh by time. It is left out without a tariff, so that EMHASS uses its own.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyDictionary<string, double>? LoadCostForecast { get; init; }
 

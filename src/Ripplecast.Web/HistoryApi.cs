@@ -46,7 +46,9 @@ internal sealed class HistoryApi(
         (await store.RemovedHistoriesAsync(name, after: "", limit: 1)).FirstOrDefault()
         ?? throw RequestException.NotFound(new NoSuchHistory(name));
 
-    /// <summary>The meter's own whole hours stay, and so does the history, so that a wrong choice loses nothing.</summary>
+    /// <summary>
+    /// The meter's own whole hours stay, and so does the history, so that a wrong choice loses nothing.
+    /// </summary>
     private async Task<Attachment> AttachAsync(string name, string meter)
     {
         var history = await FindAsync(name);

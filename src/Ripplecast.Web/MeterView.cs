@@ -31,7 +31,9 @@ internal sealed record MeterView(
     IReadOnlyList<Offer> Offers
 )
 {
-    /// <summary>The mean load that the running quarter hour is heading for; null without a limit or recent readings.</summary>
+    /// <summary>
+    /// The mean load that the running quarter hour is heading for; null without a limit or recent readings.
+    /// </summary>
     public double? QuarterKw { get; init; }
 
     /// <param name="feedNotice">The problem of its own entry's feed, if there is one.</param>

@@ -25,7 +25,9 @@ internal sealed record EntryView(
     string? Topic
 );
 
-/// <summary>The tariff. Its price and its relays' prices are those of today, and its lists are those of all time.</summary>
+/// <summary>
+/// The tariff. Its price and its relays' prices are those of today, and its lists are those of all time.
+/// </summary>
 internal sealed record TariffView(
     string Currency,
     double Price,

@@ -65,7 +65,9 @@ internal sealed class TariffApi(LiveSettings live, Prices prices, ForecastApi fo
         return BestTime.Find(prices.Over(TariffOf(live), span), length, SurplusShareAt)!;
     }
 
-    /// <summary>The search begins at the next whole minute, and ends within the week for which there are prices.</summary>
+    /// <summary>
+    /// The search begins at the next whole minute, and ends within the week for which there are prices.
+    /// </summary>
     private Interval Searched(Duration length, string? after, string? before)
     {
         var zone = live.Current.File.Zone;

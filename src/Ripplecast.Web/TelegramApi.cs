@@ -81,7 +81,9 @@ internal sealed class TelegramApi(ServiceSettings settings, LiveSettings live, S
         );
     }
 
-    /// <summary>Adds what depends on the present: the relays that a frame is meant for, and whether its recording is left.</summary>
+    /// <summary>
+    /// Adds what depends on the present: the relays that a frame is meant for, and whether its recording is left.
+    /// </summary>
     private JsonElement Describe(string json)
     {
         var orders = LoggedTelegram.ParseStored([json], live.Entries.Protocols).SelectMany(relays.OrdersIn);

@@ -38,7 +38,9 @@ public abstract class FailoverTests : IAsyncDisposable
     /// <summary>
     /// Each test calls this itself, so that a failure here still ends the nodes and shows their logs.
     /// </summary>
-    /// <param name="processes">How many of the three nodes are processes. They start first, and so get the MQTT session.</param>
+    /// <param name="processes">
+    /// How many of the three nodes are processes. They start first, and so get the MQTT session.
+    /// </param>
     private protected async Task BeginAsync(int processes = 0)
     {
         await Nodes.LaunchAsync(processes);

@@ -8,7 +8,9 @@ public sealed class PeriodTests
 {
     private const int Week = 168;
 
-    /// <summary>The errors of one day are alike, so a week's energy errs more than independent hours would let it.</summary>
+    /// <summary>
+    /// The errors of one day are alike, so a week's energy errs more than independent hours would let it.
+    /// </summary>
     [Theory]
     [InlineData(1, 0.93)]
     [InlineData(4, 0.99)] // Longer periods allow for a drift that real loads have and this one lacks.

@@ -8,7 +8,9 @@ namespace Ripplecast.Tests.Metering;
 /// <summary>A meter file gives a series for analysis with one point for each of its rows.</summary>
 public sealed class OwnSpacingTests
 {
-    /// <summary>A last row has no neighbour to show its length, so the last month is one of the usual 31 days.</summary>
+    /// <summary>
+    /// A last row has no neighbour to show its length, so the last month is one of the usual 31 days.
+    /// </summary>
     private const int Rows = 41;
 
     private static readonly LocalDateTime _start = new(2023, 3, 1, 0, 0);

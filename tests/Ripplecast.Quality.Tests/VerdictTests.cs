@@ -19,7 +19,9 @@ public sealed class VerdictTests
             Broken(Make(ShortS, LowRateHz, t => Sine(hz, t)), LowRateHz).Select(check => check.Quantity)
         );
 
-    /// <summary>The other level begins 20 s before the end of the first interval, when it still looks like a dip or a swell.</summary>
+    /// <summary>
+    /// The other level begins 20 s before the end of the first interval, when it still looks like a dip or a swell.
+    /// </summary>
     [Theory]
     [InlineData(100, 900, 0)]
     [InlineData(83, 50, 0)]

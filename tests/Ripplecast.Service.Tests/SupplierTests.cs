@@ -240,8 +240,8 @@ public sealed class SupplierTests : IAsyncDisposable
         );
 
     /// <summary>
-    /// The route of one day also answers with a draft, which is gone once the day has begun. The list holds only what is
-    /// stored.
+    /// The route of one day also answers with a draft, which is gone once the day has begun. The list holds only what
+    /// is stored.
     /// </summary>
     private Task UntilStored(double kwh, string meter = "house") =>
         _site.Until(

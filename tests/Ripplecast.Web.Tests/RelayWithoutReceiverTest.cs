@@ -3,7 +3,9 @@ using NodaTime;
 
 namespace Ripplecast.Web.Tests;
 
-/// <summary>A site without a receiver, whose low tariff is from 21:15 to 05:45. Each test starts at 13:00 on 10 November 2026.</summary>
+/// <summary>
+/// A site without a receiver, whose low tariff is from 21:15 to 05:45. Each test starts at 13:00 on 10 November 2026.
+/// </summary>
 public abstract class RelayWithoutReceiverTest : IAsyncDisposable
 {
     protected const string Contact = "relays: [{ name: low, contact: { topic: input } }]";

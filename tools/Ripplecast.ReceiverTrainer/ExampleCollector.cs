@@ -122,7 +122,9 @@ internal sealed class ExampleCollector(Scene scene, Random random)
     private static bool AreAlike(Protocol one, Protocol other) =>
         Math.Abs(one.PitchS - other.PitchS) < 0.005 && Math.Abs(one.StartS - other.StartS) < 0.05;
 
-    /// <summary>A frame in a train is also read as if it stood alone. That reading must not teach that tone may follow a frame.</summary>
+    /// <summary>
+    /// A frame in a train is also read as if it stood alone. That reading must not teach that tone may follow a frame.
+    /// </summary>
     private bool HasNextFrameInTail(StartPulse start)
     {
         const double tailS = 0.4;

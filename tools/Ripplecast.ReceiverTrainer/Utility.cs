@@ -43,7 +43,9 @@ internal sealed class Utility(Random random, MainsWave wave, Protocol protocol, 
     );
     private readonly Func<double, double> _phaseWander = random.Wander(random.LogUniform(4, 30), wave.LengthS);
 
-    /// <summary>Sends telegrams through the whole wave. Some utilities send most of them in trains, with short pauses.</summary>
+    /// <summary>
+    /// Sends telegrams through the whole wave. Some utilities send most of them in trains, with short pauses.
+    /// </summary>
     /// <param name="addPulse">Takes the place of the tone, for a load that keeps the raster.</param>
     public List<SentTelegram> Send(Action<double, double>? addPulse = null)
     {

@@ -28,7 +28,9 @@ internal sealed class BacktestScores(string meter, WeatherSource weather)
 
     public WeatherSource Weather => weather;
 
-    /// <summary>One line for many meters. Their errors are compared as ratios, so that a large meter does not decide alone.</summary>
+    /// <summary>
+    /// One line for many meters. Their errors are compared as ratios, so that a large meter does not decide alone.
+    /// </summary>
     public static string Overall(List<BacktestScores> all)
     {
         var scored = all.FindAll(one => one.Model.Mae > 0 && one.SeasonalNaive.Mae > 0);

@@ -8,7 +8,9 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Cli.Demo;
 
-/// <summary>Weeks of mains would take too long to simulate, so the past telegrams and the contact's past are stored directly.</summary>
+/// <summary>
+/// Weeks of mains would take too long to simulate, so the past telegrams and the contact's past are stored directly.
+/// </summary>
 internal static class DemoPast
 {
     public static void Store(ServiceSettings settings, DemoSite site, Instant first, Instant now)

@@ -26,10 +26,14 @@ internal sealed record ForecastResult(
     public PortfolioMembers? Portfolio { get; init; }
 }
 
-/// <summary>What the user wants forecast: some hours from an origin, some delivery days, or the rest of a month.</summary>
+/// <summary>
+/// What the user wants forecast: some hours from an origin, some delivery days, or the rest of a month.
+/// </summary>
 internal sealed record ForecastRequest(SiteCalendar Calendar, ForecastOptions Options, WeatherError WeatherError)
 {
-    /// <summary>A job for tomorrow has the load until yesterday. A longer gap means that data has stopped coming.</summary>
+    /// <summary>
+    /// A job for tomorrow has the load until yesterday. A longer gap means that data has stopped coming.
+    /// </summary>
     public static Duration StaleAfter { get; } = Duration.FromDays(2);
 
     public Instant? At { get; init; }

@@ -46,7 +46,9 @@ internal abstract class AnalysisVerb : Verb
 
     protected string? Meter => _meter();
 
-    /// <summary>Whether the flags or the result count points. Scripts rely on those being hours for a finer meter file.</summary>
+    /// <summary>
+    /// Whether the flags or the result count points. Scripts rely on those being hours for a finer meter file.
+    /// </summary>
     protected virtual bool CountsPoints => true;
 
     protected static string Span(SeriesFile series, double steps) => Periods.Describe(steps, series.StepS);

@@ -13,12 +13,14 @@ internal sealed class EpisodeDetector(double sensitivity)
     private const double ErrorsPerUnit = 3;
 
     /// <summary>
-    /// An erratic load has long tails, so it takes more errors: this many times more for a mean error as large as the load.
-    /// That keeps homes quiet.
+    /// An erratic load has long tails, so it takes more errors: this many times more for a mean error as large as the
+    /// load. That keeps homes quiet.
     /// </summary>
     private const double ErraticFactor = 3.5;
 
-    /// <summary>One unit of evidence also takes this share of the expected load, or of half the usual load if that is more.</summary>
+    /// <summary>
+    /// One unit of evidence also takes this share of the expected load, or of half the usual load if that is more.
+    /// </summary>
     private const double SharePerUnit = 0.3;
 
     /// <summary>A load below this share of the usual one counts as none.</summary>
@@ -27,7 +29,9 @@ internal sealed class EpisodeDetector(double sensitivity)
     /// <summary>Each hour takes this much evidence away.</summary>
     private const double Fading = 0.5;
 
-    /// <summary>This much evidence raises the alarm. An hour adds at most as much before it fades, so one hour is never enough.</summary>
+    /// <summary>
+    /// This much evidence raises the alarm. An hour adds at most as much before it fades, so one hour is never enough.
+    /// </summary>
     private const double Enough = 2;
 
     private const double UsualRate = 1 / 500.0;
@@ -77,7 +81,8 @@ internal sealed class EpisodeDetector(double sensitivity)
     /// <summary>Positive for a high load, and negative for a low one.</summary>
     private double EvidenceOf(double loadKw, double expectedKw, double errorKw)
     {
-        // A load cannot fall below zero, so a fall counts by its ratio. Otherwise no outage could be unlikely within a wide band.
+        // A load cannot fall below zero, so a fall counts by its ratio. Otherwise no outage could be unlikely within a
+        // wide band.
         double negligibleKw = NegligibleShare * _usualKw.Value;
         double departureKw =
             loadKw >= 0 && loadKw < expectedKw

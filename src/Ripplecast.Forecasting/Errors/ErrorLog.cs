@@ -27,7 +27,9 @@ internal sealed class ErrorLog(int weeks)
     private readonly sbyte[] _steps = [.. Enumerable.Repeat(Missing, weeks * Hour.PerWeek * KeptLeads.Length)];
     private long _lastIndex;
 
-    /// <summary>The indexes of the <see cref="Leads"/> of 4, 24 and 120 hours. They stand for the leads around them.</summary>
+    /// <summary>
+    /// The indexes of the <see cref="Leads"/> of 4, 24 and 120 hours. They stand for the leads around them.
+    /// </summary>
     private static ReadOnlySpan<int> KeptLeads => [2, Leads.DayAhead, Leads.Count - 1];
 
     private int Hours => _steps.Length / KeptLeads.Length;

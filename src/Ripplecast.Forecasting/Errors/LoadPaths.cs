@@ -11,7 +11,9 @@ namespace Ripplecast.Forecasting.Errors;
 /// <param name="firstLeadHours">The hours from the last one that was learnt to the forecast's first.</param>
 internal sealed class LoadPaths(List<sbyte[]> errorDays, long firstLeadHours)
 {
-    /// <summary>With fewer days of errors, each path keeps to one quantile of all hours. That gives the widest bands.</summary>
+    /// <summary>
+    /// With fewer days of errors, each path keeps to one quantile of all hours. That gives the widest bands.
+    /// </summary>
     private const int LeastDays = 10;
 
     /// <summary>Fewer paths would make the quantiles coarse, so few days are used several times.</summary>
@@ -20,13 +22,20 @@ internal sealed class LoadPaths(List<sbyte[]> errorDays, long firstLeadHours)
     private const int MostPaths = 512;
     private const int NormalsPerPath = 16;
 
-    /// <summary>Few days do not show how far a whole period can be off. This many expected errors, over the root of the days, are added.</summary>
+    /// <summary>
+    /// Few days do not show how far a whole period can be off. This many expected errors, over the root of the days,
+    /// are added.
+    /// </summary>
     private const double UnseenErrors = 1.0;
 
-    /// <summary>Beyond the first week the level drifts by this many expected errors, times the root of the further weeks.</summary>
+    /// <summary>
+    /// Beyond the first week the level drifts by this many expected errors, times the root of the further weeks.
+    /// </summary>
     private const double DriftErrors = 0.3;
 
-    /// <summary>For each path, numbers from a normal distribution. They are fixed, so that the same hours give the same bands.</summary>
+    /// <summary>
+    /// For each path, numbers from a normal distribution. They are fixed, so that the same hours give the same bands.
+    /// </summary>
     private static readonly float[][] _normals = DrawNormals();
 
     /// <summary>For a forecast that has no errors to go by.</summary>
@@ -83,7 +92,10 @@ internal sealed class LoadPaths(List<sbyte[]> errorDays, long firstLeadHours)
         return days;
     }
 
-    /// <summary>Each run of <see cref="LeastPaths"/> paths gets evenly spaced quantiles, so that few paths have the right spread.</summary>
+    /// <summary>
+    /// Each run of <see cref="LeastPaths"/> paths gets evenly spaced quantiles, so that few paths have the right
+    /// spread.
+    /// </summary>
     private static float[][] DrawNormals()
     {
         var random = new Random(1);

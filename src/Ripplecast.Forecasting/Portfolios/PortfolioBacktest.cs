@@ -3,10 +3,14 @@ using Ripplecast.Forecasting.Calendars;
 
 namespace Ripplecast.Forecasting.Portfolios;
 
-/// <summary>Forecasts the total of many meters from several origins. Each meter is learnt once for all of them.</summary>
+/// <summary>
+/// Forecasts the total of many meters from several origins. Each meter is learnt once for all of them.
+/// </summary>
 public sealed class PortfolioBacktest
 {
-    /// <summary>An hour is scored unless the meters that lack it have more than this share of its expected load.</summary>
+    /// <summary>
+    /// An hour is scored unless the meters that lack it have more than this share of its expected load.
+    /// </summary>
     private const double MostMissingShare = 0.05;
 
     private readonly List<Round> _rounds;
@@ -15,7 +19,9 @@ public sealed class PortfolioBacktest
     /// <param name="options">The options of all meters.</param>
     /// <param name="origins">The origins, oldest first. Each takes about 2 MB until the rounds are read.</param>
     /// <param name="horizon">Hours in each forecast.</param>
-    /// <param name="weatherAt">The weather forecast at an origin, and its error; null to use the measured weather.</param>
+    /// <param name="weatherAt">
+    /// The weather forecast at an origin, and its error; null to use the measured weather.
+    /// </param>
     public PortfolioBacktest(
         SiteCalendar calendar,
         ForecastOptions options,
@@ -32,7 +38,9 @@ public sealed class PortfolioBacktest
         _rounds = [.. origins.Select(origin => new Round(SetupAt(origin)))];
     }
 
-    /// <summary>Adds a meter to the total of each origin at which it has not left. Several threads may call this at once.</summary>
+    /// <summary>
+    /// Adds a meter to the total of each origin at which it has not left. Several threads may call this at once.
+    /// </summary>
     /// <param name="hours">The meter's record, oldest first.</param>
     public void Add(IReadOnlyList<LoadHour> hours)
     {
@@ -67,8 +75,8 @@ public sealed class PortfolioBacktest
     }
 
     /// <summary>
-    /// The forecast of each origin that has a meter. The actual load is that of the meters that count at the origin. One
-    /// that lacks an hour counts with its own forecast.
+    /// The forecast of each origin that has a meter. The actual load is that of the meters that count at the origin.
+    /// One that lacks an hour counts with its own forecast.
     /// </summary>
     public IEnumerable<BacktestRound> Rounds() =>
         _rounds

@@ -13,8 +13,8 @@ using Ripplecast.Service.Receiving.Contacts;
 namespace Ripplecast.HomeAssistant.Entities;
 
 /// <summary>
-/// Follows the entities that are relays' contacts or give spot prices. Each session first fetches the contacts' history,
-/// so a new relay has its schedule at once, and an outage of this service leaves no gap.
+/// Follows the entities that are relays' contacts or give spot prices. Each session first fetches the contacts'
+/// history, so a new relay has its schedule at once, and an outage of this service leaves no gap.
 /// </summary>
 internal sealed class EntityWatcher(
     LiveSettings live,
@@ -26,7 +26,9 @@ internal sealed class EntityWatcher(
 {
     private const string Unavailable = "unavailable";
 
-    /// <summary>The recorder keeps ten days unless it is told otherwise. This is enough for a schedule and last month's bill.</summary>
+    /// <summary>
+    /// The recorder keeps ten days unless it is told otherwise. This is enough for a schedule and last month's bill.
+    /// </summary>
     private static readonly Duration _longestHistory = Duration.FromDays(62);
 
     /// <summary>Failed logins can lead to a ban.</summary>
@@ -60,7 +62,9 @@ internal sealed class EntityWatcher(
         } while (await _settingsChanged.WaitAsync(_retryTokenEvery, clock.Time, stoppingToken));
     }
 
-    /// <summary>Opens a session for each version of the wanted entities. Returns when there are none, or the token is refused.</summary>
+    /// <summary>
+    /// Opens a session for each version of the wanted entities. Returns when there are none, or the token is refused.
+    /// </summary>
     private async Task FollowSettingsAsync(CancellationToken stopping)
     {
         while (Wanted is [_, ..] entities && !stopping.IsCancellationRequested)

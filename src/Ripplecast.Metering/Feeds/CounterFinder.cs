@@ -14,7 +14,9 @@ public sealed partial class CounterFinder
     private readonly Dictionary<(string Topic, string Path), Course> _courses = [];
     private bool _readsCounter;
 
-    /// <summary>The path of a number that has only grown; null if there is none, or if the mapping reads a counter.</summary>
+    /// <summary>
+    /// The path of a number that has only grown; null if there is none, or if the mapping reads a counter.
+    /// </summary>
     public string? Path =>
         _courses
             .Where(one => one.Value is { HasFallen: false, Rises: >= LeastRises })
@@ -48,7 +50,9 @@ public sealed partial class CounterFinder
         }
     }
 
-    /// <summary>Matches a bare value, which is the power itself, and the last keys of clocks and of other quantities.</summary>
+    /// <summary>
+    /// Matches a bare value, which is the power itself, and the last keys of clocks and of other quantities.
+    /// </summary>
     [GeneratedRegex(
         @"^\.$|(time|seen|seq|temp|volt|power|(?<![a-z])(ts|id|count)(?![a-z]))[^.]*$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant

@@ -64,7 +64,9 @@ public sealed partial class Payload
     /// </summary>
     public double? Number(string path) => Find(path) is { } element ? NumberOf(element) : null;
 
-    /// <summary>The single value at a path as a text. It is null if the path is absent, or leads to a list or an object.</summary>
+    /// <summary>
+    /// The single value at a path as a text. It is null if the path is absent, or leads to a list or an object.
+    /// </summary>
     public string? Word(string path) => Find(path) is { } element ? WordOf(element) : null;
 
     /// <summary>

@@ -31,7 +31,9 @@ public static class StateWords
 
     public static bool MeansUnavailable(string value) => IsAmong(_unavailable, value);
 
-    /// <summary>Programs and spreadsheets turn the flag "0002" into the number 2, so numbers are compared by value.</summary>
+    /// <summary>
+    /// Programs and spreadsheets turn the flag "0002" into the number 2, so numbers are compared by value.
+    /// </summary>
     public static bool AreSame(string one, string other) =>
         one.Equals(other, StringComparison.OrdinalIgnoreCase)
         || (NumberOf(one) is { } number && number == NumberOf(other));

@@ -14,7 +14,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
 
     private const int MostDepth = 3;
 
-    /// <summary>Meter files compress up to about a hundredfold. A much higher ratio indicates a decompression bomb.</summary>
+    /// <summary>
+    /// Meter files compress up to about a hundredfold. A much higher ratio indicates a decompression bomb.
+    /// </summary>
     private const long MostRatio = 200,
         FreeBytes = 32 << 20;
 
@@ -98,7 +100,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
         }
     }
 
-    /// <summary>Reads the unpacked size from the end of a gzip file, because .NET does not detect a truncated one.</summary>
+    /// <summary>
+    /// Reads the unpacked size from the end of a gzip file, because .NET does not detect a truncated one.
+    /// </summary>
     private static uint StatedSize(Stream gzip)
     {
         var size = new byte[4];
@@ -233,7 +237,9 @@ internal sealed class Archive(ReadOptions options, long packedBytes)
     /// <param name="Depth">The number of archives around the file.</param>
     private sealed record Place(string Name, bool IsNamed, int Depth);
 
-    /// <summary>Stops reading the whole archive. An <see cref="InputException"/> would skip only one of its files.</summary>
+    /// <summary>
+    /// Stops reading the whole archive. An <see cref="InputException"/> would skip only one of its files.
+    /// </summary>
     private sealed class LimitException(Notice notice) : Exception(notice.Text)
     {
         public Notice Notice => notice;

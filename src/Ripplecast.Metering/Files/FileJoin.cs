@@ -20,7 +20,9 @@ internal sealed class FileJoin(ReadOptions options, Evidence evidence)
     /// <summary>Two files that share this much of their time are two versions of the same period.</summary>
     private const double LeastShareOfSamePeriod = 0.8;
 
-    /// <summary>A correction changes a smaller share of a period's values. A larger change may be another meter.</summary>
+    /// <summary>
+    /// A correction changes a smaller share of a period's values. A larger change may be another meter.
+    /// </summary>
     private const double MostShareCorrected = 0.5;
 
     private const int MostWarnings = 10;
@@ -135,7 +137,9 @@ internal sealed class FileJoin(ReadOptions options, Evidence evidence)
     private static bool AreSame(RawSeries one, RawSeries other) =>
         (one.Name, one.Role, one.UnitText, one.Factor) == (other.Name, other.Role, other.UnitText, other.Factor);
 
-    /// <summary>The spacing of a series' latest rows; null if they are too few or uneven, as a counter's or a logger's may be.</summary>
+    /// <summary>
+    /// The spacing of a series' latest rows; null if they are too few or uneven, as a counter's or a logger's may be.
+    /// </summary>
     private static long? EvenSpacingMs(RawSeries series)
     {
         const int rows = 12;

@@ -16,7 +16,9 @@ public sealed record GivenFile(string Name, Func<Stream> Open)
         + (paths.Count > 1 ? $" (+{paths.Count - 1})" : "");
 }
 
-/// <summary>The files that some paths stand for. A folder stands for all files below it, and "-" for standard input.</summary>
+/// <summary>
+/// The files that some paths stand for. A folder stands for all files below it, and "-" for standard input.
+/// </summary>
 public sealed class GivenFiles : IDisposable
 {
     private readonly List<GivenFile> _files = [];
@@ -76,7 +78,9 @@ public sealed class GivenFiles : IDisposable
         );
     }
 
-    /// <summary>Hidden files and links are passed over. The oldest file comes first, so that a newer one wins a tie.</summary>
+    /// <summary>
+    /// Hidden files and links are passed over. The oldest file comes first, so that a newer one wins a tie.
+    /// </summary>
     private void AddFolder(string path)
     {
         var search = new EnumerationOptions

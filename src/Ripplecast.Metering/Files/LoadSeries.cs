@@ -4,7 +4,10 @@ using Ripplecast.Metering.Hours;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>Turns a meter's load into a series for analysis. Its time counts hours at any spacing, so that a frequency is always in cycles an hour.</summary>
+/// <summary>
+/// Turns a meter's load into a series for analysis. Its time counts hours at any spacing, so that a frequency is always
+/// in cycles an hour.
+/// </summary>
 public static class LoadSeries
 {
     private const double HourS = 3600;

@@ -23,7 +23,9 @@ public sealed record MeterRecord(
     /// <summary>The load minute by minute; null unless it was requested.</summary>
     public LoadTrace? Trace { get; init; }
 
-    /// <summary>The load at the file's own spacing; null unless it was requested, and if that is an hour or uneven.</summary>
+    /// <summary>
+    /// The load at the file's own spacing; null unless it was requested, and if that is an hour or uneven.
+    /// </summary>
     public SpacedLoad? OwnSpacing { get; init; }
 
     /// <summary>The sunshine of each hour. It may extend beyond the load.</summary>

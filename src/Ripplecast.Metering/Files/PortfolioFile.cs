@@ -17,7 +17,9 @@ public sealed record PortfolioFile(IReadOnlyList<CompactMeter> Meters, IReadOnly
 
     private const int MostWarnings = 20;
 
-    /// <summary>The column of meters is sought in this many rows. They hold years of one meter's quarter hours.</summary>
+    /// <summary>
+    /// The column of meters is sought in this many rows. They hold years of one meter's quarter hours.
+    /// </summary>
     private const int SampledRows = 250_000;
 
     /// <summary>Progress is reported after this many rows.</summary>

@@ -193,7 +193,9 @@ internal sealed class RawSeries(string column, string category = "")
         _values.Add(value);
     }
 
-    /// <summary>Gives the row that was added last its end less its start, as both are written; 0 if it has no end.</summary>
+    /// <summary>
+    /// Gives the row that was added last its end less its start, as both are written; 0 if it has no end.
+    /// </summary>
     public void AddLength(long writtenMs) => _writtenLengthsMs.Add(writtenMs);
 
     /// <summary>Adds a row whose value only stands in for one that is not known.</summary>
@@ -350,7 +352,9 @@ internal sealed class RawSeries(string column, string category = "")
         return order;
     }
 
-    /// <summary>Adds one reading for each instant, and returns the number of rows that contradict an earlier one.</summary>
+    /// <summary>
+    /// Adds one reading for each instant, and returns the number of rows that contradict an earlier one.
+    /// </summary>
     /// <param name="skipped">The rows whose local time does not exist.</param>
     private int TakeRows(int[] order, long[] instantsMs, HashSet<int> skipped)
     {

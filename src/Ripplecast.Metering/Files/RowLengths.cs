@@ -13,7 +13,9 @@ internal sealed record RowLengths(long UsualMs, Dictionary<long, long> OthersMs)
 
     public long LengthMsAt(long startMs) => OthersMs.GetValueOrDefault(startMs, UsualMs);
 
-    /// <summary>The time that passes during a row, whose local start and end may lie on two sides of a clock change.</summary>
+    /// <summary>
+    /// The time that passes during a row, whose local start and end may lie on two sides of a clock change.
+    /// </summary>
     /// <param name="startMs">The instant at which the row starts.</param>
     /// <param name="writtenMs">Its end less its start, as both are written.</param>
     /// <returns>A number that is not positive if the end does not follow the start.</returns>

@@ -10,7 +10,9 @@ internal sealed record Candidate(List<RawSeries> Series, Evidence Findings, bool
     public List<string> Names => Series.ConvertAll(one => one.Name);
 }
 
-/// <summary>Compares series that their names do not tell apart, and finds the copies, totals and parts among them.</summary>
+/// <summary>
+/// Compares series that their names do not tell apart, and finds the copies, totals and parts among them.
+/// </summary>
 internal sealed class SeriesCandidates(SeriesEnergies energies)
 {
     /// <summary>More series than this are not tested for sums.</summary>
@@ -31,7 +33,9 @@ internal sealed class SeriesCandidates(SeriesEnergies energies)
         return areParts ? [new Candidate(rivals, _findings), .. candidates] : candidates;
     }
 
-    /// <summary>Removes series that duplicate another. Named phases are kept, because two phases may draw the same load.</summary>
+    /// <summary>
+    /// Removes series that duplicate another. Named phases are kept, because two phases may draw the same load.
+    /// </summary>
     private List<RawSeries> WithoutCopies(List<RawSeries> series)
     {
         const int hoursADay = 24;

@@ -43,7 +43,8 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
 
         if (options.ExportColumns.Count == 0 && !import.Exists(HoldsExport))
         {
-            // Generation stands in for export only where the reader has chosen the import, and no series is called export.
+            // Generation stands in for export only where the reader has chosen the import, and no series is called
+            // export.
             bool takesGeneration =
                 options.ImportColumns.Count == 0 && !filled.Exists(series => series.Role == Role.Export);
             export = _exports.Best(
@@ -85,7 +86,9 @@ internal sealed class SeriesChoice(ReadOptions options, Evidence evidence, Serie
         return Array.Find(matches, found => found.Count > 0);
     }
 
-    /// <summary>Finds the series that the user named. If a column holds several kinds of row, the ranking chooses among them.</summary>
+    /// <summary>
+    /// Finds the series that the user named. If a column holds several kinds of row, the ranking chooses among them.
+    /// </summary>
     private static List<RawSeries> Named(
         List<RawSeries> all,
         IReadOnlyList<string> names,

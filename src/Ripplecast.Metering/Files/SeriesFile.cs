@@ -16,7 +16,9 @@ public sealed record SeriesFile(double[] T, double[] Values, IReadOnlyDictionary
     /// <summary>The seconds in one unit of <see cref="T"/>, if it is a time.</summary>
     public double? UnitS { get; init; }
 
-    /// <summary>The units of <see cref="T"/> from one point of a meter's load to the next; 1 for any other series.</summary>
+    /// <summary>
+    /// The units of <see cref="T"/> from one point of a meter's load to the next; 1 for any other series.
+    /// </summary>
     public double StepT { get; init; } = 1;
 
     /// <summary>The seconds from one point to the next, if <see cref="T"/> is a time.</summary>

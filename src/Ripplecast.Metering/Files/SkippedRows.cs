@@ -17,7 +17,9 @@ internal sealed class SkippedRows
     /// <summary>The line numbers of the first few skipped rows.</summary>
     public List<int> Lines { get; } = [];
 
-    /// <summary>Adds the counts of another file. Lines are no longer named, because they would not say of which file.</summary>
+    /// <summary>
+    /// Adds the counts of another file. Lines are no longer named, because they would not say of which file.
+    /// </summary>
     public void Add(SkippedRows other)
     {
         foreach (var (reason, count) in other.Counts)

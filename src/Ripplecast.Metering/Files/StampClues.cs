@@ -25,8 +25,8 @@ internal static class StampClues
         long OfDayMs(Reading row) =>
             Instant.FromUnixTimeMilliseconds(row.TimeMs).InZone(zone).TickOfDay / TimeSpan.TicksPerMillisecond;
 
-        // Exports hold whole days, in the file's time or the site's. Stamps at the ends of intervals then begin one step
-        // after midnight, and end at midnight.
+        // Exports hold whole days, in the file's time or the site's. Stamps at the ends of intervals then begin one
+        // step after midnight, and end at midnight.
         var inFile = series.TimesOfDay;
         var atSite = (FirstMs: OfDayMs(rows[0]), LastMs: OfDayMs(rows[^1]));
         var ofValues = (OfDayMs(series.Values.FirstOrDefault(rows[0])), OfDayMs(series.Values.LastOrDefault(rows[^1])));

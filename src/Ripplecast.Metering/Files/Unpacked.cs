@@ -16,7 +16,9 @@ internal sealed class Unpacked<T>
 
     public List<Failure> Failures { get; } = [];
 
-    /// <summary>Refuses a named file that failed. A note or a gas export in an archive is no reason to refuse the rest.</summary>
+    /// <summary>
+    /// Refuses a named file that failed. A note or a gas export in an archive is no reason to refuse the rest.
+    /// </summary>
     public void ThrowIfUnusable()
     {
         if (Failures is [{ IsNamed: true } only] && Parts.Count == 0)

@@ -30,7 +30,9 @@ internal static class MeterColumns
         Concept.Forecast,
     ];
 
-    /// <summary>The column that the user has named, or whose name can mean nothing else; null if there is none.</summary>
+    /// <summary>
+    /// The column that the user has named, or whose name can mean nothing else; null if there is none.
+    /// </summary>
     public static Column? Named(Table table) =>
         table.Options.MeterColumn is { } name
             ? table.Whole.Get(name)
@@ -38,7 +40,9 @@ internal static class MeterColumns
                 column.Name.Is(Concept.Meter) && column.Kind != CellKind.Empty && !HasFractions(column)
             );
 
-    /// <summary>True if the labels of a column that separates rows of the same time are meters, and not one meter's series.</summary>
+    /// <summary>
+    /// True if the labels of a column that separates rows of the same time are meters, and not one meter's series.
+    /// </summary>
     public static bool HoldsMeters(Table table, Column labels)
     {
         var options = table.Options;
@@ -63,7 +67,8 @@ internal static class MeterColumns
             return true;
         }
 
-        // Two labels are usually two directions or two tariffs, and so are the labels of a table that names one customer.
+        // Two labels are usually two directions or two tariffs, and so are the labels of a table that names one
+        // customer.
         bool namesCustomer = table.Columns.Any(column =>
             column.Name.Says(Concept.Customer) && column.Sample.Distinct().Count() == 1
         );
@@ -100,7 +105,9 @@ internal static class MeterColumns
         return [.. numbers.Except(totals)];
     }
 
-    /// <summary>True if most of the names say the same of their quantity, as "north" and "south" or "load 1" and "load 2" do.</summary>
+    /// <summary>
+    /// True if most of the names say the same of their quantity, as "north" and "south" or "load 1" and "load 2" do.
+    /// </summary>
     private static bool AreNamedLikeMeters(List<Column> columns)
     {
         var filled = columns.FindAll(column => column.Kind == CellKind.Number);

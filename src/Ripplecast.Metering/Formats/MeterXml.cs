@@ -3,7 +3,9 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Formats;
 
-/// <summary>Reads XML node by node. A document type is refused, which rules out all internal and external entities.</summary>
+/// <summary>
+/// Reads XML node by node. A document type is refused, which rules out all internal and external entities.
+/// </summary>
 internal static class MeterXml
 {
     private const int MostDepth = 32;

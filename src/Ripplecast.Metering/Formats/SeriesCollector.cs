@@ -144,7 +144,9 @@ internal sealed class SeriesCollector
         yield return new RowSplit(null, IsByBlock: true);
     }
 
-    /// <summary>True if many times come under several labels. A meter that was replaced shares at most a few with the next.</summary>
+    /// <summary>
+    /// True if many times come under several labels. A meter that was replaced shares at most a few with the next.
+    /// </summary>
     private bool SharesTimes(Column labels)
     {
         const double leastSharedShare = 0.25;

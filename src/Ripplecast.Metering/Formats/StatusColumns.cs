@@ -35,8 +35,8 @@ internal sealed class StatusColumns
     }
 
     /// <summary>
-    /// Returns the cell that marks a value as a placeholder; null if there is none. A column that is not called a status
-    /// may speak of something else, so it can mark only a zero.
+    /// Returns the cell that marks a value as a placeholder; null if there is none. A column that is not called a
+    /// status may speak of something else, so it can mark only a zero.
     /// </summary>
     public string? MarkOf(Row row, Column values, double value)
     {

@@ -27,7 +27,8 @@ public static class HourPrecedence
             return own;
         }
 
-        // A later file corrects an earlier one even if it is coarser, but not with the part of an hour at which it ends.
+        // A later file corrects an earlier one even if it is coarser, but not with the part of an hour at which it
+        // ends.
         var latest = imported.LastOrDefault(hour => hour.Quality != HourQuality.Partial, imported[^1]);
         return Admits(latest, own) ? new RecordedHour(latest, IsImported: true) : own;
     }

@@ -13,7 +13,9 @@ public abstract class LoadRecorder
     /// <summary>Adds the energy of a stretch, negative if it was exported. Stretches of several parts add up.</summary>
     public abstract void Add(long fromMs, long toMs, double kwh);
 
-    /// <summary>Adds the load of a stretch of time. Power shows steps best, so counters are used only where power is missing.</summary>
+    /// <summary>
+    /// Adds the load of a stretch of time. Power shows steps best, so counters are used only where power is missing.
+    /// </summary>
     public void Add(PowerCurve power, List<Counter> counters, long fromMs, long toMs)
     {
         var byPower = power

@@ -12,7 +12,9 @@ internal struct RisingTimes
     private int _exportParts;
     private long _longestMs;
 
-    /// <summary>How many separate readings show both counters rising; 0 unless they have done so throughout the hour.</summary>
+    /// <summary>
+    /// How many separate readings show both counters rising; 0 unless they have done so throughout the hour.
+    /// </summary>
     public readonly double ReadingsOfBoth =>
         (_importParts & _exportParts) == All ? (double)HourGrid.HourMs / Math.Max(PartMs, _longestMs) : 0;
 

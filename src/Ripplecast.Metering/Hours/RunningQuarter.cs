@@ -1,12 +1,18 @@
 namespace Ripplecast.Metering.Hours;
 
-/// <summary>Estimates the mean load that the running quarter hour will have, from one register's readings as they arrive.</summary>
-/// <param name="isCounter">True for a counter, and false for power. The result is in the register's unit, per hour for a counter.</param>
+/// <summary>
+/// Estimates the mean load that the running quarter hour will have, from one register's readings as they arrive.
+/// </summary>
+/// <param name="isCounter">
+/// True for a counter, and false for power. The result is in the register's unit, per hour for a counter.
+/// </param>
 public sealed class RunningQuarter(bool isCounter)
 {
     private const long QuarterMs = HourGrid.HourMs / 4;
 
-    /// <summary>The rest of the quarter is expected at the load of about the last minute, so that an inrush counts little.</summary>
+    /// <summary>
+    /// The rest of the quarter is expected at the load of about the last minute, so that an inrush counts little.
+    /// </summary>
     private const double SmoothingMs = 60_000;
 
     /// <summary>A reading says nothing of the present after this long. Tasmota reports every five minutes.</summary>
@@ -68,7 +74,9 @@ public sealed class RunningQuarter(bool isCounter)
         return (sum + smoothed * (QuarterMs - coveredMs)) / QuarterMs;
     }
 
-    /// <param name="Sum">The load times the milliseconds, over the part of the last reading's quarter that is covered.</param>
+    /// <param name="Sum">
+    /// The load times the milliseconds, over the part of the last reading's quarter that is covered.
+    /// </param>
     private readonly record struct Totals(double Sum, long CoveredMs, double Smoothed)
     {
         public Totals After(long fromMs, long toMs, double load)

@@ -37,7 +37,9 @@ internal sealed class SourceSelector(MeterSources sources, MeterStatistics stati
     private const double LeastLikelyKw = 0.005,
         MostLikelyKw = 100;
 
-    /// <summary>Passing clouds make both counters rise between some readings, but not between this many in a row.</summary>
+    /// <summary>
+    /// Passing clouds make both counters rise between some readings, but not between this many in a row.
+    /// </summary>
     private const int LeastReadingsOfBoth = 12;
 
     /// <summary>A battery that holds the load at zero lets less than this flow each way in an hour.</summary>

@@ -9,7 +9,9 @@ public sealed class SpacedLoad : LoadRecorder
     private const double MonthMs = 365.25 / 12 * DayMs;
     private const double ShortestMonthMs = 28 * DayMs;
 
-    /// <summary>Days and months differ in length by less than this share, and so do a logger's jittering steps.</summary>
+    /// <summary>
+    /// Days and months differ in length by less than this share, and so do a logger's jittering steps.
+    /// </summary>
     private const double Slack = 0.125;
 
     /// <summary>A file has a spacing if at least this share of its rows keep to it.</summary>
@@ -37,7 +39,9 @@ public sealed class SpacedLoad : LoadRecorder
     public IEnumerable<(Interval Span, double Kw)> Steps =>
         Enumerable.Range(0, _kwh.Length).Select(step => (SpanOf(step), KwOf(step)));
 
-    /// <summary>Finds the step between times that are evenly spaced, perhaps with gaps. Returns null for other times.</summary>
+    /// <summary>
+    /// Finds the step between times that are evenly spaced, perhaps with gaps. Returns null for other times.
+    /// </summary>
     /// <param name="timesMs">The times at which rows begin or end, sorted and distinct.</param>
     public static double? StepMsOf(long[] timesMs)
     {

@@ -24,7 +24,9 @@ internal sealed class EndColumns
 
     public IEnumerable<Column> Columns => new[] { _date, _time }.OfType<Column>();
 
-    /// <summary>Finds the ends by their values, so that their name does not matter: most are the start of another row.</summary>
+    /// <summary>
+    /// Finds the ends by their values, so that their name does not matter: most are the start of another row.
+    /// </summary>
     public static EndColumns? Find(Table table, TimeColumns starts)
     {
         var others = table.Columns.Except(starts.Columns).ToList();

@@ -4,10 +4,14 @@ using Ripplecast.Metering.Files;
 
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>Reads the flat columns of a Parquet file. Their names count as line 1, and each record as one more.</summary>
+/// <summary>
+/// Reads the flat columns of a Parquet file. Their names count as line 1, and each record as one more.
+/// </summary>
 internal static class ParquetRows
 {
-    /// <summary>A group of rows is held in memory as a whole. Common writers put about a million rows into one.</summary>
+    /// <summary>
+    /// A group of rows is held in memory as a whole. Common writers put about a million rows into one.
+    /// </summary>
     private const long MostCellsOfGroup = 50_000_000;
 
     /// <summary>Repeated values take almost no space, so the size of the file does not limit its rows.</summary>

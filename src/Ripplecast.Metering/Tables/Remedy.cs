@@ -13,7 +13,9 @@ public sealed record Remedy(string Option, string? Value = null)
     public override string ToString() => Value is null ? FlagOf(Option) : $"{FlagOf(Option)} {Value}";
 }
 
-/// <summary>A notice that names a remedy. Its English text has the flag, and the dashboard's text has the field.</summary>
+/// <summary>
+/// A notice that names a remedy. Its English text has the flag, and the dashboard's text has the field.
+/// </summary>
 internal abstract record RemedyNotice : Notice
 {
     protected RemedyNotice(Remedy remedy, Func<Remedy, string> word)

@@ -2,7 +2,9 @@ using ExcelDataReader;
 
 namespace Ripplecast.Metering.Tables;
 
-/// <summary>Reads the rows of a workbook's chosen sheet, or else of its longest, since a workbook often begins with a cover.</summary>
+/// <summary>
+/// Reads the rows of a workbook's chosen sheet, or else of its longest, since a workbook often begins with a cover.
+/// </summary>
 internal static class SheetRows
 {
     /// <summary>A stray cell can make a sheet a million rows long, and even empty rows are slow to read.</summary>

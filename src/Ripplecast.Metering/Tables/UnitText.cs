@@ -35,7 +35,8 @@ internal readonly partial record struct UnitText(Unit? Unit, string? Unknown = n
         In(cell) is { IsGiven: true } given ? given : new UnitText(null, NumberText.IsMissing(cell) ? null : cell);
 
     /// <summary>
-    /// Reads a cell above a table. Such cells also hold names, addresses and serial numbers, whose letters are no units.
+    /// Reads a cell above a table. Such cells also hold names, addresses and serial numbers, whose letters are no
+    /// units.
     /// </summary>
     public static UnitText InTitle(string cell)
     {

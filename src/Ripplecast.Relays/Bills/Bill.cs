@@ -43,7 +43,9 @@ public sealed record Bill(string Month, string Currency, Instant From, Instant U
     /// <summary>The total so far. Missing hours are not in it.</summary>
     public double Total => BillLine.TotalOf(Lines);
 
-    /// <summary>The whole month's total with a forecast for all unknown hours; null for a past month or without a forecast.</summary>
+    /// <summary>
+    /// The whole month's total with a forecast for all unknown hours; null for a past month or without a forecast.
+    /// </summary>
     public double? ExpectedTotal { get; init; }
 
     public double ImportKwh => QuantityOf(BillItem.Energy);
@@ -63,7 +65,9 @@ public sealed record Bill(string Month, string Currency, Instant From, Instant U
 
     public int EstimatedPriceHours { get; init; }
 
-    /// <summary>The number of hours that lack quarter hours, although these would change the cost or might hold the peak.</summary>
+    /// <summary>
+    /// The number of hours that lack quarter hours, although these would change the cost or might hold the peak.
+    /// </summary>
     public int HoursWithoutQuarters { get; init; }
 
     /// <summary>True if some of a fleet's meters have not reported all hours yet.</summary>

@@ -3,13 +3,17 @@ using NodaTime;
 namespace Ripplecast.Relays.Prices;
 
 /// <summary>The cheapest unbroken stretch of a given length.</summary>
-/// <param name="Estimated">True if its price rests on a schedule, an estimated spot price or a forecast surplus.</param>
+/// <param name="Estimated">
+/// True if its price rests on a schedule, an estimated spot price or a forecast surplus.
+/// </param>
 public sealed record BestTime(Instant Start, Instant End, double MeanPrice, bool Estimated)
 {
     /// <summary>Sums of equal prices differ by less than this through rounding.</summary>
     private const double SamePrice = 1e-7;
 
-    /// <summary>Returns the earliest of the cheapest stretches within a curve; null if the curve is too short.</summary>
+    /// <summary>
+    /// Returns the earliest of the cheapest stretches within a curve; null if the curve is too short.
+    /// </summary>
     /// <param name="surplusShareAt">
     /// The share of the load that the site's own surplus covers at a time. That share costs the export price, which it
     /// no longer earns. It may change only at a quarter hour.

@@ -5,7 +5,9 @@ namespace Ripplecast.Relays.Prices;
 /// <summary>The price of a kWh over a stretch of time. The names are those that evcc reads.</summary>
 public sealed record Rate(Instant Start, Instant End, double Value)
 {
-    /// <summary>True if the price rests on a relay's learnt schedule, or on a spot price that is not published.</summary>
+    /// <summary>
+    /// True if the price rests on a relay's learnt schedule, or on a spot price that is not published.
+    /// </summary>
     public bool Estimated { get; init; }
 }
 

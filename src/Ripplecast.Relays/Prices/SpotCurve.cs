@@ -8,7 +8,9 @@ namespace Ripplecast.Relays.Prices;
 /// <param name="published">The prices, oldest first and without overlaps.</param>
 public sealed class SpotCurve(IReadOnlyList<Rate> published, SiteCalendar calendar)
 {
-    /// <summary>The median of this many days ignores two with extreme prices, and still follows the market's level.</summary>
+    /// <summary>
+    /// The median of this many days ignores two with extreme prices, and still follows the market's level.
+    /// </summary>
     private const int LikeDays = 5;
 
     private readonly List<LocalDate> _dates =
@@ -34,7 +36,9 @@ public sealed class SpotCurve(IReadOnlyList<Rate> published, SiteCalendar calend
             ? published[index].Value
             : null;
 
-    /// <summary>The price at the same local time on the nearest like days; null if no price has been published.</summary>
+    /// <summary>
+    /// The price at the same local time on the nearest like days; null if no price has been published.
+    /// </summary>
     public double? EstimateAt(Instant time)
     {
         var local = time.InZone(calendar.Zone);

@@ -8,7 +8,8 @@ namespace Ripplecast.Relays.Prices;
 
 /// <summary>
 /// Reads spot prices from JSON. It takes a list of prices with their times, an object that holds such lists, as the
-/// Nord Pool integration's attributes do, or an object with times as its keys, as the Czech integration's attributes are.
+/// Nord Pool integration's attributes do, or an object with times as its keys, as the Czech integration's attributes
+/// are.
 /// </summary>
 public static class SpotPayload
 {

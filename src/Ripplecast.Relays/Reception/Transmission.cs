@@ -22,7 +22,9 @@ public sealed record Transmission(
     IReadOnlyList<string> MissedBy
 )
 {
-    /// <summary>Times are stored to the second, and each source has buffers of its own. The shortest telegram lasts 6.6 s.</summary>
+    /// <summary>
+    /// Times are stored to the second, and each source has buffers of its own. The shortest telegram lasts 6.6 s.
+    /// </summary>
     private static readonly Duration _sameTime = Duration.FromSeconds(3);
 
     /// <summary>Compares the telegrams of several receivers, and returns the transmissions oldest first.</summary>

@@ -17,7 +17,9 @@ public sealed record TelegramSource(string? Receiver, RelayRule Rule, double? To
     /// <summary>The protocol that it obeys; null for that of the first channel that orders it.</summary>
     public Protocol? Protocol { get; init; }
 
-    /// <summary>True if the configuration gives both protocol and tone, so that the relay need not bind to a channel.</summary>
+    /// <summary>
+    /// True if the configuration gives both protocol and tone, so that the relay need not bind to a channel.
+    /// </summary>
     public bool NamesChannel => Protocol is not null && ToneHz is not null;
 
     public bool Obeys(string receiver) => Receiver is null || Receiver == receiver;

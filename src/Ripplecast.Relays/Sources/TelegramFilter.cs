@@ -114,7 +114,9 @@ public sealed class TelegramFilter(TelegramSource relay, RippleChannel? channel)
         return isOn;
     }
 
-    /// <summary>Returns the state that a frame stands for, however unsure it is; null if it is not meant for the relay.</summary>
+    /// <summary>
+    /// Returns the state that a frame stands for, however unsure it is; null if it is not meant for the relay.
+    /// </summary>
     public bool? Meaning(string? receiver, Frame frame) =>
         Listens(receiver, frame) ? relay.Rule.StateAfter(frame) : null;
 

@@ -17,7 +17,9 @@ public enum DayKind
     Holiday,
 }
 
-/// <summary>A daily stretch in which a relay is on. If it does not end after its start, it ends on the next day.</summary>
+/// <summary>
+/// A daily stretch in which a relay is on. If it does not end after its start, it ends on the next day.
+/// </summary>
 /// <param name="Days">The days on which it begins; empty for every day.</param>
 public sealed record TimetableSpan(LocalTime From, LocalTime To, IReadOnlyList<DayKind> Days);
 
@@ -26,7 +28,9 @@ public sealed record Timetable(IReadOnlyList<TimetableSpan> Spans, SiteCalendar 
 {
     private readonly bool _namesHolidays = Spans.Any(span => span.Days.Contains(DayKind.Holiday));
 
-    /// <summary>The state at the start of a stretch of time, and then each change until its end, that included.</summary>
+    /// <summary>
+    /// The state at the start of a stretch of time, and then each change until its end, that included.
+    /// </summary>
     public List<RelaySwitch> Over(Instant from, Instant to)
     {
         var within = new Interval(from, Instant.Max(from, to) + Duration.Epsilon);
@@ -48,7 +52,9 @@ public sealed record Timetable(IReadOnlyList<TimetableSpan> Spans, SiteCalendar 
         return switches;
     }
 
-    /// <summary>Each stretch with one offset from UTC is taken alone, so that every instant follows its own local time.</summary>
+    /// <summary>
+    /// Each stretch with one offset from UTC is taken alone, so that every instant follows its own local time.
+    /// </summary>
     private IEnumerable<Interval> OnStretches(Interval within)
     {
         foreach (var season in Calendar.Zone.GetZoneIntervals(within))

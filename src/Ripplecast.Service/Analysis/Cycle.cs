@@ -3,7 +3,10 @@ using Ripplecast.Statistics.Harmonics;
 
 namespace Ripplecast.Service.Analysis;
 
-/// <summary>The components of a fit that its series is too short to tell apart. Such components may have huge amplitudes that cancel, so only their sum within the series has a meaning.</summary>
+/// <summary>
+/// The components of a fit that its series is too short to tell apart. Such components may have huge amplitudes that
+/// cancel, so only their sum within the series has a meaning.
+/// </summary>
 /// <param name="Components">The components, strongest first.</param>
 /// <param name="IsTrend">True if the series does not hold one whole period.</param>
 /// <param name="Amplitude">Half the range of their sum within the series.</param>

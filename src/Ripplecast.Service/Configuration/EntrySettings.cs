@@ -90,7 +90,9 @@ public sealed record ReceiverSettings(
     /// <inheritdoc cref="EntryReader.Definition"/>
     public string Definition { get; init; } = "";
 
-    /// <summary>A telegram below this level raises the alarm whatever the usual level is; null for no such limit.</summary>
+    /// <summary>
+    /// A telegram below this level raises the alarm whatever the usual level is; null for no such limit.
+    /// </summary>
     public double? LevelLowPercent { get; init; }
 
     /// <summary>Null if it does not measure power quality.</summary>

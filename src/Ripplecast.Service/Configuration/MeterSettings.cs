@@ -27,7 +27,9 @@ public sealed record MeterSettings(
     /// <summary>True if the entry names no relays. Its relays are then all that are set up, now or later.</summary>
     public bool TakesAllRelays { get; init; }
 
-    /// <summary>Whether the utility nets the import and export that the meter counts apart; null if the user has not said.</summary>
+    /// <summary>
+    /// Whether the utility nets the import and export that the meter counts apart; null if the user has not said.
+    /// </summary>
     public bool? NetsPhases { get; init; }
 
     /// <summary>Null unless its energy is declared each day.</summary>

@@ -84,7 +84,9 @@ internal static class TariffSection
             ? text.ToUpperInvariant()
             : throw new FormatException($"'{text}' is not a code of three letters, such as CHF, EUR or CZK");
 
-    /// <summary>Relays that had a price keep their place in the order. An empty price ends a relay's own price.</summary>
+    /// <summary>
+    /// Relays that had a price keep their place in the order. An empty price ends a relay's own price.
+    /// </summary>
     private static List<RelayPrice> ReadRelayPrices(YamlMap map, IReadOnlyList<RelayPrice> before, EntrySettings known)
     {
         var prices = new OrderedDictionary<string, double>(

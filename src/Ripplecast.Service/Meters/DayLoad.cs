@@ -6,7 +6,9 @@ namespace Ripplecast.Service.Meters;
 
 public readonly record struct HourLoad(Instant Time, double Kw);
 
-/// <summary>The load of a whole local day. Its past hours are measured or estimated, and the others are forecast.</summary>
+/// <summary>
+/// The load of a whole local day. Its past hours are measured or estimated, and the others are forecast.
+/// </summary>
 /// <param name="EstimatedHours">The number of its past hours that were not measured in full.</param>
 public sealed record DayLoad(double Kwh, IReadOnlyList<HourLoad> Hours, int EstimatedHours)
 {

@@ -11,7 +11,9 @@ namespace Ripplecast.Service.Meters;
 /// <param name="RefusedTopic">The topic of the first meter for which the fleet had no room.</param>
 public sealed record EntryActivity(bool HasRead, FeedMessage Last, Skip? Reason, string? RefusedTopic)
 {
-    /// <summary>The path of a growing number that is not read. It is empty if there is none, and null if nobody has looked.</summary>
+    /// <summary>
+    /// The path of a growing number that is not read. It is empty if there is none, and null if nobody has looked.
+    /// </summary>
     public string? UnreadCounter { get; init; }
 }
 

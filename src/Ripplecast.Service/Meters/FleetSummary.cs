@@ -39,7 +39,9 @@ public sealed record FleetSummary(string Entry)
 
     public int UnusualCount { get; init; }
 
-    /// <summary>The mean load that the running quarter hour is heading for, summed over the meters for which that is known.</summary>
+    /// <summary>
+    /// The mean load that the running quarter hour is heading for, summed over the meters for which that is known.
+    /// </summary>
     public double QuarterKw { get; init; }
 
     public int QuarterMeters { get; init; }

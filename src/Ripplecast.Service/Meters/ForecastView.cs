@@ -21,7 +21,9 @@ public readonly record struct HourView(
 
     public static string NameOf(double level) => $"p{100 * level:0.###}";
 
-    /// <summary>A step that lies below its hour takes that from the load behind the relays, once its base is used up.</summary>
+    /// <summary>
+    /// A step that lies below its hour takes that from the load behind the relays, once its base is used up.
+    /// </summary>
     public static HourView Of(ForecastHour step, IReadOnlyList<double> levels)
     {
         double controlledKw = step.Parts.Relays > step.Mean && step.Quantile(0.1) >= 0 ? step.Mean : step.Parts.Relays;

@@ -77,7 +77,9 @@ public interface IMeters
     /// <exception cref="InputException">The forecast does not cover the whole day.</exception>
     Task<Declaration?> DraftAsync(string meter, DeclarationRequest request);
 
-    /// <summary>Asks a meter's model for more than its stored forecast has; null if the meter has learnt nothing.</summary>
+    /// <summary>
+    /// Asks a meter's model for more than its stored forecast has; null if the meter has learnt nothing.
+    /// </summary>
     Task<ForecastAnswer?> AskAsync(string meter, ForecastQuery query);
 
     /// <summary>Adds up the forecasts of an entry's meters from an origin on.</summary>

@@ -128,7 +128,8 @@ public sealed class Inbox(
                 router.Route(envelope.Message, batch, offsetMs);
             }
 
-            // A relay must switch at once. Its contact may be in every message of a meter, so it does not end the batch.
+            // A relay must switch at once. Its contact may be in every message of a meter, so it does not end the
+            // batch.
             await writer.TakeStatesAsync(batch, stopping);
             int unacknowledged = batch.Acknowledgements.Count;
             if (

@@ -9,7 +9,9 @@ internal sealed record QuarterOverLimit(double QuarterKw, double LimitKw)
 /// <summary>Raises an alarm while the running quarter hour of a meter or a sum is heading over its limit.</summary>
 public sealed class LimitMonitor
 {
-    /// <summary>A raised alarm stays on until the load is this far below the limit, so that a shed load does not flap.</summary>
+    /// <summary>
+    /// A raised alarm stays on until the load is this far below the limit, so that a shed load does not flap.
+    /// </summary>
     private const double ReleaseShare = 0.97;
 
     private readonly Alarms _alarms;
@@ -64,7 +66,9 @@ public sealed class LimitMonitor
         Math.Round(kw, Math.Clamp(2 - (int)Math.Floor(Math.Log10(limitKw)), 0, 4));
 
     /// <summary>A sum's load is known only if that of all its meters is.</summary>
-    /// <param name="calculated">The sums that are known already. Sums of sums can reach one sum in very many ways.</param>
+    /// <param name="calculated">
+    /// The sums that are known already. Sums of sums can reach one sum in very many ways.
+    /// </param>
     private static double? QuarterKw(
         MeterSettings entry,
         Func<MeterSettings, FleetSummary> summaryOf,

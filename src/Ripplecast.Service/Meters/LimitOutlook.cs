@@ -7,7 +7,9 @@ namespace Ripplecast.Service.Meters;
 
 /// <summary>How a meter stands against its limit.</summary>
 /// <param name="MonthPeak">The highest quarter hour of this month's completed hours; null if none is known.</param>
-/// <param name="MonthMissingHours">The number of this month's past hours that are not known, and may hide a higher peak.</param>
+/// <param name="MonthMissingHours">
+/// The number of this month's past hours that are not known, and may hide a higher peak.
+/// </param>
 /// <param name="ChanceToday">The chance that today passes the limit. It is 1 if it has done so.</param>
 /// <param name="ChanceWeek">The chance that the next 168 hours do.</param>
 /// <param name="StepMinutes">The step of both chances. It is 60 for a meter that has no quarter hours.</param>

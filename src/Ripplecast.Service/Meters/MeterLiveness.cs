@@ -99,8 +99,8 @@ public sealed class MeterLiveness(ReadingSource? source, long sinceMs)
     }
 
     /// <summary>
-    /// The mean load that the running quarter hour is heading for; null if that is not known. Power is used if the meter
-    /// reports it, because a counter is often coarse.
+    /// The mean load that the running quarter hour is heading for; null if that is not known. Power is used if the
+    /// meter reports it, because a counter is often coarse.
     /// </summary>
     /// <param name="unitSymbol">The unit that the meter's sensor names.</param>
     public double? QuarterKw(long nowMs, string? unitSymbol)

@@ -4,7 +4,9 @@ using Ripplecast.Service.Monitoring;
 
 namespace Ripplecast.Service.Mqtt;
 
-/// <summary>Listens for meters and contacts on the service's broker, but only while someone keeps asking for them.</summary>
+/// <summary>
+/// Listens for meters and contacts on the service's broker, but only while someone keeps asking for them.
+/// </summary>
 public sealed class MeterSearch(
     ServiceSettings settings,
     LiveSettings live,

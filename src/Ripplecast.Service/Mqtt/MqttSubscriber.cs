@@ -122,7 +122,8 @@ public sealed class MqttSubscriber(
             keepAlive.AskForEverything();
             while (client.IsConnected && await _signal.WaitAsync(stopping))
             {
-                // A changed entry may read a state from a topic that is subscribed already, and needs its retained message.
+                // A changed entry may read a state from a topic that is subscribed already, and needs its retained
+                // message.
                 bool needsStates = revision != live.Revision && inbox.StateTopics.Any();
                 if (client.IsConnected && (needsStates || !subscribed.SequenceEqual(inbox.Filters)))
                 {

@@ -23,7 +23,9 @@ public sealed record DayCost(
     /// <summary>The number of past hours that count with an estimate.</summary>
     public int EstimatedHours { get; init; }
 
-    /// <summary>The number of hours of which only a part counts: some of their minutes, or some of a sum's meters.</summary>
+    /// <summary>
+    /// The number of hours of which only a part counts: some of their minutes, or some of a sum's meters.
+    /// </summary>
     public int PartialHours { get; init; }
 
     /// <summary>The number of past hours that do not count, because nothing is known of them.</summary>
@@ -40,7 +42,10 @@ public sealed record DayCost(
     /// <summary>True if some of a fleet's meters have not reported the day's hours yet.</summary>
     public bool Provisional { get; init; }
 
-    /// <summary>Prices the import of each quarter hour, or of each hour that has none. Export earns nothing. The day of the forecast's origin is completed with estimates, and a last day that the forecast covers only in part is left out.</summary>
+    /// <summary>
+    /// Prices the import of each quarter hour, or of each hour that has none. Export earns nothing. The day of the
+    /// forecast's origin is completed with estimates, and a last day that the forecast covers only in part is left out.
+    /// </summary>
     /// <param name="thisHour">The start of the present hour.</param>
     public static List<DayCost> Of(
         IEnumerable<MeterHour> past,

@@ -10,12 +10,18 @@ using Ripplecast.Service.Receiving;
 namespace Ripplecast.Service.Pricing;
 
 /// <param name="Price">The price of a kWh now.</param>
-/// <param name="NextCheap">The present or next period whose price is below the coming week's mean; null if no change is expected.</param>
-/// <param name="Estimated">True if the price now rests on a relay that is not available, or on a spot price that is not published.</param>
+/// <param name="NextCheap">
+/// The present or next period whose price is below the coming week's mean; null if no change is expected.
+/// </param>
+/// <param name="Estimated">
+/// True if the price now rests on a relay that is not available, or on a spot price that is not published.
+/// </param>
 /// <param name="LacksSpot">True if no spot price has ever come, so that the price is without it.</param>
 public sealed record TariffStatus(string Currency, double Price, Rate? NextCheap, bool Estimated, bool LacksSpot);
 
-/// <summary>Derives the prices from the tariff, the relays and the spot prices, and publishes the present one.</summary>
+/// <summary>
+/// Derives the prices from the tariff, the relays and the spot prices, and publishes the present one.
+/// </summary>
 public sealed class Prices(
     LiveSettings live,
     RelayController relays,

@@ -8,8 +8,8 @@ using Ripplecast.Service.Monitoring;
 namespace Ripplecast.Service.Receiving;
 
 /// <summary>
-/// Switches the relays for each frame or value at once, without waiting for the disk, and then stores what has happened. It also
-/// derives the relays again whenever their settings or the dates of the record differ.
+/// Switches the relays for each frame or value at once, without waiting for the disk, and then stores what has
+/// happened. It also derives the relays again whenever their settings or the dates of the record differ.
 /// </summary>
 public sealed class FrameLog(
     LiveSettings live,
@@ -83,7 +83,9 @@ public sealed class FrameLog(
         DeriveRelays();
     }
 
-    /// <summary>A contact's recorded values, with the imported ones from before them. The last may not be stored yet.</summary>
+    /// <summary>
+    /// A contact's recorded values, with the imported ones from before them. The last may not be stored yet.
+    /// </summary>
     public List<ValueSpan> ValuesOf(string relay, ContactSource contact)
     {
         var (imports, own) = record.ReadValues(relay, contact.Key);

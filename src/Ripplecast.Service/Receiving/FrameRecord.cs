@@ -17,7 +17,8 @@ internal sealed record TelegramsSetAside(int Count, Instant Until)
     );
 
 /// <summary>
-/// The stored frames and contacts' values, and what the relays have done. Only the <see cref="FrameLog"/> calls it, one write at a time.
+/// The stored frames and contacts' values, and what the relays have done. Only the <see cref="FrameLog"/> calls it, one
+/// write at a time.
 /// </summary>
 public sealed class FrameRecord(ServiceSettings settings, Database database) : IDatedRecord
 {

@@ -97,7 +97,9 @@ public sealed class LiveReceiver(
     /// </summary>
     public void Watch() => _watchedUntilS = ElapsedS + WatchedForS;
 
-    /// <summary>Asks for a recording of a telegram that only other receivers have heard. Any thread may call it.</summary>
+    /// <summary>
+    /// Asks for a recording of a telegram that only other receivers have heard. Any thread may call it.
+    /// </summary>
     public void RecordMissed(Interval telegram)
     {
         if (_clips is not null && !HasEnded)
@@ -207,7 +209,9 @@ public sealed class LiveReceiver(
         }
     }
 
-    /// <summary>Notes the reception, and records missed telegrams. Both need to know when the samples were taken.</summary>
+    /// <summary>
+    /// Notes the reception, and records missed telegrams. Both need to know when the samples were taken.
+    /// </summary>
     private void FollowDates()
     {
         if ((!settings.Source.IsLive && settings.Source.Start is null) || InputStart() is not { } start)

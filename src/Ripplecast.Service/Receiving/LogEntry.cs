@@ -6,7 +6,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>What one frame, one value of a contact or one moment has done to the relays. It is stored in one transaction.</summary>
+/// <summary>
+/// What one frame, one value of a contact or one moment has done to the relays. It is stored in one transaction.
+/// </summary>
 /// <param name="DatedBy">The clock as it was then.</param>
 /// <param name="Heard">Null if no frame was involved.</param>
 public sealed record LogEntry(ClockState DatedBy, HeardFrame? Heard = null)

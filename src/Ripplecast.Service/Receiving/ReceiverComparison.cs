@@ -9,7 +9,9 @@ using Ripplecast.Telegrams.Channels;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Lets the receivers on one channel check each other. The result is derived from the latest stored telegrams.</summary>
+/// <summary>
+/// Lets the receivers on one channel check each other. The result is derived from the latest stored telegrams.
+/// </summary>
 public sealed class ReceiverComparison(
     LiveSettings live,
     Database database,
@@ -22,7 +24,9 @@ public sealed class ReceiverComparison(
     /// <summary>This is weeks of telegrams at a few receivers.</summary>
     private const int ComparedTelegrams = 2000;
 
-    /// <summary>A receiver has reported a telegram within this time of its end, even if it waits for the next one of a train.</summary>
+    /// <summary>
+    /// A receiver has reported a telegram within this time of its end, even if it waits for the next one of a train.
+    /// </summary>
     private static readonly Duration _settling = Duration.FromSeconds(15);
 
     private (long Frames, long Settings, int Ended)? _comparedFor;

@@ -48,7 +48,9 @@ public sealed record ReceiverStatus(
     OpenVoltageEvent? VoltageEvent
 )
 {
-    /// <summary>The recent telegrams that others on its channel heard while it heard only mains; null without another receiver.</summary>
+    /// <summary>
+    /// The recent telegrams that others on its channel heard while it heard only mains; null without another receiver.
+    /// </summary>
     public int? MissedTelegrams { get; init; }
 }
 

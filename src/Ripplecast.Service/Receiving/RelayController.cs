@@ -79,7 +79,9 @@ public sealed class RelayController(WallClock clock, RelaySwitcher switcher, Rel
             }
         });
 
-    /// <summary>Publishes which relays could hear a telegram. One that could not follows its schedule if it is configured to.</summary>
+    /// <summary>
+    /// Publishes which relays could hear a telegram. One that could not follows its schedule if it is configured to.
+    /// </summary>
     public LogEntry FollowReceivers(IReadOnlyList<LiveReceiver> receivers, long startedMs) =>
         Change(heard: null, entry =>
         {

@@ -15,7 +15,9 @@ namespace Ripplecast.Service.Receiving;
 /// </summary>
 public static class RelayDerivation
 {
-    /// <summary>A timetable holds for this many past years, which is longer than utilities keep a meter's history.</summary>
+    /// <summary>
+    /// A timetable holds for this many past years, which is longer than utilities keep a meter's history.
+    /// </summary>
     private const int TimetableYears = 10;
 
     internal static Relay Derive(RelaySettings settings, CombinedSettings all, RelayInputs inputs, Instant now)
@@ -43,7 +45,9 @@ public static class RelayDerivation
     public static Func<string, bool?> MeaningIn(List<ValueSpan> table, RelaySource source) =>
         source is ContactSource contact && HasValuesOf(table, contact) ? contact.StateOf : StateWords.StateOf;
 
-    /// <summary>A contact with values of its own may still get a table that has only the usual words for on and off.</summary>
+    /// <summary>
+    /// A contact with values of its own may still get a table that has only the usual words for on and off.
+    /// </summary>
     public static bool HasValuesOf(List<ValueSpan> table, ContactSource contact)
     {
         bool IsOwn(string value) =>

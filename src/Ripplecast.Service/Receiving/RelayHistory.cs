@@ -6,7 +6,9 @@ using Ripplecast.Telegrams.Commands;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>One relay's switches, in the order in which it made them, and the time in which its state is known.</summary>
+/// <summary>
+/// One relay's switches, in the order in which it made them, and the time in which its state is known.
+/// </summary>
 /// <param name="timetable">If it is set, it gives the expected switches, and no schedule is learnt.</param>
 public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = null)
 {
@@ -26,7 +28,9 @@ public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = n
     /// <summary>Null until it has switched.</summary>
     public bool? IsOn { get; private set; }
 
-    /// <summary>True while the latest state rests only on an imported table, which says nothing about the present.</summary>
+    /// <summary>
+    /// True while the latest state rests only on an imported table, which says nothing about the present.
+    /// </summary>
     public bool EndsWithImport { get; private set; }
 
     /// <summary>The end of the last stretch in which the source gave the state.</summary>
@@ -37,7 +41,9 @@ public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = n
     /// <summary>The schedule, which is learnt only from switches that were observed or imported.</summary>
     public SwitchingSchedule Schedule => _schedule ??= Learn();
 
-    /// <summary>A switch never comes before the previous one, even if the clock is behind or two receivers differ slightly.</summary>
+    /// <summary>
+    /// A switch never comes before the previous one, even if the clock is behind or two receivers differ slightly.
+    /// </summary>
     public void Add(RecordedSwitch change)
     {
         if (_switches is [.., var previous] && change.Time < previous.Time)
@@ -62,7 +68,9 @@ public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = n
         IsOn = isOn;
     }
 
-    /// <summary>Notes that the source has given the state throughout a stretch. A short pause before it is bridged.</summary>
+    /// <summary>
+    /// Notes that the source has given the state throughout a stretch. A short pause before it is bridged.
+    /// </summary>
     public void AddObserved(Interval stretch)
     {
         EndsWithImport = false;
@@ -112,7 +120,9 @@ public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = n
         _imported.AddRange(Intervals.Except([new Interval(from, to)], unknown));
     }
 
-    /// <summary>The earliest time at which this history differs from another; null if both have the same switches.</summary>
+    /// <summary>
+    /// The earliest time at which this history differs from another; null if both have the same switches.
+    /// </summary>
     public Instant? FirstDifferenceFrom(RelayHistory? other)
     {
         var others = other?._switches ?? [];
@@ -124,7 +134,9 @@ public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = n
     public List<RecordedSwitch> Over(Instant from, Instant to) =>
         [.. _switches.Skip(_switches.IndexAt(from, change => change.Time)).TakeWhile(change => change.Time < to)];
 
-    /// <summary>The parts of a stretch of time in which the state was neither observed nor imported, oldest first.</summary>
+    /// <summary>
+    /// The parts of a stretch of time in which the state was neither observed nor imported, oldest first.
+    /// </summary>
     public List<Interval> UnknownWithin(Interval stretch) => UnknownBetween(stretch, _observed.Concat(_imported));
 
     /// <summary>The switches that the timetable or the schedule has after one instant, and until another.</summary>
@@ -175,14 +187,18 @@ public sealed class RelayHistory(SiteCalendar calendar, Timetable? timetable = n
         return _observed is [.., var last] && due?.Time < last.Start ? null : due;
     }
 
-    /// <summary>The state that the schedule has ordered since an instant and since the last switch; null if it has ordered none.</summary>
+    /// <summary>
+    /// The state that the schedule has ordered since an instant and since the last switch; null if it has ordered none.
+    /// </summary>
     public bool? ScheduledState(Instant since, Instant now)
     {
         var from = Instant.Max(Instant.Max(since, now - _week), Last?.Time ?? since);
         return Expected(from, now).Select(change => (bool?)change.IsOn).LastOrDefault();
     }
 
-    /// <summary>A restart takes less time than a gap that counts. A stretch's own start or end may cut a gap shorter.</summary>
+    /// <summary>
+    /// A restart takes less time than a gap that counts. A stretch's own start or end may cut a gap shorter.
+    /// </summary>
     private static List<Interval> UnknownBetween(Interval stretch, IEnumerable<Interval> known)
     {
         var wider = new Interval(stretch.Start - Silences.Shortest, stretch.End);

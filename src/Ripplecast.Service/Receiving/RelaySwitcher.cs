@@ -94,7 +94,9 @@ public sealed class RelaySwitcher(RelayReporter reporter, ILogger logger)
         }
     }
 
-    /// <summary>Only switches that were due after the source was lost count. The utility itself left out any earlier one.</summary>
+    /// <summary>
+    /// Only switches that were due after the source was lost count. The utility itself left out any earlier one.
+    /// </summary>
     private void FallBack(Relay relay, Instant? lostAt, LogEntry entry)
     {
         var now = entry.DatedBy;

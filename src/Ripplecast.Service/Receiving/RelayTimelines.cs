@@ -67,7 +67,9 @@ internal static class RelayTimelines
     private static List<RelaySwitch> Recorded(RelayHistory history, Interval stretch) =>
         history.Over(stretch.Start, stretch.End).ConvertAll(change => new RelaySwitch(change.Time, change.IsOn));
 
-    /// <summary>Returns null if the relay has no pattern. A switch that was observed within the stretch overrules the schedule.</summary>
+    /// <summary>
+    /// Returns null if the relay has no pattern. A switch that was observed within the stretch overrules the schedule.
+    /// </summary>
     private static List<RelaySwitch>? Scheduled(RelayHistory history, Interval stretch)
     {
         var from = stretch.Start - _lookBack;

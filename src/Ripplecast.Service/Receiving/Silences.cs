@@ -2,7 +2,9 @@ using NodaTime;
 
 namespace Ripplecast.Service.Receiving;
 
-/// <summary>Finds the stretches in which no telegram could be heard, so that a relay's state in them is unknown.</summary>
+/// <summary>
+/// Finds the stretches in which no telegram could be heard, so that a relay's state in them is unknown.
+/// </summary>
 public static class Silences
 {
     /// <summary>A restart is over sooner, and would not show in a picture of a day.</summary>
@@ -12,7 +14,10 @@ public static class Silences
     private static readonly Duration _longestPause = Duration.FromHours(25);
 
     /// <summary>Returns the silences within a stretch of time, oldest first.</summary>
-    /// <param name="reception">The stretches in which a receiver is known to have heard mains. Before the first of them, only the telegrams show whether it did.</param>
+    /// <param name="reception">
+    /// The stretches in which a receiver is known to have heard mains. Before the first of them, only the telegrams
+    /// show whether it did.
+    /// </param>
     /// <param name="telegrams">The times of the telegrams, in any order.</param>
     public static List<Interval> Within(Interval shown, List<Interval> reception, IEnumerable<Instant> telegrams)
     {

@@ -3,7 +3,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Service.Weather;
 
-/// <summary>The weather of all imports. It covers the site's other weather, and a later import covers an earlier one.</summary>
+/// <summary>
+/// The weather of all imports. It covers the site's other weather, and a later import covers an earlier one.
+/// </summary>
 /// <param name="ImportIds">The imports from which it was loaded.</param>
 /// <param name="Hours">The hours of each <see cref="WeatherKind"/>.</param>
 internal sealed record ImportedWeatherLayer(List<long> ImportIds, Dictionary<Instant, StoredWeather>[] Hours)
@@ -44,7 +46,9 @@ internal sealed record ImportedWeatherLayer(List<long> ImportIds, Dictionary<Ins
         return layer;
     }
 
-    /// <summary>Returns the weather that counts. A file yields to a sensor, and its forecast yields to a newer one.</summary>
+    /// <summary>
+    /// Returns the weather that counts. A file yields to a sensor, and its forecast yields to a newer one.
+    /// </summary>
     public StoredWeather? Over(WeatherKind kind, Instant start, StoredWeather? own)
     {
         if (!Hours[(int)kind].TryGetValue(start, out var imported))

@@ -23,10 +23,14 @@ internal sealed class FrameReader
     /// <summary>Where no telegram was expected, a frame that is less likely than this is not worth a report.</summary>
     private const double LeastReportedProbability = 0.002;
 
-    /// <summary>After this many telegrams on a channel, longer rasters that begin alike are no longer waited for.</summary>
+    /// <summary>
+    /// After this many telegrams on a channel, longer rasters that begin alike are no longer waited for.
+    /// </summary>
     private const int TelegramsUntilTrusted = 3;
 
-    /// <summary>A longer raster is ruled out once it explains less than this share of a finished frame's energy.</summary>
+    /// <summary>
+    /// A longer raster is ruled out once it explains less than this share of a finished frame's energy.
+    /// </summary>
     private const double RivalEnergyShare = 0.9;
 
     private readonly Baseband _baseband;
@@ -70,7 +74,8 @@ internal sealed class FrameReader
 
     public void Add(StartPulse start)
     {
-        // Most pulses on a band are a damaged start of some protocol, so an unexpected one must stand well above the noise.
+        // Most pulses on a band are a damaged start of some protocol, so an unexpected one must stand well above the
+        // noise.
         double leastSnr =
             StartPulse.LeastSlotSnr
             * (
@@ -95,7 +100,9 @@ internal sealed class FrameReader
         }
     }
 
-    /// <summary>Reads the frames that have ended, or at the end of the input all. Adds those that are settled.</summary>
+    /// <summary>
+    /// Reads the frames that have ended, or at the end of the input all. Adds those that are settled.
+    /// </summary>
     public void Advance(List<Frame> frames, bool isLast)
     {
         for (int i = 0; i < _open.Count; i++)
@@ -231,7 +238,9 @@ internal sealed class FrameReader
         best.HasDamagedStart
         && _open.Exists(start => start.Protocol == best.Frame.Protocol && start.TimeS < best.RivalsUntilS);
 
-    /// <summary>Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.</summary>
+    /// <summary>
+    /// Drops the longer readings of a frame's start that the signal has ruled out, and tells if any is left.
+    /// </summary>
     private bool HasOpenRival(DecidedFrame best)
     {
         var protocol = best.Frame.Protocol;

@@ -9,7 +9,9 @@ using Ripplecast.Statistics;
 
 namespace Ripplecast.Web.Analysis;
 
-/// <summary>The analysis of a meter's load. A part that the data does not allow is null, and a notice says why.</summary>
+/// <summary>
+/// The analysis of a meter's load. A part that the data does not allow is null, and a notice says why.
+/// </summary>
 /// <param name="Recent">The last weeks' hours.</param>
 /// <param name="Steps">The last of the points that were analysed.</param>
 /// <param name="StepS">The time from one such point to the next. It is also one lag of the autocorrelation.</param>
@@ -33,7 +35,10 @@ internal sealed record LoadAnalysis(
     public IEnumerable<string> Warnings => WarningNotices.Select(notice => notice.Text);
 }
 
-/// <summary>Analyses a load for the dashboard. The work is bounded by the length that it looks at, and stops when it is cancelled.</summary>
+/// <summary>
+/// Analyses a load for the dashboard. The work is bounded by the length that it looks at, and stops when it is
+/// cancelled.
+/// </summary>
 /// <param name="notices">The notices that come before those of the analysis. It adds its own.</param>
 /// <param name="frequencies">The sinusoids to fit, in cycles an hour; null to find them.</param>
 internal sealed class LoadAnalyser(List<Notice> notices, double[]? frequencies, CancellationToken cancellation)

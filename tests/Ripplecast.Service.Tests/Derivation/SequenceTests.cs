@@ -3,7 +3,9 @@ using Ripplecast.Storage;
 
 namespace Ripplecast.Tests.Service.Derivation;
 
-/// <summary>What the service shows must follow from its record, and not from the order in which that came about.</summary>
+/// <summary>
+/// What the service shows must follow from its record, and not from the order in which that came about.
+/// </summary>
 public sealed class SequenceTests
 {
     private const int EventCount = 40;

@@ -18,7 +18,9 @@ public sealed class AppTests(Demo demo) : IAsyncDisposable
     private static Dictionary<string, object> Manifest =>
         new Deserializer().Deserialize<Dictionary<string, object>>(File.ReadAllText(AppFile("config.yaml")));
 
-    /// <summary>The options that the app's page shows. Like the Supervisor, this refuses a relay that is not a text.</summary>
+    /// <summary>
+    /// The options that the app's page shows. Like the Supervisor, this refuses a relay that is not a text.
+    /// </summary>
     private static Dictionary<string, string[]> ManualsExample =>
         new Deserializer().Deserialize<Dictionary<string, string[]>>(
             File.ReadAllText(AppFile("DOCS.md")).Split("```")[1]["yaml".Length..]

@@ -7,7 +7,9 @@ using Ripplecast.Tests.EndToEnd;
 
 namespace Ripplecast.Tests.Pages;
 
-/// <summary>The pages in each language, on a phone. RIPPLECAST_PICTURES names a folder that receives their pictures.</summary>
+/// <summary>
+/// The pages in each language, on a phone. RIPPLECAST_PICTURES names a folder that receives their pictures.
+/// </summary>
 [Collection(nameof(Demo))]
 public sealed partial class LanguagePageTests(Demo demo) : PageTest(demo)
 {

@@ -2,7 +2,9 @@ using Ripplecast.Telegrams;
 
 namespace Ripplecast.Tests.Pages;
 
-/// <summary>A receiver's source that plays simulated mains through a pipe in real time, at a gain that a test can change.</summary>
+/// <summary>
+/// A receiver's source that plays simulated mains through a pipe in real time, at a gain that a test can change.
+/// </summary>
 internal sealed class LiveMains : IDisposable
 {
     private const int RateHz = 4000;

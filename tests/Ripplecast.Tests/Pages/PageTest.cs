@@ -36,7 +36,9 @@ public abstract class PageTest(Demo demo) : IAsyncDisposable
         Assert.Empty(_errors);
     }
 
-    /// <summary>A table of the load over equal steps before an instant. A load that is null leaves its row out.</summary>
+    /// <summary>
+    /// A table of the load over equal steps before an instant. A load that is null leaves its row out.
+    /// </summary>
     protected static string LoadCsv(Instant end, int count, Duration step, Func<int, double?> loadKw)
     {
         var rows = Enumerable
@@ -98,7 +100,9 @@ public abstract class PageTest(Demo demo) : IAsyncDisposable
             }
         );
 
-    /// <summary>Stores Decabit telegrams as the receiver "cellar" would have, but without envelopes. The site must be stopped.</summary>
+    /// <summary>
+    /// Stores Decabit telegrams as the receiver "cellar" would have, but without envelopes. The site must be stopped.
+    /// </summary>
     protected void StoreTelegrams(IEnumerable<(Instant Time, int Command, bool IsOn)> telegrams)
     {
         var settings = ConfigurationFile.Load(Site.ConfigPath);

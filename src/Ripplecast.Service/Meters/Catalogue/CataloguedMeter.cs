@@ -29,7 +29,9 @@ public sealed record CataloguedMeter(StoredMeter Identity, MeterSettings Entry)
         }
     }
 
-    /// <summary>True if a text is part of its name, of its entry's label, or of its own levels of a fleet's topic.</summary>
+    /// <summary>
+    /// True if a text is part of its name, of its entry's label, or of its own levels of a fleet's topic.
+    /// </summary>
     public bool Matches(string text)
     {
         string?[] names = [Name, Entry.Label, Identity.Address];

@@ -135,7 +135,9 @@ internal sealed class MeterIndex
         return entry is null ? null : new CataloguedMeter(MeterAssignment.NewMeter(entry, name), entry);
     }
 
-    /// <summary>Finds or adds the meter of a fleet that a file names. Its first message will give it its address.</summary>
+    /// <summary>
+    /// Finds or adds the meter of a fleet that a file names. Its first message will give it its address.
+    /// </summary>
     /// <exception cref="InputException">Its name belongs to a meter outside the fleet.</exception>
     public CataloguedMeter ProposeMember(FleetSource source, string address)
     {

@@ -56,7 +56,9 @@ internal sealed class ImportClient(ImportQueue queue, LiveSettings live, TimePro
         throw new InputException(new ImportDelayed());
     }
 
-    /// <summary>First does what the service would do at its start, so that the name belongs to the right meter.</summary>
+    /// <summary>
+    /// First does what the service would do at its start, so that the name belongs to the right meter.
+    /// </summary>
     private async Task<int> MergeAloneAsync(MeterStore store, PendingImport import)
     {
         if (!_hasAssignedMeters)

@@ -47,7 +47,9 @@ public sealed class Importer
     public FileImport Prepare(string meter, MeterRecord record, string name) =>
         ImportPreparation.Of(Target(meter), record, name, _settings.Grid, _time.Now());
 
-    /// <summary>Checks all of a file's meters for a fleet. Each is named as if its name in the file were its topic's level.</summary>
+    /// <summary>
+    /// Checks all of a file's meters for a fleet. Each is named as if its name in the file were its topic's level.
+    /// </summary>
     /// <param name="fleet">The fleet's name, or its topic.</param>
     /// <exception cref="InputException">There is no such fleet, or it cannot take one of the meters.</exception>
     public List<FileImport> PrepareFleet(string fleet, IReadOnlyList<MeterRecord> records, string name)
@@ -103,7 +105,9 @@ public sealed class Importer
         );
     }
 
-    /// <summary>Stores each import whole or not at all. All are queued first, so that a service can work without pauses.</summary>
+    /// <summary>
+    /// Stores each import whole or not at all. All are queued first, so that a service can work without pauses.
+    /// </summary>
     public async Task<List<ImportResult>> ImportAsync(params IReadOnlyList<FileImport> imports)
     {
         var results = new List<ImportResult>();

@@ -19,16 +19,22 @@ public sealed class Contact(string key, ValueSpan? stored, long createdMs)
     /// <summary>A crash loses less than a gap that counts, and an SD card gets few writes.</summary>
     private const long SaveEveryMs = 10 * 60_000;
 
-    /// <summary>A retained value comes within moments of a connection. A contact without one is unavailable after this time.</summary>
+    /// <summary>
+    /// A retained value comes within moments of a connection. A contact without one is unavailable after this time.
+    /// </summary>
     private const long AwaitValueMs = 30_000;
 
-    /// <summary>Values that switch nothing are stored this far apart at least, in case a path leads to a measurement.</summary>
+    /// <summary>
+    /// Values that switch nothing are stored this far apart at least, in case a path leads to a measurement.
+    /// </summary>
     private const long LeastSpanMs = 60_000;
 
     private OpenSpan? _open;
     private long _heldUntilMs = createdMs;
 
-    /// <summary>The latest span, which is still growing while <see cref="IsHeld"/>; null if there has been no value.</summary>
+    /// <summary>
+    /// The latest span, which is still growing while <see cref="IsHeld"/>; null if there has been no value.
+    /// </summary>
     public ValueSpan? Latest { get; private set; } = stored;
 
     /// <summary>True if the latest value is known to hold now.</summary>
@@ -61,7 +67,9 @@ public sealed class Contact(string key, ValueSpan? stored, long createdMs)
     }
 
     /// <summary>Lets the latest value hold until now. Call it every second.</summary>
-    /// <param name="resumes">Whether a value still counts after a short time in which the service did not listen.</param>
+    /// <param name="resumes">
+    /// Whether a value still counts after a short time in which the service did not listen.
+    /// </param>
     public void Hold(bool isListening, LogEntry entry, bool resumes = true)
     {
         var now = entry.DatedBy;
@@ -117,6 +125,8 @@ public sealed class Contact(string key, ValueSpan? stored, long createdMs)
         }
     }
 
-    /// <summary>Its times are by the steady clock, so a correction of the wall clock does not change its length.</summary>
+    /// <summary>
+    /// Its times are by the steady clock, so a correction of the wall clock does not change its length.
+    /// </summary>
     private sealed record OpenSpan(string Value, long StartMs, int Era, long SavedMs);
 }

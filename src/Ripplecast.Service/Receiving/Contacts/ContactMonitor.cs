@@ -6,7 +6,9 @@ using Ripplecast.Service.Configuration;
 
 namespace Ripplecast.Service.Receiving.Contacts;
 
-/// <summary>Keeps the relays that need no receiver up to date as time passes: those of contacts and of timetables.</summary>
+/// <summary>
+/// Keeps the relays that need no receiver up to date as time passes: those of contacts and of timetables.
+/// </summary>
 public sealed class ContactMonitor(LiveSettings live, FrameLog log, RelayController relays, TimeProvider time)
     : BackgroundService
 {

@@ -16,7 +16,9 @@ internal static class ContactProblem
     private static readonly Duration _week = Duration.FromDays(7);
     private static readonly Duration _compared = Duration.FromDays(56);
 
-    /// <summary>Returns null if nothing is wrong. A device that says that it is unavailable has no problem of its own.</summary>
+    /// <summary>
+    /// Returns null if nothing is wrong. A device that says that it is unavailable has no problem of its own.
+    /// </summary>
     public static Notice? Of(Relay relay, ContactSource source, Contact contact, ClockState now)
     {
         if (contact is not { IsHeld: true, Latest.Value: var value })

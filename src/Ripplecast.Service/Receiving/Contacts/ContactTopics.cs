@@ -58,7 +58,9 @@ internal sealed class ContactTopics(LiveSettings live, ContactMonitor contacts) 
         }
     }
 
-    /// <summary>A meter may send its flag in only some of its messages, so a message without it changes nothing.</summary>
+    /// <summary>
+    /// A meter may send its flag in only some of its messages, so a message without it changes nothing.
+    /// </summary>
     private void Read(TopicContact source, Payload? payload)
     {
         if (payload?.Word(source.Path) is { Length: <= StateWords.LongestValue } value)

@@ -6,7 +6,9 @@ namespace Ripplecast.Telegrams.Reception.Decision;
 
 /// <summary>A frame that is accepted or rejected, and the energy that it explains.</summary>
 /// <param name="WasSent">True if a telegram was probably sent. Its bits may still be in doubt.</param>
-/// <param name="HasDamagedStart">True if its start pulse has flaws, and so may be a disturbance before the real one.</param>
+/// <param name="HasDamagedStart">
+/// True if its start pulse has flaws, and so may be a disturbance before the real one.
+/// </param>
 internal sealed record DecidedFrame(Frame Frame, double Energy, bool WasSent, bool HasDamagedStart)
 {
     /// <summary>Start pulses this near are readings of the same one.</summary>
@@ -15,7 +17,8 @@ internal sealed record DecidedFrame(Frame Frame, double Energy, bool WasSent, bo
     public double EndS => Frame.OffsetS + Frame.DurationS;
 
     /// <summary>
-    /// A start pulse before this time is another reading of this frame's start, under another protocol or with another edge.
+    /// A start pulse before this time is another reading of this frame's start, under another protocol or with another
+    /// edge.
     /// </summary>
     public double RivalsUntilS =>
         Frame.OffsetS
@@ -48,7 +51,9 @@ internal sealed class FrameArbiter(ChannelTable channels)
 
     public bool HasPending => _sent.Count > 0;
 
-    /// <summary>Takes a frame. One that was not sent is reported as rejected, unless a better one overlaps it.</summary>
+    /// <summary>
+    /// Takes a frame. One that was not sent is reported as rejected, unless a better one overlaps it.
+    /// </summary>
     public void Add(DecidedFrame decided) => (decided.WasSent ? _sent : _failed).Add(decided);
 
     /// <summary>The earliest of the pending frames that overlap each other, best first.</summary>
@@ -105,8 +110,8 @@ internal sealed class FrameArbiter(ChannelTable channels)
     }
 
     /// <summary>
-    /// The probability that goes to other readings of the same signal. Only those count that have the best one's protocol,
-    /// explain as much, and give other bits.
+    /// The probability that goes to other readings of the same signal. Only those count that have the best one's
+    /// protocol, explain as much, and give other bits.
     /// </summary>
     private static double RivalShare(List<DecidedFrame> ranking)
     {

@@ -5,8 +5,8 @@ using Ripplecast.Telegrams.Reception.Fitting;
 namespace Ripplecast.Telegrams.Reception.Decision;
 
 /// <summary>
-/// Reads frames that follow each other closely as a sequence. Tone just after a frame may be the next frame, or may show
-/// that this one began on the wrong pulse. So such a frame is held until the next one has explained that tone.
+/// Reads frames that follow each other closely as a sequence. Tone just after a frame may be the next frame, or may
+/// show that this one began on the wrong pulse. So such a frame is held until the next one has explained that tone.
 /// </summary>
 internal sealed class FrameTrain(Baseband baseband, FrameArbiter arbiter)
 {
@@ -50,7 +50,9 @@ internal sealed class FrameTrain(Baseband baseband, FrameArbiter arbiter)
         return search.Find(_span);
     }
 
-    /// <summary>Notes a frame that was probably sent. If it is the one that a held frame waits for, that one is confirmed.</summary>
+    /// <summary>
+    /// Notes a frame that was probably sent. If it is the one that a held frame waits for, that one is confirmed.
+    /// </summary>
     public void Confirm(Frame next)
     {
         if (_held is { } held && Explains(next.Protocol, next.OffsetS))

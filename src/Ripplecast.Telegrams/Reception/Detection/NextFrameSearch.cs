@@ -7,7 +7,9 @@ namespace Ripplecast.Telegrams.Reception.Detection;
 /// Looks for the frame that follows another in a train. The onset detector needs a silence before a start pulse, and a
 /// utility may leave almost none.
 /// </summary>
-/// <param name="before">The start of the earlier frame, with the frequency and the amplitude of its last pulses.</param>
+/// <param name="before">
+/// The start of the earlier frame, with the frequency and the amplitude of its last pulses.
+/// </param>
 /// <param name="endS">The end of the earlier frame.</param>
 internal sealed class NextFrameSearch(StartPulse before, double endS)
 {

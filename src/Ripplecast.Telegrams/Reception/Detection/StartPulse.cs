@@ -28,10 +28,14 @@ internal sealed record StartPulse(
     /// <summary>The parts of a start pulse that are tested one by one.</summary>
     private const int Parts = 5;
 
-    /// <summary>A load's ring or a burst of noise spoils up to this many of the pulse's parts, and of the silences around it.</summary>
+    /// <summary>
+    /// A load's ring or a burst of noise spoils up to this many of the pulse's parts, and of the silences around it.
+    /// </summary>
     private const int MostSpoiltParts = 2;
 
-    /// <summary>True if the pulse has flaws, so that only the pulses on its raster can show that it opens a frame.</summary>
+    /// <summary>
+    /// True if the pulse has flaws, so that only the pulses on its raster can show that it opens a frame.
+    /// </summary>
     public bool IsDamaged { get; init; }
 
     /// <summary>True if it was found just after a frame of its protocol.</summary>
@@ -54,10 +58,13 @@ internal sealed record StartPulse(
     public static double ExaminedS(Protocol protocol) =>
         1.6 * protocol.StartS + Math.Min(protocol.StartGapS, protocol.StartS);
 
-    /// <summary>Times the pulse at an onset. Null unless it has about the protocol's length, and some silence around it.</summary>
+    /// <summary>
+    /// Times the pulse at an onset. Null unless it has about the protocol's length, and some silence around it.
+    /// </summary>
     public static StartPulse? Examine(Onset onset, Protocol protocol, MixedSpan span)
     {
-        // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all telegrams.
+        // The limits are shares of the amplitude, plus standard deviations of the noise. They pass nearly all
+        // telegrams.
         const double mostQuietShare = 0.3,
             quietDeviations = 2.2,
             edgeS = 0.02,

@@ -25,7 +25,8 @@ internal sealed class RasterSearch
     {
         (_span, _start, _protocol) = (span, start, start.Protocol);
         _stepS = _protocol.PulseS / 8;
-        // The edge of a damaged start pulse may be a disturbance's. At half a pitch each slot would pass for its neighbour.
+        // The edge of a damaged start pulse may be a disturbance's. At half a pitch each slot would pass for its
+        // neighbour.
         double reachS = start.IsDamaged
             ? Math.Min(0.6 * _protocol.StartS, 0.45 * _protocol.PitchS)
             : 0.35 * Math.Min(_protocol.StartS, _protocol.PitchS);

@@ -15,7 +15,9 @@ namespace Ripplecast.Telegrams.Reception.Scoring;
 /// </param>
 internal class ReceptionModel(Network[] slots, Network disturbances, Network misreadings, float[] typicalFrame)
 {
-    /// <summary>Slots under heavy bursts are rare in training, so one network alone answers them largely by chance.</summary>
+    /// <summary>
+    /// Slots under heavy bursts are rare in training, so one network alone answers them largely by chance.
+    /// </summary>
     public const int SlotNetworks = 5;
 
     /// <summary>As tools/Ripplecast.ReceiverTrainer made it.</summary>
