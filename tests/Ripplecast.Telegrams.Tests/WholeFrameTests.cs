@@ -35,23 +35,23 @@ public sealed class WholeFrameTests
     public void A_ring_in_or_before_the_start_pulse_does_not_lose_a_telegram(string name) =>
         ForAll(Gen.Select(Gen.Double[-0.7, 0.8], Gen.Double[0, 1]), 6, drawn =>
         {
-            const double ringS = 0.2;
             var protocol = Mains.Get(name);
-            string bits = Mains.RandomBits(protocol, 1);
-            var mains = new SimulatedMains { SampleRateHz = RateHz, ToneHz = ToneHz };
-            float[] samples = Mains.With(protocol, mains, bits);
-            double peak = 2 * samples.Max() * mains.LevelPercent / 100;
-            for (int i = 0; i < ringS * RateHz; i++)
-            {
-                double ring =
-                    peak
-                    * Math.Pow(double.SinPi(i / ringS / RateHz), 2)
-                    * double.SinPi(2 * (ToneHz * i / RateHz + drawn.Item2));
-                samples[(int)((Mains.FirstS + drawn.Item1) * RateHz) + i] += (float)ring;
-            }
-
+            var (samples, bits) = WithRing(protocol, offsetS: drawn.Item1, turns: drawn.Item2);
             Assert.Equal(bits, Assert.Single(Mains.Hear(samples, RateHz, Mains.Told(protocol, ToneHz)), IsSure).Bits);
         });
+
+    [Theory]
+    [InlineData("ricontic-b", 0.15)]
+    [InlineData("ricontic-b", 0.35)]
+    public void A_ring_of_any_phase_is_not_taken_for_the_noise_of_an_unexpected_frame(string name, double offsetS)
+    {
+        const int phases = 6;
+        for (int phase = 0; phase < phases; phase++)
+        {
+            var (samples, bits) = WithRing(Mains.Get(name), offsetS, turns: (double)phase / phases);
+            Assert.Equal(bits, Assert.Single(Mains.Hear(samples, RateHz, new()), frame => frame.IsTelegram).Bits);
+        }
+    }
 
     [Fact]
     public void Naming_the_tone_or_the_protocol_never_makes_the_receiver_deafer()
@@ -111,6 +111,24 @@ public sealed class WholeFrameTests
     }
 
     private static bool IsSure(Frame frame) => frame is { IsTelegram: true, Confidence: >= Frame.SureConfidence };
+
+    /// <summary>A telegram with a ring of twice its level, at an offset from its start.</summary>
+    private static (float[] Samples, string Bits) WithRing(Protocol protocol, double offsetS, double turns)
+    {
+        const double ringS = 0.2;
+        string bits = Mains.RandomBits(protocol, 1);
+        var mains = new SimulatedMains { SampleRateHz = RateHz, ToneHz = ToneHz };
+        float[] samples = Mains.With(protocol, mains, bits);
+        double peak = 2 * samples.Max() * mains.LevelPercent / 100;
+        for (int i = 0; i < ringS * RateHz; i++)
+        {
+            double envelope = peak * Math.Pow(double.SinPi(i / ringS / RateHz), 2);
+            double ring = envelope * double.SinPi(2 * (ToneHz * i / RateHz + turns));
+            samples[(int)((Mains.FirstS + offsetS) * RateHz) + i] += (float)ring;
+        }
+
+        return (samples, bits);
+    }
 
     private static (float[] Samples, List<string> Words) Train(double pauseS)
     {

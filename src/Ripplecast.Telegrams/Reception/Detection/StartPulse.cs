@@ -99,10 +99,11 @@ internal sealed record StartPulse(
         }
 
         double noisePerHz = Math.Max(onset.NoisePerHz, NoisePerHzBeside(span, pulse));
-        return new StartPulse(protocol, pulse.StartS, span.FrequencyHz, amplitude, noisePerHz)
+        var start = new StartPulse(protocol, pulse.StartS, span.FrequencyHz, amplitude, noisePerHz)
         {
             IsDamaged = hollow + loudBefore + loudAfter > 0,
         };
+        return start.IsClear ? start : WithoutRing(start, span, onset.NoisePerHz);
     }
 
     /// <summary>Counts the parts of a pulse that its tone does not fill.</summary>
@@ -121,6 +122,34 @@ internal sealed record StartPulse(
         }
 
         return hollow;
+    }
+
+    /// <summary>
+    /// A burst that only looks like a pulse is noisy at both ends. A ring within a real pulse leaves one end clean, and
+    /// that end has the noise which the rest of the frame will meet.
+    /// </summary>
+    private static StartPulse WithoutRing(StartPulse start, MixedSpan span, double bandNoisePerHz)
+    {
+        // Two measurements of the same noise hardly ever differ by this factor.
+        const double leastRingRatio = 8;
+        const int thirds = 3;
+        if (start.NoisePerHz < leastRingRatio * bandNoisePerHz)
+        {
+            return start;
+        }
+
+        var pulse = Interval.From(start.TimeS, start.Protocol.StartS);
+        double cleanerEnd = Math.Min(
+            NoisePerHzBeside(span, pulse.Part(0, thirds)),
+            NoisePerHzBeside(span, pulse.Part(thirds - 1, thirds))
+        );
+        return start.NoisePerHz < leastRingRatio * cleanerEnd
+            ? start
+            : start with
+            {
+                NoisePerHz = Math.Max(bandNoisePerHz, cleanerEnd),
+                IsDamaged = true,
+            };
     }
 
     /// <summary>
