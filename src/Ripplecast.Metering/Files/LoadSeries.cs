@@ -44,7 +44,7 @@ public static class LoadSeries
             .SelectMany(hour => hour.RelayShares?.Keys ?? [])
             .Distinct()
             .ToDictionary(
-                relay => RawSeries.RelayPrefix + relay,
+                relay => Roles.RelayPrefix + relay,
                 relay =>
                     hours.Select(hour => hour.RelayShares?.GetValueOrDefault(relay, double.NaN) ?? double.NaN).ToArray()
             );

@@ -65,7 +65,7 @@ internal sealed class MeterBuilder(
             .SelectMany(series =>
                 Hourly(series.Readings)
                     .Select(hour =>
-                        (Start: hour.Key, Relay: series.Column[RawSeries.RelayPrefix.Length..], Share: hour.Value)
+                        (Start: hour.Key, Relay: series.Column[Roles.RelayPrefix.Length..], Share: hour.Value)
                     )
             )
             .GroupBy(hour => hour.Start)
@@ -91,7 +91,7 @@ internal sealed class MeterBuilder(
     private static double CheckedShare(string relay, double share) =>
         share is >= 0 and <= 1
             ? share
-            : throw new InputException(new RelayShareOutOfRange(RawSeries.RelayPrefix + relay, share));
+            : throw new InputException(new RelayShareOutOfRange(Roles.RelayPrefix + relay, share));
 
     /// <summary>Reports the values that a series has lost, and checks that it is plausible.</summary>
     private void ReportLosses(RawSeries series)

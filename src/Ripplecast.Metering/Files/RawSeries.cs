@@ -4,33 +4,11 @@ using Ripplecast.Metering.Tables;
 
 namespace Ripplecast.Metering.Files;
 
-/// <summary>What a series is to the meter.</summary>
-internal enum Role
-{
-    /// <summary>A number whose name gives no role.</summary>
-    Unknown,
-
-    /// <summary>Load or energy in no stated direction: import where positive.</summary>
-    Net,
-    Import,
-    Export,
-    Generation,
-    Temperature,
-    Irradiance,
-    Relay,
-
-    /// <summary>Each row's <see cref="HourQuality"/>, as `export` writes it.</summary>
-    Quality,
-    Ignored,
-}
-
 /// <summary>One column's numbers for one meter and one kind of row, in the order of the file.</summary>
 /// <param name="column">The column's name.</param>
 /// <param name="category">The label of its rows, if the table has several kinds of row.</param>
 internal sealed class RawSeries(string column, string category = "")
 {
-    public const string RelayPrefix = "relay_";
-
     /// <summary>
     /// If a larger share of times repeat with different values, the rows are of kinds that have not been separated.
     /// </summary>
@@ -40,7 +18,7 @@ internal sealed class RawSeries(string column, string category = "")
     private readonly List<double> _values = [];
     private readonly List<long> _writtenLengthsMs = [];
     private readonly List<int> _estimatedRows = [];
-    private (int Rises, int Falls, bool? IsCounter)? _shape;
+    private SeriesShape? _shape;
 
     public string Column => column;
 
@@ -66,9 +44,9 @@ internal sealed class RawSeries(string column, string category = "")
         (SharesColumnName ? $"{column} (column {Position})" : column) + (category.Length == 0 ? "" : $": {category}");
 
     public Role Role { get; set; } =
-        RoleOf(category) is not (Role.Unknown or Role.Net) and var told ? told
-        : RoleOf(column) is not Role.Unknown and var own ? own
-        : RoleOf(category);
+        Roles.Of(category) is not (Role.Unknown or Role.Net) and var told ? told
+        : Roles.Of(column) is not Role.Unknown and var own ? own
+        : Roles.Of(category);
 
     public UnitText UnitText { get; set; } =
         UnitText.In(category) is { IsGiven: true } given ? given : UnitText.In(column);
@@ -153,34 +131,7 @@ internal sealed class RawSeries(string column, string category = "")
     public (long FirstMs, long LastMs) TimesOfDay =>
         (_times.Min(time => time.LocalMs) % Stamp.DayMs, _times.Max(time => time.LocalMs) % Stamp.DayMs);
 
-    public static Role RoleOf(string name) =>
-        Vocabulary.WithoutDuration(name) switch
-        {
-            _ when name.StartsWith(RelayPrefix, StringComparison.OrdinalIgnoreCase) => Role.Relay,
-            var words when words.Says(Concept.Temperature) => Role.Temperature,
-            var words when words.Says(Concept.Irradiance) => Role.Irradiance,
-            var words
-                when words.Says(Concept.Ignored)
-                    && !(UnitText.In(words).Unit is { IsEnergy: true } && IsOnlyIdentified(words)) => Role.Ignored,
-            var words when words.Says(Concept.Export) => Role.Export,
-
-            // Some files call every amount "usage", even solar production.
-            var words
-                when words.Says(Concept.Generation)
-                    && !words.Replace("usage", " ", StringComparison.OrdinalIgnoreCase).Says(Concept.Import) =>
-                Role.Generation,
-            var words when words.Says(Concept.Import) => words.Says(Concept.Net) ? Role.Net : Role.Import,
-            var words
-                when UnitText.In(words).IsGiven
-                    || Array.Exists(
-                        [Concept.Net, Concept.Load, Concept.Energy, Concept.Value, Concept.Counter, Concept.Total],
-                        words.Says
-                    ) => Role.Net,
-            _ => Role.Unknown,
-        };
-
-    public static bool IsElectricity(string name) =>
-        RoleOf(name) is Role.Net or Role.Import or Role.Export or Role.Generation;
+    private SeriesShape Shape => _shape ??= SeriesShape.Of(Readings);
 
     public void Add(RowTime time, double value, bool isEstimated = false)
     {
@@ -290,35 +241,10 @@ internal sealed class RawSeries(string column, string category = "")
     }
 
     /// <summary>True if the values rise like a counter's; null if they never change.</summary>
-    public bool? LooksLikeCounter() => (_shape ??= Shape()).IsCounter;
+    public bool? LooksLikeCounter() => Shape.IsCounter;
 
     /// <summary>Whether they fall too often for any counter, even one that starts afresh each day.</summary>
-    public bool Fluctuates() =>
-        (_shape ??= Shape()) is { IsCounter: false, Falls: >= 3 } shape && 4 * shape.Falls > shape.Rises;
-
-    private (int Rises, int Falls, bool? IsCounter) Shape()
-    {
-        double[] values = [.. Readings.Select(reading => reading.Value).Where(double.IsFinite).Take(200_000)];
-        double[] rises = [.. values.Zip(values.Skip(1), (a, b) => b - a).Where(change => change > 0).Order()];
-        int falls = values.Zip(values.Skip(1), (a, b) => b < a).Count(isFall => isFall);
-        if (rises.Length + falls == 0)
-        {
-            return (0, 0, null);
-        }
-
-        // A few rising values indicate a counter only if they are much larger than their rises.
-        double level = values.Order().ElementAt(values.Length / 2);
-        double rise = rises.Length > 0 ? rises[rises.Length / 2] : double.MaxValue;
-
-        // A counter either gains, or starts afresh near zero. A load that climbs through each day does neither.
-        bool gains = values[^1] - values[0] > rise * rises.Length / 2;
-        bool keepsItsLevel = falls >= 2 && !gains && values.Min() > level / 2;
-        bool isCounter =
-            (rises.Length >= 6 * falls + 6 && rise < 0.5 * level && !keepsItsLevel)
-            || (rises.Length > 1.5 * falls && rise < 0.002 * level)
-            || (falls == 0 && rise < 0.02 * level);
-        return (rises.Length, falls, isCounter);
-    }
+    public bool Fluctuates() => Shape is { IsCounter: false, Falls: >= 3 } shape && 4 * shape.Falls > shape.Rises;
 
     /// <summary>Works out the rows' lengths, and returns the rows that are not totals of others.</summary>
     private int[] WithoutTotals(int[] order, long[] startsMs, DateTimeZone zone)
@@ -410,7 +336,4 @@ internal sealed class RawSeries(string column, string category = "")
             skippedRow.TimeMs < Readings[0].TimeMs || skippedRow.TimeMs > Readings[^1].TimeMs
         );
     }
-
-    /// <summary>A header may contain the meter's number and still name a measured quantity.</summary>
-    private static bool IsOnlyIdentified(string name) => name.Count(char.IsDigit) >= 8;
 }

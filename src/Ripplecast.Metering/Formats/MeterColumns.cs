@@ -56,7 +56,7 @@ internal static class MeterColumns
 
         var rowCounts = table.Rows().CountBy(row => row[labels.Index]).ToDictionary();
         var names = rowCounts.Keys;
-        int seriesNames = names.Count(name => RawSeries.RoleOf(name) is not (Role.Unknown or Role.Ignored));
+        int seriesNames = names.Count(name => Roles.Of(name) is not (Role.Unknown or Role.Ignored));
         if (names.Count < 2 || rowCounts.Values.Average() < LeastRowsOfMeter || 2 * seriesNames > names.Count)
         {
             return false;
@@ -86,7 +86,7 @@ internal static class MeterColumns
                 column.Kind == CellKind.Number
                 || (column.Kind == CellKind.Empty && !column.Name.StartsWith("column ", StringComparison.Ordinal))
             )
-            .Where(column => RawSeries.RoleOf(column.Name) is not (Role.Temperature or Role.Irradiance or Role.Relay))
+            .Where(column => Roles.Of(column.Name) is not (Role.Temperature or Role.Irradiance or Role.Relay))
             .ToList();
         var options = table.Options;
         bool mayBeWide = options.ExpectsManyMeters && options.ImportColumns.Count == 0 && Named(table) is null;

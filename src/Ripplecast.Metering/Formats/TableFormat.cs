@@ -68,12 +68,12 @@ internal sealed class TableFormat : IMeterFormat
     private static void RefuseOtherQuantities(Table table)
     {
         var others = table
-            .Columns.Where(column => column.Kind == CellKind.Number && RawSeries.RoleOf(column.Name) == Role.Ignored)
+            .Columns.Where(column => column.Kind == CellKind.Number && Roles.Of(column.Name) == Role.Ignored)
             .Select(column => column.Name)
             .ToList();
         if (
             others.Count > 0
-            && table.Columns.All(column => column.Kind != CellKind.Number || !RawSeries.IsElectricity(column.Name))
+            && table.Columns.All(column => column.Kind != CellKind.Number || !Roles.IsElectricity(column.Name))
         )
         {
             throw SeriesChoice.NoElectricity(others);
