@@ -99,11 +99,7 @@ public sealed class SupplierTests : IAsyncDisposable
         await ImportAsync("gone", fromHour: -600, untilHour: -170, kw: 8);
 
         await UntilDeclared(24 * 7, "all");
-        await _site.Until("note", async () =>
-            (await _site.GetAsync("meters/all/forecast"))
-                .List("notes")
-                .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal))
-        );
+        await _site.Until("note", async () => LeavesOutGone(await _site.GetAsync("meters/all/forecast")));
         await ImportAsync("gone", fromHour: -170, untilHour: 0, kw: 8);
         await UntilDeclared(24 * 15, "all");
     }
@@ -126,13 +122,7 @@ public sealed class SupplierTests : IAsyncDisposable
         await ImportAsync("gone", fromHour: -400, untilHour: -170, kw: 8);
         await UntilStored(24, "all");
 
-        await _site.Until(
-            "note",
-            () => DeclarationAsync(query, "all"),
-            json =>
-                json.List("notes")
-                    .Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal))
-        );
+        await _site.Until("note", () => DeclarationAsync(query, "all"), LeavesOutGone);
     }
 
     [Theory]
@@ -227,6 +217,12 @@ public sealed class SupplierTests : IAsyncDisposable
 
     private static string? DayOf(JsonElement totals) => totals.Text("day");
 
+    private static bool Declares(JsonElement totals, double kwh) =>
+        Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03;
+
+    private static bool LeavesOutGone(JsonElement json) =>
+        json.List("notes").Any(note => note.GetString()!.EndsWith("do not count: gone.", StringComparison.Ordinal));
+
     private Task<JsonElement> DeclarationAsync(string query = "", string meter = "house") =>
         _site.GetAsync($"meters/{meter}/declaration?day=2026-03-11{query}");
 
@@ -234,9 +230,7 @@ public sealed class SupplierTests : IAsyncDisposable
         _site.Until(
             $"declaration of {kwh} kWh",
             () => DeclarationAsync(meter: meter),
-            json =>
-                json.TryGetProperty("totals", out var totals)
-                && Math.Abs(totals.Number("declared_kwh") / kwh - 1) < 0.03
+            json => json.TryGetProperty("totals", out var totals) && Declares(totals, kwh)
         );
 
     /// <summary>
@@ -247,7 +241,7 @@ public sealed class SupplierTests : IAsyncDisposable
         _site.Until(
             $"stored declaration of {kwh} kWh",
             () => _site.GetAsync($"meters/{meter}/declarations"),
-            json => json.List("days").Any(day => Math.Abs(day.Number("declared_kwh") / kwh - 1) < 0.03)
+            json => json.List("days").Any(day => Declares(day, kwh))
         );
 
     private Task UntilAway(int hours) =>
